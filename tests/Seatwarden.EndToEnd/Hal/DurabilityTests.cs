@@ -16,7 +16,7 @@ public class DurabilityTests
     {
         using RealSite one = new("", "x"), two = new("", "x"), three = new("", "x");
         await Task.WhenAll(Group(one, two, three).Select(site => site.StartAsync()));
-        await UntilWhole(one);
+        await HalGroup.UntilWhole(one);
         _ = (await two.RunAsync("gcc", "-shared", "-fPIC", two.Files.Write("slow.c", SlowDisk), "-o", "slow.so")).Ok;
 
         // Server 2 misses a borrow, so that it cannot lead when it and server 1 are the majority.
@@ -41,7 +41,7 @@ public class DurabilityTests
         const int PastASnapshot = 2100;
         using RealSite one = new("", "x"), two = new("", "x"), three = new("", "x");
         await Task.WhenAll(Group(one, two, three).Select(site => site.StartAsync()));
-        await UntilWhole(one);
+        await HalGroup.UntilWhole(one);
         two.Server.Kill();
         await BorrowAsync(one, 1);
         using (var talk = await one.GreetAsync())
@@ -67,7 +67,7 @@ public class DurabilityTests
         for (var round = 0; round < (Effort.IsLong ? 40 : 6); round++)
         {
             await Task.WhenAll(group.Select(site => site.StartAsync()));
-            await UntilWhole(one);
+            await HalGroup.UntilWhole(one);
             Assert.Empty(acknowledged.Except((await one.FeatureAsync()).Holders.Select(holder => holder.Count)));
 
             var (target, enough) = (acknowledged.Count + random.Next(50, 800), new TaskCompletionSource());
@@ -97,9 +97,6 @@ public class DurabilityTests
         HalGroup.Join(sites, "LOG_EXCLUDE = BORROW", "solver COUNT=UNLIMITED BORROW=48");
         return sites;
     }
-
-    private static Task UntilWhole(RealSite first) =>
-        Wait.Until(async () => (await first.StatusAsync()) is { Serving: true, Hal: { Self: 1, Members: [_, { Role: "standby" }, { Role: "witness" }] } }, () => first.Log);
 
     /// <summary>Each borrow has a count of its own, by which it is known.</summary>
     private static Message.Borrow Borrow(int count) => new(Guid.NewGuid(), new("solver", default, count, "", []), 24);

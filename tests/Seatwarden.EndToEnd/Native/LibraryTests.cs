@@ -4,6 +4,13 @@ namespace Seatwarden.EndToEnd;
 
 public class LibraryTests
 {
+    internal static readonly string[] FeaturesForWholeApi =
+    [
+        "solver COUNT=2 SOFTLIMIT=1 BORROW=5 LICENSEE=Müller CLIENT_HOSTID=\"CUSTOM=b,DONGLE_HASPHL=77\"",
+        "suite TOKEN_DEPENDENCY=\"FEATURE=solver\"",
+        "vetoed COUNT=1 DATA=stolen",
+    ];
+
     private static readonly string Library = Proc.Tool("libseatwarden.so");
 
     [Theory]
@@ -30,8 +37,7 @@ public class LibraryTests
     [Fact]
     public async Task Every_function_works_and_misuse_is_an_error_and_not_a_crash()
     {
-        using var site = await RealSite.StartAsync(
-            "", "solver COUNT=2 SOFTLIMIT=1 BORROW=5 LICENSEE=Müller CLIENT_HOSTID=\"CUSTOM=b,DONGLE_HASPHL=77\"", "suite TOKEN_DEPENDENCY=\"FEATURE=solver\"", "vetoed COUNT=1 DATA=stolen");
+        using var site = await RealSite.StartAsync("", FeaturesForWholeApi);
         var shop = await new Shop(site).OpenAsync();
         var source = Repository.PathOf("tests/Seatwarden.EndToEnd/Native/whole_api.cpp");
         _ = (await site.RunAsync("g++", "-Wall", "-Wextra", "-Werror", source, "-I", Proc.Dist, Library, $"-Wl,-rpath,{Proc.Dist}", "-o", "whole_api")).Ok;

@@ -32,9 +32,9 @@ internal sealed class HalGroup : IDisposable
         $"\n--- {number}\n{string.Join('\n', Site.Files.Read($"{number}/log").Split('\n').Where(line => line.Contains("HAL:") || line.Contains("WARNING") || line.Contains("Ready")).TakeLast(14))}\n{this[number]?.Errors}"));
 
     /// <summary>Makes three sites on loopback a group, where no network fault is needed.</summary>
-    public static void Join(RealSite[] sites, string config, string feature)
+    public static void Join(RealSite[] sites, string config, params string[] features)
     {
-        var license = TestVendor.Acme.Issue(feature + " HAL_SERVERS=3 SHARE=VIRTUAL");
+        var license = TestVendor.Acme.Issue([.. features.Select(feature => feature + " HAL_SERVERS=3 SHARE=VIRTUAL")]);
         foreach (var site in sites)
         {
             site.Files.Write("acme.credential", sites[0].Files.Read("acme.credential"));
@@ -42,6 +42,11 @@ internal sealed class HalGroup : IDisposable
             site.Configure(string.Concat(sites.Select((member, index) => $"HAL_SERVER{index + 1} = {member.Path}\n")) + config);
         }
     }
+
+    /// <summary>Waits until such a group's first server serves, with both others up.</summary>
+    public static Task UntilWhole(RealSite first) => Wait.Until(
+        async () => (await first.StatusAsync()) is { Serving: true, Hal: { Self: 1, Members: [_, { Role: "standby" }, { Role: "witness" }] } },
+        () => first.Log);
 
     public Task StartAsync(params int[] numbers) => Task.WhenAll(numbers.Select(number =>
         (_servers[number] = Site.Start([.. Lan.On(number), Proc.Tool("lmx-serv"), "-c", $"{number}/cfg"])).Until("Ready to serve...")));

@@ -16,11 +16,17 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
     /// <summary>What goes in front of the server's command line.</summary>
     public string[] Wrapper { get; set; } = [];
 
+    /// <summary>Whose server the next start runs.</summary>
+    public Release ServerRelease { get; set; } = Release.Current;
+
+    /// <summary>Whose lmxrun and lmxendutil are used from now on.</summary>
+    public Release ClientRelease { get; set; } = Release.Current;
+
     public static Task<RealSite> StartAsync(string config, params string[] features) => new RealSite(config, features).StartAsync();
 
     public async Task<RealSite> StartAsync()
     {
-        Server = await Start([.. Wrapper, Proc.Tool("lmx-serv"), "-config", ConfigFile]).Until("Ready to serve...");
+        Server = await Start([.. Wrapper, ServerRelease.Tool("lmx-serv"), "-config", ConfigFile]).Until("Ready to serve...");
         return this;
     }
 
@@ -34,13 +40,13 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
 
     public Task<Ran> RunAsync(params IEnumerable<string> line) => Start(line).FinishAsync();
 
-    public string[] Lmxrun(params string[] arguments) => [Proc.Tool("lmxrun"), "--vendor-key", Files["acme.pub"], "--feature", "solver", .. arguments];
+    public string[] Lmxrun(params string[] arguments) => [ClientRelease.Tool("lmxrun"), "--vendor-key", Files["acme.pub"], "--feature", "solver", .. arguments];
 
     public Task<Proc> HoldAsync(params string[] flags) => Start(Lmxrun([.. flags, .. Job])).Until("HELD");
 
     public Task<Ran> TryAsync(params string[] flags) => RunAsync(Lmxrun([.. flags, .. Job]));
 
-    public Task<Ran> UtilAsync(params string[] arguments) => RunAsync([Proc.Tool("lmxendutil"), .. arguments, "-host", Host, "-port", $"{Port}"]);
+    public Task<Ran> UtilAsync(params string[] arguments) => RunAsync([ClientRelease.Tool("lmxendutil"), .. arguments, "-host", Host, "-port", $"{Port}"]);
 
     public LicenseClient Client(LicenseClientOptions options = null) => Own(new LicenseClient(options ?? Options()));
 
