@@ -1,0 +1,16 @@
+using System.Reflection;
+using System.Runtime.Loader;
+
+namespace Seatwarden.EndToEnd;
+
+/// <summary>Release 1.0's assemblies, beside today's of the same names.</summary>
+internal sealed class OldLibraries : AssemblyLoadContext
+{
+    public Assembly this[string name] => LoadFromAssemblyName(new AssemblyName(name));
+
+    protected override Assembly Load(AssemblyName assemblyName)
+    {
+        var path = Release.OldFile($"libraries/{assemblyName.Name}.dll");
+        return File.Exists(path) ? LoadFromAssemblyPath(path) : null;
+    }
+}
