@@ -100,7 +100,7 @@ public class MixedVersionTests
         {
             var released = await FlagsAsync(Release.Old, verb);
 
-            Assert.Contains("--help", released);
+            Assert.Contains("-h", released);
             Assert.Empty(released.Except(await FlagsAsync(Release.Current, verb)));
         }
 
