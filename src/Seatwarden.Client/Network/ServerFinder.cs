@@ -127,7 +127,7 @@ internal sealed class ServerFinder(ClientContext context)
         {
             if (_discovered.Count == 0 || !_discovered.TrueForAll(address => SessionFor([address]).IsConnected))
             {
-                _discovered = await Discovery.FindAsync(context.Options.Vendor.Name, search.Cancellation).ConfigureAwait(false);
+                _discovered = await ServerDiscovery.FindAsync(context.Options.Vendor.Name, search.Cancellation).ConfigureAwait(false);
             }
 
             if (_discovered.Count == 0)

@@ -43,7 +43,7 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
                 throw new LicensingException(ReturnCode.TooLateDate, $"The trial of {trial.Feature} {how}. Ask {vendor} for a license.");
             }
 
-            var terms = new Terms(trial.Feature, [("VENDOR", vendor), ("VERSION", search.Options.Version is null ? "1.0" : search.Wish.Version.ToString())]);
+            var terms = new FeatureTerms(trial.Feature, [("VENDOR", vendor), ("VERSION", search.Options.Version is null ? "1.0" : search.Wish.Version.ToString())]);
             return new Standing(Source, context.Store.Location, [new Feature(terms)], record.Until) { UsesLeft = trial.Uses - ++record.Uses };
         });
     }

@@ -105,7 +105,7 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
                 values.Add(("KEYTYPE", "TOKEN"));
             }
 
-            feature = new Feature(new Terms(block.Name, values), key, $"{source}:{line}");
+            feature = new Feature(new FeatureTerms(block.Name, values), key, $"{source}:{line}");
             return isTemplate ? (TermConflicts.Find(feature) is { } conflict ? Located(ReturnCode.BadLicfile, conflict) : null)
                 : key is null ? Located(ReturnCode.BadKey, "it has no KEY. A template must be signed with lmxvendor issue.")
                 : feature.Vendor == "" ? Located(ReturnCode.BadLicfile, "it has no VENDOR.")

@@ -11,7 +11,7 @@ public sealed class Feature
 
     private string? _text;
 
-    internal Feature(Terms terms, LicenseKey? key = null, string place = "")
+    internal Feature(FeatureTerms terms, LicenseKey? key = null, string place = "")
     {
         (Terms, Key, Place) = (terms, key, place);
         UniqueId = key is null ? "" : Convert.ToHexString(SHA256.HashData(terms.Canonical(key.Nonce)), 0, 24);
@@ -91,7 +91,7 @@ public sealed class Feature
     /// <summary>Whether only a server can hand this feature out.</summary>
     public bool IsNetwork => Count is not null || KeyType == KeyType.Token;
 
-    internal Terms Terms { get; }
+    internal FeatureTerms Terms { get; }
 
     internal LicenseKey? Key { get; }
 

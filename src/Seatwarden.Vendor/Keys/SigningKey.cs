@@ -69,7 +69,7 @@ internal sealed class SigningKey : IDisposable
         return (stem + ".key", stem + ".pub");
     }
 
-    public Feature Sign(Terms terms)
+    public Feature Sign(FeatureTerms terms)
     {
         terms = terms.With("VENDOR", Public.Name);
         var nonce = RandomNumberGenerator.GetBytes(LicenseKey.NonceLength);

@@ -83,7 +83,7 @@ internal sealed class World
             ("HOLD", sold.Hold > 0 ? $"{sold.Hold}" : ""), ("USERBASED", sold.Named == 1 ? "2" : sold.Named == 3 ? "ALL" : ""), ("HOSTBASED", sold.Named == 2 ? "2" : ""),
             .. sold.Needs.Select(need => ("TOKEN_DEPENDENCY", $"FEATURE={need.Name} COUNT={need.Count}")),
         ];
-        var feature = new Feature(new Terms(sold.Name, terms.Where(term => term.Item2 != "")), new LicenseKey(BitConverter.GetBytes(random.NextInt64()), []));
+        var feature = new Feature(new FeatureTerms(sold.Name, terms.Where(term => term.Item2 != "")), new LicenseKey(BitConverter.GetBytes(random.NextInt64()), []));
         sold.UniqueId = feature.UniqueId;
         return feature;
     }

@@ -89,7 +89,7 @@ public class SavedFileTests
         text =>
         {
             var value = string.Join(' ', text.Split(' ', StringSplitOptions.RemoveEmptyEntries));
-            var read = Assert.Single(TestVendor.Parse(TestVendor.Acme.Key.Sign(new Terms("f", [("DATA", value), ("COMMENT", value)])).ToString()));
+            var read = Assert.Single(TestVendor.Parse(TestVendor.Acme.Key.Sign(new FeatureTerms("f", [("DATA", value), ("COMMENT", value)])).ToString()));
             Assert.Equal((value, value, null), (read.Data, read.Comment, TestVendor.Acme.Public.Verify(read)));
         },
         seed: "0N0XIzNsQ0O2",

@@ -28,7 +28,7 @@ public class SigningTests
     public void A_credential_can_sign_neither_a_license_nor_a_credential()
     {
         var credential = TestVendor.Acme.Key.IssueCredential();
-        var (terms, nonce) = (new Terms("f", [("VENDOR", "ACME")]), new byte[LicenseKey.NonceLength]);
+        var (terms, nonce) = (new FeatureTerms("f", [("VENDOR", "ACME")]), new byte[LicenseKey.NonceLength]);
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         using var child = new CertificateRequest("CN=child", key, HashAlgorithmName.SHA256).Create(
             credential.Certificate.SubjectName, X509SignatureGenerator.CreateForECDsa(credential.Certificate.GetECDsaPrivateKey()), DateTimeOffset.UnixEpoch, DateTimeOffset.UnixEpoch.AddYears(200), [1]);

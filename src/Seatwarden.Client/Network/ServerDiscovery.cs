@@ -4,7 +4,7 @@ using System.Net.Sockets;
 namespace Seatwarden.Client;
 
 /// <summary>Asks the local networks for a vendor's servers. An answer is only a hint: TLS decides whom to trust.</summary>
-internal static class Discovery
+internal static class ServerDiscovery
 {
     private const int Rounds = 3;
     private const int MaxServers = 32;

@@ -3,11 +3,11 @@ using System.Text;
 namespace Seatwarden.Licensing;
 
 /// <summary>A feature's name and its directives in normal form: what is signed.</summary>
-internal sealed class Terms
+internal sealed class FeatureTerms
 {
     private readonly ILookup<string, string> _values;
 
-    public Terms(string name, IEnumerable<(string Directive, string Value)> values)
+    public FeatureTerms(string name, IEnumerable<(string Directive, string Value)> values)
     {
         Name = name;
         _values = values.ToLookup(pair => pair.Directive, pair => pair.Value);
@@ -22,7 +22,7 @@ internal sealed class Terms
     public IEnumerable<string> All(string directive) => _values[directive];
 
     /// <summary>These terms with all values of one directive replaced.</summary>
-    public Terms With(string directive, params IEnumerable<string> values) =>
+    public FeatureTerms With(string directive, params IEnumerable<string> values) =>
         new(Name, Values.Where(pair => pair.Directive != directive).Concat(values.Select(value => (directive, Directive.Find(directive)!.Normalise(value)))));
 
     /// <summary>
