@@ -1,6 +1,8 @@
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.Text;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps;
 

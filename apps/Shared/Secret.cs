@@ -1,4 +1,5 @@
 using System.Text;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps;
 

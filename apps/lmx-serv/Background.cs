@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using Seatwarden.Admin.Services;
+using Seatwarden.Licensing;
 
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxServ;
 
 /// <summary>-background. The runtime cannot fork, so the server is started anew and lets go of its pipes once it is ready.</summary>
 internal static partial class Background

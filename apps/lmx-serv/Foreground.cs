@@ -1,7 +1,9 @@
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.Hosting.Systemd;
+using Seatwarden.Server;
+using Seatwarden.Server.Configuration;
 
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxServ;
 
 /// <summary>Runs the server until a signal or an administrator stops it.</summary>
 internal static class Foreground

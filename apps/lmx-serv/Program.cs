@@ -1,1 +1,4 @@
+using Seatwarden.Apps;
+using Seatwarden.Apps.LmxServ;
+
 return await CommandLine.RunAsync(new ServerCommand().Build(), args);

@@ -1,4 +1,10 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Admin.Services;
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Hal;
+
+namespace Seatwarden.Apps.LmxServ;
 
 internal sealed class ServerCommand
 {
@@ -56,7 +62,7 @@ internal sealed class ServerCommand
             result.GetValue(_serviceName) ?? Path.GetFileNameWithoutExtension(Environment.ProcessPath!),
             Environment.ProcessPath!,
             FullPath(result.GetValue(_config)),
-            [.. (result.GetValue(_licenses) ?? []).SelectMany(Client.SearchPath.Parse).Select(entry => Path.GetFullPath(entry.Text))],
+            [.. (result.GetValue(_licenses) ?? []).SelectMany(SearchPath.Parse).Select(entry => Path.GetFullPath(entry.Text))],
             FullPath(result.GetValue(_log)),
             result.GetValue(_port));
         var options = new StartOptions { ConfigFile = service.ConfigFile, LicensePaths = service.LicensePaths, LogFile = service.LogFile, Port = service.Port };

@@ -1,7 +1,9 @@
 using System.Runtime.Versioning;
 using System.ServiceProcess;
+using Seatwarden.Server;
+using Seatwarden.Server.Configuration;
 
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxServ;
 
 [SupportedOSPlatform("windows")]
 internal sealed class WindowsService(StartOptions options) : ServiceBase

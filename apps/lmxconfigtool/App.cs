@@ -1,7 +1,9 @@
 using Avalonia.Controls.ApplicationLifetimes;
 using Avalonia.Themes.Fluent;
+using Seatwarden.Admin.Services;
+using Seatwarden.Admin.Settings;
 
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxConfigTool;
 
 internal sealed class App : Application
 {

@@ -1,4 +1,8 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Admin.Services;
+using Seatwarden.Admin.Settings;
+using Seatwarden.Apps.LmxConfigTool.Tabs;
+
+namespace Seatwarden.Apps.LmxConfigTool;
 
 internal sealed class MainWindow : Window
 {

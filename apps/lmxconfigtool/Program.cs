@@ -1,4 +1,4 @@
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxConfigTool;
 
 internal static class Program
 {

@@ -2,7 +2,7 @@ using Avalonia.Automation;
 using Avalonia.Media;
 using Avalonia.Platform.Storage;
 
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxConfigTool;
 
 /// <summary>What the tabs have in common: controls above, one area that stretches, and a line that says what happened.</summary>
 internal abstract class Tab : UserControl

@@ -1,4 +1,7 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Admin.Control;
+using Seatwarden.Licensing.Terms;
+
+namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class ActivationVerb(Option<string> hostIds) : Verb
 {

@@ -1,4 +1,7 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Admin.Control;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class ControlVerb(ServerFlags server) : Verb
 {

@@ -1,4 +1,8 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Admin.Status;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class HostIdVerb : Verb
 {

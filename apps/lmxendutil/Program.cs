@@ -1,3 +1,6 @@
+using Seatwarden.Apps;
+using Seatwarden.Apps.LmxEndUtil;
+
 var root = CommandLine.Root("The Seatwarden utility for end users and administrators. Give one command, and its options.", """
     lmxendutil -hostid
     lmxendutil -licstat -host lic1 -port 6200

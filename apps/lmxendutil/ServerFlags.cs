@@ -1,4 +1,7 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class ServerFlags
 {

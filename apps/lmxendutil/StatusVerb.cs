@@ -1,4 +1,6 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Admin.Status;
+
+namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class StatusVerb(ServerFlags server) : Verb
 {

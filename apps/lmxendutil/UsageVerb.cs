@@ -1,4 +1,7 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Admin.Status;
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class UsageVerb : Verb
 {

@@ -1,4 +1,4 @@
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxEndUtil;
 
 /// <summary>Related commands. In this utility a command is a flag like any other, and may stand anywhere on the line.</summary>
 internal abstract class Verb

@@ -1,8 +1,9 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxRun;
 
 /// <summary>The command, started as a shell would start it.</summary>
 internal sealed partial class Child

@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
 
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxRun;
 
 /// <summary>Takes the seat, runs the command under it, and stands between the command and signals.</summary>
 internal sealed class LicensedRun(bool terminateOnLoss)

@@ -1,4 +1,9 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Apps.LmxRun;
 
 internal sealed class RunCommand
 {

@@ -1,4 +1,8 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Vendor.Billing;
+
+namespace Seatwarden.Apps.LmxVendor;
 
 internal static class BillVerb
 {

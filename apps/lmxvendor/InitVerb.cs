@@ -1,4 +1,6 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Vendor.Keys;
+
+namespace Seatwarden.Apps.LmxVendor;
 
 internal static class InitVerb
 {

@@ -1,7 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
 
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxVendor;
 
 internal static class InspectVerb
 {
@@ -40,7 +42,7 @@ internal static class InspectVerb
             ["network"] = found.Feature.IsNetwork,
             ["signature"] = found.Signature,
             ["terms"] = new JsonObject(found.Feature.Terms.Values.GroupBy(term => term.Directive, term => term.Value).Select(term =>
-                KeyValuePair.Create<string, JsonNode?>(term.Key, Licensing.Directive.Find(term.Key)!.Repeats ? new JsonArray([.. term]) : term.First()))),
+                KeyValuePair.Create<string, JsonNode?>(term.Key, Licensing.Terms.Directive.Find(term.Key)!.Repeats ? new JsonArray([.. term]) : term.First()))),
         })]),
         ["errors"] = new JsonArray([.. errors.Select(error => new JsonObject { ["code"] = (int)error.Code, ["name"] = error.Symbol, ["message"] = error.Message })]),
     }.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) + "\n";

@@ -1,4 +1,9 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor.Issuing;
+
+namespace Seatwarden.Apps.LmxVendor;
 
 internal static class IssueVerb
 {

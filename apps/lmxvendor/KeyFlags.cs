@@ -1,4 +1,6 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Vendor.Keys;
+
+namespace Seatwarden.Apps.LmxVendor;
 
 /// <summary>How a verb gets at the private key.</summary>
 internal sealed class KeyFlags

@@ -1,4 +1,11 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor;
+using Seatwarden.Vendor.Issuing;
+using Seatwarden.Vendor.Orders;
+
+namespace Seatwarden.Apps.LmxVendor;
 
 internal static class OrderVerb
 {

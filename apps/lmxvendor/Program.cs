@@ -1,3 +1,6 @@
+using Seatwarden.Apps;
+using Seatwarden.Apps.LmxVendor;
+
 var root = CommandLine.Root("The Seatwarden tool for vendors.", """
     lmxvendor init ACME --dir keys
     lmxvendor issue solver.template --key keys/acme.key --out acme.lic

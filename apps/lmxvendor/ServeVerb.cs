@@ -1,4 +1,9 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor.Distribution;
+using Seatwarden.Vendor.Orders;
+
+namespace Seatwarden.Apps.LmxVendor;
 
 internal static class ServeVerb
 {

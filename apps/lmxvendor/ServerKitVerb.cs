@@ -1,4 +1,7 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Vendor.Kits;
+
+namespace Seatwarden.Apps.LmxVendor;
 
 internal static class ServerKitVerb
 {

@@ -1,3 +1,6 @@
+using Seatwarden.Licensing.Text;
+using Seatwarden.Testing;
+
 namespace Seatwarden.Bench;
 
 internal static class Figures

@@ -1,3 +1,6 @@
+using Seatwarden.Client;
+using Seatwarden.Testing;
+
 namespace Seatwarden.Bench;
 
 internal static class HighAvailability

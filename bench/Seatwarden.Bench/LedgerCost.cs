@@ -1,4 +1,6 @@
 using Seatwarden.Ledger;
+using Seatwarden.Ledger.State;
+using Seatwarden.Testing;
 
 namespace Seatwarden.Bench;
 

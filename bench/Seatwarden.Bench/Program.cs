@@ -1,3 +1,6 @@
+using Seatwarden.Bench;
+using Seatwarden.Licensing.Text;
+
 if (args is [Probe.Flag, var server, var seconds])
 {
     return await Probe.RunAsync(server, Words.Number(seconds, 1, 3600));

@@ -1,3 +1,8 @@
+using Seatwarden.Client;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Testing;
+
 namespace Seatwarden.Bench;
 
 /// <summary>15,000 real SDK clients in this process, each with a connection and a seat.</summary>

@@ -1,3 +1,5 @@
+using Seatwarden.Testing;
+
 namespace Seatwarden.Bench;
 
 internal static class Startup

@@ -1,4 +1,7 @@
+using Seatwarden.Licensing.Text;
+using Seatwarden.Testing;
 using Seatwarden.Usage;
+using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Bench;
 

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Client;
 

@@ -1,3 +1,8 @@
+using Seatwarden.Client.Away;
+using Seatwarden.Client.Searching;
+using Seatwarden.Client.Seats;
+using Seatwarden.Licensing.Terms;
+
 namespace Seatwarden.Client;
 
 /// <summary>What all of one client's sources have in common.</summary>

@@ -1,3 +1,10 @@
+using Seatwarden.Client.Away;
+using Seatwarden.Client.Network;
+using Seatwarden.Client.Searching;
+using Seatwarden.Client.Seats;
+using Seatwarden.Client.Sources;
+using Seatwarden.Licensing;
+
 namespace Seatwarden.Client;
 
 /// <summary>An application's way to its licenses. Make one, and use it from any thread.</summary>

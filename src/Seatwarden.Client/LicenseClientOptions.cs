@@ -1,3 +1,6 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
+
 namespace Seatwarden.Client;
 
 /// <summary>An application's licensing policy. The defaults work.</summary>

@@ -1,3 +1,10 @@
+using Seatwarden.Ledger.Counting;
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Queueing;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Terms;
+
 namespace Seatwarden.Ledger;
 
 /// <summary>The state with the counts and queues that derive from it, kept in step, and the changes since the last commit.</summary>

@@ -1,3 +1,6 @@
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.State;
+
 namespace Seatwarden.Ledger;
 
 /// <summary>What the ledger can be asked. Every request is safe to repeat.</summary>

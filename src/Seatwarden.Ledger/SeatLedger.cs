@@ -1,3 +1,10 @@
+using Seatwarden.Ledger.Counting;
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+
 namespace Seatwarden.Ledger;
 
 /// <summary>

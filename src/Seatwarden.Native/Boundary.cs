@@ -1,4 +1,6 @@
+using System.Runtime.InteropServices;
 using System.Text;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Native;
 

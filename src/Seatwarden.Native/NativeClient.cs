@@ -1,3 +1,6 @@
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 using static Seatwarden.Native.Boundary;
 
 namespace Seatwarden.Native;

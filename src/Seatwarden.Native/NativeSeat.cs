@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Native;
 

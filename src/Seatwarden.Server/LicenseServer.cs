@@ -1,3 +1,15 @@
+using Seatwarden.Licensing;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Connections;
+using Seatwarden.Server.Desks;
+using Seatwarden.Server.Hal;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Status;
+using Seatwarden.Server.Web;
+using Seatwarden.Usage.Records;
+
 namespace Seatwarden.Server;
 
 /// <summary>Puts a server's parts together, and takes them apart in the reverse order.</summary>

@@ -1,5 +1,10 @@
 using System.Text;
 using Microsoft.Data.Sqlite;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Usage.Chain;
+using Seatwarden.Usage.Records;
+using Seatwarden.Usage.Storage;
 
 namespace Seatwarden.Usage;
 

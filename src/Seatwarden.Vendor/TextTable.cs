@@ -1,3 +1,5 @@
+using Seatwarden.Licensing.Text;
+
 namespace Seatwarden.Vendor;
 
 internal static class TextTable

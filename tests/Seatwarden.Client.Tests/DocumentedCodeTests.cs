@@ -1,3 +1,5 @@
+using Seatwarden.Licensing;
+
 namespace Seatwarden.Client.Tests;
 
 /// <summary>Every C# block of the docs stands here word for word, and runs.</summary>

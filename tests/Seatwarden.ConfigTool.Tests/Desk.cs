@@ -4,8 +4,9 @@ using Avalonia.Headless;
 using Avalonia.Input;
 using Avalonia.LogicalTree;
 using Avalonia.Threading;
-using Seatwarden.Admin;
-using Seatwarden.Apps;
+using Seatwarden.Admin.Services;
+using Seatwarden.Admin.Settings;
+using Seatwarden.Apps.LmxConfigTool;
 
 [assembly: AvaloniaTestApplication(typeof(Seatwarden.ConfigTool.Tests.Desk))]
 [assembly: System.Runtime.Versioning.SupportedOSPlatform("linux")]

@@ -1,7 +1,9 @@
 using Avalonia.Controls;
 using Avalonia.Headless.XUnit;
 using Avalonia.Input.Platform;
-using Seatwarden.Admin;
+using Seatwarden.Admin.Services;
+using Seatwarden.Admin.Settings;
+using Seatwarden.Licensing.Machines;
 
 namespace Seatwarden.ConfigTool.Tests;
 

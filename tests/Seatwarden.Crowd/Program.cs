@@ -1,4 +1,5 @@
 using Seatwarden.Client;
+using Seatwarden.Licensing;
 
 // Applications at work in another network namespace, until the input ends or three hours pass. Each prints what it is
 // told: a seat counts from after its grant until before its check-in, so the lines can only understate what is out.

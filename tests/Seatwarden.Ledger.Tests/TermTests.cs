@@ -1,3 +1,5 @@
+using Seatwarden.Ledger.Pools;
+
 namespace Seatwarden.Ledger.Tests;
 
 public class TermTests

@@ -1,6 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using Seatwarden.Protocol;
+using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Testing;
 

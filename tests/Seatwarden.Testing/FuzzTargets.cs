@@ -1,9 +1,19 @@
 using System.Net;
 using System.Text;
-using Seatwarden.Client;
-using Seatwarden.Ledger;
-using Seatwarden.Protocol;
-using Seatwarden.Server;
+using Seatwarden.Client.Away;
+using Seatwarden.Client.Searching;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Discovery;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
+using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Testing;
 

@@ -1,6 +1,10 @@
 using System.Net;
 using Seatwarden.Ledger;
-using Seatwarden.Server;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Testing;
 

@@ -1,4 +1,5 @@
 using Seatwarden.Client;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Testing;
 

@@ -1,3 +1,5 @@
+using Seatwarden.Licensing.Text;
+
 namespace Seatwarden.Testing;
 
 /// <summary>A directory for one test.</summary>

@@ -1,6 +1,9 @@
-using Seatwarden.Admin;
+using Seatwarden.Admin.Control;
+using Seatwarden.Admin.Status;
 using Seatwarden.Client;
-using Seatwarden.Protocol;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Testing;
 

@@ -1,3 +1,6 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
+
 namespace Seatwarden.Testing;
 
 internal static class TestMachine

@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using Seatwarden.Client;
+using Seatwarden.Licensing.Machines;
 using Seatwarden.Server;
+using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Testing;
 

@@ -1,4 +1,7 @@
-using Seatwarden.Vendor;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Vendor.Issuing;
+using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Testing;
 

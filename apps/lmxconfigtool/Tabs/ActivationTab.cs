@@ -1,4 +1,8 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Admin.Control;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Terms;
+
+namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
 internal sealed class ActivationTab : Tab
 {

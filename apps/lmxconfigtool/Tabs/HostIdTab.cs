@@ -1,6 +1,8 @@
 using Avalonia.Input.Platform;
+using Seatwarden.Admin.Status;
+using Seatwarden.Licensing.Machines;
 
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
 internal sealed class HostIdTab : Tab
 {

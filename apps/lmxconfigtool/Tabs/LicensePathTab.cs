@@ -1,4 +1,6 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Admin.Settings;
+
+namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
 internal sealed class LicensePathTab : Tab
 {

@@ -1,7 +1,12 @@
 using Avalonia.Controls.Templates;
-using Seatwarden.Protocol;
+using Seatwarden.Admin.Status;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Protocol.Transport;
 
-namespace Seatwarden.Apps;
+namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
 internal sealed class QueryTab : Tab
 {

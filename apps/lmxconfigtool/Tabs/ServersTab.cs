@@ -1,4 +1,7 @@
-namespace Seatwarden.Apps;
+using Seatwarden.Admin.Services;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
 internal sealed class ServersTab : Tab
 {

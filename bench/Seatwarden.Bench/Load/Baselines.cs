@@ -1,4 +1,7 @@
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Testing;
 
 namespace Seatwarden.Bench;
 

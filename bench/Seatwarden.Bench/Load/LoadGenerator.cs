@@ -1,3 +1,6 @@
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Testing;
+
 namespace Seatwarden.Bench;
 
 /// <summary>One TLS connection with one request in flight. The same code drives every target.</summary>

@@ -1,3 +1,5 @@
+using Seatwarden.Protocol.Transport;
+
 namespace Seatwarden.Bench;
 
 /// <summary>Prints the 99th percentile of checkouts that are made every 10 ms.</summary>

@@ -1,5 +1,7 @@
 using System.Buffers.Binary;
 using System.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Bench;
 

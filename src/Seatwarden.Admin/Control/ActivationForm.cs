@@ -1,6 +1,10 @@
 using System.Net;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Admin;
+namespace Seatwarden.Admin.Control;
 
 /// <summary>An activation as a person types it, on a command line or in a window.</summary>
 internal sealed record ActivationForm(string Url, string OrderId, string? HostIds, string? ProxyHost, string? ProxyPort, string? ProxyUser, string? ProxyPassword)

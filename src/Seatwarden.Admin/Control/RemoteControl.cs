@@ -1,4 +1,11 @@
-namespace Seatwarden.Admin;
+using Seatwarden.Client.Network;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
+
+namespace Seatwarden.Admin.Control;
 
 internal static class RemoteControl
 {

@@ -1,7 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 
-namespace Seatwarden.Admin;
+namespace Seatwarden.Admin.Services;
 
 internal static class ChildProcess
 {

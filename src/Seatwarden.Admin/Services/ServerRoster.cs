@@ -1,7 +1,10 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Admin;
+namespace Seatwarden.Admin.Services;
 
 internal sealed record ManagedServer(ServiceDefinition Service, bool IsSystemService);
 

@@ -1,4 +1,8 @@
-namespace Seatwarden.Admin;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Admin.Services;
 
 /// <summary>How a server is to be started. Paths are absolute, as a service starts in another directory.</summary>
 internal sealed record ServiceDefinition(string Name, string Program, string? ConfigFile, IReadOnlyList<string> LicensePaths, string? LogFile, int? Port)

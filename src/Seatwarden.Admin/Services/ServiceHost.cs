@@ -1,4 +1,6 @@
-namespace Seatwarden.Admin;
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Admin.Services;
 
 /// <summary>Something that keeps servers running. Every method throws <see cref="LicensingException"/> with the cause.</summary>
 internal abstract class ServiceHost

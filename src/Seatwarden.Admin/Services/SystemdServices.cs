@@ -1,4 +1,7 @@
-namespace Seatwarden.Admin;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Admin.Services;
 
 /// <param name="user">Whom the service runs as. The default is whoever called sudo.</param>
 /// <param name="unitDirectory">Another place for the unit file, in which case systemd is not told.</param>

@@ -1,8 +1,10 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Admin;
+namespace Seatwarden.Admin.Services;
 
 /// <summary>One server that runs in the background as this user. It needs no rights, and does not start with the machine.</summary>
 internal sealed partial class UserProcess(ServiceDefinition service, string directory) : ServiceHost

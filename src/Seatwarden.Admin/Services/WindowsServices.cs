@@ -2,8 +2,10 @@ using System.ComponentModel;
 using System.Runtime.InteropServices;
 using System.Runtime.Versioning;
 using System.ServiceProcess;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Admin;
+namespace Seatwarden.Admin.Services;
 
 [SupportedOSPlatform("windows")]
 internal sealed partial class WindowsServices : ServiceHost

@@ -1,8 +1,13 @@
 using System.Security;
 using System.Text;
 using System.Text.RegularExpressions;
+using Seatwarden.Admin.Status;
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Admin;
+namespace Seatwarden.Admin.Settings;
 
 /// <summary>The user's LMX_LICENSE_PATH, kept across logins where each system keeps such things.</summary>
 /// <param name="home">The user's home directory. Windows uses the registry instead.</param>

@@ -1,4 +1,7 @@
-namespace Seatwarden.Admin;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Admin.Status;
 
 /// <summary>-hostid. All of it is valid inside a template's FEATURE block: one directive, and the rest comments.</summary>
 internal static class HostIdReport

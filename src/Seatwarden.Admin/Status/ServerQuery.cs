@@ -1,6 +1,11 @@
 using System.Text.Json;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Protocol.Transport;
 
-namespace Seatwarden.Admin;
+namespace Seatwarden.Admin.Status;
 
 internal static class ServerQuery
 {

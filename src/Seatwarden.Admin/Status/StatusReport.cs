@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Seatwarden.Protocol.Status;
 
-namespace Seatwarden.Admin;
+namespace Seatwarden.Admin.Status;
 
 /// <summary>All that -licstat shows. A part that was not asked for is null. Scripts read these names in -licstatjson.</summary>
 internal sealed record StatusReport(NetworkStatus? Network, LocalStatus[]? Borrow, LocalStatus[]? Grace, LocalStatus[]? Trial, string[] Warnings)

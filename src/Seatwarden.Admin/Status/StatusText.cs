@@ -1,6 +1,10 @@
 using System.Text;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Status;
 
-namespace Seatwarden.Admin;
+namespace Seatwarden.Admin.Status;
 
 /// <summary>-licstat. Schedulers and monitors parse this shape, so whatever is ours goes on indented lines that match none of theirs.</summary>
 internal sealed class StatusText

@@ -1,8 +1,11 @@
 using System.Globalization;
 using System.Security;
 using System.Text;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Status;
 
-namespace Seatwarden.Admin;
+namespace Seatwarden.Admin.Status;
 
 /// <summary>-licstatxml. Some readers go by lines and count USER's attributes, so the layout is exact and ours goes in other elements.</summary>
 internal sealed class StatusXml

@@ -1,4 +1,10 @@
-namespace Seatwarden.Admin;
+using Seatwarden.Client.Away;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Trust;
+
+namespace Seatwarden.Admin.Status;
 
 /// <summary>Lists what this user's client stores hold. Without the vendors' keys it reports tickets and does not vouch for them.</summary>
 internal sealed class StoreQuery

@@ -1,7 +1,10 @@
 using System.Text;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Usage;
 
-namespace Seatwarden.Admin;
+namespace Seatwarden.Admin.Status;
 
 /// <summary>-readusagedb: prints every row, in flat memory, and verifies them.</summary>
 internal static class UsagePrinter

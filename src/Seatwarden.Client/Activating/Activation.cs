@@ -1,6 +1,10 @@
 using System.Text;
 using System.Xml;
 using System.Xml.Linq;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client;
 

@@ -1,4 +1,5 @@
 using System.Net;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Client;
 

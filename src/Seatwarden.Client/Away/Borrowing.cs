@@ -1,4 +1,11 @@
-namespace Seatwarden.Client;
+using Seatwarden.Client.Network;
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
+
+namespace Seatwarden.Client.Away;
 
 /// <summary>
 /// Borrows and returns. The store learns of each step before the server does and the ticket is usable only in between,

@@ -1,8 +1,12 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Client;
+namespace Seatwarden.Client.Away;
 
 /// <summary>One user's file for one vendor. It is replaced whole, changed under a lock, and sealed to this machine and user.</summary>
 internal sealed class ClientStore(string directory, string vendor, Machine machine)

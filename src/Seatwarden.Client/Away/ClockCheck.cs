@@ -1,4 +1,7 @@
-namespace Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+
+namespace Seatwarden.Client.Away;
 
 /// <summary>Notices a clock that was set back. It compares instants, so summer time and travel mean nothing to it.</summary>
 internal sealed class ClockCheck(ClientStore store, TimeProvider time)

@@ -1,4 +1,8 @@
-namespace Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Trust;
+
+namespace Seatwarden.Client.Away;
 
 internal static class Tickets
 {

@@ -1,4 +1,6 @@
-namespace Seatwarden.Client;
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Client.Network;
 
 /// <summary>When to dial again after a failure. It has jitter, so that a restarted server is not met by everyone at once.</summary>
 internal sealed class Backoff(TimeProvider time, Lease lease)

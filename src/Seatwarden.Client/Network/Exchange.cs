@@ -1,4 +1,7 @@
-namespace Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Client.Network;
 
 /// <summary>
 /// A session's open business with its server: checkouts, and requests that await an answer. All of it is numbered and

@@ -1,4 +1,9 @@
-namespace Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Client.Network;
 
 internal sealed record Greeted(Conversation Conversation, Message.Welcome Welcome, Message.Hello Hello, Moment Asked);
 

@@ -1,4 +1,4 @@
-namespace Seatwarden.Client;
+namespace Seatwarden.Client.Network;
 
 /// <summary>A moment by both clocks: the steady one stands still while a laptop sleeps, and the calendar can be set back.</summary>
 internal readonly record struct Moment(long Timestamp, DateTimeOffset Utc)

@@ -1,4 +1,8 @@
-namespace Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Client.Network;
 
 /// <summary>Keeps one session connected: greets, sends heartbeats, dials again and watches the lease.</summary>
 internal sealed class Lifeline

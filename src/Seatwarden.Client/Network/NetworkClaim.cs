@@ -1,4 +1,8 @@
-namespace Seatwarden.Client;
+using Seatwarden.Client.Sources;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Client.Network;
 
 /// <summary>One checkout from a server, from its request to its check-in. Its session calls it under the session's lock.</summary>
 internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wish wish, CheckoutMode mode, Action<int>? onQueued)

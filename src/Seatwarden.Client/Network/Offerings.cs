@@ -1,6 +1,9 @@
 using System.Collections.Concurrent;
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
 
-namespace Seatwarden.Client;
+namespace Seatwarden.Client.Network;
 
 /// <summary>
 /// What one server has under each name. Only the client can check a license against its machine and its application,

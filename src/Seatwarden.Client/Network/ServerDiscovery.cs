@@ -1,7 +1,9 @@
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Protocol.Discovery;
+using Seatwarden.Protocol.Transport;
 
-namespace Seatwarden.Client;
+namespace Seatwarden.Client.Network;
 
 /// <summary>Asks the local networks for a vendor's servers. An answer is only a hint: TLS decides whom to trust.</summary>
 internal static class ServerDiscovery

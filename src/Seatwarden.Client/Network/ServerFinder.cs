@@ -1,6 +1,10 @@
 using System.Net.Sockets;
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Discovery;
+using Seatwarden.Protocol.Transport;
 
-namespace Seatwarden.Client;
+namespace Seatwarden.Client.Network;
 
 /// <summary>Turns the search path into live sessions, one for each server or HAL group.</summary>
 internal sealed class ServerFinder(ClientContext context)

@@ -1,6 +1,10 @@
 using System.Security.Cryptography;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 
-namespace Seatwarden.Client;
+namespace Seatwarden.Client.Network;
 
 /// <summary>One client's dealings with one server or HAL group: requests, checkouts and check-ins, whatever the connection does.</summary>
 internal sealed class ServerSession

@@ -1,6 +1,8 @@
 using System.Net.Sockets;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 
-namespace Seatwarden.Client;
+namespace Seatwarden.Client.Network;
 
 /// <summary>A greeted connection, on which messages come and go at any time.</summary>
 internal sealed class Wire : IDisposable

@@ -1,4 +1,8 @@
-namespace Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Client.Searching;
 
 /// <summary>The end user's variables, read when they are needed. One with the vendor's prefix outranks its LMX_ twin.</summary>
 internal sealed class EnvironmentSettings(LicenseClientOptions options)

@@ -1,4 +1,9 @@
-namespace Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Client.Searching;
 
 /// <summary>One request on its way through the sources, and what each of them said.</summary>
 internal sealed class Search

@@ -1,4 +1,6 @@
-namespace Seatwarden.Client;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Client.Searching;
 
 /// <summary>One entry of a search path: a server, a file or directory, or something that is neither.</summary>
 internal sealed record PathEntry(string Text, ServerAddress? Server = null, string? Mistake = null)

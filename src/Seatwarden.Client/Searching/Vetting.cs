@@ -1,6 +1,11 @@
 using System.Collections.Concurrent;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
 
-namespace Seatwarden.Client;
+namespace Seatwarden.Client.Searching;
 
 /// <summary>Whether a license is genuine and may be used by this application on this machine, wherever it came from.</summary>
 internal sealed class Vetting(LicenseClientOptions options)

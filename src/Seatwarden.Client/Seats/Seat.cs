@@ -1,3 +1,8 @@
+using Seatwarden.Client.Network;
+using Seatwarden.Client.Seats;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+
 namespace Seatwarden.Client;
 
 /// <summary>The right to use a feature, until it is checked in or disposed.</summary>

@@ -1,4 +1,4 @@
-namespace Seatwarden.Client;
+namespace Seatwarden.Client.Seats;
 
 /// <summary>A client's open seats. It watches their dates, and calls the application in order and outside every lock.</summary>
 internal sealed class SeatRoster(TimeProvider time, Action<SeatEventArgs> onChange)

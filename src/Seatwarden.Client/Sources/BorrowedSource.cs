@@ -1,4 +1,9 @@
-namespace Seatwarden.Client;
+using Seatwarden.Client.Away;
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Trust;
+
+namespace Seatwarden.Client.Sources;
 
 internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
 {

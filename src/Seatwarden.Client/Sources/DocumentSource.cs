@@ -1,4 +1,10 @@
-namespace Seatwarden.Client;
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Terms;
+
+namespace Seatwarden.Client.Sources;
 
 /// <summary>Uncounted licenses in license text.</summary>
 internal abstract class DocumentSource(ClientContext context, LicenseSource source, string whenEmpty) : ILicenseSource

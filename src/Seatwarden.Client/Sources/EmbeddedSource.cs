@@ -1,4 +1,6 @@
-namespace Seatwarden.Client;
+using Seatwarden.Licensing.Parsing;
+
+namespace Seatwarden.Client.Sources;
 
 internal sealed class EmbeddedSource(ClientContext context) : DocumentSource(context, LicenseSource.Embedded, "The application has no license of its own.")
 {

@@ -1,4 +1,13 @@
-namespace Seatwarden.Client;
+using Seatwarden.Client.Away;
+using Seatwarden.Client.Network;
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Trust;
+
+namespace Seatwarden.Client.Sources;
 
 /// <summary>Keeps the dormant ticket of each network checkout, and wakes it when no server can be reached.</summary>
 internal sealed class GraceSource(ClientContext context) : ILicenseSource

@@ -1,4 +1,6 @@
-namespace Seatwarden.Client;
+using Seatwarden.Client.Searching;
+
+namespace Seatwarden.Client.Sources;
 
 internal interface ILicenseSource
 {

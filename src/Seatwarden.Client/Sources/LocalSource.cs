@@ -1,4 +1,8 @@
-namespace Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Client.Sources;
 
 internal sealed class LocalSource(ClientContext context) : DocumentSource(context, LicenseSource.Local, "The search path names no license file.")
 {

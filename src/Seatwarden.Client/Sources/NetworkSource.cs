@@ -1,4 +1,10 @@
-namespace Seatwarden.Client;
+using Seatwarden.Client.Away;
+using Seatwarden.Client.Network;
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Client.Sources;
 
 internal sealed class NetworkSource(ClientContext context, ServerFinder servers, Borrowing borrowing, BorrowedSource borrowed, GraceSource grace) : ILicenseSource
 {

@@ -1,4 +1,9 @@
-namespace Seatwarden.Client;
+using Seatwarden.Client.Away;
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+
+namespace Seatwarden.Client.Sources;
 
 internal sealed class TrialSource(ClientContext context) : ILicenseSource
 {

@@ -1,4 +1,8 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Counting;
 
 /// <summary>The seats out under one feature name, by pool and by LIMIT or RESERVE line.</summary>
 internal sealed class FeatureUse(Listing? listing)

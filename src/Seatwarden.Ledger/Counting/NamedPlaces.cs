@@ -1,4 +1,6 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Counting;
 
 /// <summary>Who has one pool's USERBASED places, or its HOSTBASED ones. A place is one seat, kept for one name.</summary>
 internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)

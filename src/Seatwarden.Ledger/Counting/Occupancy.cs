@@ -1,4 +1,7 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Counting;
 
 /// <summary>Running counts over the entries under one catalog, so that no request has to walk them. Rebuilt on a reload.</summary>
 internal sealed class Occupancy(Catalog catalog)

@@ -1,4 +1,8 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Counting;
 
 internal sealed class PoolUse(FeatureRules rules)
 {

@@ -1,4 +1,6 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Counting;
 
 /// <summary>Counts seats, where a sharing group uses as many as its largest member.</summary>
 internal sealed class Tally

@@ -1,4 +1,10 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+
+namespace Seatwarden.Ledger.Planning;
 
 /// <summary>Whether a request may use a pool at all, however many seats are free.</summary>
 internal static class Eligibility

@@ -1,4 +1,11 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.Counting;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Ledger.Planning;
 
 /// <summary>Either a refusal, or the claims that meet a request and the holds that it takes back.</summary>
 internal sealed record Plan(Refusal? Refusal, Claim[] Claims, (EntryId Hold, int Remaining)[] Retaken);

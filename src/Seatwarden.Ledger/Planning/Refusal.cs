@@ -1,4 +1,7 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Ledger.Planning;
 
 /// <summary>Why a request is refused, from least to most telling when several ways were tried.</summary>
 internal enum RefusalKind

@@ -1,4 +1,11 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.Counting;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+
+namespace Seatwarden.Ledger.Planning;
 
 /// <summary>
 /// Judges a claim by the counts before and after it. Only a count that rises can be too high, so a client that shares,

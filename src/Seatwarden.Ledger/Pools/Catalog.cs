@@ -1,4 +1,7 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Ledger.Pools;
 
 /// <summary>Verified licenses and the administrator's rules: an immutable snapshot, swapped whole on a reload.</summary>
 internal sealed class Catalog

@@ -1,4 +1,6 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.Rules;
+
+namespace Seatwarden.Ledger.Pools;
 
 /// <summary>Everything that a server has under one vendor's feature name: pools in the order they are tried, and rules.</summary>
 internal sealed class Listing(Pool[] pools, FeatureRules rules)

@@ -1,4 +1,7 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Ledger.Pools;
 
 /// <summary>The seats of one license and its upgrades. A token is a pool without a bound of its own.</summary>
 internal sealed class Pool(Feature license, Feature[] upgrades)

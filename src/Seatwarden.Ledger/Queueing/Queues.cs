@@ -1,4 +1,8 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Queueing;
 
 /// <summary>Every family's waiting line, and which of them must be looked at again.</summary>
 internal sealed class Queues(Catalog catalog)

@@ -1,6 +1,8 @@
 using System.Text;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
 
-namespace Seatwarden.Ledger;
+namespace Seatwarden.Ledger.Queueing;
 
 /// <summary>
 /// The queue of one family of features. Waiters whom the ledger cannot tell apart stand in one lane, where none can be

@@ -1,8 +1,9 @@
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Ledger;
+namespace Seatwarden.Ledger.Rules;
 
 /// <summary>An address, a wildcard pattern or a CIDR block, as the bits that must match.</summary>
 internal sealed class AddressPattern(byte[] bits, byte[] mask)

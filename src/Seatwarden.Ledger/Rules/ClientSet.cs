@@ -1,6 +1,7 @@
 using System.IO.Enumeration;
+using Seatwarden.Ledger.State;
 
-namespace Seatwarden.Ledger;
+namespace Seatwarden.Ledger.Rules;
 
 /// <summary>The clients on one line of the configuration.</summary>
 internal sealed class ClientSet(Func<Requester, bool> contains)

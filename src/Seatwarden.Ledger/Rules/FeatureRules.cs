@@ -1,4 +1,7 @@
-namespace Seatwarden.Ledger;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Ledger.Rules;
 
 /// <summary>The rules for ALL and for one feature, in file order.</summary>
 internal sealed class FeatureRules

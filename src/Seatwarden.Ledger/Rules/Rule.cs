@@ -1,4 +1,4 @@
-namespace Seatwarden.Ledger;
+namespace Seatwarden.Ledger.Rules;
 
 internal enum RuleKind
 {

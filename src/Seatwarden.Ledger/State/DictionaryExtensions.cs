@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Seatwarden.Ledger;
+namespace Seatwarden.Ledger.State;
 
 internal static class DictionaryExtensions
 {

@@ -1,6 +1,8 @@
 using System.Net;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Licensing;
 
-namespace Seatwarden.Ledger;
+namespace Seatwarden.Ledger.State;
 
 /// <summary>A client's secret token and its number for the request. Repeating a request finds the same entry.</summary>
 internal readonly record struct EntryId(Guid Session, long Number);

@@ -1,6 +1,7 @@
 using System.Net;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Ledger;
+namespace Seatwarden.Ledger.State;
 
 /// <summary>Events as the journal stores them. A change here is a new journal format.</summary>
 internal static class EventCodec

@@ -1,4 +1,4 @@
-namespace Seatwarden.Ledger;
+namespace Seatwarden.Ledger.State;
 
 internal enum Cause : byte
 {

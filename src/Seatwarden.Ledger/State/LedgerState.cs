@@ -1,4 +1,4 @@
-namespace Seatwarden.Ledger;
+namespace Seatwarden.Ledger.State;
 
 /// <summary>All that the journal has to bring back. It depends on events alone.</summary>
 internal sealed class LedgerState

@@ -1,4 +1,4 @@
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Errors;
 
 internal static class StoredFormat
 {

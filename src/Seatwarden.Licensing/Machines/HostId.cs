@@ -1,5 +1,6 @@
 using System.IO.Enumeration;
 using System.Net;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing;
 

@@ -1,6 +1,6 @@
 using System.Runtime.Intrinsics.X86;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Machines;
 
 internal static class Hypervisor
 {

@@ -1,4 +1,6 @@
-namespace Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Licensing.Machines;
 
 internal sealed class LinuxFacts(string root) : SystemFacts
 {

@@ -3,7 +3,7 @@ using System.Diagnostics;
 using System.Net.NetworkInformation;
 using System.Text.RegularExpressions;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Machines;
 
 internal sealed partial class MacFacts : SystemFacts
 {

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Machines;
 
 /// <param name="Id">The id. All of a machine's ids match a license.</param>
 /// <param name="Origin">Where it was read, such as the card's name.</param>

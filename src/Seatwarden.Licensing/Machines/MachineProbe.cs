@@ -6,7 +6,7 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Machines;
 
 /// <summary>Reads the machine that we run on. It asks the local system only, never the network.</summary>
 internal static partial class MachineProbe

@@ -1,4 +1,4 @@
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Machines;
 
 /// <summary>The terms that tie a feature to machines.</summary>
 internal static class MachineTerms

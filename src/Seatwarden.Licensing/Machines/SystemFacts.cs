@@ -1,6 +1,6 @@
 using System.Net.NetworkInformation;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Machines;
 
 /// <param name="Name">The system's name for the card.</param>
 /// <param name="Address">Its permanent address.</param>

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Versioning;
 using Microsoft.Win32;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Machines;
 
 [SupportedOSPlatform("windows")]
 internal sealed partial class WindowsFacts : SystemFacts

@@ -1,7 +1,8 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Parsing;
 
 internal sealed record RawDirective(string Name, string Value, int Line);
 

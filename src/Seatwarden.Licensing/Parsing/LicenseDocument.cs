@@ -1,4 +1,8 @@
-namespace Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Licensing.Parsing;
 
 /// <param name="FeatureName">The block that is at fault, or null for the file as a whole.</param>
 /// <param name="Error">The cause, with file and line.</param>

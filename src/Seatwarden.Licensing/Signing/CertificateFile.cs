@@ -1,8 +1,9 @@
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Signing;
 
 /// <summary>An HTTPS certificate with its chain: PEM, with the key in it or in a second file, or PKCS#12 without a password.</summary>
 internal static class CertificateFile

@@ -1,7 +1,9 @@
 using System.Security.Cryptography;
 using System.Text.RegularExpressions;
+using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Signing;
 
 /// <summary>The layout of public keys, private keys and credentials: a line with kind and format, then PEM blocks.</summary>
 internal static partial class KeyFile

@@ -1,4 +1,6 @@
-namespace Seatwarden.Licensing;
+using Seatwarden.Licensing.Errors;
+
+namespace Seatwarden.Licensing.Signing;
 
 /// <summary>The KEY directive: one digit of format version, then nonce and signature in Crockford's base 32.</summary>
 internal sealed record LicenseKey(byte[] Nonce, byte[] Signature)

@@ -1,7 +1,8 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Signing;
 
 /// <summary>What a vendor hands to a site: a certificate and key for TLS, tickets and usage links. It can sign no license.</summary>
 internal sealed class ServerCredential

@@ -1,6 +1,7 @@
 using System.Globalization;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Terms;
 
 internal static class Dates
 {

@@ -1,4 +1,6 @@
-namespace Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Licensing.Terms;
 
 /// <summary>
 /// A keyword of the license format. <see cref="Normalise"/> gives the one spelling of a value that is signed,

@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Security.Cryptography;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Terms;
 
 namespace Seatwarden.Licensing;
 

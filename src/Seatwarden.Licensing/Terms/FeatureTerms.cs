@@ -1,6 +1,7 @@
 using System.Text;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Terms;
 
 /// <summary>A feature's name and its directives in normal form: what is signed.</summary>
 internal sealed class FeatureTerms

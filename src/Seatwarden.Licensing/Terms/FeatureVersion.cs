@@ -1,3 +1,5 @@
+using Seatwarden.Licensing.Text;
+
 namespace Seatwarden.Licensing;
 
 /// <summary>A version of two integers, so that 1.10 is above 1.9.</summary>

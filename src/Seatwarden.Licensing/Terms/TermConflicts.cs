@@ -1,4 +1,4 @@
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Terms;
 
 /// <summary>Terms that are each valid, yet make no sense together. A vendor hears of them before signing.</summary>
 internal static class TermConflicts

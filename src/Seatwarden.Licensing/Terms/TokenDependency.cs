@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing;
 

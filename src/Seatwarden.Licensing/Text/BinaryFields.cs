@@ -1,4 +1,4 @@
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Text;
 
 /// <summary>Fields that BinaryWriter lacks. No length is trusted beyond the bytes that are really there.</summary>
 internal static class BinaryFields

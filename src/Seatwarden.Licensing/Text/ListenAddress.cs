@@ -1,7 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Net;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Text;
 
 internal static class ListenAddress
 {

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Unicode;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Text;
 
 /// <summary>The one place where files that people type, mail and re-save become text.</summary>
 internal static class TextFile

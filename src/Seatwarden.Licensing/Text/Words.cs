@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Globalization;
 using System.Text;
 
-namespace Seatwarden.Licensing;
+namespace Seatwarden.Licensing.Text;
 
 /// <summary>The small spellings that licenses, settings and messages have in common.</summary>
 internal static class Words

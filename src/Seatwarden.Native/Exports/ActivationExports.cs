@@ -1,7 +1,10 @@
 using System.Net;
+using System.Runtime.InteropServices;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
 using static Seatwarden.Native.Boundary;
 
-namespace Seatwarden.Native;
+namespace Seatwarden.Native.Exports;
 
 internal static unsafe class ActivationExports
 {

@@ -1,6 +1,8 @@
+using System.Runtime.InteropServices;
+using Seatwarden.Client;
 using static Seatwarden.Native.Boundary;
 
-namespace Seatwarden.Native;
+namespace Seatwarden.Native.Exports;
 
 internal static unsafe class ClientExports
 {

@@ -1,6 +1,10 @@
+using System.Runtime.InteropServices;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 using static Seatwarden.Native.Boundary;
 
-namespace Seatwarden.Native;
+namespace Seatwarden.Native.Exports;
 
 internal static unsafe class SeatExports
 {

@@ -3,8 +3,9 @@ using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
 using System.Text;
+using Seatwarden.Licensing.Machines;
 
-namespace Seatwarden.Protocol;
+namespace Seatwarden.Protocol.Discovery;
 
 /// <summary>Discovery's two datagrams. An answer is smaller than its question, so a server amplifies nothing.</summary>
 internal static class Datagram

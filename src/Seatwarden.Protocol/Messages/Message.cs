@@ -1,4 +1,6 @@
-namespace Seatwarden.Protocol;
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Protocol.Messages;
 
 /// <summary>One frame's content. A reply has the number of its request; docs/protocol.md has the conversation.</summary>
 internal abstract record Message

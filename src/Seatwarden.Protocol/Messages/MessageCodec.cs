@@ -1,6 +1,9 @@
-using static Seatwarden.Protocol.Message;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Transport;
+using static Seatwarden.Protocol.Messages.Message;
 
-namespace Seatwarden.Protocol;
+namespace Seatwarden.Protocol.Messages;
 
 /// <summary>
 /// Messages as bytes. Type numbers and fields are released: add a type, or a field at the end, and change none.

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 
-namespace Seatwarden.Protocol;
+namespace Seatwarden.Protocol.Status;
 
 // Scripts read these names in -licstatjson and /api/v1/status: add to them, and change none.
 

@@ -1,4 +1,7 @@
-namespace Seatwarden.Protocol;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Protocol.Transport;
 
 /// <summary>A connection on which one request at a time is asked and answered.</summary>
 internal sealed class Conversation(ServerAddress server, TlsConnection stream, TimeSpan timeout) : IDisposable

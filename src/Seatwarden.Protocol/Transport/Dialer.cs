@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 
-namespace Seatwarden.Protocol;
+namespace Seatwarden.Protocol.Transport;
 
 internal static class Dialer
 {

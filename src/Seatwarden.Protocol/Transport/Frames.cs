@@ -1,7 +1,8 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Protocol;
+namespace Seatwarden.Protocol.Transport;
 
 internal static class Frames
 {

@@ -1,4 +1,6 @@
-namespace Seatwarden.Protocol;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Protocol.Transport;
 
 /// <summary>Sends frames in the order they are posted, from any thread, without ever making the caller wait.</summary>
 internal sealed class Outbox(Stream stream, Action onFault)

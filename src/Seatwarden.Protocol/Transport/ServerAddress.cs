@@ -1,6 +1,7 @@
 using System.Net;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Protocol;
+namespace Seatwarden.Protocol.Transport;
 
 /// <summary>A license server, written <c>port@host</c>, <c>@host</c> or <c>host%port</c>.</summary>
 internal sealed record ServerAddress

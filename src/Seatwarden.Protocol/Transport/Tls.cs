@@ -2,8 +2,11 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Protocol;
+namespace Seatwarden.Protocol.Transport;
 
 /// <summary>No connection came about. <see cref="NothingListens"/> means that the host is up and no server runs on the port.</summary>
 internal sealed class ConnectFailure(LicenseError error, bool nothingListens = false) : Exception(error.ToString())

@@ -1,6 +1,8 @@
 using System.Security.Cryptography;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
 
-namespace Seatwarden.Protocol;
+namespace Seatwarden.Protocol.Trust;
 
 /// <summary>
 /// Proves the admin password without sending it. The proof is good for one challenge, one command and one server

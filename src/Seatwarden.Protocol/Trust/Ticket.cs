@@ -1,7 +1,11 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Protocol;
+namespace Seatwarden.Protocol.Trust;
 
 internal enum TicketKind : byte
 {

@@ -1,6 +1,8 @@
 using System.Text;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>Reads lmx-serv.cfg. What it does not know is a warning, unless passing over it could open the server.</summary>
 internal sealed class ConfigReader(string file, Findings findings)

@@ -1,4 +1,7 @@
-namespace Seatwarden.Server;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>What was wrong with the files. All of it is gathered, so that one run of -check shows everything.</summary>
 internal sealed class Findings

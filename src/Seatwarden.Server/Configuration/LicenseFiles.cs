@@ -1,4 +1,10 @@
-namespace Seatwarden.Server;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>Finds a server's credentials and licenses, and keeps the features that it may serve.</summary>
 internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Findings findings)

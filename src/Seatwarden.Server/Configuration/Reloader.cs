@@ -1,4 +1,10 @@
-namespace Seatwarden.Server;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>Rereads the files of a running server. Either all of the new ones take effect, or none.</summary>
 internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLocks locks, ServerLog log)

@@ -1,6 +1,9 @@
 using System.Text.RegularExpressions;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>Reads the settings whose names are made of a verb, a kind of client, a feature and sometimes a count.</summary>
 internal static partial class RuleReader

@@ -1,6 +1,10 @@
 using System.Net;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Logging;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>The configuration file as it was read, with paths made absolute.</summary>
 internal sealed class ServerConfig

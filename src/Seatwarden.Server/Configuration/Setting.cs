@@ -1,4 +1,9 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Logging;
+
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>A setting with a fixed name. Rules, whose names hold a feature, are <see cref="RuleReader"/>'s.</summary>
 internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Apply, bool Repeats = false)

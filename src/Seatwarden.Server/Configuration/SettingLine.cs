@@ -1,4 +1,7 @@
-namespace Seatwarden.Server;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>One <c>NAME = value</c> of a configuration file, without its comment.</summary>
 internal sealed record SettingLine(string Name, string RawValue, string File, int Line)

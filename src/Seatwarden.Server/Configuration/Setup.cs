@@ -1,4 +1,10 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>Everything that a server reads from its files: one snapshot, swapped whole on a reload.</summary>
 internal sealed record Setup(ServerConfig Config, IReadOnlyList<ServerCredential> Credentials, Catalog Catalog, Findings Findings, DateOnly LoadedOn)

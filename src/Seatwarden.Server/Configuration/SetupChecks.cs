@@ -1,4 +1,9 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Web;
+using Seatwarden.Usage.Storage;
+
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>Mistakes that show only when settings and licenses are seen together.</summary>
 internal static class SetupChecks

@@ -1,4 +1,6 @@
-namespace Seatwarden.Server;
+using Seatwarden.Licensing.Machines;
+
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>What the command line and the process hand to a server.</summary>
 internal sealed record StartOptions

@@ -1,7 +1,10 @@
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Discovery;
+using Seatwarden.Server.Logging;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Connections;
 
 /// <summary>Tells clients on the local network the TCP port, if they ask for a vendor that this server has.</summary>
 internal sealed class DiscoveryResponder : IDisposable

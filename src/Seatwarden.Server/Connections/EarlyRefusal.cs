@@ -2,7 +2,7 @@ using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Connections;
 
 /// <summary>
 /// Makes a killed server's port refuse connections before any holder sees its own connection close. Otherwise a holder

@@ -1,8 +1,12 @@
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Connections;
 
 /// <summary>One TCP connection, from its accept to its close.</summary>
 internal sealed class Link

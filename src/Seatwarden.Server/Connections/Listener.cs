@@ -1,8 +1,11 @@
 using System.Net;
 using System.Net.Sockets;
 using Microsoft.Win32.SafeHandles;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Transport;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Connections;
 
 /// <summary>The server's one TCP port. Strangers, who have not greeted yet, are bounded in number and time and make way first.</summary>
 internal sealed class Listener : IDisposable

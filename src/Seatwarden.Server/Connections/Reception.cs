@@ -1,8 +1,19 @@
 using System.Net.Security;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Desks;
+using Seatwarden.Server.Hal;
+using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Status;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Connections;
 
 /// <summary>Shakes hands with a new connection, then reads its requests and hands each to the desk that answers it.</summary>
 internal sealed class Reception(Listener listener, LedgerLoop loop, SessionTable sessions, SeatDesk seats, AdminDesk admin, StatusDesk status, HalJournal? hal, ServerLog log)

@@ -1,4 +1,7 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger.State;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Server.Connections;
 
 /// <summary>A client, across its connections. Only <see cref="SessionTable"/> changes it, under its lock.</summary>
 internal sealed class Session(Guid id)

@@ -1,7 +1,8 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using Seatwarden.Protocol.Messages;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Connections;
 
 /// <summary>Sends the status piece by piece as it is written, so that a large one is never whole in memory.</summary>
 internal sealed class StatusParts(Link link, long number) : PipeWriter

@@ -1,8 +1,20 @@
 using System.Net;
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
+using Seatwarden.Ledger;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Trust;
+using Seatwarden.Server.Connections;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Desks;
 
 /// <summary>Checks the admin password and carries out what it allows.</summary>
 internal sealed class AdminDesk(LedgerLoop loop, IJournal journal, Func<Task<string>> reload, Action shutdown, ServerLog log, TimeProvider time)

@@ -1,4 +1,15 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Trust;
+using Seatwarden.Server.Connections;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Status;
+
+namespace Seatwarden.Server.Desks;
 
 /// <summary>Tells clients what the ledger decided about them, also when they did not just ask. It runs on the ledger's thread.</summary>
 internal sealed class Notifier(LedgerLoop loop, SessionTable sessions, Denials denials, ServerLog log, TimeProvider time)

@@ -1,4 +1,17 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger;
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Connections;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Status;
+
+namespace Seatwarden.Server.Desks;
 
 /// <summary>Turns an application's requests into jobs for the ledger, and the outcomes into replies.</summary>
 internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable sessions, Housekeeping housekeeping, Notifier notifier, Denials denials, TimeProvider time)

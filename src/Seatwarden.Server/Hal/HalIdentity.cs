@@ -1,7 +1,10 @@
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Configuration;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Hal;
 
 /// <summary>The three HAL_SERVER lines are the same everywhere, so each server works out which of them it is.</summary>
 internal static class HalIdentity

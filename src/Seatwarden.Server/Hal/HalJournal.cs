@@ -1,6 +1,15 @@
 using System.Net.Security;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Hal.Raft;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Hal;
 
 /// <summary>The journal of a HAL group: puts this member's parts together, and commits through whichever member leads Raft.</summary>
 internal sealed class HalJournal : IJournal

@@ -1,4 +1,11 @@
-namespace Seatwarden.Server;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Hal.Raft;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Hal;
 
 /// <summary>
 /// Server 1's or 2's claim to be the one that serves. Timing decides only when a tenure is begun or given up;

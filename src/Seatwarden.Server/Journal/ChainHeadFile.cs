@@ -1,4 +1,8 @@
-namespace Seatwarden.Server;
+using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Usage.Chain;
+
+namespace Seatwarden.Server.Journal;
 
 /// <summary>Remembers where a usage chain ends, for the day when its file has been moved away.</summary>
 internal sealed class ChainHeadFile

@@ -1,4 +1,8 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Status;
+
+namespace Seatwarden.Server.Journal;
 
 /// <summary>Where decisions become durable: SQLite for a single server, Raft for a HAL group.</summary>
 internal interface IJournal : IAsyncDisposable

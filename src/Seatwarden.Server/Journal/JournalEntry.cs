@@ -1,4 +1,8 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Server.Journal;
 
 /// <summary>One commit: all that was decided since the last.</summary>
 /// <param name="Id">Its place in the journal.</param>

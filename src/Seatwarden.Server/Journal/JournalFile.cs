@@ -1,6 +1,8 @@
 using Microsoft.Data.Sqlite;
+using Seatwarden.Licensing;
+using Seatwarden.Usage.Storage;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Journal;
 
 /// <summary>journal.db: one snapshot, and a row for each commit since, or not yet in the usage database.</summary>
 internal sealed class JournalFile : IDisposable

@@ -1,6 +1,8 @@
 using System.Net.Sockets;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Journal;
 
 /// <summary>Keeps two servers on one machine from serving one license. The system frees the locks however the process ends.</summary>
 internal sealed class LicenseLocks : IDisposable

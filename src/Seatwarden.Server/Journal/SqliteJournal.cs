@@ -1,6 +1,10 @@
 using Microsoft.Data.Sqlite;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Server.Logging;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Journal;
 
 /// <summary>A single server's journal. Nobody else can take over, so its one tenure never ends.</summary>
 internal sealed class SqliteJournal(JournalFile file, ServerLog log) : IJournal

@@ -1,4 +1,7 @@
-namespace Seatwarden.Server;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Server.Journal;
 
 /// <summary>The directory of one server's state, locked for as long as it runs.</summary>
 internal sealed class StateDirectory : IDisposable

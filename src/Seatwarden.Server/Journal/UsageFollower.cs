@@ -1,6 +1,15 @@
 using Microsoft.Data.Sqlite;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Logging;
+using Seatwarden.Usage;
+using Seatwarden.Usage.Chain;
+using Seatwarden.Usage.Records;
+using Seatwarden.Usage.Storage;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Journal;
 
 /// <summary>
 /// Copies commits from the journal to each vendor's usage database, off the ledger's thread. The journal keeps a commit

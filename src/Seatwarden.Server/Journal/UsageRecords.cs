@@ -1,4 +1,9 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Server.Journal;
 
 internal static class UsageRecords
 {

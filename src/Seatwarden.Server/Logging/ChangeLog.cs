@@ -1,4 +1,9 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Terms;
+
+namespace Seatwarden.Server.Logging;
 
 /// <summary>Words for what the ledger committed.</summary>
 internal static class ChangeLog

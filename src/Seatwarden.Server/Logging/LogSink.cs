@@ -1,7 +1,8 @@
 using System.Buffers;
 using System.Text;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Logging;
 
 /// <summary>Writes lines on a thread of its own, so that a slow disk or an unread pipe never holds up a checkout.</summary>
 internal sealed class LogSink : IDisposable

@@ -1,6 +1,7 @@
 using System.Text.Json;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Logging;
 
 internal enum LogTopic
 {

@@ -1,8 +1,14 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Configuration;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Logging;
 
 /// <summary>Who and what a log line is about, for the fields of a JSON log.</summary>
 internal readonly record struct LogSubject(Requester Who, string FeatureKey, long Count, ReturnCode Code = ReturnCode.Success);

@@ -1,4 +1,11 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Journal;
+
+namespace Seatwarden.Server.Logging;
 
 /// <summary>What the log says when a server starts or reloads.</summary>
 internal static class StartupLog

@@ -1,4 +1,10 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Server.Connections;
+using Seatwarden.Server.Desks;
+using Seatwarden.Server.Journal;
+
+namespace Seatwarden.Server.Loop;
 
 /// <summary>What happens because time passes: silent clients go, holds and borrows end, and failed check-ins are tried again.</summary>
 internal sealed class Housekeeping(LedgerLoop loop, SessionTable sessions, Notifier notifier, TimeProvider time) : IDisposable

@@ -1,4 +1,8 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger;
+using Seatwarden.Licensing;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Server.Loop;
 
 /// <summary>Work for the ledger's thread. Jobs that arrive together are decided in order, committed as one, then finished in order.</summary>
 /// <param name="Decide">Asks the ledger, and tells nobody yet. It is skipped while this server does not serve.</param>

@@ -1,4 +1,12 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Server.Loop;
 
 /// <summary>The one thread that owns the ledger. Whatever arrives during one commit goes into the next.</summary>
 internal sealed class LedgerLoop(IJournal journal, Setup setup, ServerLog log, TimeProvider time) : IDisposable

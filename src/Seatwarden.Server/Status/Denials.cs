@@ -1,4 +1,13 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Status;
 
 /// <summary>Logs each refusal, counts them, and keeps the latest. Counts start at zero with the process.</summary>
 internal sealed class Denials(LedgerLoop loop, ServerLog log, TimeProvider time)

@@ -1,4 +1,9 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Status;
+
+namespace Seatwarden.Server.Status;
 
 /// <summary>The numbers of the status, without the names of clients. Read on the ledger's thread, in time independent of the holders.</summary>
 internal static class FeatureCounts

@@ -1,4 +1,13 @@
-namespace Seatwarden.Server;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Status;
 
 /// <summary>Builds the status. The ledger's thread only copies references; the sorting happens on the caller's.</summary>
 internal sealed class StatusDesk(LedgerLoop loop, IJournal journal, Denials denials, StartOptions options, int port)

@@ -1,6 +1,12 @@
 using Microsoft.AspNetCore.Http;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Server.Desks;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Status;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Web;
 
 /// <summary>Every route of the web server, with the access that it needs.</summary>
 internal sealed class Dashboard(LedgerLoop loop, StatusDesk status, AdminDesk admin, Logins logins, History history)

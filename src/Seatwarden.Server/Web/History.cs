@@ -1,6 +1,11 @@
 using Microsoft.Data.Sqlite;
+using Seatwarden.Ledger;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Status;
+using Seatwarden.Usage.Storage;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Web;
 
 /// <summary>The peak of one step of time, in Unix seconds. A step in which the server was down has no point.</summary>
 internal sealed record ChartPoint(long Time, long Used, long Total);

@@ -3,8 +3,11 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Http;
+using Seatwarden.Licensing;
+using Seatwarden.Server.Desks;
+using Seatwarden.Server.Loop;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Web;
 
 /// <summary>Dashboard sessions. They live in memory, and end after eight hours or with a change of password.</summary>
 internal sealed class Logins(LedgerLoop loop, AdminDesk admin, TimeProvider time)

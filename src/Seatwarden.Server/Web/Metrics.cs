@@ -3,9 +3,13 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using OpenTelemetry;
 using OpenTelemetry.Metrics;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Status;
 using Tag = System.Collections.Generic.KeyValuePair<string, object?>;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Web;
 
 /// <summary>/metrics. Labels name features and reasons, never users.</summary>
 internal sealed class Metrics : IDisposable

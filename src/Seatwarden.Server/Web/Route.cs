@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Http;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Web;
 
 internal enum Access
 {

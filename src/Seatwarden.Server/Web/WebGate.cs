@@ -2,8 +2,11 @@ using System.Net;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Loop;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Web;
 
 /// <summary>Decides whether a request may reach its route, and turns failures into answers.</summary>
 internal sealed class WebGate(LedgerLoop loop, Logins logins, string hostName)

@@ -1,8 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Http;
+using Seatwarden.Protocol.Status;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Web;
 
 internal sealed record Notice(string Message);
 

@@ -6,8 +6,11 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Server.Configuration;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Web;
 
 /// <summary>Kestrel at WEB_LISTEN, with the gate in front of every route.</summary>
 internal sealed class WebServer(WebApplication application) : IAsyncDisposable

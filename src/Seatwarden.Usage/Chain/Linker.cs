@@ -1,7 +1,8 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
+using Seatwarden.Usage.Records;
 
-namespace Seatwarden.Usage;
+namespace Seatwarden.Usage.Chain;
 
 /// <summary>One row of the usage table, with what the annex adds to it. The text is UTF-8, and valid until the next row.</summary>
 internal readonly ref struct UsageRow

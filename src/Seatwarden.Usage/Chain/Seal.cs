@@ -1,8 +1,13 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.Data.Sqlite;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Usage.Records;
+using Seatwarden.Usage.Storage;
 
-namespace Seatwarden.Usage;
+namespace Seatwarden.Usage.Chain;
 
 /// <summary>A point in one server's chain of rows, which runs on from file to file.</summary>
 /// <param name="Chain">Names the chain.</param>

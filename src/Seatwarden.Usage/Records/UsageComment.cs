@@ -1,8 +1,9 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using System.Text.Unicode;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Usage;
+namespace Seatwarden.Usage.Records;
 
 /// <summary>The <c>comment</c> column of CHECKOUT, CHECKIN and USAGE rows.</summary>
 internal sealed partial record UsageComment(string Feature, long Count, bool AboveSoftLimit, string? User)

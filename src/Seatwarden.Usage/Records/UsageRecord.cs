@@ -1,4 +1,4 @@
-namespace Seatwarden.Usage;
+namespace Seatwarden.Usage.Records;
 
 internal enum UsageAction : byte
 {

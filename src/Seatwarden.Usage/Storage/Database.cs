@@ -1,7 +1,9 @@
 using Microsoft.Data.Sqlite;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Errors;
 using SQLitePCL;
 
-namespace Seatwarden.Usage;
+namespace Seatwarden.Usage.Storage;
 
 /// <summary>What tells one of our SQLite files from any other, and a newer one from ours.</summary>
 internal sealed record DatabaseKind(string Name, int ApplicationId, int Format, string Schema);

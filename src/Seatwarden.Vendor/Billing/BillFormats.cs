@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 
-namespace Seatwarden.Vendor;
+namespace Seatwarden.Vendor.Billing;
 
 internal static class BillFormats
 {

@@ -1,6 +1,8 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
 using Seatwarden.Usage;
 
-namespace Seatwarden.Vendor;
+namespace Seatwarden.Vendor.Billing;
 
 internal enum BillBy
 {

@@ -1,7 +1,8 @@
 using System.Text;
 using Seatwarden.Usage;
+using Seatwarden.Usage.Records;
 
-namespace Seatwarden.Vendor;
+namespace Seatwarden.Vendor.Billing;
 
 internal sealed record BilledRow(string Action, UsageComment? Comment, long Above, string Project);
 

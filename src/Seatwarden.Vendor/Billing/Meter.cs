@@ -1,4 +1,6 @@
-namespace Seatwarden.Vendor;
+using Seatwarden.Licensing.Terms;
+
+namespace Seatwarden.Vendor.Billing;
 
 /// <summary>One line of a bill. <c>Who</c> is the user or project, in a bill that goes by them.</summary>
 internal sealed record BillLine(string Month, string Site, string Feature, string? Who, double SeatHours, long PeakSeats, double SeatHoursAboveSoftLimit, long Checkouts);

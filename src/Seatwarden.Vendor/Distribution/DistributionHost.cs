@@ -6,9 +6,12 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Seatwarden.Licensing;
+using Seatwarden.Vendor.Keys;
+using Seatwarden.Vendor.Orders;
 using SoapCore;
 
-namespace Seatwarden.Vendor;
+namespace Seatwarden.Vendor.Distribution;
 
 /// <param name="Listen">The address and port.</param>
 /// <param name="Certificate">For HTTPS.</param>

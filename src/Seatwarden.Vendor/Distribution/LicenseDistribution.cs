@@ -1,8 +1,14 @@
 using System.Net;
 using System.ServiceModel;
 using Microsoft.Data.Sqlite;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor.Keys;
+using Seatwarden.Vendor.Orders;
 
-namespace Seatwarden.Vendor;
+namespace Seatwarden.Vendor.Distribution;
 
 internal sealed class LicenseDistribution(OrderBook orders, SigningKey key, Func<IPAddress> caller, TimeProvider time, TextWriter log) : ILicenseDistribution
 {

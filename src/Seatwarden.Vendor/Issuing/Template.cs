@@ -1,4 +1,9 @@
-namespace Seatwarden.Vendor;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Vendor.Keys;
+
+namespace Seatwarden.Vendor.Issuing;
 
 /// <summary>License text without KEYs. Unlike a license it is taken whole or not at all.</summary>
 internal sealed record Template(IReadOnlyList<Feature> Features)

@@ -1,7 +1,11 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Vendor;
+namespace Seatwarden.Vendor.Keys;
 
 /// <summary>The vendor's private key. It signs features and server credentials.</summary>
 internal sealed class SigningKey : IDisposable

@@ -1,4 +1,8 @@
-namespace Seatwarden.Vendor;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Vendor.Kits;
 
 /// <summary>Everything but the license that one site needs to run a server.</summary>
 internal static class ServerKit

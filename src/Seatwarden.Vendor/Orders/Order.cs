@@ -1,4 +1,9 @@
-namespace Seatwarden.Vendor;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Vendor.Issuing;
+using Seatwarden.Vendor.Keys;
+
+namespace Seatwarden.Vendor.Orders;
 
 /// <param name="Id">What the customer types.</param>
 /// <param name="TemplateText">The features that were bought.</param>

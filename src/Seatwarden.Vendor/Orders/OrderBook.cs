@@ -1,7 +1,11 @@
 using Microsoft.Data.Sqlite;
-using Seatwarden.Usage;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Usage.Storage;
+using Seatwarden.Vendor.Keys;
 
-namespace Seatwarden.Vendor;
+namespace Seatwarden.Vendor.Orders;
 
 /// <summary>The orders database. Each change is one transaction that is on disk before it returns. One thread at a time.</summary>
 internal sealed class OrderBook(string path, bool create, TimeProvider time) : IDisposable

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 
-namespace Seatwarden.Vendor;
+namespace Seatwarden.Vendor.Orders;
 
 /// <summary>Twenty random characters, 91 bits, none of which looks like another.</summary>
 internal static class OrderId

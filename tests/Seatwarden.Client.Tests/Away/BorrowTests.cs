@@ -1,3 +1,6 @@
+using Seatwarden.Client.Away;
+using Seatwarden.Licensing;
+
 namespace Seatwarden.Client.Tests;
 
 public class BorrowTests

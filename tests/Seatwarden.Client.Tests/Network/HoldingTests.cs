@@ -1,3 +1,7 @@
+using Seatwarden.Client.Network;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+
 namespace Seatwarden.Client.Tests;
 
 public class HoldingTests

@@ -1,3 +1,6 @@
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing;
+
 namespace Seatwarden.Client.Tests;
 
 public class SearchTests

@@ -1,6 +1,9 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
 
 namespace Seatwarden.EndToEnd;
 

@@ -1,3 +1,7 @@
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
+
 namespace Seatwarden.EndToEnd;
 
 public class BorrowTests

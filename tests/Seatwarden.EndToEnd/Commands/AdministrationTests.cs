@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
 
 namespace Seatwarden.EndToEnd;
 

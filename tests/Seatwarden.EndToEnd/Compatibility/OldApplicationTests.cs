@@ -1,4 +1,6 @@
 using System.Reflection;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.EndToEnd;
 

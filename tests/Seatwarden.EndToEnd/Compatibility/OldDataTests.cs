@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
-using Seatwarden.Admin;
+using Seatwarden.Admin.Services;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Terms;
 
 namespace Seatwarden.EndToEnd;
 

@@ -1,3 +1,5 @@
+using Seatwarden.Client;
+
 namespace Seatwarden.EndToEnd;
 
 /// <summary>A site at work goes from release 1.0 to today's server.</summary>

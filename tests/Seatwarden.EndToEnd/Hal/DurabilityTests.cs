@@ -1,4 +1,6 @@
 using System.Collections.Concurrent;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.EndToEnd;
 

@@ -1,4 +1,8 @@
 using System.Text.RegularExpressions;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.EndToEnd;
 

@@ -1,5 +1,8 @@
 using System.Text.RegularExpressions;
-using Seatwarden.Server;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Vendor.Issuing;
 
 namespace Seatwarden.EndToEnd;
 
@@ -44,7 +47,7 @@ public class DocumentationTests
     [Fact]
     public void Example_templates_sign_example_configurations_load_and_example_code_is_tested_code()
     {
-        Assert.All(Blocks("template"), template => Assert.NotEmpty(Vendor.Template.Parse(template, "docs").Issue(TestVendor.Acme.Key)));
+        Assert.All(Blocks("template"), template => Assert.NotEmpty(Template.Parse(template, "docs").Issue(TestVendor.Acme.Key)));
         Assert.All(Blocks("ini"), config =>
         {
             var findings = new Findings();

@@ -1,5 +1,13 @@
 using System.Net;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 using Seatwarden.Server;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
 
 namespace Seatwarden.EndToEnd;
 

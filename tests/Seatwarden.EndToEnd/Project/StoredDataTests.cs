@@ -1,6 +1,12 @@
-using Seatwarden.Admin;
-using Seatwarden.Server;
-using Seatwarden.Vendor;
+using Seatwarden.Admin.Services;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Server.Hal;
+using Seatwarden.Vendor.Billing;
+using Seatwarden.Vendor.Keys;
+using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.EndToEnd;
 

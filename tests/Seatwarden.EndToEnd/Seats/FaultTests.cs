@@ -1,4 +1,7 @@
 using System.Net.Sockets;
+using Seatwarden.Client.Network;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.EndToEnd;
 

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Seatwarden.Protocol.Discovery;
 
 namespace Seatwarden.EndToEnd;
 

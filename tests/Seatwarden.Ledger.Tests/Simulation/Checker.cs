@@ -1,3 +1,5 @@
+using Seatwarden.Ledger.State;
+
 namespace Seatwarden.Ledger.Tests;
 
 /// <summary>

@@ -1,4 +1,7 @@
-using Seatwarden.Server;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Ledger.Tests;
 

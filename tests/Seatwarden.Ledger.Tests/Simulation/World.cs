@@ -1,4 +1,10 @@
 using System.Net;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Ledger.Tests;
 
@@ -60,8 +66,8 @@ internal sealed class World
     {
         var text = Lines.Select(line => $"{line.Verb}_{line.By}_{line.Feature}{(line.Verb is "LIMIT" or "RESERVE" ? $"_{line.Count}" : "")} = {string.Join(' ', line.Members)}")
             .Concat(Fast.Select(name => $"FAST_QUEUE = {name}")).Append("ASSIGN_USER_named = u0");
-        var findings = new Server.Findings();
-        var rules = new Server.ConfigReader("world.cfg", findings).Read(string.Join('\n', text)).Rules;
+        var findings = new Findings();
+        var rules = new ConfigReader("world.cfg", findings).Read(string.Join('\n', text)).Rules;
         findings.ThrowOnErrors();
         return new Catalog(Licenses.Select(license => _signed[license]), rules, now.Day());
     }

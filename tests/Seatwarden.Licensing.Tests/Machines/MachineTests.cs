@@ -1,3 +1,5 @@
+using Seatwarden.Licensing.Machines;
+
 namespace Seatwarden.Licensing.Tests;
 
 public class MachineTests

@@ -1,4 +1,7 @@
-using Seatwarden.Vendor;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor.Issuing;
 
 namespace Seatwarden.Licensing.Tests;
 

@@ -1,7 +1,9 @@
 using System.Numerics;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using Seatwarden.Vendor;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Licensing.Tests;
 

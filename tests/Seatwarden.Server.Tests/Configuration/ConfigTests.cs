@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using Seatwarden.Licensing;
+using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Tests;
 

@@ -1,5 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Tests;
 

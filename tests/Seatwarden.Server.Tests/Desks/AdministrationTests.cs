@@ -1,4 +1,8 @@
 using System.Text.Json;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Server.Tests;
 

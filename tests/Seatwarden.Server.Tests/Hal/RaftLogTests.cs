@@ -2,6 +2,7 @@ using DotNext.IO;
 using DotNext.IO.Log;
 using DotNext.Net.Cluster.Consensus.Raft;
 using DotNext.Net.Cluster.Consensus.Raft.StateMachine;
+using Seatwarden.Server.Hal.Raft;
 
 namespace Seatwarden.Server.Tests;
 

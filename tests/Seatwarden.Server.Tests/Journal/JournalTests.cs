@@ -1,4 +1,7 @@
-using Seatwarden.Usage;
+using Seatwarden.Ledger.State;
+using Seatwarden.Server.Journal;
+using Seatwarden.Usage.Records;
+using Seatwarden.Usage.Storage;
 
 namespace Seatwarden.Server.Tests;
 

@@ -1,4 +1,9 @@
+using Seatwarden.Admin.Status;
+using Seatwarden.Licensing;
 using Seatwarden.Usage;
+using Seatwarden.Usage.Chain;
+using Seatwarden.Usage.Records;
+using Seatwarden.Usage.Storage;
 
 namespace Seatwarden.Server.Tests;
 
@@ -57,6 +62,6 @@ public class UsageFollowerTests
             file.Run("ATTACH ?1 AS other; DELETE FROM usage; INSERT INTO usage SELECT * FROM other.usage", files["cheaper.db"]);
         }
 
-        Assert.Contains("rewritten", Assert.Throws<LicensingException>(() => Admin.UsagePrinter.Print(files["real.db"], null, Stream.Null, null)).Message);
+        Assert.Contains("rewritten", Assert.Throws<LicensingException>(() => UsagePrinter.Print(files["real.db"], null, Stream.Null, null)).Message);
     }
 }

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Seatwarden.Protocol;
+using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Testing;
 

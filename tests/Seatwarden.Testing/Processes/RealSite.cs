@@ -1,5 +1,6 @@
 using Seatwarden.Client;
-using Seatwarden.Protocol;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Testing;
 

@@ -1,4 +1,8 @@
-namespace Seatwarden.Server;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Server.Hal.Peers;
 
 /// <summary>Calls to one peer, one at a time, on a connection that is made again whenever it is needed.</summary>
 internal sealed class PeerLine(PeerNetwork network, int peer)

@@ -1,7 +1,8 @@
 using System.Security.Cryptography;
 using System.Text;
+using Seatwarden.Server.Configuration;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Hal.Peers;
 
 internal enum PeerChannel : byte
 {

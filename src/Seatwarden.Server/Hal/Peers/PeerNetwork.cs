@@ -1,7 +1,11 @@
 using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Configuration;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Hal.Peers;
 
 /// <summary>
 /// Connections between the members, on the ordinary port. Both ends must show the very same credential in the TLS

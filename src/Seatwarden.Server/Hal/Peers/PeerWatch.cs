@@ -1,4 +1,8 @@
-namespace Seatwarden.Server;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Logging;
+
+namespace Seatwarden.Server.Hal.Peers;
 
 /// <summary>Keeps asking one peer how it is, and logs when that changes.</summary>
 internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, TimeProvider time)

@@ -1,4 +1,9 @@
-namespace Seatwarden.Server;
+using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Logging;
+
+namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>
 /// Keeps a server with an empty disk from voting. It may once have acknowledged commits that it has forgotten, and its

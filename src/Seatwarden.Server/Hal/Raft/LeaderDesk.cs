@@ -1,4 +1,6 @@
-namespace Seatwarden.Server;
+using Seatwarden.Server.Hal.Peers;
+
+namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>What the Raft leader does for whichever server serves, itself or another.</summary>
 internal sealed class LeaderDesk(RaftNode node, PeerWatch[] peers, int self, TimeProvider time)

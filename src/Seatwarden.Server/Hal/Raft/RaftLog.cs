@@ -3,7 +3,7 @@ using DotNext.IO.Log;
 using DotNext.Net.Cluster.Consensus.Raft;
 using DotNext.Net.Cluster.Consensus.Raft.StateMachine;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>
 /// DotNext's log, made to keep whatever a follower acknowledges. Left alone, it acknowledges entries before it has synced

@@ -2,7 +2,7 @@ using System.Net;
 using DotNext.Net.Cluster.Consensus.Raft;
 using DotNext.Net.Cluster.Consensus.Raft.Membership;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>This server's member of DotNext's Raft cluster. Any of the three may lead; leading is not serving.</summary>
 internal sealed class RaftNode(RaftCluster cluster, RaftLog wal, Replica replica) : IAsyncDisposable

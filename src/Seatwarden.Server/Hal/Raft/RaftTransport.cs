@@ -2,8 +2,9 @@ using System.IO.Pipelines;
 using System.Net;
 using System.Threading.Channels;
 using Microsoft.AspNetCore.Connections;
+using Seatwarden.Server.Hal.Peers;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>Carries DotNext's Raft over the peer connections. Raft knows members by number only, so an address can change.</summary>
 /// <param name="network">The connections.</param>

@@ -2,8 +2,12 @@ using System.Buffers;
 using DotNext.IO;
 using DotNext.Net.Cluster.Consensus.Raft.StateMachine;
 using Microsoft.Data.Sqlite;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
 
-namespace Seatwarden.Server;
+namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>
 /// The state machine behind the Raft log. A commit counts only if it is the next one of the present tenure, so a
