@@ -1,5 +1,5 @@
 using System.Text;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Apps;
 

@@ -1,5 +1,5 @@
 using Seatwarden.Admin.Control;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 

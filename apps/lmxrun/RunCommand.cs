@@ -1,6 +1,5 @@
 using Seatwarden.Client;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxRun;

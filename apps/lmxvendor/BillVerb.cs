@@ -1,5 +1,5 @@
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Billing;
 
 namespace Seatwarden.Apps.LmxVendor;

@@ -1,7 +1,7 @@
 using Seatwarden.Client.Away;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client;
 

@@ -3,7 +3,7 @@ using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Queueing;
 using Seatwarden.Ledger.State;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger;
 

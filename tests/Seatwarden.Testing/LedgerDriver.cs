@@ -3,7 +3,7 @@ using Seatwarden.Ledger;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Testing;

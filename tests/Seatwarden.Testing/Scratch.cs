@@ -1,4 +1,4 @@
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Testing;
 

@@ -1,6 +1,6 @@
 using Seatwarden.Admin.Control;
 using Seatwarden.Licensing.Machines;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 

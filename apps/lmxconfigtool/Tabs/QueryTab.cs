@@ -1,7 +1,6 @@
 using Avalonia.Controls.Templates;
 using Seatwarden.Admin.Status;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Protocol.Transport;

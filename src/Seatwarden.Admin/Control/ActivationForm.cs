@@ -1,7 +1,7 @@
 using System.Net;
 using Seatwarden.Client;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Admin.Control;

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Admin.Services;

@@ -1,5 +1,5 @@
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Admin.Services;
 

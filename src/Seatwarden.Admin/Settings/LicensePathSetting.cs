@@ -3,8 +3,8 @@ using System.Text;
 using System.Text.RegularExpressions;
 using Seatwarden.Admin.Status;
 using Seatwarden.Client.Searching;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
-using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Admin.Settings;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Security;
 using System.Text;
-using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Status;
 

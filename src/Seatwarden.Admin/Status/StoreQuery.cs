@@ -1,5 +1,6 @@
 using Seatwarden.Client.Away;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Trust;

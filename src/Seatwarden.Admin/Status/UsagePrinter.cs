@@ -1,6 +1,5 @@
 using System.Text;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Usage;
 

@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 

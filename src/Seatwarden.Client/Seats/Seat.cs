@@ -1,7 +1,7 @@
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Seats;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client;
 

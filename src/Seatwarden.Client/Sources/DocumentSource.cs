@@ -2,7 +2,7 @@ using Seatwarden.Client.Searching;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Sources;
 

@@ -2,7 +2,6 @@ using Seatwarden.Client.Away;
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Trust;

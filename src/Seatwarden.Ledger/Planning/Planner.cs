@@ -2,7 +2,6 @@ using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Planning;

@@ -3,7 +3,7 @@ using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Planning;
 

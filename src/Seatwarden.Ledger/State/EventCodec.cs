@@ -1,5 +1,6 @@
 using System.Net;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Terms;
 
 namespace Seatwarden.Ledger.State;
 

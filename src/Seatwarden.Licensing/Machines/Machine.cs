@@ -1,5 +1,5 @@
 using System.Security.Cryptography;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Binary;
 
 namespace Seatwarden.Licensing.Machines;
 

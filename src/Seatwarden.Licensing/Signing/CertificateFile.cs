@@ -1,7 +1,7 @@
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Licensing.Signing;
 

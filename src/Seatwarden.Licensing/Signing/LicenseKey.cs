@@ -1,4 +1,4 @@
-using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Licensing.Signing;
 

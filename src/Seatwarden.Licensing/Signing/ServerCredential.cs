@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Signing;

@@ -1,8 +1,8 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Terms;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing;
 

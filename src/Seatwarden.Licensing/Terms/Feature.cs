@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Security.Cryptography;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing;
 

@@ -1,5 +1,5 @@
 using System.Text;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Binary;
 
 namespace Seatwarden.Licensing.Terms;
 

@@ -1,5 +1,6 @@
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Terms;
 using Seatwarden.Protocol.Transport;
 using static Seatwarden.Protocol.Messages.Message;
 

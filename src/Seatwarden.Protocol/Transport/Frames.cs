@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Binary;
 
 namespace Seatwarden.Protocol.Transport;
 

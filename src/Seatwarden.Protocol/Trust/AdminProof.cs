@@ -1,5 +1,5 @@
 using System.Security.Cryptography;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Binary;
 using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Protocol.Trust;

@@ -1,9 +1,9 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Protocol.Trust;
 

@@ -1,4 +1,5 @@
 using System.Text;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 

@@ -1,8 +1,8 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Signing;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Server.Configuration;
 

@@ -1,7 +1,7 @@
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
-using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Server.Configuration;

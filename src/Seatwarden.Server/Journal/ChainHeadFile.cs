@@ -1,5 +1,5 @@
-using Seatwarden.Licensing.Errors;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Usage.Chain;
 
 namespace Seatwarden.Server.Journal;

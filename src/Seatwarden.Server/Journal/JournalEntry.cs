@@ -1,5 +1,5 @@
 using Seatwarden.Ledger.State;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Binary;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Journal;

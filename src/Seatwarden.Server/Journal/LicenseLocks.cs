@@ -1,6 +1,6 @@
 using System.Net.Sockets;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Server.Journal;
 

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Server.Journal;

@@ -1,7 +1,7 @@
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Server.Logging;
 

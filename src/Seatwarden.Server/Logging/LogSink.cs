@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Text;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Server.Logging;
 

@@ -4,7 +4,7 @@ using System.Text.Json;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Configuration;
 

@@ -1,7 +1,7 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
-using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 

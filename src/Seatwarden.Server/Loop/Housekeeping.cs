@@ -1,5 +1,5 @@
 using Seatwarden.Ledger;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Desks;
 using Seatwarden.Server.Journal;

@@ -1,7 +1,7 @@
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;

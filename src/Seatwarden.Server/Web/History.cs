@@ -1,6 +1,6 @@
 using Microsoft.Data.Sqlite;
 using Seatwarden.Ledger;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;
 using Seatwarden.Usage.Storage;

@@ -2,8 +2,8 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Signing;
-using Seatwarden.Licensing.Text;
 using Seatwarden.Usage.Records;
 using Seatwarden.Usage.Storage;
 

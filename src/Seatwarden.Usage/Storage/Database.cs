@@ -1,6 +1,6 @@
 using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Files;
 using SQLitePCL;
 
 namespace Seatwarden.Usage.Storage;

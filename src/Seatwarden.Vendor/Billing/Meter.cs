@@ -1,4 +1,4 @@
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Vendor.Billing;
 

@@ -3,7 +3,6 @@ using System.ServiceModel;
 using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
-using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Orders;

@@ -1,6 +1,6 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Vendor.Issuing;

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
 

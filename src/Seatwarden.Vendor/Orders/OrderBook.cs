@@ -1,6 +1,6 @@
 using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Usage.Storage;
 using Seatwarden.Vendor.Keys;

@@ -3,7 +3,7 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Seatwarden.Client;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.EndToEnd;
 

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Seatwarden.Admin.Services;
 using Seatwarden.Licensing.Parsing;
-using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.EndToEnd;
 

@@ -1,6 +1,6 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Binary;
 using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Ledger.Tests;

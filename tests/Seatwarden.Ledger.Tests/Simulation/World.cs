@@ -4,6 +4,7 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Ledger.Tests;

@@ -1,3 +1,4 @@
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;

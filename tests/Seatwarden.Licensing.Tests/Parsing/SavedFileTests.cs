@@ -2,9 +2,9 @@ using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
 using CsCheck;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Tests;
 

@@ -1,5 +1,5 @@
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Binary;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Server.Hal.Peers;

@@ -1,4 +1,4 @@
-using Seatwarden.Licensing.Errors;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Logging;

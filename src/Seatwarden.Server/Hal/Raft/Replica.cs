@@ -2,7 +2,7 @@ using System.Buffers;
 using DotNext.IO;
 using DotNext.Net.Cluster.Consensus.Raft.StateMachine;
 using Microsoft.Data.Sqlite;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Binary;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;

@@ -1,4 +1,4 @@
-namespace Seatwarden.Licensing.Errors;
+namespace Seatwarden.Licensing.Files;
 
 internal static class StoredFormat
 {

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Unicode;
 
-namespace Seatwarden.Licensing.Text;
+namespace Seatwarden.Licensing.Files;
 
 /// <summary>The one place where files that people type, mail and re-save become text.</summary>
 internal static class TextFile

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 
-namespace Seatwarden.Licensing.Text;
+namespace Seatwarden.Licensing.Files;
 
 /// <summary>Writes a file so that a crash leaves the old content or the new, never a mix.</summary>
 internal static partial class AtomicFile

@@ -1,7 +1,6 @@
 using System.Globalization;
-using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Licensing.Terms;
+namespace Seatwarden.Licensing.Text;
 
 internal static class Dates
 {

@@ -1,4 +1,4 @@
-namespace Seatwarden.Licensing.Text;
+namespace Seatwarden.Licensing.Binary;
 
 /// <summary>Fields that BinaryWriter lacks. No length is trusted beyond the bytes that are really there.</summary>
 internal static class BinaryFields
@@ -83,14 +83,6 @@ internal static class BinaryFields
     public static void Write(this BinaryWriter writer, DateTimeOffset time) => writer.Write7BitEncodedInt64(time.ToUnixTimeMilliseconds());
 
     public static DateTimeOffset ReadTime(this BinaryReader reader) => DateTimeOffset.FromUnixTimeMilliseconds(reader.Read7BitEncodedInt64());
-
-    public static void Write(this BinaryWriter writer, FeatureVersion version)
-    {
-        writer.Write7BitEncodedInt(version.Major);
-        writer.Write7BitEncodedInt(version.Minor);
-    }
-
-    public static FeatureVersion ReadVersion(this BinaryReader reader) => new(reader.Read7BitEncodedInt(), reader.Read7BitEncodedInt());
 
     private static int ReadLength(this BinaryReader reader)
     {
