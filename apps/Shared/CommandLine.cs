@@ -60,9 +60,9 @@ internal static class CommandLine
         HelpName = "number",
         CustomParser = result =>
         {
-            if (!Words.TryNumber(result.Tokens[0].Value, least, most, out var number))
+            if (!Numbers.TryParse(result.Tokens[0].Value, least, most, out var number))
             {
-                result.AddError($"{name} takes a whole number from {least} to {most}, not {Words.Quote(result.Tokens[0].Value)}.");
+                result.AddError($"{name} takes a whole number from {least} to {most}, not {UserText.Quote(result.Tokens[0].Value)}.");
             }
 
             return number;

@@ -26,7 +26,7 @@ internal sealed partial class Child
         }
         catch (Win32Exception e)
         {
-            RunCommand.Tell($"cannot run {Words.Quote(command[0])}: {new Win32Exception(e.NativeErrorCode).Message}.");
+            RunCommand.Tell($"cannot run {UserText.Quote(command[0])}: {new Win32Exception(e.NativeErrorCode).Message}.");
             Exit = Task.FromResult(e.NativeErrorCode == 2 ? 127 : 126);
         }
         finally

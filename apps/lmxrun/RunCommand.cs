@@ -49,7 +49,7 @@ internal sealed class RunCommand
             {
                 var verdict = report.Error is not { } error ? ReferenceEquals(report, winner) ? "would serve" : "would serve, but an earlier source comes first"
                     : report.Place.Length == 0 ? error.Message : error.ToString();
-                Console.WriteLine($"   {Words.OneLine(report.Place.Length == 0 ? verdict : $"{report.Place}: {verdict}")}");
+                Console.WriteLine($"   {UserText.OneLine(report.Place.Length == 0 ? verdict : $"{report.Place}: {verdict}")}");
             }
         }
 
@@ -62,7 +62,7 @@ internal sealed class RunCommand
         var command = result.GetValue(_command) ?? [];
         if (command is [['-', ..] unknown, ..])
         {
-            throw CommandLine.Misuse($"There is no flag {Words.Quote(unknown)}. See lmxrun --help.");
+            throw CommandLine.Misuse($"There is no flag {UserText.Quote(unknown)}. See lmxrun --help.");
         }
 
         await using var client = new LicenseClient(new LicenseClientOptions(VendorKey.Load(result.GetRequiredValue(_vendorKey))) { AllowBorrow = true });

@@ -82,7 +82,7 @@ internal static class OrderVerb
         command.SetAction(result =>
         {
             using var book = Open(result);
-            act(book, book.Find(result.GetRequiredValue(Id)) ?? throw CommandLine.Misuse($"There is no order {Words.Quote(result.GetRequiredValue(Id))}."), result);
+            act(book, book.Find(result.GetRequiredValue(Id)) ?? throw CommandLine.Misuse($"There is no order {UserText.Quote(result.GetRequiredValue(Id))}."), result);
         });
         return command;
     }

@@ -22,7 +22,7 @@ internal static class Figures
 
     /// <summary>Resident memory that is the process's own, without the pages of its files.</summary>
     public static double PrivateMegabytes(Proc process) =>
-        Words.Number(File.ReadLines($"/proc/{process.Id}/status").First(line => line.StartsWith("RssAnon", StringComparison.Ordinal)).Split(' ', StringSplitOptions.RemoveEmptyEntries)[^2], 0, int.MaxValue) / 1024.0;
+        Numbers.Parse(File.ReadLines($"/proc/{process.Id}/status").First(line => line.StartsWith("RssAnon", StringComparison.Ordinal)).Split(' ', StringSplitOptions.RemoveEmptyEntries)[^2], 0, int.MaxValue) / 1024.0;
 
     public static async Task<double> MillisecondsAsync(Func<Task> work)
     {

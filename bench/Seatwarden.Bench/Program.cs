@@ -3,7 +3,7 @@ using Seatwarden.Licensing.Text;
 
 if (args is [Probe.Flag, var server, var seconds])
 {
-    return await Probe.RunAsync(server, Words.Number(seconds, 1, 3600));
+    return await Probe.RunAsync(server, Numbers.Parse(seconds, 1, 3600));
 }
 
 (string Name, Func<Task> Run)[] all =

@@ -25,7 +25,7 @@ internal static class UsageVerification
         async Task<(double Seconds, double Megabytes)> TimeAsync(params string[] line)
         {
             var milliseconds = await Figures.MillisecondsAsync(async () => _ = (await Proc.RunAsync(files.Root, ["sh", "-c", "exec time -f %M -o peak \"$@\" > /dev/null", "sh", .. line])).Ok);
-            return (milliseconds / 1000, Words.Number(files.Read("peak").Trim(), 0, int.MaxValue) / 1024.0);
+            return (milliseconds / 1000, Numbers.Parse(files.Read("peak").Trim(), 0, int.MaxValue) / 1024.0);
         }
     }
 

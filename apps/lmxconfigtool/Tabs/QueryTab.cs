@@ -33,7 +33,7 @@ internal sealed class QueryTab : Tab
         .. feature.Queue.Select((client, index) => Line(client, $"waiting, place {index + 1}")),
     ];
 
-    private static string Line(ClientStatus client, string state) => Words.OneLine($"{client.User} on {client.Host}  ·  {client.Count} seat(s)  ·  {state}{(client.Project.Length > 0 ? $"  ·  {client.Project}" : "")}");
+    private static string Line(ClientStatus client, string state) => UserText.OneLine($"{client.User} on {client.Host}  ·  {client.Count} seat(s)  ·  {state}{(client.Project.Length > 0 ? $"  ·  {client.Project}" : "")}");
 
     private async Task<string> QueryAsync()
     {

@@ -35,7 +35,7 @@ internal sealed class ServersTab : Tab
 
     private ManagedServer Selected => _servers.ElementAtOrDefault(_list.SelectedIndex) ?? throw new InvalidOperationException("Select a server first.");
 
-    private static string? FullPath(TextBox input) => Typed(input) is { } path ? Path.GetFullPath(Words.Unquote(path)) : null;
+    private static string? FullPath(TextBox input) => Typed(input) is { } path ? Path.GetFullPath(Quotes.Remove(path)) : null;
 
     private async Task<string> AddAsync()
     {

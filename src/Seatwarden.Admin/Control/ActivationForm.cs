@@ -39,7 +39,7 @@ internal sealed record ActivationForm(string Url, string OrderId, string? HostId
         }
 
         var address = new UriBuilder(string.IsNullOrWhiteSpace(ProxyHost) ? system?.ToString() ?? throw new FormatException("A proxy port or user needs a proxy host.") : ProxyHost.Contains("://") ? ProxyHost.Trim() : $"http://{ProxyHost.Trim()}");
-        address.Port = string.IsNullOrWhiteSpace(ProxyPort) ? address.Port : Words.Number(ProxyPort.Trim(), 1, 65535);
+        address.Port = string.IsNullOrWhiteSpace(ProxyPort) ? address.Port : Numbers.Parse(ProxyPort.Trim(), 1, 65535);
         return new WebProxy(address.Uri) { Credentials = string.IsNullOrEmpty(ProxyUser) ? null : new NetworkCredential(ProxyUser, ProxyPassword) };
     }
 }

@@ -38,5 +38,5 @@ internal static class RemoteControl
         }
     }
 
-    private static string Printable(string text) => string.Join('\n', text.Split('\n').Select(Words.OneLine));
+    private static string Printable(string text) => string.Join('\n', text.Split('\n').Select(UserText.OneLine));
 }

@@ -17,5 +17,5 @@ internal sealed record ServiceDefinition(string Name, string Program, string? Co
 
     public static string CheckName(string name) => name.Length is > 0 and <= 64 && char.IsAsciiLetterOrDigit(name[0]) && name.All(c => Names.IsNameCharacter(c) || c == '.')
         ? name
-        : throw new LicensingException(ReturnCode.InvalidParameter, $"{Words.Quote(name)} cannot name a service or user; use letters, digits, _, - and . only.");
+        : throw new LicensingException(ReturnCode.InvalidParameter, $"{UserText.Quote(name)} cannot name a service or user; use letters, digits, _, - and . only.");
 }

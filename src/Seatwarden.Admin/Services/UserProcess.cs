@@ -22,7 +22,7 @@ internal sealed partial class UserProcess(ServiceDefinition service, string dire
     {
         var (exitCode, output) = ChildProcess.Run(service.Program, service.Arguments().Append("-background"));
         using var process = exitCode == 0 && Pid().Match(output) is { Success: true } pid
-            ? Process.GetProcessById(Words.Number(pid.Groups[1].Value, 1, int.MaxValue))
+            ? Process.GetProcessById(Numbers.Parse(pid.Groups[1].Value, 1, int.MaxValue))
             : throw new LicensingException(ReturnCode.BadConfiguration, $"{name} did not start. {output}");
         AtomicFile.Write(PidFile, $"{process.Id} {SecondsOf(process)}", overwrite: true);
     }
@@ -50,7 +50,7 @@ internal sealed partial class UserProcess(ServiceDefinition service, string dire
                 return null;
             }
 
-            using var process = Process.GetProcessById(Words.Number(id, 1, int.MaxValue));
+            using var process = Process.GetProcessById(Numbers.Parse(id, 1, int.MaxValue));
             return Math.Abs(SecondsOf(process) - seconds) <= 2 && process.WorkingSet64 > 0 ? process.Id : null;
         }
         catch (Exception e) when (e is ArgumentException or InvalidOperationException or FormatException or System.ComponentModel.Win32Exception)

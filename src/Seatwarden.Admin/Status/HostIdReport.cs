@@ -21,6 +21,6 @@ internal static class HostIdReport
             "# This line locks a feature to this machine. For a license server, write SERVER_HOSTID instead.",
             $"CLIENT_HOSTID = \"{machine.LastingId()}\"",
         ];
-        return string.Concat(lines.Select(line => Words.OneLine(line) + "\n"));
+        return string.Concat(lines.Select(line => UserText.OneLine(line) + "\n"));
     }
 }

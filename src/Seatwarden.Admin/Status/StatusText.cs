@@ -29,9 +29,9 @@ internal sealed class StatusText
         return status._text.ToString();
     }
 
-    private static string Who(ClientStatus client) => $"{Words.AsWord(client.User)}@{Words.AsWord(client.Host)}";
+    private static string Who(ClientStatus client) => $"{UserText.AsWord(client.User)}@{UserText.AsWord(client.Host)}";
 
-    private void Lines(params string[] lines) => Array.ForEach(lines, line => _text.Append(Words.OneLine(line)).Append('\n'));
+    private void Lines(params string[] lines) => Array.ForEach(lines, line => _text.Append(UserText.OneLine(line)).Append('\n'));
 
     private void Network(NetworkStatus network)
     {

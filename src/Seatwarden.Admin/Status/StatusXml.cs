@@ -81,7 +81,7 @@ internal sealed class StatusXml
         foreach (var attribute in attributes)
         {
             var lines = (Convert.ToString(attribute.Value, CultureInfo.InvariantCulture) ?? "").Split('\n');
-            _xml.Append(' ').Append(attribute.Name).Append("=\"").AppendJoin("&#10;", lines.Select(line => SecurityElement.Escape(Words.OneLine(line)))).Append('"');
+            _xml.Append(' ').Append(attribute.Name).Append("=\"").AppendJoin("&#10;", lines.Select(line => SecurityElement.Escape(UserText.OneLine(line)))).Append('"');
         }
 
         _xml.Append(content is null ? "/>\n" : ">\n");

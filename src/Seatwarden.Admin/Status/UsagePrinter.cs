@@ -41,11 +41,11 @@ internal static class UsagePrinter
 
         reader.ThrowIfTampered();
         var seal = reader.Seal;
-        var whose = vendor is null ? $"which says that it is {Words.OneLine(seal.VendorName)}'s" : $"whose credential {vendor.Name} signed";
+        var whose = vendor is null ? $"which says that it is {UserText.OneLine(seal.VendorName)}'s" : $"whose credential {vendor.Name} signed";
         buffered.Write(Encoding.UTF8.GetBytes($"Verified {reader.RowCount} row(s), ids {seal.Before.Id + 1} to {seal.Last.Id}, from site {seal.Site}, {whose}.\n"));
     }
 
     // A server writes no control characters, but this file may not be a server's.
     private static void WriteText(Stream output, ReadOnlySpan<byte> text) =>
-        output.Write(text.ContainsAnyInRange((byte)0, (byte)0x1F) ? Encoding.UTF8.GetBytes(Words.OneLine(Encoding.UTF8.GetString(text))) : text);
+        output.Write(text.ContainsAnyInRange((byte)0, (byte)0x1F) ? Encoding.UTF8.GetBytes(UserText.OneLine(Encoding.UTF8.GetString(text))) : text);
 }

@@ -29,13 +29,13 @@ public static class Activation
     /// <exception cref="LicensingException">As for <see cref="ActivateAsync"/>.</exception>
     public static Task DeactivateAsync(ActivationRequest request, CancellationToken cancellationToken = default) => CallAsync("Deactivate", request, cancellationToken);
 
-    private static LicensingException Failure(string culprit, string why) => new(ReturnCode.LicserviceError, $"The {culprit} is at fault: {Words.OneLine(why)}");
+    private static LicensingException Failure(string culprit, string why) => new(ReturnCode.LicserviceError, $"The {culprit} is at fault: {UserText.OneLine(why)}");
 
     private static async Task<string> CallAsync(string operation, ActivationRequest request, CancellationToken cancellation)
     {
         if (!Uri.TryCreate(request.Url?.Trim(), UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
         {
-            throw new LicensingException(ReturnCode.InvalidParameter, $"{Words.Quote(request.Url ?? "")} is not a URL that starts with http:// or https://.");
+            throw new LicensingException(ReturnCode.InvalidParameter, $"{UserText.Quote(request.Url ?? "")} is not a URL that starts with http:// or https://.");
         }
 
         var proxy = request.Proxy ?? HttpClient.DefaultProxy;
@@ -80,7 +80,7 @@ public static class Activation
 
     private static string Envelope(string operation, ActivationRequest request) => new XElement(Soap + "Envelope", new XElement(Soap + "Body", new XElement(
         Service + operation,
-        new XElement(Service + "orderId", Words.OneLine((request.OrderId ?? "").ReplaceLineEndings(" ").Replace('\t', ' '))),
+        new XElement(Service + "orderId", UserText.OneLine((request.OrderId ?? "").ReplaceLineEndings(" ").Replace('\t', ' '))),
         new XElement(Service + "hostIds", string.Join(',', request.HostIds ?? [Machine.Current.LastingId()])),
         // So that a new card, which may now be the first, does not make this another machine.
         new XElement(Service + "otherHostIds", request.HostIds is null ? string.Join(',', Machine.Current.Find(HostIdType.Ethernet).Where(card => card.IsOffered).Take(32).Select(card => card.Id)) : "")))).ToString();

@@ -81,7 +81,7 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
     public StoreContent Parse(string text)
     {
         var lines = text.Split('\n', 3);
-        if (lines[0].StartsWith(Header, StringComparison.Ordinal) && Words.TryNumber(lines[0].AsSpan(Header.Length), 0, int.MaxValue, out var format))
+        if (lines[0].StartsWith(Header, StringComparison.Ordinal) && Numbers.TryParse(lines[0].AsSpan(Header.Length), 0, int.MaxValue, out var format))
         {
             StoredFormat.RefuseNewer(Location, format, Format);
         }

@@ -95,7 +95,7 @@ internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers
                     return (server, new Greeted(kept, welcome, hello, asked), null);
                 case Message.NotServing standby:
                     onNotServing(server);
-                    return (server, null, new(group.Length > 0 ? ReturnCode.ServerNotInUse : ReturnCode.NoNetworkHost, Words.OneLine(standby.Reason)));
+                    return (server, null, new(group.Length > 0 ? ReturnCode.ServerNotInUse : ReturnCode.NoNetworkHost, UserText.OneLine(standby.Reason)));
                 default:
                     return (server, null, ServerSession.ErrorIn(answer));
             }

@@ -34,7 +34,7 @@ internal sealed class ServerSession
     public static Guid NewToken() => new(RandomNumberGenerator.GetBytes(16));
 
     public static LicenseError ErrorIn(Message answer) => answer is Message.Refused { Error: { Code: not (ReturnCode.Success or ReturnCode.Softlimit) } error }
-        ? error with { Message = Words.OneLine(error.Message) }
+        ? error with { Message = UserText.OneLine(error.Message) }
         : new(ReturnCode.NetworkError, "The server's answer makes no sense.");
 
     /// <exception cref="LicensingException">There is no connection, and why.</exception>

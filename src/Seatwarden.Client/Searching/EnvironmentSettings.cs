@@ -32,11 +32,11 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
     private int? Number(string name, int least, int most, string unit) => Read(name) switch
     {
         null => null,
-        var (_, value) when Words.TryNumber(value, least, most, out var number) => number,
-        var (variable, value) => throw new LicensingException(ReturnCode.InvalidParameter, $"{variable} is {Words.Quote(value)}, and must be a whole number of {unit} from {least} to {most}."),
+        var (_, value) when Numbers.TryParse(value, least, most, out var number) => number,
+        var (variable, value) => throw new LicensingException(ReturnCode.InvalidParameter, $"{variable} is {UserText.Quote(value)}, and must be a whole number of {unit} from {least} to {most}."),
     };
 
     private (string Variable, string Value)? Read(string name) => ReadOne(_prefix + name) ?? ReadOne("LMX_" + name);
 
-    private (string, string)? ReadOne(string variable) => options.Variables(variable) is { } text && Words.Unquote(text.Trim()) is { Length: > 0 } value ? (variable, value) : null;
+    private (string, string)? ReadOne(string variable) => options.Variables(variable) is { } text && Quotes.Remove(text.Trim()) is { Length: > 0 } value ? (variable, value) : null;
 }

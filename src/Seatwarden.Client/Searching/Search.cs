@@ -66,7 +66,7 @@ internal sealed class Search
     {
         var failures = Reports.Where(report => report.Error is not null).ToList();
         var best = failures.MaxBy(Weight)?.Error ?? new(ReturnCode.FeatureNotFound, $"No license for {Wish.Feature} was found.");
-        var tried = failures.Where(report => report.Place.Length > 0).Select(report => $"\n  {report.Source.ToString().ToLowerInvariant()} {Words.OneLine(report.Place)}: [{(int)report.Error!.Code}] {report.Error.Message}").ToList();
+        var tried = failures.Where(report => report.Place.Length > 0).Select(report => $"\n  {report.Source.ToString().ToLowerInvariant()} {UserText.OneLine(report.Place)}: [{(int)report.Error!.Code}] {report.Error.Message}").ToList();
         return tried.Count == 0 ? best : best with { Message = $"{best.Message}\nSources tried:{string.Concat(tried)}" };
     }
 

@@ -19,7 +19,7 @@ internal sealed class LocalSource(ClientContext context) : DocumentSource(contex
             foreach (var file in files)
             {
                 var mayBeHost = !file.AsSpan().ContainsAny('/', '\\') && !file.EndsWith(".lic", StringComparison.OrdinalIgnoreCase) && !File.Exists(file);
-                yield return (file, mayBeHost ? Nothing(ReturnCode.FileReadError, $"There is no file {Words.Quote(file)}. A server is written port@host or @host.") : LicenseDocument.Load(file));
+                yield return (file, mayBeHost ? Nothing(ReturnCode.FileReadError, $"There is no file {UserText.Quote(file)}. A server is written port@host or @host.") : LicenseDocument.Load(file));
             }
         }
     }

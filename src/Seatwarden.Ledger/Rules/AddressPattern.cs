@@ -10,7 +10,7 @@ internal sealed class AddressPattern(byte[] bits, byte[] mask)
 {
     public static AddressPattern Parse(string text) => text is "*" or "*.*.*.*"
         ? new([], [])
-        : TryParse(text.Replace("[", "").Replace("]", "")) ?? throw new FormatException($"{Words.Quote(text)} is not an address; write 192.0.2.7, 192.0.*.*, 192.0.2.0/24 or 2001:db8::/32.");
+        : TryParse(text.Replace("[", "").Replace("]", "")) ?? throw new FormatException($"{UserText.Quote(text)} is not an address; write 192.0.2.7, 192.0.*.*, 192.0.2.0/24 or 2001:db8::/32.");
 
     public bool Matches(IPAddress address)
     {
@@ -37,7 +37,7 @@ internal sealed class AddressPattern(byte[] bits, byte[] mask)
         }
 
         var prefix = bits.Length * 8;
-        if (parts.Length == 2 && !Words.TryNumber(parts[1], 0, prefix, out prefix))
+        if (parts.Length == 2 && !Numbers.TryParse(parts[1], 0, prefix, out prefix))
         {
             return null;
         }

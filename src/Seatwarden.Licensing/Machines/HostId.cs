@@ -15,7 +15,7 @@ public sealed record HostId
     {
         Type = type;
         value = value.Trim();
-        Value = Normalise(type, value) ?? throw new FormatException($"{Words.Quote(value)} is not a hostid of type {TypeNames[(int)type]}. Copy it from lmxendutil -hostid.");
+        Value = Normalise(type, value) ?? throw new FormatException($"{UserText.Quote(value)} is not a hostid of type {TypeNames[(int)type]}. Copy it from lmxendutil -hostid.");
     }
 
     /// <summary>The kind of id.</summary>
@@ -33,7 +33,7 @@ public sealed record HostId
         var parts = text.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         return [.. parts.DefaultIfEmpty("").Select(part => part.Split('=', 2) is [var type, var value]
             ? new HostId(ParseType(type.Trim()), value)
-            : throw new FormatException($"{Words.Quote(part)} is not of the form TYPE=value."))];
+            : throw new FormatException($"{UserText.Quote(part)} is not of the form TYPE=value."))];
     }
 
     /// <summary>The id as <c>TYPE=value</c>.</summary>
@@ -41,7 +41,7 @@ public sealed record HostId
 
     internal static HostIdType ParseType(string name) => Array.FindIndex(TypeNames, known => Words.Same(known, name)) is >= 0 and var index
         ? (HostIdType)index
-        : throw new FormatException($"{Words.Quote(name)} is not a hostid type; the types are {string.Join(", ", TypeNames)}.");
+        : throw new FormatException($"{UserText.Quote(name)} is not a hostid type; the types are {string.Join(", ", TypeNames)}.");
 
     internal static HostId? TryCreate(HostIdType type, string? value) => value is not null && Normalise(type, value.Trim()) is not null ? new(type, value) : null;
 

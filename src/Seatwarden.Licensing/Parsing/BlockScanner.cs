@@ -41,7 +41,7 @@ internal sealed partial class BlockScanner(string text, int firstLine)
         {
             if (Header().Match(text, _at) is { Success: true } header)
             {
-                var block = new RawBlock(Words.Unquote(header.Groups["name"].Value.Trim()), Line, []);
+                var block = new RawBlock(Quotes.Remove(header.Groups["name"].Value.Trim()), Line, []);
                 _at += header.Length;
                 block.Fault = header.Groups["brace"].Success ? null : (block.Line, "the { is missing.");
                 ReadBody(block);
@@ -72,7 +72,7 @@ internal sealed partial class BlockScanner(string text, int firstLine)
             var line = Line;
             if (Assignment().Match(text, _at) is not { Success: true } assignment)
             {
-                block.Fault ??= (line, $"{Words.Quote(ReadBare(stopAtDirective: false))} is not of the form NAME = value.");
+                block.Fault ??= (line, $"{UserText.Quote(ReadBare(stopAtDirective: false))} is not of the form NAME = value.");
                 ReadBare(stopAtDirective: false);
                 continue;
             }
@@ -100,7 +100,7 @@ internal sealed partial class BlockScanner(string text, int firstLine)
             _at += wrap.Length;
         }
 
-        var value = !AtEnd && Words.IsOpeningQuote(text[_at]) ? ReadQuoted()
+        var value = !AtEnd && Quotes.IsOpening(text[_at]) ? ReadQuoted()
             : name == "KEY" ? ReadKey()
             : ReadBare(stopAtDirective: name is not ("TOKEN_DEPENDENCY" or "CLIENT_HOSTID" or "SERVER_HOSTID"));
         return value is null ? null : string.Join(' ', value.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries));
@@ -122,7 +122,7 @@ internal sealed partial class BlockScanner(string text, int firstLine)
             {
                 _at++;
             }
-            else if (Words.Closes(opening, c) && (opening == '"' || Boundary().IsMatch(text, _at + 1)))
+            else if (Quotes.Closes(opening, c) && (opening == '"' || Boundary().IsMatch(text, _at + 1)))
             {
                 _at++;
                 return value.ToString();

@@ -88,7 +88,7 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
                 if ((raw.Value.Length > MaxValueLength ? "the value is longer than the limit of 8,192 characters."
                     : !seen.Add(raw.Name) && directive is not { Repeats: true } ? "it is given twice."
                     : raw.Name == "KEY" ? (isTemplate ? "a template has no KEY; take it out." : null)
-                    : directive is null ? "there is no such directive." + Words.Suggest(raw.Name, Directive.All.Select(known => known.Name))
+                    : directive is null ? "there is no such directive." + Spelling.Suggest(raw.Name, Directive.All.Select(known => known.Name))
                     : null) is { } mistake)
                 {
                     throw new FormatException(mistake);

@@ -21,7 +21,7 @@ internal static partial class KeyFile
             throw new LicensingException(ReturnCode.BadKey, $"{source} is not a Seatwarden {kind}{(header.Success ? $", but a {header.Groups[1].Value}" : "")}.");
         }
 
-        StoredFormat.RefuseNewer(source, Words.Number(header.Groups[2].Value, 0, int.MaxValue), Format);
+        StoredFormat.RefuseNewer(source, Numbers.Parse(header.Groups[2].Value, 0, int.MaxValue), Format);
         List<(string, byte[])> blocks = [];
         for (var rest = text.AsSpan(); PemEncoding.TryFind(rest, out var pem); rest = rest[pem.Location.End..])
         {

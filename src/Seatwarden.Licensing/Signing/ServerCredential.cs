@@ -29,7 +29,7 @@ internal sealed class ServerCredential
         // Schannel rejects ephemeral keys.
         Certificate = OperatingSystem.IsWindows() ? X509CertificateLoader.LoadPkcs12(paired.Export(X509ContentType.Pkcs12), null) : paired;
         var unit = bare.SubjectName.EnumerateRelativeDistinguishedNames().FirstOrDefault(part => part.GetSingleElementType().Value == OrganizationalUnit);
-        MinRemoveSeconds = Words.Number(unit?.GetSingleElementValue()?.Replace(RemoveTimePrefix, "") ?? "", -1, int.MaxValue);
+        MinRemoveSeconds = Numbers.Parse(unit?.GetSingleElementValue()?.Replace(RemoveTimePrefix, "") ?? "", -1, int.MaxValue);
     }
 
     public VendorKey Vendor { get; }

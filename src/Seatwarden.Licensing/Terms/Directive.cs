@@ -51,15 +51,15 @@ internal sealed record Directive(string Name, Func<string, string> Normalise, st
 
     private static string Date(string value) => Dates.Parse(value).Iso();
 
-    private static Func<string, string> Between(int least, int most) => value => Words.Number(value, least, most).Invariant();
+    private static Func<string, string> Between(int least, int most) => value => Numbers.Parse(value, least, most).Invariant();
 
     private static string NumberOr(string value, string word) =>
         Words.Same(value, word) ? word
-        : Words.TryNumber(value, 1, int.MaxValue, out var number) ? number.Invariant()
-        : throw new FormatException($"{Words.Quote(value)} is neither {word} nor a whole number from 1 to {int.MaxValue}.");
+        : Numbers.TryParse(value, 1, int.MaxValue, out var number) ? number.Invariant()
+        : throw new FormatException($"{UserText.Quote(value)} is neither {word} nor a whole number from 1 to {int.MaxValue}.");
 
     private static string OneOf(string value, params string[] choices) => Array.Find(choices, choice => Words.Same(choice, value))
-        ?? throw new FormatException($"{Words.Quote(value)} is not one of: {string.Join(", ", choices)}.");
+        ?? throw new FormatException($"{UserText.Quote(value)} is not one of: {string.Join(", ", choices)}.");
 
     private static string Several(string value, string[] choices, string separator) =>
         string.Join(separator, choices.Intersect([.. NotEmpty(Words.Split(value)).Select(word => OneOf(word, choices))]));
@@ -73,12 +73,12 @@ internal sealed record Directive(string Name, Func<string, string> Normalise, st
         var hours = new SortedSet<int>();
         for (var i = 0; i < words.Length; i++)
         {
-            var first = Words.Number(words[i], -12, 14);
-            var last = i + 2 < words.Length && Words.Same(words[i + 1], "to") ? Words.Number(words[i += 2], first, 14) : first;
+            var first = Numbers.Parse(words[i], -12, 14);
+            var last = i + 2 < words.Length && Words.Same(words[i + 1], "to") ? Numbers.Parse(words[i += 2], first, 14) : first;
             hours.UnionWith(Enumerable.Range(first, last - first + 1));
         }
 
-        return string.Join(',', hours.Select(Words.Invariant));
+        return string.Join(',', hours.Select(Numbers.Invariant));
     }
 
     private static string[] NotEmpty(string[] words) => words.Length > 0 ? words : throw new FormatException("it needs a value.");

@@ -13,9 +13,9 @@ public readonly record struct FeatureVersion(int Major, int Minor)
     {
         var parts = text.Trim().Split('.');
         var minor = 0;
-        return parts.Length <= 2 && Words.TryNumber(parts[0], 0, int.MaxValue, out var major) && (parts.Length == 1 || Words.TryNumber(parts[1], 0, int.MaxValue, out minor))
+        return parts.Length <= 2 && Numbers.TryParse(parts[0], 0, int.MaxValue, out var major) && (parts.Length == 1 || Numbers.TryParse(parts[1], 0, int.MaxValue, out minor))
             ? new FeatureVersion(major, minor)
-            : throw new FormatException($"{Words.Quote(text)} is not a version; write major.minor, such as 2.10.");
+            : throw new FormatException($"{UserText.Quote(text)} is not a version; write major.minor, such as 2.10.");
     }
 
     /// <summary>Whether a license of this version serves a request for <paramref name="requested"/>.</summary>

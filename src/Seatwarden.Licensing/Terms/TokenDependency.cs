@@ -20,14 +20,14 @@ public sealed partial record TokenDependency(string Feature, FeatureVersion Vers
         {
             if (part.Split('=') is not [var key, var value] || key.ToUpperInvariant() is not ("FEATURE" or "VERSION" or "COUNT") || !parts.TryAdd(key, value))
             {
-                throw new FormatException($"{Words.Quote(part)} does not belong here; write \"FEATURE=name VERSION=1.0 COUNT=3\".");
+                throw new FormatException($"{UserText.Quote(part)} does not belong here; write \"FEATURE=name VERSION=1.0 COUNT=3\".");
             }
         }
 
         return new TokenDependency(
             Names.Feature(parts.GetValueOrDefault("FEATURE", "")),
             FeatureVersion.Parse(parts.GetValueOrDefault("VERSION", "1.0")),
-            Words.Number(parts.GetValueOrDefault("COUNT", "1"), 1, int.MaxValue));
+            Numbers.Parse(parts.GetValueOrDefault("COUNT", "1"), 1, int.MaxValue));
     }
 
     [GeneratedRegex(" ?= ?")]

@@ -21,10 +21,10 @@ internal static class Dates
         var (dayFirst, monthFirst) = (Try(dashed, "d-M-yyyy"), Try(dashed, "M-d-yyyy"));
         if (dayFirst is { } one && monthFirst is { } other && one != other)
         {
-            throw new LicensingException(ReturnCode.BadDate, $"{Words.Quote(text)} is ambiguous; write {one.Iso()} or {other.Iso()}.");
+            throw new LicensingException(ReturnCode.BadDate, $"{UserText.Quote(text)} is ambiguous; write {one.Iso()} or {other.Iso()}.");
         }
 
-        return dayFirst ?? monthFirst ?? throw new LicensingException(ReturnCode.BadDate, $"{Words.Quote(text)} is not a date; write YYYY-MM-DD.");
+        return dayFirst ?? monthFirst ?? throw new LicensingException(ReturnCode.BadDate, $"{UserText.Quote(text)} is not a date; write YYYY-MM-DD.");
     }
 
     public static string Iso(this DateOnly date) => date.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);

@@ -42,6 +42,6 @@ internal static unsafe class SeatExports
         "FEATURE" => feature.Name,
         "UNIQUEID" => feature.UniqueId,
         _ when feature.Terms[name] is not null => string.Join('\n', feature.Terms.All(name)),
-        _ => (Directive.Find(name) ?? throw new ArgumentException($"There is no directive {Words.Quote(name)}.")).Default is { Length: > 0 } standard ? standard : null,
+        _ => (Directive.Find(name) ?? throw new ArgumentException($"There is no directive {UserText.Quote(name)}.")).Default is { Length: > 0 } standard ? standard : null,
     };
 }

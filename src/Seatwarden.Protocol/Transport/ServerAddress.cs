@@ -14,7 +14,7 @@ internal sealed record ServerAddress
         Port = port;
         if (Host.Length > 253 || !(IPAddress.TryParse(Host, out _) || (Host.Length > 0 && Host.All(c => char.IsLetterOrDigit(c) || c is '.' or '-' or '_'))))
         {
-            throw new FormatException($"{Words.Quote(host)} is not a host name or address. A server is written port@host, with an IPv6 address in brackets.");
+            throw new FormatException($"{UserText.Quote(host)} is not a host name or address. A server is written port@host, with an IPv6 address in brackets.");
         }
     }
 
@@ -48,5 +48,5 @@ internal sealed record ServerAddress
 
     public override string ToString() => Host.Contains(':') ? $"{Port}@[{Host}]" : $"{Port}@{Host}";
 
-    private static int ParsePort(string text) => Words.TryNumber(text.Trim(), 1, 65535, out var port) ? port : throw new FormatException($"{Words.Quote(text)} is not a port from 1 to 65535. A server is written port@host.");
+    private static int ParsePort(string text) => Numbers.TryParse(text.Trim(), 1, 65535, out var port) ? port : throw new FormatException($"{UserText.Quote(text)} is not a port from 1 to 65535. A server is written port@host.");
 }

@@ -81,7 +81,7 @@ internal static class Tls
         var issuer = certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: true);
         return Words.Same(issuer, vendor.Name)
             ? new(ReturnCode.UntrustedServer, $"The server claims to serve {vendor.Name}, but its credential was not signed with {vendor.Name}'s key. Ask the license administrator.")
-            : new(ReturnCode.FeatureNotFound, $"The server has no credential of {vendor.Name}; it showed one of {Words.Quote(issuer)}.");
+            : new(ReturnCode.FeatureNotFound, $"The server has no credential of {vendor.Name}; it showed one of {UserText.Quote(issuer)}.");
     }
 
     private static LicenseError Explain(Exception e, TimeSpan timeout) => e switch

@@ -56,7 +56,7 @@ internal sealed class ConfigReader(string file, Findings findings)
         }
         else
         {
-            findings.Warnings.Add($"{line.Place}: ignored the unknown setting {Words.Quote(line.Name)}.{Words.Suggest(line.Name, Setting.All.Select(known => known.Name))}");
+            findings.Warnings.Add($"{line.Place}: ignored the unknown setting {UserText.Quote(line.Name)}.{Spelling.Suggest(line.Name, Setting.All.Select(known => known.Name))}");
         }
     }
 
@@ -68,7 +68,7 @@ internal sealed class ConfigReader(string file, Findings findings)
         }
         catch (Exception e) when (e is FormatException or ArgumentException)
         {
-            findings.Errors.Add($"{line.Place}: {Words.Quote(line.Name)}: {e.Message}");
+            findings.Errors.Add($"{line.Place}: {UserText.Quote(line.Name)}: {e.Message}");
         }
     }
 
@@ -95,13 +95,13 @@ internal sealed class ConfigReader(string file, Findings findings)
             }
             else if (line.Length > 0 && (afterRule || RuleReader.LooksLikeBrokenRule(line)))
             {
-                findings.Errors.Add($"{file}:{number}: {Words.Quote(line)} is not of the form NAME = value. To go on with a list on the next line, end the line with a space and \\.");
+                findings.Errors.Add($"{file}:{number}: {UserText.Quote(line)} is not of the form NAME = value. To go on with a list on the next line, end the line with a space and \\.");
             }
             else if (line.Length > 0)
             {
                 // Only its first word: the rest may be a password.
                 var hint = line.StartsWith("FEATURE ", StringComparison.OrdinalIgnoreCase) ? $" A license belongs between {LicenseStart} and {LicenseEnd}." : "";
-                findings.Warnings.Add($"{file}:{number}: ignored the line that starts with {Words.Quote(line.Split(' ')[0])}, as it is not of the form NAME = value.{hint}");
+                findings.Warnings.Add($"{file}:{number}: ignored the line that starts with {UserText.Quote(line.Split(' ')[0])}, as it is not of the form NAME = value.{hint}");
             }
 
             afterRule = parts.Length == 2 && RuleReader.LooksLikeRule(parts[0]);

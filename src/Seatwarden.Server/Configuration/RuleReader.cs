@@ -28,8 +28,8 @@ internal static partial class RuleReader
     public static bool LooksLikeRule(string name)
     {
         var parts = name.ToUpperInvariant().Split('_', ' ', '-');
-        return !Setting.All.Any(setting => Words.Distance(name, setting.Name) <= 3)
-            && (Verbs.Any(verb => parts[0].StartsWith(verb, StringComparison.Ordinal) || (parts.Length > 1 && Words.Distance(parts[0], verb) <= 2))
+        return !Setting.All.Any(setting => Spelling.Distance(name, setting.Name) <= 3)
+            && (Verbs.Any(verb => parts[0].StartsWith(verb, StringComparison.Ordinal) || (parts.Length > 1 && Spelling.Distance(parts[0], verb) <= 2))
                 || parts.Skip(1).Take(2).Intersect(Clients).Any());
     }
 
@@ -41,7 +41,7 @@ internal static partial class RuleReader
         var (prefix, kind, clients) = Array.Find(Forms, form => line.Name.StartsWith(form.Prefix, StringComparison.OrdinalIgnoreCase));
         if (prefix is null)
         {
-            var nearest = Forms.MinBy(form => Words.Distance(line.Name[..Math.Min(line.Name.Length, form.Prefix.Length)], form.Prefix)).Prefix;
+            var nearest = Forms.MinBy(form => Spelling.Distance(line.Name[..Math.Min(line.Name.Length, form.Prefix.Length)], form.Prefix)).Prefix;
             throw new FormatException($"there is no such rule. Did you mean {nearest}<feature>?");
         }
 
@@ -50,13 +50,13 @@ internal static partial class RuleReader
         {
             var counted = FeatureAndCount().Match(feature);
             (feature, count) = counted.Success
-                ? (counted.Groups[1].Value, Words.Number(counted.Groups[2].Value, 0, int.MaxValue))
+                ? (counted.Groups[1].Value, Numbers.Parse(counted.Groups[2].Value, 0, int.MaxValue))
                 : throw new FormatException($"the count is missing; write {prefix}<feature>_<count>.");
         }
 
         if (clients is null)
         {
-            return new Rule(kind, FeatureOrAll(feature), PlaceOf(line)) { Count = Words.Number(line.Value, 0, int.MaxValue) };
+            return new Rule(kind, FeatureOrAll(feature), PlaceOf(line)) { Count = Numbers.Parse(line.Value, 0, int.MaxValue) };
         }
 
         var names = line.Items();

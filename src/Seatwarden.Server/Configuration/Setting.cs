@@ -10,7 +10,7 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
 {
     public static readonly Setting[] All =
     [
-        new("TCP_LISTEN_PORT", (config, line) => config.Port = Words.Number(line.Value, 0, 65535)),
+        new("TCP_LISTEN_PORT", (config, line) => config.Port = Numbers.Parse(line.Value, 0, 65535)),
         new("TCP_BIND_ADDRESS", (config, line) => config.BindAddress = ListenAddress.Parse(line.Value)),
         new("LICENSE_FILE", (config, line) => config.LicensePaths.Add(line.FullPath), Repeats: true),
         new("LICENSE_PATH", (config, line) => config.LicensePaths.Add(line.FullPath), Repeats: true),
@@ -19,9 +19,9 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         new("LOG_FILE", (config, line) => config.LogFile = line.FullPath),
         new("LOG_FORMAT", (config, line) => config.JsonLog = line.IsSecondOf("NORMAL", "JSON")),
         new("LOG_EXCLUDE", (config, line) => config.ExcludedTopics.UnionWith(line.Items().Select(LogTopics.ParseExcludable)), Repeats: true),
-        new("CLIENT_TIMEOUT", (config, line) => config.ClientTimeoutSeconds = Words.Number(line.Value, 5, 604800)),
-        new("MIN_USER_REMOVE_TIME", (config, line) => config.MinRemoveSeconds = Words.Number(line.Value, -1, int.MaxValue)),
-        new("REMOTE_ACCESS_PASSWORD", (config, line) => config.Password = Words.Unquote(line.RawValue) is { Length: > 0 } password ? password : null),
+        new("CLIENT_TIMEOUT", (config, line) => config.ClientTimeoutSeconds = Numbers.Parse(line.Value, 5, 604800)),
+        new("MIN_USER_REMOVE_TIME", (config, line) => config.MinRemoveSeconds = Numbers.Parse(line.Value, -1, int.MaxValue)),
+        new("REMOTE_ACCESS_PASSWORD", (config, line) => config.Password = Quotes.Remove(line.RawValue) is { Length: > 0 } password ? password : null),
         new("FAST_QUEUE", (config, line) => config.Rules.AddRange(line.Items().Select(name => new Rule(RuleKind.FastQueue, RuleReader.FeatureOrAll(name), RuleReader.PlaceOf(line)))), Repeats: true),
         new("HAL_SERVER1", (config, line) => SetHalServer(config, 0, line)),
         new("HAL_SERVER2", (config, line) => SetHalServer(config, 1, line)),

@@ -8,7 +8,7 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
 {
     public string Place => $"{File}:{Line}";
 
-    public string Value => Words.Unquote(RawValue) is { Length: > 0 } value ? value : throw new FormatException("it needs a value.");
+    public string Value => Quotes.Remove(RawValue) is { Length: > 0 } value ? value : throw new FormatException("it needs a value.");
 
     public string FullPath => Path.GetFullPath(Value, Path.GetDirectoryName(Path.GetFullPath(File))!);
 
@@ -18,15 +18,15 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
         List<string> items = [];
         for (var at = 0; at < RawValue.Length; at++)
         {
-            var end = Words.IsOpeningQuote(RawValue[at]) ? ClosingQuote(RawValue, at) + 1 : RawValue.IndexOfAny([' ', ',', ';'], at) is >= 0 and var gap ? gap : RawValue.Length;
-            if (end < at || (end == 0 && Words.IsOpeningQuote(RawValue[0])))
+            var end = Quotes.IsOpening(RawValue[at]) ? ClosingQuote(RawValue, at) + 1 : RawValue.IndexOfAny([' ', ',', ';'], at) is >= 0 and var gap ? gap : RawValue.Length;
+            if (end < at || (end == 0 && Quotes.IsOpening(RawValue[0])))
             {
                 throw new FormatException("a quote is never closed.");
             }
 
             if (RawValue[at..end] is { Length: > 0 } item and not ".")
             {
-                items.Add(item.Contains('=') && !Words.IsOpeningQuote(item[0]) ? throw new FormatException("it holds a second '='; write one setting a line.") : Words.Unquote(item));
+                items.Add(item.Contains('=') && !Quotes.IsOpening(item[0]) ? throw new FormatException("it holds a second '='; write one setting a line.") : Quotes.Remove(item));
                 at = end - 1;
             }
         }
@@ -35,7 +35,7 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
     }
 
     public bool IsSecondOf(string first, string second) =>
-        Words.Same(Value, second) || (Words.Same(Value, first) ? false : throw new FormatException($"{Words.Quote(Value)} is neither {first} nor {second}."));
+        Words.Same(Value, second) || (Words.Same(Value, first) ? false : throw new FormatException($"{UserText.Quote(Value)} is neither {first} nor {second}."));
 
     /// <summary>A comment starts at a # that begins a word and is outside quotes.</summary>
     public static string WithoutComment(string line)
@@ -47,7 +47,7 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
                 return line[..at].Trim();
             }
 
-            if (Words.IsOpeningQuote(line[at]) && at > 0 && line[at - 1] is ' ' or '=' or ',')
+            if (Quotes.IsOpening(line[at]) && at > 0 && line[at - 1] is ' ' or '=' or ',')
             {
                 at = Math.Max(at, ClosingQuote(line, at));
             }
@@ -60,7 +60,7 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
     {
         for (var at = opening + 1; at < Math.Min(text.Length, opening + LicenseDocument.MaxValueLength); at++)
         {
-            if (Words.Closes(text[opening], text[at]))
+            if (Quotes.Closes(text[opening], text[at]))
             {
                 return at;
             }

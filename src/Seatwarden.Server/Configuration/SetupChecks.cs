@@ -94,11 +94,11 @@ internal static class SetupChecks
         foreach (var rule in setup.Config.Rules.Where(rule => rule.Feature is not null && !served.Contains(rule.Feature) && setup.WhyUnserved(rule.Feature) is null))
         {
             var isAccessTypo = rule.Kind <= RuleKind.DenyBorrow && served.Any(name => IsTypo(rule.Feature!, name));
-            (isAccessTypo ? findings.Errors : findings.Warnings).Add($"{rule.Place}: this server has no feature {rule.Feature}.{Words.Suggest(rule.Feature!, served)}");
+            (isAccessTypo ? findings.Errors : findings.Warnings).Add($"{rule.Place}: this server has no feature {rule.Feature}.{Spelling.Suggest(rule.Feature!, served)}");
         }
     }
 
     // A rule may outlive its feature, and f2 beside f3 is no slip. One letter wrong or two swapped in a longer name is.
     private static bool IsTypo(string written, string name) => (name.Length >= 5 || name == "ALL") && written.Where(char.IsAsciiDigit).SequenceEqual(name.Where(char.IsAsciiDigit))
-        && Words.Distance(written, name) <= (written.ToUpperInvariant().Order().SequenceEqual(name.ToUpperInvariant().Order()) ? 2 : 1);
+        && Spelling.Distance(written, name) <= (written.ToUpperInvariant().Order().SequenceEqual(name.ToUpperInvariant().Order()) ? 2 : 1);
 }

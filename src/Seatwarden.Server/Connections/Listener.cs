@@ -88,7 +88,7 @@ internal sealed class Listener : IDisposable
     {
         const string Limits = "/proc/self/limits";
         var line = File.Exists(Limits) ? File.ReadLines(Limits).FirstOrDefault(text => text.StartsWith("Max open files", StringComparison.Ordinal)) : null;
-        return line is not null && Words.TryNumber(Words.Split(line)[3], 1, MaxConnections + SpareFiles, out var files) ? files : MaxConnections + SpareFiles;
+        return line is not null && Numbers.TryParse(Words.Split(line)[3], 1, MaxConnections + SpareFiles, out var files) ? files : MaxConnections + SpareFiles;
     }
 
     private async Task AcceptAsync(Func<Link, Task> serve)

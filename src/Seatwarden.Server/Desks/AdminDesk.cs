@@ -91,7 +91,7 @@ internal sealed class AdminDesk(LedgerLoop loop, IJournal journal, Func<Task<str
 
     private static LicensingException Denied(string message) => new(ReturnCode.AdminDenied, message);
 
-    private static bool IsNamed(string name, string asked) => Words.Same(name, asked) || Words.Same(Words.AsWord(name), asked);
+    private static bool IsNamed(string name, string asked) => Words.Same(name, asked) || Words.Same(UserText.AsWord(name), asked);
 
     private async Task<string> RemoveAsync(string user, string host, IPAddress from)
     {
@@ -123,11 +123,11 @@ internal sealed class AdminDesk(LedgerLoop loop, IJournal journal, Func<Task<str
         {
             throw failure?.Code == ReturnCode.ServerNotInUse && journal.Hal?.ServingServer is { } serving ? new(failure.Code, $"Ask HAL server {serving}, which is the one that serves.")
                 : failure is not null ? new LicensingException(failure)
-                : found.Count == 0 ? new(ReturnCode.InvalidParameter, $"{Words.Quote(user)} on {Words.Quote(host)} neither holds nor waits for a seat. Borrows cannot be removed.")
+                : found.Count == 0 ? new(ReturnCode.InvalidParameter, $"{UserText.Quote(user)} on {UserText.Quote(host)} neither holds nor waits for a seat. Borrows cannot be removed.")
                 : Denied($"Nobody was removed: {why}");
         }
 
         log.Write(LogTopic.RemoveUser, $"{found[0].Who} asked by {from}");
-        return $"Removed {found.Count - kept.Count} checkout(s) of {Words.OneLine($"{user}@{host}")}.{(kept.Count > 0 ? $" {kept.Count} stay: {why}" : "")}";
+        return $"Removed {found.Count - kept.Count} checkout(s) of {UserText.OneLine($"{user}@{host}")}.{(kept.Count > 0 ? $" {kept.Count} stay: {why}" : "")}";
     }
 }

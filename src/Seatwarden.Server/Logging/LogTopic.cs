@@ -30,5 +30,5 @@ internal static class LogTopics
 
     public static LogTopic ParseExcludable(string word) => Array.FindIndex(Spellings, 0, (int)LogTopic.Info, known => Words.Same(known, word)) is >= 0 and var index
         ? (LogTopic)index
-        : throw new FormatException($"{Words.Quote(word)} is not one of: {string.Join(", ", Spellings[..(int)LogTopic.Info])}.");
+        : throw new FormatException($"{UserText.Quote(word)} is not one of: {string.Join(", ", Spellings[..(int)LogTopic.Info])}.");
 }

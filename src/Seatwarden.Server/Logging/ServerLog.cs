@@ -82,7 +82,7 @@ internal sealed class ServerLog : IDisposable
 
         var stamp = _stamp.Second == now.ToUnixTimeSeconds() ? _stamp : _stamp = new(now.ToUnixTimeSeconds(), now.ToSecond());
         var label = topic switch { LogTopic.Info => "", LogTopic.Warning or LogTopic.Hal => topic.Spelling() + ": ", _ => topic.Spelling() + " " };
-        return $"[{stamp.Text}] {label}{Words.OneLine(message)}\n";
+        return $"[{stamp.Text}] {label}{UserText.OneLine(message)}\n";
     }
 
     private static string Json(DateTimeOffset now, LogTopic topic, string message, LogSubject? subject)

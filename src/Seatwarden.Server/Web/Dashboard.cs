@@ -60,7 +60,7 @@ internal sealed class Dashboard(LedgerLoop loop, StatusDesk status, AdminDesk ad
                 && new[] { row.Feature, row.Client.User, row.Client.Host, row.Client.Address, row.Client.Project }.Any(text => text.Contains(search, StringComparison.OrdinalIgnoreCase)))
             .ToList();
         var pages = Math.Max(1, (rows.Count + PageSize - 1) / PageSize);
-        var page = Words.TryNumber(Query(context, "page"), 1, int.MaxValue, out var asked) ? Math.Min(asked, pages) : 1;
+        var page = Numbers.TryParse(Query(context, "page"), 1, int.MaxValue, out var asked) ? Math.Min(asked, pages) : 1;
         await WebJson.WriteAsync(context, new ClientPage(page, pages, rows.Count, [.. rows.Skip((page - 1) * PageSize).Take(PageSize)]));
     }
 

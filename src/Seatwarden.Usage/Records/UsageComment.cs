@@ -16,7 +16,7 @@ internal sealed partial record UsageComment(string Feature, long Count, bool Abo
         Utf8.TryWrite(buffer, CultureInfo.InvariantCulture, $"FEATURE: {record.Feature} UNIQUEID: {record.UniqueId} COUNT: {count} SOFTLIMIT_EXCEEDED: {(aboveSoftLimit ? "TRUE" : "FALSE")}", out var length);
         var more = 0;
         // The host is one word, so that no user name can pose as the fields after it.
-        _ = detailed && Utf8.TryWrite(buffer[length..], $" USERNAME: {Words.OneLine(record.User)} HOSTNAME: {Words.AsWord(record.Host)} IPADDRESS: {record.Address}", out more);
+        _ = detailed && Utf8.TryWrite(buffer[length..], $" USERNAME: {UserText.OneLine(record.User)} HOSTNAME: {UserText.AsWord(record.Host)} IPADDRESS: {record.Address}", out more);
         return buffer[..(length + more)];
     }
 

@@ -43,7 +43,7 @@ internal sealed class LicenseDistribution(OrderBook orders, SigningKey key, Func
             finally
             {
                 // Only the start of the id: the log is not as secret as the database.
-                log.WriteLine($"[{time.GetLocalNow().ToSecond()}] {action} {string.Concat(OrderId.Normalise(orderId ?? "").Take(5))}-... for {Words.Quote(hostIds ?? "")} from {address}: {Words.OneLine(outcome)}");
+                log.WriteLine($"[{time.GetLocalNow().ToSecond()}] {action} {string.Concat(OrderId.Normalise(orderId ?? "").Take(5))}-... for {UserText.Quote(hostIds ?? "")} from {address}: {UserText.OneLine(outcome)}");
             }
         }
     }

@@ -36,7 +36,7 @@ internal sealed class Admission
         var marker = Path.Combine(directory, "member");
         if (File.Exists(marker))
         {
-            StoredFormat.RefuseNewer(directory, Words.TryNumber(TextFile.Read(marker).Replace(Header, "").Trim(), 0, int.MaxValue, out var format) ? format : 0, Format);
+            StoredFormat.RefuseNewer(directory, Numbers.TryParse(TextFile.Read(marker).Replace(Header, "").Trim(), 0, int.MaxValue, out var format) ? format : 0, Format);
         }
 
         return File.Exists(marker) && Directory.Exists(Path.Combine(directory, "log"));
