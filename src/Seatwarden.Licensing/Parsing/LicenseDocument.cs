@@ -1,5 +1,4 @@
 using Seatwarden.Licensing.Files;
-using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Security.Cryptography;
-using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 

@@ -1,6 +1,6 @@
 using Seatwarden.Licensing.Files;
 
-namespace Seatwarden.Licensing.Signing;
+namespace Seatwarden.Licensing.Terms;
 
 /// <summary>The KEY directive: one digit of format version, then nonce and signature in Crockford's base 32.</summary>
 internal sealed record LicenseKey(byte[] Nonce, byte[] Signature)
