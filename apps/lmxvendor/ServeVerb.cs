@@ -1,5 +1,4 @@
-using Seatwarden.Licensing.Signing;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Hosting;
 using Seatwarden.Vendor.Distribution;
 using Seatwarden.Vendor.Orders;
 

@@ -1,3 +1,4 @@
+using Seatwarden.Hosting;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Transport;

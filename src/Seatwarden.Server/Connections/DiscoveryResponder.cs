@@ -1,6 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Hosting;
 using Seatwarden.Protocol.Discovery;
 using Seatwarden.Server.Logging;
 

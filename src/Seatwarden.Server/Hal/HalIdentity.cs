@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Configuration;

@@ -6,8 +6,8 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Seatwarden.Hosting;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Signing;
 using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Web;

@@ -1,8 +1,8 @@
 using System.Net;
 using System.ServiceModel;
 using Microsoft.Data.Sqlite;
+using Seatwarden.Hosting;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Orders;

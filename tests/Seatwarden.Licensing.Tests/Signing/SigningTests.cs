@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using Seatwarden.Licensing.Signing;
+using Seatwarden.Hosting;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Vendor.Keys;
 

@@ -1,7 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Net;
+using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Licensing.Text;
+namespace Seatwarden.Hosting;
 
 internal static class ListenAddress
 {

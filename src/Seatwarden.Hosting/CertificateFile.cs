@@ -1,9 +1,10 @@
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 
-namespace Seatwarden.Licensing.Signing;
+namespace Seatwarden.Hosting;
 
 /// <summary>An HTTPS certificate with its chain: PEM, with the key in it or in a second file, or PKCS#12 without a password.</summary>
 internal static class CertificateFile

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 
-namespace Seatwarden.Licensing.Signing;
+namespace Seatwarden.Hosting;
 
 /// <summary>
 /// Slows the guessing of a secret to one try a second for each address, after a few free ones.
