@@ -1,8 +1,8 @@
 using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
+using Seatwarden.Sqlite;
 using Seatwarden.Usage.Chain;
 using Seatwarden.Usage.Records;
-using Seatwarden.Usage.Storage;
 
 namespace Seatwarden.Usage;
 

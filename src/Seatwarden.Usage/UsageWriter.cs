@@ -2,9 +2,9 @@ using System.Text;
 using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
+using Seatwarden.Sqlite;
 using Seatwarden.Usage.Chain;
 using Seatwarden.Usage.Records;
-using Seatwarden.Usage.Storage;
 
 namespace Seatwarden.Usage;
 

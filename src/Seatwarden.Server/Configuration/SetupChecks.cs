@@ -2,7 +2,7 @@ using Seatwarden.Hosting;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Web;
-using Seatwarden.Usage.Storage;
+using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Configuration;
 

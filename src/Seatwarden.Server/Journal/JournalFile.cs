@@ -1,6 +1,6 @@
 using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
-using Seatwarden.Usage.Storage;
+using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Journal;
 

@@ -4,10 +4,10 @@ using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
+using Seatwarden.Sqlite;
 using Seatwarden.Usage;
 using Seatwarden.Usage.Chain;
 using Seatwarden.Usage.Records;
-using Seatwarden.Usage.Storage;
 
 namespace Seatwarden.Server.Journal;
 

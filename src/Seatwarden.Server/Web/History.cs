@@ -3,7 +3,7 @@ using Seatwarden.Ledger;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;
-using Seatwarden.Usage.Storage;
+using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Web;
 

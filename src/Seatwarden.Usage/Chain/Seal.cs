@@ -4,8 +4,8 @@ using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Signing;
+using Seatwarden.Sqlite;
 using Seatwarden.Usage.Records;
-using Seatwarden.Usage.Storage;
 
 namespace Seatwarden.Usage.Chain;
 

@@ -2,7 +2,7 @@ using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Usage.Storage;
+using Seatwarden.Sqlite;
 using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Vendor.Orders;

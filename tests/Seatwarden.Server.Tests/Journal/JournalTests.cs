@@ -1,7 +1,7 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Server.Journal;
+using Seatwarden.Sqlite;
 using Seatwarden.Usage.Records;
-using Seatwarden.Usage.Storage;
 
 namespace Seatwarden.Server.Tests;
 

@@ -1,9 +1,9 @@
 using Seatwarden.Admin.Status;
 using Seatwarden.Licensing;
+using Seatwarden.Sqlite;
 using Seatwarden.Usage;
 using Seatwarden.Usage.Chain;
 using Seatwarden.Usage.Records;
-using Seatwarden.Usage.Storage;
 
 namespace Seatwarden.Server.Tests;
 

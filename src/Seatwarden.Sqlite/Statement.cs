@@ -1,7 +1,7 @@
 using Microsoft.Data.Sqlite;
 using SQLitePCL;
 
-namespace Seatwarden.Usage.Storage;
+namespace Seatwarden.Sqlite;
 
 /// <summary>A prepared statement for the loops that run for every row, where ADO.NET's boxing and strings would dominate.</summary>
 internal sealed class Statement : IDisposable

@@ -3,7 +3,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using SQLitePCL;
 
-namespace Seatwarden.Usage.Storage;
+namespace Seatwarden.Sqlite;
 
 /// <summary>What tells one of our SQLite files from any other, and a newer one from ours.</summary>
 internal sealed record DatabaseKind(string Name, int ApplicationId, int Format, string Schema);
