@@ -17,7 +17,7 @@ internal static class InspectVerb
         {
             var vendor = result.GetValue(vendorKey) is { } path ? VendorKey.Load(path) : null;
             var document = LicenseDocument.Load(result.GetRequiredValue(file));
-            var features = document.Features.Select(feature => (Feature: feature, Error: vendor?.Verify(feature)?.At(feature.Place))).ToList();
+            var features = document.Features.Select(feature => (Feature: feature, Error: vendor?.Verify(feature)?.At(feature.Location))).ToList();
             var errors = features.Select(checkedFeature => checkedFeature.Error).OfType<LicenseError>().Concat(document.Problems.Select(problem => problem.Error)).ToList();
             var judged = features.ConvertAll(found => (found.Feature, vendor is null ? "not checked" : found.Error is null ? "valid" : "invalid"));
             CommandLine.Print(result.GetValue(json) ? Json(judged, errors) : Text(judged));

@@ -170,7 +170,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
         foreach (var claim in plan.Claims)
         {
-            if (claim.Place is { } place && PlacesOf(claim).IdleEntry(place) is { } idle)
+            if (claim.NamedPlace is { } place && PlacesOf(claim).IdleEntry(place) is { } idle)
             {
                 _books.Reduce(idle, 0, Cause.Replaced, request.Since);
             }
@@ -203,7 +203,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
             {
                 _books.OpenFor(entry, EntryKind.Hold, entry.Count * claim.PerUnit, claim with { PerUnit = 1 }, now, TimeSpan.FromMinutes(minutes));
             }
-            else if (claim.Place is { } place && !PlacesOf(claim).IsInUse(place) && PlacesOf(claim).IdleEntry(place) is null)
+            else if (claim.NamedPlace is { } place && !PlacesOf(claim).IsInUse(place) && PlacesOf(claim).IdleEntry(place) is null)
             {
                 _books.OpenFor(entry, EntryKind.IdlePlace, 1, claim with { PerUnit = 0 }, now, PlaceLapse);
             }
@@ -246,5 +246,5 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     private static Entry AsRequest(Entry waiter, DateTimeOffset now) => waiter with { Kind = EntryKind.Seat, Since = now };
 
-    private NamedPlaces PlacesOf(Claim claim) => UseOf(claim.FeatureKey).Pool(claim.Pool).PlacesWith(claim.Place!);
+    private NamedPlaces PlacesOf(Claim claim) => UseOf(claim.FeatureKey).Pool(claim.Pool).PlacesWith(claim.NamedPlace!);
 }

@@ -33,8 +33,8 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
         foreach (var feature in document.Features.Where(feature => search.Wants(feature.Name)))
         {
             var seat = Check(feature, search) is { } error
-                ? search.Pass(source, feature.Place, error)
-                : search.Offer(source, feature.Place, () => new Seat(context.Roster, new Standing(source, place, [feature]), search.Wish.Count));
+                ? search.Pass(source, feature.Location, error)
+                : search.Offer(source, feature.Location, () => new Seat(context.Roster, new Standing(source, place, [feature]), search.Wish.Count));
             if (seat is not null)
             {
                 return seat;

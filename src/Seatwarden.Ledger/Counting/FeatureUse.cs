@@ -25,7 +25,7 @@ internal sealed class FeatureUse(Listing? listing)
         var pool = Pool(claim.Pool);
         if (entry.Kind == EntryKind.IdlePlace)
         {
-            pool.PlacesWith(claim.Place!).SetIdle(claim.Place!, sign > 0 ? entry.Id : null);
+            pool.PlacesWith(claim.NamedPlace!).SetIdle(claim.NamedPlace!, sign > 0 ? entry.Id : null);
             return;
         }
 
@@ -35,9 +35,9 @@ internal sealed class FeatureUse(Listing? listing)
         Used += pool.Seats.Total;
         CountOn(_rules.Limit(entry.Who));
         CountOn(_rules.Reservation(entry.Who));
-        if (claim.Place is not null)
+        if (claim.NamedPlace is not null)
         {
-            pool.PlacesWith(claim.Place).Use(claim.Place, sign);
+            pool.PlacesWith(claim.NamedPlace).Use(claim.NamedPlace, sign);
         }
 
         if (entry.Kind == EntryKind.Borrow)

@@ -12,13 +12,13 @@ internal sealed class Tally
     /// <summary>Adds seats to a member, or takes them away with a negative count.</summary>
     public void Add(Claim claim, Guid member, long seats)
     {
-        if (claim.Group is null)
+        if (claim.SharingGroup is null)
         {
             Total += seats;
             return;
         }
 
-        var group = _groups.Ensure((claim.Pool, claim.Group));
+        var group = _groups.Ensure((claim.Pool, claim.SharingGroup));
         Total -= group.BySize.Max.Seats;
         group.Members.Remove(member, out var held);
         group.BySize.Remove((held, member));
@@ -29,7 +29,7 @@ internal sealed class Tally
         }
         else if (group.Members.Count == 0)
         {
-            _groups.Remove((claim.Pool, claim.Group));
+            _groups.Remove((claim.Pool, claim.SharingGroup));
         }
 
         Total += group.BySize.Max.Seats;

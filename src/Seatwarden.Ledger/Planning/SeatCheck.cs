@@ -54,7 +54,7 @@ internal readonly struct SeatCheck
         }
 
         var allAreNamed = _pool.License.UserBased >= capacity || _pool.License.HostBased >= capacity;
-        if ((allAreNamed && claim.Place is null) || Over(before.InPool + before.IdlePlaces, after.InPool + after.IdlePlaces, capacity))
+        if ((allAreNamed && claim.NamedPlace is null) || Over(before.InPool + before.IdlePlaces, after.InPool + after.IdlePlaces, capacity))
         {
             return Short(RefusalKind.Seats, $"The free seats of {name} belong to named users or hosts (USERBASED or HOSTBASED), one seat each.");
         }

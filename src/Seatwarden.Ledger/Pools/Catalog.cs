@@ -69,14 +69,14 @@ internal sealed class Catalog
     {
         // Last year's file is often still there beside its renewal.
         var exclusives = named.Where(feature => feature.KeyType == KeyType.Exclusive).OrderBy(feature => feature.CheckDates(today) is not null).ToList();
-        Warnings.AddRange(exclusives.Skip(1).Select(extra => $"{extra.Place}: dropped a second exclusive {extra.Name}; the one at {exclusives[0].Place} is served. A further pool needs KEYTYPE = ADDITIVE."));
+        Warnings.AddRange(exclusives.Skip(1).Select(extra => $"{extra.Location}: dropped a second exclusive {extra.Name}; the one at {exclusives[0].Location} is served. A further pool needs KEYTYPE = ADDITIVE."));
 
         List<Feature> upgrades = [];
         foreach (var upgrade in named.Where(feature => feature.KeyType == KeyType.Upgrade))
         {
             if (UpgradeMisfit(upgrade, exclusives.FirstOrDefault()) is { } misfit)
             {
-                Warnings.Add($"{upgrade.Place}: dropped the upgrade of {upgrade.Name}: {misfit}.");
+                Warnings.Add($"{upgrade.Location}: dropped the upgrade of {upgrade.Name}: {misfit}.");
             }
             else
             {
@@ -110,11 +110,11 @@ internal sealed class Catalog
                     var next = Find(Listing.KeyOf(license.Vendor, dependency.Feature));
                     if (next is null && i == 0)
                     {
-                        Warnings.Add($"{license.Place}: token {license.Name} depends on {dependency.Feature}, which this server does not have.");
+                        Warnings.Add($"{license.Location}: token {license.Name} depends on {dependency.Feature}, which this server does not have.");
                     }
                     else if (next == start)
                     {
-                        Warnings.Add($"{license.Place}: token {start.Name} depends on itself through {license.Name}; a request that goes that way is refused.");
+                        Warnings.Add($"{license.Location}: token {start.Name} depends on itself through {license.Name}; a request that goes that way is refused.");
                     }
                     else if (next is not null && !found.Contains(next))
                     {

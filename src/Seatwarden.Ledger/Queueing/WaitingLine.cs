@@ -48,7 +48,7 @@ internal sealed class WaitingLine
         var signature = new StringBuilder().AppendJoin('|', reach[0].Key, demand.Version, waiter.Count).Append('|').AppendJoin(',', demand.Excluded);
         foreach (var listing in reach)
         {
-            signature.Append('|').AppendJoin('|', listing.Rules.Denial(who)?.Place, listing.Rules.Limit(who)?.Place, listing.Rules.Reservation(who)?.Place);
+            signature.Append('|').AppendJoin('|', listing.Rules.Denial(who)?.Location, listing.Rules.Limit(who)?.Location, listing.Rules.Reservation(who)?.Location);
             if (listing.Pools.Any(pool => pool.IsPersonal))
             {
                 signature.AppendJoin('|', "", waiter.Id.Session, who.User, who.Host, demand.ShareCustom);

@@ -25,7 +25,7 @@ internal sealed class Rule(RuleKind kind, string? feature, string place)
 
     public string? Feature => feature;
 
-    public string Place => place;
+    public string Location => place;
 
     public ClientSet? Clients { get; init; }
 

@@ -39,10 +39,10 @@ internal sealed record Demand(string FeatureKey, FeatureVersion Version, string 
 /// <param name="Pool">See <see cref="Pool.Key"/>.</param>
 /// <param name="UniqueId">The license that it was granted under.</param>
 /// <param name="PerUnit">Seats for each unit of the entry's count; more than 1 behind a token.</param>
-/// <param name="Group">The clients that it shares seats with, if any.</param>
-/// <param name="Place">The named place that it uses, if any.</param>
+/// <param name="SharingGroup">The clients that it shares seats with, if any.</param>
+/// <param name="NamedPlace">The named place that it uses, if any.</param>
 /// <param name="AboveSoftLimit">Whether it took the pool above its SOFTLIMIT.</param>
-internal sealed record Claim(string FeatureKey, string Pool, string UniqueId, int PerUnit, string? Group, string? Place, bool AboveSoftLimit);
+internal sealed record Claim(string FeatureKey, string Pool, string UniqueId, int PerUnit, string? SharingGroup, string? NamedPlace, bool AboveSoftLimit);
 
 /// <summary>The ledger's one kind of record: its whole state is a set of these.</summary>
 internal sealed record Entry(EntryId Id, EntryKind Kind, Requester Who, Demand Demand, int Count, Claim[] Claims, DateTimeOffset Since)

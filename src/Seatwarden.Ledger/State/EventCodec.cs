@@ -73,8 +73,8 @@ internal static class EventCodec
         writer.Write(claim.Pool);
         writer.Write(claim.UniqueId);
         writer.Write7BitEncodedInt(claim.PerUnit);
-        writer.Write(claim.Group ?? "");
-        writer.Write(claim.Place ?? "");
+        writer.Write(claim.SharingGroup ?? "");
+        writer.Write(claim.NamedPlace ?? "");
         writer.Write(claim.AboveSoftLimit);
     }
 

@@ -15,7 +15,7 @@ public sealed class Feature
 
     internal Feature(FeatureTerms terms, LicenseKey? key = null, string place = "")
     {
-        (Terms, Key, Place) = (terms, key, place);
+        (Terms, Key, Location) = (terms, key, place);
         UniqueId = key is null ? "" : Convert.ToHexString(SHA256.HashData(terms.Canonical(key.Nonce)), 0, 24);
         Vendor = terms["VENDOR"] ?? "";
         Version = FeatureVersion.Parse(terms["VERSION"] ?? "1.0");
@@ -98,7 +98,7 @@ public sealed class Feature
     internal LicenseKey? Key { get; }
 
     /// <summary>The file and line that it was read from.</summary>
-    internal string Place { get; }
+    internal string Location { get; }
 
     /// <summary>The feature as license text.</summary>
     public override string ToString() => _text ??= Terms.Format(Key?.ToString());

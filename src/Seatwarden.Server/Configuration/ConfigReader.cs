@@ -41,7 +41,7 @@ internal sealed class ConfigReader(string file, Findings findings)
         {
             if (!setting.Repeats && !_seen.TryAdd(setting.Name, line))
             {
-                (setting.Name.StartsWith("HAL_", StringComparison.Ordinal) ? findings.Errors : findings.Warnings).Add($"{line.Place}: {setting.Name} is repeated; it was set on line {_seen[setting.Name].Line}.");
+                (setting.Name.StartsWith("HAL_", StringComparison.Ordinal) ? findings.Errors : findings.Warnings).Add($"{line.Location}: {setting.Name} is repeated; it was set on line {_seen[setting.Name].Line}.");
             }
 
             setting.Apply(_config, line);
@@ -56,7 +56,7 @@ internal sealed class ConfigReader(string file, Findings findings)
         }
         else
         {
-            findings.Warnings.Add($"{line.Place}: ignored the unknown setting {UserText.Quote(line.Name)}.{Spelling.Suggest(line.Name, Setting.All.Select(known => known.Name))}");
+            findings.Warnings.Add($"{line.Location}: ignored the unknown setting {UserText.Quote(line.Name)}.{Spelling.Suggest(line.Name, Setting.All.Select(known => known.Name))}");
         }
     }
 
@@ -68,7 +68,7 @@ internal sealed class ConfigReader(string file, Findings findings)
         }
         catch (Exception e) when (e is FormatException or ArgumentException)
         {
-            findings.Errors.Add($"{line.Place}: {UserText.Quote(line.Name)}: {e.Message}");
+            findings.Errors.Add($"{line.Location}: {UserText.Quote(line.Name)}: {e.Message}");
         }
     }
 

@@ -76,7 +76,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Fi
         var error = vendor is null ? new(ReturnCode.BadKey, $"{feature.Name} is from vendor {feature.Vendor}, whose credential this server does not have.") : vendor.Verify(feature);
         if (!feature.IsNetwork && (error is null || vendor is null))
         {
-            findings.Warnings.Add($"{feature.Place}: {feature.Name} has no COUNT, so it is a local license and needs no server.");
+            findings.Warnings.Add($"{feature.Location}: {feature.Name} has no COUNT, so it is a local license and needs no server.");
             return false;
         }
 
@@ -85,7 +85,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Fi
             return true;
         }
 
-        findings.Unserved.Add(new(feature.Name, problem.At(feature.Place)));
+        findings.Unserved.Add(new(feature.Name, problem.At(feature.Location)));
         return false;
     }
 }

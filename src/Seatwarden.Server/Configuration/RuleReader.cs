@@ -20,7 +20,7 @@ internal static partial class RuleReader
         ("BORROW_LIMIT_COUNT_", RuleKind.BorrowLimitCount, null), ("BORROW_LIMIT_HOURS_", RuleKind.BorrowLimitHours, null),
     ];
 
-    public static string PlaceOf(SettingLine line) => $"{line.Name} at {line.Place}";
+    public static string LocationOf(SettingLine line) => $"{line.Name} at {line.Location}";
 
     public static string? FeatureOrAll(string name) => Words.Same(name, "ALL") ? null : Names.Feature(name);
 
@@ -56,11 +56,11 @@ internal static partial class RuleReader
 
         if (clients is null)
         {
-            return new Rule(kind, FeatureOrAll(feature), PlaceOf(line)) { Count = Numbers.Parse(line.Value, 0, int.MaxValue) };
+            return new Rule(kind, FeatureOrAll(feature), LocationOf(line)) { Count = Numbers.Parse(line.Value, 0, int.MaxValue) };
         }
 
         var names = line.Items();
-        return new Rule(kind, FeatureOrAll(feature), PlaceOf(line))
+        return new Rule(kind, FeatureOrAll(feature), LocationOf(line))
         {
             Count = count,
             Names = names,

@@ -23,7 +23,7 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         new("CLIENT_TIMEOUT", (config, line) => config.ClientTimeoutSeconds = Numbers.Parse(line.Value, 5, 604800)),
         new("MIN_USER_REMOVE_TIME", (config, line) => config.MinRemoveSeconds = Numbers.Parse(line.Value, -1, int.MaxValue)),
         new("REMOTE_ACCESS_PASSWORD", (config, line) => config.Password = Quotes.Remove(line.RawValue) is { Length: > 0 } password ? password : null),
-        new("FAST_QUEUE", (config, line) => config.Rules.AddRange(line.Items().Select(name => new Rule(RuleKind.FastQueue, RuleReader.FeatureOrAll(name), RuleReader.PlaceOf(line)))), Repeats: true),
+        new("FAST_QUEUE", (config, line) => config.Rules.AddRange(line.Items().Select(name => new Rule(RuleKind.FastQueue, RuleReader.FeatureOrAll(name), RuleReader.LocationOf(line)))), Repeats: true),
         new("HAL_SERVER1", (config, line) => SetHalServer(config, 0, line)),
         new("HAL_SERVER2", (config, line) => SetHalServer(config, 1, line)),
         new("HAL_SERVER3", (config, line) => SetHalServer(config, 2, line)),

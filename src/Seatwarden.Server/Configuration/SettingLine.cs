@@ -6,7 +6,7 @@ namespace Seatwarden.Server.Configuration;
 /// <summary>One <c>NAME = value</c> of a configuration file, without its comment.</summary>
 internal sealed record SettingLine(string Name, string RawValue, string File, int Line)
 {
-    public string Place => $"{File}:{Line}";
+    public string Location => $"{File}:{Line}";
 
     public string Value => Quotes.Remove(RawValue) is { Length: > 0 } value ? value : throw new FormatException("it needs a value.");
 

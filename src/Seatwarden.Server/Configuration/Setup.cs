@@ -28,7 +28,7 @@ internal sealed record Setup(ServerConfig Config, IReadOnlyList<ServerCredential
         var today = options.Time.GetLocalNow().Day();
         var setup = new Setup(config, credentials, new Catalog(files.LoadFeatures(credentials), config.Rules, today), findings, today);
         findings.Warnings.AddRange(setup.Catalog.Warnings);
-        findings.Warnings.AddRange(setup.Catalog.Licenses.Select(license => license.CheckDates(today)?.At(license.Place).Message).OfType<string>());
+        findings.Warnings.AddRange(setup.Catalog.Licenses.Select(license => license.CheckDates(today)?.At(license.Location).Message).OfType<string>());
         SetupChecks.Run(setup, findings);
         findings.ThrowOnErrors();
         return setup;
@@ -51,5 +51,5 @@ internal sealed record Setup(ServerConfig Config, IReadOnlyList<ServerCredential
     public IEnumerable<string> DescribeFeatures() =>
         from license in Catalog.Licenses
         let seats = license.Count switch { null => "token", Feature.Unlimited => "unlimited licenses", var count => $"{count} licenses" }
-        select $"{license.Name} (v{license.Version}) ({seats}) license type: {license.KeyType.ToString().ToLowerInvariant()}, vendor {license.Vendor}, from {license.Place}";
+        select $"{license.Name} (v{license.Version}) ({seats}) license type: {license.KeyType.ToString().ToLowerInvariant()}, vendor {license.Vendor}, from {license.Location}";
 }

@@ -22,15 +22,15 @@ internal static class SetupChecks
         var missing = Enumerable.Range(1, 3).Where(number => setup.Config.HalServers[number - 1] is null).Select(number => $"HAL_SERVER{number}").ToList();
         if (hal is not null && ordinary is not null)
         {
-            yield return $"A server has HAL licenses or ordinary ones, not a mix: {hal.Name} ({hal.Place}) has HAL_SERVERS = 3, and {ordinary.Name} ({ordinary.Place}) has not.";
+            yield return $"A server has HAL licenses or ordinary ones, not a mix: {hal.Name} ({hal.Location}) has HAL_SERVERS = 3, and {ordinary.Name} ({ordinary.Location}) has not.";
         }
         else if (missing.Count > 0 && (hal is not null || setup.Config.IsHal))
         {
-            yield return $"The configuration lacks {string.Join(", ", missing)}. A HAL group needs all three HAL_SERVER lines{(hal is null ? "" : $", and {hal.Name} ({hal.Place}) is a HAL license")}.";
+            yield return $"The configuration lacks {string.Join(", ", missing)}. A HAL group needs all three HAL_SERVER lines{(hal is null ? "" : $", and {hal.Name} ({hal.Location}) is a HAL license")}.";
         }
         else if (setup.Config.IsHal && ordinary is not null)
         {
-            yield return $"The configuration has HAL_SERVER lines, but {ordinary.Name} ({ordinary.Place}) lacks HAL_SERVERS = 3. Ask {ordinary.Vendor} for a HAL license.";
+            yield return $"The configuration has HAL_SERVER lines, but {ordinary.Name} ({ordinary.Location}) lacks HAL_SERVERS = 3. Ask {ordinary.Vendor} for a HAL license.";
         }
     }
 
@@ -70,7 +70,7 @@ internal static class SetupChecks
         let reserved = listing.Rules.Reservations.Sum(rule => (long)rule.Count)
         let seats = listing.Pools.Where(pool => !pool.IsToken).Sum(pool => (long)pool.Capacity(setup.LoadedOn))
         where reserved > seats
-        select $"{listing.Rules.Reservations[^1].Place}: {reserved} seat(s) of {listing.Name} are reserved, which is more than its COUNT of {seats}."
+        select $"{listing.Rules.Reservations[^1].Location}: {reserved} seat(s) of {listing.Name} are reserved, which is more than its COUNT of {seats}."
             + (listing.Pools[0].IsToken ? " Reserve the features that a token depends on." : "");
 
     private static IEnumerable<string> Assignments(Setup setup) =>
@@ -95,7 +95,7 @@ internal static class SetupChecks
         foreach (var rule in setup.Config.Rules.Where(rule => rule.Feature is not null && !served.Contains(rule.Feature) && setup.WhyUnserved(rule.Feature) is null))
         {
             var isAccessTypo = rule.Kind <= RuleKind.DenyBorrow && served.Any(name => IsTypo(rule.Feature!, name));
-            (isAccessTypo ? findings.Errors : findings.Warnings).Add($"{rule.Place}: this server has no feature {rule.Feature}.{Spelling.Suggest(rule.Feature!, served)}");
+            (isAccessTypo ? findings.Errors : findings.Warnings).Add($"{rule.Location}: this server has no feature {rule.Feature}.{Spelling.Suggest(rule.Feature!, served)}");
         }
     }
 

@@ -19,7 +19,7 @@ internal sealed class LicenseLocks : IDisposable
             if (TryLock($"seatwarden-{license.UniqueId}") is not { } held)
             {
                 Free(_held.Keys.Except(before));
-                throw new LicensingException(ReturnCode.BadConfiguration, $"{license.Place}: another server on this machine is already serving {license.Name} (UNIQUEID {license.UniqueId}). Stop that one first.");
+                throw new LicensingException(ReturnCode.BadConfiguration, $"{license.Location}: another server on this machine is already serving {license.Name} (UNIQUEID {license.UniqueId}). Stop that one first.");
             }
 
             _held.Add(license.UniqueId, held);

@@ -19,7 +19,7 @@ internal sealed class Denials(LedgerLoop loop, ServerLog log, TimeProvider time)
 
     public void Record(Requester who, string featureKey, int count, LicenseError error, Refusal? refusal)
     {
-        var rule = refusal?.Rule is { } cause ? $" Rule: {cause.Place}." : "";
+        var rule = refusal?.Rule is { } cause ? $" Rule: {cause.Location}." : "";
         log.Write(LogTopic.Refused, $"{Listing.NameIn(featureKey)} ({count}) to {who}: {error}{rule}", new(who, featureKey, count, error.Code));
         var reason = refusal?.Rule?.Kind switch { RuleKind.Limit => "limit_rule", RuleKind.Reserve => "reserve_rule", _ => error.Symbol[4..].ToLowerInvariant() };
         // Names that clients make up share one counter.

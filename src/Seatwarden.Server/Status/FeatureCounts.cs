@@ -38,7 +38,7 @@ internal static class FeatureCounts
             isFirst ? ledger.QueueLength(listing.Key) : 0,
             Denied: 0,
             [.. parts, .. pools.SelectMany(pool => pool.Upgrades).Select(upgrade => Part(upgrade, upgrade.Count ?? 0, 0))],
-            isFirst ? [.. listing.Rules.Reservations.Select(rule => new ReservationStatus(rule.Place.Split(' ')[0], rule.Count, use.UsedBy(rule), rule.Names))] : [],
+            isFirst ? [.. listing.Rules.Reservations.Select(rule => new ReservationStatus(rule.Location.Split(' ')[0], rule.Count, use.UsedBy(rule), rule.Names))] : [],
             [], [], []);
     }
 

@@ -24,12 +24,12 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
         {
             if (!feature.Share.HasFlag(Sharing.Virtual))
             {
-                yield return $"{feature.Place}: {feature.Name} will not {(feature.IsNetwork ? "load on a server" : "run")} in a virtual machine. Add SHARE = VIRTUAL to allow that.";
+                yield return $"{feature.Location}: {feature.Name} will not {(feature.IsNetwork ? "load on a server" : "run")} in a virtual machine. Add SHARE = VIRTUAL to allow that.";
             }
 
             if (feature.End < today)
             {
-                yield return $"{feature.Place}: {feature.Name} ended on {feature.End.Value.Iso()}.";
+                yield return $"{feature.Location}: {feature.Name} ended on {feature.End.Value.Iso()}.";
             }
         }
 
@@ -37,7 +37,7 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
         {
             if (same.Skip(1).FirstOrDefault() is { } second)
             {
-                yield return $"{second.Place}: a server drops this second exclusive {second.Name}. Add KEYTYPE = ADDITIVE to make it a further pool.";
+                yield return $"{second.Location}: a server drops this second exclusive {second.Name}. Add KEYTYPE = ADDITIVE to make it a further pool.";
             }
         }
     }
@@ -46,13 +46,13 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
     {
         if (feature.Vendor != "" && feature.Vendor != key.Public.Name)
         {
-            throw new LicensingException(ReturnCode.BadLicfile, $"{feature.Place}: feature {feature.Name} says VENDOR = {feature.Vendor}, but the key is {key.Public.Name}'s.");
+            throw new LicensingException(ReturnCode.BadLicfile, $"{feature.Location}: feature {feature.Name} says VENDOR = {feature.Vendor}, but the key is {key.Public.Name}'s.");
         }
 
         var text = key.Sign(feature.Terms).ToString();
         // Normal form can be longer than what was typed, and a license that cannot be read back must never ship.
-        return LicenseDocument.Parse(text, feature.Place) is { Features: [var read] } && key.Public.Verify(read) is null
+        return LicenseDocument.Parse(text, feature.Location) is { Features: [var read] } && key.Public.Verify(read) is null
             ? text
-            : throw new LicensingException(ReturnCode.BadLicfile, $"{feature.Place}: feature {feature.Name} would not read back as it was signed; shorten or simplify its values.");
+            : throw new LicensingException(ReturnCode.BadLicfile, $"{feature.Location}: feature {feature.Name} would not read back as it was signed; shorten or simplify its values.");
     }));
 }

@@ -135,7 +135,7 @@ internal sealed class Checker(World world)
 
         var own = First("RESERVE", name, grant.Who);
         var fromOwn = own is null ? 0 : Math.Min(own.Count, OnLine(own, name, after)) - Math.Min(own.Count, OnLine(own, name, before));
-        if (Count(after) - Count(before) <= fromOwn + (claim.Place is null ? 0 : 1))
+        if (Count(after) - Count(before) <= fromOwn + (claim.NamedPlace is null ? 0 : 1))
         {
             return;
         }
