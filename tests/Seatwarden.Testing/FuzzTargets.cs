@@ -10,6 +10,7 @@ using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Protocol.Discovery;
+using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Protocol.Trust;

@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 

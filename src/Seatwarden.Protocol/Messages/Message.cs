@@ -71,9 +71,6 @@ internal abstract record Message
 
 internal readonly record struct Holding(long Seat, int Count);
 
-/// <summary>What a checkout or borrow asks for. <paramref name="Excluded"/> lists the UNIQUEIDs that the client cannot use.</summary>
-internal sealed record Wish(string Feature, FeatureVersion Version, int Count, string ShareCustom, string[] Excluded);
-
 internal enum CheckoutMode : byte
 {
     Now,
@@ -81,12 +78,3 @@ internal enum CheckoutMode : byte
     /// <summary>Only asks whether it would be granted.</summary>
     Probe,
 }
-
-internal enum AdminAction : byte
-{
-    Reload,
-    Shutdown,
-    RemoveUser,
-}
-
-internal sealed record AdminCommand(AdminAction Action, string User = "", string Host = "");

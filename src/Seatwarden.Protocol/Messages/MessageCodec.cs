@@ -1,7 +1,7 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Terms;
-using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Framing;
 using static Seatwarden.Protocol.Messages.Message;
 
 namespace Seatwarden.Protocol.Messages;

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing;
+using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Protocol.Transport;

@@ -1,3 +1,4 @@
+using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Protocol.Transport;

@@ -5,22 +5,9 @@ using System.Security.Cryptography.X509Certificates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Framing;
 
 namespace Seatwarden.Protocol.Transport;
-
-/// <summary>No connection came about. <see cref="NothingListens"/> means that the host is up and no server runs on the port.</summary>
-internal sealed class ConnectFailure(LicenseError error, bool nothingListens = false) : Exception(error.ToString())
-{
-    public LicenseError Error => error;
-
-    public bool NothingListens => nothingListens;
-}
-
-/// <summary>A TLS stream that remembers which of a host's addresses it reached.</summary>
-internal sealed class TlsConnection(Socket socket) : SslStream(new NetworkStream(socket, ownsSocket: true))
-{
-    public System.Net.EndPoint Endpoint { get; } = socket.RemoteEndPoint!;
-}
 
 internal static class Tls
 {

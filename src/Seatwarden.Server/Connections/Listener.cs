@@ -3,7 +3,7 @@ using System.Net.Sockets;
 using Microsoft.Win32.SafeHandles;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Framing;
 
 namespace Seatwarden.Server.Connections;
 

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Text.Json;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Protocol.Transport;

@@ -1,8 +1,8 @@
 using System.Net.Security;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Status;
-using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Hal.Raft;

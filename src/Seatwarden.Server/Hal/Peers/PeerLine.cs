@@ -1,5 +1,6 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Server.Hal.Peers;

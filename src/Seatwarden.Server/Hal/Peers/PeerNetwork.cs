@@ -2,6 +2,7 @@ using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Configuration;
 

@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using Seatwarden.Licensing.Binary;
 
-namespace Seatwarden.Protocol.Transport;
+namespace Seatwarden.Protocol.Framing;
 
 internal static class Frames
 {
