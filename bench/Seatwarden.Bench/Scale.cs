@@ -61,7 +61,7 @@ internal static class Scale
         while (!probe.IsCompleted && await timer.WaitForNextTickAsync())
         {
             // As a monitor on another machine costs the server, without the cost of parsing it here.
-            using var monitor = await Conversation.OpenAsync(site.Address, null, Wait.Deadline, default);
+            using var monitor = await RequestConnection.OpenAsync(site.Address, null, Wait.Deadline, default);
             for (var part = await monitor.AskAsync(new Message.GetStatus(), default); part is Message.StatusPart;)
             {
                 part = await monitor.AskAsync(null, default);

@@ -73,7 +73,7 @@ internal static class FuzzTargets
     }));
 
     private static void Discovery(byte[] input) =>
-        Require((Datagram.ReadQuestion(input) is not var (nonce, _) || Datagram.Answer(nonce, 6200).Length <= input.Length) && Datagram.ReadAnswer(input, 1) is null or (>= 0 and <= 65535));
+        Require((DiscoveryDatagram.ReadQuestion(input) is not var (nonce, _) || DiscoveryDatagram.Answer(nonce, 6200).Length <= input.Length) && DiscoveryDatagram.ReadAnswer(input, 1) is null or (>= 0 and <= 65535));
 
     // Also under a valid seal, or nothing would get past it.
     private static void Store(byte[] input)

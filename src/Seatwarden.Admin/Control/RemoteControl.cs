@@ -17,7 +17,7 @@ internal static class RemoteControl
     {
         try
         {
-            using var conversation = await Conversation.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
+            using var conversation = await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
             var answer = await conversation.AskAsync(new Message.GetChallenge(), cancellation).ConfigureAwait(false);
             if (answer is Message.Challenge(var salt, var nonce))
             {
@@ -32,7 +32,7 @@ internal static class RemoteControl
                 _ => throw new LicensingException(ServerSession.ErrorIn(answer)),
             };
         }
-        catch (ConnectFailure e)
+        catch (ConnectionException e)
         {
             throw new LicensingException(e.Error.At(server.ToString()));
         }

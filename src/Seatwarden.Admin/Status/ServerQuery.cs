@@ -36,7 +36,7 @@ internal static class ServerQuery
             };
             return status.Serving ? new(path, NetworkStatus.Success, null, status) : Failed(new(ReturnCode.ServerNotInUse, "No server of the HAL group serves now."), status);
         }
-        catch (ConnectFailure e)
+        catch (ConnectionException e)
         {
             return Failed(e.Error);
         }
@@ -54,7 +54,7 @@ internal static class ServerQuery
 
     private static async Task<ServerStatus> FetchAsync(ServerAddress server, TimeSpan timeout, CancellationToken cancellation)
     {
-        using var conversation = await Conversation.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
+        using var conversation = await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
         using var json = new MemoryStream();
         var answer = await conversation.AskAsync(new Message.GetStatus(), cancellation).ConfigureAwait(false);
         while (answer is Message.StatusPart part && json.Length < MaxStatusBytes)

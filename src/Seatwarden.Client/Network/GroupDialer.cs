@@ -5,14 +5,14 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Network;
 
-internal sealed record Greeted(Conversation Conversation, Message.Welcome Welcome, Message.Hello Hello, Moment Asked);
+internal sealed record Greeted(RequestConnection Conversation, Message.Welcome Welcome, Message.Hello Hello, Moment Asked);
 
 /// <summary>Finds the server that serves: the only one, or one of a HAL group, which any member names.</summary>
 /// <param name="context">The client.</param>
 /// <param name="servers">Those known at the start.</param>
 /// <param name="greet">Exchanges Hello and its answer on an open connection.</param>
 /// <param name="onNotServing">Hears of each server that is known not to be serving.</param>
-internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers, Func<Conversation, CancellationToken, Task<(Message Answer, Message.Hello Hello, Moment Asked)>> greet, Action<ServerAddress> onNotServing)
+internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers, Func<RequestConnection, CancellationToken, Task<(Message Answer, Message.Hello Hello, Moment Asked)>> greet, Action<ServerAddress> onNotServing)
 {
     private const int MaxBreaks = 3;
     private static readonly TimeSpan LongestTurn = TimeSpan.FromSeconds(1);
@@ -74,11 +74,11 @@ internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers
     private async Task<(ServerAddress Server, Greeted? Greeted, LicenseError? Error)> TryAsync(ServerAddress server, SemaphoreSlim turn, TimeSpan delay, TimeSpan timeout, CancellationToken cancellation)
     {
         await Task.Delay(delay, cancellation).ConfigureAwait(false);
-        Conversation? conversation = null;
+        RequestConnection? conversation = null;
         var owesTurn = false;
         try
         {
-            conversation = await Conversation.OpenAsync(server, context.Options.Vendor, timeout, cancellation).ConfigureAwait(false);
+            conversation = await RequestConnection.OpenAsync(server, context.Options.Vendor, timeout, cancellation).ConfigureAwait(false);
             // One greeting at a time, and none after a welcome: two names may be one server, where the second would displace the first.
             owesTurn = await turn.WaitAsync(LongestTurn, cancellation).ConfigureAwait(false);
             var (answer, hello, asked) = await greet(conversation, cancellation).ConfigureAwait(false);
@@ -100,7 +100,7 @@ internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers
                     return (server, null, ServerSession.ErrorIn(answer));
             }
         }
-        catch (ConnectFailure e)
+        catch (ConnectionException e)
         {
             if (e.NothingListens)
             {

@@ -174,7 +174,7 @@ internal sealed class Lifeline
         });
     }
 
-    private async Task<(Message, Message.Hello, Moment)> GreetAsync(Conversation conversation, CancellationToken cancellation)
+    private async Task<(Message, Message.Hello, Moment)> GreetAsync(RequestConnection conversation, CancellationToken cancellation)
     {
         Message.Hello hello;
         var (machine, asked) = (_context.Options.Machine, Moment.Now(_time));

@@ -22,9 +22,9 @@ internal static class ServerDiscovery
         List<ServerAddress> found = [];
         for (var round = 0; round < Rounds && found.Count == 0; round++)
         {
-            foreach (var broadcast in Datagram.LocalNetworks().Select(local => local.Broadcast).Distinct())
+            foreach (var broadcast in DiscoveryDatagram.LocalNetworks().Select(local => local.Broadcast).Distinct())
             {
-                await IgnoringUnreachable(() => socket.SendToAsync(Datagram.Question(nonce, vendor), new IPEndPoint(broadcast, Datagram.Port))).ConfigureAwait(false);
+                await IgnoringUnreachable(() => socket.SendToAsync(DiscoveryDatagram.Question(nonce, vendor), new IPEndPoint(broadcast, DiscoveryDatagram.Port))).ConfigureAwait(false);
             }
 
             using var listening = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -34,7 +34,7 @@ internal static class ServerDiscovery
                 await IgnoringUnreachable(async () =>
                 {
                     var received = await socket.ReceiveFromAsync(buffer, new IPEndPoint(IPAddress.Any, 0), listening.Token).ConfigureAwait(false);
-                    if (Datagram.ReadAnswer(buffer.AsSpan(0, received.ReceivedBytes), nonce) is > 0 and var port)
+                    if (DiscoveryDatagram.ReadAnswer(buffer.AsSpan(0, received.ReceivedBytes), nonce) is > 0 and var port)
                     {
                         found.Add(new(((IPEndPoint)received.RemoteEndPoint).Address.ToString(), port));
                     }

@@ -136,7 +136,7 @@ internal sealed class ServerFinder(ClientContext context)
 
             if (_discovered.Count == 0)
             {
-                search.Pass(Source, "discovery", new(ReturnCode.NoNetworkHost, $"No server of {context.Options.Vendor.Name} answered on the local network (UDP port {Datagram.Port})."));
+                search.Pass(Source, "discovery", new(ReturnCode.NoNetworkHost, $"No server of {context.Options.Vendor.Name} answered on the local network (UDP port {DiscoveryDatagram.Port})."));
             }
         }
         catch (SocketException e)

@@ -13,10 +13,10 @@ internal sealed class Wire : IDisposable
     private static readonly byte[] WindowsNoRetries = [0xFF, 0xFF, 0xFE, 0];
     private static readonly TimeSpan KnockTime = TimeSpan.FromMilliseconds(250);
 
-    private readonly Conversation _conversation;
-    private readonly Outbox _outbox;
+    private readonly RequestConnection _conversation;
+    private readonly SendQueue _outbox;
 
-    public Wire(Conversation conversation) => (_conversation, _outbox) = (conversation, new Outbox(conversation.Stream, conversation.Dispose));
+    public Wire(RequestConnection conversation) => (_conversation, _outbox) = (conversation, new SendQueue(conversation.Stream, conversation.Dispose));
 
     public ServerAddress Server => _conversation.Server;
 

@@ -4,7 +4,7 @@ namespace Seatwarden.Protocol.Status;
 
 // Scripts read these names in -licstatjson and /api/v1/status: add to them, and change none.
 
-internal sealed record ServerStatus(string Host, int Port, string Version, DateTimeOffset Time, DateTimeOffset Started, bool Serving, HalStatus? Hal, FeatureStatus[] Features, DenialStatus[] Denials);
+internal sealed record ServerStatus(string Host, int Port, string Version, DateTimeOffset Time, DateTimeOffset Started, bool Serving, HalStatus? Hal, FeatureStatus[] Features, RefusalStatus[] Denials);
 
 internal sealed record HalStatus(int Self, int? ServingServer, HalMemberStatus[] Members);
 
@@ -25,7 +25,7 @@ internal sealed record ReservationStatus(string Rule, int Count, long Used, IRea
 internal sealed record ClientStatus(
     string User, string Host, string Address, long Count, DateTimeOffset LoginTime, DateTimeOffset Since, DateTimeOffset? Until, string Project, string ShareCustom);
 
-internal sealed record DenialStatus(DateTimeOffset Time, string Vendor, string Feature, string User, string Host, int Count, int Code, string Reason, string Message);
+internal sealed record RefusalStatus(DateTimeOffset Time, string Vendor, string Feature, string User, string Host, int Count, int Code, string Reason, string Message);
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(ServerStatus))]

@@ -12,7 +12,7 @@ namespace Seatwarden.Protocol.Transport;
 internal static class Tls
 {
     /// <summary>Connects to a server that the vendor certified. Without a vendor, any server will do.</summary>
-    /// <exception cref="ConnectFailure">With the cause.</exception>
+    /// <exception cref="ConnectionException">With the cause.</exception>
     public static Task<TlsConnection> ConnectAsync(ServerAddress server, VendorKey? vendor, TimeSpan timeout, CancellationToken cancellation)
     {
         var options = new SslClientAuthenticationOptions
@@ -23,7 +23,7 @@ internal static class Tls
         return ConnectAsync(server, options, (certificate, chain, errors) => vendor is null ? null : Distrust(vendor, certificate, chain, errors), timeout, cancellation);
     }
 
-    /// <exception cref="ConnectFailure">With the cause.</exception>
+    /// <exception cref="ConnectionException">With the cause.</exception>
     public static async Task<TlsConnection> ConnectAsync(
         ServerAddress server, SslClientAuthenticationOptions options, Func<X509Certificate2, X509Chain?, SslPolicyErrors, LicenseError?> distrust, TimeSpan timeout, CancellationToken cancellation)
     {
@@ -46,7 +46,7 @@ internal static class Tls
         {
             stream?.Dispose();
             cancellation.ThrowIfCancellationRequested();
-            throw new ConnectFailure(refusal ?? Explain(e, timeout), e is SocketException { SocketErrorCode: SocketError.ConnectionRefused });
+            throw new ConnectionException(refusal ?? Explain(e, timeout), e is SocketException { SocketErrorCode: SocketError.ConnectionRefused });
         }
     }
 

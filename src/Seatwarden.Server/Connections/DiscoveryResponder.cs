@@ -26,17 +26,17 @@ internal sealed class DiscoveryResponder : IDisposable
         try
         {
             responder._questions.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.ReuseAddress, true);
-            responder._questions.Bind(new IPEndPoint(HearingAddress(address), Datagram.Port));
+            responder._questions.Bind(new IPEndPoint(HearingAddress(address), DiscoveryDatagram.Port));
             responder._answers.Bind(new IPEndPoint(address, 0));
         }
         catch (SocketException e)
         {
             responder.Dispose();
-            log.Warn($"Discovery is off: UDP port {Datagram.Port} cannot be opened ({e.Message}).");
+            log.Warn($"Discovery is off: UDP port {DiscoveryDatagram.Port} cannot be opened ({e.Message}).");
             return null;
         }
 
-        log.Info($"License server using UDP port {Datagram.Port}.");
+        log.Info($"License server using UDP port {DiscoveryDatagram.Port}.");
         _ = responder.AnswerAsync(tcpPort, serves);
         return responder;
     }
@@ -50,7 +50,7 @@ internal sealed class DiscoveryResponder : IDisposable
     // On Unix a socket bound to one address hears no broadcasts, and one bound to its network's broadcast address hears just that network's.
     private static IPAddress HearingAddress(IPAddress address) => OperatingSystem.IsWindows() || address.Equals(IPAddress.Any)
         ? address
-        : Datagram.LocalNetworks().FirstOrDefault(local => local.Network.Contains(address)).Broadcast ?? address;
+        : DiscoveryDatagram.LocalNetworks().FirstOrDefault(local => local.Network.Contains(address)).Broadcast ?? address;
 
     private async Task AnswerAsync(int tcpPort, Func<string, bool> serves)
     {
@@ -60,9 +60,9 @@ internal sealed class DiscoveryResponder : IDisposable
             try
             {
                 var received = await _questions.ReceiveFromAsync(buffer, new IPEndPoint(IPAddress.Any, 0));
-                if (Datagram.ReadQuestion(buffer.AsSpan(0, received.ReceivedBytes)) is var (nonce, vendor) && serves(vendor))
+                if (DiscoveryDatagram.ReadQuestion(buffer.AsSpan(0, received.ReceivedBytes)) is var (nonce, vendor) && serves(vendor))
                 {
-                    await _answers.SendToAsync(Datagram.Answer(nonce, tcpPort), received.RemoteEndPoint);
+                    await _answers.SendToAsync(DiscoveryDatagram.Answer(nonce, tcpPort), received.RemoteEndPoint);
                 }
             }
             catch (SocketException)

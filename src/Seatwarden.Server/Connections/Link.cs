@@ -16,7 +16,7 @@ internal sealed class Link
     private readonly Socket _socket;
     private readonly SemaphoreSlim _room = new(MaxUnanswered);
     private readonly Action _makeRoom;
-    private readonly Outbox _outbox;
+    private readonly SendQueue _outbox;
     private volatile bool _isClosed;
 
     public Link(Socket socket)
@@ -26,7 +26,7 @@ internal sealed class Link
         var address = ((IPEndPoint)socket.RemoteEndPoint!).Address;
         Address = address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : new IPAddress(address.GetAddressBytes());
         Stream = new SslStream(new NetworkStream(socket, ownsSocket: true));
-        _outbox = new Outbox(Stream, Close);
+        _outbox = new SendQueue(Stream, Close);
         _makeRoom = () => _room.Release();
     }
 

@@ -157,7 +157,7 @@ internal sealed class Office(PeerNetwork network, RaftNode node, LeaderDesk ownD
         {
             return await line.CallAsync(call, argument, GroupView.Read, deadline.Token);
         }
-        catch (ConnectFailure)
+        catch (ConnectionException)
         {
             return null;
         }

@@ -14,7 +14,7 @@ internal sealed class Denials(LedgerLoop loop, ServerLog log, TimeProvider time)
 {
     private const int Kept = 200;
 
-    private readonly Queue<DenialStatus> _latest = new();
+    private readonly Queue<RefusalStatus> _latest = new();
     private readonly Dictionary<(string FeatureKey, string Reason), long> _counts = [];
 
     public void Record(Requester who, string featureKey, int count, LicenseError error, Refusal? refusal)
@@ -35,7 +35,7 @@ internal sealed class Denials(LedgerLoop loop, ServerLog log, TimeProvider time)
         }
     }
 
-    public (DenialStatus[] Latest, Dictionary<(string FeatureKey, string Reason), long> Counts) Read()
+    public (RefusalStatus[] Latest, Dictionary<(string FeatureKey, string Reason), long> Counts) Read()
     {
         lock (_latest)
         {

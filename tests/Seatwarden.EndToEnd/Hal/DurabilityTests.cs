@@ -112,7 +112,7 @@ public class DurabilityTests
                 using var talk = await site.GreetAsync();
                 return await talk.AskAsync(Borrow(count), default) is Message.Lent;
             }
-            catch (ConnectFailure)
+            catch (ConnectionException)
             {
                 return false;
             }

@@ -133,7 +133,7 @@ public class ReturnCodeTests
 
     private static async Task<ReturnCode> MessageOfANewerRelease(TestSite site)
     {
-        using var talk = await Conversation.OpenAsync(site.Address, null, Wait.Deadline, default);
+        using var talk = await RequestConnection.OpenAsync(site.Address, null, Wait.Deadline, default);
         await talk.Stream.WriteAsync(new byte[] { 0, 0, 0, 2, 200, 1 });
         return ((Message.Refused)await talk.AskAsync(null, default)).Error.Code;
     }

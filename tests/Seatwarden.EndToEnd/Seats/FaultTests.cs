@@ -48,10 +48,10 @@ public class FaultTests
     public async Task A_killed_server_refuses_connections_before_any_holder_is_cut_off()
     {
         using var site = await RealSite.StartAsync("", "solver COUNT=1");
-        Conversation last = null;
+        RequestConnection last = null;
         for (var holder = 0; holder < 400; holder++)
         {
-            last = site.Own(await Conversation.OpenAsync(site.Address, null, Wait.Deadline, default));
+            last = site.Own(await RequestConnection.OpenAsync(site.Address, null, Wait.Deadline, default));
             await last.AskAsync(new Message.Hello(Guid.NewGuid(), 1, "ada", "ws1", "", [], []), default);
         }
 

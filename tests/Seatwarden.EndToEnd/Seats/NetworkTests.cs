@@ -31,8 +31,8 @@ public class NetworkTests
         Assert.Contains("No server of SHY answered", (await Explain(3, "SHY", "LMX")).Out);
         Assert.Contains("7002@127.0.0.1", (await Explain(2, "SHY", "SHY")).Ok);
         Assert.Equal(125, (await Explain(3, "ACME", "BOLT")).Code);
-        Assert.True(Datagram.Answer(1, 65535).Length <= Datagram.QuestionLength);
-        Assert.Null(Datagram.ReadQuestion(Datagram.Question(1, "ACME").AsSpan(0, Datagram.QuestionLength - 1)));
+        Assert.True(DiscoveryDatagram.Answer(1, 65535).Length <= DiscoveryDatagram.QuestionLength);
+        Assert.Null(DiscoveryDatagram.ReadQuestion(DiscoveryDatagram.Question(1, "ACME").AsSpan(0, DiscoveryDatagram.QuestionLength - 1)));
 
         Task<Ran> Explain(int host, string vendor, string prefix) => site.RunAsync(
             ["LMX_LICENSE_PATH=", $"{prefix}_AUTOMATIC_SERVER_DISCOVERY=1", .. lan.On(host), Proc.Tool("lmxrun"), "--vendor-key", $"{vendor}/key.pub", "--feature", "solver", "--explain"]);

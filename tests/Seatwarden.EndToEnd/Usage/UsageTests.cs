@@ -35,7 +35,7 @@ public class UsageTests
             var target = acknowledged.Count + random.Next(20, 900);
             await Wait.Until(() => acknowledged.Count >= target);
             site.Server.Kill();
-            Assert.All(await load, failure => Assert.IsType<ConnectFailure>(failure));
+            Assert.All(await load, failure => Assert.IsType<ConnectionException>(failure));
             await site.StartAsync();
 
             var printed = "";

@@ -67,7 +67,7 @@ public sealed class SessionTests : IDisposable
     public async Task A_repeated_request_takes_nothing_more_and_a_greeting_drops_what_it_does_not_list()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=9");
-        using var first = await Conversation.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
+        using var first = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
         await first.AskAsync(Hello(1), default);
         foreach (var number in new[] { 1, 1, 2, 1 })
         {
@@ -75,7 +75,7 @@ public sealed class SessionTests : IDisposable
         }
 
         Assert.Equal(6, (await site.FeatureAsync()).Used);
-        using var second = await Conversation.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
+        using var second = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
         var welcome = Assert.IsType<Message.Welcome>(await second.AskAsync(Hello(2) with { Keep = [new(2, 1), new(7, 5)] }, default));
         Assert.Equal([new(2, 1)], welcome.Held);
         Assert.IsType<Message.NotServing>(await first.AskAsync(null, default));

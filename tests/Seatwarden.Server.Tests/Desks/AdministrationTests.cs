@@ -47,7 +47,7 @@ public class AdministrationTests
     public async Task A_proof_is_good_for_one_password_one_command_and_one_challenge()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
-        using var talk = await Conversation.OpenAsync(site.Address, null, Wait.Deadline, default);
+        using var talk = await RequestConnection.OpenAsync(site.Address, null, Wait.Deadline, default);
         var reload = new AdminCommand(AdminAction.Reload);
 
         var proof = await Prove();

@@ -52,9 +52,9 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
     public LicenseClient Client(LicenseClientOptions options = null) => Own(new LicenseClient(options ?? Options()));
 
     /// <summary>Opens a session without the SDK, which would hide a fault by asking again.</summary>
-    public async Task<Conversation> GreetAsync()
+    public async Task<RequestConnection> GreetAsync()
     {
-        var talk = await Conversation.OpenAsync(Address, TestVendor.Acme.Public, Wait.Deadline, default);
+        var talk = await RequestConnection.OpenAsync(Address, TestVendor.Acme.Public, Wait.Deadline, default);
         await talk.AskAsync(new Message.Hello(Guid.NewGuid(), 1, "ada", "ws1", "", [], []), default);
         return talk;
     }

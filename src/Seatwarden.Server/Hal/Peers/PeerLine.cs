@@ -11,7 +11,7 @@ internal sealed class PeerLine(PeerNetwork network, int peer)
     private readonly SemaphoreSlim _turn = new(1);
     private Stream? _stream;
 
-    /// <exception cref="ConnectFailure">There was no answer, and why.</exception>
+    /// <exception cref="ConnectionException">There was no answer, and why.</exception>
     public async Task<T> CallAsync<T>(PeerCall call, byte[] argument, Func<BinaryReader, T> read, CancellationToken cancellation)
     {
         await _turn.WaitAsync(CancellationToken.None);
@@ -34,7 +34,7 @@ internal sealed class PeerLine(PeerNetwork network, int peer)
                 network.Close(broken);
             }
 
-            throw new ConnectFailure(new(ReturnCode.NetworkError, "It does not answer."));
+            throw new ConnectionException(new(ReturnCode.NetworkError, "It does not answer."));
         }
         finally
         {

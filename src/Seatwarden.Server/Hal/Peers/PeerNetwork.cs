@@ -49,7 +49,7 @@ internal sealed class PeerNetwork(Setup setup, int self) : IDisposable
         RemoteCertificateValidationCallback = (_, certificate, _, _) => IsOurs(certificate),
     };
 
-    /// <exception cref="ConnectFailure">With the code BadConfiguration if the peer is there but does not fit.</exception>
+    /// <exception cref="ConnectionException">With the code BadConfiguration if the peer is there but does not fit.</exception>
     public async Task<Stream> DialAsync(int peer, PeerChannel channel, CancellationToken cancellation)
     {
         var identity = _identity;
@@ -60,13 +60,13 @@ internal sealed class PeerNetwork(Setup setup, int self) : IDisposable
         {
             var other = await IntroduceAsync(stream, identity, channel, cancellation);
             return (identity.Introduction.Objection(other) ?? (other.Number == peer ? null : $"it takes itself for HAL server {other.Number}")) is { } objection
-                ? throw new ConnectFailure(Misfit(objection))
+                ? throw new ConnectionException(Misfit(objection))
                 : stream;
         }
         catch (Exception e)
         {
             Close(stream);
-            throw e as ConnectFailure ?? new ConnectFailure(new(ReturnCode.NetworkError, "It did not introduce itself as a HAL server."));
+            throw e as ConnectionException ?? new ConnectionException(new(ReturnCode.NetworkError, "It did not introduce itself as a HAL server."));
         }
 
         static LicenseError Misfit(string objection) => new(ReturnCode.BadConfiguration, objection);

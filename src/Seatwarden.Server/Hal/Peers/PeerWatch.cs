@@ -38,7 +38,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, 
                 (_report, Misfit) = (await _line.CallAsync(PeerCall.Report, [], PeerReport.Read, deadline.Token), null);
                 Volatile.Write(ref _lastHeard, time.GetTimestamp());
             }
-            catch (ConnectFailure e)
+            catch (ConnectionException e)
             {
                 (_report, Misfit) = (null, e.Error.Code == ReturnCode.BadConfiguration ? e.Error.Message : null);
             }

@@ -5,7 +5,7 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Protocol.Transport;
 
 /// <summary>A connection on which one request at a time is asked and answered.</summary>
-internal sealed class Conversation(ServerAddress server, TlsConnection stream, TimeSpan timeout) : IDisposable
+internal sealed class RequestConnection(ServerAddress server, TlsConnection stream, TimeSpan timeout) : IDisposable
 {
     public ServerAddress Server => server;
 
@@ -13,12 +13,12 @@ internal sealed class Conversation(ServerAddress server, TlsConnection stream, T
 
     public System.Net.EndPoint Endpoint => stream.Endpoint;
 
-    /// <exception cref="ConnectFailure">With the cause.</exception>
-    public static async Task<Conversation> OpenAsync(ServerAddress server, VendorKey? vendor, TimeSpan timeout, CancellationToken cancellation) =>
+    /// <exception cref="ConnectionException">With the cause.</exception>
+    public static async Task<RequestConnection> OpenAsync(ServerAddress server, VendorKey? vendor, TimeSpan timeout, CancellationToken cancellation) =>
         new(server, await Tls.ConnectAsync(server, vendor, timeout, cancellation).ConfigureAwait(false), timeout);
 
     /// <summary>Sends a request, if there is one, and reads the next message.</summary>
-    /// <exception cref="ConnectFailure">No answer came.</exception>
+    /// <exception cref="ConnectionException">No answer came.</exception>
     public async Task<Message> AskAsync(Message? request, CancellationToken cancellation, TimeSpan? patience = null)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -35,7 +35,7 @@ internal sealed class Conversation(ServerAddress server, TlsConnection stream, T
         catch (Exception e) when (Frames.IsConnectionFault(e))
         {
             cancellation.ThrowIfCancellationRequested();
-            throw new ConnectFailure(new(ReturnCode.NetworkError, e is OperationCanceledException ? "The server did not answer in time." : "The connection broke before the server's answer came."));
+            throw new ConnectionException(new(ReturnCode.NetworkError, e is OperationCanceledException ? "The server did not answer in time." : "The connection broke before the server's answer came."));
         }
     }
 

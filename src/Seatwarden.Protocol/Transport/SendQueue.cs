@@ -4,7 +4,7 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Protocol.Transport;
 
 /// <summary>Sends frames in the order they are posted, from any thread, without ever making the caller wait.</summary>
-internal sealed class Outbox(Stream stream, Action onFault)
+internal sealed class SendQueue(Stream stream, Action onFault)
 {
     private readonly Queue<(byte[] Frame, Action? Sent)> _frames = new();
     private bool _sending;

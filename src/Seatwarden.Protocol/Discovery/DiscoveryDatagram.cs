@@ -8,7 +8,7 @@ using Seatwarden.Licensing.Machines;
 namespace Seatwarden.Protocol.Discovery;
 
 /// <summary>Discovery's two datagrams. An answer is smaller than its question, so a server amplifies nothing.</summary>
-internal static class Datagram
+internal static class DiscoveryDatagram
 {
     public const int Port = 6200;
     public const int QuestionLength = 64;
