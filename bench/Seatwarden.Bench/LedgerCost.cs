@@ -26,7 +26,7 @@ internal static class LedgerCost
     {
         var (present, number) = (new Queue<EntryId>(), 0);
         var people = Enumerable.Range(0, 1000).Select(n => new Requester($"user{n}", "lab", System.Net.IPAddress.Loopback, "", site.Now)).ToArray();
-        var demand = new Demand("ACME/f", default, "", []);
+        var demand = new WantedFeature("ACME/f", default, "", []);
         while (present.Count < population)
         {
             Arrive();

@@ -6,9 +6,9 @@ namespace Seatwarden.Ledger;
 /// <summary>What the ledger can be asked. Every request is safe to repeat.</summary>
 internal abstract record Request
 {
-    public sealed record Checkout(EntryId Id, Requester Who, Demand Demand, int Count, bool Queue = false) : Request;
+    public sealed record Checkout(EntryId Id, Requester Who, WantedFeature Wanted, int Count, bool Queue = false) : Request;
 
-    public sealed record Borrow(EntryId Id, Requester Who, Demand Demand, int Count, int Hours) : Request;
+    public sealed record Borrow(EntryId Id, Requester Who, WantedFeature Wanted, int Count, int Hours) : Request;
 
     /// <summary>Says what remains, not what is given back, so a repeat gives back nothing more. It also leaves the queue.</summary>
     public sealed record Checkin(EntryId Id, int Remaining) : Request;

@@ -55,10 +55,10 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
         switch (request)
         {
             case Request.Checkout checkout:
-                outcome = Take(new Entry(checkout.Id, EntryKind.Seat, checkout.Who, checkout.Demand, checkout.Count, [], now), checkout.Queue);
+                outcome = Take(new Entry(checkout.Id, EntryKind.Seat, checkout.Who, checkout.Wanted, checkout.Count, [], now), checkout.Queue);
                 break;
             case Request.Borrow borrow:
-                outcome = Take(new Entry(borrow.Id, EntryKind.Borrow, borrow.Who, borrow.Demand, borrow.Count, [], now) { Until = now.AddHours(borrow.Hours) }, queue: false);
+                outcome = Take(new Entry(borrow.Id, EntryKind.Borrow, borrow.Who, borrow.Wanted, borrow.Count, [], now) { Until = now.AddHours(borrow.Hours) }, queue: false);
                 break;
             case Request.Checkin checkin when state.Find(checkin.Id) is { NeedsSession: true } entry:
                 GiveBack([(entry, checkin.Remaining)], Cause.CheckedIn, now);
@@ -81,7 +81,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     /// <summary>Why a checkout would be refused now, or null. It changes nothing.</summary>
     public Refusal? Probe(Request.Checkout checkout, DateTimeOffset now) =>
-        PlanFor(new Entry(checkout.Id, EntryKind.Seat, checkout.Who, checkout.Demand, checkout.Count, [], now)).Refusal;
+        PlanFor(new Entry(checkout.Id, EntryKind.Seat, checkout.Who, checkout.Wanted, checkout.Count, [], now)).Refusal;
 
     private void CatchUp(DateTimeOffset now)
     {
@@ -147,7 +147,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
         static Outcome Busy(string message) => new(null, new(RefusalKind.Busy, ReturnCode.ServerBusy, message));
     }
 
-    private Plan PlanFor(Entry request) => Planner.Find(Catalog, _books.Occupancy, request, _books.Queues.LineOf(request.Demand.FeatureKey)?.Awaited);
+    private Plan PlanFor(Entry request) => Planner.Find(Catalog, _books.Occupancy, request, _books.Queues.LineOf(request.Wanted.FeatureKey)?.Awaited);
 
     private Refusal? NeverMet(Entry request) => Planner.Find(Catalog, new Occupancy(Catalog), request, null).Refusal switch
     {
@@ -155,7 +155,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
         {
             Error = shortage.Error with
             {
-                Message = $"Waiting cannot help: {(shortage.Rule is { } rule ? $"under a {rule.Kind.ToString().ToUpperInvariant()} rule " : "")}even an idle server could not give you {request.Count} seat(s) of {Listing.NameIn(request.Demand.FeatureKey)}.",
+                Message = $"Waiting cannot help: {(shortage.Rule is { } rule ? $"under a {rule.Kind.ToString().ToUpperInvariant()} rule " : "")}even an idle server could not give you {request.Count} seat(s) of {Listing.NameIn(request.Wanted.FeatureKey)}.",
             },
         },
         var other => other,

@@ -16,7 +16,7 @@ internal sealed class Borrowing(ClientContext context, ServerFinder servers)
     /// <returns>When the borrow ends, or null with the reasons noted in the search.</returns>
     public async Task<DateTimeOffset?> BorrowAsync(Search search, int hours)
     {
-        var feature = search.Wish.Feature;
+        var feature = search.Wanted.Feature;
         if (!context.Options.AllowBorrow || hours < 1)
         {
             throw hours < 1 ? new LicensingException(ReturnCode.InvalidParameter, "A borrow lasts 1 hour or more.") : new(ReturnCode.BorrowNotEnabled, "This application does not allow borrowing. If LMX_BORROW is set, unset it.");
@@ -39,7 +39,7 @@ internal sealed class Borrowing(ClientContext context, ServerFinder servers)
         {
             try
             {
-                return await session.Offerings.AskAsync(search, wish => BorrowFromAsync(session, wish, hours, search.Cancellation)).ConfigureAwait(false);
+                return await session.Offerings.AskAsync(search, wanted => BorrowFromAsync(session, wanted, hours, search.Cancellation)).ConfigureAwait(false);
             }
             catch (LicensingException e) when (e.Code != ReturnCode.FileSaveError)
             {
@@ -52,7 +52,7 @@ internal sealed class Borrowing(ClientContext context, ServerFinder servers)
 
     public async Task ReturnAsync(Search search)
     {
-        var feature = search.Wish.Feature;
+        var feature = search.Wanted.Feature;
         if (Records(search).Count == 0)
         {
             throw new LicensingException(ReturnCode.NotBorrowed, $"{feature} is not borrowed by this user on this machine.");
@@ -71,14 +71,14 @@ internal sealed class Borrowing(ClientContext context, ServerFinder servers)
 
     private List<BorrowRecord> Records(Search search) => context.Store.Read().Borrows.FindAll(record => search.Wants(record.Feature) && record.Until > context.Now);
 
-    private async Task<DateTimeOffset> BorrowFromAsync(ServerSession session, Wish wish, int hours, CancellationToken cancellation)
+    private async Task<DateTimeOffset> BorrowFromAsync(ServerSession session, WantedSeats wanted, int hours, CancellationToken cancellation)
     {
-        var record = new BorrowRecord { Feature = wish.Feature, Id = ServerSession.NewToken(), Servers = [.. session.Servers.Select(server => server.ToString())], Until = context.Now.AddHours(Math.Min(hours, 8760)) };
+        var record = new BorrowRecord { Feature = wanted.Feature, Id = ServerSession.NewToken(), Servers = [.. session.Servers.Select(server => server.ToString())], Until = context.Now.AddHours(Math.Min(hours, 8760)) };
         Save(record);
         Message.Lent lent;
         try
         {
-            lent = await session.AskAsync<Message.Lent>(new Message.Borrow(record.Id, wish, hours), cancellation).ConfigureAwait(false);
+            lent = await session.AskAsync<Message.Lent>(new Message.Borrow(record.Id, wanted, hours), cancellation).ConfigureAwait(false);
         }
         catch (LicensingException e) when (!ServerFinder.IsSilence(e.Error) || e.Code == ReturnCode.ServerNotInUse)
         {
@@ -89,7 +89,7 @@ internal sealed class Borrowing(ClientContext context, ServerFinder servers)
 
         try
         {
-            var (ticket, _) = Tickets.Open(context, lent.Ticket, TicketKind.Borrow, wish, dryRun: false);
+            var (ticket, _) = Tickets.Open(context, lent.Ticket, TicketKind.Borrow, wanted, dryRun: false);
             Save(record with { State = BorrowState.Active, Ticket = lent.Ticket, Until = ticket.Until });
             return ticket.Until;
         }

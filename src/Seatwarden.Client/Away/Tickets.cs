@@ -8,7 +8,7 @@ internal static class Tickets
 {
     /// <summary>Checks all that borrow and grace tickets have in common.</summary>
     /// <exception cref="LicensingException">The ticket is not good for this request, here.</exception>
-    public static (Ticket Ticket, Feature[] Licenses) Open(ClientContext context, byte[] signed, TicketKind kind, Wish wish, bool dryRun)
+    public static (Ticket Ticket, Feature[] Licenses) Open(ClientContext context, byte[] signed, TicketKind kind, WantedSeats wanted, bool dryRun)
     {
         var ticket = Ticket.Read(signed, context.Options.Vendor);
         if (ticket.Kind != kind || !ticket.Binding.SequenceEqual(context.Store.Binding))
@@ -16,9 +16,9 @@ internal static class Tickets
             throw new LicensingException(ReturnCode.BadHostid, "The ticket was made for another machine or user.");
         }
 
-        var licenses = context.Vetting.Accept(ticket.Licenses, wish);
+        var licenses = context.Vetting.Accept(ticket.Licenses, wanted);
         var error = (licenses.Any(license => license.SystemClockCheck) ? context.Clock.Check(dryRun, alsoSeen: ticket.Issued) : null)
-            ?? (wish.Count > ticket.Count ? new(ReturnCode.NotEnoughLicenses, $"The ticket is for {ticket.Count} seat(s) of {wish.Feature}, and {wish.Count} were asked for.") : null);
+            ?? (wanted.Count > ticket.Count ? new(ReturnCode.NotEnoughLicenses, $"The ticket is for {ticket.Count} seat(s) of {wanted.Feature}, and {wanted.Count} were asked for.") : null);
         return error is null ? (ticket, licenses) : throw new LicensingException(error);
     }
 }

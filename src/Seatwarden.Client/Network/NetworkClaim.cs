@@ -5,7 +5,7 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Client.Network;
 
 /// <summary>One checkout from a server, from its request to its check-in. Its session calls it under the session's lock.</summary>
-internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wish wish, CheckoutMode mode, Action<int>? onQueued)
+internal sealed class NetworkClaim(ClientContext context, GraceSource grace, WantedSeats wanted, CheckoutMode mode, Action<int>? onQueued)
 {
     private readonly TaskCompletionSource<Seat> _granted = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _queued = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -32,7 +32,7 @@ internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wis
     /// <summary>What the server knows it by.</summary>
     public long Number { get; set; }
 
-    public int Count { get; set; } = wish.Count;
+    public int Count { get; set; } = wanted.Count;
 
     public byte[] GraceTicket { get; private set; } = [];
 
@@ -43,7 +43,7 @@ internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wis
     /// <summary>Whether the server is not known to have granted it, so that it must be asked.</summary>
     public bool IsWanted => _phase is not (Phase.Held or Phase.Reconnecting);
 
-    public Message.Checkout Request => new(wish with { Count = Count }, _seat is null ? mode : CheckoutMode.Now) { Number = Number };
+    public Message.Checkout Request => new(wanted with { Count = Count }, _seat is null ? mode : CheckoutMode.Now) { Number = Number };
 
     public void OnQueued(int position)
     {
@@ -57,7 +57,7 @@ internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wis
 
     /// <exception cref="LicensingException">What was granted is not acceptable.</exception>
     public Standing Accept(Message.Granted granted, string place, Lease lease) =>
-        new(LicenseSource.Network, place, context.Vetting.Accept(granted.Licenses, wish)) { AboveSoftLimit = granted.AboveSoftLimit, Lease = granted.GraceTicket.Length > 0 ? null : lease };
+        new(LicenseSource.Network, place, context.Vetting.Accept(granted.Licenses, wanted)) { AboveSoftLimit = granted.AboveSoftLimit, Lease = granted.GraceTicket.Length > 0 ? null : lease };
 
     public void OnGranted(Standing standing, byte[] graceTicket, Func<int, Task> release)
     {
@@ -68,7 +68,7 @@ internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wis
         }
         else if (_phase != Phase.Held)
         {
-            _seat.Report(SeatEventKind.Restored, $"{wish.Feature} is held on {standing.Place} again.", _ => standing);
+            _seat.Report(SeatEventKind.Restored, $"{wanted.Feature} is held on {standing.Place} again.", _ => standing);
         }
 
         _phase = Phase.Held;
@@ -85,7 +85,7 @@ internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wis
 
         if (error.Code is ReturnCode.UserRemoved or ReturnCode.NetworkDeny)
         {
-            context.Roster.Call(() => grace.Revoke(wish.Feature));
+            context.Roster.Call(() => grace.Revoke(wanted.Feature));
         }
 
         if (error.Code == ReturnCode.UserRemoved)
@@ -103,7 +103,7 @@ internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wis
         if (_phase == Phase.Held)
         {
             _phase = Phase.Reconnecting;
-            _seat!.Report(SeatEventKind.Reconnecting, $"Out of touch with {place}. {wish.Feature} is still held.");
+            _seat!.Report(SeatEventKind.Reconnecting, $"Out of touch with {place}. {wanted.Feature} is still held.");
         }
     }
 
@@ -113,7 +113,7 @@ internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wis
         if (_seat is not null && isHeld && _phase != Phase.Held)
         {
             _phase = Phase.Held;
-            _seat.Report(SeatEventKind.Restored, $"{wish.Feature} is held on {place} again.", _ => _onServer! with { Place = place });
+            _seat.Report(SeatEventKind.Restored, $"{wanted.Feature} is held on {place} again.", _ => _onServer! with { Place = place });
         }
         else if (!isHeld && !IsWanted)
         {
@@ -134,7 +134,7 @@ internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wis
         else if (!IsWanted && dialFailed)
         {
             _phase = Phase.InGrace;
-            Task.Run(() => grace.Begin(wish with { Count = Count }, dryRun: false)).ContinueWith(Begun, TaskScheduler.Default);
+            Task.Run(() => grace.Begin(wanted with { Count = Count }, dryRun: false)).ContinueWith(Begun, TaskScheduler.Default);
         }
 
         void Begun(Task<Standing> period)
@@ -147,7 +147,7 @@ internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wis
                 }
                 else if (_phase == Phase.InGrace)
                 {
-                    _seat!.Report(SeatEventKind.Grace, $"{place} cannot be reached. {wish.Feature} goes on under GRACE until {context.Local(period.Result.Until!.Value)}.", _ => period.Result);
+                    _seat!.Report(SeatEventKind.Grace, $"{place} cannot be reached. {wanted.Feature} goes on under GRACE until {context.Local(period.Result.Until!.Value)}.", _ => period.Result);
                 }
             }
         }
@@ -160,7 +160,7 @@ internal sealed class NetworkClaim(ClientContext context, GraceSource grace, Wis
         if (_phase != Phase.Lost)
         {
             _phase = Phase.Lost;
-            _seat!.Report(SeatEventKind.Lost, $"The seat of {wish.Feature} is lost: {why}", standing => standing with { IsHeld = false });
+            _seat!.Report(SeatEventKind.Lost, $"The seat of {wanted.Feature} is lost: {why}", standing => standing with { IsHeld = false });
         }
     }
 }

@@ -14,14 +14,14 @@ internal sealed class Offerings(ServerSession session, Vetting vetting)
     private readonly ConcurrentDictionary<string, string[]> _licenses = new(StringComparer.OrdinalIgnoreCase);
 
     /// <exception cref="LicensingException">The server's refusal, or the client's own.</exception>
-    public async Task<T> AskAsync<T>(Search search, Func<Wish, Task<T>> ask)
+    public async Task<T> AskAsync<T>(Search search, Func<WantedSeats, Task<T>> ask)
     {
-        var feature = search.Wish.Feature;
+        var feature = search.Wanted.Feature;
         if (_licenses.TryGetValue(feature, out var known) && Unusable(known).Count == 0)
         {
             try
             {
-                return await ask(search.Wish).ConfigureAwait(false);
+                return await ask(search.Wanted).ConfigureAwait(false);
             }
             catch (LicensingException e) when (e.Code is ReturnCode.BadHostid or ReturnCode.BadPlatform or ReturnCode.BadTimezone or ReturnCode.DongleError or ReturnCode.Blacklist or ReturnCode.VendorDeny)
             {
@@ -33,7 +33,7 @@ internal sealed class Offerings(ServerSession session, Vetting vetting)
         var unusable = Unusable(licenses);
         try
         {
-            return await ask(search.Wish with { Excluded = [.. unusable.Select(found => found.UniqueId)] }).ConfigureAwait(false);
+            return await ask(search.Wanted with { Excluded = [.. unusable.Select(found => found.UniqueId)] }).ConfigureAwait(false);
         }
         catch (LicensingException e) when (e.Code == ReturnCode.VendorDeny && unusable.Count > 0)
         {

@@ -43,7 +43,7 @@ internal sealed class ServerFinder(ClientContext context)
 
         if (addresses.Length == 0)
         {
-            search.Pass(Source, "", new(ReturnCode.FeatureNotFound, $"No server is known for {search.Wish.Feature}. Set {context.Settings.PathVariables} to port@host, or to a license file."));
+            search.Pass(Source, "", new(ReturnCode.FeatureNotFound, $"No server is known for {search.Wanted.Feature}. Set {context.Settings.PathVariables} to port@host, or to a license file."));
         }
 
         return [.. addresses];

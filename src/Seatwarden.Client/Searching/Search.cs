@@ -13,15 +13,15 @@ internal sealed class Search
         (Options, DryRun, Cancellation) = (options, dryRun, cancellation);
         try
         {
-            Wish = new Wish(Names.Feature(feature ?? ""), options.Version is null ? default : FeatureVersion.Parse(options.Version), options.Count, options.ShareCustom ?? "", []);
+            Wanted = new WantedSeats(Names.Feature(feature ?? ""), options.Version is null ? default : FeatureVersion.Parse(options.Version), options.Count, options.ShareCustom ?? "", []);
         }
         catch (FormatException e)
         {
             throw new LicensingException(ReturnCode.InvalidParameter, e.Message);
         }
 
-        if ((Wish.Count < 1 ? "The count must be 1 or more."
-            : Wish.ShareCustom != MessageCodec.Fit(Wish.ShareCustom) ? "The custom share string is longer than 256 characters."
+        if ((Wanted.Count < 1 ? "The count must be 1 or more."
+            : Wanted.ShareCustom != MessageCodec.Fit(Wanted.ShareCustom) ? "The custom share string is longer than 256 characters."
             : options.QueueTimeout is { TotalDays: < 0 or > 45 } ? "The queue timeout must be from 0 to 45 days."
             : null) is { } mistake)
         {
@@ -29,7 +29,7 @@ internal sealed class Search
         }
     }
 
-    public Wish Wish { get; }
+    public WantedSeats Wanted { get; }
 
     public CheckoutOptions Options { get; }
 
@@ -43,7 +43,7 @@ internal sealed class Search
     /// <summary>Whether a server that has the feature answered. If so, grace is not for this request.</summary>
     public bool ServerAnswered { get; set; }
 
-    public bool Wants(string? name) => Words.Same(name, Wish.Feature);
+    public bool Wants(string? name) => Words.Same(name, Wanted.Feature);
 
     /// <summary>Notes why a place does not serve.</summary>
     public Seat? Pass(LicenseSource source, string place, LicenseError error)
@@ -65,7 +65,7 @@ internal sealed class Search
     public LicenseError Verdict()
     {
         var failures = Reports.Where(report => report.Error is not null).ToList();
-        var best = failures.MaxBy(Weight)?.Error ?? new(ReturnCode.FeatureNotFound, $"No license for {Wish.Feature} was found.");
+        var best = failures.MaxBy(Weight)?.Error ?? new(ReturnCode.FeatureNotFound, $"No license for {Wanted.Feature} was found.");
         var tried = failures.Where(report => report.Place.Length > 0).Select(report => $"\n  {report.Source.ToString().ToLowerInvariant()} {UserText.OneLine(report.Place)}: [{(int)report.Error!.Code}] {report.Error.Message}").ToList();
         return tried.Count == 0 ? best : best with { Message = $"{best.Message}\nSources tried:{string.Concat(tried)}" };
     }

@@ -34,11 +34,11 @@ internal sealed class Vetting(LicenseClientOptions options)
 
     /// <summary>Reads the licenses of a grant or ticket, and checks that they are what was asked for and usable here.</summary>
     /// <exception cref="LicensingException">They are not.</exception>
-    public Feature[] Accept(string[] texts, Wish wish)
+    public Feature[] Accept(string[] texts, WantedSeats wanted)
     {
         var licenses = Array.ConvertAll(texts, Verified);
-        var error = licenses is not [{ IsNetwork: true } first, ..] || !Words.Same(first.Name, wish.Feature) ? new(ReturnCode.BadKey, $"The server's license is not a network license for {wish.Feature}.")
-            : !first.Version.Covers(wish.Version) ? first.CheckRequest(wish.Version, default)
+        var error = licenses is not [{ IsNetwork: true } first, ..] || !Words.Same(first.Name, wanted.Feature) ? new(ReturnCode.BadKey, $"The server's license is not a network license for {wanted.Feature}.")
+            : !first.Version.Covers(wanted.Version) ? first.CheckRequest(wanted.Version, default)
             : licenses.Select(Check).FirstOrDefault(found => found is not null);
         return error is null ? licenses : throw new LicensingException(error);
     }

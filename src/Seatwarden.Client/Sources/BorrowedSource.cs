@@ -16,22 +16,22 @@ internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
         {
             if (Find(search) is null)
             {
-                return new(search.Skip(Source, $"{search.Wish.Feature} is not borrowed."));
+                return new(search.Skip(Source, $"{search.Wanted.Feature} is not borrowed."));
             }
 
             // Held for as long as the seat is, so that nobody returns a borrow that is in use. Then read again, as one may just have.
-            inUse = context.Store.LockBorrow(search.Wish.Feature, exclusive: false);
+            inUse = context.Store.LockBorrow(search.Wanted.Feature, exclusive: false);
             var record = inUse is not null && Find(search) is { State: BorrowState.Active } active
                 ? active
                 : throw new LicensingException(ReturnCode.FeatureNotFound, "A borrow or its return is not finished, so it cannot be used. Borrow or return it again.");
-            var (ticket, licenses) = Tickets.Open(context, record.Ticket, TicketKind.Borrow, search.Wish, search.DryRun);
+            var (ticket, licenses) = Tickets.Open(context, record.Ticket, TicketKind.Borrow, search.Wanted, search.DryRun);
             if (context.Now >= ticket.Until)
             {
-                throw new LicensingException(ReturnCode.TooLateDate, $"The borrow of {search.Wish.Feature} ended at {context.Local(ticket.Until)}.");
+                throw new LicensingException(ReturnCode.TooLateDate, $"The borrow of {search.Wanted.Feature} ended at {context.Local(ticket.Until)}.");
             }
 
             var held = inUse;
-            var seat = search.Offer(Source, $"until {context.Local(ticket.Until)}", () => new Seat(context.Roster, new Standing(Source, context.Store.Location, licenses, ticket.Until), search.Wish.Count, remaining =>
+            var seat = search.Offer(Source, $"until {context.Local(ticket.Until)}", () => new Seat(context.Roster, new Standing(Source, context.Store.Location, licenses, ticket.Until), search.Wanted.Count, remaining =>
             {
                 (remaining == 0 ? held : null)?.Dispose();
                 return Task.CompletedTask;

@@ -34,7 +34,7 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
         {
             var seat = Check(feature, search) is { } error
                 ? search.Pass(source, feature.Location, error)
-                : search.Offer(source, feature.Location, () => new Seat(context.Roster, new Standing(source, place, [feature]), search.Wish.Count));
+                : search.Offer(source, feature.Location, () => new Seat(context.Roster, new Standing(source, place, [feature]), search.Wanted.Count));
             if (seat is not null)
             {
                 return seat;
@@ -46,14 +46,14 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
             search.Pass(source, place, problem.Error);
         }
 
-        return search.Reports.Count > before ? null : search.Pass(source, place, new(ReturnCode.FeatureNotFound, $"There is no feature {search.Wish.Feature} in {place}."));
+        return search.Reports.Count > before ? null : search.Pass(source, place, new(ReturnCode.FeatureNotFound, $"There is no feature {search.Wanted.Feature} in {place}."));
     }
 
     // The clock comes before the dates, so that the day on which a license was seen to have ended is remembered.
     private LicenseError? Check(Feature feature, Search search) => context.Options.Vendor.Verify(feature)
         ?? (feature.IsNetwork ? new LicenseError(ReturnCode.NotNetworkFeature, $"The license for {feature.Name} is a network license. Give it to lmx-serv, and put port@host in the search path.") : null)
         ?? (feature is { End: not null, SystemClockCheck: true } ? context.Clock.Check(search.DryRun) : null)
-        ?? feature.CheckRequest(search.Wish.Version, context.Now.Day())
+        ?? feature.CheckRequest(search.Wanted.Version, context.Now.Day())
         ?? context.Vetting.Check(feature)
         ?? MachineTerms.CheckUncounted(feature, context.Vetting.Machine);
 }

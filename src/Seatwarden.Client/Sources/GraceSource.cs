@@ -19,7 +19,7 @@ internal sealed class GraceSource(ClientContext context) : ILicenseSource
         {
             if (!context.Store.ReadOrEmpty().Graces.Exists(record => search.Wants(record.Feature) && record.Ticket.Length > 0))
             {
-                return new(search.Skip(Source, $"No network checkout of {search.Wish.Feature} has left a grace ticket."));
+                return new(search.Skip(Source, $"No network checkout of {search.Wanted.Feature} has left a grace ticket."));
             }
 
             if (search.ServerAnswered || !search.Reports.Exists(report => report.Source == LicenseSource.Network && ServerFinder.IsSilence(report.Error)))
@@ -27,8 +27,8 @@ internal sealed class GraceSource(ClientContext context) : ILicenseSource
                 return new(search.Skip(Source, "There is a grace ticket, but it is only for when a server cannot be reached."));
             }
 
-            var standing = Begin(search.Wish, search.DryRun);
-            return new(search.Offer(Source, $"until {context.Local(standing.Until!.Value)}", () => new Seat(context.Roster, standing, search.Wish.Count)));
+            var standing = Begin(search.Wanted, search.DryRun);
+            return new(search.Offer(Source, $"until {context.Local(standing.Until!.Value)}", () => new Seat(context.Roster, standing, search.Wanted.Count)));
         }
         catch (LicensingException e)
         {
@@ -38,9 +38,9 @@ internal sealed class GraceSource(ClientContext context) : ILicenseSource
 
     /// <summary>Starts a grace period, or joins the one that is running.</summary>
     /// <exception cref="LicensingException">There is none to be had.</exception>
-    public Standing Begin(Wish wish, bool dryRun)
+    public Standing Begin(WantedSeats wanted, bool dryRun)
     {
-        var (ticket, licenses) = Tickets.Open(context, Find(context.Store.Read(), wish.Feature)?.Ticket ?? [], TicketKind.Grace, wish, dryRun);
+        var (ticket, licenses) = Tickets.Open(context, Find(context.Store.Read(), wanted.Feature)?.Ticket ?? [], TicketKind.Grace, wanted, dryRun);
         var now = context.Now;
         if (licenses.Select(license => license.CheckDates(now.Day())).FirstOrDefault(error => error is not null) is { } dates)
         {
@@ -49,7 +49,7 @@ internal sealed class GraceSource(ClientContext context) : ILicenseSource
 
         return context.Store.Change(dryRun, content =>
         {
-            var record = Find(content, wish.Feature) ?? throw new LicensingException(ReturnCode.FeatureNotFound, "The grace ticket is gone.");
+            var record = Find(content, wanted.Feature) ?? throw new LicensingException(ReturnCode.FeatureNotFound, "The grace ticket is gone.");
             // A new period needs a week's rest, and a checkout from a server since the last one began.
             if (record.Until is null || (now >= record.NextFrom && record.IsFresh))
             {
@@ -58,14 +58,14 @@ internal sealed class GraceSource(ClientContext context) : ILicenseSource
 
             return now < record.Until
                 ? new Standing(Source, context.Store.Location, licenses, record.Until)
-                : throw new LicensingException(ReturnCode.TooLateDate, $"No server can be reached, and the grace period of {wish.Feature} ended at {context.Local(record.Until.Value)}. The next can begin at {context.Local(record.NextFrom!.Value)}, after a checkout from the server.");
+                : throw new LicensingException(ReturnCode.TooLateDate, $"No server can be reached, and the grace period of {wanted.Feature} ended at {context.Local(record.Until.Value)}. The next can begin at {context.Local(record.NextFrom!.Value)}, after a checkout from the server.");
         });
     }
 
     /// <summary>A store that cannot be written costs the ticket, never the seat.</summary>
-    public void Keep(Wish wish, byte[] ticket)
+    public void Keep(WantedSeats wanted, byte[] ticket)
     {
-        var known = ticket.Length == 0 ? null : Find(context.Store.ReadOrEmpty(), wish.Feature);
+        var known = ticket.Length == 0 ? null : Find(context.Store.ReadOrEmpty(), wanted.Feature);
         if (ticket.Length == 0 || (known is { IsFresh: true } && Covers(known.Ticket, ticket)))
         {
             return;
@@ -73,9 +73,9 @@ internal sealed class GraceSource(ClientContext context) : ILicenseSource
 
         context.Store.TryChange(content =>
         {
-            if (Find(content, wish.Feature) is not { } record)
+            if (Find(content, wanted.Feature) is not { } record)
             {
-                content.Graces.Add(record = new GraceRecord { Feature = wish.Feature });
+                content.Graces.Add(record = new GraceRecord { Feature = wanted.Feature });
             }
 
             (record.Ticket, record.IsFresh) = (ticket, true);

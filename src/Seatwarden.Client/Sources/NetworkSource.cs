@@ -48,14 +48,14 @@ internal sealed class NetworkSource(ClientContext context, ServerFinder servers,
     {
         try
         {
-            return await session.Offerings.AskAsync(search, async wish =>
+            return await session.Offerings.AskAsync(search, async wanted =>
             {
                 if (mode != CheckoutMode.Probe)
                 {
-                    return await TakeAsync(session, search, wish, mode).ConfigureAwait(false);
+                    return await TakeAsync(session, search, wanted, mode).ConfigureAwait(false);
                 }
 
-                await session.AskAsync<Message.Done>(new Message.Checkout(wish, mode), search.Cancellation).ConfigureAwait(false);
+                await session.AskAsync<Message.Done>(new Message.Checkout(wanted, mode), search.Cancellation).ConfigureAwait(false);
                 search.ServerAnswered = true;
                 return search.Offer(LicenseSource.Network, session.Place, () => throw new InvalidOperationException());
             }).ConfigureAwait(false);
@@ -64,18 +64,18 @@ internal sealed class NetworkSource(ClientContext context, ServerFinder servers,
         {
             if (e.Code == ReturnCode.NetworkDeny && !search.DryRun)
             {
-                grace.Revoke(search.Wish.Feature);
+                grace.Revoke(search.Wanted.Feature);
             }
 
             return ServerFinder.Note(search, session, e.Error);
         }
     }
 
-    private async Task<Seat?> TakeAsync(ServerSession session, Search search, Wish wish, CheckoutMode mode)
+    private async Task<Seat?> TakeAsync(ServerSession session, Search search, WantedSeats wanted, CheckoutMode mode)
     {
-        var claim = new NetworkClaim(context, grace, wish, mode, search.Options.OnQueued);
+        var claim = new NetworkClaim(context, grace, wanted, mode, search.Options.OnQueued);
         var seat = await session.CheckoutAsync(claim, search.Options.QueueTimeout, search.Cancellation).ConfigureAwait(false);
-        grace.Keep(wish, claim.GraceTicket);
+        grace.Keep(wanted, claim.GraceTicket);
         return seat;
     }
 }

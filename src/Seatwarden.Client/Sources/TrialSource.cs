@@ -13,13 +13,13 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
     {
         if (context.Options.Trials.FirstOrDefault(trial => search.Wants(trial.Feature)) is not { } trial)
         {
-            return new(search.Skip(Source, $"The application has no trial of {search.Wish.Feature}."));
+            return new(search.Skip(Source, $"The application has no trial of {search.Wanted.Feature}."));
         }
 
         try
         {
             var standing = Use(trial, search);
-            return new(search.Offer(Source, context.Store.Location, () => new Seat(context.Roster, standing, search.Wish.Count)));
+            return new(search.Offer(Source, context.Store.Location, () => new Seat(context.Roster, standing, search.Wanted.Count)));
         }
         catch (LicensingException e)
         {
@@ -48,7 +48,7 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
                 throw new LicensingException(ReturnCode.TooLateDate, $"The trial of {trial.Feature} {how}. Ask {vendor} for a license.");
             }
 
-            var terms = new FeatureTerms(trial.Feature, [("VENDOR", vendor), ("VERSION", search.Options.Version is null ? "1.0" : search.Wish.Version.ToString())]);
+            var terms = new FeatureTerms(trial.Feature, [("VENDOR", vendor), ("VERSION", search.Options.Version is null ? "1.0" : search.Wanted.Version.ToString())]);
             return new Standing(Source, context.Store.Location, [new Feature(terms)], record.Until) { UsesLeft = trial.Uses - ++record.Uses };
         });
     }

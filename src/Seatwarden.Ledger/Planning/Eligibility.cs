@@ -29,7 +29,7 @@ internal static class Eligibility
             return new(error.Code == ReturnCode.BadVersion ? RefusalKind.Version : RefusalKind.Dates, error);
         }
 
-        return request.Demand.Excluded.Contains(license.UniqueId)
+        return request.Wanted.Excluded.Contains(license.UniqueId)
             ? new(RefusalKind.Excluded, ReturnCode.VendorDeny, $"The client cannot use the license {license.UniqueId} for {license.Name}.")
             : request.Kind == EntryKind.Borrow ? OfBorrow(listing, license, request) : null;
     }

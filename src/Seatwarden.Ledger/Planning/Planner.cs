@@ -36,7 +36,7 @@ internal sealed class Planner
     public static Plan Find(Catalog catalog, Occupancy occupancy, Entry request, IReadOnlySet<Pool>? awaited)
     {
         var planner = new Planner(catalog, occupancy, request, awaited);
-        var plan = planner.Meet(new Need(request.Demand.FeatureKey, request.Demand.Version, 1, Parent: null, Next: null))
+        var plan = planner.Meet(new Need(request.Wanted.FeatureKey, request.Wanted.Version, 1, Parent: null, Next: null))
             ? new Plan(null, [.. planner._claims], [.. planner._tried.Where(step => step.Before is not null).Select(step => (step.Before!.Id, step.After?.Count ?? 0))])
             : new Plan(planner._refusal, [], []);
         planner.TakeBack(0);
@@ -103,7 +103,7 @@ internal sealed class Planner
         var check = new SeatCheck(listing, pool, use, _request);
         var seats = perUnit * _request.Count;
         // A borrowed seat leaves the site, so nobody can share it.
-        var group = _request.Kind == EntryKind.Borrow ? null : pool.GroupOf(_request.Who, _request.Demand);
+        var group = _request.Kind == EntryKind.Borrow ? null : pool.GroupOf(_request.Who, _request.Wanted);
         var place = poolUse.PlaceFor(_request.Who, pool, pool.Capacity(_request.Since.Day()));
         var claim = new Claim(listing.Key, pool.Key, pool.License.UniqueId, perUnit, group, place, AboveSoftLimit: false);
         for (var needed = seats; needed > 0 && poolUse.HoldsOf(_request.Who) is [var hold, ..]; needed -= hold.Count)

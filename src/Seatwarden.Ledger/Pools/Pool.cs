@@ -26,7 +26,7 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
 
     public int SoftLimit(DateOnly today) => license.SoftLimit is null ? Feature.Unlimited : Sum(today, part => part.SoftLimit ?? part.Count);
 
-    public string? GroupOf(Requester who, Demand demand) => IsShared
+    public string? GroupOf(Requester who, WantedFeature demand) => IsShared
         ? Part(Sharing.Host, who.Host.ToUpperInvariant()) + Part(Sharing.User, who.User.ToUpperInvariant()) + Part(Sharing.Custom, demand.ShareCustom)
         : null;
 

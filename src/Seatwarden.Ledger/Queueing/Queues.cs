@@ -22,14 +22,14 @@ internal sealed class Queues(Catalog catalog)
         if (before?.Kind == EntryKind.Waiting)
         {
             Tally(before, -1);
-            LineOf(before.Demand.FeatureKey)?.Remove(before);
-            Stir(before.Demand.FeatureKey);
+            LineOf(before.Wanted.FeatureKey)?.Remove(before);
+            Stir(before.Wanted.FeatureKey);
         }
 
         if (after?.Kind == EntryKind.Waiting)
         {
             Tally(after, +1);
-            if (catalog.Find(after.Demand.FeatureKey) is { } listing)
+            if (catalog.Find(after.Wanted.FeatureKey) is { } listing)
             {
                 _lines.Ensure(catalog.FamilyOf(listing)).Add(after, catalog.Reach(listing));
             }
@@ -44,7 +44,7 @@ internal sealed class Queues(Catalog catalog)
     /// <summary>Gives a waiter that is short of seats the first right to every pool that could serve it.</summary>
     public void Await(Entry waiter, Refusal refusal, DateOnly today)
     {
-        var listing = catalog.Find(waiter.Demand.FeatureKey)!;
+        var listing = catalog.Find(waiter.Wanted.FeatureKey)!;
         if (refusal.Kind != RefusalKind.Seats || listing.Rules.FastQueue)
         {
             return;
@@ -52,8 +52,8 @@ internal sealed class Queues(Catalog catalog)
 
         foreach (var reached in catalog.Reach(listing).Where(reached => !reached.Rules.FastQueue))
         {
-            LineOf(listing.Key)!.Awaited.UnionWith(reached.Pools.Where(pool => !waiter.Demand.Excluded.Contains(pool.License.UniqueId)
-                && (reached != listing || (pool.License.Version.Covers(waiter.Demand.Version) && pool.Capacity(today) >= waiter.Count))));
+            LineOf(listing.Key)!.Awaited.UnionWith(reached.Pools.Where(pool => !waiter.Wanted.Excluded.Contains(pool.License.UniqueId)
+                && (reached != listing || (pool.License.Version.Covers(waiter.Wanted.Version) && pool.Capacity(today) >= waiter.Count))));
         }
     }
 
@@ -77,6 +77,6 @@ internal sealed class Queues(Catalog catalog)
     private void Tally(Entry waiter, int sign)
     {
         Count += sign;
-        _lengths[waiter.Demand.FeatureKey] = LengthOf(waiter.Demand.FeatureKey) + sign;
+        _lengths[waiter.Wanted.FeatureKey] = LengthOf(waiter.Wanted.FeatureKey) + sign;
     }
 }

@@ -44,7 +44,7 @@ internal sealed class WaitingLine
     // All that the planner could tell two waiters apart by.
     private static string Signature(Entry waiter, Listing[] reach)
     {
-        var (who, demand) = (waiter.Who, waiter.Demand);
+        var (who, demand) = (waiter.Who, waiter.Wanted);
         var signature = new StringBuilder().AppendJoin('|', reach[0].Key, demand.Version, waiter.Count).Append('|').AppendJoin(',', demand.Excluded);
         foreach (var listing in reach)
         {

@@ -32,7 +32,7 @@ internal sealed record Requester(string User, string Host, IPAddress Address, st
 /// <param name="Version">The lowest version that will do.</param>
 /// <param name="ShareCustom">The string that SHARE = CUSTOM compares.</param>
 /// <param name="Excluded">UNIQUEIDs that the client cannot use, as when they are locked to other machines.</param>
-internal sealed record Demand(string FeatureKey, FeatureVersion Version, string ShareCustom, string[] Excluded);
+internal sealed record WantedFeature(string FeatureKey, FeatureVersion Version, string ShareCustom, string[] Excluded);
 
 /// <summary>An entry's share of one pool. It records what was decided, so that later rules do not change it.</summary>
 /// <param name="FeatureKey">The feature that the pool belongs to.</param>
@@ -45,7 +45,7 @@ internal sealed record Demand(string FeatureKey, FeatureVersion Version, string 
 internal sealed record Claim(string FeatureKey, string Pool, string UniqueId, int PerUnit, string? SharingGroup, string? NamedPlace, bool AboveSoftLimit);
 
 /// <summary>The ledger's one kind of record: its whole state is a set of these.</summary>
-internal sealed record Entry(EntryId Id, EntryKind Kind, Requester Who, Demand Demand, int Count, Claim[] Claims, DateTimeOffset Since)
+internal sealed record Entry(EntryId Id, EntryKind Kind, Requester Who, WantedFeature Wanted, int Count, Claim[] Claims, DateTimeOffset Since)
 {
     /// <summary>Rises with every new entry, and so orders the queue.</summary>
     public long Order { get; init; }

@@ -30,10 +30,10 @@ internal static class EventCodec
         writer.WriteBlob(entry.Who.Address.GetAddressBytes());
         writer.Write(entry.Who.Project);
         writer.Write(entry.Who.LoginTime);
-        writer.Write(entry.Demand.FeatureKey);
-        writer.Write(entry.Demand.Version);
-        writer.Write(entry.Demand.ShareCustom);
-        writer.WriteStrings(entry.Demand.Excluded);
+        writer.Write(entry.Wanted.FeatureKey);
+        writer.Write(entry.Wanted.Version);
+        writer.Write(entry.Wanted.ShareCustom);
+        writer.WriteStrings(entry.Wanted.Excluded);
         writer.Write7BitEncodedInt(entry.Count);
         writer.WriteList(entry.Claims, WriteClaim);
         writer.Write(entry.Since);
@@ -48,7 +48,7 @@ internal static class EventCodec
             ReadId(reader),
             (EntryKind)reader.ReadByte(),
             new Requester(reader.ReadString(), reader.ReadString(), new IPAddress(reader.ReadBlob()), reader.ReadString(), reader.ReadTime()),
-            new Demand(reader.ReadString(), reader.ReadVersion(), reader.ReadString(), reader.ReadStrings()),
+            new WantedFeature(reader.ReadString(), reader.ReadVersion(), reader.ReadString(), reader.ReadStrings()),
             reader.Read7BitEncodedInt(),
             reader.ReadList(ReadClaim),
             reader.ReadTime())

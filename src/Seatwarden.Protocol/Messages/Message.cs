@@ -30,7 +30,7 @@ internal abstract record Message
     /// <summary>Every license that a request for the feature could draw on.</summary>
     public sealed record Described(string[] Licenses) : Message;
 
-    public sealed record Checkout(Wish Wish, CheckoutMode Mode) : Message;
+    public sealed record Checkout(WantedSeats Wanted, CheckoutMode Mode) : Message;
 
     /// <param name="Licenses">The feature, then whatever its tokens took.</param>
     /// <param name="AboveSoftLimit">Whether any of them went above its soft limit.</param>
@@ -41,7 +41,7 @@ internal abstract record Message
 
     public sealed record Checkin(long Seat, int Remaining) : Message;
 
-    public sealed record Borrow(Guid Id, Wish Wish, int Hours) : Message;
+    public sealed record Borrow(Guid Id, WantedSeats Wanted, int Hours) : Message;
 
     public sealed record Lent(byte[] Ticket) : Message;
 

@@ -25,11 +25,11 @@ internal static class MessageCodec
         Add<Pong>(4, (w, m) => w.Write7BitEncodedInt(m.TimeoutSeconds), r => new(r.Read7BitEncodedInt()));
         Add<Describe>(5, (w, m) => w.Write(m.Feature), r => new(ReadName(r)));
         Add<Described>(6, (w, m) => w.WriteStrings(m.Licenses), r => new(r.ReadStrings()));
-        Add<Checkout>(7, (w, m) => { WriteWish(w, m.Wish); w.Write((byte)m.Mode); }, r => new(ReadWish(r), (CheckoutMode)r.ReadByte()));
+        Add<Checkout>(7, (w, m) => { WriteWanted(w, m.Wanted); w.Write((byte)m.Mode); }, r => new(ReadWanted(r), (CheckoutMode)r.ReadByte()));
         Add<Granted>(8, (w, m) => { w.WriteStrings(m.Licenses); w.Write(m.AboveSoftLimit); w.WriteBlob(m.GraceTicket); }, r => new(r.ReadStrings(), r.ReadBoolean(), r.ReadBlob()));
         Add<Queued>(9, (w, m) => w.Write7BitEncodedInt(m.Position), r => new(r.Read7BitEncodedInt()));
         Add<Checkin>(10, (w, m) => WriteHolding(w, new(m.Seat, m.Remaining)), r => new(r.Read7BitEncodedInt64(), r.Read7BitEncodedInt()));
-        Add<Borrow>(11, (w, m) => { w.Write(m.Id); WriteWish(w, m.Wish); w.Write7BitEncodedInt(m.Hours); }, r => new(r.ReadGuid(), ReadWish(r), r.Read7BitEncodedInt()));
+        Add<Borrow>(11, (w, m) => { w.Write(m.Id); WriteWanted(w, m.Wanted); w.Write7BitEncodedInt(m.Hours); }, r => new(r.ReadGuid(), ReadWanted(r), r.Read7BitEncodedInt()));
         Add<Lent>(12, (w, m) => w.WriteBlob(m.Ticket), r => new(r.ReadBlob()));
         Add<Return>(13, (w, m) => w.Write(m.Id), r => new(r.ReadGuid()));
         Add<Goodbye>(14, (_, _) => { }, _ => new());
@@ -100,16 +100,16 @@ internal static class MessageCodec
 
     private static Holding ReadHolding(BinaryReader reader) => new(reader.Read7BitEncodedInt64(), reader.Read7BitEncodedInt());
 
-    private static void WriteWish(BinaryWriter writer, Wish wish)
+    private static void WriteWanted(BinaryWriter writer, WantedSeats wanted)
     {
-        writer.Write(wish.Feature);
-        writer.Write(wish.Version);
-        writer.Write7BitEncodedInt(wish.Count);
-        writer.Write(wish.ShareCustom);
-        writer.WriteStrings(wish.Excluded);
+        writer.Write(wanted.Feature);
+        writer.Write(wanted.Version);
+        writer.Write7BitEncodedInt(wanted.Count);
+        writer.Write(wanted.ShareCustom);
+        writer.WriteStrings(wanted.Excluded);
     }
 
-    private static Wish ReadWish(BinaryReader reader) => new(ReadName(reader), reader.ReadVersion(), reader.Read7BitEncodedInt(), ReadName(reader), reader.ReadStrings());
+    private static WantedSeats ReadWanted(BinaryReader reader) => new(ReadName(reader), reader.ReadVersion(), reader.Read7BitEncodedInt(), ReadName(reader), reader.ReadStrings());
 
     /// <summary>A message of a newer release.</summary>
     public sealed record Unknown(byte Tag) : Message;

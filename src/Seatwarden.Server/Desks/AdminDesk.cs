@@ -105,7 +105,7 @@ internal sealed class AdminDesk(LedgerLoop loop, IJournal journal, Func<Task<str
                 found = [.. turn.Ledger.State.Entries.Where(entry => entry.NeedsSession && IsNamed(entry.Who.User, user) && IsNamed(entry.Who.Host, host)).OrderBy(entry => entry.Kind == EntryKind.Seat)];
                 foreach (var entry in found)
                 {
-                    var minimum = loop.Setup.MinRemoveSeconds(Listing.VendorIn(entry.Demand.FeatureKey));
+                    var minimum = loop.Setup.MinRemoveSeconds(Listing.VendorIn(entry.Wanted.FeatureKey));
                     var remaining = minimum < 0 ? double.PositiveInfinity : minimum == 0 ? 0 : minimum - (turn.Now - entry.Who.LoginTime).TotalSeconds;
                     if (remaining <= 0)
                     {

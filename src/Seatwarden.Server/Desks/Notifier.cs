@@ -39,7 +39,7 @@ internal sealed class Notifier(LedgerLoop loop, SessionTable sessions, Denials d
 
         // Right for a lone newcomer. For others it is a bound, and the next round of positions corrects it.
         _queueMoved = true;
-        return new Message.Queued(_toldPositions[waiter.Id] = Math.Max(1, loop.Ledger.QueueLength(waiter.Demand.FeatureKey)));
+        return new Message.Queued(_toldPositions[waiter.Id] = Math.Max(1, loop.Ledger.QueueLength(waiter.Wanted.FeatureKey)));
     }
 
     public void OnCommitted(IReadOnlyList<Change> changes)
@@ -53,7 +53,7 @@ internal sealed class Notifier(LedgerLoop loop, SessionTable sessions, Denials d
                 _toldPositions.Remove(waiter.Id);
                 if (change.Dismissal is { } dismissal)
                 {
-                    denials.Record(waiter.Who, waiter.Demand.FeatureKey, waiter.Count, dismissal.Error, dismissal);
+                    denials.Record(waiter.Who, waiter.Wanted.FeatureKey, waiter.Count, dismissal.Error, dismissal);
                     Push(waiter.Id, _ => new Message.Refused(dismissal.Error));
                 }
                 else if (loop.Ledger.State.Find(waiter.Id) is { Kind: EntryKind.Seat } seat)
@@ -80,7 +80,7 @@ internal sealed class Notifier(LedgerLoop loop, SessionTable sessions, Denials d
 
         (_queueMoved, _lastTold) = (false, time.GetTimestamp());
         var waiters = loop.Ledger.State.Entries.Where(entry => entry.Kind == EntryKind.Waiting).OrderBy(entry => entry.Order);
-        foreach (var (index, waiter) in waiters.GroupBy(entry => entry.Demand.FeatureKey, StringComparer.OrdinalIgnoreCase).SelectMany(line => line.Index()))
+        foreach (var (index, waiter) in waiters.GroupBy(entry => entry.Wanted.FeatureKey, StringComparer.OrdinalIgnoreCase).SelectMany(line => line.Index()))
         {
             if (_toldPositions.GetValueOrDefault(waiter.Id) != index + 1)
             {
@@ -90,7 +90,7 @@ internal sealed class Notifier(LedgerLoop loop, SessionTable sessions, Denials d
         }
     }
 
-    private static Message.Refused Unlicensed(Entry entry) => new(new(ReturnCode.FeatureNotFound, $"The license for {Listing.NameIn(entry.Demand.FeatureKey)} was taken off the server."));
+    private static Message.Refused Unlicensed(Entry entry) => new(new(ReturnCode.FeatureNotFound, $"The license for {Listing.NameIn(entry.Wanted.FeatureKey)} was taken off the server."));
 
     private static byte[] Sign(Link link, TicketKind kind, Guid id, Entry entry, Feature[] licenses) =>
         new Ticket(kind, id, link.Binding, entry.Count, entry.Since, entry.Until, [.. licenses.Select(license => license.ToString())], link.Credential.Certificate.RawData).Sign(link.Credential);

@@ -91,22 +91,22 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
 
     private static Message.Refused Invalid() => new(new(ReturnCode.InvalidParameter, "A request needs a feature name, and a count, number and hours of 1 or more."));
 
-    private static bool IsValid(Wish wish) => wish.Count > 0 && Names.IsFeature(wish.Feature);
+    private static bool IsValid(WantedSeats wanted) => wanted.Count > 0 && Names.IsFeature(wanted.Feature);
 
     // Only ids that mean something are kept, since they stay in memory and in the journal with the entry.
-    private Demand DemandOf(Link link, Wish wish) => new(KeyOf(link, wish.Feature), wish.Version, wish.ShareCustom, wish.Excluded.Length == 0
+    private WantedFeature DemandOf(Link link, WantedSeats wanted) => new(KeyOf(link, wanted.Feature), wanted.Version, wanted.ShareCustom, wanted.Excluded.Length == 0
         ? []
-        : [.. wish.Excluded.Select(id => loop.Setup.Catalog.FindLicense(id)?.UniqueId).OfType<string>().Distinct().Order(StringComparer.Ordinal)]);
+        : [.. wanted.Excluded.Select(id => loop.Setup.Catalog.FindLicense(id)?.UniqueId).OfType<string>().Distinct().Order(StringComparer.Ordinal)]);
 
     private void Checkout(Link link, Message.Checkout request)
     {
-        if (!IsValid(request.Wish) || request.Number <= 0)
+        if (!IsValid(request.Wanted) || request.Number <= 0)
         {
             link.Reply(request, Invalid());
             return;
         }
 
-        var checkout = new Request.Checkout(new(link.Session!.Id, request.Number), link.Who!, DemandOf(link, request.Wish), request.Wish.Count, request.Mode == CheckoutMode.Queue);
+        var checkout = new Request.Checkout(new(link.Session!.Id, request.Number), link.Who!, DemandOf(link, request.Wanted), request.Wanted.Count, request.Mode == CheckoutMode.Queue);
         var outcome = default(Outcome);
         if (request.Mode == CheckoutMode.Probe)
         {
@@ -124,7 +124,7 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
                 ({ Code: not ReturnCode.ServerNotInUse }, _) when loop.Ledger.State.Find(checkout.Id) is { Kind: EntryKind.Waiting } waiter => notifier.Queued(waiter),
                 (null, { Entry: { Kind: EntryKind.Waiting } waiter }) => notifier.Queued(waiter),
                 (null, { Entry: { } seat }) => notifier.Granted(link, seat),
-                _ => Refuse(link, checkout.Demand, checkout.Count, failure, outcome.Refusal),
+                _ => Refuse(link, checkout.Wanted, checkout.Count, failure, outcome.Refusal),
             })));
     }
 
@@ -146,20 +146,20 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
 
     private void Borrow(Link link, Message.Borrow request)
     {
-        if (!IsValid(request.Wish) || request.Hours < 1)
+        if (!IsValid(request.Wanted) || request.Hours < 1)
         {
             link.Reply(request, Invalid());
             return;
         }
 
         // Capped only to stay within the calendar: anything this long is refused as too long.
-        var borrow = new Request.Borrow(new(request.Id, 0), link.Who!, DemandOf(link, request.Wish), request.Wish.Count, Math.Min(request.Hours, 100_000));
+        var borrow = new Request.Borrow(new(request.Id, 0), link.Who!, DemandOf(link, request.Wanted), request.Wanted.Count, Math.Min(request.Hours, 100_000));
         var outcome = default(Outcome);
         loop.Submit(new Job(
             turn => outcome = !sessions.IsCurrent(link) ? default
                 : journal.Lends || turn.Ledger.State.Find(borrow.Id) is not null ? turn.Decide(borrow)
                 : new(null, new(RefusalKind.BorrowTerms, ReturnCode.ServerNotInUse, "HAL server 2 is standing in for server 1, and does not lend. Borrow when server 1 is back.")),
-            failure => link.Reply(request, failure is null && outcome.Entry is { } entry ? notifier.Lent(link, entry) : Refuse(link, borrow.Demand, borrow.Count, failure, outcome.Refusal))));
+            failure => link.Reply(request, failure is null && outcome.Entry is { } entry ? notifier.Lent(link, entry) : Refuse(link, borrow.Wanted, borrow.Count, failure, outcome.Refusal))));
     }
 
     private void Goodbye(Link link, Message request)
@@ -181,7 +181,7 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
             }));
     }
 
-    private Message Refuse(Link link, Demand demand, int count, LicenseError? failure, Refusal? refusal)
+    private Message Refuse(Link link, WantedFeature demand, int count, LicenseError? failure, Refusal? refusal)
     {
         var error = failure ?? refusal?.Error;
         if (error is null || failure?.Code == ReturnCode.ServerNotInUse)

@@ -29,7 +29,7 @@ internal static class ChangeLog
             return;
         }
 
-        var featureKey = entry.Claims is [var first, ..] ? first.FeatureKey : entry.Demand.FeatureKey;
+        var featureKey = entry.Claims is [var first, ..] ? first.FeatureKey : entry.Wanted.FeatureKey;
         var count = Math.Abs((change.After?.Count ?? 0) - (change.Before?.Count ?? 0));
         var project = entry.Who.Project.Length > 0 ? $" for project {entry.Who.Project}" : "";
         var soft = cause is null && entry.Claims.Any(claim => claim.AboveSoftLimit) ? " above the soft limit" : "";

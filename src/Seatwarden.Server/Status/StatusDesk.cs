@@ -24,7 +24,7 @@ internal sealed class StatusDesk(LedgerLoop loop, IJournal journal, Denials deni
         {
             if (entry.Kind == EntryKind.Waiting)
             {
-                Find(entry.Demand.FeatureKey, pool => pool.License.Version.Covers(entry.Demand.Version))?.Add(entry, entry.Count, options.Time.LocalTimeZone);
+                Find(entry.Wanted.FeatureKey, pool => pool.License.Version.Covers(entry.Wanted.Version))?.Add(entry, entry.Count, options.Time.LocalTimeZone);
             }
 
             foreach (var claim in entry.Kind == EntryKind.IdlePlace ? [] : entry.Claims)
@@ -63,7 +63,7 @@ internal sealed class StatusDesk(LedgerLoop loop, IJournal journal, Denials deni
 
         public void Add(Entry entry, long seats, TimeZoneInfo zone)
         {
-            var (who, key) = (entry.Who, (entry.Id.Session, entry.Demand.ShareCustom));
+            var (who, key) = (entry.Who, (entry.Id.Session, entry.Wanted.ShareCustom));
             if (entry.Kind == EntryKind.Seat && !_holderOfSession.TryAdd(key, Holders.Count))
             {
                 var index = _holderOfSession[key];
@@ -72,7 +72,7 @@ internal sealed class StatusDesk(LedgerLoop loop, IJournal journal, Denials deni
             }
 
             (entry.Kind == EntryKind.Hold ? Holds : entry.Kind == EntryKind.Waiting ? Queue : Holders).Add(new ClientStatus(
-                who.User, who.Host, who.Address.ToString(), seats, Local(who.LoginTime), Local(entry.Since), entry.NeedsSession ? null : Local(entry.Until), who.Project, entry.Demand.ShareCustom));
+                who.User, who.Host, who.Address.ToString(), seats, Local(who.LoginTime), Local(entry.Since), entry.NeedsSession ? null : Local(entry.Until), who.Project, entry.Wanted.ShareCustom));
 
             DateTimeOffset Local(DateTimeOffset time) => TimeZoneInfo.ConvertTime(time, zone);
         }

@@ -94,7 +94,7 @@ internal sealed class Checker(World world)
         foreach (var claim in count > 0 && entry.Kind != EntryKind.IdlePlace ? entry.Claims : [])
         {
             var share = entry.Kind == EntryKind.Borrow ? "" : World.Licenses.First(sold => sold.Name == NameOf(claim.FeatureKey)).Share;
-            var group = share == "" ? null : $"{(share.Contains("HOST") ? entry.Who.Host : "")}/{(share.Contains("USER") ? entry.Who.User : "")}/{(share.Contains("CUSTOM") ? entry.Demand.ShareCustom : "")}";
+            var group = share == "" ? null : $"{(share.Contains("HOST") ? entry.Who.Host : "")}/{(share.Contains("USER") ? entry.Who.User : "")}/{(share.Contains("CUSTOM") ? entry.Wanted.ShareCustom : "")}";
             _out[NameOf(claim.FeatureKey)].Add(new(entry.Id, entry.Who, claim.Pool, group, count * claim.PerUnit));
         }
     }
@@ -102,14 +102,14 @@ internal sealed class Checker(World world)
     private void JudgeGrant(Entry grant, int day)
     {
         var next = 0;
-        Assert.True(Expands(NameOf(grant.Demand.FeatureKey), 1) && next == grant.Claims.Length, "A token took some of its dependencies, or the wrong ones.");
+        Assert.True(Expands(NameOf(grant.Wanted.FeatureKey), 1) && next == grant.Claims.Length, "A token took some of its dependencies, or the wrong ones.");
         Assert.All(_retaken, hold => Assert.Equal((grant.Who.User, grant.Who.Host), (hold.Seat.Who.User, hold.Seat.Who.Host)));
         foreach (var claim in grant.Claims)
         {
             var (name, sold) = (NameOf(claim.FeatureKey), SoldOf(claim));
             var after = _out[name];
             List<Out> before = [.. after.Where(seat => seat.Id != grant.Id), .. _retaken.Where(_ => name == "held").Select(hold => hold.Seat with { Count = hold.Count })];
-            Assert.False(day > sold.LastDay || (ReferenceEquals(claim, grant.Claims[0]) && sold.Version < grant.Demand.Version.Major), "An ended or older license was used.");
+            Assert.False(day > sold.LastDay || (ReferenceEquals(claim, grant.Claims[0]) && sold.Version < grant.Wanted.Version.Major), "An ended or older license was used.");
             Assert.NotEqual("DENY", World.Lines.FirstOrDefault(line => line.Verb is "ALLOW" or "DENY" && line.Covers(name, grant.Who))?.Verb);
             if (First("LIMIT", name, grant.Who) is { } limit)
             {
@@ -144,8 +144,8 @@ internal sealed class Checker(World world)
         Assert.True(sold.Named != 1 || free > 0 || after.Any(seat => seat.Who.User == "u0") || before.Select(seat => seat.Who.User).Distinct().Count() > 1, "An assigned place went to another user.");
         // A waiter for the same feature, whom this pool could serve and no LIMIT held back before this grant, came first.
         Assert.False(
-            !World.Fast.Contains(name) && _entries.Values.Any(waiter => waiter.Kind == EntryKind.Waiting && waiter.Order < (_servedPlace ?? long.MaxValue) && NameOf(waiter.Demand.FeatureKey) == name
-                && waiter.Demand.Version.Major <= sold.Version && waiter.Count <= PoolSize(sold, day) && !IsOverLimit(name, waiter.Who, waiter.Count, before)),
+            !World.Fast.Contains(name) && _entries.Values.Any(waiter => waiter.Kind == EntryKind.Waiting && waiter.Order < (_servedPlace ?? long.MaxValue) && NameOf(waiter.Wanted.FeatureKey) == name
+                && waiter.Wanted.Version.Major <= sold.Version && waiter.Count <= PoolSize(sold, day) && !IsOverLimit(name, waiter.Who, waiter.Count, before)),
             "The queue was passed.");
     }
 

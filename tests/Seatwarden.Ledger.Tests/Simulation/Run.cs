@@ -74,12 +74,12 @@ internal sealed class Run
         var session = _sessions[client] = _sessions[client] == Guid.Empty ? NewToken() : _sessions[client];
         var some = _checker.Entries.Count == 0 ? null : _checker.Entries.ElementAt(_random.Next(_checker.Entries.Count));
         var (who, count) = (World.People[client % World.People.Length], _random.Next(1, 4));
-        var demand = new Demand($"ACME/{World.Names[_random.Next(World.Names.Length)]}", new(_random.Next(8) == 0 ? 2 : 1, 0), $"c{_random.Next(3)}", []);
+        var demand = new WantedFeature($"ACME/{World.Names[_random.Next(World.Names.Length)]}", new(_random.Next(8) == 0 ? 2 : 1, 0), $"c{_random.Next(3)}", []);
         var outcome = Decide(_random.Next(100) switch
         {
             < 45 => new Request.Checkout(new(session, ++_number), who, demand, count, Queue: _random.Next(3) == 0),
             < 48 => new Request.Borrow(new(NewToken(), 0), who, demand, count, _random.Next(1, 5)),
-            < 52 when some is { NeedsSession: true } => new Request.Checkout(some.Id, some.Who, some.Demand, some.Count, Queue: true),
+            < 52 when some is { NeedsSession: true } => new Request.Checkout(some.Id, some.Who, some.Wanted, some.Count, Queue: true),
             < 80 when some is not null => some.Kind == EntryKind.Borrow ? new Request.Return(some.Id) : new Request.Checkin(some.Id, _random.Next(3) == 0 ? 1 : 0),
             < 95 => new Request.Release(session, Cause.TimedOut),
             96 when some is not null && _random.Next(20) == 0 => new Request.Remove(some.Id),
@@ -90,7 +90,7 @@ internal sealed class Run
             _checker.JudgeShortage(who, count, long.MaxValue, _now);
         }
 
-        if (some is { Kind: EntryKind.Waiting, Demand.FeatureKey: "ACME/plain" } && _checker.Entries.Contains(some))
+        if (some is { Kind: EntryKind.Waiting, Wanted.FeatureKey: "ACME/plain" } && _checker.Entries.Contains(some))
         {
             _checker.JudgeShortage(some.Who, some.Count, some.Order, _now);
         }
