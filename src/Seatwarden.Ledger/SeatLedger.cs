@@ -155,7 +155,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
         {
             Error = shortage.Error with
             {
-                Message = $"Waiting cannot help: {(shortage.Rule is { } rule ? $"under a {rule.Kind.ToString().ToUpperInvariant()} rule " : "")}even an idle server could not give you {request.Count} seat(s) of {Listing.NameIn(request.Wanted.FeatureKey)}.",
+                Message = $"Waiting cannot help: {(shortage.Rule is { } rule ? $"under a {rule.Kind.ToString().ToUpperInvariant()} rule " : "")}even an idle server could not give you {request.Count} seat(s) of {FeatureKeys.NameIn(request.Wanted.FeatureKey)}.",
             },
         },
         var other => other,

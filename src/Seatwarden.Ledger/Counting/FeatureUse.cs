@@ -5,7 +5,7 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Counting;
 
 /// <summary>The seats out under one feature name, by pool and by LIMIT or RESERVE line.</summary>
-internal sealed class FeatureUse(Listing? listing)
+internal sealed class FeatureUse(ServedFeature? listing)
 {
     private readonly FeatureRules _rules = listing?.Rules ?? FeatureRules.None;
     private readonly Dictionary<string, PoolUse> _pools = [];

@@ -9,7 +9,7 @@ namespace Seatwarden.Ledger.Planning;
 /// <summary>Whether a request may use a pool at all, however many seats are free.</summary>
 internal static class Eligibility
 {
-    public static Refusal? OfClient(Listing listing, Entry request)
+    public static Refusal? OfClient(ServedFeature listing, Entry request)
     {
         if (listing.Rules.Denial(request.Who) is { } rule)
         {
@@ -21,7 +21,7 @@ internal static class Eligibility
             : null;
     }
 
-    public static Refusal? OfPool(Listing listing, Pool pool, FeatureVersion version, Entry request)
+    public static Refusal? OfPool(ServedFeature listing, Pool pool, FeatureVersion version, Entry request)
     {
         var license = pool.License;
         if (license.CheckRequest(version, request.Since.Day()) is { } error)
@@ -34,7 +34,7 @@ internal static class Eligibility
             : request.Kind == EntryKind.Borrow ? OfBorrow(listing, license, request) : null;
     }
 
-    private static Refusal? OfBorrow(Listing listing, Feature license, Entry request)
+    private static Refusal? OfBorrow(ServedFeature listing, Feature license, Entry request)
     {
         var hours = (request.Until - request.Since).TotalHours;
         if (license.BorrowHours is not { } allowed)

@@ -52,7 +52,7 @@ internal sealed class Planner
 
         if (_catalog.Find(need.FeatureKey) is not { } listing)
         {
-            return Refuse(new(RefusalKind.NotFound, ReturnCode.FeatureNotFound, $"The server has no feature {Listing.NameIn(need.FeatureKey)} of {Listing.VendorIn(need.FeatureKey)}."));
+            return Refuse(new(RefusalKind.NotFound, ReturnCode.FeatureNotFound, $"The server has no feature {FeatureKeys.NameIn(need.FeatureKey)} of {FeatureKeys.VendorIn(need.FeatureKey)}."));
         }
 
         if ((CheckBounds(need, listing) ?? Eligibility.OfClient(listing, _request)) is { } refusal)
@@ -79,7 +79,7 @@ internal sealed class Planner
         return false;
     }
 
-    private Refusal? CheckBounds(Need need, Listing listing)
+    private Refusal? CheckBounds(Need need, ServedFeature listing)
     {
         var levels = 0;
         for (var above = need.Parent; above is not null; above = above.Parent, levels++)
@@ -96,7 +96,7 @@ internal sealed class Planner
             : null;
     }
 
-    private Refusal? TryClaim(Listing listing, Pool pool, int perUnit)
+    private Refusal? TryClaim(ServedFeature listing, Pool pool, int perUnit)
     {
         var use = _occupancy.Of(listing.Key);
         var poolUse = use.Pool(pool.Key);
@@ -122,7 +122,7 @@ internal sealed class Planner
         for (var i = license.TokenDependencies.Count - 1; i >= 0; i--)
         {
             var dependency = license.TokenDependencies[i];
-            next = new Need(Listing.KeyOf(license.Vendor, dependency.Feature), dependency.Version, need.PerUnit * dependency.Count, need, next);
+            next = new Need(FeatureKeys.Of(license.Vendor, dependency.Feature), dependency.Version, need.PerUnit * dependency.Count, need, next);
         }
 
         return next;

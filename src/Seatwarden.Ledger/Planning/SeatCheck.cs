@@ -13,14 +13,14 @@ namespace Seatwarden.Ledger.Planning;
 /// </summary>
 internal readonly struct SeatCheck
 {
-    private readonly Listing _listing;
+    private readonly ServedFeature _listing;
     private readonly Pool _pool;
     private readonly FeatureUse _use;
     private readonly Entry _request;
     private readonly Rule? _limit;
     private readonly Counts _before;
 
-    public SeatCheck(Listing listing, Pool pool, FeatureUse use, Entry request)
+    public SeatCheck(ServedFeature listing, Pool pool, FeatureUse use, Entry request)
     {
         (_listing, _pool, _use, _request) = (listing, pool, use, request);
         _limit = listing.Rules.Limit(request.Who);

@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Rules;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Pools;
@@ -10,26 +11,26 @@ internal sealed class Catalog
 
     private static readonly string[] PoolTerms = ["PLATFORMS", "TIME_ZONES", "CLIENT_HOSTID", "HOLD", "USERBASED", "HOSTBASED"];
 
-    private readonly Dictionary<string, Listing> _listings = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, ServedFeature> _listings = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, Feature> _licenses;
-    private readonly Dictionary<Listing, Listing[]> _reach;
-    private readonly Dictionary<Listing, Listing> _families = [];
+    private readonly Dictionary<ServedFeature, ServedFeature[]> _reach;
+    private readonly Dictionary<ServedFeature, ServedFeature> _families = [];
 
     /// <param name="features">Network features in file order.</param>
     /// <param name="rules">Rules in file order.</param>
     /// <param name="today">Decides which of two exclusive licenses is the one to keep.</param>
     public Catalog(IEnumerable<Feature> features, IReadOnlyList<Rule> rules, DateOnly today)
     {
-        foreach (var named in features.DistinctBy(feature => feature.UniqueId).GroupBy(feature => Listing.KeyOf(feature.Vendor, feature.Name), StringComparer.OrdinalIgnoreCase))
+        foreach (var named in features.DistinctBy(feature => feature.UniqueId).GroupBy(feature => FeatureKeys.Of(feature.Vendor, feature.Name), StringComparer.OrdinalIgnoreCase))
         {
             if (PoolsOf([.. named], today) is [var first, ..] pools)
             {
-                _listings.Add(named.Key, new Listing(pools, new FeatureRules(rules, first.License.Name)));
+                _listings.Add(named.Key, new ServedFeature(pools, new FeatureRules(rules, first.License.Name)));
             }
         }
 
         _licenses = Pools.SelectMany(pool => pool.Upgrades.Prepend(pool.License)).ToDictionary(license => license.UniqueId);
-        _reach = Listings.ToDictionary(listing => listing, FindReach);
+        _reach = Features.ToDictionary(listing => listing, FindReach);
         foreach (var (listing, reach) in _reach)
         {
             foreach (var other in reach.Where(other => FamilyOf(other) != FamilyOf(listing)))
@@ -41,21 +42,21 @@ internal sealed class Catalog
 
     public List<string> Warnings { get; } = [];
 
-    public IReadOnlyCollection<Listing> Listings => _listings.Values;
+    public IReadOnlyCollection<ServedFeature> Features => _listings.Values;
 
-    public IEnumerable<Pool> Pools => Listings.SelectMany(listing => listing.Pools);
+    public IEnumerable<Pool> Pools => Features.SelectMany(listing => listing.Pools);
 
     public IReadOnlyCollection<Feature> Licenses => _licenses.Values;
 
-    public Listing? Find(string key) => _listings.GetValueOrDefault(key);
+    public ServedFeature? Find(string key) => _listings.GetValueOrDefault(key);
 
     public Feature? FindLicense(string uniqueId) => _licenses.GetValueOrDefault(uniqueId);
 
     /// <summary>The listing itself, and all that its tokens can lead to.</summary>
-    public Listing[] Reach(Listing listing) => _reach[listing];
+    public ServedFeature[] Reach(ServedFeature listing) => _reach[listing];
 
     /// <summary>Stands for all listings that tokens tie together. They compete for seats, so they have one queue.</summary>
-    public Listing FamilyOf(Listing listing)
+    public ServedFeature FamilyOf(ServedFeature listing)
     {
         while (_families.TryGetValue(listing, out var parent))
         {
@@ -98,16 +99,16 @@ internal sealed class Catalog
         : Array.Find(PoolTerms, term => upgrade.Terms[term] is not null && !upgrade.Terms.All(term).SequenceEqual(exclusive.Terms.All(term))) is { } stricter ? $"its {stricter} differs from the exclusive license's"
         : null;
 
-    private Listing[] FindReach(Listing start)
+    private ServedFeature[] FindReach(ServedFeature start)
     {
-        List<Listing> found = [start];
+        List<ServedFeature> found = [start];
         for (var i = 0; i < found.Count; i++)
         {
             foreach (var license in found[i].Pools.Select(pool => pool.License))
             {
                 foreach (var dependency in license.TokenDependencies)
                 {
-                    var next = Find(Listing.KeyOf(license.Vendor, dependency.Feature));
+                    var next = Find(FeatureKeys.Of(license.Vendor, dependency.Feature));
                     if (next is null && i == 0)
                     {
                         Warnings.Add($"{license.Location}: token {license.Name} depends on {dependency.Feature}, which this server does not have.");

@@ -11,7 +11,7 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
     public IReadOnlyList<Feature> Upgrades => upgrades;
 
     /// <summary>An exclusive pool goes by its feature's name, so that its holders carry over to a reissued license.</summary>
-    public string Key { get; } = license.KeyType == KeyType.Exclusive ? Listing.KeyOf(license.Vendor, license.Name).ToUpperInvariant() : license.UniqueId;
+    public string Key { get; } = license.KeyType == KeyType.Exclusive ? FeatureKeys.Of(license.Vendor, license.Name).ToUpperInvariant() : license.UniqueId;
 
     public bool IsToken => license.KeyType == KeyType.Token;
 

@@ -7,7 +7,7 @@ namespace Seatwarden.Ledger.Queueing;
 /// <summary>Every family's waiting line, and which of them must be looked at again.</summary>
 internal sealed class Queues(Catalog catalog)
 {
-    private readonly Dictionary<Listing, WaitingLine> _lines = [];
+    private readonly Dictionary<ServedFeature, WaitingLine> _lines = [];
     private readonly Dictionary<string, int> _lengths = new(StringComparer.OrdinalIgnoreCase);
     private readonly List<WaitingLine> _stirred = [];
 

@@ -26,7 +26,7 @@ internal sealed class WaitingLine
 
     public Entry? HeadOf(string lane) => _lanes.GetValueOrDefault(lane)?.Min;
 
-    public void Add(Entry waiter, Listing[] reach)
+    public void Add(Entry waiter, ServedFeature[] reach)
     {
         var lane = Signature(waiter, reach);
         _laneOf.Add(waiter.Id, lane);
@@ -42,7 +42,7 @@ internal sealed class WaitingLine
     }
 
     // All that the planner could tell two waiters apart by.
-    private static string Signature(Entry waiter, Listing[] reach)
+    private static string Signature(Entry waiter, ServedFeature[] reach)
     {
         var (who, demand) = (waiter.Who, waiter.Wanted);
         var signature = new StringBuilder().AppendJoin('|', reach[0].Key, demand.Version, waiter.Count).Append('|').AppendJoin(',', demand.Excluded);

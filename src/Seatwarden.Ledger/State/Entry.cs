@@ -1,5 +1,4 @@
 using System.Net;
-using Seatwarden.Ledger.Pools;
 using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.State;
@@ -28,7 +27,7 @@ internal sealed record Requester(string User, string Host, IPAddress Address, st
     public override string ToString() => $"{User}@{Host} [{Address}]";
 }
 
-/// <param name="FeatureKey">See <see cref="Listing.KeyOf"/>.</param>
+/// <param name="FeatureKey">See <see cref="FeatureKeys.Of"/>.</param>
 /// <param name="Version">The lowest version that will do.</param>
 /// <param name="ShareCustom">The string that SHARE = CUSTOM compares.</param>
 /// <param name="Excluded">UNIQUEIDs that the client cannot use, as when they are locked to other machines.</param>
@@ -36,7 +35,7 @@ internal sealed record WantedFeature(string FeatureKey, FeatureVersion Version, 
 
 /// <summary>An entry's share of one pool. It records what was decided, so that later rules do not change it.</summary>
 /// <param name="FeatureKey">The feature that the pool belongs to.</param>
-/// <param name="Pool">See <see cref="Pool.Key"/>.</param>
+/// <param name="Pool">The pool's key.</param>
 /// <param name="UniqueId">The license that it was granted under.</param>
 /// <param name="PerUnit">Seats for each unit of the entry's count; more than 1 behind a token.</param>
 /// <param name="SharingGroup">The clients that it shares seats with, if any.</param>

@@ -66,7 +66,7 @@ internal static class SetupChecks
     }
 
     private static IEnumerable<string> Reservations(Setup setup) =>
-        from listing in setup.Catalog.Listings
+        from listing in setup.Catalog.Features
         let reserved = listing.Rules.Reservations.Sum(rule => (long)rule.Count)
         let seats = listing.Pools.Where(pool => !pool.IsToken).Sum(pool => (long)pool.Capacity(setup.LoadedOn))
         where reserved > seats
@@ -74,7 +74,7 @@ internal static class SetupChecks
             + (listing.Pools[0].IsToken ? " Reserve the features that a token depends on." : "");
 
     private static IEnumerable<string> Assignments(Setup setup) =>
-        from listing in setup.Catalog.Listings
+        from listing in setup.Catalog.Features
         from kind in new[]
         {
             (Term: "USERBASED", Names: listing.Rules.AssignedUsers.Count, Places: listing.Pools.Max(pool => pool.License.UserBased is { } n ? Math.Min(n, pool.Capacity(setup.LoadedOn)) : 0)),
@@ -91,7 +91,7 @@ internal static class SetupChecks
 
     private static void RuleFeatures(Setup setup, Findings findings)
     {
-        var served = setup.Catalog.Listings.Select(listing => listing.Name).Append("ALL").ToHashSet(StringComparer.OrdinalIgnoreCase);
+        var served = setup.Catalog.Features.Select(listing => listing.Name).Append("ALL").ToHashSet(StringComparer.OrdinalIgnoreCase);
         foreach (var rule in setup.Config.Rules.Where(rule => rule.Feature is not null && !served.Contains(rule.Feature) && setup.WhyUnserved(rule.Feature) is null))
         {
             var isAccessTypo = rule.Kind <= RuleKind.DenyBorrow && served.Any(name => IsTypo(rule.Feature!, name));

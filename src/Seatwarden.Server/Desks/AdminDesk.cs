@@ -3,7 +3,6 @@ using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using Seatwarden.Hosting;
 using Seatwarden.Ledger;
-using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
@@ -105,7 +104,7 @@ internal sealed class AdminDesk(LedgerLoop loop, IJournal journal, Func<Task<str
                 found = [.. turn.Ledger.State.Entries.Where(entry => entry.NeedsSession && IsNamed(entry.Who.User, user) && IsNamed(entry.Who.Host, host)).OrderBy(entry => entry.Kind == EntryKind.Seat)];
                 foreach (var entry in found)
                 {
-                    var minimum = loop.Setup.MinRemoveSeconds(Listing.VendorIn(entry.Wanted.FeatureKey));
+                    var minimum = loop.Setup.MinRemoveSeconds(FeatureKeys.VendorIn(entry.Wanted.FeatureKey));
                     var remaining = minimum < 0 ? double.PositiveInfinity : minimum == 0 ? 0 : minimum - (turn.Now - entry.Who.LoginTime).TotalSeconds;
                     if (remaining <= 0)
                     {

@@ -1,5 +1,4 @@
 using Seatwarden.Ledger;
-using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
@@ -90,7 +89,7 @@ internal sealed class Notifier(LedgerLoop loop, SessionTable sessions, Denials d
         }
     }
 
-    private static Message.Refused Unlicensed(Entry entry) => new(new(ReturnCode.FeatureNotFound, $"The license for {Listing.NameIn(entry.Wanted.FeatureKey)} was taken off the server."));
+    private static Message.Refused Unlicensed(Entry entry) => new(new(ReturnCode.FeatureNotFound, $"The license for {FeatureKeys.NameIn(entry.Wanted.FeatureKey)} was taken off the server."));
 
     private static byte[] Sign(Link link, TicketKind kind, Guid id, Entry entry, Feature[] licenses) =>
         new Ticket(kind, id, link.Binding, entry.Count, entry.Since, entry.Until, [.. licenses.Select(license => license.ToString())], link.Credential.Certificate.RawData).Sign(link.Credential);

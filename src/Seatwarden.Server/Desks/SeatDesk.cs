@@ -1,6 +1,5 @@
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Planning;
-using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
@@ -87,7 +86,7 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
         }
     }
 
-    private static string KeyOf(Link link, string feature) => Listing.KeyOf(link.Credential.Vendor.Name, feature);
+    private static string KeyOf(Link link, string feature) => FeatureKeys.Of(link.Credential.Vendor.Name, feature);
 
     private static Message.Refused Invalid() => new(new(ReturnCode.InvalidParameter, "A request needs a feature name, and a count, number and hours of 1 or more."));
 
@@ -189,7 +188,7 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
             return NotServing();
         }
 
-        var name = Listing.NameIn(demand.FeatureKey);
+        var name = FeatureKeys.NameIn(demand.FeatureKey);
         if (error.Code == ReturnCode.FeatureNotFound && loop.Setup.WhyUnserved(name) is { } why)
         {
             error = why with { Message = $"The server has a license for {name} that it could not load. Tell the license administrator: {why.Message}" };

@@ -1,5 +1,4 @@
 using Seatwarden.Ledger;
-using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Usage.Records;
 
@@ -9,7 +8,7 @@ internal static class UsageRecords
 {
     /// <summary>The features in use, whether or not anything changed, so that a file covers its month to the very end.</summary>
     public static IEnumerable<UsageRecord> Levels(SeatLedger ledger, DateOnly today) =>
-        from listing in ledger.Catalog.Listings
+        from listing in ledger.Catalog.Features
         let use = ledger.UseOf(listing.Key)
         where use.Used > 0
         select new UsageRecord(UsageAction.Usage, listing.Vendor, listing.Name, listing.Pools[0].License.UniqueId) { Level = use.Used, LevelAbove = use.AboveSoftLimit(today) };
@@ -23,7 +22,7 @@ internal static class UsageRecords
         for (var i = 0; i < entry.Claims.Length && entry.Kind != EntryKind.IdlePlace; i++)
         {
             var claim = entry.Claims[i];
-            records.Add(new(action, Listing.VendorIn(claim.FeatureKey), Listing.NameIn(claim.FeatureKey), claim.UniqueId, (long)Math.Abs(units) * claim.PerUnit, claim.AboveSoftLimit)
+            records.Add(new(action, FeatureKeys.VendorIn(claim.FeatureKey), FeatureKeys.NameIn(claim.FeatureKey), claim.UniqueId, (long)Math.Abs(units) * claim.PerUnit, claim.AboveSoftLimit)
             {
                 User = entry.Who.User,
                 Host = entry.Who.Host,

@@ -1,5 +1,4 @@
 using Seatwarden.Ledger;
-using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
 
@@ -33,7 +32,7 @@ internal static class ChangeLog
         var count = Math.Abs((change.After?.Count ?? 0) - (change.Before?.Count ?? 0));
         var project = entry.Who.Project.Length > 0 ? $" for project {entry.Who.Project}" : "";
         var soft = cause is null && entry.Claims.Any(claim => claim.AboveSoftLimit) ? " above the soft limit" : "";
-        log.Write(topic.Value, $"{Listing.NameIn(featureKey)} ({count}) by {entry.Who}{project}{soft}{why}", new(entry.Who, featureKey, count));
+        log.Write(topic.Value, $"{FeatureKeys.NameIn(featureKey)} ({count}) by {entry.Who}{project}{soft}{why}", new(entry.Who, featureKey, count));
     }
 
     private static string Why(Cause? cause) => cause switch

@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
-using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
@@ -96,8 +95,8 @@ internal sealed class ServerLog : IDisposable
             json.WriteString("message", message);
             if (subject is var (who, featureKey, count, code))
             {
-                json.WriteString("vendor", Listing.VendorIn(featureKey));
-                json.WriteString("feature", Listing.NameIn(featureKey));
+                json.WriteString("vendor", FeatureKeys.VendorIn(featureKey));
+                json.WriteString("feature", FeatureKeys.NameIn(featureKey));
                 json.WriteNumber("count", count);
                 json.WriteString("user", who.User);
                 json.WriteString("host", who.Host);

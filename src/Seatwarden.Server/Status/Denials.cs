@@ -1,5 +1,4 @@
 using Seatwarden.Ledger.Planning;
-using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
@@ -20,14 +19,14 @@ internal sealed class Denials(LedgerLoop loop, ServerLog log, TimeProvider time)
     public void Record(Requester who, string featureKey, int count, LicenseError error, Refusal? refusal)
     {
         var rule = refusal?.Rule is { } cause ? $" Rule: {cause.Location}." : "";
-        log.Write(LogTopic.Refused, $"{Listing.NameIn(featureKey)} ({count}) to {who}: {error}{rule}", new(who, featureKey, count, error.Code));
+        log.Write(LogTopic.Refused, $"{FeatureKeys.NameIn(featureKey)} ({count}) to {who}: {error}{rule}", new(who, featureKey, count, error.Code));
         var reason = refusal?.Rule?.Kind switch { RuleKind.Limit => "limit_rule", RuleKind.Reserve => "reserve_rule", _ => error.Symbol[4..].ToLowerInvariant() };
         // Names that clients make up share one counter.
         var key = (loop.Setup.Catalog.Find(featureKey)?.Key ?? "/", reason);
         lock (_latest)
         {
             _counts[key] = _counts.GetValueOrDefault(key) + 1;
-            _latest.Enqueue(new(time.GetLocalNow(), Listing.VendorIn(featureKey), Listing.NameIn(featureKey), who.User, who.Host, count, (int)error.Code, reason, error.Message));
+            _latest.Enqueue(new(time.GetLocalNow(), FeatureKeys.VendorIn(featureKey), FeatureKeys.NameIn(featureKey), who.User, who.Host, count, (int)error.Code, reason, error.Message));
             if (_latest.Count > Kept)
             {
                 _latest.Dequeue();

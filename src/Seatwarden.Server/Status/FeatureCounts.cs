@@ -1,5 +1,6 @@
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Status;
 
@@ -8,14 +9,14 @@ namespace Seatwarden.Server.Status;
 /// <summary>The numbers of the status, without the names of clients. Read on the ledger's thread, in time independent of the holders.</summary>
 internal static class FeatureCounts
 {
-    public static List<(Listing Listing, Pool[] Pools, FeatureStatus Status)> Read(SeatLedger ledger, DateOnly today) =>
+    public static List<(ServedFeature Listing, Pool[] Pools, FeatureStatus Status)> Read(SeatLedger ledger, DateOnly today) =>
     [
-        .. from listing in ledger.Catalog.Listings
+        .. from listing in ledger.Catalog.Features
            from version in listing.Pools.GroupBy(pool => pool.License.Version).Index()
            select (listing, version.Item.ToArray(), Describe(ledger, listing, [.. version.Item], isFirst: version.Index == 0, today)),
     ];
 
-    private static FeatureStatus Describe(SeatLedger ledger, Listing listing, Pool[] pools, bool isFirst, DateOnly today)
+    private static FeatureStatus Describe(SeatLedger ledger, ServedFeature listing, Pool[] pools, bool isFirst, DateOnly today)
     {
         var use = ledger.UseOf(listing.Key);
         var license = pools[0].License;
@@ -53,7 +54,7 @@ internal static class FeatureCounts
         // Entered as 0 first, which is what a loop back to it is worth.
         if (level < Catalog.MaxTokenLevels && known.TryAdd(pool, 0))
         {
-            known[pool] = pool.License.TokenDependencies.Min(dependency => (int)Math.Min(Feature.Unlimited, (catalog.Find(Listing.KeyOf(pool.License.Vendor, dependency.Feature))?.Pools ?? [])
+            known[pool] = pool.License.TokenDependencies.Min(dependency => (int)Math.Min(Feature.Unlimited, (catalog.Find(FeatureKeys.Of(pool.License.Vendor, dependency.Feature))?.Pools ?? [])
                 .Where(supply => supply.License.Version.Covers(dependency.Version))
                 .Sum(supply => Total(catalog, supply, today, level + 1, known) is var seats and not Feature.Unlimited ? seats / dependency.Count : (long)Feature.Unlimited)));
         }

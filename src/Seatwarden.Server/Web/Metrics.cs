@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using OpenTelemetry;
 using OpenTelemetry.Metrics;
-using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;
@@ -35,7 +35,7 @@ internal sealed class Metrics : IDisposable
         _meter.CreateObservableGauge("seatwarden_hal_role", HalRoles, description: "1 for the role of each HAL server, as this one sees it.");
         _meter.CreateObservableCounter(
             "seatwarden_refusals",
-            () => denials.Read().Counts.Select(count => new Measurement<long>(count.Value, new Tag("vendor", Listing.VendorIn(count.Key.FeatureKey)), new("feature", Listing.NameIn(count.Key.FeatureKey)), new("reason", count.Key.Reason))),
+            () => denials.Read().Counts.Select(count => new Measurement<long>(count.Value, new Tag("vendor", FeatureKeys.VendorIn(count.Key.FeatureKey)), new("feature", FeatureKeys.NameIn(count.Key.FeatureKey)), new("reason", count.Key.Reason))),
             description: "Refused requests, by reason.");
         var commits = _meter.CreateHistogram<double>(
             "seatwarden_commit_duration_seconds", null, "Time to make one journal commit durable.", null, new() { HistogramBucketBoundaries = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5] });

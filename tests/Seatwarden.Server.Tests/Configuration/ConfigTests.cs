@@ -80,9 +80,9 @@ public class ConfigTests
         site.Files.Write("more/b.lic", TestVendor.Acme.Issue("b COUNT=1"));
         var options = site.StartOptions with { LicensePaths = [site.Files.Write("d.txt", TestVendor.Acme.Issue("d COUNT=1"))] };
 
-        Assert.Equal(["a", "b", "c", "d"], Setup.Load(options).Catalog.Listings.Select(listing => listing.Name).Order());
+        Assert.Equal(["a", "b", "c", "d"], Setup.Load(options).Catalog.Features.Select(listing => listing.Name).Order());
         site.Configure("LICENSE_FILE = missing.lic");
-        Assert.Equal("fallback", Setup.Load(site.StartOptions).Catalog.Listings.Single().Name);
+        Assert.Equal("fallback", Setup.Load(site.StartOptions).Catalog.Features.Single().Name);
     }
 
     [Fact]

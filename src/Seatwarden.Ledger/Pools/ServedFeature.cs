@@ -1,11 +1,12 @@
 using Seatwarden.Ledger.Rules;
+using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Pools;
 
 /// <summary>Everything that a server has under one vendor's feature name: pools in the order they are tried, and rules.</summary>
-internal sealed class Listing(Pool[] pools, FeatureRules rules)
+internal sealed class ServedFeature(Pool[] pools, FeatureRules rules)
 {
-    public string Key { get; } = KeyOf(pools[0].License.Vendor, pools[0].License.Name);
+    public string Key { get; } = FeatureKeys.Of(pools[0].License.Vendor, pools[0].License.Name);
 
     public string Name => pools[0].License.Name;
 
@@ -14,13 +15,6 @@ internal sealed class Listing(Pool[] pools, FeatureRules rules)
     public Pool[] Pools => pools;
 
     public FeatureRules Rules => rules;
-
-    /// <summary>Vendor and name as one string, to be compared without regard to case.</summary>
-    public static string KeyOf(string vendor, string name) => $"{vendor}/{name}";
-
-    public static string NameIn(string key) => key[(key.IndexOf('/') + 1)..];
-
-    public static string VendorIn(string key) => key[..key.IndexOf('/')];
 
     public Pool? FindPool(string key)
     {
