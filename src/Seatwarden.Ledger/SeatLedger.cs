@@ -22,7 +22,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     private static readonly TimeSpan PlaceLapse = TimeSpan.FromHours(24);
     private static readonly TimeSpan RemovalMemory = TimeSpan.FromDays(7);
 
-    private Books _books = new(state, catalog, []);
+    private WorkingState _books = new(state, catalog, []);
     private DateOnly? _reviewedOn;
 
     public LedgerState State => state;
@@ -31,12 +31,12 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     public IReadOnlyList<Change> Uncommitted => _books.Uncommitted;
 
-    public FeatureUse UseOf(string featureKey) => _books.Occupancy.Of(featureKey);
+    public FeatureCounts CountsOf(string featureKey) => _books.Counts.Of(featureKey);
 
     public int QueueLength(string featureKey) => _books.Queues.LengthOf(featureKey);
 
     /// <summary>Swaps licenses and rules. Every entry stays.</summary>
-    public void Adopt(Catalog next) => (_books, _reviewedOn) = (new Books(state, next, _books.Uncommitted), null);
+    public void Adopt(Catalog next) => (_books, _reviewedOn) = (new WorkingState(state, next, _books.Uncommitted), null);
 
     public void Commit() => _books.Commit();
 
@@ -147,9 +147,9 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
         static Outcome Busy(string message) => new(null, new(RefusalKind.Busy, ReturnCode.ServerBusy, message));
     }
 
-    private Plan PlanFor(Entry request) => Planner.Find(Catalog, _books.Occupancy, request, _books.Queues.LineOf(request.Wanted.FeatureKey)?.Awaited);
+    private Plan PlanFor(Entry request) => Planner.Find(Catalog, _books.Counts, request, _books.Queues.LineOf(request.Wanted.FeatureKey)?.Awaited);
 
-    private Refusal? NeverMet(Entry request) => Planner.Find(Catalog, new Occupancy(Catalog), request, null).Refusal switch
+    private Refusal? NeverMet(Entry request) => Planner.Find(Catalog, new SeatCounts(Catalog), request, null).Refusal switch
     {
         { IsShortage: true } shortage => shortage with
         {
@@ -246,5 +246,5 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     private static Entry AsRequest(Entry waiter, DateTimeOffset now) => waiter with { Kind = EntryKind.Seat, Since = now };
 
-    private NamedPlaces PlacesOf(Claim claim) => UseOf(claim.FeatureKey).Pool(claim.Pool).PlacesWith(claim.NamedPlace!);
+    private NamedPlaces PlacesOf(Claim claim) => CountsOf(claim.FeatureKey).Pool(claim.Pool).PlacesWith(claim.NamedPlace!);
 }

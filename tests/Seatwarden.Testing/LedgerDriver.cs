@@ -45,7 +45,7 @@ internal sealed class LedgerDriver
         Decide(new Request.Tick());
     }
 
-    public long Used(string feature = "f") => Ledger.UseOf($"ACME/{feature}").Used;
+    public long Used(string feature = "f") => Ledger.CountsOf($"ACME/{feature}").Used;
 
     public bool Holds(string client) => Ledger.State.OfSession(_sessions[client]).Any(entry => entry.Kind == EntryKind.Seat);
 

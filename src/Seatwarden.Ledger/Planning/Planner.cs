@@ -18,7 +18,7 @@ internal sealed class Planner
     private const int MaxSteps = 2000;
 
     private readonly Catalog _catalog;
-    private readonly Occupancy _occupancy;
+    private readonly SeatCounts _occupancy;
     private readonly Entry _request;
     private readonly IReadOnlySet<Pool>? _awaited;
     private readonly List<Claim> _claims = [];
@@ -26,14 +26,14 @@ internal sealed class Planner
     private Refusal? _refusal;
     private int _steps;
 
-    private Planner(Catalog catalog, Occupancy occupancy, Entry request, IReadOnlySet<Pool>? awaited) =>
+    private Planner(Catalog catalog, SeatCounts occupancy, Entry request, IReadOnlySet<Pool>? awaited) =>
         (_catalog, _occupancy, _request, _awaited) = (catalog, occupancy, request, awaited);
 
     /// <param name="catalog">Licenses and rules.</param>
     /// <param name="occupancy">The counts, which are as before when this returns.</param>
     /// <param name="request">The entry to be, without claims.</param>
     /// <param name="awaited">Pools that earlier waiters have the first right to.</param>
-    public static Plan Find(Catalog catalog, Occupancy occupancy, Entry request, IReadOnlySet<Pool>? awaited)
+    public static Plan Find(Catalog catalog, SeatCounts occupancy, Entry request, IReadOnlySet<Pool>? awaited)
     {
         var planner = new Planner(catalog, occupancy, request, awaited);
         var plan = planner.Meet(new Need(request.Wanted.FeatureKey, request.Wanted.Version, 1, Parent: null, Next: null))

@@ -15,12 +15,12 @@ internal readonly struct SeatCheck
 {
     private readonly ServedFeature _listing;
     private readonly Pool _pool;
-    private readonly FeatureUse _use;
+    private readonly FeatureCounts _use;
     private readonly Entry _request;
     private readonly Rule? _limit;
     private readonly Counts _before;
 
-    public SeatCheck(ServedFeature listing, Pool pool, FeatureUse use, Entry request)
+    public SeatCheck(ServedFeature listing, Pool pool, FeatureCounts use, Entry request)
     {
         (_listing, _pool, _use, _request) = (listing, pool, use, request);
         _limit = listing.Rules.Limit(request.Who);

@@ -9,7 +9,7 @@ internal static class UsageRecords
     /// <summary>The features in use, whether or not anything changed, so that a file covers its month to the very end.</summary>
     public static IEnumerable<UsageRecord> Levels(SeatLedger ledger, DateOnly today) =>
         from listing in ledger.Catalog.Features
-        let use = ledger.UseOf(listing.Key)
+        let use = ledger.CountsOf(listing.Key)
         where use.Used > 0
         select new UsageRecord(UsageAction.Usage, listing.Vendor, listing.Name, listing.Pools[0].License.UniqueId) { Level = use.Used, LevelAbove = use.AboveSoftLimit(today) };
 

@@ -17,7 +17,7 @@ internal sealed class StatusDesk(LedgerLoop loop, IJournal journal, Denials deni
     public async Task<ServerStatus> ReadAsync(bool withClients = true)
     {
         var now = options.Time.GetLocalNow();
-        var (features, entries, serving) = await loop.AskAsync(null, _ => (FeatureCounts.Read(loop.Ledger, now.Day()), withClients ? loop.Ledger.State.Entries.ToArray() : [], loop.Tenure != 0));
+        var (features, entries, serving) = await loop.AskAsync(null, _ => (FeatureSummaries.Read(loop.Ledger, now.Day()), withClients ? loop.Ledger.State.Entries.ToArray() : [], loop.Tenure != 0));
         var byName = features.Index().ToLookup(feature => feature.Item.Listing.Key, StringComparer.OrdinalIgnoreCase);
         var clients = features.ConvertAll(_ => new Clients());
         foreach (var entry in entries.OrderBy(entry => entry.Order))

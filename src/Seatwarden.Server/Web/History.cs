@@ -81,7 +81,7 @@ internal sealed class History : IDisposable
 
     private List<(string Feature, long Used, long Total)> TakePeaks(DateOnly today)
     {
-        var peaks = FeatureCounts.Read(_loop.Ledger, today).GroupBy(feature => feature.Listing.Key, feature => feature.Status)
+        var peaks = FeatureSummaries.Read(_loop.Ledger, today).GroupBy(feature => feature.Listing.Key, feature => feature.Status)
             .Select(named => (named.Key, Math.Max(_peaks.GetValueOrDefault(named.Key), named.Sum(status => status.Used)), named.Sum(status => (long)status.Total))).ToList();
         _peaks.Clear();
         return _loop.Tenure == 0 ? [] : peaks;

@@ -61,7 +61,7 @@ internal sealed class Run
         }
 
         Assert.Empty(_ledger.State.Entries);
-        Assert.All(World.Names, name => Assert.Equal(0, _ledger.UseOf($"ACME/{name}").Used));
+        Assert.All(World.Names, name => Assert.Equal(0, _ledger.CountsOf($"ACME/{name}").Used));
     }
 
     private static byte[] Bytes(IEnumerable<Entry> entries) =>
@@ -122,7 +122,7 @@ internal sealed class Run
 
         _seen = 0;
         var name = World.Names[_random.Next(World.Names.Length)];
-        Assert.Equal(_checker.SeatsOut(name), _ledger.UseOf($"ACME/{name}").Used);
+        Assert.Equal(_checker.SeatsOut(name), _ledger.CountsOf($"ACME/{name}").Used);
     }
 
     private void Crash()

@@ -3,7 +3,7 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Counting;
 
 /// <summary>Counts seats, where a sharing group uses as many as its largest member.</summary>
-internal sealed class Tally
+internal sealed class SeatCounter
 {
     private readonly Dictionary<(string Pool, string Name), Group> _groups = [];
 

@@ -5,17 +5,17 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Queueing;
 
 /// <summary>Every family's waiting line, and which of them must be looked at again.</summary>
-internal sealed class Queues(Catalog catalog)
+internal sealed class WaitQueues(Catalog catalog)
 {
-    private readonly Dictionary<ServedFeature, WaitingLine> _lines = [];
+    private readonly Dictionary<ServedFeature, WaitQueue> _lines = [];
     private readonly Dictionary<string, int> _lengths = new(StringComparer.OrdinalIgnoreCase);
-    private readonly List<WaitingLine> _stirred = [];
+    private readonly List<WaitQueue> _stirred = [];
 
     public int Count { get; private set; }
 
     public int LengthOf(string featureKey) => _lengths.GetValueOrDefault(featureKey);
 
-    public WaitingLine? LineOf(string featureKey) => catalog.Find(featureKey) is { } listing ? _lines.GetValueOrDefault(catalog.FamilyOf(listing)) : null;
+    public WaitQueue? LineOf(string featureKey) => catalog.Find(featureKey) is { } listing ? _lines.GetValueOrDefault(catalog.FamilyOf(listing)) : null;
 
     public void Replace(Entry? before, Entry? after)
     {
@@ -59,7 +59,7 @@ internal sealed class Queues(Catalog catalog)
 
     public void StirAll() => _stirred.AddRange(_lines.Values.Except(_stirred).ToList());
 
-    public WaitingLine? NextStirred()
+    public WaitQueue? NextStirred()
     {
         var line = _stirred.LastOrDefault();
         _stirred.Remove(line!);

@@ -8,14 +8,14 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Ledger;
 
 /// <summary>The state with the counts and queues that derive from it, kept in step, and the changes since the last commit.</summary>
-internal sealed class Books
+internal sealed class WorkingState
 {
     private readonly List<Change> _uncommitted;
 
-    public Books(LedgerState state, Catalog catalog, IEnumerable<Change> uncommitted)
+    public WorkingState(LedgerState state, Catalog catalog, IEnumerable<Change> uncommitted)
     {
         (State, Catalog, _uncommitted) = (state, catalog, [.. uncommitted]);
-        (Occupancy, Queues) = (new(catalog), new(catalog));
+        (Counts, Queues) = (new(catalog), new(catalog));
         foreach (var entry in state.Entries)
         {
             Follow(null, entry);
@@ -26,9 +26,9 @@ internal sealed class Books
 
     public Catalog Catalog { get; }
 
-    public Occupancy Occupancy { get; }
+    public SeatCounts Counts { get; }
 
-    public Queues Queues { get; }
+    public WaitQueues Queues { get; }
 
     public IReadOnlyList<Change> Uncommitted => _uncommitted;
 
@@ -62,7 +62,7 @@ internal sealed class Books
         var levels = new (long, long)[claims.Length];
         for (var i = 0; i < claims.Length; i++)
         {
-            var use = Occupancy.Of(claims[i].FeatureKey);
+            var use = Counts.Of(claims[i].FeatureKey);
             levels[i] = (use.Used, use.AboveSoftLimit(now.Day()));
         }
 
@@ -72,7 +72,7 @@ internal sealed class Books
 
     private void Follow(Entry? before, Entry? after)
     {
-        Occupancy.Replace(before, after);
+        Counts.Replace(before, after);
         Queues.Replace(before, after);
     }
 }

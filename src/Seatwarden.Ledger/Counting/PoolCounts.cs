@@ -4,13 +4,13 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Counting;
 
-internal sealed class PoolUse(FeatureRules rules)
+internal sealed class PoolCounts(FeatureRules rules)
 {
     private readonly NamedPlaces _users = new('U', rules.AssignedUsers);
     private readonly NamedPlaces _hosts = new('H', rules.AssignedHosts);
     private readonly Dictionary<(string User, string Host), List<Entry>> _holds = [];
 
-    public Tally Seats { get; } = new();
+    public SeatCounter Seats { get; } = new();
 
     public long Borrowed { get; set; }
 

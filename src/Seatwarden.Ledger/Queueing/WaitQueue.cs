@@ -8,7 +8,7 @@ namespace Seatwarden.Ledger.Queueing;
 /// The queue of one family of features. Waiters whom the ledger cannot tell apart stand in one lane, where none can be
 /// served before the first. So the cost of a request grows with the lanes, not with the waiters.
 /// </summary>
-internal sealed class WaitingLine
+internal sealed class WaitQueue
 {
     private static readonly Comparer<Entry> ByOrder = Comparer<Entry>.Create((a, b) => a.Order.CompareTo(b.Order));
 

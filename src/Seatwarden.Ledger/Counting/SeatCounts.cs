@@ -4,12 +4,12 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Counting;
 
 /// <summary>Running counts over the entries under one catalog, so that no request has to walk them. Rebuilt on a reload.</summary>
-internal sealed class Occupancy(Catalog catalog)
+internal sealed class SeatCounts(Catalog catalog)
 {
-    private readonly Dictionary<string, FeatureUse> _features = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, FeatureCounts> _features = new(StringComparer.OrdinalIgnoreCase);
 
-    public FeatureUse Of(string featureKey) =>
-        _features.TryGetValue(featureKey, out var use) ? use : _features[featureKey] = new FeatureUse(catalog.Find(featureKey));
+    public FeatureCounts Of(string featureKey) =>
+        _features.TryGetValue(featureKey, out var use) ? use : _features[featureKey] = new FeatureCounts(catalog.Find(featureKey));
 
     public void Replace(Entry? before, Entry? after)
     {

@@ -5,17 +5,17 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Counting;
 
 /// <summary>The seats out under one feature name, by pool and by LIMIT or RESERVE line.</summary>
-internal sealed class FeatureUse(ServedFeature? listing)
+internal sealed class FeatureCounts(ServedFeature? listing)
 {
     private readonly FeatureRules _rules = listing?.Rules ?? FeatureRules.None;
-    private readonly Dictionary<string, PoolUse> _pools = [];
-    private readonly Dictionary<Rule, Tally> _lines = [];
+    private readonly Dictionary<string, PoolCounts> _pools = [];
+    private readonly Dictionary<Rule, SeatCounter> _lines = [];
 
     public long Used { get; private set; }
 
     public long Borrowed { get; private set; }
 
-    public PoolUse Pool(string key) => _pools.TryGetValue(key, out var use) ? use : _pools[key] = new PoolUse(_rules);
+    public PoolCounts Pool(string key) => _pools.TryGetValue(key, out var use) ? use : _pools[key] = new PoolCounts(_rules);
 
     public long UsedBy(Rule? line) => line is null ? 0 : _lines.GetValueOrDefault(line)?.Total ?? 0;
 

@@ -7,7 +7,7 @@ using Seatwarden.Protocol.Status;
 namespace Seatwarden.Server.Status;
 
 /// <summary>The numbers of the status, without the names of clients. Read on the ledger's thread, in time independent of the holders.</summary>
-internal static class FeatureCounts
+internal static class FeatureSummaries
 {
     public static List<(ServedFeature Listing, Pool[] Pools, FeatureStatus Status)> Read(SeatLedger ledger, DateOnly today) =>
     [
@@ -18,7 +18,7 @@ internal static class FeatureCounts
 
     private static FeatureStatus Describe(SeatLedger ledger, ServedFeature listing, Pool[] pools, bool isFirst, DateOnly today)
     {
-        var use = ledger.UseOf(listing.Key);
+        var use = ledger.CountsOf(listing.Key);
         var license = pools[0].License;
         PoolStatus[] parts =
         [
