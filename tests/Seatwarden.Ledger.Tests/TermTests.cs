@@ -1,3 +1,4 @@
+using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Pools;
 
 namespace Seatwarden.Ledger.Tests;

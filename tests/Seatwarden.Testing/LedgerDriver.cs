@@ -1,5 +1,6 @@
 using System.Net;
 using Seatwarden.Ledger;
+using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;

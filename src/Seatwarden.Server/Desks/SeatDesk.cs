@@ -1,4 +1,4 @@
-using Seatwarden.Ledger;
+using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;

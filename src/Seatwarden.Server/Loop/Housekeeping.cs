@@ -1,4 +1,4 @@
-using Seatwarden.Ledger;
+using Seatwarden.Ledger.Decisions;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Desks;

@@ -1,4 +1,5 @@
 using Seatwarden.Ledger;
+using Seatwarden.Ledger.Decisions;
 using Seatwarden.Licensing;
 using Seatwarden.Usage.Records;
 

@@ -1,5 +1,5 @@
 using Microsoft.Data.Sqlite;
-using Seatwarden.Ledger;
+using Seatwarden.Ledger.Decisions;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;

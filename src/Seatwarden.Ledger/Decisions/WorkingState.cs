@@ -5,7 +5,7 @@ using Seatwarden.Ledger.Queueing;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Ledger;
+namespace Seatwarden.Ledger.Decisions;
 
 /// <summary>The state with the counts and queues that derive from it, kept in step, and the changes since the last commit.</summary>
 internal sealed class WorkingState
