@@ -14,7 +14,7 @@ internal sealed class UsageReader : IDisposable
     private readonly SqliteConnection _file;
     private readonly Statement _rows;
     private readonly Statement _annex;
-    private readonly Linker _linker;
+    private readonly RowHasher _linker;
     private readonly List<string> _problems = [];
     private long _problemCount;
     private long _lastId;
@@ -33,7 +33,7 @@ internal sealed class UsageReader : IDisposable
             _ = vendor is null || Seal.IsFrom(vendor) ? 0 : throw Tampered($"it was not sealed by a server that holds a credential from this key of {vendor.Name}.");
             _rows = new Statement(_file, "SELECT id, time, action, comment, auth FROM usage ORDER BY id");
             _annex = new Statement(_file, "SELECT id, history, sequence, above, project FROM annex ORDER BY id");
-            (_linker, _lastId, _annexId) = (new Linker(Seal.Before.Link), Seal.Before.Id, long.MinValue);
+            (_linker, _lastId, _annexId) = (new RowHasher(Seal.Before.Link), Seal.Before.Id, long.MinValue);
         }
         catch (Exception e) when (e is SqliteException or LicensingException)
         {

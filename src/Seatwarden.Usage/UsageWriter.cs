@@ -54,7 +54,7 @@ internal sealed class UsageWriter(string path, ServerCredential credential, bool
     {
         using var rows = new Statement(file, "INSERT INTO usage VALUES (?1, ?2, ?3, ?4, ?5)");
         using var annex = new Statement(file, "INSERT INTO annex VALUES (?1, ?2, ?3, ?4, ?5)");
-        var linker = new Linker(head.Link);
+        var linker = new RowHasher(head.Link);
         var (id, lastCommit, unmarked, time) = (head.Id, head.Commit, default(CommitId), 0L);
         foreach (var commit in commits)
         {

@@ -1,31 +1,10 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
-using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Usage.Chain;
 
-/// <summary>One row of the usage table, with what the annex adds to it. The text is UTF-8, and valid until the next row.</summary>
-internal readonly ref struct UsageRow
-{
-    public long Id { get; init; }
-
-    public long Time { get; init; }
-
-    public ReadOnlySpan<byte> Action { get; init; }
-
-    public ReadOnlySpan<byte> Comment { get; init; }
-
-    /// <summary>Set on the first row of each journal commit.</summary>
-    public CommitId Commit { get; init; }
-
-    /// <summary>On a USAGE row, the seats above the soft limit.</summary>
-    public long Above { get; init; }
-
-    public ReadOnlySpan<byte> Project { get; init; }
-}
-
 /// <summary>Computes each row's <c>auth</c>: SHA-256 over the link before it and all of the row.</summary>
-internal sealed class Linker(byte[] start)
+internal sealed class RowHasher(byte[] start)
 {
     public const int LinkBytes = 32;
     private const int FixedBytes = LinkBytes + (7 * sizeof(long));
