@@ -44,9 +44,9 @@ internal sealed class ServerCommand
         }
 
         setup.DescribeFeatures().ToList().ForEach(Console.WriteLine);
-        setup.Findings.AllWarnings.ToList().ForEach(warning => Console.Error.WriteLine($"Warning: {warning}"));
-        Console.WriteLine(setup.Findings.Unserved.Count == 0 ? "The configuration and licenses are valid." : $"The server would start, but {setup.Findings.Unserved.Count} license(s) would not be served.");
-        return Math.Min(setup.Findings.Unserved.Count, 1);
+        setup.Problems.AllWarnings.ToList().ForEach(warning => Console.Error.WriteLine($"Warning: {warning}"));
+        Console.WriteLine(setup.Problems.Unserved.Count == 0 ? "The configuration and licenses are valid." : $"The server would start, but {setup.Problems.Unserved.Count} license(s) would not be served.");
+        return Math.Min(setup.Problems.Unserved.Count, 1);
     }
 
     private static string? FullPath(string? path) => path is null ? null : Path.GetFullPath(path);

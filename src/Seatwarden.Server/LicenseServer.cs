@@ -79,8 +79,8 @@ internal sealed class LicenseServer(StartOptions options) : IAsyncDisposable
 
         var loop = Own(new LedgerLoop(journal, setup, log, time));
         var sessions = new SessionTable(time);
-        var denials = new Denials(loop, log, time);
-        var notifier = new Notifier(loop, sessions, denials, log, time);
+        var denials = new RefusalLog(loop, log, time);
+        var notifier = new ClientNotifier(loop, sessions, denials, log, time);
         var housekeeping = Own(new Housekeeping(loop, sessions, notifier, time));
         loop.Committed += notifier.OnCommitted;
         loop.TenureChanged += snapshot =>
@@ -94,9 +94,9 @@ internal sealed class LicenseServer(StartOptions options) : IAsyncDisposable
         _reloader.Reloaded += usage.Adopt;
         _reloader.Reloaded += next => hal?.Adopt(next);
         hal?.TenureChanged += () => loop.Submit(housekeeping.Sweep());
-        var admin = new AdminDesk(loop, journal, ReloadAsync, RequestStop, log, time);
-        var status = new StatusDesk(loop, journal, denials, options, Port);
-        var seats = new SeatDesk(loop, journal, sessions, housekeeping, notifier, denials, time);
+        var admin = new AdminHandler(loop, journal, ReloadAsync, RequestStop, log, time);
+        var status = new StatusBuilder(loop, journal, denials, options, Port);
+        var seats = new SeatHandler(loop, journal, sessions, housekeeping, notifier, denials, time);
         loop.Start();
         // The first turn records the start, so it is on disk before the server calls itself ready.
         await loop.AskAsync(null, failure => failure);
@@ -111,7 +111,7 @@ internal sealed class LicenseServer(StartOptions options) : IAsyncDisposable
             log.Info($"Dashboard: {web.Url}/");
         }
 
-        listener.Start(new Reception(listener, loop, sessions, seats, admin, status, hal, log).ServeAsync);
+        listener.Start(new ConnectionHandler(listener, loop, sessions, seats, admin, status, hal, log).ServeAsync);
         _teardown.Push(async () =>
         {
             listener.StopAccepting();

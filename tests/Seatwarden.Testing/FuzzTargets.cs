@@ -46,7 +46,7 @@ internal static class FuzzTargets
 
     private static void Configuration(byte[] input)
     {
-        var rules = new FeatureRules(new ConfigReader("/f.cfg", new Findings()).Read(TextFile.Decode(input)).Rules, "f");
+        var rules = new FeatureRules(new ConfigReader("/f.cfg", new SetupProblems()).Read(TextFile.Decode(input)).Rules, "f");
         foreach (var who in new[] { IPAddress.Loopback, IPAddress.IPv6Loopback }.Select(address => new Requester("ada", "ws1.example.org", address, "", default)))
         {
             _ = (rules.Denial(who), rules.BorrowDenial(who), rules.Limit(who), rules.Reservation(who));

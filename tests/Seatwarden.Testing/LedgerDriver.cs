@@ -25,7 +25,7 @@ internal sealed class LedgerDriver
 
     public Catalog CatalogOf(string config, params string[] features)
     {
-        var findings = new Findings();
+        var findings = new SetupProblems();
         var rules = new ConfigReader("test.cfg", findings).Read(config).Rules;
         findings.ThrowOnErrors();
         return new Catalog(TestVendor.Parse(TestVendor.Acme.Issue(features)), rules, Now.Day());

@@ -6,7 +6,7 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Server.Configuration;
 
 /// <summary>Reads lmx-serv.cfg. What it does not know is a warning, unless passing over it could open the server.</summary>
-internal sealed class ConfigReader(string file, Findings findings)
+internal sealed class ConfigReader(string file, SetupProblems findings)
 {
     private const string GroupPrefix = "GROUP_";
     private const string LicenseStart = "__START_LICENSE__";

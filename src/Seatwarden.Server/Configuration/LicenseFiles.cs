@@ -7,7 +7,7 @@ using Seatwarden.Licensing.Signing;
 namespace Seatwarden.Server.Configuration;
 
 /// <summary>Finds a server's credentials and licenses, and keeps the features that it may serve.</summary>
-internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Findings findings)
+internal sealed class LicenseFiles(StartOptions options, ServerConfig config, SetupProblems findings)
 {
     private readonly string[] _licensePaths = [.. config.LicensePaths, .. options.LicensePaths.Select(Path.GetFullPath)];
 

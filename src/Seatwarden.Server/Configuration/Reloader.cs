@@ -23,14 +23,14 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             RefuseDamage(next);
             ServerLog.CheckWritable(next.Config.LogFile!);
             locks.HoldOnly(next.Catalog.Licenses);
-            next.Findings.Warnings.AddRange(next.Config.FixedAtStart().Except(_atStart.FixedAtStart()).Select(changed => $"{changed.Setting} changes only when the server is stopped and started."));
+            next.Problems.Warnings.AddRange(next.Config.FixedAtStart().Except(_atStart.FixedAtStart()).Select(changed => $"{changed.Setting} changes only when the server is stopped and started."));
             await loop.AdoptAsync(next);
             log.Adopt(next.Config);
             Reloaded?.Invoke(next);
             StartupLog.Features(log, next);
             const string Done = "Reloaded the configuration and licenses. Every seat, borrow and queue place is kept.";
             log.Info(Done);
-            return string.Join('\n', next.Findings.AllWarnings.Select(warning => $"Warning: {warning}").Prepend(Done));
+            return string.Join('\n', next.Problems.AllWarnings.Select(warning => $"Warning: {warning}").Prepend(Done));
         }
         catch (LicensingException e)
         {
@@ -47,8 +47,8 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
     // At the start a bad license spares the others. Here it would take away what is being served, so a new one stops the reload.
     private void RefuseDamage(Setup next)
     {
-        var known = loop.Setup.Findings.Unserved.Select(Identity).ToHashSet();
-        var errors = next.Findings.Unserved.Where(problem => !known.Contains(Identity(problem))).Select(problem => problem.Error.ToString()).ToList();
+        var known = loop.Setup.Problems.Unserved.Select(Identity).ToHashSet();
+        var errors = next.Problems.Unserved.Where(problem => !known.Contains(Identity(problem))).Select(problem => problem.Error.ToString()).ToList();
         if (!next.Config.HalServers.SequenceEqual(_atStart.HalServers))
         {
             errors.Add("The HAL_SERVER lines change only when the server is stopped and started.");

@@ -7,14 +7,14 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Server.Configuration;
 
 /// <summary>Everything that a server reads from its files: one snapshot, swapped whole on a reload.</summary>
-internal sealed record Setup(ServerConfig Config, IReadOnlyList<ServerCredential> Credentials, Catalog Catalog, Findings Findings, DateOnly LoadedOn)
+internal sealed record Setup(ServerConfig Config, IReadOnlyList<ServerCredential> Credentials, Catalog Catalog, SetupProblems Problems, DateOnly LoadedOn)
 {
     public const string VendorPlaceholder = "{vendor}";
 
     /// <exception cref="LicensingException">With every error in the files.</exception>
     public static Setup Load(StartOptions options)
     {
-        var findings = new Findings();
+        var findings = new SetupProblems();
         var config = options.ConfigFile is { } file ? new ConfigReader(file, findings).Read(TextFile.Read(file)) : new ServerConfig();
         if (options.ConfigFile is null && Path.Combine(options.ProgramDirectory, "lmx-serv.cfg") is var beside && File.Exists(beside))
         {
@@ -39,7 +39,7 @@ internal sealed record Setup(ServerConfig Config, IReadOnlyList<ServerCredential
 
     public ServerCredential? CredentialOf(string? vendor) => Credentials.FirstOrDefault(credential => Words.Same(credential.Vendor.Name, vendor));
 
-    public LicenseError? WhyUnserved(string feature) => Findings.Unserved.Find(problem => Words.Same(problem.FeatureName, feature))?.Error;
+    public LicenseError? WhyUnserved(string feature) => Problems.Unserved.Find(problem => Words.Same(problem.FeatureName, feature))?.Error;
 
     /// <summary>The stricter of the administrator's time and the vendor's floor; -1 forbids removal.</summary>
     public int MinRemoveSeconds(string vendor)

@@ -9,7 +9,7 @@ namespace Seatwarden.Server.Configuration;
 /// <summary>Mistakes that show only when settings and licenses are seen together.</summary>
 internal static class SetupChecks
 {
-    public static void Run(Setup setup, Findings findings)
+    public static void Run(Setup setup, SetupProblems findings)
     {
         findings.Errors.AddRange([.. Hal(setup), .. Storage(setup.Config), .. Usage(setup), .. Web(setup.Config)]);
         findings.Warnings.AddRange([.. Reservations(setup), .. Assignments(setup), .. RemoveTime(setup)]);
@@ -89,7 +89,7 @@ internal static class SetupChecks
         where setup.Config.MinRemoveSeconds is { } asked && asked != inForce
         select $"MIN_USER_REMOVE_TIME = {setup.Config.MinRemoveSeconds} is below the floor that {credential.Vendor.Name} set, so {inForce} applies.";
 
-    private static void RuleFeatures(Setup setup, Findings findings)
+    private static void RuleFeatures(Setup setup, SetupProblems findings)
     {
         var served = setup.Catalog.Features.Select(listing => listing.Name).Append("ALL").ToHashSet(StringComparer.OrdinalIgnoreCase);
         foreach (var rule in setup.Config.Rules.Where(rule => rule.Feature is not null && !served.Contains(rule.Feature) && setup.WhyUnserved(rule.Feature) is null))

@@ -20,8 +20,8 @@ internal sealed class Listener : IDisposable
     private readonly TimeProvider _time;
     private readonly SafeFileHandle? _earlyRefusal;
     private readonly int _limit;
-    private readonly Dictionary<Link, long> _strangers = [];
-    private readonly HashSet<Link> _links = [];
+    private readonly Dictionary<Connection, long> _strangers = [];
+    private readonly HashSet<Connection> _links = [];
     private readonly CancellationTokenSource _closing = new();
     private ITimer? _timer;
 
@@ -52,14 +52,14 @@ internal sealed class Listener : IDisposable
 
     public int Port => ((IPEndPoint)_socket.LocalEndPoint!).Port;
 
-    public void Start(Func<Link, Task> serve)
+    public void Start(Func<Connection, Task> serve)
     {
         _timer = _time.CreateTimer(_ => DropStrangers(StrangerTime, onlySilent: false), null, TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(1));
         _ = Task.Run(() => AcceptAsync(serve));
     }
 
     /// <summary>From here on something else bounds the link's life.</summary>
-    public void Recognise(Link link)
+    public void Recognise(Connection link)
     {
         lock (_links)
         {
@@ -91,7 +91,7 @@ internal sealed class Listener : IDisposable
         return line is not null && Numbers.TryParse(Words.Split(line)[3], 1, MaxConnections + SpareFiles, out var files) ? files : MaxConnections + SpareFiles;
     }
 
-    private async Task AcceptAsync(Func<Link, Task> serve)
+    private async Task AcceptAsync(Func<Connection, Task> serve)
     {
         while (!_closing.IsCancellationRequested)
         {
@@ -106,7 +106,7 @@ internal sealed class Listener : IDisposable
                     continue;
                 }
 
-                var link = new Link(socket = await _socket.AcceptAsync());
+                var link = new Connection(socket = await _socket.AcceptAsync());
                 lock (_links)
                 {
                     _links.Add(link);
@@ -123,7 +123,7 @@ internal sealed class Listener : IDisposable
         }
     }
 
-    private async Task RunAsync(Link link, Func<Link, Task> serve)
+    private async Task RunAsync(Connection link, Func<Connection, Task> serve)
     {
         try
         {

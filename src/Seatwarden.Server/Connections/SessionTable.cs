@@ -8,7 +8,7 @@ internal sealed class Session(Guid id)
 {
     public Guid Id => id;
 
-    public Link? Link { get; set; }
+    public Connection? Link { get; set; }
 
     public long Attempt { get; set; } = long.MinValue;
 
@@ -60,7 +60,7 @@ internal sealed class SessionTable(TimeProvider time)
     }
 
     /// <returns>False for a connection that a newer one has overtaken.</returns>
-    public bool Attach(Link link, Message.Hello hello, int timeoutSeconds)
+    public bool Attach(Connection link, Message.Hello hello, int timeoutSeconds)
     {
         lock (_sessions)
         {
@@ -88,7 +88,7 @@ internal sealed class SessionTable(TimeProvider time)
     }
 
     /// <summary>Notes a sign of life. False if the session has ended or moved to another connection.</summary>
-    public bool Renew(Link link, int timeoutSeconds)
+    public bool Renew(Connection link, int timeoutSeconds)
     {
         lock (_sessions)
         {
@@ -103,11 +103,11 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    public void Detach(Link link) => Shorten(link, Linger, Cause.Disconnected);
+    public void Detach(Connection link) => Shorten(link, Linger, Cause.Disconnected);
 
-    public void Leave(Link link) => Shorten(link, TimeSpan.Zero, Cause.CheckedIn);
+    public void Leave(Connection link) => Shorten(link, TimeSpan.Zero, Cause.CheckedIn);
 
-    public bool IsCurrent(Link link)
+    public bool IsCurrent(Connection link)
     {
         lock (_sessions)
         {
@@ -115,7 +115,7 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    public Link? LinkOf(Guid id)
+    public Connection? ConnectionOf(Guid id)
     {
         lock (_sessions)
         {
@@ -173,7 +173,7 @@ internal sealed class SessionTable(TimeProvider time)
     private void Extend(Session session, int timeoutSeconds) =>
         (session.Deadline, session.EndsBy) = (TimeSpan.FromTicks(Math.Max(session.Deadline.Ticks, (Now + TimeSpan.FromSeconds(timeoutSeconds)).Ticks)), Cause.TimedOut);
 
-    private void Shorten(Link link, TimeSpan remaining, Cause cause)
+    private void Shorten(Connection link, TimeSpan remaining, Cause cause)
     {
         lock (_sessions)
         {

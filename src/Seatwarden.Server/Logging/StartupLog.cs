@@ -27,7 +27,7 @@ internal static class StartupLog
 
         log.Info("Serving following features:");
         setup.DescribeFeatures().ToList().ForEach(log.Info);
-        setup.Findings.AllWarnings.ToList().ForEach(log.Warn);
+        setup.Problems.AllWarnings.ToList().ForEach(log.Warn);
     }
 
     public static void Recovered(ServerLog log, Snapshot? snapshot)
@@ -53,6 +53,6 @@ internal static class StartupLog
     }
 
     private static string LogFileOf(StartOptions options) => Path.GetFullPath(options.LogFile
-        ?? (options.ConfigFile is { } file ? new ConfigReader(file, new Findings()).Read(TextFile.Read(file)).LogFile : null)
+        ?? (options.ConfigFile is { } file ? new ConfigReader(file, new SetupProblems()).Read(TextFile.Read(file)).LogFile : null)
         ?? Setup.DefaultLogFile(options));
 }

@@ -7,7 +7,7 @@ using Seatwarden.Server.Journal;
 namespace Seatwarden.Server.Loop;
 
 /// <summary>What happens because time passes: silent clients go, holds and borrows end, and failed check-ins are tried again.</summary>
-internal sealed class Housekeeping(LedgerLoop loop, SessionTable sessions, Notifier notifier, TimeProvider time) : IDisposable
+internal sealed class Housekeeping(LedgerLoop loop, SessionTable sessions, ClientNotifier notifier, TimeProvider time) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(200);
 

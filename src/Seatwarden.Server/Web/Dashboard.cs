@@ -9,7 +9,7 @@ using Seatwarden.Server.Status;
 namespace Seatwarden.Server.Web;
 
 /// <summary>Every route of the web server, with the access that it needs.</summary>
-internal sealed class Dashboard(LedgerLoop loop, StatusDesk status, AdminDesk admin, Logins logins, History history)
+internal sealed class Dashboard(LedgerLoop loop, StatusBuilder status, AdminHandler admin, Logins logins, History history)
 {
     private const int PageSize = 25;
 

@@ -10,7 +10,7 @@ using Seatwarden.Server.Loop;
 namespace Seatwarden.Server.Web;
 
 /// <summary>Dashboard sessions. They live in memory, and end after eight hours or with a change of password.</summary>
-internal sealed class Logins(LedgerLoop loop, AdminDesk admin, TimeProvider time)
+internal sealed class Logins(LedgerLoop loop, AdminHandler admin, TimeProvider time)
 {
     private const int MaxSessions = 200;
     private static readonly TimeSpan Lifetime = TimeSpan.FromHours(8);

@@ -18,11 +18,11 @@ internal sealed class Metrics : IDisposable
 
     // A name of its own, as one process may hold several servers.
     private readonly Meter _meter = new($"Seatwarden.{Guid.NewGuid():N}");
-    private readonly StatusDesk _status;
+    private readonly StatusBuilder _status;
     private readonly MeterProvider _provider;
     private ServerStatus? _seen;
 
-    public Metrics(LedgerLoop loop, StatusDesk status, Denials denials)
+    public Metrics(LedgerLoop loop, StatusBuilder status, RefusalLog denials)
     {
         _status = status;
         Gauge("seatwarden_seats_capacity", "Seats in total; 2147483647 for unlimited.", feature => feature.Total);

@@ -50,7 +50,7 @@ public class DocumentationTests
         Assert.All(Blocks("template"), template => Assert.NotEmpty(Template.Parse(template, "docs").Issue(TestVendor.Acme.Key)));
         Assert.All(Blocks("ini"), config =>
         {
-            var findings = new Findings();
+            var findings = new SetupProblems();
             new ConfigReader("docs.cfg", findings).Read(config);
             Assert.Empty(findings.Errors.Concat(findings.Warnings));
         });

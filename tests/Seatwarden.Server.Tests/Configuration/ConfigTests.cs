@@ -69,7 +69,7 @@ public class ConfigTests
     {
         await using var site = new TestSite(config, "solver COUNT=2");
 
-        Assert.Contains(words, Assert.Single(Setup.Load(site.StartOptions).Findings.Warnings));
+        Assert.Contains(words, Assert.Single(Setup.Load(site.StartOptions).Problems.Warnings));
     }
 
     [Fact]
@@ -97,7 +97,7 @@ public class ConfigTests
     [Fact]
     public void Every_line_of_the_kits_file_is_valid_once_uncommented()
     {
-        var findings = new Findings();
+        var findings = new SetupProblems();
         var text = Regex.Replace(Repository.Read("src/Seatwarden.Vendor/Kits/lmx-serv.cfg").Replace("%FLOOR%", "120"), @"(?m)^# (?=\w+ =)", "");
         var config = new ConfigReader("lmx-serv.cfg", findings).Read(text);
 

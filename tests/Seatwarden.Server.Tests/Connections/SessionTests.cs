@@ -86,11 +86,11 @@ public sealed class SessionTests : IDisposable
 
     private static Message.Hello Hello(int attempt) => new(Token, attempt, "ada", "ws1", "", [], []);
 
-    private Link Attach(int attempt)
+    private Connection Attach(int attempt)
     {
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
         socket.Connect(_listener.LocalEndpoint);
-        var link = new Link(socket);
+        var link = new Connection(socket);
         return _table.Attach(link, Hello(attempt), 120) ? link : null;
     }
 

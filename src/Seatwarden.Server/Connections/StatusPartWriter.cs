@@ -5,7 +5,7 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Server.Connections;
 
 /// <summary>Sends the status piece by piece as it is written, so that a large one is never whole in memory.</summary>
-internal sealed class StatusParts(Link link, long number) : PipeWriter
+internal sealed class StatusPartWriter(Connection link, long number) : PipeWriter
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 

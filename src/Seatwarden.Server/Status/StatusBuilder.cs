@@ -10,7 +10,7 @@ using Seatwarden.Server.Loop;
 namespace Seatwarden.Server.Status;
 
 /// <summary>Builds the status. The ledger's thread only copies references; the sorting happens on the caller's.</summary>
-internal sealed class StatusDesk(LedgerLoop loop, IJournal journal, Denials denials, StartOptions options, int port)
+internal sealed class StatusBuilder(LedgerLoop loop, IJournal journal, RefusalLog denials, StartOptions options, int port)
 {
     private readonly DateTimeOffset _started = options.Time.GetLocalNow();
 

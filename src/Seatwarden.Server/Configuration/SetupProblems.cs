@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Parsing;
 namespace Seatwarden.Server.Configuration;
 
 /// <summary>What was wrong with the files. All of it is gathered, so that one run of -check shows everything.</summary>
-internal sealed class Findings
+internal sealed class SetupProblems
 {
     public List<string> Errors { get; } = [];
 

@@ -16,13 +16,13 @@ using Seatwarden.Server.Loop;
 namespace Seatwarden.Server.Desks;
 
 /// <summary>Checks the admin password and carries out what it allows.</summary>
-internal sealed class AdminDesk(LedgerLoop loop, IJournal journal, Func<Task<string>> reload, Action shutdown, ServerLog log, TimeProvider time)
+internal sealed class AdminHandler(LedgerLoop loop, IJournal journal, Func<Task<string>> reload, Action shutdown, ServerLog log, TimeProvider time)
 {
     private readonly GuessThrottle _throttle = new(time, freeGuesses: 1);
     private readonly byte[] _salt = RandomNumberGenerator.GetBytes(16);
     private readonly ConditionalWeakTable<string, Lazy<byte[]>> _keys = [];
 
-    public async Task AnswerAsync(Link link, Message request)
+    public async Task AnswerAsync(Connection link, Message request)
     {
         var nonce = link.AdminNonce;
         link.AdminNonce = null;

@@ -13,12 +13,12 @@ using Seatwarden.Server.Status;
 namespace Seatwarden.Server.Desks;
 
 /// <summary>Turns an application's requests into jobs for the ledger, and the outcomes into replies.</summary>
-internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable sessions, Housekeeping housekeeping, Notifier notifier, Denials denials, TimeProvider time)
+internal sealed class SeatHandler(LedgerLoop loop, IJournal journal, SessionTable sessions, Housekeeping housekeeping, ClientNotifier notifier, RefusalLog denials, TimeProvider time)
 {
     private int Timeout => loop.Setup.Config.ClientTimeoutSeconds;
 
     /// <returns>Whether the link now has a session.</returns>
-    public async Task<bool> GreetAsync(Link link, Message.Hello hello)
+    public async Task<bool> GreetAsync(Connection link, Message.Hello hello)
     {
         (link.Who, link.Binding) = (new Requester(hello.User, hello.Host, link.Address, hello.Project, time.GetUtcNow()), hello.Binding);
         var keep = hello.Keep.DistinctBy(holding => holding.Seat).ToDictionary(holding => holding.Seat, holding => holding.Count);
@@ -49,7 +49,7 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
         return attached;
     }
 
-    public async ValueTask AnswerAsync(Link link, Message request)
+    public async ValueTask AnswerAsync(Connection link, Message request)
     {
         var (tenure, timeout) = (loop.Tenure, Timeout);
         if (!sessions.Renew(link, timeout))
@@ -86,18 +86,18 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
         }
     }
 
-    private static string KeyOf(Link link, string feature) => FeatureKeys.Of(link.Credential.Vendor.Name, feature);
+    private static string KeyOf(Connection link, string feature) => FeatureKeys.Of(link.Credential.Vendor.Name, feature);
 
     private static Message.Refused Invalid() => new(new(ReturnCode.InvalidParameter, "A request needs a feature name, and a count, number and hours of 1 or more."));
 
     private static bool IsValid(WantedSeats wanted) => wanted.Count > 0 && Names.IsFeature(wanted.Feature);
 
     // Only ids that mean something are kept, since they stay in memory and in the journal with the entry.
-    private WantedFeature DemandOf(Link link, WantedSeats wanted) => new(KeyOf(link, wanted.Feature), wanted.Version, wanted.ShareCustom, wanted.Excluded.Length == 0
+    private WantedFeature DemandOf(Connection link, WantedSeats wanted) => new(KeyOf(link, wanted.Feature), wanted.Version, wanted.ShareCustom, wanted.Excluded.Length == 0
         ? []
         : [.. wanted.Excluded.Select(id => loop.Setup.Catalog.FindLicense(id)?.UniqueId).OfType<string>().Distinct().Order(StringComparer.Ordinal)]);
 
-    private void Checkout(Link link, Message.Checkout request)
+    private void Checkout(Connection link, Message.Checkout request)
     {
         if (!IsValid(request.Wanted) || request.Number <= 0)
         {
@@ -127,7 +127,7 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
             })));
     }
 
-    private void Checkin(Link link, Message.Checkin request)
+    private void Checkin(Connection link, Message.Checkin request)
     {
         var checkin = new Request.Checkin(new(link.Session!.Id, request.Seat), request.Remaining);
         loop.Submit(new Job(
@@ -143,7 +143,7 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
             }));
     }
 
-    private void Borrow(Link link, Message.Borrow request)
+    private void Borrow(Connection link, Message.Borrow request)
     {
         if (!IsValid(request.Wanted) || request.Hours < 1)
         {
@@ -161,7 +161,7 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
             failure => link.Reply(request, failure is null && outcome.Entry is { } entry ? notifier.Lent(link, entry) : Refuse(link, borrow.Wanted, borrow.Count, failure, outcome.Refusal))));
     }
 
-    private void Goodbye(Link link, Message request)
+    private void Goodbye(Connection link, Message request)
     {
         var (session, taken) = (link.Session!, false);
         loop.Submit(new Job(
@@ -180,7 +180,7 @@ internal sealed class SeatDesk(LedgerLoop loop, IJournal journal, SessionTable s
             }));
     }
 
-    private Message Refuse(Link link, WantedFeature demand, int count, LicenseError? failure, Refusal? refusal)
+    private Message Refuse(Connection link, WantedFeature demand, int count, LicenseError? failure, Refusal? refusal)
     {
         var error = failure ?? refusal?.Error;
         if (error is null || failure?.Code == ReturnCode.ServerNotInUse)

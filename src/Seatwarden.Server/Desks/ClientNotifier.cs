@@ -12,7 +12,7 @@ using Seatwarden.Server.Status;
 namespace Seatwarden.Server.Desks;
 
 /// <summary>Tells clients what the ledger decided about them, also when they did not just ask. It runs on the ledger's thread.</summary>
-internal sealed class Notifier(LedgerLoop loop, SessionTable sessions, Denials denials, ServerLog log, TimeProvider time)
+internal sealed class ClientNotifier(LedgerLoop loop, SessionTable sessions, RefusalLog denials, ServerLog log, TimeProvider time)
 {
     private static readonly TimeSpan PositionInterval = TimeSpan.FromSeconds(1);
 
@@ -20,14 +20,14 @@ internal sealed class Notifier(LedgerLoop loop, SessionTable sessions, Denials d
     private bool _queueMoved;
     private long _lastTold;
 
-    public Message Granted(Link link, Entry seat)
+    public Message Granted(Connection link, Entry seat)
     {
         var licenses = LicensesOf(seat);
         var ticket = licenses is [{ GraceHours: not null }, ..] && licenses.All(license => license.GraceHours is not null) ? Sign(link, TicketKind.Grace, Guid.Empty, seat, licenses) : [];
         return licenses.Length == 0 ? Unlicensed(seat) : new Message.Granted([.. licenses.Select(license => license.ToString())], seat.Claims.Any(claim => claim.AboveSoftLimit), ticket);
     }
 
-    public Message Lent(Link link, Entry borrow) =>
+    public Message Lent(Connection link, Entry borrow) =>
         LicensesOf(borrow) is [_, ..] licenses ? new Message.Lent(Sign(link, TicketKind.Borrow, borrow.Id.Session, borrow, licenses)) : Unlicensed(borrow);
 
     public Message Queued(Entry waiter)
@@ -92,7 +92,7 @@ internal sealed class Notifier(LedgerLoop loop, SessionTable sessions, Denials d
 
     private static Message.Refused Unlicensed(Entry entry) => new(new(ReturnCode.FeatureNotFound, $"The license for {FeatureKeys.NameIn(entry.Wanted.FeatureKey)} was taken off the server."));
 
-    private static byte[] Sign(Link link, TicketKind kind, Guid id, Entry entry, Feature[] licenses) =>
+    private static byte[] Sign(Connection link, TicketKind kind, Guid id, Entry entry, Feature[] licenses) =>
         new Ticket(kind, id, link.Binding, entry.Count, entry.Since, entry.Until, [.. licenses.Select(license => license.ToString())], link.Credential.Certificate.RawData).Sign(link.Credential);
 
     /// <summary>Empty if a reload has taken any of them away since the grant.</summary>
@@ -103,9 +103,9 @@ internal sealed class Notifier(LedgerLoop loop, SessionTable sessions, Denials d
         return licenses.Contains(null) ? [] : [.. licenses.OfType<Feature>().Distinct()];
     }
 
-    private void Push(EntryId id, Func<Link, Message> message)
+    private void Push(EntryId id, Func<Connection, Message> message)
     {
-        if (sessions.LinkOf(id.Session) is { } link)
+        if (sessions.ConnectionOf(id.Session) is { } link)
         {
             link.Push(message(link) with { Number = id.Number });
         }

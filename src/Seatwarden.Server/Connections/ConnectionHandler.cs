@@ -17,12 +17,12 @@ using Seatwarden.Server.Status;
 namespace Seatwarden.Server.Connections;
 
 /// <summary>Shakes hands with a new connection, then reads its requests and hands each to the desk that answers it.</summary>
-internal sealed class Reception(Listener listener, LedgerLoop loop, SessionTable sessions, SeatDesk seats, AdminDesk admin, StatusDesk status, HalJournal? hal, ServerLog log)
+internal sealed class ConnectionHandler(Listener listener, LedgerLoop loop, SessionTable sessions, SeatHandler seats, AdminHandler admin, StatusBuilder status, HalJournal? hal, ServerLog log)
 {
     private readonly ConditionalWeakTable<ServerCredential, SslServerAuthenticationOptions> _tls = [];
     private readonly SemaphoreSlim _statusTurns = new(8);
 
-    public async Task ServeAsync(Link link)
+    public async Task ServeAsync(Connection link)
     {
         try
         {
@@ -53,7 +53,7 @@ internal sealed class Reception(Listener listener, LedgerLoop loop, SessionTable
 
     private bool IsPeer(string serverName) => hal is not null && serverName == PeerNetwork.ServerName;
 
-    private SslServerAuthenticationOptions ChooseCredential(Link link, string serverName)
+    private SslServerAuthenticationOptions ChooseCredential(Connection link, string serverName)
     {
         link.Credential = loop.Setup.CredentialOf(serverName) ?? loop.Setup.Credentials[0];
         return _tls.GetValue(link.Credential, credential => new SslServerAuthenticationOptions
@@ -65,7 +65,7 @@ internal sealed class Reception(Listener listener, LedgerLoop loop, SessionTable
         });
     }
 
-    private async ValueTask DispatchAsync(Link link, Message request)
+    private async ValueTask DispatchAsync(Connection link, Message request)
     {
         switch (request)
         {
@@ -93,7 +93,7 @@ internal sealed class Reception(Listener listener, LedgerLoop loop, SessionTable
         }
     }
 
-    private async Task SendStatusAsync(Link link, Message request)
+    private async Task SendStatusAsync(Connection link, Message request)
     {
         log.Write(LogTopic.Status, $"asked by {link.Address}");
         await _statusTurns.WaitAsync();
@@ -101,7 +101,7 @@ internal sealed class Reception(Listener listener, LedgerLoop loop, SessionTable
         {
             if (!link.IsClosed)
             {
-                await JsonSerializer.SerializeAsync(new StatusParts(link, request.Number), await status.ReadAsync(), StatusJson.Default.ServerStatus);
+                await JsonSerializer.SerializeAsync(new StatusPartWriter(link, request.Number), await status.ReadAsync(), StatusJson.Default.ServerStatus);
             }
 
             link.Reply(request, new Message.Done());

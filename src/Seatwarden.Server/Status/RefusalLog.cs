@@ -9,7 +9,7 @@ using Seatwarden.Server.Loop;
 namespace Seatwarden.Server.Status;
 
 /// <summary>Logs each refusal, counts them, and keeps the latest. Counts start at zero with the process.</summary>
-internal sealed class Denials(LedgerLoop loop, ServerLog log, TimeProvider time)
+internal sealed class RefusalLog(LedgerLoop loop, ServerLog log, TimeProvider time)
 {
     private const int Kept = 200;
 

@@ -9,7 +9,7 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Server.Connections;
 
 /// <summary>One TCP connection, from its accept to its close.</summary>
-internal sealed class Link
+internal sealed class Connection
 {
     private const int MaxUnanswered = 64;
 
@@ -19,7 +19,7 @@ internal sealed class Link
     private readonly SendQueue _outbox;
     private volatile bool _isClosed;
 
-    public Link(Socket socket)
+    public Connection(Socket socket)
     {
         _socket = socket;
         socket.NoDelay = true;
