@@ -1,11 +1,13 @@
 using Seatwarden.Licensing;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Connections;
-using Seatwarden.Server.Desks;
+using Seatwarden.Server.Discovery;
 using Seatwarden.Server.Hal;
+using Seatwarden.Server.Handlers;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Status;
 using Seatwarden.Server.Web;
 using Seatwarden.Usage.Records;

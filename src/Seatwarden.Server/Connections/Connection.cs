@@ -5,6 +5,7 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Connections;
 

@@ -2,7 +2,7 @@ using Microsoft.AspNetCore.Http;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
-using Seatwarden.Server.Desks;
+using Seatwarden.Server.Handlers;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;
 

@@ -4,7 +4,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Http;
 using Seatwarden.Licensing;
-using Seatwarden.Server.Desks;
+using Seatwarden.Server.Handlers;
 using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Web;

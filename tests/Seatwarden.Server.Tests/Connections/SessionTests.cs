@@ -3,6 +3,7 @@ using System.Net.Sockets;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Connections;
+using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Tests;
 

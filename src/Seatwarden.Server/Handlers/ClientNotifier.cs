@@ -7,9 +7,10 @@ using Seatwarden.Protocol.Trust;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Status;
 
-namespace Seatwarden.Server.Desks;
+namespace Seatwarden.Server.Handlers;
 
 /// <summary>Tells clients what the ledger decided about them, also when they did not just ask. It runs on the ledger's thread.</summary>
 internal sealed class ClientNotifier(LedgerLoop loop, SessionTable sessions, RefusalLog denials, ServerLog log, TimeProvider time)

@@ -8,9 +8,10 @@ using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Status;
 
-namespace Seatwarden.Server.Desks;
+namespace Seatwarden.Server.Handlers;
 
 /// <summary>Turns an application's requests into jobs for the ledger, and the outcomes into replies.</summary>
 internal sealed class SeatHandler(LedgerLoop loop, IJournal journal, SessionTable sessions, Housekeeping housekeeping, ClientNotifier notifier, RefusalLog denials, TimeProvider time)

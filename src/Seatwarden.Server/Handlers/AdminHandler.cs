@@ -13,7 +13,7 @@ using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 
-namespace Seatwarden.Server.Desks;
+namespace Seatwarden.Server.Handlers;
 
 /// <summary>Checks the admin password and carries out what it allows.</summary>
 internal sealed class AdminHandler(LedgerLoop loop, IJournal journal, Func<Task<string>> reload, Action shutdown, ServerLog log, TimeProvider time)

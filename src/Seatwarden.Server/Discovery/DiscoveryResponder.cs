@@ -4,7 +4,7 @@ using Seatwarden.Hosting;
 using Seatwarden.Protocol.Discovery;
 using Seatwarden.Server.Logging;
 
-namespace Seatwarden.Server.Connections;
+namespace Seatwarden.Server.Discovery;
 
 /// <summary>Tells clients on the local network the TCP port, if they ask for a vendor that this server has.</summary>
 internal sealed class DiscoveryResponder : IDisposable

@@ -1,10 +1,10 @@
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Connections;
-using Seatwarden.Server.Desks;
 using Seatwarden.Server.Journal;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Sessions;
 
-namespace Seatwarden.Server.Loop;
+namespace Seatwarden.Server.Handlers;
 
 /// <summary>What happens because time passes: silent clients go, holds and borrows end, and failed check-ins are tried again.</summary>
 internal sealed class Housekeeping(LedgerLoop loop, SessionTable sessions, ClientNotifier notifier, TimeProvider time) : IDisposable

@@ -1,8 +1,9 @@
 using System.Buffers;
 using System.IO.Pipelines;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Connections;
 
-namespace Seatwarden.Server.Connections;
+namespace Seatwarden.Server.Handlers;
 
 /// <summary>Sends the status piece by piece as it is written, so that a large one is never whole in memory.</summary>
 internal sealed class StatusPartWriter(Connection link, long number) : PipeWriter

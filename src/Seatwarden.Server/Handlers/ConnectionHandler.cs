@@ -7,14 +7,15 @@ using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Server.Desks;
+using Seatwarden.Server.Connections;
 using Seatwarden.Server.Hal;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Status;
 
-namespace Seatwarden.Server.Connections;
+namespace Seatwarden.Server.Handlers;
 
 /// <summary>Shakes hands with a new connection, then reads its requests and hands each to the desk that answers it.</summary>
 internal sealed class ConnectionHandler(Listener listener, LedgerLoop loop, SessionTable sessions, SeatHandler seats, AdminHandler admin, StatusBuilder status, HalJournal? hal, ServerLog log)
