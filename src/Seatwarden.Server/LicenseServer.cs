@@ -5,10 +5,12 @@ using Seatwarden.Server.Discovery;
 using Seatwarden.Server.Hal;
 using Seatwarden.Server.Handlers;
 using Seatwarden.Server.Journal;
+using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Status;
+using Seatwarden.Server.UsageRecording;
 using Seatwarden.Server.Web;
 using Seatwarden.Usage.Records;
 

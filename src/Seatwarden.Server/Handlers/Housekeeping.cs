@@ -3,6 +3,7 @@ using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Sessions;
+using Seatwarden.Server.UsageRecording;
 
 namespace Seatwarden.Server.Handlers;
 

@@ -5,6 +5,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
+using Seatwarden.Server.UsageRecording;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Loop;

@@ -3,13 +3,14 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage;
 using Seatwarden.Usage.Chain;
 using Seatwarden.Usage.Records;
 
-namespace Seatwarden.Server.Journal;
+namespace Seatwarden.Server.UsageRecording;
 
 /// <summary>
 /// Copies commits from the journal to each vendor's usage database, off the ledger's thread. The journal keeps a commit

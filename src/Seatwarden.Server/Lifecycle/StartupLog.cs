@@ -4,8 +4,9 @@ using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
 
-namespace Seatwarden.Server.Logging;
+namespace Seatwarden.Server.Lifecycle;
 
 /// <summary>What the log says when a server starts or reloads.</summary>
 internal static class StartupLog

@@ -2,7 +2,7 @@ using System.Net.Sockets;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 
-namespace Seatwarden.Server.Journal;
+namespace Seatwarden.Server.Lifecycle;
 
 /// <summary>Keeps two servers on one machine from serving one license. The system frees the locks however the process ends.</summary>
 internal sealed class LicenseLocks : IDisposable

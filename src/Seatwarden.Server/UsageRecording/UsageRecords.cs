@@ -3,7 +3,7 @@ using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Usage.Records;
 
-namespace Seatwarden.Server.Journal;
+namespace Seatwarden.Server.UsageRecording;
 
 internal static class UsageRecords
 {

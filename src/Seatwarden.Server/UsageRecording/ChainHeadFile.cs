@@ -2,7 +2,7 @@ using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Usage.Chain;
 
-namespace Seatwarden.Server.Journal;
+namespace Seatwarden.Server.UsageRecording;
 
 /// <summary>Remembers where a usage chain ends, for the day when its file has been moved away.</summary>
 internal sealed class ChainHeadFile

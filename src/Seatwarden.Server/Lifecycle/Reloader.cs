@@ -1,10 +1,10 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
-using Seatwarden.Server.Journal;
+using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 
-namespace Seatwarden.Server.Configuration;
+namespace Seatwarden.Server.Lifecycle;
 
 /// <summary>Rereads the files of a running server. Either all of the new ones take effect, or none.</summary>
 internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLocks locks, ServerLog log)
