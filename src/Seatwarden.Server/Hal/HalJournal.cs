@@ -19,18 +19,18 @@ internal sealed class HalJournal : IJournal
     private readonly CancellationTokenSource _stop = new();
     private readonly PeerNetwork _network;
     private readonly PeerWatch[] _peers;
-    private readonly Admission _admission;
+    private readonly VotingRight _admission;
     private readonly RaftTransport _transport;
     private readonly ServerLog _log;
     private readonly TimeProvider _time;
     private RaftNode _node = null!;
-    private LeaderDesk _leaderDesk = null!;
-    private Office _office = null!;
+    private LeaderHandler _leaderDesk = null!;
+    private ServingRole _office = null!;
     private Task _running = Task.CompletedTask;
 
     private HalJournal(Setup setup, int self, string directory, ServerLog log, TimeProvider time)
     {
-        (_log, _time, _network, _admission) = (log, time, new PeerNetwork(setup, self), new Admission(directory, log));
+        (_log, _time, _network, _admission) = (log, time, new PeerNetwork(setup, self), new VotingRight(directory, log));
         _peers = [.. _network.Others.Select(number => new PeerWatch(_network, number, log, time))];
         _transport = new RaftTransport(_network, self, number => _admission.IsMember && Array.Find(_peers, peer => peer.Number == number)!.Report is not null);
     }
@@ -45,7 +45,7 @@ internal sealed class HalJournal : IJournal
     {
         get
         {
-            var members = _peers.Select(peer => Describe(peer.Number, peer.Report, peer.Misfit)).Append(Describe(_network.Self, Report(), null)).OrderBy(member => member.Number).ToArray();
+            var members = _peers.Select(peer => Describe(peer.Number, peer.Report, peer.WhyRefused)).Append(Describe(_network.Self, Report(), null)).OrderBy(member => member.Number).ToArray();
             return new(_network.Self, Tenure != 0 ? _network.Self : Array.Find(members, member => member.Role == "serving")?.Number, members);
         }
     }
@@ -53,7 +53,7 @@ internal sealed class HalJournal : IJournal
     /// <summary>Commits wait here for the usage database. The Raft log is the durable one.</summary>
     public static JournalFile OpenUsageBacklog(string stateDirectory)
     {
-        Admission.CheckFormat(DirectoryIn(stateDirectory));
+        VotingRight.CheckFormat(DirectoryIn(stateDirectory));
         return new JournalFile(Directory.CreateDirectory(DirectoryIn(stateDirectory)).FullName, syncEveryCommit: false);
     }
 
@@ -71,8 +71,8 @@ internal sealed class HalJournal : IJournal
             throw new LicensingException(ReturnCode.FileReadError, $"{directory} cannot be opened: {e.Message} If it is damaged, move it away while the other two servers are up, and this one rejoins.");
         }
 
-        journal._leaderDesk = new LeaderDesk(journal._node, journal._peers, self, time);
-        journal._office = new Office(journal._network, journal._node, journal._leaderDesk, time, journal.OnTenureChanged);
+        journal._leaderDesk = new LeaderHandler(journal._node, journal._peers, self, time);
+        journal._office = new ServingRole(journal._network, journal._node, journal._leaderDesk, time, journal.OnTenureChanged);
         return journal;
     }
 

@@ -10,7 +10,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, 
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(150);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
 
-    private readonly PeerLine _line = new(network, number);
+    private readonly PeerConnection _line = new(network, number);
     private volatile PeerReport? _report;
     private long _lastHeard = time.GetTimestamp();
     private string? _logged;
@@ -21,7 +21,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, 
     public PeerReport? Report => _report;
 
     /// <summary>Why it is refused, if it is.</summary>
-    public string? Misfit { get; private set; }
+    public string? WhyRefused { get; private set; }
 
     public TimeSpan Silence => time.GetElapsedTime(Volatile.Read(ref _lastHeard));
 
@@ -35,15 +35,15 @@ internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, 
             deadline.CancelAfter(_report is null ? 2 * Patience : Patience);
             try
             {
-                (_report, Misfit) = (await _line.CallAsync(PeerCall.Report, [], PeerReport.Read, deadline.Token), null);
+                (_report, WhyRefused) = (await _line.CallAsync(PeerCall.Report, [], PeerReport.Read, deadline.Token), null);
                 Volatile.Write(ref _lastHeard, time.GetTimestamp());
             }
             catch (ConnectionException e)
             {
-                (_report, Misfit) = (null, e.Error.Code == ReturnCode.BadConfiguration ? e.Error.Message : null);
+                (_report, WhyRefused) = (null, e.Error.Code == ReturnCode.BadConfiguration ? e.Error.Message : null);
             }
 
-            var state = _report is not null ? "is up!" : Misfit is null ? "is down." : $"is refused: {Misfit}.";
+            var state = _report is not null ? "is up!" : WhyRefused is null ? "is down." : $"is refused: {WhyRefused}.";
             if (state != _logged && !stop.IsCancellationRequested)
             {
                 log.Write(LogTopic.Hal, $"Connection with HAL peer {number}, {network.AddressOf(number)}, {_logged = state}");

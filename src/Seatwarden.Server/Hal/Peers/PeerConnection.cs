@@ -6,7 +6,7 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Server.Hal.Peers;
 
 /// <summary>Calls to one peer, one at a time, on a connection that is made again whenever it is needed.</summary>
-internal sealed class PeerLine(PeerNetwork network, int peer)
+internal sealed class PeerConnection(PeerNetwork network, int peer)
 {
     private readonly SemaphoreSlim _turn = new(1);
     private Stream? _stream;

@@ -1,9 +1,10 @@
 using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Hal.Raft;
 
-namespace Seatwarden.Server.Hal.Raft;
+namespace Seatwarden.Server.Hal;
 
 /// <summary>What the Raft leader does for whichever server serves, itself or another.</summary>
-internal sealed class LeaderDesk(RaftNode node, PeerWatch[] peers, int self, TimeProvider time)
+internal sealed class LeaderHandler(RaftNode node, PeerWatch[] peers, int self, TimeProvider time)
 {
     private static readonly TimeSpan FirstIsDead = TimeSpan.FromMilliseconds(900);
     private static readonly TimeSpan FirstIsStuck = TimeSpan.FromSeconds(3);

@@ -9,7 +9,7 @@ namespace Seatwarden.Server.Hal.Raft;
 /// Keeps a server with an empty disk from voting. It may once have acknowledged commits that it has forgotten, and its
 /// vote could elect a peer that never had them. So it first catches up from a leader that the other two agree on.
 /// </summary>
-internal sealed class Admission
+internal sealed class VotingRight
 {
     private const string Header = "Seatwarden HAL state, format ";
     private const int Format = 1;
@@ -22,7 +22,7 @@ internal sealed class Admission
     private long? _target;
     private bool _toldOfWait;
 
-    public Admission(string directory, ServerLog log)
+    public VotingRight(string directory, ServerLog log)
     {
         (_marker, _log) = (Path.Combine(directory, "member"), log);
         _isMember = CheckFormat(directory);

@@ -11,13 +11,13 @@ namespace Seatwarden.Server.Hal;
 /// Server 1's or 2's claim to be the one that serves. Timing decides only when a tenure is begun or given up;
 /// whether a commit or a renewal counts is always decided by the Raft log.
 /// </summary>
-internal sealed class Office(PeerNetwork network, RaftNode node, LeaderDesk ownDesk, TimeProvider time, Action onChange)
+internal sealed class ServingRole(PeerNetwork network, RaftNode node, LeaderHandler ownDesk, TimeProvider time, Action onChange)
 {
     /// <summary>Long enough to sit out an election.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
-    private readonly Dictionary<(int, PeerCall), PeerLine> _lines =
-        network.Others.SelectMany(peer => new[] { (peer, PeerCall.View), (peer, PeerCall.Replicate) }).ToDictionary(key => key, key => new PeerLine(network, key.peer));
+    private readonly Dictionary<(int, PeerCall), PeerConnection> _lines =
+        network.Others.SelectMany(peer => new[] { (peer, PeerCall.View), (peer, PeerCall.Replicate) }).ToDictionary(key => key, key => new PeerConnection(network, key.peer));
 
     private readonly Lock _gate = new();
     private Task _lastView = Task.CompletedTask;
