@@ -39,7 +39,7 @@ internal sealed class Borrowing(ClientContext context, ServerFinder servers)
         {
             try
             {
-                return await session.Offerings.AskAsync(search, wanted => BorrowFromAsync(session, wanted, hours, search.Cancellation)).ConfigureAwait(false);
+                return await session.Licenses.AskAsync(search, wanted => BorrowFromAsync(session, wanted, hours, search.Cancellation)).ConfigureAwait(false);
             }
             catch (LicensingException e) when (e.Code != ReturnCode.FileSaveError)
             {

@@ -5,7 +5,7 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Network;
 
-internal sealed record Greeted(RequestConnection Conversation, Message.Welcome Welcome, Message.Hello Hello, Moment Asked);
+internal sealed record Greeting(RequestConnection Conversation, Message.Welcome Welcome, Message.Hello Hello, Moment Asked);
 
 /// <summary>Finds the server that serves: the only one, or one of a HAL group, which any member names.</summary>
 /// <param name="context">The client.</param>
@@ -25,7 +25,7 @@ internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers
 
     /// <summary>Asks all members side by side, so that a dead one delays nothing. While they choose who serves, it keeps asking.</summary>
     /// <exception cref="LicensingException">None serves, and why.</exception>
-    public async Task<Greeted> DialAsync(TimeSpan timeout, CancellationToken cancellation)
+    public async Task<Greeting> DialAsync(TimeSpan timeout, CancellationToken cancellation)
     {
         using var race = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var deadline = Environment.TickCount64 + (long)timeout.TotalMilliseconds;
@@ -71,7 +71,7 @@ internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers
 
     private static int Weight(LicenseError error) => error.Code == ReturnCode.ServerNotInUse ? 2 : ServerFinder.IsSilence(error) ? 0 : 1;
 
-    private async Task<(ServerAddress Server, Greeted? Greeted, LicenseError? Error)> TryAsync(ServerAddress server, SemaphoreSlim turn, TimeSpan delay, TimeSpan timeout, CancellationToken cancellation)
+    private async Task<(ServerAddress Server, Greeting? Greeted, LicenseError? Error)> TryAsync(ServerAddress server, SemaphoreSlim turn, TimeSpan delay, TimeSpan timeout, CancellationToken cancellation)
     {
         await Task.Delay(delay, cancellation).ConfigureAwait(false);
         RequestConnection? conversation = null;
@@ -92,7 +92,7 @@ internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers
             {
                 case Message.Welcome welcome:
                     (var kept, conversation, owesTurn) = (conversation, null, false);
-                    return (server, new Greeted(kept, welcome, hello, asked), null);
+                    return (server, new Greeting(kept, welcome, hello, asked), null);
                 case Message.NotServing standby:
                     onNotServing(server);
                     return (server, null, new(group.Length > 0 ? ReturnCode.ServerNotInUse : ReturnCode.NoNetworkHost, UserText.OneLine(standby.Reason)));

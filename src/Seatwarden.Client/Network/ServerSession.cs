@@ -12,18 +12,18 @@ internal sealed class ServerSession
     private static readonly TimeSpan CheckinWaitWhileAway = TimeSpan.FromMilliseconds(500);
 
     private readonly Lock _gate = new();
-    private readonly Exchange _exchange = new();
+    private readonly PendingRequests _exchange = new();
     private readonly ClientContext _context;
-    private readonly Lifeline _lifeline;
+    private readonly ConnectionKeeper _lifeline;
 
     public ServerSession(ClientContext context, ServerAddress[] servers)
     {
         _context = context;
-        _lifeline = new Lifeline(context, servers, _gate, _exchange, Receive);
-        Offerings = new Offerings(this, context.Vetting);
+        _lifeline = new ConnectionKeeper(context, servers, _gate, _exchange, Receive);
+        Licenses = new ServerLicenses(this, context.Vetting);
     }
 
-    public Offerings Offerings { get; }
+    public ServerLicenses Licenses { get; }
 
     public ServerAddress[] Servers => _lifeline.Servers;
 
@@ -64,7 +64,7 @@ internal sealed class ServerSession
     }
 
     /// <exception cref="LicensingException">The server refused, or did not answer.</exception>
-    public async Task<Seat> CheckoutAsync(NetworkClaim claim, TimeSpan? queueTimeout, CancellationToken cancellation)
+    public async Task<Seat> CheckoutAsync(NetworkCheckout claim, TimeSpan? queueTimeout, CancellationToken cancellation)
     {
         var started = _context.Options.Time.GetTimestamp();
         lock (_gate)
@@ -113,7 +113,7 @@ internal sealed class ServerSession
     }
 
     /// <summary>Waits a little for the server's word. Without it the request stays open, and goes out with the next connection.</summary>
-    private async Task CheckinAsync(NetworkClaim claim, int remaining)
+    private async Task CheckinAsync(NetworkCheckout claim, int remaining)
     {
         Task answer;
         lock (_gate)
@@ -137,7 +137,7 @@ internal sealed class ServerSession
 
     private void Receive(Message message)
     {
-        NetworkClaim? claim;
+        NetworkCheckout? claim;
         lock (_gate)
         {
             _exchange.Answer(message);
@@ -163,7 +163,7 @@ internal sealed class ServerSession
         }
     }
 
-    private (Standing?, LicenseError?) Vet(NetworkClaim claim, Message message)
+    private (Standing?, LicenseError?) Vet(NetworkCheckout claim, Message message)
     {
         try
         {
@@ -175,7 +175,7 @@ internal sealed class ServerSession
         }
     }
 
-    private void Settle(NetworkClaim claim, Message message, Standing? standing, LicenseError? objection)
+    private void Settle(NetworkCheckout claim, Message message, Standing? standing, LicenseError? objection)
     {
         var number = message.Number;
         if (message is Message.Queued queued)

@@ -48,7 +48,7 @@ internal sealed class NetworkSource(ClientContext context, ServerFinder servers,
     {
         try
         {
-            return await session.Offerings.AskAsync(search, async wanted =>
+            return await session.Licenses.AskAsync(search, async wanted =>
             {
                 if (mode != CheckoutMode.Probe)
                 {
@@ -73,7 +73,7 @@ internal sealed class NetworkSource(ClientContext context, ServerFinder servers,
 
     private async Task<Seat?> TakeAsync(ServerSession session, Search search, WantedSeats wanted, CheckoutMode mode)
     {
-        var claim = new NetworkClaim(context, grace, wanted, mode, search.Options.OnQueued);
+        var claim = new NetworkCheckout(context, grace, wanted, mode, search.Options.OnQueued);
         var seat = await session.CheckoutAsync(claim, search.Options.QueueTimeout, search.Cancellation).ConfigureAwait(false);
         grace.Keep(wanted, claim.GraceTicket);
         return seat;

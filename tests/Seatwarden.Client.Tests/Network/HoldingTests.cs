@@ -174,7 +174,7 @@ public class HoldingTests
     [Fact]
     public void A_checkin_that_crosses_a_greeting_is_sent_after_it()
     {
-        var exchange = new Exchange();
+        var exchange = new PendingRequests();
         var hello = new Message.Hello(default, 2, "ada", "ws1", "", [], [new(7, 3)]);
         exchange.Resume(new(null, new(120, hello.Keep, []), hello, default), "lic1");
 

@@ -56,7 +56,7 @@ public class FaultTests
         }
 
         // On a thread of its own, to knock while the others are still being closed.
-        var isGone = Task.Factory.StartNew(() => last.Stream.ReadByte() < 0 && new Wire(last).IsServerGone(), TaskCreationOptions.LongRunning);
+        var isGone = Task.Factory.StartNew(() => last.Stream.ReadByte() < 0 && new SessionConnection(last).IsServerGone(), TaskCreationOptions.LongRunning);
         site.Server.Kill();
         Assert.True(await isGone.WaitAsync(Wait.Deadline));
     }

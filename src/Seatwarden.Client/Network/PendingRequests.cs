@@ -7,9 +7,9 @@ namespace Seatwarden.Client.Network;
 /// A session's open business with its server: checkouts, and requests that await an answer. All of it is numbered and
 /// safe to repeat, so after a new connection it is simply sent again. Its session calls it under the session's lock.
 /// </summary>
-internal sealed class Exchange
+internal sealed class PendingRequests
 {
-    private readonly Dictionary<long, NetworkClaim> _claims = [];
+    private readonly Dictionary<long, NetworkCheckout> _claims = [];
     private readonly SortedDictionary<long, (Message Request, TaskCompletionSource<Message> Answer)> _requests = [];
     private long _lastNumber;
 
@@ -17,7 +17,7 @@ internal sealed class Exchange
 
     public bool HasSeats => _claims.Values.Any(claim => claim.IsGranted || claim.IsQueued);
 
-    public IEnumerable<NetworkClaim> Claims => _claims.Values;
+    public IEnumerable<NetworkCheckout> Claims => _claims.Values;
 
     public Holding[] Holdings => [.. _claims.Select(pair => new Holding(pair.Key, pair.Value.Count))];
 
@@ -28,9 +28,9 @@ internal sealed class Exchange
 
     public long NextNumber() => ++_lastNumber;
 
-    public NetworkClaim? FindClaim(long number) => _claims.GetValueOrDefault(number);
+    public NetworkCheckout? FindClaim(long number) => _claims.GetValueOrDefault(number);
 
-    public Message Add(NetworkClaim claim)
+    public Message Add(NetworkCheckout claim)
     {
         _claims.Add(claim.Number = NextNumber(), claim);
         return claim.Request;
@@ -54,7 +54,7 @@ internal sealed class Exchange
     }
 
     /// <summary>Only what the greeting listed can be judged by its answer.</summary>
-    public void Resume(Greeted greeted, string place)
+    public void Resume(Greeting greeted, string place)
     {
         var held = greeted.Welcome.Held.Select(holding => holding.Seat).ToHashSet();
         foreach (var (number, count) in greeted.Hello.Keep)
@@ -94,6 +94,6 @@ internal sealed class Exchange
         _requests.Clear();
     }
 
-    private IEnumerable<Message> Wanted(Func<NetworkClaim, bool> which) =>
+    private IEnumerable<Message> Wanted(Func<NetworkCheckout, bool> which) =>
         _claims.Where(pair => pair.Value.IsWanted && which(pair.Value)).OrderBy(pair => pair.Key).Select(pair => pair.Value.Request);
 }

@@ -6,7 +6,7 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Client.Network;
 
 /// <summary>A greeted connection, on which messages come and go at any time.</summary>
-internal sealed class Wire : IDisposable
+internal sealed class SessionConnection : IDisposable
 {
     // SIO_TCP_INITIAL_RTO with no repeats of the SYN, without which Windows takes seconds to report a refusal.
     private const int WindowsRetryControl = unchecked((int)0x98000011);
@@ -16,14 +16,14 @@ internal sealed class Wire : IDisposable
     private readonly RequestConnection _conversation;
     private readonly SendQueue _outbox;
 
-    public Wire(RequestConnection conversation) => (_conversation, _outbox) = (conversation, new SendQueue(conversation.Stream, conversation.Dispose));
+    public SessionConnection(RequestConnection conversation) => (_conversation, _outbox) = (conversation, new SendQueue(conversation.Stream, conversation.Dispose));
 
     public ServerAddress Server => _conversation.Server;
 
     public void Send(Message message) => _outbox.Post(message);
 
     /// <summary>Ends when the connection does.</summary>
-    public async Task ListenAsync(Action<Wire, Message> receive)
+    public async Task ListenAsync(Action<SessionConnection, Message> receive)
     {
         try
         {

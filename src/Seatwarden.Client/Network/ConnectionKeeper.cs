@@ -5,7 +5,7 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Client.Network;
 
 /// <summary>Keeps one session connected: greets, sends heartbeats, dials again and watches the lease.</summary>
-internal sealed class Lifeline
+internal sealed class ConnectionKeeper
 {
     private static readonly TimeSpan GroupPatience = TimeSpan.FromSeconds(1);
 
@@ -14,14 +14,14 @@ internal sealed class Lifeline
     private readonly ClientContext _context;
     private readonly TimeProvider _time;
     private readonly Lock _gate;
-    private readonly Exchange _exchange;
+    private readonly PendingRequests _exchange;
     private readonly Action<Message> _receive;
     private readonly GroupDialer _dialer;
     private readonly Lease _lease;
     private readonly Backoff _backoff;
     private readonly ITimer _timer;
     private readonly TimeSpan _connectionTimeout;
-    private Wire? _wire;
+    private SessionConnection? _wire;
     private ServerAddress _server;
     private Task? _dialing;
     private (long Number, Moment Asked)? _ping;
@@ -31,7 +31,7 @@ internal sealed class Lifeline
     private bool _isHoldingBack;
     private long _attempt;
 
-    public Lifeline(ClientContext context, ServerAddress[] servers, Lock gate, Exchange exchange, Action<Message> receive)
+    public ConnectionKeeper(ClientContext context, ServerAddress[] servers, Lock gate, PendingRequests exchange, Action<Message> receive)
     {
         (_context, _time, _gate, _exchange, _receive, _server) = (context, context.Options.Time, gate, exchange, receive, servers[0]);
         _dialer = new GroupDialer(context, servers, GreetAsync, OnNotServing);
@@ -187,10 +187,10 @@ internal sealed class Lifeline
         return (await conversation.AskAsync(hello, cancellation).ConfigureAwait(false), hello, asked);
     }
 
-    private void Adopt(Greeted greeted)
+    private void Adopt(Greeting greeted)
     {
         _wire?.Dispose();
-        var wire = new Wire(greeted.Conversation);
+        var wire = new SessionConnection(greeted.Conversation);
         (_wire, _server, _dialing, _isSuspect, _ping, _awaitingSince) = (wire, wire.Server, null, false, null, null);
         _backoff.NoteSuccess();
         if (IsClosed)
@@ -249,7 +249,7 @@ internal sealed class Lifeline
         }
     }
 
-    private void OnMessage(Wire wire, Message message)
+    private void OnMessage(SessionConnection wire, Message message)
     {
         lock (_gate)
         {
@@ -278,7 +278,7 @@ internal sealed class Lifeline
         _receive(message);
     }
 
-    private void Drop(Wire wire, Moment? cut)
+    private void Drop(SessionConnection wire, Moment? cut)
     {
         wire.Dispose();
         if (wire == _wire)

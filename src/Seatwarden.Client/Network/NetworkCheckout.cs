@@ -5,7 +5,7 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Client.Network;
 
 /// <summary>One checkout from a server, from its request to its check-in. Its session calls it under the session's lock.</summary>
-internal sealed class NetworkClaim(ClientContext context, GraceSource grace, WantedSeats wanted, CheckoutMode mode, Action<int>? onQueued)
+internal sealed class NetworkCheckout(ClientContext context, GraceSource grace, WantedSeats wanted, CheckoutMode mode, Action<int>? onQueued)
 {
     private readonly TaskCompletionSource<Seat> _granted = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _queued = new(TaskCreationOptions.RunContinuationsAsynchronously);
