@@ -8,22 +8,22 @@ namespace Seatwarden.Client;
 /// <summary>What all of one client's sources have in common.</summary>
 internal sealed class ClientContext
 {
-    public ClientContext(LicenseClientOptions options, SeatRoster roster)
+    public ClientContext(LicenseClientOptions options, OpenSeats roster)
     {
-        (Options, Roster) = (options, roster);
+        (Options, Seats) = (options, roster);
         Settings = new EnvironmentSettings(options);
-        Vetting = new Vetting(options);
+        Validator = new LicenseValidator(options);
         Store = new ClientStore(options.StoreDirectory ?? ClientStore.DefaultDirectory(options.Variables), options.Vendor.Name, options.Machine);
         Clock = new ClockCheck(Store, options.Time);
     }
 
     public LicenseClientOptions Options { get; }
 
-    public SeatRoster Roster { get; }
+    public OpenSeats Seats { get; }
 
     public EnvironmentSettings Settings { get; }
 
-    public Vetting Vetting { get; }
+    public LicenseValidator Validator { get; }
 
     public ClientStore Store { get; }
 

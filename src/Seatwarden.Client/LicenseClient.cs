@@ -14,7 +14,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
 
     private readonly ClientContext _context;
     private readonly ServerFinder _servers;
-    private readonly Borrowing _borrowing;
+    private readonly Borrower _borrowing;
     private readonly ILicenseSource[] _sources;
     private int _disposed;
 
@@ -30,10 +30,10 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     public LicenseClient(LicenseClientOptions options)
     {
         ArgumentNullException.ThrowIfNull(options?.Vendor, nameof(options));
-        _context = new ClientContext(options, new SeatRoster(options.Time, change => SeatChanged?.Invoke(this, change)));
+        _context = new ClientContext(options, new OpenSeats(options.Time, change => SeatChanged?.Invoke(this, change)));
         _servers = new ServerFinder(_context);
         var (borrowed, grace) = (new BorrowedSource(_context), new GraceSource(_context));
-        _borrowing = new Borrowing(_context, _servers);
+        _borrowing = new Borrower(_context, _servers);
         _sources = [borrowed, new EmbeddedSource(_context), new LocalSource(_context), new NetworkSource(_context, _servers, _borrowing, borrowed, grace), grace, new TrialSource(_context)];
     }
 
@@ -60,7 +60,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
             {
                 if (await source.TryAsync(search).ConfigureAwait(false) is { } seat)
                 {
-                    return new(_context.Roster.Add(seat), null);
+                    return new(_context.Seats.Add(seat), null);
                 }
             }
 
@@ -112,7 +112,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         if (Interlocked.Exchange(ref _disposed, 1) == 0)
         {
             var closing = _servers.CloseAsync();
-            await _context.Roster.CloseAsync().ConfigureAwait(false);
+            await _context.Seats.CloseAsync().ConfigureAwait(false);
             await closing.ConfigureAwait(false);
         }
     }

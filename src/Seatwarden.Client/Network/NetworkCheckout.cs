@@ -10,7 +10,7 @@ internal sealed class NetworkCheckout(ClientContext context, GraceSource grace, 
     private readonly TaskCompletionSource<Seat> _granted = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _queued = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Seat? _seat;
-    private Standing? _onServer;
+    private SeatBasis? _onServer;
     private Phase _phase;
     private int _position;
 
@@ -51,20 +51,20 @@ internal sealed class NetworkCheckout(ClientContext context, GraceSource grace, 
         {
             (_phase, _position) = (Phase.Queued, position);
             _queued.TrySetResult();
-            context.Roster.Call(() => onQueued?.Invoke(position));
+            context.Seats.Call(() => onQueued?.Invoke(position));
         }
     }
 
     /// <exception cref="LicensingException">What was granted is not acceptable.</exception>
-    public Standing Accept(Message.Granted granted, string place, Lease lease) =>
-        new(LicenseSource.Network, place, context.Vetting.Accept(granted.Licenses, wanted)) { AboveSoftLimit = granted.AboveSoftLimit, Lease = granted.GraceTicket.Length > 0 ? null : lease };
+    public SeatBasis Accept(Message.Granted granted, string place, Lease lease) =>
+        new(LicenseSource.Network, place, context.Validator.Accept(granted.Licenses, wanted)) { AboveSoftLimit = granted.AboveSoftLimit, Lease = granted.GraceTicket.Length > 0 ? null : lease };
 
-    public void OnGranted(Standing standing, byte[] graceTicket, Func<int, Task> release)
+    public void OnGranted(SeatBasis standing, byte[] graceTicket, Func<int, Task> release)
     {
         (_onServer, GraceTicket) = (standing, graceTicket);
         if (_seat is null)
         {
-            _granted.TrySetResult(_seat = new Seat(context.Roster, standing, Count, release));
+            _granted.TrySetResult(_seat = new Seat(context.Seats, standing, Count, release));
         }
         else if (_phase != Phase.Held)
         {
@@ -85,7 +85,7 @@ internal sealed class NetworkCheckout(ClientContext context, GraceSource grace, 
 
         if (error.Code is ReturnCode.UserRemoved or ReturnCode.NetworkDeny)
         {
-            context.Roster.Call(() => grace.Revoke(wanted.Feature));
+            context.Seats.Call(() => grace.Revoke(wanted.Feature));
         }
 
         if (error.Code == ReturnCode.UserRemoved)
@@ -137,7 +137,7 @@ internal sealed class NetworkCheckout(ClientContext context, GraceSource grace, 
             Task.Run(() => grace.Begin(wanted with { Count = Count }, dryRun: false)).ContinueWith(Begun, TaskScheduler.Default);
         }
 
-        void Begun(Task<Standing> period)
+        void Begun(Task<SeatBasis> period)
         {
             lock (gate)
             {

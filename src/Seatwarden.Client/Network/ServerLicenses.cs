@@ -9,7 +9,7 @@ namespace Seatwarden.Client.Network;
 /// What one server has under each name. Only the client can check a license against its machine and its application,
 /// so it looks first and tells the server which to pass over. No seat is taken just to be given back.
 /// </summary>
-internal sealed class ServerLicenses(ServerSession session, Vetting vetting)
+internal sealed class ServerLicenses(ServerSession session, LicenseValidator vetting)
 {
     private readonly ConcurrentDictionary<string, string[]> _licenses = new(StringComparer.OrdinalIgnoreCase);
 

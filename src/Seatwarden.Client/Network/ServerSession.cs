@@ -20,7 +20,7 @@ internal sealed class ServerSession
     {
         _context = context;
         _lifeline = new ConnectionKeeper(context, servers, _gate, _exchange, Receive);
-        Licenses = new ServerLicenses(this, context.Vetting);
+        Licenses = new ServerLicenses(this, context.Validator);
     }
 
     public ServerLicenses Licenses { get; }
@@ -163,7 +163,7 @@ internal sealed class ServerSession
         }
     }
 
-    private (Standing?, LicenseError?) Vet(NetworkCheckout claim, Message message)
+    private (SeatBasis?, LicenseError?) Vet(NetworkCheckout claim, Message message)
     {
         try
         {
@@ -175,7 +175,7 @@ internal sealed class ServerSession
         }
     }
 
-    private void Settle(NetworkCheckout claim, Message message, Standing? standing, LicenseError? objection)
+    private void Settle(NetworkCheckout claim, Message message, SeatBasis? standing, LicenseError? objection)
     {
         var number = message.Number;
         if (message is Message.Queued queued)

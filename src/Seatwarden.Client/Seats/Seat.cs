@@ -9,9 +9,9 @@ namespace Seatwarden.Client;
 public sealed class Seat : IAsyncDisposable, IDisposable
 {
     private readonly Lock _gate = new();
-    private readonly SeatRoster _roster;
+    private readonly OpenSeats _roster;
     private readonly Func<int, Task>? _release;
-    private volatile Standing _standing;
+    private volatile SeatBasis _standing;
     private volatile int _count;
     private bool _toldOfEnd;
 
@@ -19,7 +19,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     /// <param name="standing">What it rests on.</param>
     /// <param name="count">How many seats.</param>
     /// <param name="release">Gets the count that remains after each check-in.</param>
-    internal Seat(SeatRoster roster, Standing standing, int count, Func<int, Task>? release = null) => (_roster, _standing, _count, _release) = (roster, standing, count, release);
+    internal Seat(OpenSeats roster, SeatBasis standing, int count, Func<int, Task>? release = null) => (_roster, _standing, _count, _release) = (roster, standing, count, release);
 
     /// <summary>Something happened to this seat. Raised in order, on a thread of the pool.</summary>
     public event EventHandler<SeatEventArgs>? Changed;
@@ -79,7 +79,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     public void Dispose() => DisposeAsync().AsTask().GetAwaiter().GetResult();
 
     /// <summary>Callers are the seat's session, under its lock, and the roster's timer.</summary>
-    internal void Report(SeatEventKind kind, string message, Func<Standing, Standing>? change = null)
+    internal void Report(SeatEventKind kind, string message, Func<SeatBasis, SeatBasis>? change = null)
     {
         lock (_roster.Gate)
         {
@@ -118,7 +118,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
 }
 
 /// <summary>What a seat rests on. A network seat's changes when it is lost, restored or carried by grace.</summary>
-internal sealed record Standing(LicenseSource Source, string Place, Feature[] Licenses, DateTimeOffset? Until = null)
+internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] Licenses, DateTimeOffset? Until = null)
 {
     public bool IsHeld { get; init; } = true;
 

@@ -24,14 +24,14 @@ internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
             var record = inUse is not null && Find(search) is { State: BorrowState.Active } active
                 ? active
                 : throw new LicensingException(ReturnCode.FeatureNotFound, "A borrow or its return is not finished, so it cannot be used. Borrow or return it again.");
-            var (ticket, licenses) = Tickets.Open(context, record.Ticket, TicketKind.Borrow, search.Wanted, search.DryRun);
+            var (ticket, licenses) = TicketValidator.Open(context, record.Ticket, TicketKind.Borrow, search.Wanted, search.DryRun);
             if (context.Now >= ticket.Until)
             {
                 throw new LicensingException(ReturnCode.TooLateDate, $"The borrow of {search.Wanted.Feature} ended at {context.Local(ticket.Until)}.");
             }
 
             var held = inUse;
-            var seat = search.Offer(Source, $"until {context.Local(ticket.Until)}", () => new Seat(context.Roster, new Standing(Source, context.Store.Location, licenses, ticket.Until), search.Wanted.Count, remaining =>
+            var seat = search.Offer(Source, $"until {context.Local(ticket.Until)}", () => new Seat(context.Seats, new SeatBasis(Source, context.Store.Location, licenses, ticket.Until), search.Wanted.Count, remaining =>
             {
                 (remaining == 0 ? held : null)?.Dispose();
                 return Task.CompletedTask;

@@ -34,7 +34,7 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
         {
             var seat = Check(feature, search) is { } error
                 ? search.Pass(source, feature.Location, error)
-                : search.Offer(source, feature.Location, () => new Seat(context.Roster, new Standing(source, place, [feature]), search.Wanted.Count));
+                : search.Offer(source, feature.Location, () => new Seat(context.Seats, new SeatBasis(source, place, [feature]), search.Wanted.Count));
             if (seat is not null)
             {
                 return seat;
@@ -54,6 +54,6 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
         ?? (feature.IsNetwork ? new LicenseError(ReturnCode.NotNetworkFeature, $"The license for {feature.Name} is a network license. Give it to lmx-serv, and put port@host in the search path.") : null)
         ?? (feature is { End: not null, SystemClockCheck: true } ? context.Clock.Check(search.DryRun) : null)
         ?? feature.CheckRequest(search.Wanted.Version, context.Now.Day())
-        ?? context.Vetting.Check(feature)
-        ?? MachineTerms.CheckUncounted(feature, context.Vetting.Machine);
+        ?? context.Validator.Check(feature)
+        ?? MachineTerms.CheckUncounted(feature, context.Validator.Machine);
 }

@@ -28,7 +28,7 @@ internal sealed class GraceSource(ClientContext context) : ILicenseSource
             }
 
             var standing = Begin(search.Wanted, search.DryRun);
-            return new(search.Offer(Source, $"until {context.Local(standing.Until!.Value)}", () => new Seat(context.Roster, standing, search.Wanted.Count)));
+            return new(search.Offer(Source, $"until {context.Local(standing.Until!.Value)}", () => new Seat(context.Seats, standing, search.Wanted.Count)));
         }
         catch (LicensingException e)
         {
@@ -38,9 +38,9 @@ internal sealed class GraceSource(ClientContext context) : ILicenseSource
 
     /// <summary>Starts a grace period, or joins the one that is running.</summary>
     /// <exception cref="LicensingException">There is none to be had.</exception>
-    public Standing Begin(WantedSeats wanted, bool dryRun)
+    public SeatBasis Begin(WantedSeats wanted, bool dryRun)
     {
-        var (ticket, licenses) = Tickets.Open(context, Find(context.Store.Read(), wanted.Feature)?.Ticket ?? [], TicketKind.Grace, wanted, dryRun);
+        var (ticket, licenses) = TicketValidator.Open(context, Find(context.Store.Read(), wanted.Feature)?.Ticket ?? [], TicketKind.Grace, wanted, dryRun);
         var now = context.Now;
         if (licenses.Select(license => license.CheckDates(now.Day())).FirstOrDefault(error => error is not null) is { } dates)
         {
@@ -57,7 +57,7 @@ internal sealed class GraceSource(ClientContext context) : ILicenseSource
             }
 
             return now < record.Until
-                ? new Standing(Source, context.Store.Location, licenses, record.Until)
+                ? new SeatBasis(Source, context.Store.Location, licenses, record.Until)
                 : throw new LicensingException(ReturnCode.TooLateDate, $"No server can be reached, and the grace period of {wanted.Feature} ended at {context.Local(record.Until.Value)}. The next can begin at {context.Local(record.NextFrom!.Value)}, after a checkout from the server.");
         });
     }

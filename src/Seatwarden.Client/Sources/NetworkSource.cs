@@ -6,7 +6,7 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Client.Sources;
 
-internal sealed class NetworkSource(ClientContext context, ServerFinder servers, Borrowing borrowing, BorrowedSource borrowed, GraceSource grace) : ILicenseSource
+internal sealed class NetworkSource(ClientContext context, ServerFinder servers, Borrower borrowing, BorrowedSource borrowed, GraceSource grace) : ILicenseSource
 {
     public async ValueTask<Seat?> TryAsync(Search search)
     {

@@ -19,7 +19,7 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
         try
         {
             var standing = Use(trial, search);
-            return new(search.Offer(Source, context.Store.Location, () => new Seat(context.Roster, standing, search.Wanted.Count)));
+            return new(search.Offer(Source, context.Store.Location, () => new Seat(context.Seats, standing, search.Wanted.Count)));
         }
         catch (LicensingException e)
         {
@@ -27,7 +27,7 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
         }
     }
 
-    private Standing Use(Trial trial, Search search)
+    private SeatBasis Use(Trial trial, Search search)
     {
         var (machine, vendor, now) = (context.Options.Machine, context.Options.Vendor.Name, context.Now);
         var refusal = (trial.Days ?? trial.Uses) is null || trial.Days is < 1 or > TrialRecord.MaxDays || trial.Uses < 1 ? new(ReturnCode.InvalidParameter, $"A trial needs Days from 1 to {TrialRecord.MaxDays}, or Uses of 1 or more.")
@@ -49,7 +49,7 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
             }
 
             var terms = new FeatureTerms(trial.Feature, [("VENDOR", vendor), ("VERSION", search.Options.Version is null ? "1.0" : search.Wanted.Version.ToString())]);
-            return new Standing(Source, context.Store.Location, [new Feature(terms)], record.Until) { UsesLeft = trial.Uses - ++record.Uses };
+            return new SeatBasis(Source, context.Store.Location, [new Feature(terms)], record.Until) { UsesLeft = trial.Uses - ++record.Uses };
         });
     }
 }

@@ -1,7 +1,7 @@
 namespace Seatwarden.Client.Seats;
 
 /// <summary>A client's open seats. It watches their dates, and calls the application in order and outside every lock.</summary>
-internal sealed class SeatRoster(TimeProvider time, Action<SeatEventArgs> onChange)
+internal sealed class OpenSeats(TimeProvider time, Action<SeatEventArgs> onChange)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 

@@ -11,7 +11,7 @@ namespace Seatwarden.Client.Away;
 /// Borrows and returns. The store learns of each step before the server does and the ticket is usable only in between,
 /// so a crash anywhere may strand a seat until the next try, but never leaves it usable on both sides.
 /// </summary>
-internal sealed class Borrowing(ClientContext context, ServerFinder servers)
+internal sealed class Borrower(ClientContext context, ServerFinder servers)
 {
     /// <returns>When the borrow ends, or null with the reasons noted in the search.</returns>
     public async Task<DateTimeOffset?> BorrowAsync(Search search, int hours)
@@ -89,7 +89,7 @@ internal sealed class Borrowing(ClientContext context, ServerFinder servers)
 
         try
         {
-            var (ticket, _) = Tickets.Open(context, lent.Ticket, TicketKind.Borrow, wanted, dryRun: false);
+            var (ticket, _) = TicketValidator.Open(context, lent.Ticket, TicketKind.Borrow, wanted, dryRun: false);
             Save(record with { State = BorrowState.Active, Ticket = lent.Ticket, Until = ticket.Until });
             return ticket.Until;
         }

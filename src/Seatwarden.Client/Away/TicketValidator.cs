@@ -4,7 +4,7 @@ using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Client.Away;
 
-internal static class Tickets
+internal static class TicketValidator
 {
     /// <summary>Checks all that borrow and grace tickets have in common.</summary>
     /// <exception cref="LicensingException">The ticket is not good for this request, here.</exception>
@@ -16,7 +16,7 @@ internal static class Tickets
             throw new LicensingException(ReturnCode.BadHostid, "The ticket was made for another machine or user.");
         }
 
-        var licenses = context.Vetting.Accept(ticket.Licenses, wanted);
+        var licenses = context.Validator.Accept(ticket.Licenses, wanted);
         var error = (licenses.Any(license => license.SystemClockCheck) ? context.Clock.Check(dryRun, alsoSeen: ticket.Issued) : null)
             ?? (wanted.Count > ticket.Count ? new(ReturnCode.NotEnoughLicenses, $"The ticket is for {ticket.Count} seat(s) of {wanted.Feature}, and {wanted.Count} were asked for.") : null);
         return error is null ? (ticket, licenses) : throw new LicensingException(error);

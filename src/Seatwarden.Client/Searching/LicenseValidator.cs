@@ -8,7 +8,7 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Client.Searching;
 
 /// <summary>Whether a license is genuine and may be used by this application on this machine, wherever it came from.</summary>
-internal sealed class Vetting(LicenseClientOptions options)
+internal sealed class LicenseValidator(LicenseClientOptions options)
 {
     private readonly ConcurrentDictionary<string, Feature> _genuine = new();
 
