@@ -1,4 +1,5 @@
-using Seatwarden.Client.Away;
+using Seatwarden.Client.Borrowing;
+using Seatwarden.Client.Context;
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;

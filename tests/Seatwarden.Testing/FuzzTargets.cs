@@ -1,7 +1,7 @@
 using System.Net;
 using System.Text;
-using Seatwarden.Client.Away;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Store;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;

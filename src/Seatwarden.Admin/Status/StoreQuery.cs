@@ -1,4 +1,4 @@
-using Seatwarden.Client.Away;
+using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;

@@ -1,3 +1,4 @@
+using Seatwarden.Client.Context;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Trust;

@@ -1,3 +1,4 @@
+using Seatwarden.Client.Leases;
 using Seatwarden.Licensing;
 
 namespace Seatwarden.Client.Network;

@@ -1,3 +1,5 @@
+using Seatwarden.Client.Context;
+using Seatwarden.Client.Leases;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;

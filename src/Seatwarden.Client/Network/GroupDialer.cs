@@ -1,3 +1,5 @@
+using Seatwarden.Client.Context;
+using Seatwarden.Client.Leases;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;

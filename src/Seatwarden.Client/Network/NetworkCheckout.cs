@@ -1,3 +1,6 @@
+using Seatwarden.Client.Context;
+using Seatwarden.Client.Leases;
+using Seatwarden.Client.Seats;
 using Seatwarden.Client.Sources;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;

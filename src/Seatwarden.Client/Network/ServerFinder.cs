@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using Seatwarden.Client.Context;
 using Seatwarden.Client.Searching;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Discovery;

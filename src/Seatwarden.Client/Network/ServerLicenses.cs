@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Validation;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 

@@ -1,4 +1,6 @@
 using System.Security.Cryptography;
+using Seatwarden.Client.Context;
+using Seatwarden.Client.Seats;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;

@@ -1,4 +1,3 @@
-using Seatwarden.Client.Network;
 using Seatwarden.Client.Seats;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
@@ -115,17 +114,4 @@ public sealed class Seat : IAsyncDisposable, IDisposable
 
         return _release?.Invoke(remaining) ?? Task.CompletedTask;
     }
-}
-
-/// <summary>What a seat rests on. A network seat's changes when it is lost, restored or carried by grace.</summary>
-internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] Licenses, DateTimeOffset? Until = null)
-{
-    public bool IsHeld { get; init; } = true;
-
-    /// <summary>Asked directly, since the event of a loss waits for a timer and a thread. Null where GRACE may take over.</summary>
-    public Lease? Lease { get; init; }
-
-    public bool AboveSoftLimit { get; init; }
-
-    public int? UsesLeft { get; init; }
 }

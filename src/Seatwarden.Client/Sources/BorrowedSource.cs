@@ -1,5 +1,8 @@
 using Seatwarden.Client.Away;
+using Seatwarden.Client.Context;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Seats;
+using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Trust;
 

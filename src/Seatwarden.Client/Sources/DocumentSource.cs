@@ -1,4 +1,6 @@
+using Seatwarden.Client.Context;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Seats;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;

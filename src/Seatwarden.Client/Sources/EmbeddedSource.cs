@@ -1,3 +1,4 @@
+using Seatwarden.Client.Context;
 using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Client.Sources;

@@ -1,6 +1,9 @@
 using Seatwarden.Client.Away;
+using Seatwarden.Client.Context;
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Seats;
+using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;

@@ -1,3 +1,4 @@
+using Seatwarden.Client.Context;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;

@@ -1,5 +1,7 @@
-using Seatwarden.Client.Away;
+using Seatwarden.Client.Context;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Seats;
+using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
 

@@ -1,3 +1,4 @@
+using Seatwarden.Client.Leases;
 using Seatwarden.Client.Network;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;

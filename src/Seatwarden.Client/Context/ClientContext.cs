@@ -1,9 +1,10 @@
-using Seatwarden.Client.Away;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
+using Seatwarden.Client.Store;
+using Seatwarden.Client.Validation;
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Client;
+namespace Seatwarden.Client.Context;
 
 /// <summary>What all of one client's sources have in common.</summary>
 internal sealed class ClientContext

@@ -1,7 +1,7 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Client.Away;
+namespace Seatwarden.Client.Store;
 
 /// <summary>Notices a clock that was set back. It compares instants, so summer time and travel mean nothing to it.</summary>
 internal sealed class ClockCheck(ClientStore store, TimeProvider time)

@@ -1,11 +1,14 @@
+using Seatwarden.Client.Away;
+using Seatwarden.Client.Context;
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Protocol.Trust;
 
-namespace Seatwarden.Client.Away;
+namespace Seatwarden.Client.Borrowing;
 
 /// <summary>
 /// Borrows and returns. The store learns of each step before the server does and the ticket is usable only in between,

@@ -6,7 +6,7 @@ using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Client.Away;
+namespace Seatwarden.Client.Store;
 
 /// <summary>One user's file for one vendor. It is replaced whole, changed under a lock, and sealed to this machine and user.</summary>
 internal sealed class ClientStore(string directory, string vendor, Machine machine)

@@ -1,7 +1,7 @@
 using System.Text.Json.Serialization;
 using Seatwarden.Protocol.Transport;
 
-namespace Seatwarden.Client.Away;
+namespace Seatwarden.Client.Store;
 
 /// <summary>What the client store holds for one vendor. These names are stored: a change is a new format.</summary>
 internal sealed class StoreContent

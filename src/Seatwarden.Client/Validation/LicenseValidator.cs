@@ -5,7 +5,7 @@ using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 
-namespace Seatwarden.Client.Searching;
+namespace Seatwarden.Client.Validation;
 
 /// <summary>Whether a license is genuine and may be used by this application on this machine, wherever it came from.</summary>
 internal sealed class LicenseValidator(LicenseClientOptions options)

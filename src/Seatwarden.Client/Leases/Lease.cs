@@ -1,12 +1,4 @@
-namespace Seatwarden.Client.Network;
-
-/// <summary>A moment by both clocks: the steady one stands still while a laptop sleeps, and the calendar can be set back.</summary>
-internal readonly record struct Moment(long Timestamp, DateTimeOffset Utc)
-{
-    public static Moment Now(TimeProvider time) => new(time.GetTimestamp(), time.GetUtcNow());
-
-    public TimeSpan Age(TimeProvider time) => TimeSpan.FromTicks(Math.Max(time.GetElapsedTime(Timestamp).Ticks, (time.GetUtcNow() - Utc).Ticks));
-}
+namespace Seatwarden.Client.Leases;
 
 /// <summary>How long the server is sure to keep this session's seats. It errs early, and any thread may read it.</summary>
 internal sealed class Lease(TimeProvider time)
