@@ -80,7 +80,7 @@ internal sealed class ServerCommand
 
     private void ChangeService(ParseResult result, ServiceDefinition service)
     {
-        var host = ServiceHost.OfSystem(result.GetValue(_serviceUser), result.GetValue(_unitDirectory))
+        var host = ServiceManager.OfSystem(result.GetValue(_serviceUser), result.GetValue(_unitDirectory))
             ?? throw new LicensingException(ReturnCode.NotImplemented, "Services are for systemd and Windows. Here, start lmx-serv from launchd, or with -background.");
         if (result.GetValue(_install))
         {

@@ -16,7 +16,7 @@ internal sealed class App : Application
             var settings = Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData, Environment.SpecialFolderOption.DoNotVerify), "seatwarden");
             desktop.MainWindow = new MainWindow(
                 new LicensePathSetting(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile)),
-                new ServerRoster(settings, OperatingSystem.IsWindows() || SystemdServices.IsBooted ? ServiceHost.OfSystem() : null));
+                new ManagedServers(settings, OperatingSystem.IsWindows() || SystemdServices.IsBooted ? ServiceManager.OfSystem() : null));
         }
     }
 }

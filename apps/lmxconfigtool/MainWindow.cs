@@ -6,7 +6,7 @@ namespace Seatwarden.Apps.LmxConfigTool;
 
 internal sealed class MainWindow : Window
 {
-    public MainWindow(LicensePathSetting path, ServerRoster servers)
+    public MainWindow(LicensePathSetting path, ManagedServers servers)
     {
         (Title, Width, Height, MinWidth, MinHeight) = ("Seatwarden Configuration Tool", 880, 660, 720, 600);
         (string Title, Tab Tab)[] tabs = [("Hostid", new HostIdTab()), ("License path", new LicensePathTab(path)), ("Servers", new ServersTab(servers)), ("Query", new QueryTab()), ("Activation", new ActivationTab())];

@@ -18,9 +18,9 @@ internal sealed class Desk
 {
     private readonly Control _tab;
 
-    public Desk(string title, Scratch home, ServiceHost system = null)
+    public Desk(string title, Scratch home, ServiceManager system = null)
     {
-        Window = new MainWindow(new LicensePathSetting(home.Root), new ServerRoster(home["settings"], system));
+        Window = new MainWindow(new LicensePathSetting(home.Root), new ManagedServers(home["settings"], system));
         Window.Show();
         var tabs = (TabControl)Window.Content;
         tabs.SelectedItem = tabs.Items.Cast<TabItem>().Single(item => (string)item.Header == title);

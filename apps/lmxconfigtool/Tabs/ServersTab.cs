@@ -5,7 +5,7 @@ namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
 internal sealed class ServersTab : Tab
 {
-    private readonly ServerRoster _roster;
+    private readonly ManagedServers _roster;
     private readonly TextBox _name = Input("Name", "Optional; the program's name by default");
     private readonly TextBox _program = Input("Server program", "lmx-serv, or your vendor's lmx-serv-vendor");
     private readonly TextBox _config = Input("Configuration", "lmx-serv.cfg, if there is one");
@@ -16,7 +16,7 @@ internal sealed class ServersTab : Tab
     private readonly TextBox _log = Output("Log");
     private List<ManagedServer> _servers = [];
 
-    public ServersTab(ServerRoster roster)
+    public ServersTab(ManagedServers roster)
     {
         _roster = roster;
         (_asService.IsChecked, _asService.IsEnabled) = (roster.HasSystemServices, roster.HasSystemServices && !OperatingSystem.IsWindows());
@@ -24,8 +24,8 @@ internal sealed class ServersTab : Tab
             [
                 Field(_program, Browse(_program)), Field(_config, Browse(_config)), Field(_license, Browse(_license)), Field(_logFile, Note("Name"), _name), Row(Action("New server", AddAsync), _asService), _list,
                 Row(
-                    Action("Start", () => ChangeAsync("started", server => roster.HostOf(server).Start(server.Service.Name))),
-                    Action("Stop", () => ChangeAsync("stopped", server => roster.HostOf(server).Stop(server.Service.Name))),
+                    Action("Start", () => ChangeAsync("started", server => roster.ManagerOf(server).Start(server.Service.Name))),
+                    Action("Stop", () => ChangeAsync("stopped", server => roster.ManagerOf(server).Stop(server.Service.Name))),
                     Action("Remove", () => ChangeAsync("removed, and its files are kept", roster.Remove)),
                     Action("Open log", OpenLogAsync)),
             ],
@@ -55,7 +55,7 @@ internal sealed class ServersTab : Tab
     private async Task<string> OpenLogAsync()
     {
         var server = Selected;
-        (var path, _log.Text) = await Task.Run(() => ServerRoster.ReadLog(server));
+        (var path, _log.Text) = await Task.Run(() => ManagedServers.ReadLog(server));
         _log.CaretIndex = _log.Text.Length;
         return $"The end of {path}";
     }
@@ -63,7 +63,7 @@ internal sealed class ServersTab : Tab
     private async Task<string> RefreshAsync(string said, int? select = null)
     {
         var index = select ?? Math.Max(0, _list.SelectedIndex);
-        var servers = await Task.Run(() => _roster.Read().ConvertAll(server => (Server: server, IsRunning: _roster.HostOf(server).IsRunning(server.Service.Name))));
+        var servers = await Task.Run(() => _roster.Read().ConvertAll(server => (Server: server, IsRunning: _roster.ManagerOf(server).IsRunning(server.Service.Name))));
         _servers = servers.ConvertAll(found => found.Server);
         _list.ItemsSource = servers.ConvertAll(found => $"{found.Server.Service.Name}  ·  {(found.IsRunning ? "running" : "stopped")}  ·  {found.Server.Service.ConfigFile ?? found.Server.Service.Program}");
         _list.SelectedIndex = Math.Min(index, servers.Count - 1);

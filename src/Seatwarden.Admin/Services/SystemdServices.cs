@@ -5,7 +5,7 @@ namespace Seatwarden.Admin.Services;
 
 /// <param name="user">Whom the service runs as. The default is whoever called sudo.</param>
 /// <param name="unitDirectory">Another place for the unit file, in which case systemd is not told.</param>
-internal sealed class SystemdServices(string? user, string? unitDirectory) : ServiceHost
+internal sealed class SystemdServices(string? user, string? unitDirectory) : ServiceManager
 {
     private const string Mark = "# Written by lmx-serv -install_service.";
 

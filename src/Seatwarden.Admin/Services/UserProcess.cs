@@ -8,7 +8,7 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Admin.Services;
 
 /// <summary>One server that runs in the background as this user. It needs no rights, and does not start with the machine.</summary>
-internal sealed partial class UserProcess(ServiceDefinition service, string directory) : ServiceHost
+internal sealed partial class UserProcess(ServiceDefinition service, string directory) : ServiceManager
 {
     private const int Terminate = 15;
 

@@ -8,7 +8,7 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Admin.Services;
 
 [SupportedOSPlatform("windows")]
-internal sealed partial class WindowsServices : ServiceHost
+internal sealed partial class WindowsServices : ServiceManager
 {
     private const int AccessDenied = 5;
     private const int ManagerCreateService = 2;

@@ -158,7 +158,7 @@ public sealed class OldDataTests : IDisposable
         var list = New("ServerRoster", Files.Root, null);
         list.GetType().GetMethod("Add").Invoke(list, [New("ManagedServer", service, false)]);
 
-        var read = Assert.Single(new ServerRoster(Files.Root, null).Read());
+        var read = Assert.Single(new ManagedServers(Files.Root, null).Read());
         Assert.Equal(("acme", program, false), (read.Service.Name, read.Service.Program, read.IsSystemService));
         Assert.Equal(["-config", _site.ConfigFile, "-licpath", Files["acme.lic"], "-logfile", Files["my.log"], "-port", "7000"], read.Service.Arguments());
 

@@ -40,7 +40,7 @@ public sealed class StoredDataTests : IAsyncLifetime
         Assert.Equal("1B5819B77282137207579CE77E24FF41AA024E8E60D68A2E", features[0].UniqueId);
         var order = orders.All().Single();
         Assert.Equal(orders.ActivationsOf(order).Single().License, orders.Activate(order, HostId.ParseList("LONG=7"), [], key));
-        Assert.Equal("sample", new ServerRoster(Files.Root, null).Read().Single().Service.Name);
+        Assert.Equal("sample", new ManagedServers(Files.Root, null).Read().Single().Service.Name);
     }
 
     [Fact]
@@ -110,7 +110,7 @@ public sealed class StoredDataTests : IAsyncLifetime
             "sample.key" => SigningKey.Load(Files[name], () => "sample"),
             "sample.pub" => VendorKey.Load(Files[name]),
             "sample.store" => await _site.Client(Options).BorrowAsync("solver", 1),
-            "servers.json" => new ServerRoster(Files.Root, null).Read(),
+            "servers.json" => new ManagedServers(Files.Root, null).Read(),
             "orders.db" => new OrderBook(Files[name], create: true, _site.Time),
             "hal1/hal/member" => HalJournal.OpenUsageBacklog(Files["hal1"]),
             _ => (object)await _site.StartAsync(),

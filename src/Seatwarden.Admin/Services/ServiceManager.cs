@@ -3,10 +3,10 @@ using Seatwarden.Licensing;
 namespace Seatwarden.Admin.Services;
 
 /// <summary>Something that keeps servers running. Every method throws <see cref="LicensingException"/> with the cause.</summary>
-internal abstract class ServiceHost
+internal abstract class ServiceManager
 {
     /// <summary>The operating system's own, if Seatwarden knows it.</summary>
-    public static ServiceHost? OfSystem(string? user = null, string? unitDirectory = null) =>
+    public static ServiceManager? OfSystem(string? user = null, string? unitDirectory = null) =>
         OperatingSystem.IsWindows() ? new WindowsServices() : OperatingSystem.IsLinux() ? new SystemdServices(user, unitDirectory) : null;
 
     /// <returns>What was done, and what comes next.</returns>

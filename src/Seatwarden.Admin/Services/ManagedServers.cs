@@ -8,14 +8,14 @@ namespace Seatwarden.Admin.Services;
 
 internal sealed record ManagedServer(ServiceDefinition Service, bool IsSystemService);
 
-internal sealed record RosterFile(int Format, List<ManagedServer> Servers);
+internal sealed record ManagedServersFile(int Format, List<ManagedServer> Servers);
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, WriteIndented = true, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
-[JsonSerializable(typeof(RosterFile))]
-internal sealed partial class RosterJson : JsonSerializerContext;
+[JsonSerializable(typeof(ManagedServersFile))]
+internal sealed partial class ManagedServersJson : JsonSerializerContext;
 
 /// <summary>The servers that this user set up in the configuration tool.</summary>
-internal sealed class ServerRoster(string directory, ServiceHost? system)
+internal sealed class ManagedServers(string directory, ServiceManager? system)
 {
     private const int Format = 1;
     private const int LogTailBytes = 64 * 1024;
@@ -31,7 +31,7 @@ internal sealed class ServerRoster(string directory, ServiceHost? system)
         {
             using var json = JsonDocument.Parse(File.Exists(Location) ? TextFile.Read(Location) : """{"format":1,"servers":[]}""");
             StoredFormat.RefuseNewer(Location, json.RootElement.GetProperty("format").GetInt32(), Format);
-            return json.Deserialize(RosterJson.Default.RosterFile)!.Servers;
+            return json.Deserialize(ManagedServersJson.Default.ManagedServersFile)!.Servers;
         }
         catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException)
         {
@@ -39,7 +39,7 @@ internal sealed class ServerRoster(string directory, ServiceHost? system)
         }
     }
 
-    public ServiceHost HostOf(ManagedServer server) => server.IsSystemService
+    public ServiceManager ManagerOf(ManagedServer server) => server.IsSystemService
         ? system ?? throw new LicensingException(ReturnCode.NotImplemented, "This system has no service manager that Seatwarden knows.")
         : new UserProcess(server.Service, directory);
 
@@ -60,14 +60,14 @@ internal sealed class ServerRoster(string directory, ServiceHost? system)
         }
 
         ServiceDefinition.CheckName(service.Name);
-        var done = HostOf(server).Install(server.Service);
+        var done = ManagerOf(server).Install(server.Service);
         Write([.. servers, server]);
         return done;
     }
 
     public void Remove(ManagedServer server)
     {
-        HostOf(server).Uninstall(server.Service.Name);
+        ManagerOf(server).Uninstall(server.Service.Name);
         Write(Read().FindAll(known => known.Service.Name != server.Service.Name));
     }
 
@@ -87,5 +87,5 @@ internal sealed class ServerRoster(string directory, ServiceHost? system)
             ?? throw new LicensingException(ReturnCode.BadConfiguration, $"The server would not start. {output}");
     }
 
-    private void Write(List<ManagedServer> servers) => AtomicFile.Write(Location, JsonSerializer.Serialize(new RosterFile(Format, servers), RosterJson.Default.RosterFile), overwrite: true);
+    private void Write(List<ManagedServer> servers) => AtomicFile.Write(Location, JsonSerializer.Serialize(new ManagedServersFile(Format, servers), ManagedServersJson.Default.ManagedServersFile), overwrite: true);
 }
