@@ -1,4 +1,4 @@
-using Seatwarden.Admin.Control;
+using Seatwarden.Admin.Activating;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxEndUtil;

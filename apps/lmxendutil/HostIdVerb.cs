@@ -1,4 +1,4 @@
-using Seatwarden.Admin.Status;
+using Seatwarden.Admin.Reports;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 

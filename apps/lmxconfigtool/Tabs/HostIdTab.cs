@@ -1,5 +1,5 @@
 using Avalonia.Input.Platform;
-using Seatwarden.Admin.Status;
+using Seatwarden.Admin.Reports;
 using Seatwarden.Licensing.Machines;
 
 namespace Seatwarden.Apps.LmxConfigTool.Tabs;

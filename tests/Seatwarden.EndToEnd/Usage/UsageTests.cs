@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Seatwarden.Admin.Status;
+using Seatwarden.Admin.Reports;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;

@@ -3,7 +3,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Usage;
 
-namespace Seatwarden.Admin.Status;
+namespace Seatwarden.Admin.Reports;
 
 /// <summary>-readusagedb: prints every row, in flat memory, and verifies them.</summary>
 internal static class UsagePrinter

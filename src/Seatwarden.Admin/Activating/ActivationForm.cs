@@ -4,7 +4,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Admin.Control;
+namespace Seatwarden.Admin.Activating;
 
 /// <summary>An activation as a person types it, on a command line or in a window.</summary>
 internal sealed record ActivationForm(string Url, string OrderId, string? HostIds, string? ProxyHost, string? ProxyPort, string? ProxyUser, string? ProxyPassword)

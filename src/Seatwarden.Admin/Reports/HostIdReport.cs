@@ -1,7 +1,7 @@
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Admin.Status;
+namespace Seatwarden.Admin.Reports;
 
 /// <summary>-hostid. All of it is valid inside a template's FEATURE block: one directive, and the rest comments.</summary>
 internal static class HostIdReport
