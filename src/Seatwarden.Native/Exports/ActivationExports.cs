@@ -2,7 +2,8 @@ using System.Net;
 using System.Runtime.InteropServices;
 using Seatwarden.Client;
 using Seatwarden.Licensing;
-using static Seatwarden.Native.Boundary;
+using Seatwarden.Native.Interop;
+using static Seatwarden.Native.Interop.Boundary;
 
 namespace Seatwarden.Native.Exports;
 

@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
 using Seatwarden.Client;
-using static Seatwarden.Native.Boundary;
+using Seatwarden.Native.Interop;
+using Seatwarden.Native.Objects;
+using static Seatwarden.Native.Interop.Boundary;
 
 namespace Seatwarden.Native.Exports;
 

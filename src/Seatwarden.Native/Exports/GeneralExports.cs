@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Seatwarden.Licensing;
-using static Seatwarden.Native.Boundary;
+using Seatwarden.Native.Interop;
+using static Seatwarden.Native.Interop.Boundary;
 
 namespace Seatwarden.Native.Exports;
 

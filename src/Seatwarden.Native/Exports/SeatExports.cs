@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
-using static Seatwarden.Native.Boundary;
+using Seatwarden.Native.Interop;
+using Seatwarden.Native.Objects;
+using static Seatwarden.Native.Interop.Boundary;
 
 namespace Seatwarden.Native.Exports;
 

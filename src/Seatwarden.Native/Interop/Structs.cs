@@ -1,4 +1,4 @@
-namespace Seatwarden.Native;
+namespace Seatwarden.Native.Interop;
 
 // The structs of seatwarden.h, field for field. C fills them in.
 #pragma warning disable CS0649

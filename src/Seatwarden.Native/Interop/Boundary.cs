@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Seatwarden.Licensing;
 
-namespace Seatwarden.Native;
+namespace Seatwarden.Native.Interop;
 
 /// <summary>Where C's pointers become values, and exceptions become return codes.</summary>
 internal static unsafe class Boundary

@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
 using Seatwarden.Client;
 using Seatwarden.Licensing;
+using Seatwarden.Native.Interop;
 
-namespace Seatwarden.Native;
+namespace Seatwarden.Native.Objects;
 
 /// <summary>An sw_seat, and the sw_features that were lent from it.</summary>
 internal sealed class NativeSeat

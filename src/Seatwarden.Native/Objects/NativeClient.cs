@@ -1,9 +1,10 @@
 using Seatwarden.Client;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
-using static Seatwarden.Native.Boundary;
+using Seatwarden.Native.Interop;
+using static Seatwarden.Native.Interop.Boundary;
 
-namespace Seatwarden.Native;
+namespace Seatwarden.Native.Objects;
 
 /// <summary>An sw_client: the SDK's client, with C's callbacks plugged in.</summary>
 internal sealed unsafe class NativeClient : IDisposable

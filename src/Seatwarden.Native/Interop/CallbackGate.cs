@@ -1,4 +1,4 @@
-namespace Seatwarden.Native;
+namespace Seatwarden.Native.Interop;
 
 /// <summary>Lets callbacks through one at a time, and none once it is disposed, when C may free their context.</summary>
 internal sealed class CallbackGate : IDisposable

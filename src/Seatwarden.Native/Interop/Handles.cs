@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace Seatwarden.Native;
+namespace Seatwarden.Native.Interop;
 
 /// <summary>What C holds are numbers that are never used twice, so a stale or wrong one is an error and not a crash.</summary>
 internal static class Handles
