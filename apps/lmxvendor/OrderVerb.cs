@@ -1,7 +1,7 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Vendor;
+using Seatwarden.Vendor.Formatting;
 using Seatwarden.Vendor.Issuing;
 using Seatwarden.Vendor.Orders;
 
@@ -23,7 +23,7 @@ internal static class OrderVerb
         Release(),
     };
 
-    private static OrderBook Open(ParseResult result, bool create = false) => new(result.GetRequiredValue(Orders), create, TimeProvider.System);
+    private static OrderDatabase Open(ParseResult result, bool create = false) => new(result.GetRequiredValue(Orders), create, TimeProvider.System);
 
     private static Command Add()
     {
@@ -75,7 +75,7 @@ internal static class OrderVerb
         });
     }
 
-    private static Command OfOrder(Command command, Action<OrderBook, Order, ParseResult> act)
+    private static Command OfOrder(Command command, Action<OrderDatabase, Order, ParseResult> act)
     {
         command.Add(Id);
         command.Add(Orders);
@@ -87,20 +87,20 @@ internal static class OrderVerb
         return command;
     }
 
-    private static void SetDisabled(OrderBook book, Order order, bool disabled)
+    private static void SetDisabled(OrderDatabase book, Order order, bool disabled)
     {
         book.SetDisabled(order, disabled);
         Console.WriteLine($"{order.Id} is {(disabled ? "disabled" : "enabled")}.");
     }
 
-    private static void Show(OrderBook book, Order order) => CommandLine.Print(string.Join(
+    private static void Show(OrderDatabase book, Order order) => CommandLine.Print(string.Join(
         '\n',
         Table(book, [order]),
         $"Hostid types: {order.TypeNames}\nDeactivation: {(order.AllowsDeactivation ? "allowed" : "off")}\n",
         TextTable.Format([["hostids", "activated (UTC)", "end", "released (UTC)"], .. book.ActivationsOf(order).Select(made => new[] { made.HostIds, made.Activated, made.End?.Iso() ?? "", made.Released ?? "" })]),
         string.Concat(order.Template.Features.Select(feature => feature.ToString()))));
 
-    private static string Table(OrderBook book, List<Order> orders) => TextTable.Format(
+    private static string Table(OrderDatabase book, List<Order> orders) => TextTable.Format(
     [
         ["order", "activations", "expiry", "state", "features"],
         .. orders.Select(order => new[]

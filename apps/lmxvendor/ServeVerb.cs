@@ -21,7 +21,7 @@ internal static class ServeVerb
                 result.GetValue(certificate) is { } path ? CertificateFile.Load(certificate.Name, path, result.GetValue(certificateKey)) : null,
                 result.GetValue(behindProxy));
             using var key = flags.Load(result);
-            using var orders = new OrderBook(result.GetRequiredValue(OrderVerb.Orders), create: true, TimeProvider.System);
+            using var orders = new OrderDatabase(result.GetRequiredValue(OrderVerb.Orders), create: true, TimeProvider.System);
             if (orders.IsEmpty)
             {
                 Console.Error.WriteLine($"Warning: {Path.GetFullPath(result.GetRequiredValue(OrderVerb.Orders))} has no orders yet. Add some with lmxvendor order add, or check --orders.");

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using Seatwarden.Vendor.Formatting;
 
 namespace Seatwarden.Vendor.Billing;
 

@@ -33,7 +33,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
         {
             files.AddRange(paths.Select(path => new UsageReader(path, vendor)));
             _notes.AddRange(files.GroupBy(file => file.Seal.Last.Chain).SelectMany(GapsAndOverlaps));
-            var merge = new CommitMerge(files);
+            var merge = new CommitMerger(files);
             foreach (var commit in merge.Read())
             {
                 Take(commit);

@@ -24,7 +24,7 @@ internal static class DistributionHost
     private const int MaxRequestBytes = 16 * 1024;
 
     /// <summary>Serves until a signal stops it.</summary>
-    public static async Task RunAsync(DistributionOptions options, OrderBook orders, SigningKey key, TextWriter log)
+    public static async Task RunAsync(DistributionOptions options, OrderDatabase orders, SigningKey key, TextWriter log)
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>

@@ -9,7 +9,7 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.Distribution;
 
-internal sealed class LicenseDistribution(OrderBook orders, SigningKey key, Func<IPAddress> caller, TimeProvider time, TextWriter log) : ILicenseDistribution
+internal sealed class LicenseDistribution(OrderDatabase orders, SigningKey key, Func<IPAddress> caller, TimeProvider time, TextWriter log) : ILicenseDistribution
 {
     private readonly GuessThrottle _throttle = new(time, freeGuesses: 10);
     private readonly Lock _gate = new();

@@ -31,7 +31,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     public void Keys_licenses_orders_and_the_list_of_servers_open()
     {
         using var key = SigningKey.Load(Files["sample.key"], () => "sample");
-        using var orders = new OrderBook(Files["orders.db"], create: false, _site.Time);
+        using var orders = new OrderDatabase(Files["orders.db"], create: false, _site.Time);
         var features = LicenseDocument.Load(Files["every-term.txt"]).Features;
 
         Assert.Equal(Files.Read("sample.pub"), key.Public.ToString());
@@ -111,7 +111,7 @@ public sealed class StoredDataTests : IAsyncLifetime
             "sample.pub" => VendorKey.Load(Files[name]),
             "sample.store" => await _site.Client(Options).BorrowAsync("solver", 1),
             "servers.json" => new ManagedServers(Files.Root, null).Read(),
-            "orders.db" => new OrderBook(Files[name], create: true, _site.Time),
+            "orders.db" => new OrderDatabase(Files[name], create: true, _site.Time),
             "hal1/hal/member" => HalJournal.OpenUsageBacklog(Files["hal1"]),
             _ => (object)await _site.StartAsync(),
         }).ErrorAsync();

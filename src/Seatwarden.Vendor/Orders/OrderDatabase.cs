@@ -8,7 +8,7 @@ using Seatwarden.Vendor.Keys;
 namespace Seatwarden.Vendor.Orders;
 
 /// <summary>The orders database. Each change is one transaction that is on disk before it returns. One thread at a time.</summary>
-internal sealed class OrderBook(string path, bool create, TimeProvider time) : IDisposable
+internal sealed class OrderDatabase(string path, bool create, TimeProvider time) : IDisposable
 {
     private static readonly DatabaseKind Kind = new("orders database", 0x53574F52, Format: 1, """
         CREATE TABLE orders (id TEXT PRIMARY KEY, template TEXT NOT NULL, activations INTEGER NOT NULL, hostid_types TEXT NOT NULL,
@@ -39,11 +39,11 @@ internal sealed class OrderBook(string path, bool create, TimeProvider time) : I
 
     public Order? Find(string id) => _file.Rows("SELECT * FROM orders WHERE id = ?1", ReadOrder, OrderId.Normalise(id)).FirstOrDefault();
 
-    public List<Activation> ActivationsOf(Order order) =>
+    public List<OrderActivation> ActivationsOf(Order order) =>
     [
         .. _file.Rows(
             "SELECT slot, hostids, license, last_day, activated, released FROM activations WHERE order_id = ?1 ORDER BY rowid",
-            row => new Activation(row.GetInt32(0), row.GetString(1), row.GetString(2), DateIn(row, 3), row.GetString(4), row[5] as string),
+            row => new OrderActivation(row.GetInt32(0), row.GetString(1), row.GetString(2), DateIn(row, 3), row.GetString(4), row[5] as string),
             order.Id),
     ];
 
@@ -100,7 +100,7 @@ internal sealed class OrderBook(string path, bool create, TimeProvider time) : I
         return Database.Open(path, Kind, create, busySeconds: 30);
     }
 
-    private static Activation? Owned(List<Activation> all, IReadOnlyList<HostId> ids) => all.Find(activation => activation.Released is null && HostId.ParseList(activation.HostIds).All(ids.Contains));
+    private static OrderActivation? Owned(List<OrderActivation> all, IReadOnlyList<HostId> ids) => all.Find(activation => activation.Released is null && HostId.ParseList(activation.HostIds).All(ids.Contains));
 
     private static DateOnly? DateIn(SqliteDataReader row, int column) => row[column] is string date ? Dates.Parse(date) : null;
 

@@ -13,7 +13,7 @@ internal sealed record BilledCommit(string Site, CommitId Id, long Time, List<Bi
 }
 
 /// <summary>Reads many files as one story in time order, in which a commit that several of them have is told once.</summary>
-internal sealed class CommitMerge(IReadOnlyList<UsageReader> files)
+internal sealed class CommitMerger(IReadOnlyList<UsageReader> files)
 {
     public long Repeats { get; private set; }
 

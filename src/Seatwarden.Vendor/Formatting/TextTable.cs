@@ -1,6 +1,6 @@
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Vendor;
+namespace Seatwarden.Vendor.Formatting;
 
 internal static class TextTable
 {
