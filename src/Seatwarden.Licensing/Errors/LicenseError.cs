@@ -13,7 +13,8 @@ public sealed record LicenseError(ReturnCode Code, string Message)
     /// <summary>The symbol, number and message.</summary>
     public override string ToString() => $"{Symbol} ({(int)Code}): {Message}";
 
-    internal static string SymbolOf(ReturnCode code) => "LMX_" + JsonNamingPolicy.SnakeCaseUpper.ConvertName(code.ToString());
+    internal static string SymbolOf(ReturnCode code) =>
+        "LMX_" + JsonNamingPolicy.SnakeCaseUpper.ConvertName(code.ToString());
 
-    internal LicenseError At(string place) => this with { Message = $"{place}: {Message}" };
+    internal LicenseError At(string location) => this with { Message = $"{location}: {Message}" };
 }

@@ -20,7 +20,7 @@ internal static partial class AtomicFile
 
         try
         {
-            var directory = Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path)) ?? path).FullName;
+            var directory = CreateDirectoryFor(path);
             using (var file = new FileStream(temporary, options))
             {
                 file.Write(content);
@@ -37,20 +37,38 @@ internal static partial class AtomicFile
                 File.Delete(temporary);
             }
 
-            var cause = !overwrite && File.Exists(path) ? "it exists already, and was left as it is." : e.Message.Replace(temporary, path);
+            var wasInTheWay = !overwrite && File.Exists(path);
+            var cause = wasInTheWay ? "it exists already, and was left as it is." : e.Message.Replace(temporary, path);
             throw new LicensingException(ReturnCode.FileSaveError, $"Cannot write {path}: {cause}");
         }
     }
 
-    public static void CreatePrivateDirectory(string path) =>
-        _ = OperatingSystem.IsWindows()
-            ? Directory.CreateDirectory(path)
-            : Directory.CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+    public static void CreatePrivateDirectory(string path)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            Directory.CreateDirectory(path);
+        }
+        else
+        {
+            Directory.CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+        }
+    }
+
+    /// <summary>Creates the directory that a file is to be in, and returns it.</summary>
+    public static string CreateDirectoryFor(string file) =>
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(file)) ?? file).FullName;
 
     // A rename survives a power cut only once its directory is synced, which .NET has no call for.
     private static void SyncDirectory(string directory)
     {
-        if (!OperatingSystem.IsWindows() && Open(directory, 0) is >= 0 and var descriptor)
+        if (OperatingSystem.IsWindows())
+        {
+            return;
+        }
+
+        var descriptor = Open(directory, 0);
+        if (descriptor >= 0)
         {
             _ = Sync(descriptor);
             _ = Close(descriptor);

@@ -6,7 +6,10 @@ internal static class StoredFormat
     {
         if (found > known)
         {
-            throw new LicensingException(ReturnCode.NewerFormat, $"{what} has format {found}, and this release reads up to format {known}. It was left untouched; use a newer Seatwarden.");
+            throw new LicensingException(
+                ReturnCode.NewerFormat,
+                $"{what} has format {found}, and this release reads up to format {known}. "
+                + "It was left untouched; use a newer Seatwarden.");
         }
     }
 }

@@ -7,39 +7,31 @@ namespace Seatwarden.Licensing.Files;
 internal static class TextFile
 {
     public const int MaxBytes = 16 * 1024 * 1024;
+    private const int WindowsWestern = 1252;
 
     public static string Read(string path)
     {
         try
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            using var content = new MemoryStream();
-            Span<byte> chunk = stackalloc byte[8192];
-            // Counted while reading, as a pipe or device has no length.
-            for (int read; (read = file.Read(chunk)) > 0;)
-            {
-                if (content.Length + read > MaxBytes)
-                {
-                    throw new LicensingException(ReturnCode.BadLicfile, $"{path} is larger than the limit of 16 MB a file.");
-                }
-
-                content.Write(chunk[..read]);
-            }
-
-            return Decode(content.GetBuffer().AsSpan(0, (int)content.Length));
+            return Decode(ReadBytes(path));
         }
         catch (Exception e) when (IsFileError(e) || e is ArgumentException)
         {
-            var cause = e is FileNotFoundException or DirectoryNotFoundException ? "there is no such file."
-                : Directory.Exists(path) ? "it is a directory." : e.Message;
-            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read {path}: {cause}");
+            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read {path}: {WhyUnreadable(path, e)}");
         }
     }
 
     /// <summary>The file itself, or a directory's matching files in name order.</summary>
-    public static IEnumerable<string> FilesAt(string path, string pattern) => Directory.Exists(path)
-        ? Directory.GetFiles(path, pattern, new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive }).Order(StringComparer.Ordinal)
-        : [path];
+    public static IEnumerable<string> FilesAt(string path, string pattern)
+    {
+        if (!Directory.Exists(path))
+        {
+            return [path];
+        }
+
+        var anyCase = new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive };
+        return Directory.GetFiles(path, pattern, anyCase).Order(StringComparer.Ordinal);
+    }
 
     public static bool IsFileError(Exception e) => e is IOException or UnauthorizedAccessException;
 
@@ -51,13 +43,15 @@ internal static class TextFile
         }
 
         // Line by line, as one line added in another editor must not garble the names on the others.
-        var (text, western) = (new StringBuilder(), CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
+        var western = CodePagesEncodingProvider.Instance.GetEncoding(WindowsWestern) ?? Encoding.Latin1;
+        var lines = new List<string>();
         foreach (var line in bytes.Split((byte)'\n'))
         {
-            text.Append(line.Start.Value > 0 ? "\n" : "").Append((Utf8.IsValid(bytes[line]) ? Encoding.UTF8 : western).GetString(bytes[line]));
+            var lineEncoding = Utf8.IsValid(bytes[line]) ? Encoding.UTF8 : western;
+            lines.Add(lineEncoding.GetString(bytes[line]));
         }
 
-        return Normalise(text.ToString());
+        return Normalise(string.Join('\n', lines));
     }
 
     /// <summary>Leaves one kind of line break and one kind of space, and nothing invisible.</summary>
@@ -87,6 +81,35 @@ internal static class TextFile
         }
 
         return plain.ToString();
+    }
+
+    private static ReadOnlySpan<byte> ReadBytes(string path)
+    {
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        using var content = new MemoryStream();
+        Span<byte> chunk = stackalloc byte[8192];
+        // Counted while reading, as a pipe or device has no length.
+        for (var read = file.Read(chunk); read > 0; read = file.Read(chunk))
+        {
+            if (content.Length + read > MaxBytes)
+            {
+                throw new LicensingException(ReturnCode.BadLicfile, $"{path} is larger than the limit of 16 MB a file.");
+            }
+
+            content.Write(chunk[..read]);
+        }
+
+        return content.GetBuffer().AsSpan(0, (int)content.Length);
+    }
+
+    private static string WhyUnreadable(string path, Exception e)
+    {
+        if (e is FileNotFoundException or DirectoryNotFoundException)
+        {
+            return "there is no such file.";
+        }
+
+        return Directory.Exists(path) ? "it is a directory." : e.Message;
     }
 
     private static Encoding? EncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
