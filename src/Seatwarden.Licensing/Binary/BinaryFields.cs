@@ -11,7 +11,8 @@ internal static class BinaryFields
     public static byte[] Encode(Action<BinaryWriter> write)
     {
         // Taken while in use, since one encoding may contain another.
-        (var writer, _spare) = (_spare ?? new BinaryWriter(new MemoryStream()), null);
+        var writer = _spare ?? new BinaryWriter(new MemoryStream());
+        _spare = null;
         var stream = (MemoryStream)writer.BaseStream;
         stream.SetLength(0);
         write(writer);
@@ -24,7 +25,8 @@ internal static class BinaryFields
     {
         try
         {
-            using var reader = new BinaryReader(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count, writable: false));
+            var stream = new MemoryStream(bytes.Array ?? [], bytes.Offset, bytes.Count, writable: false);
+            using var reader = new BinaryReader(stream);
             return read(reader);
         }
         catch (Exception e) when (e is IOException or FormatException or ArgumentException)
@@ -54,7 +56,8 @@ internal static class BinaryFields
         return items;
     }
 
-    public static void WriteStrings(this BinaryWriter writer, IReadOnlyCollection<string> items) => writer.WriteList(items, (w, item) => w.Write(item));
+    public static void WriteStrings(this BinaryWriter writer, IReadOnlyCollection<string> items) =>
+        writer.WriteList(items, (w, item) => w.Write(item));
 
     public static string[] ReadStrings(this BinaryReader reader) => reader.ReadList(r => r.ReadString());
 
@@ -80,13 +83,21 @@ internal static class BinaryFields
         return new Guid(bytes);
     }
 
-    public static void Write(this BinaryWriter writer, DateTimeOffset time) => writer.Write7BitEncodedInt64(time.ToUnixTimeMilliseconds());
+    public static void Write(this BinaryWriter writer, DateTimeOffset time) =>
+        writer.Write7BitEncodedInt64(time.ToUnixTimeMilliseconds());
 
-    public static DateTimeOffset ReadTime(this BinaryReader reader) => DateTimeOffset.FromUnixTimeMilliseconds(reader.Read7BitEncodedInt64());
+    public static DateTimeOffset ReadTime(this BinaryReader reader) =>
+        DateTimeOffset.FromUnixTimeMilliseconds(reader.Read7BitEncodedInt64());
 
     private static int ReadLength(this BinaryReader reader)
     {
         var length = reader.Read7BitEncodedInt();
-        return length >= 0 && length <= reader.BaseStream.Length - reader.BaseStream.Position ? length : throw new EndOfStreamException();
+        var left = reader.BaseStream.Length - reader.BaseStream.Position;
+        if (length < 0 || length > left)
+        {
+            throw new EndOfStreamException();
+        }
+
+        return length;
     }
 }

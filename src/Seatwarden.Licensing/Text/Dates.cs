@@ -18,20 +18,27 @@ internal static class Dates
             return date;
         }
 
-        var (dayFirst, monthFirst) = (Try(dashed, "d-M-yyyy"), Try(dashed, "M-d-yyyy"));
+        var dayFirst = Try(dashed, "d-M-yyyy");
+        var monthFirst = Try(dashed, "M-d-yyyy");
         if (dayFirst is { } one && monthFirst is { } other && one != other)
         {
-            throw new LicensingException(ReturnCode.BadDate, $"{UserText.Quote(text)} is ambiguous; write {one.Iso()} or {other.Iso()}.");
+            throw new LicensingException(
+                ReturnCode.BadDate,
+                $"{UserText.Quote(text)} is ambiguous; write {one.Iso()} or {other.Iso()}.");
         }
 
-        return dayFirst ?? monthFirst ?? throw new LicensingException(ReturnCode.BadDate, $"{UserText.Quote(text)} is not a date; write YYYY-MM-DD.");
+        return dayFirst
+            ?? monthFirst
+            ?? throw new LicensingException(ReturnCode.BadDate, $"{UserText.Quote(text)} is not a date; write YYYY-MM-DD.");
     }
 
     public static string Iso(this DateOnly date) => date.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
 
-    public static string ToMinute(this DateTimeOffset time) => time.ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture);
+    public static string ToMinute(this DateTimeOffset time) =>
+        time.ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture);
 
-    public static string ToSecond(this DateTimeOffset time) => time.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
+    public static string ToSecond(this DateTimeOffset time) =>
+        time.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
 
     public static DateOnly Day(this DateTimeOffset time) => DateOnly.FromDateTime(time.DateTime);
 
