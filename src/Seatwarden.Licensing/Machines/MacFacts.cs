@@ -14,17 +14,20 @@ internal sealed partial class MacFacts : SystemFacts
 
     public override bool IsVirtual() => Run("/usr/sbin/sysctl", "-n", "kern.hv_vmm_present").Trim() == "1";
 
-    protected override bool IsVirtualCard(NetworkInterface card) => !card.Name.StartsWith("en", StringComparison.Ordinal);
+    protected override bool IsVirtualCard(NetworkInterface card) =>
+        !card.Name.StartsWith("en", StringComparison.Ordinal);
 
     private static IEnumerable<string> Properties(string deviceClass, string name) =>
-        Property().Matches(Run("/usr/sbin/ioreg", "-rd1", "-c", deviceClass)).Where(match => match.Groups[1].Value == name).Select(match => match.Groups[2].Value);
+        Property().Matches(Run("/usr/sbin/ioreg", "-rd1", "-c", deviceClass))
+            .Where(match => match.Groups[1].Value == name)
+            .Select(match => match.Groups[2].Value);
 
     private static string Run(string program, params string[] arguments)
     {
         try
         {
-            using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
-            return process.StandardOutput.ReadToEnd();
+            using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true });
+            return process?.StandardOutput.ReadToEnd() ?? "";
         }
         catch (Win32Exception)
         {

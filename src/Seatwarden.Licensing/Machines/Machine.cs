@@ -12,6 +12,9 @@ internal sealed record FoundHostId(HostId Id, string Origin, bool IsOffered = tr
 /// <summary>The facts about a machine that licenses depend on. Costly ones are read only when a term asks for them.</summary>
 internal sealed record Machine
 {
+    private static readonly HostIdType[] MostLastingFirst =
+        [HostIdType.Ethernet, HostIdType.MachineId, HostIdType.Harddisk, HostIdType.Hostname];
+
     public static Machine Current { get; } = MachineProbe.Read();
 
     public required string User { get; init; }
@@ -29,7 +32,7 @@ internal sealed record Machine
     public IEnumerable<FoundHostId> FindAll() => Enum.GetValues<HostIdType>().SelectMany(Find);
 
     /// <summary>The one id to lock a license to. A second would be one more thing that can change.</summary>
-    public HostId LastingId() => new[] { HostIdType.Ethernet, HostIdType.MachineId, HostIdType.Harddisk, HostIdType.Hostname }.SelectMany(Find).First(found => found.IsOffered).Id;
+    public HostId LastingId() => MostLastingFirst.SelectMany(Find).First(found => found.IsOffered).Id;
 
     /// <summary>Stands for this user on this machine, in tickets and in the seal of the client store.</summary>
     public byte[] Binding() => SHA256.HashData(BinaryFields.Encode(writer =>

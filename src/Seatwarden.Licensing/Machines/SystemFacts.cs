@@ -10,10 +10,8 @@ internal sealed record NetworkCard(string Name, string? Address, string? Flaw);
 /// <summary>What each operating system keeps in a place of its own.</summary>
 internal abstract class SystemFacts
 {
-    protected const string VirtualCard = "a virtual card";
-    protected const string RandomAddress = "its address is random";
-
-    private static readonly string[] RemoteDesktopVariables = ["XRDP_SESSION", "X2GO_SESSION", "VNCDESKTOP", "NXSESSIONID", "CHROME_REMOTE_DESKTOP_SESSION"];
+    private static readonly string[] RemoteDesktopVariables =
+        ["XRDP_SESSION", "X2GO_SESSION", "VNCDESKTOP", "NXSESSIONID", "CHROME_REMOTE_DESKTOP_SESSION"];
 
     public static NetworkInterface[] Interfaces()
     {
@@ -36,14 +34,25 @@ internal abstract class SystemFacts
 
     public virtual bool IsContainer() => false;
 
-    public virtual bool IsRemoteDesktop() => RemoteDesktopVariables.Any(name => !string.IsNullOrEmpty(Environment.GetEnvironmentVariable(name)));
+    public virtual bool IsRemoteDesktop() =>
+        RemoteDesktopVariables.Any(name => !string.IsNullOrEmpty(Environment.GetEnvironmentVariable(name)));
 
     public virtual IEnumerable<NetworkCard> Cards() =>
         from card in Interfaces()
         let address = card.GetPhysicalAddress().GetAddressBytes()
         where address.Length == 6
         let isLocallyAdministered = (address[0] & 2) != 0
-        select new NetworkCard(card.Name, Convert.ToHexString(address), IsVirtualCard(card) ? VirtualCard : isLocallyAdministered ? RandomAddress : null);
+        select new NetworkCard(card.Name, Convert.ToHexString(address), FlawOf(IsVirtualCard(card), isLocallyAdministered));
+
+    protected static string? FlawOf(bool isVirtual, bool hasRandomAddress)
+    {
+        if (isVirtual)
+        {
+            return "a virtual card";
+        }
+
+        return hasRandomAddress ? "its address is random" : null;
+    }
 
     protected virtual bool IsVirtualCard(NetworkInterface card) => false;
 }

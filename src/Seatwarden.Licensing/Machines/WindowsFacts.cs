@@ -26,7 +26,8 @@ internal sealed partial class WindowsFacts : SystemFacts
 
     public override bool IsRemoteDesktop() => GetSystemMetrics(RemoteSessionMetric) != 0;
 
-    protected override bool IsVirtualCard(NetworkInterface card) => VirtualCardWords.Any(word => card.Description.Contains(word, StringComparison.OrdinalIgnoreCase));
+    protected override bool IsVirtualCard(NetworkInterface card) =>
+        VirtualCardWords.Any(word => card.Description.Contains(word, StringComparison.OrdinalIgnoreCase));
 
     private static string? Bios(string name) => Value(@"HARDWARE\DESCRIPTION\System\BIOS", name);
 
@@ -43,5 +44,13 @@ internal sealed partial class WindowsFacts : SystemFacts
 
     [LibraryImport("kernel32", EntryPoint = "GetVolumeInformationW", StringMarshalling = StringMarshalling.Utf16)]
     [return: MarshalAs(UnmanagedType.Bool)]
-    private static partial bool GetVolumeInformation(string root, nint name, int nameSize, out uint serial, nint longestName, nint flags, nint fileSystem, int fileSystemSize);
+    private static partial bool GetVolumeInformation(
+        string root,
+        nint name,
+        int nameSize,
+        out uint serial,
+        nint longestName,
+        nint flags,
+        nint fileSystem,
+        int fileSystemSize);
 }
