@@ -14,6 +14,8 @@ internal sealed record RawBlock(string Name, int Line, List<RawDirective> Direct
 /// <summary>Finds the FEATURE blocks in normalised text and cuts them into directives. It knows no directive but KEY.</summary>
 internal sealed partial class BlockScanner(string text, int firstLine)
 {
+    private const int MaxStrays = 100;
+
     private int _at;
     private int _countedTo;
     private int _line = firstLine;
@@ -43,13 +45,17 @@ internal sealed partial class BlockScanner(string text, int firstLine)
             {
                 var block = new RawBlock(Quotes.Remove(header.Groups["name"].Value.Trim()), Line, []);
                 _at += header.Length;
-                block.Fault = header.Groups["brace"].Success ? null : (block.Line, "the { is missing.");
+                if (!header.Groups["brace"].Success)
+                {
+                    block.Fault = (block.Line, "the { is missing.");
+                }
+
                 ReadBody(block);
                 yield return block;
             }
             else
             {
-                if (Assignment().Match(text, _at) is { Success: true } stray && Strays.Count < 100)
+                if (Assignment().Match(text, _at) is { Success: true } stray && Strays.Count < MaxStrays)
                 {
                     Strays.Add((Line, stray.Groups[1].Value));
                 }
@@ -100,10 +106,19 @@ internal sealed partial class BlockScanner(string text, int firstLine)
             _at += wrap.Length;
         }
 
-        var value = !AtEnd && Quotes.IsOpening(text[_at]) ? ReadQuoted()
-            : name == "KEY" ? ReadKey()
-            : ReadBare(stopAtDirective: name is not ("TOKEN_DEPENDENCY" or "CLIENT_HOSTID" or "SERVER_HOSTID"));
+        var value = ReadRawValue(name);
         return value is null ? null : string.Join(' ', value.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries));
+    }
+
+    private string? ReadRawValue(string name)
+    {
+        if (!AtEnd && Quotes.IsOpening(text[_at]))
+        {
+            return ReadQuoted();
+        }
+
+        var valueHasEqualsSigns = name is "TOKEN_DEPENDENCY" or "CLIENT_HOSTID" or "SERVER_HOSTID";
+        return name == "KEY" ? ReadKey() : ReadBare(stopAtDirective: !valueHasEqualsSigns);
     }
 
     private string? ReadQuoted()
@@ -118,7 +133,8 @@ internal sealed partial class BlockScanner(string text, int firstLine)
                 break;
             }
 
-            if (c == '"' && opening == '"' && text.AsSpan(_at + 1).StartsWith('"'))
+            var isDoubledQuote = c == '"' && opening == '"' && text.AsSpan(_at + 1).StartsWith('"');
+            if (isDoubledQuote)
             {
                 _at++;
             }
@@ -140,13 +156,15 @@ internal sealed partial class BlockScanner(string text, int firstLine)
         for (; !AtEnd && text[_at] is not ('\n' or '}'); _at++)
         {
             var startsWord = text[_at - 1] == ' ' && text[_at] != ' ';
-            if (startsWord && (text[_at] == '#' || (stopAtDirective && _at > start && Assignment().IsMatch(text, _at))))
+            if (startsWord && (text[_at] == '#' || StartsNextDirective()))
             {
                 break;
             }
         }
 
         return text[start.._at];
+
+        bool StartsNextDirective() => stopAtDirective && _at > start && Assignment().IsMatch(text, _at);
     }
 
     private string ReadKey()
@@ -176,10 +194,18 @@ internal sealed partial class BlockScanner(string text, int firstLine)
         return !AtEnd;
     }
 
-    private void SkipLine() => _at = text.IndexOf('\n', _at) is >= 0 and var end ? end : text.Length;
+    private void SkipLine()
+    {
+        var end = text.IndexOf('\n', _at);
+        _at = end >= 0 ? end : text.Length;
+    }
 
     // "Feature" in a mail's prose is followed by neither a brace nor a directive.
-    [GeneratedRegex(@"\GFEATURE(?:(?> +)(?<name>(?>[^\n{}=#]*)))?(?>(?:[ \n]+|#[^\n]*){0,200})(?:(?<brace>\{)|(?<=\n *)(?=[A-Z_]{1,64} *=))", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"\GFEATURE(?:(?> +)(?<name>(?>[^\n{}=#]*)))?" // The keyword and the name,
+        + @"(?>(?:[ \n]+|#[^\n]*){0,200})" // then blanks and comments,
+        + @"(?:(?<brace>\{)|(?<=\n *)(?=[A-Z_]{1,64} *=))", // then the brace, or a directive on a new line.
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Header();
 
     [GeneratedRegex(@"\G([A-Za-z_][A-Za-z0-9_]{0,63})[ \n]{0,200}= *")]

@@ -64,7 +64,7 @@ internal sealed class ConfigReader(string file, SetupProblems findings)
     {
         try
         {
-            (line.RawValue.Length > LicenseDocument.MaxValueLength ? throw new FormatException("the value is longer than the limit of 8,192 characters.") : apply)();
+            (line.RawValue.Length > FeatureReader.MaxValueLength ? throw new FormatException("the value is longer than the limit of 8,192 characters.") : apply)();
         }
         catch (Exception e) when (e is FormatException or ArgumentException)
         {

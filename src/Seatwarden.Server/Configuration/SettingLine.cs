@@ -58,7 +58,7 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
 
     private static int ClosingQuote(string text, int opening)
     {
-        for (var at = opening + 1; at < Math.Min(text.Length, opening + LicenseDocument.MaxValueLength); at++)
+        for (var at = opening + 1; at < Math.Min(text.Length, opening + FeatureReader.MaxValueLength); at++)
         {
             if (Quotes.Closes(text[opening], text[at]))
             {
