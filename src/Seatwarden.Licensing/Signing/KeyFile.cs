@@ -10,24 +10,22 @@ internal static partial class KeyFile
 {
     private const int Format = 1;
 
-    public static string Write(string kind, params string[] pemBlocks) => $"Seatwarden {kind}, format {Format}\n{string.Join('\n', pemBlocks)}\n";
+    public static string Write(string kind, params string[] pemBlocks) =>
+        $"Seatwarden {kind}, format {Format}\n{string.Join('\n', pemBlocks)}\n";
 
     public static T Read<T>(string text, string source, string kind, Func<List<(string Label, byte[] Data)>, T> read)
     {
         text = TextFile.Normalise(text);
         var header = Header().Match(text);
-        if (!Words.Same(header.Groups[1].Value, kind))
+        var foundKind = header.Groups[1].Value;
+        if (!Words.Same(foundKind, kind))
         {
-            throw new LicensingException(ReturnCode.BadKey, $"{source} is not a Seatwarden {kind}{(header.Success ? $", but a {header.Groups[1].Value}" : "")}.");
+            var instead = header.Success ? $", but a {foundKind}" : "";
+            throw new LicensingException(ReturnCode.BadKey, $"{source} is not a Seatwarden {kind}{instead}.");
         }
 
         StoredFormat.RefuseNewer(source, Numbers.Parse(header.Groups[2].Value, 0, int.MaxValue), Format);
-        List<(string, byte[])> blocks = [];
-        for (var rest = text.AsSpan(); PemEncoding.TryFind(rest, out var pem); rest = rest[pem.Location.End..])
-        {
-            blocks.Add((rest[pem.Label].ToString(), Convert.FromBase64String(rest[pem.Base64Data].ToString())));
-        }
-
+        var blocks = PemBlocksIn(text);
         try
         {
             return read(blocks);
@@ -36,6 +34,18 @@ internal static partial class KeyFile
         {
             throw new LicensingException(ReturnCode.BadKey, $"{source} is damaged; get a fresh copy of this {kind}.");
         }
+    }
+
+    private static List<(string Label, byte[] Data)> PemBlocksIn(ReadOnlySpan<char> text)
+    {
+        List<(string, byte[])> blocks = [];
+        while (PemEncoding.TryFind(text, out var pem))
+        {
+            blocks.Add((text[pem.Label].ToString(), Convert.FromBase64String(text[pem.Base64Data].ToString())));
+            text = text[pem.Location.End..];
+        }
+
+        return blocks;
     }
 
     [GeneratedRegex("Seatwarden +([a-z ]{1,30}), +format +([0-9]{1,9})", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

@@ -25,11 +25,14 @@ internal sealed class ServerCredential
             throw new CryptographicException();
         }
 
-        var paired = bare.CopyWithPrivateKey(_key);
-        // Schannel rejects ephemeral keys.
-        Certificate = OperatingSystem.IsWindows() ? X509CertificateLoader.LoadPkcs12(paired.Export(X509ContentType.Pkcs12), null) : paired;
-        var unit = bare.SubjectName.EnumerateRelativeDistinguishedNames().FirstOrDefault(part => part.GetSingleElementType().Value == OrganizationalUnit);
-        MinRemoveSeconds = Numbers.Parse(unit?.GetSingleElementValue()?.Replace(RemoveTimePrefix, "") ?? "", -1, int.MaxValue);
+        Certificate = bare.CopyWithPrivateKey(_key);
+        if (OperatingSystem.IsWindows())
+        {
+            // Schannel rejects ephemeral keys.
+            Certificate = X509CertificateLoader.LoadPkcs12(Certificate.Export(X509ContentType.Pkcs12), null);
+        }
+
+        MinRemoveSeconds = MinRemoveSecondsIn(bare.SubjectName);
     }
 
     public VendorKey Vendor { get; }
@@ -39,8 +42,8 @@ internal sealed class ServerCredential
     /// <summary>The vendor's floor under MIN_USER_REMOVE_TIME; -1 forbids removal.</summary>
     public int MinRemoveSeconds { get; }
 
-    public static ServerCredential Load(string path) =>
-        KeyFile.Read(TextFile.Read(path), path, Kind, blocks => new ServerCredential(blocks[0].Data, blocks[1].Data, new VendorKey(blocks[2].Data)));
+    public static ServerCredential Load(string path) => KeyFile.Read(TextFile.Read(path), path, Kind, blocks =>
+        new ServerCredential(certificate: blocks[0].Data, privateKey: blocks[1].Data, new VendorKey(blocks[2].Data)));
 
     /// <summary>The floor stands in the subject, where the vendor's signature covers it.</summary>
     public static X500DistinguishedName Subject(string vendor, int minRemoveSeconds)
@@ -62,5 +65,17 @@ internal sealed class ServerCredential
         }
     }
 
-    public string ToText() => KeyFile.Write(Kind, Certificate.ExportCertificatePem(), _key.ExportPkcs8PrivateKeyPem(), Vendor.Certificate.ExportCertificatePem());
+    public string ToText() => KeyFile.Write(
+        Kind,
+        Certificate.ExportCertificatePem(),
+        _key.ExportPkcs8PrivateKeyPem(),
+        Vendor.Certificate.ExportCertificatePem());
+
+    private static int MinRemoveSecondsIn(X500DistinguishedName subject)
+    {
+        var unit = subject.EnumerateRelativeDistinguishedNames()
+            .FirstOrDefault(part => part.GetSingleElementType().Value == OrganizationalUnit);
+        var seconds = unit?.GetSingleElementValue()?.Replace(RemoveTimePrefix, "");
+        return Numbers.Parse(seconds ?? "", -1, int.MaxValue);
+    }
 }

@@ -40,10 +40,23 @@ public sealed class VendorKey
         return key is not null && key.VerifyData(content, signature, HashAlgorithmName.SHA256);
     }
 
-    internal LicenseError? Verify(Feature feature) =>
-        feature.Vendor != Name ? new(ReturnCode.BadKey, $"The license for {feature.Name} is from vendor {feature.Vendor}, not from {Name}.")
-        : feature.Key is { } key && Signed(Certificate, feature.Terms.Canonical(key.Nonce), key.Signature) ? null
-        : new(ReturnCode.BadKey, $"The KEY of {feature.Name} does not fit: a term was changed, or it was signed with another key than {Name}'s. Get the file from the vendor again.");
+    internal LicenseError? Verify(Feature feature)
+    {
+        if (feature.Vendor != Name)
+        {
+            return new(ReturnCode.BadKey, $"The license for {feature.Name} is from vendor {feature.Vendor}, not from {Name}.");
+        }
+
+        if (feature.Key is { } key && Signed(Certificate, feature.Terms.Canonical(key.Nonce), key.Signature))
+        {
+            return null;
+        }
+
+        return new(
+            ReturnCode.BadKey,
+            $"The KEY of {feature.Name} does not fit: a term was changed, or it was signed with another key than {Name}'s. "
+            + "Get the file from the vendor again.");
+    }
 
     /// <summary>Trusts this vendor alone, asks nobody, and ignores dates, so that a wrong clock locks no one out.</summary>
     internal X509ChainPolicy ChainPolicy() => new()
@@ -61,5 +74,6 @@ public sealed class VendorKey
         return chain.Build(credential) && chain.ChainElements.Count == 2;
     }
 
-    private static VendorKey Parse(string text, string source) => KeyFile.Read(text, source, Kind, blocks => new VendorKey(blocks[0].Data));
+    private static VendorKey Parse(string text, string source) =>
+        KeyFile.Read(text, source, Kind, blocks => new VendorKey(blocks[0].Data));
 }
