@@ -6,7 +6,12 @@ namespace Seatwarden.Licensing.Terms;
 /// A keyword of the license format. <see cref="Normalise"/> gives the one spelling of a value that is signed,
 /// so a change to it breaks licenses in the field.
 /// </summary>
-internal sealed record Directive(string Name, Func<string, string> Normalise, string? Default = null, bool Repeats = false, bool IgnoresCase = false)
+internal sealed record Directive(
+    string Name,
+    Func<string, string> Normalise,
+    string? Default = null,
+    bool Repeats = false,
+    bool IgnoresCase = false)
 {
     public static readonly string[] Platforms =
         ["Win32_x86", "Win64_x64", "Win64_arm64", "Linux_x86", "Linux_x64", "Linux_arm", "Linux_arm64", "Macosx_Universal"];
@@ -47,39 +52,70 @@ internal sealed record Directive(string Name, Func<string, string> Normalise, st
 
     public static Directive? Find(string name) => Array.Find(All, directive => Words.Same(directive.Name, name));
 
-    private static string FreeText(string value) => value.Any(char.IsControl) ? throw new FormatException("it holds a control character.") : value;
+    /// <summary>For a name that is known to be a directive's.</summary>
+    public static Directive Named(string name) =>
+        Find(name) ?? throw new ArgumentException($"There is no directive {UserText.Quote(name)}.");
+
+    private static string FreeText(string value) =>
+        value.Any(char.IsControl) ? throw new FormatException("it holds a control character.") : value;
 
     private static string Date(string value) => Dates.Parse(value).Iso();
 
     private static Func<string, string> Between(int least, int most) => value => Numbers.Parse(value, least, most).Invariant();
 
-    private static string NumberOr(string value, string word) =>
-        Words.Same(value, word) ? word
-        : Numbers.TryParse(value, 1, int.MaxValue, out var number) ? number.Invariant()
-        : throw new FormatException($"{UserText.Quote(value)} is neither {word} nor a whole number from 1 to {int.MaxValue}.");
+    private static string NumberOr(string value, string word)
+    {
+        if (Words.Same(value, word))
+        {
+            return word;
+        }
 
-    private static string OneOf(string value, params string[] choices) => Array.Find(choices, choice => Words.Same(choice, value))
+        if (Numbers.TryParse(value, 1, int.MaxValue, out var number))
+        {
+            return number.Invariant();
+        }
+
+        throw new FormatException($"{UserText.Quote(value)} is neither {word} nor a whole number from 1 to {int.MaxValue}.");
+    }
+
+    private static string OneOf(string value, params string[] choices) =>
+        Array.Find(choices, choice => Words.Same(choice, value))
         ?? throw new FormatException($"{UserText.Quote(value)} is not one of: {string.Join(", ", choices)}.");
 
-    private static string Several(string value, string[] choices, string separator) =>
-        string.Join(separator, choices.Intersect([.. NotEmpty(Words.Split(value)).Select(word => OneOf(word, choices))]));
+    /// <summary>In the order of the choices, whichever way they were written.</summary>
+    private static string Several(string value, string[] choices, string separator)
+    {
+        var chosen = WordsIn(value).Select(word => OneOf(word, choices)).ToList();
+        return string.Join(separator, choices.Intersect(chosen));
+    }
 
     private static string HostIds(string value) =>
         string.Join(',', HostId.ParseList(value).Select(id => id.ToString()).Distinct().Order(StringComparer.Ordinal));
 
     private static string TimeZones(string value)
     {
-        var words = NotEmpty(Words.Split(value.Replace('−', '-').Replace('–', '-')));
+        var words = WordsIn(value.Replace('−', '-').Replace('–', '-'));
         var hours = new SortedSet<int>();
         for (var i = 0; i < words.Length; i++)
         {
             var first = Numbers.Parse(words[i], -12, 14);
-            var last = i + 2 < words.Length && Words.Same(words[i + 1], "to") ? Numbers.Parse(words[i += 2], first, 14) : first;
+            var last = first;
+            var isRange = i + 2 < words.Length && Words.Same(words[i + 1], "to");
+            if (isRange)
+            {
+                i += 2;
+                last = Numbers.Parse(words[i], first, 14);
+            }
+
             hours.UnionWith(Enumerable.Range(first, last - first + 1));
         }
 
         return string.Join(',', hours.Select(Numbers.Invariant));
     }
 
-    private static string[] NotEmpty(string[] words) => words.Length > 0 ? words : throw new FormatException("it needs a value.");
+    private static string[] WordsIn(string value)
+    {
+        var words = Words.Split(value);
+        return words.Length > 0 ? words : throw new FormatException("it needs a value.");
+    }
 }

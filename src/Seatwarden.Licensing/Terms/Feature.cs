@@ -13,16 +13,23 @@ public sealed class Feature
 
     private string? _text;
 
-    internal Feature(FeatureTerms terms, LicenseKey? key = null, string place = "")
+    internal Feature(FeatureTerms terms, LicenseKey? key = null, string location = "")
     {
-        (Terms, Key, Location) = (terms, key, place);
+        Terms = terms;
+        Key = key;
+        Location = location;
         UniqueId = key is null ? "" : Convert.ToHexString(SHA256.HashData(terms.Canonical(key.Nonce)), 0, 24);
         Vendor = terms["VENDOR"] ?? "";
         Version = FeatureVersion.Parse(terms["VERSION"] ?? "1.0");
-        (Start, End) = (Date("START"), Date("END"));
-        (Count, SoftLimit, HoldMinutes) = (Number("COUNT"), Number("SOFTLIMIT"), Number("HOLD"));
-        (BorrowHours, GraceHours) = (Number("BORROW"), Number("GRACE"));
-        (UserBased, HostBased) = (Number("USERBASED"), Number("HOSTBASED"));
+        Start = Date("START");
+        End = Date("END");
+        Count = Number("COUNT");
+        SoftLimit = Number("SOFTLIMIT");
+        HoldMinutes = Number("HOLD");
+        BorrowHours = Number("BORROW");
+        GraceHours = Number("GRACE");
+        UserBased = Number("USERBASED");
+        HostBased = Number("HOSTBASED");
         KeyType = Enum.Parse<KeyType>(terms["KEYTYPE"] ?? "EXCLUSIVE", ignoreCase: true);
         Share = Enum.Parse<Sharing>(terms["SHARE"]?.Replace('|', ',') ?? "None", ignoreCase: true);
         TokenDependencies = [.. terms.All("TOKEN_DEPENDENCY").Select(TokenDependency.Parse)];
@@ -81,7 +88,8 @@ public sealed class Feature
     /// <summary>PLATFORMS; empty for any.</summary>
     public IReadOnlyList<string> Platforms => Terms["PLATFORMS"]?.Split(',') ?? [];
     /// <summary>TIME_ZONES, in hours from UTC; empty for any.</summary>
-    public IReadOnlyList<int> TimeZones => [.. Terms["TIME_ZONES"]?.Split(',').Select(hour => int.Parse(hour, CultureInfo.InvariantCulture)) ?? []];
+    public IReadOnlyList<int> TimeZones =>
+        [.. Terms["TIME_ZONES"]?.Split(',').Select(hour => int.Parse(hour, CultureInfo.InvariantCulture)) ?? []];
     /// <summary>SYSTEMCLOCKCHECK.</summary>
     public bool SystemClockCheck => Terms["SYSTEMCLOCKCHECK"] != "FALSE";
     /// <summary>CLIENT_HOSTID: the ids of each machine that may run the application.</summary>
@@ -103,16 +111,39 @@ public sealed class Feature
     /// <summary>The feature as license text.</summary>
     public override string ToString() => _text ??= Terms.Format(Key?.ToString());
 
-    internal LicenseError? CheckRequest(FeatureVersion version, DateOnly today) => Version.Covers(version)
-        ? CheckDates(today)
-        : new(ReturnCode.BadVersion, $"{Name} is licensed up to version {Version}, and {version} was asked for. Ask {Vendor} for a newer license.");
+    internal LicenseError? CheckRequest(FeatureVersion version, DateOnly today) => CheckVersion(version) ?? CheckDates(today);
 
-    internal LicenseError? CheckDates(DateOnly today) =>
-        today < Start ? new(ReturnCode.TooEarlyDate, $"The license for {Name} starts on {Start.Value.Iso()}, and today is {today.Iso()}.")
-        : today > End ? new(ReturnCode.TooLateDate, $"The license for {Name} ended on {End.Value.Iso()}. Ask {Vendor} to renew it.")
-        : null;
+    internal LicenseError? CheckVersion(FeatureVersion version)
+    {
+        if (Version.Covers(version))
+        {
+            return null;
+        }
 
-    private DateOnly? Date(string directive) => Terms[directive] is { } value ? DateOnly.ParseExact(value, "O", CultureInfo.InvariantCulture) : null;
+        return new(
+            ReturnCode.BadVersion,
+            $"{Name} is licensed up to version {Version}, and {version} was asked for. Ask {Vendor} for a newer license.");
+    }
+
+    internal LicenseError? CheckDates(DateOnly today)
+    {
+        if (today < Start)
+        {
+            return new(
+                ReturnCode.TooEarlyDate,
+                $"The license for {Name} starts on {Start.Value.Iso()}, and today is {today.Iso()}.");
+        }
+
+        if (today > End)
+        {
+            return new(ReturnCode.TooLateDate, $"The license for {Name} ended on {End.Value.Iso()}. Ask {Vendor} to renew it.");
+        }
+
+        return null;
+    }
+
+    private DateOnly? Date(string directive) =>
+        Terms[directive] is { } value ? DateOnly.ParseExact(value, "O", CultureInfo.InvariantCulture) : null;
 
     private int? Number(string directive) => Terms[directive] switch
     {

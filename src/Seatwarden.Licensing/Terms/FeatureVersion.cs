@@ -12,10 +12,15 @@ public readonly record struct FeatureVersion(int Major, int Minor)
     public static FeatureVersion Parse(string text)
     {
         var parts = text.Trim().Split('.');
-        var minor = 0;
-        return parts.Length <= 2 && Numbers.TryParse(parts[0], 0, int.MaxValue, out var major) && (parts.Length == 1 || Numbers.TryParse(parts[1], 0, int.MaxValue, out minor))
-            ? new FeatureVersion(major, minor)
-            : throw new FormatException($"{UserText.Quote(text)} is not a version; write major.minor, such as 2.10.");
+        var minorText = parts.Length == 1 ? "0" : parts[1];
+        if (parts.Length <= 2
+            && Numbers.TryParse(parts[0], 0, int.MaxValue, out var major)
+            && Numbers.TryParse(minorText, 0, int.MaxValue, out var minor))
+        {
+            return new FeatureVersion(major, minor);
+        }
+
+        throw new FormatException($"{UserText.Quote(text)} is not a version; write major.minor, such as 2.10.");
     }
 
     /// <summary>Whether a license of this version serves a request for <paramref name="requested"/>.</summary>

@@ -13,7 +13,10 @@ internal sealed record LicenseKey(byte[] Nonce, byte[] Signature)
 
     public static LicenseKey Parse(string text)
     {
-        var digits = text.Where(c => c is not (' ' or '\\')).Select(c => Alphabet.IndexOf(char.ToUpperInvariant(c))).ToArray();
+        var digits = text
+            .Where(c => c is not (' ' or '\\'))
+            .Select(c => Alphabet.IndexOf(char.ToUpperInvariant(c)))
+            .ToArray();
         if (digits is [<= 9 and var format, ..])
         {
             StoredFormat.RefuseNewer("the KEY", format, Format);
@@ -21,24 +24,34 @@ internal sealed record LicenseKey(byte[] Nonce, byte[] Signature)
 
         if (digits.Length != 1 + Digits || digits[0] != Format || digits.Contains(-1))
         {
-            throw new LicensingException(ReturnCode.BadKey, $"it is cut short, damaged or not made by Seatwarden: a key has {1 + Digits} letters and digits. Get the file from the vendor again.");
+            throw new LicensingException(
+                ReturnCode.BadKey,
+                $"it is cut short, damaged or not made by Seatwarden: a key has {1 + Digits} letters and digits. "
+                + "Get the file from the vendor again.");
         }
 
-        var bytes = Regroup(digits[1..], 5, 8).Select(value => (byte)value).ToArray();
+        var bytes = Regroup(digits[1..], fromBits: 5, toBits: 8).Select(value => (byte)value).ToArray();
         return new LicenseKey(bytes[..NonceLength], bytes[NonceLength..]);
     }
 
-    public override string ToString() => Format + string.Concat(Regroup(Nonce.Concat(Signature).Select(b => (int)b), 8, 5).Select(digit => Alphabet[digit]));
-
-    private static IEnumerable<int> Regroup(IEnumerable<int> values, int fromBits, int toBits)
+    public override string ToString()
     {
-        var (buffer, bits) = (0, 0);
+        var digits = Regroup([.. Nonce, .. Signature], fromBits: 8, toBits: 5);
+        return Format + string.Concat(digits.Select(digit => Alphabet[digit]));
+    }
+
+    private static IEnumerable<int> Regroup(int[] values, int fromBits, int toBits)
+    {
+        var buffer = 0;
+        var bits = 0;
         foreach (var value in values)
         {
             buffer = (buffer << fromBits) | value;
-            for (bits += fromBits; bits >= toBits; bits -= toBits)
+            bits += fromBits;
+            while (bits >= toBits)
             {
-                yield return (buffer >> (bits - toBits)) & ((1 << toBits) - 1);
+                bits -= toBits;
+                yield return (buffer >> bits) & ((1 << toBits) - 1);
             }
         }
     }

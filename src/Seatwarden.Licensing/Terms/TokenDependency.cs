@@ -18,9 +18,10 @@ public sealed partial record TokenDependency(string Feature, FeatureVersion Vers
         var parts = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
         foreach (var part in Words.Split(SpacedEquals().Replace(text, "=")))
         {
-            if (part.Split('=') is not [var key, var value] || key.ToUpperInvariant() is not ("FEATURE" or "VERSION" or "COUNT") || !parts.TryAdd(key, value))
+            if (part.Split('=') is not [var key, var value] || !IsKey(key) || !parts.TryAdd(key, value))
             {
-                throw new FormatException($"{UserText.Quote(part)} does not belong here; write \"FEATURE=name VERSION=1.0 COUNT=3\".");
+                throw new FormatException(
+                    $"{UserText.Quote(part)} does not belong here; write \"FEATURE=name VERSION=1.0 COUNT=3\".");
             }
         }
 
@@ -29,6 +30,8 @@ public sealed partial record TokenDependency(string Feature, FeatureVersion Vers
             FeatureVersion.Parse(parts.GetValueOrDefault("VERSION", "1.0")),
             Numbers.Parse(parts.GetValueOrDefault("COUNT", "1"), 1, int.MaxValue));
     }
+
+    private static bool IsKey(string word) => word.ToUpperInvariant() is "FEATURE" or "VERSION" or "COUNT";
 
     [GeneratedRegex(" ?= ?")]
     private static partial Regex SpacedEquals();

@@ -48,7 +48,7 @@ internal sealed record Order(string Id, string TemplateText, int Activations, Ho
         .. Template.Features.Select(feature =>
         {
             var terms = feature.Terms.With(LockOf(feature), feature.IsHal ? ids.Select(id => id.ToString()) : [string.Join(',', ids)]);
-            return new Feature(end is { } last && !(feature.End < last) ? terms.With("END", last.Iso()) : terms, place: feature.Location);
+            return new Feature(end is { } last && !(feature.End < last) ? terms.With("END", last.Iso()) : terms, location: feature.Location);
         }),
     ]).Issue(key);
 }
