@@ -15,19 +15,27 @@ internal static class CertificateFile
         try
         {
             var isPkcs12 = Path.GetExtension(path).ToUpperInvariant() is ".PFX" or ".P12";
-            var all = isPkcs12 ? X509CertificateLoader.LoadPkcs12CollectionFromFile(path, null) : [];
-            if (!isPkcs12)
-            {
-                all.ImportFromPem(TextFile.Read(path));
-                // Through PKCS#12, as Schannel rejects ephemeral keys.
-                all[0] = X509CertificateLoader.LoadPkcs12(X509Certificate2.CreateFromPem(TextFile.Read(path), TextFile.Read(keyPath ?? path)).Export(X509ContentType.Pkcs12), null);
-            }
-
-            return SslStreamCertificateContext.Create(all.FirstOrDefault(certificate => certificate.HasPrivateKey) ?? throw new CryptographicException("It has no private key."), all, offline: true);
+            var chain = isPkcs12 ? X509CertificateLoader.LoadPkcs12CollectionFromFile(path, null) : LoadPem(path, keyPath);
+            var own = chain.FirstOrDefault(certificate => certificate.HasPrivateKey)
+                ?? throw new CryptographicException("It has no private key.");
+            return SslStreamCertificateContext.Create(own, chain, offline: true);
         }
         catch (Exception e) when (e is CryptographicException or ArgumentException || TextFile.IsFileError(e))
         {
-            throw new LicensingException(ReturnCode.BadConfiguration, $"{setting} {path} cannot be used: {e.Message} It must be PEM with its key, or a .pfx without a password.");
+            throw new LicensingException(
+                ReturnCode.BadConfiguration,
+                $"{setting} {path} cannot be used: {e.Message} It must be PEM with its key, or a .pfx without a password.");
         }
+    }
+
+    private static X509Certificate2Collection LoadPem(string path, string? keyPath)
+    {
+        var pem = TextFile.Read(path);
+        var chain = new X509Certificate2Collection();
+        chain.ImportFromPem(pem);
+        using var withKey = X509Certificate2.CreateFromPem(pem, TextFile.Read(keyPath ?? path));
+        // Through PKCS#12, as Schannel rejects ephemeral keys.
+        chain[0] = X509CertificateLoader.LoadPkcs12(withKey.Export(X509ContentType.Pkcs12), null);
+        return chain;
     }
 }

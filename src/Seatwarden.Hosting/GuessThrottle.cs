@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Licensing.HostIds;
 
 namespace Seatwarden.Hosting;
 
@@ -46,7 +47,7 @@ internal sealed class GuessThrottle(TimeProvider time, int freeGuesses)
             var now = time.GetElapsedTime(_origin);
             if (_paidUntil.Count >= MaxAddresses)
             {
-                _paidUntil.Where(entry => entry.Value <= now).ToList().ForEach(entry => _paidUntil.Remove(entry.Key));
+                ForgetPaid(now);
             }
 
             var known = _paidUntil.TryGetValue(KeyOf(address), out var paidUntil);
@@ -62,8 +63,26 @@ internal sealed class GuessThrottle(TimeProvider time, int freeGuesses)
         }
     }
 
-    // One IPv6 host commands a whole /64.
-    private static IPAddress KeyOf(IPAddress address) => address.IsIPv4MappedToIPv6 ? address.MapToIPv4()
-        : address.AddressFamily == AddressFamily.InterNetworkV6 ? new IPAddress([.. address.GetAddressBytes()[..8], .. new byte[8]])
-        : address;
+    private void ForgetPaid(TimeSpan now)
+    {
+        foreach (var (address, paidUntil) in _paidUntil)
+        {
+            if (paidUntil <= now)
+            {
+                _paidUntil.Remove(address);
+            }
+        }
+    }
+
+    private static IPAddress KeyOf(IPAddress address)
+    {
+        var plain = IPAddresses.Plain(address);
+        if (plain.AddressFamily != AddressFamily.InterNetworkV6)
+        {
+            return plain;
+        }
+
+        // One IPv6 host commands a whole /64.
+        return new IPAddress([.. plain.GetAddressBytes()[..8], .. new byte[8]]);
+    }
 }
