@@ -22,7 +22,7 @@ internal static class ServerDiscovery
         List<ServerAddress> found = [];
         for (var round = 0; round < Rounds && found.Count == 0; round++)
         {
-            foreach (var broadcast in DiscoveryDatagram.LocalNetworks().Select(local => local.Broadcast).Distinct())
+            foreach (var broadcast in LocalNetwork.All().Select(local => local.Broadcast).Distinct())
             {
                 await IgnoringUnreachable(() => socket.SendToAsync(DiscoveryDatagram.Question(nonce, vendor), new IPEndPoint(broadcast, DiscoveryDatagram.Port))).ConfigureAwait(false);
             }

@@ -1,9 +1,5 @@
 using System.Buffers.Binary;
-using System.Net;
-using System.Net.NetworkInformation;
-using System.Net.Sockets;
 using System.Text;
-using Seatwarden.Licensing.Machines;
 
 namespace Seatwarden.Protocol.Discovery;
 
@@ -13,6 +9,8 @@ internal static class DiscoveryDatagram
     public const int Port = 6200;
     public const int QuestionLength = 64;
     public const int AnswerLength = 14;
+    private const int NonceOffset = 4;
+    private const int BodyOffset = 12;
 
     private static ReadOnlySpan<byte> QuestionMark => "SW?1"u8;
 
@@ -21,40 +19,46 @@ internal static class DiscoveryDatagram
     public static byte[] Question(long nonce, string vendor)
     {
         var datagram = Start(QuestionMark, nonce, QuestionLength);
-        Encoding.ASCII.GetBytes(vendor, datagram.AsSpan(12));
+        Encoding.ASCII.GetBytes(vendor, datagram.AsSpan(BodyOffset));
         return datagram;
     }
 
     public static byte[] Answer(long nonce, int port)
     {
         var datagram = Start(AnswerMark, nonce, AnswerLength);
-        BinaryPrimitives.WriteUInt16BigEndian(datagram.AsSpan(12), (ushort)port);
+        BinaryPrimitives.WriteUInt16BigEndian(datagram.AsSpan(BodyOffset), (ushort)port);
         return datagram;
     }
 
-    public static (long Nonce, string Vendor)? ReadQuestion(ReadOnlySpan<byte> datagram) => datagram.Length >= QuestionLength && datagram.StartsWith(QuestionMark)
-        ? (BinaryPrimitives.ReadInt64BigEndian(datagram[4..]), Encoding.ASCII.GetString(datagram[12..QuestionLength].TrimEnd((byte)0)))
-        : null;
+    public static (long Nonce, string Vendor)? ReadQuestion(ReadOnlySpan<byte> datagram)
+    {
+        if (datagram.Length < QuestionLength || !datagram.StartsWith(QuestionMark))
+        {
+            return null;
+        }
 
-    public static int? ReadAnswer(ReadOnlySpan<byte> datagram, long nonce) =>
-        datagram.Length >= AnswerLength && datagram.StartsWith(AnswerMark) && BinaryPrimitives.ReadInt64BigEndian(datagram[4..]) == nonce
-            ? BinaryPrimitives.ReadUInt16BigEndian(datagram[12..])
-            : null;
+        var vendor = Encoding.ASCII.GetString(datagram[BodyOffset..QuestionLength].TrimEnd((byte)0));
+        return (NonceIn(datagram), vendor);
+    }
 
-    /// <summary>This machine's IPv4 networks, loopback included.</summary>
-    public static IEnumerable<(IPNetwork Network, IPAddress Broadcast)> LocalNetworks() =>
-        from card in SystemFacts.Interfaces()
-        where card.OperationalStatus != OperationalStatus.Down
-        from unicast in card.GetIPProperties().UnicastAddresses
-        where unicast.Address.AddressFamily == AddressFamily.InterNetwork
-        let bytes = unicast.Address.GetAddressBytes().Zip(unicast.IPv4Mask.GetAddressBytes())
-        select (new IPNetwork(new IPAddress(bytes.Select(b => (byte)(b.First & b.Second)).ToArray()), unicast.PrefixLength), new IPAddress(bytes.Select(b => (byte)(b.First | ~b.Second)).ToArray()));
+    /// <returns>The server's TCP port, or null if this does not answer the question with that nonce.</returns>
+    public static int? ReadAnswer(ReadOnlySpan<byte> datagram, long nonce)
+    {
+        if (datagram.Length < AnswerLength || !datagram.StartsWith(AnswerMark) || NonceIn(datagram) != nonce)
+        {
+            return null;
+        }
+
+        return BinaryPrimitives.ReadUInt16BigEndian(datagram[BodyOffset..]);
+    }
+
+    private static long NonceIn(ReadOnlySpan<byte> datagram) => BinaryPrimitives.ReadInt64BigEndian(datagram[NonceOffset..]);
 
     private static byte[] Start(ReadOnlySpan<byte> mark, long nonce, int length)
     {
         var datagram = new byte[length];
         mark.CopyTo(datagram);
-        BinaryPrimitives.WriteInt64BigEndian(datagram.AsSpan(4), nonce);
+        BinaryPrimitives.WriteInt64BigEndian(datagram.AsSpan(NonceOffset), nonce);
         return datagram;
     }
 }

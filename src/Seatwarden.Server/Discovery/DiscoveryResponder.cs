@@ -50,7 +50,7 @@ internal sealed class DiscoveryResponder : IDisposable
     // On Unix a socket bound to one address hears no broadcasts, and one bound to its network's broadcast address hears just that network's.
     private static IPAddress HearingAddress(IPAddress address) => OperatingSystem.IsWindows() || address.Equals(IPAddress.Any)
         ? address
-        : DiscoveryDatagram.LocalNetworks().FirstOrDefault(local => local.Network.Contains(address)).Broadcast ?? address;
+        : LocalNetwork.All().FirstOrDefault(local => local.Network.Contains(address))?.Broadcast ?? address;
 
     private async Task AnswerAsync(int tcpPort, Func<string, bool> serves)
     {
