@@ -29,6 +29,6 @@ internal sealed class ControlVerb(ServerFlags server) : Verb
         Console.WriteLine(await RemoteControl.RunAsync(address, password, action, ServerFlags.Timeout));
         return 0;
 
-        string Required(Option<string> option) => MessageCodec.Fit(result.GetValue(option) ?? throw CommandLine.Misuse($"-removeuser needs {option.Name}."));
+        string Required(Option<string> option) => MessageFields.Fit(result.GetValue(option) ?? throw CommandLine.Misuse($"-removeuser needs {option.Name}."));
     }
 }

@@ -183,7 +183,7 @@ internal sealed class ConnectionKeeper
         lock (_gate)
         {
             _isHoldingBack |= _dialing is not null;
-            hello = new(_token, ++_attempt, MessageCodec.Fit(machine.User), MessageCodec.Fit(machine.Host), _context.Settings.Project, _context.Store.Binding, _exchange.Holdings);
+            hello = new(_token, ++_attempt, MessageFields.Fit(machine.User), MessageFields.Fit(machine.Host), _context.Settings.Project, _context.Store.Binding, _exchange.Holdings);
         }
 
         return (await conversation.AskAsync(hello, cancellation).ConfigureAwait(false), hello, asked);

@@ -23,7 +23,7 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
 
     public int? BorrowHours => Number("BORROW", 0, int.MaxValue, "hours") is > 0 and var hours ? hours : null;
 
-    public string Project => MessageCodec.Fit(options.Project ?? Read("PROJECT")?.Value ?? "");
+    public string Project => MessageFields.Fit(options.Project ?? Read("PROJECT")?.Value ?? "");
 
     public TimeSpan ConnectionTimeout => Number("CONNECTION_TIMEOUT", 1, 86400, "seconds") is { } seconds ? TimeSpan.FromSeconds(seconds) : options.ConnectionTimeout;
 

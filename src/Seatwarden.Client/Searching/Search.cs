@@ -21,7 +21,7 @@ internal sealed class Search
         }
 
         if ((Wanted.Count < 1 ? "The count must be 1 or more."
-            : Wanted.ShareCustom != MessageCodec.Fit(Wanted.ShareCustom) ? "The custom share string is longer than 256 characters."
+            : Wanted.ShareCustom != MessageFields.Fit(Wanted.ShareCustom) ? "The custom share string is longer than 256 characters."
             : options.QueueTimeout is { TotalDays: < 0 or > 45 } ? "The queue timeout must be from 0 to 45 days."
             : null) is { } mistake)
         {

@@ -14,7 +14,14 @@ internal abstract record Message
     /// <param name="Project">For the status and the usage database.</param>
     /// <param name="Binding">Stands for this user on this machine in tickets.</param>
     /// <param name="Keep">All that the client still holds or wants. The server ends the rest.</param>
-    public sealed record Hello(Guid Session, long Attempt, string User, string Host, string Project, byte[] Binding, Holding[] Keep) : Message;
+    public sealed record Hello(
+        Guid Session,
+        long Attempt,
+        string User,
+        string Host,
+        string Project,
+        byte[] Binding,
+        Holding[] Keep) : Message;
 
     /// <param name="TimeoutSeconds">How long a silent client keeps its seats.</param>
     /// <param name="Held">The session's seats as the server has them.</param>
@@ -67,8 +74,12 @@ internal abstract record Message
     public sealed record Challenge(byte[] Salt, byte[] Nonce) : Message;
 
     public sealed record Administer(AdminCommand Command, byte[] Proof) : Message;
+
+    /// <summary>A message of a newer release.</summary>
+    public sealed record Unknown(byte Tag) : Message;
 }
 
+/// <summary>A checkout, by its number, and how many seats it has.</summary>
 internal readonly record struct Holding(long Seat, int Count);
 
 internal enum CheckoutMode : byte

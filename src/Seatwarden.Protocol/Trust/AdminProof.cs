@@ -12,13 +12,18 @@ internal static class AdminProof
 {
     private const int Iterations = 210_000;
 
-    public static byte[] DeriveKey(string password, byte[] salt) => Rfc2898DeriveBytes.Pbkdf2(password, salt, Iterations, HashAlgorithmName.SHA512, 32);
+    public static byte[] DeriveKey(string password, byte[] salt) =>
+        Rfc2898DeriveBytes.Pbkdf2(password, salt, Iterations, HashAlgorithmName.SHA512, outputLength: 32);
 
-    public static byte[] Compute(byte[] key, byte[] nonce, byte[] certificate, AdminCommand command) => HMACSHA256.HashData(key, BinaryFields.Encode(writer =>
+    public static byte[] Compute(byte[] key, byte[] nonce, byte[] certificate, AdminCommand command)
     {
-        writer.Write("Seatwarden admin 1");
-        writer.WriteBlob(nonce);
-        writer.WriteBlob(certificate);
-        MessageCodec.WriteCommand(writer, command);
-    }));
+        var proven = BinaryFields.Encode(writer =>
+        {
+            writer.Write("Seatwarden admin 1");
+            writer.WriteBlob(nonce);
+            writer.WriteBlob(certificate);
+            MessageFields.WriteCommand(writer, command);
+        });
+        return HMACSHA256.HashData(key, proven);
+    }
 }

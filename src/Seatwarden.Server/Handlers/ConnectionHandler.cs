@@ -86,7 +86,7 @@ internal sealed class ConnectionHandler(Listener listener, LedgerLoop loop, Sess
             case Message.Ping or Message.Describe or Message.Checkout or Message.Checkin or Message.Borrow or Message.Return or Message.Goodbye when link.Session is not null:
                 await seats.AnswerAsync(link, request);
                 break;
-            case MessageCodec.Unknown unknown:
+            case Message.Unknown unknown:
                 link.Reply(request, new Message.Refused(new(ReturnCode.NotImplemented, $"This server (version {Product.Version}) does not know message {unknown.Tag}. Ask the administrator to upgrade it.")));
                 break;
             default:

@@ -1,0 +1,161 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Terms;
+using static Seatwarden.Protocol.Messages.Message;
+
+namespace Seatwarden.Protocol.Messages;
+
+/// <summary>The order of the fields in each message that has several. It is released: add at the end, and change nothing.</summary>
+internal static class MessageFields
+{
+    private const int MaxNameLength = 256;
+
+    /// <summary>Cuts a name to what the wire takes.</summary>
+    public static string Fit(string name) => name.Length > MaxNameLength ? name[..MaxNameLength] : name;
+
+    public static string ReadName(BinaryReader reader)
+    {
+        var name = reader.ReadString();
+        if (name.Length > MaxNameLength)
+        {
+            throw new InvalidDataException($"A name is longer than the limit of {MaxNameLength} characters.");
+        }
+
+        return name;
+    }
+
+    public static void WriteHello(BinaryWriter writer, Hello hello)
+    {
+        writer.Write(hello.Session);
+        writer.Write7BitEncodedInt64(hello.Attempt);
+        writer.Write(hello.User);
+        writer.Write(hello.Host);
+        writer.Write(hello.Project);
+        writer.WriteBlob(hello.Binding);
+        writer.WriteList(hello.Keep, WriteHolding);
+    }
+
+    public static Hello ReadHello(BinaryReader reader) => new(
+        Session: reader.ReadGuid(),
+        Attempt: reader.Read7BitEncodedInt64(),
+        User: ReadName(reader),
+        Host: ReadName(reader),
+        Project: ReadName(reader),
+        Binding: reader.ReadBlob(),
+        Keep: reader.ReadList(ReadHolding));
+
+    public static void WriteWelcome(BinaryWriter writer, Welcome welcome)
+    {
+        writer.Write7BitEncodedInt(welcome.TimeoutSeconds);
+        writer.WriteList(welcome.Held, WriteHolding);
+        writer.WriteStrings(welcome.Group);
+    }
+
+    public static Welcome ReadWelcome(BinaryReader reader) =>
+        new(TimeoutSeconds: reader.Read7BitEncodedInt(), Held: reader.ReadList(ReadHolding), Group: reader.ReadStrings());
+
+    public static void WriteCheckout(BinaryWriter writer, Checkout checkout)
+    {
+        WriteWanted(writer, checkout.Wanted);
+        writer.Write((byte)checkout.Mode);
+    }
+
+    public static Checkout ReadCheckout(BinaryReader reader) => new(ReadWanted(reader), (CheckoutMode)reader.ReadByte());
+
+    public static void WriteGranted(BinaryWriter writer, Granted granted)
+    {
+        writer.WriteStrings(granted.Licenses);
+        writer.Write(granted.AboveSoftLimit);
+        writer.WriteBlob(granted.GraceTicket);
+    }
+
+    public static Granted ReadGranted(BinaryReader reader) =>
+        new(Licenses: reader.ReadStrings(), AboveSoftLimit: reader.ReadBoolean(), GraceTicket: reader.ReadBlob());
+
+    public static void WriteCheckin(BinaryWriter writer, Checkin checkin)
+    {
+        writer.Write7BitEncodedInt64(checkin.Seat);
+        writer.Write7BitEncodedInt(checkin.Remaining);
+    }
+
+    public static Checkin ReadCheckin(BinaryReader reader) =>
+        new(Seat: reader.Read7BitEncodedInt64(), Remaining: reader.Read7BitEncodedInt());
+
+    public static void WriteBorrow(BinaryWriter writer, Borrow borrow)
+    {
+        writer.Write(borrow.Id);
+        WriteWanted(writer, borrow.Wanted);
+        writer.Write7BitEncodedInt(borrow.Hours);
+    }
+
+    public static Borrow ReadBorrow(BinaryReader reader) =>
+        new(Id: reader.ReadGuid(), ReadWanted(reader), Hours: reader.Read7BitEncodedInt());
+
+    public static void WriteRefused(BinaryWriter writer, Refused refused)
+    {
+        writer.Write7BitEncodedInt((int)refused.Error.Code);
+        writer.Write(refused.Error.Message);
+    }
+
+    public static Refused ReadRefused(BinaryReader reader) =>
+        new(new LicenseError((ReturnCode)reader.Read7BitEncodedInt(), reader.ReadString()));
+
+    public static void WriteNotServing(BinaryWriter writer, NotServing notServing)
+    {
+        writer.Write(notServing.Reason);
+        writer.WriteStrings(notServing.Group);
+    }
+
+    public static NotServing ReadNotServing(BinaryReader reader) => new(Reason: reader.ReadString(), Group: reader.ReadStrings());
+
+    public static void WriteChallenge(BinaryWriter writer, Challenge challenge)
+    {
+        writer.WriteBlob(challenge.Salt);
+        writer.WriteBlob(challenge.Nonce);
+    }
+
+    public static Challenge ReadChallenge(BinaryReader reader) => new(Salt: reader.ReadBlob(), Nonce: reader.ReadBlob());
+
+    public static void WriteAdminister(BinaryWriter writer, Administer administer)
+    {
+        WriteCommand(writer, administer.Command);
+        writer.WriteBlob(administer.Proof);
+    }
+
+    public static Administer ReadAdminister(BinaryReader reader) => new(ReadCommand(reader), Proof: reader.ReadBlob());
+
+    public static void WriteCommand(BinaryWriter writer, AdminCommand command)
+    {
+        writer.Write((byte)command.Action);
+        writer.Write(command.User);
+        writer.Write(command.Host);
+    }
+
+    private static AdminCommand ReadCommand(BinaryReader reader) =>
+        new((AdminAction)reader.ReadByte(), User: ReadName(reader), Host: ReadName(reader));
+
+    private static void WriteHolding(BinaryWriter writer, Holding holding)
+    {
+        writer.Write7BitEncodedInt64(holding.Seat);
+        writer.Write7BitEncodedInt(holding.Count);
+    }
+
+    private static Holding ReadHolding(BinaryReader reader) =>
+        new(Seat: reader.Read7BitEncodedInt64(), Count: reader.Read7BitEncodedInt());
+
+    private static void WriteWanted(BinaryWriter writer, WantedSeats wanted)
+    {
+        writer.Write(wanted.Feature);
+        writer.Write(wanted.Version);
+        writer.Write7BitEncodedInt(wanted.Count);
+        writer.Write(wanted.ShareCustom);
+        writer.WriteStrings(wanted.Excluded);
+    }
+
+    private static WantedSeats ReadWanted(BinaryReader reader) => new(
+        Feature: ReadName(reader),
+        Version: reader.ReadVersion(),
+        Count: reader.Read7BitEncodedInt(),
+        ShareCustom: ReadName(reader),
+        Excluded: reader.ReadStrings());
+}
