@@ -1,9 +1,12 @@
 using System.Buffers.Binary;
+using System.Net.Sockets;
 using System.Runtime.CompilerServices;
+using System.Security.Authentication;
 using Seatwarden.Licensing.Binary;
 
 namespace Seatwarden.Protocol.Framing;
 
+/// <summary>A frame is a 32-bit big-endian length and that many bytes.</summary>
 internal static class Frames
 {
     public const int MaxToServer = 64 * 1024;
@@ -20,7 +23,10 @@ internal static class Frames
         // An empty read waits without a buffer, which is most of what an idle TLS connection would cost.
         _ = await stream.ReadAsync(Memory<byte>.Empty, cancellation).ConfigureAwait(false);
         var header = new byte[4];
-        if (await stream.ReadAtLeastAsync(header, header.Length, throwOnEndOfStream: false, cancellation).ConfigureAwait(false) < header.Length)
+        var headerBytes = await stream
+            .ReadAtLeastAsync(header, header.Length, throwOnEndOfStream: false, cancellation)
+            .ConfigureAwait(false);
+        if (headerBytes < header.Length)
         {
             return null;
         }
@@ -33,14 +39,15 @@ internal static class Frames
 
         // Memory grows with the bytes that arrive, not with the length that is claimed.
         var body = new byte[Math.Min(length, 4096)];
-        for (var filled = 0; ; Array.Resize(ref body, (int)Math.Min(length, body.Length * 4L)))
+        await stream.ReadExactlyAsync(body, cancellation).ConfigureAwait(false);
+        while (body.Length < length)
         {
+            var filled = body.Length;
+            Array.Resize(ref body, (int)Math.Min(length, filled * 4L));
             await stream.ReadExactlyAsync(body.AsMemory(filled), cancellation).ConfigureAwait(false);
-            if ((filled = body.Length) == length)
-            {
-                return body;
-            }
         }
+
+        return body;
     }
 
     /// <summary>A whole frame: the length, then what <paramref name="write"/> writes.</summary>
@@ -55,6 +62,11 @@ internal static class Frames
         return frame;
     }
 
-    public static bool IsConnectionFault(Exception e) =>
-        e is IOException or InvalidDataException or System.Net.Sockets.SocketException or System.Security.Authentication.AuthenticationException or ObjectDisposedException or OperationCanceledException;
+    public static bool IsConnectionFault(Exception e) => e
+        is IOException
+        or InvalidDataException
+        or SocketException
+        or AuthenticationException
+        or ObjectDisposedException
+        or OperationCanceledException;
 }

@@ -15,7 +15,8 @@ internal static class Dialer
             return await ConnectAsync(new IPEndPoint(literal, server.Port), cancellation).ConfigureAwait(false);
         }
 
-        var addresses = new Queue<IPAddress>(await Dns.GetHostAddressesAsync(server.Host, cancellation).WaitAsync(cancellation).ConfigureAwait(false));
+        var lookup = Dns.GetHostAddressesAsync(server.Host, cancellation);
+        var addresses = new Queue<IPAddress>(await lookup.WaitAsync(cancellation).ConfigureAwait(false));
         using var race = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         List<Task<Socket>> attempts = [];
         var fault = new SocketException((int)SocketError.HostNotFound);
@@ -28,7 +29,8 @@ internal static class Dialer
                     attempts.Add(ConnectAsync(new IPEndPoint(address, server.Port), race.Token));
                 }
 
-                var first = await Task.WhenAny([.. attempts, Task.Delay(addresses.Count > 0 ? Stagger : Timeout.InfiniteTimeSpan, race.Token)]).ConfigureAwait(false);
+                var nextIsDue = Task.Delay(addresses.Count > 0 ? Stagger : Timeout.InfiniteTimeSpan, race.Token);
+                var first = await Task.WhenAny([.. attempts, nextIsDue]).ConfigureAwait(false);
                 cancellation.ThrowIfCancellationRequested();
                 if (first is Task<Socket> attempt && attempts.Remove(attempt))
                 {
@@ -39,7 +41,10 @@ internal static class Dialer
                     catch (SocketException e)
                     {
                         // "Refused" says that the host is up and the server is not, which matters more than a missing route.
-                        fault = fault.SocketErrorCode == SocketError.ConnectionRefused ? fault : e;
+                        if (fault.SocketErrorCode != SocketError.ConnectionRefused)
+                        {
+                            fault = e;
+                        }
                     }
                 }
             }
@@ -49,9 +54,15 @@ internal static class Dialer
         finally
         {
             await race.CancelAsync().ConfigureAwait(false);
-            attempts.ForEach(loser => loser.ContinueWith(late => late.Result.Dispose(), CancellationToken.None, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default));
+            attempts.ForEach(DisposeIfItConnects);
         }
     }
+
+    private static void DisposeIfItConnects(Task<Socket> loser) => loser.ContinueWith(
+        late => late.Result.Dispose(),
+        CancellationToken.None,
+        TaskContinuationOptions.OnlyOnRanToCompletion,
+        TaskScheduler.Default);
 
     private static async Task<Socket> ConnectAsync(IPEndPoint endpoint, CancellationToken cancellation)
     {

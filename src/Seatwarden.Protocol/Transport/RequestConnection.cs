@@ -1,3 +1,4 @@
+using System.Net;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
@@ -11,11 +12,18 @@ internal sealed class RequestConnection(ServerAddress server, TlsConnection stre
 
     public TlsConnection Stream => stream;
 
-    public System.Net.EndPoint Endpoint => stream.Endpoint;
+    public EndPoint Endpoint => stream.Endpoint;
 
     /// <exception cref="ConnectionException">With the cause.</exception>
-    public static async Task<RequestConnection> OpenAsync(ServerAddress server, VendorKey? vendor, TimeSpan timeout, CancellationToken cancellation) =>
-        new(server, await Tls.ConnectAsync(server, vendor, timeout, cancellation).ConfigureAwait(false), timeout);
+    public static async Task<RequestConnection> OpenAsync(
+        ServerAddress server,
+        VendorKey? vendor,
+        TimeSpan timeout,
+        CancellationToken cancellation)
+    {
+        var stream = await Tls.ConnectAsync(server, vendor, timeout, cancellation).ConfigureAwait(false);
+        return new(server, stream, timeout);
+    }
 
     /// <summary>Sends a request, if there is one, and reads the next message.</summary>
     /// <exception cref="ConnectionException">No answer came.</exception>
@@ -30,12 +38,16 @@ internal sealed class RequestConnection(ServerAddress server, TlsConnection stre
                 await stream.WriteAsync(MessageCodec.Encode(request), deadline.Token).ConfigureAwait(false);
             }
 
-            return MessageCodec.Decode(await Frames.ReadAsync(stream, Frames.MaxToClient, deadline.Token).ConfigureAwait(false) ?? throw new EndOfStreamException());
+            var body = await Frames.ReadAsync(stream, Frames.MaxToClient, deadline.Token).ConfigureAwait(false);
+            return MessageCodec.Decode(body ?? throw new EndOfStreamException());
         }
         catch (Exception e) when (Frames.IsConnectionFault(e))
         {
             cancellation.ThrowIfCancellationRequested();
-            throw new ConnectionException(new(ReturnCode.NetworkError, e is OperationCanceledException ? "The server did not answer in time." : "The connection broke before the server's answer came."));
+            var cause = e is OperationCanceledException
+                ? "The server did not answer in time."
+                : "The connection broke before the server's answer came.";
+            throw new ConnectionException(new(ReturnCode.NetworkError, cause));
         }
     }
 

@@ -50,7 +50,8 @@ internal sealed class SendQueue(Stream stream, Action onFault)
     {
         lock (_frames)
         {
-            return (_sending = _frames.TryDequeue(out var next)) ? next : null;
+            _sending = _frames.TryDequeue(out var next);
+            return _sending ? next : null;
         }
     }
 }

@@ -7,14 +7,17 @@ namespace Seatwarden.Protocol.Transport;
 internal sealed record ServerAddress
 {
     public const int DefaultPort = 6200;
+    private const int MaxHostLength = 253;
 
     public ServerAddress(string host, int port)
     {
         Host = host.Trim().Trim('[', ']').ToLowerInvariant();
         Port = port;
-        if (Host.Length > 253 || !(IPAddress.TryParse(Host, out _) || (Host.Length > 0 && Host.All(c => char.IsLetterOrDigit(c) || c is '.' or '-' or '_'))))
+        if (!IsHost(Host))
         {
-            throw new FormatException($"{UserText.Quote(host)} is not a host name or address. A server is written port@host, with an IPv6 address in brackets.");
+            throw new FormatException(
+                $"{UserText.Quote(host)} is not a host name or address. "
+                + "A server is written port@host, with an IPv6 address in brackets.");
         }
     }
 
@@ -30,11 +33,21 @@ internal sealed record ServerAddress
         }
 
         var percent = text.LastIndexOf('%');
-        return percent > text.LastIndexOf(']') ? new(text[..percent], ParsePort(text[(percent + 1)..])) : new(text, DefaultPort);
+        // Within brackets, a percent sign starts an IPv6 scope.
+        if (percent > text.LastIndexOf(']'))
+        {
+            return new(text[..percent], ParsePort(text[(percent + 1)..]));
+        }
+
+        return new(text, DefaultPort);
     }
 
     /// <summary>Those of a server's list that can be read.</summary>
-    public static IEnumerable<ServerAddress> ParseGroup(string[] group) => group.Take(3).Select(text =>
+    public static IEnumerable<ServerAddress> ParseGroup(string[] group) => group.Take(3).Select(TryParse).OfType<ServerAddress>();
+
+    public override string ToString() => Host.Contains(':') ? $"{Port}@[{Host}]" : $"{Port}@{Host}";
+
+    private static ServerAddress? TryParse(string text)
     {
         try
         {
@@ -44,9 +57,21 @@ internal sealed record ServerAddress
         {
             return null;
         }
-    }).OfType<ServerAddress>();
+    }
 
-    public override string ToString() => Host.Contains(':') ? $"{Port}@[{Host}]" : $"{Port}@{Host}";
+    private static bool IsHost(string host)
+    {
+        var isName = host.All(c => char.IsLetterOrDigit(c) || c is '.' or '-' or '_');
+        return host.Length is > 0 and <= MaxHostLength && (isName || IPAddress.TryParse(host, out _));
+    }
 
-    private static int ParsePort(string text) => Numbers.TryParse(text.Trim(), 1, 65535, out var port) ? port : throw new FormatException($"{UserText.Quote(text)} is not a port from 1 to 65535. A server is written port@host.");
+    private static int ParsePort(string text)
+    {
+        if (!Numbers.TryParse(text.Trim(), 1, IPEndPoint.MaxPort, out var port))
+        {
+            throw new FormatException($"{UserText.Quote(text)} is not a port from 1 to 65535. A server is written port@host.");
+        }
+
+        return port;
+    }
 }
