@@ -4,7 +4,16 @@ namespace Seatwarden.Protocol.Status;
 
 // Scripts read these names in -licstatjson and /api/v1/status: add to them, and change none.
 
-internal sealed record ServerStatus(string Host, int Port, string Version, DateTimeOffset Time, DateTimeOffset Started, bool Serving, HalStatus? Hal, FeatureStatus[] Features, RefusalStatus[] Denials);
+internal sealed record ServerStatus(
+    string Host,
+    int Port,
+    string Version,
+    DateTimeOffset Time,
+    DateTimeOffset Started,
+    bool Serving,
+    HalStatus? Hal,
+    FeatureStatus[] Features,
+    RefusalStatus[] Denials);
 
 internal sealed record HalStatus(int Self, int? ServingServer, HalMemberStatus[] Members);
 
@@ -12,21 +21,63 @@ internal sealed record HalMemberStatus(int Number, string Address, string Role, 
 
 /// <summary>The pools of one name and version together. <c>Used</c> counts shared seats once, and includes holds and borrows.</summary>
 internal sealed record FeatureStatus(
-    string Name, string Version, string Vendor, DateOnly? Start, DateOnly? End, string KeyType, string Share,
-    int Total, long Used, long Borrowed, long Reserved, int Queued, long Denied,
-    PoolStatus[] Pools, ReservationStatus[] Reservations, ClientStatus[] Holders, ClientStatus[] Holds, ClientStatus[] Queue);
+    string Name,
+    string Version,
+    string Vendor,
+    DateOnly? Start,
+    DateOnly? End,
+    string KeyType,
+    string Share,
+    int Total,
+    long Used,
+    long Borrowed,
+    long Reserved,
+    int Queued,
+    long Denied,
+    PoolStatus[] Pools,
+    ReservationStatus[] Reservations,
+    ClientStatus[] Holders,
+    ClientStatus[] Holds,
+    ClientStatus[] Queue);
 
 /// <summary>An UPGRADE is listed for its dates. Its seats are counted in the EXCLUSIVE pool.</summary>
-internal sealed record PoolStatus(string UniqueId, string KeyType, DateOnly? Start, DateOnly? End, int Total, long Used, int? SoftLimit);
+internal sealed record PoolStatus(
+    string UniqueId,
+    string KeyType,
+    DateOnly? Start,
+    DateOnly? End,
+    int Total,
+    long Used,
+    int? SoftLimit);
 
 internal sealed record ReservationStatus(string Rule, int Count, long Used, IReadOnlyList<string> Members);
 
 /// <summary>A holder, a hold or a waiter. <c>Until</c> is the end of a borrow or a hold.</summary>
 internal sealed record ClientStatus(
-    string User, string Host, string Address, long Count, DateTimeOffset LoginTime, DateTimeOffset Since, DateTimeOffset? Until, string Project, string ShareCustom);
+    string User,
+    string Host,
+    string Address,
+    long Count,
+    DateTimeOffset LoginTime,
+    DateTimeOffset Since,
+    DateTimeOffset? Until,
+    string Project,
+    string ShareCustom);
 
-internal sealed record RefusalStatus(DateTimeOffset Time, string Vendor, string Feature, string User, string Host, int Count, int Code, string Reason, string Message);
+internal sealed record RefusalStatus(
+    DateTimeOffset Time,
+    string Vendor,
+    string Feature,
+    string User,
+    string Host,
+    int Count,
+    int Code,
+    string Reason,
+    string Message);
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(ServerStatus))]
 internal sealed partial class StatusJson : JsonSerializerContext;

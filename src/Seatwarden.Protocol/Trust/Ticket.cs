@@ -22,7 +22,15 @@ internal enum TicketKind : byte
 /// <param name="Until">A borrow's end: an instant, which no time zone shifts.</param>
 /// <param name="Licenses">The feature, then whatever its tokens took.</param>
 /// <param name="Certificate">The credential that signed it.</param>
-internal sealed record Ticket(TicketKind Kind, Guid Id, byte[] Binding, int Count, DateTimeOffset Issued, DateTimeOffset Until, string[] Licenses, byte[] Certificate)
+internal sealed record Ticket(
+    TicketKind Kind,
+    Guid Id,
+    byte[] Binding,
+    int Count,
+    DateTimeOffset Issued,
+    DateTimeOffset Until,
+    string[] Licenses,
+    byte[] Certificate)
 {
     private const string Label = "Seatwarden ticket";
     private const int Format = 1;
@@ -36,11 +44,14 @@ internal sealed record Ticket(TicketKind Kind, Guid Id, byte[] Binding, int Coun
             var (content, signature) = BinaryFields.Decode(signed, reader => (reader.ReadBlob(), reader.ReadBlob()));
             var ticket = BinaryFields.Decode(content, ReadContent);
             using var signer = X509CertificateLoader.LoadCertificate(ticket.Certificate);
-            return vendor is null || (VendorKey.Signed(signer, content, signature) && vendor.Certified(signer)) ? ticket : throw new CryptographicException();
+            var isGenuine = vendor is null || (VendorKey.Signed(signer, content, signature) && vendor.Certified(signer));
+            return isGenuine ? ticket : throw new CryptographicException();
         }
         catch (Exception e) when (e is InvalidDataException or CryptographicException)
         {
-            throw new LicensingException(ReturnCode.BadKey, "The ticket is damaged, or was not signed by one of the vendor's servers.");
+            throw new LicensingException(
+                ReturnCode.BadKey,
+                "The ticket is damaged, or was not signed by one of the vendor's servers.");
         }
     }
 
@@ -68,7 +79,20 @@ internal sealed record Ticket(TicketKind Kind, Guid Id, byte[] Binding, int Coun
 
     private static Ticket ReadContent(BinaryReader reader)
     {
-        StoredFormat.RefuseNewer("The ticket", reader.ReadString() == Label ? reader.Read7BitEncodedInt() : throw new InvalidDataException(), Format);
-        return new((TicketKind)reader.ReadByte(), reader.ReadGuid(), reader.ReadBlob(), reader.Read7BitEncodedInt(), reader.ReadTime(), reader.ReadTime(), reader.ReadStrings(), reader.ReadBlob());
+        if (reader.ReadString() != Label)
+        {
+            throw new InvalidDataException();
+        }
+
+        StoredFormat.RefuseNewer("The ticket", reader.Read7BitEncodedInt(), Format);
+        return new(
+            Kind: (TicketKind)reader.ReadByte(),
+            Id: reader.ReadGuid(),
+            Binding: reader.ReadBlob(),
+            Count: reader.Read7BitEncodedInt(),
+            Issued: reader.ReadTime(),
+            Until: reader.ReadTime(),
+            Licenses: reader.ReadStrings(),
+            Certificate: reader.ReadBlob());
     }
 }
