@@ -22,37 +22,36 @@ internal static class Database
             throw new LicensingException(ReturnCode.FileReadError, EngineProblem);
         }
 
-        var mode = create ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadWrite;
-        var connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = Path.GetFullPath(path), Mode = mode, Pooling = false, DefaultTimeout = busySeconds }.ToString());
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = Path.GetFullPath(path),
+            Mode = create ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadWrite,
+            Pooling = false,
+            DefaultTimeout = busySeconds,
+        };
+        var connection = new SqliteConnection(settings.ToString());
         try
         {
             connection.Open();
-            if (create && IsEmpty())
+            if (create && IsEmpty(connection))
             {
-                using var transaction = connection.BeginTransaction();
-                if (IsEmpty())
-                {
-                    connection.Run($"{kind.Schema}; PRAGMA application_id = {kind.ApplicationId}; PRAGMA user_version = {kind.Format}");
-                }
-
-                transaction.Commit();
+                CreateTables(connection, kind);
             }
 
-            if (connection.Number("PRAGMA application_id") != kind.ApplicationId)
-            {
-                throw new LicensingException(ReturnCode.FileReadError, $"{path} is not a Seatwarden {kind.Name}. It was left untouched.");
-            }
-
-            StoredFormat.RefuseNewer(path, connection.Number("PRAGMA user_version"), kind.Format);
+            RefuseForeignOrNewer(connection, path, kind);
             return connection;
         }
-        catch (Exception e) when (e is SqliteException or LicensingException)
+        catch (SqliteException e)
         {
             connection.Dispose();
-            throw e as LicensingException ?? new(ReturnCode.FileReadError, $"Cannot open the {kind.Name} {path}: {(create || File.Exists(path) ? e.Message : "there is no such file.")}");
+            var cause = create || File.Exists(path) ? e.Message : "there is no such file.";
+            throw new LicensingException(ReturnCode.FileReadError, $"Cannot open the {kind.Name} {path}: {cause}");
         }
-
-        bool IsEmpty() => connection.Number("SELECT count(*) FROM sqlite_schema") == 0;
+        catch (LicensingException)
+        {
+            connection.Dispose();
+            throw;
+        }
     }
 
     /// <summary>A statement whose values are ?1, ?2 and so on, and never part of its text.</summary>
@@ -80,7 +79,11 @@ internal static class Database
         return command.ExecuteScalar() as long? ?? 0;
     }
 
-    public static IEnumerable<T> Rows<T>(this SqliteConnection connection, string sql, Func<SqliteDataReader, T> read, params object?[] values)
+    public static IEnumerable<T> Rows<T>(
+        this SqliteConnection connection,
+        string sql,
+        Func<SqliteDataReader, T> read,
+        params object?[] values)
     {
         using var command = connection.Command(sql, values);
         using var reader = command.ExecuteReader();
@@ -88,6 +91,32 @@ internal static class Database
         {
             yield return read(reader);
         }
+    }
+
+    private static bool IsEmpty(SqliteConnection connection) => connection.Number("SELECT count(*) FROM sqlite_schema") == 0;
+
+    private static void CreateTables(SqliteConnection connection, DatabaseKind kind)
+    {
+        using var transaction = connection.BeginTransaction();
+        // Another process may have come first.
+        if (IsEmpty(connection))
+        {
+            connection.Run($"{kind.Schema}; PRAGMA application_id = {kind.ApplicationId}; PRAGMA user_version = {kind.Format}");
+        }
+
+        transaction.Commit();
+    }
+
+    private static void RefuseForeignOrNewer(SqliteConnection connection, string path, DatabaseKind kind)
+    {
+        if (connection.Number("PRAGMA application_id") != kind.ApplicationId)
+        {
+            throw new LicensingException(
+                ReturnCode.FileReadError,
+                $"{path} is not a Seatwarden {kind.Name}. It was left untouched.");
+        }
+
+        StoredFormat.RefuseNewer(path, connection.Number("PRAGMA user_version"), kind.Format);
     }
 
     private static string? LoadEngine()
@@ -102,8 +131,18 @@ internal static class Database
         }
         catch (DllNotFoundException)
         {
-            var library = OperatingSystem.IsWindows() ? "e_sqlite3.dll" : OperatingSystem.IsMacOS() ? "libe_sqlite3.dylib" : "libe_sqlite3.so";
-            return $"{library} cannot be loaded. It comes with this program, and belongs beside it in {AppContext.BaseDirectory}.";
+            return $"{EngineFileName()} cannot be loaded. "
+                + $"It comes with this program, and belongs beside it in {AppContext.BaseDirectory}.";
         }
+    }
+
+    private static string EngineFileName()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return "e_sqlite3.dll";
+        }
+
+        return OperatingSystem.IsMacOS() ? "libe_sqlite3.dylib" : "libe_sqlite3.so";
     }
 }

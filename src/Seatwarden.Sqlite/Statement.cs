@@ -11,7 +11,7 @@ internal sealed class Statement : IDisposable
 
     public Statement(SqliteConnection connection, string sql)
     {
-        _database = connection.Handle!;
+        _database = connection.Handle ?? throw new InvalidOperationException("The connection is not open.");
         Check(raw.sqlite3_prepare_v2(_database, sql, out _statement));
     }
 
