@@ -17,8 +17,18 @@ internal sealed record ChainHead(Guid Chain, long Id, byte[] Link, CommitId Comm
         return new(chain, 0, SHA256.HashData(chain.ToByteArray()), default);
     }
 
-    public static ChainHead Read(BinaryReader reader) =>
-        new(reader.ReadGuid(), reader.ReadInt64(), reader.ReadBlob() is { Length: RowHasher.LinkBytes } link ? link : throw new FormatException(), new(reader.ReadInt64(), reader.ReadInt64()));
+    public static ChainHead Read(BinaryReader reader)
+    {
+        var head = new ChainHead(
+            Chain: reader.ReadGuid(),
+            Id: reader.ReadInt64(),
+            Link: reader.ReadBlob(),
+            Commit: new(History: reader.ReadInt64(), Sequence: reader.ReadInt64()));
+        return head.Link.Length == RowHasher.LinkBytes ? head : throw new FormatException();
+    }
+
+    /// <summary>Whether the chain has that commit already.</summary>
+    public bool Covers(CommitId commit) => commit.History == Commit.History && commit.Sequence <= Commit.Sequence;
 
     public void Write(BinaryWriter writer)
     {

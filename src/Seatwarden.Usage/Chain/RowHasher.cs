@@ -14,13 +14,20 @@ internal sealed class RowHasher(byte[] start)
 
     public byte[] Link { get; } = [.. start];
 
+    private static ReadOnlySpan<byte> HexDigits => "0123456789ABCDEF"u8;
+
     /// <summary>Moves the link past a row, and returns it as hex digits.</summary>
     public ReadOnlySpan<byte> Add(scoped in UsageRow row)
     {
         var length = FixedBytes + row.Action.Length + row.Comment.Length + row.Project.Length;
-        _input = length > _input.Length ? new byte[length] : _input;
+        if (length > _input.Length)
+        {
+            _input = new byte[length];
+        }
+
         Link.CopyTo(_input, 0);
-        ReadOnlySpan<long> numbers = [row.Id, row.Time, row.Commit.History, row.Commit.Sequence, row.Above, row.Action.Length, row.Comment.Length];
+        ReadOnlySpan<long> numbers =
+            [row.Id, row.Time, row.Commit.History, row.Commit.Sequence, row.Above, row.Action.Length, row.Comment.Length];
         for (var i = 0; i < numbers.Length; i++)
         {
             BinaryPrimitives.WriteInt64LittleEndian(_input.AsSpan(LinkBytes + (i * sizeof(long))), numbers[i]);
@@ -33,7 +40,8 @@ internal sealed class RowHasher(byte[] start)
         // Under Native AOT, Convert's vectorised hex takes a slow path that is felt over a million rows.
         for (var i = 0; i < LinkBytes; i++)
         {
-            (_auth[2 * i], _auth[(2 * i) + 1]) = ("0123456789ABCDEF"u8[Link[i] >> 4], "0123456789ABCDEF"u8[Link[i] & 15]);
+            _auth[2 * i] = HexDigits[Link[i] >> 4];
+            _auth[(2 * i) + 1] = HexDigits[Link[i] & 15];
         }
 
         return _auth;

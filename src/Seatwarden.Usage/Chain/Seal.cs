@@ -36,18 +36,21 @@ internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate
     {
         try
         {
-            if (file.Rows("SELECT CAST(content AS BLOB), CAST(signature AS BLOB) FROM seal", row => new[] { (byte[])row[0], (byte[])row[1] }).FirstOrDefault() is not [var content, var signature])
+            const string Query = "SELECT CAST(content AS BLOB), CAST(signature AS BLOB) FROM seal";
+            if (file.Rows(Query, row => ((byte[])row[0], (byte[])row[1])).Take(1).ToList() is not [var (content, signature)])
             {
                 return null;
             }
 
-            var seal = BinaryFields.Decode(content, reader => reader.ReadString() == Label ? new Seal(ChainHead.Read(reader), ChainHead.Read(reader), reader.ReadBlob()) : throw new FormatException());
+            var seal = BinaryFields.Decode(content, Read);
             using var signer = X509CertificateLoader.LoadCertificate(seal.Certificate);
             return VendorKey.Signed(signer, content, signature) ? seal : throw new CryptographicException();
         }
         catch (Exception e) when (e is InvalidDataException or CryptographicException or InvalidCastException)
         {
-            throw new LicensingException(ReturnCode.UsageTampered, $"{path}: the seal was changed; it is not what the server signed.");
+            throw new LicensingException(
+                ReturnCode.UsageTampered,
+                $"{path}: the seal was changed; it is not what the server signed.");
         }
     }
 
@@ -67,5 +70,15 @@ internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate
             writer.WriteBlob(Certificate);
         });
         file.Run("INSERT OR REPLACE INTO seal VALUES (1, ?1, ?2)", content, credential.Sign(content));
+    }
+
+    private static Seal Read(BinaryReader reader)
+    {
+        if (reader.ReadString() != Label)
+        {
+            throw new FormatException();
+        }
+
+        return new(Before: ChainHead.Read(reader), Last: ChainHead.Read(reader), Certificate: reader.ReadBlob());
     }
 }

@@ -13,17 +13,41 @@ internal sealed partial record UsageComment(string Feature, long Count, bool Abo
 
     public static ReadOnlySpan<byte> Format(Span<byte> buffer, UsageRecord record, long count, bool aboveSoftLimit, bool detailed)
     {
-        Utf8.TryWrite(buffer, CultureInfo.InvariantCulture, $"FEATURE: {record.Feature} UNIQUEID: {record.UniqueId} COUNT: {count} SOFTLIMIT_EXCEEDED: {(aboveSoftLimit ? "TRUE" : "FALSE")}", out var length);
-        var more = 0;
+        var exceeded = aboveSoftLimit ? "TRUE" : "FALSE";
+        Utf8.TryWrite(
+            buffer,
+            CultureInfo.InvariantCulture,
+            $"FEATURE: {record.Feature} UNIQUEID: {record.UniqueId} COUNT: {count} SOFTLIMIT_EXCEEDED: {exceeded}",
+            out var length);
+        if (!detailed)
+        {
+            return buffer[..length];
+        }
+
         // The host is one word, so that no user name can pose as the fields after it.
-        _ = detailed && Utf8.TryWrite(buffer[length..], $" USERNAME: {UserText.OneLine(record.User)} HOSTNAME: {UserText.AsWord(record.Host)} IPADDRESS: {record.Address}", out more);
-        return buffer[..(length + more)];
+        Utf8.TryWrite(
+            buffer[length..],
+            $" USERNAME: {UserText.OneLine(record.User)} HOSTNAME: {UserText.AsWord(record.Host)} IPADDRESS: {record.Address}",
+            out var detailLength);
+        return buffer[..(length + detailLength)];
     }
 
-    public static UsageComment? Parse(string comment) => Fields().Match(comment) is { Success: true, Groups: var fields }
-        ? new(fields[1].Value, long.Parse(fields[2].ValueSpan, CultureInfo.InvariantCulture), fields[3].Value == "TRUE", fields[4].Success ? fields[4].Value : null)
-        : null;
+    public static UsageComment? Parse(string comment)
+    {
+        if (Fields().Match(comment) is not { Success: true, Groups: var fields })
+        {
+            return null;
+        }
 
-    [GeneratedRegex(@"^FEATURE: (\S+) UNIQUEID: \S+ COUNT: ([0-9]{1,18}) SOFTLIMIT_EXCEEDED: (TRUE|FALSE)(?: USERNAME: (.*) HOSTNAME: \S* IPADDRESS: \S+)?$")]
+        return new(
+            fields["feature"].Value,
+            long.Parse(fields["count"].ValueSpan, CultureInfo.InvariantCulture),
+            fields["exceeded"].Value == "TRUE",
+            fields["user"].Success ? fields["user"].Value : null);
+    }
+
+    [GeneratedRegex(
+        @"^FEATURE: (?<feature>\S+) UNIQUEID: \S+ COUNT: (?<count>[0-9]{1,18}) SOFTLIMIT_EXCEEDED: (?<exceeded>TRUE|FALSE)"
+        + @"(?: USERNAME: (?<user>.*) HOSTNAME: \S* IPADDRESS: \S+)?$")]
     private static partial Regex Fields();
 }

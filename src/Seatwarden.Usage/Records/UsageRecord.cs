@@ -11,7 +11,13 @@ internal enum UsageAction : byte
 }
 
 /// <summary>Something to record, as the journal carries it. A checkout or check-in becomes its own row and a USAGE row.</summary>
-internal sealed record UsageRecord(UsageAction Action, string Vendor = "", string Feature = "", string UniqueId = "", long Count = 0, bool AboveSoftLimit = false)
+internal sealed record UsageRecord(
+    UsageAction Action,
+    string Vendor = "",
+    string Feature = "",
+    string UniqueId = "",
+    long Count = 0,
+    bool AboveSoftLimit = false)
 {
     public string User { get; init; } = "";
 
@@ -47,7 +53,13 @@ internal sealed record UsageRecord(UsageAction Action, string Vendor = "", strin
     }
 
     public static UsageRecord Read(BinaryReader reader) =>
-        new((UsageAction)reader.ReadByte(), reader.ReadString(), reader.ReadString(), reader.ReadString(), reader.Read7BitEncodedInt64(), reader.ReadBoolean())
+        new(
+            Action: (UsageAction)reader.ReadByte(),
+            Vendor: reader.ReadString(),
+            Feature: reader.ReadString(),
+            UniqueId: reader.ReadString(),
+            Count: reader.Read7BitEncodedInt64(),
+            AboveSoftLimit: reader.ReadBoolean())
         {
             User = reader.ReadString(),
             Host = reader.ReadString(),
