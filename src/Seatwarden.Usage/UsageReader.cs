@@ -14,11 +14,11 @@ internal sealed class UsageReader : IDisposable
     private readonly SqliteConnection _file;
     private readonly Statement _rows;
     private readonly Statement _annex;
-    private readonly RowHasher _linker;
+    private readonly RowHasher _hasher;
     private readonly List<string> _problems = [];
     private long _problemCount;
     private long _lastId;
-    private long _annexId;
+    private long _annexId = long.MinValue;
 
     /// <exception cref="LicensingException">It is no usage database, or has no valid seal of this vendor.</exception>
     public UsageReader(string path, VendorKey? vendor)
@@ -30,10 +30,15 @@ internal sealed class UsageReader : IDisposable
             // One transaction, so that seal and rows belong together while a server goes on writing.
             _file.Run("PRAGMA query_only = ON; PRAGMA trusted_schema = OFF; BEGIN");
             Seal = Seal.Load(_file, path) ?? throw Tampered("the seal is missing, so none of its rows can be trusted.");
-            _ = vendor is null || Seal.IsFrom(vendor) ? 0 : throw Tampered($"it was not sealed by a server that holds a credential from this key of {vendor.Name}.");
+            if (vendor is not null && !Seal.IsFrom(vendor))
+            {
+                throw Tampered($"it was not sealed by a server that holds a credential from this key of {vendor.Name}.");
+            }
+
             _rows = new Statement(_file, "SELECT id, time, action, comment, auth FROM usage ORDER BY id");
             _annex = new Statement(_file, "SELECT id, history, sequence, above, project FROM annex ORDER BY id");
-            (_linker, _lastId, _annexId) = (new RowHasher(Seal.Before.Link), Seal.Before.Id, long.MinValue);
+            _hasher = new RowHasher(Seal.Before.Link);
+            _lastId = Seal.Before.Id;
         }
         catch (Exception e) when (e is SqliteException or LicensingException)
         {
@@ -49,8 +54,9 @@ internal sealed class UsageReader : IDisposable
     public long RowCount => Seal.Last.Id - Seal.Before.Id;
 
     /// <summary>The last commit of each journal that the file has rows of.</summary>
-    public IEnumerable<CommitId> LastCommits() =>
-        _file.Rows("SELECT history, max(sequence) FROM annex WHERE history != 0 GROUP BY history", row => new CommitId(row.GetInt64(0), row.GetInt64(1)));
+    public IEnumerable<CommitId> LastCommits() => _file.Rows(
+        "SELECT history, max(sequence) FROM annex WHERE history != 0 GROUP BY history",
+        row => new CommitId(row.GetInt64(0), row.GetInt64(1)));
 
     public bool Next(out UsageRow row)
     {
@@ -93,14 +99,31 @@ internal sealed class UsageReader : IDisposable
 
     private UsageRow Read()
     {
-        var isInteger = _rows.IsInteger(1);
-        var row = new UsageRow { Id = _rows.Number(0), Time = isInteger ? _rows.Number(1) : -1, Action = _rows.Bytes(2), Comment = _rows.Bytes(3) };
+        // Asked before the value is read, which would convert it.
+        var timeIsInteger = _rows.IsInteger(1);
+        var row = new UsageRow
+        {
+            Id = _rows.Number(0),
+            Time = timeIsInteger ? _rows.Number(1) : -1,
+            Action = _rows.Bytes(2),
+            Comment = _rows.Bytes(3),
+        };
         while (_annexId < row.Id)
         {
             _annexId = _annex.Step() ? _annex.Number(0) : long.MaxValue;
         }
 
-        return _annexId != row.Id ? row : row with { Commit = new(_annex.Number(1), _annex.Number(2)), Above = _annex.Number(3), Project = _annex.Bytes(4) };
+        if (_annexId != row.Id)
+        {
+            return row;
+        }
+
+        return row with
+        {
+            Commit = new(_annex.Number(1), _annex.Number(2)),
+            Above = _annex.Number(3),
+            Project = _annex.Bytes(4),
+        };
     }
 
     private void Check(scoped in UsageRow row)
@@ -113,9 +136,9 @@ internal sealed class UsageReader : IDisposable
 
         var auth = _rows.Bytes(4);
         var followsOn = !ReportMissing(upTo: row.Id - 1);
-        if (!_linker.Add(row).SequenceEqual(auth))
+        if (!_hasher.Add(row).SequenceEqual(auth))
         {
-            _linker.ResumeFrom(auth);
+            _hasher.ResumeFrom(auth);
             if (followsOn)
             {
                 Report($"row {row.Id} was edited, inserted or moved.");
@@ -127,9 +150,11 @@ internal sealed class UsageReader : IDisposable
 
     private void CheckEnd()
     {
-        if (!ReportMissing(upTo: Seal.Last.Id) && _problemCount == 0 && !_linker.Link.SequenceEqual(Seal.Last.Link))
+        if (!ReportMissing(upTo: Seal.Last.Id) && _problemCount == 0 && !_hasher.Link.SequenceEqual(Seal.Last.Link))
         {
-            Report($"row {Seal.Last.Id} does not end in the link that the server signed: it or earlier rows were rewritten along with their auth.");
+            Report(
+                $"row {Seal.Last.Id} does not end in the link that the server signed: "
+                + "it or earlier rows were rewritten along with their auth.");
         }
     }
 
@@ -145,7 +170,8 @@ internal sealed class UsageReader : IDisposable
 
     private void Report(string problem)
     {
-        if (++_problemCount <= MaxProblemsListed)
+        _problemCount++;
+        if (_problemCount <= MaxProblemsListed)
         {
             _problems.Add(problem);
         }
