@@ -5,9 +5,9 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Counting;
 
 /// <summary>The seats out under one feature name, by pool and by LIMIT or RESERVE line.</summary>
-internal sealed class FeatureCounts(ServedFeature? listing)
+internal sealed class FeatureCounts(ServedFeature? feature)
 {
-    private readonly FeatureRules _rules = listing?.Rules ?? FeatureRules.None;
+    private readonly FeatureRules _rules = feature?.Rules ?? FeatureRules.None;
     private readonly Dictionary<string, PoolCounts> _pools = [];
     private readonly Dictionary<Rule, SeatCounter> _lines = [];
 
@@ -15,7 +15,16 @@ internal sealed class FeatureCounts(ServedFeature? listing)
 
     public long Borrowed { get; private set; }
 
-    public PoolCounts Pool(string key) => _pools.TryGetValue(key, out var use) ? use : _pools[key] = new PoolCounts(_rules);
+    public PoolCounts Pool(string key)
+    {
+        if (!_pools.TryGetValue(key, out var counts))
+        {
+            counts = new PoolCounts(_rules);
+            _pools.Add(key, counts);
+        }
+
+        return counts;
+    }
 
     public long UsedBy(Rule? line) => line is null ? 0 : _lines.GetValueOrDefault(line)?.Total ?? 0;
 
@@ -23,9 +32,9 @@ internal sealed class FeatureCounts(ServedFeature? listing)
     public void Count(Entry entry, Claim claim, int sign)
     {
         var pool = Pool(claim.Pool);
-        if (entry.Kind == EntryKind.IdlePlace)
+        if (entry.Kind == EntryKind.IdlePlace && claim.NamedPlace is { } idle)
         {
-            pool.PlacesWith(claim.NamedPlace!).SetIdle(claim.NamedPlace!, sign > 0 ? entry.Id : null);
+            pool.PlacesWith(idle).SetIdle(idle, sign > 0 ? entry.Id : null);
             return;
         }
 
@@ -61,12 +70,14 @@ internal sealed class FeatureCounts(ServedFeature? listing)
 
     /// <summary>
     /// The feature as a whole. Seats from a license that is no longer loaded still count, so swapping files frees nothing.
-    /// Seats of a loaded license that has ended count only against that license.
+    /// Seats of a loaded license that has ended count only against that license. Withheld seats are idle, but kept for somebody.
     /// </summary>
     public (long Capacity, long Used, long Withheld) Totals(DateOnly today)
     {
-        var (capacity, used, withheld) = (0L, Used, 0L);
-        foreach (var pool in listing?.Pools ?? [])
+        var capacity = 0L;
+        var used = Used;
+        var withheld = 0L;
+        foreach (var pool in feature?.Pools ?? [])
         {
             if (pool.IsToken || !pool.IsLive(today))
             {
@@ -90,7 +101,7 @@ internal sealed class FeatureCounts(ServedFeature? listing)
     public long AboveSoftLimit(DateOnly today)
     {
         var above = 0L;
-        foreach (var pool in listing?.Pools ?? [])
+        foreach (var pool in feature?.Pools ?? [])
         {
             above += Math.Max(0, Pool(pool.Key).Seats.Total - pool.SoftLimit(today));
         }

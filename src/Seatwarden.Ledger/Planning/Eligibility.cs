@@ -9,44 +9,78 @@ namespace Seatwarden.Ledger.Planning;
 /// <summary>Whether a request may use a pool at all, however many seats are free.</summary>
 internal static class Eligibility
 {
-    public static Refusal? OfClient(ServedFeature listing, Entry request)
+    public static Refusal? OfClient(ServedFeature feature, Entry request)
     {
-        if (listing.Rules.Denial(request.Who) is { } rule)
+        if (feature.Rules.Denial(request.Who) is { } rule)
         {
-            return new(RefusalKind.Denied, ReturnCode.NetworkDeny, $"A DENY rule keeps {request.Who} from {listing.Name}. Ask the license administrator.", rule);
+            return Denied($"A DENY rule keeps {request.Who} from {feature.Name}.", rule);
         }
 
-        return request.Kind == EntryKind.Borrow && listing.Rules.BorrowDenial(request.Who) is { } borrowRule
-            ? new(RefusalKind.Denied, ReturnCode.NetworkDeny, $"A DENY_BORROW rule keeps {request.Who} from borrowing {listing.Name}. Ask the license administrator.", borrowRule)
-            : null;
+        if (request.Kind == EntryKind.Borrow && feature.Rules.BorrowDenial(request.Who) is { } borrowRule)
+        {
+            return Denied($"A DENY_BORROW rule keeps {request.Who} from borrowing {feature.Name}.", borrowRule);
+        }
+
+        return null;
     }
 
-    public static Refusal? OfPool(ServedFeature listing, Pool pool, FeatureVersion version, Entry request)
+    public static Refusal? OfPool(ServedFeature feature, Pool pool, FeatureVersion version, Entry request)
     {
         var license = pool.License;
-        if (license.CheckRequest(version, request.Since.Day()) is { } error)
+        if (license.CheckVersion(version) is { } tooOld)
         {
-            return new(error.Code == ReturnCode.BadVersion ? RefusalKind.Version : RefusalKind.Dates, error);
+            return new(RefusalKind.Version, tooOld);
         }
 
-        return request.Wanted.Excluded.Contains(license.UniqueId)
-            ? new(RefusalKind.Excluded, ReturnCode.VendorDeny, $"The client cannot use the license {license.UniqueId} for {license.Name}.")
-            : request.Kind == EntryKind.Borrow ? OfBorrow(listing, license, request) : null;
+        if (license.CheckDates(request.Day) is { } notInForce)
+        {
+            return new(RefusalKind.Dates, notInForce);
+        }
+
+        if (request.Wanted.Excluded.Contains(license.UniqueId))
+        {
+            return new(
+                RefusalKind.Excluded,
+                ReturnCode.VendorDeny,
+                $"The client cannot use the license {license.UniqueId} for {license.Name}.");
+        }
+
+        return request.Kind == EntryKind.Borrow ? OfBorrow(feature, license, request) : null;
     }
 
-    private static Refusal? OfBorrow(ServedFeature listing, Feature license, Entry request)
+    private static Refusal? OfBorrow(ServedFeature feature, Feature license, Entry request)
     {
-        var hours = (request.Until - request.Since).TotalHours;
         if (license.BorrowHours is not { } allowed)
         {
-            return new(RefusalKind.BorrowTerms, ReturnCode.BorrowNotEnabled, $"The license for {license.Name} has no BORROW term. Ask {license.Vendor} for one that has.");
+            return new(
+                RefusalKind.BorrowTerms,
+                ReturnCode.BorrowNotEnabled,
+                $"The license for {license.Name} has no BORROW term. Ask {license.Vendor} for one that has.");
         }
 
-        return hours > allowed ? TooLong($"The license lends {license.Name} for {allowed} hour(s) at most.")
-            : listing.Rules.BorrowHours is { } rule && hours > rule.Count ? TooLong($"A BORROW_LIMIT_HOURS rule lends {license.Name} for {rule.Count} hour(s) at most.", rule)
-            : request.Until.AddTicks(-1).Day() > license.End ? TooLong($"The license for {license.Name} ends on {license.End.Value.Iso()}, before the borrow would.")
-            : null;
+        var hours = (request.Until - request.Since).TotalHours;
+        if (hours > allowed)
+        {
+            return TooLong($"The license lends {license.Name} for {allowed} hour(s) at most.");
+        }
 
-        static Refusal TooLong(string message, Rule? rule = null) => new(RefusalKind.BorrowTerms, ReturnCode.BorrowTooLong, message, rule);
+        if (feature.Rules.BorrowHours is { } rule && hours > rule.Count)
+        {
+            return TooLong($"A BORROW_LIMIT_HOURS rule lends {license.Name} for {rule.Count} hour(s) at most.", rule);
+        }
+
+        var lastDay = request.Until.AddTicks(-1).Day();
+        if (lastDay > license.End)
+        {
+            return TooLong($"The license for {license.Name} ends on {license.End.Value.Iso()}, before the borrow would.");
+        }
+
+        return null;
     }
+
+    private static Refusal Denied(string message, Rule rule) =>
+        new(RefusalKind.Denied, ReturnCode.NetworkDeny, $"{message} Ask the license administrator.", rule);
+
+    private static Refusal TooLong(string message, Rule? rule = null) =>
+        new(RefusalKind.BorrowTerms, ReturnCode.BorrowTooLong, message, rule);
 }

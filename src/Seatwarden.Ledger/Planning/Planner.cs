@@ -18,7 +18,7 @@ internal sealed class Planner
     private const int MaxSteps = 2000;
 
     private readonly Catalog _catalog;
-    private readonly SeatCounts _occupancy;
+    private readonly SeatCounts _counts;
     private readonly Entry _request;
     private readonly IReadOnlySet<Pool>? _awaited;
     private readonly List<Claim> _claims = [];
@@ -26,23 +26,30 @@ internal sealed class Planner
     private Refusal? _refusal;
     private int _steps;
 
-    private Planner(Catalog catalog, SeatCounts occupancy, Entry request, IReadOnlySet<Pool>? awaited) =>
-        (_catalog, _occupancy, _request, _awaited) = (catalog, occupancy, request, awaited);
+    private Planner(Catalog catalog, SeatCounts counts, Entry request, IReadOnlySet<Pool>? awaited)
+    {
+        _catalog = catalog;
+        _counts = counts;
+        _request = request;
+        _awaited = awaited;
+    }
 
     /// <param name="catalog">Licenses and rules.</param>
-    /// <param name="occupancy">The counts, which are as before when this returns.</param>
+    /// <param name="counts">The counts, which are as before when this returns.</param>
     /// <param name="request">The entry to be, without claims.</param>
     /// <param name="awaited">Pools that earlier waiters have the first right to.</param>
-    public static Plan Find(Catalog catalog, SeatCounts occupancy, Entry request, IReadOnlySet<Pool>? awaited)
+    public static Plan Find(Catalog catalog, SeatCounts counts, Entry request, IReadOnlySet<Pool>? awaited)
     {
-        var planner = new Planner(catalog, occupancy, request, awaited);
-        var plan = planner.Meet(new Need(request.Wanted.FeatureKey, request.Wanted.Version, 1, Parent: null, Next: null))
-            ? new Plan(null, [.. planner._claims], [.. planner._tried.Where(step => step.Before is not null).Select(step => (step.Before!.Id, step.After?.Count ?? 0))])
+        var planner = new Planner(catalog, counts, request, awaited);
+        var need = new Need(request.Wanted.FeatureKey, request.Wanted.Version, PerUnit: 1, Parent: null, Next: null);
+        var plan = planner.Meet(need)
+            ? new Plan(null, [.. planner._claims], planner.RetakenHolds())
             : new Plan(planner._refusal, [], []);
         planner.TakeBack(0);
         return plan;
     }
 
+    /// <summary>Meets this need and all that follow it, or takes back whatever it tried.</summary>
     private bool Meet(Need? need)
     {
         if (need is null)
@@ -50,71 +57,119 @@ internal sealed class Planner
             return true;
         }
 
-        if (_catalog.Find(need.FeatureKey) is not { } listing)
+        if (_catalog.Find(need.FeatureKey) is not { } feature)
         {
-            return Refuse(new(RefusalKind.NotFound, ReturnCode.FeatureNotFound, $"The server has no feature {FeatureKeys.NameIn(need.FeatureKey)} of {FeatureKeys.VendorIn(need.FeatureKey)}."));
+            Note(NotFound(need.FeatureKey));
+            return false;
         }
 
-        if ((CheckBounds(need, listing) ?? Eligibility.OfClient(listing, _request)) is { } refusal)
+        if ((CheckBounds(need, feature) ?? Eligibility.OfClient(feature, _request)) is { } refusal)
         {
-            return Refuse(refusal);
+            Note(refusal);
+            return false;
         }
 
-        foreach (var pool in listing.Pools)
+        foreach (var pool in feature.Pools)
         {
-            var (tried, claimed) = (_tried.Count, _claims.Count);
-            if ((Eligibility.OfPool(listing, pool, need.Version, _request) ?? TryClaim(listing, pool, (int)need.PerUnit)) is { } misfit)
+            var triedBefore = _tried.Count;
+            var claimsBefore = _claims.Count;
+            var poolRefusal = Eligibility.OfPool(feature, pool, need.Version, _request)
+                ?? TryClaim(feature, pool, (int)need.PerUnit);
+            if (poolRefusal is not null)
             {
-                Refuse(misfit);
+                Note(poolRefusal);
             }
             else if (Meet(WithDependencies(need, pool.License)))
             {
                 return true;
             }
 
-            TakeBack(tried);
-            _claims.RemoveRange(claimed, _claims.Count - claimed);
+            TakeBack(triedBefore);
+            _claims.RemoveRange(claimsBefore, _claims.Count - claimsBefore);
         }
 
         return false;
     }
 
-    private Refusal? CheckBounds(Need need, ServedFeature listing)
+    private Refusal? CheckBounds(Need need, ServedFeature feature)
     {
         var levels = 0;
-        for (var above = need.Parent; above is not null; above = above.Parent, levels++)
+        for (var above = need.Parent; above is not null; above = above.Parent)
         {
             if (Words.Same(above.FeatureKey, need.FeatureKey))
             {
-                return new(RefusalKind.TokenLoop, ReturnCode.TokenLoop, $"The token {listing.Name} depends on itself. Ask {listing.Vendor} for a corrected license.");
+                return TokenLoop($"The token {feature.Name} depends on itself. Ask {feature.Vendor} for a corrected license.");
+            }
+
+            levels++;
+        }
+
+        if (levels > Catalog.MaxTokenLevels)
+        {
+            return TokenLoop($"{feature.Name} lies deeper than the limit of {Catalog.MaxTokenLevels} levels of tokens.");
+        }
+
+        _steps++;
+        if (_steps > MaxSteps)
+        {
+            return TokenLoop($"The tokens lead to more than the limit of {MaxSteps} dependencies and alternatives.");
+        }
+
+        if (need.PerUnit > int.MaxValue / _request.Count)
+        {
+            return Refusal.Shortage(RefusalKind.Seats, $"The tokens need more seats of {feature.Name} than any license has.");
+        }
+
+        return null;
+    }
+
+    private Refusal? TryClaim(ServedFeature feature, Pool pool, int perUnit)
+    {
+        var featureCounts = _counts.Of(feature.Key);
+        var poolCounts = featureCounts.Pool(pool.Key);
+        var check = new SeatCheck(feature, pool, featureCounts, _request);
+        var seats = perUnit * _request.Count;
+        // A borrowed seat leaves the site, so nobody can share it.
+        var group = _request.Kind == EntryKind.Borrow ? null : pool.SharingGroupOf(_request.Who, _request.Wanted);
+        var place = poolCounts.PlaceFor(_request.Who, pool, pool.Capacity(_request.Day));
+        var claim = new Claim(feature.Key, pool.Key, pool.License.UniqueId, perUnit, group, place, AboveSoftLimit: false);
+        RetakeHolds(poolCounts, seats);
+        Try(null, _request with { Claims = [claim] });
+        var isAboveSoftLimit = poolCounts.Seats.Total > pool.SoftLimit(_request.Day);
+        _claims.Add(isAboveSoftLimit ? claim with { AboveSoftLimit = true } : claim);
+        return check.Judge(claim, seats, othersWait: _awaited?.Contains(pool) == true);
+    }
+
+    /// <summary>Seats on hold for this user and host are used before any others.</summary>
+    private void RetakeHolds(PoolCounts pool, int needed)
+    {
+        while (needed > 0 && pool.HoldsOf(_request.Who) is [var hold, ..])
+        {
+            Try(hold, hold.Count > needed ? hold with { Count = hold.Count - needed } : null);
+            needed -= hold.Count;
+        }
+    }
+
+    private (EntryId Hold, int Remaining)[] RetakenHolds()
+    {
+        List<(EntryId, int)> holds = [];
+        foreach (var (before, after) in _tried)
+        {
+            if (before is not null)
+            {
+                holds.Add((before.Id, after?.Count ?? 0));
             }
         }
 
-        return levels > Catalog.MaxTokenLevels ? new(RefusalKind.TokenLoop, ReturnCode.TokenLoop, $"{listing.Name} lies deeper than the limit of {Catalog.MaxTokenLevels} levels of tokens.")
-            : ++_steps > MaxSteps ? new(RefusalKind.TokenLoop, ReturnCode.TokenLoop, $"The tokens lead to more than the limit of {MaxSteps} dependencies and alternatives.")
-            : need.PerUnit > int.MaxValue / _request.Count ? new(RefusalKind.Seats, ReturnCode.NotEnoughLicenses, $"The tokens need more seats of {listing.Name} than any license has.")
-            : null;
+        return [.. holds];
     }
 
-    private Refusal? TryClaim(ServedFeature listing, Pool pool, int perUnit)
-    {
-        var use = _occupancy.Of(listing.Key);
-        var poolUse = use.Pool(pool.Key);
-        var check = new SeatCheck(listing, pool, use, _request);
-        var seats = perUnit * _request.Count;
-        // A borrowed seat leaves the site, so nobody can share it.
-        var group = _request.Kind == EntryKind.Borrow ? null : pool.GroupOf(_request.Who, _request.Wanted);
-        var place = poolUse.PlaceFor(_request.Who, pool, pool.Capacity(_request.Since.Day()));
-        var claim = new Claim(listing.Key, pool.Key, pool.License.UniqueId, perUnit, group, place, AboveSoftLimit: false);
-        for (var needed = seats; needed > 0 && poolUse.HoldsOf(_request.Who) is [var hold, ..]; needed -= hold.Count)
-        {
-            Try(hold, hold.Count > needed ? hold with { Count = hold.Count - needed } : null);
-        }
+    private static Refusal NotFound(string featureKey) => new(
+        RefusalKind.NotFound,
+        ReturnCode.FeatureNotFound,
+        $"The server has no feature {FeatureKeys.NameIn(featureKey)} of {FeatureKeys.VendorIn(featureKey)}.");
 
-        Try(null, _request with { Claims = [claim] });
-        _claims.Add(poolUse.Seats.Total > pool.SoftLimit(_request.Since.Day()) ? claim with { AboveSoftLimit = true } : claim);
-        return check.Judge(claim, seats, othersWait: _awaited?.Contains(pool) == true);
-    }
+    private static Refusal TokenLoop(string message) => new(RefusalKind.TokenLoop, ReturnCode.TokenLoop, message);
 
     private static Need? WithDependencies(Need need, Feature license)
     {
@@ -122,7 +177,8 @@ internal sealed class Planner
         for (var i = license.TokenDependencies.Count - 1; i >= 0; i--)
         {
             var dependency = license.TokenDependencies[i];
-            next = new Need(FeatureKeys.Of(license.Vendor, dependency.Feature), dependency.Version, need.PerUnit * dependency.Count, need, next);
+            var featureKey = FeatureKeys.Of(license.Vendor, dependency.Feature);
+            next = new Need(featureKey, dependency.Version, need.PerUnit * dependency.Count, Parent: need, Next: next);
         }
 
         return next;
@@ -130,7 +186,7 @@ internal sealed class Planner
 
     private void Try(Entry? before, Entry? after)
     {
-        _occupancy.Replace(before, after);
+        _counts.Replace(before, after);
         _tried.Add((before, after));
     }
 
@@ -138,15 +194,18 @@ internal sealed class Planner
     {
         for (var i = _tried.Count - 1; i >= keep; i--)
         {
-            _occupancy.Replace(_tried[i].After, _tried[i].Before);
+            _counts.Replace(_tried[i].After, _tried[i].Before);
             _tried.RemoveAt(i);
         }
     }
 
-    private bool Refuse(Refusal refusal)
+    /// <summary>Keeps the most telling refusal.</summary>
+    private void Note(Refusal refusal)
     {
-        _refusal = _refusal?.Kind >= refusal.Kind ? _refusal : refusal;
-        return false;
+        if (_refusal is null || refusal.Kind > _refusal.Kind)
+        {
+            _refusal = refusal;
+        }
     }
 
     /// <summary>A feature still to be found: asked for by <paramref name="Parent"/>, and followed by <paramref name="Next"/>.</summary>

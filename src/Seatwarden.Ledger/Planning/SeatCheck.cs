@@ -3,7 +3,6 @@ using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Planning;
 
@@ -13,75 +12,151 @@ namespace Seatwarden.Ledger.Planning;
 /// </summary>
 internal readonly struct SeatCheck
 {
-    private readonly ServedFeature _listing;
+    private readonly ServedFeature _feature;
     private readonly Pool _pool;
-    private readonly FeatureCounts _use;
+    private readonly FeatureCounts _counts;
     private readonly Entry _request;
     private readonly Rule? _limit;
-    private readonly Counts _before;
+    private readonly Reading _before;
 
-    public SeatCheck(ServedFeature listing, Pool pool, FeatureCounts use, Entry request)
+    /// <summary>Made before the claim is counted in.</summary>
+    public SeatCheck(ServedFeature feature, Pool pool, FeatureCounts counts, Entry request)
     {
-        (_listing, _pool, _use, _request) = (listing, pool, use, request);
-        _limit = listing.Rules.Limit(request.Who);
+        _feature = feature;
+        _pool = pool;
+        _counts = counts;
+        _request = request;
+        _limit = feature.Rules.Limit(request.Who);
         _before = Measure();
     }
 
+    private int Capacity => _pool.Capacity(_request.Day);
+
+    /// <summary>Called once the claim is counted in.</summary>
     public Refusal? Judge(Claim claim, long seats, bool othersWait)
     {
-        var (before, after, name) = (_before, Measure(), _listing.Name);
-        if (_limit is not null && Over(before.OnLimit, after.OnLimit, _limit.Count))
+        var after = Measure();
+        var byRule = CheckLimit(after, seats) ?? CheckBorrowLimit(seats);
+        if (byRule is not null || _pool.IsToken)
         {
-            return Short(RefusalKind.Limit, $"A LIMIT rule allows you {_limit.Count} seat(s) of {name}; {before.OnLimit} in use, {seats} asked for.", _limit);
+            return byRule;
         }
 
-        if (_request.Kind == EntryKind.Borrow && _listing.Rules.BorrowCount is { } lending && _use.Borrowed > lending.Count)
-        {
-            return new(RefusalKind.Limit, ReturnCode.BorrowLimitExceeded, $"A BORROW_LIMIT_COUNT rule lends {lending.Count} seat(s) of {name} at a time; {_use.Borrowed - seats} on loan, {seats} asked for.", lending);
-        }
+        return CheckCapacity(after, seats)
+            ?? CheckNamedPlaces(after, claim)
+            ?? CheckReservations(after)
+            ?? CheckQueue(after, othersWait);
+    }
 
-        if (_pool.IsToken)
+    private Refusal? CheckLimit(in Reading after, long seats)
+    {
+        if (_limit is null || !RisesAbove(_before.OnLimit, after.OnLimit, _limit.Count))
         {
             return null;
         }
 
-        var capacity = _pool.Capacity(_request.Since.Day());
-        if (Over(before.InPool, after.InPool, capacity) || Over(before.InFeature, after.InFeature, after.FeatureCapacity))
-        {
-            var pools = _listing.Pools.Length > 1 ? " One checkout comes from one pool." : "";
-            var advice = seats > after.FeatureCapacity ? "Ask for fewer." : "Try later, or queue.";
-            return Short(RefusalKind.Seats, $"{seats} seat(s) of {name} asked for, and {before.InFeature} of {after.FeatureCapacity} are in use.{pools} {advice}");
-        }
-
-        var allAreNamed = _pool.License.UserBased >= capacity || _pool.License.HostBased >= capacity;
-        if ((allAreNamed && claim.NamedPlace is null) || Over(before.InPool + before.IdlePlaces, after.InPool + after.IdlePlaces, capacity))
-        {
-            return Short(RefusalKind.Seats, $"The free seats of {name} belong to named users or hosts (USERBASED or HOSTBASED), one seat each.");
-        }
-
-        var (common, commonBefore) = (after.InFeature + after.Withheld, before.InFeature + before.Withheld);
-        if (Over(commonBefore, common, after.FeatureCapacity))
-        {
-            var use = _use;
-            return Short(RefusalKind.Seats, $"The free seats of {name} are kept for others by a RESERVE rule.", Array.Find(_listing.Rules.Reservations, line => use.UsedBy(line) < line.Count));
-        }
-
-        return othersWait && common > commonBefore && capacity != Feature.Unlimited
-            ? Short(RefusalKind.Seats, $"Others are waiting in the queue for {name}. Try later, or queue.")
-            : null;
+        return Refusal.Shortage(
+            RefusalKind.Limit,
+            $"A LIMIT rule allows you {_limit.Count} seat(s) of {_feature.Name}; {_before.OnLimit} in use, {seats} asked for.",
+            _limit);
     }
 
-    private static bool Over(long before, long after, long bound) => after > before && after > bound;
-
-    private static Refusal Short(RefusalKind kind, string message, Rule? rule = null) => new(kind, ReturnCode.NotEnoughLicenses, message, rule);
-
-    private Counts Measure()
+    private Refusal? CheckBorrowLimit(long seats)
     {
-        var today = _request.Since.Day();
-        var (capacity, used, withheld) = _use.Totals(today);
-        var pool = _use.Pool(_pool.Key);
-        return new(_use.UsedBy(_limit), pool.Seats.Total, pool.IdlePlaces(_pool, _pool.Capacity(today)), used, withheld, capacity);
+        if (_request.Kind != EntryKind.Borrow || _feature.Rules.BorrowCount is not { } rule || _counts.Borrowed <= rule.Count)
+        {
+            return null;
+        }
+
+        return new(
+            RefusalKind.Limit,
+            ReturnCode.BorrowLimitExceeded,
+            $"A BORROW_LIMIT_COUNT rule lends {rule.Count} seat(s) of {_feature.Name} at a time; "
+            + $"{_counts.Borrowed - seats} on loan, {seats} asked for.",
+            rule);
     }
 
-    private readonly record struct Counts(long OnLimit, long InPool, long IdlePlaces, long InFeature, long Withheld, long FeatureCapacity);
+    private Refusal? CheckCapacity(in Reading after, long seats)
+    {
+        var overfillsPool = RisesAbove(_before.InPool, after.InPool, Capacity);
+        var overfillsFeature = RisesAbove(_before.InFeature, after.InFeature, after.FeatureCapacity);
+        if (!overfillsPool && !overfillsFeature)
+        {
+            return null;
+        }
+
+        var pools = _feature.Pools.Length > 1 ? " One checkout comes from one pool." : "";
+        var advice = seats > after.FeatureCapacity ? "Ask for fewer." : "Try later, or queue.";
+        return Refusal.Shortage(
+            RefusalKind.Seats,
+            $"{seats} seat(s) of {_feature.Name} asked for, "
+            + $"and {_before.InFeature} of {after.FeatureCapacity} are in use.{pools} {advice}");
+    }
+
+    private Refusal? CheckNamedPlaces(in Reading after, Claim claim)
+    {
+        var capacity = Capacity;
+        var allAreNamed = _pool.License.UserBased >= capacity || _pool.License.HostBased >= capacity;
+        var lacksPlace = allAreNamed && claim.NamedPlace is null;
+        var takesAnothersPlace = RisesAbove(_before.InPool + _before.IdlePlaces, after.InPool + after.IdlePlaces, capacity);
+        if (!lacksPlace && !takesAnothersPlace)
+        {
+            return null;
+        }
+
+        return Refusal.Shortage(
+            RefusalKind.Seats,
+            $"The free seats of {_feature.Name} belong to named users or hosts (USERBASED or HOSTBASED), one seat each.");
+    }
+
+    private Refusal? CheckReservations(in Reading after)
+    {
+        if (!RisesAbove(_before.SpokenFor, after.SpokenFor, after.FeatureCapacity))
+        {
+            return null;
+        }
+
+        return Refusal.Shortage(
+            RefusalKind.Seats,
+            $"The free seats of {_feature.Name} are kept for others by a RESERVE rule.",
+            FirstIdleReservation(_feature, _counts));
+    }
+
+    private Refusal? CheckQueue(in Reading after, bool othersWait)
+    {
+        var takesCommonSeats = after.SpokenFor > _before.SpokenFor;
+        if (!othersWait || !takesCommonSeats || Capacity == Feature.Unlimited)
+        {
+            return null;
+        }
+
+        return Refusal.Shortage(RefusalKind.Seats, $"Others are waiting in the queue for {_feature.Name}. Try later, or queue.");
+    }
+
+    private static Rule? FirstIdleReservation(ServedFeature feature, FeatureCounts counts) =>
+        Array.Find(feature.Rules.Reservations, rule => counts.UsedBy(rule) < rule.Count);
+
+    private static bool RisesAbove(long before, long after, long bound) => after > before && after > bound;
+
+    private Reading Measure()
+    {
+        var (capacity, used, withheld) = _counts.Totals(_request.Day);
+        var pool = _counts.Pool(_pool.Key);
+        return new(
+            OnLimit: _counts.UsedBy(_limit),
+            InPool: pool.Seats.Total,
+            IdlePlaces: pool.IdlePlaces(_pool, Capacity),
+            InFeature: used,
+            SpokenFor: used + withheld,
+            FeatureCapacity: capacity);
+    }
+
+    /// <summary>The counts at one moment. Seats that are spoken for are in use, or kept for a reservation or a name.</summary>
+    private readonly record struct Reading(
+        long OnLimit,
+        long InPool,
+        long IdlePlaces,
+        long InFeature,
+        long SpokenFor,
+        long FeatureCapacity);
 }

@@ -18,7 +18,7 @@ internal sealed class WaitQueue
     /// <summary>Pools that a waiter has the first right to.</summary>
     public HashSet<Pool> Awaited { get; } = [];
 
-    public IEnumerable<Entry> Heads => _lanes.Values.Select(lane => lane.Min!);
+    public IEnumerable<Entry> Heads => _lanes.Values.Select(lane => lane.Min).OfType<Entry>();
 
     public int Count => _laneOf.Count;
 
@@ -30,12 +30,24 @@ internal sealed class WaitQueue
     {
         var lane = Signature(waiter, reach);
         _laneOf.Add(waiter.Id, lane);
-        (_lanes.GetValueOrDefault(lane) ?? (_lanes[lane] = new(ByOrder))).Add(waiter);
+        if (!_lanes.TryGetValue(lane, out var waiters))
+        {
+            waiters = new(ByOrder);
+            _lanes.Add(lane, waiters);
+        }
+
+        waiters.Add(waiter);
     }
 
     public void Remove(Entry waiter)
     {
-        if (_laneOf.Remove(waiter.Id, out var lane) && _lanes[lane].Remove(waiter) && _lanes[lane].Count == 0)
+        if (!_laneOf.Remove(waiter.Id, out var lane))
+        {
+            return;
+        }
+
+        _lanes[lane].Remove(waiter);
+        if (_lanes[lane].Count == 0)
         {
             _lanes.Remove(lane);
         }
@@ -44,14 +56,19 @@ internal sealed class WaitQueue
     // All that the planner could tell two waiters apart by.
     private static string Signature(Entry waiter, ServedFeature[] reach)
     {
-        var (who, demand) = (waiter.Who, waiter.Wanted);
-        var signature = new StringBuilder().AppendJoin('|', reach[0].Key, demand.Version, waiter.Count).Append('|').AppendJoin(',', demand.Excluded);
-        foreach (var listing in reach)
+        var who = waiter.Who;
+        var wanted = waiter.Wanted;
+        var signature = new StringBuilder();
+        signature.AppendJoin('|', reach[0].Key, wanted.Version, waiter.Count);
+        signature.Append('|').AppendJoin(',', wanted.Excluded);
+        foreach (var feature in reach)
         {
-            signature.Append('|').AppendJoin('|', listing.Rules.Denial(who)?.Location, listing.Rules.Limit(who)?.Location, listing.Rules.Reservation(who)?.Location);
-            if (listing.Pools.Any(pool => pool.IsPersonal))
+            signature.Append('|').Append(feature.Rules.Denial(who)?.Location);
+            signature.Append('|').Append(feature.Rules.Limit(who)?.Location);
+            signature.Append('|').Append(feature.Rules.Reservation(who)?.Location);
+            if (feature.Pools.Any(pool => pool.IsPersonal))
             {
-                signature.AppendJoin('|', "", waiter.Id.Session, who.User, who.Host, demand.ShareCustom);
+                signature.Append('|').AppendJoin('|', waiter.Id.Session, who.User, who.Host, wanted.ShareCustom);
             }
         }
 

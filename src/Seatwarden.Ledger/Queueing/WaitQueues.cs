@@ -4,77 +4,97 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>Every family's waiting line, and which of them must be looked at again.</summary>
+/// <summary>Every family's queue, and which of them must be looked at again because something changed.</summary>
 internal sealed class WaitQueues(Catalog catalog)
 {
-    private readonly Dictionary<ServedFeature, WaitQueue> _lines = [];
-    private readonly Dictionary<string, int> _lengths = new(StringComparer.OrdinalIgnoreCase);
-    private readonly List<WaitQueue> _stirred = [];
+    private readonly Dictionary<ServedFeature, WaitQueue> _queues = [];
+    private readonly Dictionary<string, int> _lengths = new(FeatureKeys.Comparer);
+    private readonly List<WaitQueue> _changed = [];
 
     public int Count { get; private set; }
 
     public int LengthOf(string featureKey) => _lengths.GetValueOrDefault(featureKey);
 
-    public WaitQueue? LineOf(string featureKey) => catalog.Find(featureKey) is { } listing ? _lines.GetValueOrDefault(catalog.FamilyOf(listing)) : null;
+    public WaitQueue? QueueOf(string featureKey) =>
+        catalog.Find(featureKey) is { } feature ? _queues.GetValueOrDefault(catalog.FamilyOf(feature)) : null;
 
     public void Replace(Entry? before, Entry? after)
     {
         if (before?.Kind == EntryKind.Waiting)
         {
-            Tally(before, -1);
-            LineOf(before.Wanted.FeatureKey)?.Remove(before);
-            Stir(before.Wanted.FeatureKey);
+            CountWaiter(before, -1);
+            QueueOf(before.Wanted.FeatureKey)?.Remove(before);
+            MarkChanged(before.Wanted.FeatureKey);
         }
 
         if (after?.Kind == EntryKind.Waiting)
         {
-            Tally(after, +1);
-            if (catalog.Find(after.Wanted.FeatureKey) is { } listing)
+            CountWaiter(after, +1);
+            if (catalog.Find(after.Wanted.FeatureKey) is { } feature)
             {
-                _lines.Ensure(catalog.FamilyOf(listing)).Add(after, catalog.Reach(listing));
+                _queues.Ensure(catalog.FamilyOf(feature)).Add(after, catalog.Reach(feature));
             }
         }
 
-        foreach (var claim in (before ?? after)!.Claims)
+        foreach (var claim in (before ?? after)?.Claims ?? [])
         {
-            Stir(claim.FeatureKey);
+            MarkChanged(claim.FeatureKey);
         }
     }
 
     /// <summary>Gives a waiter that is short of seats the first right to every pool that could serve it.</summary>
     public void Await(Entry waiter, Refusal refusal, DateOnly today)
     {
-        var listing = catalog.Find(waiter.Wanted.FeatureKey)!;
-        if (refusal.Kind != RefusalKind.Seats || listing.Rules.FastQueue)
+        var wanted = waiter.Wanted;
+        if (refusal.Kind != RefusalKind.Seats || catalog.Find(wanted.FeatureKey) is not { Rules.FastQueue: false } feature)
         {
             return;
         }
 
-        foreach (var reached in catalog.Reach(listing).Where(reached => !reached.Rules.FastQueue))
+        var awaited = _queues[catalog.FamilyOf(feature)].Awaited;
+        foreach (var reached in catalog.Reach(feature).Where(reached => !reached.Rules.FastQueue))
         {
-            LineOf(listing.Key)!.Awaited.UnionWith(reached.Pools.Where(pool => !waiter.Wanted.Excluded.Contains(pool.License.UniqueId)
-                && (reached != listing || (pool.License.Version.Covers(waiter.Wanted.Version) && pool.Capacity(today) >= waiter.Count))));
+            foreach (var pool in reached.Pools)
+            {
+                // What a token needs of its dependencies is not worked out here, so any of their pools may be the one.
+                var couldServe = reached != feature
+                    || (pool.License.Version.Covers(wanted.Version) && pool.Capacity(today) >= waiter.Count);
+                if (couldServe && !wanted.Excluded.Contains(pool.License.UniqueId))
+                {
+                    awaited.Add(pool);
+                }
+            }
         }
     }
 
-    public void StirAll() => _stirred.AddRange(_lines.Values.Except(_stirred).ToList());
+    public void MarkAllChanged() => _changed.AddRange(_queues.Values.Except(_changed).ToList());
 
-    public WaitQueue? NextStirred()
+    public WaitQueue? TakeChanged()
     {
-        var line = _stirred.LastOrDefault();
-        _stirred.Remove(line!);
-        return line;
+        if (_changed is not [.., var queue])
+        {
+            return null;
+        }
+
+        _changed.RemoveAt(_changed.Count - 1);
+        return queue;
     }
 
-    private void Stir(string featureKey)
+    private void MarkChanged(string featureKey)
     {
-        if (_lines.Count > 0 && LineOf(featureKey) is { } line && (line.Count > 0 || line.Awaited.Count > 0) && !_stirred.Contains(line))
+        if (_queues.Count == 0 || QueueOf(featureKey) is not { } queue)
         {
-            _stirred.Add(line);
+            return;
+        }
+
+        var isInUse = queue.Count > 0 || queue.Awaited.Count > 0;
+        if (isInUse && !_changed.Contains(queue))
+        {
+            _changed.Add(queue);
         }
     }
 
-    private void Tally(Entry waiter, int sign)
+    private void CountWaiter(Entry waiter, int sign)
     {
         Count += sign;
         _lengths[waiter.Wanted.FeatureKey] = LengthOf(waiter.Wanted.FeatureKey) + sign;

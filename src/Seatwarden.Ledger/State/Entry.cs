@@ -1,5 +1,6 @@
 using System.Net;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.State;
 
@@ -41,16 +42,33 @@ internal sealed record WantedFeature(string FeatureKey, FeatureVersion Version, 
 /// <param name="SharingGroup">The clients that it shares seats with, if any.</param>
 /// <param name="NamedPlace">The named place that it uses, if any.</param>
 /// <param name="AboveSoftLimit">Whether it took the pool above its SOFTLIMIT.</param>
-internal sealed record Claim(string FeatureKey, string Pool, string UniqueId, int PerUnit, string? SharingGroup, string? NamedPlace, bool AboveSoftLimit);
+internal sealed record Claim(
+    string FeatureKey,
+    string Pool,
+    string UniqueId,
+    int PerUnit,
+    string? SharingGroup,
+    string? NamedPlace,
+    bool AboveSoftLimit);
 
 /// <summary>The ledger's one kind of record: its whole state is a set of these.</summary>
-internal sealed record Entry(EntryId Id, EntryKind Kind, Requester Who, WantedFeature Wanted, int Count, Claim[] Claims, DateTimeOffset Since)
+internal sealed record Entry(
+    EntryId Id,
+    EntryKind Kind,
+    Requester Who,
+    WantedFeature Wanted,
+    int Count,
+    Claim[] Claims,
+    DateTimeOffset Since)
 {
     /// <summary>Rises with every new entry, and so orders the queue.</summary>
     public long Order { get; init; }
 
     /// <summary>When it ends by itself. Entries of a live session have no such time.</summary>
     public DateTimeOffset Until { get; init; }
+
+    /// <summary>The day of <see cref="Since"/>, by which a request is judged.</summary>
+    public DateOnly Day => Since.Day();
 
     public bool NeedsSession => Kind is EntryKind.Seat or EntryKind.Waiting;
 }

@@ -44,19 +44,30 @@ internal static class EventCodec
     public static LedgerEvent Read(BinaryReader reader) => reader.ReadByte() switch
     {
         ReducedTag => new LedgerEvent.Reduced(ReadId(reader), reader.Read7BitEncodedInt(), (Cause)reader.ReadByte()),
-        OpenedTag => new LedgerEvent.Opened(new Entry(
-            ReadId(reader),
-            (EntryKind)reader.ReadByte(),
-            new Requester(reader.ReadString(), reader.ReadString(), new IPAddress(reader.ReadBlob()), reader.ReadString(), reader.ReadTime()),
-            new WantedFeature(reader.ReadString(), reader.ReadVersion(), reader.ReadString(), reader.ReadStrings()),
-            reader.Read7BitEncodedInt(),
-            reader.ReadList(ReadClaim),
-            reader.ReadTime())
-        {
-            Order = reader.Read7BitEncodedInt64(),
-            Until = reader.ReadTime(),
-        }),
+        OpenedTag => new LedgerEvent.Opened(ReadEntry(reader)),
         var tag => throw new InvalidDataException($"There is no event of type {tag}."),
+    };
+
+    private static Entry ReadEntry(BinaryReader reader) => new(
+        Id: ReadId(reader),
+        Kind: (EntryKind)reader.ReadByte(),
+        Who: new Requester(
+            User: reader.ReadString(),
+            Host: reader.ReadString(),
+            Address: new IPAddress(reader.ReadBlob()),
+            Project: reader.ReadString(),
+            LoginTime: reader.ReadTime()),
+        Wanted: new WantedFeature(
+            FeatureKey: reader.ReadString(),
+            Version: reader.ReadVersion(),
+            ShareCustom: reader.ReadString(),
+            Excluded: reader.ReadStrings()),
+        Count: reader.Read7BitEncodedInt(),
+        Claims: reader.ReadList(ReadClaim),
+        Since: reader.ReadTime())
+    {
+        Order = reader.Read7BitEncodedInt64(),
+        Until = reader.ReadTime(),
     };
 
     private static void WriteId(BinaryWriter writer, EntryId id)
@@ -78,8 +89,14 @@ internal static class EventCodec
         writer.Write(claim.AboveSoftLimit);
     }
 
-    private static Claim ReadClaim(BinaryReader reader) =>
-        new(reader.ReadString(), reader.ReadString(), reader.ReadString(), reader.Read7BitEncodedInt(), OrNull(reader.ReadString()), OrNull(reader.ReadString()), reader.ReadBoolean());
+    private static Claim ReadClaim(BinaryReader reader) => new(
+        FeatureKey: reader.ReadString(),
+        Pool: reader.ReadString(),
+        UniqueId: reader.ReadString(),
+        PerUnit: reader.Read7BitEncodedInt(),
+        SharingGroup: OrNull(reader.ReadString()),
+        NamedPlace: OrNull(reader.ReadString()),
+        AboveSoftLimit: reader.ReadBoolean());
 
     private static string? OrNull(string text) => text.Length == 0 ? null : text;
 }
