@@ -8,14 +8,22 @@ namespace Seatwarden.Ledger.Rules;
 /// <summary>An address, a wildcard pattern or a CIDR block, as the bits that must match.</summary>
 internal sealed class AddressPattern(byte[] bits, byte[] mask)
 {
-    public static AddressPattern Parse(string text) => text is "*" or "*.*.*.*"
-        ? new([], [])
-        : TryParse(text.Replace("[", "").Replace("]", "")) ?? throw new FormatException($"{UserText.Quote(text)} is not an address; write 192.0.2.7, 192.0.*.*, 192.0.2.0/24 or 2001:db8::/32.");
+    public static AddressPattern Parse(string text)
+    {
+        if (text is "*" or "*.*.*.*")
+        {
+            return new([], []);
+        }
+
+        return TryParse(text.Replace("[", "").Replace("]", "")) ?? throw new FormatException(
+            $"{UserText.Quote(text)} is not an address; write 192.0.2.7, 192.0.*.*, 192.0.2.0/24 or 2001:db8::/32.");
+    }
 
     public bool Matches(IPAddress address)
     {
         Span<byte> bytes = stackalloc byte[16];
-        (address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address).TryWriteBytes(bytes, out var length);
+        var plain = address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
+        plain.TryWriteBytes(bytes, out var length);
         for (var i = 0; i < mask.Length; i++)
         {
             if (length != mask.Length || ((bytes[i] ^ bits[i]) & mask[i]) != 0)
@@ -31,7 +39,9 @@ internal sealed class AddressPattern(byte[] bits, byte[] mask)
     {
         var parts = text.Split('/');
         var isV6 = parts[0].Contains(':');
-        if (parts.Length > 2 || (parts.Length == 2 && text.Contains('*')) || (isV6 ? V6(parts[0]) : V4(parts[0])) is not var (bits, mask))
+        var parsed = isV6 ? V6(parts[0]) : V4(parts[0]);
+        var mixesForms = parts.Length == 2 && text.Contains('*');
+        if (parts.Length > 2 || mixesForms || parsed is not var (bits, mask))
         {
             return null;
         }
@@ -47,19 +57,37 @@ internal sealed class AddressPattern(byte[] bits, byte[] mask)
             mask[i] &= (byte)(0xFF00 >> Math.Clamp(prefix - (i * 8), 0, 8));
         }
 
-        return isV6 && prefix >= 96 && new IPAddress(bits).IsIPv4MappedToIPv6 ? new(bits[12..], mask[12..]) : new(bits, mask);
+        var isMappedV4 = isV6 && prefix >= 96 && new IPAddress(bits).IsIPv4MappedToIPv6;
+        return isMappedV4 ? new(bits[12..], mask[12..]) : new(bits, mask);
     }
 
     // Not IPAddress.Parse, which reads 010 as octal and 10.1 as 10.0.0.1.
-    private static (byte[], byte[])? V4(string text)
+    private static (byte[] Bits, byte[] Mask)? V4(string text)
     {
         var parts = text.Split('.');
-        return parts.Length == 4 && parts.All(part => part == "*" || byte.TryParse(part, NumberStyles.None, null, out _))
-            ? ([.. parts.Select(part => part == "*" ? (byte)0 : byte.Parse(part, CultureInfo.InvariantCulture))], [.. parts.Select(part => (byte)(part == "*" ? 0 : 0xFF))])
-            : null;
+        if (parts.Length != 4)
+        {
+            return null;
+        }
+
+        var bits = new byte[4];
+        var mask = new byte[4];
+        for (var i = 0; i < parts.Length; i++)
+        {
+            if (byte.TryParse(parts[i], NumberStyles.None, null, out bits[i]))
+            {
+                mask[i] = 0xFF;
+            }
+            else if (parts[i] != "*")
+            {
+                return null;
+            }
+        }
+
+        return (bits, mask);
     }
 
-    private static (byte[], byte[])? V6(string text)
+    private static (byte[] Bits, byte[] Mask)? V6(string text)
     {
         // A last * stands for all the groups that are left.
         if (text.EndsWith(":*", StringComparison.Ordinal) && !text.Contains("::", StringComparison.Ordinal))
@@ -72,9 +100,13 @@ internal sealed class AddressPattern(byte[] bits, byte[] mask)
             return null;
         }
 
+        // The bits that differ between the lowest and the highest address are free.
         return (low, [.. low.Zip(high, (a, b) => (byte)~(a ^ b))]);
 
-        byte[]? Bytes(string wildcard) =>
-            IPAddress.TryParse(text.Replace("*", wildcard), out var address) && address.AddressFamily == AddressFamily.InterNetworkV6 ? address.GetAddressBytes() : null;
+        byte[]? Bytes(string wildcard)
+        {
+            var isAddress = IPAddress.TryParse(text.Replace("*", wildcard), out var address);
+            return isAddress && address?.AddressFamily == AddressFamily.InterNetworkV6 ? address.GetAddressBytes() : null;
+        }
     }
 }

@@ -6,6 +6,8 @@ namespace Seatwarden.Ledger.Rules;
 /// <summary>The clients on one line of the configuration.</summary>
 internal sealed class ClientSet(Func<Requester, bool> contains)
 {
+    public static ClientSet Nobody { get; } = new(_ => false);
+
     public static ClientSet OfUsers(IEnumerable<string> names)
     {
         var users = NameTest(names);
@@ -16,7 +18,13 @@ internal sealed class ClientSet(Func<Requester, bool> contains)
     public static ClientSet OfHosts(IEnumerable<string> names)
     {
         var hosts = NameTest(names);
-        return new(who => hosts(who.Host) || (who.Host.IndexOf('.') is > 0 and var dot && hosts(who.Host[..dot])));
+        return new(who => hosts(who.Host) || MatchesWithoutDomain(who.Host));
+
+        bool MatchesWithoutDomain(string host)
+        {
+            var dot = host.IndexOf('.');
+            return dot > 0 && hosts(host[..dot]);
+        }
     }
 
     public static ClientSet OfAddresses(IEnumerable<string> patterns)
@@ -31,6 +39,11 @@ internal sealed class ClientSet(Func<Requester, bool> contains)
     {
         var exact = names.ToHashSet(StringComparer.OrdinalIgnoreCase);
         var wildcards = exact.Where(name => name.Contains('*')).Select(name => name.Replace(@"\", @"\\")).ToArray();
-        return wildcards.Length == 0 ? exact.Contains : name => exact.Contains(name) || wildcards.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, name));
+        if (wildcards.Length == 0)
+        {
+            return exact.Contains;
+        }
+
+        return name => exact.Contains(name) || wildcards.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, name));
     }
 }

@@ -1,5 +1,4 @@
 using Seatwarden.Ledger.State;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Rules;
 
@@ -16,13 +15,16 @@ internal sealed class FeatureRules
         _borrowAccess = Of(RuleKind.AllowBorrow, RuleKind.DenyBorrow);
         _limits = Of(RuleKind.Limit);
         Reservations = Of(RuleKind.Reserve);
-        AssignedUsers = Of(RuleKind.AssignUser).SelectMany(rule => rule.Names).ToHashSet(StringComparer.OrdinalIgnoreCase);
-        AssignedHosts = Of(RuleKind.AssignHost).SelectMany(rule => rule.Names).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        AssignedUsers = NamesOn(RuleKind.AssignUser);
+        AssignedHosts = NamesOn(RuleKind.AssignHost);
         BorrowCount = MostSpecific(RuleKind.BorrowLimitCount);
         BorrowHours = MostSpecific(RuleKind.BorrowLimitHours);
         FastQueue = Of(RuleKind.FastQueue).Length > 0;
 
-        Rule[] Of(params RuleKind[] kinds) => [.. all.Where(rule => kinds.Contains(rule.Kind) && (rule.Feature is null || Words.Same(rule.Feature, feature)))];
+        Rule[] Of(params RuleKind[] kinds) => [.. all.Where(rule => kinds.Contains(rule.Kind) && rule.AppliesTo(feature))];
+
+        HashSet<string> NamesOn(RuleKind kind) =>
+            Of(kind).SelectMany(rule => rule.Names).ToHashSet(StringComparer.OrdinalIgnoreCase);
 
         Rule? MostSpecific(RuleKind kind) => Of(kind).OrderBy(rule => rule.Feature is null).FirstOrDefault();
     }
@@ -43,7 +45,8 @@ internal sealed class FeatureRules
 
     public Rule? Denial(Requester who) => FirstMatch(_access, who) is { Kind: RuleKind.Deny } rule ? rule : null;
 
-    public Rule? BorrowDenial(Requester who) => FirstMatch(_borrowAccess, who) is { Kind: RuleKind.DenyBorrow } rule ? rule : null;
+    public Rule? BorrowDenial(Requester who) =>
+        FirstMatch(_borrowAccess, who) is { Kind: RuleKind.DenyBorrow } rule ? rule : null;
 
     public Rule? Limit(Requester who) => FirstMatch(_limits, who);
 
@@ -53,7 +56,7 @@ internal sealed class FeatureRules
     {
         foreach (var rule in rules)
         {
-            if (rule.Clients!.Contains(who))
+            if (rule.Clients.Contains(who))
             {
                 return rule;
             }

@@ -1,3 +1,5 @@
+using Seatwarden.Licensing.Text;
+
 namespace Seatwarden.Ledger.Rules;
 
 internal enum RuleKind
@@ -18,18 +20,24 @@ internal enum RuleKind
 /// <summary>One administrator's rule. Two lines that read the same are still two rules.</summary>
 /// <param name="kind">What it does.</param>
 /// <param name="feature">The feature's name, or null for ALL.</param>
-/// <param name="place">The setting with its file and line, for the log.</param>
-internal sealed class Rule(RuleKind kind, string? feature, string place)
+/// <param name="location">The setting with its file and line, for the log.</param>
+internal sealed class Rule(RuleKind kind, string? feature, string location)
 {
     public RuleKind Kind => kind;
 
     public string? Feature => feature;
 
-    public string Location => place;
+    public string Location => location;
 
-    public ClientSet? Clients { get; init; }
+    public ClientSet Clients { get; init; } = ClientSet.Nobody;
 
+    /// <summary>The users, hosts, addresses or groups, as they were written.</summary>
     public IReadOnlyList<string> Names { get; init; } = [];
 
     public int Count { get; init; }
+
+    /// <summary>Whether it lets clients in or keeps them out.</summary>
+    public bool IsAboutAccess => kind is RuleKind.Allow or RuleKind.Deny or RuleKind.AllowBorrow or RuleKind.DenyBorrow;
+
+    public bool AppliesTo(string featureName) => feature is null || Words.Same(feature, featureName);
 }
