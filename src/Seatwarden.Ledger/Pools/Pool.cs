@@ -11,12 +11,15 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
     public IReadOnlyList<Feature> Upgrades => upgrades;
 
     /// <summary>An exclusive pool goes by its feature's name, so that its holders carry over to a reissued license.</summary>
-    public string Key { get; } = license.KeyType == KeyType.Exclusive ? FeatureKeys.Of(license.Vendor, license.Name).ToUpperInvariant() : license.UniqueId;
+    public string Key { get; } = license.KeyType == KeyType.Exclusive
+        ? FeatureKeys.Of(license.Vendor, license.Name).ToUpperInvariant()
+        : license.UniqueId;
 
     public bool IsToken => license.KeyType == KeyType.Token;
 
     /// <summary>Whether what a request costs depends on exactly who asks.</summary>
-    public bool IsPersonal => IsShared || license.HoldMinutes is not null || license.UserBased is not null || license.HostBased is not null;
+    public bool IsPersonal =>
+        IsShared || license.HoldMinutes is not null || license.UserBased is not null || license.HostBased is not null;
 
     private bool IsShared => !IsToken && (license.Share & (Sharing.Host | Sharing.User | Sharing.Custom)) != 0;
 
@@ -24,11 +27,21 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
 
     public int Capacity(DateOnly today) => IsLive(today) ? Sum(today, part => part.Count) : 0;
 
-    public int SoftLimit(DateOnly today) => license.SoftLimit is null ? Feature.Unlimited : Sum(today, part => part.SoftLimit ?? part.Count);
+    public int SoftLimit(DateOnly today) =>
+        license.SoftLimit is null ? Feature.Unlimited : Sum(today, part => part.SoftLimit ?? part.Count);
 
-    public string? GroupOf(Requester who, WantedFeature demand) => IsShared
-        ? Part(Sharing.Host, who.Host.ToUpperInvariant()) + Part(Sharing.User, who.User.ToUpperInvariant()) + Part(Sharing.Custom, demand.ShareCustom)
-        : null;
+    /// <summary>Clients with the same name here share their seats. Null where the license has no sharing.</summary>
+    public string? SharingGroupOf(Requester who, WantedFeature wanted)
+    {
+        if (!IsShared)
+        {
+            return null;
+        }
+
+        return Part(Sharing.Host, who.Host.ToUpperInvariant())
+            + Part(Sharing.User, who.User.ToUpperInvariant())
+            + Part(Sharing.Custom, wanted.ShareCustom);
+    }
 
     private static bool IsLive(Feature part, DateOnly today) => !(today < part.Start || today > part.End);
 
@@ -40,7 +53,10 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
         long total = seats(license) ?? Feature.Unlimited;
         foreach (var upgrade in upgrades)
         {
-            total += IsLive(upgrade, today) ? seats(upgrade) ?? 0 : 0;
+            if (IsLive(upgrade, today))
+            {
+                total += seats(upgrade) ?? 0;
+            }
         }
 
         return (int)Math.Min(total, Feature.Unlimited);
