@@ -23,9 +23,16 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
     public string? Owned(string name, int places)
     {
         var place = PlaceOf(name);
-        return places > 0 && (IsInUse(place) || (IsAssigned(place) ? IdleAssigned(places) > 0 : _owners.ContainsKey(place) && IdleOpen(places) > 0)) ? place : null;
+        if (places <= 0)
+        {
+            return null;
+        }
+
+        var isKeptIdle = IsAssigned(place) ? IdleAssigned(places) > 0 : _owners.ContainsKey(place) && IdleOpen(places) > 0;
+        return isKeptIdle || IsInUse(place) ? place : null;
     }
 
+    /// <summary>A place for a name that has none, if one is still open.</summary>
     public string? Open(string name, int places) => assigned.Count + _unassignedOwners < places ? PlaceOf(name) : null;
 
     public void Use(string place, int change) => Update(place, owner => owner.Uses += change);
@@ -53,8 +60,15 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
 
         void Count(int sign)
         {
-            (IsAssigned(place) ? ref _assignedInUse : ref _unassignedInUse) += owner.Uses > 0 ? sign : 0;
-            _unassignedOwners += owner.Exists && !IsAssigned(place) ? sign : 0;
+            var inUse = owner.Uses > 0 ? sign : 0;
+            if (IsAssigned(place))
+            {
+                _assignedInUse += inUse;
+                return;
+            }
+
+            _unassignedInUse += inUse;
+            _unassignedOwners += owner.Exists ? sign : 0;
         }
     }
 

@@ -4,6 +4,7 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Counting;
 
+/// <summary>The seats out of one pool, with its named places and its holds.</summary>
 internal sealed class PoolCounts(FeatureRules rules)
 {
     private readonly NamedPlaces _users = new('U', rules.AssignedUsers);
@@ -24,8 +25,12 @@ internal sealed class PoolCounts(FeatureRules rules)
             return null;
         }
 
-        var host = rules.AssignedHosts.Contains(who.Host.Split('.')[0]) ? who.Host.Split('.')[0] : who.Host;
-        return _users.Owned(who.User, users) ?? _hosts.Owned(host, hosts) ?? _users.Open(who.User, users) ?? _hosts.Open(host, hosts);
+        var shortHost = who.Host.Split('.')[0];
+        var host = rules.AssignedHosts.Contains(shortHost) ? shortHost : who.Host;
+        return _users.Owned(who.User, users)
+            ?? _hosts.Owned(host, hosts)
+            ?? _users.Open(who.User, users)
+            ?? _hosts.Open(host, hosts);
     }
 
     /// <summary>Seats kept for names that are not using them, open places included.</summary>
@@ -35,7 +40,9 @@ internal sealed class PoolCounts(FeatureRules rules)
         return _users.Idle(users) + (long)_hosts.Idle(hosts);
     }
 
-    public IReadOnlyList<Entry> HoldsOf(Requester who) => _holds.Count > 0 && _holds.TryGetValue(KeyOf(who), out var holds) ? holds : Array.Empty<Entry>();
+    /// <summary>Oldest first.</summary>
+    public IReadOnlyList<Entry> HoldsOf(Requester who) =>
+        _holds.Count > 0 && _holds.TryGetValue(KeyOf(who), out var holds) ? holds : Array.Empty<Entry>();
 
     public void TrackHold(Entry hold, bool present)
     {
@@ -51,7 +58,8 @@ internal sealed class PoolCounts(FeatureRules rules)
         }
     }
 
-    private static (int Users, int Hosts) PlacesIn(Pool pool, int capacity) => (Math.Min(pool.License.UserBased ?? 0, capacity), Math.Min(pool.License.HostBased ?? 0, capacity));
+    private static (int Users, int Hosts) PlacesIn(Pool pool, int capacity) =>
+        (Math.Min(pool.License.UserBased ?? 0, capacity), Math.Min(pool.License.HostBased ?? 0, capacity));
 
     private static (string, string) KeyOf(Requester who) => (who.User.ToUpperInvariant(), who.Host.ToUpperInvariant());
 }

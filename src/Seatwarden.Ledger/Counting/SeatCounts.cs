@@ -6,10 +6,21 @@ namespace Seatwarden.Ledger.Counting;
 /// <summary>Running counts over the entries under one catalog, so that no request has to walk them. Rebuilt on a reload.</summary>
 internal sealed class SeatCounts(Catalog catalog)
 {
-    private readonly Dictionary<string, FeatureCounts> _features = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, FeatureCounts> _features = new(FeatureKeys.Comparer);
 
-    public FeatureCounts Of(string featureKey) =>
-        _features.TryGetValue(featureKey, out var use) ? use : _features[featureKey] = new FeatureCounts(catalog.Find(featureKey));
+    public FeatureCounts Of(string featureKey)
+    {
+        if (!_features.TryGetValue(featureKey, out var counts))
+        {
+            counts = new FeatureCounts(catalog.Find(featureKey));
+            _features.Add(featureKey, counts);
+        }
+
+        return counts;
+    }
+
+    /// <summary>The named places among which a claim has its own.</summary>
+    public NamedPlaces PlacesOf(Claim claim, string place) => Of(claim.FeatureKey).Pool(claim.Pool).PlacesWith(place);
 
     public void Replace(Entry? before, Entry? after)
     {
@@ -19,9 +30,14 @@ internal sealed class SeatCounts(Catalog catalog)
 
     private void Count(Entry? entry, int sign)
     {
-        foreach (var claim in entry?.Claims ?? [])
+        if (entry is null)
         {
-            Of(claim.FeatureKey).Count(entry!, claim, sign);
+            return;
+        }
+
+        foreach (var claim in entry.Claims)
+        {
+            Of(claim.FeatureKey).Count(entry, claim, sign);
         }
     }
 }
