@@ -31,4 +31,7 @@ internal sealed record Refusal(RefusalKind Kind, LicenseError Error, Rule? Rule 
 
     /// <summary>Whether it can pass when others leave.</summary>
     public bool IsShortage => Kind is RefusalKind.Limit or RefusalKind.Seats && Error.Code == ReturnCode.NotEnoughLicenses;
+
+    public static Refusal Shortage(RefusalKind kind, string message, Rule? rule = null) =>
+        new(kind, ReturnCode.NotEnoughLicenses, message, rule);
 }
