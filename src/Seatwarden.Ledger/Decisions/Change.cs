@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.State;
 
@@ -9,7 +10,10 @@ namespace Seatwarden.Ledger.Decisions;
 /// <param name="After">The entry after, unless it is gone.</param>
 /// <param name="Levels">For each of the entry's claims, that feature's seats in use afterwards and how many are above the soft limit.</param>
 /// <param name="Dismissal">What to tell a dismissed waiter.</param>
-internal sealed record Change(LedgerEvent Event, Entry? Before, Entry? After, (long Used, long Above)[] Levels, Refusal? Dismissal = null)
+internal sealed record Change(LedgerEvent Event, Entry? Before, Entry? After, (long Used, long Above)[] Levels, Refusal? Dismissal)
 {
-    public Entry Entry => (After ?? Before)!;
+    public Entry Entry => After ?? Before ?? throw new UnreachableException();
+
+    /// <summary>By how much the entry's count rose; negative if it fell.</summary>
+    public int Rise => (After?.Count ?? 0) - (Before?.Count ?? 0);
 }

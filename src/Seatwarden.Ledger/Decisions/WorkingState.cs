@@ -14,8 +14,11 @@ internal sealed class WorkingState
 
     public WorkingState(LedgerState state, Catalog catalog, IEnumerable<Change> uncommitted)
     {
-        (State, Catalog, _uncommitted) = (state, catalog, [.. uncommitted]);
-        (Counts, Queues) = (new(catalog), new(catalog));
+        State = state;
+        Catalog = catalog;
+        Counts = new SeatCounts(catalog);
+        Queues = new WaitQueues(catalog);
+        _uncommitted = [.. uncommitted];
         foreach (var entry in state.Entries)
         {
             Follow(null, entry);
@@ -32,11 +35,19 @@ internal sealed class WorkingState
 
     public IReadOnlyList<Change> Uncommitted => _uncommitted;
 
-    public Entry Open(Entry entry, DateTimeOffset now) => Apply(new LedgerEvent.Opened(entry with { Order = State.NextOrder }), now, null).Entry;
+    public Entry Open(Entry entry, DateTimeOffset now) =>
+        Apply(new LedgerEvent.Opened(entry with { Order = State.NextOrder }), now, dismissal: null).Entry;
 
     /// <summary>Opens an entry that no client numbered. Negative numbers keep these apart from a client's.</summary>
-    public void OpenFor(Entry origin, EntryKind kind, int count, Claim claim, DateTimeOffset now, TimeSpan duration) => Open(
-        origin with { Id = origin.Id with { Number = -State.NextOrder }, Kind = kind, Count = count, Claims = [claim], Since = now, Until = now + duration }, now);
+    public void OpenFor(Entry origin, EntryKind kind, int count, Claim claim, DateTimeOffset now, TimeSpan duration)
+    {
+        var id = origin.Id with { Number = -State.NextOrder };
+        Open(new Entry(id, kind, origin.Who, origin.Wanted, count, [claim], now) { Until = now + duration }, now);
+    }
+
+    /// <summary>How a request could be met now, behind those who wait already.</summary>
+    public Plan PlanFor(Entry request) =>
+        Planner.Find(Catalog, Counts, request, Queues.QueueOf(request.Wanted.FeatureKey)?.Awaited);
 
     public void Reduce(EntryId id, int remaining, Cause cause, DateTimeOffset now, Refusal? dismissal = null) =>
         Apply(new LedgerEvent.Reduced(id, remaining, cause), now, dismissal);
@@ -58,12 +69,12 @@ internal sealed class WorkingState
     {
         var (before, after) = State.Apply(decision);
         Follow(before, after);
-        var claims = (after ?? before)!.Claims;
+        var claims = (after ?? before)?.Claims ?? [];
         var levels = new (long, long)[claims.Length];
         for (var i = 0; i < claims.Length; i++)
         {
-            var use = Counts.Of(claims[i].FeatureKey);
-            levels[i] = (use.Used, use.AboveSoftLimit(now.Day()));
+            var counts = Counts.Of(claims[i].FeatureKey);
+            levels[i] = (counts.Used, counts.AboveSoftLimit(now.Day()));
         }
 
         _uncommitted.Add(new Change(decision, before, after, levels, dismissal));

@@ -1,4 +1,3 @@
-using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
@@ -64,7 +63,7 @@ internal sealed class ClientNotifier(LedgerLoop loop, SessionTable sessions, Ref
             }
             else if (change.After is { Kind: EntryKind.Removed } removed)
             {
-                Push(removed.Id, _ => new Message.Refused(SeatLedger.Removal.Error));
+                Push(removed.Id, _ => new Message.Refused(Checkouts.Removal.Error));
             }
         }
     }

@@ -1,0 +1,82 @@
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Decisions;
+
+/// <summary>Ends entries, and opens what they leave behind: a hold, an idle named place, or the memory of a removal.</summary>
+internal static class Checkins
+{
+    private static readonly TimeSpan PlaceLapse = TimeSpan.FromHours(24);
+    private static readonly TimeSpan RemovalMemory = TimeSpan.FromDays(7);
+
+    /// <summary>Reduces entries of one session to the counts that remain.</summary>
+    public static void GiveBack(WorkingState working, (Entry Entry, int Remaining)[] checkins, Cause cause, DateTimeOffset now)
+    {
+        foreach (var (entry, remaining) in checkins)
+        {
+            if (remaining <= 0)
+            {
+                End(working, entry, cause, now, checkins);
+            }
+            else if (remaining < entry.Count && entry.Kind == EntryKind.Seat)
+            {
+                working.Reduce(entry.Id, remaining, cause, now);
+            }
+        }
+    }
+
+    public static void Remove(WorkingState working, Entry entry, DateTimeOffset now)
+    {
+        GiveBack(working, [(entry, 0)], Cause.Removed, now);
+        working.Open(entry with { Kind = EntryKind.Removed, Claims = [], Since = now, Until = now + RemovalMemory }, now);
+    }
+
+    public static void Return(WorkingState working, Entry borrow, DateTimeOffset now) =>
+        End(working, borrow, Cause.Returned, now, together: []);
+
+    /// <summary>Ends the borrows, holds, idle places and removals whose time is over.</summary>
+    public static void EndDue(WorkingState working, DateTimeOffset now)
+    {
+        while (working.State.FirstToEnd is { } due && due.Until <= now)
+        {
+            End(working, due, Cause.Expired, now, together: []);
+        }
+    }
+
+    private static void End(WorkingState working, Entry entry, Cause cause, DateTimeOffset now, (Entry, int)[] together)
+    {
+        working.Reduce(entry.Id, 0, cause, now);
+        if (entry.Kind == EntryKind.IdlePlace)
+        {
+            return;
+        }
+
+        foreach (var claim in entry.Claims)
+        {
+            var holdMinutes = entry.Kind == EntryKind.Seat ? working.Catalog.FindPool(claim)?.License.HoldMinutes : null;
+            // HOLD begins with the client's last check-in from that pool.
+            if (holdMinutes is { } minutes && !KeepsSeatsIn(working.State, entry.Id.Session, claim.Pool, together))
+            {
+                var seats = entry.Count * claim.PerUnit;
+                working.OpenFor(entry, EntryKind.Hold, seats, claim with { PerUnit = 1 }, now, TimeSpan.FromMinutes(minutes));
+            }
+            else if (LeavesPlaceUnkept(working, claim))
+            {
+                working.OpenFor(entry, EntryKind.IdlePlace, 1, claim with { PerUnit = 0 }, now, PlaceLapse);
+            }
+        }
+    }
+
+    private static bool KeepsSeatsIn(LedgerState state, Guid session, string pool, (Entry, int)[] checkins) =>
+        state.OfSession(session).Any(other => other.Claims.Any(claim => claim.Pool == pool) && !checkins.Contains((other, 0)));
+
+    private static bool LeavesPlaceUnkept(WorkingState working, Claim claim)
+    {
+        if (claim.NamedPlace is not { } place)
+        {
+            return false;
+        }
+
+        var places = working.Counts.PlacesOf(claim, place);
+        return !places.IsInUse(place) && places.IdleEntry(place) is null;
+    }
+}

@@ -1,0 +1,95 @@
+using Seatwarden.Ledger.Counting;
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Ledger.Decisions;
+
+/// <summary>Decides whether a checkout or a borrow is granted, queued or refused.</summary>
+internal static class Checkouts
+{
+    public const int MaxEntries = 500_000;
+    public const int MaxWaiters = 50_000;
+    public const int MaxEntriesPerSession = 4096;
+
+    public static readonly Refusal Removal =
+        new(RefusalKind.Removed, ReturnCode.UserRemoved, "The license administrator removed you from the server.");
+
+    /// <param name="working">The ledger's state.</param>
+    /// <param name="request">The entry to be, without claims.</param>
+    /// <param name="mayQueue">Whether the client would wait.</param>
+    public static Outcome Decide(WorkingState working, Entry request, bool mayQueue)
+    {
+        var state = working.State;
+        if (state.Find(request.Id) is { } repeated)
+        {
+            return repeated.Kind == EntryKind.Removed ? Outcome.Refused(Removal) : Outcome.Of(repeated);
+        }
+
+        if (state.CountOf(request.Id.Session) >= MaxEntriesPerSession || state.Entries.Count >= MaxEntries)
+        {
+            return Busy($"One client may have {MaxEntriesPerSession} checkouts at a time, and the server {MaxEntries} in all.");
+        }
+
+        var plan = working.PlanFor(request);
+        if (plan.Refusal is not { } refusal)
+        {
+            return Outcome.Of(Grant(working, request, plan));
+        }
+
+        return mayQueue && refusal.IsShortage ? Enqueue(working, request, refusal) : Outcome.Refused(refusal);
+    }
+
+    public static Entry Grant(WorkingState working, Entry request, Plan plan)
+    {
+        foreach (var (hold, remaining) in plan.Retaken)
+        {
+            working.Reduce(hold, remaining, Cause.Replaced, request.Since);
+        }
+
+        foreach (var claim in plan.Claims)
+        {
+            if (claim.NamedPlace is { } place && working.Counts.PlacesOf(claim, place).IdleEntry(place) is { } idle)
+            {
+                working.Reduce(idle, 0, Cause.Replaced, request.Since);
+            }
+        }
+
+        return working.Open(request with { Claims = plan.Claims }, request.Since);
+    }
+
+    /// <summary>Why even an idle server would refuse the request, or null if waiting can help.</summary>
+    public static Refusal? WhyNever(Catalog catalog, Entry request)
+    {
+        var refusal = Planner.Find(catalog, new SeatCounts(catalog), request, awaited: null).Refusal;
+        if (refusal is not { IsShortage: true })
+        {
+            return refusal;
+        }
+
+        var underRule = refusal.Rule is { } rule ? $"under a {rule.Kind.ToString().ToUpperInvariant()} rule " : "";
+        var message = $"Waiting cannot help: {underRule}even an idle server could not give you "
+            + $"{request.Count} seat(s) of {FeatureKeys.NameIn(request.Wanted.FeatureKey)}.";
+        return Refusal.Shortage(refusal.Kind, message, refusal.Rule);
+    }
+
+    private static Outcome Enqueue(WorkingState working, Entry request, Refusal shortage)
+    {
+        if (WhyNever(working.Catalog, request) is { } never)
+        {
+            return Outcome.Refused(never);
+        }
+
+        if (working.Queues.Count >= MaxWaiters)
+        {
+            return Busy($"The queue is at its limit of {MaxWaiters} waiters.");
+        }
+
+        var waiter = working.Open(request with { Kind = EntryKind.Waiting }, request.Since);
+        working.Queues.Await(waiter, shortage, request.Day);
+        return Outcome.Of(waiter);
+    }
+
+    private static Outcome Busy(string message) => Outcome.Refused(new(RefusalKind.Busy, ReturnCode.ServerBusy, message));
+}
