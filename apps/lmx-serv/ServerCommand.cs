@@ -37,13 +37,13 @@ internal sealed class ServerCommand
     private static int Check(StartOptions options)
     {
         var setup = Setup.Load(options);
-        Console.WriteLine($"Logfile path: {setup.Config.LogFile}");
+        Console.WriteLine($"Logfile path: {setup.Log.File}");
         if (setup.Config.IsHal)
         {
             Console.WriteLine($"This is HAL_SERVER{HalIdentity.Find(setup.Config, setup.Config.Port, options.Machine.Host)}.");
         }
 
-        setup.DescribeFeatures().ToList().ForEach(Console.WriteLine);
+        setup.DescribeLicenses().ToList().ForEach(Console.WriteLine);
         setup.Problems.AllWarnings.ToList().ForEach(warning => Console.Error.WriteLine($"Warning: {warning}"));
         Console.WriteLine(setup.Problems.Unserved.Count == 0 ? "The configuration and licenses are valid." : $"The server would start, but {setup.Problems.Unserved.Count} license(s) would not be served.");
         return Math.Min(setup.Problems.Unserved.Count, 1);

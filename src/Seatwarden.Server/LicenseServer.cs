@@ -37,7 +37,7 @@ internal sealed class LicenseServer(StartOptions options) : IAsyncDisposable
         try
         {
             var setup = Setup.Load(options);
-            log = server.Own(new ServerLog(setup.Config, options));
+            log = server.Own(new ServerLog(setup.Log, options.Time, options.Console));
             await server.AssembleAsync(setup, log);
             return server;
         }
@@ -77,7 +77,9 @@ internal sealed class LicenseServer(StartOptions options) : IAsyncDisposable
 
         var file = Own(config.IsHal ? HalJournal.OpenUsageBacklog(state.Location) : new JournalFile(state.Location, syncEveryCommit: true));
         var usage = Own(new UsageFollower(file, state.Location, setup, log));
-        var hal = config.IsHal ? await HalJournal.StartAsync(setup, HalIdentity.Find(config, Port, options.Machine.Host), state.Location, file, log, time) : null;
+        var hal = config.IsHal
+            ? new HalJournal(await HalMember.StartAsync(setup, HalIdentity.Find(config, Port, options.Machine.Host), state.Location, file, log, time), log)
+            : null;
         var journal = hal ?? (IJournal)new SqliteJournal(file, log);
         _teardown.Push(journal.DisposeAsync);
 
@@ -96,7 +98,7 @@ internal sealed class LicenseServer(StartOptions options) : IAsyncDisposable
 
         _reloader = new Reloader(options, loop, locks, log);
         _reloader.Reloaded += usage.Adopt;
-        _reloader.Reloaded += next => hal?.Adopt(next);
+        _reloader.Reloaded += next => hal?.Member.Adopt(next);
         hal?.TenureChanged += () => loop.Submit(housekeeping.Sweep());
         var admin = new AdminHandler(loop, journal, ReloadAsync, RequestStop, log, time);
         var status = new StatusBuilder(loop, journal, denials, options, Port);

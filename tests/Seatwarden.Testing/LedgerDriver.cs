@@ -25,9 +25,9 @@ internal sealed class LedgerDriver
 
     public Catalog CatalogOf(string config, params string[] features)
     {
-        var findings = new SetupProblems();
-        var rules = new ConfigReader("test.cfg", findings).Read(config).Rules;
-        findings.ThrowOnErrors();
+        var problems = new SetupProblems();
+        var rules = new ConfigReader("test.cfg", problems).Read(config).Rules;
+        problems.ThrowOnErrors();
         return new Catalog(TestVendor.Parse(TestVendor.Acme.Issue(features)), rules, Now.Day());
     }
 

@@ -6,86 +6,113 @@ using Seatwarden.Licensing.Signing;
 
 namespace Seatwarden.Server.Configuration;
 
-/// <summary>Finds a server's credentials and licenses, and keeps the features that it may serve.</summary>
-internal sealed class LicenseFiles(StartOptions options, ServerConfig config, SetupProblems findings)
+/// <summary>Finds a server's credentials and licenses, and keeps those that it may serve.</summary>
+internal sealed class LicenseFiles(StartOptions options, ServerConfig config, SetupProblems problems)
 {
     private readonly string[] _licensePaths = [.. config.LicensePaths, .. options.LicensePaths.Select(Path.GetFullPath)];
 
-    private IEnumerable<string> OwnDirectories => new[] { options.ConfigDirectory, options.ProgramDirectory }.OfType<string>().Distinct();
+    private IEnumerable<string> OwnDirectories =>
+        new[] { options.ConfigDirectory, options.ProgramDirectory }.OfType<string>().Distinct();
 
     public List<ServerCredential> LoadCredentials()
     {
-        string[] places = config.CredentialPaths.Count > 0
-            ? [.. config.CredentialPaths]
-            : [.. OwnDirectories.Take(1).Concat(_licensePaths.Select(path => Directory.Exists(path) ? path : Path.GetDirectoryName(path)!)).Concat(OwnDirectories).Distinct().Where(Directory.Exists)];
-        var paths = places.SelectMany(place => TextFile.FilesAt(place, "*.credential")).Distinct().ToList();
+        var searched = config.CredentialPaths.Count > 0 ? config.CredentialPaths : DefaultCredentialDirectories();
+        var files = searched.SelectMany(path => TextFile.FilesAt(path, "*.credential")).Distinct().ToList();
         List<ServerCredential> credentials = [];
-        foreach (var path in paths)
+        foreach (var file in files)
         {
-            try
-            {
-                var credential = ServerCredential.Load(path);
-                if (credentials.Find(known => known.Vendor.Name == credential.Vendor.Name) is not { } first)
-                {
-                    credentials.Add(credential);
-                }
-                else if (!first.Certificate.Equals(credential.Certificate))
-                {
-                    findings.Warnings.Add($"{path}: ignored a second credential of {first.Vendor.Name}. Choose one with SERVER_CREDENTIAL.");
-                }
-            }
-            catch (LicensingException e)
-            {
-                findings.Errors.Add(e.Message);
-            }
+            AddCredential(file, credentials);
         }
 
-        if (paths.Count == 0)
+        if (files.Count == 0)
         {
-            findings.Errors.Add($"No server credential (*.credential) was found in {string.Join(", ", places)}. It comes from the vendor, who makes it with lmxvendor server-kit.");
+            problems.Errors.Add(
+                $"No server credential (*.credential) was found in {string.Join(", ", searched)}. "
+                + "It comes from the vendor, who makes it with lmxvendor server-kit.");
         }
 
         return credentials;
     }
 
-    public List<Feature> LoadFeatures(List<ServerCredential> credentials)
+    public List<Feature> LoadLicenses(List<ServerCredential> credentials)
     {
+        List<string> searched = [.. _licensePaths];
         List<LicenseDocument> documents = [.. Load(_licensePaths), .. config.InlineLicenses];
-        var defaults = OwnDirectories.Concat(OperatingSystem.IsWindows() ? [] : credentials.Select(credential => $"/usr/x-formation/{credential.Vendor.Name.ToLowerInvariant()}.lic")).ToList();
-        var usesDefaults = !documents.Any(document => document.Features.Count > 0);
-        if (usesDefaults)
+        if (documents.All(document => document.Features.Count == 0))
         {
+            var defaults = DefaultLicensePaths(credentials);
+            searched.AddRange(defaults);
             documents.AddRange(Load(defaults.Where(Path.Exists)));
         }
 
-        findings.Unserved.AddRange(documents.SelectMany(document => document.Problems).Distinct());
-        List<Feature> features = [.. documents.SelectMany(document => document.Features).Where(feature => MayServe(feature, credentials))];
-        if (features.Count == 0 && credentials.Count > 0)
+        problems.Unserved.AddRange(documents.SelectMany(document => document.Problems).Distinct());
+        var licenses = documents.SelectMany(document => document.Features).Where(license => MayServe(license, credentials)).ToList();
+        if (licenses.Count == 0 && credentials.Count > 0)
         {
-            findings.Errors.Add($"There is no network license to serve. Looked in: {string.Join(", ", _licensePaths.Concat(usesDefaults ? defaults : []).DefaultIfEmpty(options.ConfigFile))}.");
+            var where = searched.Count > 0 ? string.Join(", ", searched) : options.ConfigFile;
+            problems.Errors.Add($"There is no network license to serve. Looked in: {where}.");
         }
 
-        return features;
+        return licenses;
     }
 
-    private static IEnumerable<LicenseDocument> Load(IEnumerable<string> paths) => paths.SelectMany(LicenseDocument.FilesAt).Distinct().Select(LicenseDocument.Load);
+    private static IEnumerable<LicenseDocument> Load(IEnumerable<string> paths) =>
+        paths.SelectMany(LicenseDocument.FilesAt).Distinct().Select(LicenseDocument.Load);
 
-    private bool MayServe(Feature feature, List<ServerCredential> credentials)
+    /// <summary>Beside the configuration, beside the licenses, then beside the program.</summary>
+    private List<string> DefaultCredentialDirectories()
     {
-        var vendor = credentials.Find(credential => credential.Vendor.Name == feature.Vendor)?.Vendor;
-        var error = vendor is null ? new(ReturnCode.BadKey, $"{feature.Name} is from vendor {feature.Vendor}, whose credential this server does not have.") : vendor.Verify(feature);
-        if (!feature.IsNetwork && (error is null || vendor is null))
+        var besideLicenses = _licensePaths.Select(path => Directory.Exists(path) ? path : Path.GetDirectoryName(path) ?? path);
+        return [.. OwnDirectories.Take(1).Concat(besideLicenses).Concat(OwnDirectories).Distinct().Where(Directory.Exists)];
+    }
+
+    private List<string> DefaultLicensePaths(List<ServerCredential> credentials)
+    {
+        var systemWide = credentials.Select(credential => $"/usr/x-formation/{credential.Vendor.Name.ToLowerInvariant()}.lic");
+        return OperatingSystem.IsWindows() ? [.. OwnDirectories] : [.. OwnDirectories, .. systemWide];
+    }
+
+    private void AddCredential(string file, List<ServerCredential> credentials)
+    {
+        try
         {
-            findings.Warnings.Add($"{feature.Location}: {feature.Name} has no COUNT, so it is a local license and needs no server.");
+            var credential = ServerCredential.Load(file);
+            if (credentials.Find(known => known.Vendor.Name == credential.Vendor.Name) is not { } first)
+            {
+                credentials.Add(credential);
+            }
+            else if (!first.Certificate.Equals(credential.Certificate))
+            {
+                problems.Warnings.Add(
+                    $"{file}: ignored a second credential of {first.Vendor.Name}. Choose one with SERVER_CREDENTIAL.");
+            }
+        }
+        catch (LicensingException e)
+        {
+            problems.Errors.Add(e.Message);
+        }
+    }
+
+    private bool MayServe(Feature license, List<ServerCredential> credentials)
+    {
+        var vendor = credentials.Find(credential => credential.Vendor.Name == license.Vendor)?.Vendor;
+        var forgery = vendor?.Verify(license);
+        if (!license.IsNetwork && forgery is null)
+        {
+            problems.Warnings.Add(
+                $"{license.Location}: {license.Name} has no COUNT, so it is a local license and needs no server.");
             return false;
         }
 
-        if ((error ?? MachineTerms.CheckServer(feature, options.Machine)) is not { } problem)
+        var error = vendor is null ? WithoutCredential(license) : forgery ?? MachineTerms.CheckServer(license, options.Machine);
+        if (error is not null)
         {
-            return true;
+            problems.Unserved.Add(new(license.Name, error.At(license.Location)));
         }
 
-        findings.Unserved.Add(new(feature.Name, problem.At(feature.Location)));
-        return false;
+        return error is null;
     }
+
+    private static LicenseError WithoutCredential(Feature license) =>
+        new(ReturnCode.BadKey, $"{license.Name} is from vendor {license.Vendor}, whose credential this server does not have.");
 }

@@ -1,5 +1,8 @@
 using System.Net;
+using System.Net.Security;
+using Seatwarden.Hosting;
 using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Logging;
@@ -56,7 +59,14 @@ internal sealed class ServerConfig
     /// <summary>The settings that a reload cannot change.</summary>
     public IEnumerable<(string Setting, string Value)> FixedAtStart() =>
     [
-        ("TCP_LISTEN_PORT", $"{Port}"), ("TCP_BIND_ADDRESS", $"{BindAddress}"), ("STATE_DIR", $"{StateDirectory}"),
-        ("WEB_LISTEN", $"{WebListen}"), ("WEB_CERTIFICATE", $"{WebCertificate}|{WebCertificateKey}"),
+        ("TCP_LISTEN_PORT", $"{Port}"),
+        ("TCP_BIND_ADDRESS", $"{BindAddress}"),
+        ("STATE_DIR", $"{StateDirectory}"),
+        ("WEB_LISTEN", $"{WebListen}"),
+        ("WEB_CERTIFICATE", $"{WebCertificate}|{WebCertificateKey}"),
     ];
+
+    /// <exception cref="LicensingException">WEB_CERTIFICATE cannot be used.</exception>
+    public SslStreamCertificateContext? LoadWebCertificate() =>
+        WebCertificate is { } path ? CertificateFile.Load("WEB_CERTIFICATE", path, WebCertificateKey) : null;
 }

@@ -1,7 +1,6 @@
+using System.Net;
 using Seatwarden.Hosting;
-using Seatwarden.Ledger.Rules;
-using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Web;
+using Seatwarden.Licensing;
 using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Configuration;
@@ -9,44 +8,76 @@ namespace Seatwarden.Server.Configuration;
 /// <summary>Mistakes that show only when settings and licenses are seen together.</summary>
 internal static class SetupChecks
 {
-    public static void Run(Setup setup, SetupProblems findings)
+    public static void Run(Setup setup)
     {
-        findings.Errors.AddRange([.. Hal(setup), .. Storage(setup.Config), .. Usage(setup), .. Web(setup.Config)]);
-        findings.Warnings.AddRange([.. Reservations(setup), .. Assignments(setup), .. RemoveTime(setup)]);
-        RuleFeatures(setup, findings);
+        var problems = setup.Problems;
+        problems.Errors.AddRange(Hal(setup));
+        problems.Errors.AddRange(Storage(setup));
+        problems.Errors.AddRange(Web(setup.Config));
+        problems.Warnings.AddRange(setup.Catalog.Warnings);
+        problems.Warnings.AddRange(LicenseDates(setup));
+        problems.Warnings.AddRange(RuleChecks.Reservations(setup));
+        problems.Warnings.AddRange(RuleChecks.Assignments(setup));
+        problems.Warnings.AddRange(RemoveTime(setup));
+        RuleChecks.UnknownFeatures(setup);
     }
 
     private static IEnumerable<string> Hal(Setup setup)
     {
-        var (hal, ordinary) = (setup.Catalog.Licenses.FirstOrDefault(license => license.IsHal), setup.Catalog.Licenses.FirstOrDefault(license => !license.IsHal));
-        var missing = Enumerable.Range(1, 3).Where(number => setup.Config.HalServers[number - 1] is null).Select(number => $"HAL_SERVER{number}").ToList();
+        var hal = setup.Catalog.Licenses.FirstOrDefault(license => license.IsHal);
+        var ordinary = setup.Catalog.Licenses.FirstOrDefault(license => !license.IsHal);
+        var missing = Enumerable.Range(1, 3)
+            .Where(number => setup.Config.HalServers[number - 1] is null)
+            .Select(number => $"HAL_SERVER{number}")
+            .ToList();
         if (hal is not null && ordinary is not null)
         {
-            yield return $"A server has HAL licenses or ordinary ones, not a mix: {hal.Name} ({hal.Location}) has HAL_SERVERS = 3, and {ordinary.Name} ({ordinary.Location}) has not.";
+            yield return "A server has HAL licenses or ordinary ones, not a mix: "
+                + $"{Name(hal)} has HAL_SERVERS = 3, and {Name(ordinary)} has not.";
         }
         else if (missing.Count > 0 && (hal is not null || setup.Config.IsHal))
         {
-            yield return $"The configuration lacks {string.Join(", ", missing)}. A HAL group needs all three HAL_SERVER lines{(hal is null ? "" : $", and {hal.Name} ({hal.Location}) is a HAL license")}.";
+            var reason = hal is null ? "" : $", and {Name(hal)} is a HAL license";
+            yield return $"The configuration lacks {string.Join(", ", missing)}. "
+                + $"A HAL group needs all three HAL_SERVER lines{reason}.";
         }
         else if (setup.Config.IsHal && ordinary is not null)
         {
-            yield return $"The configuration has HAL_SERVER lines, but {ordinary.Name} ({ordinary.Location}) lacks HAL_SERVERS = 3. Ask {ordinary.Vendor} for a HAL license.";
+            yield return $"The configuration has HAL_SERVER lines, but {Name(ordinary)} lacks HAL_SERVERS = 3. "
+                + $"Ask {ordinary.Vendor} for a HAL license.";
         }
+
+        static string Name(Feature license) => $"{license.Name} ({license.Location})";
     }
 
-    private static IEnumerable<string> Storage(ServerConfig config) => new[]
+    private static IEnumerable<string> Storage(Setup setup)
     {
-        Database.EngineProblem,
-        Directory.Exists(config.LogFile) ? $"The log {config.LogFile} is a directory. Name a file with LOG_FILE or -logfile." : null,
-        Directory.Exists(config.UsageDatabase) ? $"USAGE_DATABASE names the directory {config.UsageDatabase}. Name a file." : null,
-        File.Exists(config.StateDirectory) ? $"STATE_DIR names the file {config.StateDirectory}. Name a directory." : null,
-    }.OfType<string>();
-
-    private static IEnumerable<string> Usage(Setup setup)
-    {
-        if (setup.Config.UsageDatabase is { } path && setup.Credentials.Count > 1 && !path.Contains(Setup.VendorPlaceholder, StringComparison.OrdinalIgnoreCase))
+        var config = setup.Config;
+        if (Database.EngineProblem is { } problem)
         {
-            yield return $"USAGE_DATABASE needs {Setup.VendorPlaceholder} in its path on a server with several vendors, so that none sees another's usage.";
+            yield return problem;
+        }
+
+        if (Directory.Exists(setup.Log.File))
+        {
+            yield return $"The log {setup.Log.File} is a directory. Name a file with LOG_FILE or -logfile.";
+        }
+
+        if (Directory.Exists(config.UsageDatabase))
+        {
+            yield return $"USAGE_DATABASE names the directory {config.UsageDatabase}. Name a file.";
+        }
+
+        if (File.Exists(config.StateDirectory))
+        {
+            yield return $"STATE_DIR names the file {config.StateDirectory}. Name a directory.";
+        }
+
+        var isOneFileForAll = config.UsageDatabase?.Contains(Setup.VendorPlaceholder, StringComparison.OrdinalIgnoreCase) == false;
+        if (isOneFileForAll && setup.Credentials.Count > 1)
+        {
+            yield return $"USAGE_DATABASE needs {Setup.VendorPlaceholder} in its path on a server with several vendors, "
+                + "so that none sees another's usage.";
         }
     }
 
@@ -57,49 +88,29 @@ internal static class SetupChecks
             yield return "WEB_VIEW = LOGIN needs a REMOTE_ACCESS_PASSWORD to log in with.";
         }
 
-        if (config.WebListen is { Port: > 0 } web && web.Port == config.Port && (ListenAddress.IsAny(web.Address) || ListenAddress.IsAny(config.BindAddress) || web.Address.Equals(config.BindAddress)))
+        if (config.WebListen is { Port: > 0 } web && web.Port == config.Port && Overlap(web.Address, config.BindAddress))
         {
             yield return $"WEB_LISTEN needs a port of its own: {web.Port} is the license port.";
         }
 
-        WebServer.LoadCertificates(config);
+        // Loaded only to see that it can be.
+        config.LoadWebCertificate();
+
+        static bool Overlap(IPAddress one, IPAddress? other) =>
+            ListenAddress.IsAny(one) || ListenAddress.IsAny(other) || one.Equals(other);
     }
 
-    private static IEnumerable<string> Reservations(Setup setup) =>
-        from listing in setup.Catalog.Features
-        let reserved = listing.Rules.Reservations.Sum(rule => (long)rule.Count)
-        let seats = listing.Pools.Where(pool => !pool.IsToken).Sum(pool => (long)pool.Capacity(setup.LoadedOn))
-        where reserved > seats
-        select $"{listing.Rules.Reservations[^1].Location}: {reserved} seat(s) of {listing.Name} are reserved, which is more than its COUNT of {seats}."
-            + (listing.Pools[0].IsToken ? " Reserve the features that a token depends on." : "");
-
-    private static IEnumerable<string> Assignments(Setup setup) =>
-        from listing in setup.Catalog.Features
-        from kind in new[]
-        {
-            (Term: "USERBASED", Names: listing.Rules.AssignedUsers.Count, Places: listing.Pools.Max(pool => pool.License.UserBased is { } n ? Math.Min(n, pool.Capacity(setup.LoadedOn)) : 0)),
-            (Term: "HOSTBASED", Names: listing.Rules.AssignedHosts.Count, Places: listing.Pools.Max(pool => pool.License.HostBased is { } n ? Math.Min(n, pool.Capacity(setup.LoadedOn)) : 0)),
-        }
-        where kind.Names > kind.Places
-        select $"{kind.Names} name(s) are assigned to {listing.Name}, which has {kind.Places} {kind.Term} place(s).";
+    private static IEnumerable<string> LicenseDates(Setup setup) =>
+        from license in setup.Catalog.Licenses
+        let error = license.CheckDates(setup.LoadedOn)
+        where error is not null
+        select error.At(license.Location).Message;
 
     private static IEnumerable<string> RemoveTime(Setup setup) =>
         from credential in setup.Credentials
-        let inForce = setup.MinRemoveSeconds(credential.Vendor.Name)
-        where setup.Config.MinRemoveSeconds is { } asked && asked != inForce
-        select $"MIN_USER_REMOVE_TIME = {setup.Config.MinRemoveSeconds} is below the floor that {credential.Vendor.Name} set, so {inForce} applies.";
-
-    private static void RuleFeatures(Setup setup, SetupProblems findings)
-    {
-        var served = setup.Catalog.Features.Select(listing => listing.Name).Append("ALL").ToHashSet(StringComparer.OrdinalIgnoreCase);
-        foreach (var rule in setup.Config.Rules.Where(rule => rule.Feature is not null && !served.Contains(rule.Feature) && setup.WhyUnserved(rule.Feature) is null))
-        {
-            var isAccessTypo = rule.Kind <= RuleKind.DenyBorrow && served.Any(name => IsTypo(rule.Feature!, name));
-            (isAccessTypo ? findings.Errors : findings.Warnings).Add($"{rule.Location}: this server has no feature {rule.Feature}.{Spelling.Suggest(rule.Feature!, served)}");
-        }
-    }
-
-    // A rule may outlive its feature, and f2 beside f3 is no slip. One letter wrong or two swapped in a longer name is.
-    private static bool IsTypo(string written, string name) => (name.Length >= 5 || name == "ALL") && written.Where(char.IsAsciiDigit).SequenceEqual(name.Where(char.IsAsciiDigit))
-        && Spelling.Distance(written, name) <= (written.ToUpperInvariant().Order().SequenceEqual(name.ToUpperInvariant().Order()) ? 2 : 1);
+        let vendor = credential.Vendor.Name
+        let asked = setup.Config.MinRemoveSeconds
+        let inForce = setup.MinRemoveSeconds(vendor)
+        where asked is not null && asked != inForce
+        select $"MIN_USER_REMOVE_TIME = {asked} is below the floor that {vendor} set, so {inForce} applies.";
 }

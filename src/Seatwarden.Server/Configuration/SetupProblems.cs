@@ -6,6 +6,8 @@ namespace Seatwarden.Server.Configuration;
 /// <summary>What was wrong with the files. All of it is gathered, so that one run of -check shows everything.</summary>
 internal sealed class SetupProblems
 {
+    public const int MaxShown = 50;
+
     public List<string> Errors { get; } = [];
 
     public List<string> Warnings { get; } = [];
@@ -19,7 +21,8 @@ internal sealed class SetupProblems
     {
         if (Errors.Count > 0)
         {
-            throw new LicensingException(ReturnCode.BadConfiguration, string.Join('\n', Errors.Take(50).Concat(AllWarnings.Take(50))));
+            var shown = Errors.Take(MaxShown).Concat(AllWarnings.Take(MaxShown));
+            throw new LicensingException(ReturnCode.BadConfiguration, string.Join('\n', shown));
         }
     }
 }

@@ -5,6 +5,8 @@ namespace Seatwarden.Server.Configuration;
 /// <summary>What the command line and the process hand to a server.</summary>
 internal sealed record StartOptions
 {
+    public static string ThisProgram => Environment.ProcessPath ?? Environment.GetCommandLineArgs()[0];
+
     public string? ConfigFile { get; init; }
 
     /// <summary>Read in addition to those of the configuration file.</summary>
@@ -14,7 +16,7 @@ internal sealed record StartOptions
 
     public int? Port { get; init; }
 
-    public string ProgramPath { get; init; } = Environment.ProcessPath!;
+    public string ProgramPath { get; init; } = ThisProgram;
 
     /// <summary>Gets a copy of the log.</summary>
     public Stream? Console { get; init; }
@@ -23,7 +25,13 @@ internal sealed record StartOptions
 
     public Machine Machine { get; init; } = Machine.Current;
 
-    public string ProgramDirectory => Path.GetDirectoryName(ProgramPath)!;
+    public string ProgramDirectory => Path.GetDirectoryName(ProgramPath) ?? ProgramPath;
 
     public string? ConfigDirectory => ConfigFile is null ? null : Path.GetDirectoryName(Path.GetFullPath(ConfigFile));
+
+    private string DefaultLogFile =>
+        Path.Combine(OperatingSystem.IsWindows() ? ProgramDirectory : ".", Path.GetFileNameWithoutExtension(ProgramPath) + ".log");
+
+    /// <summary>The command line outranks the configuration.</summary>
+    public string LogFileFor(ServerConfig config) => Path.GetFullPath(LogFile ?? config.LogFile ?? DefaultLogFile);
 }

@@ -66,7 +66,7 @@ internal sealed class SeatHandler(LedgerLoop loop, IJournal journal, SessionTabl
                 break;
             case Message.Describe describe:
                 var catalog = loop.Setup.Catalog;
-                var reach = catalog.Find(KeyOf(link, describe.Feature)) is { } listing ? catalog.Reach(listing) : [];
+                var reach = catalog.Find(KeyOf(link, describe.Feature)) is { } feature ? catalog.Reach(feature) : [];
                 link.Reply(request, new Message.Described([.. reach.SelectMany(reached => reached.Pools).Select(pool => pool.License.ToString())]));
                 break;
             case Message.Checkout checkout:

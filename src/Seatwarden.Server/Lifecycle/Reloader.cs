@@ -21,11 +21,15 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         {
             var next = Setup.Load(options);
             RefuseDamage(next);
-            ServerLog.CheckWritable(next.Config.LogFile!);
+            ServerLog.CheckWritable(next.Log.File);
             locks.HoldOnly(next.Catalog.Licenses);
-            next.Problems.Warnings.AddRange(next.Config.FixedAtStart().Except(_atStart.FixedAtStart()).Select(changed => $"{changed.Setting} changes only when the server is stopped and started."));
+            foreach (var (setting, _) in next.Config.FixedAtStart().Except(_atStart.FixedAtStart()))
+            {
+                next.Problems.Warnings.Add($"{setting} changes only when the server is stopped and started.");
+            }
+
             await loop.AdoptAsync(next);
-            log.Adopt(next.Config);
+            log.Adopt(next.Log);
             Reloaded?.Invoke(next);
             StartupLog.Features(log, next);
             const string Done = "Reloaded the configuration and licenses. Every seat, borrow and queue place is kept.";
@@ -35,7 +39,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         catch (LicensingException e)
         {
             var refusal = e.Error with { Message = $"The old configuration and licenses stay in force.\n{e.Error.Message}" };
-            Array.ForEach($"Reload refused. {refusal.Message}".Split('\n'), log.Warn);
+            log.WarnLines($"Reload refused. {refusal.Message}");
             throw new LicensingException(refusal);
         }
         finally
@@ -48,7 +52,10 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
     private void RefuseDamage(Setup next)
     {
         var known = loop.Setup.Problems.Unserved.Select(Identity).ToHashSet();
-        var errors = next.Problems.Unserved.Where(problem => !known.Contains(Identity(problem))).Select(problem => problem.Error.ToString()).ToList();
+        var errors = next.Problems.Unserved
+            .Where(problem => !known.Contains(Identity(problem)))
+            .Select(problem => problem.Error.ToString())
+            .ToList();
         if (!next.Config.HalServers.SequenceEqual(_atStart.HalServers))
         {
             errors.Add("The HAL_SERVER lines change only when the server is stopped and started.");
@@ -56,9 +63,10 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
 
         if (errors.Count > 0)
         {
-            throw new LicensingException(ReturnCode.BadConfiguration, string.Join('\n', errors.Take(50)));
+            throw new LicensingException(ReturnCode.BadConfiguration, string.Join('\n', errors.Take(SetupProblems.MaxShown)));
         }
 
-        static (string?, ReturnCode) Identity(LicenseProblem problem) => (problem.FeatureName ?? problem.Error.Message, problem.Error.Code);
+        static (string?, ReturnCode) Identity(LicenseProblem problem) =>
+            (problem.FeatureName ?? problem.Error.Message, problem.Error.Code);
     }
 }

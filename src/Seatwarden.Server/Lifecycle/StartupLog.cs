@@ -1,6 +1,5 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
@@ -15,19 +14,21 @@ internal static class StartupLog
     {
         log.Info($"{Product.Name} License Server v{Product.Version} on {options.Machine.Host} ({options.Machine.Platform})");
         log.Info($"License server has pid {Environment.ProcessId}.");
-        log.Info($"Logfile path: {setup.Config.LogFile}");
+        log.Info($"Logfile path: {setup.Log.File}");
     }
 
     public static void Features(ServerLog log, Setup setup)
     {
         foreach (var credential in setup.Credentials)
         {
-            var removal = setup.MinRemoveSeconds(credential.Vendor.Name) is >= 0 and var seconds ? $"Minimum user remove time set to {seconds} seconds." : "Users cannot be removed.";
-            log.Info($"Serving licenses for {credential.Vendor.Name} as site {ServerCredential.SiteOf(credential.Certificate.RawData)}. {removal}");
+            var seconds = setup.MinRemoveSeconds(credential.Vendor.Name);
+            var removal = seconds >= 0 ? $"Minimum user remove time set to {seconds} seconds." : "Users cannot be removed.";
+            var site = ServerCredential.SiteOf(credential.Certificate.RawData);
+            log.Info($"Serving licenses for {credential.Vendor.Name} as site {site}. {removal}");
         }
 
         log.Info("Serving following features:");
-        setup.DescribeFeatures().ToList().ForEach(log.Info);
+        setup.DescribeLicenses().ToList().ForEach(log.Info);
         setup.Problems.AllWarnings.ToList().ForEach(log.Warn);
     }
 
@@ -35,25 +36,33 @@ internal static class StartupLog
     {
         if (snapshot?.State is { Entries.Count: > 0 } state)
         {
-            log.Info($"Keeping the seats and queue places of {state.Sessions.Count()} client(s) until they return, and {state.Entries.Count(entry => entry.Kind == EntryKind.Borrow)} borrow(s).");
+            var clients = state.Sessions.Count();
+            var borrows = state.Entries.Count(entry => entry.Kind == EntryKind.Borrow);
+            log.Info($"Keeping the seats and queue places of {clients} client(s) until they return, and {borrows} borrow(s).");
         }
     }
 
     /// <summary>A service has no terminal, so the cause goes to the log even when the configuration is what failed.</summary>
     public static void Failure(ServerLog? log, StartOptions options, Exception cause)
     {
+        var message = $"The server cannot start. {cause.Message}";
+        if (log is not null)
+        {
+            log.WarnLines(message);
+            return;
+        }
+
         try
         {
-            using var fallback = log is null ? new ServerLog(new ServerConfig { LogFile = LogFileOf(options) }, options with { Console = null }) : null;
-            Array.ForEach($"The server cannot start. {cause.Message}".Split('\n'), (log ?? fallback!).Warn);
+            // The configuration is not asked if the command line names the log: it may be unreadable.
+            var config = options.LogFile is null ? Setup.ReadConfig(options, new SetupProblems()) : new ServerConfig();
+            var plain = new LogSettings(options.LogFileFor(config), IsJson: false, Excluded: new HashSet<LogTopic>());
+            using var fallback = new ServerLog(plain, options.Time);
+            fallback.WarnLines(message);
         }
         catch (LicensingException)
         {
             // The caller still reports the cause on stderr.
         }
     }
-
-    private static string LogFileOf(StartOptions options) => Path.GetFullPath(options.LogFile
-        ?? (options.ConfigFile is { } file ? new ConfigReader(file, new SetupProblems()).Read(TextFile.Read(file)).LogFile : null)
-        ?? Setup.DefaultLogFile(options));
 }

@@ -11,29 +11,35 @@ internal static class ChangeLog
     {
         var entry = change.Entry;
         var cause = (change.Event as LedgerEvent.Reduced)?.Cause;
-        var (topic, why) = (entry.Kind, cause) switch
-        {
-            (_, Cause.Replaced or Cause.Dismissed) or (EntryKind.IdlePlace or EntryKind.Removed, _) => (default(LogTopic?), ""),
-            (EntryKind.Seat, null) => (LogTopic.Checkout, ""),
-            (EntryKind.Seat, _) => (LogTopic.Checkin, Why(cause)),
-            (EntryKind.Borrow, null) => (LogTopic.Borrow, $": until {entry.Until.ToMinute()}"),
-            (EntryKind.Borrow, _) => (LogTopic.BorrowReturn, Why(cause)),
-            (EntryKind.Hold, null) => (LogTopic.Checkin, $": HOLD keeps them until {entry.Until.ToMinute()}"),
-            (EntryKind.Hold, _) => (LogTopic.Checkin, ": their HOLD is over"),
-            (_, null) => (LogTopic.Queue, ": waiting"),
-            _ => (LogTopic.Queue, ": no longer waiting" + Why(cause)),
-        };
-        if (topic is null || !log.Wants(topic.Value))
+        if (Describe(entry, cause) is not var (topic, ending) || !log.Wants(topic))
         {
             return;
         }
 
         var featureKey = entry.Claims is [var first, ..] ? first.FeatureKey : entry.Wanted.FeatureKey;
-        var count = Math.Abs((change.After?.Count ?? 0) - (change.Before?.Count ?? 0));
+        var count = Math.Abs(change.Rise);
         var project = entry.Who.Project.Length > 0 ? $" for project {entry.Who.Project}" : "";
         var soft = cause is null && entry.Claims.Any(claim => claim.AboveSoftLimit) ? " above the soft limit" : "";
-        log.Write(topic.Value, $"{FeatureKeys.NameIn(featureKey)} ({count}) by {entry.Who}{project}{soft}{why}", new(entry.Who, featureKey, count));
+        log.Write(
+            topic,
+            $"{FeatureKeys.NameIn(featureKey)} ({count}) by {entry.Who}{project}{soft}{ending}",
+            new LogSubject(entry.Who, featureKey, count));
     }
+
+    /// <summary>Null for a change that is not logged. An entry that was just opened has no cause.</summary>
+    private static (LogTopic Topic, string Ending)? Describe(Entry entry, Cause? cause) => (entry.Kind, cause) switch
+    {
+        (_, Cause.Replaced or Cause.Dismissed) => null,
+        (EntryKind.IdlePlace or EntryKind.Removed, _) => null,
+        (EntryKind.Seat, null) => (LogTopic.Checkout, ""),
+        (EntryKind.Seat, _) => (LogTopic.Checkin, Why(cause)),
+        (EntryKind.Borrow, null) => (LogTopic.Borrow, $": until {entry.Until.ToMinute()}"),
+        (EntryKind.Borrow, _) => (LogTopic.BorrowReturn, Why(cause)),
+        (EntryKind.Hold, null) => (LogTopic.Checkin, $": HOLD keeps them until {entry.Until.ToMinute()}"),
+        (EntryKind.Hold, _) => (LogTopic.Checkin, ": their HOLD is over"),
+        (_, null) => (LogTopic.Queue, ": waiting"),
+        _ => (LogTopic.Queue, ": no longer waiting" + Why(cause)),
+    };
 
     private static string Why(Cause? cause) => cause switch
     {

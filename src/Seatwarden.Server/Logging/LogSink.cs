@@ -20,7 +20,8 @@ internal sealed class LogSink : IDisposable
 
     public LogSink(Action<ReadOnlyMemory<byte>> write, Func<long, string> describeLoss)
     {
-        (_write, _describeLoss) = (write, describeLoss);
+        _write = write;
+        _describeLoss = describeLoss;
         _thread = new Thread(Run) { IsBackground = true, Name = "log" };
         _thread.Start();
     }

@@ -24,11 +24,20 @@ internal enum LogTopic
 
 internal static class LogTopics
 {
-    private static readonly string[] Spellings = [.. Enum.GetNames<LogTopic>().Select(JsonNamingPolicy.SnakeCaseUpper.ConvertName)];
+    private static readonly string[] Spellings =
+        [.. Enum.GetNames<LogTopic>().Select(JsonNamingPolicy.SnakeCaseUpper.ConvertName)];
 
     public static string Spelling(this LogTopic topic) => Spellings[(int)topic];
 
-    public static LogTopic ParseExcludable(string word) => Array.FindIndex(Spellings, 0, (int)LogTopic.Info, known => Words.Same(known, word)) is >= 0 and var index
-        ? (LogTopic)index
-        : throw new FormatException($"{UserText.Quote(word)} is not one of: {string.Join(", ", Spellings[..(int)LogTopic.Info])}.");
+    public static LogTopic ParseExcludable(string word)
+    {
+        var excludable = Spellings[..(int)LogTopic.Info];
+        var index = Array.FindIndex(excludable, known => Words.Same(known, word));
+        if (index < 0)
+        {
+            throw new FormatException($"{UserText.Quote(word)} is not one of: {string.Join(", ", excludable)}.");
+        }
+
+        return (LogTopic)index;
+    }
 }

@@ -5,7 +5,6 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Logging;
 
@@ -17,16 +16,21 @@ internal sealed class ServerLog : IDisposable
 {
     private readonly TimeProvider _time;
     private readonly LogSink[] _sinks;
-    private volatile ServerConfig _config;
+    private volatile LogSettings _settings;
     private Stamp _stamp = new(0, "");
 
-    public ServerLog(ServerConfig config, StartOptions options)
+    /// <param name="settings">Where and what to write.</param>
+    /// <param name="time">For the stamps.</param>
+    /// <param name="console">Gets a copy, if given.</param>
+    public ServerLog(LogSettings settings, TimeProvider time, Stream? console = null)
     {
-        (_config, _time) = (config, options.Time);
-        CheckWritable(config.LogFile!);
-        _sinks = [new(bytes => Append(_config.LogFile!, bytes.Span), Loss), .. options.Console is { } console ? [new LogSink(bytes => console.Write(bytes.Span), Loss)] : Array.Empty<LogSink>()];
+        _settings = settings;
+        _time = time;
+        CheckWritable(settings.File);
+        var toFile = new LogSink(bytes => Append(_settings.File, bytes.Span), DescribeLoss);
+        _sinks = console is null ? [toFile] : [toFile, new LogSink(bytes => console.Write(bytes.Span), DescribeLoss)];
 
-        string Loss(long lines) => Format(LogTopic.Warning, $"{lines} log line(s) could not be written.", null);
+        string DescribeLoss(long lines) => Format(LogTopic.Warning, $"{lines} log line(s) could not be written.", null);
     }
 
     public static void CheckWritable(string path)
@@ -37,17 +41,22 @@ internal sealed class ServerLog : IDisposable
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
-            throw new LicensingException(ReturnCode.FileSaveError, $"Cannot write the log {path}: {e.Message} Choose another with LOG_FILE or -logfile.");
+            throw new LicensingException(
+                ReturnCode.FileSaveError,
+                $"Cannot write the log {path}: {e.Message} Choose another with LOG_FILE or -logfile.");
         }
     }
 
-    public void Adopt(ServerConfig config) => _config = config;
+    public void Adopt(LogSettings settings) => _settings = settings;
 
-    public bool Wants(LogTopic topic) => !_config.ExcludedTopics.Contains(topic);
+    public bool Wants(LogTopic topic) => !_settings.Excluded.Contains(topic);
 
     public void Info(string message) => Write(LogTopic.Info, message);
 
     public void Warn(string message) => Write(LogTopic.Warning, message);
+
+    /// <summary>For a message of several lines, each of which gets its stamp.</summary>
+    public void WarnLines(string message) => Array.ForEach(message.Split('\n'), Warn);
 
     public void Write(LogTopic topic, string message, LogSubject? subject = null)
     {
@@ -66,22 +75,40 @@ internal sealed class ServerLog : IDisposable
     // Opened for every write, so a log that was deleted or rotated away is simply created anew.
     private static void Append(string path, ReadOnlySpan<byte> bytes)
     {
-        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        using var file = new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        AtomicFile.CreateDirectoryFor(path);
+        var sharing = FileShare.ReadWrite | FileShare.Delete;
+        using var file = new FileStream(path, FileMode.Append, FileAccess.Write, sharing, bufferSize: 0);
         file.Write(bytes);
     }
 
     private string Format(LogTopic topic, string message, LogSubject? subject)
     {
         var now = _time.GetLocalNow();
-        if (_config.JsonLog)
+        if (_settings.IsJson)
         {
             return Json(now, topic, message, subject);
         }
 
-        var stamp = _stamp.Second == now.ToUnixTimeSeconds() ? _stamp : _stamp = new(now.ToUnixTimeSeconds(), now.ToSecond());
-        var label = topic switch { LogTopic.Info => "", LogTopic.Warning or LogTopic.Hal => topic.Spelling() + ": ", _ => topic.Spelling() + " " };
-        return $"[{stamp.Text}] {label}{UserText.OneLine(message)}\n";
+        var label = topic switch
+        {
+            LogTopic.Info => "",
+            LogTopic.Warning or LogTopic.Hal => topic.Spelling() + ": ",
+            _ => topic.Spelling() + " ",
+        };
+        return $"[{StampOf(now)}] {label}{UserText.OneLine(message)}\n";
+    }
+
+    // Formatted once a second, however many lines there are.
+    private string StampOf(DateTimeOffset now)
+    {
+        var stamp = _stamp;
+        if (stamp.Second != now.ToUnixTimeSeconds())
+        {
+            stamp = new Stamp(now.ToUnixTimeSeconds(), now.ToSecond());
+            _stamp = stamp;
+        }
+
+        return stamp.Text;
     }
 
     private static string Json(DateTimeOffset now, LogTopic topic, string message, LogSubject? subject)

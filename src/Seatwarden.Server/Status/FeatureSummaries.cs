@@ -11,14 +11,14 @@ internal static class FeatureSummaries
 {
     public static List<(ServedFeature Listing, Pool[] Pools, FeatureStatus Status)> Read(SeatLedger ledger, DateOnly today) =>
     [
-        .. from listing in ledger.Catalog.Features
-           from version in listing.Pools.GroupBy(pool => pool.License.Version).Index()
-           select (listing, version.Item.ToArray(), Describe(ledger, listing, [.. version.Item], isFirst: version.Index == 0, today)),
+        .. from feature in ledger.Catalog.Features
+           from version in feature.Pools.GroupBy(pool => pool.License.Version).Index()
+           select (feature, version.Item.ToArray(), Describe(ledger, feature, [.. version.Item], isFirst: version.Index == 0, today)),
     ];
 
-    private static FeatureStatus Describe(SeatLedger ledger, ServedFeature listing, Pool[] pools, bool isFirst, DateOnly today)
+    private static FeatureStatus Describe(SeatLedger ledger, ServedFeature feature, Pool[] pools, bool isFirst, DateOnly today)
     {
-        var use = ledger.CountsOf(listing.Key);
+        var use = ledger.CountsOf(feature.Key);
         var license = pools[0].License;
         PoolStatus[] parts =
         [
@@ -26,9 +26,9 @@ internal static class FeatureSummaries
         ];
         // Dates come from the pools that are in force. What belongs to no pool, such as reservations, goes with the first version.
         var dated = pools.Where(pool => pool.IsLive(today)).DefaultIfEmpty(pools[0]).Select(pool => pool.License).ToList();
-        var unpooled = isFirst ? use.Used - listing.Pools.Sum(pool => use.Pool(pool.Key).Seats.Total) : 0;
+        var unpooled = isFirst ? use.Used - feature.Pools.Sum(pool => use.Pool(pool.Key).Seats.Total) : 0;
         return new FeatureStatus(
-            listing.Name, license.Version.ToString(), listing.Vendor,
+            feature.Name, license.Version.ToString(), feature.Vendor,
             dated.Any(part => part.Start is null) ? null : dated.Min(part => part.Start),
             dated.Any(part => part.End is null) ? null : dated.Max(part => part.End),
             Upper(license.KeyType), license.Terms["SHARE"] ?? "NONE",
@@ -36,10 +36,10 @@ internal static class FeatureSummaries
             parts.Sum(part => part.Used) + unpooled,
             pools.Sum(pool => use.Pool(pool.Key).Borrowed),
             isFirst ? use.Totals(today).Withheld : 0,
-            isFirst ? ledger.QueueLength(listing.Key) : 0,
+            isFirst ? ledger.QueueLength(feature.Key) : 0,
             Denied: 0,
             [.. parts, .. pools.SelectMany(pool => pool.Upgrades).Select(upgrade => Part(upgrade, upgrade.Count ?? 0, 0))],
-            isFirst ? [.. listing.Rules.Reservations.Select(rule => new ReservationStatus(rule.Location.Split(' ')[0], rule.Count, use.UsedBy(rule), rule.Names))] : [],
+            isFirst ? [.. feature.Rules.Reservations.Select(rule => new ReservationStatus(rule.Location.Split(' ')[0], rule.Count, use.UsedBy(rule), rule.Names))] : [],
             [], [], []);
     }
 

@@ -5,25 +5,36 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.UsageRecording;
 
+/// <summary>What the ledger's changes mean to the usage database.</summary>
 internal static class UsageRecords
 {
     /// <summary>The features in use, whether or not anything changed, so that a file covers its month to the very end.</summary>
     public static IEnumerable<UsageRecord> Levels(SeatLedger ledger, DateOnly today) =>
-        from listing in ledger.Catalog.Features
-        let use = ledger.CountsOf(listing.Key)
-        where use.Used > 0
-        select new UsageRecord(UsageAction.Usage, listing.Vendor, listing.Name, listing.Pools[0].License.UniqueId) { Level = use.Used, LevelAbove = use.AboveSoftLimit(today) };
+        from feature in ledger.Catalog.Features
+        let counts = ledger.CountsOf(feature.Key)
+        where counts.Used > 0
+        select new UsageRecord(UsageAction.Usage, feature.Vendor, feature.Name, feature.Pools[0].License.UniqueId)
+        {
+            Level = counts.Used,
+            LevelAbove = counts.AboveSoftLimit(today),
+        };
 
     /// <summary>A record for each pool that a change touches. A borrow and its end are a checkout and a check-in.</summary>
     public static void Add(List<UsageRecord> records, Change change)
     {
         var entry = change.Entry;
-        var units = (change.After?.Count ?? 0) - (change.Before?.Count ?? 0);
-        var action = entry.Kind == EntryKind.Hold ? UsageAction.Usage : units > 0 ? UsageAction.Checkout : UsageAction.Checkin;
-        for (var i = 0; i < entry.Claims.Length && entry.Kind != EntryKind.IdlePlace; i++)
+        if (entry.Kind == EntryKind.IdlePlace)
+        {
+            return;
+        }
+
+        for (var i = 0; i < entry.Claims.Length; i++)
         {
             var claim = entry.Claims[i];
-            records.Add(new(action, FeatureKeys.VendorIn(claim.FeatureKey), FeatureKeys.NameIn(claim.FeatureKey), claim.UniqueId, (long)Math.Abs(units) * claim.PerUnit, claim.AboveSoftLimit)
+            var vendor = FeatureKeys.VendorIn(claim.FeatureKey);
+            var name = FeatureKeys.NameIn(claim.FeatureKey);
+            var seats = (long)Math.Abs(change.Rise) * claim.PerUnit;
+            records.Add(new(ActionOf(change), vendor, name, claim.UniqueId, seats, claim.AboveSoftLimit)
             {
                 User = entry.Who.User,
                 Host = entry.Who.Host,
@@ -34,4 +45,11 @@ internal static class UsageRecords
             });
         }
     }
+
+    private static UsageAction ActionOf(Change change) => change switch
+    {
+        { Entry.Kind: EntryKind.Hold } => UsageAction.Usage,
+        { Rise: > 0 } => UsageAction.Checkout,
+        _ => UsageAction.Checkin,
+    };
 }

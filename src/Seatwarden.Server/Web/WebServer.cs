@@ -6,7 +6,6 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Server.Configuration;
 
@@ -19,7 +18,7 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
 
     public static async Task<WebServer> StartAsync(ServerConfig config, WebGate gate, Dashboard dashboard, Metrics metrics)
     {
-        var certificates = LoadCertificates(config);
+        var certificates = config.LoadWebCertificate();
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddSingleton<IHostLifetime, BorrowedLifetime>();
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
@@ -53,10 +52,6 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
             throw new LicensingException(ReturnCode.NoNetwork, $"Cannot listen on WEB_LISTEN = {config.WebListen}: {e.GetBaseException().Message}.");
         }
     }
-
-    /// <exception cref="LicensingException">WEB_CERTIFICATE cannot be used.</exception>
-    public static SslStreamCertificateContext? LoadCertificates(ServerConfig config) =>
-        config.WebCertificate is { } path ? CertificateFile.Load("WEB_CERTIFICATE", path, config.WebCertificateKey) : null;
 
     public static IPAddress AddressOf(HttpContext context) => context.Connection.RemoteIpAddress is { IsIPv4MappedToIPv6: true } mapped ? mapped.MapToIPv4() : context.Connection.RemoteIpAddress!;
 

@@ -50,9 +50,9 @@ public class DocumentationTests
         Assert.All(Blocks("template"), template => Assert.NotEmpty(Template.Parse(template, "docs").Issue(TestVendor.Acme.Key)));
         Assert.All(Blocks("ini"), config =>
         {
-            var findings = new SetupProblems();
-            new ConfigReader("docs.cfg", findings).Read(config);
-            Assert.Empty(findings.Errors.Concat(findings.Warnings));
+            var problems = new SetupProblems();
+            new ConfigReader("docs.cfg", problems).Read(config);
+            Assert.Empty(problems.Errors.Concat(problems.Warnings));
         });
         Assert.All(Blocks("csharp"), code => Assert.Contains(Squeeze(code), Squeeze(Repository.Read("tests/Seatwarden.Client.Tests/DocumentedCodeTests.cs"))));
         Assert.All(Blocks("c"), code => Assert.Contains(Squeeze(code), Squeeze(Repository.Read("samples/c/solver.c"))));

@@ -102,7 +102,7 @@ public class ReturnCodeTests
     private static async Task<ReturnCode> FaultInTheServer(TestSite site)
     {
         var setup = Setup.Load(site.StartOptions);
-        using var log = new ServerLog(setup.Config, site.StartOptions);
+        using var log = new ServerLog(setup.Log, site.Time);
         using var file = new JournalFile(site.Files.Root, syncEveryCommit: false);
         using var loop = new LedgerLoop(new SqliteJournal(file, log), setup, log, site.Time);
         loop.Start();

@@ -66,9 +66,9 @@ internal sealed class World
     {
         var text = Lines.Select(line => $"{line.Verb}_{line.By}_{line.Feature}{(line.Verb is "LIMIT" or "RESERVE" ? $"_{line.Count}" : "")} = {string.Join(' ', line.Members)}")
             .Concat(Fast.Select(name => $"FAST_QUEUE = {name}")).Append("ASSIGN_USER_named = u0");
-        var findings = new SetupProblems();
-        var rules = new ConfigReader("world.cfg", findings).Read(string.Join('\n', text)).Rules;
-        findings.ThrowOnErrors();
+        var problems = new SetupProblems();
+        var rules = new ConfigReader("world.cfg", problems).Read(string.Join('\n', text)).Rules;
+        problems.ThrowOnErrors();
         return new Catalog(Licenses.Select(license => _signed[license]), rules, now.Day());
     }
 

@@ -80,7 +80,7 @@ public class ConfigTests
         site.Files.Write("more/b.lic", TestVendor.Acme.Issue("b COUNT=1"));
         var options = site.StartOptions with { LicensePaths = [site.Files.Write("d.txt", TestVendor.Acme.Issue("d COUNT=1"))] };
 
-        Assert.Equal(["a", "b", "c", "d"], Setup.Load(options).Catalog.Features.Select(listing => listing.Name).Order());
+        Assert.Equal(["a", "b", "c", "d"], Setup.Load(options).Catalog.Features.Select(feature => feature.Name).Order());
         site.Configure("LICENSE_FILE = missing.lic");
         Assert.Equal("fallback", Setup.Load(site.StartOptions).Catalog.Features.Single().Name);
     }
@@ -97,11 +97,11 @@ public class ConfigTests
     [Fact]
     public void Every_line_of_the_kits_file_is_valid_once_uncommented()
     {
-        var findings = new SetupProblems();
+        var problems = new SetupProblems();
         var text = Regex.Replace(Repository.Read("src/Seatwarden.Vendor/Kits/lmx-serv.cfg").Replace("%FLOOR%", "120"), @"(?m)^# (?=\w+ =)", "");
-        var config = new ConfigReader("lmx-serv.cfg", findings).Read(text);
+        var config = new ConfigReader("lmx-serv.cfg", problems).Read(text);
 
-        Assert.Empty(findings.Errors.Concat(findings.Warnings));
+        Assert.Empty(problems.Errors.Concat(problems.Warnings));
         Assert.Equal((10, null, "6200@lic2"), (config.Rules.Count, config.Password, config.HalServers[1].ToString()));
     }
 }
