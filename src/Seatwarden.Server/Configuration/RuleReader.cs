@@ -9,15 +9,22 @@ namespace Seatwarden.Server.Configuration;
 internal static partial class RuleReader
 {
     private static readonly string[] Clients = ["USER", "HOST", "IPADDR", "GROUP"];
-    private static readonly string[] Verbs = ["ALLOW", "DENY", "LIMIT", "RESERVE", "ASSIGN", "GROUP", "BORROW", "INCLUDE", "EXCLUDE"];
+    private static readonly string[] Verbs =
+        ["ALLOW", "DENY", "LIMIT", "RESERVE", "ASSIGN", "GROUP", "BORROW", "INCLUDE", "EXCLUDE"];
 
     /// <summary>Every rule's name up to its feature.</summary>
     public static readonly (string Prefix, RuleKind Kind, string? Clients)[] Forms =
     [
-        .. Each("ALLOW_BORROW", RuleKind.AllowBorrow), .. Each("DENY_BORROW", RuleKind.DenyBorrow),
-        .. Each("ALLOW", RuleKind.Allow), .. Each("DENY", RuleKind.Deny), .. Each("LIMIT", RuleKind.Limit), .. Each("RESERVE", RuleKind.Reserve),
-        ("ASSIGN_USER_", RuleKind.AssignUser, "USER"), ("ASSIGN_HOST_", RuleKind.AssignHost, "HOST"),
-        ("BORROW_LIMIT_COUNT_", RuleKind.BorrowLimitCount, null), ("BORROW_LIMIT_HOURS_", RuleKind.BorrowLimitHours, null),
+        .. Each("ALLOW_BORROW", RuleKind.AllowBorrow),
+        .. Each("DENY_BORROW", RuleKind.DenyBorrow),
+        .. Each("ALLOW", RuleKind.Allow),
+        .. Each("DENY", RuleKind.Deny),
+        .. Each("LIMIT", RuleKind.Limit),
+        .. Each("RESERVE", RuleKind.Reserve),
+        ("ASSIGN_USER_", RuleKind.AssignUser, "USER"),
+        ("ASSIGN_HOST_", RuleKind.AssignHost, "HOST"),
+        ("BORROW_LIMIT_COUNT_", RuleKind.BorrowLimitCount, null),
+        ("BORROW_LIMIT_HOURS_", RuleKind.BorrowLimitHours, null),
     ];
 
     public static string LocationOf(SettingLine line) => $"{line.Name} at {line.Location}";
@@ -27,38 +34,37 @@ internal static partial class RuleReader
     /// <summary>Whether a name that we do not know may be a misspelt rule, which must not be passed over.</summary>
     public static bool LooksLikeRule(string name)
     {
+        var isMisspeltSetting = Setting.All.Any(setting => Spelling.Distance(name, setting.Name) <= 3);
+        if (isMisspeltSetting)
+        {
+            return false;
+        }
+
         var parts = name.ToUpperInvariant().Split('_', ' ', '-');
-        return !Setting.All.Any(setting => Spelling.Distance(name, setting.Name) <= 3)
-            && (Verbs.Any(verb => parts[0].StartsWith(verb, StringComparison.Ordinal) || (parts.Length > 1 && Spelling.Distance(parts[0], verb) <= 2))
-                || parts.Skip(1).Take(2).Intersect(Clients).Any());
+        var startsWithVerb = Verbs.Any(verb => parts[0].StartsWith(verb, StringComparison.Ordinal));
+        var startsWithMisspeltVerb = parts.Length > 1 && Verbs.Any(verb => Spelling.Distance(parts[0], verb) <= 2);
+        var namesClients = parts.Skip(1).Take(2).Intersect(Clients).Any();
+        return startsWithVerb || startsWithMisspeltVerb || namesClients;
     }
 
     /// <summary>Whether a line without an equals sign was meant as a rule, ours or FlexNet's, and is not a mail's prose.</summary>
-    public static bool LooksLikeBrokenRule(string line) => line.Split(' ', ':')[0] is var word && LooksLikeRule(word) && (word.Contains('_') || !word.Any(char.IsLower));
+    public static bool LooksLikeBrokenRule(string line)
+    {
+        var word = line.Split(' ', ':')[0];
+        var isProse = !word.Contains('_') && word.Any(char.IsLower);
+        return !isProse && LooksLikeRule(word);
+    }
 
     public static Rule Read(SettingLine line, ILookup<string, string> groups)
     {
-        var (prefix, kind, clients) = Array.Find(Forms, form => line.Name.StartsWith(form.Prefix, StringComparison.OrdinalIgnoreCase));
-        if (prefix is null)
-        {
-            var nearest = Forms.MinBy(form => Spelling.Distance(line.Name[..Math.Min(line.Name.Length, form.Prefix.Length)], form.Prefix)).Prefix;
-            throw new FormatException($"there is no such rule. Did you mean {nearest}<feature>?");
-        }
-
-        var (feature, count) = (line.Name[prefix.Length..], 0);
-        if (kind is RuleKind.Limit or RuleKind.Reserve)
-        {
-            var counted = FeatureAndCount().Match(feature);
-            (feature, count) = counted.Success
-                ? (counted.Groups[1].Value, Numbers.Parse(counted.Groups[2].Value, 0, int.MaxValue))
-                : throw new FormatException($"the count is missing; write {prefix}<feature>_<count>.");
-        }
-
+        var (prefix, kind, clients) = FormOf(line.Name);
+        var rest = line.Name[prefix.Length..];
         if (clients is null)
         {
-            return new Rule(kind, FeatureOrAll(feature), LocationOf(line)) { Count = Numbers.Parse(line.Value, 0, int.MaxValue) };
+            return new Rule(kind, FeatureOrAll(rest), LocationOf(line)) { Count = Numbers.Parse(line.Value, 0, int.MaxValue) };
         }
 
+        var (feature, count) = kind is RuleKind.Limit or RuleKind.Reserve ? SplitCount(rest, prefix) : (rest, 0);
         var names = line.Items();
         return new Rule(kind, FeatureOrAll(feature), LocationOf(line))
         {
@@ -69,12 +75,41 @@ internal static partial class RuleReader
                 "USER" => ClientSet.OfUsers(names),
                 "HOST" => ClientSet.OfHosts(names),
                 "IPADDR" => ClientSet.OfAddresses(names),
-                _ => ClientSet.OfUsers(names.SelectMany(group => groups.Contains(group) ? groups[group] : throw new FormatException($"there is no GROUP_{group} line."))),
+                _ => ClientSet.OfUsers(names.SelectMany(group => MembersOf(group, groups))),
             },
         };
     }
 
-    private static IEnumerable<(string, RuleKind, string?)> Each(string verb, RuleKind kind) => Clients.Select(clients => ($"{verb}_{clients}_", kind, (string?)clients));
+    private static (string Prefix, RuleKind Kind, string? Clients) FormOf(string name)
+    {
+        foreach (var form in Forms)
+        {
+            if (name.StartsWith(form.Prefix, StringComparison.OrdinalIgnoreCase))
+            {
+                return form;
+            }
+        }
+
+        var nearest = Forms.MinBy(form => Spelling.Distance(name[..Math.Min(name.Length, form.Prefix.Length)], form.Prefix));
+        throw new FormatException($"there is no such rule. Did you mean {nearest.Prefix}<feature>?");
+    }
+
+    private static (string Feature, int Count) SplitCount(string text, string prefix)
+    {
+        var match = FeatureAndCount().Match(text);
+        if (!match.Success)
+        {
+            throw new FormatException($"the count is missing; write {prefix}<feature>_<count>.");
+        }
+
+        return (match.Groups[1].Value, Numbers.Parse(match.Groups[2].Value, 0, int.MaxValue));
+    }
+
+    private static IEnumerable<string> MembersOf(string group, ILookup<string, string> groups) =>
+        groups.Contains(group) ? groups[group] : throw new FormatException($"there is no GROUP_{group} line.");
+
+    private static IEnumerable<(string, RuleKind, string?)> Each(string verb, RuleKind kind) =>
+        Clients.Select(clients => ($"{verb}_{clients}_", kind, (string?)clients));
 
     [GeneratedRegex("^(.+)_([0-9]+)$")]
     private static partial Regex FeatureAndCount();

@@ -19,11 +19,11 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         new("STATE_DIR", (config, line) => config.StateDirectory = line.FullPath),
         new("LOG_FILE", (config, line) => config.LogFile = line.FullPath),
         new("LOG_FORMAT", (config, line) => config.JsonLog = line.IsSecondOf("NORMAL", "JSON")),
-        new("LOG_EXCLUDE", (config, line) => config.ExcludedTopics.UnionWith(line.Items().Select(LogTopics.ParseExcludable)), Repeats: true),
+        new("LOG_EXCLUDE", ExcludeTopics, Repeats: true),
         new("CLIENT_TIMEOUT", (config, line) => config.ClientTimeoutSeconds = Numbers.Parse(line.Value, 5, 604800)),
         new("MIN_USER_REMOVE_TIME", (config, line) => config.MinRemoveSeconds = Numbers.Parse(line.Value, -1, int.MaxValue)),
-        new("REMOTE_ACCESS_PASSWORD", (config, line) => config.Password = Quotes.Remove(line.RawValue) is { Length: > 0 } password ? password : null),
-        new("FAST_QUEUE", (config, line) => config.Rules.AddRange(line.Items().Select(name => new Rule(RuleKind.FastQueue, RuleReader.FeatureOrAll(name), RuleReader.LocationOf(line)))), Repeats: true),
+        new("REMOTE_ACCESS_PASSWORD", SetPassword),
+        new("FAST_QUEUE", AddFastQueues, Repeats: true),
         new("HAL_SERVER1", (config, line) => SetHalServer(config, 0, line)),
         new("HAL_SERVER2", (config, line) => SetHalServer(config, 1, line)),
         new("HAL_SERVER3", (config, line) => SetHalServer(config, 2, line)),
@@ -38,9 +38,31 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
 
     public static Setting? Find(string name) => Array.Find(All, setting => Words.Same(setting.Name, name));
 
+    private static void ExcludeTopics(ServerConfig config, SettingLine line) =>
+        config.ExcludedTopics.UnionWith(line.Items().Select(LogTopics.ParseExcludable));
+
+    private static void SetPassword(ServerConfig config, SettingLine line)
+    {
+        var password = Quotes.Remove(line.RawValue);
+        config.Password = password.Length > 0 ? password : null;
+    }
+
+    private static void AddFastQueues(ServerConfig config, SettingLine line)
+    {
+        foreach (var name in line.Items())
+        {
+            config.Rules.Add(new Rule(RuleKind.FastQueue, RuleReader.FeatureOrAll(name), RuleReader.LocationOf(line)));
+        }
+    }
+
     private static void SetHalServer(ServerConfig config, int index, SettingLine line)
     {
         var server = ServerAddress.Parse(line.Value);
-        config.HalServers[index] = config.HalServers.Contains(server) ? throw new FormatException($"{server} is named twice; a HAL group has three different servers.") : server;
+        if (config.HalServers.Contains(server))
+        {
+            throw new FormatException($"{server} is named twice; a HAL group has three different servers.");
+        }
+
+        config.HalServers[index] = server;
     }
 }

@@ -8,34 +8,47 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
 {
     public string Location => $"{File}:{Line}";
 
-    public string Value => Quotes.Remove(RawValue) is { Length: > 0 } value ? value : throw new FormatException("it needs a value.");
+    public string Value =>
+        Quotes.Remove(RawValue) is { Length: > 0 } value ? value : throw new FormatException("it needs a value.");
 
-    public string FullPath => Path.GetFullPath(Value, Path.GetDirectoryName(Path.GetFullPath(File))!);
+    public string FullPath => Path.GetFullPath(Value, Path.GetDirectoryName(Path.GetFullPath(File)) ?? File);
 
     /// <summary>The value's items, separated by spaces or commas. An item with a space is quoted.</summary>
     public List<string> Items()
     {
         List<string> items = [];
-        for (var at = 0; at < RawValue.Length; at++)
+        var start = 0;
+        while (start < RawValue.Length)
         {
-            var end = Quotes.IsOpening(RawValue[at]) ? ClosingQuote(RawValue, at) + 1 : RawValue.IndexOfAny([' ', ',', ';'], at) is >= 0 and var gap ? gap : RawValue.Length;
-            if (end < at || (end == 0 && Quotes.IsOpening(RawValue[0])))
+            var item = RawValue[start..EndOfItem(start)];
+            if (item is "" or ".")
             {
-                throw new FormatException("a quote is never closed.");
+                start++;
+                continue;
             }
 
-            if (RawValue[at..end] is { Length: > 0 } item and not ".")
+            if (item.Contains('=') && !Quotes.IsOpening(item[0]))
             {
-                items.Add(item.Contains('=') && !Quotes.IsOpening(item[0]) ? throw new FormatException("it holds a second '='; write one setting a line.") : Quotes.Remove(item));
-                at = end - 1;
+                throw new FormatException("it holds a second '='; write one setting a line.");
             }
+
+            items.Add(Quotes.Remove(item));
+            start += item.Length;
         }
 
         return items.Count > 0 ? items : throw new FormatException("it needs at least one name.");
     }
 
-    public bool IsSecondOf(string first, string second) =>
-        Words.Same(Value, second) || (Words.Same(Value, first) ? false : throw new FormatException($"{UserText.Quote(Value)} is neither {first} nor {second}."));
+    /// <summary>For a setting with two choices.</summary>
+    public bool IsSecondOf(string first, string second)
+    {
+        if (!Words.Same(Value, first) && !Words.Same(Value, second))
+        {
+            throw new FormatException($"{UserText.Quote(Value)} is neither {first} nor {second}.");
+        }
+
+        return Words.Same(Value, second);
+    }
 
     /// <summary>A comment starts at a # that begins a word and is outside quotes.</summary>
     public static string WithoutComment(string line)
@@ -54,6 +67,18 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
         }
 
         return line.Trim();
+    }
+
+    private int EndOfItem(int start)
+    {
+        if (Quotes.IsOpening(RawValue[start]))
+        {
+            var closing = ClosingQuote(RawValue, start);
+            return closing >= 0 ? closing + 1 : throw new FormatException("a quote is never closed.");
+        }
+
+        var gap = RawValue.IndexOfAny([' ', ',', ';'], start);
+        return gap >= 0 ? gap : RawValue.Length;
     }
 
     private static int ClosingQuote(string text, int opening)
