@@ -7,6 +7,9 @@ namespace Seatwarden.Server.Journal;
 /// <summary>Where decisions become durable: SQLite for a single server, Raft for a HAL group.</summary>
 internal interface IJournal : IAsyncDisposable
 {
+    /// <summary>Why nothing can be decided outside a tenure.</summary>
+    static readonly LicenseError NotServing = new(ReturnCode.ServerNotInUse, "This server does not serve now.");
+
     /// <summary>Names the present unbroken spell in which this server decides; 0 while it does not.</summary>
     long Tenure { get; }
 

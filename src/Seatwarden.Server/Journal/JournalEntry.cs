@@ -10,14 +10,19 @@ namespace Seatwarden.Server.Journal;
 /// <param name="TimeoutSeconds">The lease that clients were promised, which whoever serves next must honour.</param>
 /// <param name="Usage">For the usage database.</param>
 /// <param name="Events">For the ledger.</param>
-internal sealed record JournalEntry(CommitId Id, DateTimeOffset Time, int TimeoutSeconds, IReadOnlyList<UsageRecord> Usage, IReadOnlyList<LedgerEvent> Events)
+internal sealed record JournalEntry(
+    CommitId Id,
+    DateTimeOffset Time,
+    int TimeoutSeconds,
+    IReadOnlyList<UsageRecord> Usage,
+    IReadOnlyList<LedgerEvent> Events)
 {
     public static JournalEntry Decode(byte[] bytes, bool withEvents = true) => BinaryFields.Decode(bytes, reader => new JournalEntry(
-        new CommitId(reader.Read7BitEncodedInt64(), reader.Read7BitEncodedInt64()),
-        reader.ReadTime(),
-        reader.Read7BitEncodedInt(),
-        reader.ReadList(UsageRecord.Read),
-        withEvents ? reader.ReadList(EventCodec.Read) : []));
+        Id: new CommitId(History: reader.Read7BitEncodedInt64(), Sequence: reader.Read7BitEncodedInt64()),
+        Time: reader.ReadTime(),
+        TimeoutSeconds: reader.Read7BitEncodedInt(),
+        Usage: reader.ReadList(UsageRecord.Read),
+        Events: withEvents ? reader.ReadList(EventCodec.Read) : []));
 
     public byte[] Encode() => BinaryFields.Encode(writer =>
     {

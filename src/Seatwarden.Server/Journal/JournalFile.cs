@@ -26,7 +26,13 @@ internal sealed class JournalFile : IDisposable
     {
         _path = Path.Combine(directory, "journal.db");
         _connection = Database.Open(_path, Kind, create: true);
-        _connection.Run($"PRAGMA journal_mode = WAL; PRAGMA synchronous = {(syncEveryCommit ? "FULL" : "NORMAL")}; PRAGMA fullfsync = ON; PRAGMA cache_size = -256; PRAGMA journal_size_limit = 8388608");
+        _connection.Run($"""
+            PRAGMA journal_mode = WAL;
+            PRAGMA synchronous = {(syncEveryCommit ? "FULL" : "NORMAL")};
+            PRAGMA fullfsync = ON;
+            PRAGMA cache_size = -256;
+            PRAGMA journal_size_limit = 8388608
+            """);
         _insert = new Statement(_connection, "INSERT INTO entries VALUES (?1, ?2)");
         LastSequence = _connection.Number("SELECT max(sequence) FROM entries");
     }
@@ -45,11 +51,18 @@ internal sealed class JournalFile : IDisposable
         {
             var stored = _connection.Rows("SELECT body FROM snapshot", row => (byte[])row[0]).SingleOrDefault();
             var snapshot = stored is null ? Snapshot.Empty : Snapshot.Decode(stored);
-            (_snapshotBytes, _bytesSinceSnapshot) = (stored?.Length ?? 0, 0);
+            _snapshotBytes = stored?.Length ?? 0;
+            _bytesSinceSnapshot = 0;
             foreach (var body in After(_connection, snapshot.Id.Sequence))
             {
                 var entry = JournalEntry.Decode(body);
-                snapshot = entry.Id.Sequence == snapshot.Id.Sequence + 1 ? snapshot.After(entry) : throw new InvalidDataException($"Commit {snapshot.Id.Sequence + 1} is missing.");
+                var expected = snapshot.Id.Sequence + 1;
+                if (entry.Id.Sequence != expected)
+                {
+                    throw new InvalidDataException($"Commit {expected} is missing.");
+                }
+
+                snapshot = snapshot.After(entry);
                 _bytesSinceSnapshot += body.Length;
             }
 
@@ -58,7 +71,9 @@ internal sealed class JournalFile : IDisposable
         }
         catch (Exception e) when (e is SqliteException or InvalidDataException or InvalidCastException)
         {
-            throw new LicensingException(ReturnCode.FileReadError, $"{_path} is damaged: {e.Message} Restore it, or move the state directory away once all borrows have ended.");
+            throw new LicensingException(
+                ReturnCode.FileReadError,
+                $"{_path} is damaged: {e.Message} Restore it, or move the state directory away once all borrows have ended.");
         }
     }
 
@@ -75,7 +90,8 @@ internal sealed class JournalFile : IDisposable
     {
         var body = snapshot.Encode();
         // Set first, so that a failure is not tried again at every commit.
-        (_snapshotBytes, _bytesSinceSnapshot) = (body.Length, 0);
+        _snapshotBytes = body.Length;
+        _bytesSinceSnapshot = 0;
         using var transaction = _connection.BeginTransaction();
         _connection.Run("INSERT OR REPLACE INTO snapshot VALUES (1, ?1, ?2)", snapshot.Id.Sequence, body);
         DropUpTo(snapshot.Id.Sequence);
@@ -83,7 +99,8 @@ internal sealed class JournalFile : IDisposable
     }
 
     /// <summary>Drops commits that a snapshot covers, as far as the usage databases have them.</summary>
-    public void DropUpTo(long sequence) => _connection.Run("DELETE FROM entries WHERE sequence <= ?1", Math.Min(sequence, Followed()));
+    public void DropUpTo(long sequence) =>
+        _connection.Run("DELETE FROM entries WHERE sequence <= ?1", Math.Min(sequence, Followed()));
 
     /// <summary>Commits without their events, on a connection of its own, so any thread may read while another writes.</summary>
     public IEnumerable<JournalEntry> ReadUsage(long after)

@@ -21,5 +21,9 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         return new(entry.Id, entry.TimeoutSeconds, State);
     }
 
-    public byte[] Encode() => new JournalEntry(Id, DateTimeOffset.UnixEpoch, TimeoutSeconds, [], [.. State.Entries.Select(entry => new LedgerEvent.Opened(entry))]).Encode();
+    public byte[] Encode()
+    {
+        LedgerEvent[] events = [.. State.Entries.Select(entry => new LedgerEvent.Opened(entry))];
+        return new JournalEntry(Id, DateTimeOffset.UnixEpoch, TimeoutSeconds, Usage: [], events).Encode();
+    }
 }

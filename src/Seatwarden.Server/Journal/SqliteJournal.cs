@@ -25,7 +25,10 @@ internal sealed class SqliteJournal(JournalFile file, ServerLog log) : IJournal
         }
         catch (SqliteException e)
         {
-            throw new LicensingException(ReturnCode.ServerStorageError, $"The server cannot write its state, so it grants nothing new; its disk may be full ({e.Message.TrimEnd('.')}). Seats already held are safe. Tell the license administrator.");
+            throw new LicensingException(
+                ReturnCode.ServerStorageError,
+                $"The server cannot write its state, so it grants nothing new; its disk may be full ({e.Message.TrimEnd('.')}). "
+                + "Seats already held are safe. Tell the license administrator.");
         }
 
         try

@@ -19,7 +19,9 @@ internal sealed class StateDirectory : IDisposable
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
-            throw new LicensingException(ReturnCode.FileSaveError, $"Cannot use the state directory {Location}: {e.Message} Each server needs a writable STATE_DIR of its own.");
+            throw new LicensingException(
+                ReturnCode.FileSaveError,
+                $"Cannot use the state directory {Location}: {e.Message} Each server needs a writable STATE_DIR of its own.");
         }
     }
 
@@ -40,9 +42,13 @@ internal sealed class StateDirectory : IDisposable
             return Path.Combine(Environment.IsPrivilegedProcess ? "/" : home, "Library/Application Support/Seatwarden/server");
         }
 
-        // STATE_DIRECTORY is systemd's.
-        return Variable("STATE_DIRECTORY")?.Split(':')[0]
-            ?? Path.Combine(Variable("XDG_STATE_HOME") ?? (Environment.IsPrivilegedProcess ? "/var/lib" : Path.Combine(home, ".local/state")), "seatwarden");
+        if (Variable("STATE_DIRECTORY") is { } fromSystemd)
+        {
+            return fromSystemd.Split(':')[0];
+        }
+
+        var usual = Environment.IsPrivilegedProcess ? "/var/lib" : Path.Combine(home, ".local/state");
+        return Path.Combine(Variable("XDG_STATE_HOME") ?? usual, "seatwarden");
 
         static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is ['/', ..] path ? path : null;
     }

@@ -19,7 +19,10 @@ internal sealed class LicenseLocks : IDisposable
             if (TryLock($"seatwarden-{license.UniqueId}") is not { } held)
             {
                 Free(_held.Keys.Except(before));
-                throw new LicensingException(ReturnCode.BadConfiguration, $"{license.Location}: another server on this machine is already serving {license.Name} (UNIQUEID {license.UniqueId}). Stop that one first.");
+                throw new LicensingException(
+                    ReturnCode.BadConfiguration,
+                    $"{license.Location}: another server on this machine is already serving {license.Name} "
+                    + $"(UNIQUEID {license.UniqueId}). Stop that one first.");
             }
 
             _held.Add(license.UniqueId, held);
@@ -63,8 +66,8 @@ internal sealed class LicenseLocks : IDisposable
     {
         foreach (var uniqueId in uniqueIds.ToList())
         {
-            _held.Remove(uniqueId, out var held);
-            held!.Dispose();
+            _held[uniqueId].Dispose();
+            _held.Remove(uniqueId);
         }
     }
 }
