@@ -14,9 +14,14 @@ internal sealed class ChainHeadFile
     public ChainHeadFile(string path)
     {
         _path = path;
+        if (!File.Exists(path))
+        {
+            return;
+        }
+
         try
         {
-            Value = !File.Exists(path) ? null : BinaryFields.Decode(File.ReadAllBytes(path), reader =>
+            Value = BinaryFields.Decode(File.ReadAllBytes(path), reader =>
             {
                 StoredFormat.RefuseNewer(path, reader.ReadByte(), Format);
                 return ChainHead.Read(reader);

@@ -8,7 +8,6 @@ using Seatwarden.Server.Logging;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage;
 using Seatwarden.Usage.Chain;
-using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.UsageRecording;
 
@@ -18,11 +17,11 @@ namespace Seatwarden.Server.UsageRecording;
 /// </summary>
 internal sealed class UsageFollower : IDisposable
 {
-    private const int RecordsInWrite = 10_000;
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
 
     private readonly Lock _gate = new();
-    private readonly Dictionary<string, Cursor> _cursors = [];
+    private readonly Dictionary<string, UsageCursor> _cursors = [];
+    private readonly Dictionary<string, string> _complaints = [];
     private readonly JournalFile _journal;
     private readonly string _stateDirectory;
     private readonly ServerLog _log;
@@ -33,27 +32,24 @@ internal sealed class UsageFollower : IDisposable
     /// <exception cref="LicensingException">A usage database is foreign or too new.</exception>
     public UsageFollower(JournalFile journal, string stateDirectory, Setup setup, ServerLog log)
     {
-        (_journal, _stateDirectory, _setup, _log) = (journal, stateDirectory, setup, log);
+        _journal = journal;
+        _stateDirectory = stateDirectory;
+        _setup = setup;
+        _log = log;
         journal.Followed = () => _setup.Config.UsageDatabase is null ? long.MaxValue : Volatile.Read(ref _followed);
-        foreach (var credential in setup.Config.UsageDatabase is null ? [] : setup.Credentials)
+        if (setup.Config.UsageDatabase is not { } pattern)
+        {
+            return;
+        }
+
+        foreach (var credential in setup.Credentials)
         {
             CursorOf(credential.Vendor.Name);
-            RefuseNewer(PathOf(credential));
+            RefuseNewer(PathOf(pattern, credential));
         }
     }
 
-    public void Start(TimeProvider time) => _timer = time.CreateTimer(
-        _ =>
-        {
-            if (_gate.TryEnter())
-            {
-                CatchUp();
-                _gate.Exit();
-            }
-        },
-        null,
-        Interval,
-        Interval);
+    public void Start(TimeProvider time) => _timer = time.CreateTimer(_ => CatchUpUnlessBusy(), null, Interval, Interval);
 
     /// <summary>What was decided under the old settings is written under them.</summary>
     public void Adopt(Setup next)
@@ -75,7 +71,10 @@ internal sealed class UsageFollower : IDisposable
     {
         try
         {
-            (File.Exists(path) ? Database.Open(path, Seal.Kind, create: false, busySeconds: 1) : null)?.Dispose();
+            if (File.Exists(path))
+            {
+                Database.Open(path, Seal.Kind, create: false, busySeconds: 1).Dispose();
+            }
         }
         catch (LicensingException e) when (e.Code != ReturnCode.NewerFormat)
         {
@@ -83,79 +82,63 @@ internal sealed class UsageFollower : IDisposable
         }
     }
 
-    private string PathOf(ServerCredential credential) =>
-        _setup.Config.UsageDatabase!.Replace(Setup.VendorPlaceholder, credential.Vendor.Name.ToLowerInvariant(), StringComparison.OrdinalIgnoreCase);
+    private static string PathOf(string pattern, ServerCredential credential) =>
+        pattern.Replace(Setup.VendorPlaceholder, credential.Vendor.Name.ToLowerInvariant(), StringComparison.OrdinalIgnoreCase);
 
-    private Cursor CursorOf(string vendor) =>
-        _cursors.TryGetValue(vendor, out var cursor) ? cursor : _cursors[vendor] = new Cursor(new ChainHeadFile(Path.Combine(_stateDirectory, $"usage-{vendor.ToLowerInvariant()}.head")));
+    private UsageCursor CursorOf(string vendor)
+    {
+        if (!_cursors.TryGetValue(vendor, out var cursor))
+        {
+            cursor = new UsageCursor(_journal, vendor, _stateDirectory);
+            _cursors.Add(vendor, cursor);
+        }
+
+        return cursor;
+    }
+
+    private void CatchUpUnlessBusy()
+    {
+        if (_gate.TryEnter())
+        {
+            CatchUp();
+            _gate.Exit();
+        }
+    }
 
     private void CatchUp()
     {
-        if (_setup.Config.UsageDatabase is not null)
+        if (_setup.Config.UsageDatabase is { } pattern)
         {
-            Volatile.Write(ref _followed, _setup.Credentials.Min(Follow));
+            Volatile.Write(ref _followed, _setup.Credentials.Min(credential => Follow(credential, PathOf(pattern, credential))));
         }
     }
 
-    private long Follow(ServerCredential credential)
+    /// <returns>The last commit that this vendor's database has.</returns>
+    private long Follow(ServerCredential credential, string path)
     {
-        Cursor? cursor = null;
+        var vendor = credential.Vendor.Name;
         try
         {
-            cursor = CursorOf(credential.Vendor.Name);
-            for (var end = _journal.LastSequence; cursor.Sequence < end;)
+            CursorOf(vendor).CatchUp(new UsageWriter(path, credential, _setup.Config.DetailedUsage));
+            if (_complaints.Remove(vendor))
             {
-                var reached = end;
-                var commits = Read(cursor, credential.Vendor.Name, end, cutAt => reached = cutAt);
-                if (commits.Any())
-                {
-                    cursor.Head.Save(new UsageWriter(PathOf(credential), credential, _setup.Config.DetailedUsage).Append(cursor.Head.Value, commits));
-                }
-
-                cursor.Sequence = reached;
+                _log.Info("The usage database is up to date again.");
             }
-
-            Complain(cursor, null);
         }
         catch (Exception e) when (e is SqliteException or LicensingException or InvalidDataException || TextFile.IsFileError(e))
         {
-            Complain(cursor ?? new(null!), $"The usage database {PathOf(credential)} cannot be written; its rows wait in the journal. {e.Message}");
+            ComplainOnce(vendor, $"The usage database {path} cannot be written; its rows wait in the journal. {e.Message}");
         }
 
-        return cursor?.Sequence ?? 0;
+        return _cursors.GetValueOrDefault(vendor)?.Sequence ?? 0;
     }
 
-    // Streamed: a list of them would outlive several collections, each of which stops the ledger to copy it.
-    private IEnumerable<UsageCommit> Read(Cursor cursor, string vendor, long end, Action<long> onCut)
+    private void ComplainOnce(string vendor, string complaint)
     {
-        var (records, written) = (0, cursor.Head.Value?.Commit ?? default);
-        foreach (var entry in _journal.ReadUsage(cursor.Sequence).TakeWhile(entry => entry.Id.Sequence <= end))
+        if (_complaints.GetValueOrDefault(vendor) != complaint)
         {
-            if ((entry.Id.History != written.History || entry.Id.Sequence > written.Sequence) && entry.Usage.Any(record => record.IsFor(vendor)))
-            {
-                yield return new(entry.Id, entry.Time, entry.Usage);
-                if ((records += entry.Usage.Count) >= RecordsInWrite)
-                {
-                    onCut(entry.Id.Sequence);
-                    yield break;
-                }
-            }
+            _log.Warn(complaint);
+            _complaints[vendor] = complaint;
         }
-    }
-
-    private void Complain(Cursor cursor, string? complaint)
-    {
-        if (complaint != cursor.Complaint)
-        {
-            _log.Write(complaint is null ? LogTopic.Info : LogTopic.Warning, complaint ?? "The usage database is up to date again.");
-            cursor.Complaint = complaint;
-        }
-    }
-
-    private sealed record Cursor(ChainHeadFile Head)
-    {
-        public long Sequence { get; set; }
-
-        public string? Complaint { get; set; }
     }
 }
