@@ -12,22 +12,37 @@ internal static class HalIdentity
 {
     public static int Find(ServerConfig config, int port, string hostName)
     {
-        var matches = Enumerable.Range(1, 3).Where(number => config.HalServers[number - 1] is { } server && server.Port == port && IsThisMachine(server.Host, config.BindAddress, hostName)).ToList();
-        return matches is [var self] ? self : throw new LicensingException(ReturnCode.BadConfiguration, matches.Count == 0
-            ? $"No HAL_SERVER line names this server, which is {hostName} with TCP port {port}. The lines say: {string.Join(", ", config.HalServers.AsEnumerable())}."
-            : $"HAL_SERVER{matches[0]} and HAL_SERVER{matches[1]} both name this server. Tell them apart with TCP_BIND_ADDRESS or another port.");
+        var matches = Enumerable.Range(1, 3).Where(NamesThisServer).ToList();
+        if (matches is [var self])
+        {
+            return self;
+        }
+
+        var lines = string.Join(", ", config.HalServers.AsEnumerable());
+        var cause = matches.Count == 0
+            ? $"No HAL_SERVER line names this server, which is {hostName} with TCP port {port}. The lines say: {lines}."
+            : $"HAL_SERVER{matches[0]} and HAL_SERVER{matches[1]} both name this server. "
+                + "Tell them apart with TCP_BIND_ADDRESS or another port.";
+        throw new LicensingException(ReturnCode.BadConfiguration, cause);
+
+        bool NamesThisServer(int number) =>
+            config.HalServers[number - 1] is { } server
+            && server.Port == port
+            && IsThisMachine(server.Host, config.BindAddress, hostName);
     }
 
     private static bool IsThisMachine(string host, IPAddress? bindAddress, string hostName)
     {
         try
         {
-            return Words.Same(host, hostName) || Dns.GetHostAddresses(host).Any(address => ListenAddress.IsAny(bindAddress) ? CanBind(address) : address.Equals(bindAddress));
+            return Words.Same(host, hostName) || Dns.GetHostAddresses(host).Any(IsListenedOn);
         }
         catch (Exception e) when (e is SocketException or ArgumentException)
         {
             return false;
         }
+
+        bool IsListenedOn(IPAddress address) => ListenAddress.IsAny(bindAddress) ? CanBind(address) : address.Equals(bindAddress);
     }
 
     private static bool CanBind(IPAddress address)

@@ -18,14 +18,14 @@ internal sealed class PeerConnection(PeerNetwork network, int peer)
         try
         {
             _stream ??= await network.DialAsync(peer, PeerChannel.Calls, cancellation);
-            await _stream.WriteAsync(
-                Frames.Encode(writer =>
-                {
-                    writer.Write((byte)call);
-                    writer.Write(argument);
-                }),
-                cancellation);
-            return BinaryFields.Decode(await Frames.ReadAsync(_stream, Frames.MaxToServer, cancellation) ?? throw new EndOfStreamException(), read);
+            var request = Frames.Encode(writer =>
+            {
+                writer.Write((byte)call);
+                writer.Write(argument);
+            });
+            await _stream.WriteAsync(request, cancellation);
+            var answer = await Frames.ReadAsync(_stream, Frames.MaxToServer, cancellation);
+            return BinaryFields.Decode(answer ?? throw new EndOfStreamException(), read);
         }
         catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException)
         {

@@ -1,7 +1,3 @@
-using System.Security.Cryptography;
-using System.Text;
-using Seatwarden.Server.Configuration;
-
 namespace Seatwarden.Server.Hal.Peers;
 
 internal enum PeerChannel : byte
@@ -20,35 +16,11 @@ internal enum PeerCall : byte
     Replicate,
 }
 
-/// <summary>What two members tell each other first on every connection. They work together only if it matches.</summary>
-internal sealed record Introduction(int Format, int Number, PeerChannel Channel, string Servers, string Licenses)
+/// <summary>The argument of <see cref="PeerCall.View"/>: whether the caller applies the log as fast as it grows.</summary>
+internal static class PeerCalls
 {
-    public const int CurrentFormat = 1;
-
-    public static Introduction Of(Setup setup, int self) => new(
-        CurrentFormat,
-        self,
-        default,
-        string.Join(", ", setup.Config.HalServers.AsEnumerable()),
-        Convert.ToHexString(SHA256.HashData(Encoding.ASCII.GetBytes(string.Concat(setup.Catalog.Licenses.Select(license => license.UniqueId).Order(StringComparer.Ordinal)))), 0, 8));
-
-    public static Introduction Read(BinaryReader reader) => new(reader.Read7BitEncodedInt(), reader.ReadByte(), (PeerChannel)reader.ReadByte(), reader.ReadString(), reader.ReadString());
-
-    public void Write(BinaryWriter writer)
-    {
-        writer.Write7BitEncodedInt(Format);
-        writer.Write((byte)Number);
-        writer.Write((byte)Channel);
-        writer.Write(Servers);
-        writer.Write(Licenses);
-    }
-
-    public string? Objection(Introduction other) =>
-        other.Format > Format ? $"it speaks HAL format {other.Format}, and this server {Format}; upgrade this one"
-        : other.Servers != Servers ? $"its HAL_SERVER list differs: it has {other.Servers}, and this server has {Servers}"
-        : other.Number == Number || other.Number is < 1 or > 3 ? $"it takes itself for HAL server {other.Number}"
-        : other.Licenses != Licenses ? "its licenses differ from this server's; give all three the same license files"
-        : null;
+    public const byte LagsBehind = 0;
+    public const byte KeepsUp = 1;
 }
 
 /// <param name="IsMember">Whether it may vote.</param>
@@ -58,7 +30,12 @@ internal sealed record Introduction(int Format, int Number, PeerChannel Channel,
 /// <param name="IsServing">Whether it grants seats now.</param>
 internal sealed record PeerReport(bool IsMember, long LastIndex, int Leader, long Term, bool IsServing)
 {
-    public static PeerReport Read(BinaryReader reader) => new(reader.ReadBoolean(), reader.ReadInt64(), reader.ReadByte(), reader.ReadInt64(), reader.ReadBoolean());
+    public static PeerReport Read(BinaryReader reader) => new(
+        IsMember: reader.ReadBoolean(),
+        LastIndex: reader.ReadInt64(),
+        Leader: reader.ReadByte(),
+        Term: reader.ReadInt64(),
+        IsServing: reader.ReadBoolean());
 
     public void Write(BinaryWriter writer)
     {
@@ -77,7 +54,19 @@ internal sealed record PeerReport(bool IsMember, long LastIndex, int Leader, lon
 /// <param name="FirstIsAway">Whether server 1 is out of touch with the leader.</param>
 internal sealed record GroupView(long Tenure, long Sequence, long Index, bool FirstIsAway)
 {
-    public static GroupView? Read(BinaryReader reader) => reader.ReadBoolean() ? new(reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64(), reader.ReadBoolean()) : null;
+    public static GroupView? Read(BinaryReader reader)
+    {
+        if (!reader.ReadBoolean())
+        {
+            return null;
+        }
+
+        return new(
+            Tenure: reader.ReadInt64(),
+            Sequence: reader.ReadInt64(),
+            Index: reader.ReadInt64(),
+            FirstIsAway: reader.ReadBoolean());
+    }
 
     public static void Write(BinaryWriter writer, GroupView? view)
     {

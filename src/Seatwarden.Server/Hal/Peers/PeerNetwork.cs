@@ -20,6 +20,11 @@ internal sealed class PeerNetwork(Setup setup, int self) : IDisposable
 
     private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(2);
 
+    private static readonly LicenseError OtherCredential = new(
+        ReturnCode.BadConfiguration,
+        "it has another server credential; all three need a copy of the same *.credential file");
+
+    private readonly ServerAddress[] _addresses = [.. setup.Config.HalServers.OfType<ServerAddress>()];
     private readonly HashSet<Stream> _open = [];
     private volatile Identity _identity = new(setup, self);
 
@@ -27,12 +32,13 @@ internal sealed class PeerNetwork(Setup setup, int self) : IDisposable
 
     public IEnumerable<int> Others => Enumerable.Range(1, 3).Where(number => number != self);
 
-    public ServerAddress AddressOf(int number) => setup.Config.HalServers[number - 1]!;
+    public ServerAddress AddressOf(int number) => _addresses[number - 1];
 
     /// <summary>After a reload that changes the licenses, every connection is made and judged anew.</summary>
     public void Adopt(Setup next)
     {
-        var (before, after) = (_identity, new Identity(next, self));
+        var before = _identity;
+        var after = new Identity(next, self);
         if (before.Introduction != after.Introduction || !before.Certificate.RawData.SequenceEqual(after.Certificate.RawData))
         {
             _identity = after;
@@ -53,23 +59,33 @@ internal sealed class PeerNetwork(Setup setup, int self) : IDisposable
     public async Task<Stream> DialAsync(int peer, PeerChannel channel, CancellationToken cancellation)
     {
         var identity = _identity;
-        var options = new SslClientAuthenticationOptions { TargetHost = ServerName, ClientCertificateContext = identity.Context, CertificateChainPolicy = Tls.NoRoots() };
+        var options = new SslClientAuthenticationOptions
+        {
+            TargetHost = ServerName,
+            ClientCertificateContext = identity.Context,
+            CertificateChainPolicy = Tls.NoRoots(),
+        };
         var stream = await Tls.ConnectAsync(
-            AddressOf(peer), options, (certificate, _, _) => IsOurs(certificate) ? null : Misfit("it has another server credential; all three need a copy of the same *.credential file"), ConnectTimeout, cancellation);
+            AddressOf(peer),
+            options,
+            distrust: (certificate, _, _) => IsOurs(certificate) ? null : OtherCredential,
+            ConnectTimeout,
+            cancellation);
         try
         {
             var other = await IntroduceAsync(stream, identity, channel, cancellation);
-            return (identity.Introduction.Objection(other) ?? (other.Number == peer ? null : $"it takes itself for HAL server {other.Number}")) is { } objection
-                ? throw new ConnectionException(Misfit(objection))
-                : stream;
+            if (identity.Introduction.Objection(other, dialled: peer) is { } objection)
+            {
+                throw new ConnectionException(new(ReturnCode.BadConfiguration, objection));
+            }
+
+            return stream;
         }
         catch (Exception e)
         {
             Close(stream);
-            throw e as ConnectionException ?? new ConnectionException(new(ReturnCode.NetworkError, "It did not introduce itself as a HAL server."));
+            throw e as ConnectionException ?? new(new(ReturnCode.NetworkError, "It did not introduce itself as a HAL server."));
         }
-
-        static LicenseError Misfit(string objection) => new(ReturnCode.BadConfiguration, objection);
     }
 
     /// <returns>Null for a peer that does not fit. Either way the caller ends with <see cref="Close"/>.</returns>
@@ -98,27 +114,39 @@ internal sealed class PeerNetwork(Setup setup, int self) : IDisposable
         }
     }
 
-    private async Task<Introduction> IntroduceAsync(Stream stream, Identity identity, PeerChannel channel, CancellationToken cancellation)
+    private async Task<Introduction> IntroduceAsync(
+        Stream stream,
+        Identity identity,
+        PeerChannel channel,
+        CancellationToken cancellation)
     {
         lock (_open)
         {
-            _open.Add(identity == _identity ? stream : throw new IOException("A reload came in between."));
+            if (identity != _identity)
+            {
+                throw new IOException("A reload came in between.");
+            }
+
+            _open.Add(stream);
         }
 
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(ConnectTimeout);
         await stream.WriteAsync(Frames.Encode((identity.Introduction with { Channel = channel }).Write), deadline.Token);
-        return BinaryFields.Decode(await Frames.ReadAsync(stream, Frames.MaxToServer, deadline.Token) ?? throw new EndOfStreamException(), Introduction.Read);
+        var answer = await Frames.ReadAsync(stream, Frames.MaxToServer, deadline.Token);
+        return BinaryFields.Decode(answer ?? throw new EndOfStreamException(), Introduction.Read);
     }
 
-    private bool IsOurs(X509Certificate? certificate) => certificate is not null && certificate.GetRawCertData().SequenceEqual(_identity.Certificate.RawData);
+    private bool IsOurs(X509Certificate? certificate) =>
+        certificate is not null && certificate.GetRawCertData().SequenceEqual(_identity.Certificate.RawData);
 
     private sealed class Identity(Setup setup, int self)
     {
         public Introduction Introduction { get; } = Introduction.Of(setup, self);
 
         // With several vendors, all three choose the same one.
-        public SslStreamCertificateContext Context { get; } = Tls.ContextOf(setup.Credentials.MinBy(credential => credential.Vendor.Name, StringComparer.Ordinal)!);
+        public SslStreamCertificateContext Context { get; } =
+            Tls.ContextOf(setup.Credentials.OrderBy(credential => credential.Vendor.Name, StringComparer.Ordinal).First());
 
         public X509Certificate2 Certificate => Context.TargetCertificate;
     }

@@ -10,7 +10,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, 
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(150);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
 
-    private readonly PeerConnection _line = new(network, number);
+    private readonly PeerConnection _connection = new(network, number);
     private volatile PeerReport? _report;
     private long _lastHeard = time.GetTimestamp();
     private string? _logged;
@@ -30,25 +30,42 @@ internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, 
         using var timer = new PeriodicTimer(Interval, time);
         do
         {
-            using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
-            // A new connection takes longer than a question on an open one.
-            deadline.CancelAfter(_report is null ? 2 * Patience : Patience);
-            try
-            {
-                (_report, WhyRefused) = (await _line.CallAsync(PeerCall.Report, [], PeerReport.Read, deadline.Token), null);
-                Volatile.Write(ref _lastHeard, time.GetTimestamp());
-            }
-            catch (ConnectionException e)
-            {
-                (_report, WhyRefused) = (null, e.Error.Code == ReturnCode.BadConfiguration ? e.Error.Message : null);
-            }
-
-            var state = _report is not null ? "is up!" : WhyRefused is null ? "is down." : $"is refused: {WhyRefused}.";
+            await AskAsync(stop);
+            var state = DescribeState();
             if (state != _logged && !stop.IsCancellationRequested)
             {
-                log.Write(LogTopic.Hal, $"Connection with HAL peer {number}, {network.AddressOf(number)}, {_logged = state}");
+                _logged = state;
+                log.Write(LogTopic.Hal, $"Connection with HAL peer {number}, {network.AddressOf(number)}, {state}");
             }
         }
         while (await timer.WaitForNextTickAsync(stop));
+    }
+
+    private async Task AskAsync(CancellationToken stop)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        // A new connection takes longer than a question on an open one.
+        deadline.CancelAfter(_report is null ? 2 * Patience : Patience);
+        try
+        {
+            _report = await _connection.CallAsync(PeerCall.Report, [], PeerReport.Read, deadline.Token);
+            WhyRefused = null;
+            Volatile.Write(ref _lastHeard, time.GetTimestamp());
+        }
+        catch (ConnectionException e)
+        {
+            _report = null;
+            WhyRefused = e.Error.Code == ReturnCode.BadConfiguration ? e.Error.Message : null;
+        }
+    }
+
+    private string DescribeState()
+    {
+        if (_report is not null)
+        {
+            return "is up!";
+        }
+
+        return WhyRefused is null ? "is down." : $"is refused: {WhyRefused}.";
     }
 }
