@@ -8,6 +8,8 @@ internal sealed class LeaderHandler(RaftNode node, PeerWatch[] peers, int self, 
 {
     private static readonly TimeSpan FirstIsDead = TimeSpan.FromMilliseconds(900);
     private static readonly TimeSpan FirstIsStuck = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan TimeToMoveUnaided = TimeSpan.FromMilliseconds(300);
+    private static readonly TimeSpan LongestPush = TimeSpan.FromSeconds(2);
 
     private long _firstAsked = time.GetTimestamp();
 
@@ -15,14 +17,18 @@ internal sealed class LeaderHandler(RaftNode node, PeerWatch[] peers, int self, 
     public async Task<GroupView?> AnswerAsync(int caller, PeerCall call, byte[] argument)
     {
         // Server 1 counts as there while it keeps up with the log.
-        if (caller == 1 && (call == PeerCall.Replicate || argument is [1]))
+        if (caller == 1 && (call == PeerCall.Replicate || argument is [PeerCalls.KeepsUp]))
         {
             Volatile.Write(ref _firstAsked, time.GetTimestamp());
         }
 
-        var done = node.Leader == self && await (call == PeerCall.Replicate ? node.ReplicateAsync(argument) : node.ConfirmAsync());
-        var isDead = Array.Find(peers, peer => peer.Number == 1)?.Silence > FirstIsDead;
-        return done ? node.Replica.View(isDead || time.GetElapsedTime(Volatile.Read(ref _firstAsked)) > FirstIsStuck) : null;
+        if (node.Leader != self)
+        {
+            return null;
+        }
+
+        var isDone = call == PeerCall.Replicate ? await node.ReplicateAsync(argument) : await node.ConfirmAsync();
+        return isDone ? node.Replica.View(FirstIsAway()) : null;
     }
 
     /// <summary>Called a few times a second.</summary>
@@ -35,12 +41,37 @@ internal sealed class LeaderHandler(RaftNode node, PeerWatch[] peers, int self, 
             return;
         }
 
-        // Raft looks for the end of a lagging member's log one entry a round, so give it rounds until that member moves.
-        var (applied, started) = (node.AppliedIndex, time.GetTimestamp());
-        var stuck = Array.FindAll(peers, peer => peer.Report?.LastIndex < applied).ToDictionary(peer => peer, peer => peer.Report?.LastIndex);
-        await Task.Delay(TimeSpan.FromMilliseconds(stuck.Count > 0 ? 300 : 0), time);
-        while (stuck.Any(pair => pair.Key.Report is { } report && report.LastIndex == pair.Value) && time.GetElapsedTime(started) < TimeSpan.FromSeconds(2) && await node.ForceReplicationAsync())
+        await PushLaggardsAsync();
+    }
+
+    private bool FirstIsAway()
+    {
+        var isDead = Array.Find(peers, peer => peer.Number == 1)?.Silence > FirstIsDead;
+        var isStuck = time.GetElapsedTime(Volatile.Read(ref _firstAsked)) > FirstIsStuck;
+        return isDead || isStuck;
+    }
+
+    // Raft looks for the end of a lagging member's log one entry a round, so give it rounds until that member moves.
+    private async Task PushLaggardsAsync()
+    {
+        var applied = node.AppliedIndex;
+        var started = time.GetTimestamp();
+        var laggards = peers.Where(peer => peer.Report?.LastIndex < applied).ToDictionary(peer => peer, peer => peer.Report?.LastIndex);
+        if (laggards.Count == 0)
         {
+            return;
         }
+
+        await Task.Delay(TimeToMoveUnaided, time);
+        while (laggards.Any(HasNotMoved) && time.GetElapsedTime(started) < LongestPush)
+        {
+            if (!await node.ForceReplicationAsync())
+            {
+                return;
+            }
+        }
+
+        static bool HasNotMoved(KeyValuePair<PeerWatch, long?> laggard) =>
+            laggard.Key.Report is { } report && report.LastIndex == laggard.Value;
     }
 }

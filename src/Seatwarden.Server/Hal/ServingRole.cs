@@ -1,100 +1,123 @@
+using System.Diagnostics.CodeAnalysis;
 using Seatwarden.Licensing;
-using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Hal.Raft;
 using Seatwarden.Server.Journal;
-using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Hal;
 
 /// <summary>
-/// Server 1's or 2's claim to be the one that serves. Timing decides only when a tenure is begun or given up;
-/// whether a commit or a renewal counts is always decided by the Raft log.
+/// Failover: begins and ends the tenures in which server 1 or 2 serves. Timing decides only when a tenure is begun or
+/// given up; whether a commit or a renewal counts is always decided by the Raft log.
 /// </summary>
-internal sealed class ServingRole(PeerNetwork network, RaftNode node, LeaderHandler ownDesk, TimeProvider time, Action onChange)
+internal sealed class ServingRole(int self, RaftNode node, LeaderClient leader, TimeProvider time)
 {
-    /// <summary>Long enough to sit out an election.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan CommitRetry = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan ConfirmRetry = TimeSpan.FromMilliseconds(50);
 
-    private readonly Dictionary<(int, PeerCall), PeerConnection> _lines =
-        network.Others.SelectMany(peer => new[] { (peer, PeerCall.View), (peer, PeerCall.Replicate) }).ToDictionary(key => key, key => new PeerConnection(network, key.peer));
-
-    private readonly Lock _gate = new();
-    private Task _lastView = Task.CompletedTask;
-    private Task<GroupView?>? _nextView;
     private long _tenure;
-    private long _recovered;
+    private long _recoveredTenure;
     private long _lastConfirmed;
-    private volatile bool _keepsUp = true;
 
+    public event Action? TenureChanged;
+
+    /// <summary>0 while this server does not serve.</summary>
     public long Tenure => Volatile.Read(ref _tenure);
 
     /// <summary>Called a few times a second.</summary>
     public async Task TendAsync()
     {
-        var (tenure, view) = (Tenure, await ViewAsync());
+        var tenure = Tenure;
+        var view = await leader.ViewAsync();
         if (tenure != 0)
         {
-            Stands(tenure, view);
+            ConfirmOrEnd(tenure, view);
+            return;
         }
-        else if (view is not null && (network.Self == 1 || view.FirstIsAway) && (_keepsUp = await node.WaitForApplyAsync(view.Index)))
+
+        // Server 1 serves whenever it can, and server 2 only while 1 is away.
+        if (view is null || (self != 1 && !view.FirstIsAway))
         {
-            var next = Random.Shared.NextInt64(1, long.MaxValue);
-            if (await CallLeaderAsync(PeerCall.Replicate, Replica.Takeover(view.Tenure, next)) is { } after && after.Tenure == next && await CatchUpAsync(after.Index))
-            {
-                Volatile.Write(ref _lastConfirmed, time.GetTimestamp());
-                Volatile.Write(ref _tenure, next);
-                onChange();
-            }
+            return;
+        }
+
+        leader.KeepsUp = await node.WaitForApplyAsync(view.Index);
+        if (leader.KeepsUp)
+        {
+            await TakeOverAsync(view.Tenure);
         }
     }
 
     /// <summary>A copy that a newer tenure has overtaken does no harm: nothing decided on it can be committed.</summary>
     public Snapshot Recover(long tenure)
     {
-        _recovered = tenure;
+        _recoveredTenure = tenure;
         return node.Replica.Copy();
     }
 
     public async Task CommitAsync(JournalEntry entry)
     {
-        var (tenure, command) = (_recovered, Replica.Commit(_recovered, entry));
+        var tenure = _recoveredTenure;
+        var command = Replica.Commit(tenure, entry);
         var started = time.GetTimestamp();
         // Safe to repeat, as the log takes each sequence number once.
-        while (Tenure == tenure && time.GetElapsedTime(started) < 2 * Patience)
+        while (Tenure == tenure && time.GetElapsedTime(started) < 2 * LeaderClient.Patience)
         {
-            var view = await CallLeaderAsync(PeerCall.Replicate, command);
-            if (view?.Tenure == tenure && view.Sequence == entry.Id.Sequence)
+            var view = await leader.ReplicateAsync(command);
+            if (ConfirmOrEnd(tenure, view) && view.Sequence == entry.Id.Sequence)
             {
-                Volatile.Write(ref _lastConfirmed, time.GetTimestamp());
                 return;
             }
 
-            Stands(tenure, view);
-            await Task.Delay(20);
+            await Task.Delay(CommitRetry);
         }
 
         // It may yet be committed, so this server's ledger can no longer be trusted to match the log.
         End(tenure);
-        throw new LicensingException(LedgerLoop.NotServing);
+        throw new LicensingException(IJournal.NotServing);
     }
 
     public async ValueTask<bool> ConfirmAsync(long tenure)
     {
         while (tenure != 0 && Tenure == tenure)
         {
-            if (Stands(tenure, await ViewAsync()))
+            if (ConfirmOrEnd(tenure, await leader.ViewAsync()))
             {
                 return true;
             }
 
-            await Task.Delay(50);
+            await Task.Delay(ConfirmRetry);
         }
 
         return false;
     }
 
-    private bool Stands(long tenure, GroupView? view)
+    private async Task TakeOverAsync(long previous)
+    {
+        var next = Random.Shared.NextInt64(1, long.MaxValue);
+        var view = await leader.ReplicateAsync(Replica.Takeover(previous, next));
+        if (view?.Tenure != next || !await CatchUpAsync(view.Index))
+        {
+            return;
+        }
+
+        Volatile.Write(ref _lastConfirmed, time.GetTimestamp());
+        Volatile.Write(ref _tenure, next);
+        TenureChanged?.Invoke();
+    }
+
+    private async Task<bool> CatchUpAsync(long index)
+    {
+        // The leader tells a follower of a commit with its next message, so prompt one.
+        Task prompt = leader.ViewAsync();
+        var hasApplied = await node.WaitForApplyAsync(index);
+        await prompt.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return hasApplied;
+    }
+
+    /// <summary>Ends the tenure if another has begun, or if the leader has been silent for too long.</summary>
+    /// <returns>Whether the view shows that the tenure stands.</returns>
+    private bool ConfirmOrEnd(long tenure, [NotNullWhen(true)] GroupView? view)
     {
         if (view?.Tenure == tenure)
         {
@@ -102,7 +125,7 @@ internal sealed class ServingRole(PeerNetwork network, RaftNode node, LeaderHand
             return true;
         }
 
-        if (view is not null || time.GetElapsedTime(Volatile.Read(ref _lastConfirmed)) > Patience)
+        if (view is not null || time.GetElapsedTime(Volatile.Read(ref _lastConfirmed)) > LeaderClient.Patience)
         {
             End(tenure);
         }
@@ -114,52 +137,7 @@ internal sealed class ServingRole(PeerNetwork network, RaftNode node, LeaderHand
     {
         if (Interlocked.CompareExchange(ref _tenure, 0, tenure) == tenure)
         {
-            onChange();
-        }
-    }
-
-    // The leader tells a follower of a commit with its next message, so prompt one.
-    private async Task<bool> CatchUpAsync(long index) => (await Task.WhenAll(ViewAsync().ContinueWith(_ => true, TaskScheduler.Default), node.WaitForApplyAsync(index)))[1];
-
-    /// <summary>A view from after this call. All who ask while one is under way share the next.</summary>
-    private Task<GroupView?> ViewAsync()
-    {
-        lock (_gate)
-        {
-            _nextView ??= _lastView.ContinueWith(
-                _ =>
-                {
-                    lock (_gate)
-                    {
-                        _nextView = null;
-                    }
-
-                    return CallLeaderAsync(PeerCall.View, [_keepsUp ? (byte)1 : (byte)0]);
-                },
-                TaskScheduler.Default).Unwrap();
-            _lastView = _nextView;
-            return _nextView;
-        }
-    }
-
-    private async Task<GroupView?> CallLeaderAsync(PeerCall call, byte[] argument)
-    {
-        var leader = node.Leader;
-        if (!_lines.TryGetValue((leader, call), out var line))
-        {
-            return await ownDesk.AnswerAsync(network.Self, call, argument);
-        }
-
-        // A frozen leader is waited for only until Raft gives up on it.
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(node.LeaderChanged);
-        deadline.CancelAfter(Patience);
-        try
-        {
-            return await line.CallAsync(call, argument, GroupView.Read, deadline.Token);
-        }
-        catch (ConnectionException)
-        {
-            return null;
+            TenureChanged?.Invoke();
         }
     }
 }

@@ -27,11 +27,11 @@ internal sealed class ConnectionHandler(Listener listener, LedgerLoop loop, Sess
     {
         try
         {
-            await link.Stream.AuthenticateAsServerAsync((_, hello, _, _) => new(IsPeer(hello.ServerName) ? hal!.PeerTls() : ChooseCredential(link, hello.ServerName)), null, CancellationToken.None);
+            await link.Stream.AuthenticateAsServerAsync((_, hello, _, _) => new(IsPeer(hello.ServerName) ? new PeerHandler(hal!.Member).TlsOptions() : ChooseCredential(link, hello.ServerName)), null, CancellationToken.None);
             if (link.Credential is null)
             {
                 listener.Recognise(link);
-                await hal!.ServePeerAsync(link.Stream);
+                await new PeerHandler(hal!.Member).ServeAsync(link.Stream);
                 return;
             }
 

@@ -5,6 +5,7 @@ using OpenTelemetry;
 using OpenTelemetry.Metrics;
 using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Status;
+using Seatwarden.Server.Hal;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;
 using Tag = System.Collections.Generic.KeyValuePair<string, object?>;
@@ -14,8 +15,6 @@ namespace Seatwarden.Server.Web;
 /// <summary>/metrics. Labels name features and reasons, never users.</summary>
 internal sealed class Metrics : IDisposable
 {
-    private static readonly string[] Roles = ["serving", "standby", "witness", "joining", "refused", "down"];
-
     // A name of its own, as one process may hold several servers.
     private readonly Meter _meter = new($"Seatwarden.{Guid.NewGuid():N}");
     private readonly StatusBuilder _status;
@@ -32,7 +31,7 @@ internal sealed class Metrics : IDisposable
         Gauge("seatwarden_queue_length", "Requests waiting in the queue.", feature => feature.Queued);
         _meter.CreateObservableGauge("seatwarden_license_expiry_timestamp_seconds", Expiries, description: "When a license ends, in Unix time.");
         _meter.CreateObservableGauge("seatwarden_ready", () => loop.IsReady ? 1 : 0, description: "1 while this server grants seats.");
-        _meter.CreateObservableGauge("seatwarden_hal_role", HalRoles, description: "1 for the role of each HAL server, as this one sees it.");
+        _meter.CreateObservableGauge("seatwarden_hal_role", Roles, description: "1 for the role of each HAL server, as this one sees it.");
         _meter.CreateObservableCounter(
             "seatwarden_refusals",
             () => denials.Read().Counts.Select(count => new Measurement<long>(count.Value, new Tag("vendor", FeatureKeys.VendorIn(count.Key.FeatureKey)), new("feature", FeatureKeys.NameIn(count.Key.FeatureKey)), new("reason", count.Key.Reason))),
@@ -75,8 +74,8 @@ internal sealed class Metrics : IDisposable
         let end = new DateTimeOffset(pool.End!.Value, default, TimeSpan.Zero).ToUnixTimeSeconds() + 86400 - (long)_seen!.Time.Offset.TotalSeconds
         select new Measurement<long>(end, (Tag[])[.. TagsOf(feature), new("license", pool.UniqueId)]);
 
-    private IEnumerable<Measurement<int>> HalRoles() =>
+    private IEnumerable<Measurement<int>> Roles() =>
         from member in _seen?.Hal?.Members ?? []
-        from role in Roles
+        from role in HalRoles.All
         select new Measurement<int>(member.Role == role ? 1 : 0, new Tag("server", member.Number), new("role", role));
 }

@@ -1,0 +1,80 @@
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Hal.Raft;
+
+namespace Seatwarden.Server.Hal;
+
+/// <summary>Calls whichever member leads Raft, this one included. A call that gets no answer gives null.</summary>
+internal sealed class LeaderClient
+{
+    /// <summary>Long enough to sit out an election.</summary>
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+
+    private readonly Dictionary<(int Peer, PeerCall Call), PeerConnection> _connections = [];
+    private readonly Lock _gate = new();
+    private readonly int _self;
+    private readonly RaftNode _node;
+    private readonly LeaderHandler _ownHandler;
+    private Task _lastView = Task.CompletedTask;
+    private Task<GroupView?>? _nextView;
+
+    public LeaderClient(PeerNetwork network, RaftNode node, LeaderHandler ownHandler)
+    {
+        _self = network.Self;
+        _node = node;
+        _ownHandler = ownHandler;
+        // Two connections to each, so that a heartbeat does not wait behind a commit.
+        foreach (var peer in network.Others)
+        {
+            _connections.Add((peer, PeerCall.View), new PeerConnection(network, peer));
+            _connections.Add((peer, PeerCall.Replicate), new PeerConnection(network, peer));
+        }
+    }
+
+    /// <summary>What the leader is told of this member with each request for a view.</summary>
+    public bool KeepsUp { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); } = true;
+
+    /// <summary>Has a command put in the log, and gets a view from after it.</summary>
+    public Task<GroupView?> ReplicateAsync(byte[] command) => CallAsync(PeerCall.Replicate, command);
+
+    /// <summary>A view from after this call. All who ask while one is under way share the next.</summary>
+    public Task<GroupView?> ViewAsync()
+    {
+        lock (_gate)
+        {
+            _nextView ??= _lastView.ContinueWith(_ => BeginNextView(), TaskScheduler.Default).Unwrap();
+            _lastView = _nextView;
+            return _nextView;
+        }
+    }
+
+    private Task<GroupView?> BeginNextView()
+    {
+        lock (_gate)
+        {
+            _nextView = null;
+        }
+
+        return CallAsync(PeerCall.View, [KeepsUp ? PeerCalls.KeepsUp : PeerCalls.LagsBehind]);
+    }
+
+    private async Task<GroupView?> CallAsync(PeerCall call, byte[] argument)
+    {
+        if (!_connections.TryGetValue((_node.Leader, call), out var connection))
+        {
+            return await _ownHandler.AnswerAsync(_self, call, argument);
+        }
+
+        // A frozen leader is waited for only until Raft gives up on it.
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(_node.LeaderChanged);
+        deadline.CancelAfter(Patience);
+        try
+        {
+            return await connection.CallAsync(call, argument, GroupView.Read, deadline.Token);
+        }
+        catch (ConnectionException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,50 @@
+using System.Net.Security;
+using Seatwarden.Protocol.Framing;
+using Seatwarden.Server.Hal.Peers;
+
+namespace Seatwarden.Server.Hal;
+
+/// <summary>Serves a connection that another member has made: either Raft's traffic or our own calls.</summary>
+internal sealed class PeerHandler(HalMember member)
+{
+    public SslServerAuthenticationOptions TlsOptions() => member.Network.ServerOptions();
+
+    public async Task ServeAsync(Stream stream)
+    {
+        try
+        {
+            var peer = await member.Network.AcceptAsync(stream);
+            if (peer is { Channel: PeerChannel.Raft } && member.VotingRight.Hears(peer.Number))
+            {
+                await member.Transport.ServeAsync(stream);
+            }
+            else if (peer is { Channel: PeerChannel.Calls })
+            {
+                await AnswerCallsAsync(peer.Number, stream);
+            }
+        }
+        finally
+        {
+            member.Network.Close(stream);
+        }
+    }
+
+    private async Task AnswerCallsAsync(int peer, Stream stream)
+    {
+        while (await Frames.ReadAsync(stream, PeerNetwork.MaxFrame, member.Stopping) is [var call, .. var argument])
+        {
+            await stream.WriteAsync(await AnswerAsync(peer, (PeerCall)call, argument), member.Stopping);
+        }
+    }
+
+    private async ValueTask<byte[]> AnswerAsync(int peer, PeerCall call, byte[] argument)
+    {
+        if (call == PeerCall.Report)
+        {
+            return Frames.Encode(member.Report().Write);
+        }
+
+        var view = await member.LeaderHandler.AnswerAsync(peer, call, argument);
+        return Frames.Encode(writer => GroupView.Write(writer, view));
+    }
+}
