@@ -14,13 +14,13 @@ internal sealed class SessionConnection : IDisposable
     private static readonly TimeSpan KnockTime = TimeSpan.FromMilliseconds(250);
 
     private readonly RequestConnection _conversation;
-    private readonly SendQueue _outbox;
+    private readonly SendQueue _sendQueue;
 
-    public SessionConnection(RequestConnection conversation) => (_conversation, _outbox) = (conversation, new SendQueue(conversation.Stream, conversation.Dispose));
+    public SessionConnection(RequestConnection conversation) => (_conversation, _sendQueue) = (conversation, new SendQueue(conversation.Stream, conversation.Dispose));
 
     public ServerAddress Server => _conversation.Server;
 
-    public void Send(Message message) => _outbox.Post(message);
+    public void Send(Message message) => _sendQueue.Post(message);
 
     /// <summary>Ends when the connection does.</summary>
     public async Task ListenAsync(Action<SessionConnection, Message> receive)

@@ -1,11 +1,9 @@
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
-using Seatwarden.Ledger.State;
-using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.HostIds;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Connections;
 
@@ -13,21 +11,21 @@ namespace Seatwarden.Server.Connections;
 internal sealed class Connection
 {
     private const int MaxUnanswered = 64;
+    private static readonly TimeSpan DismissalTime = TimeSpan.FromSeconds(2);
 
     private readonly Socket _socket;
     private readonly SemaphoreSlim _room = new(MaxUnanswered);
     private readonly Action _makeRoom;
-    private readonly SendQueue _outbox;
+    private readonly SendQueue _sendQueue;
     private volatile bool _isClosed;
 
     public Connection(Socket socket)
     {
         _socket = socket;
         socket.NoDelay = true;
-        var address = ((IPEndPoint)socket.RemoteEndPoint!).Address;
-        Address = address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : new IPAddress(address.GetAddressBytes());
+        Address = IPAddresses.Plain((socket.RemoteEndPoint as IPEndPoint)?.Address ?? IPAddress.None);
         Stream = new SslStream(new NetworkStream(socket, ownsSocket: true));
-        _outbox = new SendQueue(Stream, Close);
+        _sendQueue = new SendQueue(Stream, Close);
         _makeRoom = () => _room.Release();
     }
 
@@ -35,19 +33,8 @@ internal sealed class Connection
 
     public SslStream Stream { get; }
 
-    /// <summary>The one shown in the handshake, which decides whose features this connection can ask for.</summary>
-    public ServerCredential Credential { get; set; } = null!;
-
-    public Session? Session { get; set; }
-
-    /// <summary>Set by the greeting.</summary>
-    public Requester? Who { get; set; }
-
-    public byte[] Binding { get; set; } = [];
-
-    public byte[]? AdminNonce { get; set; }
-
-    public bool CloseMeansGone { get; set; }
+    /// <summary>Whether the start of a client's TLS handshake has come.</summary>
+    public bool HasSpoken { get; set; }
 
     public bool IsClosed => _isClosed;
 
@@ -55,19 +42,22 @@ internal sealed class Connection
     public Task AdmitAsync() => _room.WaitAsync();
 
     /// <summary>The one answer to an admitted request.</summary>
-    public void Reply(Message request, Message reply) => _outbox.Post(reply with { Number = request.Number }, _makeRoom);
+    public void Reply(Message request, Message reply) =>
+        _sendQueue.Post(reply with { Number = request.Number }, _makeRoom);
 
-    public void Push(Message message) => _outbox.Post(message);
+    public void Push(Message message) => _sendQueue.Post(message);
 
     public Task SendAsync(Message message)
     {
         var sent = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        _outbox.Post(message, sent.SetResult);
+        _sendQueue.Post(message, sent.SetResult);
         return sent.Task;
     }
 
     /// <summary>Tells the client that its seats are safe, then closes.</summary>
-    public void Dismiss(string reason) => _ = SendAsync(new Message.NotServing(reason, [])).WaitAsync(TimeSpan.FromSeconds(2)).ContinueWith(_ => Close(), TaskScheduler.Default);
+    public void Dismiss(string reason) => _ = SendAsync(new Message.NotServing(reason, []))
+        .WaitAsync(DismissalTime)
+        .ContinueWith(_ => Close(), TaskScheduler.Default);
 
     public void Close()
     {

@@ -14,8 +14,16 @@ internal static partial class EarlyRefusal
 
     /// <summary>Linux closes a dying process's files from the highest number down, so the port gets a second, highest one.</summary>
     /// <returns>What must be disposed before the socket, or null where this does not apply.</returns>
-    public static SafeFileHandle? Arrange(Socket listening, int fileLimit) =>
-        OperatingSystem.IsLinux() && Control((int)listening.Handle, DuplicateAtOrAbove, fileLimit - 1) is >= 0 and var copy ? new(copy, ownsHandle: true) : null;
+    public static SafeFileHandle? Arrange(Socket listening, int fileLimit)
+    {
+        if (!OperatingSystem.IsLinux())
+        {
+            return null;
+        }
+
+        var copy = Control((int)listening.Handle, DuplicateAtOrAbove, fileLimit - 1);
+        return copy >= 0 ? new SafeFileHandle(copy, ownsHandle: true) : null;
+    }
 
     [LibraryImport("libc", EntryPoint = "fcntl")]
     private static partial int Control(int file, int command, int argument);

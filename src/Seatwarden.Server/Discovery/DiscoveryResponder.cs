@@ -47,10 +47,17 @@ internal sealed class DiscoveryResponder : IDisposable
         _answers.Dispose();
     }
 
-    // On Unix a socket bound to one address hears no broadcasts, and one bound to its network's broadcast address hears just that network's.
-    private static IPAddress HearingAddress(IPAddress address) => OperatingSystem.IsWindows() || address.Equals(IPAddress.Any)
-        ? address
-        : LocalNetwork.All().FirstOrDefault(local => local.Network.Contains(address))?.Broadcast ?? address;
+    // On Unix a socket bound to one address hears no broadcasts,
+    // and one bound to its network's broadcast address hears just that network's.
+    private static IPAddress HearingAddress(IPAddress address)
+    {
+        if (OperatingSystem.IsWindows() || address.Equals(IPAddress.Any))
+        {
+            return address;
+        }
+
+        return LocalNetwork.All().FirstOrDefault(local => local.Network.Contains(address))?.Broadcast ?? address;
+    }
 
     private async Task AnswerAsync(int tcpPort, Func<string, bool> serves)
     {
@@ -60,7 +67,8 @@ internal sealed class DiscoveryResponder : IDisposable
             try
             {
                 var received = await _questions.ReceiveFromAsync(buffer, new IPEndPoint(IPAddress.Any, 0));
-                if (DiscoveryDatagram.ReadQuestion(buffer.AsSpan(0, received.ReceivedBytes)) is var (nonce, vendor) && serves(vendor))
+                var question = DiscoveryDatagram.ReadQuestion(buffer.AsSpan(0, received.ReceivedBytes));
+                if (question is var (nonce, vendor) && serves(vendor))
                 {
                     await _answers.SendToAsync(DiscoveryDatagram.Answer(nonce, tcpPort), received.RemoteEndPoint);
                 }

@@ -6,7 +6,7 @@ using Seatwarden.Server.Connections;
 namespace Seatwarden.Server.Handlers;
 
 /// <summary>Sends the status piece by piece as it is written, so that a large one is never whole in memory.</summary>
-internal sealed class StatusPartWriter(Connection link, long number) : PipeWriter
+internal sealed class StatusPartWriter(Connection connection, long number) : PipeWriter
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
@@ -25,9 +25,10 @@ internal sealed class StatusPartWriter(Connection link, long number) : PipeWrite
     /// <exception cref="TimeoutException">The client does not read.</exception>
     public override async ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default)
     {
-        await link.SendAsync(new Message.StatusPart(_unsent.WrittenSpan.ToArray()) { Number = number }).WaitAsync(Patience, cancellationToken);
+        var part = new Message.StatusPart(_unsent.WrittenSpan.ToArray()) { Number = number };
+        await connection.SendAsync(part).WaitAsync(Patience, cancellationToken);
         _unsent.ResetWrittenCount();
-        return new(isCanceled: false, isCompleted: link.IsClosed);
+        return new(isCanceled: false, isCompleted: connection.IsClosed);
     }
 
     public override void CancelPendingFlush()

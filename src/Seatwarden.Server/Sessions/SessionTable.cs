@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Connections;
 
@@ -9,26 +10,32 @@ internal sealed class SessionTable(TimeProvider time)
 {
     /// <summary>A closed connection is a dead process or a cut line; this is the time to show that it was the line.</summary>
     private static readonly TimeSpan Linger = TimeSpan.FromSeconds(1.5);
+
+    /// <summary>A longer gap between two sweeps means that the server itself stood still.</summary>
     private static readonly TimeSpan Stall = TimeSpan.FromSeconds(2);
 
+    /// <summary>Holders are still streaming back after a restart while they come closer together than this.</summary>
+    private static readonly TimeSpan RushGap = TimeSpan.FromSeconds(2);
+
+    private readonly Lock _gate = new();
     private readonly Dictionary<Guid, Session> _sessions = [];
     private readonly long _origin = time.GetTimestamp();
     private TimeSpan _lastSweep;
-    private TimeSpan _lastReturn = -Stall;
-    private bool _stopped;
+    private TimeSpan _lastReturn = -RushGap;
+    private bool _isStopped;
 
     private TimeSpan Now => time.GetElapsedTime(_origin);
 
     /// <summary>Dismisses every connection, and gives each of <paramref name="known"/> a full timeout to come back.</summary>
     public void Reset(IEnumerable<Guid> known, int timeoutSeconds)
     {
-        lock (_sessions)
+        lock (_gate)
         {
             DismissAll("This server no longer serves.");
             _lastSweep = Now;
             foreach (var id in known)
             {
-                _sessions.Add(id, new Session(id) { Deadline = Now + TimeSpan.FromSeconds(timeoutSeconds), IsAwaited = true });
+                _sessions.Add(id, Session.Awaited(id, DeadlineAfter(timeoutSeconds)));
             }
         }
     }
@@ -36,103 +43,112 @@ internal sealed class SessionTable(TimeProvider time)
     /// <summary>Forgets all sessions without ending them: their seats stay in the journal.</summary>
     public void Stop()
     {
-        lock (_sessions)
+        lock (_gate)
         {
-            _stopped = true;
+            _isStopped = true;
             DismissAll("The server is stopping.");
         }
     }
 
-    /// <returns>False for a connection that a newer one has overtaken.</returns>
-    public bool Attach(Connection link, Message.Hello hello, int timeoutSeconds)
+    /// <summary>Makes a connection the current one of the session that its Hello names.</summary>
+    /// <returns>Null if a newer connection has overtaken it, or the server is stopping.</returns>
+    public GreetedConnection? Attach(
+        Connection connection,
+        ServerCredential credential,
+        Requester who,
+        Message.Hello hello,
+        int timeoutSeconds)
     {
-        lock (_sessions)
+        lock (_gate)
         {
             var session = _sessions.GetValueOrDefault(hello.Session) ?? new Session(hello.Session);
-            if (_stopped || hello.Attempt <= session.Attempt)
+            if (_isStopped || hello.Attempt <= session.Attempt)
             {
-                return false;
+                return null;
             }
 
+            if (session.IsAwaited)
+            {
+                _lastReturn = Now;
+            }
+
+            var client = new GreetedConnection(connection, session, credential, who, hello.Binding);
             _sessions[session.Id] = session;
-            _lastReturn = session.IsAwaited ? Now : _lastReturn;
-            // Not a bare close, which would tell the client that its seats are about to go.
-            session.Link?.Dismiss("The session has moved to a newer connection.");
-            // A client may give up on a slow resumption and try again; that close says nothing about its life.
-            link.CloseMeansGone = session.Attempt == long.MinValue && !session.IsAwaited;
-            (session.Link, session.Attempt, session.IsAwaited, link.Session) = (link, hello.Attempt, false, session);
-            Extend(session, timeoutSeconds);
-            if (link.IsClosed)
+            session.Connect(client, hello.Attempt, DeadlineAfter(timeoutSeconds));
+            if (connection.IsClosed)
             {
-                Detach(link);
+                Detach(client);
             }
 
-            return true;
+            return client;
         }
     }
 
     /// <summary>Notes a sign of life. False if the session has ended or moved to another connection.</summary>
-    public bool Renew(Connection link, int timeoutSeconds)
+    public bool Renew(GreetedConnection client, int timeoutSeconds)
     {
-        lock (_sessions)
+        lock (_gate)
         {
-            if (link.Session?.Link != link)
+            if (client.Session.Current != client)
             {
                 return false;
             }
 
-            link.CloseMeansGone = true;
-            Extend(link.Session, timeoutSeconds);
+            client.Session.Renew(DeadlineAfter(timeoutSeconds));
             return true;
         }
     }
 
-    public void Detach(Connection link) => Shorten(link, Linger, Cause.Disconnected);
+    /// <summary>The connection has closed.</summary>
+    public void Detach(GreetedConnection client) => Disconnect(client, Linger, Cause.Disconnected);
 
-    public void Leave(Connection link) => Shorten(link, TimeSpan.Zero, Cause.CheckedIn);
-
-    public bool IsCurrent(Connection link)
+    /// <summary>The client has said goodbye. Takes its session out, unless it has come back on another connection.</summary>
+    public bool Leave(GreetedConnection client)
     {
-        lock (_sessions)
+        lock (_gate)
         {
-            return link.Session?.Link == link;
+            Disconnect(client, TimeSpan.Zero, Cause.CheckedIn);
+            var session = client.Session;
+            var isOurs = _sessions.GetValueOrDefault(session.Id) == session;
+            return isOurs && session.Current is null && _sessions.Remove(session.Id);
         }
     }
 
-    public Connection? ConnectionOf(Guid id)
+    public bool IsCurrent(GreetedConnection client)
     {
-        lock (_sessions)
+        lock (_gate)
         {
-            return _sessions.GetValueOrDefault(id)?.Link;
+            return client.Session.Current == client;
         }
     }
 
-    /// <summary>Takes out one session that is leaving, if it has not come back meanwhile.</summary>
-    public bool Take(Session session)
+    public GreetedConnection? ConnectionOf(Guid session)
     {
-        lock (_sessions)
+        lock (_gate)
         {
-            return session.Link is null && _sessions.GetValueOrDefault(session.Id) == session && _sessions.Remove(session.Id);
+            return _sessions.GetValueOrDefault(session)?.Current;
         }
     }
 
+    /// <summary>Takes out the sessions whose lease is over, and closes their connections.</summary>
     public List<Session> TakeDue()
     {
-        lock (_sessions)
+        lock (_gate)
         {
             var now = Now;
             // Time in which the server itself stood still counts against nobody, and neither does a rush of returning holders.
             var stalled = now - _lastSweep > Stall ? now - _lastSweep : TimeSpan.Zero;
-            var inRush = now - _lastReturn < Stall;
+            var isRush = now - _lastReturn < RushGap;
             _lastSweep = now;
             List<Session> due = [];
             foreach (var session in _sessions.Values)
             {
-                if ((session.Deadline += stalled) <= now && !(session.IsAwaited && inRush))
+                session.Postpone(stalled);
+                var mayBeInRush = session.IsAwaited && isRush;
+                if (session.Deadline <= now && !mayBeInRush)
                 {
                     _sessions.Remove(session.Id);
-                    session.Link?.Close();
-                    session.Link = null;
+                    session.TakeConnection()?.Close();
                     due.Add(session);
                 }
             }
@@ -141,30 +157,24 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    /// <summary>For sessions whose end could not be committed.</summary>
-    public void PutBack(IEnumerable<Session> ended)
+    /// <summary>For a session whose end could not be committed.</summary>
+    public void PutBack(Session ended)
     {
-        lock (_sessions)
+        lock (_gate)
         {
-            foreach (var session in ended)
-            {
-                _sessions.TryAdd(session.Id, session);
-            }
+            _sessions.TryAdd(ended.Id, ended);
         }
     }
 
-    // Never earlier than before: the client may not have heard of a shorter timeout.
-    private void Extend(Session session, int timeoutSeconds) =>
-        (session.Deadline, session.EndsBy) = (TimeSpan.FromTicks(Math.Max(session.Deadline.Ticks, (Now + TimeSpan.FromSeconds(timeoutSeconds)).Ticks)), Cause.TimedOut);
+    private TimeSpan DeadlineAfter(int timeoutSeconds) => Now + TimeSpan.FromSeconds(timeoutSeconds);
 
-    private void Shorten(Connection link, TimeSpan remaining, Cause cause)
+    private void Disconnect(GreetedConnection client, TimeSpan remaining, Cause cause)
     {
-        lock (_sessions)
+        lock (_gate)
         {
-            if (link.Session is { } session && session.Link == link)
+            if (client.Session.Current == client)
             {
-                session.Link = null;
-                (session.Deadline, session.EndsBy) = link.CloseMeansGone ? (Now + remaining, cause) : (session.Deadline, session.EndsBy);
+                client.Session.Disconnect(Now + remaining, cause);
             }
         }
     }
@@ -173,8 +183,7 @@ internal sealed class SessionTable(TimeProvider time)
     {
         foreach (var session in _sessions.Values)
         {
-            session.Link?.Dismiss(reason);
-            session.Link = null;
+            session.TakeConnection()?.Dismiss(reason);
         }
 
         _sessions.Clear();

@@ -1,4 +1,3 @@
-using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
@@ -13,20 +12,25 @@ internal sealed class RefusalLog(LedgerLoop loop, ServerLog log, TimeProvider ti
 {
     private const int Kept = 200;
 
+    /// <summary>Names that clients make up share one counter.</summary>
+    private const string UnknownFeature = "/";
+
     private readonly Queue<RefusalStatus> _latest = new();
     private readonly Dictionary<(string FeatureKey, string Reason), long> _counts = [];
 
-    public void Record(Requester who, string featureKey, int count, LicenseError error, Refusal? refusal)
+    public void Record(Requester who, string featureKey, int count, LicenseError error, Rule? rule)
     {
-        var rule = refusal?.Rule is { } cause ? $" Rule: {cause.Location}." : "";
-        log.Write(LogTopic.Refused, $"{FeatureKeys.NameIn(featureKey)} ({count}) to {who}: {error}{rule}", new(who, featureKey, count, error.Code));
-        var reason = refusal?.Rule?.Kind switch { RuleKind.Limit => "limit_rule", RuleKind.Reserve => "reserve_rule", _ => error.Symbol[4..].ToLowerInvariant() };
-        // Names that clients make up share one counter.
-        var key = (loop.Setup.Catalog.Find(featureKey)?.Key ?? "/", reason);
+        var name = FeatureKeys.NameIn(featureKey);
+        var byRule = rule is null ? "" : $" Rule: {rule.Location}.";
+        log.Write(LogTopic.Refused, $"{name} ({count}) to {who}: {error}{byRule}", new(who, featureKey, count, error.Code));
+
+        var reason = ReasonOf(error, rule);
+        var counter = (loop.Setup.Catalog.Find(featureKey)?.Key ?? UnknownFeature, reason);
+        var vendor = FeatureKeys.VendorIn(featureKey);
         lock (_latest)
         {
-            _counts[key] = _counts.GetValueOrDefault(key) + 1;
-            _latest.Enqueue(new(time.GetLocalNow(), FeatureKeys.VendorIn(featureKey), FeatureKeys.NameIn(featureKey), who.User, who.Host, count, (int)error.Code, reason, error.Message));
+            _counts[counter] = _counts.GetValueOrDefault(counter) + 1;
+            _latest.Enqueue(new(time.GetLocalNow(), vendor, name, who.User, who.Host, count, (int)error.Code, reason, error.Message));
             if (_latest.Count > Kept)
             {
                 _latest.Dequeue();
@@ -41,4 +45,11 @@ internal sealed class RefusalLog(LedgerLoop loop, ServerLog log, TimeProvider ti
             return ([.. _latest.Reverse()], new(_counts));
         }
     }
+
+    private static string ReasonOf(LicenseError error, Rule? rule) => rule?.Kind switch
+    {
+        RuleKind.Limit => "limit_rule",
+        RuleKind.Reserve => "reserve_rule",
+        _ => error.Symbol["LMX_".Length..].ToLowerInvariant(),
+    };
 }

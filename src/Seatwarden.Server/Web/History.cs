@@ -19,7 +19,8 @@ internal sealed class History : IDisposable
     private const long Day = 86400;
 
     private static readonly DatabaseKind Kind = new("history", 0x53574849, Format: 1, """
-        CREATE TABLE peaks (feature TEXT NOT NULL COLLATE NOCASE, time INTEGER NOT NULL, used INTEGER NOT NULL, total INTEGER NOT NULL, PRIMARY KEY (feature, time)) WITHOUT ROWID
+        CREATE TABLE peaks (feature TEXT NOT NULL COLLATE NOCASE, time INTEGER NOT NULL, used INTEGER NOT NULL, total INTEGER NOT NULL,
+            PRIMARY KEY (feature, time)) WITHOUT ROWID
         """);
 
     private readonly SqliteConnection _file;
@@ -32,7 +33,9 @@ internal sealed class History : IDisposable
 
     public History(string stateDirectory, LedgerLoop loop, TimeProvider time)
     {
-        (_file, _loop, _time) = (Database.Open(Path.Combine(stateDirectory, "history.db"), Kind, create: true), loop, time);
+        _file = Database.Open(Path.Combine(stateDirectory, "history.db"), Kind, create: true);
+        _loop = loop;
+        _time = time;
         _file.Run("PRAGMA cache_size = -128");
         loop.Committed += NotePeaks;
         _timer = time.CreateTimer(_ => Sample(), null, TimeSpan.FromSeconds(30), TimeSpan.FromSeconds(30));
@@ -42,19 +45,26 @@ internal sealed class History : IDisposable
     /// <param name="range">day, week or month.</param>
     public Chart Read(string feature, string range)
     {
-        var (length, step) = range switch { "day" => (Day, Step), "week" => (7 * Day, 6 * Step), "month" => (30 * Day, 24 * Step), _ => throw new FormatException() };
+        const string Query = """
+            SELECT time / ?3 * ?3 AS start, max(used), max(total) FROM peaks
+            WHERE feature = ?1 AND time >= ?2 AND time < ?4 GROUP BY start ORDER BY start
+            """;
+        var (length, step) = range switch
+        {
+            "day" => (Day, Step),
+            "week" => (7 * Day, 6 * Step),
+            "month" => (30 * Day, 24 * Step),
+            _ => throw new FormatException(),
+        };
         var end = (_time.GetUtcNow().ToUnixTimeSeconds() / step * step) + step;
+        var start = end - length;
         Sample();
         lock (_file)
         {
-            return new(end - length, end, step, [.. _file.Rows(
-                "SELECT time / ?3 * ?3 AS start, max(used), max(total) FROM peaks WHERE feature = ?1 AND time >= ?2 AND time < ?4 GROUP BY start ORDER BY start",
-                row => new ChartPoint(row.GetInt64(0), row.GetInt64(1), row.GetInt64(2)),
-                feature,
-                end - length,
-                step,
-                end)]);
+            return new(start, end, step, [.. _file.Rows(Query, ReadPoint, feature, start, step, end)]);
         }
+
+        static ChartPoint ReadPoint(SqliteDataReader row) => new(row.GetInt64(0), row.GetInt64(1), row.GetInt64(2));
     }
 
     public void Dispose()
@@ -81,16 +91,27 @@ internal sealed class History : IDisposable
 
     private List<(string Feature, long Used, long Total)> TakePeaks(DateOnly today)
     {
-        var peaks = FeatureSummaries.Read(_loop.Ledger, today).GroupBy(feature => feature.Listing.Key, feature => feature.Status)
-            .Select(named => (named.Key, Math.Max(_peaks.GetValueOrDefault(named.Key), named.Sum(status => status.Used)), named.Sum(status => (long)status.Total))).ToList();
+        List<(string, long, long)> peaks = [];
+        var summaries = FeatureSummaries.Read(_loop.Ledger, today);
+        foreach (var versions in summaries.GroupBy(summary => summary.FeatureKey, summary => summary.Status))
+        {
+            var peak = Math.Max(_peaks.GetValueOrDefault(versions.Key), versions.Sum(status => status.Used));
+            peaks.Add((versions.Key, peak, versions.Sum(status => (long)status.Total)));
+        }
+
         _peaks.Clear();
         return _loop.Tenure == 0 ? [] : peaks;
     }
 
     private void Sample()
     {
+        const string RaisePeak = """
+            INSERT INTO peaks VALUES (?1, ?2, ?3, ?4)
+            ON CONFLICT DO UPDATE SET used = max(used, ?3), total = ?4 WHERE used < ?3 OR total != ?4
+            """;
         var now = _time.GetLocalNow();
-        var peaks = _loop.AskAsync(null, _ => TakePeaks(now.Day())).Result;
+        var seconds = now.ToUnixTimeSeconds();
+        var peaks = _loop.BetweenTurnsAsync(() => TakePeaks(now.Day())).Result;
         lock (_file)
         {
             try
@@ -98,8 +119,8 @@ internal sealed class History : IDisposable
                 using var transaction = _file.BeginTransaction();
                 foreach (var (feature, used, total) in peaks)
                 {
-                    _file.Run("INSERT INTO peaks VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET used = max(used, ?3), total = ?4 WHERE used < ?3 OR total != ?4", feature, now.ToUnixTimeSeconds() / Step * Step, used, total);
-                    _file.Run("DELETE FROM peaks WHERE feature = ?1 AND time < ?2", feature, now.ToUnixTimeSeconds() - (31 * Day));
+                    _file.Run(RaisePeak, feature, seconds / Step * Step, used, total);
+                    _file.Run("DELETE FROM peaks WHERE feature = ?1 AND time < ?2", feature, seconds - (31 * Day));
                 }
 
                 transaction.Commit();

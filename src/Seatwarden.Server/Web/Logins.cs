@@ -4,26 +4,36 @@ using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Http;
 using Seatwarden.Licensing;
-using Seatwarden.Server.Handlers;
+using Seatwarden.Server.Administration;
 using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Web;
 
 /// <summary>Dashboard sessions. They live in memory, and end after eight hours or with a change of password.</summary>
-internal sealed class Logins(LedgerLoop loop, AdminHandler admin, TimeProvider time)
+internal sealed class Logins(LedgerLoop loop, AdminPassword adminPassword, TimeProvider time)
 {
     private const int MaxSessions = 200;
     private static readonly TimeSpan Lifetime = TimeSpan.FromHours(8);
 
     private readonly ConcurrentDictionary<string, (string Password, long Since)> _sessions = [];
 
-    public string? WhyNoLogin(HttpContext context) =>
-        loop.Setup.Config.Password is null ? "Read-only: the server has no REMOTE_ACCESS_PASSWORD."
-        : !context.Request.IsHttps && !IPAddress.IsLoopback(WebServer.AddressOf(context)) ? "Read-only: logging in from another machine needs HTTPS (WEB_CERTIFICATE)."
-        : null;
+    public string? WhyNoLogin(HttpContext context)
+    {
+        if (loop.Setup.Config.Password is null)
+        {
+            return "Read-only: the server has no REMOTE_ACCESS_PASSWORD.";
+        }
 
-    public bool IsLoggedIn(HttpContext context) => WhyNoLogin(context) is null && context.Request.Cookies[CookieName(context)] is { } token
-        && _sessions.TryGetValue(token, out var session) && session.Password == loop.Setup.Config.Password && time.GetElapsedTime(session.Since) < Lifetime;
+        var isPrivate = context.Request.IsHttps || IPAddress.IsLoopback(WebServer.AddressOf(context));
+        return isPrivate ? null : "Read-only: logging in from another machine needs HTTPS (WEB_CERTIFICATE).";
+    }
+
+    public bool IsLoggedIn(HttpContext context) =>
+        WhyNoLogin(context) is null
+        && context.Request.Cookies[CookieName(context)] is { } token
+        && _sessions.TryGetValue(token, out var session)
+        && session.Password == loop.Setup.Config.Password
+        && time.GetElapsedTime(session.Since) < Lifetime;
 
     public async Task LogInAsync(HttpContext context, string password)
     {
@@ -35,7 +45,8 @@ internal sealed class Logins(LedgerLoop loop, AdminHandler admin, TimeProvider t
 
         var token = RandomNumberGenerator.GetHexString(64);
         _sessions[token] = (password, time.GetTimestamp());
-        context.Response.Cookies.Append(CookieName(context), token, new() { HttpOnly = true, SameSite = SameSiteMode.Strict, Secure = context.Request.IsHttps });
+        var cookie = new CookieOptions { HttpOnly = true, SameSite = SameSiteMode.Strict, Secure = context.Request.IsHttps };
+        context.Response.Cookies.Append(CookieName(context), token, cookie);
     }
 
     public void LogOut(HttpContext context)
@@ -61,7 +72,15 @@ internal sealed class Logins(LedgerLoop loop, AdminHandler admin, TimeProvider t
 
     private static byte[] Digest(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
 
-    private Task CheckAsync(HttpContext context, string password) => WhyNoLogin(context) is { } why
-        ? throw new LicensingException(ReturnCode.AdminDenied, why)
-        : admin.AuthenticateAsync(WebServer.AddressOf(context), known => CryptographicOperations.FixedTimeEquals(Digest(known), Digest(password)));
+    private Task CheckAsync(HttpContext context, string typed)
+    {
+        if (WhyNoLogin(context) is { } why)
+        {
+            throw new LicensingException(ReturnCode.AdminDenied, why);
+        }
+
+        return adminPassword.CheckAsync(
+            WebServer.AddressOf(context),
+            known => CryptographicOperations.FixedTimeEquals(Digest(known), Digest(typed)));
+    }
 }

@@ -21,7 +21,7 @@ internal sealed class Metrics : IDisposable
     private readonly MeterProvider _provider;
     private ServerStatus? _seen;
 
-    public Metrics(LedgerLoop loop, StatusBuilder status, RefusalLog denials)
+    public Metrics(LedgerLoop loop, StatusBuilder status, RefusalLog refusals)
     {
         _status = status;
         Gauge("seatwarden_seats_capacity", "Seats in total; 2147483647 for unlimited.", feature => feature.Total);
@@ -29,20 +29,28 @@ internal sealed class Metrics : IDisposable
         Gauge("seatwarden_seats_borrowed", "Seats on loan.", feature => feature.Borrowed);
         Gauge("seatwarden_seats_reserved", "Idle seats kept for reservations and named places.", feature => feature.Reserved);
         Gauge("seatwarden_queue_length", "Requests waiting in the queue.", feature => feature.Queued);
-        _meter.CreateObservableGauge("seatwarden_license_expiry_timestamp_seconds", Expiries, description: "When a license ends, in Unix time.");
+        _meter.CreateObservableGauge(
+            "seatwarden_license_expiry_timestamp_seconds",
+            Expiries,
+            description: "When a license ends, in Unix time.");
         _meter.CreateObservableGauge("seatwarden_ready", () => loop.IsReady ? 1 : 0, description: "1 while this server grants seats.");
-        _meter.CreateObservableGauge("seatwarden_hal_role", Roles, description: "1 for the role of each HAL server, as this one sees it.");
-        _meter.CreateObservableCounter(
-            "seatwarden_refusals",
-            () => denials.Read().Counts.Select(count => new Measurement<long>(count.Value, new Tag("vendor", FeatureKeys.VendorIn(count.Key.FeatureKey)), new("feature", FeatureKeys.NameIn(count.Key.FeatureKey)), new("reason", count.Key.Reason))),
-            description: "Refused requests, by reason.");
+        _meter.CreateObservableGauge(
+            "seatwarden_hal_role",
+            Roles,
+            description: "1 for the role of each HAL server, as this one sees it.");
+        _meter.CreateObservableCounter("seatwarden_refusals", () => Refusals(refusals), description: "Refused requests, by reason.");
         var commits = _meter.CreateHistogram<double>(
-            "seatwarden_commit_duration_seconds", null, "Time to make one journal commit durable.", null, new() { HistogramBucketBoundaries = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5] });
+            "seatwarden_commit_duration_seconds",
+            unit: null,
+            description: "Time to make one journal commit durable.",
+            tags: null,
+            advice: new() { HistogramBucketBoundaries = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5] });
         loop.CommitTimed += duration => commits.Record(duration.TotalSeconds);
         _provider = Sdk.CreateMeterProviderBuilder().AddMeter(_meter.Name).AddPrometheusExporter(options =>
         {
             options.ScrapeResponseCacheDurationMilliseconds = 0;
-            (options.ScopeInfoEnabled, options.TargetInfoEnabled) = (false, false);
+            options.ScopeInfoEnabled = false;
+            options.TargetInfoEnabled = false;
         }).Build();
     }
 
@@ -62,17 +70,45 @@ internal sealed class Metrics : IDisposable
         _meter.Dispose();
     }
 
-    private static Tag[] TagsOf(FeatureStatus feature) => [new("vendor", feature.Vendor), new("feature", feature.Name), new("version", feature.Version)];
+    private static Tag[] TagsOf(FeatureStatus feature) =>
+        [new("vendor", feature.Vendor), new("feature", feature.Name), new("version", feature.Version)];
 
-    private void Gauge(string name, string description, Func<FeatureStatus, long> read) =>
-        _meter.CreateObservableGauge(name, () => (_seen?.Features ?? []).Select(feature => new Measurement<long>(read(feature), TagsOf(feature))), description: description);
+    private static IEnumerable<Measurement<long>> Refusals(RefusalLog refusals) =>
+        from count in refusals.Read().Counts
+        select new Measurement<long>(
+            count.Value,
+            new Tag("vendor", FeatureKeys.VendorIn(count.Key.FeatureKey)),
+            new Tag("feature", FeatureKeys.NameIn(count.Key.FeatureKey)),
+            new Tag("reason", count.Key.Reason));
 
-    private IEnumerable<Measurement<long>> Expiries() =>
-        from feature in _seen?.Features ?? []
-        from pool in feature.Pools
-        where pool.End is not null
-        let end = new DateTimeOffset(pool.End!.Value, default, TimeSpan.Zero).ToUnixTimeSeconds() + 86400 - (long)_seen!.Time.Offset.TotalSeconds
-        select new Measurement<long>(end, (Tag[])[.. TagsOf(feature), new("license", pool.UniqueId)]);
+    private void Gauge(string name, string description, Func<FeatureStatus, long> read) => _meter.CreateObservableGauge(
+        name,
+        () => (_seen?.Features ?? []).Select(feature => new Measurement<long>(read(feature), TagsOf(feature))),
+        description: description);
+
+    private IEnumerable<Measurement<long>> Expiries()
+    {
+        if (_seen is not { } status)
+        {
+            yield break;
+        }
+
+        foreach (var feature in status.Features)
+        {
+            foreach (var pool in feature.Pools)
+            {
+                if (pool.End is { } lastDay)
+                {
+                    Tag[] tags = [.. TagsOf(feature), new("license", pool.UniqueId)];
+                    yield return new Measurement<long>(MidnightAfter(lastDay, status.Time.Offset), tags);
+                }
+            }
+        }
+
+        // In seconds, since the day after 9999-12-31 is no date.
+        static long MidnightAfter(DateOnly day, TimeSpan offset) =>
+            new DateTimeOffset(day, default, TimeSpan.Zero).ToUnixTimeSeconds() + TimeSpan.SecondsPerDay - (long)offset.TotalSeconds;
+    }
 
     private IEnumerable<Measurement<int>> Roles() =>
         from member in _seen?.Hal?.Members ?? []

@@ -11,42 +11,85 @@ namespace Seatwarden.Server.Web;
 /// <summary>Decides whether a request may reach its route, and turns failures into answers.</summary>
 internal sealed class WebGate(LedgerLoop loop, Logins logins, string hostName)
 {
+    private const string ContentPolicy =
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
     public async Task PassAsync(HttpContext context, Route? route, X509Certificate2? certificate)
     {
-        var (request, headers) = (context.Request, context.Response.Headers);
-        headers.ContentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
-        (headers.XContentTypeOptions, headers.CacheControl) = ("nosniff", "no-store");
+        var headers = context.Response.Headers;
+        headers.ContentSecurityPolicy = ContentPolicy;
+        headers.XContentTypeOptions = "nosniff";
+        headers.CacheControl = "no-store";
         try
         {
-            var (status, why) = !IsOurName(request.Host.Host, certificate) ? (421, "This server does not go by that host name. Add it to WEB_HOSTS.")
-                : !IsOwnOrigin(request) ? (403, "The request comes from another site's page.")
-                : route is null ? (404, "There is no such page.")
-                : !await MayAsync(context, route.Access) ? (401, "Log in first.")
-                : (200, "");
-            await (status == 200 ? route!.Handle(context) : WebJson.WriteAsync(context, new Notice(why), status));
+            await HandleAsync(context, route, certificate);
         }
         catch (LicensingException e)
         {
-            await WebJson.WriteAsync(context, new Notice(e.Error.Message), e.Code == ReturnCode.AdminDenied ? 403 : 409);
+            await RefuseAsync(context, e.Code == ReturnCode.AdminDenied ? 403 : 409, e.Error.Message);
         }
         catch (Exception e) when (e is JsonException or FormatException)
         {
-            await WebJson.WriteAsync(context, new Notice("The request is malformed."), 400);
+            await RefuseAsync(context, 400, "The request is malformed.");
         }
     }
 
-    // A browser names the origin of every POST, so one without is not from our page.
-    private static bool IsOwnOrigin(HttpRequest request) => request.Headers.Origin is [{ } origin]
-        ? Uri.TryCreate(origin, UriKind.Absolute, out var uri) && Words.Same(uri.Authority, request.Host.Value) && (uri.Scheme == Uri.UriSchemeHttps || !request.IsHttps)
-        : HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method);
+    private static Task RefuseAsync(HttpContext context, int status, string why) =>
+        WebJson.WriteAsync(context, new Notice(why), status);
+
+    private static bool IsOwnOrigin(HttpRequest request)
+    {
+        // A browser names the origin of every POST, so one without is not from our page.
+        if (request.Headers.Origin is not [{ } origin])
+        {
+            return HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method);
+        }
+
+        return Uri.TryCreate(origin, UriKind.Absolute, out var uri)
+            && Words.Same(uri.Authority, request.Host.Value)
+            && (uri.Scheme == Uri.UriSchemeHttps || !request.IsHttps);
+    }
+
+    private async Task HandleAsync(HttpContext context, Route? route, X509Certificate2? certificate)
+    {
+        if (!IsOurName(context.Request.Host.Host, certificate))
+        {
+            await RefuseAsync(context, 421, "This server does not go by that host name. Add it to WEB_HOSTS.");
+        }
+        else if (!IsOwnOrigin(context.Request))
+        {
+            await RefuseAsync(context, 403, "The request comes from another site's page.");
+        }
+        else if (route is null)
+        {
+            await RefuseAsync(context, 404, "There is no such page.");
+        }
+        else if (!await HasAccessAsync(context, route.Access))
+        {
+            await RefuseAsync(context, 401, "Log in first.");
+        }
+        else
+        {
+            await route.Handle(context);
+        }
+    }
 
     // A name that we do not know could be one that another site has pointed at this address.
-    private bool IsOurName(string host, X509Certificate2? certificate) => IPAddress.TryParse(host, out _)
-        || loop.Setup.Config.WebHosts.Concat(["localhost", hostName]).Concat(loop.Setup.Config.HalServers.Select(server => server?.Host)).Any(name => Words.Same(name, host))
-        || (Uri.CheckHostName(host) == UriHostNameType.Dns && certificate?.MatchesHostname(host) == true);
+    private bool IsOurName(string host, X509Certificate2? certificate)
+    {
+        var config = loop.Setup.Config;
+        string?[] known = [.. config.WebHosts, "localhost", hostName, .. config.HalServers.Select(server => server?.Host)];
+        return IPAddress.TryParse(host, out _)
+            || known.Any(name => Words.Same(name, host))
+            || (Uri.CheckHostName(host) == UriHostNameType.Dns && certificate?.MatchesHostname(host) == true);
+    }
 
-    private async Task<bool> MayAsync(HttpContext context, Access access) => access == Access.Anyone
-        || (access == Access.Viewer && !loop.Setup.Config.WebNeedsLogin)
-        || logins.IsLoggedIn(context)
-        || (access == Access.Viewer && await logins.HasPasswordHeaderAsync(context));
+    private async Task<bool> HasAccessAsync(HttpContext context, Access access) => access switch
+    {
+        Access.Anyone => true,
+        Access.Viewer when !loop.Setup.Config.WebNeedsLogin => true,
+        Access.Viewer => logins.IsLoggedIn(context) || await logins.HasPasswordHeaderAsync(context),
+        _ => logins.IsLoggedIn(context),
+    };
 }

@@ -17,7 +17,10 @@ internal sealed record ClientRow(string Feature, string Vendor, string Kind, int
 
 internal sealed record ClientPage(int Page, int Pages, int Total, ClientRow[] Rows);
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(Notice))]
 [JsonSerializable(typeof(LoginRequest))]
 [JsonSerializable(typeof(RemovalRequest))]
@@ -33,5 +36,6 @@ internal sealed partial class WebJson : JsonSerializerContext
         return context.Response.WriteAsJsonAsync(answer, typeof(T), Default);
     }
 
-    public static async Task<T> ReadAsync<T>(HttpContext context) => (T)(await JsonSerializer.DeserializeAsync(context.Request.Body, typeof(T), Default) ?? throw new JsonException());
+    public static async Task<T> ReadAsync<T>(HttpContext context) =>
+        (T)(await JsonSerializer.DeserializeAsync(context.Request.Body, typeof(T), Default) ?? throw new JsonException());
 }

@@ -6,8 +6,8 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Seatwarden.Hosting;
 using Seatwarden.Licensing;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Web;
 
@@ -16,31 +16,27 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
 {
     public string Url => application.Urls.First();
 
-    public static async Task<WebServer> StartAsync(ServerConfig config, WebGate gate, Dashboard dashboard, Metrics metrics)
+    public static async Task<WebServer> StartAsync(
+        IPEndPoint address,
+        SslStreamCertificateContext? certificate,
+        WebGate gate,
+        Dashboard dashboard,
+        Metrics metrics)
     {
-        var certificates = config.LoadWebCertificate();
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddSingleton<IHostLifetime, BorrowedLifetime>();
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
         {
-            (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) = (false, 8192, 100);
-            (kestrel.Limits.RequestHeadersTimeout, kestrel.Limits.KeepAliveTimeout) = (TimeSpan.FromSeconds(10), TimeSpan.FromSeconds(30));
-            kestrel.Listen(config.WebListen!, listen =>
-            {
-                if (certificates is not null)
-                {
-                    var tls = new SslServerAuthenticationOptions { ServerCertificateContext = certificates };
-                    listen.UseHttps((_, _, _, _) => new(tls), null!);
-                }
-            });
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = 8192;
+            kestrel.Limits.MaxConcurrentConnections = 100;
+            kestrel.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(10);
+            kestrel.Limits.KeepAliveTimeout = TimeSpan.FromSeconds(30);
+            kestrel.Listen(address, listen => listen.UseHttpsIfGiven(certificate));
         });
         var application = builder.Build();
         var routes = dashboard.Routes(metrics.Handler(application));
-        application.Run(async context =>
-        {
-            var route = Array.Find(routes, known => known.Path == context.Request.Path.Value && known.Method == (HttpMethods.IsHead(context.Request.Method) ? "GET" : context.Request.Method));
-            await gate.PassAsync(context, route, certificates?.TargetCertificate);
-        });
+        application.Run(context => gate.PassAsync(context, RouteOf(context.Request, routes), certificate?.TargetCertificate));
         try
         {
             await application.StartAsync();
@@ -49,16 +45,28 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
         catch (Exception e) when (e is IOException or SocketException)
         {
             await application.DisposeAsync();
-            throw new LicensingException(ReturnCode.NoNetwork, $"Cannot listen on WEB_LISTEN = {config.WebListen}: {e.GetBaseException().Message}.");
+            throw new LicensingException(
+                ReturnCode.NoNetwork,
+                $"Cannot listen on WEB_LISTEN = {address}: {e.GetBaseException().Message}.");
         }
     }
 
-    public static IPAddress AddressOf(HttpContext context) => context.Connection.RemoteIpAddress is { IsIPv4MappedToIPv6: true } mapped ? mapped.MapToIPv4() : context.Connection.RemoteIpAddress!;
+    public static IPAddress AddressOf(HttpContext context)
+    {
+        var address = context.Connection.RemoteIpAddress ?? IPAddress.None;
+        return address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
+    }
 
     public async ValueTask DisposeAsync()
     {
         await application.StopAsync(TimeSpan.FromSeconds(1));
         await application.DisposeAsync();
+    }
+
+    private static Route? RouteOf(HttpRequest request, Route[] routes)
+    {
+        var method = HttpMethods.IsHead(request.Method) ? "GET" : request.Method;
+        return Array.Find(routes, route => route.Path == request.Path.Value && route.Method == method);
     }
 
     /// <summary>Signals are the license server's business, not the web host's.</summary>

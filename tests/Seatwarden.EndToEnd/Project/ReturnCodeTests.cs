@@ -106,7 +106,7 @@ public class ReturnCodeTests
         using var file = new JournalFile(site.Files.Root, syncEveryCommit: false);
         using var loop = new LedgerLoop(new SqliteJournal(file, log), setup, log, site.Time);
         loop.Start();
-        return (await loop.AskAsync(_ => throw new InvalidOperationException("A bug."), failure => failure)).Code;
+        return (await loop.TryDecideAsync(_ => throw new InvalidOperationException("A bug."))).Code;
     }
 
     private static async Task<ReturnCode> NotALicenseServer(TestSite site)

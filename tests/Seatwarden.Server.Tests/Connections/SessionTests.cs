@@ -87,12 +87,11 @@ public sealed class SessionTests : IDisposable
 
     private static Message.Hello Hello(int attempt) => new(Token, attempt, "ada", "ws1", "", [], []);
 
-    private Connection Attach(int attempt)
+    private GreetedConnection Attach(int attempt)
     {
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
         socket.Connect(_listener.LocalEndpoint);
-        var link = new Connection(socket);
-        return _table.Attach(link, Hello(attempt), 120) ? link : null;
+        return _table.Attach(new Connection(socket), credential: null, who: null, Hello(attempt), 120);
     }
 
     private double SecondsUntilEnd() => 0.2 * Enumerable.Range(1, 10_000).First(_ =>

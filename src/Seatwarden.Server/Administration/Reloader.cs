@@ -1,10 +1,11 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 
-namespace Seatwarden.Server.Lifecycle;
+namespace Seatwarden.Server.Administration;
 
 /// <summary>Rereads the files of a running server. Either all of the new ones take effect, or none.</summary>
 internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLocks locks, ServerLog log)

@@ -1,0 +1,36 @@
+using System.Net;
+using Seatwarden.Hosting;
+using Seatwarden.Licensing;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Administration;
+
+/// <summary>Checks REMOTE_ACCESS_PASSWORD for the license port and the dashboard alike, and slows guessing.</summary>
+internal sealed class AdminPassword(LedgerLoop loop, ServerLog log, TimeProvider time)
+{
+    private readonly GuessThrottle _throttle = new(time, freeGuesses: 1);
+
+    /// <param name="from">The caller.</param>
+    /// <param name="callerKnows">Gets the password, and says whether the caller has shown that it knows it.</param>
+    /// <exception cref="LicensingException">There is no password, or the caller does not know it.</exception>
+    public async Task CheckAsync(IPAddress from, Func<string, bool> callerKnows)
+    {
+        var password = loop.Setup.Config.Password
+            ?? throw Denied("Remote administration is off, as the server has no REMOTE_ACCESS_PASSWORD.");
+        if (!await _throttle.WaitAsync(from, CancellationToken.None))
+        {
+            throw Denied("Too many wrong passwords have come from your address. Wait a few seconds.");
+        }
+
+        if (!callerKnows(password))
+        {
+            log.Warn($"Wrong administration password from {from}.");
+            throw Denied("The password is wrong.");
+        }
+
+        _throttle.Refund(from);
+    }
+
+    private static LicensingException Denied(string message) => new(ReturnCode.AdminDenied, message);
+}

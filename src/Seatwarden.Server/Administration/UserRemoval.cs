@@ -1,0 +1,86 @@
+using System.Net;
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Administration;
+
+/// <summary>-removeuser: ends a user's seats and waits on one host, as far as MIN_USER_REMOVE_TIME allows.</summary>
+internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, ServerLog log)
+{
+    /// <returns>What was done.</returns>
+    /// <exception cref="LicensingException">Nothing was removed, and why.</exception>
+    public async Task<string> RemoveAsync(string user, string host, IPAddress from)
+    {
+        var committed = new TaskCompletionSource<(List<Verdict>?, LicenseError?)>(TaskCreationOptions.RunContinuationsAsynchronously);
+        loop.Submit(new Job<List<Verdict>>(
+            turn => Remove(turn, user, host),
+            (verdicts, failure) => committed.SetResult((verdicts, failure))));
+        var (found, failure) = await committed.Task;
+        if (failure is not null)
+        {
+            throw new LicensingException(WithReferral(failure));
+        }
+
+        if (found is not [var first, ..])
+        {
+            throw new LicensingException(
+                ReturnCode.InvalidParameter,
+                $"{UserText.Quote(user)} on {UserText.Quote(host)} neither holds nor waits for a seat. Borrows cannot be removed.");
+        }
+
+        var kept = found.Count(verdict => verdict.SecondsToWait > 0);
+        var why = WhyKept(found.Max(verdict => verdict.SecondsToWait));
+        if (kept == found.Count)
+        {
+            throw new LicensingException(ReturnCode.AdminDenied, $"Nobody was removed: {why}");
+        }
+
+        log.Write(LogTopic.RemoveUser, $"{first.Entry.Who} asked by {from}");
+        var done = $"Removed {found.Count - kept} checkout(s) of {UserText.OneLine($"{user}@{host}")}.";
+        return kept > 0 ? $"{done} {kept} stay: {why}" : done;
+    }
+
+    private static string WhyKept(double secondsToWait) => double.IsInfinity(secondsToWait)
+        ? "MIN_USER_REMOVE_TIME is -1, so users cannot be removed."
+        : $"MIN_USER_REMOVE_TIME has not passed since they connected; try again in {Math.Ceiling(secondsToWait)} s.";
+
+    // The status prints a name as one word, and an administrator may copy it from there.
+    private static bool IsNamed(string name, string asked) => Words.Same(name, asked) || Words.Same(UserText.AsWord(name), asked);
+
+    private List<Verdict> Remove(Turn turn, string user, string host)
+    {
+        // Waiters go first, or they would be handed the seats that are being taken away.
+        var verdicts = turn.Ledger.State.Entries
+            .Where(entry => entry.NeedsSession && IsNamed(entry.Who.User, user) && IsNamed(entry.Who.Host, host))
+            .OrderBy(entry => entry.Kind == EntryKind.Seat)
+            .Select(entry => new Verdict(entry, SecondsUntilRemovable(entry, turn.Now)))
+            .ToList();
+        foreach (var verdict in verdicts.Where(verdict => verdict.SecondsToWait <= 0))
+        {
+            turn.Decide(new Request.Remove(verdict.Entry.Id));
+        }
+
+        return verdicts;
+    }
+
+    private double SecondsUntilRemovable(Entry entry, DateTimeOffset now) =>
+        loop.Setup.MinRemoveSeconds(FeatureKeys.VendorIn(entry.Wanted.FeatureKey)) switch
+        {
+            < 0 => double.PositiveInfinity,
+            0 => 0,
+            var minimum => minimum - (now - entry.Who.LoginTime).TotalSeconds,
+        };
+
+    private LicenseError WithReferral(LicenseError failure) =>
+        failure.Code == ReturnCode.ServerNotInUse && journal.Hal?.ServingServer is { } serving
+            ? failure with { Message = $"Ask HAL server {serving}, which is the one that serves." }
+            : failure;
+
+    /// <summary>An entry of that user's, which was removed unless there is time to wait.</summary>
+    private sealed record Verdict(Entry Entry, double SecondsToWait);
+}

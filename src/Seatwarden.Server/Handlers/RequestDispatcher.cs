@@ -1,0 +1,132 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Framing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Connections;
+using Seatwarden.Server.Sessions;
+
+namespace Seatwarden.Server.Handlers;
+
+/// <summary>The handlers, which all connections share.</summary>
+internal sealed record RequestHandlers(SessionHandler Sessions, SeatHandler Seats, StatusHandler Status, AdminHandler Admin);
+
+/// <summary>Reads one client connection's requests, and hands each to the handler that answers it.</summary>
+internal sealed class RequestDispatcher(
+    Connection connection,
+    ServerCredential credential,
+    ConnectionTable connections,
+    RequestHandlers handlers)
+{
+    private bool _hasSaidHello;
+    private byte[]? _adminNonce;
+
+    // Null before the Hello, and after one that got no session.
+    private GreetedConnection? _client;
+
+    /// <summary>Ends with the connection.</summary>
+    public async Task RunAsync()
+    {
+        try
+        {
+            while (await Frames.ReadAsync(connection.Stream, Frames.MaxToServer, CancellationToken.None) is { } body)
+            {
+                await connection.AdmitAsync();
+                await DispatchAsync(MessageCodec.Decode(body));
+            }
+        }
+        finally
+        {
+            connection.Close();
+            if (_client is not null)
+            {
+                handlers.Sessions.OnClosed(_client);
+            }
+        }
+    }
+
+    private static bool NeedsSession(Message request) => request
+        is Message.Ping
+        or Message.Describe
+        or Message.Checkout
+        or Message.Checkin
+        or Message.Borrow
+        or Message.Return
+        or Message.Goodbye;
+
+    private static Message.Refused NotImplemented(byte tag) => new(new(
+        ReturnCode.NotImplemented,
+        $"This server (version {Product.Version}) does not know message {tag}. Ask the administrator to upgrade it."));
+
+    private async ValueTask DispatchAsync(Message request)
+    {
+        switch (request)
+        {
+            case var _ when NeedsSession(request) && _client is { } client:
+                await DispatchInSessionAsync(client, request);
+                break;
+            case Message.Hello hello when !_hasSaidHello:
+                await GreetAsync(hello);
+                break;
+            case Message.GetStatus status:
+                await handlers.Status.SendAsync(connection, status);
+                break;
+            case Message.GetChallenge challenge:
+                _adminNonce = handlers.Admin.Challenge(connection, challenge);
+                break;
+            case Message.Administer administer:
+                await handlers.Admin.AdministerAsync(connection, credential, administer, _adminNonce);
+                _adminNonce = null;
+                break;
+            case Message.Unknown unknown:
+                connection.Reply(request, NotImplemented(unknown.Tag));
+                break;
+            default:
+                throw new InvalidDataException("A message came out of turn.");
+        }
+    }
+
+    private async Task GreetAsync(Message.Hello hello)
+    {
+        _hasSaidHello = true;
+        var attachment = await handlers.Sessions.AttachAsync(connection, credential, hello);
+        _client = attachment?.Client;
+        await handlers.Sessions.AnswerHelloAsync(connection, hello, attachment);
+        if (_client is not null)
+        {
+            connections.Recognise(connection);
+        }
+    }
+
+    private async ValueTask DispatchInSessionAsync(GreetedConnection client, Message request)
+    {
+        if (handlers.Sessions.Renew(client, request) is not { } renewal)
+        {
+            return;
+        }
+
+        switch (request)
+        {
+            case Message.Ping ping:
+                await handlers.Sessions.PingAsync(client, ping, renewal);
+                break;
+            case Message.Describe describe:
+                handlers.Seats.Describe(client, describe);
+                break;
+            case Message.Checkout checkout:
+                handlers.Seats.Checkout(client, checkout);
+                break;
+            case Message.Checkin checkin:
+                handlers.Seats.Checkin(client, checkin);
+                break;
+            case Message.Borrow borrow:
+                handlers.Seats.Borrow(client, borrow);
+                break;
+            case Message.Return returned:
+                handlers.Seats.Return(client, returned);
+                break;
+            case Message.Goodbye goodbye:
+                handlers.Sessions.Goodbye(client, goodbye);
+                break;
+        }
+    }
+}

@@ -1,0 +1,27 @@
+using Seatwarden.Ledger.Decisions;
+
+namespace Seatwarden.Server.Loop;
+
+/// <summary>Check-ins that could not be committed. They are tried again, so that a full disk leaks no seat.</summary>
+/// <param name="loop">Whose thread alone calls this.</param>
+internal sealed class OwedCheckins(LedgerLoop loop)
+{
+    private readonly List<Request.Checkin> _owed = [];
+
+    /// <summary>One that the ledger has carried out is ignored.</summary>
+    public void Add(Request.Checkin checkin)
+    {
+        if (IsOutstanding(checkin) && !_owed.Contains(checkin))
+        {
+            _owed.Add(checkin);
+        }
+    }
+
+    public void Retry(Turn turn) => _owed.ForEach(checkin => turn.Decide(checkin));
+
+    public void ForgetCommitted() => _owed.RemoveAll(checkin => !IsOutstanding(checkin));
+
+    public void Clear() => _owed.Clear();
+
+    private bool IsOutstanding(Request.Checkin checkin) => loop.Ledger.State.Find(checkin.Id)?.Count > checkin.Remaining;
+}

@@ -1,0 +1,29 @@
+using Seatwarden.Ledger;
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Server.Loop;
+
+/// <summary>One round of the loop: the decisions that stand or fall with one commit.</summary>
+internal sealed class Turn(SeatLedger ledger, DateTimeOffset now)
+{
+    private Action? _undo;
+
+    public SeatLedger Ledger => ledger;
+
+    public DateTimeOffset Now => now;
+
+    /// <summary>Records for the usage database, beyond those that the ledger's changes give.</summary>
+    public List<UsageRecord> Usage { get; } = [];
+
+    public Outcome Decide(Request request) => ledger.Decide(request, now);
+
+    /// <summary>For what a job changes outside the ledger.</summary>
+    public void OnRollback(Action undo) => _undo += undo;
+
+    public void Rollback()
+    {
+        ledger.Rollback();
+        _undo?.Invoke();
+    }
+}

@@ -1,0 +1,163 @@
+using System.Net;
+using Seatwarden.Server.Administration;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Connections;
+using Seatwarden.Server.Discovery;
+using Seatwarden.Server.Hal;
+using Seatwarden.Server.Handlers;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Lifecycle;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Replies;
+using Seatwarden.Server.Sessions;
+using Seatwarden.Server.Status;
+using Seatwarden.Server.Timers;
+using Seatwarden.Server.UsageRecording;
+using Seatwarden.Server.Web;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Server;
+
+/// <summary>Puts a server's parts together and starts them. They are stopped in the reverse order.</summary>
+internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog log, Teardown teardown)
+{
+    private readonly TaskCompletionSource _stop = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly ServerConfig _config = setup.Config;
+    private readonly TimeProvider _time = options.Time;
+
+    public async Task<LicenseServer> BuildAsync()
+    {
+        StartupLog.Banner(log, options, setup);
+        var listener = teardown.Own(new Listener(_config.BindAddress, _config.Port, _time));
+        var locks = teardown.Own(new LicenseLocks());
+        locks.HoldOnly(setup.Catalog.Licenses);
+
+        var storage = await OpenStorageAsync(listener.Port);
+        var seats = BuildSeatParts(storage.Journal);
+        var reloader = new Reloader(options, seats.Loop, locks, log);
+        reloader.Reloaded += storage.Usage.Adopt;
+        if (storage.Journal is HalJournal hal)
+        {
+            reloader.Reloaded += hal.Member.Adopt;
+            hal.TenureChanged += seats.Housekeeping.SweepNow;
+        }
+
+        var admin = new AdminParts(
+            new StatusBuilder(seats.Loop, storage.Journal, seats.Refusals, options, listener.Port),
+            new AdminPassword(seats.Loop, log, _time),
+            new AdminCommands(reloader, new UserRemoval(seats.Loop, storage.Journal, log), log));
+
+        seats.Loop.Start();
+        // The first turn records the start, so it is on disk before the server calls itself ready.
+        await seats.Loop.TryDecideAsync(_ => { });
+        seats.Housekeeping.Start();
+        storage.Usage.Start(_time);
+        if (_config.WebListen is { } webAddress)
+        {
+            await StartWebAsync(webAddress, storage.Directory, seats, admin);
+        }
+
+        StartListening(listener, storage.Journal, seats, admin);
+        StartDiscovery(listener.Port, seats.Loop);
+        StartupLog.Features(log, setup);
+        log.Info("Ready to serve...");
+        (storage.Journal as HalJournal)?.Begin();
+        return new LicenseServer(listener.Port, reloader, _stop, teardown);
+    }
+
+    private async Task<StorageParts> OpenStorageAsync(int port)
+    {
+        var directory = teardown.Own(new StateDirectory(_config.StateDirectory, port)).Location;
+        log.Info($"License server using TCP port {port}.");
+        log.Info($"State directory: {directory}");
+
+        var file = _config.IsHal ? HalJournal.OpenUsageBacklog(directory) : new JournalFile(directory, syncEveryCommit: true);
+        teardown.Own(file);
+        var usage = teardown.Own(new UsageFollower(file, directory, setup, log));
+        IJournal journal = _config.IsHal ? await JoinHalAsync() : new SqliteJournal(file, log);
+        teardown.Add(journal.DisposeAsync);
+        return new(directory, journal, usage);
+
+        async Task<HalJournal> JoinHalAsync()
+        {
+            var self = HalIdentity.Find(_config, port, options.Machine.Host);
+            return new HalJournal(await HalMember.StartAsync(setup, self, directory, file, log, _time), log);
+        }
+    }
+
+    private SeatParts BuildSeatParts(IJournal journal)
+    {
+        var loop = teardown.Own(new LedgerLoop(journal, setup, log, _time));
+        var sessions = new SessionTable(_time);
+        var owed = new OwedCheckins(loop);
+        var refusals = new RefusalLog(loop, log, _time);
+        var positions = new QueuePositions(loop, sessions, _time);
+        var notifier = new ClientNotifier(loop, sessions, positions, refusals);
+        var housekeeping = teardown.Own(new Housekeeping(loop, sessions, owed, positions, _time));
+        loop.Committed += changes =>
+        {
+            foreach (var change in changes)
+            {
+                ChangeLog.Write(log, change);
+                notifier.Notify(change);
+            }
+        };
+        loop.TenureChanged += housekeeping.OnTenureChanged;
+        loop.TenureChanged += snapshot => StartupLog.Recovered(log, snapshot);
+        return new(loop, sessions, owed, refusals, positions, housekeeping);
+    }
+
+    private async Task StartWebAsync(IPEndPoint address, string stateDirectory, SeatParts seats, AdminParts admin)
+    {
+        var logins = new Logins(seats.Loop, admin.Password, _time);
+        var history = teardown.Own(new History(stateDirectory, seats.Loop, _time));
+        var metrics = teardown.Own(new Metrics(seats.Loop, admin.Status, seats.Refusals));
+        var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Commands, logins, history);
+        var gate = new WebGate(seats.Loop, logins, options.Machine.Host);
+        var web = await WebServer.StartAsync(address, _config.LoadWebCertificate(), gate, dashboard, metrics);
+        teardown.Add(web.DisposeAsync);
+        log.Info($"Dashboard: {web.Url}/");
+    }
+
+    private void StartListening(Listener listener, IJournal journal, SeatParts seats, AdminParts admin)
+    {
+        var refusals = new RefusalReplies(seats.Loop, journal, seats.Refusals);
+        var handlers = new RequestHandlers(
+            new SessionHandler(seats.Loop, journal, seats.Sessions, seats.Owed, refusals, _time),
+            new SeatHandler(seats.Loop, journal, seats.Sessions, seats.Owed, seats.Positions, refusals),
+            new StatusHandler(admin.Status, log),
+            new AdminHandler(admin.Password, admin.Commands, stopServer: () => _stop.TrySetResult()));
+        var peers = journal is HalJournal hal ? new PeerHandler(hal.Member) : null;
+        listener.Start(new ConnectionHandler(listener.Connections, seats.Loop, handlers, peers).ServeAsync);
+        teardown.Add(async () =>
+        {
+            listener.StopAccepting();
+            seats.Sessions.Stop();
+            await seats.Loop.TryDecideAsync(turn => turn.Usage.Add(new(UsageAction.Shutdown)));
+            log.Info("Stopped. Seats, borrows and the queue are kept for the next start.");
+        });
+    }
+
+    private void StartDiscovery(int port, LedgerLoop loop)
+    {
+        if (DiscoveryResponder.TryStart(_config.BindAddress, port, Serves, log) is { } discovery)
+        {
+            teardown.Own(discovery);
+        }
+
+        bool Serves(string vendor) => loop.Setup.CredentialOf(vendor) is not null;
+    }
+
+    private sealed record StorageParts(string Directory, IJournal Journal, UsageFollower Usage);
+
+    private sealed record SeatParts(
+        LedgerLoop Loop,
+        SessionTable Sessions,
+        OwedCheckins Owed,
+        RefusalLog Refusals,
+        QueuePositions Positions,
+        Housekeeping Housekeeping);
+
+    private sealed record AdminParts(StatusBuilder Status, AdminPassword Password, AdminCommands Commands);
+}

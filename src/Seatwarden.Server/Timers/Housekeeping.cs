@@ -1,0 +1,90 @@
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Replies;
+using Seatwarden.Server.Sessions;
+using Seatwarden.Server.UsageRecording;
+
+namespace Seatwarden.Server.Timers;
+
+/// <summary>What happens because time passes: silent clients go, holds and borrows end, and failed check-ins are tried again.</summary>
+internal sealed class Housekeeping(
+    LedgerLoop loop,
+    SessionTable sessions,
+    OwedCheckins owed,
+    QueuePositions positions,
+    TimeProvider time) : IDisposable
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(200);
+
+    private ITimer? _timer;
+    private bool _isTicking;
+    private DateTime _levelsRecordedOn = time.GetUtcNow().UtcDateTime.Date;
+
+    public void Start() => _timer = time.CreateTimer(_ => Tick(), null, TimeSpan.Zero, Interval);
+
+    /// <summary>Runs a turn without waiting for the timer.</summary>
+    public void SweepNow() => loop.Submit(new Job(Sweep, FinishSweep));
+
+    /// <summary>Holders from the journal get the longest lease that any of them may count on.</summary>
+    public void OnTenureChanged(Snapshot? snapshot)
+    {
+        var leaseSeconds = Math.Max(snapshot?.TimeoutSeconds ?? 0, loop.Setup.Config.ClientTimeoutSeconds);
+        sessions.Reset(snapshot?.State.Sessions ?? [], leaseSeconds);
+        owed.Clear();
+        positions.Clear();
+    }
+
+    public void Dispose() => _timer?.Dispose();
+
+    private void Tick()
+    {
+        // One at a time, so that sweeps do not pile up behind a slow commit.
+        if (Interlocked.Exchange(ref _isTicking, true))
+        {
+            return;
+        }
+
+        loop.Submit(new Job(Sweep, failure =>
+        {
+            FinishSweep(failure);
+            positions.TellThoseWhoMoved();
+            Volatile.Write(ref _isTicking, false);
+        }));
+    }
+
+    private void Sweep(Turn turn)
+    {
+        RecordLevelsOnNewDay(turn);
+        owed.Retry(turn);
+        var due = sessions.TakeDue();
+        turn.OnRollback(() => due.ForEach(sessions.PutBack));
+        foreach (var session in due)
+        {
+            turn.Decide(new Request.Release(session.Id, session.EndsBy));
+        }
+
+        turn.Decide(new Request.Tick());
+    }
+
+    private void FinishSweep(LicenseError? failure)
+    {
+        if (failure is null)
+        {
+            owed.ForgetCommitted();
+        }
+    }
+
+    // Only at the start of a turn, or the levels would stand before the rows of changes that they include.
+    private void RecordLevelsOnNewDay(Turn turn)
+    {
+        var today = turn.Now.UtcDateTime.Date;
+        if (today != _levelsRecordedOn && turn.Ledger.Uncommitted.Count == 0)
+        {
+            turn.Usage.AddRange(UsageRecords.Levels(turn.Ledger, turn.Now.Day()));
+            _levelsRecordedOn = today;
+        }
+    }
+}
