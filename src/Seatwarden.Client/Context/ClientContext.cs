@@ -9,12 +9,14 @@ namespace Seatwarden.Client.Context;
 /// <summary>What all of one client's sources have in common.</summary>
 internal sealed class ClientContext
 {
-    public ClientContext(LicenseClientOptions options, OpenSeats roster)
+    public ClientContext(LicenseClientOptions options, OpenSeats openSeats)
     {
-        (Options, Seats) = (options, roster);
+        Options = options;
+        Seats = openSeats;
         Settings = new EnvironmentSettings(options);
         Validator = new LicenseValidator(options);
-        Store = new ClientStore(options.StoreDirectory ?? ClientStore.DefaultDirectory(options.Variables), options.Vendor.Name, options.Machine);
+        var storeDirectory = options.StoreDirectory ?? ClientStore.DefaultDirectory(options.Variables);
+        Store = new ClientStore(storeDirectory, options.Vendor.Name, options.Machine);
         Clock = new ClockCheck(Store, options.Time);
     }
 

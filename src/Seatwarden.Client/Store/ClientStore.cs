@@ -21,9 +21,13 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
 
     public byte[] Binding => _binding.Value;
 
-    public static string DefaultDirectory(Func<string, string?> variables) => Path.Combine(
-        variables("XDG_DATA_HOME") is ['/', ..] chosen ? chosen : Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
-        "seatwarden");
+    public static string DefaultDirectory(Func<string, string?> variables)
+    {
+        var userData = variables("XDG_DATA_HOME") is ['/', ..] chosen
+            ? chosen
+            : Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+        return Path.Combine(userData, "seatwarden");
+    }
 
     /// <exception cref="LicensingException">It is unreadable, edited, somebody else's or too new.</exception>
     public StoreContent Read() => File.Exists(Location) ? Parse(ReadText()) : new();
@@ -48,10 +52,12 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
             return change(Read());
         }
 
-        using var alone = Lock(Location + ".lock", exclusive: true, TimeSpan.FromSeconds(30)) ?? throw new LicensingException(ReturnCode.FileSaveError, $"{Location} stays locked by another process.");
+        using var alone = Lock(Location + ".lock", exclusive: true, TimeSpan.FromSeconds(30))
+            ?? throw new LicensingException(ReturnCode.FileSaveError, $"{Location} stays locked by another process.");
         var content = Read();
         var result = change(content);
-        AtomicFile.Write(Location, Seal(JsonSerializer.Serialize(content, StoreJson.Default.StoreContent)), overwrite: true, secret: true);
+        var json = JsonSerializer.Serialize(content, StoreJson.Default.StoreContent);
+        AtomicFile.Write(Location, Seal(json), overwrite: true, secret: true);
         return result;
     }
 
@@ -73,51 +79,79 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
     }
 
     /// <summary>Shared by all who use a borrow, exclusive for whoever borrows or returns it. Null if it cannot be had.</summary>
-    public IDisposable? LockBorrow(string feature, bool exclusive) => Lock($"{Location}.{feature.ToLowerInvariant()}.lock", exclusive, TimeSpan.FromMilliseconds(exclusive ? 200 : 2000));
+    public IDisposable? LockBorrow(string feature, bool exclusive)
+    {
+        var patience = TimeSpan.FromMilliseconds(exclusive ? 200 : 2000);
+        return Lock($"{Location}.{feature.ToLowerInvariant()}.lock", exclusive, patience);
+    }
 
-    public string Seal(string json) =>
-        $"{Header}{Format}\n{Convert.ToHexString(HMACSHA256.HashData(Binding, Encoding.UTF8.GetBytes($"{vendor.ToUpperInvariant()}\n{json}")))}\n{json}";
+    public string Seal(string json)
+    {
+        var seal = HMACSHA256.HashData(Binding, Encoding.UTF8.GetBytes($"{vendor.ToUpperInvariant()}\n{json}"));
+        return $"{Header}{Format}\n{Convert.ToHexString(seal)}\n{json}";
+    }
 
     public StoreContent Parse(string text)
     {
         var lines = text.Split('\n', 3);
-        if (lines[0].StartsWith(Header, StringComparison.Ordinal) && Numbers.TryParse(lines[0].AsSpan(Header.Length), 0, int.MaxValue, out var format))
+        if (lines[0].StartsWith(Header, StringComparison.Ordinal)
+            && Numbers.TryParse(lines[0].AsSpan(Header.Length), 0, int.MaxValue, out var format))
         {
             StoredFormat.RefuseNewer(Location, format, Format);
         }
 
+        if (lines is [_, _, var json] && Seal(json) == text && Deserialize(json) is { } content && content.IsSound())
+        {
+            return content;
+        }
+
+        throw new LicensingException(
+            ReturnCode.FileReadError,
+            $"{Location} was edited, damaged or made on another machine or by another user, so nothing in it counts. "
+            + "Move it away to borrow again.");
+    }
+
+    private static StoreContent? Deserialize(string json)
+    {
         try
         {
-            var content = lines.Length == 3 && Seal(lines[2]) == text ? JsonSerializer.Deserialize(lines[2], StoreJson.Default.StoreContent) : null;
-            return content?.IsSound() == true ? content : throw new JsonException();
+            return JsonSerializer.Deserialize(json, StoreJson.Default.StoreContent);
         }
         catch (JsonException)
         {
-            throw new LicensingException(ReturnCode.FileReadError, $"{Location} was edited, damaged or made on another machine or by another user, so nothing in it counts. Move it away to borrow again.");
+            return null;
         }
     }
 
     private FileStream? Lock(string path, bool exclusive, TimeSpan patience)
     {
-        for (var deadline = Environment.TickCount64 + patience.TotalMilliseconds; ; Thread.Sleep(Random.Shared.Next(2, 15)))
+        var deadline = Environment.TickCount64 + patience.TotalMilliseconds;
+        var held = TryLock(path, exclusive);
+        while (held is null && Environment.TickCount64 <= deadline)
         {
-            try
-            {
-                AtomicFile.CreatePrivateDirectory(directory);
-                // Opened for reading, so that a borrow can be used from a read-only store.
-                return new FileStream(path, File.Exists(path) ? FileMode.Open : FileMode.OpenOrCreate, FileAccess.Read, exclusive ? FileShare.None : FileShare.Read);
-            }
-            catch (IOException) when (File.Exists(path))
-            {
-                if (Environment.TickCount64 > deadline)
-                {
-                    return null;
-                }
-            }
-            catch (Exception e) when (TextFile.IsFileError(e))
-            {
-                throw new LicensingException(ReturnCode.FileSaveError, $"Cannot write to the client store in {directory}: {e.Message}");
-            }
+            Thread.Sleep(Random.Shared.Next(2, 15));
+            held = TryLock(path, exclusive);
+        }
+
+        return held;
+    }
+
+    private FileStream? TryLock(string path, bool exclusive)
+    {
+        try
+        {
+            AtomicFile.CreatePrivateDirectory(directory);
+            // Opened for reading, so that a borrow can be used from a read-only store.
+            var mode = File.Exists(path) ? FileMode.Open : FileMode.OpenOrCreate;
+            return new FileStream(path, mode, FileAccess.Read, exclusive ? FileShare.None : FileShare.Read);
+        }
+        catch (IOException) when (File.Exists(path))
+        {
+            return null;
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            throw new LicensingException(ReturnCode.FileSaveError, $"Cannot write to the client store in {directory}: {e.Message}");
         }
     }
 

@@ -13,11 +13,15 @@ internal sealed class ClockCheck(ClientStore store, TimeProvider time)
     /// <summary>A damaged or read-only store passes: it must not block a valid license.</summary>
     public LicenseError? Check(bool dryRun, DateTimeOffset alsoSeen = default)
     {
-        var (now, seen) = (time.GetUtcNow(), store.ReadOrEmpty().LatestSeen);
-        if (seen - now > Tolerance || alsoSeen - now > Tolerance)
+        var now = time.GetUtcNow();
+        var seen = store.ReadOrEmpty().LatestSeen;
+        var latest = seen > alsoSeen ? seen : alsoSeen;
+        if (latest - now > Tolerance)
         {
-            var latest = seen > alsoSeen ? seen : alsoSeen;
-            return new(ReturnCode.BadSystemclock, $"The clock says {now.ToMinute()} UTC, but it has been {latest.ToUniversalTime().ToMinute()} UTC. Set the clock right. If it was wrong then and is right now, reset the clock check.");
+            return new(
+                ReturnCode.BadSystemclock,
+                $"The clock says {now.ToMinute()} UTC, but it has been {latest.ToUniversalTime().ToMinute()} UTC. "
+                + "Set the clock right. If it was wrong then and is right now, reset the clock check.");
         }
 
         if (!dryRun && now - seen > WriteInterval)
@@ -34,7 +38,14 @@ internal sealed class ClockCheck(ClientStore store, TimeProvider time)
         var now = time.GetUtcNow();
         if (content.LatestSeen - now > Tolerance)
         {
-            content.ClockResets += content.ClockResets < Resets ? 1 : throw new LicensingException(ReturnCode.ResetSystemclockExceeded, $"The clock check has been reset {Resets} times already. Ask the vendor.");
+            if (content.ClockResets >= Resets)
+            {
+                throw new LicensingException(
+                    ReturnCode.ResetSystemclockExceeded,
+                    $"The clock check has been reset {Resets} times already. Ask the vendor.");
+            }
+
+            content.ClockResets++;
             content.LatestSeen = now;
             // What began under the wrong clock would otherwise last until that time comes.
             content.Trials.FindAll(trial => trial.Started > now).ForEach(trial => trial.Started = now);

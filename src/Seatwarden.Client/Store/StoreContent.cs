@@ -19,11 +19,26 @@ internal sealed class StoreContent
     /// <summary>Whether we could have written this. The seal's key is no secret from the user, so a seal does not prove it.</summary>
     public bool IsSound() =>
         IsPlausible(LatestSeen)
-        && Borrows.TrueForAll(borrow => borrow is not null && !borrow.Servers.Contains(null) && ServerAddress.ParseGroup(borrow.Servers).Any() && IsPlausible(borrow.Until))
+        && Borrows.TrueForAll(IsSound)
         && Graces.TrueForAll(grace => grace is not null && IsPlausible(grace.Until))
-        && Trials.TrueForAll(trial => trial is { Uses: >= 0, Days: null or (>= 1 and <= TrialRecord.MaxDays) } && IsPlausible(trial.Started));
+        && Trials.TrueForAll(IsSound);
 
-    public void See(DateTimeOffset now) => LatestSeen = now > LatestSeen ? now : LatestSeen;
+    public void See(DateTimeOffset now)
+    {
+        if (now > LatestSeen)
+        {
+            LatestSeen = now;
+        }
+    }
+
+    private static bool IsSound(BorrowRecord? borrow) =>
+        borrow is not null
+        && !borrow.Servers.Contains(null)
+        && ServerAddress.ParseGroup(borrow.Servers).Any()
+        && IsPlausible(borrow.Until);
+
+    private static bool IsSound(TrialRecord? trial) =>
+        trial is { Uses: >= 0, Days: null or (>= 1 and <= TrialRecord.MaxDays) } && IsPlausible(trial.Started);
 
     // Leaves room for the days that are added.
     private static bool IsPlausible(DateTimeOffset? time) => time is not { Year: >= 9800 };
@@ -67,6 +82,9 @@ internal sealed class GraceRecord
 
     [JsonIgnore]
     public DateTimeOffset? NextFrom => Until?.AddDays(7);
+
+    /// <summary>Whether a period could begin. A new one needs a week's rest, and a checkout from a server since the last began.</summary>
+    public bool IsDormant(DateTimeOffset now) => Until is null || (IsFresh && now >= NextFrom);
 }
 
 internal sealed class TrialRecord
@@ -86,6 +104,9 @@ internal sealed class TrialRecord
 
     [JsonIgnore]
     public DateTimeOffset? Until => Days is { } days ? Started.AddDays(days) : null;
+
+    [JsonIgnore]
+    public int? UsesLeft => AllowedUses - Uses;
 }
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]
