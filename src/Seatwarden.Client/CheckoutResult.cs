@@ -6,7 +6,11 @@ namespace Seatwarden.Client;
 /// <summary>A seat, or why there is none.</summary>
 public sealed class CheckoutResult
 {
-    internal CheckoutResult(Seat? seat, LicenseError? error) => (Seat, Error) = (seat, error);
+    internal CheckoutResult(Seat? seat, LicenseError? error)
+    {
+        Seat = seat;
+        Error = error;
+    }
 
     /// <summary>The seat, which the caller disposes.</summary>
     public Seat? Seat { get; }

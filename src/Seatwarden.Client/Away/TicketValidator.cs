@@ -18,8 +18,18 @@ internal static class TicketValidator
         }
 
         var licenses = context.Validator.Accept(ticket.Licenses, wanted);
-        var error = (licenses.Any(license => license.SystemClockCheck) ? context.Clock.Check(dryRun, alsoSeen: ticket.Issued) : null)
-            ?? (wanted.Count > ticket.Count ? new(ReturnCode.NotEnoughLicenses, $"The ticket is for {ticket.Count} seat(s) of {wanted.Feature}, and {wanted.Count} were asked for.") : null);
-        return error is null ? (ticket, licenses) : throw new LicensingException(error);
+        if (licenses.Any(license => license.SystemClockCheck) && context.Clock.Check(dryRun, alsoSeen: ticket.Issued) is { } error)
+        {
+            throw new LicensingException(error);
+        }
+
+        if (wanted.Count > ticket.Count)
+        {
+            throw new LicensingException(
+                ReturnCode.NotEnoughLicenses,
+                $"The ticket is for {ticket.Count} seat(s) of {wanted.Feature}, and {wanted.Count} were asked for.");
+        }
+
+        return (ticket, licenses);
     }
 }

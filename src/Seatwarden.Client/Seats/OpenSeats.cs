@@ -20,7 +20,7 @@ internal sealed class OpenSeats(TimeProvider time, Action<SeatEventArgs> onChang
         {
             if (!_closed)
             {
-                _timer ??= time.CreateTimer(_ => Array.ForEach(Seats(), open => open.CheckExpiry(Now)), null, Interval, Interval);
+                _timer ??= time.CreateTimer(_ => CheckExpiries(), null, Interval, Interval);
                 _seats.Add(seat);
                 return seat;
             }
@@ -63,6 +63,8 @@ internal sealed class OpenSeats(TimeProvider time, Action<SeatEventArgs> onChang
 
         return Task.WhenAll(Seats().Select(seat => seat.DisposeAsync().AsTask()));
     }
+
+    private void CheckExpiries() => Array.ForEach(Seats(), seat => seat.CheckExpiry(Now));
 
     private Seat[] Seats()
     {

@@ -8,47 +8,53 @@ namespace Seatwarden.Client;
 public sealed class Seat : IAsyncDisposable, IDisposable
 {
     private readonly Lock _gate = new();
-    private readonly OpenSeats _roster;
+    private readonly OpenSeats _openSeats;
     private readonly Func<int, Task>? _release;
-    private volatile SeatBasis _standing;
+    private volatile SeatBasis _basis;
     private volatile int _count;
     private bool _toldOfEnd;
 
-    /// <param name="roster">Carries its events.</param>
-    /// <param name="standing">What it rests on.</param>
+    /// <param name="openSeats">Carries its events.</param>
+    /// <param name="basis">What it rests on.</param>
     /// <param name="count">How many seats.</param>
     /// <param name="release">Gets the count that remains after each check-in.</param>
-    internal Seat(OpenSeats roster, SeatBasis standing, int count, Func<int, Task>? release = null) => (_roster, _standing, _count, _release) = (roster, standing, count, release);
+    internal Seat(OpenSeats openSeats, SeatBasis basis, int count, Func<int, Task>? release = null)
+    {
+        _openSeats = openSeats;
+        _basis = basis;
+        _count = count;
+        _release = release;
+    }
 
     /// <summary>Something happened to this seat. Raised in order, on a thread of the pool.</summary>
     public event EventHandler<SeatEventArgs>? Changed;
 
     /// <summary>All the terms of the license.</summary>
-    public Feature Feature => _standing.Licenses[0];
+    public Feature Feature => _basis.Licenses[0];
 
     /// <summary>The licenses that a token drew its seats from; otherwise empty.</summary>
-    public IReadOnlyList<Feature> Dependencies => _standing.Licenses[1..];
+    public IReadOnlyList<Feature> Dependencies => _basis.Licenses[1..];
 
     /// <summary>Where the seat comes from at present.</summary>
-    public LicenseSource Source => _standing.Source;
+    public LicenseSource Source => _basis.Source;
 
     /// <summary>The file, server or store that it comes from.</summary>
-    public string Place => _standing.Place;
+    public string Place => _basis.Place;
 
     /// <summary><see cref="ReturnCode.Success"/>, or <see cref="ReturnCode.Softlimit"/> if it was granted above the soft limit.</summary>
-    public ReturnCode Status => _standing.AboveSoftLimit ? ReturnCode.Softlimit : ReturnCode.Success;
+    public ReturnCode Status => _basis.AboveSoftLimit ? ReturnCode.Softlimit : ReturnCode.Success;
 
     /// <summary>When a borrow, grace period or trial ends.</summary>
-    public DateTimeOffset? ExpiresAt => _standing.Until;
+    public DateTimeOffset? ExpiresAt => _basis.Until;
 
     /// <summary>How many more checkouts a trial by uses allows.</summary>
-    public int? TrialUsesLeft => _standing.UsesLeft;
+    public int? TrialUsesLeft => _basis.UsesLeft;
 
     /// <summary>How many seats are not checked in yet.</summary>
     public int Count => _count;
 
     /// <summary>Whether the application may go on using the feature.</summary>
-    public bool IsHeld => _count > 0 && _standing is { IsHeld: true } standing && !(standing.Until <= _roster.Now) && standing.Lease?.IsOver != true;
+    public bool IsHeld => _count > 0 && _basis.StandsAt(_openSeats.Now);
 
     /// <summary>Gives back some of the seats. If the server is out of touch, it learns of it later.</summary>
     /// <exception cref="ArgumentOutOfRangeException">That many are not held.</exception>
@@ -77,39 +83,51 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     /// <inheritdoc cref="DisposeAsync"/>
     public void Dispose() => DisposeAsync().AsTask().GetAwaiter().GetResult();
 
-    /// <summary>Callers are the seat's session, under its lock, and the roster's timer.</summary>
+    /// <summary>Callers are the seat's session, under its lock, and the openSeats's timer.</summary>
     internal void Report(SeatEventKind kind, string message, Func<SeatBasis, SeatBasis>? change = null)
     {
-        lock (_roster.Gate)
+        lock (_openSeats.Gate)
         {
-            _standing = change?.Invoke(_standing) ?? _standing;
+            if (change is not null)
+            {
+                _basis = change(_basis);
+            }
+
             if (_count > 0)
             {
                 var happening = new SeatEventArgs(this, kind, message, IsHeld);
-                _roster.Announce(happening, () => Changed?.Invoke(this, happening));
+                _openSeats.Announce(happening, () => Changed?.Invoke(this, happening));
             }
         }
     }
 
     internal void CheckExpiry(DateTimeOffset now)
     {
-        var standing = _standing;
-        if (standing.IsHeld && standing.Until <= now)
+        var basis = _basis;
+        if (basis.IsHeld && basis.Until <= now)
         {
-            Report(SeatEventKind.Expired, $"The {standing.Source.ToString().ToLowerInvariant()} period of {Feature.Name} is over.", current => current with { IsHeld = current != standing && current.IsHeld });
+            // A seat that has just been restored by its server rests on another basis, and stays held.
+            Report(
+                SeatEventKind.Expired,
+                $"The {basis.Source.ToString().ToLowerInvariant()} period of {Feature.Name} is over.",
+                current => current == basis ? current with { IsHeld = false } : current);
         }
-        else if (!_toldOfEnd && Array.Find(standing.Licenses, license => license.End < now.Day()) is { } ended)
+        else if (!_toldOfEnd && FirstEnded(basis.Licenses, now.Day()) is { } ended)
         {
             _toldOfEnd = true;
-            Report(SeatEventKind.Expired, ended.CheckDates(now.Day())!.Message);
+            Report(SeatEventKind.Expired, ended.Message);
         }
     }
 
+    private static LicenseError? FirstEnded(Feature[] licenses, DateOnly today) =>
+        Array.Find(licenses, license => license.End < today)?.CheckDates(today);
+
     private Task Release(int remaining)
     {
-        if ((_count = remaining) == 0)
+        _count = remaining;
+        if (remaining == 0)
         {
-            _roster.Remove(this);
+            _openSeats.Remove(this);
         }
 
         return _release?.Invoke(remaining) ?? Task.CompletedTask;

@@ -14,4 +14,10 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
     public bool AboveSoftLimit { get; init; }
 
     public int? UsesLeft { get; init; }
+
+    public bool StandsAt(DateTimeOffset now)
+    {
+        var hasRunOut = Until <= now || Lease is { IsOver: true };
+        return IsHeld && !hasRunOut;
+    }
 }

@@ -20,7 +20,13 @@ public enum SeatEventKind
 /// <summary>Something happened to a seat.</summary>
 public sealed class SeatEventArgs : EventArgs
 {
-    internal SeatEventArgs(Seat seat, SeatEventKind kind, string message, bool isHeld) => (Seat, Kind, Message, IsHeld) = (seat, kind, message, isHeld);
+    internal SeatEventArgs(Seat seat, SeatEventKind kind, string message, bool isHeld)
+    {
+        Seat = seat;
+        Kind = kind;
+        Message = message;
+        IsHeld = isHeld;
+    }
 
     /// <summary>The seat.</summary>
     public Seat Seat { get; }

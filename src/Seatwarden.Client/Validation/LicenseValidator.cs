@@ -25,39 +25,64 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
 
     /// <summary>Reads a license that a server forwarded. The server's word is not taken for it.</summary>
     /// <exception cref="LicensingException">It is not the vendor's.</exception>
-    public Feature Verified(string text) => _genuine.GetOrAdd(text, static (text, vendor) =>
-    {
-        var document = LicenseDocument.Parse(text, "the server's license");
-        var error = document.Features is [var feature] ? vendor.Verify(feature) : document.Problems is [var problem, ..] ? problem.Error : new(ReturnCode.BadLicfile, "The server sent several licenses as one.");
-        return error is null ? document.Features[0] : throw new LicensingException(error);
-    }, options.Vendor);
+    public Feature Verified(string text) => _genuine.GetOrAdd(text, ReadAndVerify, options.Vendor);
 
     /// <summary>Reads the licenses of a grant or ticket, and checks that they are what was asked for and usable here.</summary>
     /// <exception cref="LicensingException">They are not.</exception>
     public Feature[] Accept(string[] texts, WantedSeats wanted)
     {
         var licenses = Array.ConvertAll(texts, Verified);
-        var error = licenses is not [{ IsNetwork: true } first, ..] || !Words.Same(first.Name, wanted.Feature) ? new(ReturnCode.BadKey, $"The server's license is not a network license for {wanted.Feature}.")
-            : !first.Version.Covers(wanted.Version) ? first.CheckRequest(wanted.Version, default)
-            : licenses.Select(Check).FirstOrDefault(found => found is not null);
+        if (licenses is not [{ IsNetwork: true } first, ..] || !Words.Same(first.Name, wanted.Feature))
+        {
+            throw new LicensingException(ReturnCode.BadKey, $"The server's license is not a network license for {wanted.Feature}.");
+        }
+
+        var error = first.CheckVersion(wanted.Version) ?? licenses.Select(Check).FirstOrDefault(found => found is not null);
         return error is null ? licenses : throw new LicensingException(error);
     }
 
-    public LicenseError? Check(Feature license) => options.Blacklist.Contains(license.UniqueId, StringComparer.OrdinalIgnoreCase)
-        ? new(ReturnCode.Blacklist, $"The license {license.UniqueId} for {license.Name} has been revoked. Ask {license.Vendor} for a new one.")
-        : MachineTerms.CheckClient(license, Machine, options.Time.LocalTimeZone) ?? CheckVeto(license);
+    public LicenseError? Check(Feature license) =>
+        CheckBlacklist(license)
+        ?? MachineTerms.CheckClient(license, Machine, options.Time.LocalTimeZone)
+        ?? CheckVeto(license);
+
+    private static Feature ReadAndVerify(string text, VendorKey vendor)
+    {
+        var document = LicenseDocument.Parse(text, "the server's license");
+        var error = document switch
+        {
+            { Features: [var license] } => vendor.Verify(license),
+            { Problems: [var problem, ..] } => problem.Error,
+            _ => new(ReturnCode.BadLicfile, "The server sent several licenses as one."),
+        };
+        return error is null ? document.Features[0] : throw new LicensingException(error);
+    }
 
     private static FoundHostId[] Ask(Func<IEnumerable<string>>? application, HostIdType type)
     {
         try
         {
-            return [.. (application?.Invoke() ?? []).Select(value => HostId.TryCreate(type, value)).OfType<HostId>().Select(id => new FoundHostId(id, "application"))];
+            var values = application?.Invoke() ?? [];
+            var ids = values.Select(value => HostId.TryCreate(type, value)).OfType<HostId>();
+            return [.. ids.Select(id => new FoundHostId(id, "application"))];
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
             // A reader that fails has found nothing, and the mismatch says so.
             return [];
         }
+    }
+
+    private LicenseError? CheckBlacklist(Feature license)
+    {
+        if (!options.Blacklist.Contains(license.UniqueId, StringComparer.OrdinalIgnoreCase))
+        {
+            return null;
+        }
+
+        return new(
+            ReturnCode.Blacklist,
+            $"The license {license.UniqueId} for {license.Name} has been revoked. Ask {license.Vendor} for a new one.");
     }
 
     private LicenseError? CheckVeto(Feature license)
