@@ -13,7 +13,11 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
 
     public List<PathEntry> PresetPath => SearchPath.Parse(options.LicensePath);
 
-    public List<PathEntry> UserPath => [.. SearchPath.Parse(options.Variables(_prefix + "LICENSE_PATH")), .. SearchPath.Parse(options.Variables("LMX_LICENSE_PATH"))];
+    public List<PathEntry> UserPath =>
+    [
+        .. SearchPath.Parse(options.Variables(_prefix + "LICENSE_PATH")),
+        .. SearchPath.Parse(options.Variables("LMX_LICENSE_PATH")),
+    ];
 
     public bool Discover => options.Discover || IsOn("AUTOMATIC_SERVER_DISCOVERY");
 
@@ -29,14 +33,28 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
 
     private bool IsOn(string name) => Read(name) is var (_, value) && value.ToUpperInvariant() is not ("0" or "FALSE" or "NO" or "OFF");
 
-    private int? Number(string name, int least, int most, string unit) => Read(name) switch
+    private int? Number(string name, int least, int most, string unit)
     {
-        null => null,
-        var (_, value) when Numbers.TryParse(value, least, most, out var number) => number,
-        var (variable, value) => throw new LicensingException(ReturnCode.InvalidParameter, $"{variable} is {UserText.Quote(value)}, and must be a whole number of {unit} from {least} to {most}."),
-    };
+        if (Read(name) is not var (variable, value))
+        {
+            return null;
+        }
+
+        if (!Numbers.TryParse(value, least, most, out var number))
+        {
+            throw new LicensingException(
+                ReturnCode.InvalidParameter,
+                $"{variable} is {UserText.Quote(value)}, and must be a whole number of {unit} from {least} to {most}.");
+        }
+
+        return number;
+    }
 
     private (string Variable, string Value)? Read(string name) => ReadOne(_prefix + name) ?? ReadOne("LMX_" + name);
 
-    private (string, string)? ReadOne(string variable) => options.Variables(variable) is { } text && Quotes.Remove(text.Trim()) is { Length: > 0 } value ? (variable, value) : null;
+    private (string, string)? ReadOne(string variable)
+    {
+        var value = Quotes.Remove(options.Variables(variable)?.Trim() ?? "");
+        return value.Length > 0 ? (variable, value) : null;
+    }
 }

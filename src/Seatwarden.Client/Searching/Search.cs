@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
@@ -10,22 +12,16 @@ internal sealed class Search
 {
     public Search(string feature, CheckoutOptions options, bool dryRun, CancellationToken cancellation)
     {
-        (Options, DryRun, Cancellation) = (options, dryRun, cancellation);
+        Options = options;
+        DryRun = dryRun;
+        Cancellation = cancellation;
         try
         {
-            Wanted = new WantedSeats(Names.Feature(feature ?? ""), options.Version is null ? default : FeatureVersion.Parse(options.Version), options.Count, options.ShareCustom ?? "", []);
+            Wanted = Validate(feature, options);
         }
         catch (FormatException e)
         {
             throw new LicensingException(ReturnCode.InvalidParameter, e.Message);
-        }
-
-        if ((Wanted.Count < 1 ? "The count must be 1 or more."
-            : Wanted.ShareCustom != MessageFields.Fit(Wanted.ShareCustom) ? "The custom share string is longer than 256 characters."
-            : options.QueueTimeout is { TotalDays: < 0 or > 45 } ? "The queue timeout must be from 0 to 45 days."
-            : null) is { } mistake)
-        {
-            throw new LicensingException(ReturnCode.InvalidParameter, mistake);
         }
     }
 
@@ -62,18 +58,58 @@ internal sealed class Search
         return DryRun ? null : seat();
     }
 
+    /// <summary>The most telling reason, followed by every source that was tried.</summary>
     public LicenseError Verdict()
     {
-        var failures = Reports.Where(report => report.Error is not null).ToList();
-        var best = failures.MaxBy(Weight)?.Error ?? new(ReturnCode.FeatureNotFound, $"No license for {Wanted.Feature} was found.");
-        var tried = failures.Where(report => report.Place.Length > 0).Select(report => $"\n  {report.Source.ToString().ToLowerInvariant()} {UserText.OneLine(report.Place)}: [{(int)report.Error!.Code}] {report.Error.Message}").ToList();
-        return tried.Count == 0 ? best : best with { Message = $"{best.Message}\nSources tried:{string.Concat(tried)}" };
+        var failures = (
+            from report in Reports
+            let error = report.Error
+            where error is not null
+            select (report.Source, report.Place, Error: error)).ToList();
+        if (failures.Count == 0)
+        {
+            return new(ReturnCode.FeatureNotFound, $"No license for {Wanted.Feature} was found.");
+        }
+
+        var best = failures.MaxBy(failure => Weight(failure.Source, failure.Place, failure.Error.Code)).Error;
+        var tried = new StringBuilder();
+        foreach (var (source, place, error) in failures.Where(failure => failure.Place.Length > 0))
+        {
+            tried.Append("\n  ").Append(source.ToString().ToLowerInvariant());
+            tried.Append(CultureInfo.InvariantCulture, $" {UserText.OneLine(place)}: [{(int)error.Code}] {error.Message}");
+        }
+
+        return tried.Length == 0 ? best : best with { Message = $"{best.Message}\nSources tried:{tried}" };
+    }
+
+    /// <exception cref="FormatException">With the mistake.</exception>
+    private static WantedSeats Validate(string? feature, CheckoutOptions options)
+    {
+        var name = Names.Feature(feature ?? "");
+        var version = options.Version is null ? default : FeatureVersion.Parse(options.Version);
+        var shareCustom = options.ShareCustom ?? "";
+        if (options.Count < 1)
+        {
+            throw new FormatException("The count must be 1 or more.");
+        }
+
+        if (shareCustom != MessageFields.Fit(shareCustom))
+        {
+            throw new FormatException("The custom share string is longer than 256 characters.");
+        }
+
+        if (options.QueueTimeout is { TotalDays: < 0 or > 45 })
+        {
+            throw new FormatException("The queue timeout must be from 0 to 45 days.");
+        }
+
+        return new WantedSeats(name, version, options.Count, shareCustom, Excluded: []);
     }
 
     // A refusal outranks silence, and silence outranks "not here". A trial that is over is old news to a paying user.
-    private static int Weight(SourceReport report) => (report.Source, report.Error!.Code) switch
+    private static int Weight(LicenseSource source, string place, ReturnCode code) => (source, code) switch
     {
-        (_, ReturnCode.FeatureNotFound) => report.Place.Length > 0 ? 1 : 0,
+        (_, ReturnCode.FeatureNotFound) => place.Length > 0 ? 1 : 0,
         (LicenseSource.Trial, not ReturnCode.BadSystemclock) => 3,
         (_, ReturnCode.FileReadError) => 2,
         (_, ReturnCode.NotNetworkFeature or ReturnCode.InvalidParameter) => 4,

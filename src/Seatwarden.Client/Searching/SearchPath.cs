@@ -18,7 +18,8 @@ internal static class SearchPath
     {
         List<PathEntry> entries = [];
         path ??= "";
-        var (start, inBrackets) = (0, false);
+        var start = 0;
+        var inBrackets = false;
         for (var at = 0; at <= path.Length; at++)
         {
             var c = at < path.Length ? path[at] : ';';
@@ -39,7 +40,9 @@ internal static class SearchPath
 
     private static PathEntry Classify(string text)
     {
-        if (!text.AsSpan().ContainsAny('@', '%') || text.AsSpan().ContainsAny('/', '\\') || text.EndsWith(".lic", StringComparison.OrdinalIgnoreCase))
+        var hasServerMark = text.AsSpan().ContainsAny('@', '%');
+        var hasFileMark = text.AsSpan().ContainsAny('/', '\\') || text.EndsWith(".lic", StringComparison.OrdinalIgnoreCase);
+        if (!hasServerMark || hasFileMark)
         {
             return new(text);
         }
