@@ -1,3 +1,4 @@
+using Seatwarden.Client.Away;
 using Seatwarden.Client.Borrowing;
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Network;
@@ -15,7 +16,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
 
     private readonly ClientContext _context;
     private readonly ServerFinder _servers;
-    private readonly Borrower _borrowing;
+    private readonly Borrower _borrower;
     private readonly ILicenseSource[] _sources;
     private int _disposed;
 
@@ -33,9 +34,18 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         ArgumentNullException.ThrowIfNull(options?.Vendor, nameof(options));
         _context = new ClientContext(options, new OpenSeats(options.Time, change => SeatChanged?.Invoke(this, change)));
         _servers = new ServerFinder(_context);
-        var (borrowed, grace) = (new BorrowedSource(_context), new GraceSource(_context));
-        _borrowing = new Borrower(_context, _servers);
-        _sources = [borrowed, new EmbeddedSource(_context), new LocalSource(_context), new NetworkSource(_context, _servers, _borrowing, borrowed, grace), grace, new TrialSource(_context)];
+        _borrower = new Borrower(_context, _servers);
+        var borrowed = new BorrowedSource(_context);
+        var grace = new GracePeriods(_context);
+        _sources =
+        [
+            borrowed,
+            new EmbeddedSource(_context),
+            new LocalSource(_context),
+            new NetworkSource(_context, _servers, _borrower, borrowed, grace),
+            new GraceSource(_context, grace),
+            new TrialSource(_context),
+        ];
     }
 
     /// <summary>Something happened to one of this client's seats. Raised in order, on a thread of the pool.</summary>
@@ -43,8 +53,11 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
 
     /// <summary>Takes a seat from the first source that has one.</summary>
     /// <exception cref="LicensingException">No source has one.</exception>
-    public async Task<Seat> CheckoutAsync(string feature, CheckoutOptions? options = null, CancellationToken cancellationToken = default) =>
-        await TryCheckoutAsync(feature, options, cancellationToken).ConfigureAwait(false) is var result && result.Succeeded ? result.Seat : throw new LicensingException(result.Error);
+    public async Task<Seat> CheckoutAsync(string feature, CheckoutOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        var result = await TryCheckoutAsync(feature, options, cancellationToken).ConfigureAwait(false);
+        return result.Succeeded ? result.Seat : throw new LicensingException(result.Error);
+    }
 
     /// <summary>Takes a seat and blocks meanwhile. Safe on a UI thread.</summary>
     /// <exception cref="LicensingException">No source has one.</exception>
@@ -95,12 +108,13 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     public async Task<DateTimeOffset> BorrowAsync(string feature, int hours, CheckoutOptions? options = null, CancellationToken cancellationToken = default)
     {
         var search = Begin(feature, options, dryRun: false, cancellationToken);
-        return await _borrowing.BorrowAsync(search, hours).ConfigureAwait(false) ?? throw new LicensingException(search.Verdict());
+        var until = await _borrower.BorrowAsync(search, hours).ConfigureAwait(false);
+        return until ?? throw new LicensingException(search.Verdict());
     }
 
     /// <summary>Gives a borrow back early. No running application may be using it.</summary>
     /// <exception cref="LicensingException">Nothing is borrowed, or the server did not confirm.</exception>
-    public Task ReturnAsync(string feature, CancellationToken cancellationToken = default) => _borrowing.ReturnAsync(Begin(feature, null, dryRun: false, cancellationToken));
+    public Task ReturnAsync(string feature, CancellationToken cancellationToken = default) => _borrower.ReturnAsync(Begin(feature, null, dryRun: false, cancellationToken));
 
     /// <summary>Accepts the present time after the clock had been set too far ahead. It works three times.</summary>
     /// <returns>How many resets are left.</returns>

@@ -17,12 +17,12 @@ internal static class RemoteControl
     {
         try
         {
-            using var conversation = await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
-            var answer = await conversation.AskAsync(new Message.GetChallenge(), cancellation).ConfigureAwait(false);
+            using var connection = await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
+            var answer = await connection.AskAsync(new Message.GetChallenge(), cancellation).ConfigureAwait(false);
             if (answer is Message.Challenge(var salt, var nonce))
             {
-                var proof = AdminProof.Compute(AdminProof.DeriveKey(password, salt), nonce, conversation.Stream.RemoteCertificate!.GetRawCertData(), command);
-                answer = await conversation.AskAsync(new Message.Administer(command, proof), cancellation, Patience).ConfigureAwait(false);
+                var proof = AdminProof.Compute(AdminProof.DeriveKey(password, salt), nonce, connection.Stream.RemoteCertificate!.GetRawCertData(), command);
+                answer = await connection.AskAsync(new Message.Administer(command, proof), cancellation, Patience).ConfigureAwait(false);
             }
 
             return answer switch

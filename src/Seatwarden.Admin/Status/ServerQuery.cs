@@ -54,13 +54,13 @@ internal static class ServerQuery
 
     private static async Task<ServerStatus> FetchAsync(ServerAddress server, TimeSpan timeout, CancellationToken cancellation)
     {
-        using var conversation = await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
+        using var connection = await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
         using var json = new MemoryStream();
-        var answer = await conversation.AskAsync(new Message.GetStatus(), cancellation).ConfigureAwait(false);
+        var answer = await connection.AskAsync(new Message.GetStatus(), cancellation).ConfigureAwait(false);
         while (answer is Message.StatusPart part && json.Length < MaxStatusBytes)
         {
             json.Write(part.Json);
-            answer = await conversation.AskAsync(null, cancellation).ConfigureAwait(false);
+            answer = await connection.AskAsync(null, cancellation).ConfigureAwait(false);
         }
 
         return JsonSerializer.Deserialize(json.GetBuffer().AsSpan(0, (int)json.Length), StatusJson.Default.ServerStatus) ?? throw new JsonException();

@@ -16,21 +16,38 @@ namespace Seatwarden.Client.Borrowing;
 /// </summary>
 internal sealed class Borrower(ClientContext context, ServerFinder servers)
 {
+    private const int LongestBorrowHours = 8760;
+
     /// <returns>When the borrow ends, or null with the reasons noted in the search.</returns>
     public async Task<DateTimeOffset?> BorrowAsync(Search search, int hours)
     {
         var feature = search.Wanted.Feature;
-        if (!context.Options.AllowBorrow || hours < 1)
+        if (hours < 1)
         {
-            throw hours < 1 ? new LicensingException(ReturnCode.InvalidParameter, "A borrow lasts 1 hour or more.") : new(ReturnCode.BorrowNotEnabled, "This application does not allow borrowing. If LMX_BORROW is set, unset it.");
+            throw new LicensingException(ReturnCode.InvalidParameter, "A borrow lasts 1 hour or more.");
+        }
+
+        if (!context.Options.AllowBorrow)
+        {
+            throw new LicensingException(
+                ReturnCode.BorrowNotEnabled,
+                "This application does not allow borrowing. If LMX_BORROW is set, unset it.");
         }
 
         using var alone = context.Store.LockBorrow(feature, exclusive: true);
         var records = Records(search);
-        var until = records.Find(record => record.State == BorrowState.Active)?.Until;
-        if (until is not null || alone is null)
+        if (records.Find(record => record.State == BorrowState.Active) is { } active)
         {
-            throw new LicensingException(ReturnCode.AlreadyBorrowed, until is null ? $"Another process is borrowing, returning or still using {feature}." : $"{feature} is borrowed already, until {context.Local(until.Value)}. Return it first.");
+            throw new LicensingException(
+                ReturnCode.AlreadyBorrowed,
+                $"{feature} is borrowed already, until {context.Local(active.Until)}. Return it first.");
+        }
+
+        if (alone is null)
+        {
+            throw new LicensingException(
+                ReturnCode.AlreadyBorrowed,
+                $"Another process is borrowing, returning or still using {feature}.");
         }
 
         foreach (var unfinished in records)
@@ -38,11 +55,14 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
             await SettleAsync(unfinished, search.Cancellation).ConfigureAwait(false);
         }
 
-        await foreach (var session in servers.ConnectInOrderAsync(await servers.AddressesAsync(search).ConfigureAwait(false), search).ConfigureAwait(false))
+        var addresses = await servers.AddressesAsync(search).ConfigureAwait(false);
+        await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
         {
             try
             {
-                return await session.Licenses.AskAsync(search, wanted => BorrowFromAsync(session, wanted, hours, search.Cancellation)).ConfigureAwait(false);
+                return await session.Licenses
+                    .AskAsync(search, wanted => BorrowFromAsync(session, wanted, hours, search.Cancellation))
+                    .ConfigureAwait(false);
             }
             catch (LicensingException e) when (e.Code != ReturnCode.FileSaveError)
             {
@@ -61,8 +81,9 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
             throw new LicensingException(ReturnCode.NotBorrowed, $"{feature} is not borrowed by this user on this machine.");
         }
 
-        using var alone = context.Store.LockBorrow(feature, exclusive: true)
-            ?? throw new LicensingException(ReturnCode.BorrowReturnError, $"A running application is using the borrowed {feature}. Close it, then return the borrow.");
+        using var alone = context.Store.LockBorrow(feature, exclusive: true) ?? throw new LicensingException(
+            ReturnCode.BorrowReturnError,
+            $"A running application is using the borrowed {feature}. Close it, then return the borrow.");
         foreach (var record in Enumerable.Reverse(Records(search)))
         {
             if (await SettleAsync(record, search.Cancellation).ConfigureAwait(false) is { } failure)
@@ -76,12 +97,19 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
 
     private async Task<DateTimeOffset> BorrowFromAsync(ServerSession session, WantedSeats wanted, int hours, CancellationToken cancellation)
     {
-        var record = new BorrowRecord { Feature = wanted.Feature, Id = ServerSession.NewToken(), Servers = [.. session.Servers.Select(server => server.ToString())], Until = context.Now.AddHours(Math.Min(hours, 8760)) };
+        var record = new BorrowRecord
+        {
+            Feature = wanted.Feature,
+            Id = ServerSession.NewToken(),
+            Servers = [.. session.Servers.Select(server => server.ToString())],
+            Until = context.Now.AddHours(Math.Min(hours, LongestBorrowHours)),
+        };
         Save(record);
         Message.Lent lent;
         try
         {
-            lent = await session.AskAsync<Message.Lent>(new Message.Borrow(record.Id, wanted, hours), cancellation).ConfigureAwait(false);
+            var request = new Message.Borrow(record.Id, wanted, hours);
+            lent = await session.AskAsync<Message.Lent>(request, cancellation).ConfigureAwait(false);
         }
         catch (LicensingException e) when (!ServerFinder.IsSilence(e.Error) || e.Code == ReturnCode.ServerNotInUse)
         {

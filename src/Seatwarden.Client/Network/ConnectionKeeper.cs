@@ -16,14 +16,14 @@ internal sealed class ConnectionKeeper
     private readonly ClientContext _context;
     private readonly TimeProvider _time;
     private readonly Lock _gate;
-    private readonly PendingRequests _exchange;
+    private readonly PendingRequests _pending;
     private readonly Action<Message> _receive;
     private readonly GroupDialer _dialer;
     private readonly Lease _lease;
     private readonly Backoff _backoff;
     private readonly ITimer _timer;
     private readonly TimeSpan _connectionTimeout;
-    private SessionConnection? _wire;
+    private SessionConnection? _connection;
     private ServerAddress _server;
     private Task? _dialing;
     private (long Number, Moment Asked)? _ping;
@@ -33,9 +33,9 @@ internal sealed class ConnectionKeeper
     private bool _isHoldingBack;
     private long _attempt;
 
-    public ConnectionKeeper(ClientContext context, ServerAddress[] servers, Lock gate, PendingRequests exchange, Action<Message> receive)
+    public ConnectionKeeper(ClientContext context, ServerAddress[] servers, Lock gate, PendingRequests pending, Action<Message> receive)
     {
-        (_context, _time, _gate, _exchange, _receive, _server) = (context, context.Options.Time, gate, exchange, receive, servers[0]);
+        (_context, _time, _gate, _pending, _receive, _server) = (context, context.Options.Time, gate, pending, receive, servers[0]);
         _dialer = new GroupDialer(context, servers, GreetAsync, OnNotServing);
         (_lease, _connectionTimeout) = (new Lease(_time), context.Settings.ConnectionTimeout);
         _backoff = new Backoff(_time, _lease);
@@ -46,7 +46,7 @@ internal sealed class ConnectionKeeper
 
     public string Place => _server.ToString();
 
-    public bool IsConnected => _wire is not null && !_isSuspect;
+    public bool IsConnected => _connection is not null && !_isSuspect;
 
     public Lease Lease => _lease;
 
@@ -74,14 +74,14 @@ internal sealed class ConnectionKeeper
     /// <summary>Sends now, or leaves it to the next connection. The caller holds the lock.</summary>
     public long Send(Message request)
     {
-        if (_wire is null)
+        if (_connection is null)
         {
             Tick();
         }
         else if (!_isHoldingBack)
         {
             _awaitingSince ??= _time.GetTimestamp();
-            _wire.Send(request);
+            _connection.Send(request);
         }
 
         return request.Number;
@@ -96,18 +96,18 @@ internal sealed class ConnectionKeeper
         {
             IsClosed = true;
             _timer.Dispose();
-            var hasBusiness = !_exchange.IsEmpty;
-            _exchange.Abandon();
-            if (hasBusiness && _wire is not null)
+            var hasBusiness = !_pending.IsEmpty;
+            _pending.Abandon();
+            if (hasBusiness && _connection is not null)
             {
-                (var goodbye, farewell) = _exchange.Add(new Message.Goodbye());
-                _wire.Send(goodbye);
+                (var goodbye, farewell) = _pending.Add(new Message.Goodbye());
+                _connection.Send(goodbye);
             }
         }
 
         await _closing.CancelAsync().ConfigureAwait(false);
         await farewell.WaitAsync(IsConnected ? _connectionTimeout : TimeSpan.Zero).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        Locked(() => _wire?.Dispose());
+        Locked(() => _connection?.Dispose());
     }
 
     private void Locked(Action action)
@@ -120,24 +120,24 @@ internal sealed class ConnectionKeeper
 
     private void Tick()
     {
-        if (IsClosed || (_wire is null && _exchange.IsEmpty))
+        if (IsClosed || (_connection is null && _pending.IsEmpty))
         {
             return;
         }
 
-        if (_wire is not null && _ping is null && _lease.WantsHeartbeat)
+        if (_connection is not null && _ping is null && _lease.WantsHeartbeat)
         {
             Ping();
             // Seats that were lost are asked for again at each heartbeat.
-            _exchange.Lost.ForEach(request => Send(request));
+            _pending.Lost.ForEach(request => Send(request));
         }
 
         var patience = Servers.Length > 1 ? GroupPatience : TimeSpan.FromTicks(Math.Min(_lease.HeartbeatInterval.Ticks, _connectionTimeout.Ticks));
-        _isSuspect |= _wire is not null && (_awaitingSince is { } since && _time.GetElapsedTime(since) > patience || _lease.IsOver);
+        _isSuspect |= _connection is not null && (_awaitingSince is { } since && _time.GetElapsedTime(since) > patience || _lease.IsOver);
         if (!IsConnected)
         {
-            _exchange.OnOutOfTouch(Place, _lease.IsOver, dialFailed: _backoff.Error is not null, _gate);
-            if (!_exchange.IsEmpty && _backoff.Wait <= TimeSpan.Zero)
+            _pending.OnOutOfTouch(Place, _lease.IsOver, dialFailed: _backoff.Error is not null, _gate);
+            if (!_pending.IsEmpty && _backoff.Wait <= TimeSpan.Zero)
             {
                 Dial();
             }
@@ -146,28 +146,28 @@ internal sealed class ConnectionKeeper
         // Soon enough for the next heartbeat, the next dial and the end of the lease.
         var seconds = Math.Min(Servers.Length > 1 ? 0.25 : 1, _lease.Timeout.TotalSeconds / 20);
         seconds = Math.Min(seconds, _lease.IsOver ? seconds : _lease.Remaining.TotalSeconds);
-        seconds = Math.Min(seconds, IsConnected || _dialing is not null || _exchange.IsEmpty ? seconds : _backoff.Wait.TotalSeconds);
+        seconds = Math.Min(seconds, IsConnected || _dialing is not null || _pending.IsEmpty ? seconds : _backoff.Wait.TotalSeconds);
         _timer.Change(TimeSpan.FromSeconds(Math.Max(seconds, 0.01)), Timeout.InfiniteTimeSpan);
     }
 
     private void Ping()
     {
-        _ping = (_exchange.NextNumber(), Moment.Now(_time));
+        _ping = (_pending.NextNumber(), Moment.Now(_time));
         _awaitingSince ??= _time.GetTimestamp();
-        _wire!.Send(new Message.Ping { Number = _ping.Value.Number });
+        _connection!.Send(new Message.Ping { Number = _ping.Value.Number });
     }
 
     // A silent connection stays open meanwhile: closing it would tell the server that we are gone.
     private Task Dial()
     {
         // Holders wait out a rush of handshakes, where giving up would only add to it.
-        var timeout = TimeSpan.FromTicks(Math.Max(_exchange.HasSeats ? _lease.HeartbeatInterval.Ticks : 0, _connectionTimeout.Ticks));
+        var timeout = TimeSpan.FromTicks(Math.Max(_pending.HasSeats ? _lease.HeartbeatInterval.Ticks : 0, _connectionTimeout.Ticks));
         return _dialing ??= Task.Run(async () =>
         {
             try
             {
-                var greeted = await _dialer.DialAsync(timeout, _closing.Token).ConfigureAwait(false);
-                Locked(() => Adopt(greeted));
+                var greeting = await _dialer.DialAsync(timeout, _closing.Token).ConfigureAwait(false);
+                Locked(() => Adopt(greeting));
             }
             catch (Exception e) when (e is not OutOfMemoryException)
             {
@@ -176,42 +176,42 @@ internal sealed class ConnectionKeeper
         });
     }
 
-    private async Task<(Message, Message.Hello, Moment)> GreetAsync(RequestConnection conversation, CancellationToken cancellation)
+    private async Task<(Message, Message.Hello, Moment)> GreetAsync(RequestConnection connection, CancellationToken cancellation)
     {
         Message.Hello hello;
         var (machine, asked) = (_context.Options.Machine, Moment.Now(_time));
         lock (_gate)
         {
             _isHoldingBack |= _dialing is not null;
-            hello = new(_token, ++_attempt, MessageFields.Fit(machine.User), MessageFields.Fit(machine.Host), _context.Settings.Project, _context.Store.Binding, _exchange.Holdings);
+            hello = new(_token, ++_attempt, MessageFields.Fit(machine.User), MessageFields.Fit(machine.Host), _context.Settings.Project, _context.Store.Binding, _pending.Holdings);
         }
 
-        return (await conversation.AskAsync(hello, cancellation).ConfigureAwait(false), hello, asked);
+        return (await connection.AskAsync(hello, cancellation).ConfigureAwait(false), hello, asked);
     }
 
-    private void Adopt(Greeting greeted)
+    private void Adopt(Greeting greeting)
     {
-        _wire?.Dispose();
-        var wire = new SessionConnection(greeted.Conversation);
-        (_wire, _server, _dialing, _isSuspect, _ping, _awaitingSince) = (wire, wire.Server, null, false, null, null);
+        _connection?.Dispose();
+        var connection = new SessionConnection(greeting.Connection);
+        (_connection, _server, _dialing, _isSuspect, _ping, _awaitingSince) = (connection, connection.Server, null, false, null, null);
         _backoff.NoteSuccess();
         if (IsClosed)
         {
-            wire.Dispose();
+            connection.Dispose();
             return;
         }
 
-        _lease.Renew(greeted.Asked, greeted.Welcome.TimeoutSeconds);
-        _exchange.Resume(greeted, Place);
+        _lease.Renew(greeting.Asked, greeting.Welcome.TimeoutSeconds);
+        _pending.Resume(greeting, Place);
         _ = Task.Run(async () =>
         {
-            await wire.ListenAsync(OnMessage).ConfigureAwait(false);
+            await connection.ListenAsync(OnMessage).ConfigureAwait(false);
             // Taken before the knock, since a living server is counting already.
             var closed = Moment.Now(_time);
-            var serverLeft = wire == _wire && !IsClosed && wire.IsServerGone();
-            Locked(() => Drop(wire, serverLeft ? null : closed));
+            var serverLeft = connection == _connection && !IsClosed && connection.IsServerGone();
+            Locked(() => Drop(connection, serverLeft ? null : closed));
         });
-        if (greeted.Hello.Attempt > 1)
+        if (greeting.Hello.Attempt > 1)
         {
             // Shows the server that this connection is the one that we kept.
             Ping();
@@ -236,10 +236,10 @@ internal sealed class ConnectionKeeper
     private void SendAgain()
     {
         _isHoldingBack = false;
-        foreach (var request in _wire is null ? [] : _exchange.Unanswered)
+        foreach (var request in _connection is null ? [] : _pending.Unanswered)
         {
             _awaitingSince ??= _time.GetTimestamp();
-            _wire!.Send(request);
+            _connection!.Send(request);
         }
     }
 
@@ -251,13 +251,13 @@ internal sealed class ConnectionKeeper
         }
     }
 
-    private void OnMessage(SessionConnection wire, Message message)
+    private void OnMessage(SessionConnection connection, Message message)
     {
         lock (_gate)
         {
-            if (wire != _wire || message is Message.NotServing)
+            if (connection != _connection || message is Message.NotServing)
             {
-                Drop(wire, cut: null);
+                Drop(connection, cut: null);
                 return;
             }
 
@@ -269,8 +269,8 @@ internal sealed class ConnectionKeeper
                 {
                     _isSuspect = false;
                     _backoff.NoteSuccess();
-                    _exchange.Claims.Where(claim => !claim.IsWanted).ToList().ForEach(claim => claim.OnResumed(isHeld: true, Place));
-                    _exchange.Lost.ForEach(request => Send(request));
+                    _pending.Checkouts.Where(checkout => !checkout.IsWanted).ToList().ForEach(checkout => checkout.OnResumed(isHeld: true, Place));
+                    _pending.Lost.ForEach(request => Send(request));
                 }
             }
 
@@ -280,15 +280,15 @@ internal sealed class ConnectionKeeper
         _receive(message);
     }
 
-    private void Drop(SessionConnection wire, Moment? cut)
+    private void Drop(SessionConnection connection, Moment? cut)
     {
-        wire.Dispose();
-        if (wire == _wire)
+        connection.Dispose();
+        if (connection == _connection)
         {
-            (_wire, _ping, _awaitingSince, _isSuspect) = (null, null, null, false);
+            (_connection, _ping, _awaitingSince, _isSuspect) = (null, null, null, false);
             if (IsClosed)
             {
-                _exchange.Abandon();
+                _pending.Abandon();
             }
             else if (cut is { } closed)
             {

@@ -7,7 +7,7 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Network;
 
-internal sealed record Greeting(RequestConnection Conversation, Message.Welcome Welcome, Message.Hello Hello, Moment Asked);
+internal sealed record Greeting(RequestConnection Connection, Message.Welcome Welcome, Message.Hello Hello, Moment Asked);
 
 /// <summary>Finds the server that serves: the only one, or one of a HAL group, which any member names.</summary>
 /// <param name="context">The client.</param>
@@ -42,10 +42,10 @@ internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers
             {
                 var attempt = await Task.WhenAny(attempts).ConfigureAwait(false);
                 attempts.Remove(attempt);
-                var (server, greeted, error) = await attempt.ConfigureAwait(false);
-                if (greeted is not null)
+                var (server, greeting, error) = await attempt.ConfigureAwait(false);
+                if (greeting is not null)
                 {
-                    return greeted;
+                    return greeting;
                 }
 
                 failed.Add(server);
@@ -67,23 +67,23 @@ internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers
         finally
         {
             await race.CancelAsync().ConfigureAwait(false);
-            attempts.ForEach(loser => loser.ContinueWith(late => late.Result.Greeted?.Conversation.Dispose(), CancellationToken.None, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default));
+            attempts.ForEach(loser => loser.ContinueWith(late => late.Result.Greeting?.Connection.Dispose(), CancellationToken.None, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default));
         }
     }
 
     private static int Weight(LicenseError error) => error.Code == ReturnCode.ServerNotInUse ? 2 : ServerFinder.IsSilence(error) ? 0 : 1;
 
-    private async Task<(ServerAddress Server, Greeting? Greeted, LicenseError? Error)> TryAsync(ServerAddress server, SemaphoreSlim turn, TimeSpan delay, TimeSpan timeout, CancellationToken cancellation)
+    private async Task<(ServerAddress Server, Greeting? Greeting, LicenseError? Error)> TryAsync(ServerAddress server, SemaphoreSlim turn, TimeSpan delay, TimeSpan timeout, CancellationToken cancellation)
     {
         await Task.Delay(delay, cancellation).ConfigureAwait(false);
-        RequestConnection? conversation = null;
+        RequestConnection? connection = null;
         var owesTurn = false;
         try
         {
-            conversation = await RequestConnection.OpenAsync(server, context.Options.Vendor, timeout, cancellation).ConfigureAwait(false);
+            connection = await RequestConnection.OpenAsync(server, context.Options.Vendor, timeout, cancellation).ConfigureAwait(false);
             // One greeting at a time, and none after a welcome: two names may be one server, where the second would displace the first.
             owesTurn = await turn.WaitAsync(LongestTurn, cancellation).ConfigureAwait(false);
-            var (answer, hello, asked) = await greet(conversation, cancellation).ConfigureAwait(false);
+            var (answer, hello, asked) = await greet(connection, cancellation).ConfigureAwait(false);
             var group = (answer as Message.Welcome)?.Group ?? (answer as Message.NotServing)?.Group ?? [];
             lock (_gate)
             {
@@ -93,7 +93,7 @@ internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers
             switch (answer)
             {
                 case Message.Welcome welcome:
-                    (var kept, conversation, owesTurn) = (conversation, null, false);
+                    (var kept, connection, owesTurn) = (connection, null, false);
                     return (server, new Greeting(kept, welcome, hello, asked), null);
                 case Message.NotServing standby:
                     onNotServing(server);
@@ -113,7 +113,7 @@ internal sealed class GroupDialer(ClientContext context, ServerAddress[] servers
         }
         finally
         {
-            conversation?.Dispose();
+            connection?.Dispose();
             if (owesTurn)
             {
                 turn.Release();

@@ -1,14 +1,14 @@
+using Seatwarden.Client.Away;
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Leases;
 using Seatwarden.Client.Seats;
-using Seatwarden.Client.Sources;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Client.Network;
 
 /// <summary>One checkout from a server, from its request to its check-in. Its session calls it under the session's lock.</summary>
-internal sealed class NetworkCheckout(ClientContext context, GraceSource grace, WantedSeats wanted, CheckoutMode mode, Action<int>? onQueued)
+internal sealed class NetworkCheckout(ClientContext context, GracePeriods grace, WantedSeats wanted, CheckoutMode mode, Action<int>? onQueued)
 {
     private readonly TaskCompletionSource<Seat> _granted = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _queued = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -62,22 +62,22 @@ internal sealed class NetworkCheckout(ClientContext context, GraceSource grace, 
     public SeatBasis Accept(Message.Granted granted, string place, Lease lease) =>
         new(LicenseSource.Network, place, context.Validator.Accept(granted.Licenses, wanted)) { AboveSoftLimit = granted.AboveSoftLimit, Lease = granted.GraceTicket.Length > 0 ? null : lease };
 
-    public void OnGranted(SeatBasis standing, byte[] graceTicket, Func<int, Task> release)
+    public void OnGranted(SeatBasis basis, byte[] graceTicket, Func<int, Task> release)
     {
-        (_onServer, GraceTicket) = (standing, graceTicket);
+        (_onServer, GraceTicket) = (basis, graceTicket);
         if (_seat is null)
         {
-            _granted.TrySetResult(_seat = new Seat(context.Seats, standing, Count, release));
+            _granted.TrySetResult(_seat = new Seat(context.Seats, basis, Count, release));
         }
         else if (_phase != Phase.Held)
         {
-            _seat.Report(SeatEventKind.Restored, $"{wanted.Feature} is held on {standing.Place} again.", _ => standing);
+            _seat.Report(SeatEventKind.Restored, $"{wanted.Feature} is held on {basis.Place} again.", _ => basis);
         }
 
         _phase = Phase.Held;
     }
 
-    /// <returns>Whether the claim is over. A seat that was lost stays wanted.</returns>
+    /// <returns>Whether the checkout is over. A seat that was lost stays wanted.</returns>
     public bool OnRefused(LicenseError error)
     {
         if (_seat is null)
@@ -93,7 +93,7 @@ internal sealed class NetworkCheckout(ClientContext context, GraceSource grace, 
 
         if (error.Code == ReturnCode.UserRemoved)
         {
-            _seat.Report(SeatEventKind.Removed, error.Message, standing => standing with { IsHeld = false });
+            _seat.Report(SeatEventKind.Removed, error.Message, basis => basis with { IsHeld = false });
             return true;
         }
 
@@ -163,7 +163,7 @@ internal sealed class NetworkCheckout(ClientContext context, GraceSource grace, 
         if (_phase != Phase.Lost)
         {
             _phase = Phase.Lost;
-            _seat!.Report(SeatEventKind.Lost, $"The seat of {wanted.Feature} is lost: {why}", standing => standing with { IsHeld = false });
+            _seat!.Report(SeatEventKind.Lost, $"The seat of {wanted.Feature} is lost: {why}", basis => basis with { IsHeld = false });
         }
     }
 }

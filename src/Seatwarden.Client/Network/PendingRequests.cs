@@ -9,31 +9,31 @@ namespace Seatwarden.Client.Network;
 /// </summary>
 internal sealed class PendingRequests
 {
-    private readonly Dictionary<long, NetworkCheckout> _claims = [];
+    private readonly Dictionary<long, NetworkCheckout> _checkouts = [];
     private readonly SortedDictionary<long, (Message Request, TaskCompletionSource<Message> Answer)> _requests = [];
     private long _lastNumber;
 
-    public bool IsEmpty => _claims.Count + _requests.Count == 0;
+    public bool IsEmpty => _checkouts.Count + _requests.Count == 0;
 
-    public bool HasSeats => _claims.Values.Any(claim => claim.IsGranted || claim.IsQueued);
+    public bool HasSeats => _checkouts.Values.Any(checkout => checkout.IsGranted || checkout.IsQueued);
 
-    public IEnumerable<NetworkCheckout> Claims => _claims.Values;
+    public IEnumerable<NetworkCheckout> Checkouts => _checkouts.Values;
 
-    public Holding[] Holdings => [.. _claims.Select(pair => new Holding(pair.Key, pair.Value.Count))];
+    public Holding[] Holdings => [.. _checkouts.Select(pair => new Holding(pair.Key, pair.Value.Count))];
 
     /// <summary>Requests for the seats that were held once and are not now.</summary>
-    public List<Message> Lost => [.. Wanted(claim => claim.IsGranted)];
+    public List<Message> Lost => [.. Wanted(checkout => checkout.IsGranted)];
 
     public List<Message> Unanswered => [.. _requests.Values.Select(pending => pending.Request), .. Wanted(_ => true)];
 
     public long NextNumber() => ++_lastNumber;
 
-    public NetworkCheckout? FindClaim(long number) => _claims.GetValueOrDefault(number);
+    public NetworkCheckout? FindCheckout(long number) => _checkouts.GetValueOrDefault(number);
 
-    public Message Add(NetworkCheckout claim)
+    public Message Add(NetworkCheckout checkout)
     {
-        _claims.Add(claim.Number = NextNumber(), claim);
-        return claim.Request;
+        _checkouts.Add(checkout.Number = NextNumber(), checkout);
+        return checkout.Request;
     }
 
     public (Message Numbered, Task<Message> Answer) Add(Message request)
@@ -43,7 +43,7 @@ internal sealed class PendingRequests
         return (pending.Request, pending.Answer.Task);
     }
 
-    public void Forget(long number) => _ = _claims.Remove(number) || _requests.Remove(number);
+    public void Forget(long number) => _ = _checkouts.Remove(number) || _requests.Remove(number);
 
     public void Answer(Message answer)
     {
@@ -54,14 +54,14 @@ internal sealed class PendingRequests
     }
 
     /// <summary>Only what the greeting listed can be judged by its answer.</summary>
-    public void Resume(Greeting greeted, string place)
+    public void Resume(Greeting greeting, string place)
     {
-        var held = greeted.Welcome.Held.Select(holding => holding.Seat).ToHashSet();
-        foreach (var (number, count) in greeted.Hello.Keep)
+        var held = greeting.Welcome.Held.Select(holding => holding.Seat).ToHashSet();
+        foreach (var (number, count) in greeting.Hello.Keep)
         {
-            FindClaim(number)?.OnResumed(held.Contains(number), place);
+            FindCheckout(number)?.OnResumed(held.Contains(number), place);
             // Checked in while the greeting was on its way.
-            if ((FindClaim(number)?.Count ?? 0) is var remaining && remaining < count)
+            if ((FindCheckout(number)?.Count ?? 0) is var remaining && remaining < count)
             {
                 Add(new Message.Checkin(number, remaining));
             }
@@ -70,12 +70,12 @@ internal sealed class PendingRequests
 
     public void OnOutOfTouch(string place, bool leaseIsOver, bool dialFailed, Lock gate)
     {
-        foreach (var claim in _claims.Values)
+        foreach (var checkout in _checkouts.Values)
         {
-            claim.OnOutOfTouch(place);
+            checkout.OnOutOfTouch(place);
             if (leaseIsOver)
             {
-                claim.OnLeaseOver(place, dialFailed, gate);
+                checkout.OnLeaseOver(place, dialFailed, gate);
             }
         }
 
@@ -88,12 +88,12 @@ internal sealed class PendingRequests
 
     public void Abandon()
     {
-        _claims.Values.ToList().ForEach(claim => claim.Abandon());
+        _checkouts.Values.ToList().ForEach(checkout => checkout.Abandon());
         _requests.Values.ToList().ForEach(pending => pending.Answer.SetResult(new Message.Refused(new(ReturnCode.NetworkError, "The client was disposed."))));
-        _claims.Clear();
+        _checkouts.Clear();
         _requests.Clear();
     }
 
     private IEnumerable<Message> Wanted(Func<NetworkCheckout, bool> which) =>
-        _claims.Where(pair => pair.Value.IsWanted && which(pair.Value)).OrderBy(pair => pair.Key).Select(pair => pair.Value.Request);
+        _checkouts.Where(pair => pair.Value.IsWanted && which(pair.Value)).OrderBy(pair => pair.Key).Select(pair => pair.Value.Request);
 }

@@ -10,7 +10,7 @@ namespace Seatwarden.Client.Network;
 /// What one server has under each name. Only the client can check a license against its machine and its application,
 /// so it looks first and tells the server which to pass over. No seat is taken just to be given back.
 /// </summary>
-internal sealed class ServerLicenses(ServerSession session, LicenseValidator vetting)
+internal sealed class ServerLicenses(ServerSession session, LicenseValidator validator)
 {
     private readonly ConcurrentDictionary<string, string[]> _licenses = new(StringComparer.OrdinalIgnoreCase);
 
@@ -43,5 +43,5 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator vet
     }
 
     private List<(string UniqueId, LicenseError Error)> Unusable(string[] texts) =>
-        [.. from license in texts.Select(vetting.Verified) let error = vetting.Check(license) where error is not null select (license.UniqueId, error)];
+        [.. from license in texts.Select(validator.Verified) let error = validator.Check(license) where error is not null select (license.UniqueId, error)];
 }

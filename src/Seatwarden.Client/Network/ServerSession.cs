@@ -14,24 +14,24 @@ internal sealed class ServerSession
     private static readonly TimeSpan CheckinWaitWhileAway = TimeSpan.FromMilliseconds(500);
 
     private readonly Lock _gate = new();
-    private readonly PendingRequests _exchange = new();
+    private readonly PendingRequests _pending = new();
     private readonly ClientContext _context;
-    private readonly ConnectionKeeper _lifeline;
+    private readonly ConnectionKeeper _keeper;
 
     public ServerSession(ClientContext context, ServerAddress[] servers)
     {
         _context = context;
-        _lifeline = new ConnectionKeeper(context, servers, _gate, _exchange, Receive);
+        _keeper = new ConnectionKeeper(context, servers, _gate, _pending, Receive);
         Licenses = new ServerLicenses(this, context.Validator);
     }
 
     public ServerLicenses Licenses { get; }
 
-    public ServerAddress[] Servers => _lifeline.Servers;
+    public ServerAddress[] Servers => _keeper.Servers;
 
-    public string Place => _lifeline.Place;
+    public string Place => _keeper.Place;
 
-    public bool IsConnected => _lifeline.IsConnected;
+    public bool IsConnected => _keeper.IsConnected;
 
     public static Guid NewToken() => new(RandomNumberGenerator.GetBytes(16));
 
@@ -40,7 +40,7 @@ internal sealed class ServerSession
         : new(ReturnCode.NetworkError, "The server's answer makes no sense.");
 
     /// <exception cref="LicensingException">There is no connection, and why.</exception>
-    public Task ConnectAsync(CancellationToken cancellation) => _lifeline.ConnectAsync(cancellation);
+    public Task ConnectAsync(CancellationToken cancellation) => _keeper.ConnectAsync(cancellation);
 
     /// <exception cref="LicensingException">The server refused, or did not answer.</exception>
     public async Task<T> AskAsync<T>(Message request, CancellationToken cancellation)
@@ -54,45 +54,45 @@ internal sealed class ServerSession
         }
         catch (TimeoutException)
         {
-            throw new LicensingException(_lifeline.WhySilent);
+            throw new LicensingException(_keeper.WhySilent);
         }
         finally
         {
             lock (_gate)
             {
-                _exchange.Forget(number);
+                _pending.Forget(number);
             }
         }
     }
 
     /// <exception cref="LicensingException">The server refused, or did not answer.</exception>
-    public async Task<Seat> CheckoutAsync(NetworkCheckout claim, TimeSpan? queueTimeout, CancellationToken cancellation)
+    public async Task<Seat> CheckoutAsync(NetworkCheckout checkout, TimeSpan? queueTimeout, CancellationToken cancellation)
     {
         var started = _context.Options.Time.GetTimestamp();
         lock (_gate)
         {
-            ObjectDisposedException.ThrowIf(_lifeline.IsClosed, typeof(LicenseClient));
-            _lifeline.Send(_exchange.Add(claim));
+            ObjectDisposedException.ThrowIf(_keeper.IsClosed, typeof(LicenseClient));
+            _keeper.Send(_pending.Add(checkout));
         }
 
         try
         {
             try
             {
-                await Task.WhenAny(claim.Granted, claim.Queued).WaitAsync(_context.Settings.ConnectionTimeout, cancellation).ConfigureAwait(false);
+                await Task.WhenAny(checkout.Granted, checkout.Queued).WaitAsync(_context.Settings.ConnectionTimeout, cancellation).ConfigureAwait(false);
             }
             catch (TimeoutException)
             {
-                throw new LicensingException(_lifeline.WhySilent);
+                throw new LicensingException(_keeper.WhySilent);
             }
 
             var left = queueTimeout - _context.Options.Time.GetElapsedTime(started);
-            return await claim.Granted.WaitAsync(left is null ? Timeout.InfiniteTimeSpan : left < TimeSpan.Zero ? TimeSpan.Zero : left.Value, _context.Options.Time, cancellation).ConfigureAwait(false);
+            return await checkout.Granted.WaitAsync(left is null ? Timeout.InfiniteTimeSpan : left < TimeSpan.Zero ? TimeSpan.Zero : left.Value, _context.Options.Time, cancellation).ConfigureAwait(false);
         }
-        catch (Exception e) when (!claim.Granted.IsFaulted)
+        catch (Exception e) when (!checkout.Granted.IsFaulted)
         {
             // It may be granted this very moment, so say that we want none of it.
-            await CheckinAsync(claim, 0).ConfigureAwait(false);
+            await CheckinAsync(checkout, 0).ConfigureAwait(false);
             if (e is TimeoutException)
             {
                 throw new LicensingException(ReturnCode.QueueTimeout, $"No seat became free on {Place} within {(long)queueTimeout!.Value.TotalSeconds} s.");
@@ -102,74 +102,74 @@ internal sealed class ServerSession
         }
     }
 
-    public Task CloseAsync() => _lifeline.CloseAsync();
+    public Task CloseAsync() => _keeper.CloseAsync();
 
     private (long Number, Task<Message> Answer) Post(Message request)
     {
         lock (_gate)
         {
-            ObjectDisposedException.ThrowIf(_lifeline.IsClosed, typeof(LicenseClient));
-            var (numbered, answer) = _exchange.Add(request);
-            return (_lifeline.Send(numbered), answer);
+            ObjectDisposedException.ThrowIf(_keeper.IsClosed, typeof(LicenseClient));
+            var (numbered, answer) = _pending.Add(request);
+            return (_keeper.Send(numbered), answer);
         }
     }
 
     /// <summary>Waits a little for the server's word. Without it the request stays open, and goes out with the next connection.</summary>
-    private async Task CheckinAsync(NetworkCheckout claim, int remaining)
+    private async Task CheckinAsync(NetworkCheckout checkout, int remaining)
     {
         Task answer;
         lock (_gate)
         {
-            var number = claim.Number;
-            if (_exchange.FindClaim(number) is null)
+            var number = checkout.Number;
+            if (_pending.FindCheckout(number) is null)
             {
                 return;
             }
 
-            if ((claim.Count = remaining) == 0)
+            if ((checkout.Count = remaining) == 0)
             {
-                _exchange.Forget(number);
+                _pending.Forget(number);
             }
 
             answer = Post(new Message.Checkin(number, remaining)).Answer;
         }
 
-        await answer.WaitAsync(_lifeline.IsConnected ? _context.Options.ConnectionTimeout : CheckinWaitWhileAway).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await answer.WaitAsync(_keeper.IsConnected ? _context.Options.ConnectionTimeout : CheckinWaitWhileAway).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private void Receive(Message message)
     {
-        NetworkCheckout? claim;
+        NetworkCheckout? checkout;
         lock (_gate)
         {
-            _exchange.Answer(message);
-            claim = _exchange.FindClaim(message.Number);
+            _pending.Answer(message);
+            checkout = _pending.FindCheckout(message.Number);
             // The second copy of a request that was sent twice, and whose first was refused.
-            if (claim is null && message is Message.Granted or Message.Queued && !_lifeline.IsClosed)
+            if (checkout is null && message is Message.Granted or Message.Queued && !_keeper.IsClosed)
             {
                 Post(new Message.Checkin(message.Number, 0));
             }
         }
 
-        if (claim is not null)
+        if (checkout is not null)
         {
             // Outside the lock, as it may call the application.
-            var (standing, objection) = Vet(claim, message);
+            var (basis, objection) = Vet(checkout, message);
             lock (_gate)
             {
-                if (_exchange.FindClaim(message.Number) is not null)
+                if (_pending.FindCheckout(message.Number) is not null)
                 {
-                    Settle(claim, message, standing, objection);
+                    Settle(checkout, message, basis, objection);
                 }
             }
         }
     }
 
-    private (SeatBasis?, LicenseError?) Vet(NetworkCheckout claim, Message message)
+    private (SeatBasis?, LicenseError?) Vet(NetworkCheckout checkout, Message message)
     {
         try
         {
-            return (message is Message.Granted granted ? claim.Accept(granted, Place, _lifeline.Lease) : null, null);
+            return (message is Message.Granted granted ? checkout.Accept(granted, Place, _keeper.Lease) : null, null);
         }
         catch (LicensingException e)
         {
@@ -177,32 +177,32 @@ internal sealed class ServerSession
         }
     }
 
-    private void Settle(NetworkCheckout claim, Message message, SeatBasis? standing, LicenseError? objection)
+    private void Settle(NetworkCheckout checkout, Message message, SeatBasis? basis, LicenseError? objection)
     {
         var number = message.Number;
         if (message is Message.Queued queued)
         {
-            claim.OnQueued(queued.Position);
+            checkout.OnQueued(queued.Position);
         }
-        else if (standing is not null)
+        else if (basis is not null)
         {
-            claim.OnGranted(standing, ((Message.Granted)message).GraceTicket, remaining => CheckinAsync(claim, remaining));
+            checkout.OnGranted(basis, ((Message.Granted)message).GraceTicket, remaining => CheckinAsync(checkout, remaining));
         }
         else if (message is Message.Granted or Message.Refused)
         {
             var error = objection ?? ErrorIn(message);
             // A repeated request can be refused while its first copy stands, as when the disk fills or a license is unloaded.
             var mayStand = objection is not null || error.Code is ReturnCode.FeatureNotFound or ReturnCode.ServerStorageError or ReturnCode.UnknownError;
-            var isOver = claim.OnRefused(error);
+            var isOver = checkout.OnRefused(error);
             if (isOver || mayStand)
             {
-                _exchange.Forget(number);
+                _pending.Forget(number);
             }
 
             if (mayStand)
             {
                 // A seat that is still wanted gets a new number, or this check-in could arrive late and free it once restored.
-                _ = isOver ? null : _exchange.Add(claim);
+                _ = isOver ? null : _pending.Add(checkout);
                 Post(new Message.Checkin(number, 0));
             }
         }

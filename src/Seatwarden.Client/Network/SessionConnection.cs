@@ -13,12 +13,12 @@ internal sealed class SessionConnection : IDisposable
     private static readonly byte[] WindowsNoRetries = [0xFF, 0xFF, 0xFE, 0];
     private static readonly TimeSpan KnockTime = TimeSpan.FromMilliseconds(250);
 
-    private readonly RequestConnection _conversation;
+    private readonly RequestConnection _connection;
     private readonly SendQueue _sendQueue;
 
-    public SessionConnection(RequestConnection conversation) => (_conversation, _sendQueue) = (conversation, new SendQueue(conversation.Stream, conversation.Dispose));
+    public SessionConnection(RequestConnection connection) => (_connection, _sendQueue) = (connection, new SendQueue(connection.Stream, connection.Dispose));
 
-    public ServerAddress Server => _conversation.Server;
+    public ServerAddress Server => _connection.Server;
 
     public void Send(Message message) => _sendQueue.Post(message);
 
@@ -27,7 +27,7 @@ internal sealed class SessionConnection : IDisposable
     {
         try
         {
-            while (await Frames.ReadAsync(_conversation.Stream, Frames.MaxToClient, CancellationToken.None).ConfigureAwait(false) is { } body)
+            while (await Frames.ReadAsync(_connection.Stream, Frames.MaxToClient, CancellationToken.None).ConfigureAwait(false) is { } body)
             {
                 receive(this, MessageCodec.Decode(body));
             }
@@ -46,11 +46,11 @@ internal sealed class SessionConnection : IDisposable
     {
         try
         {
-            using var knock = new Socket(_conversation.Endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { Blocking = false };
+            using var knock = new Socket(_connection.Endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { Blocking = false };
             _ = OperatingSystem.IsWindows() ? knock.IOControl(WindowsRetryControl, WindowsNoRetries, null) : 0;
             try
             {
-                knock.Connect(_conversation.Endpoint);
+                knock.Connect(_connection.Endpoint);
             }
             catch (SocketException e) when (e.SocketErrorCode is SocketError.WouldBlock or SocketError.InProgress)
             {
@@ -65,5 +65,5 @@ internal sealed class SessionConnection : IDisposable
         }
     }
 
-    public void Dispose() => _conversation.Dispose();
+    public void Dispose() => _connection.Dispose();
 }

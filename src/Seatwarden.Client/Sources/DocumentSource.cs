@@ -34,9 +34,14 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
         var before = search.Reports.Count;
         foreach (var feature in document.Features.Where(feature => search.Wants(feature.Name)))
         {
-            var seat = Check(feature, search) is { } error
-                ? search.Pass(source, feature.Location, error)
-                : search.Offer(source, feature.Location, () => new Seat(context.Seats, new SeatBasis(source, place, [feature]), search.Wanted.Count));
+            if (Check(feature, search) is { } error)
+            {
+                search.Pass(source, feature.Location, error);
+                continue;
+            }
+
+            var basis = new SeatBasis(source, place, [feature]);
+            var seat = search.Offer(source, feature.Location, () => new Seat(context.Seats, basis, search.Wanted.Count));
             if (seat is not null)
             {
                 return seat;
@@ -48,14 +53,35 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
             search.Pass(source, place, problem.Error);
         }
 
-        return search.Reports.Count > before ? null : search.Pass(source, place, new(ReturnCode.FeatureNotFound, $"There is no feature {search.Wanted.Feature} in {place}."));
+        if (search.Reports.Count == before)
+        {
+            search.Pass(source, place, new(ReturnCode.FeatureNotFound, $"There is no feature {search.Wanted.Feature} in {place}."));
+        }
+
+        return null;
     }
 
     // The clock comes before the dates, so that the day on which a license was seen to have ended is remembered.
-    private LicenseError? Check(Feature feature, Search search) => context.Options.Vendor.Verify(feature)
-        ?? (feature.IsNetwork ? new LicenseError(ReturnCode.NotNetworkFeature, $"The license for {feature.Name} is a network license. Give it to lmx-serv, and put port@host in the search path.") : null)
-        ?? (feature is { End: not null, SystemClockCheck: true } ? context.Clock.Check(search.DryRun) : null)
+    private LicenseError? Check(Feature feature, Search search) =>
+        context.Options.Vendor.Verify(feature)
+        ?? CheckIsLocal(feature)
+        ?? CheckClock(feature, search.DryRun)
         ?? feature.CheckRequest(search.Wanted.Version, context.Now.Day())
         ?? context.Validator.Check(feature)
         ?? MachineTerms.CheckUncounted(feature, context.Validator.Machine);
+
+    private LicenseError? CheckClock(Feature feature, bool dryRun) =>
+        feature is { End: not null, SystemClockCheck: true } ? context.Clock.Check(dryRun) : null;
+
+    private static LicenseError? CheckIsLocal(Feature feature)
+    {
+        if (!feature.IsNetwork)
+        {
+            return null;
+        }
+
+        return new(
+            ReturnCode.NotNetworkFeature,
+            $"The license for {feature.Name} is a network license. Give it to lmx-serv, and put port@host in the search path.");
+    }
 }

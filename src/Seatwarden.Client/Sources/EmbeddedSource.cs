@@ -3,12 +3,21 @@ using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Client.Sources;
 
-internal sealed class EmbeddedSource(ClientContext context) : DocumentSource(context, LicenseSource.Embedded, "The application has no license of its own.")
+internal sealed class EmbeddedSource(ClientContext context)
+    : DocumentSource(context, LicenseSource.Embedded, "The application has no license of its own.")
 {
     private const string Place = "the embedded license";
 
     private LicenseDocument? _document;
 
-    protected override IEnumerable<(string Place, LicenseDocument Document)> Documents() =>
-        Context.Options.EmbeddedLicense is { } text ? [(Place, _document ??= LicenseDocument.Parse(text, Place))] : [];
+    protected override IEnumerable<(string Place, LicenseDocument Document)> Documents()
+    {
+        if (Context.Options.EmbeddedLicense is not { } text)
+        {
+            return [];
+        }
+
+        _document ??= LicenseDocument.Parse(text, Place);
+        return [(Place, _document)];
+    }
 }

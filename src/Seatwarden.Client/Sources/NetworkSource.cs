@@ -1,3 +1,4 @@
+using Seatwarden.Client.Away;
 using Seatwarden.Client.Borrowing;
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Network;
@@ -7,22 +8,28 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Client.Sources;
 
-internal sealed class NetworkSource(ClientContext context, ServerFinder servers, Borrower borrowing, BorrowedSource borrowed, GraceSource grace) : ILicenseSource
+/// <summary>A seat from the first server of the search path that grants one.</summary>
+internal sealed class NetworkSource(
+    ClientContext context,
+    ServerFinder servers,
+    Borrower borrower,
+    BorrowedSource borrowed,
+    GracePeriods grace) : ILicenseSource
 {
     public async ValueTask<Seat?> TryAsync(Search search)
     {
         if (context.Settings.BorrowHours is { } hours && !search.DryRun)
         {
-            return await borrowing.BorrowAsync(search, hours).ConfigureAwait(false) is null ? null : await borrowed.TryAsync(search).ConfigureAwait(false);
+            var until = await borrower.BorrowAsync(search, hours).ConfigureAwait(false);
+            return until is null ? null : await borrowed.TryAsync(search).ConfigureAwait(false);
         }
 
         var addresses = await servers.AddressesAsync(search).ConfigureAwait(false);
         var queue = !search.DryRun && (search.Options.Queue ?? context.Settings.Queue);
+        var mode = FirstMode(search, queue, addresses.Count);
         List<ServerSession> full = [];
         await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
         {
-            // With several servers, a free seat on any of them beats a wait at the first.
-            var mode = search.DryRun ? CheckoutMode.Probe : queue && addresses.Count == 1 ? CheckoutMode.Queue : CheckoutMode.Now;
             if (await AskAsync(session, search, mode).ConfigureAwait(false) is { } seat)
             {
                 return seat;
@@ -45,21 +52,34 @@ internal sealed class NetworkSource(ClientContext context, ServerFinder servers,
         return null;
     }
 
+    private static CheckoutMode FirstMode(Search search, bool queue, int serverCount)
+    {
+        if (search.DryRun)
+        {
+            return CheckoutMode.Probe;
+        }
+
+        // With several servers, a free seat on any of them beats a wait at the first.
+        return queue && serverCount == 1 ? CheckoutMode.Queue : CheckoutMode.Now;
+    }
+
+    private static async Task<Seat?> ProbeAsync(ServerSession session, Search search, WantedSeats wanted)
+    {
+        var probe = new Message.Checkout(wanted, CheckoutMode.Probe);
+        await session.AskAsync<Message.Done>(probe, search.Cancellation).ConfigureAwait(false);
+        search.ServerAnswered = true;
+        search.Reports.Add(new(LicenseSource.Network, session.Place, Error: null));
+        return null;
+    }
+
     private async Task<Seat?> AskAsync(ServerSession session, Search search, CheckoutMode mode)
     {
         try
         {
-            return await session.Licenses.AskAsync(search, async wanted =>
-            {
-                if (mode != CheckoutMode.Probe)
-                {
-                    return await TakeAsync(session, search, wanted, mode).ConfigureAwait(false);
-                }
-
-                await session.AskAsync<Message.Done>(new Message.Checkout(wanted, mode), search.Cancellation).ConfigureAwait(false);
-                search.ServerAnswered = true;
-                return search.Offer(LicenseSource.Network, session.Place, () => throw new InvalidOperationException());
-            }).ConfigureAwait(false);
+            var asking = mode == CheckoutMode.Probe
+                ? session.Licenses.AskAsync(search, wanted => ProbeAsync(session, search, wanted))
+                : session.Licenses.AskAsync(search, wanted => TakeAsync(session, search, wanted, mode));
+            return await asking.ConfigureAwait(false);
         }
         catch (LicensingException e) when (e.Code != ReturnCode.QueueTimeout)
         {
@@ -74,9 +94,9 @@ internal sealed class NetworkSource(ClientContext context, ServerFinder servers,
 
     private async Task<Seat?> TakeAsync(ServerSession session, Search search, WantedSeats wanted, CheckoutMode mode)
     {
-        var claim = new NetworkCheckout(context, grace, wanted, mode, search.Options.OnQueued);
-        var seat = await session.CheckoutAsync(claim, search.Options.QueueTimeout, search.Cancellation).ConfigureAwait(false);
-        grace.Keep(wanted, claim.GraceTicket);
+        var checkout = new NetworkCheckout(context, grace, wanted, mode, search.Options.OnQueued);
+        var seat = await session.CheckoutAsync(checkout, search.Options.QueueTimeout, search.Cancellation).ConfigureAwait(false);
+        grace.Keep(wanted, checkout.GraceTicket);
         return seat;
     }
 }

@@ -4,12 +4,16 @@ using Seatwarden.Client.Seats;
 using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Sources;
 
+/// <summary>A trial that the application offers, counted in the client store.</summary>
 internal sealed class TrialSource(ClientContext context) : ILicenseSource
 {
     private const LicenseSource Source = LicenseSource.Trial;
+
+    private string Vendor => context.Options.Vendor.Name;
 
     public ValueTask<Seat?> TryAsync(Search search)
     {
@@ -20,8 +24,8 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
 
         try
         {
-            var standing = Use(trial, search);
-            return new(search.Offer(Source, context.Store.Location, () => new Seat(context.Seats, standing, search.Wanted.Count)));
+            var basis = Use(trial, search);
+            return new(search.Offer(Source, context.Store.Location, () => new Seat(context.Seats, basis, search.Wanted.Count)));
         }
         catch (LicensingException e)
         {
@@ -31,27 +35,75 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
 
     private SeatBasis Use(Trial trial, Search search)
     {
-        var (machine, vendor, now) = (context.Options.Machine, context.Options.Vendor.Name, context.Now);
-        var refusal = (trial.Days ?? trial.Uses) is null || trial.Days is < 1 or > TrialRecord.MaxDays || trial.Uses < 1 ? new(ReturnCode.InvalidParameter, $"A trial needs Days from 1 to {TrialRecord.MaxDays}, or Uses of 1 or more.")
-            : !trial.AllowVirtualMachine && machine.IsVirtual() ? new(ReturnCode.VirtualDeny, $"The trial of {trial.Feature} does not run in a virtual machine. Ask {vendor} for a license.")
-            : !trial.AllowRemoteDesktop && machine.IsRemoteDesktop() ? new(ReturnCode.TsDeny, $"The trial of {trial.Feature} does not run in a remote desktop. Ask {vendor} for a license.")
-            : trial.SystemClockCheck ? context.Clock.Check(search.DryRun) : null;
-        return refusal is not null ? throw new LicensingException(refusal) : context.Store.Change(search.DryRun, content =>
+        var refusal = CheckTerms(trial) ?? CheckMachine(trial);
+        if (refusal is null && trial.SystemClockCheck)
         {
-            if (content.Trials.Find(known => search.Wants(known.Feature)) is not { } record)
-            {
-                content.Trials.Add(record = new TrialRecord { Feature = trial.Feature, Started = now });
-            }
+            refusal = context.Clock.Check(search.DryRun);
+        }
 
-            (record.Days, record.AllowedUses) = (trial.Days, trial.Uses);
-            if (now >= record.Until || record.Uses >= trial.Uses)
-            {
-                var how = now >= record.Until ? $"ended at {context.Local(record.Until.Value)}" : $"has had its {trial.Uses} use(s)";
-                throw new LicensingException(ReturnCode.TooLateDate, $"The trial of {trial.Feature} {how}. Ask {vendor} for a license.");
-            }
+        if (refusal is not null)
+        {
+            throw new LicensingException(refusal);
+        }
 
-            var terms = new FeatureTerms(trial.Feature, [("VENDOR", vendor), ("VERSION", search.Options.Version is null ? "1.0" : search.Wanted.Version.ToString())]);
-            return new SeatBasis(Source, context.Store.Location, [new Feature(terms)], record.Until) { UsesLeft = trial.Uses - ++record.Uses };
-        });
+        var record = context.Store.Change(search.DryRun, content => CountUse(content, trial));
+        var version = search.Options.Version is null ? "1.0" : search.Wanted.Version.ToString();
+        var terms = new FeatureTerms(trial.Feature, [("VENDOR", Vendor), ("VERSION", version)]);
+        return new SeatBasis(Source, context.Store.Location, [new Feature(terms)], record.Until) { UsesLeft = record.UsesLeft };
     }
+
+    private static LicenseError? CheckTerms(Trial trial)
+    {
+        var hasEnd = trial.Days is not null || trial.Uses is not null;
+        if (hasEnd && trial.Days is null or (>= 1 and <= TrialRecord.MaxDays) && trial.Uses is null or >= 1)
+        {
+            return null;
+        }
+
+        return new(ReturnCode.InvalidParameter, $"A trial needs Days from 1 to {TrialRecord.MaxDays}, or Uses of 1 or more.");
+    }
+
+    private LicenseError? CheckMachine(Trial trial)
+    {
+        var machine = context.Options.Machine;
+        if (!trial.AllowVirtualMachine && machine.IsVirtual())
+        {
+            return Refusal(ReturnCode.VirtualDeny, trial, "does not run in a virtual machine");
+        }
+
+        if (!trial.AllowRemoteDesktop && machine.IsRemoteDesktop())
+        {
+            return Refusal(ReturnCode.TsDeny, trial, "does not run in a remote desktop");
+        }
+
+        return null;
+    }
+
+    private TrialRecord CountUse(StoreContent content, Trial trial)
+    {
+        var now = context.Now;
+        if (content.Trials.Find(known => Words.Same(known.Feature, trial.Feature)) is not { } record)
+        {
+            record = new TrialRecord { Feature = trial.Feature, Started = now };
+            content.Trials.Add(record);
+        }
+
+        record.Days = trial.Days;
+        record.AllowedUses = trial.Uses;
+        if (record.Until is { } until && now >= until)
+        {
+            throw new LicensingException(Refusal(ReturnCode.TooLateDate, trial, $"ended at {context.Local(until)}"));
+        }
+
+        if (record.Uses >= trial.Uses)
+        {
+            throw new LicensingException(Refusal(ReturnCode.TooLateDate, trial, $"has had its {trial.Uses} use(s)"));
+        }
+
+        record.Uses++;
+        return record;
+    }
+
+    private LicenseError Refusal(ReturnCode code, Trial trial, string why) =>
+        new(code, $"The trial of {trial.Feature} {why}. Ask {Vendor} for a license.");
 }
