@@ -1,0 +1,112 @@
+using System.Net;
+using System.Text;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Client.Activating;
+
+/// <summary>One HTTP request to the License Distribution Service. If it fails, it works out who is at fault.</summary>
+internal sealed class ActivationCall
+{
+    private readonly ActivationRequest _request;
+    private readonly Uri _url;
+    private readonly IWebProxy _proxy;
+
+    // The proxy's host and port, if this URL goes through one.
+    private readonly string? _via;
+
+    private ActivationCall(ActivationRequest request, Uri url)
+    {
+        _request = request;
+        _url = url;
+        _proxy = request.Proxy ?? HttpClient.DefaultProxy;
+        _via = _proxy.IsBypassed(url) ? null : _proxy.GetProxy(url)?.Authority;
+    }
+
+    private bool IsPlainHttp => _url.Scheme == Uri.UriSchemeHttp;
+
+    public static async Task<string> SendAsync(string operation, ActivationRequest request, CancellationToken cancellation)
+    {
+        if (!Uri.TryCreate(request.Url?.Trim(), UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
+        {
+            throw new LicensingException(
+                ReturnCode.InvalidParameter,
+                $"{UserText.Quote(request.Url ?? "")} is not a URL that starts with http:// or https://.");
+        }
+
+        return await new ActivationCall(request, url).PostAsync(operation, cancellation).ConfigureAwait(false);
+    }
+
+    public static LicensingException Failure(string culprit, string why) =>
+        new(ReturnCode.LicserviceError, $"The {culprit} is at fault: {UserText.OneLine(why)}");
+
+    private async Task<string> PostAsync(string operation, CancellationToken cancellation)
+    {
+        using var http = new HttpClient(new SocketsHttpHandler { Proxy = _proxy, AllowAutoRedirect = false });
+        http.Timeout = _request.Timeout;
+        http.MaxResponseContentBufferSize = TextFile.MaxBytes;
+        using var post = new HttpRequestMessage(HttpMethod.Post, _url);
+        post.Content = new StringContent(ActivationXml.Request(operation, _request), Encoding.UTF8, "text/xml");
+        post.Headers.Add("SOAPAction", ActivationXml.SoapAction(operation));
+        // A proxy that hangs up on a body that it has not read would take its own answer down with it.
+        post.Headers.ExpectContinue = _via is not null && IsPlainHttp;
+        try
+        {
+            using var response = await http.SendAsync(post, cancellation).ConfigureAwait(false);
+            var body = await response.Content.ReadAsStreamAsync(cancellation).ConfigureAwait(false);
+            var (result, fault) = ActivationXml.ReadAnswer(operation, body);
+            return result ?? throw (fault is null ? Unexpected(response) : Failure("order", fault));
+        }
+        catch (HttpRequestException e)
+        {
+            throw Unanswered(e);
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            var through = _via is null ? "" : $" through the proxy {_via}";
+            throw Failure("network", $"{_url.Authority} did not answer within {(int)_request.Timeout.TotalSeconds} s{through}.");
+        }
+    }
+
+    private LicensingException Unanswered(HttpRequestException e)
+    {
+        if (e.HttpRequestError == HttpRequestError.SecureConnectionError)
+        {
+            return Failure("certificate", $"no secure connection to {_url.Authority} could be made. {e.InnerException?.Message}");
+        }
+
+        // From 500 on, the proxy itself works and could not reach the service.
+        if (_via is not null && (int?)e.StatusCode is not >= 500)
+        {
+            var status = e.StatusCode is { } code ? $" (HTTP {(int)code})" : "";
+            return Failure(
+                "proxy",
+                $"{_via} cannot be reached, or did not let the request through{status}. Check its address, user name and password.");
+        }
+
+        if (e.HttpRequestError == HttpRequestError.ResponseEnded && IsPlainHttp)
+        {
+            return Failure("network", $"{_url.Authority} hung up without an answer. If it serves HTTPS, start the URL with https://.");
+        }
+
+        return Failure("network", $"{_url.Authority} cannot be reached. {e.GetBaseException().Message}");
+    }
+
+    private LicensingException Unexpected(HttpResponseMessage response)
+    {
+        var status = (int)response.StatusCode;
+        if (_via is not null && status is 401 or 403 or 407)
+        {
+            return Failure("proxy", $"{_via} did not let the request through (HTTP {status}). Check the user name and password.");
+        }
+
+        if (status >= 500)
+        {
+            return Failure("network", $"{_via ?? "a gateway"} could not reach the service at {_url.Authority} (HTTP {status}).");
+        }
+
+        var moved = response.Headers.Location is { } location ? $" It points to {location}." : "";
+        return Failure("URL", $"{_url.GetLeftPart(UriPartial.Path)} is not a License Distribution Service (HTTP {status}).{moved}");
+    }
+}
