@@ -10,17 +10,28 @@ namespace Seatwarden.Native.Exports;
 internal static unsafe class ActivationExports
 {
     [UnmanagedCallersOnly(EntryPoint = "sw_activate")]
-    public static int Activate(ActivationStruct* activation, nint* license) =>
-        Guard(() => { Result(license) = Give(Activation.ActivateAsync(ToRequest(Read(activation)), Handles.Token(Read(activation).Cancel)).GetAwaiter().GetResult()); });
+    public static int Activate(ActivationStruct* activation, nint* license) => Guard(() =>
+    {
+        ref var result = ref Result(license);
+        var given = Read(activation);
+        result = Give(Activation.ActivateAsync(ToRequest(given), Handles.Token(given.Cancel)).GetAwaiter().GetResult());
+    });
 
     [UnmanagedCallersOnly(EntryPoint = "sw_deactivate")]
-    public static int Deactivate(ActivationStruct* activation) =>
-        Guard(() => Activation.DeactivateAsync(ToRequest(Read(activation)), Handles.Token(Read(activation).Cancel)).GetAwaiter().GetResult());
-
-    private static ActivationRequest ToRequest(ActivationStruct given) => new(Required(given.Url, "url"), Required(given.OrderId, "order_id"))
+    public static int Deactivate(ActivationStruct* activation) => Guard(() =>
     {
-        HostIds = Text(given.HostIds) is { } ids ? HostId.ParseList(ids) : null,
-        Vendor = Text(given.VendorKey) is { } key ? VendorKey.Parse(key) : null,
-        Proxy = Text(given.ProxyUrl) is { } proxy ? new WebProxy(proxy) { Credentials = Text(given.ProxyUser) is { } user ? new NetworkCredential(user, Text(given.ProxyPassword)) : null } : null,
-    };
+        var given = Read(activation);
+        Activation.DeactivateAsync(ToRequest(given), Handles.Token(given.Cancel)).GetAwaiter().GetResult();
+    });
+
+    private static ActivationRequest ToRequest(ActivationStruct given) =>
+        new(Required(given.Url, "url"), Required(given.OrderId, "order_id"))
+        {
+            HostIds = Text(given.HostIds) is { } ids ? HostId.ParseList(ids) : null,
+            Vendor = Text(given.VendorKey) is { } key ? VendorKey.Parse(key) : null,
+            Proxy = Text(given.ProxyUrl) is { } proxy ? new WebProxy(proxy) { Credentials = ProxyCredentials(given) } : null,
+        };
+
+    private static NetworkCredential? ProxyCredentials(ActivationStruct given) =>
+        Text(given.ProxyUser) is { } user ? new NetworkCredential(user, Text(given.ProxyPassword)) : null;
 }

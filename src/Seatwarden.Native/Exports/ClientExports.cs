@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Seatwarden.Client;
+using Seatwarden.Licensing;
 using Seatwarden.Native.Interop;
 using Seatwarden.Native.Objects;
 using static Seatwarden.Native.Interop.Boundary;
@@ -9,7 +10,10 @@ namespace Seatwarden.Native.Exports;
 internal static unsafe class ClientExports
 {
     [UnmanagedCallersOnly(EntryPoint = "sw_client_new")]
-    public static int New(ClientOptionsStruct* options, nint* client) => Guard(() => { Result(client) = Handles.Add(new NativeClient(Read(options))); });
+    public static int New(ClientOptionsStruct* options, nint* client) => Guard(() =>
+    {
+        Result(client) = Handles.Add(new NativeClient(Read(options)));
+    });
 
     [UnmanagedCallersOnly(EntryPoint = "sw_client_free")]
     public static void Free(nint client) => Guard(() => Handles.Remove<NativeClient>(client)?.Dispose());
@@ -26,13 +30,22 @@ internal static unsafe class ClientExports
     });
 
     [UnmanagedCallersOnly(EntryPoint = "sw_explain")]
-    public static int Explain(nint client, nint feature, CheckoutOptionsStruct* options, delegate* unmanaged[Cdecl]<nint, int, nint, int, nint, void> report, nint context) => Guard(() =>
+    public static int Explain(
+        nint client,
+        nint feature,
+        CheckoutOptionsStruct* options,
+        delegate* unmanaged[Cdecl]<nint, int, nint, int, nint, void> report,
+        nint context) => Guard(() =>
     {
         ArgumentNullException.ThrowIfNull((void*)report, nameof(report));
         var given = Read(options);
-        foreach (var found in ClientOf(client).ExplainAsync(Required(feature, "feature"), ToOptions(given, null), Handles.Token(given.Cancel)).GetAwaiter().GetResult())
+        var token = Handles.Token(given.Cancel);
+        var explaining = ClientOf(client).ExplainAsync(Required(feature, "feature"), ToOptions(given, null), token);
+        foreach (var found in explaining.GetAwaiter().GetResult())
         {
-            Lend(found.Place, place => Lend(found.Error?.Message ?? "", message => report(context, (int)found.Source, place, (int)(found.Error?.Code ?? 0), message)));
+            var code = (int)(found.Error?.Code ?? ReturnCode.Success);
+            Lend(found.Place, place =>
+                Lend(found.Error?.Message ?? "", message => report(context, (int)found.Source, place, code, message)));
         }
     });
 
@@ -40,7 +53,9 @@ internal static unsafe class ClientExports
     public static int Borrow(nint client, nint feature, int hours, CheckoutOptionsStruct* options, long* until) => Guard(() =>
     {
         var given = Read(options);
-        var end = ClientOf(client).BorrowAsync(Required(feature, "feature"), hours, ToOptions(given, null), Handles.Token(given.Cancel)).GetAwaiter().GetResult();
+        var token = Handles.Token(given.Cancel);
+        var borrowing = ClientOf(client).BorrowAsync(Required(feature, "feature"), hours, ToOptions(given, null), token);
+        var end = borrowing.GetAwaiter().GetResult();
         if (until is not null)
         {
             *until = end.ToUnixTimeSeconds();
@@ -51,7 +66,10 @@ internal static unsafe class ClientExports
     public static int Return(nint client, nint feature) => Guard(() => ClientOf(client).ReturnAsync(Required(feature, "feature")).GetAwaiter().GetResult());
 
     [UnmanagedCallersOnly(EntryPoint = "sw_reset_clock_check")]
-    public static int ResetClockCheck(nint client, int* resetsLeft) => Guard(() => { Result(resetsLeft) = ClientOf(client).ResetClockCheck(); });
+    public static int ResetClockCheck(nint client, int* resetsLeft) => Guard(() =>
+    {
+        Result(resetsLeft) = ClientOf(client).ResetClockCheck();
+    });
 
     private static LicenseClient ClientOf(nint client) => Handles.Get<NativeClient>(client).Client;
 

@@ -9,7 +9,8 @@ internal static class GeneralExports
 {
     // Both live as long as the process.
     private static readonly nint VersionText = Give(Product.Version);
-    private static readonly Dictionary<int, nint> CodeNames = Enum.GetValues<ReturnCode>().ToDictionary(code => (int)code, code => Give(LicenseError.SymbolOf(code)));
+    private static readonly Dictionary<int, nint> CodeNames =
+        Enum.GetValues<ReturnCode>().ToDictionary(code => (int)code, code => Give(LicenseError.SymbolOf(code)));
 
     [UnmanagedCallersOnly(EntryPoint = "sw_version")]
     public static nint Version() => VersionText;

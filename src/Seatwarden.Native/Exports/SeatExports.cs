@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
-using Seatwarden.Licensing.Text;
 using Seatwarden.Native.Interop;
 using Seatwarden.Native.Objects;
 using static Seatwarden.Native.Interop.Boundary;
@@ -19,7 +18,8 @@ internal static unsafe class SeatExports
     [UnmanagedCallersOnly(EntryPoint = "sw_seat_get_info")]
     public static int GetInfo(nint handle, SeatInfoStruct* info) => Guard(() =>
     {
-        var (seat, size) = (Handles.Get<NativeSeat>(handle).Seat, KnownSize(info));
+        var seat = Handles.Get<NativeSeat>(handle).Seat;
+        var size = KnownSize(info);
         var filled = new SeatInfoStruct
         {
             Size = info->Size,
@@ -34,16 +34,22 @@ internal static unsafe class SeatExports
     });
 
     [UnmanagedCallersOnly(EntryPoint = "sw_seat_feature")]
-    public static int GetFeature(nint seat, int index, nint* feature) => Guard(() => { Result(feature) = Handles.Get<NativeSeat>(seat).FeatureAt(index); });
+    public static int GetFeature(nint seat, int index, nint* feature) => Guard(() =>
+    {
+        Result(feature) = Handles.Get<NativeSeat>(seat).FeatureAt(index);
+    });
 
     [UnmanagedCallersOnly(EntryPoint = "sw_feature_term")]
-    public static int GetTerm(nint feature, nint name, nint* value) => Guard(() => { Result(value) = Give(Term(Handles.Get<Feature>(feature), Required(name, "name").ToUpperInvariant())); });
+    public static int GetTerm(nint feature, nint name, nint* value) => Guard(() =>
+    {
+        Result(value) = Give(Term(Handles.Get<Feature>(feature), Required(name, "name").ToUpperInvariant()));
+    });
 
     private static string? Term(Feature feature, string name) => name switch
     {
         "FEATURE" => feature.Name,
         "UNIQUEID" => feature.UniqueId,
         _ when feature.Terms[name] is not null => string.Join('\n', feature.Terms.All(name)),
-        _ => (Directive.Find(name) ?? throw new ArgumentException($"There is no directive {UserText.Quote(name)}.")).Default is { Length: > 0 } standard ? standard : null,
+        _ => Directive.Named(name).Default is { Length: > 0 } standard ? standard : null,
     };
 }

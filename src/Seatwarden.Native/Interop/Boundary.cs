@@ -11,7 +11,14 @@ internal static unsafe class Boundary
     [ThreadStatic]
     private static byte[]? _lastError;
 
-    public static nint LastError => Marshal.UnsafeAddrOfPinnedArrayElement(_lastError ??= Pin(""), 0);
+    public static nint LastError
+    {
+        get
+        {
+            _lastError ??= Pin("");
+            return Marshal.UnsafeAddrOfPinnedArrayElement(_lastError, 0);
+        }
+    }
 
     public static int Guard(Action work) => Guard(() =>
     {
@@ -36,7 +43,8 @@ internal static unsafe class Boundary
             {
                 LicensingException known => known.Error,
                 OperationCanceledException => new(ReturnCode.Cancelled, "The call was cancelled."),
-                ArgumentException or FormatException or OverflowException or ObjectDisposedException => new(ReturnCode.InvalidParameter, e.Message),
+                ArgumentException or FormatException or OverflowException or ObjectDisposedException =>
+                    new(ReturnCode.InvalidParameter, e.Message),
                 _ => new(ReturnCode.UnknownError, e.Message),
             };
             _lastError = Pin(error.ToString());
@@ -64,7 +72,12 @@ internal static unsafe class Boundary
     public static ref T Result<T>(T* result)
         where T : unmanaged
     {
-        *(result is null ? throw new ArgumentException("The pointer for the result is NULL.") : result) = default;
+        if (result is null)
+        {
+            throw new ArgumentException("The pointer for the result is NULL.");
+        }
+
+        *result = default;
         return ref *result;
     }
 
@@ -81,9 +94,18 @@ internal static unsafe class Boundary
         return copy;
     }
 
+    /// <summary>How much of a struct both sides know. Each begins with its size.</summary>
     public static nuint KnownSize<T>(T* given)
-        where T : unmanaged =>
-        given is not null && *(nuint*)given is >= 16 and < 4096 and var size ? Math.Min(size, (nuint)sizeof(T)) : throw new ArgumentException("A struct is NULL or its size is not set; start from SW_INIT(type).");
+        where T : unmanaged
+    {
+        var size = given is null ? 0 : *(nuint*)given;
+        if (size is < 16 or >= 4096)
+        {
+            throw new ArgumentException("A struct is NULL or its size is not set; start from SW_INIT(type).");
+        }
+
+        return Math.Min(size, (nuint)sizeof(T));
+    }
 
     private static byte[] Pin(string text)
     {

@@ -16,10 +16,12 @@ internal static class Handles
     }
 
     public static T Get<T>(nint handle)
-        where T : class => Objects.GetValueOrDefault(handle) as T ?? throw new ArgumentException("A handle is NULL, freed or of another type.");
+        where T : class =>
+        Objects.GetValueOrDefault(handle) as T ?? throw new ArgumentException("A handle is NULL, freed or of another type.");
 
     public static T? Remove<T>(nint handle)
-        where T : class => Objects.GetValueOrDefault(handle) is T target && Objects.TryRemove(handle, out _) ? target : null;
+        where T : class =>
+        Objects.GetValueOrDefault(handle) is T target && Objects.TryRemove(handle, out _) ? target : null;
 
     public static CancellationToken Token(nint cancel) => cancel == 0 ? default : Get<CancellationTokenSource>(cancel).Token;
 }

@@ -6,15 +6,28 @@ namespace Seatwarden.Native.Interop;
 internal struct TrialStruct
 {
     public nint Feature;
-    public int Days, Uses, AllowVirtualMachine, AllowRemoteDesktop, SkipClockCheck;
+    public int Days;
+    public int Uses;
+    public int AllowVirtualMachine;
+    public int AllowRemoteDesktop;
+    public int SkipClockCheck;
 }
 
 internal unsafe struct ClientOptionsStruct
 {
     public nuint Size;
-    public nint VendorKey, LicensePath, EmbeddedLicense, Project, StoreDirectory, Blacklist, CustomHostIds;
+    public nint VendorKey;
+    public nint LicensePath;
+    public nint EmbeddedLicense;
+    public nint Project;
+    public nint StoreDirectory;
+    public nint Blacklist;
+    public nint CustomHostIds;
     public TrialStruct* Trials;
-    public int TrialCount, Discover, AllowBorrow, ConnectionTimeoutMs;
+    public int TrialCount;
+    public int Discover;
+    public int AllowBorrow;
+    public int ConnectionTimeoutMs;
     public nint Context;
     public delegate* unmanaged[Cdecl]<nint, nint, int, int, nint, void> OnEvent;
     public delegate* unmanaged[Cdecl]<nint, nint, nint> Veto;
@@ -24,10 +37,13 @@ internal unsafe struct ClientOptionsStruct
 internal unsafe struct CheckoutOptionsStruct
 {
     public nuint Size;
-    public nint Version, ShareCustom;
-    public int Count, Queue;
+    public nint Version;
+    public nint ShareCustom;
+    public int Count;
+    public int Queue;
     public long QueueTimeoutMs;
-    public nint Cancel, Context;
+    public nint Cancel;
+    public nint Context;
     public delegate* unmanaged[Cdecl]<nint, int, void> OnQueued;
 }
 
@@ -35,11 +51,22 @@ internal struct SeatInfoStruct
 {
     public nuint Size;
     public long ExpiresAt;
-    public int Source, Count, IsHeld, TrialUsesLeft, FeatureCount;
+    public int Source;
+    public int Count;
+    public int IsHeld;
+    public int TrialUsesLeft;
+    public int FeatureCount;
 }
 
 internal struct ActivationStruct
 {
     public nuint Size;
-    public nint Url, OrderId, HostIds, VendorKey, ProxyUrl, ProxyUser, ProxyPassword, Cancel;
+    public nint Url;
+    public nint OrderId;
+    public nint HostIds;
+    public nint VendorKey;
+    public nint ProxyUrl;
+    public nint ProxyUser;
+    public nint ProxyPassword;
+    public nint Cancel;
 }

@@ -27,14 +27,22 @@ internal sealed unsafe class NativeClient : IDisposable
             StoreDirectory = Text(given.StoreDirectory),
             Blacklist = Words.Split(Text(given.Blacklist) ?? ""),
             CustomHostIds = () => customIds,
-            Trials = Array.ConvertAll(new ReadOnlySpan<TrialStruct>(given.Trials, given.Trials is null ? 0 : given.TrialCount).ToArray(), ToTrial),
+            Trials = given.Trials is null ? [] : ToTrials(new ReadOnlySpan<TrialStruct>(given.Trials, given.TrialCount)),
             Discover = given.Discover != 0,
             AllowBorrow = given.AllowBorrow != 0,
             Veto = given.Veto is null ? null : AskVeto,
             DongleReader = given.ReadDongles is null ? null : ReadDongles,
         };
-        Client = new LicenseClient(given.ConnectionTimeoutMs > 0 ? options with { ConnectionTimeout = TimeSpan.FromMilliseconds(given.ConnectionTimeoutMs) } : options);
-        Client.SeatChanged += given.OnEvent is null ? null : Tell;
+        if (given.ConnectionTimeoutMs > 0)
+        {
+            options = options with { ConnectionTimeout = TimeSpan.FromMilliseconds(given.ConnectionTimeoutMs) };
+        }
+
+        Client = new LicenseClient(options);
+        if (given.OnEvent is not null)
+        {
+            Client.SeatChanged += Tell;
+        }
     }
 
     public LicenseClient Client { get; }
@@ -46,6 +54,8 @@ internal sealed unsafe class NativeClient : IDisposable
         Client.Dispose();
     }
 
+    private static Trial[] ToTrials(ReadOnlySpan<TrialStruct> trials) => Array.ConvertAll(trials.ToArray(), ToTrial);
+
     private static Trial ToTrial(TrialStruct trial) => new(Required(trial.Feature, "A trial's feature"))
     {
         Days = trial.Days == 0 ? null : trial.Days,
@@ -55,12 +65,17 @@ internal sealed unsafe class NativeClient : IDisposable
         SystemClockCheck = trial.SkipClockCheck == 0,
     };
 
-    private void Tell(object? sender, SeatEventArgs change) =>
-        _events.Call(() => Lend(change.Message, message => _given.OnEvent(_given.Context, NativeSeat.Of(change.Seat).Handle, (int)change.Kind, change.IsHeld ? 1 : 0, message)));
+    private void Tell(object? sender, SeatEventArgs change) => _events.Call(() =>
+    {
+        var seat = NativeSeat.Of(change.Seat).Handle;
+        var isHeld = change.IsHeld ? 1 : 0;
+        Lend(change.Message, message => _given.OnEvent(_given.Context, seat, (int)change.Kind, isHeld, message));
+    });
 
     private string? AskVeto(Feature feature)
     {
-        var (handle, reason) = (Handles.Add(feature), (string?)"the client has been freed.");
+        var handle = Handles.Add(feature);
+        string? reason = "the client has been freed.";
         _questions.Call(() => reason = Text(_given.Veto(_given.Context, handle)));
         Handles.Remove<Feature>(handle);
         return reason;

@@ -12,7 +12,11 @@ internal sealed class NativeSeat
 
     private readonly Dictionary<Feature, nint> _features = [];
 
-    private NativeSeat(Seat seat) => (Seat, Handle) = (seat, Handles.Add(this));
+    private NativeSeat(Seat seat)
+    {
+        Seat = seat;
+        Handle = Handles.Add(this);
+    }
 
     public Seat Seat { get; }
 
@@ -26,7 +30,13 @@ internal sealed class NativeSeat
         var feature = Seat.Dependencies.Prepend(Seat.Feature).ElementAt(index);
         lock (_features)
         {
-            return _features.TryGetValue(feature, out var handle) ? handle : _features[feature] = Handles.Add(feature);
+            if (!_features.TryGetValue(feature, out var handle))
+            {
+                handle = Handles.Add(feature);
+                _features.Add(feature, handle);
+            }
+
+            return handle;
         }
     }
 
