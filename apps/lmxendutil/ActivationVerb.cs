@@ -1,4 +1,5 @@
 using Seatwarden.Admin.Activating;
+using Seatwarden.Client;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxEndUtil;
@@ -22,26 +23,38 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
-        var user = result.GetValue(_proxyUser);
-        var request = new ActivationForm(
-            Required(_url),
-            Required(_order),
-            result.GetValue(hostIds),
-            result.GetValue(_proxyHost),
-            result.GetValue(_proxyPort),
-            user,
-            result.GetValue(_proxyPassword) ?? (user is null ? null : Secret.Ask("Proxy password: ", "-proxypassword"))).ToRequest();
+        var request = ReadForm(command, result).ToRequest();
         if (command == _deactivate)
         {
-            await Client.Activation.DeactivateAsync(request);
+            await Activation.DeactivateAsync(request);
             Console.WriteLine("The activation is free again. Delete that machine's license file.");
             return 0;
         }
 
-        var path = ActivationForm.Save(await Client.Activation.ActivateAsync(request), result.GetValue(_output), result.GetValue(_force), DateTimeOffset.Now.Day());
+        var license = await Activation.ActivateAsync(request);
+        var path = ActivatedLicenseFile.Save(license, result.GetValue(_output), result.GetValue(_force), DateTimeOffset.Now.Day());
         Console.WriteLine($"The license is in {path}. Put it where your vendor says, or name it in LMX_LICENSE_PATH.");
         return 0;
+    }
 
-        string Required(Option<string> option) => result.GetValue(option) ?? throw CommandLine.Misuse($"{command.Name} needs {option.Name}.");
+    private ActivationForm ReadForm(Option command, ParseResult result)
+    {
+        var url = Required(_url, command, result);
+        var orderId = Required(_order, command, result);
+        var proxyUser = result.GetValue(_proxyUser);
+        var proxyPassword = result.GetValue(_proxyPassword);
+        if (proxyUser is not null)
+        {
+            proxyPassword ??= Secret.Ask("Proxy password: ", "-proxypassword");
+        }
+
+        return new ActivationForm(url, orderId)
+        {
+            HostIds = result.GetValue(hostIds),
+            ProxyHost = result.GetValue(_proxyHost),
+            ProxyPort = result.GetValue(_proxyPort),
+            ProxyUser = proxyUser,
+            ProxyPassword = proxyPassword,
+        };
     }
 }

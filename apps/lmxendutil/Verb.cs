@@ -9,18 +9,29 @@ internal abstract class Verb
 
     public static void AddAll(RootCommand root, Verb[] verbs)
     {
-        verbs.SelectMany(verb => verb.Commands).Concat(verbs.SelectMany(verb => verb.Options)).Distinct().ToList().ForEach(root.Add);
-        root.SetAction((result, _) =>
-        {
-            var given = root.Options.Where(option => result.GetResult(option) is { Implicit: false }).ToList();
-            // -hostid is a command, and also an option of -activate.
-            var verb = verbs.LastOrDefault(candidate => candidate.Commands.Intersect(given).Any()) ?? throw CommandLine.Misuse("Give a command, such as -licstat or -hostid. See lmxendutil --help.");
-            var command = verb.Commands.Intersect(given).First();
-            return given.Except([command, .. verb.Options]).FirstOrDefault() is { } stray
-                ? throw CommandLine.Misuse($"{stray.Name} does not go with {command.Name}.")
-                : verb.RunAsync(command, result);
-        });
+        var commands = verbs.SelectMany(verb => verb.Commands);
+        var options = verbs.SelectMany(verb => verb.Options);
+        root.AddOptions(commands.Union(options));
+        root.SetAction((result, _) => DispatchAsync(root, verbs, result));
     }
 
+    protected static string Required(Option<string> option, Option command, ParseResult result) =>
+        result.GetValue(option) ?? throw CommandLine.Misuse($"{command.Name} needs {option.Name}.");
+
     protected abstract Task<int> RunAsync(Option command, ParseResult result);
+
+    private static Task<int> DispatchAsync(RootCommand root, Verb[] verbs, ParseResult result)
+    {
+        var given = root.Options.Where(option => result.GetResult(option) is { Implicit: false }).ToList();
+        // The last, as -hostid is a command and also an option of -activate.
+        var verb = verbs.LastOrDefault(candidate => candidate.Commands.Intersect(given).Any())
+            ?? throw CommandLine.Misuse("Give a command, such as -licstat or -hostid. See lmxendutil --help.");
+        var command = verb.Commands.Intersect(given).First();
+        if (given.Except([command, .. verb.Options]).FirstOrDefault() is { } stray)
+        {
+            throw CommandLine.Misuse($"{stray.Name} does not go with {command.Name}.");
+        }
+
+        return verb.RunAsync(command, result);
+    }
 }

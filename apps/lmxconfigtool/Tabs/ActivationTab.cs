@@ -1,4 +1,5 @@
 using Seatwarden.Admin.Activating;
+using Seatwarden.Client;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 
@@ -20,11 +21,18 @@ internal sealed class ActivationTab : Tab
     public ActivationTab()
     {
         _proxyPassword.PasswordChar = '•';
-        _file.Text = Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ActivationForm.DefaultFileName(DateTimeOffset.Now.Day()));
-        Arrange(
-            [Field(_order), Field(_url), Field(_hostIds), Field(_proxyHost, Note("Port"), _proxyPort), Field(_proxyUser, Note("Password"), _proxyPassword), Row(Action("Request license", RequestAsync))],
-            _license,
-            Field(_file, Action("Save to file", SaveAsync)));
+        var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+        _file.Text = Path.Combine(home, ActivatedLicenseFile.DefaultName(DateTimeOffset.Now.Day()));
+        Control[] above =
+        [
+            Field(_order),
+            Field(_url),
+            Field(_hostIds),
+            Field(_proxyHost, Note("Port"), _proxyPort),
+            Field(_proxyUser, Note("Password"), _proxyPassword),
+            Row(Action("Request license", RequestAsync)),
+        ];
+        Arrange(above, _license, Field(_file, Action("Save to file", SaveAsync)));
         Loaded += async (_, _) =>
         {
             _ownId ??= await Task.Run(() => Machine.Current.LastingId().ToString());
@@ -34,14 +42,23 @@ internal sealed class ActivationTab : Tab
 
     private async Task<string> RequestAsync()
     {
-        var form = new ActivationForm(Typed(_url) ?? "", _order.Text ?? "", Typed(_hostIds) == _ownId ? null : Typed(_hostIds), Typed(_proxyHost), Typed(_proxyPort), Typed(_proxyUser), _proxyPassword.Text);
-        _license.Text = await Task.Run(() => Client.Activation.ActivateAsync(form.ToRequest()));
+        var form = new ActivationForm(Typed(_url) ?? "", _order.Text ?? "")
+        {
+            HostIds = Typed(_hostIds) == _ownId ? null : Typed(_hostIds),
+            ProxyHost = Typed(_proxyHost),
+            ProxyPort = Typed(_proxyPort),
+            ProxyUser = Typed(_proxyUser),
+            ProxyPassword = _proxyPassword.Text,
+        };
+        _license.Text = await Task.Run(() => Activation.ActivateAsync(form.ToRequest()));
         return "The license has arrived. Save it to a file.";
     }
 
     private async Task<string> SaveAsync()
     {
-        var (license, path) = (_license.Text ?? throw new InvalidOperationException("Request the license first."), Typed(_file));
-        return $"Saved {await Task.Run(() => ActivationForm.Save(license, path, overwrite: false, DateTimeOffset.Now.Day()))}. Put it where your vendor says, or add it to the license path.";
+        var license = _license.Text ?? throw new InvalidOperationException("Request the license first.");
+        var chosen = Typed(_file);
+        var path = await Task.Run(() => ActivatedLicenseFile.Save(license, chosen, overwrite: false, DateTimeOffset.Now.Day()));
+        return $"Saved {path}. Put it where your vendor says, or add it to the license path.";
     }
 }

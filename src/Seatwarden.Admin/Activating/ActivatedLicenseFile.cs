@@ -1,0 +1,33 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Admin.Activating;
+
+/// <summary>Where the license that an activation brings is saved.</summary>
+internal static class ActivatedLicenseFile
+{
+    public static string DefaultName(DateOnly today) => $"license-{today.Iso()}.lic";
+
+    /// <summary>Never overwrites by surprise: the default name makes way, and a chosen one needs leave.</summary>
+    /// <returns>Where the license is.</returns>
+    public static string Save(string license, string? path, bool overwrite, DateOnly today)
+    {
+        path ??= DefaultNames(today).First(name => IsFreeFor(license, name));
+        if (!overwrite && !IsFreeFor(license, path))
+        {
+            throw new LicensingException(
+                ReturnCode.FileSaveError,
+                $"{path} exists with other content, and was left as it is. "
+                + "Choose another file; asking for the license again uses up no activation.");
+        }
+
+        AtomicFile.Write(path, license, overwrite: true);
+        return path;
+    }
+
+    private static IEnumerable<string> DefaultNames(DateOnly today) =>
+        Enumerable.Range(2, 9_999).Select(number => $"license-{today.Iso()}-{number}.lic").Prepend(DefaultName(today));
+
+    private static bool IsFreeFor(string license, string path) => !File.Exists(path) || TextFile.Read(path) == license;
+}
