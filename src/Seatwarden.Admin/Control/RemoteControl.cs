@@ -7,13 +7,19 @@ using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Admin.Control;
 
+/// <summary>Reload, shutdown and the removal of a user, asked of a server with its password.</summary>
 internal static class RemoteControl
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
 
     /// <returns>What the server did.</returns>
     /// <exception cref="LicensingException">It refused, or could not be reached.</exception>
-    public static async Task<string> RunAsync(ServerAddress server, string password, AdminCommand command, TimeSpan timeout, CancellationToken cancellation = default)
+    public static async Task<string> RunAsync(
+        ServerAddress server,
+        string password,
+        AdminCommand command,
+        TimeSpan timeout,
+        CancellationToken cancellation = default)
     {
         try
         {
@@ -21,14 +27,15 @@ internal static class RemoteControl
             var answer = await connection.AskAsync(new Message.GetChallenge(), cancellation).ConfigureAwait(false);
             if (answer is Message.Challenge(var salt, var nonce))
             {
-                var proof = AdminProof.Compute(AdminProof.DeriveKey(password, salt), nonce, connection.Stream.RemoteCertificate!.GetRawCertData(), command);
+                var key = AdminProof.DeriveKey(password, salt);
+                var proof = AdminProof.Compute(key, nonce, connection.ServerCertificate, command);
                 answer = await connection.AskAsync(new Message.Administer(command, proof), cancellation, Patience).ConfigureAwait(false);
             }
 
             return answer switch
             {
                 Message.Done done => Printable(done.Note),
-                Message.Refused refused => throw new LicensingException(refused.Error.Code, $"{server}: {Printable(refused.Error.Message)}"),
+                Message.Refused(var error) => throw new LicensingException(error.Code, $"{server}: {Printable(error.Message)}"),
                 _ => throw new LicensingException(ServerSession.ErrorIn(answer)),
             };
         }

@@ -12,6 +12,9 @@ internal sealed class RequestConnection(ServerAddress server, TlsConnection stre
 
     public TlsConnection Stream => stream;
 
+    public byte[] ServerCertificate =>
+        stream.RemoteCertificate?.GetRawCertData() ?? throw new InvalidOperationException("The server showed no certificate.");
+
     public EndPoint Endpoint => stream.Endpoint;
 
     /// <exception cref="ConnectionException">With the cause.</exception>
