@@ -17,35 +17,70 @@ internal static class UsagePrinter
     {
         using var reader = new UsageReader(path, vendor);
         using var buffered = new BufferedStream(output, 1 << 16);
-        var (minute, stamp, count, percent) = (-1L, Array.Empty<byte>(), 0L, 0);
+        var stamp = new RowStamp();
+        var rowsRead = 0L;
+        var shownPercent = 0;
         while (reader.Next(out var row))
         {
-            // Formatting a local time costs more than verifying a row, so it is done once a minute.
-            var (rowMinute, second) = Math.DivRem(Math.Clamp(row.Time, 0, 250_000_000_000), 60);
-            if (rowMinute != minute)
-            {
-                stamp = Encoding.ASCII.GetBytes($"Timestamp: {DateTimeOffset.FromUnixTimeSeconds((minute = rowMinute) * 60).ToLocalTime().ToSecond()} Action: ");
-            }
-
-            (stamp[28], stamp[29]) = ((byte)('0' + (second / 10)), (byte)('0' + (second % 10)));
-            buffered.Write(stamp);
+            buffered.Write(stamp.At(row.CalendarTime));
             WriteText(buffered, row.Action);
             buffered.Write(row.Comment.IsEmpty ? " Comment:"u8 : " Comment: "u8);
             WriteText(buffered, row.Comment);
             buffered.WriteByte((byte)'\n');
-            if (progress is not null && (int)Math.Min(100, ++count * 100 / Math.Max(1, reader.RowCount)) is var now && now != percent)
+            rowsRead++;
+            var percent = (int)Math.Min(100, rowsRead * 100 / Math.Max(1, reader.RowCount));
+            if (percent != shownPercent)
             {
-                progress(percent = now);
+                shownPercent = percent;
+                progress?.Invoke(percent);
             }
         }
 
         reader.ThrowIfTampered();
+        buffered.Write(Encoding.UTF8.GetBytes(Verdict(reader, vendor)));
+    }
+
+    private static string Verdict(UsageReader reader, VendorKey? vendor)
+    {
         var seal = reader.Seal;
-        var whose = vendor is null ? $"which says that it is {UserText.OneLine(seal.VendorName)}'s" : $"whose credential {vendor.Name} signed";
-        buffered.Write(Encoding.UTF8.GetBytes($"Verified {reader.RowCount} row(s), ids {seal.Before.Id + 1} to {seal.Last.Id}, from site {seal.Site}, {whose}.\n"));
+        var whose = vendor is null
+            ? $"which says that it is {UserText.OneLine(seal.VendorName)}'s"
+            : $"whose credential {vendor.Name} signed";
+        return $"Verified {reader.RowCount} row(s), ids {seal.Before.Id + 1} to {seal.Last.Id}, from site {seal.Site}, {whose}.\n";
     }
 
     // A server writes no control characters, but this file may not be a server's.
-    private static void WriteText(Stream output, ReadOnlySpan<byte> text) =>
-        output.Write(text.ContainsAnyInRange((byte)0, (byte)0x1F) ? Encoding.UTF8.GetBytes(UserText.OneLine(Encoding.UTF8.GetString(text))) : text);
+    private static void WriteText(Stream output, ReadOnlySpan<byte> text)
+    {
+        if (text.ContainsAnyInRange((byte)0, (byte)0x1F))
+        {
+            text = Encoding.UTF8.GetBytes(UserText.OneLine(Encoding.UTF8.GetString(text)));
+        }
+
+        output.Write(text);
+    }
+
+    /// <summary>The start of a row's line. Formatting a local time costs more than verifying a row, so it is done once a minute.</summary>
+    private sealed class RowStamp
+    {
+        private static readonly int SecondsAt = "Timestamp: 2030-01-01 00:00:".Length;
+
+        private long _minute = -1;
+        private byte[] _text = [];
+
+        public ReadOnlySpan<byte> At(long time)
+        {
+            var (minute, second) = Math.DivRem(time, 60);
+            if (minute != _minute)
+            {
+                var local = DateTimeOffset.FromUnixTimeSeconds(minute * 60).ToLocalTime();
+                _text = Encoding.ASCII.GetBytes($"Timestamp: {local.ToSecond()} Action: ");
+                _minute = minute;
+            }
+
+            _text[SecondsAt] = (byte)('0' + (second / 10));
+            _text[SecondsAt + 1] = (byte)('0' + (second % 10));
+            return _text;
+        }
+    }
 }
