@@ -21,6 +21,8 @@ internal sealed class ServerCommand
     private readonly Option<string> _unitDirectory = new("-unit_dir") { Description = "systemd: only write the unit file, into this directory.", HelpName = "dir" };
     private readonly Option<bool> _detached = new(Background.ChildFlag) { Hidden = true };
 
+    private Option<bool>[] Modes => [_check, _background, _install, _uninstall];
+
     public RootCommand Build()
     {
         var root = CommandLine.Root("The Seatwarden license server: shares floating seats on one TCP port.", """
@@ -29,7 +31,9 @@ internal sealed class ServerCommand
             lmx-serv -background -licpath /opt/acme/licenses -logfile /var/log/acme.log
             sudo lmx-serv -install_service -config /opt/acme/lmx-serv.cfg
             """);
-        Array.ForEach<Option>([_config, _licenses, _log, _port, _check, _background, _install, _uninstall, _serviceName, _serviceUser, _unitDirectory, _detached], root.Add);
+        Option[] files = [_config, _licenses, _log];
+        Option[] service = [_serviceName, _serviceUser, _unitDirectory];
+        root.AddOptions([.. files, _port, .. Modes, .. service, _detached]);
         root.SetAction((result, _) => RunAsync(result));
         return root;
     }
@@ -43,52 +47,90 @@ internal sealed class ServerCommand
             Console.WriteLine($"This is HAL_SERVER{HalIdentity.Find(setup.Config, setup.Config.Port, options.Machine.Host)}.");
         }
 
-        setup.DescribeLicenses().ToList().ForEach(Console.WriteLine);
-        setup.Problems.AllWarnings.ToList().ForEach(warning => Console.Error.WriteLine($"Warning: {warning}"));
-        Console.WriteLine(setup.Problems.Unserved.Count == 0 ? "The configuration and licenses are valid." : $"The server would start, but {setup.Problems.Unserved.Count} license(s) would not be served.");
-        return Math.Min(setup.Problems.Unserved.Count, 1);
+        foreach (var license in setup.DescribeLicenses())
+        {
+            Console.WriteLine(license);
+        }
+
+        foreach (var warning in setup.Problems.AllWarnings)
+        {
+            Console.Error.WriteLine($"Warning: {warning}");
+        }
+
+        if (setup.Problems.Unserved.Count > 0)
+        {
+            Console.WriteLine($"The server would start, but {setup.Problems.Unserved.Count} license(s) would not be served.");
+            return 1;
+        }
+
+        Console.WriteLine("The configuration and licenses are valid.");
+        return 0;
     }
 
     private static string? FullPath(string? path) => path is null ? null : Path.GetFullPath(path);
 
     private async Task<int> RunAsync(ParseResult result)
     {
-        if (new[] { _check, _background, _install, _uninstall }.Where(result.GetValue).Select(mode => mode.Name).ToList() is [var one, var other, ..])
+        if (Modes.Where(result.GetValue).ToList() is [var one, var other, ..])
         {
-            throw CommandLine.Misuse($"{one} and {other} do not go together.");
+            throw CommandLine.Misuse($"{one.Name} and {other.Name} do not go together.");
         }
 
-        var service = new ServiceDefinition(
-            result.GetValue(_serviceName) ?? Path.GetFileNameWithoutExtension(Environment.ProcessPath!),
-            Environment.ProcessPath!,
-            FullPath(result.GetValue(_config)),
-            [.. (result.GetValue(_licenses) ?? []).SelectMany(SearchPath.Parse).Select(entry => Path.GetFullPath(entry.Text))],
-            FullPath(result.GetValue(_log)),
-            result.GetValue(_port));
-        var options = new StartOptions { ConfigFile = service.ConfigFile, LicensePaths = service.LicensePaths, LogFile = service.LogFile, Port = service.Port };
+        var service = ReadService(result);
         if (result.GetValue(_install) || result.GetValue(_uninstall))
         {
             ChangeService(result, service);
             return 0;
         }
 
-        return result.GetValue(_check) ? Check(options)
-            : result.GetValue(_background) ? Background.Launch(service)
-            : OperatingSystem.IsWindows() && result.GetValue(_serviceName) is { } name ? WindowsService.Host(name, options)
-            : await Foreground.RunAsync(options, result.GetValue(_detached));
+        if (result.GetValue(_background))
+        {
+            return Background.Launch(service);
+        }
+
+        var options = new StartOptions
+        {
+            ConfigFile = service.ConfigFile,
+            LicensePaths = service.LicensePaths,
+            LogFile = service.LogFile,
+            Port = service.Port,
+        };
+        if (result.GetValue(_check))
+        {
+            return Check(options);
+        }
+
+        if (OperatingSystem.IsWindows() && result.GetValue(_serviceName) is { } name)
+        {
+            return WindowsService.Host(name, options);
+        }
+
+        return await Foreground.RunAsync(options, result.GetValue(_detached));
+    }
+
+    private ServiceDefinition ReadService(ParseResult result)
+    {
+        var licenses = (result.GetValue(_licenses) ?? []).SelectMany(SearchPath.Parse);
+        return new ServiceDefinition(
+            result.GetValue(_serviceName) ?? Path.GetFileNameWithoutExtension(StartOptions.ThisProgram),
+            StartOptions.ThisProgram,
+            FullPath(result.GetValue(_config)),
+            [.. licenses.Select(entry => Path.GetFullPath(entry.Text))],
+            FullPath(result.GetValue(_log)),
+            result.GetValue(_port));
     }
 
     private void ChangeService(ParseResult result, ServiceDefinition service)
     {
-        var host = ServiceManager.OfSystem(result.GetValue(_serviceUser), result.GetValue(_unitDirectory))
+        var manager = SystemServices.Find(result.GetValue(_serviceUser), result.GetValue(_unitDirectory))
             ?? throw new LicensingException(ReturnCode.NotImplemented, "Services are for systemd and Windows. Here, start lmx-serv from launchd, or with -background.");
         if (result.GetValue(_install))
         {
-            Console.WriteLine(host.Install(service));
+            Console.WriteLine(manager.Install(service));
             return;
         }
 
-        host.Uninstall(service.Name);
+        manager.Uninstall(service.Name);
         Console.WriteLine($"Removed the service {service.Name}. Its state and log are kept.");
     }
 }

@@ -13,10 +13,11 @@ internal sealed class App : Application
     {
         if (ApplicationLifetime is IClassicDesktopStyleApplicationLifetime desktop)
         {
-            var settings = Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData, Environment.SpecialFolderOption.DoNotVerify), "seatwarden");
-            desktop.MainWindow = new MainWindow(
-                new LicensePathSetting(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile)),
-                new ManagedServers(settings, OperatingSystem.IsWindows() || SystemdServices.IsBooted ? ServiceManager.OfSystem() : null));
+            var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+            var data = Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+            var services = OperatingSystem.IsWindows() || SystemdServices.IsBooted ? SystemServices.Find() : null;
+            var servers = new ManagedServers(Path.Combine(data, "seatwarden"), services);
+            desktop.MainWindow = new MainWindow(new LicensePathSetting(home), servers);
         }
     }
 }

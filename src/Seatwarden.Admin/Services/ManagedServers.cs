@@ -27,11 +27,16 @@ internal sealed class ManagedServers(string directory, ServiceManager? system)
 
     public List<ManagedServer> Read()
     {
+        if (!File.Exists(Location))
+        {
+            return [];
+        }
+
         try
         {
-            using var json = JsonDocument.Parse(File.Exists(Location) ? TextFile.Read(Location) : """{"format":1,"servers":[]}""");
+            using var json = JsonDocument.Parse(TextFile.Read(Location));
             StoredFormat.RefuseNewer(Location, json.RootElement.GetProperty("format").GetInt32(), Format);
-            return json.Deserialize(ManagedServersJson.Default.ManagedServersFile)!.Servers;
+            return json.Deserialize(ManagedServersJson.Default.ManagedServersFile)?.Servers ?? [];
         }
         catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException)
         {
@@ -39,27 +44,29 @@ internal sealed class ManagedServers(string directory, ServiceManager? system)
         }
     }
 
-    public ServiceManager ManagerOf(ManagedServer server) => server.IsSystemService
-        ? system ?? throw new LicensingException(ReturnCode.NotImplemented, "This system has no service manager that Seatwarden knows.")
-        : new UserProcess(server.Service, directory);
+    public ServiceManager ManagerOf(ManagedServer server)
+    {
+        if (!server.IsSystemService)
+        {
+            return new UserProcess(server.Service, directory);
+        }
+
+        return system
+            ?? throw new LicensingException(ReturnCode.NotImplemented, "This system has no service manager that Seatwarden knows.");
+    }
 
     /// <returns>What was done.</returns>
     public string Add(ManagedServer server)
     {
-        var (servers, service) = (Read(), server.Service);
-        if (servers.Exists(known => Words.Same(known.Service.Name, service.Name)))
+        var servers = Read();
+        var name = server.Service.Name;
+        if (servers.Exists(known => Words.Same(known.Service.Name, name)))
         {
-            throw new LicensingException(ReturnCode.InvalidParameter, $"There is a server called {service.Name} already.");
+            throw new LicensingException(ReturnCode.InvalidParameter, $"There is a server called {name} already.");
         }
 
-        // The default log is wherever the server happens to be started from, so give it a place.
-        var defaultLog = Path.GetFileNameWithoutExtension(service.Program) + ".log";
-        if (LogOf(service) == Path.GetFullPath(defaultLog))
-        {
-            server = server with { Service = service with { LogFile = Path.Combine(Path.GetDirectoryName(service.ConfigFile) ?? directory, defaultLog) } };
-        }
-
-        ServiceDefinition.CheckName(service.Name);
+        server = server with { Service = WithFixedLog(server.Service) };
+        ServiceDefinition.CheckName(name);
         var done = ManagerOf(server).Install(server.Service);
         Write([.. servers, server]);
         return done;
@@ -83,9 +90,27 @@ internal sealed class ManagedServers(string directory, ServiceManager? system)
     private static string LogOf(ServiceDefinition service)
     {
         var output = ChildProcess.Run(service.Program, service.Arguments().Append("-check")).Output;
-        return output.Split('\n').FirstOrDefault(line => line.StartsWith(LogLine, StringComparison.Ordinal))?[LogLine.Length..].TrimEnd('\r')
+        var line = output.Split('\n').FirstOrDefault(line => line.StartsWith(LogLine, StringComparison.Ordinal))
             ?? throw new LicensingException(ReturnCode.BadConfiguration, $"The server would not start. {output}");
+        return line[LogLine.Length..].TrimEnd('\r');
     }
 
-    private void Write(List<ManagedServer> servers) => AtomicFile.Write(Location, JsonSerializer.Serialize(new ManagedServersFile(Format, servers), ManagedServersJson.Default.ManagedServersFile), overwrite: true);
+    /// <summary>The default log is wherever the server happens to be started from, so give it a place.</summary>
+    private ServiceDefinition WithFixedLog(ServiceDefinition service)
+    {
+        var defaultLog = Path.GetFileNameWithoutExtension(service.Program) + ".log";
+        if (LogOf(service) != Path.GetFullPath(defaultLog))
+        {
+            return service;
+        }
+
+        var logDirectory = Path.GetDirectoryName(service.ConfigFile) ?? directory;
+        return service with { LogFile = Path.Combine(logDirectory, defaultLog) };
+    }
+
+    private void Write(List<ManagedServer> servers)
+    {
+        var json = JsonSerializer.Serialize(new ManagedServersFile(Format, servers), ManagedServersJson.Default.ManagedServersFile);
+        AtomicFile.Write(Location, json, overwrite: true);
+    }
 }

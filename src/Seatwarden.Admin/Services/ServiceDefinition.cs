@@ -9,13 +9,24 @@ internal sealed record ServiceDefinition(string Name, string Program, string? Co
 {
     public IEnumerable<string> Arguments() =>
     [
-        .. ConfigFile is null ? [] : new[] { "-config", ConfigFile },
-        .. LicensePaths.SelectMany(path => new[] { "-licpath", path }),
-        .. LogFile is null ? [] : new[] { "-logfile", LogFile },
-        .. Port is null ? [] : new[] { "-port", Port.Value.Invariant() },
+        .. Flag("-config", ConfigFile),
+        .. LicensePaths.SelectMany(path => Flag("-licpath", path)),
+        .. Flag("-logfile", LogFile),
+        .. Flag("-port", Port?.Invariant()),
     ];
 
-    public static string CheckName(string name) => name.Length is > 0 and <= 64 && char.IsAsciiLetterOrDigit(name[0]) && name.All(c => Names.IsNameCharacter(c) || c == '.')
-        ? name
-        : throw new LicensingException(ReturnCode.InvalidParameter, $"{UserText.Quote(name)} cannot name a service or user; use letters, digits, _, - and . only.");
+    public static void CheckName(string name)
+    {
+        var isValid = name.Length is > 0 and <= 64
+            && char.IsAsciiLetterOrDigit(name[0])
+            && name.All(character => Names.IsNameCharacter(character) || character == '.');
+        if (!isValid)
+        {
+            throw new LicensingException(
+                ReturnCode.InvalidParameter,
+                $"{UserText.Quote(name)} cannot name a service or user; use letters, digits, _, - and . only.");
+        }
+    }
+
+    private static string[] Flag(string name, string? value) => value is null ? [] : [name, value];
 }

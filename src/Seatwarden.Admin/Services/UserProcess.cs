@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
@@ -21,39 +22,51 @@ internal sealed partial class UserProcess(ServiceDefinition service, string dire
     public override void Start(string name)
     {
         var (exitCode, output) = ChildProcess.Run(service.Program, service.Arguments().Append("-background"));
-        using var process = exitCode == 0 && Pid().Match(output) is { Success: true } pid
-            ? Process.GetProcessById(Numbers.Parse(pid.Groups[1].Value, 1, int.MaxValue))
-            : throw new LicensingException(ReturnCode.BadConfiguration, $"{name} did not start. {output}");
-        AtomicFile.Write(PidFile, $"{process.Id} {SecondsOf(process)}", overwrite: true);
+        var pid = Pid().Match(output);
+        if (exitCode != 0 || !pid.Success)
+        {
+            throw new LicensingException(ReturnCode.BadConfiguration, $"{name} did not start. {output}");
+        }
+
+        using var process = Process.GetProcessById(Numbers.Parse(pid.Groups[1].Value, 1, int.MaxValue));
+        AtomicFile.Write(PidFile, $"{process.Id} {StartOf(process)}", overwrite: true);
     }
 
     public override void Stop(string name)
     {
-        if (Find() is { } id)
+        if (Find() is not { } id)
         {
-            _ = Kill(id, Terminate);
-            _ = SpinWait.SpinUntil(() => Find() is null, TimeSpan.FromSeconds(30)) ? 0 : throw new LicensingException(ReturnCode.UnknownError, $"{name} (pid {id}) does not stop.");
+            return;
+        }
+
+        _ = Kill(id, Terminate);
+        if (!SpinWait.SpinUntil(() => Find() is null, TimeSpan.FromSeconds(30)))
+        {
+            throw new LicensingException(ReturnCode.UnknownError, $"{name} (pid {id}) does not stop.");
         }
     }
 
     public override bool IsRunning(string name) => Find() is not null;
 
-    private static long SecondsOf(Process process) => new DateTimeOffset(process.StartTime).ToUnixTimeSeconds();
+    private static long StartOf(Process process) => new DateTimeOffset(process.StartTime).ToUnixTimeSeconds();
 
     // With its start time, since another program may have the id by now.
     private int? Find()
     {
         try
         {
-            if (!File.Exists(PidFile) || File.ReadAllText(PidFile).Split(' ') is not [var id, var started] || !long.TryParse(started, out var seconds))
+            var fields = File.Exists(PidFile) ? File.ReadAllText(PidFile).Split(' ') : [];
+            if (fields is not [var id, var started] || !long.TryParse(started, out var seconds))
             {
                 return null;
             }
 
             using var process = Process.GetProcessById(Numbers.Parse(id, 1, int.MaxValue));
-            return Math.Abs(SecondsOf(process) - seconds) <= 2 && process.WorkingSet64 > 0 ? process.Id : null;
+            var isTheSame = Math.Abs(StartOf(process) - seconds) <= 2;
+            var isZombie = process.WorkingSet64 == 0;
+            return isTheSame && !isZombie ? process.Id : null;
         }
-        catch (Exception e) when (e is ArgumentException or InvalidOperationException or FormatException or System.ComponentModel.Win32Exception)
+        catch (Exception e) when (e is ArgumentException or InvalidOperationException or FormatException or Win32Exception)
         {
             return null;
         }

@@ -20,21 +20,11 @@ internal sealed partial class WindowsServices : ServiceManager
 
     public override string Install(ServiceDefinition service)
     {
-        var command = string.Join(' ', service.Arguments().Prepend(service.Program).Append("-service_name").Append(ServiceDefinition.CheckName(service.Name)).Select(Quote));
-        Guard($"Installing the service {service.Name}", () =>
-        {
-            var manager = Checked(OpenSCManager(null, null, ManagerCreateService));
-            try
-            {
-                CloseServiceHandle(Checked(CreateService(manager, service.Name, $"Seatwarden license server ({service.Name})", ServiceAllAccess, OwnProcess, AutoStart, NormalErrors, command, null, 0, null, null, null)));
-            }
-            finally
-            {
-                CloseServiceHandle(manager);
-            }
-        });
+        ServiceDefinition.CheckName(service.Name);
+        Guard($"Installing the service {service.Name}", () => Create(service));
         // Restart after a crash. A system that refuses this still has a working service.
-        ChildProcess.Run(Path.Combine(Environment.SystemDirectory, "sc.exe"), ["failure", service.Name, "reset=", "86400", "actions=", "restart/1000"]);
+        var sc = Path.Combine(Environment.SystemDirectory, "sc.exe");
+        ChildProcess.Run(sc, ["failure", service.Name, "reset=", "86400", "actions=", "restart/1000"]);
         return $"Installed the service {service.Name}. It starts with Windows, or now with: net start {service.Name}";
     }
 
@@ -63,10 +53,43 @@ internal sealed partial class WindowsServices : ServiceManager
         }
     });
 
-    public override bool IsRunning(string name) => ServiceController.GetServices().Any(service => Words.Same(service.ServiceName, name) && service.Status == ServiceControllerStatus.Running);
+    public override bool IsRunning(string name) => ServiceController.GetServices()
+        .Any(service => Words.Same(service.ServiceName, name) && service.Status == ServiceControllerStatus.Running);
+
+    private static void Create(ServiceDefinition service)
+    {
+        string[] words = [service.Program, .. service.Arguments(), "-service_name", service.Name];
+        var manager = Checked(OpenSCManager(null, null, ManagerCreateService));
+        try
+        {
+            var created = CreateService(
+                manager,
+                service.Name,
+                displayName: $"Seatwarden license server ({service.Name})",
+                ServiceAllAccess,
+                OwnProcess,
+                AutoStart,
+                NormalErrors,
+                command: string.Join(' ', words.Select(Quote)),
+                group: null,
+                tag: 0,
+                dependencies: null,
+                account: null,
+                password: null);
+            CloseServiceHandle(Checked(created));
+        }
+        finally
+        {
+            CloseServiceHandle(manager);
+        }
+    }
 
     // A path has no quote in it, but a backslash at its end would swallow the closing one.
-    private static string Quote(string argument) => $"\"{argument}{new string('\\', argument.Length - argument.TrimEnd('\\').Length)}\"";
+    private static string Quote(string argument)
+    {
+        var backslashesAtEnd = argument[argument.TrimEnd('\\').Length..];
+        return $"\"{argument}{backslashesAtEnd}\"";
+    }
 
     private static nint Checked(nint result) => result != 0 ? result : throw new Win32Exception(Marshal.GetLastPInvokeError());
 
