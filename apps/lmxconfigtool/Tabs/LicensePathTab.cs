@@ -12,22 +12,34 @@ internal sealed class LicensePathTab : Tab
     public LicensePathTab(LicensePathSetting setting)
     {
         _setting = setting;
-        Arrange(
-            [Note("Applications look for licenses here (LMX_LICENSE_PATH): first in the files, then on the servers, each from the top."), Field(_entry, Browse(_entry), Action("Add", AddAsync))],
-            _list,
-            Row(Action("Move up", () => MoveAsync(-1)), Action("Move down", () => MoveAsync(+1)), Action("Remove", () => SaveAsync([.. _entries.Except([Selected])], null)), Action("Test", TestAsync)));
-        Loaded += async (_, _) => await ReportAsync(async () =>
-        {
-            _list.ItemsSource = _entries = await Task.Run(setting.Read);
-            return "";
-        });
+        var note = Note(
+            "Applications look for licenses here (LMX_LICENSE_PATH): first in the files, then on the servers, each from the top.");
+        var buttons = Row(
+            Action("Move up", () => MoveAsync(-1)),
+            Action("Move down", () => MoveAsync(+1)),
+            Action("Remove", () => SaveAsync([.. _entries.Except([Selected])], selected: null)),
+            Action("Test", TestAsync));
+        Arrange([note, Field(_entry, Browse(_entry), Action("Add", AddAsync))], _list, buttons);
+        Loaded += async (_, _) => await ReportAsync(LoadAsync);
     }
 
     private string Selected => _list.SelectedItem as string ?? throw new InvalidOperationException("Select an entry first.");
 
+    private void Show(List<string> entries)
+    {
+        _entries = entries;
+        _list.ItemsSource = entries;
+    }
+
+    private async Task<string> LoadAsync()
+    {
+        Show(await Task.Run(_setting.Read));
+        return "";
+    }
+
     private async Task<string> AddAsync()
     {
-        var entry = LicensePathSetting.CheckEntry(_entry.Text ?? "");
+        var entry = PathEntryChecks.Check(_entry.Text ?? "");
         var said = await SaveAsync([.. _entries.Union([entry])], entry);
         _entry.Clear();
         return said;
@@ -43,13 +55,13 @@ internal sealed class LicensePathTab : Tab
     private Task<string> TestAsync()
     {
         var entry = Selected;
-        return Task.Run(() => LicensePathSetting.TestAsync(entry, TimeSpan.FromSeconds(5)));
+        return Task.Run(() => PathEntryChecks.TestAsync(entry, TimeSpan.FromSeconds(5)));
     }
 
     private async Task<string> SaveAsync(List<string> entries, string? selected)
     {
         await Task.Run(() => _setting.Write(entries));
-        _list.ItemsSource = _entries = entries;
+        Show(entries);
         _list.SelectedItem = selected;
         return "Saved. Applications see it after your next login.";
     }

@@ -1,11 +1,17 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Seatwarden.Licensing;
 using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Admin.Status;
 
 /// <summary>All that -licstat shows. A part that was not asked for is null. Scripts read these names in -licstatjson.</summary>
-internal sealed record StatusReport(NetworkStatus? Network, LocalStatus[]? Borrow, LocalStatus[]? Grace, LocalStatus[]? Trial, string[] Warnings)
+internal sealed record StatusReport(
+    NetworkStatus? Network,
+    LocalStatus[]? Borrow,
+    LocalStatus[]? Grace,
+    LocalStatus[]? Trial,
+    string[] Warnings)
 {
     [JsonPropertyOrder(-1)]
     public int Format { get; } = 1;
@@ -21,7 +27,18 @@ internal sealed record NetworkStatus(string Path, string Status, string? Message
 {
     public const string Success = "SUCCESS";
 
-    public static string Uptime(ServerStatus server) => (server.Time - server.Started) is var up ? $"{up.Days} day(s) {up.Hours} hour(s) {up.Minutes} min(s) {up.Seconds} sec(s)" : "";
+    /// <summary>What the server said, if it serves.</summary>
+    [JsonIgnore]
+    public ServerStatus? Serving => Status == Success ? Server : null;
+
+    public static NetworkStatus Failed(string path, LicenseError error, ServerStatus? server = null) =>
+        new(path, error.Symbol, error.ToString(), server);
+
+    public static string Uptime(ServerStatus server)
+    {
+        var up = server.Time - server.Started;
+        return $"{up.Days} day(s) {up.Hours} hour(s) {up.Minutes} min(s) {up.Seconds} sec(s)";
+    }
 }
 
 /// <summary>A borrow, grace ticket or trial in this user's client store.</summary>
