@@ -21,36 +21,56 @@ internal static class ServerQuery
         try
         {
             var status = await FetchAsync(server, timeout, deadline.Token).ConfigureAwait(false);
-            path = status.Hal is { } group ? string.Join(':', group.Members.Select(member => member.Address)) : path;
-            // During a hand-over the one that is named may have just given way, or not have begun yet.
-            for (var referrals = 0; referrals < MaxReferrals && !status.Serving && status.Hal?.Members.FirstOrDefault(member => member.Number == status.Hal.ServingServer) is { } serving; referrals++)
+            if (status.Hal is { } group)
             {
-                await Task.Delay(referrals * 50, deadline.Token).ConfigureAwait(false);
-                status = await FetchAsync(ServerAddress.Parse(serving.Address), timeout, deadline.Token).ConfigureAwait(false);
+                path = string.Join(':', group.Members.Select(member => member.Address));
             }
 
-            status = vendor is null ? status : status with
+            status = await FollowReferralsAsync(status, timeout, deadline.Token).ConfigureAwait(false);
+            if (vendor is not null)
             {
-                Features = Array.FindAll(status.Features, feature => Words.Same(feature.Vendor, vendor)),
-                Denials = Array.FindAll(status.Denials, denial => Words.Same(denial.Vendor, vendor)),
-            };
-            return status.Serving ? new(path, NetworkStatus.Success, null, status) : Failed(new(ReturnCode.ServerNotInUse, "No server of the HAL group serves now."), status);
+                status = OnlyOf(vendor, status);
+            }
+
+            return status.Serving
+                ? new NetworkStatus(path, NetworkStatus.Success, null, status)
+                : NetworkStatus.Failed(path, new(ReturnCode.ServerNotInUse, "No server of the HAL group serves now."), status);
         }
         catch (ConnectionException e)
         {
-            return Failed(e.Error);
+            return NetworkStatus.Failed(path, e.Error);
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
-            return Failed(new(ReturnCode.NoNetworkHost, $"No answer within {(int)timeout.TotalSeconds} s."));
+            return NetworkStatus.Failed(path, new(ReturnCode.NoNetworkHost, $"No answer within {(int)timeout.TotalSeconds} s."));
         }
         catch (Exception e) when (e is JsonException or FormatException)
         {
-            return Failed(new(ReturnCode.NetworkError, "The server's status makes no sense."));
+            return NetworkStatus.Failed(path, new(ReturnCode.NetworkError, "The server's status makes no sense."));
+        }
+    }
+
+    // During a hand-over the one that is named may have just given way, or not have begun yet.
+    private static async Task<ServerStatus> FollowReferralsAsync(ServerStatus status, TimeSpan timeout, CancellationToken cancellation)
+    {
+        for (var referrals = 0; referrals < MaxReferrals && ReferralIn(status) is { } address; referrals++)
+        {
+            await Task.Delay(referrals * 50, cancellation).ConfigureAwait(false);
+            status = await FetchAsync(ServerAddress.Parse(address), timeout, cancellation).ConfigureAwait(false);
         }
 
-        NetworkStatus Failed(LicenseError error, ServerStatus? status = null) => new(path, error.Symbol, error.ToString(), status);
+        return status;
     }
+
+    private static string? ReferralIn(ServerStatus status) => status is { Serving: false, Hal: { } group }
+        ? group.Members.FirstOrDefault(member => member.Number == group.ServingServer)?.Address
+        : null;
+
+    private static ServerStatus OnlyOf(string vendor, ServerStatus status) => status with
+    {
+        Features = Array.FindAll(status.Features, feature => Words.Same(feature.Vendor, vendor)),
+        Denials = Array.FindAll(status.Denials, denial => Words.Same(denial.Vendor, vendor)),
+    };
 
     private static async Task<ServerStatus> FetchAsync(ServerAddress server, TimeSpan timeout, CancellationToken cancellation)
     {
@@ -63,6 +83,7 @@ internal static class ServerQuery
             answer = await connection.AskAsync(null, cancellation).ConfigureAwait(false);
         }
 
-        return JsonSerializer.Deserialize(json.GetBuffer().AsSpan(0, (int)json.Length), StatusJson.Default.ServerStatus) ?? throw new JsonException();
+        var received = json.GetBuffer().AsSpan(0, (int)json.Length);
+        return JsonSerializer.Deserialize(received, StatusJson.Default.ServerStatus) ?? throw new JsonException();
     }
 }

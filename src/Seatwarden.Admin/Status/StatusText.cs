@@ -22,27 +22,58 @@ internal sealed class StatusText
         }
 
         // Without a word where the server was asked too, so that the usual output is just the server's.
-        status.Local("Borrowed licenses", report.Borrow, report.Network is null);
-        status.Local("Grace licenses", report.Grace, report.Network is null);
-        status.Local("Trial licenses", report.Trial, report.Network is null);
-        status.Lines([.. report.Warnings.Select(warning => $"Warning: {warning}")]);
+        var saysNone = report.Network is null;
+        status.Local("Borrowed licenses", report.Borrow, saysNone);
+        status.Local("Grace licenses", report.Grace, saysNone);
+        status.Local("Trial licenses", report.Trial, saysNone);
+        status.Lines(report.Warnings.Select(warning => $"Warning: {warning}"));
         return status._text.ToString();
     }
 
     private static string Who(ClientStatus client) => $"{UserText.AsWord(client.User)}@{UserText.AsWord(client.Host)}";
 
-    private void Lines(params string[] lines) => Array.ForEach(lines, line => _text.Append(UserText.OneLine(line)).Append('\n'));
+    private static IEnumerable<string> HoldsAndQueue(FeatureStatus feature)
+    {
+        foreach (var hold in feature.Holds)
+        {
+            yield return $"    On hold: {hold.Count} for {Who(hold)} until {hold.Until?.ToMinute()}";
+        }
+
+        if (feature.Reserved > 0)
+        {
+            yield return $"    Reserved and idle: {feature.Reserved}";
+        }
+
+        foreach (var (index, waiter) in feature.Queue.Index())
+        {
+            yield return $"    Queue place {index + 1}: {Who(waiter)} waits for {waiter.Count} since {waiter.Since.ToMinute()}";
+        }
+    }
+
+    private void Lines(params IEnumerable<string> lines)
+    {
+        foreach (var line in lines)
+        {
+            _text.Append(UserText.OneLine(line)).Append('\n');
+        }
+    }
 
     private void Network(NetworkStatus network)
     {
         Lines("", new string('+', 40), $"LM-X License Server on {network.Path}:", "");
-        Lines(network is { Status: NetworkStatus.Success, Server: { } up } ? $"Server version: v{up.Version} Uptime: {NetworkStatus.Uptime(up)}" : $"No status: {network.Message}");
+        Lines(network.Serving is { } server
+            ? $"Server version: v{server.Version} Uptime: {NetworkStatus.Uptime(server)}"
+            : $"No status: {network.Message}");
         foreach (var member in network.Server?.Hal?.Members ?? [])
         {
-            Lines($"    HAL server {member.Number}, {member.Address}: {member.Role}{(member.Problem is null ? "" : $" ({member.Problem})")}");
+            var problem = member.Problem is null ? "" : $" ({member.Problem})";
+            Lines($"    HAL server {member.Number}, {member.Address}: {member.Role}{problem}");
         }
 
-        Array.ForEach(network.Server?.Features ?? [], Feature);
+        foreach (var feature in network.Server?.Features ?? [])
+        {
+            Feature(feature);
+        }
     }
 
     private void Feature(FeatureStatus feature)
@@ -56,24 +87,33 @@ internal sealed class StatusText
             $"{feature.Used} of {feature.Total} license(s) used{(feature.Holders.Length > 0 ? ":" : "")}");
         foreach (var holder in feature.Holders)
         {
-            var borrowed = holder.Until is { } until ? $"   Borrow expire time: {until.ToMinute()}" : "";
-            Lines("", $"{holder.Count} license(s) used by {Who(holder)} [{holder.Address}]", $"    Login time: {holder.LoginTime.ToMinute()}   Checkout time: {holder.Since.ToMinute()}{borrowed}");
-            // Readers search lines for "license(s) used", so a project must not be able to say it.
-            Lines(holder.Project.Length > 0 ? [$"    Project: {holder.Project.Replace("(s) ", "(s)_").Replace(": ", ":_")}"] : []);
+            Holder(holder);
         }
 
-        string[] extras =
-        [
-            .. feature.Holds.Select(hold => $"    On hold: {hold.Count} for {Who(hold)} until {hold.Until?.ToMinute()}"),
-            .. feature.Reserved > 0 ? [$"    Reserved and idle: {feature.Reserved}"] : Array.Empty<string>(),
-            .. feature.Queue.Select((waiter, index) => $"    Queue place {index + 1}: {Who(waiter)} waits for {waiter.Count} since {waiter.Since.ToMinute()}"),
-        ];
-        Lines(extras.Length > 0 ? ["", .. extras] : []);
+        var extras = HoldsAndQueue(feature).ToList();
+        if (extras.Count > 0)
+        {
+            Lines(["", .. extras]);
+        }
     }
 
-    private void Local(string title, LocalStatus[]? licenses, bool evenIfEmpty)
+    private void Holder(ClientStatus holder)
     {
-        if (licenses is null || (licenses.Length == 0 && !evenIfEmpty))
+        var borrowed = holder.Until is { } until ? $"   Borrow expire time: {until.ToMinute()}" : "";
+        Lines(
+            "",
+            $"{holder.Count} license(s) used by {Who(holder)} [{holder.Address}]",
+            $"    Login time: {holder.LoginTime.ToMinute()}   Checkout time: {holder.Since.ToMinute()}{borrowed}");
+        if (holder.Project.Length > 0)
+        {
+            // Readers search lines for "license(s) used", so a project must not be able to say it.
+            Lines($"    Project: {holder.Project.Replace("(s) ", "(s)_").Replace(": ", ":_")}");
+        }
+    }
+
+    private void Local(string title, LocalStatus[]? licenses, bool saysNone)
+    {
+        if (licenses is null || (licenses.Length == 0 && !saysNone))
         {
             return;
         }

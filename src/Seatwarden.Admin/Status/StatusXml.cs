@@ -1,94 +1,105 @@
-using System.Globalization;
-using System.Security;
 using System.Text;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Admin.Status;
 
-/// <summary>-licstatxml. Some readers go by lines and count USER's attributes, so the layout is exact and ours goes in other elements.</summary>
-internal sealed class StatusXml
+/// <summary>
+/// -licstatxml. Some readers go by lines and count USER's attributes, so the layout is exact and ours goes in other elements.
+/// </summary>
+internal static class StatusXml
 {
-    private readonly StringBuilder _xml = new("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
-
     public static string Format(StatusReport report)
     {
-        var status = new StatusXml();
-        Array.ForEach(StatusText.Banner, line => status._xml.Append("<!-- ").Append(line).Append(" -->\n"));
-        status.Element("LM-X", [], () =>
+        var xml = new StringBuilder("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+        foreach (var line in StatusText.Banner)
         {
-            if (report.Network is { } network)
-            {
-                status.Network(network);
-            }
-
-            status.Local("BORROW", report.Borrow);
-            status.Local("GRACE", report.Grace);
-            status.Local("TRIAL", report.Trial);
-            Array.ForEach(report.Warnings, warning => status.Element("WARNING", [("MESSAGE", warning)]));
-        });
-        return status._xml.ToString();
-    }
-
-    private static (string, object?)[] Who(ClientStatus client) => [("NAME", client.User), ("HOST", client.Host), ("IP", client.Address)];
-
-    private void Network(NetworkStatus network)
-    {
-        var server = network.Status == NetworkStatus.Success ? network.Server : null;
-        Element("LICENSE_PATH", [("TYPE", "NETWORK"), ("HOST", network.Path), ("SERVER_VERSION", server?.Version), ("UPTIME", server is null ? "" : NetworkStatus.Uptime(server)), ("STATUS", network.Status)], () =>
-        {
-            Array.ForEach(server?.Features ?? [], Feature);
-            Array.ForEach(network.Server?.Hal?.Members ?? [], member => Element("HAL_SERVER", [("NUMBER", member.Number), ("HOST", member.Address), ("ROLE", member.Role)]));
-        });
-    }
-
-    private void Feature(FeatureStatus feature) => Element(
-        "FEATURE",
-        [
-            ("NAME", feature.Name), ("VERSION", feature.Version), ("VENDOR", feature.Vendor), ("START", feature.Start?.Iso()), ("END", (feature.End ?? DateOnly.MaxValue).Iso()),
-            ("USED_LICENSES", feature.Used), ("TOTAL_LICENSES", feature.Total), ("DENIED_LICENSES", feature.Denied), ("SHARE", feature.Share),
-        ],
-        () =>
-        {
-            if (feature.Holders.Length > 0)
-            {
-                Element("USED", [], () => Array.ForEach(feature.Holders, User));
-            }
-
-            Array.ForEach(feature.Holds, hold => Element("HOLD", [.. Who(hold), ("LICENSES", hold.Count), ("UNTIL", hold.Until?.ToMinute())]));
-            Array.ForEach(feature.Queue, waiter => Element("WAITER", [.. Who(waiter), ("LICENSES", waiter.Count), ("SINCE", waiter.Since.ToMinute())]));
-        });
-
-    private void User(ClientStatus holder)
-    {
-        (string, object?)[] times = holder.Until is { } until ? [("BORROW_EXPIRE_TIME", until.ToMinute())] : [("LOGIN_TIME", holder.LoginTime.ToMinute()), ("CHECKOUT_TIME", holder.Since.ToMinute())];
-        Element(
-            "USER",
-            [.. Who(holder), ("USED_LICENSES", holder.Count), .. times, ("SHARE_CUSTOM", holder.ShareCustom)],
-            holder.Project.Length == 0 ? null : () => Element("PROJECT", [("NAME", holder.Project)]));
-    }
-
-    private void Local(string type, LocalStatus[]? licenses) => Array.ForEach(licenses ?? [], license => Element(
-        "LOCAL_LICENSE",
-        [
-            ("TYPE", type), ("NAME", license.Feature), ("VENDOR", license.Vendor), ("STATE", license.State), ("LICENSES", license.Count),
-            ("EXPIRE_TIME", license.Until?.ToMinute()), ("USES_LEFT", license.UsesLeft), ("SERVER", license.Server),
-        ]));
-
-    private void Element(string name, (string Name, object? Value)[] attributes, Action? content = null)
-    {
-        _xml.Append('<').Append(name);
-        foreach (var attribute in attributes)
-        {
-            var lines = (Convert.ToString(attribute.Value, CultureInfo.InvariantCulture) ?? "").Split('\n');
-            _xml.Append(' ').Append(attribute.Name).Append("=\"").AppendJoin("&#10;", lines.Select(line => SecurityElement.Escape(UserText.OneLine(line)))).Append('"');
+            xml.Append("<!-- ").Append(line).Append(" -->\n");
         }
 
-        _xml.Append(content is null ? "/>\n" : ">\n");
-        if (content is not null)
-        {
-            content();
-            _xml.Append("</").Append(name).Append(">\n");
-        }
+        new LineXml("LM-X").Containing(Parts(report)).WriteTo(xml);
+        return xml.ToString();
     }
+
+    private static IEnumerable<LineXml> Parts(StatusReport report)
+    {
+        LineXml[] network = report.Network is null ? [] : [Network(report.Network)];
+        return
+        [
+            .. network,
+            .. Local("BORROW", report.Borrow),
+            .. Local("GRACE", report.Grace),
+            .. Local("TRIAL", report.Trial),
+            .. report.Warnings.Select(warning => new LineXml("WARNING").With("MESSAGE", warning)),
+        ];
+    }
+
+    private static LineXml Network(NetworkStatus network)
+    {
+        var server = network.Serving;
+        var features = server?.Features ?? [];
+        var members = network.Server?.Hal?.Members ?? [];
+        return new LineXml("LICENSE_PATH")
+            .With("TYPE", "NETWORK")
+            .With("HOST", network.Path)
+            .With("SERVER_VERSION", server?.Version)
+            .With("UPTIME", server is null ? "" : NetworkStatus.Uptime(server))
+            .With("STATUS", network.Status)
+            .Containing([.. features.Select(Feature), .. members.Select(Member)]);
+    }
+
+    private static LineXml Member(HalMemberStatus member) =>
+        new LineXml("HAL_SERVER").With("NUMBER", member.Number).With("HOST", member.Address).With("ROLE", member.Role);
+
+    private static LineXml Feature(FeatureStatus feature)
+    {
+        LineXml[] used = feature.Holders.Length == 0 ? [] : [new LineXml("USED").Containing(feature.Holders.Select(User))];
+        return new LineXml("FEATURE")
+            .With("NAME", feature.Name)
+            .With("VERSION", feature.Version)
+            .With("VENDOR", feature.Vendor)
+            .With("START", feature.Start?.Iso())
+            .With("END", (feature.End ?? DateOnly.MaxValue).Iso())
+            .With("USED_LICENSES", feature.Used)
+            .With("TOTAL_LICENSES", feature.Total)
+            .With("DENIED_LICENSES", feature.Denied)
+            .With("SHARE", feature.Share)
+            .Containing([.. used, .. feature.Holds.Select(Hold), .. feature.Queue.Select(Waiter)]);
+    }
+
+    private static LineXml User(ClientStatus holder)
+    {
+        var user = Who("USER", holder).With("USED_LICENSES", holder.Count);
+        if (holder.Until is { } until)
+        {
+            user.With("BORROW_EXPIRE_TIME", until.ToMinute());
+        }
+        else
+        {
+            user.With("LOGIN_TIME", holder.LoginTime.ToMinute()).With("CHECKOUT_TIME", holder.Since.ToMinute());
+        }
+
+        user.With("SHARE_CUSTOM", holder.ShareCustom);
+        return holder.Project.Length == 0 ? user : user.Containing([new LineXml("PROJECT").With("NAME", holder.Project)]);
+    }
+
+    private static LineXml Hold(ClientStatus hold) =>
+        Who("HOLD", hold).With("LICENSES", hold.Count).With("UNTIL", hold.Until?.ToMinute());
+
+    private static LineXml Waiter(ClientStatus waiter) =>
+        Who("WAITER", waiter).With("LICENSES", waiter.Count).With("SINCE", waiter.Since.ToMinute());
+
+    private static LineXml Who(string name, ClientStatus client) =>
+        new LineXml(name).With("NAME", client.User).With("HOST", client.Host).With("IP", client.Address);
+
+    private static IEnumerable<LineXml> Local(string type, LocalStatus[]? licenses) =>
+        (licenses ?? []).Select(license => new LineXml("LOCAL_LICENSE")
+            .With("TYPE", type)
+            .With("NAME", license.Feature)
+            .With("VENDOR", license.Vendor)
+            .With("STATE", license.State)
+            .With("LICENSES", license.Count)
+            .With("EXPIRE_TIME", license.Until?.ToMinute())
+            .With("USES_LEFT", license.UsesLeft)
+            .With("SERVER", license.Server));
 }

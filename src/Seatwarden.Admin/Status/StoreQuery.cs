@@ -17,7 +17,8 @@ internal sealed class StoreQuery
     {
         _time = time;
         var directory = ClientStore.DefaultDirectory(Environment.GetEnvironmentVariable);
-        var vendors = (Directory.Exists(directory) ? TextFile.FilesAt(directory, "*" + ClientStore.Extension) : []).Select(file => Path.GetFileNameWithoutExtension(file).ToUpperInvariant());
+        var files = Directory.Exists(directory) ? TextFile.FilesAt(directory, "*" + ClientStore.Extension) : [];
+        var vendors = files.Select(file => Path.GetFileNameWithoutExtension(file).ToUpperInvariant());
         foreach (var name in vendors.Where(name => vendor is null || Words.Same(name, vendor)))
         {
             try
@@ -38,7 +39,7 @@ internal sealed class StoreQuery
         .. from store in _stores
            from record in store.Content.Borrows
            where record.Until > _time.GetUtcNow()
-           select new LocalStatus(store.Vendor, record.Feature, record.State == BorrowState.Active ? "active" : "unfinished", CountIn(record.Ticket), Local(record.Until), null, string.Join(':', record.Servers)),
+           select Describe(store.Vendor, record),
     ];
 
     public LocalStatus[] Graces() =>
@@ -46,16 +47,14 @@ internal sealed class StoreQuery
         .. from store in _stores
            from record in store.Content.Graces
            where record.Ticket.Length > 0
-           let isDormant = record.Until is null || (record.IsFresh && record.NextFrom <= _time.GetUtcNow())
-           select new LocalStatus(store.Vendor, record.Feature, isDormant ? "dormant" : State(record.Until), CountIn(record.Ticket), isDormant ? null : Local(record.Until), null, null),
+           select Describe(store.Vendor, record),
     ];
 
     public LocalStatus[] Trials() =>
     [
         .. from store in _stores
            from record in store.Content.Trials
-           let usesLeft = record.AllowedUses - record.Uses
-           select new LocalStatus(store.Vendor, record.Feature, usesLeft <= 0 ? "over" : State(record.Until), null, Local(record.Until), usesLeft, null),
+           select Describe(store.Vendor, record),
     ];
 
     private static int? CountIn(byte[] ticket)
@@ -68,6 +67,25 @@ internal sealed class StoreQuery
         {
             return null;
         }
+    }
+
+    private LocalStatus Describe(string vendor, BorrowRecord borrow)
+    {
+        var state = borrow.State == BorrowState.Active ? "active" : "unfinished";
+        var servers = string.Join(':', borrow.Servers);
+        return new(vendor, borrow.Feature, state, CountIn(borrow.Ticket), Local(borrow.Until), UsesLeft: null, servers);
+    }
+
+    private LocalStatus Describe(string vendor, GraceRecord grace)
+    {
+        var dormant = new LocalStatus(vendor, grace.Feature, "dormant", CountIn(grace.Ticket), null, null, null);
+        return grace.IsDormant(_time.GetUtcNow()) ? dormant : dormant with { State = State(grace.Until), Until = Local(grace.Until) };
+    }
+
+    private LocalStatus Describe(string vendor, TrialRecord trial)
+    {
+        var state = trial.UsesLeft <= 0 ? "over" : State(trial.Until);
+        return new(vendor, trial.Feature, state, Count: null, Local(trial.Until), trial.UsesLeft, Server: null);
     }
 
     private string State(DateTimeOffset? until) => until <= _time.GetUtcNow() ? "over" : "active";

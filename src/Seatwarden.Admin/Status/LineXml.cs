@@ -1,0 +1,57 @@
+using System.Globalization;
+using System.Security;
+using System.Text;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Admin.Status;
+
+/// <summary>An XML element that is written one tag a line, without indents or a space before <c>/&gt;</c>.</summary>
+internal sealed class LineXml(string name)
+{
+    private readonly List<(string Name, object? Value)> _attributes = [];
+    private IEnumerable<LineXml>? _children;
+
+    /// <summary>A null value is written as an empty one.</summary>
+    public LineXml With(string attribute, object? value)
+    {
+        _attributes.Add((attribute, value));
+        return this;
+    }
+
+    /// <summary>Gives it a closing tag, even if there are no children.</summary>
+    public LineXml Containing(IEnumerable<LineXml> children)
+    {
+        _children = children;
+        return this;
+    }
+
+    public void WriteTo(StringBuilder xml)
+    {
+        xml.Append('<').Append(name);
+        foreach (var attribute in _attributes)
+        {
+            xml.Append(' ').Append(attribute.Name).Append("=\"").Append(Escape(attribute.Value)).Append('"');
+        }
+
+        if (_children is null)
+        {
+            xml.Append("/>\n");
+            return;
+        }
+
+        xml.Append(">\n");
+        foreach (var child in _children)
+        {
+            child.WriteTo(xml);
+        }
+
+        xml.Append("</").Append(name).Append(">\n");
+    }
+
+    private static string Escape(object? value)
+    {
+        var text = Convert.ToString(value, CultureInfo.InvariantCulture) ?? "";
+        var lines = text.Split('\n').Select(line => SecurityElement.Escape(UserText.OneLine(line)));
+        return string.Join("&#10;", lines);
+    }
+}
