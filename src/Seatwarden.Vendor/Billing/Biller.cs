@@ -1,17 +1,9 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Usage;
+using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Vendor.Billing;
-
-internal enum BillBy
-{
-    Feature,
-    User,
-    Project,
-}
-
-internal sealed record Bill(BillBy By, List<BillLine> Lines, List<string> Notes);
 
 /// <summary>
 /// Turns usage databases into a bill. By feature it follows the USAGE rows, which count shared seats once and include
@@ -20,9 +12,11 @@ internal sealed record Bill(BillBy By, List<BillLine> Lines, List<string> Notes)
 internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
 {
     private const string NotRecorded = "(not recorded)";
+    private const int SecondsADay = 86400;
+    private const int NotableDowntimeSeconds = 3600;
 
     private readonly Dictionary<Account, Meter> _meters = [];
-    private readonly Dictionary<(string Site, long History), Story> _stories = [];
+    private readonly Dictionary<(string Site, long History), JournalUse> _journals = [];
     private readonly List<string> _notes = [];
 
     /// <exception cref="LicensingException">A file does not verify, or is not this vendor's.</exception>
@@ -32,87 +26,96 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
         try
         {
             files.AddRange(paths.Select(path => new UsageReader(path, vendor)));
-            _notes.AddRange(files.GroupBy(file => file.Seal.Last.Chain).SelectMany(GapsAndOverlaps));
-            var merge = new CommitMerger(files);
-            foreach (var commit in merge.Read())
-            {
-                Take(commit);
-            }
-
-            _notes.AddRange(merge.Repeats > 0 ? [$"{merge.Repeats} commit(s) are in more than one file, as with the servers of a HAL group, and are counted once."] : []);
+            Read(files);
         }
         finally
         {
             files.ForEach(file => file.Dispose());
         }
 
-        var lines = _meters.SelectMany(pair => pair.Value.Lines(pair.Key.Site, pair.Key.Feature, pair.Key.Who));
-        return new(by, [.. lines.OrderBy(line => $"{line.Month} {line.Site} {line.Feature} {line.Who}", StringComparer.Ordinal)], _notes);
-    }
-
-    private static IEnumerable<string> GapsAndOverlaps(IEnumerable<UsageReader> chain)
-    {
-        UsageReader? previous = null;
-        foreach (var file in chain.OrderBy(file => file.Seal.Before.Id))
-        {
-            var (start, reached) = (file.Seal.Before.Id, previous?.Seal.Last.Id ?? 0);
-            if (start > reached)
-            {
-                yield return previous is null
-                    ? $"Gap: rows 1 to {start} come before {file.Path}, and were not given. Seats taken in them count only from their next row."
-                    : $"Gap: rows {reached + 1} to {start} are missing between {previous.Path} and {file.Path}. Seats that were out are counted through it.";
-            }
-            else if (start < reached)
-            {
-                yield return $"Overlap: rows {start + 1} to {Math.Min(reached, file.Seal.Last.Id)} are in both {previous!.Path} and {file.Path}.";
-            }
-            else if (previous is not null && !previous.Seal.Last.Link.SequenceEqual(file.Seal.Before.Link))
-            {
-                yield return $"Gap: {file.Path} does not carry on the chain of {previous.Path}, though its ids do.";
-            }
-
-            previous = file.Seal.Last.Id > reached ? file : previous;
-        }
+        var lines = _meters
+            .SelectMany(pair => pair.Value.Lines(pair.Key))
+            .OrderBy(line => $"{line.Month} {line.Site} {line.Feature} {line.Who}", StringComparer.Ordinal);
+        return new(by, [.. lines], _notes);
     }
 
     private static string Utc(long time) => DateTimeOffset.FromUnixTimeSeconds(time).ToSecond() + " UTC";
 
-    private static long? Seconds(DateOnly? day) => day is { } known ? new DateTimeOffset(known, default, TimeSpan.Zero).ToUnixTimeSeconds() : null;
+    private static long StartOf(DateOnly day) => new DateTimeOffset(day, default, TimeSpan.Zero).ToUnixTimeSeconds();
 
-    private void Take(BilledCommit commit)
+    private void Read(List<UsageReader> files)
     {
-        var key = (commit.Site, commit.Id.History);
-        if (!_stories.TryGetValue(key, out var story))
+        _notes.AddRange(files.GroupBy(file => file.Seal.Last.Chain).SelectMany(ChainGaps.Find));
+        var merger = new CommitMerger(files);
+        foreach (var commit in merger.Read())
         {
-            _notes.AddRange(_stories.Keys.Any(other => other.Site == commit.Site) ? [$"Site {commit.Site} began another journal at {Utc(commit.Time)}: a further server, or one whose state was wiped."] : []);
-            story = _stories[key] = new Story();
+            Take(commit);
         }
 
-        commit.Rows.ForEach(row => Take(commit, story, row));
-        story.LastTime = commit.Time;
-        if (commit.IsLast && story.SeatsOut > 0)
+        if (merger.Repeats > 0)
         {
-            _notes.Add($"Site {commit.Site} had {story.SeatsOut} seat(s) out at its last row, {Utc(commit.Time)}. They are counted up to then.");
-            story.Levels.Keys.ToList().ForEach(account => Set(story, account, commit.Time, 0, 0));
+            _notes.Add($"{merger.Repeats} commit(s) are in more than one file, as with the servers of a HAL group, and are counted once.");
         }
     }
 
-    private void Take(BilledCommit commit, Story story, BilledRow row)
+    private void Take(BilledCommit commit)
     {
-        if (row.Action == "STARTUP" && story.SeatsOut > 0 && commit.Time - story.LastTime >= 3600)
+        var journal = JournalOf(commit);
+        foreach (var row in commit.Rows)
         {
-            _notes.Add($"Site {commit.Site} was down for some or all of {Utc(story.LastTime)} to {Utc(commit.Time)} with {story.SeatsOut} seat(s) out. They are counted through that time.");
+            if (row.Action == "STARTUP")
+            {
+                NoteDowntime(commit, journal);
+            }
+
+            if (row.Comment is { } comment)
+            {
+                Count(commit, journal, row, comment);
+            }
         }
 
-        if (row.Comment is not { } comment)
+        journal.LastTime = commit.Time;
+        if (commit.IsLast && journal.SeatsOut > 0)
         {
-            return;
+            _notes.Add($"Site {commit.Site} had {journal.SeatsOut} seat(s) out at its last row, {Utc(commit.Time)}. They are counted up to then.");
+            foreach (var account in journal.Levels.Keys.ToList())
+            {
+                SetLevel(journal, account, commit.Time, default);
+            }
+        }
+    }
+
+    private JournalUse JournalOf(BilledCommit commit)
+    {
+        var key = (commit.Site, commit.Id.History);
+        if (_journals.TryGetValue(key, out var known))
+        {
+            return known;
         }
 
-        var who = by switch { BillBy.Feature => null, BillBy.User => comment.User?.ToLowerInvariant() ?? NotRecorded, _ => row.Project.Length > 0 ? row.Project : NotRecorded };
-        var account = new Account(commit.Site, comment.Feature.ToLowerInvariant(), who);
-        var (seats, above) = story.Levels.GetValueOrDefault(account);
-        var change = row.Action == "CHECKOUT" ? comment.Count : -comment.Count;
+        if (_journals.Keys.Any(other => other.Site == commit.Site))
+        {
+            _notes.Add($"Site {commit.Site} began another journal at {Utc(commit.Time)}: a further server, or one whose state was wiped.");
+        }
+
+        var journal = new JournalUse();
+        _journals.Add(key, journal);
+        return journal;
+    }
+
+    private void NoteDowntime(BilledCommit startup, JournalUse journal)
+    {
+        if (journal.SeatsOut > 0 && startup.Time - journal.LastTime >= NotableDowntimeSeconds)
+        {
+            _notes.Add(
+                $"Site {startup.Site} was down for some or all of {Utc(journal.LastTime)} to {Utc(startup.Time)} "
+                + $"with {journal.SeatsOut} seat(s) out. They are counted through that time.");
+        }
+    }
+
+    private void Count(BilledCommit commit, JournalUse journal, BilledRow row, UsageComment comment)
+    {
+        var account = new Account(commit.Site, comment.Feature.ToLowerInvariant(), Who(row, comment));
         if (row.Action == "CHECKOUT")
         {
             MeterOf(account).CountCheckout(commit.Time);
@@ -120,30 +123,52 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
 
         if (row.Action == "USAGE" && by == BillBy.Feature)
         {
-            Set(story, account, commit.Time, comment.Count, row.Above);
+            SetLevel(journal, account, commit.Time, new Level(comment.Count, row.Above));
         }
         else if (row.Action != "USAGE" && by != BillBy.Feature)
         {
-            Set(story, account, commit.Time, Math.Max(0, seats + change), Math.Max(0, above + (comment.AboveSoftLimit ? change : 0)));
+            var level = journal.Levels.GetValueOrDefault(account);
+            var change = row.Action == "CHECKOUT" ? comment.Count : -comment.Count;
+            var changeAbove = comment.AboveSoftLimit ? change : 0;
+            SetLevel(journal, account, commit.Time, new Level(Math.Max(0, level.Seats + change), Math.Max(0, level.Above + changeAbove)));
         }
     }
 
-    private void Set(Story story, Account account, long time, long seats, long above)
+    private string? Who(BilledRow row, UsageComment comment) => by switch
     {
-        var before = story.Levels.GetValueOrDefault(account);
-        MeterOf(account).Change(time, seats - before.Seats, above - before.Above);
-        story.Levels[account] = (seats, above);
-        story.SeatsOut += seats - before.Seats;
+        BillBy.Feature => null,
+        BillBy.User => comment.User?.ToLowerInvariant() ?? NotRecorded,
+        _ => row.Project.Length > 0 ? row.Project : NotRecorded,
+    };
+
+    private void SetLevel(JournalUse journal, Account account, long time, Level level)
+    {
+        var before = journal.Levels.GetValueOrDefault(account);
+        MeterOf(account).Change(time, level.Seats - before.Seats, level.Above - before.Above);
+        journal.Levels[account] = level;
+        journal.SeatsOut += level.Seats - before.Seats;
     }
 
-    private Meter MeterOf(Account account) => _meters.GetValueOrDefault(account) ?? (_meters[account] = new Meter(Seconds(from) ?? 0, Seconds(to) + 86400 ?? long.MaxValue));
+    private Meter MeterOf(Account account)
+    {
+        if (!_meters.TryGetValue(account, out var meter))
+        {
+            var start = from is { } firstDay ? StartOf(firstDay) : 0;
+            var end = to is { } lastDay ? StartOf(lastDay) + SecondsADay : long.MaxValue;
+            meter = new Meter(start, end);
+            _meters.Add(account, meter);
+        }
 
-    private sealed record Account(string Site, string Feature, string? Who);
+        return meter;
+    }
+
+    /// <summary>The seats in use, and how many of them are above the soft limit.</summary>
+    private readonly record struct Level(long Seats, long Above);
 
     /// <summary>What is out according to one journal.</summary>
-    private sealed class Story
+    private sealed class JournalUse
     {
-        public Dictionary<Account, (long Seats, long Above)> Levels { get; } = [];
+        public Dictionary<Account, Level> Levels { get; } = [];
 
         public long SeatsOut { get; set; }
 

@@ -12,23 +12,27 @@ internal sealed record BilledCommit(string Site, CommitId Id, long Time, List<Bi
     public bool IsLast { get; init; }
 }
 
-/// <summary>Reads many files as one story in time order, in which a commit that several of them have is told once.</summary>
+/// <summary>Reads many files as one, in time order. A commit that several of them have is read once.</summary>
 internal sealed class CommitMerger(IReadOnlyList<UsageReader> files)
 {
     public long Repeats { get; private set; }
 
     public IEnumerable<BilledCommit> Read()
     {
-        var ends = files.SelectMany(file => file.LastCommits().Select(id => (file.Seal.Site, Id: id))).GroupBy(end => (end.Site, end.Id.History)).Select(ends => ends.MaxBy(end => end.Id.Sequence)).ToHashSet();
-        var next = new PriorityQueue<IEnumerator<BilledCommit>, (long, long, long)>();
-        HashSet<(string, CommitId)> seen = [];
-        files.Select(file => Commits(file).GetEnumerator()).ToList().ForEach(Advance);
+        var lastCommits = LastOfEachJournal();
+        var next = new PriorityQueue<IEnumerator<BilledCommit>, (long Time, long History, long Sequence)>();
+        HashSet<(string Site, CommitId Id)> seen = [];
+        foreach (var file in files)
+        {
+            Advance(Commits(file).GetEnumerator());
+        }
+
         while (next.TryDequeue(out var commits, out _))
         {
             var commit = commits.Current;
             if (files.Count == 1 || seen.Add((commit.Site, commit.Id)))
             {
-                yield return commit with { IsLast = ends.Contains((commit.Site, commit.Id)) };
+                yield return commit with { IsLast = lastCommits.Contains((commit.Site, commit.Id)) };
             }
             else
             {
@@ -53,12 +57,15 @@ internal sealed class CommitMerger(IReadOnlyList<UsageReader> files)
         BilledCommit? commit = null;
         while (NextRow(file) is var (id, time, row))
         {
-            if (id != default && commit is not null)
+            var startsCommit = id != default;
+            if (startsCommit && commit is not null)
             {
                 yield return commit;
+                commit = null;
             }
 
-            (commit = id != default || commit is null ? new(site, id, time, []) : commit).Rows.Add(row);
+            commit ??= new BilledCommit(site, id, time, []);
+            commit.Rows.Add(row);
         }
 
         file.ThrowIfTampered();
@@ -68,7 +75,24 @@ internal sealed class CommitMerger(IReadOnlyList<UsageReader> files)
         }
     }
 
-    private static (CommitId, long, BilledRow)? NextRow(UsageReader file) => file.Next(out var row)
-        ? (row.Commit, Math.Clamp(row.Time, 0, 250_000_000_000), new(Encoding.UTF8.GetString(row.Action), UsageComment.Parse(Encoding.UTF8.GetString(row.Comment)), row.Above, Encoding.UTF8.GetString(row.Project)))
-        : null;
+    private static (CommitId Id, long Time, BilledRow Row)? NextRow(UsageReader file)
+    {
+        if (!file.Next(out var row))
+        {
+            return null;
+        }
+
+        var action = Encoding.UTF8.GetString(row.Action);
+        var comment = UsageComment.Parse(Encoding.UTF8.GetString(row.Comment));
+        var project = Encoding.UTF8.GetString(row.Project);
+        return (row.Commit, row.CalendarTime, new BilledRow(action, comment, row.Above, project));
+    }
+
+    private HashSet<(string Site, CommitId Id)> LastOfEachJournal() =>
+    [
+        .. files
+            .SelectMany(file => file.LastCommits().Select(id => (file.Seal.Site, Id: id)))
+            .GroupBy(commit => (commit.Site, commit.Id.History))
+            .Select(journal => journal.MaxBy(commit => commit.Id.Sequence)),
+    ];
 }
