@@ -14,26 +14,40 @@ internal sealed class LicenseDistribution(OrderDatabase orders, SigningKey key, 
     private readonly GuessThrottle _throttle = new(time, freeGuesses: 10);
     private readonly Lock _gate = new();
 
+    private delegate string Operation(Order order, IReadOnlyList<HostId> ids, IReadOnlyList<HostId> otherIds);
+
     public string Activate(string? orderId, string? hostIds, string? otherHostIds) =>
-        Serve("ACTIVATE", orderId, hostIds, otherHostIds, (order, ids, others) => orders.Activate(order, ids, others, key));
+        Serve("ACTIVATE", orderId ?? "", hostIds ?? "", otherHostIds, Issue);
 
-    public string Deactivate(string? orderId, string? hostIds, string? otherHostIds) => Serve("DEACTIVATE", orderId, hostIds, otherHostIds, (order, ids, others) =>
+    public string Deactivate(string? orderId, string? hostIds, string? otherHostIds) =>
+        Serve("DEACTIVATE", orderId ?? "", hostIds ?? "", otherHostIds, Release);
+
+    private string Issue(Order order, IReadOnlyList<HostId> ids, IReadOnlyList<HostId> otherIds) =>
+        orders.Activate(order, ids, otherIds, key);
+
+    private string Release(Order order, IReadOnlyList<HostId> ids, IReadOnlyList<HostId> otherIds)
     {
-        orders.Release(order.AllowsDeactivation && !order.IsDisabled ? order : throw Order.Refusal("It does not allow deactivation. Ask the vendor to release this machine."), [.. ids, .. others]);
+        if (!order.AllowsDeactivation || order.IsDisabled)
+        {
+            throw Order.Refusal("It does not allow deactivation. Ask the vendor to release this machine.");
+        }
+
+        orders.Release(order, [.. ids, .. otherIds]);
         return "The activation is free again. Delete this machine's license file.";
-    });
+    }
 
-    private string Serve(string action, string? orderId, string? hostIds, string? otherHostIds, Func<Order, IReadOnlyList<HostId>, IReadOnlyList<HostId>, string> act)
+    private string Serve(string action, string orderId, string hostIds, string? otherHostIds, Operation operation)
     {
-        var (address, outcome) = (caller(), "done");
+        var address = caller();
+        var outcome = "done";
         lock (_gate)
         {
             try
             {
-                var order = (_throttle.TryNow(address) ? orders : throw Order.Refusal("Too many unknown order ids have come from your address. Wait a few seconds.")).Find(orderId ?? "")
-                    ?? throw Order.Refusal("There is no such order. Check the id, which has the form AAAAA-BBBBB-CCCCC-DDDDD.");
-                _throttle.Refund(address);
-                return act(order, HostId.ParseList(hostIds ?? ""), string.IsNullOrWhiteSpace(otherHostIds) ? [] : HostId.ParseList(otherHostIds));
+                var order = FindOrder(orderId, address);
+                var ids = HostId.ParseList(hostIds);
+                var otherIds = string.IsNullOrWhiteSpace(otherHostIds) ? [] : HostId.ParseList(otherHostIds);
+                return operation(order, ids, otherIds);
             }
             catch (Exception e) when (e is LicensingException or FormatException or SqliteException)
             {
@@ -43,8 +57,23 @@ internal sealed class LicenseDistribution(OrderDatabase orders, SigningKey key, 
             finally
             {
                 // Only the start of the id: the log is not as secret as the database.
-                log.WriteLine($"[{time.GetLocalNow().ToSecond()}] {action} {string.Concat(OrderId.Normalise(orderId ?? "").Take(5))}-... for {UserText.Quote(hostIds ?? "")} from {address}: {UserText.OneLine(outcome)}");
+                var startOfId = string.Concat(OrderId.Normalise(orderId).Take(5));
+                var request = $"{action} {startOfId}-... for {UserText.Quote(hostIds)} from {address}";
+                log.WriteLine($"[{time.GetLocalNow().ToSecond()}] {request}: {UserText.OneLine(outcome)}");
             }
         }
+    }
+
+    private Order FindOrder(string orderId, IPAddress address)
+    {
+        if (!_throttle.TryNow(address))
+        {
+            throw Order.Refusal("Too many unknown order ids have come from your address. Wait a few seconds.");
+        }
+
+        var order = orders.Find(orderId)
+            ?? throw Order.Refusal("There is no such order. Check the id, which has the form AAAAA-BBBBB-CCCCC-DDDDD.");
+        _throttle.Refund(address);
+        return order;
     }
 }
