@@ -9,6 +9,12 @@ internal static class TextTable
     {
         var cells = rows.Select(row => Array.ConvertAll(row, UserText.OneLine)).ToList();
         var widths = cells[0].Select((_, column) => cells.Max(row => row[column].Length)).ToArray();
-        return string.Concat(cells.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd() + "\n"));
+        return string.Concat(cells.Select(row => Line(row, widths)));
+    }
+
+    private static string Line(string[] cells, int[] widths)
+    {
+        var padded = cells.Select((cell, column) => cell.PadRight(widths[column]));
+        return string.Join("  ", padded).TrimEnd() + "\n";
     }
 }

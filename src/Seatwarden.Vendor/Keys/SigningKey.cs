@@ -16,9 +16,15 @@ internal sealed class SigningKey : IDisposable
     private static readonly DateTimeOffset NotBefore = new(2000, 1, 1, 0, 0, 0, TimeSpan.Zero);
     private static readonly DateTimeOffset NotAfter = new(9999, 12, 30, 0, 0, 0, TimeSpan.Zero);
 
+    private static readonly PbeParameters Encryption = new(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 600_000);
+
     private readonly ECDsa _key;
 
-    private SigningKey(ECDsa key, VendorKey publicKey) => (_key, Public) = (key, publicKey);
+    private SigningKey(ECDsa key, VendorKey publicKey)
+    {
+        _key = key;
+        Public = publicKey;
+    }
 
     public VendorKey Public { get; }
 
@@ -26,8 +32,14 @@ internal sealed class SigningKey : IDisposable
     {
         var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest($"CN={Names.Vendor(vendor)}", key, HashAlgorithmName.SHA256);
-        request.CertificateExtensions.Add(new X509BasicConstraintsExtension(certificateAuthority: true, hasPathLengthConstraint: true, pathLengthConstraint: 0, critical: true));
-        request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.DigitalSignature, critical: true));
+        var constraints = new X509BasicConstraintsExtension(
+            certificateAuthority: true,
+            hasPathLengthConstraint: true,
+            pathLengthConstraint: 0,
+            critical: true);
+        var uses = X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.DigitalSignature;
+        request.CertificateExtensions.Add(constraints);
+        request.CertificateExtensions.Add(new X509KeyUsageExtension(uses, critical: true));
         using var certificate = request.CreateSelfSigned(NotBefore, NotAfter);
         return new SigningKey(key, new VendorKey(certificate.RawData));
     }
@@ -60,17 +72,20 @@ internal sealed class SigningKey : IDisposable
     public (string PrivatePath, string PublicPath) Save(string directory, string? passphrase)
     {
         var stem = Path.Combine(directory, Public.Name.ToLowerInvariant());
-        if (new[] { stem + ".key", stem + ".pub" }.FirstOrDefault(File.Exists) is { } existing)
+        var privatePath = stem + ".key";
+        var publicPath = stem + ".pub";
+        if (new[] { privatePath, publicPath }.FirstOrDefault(File.Exists) is { } existing)
         {
-            throw new LicensingException(ReturnCode.FileSaveError, $"{existing} exists already. A key is never overwritten, since every license issued with it depends on it.");
+            throw new LicensingException(
+                ReturnCode.FileSaveError,
+                $"{existing} exists already. A key is never overwritten, since every license issued with it depends on it.");
         }
 
-        var pem = passphrase is null
-            ? _key.ExportPkcs8PrivateKeyPem()
-            : _key.ExportEncryptedPkcs8PrivateKeyPem(passphrase, new PbeParameters(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 600_000));
-        AtomicFile.Write(stem + ".key", KeyFile.Write(Kind, pem, Public.Certificate.ExportCertificatePem()), overwrite: false, secret: true);
-        AtomicFile.Write(stem + ".pub", Public.ToString(), overwrite: false);
-        return (stem + ".key", stem + ".pub");
+        var pem = passphrase is null ? _key.ExportPkcs8PrivateKeyPem() : _key.ExportEncryptedPkcs8PrivateKeyPem(passphrase, Encryption);
+        var privateText = KeyFile.Write(Kind, pem, Public.Certificate.ExportCertificatePem());
+        AtomicFile.Write(privatePath, privateText, overwrite: false, secret: true);
+        AtomicFile.Write(publicPath, Public.ToString(), overwrite: false);
+        return (privatePath, publicPath);
     }
 
     public Feature Sign(FeatureTerms terms)
@@ -89,7 +104,9 @@ internal sealed class SigningKey : IDisposable
         var request = new CertificateRequest(ServerCredential.Subject(Public.Name, minRemoveSeconds), serverKey, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity(critical: true));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, critical: true));
-        using var certificate = request.Create(Public.Certificate.SubjectName, X509SignatureGenerator.CreateForECDsa(_key), NotBefore, NotAfter, RandomNumberGenerator.GetBytes(16));
+        var signer = X509SignatureGenerator.CreateForECDsa(_key);
+        var serialNumber = RandomNumberGenerator.GetBytes(16);
+        using var certificate = request.Create(Public.Certificate.SubjectName, signer, NotBefore, NotAfter, serialNumber);
         return new ServerCredential(certificate.RawData, serverKey.ExportPkcs8PrivateKey(), Public);
     }
 

@@ -8,6 +8,8 @@ namespace Seatwarden.Vendor.Kits;
 /// <summary>Everything but the license that one site needs to run a server.</summary>
 internal static class ServerKit
 {
+    private const string ConfigName = "lmx-serv.cfg";
+
     /// <returns>The files written. A configuration file that is there already is kept.</returns>
     public static List<string> Write(ServerCredential credential, string directory, string? server)
     {
@@ -17,35 +19,45 @@ internal static class ServerKit
         }
 
         var vendor = credential.Vendor.Name.ToLowerInvariant();
-        List<string> written = [Path.Combine(directory, vendor + ".credential")];
-        AtomicFile.Write(written[0], credential.ToText(), overwrite: false, secret: true);
+        var credentialPath = Path.Combine(directory, vendor + ".credential");
+        AtomicFile.Write(credentialPath, credential.ToText(), overwrite: false, secret: true);
+        List<string> written = [credentialPath];
 
-        var configuration = Path.Combine(directory, "lmx-serv.cfg");
-        if (!File.Exists(configuration))
+        var configPath = Path.Combine(directory, ConfigName);
+        if (!File.Exists(configPath))
         {
-            using var template = new StreamReader(typeof(ServerKit).Assembly.GetManifestResourceStream("lmx-serv.cfg")!);
-            AtomicFile.Write(configuration, template.ReadToEnd().Replace("%VENDOR%", vendor).Replace("%FLOOR%", credential.MinRemoveSeconds.Invariant()), overwrite: false);
-            written.Add(configuration);
+            AtomicFile.Write(configPath, ConfigText(vendor, credential.MinRemoveSeconds), overwrite: false);
+            written.Add(configPath);
         }
 
         if (server is not null)
         {
-            Copy(server, $"lmx-serv-{vendor}{(Words.Same(Path.GetExtension(server), ".exe") ? ".exe" : "")}");
-            foreach (var library in Directory.GetFiles(Path.GetDirectoryName(Path.GetFullPath(server))!, "*e_sqlite3.*"))
+            var extension = Words.Same(Path.GetExtension(server), ".exe") ? ".exe" : "";
+            written.Add(Copy(server, Path.Combine(directory, $"lmx-serv-{vendor}{extension}")));
+            foreach (var library in new FileInfo(server).Directory?.GetFiles("*e_sqlite3.*") ?? [])
             {
-                Copy(library, Path.GetFileName(library));
+                written.Add(Copy(library.FullName, Path.Combine(directory, library.Name)));
             }
         }
 
         return written;
+    }
 
-        void Copy(string source, string name)
+    private static string ConfigText(string vendor, int minRemoveSeconds)
+    {
+        var resource = typeof(ServerKit).Assembly.GetManifestResourceStream(ConfigName)
+            ?? throw new InvalidOperationException($"This program was built without {ConfigName}.");
+        using var template = new StreamReader(resource);
+        return template.ReadToEnd().Replace("%VENDOR%", vendor).Replace("%FLOOR%", minRemoveSeconds.Invariant());
+    }
+
+    private static string Copy(string source, string target)
+    {
+        if (Path.GetFullPath(source) != Path.GetFullPath(target))
         {
-            written.Add(Path.Combine(directory, name));
-            if (Path.GetFullPath(source) != Path.GetFullPath(written[^1]))
-            {
-                File.Copy(source, written[^1], overwrite: true);
-            }
+            File.Copy(source, target, overwrite: true);
         }
+
+        return target;
     }
 }
