@@ -1,7 +1,6 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Vendor.Formatting;
 using Seatwarden.Vendor.Issuing;
 using Seatwarden.Vendor.Orders;
 
@@ -17,9 +16,15 @@ internal static class OrderVerb
     {
         Add(),
         List(),
-        OfOrder(new("show", "Show an order and its activations."), (book, order, _) => Show(book, order)),
-        OfOrder(new("disable", "Refuse all activations of an order. Licenses already issued keep working."), (book, order, _) => SetDisabled(book, order, true)),
-        OfOrder(new("enable", "Undo disable."), (book, order, _) => SetDisabled(book, order, false)),
+        OfOrder(
+            new("show", "Show an order and its activations."),
+            (database, order, _) => CommandLine.Print(OrderText.Details(database, order))),
+        OfOrder(
+            new("disable", "Refuse all activations of an order. Licenses already issued keep working."),
+            (database, order, _) => SetDisabled(database, order, true)),
+        OfOrder(
+            new("enable", "Undo disable."),
+            (database, order, _) => SetDisabled(database, order, false)),
         Release(),
     };
 
@@ -42,24 +47,32 @@ internal static class OrderVerb
                 OrderId.New(),
                 text,
                 result.GetValue(activations) ?? 1,
-                result.GetValue(types) is { } names ? [.. Words.Split(names).DefaultIfEmpty("").Select(HostId.ParseType).Distinct()] : Order.UsualTypes,
+                ParseTypes(result.GetValue(types)),
                 result.GetValue(expires) is { } day ? Dates.Parse(day) : null,
                 result.GetValue(days),
                 result.GetValue(deactivation));
-            using var book = order is { Expires: not null, Days: not null } ? throw CommandLine.Misuse("Choose --expires or --days.") : Open(result, create: true);
-            book.Add(order);
+            if (order is { Expires: not null, Days: not null })
+            {
+                throw CommandLine.Misuse("Choose --expires or --days.");
+            }
+
+            using var database = Open(result, create: true);
+            database.Add(order);
             Console.WriteLine(order.Id);
         });
         return command;
     }
+
+    private static HostIdType[] ParseTypes(string? names) =>
+        names is null ? Order.UsualTypes : [.. Words.Split(names).DefaultIfEmpty("").Select(HostId.ParseType).Distinct()];
 
     private static Command List()
     {
         var command = new Command("list", "List all orders.") { Orders };
         command.SetAction(result =>
         {
-            using var book = Open(result);
-            CommandLine.Print(Table(book, book.All()));
+            using var database = Open(result);
+            CommandLine.Print(OrderText.List(database, database.All()));
         });
         return command;
     }
@@ -67,13 +80,19 @@ internal static class OrderVerb
     private static Command Release()
     {
         var hostIds = new Option<string>("--hostid") { Description = "The machine, as order show prints it. Not needed if there is only one.", HelpName = "TYPE=value,..." };
-        return OfOrder(new("release", "Free one machine's activation. Its license keeps working until its END.") { hostIds }, (book, order, result) =>
+        var command = new Command("release", "Free one machine's activation. Its license keeps working until its END.") { hostIds };
+        return OfOrder(command, (database, order, result) =>
         {
-            var ids = result.GetValue(hostIds) ?? (book.ActivationsOf(order).FindAll(activation => activation.Released is null) is [var only] ? only.HostIds : throw CommandLine.Misuse("Name the machine with --hostid; order show lists them."));
-            book.Release(order, HostId.ParseList(ids));
+            var ids = result.GetValue(hostIds) ?? OnlyMachine(database, order);
+            database.Release(order, HostId.ParseList(ids));
             Console.WriteLine($"Released {ids} from {order.Id}.");
         });
     }
+
+    private static string OnlyMachine(OrderDatabase database, Order order) =>
+        database.ActivationsOf(order).FindAll(activation => activation.IsInUse) is [var only]
+            ? only.HostIds
+            : throw CommandLine.Misuse("Name the machine with --hostid; order show lists them.");
 
     private static Command OfOrder(Command command, Action<OrderDatabase, Order, ParseResult> act)
     {
@@ -81,32 +100,17 @@ internal static class OrderVerb
         command.Add(Orders);
         command.SetAction(result =>
         {
-            using var book = Open(result);
-            act(book, book.Find(result.GetRequiredValue(Id)) ?? throw CommandLine.Misuse($"There is no order {UserText.Quote(result.GetRequiredValue(Id))}."), result);
+            using var database = Open(result);
+            var id = result.GetRequiredValue(Id);
+            var order = database.Find(id) ?? throw CommandLine.Misuse($"There is no order {UserText.Quote(id)}.");
+            act(database, order, result);
         });
         return command;
     }
 
-    private static void SetDisabled(OrderDatabase book, Order order, bool disabled)
+    private static void SetDisabled(OrderDatabase database, Order order, bool disabled)
     {
-        book.SetDisabled(order, disabled);
+        database.SetDisabled(order, disabled);
         Console.WriteLine($"{order.Id} is {(disabled ? "disabled" : "enabled")}.");
     }
-
-    private static void Show(OrderDatabase book, Order order) => CommandLine.Print(string.Join(
-        '\n',
-        Table(book, [order]),
-        $"Hostid types: {order.TypeNames}\nDeactivation: {(order.AllowsDeactivation ? "allowed" : "off")}\n",
-        TextTable.Format([["hostids", "activated (UTC)", "end", "released (UTC)"], .. book.ActivationsOf(order).Select(made => new[] { made.HostIds, made.Activated, made.End?.Iso() ?? "", made.Released ?? "" })]),
-        string.Concat(order.Template.Features.Select(feature => feature.ToString()))));
-
-    private static string Table(OrderDatabase book, List<Order> orders) => TextTable.Format(
-    [
-        ["order", "activations", "expiry", "state", "features"],
-        .. orders.Select(order => new[]
-        {
-            order.Id, $"{book.ActivationsOf(order).Count(made => made.Released is null)} of {order.Activations}", order.Days is { } days ? $"{days} days" : order.Expires?.Iso() ?? "none",
-            order.IsDisabled ? "disabled" : "open", string.Join(' ', order.Template.Features.Select(feature => feature.Name)),
-        }),
-    ]);
 }

@@ -39,13 +39,11 @@ internal sealed class OrderDatabase(string path, bool create, TimeProvider time)
 
     public Order? Find(string id) => _file.Rows("SELECT * FROM orders WHERE id = ?1", ReadOrder, OrderId.Normalise(id)).FirstOrDefault();
 
-    public List<OrderActivation> ActivationsOf(Order order) =>
-    [
-        .. _file.Rows(
-            "SELECT slot, hostids, license, last_day, activated, released FROM activations WHERE order_id = ?1 ORDER BY rowid",
-            row => new OrderActivation(row.GetInt32(0), row.GetString(1), row.GetString(2), DateIn(row, 3), row.GetString(4), row[5] as string),
-            order.Id),
-    ];
+    public List<OrderActivation> ActivationsOf(Order order)
+    {
+        const string Query = "SELECT slot, hostids, license, last_day, activated, released FROM activations WHERE order_id = ?1 ORDER BY rowid";
+        return [.. _file.Rows(Query, ReadActivation, order.Id)];
+    }
 
     public void SetDisabled(Order order, bool disabled) => _file.Run("UPDATE orders SET disabled = ?2 WHERE id = ?1", order.Id, disabled);
 
@@ -58,21 +56,21 @@ internal sealed class OrderDatabase(string path, bool create, TimeProvider time)
         var today = time.GetUtcNow().Day();
         using var transaction = _file.BeginTransaction();
         var all = ActivationsOf(order);
-        if (order.IsDisabled || order.Expires < today)
-        {
-            throw Order.Refusal(order.IsDisabled ? "It has been disabled by the vendor." : $"It expired on {order.Expires!.Value.Iso()}.");
-        }
-
+        order.CheckIsOpen(today);
         order.CheckIds(ids);
         if (Owned(all, [.. ids, .. alsoHas]) is { } earlier)
         {
             return earlier.License;
         }
 
-        var taken = all.Where(activation => activation.Released is null).Select(activation => activation.Slot).ToHashSet();
-        var slot = taken.Count < order.Activations ? Enumerable.Range(1, taken.Count + 1).First(free => !taken.Contains(free)) : throw Order.Refusal($"All {order.Activations} of its activations are used. Ask the vendor to release one.");
-        var end = all.Find(activation => activation.Slot == slot)?.End ?? (order.Days is { } days ? today.AddDays(days) : order.Expires);
-        var license = end < today ? throw Order.Refusal($"Its days ran out on {end.Value.Iso()}.") : order.Issue(key, ids, end);
+        var slot = FreeSlot(order, all);
+        var end = all.Find(activation => activation.Slot == slot)?.End ?? order.EndFrom(today);
+        if (end < today)
+        {
+            throw Order.Refusal($"Its days ran out on {end.Value.Iso()}.");
+        }
+
+        var license = order.Issue(key, ids, end);
         _file.Run("INSERT INTO activations VALUES (?1, ?2, ?3, ?4, ?5, ?6, NULL)", order.Id, slot, string.Join(',', ids), license, end?.Iso(), Now);
         transaction.Commit();
         return license;
@@ -100,10 +98,39 @@ internal sealed class OrderDatabase(string path, bool create, TimeProvider time)
         return Database.Open(path, Kind, create, busySeconds: 30);
     }
 
-    private static OrderActivation? Owned(List<OrderActivation> all, IReadOnlyList<HostId> ids) => all.Find(activation => activation.Released is null && HostId.ParseList(activation.HostIds).All(ids.Contains));
+    private static int FreeSlot(Order order, List<OrderActivation> all)
+    {
+        var taken = all.Where(activation => activation.IsInUse).Select(activation => activation.Slot).ToHashSet();
+        if (taken.Count >= order.Activations)
+        {
+            throw Order.Refusal($"All {order.Activations} of its activations are used. Ask the vendor to release one.");
+        }
+
+        return Enumerable.Range(1, taken.Count + 1).First(slot => !taken.Contains(slot));
+    }
+
+    private static OrderActivation? Owned(List<OrderActivation> all, IReadOnlyList<HostId> ids) =>
+        all.Find(activation => activation.IsInUse && HostId.ParseList(activation.HostIds).All(ids.Contains));
 
     private static DateOnly? DateIn(SqliteDataReader row, int column) => row[column] is string date ? Dates.Parse(date) : null;
 
-    private static Order ReadOrder(SqliteDataReader row) =>
-        new(row.GetString(0), row.GetString(1), row.GetInt32(2), [.. Words.Split(row.GetString(3)).Select(HostId.ParseType)], DateIn(row, 4), (int?)(row[5] as long?), row.GetBoolean(6)) { IsDisabled = row.GetBoolean(7) };
+    private static Order ReadOrder(SqliteDataReader row) => new(
+        Id: row.GetString(0),
+        TemplateText: row.GetString(1),
+        Activations: row.GetInt32(2),
+        HostIdTypes: [.. Words.Split(row.GetString(3)).Select(HostId.ParseType)],
+        Expires: DateIn(row, 4),
+        Days: (int?)(row[5] as long?),
+        AllowsDeactivation: row.GetBoolean(6))
+    {
+        IsDisabled = row.GetBoolean(7),
+    };
+
+    private static OrderActivation ReadActivation(SqliteDataReader row) => new(
+        Slot: row.GetInt32(0),
+        HostIds: row.GetString(1),
+        License: row.GetString(2),
+        End: DateIn(row, 3),
+        Activated: row.GetString(4),
+        Released: row[5] as string);
 }

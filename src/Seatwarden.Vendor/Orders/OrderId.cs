@@ -10,5 +10,9 @@ internal static class OrderId
     public static string New() => Normalise(RandomNumberGenerator.GetString(Alphabet, 20));
 
     /// <summary>Forgives case, spaces and any kind of dash.</summary>
-    public static string Normalise(string typed) => string.Join('-', typed.Where(char.IsLetterOrDigit).Select(char.ToUpperInvariant).Chunk(5).Select(group => new string(group)));
+    public static string Normalise(string typed)
+    {
+        var characters = typed.Where(char.IsLetterOrDigit).Select(char.ToUpperInvariant);
+        return string.Join('-', characters.Chunk(5).Select(group => new string(group)));
+    }
 }
