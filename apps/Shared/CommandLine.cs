@@ -27,21 +27,29 @@ internal static class CommandLine
 
     public static async Task<int> RunAsync(RootCommand root, string[] arguments, int failureExit = 1)
     {
-        // Flags copied from a typeset page start with a dash that is no hyphen. What follows -- is another program's.
-        var own = Array.IndexOf(arguments, "--") is >= 0 and var end ? end : arguments.Length;
-        var flags = root.Options.SelectMany(option => option.Aliases.Append(option.Name)).ToHashSet();
-        string[] plain = [.. arguments.Select((argument, index) => index < own && argument is ['–' or '—' or '−', .. var rest] && flags.Contains("-" + rest) ? "-" + rest : argument)];
-        var result = root.Parse(plain, new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
+        var configuration = new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null };
+        var result = root.Parse(WithPlainDashes(root, arguments), configuration);
         try
         {
-            return result.Errors is [var error, ..]
-                ? throw Misuse($"{error.Message} See {RootCommand.ExecutableName} --help.")
-                : await result.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            if (result.Errors is [var error, ..])
+            {
+                throw Misuse($"{error.Message} See {RootCommand.ExecutableName} --help.");
+            }
+
+            return await result.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (Exception e)
         {
             await Console.Error.WriteLineAsync(Describe(e).ToString());
             return failureExit;
+        }
+    }
+
+    public static void AddOptions(this Command command, params IEnumerable<Option> options)
+    {
+        foreach (var option in options)
+        {
+            command.Add(option);
         }
     }
 
@@ -68,6 +76,17 @@ internal static class CommandLine
             return number;
         },
     };
+
+    // Flags copied from a typeset page start with a dash that is no hyphen. What follows -- is another program's.
+    private static List<string> WithPlainDashes(RootCommand root, string[] arguments)
+    {
+        var flags = root.Options.SelectMany(option => option.Aliases.Append(option.Name)).ToHashSet();
+        var own = arguments.TakeWhile(argument => argument != "--").Select(Plain).ToList();
+        return [.. own, .. arguments.Skip(own.Count)];
+
+        string Plain(string argument) =>
+            argument is ['–' or '—' or '−', .. var rest] && flags.Contains("-" + rest) ? "-" + rest : argument;
+    }
 
     private static LicenseError Describe(Exception e) => e switch
     {

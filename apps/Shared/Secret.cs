@@ -6,13 +6,29 @@ namespace Seatwarden.Apps;
 /// <summary>Gets a password without putting it on a command line, where other users can read it.</summary>
 internal static class Secret
 {
-    public static string? FromFileOrVariable(string? file, string variable) =>
-        file is not null ? TextFile.Read(file).Split('\n')[0].Trim() : Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value ? value : null;
+    private const char EndOfInput = '\u0004';
+
+    public static string? FromFileOrVariable(string? file, string variable)
+    {
+        if (file is not null)
+        {
+            return TextFile.Read(file).Split('\n')[0].Trim();
+        }
+
+        var value = Environment.GetEnvironmentVariable(variable);
+        return string.IsNullOrEmpty(value) ? null : value;
+    }
 
     public static string Ask(string prompt, string otherWays)
     {
         var secret = Console.IsInputRedirected ? Console.ReadLine() : ReadHidden(prompt);
-        return string.IsNullOrEmpty(secret) ? throw CommandLine.Misuse($"{prompt.TrimEnd(':', ' ')}: nothing was entered. Type it at the prompt, or give it with {otherWays}.") : secret;
+        if (string.IsNullOrEmpty(secret))
+        {
+            var what = prompt.TrimEnd(':', ' ');
+            throw CommandLine.Misuse($"{what}: nothing was entered. Type it at the prompt, or give it with {otherWays}.");
+        }
+
+        return secret;
     }
 
     private static string ReadHidden(string prompt)
@@ -21,12 +37,23 @@ internal static class Secret
         _ = Console.KeyAvailable;
         Console.Error.Write(prompt);
         var typed = new StringBuilder();
-        for (var key = Console.ReadKey(intercept: true); key.Key != ConsoleKey.Enter && key.KeyChar != '\u0004'; key = Console.ReadKey(intercept: true))
+        while (true)
         {
-            _ = key.Key == ConsoleKey.Backspace ? typed.Remove(Math.Max(0, typed.Length - 1), Math.Min(1, typed.Length)) : char.IsControl(key.KeyChar) ? typed : typed.Append(key.KeyChar);
-        }
+            var key = Console.ReadKey(intercept: true);
+            if (key.Key == ConsoleKey.Enter || key.KeyChar == EndOfInput)
+            {
+                Console.Error.WriteLine();
+                return typed.ToString();
+            }
 
-        Console.Error.WriteLine();
-        return typed.ToString();
+            if (key.Key == ConsoleKey.Backspace)
+            {
+                typed.Length = Math.Max(0, typed.Length - 1);
+            }
+            else if (!char.IsControl(key.KeyChar))
+            {
+                typed.Append(key.KeyChar);
+            }
+        }
     }
 }
