@@ -17,7 +17,14 @@ internal static partial class Background
             throw new LicensingException(ReturnCode.NotImplemented, "-background is for Unix. On Windows, use -install_service.");
         }
 
-        using var child = Process.Start(new ProcessStartInfo(service.Program, service.Arguments().Append(ChildFlag)) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var child = new Process();
+        child.StartInfo = new ProcessStartInfo(service.Program, service.Arguments().Append(ChildFlag))
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        child.Start();
         var errors = child.StandardError.ReadToEndAsync();
         if (child.StandardOutput.ReadLine() is { } ready)
         {

@@ -16,7 +16,8 @@ internal static class Foreground
         using var interrupt = On(PosixSignal.SIGINT, server => server.RequestStop());
         using var hangUp = On(PosixSignal.SIGHUP, server => _ = server.ReloadAsync());
 
-        await using var server = await LicenseServer.StartAsync(options with { Console = detached ? null : Console.OpenStandardOutput() });
+        var console = detached ? null : Console.OpenStandardOutput();
+        await using var server = await LicenseServer.StartAsync(options with { Console = console });
         started.SetResult(server);
         var systemd = new SystemdNotifier();
         systemd.Notify(ServiceState.Ready);
