@@ -21,14 +21,24 @@ internal sealed class ControlVerb(ServerFlags server) : Verb
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
-        var action = command == _remove
-            ? new AdminCommand(AdminAction.RemoveUser, Required(_user), Required(_host))
-            : new AdminCommand(command == _restart ? AdminAction.Reload : AdminAction.Shutdown);
+        var adminCommand = ReadCommand(command, result);
         var address = server.Address(result);
-        var password = result.GetValue(_password) ?? Secret.FromFileOrVariable(result.GetValue(_passwordFile), Variable) ?? Secret.Ask($"Password for {address}: ", $"-passwordfile or {Variable}");
-        Console.WriteLine(await RemoteControl.RunAsync(address, password, action, ServerFlags.Timeout));
+        var password = result.GetValue(_password)
+            ?? Secret.FromFileOrVariable(result.GetValue(_passwordFile), Variable)
+            ?? Secret.Ask($"Password for {address}: ", $"-passwordfile or {Variable}");
+        Console.WriteLine(await RemoteControl.RunAsync(address, password, adminCommand, ServerFlags.Timeout));
         return 0;
+    }
 
-        string Required(Option<string> option) => MessageFields.Fit(result.GetValue(option) ?? throw CommandLine.Misuse($"-removeuser needs {option.Name}."));
+    private AdminCommand ReadCommand(Option command, ParseResult result)
+    {
+        if (command != _remove)
+        {
+            return new AdminCommand(command == _restart ? AdminAction.Reload : AdminAction.Shutdown);
+        }
+
+        var user = MessageFields.Fit(Required(_user, command, result));
+        var host = MessageFields.Fit(Required(_host, command, result));
+        return new AdminCommand(AdminAction.RemoveUser, user, host);
     }
 }

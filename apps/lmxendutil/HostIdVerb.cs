@@ -16,7 +16,12 @@ internal sealed class HostIdVerb : Verb
 
     protected override Task<int> RunAsync(Option command, ParseResult result)
     {
-        CommandLine.Print(result.GetValue(Flag) is { } value ? throw CommandLine.Misuse($"-hostid takes {UserText.Quote(value)} only with -activate.") : HostIdReport.Format(Machine.Current, result.GetValue(_all)));
+        if (result.GetValue(Flag) is { } value)
+        {
+            throw CommandLine.Misuse($"-hostid takes {UserText.Quote(value)} only with -activate.");
+        }
+
+        CommandLine.Print(HostIdReport.Format(Machine.Current, result.GetValue(_all)));
         return Task.FromResult(0);
     }
 }

@@ -10,6 +10,7 @@ var root = CommandLine.Root("The Seatwarden utility for end users and administra
     lmxendutil -readusagedb usage.db
     lmxendutil -activate -orderid AAAAA-BBBBB-CCCCC-DDDDD -url https://licenses.example.com
     """);
-var (server, hostId) = (new ServerFlags(), new HostIdVerb());
+var server = new ServerFlags();
+var hostId = new HostIdVerb();
 Verb.AddAll(root, [hostId, new StatusVerb(server), new ControlVerb(server), new UsageVerb(), new ActivationVerb(hostId.Flag)]);
 return await CommandLine.RunAsync(root, args);

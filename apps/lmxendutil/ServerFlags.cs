@@ -9,7 +9,14 @@ internal sealed class ServerFlags
 
     public Option<int?> Port { get; } = CommandLine.Number("-port", "Its port. The default is 6200.", 1, 65535);
 
-    public static TimeSpan Timeout => TimeSpan.FromSeconds(Numbers.TryParse(Environment.GetEnvironmentVariable("LMX_CONNECTION_TIMEOUT"), 1, 86400, out var seconds) ? seconds : 5);
+    public static TimeSpan Timeout
+    {
+        get
+        {
+            var isSet = Numbers.TryParse(Environment.GetEnvironmentVariable("LMX_CONNECTION_TIMEOUT"), 1, 86400, out var seconds);
+            return TimeSpan.FromSeconds(isSet ? seconds : 5);
+        }
+    }
 
     public ServerAddress Address(ParseResult result)
     {

@@ -19,21 +19,41 @@ internal sealed class StatusVerb(ServerFlags server) : Verb
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
-        var vendor = result.GetValue(_vendor);
-        var network = Wants(_network) ? await ServerQuery.ReadAsync(server.Address(result), vendor, ServerFlags.Timeout) : null;
-        var store = Wants(_borrow) || Wants(_grace) || Wants(_trial) ? new StoreQuery(vendor, TimeProvider.System) : null;
-        var report = new StatusReport(network, Wants(_borrow) ? store!.Borrows() : null, Wants(_grace) ? store!.Graces() : null, Wants(_trial) ? store!.Trials() : null, [.. store?.Warnings ?? []]);
-        CommandLine.Print(command == _xml ? StatusXml.Format(report) : command == _json ? report.ToJson() : StatusText.Format(report));
-
-        // Readers of the XML take any stderr or exit code for a broken tool, and look at STATUS instead.
-        if (command == _xml || network?.Message is not { } failure)
+        var report = await QueryAsync(result);
+        if (command == _xml)
         {
+            // Readers of the XML take any stderr or exit code for a broken tool, and look at STATUS instead.
+            CommandLine.Print(StatusXml.Format(report));
             return 0;
         }
 
-        await Console.Error.WriteLineAsync(failure);
-        return 1;
+        CommandLine.Print(command == _json ? report.ToJson() : StatusText.Format(report));
+        if (report.Network?.Message is { } failure)
+        {
+            await Console.Error.WriteLineAsync(failure);
+            return 1;
+        }
 
-        bool Wants(Option<bool> part) => result.GetValue(part) || !new[] { _network, _borrow, _grace, _trial }.Any(result.GetValue);
+        return 0;
+    }
+
+    private async Task<StatusReport> QueryAsync(ParseResult result)
+    {
+        Option<bool>[] parts = [_network, _borrow, _grace, _trial];
+        var wanted = parts.Any(result.GetValue) ? Array.FindAll(parts, result.GetValue) : parts;
+        var vendor = result.GetValue(_vendor);
+        var network = wanted.Contains(_network) ? await ServerQuery.ReadAsync(server.Address(result), vendor, ServerFlags.Timeout) : null;
+        if (wanted.All(part => part == _network))
+        {
+            return new StatusReport(network, null, null, null, []);
+        }
+
+        var store = new StoreQuery(vendor, TimeProvider.System);
+        return new StatusReport(
+            network,
+            wanted.Contains(_borrow) ? store.Borrows() : null,
+            wanted.Contains(_grace) ? store.Graces() : null,
+            wanted.Contains(_trial) ? store.Trials() : null,
+            [.. store.Warnings]);
     }
 }

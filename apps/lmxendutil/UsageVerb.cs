@@ -15,8 +15,11 @@ internal sealed class UsageVerb : Verb
     protected override Task<int> RunAsync(Option command, ParseResult result)
     {
         // When the rows themselves go to the terminal, they are the progress.
-        Action<int>? progress = Console.IsOutputRedirected && !Console.IsErrorRedirected ? percent => Console.Error.Write($"\rVerifying: {percent}%{(percent == 100 ? "\n" : "")}") : null;
-        UsagePrinter.Print(result.GetRequiredValue(_read), result.GetValue(_vendorKey) is { } key ? VendorKey.Load(key) : null, Console.OpenStandardOutput(), progress);
+        var showsProgress = Console.IsOutputRedirected && !Console.IsErrorRedirected;
+        var vendor = result.GetValue(_vendorKey) is { } path ? VendorKey.Load(path) : null;
+        UsagePrinter.Print(result.GetRequiredValue(_read), vendor, Console.OpenStandardOutput(), showsProgress ? ShowProgress : null);
         return Task.FromResult(0);
     }
+
+    private static void ShowProgress(int percent) => Console.Error.Write($"\rVerifying: {percent}%{(percent == 100 ? "\n" : "")}");
 }
