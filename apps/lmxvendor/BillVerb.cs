@@ -4,34 +4,52 @@ using Seatwarden.Vendor.Billing;
 
 namespace Seatwarden.Apps.LmxVendor;
 
-internal static class BillVerb
+internal sealed class BillVerb
 {
+    private readonly Argument<string[]> _files = new("usage.db") { Description = "Usage databases, in any order.", Arity = ArgumentArity.OneOrMore };
+    private readonly Option<string> _vendorKey = new("--vendor-key") { Description = "Your public key, which the files must answer to.", HelpName = "file", Required = true };
+    private readonly Option<string> _from = new("--from") { Description = "The first day to count, in UTC.", HelpName = "YYYY-MM-DD" };
+    private readonly Option<string> _to = new("--to") { Description = "The last day to count, in UTC.", HelpName = "YYYY-MM-DD" };
+    private readonly Option<BillBy> _by = new("--by") { Description = "Split each feature by user or project. That needs USAGE_LEVEL = DETAILED.", HelpName = "feature|user|project" };
+    private readonly Option<bool> _csv = new("--csv") { Description = "Print CSV." };
+    private readonly Option<bool> _json = new("--json") { Description = "Print JSON." };
+
     public static Command Build()
     {
-        var files = new Argument<string[]>("usage.db") { Description = "Usage databases, in any order.", Arity = ArgumentArity.OneOrMore };
-        var vendorKey = new Option<string>("--vendor-key") { Description = "Your public key, which the files must answer to.", HelpName = "file", Required = true };
-        var from = new Option<string>("--from") { Description = "The first day to count, in UTC.", HelpName = "YYYY-MM-DD" };
-        var to = new Option<string>("--to") { Description = "The last day to count, in UTC.", HelpName = "YYYY-MM-DD" };
-        var by = new Option<BillBy>("--by") { Description = "Split each feature by user or project. That needs USAGE_LEVEL = DETAILED.", HelpName = "feature|user|project" };
-        var (csv, json) = (new Option<bool>("--csv") { Description = "Print CSV." }, new Option<bool>("--json") { Description = "Print JSON." });
-        var command = new Command("bill", "Verify usage databases, and add up seat-hours and peaks by month.") { files, vendorKey, from, to, by, csv, json };
-        command.SetAction(result =>
-        {
-            if ((result.GetValue(csv) && result.GetValue(json) ? "Choose --csv or --json." : Day(from) > Day(to) ? "--from is after --to." : null) is { } mistake)
-            {
-                throw CommandLine.Misuse(mistake);
-            }
-
-            var bill = new Biller(result.GetValue(by), Day(from), Day(to)).Run(result.GetRequiredValue(files), VendorKey.Load(result.GetRequiredValue(vendorKey)));
-            CommandLine.Print(result.GetValue(csv) ? BillFormats.Csv(bill) : result.GetValue(json) ? BillFormats.Json(bill) : BillFormats.Table(bill));
-            bill.Notes.ForEach(Console.Error.WriteLine);
-            if (bill.Lines.Count == 0)
-            {
-                Console.Error.WriteLine("These files record no use in that period.");
-            }
-
-            DateOnly? Day(Option<string> option) => result.GetValue(option) is { } text ? Dates.Parse(text) : null;
-        });
+        var verb = new BillVerb();
+        var command = new Command("bill", "Verify usage databases, and add up seat-hours and peaks by month.") { verb._files };
+        command.AddOptions(verb._vendorKey, verb._from, verb._to, verb._by, verb._csv, verb._json);
+        command.SetAction(verb.Run);
         return command;
     }
+
+    private static DateOnly? ParseDay(string? text) => text is null ? null : Dates.Parse(text);
+
+    private void Run(ParseResult result)
+    {
+        var format = ChooseFormat(result);
+        var from = ParseDay(result.GetValue(_from));
+        var to = ParseDay(result.GetValue(_to));
+        if (from > to)
+        {
+            throw CommandLine.Misuse("--from is after --to.");
+        }
+
+        var vendor = VendorKey.Load(result.GetRequiredValue(_vendorKey));
+        var bill = new Biller(result.GetValue(_by), from, to).Run(result.GetRequiredValue(_files), vendor);
+        CommandLine.Print(format(bill));
+        bill.Notes.ForEach(Console.Error.WriteLine);
+        if (bill.Lines.Count == 0)
+        {
+            Console.Error.WriteLine("These files record no use in that period.");
+        }
+    }
+
+    private Func<Bill, string> ChooseFormat(ParseResult result) => (result.GetValue(_csv), result.GetValue(_json)) switch
+    {
+        (true, true) => throw CommandLine.Misuse("Choose --csv or --json."),
+        (true, false) => BillFormats.Csv,
+        (false, true) => BillFormats.Json,
+        (false, false) => BillFormats.Table,
+    };
 }

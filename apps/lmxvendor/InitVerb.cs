@@ -15,7 +15,12 @@ internal static class InitVerb
         {
             using var key = SigningKey.Create(result.GetRequiredValue(name));
             var passphrase = flags.GivenPassphrase(result) ?? (result.GetValue(encrypt) ? AskTwice() : null);
-            var (privatePath, publicPath) = key.Save(result.GetRequiredValue(directory), passphrase is "" ? throw CommandLine.Misuse("The passphrase is empty.") : passphrase);
+            if (passphrase is "")
+            {
+                throw CommandLine.Misuse("The passphrase is empty.");
+            }
+
+            var (privatePath, publicPath) = key.Save(result.GetRequiredValue(directory), passphrase);
             Console.WriteLine($"Wrote {privatePath}{(passphrase is null ? "" : " (encrypted)")}. Keep it secret, and back it up.");
             Console.WriteLine($"Wrote {publicPath}. Embed it in your application.");
         });
@@ -25,6 +30,11 @@ internal static class InitVerb
     private static string AskTwice()
     {
         var passphrase = KeyFlags.AskPassphrase("New passphrase: ");
-        return Console.IsInputRedirected || KeyFlags.AskPassphrase("Once more: ") == passphrase ? passphrase : throw CommandLine.Misuse("The two passphrases differ.");
+        if (!Console.IsInputRedirected && KeyFlags.AskPassphrase("Once more: ") != passphrase)
+        {
+            throw CommandLine.Misuse("The two passphrases differ.");
+        }
+
+        return passphrase;
     }
 }

@@ -19,7 +19,8 @@ internal static class IssueVerb
 
     public static Command Build()
     {
-        var (source, flags) = (TemplateArgument(), new KeyFlags());
+        var source = TemplateArgument();
+        var flags = new KeyFlags();
         var output = new Option<string>("--out") { Description = "The license file to write. The default is standard output.", HelpName = "file" };
         var command = new Command("issue", "Sign a template.") { source, flags.Key, flags.PassphraseFile, output };
         command.SetAction(result =>
@@ -34,11 +35,21 @@ internal static class IssueVerb
                 return;
             }
 
-            // A slip of the hand must not cost the key or the template.
-            var isReplaceable = !File.Exists(path) || new FileInfo(path).Length == 0 || Template.LooksSigned(TextFile.Read(path));
-            AtomicFile.Write(path, isReplaceable ? license : throw new LicensingException(ReturnCode.FileSaveError, $"{path} exists and is not a license, so it was left as it is."), overwrite: true);
+            Save(license, path);
             Console.WriteLine($"Wrote {template.Features.Count} feature(s) to {path}.");
         });
         return command;
+    }
+
+    // A slip of the hand must not cost the key or the template.
+    private static void Save(string license, string path)
+    {
+        var isReplaceable = !File.Exists(path) || new FileInfo(path).Length == 0 || Template.LooksSigned(TextFile.Read(path));
+        if (!isReplaceable)
+        {
+            throw new LicensingException(ReturnCode.FileSaveError, $"{path} exists and is not a license, so it was left as it is.");
+        }
+
+        AtomicFile.Write(path, license, overwrite: true);
     }
 }

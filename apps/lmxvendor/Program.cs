@@ -10,5 +10,11 @@ var root = CommandLine.Root("The Seatwarden tool for vendors.", """
     lmxvendor serve --key keys/acme.key --orders orders.db --listen 127.0.0.1:8080
     lmxvendor bill usage-2030-01.db usage-2030-02.db --vendor-key keys/acme.pub --csv
     """);
-Array.ForEach([InitVerb.Build(), IssueVerb.Build(), InspectVerb.Build(), ServerKitVerb.Build(), OrderVerb.Build(), ServeVerb.Build(), BillVerb.Build()], root.Add);
+root.Add(InitVerb.Build());
+root.Add(IssueVerb.Build());
+root.Add(InspectVerb.Build());
+root.Add(ServerKitVerb.Build());
+root.Add(OrderVerb.Build());
+root.Add(ServeVerb.Build());
+root.Add(BillVerb.Build());
 return await CommandLine.RunAsync(root, args);

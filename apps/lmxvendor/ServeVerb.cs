@@ -16,15 +16,17 @@ internal static class ServeVerb
         var command = new Command("serve", "Run the License Distribution Service.") { flags.Key, flags.PassphraseFile, OrderVerb.Orders, listen, certificate, certificateKey, behindProxy };
         command.SetAction(async (result, _) =>
         {
-            var options = new DistributionOptions(
-                ListenAddress.ParseWithPort(result.GetRequiredValue(listen)),
-                result.GetValue(certificate) is { } path ? CertificateFile.Load(certificate.Name, path, result.GetValue(certificateKey)) : null,
-                result.GetValue(behindProxy));
+            var address = ListenAddress.ParseWithPort(result.GetRequiredValue(listen));
+            var https = result.GetValue(certificate) is { } path
+                ? CertificateFile.Load(certificate.Name, path, result.GetValue(certificateKey))
+                : null;
+            var options = new DistributionOptions(address, https, result.GetValue(behindProxy));
             using var key = flags.Load(result);
-            using var orders = new OrderDatabase(result.GetRequiredValue(OrderVerb.Orders), create: true, TimeProvider.System);
+            var ordersPath = result.GetRequiredValue(OrderVerb.Orders);
+            using var orders = new OrderDatabase(ordersPath, create: true, TimeProvider.System);
             if (orders.IsEmpty)
             {
-                Console.Error.WriteLine($"Warning: {Path.GetFullPath(result.GetRequiredValue(OrderVerb.Orders))} has no orders yet. Add some with lmxvendor order add, or check --orders.");
+                Console.Error.WriteLine($"Warning: {Path.GetFullPath(ordersPath)} has no orders yet. Add some with lmxvendor order add, or check --orders.");
             }
 
             await DistributionHost.RunAsync(options, orders, key, Console.Out);

@@ -16,7 +16,8 @@ internal static class ServerKitVerb
         {
             using var key = flags.Load(result);
             var credential = key.IssueCredential(result.GetValue(floor) ?? ServerCredential.DefaultMinRemoveSeconds);
-            ServerKit.Write(credential, result.GetRequiredValue(output), result.GetValue(server)).ForEach(path => Console.WriteLine($"Wrote {path}."));
+            var written = ServerKit.Write(credential, result.GetRequiredValue(output), result.GetValue(server));
+            written.ForEach(path => Console.WriteLine($"Wrote {path}."));
             Console.WriteLine($"This is site {ServerCredential.SiteOf(credential.Certificate.RawData)}; its usage databases will say so.");
         });
         return command;
