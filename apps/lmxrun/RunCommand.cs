@@ -31,31 +31,14 @@ internal sealed class RunCommand
             lmxrun --vendor-key acme.pub --feature solver --return
             lmxrun --vendor-key acme.pub --feature solver --explain
             """);
-        Array.ForEach<Option>([_vendorKey, _feature, _version, _count, _queue, _queueTimeout, _shareCustom, _onLost, _borrow, _return, _explain, _resetClock], root.Add);
+        root.AddOptions(_vendorKey, _feature, _version, _count, _queue, _queueTimeout, _shareCustom, _onLost);
+        root.AddOptions(_borrow, _return, _explain, _resetClock);
         root.Add(_command);
         root.SetAction((result, _) => RunAsync(result));
         return root;
     }
 
     public static void Tell(string message) => Console.Error.WriteLine($"lmxrun: {message}");
-
-    private static int Explain(IReadOnlyList<SourceReport> reports)
-    {
-        var winner = reports.FirstOrDefault(report => report.Error is null);
-        foreach (var source in reports.GroupBy(report => report.Source))
-        {
-            Console.WriteLine($"{(int)source.Key + 1}. {source.Key}");
-            foreach (var report in source)
-            {
-                var verdict = report.Error is not { } error ? ReferenceEquals(report, winner) ? "would serve" : "would serve, but an earlier source comes first"
-                    : report.Place.Length == 0 ? error.Message : error.ToString();
-                Console.WriteLine($"   {UserText.OneLine(report.Place.Length == 0 ? verdict : $"{report.Place}: {verdict}")}");
-            }
-        }
-
-        Console.WriteLine(winner is null ? "No source would serve." : $"The license would come from: {winner.Source.ToString().ToLowerInvariant()} {winner.Place}");
-        return winner is null ? NoLicense : 0;
-    }
 
     private async Task<int> RunAsync(ParseResult result)
     {
@@ -65,7 +48,8 @@ internal sealed class RunCommand
             throw CommandLine.Misuse($"There is no flag {UserText.Quote(unknown)}. See lmxrun --help.");
         }
 
-        await using var client = new LicenseClient(new LicenseClientOptions(VendorKey.Load(result.GetRequiredValue(_vendorKey))) { AllowBorrow = true });
+        var vendor = VendorKey.Load(result.GetRequiredValue(_vendorKey));
+        await using var client = new LicenseClient(new LicenseClientOptions(vendor) { AllowBorrow = true });
         if (result.GetValue(_resetClock))
         {
             Console.WriteLine($"The clock check accepts the present time. {client.ResetClockCheck()} reset(s) left.");
@@ -76,7 +60,7 @@ internal sealed class RunCommand
         var options = CheckoutOptionsOf(result, feature);
         if (result.GetValue(_explain))
         {
-            return Explain(await client.ExplainAsync(feature, options));
+            return Explanation.Print(await client.ExplainAsync(feature, options)) ? 0 : NoLicense;
         }
 
         if (result.GetValue(_return))
@@ -88,14 +72,21 @@ internal sealed class RunCommand
 
         if (result.GetValue(_borrow) is { } hours)
         {
-            Tell($"borrowed {feature} until {(await client.BorrowAsync(feature, hours, options)).ToLocalTime().ToMinute()}.");
+            var until = await client.BorrowAsync(feature, hours, options);
+            Tell($"borrowed {feature} until {until.ToLocalTime().ToMinute()}.");
+            if (command.Length == 0)
+            {
+                return 0;
+            }
         }
-        else if (command.Length == 0)
+
+        if (command.Length == 0)
         {
             throw CommandLine.Misuse("There is no command to run; put it after --.");
         }
 
-        return command.Length == 0 ? 0 : await new LicensedRun(terminateOnLoss: result.GetValue(_onLost) == "terminate").RunAsync(client, feature, options, command);
+        var run = new LicensedRun(terminateOnLoss: result.GetValue(_onLost) == "terminate");
+        return await run.RunAsync(client, feature, options, command);
     }
 
     private CheckoutOptions CheckoutOptionsOf(ParseResult result, string feature) => new()
