@@ -1,3 +1,4 @@
+using Avalonia.Media;
 using Seatwarden.Admin.Services;
 using Seatwarden.Admin.Settings;
 using Seatwarden.Apps.LmxConfigTool.Tabs;
@@ -8,8 +9,22 @@ internal sealed class MainWindow : Window
 {
     public MainWindow(LicensePathSetting path, ManagedServers servers)
     {
-        (Title, Width, Height, MinWidth, MinHeight) = ("Seatwarden Configuration Tool", 880, 660, 720, 600);
-        (string Title, Tab Tab)[] tabs = [("Hostid", new HostIdTab()), ("License path", new LicensePathTab(path)), ("Servers", new ServersTab(servers)), ("Query", new QueryTab()), ("Activation", new ActivationTab())];
-        Content = new TabControl { Margin = new(4, 8), ItemsSource = tabs.Select(tab => new TabItem { Header = tab.Title, Content = tab.Tab, FontSize = 17, FontWeight = Avalonia.Media.FontWeight.Medium }).ToList() };
+        Title = "Seatwarden Configuration Tool";
+        Width = 880;
+        Height = 660;
+        MinWidth = 720;
+        MinHeight = 600;
+        List<TabItem> tabs =
+        [
+            Titled("Hostid", new HostIdTab()),
+            Titled("License path", new LicensePathTab(path)),
+            Titled("Servers", new ServersTab(servers)),
+            Titled("Query", new QueryTab()),
+            Titled("Activation", new ActivationTab()),
+        ];
+        Content = new TabControl { Margin = new(4, 8), ItemsSource = tabs };
     }
+
+    private static TabItem Titled(string title, Tab tab) =>
+        new() { Header = title, Content = tab, FontSize = 17, FontWeight = FontWeight.Medium };
 }

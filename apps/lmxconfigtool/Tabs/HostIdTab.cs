@@ -25,7 +25,8 @@ internal sealed class HostIdTab : Tab
 
     private async Task<string> CopyAsync()
     {
-        await Window.Clipboard!.SetTextAsync(_report.Text);
+        var clipboard = Window.Clipboard ?? throw new InvalidOperationException("This desktop has no clipboard.");
+        await clipboard.SetTextAsync(_report.Text);
         return "Copied. Paste it into your message to the vendor.";
     }
 }

@@ -21,19 +21,32 @@ internal sealed class QueryTab : Tab
         _features.SelectionChanged += (_, _) => _holders.ItemsSource = _features.SelectedItem is FeatureStatus feature ? Clients(feature) : null;
     }
 
-    private static Grid Describe(FeatureStatus feature) => Row(
-        new TextBlock { Text = $"{feature.Name} {feature.Version} ({feature.Vendor})", Width = 260, TextTrimming = Avalonia.Media.TextTrimming.CharacterEllipsis },
-        new ProgressBar { Maximum = Math.Max(1, feature.Total), Value = feature.Used, MinWidth = 140, Width = 140 },
-        Note($"{feature.Used} of {(feature.Total == Feature.Unlimited ? "unlimited" : feature.Total)} in use{(feature.End is { } end ? $", ends {end.Iso()}" : "")}"));
+    private static Grid Describe(FeatureStatus feature)
+    {
+        var name = $"{feature.Name} {feature.Version} ({feature.Vendor})";
+        var total = feature.Total == Feature.Unlimited ? "unlimited" : $"{feature.Total}";
+        var end = feature.End is { } lastDay ? $", ends {lastDay.Iso()}" : "";
+        return Row(
+            new TextBlock { Text = name, Width = 260, TextTrimming = Avalonia.Media.TextTrimming.CharacterEllipsis },
+            new ProgressBar { Maximum = Math.Max(1, feature.Total), Value = feature.Used, MinWidth = 140, Width = 140 },
+            Note($"{feature.Used} of {total} in use{end}"));
+    }
 
     private static List<string> Clients(FeatureStatus feature) =>
     [
-        .. feature.Holders.Select(client => Line(client, client.Until is { } until ? $"borrowed until {until.ToMinute()}" : $"since {client.Since.ToMinute()}")),
+        .. feature.Holders.Select(client => Line(client, StateOf(client))),
         .. feature.Holds.Select(client => Line(client, $"on hold until {client.Until?.ToMinute()}")),
         .. feature.Queue.Select((client, index) => Line(client, $"waiting, place {index + 1}")),
     ];
 
-    private static string Line(ClientStatus client, string state) => UserText.OneLine($"{client.User} on {client.Host}  ·  {client.Count} seat(s)  ·  {state}{(client.Project.Length > 0 ? $"  ·  {client.Project}" : "")}");
+    private static string StateOf(ClientStatus holder) =>
+        holder.Until is { } until ? $"borrowed until {until.ToMinute()}" : $"since {holder.Since.ToMinute()}";
+
+    private static string Line(ClientStatus client, string state)
+    {
+        var project = client.Project.Length > 0 ? $"  ·  {client.Project}" : "";
+        return UserText.OneLine($"{client.User} on {client.Host}  ·  {client.Count} seat(s)  ·  {state}{project}");
+    }
 
     private async Task<string> QueryAsync()
     {
@@ -41,6 +54,7 @@ internal sealed class QueryTab : Tab
         var answer = await Task.Run(() => ServerQuery.ReadAsync(server, null, TimeSpan.FromSeconds(5)));
         _features.ItemsSource = answer.Server?.Features;
         _features.SelectedIndex = 0;
-        return answer.Message is { } failure ? throw new IOException(failure) : $"{answer.Path} is version {answer.Server!.Version}, up for {NetworkStatus.Uptime(answer.Server)}.";
+        var status = answer.Serving ?? throw new IOException(answer.Message);
+        return $"{answer.Path} is version {status.Version}, up for {NetworkStatus.Uptime(status)}.";
     }
 }

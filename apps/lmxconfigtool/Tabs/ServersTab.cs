@@ -5,7 +5,7 @@ namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
 internal sealed class ServersTab : Tab
 {
-    private readonly ManagedServers _roster;
+    private readonly ManagedServers _managed;
     private readonly TextBox _name = Input("Name", "Optional; the program's name by default");
     private readonly TextBox _program = Input("Server program", "lmx-serv, or your vendor's lmx-serv-vendor");
     private readonly TextBox _config = Input("Configuration", "lmx-serv.cfg, if there is one");
@@ -16,20 +16,27 @@ internal sealed class ServersTab : Tab
     private readonly TextBox _log = Output("Log");
     private List<ManagedServer> _servers = [];
 
-    public ServersTab(ManagedServers roster)
+    public ServersTab(ManagedServers managed)
     {
-        _roster = roster;
-        (_asService.IsChecked, _asService.IsEnabled) = (roster.HasSystemServices, roster.HasSystemServices && !OperatingSystem.IsWindows());
-        Arrange(
-            [
-                Field(_program, Browse(_program)), Field(_config, Browse(_config)), Field(_license, Browse(_license)), Field(_logFile, Note("Name"), _name), Row(Action("New server", AddAsync), _asService), _list,
-                Row(
-                    Action("Start", () => ChangeAsync("started", server => roster.ManagerOf(server).Start(server.Service.Name))),
-                    Action("Stop", () => ChangeAsync("stopped", server => roster.ManagerOf(server).Stop(server.Service.Name))),
-                    Action("Remove", () => ChangeAsync("removed, and its files are kept", roster.Remove)),
-                    Action("Open log", OpenLogAsync)),
-            ],
-            _log);
+        _managed = managed;
+        _asService.IsChecked = managed.HasSystemServices;
+        _asService.IsEnabled = managed.HasSystemServices && !OperatingSystem.IsWindows();
+        var buttons = Row(
+            Action("Start", () => ChangeAsync("started", server => managed.ManagerOf(server).Start(server.Service.Name))),
+            Action("Stop", () => ChangeAsync("stopped", server => managed.ManagerOf(server).Stop(server.Service.Name))),
+            Action("Remove", () => ChangeAsync("removed, and its files are kept", managed.Remove)),
+            Action("Open log", OpenLogAsync));
+        Control[] above =
+        [
+            Field(_program, Browse(_program)),
+            Field(_config, Browse(_config)),
+            Field(_license, Browse(_license)),
+            Field(_logFile, Note("Name"), _name),
+            Row(Action("New server", AddAsync), _asService),
+            _list,
+            buttons,
+        ];
+        Arrange(above, _log);
         Loaded += async (_, _) => await ReportAsync(() => RefreshAsync(""));
     }
 
@@ -40,9 +47,11 @@ internal sealed class ServersTab : Tab
     private async Task<string> AddAsync()
     {
         var program = FullPath(_program) ?? throw new InvalidOperationException("Choose the server program.");
-        var service = new ServiceDefinition(Typed(_name) ?? Path.GetFileNameWithoutExtension(program), program, FullPath(_config), FullPath(_license) is { } license ? [license] : [], FullPath(_logFile), null);
+        var name = Typed(_name) ?? Path.GetFileNameWithoutExtension(program);
+        string[] licenses = FullPath(_license) is { } license ? [license] : [];
+        var service = new ServiceDefinition(name, program, FullPath(_config), licenses, FullPath(_logFile), Port: null);
         var server = new ManagedServer(service, _asService.IsChecked == true);
-        return await RefreshAsync(await Task.Run(() => _roster.Add(server)), select: int.MaxValue);
+        return await RefreshAsync(await Task.Run(() => _managed.Add(server)), select: int.MaxValue);
     }
 
     private async Task<string> ChangeAsync(string done, Action<ManagedServer> change)
@@ -55,18 +64,27 @@ internal sealed class ServersTab : Tab
     private async Task<string> OpenLogAsync()
     {
         var server = Selected;
-        (var path, _log.Text) = await Task.Run(() => ManagedServers.ReadLog(server));
-        _log.CaretIndex = _log.Text.Length;
+        var (path, tail) = await Task.Run(() => ManagedServers.ReadLog(server));
+        _log.Text = tail;
+        _log.CaretIndex = tail.Length;
         return $"The end of {path}";
     }
 
     private async Task<string> RefreshAsync(string said, int? select = null)
     {
         var index = select ?? Math.Max(0, _list.SelectedIndex);
-        var servers = await Task.Run(() => _roster.Read().ConvertAll(server => (Server: server, IsRunning: _roster.ManagerOf(server).IsRunning(server.Service.Name))));
-        _servers = servers.ConvertAll(found => found.Server);
-        _list.ItemsSource = servers.ConvertAll(found => $"{found.Server.Service.Name}  ·  {(found.IsRunning ? "running" : "stopped")}  ·  {found.Server.Service.ConfigFile ?? found.Server.Service.Program}");
+        var servers = await Task.Run(_managed.Read);
+        var lines = await Task.Run(() => servers.ConvertAll(Describe));
+        _servers = servers;
+        _list.ItemsSource = lines;
         _list.SelectedIndex = Math.Min(index, servers.Count - 1);
         return said;
+    }
+
+    private string Describe(ManagedServer server)
+    {
+        var service = server.Service;
+        var state = _managed.ManagerOf(server).IsRunning(service.Name) ? "running" : "stopped";
+        return $"{service.Name}  ·  {state}  ·  {service.ConfigFile ?? service.Program}";
     }
 }

@@ -2,7 +2,7 @@ using Avalonia.Automation;
 using Avalonia.Media;
 using Avalonia.Platform.Storage;
 
-namespace Seatwarden.Apps.LmxConfigTool;
+namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
 /// <summary>What the tabs have in common: controls above, one area that stretches, and a line that says what happened.</summary>
 internal abstract class Tab : UserControl
@@ -11,7 +11,7 @@ internal abstract class Tab : UserControl
 
     private readonly SelectableTextBlock _status = new() { Name = "Status", TextWrapping = TextWrapping.Wrap, MinHeight = 40, MaxHeight = 100, [AutomationProperties.LiveSettingProperty] = AutomationLiveSetting.Polite };
 
-    protected TopLevel Window => TopLevel.GetTopLevel(this)!;
+    protected TopLevel Window => TopLevel.GetTopLevel(this) ?? throw new InvalidOperationException("The tab is not shown.");
 
     protected static TextBox Input(string name, string hint = "") => new() { Name = name, PlaceholderText = hint, [AutomationProperties.NameProperty] = name };
 
@@ -33,7 +33,18 @@ internal abstract class Tab : UserControl
         return row;
     }
 
-    protected static Grid Field(TextBox input, params Control[] beside) => Row([new Label { Content = input.Name, Target = input, Width = 130, Padding = default, VerticalAlignment = VerticalAlignment.Center }, input, .. beside]);
+    protected static Grid Field(TextBox input, params Control[] beside)
+    {
+        var label = new Label
+        {
+            Content = input.Name,
+            Target = input,
+            Width = 130,
+            Padding = default,
+            VerticalAlignment = VerticalAlignment.Center,
+        };
+        return Row([label, input, .. beside]);
+    }
 
     protected static string? Typed(TextBox input) => string.IsNullOrWhiteSpace(input.Text) ? null : input.Text.Trim();
 
@@ -47,7 +58,9 @@ internal abstract class Tab : UserControl
             page.Children.Add(control);
         }
 
-        (Content, FontSize, FontWeight) = (page, 14, FontWeight.Normal);
+        Content = page;
+        FontSize = 14;
+        FontWeight = FontWeight.Normal;
     }
 
     /// <param name="label">On the button.</param>
@@ -61,14 +74,22 @@ internal abstract class Tab : UserControl
             button.IsEnabled = false;
             await ReportAsync(work);
             button.IsEnabled = true;
-            _ = hadFocus && Window?.FocusManager?.GetFocusedElement() is null && button.Focus();
+            var isFocusNowhere = TopLevel.GetTopLevel(this)?.FocusManager?.GetFocusedElement() is null;
+            if (hadFocus && isFocusNowhere)
+            {
+                button.Focus();
+            }
         };
         return button;
     }
 
     protected Button Browse(TextBox input) => Action("Browse…", async () =>
     {
-        input.Text = (await Window.StorageProvider.OpenFilePickerAsync(new() { Title = input.Name })) is [var file] ? file.TryGetLocalPath() : input.Text;
+        if (await Window.StorageProvider.OpenFilePickerAsync(new() { Title = input.Name }) is [var file])
+        {
+            input.Text = file.TryGetLocalPath();
+        }
+
         return "";
     });
 
@@ -82,7 +103,8 @@ internal abstract class Tab : UserControl
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
-            (_status.Text, _status.Foreground) = (e.Message, Trouble);
+            _status.Text = e.Message;
+            _status.Foreground = Trouble;
         }
     }
 }
