@@ -1,5 +1,6 @@
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
 using System.Text;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
@@ -62,20 +63,21 @@ internal static class CommandLine
         output.Write(Encoding.UTF8.GetBytes(text));
     }
 
-    public static Option<int?> Number(string name, string description, int least, int most, params string[] aliases) => new(name, aliases)
+    public static Option<int?> Number(string name, string description, int least, int most, params string[] aliases)
     {
-        Description = description,
-        HelpName = "number",
-        CustomParser = result =>
+        return new(name, aliases) { Description = description, HelpName = "number", CustomParser = Parse };
+
+        int? Parse(ArgumentResult result)
         {
-            if (!Numbers.TryParse(result.Tokens[0].Value, least, most, out var number))
+            var text = result.Tokens[0].Value;
+            if (!Numbers.TryParse(text, least, most, out var number))
             {
-                result.AddError($"{name} takes a whole number from {least} to {most}, not {UserText.Quote(result.Tokens[0].Value)}.");
+                result.AddError($"{name} takes a whole number from {least} to {most}, not {UserText.Quote(text)}.");
             }
 
             return number;
-        },
-    };
+        }
+    }
 
     // Flags copied from a typeset page start with a dash that is no hyphen. What follows -- is another program's.
     private static List<string> WithPlainDashes(RootCommand root, string[] arguments)

@@ -5,7 +5,9 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Apps.LmxServ;
 
-/// <summary>-background. The runtime cannot fork, so the server is started anew and lets go of its pipes once it is ready.</summary>
+/// <summary>
+/// -background. The runtime cannot fork, so the server is started anew and lets go of its pipes once it is ready.
+/// </summary>
 internal static partial class Background
 {
     public const string ChildFlag = "-detached";

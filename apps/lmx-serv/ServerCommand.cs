@@ -8,17 +8,59 @@ namespace Seatwarden.Apps.LmxServ;
 
 internal sealed class ServerCommand
 {
-    private readonly Option<string> _config = new("-config", "-c") { Description = "The configuration file. Without one, the defaults apply.", HelpName = "file" };
-    private readonly Option<string[]> _licenses = new("-licpath", "-l") { Description = "More license files or directories, separated by ; (on Unix also by :).", HelpName = "paths" };
-    private readonly Option<string> _log = new("-logfile", "-lf") { Description = "The log file, in place of LOG_FILE.", HelpName = "file" };
-    private readonly Option<int?> _port = CommandLine.Number("-port", "The TCP port, in place of TCP_LISTEN_PORT. 0 takes any free one.", 0, 65535, "-p");
+    private readonly Option<string> _config = new("-config", "-c")
+    {
+        Description = "The configuration file. Without one, the defaults apply.",
+        HelpName = "file",
+    };
+
+    private readonly Option<string[]> _licenses = new("-licpath", "-l")
+    {
+        Description = "More license files or directories, separated by ; (on Unix also by :).",
+        HelpName = "paths",
+    };
+
+    private readonly Option<string> _log = new("-logfile", "-lf")
+    {
+        Description = "The log file, in place of LOG_FILE.",
+        HelpName = "file",
+    };
+
+    private readonly Option<int?> _port =
+        CommandLine.Number("-port", "The TCP port, in place of TCP_LISTEN_PORT. 0 takes any free one.", 0, 65535, "-p");
+
     private readonly Option<bool> _check = new("-check") { Description = "Check the configuration and licenses, and exit." };
-    private readonly Option<bool> _background = new("-background", "-b") { Description = "Unix: go on in the background. Returns once the server is ready." };
-    private readonly Option<bool> _install = new("-install_service", "-i") { Description = "Install a systemd or Windows service that starts with these flags." };
+
+    private readonly Option<bool> _background = new("-background", "-b")
+    {
+        Description = "Unix: go on in the background. Returns once the server is ready.",
+    };
+
+    private readonly Option<bool> _install = new("-install_service", "-i")
+    {
+        Description = "Install a systemd or Windows service that starts with these flags.",
+    };
+
     private readonly Option<bool> _uninstall = new("-uninstall_service", "-u") { Description = "Stop and remove the service." };
-    private readonly Option<string> _serviceName = new("-service_name") { Description = "The service's name. The default is this program's.", HelpName = "name" };
-    private readonly Option<string> _serviceUser = new("-service_user") { Description = "systemd: the account to run as. The default is whoever called sudo.", HelpName = "user" };
-    private readonly Option<string> _unitDirectory = new("-unit_dir") { Description = "systemd: only write the unit file, into this directory.", HelpName = "dir" };
+
+    private readonly Option<string> _serviceName = new("-service_name")
+    {
+        Description = "The service's name. The default is this program's.",
+        HelpName = "name",
+    };
+
+    private readonly Option<string> _serviceUser = new("-service_user")
+    {
+        Description = "systemd: the account to run as. The default is whoever called sudo.",
+        HelpName = "user",
+    };
+
+    private readonly Option<string> _unitDirectory = new("-unit_dir")
+    {
+        Description = "systemd: only write the unit file, into this directory.",
+        HelpName = "dir",
+    };
+
     private readonly Option<bool> _detached = new(Background.ChildFlag) { Hidden = true };
 
     private Option<bool>[] Modes => [_check, _background, _install, _uninstall];
@@ -123,7 +165,9 @@ internal sealed class ServerCommand
     private void ChangeService(ParseResult result, ServiceDefinition service)
     {
         var manager = SystemServices.Find(result.GetValue(_serviceUser), result.GetValue(_unitDirectory))
-            ?? throw new LicensingException(ReturnCode.NotImplemented, "Services are for systemd and Windows. Here, start lmx-serv from launchd, or with -background.");
+            ?? throw new LicensingException(
+                ReturnCode.NotImplemented,
+                "Services are for systemd and Windows. Here, start lmx-serv from launchd, or with -background.");
         if (result.GetValue(_install))
         {
             Console.WriteLine(manager.Install(service));

@@ -14,7 +14,9 @@ internal sealed class App : Application
         if (ApplicationLifetime is IClassicDesktopStyleApplicationLifetime desktop)
         {
             var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
-            var data = Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+            var data = Environment.GetFolderPath(
+                Environment.SpecialFolder.ApplicationData,
+                Environment.SpecialFolderOption.DoNotVerify);
             var services = OperatingSystem.IsWindows() || SystemdServices.IsBooted ? SystemServices.Find() : null;
             var servers = new ManagedServers(Path.Combine(data, "seatwarden"), services);
             desktop.MainWindow = new MainWindow(new LicensePathSetting(home), servers);

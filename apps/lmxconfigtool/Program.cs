@@ -6,7 +6,9 @@ internal static class Program
     [STAThread]
     private static int Main(string[] args)
     {
-        var root = CommandLine.Root("Seatwarden's window for hostids, the license path, servers, their status and activation.", "lmxconfigtool");
+        var root = CommandLine.Root(
+            "Seatwarden's window for hostids, the license path, servers, their status and activation.",
+            "lmxconfigtool");
         root.SetAction(_ => ShowWindow());
         return CommandLine.RunAsync(root, args).GetAwaiter().GetResult();
     }

@@ -6,20 +6,51 @@ namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class ActivationVerb(Option<string> hostIds) : Verb
 {
-    private readonly Option<bool> _activate = new("-activate") { Description = "Get the license for an order from the vendor's service." };
-    private readonly Option<bool> _deactivate = new("-deactivate") { Description = "Free this machine's activation, if the order allows it." };
-    private readonly Option<string> _order = new("-orderid") { Description = "The order's id.", HelpName = "AAAAA-BBBBB-CCCCC-DDDDD" };
+    private readonly Option<bool> _activate = new("-activate")
+    {
+        Description = "Get the license for an order from the vendor's service.",
+    };
+
+    private readonly Option<bool> _deactivate = new("-deactivate")
+    {
+        Description = "Free this machine's activation, if the order allows it.",
+    };
+
+    private readonly Option<string> _order = new("-orderid")
+    {
+        Description = "The order's id.",
+        HelpName = "AAAAA-BBBBB-CCCCC-DDDDD",
+    };
+
     private readonly Option<string> _url = new("-url") { Description = "The vendor's activation URL.", HelpName = "url" };
-    private readonly Option<string> _output = new("-output") { Description = "The license file. The default is license-<today>.lic.", HelpName = "file" };
+
+    private readonly Option<string> _output = new("-output")
+    {
+        Description = "The license file. The default is license-<today>.lic.",
+        HelpName = "file",
+    };
+
     private readonly Option<bool> _force = new("-force") { Description = "Let -output replace a file." };
-    private readonly Option<string> _proxyHost = new("-proxyhost") { Description = "A web proxy. The default follows http_proxy, https_proxy and no_proxy.", HelpName = "host" };
+
+    private readonly Option<string> _proxyHost = new("-proxyhost")
+    {
+        Description = "A web proxy. The default follows http_proxy, https_proxy and no_proxy.",
+        HelpName = "host",
+    };
+
     private readonly Option<string> _proxyPort = new("-proxyport") { Description = "Its port.", HelpName = "port" };
     private readonly Option<string> _proxyUser = new("-proxyuser") { Description = "Your user name there.", HelpName = "user" };
-    private readonly Option<string> _proxyPassword = new("-proxypassword") { Description = "Your password there. Without it, -proxyuser prompts.", HelpName = "password" };
+
+    private readonly Option<string> _proxyPassword = new("-proxypassword")
+    {
+        Description = "Your password there. Without it, -proxyuser prompts.",
+        HelpName = "password",
+    };
 
     protected override Option[] Commands => [_activate, _deactivate];
 
-    protected override Option[] Options => [_order, _url, _output, _force, hostIds, _proxyHost, _proxyPort, _proxyUser, _proxyPassword];
+    protected override Option[] Options =>
+        [_order, _url, _output, _force, hostIds, _proxyHost, _proxyPort, _proxyUser, _proxyPassword];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
@@ -32,7 +63,11 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
         }
 
         var license = await Activation.ActivateAsync(request);
-        var path = ActivatedLicenseFile.Save(license, result.GetValue(_output), result.GetValue(_force), DateTimeOffset.Now.Day());
+        var path = ActivatedLicenseFile.Save(
+            license,
+            result.GetValue(_output),
+            result.GetValue(_force),
+            DateTimeOffset.Now.Day());
         Console.WriteLine($"The license is in {path}. Put it where your vendor says, or name it in LMX_LICENSE_PATH.");
         return 0;
     }

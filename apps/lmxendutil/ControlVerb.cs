@@ -7,13 +7,27 @@ internal sealed class ControlVerb(ServerFlags server) : Verb
 {
     private const string Variable = "LMX_ADMIN_PASSWORD";
 
-    private readonly Option<bool> _restart = new("-restartserver") { Description = "Make the server reread its configuration and licenses. Nobody is dropped." };
+    private readonly Option<bool> _restart = new("-restartserver")
+    {
+        Description = "Make the server reread its configuration and licenses. Nobody is dropped.",
+    };
+
     private readonly Option<bool> _shutdown = new("-shutdownserver") { Description = "Stop the server." };
     private readonly Option<bool> _remove = new("-removeuser") { Description = "Take a user's seats and queue places away." };
     private readonly Option<string> _user = new("-clientusername") { Description = "The user to remove.", HelpName = "user" };
     private readonly Option<string> _host = new("-clienthostname") { Description = "That user's host.", HelpName = "host" };
-    private readonly Option<string> _password = new("-password") { Description = $"The server's password. Without it: -passwordfile, {Variable}, or a prompt.", HelpName = "password" };
-    private readonly Option<string> _passwordFile = new("-passwordfile") { Description = "A file whose first line is the password.", HelpName = "file" };
+
+    private readonly Option<string> _password = new("-password")
+    {
+        Description = $"The server's password. Without it: -passwordfile, {Variable}, or a prompt.",
+        HelpName = "password",
+    };
+
+    private readonly Option<string> _passwordFile = new("-passwordfile")
+    {
+        Description = "A file whose first line is the password.",
+        HelpName = "file",
+    };
 
     protected override Option[] Commands => [_restart, _shutdown, _remove];
 

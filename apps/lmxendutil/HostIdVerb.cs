@@ -6,9 +6,17 @@ namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class HostIdVerb : Verb
 {
-    private readonly Option<bool> _all = new("-all") { Description = "With -hostid: also virtual cards and others that will not last." };
+    private readonly Option<bool> _all = new("-all")
+    {
+        Description = "With -hostid: also virtual cards and others that will not last.",
+    };
 
-    public Option<string> Flag { get; } = new("-hostid") { Description = "Show this machine's hostids. With -activate: the ids to use instead.", HelpName = "TYPE=value,...", Arity = ArgumentArity.ZeroOrOne };
+    public Option<string> Flag { get; } = new("-hostid")
+    {
+        Description = "Show this machine's hostids. With -activate: the ids to use instead.",
+        HelpName = "TYPE=value,...",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
 
     protected override Option[] Commands => [Flag];
 

@@ -5,7 +5,11 @@ namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class ServerFlags
 {
-    public Option<string> Host { get; } = new("-host") { Description = "The license server. The default is this machine.", HelpName = "host" };
+    public Option<string> Host { get; } = new("-host")
+    {
+        Description = "The license server. The default is this machine.",
+        HelpName = "host",
+    };
 
     public Option<int?> Port { get; } = CommandLine.Number("-port", "Its port. The default is 6200.", 1, 65535);
 

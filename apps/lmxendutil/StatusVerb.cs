@@ -4,7 +4,11 @@ namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class StatusVerb(ServerFlags server) : Verb
 {
-    private readonly Option<bool> _text = new("-licstat") { Description = "Show who holds what, on a server and on this machine." };
+    private readonly Option<bool> _text = new("-licstat")
+    {
+        Description = "Show who holds what, on a server and on this machine.",
+    };
+
     private readonly Option<bool> _xml = new("-licstatxml") { Description = "The same as XML." };
     private readonly Option<bool> _json = new("-licstatjson") { Description = "The same as JSON, with every detail." };
     private readonly Option<string> _vendor = new("-vendor") { Description = "Only this vendor's features.", HelpName = "name" };
@@ -42,7 +46,9 @@ internal sealed class StatusVerb(ServerFlags server) : Verb
         Option<bool>[] parts = [_network, _borrow, _grace, _trial];
         var wanted = parts.Any(result.GetValue) ? Array.FindAll(parts, result.GetValue) : parts;
         var vendor = result.GetValue(_vendor);
-        var network = wanted.Contains(_network) ? await ServerQuery.ReadAsync(server.Address(result), vendor, ServerFlags.Timeout) : null;
+        var network = wanted.Contains(_network)
+            ? await ServerQuery.ReadAsync(server.Address(result), vendor, ServerFlags.Timeout)
+            : null;
         if (wanted.All(part => part == _network))
         {
             return new StatusReport(network, null, null, null, []);

@@ -5,8 +5,17 @@ namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class UsageVerb : Verb
 {
-    private readonly Option<string> _read = new("-readusagedb") { Description = "Print a usage database and verify it. Exits 1 if it was tampered with.", HelpName = "file" };
-    private readonly Option<string> _vendorKey = new("-vendorkey") { Description = "With -readusagedb: also check that it comes from this vendor's server.", HelpName = "file" };
+    private readonly Option<string> _read = new("-readusagedb")
+    {
+        Description = "Print a usage database and verify it. Exits 1 if it was tampered with.",
+        HelpName = "file",
+    };
+
+    private readonly Option<string> _vendorKey = new("-vendorkey")
+    {
+        Description = "With -readusagedb: also check that it comes from this vendor's server.",
+        HelpName = "file",
+    };
 
     protected override Option[] Commands => [_read];
 
@@ -17,9 +26,14 @@ internal sealed class UsageVerb : Verb
         // When the rows themselves go to the terminal, they are the progress.
         var showsProgress = Console.IsOutputRedirected && !Console.IsErrorRedirected;
         var vendor = result.GetValue(_vendorKey) is { } path ? VendorKey.Load(path) : null;
-        UsagePrinter.Print(result.GetRequiredValue(_read), vendor, Console.OpenStandardOutput(), showsProgress ? ShowProgress : null);
+        UsagePrinter.Print(
+            result.GetRequiredValue(_read),
+            vendor,
+            Console.OpenStandardOutput(),
+            showsProgress ? ShowProgress : null);
         return Task.FromResult(0);
     }
 
-    private static void ShowProgress(int percent) => Console.Error.Write($"\rVerifying: {percent}%{(percent == 100 ? "\n" : "")}");
+    private static void ShowProgress(int percent) =>
+        Console.Error.Write($"\rVerifying: {percent}%{(percent == 100 ? "\n" : "")}");
 }

@@ -8,19 +8,58 @@ internal sealed class RunCommand
 {
     public const int NoLicense = 125;
 
-    private readonly Option<string> _vendorKey = new("--vendor-key") { Description = "The vendor's public key.", HelpName = "file", Required = true };
+    private readonly Option<string> _vendorKey = new("--vendor-key")
+    {
+        Description = "The vendor's public key.",
+        HelpName = "file",
+        Required = true,
+    };
+
     private readonly Option<string> _feature = new("--feature") { Description = "The feature to hold.", HelpName = "name" };
-    private readonly Option<string> _version = new("--feature-version") { Description = "The lowest version that will do. The default is any.", HelpName = "1.0" };
+
+    private readonly Option<string> _version = new("--feature-version")
+    {
+        Description = "The lowest version that will do. The default is any.",
+        HelpName = "1.0",
+    };
+
     private readonly Option<int?> _count = CommandLine.Number("--count", "How many seats. The default is 1.", 1, int.MaxValue);
     private readonly Option<bool> _queue = new("--queue") { Description = "Wait when seats are short." };
-    private readonly Option<int?> _queueTimeout = CommandLine.Number("--queue-timeout", "Wait, but for no more than so many seconds.", 0, 45 * 86400);
-    private readonly Option<string> _shareCustom = new("--share-custom") { Description = "The string that SHARE = CUSTOM compares.", HelpName = "text" };
-    private readonly Option<string> _onLost = new Option<string>("--on-lost") { Description = "What to do when the seat is lost. The default is warn." }.AcceptOnlyFromAmong("warn", "terminate");
-    private readonly Option<int?> _borrow = CommandLine.Number("--borrow", "Borrow for so many hours first. The command is then optional.", 1, int.MaxValue);
+
+    private readonly Option<int?> _queueTimeout =
+        CommandLine.Number("--queue-timeout", "Wait, but for no more than so many seconds.", 0, 45 * 86400);
+
+    private readonly Option<string> _shareCustom = new("--share-custom")
+    {
+        Description = "The string that SHARE = CUSTOM compares.",
+        HelpName = "text",
+    };
+
+    private readonly Option<string> _onLost = new Option<string>("--on-lost")
+    {
+        Description = "What to do when the seat is lost. The default is warn.",
+    }.AcceptOnlyFromAmong("warn", "terminate");
+
+    private readonly Option<int?> _borrow =
+        CommandLine.Number("--borrow", "Borrow for so many hours first. The command is then optional.", 1, int.MaxValue);
+
     private readonly Option<bool> _return = new("--return") { Description = "Give a borrow back." };
-    private readonly Option<bool> _explain = new("--explain") { Description = "Show what every source has, without taking a seat." };
-    private readonly Option<bool> _resetClock = new("--reset-clock") { Description = "Accept the present time after the clock had been set too far ahead." };
-    private readonly Argument<string[]> _command = new("command") { Description = "After --, the program to run and its arguments.", Arity = ArgumentArity.ZeroOrMore };
+
+    private readonly Option<bool> _explain = new("--explain")
+    {
+        Description = "Show what every source has, without taking a seat.",
+    };
+
+    private readonly Option<bool> _resetClock = new("--reset-clock")
+    {
+        Description = "Accept the present time after the clock had been set too far ahead.",
+    };
+
+    private readonly Argument<string[]> _command = new("command")
+    {
+        Description = "After --, the program to run and its arguments.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
 
     public RootCommand Build()
     {

@@ -6,11 +6,33 @@ namespace Seatwarden.Apps.LmxVendor;
 
 internal sealed class BillVerb
 {
-    private readonly Argument<string[]> _files = new("usage.db") { Description = "Usage databases, in any order.", Arity = ArgumentArity.OneOrMore };
-    private readonly Option<string> _vendorKey = new("--vendor-key") { Description = "Your public key, which the files must answer to.", HelpName = "file", Required = true };
-    private readonly Option<string> _from = new("--from") { Description = "The first day to count, in UTC.", HelpName = "YYYY-MM-DD" };
+    private readonly Argument<string[]> _files = new("usage.db")
+    {
+        Description = "Usage databases, in any order.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private readonly Option<string> _vendorKey = new("--vendor-key")
+    {
+        Description = "Your public key, which the files must answer to.",
+        HelpName = "file",
+        Required = true,
+    };
+
+    private readonly Option<string> _from = new("--from")
+    {
+        Description = "The first day to count, in UTC.",
+        HelpName = "YYYY-MM-DD",
+    };
+
     private readonly Option<string> _to = new("--to") { Description = "The last day to count, in UTC.", HelpName = "YYYY-MM-DD" };
-    private readonly Option<BillBy> _by = new("--by") { Description = "Split each feature by user or project. That needs USAGE_LEVEL = DETAILED.", HelpName = "feature|user|project" };
+
+    private readonly Option<BillBy> _by = new("--by")
+    {
+        Description = "Split each feature by user or project. That needs USAGE_LEVEL = DETAILED.",
+        HelpName = "feature|user|project",
+    };
+
     private readonly Option<bool> _csv = new("--csv") { Description = "Print CSV." };
     private readonly Option<bool> _json = new("--json") { Description = "Print JSON." };
 

@@ -7,10 +7,24 @@ internal static class InitVerb
     public static Command Build()
     {
         var name = new Argument<string>("vendor") { Description = "The vendor's name, such as ACME." };
-        var directory = new Option<string>("--dir") { Description = "Where the two files go.", HelpName = "dir", DefaultValueFactory = _ => "." };
-        var encrypt = new Option<bool>("--encrypt") { Description = "Encrypt the private key with a passphrase. Giving a passphrase implies this." };
+        var directory = new Option<string>("--dir")
+        {
+            Description = "Where the two files go.",
+            HelpName = "dir",
+            DefaultValueFactory = _ => ".",
+        };
+        var encrypt = new Option<bool>("--encrypt")
+        {
+            Description = "Encrypt the private key with a passphrase. Giving a passphrase implies this.",
+        };
         var flags = new KeyFlags();
-        var command = new Command("init", "Make a vendor's key pair. An existing key is never overwritten.") { name, directory, encrypt, flags.PassphraseFile };
+        var command = new Command("init", "Make a vendor's key pair. An existing key is never overwritten.")
+        {
+            name,
+            directory,
+            encrypt,
+            flags.PassphraseFile,
+        };
         command.SetAction(result =>
         {
             using var key = SigningKey.Create(result.GetRequiredValue(name));
@@ -21,7 +35,8 @@ internal static class InitVerb
             }
 
             var (privatePath, publicPath) = key.Save(result.GetRequiredValue(directory), passphrase);
-            Console.WriteLine($"Wrote {privatePath}{(passphrase is null ? "" : " (encrypted)")}. Keep it secret, and back it up.");
+            Console.WriteLine(
+                $"Wrote {privatePath}{(passphrase is null ? "" : " (encrypted)")}. Keep it secret, and back it up.");
             Console.WriteLine($"Wrote {publicPath}. Embed it in your application.");
         });
         return command;

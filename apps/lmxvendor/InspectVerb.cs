@@ -9,7 +9,11 @@ internal static class InspectVerb
     public static Command Build()
     {
         var file = new Argument<string>("license") { Description = "A license file." };
-        var vendorKey = new Option<string>("--vendor-key") { Description = "The public key to check the signatures with.", HelpName = "file" };
+        var vendorKey = new Option<string>("--vendor-key")
+        {
+            Description = "The public key to check the signatures with.",
+            HelpName = "file",
+        };
         var json = new Option<bool>("--json") { Description = "Print JSON." };
         var command = new Command("inspect", "Show a license's terms. Exits 1 if any feature is bad.") { file, vendorKey, json };
         command.SetAction(result =>

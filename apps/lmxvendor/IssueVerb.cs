@@ -7,7 +7,10 @@ namespace Seatwarden.Apps.LmxVendor;
 
 internal static class IssueVerb
 {
-    public static Argument<string> TemplateArgument() => new("template") { Description = "License text without KEY. VENDOR may be left out." };
+    public static Argument<string> TemplateArgument() => new("template")
+    {
+        Description = "License text without KEY. VENDOR may be left out.",
+    };
 
     public static void Warn(Template template)
     {
@@ -21,7 +24,11 @@ internal static class IssueVerb
     {
         var source = TemplateArgument();
         var flags = new KeyFlags();
-        var output = new Option<string>("--out") { Description = "The license file to write. The default is standard output.", HelpName = "file" };
+        var output = new Option<string>("--out")
+        {
+            Description = "The license file to write. The default is standard output.",
+            HelpName = "file",
+        };
         var command = new Command("issue", "Sign a template.") { source, flags.Key, flags.PassphraseFile, output };
         command.SetAction(result =>
         {
@@ -47,7 +54,9 @@ internal static class IssueVerb
         var isReplaceable = !File.Exists(path) || new FileInfo(path).Length == 0 || Template.LooksSigned(TextFile.Read(path));
         if (!isReplaceable)
         {
-            throw new LicensingException(ReturnCode.FileSaveError, $"{path} exists and is not a license, so it was left as it is.");
+            throw new LicensingException(
+                ReturnCode.FileSaveError,
+                $"{path} exists and is not a license, so it was left as it is.");
         }
 
         AtomicFile.Write(path, license, overwrite: true);

@@ -10,7 +10,12 @@ internal static class OrderVerb
 {
     private static readonly Argument<string> Id = new("order") { Description = "The order's id." };
 
-    public static Option<string> Orders { get; } = new("--orders") { Description = "The orders database.", HelpName = "file", Required = true };
+    public static Option<string> Orders { get; } = new("--orders")
+    {
+        Description = "The orders database.",
+        HelpName = "file",
+        Required = true,
+    };
 
     public static Command Build() => new("order", "Manage the orders that customers activate.")
     {
@@ -28,17 +33,38 @@ internal static class OrderVerb
         Release(),
     };
 
-    private static OrderDatabase Open(ParseResult result, bool create = false) => new(result.GetRequiredValue(Orders), create, TimeProvider.System);
+    private static OrderDatabase Open(ParseResult result, bool create = false) =>
+        new(result.GetRequiredValue(Orders), create, TimeProvider.System);
 
     private static Command Add()
     {
         var source = IssueVerb.TemplateArgument();
         var activations = CommandLine.Number("--activations", "How many machines. The default is 1.", 1, 1_000_000);
-        var types = new Option<string>("--hostid-types") { Description = "The types to accept. The default is ETHERNET,MACHINE_ID,HARDDISK,LONG,DONGLE_HASPHL.", HelpName = "TYPE,..." };
-        var expires = new Option<string>("--expires") { Description = "The END of its licenses, and the last day to activate.", HelpName = "YYYY-MM-DD" };
+        var types = new Option<string>("--hostid-types")
+        {
+            Description = "The types to accept. The default is ETHERNET,MACHINE_ID,HARDDISK,LONG,DONGLE_HASPHL.",
+            HelpName = "TYPE,...",
+        };
+        var expires = new Option<string>("--expires")
+        {
+            Description = "The END of its licenses, and the last day to activate.",
+            HelpName = "YYYY-MM-DD",
+        };
         var days = CommandLine.Number("--days", "Or: its licenses end so many days after their activation.", 1, 36500);
-        var deactivation = new Option<bool>("--allow-deactivation") { Description = "Let customers free an activation. Nothing makes them delete the license." };
-        var command = new Command("add", "Make an order, and print its id.") { source, Orders, activations, types, expires, days, deactivation };
+        var deactivation = new Option<bool>("--allow-deactivation")
+        {
+            Description = "Let customers free an activation. Nothing makes them delete the license.",
+        };
+        var command = new Command("add", "Make an order, and print its id.")
+        {
+            source,
+            Orders,
+            activations,
+            types,
+            expires,
+            days,
+            deactivation,
+        };
         command.SetAction(result =>
         {
             var text = TextFile.Read(result.GetRequiredValue(source));
@@ -79,8 +105,15 @@ internal static class OrderVerb
 
     private static Command Release()
     {
-        var hostIds = new Option<string>("--hostid") { Description = "The machine, as order show prints it. Not needed if there is only one.", HelpName = "TYPE=value,..." };
-        var command = new Command("release", "Free one machine's activation. Its license keeps working until its END.") { hostIds };
+        var hostIds = new Option<string>("--hostid")
+        {
+            Description = "The machine, as order show prints it. Not needed if there is only one.",
+            HelpName = "TYPE=value,...",
+        };
+        var command = new Command("release", "Free one machine's activation. Its license keeps working until its END.")
+        {
+            hostIds,
+        };
         return OfOrder(command, (database, order, result) =>
         {
             var ids = result.GetValue(hostIds) ?? OnlyMachine(database, order);

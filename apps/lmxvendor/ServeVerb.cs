@@ -9,11 +9,33 @@ internal static class ServeVerb
     public static Command Build()
     {
         var flags = new KeyFlags();
-        var listen = new Option<string>("--listen") { Description = "The address and port.", HelpName = "address:port", DefaultValueFactory = _ => "127.0.0.1:8080" };
-        var certificate = new Option<string>("--certificate") { Description = "Serve HTTPS with this PEM or .pfx file.", HelpName = "file" };
-        var certificateKey = new Option<string>("--certificate-key") { Description = "The certificate's key, if it is in a file of its own.", HelpName = "file" };
+        var listen = new Option<string>("--listen")
+        {
+            Description = "The address and port.",
+            HelpName = "address:port",
+            DefaultValueFactory = _ => "127.0.0.1:8080",
+        };
+        var certificate = new Option<string>("--certificate")
+        {
+            Description = "Serve HTTPS with this PEM or .pfx file.",
+            HelpName = "file",
+        };
+        var certificateKey = new Option<string>("--certificate-key")
+        {
+            Description = "The certificate's key, if it is in a file of its own.",
+            HelpName = "file",
+        };
         var behindProxy = new Option<bool>("--behind-proxy") { Description = "Take each caller's address from X-Forwarded-For." };
-        var command = new Command("serve", "Run the License Distribution Service.") { flags.Key, flags.PassphraseFile, OrderVerb.Orders, listen, certificate, certificateKey, behindProxy };
+        var command = new Command("serve", "Run the License Distribution Service.")
+        {
+            flags.Key,
+            flags.PassphraseFile,
+            OrderVerb.Orders,
+            listen,
+            certificate,
+            certificateKey,
+            behindProxy,
+        };
         command.SetAction(async (result, _) =>
         {
             var address = ListenAddress.ParseWithPort(result.GetRequiredValue(listen));

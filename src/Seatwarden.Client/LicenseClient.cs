@@ -53,7 +53,10 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
 
     /// <summary>Takes a seat from the first source that has one.</summary>
     /// <exception cref="LicensingException">No source has one.</exception>
-    public async Task<Seat> CheckoutAsync(string feature, CheckoutOptions? options = null, CancellationToken cancellationToken = default)
+    public async Task<Seat> CheckoutAsync(
+        string feature,
+        CheckoutOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         var result = await TryCheckoutAsync(feature, options, cancellationToken).ConfigureAwait(false);
         return result.Succeeded ? result.Seat : throw new LicensingException(result.Error);
@@ -65,7 +68,10 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         CheckoutAsync(feature, options, cancellationToken).GetAwaiter().GetResult();
 
     /// <summary>Takes a seat, or says why not. It throws only when cancelled or disposed.</summary>
-    public async Task<CheckoutResult> TryCheckoutAsync(string feature, CheckoutOptions? options = null, CancellationToken cancellationToken = default)
+    public async Task<CheckoutResult> TryCheckoutAsync(
+        string feature,
+        CheckoutOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         try
         {
@@ -87,11 +93,19 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     }
 
     /// <summary>Takes a seat, or says why not, and blocks meanwhile.</summary>
-    public CheckoutResult TryCheckout(string feature, CheckoutOptions? options = null, CancellationToken cancellationToken = default) =>
+    public CheckoutResult TryCheckout(
+        string feature,
+        CheckoutOptions? options = null,
+        CancellationToken cancellationToken = default) =>
         TryCheckoutAsync(feature, options, cancellationToken).GetAwaiter().GetResult();
 
-    /// <summary>Goes through every source without taking a seat or using anything up. The first without an error would serve.</summary>
-    public async Task<IReadOnlyList<SourceReport>> ExplainAsync(string feature, CheckoutOptions? options = null, CancellationToken cancellationToken = default)
+    /// <summary>
+    /// Goes through every source without taking a seat or using anything up. The first without an error would serve.
+    /// </summary>
+    public async Task<IReadOnlyList<SourceReport>> ExplainAsync(
+        string feature,
+        CheckoutOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         var search = Begin(feature, options, dryRun: true, cancellationToken);
         foreach (var source in _sources)
@@ -105,7 +119,11 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     /// <summary>Borrows seats, so that checkouts by this user on this machine need no server.</summary>
     /// <returns>When the borrow ends.</returns>
     /// <exception cref="LicensingException">It was refused.</exception>
-    public async Task<DateTimeOffset> BorrowAsync(string feature, int hours, CheckoutOptions? options = null, CancellationToken cancellationToken = default)
+    public async Task<DateTimeOffset> BorrowAsync(
+        string feature,
+        int hours,
+        CheckoutOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         var search = Begin(feature, options, dryRun: false, cancellationToken);
         var until = await _borrower.BorrowAsync(search, hours).ConfigureAwait(false);
@@ -114,7 +132,8 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
 
     /// <summary>Gives a borrow back early. No running application may be using it.</summary>
     /// <exception cref="LicensingException">Nothing is borrowed, or the server did not confirm.</exception>
-    public Task ReturnAsync(string feature, CancellationToken cancellationToken = default) => _borrower.ReturnAsync(Begin(feature, null, dryRun: false, cancellationToken));
+    public Task ReturnAsync(string feature, CancellationToken cancellationToken = default) =>
+        _borrower.ReturnAsync(Begin(feature, null, dryRun: false, cancellationToken));
 
     /// <summary>Accepts the present time after the clock had been set too far ahead. It works three times.</summary>
     /// <returns>How many resets are left.</returns>

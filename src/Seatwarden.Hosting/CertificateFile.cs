@@ -6,7 +6,9 @@ using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Hosting;
 
-/// <summary>An HTTPS certificate with its chain: PEM, with the key in it or in a second file, or PKCS#12 without a password.</summary>
+/// <summary>
+/// An HTTPS certificate with its chain: PEM, with the key in it or in a second file, or PKCS#12 without a password.
+/// </summary>
 internal static class CertificateFile
 {
     /// <exception cref="LicensingException">It cannot be used.</exception>

@@ -14,7 +14,9 @@ internal static class Database
     /// <summary>Why SQLite cannot be used, or null if it can.</summary>
     public static string? EngineProblem { get; } = LoadEngine();
 
-    /// <summary>Opens a file, giving it its tables if it is new. A foreign or newer file is refused before anything is written.</summary>
+    /// <summary>
+    /// Opens a file, giving it its tables if it is new. A foreign or newer file is refused before anything is written.
+    /// </summary>
     public static SqliteConnection Open(string path, DatabaseKind kind, bool create, int busySeconds = 5)
     {
         if (EngineProblem is not null)

@@ -3,7 +3,9 @@ using SQLitePCL;
 
 namespace Seatwarden.Sqlite;
 
-/// <summary>A prepared statement for the loops that run for every row, where ADO.NET's boxing and strings would dominate.</summary>
+/// <summary>
+/// A prepared statement for the loops that run for every row, where ADO.NET's boxing and strings would dominate.
+/// </summary>
 internal sealed class Statement : IDisposable
 {
     private readonly sqlite3 _database;

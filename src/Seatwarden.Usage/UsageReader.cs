@@ -6,7 +6,9 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Usage;
 
-/// <summary>Streams a usage database's rows and verifies them on the way. Nothing counts until <see cref="ThrowIfTampered"/> has passed.</summary>
+/// <summary>
+/// Streams a usage database's rows and verifies them on the way. Nothing counts until <see cref="ThrowIfTampered"/> has passed.
+/// </summary>
 internal sealed class UsageReader : IDisposable
 {
     private const int MaxProblemsListed = 50;

@@ -11,7 +11,10 @@ internal sealed class HostIdTab : Tab
 
     public HostIdTab()
     {
-        Arrange([Note("Your vendor needs this to lock a license to this machine.")], _report, Row(Action("Copy", CopyAsync), _all));
+        Arrange(
+            [Note("Your vendor needs this to lock a license to this machine.")],
+            _report,
+            Row(Action("Copy", CopyAsync), _all));
         _all.IsCheckedChanged += async (_, _) => await ReportAsync(ShowAsync);
         Loaded += async (_, _) => await ReportAsync(ShowAsync);
     }

@@ -10,15 +10,25 @@ namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 internal sealed class QueryTab : Tab
 {
     private readonly TextBox _server = Input("Server", "6200@localhost");
-    private readonly ListBox _features = new() { Name = "Features", Height = 190, ItemTemplate = new FuncDataTemplate<FeatureStatus>((feature, _) => feature is null ? null : Describe(feature)) };
+
+    private readonly ListBox _features = new()
+    {
+        Name = "Features",
+        Height = 190,
+        ItemTemplate = new FuncDataTemplate<FeatureStatus>((feature, _) => feature is null ? null : Describe(feature)),
+    };
+
     private readonly ListBox _holders = new() { Name = "Holders" };
 
     public QueryTab()
     {
         var query = Action("Query", QueryAsync);
         query.IsDefault = true;
-        Arrange([Field(_server, query), Note("Features"), _features, Note("Holders and waiters of the selected feature")], _holders);
-        _features.SelectionChanged += (_, _) => _holders.ItemsSource = _features.SelectedItem is FeatureStatus feature ? Clients(feature) : null;
+        Arrange(
+            [Field(_server, query), Note("Features"), _features, Note("Holders and waiters of the selected feature")],
+            _holders);
+        _features.SelectionChanged += (_, _) =>
+            _holders.ItemsSource = _features.SelectedItem is FeatureStatus feature ? Clients(feature) : null;
     }
 
     private static Grid Describe(FeatureStatus feature)

@@ -11,7 +11,13 @@ internal sealed class ServersTab : Tab
     private readonly TextBox _config = Input("Configuration", "lmx-serv.cfg, if there is one");
     private readonly TextBox _license = Input("License file", "Optional; read in addition to the configuration's");
     private readonly TextBox _logFile = Input("Log file", "Optional; in place of the configuration's");
-    private readonly CheckBox _asService = new() { Name = "As service", Content = "Start with the machine, as a system service (needs administrator rights)" };
+
+    private readonly CheckBox _asService = new()
+    {
+        Name = "As service",
+        Content = "Start with the machine, as a system service (needs administrator rights)",
+    };
+
     private readonly ListBox _list = new() { Name = "Servers", Height = 84 };
     private readonly TextBox _log = Output("Log");
     private List<ManagedServer> _servers = [];
@@ -40,7 +46,8 @@ internal sealed class ServersTab : Tab
         Loaded += async (_, _) => await ReportAsync(() => RefreshAsync(""));
     }
 
-    private ManagedServer Selected => _servers.ElementAtOrDefault(_list.SelectedIndex) ?? throw new InvalidOperationException("Select a server first.");
+    private ManagedServer Selected =>
+        _servers.ElementAtOrDefault(_list.SelectedIndex) ?? throw new InvalidOperationException("Select a server first.");
 
     private static string? FullPath(TextBox input) => Typed(input) is { } path ? Path.GetFullPath(Quotes.Remove(path)) : null;
 

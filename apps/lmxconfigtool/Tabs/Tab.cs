@@ -9,15 +9,40 @@ internal abstract class Tab : UserControl
 {
     private static readonly IBrush Trouble = new SolidColorBrush(Color.FromRgb(0xD9, 0x3B, 0x30)).ToImmutable();
 
-    private readonly SelectableTextBlock _status = new() { Name = "Status", TextWrapping = TextWrapping.Wrap, MinHeight = 40, MaxHeight = 100, [AutomationProperties.LiveSettingProperty] = AutomationLiveSetting.Polite };
+    private readonly SelectableTextBlock _status = new()
+    {
+        Name = "Status",
+        TextWrapping = TextWrapping.Wrap,
+        MinHeight = 40,
+        MaxHeight = 100,
+        [AutomationProperties.LiveSettingProperty] = AutomationLiveSetting.Polite,
+    };
 
     protected TopLevel Window => TopLevel.GetTopLevel(this) ?? throw new InvalidOperationException("The tab is not shown.");
 
-    protected static TextBox Input(string name, string hint = "") => new() { Name = name, PlaceholderText = hint, [AutomationProperties.NameProperty] = name };
+    protected static TextBox Input(string name, string hint = "") => new()
+    {
+        Name = name,
+        PlaceholderText = hint,
+        [AutomationProperties.NameProperty] = name,
+    };
 
-    protected static TextBox Output(string name) => new() { Name = name, IsReadOnly = true, AcceptsReturn = true, FontSize = 12, FontFamily = "Consolas, Menlo, DejaVu Sans Mono, monospace", [AutomationProperties.NameProperty] = name };
+    protected static TextBox Output(string name) => new()
+    {
+        Name = name,
+        IsReadOnly = true,
+        AcceptsReturn = true,
+        FontSize = 12,
+        FontFamily = "Consolas, Menlo, DejaVu Sans Mono, monospace",
+        [AutomationProperties.NameProperty] = name,
+    };
 
-    protected static TextBlock Note(string text) => new() { Text = text, TextWrapping = TextWrapping.Wrap, VerticalAlignment = VerticalAlignment.Center };
+    protected static TextBlock Note(string text) => new()
+    {
+        Text = text,
+        TextWrapping = TextWrapping.Wrap,
+        VerticalAlignment = VerticalAlignment.Center,
+    };
 
     /// <summary>Side by side, with the text boxes sharing the room that is left.</summary>
     protected static Grid Row(params Control[] controls)
@@ -64,7 +89,9 @@ internal abstract class Tab : UserControl
     }
 
     /// <param name="label">On the button.</param>
-    /// <param name="work">Returns what to say. Whatever can take time in it goes through Task.Run, so the window never freezes.</param>
+    /// <param name="work">
+    /// Returns what to say. Whatever can take time in it goes through Task.Run, so the window never freezes.
+    /// </param>
     protected Button Action(string label, Func<Task<string>> work)
     {
         var button = new Button { Name = label, Content = label, VerticalAlignment = VerticalAlignment.Center };

@@ -60,7 +60,9 @@ internal static class UsagePrinter
         output.Write(text);
     }
 
-    /// <summary>The start of a row's line. Formatting a local time costs more than verifying a row, so it is done once a minute.</summary>
+    /// <summary>
+    /// The start of a row's line. Formatting a local time costs more than verifying a row, so it is done once a minute.
+    /// </summary>
     private sealed class RowStamp
     {
         private static readonly int SecondsAt = "Timestamp: 2030-01-01 00:00:".Length;

@@ -10,7 +10,11 @@ internal sealed record ManagedServer(ServiceDefinition Service, bool IsSystemSer
 
 internal sealed record ManagedServersFile(int Format, List<ManagedServer> Servers);
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, WriteIndented = true, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    WriteIndented = true,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(ManagedServersFile))]
 internal sealed partial class ManagedServersJson : JsonSerializerContext;
 
@@ -52,7 +56,9 @@ internal sealed class ManagedServers(string directory, ServiceManager? system)
         }
 
         return system
-            ?? throw new LicensingException(ReturnCode.NotImplemented, "This system has no service manager that Seatwarden knows.");
+            ?? throw new LicensingException(
+                ReturnCode.NotImplemented,
+                "This system has no service manager that Seatwarden knows.");
     }
 
     /// <returns>What was done.</returns>
@@ -110,7 +116,9 @@ internal sealed class ManagedServers(string directory, ServiceManager? system)
 
     private void Write(List<ManagedServer> servers)
     {
-        var json = JsonSerializer.Serialize(new ManagedServersFile(Format, servers), ManagedServersJson.Default.ManagedServersFile);
+        var json = JsonSerializer.Serialize(
+            new ManagedServersFile(Format, servers),
+            ManagedServersJson.Default.ManagedServersFile);
         AtomicFile.Write(Location, json, overwrite: true);
     }
 }

@@ -5,7 +5,13 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Admin.Services;
 
 /// <summary>How a server is to be started. Paths are absolute, as a service starts in another directory.</summary>
-internal sealed record ServiceDefinition(string Name, string Program, string? ConfigFile, IReadOnlyList<string> LicensePaths, string? LogFile, int? Port)
+internal sealed record ServiceDefinition(
+    string Name,
+    string Program,
+    string? ConfigFile,
+    IReadOnlyList<string> LicensePaths,
+    string? LogFile,
+    int? Port)
 {
     public IEnumerable<string> Arguments() =>
     [

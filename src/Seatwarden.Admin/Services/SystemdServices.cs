@@ -35,7 +35,9 @@ internal sealed class SystemdServices(string? user, string? unitDirectory) : Ser
         var path = PathOf(name, "Removing a service");
         if (!SystemdUnit.IsOurs(path))
         {
-            throw new LicensingException(ReturnCode.InvalidParameter, $"{path} is not there, or was not written by -install_service.");
+            throw new LicensingException(
+                ReturnCode.InvalidParameter,
+                $"{path} is not there, or was not written by -install_service.");
         }
 
         if (TellsSystemd)

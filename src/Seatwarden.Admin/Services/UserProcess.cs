@@ -8,14 +8,17 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Admin.Services;
 
-/// <summary>One server that runs in the background as this user. It needs no rights, and does not start with the machine.</summary>
+/// <summary>
+/// One server that runs in the background as this user. It needs no rights, and does not start with the machine.
+/// </summary>
 internal sealed partial class UserProcess(ServiceDefinition service, string directory) : ServiceManager
 {
     private const int Terminate = 15;
 
     private string PidFile => Path.Combine(directory, service.Name + ".pid");
 
-    public override string Install(ServiceDefinition definition) => $"Added {definition.Name}. It runs as you once started, and not again after the machine restarts.";
+    public override string Install(ServiceDefinition definition) =>
+        $"Added {definition.Name}. It runs as you once started, and not again after the machine restarts.";
 
     public override void Uninstall(string name) => Stop(name);
 

@@ -93,11 +93,12 @@ internal sealed partial class WindowsServices : ServiceManager
 
     private static nint Checked(nint result) => result != 0 ? result : throw new Win32Exception(Marshal.GetLastPInvokeError());
 
-    private static void Control(string verb, string name, Action<ServiceController> action) => Guard($"{verb} the service {name}", () =>
-    {
-        using var service = new ServiceController(name);
-        action(service);
-    });
+    private static void Control(string verb, string name, Action<ServiceController> action) =>
+        Guard($"{verb} the service {name}", () =>
+        {
+            using var service = new ServiceController(name);
+            action(service);
+        });
 
     private static void Guard(string action, Action work)
     {
@@ -118,7 +119,19 @@ internal sealed partial class WindowsServices : ServiceManager
 
     [LibraryImport("advapi32", EntryPoint = "CreateServiceW", SetLastError = true, StringMarshalling = StringMarshalling.Utf16)]
     private static partial nint CreateService(
-        nint manager, string name, string displayName, int access, int type, int start, int errorControl, string command, string? group, nint tag, string? dependencies, string? account, string? password);
+        nint manager,
+        string name,
+        string displayName,
+        int access,
+        int type,
+        int start,
+        int errorControl,
+        string command,
+        string? group,
+        nint tag,
+        string? dependencies,
+        string? account,
+        string? password);
 
     [LibraryImport("advapi32", SetLastError = true)]
     private static partial int DeleteService(SafeHandle service);

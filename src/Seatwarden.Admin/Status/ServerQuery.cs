@@ -13,7 +13,11 @@ internal static class ServerQuery
     private const int MaxReferrals = 5;
 
     /// <summary>Asks a server, and if it is a HAL member that stands by, the one that serves. All within the timeout.</summary>
-    public static async Task<NetworkStatus> ReadAsync(ServerAddress server, string? vendor, TimeSpan timeout, CancellationToken cancellation = default)
+    public static async Task<NetworkStatus> ReadAsync(
+        ServerAddress server,
+        string? vendor,
+        TimeSpan timeout,
+        CancellationToken cancellation = default)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(timeout);
@@ -51,7 +55,10 @@ internal static class ServerQuery
     }
 
     // During a hand-over the one that is named may have just given way, or not have begun yet.
-    private static async Task<ServerStatus> FollowReferralsAsync(ServerStatus status, TimeSpan timeout, CancellationToken cancellation)
+    private static async Task<ServerStatus> FollowReferralsAsync(
+        ServerStatus status,
+        TimeSpan timeout,
+        CancellationToken cancellation)
     {
         for (var referrals = 0; referrals < MaxReferrals && ReferralIn(status) is { } address; referrals++)
         {

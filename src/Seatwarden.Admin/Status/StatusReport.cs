@@ -42,7 +42,14 @@ internal sealed record NetworkStatus(string Path, string Status, string? Message
 }
 
 /// <summary>A borrow, grace ticket or trial in this user's client store.</summary>
-internal sealed record LocalStatus(string Vendor, string Feature, string State, int? Count, DateTimeOffset? Until, int? UsesLeft, string? Server);
+internal sealed record LocalStatus(
+    string Vendor,
+    string Feature,
+    string State,
+    int? Count,
+    DateTimeOffset? Until,
+    int? UsesLeft,
+    string? Server);
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, WriteIndented = true)]
 [JsonSerializable(typeof(StatusReport))]

@@ -5,10 +5,13 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Admin.Status;
 
-/// <summary>-licstat. Schedulers and monitors parse this shape, so whatever is ours goes on indented lines that match none of theirs.</summary>
+/// <summary>
+/// -licstat. Schedulers and monitors parse this shape, so whatever is ours goes on indented lines that match none of theirs.
+/// </summary>
 internal sealed class StatusText
 {
-    public static readonly string[] Banner = [$"{Product.Name} End-user Utility v{Product.Version}", "Open license management, under the MIT licence."];
+    public static readonly string[] Banner =
+        [$"{Product.Name} End-user Utility v{Product.Version}", "Open license management, under the MIT licence."];
 
     private readonly StringBuilder _text = new();
 

@@ -7,7 +7,9 @@ using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Admin.Status;
 
-/// <summary>Lists what this user's client stores hold. Without the vendors' keys it reports tickets and does not vouch for them.</summary>
+/// <summary>
+/// Lists what this user's client stores hold. Without the vendors' keys it reports tickets and does not vouch for them.
+/// </summary>
 internal sealed class StoreQuery
 {
     private readonly TimeProvider _time;
@@ -78,8 +80,10 @@ internal sealed class StoreQuery
 
     private LocalStatus Describe(string vendor, GraceRecord grace)
     {
-        var dormant = new LocalStatus(vendor, grace.Feature, "dormant", CountIn(grace.Ticket), null, null, null);
-        return grace.IsDormant(_time.GetUtcNow()) ? dormant : dormant with { State = State(grace.Until), Until = Local(grace.Until) };
+        var count = CountIn(grace.Ticket);
+        return grace.IsDormant(_time.GetUtcNow())
+            ? new(vendor, grace.Feature, "dormant", count, Until: null, UsesLeft: null, Server: null)
+            : new(vendor, grace.Feature, State(grace.Until), count, Local(grace.Until), UsesLeft: null, Server: null);
     }
 
     private LocalStatus Describe(string vendor, TrialRecord trial)
@@ -90,5 +94,6 @@ internal sealed class StoreQuery
 
     private string State(DateTimeOffset? until) => until <= _time.GetUtcNow() ? "over" : "active";
 
-    private DateTimeOffset? Local(DateTimeOffset? instant) => instant is { } known ? TimeZoneInfo.ConvertTime(known, _time.LocalTimeZone) : null;
+    private DateTimeOffset? Local(DateTimeOffset? instant) =>
+        instant is { } known ? TimeZoneInfo.ConvertTime(known, _time.LocalTimeZone) : null;
 }

@@ -8,7 +8,9 @@ namespace Seatwarden.Client;
 public static class Activation
 {
     /// <summary>Gets the license text for an order. The same machine gets the same text again, at no cost.</summary>
-    /// <exception cref="LicensingException">With code 38, and whether the order, the proxy, the certificate or the network is at fault.</exception>
+    /// <exception cref="LicensingException">
+    /// With code 38, and whether the order, the proxy, the certificate or the network is at fault.
+    /// </exception>
     public static async Task<string> ActivateAsync(ActivationRequest request, CancellationToken cancellationToken = default)
     {
         var license = await ActivationCall.SendAsync("Activate", request, cancellationToken).ConfigureAwait(false);

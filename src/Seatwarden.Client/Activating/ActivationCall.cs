@@ -87,7 +87,9 @@ internal sealed class ActivationCall
 
         if (e.HttpRequestError == HttpRequestError.ResponseEnded && IsPlainHttp)
         {
-            return Failure("network", $"{_url.Authority} hung up without an answer. If it serves HTTPS, start the URL with https://.");
+            return Failure(
+                "network",
+                $"{_url.Authority} hung up without an answer. If it serves HTTPS, start the URL with https://.");
         }
 
         return Failure("network", $"{_url.Authority} cannot be reached. {e.GetBaseException().Message}");
@@ -107,6 +109,8 @@ internal sealed class ActivationCall
         }
 
         var moved = response.Headers.Location is { } location ? $" It points to {location}." : "";
-        return Failure("URL", $"{_url.GetLeftPart(UriPartial.Path)} is not a License Distribution Service (HTTP {status}).{moved}");
+        return Failure(
+            "URL",
+            $"{_url.GetLeftPart(UriPartial.Path)} is not a License Distribution Service (HTTP {status}).{moved}");
     }
 }

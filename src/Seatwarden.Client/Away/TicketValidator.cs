@@ -9,7 +9,12 @@ internal static class TicketValidator
 {
     /// <summary>Checks all that borrow and grace tickets have in common.</summary>
     /// <exception cref="LicensingException">The ticket is not good for this request, here.</exception>
-    public static (Ticket Ticket, Feature[] Licenses) Open(ClientContext context, byte[] signed, TicketKind kind, WantedSeats wanted, bool dryRun)
+    public static (Ticket Ticket, Feature[] Licenses) Open(
+        ClientContext context,
+        byte[] signed,
+        TicketKind kind,
+        WantedSeats wanted,
+        bool dryRun)
     {
         var ticket = Ticket.Read(signed, context.Options.Vendor);
         if (ticket.Kind != kind || !ticket.Binding.SequenceEqual(context.Store.Binding))

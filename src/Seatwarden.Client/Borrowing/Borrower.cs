@@ -93,9 +93,14 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         }
     }
 
-    private List<BorrowRecord> Records(Search search) => context.Store.Read().Borrows.FindAll(record => search.Wants(record.Feature) && record.Until > context.Now);
+    private List<BorrowRecord> Records(Search search) =>
+        context.Store.Read().Borrows.FindAll(record => search.Wants(record.Feature) && record.Until > context.Now);
 
-    private async Task<DateTimeOffset> BorrowFromAsync(ServerSession session, WantedSeats wanted, int hours, CancellationToken cancellation)
+    private async Task<DateTimeOffset> BorrowFromAsync(
+        ServerSession session,
+        WantedSeats wanted,
+        int hours,
+        CancellationToken cancellation)
     {
         var record = new BorrowRecord
         {

@@ -21,7 +21,9 @@ internal sealed class Lease(TimeProvider time)
         get
         {
             var term = _term;
-            return TimeSpan.FromTicks(Math.Min((term.Timeout - Margin - term.Renewed.Age(time)).Ticks, (AfterCut - term.Cut?.Age(time))?.Ticks ?? long.MaxValue));
+            var left = term.Timeout - Margin - term.Renewed.Age(time);
+            var leftAfterCut = AfterCut - term.Cut?.Age(time);
+            return leftAfterCut < left ? leftAfterCut.Value : left;
         }
     }
 
@@ -32,7 +34,8 @@ internal sealed class Lease(TimeProvider time)
 
     /// <param name="asked">When the request left, which is before the server began to count.</param>
     /// <param name="timeoutSeconds">What the server promised.</param>
-    public void Renew(Moment asked, int timeoutSeconds) => _term = new(asked, TimeSpan.FromSeconds(Math.Max(timeoutSeconds, 1)), null);
+    public void Renew(Moment asked, int timeoutSeconds) =>
+        _term = new(asked, TimeSpan.FromSeconds(Math.Max(timeoutSeconds, 1)), null);
 
     public void NoteCut(Moment closed) => _term = _term with { Cut = _term.Cut ?? closed };
 

@@ -40,7 +40,9 @@ public sealed record LicenseClientOptions(VendorKey Vendor)
     /// <summary>How long to wait for a server, unless LMX_CONNECTION_TIMEOUT says otherwise.</summary>
     public TimeSpan ConnectionTimeout { get; init; } = TimeSpan.FromSeconds(5);
 
-    /// <summary>Where borrows, grace tickets and trials are kept. lmxendutil sees only the default, the user's data directory.</summary>
+    /// <summary>
+    /// Where borrows, grace tickets and trials are kept. lmxendutil sees only the default, the user's data directory.
+    /// </summary>
     public string? StoreDirectory { get; init; }
 
     /// <summary>The clock and time zone, for an application's own tests.</summary>

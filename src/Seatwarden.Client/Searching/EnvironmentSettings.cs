@@ -29,9 +29,13 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
 
     public string Project => MessageFields.Fit(options.Project ?? Read("PROJECT")?.Value ?? "");
 
-    public TimeSpan ConnectionTimeout => Number("CONNECTION_TIMEOUT", 1, 86400, "seconds") is { } seconds ? TimeSpan.FromSeconds(seconds) : options.ConnectionTimeout;
+    public TimeSpan ConnectionTimeout =>
+        Number("CONNECTION_TIMEOUT", 1, 86400, "seconds") is { } seconds
+            ? TimeSpan.FromSeconds(seconds)
+            : options.ConnectionTimeout;
 
-    private bool IsOn(string name) => Read(name) is var (_, value) && value.ToUpperInvariant() is not ("0" or "FALSE" or "NO" or "OFF");
+    private bool IsOn(string name) =>
+        Read(name) is var (_, value) && value.ToUpperInvariant() is not ("0" or "FALSE" or "NO" or "OFF");
 
     private int? Number(string name, int least, int most, string unit)
     {

@@ -44,7 +44,9 @@ internal sealed class OpenSeats(TimeProvider time, Action<SeatEventArgs> onChang
         Call(() => onChange(happening));
     }
 
-    /// <summary>An exception from the application stays in its task, so it can end neither the process nor the heartbeats.</summary>
+    /// <summary>
+    /// An exception from the application stays in its task, so it can end neither the process nor the heartbeats.
+    /// </summary>
     public void Call(Action application)
     {
         lock (Gate)

@@ -41,7 +41,9 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     /// <summary>The file, server or store that it comes from.</summary>
     public string Place => _basis.Place;
 
-    /// <summary><see cref="ReturnCode.Success"/>, or <see cref="ReturnCode.Softlimit"/> if it was granted above the soft limit.</summary>
+    /// <summary>
+    /// <see cref="ReturnCode.Success"/>, or <see cref="ReturnCode.Softlimit"/> if it was granted above the soft limit.
+    /// </summary>
     public ReturnCode Status => _basis.AboveSoftLimit ? ReturnCode.Softlimit : ReturnCode.Success;
 
     /// <summary>When a borrow, grace period or trial ends.</summary>

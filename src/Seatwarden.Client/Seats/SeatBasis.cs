@@ -8,7 +8,9 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
 {
     public bool IsHeld { get; init; } = true;
 
-    /// <summary>Asked directly, since the event of a loss waits for a timer and a thread. Null where GRACE may take over.</summary>
+    /// <summary>
+    /// Asked directly, since the event of a loss waits for a timer and a thread. Null where GRACE may take over.
+    /// </summary>
     public Lease? Lease { get; init; }
 
     public bool AboveSoftLimit { get; init; }

@@ -55,7 +55,10 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
 
         if (search.Reports.Count == before)
         {
-            search.Pass(source, place, new(ReturnCode.FeatureNotFound, $"There is no feature {search.Wanted.Feature} in {place}."));
+            search.Pass(
+                source,
+                place,
+                new(ReturnCode.FeatureNotFound, $"There is no feature {search.Wanted.Feature} in {place}."));
         }
 
         return null;

@@ -8,7 +8,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Store;
 
-/// <summary>One user's file for one vendor. It is replaced whole, changed under a lock, and sealed to this machine and user.</summary>
+/// <summary>
+/// One user's file for one vendor. It is replaced whole, changed under a lock, and sealed to this machine and user.
+/// </summary>
 internal sealed class ClientStore(string directory, string vendor, Machine machine)
 {
     public const string Extension = ".store";
@@ -25,7 +27,9 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
     {
         var userData = variables("XDG_DATA_HOME") is ['/', ..] chosen
             ? chosen
-            : Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+            : Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData,
+                Environment.SpecialFolderOption.DoNotVerify);
         return Path.Combine(userData, "seatwarden");
     }
 
@@ -44,7 +48,9 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
         }
     }
 
-    /// <summary>Reads, changes and writes as one step among all processes. If <paramref name="change"/> throws, nothing is written.</summary>
+    /// <summary>
+    /// Reads, changes and writes as one step among all processes. If <paramref name="change"/> throws, nothing is written.
+    /// </summary>
     public T Change<T>(bool dryRun, Func<StoreContent, T> change)
     {
         if (dryRun)
@@ -151,7 +157,9 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
-            throw new LicensingException(ReturnCode.FileSaveError, $"Cannot write to the client store in {directory}: {e.Message}");
+            throw new LicensingException(
+                ReturnCode.FileSaveError,
+                $"Cannot write to the client store in {directory}: {e.Message}");
         }
     }
 

@@ -16,7 +16,9 @@ internal sealed class StoreContent
 
     public List<TrialRecord> Trials { get; set; } = [];
 
-    /// <summary>Whether we could have written this. The seal's key is no secret from the user, so a seal does not prove it.</summary>
+    /// <summary>
+    /// Whether we could have written this. The seal's key is no secret from the user, so a seal does not prove it.
+    /// </summary>
     public bool IsSound() =>
         IsPlausible(LatestSeen)
         && Borrows.TrueForAll(IsSound)
@@ -83,7 +85,9 @@ internal sealed class GraceRecord
     [JsonIgnore]
     public DateTimeOffset? NextFrom => Until?.AddDays(7);
 
-    /// <summary>Whether a period could begin. A new one needs a week's rest, and a checkout from a server since the last began.</summary>
+    /// <summary>
+    /// Whether a period could begin. A new one needs a week's rest, and a checkout from a server since the last began.
+    /// </summary>
     public bool IsDormant(DateTimeOffset now) => Until is null || (IsFresh && now >= NextFrom);
 }
 

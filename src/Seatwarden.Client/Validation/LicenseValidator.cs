@@ -34,7 +34,9 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
         var licenses = Array.ConvertAll(texts, Verified);
         if (licenses is not [{ IsNetwork: true } first, ..] || !Words.Same(first.Name, wanted.Feature))
         {
-            throw new LicensingException(ReturnCode.BadKey, $"The server's license is not a network license for {wanted.Feature}.");
+            throw new LicensingException(
+                ReturnCode.BadKey,
+                $"The server's license is not a network license for {wanted.Feature}.");
         }
 
         var error = first.CheckVersion(wanted.Version) ?? licenses.Select(Check).FirstOrDefault(found => found is not null);
@@ -97,6 +99,8 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
             reason = $"its rule failed: {e.Message}";
         }
 
-        return reason is null ? null : new(ReturnCode.VendorDeny, $"The application refuses the license for {license.Name}: {reason}");
+        return reason is null
+            ? null
+            : new(ReturnCode.VendorDeny, $"The application refuses the license for {license.Name}: {reason}");
     }
 }

@@ -3,7 +3,9 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Counting;
 
-/// <summary>Running counts over the entries under one catalog, so that no request has to walk them. Rebuilt on a reload.</summary>
+/// <summary>
+/// Running counts over the entries under one catalog, so that no request has to walk them. Rebuilt on a reload.
+/// </summary>
 internal sealed class SeatCounts(Catalog catalog)
 {
     private readonly Dictionary<string, FeatureCounts> _features = new(FeatureKeys.Comparer);

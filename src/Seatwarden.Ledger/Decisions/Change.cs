@@ -8,9 +8,16 @@ namespace Seatwarden.Ledger.Decisions;
 /// <param name="Event">For the journal.</param>
 /// <param name="Before">The entry before, unless it is new.</param>
 /// <param name="After">The entry after, unless it is gone.</param>
-/// <param name="Levels">For each of the entry's claims, that feature's seats in use afterwards and how many are above the soft limit.</param>
+/// <param name="Levels">
+/// For each of the entry's claims, that feature's seats in use afterwards and how many are above the soft limit.
+/// </param>
 /// <param name="Dismissal">What to tell a dismissed waiter.</param>
-internal sealed record Change(LedgerEvent Event, Entry? Before, Entry? After, (long Used, long Above)[] Levels, Refusal? Dismissal)
+internal sealed record Change(
+    LedgerEvent Event,
+    Entry? Before,
+    Entry? After,
+    (long Used, long Above)[] Levels,
+    Refusal? Dismissal)
 {
     public Entry Entry => After ?? Before ?? throw new UnreachableException();
 

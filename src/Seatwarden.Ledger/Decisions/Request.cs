@@ -9,12 +9,16 @@ internal abstract record Request
 
     public sealed record Borrow(EntryId Id, Requester Who, WantedFeature Wanted, int Count, int Hours) : Request;
 
-    /// <summary>Says what remains, not what is given back, so a repeat gives back nothing more. It also leaves the queue.</summary>
+    /// <summary>
+    /// Says what remains, not what is given back, so a repeat gives back nothing more. It also leaves the queue.
+    /// </summary>
     public sealed record Checkin(EntryId Id, int Remaining) : Request;
 
     public sealed record Return(EntryId Id) : Request;
 
-    /// <summary>Ends all of a session's seats and waits, but for the counts in <paramref name="Keep"/>, by request number.</summary>
+    /// <summary>
+    /// Ends all of a session's seats and waits, but for the counts in <paramref name="Keep"/>, by request number.
+    /// </summary>
     public sealed record Release(Guid Session, Cause Cause, IReadOnlyDictionary<long, int>? Keep = null) : Request;
 
     public sealed record Remove(EntryId Id) : Request;

@@ -7,7 +7,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Decisions;
 
-/// <summary>The state with the counts and queues that derive from it, kept in step, and the changes since the last commit.</summary>
+/// <summary>
+/// The state with the counts and queues that derive from it, kept in step, and the changes since the last commit.
+/// </summary>
 internal sealed class WorkingState
 {
     private readonly List<Change> _uncommitted;

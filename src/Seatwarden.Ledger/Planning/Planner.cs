@@ -208,6 +208,8 @@ internal sealed class Planner
         }
     }
 
-    /// <summary>A feature still to be found: asked for by <paramref name="Parent"/>, and followed by <paramref name="Next"/>.</summary>
+    /// <summary>
+    /// A feature still to be found: asked for by <paramref name="Parent"/>, and followed by <paramref name="Next"/>.
+    /// </summary>
     private sealed record Need(string FeatureKey, FeatureVersion Version, long PerUnit, Need? Parent, Need? Next);
 }

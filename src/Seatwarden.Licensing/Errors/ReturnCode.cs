@@ -105,6 +105,8 @@ public enum ReturnCode
     BadConfiguration = 107,
     /// <summary>A usage database does not verify.</summary>
     UsageTampered = 108,
-    /// <summary>The call was cancelled. Only the C library returns this; .NET throws <see cref="OperationCanceledException"/>.</summary>
+    /// <summary>
+    /// The call was cancelled. Only the C library returns this; .NET throws <see cref="OperationCanceledException"/>.
+    /// </summary>
     Cancelled = 109,
 }

@@ -5,7 +5,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Signing;
 
-/// <summary>What a vendor hands to a site: a certificate and key for TLS, tickets and usage links. It can sign no license.</summary>
+/// <summary>
+/// What a vendor hands to a site: a certificate and key for TLS, tickets and usage links. It can sign no license.
+/// </summary>
 internal sealed class ServerCredential
 {
     public const int DefaultMinRemoveSeconds = 120;

@@ -8,7 +8,9 @@ namespace Seatwarden.Licensing;
 /// <summary>One FEATURE block of a license: all the terms that the vendor signed.</summary>
 public sealed class Feature
 {
-    /// <summary>The value of <see cref="Count"/> for UNLIMITED, and of <see cref="UserBased"/> and <see cref="HostBased"/> for ALL.</summary>
+    /// <summary>
+    /// The value of <see cref="Count"/> for UNLIMITED, and of <see cref="UserBased"/> and <see cref="HostBased"/> for ALL.
+    /// </summary>
     public const int Unlimited = int.MaxValue;
 
     private string? _text;

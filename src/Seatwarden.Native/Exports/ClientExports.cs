@@ -24,7 +24,10 @@ internal static unsafe class ClientExports
         using var callbacks = new CallbackGate();
         ref var result = ref Result(seat);
         var given = Read(options);
-        var taken = ClientOf(client).Checkout(Required(feature, "feature"), ToOptions(given, callbacks), Handles.Token(given.Cancel));
+        var taken = ClientOf(client).Checkout(
+            Required(feature, "feature"),
+            ToOptions(given, callbacks),
+            Handles.Token(given.Cancel));
         result = NativeSeat.Of(taken).Handle;
         return taken.Status;
     });
@@ -63,7 +66,8 @@ internal static unsafe class ClientExports
     });
 
     [UnmanagedCallersOnly(EntryPoint = "sw_return")]
-    public static int Return(nint client, nint feature) => Guard(() => ClientOf(client).ReturnAsync(Required(feature, "feature")).GetAwaiter().GetResult());
+    public static int Return(nint client, nint feature) =>
+        Guard(() => ClientOf(client).ReturnAsync(Required(feature, "feature")).GetAwaiter().GetResult());
 
     [UnmanagedCallersOnly(EntryPoint = "sw_reset_clock_check")]
     public static int ResetClockCheck(nint client, int* resetsLeft) => Guard(() =>

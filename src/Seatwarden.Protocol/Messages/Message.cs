@@ -61,7 +61,9 @@ internal abstract record Message
 
     public sealed record Refused(LicenseError Error) : Message;
 
-    /// <summary>This server does not serve now, or is stopping. Seats are safe; <paramref name="Group"/> says whom else to ask.</summary>
+    /// <summary>
+    /// This server does not serve now, or is stopping. Seats are safe; <paramref name="Group"/> says whom else to ask.
+    /// </summary>
     public sealed record NotServing(string Reason, string[] Group) : Message;
 
     public sealed record GetStatus : Message;

@@ -5,7 +5,9 @@ using static Seatwarden.Protocol.Messages.Message;
 
 namespace Seatwarden.Protocol.Messages;
 
-/// <summary>The order of the fields in each message that has several. It is released: add at the end, and change nothing.</summary>
+/// <summary>
+/// The order of the fields in each message that has several. It is released: add at the end, and change nothing.
+/// </summary>
 internal static class MessageFields
 {
     private const int MaxNameLength = 256;

@@ -19,7 +19,9 @@ internal sealed record HalStatus(int Self, int? ServingServer, HalMemberStatus[]
 
 internal sealed record HalMemberStatus(int Number, string Address, string Role, bool Up, string? Problem);
 
-/// <summary>The pools of one name and version together. <c>Used</c> counts shared seats once, and includes holds and borrows.</summary>
+/// <summary>
+/// The pools of one name and version together. <c>Used</c> counts shared seats once, and includes holds and borrows.
+/// </summary>
 internal sealed record FeatureStatus(
     string Name,
     string Version,

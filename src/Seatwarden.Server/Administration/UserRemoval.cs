@@ -16,7 +16,8 @@ internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, ServerLog l
     /// <exception cref="LicensingException">Nothing was removed, and why.</exception>
     public async Task<string> RemoveAsync(string user, string host, IPAddress from)
     {
-        var committed = new TaskCompletionSource<(List<Verdict>?, LicenseError?)>(TaskCreationOptions.RunContinuationsAsynchronously);
+        var committed = new TaskCompletionSource<(List<Verdict>?, LicenseError?)>(
+            TaskCreationOptions.RunContinuationsAsynchronously);
         loop.Submit(new Job<List<Verdict>>(
             turn => Remove(turn, user, host),
             (verdicts, failure) => committed.SetResult((verdicts, failure))));

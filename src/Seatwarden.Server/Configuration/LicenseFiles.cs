@@ -46,7 +46,10 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         }
 
         problems.Unserved.AddRange(documents.SelectMany(document => document.Problems).Distinct());
-        var licenses = documents.SelectMany(document => document.Features).Where(license => MayServe(license, credentials)).ToList();
+        var licenses = documents
+            .SelectMany(document => document.Features)
+            .Where(license => MayServe(license, credentials))
+            .ToList();
         if (licenses.Count == 0 && credentials.Count > 0)
         {
             var where = searched.Count > 0 ? string.Join(", ", searched) : options.ConfigFile;

@@ -40,7 +40,10 @@ internal static class RuleChecks
     /// <summary>A warning, unless it looks like a slip in an access rule, which would leave the feature open.</summary>
     public static void UnknownFeatures(Setup setup)
     {
-        var served = setup.Catalog.Features.Select(feature => feature.Name).Append("ALL").ToHashSet(StringComparer.OrdinalIgnoreCase);
+        var served = setup.Catalog.Features
+            .Select(feature => feature.Name)
+            .Append("ALL")
+            .ToHashSet(StringComparer.OrdinalIgnoreCase);
         foreach (var rule in setup.Config.Rules)
         {
             if (rule.Feature is not { } written || served.Contains(written) || setup.WhyUnserved(written) is not null)

@@ -47,7 +47,9 @@ internal static partial class RuleReader
         return startsWithVerb || startsWithMisspeltVerb || namesClients;
     }
 
-    /// <summary>Whether a line without an equals sign was meant as a rule, ours or FlexNet's, and is not a mail's prose.</summary>
+    /// <summary>
+    /// Whether a line without an equals sign was meant as a rule, ours or FlexNet's, and is not a mail's prose.
+    /// </summary>
     public static bool LooksLikeBrokenRule(string line)
     {
         var word = line.Split(' ', ':')[0];

@@ -73,7 +73,8 @@ internal static class SetupChecks
             yield return $"STATE_DIR names the file {config.StateDirectory}. Name a directory.";
         }
 
-        var isOneFileForAll = config.UsageDatabase?.Contains(Setup.VendorPlaceholder, StringComparison.OrdinalIgnoreCase) == false;
+        var isOneFileForAll =
+            config.UsageDatabase?.Contains(Setup.VendorPlaceholder, StringComparison.OrdinalIgnoreCase) == false;
         if (isOneFileForAll && setup.Credentials.Count > 1)
         {
             yield return $"USAGE_DATABASE needs {Setup.VendorPlaceholder} in its path on a server with several vendors, "

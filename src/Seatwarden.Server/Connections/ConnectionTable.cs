@@ -1,6 +1,8 @@
 namespace Seatwarden.Server.Connections;
 
-/// <summary>The open connections. Strangers, who have not greeted yet, are bounded in number and time and make way first.</summary>
+/// <summary>
+/// The open connections. Strangers, who have not greeted yet, are bounded in number and time and make way first.
+/// </summary>
 internal sealed class ConnectionTable(int limit, TimeProvider time)
 {
     public const int MaxStrangers = 512;

@@ -12,7 +12,9 @@ internal static partial class EarlyRefusal
 {
     private const int DuplicateAtOrAbove = 1030;
 
-    /// <summary>Linux closes a dying process's files from the highest number down, so the port gets a second, highest one.</summary>
+    /// <summary>
+    /// Linux closes a dying process's files from the highest number down, so the port gets a second, highest one.
+    /// </summary>
     /// <returns>What must be disposed before the socket, or null where this does not apply.</returns>
     public static SafeFileHandle? Arrange(Socket listening, int fileLimit)
     {

@@ -56,7 +56,9 @@ internal sealed class LeaderHandler(RaftNode node, PeerWatch[] peers, int self, 
     {
         var applied = node.AppliedIndex;
         var started = time.GetTimestamp();
-        var laggards = peers.Where(peer => peer.Report?.LastIndex < applied).ToDictionary(peer => peer, peer => peer.Report?.LastIndex);
+        var laggards = peers
+            .Where(peer => peer.Report?.LastIndex < applied)
+            .ToDictionary(peer => peer, peer => peer.Report?.LastIndex);
         if (laggards.Count == 0)
         {
             return;

@@ -23,7 +23,11 @@ internal sealed class AdminHandler(AdminPassword password, AdminCommands command
         return nonce;
     }
 
-    public async Task AdministerAsync(Connection connection, ServerCredential credential, Message.Administer request, byte[]? nonce)
+    public async Task AdministerAsync(
+        Connection connection,
+        ServerCredential credential,
+        Message.Administer request,
+        byte[]? nonce)
     {
         try
         {

@@ -11,7 +11,11 @@ using Seatwarden.Server.Loop;
 namespace Seatwarden.Server.Handlers;
 
 /// <summary>Shakes hands with a new connection. The name that it asks for tells a vendor's client from a HAL peer.</summary>
-internal sealed class ConnectionHandler(ConnectionTable connections, LedgerLoop loop, RequestHandlers handlers, PeerHandler? peers)
+internal sealed class ConnectionHandler(
+    ConnectionTable connections,
+    LedgerLoop loop,
+    RequestHandlers handlers,
+    PeerHandler? peers)
 {
     private readonly ConditionalWeakTable<ServerCredential, SslServerAuthenticationOptions> _tls = [];
 

@@ -127,7 +127,9 @@ internal sealed class SeatHandler(
             return refusals.Refuse(client, request.Wanted, outcome.Refusal, failure);
         }
 
-        return entry.Kind == EntryKind.Waiting ? positions.Queued(entry) : GrantReplies.Granted(client, entry, loop.Ledger.Catalog);
+        return entry.Kind == EntryKind.Waiting
+            ? positions.Queued(entry)
+            : GrantReplies.Granted(client, entry, loop.Ledger.Catalog);
     }
 
     private Message AnswerCheckin(Request.Checkin checkin, LicenseError? failure)

@@ -48,7 +48,9 @@ internal sealed class SessionHandler(
         }
     }
 
-    /// <summary>Every request renews the lease. If the session has ended or moved, this answers the request and gives null.</summary>
+    /// <summary>
+    /// Every request renews the lease. If the session has ended or moved, this answers the request and gives null.
+    /// </summary>
     public Renewal? Renew(GreetedConnection client, Message request)
     {
         var renewal = new Renewal(loop.Tenure, TimeoutSeconds);

@@ -4,7 +4,9 @@ using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Server.Lifecycle;
 
-/// <summary>Keeps two servers on one machine from serving one license. The system frees the locks however the process ends.</summary>
+/// <summary>
+/// Keeps two servers on one machine from serving one license. The system frees the locks however the process ends.
+/// </summary>
 internal sealed class LicenseLocks : IDisposable
 {
     private readonly Dictionary<string, IDisposable> _held = [];

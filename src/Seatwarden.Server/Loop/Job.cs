@@ -2,7 +2,9 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Server.Loop;
 
-/// <summary>Work for the ledger's thread. Jobs that arrive together are decided in order, committed as one, then finished in order.</summary>
+/// <summary>
+/// Work for the ledger's thread. Jobs that arrive together are decided in order, committed as one, then finished in order.
+/// </summary>
 internal interface IJob
 {
     /// <summary>Asks the ledger, and tells nobody yet. It is skipped while this server does not serve.</summary>

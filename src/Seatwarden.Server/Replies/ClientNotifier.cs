@@ -8,7 +8,9 @@ using Seatwarden.Server.Status;
 
 namespace Seatwarden.Server.Replies;
 
-/// <summary>Tells clients what the ledger decided about them when they did not just ask. It runs on the ledger's thread.</summary>
+/// <summary>
+/// Tells clients what the ledger decided about them when they did not just ask. It runs on the ledger's thread.
+/// </summary>
 internal sealed class ClientNotifier(LedgerLoop loop, SessionTable sessions, QueuePositions positions, RefusalLog refusals)
 {
     public void Notify(Change change)

@@ -3,7 +3,9 @@ using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Sessions;
 
-/// <summary>A client across its connections, and when its lease ends. Only the session table changes it, under its lock.</summary>
+/// <summary>
+/// A client across its connections, and when its lease ends. Only the session table changes it, under its lock.
+/// </summary>
 internal sealed class Session(Guid id)
 {
     private State _state = State.New;

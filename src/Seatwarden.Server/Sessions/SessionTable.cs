@@ -5,7 +5,9 @@ using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Sessions;
 
-/// <summary>Which clients are alive. Renewing and ending share a lock, so no client is told "renewed" about a session that ends.</summary>
+/// <summary>
+/// Which clients are alive. Renewing and ending share a lock, so no client is told "renewed" about a session that ends.
+/// </summary>
 internal sealed class SessionTable(TimeProvider time)
 {
     /// <summary>A closed connection is a dead process or a cut line; this is the time to show that it was the line.</summary>

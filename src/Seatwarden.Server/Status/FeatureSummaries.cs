@@ -8,7 +8,9 @@ namespace Seatwarden.Server.Status;
 /// <summary>One version of a feature. What belongs to no pool, such as reservations and refusals, goes with the first.</summary>
 internal sealed record FeatureSummary(string FeatureKey, Pool[] Pools, bool IsFirstVersion, FeatureStatus Status);
 
-/// <summary>The numbers of the status, without the clients. Read on the ledger's thread, in time independent of the holders.</summary>
+/// <summary>
+/// The numbers of the status, without the clients. Read on the ledger's thread, in time independent of the holders.
+/// </summary>
 internal static class FeatureSummaries
 {
     public static List<FeatureSummary> Read(SeatLedger ledger, DateOnly today)

@@ -30,7 +30,8 @@ internal sealed class RefusalLog(LedgerLoop loop, ServerLog log, TimeProvider ti
         lock (_latest)
         {
             _counts[counter] = _counts.GetValueOrDefault(counter) + 1;
-            _latest.Enqueue(new(time.GetLocalNow(), vendor, name, who.User, who.Host, count, (int)error.Code, reason, error.Message));
+            _latest.Enqueue(
+                new(time.GetLocalNow(), vendor, name, who.User, who.Host, count, (int)error.Code, reason, error.Message));
             if (_latest.Count > Kept)
             {
                 _latest.Dequeue();

@@ -9,7 +9,9 @@ using Seatwarden.Server.UsageRecording;
 
 namespace Seatwarden.Server.Timers;
 
-/// <summary>What happens because time passes: silent clients go, holds and borrows end, and failed check-ins are tried again.</summary>
+/// <summary>
+/// What happens because time passes: silent clients go, holds and borrows end, and failed check-ins are tried again.
+/// </summary>
 internal sealed class Housekeeping(
     LedgerLoop loop,
     SessionTable sessions,

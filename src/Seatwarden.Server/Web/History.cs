@@ -12,7 +12,9 @@ internal sealed record ChartPoint(long Time, long Used, long Total);
 
 internal sealed record Chart(long From, long To, long Step, ChartPoint[] Points);
 
-/// <summary>history.db: each feature's peak and capacity for every five minutes of the last month. It is for charts, not for bills.</summary>
+/// <summary>
+/// history.db: each feature's peak and capacity for every five minutes of the last month. It is for charts, not for bills.
+/// </summary>
 internal sealed class History : IDisposable
 {
     private const long Step = 300;

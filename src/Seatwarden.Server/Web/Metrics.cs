@@ -33,12 +33,18 @@ internal sealed class Metrics : IDisposable
             "seatwarden_license_expiry_timestamp_seconds",
             Expiries,
             description: "When a license ends, in Unix time.");
-        _meter.CreateObservableGauge("seatwarden_ready", () => loop.IsReady ? 1 : 0, description: "1 while this server grants seats.");
+        _meter.CreateObservableGauge(
+            "seatwarden_ready",
+            () => loop.IsReady ? 1 : 0,
+            description: "1 while this server grants seats.");
         _meter.CreateObservableGauge(
             "seatwarden_hal_role",
             Roles,
             description: "1 for the role of each HAL server, as this one sees it.");
-        _meter.CreateObservableCounter("seatwarden_refusals", () => Refusals(refusals), description: "Refused requests, by reason.");
+        _meter.CreateObservableCounter(
+            "seatwarden_refusals",
+            () => Refusals(refusals),
+            description: "Refused requests, by reason.");
         var commits = _meter.CreateHistogram<double>(
             "seatwarden_commit_duration_seconds",
             unit: null,

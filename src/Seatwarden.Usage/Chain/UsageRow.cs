@@ -2,7 +2,9 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Usage.Chain;
 
-/// <summary>One row of the usage table, with what the annex adds to it. The text is UTF-8, and valid until the next row.</summary>
+/// <summary>
+/// One row of the usage table, with what the annex adds to it. The text is UTF-8, and valid until the next row.
+/// </summary>
 internal readonly ref struct UsageRow
 {
     public long Id { get; init; }

@@ -24,7 +24,17 @@ internal static class BillFormats
     private static IEnumerable<string[]> Rows(Bill bill)
     {
         string[] who = bill.By == BillBy.Feature ? [] : [NameOf(bill.By)];
-        string[] header = ["month", "site", "feature", .. who, "seat_hours", "peak_seats", "seat_hours_above_soft_limit", "checkouts"];
+        string[] header =
+        [
+            "month",
+            "site",
+            "feature",
+            .. who,
+            "seat_hours",
+            "peak_seats",
+            "seat_hours_above_soft_limit",
+            "checkouts",
+        ];
         return bill.Lines.Select(Cells).Prepend(header);
     }
 

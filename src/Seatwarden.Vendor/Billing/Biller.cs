@@ -130,7 +130,8 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
             var level = journal.Levels.GetValueOrDefault(account);
             var change = row.Action == "CHECKOUT" ? comment.Count : -comment.Count;
             var changeAbove = comment.AboveSoftLimit ? change : 0;
-            SetLevel(journal, account, commit.Time, new Level(Math.Max(0, level.Seats + change), Math.Max(0, level.Above + changeAbove)));
+            var changed = new Level(Math.Max(0, level.Seats + change), Math.Max(0, level.Above + changeAbove));
+            SetLevel(journal, account, commit.Time, changed);
         }
     }
 

@@ -33,7 +33,12 @@ internal static class DistributionHost
             kestrel.Listen(options.Listen, listen => listen.UseHttpsIfGiven(options.Certificate));
         });
         var current = new HttpContextAccessor();
-        var service = new LicenseDistribution(orders, key, () => CallerOf(current.HttpContext, options.BehindProxy), TimeProvider.System, log);
+        var service = new LicenseDistribution(
+            orders,
+            key,
+            () => CallerOf(current.HttpContext, options.BehindProxy),
+            TimeProvider.System,
+            log);
         builder.Services
             .AddSoapCore()
             .AddSingleton<IHttpContextAccessor>(current)
@@ -41,17 +46,23 @@ internal static class DistributionHost
 
         await using var application = builder.Build();
         application.Use(RequestScreen.RunAsync);
-        ((IApplicationBuilder)application).UseSoapEndpoint<ILicenseDistribution>("/", new SoapEncoderOptions(), SoapSerializer.DataContractSerializer);
+        ((IApplicationBuilder)application).UseSoapEndpoint<ILicenseDistribution>(
+            "/",
+            new SoapEncoderOptions(),
+            SoapSerializer.DataContractSerializer);
         try
         {
             await application.StartAsync();
         }
         catch (Exception e) when (e is IOException or System.Net.Sockets.SocketException)
         {
-            throw new LicensingException(ReturnCode.NoNetwork, $"Cannot listen on {options.Listen}: {e.GetBaseException().Message}.");
+            throw new LicensingException(
+                ReturnCode.NoNetwork,
+                $"Cannot listen on {options.Listen}: {e.GetBaseException().Message}.");
         }
 
-        await log.WriteLineAsync($"Activating orders of {key.Public.Name} at {application.Urls.First()}/ (WSDL at /?wsdl). Ready to serve...");
+        await log.WriteLineAsync(
+            $"Activating orders of {key.Public.Name} at {application.Urls.First()}/ (WSDL at /?wsdl). Ready to serve...");
         await application.WaitForShutdownAsync();
     }
 

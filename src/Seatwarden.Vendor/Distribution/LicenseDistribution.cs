@@ -9,7 +9,12 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.Distribution;
 
-internal sealed class LicenseDistribution(OrderDatabase orders, SigningKey key, Func<IPAddress> caller, TimeProvider time, TextWriter log) : ILicenseDistribution
+internal sealed class LicenseDistribution(
+    OrderDatabase orders,
+    SigningKey key,
+    Func<IPAddress> caller,
+    TimeProvider time,
+    TextWriter log) : ILicenseDistribution
 {
     private readonly GuessThrottle _throttle = new(time, freeGuesses: 10);
     private readonly Lock _gate = new();
@@ -52,7 +57,8 @@ internal sealed class LicenseDistribution(OrderDatabase orders, SigningKey key, 
             catch (Exception e) when (e is LicensingException or FormatException or SqliteException)
             {
                 outcome = (e as LicensingException)?.Error.Message ?? e.Message;
-                throw new FaultException(e is SqliteException ? "The vendor's service cannot record it now. Try again later." : outcome);
+                throw new FaultException(
+                    e is SqliteException ? "The vendor's service cannot record it now. Try again later." : outcome);
             }
             finally
             {

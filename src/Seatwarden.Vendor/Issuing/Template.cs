@@ -20,7 +20,8 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
         return new Template(document.Features);
     }
 
-    public static bool LooksSigned(string text) => new BlockScanner(text, 1).Scan().Any(block => block.Directives.Exists(directive => directive.Name == "KEY"));
+    public static bool LooksSigned(string text) =>
+        new BlockScanner(text, 1).Scan().Any(block => block.Directives.Exists(directive => directive.Name == "KEY"));
 
     public IEnumerable<string> Warnings(DateOnly today)
     {

@@ -81,7 +81,9 @@ internal sealed class SigningKey : IDisposable
                 $"{existing} exists already. A key is never overwritten, since every license issued with it depends on it.");
         }
 
-        var pem = passphrase is null ? _key.ExportPkcs8PrivateKeyPem() : _key.ExportEncryptedPkcs8PrivateKeyPem(passphrase, Encryption);
+        var pem = passphrase is null
+            ? _key.ExportPkcs8PrivateKeyPem()
+            : _key.ExportEncryptedPkcs8PrivateKeyPem(passphrase, Encryption);
         var privateText = KeyFile.Write(Kind, pem, Public.Certificate.ExportCertificatePem());
         AtomicFile.Write(privatePath, privateText, overwrite: false, secret: true);
         AtomicFile.Write(publicPath, Public.ToString(), overwrite: false);
@@ -101,7 +103,10 @@ internal sealed class SigningKey : IDisposable
     public ServerCredential IssueCredential(int minRemoveSeconds = ServerCredential.DefaultMinRemoveSeconds)
     {
         using var serverKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest(ServerCredential.Subject(Public.Name, minRemoveSeconds), serverKey, HashAlgorithmName.SHA256);
+        var request = new CertificateRequest(
+            ServerCredential.Subject(Public.Name, minRemoveSeconds),
+            serverKey,
+            HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity(critical: true));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, critical: true));
         var signer = X509SignatureGenerator.CreateForECDsa(_key);

@@ -12,13 +12,21 @@ namespace Seatwarden.Vendor.Orders;
 /// <param name="Expires">A fixed END for its licenses.</param>
 /// <param name="Days">Or an END so many days after the activation.</param>
 /// <param name="AllowsDeactivation">Whether customers may free an activation themselves.</param>
-internal sealed record Order(string Id, string TemplateText, int Activations, HostIdType[] HostIdTypes, DateOnly? Expires, int? Days, bool AllowsDeactivation)
+internal sealed record Order(
+    string Id,
+    string TemplateText,
+    int Activations,
+    HostIdType[] HostIdTypes,
+    DateOnly? Expires,
+    int? Days,
+    bool AllowsDeactivation)
 {
     private const int MaxIds = 8;
     private const int HalServers = 3;
 
     /// <summary>Names and addresses are left out, as any number of machines can take the same.</summary>
-    public static readonly HostIdType[] UsualTypes = [HostIdType.Ethernet, HostIdType.MachineId, HostIdType.Harddisk, HostIdType.LongNumber, HostIdType.DongleHasphl];
+    public static readonly HostIdType[] UsualTypes =
+        [HostIdType.Ethernet, HostIdType.MachineId, HostIdType.Harddisk, HostIdType.LongNumber, HostIdType.DongleHasphl];
 
     public bool IsDisabled { get; init; }
 

@@ -7,7 +7,9 @@ using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Vendor.Orders;
 
-/// <summary>The orders database. Each change is one transaction that is on disk before it returns. One thread at a time.</summary>
+/// <summary>
+/// The orders database. Each change is one transaction that is on disk before it returns. One thread at a time.
+/// </summary>
 internal sealed class OrderDatabase(string path, bool create, TimeProvider time) : IDisposable
 {
     private static readonly DatabaseKind Kind = new("orders database", 0x53574F52, Format: 1, """
@@ -29,15 +31,27 @@ internal sealed class OrderDatabase(string path, bool create, TimeProvider time)
     {
         if (order.Template.Features.FirstOrDefault(feature => feature.Terms[Order.LockOf(feature)] is not null) is { } locked)
         {
-            throw new LicensingException(ReturnCode.BadLicfile, $"Feature {locked.Name} has {Order.LockOf(locked)}, which activation fills in. Take it out of the template.");
+            throw new LicensingException(
+                ReturnCode.BadLicfile,
+                $"Feature {locked.Name} has {Order.LockOf(locked)}, which activation fills in. Take it out of the template.");
         }
 
-        _file.Run("INSERT INTO orders VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, 0, ?8)", order.Id, order.TemplateText, order.Activations, order.TypeNames, order.Expires?.Iso(), order.Days, order.AllowsDeactivation, Now);
+        _file.Run(
+            "INSERT INTO orders VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, 0, ?8)",
+            order.Id,
+            order.TemplateText,
+            order.Activations,
+            order.TypeNames,
+            order.Expires?.Iso(),
+            order.Days,
+            order.AllowsDeactivation,
+            Now);
     }
 
     public List<Order> All() => [.. _file.Rows("SELECT * FROM orders ORDER BY rowid", ReadOrder)];
 
-    public Order? Find(string id) => _file.Rows("SELECT * FROM orders WHERE id = ?1", ReadOrder, OrderId.Normalise(id)).FirstOrDefault();
+    public Order? Find(string id) =>
+        _file.Rows("SELECT * FROM orders WHERE id = ?1", ReadOrder, OrderId.Normalise(id)).FirstOrDefault();
 
     public List<OrderActivation> ActivationsOf(Order order)
     {
@@ -45,7 +59,8 @@ internal sealed class OrderDatabase(string path, bool create, TimeProvider time)
         return [.. _file.Rows(Query, ReadActivation, order.Id)];
     }
 
-    public void SetDisabled(Order order, bool disabled) => _file.Run("UPDATE orders SET disabled = ?2 WHERE id = ?1", order.Id, disabled);
+    public void SetDisabled(Order order, bool disabled) =>
+        _file.Run("UPDATE orders SET disabled = ?2 WHERE id = ?1", order.Id, disabled);
 
     /// <param name="order">The order.</param>
     /// <param name="ids">What a new license is locked to.</param>
@@ -71,7 +86,14 @@ internal sealed class OrderDatabase(string path, bool create, TimeProvider time)
         }
 
         var license = order.Issue(key, ids, end);
-        _file.Run("INSERT INTO activations VALUES (?1, ?2, ?3, ?4, ?5, ?6, NULL)", order.Id, slot, string.Join(',', ids), license, end?.Iso(), Now);
+        _file.Run(
+            "INSERT INTO activations VALUES (?1, ?2, ?3, ?4, ?5, ?6, NULL)",
+            order.Id,
+            slot,
+            string.Join(',', ids),
+            license,
+            end?.Iso(),
+            Now);
         transaction.Commit();
         return license;
     }
@@ -80,8 +102,13 @@ internal sealed class OrderDatabase(string path, bool create, TimeProvider time)
     public void Release(Order order, IReadOnlyList<HostId> ids)
     {
         using var transaction = _file.BeginTransaction();
-        var activation = Owned(ActivationsOf(order), ids) ?? throw Order.Refusal($"It has no activation for {string.Join(',', ids)}.");
-        _file.Run("UPDATE activations SET released = ?3 WHERE order_id = ?1 AND slot = ?2 AND released IS NULL", order.Id, activation.Slot, Now);
+        var activation = Owned(ActivationsOf(order), ids)
+            ?? throw Order.Refusal($"It has no activation for {string.Join(',', ids)}.");
+        _file.Run(
+            "UPDATE activations SET released = ?3 WHERE order_id = ?1 AND slot = ?2 AND released IS NULL",
+            order.Id,
+            activation.Slot,
+            Now);
         transaction.Commit();
     }
 
