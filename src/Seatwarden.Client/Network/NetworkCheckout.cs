@@ -156,7 +156,7 @@ internal sealed class NetworkCheckout(ClientContext context, GracePeriods grace,
         }
     }
 
-    public void Abandon() => _granted.TrySetException(new ObjectDisposedException(nameof(LicenseClient)));
+    public void Abandon() => _granted.TrySetException(DisposedClient.Error());
 
     private void Lose(string why)
     {

@@ -1,6 +1,7 @@
 using System.Net.Sockets;
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Seats;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Discovery;
 using Seatwarden.Protocol.Transport;
@@ -107,7 +108,7 @@ internal sealed class ServerFinder(ClientContext context)
     {
         lock (_sessions)
         {
-            ObjectDisposedException.ThrowIf(_closed, typeof(LicenseClient));
+            DisposedClient.ThrowIf(_closed);
             if (_sessions.Find(known => known.Servers.Contains(group[0])) is not { } session)
             {
                 _sessions.Add(session = new ServerSession(context, group));

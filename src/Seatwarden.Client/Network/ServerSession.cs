@@ -71,7 +71,7 @@ internal sealed class ServerSession
         var started = _context.Options.Time.GetTimestamp();
         lock (_gate)
         {
-            ObjectDisposedException.ThrowIf(_keeper.IsClosed, typeof(LicenseClient));
+            DisposedClient.ThrowIf(_keeper.IsClosed);
             _keeper.Send(_pending.Add(checkout));
         }
 
@@ -108,7 +108,7 @@ internal sealed class ServerSession
     {
         lock (_gate)
         {
-            ObjectDisposedException.ThrowIf(_keeper.IsClosed, typeof(LicenseClient));
+            DisposedClient.ThrowIf(_keeper.IsClosed);
             var (numbered, answer) = _pending.Add(request);
             return (_keeper.Send(numbered), answer);
         }

@@ -27,7 +27,7 @@ internal sealed class OpenSeats(TimeProvider time, Action<SeatEventArgs> onChang
         }
 
         seat.Dispose();
-        throw new ObjectDisposedException(nameof(LicenseClient));
+        throw DisposedClient.Error();
     }
 
     public void Remove(Seat seat)
