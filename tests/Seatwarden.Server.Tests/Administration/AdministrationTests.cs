@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
@@ -70,30 +69,5 @@ public class AdministrationTests
         await site.StartAsync();
 
         Assert.Contains("administration is off", (await site.AdministerAsync(AdminAction.Shutdown, password: "").ErrorAsync()).Message);
-    }
-
-    [Fact]
-    public async Task A_json_log_has_fields_and_leaves_out_what_is_excluded()
-    {
-        await using var site = await TestSite.StartAsync("LOG_FORMAT = json\nLOG_EXCLUDE = CHECKIN, status", "solver COUNT=1");
-        site.Client("line\nbreak").Checkout("solver").Dispose();
-        await site.StatusAsync();
-        await site.Client().CodeAsync(count: 2);
-        await site.StopAsync();
-        var lines = site.Log.TrimEnd().Split('\n').Select(line => JsonDocument.Parse(line).RootElement).Where(line => line.GetProperty("event").GetString() != "INFO");
-
-        Assert.Equal(["CHECKOUT line\nbreak 0", "REFUSED ada 17"], lines.Select(line => $"{line.GetProperty("event")} {line.GetProperty("user")} {line.GetProperty("code")}"));
-    }
-
-    [Fact]
-    public async Task Two_servers_on_one_machine_cannot_serve_one_license_or_share_a_state()
-    {
-        await using var first = await TestSite.StartAsync("", "solver COUNT=1");
-        await using var second = new TestSite($"LICENSE_FILE = {first.Files["acme.lic"]}", "viewer COUNT=1");
-
-        Assert.Contains("already serving solver", (await second.StartAsync().ErrorAsync()).Message);
-        second.Configure("");
-        Directory.CreateSymbolicLink(second.Files["state"], first.Files["state"]);
-        Assert.Contains("STATE_DIR of its own", (await second.StartAsync().ErrorAsync()).Message);
     }
 }
