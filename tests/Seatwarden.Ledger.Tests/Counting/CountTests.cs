@@ -1,0 +1,71 @@
+namespace Seatwarden.Ledger.Tests;
+
+public class CountTests
+{
+    [Fact]
+    public void Seats_above_the_soft_limit_are_granted_and_flagged()
+    {
+        var site = new LedgerDriver("", "f COUNT=10 SOFTLIMIT=5");
+
+        Assert.Equal([0, 0, 0, 0, 0, 29, 29, 29, 29, 29, 17], Enumerable.Range(0, 11).Select(n => site.Take($"u{n}")));
+    }
+
+    [Fact]
+    public void Unlimited_ends_only_at_the_largest_count()
+    {
+        var site = new LedgerDriver("", "f COUNT=UNLIMITED");
+
+        Assert.Equal([0, 0, 17], [site.Take("a", int.MaxValue - 1), site.Take("b"), site.Take("c", int.MaxValue)]);
+    }
+
+    [Theory]
+    [InlineData("HOST", 3 + 1)]
+    [InlineData("USER", 2 + 3)]
+    [InlineData("CUSTOM", 3 + 2)]
+    [InlineData("HOST|USER", 2 + 3 + 1)]
+    [InlineData("VIRTUAL", 2 + 3 + 1)]
+    public void A_sharing_group_uses_as_many_seats_as_its_largest_member(string share, int used)
+    {
+        var site = new LedgerDriver("", $"f COUNT=9 SHARE={share}");
+        site.Take("ada@one", 2, custom: "x");
+        site.Take("bo@ONE", 3, custom: "y");
+        site.Take("Ada@two", 1, custom: "y");
+
+        Assert.Equal(used, site.Used());
+    }
+
+    [Fact]
+    public void A_group_joins_a_full_pool_and_shrinks_when_its_largest_leaves()
+    {
+        var site = new LedgerDriver("", "f COUNT=3 SHARE=HOST");
+
+        Assert.Equal([0, -1, 0, 0, 17], [site.Take("a@one", 3), site.Take("w@two", queue: true), site.Take("b@one", 2), site.Take("b@one"), site.Take("b@one")]);
+        site.Leave("b@one");
+        site.Take("c@one");
+        site.Leave("a@one");
+        Assert.Equal((2, true), (site.Used(), site.Holds("w@two")));
+    }
+
+    [Theory]
+    [InlineData("USERBASED", "ASSIGN_USER_f = Ada")]
+    [InlineData("HOSTBASED", "ASSIGN_HOST_f = ada-pc")]
+    public void Named_places_go_to_the_assigned_then_the_first_and_lapse_after_a_day(string term, string assignment)
+    {
+        var site = new LedgerDriver(assignment, $"f COUNT=2 {term}=ALL");
+
+        Assert.Equal([0, 17, 17], [site.Take("bo"), site.Take("cy"), site.Take("bo#2")]);
+        site.Leave("bo");
+        site.Pass(TimeSpan.FromHours(23.9));
+        Assert.Equal(17, site.Take("cy"));
+        site.Pass(TimeSpan.FromHours(0.1));
+        Assert.Equal([0, 17, 0], [site.Take("cy"), site.Take("bo"), site.Take("ada")]);
+    }
+
+    [Fact]
+    public void Seats_beyond_the_named_ones_float()
+    {
+        var site = new LedgerDriver("ASSIGN_USER_f = ada", "f COUNT=3 USERBASED=1");
+
+        Assert.Equal([0, 0, 17, 0], [site.Take("bo"), site.Take("cy"), site.Take("di"), site.Take("ada")]);
+    }
+}

@@ -1,0 +1,43 @@
+using Seatwarden.Ledger.Decisions;
+
+namespace Seatwarden.Ledger.Tests;
+
+public class HoldAndBorrowTests
+{
+    [Fact]
+    public void Held_seats_are_only_for_that_user_on_that_host_until_the_hold_ends()
+    {
+        var site = new LedgerDriver("", "f COUNT=2 HOLD=10");
+        site.Take("ada@one", 2);
+        site.Leave("ada@one");
+
+        Assert.Equal([17, 17, 0], [site.Take("bo@one"), site.Take("ada@two"), site.Take("ada@one#2")]);
+        Assert.Equal(-1, site.Take("bo@one", queue: true));
+        site.Pass(TimeSpan.FromMinutes(9.9));
+        Assert.False(site.Holds("bo@one"));
+        site.Pass(TimeSpan.FromMinutes(0.1));
+        Assert.Equal((true, 2), (site.Holds("bo@one"), site.Used()));
+    }
+
+    [Fact]
+    public void A_partial_checkin_is_not_held()
+    {
+        var site = new LedgerDriver("", "f COUNT=3 HOLD=10");
+        site.Take("ada", 3);
+        site.Decide(new Request.Checkin(site.Last.Entry.Id, 1));
+
+        Assert.Equal(1, site.Used());
+    }
+
+    [Fact]
+    public void A_borrow_obeys_its_terms_and_the_ordinary_rules_and_ends_by_itself()
+    {
+        var site = new LedgerDriver("DENY_USER_ALL = eve\nLIMIT_USER_f_1 = bo", "f COUNT=3 BORROW=48 END=2030-03-16", "g COUNT=1");
+
+        Assert.Equal([26, 21, 21, 16, 17, 0], [site.Borrow("a", feature: "g"), site.Borrow("a", 49), site.Borrow("a", 37), site.Borrow("eve"), site.Borrow("bo", count: 2), site.Borrow("a", 36)]);
+        site.Pass(TimeSpan.FromHours(36) - TimeSpan.FromSeconds(1));
+        Assert.Equal(1, site.Used());
+        site.Pass(TimeSpan.FromSeconds(1));
+        Assert.Equal(0, site.Used());
+    }
+}
