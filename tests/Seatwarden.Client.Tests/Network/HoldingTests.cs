@@ -175,11 +175,11 @@ public class HoldingTests
     [Fact]
     public void A_checkin_that_crosses_a_greeting_is_sent_after_it()
     {
-        var exchange = new PendingRequests();
+        var pending = new PendingRequests();
         var hello = new Message.Hello(default, 2, "ada", "ws1", "", [], [new(7, 3)]);
-        exchange.Resume(new(null, new(120, hello.Keep, []), hello, default), "lic1");
+        pending.Resume(new(null, new(120, hello.Keep, []), hello, default), "lic1");
 
-        Assert.Equal((7, 0), exchange.Unanswered.Cast<Message.Checkin>().Select(checkin => (checkin.Seat, checkin.Remaining)).Single());
+        Assert.Equal((7, 0), pending.Unanswered.Cast<Message.Checkin>().Select(checkin => (checkin.Seat, checkin.Remaining)).Single());
     }
 
     private sealed class BlockedUiThread : SynchronizationContext
