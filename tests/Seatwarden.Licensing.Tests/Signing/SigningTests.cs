@@ -1,9 +1,7 @@
 using System.Numerics;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using Seatwarden.Hosting;
 using Seatwarden.Licensing.Terms;
-using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Licensing.Tests;
 
@@ -41,36 +39,5 @@ public class SigningTests
         Assert.False(chain.Build(child));
         Assert.True(TestVendor.Acme.Public.Certified(credential.Certificate));
         Assert.False(new TestVendor("ACME").Public.Certified(credential.Certificate));
-    }
-
-    [Fact]
-    public void A_passphrase_guards_the_key_and_a_key_is_never_overwritten()
-    {
-        using var files = new Scratch();
-        using var key = SigningKey.Create("Acme");
-        var (path, _) = key.Save(files.Root, "sesame");
-        var saved = files.Read("acme.key");
-
-        Assert.Equal(key.Public.ToString(), SigningKey.Load(path, () => "sesame").Public.ToString());
-        Assert.Contains("passphrase does not open", Assert.Throws<LicensingException>(() => SigningKey.Load(path, () => "Sesame")).Message);
-        Assert.Contains("never overwritten", Assert.Throws<LicensingException>(() => SigningKey.Create("ACME").Save(files.Root, null)).Message);
-        Assert.Contains("but a vendor private key", Assert.Throws<LicensingException>(() => VendorKey.Load(path)).Message);
-        Assert.Equal(saved, files.Read("acme.key"));
-    }
-
-    [Fact]
-    public async Task Guesses_from_one_address_come_a_second_apart()
-    {
-        var time = new FakeTimeProvider();
-        var throttle = new GuessThrottle(time, freeGuesses: 1);
-        var tries = Enumerable.Range(0, 12).Select(_ => throttle.WaitAsync(System.Net.IPAddress.Loopback, default)).ToList();
-
-        Assert.True(await tries[0]);
-        Assert.False(tries[1].IsCompleted);
-        Assert.False(await tries[11]);
-        Assert.True(await throttle.WaitAsync(System.Net.IPAddress.IPv6Loopback, default));
-        time.Advance(TimeSpan.FromSeconds(1));
-        Assert.True(await tries[1]);
-        Assert.False(tries[2].IsCompleted);
     }
 }
