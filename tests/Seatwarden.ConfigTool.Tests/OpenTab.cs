@@ -8,17 +8,17 @@ using Seatwarden.Admin.Services;
 using Seatwarden.Admin.Settings;
 using Seatwarden.Apps.LmxConfigTool;
 
-[assembly: AvaloniaTestApplication(typeof(Seatwarden.ConfigTool.Tests.Desk))]
+[assembly: AvaloniaTestApplication(typeof(Seatwarden.ConfigTool.Tests.OpenTab))]
 [assembly: System.Runtime.Versioning.SupportedOSPlatform("linux")]
 
 namespace Seatwarden.ConfigTool.Tests;
 
 /// <summary>The real window on one of its tabs, worked by key presses.</summary>
-internal sealed class Desk
+internal sealed class OpenTab
 {
     private readonly Control _tab;
 
-    public Desk(string title, Scratch home, ServiceManager system = null)
+    public OpenTab(string title, Scratch home, ServiceManager system = null)
     {
         Window = new MainWindow(new LicensePathSetting(home.Root), new ManagedServers(home["settings"], system));
         Window.Show();
