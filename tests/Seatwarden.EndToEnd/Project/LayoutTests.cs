@@ -23,6 +23,21 @@ public class LayoutTests
         Directory.GetFiles(Repository.PathOf("src/Seatwarden.Ledger"), "*.cs", SearchOption.AllDirectories),
         file => Assert.DoesNotMatch(@"\b(DateTime(Offset)?\.(Utc)?Now|TimeProvider|Stopwatch|File\.|Socket\b|lock \(|Random|NewGuid|Task\b|Environment\.)", File.ReadAllText(file)));
 
+    [Fact]
+    public void The_files_and_types_that_the_architecture_page_names_exist()
+    {
+        var page = Repository.Read("docs/architecture.md");
+        var files = Regex.Matches(page, @"`([\w/]+\.cs)`").Select(file => $"src/Seatwarden.{file.Groups[1]}").ToList();
+        var glossary = Regex.Match(page, "(?s)## Glossary.*?\n## ").Value;
+        var types = Regex.Matches(glossary, @"(?m)`(\w+)`(?=[^|]*\|$)").Select(type => type.Groups[1].Value).ToList();
+        var sources = Directory.GetFiles(Repository.PathOf("src"), "*.cs", SearchOption.AllDirectories);
+
+        Assert.NotEmpty(files);
+        Assert.All(files, file => Assert.True(File.Exists(Repository.PathOf(file)), file));
+        Assert.NotEmpty(types);
+        Assert.Empty(types.Except(sources.Select(Path.GetFileNameWithoutExtension)));
+    }
+
     private static IEnumerable<string> References(string library, string kind) =>
         XDocument.Load(Repository.PathOf($"src/Seatwarden.{library}/Seatwarden.{library}.csproj")).Descendants(kind).Select(reference => reference.Attribute("Include").Value);
 }
