@@ -68,7 +68,9 @@ internal sealed class UsageWriter(string path, ServerCredential credential, bool
 
     private ChainHead AddRows(SqliteConnection file, ChainHead head, IEnumerable<UsageCommit> commits)
     {
-        using var rows = new RowAppender(file, head, detailed);
+        using var usage = new Statement(file, RowAppender.InsertUsage);
+        using var annex = new Statement(file, RowAppender.InsertAnnex);
+        var rows = new RowAppender(usage, annex, head, detailed);
         foreach (var commit in commits)
         {
             rows.Add(commit, credential.Vendor.Name);

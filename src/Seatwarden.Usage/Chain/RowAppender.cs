@@ -1,15 +1,15 @@
 using System.Text;
-using Microsoft.Data.Sqlite;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Usage.Chain;
 
 /// <summary>Turns commits into rows at the end of a chain, within the caller's transaction.</summary>
-internal sealed class RowAppender(SqliteConnection file, ChainHead start, bool detailed) : IDisposable
+internal sealed class RowAppender(Statement usage, Statement annex, ChainHead start, bool detailed)
 {
-    private readonly Statement _usage = new(file, "INSERT INTO usage VALUES (?1, ?2, ?3, ?4, ?5)");
-    private readonly Statement _annex = new(file, "INSERT INTO annex VALUES (?1, ?2, ?3, ?4, ?5)");
+    public const string InsertUsage = "INSERT INTO usage VALUES (?1, ?2, ?3, ?4, ?5)";
+    public const string InsertAnnex = "INSERT INTO annex VALUES (?1, ?2, ?3, ?4, ?5)";
+
     private readonly RowHasher _hasher = new(start.Link);
     private readonly byte[] _comment = new byte[UsageComment.MaxBytes];
     private long _lastId = start.Id;
@@ -29,12 +29,6 @@ internal sealed class RowAppender(SqliteConnection file, ChainHead start, bool d
         {
             Add(record);
         }
-    }
-
-    public void Dispose()
-    {
-        _annex.Dispose();
-        _usage.Dispose();
     }
 
     private static ReadOnlySpan<byte> NameOf(UsageAction action) => action switch
@@ -78,7 +72,7 @@ internal sealed class RowAppender(SqliteConnection file, ChainHead start, bool d
             Above = above,
             Project = Encoding.UTF8.GetBytes(project),
         };
-        _usage.Bind(1, row.Id)
+        usage.Bind(1, row.Id)
             .Bind(2, row.Time)
             .BindText(3, row.Action)
             .BindText(4, row.Comment)
@@ -87,7 +81,7 @@ internal sealed class RowAppender(SqliteConnection file, ChainHead start, bool d
         var needsAnnex = row.Commit != default || above > 0 || project.Length > 0;
         if (needsAnnex)
         {
-            _annex.Bind(1, row.Id)
+            annex.Bind(1, row.Id)
                 .Bind(2, row.Commit.History)
                 .Bind(3, row.Commit.Sequence)
                 .Bind(4, row.Above)
