@@ -20,41 +20,42 @@ internal sealed class UsageCursor(JournalFile journal, string vendor, string sta
         var end = journal.LastSequence;
         while (Sequence < end)
         {
-            var batch = new Batch { End = end };
-            var commits = Read(batch);
+            var batch = new Batch(Unwritten(end));
+            var commits = batch.Read();
             if (commits.Any())
             {
                 _head.Save(writer.Append(_head.Value, commits));
             }
 
-            Sequence = batch.End;
+            Sequence = batch.FullAt ?? end;
         }
     }
 
     // Streamed: a list of them would outlive several collections, each of which stops the ledger to copy it.
-    private IEnumerable<UsageCommit> Read(Batch batch)
-    {
-        var records = 0;
-        foreach (var entry in journal.ReadUsage(after: Sequence).TakeWhile(entry => entry.Id.Sequence <= batch.End))
-        {
-            if (_head.Value?.Covers(entry.Id) == true || !entry.Usage.Any(record => record.IsFor(vendor)))
-            {
-                continue;
-            }
+    private IEnumerable<UsageCommit> Unwritten(long end) => journal.ReadUsage(after: Sequence)
+        .TakeWhile(entry => entry.Id.Sequence <= end)
+        .Where(entry => _head.Value?.Covers(entry.Id) != true && entry.Usage.Any(record => record.IsFor(vendor)))
+        .Select(entry => new UsageCommit(entry.Id, entry.Time, entry.Usage));
 
-            yield return new(entry.Id, entry.Time, entry.Usage);
-            records += entry.Usage.Count;
-            if (records >= RecordsInWrite)
+    /// <summary>As many commits as one transaction takes.</summary>
+    private sealed class Batch(IEnumerable<UsageCommit> commits)
+    {
+        /// <summary>The commit that filled it, once it has been read that far. Null if all commits fitted.</summary>
+        public long? FullAt { get; private set; }
+
+        public IEnumerable<UsageCommit> Read()
+        {
+            var records = 0;
+            foreach (var commit in commits)
             {
-                batch.End = entry.Id.Sequence;
-                yield break;
+                yield return commit;
+                records += commit.Records.Count;
+                if (records >= RecordsInWrite)
+                {
+                    FullAt = commit.Id.Sequence;
+                    yield break;
+                }
             }
         }
-    }
-
-    private sealed class Batch
-    {
-        /// <summary>Its last commit, which is brought forward when it fills up.</summary>
-        public long End { get; set; }
     }
 }
