@@ -59,6 +59,7 @@ internal static class SystemdUnit
         return string.IsNullOrEmpty(runtime) ? [] : [$"Environment={Quote($"DOTNET_ROOT={runtime}")}"];
     }
 
+    /// <summary>One word of a unit file. A % is doubled, or systemd would expand it as a specifier.</summary>
     private static string Quote(string argument)
     {
         var escaped = argument

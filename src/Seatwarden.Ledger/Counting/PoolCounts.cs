@@ -61,5 +61,6 @@ internal sealed class PoolCounts(FeatureRules rules)
     private static (int Users, int Hosts) PlacesIn(Pool pool, int capacity) =>
         (Math.Min(pool.License.UserBased ?? 0, capacity), Math.Min(pool.License.HostBased ?? 0, capacity));
 
+    /// <summary>A hold belongs to a user on a host. Like all names, these ignore case.</summary>
     private static (string, string) KeyOf(Requester who) => (who.User.ToUpperInvariant(), who.Host.ToUpperInvariant());
 }

@@ -31,18 +31,18 @@ internal static class Checkins
     }
 
     public static void Return(WorkingState working, Entry borrow, DateTimeOffset now) =>
-        End(working, borrow, Cause.Returned, now, together: []);
+        End(working, borrow, Cause.Returned, now, checkins: []);
 
     /// <summary>Ends the borrows, holds, idle places and removals whose time is over.</summary>
     public static void EndDue(WorkingState working, DateTimeOffset now)
     {
         while (working.State.FirstToEnd is { } due && due.Until <= now)
         {
-            End(working, due, Cause.Expired, now, together: []);
+            End(working, due, Cause.Expired, now, checkins: []);
         }
     }
 
-    private static void End(WorkingState working, Entry entry, Cause cause, DateTimeOffset now, (Entry, int)[] together)
+    private static void End(WorkingState working, Entry entry, Cause cause, DateTimeOffset now, (Entry, int)[] checkins)
     {
         working.Reduce(entry.Id, 0, cause, now);
         if (entry.Kind == EntryKind.IdlePlace)
@@ -54,7 +54,7 @@ internal static class Checkins
         {
             var holdMinutes = entry.Kind == EntryKind.Seat ? working.Catalog.FindPool(claim)?.License.HoldMinutes : null;
             // HOLD begins with the client's last check-in from that pool.
-            if (holdMinutes is { } minutes && !KeepsSeatsIn(working.State, entry.Id.Session, claim.Pool, together))
+            if (holdMinutes is { } minutes && !KeepsSeatsIn(working.State, entry.Id.Session, claim.Pool, checkins))
             {
                 var seats = entry.Count * claim.PerUnit;
                 working.OpenFor(entry, EntryKind.Hold, seats, claim with { PerUnit = 1 }, now, TimeSpan.FromMinutes(minutes));
@@ -66,8 +66,14 @@ internal static class Checkins
         }
     }
 
-    private static bool KeepsSeatsIn(LedgerState state, Guid session, string pool, (Entry, int)[] checkins) =>
-        state.OfSession(session).Any(other => other.Claims.Any(claim => claim.Pool == pool) && !checkins.Contains((other, 0)));
+    private static bool KeepsSeatsIn(LedgerState state, Guid session, string pool, (Entry, int)[] checkins)
+    {
+        return state.OfSession(session).Any(entry => DrawsOnPool(entry) && !IsBeingEnded(entry));
+
+        bool DrawsOnPool(Entry entry) => entry.Claims.Any(claim => claim.Pool == pool);
+
+        bool IsBeingEnded(Entry entry) => checkins.Contains((entry, 0));
+    }
 
     private static bool LeavesPlaceUnkept(WorkingState working, Claim claim)
     {

@@ -43,7 +43,7 @@ internal sealed class Planner
         var planner = new Planner(catalog, counts, request, awaited);
         var need = new Need(request.Wanted.FeatureKey, request.Wanted.Version, PerUnit: 1, Parent: null, Next: null);
         var plan = planner.Meet(need)
-            ? new Plan(null, [.. planner._claims], planner.RetakenHolds())
+            ? new Plan(null, [.. planner._claims], planner.WhatRemainsOfHolds())
             : new Plan(planner._refusal, [], []);
         planner.TakeBack(0);
         return plan;
@@ -150,7 +150,7 @@ internal sealed class Planner
         }
     }
 
-    private (EntryId Hold, int Remaining)[] RetakenHolds()
+    private (EntryId Hold, int Remaining)[] WhatRemainsOfHolds()
     {
         List<(EntryId, int)> holds = [];
         foreach (var (before, after) in _tried)
