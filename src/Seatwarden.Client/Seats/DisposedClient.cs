@@ -3,7 +3,7 @@ namespace Seatwarden.Client.Seats;
 /// <summary>What the application hears when it disposes its client while a call is under way.</summary>
 internal static class DisposedClient
 {
-    public static ObjectDisposedException Error() => new("LicenseClient");
+    public static ObjectDisposedException Error() => new("Seatwarden.Client.LicenseClient");
 
     public static void ThrowIf(bool isDisposed)
     {

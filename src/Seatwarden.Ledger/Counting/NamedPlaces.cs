@@ -3,6 +3,8 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Counting;
 
 /// <summary>Who has one pool's USERBASED places, or its HOSTBASED ones. A place is one seat, kept for one name.</summary>
+/// <param name="prefix">U or H, which tells the place of a user from that of a host in a claim.</param>
+/// <param name="assigned">The names that ASSIGN rules give.</param>
 internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
 {
     private readonly Dictionary<string, Owner> _owners = [];

@@ -42,8 +42,8 @@ internal static unsafe class ClientExports
     {
         ArgumentNullException.ThrowIfNull((void*)report, nameof(report));
         var given = Read(options);
-        var token = Handles.Token(given.Cancel);
-        var explaining = ClientOf(client).ExplainAsync(Required(feature, "feature"), ToOptions(given, null), token);
+        var explaining = ClientOf(client)
+            .ExplainAsync(Required(feature, "feature"), ToOptions(given, null), Handles.Token(given.Cancel));
         foreach (var found in explaining.GetAwaiter().GetResult())
         {
             var code = (int)(found.Error?.Code ?? ReturnCode.Success);
@@ -56,8 +56,8 @@ internal static unsafe class ClientExports
     public static int Borrow(nint client, nint feature, int hours, CheckoutOptionsStruct* options, long* until) => Guard(() =>
     {
         var given = Read(options);
-        var token = Handles.Token(given.Cancel);
-        var borrowing = ClientOf(client).BorrowAsync(Required(feature, "feature"), hours, ToOptions(given, null), token);
+        var borrowing = ClientOf(client)
+            .BorrowAsync(Required(feature, "feature"), hours, ToOptions(given, null), Handles.Token(given.Cancel));
         var end = borrowing.GetAwaiter().GetResult();
         if (until is not null)
         {
