@@ -32,7 +32,8 @@ public sealed class OldDataTests : IDisposable
         string[] inspect = ["inspect", "every-term.txt", "--vendor-key", "keys/bolt.pub", "--json"];
         AssertHasAllOf(await VendorAsync(Release.Old, inspect), await VendorAsync(Release.Current, inspect));
         await VendorAsync(Release.Current, "issue", "every-term", "--key", "keys/bolt.key", "--out", "every-term.txt");
-        Assert.DoesNotContain("invalid", await VendorAsync(Release.Old, inspect));
+        // Its exit code says whether the old program takes the new signature.
+        await VendorAsync(Release.Old, inspect);
 
         File.AppendAllText(Files["kit/lmx-serv.cfg"], $"TCP_BIND_ADDRESS = {_site.Host}");
         await _site.Start(Proc.Tool("lmx-serv"), "-config", "kit/lmx-serv.cfg", "-port", $"{_site.Port}").Until("Ready to serve...");
@@ -93,13 +94,18 @@ public sealed class OldDataTests : IDisposable
     public async Task A_usage_database_verifies_and_its_chain_is_carried_on()
     {
         await _site.StartAsync();
-        _ = (await _site.TryAsync("--count", "3")).Ok;
+        var holder = await _site.HoldAsync("--count", "3");
+        var heldAt = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
+        await Wait.Until(() => DateTimeOffset.UtcNow.ToUnixTimeSeconds() > heldAt);
+        _ = (await holder.FinishAsync()).Ok;
         await _site.StopAsync("TERM");
         File.Copy(Files["usage.db"], Files["old.db"]);
 
         string[] bill = ["bill", "old.db", "--vendor-key", "acme.pub", "--json"];
         Assert.Equal(await RowsAsync(Release.Old, "old.db"), await RowsAsync(Release.Current, "old.db"));
-        AssertHasAllOf(await VendorAsync(Release.Old, bill), await VendorAsync(Release.Current, bill));
+        var oldBill = await VendorAsync(Release.Old, bill);
+        Assert.True((double)JsonNode.Parse(oldBill)["lines"][0]["seatHours"] > 0);
+        AssertHasAllOf(oldBill, await VendorAsync(Release.Current, bill));
 
         // From the chain's head alone, as after the file was handed over.
         File.Delete(Files["usage.db"]);
@@ -137,7 +143,7 @@ public sealed class OldDataTests : IDisposable
 
         shop.Release = Release.Current;
         await shop.OpenAsync();
-        Assert.Empty(WordsOf(written).Except(WordsOf(await shop.OrderAsync("show", order))));
+        Assert.Empty(LinesOf(written).Except(LinesOf(await shop.OrderAsync("show", order))));
         _ = (await ActivateAsync(Release.Old, "LONG=1", "again.lic")).Ok;
         Assert.Equal(Files.Read("first.lic"), Files.Read("again.lic"));
         Assert.Contains("All 1 of its activations are used", (await ActivateAsync(Release.Old, "LONG=2", "other.lic")).Error);
@@ -145,7 +151,7 @@ public sealed class OldDataTests : IDisposable
         Task<Ran> ActivateAsync(Release client, string hostId, string file) =>
             _site.RunAsync(client.Tool("lmxendutil"), "-activate", "-orderid", order, "-url", shop.Url, "-hostid", hostId, "-output", file);
 
-        static string[] WordsOf(string text) => text.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries);
+        static string[] LinesOf(string text) => text.Split('\n');
     }
 
     [Fact]

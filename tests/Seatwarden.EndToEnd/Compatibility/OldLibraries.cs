@@ -11,6 +11,7 @@ internal sealed class OldLibraries : AssemblyLoadContext
     protected override Assembly Load(AssemblyName assemblyName)
     {
         var path = Release.OldFile($"libraries/{assemblyName.Name}.dll");
-        return File.Exists(path) ? LoadFromAssemblyPath(path) : null;
+        // One of ours that is missing must fail to load, or today's would be compared with itself.
+        return File.Exists(path) || assemblyName.Name.StartsWith("Seatwarden.", StringComparison.Ordinal) ? LoadFromAssemblyPath(path) : null;
     }
 }
