@@ -13,8 +13,12 @@ namespace Seatwarden.Ledger;
 /// </summary>
 internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 {
+    private readonly WaiterReview _review = new();
     private WorkingState _working = new(state, catalog, []);
-    private DateOnly? _waitersReviewedOn;
+
+    // The catalog under which the waiters were last reviewed, and the same as of the last commit.
+    private Catalog? _reviewed;
+    private Catalog? _reviewedAtCommit;
 
     public LedgerState State => state;
 
@@ -27,18 +31,27 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     public int QueueLength(string featureKey) => _working.Queues.LengthOf(featureKey);
 
     /// <summary>Swaps licenses and rules. Every entry stays.</summary>
-    public void Adopt(Catalog next)
+    public void Adopt(Catalog next) => _working = new WorkingState(state, next, _working.Uncommitted);
+
+    /// <summary>Puts the licenses of that day in force. Holders, borrows and waiters move across.</summary>
+    public void TurnTo(DateOnly day)
     {
-        _working = new WorkingState(state, next, _working.Uncommitted);
-        _waitersReviewedOn = null;
+        if (Catalog.Day != day)
+        {
+            Adopt(Catalog.On(day));
+        }
     }
 
-    public void Commit() => _working.Commit();
+    public void Commit()
+    {
+        _working.Commit();
+        _reviewedAtCommit = _reviewed;
+    }
 
     public void Rollback()
     {
         _working.Rollback();
-        _waitersReviewedOn = null;
+        _reviewed = _reviewedAtCommit;
     }
 
     /// <param name="request">What is asked.</param>
@@ -87,11 +100,12 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     private void CatchUp(DateTimeOffset now)
     {
+        TurnTo(now.Day());
         Checkins.EndDue(_working, now);
-        if (_waitersReviewedOn != now.Day())
+        if (_reviewed != Catalog)
         {
-            _waitersReviewedOn = now.Day();
-            Waiters.Review(_working, now);
+            _review.Run(_working, _reviewed, now);
+            _reviewed = Catalog;
         }
 
         Waiters.Serve(_working, now);

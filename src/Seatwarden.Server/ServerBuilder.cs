@@ -31,7 +31,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         StartupLog.Banner(log, options, setup);
         var listener = teardown.Own(new Listener(_config.BindAddress, _config.Port, _time));
         var locks = teardown.Own(new LicenseLocks());
-        locks.HoldOnly(setup.Catalog.Licenses);
+        locks.HoldOnly(setup.Catalog.EverInForce);
 
         var storage = await OpenStorageAsync(listener.Port);
         var seats = BuildSeatParts(storage.Journal);
@@ -103,6 +103,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
                 notifier.Notify(change);
             }
         };
+        loop.DayChanged += (before, after) => StartupLog.NewDay(log, before, after);
         loop.TenureChanged += housekeeping.OnTenureChanged;
         loop.TenureChanged += snapshot => StartupLog.Recovered(log, snapshot);
         return new(loop, sessions, owed, refusals, positions, housekeeping);

@@ -53,6 +53,12 @@ internal sealed class StatusText
         }
     }
 
+    private static string Unused(UnusedLicenseStatus license)
+    {
+        var state = license.FirstDay is { } day ? $"Waits until {day.Iso()}" : "Passed over";
+        return $"    {state}: {license.KeyType} v{license.Version} with {license.Count} seat(s), as {license.Reason}";
+    }
+
     private void Lines(params IEnumerable<string> lines)
     {
         foreach (var line in lines)
@@ -93,7 +99,7 @@ internal sealed class StatusText
             Holder(holder);
         }
 
-        var extras = HoldsAndQueue(feature).ToList();
+        List<string> extras = [.. HoldsAndQueue(feature), .. (feature.UnusedLicenses ?? []).Select(Unused)];
         if (extras.Count > 0)
         {
             Lines(["", .. extras]);

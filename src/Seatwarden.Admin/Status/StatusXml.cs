@@ -54,6 +54,7 @@ internal static class StatusXml
     private static LineXml Feature(FeatureStatus feature)
     {
         LineXml[] used = feature.Holders.Length == 0 ? [] : [new LineXml("USED").Containing(feature.Holders.Select(User))];
+        var unused = (feature.UnusedLicenses ?? []).Select(Unused);
         return new LineXml("FEATURE")
             .With("NAME", feature.Name)
             .With("VERSION", feature.Version)
@@ -64,7 +65,7 @@ internal static class StatusXml
             .With("TOTAL_LICENSES", feature.Total)
             .With("DENIED_LICENSES", feature.Denied)
             .With("SHARE", feature.Share)
-            .Containing([.. used, .. feature.Holds.Select(Hold), .. feature.Queue.Select(Waiter)]);
+            .Containing([.. used, .. feature.Holds.Select(Hold), .. feature.Queue.Select(Waiter), .. unused]);
     }
 
     private static LineXml User(ClientStatus holder)
@@ -88,6 +89,12 @@ internal static class StatusXml
 
     private static LineXml Waiter(ClientStatus waiter) =>
         Who("WAITER", waiter).With("LICENSES", waiter.Count).With("SINCE", waiter.Since.ToMinute());
+
+    private static LineXml Unused(UnusedLicenseStatus license) => new LineXml("UNUSED_LICENSE")
+        .With("UNIQUEID", license.UniqueId)
+        .With("STATE", license.FirstDay is null ? "PASSED_OVER" : "WAITING")
+        .With("FIRST_DAY", license.FirstDay?.Iso())
+        .With("REASON", license.Reason);
 
     private static LineXml Who(string name, ClientStatus client) =>
         new LineXml(name).With("NAME", client.User).With("HOST", client.Host).With("IP", client.Address);

@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Decisions;
 
-/// <summary>Moves the queues: serves waiters in the order they came, and dismisses those who can no longer be served.</summary>
+/// <summary>Moves the queues: serves waiters in the order they came.</summary>
 internal static class Waiters
 {
     public static void Serve(WorkingState working, DateTimeOffset now)
@@ -15,20 +15,7 @@ internal static class Waiters
         }
     }
 
-    /// <summary>For a new day or new licenses, either of which may end a waiter's hope or free seats for it.</summary>
-    public static void Review(WorkingState working, DateTimeOffset now)
-    {
-        var waiters = working.Queues.Count == 0 ? [] : working.State.Waiters();
-        foreach (var waiter in waiters)
-        {
-            if (Checkouts.WhyNever(working.Catalog, AsRequest(waiter, now)) is { } refusal)
-            {
-                working.Reduce(waiter.Id, 0, Cause.Dismissed, now, refusal);
-            }
-        }
-
-        working.Queues.MarkAllChanged();
-    }
+    public static Entry AsRequest(Entry waiter, DateTimeOffset now) => waiter with { Kind = EntryKind.Seat, Since = now };
 
     private static void Serve(WorkingState working, WaitQueue queue, DateTimeOffset now)
     {
@@ -37,7 +24,7 @@ internal static class Waiters
         while (heads.TryDequeue(out var waiter, out _))
         {
             var lane = queue.LaneOf(waiter);
-            if (TryEndWait(working, waiter, now) && queue.HeadOf(lane) is { } next)
+            if (TryServe(working, waiter, now) && queue.HeadOf(lane) is { } next)
             {
                 heads.Enqueue(next, next.Order);
             }
@@ -45,7 +32,7 @@ internal static class Waiters
     }
 
     /// <returns>False if it must go on waiting.</returns>
-    private static bool TryEndWait(WorkingState working, Entry waiter, DateTimeOffset now)
+    private static bool TryServe(WorkingState working, Entry waiter, DateTimeOffset now)
     {
         var request = AsRequest(waiter, now);
         var plan = working.PlanFor(request);
@@ -59,10 +46,8 @@ internal static class Waiters
                 working.Queues.Await(waiter, shortage, now.Day());
                 return false;
             default:
-                working.Reduce(waiter.Id, 0, Cause.Dismissed, now, plan.Refusal);
-                return true;
+                // Its license is missing. It keeps its place, and holds nobody up.
+                return false;
         }
     }
-
-    private static Entry AsRequest(Entry waiter, DateTimeOffset now) => waiter with { Kind = EntryKind.Seat, Since = now };
 }

@@ -65,6 +65,7 @@ internal sealed class WorkingState
         }
 
         _uncommitted.Clear();
+        Queues.MarkAllChanged();
     }
 
     private Change Apply(LedgerEvent decision, DateTimeOffset now, Refusal? dismissal)

@@ -4,37 +4,49 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Pools;
 
-/// <summary>Verified licenses and the administrator's rules: an immutable snapshot, swapped whole on a reload.</summary>
+/// <summary>
+/// Verified licenses and the administrator's rules, as of one day. It is immutable, and swapped whole on a reload and at midnight.
+/// </summary>
 internal sealed class Catalog
 {
     public const int MaxTokenLevels = 16;
 
     private readonly Dictionary<string, ServedFeature> _features = new(FeatureKeys.Comparer);
     private readonly Dictionary<string, Feature> _licenses;
+    private readonly IReadOnlyList<Rule> _rules;
     private readonly Dictionary<ServedFeature, ServedFeature[]> _reach;
     private readonly Dictionary<ServedFeature, ServedFeature> _families = [];
 
     /// <param name="licenses">Network licenses in file order.</param>
     /// <param name="rules">Rules in file order.</param>
-    /// <param name="today">Decides which of two exclusive licenses is the one to keep.</param>
-    public Catalog(IEnumerable<Feature> licenses, IReadOnlyList<Rule> rules, DateOnly today)
+    /// <param name="day">Decides which of several exclusive licenses is in force.</param>
+    public Catalog(IEnumerable<Feature> licenses, IReadOnlyList<Rule> rules, DateOnly day)
     {
-        var byFeature = licenses
-            .DistinctBy(license => license.UniqueId)
-            .GroupBy(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer);
-        foreach (var named in byFeature)
+        _rules = rules;
+        Day = day;
+        Loaded = [.. licenses.DistinctBy(license => license.UniqueId)];
+        foreach (var named in ByFeature(Loaded))
         {
-            var pools = PoolBuilder.Build([.. named], today, Warnings);
+            var pools = PoolBuilder.Build(named, new ExclusiveChoice(named).On(day));
+            Unused.AddRange(UnusedLicense.Among(named, pools, day));
             if (pools.Length > 0)
             {
-                _features.Add(named.Key, new ServedFeature(pools, new FeatureRules(rules, pools[0].License.Name)));
+                var feature = new ServedFeature(pools, new FeatureRules(rules, pools[0].License.Name));
+                _features.Add(feature.Key, feature);
             }
         }
 
-        _licenses = Pools.SelectMany(pool => pool.Upgrades.Prepend(pool.License)).ToDictionary(license => license.UniqueId);
+        _licenses = Pools.SelectMany(pool => pool.Licenses).ToDictionary(license => license.UniqueId);
         _reach = Features.ToDictionary(feature => feature, FindReach);
         JoinFamilies();
     }
+
+    public DateOnly Day { get; }
+
+    /// <summary>Every license in the files, in their order, whether or not it is in force.</summary>
+    public IReadOnlyList<Feature> Loaded { get; }
+
+    public List<UnusedLicense> Unused { get; } = [];
 
     public List<string> Warnings { get; } = [];
 
@@ -42,7 +54,19 @@ internal sealed class Catalog
 
     public IEnumerable<Pool> Pools => Features.SelectMany(feature => feature.Pools);
 
+    /// <summary>Those that make up the pools.</summary>
     public IReadOnlyCollection<Feature> Licenses => _licenses.Values;
+
+    /// <summary>Those that make up the pools, and those that wait to.</summary>
+    public IEnumerable<Feature> EverInForce =>
+        Licenses.Concat(Unused.Where(unused => unused.FirstDay is not null).Select(unused => unused.License));
+
+    public static IEnumerable<Feature[]> ByFeature(IEnumerable<Feature> licenses) => licenses
+        .GroupBy(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer)
+        .Select(named => named.ToArray());
+
+    /// <summary>The same files on another day.</summary>
+    public Catalog On(DateOnly day) => day == Day ? this : new(Loaded, _rules, day);
 
     public ServedFeature? Find(string key) => _features.GetValueOrDefault(key);
 

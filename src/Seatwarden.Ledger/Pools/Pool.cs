@@ -10,6 +10,8 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
 
     public IReadOnlyList<Feature> Upgrades => upgrades;
 
+    public IEnumerable<Feature> Licenses => upgrades.Prepend(license);
+
     /// <summary>An exclusive pool goes by its feature's name, so that its holders carry over to a reissued license.</summary>
     public string Key { get; } = license.KeyType == KeyType.Exclusive
         ? FeatureKeys.Of(license.Vendor, license.Name).ToUpperInvariant()
@@ -23,7 +25,7 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
 
     private bool IsShared => !IsToken && (license.Share & (Sharing.Host | Sharing.User | Sharing.Custom)) != 0;
 
-    public bool IsLive(DateOnly today) => IsLive(license, today);
+    public bool IsLive(DateOnly today) => license.IsWithinDates(today);
 
     public int Capacity(DateOnly today) => IsLive(today) ? Sum(today, part => part.Count) : 0;
 
@@ -43,8 +45,6 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
             + Part(Sharing.Custom, wanted.ShareCustom);
     }
 
-    private static bool IsLive(Feature part, DateOnly today) => !(today < part.Start || today > part.End);
-
     // With its length in front, no name can pose as two.
     private string Part(Sharing by, string value) => license.Share.HasFlag(by) ? $"{value.Length}:{value}" : "-";
 
@@ -53,7 +53,7 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
         long total = seats(license) ?? Feature.Unlimited;
         foreach (var upgrade in upgrades)
         {
-            if (IsLive(upgrade, today))
+            if (upgrade.IsWithinDates(today))
             {
                 total += seats(upgrade) ?? 0;
             }

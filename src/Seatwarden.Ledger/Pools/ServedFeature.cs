@@ -1,5 +1,6 @@
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Pools;
 
@@ -15,6 +16,8 @@ internal sealed class ServedFeature(Pool[] pools, FeatureRules rules)
     public Pool[] Pools => pools;
 
     public FeatureRules Rules => rules;
+
+    public bool Is(Feature license) => FeatureKeys.Comparer.Equals(Key, FeatureKeys.Of(license.Vendor, license.Name));
 
     public Pool? FindPool(string key)
     {

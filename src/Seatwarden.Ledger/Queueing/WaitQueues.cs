@@ -13,6 +13,9 @@ internal sealed class WaitQueues(Catalog catalog)
 
     public int Count { get; private set; }
 
+    /// <summary>Waiters whose license is missing. They have the first right to nothing.</summary>
+    public IReadOnlySet<EntryId> Hopeless { get; set; } = new HashSet<EntryId>();
+
     public int LengthOf(string featureKey) => _lengths.GetValueOrDefault(featureKey);
 
     public WaitQueue? QueueOf(string featureKey) =>
@@ -46,7 +49,8 @@ internal sealed class WaitQueues(Catalog catalog)
     public void Await(Entry waiter, Refusal refusal, DateOnly today)
     {
         var wanted = waiter.Wanted;
-        if (refusal.Kind != RefusalKind.Seats || catalog.Find(wanted.FeatureKey) is not { Rules.FastQueue: false } feature)
+        var waitsForSeats = refusal.Kind == RefusalKind.Seats && !Hopeless.Contains(waiter.Id);
+        if (!waitsForSeats || catalog.Find(wanted.FeatureKey) is not { Rules.FastQueue: false } feature)
         {
             return;
         }

@@ -127,6 +127,8 @@ public sealed class Feature
             $"{Name} is licensed up to version {Version}, and {version} was asked for. Ask {Vendor} for a newer license.");
     }
 
+    internal bool IsWithinDates(DateOnly day) => !(day < Start || day > End);
+
     internal LicenseError? CheckDates(DateOnly today)
     {
         if (today < Start)

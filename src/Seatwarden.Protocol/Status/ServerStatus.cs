@@ -40,7 +40,22 @@ internal sealed record FeatureStatus(
     ReservationStatus[] Reservations,
     ClientStatus[] Holders,
     ClientStatus[] Holds,
-    ClientStatus[] Queue);
+    ClientStatus[] Queue)
+{
+    /// <summary>Null from a server of release 1.0.</summary>
+    public UnusedLicenseStatus[]? UnusedLicenses { get; init; }
+}
+
+/// <summary>A license that is loaded and not in force. It waits until <c>FirstDay</c>, and without one is passed over.</summary>
+internal sealed record UnusedLicenseStatus(
+    string UniqueId,
+    string KeyType,
+    string Version,
+    int? Count,
+    DateOnly? Start,
+    DateOnly? End,
+    DateOnly? FirstDay,
+    string Reason);
 
 /// <summary>An UPGRADE is listed for its dates. Its seats are counted in the EXCLUSIVE pool.</summary>
 internal sealed record PoolStatus(

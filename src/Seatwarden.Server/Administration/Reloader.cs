@@ -23,7 +23,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             var next = Setup.Load(options);
             RefuseDamage(next);
             ServerLog.CheckWritable(next.Log.File);
-            locks.HoldOnly(next.Catalog.Licenses);
+            locks.HoldOnly(next.Catalog.EverInForce);
             foreach (var (setting, _) in next.Config.FixedAtStart().Except(_atStart.FixedAtStart()))
             {
                 next.Problems.Warnings.Add($"{setting} changes only when the server is stopped and started.");
@@ -35,7 +35,8 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             StartupLog.Features(log, next);
             const string Done = "Reloaded the configuration and licenses. Every seat, borrow and queue place is kept.";
             log.Info(Done);
-            return string.Join('\n', next.Problems.AllWarnings.Select(warning => $"Warning: {warning}").Prepend(Done));
+            var warnings = next.Problems.AllWarnings.Select(warning => $"Warning: {warning}");
+            return string.Join('\n', [Done, .. next.DescribeWaiting(), .. warnings]);
         }
         catch (LicensingException e)
         {

@@ -12,7 +12,7 @@ internal static class RuleChecks
         foreach (var feature in setup.Catalog.Features)
         {
             var reserved = feature.Rules.Reservations.Sum(rule => (long)rule.Count);
-            var seats = feature.Pools.Where(pool => !pool.IsToken).Sum(pool => (long)pool.Capacity(setup.LoadedOn));
+            var seats = feature.Pools.Where(pool => !pool.IsToken).Sum(pool => (long)pool.Capacity(setup.Catalog.Day));
             if (reserved > seats)
             {
                 var advice = feature.Pools[0].IsToken ? " Reserve the features that a token depends on." : "";
@@ -32,7 +32,7 @@ internal static class RuleChecks
 
         string[] TooMany(ServedFeature feature, int names, string term, Func<Feature, int?> placesIn)
         {
-            var places = feature.Pools.Max(pool => Math.Min(placesIn(pool.License) ?? 0, pool.Capacity(setup.LoadedOn)));
+            var places = feature.Pools.Max(pool => Math.Min(placesIn(pool.License) ?? 0, pool.Capacity(setup.Catalog.Day)));
             return names > places ? [$"{names} name(s) are assigned to {feature.Name}, which has {places} {term} place(s)."] : [];
         }
     }

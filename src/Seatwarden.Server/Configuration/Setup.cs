@@ -13,8 +13,7 @@ internal sealed record Setup(
     LogSettings Log,
     IReadOnlyList<ServerCredential> Credentials,
     Catalog Catalog,
-    SetupProblems Problems,
-    DateOnly LoadedOn)
+    SetupProblems Problems)
 {
     public const string VendorPlaceholder = "{vendor}";
 
@@ -29,7 +28,7 @@ internal sealed record Setup(
         var credentials = files.LoadCredentials();
         var today = options.Time.GetLocalNow().Day();
         var catalog = new Catalog(files.LoadLicenses(credentials), config.Rules, today);
-        var setup = new Setup(config, log, credentials, catalog, problems, today);
+        var setup = new Setup(config, log, credentials, catalog, problems);
         SetupChecks.Run(setup);
         problems.ThrowOnErrors();
         return setup;
@@ -66,6 +65,12 @@ internal sealed record Setup(
     }
 
     public IEnumerable<string> DescribeLicenses() => Catalog.Licenses.Select(Describe);
+
+    public IEnumerable<string> DescribeWaiting() =>
+        Catalog.Unused.Where(unused => unused.FirstDay is not null).Select(unused => unused.ToString());
+
+    public IEnumerable<string> DescribePassedOver() =>
+        Catalog.Unused.Where(unused => unused.FirstDay is null).Select(unused => unused.ToString());
 
     private static string Describe(Feature license)
     {

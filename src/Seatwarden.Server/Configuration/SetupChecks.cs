@@ -15,6 +15,7 @@ internal static class SetupChecks
         problems.Errors.AddRange(Storage(setup));
         problems.Errors.AddRange(Web(setup.Config));
         problems.Warnings.AddRange(setup.Catalog.Warnings);
+        problems.Warnings.AddRange(setup.DescribePassedOver());
         problems.Warnings.AddRange(LicenseDates(setup));
         problems.Warnings.AddRange(RuleChecks.Reservations(setup));
         problems.Warnings.AddRange(RuleChecks.Assignments(setup));
@@ -24,8 +25,8 @@ internal static class SetupChecks
 
     private static IEnumerable<string> Hal(Setup setup)
     {
-        var hal = setup.Catalog.Licenses.FirstOrDefault(license => license.IsHal);
-        var ordinary = setup.Catalog.Licenses.FirstOrDefault(license => !license.IsHal);
+        var hal = setup.Catalog.EverInForce.FirstOrDefault(license => license.IsHal);
+        var ordinary = setup.Catalog.EverInForce.FirstOrDefault(license => !license.IsHal);
         var missing = Enumerable.Range(1, 3)
             .Where(number => setup.Config.HalServers[number - 1] is null)
             .Select(number => $"HAL_SERVER{number}")
@@ -103,7 +104,7 @@ internal static class SetupChecks
 
     private static IEnumerable<string> LicenseDates(Setup setup) =>
         from license in setup.Catalog.Licenses
-        let error = license.CheckDates(setup.LoadedOn)
+        let error = license.CheckDates(setup.Catalog.Day)
         where error is not null
         select error.At(license.Location).Message;
 

@@ -1,13 +1,14 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Lifecycle;
 
-/// <summary>What the log says when a server starts or reloads.</summary>
+/// <summary>What the log says when a server starts, reloads or changes its licenses at midnight.</summary>
 internal static class StartupLog
 {
     public static void Banner(ServerLog log, StartOptions options, Setup setup)
@@ -28,8 +29,22 @@ internal static class StartupLog
         }
 
         log.Info("Serving following features:");
-        setup.DescribeLicenses().ToList().ForEach(log.Info);
+        setup.DescribeLicenses().Concat(setup.DescribeWaiting()).ToList().ForEach(log.Info);
         setup.Problems.AllWarnings.ToList().ForEach(log.Warn);
+    }
+
+    /// <summary>Says nothing on a day that changes no pool.</summary>
+    public static void NewDay(ServerLog log, Setup before, Setup after)
+    {
+        if (after.Catalog.Licenses.SequenceEqual(before.Catalog.Licenses))
+        {
+            return;
+        }
+
+        log.Info($"Other licenses are in force from {after.Catalog.Day.Iso()}. Every seat, borrow and queue place is kept.");
+        log.Info("Serving following features:");
+        after.DescribeLicenses().Concat(after.DescribeWaiting()).ToList().ForEach(log.Info);
+        after.DescribePassedOver().ToList().ForEach(log.Warn);
     }
 
     public static void Recovered(ServerLog log, Snapshot? snapshot)

@@ -2,6 +2,7 @@ using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
@@ -25,6 +26,9 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, ServerLog log, T
     public event Action<IReadOnlyList<Change>>? Committed;
 
     public event Action<TimeSpan>? CommitTimed;
+
+    /// <summary>The setup before and after midnight.</summary>
+    public event Action<Setup, Setup>? DayChanged;
 
     /// <summary>For the loop's own thread only.</summary>
     public SeatLedger Ledger { get; private set; } = new(new LedgerState(), setup.Catalog);
@@ -93,8 +97,10 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, ServerLog log, T
         List<IJob> batch = [];
         while (_jobs.TakeBatch(batch))
         {
+            var now = time.GetLocalNow();
+            FollowCalendar(now.Day());
             FollowTenure();
-            var failure = _committer is null ? IJournal.NotServing : DecideAndCommit(batch, _committer);
+            var failure = _committer is null ? IJournal.NotServing : DecideAndCommit(batch, _committer, now);
             Change[] changes = [.. Ledger.Uncommitted];
             Ledger.Commit();
             foreach (var job in batch)
@@ -106,6 +112,17 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, ServerLog log, T
             {
                 Committed?.Invoke(changes);
             }
+        }
+    }
+
+    private void FollowCalendar(DateOnly today)
+    {
+        var before = Setup;
+        if (before.Catalog.Day != today)
+        {
+            Setup = before with { Catalog = before.Catalog.On(today) };
+            Ledger.Adopt(Setup.Catalog);
+            DayChanged?.Invoke(before, Setup);
         }
     }
 
@@ -140,9 +157,9 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, ServerLog log, T
         TenureChanged?.Invoke(null);
     }
 
-    private LicenseError? DecideAndCommit(List<IJob> batch, Committer committer)
+    private LicenseError? DecideAndCommit(List<IJob> batch, Committer committer, DateTimeOffset now)
     {
-        var turn = new Turn(Ledger, time.GetLocalNow());
+        var turn = new Turn(Ledger, now);
         try
         {
             committer.Begin(turn);

@@ -56,7 +56,10 @@ internal static class FeatureSummaries
             Reservations: [],
             Holders: [],
             Holds: [],
-            Queue: []);
+            Queue: [])
+        {
+            UnusedLicenses = [],
+        };
     }
 
     private static FeatureStatus WithUnpooled(FeatureStatus status, SeatLedger ledger, ServedFeature feature, DateOnly today)
@@ -70,11 +73,22 @@ internal static class FeatureSummaries
             Queued = ledger.QueueLength(feature.Key),
             Reservations = Array.ConvertAll(feature.Rules.Reservations, rule =>
                 new ReservationStatus(Rule: rule.Location.Split(' ')[0], rule.Count, counts.UsedBy(rule), rule.Names)),
+            UnusedLicenses = [.. ledger.Catalog.Unused.Where(unused => feature.Is(unused.License)).Select(Describe)],
         };
     }
 
     private static PoolStatus Describe(Feature license, int total, long used) =>
         new(license.UniqueId, KeyTypeOf(license), license.Start, license.End, total, used, license.SoftLimit);
+
+    private static UnusedLicenseStatus Describe(UnusedLicense unused) => new(
+        unused.License.UniqueId,
+        KeyTypeOf(unused.License),
+        unused.License.Version.ToString(),
+        unused.License.Count,
+        unused.License.Start,
+        unused.License.End,
+        unused.FirstDay,
+        unused.Reason);
 
     private static string KeyTypeOf(Feature license) => license.KeyType.ToString().ToUpperInvariant();
 }

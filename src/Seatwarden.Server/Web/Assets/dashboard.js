@@ -54,7 +54,13 @@ function featureCard(feature) {
     make('p', '', make('strong', '', feature.name), make('span', 'quiet', ` ${feature.version} · ${feature.vendor}${feature.keyType === 'TOKEN' ? ' · token' : ''}`)),
     make('p', 'figure', `${feature.used} of ${unlimited ? 'unlimited' : feature.total}`, full ? make('span', 'quiet warn', ' full') : ''),
     Object.assign(make('progress', full ? 'warn' : ''), { max: Math.max(feature.total, 1), value: feature.used, ariaLabel: `Use of ${feature.name}` }),
-    make('p', 'quiet', details.join(' · ') || 'Nobody waiting'));
+    make('p', 'quiet', details.join(' · ') || 'Nobody waiting'),
+    ...feature.unusedLicenses.map(unusedLicenseNote));
+}
+
+function unusedLicenseNote({ version, count, firstDay, reason }) {
+  const state = firstDay ? `waits until ${firstDay}` : 'is passed over';
+  return make('p', 'quiet', `A license for ${count} of version ${version} ${state}: ${reason}.`);
 }
 
 function clientRow({ feature, kind, position, client }) {

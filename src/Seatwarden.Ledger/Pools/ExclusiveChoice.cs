@@ -1,0 +1,66 @@
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Ledger.Pools;
+
+/// <summary>Which of one feature's EXCLUSIVE licenses is in force on a day. It depends on the files and the day alone.</summary>
+/// <param name="licenses">Of one vendor and name, in file order.</param>
+internal sealed class ExclusiveChoice(IReadOnlyList<Feature> licenses)
+{
+    private readonly Feature[] _exclusives = [.. licenses.Where(license => license.KeyType == KeyType.Exclusive)];
+
+    /// <summary>The days on which any of these licenses begins or ceases to count, in order.</summary>
+    public static IEnumerable<DateOnly> TurningDays(IEnumerable<Feature> licenses) => licenses
+        .SelectMany(license => (DateOnly?[])[license.Start, license.End < DateOnly.MaxValue ? license.End?.AddDays(1) : null])
+        .OfType<DateOnly>()
+        .Distinct()
+        .Order();
+
+    /// <summary>When none is within its dates, it is the one whose dates best explain a refusal.</summary>
+    public Feature? On(DateOnly day)
+    {
+        Feature? chosen = null;
+        foreach (var candidate in _exclusives.Where(license => license.IsWithinDates(day)))
+        {
+            if (chosen is null || IsBetter(candidate, chosen, day))
+            {
+                chosen = candidate;
+            }
+        }
+
+        return chosen
+            ?? _exclusives.Where(license => license.Start > day).MinBy(license => license.Start)
+            ?? _exclusives.MaxBy(license => license.End);
+    }
+
+    /// <summary>The first day after <paramref name="today"/> on which a license adds seats to the pool, if there is one.</summary>
+    public DateOnly? FirstDayOf(Feature license, DateOnly today)
+    {
+        foreach (var day in TurningDays(licenses).Where(day => day > today && license.IsWithinDates(day)))
+        {
+            var inForce = On(day);
+            var counts = license.KeyType == KeyType.Upgrade ? Upgrades.Fits(license, inForce) : license == inForce;
+            if (counts)
+            {
+                return day;
+            }
+        }
+
+        return null;
+    }
+
+    private bool IsBetter(Feature candidate, Feature chosen, DateOnly day)
+    {
+        int[] comparisons =
+        [
+            (candidate.Version.Major, candidate.Version.Minor).CompareTo((chosen.Version.Major, chosen.Version.Minor)),
+            Nullable.Compare(candidate.Count, chosen.Count),
+            (candidate.End ?? DateOnly.MaxValue).CompareTo(chosen.End ?? DateOnly.MaxValue),
+        ];
+
+        // A newer version would otherwise cost the site the upgrades that fit only the older.
+        var losesSeats = SeatsWithUpgrades(candidate, day) < SeatsWithUpgrades(chosen, day);
+        return comparisons.Max() > 0 && comparisons.Min() >= 0 && !losesSeats;
+    }
+
+    private int SeatsWithUpgrades(Feature exclusive, DateOnly day) => PoolBuilder.PoolOf(exclusive, licenses).Capacity(day);
+}

@@ -1,0 +1,54 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Ledger.Pools;
+
+/// <summary>A license that is loaded and gives no seats today: it waits for its day, or is passed over.</summary>
+/// <param name="License">The license.</param>
+/// <param name="FirstDay">When it takes effect; null if it never will.</param>
+/// <param name="Reason">Why not today. It names no file, so anyone may read it.</param>
+internal sealed record UnusedLicense(Feature License, DateOnly? FirstDay, string Reason)
+{
+    public string State => FirstDay is { } day ? $"waits until {day.Iso()}" : "is passed over";
+
+    /// <param name="licenses">Of one vendor and name, in file order.</param>
+    /// <param name="pools">What those in force have become.</param>
+    /// <param name="today">The catalog's day.</param>
+    public static IEnumerable<UnusedLicense> Among(IReadOnlyList<Feature> licenses, Pool[] pools, DateOnly today)
+    {
+        var choice = new ExclusiveChoice(licenses);
+        var inForce = choice.On(today);
+        return
+            from license in licenses.Except(pools.SelectMany(pool => pool.Licenses))
+            let firstDay = choice.FirstDayOf(license, today)
+            select new UnusedLicense(license, firstDay, WhyUnused(license, inForce, firstDay, today));
+    }
+
+    public override string ToString() =>
+        $"{License.Location}: the {License.KeyType.ToString().ToLowerInvariant()} license of {License.Name} {State}: {Reason}.";
+
+    private static string WhyUnused(Feature license, Feature? inForce, DateOnly? firstDay, DateOnly today)
+    {
+        if (license.KeyType == KeyType.Upgrade && Upgrades.WhyItDoesNotFit(license, inForce) is { } misfit)
+        {
+            return misfit;
+        }
+
+        if (license.End is { } end && end < today)
+        {
+            return $"it ended on {end.Iso()}";
+        }
+
+        if (firstDay is not null && firstDay == license.Start)
+        {
+            return "that is its START";
+        }
+
+        var advice = firstDay is null ? ". A further pool needs KEYTYPE = ADDITIVE" : "";
+        return $"one exclusive license is in force at a time, and that is {Describe(inForce)}: the first in the files, "
+            + $"unless another is better in VERSION, COUNT or END and worse in none{advice}";
+    }
+
+    private static string Describe(Feature? license) =>
+        $"version {license?.Version} with {license?.Count} seat(s) and END {license?.End?.Iso() ?? "none"}";
+}
