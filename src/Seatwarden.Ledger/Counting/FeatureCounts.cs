@@ -52,7 +52,7 @@ internal sealed class FeatureCounts(ServedFeature? feature)
         if (entry.Kind == EntryKind.Borrow)
         {
             Borrowed += seats;
-            pool.Borrowed += seats;
+            pool.CountBorrowed(entry.Until, seats);
         }
         else if (entry.Kind == EntryKind.Hold)
         {
@@ -85,7 +85,7 @@ internal sealed class FeatureCounts(ServedFeature? feature)
             }
             else
             {
-                capacity += pool.Capacity(today);
+                capacity += pool.Bound(today);
                 withheld += Pool(pool.Key).IdlePlaces(pool, pool.Capacity(today));
             }
         }

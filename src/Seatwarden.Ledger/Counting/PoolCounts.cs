@@ -10,10 +10,11 @@ internal sealed class PoolCounts(FeatureRules rules)
     private readonly NamedPlaces _users = new('U', rules.AssignedUsers);
     private readonly NamedPlaces _hosts = new('H', rules.AssignedHosts);
     private readonly Dictionary<(string User, string Host), List<Entry>> _holds = [];
+    private readonly Dictionary<DateTimeOffset, long> _borrowedByEnd = [];
 
     public SeatCounter Seats { get; } = new();
 
-    public long Borrowed { get; set; }
+    public long Borrowed { get; private set; }
 
     public NamedPlaces PlacesWith(string place) => _users.Has(place) ? _users : _hosts;
 
@@ -39,6 +40,19 @@ internal sealed class PoolCounts(FeatureRules rules)
         var (users, hosts) = PlacesIn(pool, capacity);
         return _users.Idle(users) + (long)_hosts.Idle(hosts);
     }
+
+    /// <summary>Adds borrowed seats, or takes them away with a negative count.</summary>
+    public void CountBorrowed(DateTimeOffset until, long seats)
+    {
+        Borrowed += seats;
+        _borrowedByEnd[until] = _borrowedByEnd.GetValueOrDefault(until) + seats;
+        if (_borrowedByEnd[until] == 0)
+        {
+            _borrowedByEnd.Remove(until);
+        }
+    }
+
+    public long BorrowedBeyond(DateTimeOffset time) => _borrowedByEnd.Where(end => end.Key > time).Sum(end => end.Value);
 
     /// <summary>Oldest first.</summary>
     public IReadOnlyList<Entry> HoldsOf(Requester who) =>

@@ -69,8 +69,7 @@ internal static class Eligibility
             return TooLong($"A BORROW_LIMIT_HOURS rule lends {license.Name} for {rule.Count} hour(s) at most.", rule);
         }
 
-        var lastDay = request.Until.AddTicks(-1).Day();
-        if (lastDay > license.End)
+        if (request.LastDay > license.End)
         {
             return TooLong($"The license for {license.Name} ends on {license.End.Value.Iso()}, before the borrow would.");
         }

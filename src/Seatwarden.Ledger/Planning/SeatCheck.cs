@@ -3,6 +3,7 @@ using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Planning;
 
@@ -32,6 +33,8 @@ internal readonly struct SeatCheck
 
     private int Capacity => _pool.Capacity(_request.Day);
 
+    private long Bound => _pool.Bound(_request.Day);
+
     /// <summary>Called once the claim is counted in.</summary>
     public Refusal? Judge(Claim claim, long seats, bool othersWait)
     {
@@ -43,6 +46,7 @@ internal readonly struct SeatCheck
         }
 
         return CheckCapacity(after, seats)
+            ?? CheckUpgradeDates(seats)
             ?? CheckNamedPlaces(after, claim)
             ?? CheckReservations(after)
             ?? CheckQueue(after, othersWait);
@@ -76,9 +80,41 @@ internal readonly struct SeatCheck
             rule);
     }
 
+    /// <summary>When an UPGRADE ends, the seats that remain must carry every borrow that is still out.</summary>
+    private Refusal? CheckUpgradeDates(long seats)
+    {
+        if (_request.Kind != EntryKind.Borrow)
+        {
+            return null;
+        }
+
+        foreach (var end in _pool.Upgrades.Select(upgrade => upgrade.End).OfType<DateOnly>().Order())
+        {
+            if (end < _request.Day || end >= _request.LastDay)
+            {
+                continue;
+            }
+
+            var nextDay = end.AddDays(1);
+            var midnight = new DateTimeOffset(nextDay, TimeOnly.MinValue, _request.Until.Offset);
+            var stillOut = _counts.Pool(_pool.Key).BorrowedBeyond(midnight);
+            if (stillOut > _pool.Bound(nextDay))
+            {
+                return new(
+                    RefusalKind.BorrowTerms,
+                    ReturnCode.BorrowTooLong,
+                    $"An UPGRADE of {_feature.Name} ends on {end.Iso()}, before the borrow would. "
+                    + $"{_pool.Capacity(nextDay)} seat(s) last longer, and {stillOut - seats} of those are on loan. "
+                    + "Borrow fewer seats, or for fewer hours.");
+            }
+        }
+
+        return null;
+    }
+
     private Refusal? CheckCapacity(in Reading after, long seats)
     {
-        var overfillsPool = RisesAbove(_before.InPool, after.InPool, Capacity);
+        var overfillsPool = RisesAbove(_before.InPool, after.InPool, Bound);
         var overfillsFeature = RisesAbove(_before.InFeature, after.InFeature, after.FeatureCapacity);
         if (!overfillsPool && !overfillsFeature)
         {
@@ -86,11 +122,12 @@ internal readonly struct SeatCheck
         }
 
         var pools = _feature.Pools.Length > 1 ? " One checkout comes from one pool." : "";
+        var shown = Math.Min(after.FeatureCapacity, Feature.Unlimited);
         var advice = seats > after.FeatureCapacity ? "Ask for fewer." : "Try later, or queue.";
         return Refusal.Shortage(
             RefusalKind.Seats,
             $"{seats} seat(s) of {_feature.Name} asked for, "
-            + $"and {_before.InFeature} of {after.FeatureCapacity} are in use.{pools} {advice}");
+            + $"and {_before.InFeature} of {shown} are in use.{pools} {advice}");
     }
 
     private Refusal? CheckNamedPlaces(in Reading after, Claim claim)
@@ -98,7 +135,8 @@ internal readonly struct SeatCheck
         var capacity = Capacity;
         var allAreNamed = _pool.License.UserBased >= capacity || _pool.License.HostBased >= capacity;
         var lacksPlace = allAreNamed && claim.NamedPlace is null;
-        var takesAnothersPlace = RisesAbove(_before.InPool + _before.IdlePlaces, after.InPool + after.IdlePlaces, capacity);
+        var bound = allAreNamed ? capacity : Bound;
+        var takesAnothersPlace = RisesAbove(_before.InPool + _before.IdlePlaces, after.InPool + after.IdlePlaces, bound);
         if (!lacksPlace && !takesAnothersPlace)
         {
             return null;

@@ -6,6 +6,9 @@ namespace Seatwarden.Ledger.Pools;
 /// <summary>The seats of one license and its upgrades. A token is a pool without a bound of its own.</summary>
 internal sealed class Pool(Feature license, Feature[] upgrades)
 {
+    /// <summary>Beyond what all clients together can ask for, and small enough to add up.</summary>
+    private const long NoBound = 1L << 52;
+
     public Feature License => license;
 
     public IReadOnlyList<Feature> Upgrades => upgrades;
@@ -27,10 +30,14 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
 
     public bool IsLive(DateOnly today) => license.IsWithinDates(today);
 
-    public int Capacity(DateOnly today) => IsLive(today) ? Sum(today, part => part.Count) : 0;
+    /// <summary>The seats as they are shown, where UNLIMITED is the largest COUNT.</summary>
+    public int Capacity(DateOnly today) => (int)Math.Min(Bound(today), Feature.Unlimited);
 
-    public int SoftLimit(DateOnly today) =>
-        license.SoftLimit is null ? Feature.Unlimited : Sum(today, part => part.SoftLimit ?? part.Count);
+    /// <summary>How many seats may be out.</summary>
+    public long Bound(DateOnly today) => IsLive(today) ? Sum(today, part => part.Count) : 0;
+
+    public long SoftLimit(DateOnly today) =>
+        license.SoftLimit is null ? NoBound : Sum(today, part => part.SoftLimit ?? part.Count);
 
     /// <summary>Clients with the same name here share their seats. Null where the license has no sharing.</summary>
     public string? SharingGroupOf(Requester who, WantedFeature wanted)
@@ -48,17 +55,19 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
     // With its length in front, no name can pose as two.
     private string Part(Sharing by, string value) => license.Share.HasFlag(by) ? $"{value.Length}:{value}" : "-";
 
-    private int Sum(DateOnly today, Func<Feature, int?> seats)
+    private long Sum(DateOnly today, Func<Feature, int?> seats)
     {
-        long total = seats(license) ?? Feature.Unlimited;
+        var total = Widen(seats(license) ?? Feature.Unlimited);
         foreach (var upgrade in upgrades)
         {
             if (upgrade.IsWithinDates(today))
             {
-                total += seats(upgrade) ?? 0;
+                total += Widen(seats(upgrade) ?? 0);
             }
         }
 
-        return (int)Math.Min(total, Feature.Unlimited);
+        return Math.Min(total, NoBound);
     }
+
+    private static long Widen(int seats) => seats == Feature.Unlimited ? NoBound : seats;
 }

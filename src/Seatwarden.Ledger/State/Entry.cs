@@ -70,5 +70,8 @@ internal sealed record Entry(
     /// <summary>The day of <see cref="Since"/>, by which a request is judged.</summary>
     public DateOnly Day => Since.Day();
 
+    /// <summary>The last day that a borrow touches.</summary>
+    public DateOnly LastDay => Until.AddTicks(-1).Day();
+
     public bool NeedsSession => Kind is EntryKind.Seat or EntryKind.Waiting;
 }

@@ -11,11 +11,20 @@ public class CountTests
     }
 
     [Fact]
-    public void Unlimited_ends_only_at_the_largest_count()
+    public void Unlimited_does_not_run_out_and_has_no_soft_limit()
     {
-        var site = new LedgerDriver("", "f COUNT=UNLIMITED");
+        var site = new LedgerDriver("RESERVE_USER_f_1 = boss", "f COUNT=UNLIMITED USERBASED=2");
 
-        Assert.Equal([0, 0, 17], [site.Take("a", int.MaxValue - 1), site.Take("b"), site.Take("c", int.MaxValue)]);
+        Assert.Equal([0, 0, 0], [site.Take("a", int.MaxValue), site.Take("b"), site.Take("c", int.MaxValue)]);
+        Assert.Equal((2L * int.MaxValue) + 1, site.Used());
+    }
+
+    [Fact]
+    public void Large_counts_that_add_up_are_not_unlimited()
+    {
+        var site = new LedgerDriver("", "f COUNT=2000000000", "f COUNT=2000000000 KEYTYPE=UPGRADE");
+
+        Assert.Equal([0, 0, 17], [site.Take("a", 2_000_000_000), site.Take("b", 2_000_000_000), site.Take("c")]);
     }
 
     [Theory]

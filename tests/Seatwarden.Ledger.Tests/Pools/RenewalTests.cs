@@ -110,4 +110,14 @@ public class RenewalTests
 
         Assert.Empty(site.Ledger.State.Waiters());
     }
+
+    [Fact]
+    public void No_borrow_outlasts_the_upgrade_whose_seats_it_takes()
+    {
+        var site = new LedgerDriver("", "f COUNT=2 BORROW=720", "f COUNT=9 KEYTYPE=UPGRADE END=2030-03-16");
+
+        Assert.Equal(21, site.Borrow("all", hours: 37, count: 3));
+        Assert.Equal(0, site.Borrow("short", hours: 36, count: 3));
+        Assert.Equal([0, 0, 21], [site.Borrow("a", hours: 720), site.Borrow("b", hours: 37), site.Borrow("c", hours: 37)]);
+    }
 }
