@@ -58,6 +58,12 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     /// <param name="now">The server's local time, since licenses go by its days.</param>
     public Outcome Decide(Request request, DateTimeOffset now)
     {
+        if (request is Request.MoveEnds move)
+        {
+            // First, or what the step has made look due would end.
+            _working.MoveEnds(move.Step, now);
+        }
+
         CatchUp(now);
         var outcome = default(Outcome);
         switch (request)

@@ -82,13 +82,14 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         async Task<HalJournal> JoinHalAsync()
         {
             var self = HalIdentity.Find(_config, port, options.Machine.Host);
-            return new HalJournal(await HalMember.StartAsync(setup, self, directory, file, log, _time), log);
+            var member = await HalMember.StartAsync(setup, self, directory, file, options.Machine.Boot(), log, _time);
+            return new HalJournal(member, log);
         }
     }
 
     private SeatParts BuildSeatParts(IJournal journal)
     {
-        var loop = teardown.Own(new LedgerLoop(journal, setup, log, _time));
+        var loop = teardown.Own(new LedgerLoop(journal, setup, options.Machine.Boot(), log, _time));
         var sessions = new SessionTable(_time);
         var owed = new OwedCheckins(loop);
         var refusals = new RefusalLog(loop, log, _time);
@@ -97,7 +98,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         var housekeeping = teardown.Own(new Housekeeping(loop, sessions, owed, positions, _time));
         loop.Committed += changes =>
         {
-            foreach (var change in changes)
+            foreach (var change in changes.Where(change => !change.IsMove))
             {
                 ChangeLog.Write(log, change);
                 notifier.Notify(change);

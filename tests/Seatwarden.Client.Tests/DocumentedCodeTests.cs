@@ -60,7 +60,8 @@ public class DocumentedCodeTests
         var until = await client.BorrowAsync("solver", hours: 48);
         await client.ReturnAsync("solver");
 
-        Assert.Equal((1, site.Time.GetUtcNow().AddDays(2)), ((await site.FeatureAsync()).Used, until));
+        Assert.Equal(1, (await site.FeatureAsync()).Used);
+        Assert.Equal(site.Time.GetUtcNow().AddDays(2), until, Wait.Deadline);
 
         static void Show(string message) => Assert.Fail(message);
 

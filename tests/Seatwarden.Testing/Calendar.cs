@@ -1,15 +1,41 @@
 namespace Seatwarden.Testing;
 
-/// <summary>A calendar and time zone that a test sets, in either direction, over real timers for the real sockets.</summary>
+/// <summary>Clocks and a time zone that a test sets. They run on by themselves, as the real sockets' timers do.</summary>
 internal sealed class Calendar(string start = "2030-03-15T12:00:00Z") : TimeProvider
 {
-    private long _ticks = DateTimeOffset.Parse(start).UtcTicks;
+    private readonly long _origin = System.GetTimestamp();
+    private long _skipped;
+    private long _stepped = DateTimeOffset.Parse(start).UtcTicks;
 
     public TimeZoneInfo Zone { get; set; } = TimeZoneInfo.Utc;
 
     public override TimeZoneInfo LocalTimeZone => Zone;
 
-    public override DateTimeOffset GetUtcNow() => new(Interlocked.Read(ref _ticks), TimeSpan.Zero);
+    public override long TimestampFrequency => TimeSpan.TicksPerSecond;
 
-    public void Move(double days = 0, double hours = 0) => Interlocked.Add(ref _ticks, TimeSpan.FromHours((days * 24) + hours).Ticks);
+    public override long GetTimestamp() => System.GetElapsedTime(_origin).Ticks + Interlocked.Read(ref _skipped);
+
+    public override DateTimeOffset GetUtcNow() => new(GetTimestamp() + Interlocked.Read(ref _stepped), TimeSpan.Zero);
+
+    /// <summary>Time passes in no time, as for a machine that sleeps.</summary>
+    public void Pass(double days = 0, double hours = 0) => Interlocked.Add(ref _skipped, TicksIn(days, hours));
+
+    /// <summary>Somebody sets the calendar, in either direction.</summary>
+    public void Step(double days = 0, double hours = 0) => Interlocked.Add(ref _stepped, TicksIn(days, hours));
+
+    /// <summary>The same clocks, but only the test moves them: for a test that expects exact times.</summary>
+    public TimeProvider Stopped() => new StoppedClocks(this);
+
+    private static long TicksIn(double days, double hours) => TimeSpan.FromHours((days * 24) + hours).Ticks;
+
+    private sealed class StoppedClocks(Calendar calendar) : TimeProvider
+    {
+        public override TimeZoneInfo LocalTimeZone => calendar.Zone;
+
+        public override long TimestampFrequency => TimeSpan.TicksPerSecond;
+
+        public override long GetTimestamp() => Interlocked.Read(ref calendar._skipped);
+
+        public override DateTimeOffset GetUtcNow() => new(GetTimestamp() + Interlocked.Read(ref calendar._stepped), TimeSpan.Zero);
+    }
 }

@@ -9,7 +9,7 @@ using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Testing;
 
-/// <summary>A ledger with licenses and a configuration written as text, and clients written <c>user@host[/address]</c>.</summary>
+/// <summary>A ledger with licenses and a configuration written as text, and clients written <c>user@host[/address[/machine]]</c>.</summary>
 internal sealed class LedgerDriver
 {
     private readonly Dictionary<string, Guid> _sessions = [];
@@ -46,6 +46,12 @@ internal sealed class LedgerDriver
         Decide(new Request.Tick());
     }
 
+    public void StepCalendar(TimeSpan step)
+    {
+        Now += step;
+        Decide(new Request.MoveEnds(step));
+    }
+
     public long Used(string feature = "f") => Ledger.CountsOf($"ACME/{feature}").Used;
 
     public bool Holds(string client) => Ledger.State.OfSession(_sessions[client]).Any(entry => entry.Kind == EntryKind.Seat);
@@ -60,6 +66,6 @@ internal sealed class LedgerDriver
     private EntryId NextId(string client) => new(_sessions.TryGetValue(client, out var session) ? session : _sessions[client] = Guid.NewGuid(), ++_number);
 
     private Requester WhoIs(string client) => client.Split('#')[0].Split('@', '/') is var parts
-        ? new(parts[0], parts.ElementAtOrDefault(1) ?? $"{parts[0]}-pc", IPAddress.Parse(parts.ElementAtOrDefault(2) ?? "198.51.100.1"), "", Now)
+        ? new(parts[0], parts.ElementAtOrDefault(1) ?? $"{parts[0]}-pc", IPAddress.Parse(parts.ElementAtOrDefault(2) ?? "198.51.100.1"), "", Now) { Machine = parts.ElementAtOrDefault(3) ?? "" }
         : null;
 }

@@ -16,11 +16,20 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
 
     public override TimeProvider Time => Calendar;
 
+    /// <summary>Whether the server's clocks move only when the test moves them.</summary>
+    public bool HasStoppedClocks { get; init; }
+
     public Machine Machine { get; set; } = TestMachine.Of("server", "lic1");
 
     public ConcurrentQueue<SeatEventArgs> Events { get; } = [];
 
-    public StartOptions StartOptions => new() { ConfigFile = ConfigFile, ProgramPath = Files["lmx-serv"], Time = Calendar, Machine = Machine };
+    public StartOptions StartOptions => new()
+    {
+        ConfigFile = ConfigFile,
+        ProgramPath = Files["lmx-serv"],
+        Time = HasStoppedClocks ? Calendar.Stopped() : Calendar,
+        Machine = Machine,
+    };
 
     public static Task<TestSite> StartAsync(string config, params string[] features) => new TestSite(config, features).StartAsync();
 

@@ -44,6 +44,11 @@ internal sealed class FeatureCounts(ServedFeature? feature)
         Used += pool.Seats.Total;
         CountOn(_rules.Limit(entry.Who));
         CountOn(_rules.Reservation(entry.Who));
+        if (claim.SharingGroup is not null)
+        {
+            pool.Machines.Count(entry.Who, claim.SharingGroup, sign);
+        }
+
         if (claim.NamedPlace is not null)
         {
             pool.PlacesWith(claim.NamedPlace).Use(claim.NamedPlace, sign);

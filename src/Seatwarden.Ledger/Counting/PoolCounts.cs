@@ -1,6 +1,7 @@
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Counting;
 
@@ -14,9 +15,23 @@ internal sealed class PoolCounts(FeatureRules rules)
 
     public SeatCounter Seats { get; } = new();
 
+    public MachineGroups Machines { get; } = new();
+
     public long Borrowed { get; private set; }
 
     public NamedPlaces PlacesWith(string place) => _users.Has(place) ? _users : _hosts;
+
+    /// <summary>Clients with the same group share their seats. Null where the license has no sharing.</summary>
+    public string? SharingGroupFor(Entry request, Pool pool)
+    {
+        // A borrowed seat leaves the site, so nobody can share it.
+        if (request.Kind == EntryKind.Borrow || pool.SharingGroupOf(request.Who, request.Wanted) is not { } byName)
+        {
+            return null;
+        }
+
+        return pool.License.Share.HasFlag(Sharing.Host) ? Machines.GroupFor(request.Who, byName) : byName;
+    }
 
     public string? PlaceFor(Requester who, Pool pool, int capacity)
     {

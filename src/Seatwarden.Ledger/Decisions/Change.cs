@@ -19,6 +19,9 @@ internal sealed record Change(
     (long Used, long Above)[] Levels,
     Refusal? Dismissal)
 {
+    /// <summary>Only half of moving an entry's end, which means nothing to a client, the log or a bill.</summary>
+    public bool IsMove { get; init; }
+
     public Entry Entry => After ?? Before ?? throw new UnreachableException();
 
     /// <summary>By how much the entry's count rose; negative if it fell.</summary>

@@ -23,6 +23,9 @@ internal abstract record Request
 
     public sealed record Remove(EntryId Id) : Request;
 
+    /// <summary>The calendar has been stepped. Whatever ends by itself moves with it, and so keeps its duration.</summary>
+    public sealed record MoveEnds(TimeSpan Step) : Request;
+
     /// <summary>Lets time pass: ends what is due, and looks at the queue again on a new day.</summary>
     public sealed record Tick : Request;
 }

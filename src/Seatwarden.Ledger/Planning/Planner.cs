@@ -129,8 +129,7 @@ internal sealed class Planner
         var poolCounts = featureCounts.Pool(pool.Key);
         var check = new SeatCheck(feature, pool, featureCounts, _request);
         var seats = perUnit * _request.Count;
-        // A borrowed seat leaves the site, so nobody can share it.
-        var group = _request.Kind == EntryKind.Borrow ? null : pool.SharingGroupOf(_request.Who, _request.Wanted);
+        var group = poolCounts.SharingGroupFor(_request, pool);
         var place = poolCounts.PlaceFor(_request.Who, pool, pool.Capacity(_request.Day));
         var claim = new Claim(feature.Key, pool.Key, pool.License.UniqueId, perUnit, group, place, AboveSoftLimit: false);
         RetakeHolds(poolCounts, seats);

@@ -39,7 +39,7 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
     public long SoftLimit(DateOnly today) =>
         license.SoftLimit is null ? NoBound : Sum(today, part => part.SoftLimit ?? part.Count);
 
-    /// <summary>Clients with the same name here share their seats. Null where the license has no sharing.</summary>
+    /// <summary>The sharing group as far as names tell. Null where the license has no sharing.</summary>
     public string? SharingGroupOf(Requester who, WantedFeature wanted)
     {
         if (!IsShared)

@@ -25,6 +25,9 @@ internal enum EntryKind : byte
 
 internal sealed record Requester(string User, string Host, IPAddress Address, string Project, DateTimeOffset LoginTime)
 {
+    /// <summary>Tells machines apart that have one name. Empty for a client of release 1.0.</summary>
+    public string Machine { get; init; } = "";
+
     public override string ToString() => $"{User}@{Host} [{Address}]";
 }
 

@@ -4,7 +4,10 @@ using Seatwarden.Licensing.Terms;
 
 namespace Seatwarden.Ledger.State;
 
-/// <summary>Events as the journal stores them. A change here is a new journal format.</summary>
+/// <summary>
+/// Events as the journal stores them. A change to one is a new journal format, so what release 1.0 can do without
+/// follows all the events of a commit.
+/// </summary>
 internal static class EventCodec
 {
     private const byte OpenedTag = 1;
@@ -47,6 +50,20 @@ internal static class EventCodec
         OpenedTag => new LedgerEvent.Opened(ReadEntry(reader)),
         var tag => throw new InvalidDataException($"There is no event of type {tag}."),
     };
+
+    public static void WriteMachines(BinaryWriter writer, IEnumerable<LedgerEvent> events)
+    {
+        foreach (var opened in events.OfType<LedgerEvent.Opened>())
+        {
+            writer.Write(opened.Entry.Who.Machine);
+        }
+    }
+
+    public static LedgerEvent[] ReadMachines(BinaryReader reader, IEnumerable<LedgerEvent> events) =>
+        [.. events.Select(change => change is LedgerEvent.Opened(var entry) ? OpenedOn(reader.ReadString(), entry) : change)];
+
+    private static LedgerEvent.Opened OpenedOn(string machine, Entry entry) =>
+        new(entry with { Who = entry.Who with { Machine = machine } });
 
     private static Entry ReadEntry(BinaryReader reader) => new(
         Id: ReadId(reader),

@@ -17,6 +17,9 @@ internal sealed class LedgerState
 
     public long NextOrder { get; private set; } = 1;
 
+    /// <summary>The entries that end by themselves.</summary>
+    public IReadOnlyCollection<Entry> Timed => _timed;
+
     public Entry? FirstToEnd => _timed.Min;
 
     public Entry? Find(EntryId id) => _entries.GetValueOrDefault(id);

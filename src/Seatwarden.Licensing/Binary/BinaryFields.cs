@@ -89,6 +89,9 @@ internal static class BinaryFields
     public static DateTimeOffset ReadTime(this BinaryReader reader) =>
         DateTimeOffset.FromUnixTimeMilliseconds(reader.Read7BitEncodedInt64());
 
+    /// <summary>Whether fields follow, which a later release has added.</summary>
+    public static bool HasMore(this BinaryReader reader) => reader.BaseStream.Position < reader.BaseStream.Length;
+
     private static int ReadLength(this BinaryReader reader)
     {
         var length = reader.Read7BitEncodedInt();

@@ -6,6 +6,8 @@ internal sealed class LinuxFacts(string root) : SystemFacts
 {
     public override string? MachineId() => Read("etc/machine-id") ?? Read("var/lib/dbus/machine-id");
 
+    public override string? BootId() => Read("proc/sys/kernel/random/boot_id");
+
     public override IEnumerable<NetworkCard> Cards() => List("sys/class/net").Select(ReadCard);
 
     public override IEnumerable<(string Name, string? Serial)> Disks() =>

@@ -12,6 +12,8 @@ internal sealed partial class MacFacts : SystemFacts
     public override IEnumerable<(string Name, string? Serial)> Disks() =>
         Properties("IOBlockStorageDevice", "Serial Number").Select(serial => ("disk", (string?)serial));
 
+    public override string? BootId() => Run("/usr/sbin/sysctl", "-n", "kern.bootsessionuuid").Trim();
+
     public override bool IsVirtual() => Run("/usr/sbin/sysctl", "-n", "kern.hv_vmm_present").Trim() == "1";
 
     protected override bool IsVirtualCard(NetworkInterface card) =>

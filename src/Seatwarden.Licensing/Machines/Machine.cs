@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using System.Text;
 using Seatwarden.Licensing.Binary;
 
 namespace Seatwarden.Licensing.Machines;
@@ -28,6 +29,16 @@ internal sealed record Machine
     public required Func<bool> IsRemoteDesktop { get; init; }
 
     public required Func<HostIdType, IEnumerable<FoundHostId>> Find { get; init; }
+
+    /// <summary>Stands for the running system: it differs between clones, and after a restart. Empty if unknown.</summary>
+    public Func<string> Boot { get; init; } = () => "";
+
+    /// <summary>Tells running machines apart that have one name. Empty if nothing does.</summary>
+    public string Instance()
+    {
+        var facts = $"{Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value}{Boot()}";
+        return facts.Length == 0 ? "" : Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(facts)), 0, 12);
+    }
 
     public IEnumerable<FoundHostId> FindAll() => Enum.GetValues<HostIdType>().SelectMany(Find);
 

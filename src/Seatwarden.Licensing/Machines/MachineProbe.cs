@@ -22,6 +22,7 @@ internal sealed partial class MachineProbe
     {
         var probe = new MachineProbe();
         var isVirtual = new Lazy<bool>(() => Hypervisor.FromProcessor() ?? probe._system.IsVirtual());
+        var boot = new Lazy<string>(() => Hash(probe._system.BootId()) is { } hash ? Convert.ToHexString(hash, 0, 16) : "");
         return new Machine
         {
             User = probe._user,
@@ -30,6 +31,7 @@ internal sealed partial class MachineProbe
             IsVirtual = () => isVirtual.Value,
             IsRemoteDesktop = probe._system.IsRemoteDesktop,
             Find = probe.Find,
+            Boot = () => boot.Value,
         };
     }
 

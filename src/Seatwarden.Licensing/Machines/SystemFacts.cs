@@ -27,6 +27,9 @@ internal abstract class SystemFacts
 
     public abstract string? MachineId();
 
+    /// <summary>Changes whenever the system starts.</summary>
+    public abstract string? BootId();
+
     public abstract IEnumerable<(string Name, string? Serial)> Disks();
 
     /// <summary>Asked only where the processor cannot tell.</summary>

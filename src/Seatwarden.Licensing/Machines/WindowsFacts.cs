@@ -13,6 +13,12 @@ internal sealed partial class WindowsFacts : SystemFacts
 
     public override string? MachineId() => Value(@"SOFTWARE\Microsoft\Cryptography", "MachineGuid");
 
+    // Only a counter, so the machine's name goes with it.
+    public override string? BootId() =>
+        Value(@"SYSTEM\CurrentControlSet\Control\Session Manager\Memory Management\PrefetchParameters", "BootId") is { } count
+            ? $"{Environment.MachineName} {MachineId()} {count}"
+            : null;
+
     // The serial of the system volume, which any user may read.
     public override IEnumerable<(string Name, string? Serial)> Disks()
     {

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Server.Configuration;
 
@@ -21,7 +22,7 @@ internal sealed record StartOptions
     /// <summary>Gets a copy of the log.</summary>
     public Stream? Console { get; init; }
 
-    public TimeProvider Time { get; init; } = TimeProvider.System;
+    public TimeProvider Time { get; init; } = SystemTime.Instance;
 
     public Machine Machine { get; init; } = Machine.Current;
 

@@ -56,7 +56,11 @@ internal sealed class HalJournal : IJournal
         _member.Begin();
     }
 
-    public Snapshot Recover(long tenure) => _member.Role.Recover(tenure);
+    public Snapshot Recover(long tenure)
+    {
+        var snapshot = _member.Role.Recover(tenure);
+        return snapshot with { Steady = _member.InOwnTime(snapshot.Steady) };
+    }
 
     public void Commit(JournalEntry entry, LedgerState state) => _member.Role.CommitAsync(entry).GetAwaiter().GetResult();
 

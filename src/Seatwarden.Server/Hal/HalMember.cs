@@ -1,4 +1,5 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Hal.Raft;
@@ -38,6 +39,8 @@ internal sealed class HalMember : IAsyncDisposable
 
     public required ServingRole Role { get; init; }
 
+    public required string Boot { get; init; }
+
     public int Number => Network.Self;
 
     public CancellationToken Stopping => _stop.Token;
@@ -49,6 +52,7 @@ internal sealed class HalMember : IAsyncDisposable
         int self,
         string stateDirectory,
         JournalFile usageBacklog,
+        string boot,
         ServerLog log,
         TimeProvider time)
     {
@@ -61,6 +65,7 @@ internal sealed class HalMember : IAsyncDisposable
         var leaderHandler = new LeaderHandler(node, peers, self, time);
         return new HalMember(log, time)
         {
+            Boot = boot,
             Network = network,
             Peers = peers,
             VotingRight = votingRight,
@@ -109,7 +114,16 @@ internal sealed class HalMember : IAsyncDisposable
         Network.Adopt(next);
     }
 
-    public PeerReport Report() => new(VotingRight.IsMember, Node.LastIndex, Node.Leader, Node.Term, IsServing: Role.Tenure != 0);
+    public PeerReport Report() => new(VotingRight.IsMember, Node.LastIndex, Node.Leader, Node.Term, IsServing: Role.Tenure != 0)
+    {
+        Steady = new(Boot, _time.Steady()),
+    };
+
+    /// <summary>A peer's stamp as this server's steady time, so that a failover sees how far their calendars differ.</summary>
+    public SteadyStamp InOwnTime(SteadyStamp stamp) =>
+        Peers.Select(peer => peer.Lead).FirstOrDefault(lead => lead?.IsFrom(stamp.Boot) == true) is { } lead
+            ? new(Boot, stamp.Time - lead.Time)
+            : stamp;
 
     public async ValueTask DisposeAsync()
     {

@@ -1,5 +1,6 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Journal;
@@ -17,12 +18,11 @@ internal sealed record JournalEntry(
     IReadOnlyList<UsageRecord> Usage,
     IReadOnlyList<LedgerEvent> Events)
 {
-    public static JournalEntry Decode(byte[] bytes, bool withEvents = true) => BinaryFields.Decode(bytes, reader => new JournalEntry(
-        Id: new CommitId(History: reader.Read7BitEncodedInt64(), Sequence: reader.Read7BitEncodedInt64()),
-        Time: reader.ReadTime(),
-        TimeoutSeconds: reader.Read7BitEncodedInt(),
-        Usage: reader.ReadList(UsageRecord.Read),
-        Events: withEvents ? reader.ReadList(EventCodec.Read) : []));
+    /// <summary>The same moment as <see cref="Time"/>. Release 1.0 neither writes nor reads it.</summary>
+    public SteadyStamp Steady { get; init; } = new("", TimeSpan.Zero);
+
+    public static JournalEntry Decode(byte[] bytes, bool withEvents = true) =>
+        BinaryFields.Decode(bytes, reader => Read(reader, withEvents));
 
     public byte[] Encode() => BinaryFields.Encode(writer =>
     {
@@ -32,5 +32,23 @@ internal sealed record JournalEntry(
         writer.Write7BitEncodedInt(TimeoutSeconds);
         writer.WriteList(Usage, UsageRecord.Write);
         writer.WriteList(Events, EventCodec.Write);
+        EventCodec.WriteMachines(writer, Events);
+        Steady.Write(writer);
     });
+
+    private static JournalEntry Read(BinaryReader reader, bool withEvents)
+    {
+        var entry = new JournalEntry(
+            Id: new CommitId(History: reader.Read7BitEncodedInt64(), Sequence: reader.Read7BitEncodedInt64()),
+            Time: reader.ReadTime(),
+            TimeoutSeconds: reader.Read7BitEncodedInt(),
+            Usage: reader.ReadList(UsageRecord.Read),
+            Events: withEvents ? reader.ReadList(EventCodec.Read) : []);
+        if (!withEvents || !reader.HasMore())
+        {
+            return entry;
+        }
+
+        return entry with { Events = EventCodec.ReadMachines(reader, entry.Events), Steady = SteadyStamp.Read(reader) };
+    }
 }

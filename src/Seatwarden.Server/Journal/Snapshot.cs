@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Journal;
@@ -7,6 +8,14 @@ namespace Seatwarden.Server.Journal;
 internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState State)
 {
     public static Snapshot Empty => new(default, 0, new LedgerState());
+
+    /// <summary>When the commit was made. A snapshot of release 1.0 does not say, and gives the start of 1970.</summary>
+    public DateTimeOffset Time { get; init; } = DateTimeOffset.UnixEpoch;
+
+    public SteadyStamp Steady { get; init; } = new("", TimeSpan.Zero);
+
+    public static Snapshot Of(JournalEntry last, LedgerState state) =>
+        new(last.Id, last.TimeoutSeconds, state) { Time = last.Time, Steady = last.Steady };
 
     public static Snapshot Decode(byte[] bytes) => Empty.After(JournalEntry.Decode(bytes));
 
@@ -18,12 +27,12 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
             State.Apply(decision);
         }
 
-        return new(entry.Id, entry.TimeoutSeconds, State);
+        return Of(entry, State);
     }
 
     public byte[] Encode()
     {
         LedgerEvent[] events = [.. State.Entries.Select(entry => new LedgerEvent.Opened(entry))];
-        return new JournalEntry(Id, DateTimeOffset.UnixEpoch, TimeoutSeconds, Usage: [], events).Encode();
+        return new JournalEntry(Id, Time, TimeoutSeconds, Usage: [], events) { Steady = Steady }.Encode();
     }
 }

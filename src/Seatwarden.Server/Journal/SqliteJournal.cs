@@ -35,7 +35,7 @@ internal sealed class SqliteJournal(JournalFile file, ServerLog log) : IJournal
         {
             if (file.WantsSnapshot)
             {
-                file.Save(new Snapshot(entry.Id, entry.TimeoutSeconds, state));
+                file.Save(Snapshot.Of(entry, state));
             }
         }
         catch (SqliteException e)

@@ -1,15 +1,18 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
 using Seatwarden.Server.UsageRecording;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Loop;
 
 /// <summary>Turns each turn of one tenure into a journal entry, if there is anything in it worth a write.</summary>
-internal sealed class Committer(IJournal journal, Snapshot recovered, TimeProvider time)
+internal sealed class Committer(IJournal journal, Snapshot recovered, string boot, ServerLog log, TimeProvider time)
 {
+    private readonly CalendarWatch _calendar = new(recovered, boot, ClockReading.Of(time), log);
     private readonly LongestLease _lease = new(recovered.TimeoutSeconds, time);
     private CommitId _last = recovered.Id;
     private int _journaledLeaseSeconds = recovered.TimeoutSeconds;
@@ -17,6 +20,7 @@ internal sealed class Committer(IJournal journal, Snapshot recovered, TimeProvid
 
     public void Begin(Turn turn)
     {
+        _calendar.Begin(turn);
         if (!_hasRecordedStartup)
         {
             // Before any other row of this tenure, or a bill could not tell how long the server was down.
@@ -38,6 +42,7 @@ internal sealed class Committer(IJournal journal, Snapshot recovered, TimeProvid
         var isWorthWriting = hasChanges || hasUsage || (leaseGrew && !isStorageFailing);
         TimeSpan? duration = isWorthWriting ? Write(EntryOf(turn, recordsUsage), turn.Ledger.State) : null;
         _hasRecordedStartup = true;
+        _calendar.NoteCommitted(turn);
         return duration;
     }
 
@@ -56,7 +61,10 @@ internal sealed class Committer(IJournal journal, Snapshot recovered, TimeProvid
 
         var history = _last.History == 0 ? turn.Now.ToUnixTimeMilliseconds() : _last.History;
         var id = new CommitId(history, _last.Sequence + 1);
-        return new JournalEntry(id, turn.Now, _lease.Seconds, recordsUsage ? turn.Usage : [], events);
+        return new JournalEntry(id, turn.Now, _lease.Seconds, recordsUsage ? turn.Usage : [], events)
+        {
+            Steady = new(boot, turn.Clock.Steady),
+        };
     }
 
     private TimeSpan Write(JournalEntry entry, LedgerState state)

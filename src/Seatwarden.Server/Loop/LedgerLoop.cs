@@ -3,6 +3,7 @@ using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
@@ -10,7 +11,7 @@ using Seatwarden.Server.Logging;
 namespace Seatwarden.Server.Loop;
 
 /// <summary>The one thread that owns the ledger. Whatever arrives during one commit goes into the next.</summary>
-internal sealed class LedgerLoop(IJournal journal, Setup setup, ServerLog log, TimeProvider time) : IDisposable
+internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, ServerLog log, TimeProvider time) : IDisposable
 {
     private readonly JobQueue _jobs = new();
     private Thread? _thread;
@@ -97,21 +98,26 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, ServerLog log, T
         List<IJob> batch = [];
         while (_jobs.TakeBatch(batch))
         {
-            var now = time.GetLocalNow();
-            FollowCalendar(now.Day());
-            FollowTenure();
-            var failure = _committer is null ? IJournal.NotServing : DecideAndCommit(batch, _committer, now);
-            Change[] changes = [.. Ledger.Uncommitted];
-            Ledger.Commit();
-            foreach (var job in batch)
-            {
-                job.Finish(failure);
-            }
+            RunTurn(batch);
+        }
+    }
 
-            if (changes.Length > 0)
-            {
-                Committed?.Invoke(changes);
-            }
+    private void RunTurn(List<IJob> batch)
+    {
+        FollowTenure();
+        var now = ClockReading.Of(time);
+        FollowCalendar(now.Calendar.Day());
+        var failure = _committer is null ? IJournal.NotServing : DecideAndCommit(batch, _committer, now);
+        Change[] changes = [.. Ledger.Uncommitted];
+        Ledger.Commit();
+        foreach (var job in batch)
+        {
+            job.Finish(failure);
+        }
+
+        if (changes.Length > 0)
+        {
+            Committed?.Invoke(changes);
         }
     }
 
@@ -144,7 +150,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, ServerLog log, T
     {
         var snapshot = journal.Recover(tenure);
         Ledger = new SeatLedger(snapshot.State, Setup.Catalog);
-        _committer = new Committer(journal, snapshot, time);
+        _committer = new Committer(journal, snapshot, boot, log, time);
         TenureChanged?.Invoke(snapshot);
         Tenure = tenure;
     }
@@ -157,7 +163,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, ServerLog log, T
         TenureChanged?.Invoke(null);
     }
 
-    private LicenseError? DecideAndCommit(List<IJob> batch, Committer committer, DateTimeOffset now)
+    private LicenseError? DecideAndCommit(List<IJob> batch, Committer committer, ClockReading now)
     {
         var turn = new Turn(Ledger, now);
         try

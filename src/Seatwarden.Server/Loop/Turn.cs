@@ -1,22 +1,25 @@
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Loop;
 
 /// <summary>One round of the loop: the decisions that stand or fall with one commit.</summary>
-internal sealed class Turn(SeatLedger ledger, DateTimeOffset now)
+internal sealed class Turn(SeatLedger ledger, ClockReading clock)
 {
     private Action? _undo;
 
     public SeatLedger Ledger => ledger;
 
-    public DateTimeOffset Now => now;
+    public ClockReading Clock => clock;
+
+    public DateTimeOffset Now => clock.Calendar;
 
     /// <summary>Records for the usage database, beyond those that the ledger's changes give.</summary>
     public List<UsageRecord> Usage { get; } = [];
 
-    public Outcome Decide(Request request) => ledger.Decide(request, now);
+    public Outcome Decide(Request request) => ledger.Decide(request, Now);
 
     /// <summary>For what a job changes outside the ledger.</summary>
     public void OnRollback(Action undo) => _undo += undo;

@@ -23,7 +23,7 @@ internal static class UsageRecords
     public static void Add(List<UsageRecord> records, Change change)
     {
         var entry = change.Entry;
-        if (entry.Kind == EntryKind.IdlePlace)
+        if (entry.Kind == EntryKind.IdlePlace || change.IsMove)
         {
             return;
         }

@@ -12,7 +12,8 @@ public class BorrowTests
         var client = site.Client(variables: "LMX_BORROW=24");
         var seat = await client.CheckoutAsync("solver", new() { Count = 2 });
 
-        Assert.Equal((LicenseSource.Borrow, site.Calendar.GetUtcNow().AddHours(24)), (seat.Source, seat.ExpiresAt));
+        Assert.Equal(LicenseSource.Borrow, seat.Source);
+        Assert.Equal(site.Calendar.GetUtcNow().AddHours(24), seat.ExpiresAt.Value, Wait.Deadline);
         Assert.Contains("running application", (await client.ReturnAsync("solver").ErrorAsync()).Message);
         await seat.DisposeAsync();
         await site.StopAsync();
@@ -66,7 +67,7 @@ public class BorrowTests
     public async Task Summer_time_travel_and_small_corrections_neither_trip_the_clock_check_nor_shift_the_end()
     {
         await using var site = new TestSite("", "solver COUNT=1 BORROW=720");
-        site.Calendar.Move(days: 15);
+        site.Calendar.Pass(days: 15);
         await site.StartAsync();
         var laptop = new Calendar("2030-03-30T12:00:00Z") { Zone = TimeZoneInfo.FindSystemTimeZoneById("Europe/Berlin") };
         var client = site.Client(site.Options() with { Time = laptop });
@@ -76,16 +77,16 @@ public class BorrowTests
         foreach (var (zone, hours) in new[] { ("Europe/Berlin", 24), ("Pacific/Kiritimati", 240), ("Pacific/Pago_Pago", 0), ("Pacific/Pago_Pago", -23), ("UTC", 23) })
         {
             laptop.Zone = TimeZoneInfo.FindSystemTimeZoneById(zone);
-            laptop.Move(hours: hours);
+            laptop.Step(hours: hours);
             using var seat = client.Checkout("solver");
-            Assert.Equal(DateTimeOffset.Parse("2030-04-19T12:00:00Z"), seat.ExpiresAt);
+            Assert.Equal(DateTimeOffset.Parse("2030-04-19T12:00:00Z"), seat.ExpiresAt.Value, Wait.Deadline);
         }
 
-        laptop.Move(days: -7);
+        laptop.Step(days: -7);
         Assert.Equal(ReturnCode.BadSystemclock, await client.CodeAsync());
-        laptop.Move(hours: (end - laptop.GetUtcNow()).TotalHours - 0.01);
+        laptop.Step(hours: (end - laptop.GetUtcNow()).TotalHours - 0.1);
         var last = client.Checkout("solver");
-        laptop.Move(hours: 0.02);
+        laptop.Pass(hours: 0.2);
         Assert.Equal((false, ReturnCode.TooLateDate), (last.IsHeld, await client.CodeAsync()));
         await site.UntilEvent(SeatEventKind.Expired);
     }

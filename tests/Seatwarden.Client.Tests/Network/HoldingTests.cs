@@ -94,7 +94,7 @@ public class HoldingTests
         var laptop = new Calendar();
         var seat = await site.Client(site.Options() with { LicensePath = proxy.Path, Time = laptop }).CheckoutAsync("solver");
         proxy.IsBlackHole = true;
-        laptop.Move(hours: 1);
+        laptop.Pass(hours: 1);
 
         Assert.False(seat.IsHeld);
         await site.UntilEvent(SeatEventKind.Lost);
@@ -147,7 +147,7 @@ public class HoldingTests
         var client = site.Client();
         client.SeatChanged += (_, _) => throw new InvalidOperationException("An application's fault harms nothing.");
         var seat = await client.CheckoutAsync("solver");
-        site.Calendar.Move(hours: 12);
+        site.Calendar.Pass(hours: 12);
 
         await site.UntilEvent(SeatEventKind.Expired);
         Assert.Equal((true, ReturnCode.TooLateDate), (seat.IsHeld, await site.Client("bo").CodeAsync()));

@@ -34,7 +34,7 @@ public class SearchTests
         await Note();
         await site.StopAsync();
         await Note();
-        site.Calendar.Move(hours: 2);
+        site.Calendar.Pass(hours: 2);
         await Note();
 
         Assert.Equal(Enum.GetValues<LicenseSource>(), order);

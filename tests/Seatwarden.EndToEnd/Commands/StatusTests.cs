@@ -9,14 +9,20 @@ public class StatusTests
     [Fact]
     public async Task The_text_and_the_xml_have_the_shapes_that_monitors_parse()
     {
-        await using var site = await TestSite.StartAsync("CLIENT_TIMEOUT = 9999", "solver VERSION=2.0 COUNT=3 END=2035-12-31 BORROW=48 SHARE=VIRTUAL", "solver VERSION=2.0 COUNT=2 END=2035-12-31 KEYTYPE=ADDITIVE", "viewer COUNT=UNLIMITED SHARE=VIRTUAL");
+        await using var site = new TestSite(
+            "CLIENT_TIMEOUT = 9999",
+            "solver VERSION=2.0 COUNT=3 END=2035-12-31 BORROW=48 SHARE=VIRTUAL",
+            "solver VERSION=2.0 COUNT=2 END=2035-12-31 KEYTYPE=ADDITIVE",
+            "viewer COUNT=UNLIMITED SHARE=VIRTUAL")
+        { HasStoppedClocks = true };
+        await site.StartAsync();
         var ada = site.Client("Ada <B>@x", variables: "LMX_PROJECT=wing");
         Array.ForEach([1, 1], count => ada.Checkout("solver", new() { Count = count }));
         await site.Client("bo", "ws2").BorrowAsync("solver", 48);
         await site.Client("refused").CodeAsync(count: 9);
         _ = site.Client("cy").CheckoutAsync("solver", new() { Count = 3, Queue = true });
         await site.UntilQueued(1);
-        site.Calendar.Move(hours: 0.51);
+        site.Calendar.Pass(hours: 0.51);
 
         Assert.Equal(
             $"""

@@ -43,6 +43,21 @@ public class CountTests
         Assert.Equal(used, site.Used());
     }
 
+    [Theory]
+    [InlineData(1, "192.0.2.1/one", "192.0.2.2/one")]
+    [InlineData(2, "192.0.2.1/one", "192.0.2.1/two")]
+    [InlineData(2, "192.0.2.1", "192.0.2.2")]
+    [InlineData(1, "192.0.2.1", "192.0.2.1/one", "192.0.2.1")]
+    [InlineData(2, "192.0.2.1", "192.0.2.1/one", "192.0.2.1/two", "192.0.2.2/two")]
+    public void Sharing_by_host_goes_by_the_machine_and_by_the_address_where_that_is_unknown(int used, params string[] places)
+    {
+        var site = new LedgerDriver("", "f COUNT=9 SHARE=HOST");
+
+        Assert.All(places.Index(), place => Assert.Equal(0, site.Take($"u{place.Index}@localhost/{place.Item}")));
+
+        Assert.Equal(used, site.Used());
+    }
+
     [Fact]
     public void A_group_joins_a_full_pool_and_shrinks_when_its_largest_leaves()
     {

@@ -40,4 +40,22 @@ public class HoldAndBorrowTests
         site.Pass(TimeSpan.FromSeconds(1));
         Assert.Equal(0, site.Used());
     }
+
+    [Theory]
+    [InlineData(72)]
+    [InlineData(-72)]
+    public void A_step_of_the_calendar_neither_shortens_nor_prolongs_a_borrow_hold_or_named_place(int hours)
+    {
+        var site = new LedgerDriver("", "f COUNT=1 BORROW=24", "held COUNT=1 HOLD=1440", "named COUNT=1 USERBASED=ALL");
+        Assert.Equal([0, 0, 0], [site.Borrow("ada", hours: 24), site.Take("ada", feature: "held"), site.Take("ada", feature: "named")]);
+        site.Leave("ada");
+
+        site.StepCalendar(TimeSpan.FromHours(hours));
+        site.Pass(TimeSpan.FromHours(23.9));
+        Assert.Equal([17, 17, 17], TakeEach());
+        site.Pass(TimeSpan.FromHours(0.1));
+        Assert.Equal([0, 0, 0], TakeEach());
+
+        int[] TakeEach() => [site.Take("bo"), site.Take("bo", feature: "held"), site.Take("bo", feature: "named")];
+    }
 }

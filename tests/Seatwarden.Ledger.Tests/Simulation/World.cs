@@ -25,7 +25,7 @@ internal sealed class World
     public static readonly DateTimeOffset Epoch = DateTimeOffset.Parse("2030-01-01T00:00:00Z");
     public static readonly string[] Seated = ["plain", "pooled", "shared", "held", "named"];
     public static readonly string[] Names = [.. Seated, "bundle", "suite"];
-    public static readonly Requester[] People = [.. Enumerable.Range(0, 12).Select(n => new Requester($"u{n % 6}", $"h{n % 4}", IPAddress.Parse($"192.0.2.{n % 5}"), "", Epoch))];
+    public static readonly Requester[] People = [.. Enumerable.Range(0, 12).Select(n => new Requester($"u{n % 6}", $"h{n % 4}", IPAddress.Parse($"192.0.2.{n % 5}"), "", Epoch) { Machine = $"m{n % 4}" })];
 
     private readonly Dictionary<Sold, Feature> _signed = [];
 

@@ -28,16 +28,16 @@ public class AdministrationTests
     [InlineData("MIN_USER_REMOVE_TIME = 0", -1, -1)]
     public async Task A_user_can_be_removed_only_after_the_stricter_time(string config, int floor, int seconds)
     {
-        await using var site = new TestSite(config + "\nCLIENT_TIMEOUT = 9999", "solver COUNT=1");
+        await using var site = new TestSite(config + "\nCLIENT_TIMEOUT = 9999", "solver COUNT=1") { HasStoppedClocks = true };
         site.Files.Write("acme.credential", TestVendor.Acme.Key.IssueCredential(floor).ToText());
         await site.StartAsync();
         await site.Client().CheckoutAsync("solver");
-        site.Calendar.Move(hours: (seconds < 0 ? 3600 : seconds - 1.5) / 3600.0);
+        site.Calendar.Pass(hours: (seconds < 0 ? 3600 : seconds - 1.5) / 3600.0);
 
         Assert.Contains(seconds < 0 ? "cannot be removed" : "try again in 2 s", (await site.AdministerAsync(AdminAction.RemoveUser, "ada", "ws1").ErrorAsync()).Message);
         if (seconds > 0)
         {
-            site.Calendar.Move(hours: 2 / 3600.0);
+            site.Calendar.Pass(hours: 2 / 3600.0);
             Assert.StartsWith("Removed 1", await site.AdministerAsync(AdminAction.RemoveUser, "ada", "ws1"));
         }
     }

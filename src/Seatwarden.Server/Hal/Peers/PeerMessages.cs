@@ -1,3 +1,6 @@
+using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Time;
+
 namespace Seatwarden.Server.Hal.Peers;
 
 internal enum PeerChannel : byte
@@ -30,12 +33,18 @@ internal static class PeerCalls
 /// <param name="IsServing">Whether it grants seats now.</param>
 internal sealed record PeerReport(bool IsMember, long LastIndex, int Leader, long Term, bool IsServing)
 {
+    /// <summary>When it answered. Null from release 1.0.</summary>
+    public SteadyStamp? Steady { get; init; }
+
     public static PeerReport Read(BinaryReader reader) => new(
         IsMember: reader.ReadBoolean(),
         LastIndex: reader.ReadInt64(),
         Leader: reader.ReadByte(),
         Term: reader.ReadInt64(),
-        IsServing: reader.ReadBoolean());
+        IsServing: reader.ReadBoolean())
+    {
+        Steady = reader.HasMore() ? SteadyStamp.Read(reader) : null,
+    };
 
     public void Write(BinaryWriter writer)
     {
@@ -44,6 +53,7 @@ internal sealed record PeerReport(bool IsMember, long LastIndex, int Leader, lon
         writer.Write((byte)Leader);
         writer.Write(Term);
         writer.Write(IsServing);
+        Steady?.Write(writer);
     }
 }
 

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Logging;
 
@@ -22,6 +23,9 @@ internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, 
 
     /// <summary>Why it is refused, if it is.</summary>
     public string? WhyRefused { get; private set; }
+
+    /// <summary>How far its steady time is ahead of ours, as last heard. It stays known while the peer is down.</summary>
+    public SteadyStamp? Lead { get; private set; }
 
     public TimeSpan Silence => time.GetElapsedTime(Volatile.Read(ref _lastHeard));
 
@@ -49,6 +53,11 @@ internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, 
         try
         {
             _report = await _connection.CallAsync(PeerCall.Report, [], PeerReport.Read, deadline.Token);
+            if (_report.Steady is { } theirs)
+            {
+                Lead = theirs with { Time = theirs.Time - time.Steady() };
+            }
+
             WhyRefused = null;
             Volatile.Write(ref _lastHeard, time.GetTimestamp());
         }

@@ -1,0 +1,37 @@
+using System.Runtime.InteropServices;
+
+namespace Seatwarden.Licensing.Time;
+
+/// <summary>The system's clocks, with timestamps that go on while the machine sleeps.</summary>
+internal sealed partial class SystemTime : TimeProvider
+{
+    private const int LinuxBootTime = 7;
+    private const int MacMonotonicRaw = 4;
+    private const long NanosecondsPerSecond = 1_000_000_000;
+
+    private SystemTime()
+    {
+    }
+
+    /// <summary>Windows' usual counter counts sleep already.</summary>
+    public static TimeProvider Instance { get; } =
+        OperatingSystem.IsLinux() || OperatingSystem.IsMacOS() ? new SystemTime() : System;
+
+    public override long TimestampFrequency => NanosecondsPerSecond;
+
+    public override long GetTimestamp()
+    {
+        _ = ReadClock(OperatingSystem.IsLinux() ? LinuxBootTime : MacMonotonicRaw, out var time);
+        return (time.Seconds * NanosecondsPerSecond) + time.Nanoseconds;
+    }
+
+    [LibraryImport("libc", EntryPoint = "clock_gettime")]
+    private static partial int ReadClock(int clock, out TimeSpec time);
+
+    [StructLayout(LayoutKind.Sequential)]
+    private readonly struct TimeSpec
+    {
+        public readonly nint Seconds;
+        public readonly nint Nanoseconds;
+    }
+}

@@ -1,0 +1,71 @@
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Server.Tests;
+
+public class CalendarWatchTests
+{
+    [Theory]
+    [InlineData(3, "3 days ahead.")]
+    [InlineData(-3, "3 days back.")]
+    public async Task A_step_of_the_clock_leaves_a_borrow_its_hours(int days, string warning)
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+
+        site.Calendar.Step(days);
+
+        await site.UntilLogged($"WARNING: The clock has jumped {warning}");
+        await AssertLastsTwoDaysAsync(site);
+    }
+
+    [Theory]
+    [InlineData(3, "first", "3 days ahead against the journal")]
+    [InlineData(-3, "first", "3 days back against the journal")]
+    [InlineData(-3, "second", "3 days back against the journal")]
+    public async Task A_step_while_the_server_is_down_is_warned_of_and_changes_no_borrow(int days, string boot, string warning)
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+
+        await RestartAsync(site, days, boot);
+
+        await site.UntilLogged(warning);
+        await AssertLastsTwoDaysAsync(site);
+    }
+
+    [Fact]
+    public async Task After_a_reboot_the_calendar_ends_a_borrow_with_a_warning()
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+
+        await RestartAsync(site, days: 3, boot: "second");
+
+        await site.UntilLogged("WARNING: The clock is 3 days past the journal's last entry, which ends 1 borrow(s).");
+        await site.UntilUsed(0);
+    }
+
+    private static async Task<TestSite> StartWithBorrowAsync(string boot)
+    {
+        var site = new TestSite("", "solver COUNT=1 BORROW=48");
+        site.Machine = site.Machine with { Boot = () => boot };
+        await site.StartAsync();
+        await using var traveller = site.Client();
+        await traveller.BorrowAsync("solver", 48);
+        return site;
+    }
+
+    private static async Task RestartAsync(TestSite site, int days, string boot)
+    {
+        await site.StopAsync();
+        site.Calendar.Step(days);
+        site.Machine = site.Machine with { Boot = () => boot };
+        await site.StartAsync();
+    }
+
+    private static async Task AssertLastsTwoDaysAsync(TestSite site)
+    {
+        site.Calendar.Pass(hours: 47.9);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("bo").CodeAsync());
+        Assert.DoesNotContain("its time is over", site.Log);
+        site.Calendar.Pass(hours: 0.2);
+        Assert.Equal(ReturnCode.Success, await site.Client("cy").CodeAsync());
+    }
+}
