@@ -32,7 +32,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     public LicenseClient(LicenseClientOptions options)
     {
         ArgumentNullException.ThrowIfNull(options?.Vendor, nameof(options));
-        _context = new ClientContext(options, new OpenSeats(options.Time, change => SeatChanged?.Invoke(this, change)));
+        _context = new ClientContext(options, new OpenSeats(options.SteadyTime, change => SeatChanged?.Invoke(this, change)));
         _servers = new ServerFinder(_context);
         _borrower = new Borrower(_context, _servers);
         var borrowed = new BorrowedSource(_context);
@@ -48,7 +48,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         ];
     }
 
-    /// <summary>Something happened to one of this client's seats. Raised in order, on a thread of the pool.</summary>
+    /// <summary>Something happened to one of this client's seats. Raised in order, on a thread of the SDK's own.</summary>
     public event EventHandler<SeatEventArgs>? SeatChanged;
 
     /// <summary>Takes a seat from the first source that has one.</summary>

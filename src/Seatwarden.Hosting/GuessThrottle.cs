@@ -1,6 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
-using Seatwarden.Licensing.HostIds;
 
 namespace Seatwarden.Hosting;
 
@@ -33,9 +31,9 @@ internal sealed class GuessThrottle(TimeProvider time, int freeGuesses)
     {
         lock (_paidUntil)
         {
-            if (_paidUntil.ContainsKey(KeyOf(address)))
+            if (_paidUntil.ContainsKey(AddressGroups.Of(address)))
             {
-                _paidUntil[KeyOf(address)] -= Cost;
+                _paidUntil[AddressGroups.Of(address)] -= Cost;
             }
         }
     }
@@ -50,7 +48,7 @@ internal sealed class GuessThrottle(TimeProvider time, int freeGuesses)
                 ForgetPaid(now);
             }
 
-            var known = _paidUntil.TryGetValue(KeyOf(address), out var paidUntil);
+            var known = _paidUntil.TryGetValue(AddressGroups.Of(address), out var paidUntil);
             var debt = paidUntil > now ? paidUntil - now : TimeSpan.Zero;
             var wait = debt - (Cost * (freeGuesses - 1));
             if (wait > longestWait || (!known && _paidUntil.Count >= MaxAddresses))
@@ -58,7 +56,7 @@ internal sealed class GuessThrottle(TimeProvider time, int freeGuesses)
                 return null;
             }
 
-            _paidUntil[KeyOf(address)] = now + debt + Cost;
+            _paidUntil[AddressGroups.Of(address)] = now + debt + Cost;
             return wait > TimeSpan.Zero ? wait : TimeSpan.Zero;
         }
     }
@@ -72,17 +70,5 @@ internal sealed class GuessThrottle(TimeProvider time, int freeGuesses)
                 _paidUntil.Remove(address);
             }
         }
-    }
-
-    private static IPAddress KeyOf(IPAddress address)
-    {
-        var plain = IPAddresses.Plain(address);
-        if (plain.AddressFamily != AddressFamily.InterNetworkV6)
-        {
-            return plain;
-        }
-
-        // One IPv6 host commands a whole /64.
-        return new IPAddress([.. plain.GetAddressBytes()[..8], .. new byte[8]]);
     }
 }

@@ -1,4 +1,5 @@
 using System.Net;
+using Seatwarden.Hosting;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Connections;
@@ -9,10 +10,8 @@ using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
-using Seatwarden.Server.Replies;
-using Seatwarden.Server.Sessions;
+using Seatwarden.Server.Serving;
 using Seatwarden.Server.Status;
-using Seatwarden.Server.Timers;
 using Seatwarden.Server.UsageRecording;
 using Seatwarden.Server.Web;
 using Seatwarden.Usage.Records;
@@ -29,12 +28,12 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
     public async Task<LicenseServer> BuildAsync()
     {
         StartupLog.Banner(log, options, setup);
-        var listener = teardown.Own(new Listener(_config.BindAddress, _config.Port, _time));
+        var listener = teardown.Own(new Listener(_config.BindAddress, _config.Port, options.Machine.Boot(), log, _time));
         var locks = teardown.Own(new LicenseLocks());
         locks.HoldOnly(setup.Catalog.EverInForce);
 
         var storage = await OpenStorageAsync(listener.Port);
-        var seats = BuildSeatParts(storage.Journal);
+        var seats = teardown.Own(new SeatService(storage.Journal, setup, options.Machine.Boot(), log, _time));
         var reloader = new Reloader(options, seats.Loop, locks, log);
         reloader.Reloaded += storage.Usage.Adopt;
         if (storage.Journal is HalJournal hal)
@@ -44,9 +43,9 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         }
 
         var admin = new AdminParts(
-            new StatusBuilder(seats.Loop, storage.Journal, seats.Refusals, options, listener.Port),
+            new StatusBuilder(seats.Loop, storage.Journal, seats.Sessions, seats.RefusalLog, options, listener.Port),
             new AdminPassword(seats.Loop, log, _time),
-            new AdminCommands(reloader, new UserRemoval(seats.Loop, storage.Journal, log), log));
+            new AdminCommands(reloader, new UserRemoval(seats.Loop, storage.Journal, seats.Sessions, log), log));
 
         seats.Loop.Start();
         // The first turn records the start, so it is on disk before the server calls itself ready.
@@ -58,7 +57,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
             await StartWebAsync(webAddress, storage.Directory, seats, admin);
         }
 
-        StartListening(listener, storage.Journal, seats, admin);
+        StartListening(listener, seats, admin);
         StartDiscovery(listener.Port, seats.Loop);
         StartupLog.Features(log, setup);
         log.Info("Ready to serve...");
@@ -87,51 +86,28 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         }
     }
 
-    private SeatParts BuildSeatParts(IJournal journal)
-    {
-        var loop = teardown.Own(new LedgerLoop(journal, setup, options.Machine.Boot(), log, _time));
-        var sessions = new SessionTable(_time);
-        var owed = new OwedCheckins(loop);
-        var refusals = new RefusalLog(loop, log, _time);
-        var positions = new QueuePositions(loop, sessions, _time);
-        var notifier = new ClientNotifier(loop, sessions, positions, refusals);
-        var housekeeping = teardown.Own(new Housekeeping(loop, sessions, owed, positions, _time));
-        loop.Committed += changes =>
-        {
-            foreach (var change in changes.Where(change => !change.IsMove))
-            {
-                ChangeLog.Write(log, change);
-                notifier.Notify(change);
-            }
-        };
-        loop.DayChanged += (before, after) => StartupLog.NewDay(log, before, after);
-        loop.TenureChanged += housekeeping.OnTenureChanged;
-        loop.TenureChanged += snapshot => StartupLog.Recovered(log, snapshot);
-        return new(loop, sessions, owed, refusals, positions, housekeeping);
-    }
-
-    private async Task StartWebAsync(IPEndPoint address, string stateDirectory, SeatParts seats, AdminParts admin)
+    private async Task StartWebAsync(IPEndPoint address, string stateDirectory, SeatService seats, AdminParts admin)
     {
         var logins = new Logins(seats.Loop, admin.Password, _time);
         var history = teardown.Own(new History(stateDirectory, seats.Loop, _time));
-        var metrics = teardown.Own(new Metrics(seats.Loop, admin.Status, seats.Refusals));
+        var metrics = teardown.Own(new Metrics(seats.Loop, admin.Status, seats.RefusalLog));
         var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Commands, logins, history);
         var gate = new WebGate(seats.Loop, logins, options.Machine.Host);
-        var web = await WebServer.StartAsync(address, _config.LoadWebCertificate(), gate, dashboard, metrics);
+        var limit = new ConnectionLimit(WebServer.MaxConnections, "WEB_LISTEN", log.Warn, _time);
+        var web = await WebServer.StartAsync(address, _config.LoadWebCertificate(), limit, gate, dashboard, metrics);
         teardown.Add(web.DisposeAsync);
         log.Info($"Dashboard: {web.Url}/");
     }
 
-    private void StartListening(Listener listener, IJournal journal, SeatParts seats, AdminParts admin)
+    private void StartListening(Listener listener, SeatService seats, AdminParts admin)
     {
-        var refusals = new RefusalReplies(seats.Loop, journal, seats.Refusals);
         var handlers = new RequestHandlers(
-            new SessionHandler(seats.Loop, journal, seats.Sessions, seats.Owed, refusals, _time),
-            new SeatHandler(seats.Loop, journal, seats.Sessions, seats.Owed, seats.Positions, refusals),
-            new StatusHandler(admin.Status, log),
+            new SessionHandler(seats),
+            new SeatHandler(seats),
+            new StatusHandler(admin.Status, log, _time),
             new AdminHandler(admin.Password, admin.Commands, stopServer: () => _stop.TrySetResult()));
-        var peers = journal is HalJournal hal ? new PeerHandler(hal.Member) : null;
-        listener.Start(new ConnectionHandler(listener.Connections, seats.Loop, handlers, peers).ServeAsync);
+        var peers = seats.Journal is HalJournal hal ? new PeerHandler(hal.Member) : null;
+        listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, _time).ServeAsync);
         teardown.Add(async () =>
         {
             listener.StopAccepting();
@@ -152,14 +128,6 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
     }
 
     private sealed record StorageParts(string Directory, IJournal Journal, UsageFollower Usage);
-
-    private sealed record SeatParts(
-        LedgerLoop Loop,
-        SessionTable Sessions,
-        OwedCheckins Owed,
-        RefusalLog Refusals,
-        QueuePositions Positions,
-        Housekeeping Housekeeping);
 
     private sealed record AdminParts(StatusBuilder Status, AdminPassword Password, AdminCommands Commands);
 }

@@ -1,4 +1,4 @@
-using Seatwarden.Client.Network;
+using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
@@ -36,7 +36,7 @@ internal static class RemoteControl
             {
                 Message.Done done => Printable(done.Note),
                 Message.Refused(var error) => throw new LicensingException(error.Code, $"{server}: {Printable(error.Message)}"),
-                _ => throw new LicensingException(ServerSession.ErrorIn(answer)),
+                _ => throw new LicensingException(ServerErrors.In(answer)),
             };
         }
         catch (ConnectionException e)

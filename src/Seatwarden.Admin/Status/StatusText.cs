@@ -113,6 +113,11 @@ internal sealed class StatusText
             "",
             $"{holder.Count} license(s) used by {Who(holder)} [{holder.Address}]",
             $"    Login time: {holder.LoginTime.ToMinute()}   Checkout time: {holder.Since.ToMinute()}{borrowed}");
+        if (holder.KeptUntil is { } keptUntil)
+        {
+            Lines($"    The client is out of touch. Unless it returns, its lease ends at {keptUntil.ToSecond()}");
+        }
+
         if (holder.Project.Length > 0)
         {
             // Readers search lines for "license(s) used", so a project must not be able to say it.

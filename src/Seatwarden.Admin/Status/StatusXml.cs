@@ -81,7 +81,18 @@ internal static class StatusXml
         }
 
         user.With("SHARE_CUSTOM", holder.ShareCustom);
-        return holder.Project.Length == 0 ? user : user.Containing([new LineXml("PROJECT").With("NAME", holder.Project)]);
+        List<LineXml> details = [];
+        if (holder.Project.Length > 0)
+        {
+            details.Add(new LineXml("PROJECT").With("NAME", holder.Project));
+        }
+
+        if (holder.KeptUntil is { } keptUntil)
+        {
+            details.Add(new LineXml("OUT_OF_TOUCH").With("KEPT_UNTIL", keptUntil.ToSecond()));
+        }
+
+        return details.Count == 0 ? user : user.Containing(details);
     }
 
     private static LineXml Hold(ClientStatus hold) =>

@@ -2,6 +2,7 @@ using Seatwarden.Client.Away;
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Sessions;
 using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
@@ -116,7 +117,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
             var request = new Message.Borrow(record.Id, wanted, hours);
             lent = await session.AskAsync<Message.Lent>(request, cancellation).ConfigureAwait(false);
         }
-        catch (LicensingException e) when (!ServerFinder.IsSilence(e.Error) || e.Code == ReturnCode.ServerNotInUse)
+        catch (LicensingException e) when (!ServerErrors.IsSilence(e.Error) || e.Code == ReturnCode.ServerNotInUse)
         {
             // The server answered, so it can confirm that no earlier try at this borrow went through.
             await SettleAsync(record, cancellation).ConfigureAwait(false);

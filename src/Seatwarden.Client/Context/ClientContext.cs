@@ -32,6 +32,8 @@ internal sealed class ClientContext
 
     public ClockCheck Clock { get; }
 
+    public TimeProvider Time => Options.SteadyTime;
+
     public DateTimeOffset Now => Options.Time.GetLocalNow();
 
     public string Local(DateTimeOffset time) => TimeZoneInfo.ConvertTime(time, Options.Time.LocalTimeZone).ToMinute();

@@ -1,46 +1,65 @@
+using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Messages;
+
 namespace Seatwarden.Client.Leases;
 
-/// <summary>How long the server is sure to keep this session's seats. It errs early, and any thread may read it.</summary>
-internal sealed class Lease(TimeProvider time)
+/// <summary>
+/// How long the server is sure to keep the seats that it has confirmed on one connection. It errs early, and any thread
+/// may read it.
+/// </summary>
+internal sealed class Lease
 {
+    /// <summary>A running server of release 1.0 frees the seats of a closed connection after 1.5 s.</summary>
+    private static readonly TimeSpan AfterCut = TimeSpan.FromMilliseconds(1300);
     private static readonly TimeSpan Margin = TimeSpan.FromMilliseconds(300);
 
-    /// <summary>A running server frees the seats of a closed connection after 1.5 s.</summary>
-    private static readonly TimeSpan AfterCut = TimeSpan.FromMilliseconds(1300);
+    private readonly TimeProvider _time;
+    private volatile Term _term;
 
-    private volatile Term _term = new(default, TimeSpan.FromSeconds(120), null);
+    /// <param name="time">Whose steady time counts.</param>
+    /// <param name="asked">When the request left, which is before the server began to count.</param>
+    /// <param name="timeoutSeconds">What the server promised.</param>
+    public Lease(TimeProvider time, TimeSpan asked, int timeoutSeconds)
+    {
+        _time = time;
+        _term = new(asked, TimeSpan.FromSeconds(Math.Max(timeoutSeconds, 1)));
+    }
 
     public TimeSpan Timeout => _term.Timeout;
 
-    public TimeSpan HeartbeatInterval => TimeSpan.FromSeconds(Math.Min(Timeout.TotalSeconds / 5, 30));
+    public TimeSpan HeartbeatInterval => Heartbeat.IntervalFor(Timeout);
 
-    public bool WantsHeartbeat => _term.Renewed.Age(time) >= HeartbeatInterval;
+    public TimeSpan NextHeartbeat => _term.Asked + HeartbeatInterval;
 
-    public TimeSpan Remaining
+    public TimeSpan End
     {
         get
         {
+            // The two machines' clocks may run at slightly different rates.
             var term = _term;
-            var left = term.Timeout - Margin - term.Renewed.Age(time);
-            var leftAfterCut = AfterCut - term.Cut?.Age(time);
-            return leftAfterCut < left ? leftAfterCut.Value : left;
+            var end = term.Asked + term.Timeout - Margin - (term.Timeout / 1000);
+            return term.Cut is { } cut ? SteadyTime.Min(end, cut + AfterCut) : end;
         }
     }
 
-    public bool IsOver => Remaining <= TimeSpan.Zero;
+    public bool IsOver => _time.Steady() >= End;
 
-    /// <summary>The connection closed, and the server may be running and counting down.</summary>
-    public bool IsInDoubt => _term.Cut is not null && !IsOver;
+    /// <summary>A server of release 1.0 may be counting down.</summary>
+    public bool IsCutShort => _term.Cut is not null && !IsOver;
 
-    /// <param name="asked">When the request left, which is before the server began to count.</param>
-    /// <param name="timeoutSeconds">What the server promised.</param>
-    public void Renew(Moment asked, int timeoutSeconds) =>
-        _term = new(asked, TimeSpan.FromSeconds(Math.Max(timeoutSeconds, 1)), null);
+    public void Renew(TimeSpan asked, int timeoutSeconds) => _term = new(asked, TimeSpan.FromSeconds(Math.Max(timeoutSeconds, 1)));
 
-    public void NoteCut(Moment closed) => _term = _term with { Cut = _term.Cut ?? closed };
+    /// <summary>The connection to a server of release 1.0 has closed.</summary>
+    public void CutShort() => _term = _term with { Cut = _time.Steady() };
 
-    /// <summary>The server itself went away, and whoever serves next waits a full timeout.</summary>
-    public void NoteServerGone() => _term = IsOver ? _term : _term with { Cut = null };
+    /// <summary>That server seems to have gone, and whoever serves next waits a full timeout.</summary>
+    public void NoteServerGone()
+    {
+        if (IsCutShort)
+        {
+            _term = _term with { Cut = null };
+        }
+    }
 
-    private sealed record Term(Moment Renewed, TimeSpan Timeout, Moment? Cut);
+    private sealed record Term(TimeSpan Asked, TimeSpan Timeout, TimeSpan? Cut = null);
 }

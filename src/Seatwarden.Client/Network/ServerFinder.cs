@@ -2,6 +2,7 @@ using System.Net.Sockets;
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
+using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Discovery;
 using Seatwarden.Protocol.Transport;
@@ -19,12 +20,9 @@ internal sealed class ServerFinder(ClientContext context)
     private List<ServerAddress> _discovered = [];
     private bool _closed;
 
-    /// <summary>Whether an error means that no server was there to decide.</summary>
-    public static bool IsSilence(LicenseError? error) => error?.Code is ReturnCode.NoNetworkHost or ReturnCode.NetworkError or ReturnCode.NoNetwork or ReturnCode.ServerNotInUse;
-
     public static Seat? Note(Search search, ServerSession session, LicenseError error)
     {
-        search.ServerAnswered |= !IsSilence(error) && error.Code is not (ReturnCode.FeatureNotFound or ReturnCode.UntrustedServer);
+        search.ServerAnswered |= !ServerErrors.IsSilence(error) && error.Code is not (ReturnCode.FeatureNotFound or ReturnCode.UntrustedServer);
         return search.Pass(Source, session.Place, error);
     }
 

@@ -17,6 +17,20 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
     /// <exception cref="LicensingException">The server's refusal, or the client's own.</exception>
     public async Task<T> AskAsync<T>(Search search, Func<WantedSeats, Task<T>> ask)
     {
+        // First, so that a user who restarts a crashed application finds its seat free.
+        var endingDead = session.EndDeadSessionsAsync();
+        try
+        {
+            return await AskForUsableAsync(search, ask).ConfigureAwait(false);
+        }
+        finally
+        {
+            await (session.IsConnected ? endingDead : Task.CompletedTask).ConfigureAwait(false);
+        }
+    }
+
+    private async Task<T> AskForUsableAsync<T>(Search search, Func<WantedSeats, Task<T>> ask)
+    {
         var feature = search.Wanted.Feature;
         if (_licenses.TryGetValue(feature, out var known) && Unusable(known).Count == 0)
         {

@@ -1,210 +1,203 @@
 using System.Security.Cryptography;
+using Seatwarden.Client.Away;
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Seats;
+using Seatwarden.Client.Sessions;
+using Seatwarden.Client.Sockets;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Network;
 
-/// <summary>One client's dealings with one server or HAL group: requests, checkouts and check-ins, whatever the connection does.</summary>
+/// <summary>A session as the application's threads use it: calls that can be awaited, each with its timeout.</summary>
 internal sealed class ServerSession
 {
     private static readonly TimeSpan CheckinWaitWhileAway = TimeSpan.FromMilliseconds(500);
 
     private readonly Lock _gate = new();
-    private readonly PendingRequests _pending = new();
     private readonly ClientContext _context;
-    private readonly ConnectionKeeper _keeper;
+    private readonly SocketHost _host;
+    private readonly SessionRecords _records;
+    private bool _isClosed;
 
     public ServerSession(ClientContext context, ServerAddress[] servers)
     {
+        var token = NewToken();
         _context = context;
-        _keeper = new ConnectionKeeper(context, servers, _gate, _pending, Receive);
+        _host = new SocketHost(context, servers, token);
+        _records = new SessionRecords(context.Store.Sessions, token, context.Time);
         Licenses = new ServerLicenses(this, context.Validator);
     }
 
     public ServerLicenses Licenses { get; }
 
-    public ServerAddress[] Servers => _keeper.Servers;
+    public ServerAddress[] Servers => Session.Servers.All;
 
-    public string Place => _keeper.Place;
+    public string Place => Session.Servers.Place;
 
-    public bool IsConnected => _keeper.IsConnected;
+    public bool IsConnected => Session.State is SessionState.Connected;
+
+    private ClientSession Session => _host.Session;
 
     public static Guid NewToken() => new(RandomNumberGenerator.GetBytes(16));
 
-    public static LicenseError ErrorIn(Message answer) => answer is Message.Refused { Error: { Code: not (ReturnCode.Success or ReturnCode.Softlimit) } error }
-        ? error with { Message = UserText.OneLine(error.Message) }
-        : new(ReturnCode.NetworkError, "The server's answer makes no sense.");
-
     /// <exception cref="LicensingException">There is no connection, and why.</exception>
-    public Task ConnectAsync(CancellationToken cancellation) => _keeper.ConnectAsync(cancellation);
-
-    /// <exception cref="LicensingException">The server refused, or did not answer.</exception>
-    public async Task<T> AskAsync<T>(Message request, CancellationToken cancellation)
-        where T : Message
+    public async Task ConnectAsync(CancellationToken cancellation)
     {
-        var (number, answer) = Post(request);
-        try
+        if (IsConnected)
         {
-            var message = await answer.WaitAsync(_context.Settings.ConnectionTimeout, cancellation).ConfigureAwait(false);
-            return message as T ?? throw new LicensingException(ErrorIn(message));
+            return;
         }
-        catch (TimeoutException)
+
+        var outcome = new TaskCompletionSource<LicenseError?>(TaskCreationOptions.RunContinuationsAsynchronously);
+        Post(() => Session.Connect(outcome));
+
+        // A dial on behalf of held seats may be more patient than this caller.
+        var timeout = _context.Settings.ConnectionTimeout + TimeSpan.FromSeconds(1);
+        if (await InTimeAsync(outcome.Task, timeout, cancellation).ConfigureAwait(false) is { } failure)
         {
-            throw new LicensingException(_keeper.WhySilent);
-        }
-        finally
-        {
-            lock (_gate)
-            {
-                _pending.Forget(number);
-            }
+            DisposedClient.ThrowIf(_isClosed);
+            throw new LicensingException(failure);
         }
     }
 
     /// <exception cref="LicensingException">The server refused, or did not answer.</exception>
-    public async Task<Seat> CheckoutAsync(NetworkCheckout checkout, TimeSpan? queueTimeout, CancellationToken cancellation)
+    public async Task<T> AskAsync<T>(Message message, CancellationToken cancellation)
+        where T : Message
     {
-        var started = _context.Options.Time.GetTimestamp();
-        lock (_gate)
+        var request = new PendingRequest(message);
+        Post(() => Session.Ask(request));
+        try
         {
-            DisposedClient.ThrowIf(_keeper.IsClosed);
-            _keeper.Send(_pending.Add(checkout));
+            var answer = await InTimeAsync(request.Answer, _context.Settings.ConnectionTimeout, cancellation).ConfigureAwait(false);
+            return answer as T ?? throw new LicensingException(ServerErrors.In(answer));
+        }
+        finally
+        {
+            if (!request.Answer.IsCompleted)
+            {
+                TryPost(() => Session.Forget(request));
+            }
+        }
+    }
+
+    /// <summary>
+    /// Tells the server of this user's processes that have died. It need not be awaited before the next request, which the
+    /// server decides after it.
+    /// </summary>
+    public async Task EndDeadSessionsAsync()
+    {
+        if (_records.FindDead() is not { Count: > 0 } dead)
+        {
+            return;
         }
 
         try
         {
-            try
-            {
-                await Task.WhenAny(checkout.Granted, checkout.Queued).WaitAsync(_context.Settings.ConnectionTimeout, cancellation).ConfigureAwait(false);
-            }
-            catch (TimeoutException)
-            {
-                throw new LicensingException(_keeper.WhySilent);
-            }
-
-            var left = queueTimeout - _context.Options.Time.GetElapsedTime(started);
-            return await checkout.Granted.WaitAsync(left is null ? Timeout.InfiniteTimeSpan : left < TimeSpan.Zero ? TimeSpan.Zero : left.Value, _context.Options.Time, cancellation).ConfigureAwait(false);
+            var request = new Message.EndSessions([.. dead.Select(session => session.Token)]);
+            await AskAsync<Message.Done>(request, CancellationToken.None).ConfigureAwait(false);
+            _records.NoteEnded(dead, Servers);
         }
-        catch (Exception e) when (!checkout.Granted.IsFaulted)
+        catch (LicensingException e) when (e.Code == ReturnCode.NotImplemented)
+        {
+            // A server of release 1.0 has gone by the closed connections.
+            _records.NoteEnded(dead, Servers);
+        }
+        catch (Exception e) when (e is LicensingException or ObjectDisposedException)
+        {
+            // They are found again next time.
+        }
+    }
+
+    /// <exception cref="LicensingException">The server refused or did not answer, or its license cannot be used here.</exception>
+    public async Task<Seat> CheckoutAsync(CheckoutRequest request, TimeSpan? queueTimeout, CancellationToken cancellation)
+    {
+        _records.RecordOwn(Servers);
+        var checkout = new NetworkCheckout(_context, _host, request, CheckinAsync);
+        Post(() => Session.Checkout(checkout));
+        try
+        {
+            var seat = await AwaitGrantAsync(checkout, queueTimeout, cancellation).ConfigureAwait(false);
+            _context.Validator.CheckUsable([seat.Feature, .. seat.Dependencies], request.Wanted);
+            new GracePeriods(_context).Keep(request.Wanted, checkout.GraceTicket);
+            return seat;
+        }
+        catch when (!checkout.Granted.IsFaulted)
         {
             // It may be granted this very moment, so say that we want none of it.
             await CheckinAsync(checkout, 0).ConfigureAwait(false);
-            if (e is TimeoutException)
-            {
-                throw new LicensingException(ReturnCode.QueueTimeout, $"No seat became free on {Place} within {(long)queueTimeout!.Value.TotalSeconds} s.");
-            }
-
             throw;
         }
     }
 
-    public Task CloseAsync() => _keeper.CloseAsync();
-
-    private (long Number, Task<Message> Answer) Post(Message request)
+    public async Task CloseAsync()
     {
+        var outcome = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
         lock (_gate)
         {
-            DisposedClient.ThrowIf(_keeper.IsClosed);
-            var (numbered, answer) = _pending.Add(request);
-            return (_keeper.Send(numbered), answer);
+            Post(() => Session.Close(outcome));
+            _isClosed = true;
+        }
+
+        _records.Close(serverKeepsNothing: await outcome.Task.ConfigureAwait(false));
+    }
+
+    private async Task<Seat> AwaitGrantAsync(NetworkCheckout checkout, TimeSpan? queueTimeout, CancellationToken cancellation)
+    {
+        var started = _context.Time.Steady();
+        var firstAnswer = Task.WhenAny(checkout.Granted, checkout.Queued);
+        await InTimeAsync(firstAnswer, _context.Settings.ConnectionTimeout, cancellation).ConfigureAwait(false);
+        var left = queueTimeout is { } limit
+            ? SteadyTime.Max(started + limit - _context.Time.Steady(), TimeSpan.Zero)
+            : Timeout.InfiniteTimeSpan;
+        try
+        {
+            return await checkout.Granted.WaitAsync(left, _context.Time, cancellation).ConfigureAwait(false);
+        }
+        catch (TimeoutException)
+        {
+            var seconds = (long)queueTimeout.GetValueOrDefault().TotalSeconds;
+            throw new LicensingException(ReturnCode.QueueTimeout, $"No seat became free on {Place} within {seconds} s.");
         }
     }
 
     /// <summary>Waits a little for the server's word. Without it the request stays open, and goes out with the next connection.</summary>
     private async Task CheckinAsync(NetworkCheckout checkout, int remaining)
     {
-        Task answer;
-        lock (_gate)
+        var answer = new TaskCompletionSource<Task>(TaskCreationOptions.RunContinuationsAsynchronously);
+        if (TryPost(() => answer.SetResult(Session.Checkin(checkout, remaining))))
         {
-            var number = checkout.Number;
-            if (_pending.FindCheckout(number) is null)
-            {
-                return;
-            }
-
-            if ((checkout.Count = remaining) == 0)
-            {
-                _pending.Forget(number);
-            }
-
-            answer = Post(new Message.Checkin(number, remaining)).Answer;
-        }
-
-        await answer.WaitAsync(_keeper.IsConnected ? _context.Options.ConnectionTimeout : CheckinWaitWhileAway).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-    }
-
-    private void Receive(Message message)
-    {
-        NetworkCheckout? checkout;
-        lock (_gate)
-        {
-            _pending.Answer(message);
-            checkout = _pending.FindCheckout(message.Number);
-            // The second copy of a request that was sent twice, and whose first was refused.
-            if (checkout is null && message is Message.Granted or Message.Queued && !_keeper.IsClosed)
-            {
-                Post(new Message.Checkin(message.Number, 0));
-            }
-        }
-
-        if (checkout is not null)
-        {
-            // Outside the lock, as it may call the application.
-            var (basis, objection) = Vet(checkout, message);
-            lock (_gate)
-            {
-                if (_pending.FindCheckout(message.Number) is not null)
-                {
-                    Settle(checkout, message, basis, objection);
-                }
-            }
+            var patience = IsConnected ? _context.Options.ConnectionTimeout : CheckinWaitWhileAway;
+            await answer.Task.Unwrap().WaitAsync(patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    private (SeatBasis?, LicenseError?) Vet(NetworkCheckout checkout, Message message)
+    private async Task<T> InTimeAsync<T>(Task<T> answer, TimeSpan timeout, CancellationToken cancellation)
     {
         try
         {
-            return (message is Message.Granted granted ? checkout.Accept(granted, Place, _keeper.Lease) : null, null);
+            return await answer.WaitAsync(timeout, cancellation).ConfigureAwait(false);
         }
-        catch (LicensingException e)
+        catch (TimeoutException)
         {
-            return (null, e.Error);
+            throw new LicensingException(Session.WhySilent);
         }
     }
 
-    private void Settle(NetworkCheckout checkout, Message message, SeatBasis? basis, LicenseError? objection)
+    private void Post(Action action) => DisposedClient.ThrowIf(!TryPost(action));
+
+    private bool TryPost(Action action)
     {
-        var number = message.Number;
-        if (message is Message.Queued queued)
+        lock (_gate)
         {
-            checkout.OnQueued(queued.Position);
-        }
-        else if (basis is not null)
-        {
-            checkout.OnGranted(basis, ((Message.Granted)message).GraceTicket, remaining => CheckinAsync(checkout, remaining));
-        }
-        else if (message is Message.Granted or Message.Refused)
-        {
-            var error = objection ?? ErrorIn(message);
-            // A repeated request can be refused while its first copy stands, as when the disk fills or a license is unloaded.
-            var mayStand = objection is not null || error.Code is ReturnCode.FeatureNotFound or ReturnCode.ServerStorageError or ReturnCode.UnknownError;
-            var isOver = checkout.OnRefused(error);
-            if (isOver || mayStand)
+            if (!_isClosed)
             {
-                _pending.Forget(number);
+                _host.Post(action);
             }
 
-            if (mayStand)
-            {
-                // A seat that is still wanted gets a new number, or this check-in could arrive late and free it once restored.
-                _ = isOver ? null : _pending.Add(checkout);
-                Post(new Message.Checkin(number, 0));
-            }
+            return !_isClosed;
         }
     }
 }

@@ -1,5 +1,6 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client;
 
@@ -47,6 +48,12 @@ public sealed record LicenseClientOptions(VendorKey Vendor)
 
     /// <summary>The clock and time zone, for an application's own tests.</summary>
     public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    /// <summary>The usual timestamps stand still while a laptop sleeps.</summary>
+    internal TimeProvider SteadyTime => Time == TimeProvider.System ? SystemTime.Instance : Time;
+
+    /// <summary>While it says so, no heartbeat is sent, as if the process were stopped. It must not block.</summary>
+    internal Func<bool> IsSuspended { get; init; } = () => false;
 
     internal Machine Machine { get; init; } = Machine.Current;
 

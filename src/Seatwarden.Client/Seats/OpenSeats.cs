@@ -1,18 +1,31 @@
+using Seatwarden.Client.Threads;
+
 namespace Seatwarden.Client.Seats;
 
 /// <summary>A client's open seats. It watches their dates, and calls the application in order and outside every lock.</summary>
-internal sealed class OpenSeats(TimeProvider time, Action<SeatEventArgs> onChange)
+internal sealed class OpenSeats
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
     private readonly HashSet<Seat> _seats = [];
-    private Task _calls = Task.CompletedTask;
+    private readonly Action<SeatEventArgs> _onChange;
+    private readonly Action<Action> _call;
     private ITimer? _timer;
     private bool _closed;
 
+    /// <param name="time">The client's clocks.</param>
+    /// <param name="onChange">Hears of every event.</param>
+    /// <param name="call">Runs calls to the application, in order. The default has a thread of its own.</param>
+    public OpenSeats(TimeProvider time, Action<SeatEventArgs> onChange, Action<Action>? call = null)
+    {
+        Time = time;
+        _onChange = onChange;
+        _call = call ?? new EventThread(watch: WatchSeatsRunningOut).Post;
+    }
+
     public Lock Gate { get; } = new();
 
-    public DateTimeOffset Now => time.GetLocalNow();
+    public TimeProvider Time { get; }
 
     public Seat Add(Seat seat)
     {
@@ -20,8 +33,14 @@ internal sealed class OpenSeats(TimeProvider time, Action<SeatEventArgs> onChang
         {
             if (!_closed)
             {
-                _timer ??= time.CreateTimer(_ => CheckExpiries(), null, Interval, Interval);
+                _timer ??= Time.CreateTimer(_ => CheckExpiries(), null, Interval, Interval);
                 _seats.Add(seat);
+                if (seat.IsRunningOut)
+                {
+                    // Starts the watch that does not wait for the thread pool, as the timer does.
+                    Call(() => { });
+                }
+
                 return seat;
             }
         }
@@ -41,19 +60,10 @@ internal sealed class OpenSeats(TimeProvider time, Action<SeatEventArgs> onChang
     public void Announce(SeatEventArgs happening, Action toSeat)
     {
         Call(toSeat);
-        Call(() => onChange(happening));
+        Call(() => _onChange(happening));
     }
 
-    /// <summary>
-    /// An exception from the application stays in its task, so it can end neither the process nor the heartbeats.
-    /// </summary>
-    public void Call(Action application)
-    {
-        lock (Gate)
-        {
-            _calls = _calls.ContinueWith(_ => application(), TaskScheduler.Default);
-        }
-    }
+    public void Call(Action application) => _call(application);
 
     public Task CloseAsync()
     {
@@ -66,7 +76,14 @@ internal sealed class OpenSeats(TimeProvider time, Action<SeatEventArgs> onChang
         return Task.WhenAll(Seats().Select(seat => seat.DisposeAsync().AsTask()));
     }
 
-    private void CheckExpiries() => Array.ForEach(Seats(), seat => seat.CheckExpiry(Now));
+    private void CheckExpiries() => Array.ForEach(Seats(), seat => seat.CheckExpiry());
+
+    private bool WatchSeatsRunningOut()
+    {
+        var runningOut = Array.FindAll(Seats(), seat => seat.IsRunningOut);
+        Array.ForEach(runningOut, seat => seat.CheckExpiry());
+        return runningOut.Length > 0;
+    }
 
     private Seat[] Seats()
     {

@@ -1,6 +1,7 @@
 using Seatwarden.Client.Seats;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client;
 
@@ -12,7 +13,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     private readonly Func<int, Task>? _release;
     private volatile SeatBasis _basis;
     private volatile int _count;
-    private bool _toldOfEnd;
+    private Feature[]? _toldOfEndOf;
 
     /// <param name="openSeats">Carries its events.</param>
     /// <param name="basis">What it rests on.</param>
@@ -21,12 +22,12 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     internal Seat(OpenSeats openSeats, SeatBasis basis, int count, Func<int, Task>? release = null)
     {
         _openSeats = openSeats;
-        _basis = basis;
+        _basis = basis.Begun(openSeats.Time);
         _count = count;
         _release = release;
     }
 
-    /// <summary>Something happened to this seat. Raised in order, on a thread of the pool.</summary>
+    /// <summary>Something happened to this seat. Raised in order, on a thread of the SDK's own.</summary>
     public event EventHandler<SeatEventArgs>? Changed;
 
     /// <summary>All the terms of the license.</summary>
@@ -56,7 +57,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     public int Count => _count;
 
     /// <summary>Whether the application may go on using the feature.</summary>
-    public bool IsHeld => _count > 0 && _basis.StandsAt(_openSeats.Now);
+    public bool IsHeld => _count > 0 && _basis.StandsAt(_openSeats.Time.Steady());
 
     /// <summary>Gives back some of the seats. If the server is out of touch, it learns of it later.</summary>
     /// <exception cref="ArgumentOutOfRangeException">That many are not held.</exception>
@@ -85,44 +86,68 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     /// <inheritdoc cref="DisposeAsync"/>
     public void Dispose() => DisposeAsync().AsTask().GetAwaiter().GetResult();
 
-    /// <summary>Callers are the seat's session, under its lock, and the openSeats's timer.</summary>
-    internal void Report(SeatEventKind kind, string message, Func<SeatBasis, SeatBasis>? change = null)
+    /// <summary>Whether it ends by itself at a known time.</summary>
+    internal bool IsRunningOut => _basis is { IsHeld: true, Deadline: not null };
+
+    /// <summary>A change that the application need not hear of.</summary>
+    internal void Rebase(Func<SeatBasis, SeatBasis> change)
+    {
+        lock (_openSeats.Gate)
+        {
+            _basis = change(_basis).Begun(_openSeats.Time);
+        }
+    }
+
+    internal void Report(
+        SeatEventKind kind,
+        string message,
+        Func<SeatBasis, SeatBasis>? change = null,
+        Task<bool>? secondChance = null)
     {
         lock (_openSeats.Gate)
         {
             if (change is not null)
             {
-                _basis = change(_basis);
+                Rebase(change);
             }
 
             if (_count > 0)
             {
-                var happening = new SeatEventArgs(this, kind, message, IsHeld);
+                var happening = new SeatEventArgs(this, kind, message, IsHeld) { SecondChance = secondChance };
                 _openSeats.Announce(happening, () => Changed?.Invoke(this, happening));
             }
         }
     }
 
-    internal void CheckExpiry(DateTimeOffset now)
+    internal void CheckExpiry()
     {
-        var basis = _basis;
-        if (basis.IsHeld && basis.Until <= now)
+        lock (_openSeats.Gate)
         {
-            // A seat that has just been restored by its server rests on another basis, and stays held.
-            Report(
-                SeatEventKind.Expired,
-                $"The {basis.Source.ToString().ToLowerInvariant()} period of {Feature.Name} is over.",
-                current => current == basis ? current with { IsHeld = false } : current);
-        }
-        else if (!_toldOfEnd && FirstEnded(basis.Licenses, now.Day()) is { } ended)
-        {
-            _toldOfEnd = true;
-            Report(SeatEventKind.Expired, ended.Message);
+            var basis = _basis;
+            if (basis.IsHeld && basis.Deadline <= _openSeats.Time.Steady())
+            {
+                var message = $"The {basis.Source.ToString().ToLowerInvariant()} period of {Feature.Name} is over.";
+                Report(SeatEventKind.Expired, message, current => current with { IsHeld = false });
+            }
+            else if (basis.FirstEnded(_openSeats.Time.GetLocalNow().Day()) is { } ended)
+            {
+                TellOfEnd(ended.Message);
+            }
         }
     }
 
-    private static LicenseError? FirstEnded(Feature[] licenses, DateOnly today) =>
-        Array.Find(licenses, license => license.End < today)?.CheckDates(today);
+    /// <summary>Once for each license, whether the server or the calendar says so first.</summary>
+    internal void TellOfEnd(string message)
+    {
+        lock (_openSeats.Gate)
+        {
+            if (_toldOfEndOf?.SequenceEqual(_basis.Licenses) != true)
+            {
+                _toldOfEndOf = _basis.Licenses;
+                Report(SeatEventKind.Expired, message);
+            }
+        }
+    }
 
     private Task Release(int remaining)
     {

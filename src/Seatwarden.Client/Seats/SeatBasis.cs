@@ -1,5 +1,6 @@
 using Seatwarden.Client.Leases;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client.Seats;
 
@@ -17,9 +18,25 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
 
     public int? UsesLeft { get; init; }
 
-    public bool StandsAt(DateTimeOffset now)
+    /// <summary><see cref="Until"/> in steady time, so that no step of the calendar ends or prolongs a running seat.</summary>
+    public TimeSpan? Deadline { get; init; }
+
+    /// <summary>Only the server knows of renewals and upgrades, and whose midnight counts.</summary>
+    public bool ServerTellsOfEnd { get; init; }
+
+    public SeatBasis Begun(TimeProvider time) =>
+        Until is { } until && Deadline is null ? this with { Deadline = time.Steady() + (until - time.GetUtcNow()) } : this;
+
+    public bool StandsAt(TimeSpan now)
     {
-        var hasRunOut = Until <= now || Lease is { IsOver: true };
+        var hasRunOut = Deadline <= now || Lease is { IsOver: true };
         return IsHeld && !hasRunOut;
+    }
+
+    public LicenseError? FirstEnded(DateOnly today)
+    {
+        // A day late, for a license that the server no longer has and so cannot speak of.
+        var lastSure = ServerTellsOfEnd ? today.AddDays(-1) : today;
+        return Array.Find(Licenses, license => license.End < lastSure)?.CheckDates(today);
     }
 }

@@ -41,4 +41,7 @@ public sealed class SeatEventArgs : EventArgs
 
     /// <summary>Whether the seat was held right after it.</summary>
     public bool IsHeld { get; }
+
+    /// <summary>For a loss that was found on waking: whether the first try to take the seat again has worked.</summary>
+    internal Task<bool>? SecondChance { get; init; }
 }

@@ -1,7 +1,7 @@
 using Seatwarden.Client.Away;
 using Seatwarden.Client.Context;
-using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 
 namespace Seatwarden.Client.Sources;
@@ -19,7 +19,7 @@ internal sealed class GraceSource(ClientContext context, GracePeriods periods) :
         }
 
         var aServerWasSilent = search.Reports.Exists(report =>
-            report.Source == LicenseSource.Network && ServerFinder.IsSilence(report.Error));
+            report.Source == LicenseSource.Network && ServerErrors.IsSilence(report.Error));
         if (search.ServerAnswered || !aServerWasSilent)
         {
             return new(search.Skip(Source, "There is a grace ticket, but it is only for when a server cannot be reached."));

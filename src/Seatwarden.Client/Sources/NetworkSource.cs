@@ -3,6 +3,7 @@ using Seatwarden.Client.Borrowing;
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 
@@ -92,11 +93,9 @@ internal sealed class NetworkSource(
         }
     }
 
-    private async Task<Seat?> TakeAsync(ServerSession session, Search search, WantedSeats wanted, CheckoutMode mode)
+    private static async Task<Seat?> TakeAsync(ServerSession session, Search search, WantedSeats wanted, CheckoutMode mode)
     {
-        var checkout = new NetworkCheckout(context, grace, wanted, mode, search.Options.OnQueued);
-        var seat = await session.CheckoutAsync(checkout, search.Options.QueueTimeout, search.Cancellation).ConfigureAwait(false);
-        grace.Keep(wanted, checkout.GraceTicket);
-        return seat;
+        var request = new CheckoutRequest(wanted, mode, search.Options.OnQueued);
+        return await session.CheckoutAsync(request, search.Options.QueueTimeout, search.Cancellation).ConfigureAwait(false);
     }
 }

@@ -23,6 +23,8 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
 
     public byte[] Binding => _binding.Value;
 
+    public SessionDirectory Sessions => field ??= new(directory, vendor, machine);
+
     public static string DefaultDirectory(Func<string, string?> variables)
     {
         var userData = variables("XDG_DATA_HOME") is ['/', ..] chosen
@@ -131,29 +133,10 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
 
     private FileStream? Lock(string path, bool exclusive, TimeSpan patience)
     {
-        var deadline = Environment.TickCount64 + patience.TotalMilliseconds;
-        var held = TryLock(path, exclusive);
-        while (held is null && Environment.TickCount64 <= deadline)
-        {
-            Thread.Sleep(Random.Shared.Next(2, 15));
-            held = TryLock(path, exclusive);
-        }
-
-        return held;
-    }
-
-    private FileStream? TryLock(string path, bool exclusive)
-    {
         try
         {
             AtomicFile.CreatePrivateDirectory(directory);
-            // Opened for reading, so that a borrow can be used from a read-only store.
-            var mode = File.Exists(path) ? FileMode.Open : FileMode.OpenOrCreate;
-            return new FileStream(path, mode, FileAccess.Read, exclusive ? FileShare.None : FileShare.Read);
-        }
-        catch (IOException) when (File.Exists(path))
-        {
-            return null;
+            return FileLocks.Take(path, exclusive, patience);
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {

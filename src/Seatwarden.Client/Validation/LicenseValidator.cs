@@ -31,6 +31,14 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
     /// <exception cref="LicensingException">They are not.</exception>
     public Feature[] Accept(string[] texts, WantedSeats wanted)
     {
+        var licenses = Genuine(texts, wanted);
+        CheckUsable(licenses, wanted);
+        return licenses;
+    }
+
+    /// <summary>The half of <see cref="Accept"/> that neither reads the machine nor calls the application.</summary>
+    public Feature[] Genuine(string[] texts, WantedSeats wanted)
+    {
         var licenses = Array.ConvertAll(texts, Verified);
         if (licenses is not [{ IsNetwork: true } first, ..] || !Words.Same(first.Name, wanted.Feature))
         {
@@ -39,8 +47,17 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
                 $"The server's license is not a network license for {wanted.Feature}.");
         }
 
-        var error = first.CheckVersion(wanted.Version) ?? licenses.Select(Check).FirstOrDefault(found => found is not null);
-        return error is null ? licenses : throw new LicensingException(error);
+        return licenses;
+    }
+
+    /// <summary>The other half.</summary>
+    public void CheckUsable(Feature[] licenses, WantedSeats wanted)
+    {
+        var error = licenses[0].CheckVersion(wanted.Version) ?? licenses.Select(Check).FirstOrDefault(found => found is not null);
+        if (error is not null)
+        {
+            throw new LicensingException(error);
+        }
     }
 
     public LicenseError? Check(Feature license) =>

@@ -21,12 +21,20 @@ internal abstract record Message
         string Host,
         string Project,
         byte[] Binding,
-        Holding[] Keep) : Message;
+        Holding[] Keep) : Message
+    {
+        /// <summary>Null from a client of release 1.0.</summary>
+        public HelloDetails? Details { get; init; }
+    }
 
     /// <param name="TimeoutSeconds">How long a silent client keeps its seats.</param>
     /// <param name="Held">The session's seats as the server has them.</param>
     /// <param name="Group">The servers of the HAL group, if there is one.</param>
-    public sealed record Welcome(int TimeoutSeconds, Holding[] Held, string[] Group) : Message;
+    public sealed record Welcome(int TimeoutSeconds, Holding[] Held, string[] Group) : Message
+    {
+        /// <summary>False from a server of release 1.0, which frees the seats of any connection that closes.</summary>
+        public bool OutlastsConnection { get; init; }
+    }
 
     public sealed record Ping : Message;
 
@@ -77,9 +85,20 @@ internal abstract record Message
 
     public sealed record Administer(AdminCommand Command, byte[] Proof) : Message;
 
+    /// <summary>The sessions of processes that the client has found dead. Knowing the tokens is the right to end them.</summary>
+    public sealed record EndSessions(Guid[] Tokens) : Message;
+
+    /// <summary>The license behind a seat has ended. The seat stays held.</summary>
+    public sealed record Expired(string Reason) : Message;
+
     /// <summary>A message of a newer release.</summary>
     public sealed record Unknown(byte Tag) : Message;
 }
+
+/// <param name="Machine">Tells machines apart that have one name.</param>
+/// <param name="Route">The connection's two ends, as the client sees them.</param>
+/// <param name="LastNumber">The newest request so far. A greeting that arrives late says nothing about newer ones.</param>
+internal sealed record HelloDetails(string Machine, string Route, long LastNumber);
 
 /// <summary>A checkout, by its number, and how many seats it has.</summary>
 internal readonly record struct Holding(long Seat, int Count);

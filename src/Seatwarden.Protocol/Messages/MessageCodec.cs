@@ -38,6 +38,8 @@ internal static class MessageCodec
         AddEmpty<GetChallenge>(20);
         Add<Challenge>(21, WriteChallenge, ReadChallenge);
         Add<Administer>(22, WriteAdminister, ReadAdminister);
+        Add<EndSessions>(23, WriteEndSessions, r => new(r.ReadList(BinaryFields.ReadGuid)));
+        Add<Expired>(24, (w, m) => w.Write(m.Reason), r => new(r.ReadString()));
     }
 
     public static byte[] Encode(Message message)

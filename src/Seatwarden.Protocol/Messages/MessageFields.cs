@@ -35,6 +35,12 @@ internal static class MessageFields
         writer.Write(hello.Project);
         writer.WriteBlob(hello.Binding);
         writer.WriteList(hello.Keep, WriteHolding);
+        if (hello.Details is { } details)
+        {
+            writer.Write(details.Machine);
+            writer.Write(details.Route);
+            writer.Write7BitEncodedInt64(details.LastNumber);
+        }
     }
 
     public static Hello ReadHello(BinaryReader reader) => new(
@@ -44,17 +50,24 @@ internal static class MessageFields
         Host: ReadName(reader),
         Project: ReadName(reader),
         Binding: reader.ReadBlob(),
-        Keep: reader.ReadList(ReadHolding));
+        Keep: reader.ReadList(ReadHolding))
+    {
+        Details = reader.HasMore() ? ReadHelloDetails(reader) : null,
+    };
 
     public static void WriteWelcome(BinaryWriter writer, Welcome welcome)
     {
         writer.Write7BitEncodedInt(welcome.TimeoutSeconds);
         writer.WriteList(welcome.Held, WriteHolding);
         writer.WriteStrings(welcome.Group);
+        writer.Write(welcome.OutlastsConnection);
     }
 
     public static Welcome ReadWelcome(BinaryReader reader) =>
-        new(TimeoutSeconds: reader.Read7BitEncodedInt(), Held: reader.ReadList(ReadHolding), Group: reader.ReadStrings());
+        new(TimeoutSeconds: reader.Read7BitEncodedInt(), Held: reader.ReadList(ReadHolding), Group: reader.ReadStrings())
+        {
+            OutlastsConnection = reader.HasMore() && reader.ReadBoolean(),
+        };
 
     public static void WriteCheckout(BinaryWriter writer, Checkout checkout)
     {
@@ -132,6 +145,12 @@ internal static class MessageFields
         writer.Write(command.User);
         writer.Write(command.Host);
     }
+
+    public static void WriteEndSessions(BinaryWriter writer, EndSessions request) =>
+        writer.WriteList(request.Tokens, BinaryFields.Write);
+
+    private static HelloDetails ReadHelloDetails(BinaryReader reader) =>
+        new(Machine: ReadName(reader), Route: ReadName(reader), LastNumber: reader.Read7BitEncodedInt64());
 
     private static AdminCommand ReadCommand(BinaryReader reader) =>
         new((AdminAction)reader.ReadByte(), User: ReadName(reader), Host: ReadName(reader));

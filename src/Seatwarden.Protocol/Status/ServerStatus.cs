@@ -79,7 +79,14 @@ internal sealed record ClientStatus(
     DateTimeOffset Since,
     DateTimeOffset? Until,
     string Project,
-    string ShareCustom);
+    string ShareCustom)
+{
+    /// <summary>Its client has no connection or misses its heartbeats. It may be dead, and keeps its lease all the same.</summary>
+    public bool OutOfTouch => KeptUntil is not null;
+
+    /// <summary>When the lease of a client that is out of touch runs out.</summary>
+    public DateTimeOffset? KeptUntil { get; init; }
+}
 
 internal sealed record RefusalStatus(
     DateTimeOffset Time,

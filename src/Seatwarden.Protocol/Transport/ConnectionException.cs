@@ -1,4 +1,7 @@
+using System.Net.Sockets;
+using System.Security.Authentication;
 using Seatwarden.Licensing;
+using Seatwarden.Protocol.Framing;
 
 namespace Seatwarden.Protocol.Transport;
 
@@ -10,4 +13,29 @@ internal sealed class ConnectionException(LicenseError error, bool nothingListen
     public LicenseError Error => error;
 
     public bool NothingListens => nothingListens;
+
+    public static ConnectionException NoAnswer(TimeSpan timeout) => new(new(
+        ReturnCode.NoNetworkHost,
+        $"No answer within {(int)timeout.TotalSeconds} s. Check the network and firewall, or raise LMX_CONNECTION_TIMEOUT."));
+
+    /// <summary>Whether connecting and shaking hands can fail that way.</summary>
+    public static bool IsCause(Exception e) => Frames.IsConnectionFault(e) || e is ConnectionException or ArgumentException;
+
+    public static ConnectionException From(Exception cause) =>
+        cause as ConnectionException
+        ?? new(Explain(cause), nothingListens: cause is SocketException { SocketErrorCode: SocketError.ConnectionRefused });
+
+    private static LicenseError Explain(Exception cause) => cause switch
+    {
+        SocketException { SocketErrorCode: SocketError.ConnectionRefused } =>
+            new(ReturnCode.NoNetworkHost, "The connection was refused. Is lmx-serv running on that port?"),
+        SocketException { SocketErrorCode: SocketError.HostNotFound or SocketError.NoData or SocketError.TryAgain } =>
+            new(ReturnCode.NoNetworkHost, "The host name was not found."),
+        SocketException { SocketErrorCode: SocketError.AddressFamilyNotSupported or SocketError.TooManyOpenSockets } =>
+            new(ReturnCode.NoNetwork, $"No socket could be opened: {cause.Message}."),
+        SocketException => new(ReturnCode.NoNetworkHost, $"The server cannot be reached: {cause.Message}."),
+        AuthenticationException =>
+            new(ReturnCode.NetworkError, "What answers on that port is not a Seatwarden server: the TLS handshake failed."),
+        _ => new(ReturnCode.NetworkError, "The connection broke while it was being set up."),
+    };
 }

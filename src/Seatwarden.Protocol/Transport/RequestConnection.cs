@@ -1,4 +1,4 @@
-using System.Net;
+using System.Net.Security;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
@@ -6,16 +6,14 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Protocol.Transport;
 
 /// <summary>A connection on which one request at a time is asked and answered.</summary>
-internal sealed class RequestConnection(ServerAddress server, TlsConnection stream, TimeSpan timeout) : IDisposable
+internal sealed class RequestConnection(ServerAddress server, SslStream stream, TimeSpan timeout) : IDisposable
 {
     public ServerAddress Server => server;
 
-    public TlsConnection Stream => stream;
+    public SslStream Stream => stream;
 
     public byte[] ServerCertificate =>
         stream.RemoteCertificate?.GetRawCertData() ?? throw new InvalidOperationException("The server showed no certificate.");
-
-    public EndPoint Endpoint => stream.Endpoint;
 
     /// <exception cref="ConnectionException">With the cause.</exception>
     public static async Task<RequestConnection> OpenAsync(

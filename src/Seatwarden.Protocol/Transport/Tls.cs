@@ -1,6 +1,5 @@
 using System.Net.Security;
 using System.Net.Sockets;
-using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
@@ -9,55 +8,104 @@ using Seatwarden.Protocol.Framing;
 
 namespace Seatwarden.Protocol.Transport;
 
+/// <summary>Why a server's certificate is not to be trusted, or null.</summary>
+internal delegate LicenseError? Distrust(X509Certificate2 certificate, X509Chain? chain, SslPolicyErrors errors);
+
 internal static class Tls
 {
     /// <summary>Connects to a server that the vendor certified. Without a vendor, any server will do.</summary>
     /// <exception cref="ConnectionException">With the cause.</exception>
-    public static Task<TlsConnection> ConnectAsync(ServerAddress server, VendorKey? vendor, TimeSpan timeout, CancellationToken cancellation)
-    {
-        var options = new SslClientAuthenticationOptions
-        {
-            TargetHost = vendor?.Name.ToLowerInvariant() ?? "",
-            CertificateChainPolicy = vendor?.ChainPolicy() ?? NoRoots(),
-        };
-        return ConnectAsync(server, options, (certificate, chain, errors) => vendor is null ? null : Distrust(vendor, certificate, chain, errors), timeout, cancellation);
-    }
+    public static Task<SslStream> ConnectAsync(
+        ServerAddress server,
+        VendorKey? vendor,
+        TimeSpan timeout,
+        CancellationToken cancellation) =>
+        ConnectAsync(server, OptionsFor(vendor), DistrustFor(vendor), timeout, cancellation);
 
     /// <exception cref="ConnectionException">With the cause.</exception>
-    public static async Task<TlsConnection> ConnectAsync(
-        ServerAddress server, SslClientAuthenticationOptions options, Func<X509Certificate2, X509Chain?, SslPolicyErrors, LicenseError?> distrust, TimeSpan timeout, CancellationToken cancellation)
+    public static async Task<SslStream> ConnectAsync(
+        ServerAddress server,
+        SslClientAuthenticationOptions options,
+        Distrust distrust,
+        TimeSpan timeout,
+        CancellationToken cancellation)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(timeout);
-        LicenseError? refusal = null;
-        TlsConnection? stream = null;
-        // A resumed session would skip the certificate, and with it the check of whose server this is.
-        options.AllowTlsResume = false;
-        options.RemoteCertificateValidationCallback = (_, certificate, chain, errors) => certificate is X509Certificate2 shown && (refusal = distrust(shown, chain, errors)) is null;
+        SslStream? stream = null;
         try
         {
-            stream = new TlsConnection(await Dialer.ConnectAsync(server, deadline.Token).ConfigureAwait(false));
+            var socket = await Dialer.ConnectAsync(server, deadline.Token).ConfigureAwait(false);
+            stream = new SslStream(new NetworkStream(socket, ownsSocket: true));
+
             // Anew, since a busy server may have kept us waiting to connect, and giving up now would waste its work.
             deadline.CancelAfter(timeout);
-            await stream.AuthenticateAsClientAsync(options, deadline.Token).ConfigureAwait(false);
+            await ShakeHandsAsync(stream, options, distrust, deadline.Token).ConfigureAwait(false);
             return stream;
         }
-        catch (Exception e) when (Frames.IsConnectionFault(e) || e is ArgumentException)
+        catch (Exception e) when (ConnectionException.IsCause(e))
         {
             stream?.Dispose();
             cancellation.ThrowIfCancellationRequested();
-            throw new ConnectionException(refusal ?? Explain(e, timeout), e is SocketException { SocketErrorCode: SocketError.ConnectionRefused });
+            throw e is OperationCanceledException ? ConnectionException.NoAnswer(timeout) : ConnectionException.From(e);
         }
     }
+
+    /// <summary>For a caller that has its own socket and timeout. See <see cref="ConnectionException.From"/>.</summary>
+    public static Task ShakeHandsAsync(SslStream stream, VendorKey vendor) =>
+        ShakeHandsAsync(stream, OptionsFor(vendor), DistrustFor(vendor), CancellationToken.None);
 
     public static SslStreamCertificateContext ContextOf(ServerCredential credential) =>
         SslStreamCertificateContext.Create(credential.Certificate, [credential.Vendor.Certificate], offline: true);
 
     /// <summary>Keeps TLS from loading the system's roots or fetching anything, where the caller judges the certificate.</summary>
-    public static X509ChainPolicy NoRoots() =>
-        new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true };
+    public static X509ChainPolicy NoRoots() => new()
+    {
+        TrustMode = X509ChainTrustMode.CustomRootTrust,
+        RevocationMode = X509RevocationMode.NoCheck,
+        DisableCertificateDownloads = true,
+    };
 
-    private static LicenseError? Distrust(VendorKey vendor, X509Certificate2 certificate, X509Chain? chain, SslPolicyErrors errors)
+    private static async Task ShakeHandsAsync(
+        SslStream stream,
+        SslClientAuthenticationOptions options,
+        Distrust distrust,
+        CancellationToken cancellation)
+    {
+        LicenseError? refusal = null;
+
+        // A resumed session would skip the certificate, and with it the check of whose server this is.
+        options.AllowTlsResume = false;
+        options.RemoteCertificateValidationCallback = (_, certificate, chain, errors) =>
+        {
+            if (certificate is not X509Certificate2 shown)
+            {
+                return false;
+            }
+
+            refusal = distrust(shown, chain, errors);
+            return refusal is null;
+        };
+        try
+        {
+            await stream.AuthenticateAsClientAsync(options, cancellation).ConfigureAwait(false);
+        }
+        catch (Exception e) when (refusal is not null && Frames.IsConnectionFault(e))
+        {
+            throw new ConnectionException(refusal);
+        }
+    }
+
+    private static SslClientAuthenticationOptions OptionsFor(VendorKey? vendor) => new()
+    {
+        TargetHost = vendor?.Name.ToLowerInvariant() ?? "",
+        CertificateChainPolicy = vendor?.ChainPolicy() ?? NoRoots(),
+    };
+
+    private static Distrust DistrustFor(VendorKey? vendor) =>
+        (certificate, chain, errors) => vendor is null ? null : WhyNotOf(vendor, certificate, chain, errors);
+
+    private static LicenseError? WhyNotOf(VendorKey vendor, X509Certificate2 certificate, X509Chain? chain, SslPolicyErrors errors)
     {
         // The name proves nothing: the chain to the embedded key does.
         if ((errors & ~SslPolicyErrors.RemoteCertificateNameMismatch) == 0 && chain?.ChainElements.Count == 2)
@@ -66,19 +114,16 @@ internal static class Tls
         }
 
         var issuer = certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: true);
-        return Words.Same(issuer, vendor.Name)
-            ? new(ReturnCode.UntrustedServer, $"The server claims to serve {vendor.Name}, but its credential was not signed with {vendor.Name}'s key. Ask the license administrator.")
-            : new(ReturnCode.FeatureNotFound, $"The server has no credential of {vendor.Name}; it showed one of {UserText.Quote(issuer)}.");
-    }
+        if (!Words.Same(issuer, vendor.Name))
+        {
+            return new(
+                ReturnCode.FeatureNotFound,
+                $"The server has no credential of {vendor.Name}; it showed one of {UserText.Quote(issuer)}.");
+        }
 
-    private static LicenseError Explain(Exception e, TimeSpan timeout) => e switch
-    {
-        OperationCanceledException => new(ReturnCode.NoNetworkHost, $"No answer within {(int)timeout.TotalSeconds} s. Check the network and firewall, or raise LMX_CONNECTION_TIMEOUT."),
-        SocketException { SocketErrorCode: SocketError.ConnectionRefused } => new(ReturnCode.NoNetworkHost, "The connection was refused. Is lmx-serv running on that port?"),
-        SocketException { SocketErrorCode: SocketError.HostNotFound or SocketError.NoData or SocketError.TryAgain } => new(ReturnCode.NoNetworkHost, "The host name was not found."),
-        SocketException { SocketErrorCode: SocketError.AddressFamilyNotSupported or SocketError.TooManyOpenSockets } => new(ReturnCode.NoNetwork, $"No socket could be opened: {e.Message}."),
-        SocketException => new(ReturnCode.NoNetworkHost, $"The server cannot be reached: {e.Message}."),
-        AuthenticationException => new(ReturnCode.NetworkError, "What answers on that port is not a Seatwarden server: the TLS handshake failed."),
-        _ => new(ReturnCode.NetworkError, "The connection broke while it was being set up."),
-    };
+        return new(
+            ReturnCode.UntrustedServer,
+            $"The server claims to serve {vendor.Name}, but its credential was not signed with {vendor.Name}'s key. "
+            + "Ask the license administrator.");
+    }
 }

@@ -6,11 +6,12 @@ using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Administration;
 
 /// <summary>-removeuser: ends a user's seats and waits on one host, as far as MIN_USER_REMOVE_TIME allows.</summary>
-internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, ServerLog log)
+internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, SessionTable sessions, ServerLog log)
 {
     /// <returns>What was done.</returns>
     /// <exception cref="LicensingException">Nothing was removed, and why.</exception>
@@ -59,7 +60,7 @@ internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, ServerLog l
         var verdicts = turn.Ledger.State.Entries
             .Where(entry => entry.NeedsSession && IsNamed(entry.Who.User, user) && IsNamed(entry.Who.Host, host))
             .OrderBy(entry => entry.Kind == EntryKind.Seat)
-            .Select(entry => new Verdict(entry, SecondsUntilRemovable(entry, turn.Now)))
+            .Select(entry => new Verdict(entry, SecondsUntilRemovable(entry)))
             .ToList();
         foreach (var verdict in verdicts.Where(verdict => verdict.SecondsToWait <= 0))
         {
@@ -69,12 +70,12 @@ internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, ServerLog l
         return verdicts;
     }
 
-    private double SecondsUntilRemovable(Entry entry, DateTimeOffset now) =>
+    private double SecondsUntilRemovable(Entry entry) =>
         loop.Setup.MinRemoveSeconds(FeatureKeys.VendorIn(entry.Wanted.FeatureKey)) switch
         {
             < 0 => double.PositiveInfinity,
             0 => 0,
-            var minimum => minimum - (now - entry.Who.LoginTime).TotalSeconds,
+            var minimum => minimum - sessions.AgeOf(entry.Id.Session).TotalSeconds,
         };
 
     private LicenseError WithReferral(LicenseError failure) =>

@@ -32,6 +32,8 @@ internal sealed class ServerConfig
 
     public int ClientTimeoutSeconds { get; set; } = 120;
 
+    public bool FastRelease { get; set; } = true;
+
     public int? MinRemoveSeconds { get; set; }
 
     public string? Password { get; set; }

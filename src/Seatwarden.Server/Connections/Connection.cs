@@ -1,76 +1,65 @@
 using System.Net;
-using System.Net.Security;
-using System.Net.Sockets;
-using Seatwarden.Licensing.HostIds;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Server.Connections;
 
-/// <summary>One TCP connection, from its accept to its close.</summary>
-internal sealed class Connection
+internal enum Ending
 {
-    private const int MaxUnanswered = 64;
-    private static readonly TimeSpan DismissalTime = TimeSpan.FromSeconds(2);
+    StillOpen,
 
-    private readonly Socket _socket;
-    private readonly SemaphoreSlim _room = new(MaxUnanswered);
-    private readonly Action _makeRoom;
-    private readonly SendQueue _sendQueue;
-    private volatile bool _isClosed;
+    /// <summary>The far end closed it, and did not reset it.</summary>
+    ClosedInOrder,
 
-    public Connection(Socket socket)
-    {
-        _socket = socket;
-        socket.NoDelay = true;
-        Address = IPAddresses.Plain((socket.RemoteEndPoint as IPEndPoint)?.Address ?? IPAddress.None);
-        Stream = new SslStream(new NetworkStream(socket, ownsSocket: true));
-        _sendQueue = new SendQueue(Stream, Close);
-        _makeRoom = () => _room.Release();
-    }
+    /// <summary>The server closed it, after telling the client that its seats are safe.</summary>
+    Dismissed,
 
-    public IPAddress Address { get; }
+    /// <summary>Anything else: a reset, a fault, or the server's own close without a word.</summary>
+    Broken,
+}
 
-    public SslStream Stream { get; }
+/// <summary>One client's connection as the handlers see it: messages in both directions, and how it ended.</summary>
+internal abstract class Connection
+{
+    private Ending _ending;
 
-    /// <summary>Whether the start of a client's TLS handshake has come.</summary>
-    public bool HasSpoken { get; set; }
+    public abstract IPAddress Address { get; }
 
-    public bool IsClosed => _isClosed;
+    /// <summary>Its two ends, as the server sees them.</summary>
+    public abstract string Route { get; }
+
+    public Ending Ending => Interlocked.CompareExchange(ref _ending, default, default);
+
+    public bool IsClosed => Ending != Ending.StillOpen;
 
     /// <summary>Waits while too many replies have not left, so a client that does not read cannot fill memory.</summary>
-    public Task AdmitAsync() => _room.WaitAsync();
+    /// <returns>The next request, or null once the connection has ended.</returns>
+    public abstract ValueTask<Message?> ReceiveAsync();
 
-    /// <summary>The one answer to an admitted request.</summary>
-    public void Reply(Message request, Message reply) =>
-        _sendQueue.Post(reply with { Number = request.Number }, _makeRoom);
+    /// <summary>The one answer to a request.</summary>
+    public abstract void Reply(Message request, Message reply);
 
-    public void Push(Message message) => _sendQueue.Post(message);
+    public abstract void Push(Message message);
 
-    public Task SendAsync(Message message)
-    {
-        var sent = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        _sendQueue.Post(message, sent.SetResult);
-        return sent.Task;
-    }
+    /// <summary>Completes once the message has left, or never can.</summary>
+    public abstract Task SendAsync(Message message);
+
+    public abstract void SendAndClose(Message last);
+
+    /// <summary>From here on its session's lease bounds its life.</summary>
+    public abstract void NoteGreeted();
+
+    /// <summary>Those that hold nothing are the first to give way at the limit on connections.</summary>
+    public abstract void NoteHolding(bool holdsSomething);
 
     /// <summary>Tells the client that its seats are safe, then closes.</summary>
-    public void Dismiss(string reason) => _ = SendAsync(new Message.NotServing(reason, []))
-        .WaitAsync(DismissalTime)
-        .ContinueWith(_ => Close(), TaskScheduler.Default);
-
-    public void Close()
+    public void Dismiss(string reason)
     {
-        _isClosed = true;
-        try
-        {
-            _socket.Shutdown(SocketShutdown.Both);
-        }
-        catch (Exception e) when (e is SocketException or ObjectDisposedException)
-        {
-            // It is closed already.
-        }
-
-        _socket.Dispose();
+        NoteEnding(Ending.Dismissed);
+        SendAndClose(new Message.NotServing(reason, []));
     }
+
+    public abstract void Close();
+
+    /// <summary>The first cause stands.</summary>
+    protected void NoteEnding(Ending ending) => Interlocked.CompareExchange(ref _ending, ending, Ending.StillOpen);
 }

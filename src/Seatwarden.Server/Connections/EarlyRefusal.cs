@@ -6,7 +6,7 @@ namespace Seatwarden.Server.Connections;
 
 /// <summary>
 /// Makes a killed server's port refuse connections before any holder sees its own connection close. Otherwise a holder
-/// would find the port still open, take the crash for a cut line, and give up its seat within seconds.
+/// of release 1.0 would find the port still open, take the crash for a cut line, and give up its seat within seconds.
 /// </summary>
 internal static partial class EarlyRefusal
 {

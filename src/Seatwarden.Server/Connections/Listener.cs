@@ -1,9 +1,12 @@
+using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using Microsoft.Win32.SafeHandles;
+using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Framing;
+using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Connections;
 
@@ -12,21 +15,24 @@ internal sealed class Listener : IDisposable
 {
     private const int MaxConnections = 50_000;
     private const int SpareFiles = 200;
-    private static readonly TimeSpan StrangerCheckInterval = TimeSpan.FromSeconds(1);
+    private const int Backlog = 4096;
     private static readonly TimeSpan AcceptPause = TimeSpan.FromMilliseconds(20);
 
     private readonly Socket _socket;
     private readonly TimeProvider _time;
     private readonly SafeFileHandle? _earlyRefusal;
     private readonly CancellationTokenSource _closing = new();
-    private ITimer? _timer;
+    private readonly ConcurrentDictionary<SocketConnection, bool> _open = [];
+    private readonly ConnectionLimit _limit;
+    private readonly string _boot;
 
-    public Listener(IPAddress? address, int port, TimeProvider time)
+    public Listener(IPAddress? address, int port, string boot, ServerLog log, TimeProvider time)
     {
         _time = time;
+        _boot = boot;
         var files = FileLimit();
         // Connections must never use up the files that the journal and the log need.
-        Connections = new ConnectionTable(limit: Math.Max(files - SpareFiles, files / 4), time);
+        _limit = new ConnectionLimit(Math.Max(files - SpareFiles, files / 4), "The license port", log.Warn, time);
         var endpoint = new IPEndPoint(address ?? (Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any), port);
         try
         {
@@ -37,7 +43,7 @@ internal sealed class Listener : IDisposable
             }
 
             _socket.Bind(endpoint);
-            _socket.Listen(ConnectionTable.MaxStrangers);
+            _socket.Listen(Backlog);
             _earlyRefusal = EarlyRefusal.Arrange(_socket, files);
             Port = (_socket.LocalEndPoint as IPEndPoint)?.Port ?? port;
         }
@@ -53,13 +59,7 @@ internal sealed class Listener : IDisposable
 
     public int Port { get; }
 
-    public ConnectionTable Connections { get; }
-
-    public void Start(Func<Connection, Task> serve)
-    {
-        _timer = _time.CreateTimer(_ => Connections.CloseOverdueStrangers(), null, StrangerCheckInterval, StrangerCheckInterval);
-        _ = Task.Run(() => AcceptAsync(serve));
-    }
+    public void Start(Func<SocketConnection, Task> serve) => _ = Task.Run(() => AcceptAsync(serve));
 
     public void StopAccepting()
     {
@@ -71,8 +71,10 @@ internal sealed class Listener : IDisposable
     public void Dispose()
     {
         StopAccepting();
-        _timer?.Dispose();
-        Connections.CloseAll();
+        foreach (var connection in _open.Keys)
+        {
+            connection.Close();
+        }
     }
 
     /// <summary>The process's limit on open files, or as many as we could ever use.</summary>
@@ -85,30 +87,25 @@ internal sealed class Listener : IDisposable
         return line is not null && Numbers.TryParse(Words.Split(line)[3], 1, Enough, out var files) ? files : Enough;
     }
 
-    private async Task AcceptAsync(Func<Connection, Task> serve)
+    private async Task AcceptAsync(Func<SocketConnection, Task> serve)
     {
         while (!_closing.IsCancellationRequested)
         {
-            if (Connections.IsCrowded)
+            if (await TryAcceptAsync() is { } connection)
             {
-                Connections.MakeRoom();
-                await Task.Delay(AcceptPause);
-            }
-            else if (await TryAcceptAsync() is { } connection)
-            {
-                Connections.Add(connection);
+                _open.TryAdd(connection, true);
                 _ = Task.Run(() => RunAsync(connection, serve));
             }
         }
     }
 
-    private async Task<Connection?> TryAcceptAsync()
+    private async Task<SocketConnection?> TryAcceptAsync()
     {
         Socket? socket = null;
         try
         {
             socket = await _socket.AcceptAsync();
-            return new Connection(socket);
+            return new SocketConnection(socket, _limit, _boot, _time);
         }
         catch (Exception e) when (Frames.IsConnectionFault(e))
         {
@@ -123,7 +120,7 @@ internal sealed class Listener : IDisposable
         }
     }
 
-    private async Task RunAsync(Connection connection, Func<Connection, Task> serve)
+    private async Task RunAsync(SocketConnection connection, Func<SocketConnection, Task> serve)
     {
         try
         {
@@ -133,7 +130,7 @@ internal sealed class Listener : IDisposable
         {
             connection.Close();
             await connection.Stream.DisposeAsync();
-            Connections.Remove(connection);
+            _open.TryRemove(connection, out _);
         }
     }
 }

@@ -1,44 +1,52 @@
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Connections;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Serving;
 using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Handlers;
 
 /// <summary>A client's session as its Hello found it.</summary>
 /// <param name="Client">The connection, which is now the session's current one.</param>
-/// <param name="Tenure">The tenure in which it was attached.</param>
+/// <param name="Renewal">The lease that it was given.</param>
 /// <param name="Held">The seats that the session has.</param>
-internal sealed record Attachment(GreetedConnection Client, long Tenure, Holding[] Held);
+internal sealed record Attachment(GreetedConnection Client, Renewal Renewal, Holding[] Held);
 
 /// <summary>
 /// Attaches a connection to its session, and ends whatever the client no longer lists.
 /// The attachment stands even when the turn cannot be committed, so a client resumes on a full disk too.
 /// </summary>
 internal sealed class HelloJob(
-    LedgerLoop loop,
-    OwedCheckins owed,
-    Message.Hello hello,
-    Func<Turn, GreetedConnection?> attach) : IJob
+    SeatService seats,
+    Connection connection,
+    ServerCredential credential,
+    Message.Hello hello) : IJob
 {
     private readonly TaskCompletionSource<Attachment?> _result = new(TaskCreationOptions.RunContinuationsAsynchronously);
-
-    private readonly Dictionary<long, int> _keep =
-        hello.Keep.DistinctBy(holding => holding.Seat).ToDictionary(holding => holding.Seat, holding => holding.Count);
-
     private Attachment? _attachment;
 
     /// <summary>Null if this server does not serve, or a newer connection has overtaken this one.</summary>
     public Task<Attachment?> Result => _result.Task;
 
+    private Entry[] Entries => seats.Loop.Ledger.State.OfSession(hello.Session);
+
     public void Decide(Turn turn)
     {
-        if (attach(turn) is { } client)
+        // A client that comes back keeps the login time of its seats.
+        var loginTime = Entries is [var known, ..] ? known.Who.LoginTime : turn.Now;
+        var who = new Requester(hello.User, hello.Host, connection.Address, hello.Project, loginTime)
         {
-            _attachment = new Attachment(client, loop.Tenure, Held: []);
-            turn.Decide(new Request.Release(hello.Session, Cause.CheckedIn, _keep));
+            Machine = hello.Details?.Machine ?? "",
+        };
+        var renewal = Renewal.Offer(seats.Loop);
+        if (seats.Sessions.Attach(connection, credential, who, hello, renewal.TimeoutSeconds) is { } client)
+        {
+            _attachment = new Attachment(client, renewal, Held: []);
+            turn.Decide(new Request.Release(hello.Session, Cause.CheckedIn, CountsToKeep()));
         }
     }
 
@@ -50,13 +58,28 @@ internal sealed class HelloJob(
             return;
         }
 
-        var entries = loop.Ledger.State.OfSession(hello.Session);
+        var entries = Entries;
+        var keep = CountsToKeep();
         foreach (var entry in entries)
         {
-            owed.Add(new Request.Checkin(entry.Id, _keep.GetValueOrDefault(entry.Id.Number)));
+            seats.Owed.Add(new Request.Checkin(entry.Id, keep.GetValueOrDefault(entry.Id.Number)));
+            seats.Notices.TellAgain(entry);
         }
 
-        var seats = entries.Where(entry => entry.Kind == EntryKind.Seat);
-        _result.SetResult(_attachment with { Held = [.. seats.Select(seat => new Holding(seat.Id.Number, seat.Count))] });
+        connection.NoteHolding(entries.Length > 0);
+        var held = entries.Where(entry => entry.Kind == EntryKind.Seat);
+        _result.SetResult(_attachment with { Held = [.. held.Select(seat => new Holding(seat.Id.Number, seat.Count))] });
+    }
+
+    /// <summary>What the client lists, and whatever it has asked for since it wrote the list.</summary>
+    private Dictionary<long, int> CountsToKeep()
+    {
+        var newer = Entries
+            .Where(entry => entry.Id.Number > hello.Details?.LastNumber)
+            .Select(entry => new Holding(entry.Id.Number, entry.Count));
+        return hello.Keep
+            .Concat(newer)
+            .DistinctBy(holding => holding.Seat)
+            .ToDictionary(holding => holding.Seat, holding => holding.Count);
     }
 }

@@ -1,6 +1,5 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
-using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Sessions;
@@ -11,11 +10,7 @@ namespace Seatwarden.Server.Handlers;
 internal sealed record RequestHandlers(SessionHandler Sessions, SeatHandler Seats, StatusHandler Status, AdminHandler Admin);
 
 /// <summary>Reads one client connection's requests, and hands each to the handler that answers it.</summary>
-internal sealed class RequestDispatcher(
-    Connection connection,
-    ServerCredential credential,
-    ConnectionTable connections,
-    RequestHandlers handlers)
+internal sealed class RequestDispatcher(Connection connection, ServerCredential credential, RequestHandlers handlers)
 {
     private bool _hasSaidHello;
     private byte[]? _adminNonce;
@@ -28,10 +23,9 @@ internal sealed class RequestDispatcher(
     {
         try
         {
-            while (await Frames.ReadAsync(connection.Stream, Frames.MaxToServer, CancellationToken.None) is { } body)
+            while (await connection.ReceiveAsync() is { } request)
             {
-                await connection.AdmitAsync();
-                await DispatchAsync(MessageCodec.Decode(body));
+                await DispatchAsync(request);
             }
         }
         finally
@@ -51,6 +45,7 @@ internal sealed class RequestDispatcher(
         or Message.Checkin
         or Message.Borrow
         or Message.Return
+        or Message.EndSessions
         or Message.Goodbye;
 
     private static Message.Refused NotImplemented(byte tag) => new(new(
@@ -93,7 +88,7 @@ internal sealed class RequestDispatcher(
         await handlers.Sessions.AnswerHelloAsync(connection, hello, attachment);
         if (_client is not null)
         {
-            connections.Recognise(connection);
+            connection.NoteGreeted();
         }
     }
 
@@ -123,6 +118,9 @@ internal sealed class RequestDispatcher(
                 break;
             case Message.Return returned:
                 handlers.Seats.Return(client, returned);
+                break;
+            case Message.EndSessions dead:
+                handlers.Sessions.EndDead(client, dead);
                 break;
             case Message.Goodbye goodbye:
                 handlers.Sessions.Goodbye(client, goodbye);

@@ -4,21 +4,15 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Replies;
+using Seatwarden.Server.Serving;
 using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Handlers;
 
 /// <summary>Turns requests for seats into jobs for the ledger, and the outcomes into replies.</summary>
-internal sealed class SeatHandler(
-    LedgerLoop loop,
-    IJournal journal,
-    SessionTable sessions,
-    OwedCheckins owed,
-    QueuePositions positions,
-    RefusalReplies refusals)
+internal sealed class SeatHandler(SeatService seats)
 {
     /// <summary>Only to stay within the calendar: anything this long is refused as too long.</summary>
     private const int MaxBorrowHours = 100_000;
@@ -30,7 +24,7 @@ internal sealed class SeatHandler(
 
     public void Describe(GreetedConnection client, Message.Describe request)
     {
-        var catalog = loop.Setup.Catalog;
+        var catalog = seats.Loop.Setup.Catalog;
         var reach = catalog.Find(client.KeyOf(request.Feature)) is { } feature ? catalog.Reach(feature) : [];
         var licenses = reach.SelectMany(reached => reached.Pools).Select(pool => pool.License.ToString());
         client.Reply(request, new Message.Described([.. licenses]));
@@ -52,21 +46,23 @@ internal sealed class SeatHandler(
             Queue: request.Mode == CheckoutMode.Queue);
         if (request.Mode == CheckoutMode.Probe)
         {
-            loop.Submit(new Job<Refusal?>(
+            seats.Loop.Submit(new Job<Refusal?>(
                 turn => turn.Ledger.Probe(checkout, turn.Now),
-                (refusal, failure) => client.Reply(request, refusals.DoneUnless(failure ?? refusal?.Error))));
+                (refusal, failure) => client.Reply(request, seats.Refusals.DoneUnless(failure ?? refusal?.Error))));
             return;
         }
 
-        loop.Submit(new Job<Outcome>(
-            turn => sessions.IsCurrent(client) ? turn.Decide(checkout) : default,
+        seats.Loop.Submit(new Job<Outcome>(
+            turn => seats.Sessions.IsCurrent(client) ? turn.Decide(checkout) : default,
             (outcome, failure) => client.Reply(request, AnswerCheckout(client, request, outcome, failure))));
     }
 
     public void Checkin(GreetedConnection client, Message.Checkin request)
     {
         var checkin = new Request.Checkin(new EntryId(client.Session.Id, request.Seat), request.Remaining);
-        loop.Submit(new Job(turn => turn.Decide(checkin), failure => client.Reply(request, AnswerCheckin(checkin, failure))));
+        seats.Loop.Submit(new Job(
+            turn => turn.Decide(checkin),
+            failure => client.Reply(request, AnswerCheckin(checkin, failure))));
     }
 
     public void Borrow(GreetedConnection client, Message.Borrow request)
@@ -83,14 +79,14 @@ internal sealed class SeatHandler(
             ToWantedFeature(client, request.Wanted),
             request.Wanted.Count,
             Math.Min(request.Hours, MaxBorrowHours));
-        loop.Submit(new Job<Outcome>(
-            turn => sessions.IsCurrent(client) ? DecideBorrow(turn, borrow) : default,
+        seats.Loop.Submit(new Job<Outcome>(
+            turn => seats.Sessions.IsCurrent(client) ? DecideBorrow(turn, borrow) : default,
             (outcome, failure) => client.Reply(request, AnswerBorrow(client, request, outcome, failure))));
     }
 
-    public void Return(GreetedConnection client, Message.Return request) => loop.Submit(new Job(
+    public void Return(GreetedConnection client, Message.Return request) => seats.Loop.Submit(new Job(
         turn => turn.Decide(new Request.Return(BorrowId(request.Id))),
-        failure => client.Reply(request, refusals.DoneUnless(failure))));
+        failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
 
     private static bool IsValid(WantedSeats wanted) => wanted.Count > 0 && Names.IsFeature(wanted.Feature);
 
@@ -109,7 +105,7 @@ internal sealed class SeatHandler(
     // Only ids that mean something are kept, since they stay in memory and in the journal with the entry.
     private string[] KnownUniqueIds(string[] ids)
     {
-        var known = ids.Select(id => loop.Setup.Catalog.FindLicense(id)?.UniqueId).OfType<string>();
+        var known = ids.Select(id => seats.Loop.Setup.Catalog.FindLicense(id)?.UniqueId).OfType<string>();
         return [.. known.Distinct().Order(StringComparer.Ordinal)];
     }
 
@@ -117,45 +113,45 @@ internal sealed class SeatHandler(
     {
         // A waiter that asks again keeps its place, also while nothing can be committed.
         var id = new EntryId(client.Session.Id, request.Number);
-        if (FailedWhileServing(failure) && loop.Ledger.State.Find(id) is { Kind: EntryKind.Waiting } waiter)
+        if (FailedWhileServing(failure) && seats.Loop.Ledger.State.Find(id) is { Kind: EntryKind.Waiting } waiter)
         {
-            return positions.Queued(waiter);
+            return seats.Positions.Queued(waiter);
         }
 
         if (failure is not null || outcome.Entry is not { } entry)
         {
-            return refusals.Refuse(client, request.Wanted, outcome.Refusal, failure);
+            return seats.Refusals.Refuse(client, request.Wanted, outcome.Refusal, failure);
         }
 
         return entry.Kind == EntryKind.Waiting
-            ? positions.Queued(entry)
-            : GrantReplies.Granted(client, entry, loop.Ledger.Catalog);
+            ? seats.Positions.Queued(entry)
+            : GrantReplies.Granted(client, entry, seats.Loop.Ledger.Catalog);
     }
 
     private Message AnswerCheckin(Request.Checkin checkin, LicenseError? failure)
     {
         if (FailedWhileServing(failure))
         {
-            owed.Add(checkin);
+            seats.Owed.Add(checkin);
             return new Message.Done();
         }
 
-        return refusals.DoneUnless(failure);
+        return seats.Refusals.DoneUnless(failure);
     }
 
     private Outcome DecideBorrow(Turn turn, Request.Borrow borrow)
     {
         var isRepeated = turn.Ledger.State.Find(borrow.Id) is not null;
-        return journal.Lends || isRepeated ? turn.Decide(borrow) : Outcome.Refused(DoesNotLend);
+        return seats.Journal.Lends || isRepeated ? turn.Decide(borrow) : Outcome.Refused(DoesNotLend);
     }
 
     private Message AnswerBorrow(GreetedConnection client, Message.Borrow request, Outcome outcome, LicenseError? failure)
     {
         if (failure is not null || outcome.Entry is not { } entry)
         {
-            return refusals.Refuse(client, request.Wanted, outcome.Refusal, failure);
+            return seats.Refusals.Refuse(client, request.Wanted, outcome.Refusal, failure);
         }
 
-        return GrantReplies.Lent(client, entry, loop.Ledger.Catalog);
+        return GrantReplies.Lent(client, entry, seats.Loop.Ledger.Catalog);
     }
 }

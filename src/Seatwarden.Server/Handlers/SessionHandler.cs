@@ -1,51 +1,39 @@
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Connections;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
-using Seatwarden.Server.Replies;
+using Seatwarden.Server.Serving;
 using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Handlers;
 
-/// <summary>A session's own life: Hello, heartbeats, Goodbye and the close of its connection.</summary>
-internal sealed class SessionHandler(
-    LedgerLoop loop,
-    IJournal journal,
-    SessionTable sessions,
-    OwedCheckins owed,
-    RefusalReplies refusals,
-    TimeProvider time)
+/// <summary>A session's own life: Hello, heartbeats, Goodbye, the close of its connection, and word of its death.</summary>
+internal sealed class SessionHandler(SeatService seats)
 {
-    private int TimeoutSeconds => loop.Setup.Config.ClientTimeoutSeconds;
-
     /// <returns>Null if the connection gets no session.</returns>
     public Task<Attachment?> AttachAsync(Connection connection, ServerCredential credential, Message.Hello hello)
     {
-        var arrived = time.GetUtcNow();
-        var job = new HelloJob(loop, owed, hello, attach: turn =>
-        {
-            // A client that comes back keeps the login time of its seats.
-            var loginTime = turn.Ledger.State.OfSession(hello.Session) is [var known, ..] ? known.Who.LoginTime : arrived;
-            var who = new Requester(hello.User, hello.Host, connection.Address, hello.Project, loginTime);
-            return sessions.Attach(connection, credential, who, hello, TimeoutSeconds);
-        });
-        loop.Submit(job);
+        var job = new HelloJob(seats, connection, credential, hello);
+        seats.Loop.Submit(job);
         return job.Result;
     }
 
     public async Task AnswerHelloAsync(Connection connection, Message.Hello hello, Attachment? attachment)
     {
-        if (attachment is not null && await journal.ConfirmAsync(attachment.Tenure))
+        if (attachment is null || !await seats.Journal.ConfirmAsync(attachment.Renewal.Tenure))
         {
-            connection.Reply(hello, new Message.Welcome(TimeoutSeconds, attachment.Held, refusals.Group));
+            connection.Reply(hello, seats.Refusals.NotServing());
+            return;
         }
-        else
+
+        var welcome = new Message.Welcome(attachment.Renewal.TimeoutSeconds, attachment.Held, seats.Refusals.Group)
         {
-            connection.Reply(hello, refusals.NotServing());
-        }
+            OutlastsConnection = true,
+        };
+        connection.Reply(hello, welcome);
     }
 
     /// <summary>
@@ -53,42 +41,49 @@ internal sealed class SessionHandler(
     /// </summary>
     public Renewal? Renew(GreetedConnection client, Message request)
     {
-        var renewal = new Renewal(loop.Tenure, TimeoutSeconds);
-        if (sessions.Renew(client, renewal.TimeoutSeconds))
+        var renewal = Renewal.Offer(seats.Loop);
+        if (seats.Sessions.Renew(client, renewal.TimeoutSeconds))
         {
             return renewal;
         }
 
-        client.Reply(request, refusals.NotServing());
+        client.Reply(request, seats.Refusals.NotServing());
         return null;
     }
 
     public async ValueTask PingAsync(GreetedConnection client, Message.Ping request, Renewal renewal)
     {
-        var stands = await journal.ConfirmAsync(renewal.Tenure);
-        client.Reply(request, stands ? new Message.Pong(renewal.TimeoutSeconds) : refusals.NotServing());
+        var stands = await seats.Journal.ConfirmAsync(renewal.Tenure);
+        client.Reply(request, stands ? new Message.Pong(renewal.TimeoutSeconds) : seats.Refusals.NotServing());
     }
 
-    public void Goodbye(GreetedConnection client, Message.Goodbye request)
-    {
-        loop.Submit(new Job(EndSession, _ => AnswerAndClose()));
+    public void Goodbye(GreetedConnection client, Message.Goodbye request) => seats.Loop.Submit(new Job(
+        turn => End(turn, client.Session.Id, Cause.CheckedIn, speaker: client),
+        failure => client.Connection.SendAndClose(AnswerGoodbye(failure) with { Number = request.Number })));
 
-        void EndSession(Turn turn)
+    public void EndDead(GreetedConnection client, Message.EndSessions request) => seats.Loop.Submit(new Job(
+        turn => Array.ForEach(request.Tokens, token => End(turn, token, Cause.Disconnected, speaker: client)),
+        failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
+
+    public void OnClosed(GreetedConnection client) => seats.Sessions.Detach(client, seats.Loop.Setup.Config.FastRelease);
+
+    // After a failed commit the next sweep ends the session, but a server that has ceased to serve cannot.
+    private Message AnswerGoodbye(LicenseError? failure) =>
+        failure?.Code == ReturnCode.ServerNotInUse ? seats.Refusals.NotServing() : new Message.Done();
+
+    private void End(Turn turn, Guid token, Cause cause, GreetedConnection speaker)
+    {
+        if (seats.Sessions.Take(token, cause) is not var (session, connection))
         {
-            if (sessions.Leave(client))
-            {
-                turn.OnRollback(() => sessions.PutBack(client.Session));
-                turn.Decide(new Request.Release(client.Session.Id, Cause.CheckedIn));
-            }
+            return;
         }
 
-        void AnswerAndClose() => _ = client.Connection
-            .SendAsync(new Message.Done { Number = request.Number })
-            .ContinueWith(_ => client.Connection.Close(), TaskScheduler.Default);
+        if (connection != speaker.Connection)
+        {
+            connection?.Close();
+        }
+
+        turn.OnRollback(() => seats.Sessions.PutBack(session));
+        turn.Decide(new Request.Release(token, cause));
     }
-
-    public void OnClosed(GreetedConnection client) => sessions.Detach(client);
 }
-
-/// <summary>The lease that a request earned, and the tenure that must still stand before the client may hear of it.</summary>
-internal readonly record struct Renewal(long Tenure, int TimeoutSeconds);

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Seatwarden.Hosting;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Connections;
@@ -8,14 +9,14 @@ using Seatwarden.Server.Status;
 namespace Seatwarden.Server.Handlers;
 
 /// <summary>Sends the status over the license port, to a few askers at a time.</summary>
-internal sealed class StatusHandler(StatusBuilder status, ServerLog log)
+internal sealed class StatusHandler(StatusBuilder status, ServerLog log, TimeProvider time)
 {
-    private readonly SemaphoreSlim _turns = new(8);
+    private readonly FairTurns _turns = new(atOnce: 8, longestTurn: TimeSpan.FromSeconds(3), time);
 
     public async Task SendAsync(Connection connection, Message.GetStatus request)
     {
         log.Write(LogTopic.Status, $"asked by {connection.Address}");
-        await _turns.WaitAsync();
+        using var turn = await _turns.TakeAsync(connection.Address, CancellationToken.None);
         try
         {
             if (!connection.IsClosed)
@@ -29,10 +30,6 @@ internal sealed class StatusHandler(StatusBuilder status, ServerLog log)
         catch (TimeoutException)
         {
             connection.Close();
-        }
-        finally
-        {
-            _turns.Release();
         }
     }
 }

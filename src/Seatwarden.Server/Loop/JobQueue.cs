@@ -8,6 +8,17 @@ internal sealed class JobQueue
     private readonly Queue<IJob> _jobs = new();
     private bool _isClosed;
 
+    public bool IsEmpty
+    {
+        get
+        {
+            lock (_jobs)
+            {
+                return _jobs.Count == 0;
+            }
+        }
+    }
+
     /// <returns>False once the queue is closed.</returns>
     public bool TryAdd(IJob job)
     {

@@ -51,6 +51,16 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         _thread.Start();
     }
 
+    /// <summary>In place of <see cref="Start"/>, for a caller that has its own idea of when things happen.</summary>
+    public void RunWaitingJobs()
+    {
+        List<IJob> batch = [];
+        while (!_jobs.IsEmpty && _jobs.TakeBatch(batch))
+        {
+            RunTurn(batch);
+        }
+    }
+
     public void Submit(IJob job)
     {
         if (!_jobs.TryAdd(job))

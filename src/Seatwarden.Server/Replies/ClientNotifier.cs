@@ -15,6 +15,8 @@ internal sealed class ClientNotifier(LedgerLoop loop, SessionTable sessions, Que
 {
     public void Notify(Change change)
     {
+        var session = change.Entry.Id.Session;
+        sessions.ConnectionOf(session)?.Connection.NoteHolding(loop.Ledger.State.CountOf(session) > 0);
         if (change.Before is { Kind: EntryKind.Waiting } waiter)
         {
             positions.NoteLeft(waiter.Id);

@@ -11,7 +11,7 @@ internal sealed class GreetedConnection(
     Session session,
     ServerCredential credential,
     Requester who,
-    byte[] binding)
+    Message.Hello hello)
 {
     public Connection Connection => connection;
 
@@ -23,7 +23,12 @@ internal sealed class GreetedConnection(
     public Requester Who => who;
 
     /// <summary>Stands for the user and machine in tickets.</summary>
-    public byte[] Binding => binding;
+    public byte[] Binding { get; } = hello.Binding;
+
+    public bool IsRelease1 { get; } = hello.Details is null;
+
+    /// <summary>Whether both ends see the same addresses and ports, so that nothing stands between them.</summary>
+    public bool IsDirect { get; } = hello.Details is { } details && details.Route == connection.Route;
 
     public string KeyOf(string featureName) => FeatureKeys.Of(credential.Vendor.Name, featureName);
 

@@ -1,4 +1,6 @@
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Sessions;
@@ -6,25 +8,28 @@ namespace Seatwarden.Server.Sessions;
 /// <summary>
 /// A client across its connections, and when its lease ends. Only the session table changes it, under its lock.
 /// </summary>
-internal sealed class Session(Guid id)
+/// <param name="id">The client's token.</param>
+/// <param name="started">When it first connected, in steady time.</param>
+internal sealed class Session(Guid id, TimeSpan started)
 {
     private State _state = State.New;
 
     private enum State
     {
         New,
+
         /// <summary>Known from the journal, and not back yet.</summary>
         Awaited,
-        /// <summary>
-        /// Back, and has said nothing but Hello. A client may give up on a slow resumption and try again,
-        /// so a close says nothing about its life.
-        /// </summary>
+
+        /// <summary>Back, and has said nothing but Hello.</summary>
         Resuming,
         Connected,
         Disconnected,
     }
 
     public Guid Id => id;
+
+    public TimeSpan Started => started;
 
     public GreetedConnection? Current { get; private set; }
 
@@ -34,39 +39,55 @@ internal sealed class Session(Guid id)
     /// <summary>When the lease ends, by the table's clock.</summary>
     public TimeSpan Deadline { get; private set; }
 
+    /// <summary>By when, on that clock, a client in good health will have been heard again.</summary>
+    public TimeSpan Overdue { get; private set; }
+
     /// <summary>What the log will give as the cause, if the lease ends at its deadline.</summary>
     public Cause EndsBy { get; private set; } = Cause.TimedOut;
 
     public bool IsAwaited => _state == State.Awaited;
 
-    public static Session Awaited(Guid id, TimeSpan deadline) => new(id) { _state = State.Awaited, Deadline = deadline };
+    public static Session Awaited(Guid id, TimeSpan started, TimeSpan deadline) =>
+        new(id, started) { _state = State.Awaited, Deadline = deadline };
 
-    public void Connect(GreetedConnection connection, long attempt, TimeSpan deadline)
+    public void Connect(GreetedConnection connection, long attempt, TimeSpan now, int timeoutSeconds)
     {
-        // Not a bare close, which would tell the client that its seats are about to go.
+        // Not a bare close, which would tell a client of release 1.0 that its seats are about to go.
         Current?.Connection.Dismiss("The session has moved to a newer connection.");
         Current = connection;
         Attempt = attempt;
         _state = _state == State.New ? State.Connected : State.Resuming;
-        ExtendTo(deadline);
+        Extend(now, timeoutSeconds);
     }
 
-    public void Renew(TimeSpan deadline)
+    public void Renew(TimeSpan now, int timeoutSeconds)
     {
         _state = State.Connected;
-        ExtendTo(deadline);
+        Extend(now, timeoutSeconds);
     }
 
-    /// <summary>The client has closed its connection, or has said that it leaves.</summary>
-    public void Disconnect(TimeSpan deadline, Cause cause)
+    /// <summary>Whether the way that its connection has ended shows that the process is dead.</summary>
+    public bool IsProvenDead()
     {
-        if (_state == State.Connected)
+        if (Current is not { } client)
         {
-            Deadline = deadline;
-            EndsBy = cause;
+            return false;
         }
 
-        TakeConnection();
+        if (!client.IsRelease1)
+        {
+            // A living client resets a connection that it gives up.
+            return client.IsDirect && client.Connection.Ending == Ending.ClosedInOrder;
+        }
+
+        // Release 1.0 lets go of its seats when a connection that it has adopted closes, unless it was dismissed.
+        return _state == State.Connected && client.Connection.Ending != Ending.Dismissed;
+    }
+
+    public void EndEarly(TimeSpan deadline, Cause cause)
+    {
+        Deadline = SteadyTime.Min(Deadline, deadline);
+        EndsBy = cause;
     }
 
     /// <summary>Parts the session from its connection, if it has one, and leaves the lease as it is.</summary>
@@ -82,16 +103,12 @@ internal sealed class Session(Guid id)
         return connection;
     }
 
-    public void Postpone(TimeSpan by) => Deadline += by;
-
-    // Never earlier than before: the client may not have heard of a shorter timeout.
-    private void ExtendTo(TimeSpan deadline)
+    private void Extend(TimeSpan now, int timeoutSeconds)
     {
-        if (deadline > Deadline)
-        {
-            Deadline = deadline;
-        }
-
+        // Never earlier than before: the client may not have heard of a shorter timeout.
+        var timeout = TimeSpan.FromSeconds(timeoutSeconds);
+        Deadline = SteadyTime.Max(Deadline, now + timeout);
+        Overdue = now + (2 * Heartbeat.IntervalFor(timeout));
         EndsBy = Cause.TimedOut;
     }
 }

@@ -1,43 +1,40 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Sessions;
 
 /// <summary>
-/// Which clients are alive. Renewing and ending share a lock, so no client is told "renewed" about a session that ends.
+/// Whose lease still runs. Renewing and ending share a lock, so no client is told "renewed" about a session that ends.
 /// </summary>
 internal sealed class SessionTable(TimeProvider time)
 {
-    /// <summary>A closed connection is a dead process or a cut line; this is the time to show that it was the line.</summary>
+    /// <summary>From a close that shows death to the end of the lease. A client of release 1.0 counts on this long.</summary>
     private static readonly TimeSpan Linger = TimeSpan.FromSeconds(1.5);
-
-    /// <summary>A longer gap between two sweeps means that the server itself stood still.</summary>
-    private static readonly TimeSpan Stall = TimeSpan.FromSeconds(2);
 
     /// <summary>Holders are still streaming back after a restart while they come closer together than this.</summary>
     private static readonly TimeSpan RushGap = TimeSpan.FromSeconds(2);
 
     private readonly Lock _gate = new();
     private readonly Dictionary<Guid, Session> _sessions = [];
-    private readonly long _origin = time.GetTimestamp();
-    private TimeSpan _lastSweep;
+    private readonly AwakeClock _clock = new(time);
     private TimeSpan _lastReturn = -RushGap;
     private bool _isStopped;
 
-    private TimeSpan Now => time.GetElapsedTime(_origin);
-
     /// <summary>Dismisses every connection, and gives each of <paramref name="known"/> a full timeout to come back.</summary>
-    public void Reset(IEnumerable<Guid> known, int timeoutSeconds)
+    public void Reset(IEnumerable<(Guid Id, DateTimeOffset LoginTime)> known, int timeoutSeconds)
     {
         lock (_gate)
         {
             DismissAll("This server no longer serves.");
-            _lastSweep = Now;
-            foreach (var id in known)
+            var now = ClockReading.Of(time);
+            var deadline = _clock.Read() + TimeSpan.FromSeconds(timeoutSeconds);
+            foreach (var (id, loginTime) in known)
             {
-                _sessions.Add(id, Session.Awaited(id, DeadlineAfter(timeoutSeconds)));
+                var age = SteadyTime.Max(now.Calendar - loginTime, TimeSpan.Zero);
+                _sessions.Add(id, Session.Awaited(id, now.Steady - age, deadline));
             }
         }
     }
@@ -63,25 +60,21 @@ internal sealed class SessionTable(TimeProvider time)
     {
         lock (_gate)
         {
-            var session = _sessions.GetValueOrDefault(hello.Session) ?? new Session(hello.Session);
+            var session = _sessions.GetValueOrDefault(hello.Session) ?? new Session(hello.Session, time.Steady());
             if (_isStopped || hello.Attempt <= session.Attempt)
             {
                 return null;
             }
 
+            var now = _clock.Read();
             if (session.IsAwaited)
             {
-                _lastReturn = Now;
+                _lastReturn = now;
             }
 
-            var client = new GreetedConnection(connection, session, credential, who, hello.Binding);
+            var client = new GreetedConnection(connection, session, credential, who, hello);
             _sessions[session.Id] = session;
-            session.Connect(client, hello.Attempt, DeadlineAfter(timeoutSeconds));
-            if (connection.IsClosed)
-            {
-                Detach(client);
-            }
-
+            session.Connect(client, hello.Attempt, now, timeoutSeconds);
             return client;
         }
     }
@@ -96,58 +89,60 @@ internal sealed class SessionTable(TimeProvider time)
                 return false;
             }
 
-            client.Session.Renew(DeadlineAfter(timeoutSeconds));
+            client.Session.Renew(_clock.Read(), timeoutSeconds);
             return true;
         }
     }
 
-    /// <summary>The connection has closed.</summary>
-    public void Detach(GreetedConnection client) => Disconnect(client, Linger, Cause.Disconnected);
-
-    /// <summary>The client has said goodbye. Takes its session out, unless it has come back on another connection.</summary>
-    public bool Leave(GreetedConnection client)
+    /// <summary>The connection has ended. The lease runs on, unless that proves the process dead and FAST_RELEASE is on.</summary>
+    public void Detach(GreetedConnection client, bool fastRelease)
     {
         lock (_gate)
         {
-            Disconnect(client, TimeSpan.Zero, Cause.CheckedIn);
             var session = client.Session;
-            var isOurs = _sessions.GetValueOrDefault(session.Id) == session;
-            return isOurs && session.Current is null && _sessions.Remove(session.Id);
+            if (session.Current != client)
+            {
+                return;
+            }
+
+            if (fastRelease && session.IsProvenDead())
+            {
+                session.EndEarly(_clock.Read() + Linger, Cause.Disconnected);
+            }
+
+            session.TakeConnection();
         }
     }
 
-    public bool IsCurrent(GreetedConnection client)
+    /// <summary>Takes out a session whose client has left or is dead. The caller closes its connection.</summary>
+    public (Session Session, Connection? Connection)? Take(Guid id, Cause cause)
     {
         lock (_gate)
         {
-            return client.Session.Current == client;
-        }
-    }
+            if (!_sessions.Remove(id, out var session))
+            {
+                return null;
+            }
 
-    public GreetedConnection? ConnectionOf(Guid session)
-    {
-        lock (_gate)
-        {
-            return _sessions.GetValueOrDefault(session)?.Current;
+            session.EndEarly(_clock.Read(), cause);
+            return (session, session.TakeConnection());
         }
     }
 
     /// <summary>Takes out the sessions whose lease is over, and closes their connections.</summary>
-    public List<Session> TakeDue()
+    /// <param name="holdsSomething">One that has neither a connection nor an entry needs no lease.</param>
+    public List<Session> TakeDue(Predicate<Guid> holdsSomething)
     {
         lock (_gate)
         {
-            var now = Now;
-            // Time in which the server itself stood still counts against nobody, and neither does a rush of returning holders.
-            var stalled = now - _lastSweep > Stall ? now - _lastSweep : TimeSpan.Zero;
+            var now = _clock.Read();
             var isRush = now - _lastReturn < RushGap;
-            _lastSweep = now;
             List<Session> due = [];
             foreach (var session in _sessions.Values)
             {
-                session.Postpone(stalled);
                 var mayBeInRush = session.IsAwaited && isRush;
-                if (session.Deadline <= now && !mayBeInRush)
+                var hasRunOut = session.Deadline <= now && !mayBeInRush;
+                if (hasRunOut || (session.Current is null && !holdsSomething(session.Id)))
                 {
                     _sessions.Remove(session.Id);
                     session.TakeConnection()?.Close();
@@ -168,16 +163,40 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    private TimeSpan DeadlineAfter(int timeoutSeconds) => Now + TimeSpan.FromSeconds(timeoutSeconds);
-
-    private void Disconnect(GreetedConnection client, TimeSpan remaining, Cause cause)
+    public bool IsCurrent(GreetedConnection client)
     {
         lock (_gate)
         {
-            if (client.Session.Current == client)
-            {
-                client.Session.Disconnect(Now + remaining, cause);
-            }
+            return client.Session.Current == client;
+        }
+    }
+
+    public GreetedConnection? ConnectionOf(Guid session)
+    {
+        lock (_gate)
+        {
+            return _sessions.GetValueOrDefault(session)?.Current;
+        }
+    }
+
+    /// <summary>How long ago it first connected.</summary>
+    public TimeSpan AgeOf(Guid session)
+    {
+        lock (_gate)
+        {
+            return time.Steady() - _sessions.GetValueOrDefault(session)?.Started ?? TimeSpan.Zero;
+        }
+    }
+
+    /// <summary>The sessions that have no connection or miss their heartbeats, with what is left of their leases.</summary>
+    public Dictionary<Guid, TimeSpan> OutOfTouch()
+    {
+        lock (_gate)
+        {
+            var now = _clock.Read();
+            return _sessions.Values
+                .Where(session => session.Current is null || session.Overdue < now)
+                .ToDictionary(session => session.Id, session => session.Deadline - now);
         }
     }
 

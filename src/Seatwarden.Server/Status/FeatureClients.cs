@@ -4,7 +4,10 @@ using Seatwarden.Protocol.Status;
 namespace Seatwarden.Server.Status;
 
 /// <summary>The holders, holds and waiters of one version of a feature, as the status lists them.</summary>
-internal sealed class FeatureClients(FeatureSummary summary, TimeZoneInfo zone)
+/// <param name="summary">The feature's numbers.</param>
+/// <param name="outOfTouch">The sessions that are out of touch, and when their leases end.</param>
+/// <param name="zone">The server's.</param>
+internal sealed class FeatureClients(FeatureSummary summary, Dictionary<Guid, DateTimeOffset> outOfTouch, TimeZoneInfo zone)
 {
     private readonly Dictionary<(Guid Session, string ShareCustom), int> _holderIndex = [];
     private readonly List<ClientStatus> _holders = [];
@@ -57,7 +60,10 @@ internal sealed class FeatureClients(FeatureSummary summary, TimeZoneInfo zone)
         Local(entry.Since),
         Until: entry.NeedsSession ? null : Local(entry.Until),
         entry.Who.Project,
-        entry.Wanted.ShareCustom);
+        entry.Wanted.ShareCustom)
+    {
+        KeptUntil = entry.NeedsSession && outOfTouch.TryGetValue(entry.Id.Session, out var end) ? Local(end) : null,
+    };
 
     private DateTimeOffset Local(DateTimeOffset time) => TimeZoneInfo.ConvertTime(time, zone);
 }

@@ -2,26 +2,36 @@ using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Status;
 
 /// <summary>Builds the status. The ledger's thread only copies references; the sorting happens on the caller's.</summary>
-internal sealed class StatusBuilder(LedgerLoop loop, IJournal journal, RefusalLog refusals, StartOptions options, int port)
+internal sealed class StatusBuilder(
+    LedgerLoop loop,
+    IJournal journal,
+    SessionTable sessions,
+    RefusalLog refusals,
+    StartOptions options,
+    int port)
 {
-    private readonly DateTimeOffset _started = options.Time.GetLocalNow();
+    private readonly ClockReading _started = ClockReading.Of(options.Time);
 
     public async Task<ServerStatus> ReadAsync(bool withClients = true)
     {
-        var now = options.Time.GetLocalNow();
+        var clock = ClockReading.Of(options.Time);
+        var now = clock.Calendar;
         var (summaries, entries, isServing) = await loop.BetweenTurnsAsync(() => (
             FeatureSummaries.Read(loop.Ledger, now.Day()),
             withClients ? loop.Ledger.State.Entries.ToArray() : [],
             loop.Tenure != 0));
-        var features = summaries.ConvertAll(summary => new FeatureClients(summary, options.Time.LocalTimeZone));
+        var outOfTouch = withClients ? sessions.OutOfTouch().ToDictionary(left => left.Key, left => now + left.Value) : [];
+        var features = summaries.ConvertAll(summary => new FeatureClients(summary, outOfTouch, options.Time.LocalTimeZone));
         Distribute(entries, features.ToLookup(feature => feature.Summary.FeatureKey, FeatureKeys.Comparer));
         var (latestRefusals, refusalCounts) = refusals.Read();
         FeatureStatus[] described = isServing ? [.. features.Select(Describe)] : [];
@@ -30,7 +40,7 @@ internal sealed class StatusBuilder(LedgerLoop loop, IJournal journal, RefusalLo
             port,
             Product.Version,
             now,
-            _started,
+            Started: _started.Calendar + clock.StepSince(_started),
             isServing,
             journal.Hal,
             described,

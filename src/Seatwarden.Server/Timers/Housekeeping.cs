@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Journal;
@@ -17,6 +18,7 @@ internal sealed class Housekeeping(
     SessionTable sessions,
     OwedCheckins owed,
     QueuePositions positions,
+    LicenseNotices notices,
     TimeProvider time) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(200);
@@ -34,9 +36,11 @@ internal sealed class Housekeeping(
     public void OnTenureChanged(Snapshot? snapshot)
     {
         var leaseSeconds = Math.Max(snapshot?.TimeoutSeconds ?? 0, loop.Setup.Config.ClientTimeoutSeconds);
-        sessions.Reset(snapshot?.State.Sessions ?? [], leaseSeconds);
+        var state = snapshot?.State ?? new LedgerState();
+        sessions.Reset(state.Sessions.Select(id => (id, state.OfSession(id)[0].Who.LoginTime)), leaseSeconds);
         owed.Clear();
         positions.Clear();
+        notices.Clear();
     }
 
     public void Dispose() => _timer?.Dispose();
@@ -53,6 +57,7 @@ internal sealed class Housekeeping(
         {
             FinishSweep(failure);
             positions.TellThoseWhoMoved();
+            notices.TellThoseAffected();
             Volatile.Write(ref _isTicking, false);
         }));
     }
@@ -61,7 +66,7 @@ internal sealed class Housekeeping(
     {
         RecordLevelsOnNewDay(turn);
         owed.Retry(turn);
-        var due = sessions.TakeDue();
+        var due = sessions.TakeDue(holdsSomething: session => turn.Ledger.State.CountOf(session) > 0);
         turn.OnRollback(() => due.ForEach(sessions.PutBack));
         foreach (var session in due)
         {

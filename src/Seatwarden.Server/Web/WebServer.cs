@@ -14,11 +14,14 @@ namespace Seatwarden.Server.Web;
 /// <summary>Kestrel at WEB_LISTEN, with the gate in front of every route.</summary>
 internal sealed class WebServer(WebApplication application) : IAsyncDisposable
 {
+    public const int MaxConnections = 100;
+
     public string Url => application.Urls.First();
 
     public static async Task<WebServer> StartAsync(
         IPEndPoint address,
         SslStreamCertificateContext? certificate,
+        ConnectionLimit limit,
         WebGate gate,
         Dashboard dashboard,
         Metrics metrics)
@@ -29,10 +32,9 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
         {
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = 8192;
-            kestrel.Limits.MaxConcurrentConnections = 100;
             kestrel.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(10);
             kestrel.Limits.KeepAliveTimeout = TimeSpan.FromSeconds(30);
-            kestrel.Listen(address, listen => listen.UseHttpsIfGiven(certificate));
+            kestrel.Listen(address, listen => listen.UseLimit(limit).UseHttpsIfGiven(certificate));
         });
         var application = builder.Build();
         var routes = dashboard.Routes(metrics.Handler(application));

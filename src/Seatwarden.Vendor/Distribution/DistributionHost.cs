@@ -21,16 +21,18 @@ internal sealed record DistributionOptions(IPEndPoint Listen, SslStreamCertifica
 /// <summary>The web server of <c>lmxvendor serve</c>.</summary>
 internal static class DistributionHost
 {
+    private const int MaxConnections = 1000;
+
     /// <summary>Serves until a signal stops it.</summary>
     public static async Task RunAsync(DistributionOptions options, OrderDatabase orders, SigningKey key, TextWriter log)
     {
+        var limit = new ConnectionLimit(MaxConnections, "The service", log.WriteLine, TimeProvider.System);
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = RequestScreen.MaxBytes;
-            kestrel.Limits.MaxConcurrentConnections = 1000;
-            kestrel.Listen(options.Listen, listen => listen.UseHttpsIfGiven(options.Certificate));
+            kestrel.Listen(options.Listen, listen => listen.UseLimit(limit).UseHttpsIfGiven(options.Certificate));
         });
         var current = new HttpContextAccessor();
         var service = new LicenseDistribution(

@@ -1,5 +1,3 @@
-using Seatwarden.Client.Leases;
-using Seatwarden.Client.Network;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 
@@ -151,35 +149,6 @@ public class HoldingTests
 
         await site.UntilEvent(SeatEventKind.Expired);
         Assert.Equal((true, ReturnCode.TooLateDate), (seat.IsHeld, await site.Client("bo").CodeAsync()));
-    }
-
-    [Fact]
-    public void The_lease_ends_before_the_server_could_free_the_seats()
-    {
-        var time = new FakeTimeProvider();
-        var (silent, cut, restarted) = (new Lease(time), new Lease(time), new Lease(time));
-        Array.ForEach([silent, cut, restarted], lease => lease.Renew(Moment.Now(time), 10));
-        var closed = Moment.Now(time);
-        time.Advance(TimeSpan.FromSeconds(0.25));
-        cut.NoteCut(closed);
-        restarted.NoteCut(closed);
-        restarted.NoteServerGone();
-
-        time.Advance(TimeSpan.FromSeconds(1.15));
-        cut.NoteServerGone();
-        Assert.Equal([false, true, false], [silent.IsOver, cut.IsOver, restarted.IsOver]);
-        time.Advance(TimeSpan.FromSeconds(8.4));
-        Assert.True(silent.IsOver && restarted.IsOver);
-    }
-
-    [Fact]
-    public void A_checkin_that_crosses_a_greeting_is_sent_after_it()
-    {
-        var pending = new PendingRequests();
-        var hello = new Message.Hello(default, 2, "ada", "ws1", "", [], [new(7, 3)]);
-        pending.Resume(new(null, new(120, hello.Keep, []), hello, default), "lic1");
-
-        Assert.Equal((7, 0), pending.Unanswered.Cast<Message.Checkin>().Select(checkin => (checkin.Seat, checkin.Remaining)).Single());
     }
 
     private sealed class BlockedUiThread : SynchronizationContext

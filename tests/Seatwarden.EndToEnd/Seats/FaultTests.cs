@@ -1,5 +1,5 @@
+using System.Net;
 using System.Net.Sockets;
-using Seatwarden.Client.Network;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 
@@ -56,9 +56,16 @@ public class FaultTests
         }
 
         // On a thread of its own, to knock while the others are still being closed.
-        var isGone = Task.Factory.StartNew(() => last.Stream.ReadByte() < 0 && new SessionConnection(last).IsServerGone(), TaskCreationOptions.LongRunning);
+        var isGone = Task.Factory.StartNew(() => last.Stream.ReadByte() < 0 && IsRefused(), TaskCreationOptions.LongRunning);
         site.Server.Kill();
         Assert.True(await isGone.WaitAsync(Wait.Deadline));
+
+        bool IsRefused()
+        {
+            using var knock = new Socket(SocketType.Stream, ProtocolType.Tcp);
+            var failure = Record.Exception(() => knock.Connect(IPAddress.Parse(site.Host), site.Port));
+            return failure is SocketException { SocketErrorCode: SocketError.ConnectionRefused };
+        }
     }
 
     [Fact]

@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Connections;
@@ -7,26 +6,32 @@ using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Tests;
 
-public sealed class SessionTests : IDisposable
+public class SessionTests
 {
+    private const string Direct = "the route that the server sees";
     private static readonly Guid Token = Guid.NewGuid();
 
     private readonly FakeTimeProvider _time = new();
-    private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
     private readonly SessionTable _table;
 
-    public SessionTests()
-    {
-        _listener.Start();
-        _table = new SessionTable(_time);
-    }
+    public SessionTests() => _table = new SessionTable(_time);
 
-    [Fact]
-    public void A_closed_connection_ends_its_session_within_two_seconds()
+    [Theory]
+    [InlineData(Direct, nameof(Ending.ClosedInOrder), true, 1.5)]
+    [InlineData(Direct, nameof(Ending.ClosedInOrder), false, 120)]
+    [InlineData(Direct, nameof(Ending.Broken), true, 120)]
+    [InlineData("through a proxy", nameof(Ending.ClosedInOrder), true, 120)]
+    [InlineData(null, nameof(Ending.Broken), true, 1.5)]
+    [InlineData(null, nameof(Ending.Dismissed), true, 120)]
+    [InlineData(null, nameof(Ending.ClosedInOrder), false, 120)]
+    public void Only_a_close_that_proves_death_ends_a_lease_early(string route, string ending, bool fastRelease, double seconds)
     {
-        _table.Detach(Attach(1));
+        var client = Attach(1, route);
+        ((StubConnection)client.Connection).End(Enum.Parse<Ending>(ending));
 
-        Assert.InRange(SecondsUntilEnd(), 1.4, 1.8);
+        _table.Detach(client, fastRelease);
+
+        Assert.Equal(seconds, SecondsUntilEnd(), 0.3);
     }
 
     [Fact]
@@ -40,8 +45,8 @@ public sealed class SessionTests : IDisposable
     [Fact]
     public void A_holder_from_before_a_restart_has_a_full_timeout_also_after_giving_up_a_slow_attempt()
     {
-        _table.Reset([Token], 120);
-        _table.Detach(Attach(5));
+        _table.Reset([(Token, _time.GetUtcNow())], 120);
+        _table.Detach(Attach(5), fastRelease: true);
 
         Assert.Equal(120, SecondsUntilEnd(), 0.3);
     }
@@ -83,20 +88,57 @@ public sealed class SessionTests : IDisposable
         Assert.Equal(1, (await site.FeatureAsync()).Used);
     }
 
-    public void Dispose() => _listener.Dispose();
+    [Fact]
+    public async Task A_greeting_that_comes_late_ends_nothing_that_was_asked_for_since()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=9");
+        using var first = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
+        await first.AskAsync(Hello(1), default);
+        await first.AskAsync(new Message.Checkout(new("solver", default, 3, "", []), CheckoutMode.Now) { Number = 8 }, default);
+
+        using var late = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
+        var welcome = await late.AskAsync(Hello(2) with { Details = new("", "", LastNumber: 7) }, default);
+
+        Assert.Equal([new(8, 3)], Assert.IsType<Message.Welcome>(welcome).Held);
+    }
 
     private static Message.Hello Hello(int attempt) => new(Token, attempt, "ada", "ws1", "", [], []);
 
-    private GreetedConnection Attach(int attempt)
+    /// <summary>Without a route, it is a client of release 1.0.</summary>
+    private GreetedConnection Attach(int attempt, string route = null)
     {
-        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
-        socket.Connect(_listener.LocalEndpoint);
-        return _table.Attach(new Connection(socket), credential: null, who: null, Hello(attempt), 120);
+        var hello = Hello(attempt) with { Details = route is null ? null : new("", route, 0) };
+        return _table.Attach(new StubConnection(), credential: null, who: null, hello, 120);
     }
 
     private double SecondsUntilEnd() => 0.2 * Enumerable.Range(1, 10_000).First(_ =>
     {
         _time.Advance(TimeSpan.FromSeconds(0.2));
-        return _table.TakeDue().Count > 0;
+        return _table.TakeDue(holdsSomething: _ => true).Count > 0;
     });
+
+    private sealed class StubConnection : Connection
+    {
+        public override IPAddress Address => IPAddress.Loopback;
+
+        public override string Route => Direct;
+
+        public void End(Ending ending) => NoteEnding(ending);
+
+        public override void Close() => End(Ending.Broken);
+
+        public override void SendAndClose(Message last) => Close();
+
+        public override ValueTask<Message> ReceiveAsync() => throw new NotSupportedException();
+
+        public override void Reply(Message request, Message reply) => throw new NotSupportedException();
+
+        public override void Push(Message message) => throw new NotSupportedException();
+
+        public override Task SendAsync(Message message) => throw new NotSupportedException();
+
+        public override void NoteGreeted() => throw new NotSupportedException();
+
+        public override void NoteHolding(bool holdsSomething) => throw new NotSupportedException();
+    }
 }

@@ -64,7 +64,8 @@ function unusedLicenseNote({ version, count, firstDay, reason }) {
 }
 
 function clientRow({ feature, kind, position, client }) {
-  const state = { seat: 'In use', queue: `Waiting, place ${position}`, borrow: `Borrowed until ${when(client.until)}`, hold: `On hold until ${when(client.until)}` }[kind];
+  const seat = client.outOfTouch ? `Out of touch, kept until ${when(client.keptUntil)}` : 'In use';
+  const state = { seat, queue: `Waiting, place ${position}`, borrow: `Borrowed until ${when(client.until)}`, hold: `On hold until ${when(client.until)}` }[kind];
   const cells = { User: client.user, Host: `${client.host} (${client.address})`, Feature: feature, Seats: client.count, State: state, Project: client.project, Since: when(client.since) };
   const row = make('tr', '', ...Object.entries(cells).map(([label, text]) => {
     const cell = make('td', 'name', text);

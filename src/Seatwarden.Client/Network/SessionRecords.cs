@@ -1,0 +1,74 @@
+using Seatwarden.Client.Store;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Client.Network;
+
+/// <summary>One session's dealings with the client store: its own record, and those of the dead that its server must hear of.</summary>
+internal sealed class SessionRecords(SessionDirectory directory, Guid token, TimeProvider time)
+{
+    private static readonly TimeSpan BetweenSearches = TimeSpan.FromSeconds(1);
+
+    private readonly Lock _gate = new();
+    private readonly HashSet<Guid> _reported = [];
+    private FileStream? _own;
+    private bool _isSettled;
+    private TimeSpan? _lastSearch;
+
+    /// <summary>Before the first request that can take a seat.</summary>
+    public void RecordOwn(ServerAddress[] servers)
+    {
+        lock (_gate)
+        {
+            if (!_isSettled)
+            {
+                _isSettled = true;
+                _own = directory.Record(token, [.. servers.Select(server => server.ToString())]);
+            }
+        }
+    }
+
+    /// <summary>Any server may be theirs under another address, and the token of the dead is no secret worth keeping.</summary>
+    public List<DeadSession> FindDead()
+    {
+        lock (_gate)
+        {
+            if (time.Steady() - _lastSearch < BetweenSearches)
+            {
+                return [];
+            }
+
+            _lastSearch = time.Steady();
+            return directory.FindDead().FindAll(dead => !_reported.Contains(dead.Token));
+        }
+    }
+
+    public void NoteEnded(List<DeadSession> dead, ServerAddress[] servers)
+    {
+        lock (_gate)
+        {
+            foreach (var session in dead)
+            {
+                _reported.Add(session.Token);
+                if (ServerAddress.ParseGroup(session.Servers).Intersect(servers).Any() || session.IsStale)
+                {
+                    SessionDirectory.Remove(session.Path);
+                }
+            }
+        }
+    }
+
+    /// <param name="serverKeepsNothing">If not, the record stays, and a later process says goodbye for this one.</param>
+    public void Close(bool serverKeepsNothing)
+    {
+        lock (_gate)
+        {
+            _isSettled = true;
+            _own?.Dispose();
+            if (serverKeepsNothing && _own is not null)
+            {
+                SessionDirectory.Remove(_own.Name);
+            }
+        }
+    }
+}

@@ -1,0 +1,365 @@
+using Seatwarden.Client.Context;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+using static Seatwarden.Client.Sessions.SessionState;
+
+namespace Seatwarden.Client.Sessions;
+
+/// <summary>
+/// One client's dealings with one server or HAL group, as a state machine. It has no thread, socket or timer: its host
+/// hands it events, one at a time, and a <see cref="Tick"/> after each and whenever one is due.
+/// </summary>
+internal sealed class ClientSession : IDialOwner
+{
+    private static readonly TimeSpan GroupPatience = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan ShortestDial = TimeSpan.FromSeconds(1);
+
+    /// <summary>A connection that ends sooner is dialled again only after a pause.</summary>
+    private static readonly TimeSpan ShortLife = TimeSpan.FromSeconds(1);
+
+    private readonly ISessionHost _host;
+    private readonly TimeProvider _time;
+    private readonly TimeSpan _connectionTimeout;
+    private readonly SessionIdentity _identity;
+    private readonly Backoff _backoff;
+    private readonly WakeWatch _wake;
+    private readonly PendingRequests _pending = new();
+    private readonly List<TaskCompletionSource<LicenseError?>> _awaitingConnection = [];
+    private volatile SessionState _state = new Idle();
+    private volatile LicenseError? _dialFailure;
+    private SessionConnection? _latest;
+    private Farewell? _farewell;
+
+    public ClientSession(ClientContext context, ISessionHost host, ServerAddress[] servers, Guid token)
+    {
+        _host = host;
+        _time = context.Time;
+        _connectionTimeout = context.Settings.ConnectionTimeout;
+        _identity = new(context, token);
+        _backoff = new(host.Random);
+        _wake = new(_time);
+        Servers = new(servers);
+    }
+
+    public KnownServers Servers { get; }
+
+    /// <summary>Any thread may read it.</summary>
+    public SessionState State => _state;
+
+    /// <summary>Any thread may read it.</summary>
+    public LicenseError WhySilent => _dialFailure ?? ServerErrors.NoAnswer;
+
+    /// <summary>Whether it has little more than a second to find out if its server of release 1.0 is gone.</summary>
+    public bool IsLeaseCutShort => _latest is { Lease.IsCutShort: true };
+
+    private bool NeedsServer => !_pending.IsEmpty || _awaitingConnection.Count > 0;
+
+    private SessionConnection? Connection => (_state as Connected)?.Connection ?? (_state as OutOfTouch)?.Silent;
+
+    /// <param name="outcome">Gets null once there is a connection, or why the next dial has failed.</param>
+    public void Connect(TaskCompletionSource<LicenseError?> outcome) => _awaitingConnection.Add(outcome);
+
+    public void Ask(PendingRequest request) => _pending.Add(request);
+
+    public void Forget(PendingRequest request) => _pending.Forget(request.Message.Number);
+
+    public void Checkout(NetworkCheckout checkout) => _pending.Add(checkout);
+
+    public Task Checkin(NetworkCheckout checkout, int remaining) => _pending.Checkin(checkout, remaining);
+
+    /// <summary>Lets go of everything, and says so to the server if it can be reached soon.</summary>
+    /// <param name="outcome">Gets whether the server is known to keep nothing.</param>
+    public void Close(TaskCompletionSource<bool> outcome)
+    {
+        var goodbye = new PendingRequest(new Message.Goodbye());
+        var serverMayKeepSeats = !_pending.IsEmpty && _latest is not null;
+        _pending.Abandon();
+        if (serverMayKeepSeats)
+        {
+            _pending.Add(goodbye);
+        }
+        else
+        {
+            goodbye.Finish(new Message.Done());
+        }
+
+        var patience = _state is Connected ? _connectionTimeout : ShortestDial;
+        _farewell = new(goodbye, Until: _time.Steady() + patience, outcome);
+    }
+
+    /// <returns>When the next tick is due, in steady time.</returns>
+    public TimeSpan Tick()
+    {
+        var calendarJumped = _wake.Tick();
+        if (_state is Connected(var doubtful) && HasGoneQuiet(doubtful))
+        {
+            LoseTouch(new Pausing(Until: _time.Steady(), Silent: doubtful));
+        }
+
+        CheckLeases();
+        if (_farewell is { } farewell && (farewell.Goodbye.Answer.IsCompleted || _time.Steady() >= farewell.Until))
+        {
+            FinishClosing(farewell);
+        }
+
+        if (Connection is { NextHeartbeat: { } due } connection && (due <= _time.Steady() || calendarJumped))
+        {
+            connection.SendHeartbeat(_pending.NextNumber());
+            _pending.AskAgainForLostSeats();
+        }
+
+        Advance();
+        return NextTick();
+    }
+
+    public void OnOpened(IServerConnection connection) => (_state as Dialing)?.Dial.OnOpened(connection);
+
+    public void OnMessage(IServerConnection connection, Message message)
+    {
+        if (Connection is { } current && current.Line == connection)
+        {
+            Receive(current, message);
+        }
+        else if ((_state as Dialing)?.Dial.OnMessage(connection, message) is { } greeting)
+        {
+            Adopt(greeting);
+        }
+    }
+
+    public void OnEnded(IServerConnection connection, ConnectionException cause)
+    {
+        if (Connection is { } current && current.Line == connection)
+        {
+            current.NoteBroken();
+            Drop(current);
+        }
+        else
+        {
+            (_state as Dialing)?.Dial.OnEnded(connection, cause);
+        }
+    }
+
+    public Message.Hello NextHello(IServerConnection connection) => _identity.NextHello(connection, _pending);
+
+    public void OnNotServing(ServerAddress server)
+    {
+        if (server == _latest?.Line.Server)
+        {
+            _latest.Lease.NoteServerGone();
+        }
+    }
+
+    private void Advance()
+    {
+        switch (_state)
+        {
+            case Idle when NeedsServer:
+                StartDial(silent: null);
+                break;
+            case Pausing pausing when !NeedsServer:
+                pausing.Silent?.Line.Reset();
+                _state = new Idle();
+                break;
+            case Pausing pausing when pausing.Until <= _time.Steady() || _awaitingConnection.Count > 0:
+                StartDial(pausing.Silent);
+                break;
+            case Dialing dialing:
+                dialing.Dial.Tick();
+                if (dialing.Dial.Failure is { } failure)
+                {
+                    Pause(failure, dialing.Silent);
+                }
+
+                break;
+            case Connected(var connection):
+                AnswerThoseAwaitingConnection(null);
+                while (_pending.TakeUnsent() is { } request)
+                {
+                    connection.Send(request);
+                }
+
+                break;
+        }
+    }
+
+    private void StartDial(SessionConnection? silent) =>
+        _state = new Dialing(new GroupDial(_host, _time, Servers, this, DialTimeout()), silent);
+
+    private TimeSpan DialTimeout()
+    {
+        if (_latest is not { Lease: var lease } || !_pending.HasSeatsOrPlaces)
+        {
+            return _connectionTimeout;
+        }
+
+        // Holders wait out a rush of handshakes, but no dial that hangs may use up what is left of the lease.
+        var patient = SteadyTime.Max(_connectionTimeout, lease.HeartbeatInterval);
+        var halfOfLease = SteadyTime.Max((lease.End - _time.Steady()) / 2, ShortestDial);
+        return lease.IsOver || lease.IsCutShort ? patient : SteadyTime.Min(patient, halfOfLease);
+    }
+
+    private void Pause(LicenseError failure, SessionConnection? silent)
+    {
+        _dialFailure = failure;
+        AnswerThoseAwaitingConnection(failure);
+        if (silent is { Lease.IsOver: true })
+        {
+            silent.Line.Reset();
+            silent = null;
+        }
+
+        _state = new Pausing(_time.Steady() + _backoff.Next(_latest?.Lease), silent);
+        if (_farewell is { } farewell)
+        {
+            FinishClosing(farewell);
+        }
+    }
+
+    private void Adopt(Greeting greeting)
+    {
+        CheckLeases();
+        Connection?.Line.Reset();
+        var connection = new SessionConnection(greeting, _time);
+        _latest = connection;
+        _dialFailure = null;
+        _state = new Connected(connection);
+        Servers.NoteServing(connection.Line.Server);
+        _pending.Resume(greeting, connection.Grantor);
+        greeting.Pushed.ForEach(message => _pending.Receive(message, connection.Grantor));
+        if (greeting.Hello.Attempt > 1 && !greeting.Welcome.OutlastsConnection)
+        {
+            // Until then, a server of release 1.0 would not free the seats if this process died.
+            connection.SendHeartbeat(_pending.NextNumber());
+        }
+    }
+
+    private void Receive(SessionConnection connection, Message message)
+    {
+        if (message is Message.NotServing)
+        {
+            Drop(connection);
+            return;
+        }
+
+        if (!connection.Hear(message))
+        {
+            _pending.Receive(message, connection.Grantor);
+            return;
+        }
+
+        _backoff.Reset();
+        var mayBeDisplaced = _state is Dialing { Dial.IsGreeting: true };
+        if (_state is OutOfTouch && !connection.Lease.IsOver && !mayBeDisplaced)
+        {
+            (_state as Dialing)?.Dial.Cancel();
+            _dialFailure = null;
+            _state = new Connected(connection);
+            ForEachCheckout(checkout => checkout.OnInTouch());
+        }
+    }
+
+    private void Drop(SessionConnection connection)
+    {
+        connection.Line.Reset();
+        if (_state is OutOfTouch outOfTouch)
+        {
+            _state = outOfTouch with { Silent = null };
+            return;
+        }
+
+        var now = _time.Steady();
+        if (now - connection.Since >= ShortLife)
+        {
+            _backoff.Reset();
+            LoseTouch(new Pausing(now, Silent: null));
+            return;
+        }
+
+        LoseTouch(new Pausing(now + _backoff.Next(connection.Lease), Silent: null));
+    }
+
+    private void LoseTouch(Pausing state)
+    {
+        _state = state;
+        ForEachCheckout(checkout => checkout.OnOutOfTouch());
+    }
+
+    private bool HasGoneQuiet(SessionConnection connection) => _time.Steady() >= QuietAt(connection);
+
+    private TimeSpan QuietAt(SessionConnection connection)
+    {
+        var lease = connection.Lease;
+        var patience = Servers.All.Length > 1 ? GroupPatience : SteadyTime.Min(lease.HeartbeatInterval, _connectionTimeout);
+        return connection.AwaitingSince is { } since ? SteadyTime.Min(since + patience, lease.End) : lease.End;
+    }
+
+    private void CheckLeases()
+    {
+        if (_pending.FirstLeaseEnd(_state is Connected) <= _time.Steady())
+        {
+            ForEachCheckout(checkout => checkout.CheckLease(isUnreachable: _dialFailure is not null, _wake.HasJustWoken));
+        }
+
+        if (Connection is null && _latest is { Lease.IsOver: true })
+        {
+            _pending.DropCheckins();
+        }
+    }
+
+    private void FinishClosing(Farewell farewell)
+    {
+        var isConfirmed = farewell.Goodbye.Answer.IsCompleted;
+        if (!isConfirmed)
+        {
+            (_state as OutOfTouch)?.Silent?.Send(farewell.Goodbye.Message);
+        }
+
+        Connection?.Line.Close();
+        (_state as Dialing)?.Dial.Cancel();
+        _pending.Abandon();
+        AnswerThoseAwaitingConnection(new(ReturnCode.NetworkError, "The client was disposed."));
+        _state = new Closed();
+        _farewell = null;
+        farewell.Outcome.SetResult(isConfirmed);
+    }
+
+    private TimeSpan NextTick()
+    {
+        var now = _time.Steady();
+        var ofState = _state switch
+        {
+            Connected(var connection) => QuietAt(connection),
+            Dialing dialing => dialing.Dial.NextTick,
+            Pausing pausing => pausing.Until,
+            _ => TimeSpan.MaxValue,
+        };
+        var leaseEnd = _pending.FirstLeaseEnd(_state is Connected);
+        ReadOnlySpan<TimeSpan?> others = [Connection?.NextHeartbeat, _farewell?.Until, leaseEnd > now ? leaseEnd : null];
+        var next = SteadyTime.Min(ofState, now + WakeWatch.LongestTick);
+        foreach (var other in others)
+        {
+            next = SteadyTime.Min(next, other ?? next);
+        }
+
+        return next;
+    }
+
+    private void AnswerThoseAwaitingConnection(LicenseError? failure)
+    {
+        _awaitingConnection.ForEach(outcome => outcome.TrySetResult(failure));
+        _awaitingConnection.Clear();
+    }
+
+    private void ForEachCheckout(Action<NetworkCheckout> action)
+    {
+        foreach (var checkout in _pending.Checkouts)
+        {
+            action(checkout);
+        }
+    }
+
+    /// <summary>The session is closing, and goes on only until its Goodbye is answered or the time is up.</summary>
+    private sealed record Farewell(PendingRequest Goodbye, TimeSpan Until, TaskCompletionSource<bool> Outcome);
+}

@@ -1,0 +1,329 @@
+using Seatwarden.Client.Away;
+using Seatwarden.Client.Context;
+using Seatwarden.Client.Leases;
+using Seatwarden.Client.Seats;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Client.Sessions;
+
+internal enum CheckoutPhase
+{
+    Asking,
+    Queued,
+    Held,
+
+    /// <summary>Held on its lease, while the server is out of touch.</summary>
+    Reconnecting,
+
+    /// <summary>Held on what is left of an earlier lease, and asked for again, since the server no longer knows it.</summary>
+    Retaking,
+
+    /// <summary>Lost on the server, and carried by a grace period.</summary>
+    InGrace,
+
+    /// <summary>Not held, and asked for again at each heartbeat.</summary>
+    Lost,
+    Over,
+}
+
+/// <summary>The connection that an answer came on.</summary>
+/// <param name="Place">Its server.</param>
+/// <param name="Lease">On which a grant is held.</param>
+/// <param name="TellsOfEnd">Whether the server says when the license behind a seat has ended.</param>
+internal sealed record Grantor(string Place, Lease Lease, bool TellsOfEnd);
+
+/// <summary>What a checkout asks for.</summary>
+/// <param name="Wanted">The seats.</param>
+/// <param name="Mode">Whether it would wait.</param>
+/// <param name="OnQueued">The application's callback.</param>
+internal sealed record CheckoutRequest(WantedSeats Wanted, CheckoutMode Mode, Action<int>? OnQueued);
+
+/// <summary>One checkout from a server, from its request to its check-in, and what the application is told of it.</summary>
+/// <param name="context">The client.</param>
+/// <param name="host">The session's, on whose thread this is called.</param>
+/// <param name="asked">What it asks for.</param>
+/// <param name="checkin">Takes the count that remains from the application's thread to the session's.</param>
+internal sealed class NetworkCheckout(
+    ClientContext context,
+    ISessionHost host,
+    CheckoutRequest asked,
+    Func<NetworkCheckout, int, Task> checkin)
+{
+    private readonly TaskCompletionSource<Seat> _granted = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource _queued = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly GracePeriods _grace = new(context);
+    private Grant? _grant;
+    private int _position;
+    private TaskCompletionSource<bool>? _secondChance;
+
+    // The grant that the application is being asked about. Any later word from the server makes the answer moot.
+    private Message.Granted? _underReview;
+
+    /// <summary>The licenses are genuine. Whether the application can use them is for the caller to check.</summary>
+    public Task<Seat> Granted => _granted.Task;
+
+    public Task Queued => _queued.Task;
+
+    public CheckoutPhase Phase { get; private set; }
+
+    /// <summary>What the server knows it by.</summary>
+    public long Number { get; set; }
+
+    public int Count { get; set; } = asked.Wanted.Count;
+
+    public byte[] GraceTicket => _grant?.Message.GraceTicket ?? [];
+
+    public bool IsLostOnServer => Phase is CheckoutPhase.InGrace or CheckoutPhase.Lost;
+
+    /// <summary>The lease that it is held on, if it is.</summary>
+    public Lease? Lease =>
+        Phase is CheckoutPhase.Held or CheckoutPhase.Reconnecting or CheckoutPhase.Retaking ? _grant?.Grantor.Lease : null;
+
+    public Message.Checkout Request =>
+        new(asked.Wanted with { Count = Count }, _grant is null ? asked.Mode : CheckoutMode.Now) { Number = Number };
+
+    private string Feature => asked.Wanted.Feature;
+
+    public void OnQueued(int position)
+    {
+        if (_grant is null && position != _position)
+        {
+            Phase = CheckoutPhase.Queued;
+            _position = position;
+            _queued.TrySetResult();
+            context.Seats.Call(() => asked.OnQueued?.Invoke(position));
+        }
+    }
+
+    /// <param name="granted">An answer, or the word that a renewal has taken the seat over.</param>
+    /// <param name="grantor">Whose.</param>
+    /// <param name="onObjection">Called if the licenses will not do, so that the seats go back.</param>
+    public void OnGranted(Message.Granted granted, Grantor grantor, Action<LicenseError> onObjection)
+    {
+        _underReview = null;
+        if (_grant is null)
+        {
+            TakeFirstGrant(granted, grantor, onObjection);
+        }
+        else if (granted.Licenses.SequenceEqual(_grant.Message.Licenses))
+        {
+            Hold(_grant with { Message = granted, Grantor = grantor });
+        }
+        else
+        {
+            Review(_grant with { Message = granted, Grantor = grantor }, onObjection);
+        }
+    }
+
+    public void OnRefused(LicenseError error)
+    {
+        _underReview = null;
+        if (_grant is null)
+        {
+            Phase = CheckoutPhase.Over;
+            _granted.TrySetException(new LicensingException(error));
+            return;
+        }
+
+        if (error.Code is ReturnCode.UserRemoved or ReturnCode.NetworkDeny)
+        {
+            context.Seats.Call(() => _grace.Revoke(Feature));
+        }
+
+        _secondChance?.TrySetResult(false);
+        if (error.Code == ReturnCode.UserRemoved)
+        {
+            Phase = CheckoutPhase.Over;
+            _grant.Seat.Report(SeatEventKind.Removed, error.Message, basis => basis with { IsHeld = false });
+            return;
+        }
+
+        Lose(error.Message, secondChance: null);
+    }
+
+    public void OnExpired(string reason) => _grant?.Seat.TellOfEnd(reason);
+
+    public void OnOutOfTouch()
+    {
+        if (Phase == CheckoutPhase.Held && _grant is { } grant)
+        {
+            Phase = CheckoutPhase.Reconnecting;
+            grant.Seat.Report(SeatEventKind.Reconnecting, $"Out of touch with {grant.Grantor.Place}. {Feature} is still held.");
+        }
+    }
+
+    /// <summary>The connection that had gone quiet has answered within the lease.</summary>
+    public void OnInTouch()
+    {
+        if (Phase == CheckoutPhase.Reconnecting && _grant is { } grant)
+        {
+            Hold(grant);
+        }
+    }
+
+    /// <summary>On a new connection, the server either has the seat still or has not.</summary>
+    public void OnResumed(bool isHeld, Grantor grantor)
+    {
+        _underReview = null;
+        if (isHeld && _grant is { } grant)
+        {
+            Hold(grant with { Grantor = grantor });
+        }
+        else if (Lease is not null)
+        {
+            Phase = CheckoutPhase.Retaking;
+        }
+    }
+
+    /// <param name="isUnreachable">Grace is for a server that cannot be reached, not for a laptop that has only just woken.</param>
+    /// <param name="hasJustWoken">Whether the process has not yet had its chance to renew the lease.</param>
+    public void CheckLease(bool isUnreachable, bool hasJustWoken)
+    {
+        if (Lease is not { IsOver: true } || _grant is not { } grant)
+        {
+            return;
+        }
+
+        var why = $"{grant.Grantor.Place} has been out of touch for so long that it may give the seat away.";
+        if (GraceTicket.Length == 0)
+        {
+            _secondChance = hasJustWoken ? new(TaskCreationOptions.RunContinuationsAsynchronously) : null;
+            Lose(why, _secondChance?.Task);
+        }
+        else if (isUnreachable)
+        {
+            Phase = CheckoutPhase.InGrace;
+            BeginGrace(grant, why);
+        }
+    }
+
+    /// <summary>It is checked in, or the client is disposed.</summary>
+    public void End()
+    {
+        Phase = CheckoutPhase.Over;
+        _underReview = null;
+        _grant?.Seat.Rebase(basis => basis with { IsHeld = false });
+        _granted.TrySetException(DisposedClient.Error());
+    }
+
+    private void TakeFirstGrant(Message.Granted granted, Grantor grantor, Action<LicenseError> onObjection)
+    {
+        Feature[] licenses;
+        try
+        {
+            licenses = context.Validator.Genuine(granted.Licenses, asked.Wanted);
+        }
+        catch (LicensingException e)
+        {
+            onObjection(e.Error);
+            return;
+        }
+
+        var seat = new Seat(context.Seats, BasisOf(granted, licenses, grantor), Count, remaining => checkin(this, remaining));
+        _grant = new(seat, granted, licenses, grantor);
+        Phase = CheckoutPhase.Held;
+        _granted.TrySetResult(seat);
+    }
+
+    // Aside, since it asks the application and writes to the store.
+    private void Review(Grant offer, Action<LicenseError> onObjection)
+    {
+        _underReview = offer.Message;
+        host.RunAside(() =>
+        {
+            try
+            {
+                var licenses = context.Validator.Accept(offer.Message.Licenses, asked.Wanted);
+                _grace.Keep(asked.Wanted, offer.Message.GraceTicket);
+                return () => Conclude(() => Hold(offer with { Licenses = licenses }));
+            }
+            catch (LicensingException e)
+            {
+                return () => Conclude(() => Object(e.Error));
+            }
+        });
+
+        void Conclude(Action conclusion)
+        {
+            if (ReferenceEquals(_underReview, offer.Message) && !offer.Grantor.Lease.IsOver)
+            {
+                conclusion();
+            }
+        }
+
+        void Object(LicenseError error)
+        {
+            if (Phase is CheckoutPhase.Held or CheckoutPhase.Reconnecting)
+            {
+                OnExpired($"Another license for {Feature} is now in force, which cannot be used here: {error.Message}");
+                return;
+            }
+
+            onObjection(error);
+        }
+    }
+
+    private void Hold(Grant grant)
+    {
+        var basis = BasisOf(grant.Message, grant.Licenses, grant.Grantor);
+        var wasHeld = Phase == CheckoutPhase.Held;
+        _grant = grant;
+        Phase = CheckoutPhase.Held;
+        if (wasHeld)
+        {
+            grant.Seat.Rebase(_ => basis);
+            return;
+        }
+
+        grant.Seat.Report(SeatEventKind.Restored, $"{Feature} is held on {basis.Place} again.", _ => basis);
+        _secondChance?.TrySetResult(true);
+    }
+
+    private static SeatBasis BasisOf(Message.Granted granted, Feature[] licenses, Grantor grantor) =>
+        new(LicenseSource.Network, grantor.Place, licenses)
+        {
+            AboveSoftLimit = granted.AboveSoftLimit,
+            Lease = granted.GraceTicket.Length > 0 ? null : grantor.Lease,
+            ServerTellsOfEnd = grantor.TellsOfEnd,
+        };
+
+    private void BeginGrace(Grant grant, string why)
+    {
+        var wanted = asked.Wanted with { Count = Count };
+        host.RunAside(() =>
+        {
+            try
+            {
+                var period = _grace.Begin(wanted, dryRun: false);
+                var until = context.Local(period.Until.GetValueOrDefault());
+                var message = $"{grant.Grantor.Place} cannot be reached. {Feature} goes on under GRACE until {until}.";
+                return () => IfInGrace(() => grant.Seat.Report(SeatEventKind.Grace, message, _ => period));
+            }
+            catch (LicensingException e)
+            {
+                return () => IfInGrace(() => Lose($"{why} {e.Error.Message}", secondChance: null));
+            }
+        });
+
+        void IfInGrace(Action tell)
+        {
+            if (Phase == CheckoutPhase.InGrace)
+            {
+                tell();
+            }
+        }
+    }
+
+    private void Lose(string why, Task<bool>? secondChance)
+    {
+        if (Phase != CheckoutPhase.Lost)
+        {
+            Phase = CheckoutPhase.Lost;
+            var message = $"The seat of {Feature} is lost: {why}";
+            _grant?.Seat.Report(SeatEventKind.Lost, message, basis => basis with { IsHeld = false }, secondChance);
+        }
+    }
+
+    private sealed record Grant(Seat Seat, Message.Granted Message, Feature[] Licenses, Grantor Grantor);
+}

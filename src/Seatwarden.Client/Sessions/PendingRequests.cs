@@ -1,0 +1,210 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Client.Sessions;
+
+/// <summary>
+/// A session's open business with its server: checkouts, and requests that await an answer. All of it is numbered and
+/// safe to repeat, so after a new connection it is simply sent again.
+/// </summary>
+internal sealed class PendingRequests
+{
+    private readonly Dictionary<long, NetworkCheckout> _checkouts = [];
+    private readonly Dictionary<long, PendingRequest> _requests = [];
+    private readonly SortedSet<long> _unsent = [];
+    private List<NetworkCheckout> _retaking = [];
+
+    public long LastNumber { get; private set; }
+
+    public bool IsEmpty => _checkouts.Count + _requests.Count == 0;
+
+    public bool HasSeatsOrPlaces => _checkouts.Values.Any(checkout => checkout.Phase != CheckoutPhase.Asking);
+
+    public IReadOnlyCollection<NetworkCheckout> Checkouts => _checkouts.Values;
+
+    public Holding[] Holdings => [.. _checkouts.Select(pair => new Holding(pair.Key, pair.Value.Count))];
+
+    public long NextNumber() => ++LastNumber;
+
+    /// <param name="isConnected">If so, only seats that are being retaken rest on a lease that nothing renews.</param>
+    public TimeSpan? FirstLeaseEnd(bool isConnected)
+    {
+        _retaking.RemoveAll(checkout => checkout.Phase != CheckoutPhase.Retaking);
+        return (isConnected ? _retaking : Checkouts).Min(checkout => checkout.Lease?.End);
+    }
+
+    public void Add(NetworkCheckout checkout)
+    {
+        checkout.Number = NextNumber();
+        _checkouts.Add(checkout.Number, checkout);
+        _unsent.Add(checkout.Number);
+    }
+
+    public void Add(PendingRequest request)
+    {
+        request.GiveNumber(NextNumber());
+        _requests.Add(LastNumber, request);
+        _unsent.Add(LastNumber);
+    }
+
+    public void Forget(long number)
+    {
+        _checkouts.Remove(number);
+        _requests.Remove(number);
+        _unsent.Remove(number);
+    }
+
+    /// <returns>The server's answer to come.</returns>
+    public Task Checkin(NetworkCheckout checkout, int remaining)
+    {
+        if (checkout.Phase == CheckoutPhase.Over)
+        {
+            return Task.CompletedTask;
+        }
+
+        checkout.Count = remaining;
+        if (remaining == 0)
+        {
+            Forget(checkout.Number);
+            checkout.End();
+        }
+
+        var request = new PendingRequest(new Message.Checkin(checkout.Number, remaining));
+        Add(request);
+        return request.Answer;
+    }
+
+    /// <summary>What has not been sent on the present connection, oldest first.</summary>
+    public Message? TakeUnsent()
+    {
+        if (_unsent.Count == 0)
+        {
+            return null;
+        }
+
+        var number = _unsent.Min;
+        _unsent.Remove(number);
+        return _requests.GetValueOrDefault(number)?.Message ?? _checkouts[number].Request;
+    }
+
+    public void AskAgainForLostSeats() => _unsent.UnionWith(NumbersOf(checkout => checkout.IsLostOnServer));
+
+    /// <summary>A new connection. Only what its Hello listed can be judged by its Welcome.</summary>
+    public void Resume(Greeting greeting, Grantor grantor)
+    {
+        var held = greeting.Welcome.Held.Select(holding => holding.Seat).ToHashSet();
+        foreach (var (number, listed) in greeting.Hello.Keep)
+        {
+            var checkout = _checkouts.GetValueOrDefault(number);
+            checkout?.OnResumed(held.Contains(number), grantor);
+
+            // Checked in while the greeting was on its way.
+            var remaining = checkout?.Count ?? 0;
+            if (remaining < listed)
+            {
+                Add(new PendingRequest(new Message.Checkin(number, remaining)));
+            }
+        }
+
+        _retaking = [.. Checkouts.Where(checkout => checkout.Phase == CheckoutPhase.Retaking)];
+        _unsent.UnionWith(_requests.Keys);
+        _unsent.UnionWith(NumbersOf(checkout => checkout.Phase != CheckoutPhase.Held));
+    }
+
+    /// <summary>Hands a message to the request or checkout whose number it has.</summary>
+    public void Receive(Message message, Grantor grantor)
+    {
+        if (_requests.GetValueOrDefault(message.Number) is { } request)
+        {
+            Forget(message.Number);
+            request.Finish(message);
+            return;
+        }
+
+        // Whatever else has no checkout is followed by its check-in, or was left out of the Hello.
+        if (_checkouts.GetValueOrDefault(message.Number) is not { } checkout)
+        {
+            return;
+        }
+
+        switch (message)
+        {
+            case Message.Queued queued:
+                checkout.OnQueued(queued.Position);
+                break;
+            case Message.Granted when grantor.Lease.IsOver:
+                // It has lain unread through a sleep, and may have been undone since.
+                _unsent.Add(message.Number);
+                break;
+            case Message.Granted granted:
+                checkout.OnGranted(granted, grantor, onObjection: error => Refuse(checkout, error, mayStand: true));
+                break;
+            case Message.Expired expired:
+                checkout.OnExpired(UserText.OneLine(expired.Reason));
+                break;
+            case Message.Refused:
+                var error = ServerErrors.In(message);
+                Refuse(checkout, error, mayStand: MayStandDespite(error));
+                break;
+        }
+    }
+
+    /// <summary>With no connection and the lease over, the server frees those seats by itself or at the next Hello.</summary>
+    public void DropCheckins()
+    {
+        foreach (var checkin in _requests.Values.Where(request => request.Message is Message.Checkin).ToList())
+        {
+            Forget(checkin.Message.Number);
+            checkin.Finish(new Message.Done());
+        }
+    }
+
+    public void Abandon()
+    {
+        foreach (var checkout in _checkouts.Values)
+        {
+            checkout.End();
+        }
+
+        foreach (var request in _requests.Values)
+        {
+            request.Finish(new Message.Refused(new(ReturnCode.NetworkError, "The client was disposed.")));
+        }
+
+        _checkouts.Clear();
+        _requests.Clear();
+        _unsent.Clear();
+    }
+
+    // A repeated request can be refused while its first copy stands, as when the disk fills or a license is unloaded.
+    private static bool MayStandDespite(LicenseError error) =>
+        error.Code is ReturnCode.FeatureNotFound or ReturnCode.ServerStorageError or ReturnCode.UnknownError;
+
+    private void Refuse(NetworkCheckout checkout, LicenseError error, bool mayStand)
+    {
+        var number = checkout.Number;
+        checkout.OnRefused(error);
+        var isOver = checkout.Phase == CheckoutPhase.Over;
+        if (isOver || mayStand)
+        {
+            Forget(number);
+        }
+
+        if (!mayStand)
+        {
+            return;
+        }
+
+        Add(new PendingRequest(new Message.Checkin(number, 0)));
+        if (!isOver)
+        {
+            // Under a new number, or that check-in could arrive late and free it once restored. It waits for a heartbeat.
+            Add(checkout);
+            _unsent.Remove(checkout.Number);
+        }
+    }
+
+    private IEnumerable<long> NumbersOf(Func<NetworkCheckout, bool> which) =>
+        _checkouts.Values.Where(which).Select(checkout => checkout.Number);
+}

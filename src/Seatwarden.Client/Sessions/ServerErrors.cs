@@ -1,0 +1,20 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Client.Sessions;
+
+internal static class ServerErrors
+{
+    public static LicenseError NoAnswer { get; } = new(ReturnCode.NoNetworkHost, "The server did not answer in time.");
+
+    /// <summary>Whether an error means that no server was there to decide.</summary>
+    public static bool IsSilence(LicenseError? error) =>
+        error?.Code is ReturnCode.NoNetworkHost or ReturnCode.NetworkError or ReturnCode.NoNetwork or ReturnCode.ServerNotInUse;
+
+    /// <summary>What an answer means that is not the one hoped for.</summary>
+    public static LicenseError In(Message answer) =>
+        answer is Message.Refused { Error: { Code: not (ReturnCode.Success or ReturnCode.Softlimit) } error }
+            ? error with { Message = UserText.OneLine(error.Message) }
+            : new(ReturnCode.NetworkError, "The server's answer makes no sense.");
+}

@@ -1,0 +1,62 @@
+using Seatwarden.Client.Leases;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Client.Sessions;
+
+/// <summary>A connection that the server has welcomed: its lease, its heartbeats, and how long an answer has been owed.</summary>
+internal sealed class SessionConnection(Greeting greeting, TimeProvider time)
+{
+    private (long Number, TimeSpan Asked)? _ping;
+
+    public IServerConnection Line => greeting.Connection;
+
+    public Lease Lease => greeting.Lease;
+
+    public Grantor Grantor { get; } =
+        new(greeting.Connection.Server.ToString(), greeting.Lease, TellsOfEnd: greeting.Welcome.OutlastsConnection);
+
+    public TimeSpan Since { get; } = time.Steady();
+
+    /// <summary>Since when a request has gone without any word from the server.</summary>
+    public TimeSpan? AwaitingSince { get; private set; }
+
+    /// <summary>Null while one is unanswered.</summary>
+    public TimeSpan? NextHeartbeat => _ping is null ? Lease.NextHeartbeat : null;
+
+    public void Send(Message request)
+    {
+        AwaitingSince ??= time.Steady();
+        Line.Send(request);
+    }
+
+    public void SendHeartbeat(long number)
+    {
+        _ping = (number, time.Steady());
+        Send(new Message.Ping { Number = number });
+    }
+
+    /// <returns>Whether the message has renewed the lease.</returns>
+    public bool Hear(Message message)
+    {
+        if (message is Message.Pong pong && _ping is var (number, asked) && number == pong.Number)
+        {
+            Lease.Renew(asked, pong.TimeoutSeconds);
+            _ping = null;
+            AwaitingSince = null;
+            return true;
+        }
+
+        AwaitingSince = _ping?.Asked;
+        return false;
+    }
+
+    /// <summary>It has ended without the server's word that the seats are safe.</summary>
+    public void NoteBroken()
+    {
+        if (!greeting.Welcome.OutlastsConnection)
+        {
+            Lease.CutShort();
+        }
+    }
+}

@@ -1,0 +1,27 @@
+using Seatwarden.Client.Context;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Client.Sessions;
+
+/// <summary>Who a session says that it is.</summary>
+internal sealed class SessionIdentity(ClientContext context, Guid token)
+{
+    private readonly string _machine = context.Options.Machine.Instance();
+    private readonly Message.Hello _hello = new(
+        token,
+        Attempt: 0,
+        MessageFields.Fit(context.Options.Machine.User),
+        MessageFields.Fit(context.Options.Machine.Host),
+        context.Settings.Project,
+        context.Store.Binding,
+        Keep: []);
+
+    private long _attempt;
+
+    public Message.Hello NextHello(IServerConnection connection, PendingRequests pending) => _hello with
+    {
+        Attempt = ++_attempt,
+        Keep = pending.Holdings,
+        Details = new(_machine, connection.Route, pending.LastNumber),
+    };
+}

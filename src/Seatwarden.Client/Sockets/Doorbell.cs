@@ -1,0 +1,48 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace Seatwarden.Client.Sockets;
+
+/// <summary>Wakes a thread that waits on sockets: a datagram socket that is connected to itself, and so hears nobody else.</summary>
+internal sealed class Doorbell : IDisposable
+{
+    private int _isRung;
+
+    public Doorbell()
+    {
+        // On Linux it needs no network, not even loopback, and no firewall has a say.
+        EndPoint address = OperatingSystem.IsLinux()
+            ? new UnixDomainSocketEndPoint($"\0seatwarden-{Guid.NewGuid():N}")
+            : new IPEndPoint(IPAddress.Loopback, 0);
+        Socket = new Socket(address.AddressFamily, SocketType.Dgram, ProtocolType.Unspecified);
+        Socket.Bind(address);
+        Socket.Connect(Socket.LocalEndPoint as IPEndPoint ?? address);
+        Socket.Blocking = false;
+    }
+
+    public Socket Socket { get; }
+
+    public void Ring()
+    {
+        try
+        {
+            if (Interlocked.Exchange(ref _isRung, 1) == 0)
+            {
+                Socket.Send((ReadOnlySpan<byte>)[0], SocketFlags.None, out _);
+            }
+        }
+        catch (ObjectDisposedException)
+        {
+            // The thread has ended, and so has the session that this was for.
+        }
+    }
+
+    /// <summary>Comes before the thread looks for its work, so that no ring is missed.</summary>
+    public void Answer()
+    {
+        Socket.Receive(stackalloc byte[1], SocketFlags.None, out _);
+        Interlocked.Exchange(ref _isRung, 0);
+    }
+
+    public void Dispose() => Socket.Dispose();
+}

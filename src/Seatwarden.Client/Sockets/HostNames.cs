@@ -1,0 +1,32 @@
+using System.Collections.Concurrent;
+using System.Net;
+using System.Net.Sockets;
+using Seatwarden.Client.Threads;
+
+namespace Seatwarden.Client.Sockets;
+
+/// <summary>Looks up host names aside, since the system's call blocks, and remembers what it has found.</summary>
+internal sealed class HostNames
+{
+    private readonly ConcurrentDictionary<string, IPAddress[]> _found = new(StringComparer.OrdinalIgnoreCase);
+
+    public IPAddress[] Remembered(string host) => _found.GetValueOrDefault(host) ?? [];
+
+    /// <param name="host">The name.</param>
+    /// <param name="then">Gets the addresses, on another thread; none if the name is not found.</param>
+    public void LookUp(string host, Action<IPAddress[]> then) => OwnThread.Run("Seatwarden lookup", () => then(Find(host)));
+
+    private IPAddress[] Find(string host)
+    {
+        try
+        {
+            var addresses = Dns.GetHostAddresses(host);
+            _found[host] = addresses;
+            return addresses;
+        }
+        catch (Exception e) when (e is SocketException or ArgumentException)
+        {
+            return [];
+        }
+    }
+}

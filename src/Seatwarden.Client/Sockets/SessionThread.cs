@@ -1,0 +1,160 @@
+using System.Collections.Concurrent;
+using System.Net.Sockets;
+using Seatwarden.Client.Sessions;
+using Seatwarden.Licensing.Time;
+
+namespace Seatwarden.Client.Sockets;
+
+/// <summary>What the session thread calls regularly.</summary>
+internal interface ITicking
+{
+    /// <returns>How long until the next call at the latest.</returns>
+    TimeSpan Tick();
+}
+
+/// <summary>A socket that the session thread waits on.</summary>
+internal interface IPolled
+{
+    bool WantsToRead { get; }
+
+    bool WantsToWrite { get; }
+
+    void OnReady();
+}
+
+/// <summary>
+/// Runs sessions and their sockets. It is a thread of the SDK's own and never calls the application, so heartbeats
+/// depend on nothing that the application can use up or block. It ends with its last session.
+/// </summary>
+internal sealed class SessionThread
+{
+    /// <summary>Every pass looks at all of a thread's sessions, so a process with very many gets several threads.</summary>
+    private const int MaxSessions = 64;
+    private static readonly TimeSpan PauseAfterFault = TimeSpan.FromMilliseconds(20);
+    private static readonly List<SessionThread> Running = [];
+
+    private readonly ConcurrentQueue<Action> _posted = new();
+    private readonly List<ITicking> _ticking = [];
+    private readonly Dictionary<Socket, IPolled> _polled = [];
+    private readonly Doorbell _doorbell = new();
+    private readonly Thread _thread;
+
+    // Under the lock of the list of threads.
+    private int _sessions;
+
+    private SessionThread() => _thread = new Thread(Run) { Name = "Seatwarden sessions", IsBackground = true };
+
+    /// <summary>A thread with room for one more session, which must later <see cref="Leave"/> it.</summary>
+    /// <exception cref="SocketException">The process can open no more files.</exception>
+    public static SessionThread Join()
+    {
+        lock (Running)
+        {
+            var thread = Running.Find(running => running._sessions < MaxSessions);
+            if (thread is null)
+            {
+                thread = new SessionThread();
+                thread._thread.UnsafeStart();
+                Running.Add(thread);
+            }
+
+            thread._sessions++;
+            return thread;
+        }
+    }
+
+    /// <summary>The one call that any thread may make. The others are for this thread.</summary>
+    public void Post(Action action)
+    {
+        _posted.Enqueue(action);
+        if (Thread.CurrentThread != _thread)
+        {
+            _doorbell.Ring();
+        }
+    }
+
+    public void Leave()
+    {
+        lock (Running)
+        {
+            _sessions--;
+        }
+    }
+
+    public void StartTicking(ITicking ticking) => _ticking.Add(ticking);
+
+    public void StopTicking(ITicking ticking) => _ticking.Remove(ticking);
+
+    public void Watch(Socket socket, IPolled polled) => _polled[socket] = polled;
+
+    public void Unwatch(Socket socket) => _polled.Remove(socket);
+
+    private void Run()
+    {
+        while (!TryRetire())
+        {
+            try
+            {
+                RunOnce();
+            }
+            catch (Exception e) when (e is not ThreadInterruptedException)
+            {
+                // The SDK never ends the process, and whatever was due is due again in the next pass.
+                Thread.Sleep(PauseAfterFault);
+            }
+        }
+
+        _doorbell.Dispose();
+    }
+
+    private void RunOnce()
+    {
+        // Before what has arrived, so that a lease that ran out during a sleep is seen first.
+        TickAll();
+        for (var count = _posted.Count; count > 0 && _posted.TryDequeue(out var action); count--)
+        {
+            action();
+        }
+
+        var wait = TickAll();
+        Poll(_posted.IsEmpty ? wait : TimeSpan.Zero);
+    }
+
+    private TimeSpan TickAll()
+    {
+        var wait = _ticking.Count == 0 ? TimeSpan.Zero : WakeWatch.LongestTick;
+        foreach (var ticking in _ticking.ToArray())
+        {
+            wait = SteadyTime.Min(wait, ticking.Tick());
+        }
+
+        return SteadyTime.Max(wait, TimeSpan.FromMilliseconds(1));
+    }
+
+    private void Poll(TimeSpan wait)
+    {
+        List<Socket> reading = [_doorbell.Socket, .. _polled.Where(pair => pair.Value.WantsToRead).Select(pair => pair.Key)];
+        List<Socket> writing = [.. _polled.Where(pair => pair.Value.WantsToWrite).Select(pair => pair.Key)];
+
+        // Windows reports a connection that has failed only here.
+        List<Socket> failing = [.. writing];
+        Socket.Select(reading, writing, failing, wait);
+        if (reading.Remove(_doorbell.Socket))
+        {
+            _doorbell.Answer();
+        }
+
+        foreach (var ready in reading.Union(writing).Union(failing))
+        {
+            _polled.GetValueOrDefault(ready)?.OnReady();
+        }
+    }
+
+    private bool TryRetire()
+    {
+        lock (Running)
+        {
+            return _sessions == 0 && Running.Remove(this);
+        }
+    }
+}

@@ -1,0 +1,78 @@
+namespace Seatwarden.Client.Store;
+
+/// <summary>Locks that the system frees however the process ends.</summary>
+internal static class FileLocks
+{
+    /// <summary>Creates the file if need be, and waits a while for its lock.</summary>
+    /// <returns>Null if another process keeps it.</returns>
+    /// <exception cref="IOException">The file cannot be made or opened.</exception>
+    /// <exception cref="UnauthorizedAccessException">The same.</exception>
+    public static FileStream? Take(string path, bool exclusive, TimeSpan patience)
+    {
+        var deadline = Environment.TickCount64 + patience.TotalMilliseconds;
+        var held = TryTake(path, exclusive, FileMode.OpenOrCreate);
+        while (held is null && Environment.TickCount64 <= deadline)
+        {
+            Thread.Sleep(Random.Shared.Next(2, 15));
+            held = TryTake(path, exclusive, FileMode.OpenOrCreate);
+        }
+
+        return held;
+    }
+
+    /// <summary>An exclusive lock that is known to keep others out, which not every file system's does.</summary>
+    /// <returns>Null if another process keeps it, or if it would mean nothing.</returns>
+    /// <inheritdoc cref="Take" path="/exception"/>
+    public static FileStream? TryTakeProven(string path, FileMode mode)
+    {
+        var held = TryTake(path, exclusive: true, mode);
+        if (held is not null && !IsHeld(path))
+        {
+            held.Dispose();
+            return null;
+        }
+
+        return held;
+    }
+
+    /// <inheritdoc cref="Take" path="/exception"/>
+    public static bool IsHeld(string path)
+    {
+        using var probe = TryTake(path, exclusive: true, FileMode.Open);
+        return probe is null;
+    }
+
+    private static FileStream? TryTake(string path, bool exclusive, FileMode mode)
+    {
+        // On NFS an exclusive lock needs a file that is open for writing, and .NET goes on without one that it cannot get.
+        // A shared lock needs only reading, so a borrow can be used from a store that is read-only.
+        var options = new FileStreamOptions
+        {
+            Mode = mode == FileMode.OpenOrCreate && File.Exists(path) ? FileMode.Open : mode,
+            Access = exclusive ? FileAccess.ReadWrite : FileAccess.Read,
+            Share = exclusive ? FileShare.None : FileShare.Read,
+            BufferSize = 0,
+        };
+        if (options.Mode != FileMode.Open && !OperatingSystem.IsWindows())
+        {
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        try
+        {
+            return new FileStream(path, options);
+        }
+        catch (IOException e) when (IsSharingViolation(e))
+        {
+            return null;
+        }
+    }
+
+    private static bool IsSharingViolation(IOException e)
+    {
+        const int OnWindows = unchecked((int)0x80070020);
+        const int OnLinux = 11;
+        const int OnMac = 35;
+        return e.HResult is OnWindows or OnLinux or OnMac;
+    }
+}

@@ -1,0 +1,141 @@
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Runtime.CompilerServices;
+using Seatwarden.Hosting;
+using Seatwarden.Licensing.HostIds;
+using Seatwarden.Protocol.Framing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Server.Connections;
+
+/// <summary>One TCP connection, from its accept to its close. Until its Hello it is a stranger, and bounded in time.</summary>
+internal sealed class SocketConnection : Connection
+{
+    private const int MaxUnanswered = 64;
+    private static readonly TimeSpan StrangerTime = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan LongestWaitForTurn = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan LastWordTime = TimeSpan.FromSeconds(2);
+
+    private readonly Socket _socket;
+    private readonly string _boot;
+    private readonly IPEndPoint _near;
+    private readonly IPEndPoint _far;
+    private readonly SemaphoreSlim _room = new(MaxUnanswered);
+    private readonly CancellationTokenSource _closing = new();
+    private readonly Action _makeRoom;
+    private readonly SendQueue _sendQueue;
+    private readonly ITimer _strangerTimer;
+    private readonly ConnectionLimit.Place _place;
+    private volatile bool _isGreeted;
+
+    public SocketConnection(Socket socket, ConnectionLimit limit, string boot, TimeProvider time)
+    {
+        _socket = socket;
+        _boot = boot;
+        _near = socket.LocalEndPoint as IPEndPoint ?? new(IPAddress.None, 0);
+        _far = socket.RemoteEndPoint as IPEndPoint ?? new(IPAddress.None, 0);
+        socket.NoDelay = true;
+        Address = IPAddresses.Plain(_far.Address);
+        Stream = new SslStream(new NetworkStream(socket, ownsSocket: true));
+        _sendQueue = new SendQueue(Stream, Close);
+        _makeRoom = () => _room.Release();
+        _place = limit.Admit(Address, GiveWay);
+        _strangerTimer = time.CreateTimer(_ => Close(), null, StrangerTime, Timeout.InfiniteTimeSpan);
+    }
+
+    public override IPAddress Address { get; }
+
+    public override string Route => Protocol.Transport.Route.Describe(_far, _near, _boot);
+
+    public SslStream Stream { get; }
+
+    /// <summary>Waits for the client's first bytes, so that a silent connection never has a turn.</summary>
+    public async Task<IDisposable> TakeTurnAsync(FairTurns turns)
+    {
+        await _socket.ReceiveAsync(new byte[1], SocketFlags.Peek);
+        _strangerTimer.Change(LongestWaitForTurn, Timeout.InfiniteTimeSpan);
+        var turn = await turns.TakeAsync(Address, _closing.Token);
+        _strangerTimer.Change(StrangerTime, Timeout.InfiniteTimeSpan);
+        return turn;
+    }
+
+    /// <summary>For a HAL peer, which has shown its credential: it never gives way.</summary>
+    public void Exempt()
+    {
+        _strangerTimer.Dispose();
+        _place.Dispose();
+    }
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    public override async ValueTask<Message?> ReceiveAsync()
+    {
+        if (await Frames.ReadAsync(Stream, Frames.MaxToServer, CancellationToken.None) is not { } body)
+        {
+            NoteEnding(WasReset() ? Ending.Broken : Ending.ClosedInOrder);
+            return null;
+        }
+
+        await _room.WaitAsync();
+        return MessageCodec.Decode(body);
+    }
+
+    public override void Reply(Message request, Message reply) =>
+        _sendQueue.Post(reply with { Number = request.Number }, _makeRoom);
+
+    public override void Push(Message message) => _sendQueue.Post(message);
+
+    public override Task SendAsync(Message message)
+    {
+        var sent = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        _sendQueue.Post(message, sent.SetResult);
+        return sent.Task;
+    }
+
+    public override void SendAndClose(Message last) =>
+        _ = SendAsync(last).WaitAsync(LastWordTime).ContinueWith(_ => Close(), TaskScheduler.Default);
+
+    public override void NoteGreeted()
+    {
+        _isGreeted = true;
+        _strangerTimer.Dispose();
+    }
+
+    public override void NoteHolding(bool holdsSomething) => _place.NoteHolding(holdsSomething);
+
+    public override void Close()
+    {
+        NoteEnding(Ending.Broken);
+        Exempt();
+        try
+        {
+            _socket.Shutdown(SocketShutdown.Both);
+        }
+        catch (Exception e) when (e is SocketException or ObjectDisposedException)
+        {
+            // It is closed already.
+        }
+
+        _socket.Dispose();
+        _closing.Cancel();
+    }
+
+    // At once, whether or not the word gets out: its file is needed.
+    private void GiveWay()
+    {
+        if (_isGreeted)
+        {
+            Dismiss("The server has too many connections.");
+        }
+
+        Close();
+    }
+
+    // Linux reports a reset only once. If a write has taken that report, a read sees a plain end; but no write can follow.
+    private bool WasReset()
+    {
+        _socket.Send(ReadOnlySpan<byte>.Empty, SocketFlags.None, out var error);
+        return error != SocketError.Success;
+    }
+}

@@ -1,0 +1,65 @@
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Lifecycle;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Replies;
+using Seatwarden.Server.Sessions;
+using Seatwarden.Server.Status;
+using Seatwarden.Server.Timers;
+
+namespace Seatwarden.Server.Serving;
+
+/// <summary>The parts that serve seats, put together. They touch no socket, and no file but through the journal and the log.</summary>
+internal sealed class SeatService : IDisposable
+{
+    public SeatService(IJournal journal, Setup setup, string boot, ServerLog log, TimeProvider time)
+    {
+        Journal = journal;
+        Loop = new LedgerLoop(journal, setup, boot, log, time);
+        Sessions = new SessionTable(time);
+        Owed = new OwedCheckins(Loop);
+        RefusalLog = new RefusalLog(Loop, log, time);
+        Refusals = new RefusalReplies(Loop, journal, RefusalLog);
+        Positions = new QueuePositions(Loop, Sessions, time);
+        Notices = new LicenseNotices(Loop, Sessions);
+        Housekeeping = new Housekeeping(Loop, Sessions, Owed, Positions, Notices, time);
+
+        var notifier = new ClientNotifier(Loop, Sessions, Positions, RefusalLog);
+        Loop.Committed += changes =>
+        {
+            foreach (var change in changes.Where(change => !change.IsMove))
+            {
+                ChangeLog.Write(log, change);
+                notifier.Notify(change);
+            }
+        };
+        Loop.DayChanged += (before, after) => StartupLog.NewDay(log, before, after);
+        Loop.TenureChanged += Housekeeping.OnTenureChanged;
+        Loop.TenureChanged += snapshot => StartupLog.Recovered(log, snapshot);
+    }
+
+    public IJournal Journal { get; }
+
+    public LedgerLoop Loop { get; }
+
+    public SessionTable Sessions { get; }
+
+    public OwedCheckins Owed { get; }
+
+    public RefusalLog RefusalLog { get; }
+
+    public RefusalReplies Refusals { get; }
+
+    public QueuePositions Positions { get; }
+
+    public LicenseNotices Notices { get; }
+
+    public Housekeeping Housekeeping { get; }
+
+    public void Dispose()
+    {
+        Housekeeping.Dispose();
+        Loop.Dispose();
+    }
+}
