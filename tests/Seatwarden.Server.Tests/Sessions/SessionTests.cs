@@ -24,7 +24,7 @@ public class SessionTests
     [InlineData(null, nameof(Ending.Broken), true, 1.5)]
     [InlineData(null, nameof(Ending.Dismissed), true, 120)]
     [InlineData(null, nameof(Ending.ClosedInOrder), false, 120)]
-    public void Only_a_close_that_proves_death_ends_a_lease_early(string route, string ending, bool fastRelease, double seconds)
+    public void Only_a_close_that_proves_death_ends_a_lease_early(string? route, string ending, bool fastRelease, double seconds)
     {
         var client = Attach(1, route);
         ((StubConnection)client.Connection).End(Enum.Parse<Ending>(ending));

@@ -1,0 +1,78 @@
+using System.Net.Sockets;
+using Seatwarden.Client.Sessions;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>A client's end of a line, from the moment that it dials.</summary>
+internal sealed class ClientEnd(ClientProcess client, ServerAddress server, IConnectionListener listener) : IServerConnection, ILineEnd
+{
+    private readonly Dictionary<long, TimeSpan> _renewalsAsked = [];
+    private Line _line;
+
+    public ServerAddress Server => server;
+
+    public string Route => _line.ClientsRoute;
+
+    public bool IsGivenUp { get; private set; }
+
+    public void OnConnected(Line line)
+    {
+        _line = line;
+        line.ToClient.Receiver = this;
+        Tell(() => listener.OnOpened(this));
+    }
+
+    public void OnRefused() => Tell(() =>
+        listener.OnEnded(this, ConnectionException.From(new SocketException((int)SocketError.ConnectionRefused))));
+
+    public void OnMessage(Message message) => Tell(() =>
+    {
+        var seconds = (message as Message.Welcome)?.TimeoutSeconds ?? (message as Message.Pong)?.TimeoutSeconds;
+        if (seconds is { } promised && _renewalsAsked.Remove(message.Number, out var asked))
+        {
+            client.PromisedUntil = asked + TimeSpan.FromSeconds(promised);
+        }
+
+        listener.OnMessage(this, message);
+    });
+
+    public void OnHangup(Hangup how) => Tell(() => listener.OnEnded(this, ConnectionException.From(new IOException())));
+
+    public void Send(Message message)
+    {
+        if (message is Message.Hello or Message.Ping)
+        {
+            _renewalsAsked[message.Number] = client.Now;
+        }
+
+        _line.ToServer.Send(message);
+    }
+
+    public void Reset() => Hang(Hangup.Reset);
+
+    public void Close() => Hang(Hangup.Close);
+
+    /// <param name="how">Null when the machine has lost its power.</param>
+    public void Hang(Hangup? how)
+    {
+        IsGivenUp = true;
+        if (how is { } hangup)
+        {
+            _line?.ToServer.Hang(hangup);
+        }
+        else
+        {
+            _line?.ToServer.Silence();
+        }
+    }
+
+    private void Tell(Action news) => client.Do(() =>
+    {
+        if (!IsGivenUp)
+        {
+            news();
+        }
+    });
+}

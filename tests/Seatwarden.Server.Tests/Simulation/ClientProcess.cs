@@ -1,0 +1,191 @@
+using Seatwarden.Client;
+using Seatwarden.Client.Context;
+using Seatwarden.Client.Seats;
+using Seatwarden.Client.Sessions;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>The real client session, with the simulation as its host.</summary>
+internal sealed class ClientProcess : SimulatedProcess, ISessionHost
+{
+    private readonly Scheduler _scheduler;
+    private readonly Site _site;
+    private readonly Workstation _machine;
+    private readonly ClientContext _context;
+    private readonly ClientSession _session;
+    private readonly List<ClientEnd> _ends = [];
+    private readonly List<(NetworkCheckout Checkout, TimeSpan Asked)> _awaited = [];
+    private TimeSpan _nextTick = TimeSpan.MaxValue;
+
+    public ClientProcess(Scheduler scheduler, Site site, Workstation machine)
+        : base(scheduler)
+    {
+        _scheduler = scheduler;
+        _site = site;
+        _machine = machine;
+        var options = new LicenseClientOptions(TestVendor.Acme.Public)
+        {
+            Time = machine.Clocks,
+            Machine = TestMachine.Of("ada", machine.Name),
+            StoreDirectory = "no such store",
+            Variables = _ => null,
+        };
+        _context = new ClientContext(options, new OpenSeats(machine.Clocks, change => site.Checker.Hear(change), call => call()));
+        Token = new Guid(scheduler.Random.GetItems<byte>([.. Enumerable.Range(0, 256).Select(value => (byte)value)], 16));
+        _session = new ClientSession(_context, this, [scheduler.AnyOf(site.Addresses)], Token);
+    }
+
+    public Guid Token { get; }
+
+    public Workstation Machine => _machine;
+
+    public Random Random => _scheduler.Random;
+
+    public TimeSpan Now => _scheduler.Now;
+
+    /// <summary>In true time, by what crossed the wire: the last renewal that the server answered.</summary>
+    public TimeSpan PromisedUntil { get; set; }
+
+    public List<Seat> Seats { get; } = [];
+
+    public int Waits => _awaited.Count;
+
+    public bool IsClosing { get; private set; }
+
+    public void Checkout(int count, CheckoutMode mode)
+    {
+        var request = new CheckoutRequest(new("solver", default, count, "", []), mode, OnQueued: null);
+        var checkout = new NetworkCheckout(_context, this, request, _session.Checkin);
+        _awaited.Add((checkout, Now));
+        _session.Checkout(checkout);
+    }
+
+    public void StopWaiting()
+    {
+        _awaited.ForEach(awaited => _session.Checkin(awaited.Checkout, 0));
+        _awaited.Clear();
+    }
+
+    public void Checkin(Seat seat, int count)
+    {
+        _ = seat.CheckinAsync(count);
+        Seats.RemoveAll(held => held.Count == 0);
+    }
+
+    public void ReportDead(Guid[] tokens) => _session.Ask(new PendingRequest(new Message.EndSessions(tokens)));
+
+    public void Close()
+    {
+        IsClosing = true;
+        _awaited.Clear();
+        _site.Checker.Forget(this);
+        _session.Close(new TaskCompletionSource<bool>());
+    }
+
+    /// <param name="how">Null for a power cut.</param>
+    public void Kill(Hangup? how)
+    {
+        Die();
+        _site.Checker.Forget(this);
+        _ends.FindAll(end => !end.IsGivenUp).ForEach(end => end.Hang(how));
+    }
+
+    public IServerConnection Dial(ServerAddress server, IConnectionListener listener)
+    {
+        var end = new ClientEnd(this, server, listener);
+        _ends.RemoveAll(other => other.IsGivenUp);
+        _ends.Add(end);
+        _scheduler.After(_machine.Path.Delay(), () => Arrive(end));
+        return end;
+    }
+
+    public void RunAside(Func<Action> work) => _scheduler.After(_scheduler.Seconds(0, 0.05), () => Do(() => work()()));
+
+    protected override void AfterEachStep()
+    {
+        // A little late, as a timer is.
+        var due = Now + ((_session.Tick() - _machine.Clocks.Steady()) * 1.001) + TimeSpan.FromMilliseconds(1);
+        if (due < _nextTick || _nextTick <= Now)
+        {
+            _nextTick = due;
+            _scheduler.At(due, () => TickIfStillDue(due));
+        }
+
+        TakeAnswers();
+        if (_session.State is SessionState.Closed)
+        {
+            Die();
+        }
+    }
+
+    private void TickIfStillDue(TimeSpan due)
+    {
+        if (_nextTick == due)
+        {
+            Do(() => { });
+        }
+    }
+
+    private void TakeAnswers()
+    {
+        foreach (var answered in _awaited.FindAll(awaited => awaited.Checkout.Granted.IsCompleted))
+        {
+            _awaited.Remove(answered);
+            var grant = answered.Checkout.Granted;
+            if (grant.Exception?.InnerException is LicensingException refusal)
+            {
+                Checker.HearRefusal(refusal.Error);
+                continue;
+            }
+
+            Seats.Add(grant.Result);
+            _site.Checker.HearGrant(this, grant.Result, answered.Asked);
+        }
+    }
+
+    /// <summary>The first packet of a connection reaches the server's machine, or does not.</summary>
+    private void Arrive(ClientEnd end)
+    {
+        var path = _machine.Path;
+        var server = _site.Servers[Array.IndexOf(_site.Addresses, end.Server)];
+        if (end.IsGivenUp)
+        {
+            return;
+        }
+
+        if (path.IsDown || (server.IsDead && _site.IsPowerOff))
+        {
+            // TCP tries again. A proxy may have taken the connection, and hangs.
+            if (!path.IsProxy)
+            {
+                _scheduler.After(TimeSpan.FromSeconds(1), () => Arrive(end));
+            }
+        }
+        else if (path.Rejects || (server.IsDead && !path.IsProxy))
+        {
+            end.OnRefused();
+        }
+        else if (server.IsDead)
+        {
+            end.OnHangup(Hangup.Close);
+        }
+        else
+        {
+            server.Do(() => Connect(end, server));
+        }
+    }
+
+    private void Connect(ClientEnd end, ServerProcess server)
+    {
+        if (!end.IsGivenUp)
+        {
+            var line = _machine.Path.NewLine();
+            server.Accept(line, _machine.Address);
+            end.OnConnected(line);
+        }
+    }
+}

@@ -1,0 +1,44 @@
+namespace Seatwarden.Server.Tests;
+
+/// <summary>One machine's clocks. They run a little fast or slow, and its calendar can be stepped.</summary>
+internal sealed class MachineClocks(Scheduler scheduler, DateTimeOffset start) : TimeProvider
+{
+    private readonly double _rate = 1 + ((scheduler.Random.NextDouble() - 0.5) / 2000);
+    private readonly TimeSpan _uptime = scheduler.Seconds(0, 100_000);
+
+    public TimeSpan Step { get; set; }
+
+    /// <summary>Whose timers these are.</summary>
+    public SimulatedProcess Process { get; set; }
+
+    public override long TimestampFrequency => TimeSpan.TicksPerSecond;
+
+    public override TimeZoneInfo LocalTimeZone => TimeZoneInfo.Utc;
+
+    public override long GetTimestamp() => (_uptime + (scheduler.Now * _rate)).Ticks;
+
+    public override DateTimeOffset GetUtcNow() => start + (scheduler.Now * _rate) + Step;
+
+    public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period)
+    {
+        var process = Process;
+        scheduler.After(dueTime, Fire);
+        return new TimerForLife();
+
+        void Fire() => process.Do(() =>
+        {
+            callback(state);
+            scheduler.After(period, Fire);
+        });
+    }
+
+    /// <summary>The code under test has only timers that repeat for as long as their process lives.</summary>
+    private sealed class TimerForLife : ITimer
+    {
+        public bool Change(TimeSpan dueTime, TimeSpan period) => throw new NotSupportedException();
+
+        public void Dispose() => throw new NotSupportedException();
+
+        public ValueTask DisposeAsync() => throw new NotSupportedException();
+    }
+}

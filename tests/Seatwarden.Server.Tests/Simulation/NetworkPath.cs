@@ -1,0 +1,78 @@
+using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Server.Tests;
+
+internal enum PathKind
+{
+    Direct,
+
+    /// <summary>Has connections of its own on either side, and closes them as it likes.</summary>
+    Proxy,
+
+    /// <summary>A proxy that keeps addresses, for which a site must set FAST_RELEASE = OFF.</summary>
+    TransparentProxy,
+}
+
+/// <summary>What lies between one client machine and the servers.</summary>
+internal sealed class NetworkPath(Scheduler scheduler, PathKind kind, bool speaksRelease1)
+{
+    private readonly List<Line> _lines = [];
+    private TimeSpan _rejectsUntil;
+    private TimeSpan _slowUntil;
+    private int _linesEver;
+
+    public bool IsProxy => kind != PathKind.Direct;
+
+    public bool ChangesAddresses => kind == PathKind.Proxy;
+
+    public TimeSpan UpAgainAt { get; private set; }
+
+    public bool IsDown => scheduler.Now < UpAgainAt;
+
+    public bool Rejects => scheduler.Now < _rejectsUntil;
+
+    public List<Line> OpenLines
+    {
+        get
+        {
+            _lines.RemoveAll(line => !line.IsOpen);
+            return [.. _lines];
+        }
+    }
+
+    public TimeSpan Delay() => scheduler.Now < _slowUntil ? scheduler.Seconds(0.1, 1.5) : scheduler.Seconds(0.0002, 0.02);
+
+    public Line NewLine()
+    {
+        var line = new Line(scheduler, this, $"line {++_linesEver}");
+        _lines.Add(line);
+        return line;
+    }
+
+    /// <summary>A proxy closes the one side in order, however the other has ended.</summary>
+    public Hangup PassOn(Hangup how) => IsProxy ? Hangup.Close : how;
+
+    /// <summary>Without the fields of later releases, both ends go by release 1.0's rule for closed connections.</summary>
+    public Message Rewrite(Message message) => message switch
+    {
+        Message.Hello hello when speaksRelease1 => hello with { Details = null },
+        Message.Welcome welcome when speaksRelease1 => welcome with { OutlastsConnection = false },
+        _ => message,
+    };
+
+    public void Drop(TimeSpan span) => UpAgainAt = SteadyTime.Max(UpAgainAt, scheduler.Now + span);
+
+    public void Slow(TimeSpan span) => _slowUntil = SteadyTime.Max(_slowUntil, scheduler.Now + span);
+
+    /// <summary>A firewall that rejects, or a forwarder that is down.</summary>
+    public void Reject(TimeSpan span)
+    {
+        _rejectsUntil = SteadyTime.Max(_rejectsUntil, scheduler.Now + span);
+        foreach (var line in OpenLines)
+        {
+            line.ToClient.Forge(PassOn(Hangup.Reset));
+            line.ToServer.Forge(PassOn(Hangup.Reset));
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using Seatwarden.Licensing.Time;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>True time, and everything that is to happen in it. Awaits in the code under test go on here too.</summary>
+internal sealed class Scheduler(int seed) : SynchronizationContext
+{
+    private readonly PriorityQueue<Action, (TimeSpan, long)> _events = new();
+    private readonly Queue<(TimeSpan, string)> _trace = new();
+    private long _scheduled;
+
+    /// <summary>The simulation's one source of chance.</summary>
+    public Random Random { get; } = new(seed);
+
+    public TimeSpan Now { get; private set; }
+
+    public string Trace => string.Join('\n', _trace.Select(line => $"{line.Item1.TotalSeconds,10:F3} {line.Item2}"));
+
+    public TimeSpan Seconds(double least, double most) => TimeSpan.FromSeconds(least + ((most - least) * Random.NextDouble()));
+
+    public bool OneIn(int chances) => Random.Next(chances) == 0;
+
+    public T AnyOf<T>(IReadOnlyList<T> choices) => choices[Random.Next(choices.Count)];
+
+    public void At(TimeSpan time, Action action) => _events.Enqueue(action, (SteadyTime.Max(time, Now), _scheduled++));
+
+    public void After(TimeSpan delay, Action action) => At(Now + delay, action);
+
+    public override void Post(SendOrPostCallback d, object state) => At(Now, () => d(state));
+
+    public void Note(string happening)
+    {
+        _trace.Enqueue((Now, happening));
+        if (_trace.Count > 40)
+        {
+            _trace.Dequeue();
+        }
+    }
+
+    public void RunFor(TimeSpan span)
+    {
+        var end = Now + span;
+        var outer = Current;
+        SetSynchronizationContext(this);
+        try
+        {
+            for (var steps = 0; _events.TryPeek(out _, out var due) && due.Item1 <= end; steps++)
+            {
+                Assert.True(steps < 10_000_000, "Time stands still.");
+                Now = due.Item1;
+                _events.Dequeue()();
+            }
+
+            Now = end;
+        }
+        finally
+        {
+            SetSynchronizationContext(outer);
+        }
+    }
+}

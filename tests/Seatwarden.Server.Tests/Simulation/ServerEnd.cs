@@ -1,0 +1,77 @@
+using System.Net;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Connections;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>The server's end of a line.</summary>
+internal sealed class ServerEnd(SimulatedProcess server, Line line, IPAddress address) : Connection, ILineEnd
+{
+    private readonly Queue<Message> _unread = new();
+    private TaskCompletionSource _arrival;
+    private Hangup? _hangup;
+
+    public Line Line => line;
+
+    public override IPAddress Address => address;
+
+    public override string Route => line.ServersRoute;
+
+    public void OnMessage(Message message) => server.Do(() =>
+    {
+        _unread.Enqueue(message);
+        _arrival?.TrySetResult();
+    });
+
+    public void OnHangup(Hangup how) => server.Do(() =>
+    {
+        _hangup ??= how;
+        _arrival?.TrySetResult();
+    });
+
+    public override async ValueTask<Message> ReceiveAsync()
+    {
+        while (_unread.Count == 0 && _hangup is null && !IsClosed)
+        {
+            _arrival = new TaskCompletionSource();
+            await _arrival.Task;
+        }
+
+        if (!IsClosed && _unread.TryDequeue(out var message))
+        {
+            return message;
+        }
+
+        NoteEnding(_hangup == Hangup.Close ? Ending.ClosedInOrder : Ending.Broken);
+        return null;
+    }
+
+    public override void Reply(Message request, Message reply) => Push(reply with { Number = request.Number });
+
+    public override void Push(Message message) => line.ToClient.Send(message);
+
+    public override Task SendAsync(Message message) => throw new NotSupportedException();
+
+    public override void SendAndClose(Message last)
+    {
+        Push(last);
+        Close();
+    }
+
+    public override void Close()
+    {
+        NoteEnding(Ending.Broken);
+        line.ToClient.Hang(Hangup.Close);
+        _arrival?.TrySetResult();
+    }
+
+    public override void NoteGreeted()
+    {
+        // The simulated server has no limits on connections.
+    }
+
+    public override void NoteHolding(bool holdsSomething)
+    {
+        // The same.
+    }
+}

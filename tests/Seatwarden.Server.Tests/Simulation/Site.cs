@@ -1,0 +1,91 @@
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Logging;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>The servers' machines and files. Its license ends at the run's one midnight, and a renewal lies beside it.</summary>
+internal sealed class Site
+{
+    public const int LongestTimeout = 40;
+    public static readonly DateTimeOffset Midnight = DateTimeOffset.Parse("2031-01-01T00:00:00Z");
+
+    private static readonly ServerCredential SharedCredential = TestVendor.Acme.Key.IssueCredential();
+    private static readonly int[] Counts = [2, 3, 5];
+    private static readonly int[] Timeouts = [5, 12, LongestTimeout];
+    private static readonly Dictionary<int, Feature> ThisYear = Issue("END=2030-12-31");
+    private static readonly Dictionary<int, Feature> NextYear = Issue("START=2031-01-01");
+
+    private readonly Scheduler _scheduler;
+    private int _thisYear;
+    private int _nextYear;
+    private int _boots;
+
+    public Site(Scheduler scheduler, DateTimeOffset start, ServerLog log)
+    {
+        _scheduler = scheduler;
+        Log = log;
+        Checker = new Checker(scheduler);
+        FastRelease = !scheduler.OneIn(4);
+        Addresses = [.. Enumerable.Range(1, scheduler.OneIn(3) ? 2 : 1).Select(number => new ServerAddress($"lic{number}", 6200))];
+        Clocks = Array.ConvertAll(Addresses, _ => new MachineClocks(scheduler, start));
+        Servers = new ServerProcess[Addresses.Length];
+        ChangeFiles();
+    }
+
+    public Checker Checker { get; }
+
+    public SharedJournal Journal { get; } = new();
+
+    public ServerLog Log { get; }
+
+    public ServerCredential Credential { get; } = SharedCredential;
+
+    public bool FastRelease { get; }
+
+    public int TimeoutSeconds { get; private set; }
+
+    public ServerAddress[] Addresses { get; }
+
+    public MachineClocks[] Clocks { get; }
+
+    public ServerProcess[] Servers { get; }
+
+    public int Serving { get; private set; }
+
+    /// <summary>Whether a dead server's machine is off, so that it does not even refuse.</summary>
+    public bool IsPowerOff { get; set; }
+
+    public void ChangeFiles()
+    {
+        _thisYear = _scheduler.AnyOf(Counts);
+        _nextYear = _scheduler.AnyOf(Counts);
+        TimeoutSeconds = _scheduler.AnyOf(Timeouts);
+    }
+
+    public void Start(int server) => Servers[server] = new ServerProcess(_scheduler, this, Clocks[server], $"boot {++_boots}");
+
+    public void HandTo(int server)
+    {
+        Serving = server;
+        Servers[server].TakeOver();
+    }
+
+    public Setup Setup(DateOnly today)
+    {
+        var config = new ServerConfig { ClientTimeoutSeconds = TimeoutSeconds, FastRelease = FastRelease };
+        if (Addresses.Length > 1)
+        {
+            Addresses.CopyTo(config.HalServers, 0);
+        }
+
+        var catalog = new Catalog([ThisYear[_thisYear], NextYear[_nextYear]], [], today);
+        return new Setup(config, Log: null, [Credential], catalog, new SetupProblems());
+    }
+
+    private static Dictionary<int, Feature> Issue(string dates) =>
+        Counts.ToDictionary(count => count, count => TestVendor.Parse(TestVendor.Acme.Issue($"solver COUNT={count} {dates}"))[0]);
+}

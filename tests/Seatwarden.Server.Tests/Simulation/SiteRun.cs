@@ -1,0 +1,91 @@
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Logging;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>One life of one site, from a seed: work among faults, then calm, and then a count of what is free.</summary>
+internal sealed class SiteRun
+{
+    private const int Machines = 5;
+
+    private readonly Scheduler _scheduler;
+    private readonly Site _site;
+    private readonly Workstation[] _machines;
+    private readonly DateTimeOffset _start;
+
+    /// <param name="seed">Decides everything.</param>
+    /// <param name="log">For the servers.</param>
+    /// <param name="speaksRelease1">Whether both ends go by release 1.0's rule for closed connections.</param>
+    public SiteRun(int seed, ServerLog log, bool speaksRelease1 = false)
+    {
+        _scheduler = new Scheduler(seed);
+        _start = Site.Midnight - _scheduler.Seconds(0, 600);
+        _site = new Site(_scheduler, _start, log);
+        PathKind[] kinds = _site.FastRelease ? [PathKind.Direct, PathKind.Proxy] : Enum.GetValues<PathKind>();
+        _machines = [.. Enumerable.Range(1, Machines).Select(number => NewMachine(number, _scheduler.AnyOf(kinds), speaksRelease1))];
+    }
+
+    public Tally Tally => _site.Checker.Tally;
+
+    public string Trace => _scheduler.Trace;
+
+    public void Live(int faultCount)
+    {
+        _site.Checker.NoteTimeout(_site.TimeoutSeconds);
+        _scheduler.At(TimeSpan.Zero, Begin);
+        var faults = new Faults(_scheduler, _site, _machines);
+        for (var fault = 0; fault < faultCount; fault++)
+        {
+            // At times several come together.
+            var gap = _scheduler.Seconds(0, _scheduler.OneIn(3) ? 0.02 : 1) * _site.TimeoutSeconds;
+            foreach (var machine in _machines.Where(_ => _scheduler.OneIn(2)))
+            {
+                // So that the fault meets requests on their way.
+                _scheduler.After(gap - _scheduler.Seconds(0, 0.04), machine.DoSomething);
+            }
+
+            _scheduler.After(gap, faults.InflictOne);
+            _scheduler.RunFor(gap);
+        }
+
+        ComeToRest();
+        AssertAllElseIsFree();
+    }
+
+    private void Begin()
+    {
+        for (var server = 0; server < _site.Servers.Length; server++)
+        {
+            _site.Start(server);
+        }
+
+        _site.HandTo(0);
+        Array.ForEach(_machines, machine => machine.Work());
+    }
+
+    private void ComeToRest()
+    {
+        var longestFault = TimeSpan.FromSeconds(2 * Site.LongestTimeout);
+        Array.ForEach(_machines, machine => machine.IsAtWork = false);
+        _scheduler.RunFor(2 * longestFault);
+        _scheduler.At(_scheduler.Now, () => Array.ForEach(_machines, machine => machine.Settle()));
+        _scheduler.RunFor(longestFault);
+    }
+
+    /// <summary>A newcomer must get every seat that no living application believes that it holds.</summary>
+    private void AssertAllElseIsFree()
+    {
+        var count = _site.Servers[_site.Serving].Count;
+        var newcomer = NewMachine(Machines + 1, PathKind.Direct, speaksRelease1: false).Application;
+        var free = count - _site.Checker.SeatsBelieved;
+        if (free > 0)
+        {
+            _scheduler.At(_scheduler.Now, () => newcomer.Do(() => newcomer.Checkout(free, CheckoutMode.Now)));
+            _scheduler.RunFor(TimeSpan.FromSeconds(3));
+            Assert.True(newcomer.Seats.Count == 1, $"A seat stays out for nobody: {free} of {count} should be free.");
+        }
+    }
+
+    private Workstation NewMachine(int number, PathKind kind, bool speaksRelease1) =>
+        new(_scheduler, _site, number, new NetworkPath(_scheduler, kind, speaksRelease1), _start);
+}

@@ -1,0 +1,70 @@
+using Seatwarden.Server.Logging;
+
+namespace Seatwarden.Server.Tests;
+
+public sealed class SystemSimulationTests : IDisposable
+{
+    private const int FaultsInRun = 100;
+
+    private readonly ITestOutputHelper _output;
+    private readonly Scratch _files = new();
+    private readonly ServerLog _log;
+
+    public SystemSimulationTests(ITestOutputHelper output)
+    {
+        _output = output;
+        var warningsOnly = Enum.GetValues<LogTopic>().Where(topic => topic != LogTopic.Warning).ToHashSet();
+        _log = new ServerLog(new LogSettings(_files["log"], IsJson: false, Excluded: warningsOnly), TimeProvider.System);
+    }
+
+    [Fact]
+    public void No_fault_doubles_a_seat_ends_a_lease_early_or_strands_a_seat()
+    {
+        var runs = (Effort.IsLong ? 1_000_000 : 20_000) / FaultsInRun;
+        List<Tally> tallies = [];
+        for (var seed = Effort.Seed; seed < Effort.Seed + runs; seed++)
+        {
+            var run = new SiteRun(seed, _log);
+            if (Record.Exception(() => run.Live(FaultsInRun)) is { } failure)
+            {
+                Assert.Fail($"SEATWARDEN_SEED={seed}: {failure.Message}\n{run.Trace}\n{failure.StackTrace}");
+            }
+
+            tallies.Add(run.Tally);
+        }
+
+        long[] sums = [Sum(tally => tally.Grants), Sum(tally => tally.TimesFull), Sum(tally => tally.Losses), Sum(tally => tally.Restorations)];
+        _output.WriteLine($"{runs * FaultsInRun} faults; {sums[0]} grants; full {sums[1]} times; {sums[2]} losses; {sums[3]} restorations.");
+        Assert.All(sums, sum => Assert.True(sum > runs, "The simulation hardly reached what it is there for."));
+        Assert.DoesNotContain("could not be decided", _files.Read("log"));
+
+        long Sum(Func<Tally, long> part) => tallies.Sum(part);
+    }
+
+    [Fact]
+    public void The_rule_of_release_1_for_closed_connections_is_caught_breaking_both_promises()
+    {
+        var failures = Enumerable.Range(1, 100)
+            .Select(seed => Record.Exception(() => new SiteRun(seed, _log, speaksRelease1: true).Live(FaultsInRun))?.Message ?? "")
+            .ToList();
+
+        Assert.Contains(failures, failure => failure.StartsWith("A seat was granted twice", StringComparison.Ordinal));
+        Assert.Contains(failures, failure => failure.StartsWith("A seat was lost within its lease", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void A_seed_gives_the_same_run_every_time()
+    {
+        SiteRun[] runs = [new(7, _log), new(7, _log)];
+
+        Array.ForEach(runs, run => run.Live(FaultsInRun));
+
+        Assert.Equal((runs[0].Tally, runs[0].Trace), (runs[1].Tally, runs[1].Trace));
+    }
+
+    public void Dispose()
+    {
+        _log.Dispose();
+        _files.Dispose();
+    }
+}

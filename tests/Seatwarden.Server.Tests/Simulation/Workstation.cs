@@ -1,0 +1,98 @@
+using System.Net;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>A client machine, and a user who starts an application, takes seats, gives them back and starts it again.</summary>
+internal sealed class Workstation
+{
+    private readonly Scheduler _scheduler;
+    private readonly Site _site;
+
+    public Workstation(Scheduler scheduler, Site site, int number, NetworkPath path, DateTimeOffset start)
+    {
+        _scheduler = scheduler;
+        _site = site;
+        Name = $"ws{number}";
+        Address = new IPAddress([192, 0, 2, (byte)number]);
+        Path = path;
+        Clocks = new MachineClocks(scheduler, start);
+        Application = new ClientProcess(scheduler, site, this);
+    }
+
+    public string Name { get; }
+
+    public IPAddress Address { get; }
+
+    public NetworkPath Path { get; }
+
+    public MachineClocks Clocks { get; }
+
+    public ClientProcess Application { get; private set; }
+
+    public bool IsAtWork { get; set; } = true;
+
+    public void Work()
+    {
+        if (IsAtWork)
+        {
+            DoSomething();
+            _scheduler.After(_scheduler.Seconds(0.01, _scheduler.OneIn(3) ? 0.1 : _site.TimeoutSeconds), Work);
+        }
+    }
+
+    public void DoSomething()
+    {
+        if (Application.IsDead)
+        {
+            Restart();
+        }
+
+        if (Application.IsAwake && !Application.IsClosing)
+        {
+            Application.Do(Act);
+        }
+    }
+
+    /// <summary>Keeps what is held, and wants nothing else.</summary>
+    public void Settle() => Application.Do(() =>
+    {
+        Application.StopWaiting();
+        Application.Seats.FindAll(seat => !seat.IsHeld).ForEach(seat => Application.Checkin(seat, seat.Count));
+    });
+
+    private void Restart()
+    {
+        var dead = Application.Token;
+        Application = new ClientProcess(_scheduler, _site, this);
+
+        // Only some stores give the proof.
+        if (_scheduler.OneIn(2))
+        {
+            Application.ReportDead([dead]);
+        }
+    }
+
+    private void Act()
+    {
+        var application = Application;
+        switch (_scheduler.Random.Next(20))
+        {
+            case < 8 when application.Seats.Count + application.Waits < 2:
+                var mode = _scheduler.OneIn(2) ? CheckoutMode.Queue : CheckoutMode.Now;
+                application.Checkout(count: _scheduler.OneIn(4) ? 2 : 1, mode);
+                break;
+            case 8 or 9 or 10 when application.Seats.Count > 0:
+                var seat = _scheduler.AnyOf(application.Seats);
+                application.Checkin(seat, _scheduler.Random.Next(1, seat.Count + 1));
+                break;
+            case 11:
+                application.StopWaiting();
+                break;
+            case 12 when _scheduler.OneIn(2):
+                _scheduler.Note($"{Name} ends");
+                application.Close();
+                break;
+        }
+    }
+}
