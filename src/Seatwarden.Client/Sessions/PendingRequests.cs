@@ -108,6 +108,7 @@ internal sealed class PendingRequests
         }
 
         _retaking = [.. Checkouts.Where(checkout => checkout.Phase == CheckoutPhase.Retaking)];
+        _unsent.Clear();
         _unsent.UnionWith(_requests.Keys);
         _unsent.UnionWith(NumbersOf(checkout => checkout.Phase != CheckoutPhase.Held));
     }
@@ -142,6 +143,9 @@ internal sealed class PendingRequests
                 break;
             case Message.Expired expired:
                 checkout.OnExpired(UserText.OneLine(expired.Reason));
+                break;
+            case Message.Refused { Error: var failure } when checkout.Phase == CheckoutPhase.Held && MayStandDespite(failure):
+                // The answer to a repeat, and the first copy does stand.
                 break;
             case Message.Refused:
                 var error = ServerErrors.In(message);

@@ -111,14 +111,11 @@ internal sealed class SeatHandler(SeatService seats)
 
     private Message AnswerCheckout(GreetedConnection client, Message.Checkout request, Outcome outcome, LicenseError? failure)
     {
-        // A waiter that asks again keeps its place, also while nothing can be committed.
+        // A holder or waiter that asks again keeps what it has, also while nothing can be committed.
         var id = new EntryId(client.Session.Id, request.Number);
-        if (FailedWhileServing(failure) && seats.Loop.Ledger.State.Find(id) is { Kind: EntryKind.Waiting } waiter)
-        {
-            return seats.Positions.Queued(waiter);
-        }
-
-        if (failure is not null || outcome.Entry is not { } entry)
+        var standing = FailedWhileServing(failure) ? seats.Loop.Ledger.State.Find(id) : null;
+        var granted = failure is null ? outcome.Entry : standing;
+        if (granted is not { NeedsSession: true } entry)
         {
             return seats.Refusals.Refuse(client, request.Wanted, outcome.Refusal, failure);
         }

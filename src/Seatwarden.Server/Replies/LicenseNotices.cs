@@ -13,8 +13,8 @@ namespace Seatwarden.Server.Replies;
 /// </summary>
 internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions)
 {
-    // Only for the seats that are not as they were granted.
-    private Dictionary<EntryId, Notice> _notices = [];
+    // Only for the seats that are not as they were granted. By their order, since an id can be granted anew.
+    private Dictionary<long, Notice> _notices = [];
     private Catalog? _noticesAreFor;
 
     /// <summary>Does nothing until a reload, a midnight or a new tenure.</summary>
@@ -35,10 +35,10 @@ internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions)
             var notice = new Notice(NewLicensesOf(seat, ledger.Catalog), ended.GetValueOrDefault(seat.Id));
             if (notice != default)
             {
-                _notices.Add(seat.Id, notice);
+                _notices.Add(seat.Order, notice);
             }
 
-            if (notice != before.GetValueOrDefault(seat.Id))
+            if (notice != before.GetValueOrDefault(seat.Order))
             {
                 Tell(seat, notice);
             }
@@ -48,7 +48,7 @@ internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions)
     /// <summary>For a client that has connected anew, and may have missed it.</summary>
     public void TellAgain(Entry seat)
     {
-        if (_notices.TryGetValue(seat.Id, out var notice))
+        if (_notices.TryGetValue(seat.Order, out var notice))
         {
             Tell(seat, notice);
         }
