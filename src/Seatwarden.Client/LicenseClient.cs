@@ -43,6 +43,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
             new EmbeddedSource(_context),
             new LocalSource(_context),
             new NetworkSource(_context, _servers, _borrower, borrowed, grace),
+            new BorrowQueueSource(_context, borrowed),
             new GraceSource(_context, grace),
             new TrialSource(_context),
         ];

@@ -5,6 +5,8 @@ using Seatwarden.Client.Searching;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Protocol.Trust;
@@ -18,6 +20,10 @@ namespace Seatwarden.Client.Borrowing;
 internal sealed class Borrower(ClientContext context, ServerFinder servers)
 {
     private const int LongestBorrowHours = 8760;
+    private static readonly TimeSpan CalendarsAgree = TimeSpan.FromSeconds(1);
+
+    /// <summary>So that a calendar that is ahead for a while costs no ticket.</summary>
+    private static readonly TimeSpan KeptAfterEnd = TimeSpan.FromDays(30);
 
     /// <returns>When the borrow ends, or null with the reasons noted in the search.</returns>
     public async Task<DateTimeOffset?> BorrowAsync(Search search, int hours)
@@ -82,9 +88,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
             throw new LicensingException(ReturnCode.NotBorrowed, $"{feature} is not borrowed by this user on this machine.");
         }
 
-        using var alone = context.Store.LockBorrow(feature, exclusive: true) ?? throw new LicensingException(
-            ReturnCode.BorrowReturnError,
-            $"A running application is using the borrowed {feature}. Close it, then return the borrow.");
+        using var alone = context.Store.LockBorrow(feature, exclusive: true) ?? throw InUse(feature);
         foreach (var record in Enumerable.Reverse(Records(search)))
         {
             if (await SettleAsync(record, search.Cancellation).ConfigureAwait(false) is { } failure)
@@ -94,8 +98,28 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         }
     }
 
+    private static LicensingException InUse(string feature) => new(
+        ReturnCode.BorrowReturnError,
+        $"A running application is using the borrowed {feature}. Close it, then return the borrow.");
+
     private List<BorrowRecord> Records(Search search) =>
-        context.Store.Read().Borrows.FindAll(record => search.Wants(record.Feature) && record.Until > context.Now);
+        context.Store.Read().Borrows.FindAll(record => search.Wants(record.Feature) && !HasEnded(record));
+
+    private bool HasEnded(BorrowRecord record) =>
+        record.Until <= context.Now
+        || (record.SteadyUntil is { } end && end.IsFrom(context.Options.Machine.Boot()) && end.Time <= context.Time.Steady());
+
+    /// <summary>Looks at the uses too, since the store's own lock means nothing on some file systems.</summary>
+    private void MakeUnusable(BorrowRecord record)
+    {
+        using var uses = new BorrowUses(context.Store, record.Id);
+        if (uses.Running().Count > 0)
+        {
+            throw InUse(record.Feature);
+        }
+
+        Save(record with { State = BorrowState.Returning, Ticket = [] });
+    }
 
     private async Task<DateTimeOffset> BorrowFromAsync(
         ServerSession session,
@@ -103,12 +127,14 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         int hours,
         CancellationToken cancellation)
     {
+        var length = TimeSpan.FromHours(Math.Min(hours, LongestBorrowHours));
         var record = new BorrowRecord
         {
             Feature = wanted.Feature,
             Id = ServerSession.NewToken(),
             Servers = [.. session.Servers.Select(server => server.ToString())],
-            Until = context.Now.AddHours(Math.Min(hours, LongestBorrowHours)),
+            Until = context.Now + length,
+            SteadyUntil = new(context.Options.Machine.Boot(), context.Time.Steady() + length),
         };
         Save(record);
         Message.Lent lent;
@@ -127,8 +153,11 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         try
         {
             var (ticket, _) = TicketValidator.Open(context, lent.Ticket, TicketKind.Borrow, wanted, dryRun: false);
-            Save(record with { State = BorrowState.Active, Ticket = lent.Ticket, Until = ticket.Until });
-            return ticket.Until;
+
+            // The server frees the seats after so many hours, even if its calendar was ahead when it wrote the ticket.
+            var until = ticket.Until - record.Until > CalendarsAgree ? record.Until : ticket.Until;
+            Save(record with { State = BorrowState.Active, Ticket = lent.Ticket, Until = until });
+            return until;
         }
         catch (LicensingException)
         {
@@ -149,12 +178,13 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
             await session.AskAsync<Message.Described>(new Message.Describe(record.Feature), cancellation).ConfigureAwait(false);
             if (record.State == BorrowState.Active)
             {
-                Save(record with { State = BorrowState.Returning, Ticket = [] });
+                MakeUnusable(record);
                 outcome = "The borrow can no longer be used here, and stays taken on the server until you return it again.";
             }
 
             await session.AskAsync<Message.Done>(new Message.Return(record.Id), cancellation).ConfigureAwait(false);
             context.Store.TryChange(content => content.Borrows.RemoveAll(known => known.Id == record.Id));
+            BorrowUses.Remove(context.Store, record.Id);
             return null;
         }
         catch (LicensingException e)
@@ -165,8 +195,13 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
 
     private void Save(BorrowRecord record) => context.Store.Change(dryRun: false, content =>
     {
-        content.Borrows.RemoveAll(known => known.Id == record.Id || known.Until <= context.Now);
+        var ended = content.Borrows.FindAll(known => known.Until + KeptAfterEnd <= context.Now || IsReplaced(known));
+        ended.ForEach(known => BorrowUses.Remove(context.Store, known.Id));
+        content.Borrows.RemoveAll(known => known.Id == record.Id || ended.Contains(known));
         content.Borrows.Add(record);
         return record;
+
+        bool IsReplaced(BorrowRecord known) =>
+            record.State == BorrowState.Active && known.Id != record.Id && Words.Same(known.Feature, record.Feature) && HasEnded(known);
     });
 }

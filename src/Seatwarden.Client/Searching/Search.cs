@@ -39,6 +39,9 @@ internal sealed class Search
     /// <summary>Whether a server that has the feature answered. If so, grace is not for this request.</summary>
     public bool ServerAnswered { get; set; }
 
+    /// <summary>Whether there is a borrow that would serve, but for other jobs on this machine.</summary>
+    public bool BorrowIsBusy { get; set; }
+
     public bool Wants(string? name) => Words.Same(name, Wanted.Feature);
 
     /// <summary>Notes why a place does not serve.</summary>

@@ -11,7 +11,6 @@ internal sealed class OpenSeats
     private readonly Action<SeatEventArgs> _onChange;
     private readonly Action<Action> _call;
     private ITimer? _timer;
-    private bool _closed;
 
     /// <param name="time">The client's clocks.</param>
     /// <param name="onChange">Hears of every event.</param>
@@ -27,11 +26,13 @@ internal sealed class OpenSeats
 
     public TimeProvider Time { get; }
 
+    public bool IsClosed { get; private set; }
+
     public Seat Add(Seat seat)
     {
         lock (Gate)
         {
-            if (!_closed)
+            if (!IsClosed)
             {
                 _timer ??= Time.CreateTimer(_ => CheckExpiries(), null, Interval, Interval);
                 _seats.Add(seat);
@@ -69,7 +70,7 @@ internal sealed class OpenSeats
     {
         lock (Gate)
         {
-            _closed = true;
+            IsClosed = true;
             _timer?.Dispose();
         }
 

@@ -1,20 +1,25 @@
 using Seatwarden.Client.Away;
+using Seatwarden.Client.Borrowing;
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
 using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Client.Sources;
 
-/// <summary>Seats that this user has borrowed to this machine.</summary>
+/// <summary>Seats that this user has borrowed to this machine. They run as much as the same seats on the server would.</summary>
 internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
 {
     private const LicenseSource Source = LicenseSource.Borrow;
 
+    private readonly Guid _client = Guid.NewGuid();
+
     public ValueTask<Seat?> TryAsync(Search search)
     {
+        search.BorrowIsBusy = false;
         try
         {
             return new(Find(search) is null ? search.Skip(Source, $"{search.Wanted.Feature} is not borrowed.") : Use(search));
@@ -31,17 +36,11 @@ internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
 
     private Seat? Use(Search search)
     {
-        // Held for as long as the seat is, so that nobody returns a borrow that is in use.
         var inUse = context.Store.LockBorrow(search.Wanted.Feature, exclusive: false) ?? throw Unfinished();
         Seat? seat = null;
         try
         {
-            var (until, licenses) = OpenTicket(search);
-            var basis = new SeatBasis(Source, context.Store.Location, licenses, until);
-            seat = search.Offer(
-                Source,
-                $"until {context.Local(until)}",
-                () => new Seat(context.Seats, basis, search.Wanted.Count, UnlockAtLastCheckin));
+            seat = Use(search, inUse);
             return seat;
         }
         finally
@@ -51,35 +50,57 @@ internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
                 inUse.Dispose();
             }
         }
-
-        Task UnlockAtLastCheckin(int remaining)
-        {
-            if (remaining == 0)
-            {
-                inUse.Dispose();
-            }
-
-            return Task.CompletedTask;
-        }
     }
 
-    private (DateTimeOffset Until, Feature[] Licenses) OpenTicket(Search search)
+    private Seat? Use(Search search, IDisposable inUse)
     {
-        // Read again under the lock, as it may just have been returned.
-        if (Find(search) is not { State: BorrowState.Active } record)
+        var record = Find(search) is { State: BorrowState.Active } active ? active : throw Unfinished();
+        var (count, basis) = OpenTicket(record, search);
+        using var uses = new BorrowUses(context.Store, record.Id);
+
+        // Read again, as it may just have been returned.
+        if (Find(search) is not { State: BorrowState.Active } current || current.Id != record.Id)
         {
             throw Unfinished();
         }
 
+        var use = BorrowUse.New(search.Wanted.Count, _client, search.Wanted.ShareCustom);
+        var running = uses.Running();
+        if (BorrowUse.SeatsOf([.. running, use], basis.Licenses) > count)
+        {
+            search.BorrowIsBusy = true;
+            throw new LicensingException(
+                ReturnCode.NotEnoughLicenses,
+                $"{use.Count} seat(s) of {search.Wanted.Feature} asked for, and {BorrowUse.SeatsOf(running, basis.Licenses)} "
+                + $"of the {count} borrowed are in use on this machine. Try later, or queue.");
+        }
+
+        return search.Offer(Source, $"until {context.Local(basis.Until.GetValueOrDefault())}", () =>
+        {
+            var seats = new BorrowedSeats(context.Store, record.Id, use, uses.Add(use), inUse);
+            return new Seat(context.Seats, basis, use.Count, seats.Checkin);
+        });
+    }
+
+    /// <summary>The ticket's end binds, and so does the end that this machine worked out for itself, if that is earlier.</summary>
+    private (int Count, SeatBasis Basis) OpenTicket(BorrowRecord record, Search search)
+    {
         var (ticket, licenses) = TicketValidator.Open(context, record.Ticket, TicketKind.Borrow, search.Wanted, search.DryRun);
-        if (context.Now >= ticket.Until)
+        var until = record.Until < ticket.Until ? record.Until : ticket.Until;
+        var left = until - context.Now;
+        if (record.SteadyUntil is { } steadyEnd && steadyEnd.IsFrom(context.Options.Machine.Boot()))
+        {
+            left = SteadyTime.Min(left, steadyEnd.Time - context.Time.Steady());
+        }
+
+        if (left <= TimeSpan.Zero)
         {
             throw new LicensingException(
                 ReturnCode.TooLateDate,
-                $"The borrow of {search.Wanted.Feature} ended at {context.Local(ticket.Until)}.");
+                $"The borrow of {search.Wanted.Feature} ended at {context.Local(until)}.");
         }
 
-        return (ticket.Until, licenses);
+        return (ticket.Count, new SeatBasis(Source, context.Store.Location, licenses, until) { Deadline = context.Time.Steady() + left });
     }
 
     // A borrow that ended explains a failure for a day. After that it would only hide the real cause.

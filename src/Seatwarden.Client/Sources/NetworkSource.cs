@@ -19,14 +19,16 @@ internal sealed class NetworkSource(
 {
     public async ValueTask<Seat?> TryAsync(Search search)
     {
-        if (context.Settings.BorrowHours is { } hours && !search.DryRun)
+        if (context.Settings.BorrowHours is { } hours && !search.DryRun && !search.BorrowIsBusy)
         {
             var until = await borrower.BorrowAsync(search, hours).ConfigureAwait(false);
             return until is null ? null : await borrowed.TryAsync(search).ConfigureAwait(false);
         }
 
         var addresses = await servers.AddressesAsync(search).ConfigureAwait(false);
-        var queue = !search.DryRun && (search.Options.Queue ?? context.Settings.Queue);
+
+        // A wait at the server could be for the very seat that is borrowed.
+        var queue = !search.DryRun && !search.BorrowIsBusy && (search.Options.Queue ?? context.Settings.Queue);
         var mode = FirstMode(search, queue, addresses.Count);
         List<ServerSession> full = [];
         await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))

@@ -1,3 +1,5 @@
+using Seatwarden.Licensing.Files;
+
 namespace Seatwarden.Client.Store;
 
 /// <summary>Locks that the system frees however the process ends.</summary>
@@ -40,6 +42,19 @@ internal static class FileLocks
     {
         using var probe = TryTake(path, exclusive: true, FileMode.Open);
         return probe is null;
+    }
+
+    /// <summary>For files whose trouble must keep nobody from a seat.</summary>
+    public static void Quietly(Action action)
+    {
+        try
+        {
+            action();
+        }
+        catch (Exception e) when (TextFile.IsFileError(e) || e is ArgumentException)
+        {
+            // See the summary.
+        }
     }
 
     private static FileStream? TryTake(string path, bool exclusive, FileMode mode)

@@ -40,7 +40,7 @@ internal sealed class SessionDirectory
         }
     }
 
-    public static void Remove(string path) => Quietly(() => File.Delete(path));
+    public static void Remove(string path) => FileLocks.Quietly(() => File.Delete(path));
 
     /// <returns>The file, which stays locked until it is disposed; null if there can be none.</returns>
     public FileStream? Record(Guid token, string[] servers)
@@ -52,12 +52,12 @@ internal sealed class SessionDirectory
 
         if (!Directory.Exists(_directory))
         {
-            Quietly(RemoveEarlierBoots);
+            FileLocks.Quietly(RemoveEarlierBoots);
         }
 
         var path = Path.Combine(_directory, Guid.CreateVersion7().ToString("N"));
         FileStream? file = null;
-        Quietly(() =>
+        FileLocks.Quietly(() =>
         {
             AtomicFile.CreatePrivateDirectory(Path.GetDirectoryName(_root) ?? _root);
             AtomicFile.CreatePrivateDirectory(_directory);
@@ -78,10 +78,10 @@ internal sealed class SessionDirectory
     {
         List<DeadSession> dead = [];
         string[] paths = [];
-        Quietly(() => paths = Directory.Exists(_directory) ? Directory.GetFiles(_directory) : []);
+        FileLocks.Quietly(() => paths = Directory.Exists(_directory) ? Directory.GetFiles(_directory) : []);
         foreach (var path in paths.OrderDescending(StringComparer.Ordinal).TakeWhile(_ => dead.Count < MostAtOnce))
         {
-            Quietly(() => AddIfDead(path, dead));
+            FileLocks.Quietly(() => AddIfDead(path, dead));
         }
 
         return dead;
@@ -116,18 +116,6 @@ internal sealed class SessionDirectory
             {
                 directory.Delete(recursive: true);
             }
-        }
-    }
-
-    private static void Quietly(Action action)
-    {
-        try
-        {
-            action();
-        }
-        catch (Exception e) when (TextFile.IsFileError(e) || e is ArgumentException)
-        {
-            // Without the proof, the seats of a dead process stay out until their lease ends.
         }
     }
 }

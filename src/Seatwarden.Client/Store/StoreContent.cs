@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Store;
@@ -66,6 +67,10 @@ internal sealed record BorrowRecord
     public BorrowState State { get; set; }
 
     public DateTimeOffset Until { get; set; }
+
+    /// <summary>The same end, for as long as the machine is not restarted. Release 1.0 does without it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SteadyStamp? SteadyUntil { get; set; }
 
     public byte[] Ticket { get; set; } = [];
 }

@@ -1,0 +1,47 @@
+using System.Security.Cryptography;
+using System.Text;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Client.Borrowing;
+
+/// <summary>One checkout on a borrow. It is all in the name of a locked file, which others can list and cannot read.</summary>
+/// <param name="Count">Its seats.</param>
+/// <param name="Client">Stands for the client, as a session does on the server.</param>
+/// <param name="ShareCustom">Stands for the string that SHARE = CUSTOM compares.</param>
+/// <param name="Nonce">Tells apart uses that are otherwise alike.</param>
+internal sealed record BorrowUse(int Count, string Client, string ShareCustom, string Nonce)
+{
+    public const string Extension = ".use";
+
+    public string FileName => $"{Count.Invariant()}-{Client}-{ShareCustom}-{Nonce}{Extension}";
+
+    public static BorrowUse New(int count, Guid client, string shareCustom)
+    {
+        var custom = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(shareCustom)), 0, 12);
+        return new(count, client.ToString("N"), custom, Guid.NewGuid().ToString("N"));
+    }
+
+    public static BorrowUse? Parse(string path) =>
+        Path.GetFileNameWithoutExtension(path).Split('-') is [var digits, var client, var custom, var nonce]
+        && Numbers.TryParse(digits, 1, int.MaxValue, out var count)
+            ? new(count, client, custom, nonce)
+            : null;
+
+    /// <summary>As the server would count them. All are one user's on one host, so only SHARE = CUSTOM can part them.</summary>
+    public static long SeatsOf(IReadOnlyCollection<BorrowUse> uses, IEnumerable<Feature> licenses) =>
+        licenses.Where(license => license.KeyType != KeyType.Token).DefaultIfEmpty().Max(license => SeatsOf(uses, license?.Share ?? 0));
+
+    private static long SeatsOf(IEnumerable<BorrowUse> uses, Sharing share)
+    {
+        if ((share & (Sharing.Host | Sharing.User | Sharing.Custom)) == 0)
+        {
+            return Sum(uses);
+        }
+
+        var groups = uses.GroupBy(use => share.HasFlag(Sharing.Custom) ? use.ShareCustom : "");
+        return groups.Sum(group => group.GroupBy(use => use.Client).Max(Sum));
+    }
+
+    private static long Sum(IEnumerable<BorrowUse> uses) => uses.Sum(use => (long)use.Count);
+}

@@ -1,0 +1,39 @@
+using Seatwarden.Client.Store;
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Client.Borrowing;
+
+/// <summary>Keeps a checkout counted against its borrow, and the borrow from being returned, until the last check-in.</summary>
+/// <param name="store">The client's.</param>
+/// <param name="borrow">Its id.</param>
+/// <param name="use">The checkout.</param>
+/// <param name="counted">The locks that count it.</param>
+/// <param name="inUse">The lock that release 1.0 goes by.</param>
+internal sealed class BorrowedSeats(ClientStore store, Guid borrow, BorrowUse use, List<FileStream> counted, IDisposable inUse)
+{
+    private List<FileStream> _counted = counted;
+
+    public Task Checkin(int remaining)
+    {
+        if (remaining == 0)
+        {
+            _counted.ForEach(file => file.Dispose());
+            inUse.Dispose();
+            return Task.CompletedTask;
+        }
+
+        try
+        {
+            using var uses = new BorrowUses(store, borrow);
+            var fewer = uses.Add(use with { Count = remaining });
+            _counted.ForEach(file => file.Dispose());
+            _counted = fewer;
+        }
+        catch (LicensingException)
+        {
+            // They stay counted until the last check-in.
+        }
+
+        return Task.CompletedTask;
+    }
+}

@@ -1,0 +1,102 @@
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Client.Tests;
+
+public class BorrowCountTests
+{
+    [Theory]
+    [InlineData("", "0 0 17 17")]
+    [InlineData("SHARE=HOST", "0 0 0 0")]
+    [InlineData("SHARE=USER", "0 0 0 0")]
+    [InlineData("SHARE=CUSTOM", "0 0 0 17")]
+    public async Task Two_borrowed_seats_run_as_much_as_two_on_the_server(string share, string codes)
+    {
+        await using var site = await TestSite.StartAsync("", $"solver COUNT=2 BORROW=48 {share}");
+        Assert.Equal(codes, await RunJobsAsync(site, LicenseSource.Network));
+
+        await site.Client().BorrowAsync("solver", 1, new() { Count = 2 });
+
+        Assert.Equal(codes, await RunJobsAsync(site, LicenseSource.Borrow));
+    }
+
+    [Fact]
+    public async Task Seats_that_are_checked_in_serve_the_next_job_and_one_that_queues()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=3 BORROW=48");
+        var first = await site.Client(variables: "LMX_BORROW=1").CheckoutAsync("solver", new() { Count = 3 });
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client(variables: "LMX_BORROW=1").CodeAsync());
+        var queued = new TaskCompletionSource();
+        var waiter = site.Client().CheckoutAsync("solver", new() { Count = 2, Queue = true, OnQueued = _ => queued.SetResult() });
+        await queued.Task.WaitAsync(Wait.Deadline);
+
+        await first.CheckinAsync(2);
+
+        Assert.Equal(LicenseSource.Borrow, (await waiter.WaitAsync(Wait.Deadline)).Source);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client().CodeAsync());
+    }
+
+    [Fact]
+    public async Task A_copy_of_the_store_neither_doubles_the_borrow_nor_returns_it_while_in_use()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
+        await site.Client(variables: "LMX_BORROW=1").CheckoutAsync("solver");
+        var copy = Directory.CreateDirectory(site.Files["copy"]).FullName;
+        File.Copy(Path.Combine(site.Options().StoreDirectory, "acme.store"), Path.Combine(copy, "acme.store"));
+        var other = site.Client(site.Options() with { StoreDirectory = copy });
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await other.CodeAsync());
+        Assert.Contains("running application", (await other.ReturnAsync("solver").ErrorAsync()).Message);
+    }
+
+    [Theory]
+    [InlineData(72)]
+    [InlineData(-23)]
+    public async Task A_step_of_the_clock_neither_ends_nor_prolongs_a_running_borrow(int hours)
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
+        var laptop = new Calendar();
+        var options = site.Options(variables: "LMX_BORROW=10") with { Time = laptop };
+        options = options with { Machine = options.Machine with { Boot = () => "boot" } };
+        var seat = await site.Client(options).CheckoutAsync("solver");
+
+        laptop.Step(hours: hours);
+        laptop.Pass(hours: 9.9);
+        Assert.True(seat.IsHeld);
+        laptop.Pass(hours: 0.2);
+
+        Assert.False(seat.IsHeld);
+        await site.UntilEvent(SeatEventKind.Expired);
+        await seat.DisposeAsync();
+        Assert.False(site.Client(options with { LicensePath = null }).TryCheckout("solver").Succeeded);
+    }
+
+    [Fact]
+    public async Task A_server_whose_clock_is_ahead_lends_no_longer_than_was_asked()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
+        var laptop = new Calendar();
+        site.Calendar.Step(hours: 20);
+
+        var until = await site.Client(site.Options() with { Time = laptop }).BorrowAsync("solver", 2);
+
+        Assert.Equal(laptop.GetUtcNow().AddHours(2), until, Wait.Deadline);
+    }
+
+    /// <returns>The return codes of four jobs that run at once.</returns>
+    private static async Task<string> RunJobsAsync(TestSite site, LicenseSource source)
+    {
+        List<CheckoutResult> jobs = [];
+        foreach (var custom in new[] { "a", "b", "a", "c" })
+        {
+            jobs.Add(await site.Client().TryCheckoutAsync("solver", new() { ShareCustom = custom }));
+        }
+
+        foreach (var job in jobs.Where(job => job.Succeeded))
+        {
+            Assert.Equal(source, job.Seat.Source);
+            await job.Seat.DisposeAsync();
+        }
+
+        return string.Join(' ', jobs.Select(job => (int)(job.Error?.Code ?? 0)));
+    }
+}
