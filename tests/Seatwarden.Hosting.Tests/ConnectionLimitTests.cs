@@ -1,0 +1,48 @@
+using System.Net;
+
+namespace Seatwarden.Hosting.Tests;
+
+public class ConnectionLimitTests
+{
+    private readonly List<string> _gaveWay = [];
+    private readonly List<string> _warnings = [];
+    private readonly ConnectionLimit _limit;
+
+    public ConnectionLimitTests() => _limit = new(8, "The port", _warnings.Add, new FakeTimeProvider());
+
+    [Fact]
+    public void The_address_with_the_most_idle_connections_gives_up_its_oldest_and_is_named_once()
+    {
+        Admit("192.0.2.1", "lone");
+        Admit("192.0.2.2", "holder").NoteHolding(true);
+        Array.ForEach(["a", "b", "c", "d", "e", "f"], name => Admit("192.0.2.2", name));
+
+        Admit("192.0.2.3", "newcomer");
+        Admit("192.0.2.2", "g");
+
+        Assert.Equal(["a", "b"], _gaveWay);
+        Assert.Contains("192.0.2.2 has the most (6) that hold nothing", Assert.Single(_warnings));
+    }
+
+    [Fact]
+    public void Where_all_hold_seats_a_holder_of_the_busiest_address_gives_way_and_no_newcomer()
+    {
+        Admit("192.0.2.1", "lone").NoteHolding(true);
+        Array.ForEach([1, 2, 3, 4, 5, 6, 7], number => Admit($"2001:db8::{number}", $"hog {number}").NoteHolding(true));
+
+        Admit("192.0.2.2", "administrator");
+        Admit("192.0.2.3", "newcomer");
+
+        Assert.Equal(["hog 1", "hog 2"], _gaveWay);
+    }
+
+    [Fact]
+    public void A_connection_that_has_closed_makes_room()
+    {
+        Array.ForEach([.. Enumerable.Range(0, 20)], number => Admit("192.0.2.1", $"{number}").Dispose());
+
+        Assert.Empty(_gaveWay);
+    }
+
+    private ConnectionLimit.Place Admit(string address, string name) => _limit.Admit(IPAddress.Parse(address), () => _gaveWay.Add(name));
+}
