@@ -1,6 +1,7 @@
 using Seatwarden.Licensing;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 
@@ -22,7 +23,12 @@ internal sealed class LicenseServer(int port, Reloader reloader, TaskCompletionS
         ServerLog? log = null;
         try
         {
-            var setup = Setup.Load(options);
+            var setup = Setup.Read(options);
+            if (!MayHaveOnlyLostItsLicenses(setup))
+            {
+                setup.Problems.ThrowOnErrors();
+            }
+
             log = teardown.Own(new ServerLog(setup.Log, options.Time, options.Console));
             return await new ServerBuilder(options, setup, log, teardown).BuildAsync();
         }
@@ -41,4 +47,9 @@ internal sealed class LicenseServer(int port, Reloader reloader, TaskCompletionS
     public void RequestStop() => stop.TrySetResult();
 
     public ValueTask DisposeAsync() => teardown.DisposeAsync();
+
+    // Its holders need it running. A HAL server has two others for that.
+    private static bool MayHaveOnlyLostItsLicenses(Setup setup) =>
+        setup is { Problems.Errors.Count: 0, Config: { IsHal: false } config }
+        && JournalFile.IsIn(StateDirectory.LocationOf(config.StateDirectory, config.Port));
 }

@@ -12,6 +12,7 @@ using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Serving;
 using Seatwarden.Server.Status;
+using Seatwarden.Server.Timers;
 using Seatwarden.Server.UsageRecording;
 using Seatwarden.Server.Web;
 using Seatwarden.Usage.Records;
@@ -48,10 +49,12 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
             new AdminCommands(reloader, new UserRemoval(seats.Loop, storage.Journal, seats.Sessions, log), log));
 
         seats.Loop.Start();
+        await RefuseToIdleWithoutLicensesAsync(seats.Loop);
         // The first turn records the start, so it is on disk before the server calls itself ready.
         await seats.Loop.TryDecideAsync(_ => { });
         seats.Housekeeping.Start();
         storage.Usage.Start(_time);
+        teardown.Own(new MissingLicenseWatch(seats.Loop, reloader, _time));
         if (_config.WebListen is { } webAddress)
         {
             await StartWebAsync(webAddress, storage.Directory, seats, admin);
@@ -63,6 +66,21 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         log.Info("Ready to serve...");
         (storage.Journal as HalJournal)?.Begin();
         return new LicenseServer(listener.Port, reloader, _stop, teardown);
+    }
+
+    private async Task RefuseToIdleWithoutLicensesAsync(LedgerLoop loop)
+    {
+        if (setup.Problems.NoLicense is not { } problem)
+        {
+            return;
+        }
+
+        if (!await loop.BetweenTurnsAsync(() => loop.Ledger.State.Sessions.Any()))
+        {
+            setup.Problems.ThrowOnErrors();
+        }
+
+        log.Warn($"{problem} The server runs to keep its holders and waiters, and serves the licenses when they are back.");
     }
 
     private async Task<StorageParts> OpenStorageAsync(int port)

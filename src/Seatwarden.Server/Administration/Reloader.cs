@@ -1,4 +1,5 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Lifecycle;
@@ -21,18 +22,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         try
         {
             var next = Setup.Load(options);
-            RefuseDamage(next);
-            ServerLog.CheckWritable(next.Log.File);
-            locks.HoldOnly(next.Catalog.EverInForce);
-            foreach (var (setting, _) in next.Config.FixedAtStart().Except(_atStart.FixedAtStart()))
-            {
-                next.Problems.Warnings.Add($"{setting} changes only when the server is stopped and started.");
-            }
-
-            await loop.AdoptAsync(next);
-            log.Adopt(next.Log);
-            Reloaded?.Invoke(next);
-            StartupLog.Features(log, next);
+            await AdoptAsync(next);
             const string Done = "Reloaded the configuration and licenses. Every seat, borrow and queue place is kept.";
             log.Info(Done);
             var warnings = next.Problems.AllWarnings.Select(warning => $"Warning: {warning}");
@@ -48,6 +38,48 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         {
             _oneAtATime.Release();
         }
+    }
+
+    /// <summary>Takes up the license files if they have gained a license and lost none. The configuration is not read.</summary>
+    public async Task TakeUpReturnedLicensesAsync()
+    {
+        await _oneAtATime.WaitAsync();
+        try
+        {
+            var next = Setup.Read(options, loop.Setup.Config, new SetupProblems());
+            next.Problems.ThrowOnErrors();
+            if (UniqueIdsOf(next).IsProperSupersetOf(UniqueIdsOf(loop.Setup)))
+            {
+                await AdoptAsync(next);
+                log.Info("Licenses that were missing are back, and are served.");
+            }
+        }
+        catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
+        {
+            // The log has said what is missing, and a reload would say what else is wrong.
+        }
+        finally
+        {
+            _oneAtATime.Release();
+        }
+    }
+
+    private static HashSet<string> UniqueIdsOf(Setup setup) => [.. setup.Catalog.Loaded.Select(license => license.UniqueId)];
+
+    private async Task AdoptAsync(Setup next)
+    {
+        RefuseDamage(next);
+        ServerLog.CheckWritable(next.Log.File);
+        locks.HoldOnly(next.Catalog.EverInForce);
+        foreach (var (setting, _) in next.Config.FixedAtStart().Except(_atStart.FixedAtStart()))
+        {
+            next.Problems.Warnings.Add($"{setting} changes only when the server is stopped and started.");
+        }
+
+        await loop.AdoptAsync(next);
+        log.Adopt(next.Log);
+        Reloaded?.Invoke(next);
+        StartupLog.Features(log, next);
     }
 
     // At the start a bad license spares the others. Here it would take away what is being served, so a new one stops the reload.

@@ -53,7 +53,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         if (licenses.Count == 0 && credentials.Count > 0)
         {
             var where = searched.Count > 0 ? string.Join(", ", searched) : options.ConfigFile;
-            problems.Errors.Add($"There is no network license to serve. Looked in: {where}.");
+            problems.NoLicense = $"There is no network license to serve. Looked in: {where}.";
         }
 
         return licenses;

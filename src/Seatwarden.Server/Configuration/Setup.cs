@@ -20,17 +20,29 @@ internal sealed record Setup(
     /// <exception cref="LicensingException">With every error in the files.</exception>
     public static Setup Load(StartOptions options)
     {
+        var setup = Read(options);
+        setup.Problems.ThrowOnErrors();
+        return setup;
+    }
+
+    /// <summary>Leaves it to the caller to look at the problems.</summary>
+    public static Setup Read(StartOptions options)
+    {
         var problems = new SetupProblems();
         var config = ReadConfig(options, problems);
         config.Port = options.Port ?? config.Port;
+        return Read(options, config, problems);
+    }
+
+    /// <summary>The licenses and credentials as they are now, under a configuration that was read earlier.</summary>
+    public static Setup Read(StartOptions options, ServerConfig config, SetupProblems problems)
+    {
         var log = new LogSettings(options.LogFileFor(config), config.JsonLog, config.ExcludedTopics);
         var files = new LicenseFiles(options, config, problems);
         var credentials = files.LoadCredentials();
-        var today = options.Time.GetLocalNow().Day();
-        var catalog = new Catalog(files.LoadLicenses(credentials), config.Rules, today);
+        var catalog = new Catalog(files.LoadLicenses(credentials), config.Rules, options.Time.GetLocalNow().Day());
         var setup = new Setup(config, log, credentials, catalog, problems);
         SetupChecks.Run(setup);
-        problems.ThrowOnErrors();
         return setup;
     }
 

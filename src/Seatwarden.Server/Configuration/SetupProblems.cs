@@ -10,6 +10,9 @@ internal sealed class SetupProblems
 
     public List<string> Errors { get; } = [];
 
+    /// <summary>An error too, except for a server that has holders to keep.</summary>
+    public string? NoLicense { get; set; }
+
     public List<string> Warnings { get; } = [];
 
     /// <summary>Licenses that are not served. They do not keep the others from being served.</summary>
@@ -19,9 +22,9 @@ internal sealed class SetupProblems
 
     public void ThrowOnErrors()
     {
-        if (Errors.Count > 0)
+        if (Errors.Count > 0 || NoLicense is not null)
         {
-            var shown = Errors.Take(MaxShown).Concat(AllWarnings.Take(MaxShown));
+            var shown = Errors.Append(NoLicense).OfType<string>().Take(MaxShown).Concat(AllWarnings.Take(MaxShown));
             throw new LicensingException(ReturnCode.BadConfiguration, string.Join('\n', shown));
         }
     }

@@ -57,7 +57,7 @@ internal sealed class HalMember : IAsyncDisposable
         TimeProvider time)
     {
         var directory = DirectoryIn(stateDirectory);
-        var network = new PeerNetwork(setup, self);
+        var network = new PeerNetwork(setup, self, log);
         var votingRight = new VotingRight(directory, log);
         PeerWatch[] peers = [.. network.Others.Select(number => new PeerWatch(network, number, log, time))];
         var transport = new RaftTransport(network, self, MayDial);

@@ -7,6 +7,7 @@ namespace Seatwarden.Server.Journal;
 /// <summary>journal.db: one snapshot, and a row for each commit since, or not yet in the usage database.</summary>
 internal sealed class JournalFile : IDisposable
 {
+    private const string Name = "journal.db";
     private const long SmallestSnapshotInterval = 4 * 1024 * 1024;
 
     private static readonly DatabaseKind Kind = new("journal", 0x53574A4C, Format: 1, """
@@ -24,7 +25,7 @@ internal sealed class JournalFile : IDisposable
     /// <param name="syncEveryCommit">False where another log is the durable one.</param>
     public JournalFile(string directory, bool syncEveryCommit)
     {
-        _path = Path.Combine(directory, "journal.db");
+        _path = Path.Combine(directory, Name);
         _connection = Database.Open(_path, Kind, create: true);
         _connection.Run($"""
             PRAGMA journal_mode = WAL;
@@ -44,6 +45,8 @@ internal sealed class JournalFile : IDisposable
     public long LastSequence { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
 
     public bool WantsSnapshot => _bytesSinceSnapshot > Math.Max(SmallestSnapshotInterval, 2 * _snapshotBytes);
+
+    public static bool IsIn(string directory) => File.Exists(Path.Combine(directory, Name));
 
     public Snapshot Load()
     {

@@ -11,7 +11,7 @@ internal sealed class StateDirectory : IDisposable
 
     public StateDirectory(string? configured, int port)
     {
-        Location = configured ?? Path.Combine(UsualPlace(), port.Invariant());
+        Location = LocationOf(configured, port);
         try
         {
             AtomicFile.CreatePrivateDirectory(Location);
@@ -26,6 +26,8 @@ internal sealed class StateDirectory : IDisposable
     }
 
     public string Location { get; }
+
+    public static string LocationOf(string? configured, int port) => configured ?? Path.Combine(UsualPlace(), port.Invariant());
 
     public void Dispose() => _lock.Dispose();
 

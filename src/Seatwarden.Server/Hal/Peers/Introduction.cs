@@ -1,20 +1,25 @@
-using System.Security.Cryptography;
-using System.Text;
+using Seatwarden.Licensing.Binary;
 using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Hal.Peers;
 
 /// <summary>What two members tell each other first on every connection. They work together only if it matches.</summary>
+/// <param name="Format">Of the HAL protocol.</param>
+/// <param name="Number">From 1 to 3.</param>
+/// <param name="Channel">What the connection is for.</param>
+/// <param name="Servers">The HAL_SERVER lines.</param>
+/// <param name="Licenses">Those that release 1.0 would serve, which depends on the day.</param>
 internal sealed record Introduction(int Format, int Number, PeerChannel Channel, string Servers, string Licenses)
 {
     public const int CurrentFormat = 1;
 
-    public static Introduction Of(Setup setup, int self)
+    /// <summary>All in the files. Null from release 1.0.</summary>
+    public string? AllLicenses { get; init; }
+
+    public static Introduction Of(Setup setup, LicenseHashes licenses, int self)
     {
         var servers = string.Join(", ", setup.Config.HalServers.AsEnumerable());
-        var uniqueIds = setup.Catalog.Licenses.Select(license => license.UniqueId).Order(StringComparer.Ordinal);
-        var hash = SHA256.HashData(Encoding.ASCII.GetBytes(string.Concat(uniqueIds)));
-        return new(CurrentFormat, self, Channel: default, servers, Licenses: Convert.ToHexString(hash, 0, 8));
+        return new(CurrentFormat, self, Channel: default, servers, licenses.OfRelease1) { AllLicenses = licenses.OfAll };
     }
 
     public static Introduction Read(BinaryReader reader) => new(
@@ -22,7 +27,10 @@ internal sealed record Introduction(int Format, int Number, PeerChannel Channel,
         Number: reader.ReadByte(),
         Channel: (PeerChannel)reader.ReadByte(),
         Servers: reader.ReadString(),
-        Licenses: reader.ReadString());
+        Licenses: reader.ReadString())
+    {
+        AllLicenses = reader.HasMore() ? reader.ReadString() : null,
+    };
 
     public void Write(BinaryWriter writer)
     {
@@ -31,6 +39,7 @@ internal sealed record Introduction(int Format, int Number, PeerChannel Channel,
         writer.Write((byte)Channel);
         writer.Write(Servers);
         writer.Write(Licenses);
+        writer.Write(AllLicenses ?? "");
     }
 
     /// <summary>Why this member cannot work with the other, or null.</summary>
@@ -54,7 +63,8 @@ internal sealed record Introduction(int Format, int Number, PeerChannel Channel,
             return wrongNumber;
         }
 
-        if (other.Licenses != Licenses)
+        // Either will do, so that a renewal can be given to one server after another.
+        if (other.Licenses != Licenses && other.AllLicenses != AllLicenses)
         {
             return "its licenses differ from this server's; give all three the same license files";
         }

@@ -5,6 +5,7 @@ using Seatwarden.Licensing.Binary;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Hal.Peers;
 
@@ -12,7 +13,7 @@ namespace Seatwarden.Server.Hal.Peers;
 /// Connections between the members, on the ordinary port. Both ends must show the very same credential in the TLS
 /// handshake, which keeps out every other site of the same vendor.
 /// </summary>
-internal sealed class PeerNetwork(Setup setup, int self) : IDisposable
+internal sealed class PeerNetwork(Setup setup, int self, ServerLog log) : IDisposable
 {
     /// <summary>With its dot, no vendor's name.</summary>
     public const string ServerName = "hal.seatwarden";
@@ -26,7 +27,7 @@ internal sealed class PeerNetwork(Setup setup, int self) : IDisposable
 
     private readonly ServerAddress[] _addresses = [.. setup.Config.HalServers.OfType<ServerAddress>()];
     private readonly HashSet<Stream> _open = [];
-    private volatile Identity _identity = new(setup, self);
+    private volatile PeerIdentity _identity = new(setup, self);
 
     public int Self => self;
 
@@ -38,8 +39,8 @@ internal sealed class PeerNetwork(Setup setup, int self) : IDisposable
     public void Adopt(Setup next)
     {
         var before = _identity;
-        var after = new Identity(next, self);
-        if (before.Introduction != after.Introduction || !before.Certificate.RawData.SequenceEqual(after.Certificate.RawData))
+        var after = new PeerIdentity(next, self);
+        if (before.AllLicenses != after.AllLicenses || !before.Certificate.RawData.SequenceEqual(after.Certificate.RawData))
         {
             _identity = after;
             Dispose();
@@ -116,7 +117,7 @@ internal sealed class PeerNetwork(Setup setup, int self) : IDisposable
 
     private async Task<Introduction> IntroduceAsync(
         Stream stream,
-        Identity identity,
+        PeerIdentity identity,
         PeerChannel channel,
         CancellationToken cancellation)
     {
@@ -134,20 +135,11 @@ internal sealed class PeerNetwork(Setup setup, int self) : IDisposable
         deadline.CancelAfter(ConnectTimeout);
         await stream.WriteAsync(Frames.Encode((identity.Introduction with { Channel = channel }).Write), deadline.Token);
         var answer = await Frames.ReadAsync(stream, Frames.MaxToServer, deadline.Token);
-        return BinaryFields.Decode(answer ?? throw new EndOfStreamException(), Introduction.Read);
+        var other = BinaryFields.Decode(answer ?? throw new EndOfStreamException(), Introduction.Read);
+        identity.Hear(other, log);
+        return other;
     }
 
     private bool IsOurs(X509Certificate? certificate) =>
         certificate is not null && certificate.GetRawCertData().SequenceEqual(_identity.Certificate.RawData);
-
-    private sealed class Identity(Setup setup, int self)
-    {
-        public Introduction Introduction { get; } = Introduction.Of(setup, self);
-
-        // With several vendors, all three choose the same one.
-        public SslStreamCertificateContext Context { get; } =
-            Tls.ContextOf(setup.Credentials.OrderBy(credential => credential.Vendor.Name, StringComparer.Ordinal).First());
-
-        public X509Certificate2 Certificate => Context.TargetCertificate;
-    }
 }

@@ -1,0 +1,93 @@
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Client.Tests;
+
+public class RenewalTests
+{
+    private const string ThisYear = "solver COUNT=1 END=2030-03-15 SN=old";
+
+    [Fact]
+    public async Task At_midnight_a_renewal_takes_over_the_holder_and_serves_the_waiter()
+    {
+        await using var site = await TestSite.StartAsync("", ThisYear, "solver COUNT=2 START=2030-03-16 END=2030-03-20 SN=new");
+        Assert.Contains("solver waits until 2030-03-16", await site.ReloadAsync());
+        Assert.Equal(new DateOnly(2030, 3, 16), (await site.FeatureAsync()).UnusedLicenses.Single().FirstDay);
+        var seat = await OnOwnClock(site, "ada").CheckoutAsync("solver");
+        var waiter = OnOwnClock(site, "bo").CheckoutAsync("solver", new() { Queue = true });
+        await site.UntilQueued(1);
+
+        site.Calendar.Pass(hours: 12);
+
+        Assert.Equal("new", (await waiter.WaitAsync(Wait.Deadline)).Feature.SerialNumber);
+        await Wait.Until(() => seat.Feature.SerialNumber == "new");
+        await site.UntilLogged("solver is passed over: it ended on 2030-03-15");
+        Assert.Empty(site.Events);
+
+        site.Calendar.Pass(days: 5);
+        await Wait.Until(() => site.Events.Count == 2);
+        Assert.All(site.Events, change => Assert.Matches("^Expired True .*ended on 2030-03-20", $"{change.Kind} {change.IsHeld} {change.Message}"));
+    }
+
+    [Theory]
+    [InlineData("solver COUNT=1", "solver COUNT=2 KEYTYPE=UPGRADE END=2030-03-15")]
+    [InlineData("solver COUNT=1", "solver COUNT=2 KEYTYPE=ADDITIVE END=2030-03-15")]
+    [InlineData("solver COUNT=3 END=2030-03-15", "solver COUNT=1 START=2030-03-16")]
+    public async Task Those_whose_seats_end_are_told_also_if_they_are_away_at_midnight(params string[] licenses)
+    {
+        await using var site = await TestSite.StartAsync("", licenses);
+        using var proxy = new FaultProxy(site.Address);
+        await OnOwnClock(site, "first").CheckoutAsync("solver");
+        var second = await OnOwnClock(site, "second").CheckoutAsync("solver");
+        var away = await site.Client(site.Options("away") with { Time = new Calendar(), LicensePath = proxy.Path }).CheckoutAsync("solver");
+        proxy.IsBlackHole = true;
+
+        site.Calendar.Pass(hours: 12);
+        await site.UntilEvent(SeatEventKind.Expired);
+        proxy.IsBlackHole = false;
+        proxy.CutNow();
+
+        await Wait.Until(() => Told().Count == 2);
+        Assert.Equal([second, away], Told());
+        Assert.True(second.IsHeld && away.IsHeld);
+
+        List<Seat> Told() => [.. site.Events.Where(change => change.Kind == SeatEventKind.Expired).Select(change => change.Seat)];
+    }
+
+    [Fact]
+    public async Task A_holder_that_cannot_use_the_renewal_is_told_and_not_cut_off()
+    {
+        await using var site = await TestSite.StartAsync("", ThisYear, "solver COUNT=1 START=2030-03-16 PLATFORMS=Win64_x64");
+        var seat = await OnOwnClock(site, "ada").CheckoutAsync("solver");
+
+        site.Calendar.Pass(hours: 12);
+
+        await site.UntilEvent(SeatEventKind.Expired);
+        Assert.Equal((true, "old", 1), (seat.IsHeld, seat.Feature.SerialNumber, (await site.FeatureAsync()).Used));
+    }
+
+    [Fact]
+    public async Task A_server_whose_only_license_is_missing_keeps_its_holder_and_waiter_until_the_file_is_back()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1");
+        var seat = await site.Client().CheckoutAsync("solver");
+        var waiter = site.Client("bo").CheckoutAsync("solver", new() { Queue = true });
+        await site.UntilQueued(1);
+        await site.StopAsync();
+        File.Move(site.Files["acme.lic"], site.Files["away"]);
+
+        await site.StartAsync();
+        await site.UntilEvent(SeatEventKind.Restored);
+        Assert.Equal(ReturnCode.FeatureNotFound, await site.Client("cy").CodeAsync());
+        await seat.DisposeAsync();
+        File.Move(site.Files["away"], site.Files["acme.lic"]);
+
+        await (await waiter.WaitAsync(Wait.Deadline)).DisposeAsync();
+        Assert.DoesNotContain(site.Events, change => !change.IsHeld);
+        await site.StopAsync();
+        File.Delete(site.Files["acme.lic"]);
+        Assert.Contains("no network license", (await site.StartAsync().ErrorAsync()).Message);
+    }
+
+    /// <summary>So that the time that the test skips on the server ends no lease.</summary>
+    private static LicenseClient OnOwnClock(TestSite site, string user) => site.Client(site.Options(user) with { Time = new Calendar() });
+}

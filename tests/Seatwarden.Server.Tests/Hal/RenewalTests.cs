@@ -1,0 +1,52 @@
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Hal.Peers;
+
+namespace Seatwarden.Server.Tests;
+
+public class RenewalTests
+{
+    [Fact]
+    public async Task Members_that_were_started_on_either_side_of_a_renewal_agree_and_a_failover_keeps_a_borrow_its_hours()
+    {
+        string[] licenses = ["solver COUNT=1 BORROW=48 END=2030-03-20 HAL_SERVERS=3", "solver COUNT=1 START=2030-03-21 HAL_SERVERS=3"];
+        await using var one = new TestSite("", licenses);
+        await using var two = new TestSite("", licenses);
+        await using var three = new TestSite("", licenses);
+        TestSite[] sites = [one, two, three];
+        foreach (var site in sites)
+        {
+            site.Files.Write("acme.credential", one.Files.Read("acme.credential"));
+            site.Files.Write("acme.lic", one.Files.Read("acme.lic"));
+            site.Configure(string.Concat(sites.Select((member, index) => $"HAL_SERVER{index + 1} = {member.Path}\n")));
+            site.Machine = site.Machine with { Boot = () => site.Path };
+        }
+
+        two.Calendar.Step(days: 10);
+        await Task.WhenAll(sites.Select(site => site.StartAsync()));
+        await two.UntilLogged($"HAL peer 1, {one.Path}, is up!");
+        await Wait.Until(async () => (await one.StatusAsync()) is { Serving: true, Hal.Members: [_, { Role: "standby" }, { Role: "witness" }] });
+        await one.Client().BorrowAsync("solver", 48);
+
+        await one.StopAsync();
+
+        await two.UntilLogged("The clock has jumped 10 days ahead against the journal.");
+        var feature = await two.FeatureAsync();
+        Assert.Equal((new DateOnly(2030, 3, 21), 1), (feature.Start, feature.Used));
+    }
+
+    [Fact]
+    public async Task A_peer_of_release_1_is_met_with_the_hash_of_the_day_of_its_start()
+    {
+        await using var site = new TestSite("", "solver COUNT=1 END=2030-03-20", "solver COUNT=1 START=2030-03-21");
+        var earlier = Setup.Load(site.StartOptions);
+        site.Calendar.Pass(days: 10);
+        var identity = new PeerIdentity(Setup.Load(site.StartOptions), self: 1);
+        var old = new PeerIdentity(earlier, self: 2).Introduction with { AllLicenses = null };
+        Assert.NotEqual(old.Licenses, identity.Introduction.Licenses);
+
+        identity.Hear(old, log: null);
+        identity.Hear(old with { Licenses = "of other files" }, log: null);
+
+        Assert.Equal(old.Licenses, identity.Introduction.Licenses);
+    }
+}
