@@ -1,4 +1,16 @@
-using Seatwarden.Apps;
 using Seatwarden.Apps.LmxRun;
+using Seatwarden.Apps.LmxRun.Unix;
+using Seatwarden.Apps.LmxRun.Windows;
 
-return await CommandLine.RunAsync(new RunCommand().Build(), args, failureExit: RunCommand.NoLicense);
+if (OperatingSystem.IsWindows())
+{
+    return await new RunCommand(new WindowsHost()).RunAsync(args);
+}
+
+// On Unix a run takes three processes of this program. docs/architecture.md says why.
+return args switch
+{
+    [Launcher.Flag, .. var rest] => Launcher.Run(rest),
+    [Keeper.Flag, var link, var inherited, .. var rest] => await new RunCommand(new Keeper(link, inherited)).RunAsync(rest),
+    _ => await new RunCommand(new Wrapper(args.Length)).RunAsync(args),
+};

@@ -1,10 +1,11 @@
+using Seatwarden.Apps.LmxRun.Unix;
 using Seatwarden.Client;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxRun;
 
-internal sealed class RunCommand
+internal sealed class RunCommand(IRole role)
 {
     public const int NoLicense = 125;
 
@@ -61,7 +62,9 @@ internal sealed class RunCommand
         Arity = ArgumentArity.ZeroOrMore,
     };
 
-    public RootCommand Build()
+    public Task<int> RunAsync(string[] arguments) => CommandLine.RunAsync(Build(), arguments, failureExit: NoLicense);
+
+    private RootCommand Build()
     {
         var root = CommandLine.Root("Holds a license while a program runs, and passes on its exit code. Without a license it exits 125.", """
             LMX_LICENSE_PATH=6200@lic1 lmxrun --vendor-key acme.pub --feature solver -- ./solve model.in
@@ -77,8 +80,6 @@ internal sealed class RunCommand
         return root;
     }
 
-    public static void Tell(string message) => Console.Error.WriteLine($"lmxrun: {message}");
-
     private async Task<int> RunAsync(ParseResult result)
     {
         var command = result.GetValue(_command) ?? [];
@@ -87,8 +88,32 @@ internal sealed class RunCommand
             throw CommandLine.Misuse($"There is no flag {UserText.Quote(unknown)}. See lmxrun --help.");
         }
 
+        var runsCommand = command.Length > 0 && !result.GetValue(_resetClock) && !result.GetValue(_explain) && !result.GetValue(_return);
+        if (runsCommand && role is Wrapper wrapper)
+        {
+            return wrapper.Run();
+        }
+
+        var host = role as IJobHost;
+        try
+        {
+            return await RunWithClientAsync(result, command, host);
+        }
+        catch (OperationCanceledException) when (host is not null)
+        {
+            return host.ExitWhenAbandoned;
+        }
+        finally
+        {
+            Messages.Flush();
+        }
+    }
+
+    private async Task<int> RunWithClientAsync(ParseResult result, string[] command, IJobHost? host)
+    {
         var vendor = VendorKey.Load(result.GetRequiredValue(_vendorKey));
-        await using var client = new LicenseClient(new LicenseClientOptions(vendor) { AllowBorrow = true });
+        var policy = new LicenseClientOptions(vendor) { AllowBorrow = true, IsSuspended = () => host?.IsSuspended == true };
+        await using var client = new LicenseClient(policy);
         if (result.GetValue(_resetClock))
         {
             Console.WriteLine($"The clock check accepts the present time. {client.ResetClockCheck()} reset(s) left.");
@@ -111,20 +136,20 @@ internal sealed class RunCommand
 
         if (result.GetValue(_borrow) is { } hours)
         {
-            var until = await client.BorrowAsync(feature, hours, options);
-            Tell($"borrowed {feature} until {until.ToLocalTime().ToMinute()}.");
+            var until = await client.BorrowAsync(feature, hours, options, host?.Abandoned ?? default);
+            Messages.Tell($"borrowed {feature} until {until.ToLocalTime().ToMinute()}.");
             if (command.Length == 0)
             {
                 return 0;
             }
         }
 
-        if (command.Length == 0)
+        if (command.Length == 0 || host is null)
         {
             throw CommandLine.Misuse("There is no command to run; put it after --.");
         }
 
-        var run = new LicensedRun(terminateOnLoss: result.GetValue(_onLost) == "terminate");
+        var run = new LicensedRun(host, terminateOnLoss: result.GetValue(_onLost) == "terminate");
         return await run.RunAsync(client, feature, options, command);
     }
 
@@ -135,6 +160,6 @@ internal sealed class RunCommand
         ShareCustom = result.GetValue(_shareCustom) ?? "",
         Queue = result.GetValue(_queue) || result.GetValue(_queueTimeout) is not null ? true : null,
         QueueTimeout = result.GetValue(_queueTimeout) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
-        OnQueued = position => Tell($"waiting for {feature}, at position {position} in the queue."),
+        OnQueued = position => Messages.Tell($"waiting for {feature}, at position {position} in the queue."),
     };
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Seatwarden.Testing;
 
@@ -7,6 +8,9 @@ internal sealed record Ran(int Code, string Out, string Error)
 {
     /// <summary>The output of a command that had to work.</summary>
     public string Ok => Code == 0 ? Out : throw new InvalidOperationException($"Exit {Code}:\n{Out}\n{Error}");
+
+    // The record's own would print Ok, which throws.
+    public override string ToString() => $"Exit {Code}: {Out} {Error}";
 }
 
 /// <summary>A process that the test started, and ends by its id.</summary>
@@ -38,6 +42,8 @@ internal sealed class Proc : IDisposable
 
     public static string Solver => Repository.PathOf(".build/bin/Solver/release/solver");
 
+    public static string Crowd => Repository.PathOf(".build/bin/Seatwarden.Crowd/release/Seatwarden.Crowd");
+
     public int Id => _process.Id;
 
     public bool HasExited => _process.HasExited;
@@ -54,7 +60,7 @@ internal sealed class Proc : IDisposable
         return await process.FinishAsync();
     }
 
-    public static void Signal(int id, string signal) => Process.Start("bash", ["-c", $"kill -{signal} {id}"]).WaitForExit();
+    public static void Signal(int id, string signal) => Process.Start("bash", ["-c", $"kill -{signal} -- {id}"]).WaitForExit();
 
     public void Signal(string signal) => Signal(Id, signal);
 
@@ -70,6 +76,13 @@ internal sealed class Proc : IDisposable
     {
         await Wait.Until(() => _reading.IsCompleted || Output.Contains(text), () => $"Wanted: {text}\n{Output}");
         return Output.Contains(text) ? this : throw new InvalidOperationException($"It ended without saying '{text}':\n{Output}");
+    }
+
+    /// <summary>The number that it prints after a word, such as a process id.</summary>
+    public async Task<int> NumberAfter(string word)
+    {
+        await Wait.Until(() => Regex.IsMatch(Output, $@"{word} \d+\s"), () => $"Wanted: {word}\n{Output}");
+        return int.Parse(Regex.Match(Output, $@"{word} (\d+)").Groups[1].Value);
     }
 
     /// <summary>Ends its input, and waits for it to end.</summary>

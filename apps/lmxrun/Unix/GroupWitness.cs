@@ -1,0 +1,109 @@
+using System.Text;
+
+namespace Seatwarden.Apps.LmxRun.Unix;
+
+/// <summary>
+/// Tells a signal to the whole process group, which the command gets by itself, from one to the wrapper alone. Nothing in
+/// a signal says which it is. So an idle <c>cat</c> stands in the group with its signals blocked, and what is pending for
+/// it was sent to all.
+/// </summary>
+internal sealed class GroupWitness : IDisposable
+{
+    private const string PendingLabel = "ShdPnd:";
+
+    private readonly Lock _gate = new();
+    private readonly int _input;
+    private int? _witness;
+    private ulong _seen;
+
+    public GroupWitness()
+    {
+        // The other end stays open and silent, so the witness ends with this process.
+        (_input, var kept) = Descriptors.Pair();
+        Descriptors.KeepFromChildren(_input);
+        Descriptors.KeepFromChildren(kept);
+        _witness = Start();
+    }
+
+    public bool WasSentToGroup(int signal)
+    {
+        lock (_gate)
+        {
+            if (!Collect())
+            {
+                return MayComeFromTerminal(signal);
+            }
+
+            // A SIGCONT wipes out a pending stop, and has undone it too.
+            var wasSeen = _seen.Has(signal) || (signal == Signals.TerminalStop && _seen.Has(Signals.Continue));
+            _seen &= ~Signals.SetOf([signal]);
+            return wasSeen;
+        }
+    }
+
+    /// <summary>Notes what the witness has been sent so far.</summary>
+    /// <returns>False if there is none.</returns>
+    public bool Collect()
+    {
+        lock (_gate)
+        {
+            if (_witness is not { } witness || PendingFor(witness) is not { } pending)
+            {
+                return false;
+            }
+
+            if (pending != 0)
+            {
+                // Nothing takes a pending signal back, so it is replaced, and the new one is there before the old one goes.
+                _witness = Start();
+                _seen |= PendingFor(witness) ?? pending;
+                End(witness);
+            }
+
+            return true;
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (_gate)
+        {
+            if (_witness is { } witness)
+            {
+                End(witness);
+            }
+
+            _witness = null;
+        }
+    }
+
+    private static void End(int witness)
+    {
+        _ = Libc.Kill(witness, Signals.Kill);
+        WaitStatus.Await(witness);
+    }
+
+    private static ulong? PendingFor(int process)
+    {
+        var lines = Encoding.Latin1.GetString(ProcessTree.TryRead($"/proc/{process}/status") ?? []).Split('\n');
+        var line = Array.Find(lines, text => text.StartsWith(PendingLabel, StringComparison.Ordinal));
+        return line is null ? null : Convert.ToUInt64(line[PendingLabel.Length..].Trim(), 16);
+    }
+
+    // The guess where there can be no witness. A second Ctrl-C means something else to many programs.
+    private static bool MayComeFromTerminal(int signal) =>
+        (signal is Signals.Interrupt or Signals.Quit or Signals.WindowChange || signal == Signals.TerminalStop)
+        && Libc.ForegroundGroup(Descriptors.Error) == Libc.GroupOf(0);
+
+    private int? Start()
+    {
+        try
+        {
+            return OperatingSystem.IsLinux() ? Spawner.Start("/bin/cat", RawStrings.Encode("cat"), variables: [], _input) : null;
+        }
+        catch (IOException)
+        {
+            return null;
+        }
+    }
+}

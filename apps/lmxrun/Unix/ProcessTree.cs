@@ -1,0 +1,113 @@
+using System.Text;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
+
+namespace Seatwarden.Apps.LmxRun.Unix;
+
+internal enum ProcessState
+{
+    Gone,
+    Running,
+    Stopped,
+}
+
+/// <summary>This process's descendants. On Linux none can leave the tree, since orphans are handed to it.</summary>
+internal static class ProcessTree
+{
+    private const int BecomeReaper = 36;
+    private static readonly TimeSpan BetweenKills = TimeSpan.FromMilliseconds(5);
+    private static readonly TimeSpan LongestBetweenKills = TimeSpan.FromSeconds(1);
+
+    public static void AdoptOrphans()
+    {
+        if (OperatingSystem.IsLinux())
+        {
+            _ = Libc.Control(BecomeReaper, 1);
+        }
+    }
+
+    /// <summary>Where there is no /proc, a process is running for as long as it exists.</summary>
+    public static ProcessState StateOf(int process) =>
+        Read(process)?.State ?? (Libc.Kill(process, 0) == 0 ? ProcessState.Running : ProcessState.Gone);
+
+    /// <summary>Parents before their children.</summary>
+    public static List<int> Descendants()
+    {
+        var childrenOf = OperatingSystem.IsLinux() ? ChildrenByProc() : ChildrenOnMac;
+        List<int> found = [.. childrenOf(Environment.ProcessId)];
+        for (var i = 0; i < found.Count; i++)
+        {
+            found.AddRange(childrenOf(found[i]));
+        }
+
+        return found.FindAll(process => StateOf(process) != ProcessState.Gone);
+    }
+
+    /// <summary>Returns once none is left. One that runs as another user can only be waited for.</summary>
+    public static void KillAll()
+    {
+        var pause = BetweenKills;
+        while (Descendants() is { Count: > 0 } living)
+        {
+            living.ForEach(process => _ = Libc.Kill(process, Signals.Kill));
+            Thread.Sleep(pause);
+            pause = SteadyTime.Min(pause * 2, LongestBetweenKills);
+        }
+    }
+
+    public static byte[]? TryRead(string path)
+    {
+        try
+        {
+            return File.Exists(path) ? File.ReadAllBytes(path) : null;
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            return null;
+        }
+    }
+
+    private static Func<int, IEnumerable<int>> ChildrenByProc()
+    {
+        List<(int Parent, int Child)> links = [];
+        foreach (var directory in Directory.Exists("/proc") ? Directory.GetDirectories("/proc") : [])
+        {
+            if (Numbers.TryParse(Path.GetFileName(directory), 1, int.MaxValue, out var process) && Read(process) is var (_, parent))
+            {
+                links.Add((parent, process));
+            }
+        }
+
+        var children = links.ToLookup(link => link.Parent, link => link.Child);
+        return parent => children[parent];
+    }
+
+    private static unsafe IEnumerable<int> ChildrenOnMac(int parent)
+    {
+        const int Most = 4096;
+        var children = stackalloc int[Most];
+        var count = Libc.ListChildren(parent, children, Most * sizeof(int));
+        return new Span<int>(children, Math.Clamp(count, 0, Most)).ToArray();
+    }
+
+    private static (ProcessState State, int Parent)? Read(int process)
+    {
+        const int ThreadsField = 17;
+        var text = Encoding.Latin1.GetString(TryRead($"/proc/{process}/stat") ?? []);
+        var fields = text[(text.LastIndexOf(')') + 1)..].Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        if (fields.Length <= ThreadsField || !Numbers.TryParse(fields[1], 0, int.MaxValue, out var parent))
+        {
+            return null;
+        }
+
+        // A process whose first thread has ended looks like a zombie while the others work on.
+        var state = fields[0] switch
+        {
+            "T" => ProcessState.Stopped,
+            "Z" or "X" when fields[ThreadsField] is "0" or "1" => ProcessState.Gone,
+            _ => ProcessState.Running,
+        };
+        return (state, parent);
+    }
+}

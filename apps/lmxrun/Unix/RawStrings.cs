@@ -1,0 +1,64 @@
+using System.Collections;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Seatwarden.Apps.LmxRun.Unix;
+
+/// <summary>Arguments and variables as the bytes that they are. .NET would replace whatever is not UTF-8.</summary>
+internal static unsafe class RawStrings
+{
+    /// <summary>All of this process's, beginning with the program.</summary>
+    public static byte[][] Arguments => field ??= Read("/proc/self/cmdline") ?? Encode(Environment.GetCommandLineArgs());
+
+    public static byte[][] Variables() =>
+        Read("/proc/self/environ")
+        ?? Encode(Environment.GetEnvironmentVariables().Cast<DictionaryEntry>().Select(entry => $"{entry.Key}={entry.Value}"));
+
+    public static byte[][] Encode(params IEnumerable<string> texts) => [.. texts.Select(Encoding.UTF8.GetBytes)];
+
+    /// <summary>The bytes of some of this process's arguments, which come in that order and as late as they can.</summary>
+    public static byte[][] Find(string[] wanted)
+    {
+        var decoded = Environment.GetCommandLineArgs();
+        var found = Encode(wanted);
+        var next = wanted.Length - 1;
+        for (var back = 1; back < decoded.Length && next >= 0; back++)
+        {
+            if (decoded[^back] == wanted[next])
+            {
+                found[next--] = Arguments[^back];
+            }
+        }
+
+        return found;
+    }
+
+    /// <summary>A C array of C strings. It is never freed: each process makes only a few.</summary>
+    public static byte** ToArray(IReadOnlyList<byte[]> strings)
+    {
+        var array = (byte**)NativeMemory.AllocZeroed((nuint)strings.Count + 1, (nuint)sizeof(byte*));
+        for (var i = 0; i < strings.Count; i++)
+        {
+            array[i] = (byte*)NativeMemory.AllocZeroed((nuint)strings[i].Length + 1);
+            strings[i].CopyTo(new Span<byte>(array[i], strings[i].Length));
+        }
+
+        return array;
+    }
+
+    private static byte[][]? Read(string path)
+    {
+        if (ProcessTree.TryRead(path) is not { } bytes)
+        {
+            return null;
+        }
+
+        List<byte[]> strings = [];
+        foreach (var range in bytes.AsSpan().Split((byte)0))
+        {
+            strings.Add(bytes[range]);
+        }
+
+        return [.. strings.SkipLast(1)];
+    }
+}

@@ -1,0 +1,88 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+using System.Runtime.Versioning;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Apps.LmxRun.Windows;
+
+/// <summary>Runs the command in a job object, and stays until that is empty.</summary>
+[SupportedOSPlatform("windows")]
+internal sealed class WindowsHost : IJobHost
+{
+    private const int NoSuchFile = 2;
+    private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(100);
+
+    private readonly CancellationTokenSource _abandoned = new();
+    private readonly List<PosixSignalRegistration> _registrations = [];
+
+    public WindowsHost()
+    {
+        // The console sends Ctrl-C and Ctrl-Break to the command itself. This process must outlive it.
+        foreach (var signal in (PosixSignal[])[PosixSignal.SIGINT, PosixSignal.SIGQUIT])
+        {
+            _registrations.Add(PosixSignalRegistration.Create(signal, context =>
+            {
+                context.Cancel = true;
+                _abandoned.Cancel();
+            }));
+        }
+    }
+
+    public CancellationToken Abandoned => _abandoned.Token;
+
+    public int ExitWhenAbandoned => 130;
+
+    public bool IsSuspended => false;
+
+    public async Task<int> RunAsync(string[] command, string licenseSource, CancellationToken unlicensed)
+    {
+        var job = new JobObject();
+        var start = new ProcessStartInfo(command[0], command[1..]) { Environment = { ["LMX_LICENSE_SOURCE"] = licenseSource } };
+        using var process = new Process { StartInfo = start };
+        try
+        {
+            process.Start();
+            await process.WaitForExitAsync(unlicensed);
+            while (job.Others().Count > 0)
+            {
+                await Task.Delay(LookInterval, unlicensed);
+            }
+
+            return process.ExitCode;
+        }
+        catch (Win32Exception e)
+        {
+            Messages.Tell($"cannot run {UserText.Quote(command[0])}: {new Win32Exception(e.NativeErrorCode).Message}");
+            return e.NativeErrorCode == NoSuchFile ? 127 : 126;
+        }
+        catch (OperationCanceledException)
+        {
+            await KillAllAsync(job);
+            return RunCommand.NoLicense;
+        }
+    }
+
+    // One by one, since ending the job would end this process before it has checked the seat in.
+    private static async Task KillAllAsync(JobObject job)
+    {
+        while (job.Others() is { Count: > 0 } others)
+        {
+            others.ForEach(Kill);
+            await Task.Delay(LookInterval);
+        }
+    }
+
+    private static void Kill(int id)
+    {
+        try
+        {
+            using var process = Process.GetProcessById(id);
+            process.Kill();
+        }
+        catch (Exception e) when (e is ArgumentException or InvalidOperationException or Win32Exception)
+        {
+            // It has ended meanwhile, or is ending.
+        }
+    }
+}
