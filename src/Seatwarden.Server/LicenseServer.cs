@@ -51,5 +51,6 @@ internal sealed class LicenseServer(int port, Reloader reloader, TaskCompletionS
     // Its holders need it running. A HAL server has two others for that.
     private static bool MayHaveOnlyLostItsLicenses(Setup setup) =>
         setup is { Problems.Errors.Count: 0, Config: { IsHal: false } config }
+        && setup.Problems.Unserved.TrueForAll(problem => problem.Error.Code == ReturnCode.FileReadError)
         && JournalFile.IsIn(StateDirectory.LocationOf(config.StateDirectory, config.Port));
 }

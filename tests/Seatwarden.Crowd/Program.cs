@@ -1,65 +1,27 @@
-using Seatwarden.Client;
+using Seatwarden.Crowd;
 using Seatwarden.Licensing;
 
-// Applications at work in another network namespace, until the input ends or three hours pass. Each prints what it is
-// told: a seat counts from after its grant until before its check-in, so the lines can only understate what is out.
-var (vendor, servers) = (VendorKey.Load(args[0]), args[1].Split(';'));
+// What the tests need in a process or a network namespace of its own. Each runs until its input ends, or for three hours.
 using var stop = new CancellationTokenSource(TimeSpan.FromHours(3));
-_ = Task.Run(() => Console.In.ReadToEnd()).ContinueWith(_ => stop.Cancel(), TaskScheduler.Default);
-
-await using var settler = NewClient("settler", 0);
-await using var second = NewClient("second", 2);
-await settler.CheckoutAsync("solver");
-await second.CheckoutAsync("solver");
-await second.BorrowAsync("solver", 48);
-Console.WriteLine("TAKE settler\nTAKE second\nTAKE traveller\nREADY");
-await Task.WhenAll([.. Enumerable.Range(0, 6).Select(Churn), BorrowAndReturn()]);
-
-// Each knows just one of the three to begin with.
-LicenseClient NewClient(string name, int number)
+new Thread(() =>
 {
-    var client = new LicenseClient(new LicenseClientOptions(vendor) { LicensePath = servers[number % 3], AllowBorrow = true, StoreDirectory = Path.GetFullPath($"store-{name}") });
-    client.SeatChanged += (_, change) => Console.Write(change.IsHeld ? "" : $"LOST {name} {change.Message}\n");
-    return client;
-}
+    Console.In.ReadToEnd();
+    stop.Cancel();
+})
+{ IsBackground = true }.Start();
 
-async Task Churn(int number)
+switch (args)
 {
-    var (name, random) = ($"churner{number}", new Random(number));
-    await using var client = NewClient(name, number);
-    while (!stop.IsCancellationRequested)
-    {
-        var result = await client.TryCheckoutAsync("solver", new() { Queue = number % 2 == 0, QueueTimeout = TimeSpan.FromSeconds(5) });
-        Console.WriteLine(result.Succeeded ? $"TAKE {name} {result.Seat.Place}" : $"REFUSED {name} {(int)result.Error.Code}");
-        await Task.Delay(random.Next(20, 200));
-        if (result.Succeeded)
-        {
-            Console.WriteLine($"GIVE {name}");
-            await result.Seat.DisposeAsync();
-            await Task.Delay(random.Next(200));
-        }
-    }
-}
-
-async Task BorrowAndReturn()
-{
-    await using var client = NewClient("borrower", 1);
-    while (!stop.IsCancellationRequested)
-    {
-        try
-        {
-            await client.BorrowAsync("solver", 1);
-            Console.WriteLine("TAKE borrower");
-            await Task.Delay(1500);
-            Console.WriteLine("GIVE borrower");
-            await client.ReturnAsync("solver");
-        }
-        catch (LicensingException e)
-        {
-            Console.WriteLine($"REFUSED borrower {(int)e.Code}");
-            await Task.Run(() => client.ReturnAsync("solver")).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
-
-        await Task.Delay(200);
-    }
+    case ["churn", var key, var servers]:
+        await new Churn(VendorKey.Load(key), servers.Split(';'), stop.Token).RunAsync();
+        break;
+    case ["believe", var key, var servers]:
+        await new Believers(VendorKey.Load(key), stop.Token).RunAsync(servers.Split(';'));
+        break;
+    case ["forward", var port, var host]:
+        await Forwarder.RunAsync(int.Parse(port), host, stop.Token);
+        break;
+    case ["busy", var key]:
+        BusyApplication.Run(VendorKey.Load(key), stop.Token);
+        break;
 }

@@ -58,14 +58,24 @@ internal sealed class SessionRecords(SessionDirectory directory, Guid token, Tim
         }
     }
 
-    /// <param name="serverKeepsNothing">If not, the record stays, and a later process says goodbye for this one.</param>
+    /// <param name="serverKeepsNothing">If not, the record stays, and a later client says goodbye for this one.</param>
     public void Close(bool serverKeepsNothing)
     {
         lock (_gate)
         {
             _isSettled = true;
-            _own?.Dispose();
-            if (serverKeepsNothing && _own is not null)
+            if (_own is null)
+            {
+                return;
+            }
+
+            if (!serverKeepsNothing)
+            {
+                SessionDirectory.Disown(_own);
+            }
+
+            _own.Dispose();
+            if (serverKeepsNothing)
             {
                 SessionDirectory.Remove(_own.Name);
             }

@@ -12,7 +12,7 @@ public enum SeatEventKind
     /// <summary>The administrator took the seat. The SDK does not take it back.</summary>
     Removed,
     /// <summary>
-    /// The license's END has passed, and the seat stays held; or a borrow, grace period or trial is over, and it does not.
+    /// The license behind the seat has ended, and it stays held; or a borrow, grace period or trial is over, and it does not.
     /// </summary>
     Expired,
     /// <summary>No server can be reached, and the seat goes on under its GRACE term.</summary>

@@ -146,9 +146,15 @@ internal sealed class NetworkCheckout(
 
     public void OnOutOfTouch()
     {
-        if (Phase == CheckoutPhase.Held && _grant is { } grant)
+        if (Phase != CheckoutPhase.Held || _grant is not { } grant)
         {
-            Phase = CheckoutPhase.Reconnecting;
+            return;
+        }
+
+        // After a sleep it may be lost already, and that is the next thing that the application hears.
+        Phase = CheckoutPhase.Reconnecting;
+        if (grant.Seat.IsHeld)
+        {
             grant.Seat.Report(SeatEventKind.Reconnecting, $"Out of touch with {grant.Grantor.Place}. {Feature} is still held.");
         }
     }

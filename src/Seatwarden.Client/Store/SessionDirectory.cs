@@ -42,6 +42,17 @@ internal sealed class SessionDirectory
 
     public static void Remove(string path) => FileLocks.Quietly(() => File.Delete(path));
 
+    /// <summary>For a session that has let go of its seats and could not say so. It counts as dead, though its process lives.</summary>
+    public static void Disown(FileStream file) => FileLocks.Quietly(() =>
+    {
+        file.Position = 0;
+        if (SessionFile.Parse(new StreamReader(file).ReadToEnd()) is { } session)
+        {
+            file.SetLength(0);
+            file.Write(Encoding.UTF8.GetBytes((session with { Process = "" }).Format()));
+        }
+    });
+
     /// <returns>The file, which stays locked until it is disposed; null if there can be none.</returns>
     public FileStream? Record(Guid token, string[] servers)
     {

@@ -1,5 +1,6 @@
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Server;
 
 namespace Seatwarden.Client.Tests;
 
@@ -149,6 +150,48 @@ public class HoldingTests
 
         await site.UntilEvent(SeatEventKind.Expired);
         Assert.Equal((true, ReturnCode.TooLateDate), (seat.IsHeld, await site.Client("bo").CodeAsync()));
+    }
+
+    [Fact]
+    public async Task A_client_that_was_disposed_out_of_touch_has_its_goodbye_said_by_the_next()
+    {
+        await using var site = await TestSite.StartAsync("CLIENT_TIMEOUT = 3600", "solver COUNT=1");
+        var options = site.Options() with { Machine = TestMachine.Of() with { Boot = () => "boot" } };
+        var first = site.Client(options);
+        await first.CheckoutAsync("solver");
+        await site.StopAsync();
+        await first.DisposeAsync();
+        await site.StartAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client(options with { Machine = options.Machine with { Boot = () => "a clone's" } }).CodeAsync());
+        Assert.Equal(ReturnCode.Success, await site.Client(options).CodeAsync());
+    }
+
+    [Fact]
+    public async Task A_step_of_the_clients_clock_ends_no_lease()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=2");
+        var laptop = new Calendar();
+        var client = site.Client(site.Options() with { Time = laptop });
+        var seat = await client.CheckoutAsync("solver");
+
+        laptop.Step(hours: 5);
+
+        Assert.True(seat.IsHeld);
+        Assert.Equal(ReturnCode.Success, await client.CodeAsync());
+        Assert.Empty(site.Events);
+    }
+
+    [Fact]
+    public async Task A_server_is_found_by_its_name()
+    {
+        await using var site = new TestSite("", "solver COUNT=1");
+        site.Files.Write("lmx-serv.cfg", "TCP_BIND_ADDRESS = 127.0.0.1\nTCP_LISTEN_PORT = 0\nSTATE_DIR = state\nLOG_FILE = server.log");
+        await using var server = await LicenseServer.StartAsync(site.StartOptions);
+
+        var seat = await site.Client(site.Options() with { LicensePath = $"{server.Port}@localhost" }).CheckoutAsync("solver");
+
+        Assert.Equal($"{server.Port}@localhost", seat.Place);
     }
 
     private sealed class BlockedUiThread : SynchronizationContext

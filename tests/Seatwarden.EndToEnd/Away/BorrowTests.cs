@@ -6,6 +6,38 @@ namespace Seatwarden.EndToEnd;
 
 public class BorrowTests
 {
+    [Theory]
+    [InlineData("(how & LOCK_EX) && (fcntl(file, F_GETFL) & O_ACCMODE) == O_RDONLY", "EBADF")]
+    [InlineData("strstr(path, \"/data/\")", "ENOLCK")]
+    public async Task On_nfs_with_or_without_locks_a_borrow_runs_one_job_and_is_not_returned_while_in_use(string refuses, string error)
+    {
+        using var site = await RealSite.StartAsync("", "solver COUNT=1 BORROW=48");
+        site.Files.Write("nfs.c", $$"""
+            #include <errno.h>
+            #include <fcntl.h>
+            #include <stdio.h>
+            #include <string.h>
+            #include <sys/file.h>
+            #include <sys/syscall.h>
+            #include <unistd.h>
+            int flock(int file, int how) {
+              char link[64], path[4096] = "";
+              sprintf(link, "/proc/self/fd/%d", file);
+              readlink(link, path, sizeof path - 1);
+              if ({{refuses}}) { errno = {{error}}; return -1; }
+              return syscall(SYS_flock, file, how);
+            }
+            """);
+        _ = (await site.RunAsync("cc", "-shared", "-fPIC", "-o", "nfs.so", "nfs.c")).Ok;
+        var onNfs = $"LD_PRELOAD={site.Files["nfs.so"]}";
+        var job = await site.Start([onNfs, .. site.Lmxrun(["--borrow", "5", .. RealSite.Job])]).Until("HELD borrow");
+
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.RunAsync([onNfs, .. site.Lmxrun(RealSite.Job)])).Error);
+        Assert.Contains("running application", (await site.RunAsync([onNfs, .. site.Lmxrun("--return")])).Error);
+        await job.FinishAsync();
+        Assert.Equal("Returned solver.\n", (await site.RunAsync([onNfs, .. site.Lmxrun("--return")])).Ok);
+    }
+
     [Fact]
     public async Task A_borrow_works_offline_outlives_the_server_and_dies_with_its_return()
     {

@@ -20,7 +20,7 @@ public class NemesisTests(ITestOutputHelper output)
         await group.StartAsync(1, 2, 3);
         await group.UntilWhole();
         var crowd = await group.Site.Start(
-            ["LMX_LICENSE_PATH=", "LMX_CONNECTION_TIMEOUT=", .. group.Lan.On(4), Repository.PathOf(".build/bin/Seatwarden.Crowd/release/Seatwarden.Crowd"), "acme.pub", string.Join(';', HalGroup.Paths)]).Until("READY");
+            ["LMX_LICENSE_PATH=", "LMX_CONNECTION_TIMEOUT=", .. group.Lan.On(4), Proc.Crowd, "churn", "acme.pub", string.Join(';', HalGroup.Paths)]).Until("READY");
 
         var plan = Enumerable.Range(0, Effort.IsLong ? 16 : 1).SelectMany(_ => Faults.OrderBy(_ => random.Next()).ToList()).ToList();
         foreach (var (kind, chosen) in plan)

@@ -1,5 +1,6 @@
 using Seatwarden.Admin.Services;
 using Seatwarden.Client;
+using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
@@ -10,7 +11,7 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.EndToEnd;
 
-/// <summary>The samples were written by the first release, for a vendor SAMPLE that exists only here. They are never regenerated.</summary>
+/// <summary>The samples were written by the first release to have their formats, for a vendor SAMPLE that exists only here. They are never regenerated.</summary>
 public sealed class StoredDataTests : IAsyncLifetime
 {
     private readonly TestSite _site = new("WEB_LISTEN = 0\nUSAGE_DATABASE = usage.db", "unused COUNT=1");
@@ -49,6 +50,18 @@ public sealed class StoredDataTests : IAsyncLifetime
         var client = _site.Client(Options with { Trials = [new("trial") { Uses = 5 }] });
 
         Assert.Equal((LicenseSource.Borrow, LicenseSource.Grace, 3), (client.Checkout("solver").Source, client.Checkout("viewer").Source, (await client.CheckoutAsync("trial")).TrialUsesLeft));
+    }
+
+    [Fact]
+    public void A_clients_session_is_read_and_one_of_a_newer_format_is_left_alone()
+    {
+        var text = Files.Read("client.session");
+
+        var session = SessionFile.Parse(text);
+
+        Assert.Equal(Guid.Parse("00112233445566778899aabbccddeeff"), session.Token);
+        Assert.Equal(["6200@lic1", "6200@lic2"], session.Servers);
+        Assert.Null(SessionFile.Parse(text.Replace("format 1", "format 2")));
     }
 
     [Fact]

@@ -11,14 +11,18 @@ internal sealed class HalGroup : IDisposable
 
     private readonly Proc[] _servers = new Proc[4];
 
-    public HalGroup(string config, string feature)
+    /// <param name="config">For each server.</param>
+    /// <param name="feature">Their one license.</param>
+    /// <param name="members">With 1, host 1 has an ordinary server instead.</param>
+    public HalGroup(string config, string feature, int members = 3)
     {
-        Site = new RealSite("", feature + " HAL_SERVERS=3");
+        var lines = members == 3 ? Lines : "";
+        Site = new RealSite("", members == 3 ? feature + " HAL_SERVERS=3" : feature);
         for (var number = 1; number <= 3; number++)
         {
             Site.Files.Write($"{number}/acme.credential", Site.Files.Read("acme.credential"));
             Site.Files.Write($"{number}/acme.lic", Site.Files.Read("acme.lic"));
-            Site.Files.Write($"{number}/cfg", $"{Lines}STATE_DIR = state\nLOG_FILE = log\nLOG_EXCLUDE = STATUS\n{config}");
+            Site.Files.Write($"{number}/cfg", $"{lines}STATE_DIR = state\nLOG_FILE = log\nLOG_EXCLUDE = STATUS\n{config}");
         }
     }
 
@@ -53,10 +57,11 @@ internal sealed class HalGroup : IDisposable
 
     public Proc Client(int knows, params string[] arguments) => Site.Start([$"LMX_LICENSE_PATH={Paths[knows - 1]}", "LMX_CONNECTION_TIMEOUT=5", .. Lan.On(4), .. Site.Lmxrun(arguments)]);
 
-    public Task<Ran> UtilAsync(int asked, string form) => Proc.RunAsync(Site.Files.Root, [.. Lan.On(4), Proc.Tool("lmxendutil"), form, "-host", Lan.Address(asked)]);
+    public Task<Ran> UtilAsync(int asked, string form, int from = 4) =>
+        Proc.RunAsync(Site.Files.Root, [.. Lan.On(from), Proc.Tool("lmxendutil"), form, "-host", Lan.Address(asked)]);
 
-    public async Task<ServerStatus> StatusAsync(int asked) =>
-        JsonDocument.Parse((await UtilAsync(asked, "-licstatjson")).Out).RootElement.GetProperty("network").GetProperty("server").Deserialize(StatusJson.Default.ServerStatus);
+    public async Task<ServerStatus> StatusAsync(int asked, int from = 4) =>
+        JsonDocument.Parse((await UtilAsync(asked, "-licstatjson", from)).Out).RootElement.GetProperty("network").GetProperty("server").Deserialize(StatusJson.Default.ServerStatus);
 
     /// <summary>Waits for the roles of servers 1 to 3, such as "serving standby witness".</summary>
     public async Task<ServerStatus> UntilRoles(string roles, int asked = 3)

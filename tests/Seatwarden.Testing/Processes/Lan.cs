@@ -32,9 +32,14 @@ internal sealed class Lan : IDisposable
 
     public void Ip(int host, string arguments) => Shell($"ip -n {_name}-{host} {arguments}");
 
-    /// <summary>Drops what one host sends to another, in that direction only.</summary>
-    public void Block(int from, int to) =>
-        Shell($"{string.Join(' ', On(to))} nft 'add table ip faults; add chain ip faults in {{ type filter hook input priority 0; }}; add rule ip faults in ip saddr {Address(from)} drop'");
+    public void Run(int host, string command) => Shell($"{string.Join(' ', On(host))} {command} >/dev/null");
+
+    /// <summary>Drops or rejects what one host sends to another, in that direction only.</summary>
+    public void Block(int from, int to, string verdict = "drop")
+    {
+        const string Chain = "add table ip faults; add chain ip faults in { type filter hook input priority 0; }";
+        Run(to, $"nft '{Chain}; add rule ip faults in ip saddr {Address(from)} ip protocol tcp {verdict}'");
+    }
 
     public void Heal() => Shell(string.Join('\n', Enumerable.Range(1, _hosts).Select(host => $"{string.Join(' ', On(host))} nft flush ruleset")));
 

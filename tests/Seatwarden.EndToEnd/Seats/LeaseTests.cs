@@ -1,0 +1,162 @@
+using System.Diagnostics;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.EndToEnd;
+
+[Collection<Alone>]
+public class LeaseTests
+{
+    private const string LongLease = "CLIENT_TIMEOUT = 3600";
+
+    [Fact]
+    public async Task A_forwarder_that_goes_down_frees_no_seat_and_a_crash_behind_one_costs_none()
+    {
+        using var site = await RealSite.StartAsync(LongLease, "solver COUNT=1");
+        var proxy = site.Own(new FaultProxy(site.Address));
+        var holder = await HoldThroughAsync(site, proxy.Path, "--on-lost", "terminate");
+
+        site.Server.Kill();
+        await holder.Until("reconnecting");
+        await OutlastFastReleaseAsync(async () => Assert.StartsWith("LMX_NO_NETWORK_HOST", (await site.TryAsync()).Error));
+        await site.StartAsync();
+        await holder.Until("restored");
+        proxy.Dispose();
+
+        await AssertStaysOutAsync(site);
+        Assert.False(holder.HasExited || holder.Output.Contains("lost"), holder.Output);
+    }
+
+    [Theory]
+    [InlineData("reset")]
+    [InlineData("reject with tcp reset")]
+    [InlineData("reject")]
+    [InlineData("drop")]
+    public async Task A_firewall_on_a_direct_line_frees_no_seat_and_ends_no_job(string verdict)
+    {
+        Needs.Root();
+        using var group = new HalGroup("CLIENT_TIMEOUT = 30", "solver COUNT=1", members: 1);
+        await group.StartAsync(1);
+        var holder = await group.Client(knows: 1, ["--on-lost", "terminate", .. RealSite.Job]).Until("HELD");
+
+        group.Lan.Block(from: 4, to: 1, verdict == "reset" ? "drop" : verdict);
+        if (verdict == "reset")
+        {
+            // Its reset gets through, since the rule is lifted for those.
+            group.Lan.Run(1, "nft insert rule ip faults in tcp flags rst accept");
+            group.Lan.Run(4, "ss -K dport = 6200");
+        }
+
+        await holder.Until("reconnecting");
+        await OutlastFastReleaseAsync(async () => Assert.Equal(1, (await group.StatusAsync(asked: 1, from: 2)).Features[0].Used));
+        group.Lan.Heal();
+
+        await holder.Until("restored");
+        Assert.Equal(0, (await holder.FinishAsync()).Code);
+    }
+
+    [Theory]
+    [InlineData("", true)]
+    [InlineData("FAST_RELEASE = OFF", false)]
+    public async Task A_killed_clients_seat_is_out_of_touch_until_its_user_starts_again(string config, bool isBehindProxy)
+    {
+        using var site = await RealSite.StartAsync($"{LongLease}\n{config}", "solver COUNT=1");
+        var path = isBehindProxy ? site.Own(new FaultProxy(site.Address)).Path : site.Path;
+        var holder = await HoldThroughAsync(site, path);
+
+        holder.Kill();
+        await holder.ExitAsync();
+
+        await AssertStaysOutAsync(site);
+        Assert.Contains("    The client is out of touch. Unless it returns, its lease ends at ", (await site.UtilAsync("-licstat")).Ok);
+        Assert.Contains("<OUT_OF_TOUCH KEPT_UNTIL=", (await site.UtilAsync("-licstatxml")).Ok);
+        Assert.Contains("\"outOfTouch\": true", (await site.UtilAsync("-licstatjson")).Ok);
+        Assert.Equal("HELD network\n", (await site.RunAsync([$"LMX_LICENSE_PATH={path}", .. site.Lmxrun(RealSite.Job)])).Ok);
+        Assert.Empty(Directory.GetFiles(site.Files["data"], "*", SearchOption.AllDirectories));
+    }
+
+    [Theory]
+    [InlineData("cp -a data copy; XDG_DATA_HOME=$PWD/copy \"$@\"")]
+    [InlineData("DOTNET_SYSTEM_IO_DISABLEFILELOCKING=1 \"$@\"")]
+    public async Task A_copy_of_the_store_or_a_lock_that_does_not_work_proves_nobody_dead(string start)
+    {
+        using var site = await RealSite.StartAsync(LongLease, "solver COUNT=1");
+        await site.HoldAsync();
+
+        // So that only the lock speaks for the holder, as from another container.
+        var record = Directory.GetFiles(site.Files["data"], "*", SearchOption.AllDirectories).Single();
+        _ = (await site.RunAsync("sh", "-c", "sed '4s/.*//' \"$0\" > edited; cat edited > \"$0\"", record)).Ok;
+
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.RunAsync(["sh", "-c", start, "sh", .. site.Lmxrun(RealSite.Job)])).Error);
+    }
+
+    [Fact]
+    public async Task A_server_that_has_lost_its_state_lets_running_jobs_take_their_seats_again()
+    {
+        using var site = await RealSite.StartAsync("", "solver COUNT=1");
+        var holder = await site.HoldAsync("--on-lost", "terminate");
+
+        await site.StopAsync("TERM");
+        Directory.Delete(site.Files["state"], recursive: true);
+        await site.StartAsync();
+
+        await holder.Until("restored");
+        Assert.Equal(1, (await site.FeatureAsync()).Used);
+        Assert.DoesNotContain("lost", (await holder.FinishAsync()).Error);
+    }
+
+    [Fact]
+    public async Task An_application_whose_thread_pool_is_stuck_keeps_its_seat_reconnects_and_hears_events()
+    {
+        using var site = await RealSite.StartAsync("CLIENT_TIMEOUT = 5\nMIN_USER_REMOVE_TIME = 0", "solver COUNT=1");
+        var busy = await site.Start(Proc.Crowd, "busy", "acme.pub").Until("STUCK");
+
+        await site.StopAsync("KILL");
+        await site.StartAsync();
+        await busy.Until("Restored");
+        var sinceRestored = Stopwatch.StartNew();
+        await Wait.Until(async () => (await site.FeatureAsync()).Used == 0 || sinceRestored.Elapsed.TotalSeconds > 7);
+        await site.AdministerAsync(AdminAction.RemoveUser, Machine.Current.User, Machine.Current.Host);
+
+        await busy.Until("Removed");
+        Assert.DoesNotContain("Lost", busy.Output);
+    }
+
+    [Theory]
+    [InlineData("old", "new")]
+    [InlineData("new", "old")]
+    public async Task With_release_1_at_either_end_a_closed_connection_ends_the_lease_at_both(string client, string server)
+    {
+        using var site = new RealSite(LongLease, "solver COUNT=1") { ClientRelease = Release.Named(client), ServerRelease = Release.Named(server) };
+        await site.StartAsync();
+        var proxy = site.Own(new FaultProxy(site.Address));
+        var holder = await HoldThroughAsync(site, proxy.Path);
+
+        proxy.IsBlackHole = true;
+        proxy.CutNow();
+
+        await site.UntilUsed(0);
+        await holder.Until("lost");
+    }
+
+    private static Task<Proc> HoldThroughAsync(RealSite site, string path, params string[] flags) =>
+        site.Start([$"LMX_LICENSE_PATH={path}", .. site.Lmxrun([.. flags, .. RealSite.Job])]).Until("HELD");
+
+    private static async Task AssertStaysOutAsync(RealSite site)
+    {
+        await Wait.Until(async () => (await site.FeatureAsync()).Holders is not [{ OutOfTouch: false }]);
+        await OutlastFastReleaseAsync(async () => Assert.Equal(1, (await site.FeatureAsync()).Used));
+    }
+
+    /// <summary>Asserts again and again, for longer than a close that proves death would take to free a seat.</summary>
+    private static Task OutlastFastReleaseAsync(Func<Task> assert)
+    {
+        var since = Stopwatch.StartNew();
+        return Wait.Until(async () =>
+        {
+            var isLast = since.Elapsed.TotalSeconds > 2.5;
+            await assert();
+            return isLast;
+        });
+    }
+}

@@ -1,0 +1,123 @@
+using System.Diagnostics;
+using System.Text.RegularExpressions;
+
+namespace Seatwarden.EndToEnd;
+
+/// <summary>Real processes, with a forwarder in front of half of the clients, and outages that are longer than a lease.</summary>
+[Collection<Alone>]
+public sealed class OutageTests(ITestOutputHelper output)
+{
+    private const int Count = 4;
+    private const int TimeoutSeconds = 15;
+
+    // In a network namespace of the test's own, where it is always free.
+    private const string ForwarderPort = "7000";
+
+    private static readonly string[] Faults = ["kill forwarder", "freeze forwarder", "kill servers", "reject clients", "drop clients"];
+
+    private HalGroup _group;
+    private Proc _forwarder;
+    private Proc _crowd;
+    private int[] _members;
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public async Task No_outage_doubles_a_seat_and_only_one_that_outlasts_the_lease_costs_any(int members)
+    {
+        Needs.Root();
+        using var group = new HalGroup($"CLIENT_TIMEOUT = {TimeoutSeconds}", $"solver COUNT={Count}", members);
+        await StartAsync(group, members);
+        var random = new Random(Effort.Seed + members);
+        var plan = Enumerable.Range(0, Effort.IsLong ? 10 : 1)
+            .SelectMany(_ => Faults.Select(fault => (fault, isLong: false)).Concat(LongFaults(random)))
+            .ToList();
+
+        foreach (var (fault, isLong) in plan)
+        {
+            output.WriteLine($"{DateTime.Now:T} {fault}, {(isLong ? "long" : "short")}");
+            var before = _crowd.Output.Length;
+            var heal = Inflict(fault);
+            await JudgeForAsync(isLong ? TimeoutSeconds + 2 : 2);
+            await heal();
+            await UntilAllIsWellAsync();
+            Assert.True(isLong || !_crowd.Output[before..].Contains("Lost"), $"{_crowd.Output[before..]}{group.Logs}");
+        }
+
+        var history = (await _crowd.FinishAsync()).Ok;
+        output.WriteLine($"{plan.Count} faults; {Regex.Count(history, "Granted")} grants; {Regex.Count(history, "Lost")} losses.");
+        Assert.Equal(Count, MostBelieving(history));
+        Assert.Contains("Lost", history);
+        await Wait.Until(async () => (await group.StatusAsync(asked: 1)).Features[0].Used == 0, () => group.Logs);
+    }
+
+    /// <summary>The quick run has the outage of the forwarder, and one that cuts off everybody.</summary>
+    private static IEnumerable<(string, bool)> LongFaults(Random random) =>
+        (Effort.IsLong ? Faults : [Faults[random.Next(2)], Faults[random.Next(2, Faults.Length)]]).Select(fault => (fault, true));
+
+    private static int MostBelieving(string history) =>
+        Regex.Matches(history, @"believing (\d+)\n").Max(match => int.Parse(match.Groups[1].Value));
+
+    private async Task StartAsync(HalGroup group, int members)
+    {
+        _group = group;
+        _members = [.. Enumerable.Range(1, members)];
+        await StartServersAsync();
+        await StartForwarderAsync();
+        string[] crowd = [Proc.Crowd, "believe", "acme.pub", $"{HalGroup.Paths[0]};{ForwarderPort}@127.0.0.1"];
+        _crowd = await group.Site.Start(["LMX_LICENSE_PATH=", "LMX_CONNECTION_TIMEOUT=", .. group.Lan.On(4), .. crowd]).Until("READY");
+    }
+
+    private async Task StartServersAsync()
+    {
+        await _group.StartAsync(_members);
+        if (_members.Length > 1)
+        {
+            await _group.UntilWhole();
+        }
+    }
+
+    private async Task StartForwarderAsync() =>
+        _forwarder = await _group.Site.Start([.. _group.Lan.On(4), Proc.Crowd, "forward", ForwarderPort, Lan.Address(1)]).Until("READY");
+
+    private Func<Task> Inflict(string fault)
+    {
+        switch (fault)
+        {
+            case "kill forwarder":
+                _forwarder.Kill();
+                return StartForwarderAsync;
+            case "freeze forwarder":
+                _forwarder.Signal("STOP");
+                return () => Task.Run(() => _forwarder.Signal("CONT"));
+            case "kill servers":
+                Array.ForEach(_members, member => _group[member].Kill());
+                return StartServersAsync;
+            default:
+                Array.ForEach(_members, member => _group.Lan.Block(4, member, fault == "drop clients" ? "drop" : "reject with tcp reset"));
+                return () => Task.Run(_group.Lan.Heal);
+        }
+    }
+
+    private Task JudgeForAsync(int seconds)
+    {
+        var since = Stopwatch.StartNew();
+        return Wait.Until(() =>
+        {
+            Assert.InRange(MostBelieving(_crowd.Output), 0, Count);
+            return since.Elapsed.TotalSeconds >= seconds;
+        });
+    }
+
+    /// <summary>Seats go round again on both paths, and no holder is left that the server has not heard from.</summary>
+    private async Task UntilAllIsWellAsync()
+    {
+        var before = _crowd.Output.Length;
+        await Wait.Until(
+            () => _crowd.Output[before..] is var news && news.Contains($"Granted {ForwarderPort}@") && news.Contains("Granted 6200@"),
+            () => _crowd.Output[before..] + _group.Logs);
+        await Wait.Until(
+            async () => (await _group.StatusAsync(asked: 1)).Features is [var feature] && !feature.Holders.Any(holder => holder.OutOfTouch),
+            () => _group.Logs);
+    }
+}
