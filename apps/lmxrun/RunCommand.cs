@@ -88,8 +88,8 @@ internal sealed class RunCommand(IRole role)
             throw CommandLine.Misuse($"There is no flag {UserText.Quote(unknown)}. See lmxrun --help.");
         }
 
-        var runsCommand = command.Length > 0 && !result.GetValue(_resetClock) && !result.GetValue(_explain) && !result.GetValue(_return);
-        if (runsCommand && role is Wrapper wrapper)
+        var isOtherErrand = result.GetValue(_resetClock) || result.GetValue(_explain) || result.GetValue(_return);
+        if (command.Length > 0 && !isOtherErrand && role is Wrapper wrapper)
         {
             return wrapper.Run();
         }

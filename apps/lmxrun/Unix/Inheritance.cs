@@ -10,7 +10,9 @@ namespace Seatwarden.Apps.LmxRun.Unix;
 /// <param name="HadDiagnosticsSetting">Whether the user has set <see cref="Diagnostics"/>.</param>
 internal sealed partial record Inheritance(ulong Ignored, ulong Blocked, bool HadDiagnosticsSetting)
 {
-    /// <summary>Without it, a process of the runtime that is killed or replaced leaves files in the temporary directory.</summary>
+    /// <summary>
+    /// Without it, a process of the runtime that is killed or replaced leaves files in the temporary directory.
+    /// </summary>
     private const string Diagnostics = "DOTNET_EnableDiagnostics";
 
     public IEnumerable<byte[]> OwnVariables => HadDiagnosticsSetting ? [] : [Encoding.UTF8.GetBytes($"{Diagnostics}=0")];

@@ -20,7 +20,9 @@ internal sealed class JobProcesses
 
     public Task AllEnded => _allEnded.Task;
 
-    /// <param name="spawn">Called on a thread that outlives the job, since the command dies with the thread that started it.</param>
+    /// <param name="spawn">
+    /// Called on a thread that outlives the job, since the command dies with the thread that started it.
+    /// </param>
     /// <returns>The command's process id.</returns>
     public Task<int> StartAsync(Func<int> spawn)
     {

@@ -17,7 +17,9 @@ internal sealed class Keeper : IJobHost
     private static readonly TimeSpan TimeToTidyUp = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(200);
 
-    /// <summary>Processes that outlive the command by less are waited for, so that the seat is back when lmxrun returns.</summary>
+    /// <summary>
+    /// Processes that outlive the command by less are waited for, so that the seat is back when lmxrun returns.
+    /// </summary>
     private static readonly TimeSpan Stragglers = TimeSpan.FromMilliseconds(500);
 
     private readonly Lock _gate = new();

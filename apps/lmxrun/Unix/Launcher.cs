@@ -3,7 +3,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
-/// <summary>Becomes the command. It does between fork and exec what .NET cannot: restores signals, and searches as env does.</summary>
+/// <summary>
+/// Becomes the command. It does between fork and exec what .NET cannot: restores signals, and searches as env does.
+/// </summary>
 internal static class Launcher
 {
     public const string Flag = "--as-launcher";

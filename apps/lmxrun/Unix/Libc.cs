@@ -54,7 +54,13 @@ internal static unsafe partial class Libc
     public static partial int ListChildren(int process, int* children, int bytes);
 
     [LibraryImport(Library, EntryPoint = "posix_spawnp")]
-    public static partial int Spawn(out int process, byte* program, void* actions, void* attributes, byte** arguments, byte** variables);
+    public static partial int Spawn(
+        out int process,
+        byte* program,
+        void* actions,
+        void* attributes,
+        byte** arguments,
+        byte** variables);
 
     [LibraryImport(Library, EntryPoint = "posix_spawnattr_init")]
     public static partial int InitAttributes(void* attributes);

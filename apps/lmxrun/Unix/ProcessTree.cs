@@ -73,7 +73,8 @@ internal static class ProcessTree
         List<(int Parent, int Child)> links = [];
         foreach (var directory in Directory.Exists("/proc") ? Directory.GetDirectories("/proc") : [])
         {
-            if (Numbers.TryParse(Path.GetFileName(directory), 1, int.MaxValue, out var process) && Read(process) is var (_, parent))
+            var isProcess = Numbers.TryParse(Path.GetFileName(directory), 1, int.MaxValue, out var process);
+            if (isProcess && Read(process) is var (_, parent))
             {
                 links.Add((parent, process));
             }

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
-/// <summary>Starts lmxrun's own processes, in the caller's process group and with every signal blocked that can be sent to it.</summary>
+/// <summary>
+/// Starts lmxrun's own processes, in the caller's process group and with every signal blocked that can be sent to it.
+/// </summary>
 internal static unsafe class Spawner
 {
     private const short SetsDefaults = 4;
@@ -45,7 +47,8 @@ internal static unsafe class Spawner
         }
 
         var path = RawStrings.ToArray(RawStrings.Encode(program))[0];
-        var error = Libc.Spawn(out var process, path, actions, attributes, RawStrings.ToArray(line), RawStrings.ToArray(variables));
+        var arguments = RawStrings.ToArray(line);
+        var error = Libc.Spawn(out var process, path, actions, attributes, arguments, RawStrings.ToArray(variables));
         _ = Libc.DestroyActions(actions);
         return error == 0 ? process : throw new IOException($"Cannot start {program}: {Marshal.GetPInvokeErrorMessage(error)}.");
     }

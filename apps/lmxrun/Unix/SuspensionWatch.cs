@@ -1,6 +1,8 @@
 namespace Seatwarden.Apps.LmxRun.Unix;
 
-/// <summary>Finds out whether every process of the job is stopped. It lists all processes only when none that it knows is running.</summary>
+/// <summary>
+/// Finds out whether every process of the job is stopped. It lists all processes only when none that it knows is running.
+/// </summary>
 internal sealed class SuspensionWatch
 {
     private List<int> _known = [];
@@ -30,5 +32,6 @@ internal sealed class SuspensionWatch
 
     private static bool IsRunning(int process) => ProcessTree.StateOf(process) == ProcessState.Running;
 
-    private bool AreAllStopped() => _known.Count > 0 && _known.TrueForAll(process => ProcessTree.StateOf(process) == ProcessState.Stopped);
+    private bool AreAllStopped() =>
+        _known.Count > 0 && _known.TrueForAll(process => ProcessTree.StateOf(process) == ProcessState.Stopped);
 }

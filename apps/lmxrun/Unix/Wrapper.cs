@@ -23,8 +23,8 @@ internal sealed class Wrapper(int argumentCount) : IRole
         Signals.Default(Signals.Child);
         var (near, far) = Descriptors.Pair();
         var link = new KeeperLink(near);
-        byte[][] arguments = [.. RawStrings.Encode(Keeper.Flag, far.Invariant(), _inherited.Format()), .. RawStrings.Arguments[^argumentCount..]];
-        var keeper = Spawner.Self(Keeper.Name, arguments, _inherited.OwnVariables);
+        var own = RawStrings.Encode(Keeper.Flag, far.Invariant(), _inherited.Format());
+        var keeper = Spawner.Self(Keeper.Name, [.. own, .. RawStrings.Arguments[^argumentCount..]], _inherited.OwnVariables);
         _ = Libc.Close(far);
 
         // The keeper has them now, and hands them to the command.

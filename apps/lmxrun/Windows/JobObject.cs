@@ -24,7 +24,8 @@ internal sealed unsafe partial class JobObject
         var limits = stackalloc uint[size / sizeof(uint)];
         limits[4] = KillOnClose;
         using var self = Process.GetCurrentProcess();
-        if (_handle == 0 || !SetInformationJobObject(_handle, ExtendedLimits, limits, size) || !AssignProcessToJobObject(_handle, self.Handle))
+        var isSetUp = _handle != 0 && SetInformationJobObject(_handle, ExtendedLimits, limits, size);
+        if (!isSetUp || !AssignProcessToJobObject(_handle, self.Handle))
         {
             throw new IOException($"Cannot make a job object for the command: {Marshal.GetLastPInvokeErrorMessage()}");
         }

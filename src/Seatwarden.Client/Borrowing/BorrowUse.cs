@@ -29,8 +29,11 @@ internal sealed record BorrowUse(int Count, string Client, string ShareCustom, s
             : null;
 
     /// <summary>As the server would count them. All are one user's on one host, so only SHARE = CUSTOM can part them.</summary>
-    public static long SeatsOf(IReadOnlyCollection<BorrowUse> uses, IEnumerable<Feature> licenses) =>
-        licenses.Where(license => license.KeyType != KeyType.Token).DefaultIfEmpty().Max(license => SeatsOf(uses, license?.Share ?? 0));
+    public static long SeatsOf(IReadOnlyCollection<BorrowUse> uses, IEnumerable<Feature> licenses) => licenses
+        .Where(license => license.KeyType != KeyType.Token)
+        .Select(license => license.Share)
+        .DefaultIfEmpty()
+        .Max(share => SeatsOf(uses, share));
 
     private static long SeatsOf(IEnumerable<BorrowUse> uses, Sharing share)
     {

@@ -72,7 +72,8 @@ internal sealed class BorrowUses : IDisposable
         List<FileStream?> files = [];
         foreach (var (directory, _) in _places)
         {
-            FileLocks.Quietly(() => files.Add(FileLocks.TryTakeProven(Path.Combine(directory, use.FileName), FileMode.CreateNew)));
+            var path = Path.Combine(directory, use.FileName);
+            FileLocks.Quietly(() => files.Add(FileLocks.TryTakeProven(path, FileMode.CreateNew)));
         }
 
         return files.OfType<FileStream>().ToList() is { Count: > 0 } locked

@@ -202,6 +202,9 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         return record;
 
         bool IsReplaced(BorrowRecord known) =>
-            record.State == BorrowState.Active && known.Id != record.Id && Words.Same(known.Feature, record.Feature) && HasEnded(known);
+            record.State == BorrowState.Active
+            && known.Id != record.Id
+            && Words.Same(known.Feature, record.Feature)
+            && HasEnded(known);
     });
 }

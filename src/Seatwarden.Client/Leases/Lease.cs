@@ -22,7 +22,7 @@ internal sealed class Lease
     public Lease(TimeProvider time, TimeSpan asked, int timeoutSeconds)
     {
         _time = time;
-        _term = new(asked, TimeSpan.FromSeconds(Math.Max(timeoutSeconds, 1)));
+        _term = TermOf(asked, timeoutSeconds);
     }
 
     public TimeSpan Timeout => _term.Timeout;
@@ -47,7 +47,7 @@ internal sealed class Lease
     /// <summary>A server of release 1.0 may be counting down.</summary>
     public bool IsCutShort => _term.Cut is not null && !IsOver;
 
-    public void Renew(TimeSpan asked, int timeoutSeconds) => _term = new(asked, TimeSpan.FromSeconds(Math.Max(timeoutSeconds, 1)));
+    public void Renew(TimeSpan asked, int timeoutSeconds) => _term = TermOf(asked, timeoutSeconds);
 
     /// <summary>The connection to a server of release 1.0 has closed.</summary>
     public void CutShort() => _term = _term with { Cut = _time.Steady() };
@@ -60,6 +60,8 @@ internal sealed class Lease
             _term = _term with { Cut = null };
         }
     }
+
+    private static Term TermOf(TimeSpan asked, int seconds) => new(asked, TimeSpan.FromSeconds(Math.Max(seconds, 1)));
 
     private sealed record Term(TimeSpan Asked, TimeSpan Timeout, TimeSpan? Cut = null);
 }

@@ -22,7 +22,8 @@ internal sealed class ServerFinder(ClientContext context)
 
     public static Seat? Note(Search search, ServerSession session, LicenseError error)
     {
-        search.ServerAnswered |= !ServerErrors.IsSilence(error) && error.Code is not (ReturnCode.FeatureNotFound or ReturnCode.UntrustedServer);
+        var isOthersServer = error.Code is ReturnCode.FeatureNotFound or ReturnCode.UntrustedServer;
+        search.ServerAnswered |= !ServerErrors.IsSilence(error) && !isOthersServer;
         return search.Pass(Source, session.Place, error);
     }
 
@@ -35,7 +36,12 @@ internal sealed class ServerFinder(ClientContext context)
         }
 
         var discovered = context.Settings.Discover ? await DiscoverAsync(search).ConfigureAwait(false) : [];
-        var addresses = preset.Select(entry => entry.Server).Concat(discovered).Concat(user.Select(entry => entry.Server)).OfType<ServerAddress>().Distinct().ToArray();
+        var addresses = preset.Select(entry => entry.Server)
+            .Concat(discovered)
+            .Concat(user.Select(entry => entry.Server))
+            .OfType<ServerAddress>()
+            .Distinct()
+            .ToArray();
         if (context.Settings.RandomizePath)
         {
             Random.Shared.Shuffle(addresses);
@@ -43,13 +49,17 @@ internal sealed class ServerFinder(ClientContext context)
 
         if (addresses.Length == 0)
         {
-            search.Pass(Source, "", new(ReturnCode.FeatureNotFound, $"No server is known for {search.Wanted.Feature}. Set {context.Settings.PathVariables} to port@host, or to a license file."));
+            var advice = $"Set {context.Settings.PathVariables} to port@host, or to a license file.";
+            search.Pass(Source, "", new(ReturnCode.FeatureNotFound, $"No server is known for {search.Wanted.Feature}. {advice}"));
         }
 
         return [.. addresses];
     }
 
-    /// <summary>Those that answer promptly come in path order, and the slow ones after them as they answer. All are waited for together.</summary>
+    /// <summary>
+    /// Those that answer promptly come in path order, and the slow ones after them as they answer. All are waited for
+    /// together.
+    /// </summary>
     public async IAsyncEnumerable<ServerSession> ConnectInOrderAsync(List<ServerAddress> addresses, Search search)
     {
         var sessions = addresses.Select(address => SessionFor([address])).Distinct().ToList();
@@ -109,7 +119,8 @@ internal sealed class ServerFinder(ClientContext context)
             DisposedClient.ThrowIf(_closed);
             if (_sessions.Find(known => known.Servers.Contains(group[0])) is not { } session)
             {
-                _sessions.Add(session = new ServerSession(context, group));
+                session = new ServerSession(context, group);
+                _sessions.Add(session);
             }
 
             return session;
@@ -127,16 +138,18 @@ internal sealed class ServerFinder(ClientContext context)
 
     private async Task<List<ServerAddress>> DiscoverAsync(Search search)
     {
+        var vendor = context.Options.Vendor.Name;
         try
         {
             if (_discovered.Count == 0 || !_discovered.TrueForAll(address => SessionFor([address]).IsConnected))
             {
-                _discovered = await ServerDiscovery.FindAsync(context.Options.Vendor.Name, search.Cancellation).ConfigureAwait(false);
+                _discovered = await ServerDiscovery.FindAsync(vendor, search.Cancellation).ConfigureAwait(false);
             }
 
             if (_discovered.Count == 0)
             {
-                search.Pass(Source, "discovery", new(ReturnCode.NoNetworkHost, $"No server of {context.Options.Vendor.Name} answered on the local network (UDP port {DiscoveryDatagram.Port})."));
+                var message = $"No server of {vendor} answered on the local network (UDP port {DiscoveryDatagram.Port}).";
+                search.Pass(Source, "discovery", new(ReturnCode.NoNetworkHost, message));
             }
         }
         catch (SocketException e)

@@ -29,6 +29,14 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
         }
     }
 
+    private static bool IsClientsObjection(ReturnCode code) => code
+        is ReturnCode.BadHostid
+        or ReturnCode.BadPlatform
+        or ReturnCode.BadTimezone
+        or ReturnCode.DongleError
+        or ReturnCode.Blacklist
+        or ReturnCode.VendorDeny;
+
     private async Task<T> AskForUsableAsync<T>(Search search, Func<WantedSeats, Task<T>> ask)
     {
         var feature = search.Wanted.Feature;
@@ -38,24 +46,33 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
             {
                 return await ask(search.Wanted).ConfigureAwait(false);
             }
-            catch (LicensingException e) when (e.Code is ReturnCode.BadHostid or ReturnCode.BadPlatform or ReturnCode.BadTimezone or ReturnCode.DongleError or ReturnCode.Blacklist or ReturnCode.VendorDeny)
+            catch (LicensingException e) when (IsClientsObjection(e.Code))
             {
                 // The server has been given new licenses since we looked.
             }
         }
 
-        var licenses = _licenses[feature] = (await session.AskAsync<Message.Described>(new Message.Describe(feature), search.Cancellation).ConfigureAwait(false)).Licenses;
-        var unusable = Unusable(licenses);
+        var request = new Message.Describe(feature);
+        var described = await session.AskAsync<Message.Described>(request, search.Cancellation).ConfigureAwait(false);
+        _licenses[feature] = described.Licenses;
+        var unusable = Unusable(described.Licenses);
+        var wanted = search.Wanted with { Excluded = [.. unusable.Select(found => found.UniqueId)] };
         try
         {
-            return await ask(search.Wanted with { Excluded = [.. unusable.Select(found => found.UniqueId)] }).ConfigureAwait(false);
+            return await ask(wanted).ConfigureAwait(false);
         }
         catch (LicensingException e) when (e.Code == ReturnCode.VendorDeny && unusable.Count > 0)
         {
-            throw new LicensingException(unusable.FirstOrDefault(found => e.Message.Contains(found.UniqueId, StringComparison.Ordinal), unusable[0]).Error);
+            var named = unusable.FirstOrDefault(found => e.Message.Contains(found.UniqueId, StringComparison.Ordinal), unusable[0]);
+            throw new LicensingException(named.Error);
         }
     }
 
     private List<(string UniqueId, LicenseError Error)> Unusable(string[] texts) =>
-        [.. from license in texts.Select(validator.Verified) let error = validator.Check(license) where error is not null select (license.UniqueId, error)];
+    [
+        .. from license in texts.Select(validator.Verified)
+           let error = validator.Check(license)
+           where error is not null
+           select (license.UniqueId, error),
+    ];
 }

@@ -71,7 +71,8 @@ internal sealed class ServerSession
         Post(() => Session.Ask(request));
         try
         {
-            var answer = await InTimeAsync(request.Answer, _context.Settings.ConnectionTimeout, cancellation).ConfigureAwait(false);
+            var timeout = _context.Settings.ConnectionTimeout;
+            var answer = await InTimeAsync(request.Answer, timeout, cancellation).ConfigureAwait(false);
             return answer as T ?? throw new LicensingException(ServerErrors.In(answer));
         }
         finally
@@ -163,7 +164,9 @@ internal sealed class ServerSession
         }
     }
 
-    /// <summary>Waits a little for the server's word. Without it the request stays open, and goes out with the next connection.</summary>
+    /// <summary>
+    /// Waits a little for the server's word. Without it the request stays open, and goes out with the next connection.
+    /// </summary>
     private async Task CheckinAsync(NetworkCheckout checkout, int remaining)
     {
         var answer = new TaskCompletionSource<Task>(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -4,7 +4,9 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Network;
 
-/// <summary>One session's dealings with the client store: its own record, and those of the dead that its server must hear of.</summary>
+/// <summary>
+/// One session's dealings with the client store: its own record, and those of the dead that its server must hear of.
+/// </summary>
 internal sealed class SessionRecords(SessionDirectory directory, Guid token, TimeProvider time)
 {
     private static readonly TimeSpan BetweenSearches = TimeSpan.FromSeconds(1);

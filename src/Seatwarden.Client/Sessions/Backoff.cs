@@ -3,7 +3,9 @@ using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client.Sessions;
 
-/// <summary>How long to wait before dialling again. It has jitter, so that a restarted server is not met by everyone at once.</summary>
+/// <summary>
+/// How long to wait before dialling again. It has jitter, so that a restarted server is not met by everyone at once.
+/// </summary>
 internal sealed class Backoff(Random random)
 {
     private static readonly TimeSpan First = TimeSpan.FromMilliseconds(200);

@@ -167,7 +167,8 @@ internal sealed class GroupDial
     private TimeSpan DueTimeOf(Attempt attempt)
     {
         var turnEnds = attempt.Asked + LongestTurn;
-        return attempt.Hello is not null && turnEnds > _time.Steady() ? SteadyTime.Min(turnEnds, attempt.Deadline) : attempt.Deadline;
+        var hasTurn = attempt.Hello is not null && turnEnds > _time.Steady();
+        return hasTurn ? SteadyTime.Min(turnEnds, attempt.Deadline) : attempt.Deadline;
     }
 
     private Greeting? OnWelcome(Attempt attempt, Message.Hello hello, Message.Welcome welcome)

@@ -182,7 +182,9 @@ internal sealed class NetworkCheckout(
         }
     }
 
-    /// <param name="isUnreachable">Grace is for a server that cannot be reached, not for a laptop that has only just woken.</param>
+    /// <param name="isUnreachable">
+    /// Grace is for a server that cannot be reached, not for a laptop that has only just woken.
+    /// </param>
     /// <param name="hasJustWoken">Whether the process has not yet had its chance to renew the lease.</param>
     public void CheckLease(bool isUnreachable, bool hasJustWoken)
     {

@@ -16,7 +16,9 @@ internal sealed class WakeWatch(TimeProvider time)
 
     public bool HasJustWoken => _last.Steady - _woke < TimeToReturn;
 
-    /// <returns>Whether the calendar has jumped ahead, as it does when a virtual machine was paused with its steady time.</returns>
+    /// <returns>
+    /// Whether the calendar has jumped ahead, as it does when a virtual machine was paused with its steady time.
+    /// </returns>
     public bool Tick()
     {
         var before = _last;

@@ -3,7 +3,9 @@ using System.Net.Sockets;
 
 namespace Seatwarden.Client.Sockets;
 
-/// <summary>Wakes a thread that waits on sockets: a datagram socket that is connected to itself, and so hears nobody else.</summary>
+/// <summary>
+/// Wakes a thread that waits on sockets: a datagram socket that is connected to itself, and so hears nobody else.
+/// </summary>
 internal sealed class Doorbell : IDisposable
 {
     private int _isRung;

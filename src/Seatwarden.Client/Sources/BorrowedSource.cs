@@ -82,7 +82,9 @@ internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
         });
     }
 
-    /// <summary>The ticket's end binds, and so does the end that this machine worked out for itself, if that is earlier.</summary>
+    /// <summary>
+    /// The ticket's end binds, and so does the end that this machine worked out for itself, if that is earlier.
+    /// </summary>
     private (int Count, SeatBasis Basis) OpenTicket(BorrowRecord record, Search search)
     {
         var (ticket, licenses) = TicketValidator.Open(context, record.Ticket, TicketKind.Borrow, search.Wanted, search.DryRun);
@@ -100,7 +102,8 @@ internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
                 $"The borrow of {search.Wanted.Feature} ended at {context.Local(until)}.");
         }
 
-        return (ticket.Count, new SeatBasis(Source, context.Store.Location, licenses, until) { Deadline = context.Time.Steady() + left });
+        var basis = new SeatBasis(Source, context.Store.Location, licenses, until) { Deadline = context.Time.Steady() + left };
+        return (ticket.Count, basis);
     }
 
     // A borrow that ended explains a failure for a day. After that it would only hide the real cause.

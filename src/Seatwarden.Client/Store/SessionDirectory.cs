@@ -42,7 +42,9 @@ internal sealed class SessionDirectory
 
     public static void Remove(string path) => FileLocks.Quietly(() => File.Delete(path));
 
-    /// <summary>For a session that has let go of its seats and could not say so. It counts as dead, though its process lives.</summary>
+    /// <summary>
+    /// For a session that has let go of its seats and could not say so. It counts as dead, though its process lives.
+    /// </summary>
     public static void Disown(FileStream file) => FileLocks.Quietly(() =>
     {
         file.Position = 0;
@@ -73,7 +75,8 @@ internal sealed class SessionDirectory
             AtomicFile.CreatePrivateDirectory(Path.GetDirectoryName(_root) ?? _root);
             AtomicFile.CreatePrivateDirectory(_directory);
             file = FileLocks.TryTakeProven(path, FileMode.CreateNew);
-            var session = new SessionFile(token, servers, ProcessIdentity.OfProcess(Environment.ProcessId), ProcessIdentity.OfFile(path));
+            var process = ProcessIdentity.OfProcess(Environment.ProcessId);
+            var session = new SessionFile(token, servers, process, ProcessIdentity.OfFile(path));
             file?.Write(Encoding.UTF8.GetBytes(session.Format()));
         });
         if (file is null)
@@ -108,7 +111,8 @@ internal sealed class SessionDirectory
 
         if (session.File == ProcessIdentity.OfFile(path) && !ProcessIdentity.IsRunning(session.Process))
         {
-            dead.Add(new(path, session.Token, session.Servers, IsStale: DateTime.UtcNow - File.GetLastWriteTimeUtc(path) > Stale));
+            var age = DateTime.UtcNow - File.GetLastWriteTimeUtc(path);
+            dead.Add(new(path, session.Token, session.Servers, IsStale: age > Stale));
         }
     }
 

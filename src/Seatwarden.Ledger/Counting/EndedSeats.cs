@@ -4,7 +4,9 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Counting;
 
-/// <summary>Finds the holders whose seats a date has ended, whichever license those came from. They are told, not cut off.</summary>
+/// <summary>
+/// Finds the holders whose seats a date has ended, whichever license those came from. They are told, not cut off.
+/// </summary>
 internal static class EndedSeats
 {
     /// <returns>What to tell each of them.</returns>
@@ -64,11 +66,14 @@ internal static class EndedSeats
     {
         if (pool.IsLive(today))
         {
-            return $"The licenses for {pool.License.Name} have changed with the date, and now give {pool.Capacity(today)} seat(s). "
-                + "This one is beyond those: it is kept until it is checked in, and may not be had again.";
+            return $"The licenses for {pool.License.Name} have changed with the date, "
+                + $"and now give {pool.Capacity(today)} seat(s). This one is beyond those: "
+                + "it is kept until it is checked in, and may not be had again.";
         }
 
-        var last = pool.License.End < today ? pool.License : licenses.Where(license => license.End < today).MaxBy(license => license.End);
-        return (last ?? pool.License).CheckDates(today)?.Message ?? "";
+        // Between two licenses the pool is the one to come.
+        var ended = licenses.Where(license => license.End < today).OrderByDescending(license => license.End);
+        var last = pool.License.End < today ? pool.License : ended.FirstOrDefault(pool.License);
+        return last.CheckDates(today)?.Message ?? "";
     }
 }

@@ -54,7 +54,9 @@ internal sealed class MachineGroups
         public bool AreOnMachineOf(Requester who)
         {
             var canCompareIds = who.Machine.Length > 0 && _entries.Keys.Any(member => member.Machine.Length > 0);
-            return _entries.Keys.Any(member => canCompareIds ? member.Machine == who.Machine : member.Address.Equals(who.Address));
+            return canCompareIds
+                ? _entries.Keys.Any(member => member.Machine == who.Machine)
+                : _entries.Keys.Any(member => member.Address.Equals(who.Address));
         }
 
         public void Count(Requester who, int sign)

@@ -32,7 +32,8 @@ internal sealed class WaiterReview
             hopeless.Add(waiter.Id);
             var isByRule = refusal.Rule is not null;
             var isByNewLicense = refusal.Kind != RefusalKind.NotFound && DrawsOn(reissued, waiter, working.Catalog);
-            var isByDate = isNewDay && (_hopelessAtLastMidnight.Contains(waiter.Id) || HadHope(waiter, sameFilesBefore.Value, now));
+            var hasWaitedADay = _hopelessAtLastMidnight.Contains(waiter.Id);
+            var isByDate = isNewDay && (hasWaitedADay || HadHope(waiter, sameFilesBefore.Value, now));
             if (isByRule || isByNewLicense || isByDate)
             {
                 working.Reduce(waiter.Id, 0, Cause.Dismissed, now, refusal);
@@ -50,7 +51,8 @@ internal sealed class WaiterReview
 
     private static HashSet<string> ReissuedFeatures(Catalog? before, Catalog after)
     {
-        var added = after.Loaded.ExceptBy((before ?? after).Loaded.Select(license => license.UniqueId), license => license.UniqueId);
+        var known = (before ?? after).Loaded.Select(license => license.UniqueId);
+        var added = after.Loaded.ExceptBy(known, license => license.UniqueId);
         return added.Select(license => FeatureKeys.Of(license.Vendor, license.Name)).ToHashSet(FeatureKeys.Comparer);
     }
 

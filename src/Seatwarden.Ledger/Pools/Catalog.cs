@@ -5,7 +5,8 @@ using Seatwarden.Licensing;
 namespace Seatwarden.Ledger.Pools;
 
 /// <summary>
-/// Verified licenses and the administrator's rules, as of one day. It is immutable, and swapped whole on a reload and at midnight.
+/// Verified licenses and the administrator's rules, as of one day. It is immutable, and swapped whole on a reload and at
+/// midnight.
 /// </summary>
 internal sealed class Catalog
 {

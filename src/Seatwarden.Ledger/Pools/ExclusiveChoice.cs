@@ -32,7 +32,9 @@ internal sealed class ExclusiveChoice(IReadOnlyList<Feature> licenses)
             ?? _exclusives.MaxBy(license => license.End);
     }
 
-    /// <summary>The first day after <paramref name="today"/> on which a license adds seats to the pool, if there is one.</summary>
+    /// <summary>
+    /// The first day after <paramref name="today"/> on which a license adds seats to the pool, if there is one.
+    /// </summary>
     public DateOnly? FirstDayOf(Feature license, DateOnly today)
     {
         foreach (var day in TurningDays(licenses).Where(day => day > today && license.IsWithinDates(day)))

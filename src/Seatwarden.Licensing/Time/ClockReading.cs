@@ -1,6 +1,8 @@
 namespace Seatwarden.Licensing.Time;
 
-/// <summary>The calendar and steady time at one moment. Two readings show whether the calendar was stepped between them.</summary>
+/// <summary>
+/// The calendar and steady time at one moment. Two readings show whether the calendar was stepped between them.
+/// </summary>
 internal readonly record struct ClockReading(DateTimeOffset Calendar, TimeSpan Steady)
 {
     private const int Tries = 3;

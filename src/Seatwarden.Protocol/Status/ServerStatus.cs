@@ -81,7 +81,9 @@ internal sealed record ClientStatus(
     string Project,
     string ShareCustom)
 {
-    /// <summary>Its client has no connection or misses its heartbeats. It may be dead, and keeps its lease all the same.</summary>
+    /// <summary>
+    /// Its client has no connection or misses its heartbeats. It may be dead, and keeps its lease all the same.
+    /// </summary>
     public bool OutOfTouch => KeptUntil is not null;
 
     /// <summary>When the lease of a client that is out of touch runs out.</summary>

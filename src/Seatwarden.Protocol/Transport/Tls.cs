@@ -58,7 +58,9 @@ internal static class Tls
     public static SslStreamCertificateContext ContextOf(ServerCredential credential) =>
         SslStreamCertificateContext.Create(credential.Certificate, [credential.Vendor.Certificate], offline: true);
 
-    /// <summary>Keeps TLS from loading the system's roots or fetching anything, where the caller judges the certificate.</summary>
+    /// <summary>
+    /// Keeps TLS from loading the system's roots or fetching anything, where the caller judges the certificate.
+    /// </summary>
     public static X509ChainPolicy NoRoots() => new()
     {
         TrustMode = X509ChainTrustMode.CustomRootTrust,
@@ -105,7 +107,11 @@ internal static class Tls
     private static Distrust DistrustFor(VendorKey? vendor) =>
         (certificate, chain, errors) => vendor is null ? null : WhyNotOf(vendor, certificate, chain, errors);
 
-    private static LicenseError? WhyNotOf(VendorKey vendor, X509Certificate2 certificate, X509Chain? chain, SslPolicyErrors errors)
+    private static LicenseError? WhyNotOf(
+        VendorKey vendor,
+        X509Certificate2 certificate,
+        X509Chain? chain,
+        SslPolicyErrors errors)
     {
         // The name proves nothing: the chain to the embedded key does.
         if ((errors & ~SslPolicyErrors.RemoteCertificateNameMismatch) == 0 && chain?.ChainElements.Count == 2)

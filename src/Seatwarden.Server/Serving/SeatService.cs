@@ -10,7 +10,9 @@ using Seatwarden.Server.Timers;
 
 namespace Seatwarden.Server.Serving;
 
-/// <summary>The parts that serve seats, put together. They touch no socket, and no file but through the journal and the log.</summary>
+/// <summary>
+/// The parts that serve seats, put together. They touch no socket, and no file but through the journal and the log.
+/// </summary>
 internal sealed class SeatService : IDisposable
 {
     public SeatService(IJournal journal, Setup setup, string boot, ServerLog log, TimeProvider time)

@@ -94,7 +94,9 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    /// <summary>The connection has ended. The lease runs on, unless that proves the process dead and FAST_RELEASE is on.</summary>
+    /// <summary>
+    /// The connection has ended. The lease runs on, unless that proves the process dead and FAST_RELEASE is on.
+    /// </summary>
     public void Detach(GreetedConnection client, bool fastRelease)
     {
         lock (_gate)

@@ -7,7 +7,9 @@ using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Timers;
 
-/// <summary>Looks for license files that are missing, as behind a late mount, so that nobody need be there when they return.</summary>
+/// <summary>
+/// Looks for license files that are missing, as behind a late mount, so that nobody need be there when they return.
+/// </summary>
 internal sealed class MissingLicenseWatch : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(5);
