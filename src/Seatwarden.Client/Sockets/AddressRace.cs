@@ -111,11 +111,23 @@ internal sealed class AddressRace(SessionThread thread, int port, bool wantsQuic
         }
     }
 
+    private static void AskForQuickRefusal(Socket socket)
+    {
+        try
+        {
+            socket.IOControl(WindowsRetryControl, WindowsNoRetries, null);
+        }
+        catch (SocketException)
+        {
+            // Wine does not know it, and refuses at once anyway.
+        }
+    }
+
     private void BeginConnecting(Runner runner)
     {
         if (wantsQuickRefusal && OperatingSystem.IsWindows())
         {
-            runner.Socket.IOControl(WindowsRetryControl, WindowsNoRetries, null);
+            AskForQuickRefusal(runner.Socket);
         }
 
         try

@@ -13,11 +13,16 @@ internal sealed partial class WindowsFacts : SystemFacts
 
     public override string? MachineId() => Value(@"SOFTWARE\Microsoft\Cryptography", "MachineGuid");
 
-    // Only a counter, so the machine's name goes with it.
-    public override string? BootId() =>
-        Value(@"SYSTEM\CurrentControlSet\Control\Session Manager\Memory Management\PrefetchParameters", "BootId") is { } count
-            ? $"{Environment.MachineName} {MachineId()} {count}"
-            : null;
+    // The time of the boot, less what has been added to it by setting the clock since.
+    public override string? BootId()
+    {
+        const int TimeOfDay = 3;
+        const int BootTime = 0;
+        const int BootTimeBias = 4;
+        Span<long> times = stackalloc long[6];
+        var isKnown = NtQuerySystemInformation(TimeOfDay, times, times.Length * sizeof(long), 0) == 0;
+        return isKnown ? $"{MachineId()} {times[BootTime] - times[BootTimeBias]}" : null;
+    }
 
     // The serial of the system volume, which any user may read.
     public override IEnumerable<(string Name, string? Serial)> Disks()
@@ -44,6 +49,9 @@ internal sealed partial class WindowsFacts : SystemFacts
         using var key = machine.OpenSubKey(path);
         return key?.GetValue(name)?.ToString();
     }
+
+    [LibraryImport("ntdll")]
+    private static partial int NtQuerySystemInformation(int kind, Span<long> information, int size, nint returned);
 
     [LibraryImport("user32")]
     private static partial int GetSystemMetrics(int index);
