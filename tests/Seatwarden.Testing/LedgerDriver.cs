@@ -2,6 +2,7 @@ using System.Net;
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
@@ -17,19 +18,22 @@ internal sealed class LedgerDriver
 
     public LedgerDriver(string config, params string[] features) => Ledger = new SeatLedger(new LedgerState(), CatalogOf(config, features));
 
-    public SeatLedger Ledger { get; }
+    public SeatLedger Ledger { get; private set; }
 
     public DateTimeOffset Now { get; private set; } = DateTimeOffset.Parse("2030-03-15T12:00:00Z");
 
     public Outcome Last { get; private set; }
 
-    public Catalog CatalogOf(string config, params string[] features)
+    public static List<Rule> RulesOf(string config)
     {
         var problems = new SetupProblems();
         var rules = new ConfigReader("test.cfg", problems).Read(config).Rules;
         problems.ThrowOnErrors();
-        return new Catalog(TestVendor.Parse(TestVendor.Acme.Issue(features)), rules, Now.Day());
+        return rules;
     }
+
+    public Catalog CatalogOf(string config, params string[] features) =>
+        new(TestVendor.Parse(TestVendor.Acme.Issue(features)), RulesOf(config), Now.Day());
 
     /// <returns>The return code as a number, or -1 for a place in the queue. A # and a number after the client make it another process.</returns>
     public int Take(string client, int count = 1, string feature = "f", bool queue = false, string version = "0.0", string custom = "") =>
@@ -44,6 +48,13 @@ internal sealed class LedgerDriver
     {
         Now += time;
         Decide(new Request.Tick());
+    }
+
+    /// <summary>The server is down for so long, and starts on those files.</summary>
+    public void Restart(TimeSpan downFor, Catalog catalog)
+    {
+        Ledger = new SeatLedger(Ledger.State, catalog.On((Now + downFor).Day()));
+        Pass(downFor);
     }
 
     public void StepCalendar(TimeSpan step)

@@ -1,5 +1,6 @@
 using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
 
@@ -11,6 +12,7 @@ namespace Seatwarden.Ledger.Decisions;
 /// </summary>
 internal sealed class WaiterReview
 {
+    private HashSet<EntryId> _hopeless = [];
     private HashSet<EntryId> _hopelessAtLastMidnight = [];
 
     /// <param name="working">The state, under the present catalog.</param>
@@ -18,9 +20,7 @@ internal sealed class WaiterReview
     /// <param name="now">The server's local time.</param>
     public void Run(WorkingState working, Catalog? before, DateTimeOffset now)
     {
-        var isNewDay = before is not null && before.Day != now.Day();
-        var reissued = ReissuedFeatures(before, working.Catalog);
-        var sameFilesBefore = new Lazy<Catalog>(() => working.Catalog.On(before?.Day ?? now.Day()));
+        var change = new CatalogChange(before, working.Catalog);
         HashSet<EntryId> hopeless = [];
         foreach (var waiter in working.Queues.Count == 0 ? [] : working.State.Waiters())
         {
@@ -29,18 +29,20 @@ internal sealed class WaiterReview
                 continue;
             }
 
-            hopeless.Add(waiter.Id);
-            var isByRule = refusal.Rule is not null;
-            var isByNewLicense = refusal.Kind != RefusalKind.NotFound && DrawsOn(reissued, waiter, working.Catalog);
-            var hasWaitedADay = _hopelessAtLastMidnight.Contains(waiter.Id);
-            var isByDate = isNewDay && (hasWaitedADay || HadHope(waiter, sameFilesBefore.Value, now));
-            if (isByRule || isByNewLicense || isByDate)
+            var hasWaitedADay = change.IsNewDay && _hopelessAtLastMidnight.Contains(waiter.Id);
+            var isByNewLicense = refusal.Kind != RefusalKind.NotFound && change.HasReissued(waiter.Wanted.FeatureKey);
+            if (hasWaitedADay || isByNewLicense || IsByRule(waiter, refusal, change) || IsByDate(waiter, change, now))
             {
                 working.Reduce(waiter.Id, 0, Cause.Dismissed, now, refusal);
             }
+            else
+            {
+                hopeless.Add(waiter.Id);
+            }
         }
 
-        if (isNewDay)
+        _hopeless = hopeless;
+        if (change.IsNewDay)
         {
             _hopelessAtLastMidnight = hopeless;
         }
@@ -49,20 +51,19 @@ internal sealed class WaiterReview
         working.Queues.MarkAllChanged();
     }
 
-    private static HashSet<string> ReissuedFeatures(Catalog? before, Catalog after)
+    /// <summary>Whether the very same files gave it hope on the day on which it was last judged.</summary>
+    private static bool IsByDate(Entry waiter, CatalogChange change, DateTimeOffset now)
     {
-        var known = (before ?? after).Loaded.Select(license => license.UniqueId);
-        var added = after.Loaded.ExceptBy(known, license => license.UniqueId);
-        return added.Select(license => FeatureKeys.Of(license.Vendor, license.Name)).ToHashSet(FeatureKeys.Comparer);
+        var lastJudged = change.DayBefore ?? waiter.Since.ToOffset(now.Offset).Day();
+        var then = now.AddDays(lastJudged.DayNumber - now.Day().DayNumber);
+        return then != now && Checkouts.WhyNever(change.PresentFilesOn(lastJudged), Waiters.AsRequest(waiter, then)) is null;
     }
 
-    private static bool DrawsOn(HashSet<string> featureKeys, Entry waiter, Catalog catalog) =>
-        catalog.Find(waiter.Wanted.FeatureKey) is { } feature
-        && catalog.Reach(feature).Any(reached => featureKeys.Contains(reached.Key));
-
-    private static bool HadHope(Entry waiter, Catalog before, DateTimeOffset now)
+    // A reservation may leave too little only because a license is missing.
+    private bool IsByRule(Entry waiter, Refusal refusal, CatalogChange change) => refusal.Rule?.Kind switch
     {
-        var thatDay = now.AddDays(before.Day.DayNumber - now.Day().DayNumber);
-        return Checkouts.WhyNever(before, Waiters.AsRequest(waiter, thatDay)) is null;
-    }
+        null => false,
+        RuleKind.Reserve => !change.MayHaveLostLicense && !_hopeless.Contains(waiter.Id),
+        _ => true,
+    };
 }

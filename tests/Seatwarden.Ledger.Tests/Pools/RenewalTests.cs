@@ -120,4 +120,31 @@ public class RenewalTests
         Assert.Equal(0, site.Borrow("short", hours: 36, count: 3));
         Assert.Equal([0, 0, 21], [site.Borrow("a", hours: 720), site.Borrow("b", hours: 37), site.Borrow("c", hours: 37)]);
     }
+
+    [Fact]
+    public void A_waiter_is_dismissed_when_its_license_has_ended_while_the_server_was_down()
+    {
+        var site = new LedgerDriver("", "f COUNT=1 END=2030-03-15");
+        Assert.Equal([0, -1], [site.Take("holder"), site.Take("waiter", queue: true)]);
+
+        site.Restart(TimeSpan.FromDays(2), site.Ledger.Catalog);
+
+        Assert.Empty(site.Ledger.State.Waiters());
+    }
+
+    [Fact]
+    public void A_reservation_dismisses_a_waiter_when_it_is_new_and_not_when_a_license_is_missing()
+    {
+        var site = new LedgerDriver("RESERVE_USER_f_1 = boss", "f COUNT=1", "f COUNT=1 KEYTYPE=ADDITIVE");
+        var whole = site.Ledger.Catalog;
+        Assert.Equal([0, -1], [site.Take("holder"), site.Take("waiter", queue: true)]);
+
+        site.Restart(TimeSpan.Zero, new Catalog(whole.Loaded.Take(1), LedgerDriver.RulesOf("RESERVE_USER_f_1 = boss"), whole.Day));
+        site.Restart(TimeSpan.Zero, whole);
+        Assert.Single(site.Ledger.State.Waiters());
+
+        site.Ledger.Adopt(new Catalog(whole.Loaded, LedgerDriver.RulesOf("RESERVE_USER_f_2 = boss"), whole.Day));
+        site.Pass(TimeSpan.Zero);
+        Assert.Empty(site.Ledger.State.Waiters());
+    }
 }

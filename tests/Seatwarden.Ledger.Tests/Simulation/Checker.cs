@@ -145,9 +145,14 @@ internal sealed class Checker(World world)
         // A waiter for the same feature, whom this pool could serve and no LIMIT held back before this grant, came first.
         Assert.False(
             !World.Fast.Contains(name) && _entries.Values.Any(waiter => waiter.Kind == EntryKind.Waiting && waiter.Order < (_servedPlace ?? long.MaxValue) && NameOf(waiter.Wanted.FeatureKey) == name
-                && waiter.Wanted.Version.Major <= sold.Version && waiter.Count <= PoolSize(sold, day) && !IsOverLimit(name, waiter.Who, waiter.Count, before)),
+                && waiter.Wanted.Version.Major <= sold.Version && waiter.Count <= PoolSize(sold, day) && !IsOverLimit(name, waiter.Who, waiter.Count, before)
+                && !IsHopeless(name, waiter, day)),
             "The queue was passed.");
     }
+
+    /// <summary>After a start, one whom the reservations leave too little may be waiting for a license that is missing.</summary>
+    private bool IsHopeless(string name, Entry waiter, int day) =>
+        waiter.Count > Capacity(name, day) - Idle(name, [], except: First("RESERVE", name, waiter.Who));
 
     private Sold SoldOf(Claim claim) => World.Licenses.Single(sold => sold.UniqueId == claim.UniqueId);
 
