@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Net;
 using Seatwarden.Licensing.HostIds;
 using Seatwarden.Licensing.Time;
@@ -15,13 +16,14 @@ namespace Seatwarden.Hosting;
 internal sealed class ConnectionLimit(int limit, string port, Action<string> warn, TimeProvider time)
 {
     private const int MaxWarningsAMinute = 10;
+    private static readonly TimeSpan NewcomerTime = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan Minute = TimeSpan.FromMinutes(1);
 
-    // With fewer idle connections than this, they are newcomers at work, and would only push each other out.
+    // With fewer idle connections than this, the young ones are newcomers at work, who would only push each other out.
     private readonly int _roomForNewcomers = Math.Clamp(limit / 4, 1, 64);
     private readonly Lock _gate = new();
-    private readonly Crowd _idle = new();
-    private readonly Crowd _holding = new();
+    private readonly Crowd _idle = new(time);
+    private readonly Crowd _holding = new(time);
     private readonly HashSet<IPAddress> _warnedOf = [];
     private TimeSpan _warnedSince;
 
@@ -44,10 +46,11 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
     // A holder that gives way loses nothing: its seats are a lease, and it connects again.
     private Place Displace()
     {
-        var crowd = _idle.Count >= _roomForNewcomers ? _idle : _holding;
-        var (oldest, ofItsAddress) = crowd.OldestOfBusiestAddress();
-        crowd.Remove(oldest);
-        var what = crowd == _idle ? "that hold nothing" : "and none is idle";
+        var youngest = _idle.Count >= _roomForNewcomers ? TimeSpan.MaxValue : time.Steady() - NewcomerTime;
+        var idle = _idle.OldestOfBusiestAddress(since: youngest);
+        var (oldest, ofItsAddress) = idle ?? _holding.OldestOfBusiestAddress(TimeSpan.MaxValue) ?? throw new UnreachableException();
+        oldest.Crowd?.Remove(oldest);
+        var what = idle is null ? "of those that hold seats, as nearly all do" : "that hold nothing";
         WarnOnce(
             oldest,
             $"{port} is at its limit of {limit} connections. "
@@ -105,7 +108,7 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
 
         public Crowd? Crowd { get; set; }
 
-        public long Arrival { get; set; }
+        public TimeSpan Since { get; set; }
 
         public void NoteHolding(bool holdsSomething) => _owner.Move(this, holdsSomething ? _owner._holding : _owner._idle);
 
@@ -113,10 +116,9 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
     }
 
     /// <summary>Connections by address, each address's oldest first.</summary>
-    internal sealed class Crowd
+    internal sealed class Crowd(TimeProvider time)
     {
         private readonly Dictionary<IPAddress, LinkedList<Place>> _byAddress = [];
-        private long _arrivals;
 
         public int Count { get; private set; }
 
@@ -130,7 +132,7 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
 
             places.AddLast(place.Node);
             place.Crowd = this;
-            place.Arrival = _arrivals++;
+            place.Since = time.Steady();
             Count++;
         }
 
@@ -147,11 +149,13 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
         }
 
         /// <summary>Among equals the oldest of all goes, or a newcomer from an address of its own might.</summary>
-        public (Place Oldest, int OfItsAddress) OldestOfBusiestAddress()
+        /// <param name="since">Addresses whose connections have all come later are spared.</param>
+        public (Place Oldest, int OfItsAddress)? OldestOfBusiestAddress(TimeSpan since)
         {
-            return _byAddress.Values
-                .Select(places => (Oldest: places.First(), places.Count))
-                .MaxBy(address => (address.Count, -address.Oldest.Arrival));
+            var busiest = _byAddress.Values
+                .Where(places => places.First().Since <= since)
+                .MaxBy(places => (places.Count, -places.First().Since));
+            return busiest is null ? null : (busiest.First(), busiest.Count);
         }
     }
 }

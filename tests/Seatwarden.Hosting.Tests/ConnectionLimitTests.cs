@@ -6,9 +6,10 @@ public class ConnectionLimitTests
 {
     private readonly List<string> _gaveWay = [];
     private readonly List<string> _warnings = [];
+    private readonly FakeTimeProvider _time = new();
     private readonly ConnectionLimit _limit;
 
-    public ConnectionLimitTests() => _limit = new(8, "The port", _warnings.Add, new FakeTimeProvider());
+    public ConnectionLimitTests() => _limit = new(8, "The port", _warnings.Add, _time);
 
     [Fact]
     public void The_address_with_the_most_idle_connections_gives_up_its_oldest_and_is_named_once()
@@ -34,6 +35,18 @@ public class ConnectionLimitTests
         Admit("192.0.2.3", "newcomer");
 
         Assert.Equal(["hog 1", "hog 2"], _gaveWay);
+    }
+
+    [Fact]
+    public void A_connection_that_has_long_held_nothing_gives_way_before_any_holder()
+    {
+        Admit("192.0.2.1", "idle");
+        Array.ForEach([1, 2, 3, 4, 5, 6, 7], number => Admit("192.0.2.2", $"holder {number}").NoteHolding(true));
+        _time.Advance(TimeSpan.FromSeconds(5));
+
+        Admit("192.0.2.3", "newcomer");
+
+        Assert.Equal(["idle"], _gaveWay);
     }
 
     [Fact]
