@@ -54,7 +54,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         await seats.Loop.TryDecideAsync(_ => { });
         seats.Housekeeping.Start();
         storage.Usage.Start(_time);
-        teardown.Own(new MissingLicenseWatch(seats.Loop, reloader, _time));
+        teardown.Own(new LicenseFileWatch(seats.Loop, reloader, _time));
         if (_config.WebListen is { } webAddress)
         {
             await StartWebAsync(webAddress, storage.Directory, seats, admin);

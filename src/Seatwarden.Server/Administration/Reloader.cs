@@ -41,7 +41,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
     }
 
     /// <summary>Takes up the license files if they have gained a license and lost none. The configuration is not read.</summary>
-    public async Task TakeUpReturnedLicensesAsync()
+    public async Task TakeUpAddedLicensesAsync()
     {
         await _oneAtATime.WaitAsync();
         try
@@ -51,12 +51,12 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             if (UniqueIdsOf(next).IsProperSupersetOf(UniqueIdsOf(loop.Setup)))
             {
                 await AdoptAsync(next);
-                log.Info("Licenses that were missing are back, and are served.");
+                log.Info("Took up licenses that were added to the files.");
             }
         }
         catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
         {
-            // The log has said what is missing, and a reload would say what else is wrong.
+            // A file may be half copied. If it stays bad, a reload says why.
         }
         finally
         {

@@ -14,6 +14,9 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
     private IEnumerable<string> OwnDirectories =>
         new[] { options.ConfigDirectory, options.ProgramDirectory }.OfType<string>().Distinct();
 
+    /// <summary>The files and directories in which licenses were looked for.</summary>
+    public List<string> Searched { get; } = [];
+
     public List<ServerCredential> LoadCredentials()
     {
         var searched = config.CredentialPaths.Count > 0 ? config.CredentialPaths : DefaultCredentialDirectories();
@@ -36,12 +39,12 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
 
     public List<Feature> LoadLicenses(List<ServerCredential> credentials)
     {
-        List<string> searched = [.. _licensePaths];
+        Searched.AddRange(_licensePaths);
         List<LicenseDocument> documents = [.. Load(_licensePaths), .. config.InlineLicenses];
         if (documents.All(document => document.Features.Count == 0))
         {
             var defaults = DefaultLicensePaths(credentials);
-            searched.AddRange(defaults);
+            Searched.AddRange(defaults);
             documents.AddRange(Load(defaults.Where(Path.Exists)));
         }
 
@@ -52,7 +55,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
             .ToList();
         if (licenses.Count == 0 && credentials.Count > 0)
         {
-            var where = searched.Count > 0 ? string.Join(", ", searched) : options.ConfigFile;
+            var where = Searched.Count > 0 ? string.Join(", ", Searched) : options.ConfigFile;
             problems.NoLicense = $"There is no network license to serve. Looked in: {where}.";
         }
 

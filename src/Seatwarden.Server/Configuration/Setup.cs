@@ -17,6 +17,8 @@ internal sealed record Setup(
 {
     public const string VendorPlaceholder = "{vendor}";
 
+    public IReadOnlyList<string> LicensePaths { get; init; } = [];
+
     /// <exception cref="LicensingException">With every error in the files.</exception>
     public static Setup Load(StartOptions options)
     {
@@ -41,7 +43,7 @@ internal sealed record Setup(
         var files = new LicenseFiles(options, config, problems);
         var credentials = files.LoadCredentials();
         var catalog = new Catalog(files.LoadLicenses(credentials), config.Rules, options.Time.GetLocalNow().Day());
-        var setup = new Setup(config, log, credentials, catalog, problems);
+        var setup = new Setup(config, log, credentials, catalog, problems) { LicensePaths = files.Searched };
         SetupChecks.Run(setup);
         return setup;
     }

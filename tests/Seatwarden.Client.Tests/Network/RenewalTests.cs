@@ -54,6 +54,18 @@ public class RenewalTests
     }
 
     [Fact]
+    public async Task A_renewal_that_is_dropped_beside_the_old_file_needs_no_reload()
+    {
+        await using var site = await TestSite.StartAsync("", ThisYear);
+
+        site.Files.Write("next-year.lic", TestVendor.Acme.Issue("solver COUNT=1 START=2030-03-16 SN=new"));
+        await site.UntilLogged("solver waits until 2030-03-16");
+        site.Calendar.Pass(hours: 12);
+
+        Assert.Equal("new", (await site.Client().CheckoutAsync("solver")).Feature.SerialNumber);
+    }
+
+    [Fact]
     public async Task A_holder_that_cannot_use_the_renewal_is_told_and_not_cut_off()
     {
         await using var site = await TestSite.StartAsync("", ThisYear, "solver COUNT=1 START=2030-03-16 PLATFORMS=Win64_x64");

@@ -1,0 +1,59 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Server.Administration;
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Timers;
+
+/// <summary>
+/// Looks for license files that have come, so that nobody need be there for a renewal or for the end of a late mount.
+/// </summary>
+internal sealed class LicenseFileWatch : IDisposable
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
+
+    private readonly LedgerLoop _loop;
+    private readonly Reloader _reloader;
+    private readonly PeriodicTimer _timer;
+
+    public LicenseFileWatch(LedgerLoop loop, Reloader reloader, TimeProvider time)
+    {
+        _loop = loop;
+        _reloader = reloader;
+        _timer = new PeriodicTimer(Interval, time);
+        _ = RunAsync();
+    }
+
+    public void Dispose() => _timer.Dispose();
+
+    /// <summary>Changes whenever what the server would read does.</summary>
+    private static string Listing(IEnumerable<string> paths)
+    {
+        try
+        {
+            var files = paths.SelectMany(LicenseDocument.FilesAt).Select(path => new FileInfo(path)).Where(file => file.Exists);
+            return string.Join('\n', files.Select(file => $"{file} {file.Length} {file.LastWriteTimeUtc.Ticks}"));
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            return "";
+        }
+    }
+
+    private async Task RunAsync()
+    {
+        string? seen = null;
+        while (await _timer.WaitForNextTickAsync())
+        {
+            var setup = _loop.Setup;
+            var listing = Listing(setup.LicensePaths);
+            var wasUnreadable = setup.Problems.Unserved.Exists(problem => problem.Error.Code == ReturnCode.FileReadError);
+            if (listing != seen || wasUnreadable)
+            {
+                seen = listing;
+                await _reloader.TakeUpAddedLicensesAsync();
+            }
+        }
+    }
+}
