@@ -27,7 +27,9 @@ internal sealed class LicensedRun(IJobHost host, bool terminateOnLoss)
     private void OnSeatChanged(object? sender, SeatEventArgs change)
     {
         Messages.Tell($"{change.Kind.ToString().ToLowerInvariant()}: {change.Message}");
-        var isLoss = !change.IsHeld && change.Kind != SeatEventKind.Reconnecting;
+        // Other news of a network seat may come while its lease is over, and ahead of the loss and its second chance.
+        var isLoss = change.Kind is SeatEventKind.Lost or SeatEventKind.Removed
+            || (!change.IsHeld && change.Seat.Source != LicenseSource.Network);
         if (terminateOnLoss && isLoss && !_unlicensed.IsCancellationRequested && !IsBackAtOnce(change))
         {
             Messages.Tell("ending the command, as it has no license.");

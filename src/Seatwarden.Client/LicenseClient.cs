@@ -37,13 +37,14 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         _borrower = new Borrower(_context, _servers);
         var borrowed = new BorrowedSource(_context);
         var grace = new GracePeriods(_context);
+        var network = new NetworkSource(_context, _servers, _borrower, borrowed, grace);
         _sources =
         [
             borrowed,
             new EmbeddedSource(_context),
             new LocalSource(_context),
-            new NetworkSource(_context, _servers, _borrower, borrowed, grace),
-            new BorrowQueueSource(_context, borrowed),
+            network,
+            new BorrowQueueSource(_context, borrowed, network),
             new GraceSource(_context, grace),
             new TrialSource(_context),
         ];

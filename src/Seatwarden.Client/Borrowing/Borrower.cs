@@ -19,8 +19,10 @@ namespace Seatwarden.Client.Borrowing;
 /// </summary>
 internal sealed class Borrower(ClientContext context, ServerFinder servers)
 {
+    /// <summary>Two ends of a borrow that differ by less are one, and the ticket's is the one that is shown.</summary>
+    public static readonly TimeSpan CalendarsAgree = TimeSpan.FromSeconds(1);
+
     private const int LongestBorrowHours = 8760;
-    private static readonly TimeSpan CalendarsAgree = TimeSpan.FromSeconds(1);
 
     /// <summary>So that a calendar that is ahead for a while costs no ticket.</summary>
     private static readonly TimeSpan KeptAfterEnd = TimeSpan.FromDays(30);
@@ -105,9 +107,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
     private List<BorrowRecord> Records(Search search) =>
         context.Store.Read().Borrows.FindAll(record => search.Wants(record.Feature) && !HasEnded(record));
 
-    private bool HasEnded(BorrowRecord record) =>
-        record.Until <= context.Now
-        || (record.SteadyUntil is { } end && end.IsFrom(context.Options.Machine.Boot()) && end.Time <= context.Time.Steady());
+    private bool HasEnded(BorrowRecord record) => context.TimeLeftOf(record) <= TimeSpan.Zero;
 
     /// <summary>Looks at the uses too, since the store's own lock means nothing on some file systems.</summary>
     private void MakeUnusable(BorrowRecord record)
@@ -195,7 +195,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
 
     private void Save(BorrowRecord record) => context.Store.Change(dryRun: false, content =>
     {
-        var ended = content.Borrows.FindAll(known => known.Until + KeptAfterEnd <= context.Now || IsReplaced(known));
+        var ended = content.Borrows.FindAll(known => context.TimeLeftOf(known) < -KeptAfterEnd || IsReplaced(known));
         ended.ForEach(known => BorrowUses.Remove(context.Store, known.Id));
         content.Borrows.RemoveAll(known => known.Id == record.Id || ended.Contains(known));
         content.Borrows.Add(record);

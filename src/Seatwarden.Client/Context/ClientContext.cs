@@ -36,5 +36,7 @@ internal sealed class ClientContext
 
     public DateTimeOffset Now => Options.Time.GetLocalNow();
 
+    public TimeSpan TimeLeftOf(BorrowRecord borrow) => borrow.TimeLeft(Time, Options.Machine.Boot());
+
     public string Local(DateTimeOffset time) => TimeZoneInfo.ConvertTime(time, Options.Time.LocalTimeZone).ToMinute();
 }

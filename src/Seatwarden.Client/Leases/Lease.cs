@@ -42,7 +42,9 @@ internal sealed class Lease
         }
     }
 
-    public bool IsOver => _time.Steady() >= End;
+    public TimeSpan Remaining => End - _time.Steady();
+
+    public bool IsOver => Remaining <= TimeSpan.Zero;
 
     /// <summary>A server of release 1.0 may be counting down.</summary>
     public bool IsCutShort => _term.Cut is not null && !IsOver;

@@ -129,7 +129,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
                 var message = $"The {basis.Source.ToString().ToLowerInvariant()} period of {Feature.Name} is over.";
                 Report(SeatEventKind.Expired, message, current => current with { IsHeld = false });
             }
-            else if (basis.FirstEnded(_openSeats.Time.GetLocalNow().Day()) is { } ended)
+            else if (IsHeld && basis.FirstEnded(_openSeats.Time.GetLocalNow().Day()) is { } ended)
             {
                 TellOfEnd(ended.Message);
             }

@@ -9,7 +9,7 @@ namespace Seatwarden.Client.Sessions;
 
 /// <summary>
 /// One client's dealings with one server or HAL group, as a state machine. It has no thread, socket or timer: its host
-/// hands it events, one at a time, and a <see cref="Tick"/> after each and whenever one is due.
+/// hands it events, one at a time, and a <see cref="Tick"/> soon after them and whenever one is due.
 /// </summary>
 internal sealed class ClientSession : IDialOwner
 {
@@ -185,19 +185,21 @@ internal sealed class ClientSession : IDialOwner
     }
 
     private void StartDial(SessionConnection? silent) =>
-        _state = new Dialing(new GroupDial(_host, _time, Servers, this, DialTimeout()), silent);
+        _state = new Dialing(new GroupDial(_host, _time, Servers, this, PatienceOfDial()), silent);
 
-    private TimeSpan DialTimeout()
+    private DialPatience PatienceOfDial()
     {
         if (_latest is not { Lease: var lease } || !_pending.HasSeatsOrPlaces)
         {
-            return _connectionTimeout;
+            return new(_connectionTimeout, Total: 2 * _connectionTimeout);
         }
 
         // Holders wait out a rush of handshakes, but no dial that hangs may use up what is left of the lease.
         var patient = SteadyTime.Max(_connectionTimeout, lease.HeartbeatInterval);
-        var halfOfLease = SteadyTime.Max((lease.End - _time.Steady()) / 2, ShortestDial);
-        return lease.IsOver || lease.IsCutShort ? patient : SteadyTime.Min(patient, halfOfLease);
+        var halfOfLease = SteadyTime.Max(lease.Remaining / 2, ShortestDial);
+        return lease.IsOver || lease.IsCutShort
+            ? new(patient, Total: 2 * patient)
+            : new(SteadyTime.Min(patient, halfOfLease), Total: halfOfLease);
     }
 
     private void Pause(LicenseError failure, SessionConnection? silent)

@@ -20,6 +20,10 @@ internal sealed record Greeting(
     Lease Lease,
     List<Message> Pushed);
 
+/// <param name="ForEachStep">For connecting and shaking hands, and again for the answer to Hello.</param>
+/// <param name="Total">For both.</param>
+internal readonly record struct DialPatience(TimeSpan ForEachStep, TimeSpan Total);
+
 /// <summary>What a dial needs of its session.</summary>
 internal interface IDialOwner : IConnectionListener
 {
@@ -45,6 +49,7 @@ internal sealed class GroupDial
     private readonly IDialOwner _owner;
     private readonly TimeSpan _timeout;
     private readonly TimeSpan _deadline;
+    private readonly TimeSpan _lastDeadline;
     private readonly List<Attempt> _attempts = [];
     private readonly HashSet<ServerAddress> _tried = [];
     private readonly List<ServerAddress> _failed = [];
@@ -52,14 +57,15 @@ internal sealed class GroupDial
     private int _breaks;
     private LicenseError? _best;
 
-    public GroupDial(ISessionHost host, TimeProvider time, KnownServers servers, IDialOwner owner, TimeSpan timeout)
+    public GroupDial(ISessionHost host, TimeProvider time, KnownServers servers, IDialOwner owner, DialPatience patience)
     {
         _host = host;
         _time = time;
         _servers = servers;
         _owner = owner;
-        _timeout = timeout;
-        _deadline = time.Steady() + timeout;
+        _timeout = patience.ForEachStep;
+        _deadline = time.Steady() + patience.ForEachStep;
+        _lastDeadline = time.Steady() + patience.Total;
         DialUntried();
     }
 
@@ -103,7 +109,7 @@ internal sealed class GroupDial
         {
             // Anew, since a busy server may have kept us waiting, and giving up now would waste its work.
             attempt.IsOpen = true;
-            attempt.Deadline = _time.Steady() + _timeout;
+            attempt.Deadline = SteadyTime.Min(_time.Steady() + _timeout, _lastDeadline);
         }
     }
 

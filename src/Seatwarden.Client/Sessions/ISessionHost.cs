@@ -5,7 +5,7 @@ namespace Seatwarden.Client.Sessions;
 
 /// <summary>
 /// All that a session has of the world, apart from its clock: the network, chance and other threads. The host calls its
-/// session from one thread, never from within one of these calls, and follows each call with a tick.
+/// session from one thread, and never from within one of these calls. Several events may come between two ticks.
 /// </summary>
 internal interface ISessionHost
 {

@@ -82,19 +82,13 @@ internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
         });
     }
 
-    /// <summary>
-    /// The ticket's end binds, and so does the end that this machine worked out for itself, if that is earlier.
-    /// </summary>
+    /// <summary>The ticket's end binds whatever the record says, since only the ticket is signed.</summary>
     private (int Count, SeatBasis Basis) OpenTicket(BorrowRecord record, Search search)
     {
         var (ticket, licenses) = TicketValidator.Open(context, record.Ticket, TicketKind.Borrow, search.Wanted, search.DryRun);
-        var until = record.Until < ticket.Until ? record.Until : ticket.Until;
-        var left = until - context.Now;
-        if (record.SteadyUntil is { } steadyEnd && steadyEnd.IsFrom(context.Options.Machine.Boot()))
-        {
-            left = SteadyTime.Min(left, steadyEnd.Time - context.Time.Steady());
-        }
-
+        var now = context.Now;
+        var left = SteadyTime.Min(context.TimeLeftOf(record), ticket.Until - now);
+        var until = ticket.Until - (now + left) > Borrower.CalendarsAgree ? now + left : ticket.Until;
         if (left <= TimeSpan.Zero)
         {
             throw new LicensingException(
@@ -108,5 +102,5 @@ internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
 
     // A borrow that ended explains a failure for a day. After that it would only hide the real cause.
     private BorrowRecord? Find(Search search) =>
-        context.Store.Read().Borrows.FindLast(record => search.Wants(record.Feature) && record.Until.AddDays(1) > context.Now);
+        context.Store.Read().Borrows.FindLast(record => search.Wants(record.Feature) && context.TimeLeftOf(record).TotalDays > -1);
 }

@@ -25,9 +25,15 @@ internal sealed class NetworkSource(
             return until is null ? null : await borrowed.TryAsync(search).ConfigureAwait(false);
         }
 
+        return await CheckoutAsync(search).ConfigureAwait(false);
+    }
+
+    /// <summary>Never borrows, whatever LMX_BORROW says.</summary>
+    public async ValueTask<Seat?> CheckoutAsync(Search search)
+    {
         var addresses = await servers.AddressesAsync(search).ConfigureAwait(false);
 
-        // A wait at the server could be for the very seat that is borrowed.
+        // A wait at the server alone could be for the very seat that is borrowed.
         var queue = !search.DryRun && !search.BorrowIsBusy && (search.Options.Queue ?? context.Settings.Queue);
         var mode = FirstMode(search, queue, addresses.Count);
         List<ServerSession> full = [];

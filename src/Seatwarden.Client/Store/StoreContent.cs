@@ -73,6 +73,10 @@ internal sealed record BorrowRecord
     public SteadyStamp? SteadyUntil { get; set; }
 
     public byte[] Ticket { get; set; } = [];
+
+    /// <summary>By steady time where that is known, since the calendar may have been wrong then or be wrong now.</summary>
+    public TimeSpan TimeLeft(TimeProvider time, string boot) =>
+        SteadyUntil is { } end && end.IsFrom(boot) ? end.Time - time.Steady() : Until - time.GetUtcNow();
 }
 
 internal sealed class GraceRecord

@@ -8,6 +8,7 @@ internal readonly record struct ClockReading(DateTimeOffset Calendar, TimeSpan S
     private const int Tries = 3;
     private static readonly TimeSpan LongestRead = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan SmallestStep = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LargestDrift = TimeSpan.FromSeconds(30);
 
     public static ClockReading Of(TimeProvider time)
     {
@@ -28,7 +29,7 @@ internal readonly record struct ClockReading(DateTimeOffset Calendar, TimeSpan S
     {
         var passed = Steady - earlier.Steady;
         var step = Calendar - earlier.Calendar - passed;
-        var drift = passed.Duration() / 1000;
+        var drift = SteadyTime.Min(passed.Duration() / 1000, LargestDrift);
         return step.Duration() > SmallestStep + drift ? step : TimeSpan.Zero;
     }
 }

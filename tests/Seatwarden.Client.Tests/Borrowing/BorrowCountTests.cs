@@ -33,6 +33,41 @@ public class BorrowCountTests
 
         Assert.Equal(LicenseSource.Borrow, (await waiter.WaitAsync(Wait.Deadline)).Source);
         Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client().CodeAsync());
+        Assert.Empty((await site.FeatureAsync()).Queue);
+    }
+
+    [Fact]
+    public async Task A_job_that_waits_for_a_borrowed_seat_takes_one_that_the_server_frees_first()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=2 BORROW=48");
+        await site.Client(variables: "LMX_BORROW=1").CheckoutAsync("solver");
+        var others = await site.Client("bo").CheckoutAsync("solver");
+        var waiter = site.Client(variables: "LMX_BORROW=1").CheckoutAsync("solver", new() { Queue = true });
+        await site.UntilQueued(1);
+
+        await others.DisposeAsync();
+
+        Assert.Equal(LicenseSource.Network, (await waiter.WaitAsync(Wait.Deadline)).Source);
+    }
+
+    [Fact]
+    public async Task A_borrow_that_was_taken_on_a_slow_clock_outlasts_the_correction_and_can_be_returned()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
+        var laptop = new Calendar();
+        laptop.Step(hours: -3);
+        var client = site.Client(site.Options() with { Time = laptop, Machine = TestMachine.Of() with { Boot = () => "boot" } });
+        await client.BorrowAsync("solver", 2);
+
+        laptop.Step(hours: 3);
+
+        await using (var seat = await client.CheckoutAsync("solver"))
+        {
+            Assert.Equal(laptop.GetUtcNow().AddHours(2), seat.ExpiresAt.Value, Wait.Deadline);
+        }
+
+        await client.ReturnAsync("solver");
+        Assert.Equal(0, (await site.FeatureAsync()).Used);
     }
 
     [Fact]

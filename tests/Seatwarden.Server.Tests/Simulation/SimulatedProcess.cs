@@ -52,9 +52,14 @@ internal abstract class SimulatedProcess(Scheduler scheduler)
 
         IsAwake = true;
         Do(() => { });
-        while (_backlog.TryDequeue(out var action))
+
+        // All in one step, as a thread takes whatever has arrived before it next looks at the time.
+        Do(() =>
         {
-            Do(action);
-        }
+            while (_backlog.TryDequeue(out var action))
+            {
+                action();
+            }
+        });
     }
 }

@@ -68,6 +68,17 @@ internal sealed class Site
 
     public void Start(int server) => Servers[server] = new ServerProcess(_scheduler, this, Clocks[server], $"boot {++_boots}");
 
+    public void StartAll()
+    {
+        Checker.NoteTimeout(TimeoutSeconds);
+        for (var server = 0; server < Servers.Length; server++)
+        {
+            Start(server);
+        }
+
+        HandTo(0);
+    }
+
     public void HandTo(int server)
     {
         Serving = server;

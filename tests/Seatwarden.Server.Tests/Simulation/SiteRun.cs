@@ -31,7 +31,6 @@ internal sealed class SiteRun
 
     public void Live(int faultCount)
     {
-        _site.Checker.NoteTimeout(_site.TimeoutSeconds);
         _scheduler.At(TimeSpan.Zero, Begin);
         var faults = new Faults(_scheduler, _site, _machines);
         for (var fault = 0; fault < faultCount; fault++)
@@ -54,12 +53,7 @@ internal sealed class SiteRun
 
     private void Begin()
     {
-        for (var server = 0; server < _site.Servers.Length; server++)
-        {
-            _site.Start(server);
-        }
-
-        _site.HandTo(0);
+        _site.StartAll();
         Array.ForEach(_machines, machine => machine.Work());
     }
 

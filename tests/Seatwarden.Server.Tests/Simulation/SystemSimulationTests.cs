@@ -1,3 +1,4 @@
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Tests;
@@ -50,6 +51,25 @@ public sealed class SystemSimulationTests : IDisposable
 
         Assert.Contains(failures, failure => failure.StartsWith("A seat was granted twice", StringComparison.Ordinal));
         Assert.Contains(failures, failure => failure.StartsWith("A seat was lost within its lease", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void An_outage_that_ends_just_within_the_lease_costs_no_seat()
+    {
+        foreach (var seed in Enumerable.Range(1, 100))
+        {
+            var scheduler = new Scheduler(seed);
+            var site = new Site(scheduler, Site.Midnight, _log);
+            var machine = new Workstation(scheduler, site, 1, new NetworkPath(scheduler, PathKind.Proxy, speaksRelease1: false), Site.Midnight);
+            scheduler.At(TimeSpan.Zero, site.StartAll);
+            scheduler.At(TimeSpan.Zero, () => machine.Application.Do(() => machine.Application.Checkout(1, CheckoutMode.Now)));
+            scheduler.RunFor(scheduler.Seconds(2, 20));
+
+            machine.Path.Reject(machine.Application.PromisedUntil - scheduler.Now - TimeSpan.FromSeconds(0.8));
+            scheduler.RunFor(TimeSpan.FromSeconds(Site.LongestTimeout));
+
+            Assert.Equal((0, true), (site.Checker.Tally.Losses, machine.Application.Seats.Single().IsHeld));
+        }
     }
 
     [Fact]

@@ -14,7 +14,8 @@ public class UsageFollowerTests
     [InlineData("DETAILED", " USERNAME: zelda HOSTNAME: zhost IPADDRESS: 127.0.0.1")]
     public async Task Rows_have_the_documented_form_and_standard_names_nobody(string level, string who)
     {
-        await using var site = await TestSite.StartAsync($"USAGE_DATABASE = usage.db\nUSAGE_LEVEL = {level}", "solver COUNT=5 SOFTLIMIT=2");
+        var config = $"USAGE_DATABASE = usage.db\nUSAGE_LEVEL = {level}";
+        await using var site = await new TestSite(config, "solver COUNT=5 SOFTLIMIT=2") { HasStoppedClocks = true }.StartAsync();
         await Wait.Until(() => File.Exists(site.Files["usage.db"]));
         var seat = site.Client("zelda", "zhost", "LMX_PROJECT=zelda").Checkout("solver", new() { Count = 3 });
         seat.Checkin(1);
