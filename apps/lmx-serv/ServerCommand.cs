@@ -89,7 +89,7 @@ internal sealed class ServerCommand
             Console.WriteLine($"This is HAL_SERVER{HalIdentity.Find(setup.Config, setup.Config.Port, options.Machine.Host)}.");
         }
 
-        foreach (var license in setup.DescribeLicenses().Concat(setup.DescribeWaiting()))
+        foreach (var license in setup.DescribeLicenses().Concat(setup.DescribeUnused(worthAWarning: false)))
         {
             Console.WriteLine(license);
         }

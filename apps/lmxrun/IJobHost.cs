@@ -15,6 +15,9 @@ internal interface IJobHost : IRole
     /// <summary>Whether every process of the job is stopped, so that it should not keep its seat for ever.</summary>
     bool IsSuspended { get; }
 
+    /// <summary>Keeps the job from running, where the system can, while it is not known whether it has a seat.</summary>
+    void Pause(bool isPaused);
+
     /// <summary>Runs the command, and ends when the last process that it has led to does.</summary>
     /// <param name="command">The program and its arguments.</param>
     /// <param name="licenseSource">For LMX_LICENSE_SOURCE.</param>

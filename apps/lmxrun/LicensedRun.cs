@@ -7,6 +7,9 @@ namespace Seatwarden.Apps.LmxRun;
 /// <summary>Takes the seat, has the command run under it, and decides when that must end.</summary>
 internal sealed class LicensedRun(IJobHost host, bool terminateOnLoss)
 {
+    /// <summary>A job is not stopped for less, since programs in it could notice.</summary>
+    private static readonly TimeSpan UsualRetake = TimeSpan.FromMilliseconds(250);
+
     private readonly CancellationTokenSource _unlicensed = new();
 
     public async Task<int> RunAsync(LicenseClient client, string feature, CheckoutOptions options, string[] command)
@@ -21,8 +24,22 @@ internal sealed class LicensedRun(IJobHost host, bool terminateOnLoss)
         return await host.RunAsync(command, seat.Source.ToString().ToLowerInvariant(), _unlicensed.Token);
     }
 
-    private static bool IsBackAtOnce(SeatEventArgs loss) =>
-        loss.SecondChance is { } retake && retake.Wait(WakeWatch.TimeToReturn) && retake.Result;
+    private bool IsBackAtOnce(SeatEventArgs loss)
+    {
+        if (loss.SecondChance is not { } retake)
+        {
+            return false;
+        }
+
+        if (!retake.Wait(UsualRetake))
+        {
+            host.Pause(true);
+            retake.Wait(WakeWatch.TimeToReturn);
+            host.Pause(false);
+        }
+
+        return retake.IsCompleted && retake.Result;
+    }
 
     private void OnSeatChanged(object? sender, SeatEventArgs change)
     {

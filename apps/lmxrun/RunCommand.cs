@@ -62,9 +62,14 @@ internal sealed class RunCommand(IRole role)
         Arity = ArgumentArity.ZeroOrMore,
     };
 
-    public Task<int> RunAsync(string[] arguments) => CommandLine.RunAsync(Build(), arguments, failureExit: NoLicense);
+    public Task<int> RunAsync(string[] arguments)
+    {
+        // The parser has a limit on arguments, and no business with the command's.
+        string[] own = [.. arguments.TakeWhile(argument => argument != "--")];
+        return CommandLine.RunAsync(Build(afterDashes: [.. arguments.Skip(own.Length + 1)]), own, failureExit: NoLicense);
+    }
 
-    private RootCommand Build()
+    private RootCommand Build(string[] afterDashes)
     {
         var root = CommandLine.Root("Holds a license while a program runs, and passes on its exit code. Without a license it exits 125.", """
             LMX_LICENSE_PATH=6200@lic1 lmxrun --vendor-key acme.pub --feature solver -- ./solve model.in
@@ -76,13 +81,12 @@ internal sealed class RunCommand(IRole role)
         root.AddOptions(_vendorKey, _feature, _version, _count, _queue, _queueTimeout, _shareCustom, _onLost);
         root.AddOptions(_borrow, _return, _explain, _resetClock);
         root.Add(_command);
-        root.SetAction((result, _) => RunAsync(result));
+        root.SetAction((result, _) => RunAsync(result, [.. result.GetValue(_command) ?? [], .. afterDashes]));
         return root;
     }
 
-    private async Task<int> RunAsync(ParseResult result)
+    private async Task<int> RunAsync(ParseResult result, string[] command)
     {
-        var command = result.GetValue(_command) ?? [];
         if (command is [['-', ..] unknown, ..])
         {
             throw CommandLine.Misuse($"There is no flag {UserText.Quote(unknown)}. See lmxrun --help.");

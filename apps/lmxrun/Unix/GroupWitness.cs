@@ -1,4 +1,5 @@
 using System.Text;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
@@ -10,11 +11,14 @@ namespace Seatwarden.Apps.LmxRun.Unix;
 internal sealed class GroupWitness : IDisposable
 {
     private const string PendingLabel = "ShdPnd:";
+    private static readonly TimeSpan SameMoment = TimeSpan.FromMilliseconds(250);
 
     private readonly Lock _gate = new();
     private readonly int _input;
     private int? _witness;
     private ulong _seen;
+    private TimeSpan? _continueSeenAt;
+    private TimeSpan? _backgroundStopSeenAt;
 
     public GroupWitness()
     {
@@ -34,8 +38,7 @@ internal sealed class GroupWitness : IDisposable
                 return MayComeFromTerminal(signal);
             }
 
-            // A SIGCONT wipes out a pending stop, and has undone it too.
-            var wasSeen = _seen.Has(signal) || (signal == Signals.TerminalStop && _seen.Has(Signals.Continue));
+            var wasSeen = _seen.Has(signal) || MayHaveBeenWipedOut(signal);
             _seen &= ~Signals.SetOf([signal]);
             return wasSeen;
         }
@@ -56,7 +59,7 @@ internal sealed class GroupWitness : IDisposable
             {
                 // Nothing takes a pending signal back, so it is replaced, and the new one is there before the old one goes.
                 _witness = Start();
-                _seen |= PendingFor(witness) ?? pending;
+                Note(PendingFor(witness) ?? pending);
                 End(witness);
             }
 
@@ -95,11 +98,38 @@ internal sealed class GroupWitness : IDisposable
         (signal is Signals.Interrupt or Signals.Quit or Signals.WindowChange || signal == Signals.TerminalStop)
         && Libc.ForegroundGroup(Descriptors.Error) == Libc.GroupOf(0);
 
+    private void Note(ulong pending)
+    {
+        _seen |= pending;
+        if (pending.Has(Signals.Continue))
+        {
+            _continueSeenAt = SystemTime.Instance.Steady();
+        }
+
+        if (pending.Has(Signals.BackgroundRead) || pending.Has(Signals.BackgroundWrite))
+        {
+            _backgroundStopSeenAt = SystemTime.Instance.Steady();
+        }
+    }
+
+    // A SIGCONT wipes out a pending stop and a stop a pending SIGCONT, as when a job is sent to the background and reads.
+    private bool MayHaveBeenWipedOut(int signal)
+    {
+        var now = SystemTime.Instance.Steady();
+        if (signal == Signals.Continue)
+        {
+            return now - _backgroundStopSeenAt < SameMoment;
+        }
+
+        var isStop = signal == Signals.TerminalStop || signal is Signals.BackgroundRead or Signals.BackgroundWrite;
+        return isStop && now - _continueSeenAt < SameMoment;
+    }
+
     private int? Start()
     {
         try
         {
-            return OperatingSystem.IsLinux() ? Spawner.Start("/bin/cat", RawStrings.Encode("cat"), variables: [], _input) : null;
+            return OperatingSystem.IsLinux() ? Spawner.Idler("/bin/cat", _input) : null;
         }
         catch (IOException)
         {

@@ -1,12 +1,20 @@
+using Seatwarden.Licensing.Time;
+
 namespace Seatwarden.Apps.LmxRun.Unix;
 
 /// <summary>Keeps the wrapper stopped exactly while the command is, whichever of the two was sent the signal.</summary>
 internal sealed class JobControl(KeeperLink link, int wrapper, JobProcesses job)
 {
+    private static readonly TimeSpan LongestEcho = TimeSpan.FromSeconds(1);
+
     private readonly Lock _gate = new();
     private bool _isCommandStopped;
+    private TimeSpan? _continuedWrapperAt;
     private int _unansweredStops;
     private int _looksAtStoppedWrapper;
+
+    /// <summary>The keeper itself has stopped the command, which is not for the wrapper's parent to see.</summary>
+    public bool IsPaused { get; set; }
 
     private bool IsWrapperStopped => ProcessTree.StateOf(wrapper) == ProcessState.Stopped;
 
@@ -14,6 +22,11 @@ internal sealed class JobControl(KeeperLink link, int wrapper, JobProcesses job)
     {
         lock (_gate)
         {
+            if (IsPaused && signal is not null)
+            {
+                return;
+            }
+
             var wasStopped = _isCommandStopped;
             _isCommandStopped = signal is not null;
             if (signal is { } stop && !IsWrapperStopped)
@@ -23,7 +36,7 @@ internal sealed class JobControl(KeeperLink link, int wrapper, JobProcesses job)
             }
             else if (signal is null && wasStopped && (IsWrapperStopped || !OperatingSystem.IsLinux()))
             {
-                _ = Libc.Kill(wrapper, Signals.Continue);
+                ContinueWrapper();
             }
         }
     }
@@ -41,11 +54,11 @@ internal sealed class JobControl(KeeperLink link, int wrapper, JobProcesses job)
     {
         lock (_gate)
         {
-            _looksAtStoppedWrapper = !_isCommandStopped && IsWrapperStopped ? _looksAtStoppedWrapper + 1 : 0;
+            _looksAtStoppedWrapper = !_isCommandStopped && !IsPaused && IsWrapperStopped ? _looksAtStoppedWrapper + 1 : 0;
             if (_looksAtStoppedWrapper > 0 && (_unansweredStops > 0 || job.CommandEnded.IsCompleted))
             {
                 // It has stopped for a command that has moved on.
-                _ = Libc.Kill(wrapper, Signals.Continue);
+                ContinueWrapper();
             }
             else if (_looksAtStoppedWrapper > 1)
             {
@@ -53,5 +66,22 @@ internal sealed class JobControl(KeeperLink link, int wrapper, JobProcesses job)
                 job.Signal(Signals.Stop);
             }
         }
+    }
+
+    /// <summary>Whether a SIGCONT that the wrapper passes on is only the one that it was sent from here.</summary>
+    public bool TakeOwnContinue()
+    {
+        lock (_gate)
+        {
+            var isOwn = SystemTime.Instance.Steady() - _continuedWrapperAt < LongestEcho;
+            _continuedWrapperAt = null;
+            return isOwn;
+        }
+    }
+
+    private void ContinueWrapper()
+    {
+        _continuedWrapperAt = SystemTime.Instance.Steady();
+        _ = Libc.Kill(wrapper, Signals.Continue);
     }
 }

@@ -34,6 +34,7 @@ internal sealed class Keeper : IJobHost
     private readonly JobControl _control;
     private readonly Timer _looks;
     private volatile Phase _phase;
+    private volatile List<int>? _paused;
 
     public unsafe Keeper(string link, string inherited)
     {
@@ -65,7 +66,23 @@ internal sealed class Keeper : IJobHost
 
     public int ExitWhenAbandoned => RunCommand.NoLicense;
 
-    public bool IsSuspended => _suspension.IsSuspended && !_abandoned.IsCancellationRequested;
+    public bool IsSuspended => _suspension.IsSuspended && _paused is null && !_abandoned.IsCancellationRequested;
+
+    public void Pause(bool isPaused)
+    {
+        lock (_gate)
+        {
+            var processes = isPaused ? ProcessTree.Descendants() : _paused ?? [];
+            _control.IsPaused = isPaused;
+            _paused = processes;
+            processes.ForEach(process => _ = Libc.Kill(process, isPaused ? Signals.Stop : Signals.Continue));
+            if (!isPaused)
+            {
+                _suspension.Look(hasJob: _phase != Phase.BeforeJob);
+                _paused = null;
+            }
+        }
+    }
 
     public async Task<int> RunAsync(string[] command, string licenseSource, CancellationToken unlicensed)
     {
@@ -145,6 +162,8 @@ internal sealed class Keeper : IJobHost
             {
                 case LinkWord.Start:
                     _mayStart.SetResult();
+                    break;
+                case LinkWord.Signal when value == Signals.Continue && _control.TakeOwnContinue():
                     break;
                 case LinkWord.Signal or LinkWord.GroupSignal:
                     _job.SignalOnceStarted(value, unlessInGroup: word == LinkWord.GroupSignal ? _jobGroup : null);

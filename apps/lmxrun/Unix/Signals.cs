@@ -9,6 +9,8 @@ internal static unsafe class Signals
     public const int Kill = 9;
     public const int BrokenPipe = 13;
     public const int Terminate = 15;
+    public const int BackgroundRead = 21;
+    public const int BackgroundWrite = 22;
     public const int WindowChange = 28;
 
     /// <summary>More than struct sigaction and sigset_t take anywhere.</summary>
@@ -32,9 +34,14 @@ internal static unsafe class Signals
 
     public static IEnumerable<int> All => Enumerable.Range(1, IsLinux ? 64 : 31);
 
-    /// <summary>Those that a process can be sent and can catch, less the faults and what the runtime needs.</summary>
-    public static IEnumerable<int> Catchable =>
-        All.Except([Kill, Stop, Child, BrokenPipe, 4, 5, 8, 11, IsLinux ? 7 : 10, 32, 33, 34]);
+    /// <summary>Those that a process can be sent and can catch, less those that concern only itself or its runtime.</summary>
+    public static IEnumerable<int> Catchable => All.Except([Kill, Stop, Child, BrokenPipe, .. Faults, .. OfRuntime]);
+
+    /// <summary>SIGILL, SIGTRAP, SIGFPE, SIGSEGV and SIGBUS.</summary>
+    private static int[] Faults => [4, 5, 8, 11, IsLinux ? 7 : 10];
+
+    /// <summary>The C library's two, and SIGRTMIN, with which .NET stops its threads.</summary>
+    private static int[] OfRuntime => [32, 33, 34];
 
     public static ulong SetOf(IEnumerable<int> signals) => signals.Aggregate(0UL, (set, signal) => set | (1UL << (signal - 1)));
 

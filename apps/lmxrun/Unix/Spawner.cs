@@ -20,21 +20,22 @@ internal static unsafe class Spawner
         // Run as "dotnet lmxrun.dll", there is more in front than the program.
         var ofHost = RawStrings.Arguments[1..^(Environment.GetCommandLineArgs().Length - 1)];
         byte[][] line = [.. RawStrings.Encode(name), .. ofHost, .. arguments];
-        return Start(Environment.ProcessPath ?? "lmxrun", line, [.. RawStrings.Variables(), .. moreVariables], streams: null);
+        byte[][] variables = [.. RawStrings.Variables(), .. moreVariables];
+        return Start(Environment.ProcessPath ?? "lmxrun", line, variables, Signals.Catchable);
     }
 
-    /// <param name="program">Its path, or a name in PATH.</param>
-    /// <param name="line">Its name and arguments.</param>
-    /// <param name="variables">Its environment.</param>
-    /// <param name="streams">Its three standard streams, if not this process's.</param>
+    /// <summary>A program that no signal but SIGKILL can end, with one file for its three standard streams.</summary>
     /// <exception cref="IOException">It cannot be started.</exception>
-    public static int Start(string program, byte[][] line, byte[][] variables, int? streams)
+    public static int Idler(string program, int streams) =>
+        Start(program, RawStrings.Encode(Path.GetFileName(program)), variables: [], Signals.All, streams);
+
+    private static int Start(string program, byte[][] line, byte[][] variables, IEnumerable<int> toBlock, int? streams = null)
     {
         var attributes = stackalloc long[4 * Signals.Words];
         var actions = stackalloc long[Signals.Words];
         var blocked = stackalloc ulong[Signals.Words];
         var defaults = stackalloc ulong[Signals.Words];
-        blocked[0] = Signals.SetOf(Signals.Catchable);
+        blocked[0] = Signals.SetOf(toBlock);
         defaults[0] = Signals.OfLibc;
         _ = Libc.InitAttributes(attributes);
         _ = Libc.SetFlags(attributes, SetsDefaults | SetsBlocked);

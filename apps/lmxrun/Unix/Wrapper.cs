@@ -11,6 +11,7 @@ namespace Seatwarden.Apps.LmxRun.Unix;
 internal sealed class Wrapper(int argumentCount) : IRole
 {
     private const int CoreSizeLimit = 4;
+    private static readonly TimeSpan NudgeInterval = TimeSpan.FromSeconds(1);
 
     private readonly Inheritance _inherited = Inheritance.OfThisProcess();
     private readonly List<PosixSignalRegistration> _registrations = [];
@@ -29,6 +30,7 @@ internal sealed class Wrapper(int argumentCount) : IRole
 
         // The keeper has them now, and hands them to the command.
         Descriptors.LetGoOfAllButError();
+        using var nudge = new Timer(_ => KeepRunning(keeper), null, NudgeInterval, NudgeInterval);
         var status = Follow(link, keeper);
         _witness?.Dispose();
         if (status.FatalSignal is { } signal)
@@ -45,6 +47,15 @@ internal sealed class Wrapper(int argumentCount) : IRole
         var none = stackalloc ulong[2];
         _ = Libc.SetLimit(CoreSizeLimit, none);
         Signals.Suffer(signal);
+    }
+
+    // Were it stopped alone, the job would run on while its lease ran out.
+    private void KeepRunning(int keeper)
+    {
+        if (_command != 0 && ProcessTree.StateOf(keeper) == ProcessState.Stopped)
+        {
+            _ = Libc.Kill(keeper, Signals.Continue);
+        }
     }
 
     private WaitStatus Follow(KeeperLink link, int keeper)

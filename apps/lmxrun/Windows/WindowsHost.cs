@@ -35,6 +35,11 @@ internal sealed class WindowsHost : IJobHost
 
     public bool IsSuspended => false;
 
+    public void Pause(bool isPaused)
+    {
+        // Windows has no documented way to stop a process.
+    }
+
     public async Task<int> RunAsync(string[] command, string licenseSource, CancellationToken unlicensed)
     {
         var job = new JobObject();

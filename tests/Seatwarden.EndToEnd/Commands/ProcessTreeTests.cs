@@ -81,4 +81,35 @@ public class ProcessTreeTests
         await run.Until(isTaken ? "ending the command" : "restored");
         Assert.Equal(isTaken ? 125 : 0, (await (isTaken ? run.ExitAsync() : run.FinishAsync())).Code);
     }
+
+    [Fact]
+    public async Task A_job_that_wakes_out_of_reach_of_the_server_stands_still_until_it_has_its_seat_again()
+    {
+        using var site = await RealSite.StartAsync("CLIENT_TIMEOUT = 5", "solver COUNT=1");
+        var run = site.Start(["setsid", .. site.Lmxrun("--on-lost", "terminate", "--", "sh", "-c", "echo JOB $$; exec cat")]);
+        var job = await run.NumberAfter("JOB");
+        Proc.Signal(-run.Id, "STOP");
+        await site.UntilUsed(0);
+        site.Server.Signal("STOP");
+
+        Proc.Signal(-run.Id, "CONT");
+        await run.Until("lost");
+        await Wait.Until(() => Pid.IsStopped(job));
+        Assert.False(Pid.IsStopped(run.Id));
+        site.Server.Signal("CONT");
+
+        await run.Until("restored");
+        Assert.Equal(0, (await run.FinishAsync()).Code);
+    }
+
+    [Fact]
+    public async Task A_keeper_that_is_stopped_alone_is_continued()
+    {
+        using var site = await RealSite.StartAsync("", "solver COUNT=1");
+        var run = site.Start(site.Lmxrun("--", "sh", "-c", "echo JOB $$; exec cat"));
+
+        Proc.Signal(Pid.ParentOf(await run.NumberAfter("JOB")), "STOP");
+
+        Assert.Equal(0, (await run.FinishAsync()).Code);
+    }
 }
