@@ -62,6 +62,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
         StartListening(listener, seats, admin);
         StartDiscovery(listener.Port, seats.Loop);
+        setup.Problems.Warnings.AddRange(await MissingLicenses.DescribeAsync(seats.Loop));
         StartupLog.Features(log, setup);
         log.Info("Ready to serve...");
         (storage.Journal as HalJournal)?.Begin();

@@ -56,7 +56,8 @@ internal sealed class StatusText
     private static string Unused(UnusedLicenseStatus license)
     {
         var state = license.FirstDay is { } day ? $"Waits until {day.Iso()}" : "Passed over";
-        return $"    {state}: {license.KeyType} v{license.Version} with {license.Count} seat(s), as {license.Reason}";
+        var seats = license.Count is { } count ? $" with {count} seat(s)" : "";
+        return $"    {state}: {license.KeyType} v{license.Version}{seats}, as {license.Reason}";
     }
 
     private void Lines(params IEnumerable<string> lines)

@@ -152,6 +152,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
 
         try
         {
+            RefuseOtherCalendar(Ticket.Read(lent.Ticket, context.Options.Vendor), session.Place);
             var (ticket, _) = TicketValidator.Open(context, lent.Ticket, TicketKind.Borrow, wanted, dryRun: false);
 
             // The server frees the seats after so many hours, even if its calendar was ahead when it wrote the ticket.
@@ -163,6 +164,18 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         {
             await SettleAsync(record, cancellation).ConfigureAwait(false);
             throw;
+        }
+    }
+
+    private void RefuseOtherCalendar(Ticket ticket, string server)
+    {
+        var now = context.Now;
+        if (ticket.Until <= now || ticket.Issued - now > ClockCheck.Tolerance)
+        {
+            throw new LicensingException(
+                ReturnCode.BadSystemclock,
+                $"The clock of {server} says {context.Local(ticket.Issued)}, and this machine's {context.Local(now)}, "
+                + "so a borrow would be of no use. Have the wrong one set right.");
         }
     }
 

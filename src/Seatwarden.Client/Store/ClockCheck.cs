@@ -6,8 +6,9 @@ namespace Seatwarden.Client.Store;
 /// <summary>Notices a clock that was set back. It compares instants, so summer time and travel mean nothing to it.</summary>
 internal sealed class ClockCheck(ClientStore store, TimeProvider time)
 {
+    public static readonly TimeSpan Tolerance = TimeSpan.FromHours(24);
+
     private const int Resets = 3;
-    private static readonly TimeSpan Tolerance = TimeSpan.FromHours(24);
     private static readonly TimeSpan WriteInterval = TimeSpan.FromMinutes(10);
 
     /// <summary>A damaged or read-only store passes: it must not block a valid license.</summary>

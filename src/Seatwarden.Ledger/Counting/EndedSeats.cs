@@ -1,6 +1,7 @@
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Counting;
 
@@ -69,6 +70,12 @@ internal static class EndedSeats
             return $"The licenses for {pool.License.Name} have changed with the date, "
                 + $"and now give {pool.Capacity(today)} seat(s). This one is beyond those: "
                 + "it is kept until it is checked in, and may not be had again.";
+        }
+
+        if (pool.License.End is { } end && end < today && licenses.Any(license => license.IsWithinDates(today)))
+        {
+            return $"The license for {pool.License.Name} that this seat came from ended on {end.Iso()}. "
+                + "It is kept until it is checked in, and the next checkout draws on the other licenses.";
         }
 
         // Between two licenses the pool is the one to come.

@@ -30,7 +30,10 @@ internal sealed class WaiterReview
             }
 
             var hasWaitedADay = change.IsNewDay && _hopelessAtLastMidnight.Contains(waiter.Id);
-            var isByNewLicense = refusal.Kind != RefusalKind.NotFound && change.HasReissued(waiter.Wanted.FeatureKey);
+
+            // Files that were missing may come back one at a time.
+            var isMissing = refusal.Kind == RefusalKind.NotFound || _hopeless.Contains(waiter.Id);
+            var isByNewLicense = !isMissing && change.HasReissued(waiter.Wanted.FeatureKey);
             if (hasWaitedADay || isByNewLicense || IsByRule(waiter, refusal, change) || IsByDate(waiter, change, now))
             {
                 working.Reduce(waiter.Id, 0, Cause.Dismissed, now, refusal);

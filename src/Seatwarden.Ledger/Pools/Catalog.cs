@@ -58,9 +58,12 @@ internal sealed class Catalog
     /// <summary>Those that make up the pools.</summary>
     public IReadOnlyCollection<Feature> Licenses => _licenses.Values;
 
+    /// <summary>Those that make up the pools, less further pools and upgrades that are outside their dates.</summary>
+    public IEnumerable<Feature> InForce => Licenses.Except(Unused.Select(unused => unused.License));
+
     /// <summary>Those that make up the pools, and those that wait to.</summary>
     public IEnumerable<Feature> EverInForce =>
-        Licenses.Concat(Unused.Where(unused => unused.FirstDay is not null).Select(unused => unused.License));
+        Licenses.Union(Unused.Where(unused => unused.FirstDay is not null).Select(unused => unused.License));
 
     public static IEnumerable<Feature[]> ByFeature(IEnumerable<Feature> licenses) => licenses
         .GroupBy(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer)

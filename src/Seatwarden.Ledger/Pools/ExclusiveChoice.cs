@@ -40,7 +40,12 @@ internal sealed class ExclusiveChoice(IReadOnlyList<Feature> licenses)
         foreach (var day in TurningDays(licenses).Where(day => day > today && license.IsWithinDates(day)))
         {
             var inForce = On(day);
-            var counts = license.KeyType == KeyType.Upgrade ? Upgrades.Fits(license, inForce) : license == inForce;
+            var counts = license.KeyType switch
+            {
+                KeyType.Exclusive => license == inForce,
+                KeyType.Upgrade => Upgrades.Fits(license, inForce),
+                _ => true,
+            };
             if (counts)
             {
                 return day;

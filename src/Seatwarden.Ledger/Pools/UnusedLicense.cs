@@ -9,6 +9,9 @@ namespace Seatwarden.Ledger.Pools;
 /// <param name="Reason">Why not today. It names no file, so anyone may read it.</param>
 internal sealed record UnusedLicense(Feature License, DateOnly? FirstDay, string Reason)
 {
+    /// <summary>Last year's file beside this year's is as it should be. Anything else that is passed over costs seats.</summary>
+    public bool IsWorthAWarning(DateOnly today) => FirstDay is null && !(License.KeyType == KeyType.Exclusive && License.End < today);
+
     public string State => FirstDay is { } day ? $"waits until {day.Iso()}" : "is passed over";
 
     /// <param name="licenses">Of one vendor and name, in file order.</param>
@@ -18,8 +21,9 @@ internal sealed record UnusedLicense(Feature License, DateOnly? FirstDay, string
     {
         var choice = new ExclusiveChoice(licenses);
         var inForce = choice.On(today);
+        var inUse = pools.SelectMany(pool => pool.Licenses).Where(license => license == inForce || license.IsWithinDates(today));
         return
-            from license in licenses.Except(pools.SelectMany(pool => pool.Licenses))
+            from license in licenses.Except(inUse)
             let firstDay = choice.FirstDayOf(license, today)
             select new UnusedLicense(license, firstDay, WhyUnused(license, inForce, firstDay, today));
     }

@@ -12,6 +12,9 @@ internal enum Cause : byte
     Replaced,
     /// <summary>A waiter whose request can no longer be met.</summary>
     Dismissed,
+
+    /// <summary>A later process has proved the client dead. Release 1.0 replays it like any other cause.</summary>
+    FoundDead,
 }
 
 /// <summary>A decision. Replaying these needs no license and no rule.</summary>

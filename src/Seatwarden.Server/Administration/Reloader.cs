@@ -26,7 +26,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             const string Done = "Reloaded the configuration and licenses. Every seat, borrow and queue place is kept.";
             log.Info(Done);
             var warnings = next.Problems.AllWarnings.Select(warning => $"Warning: {warning}");
-            return string.Join('\n', [Done, .. next.DescribeWaiting(), .. warnings]);
+            return string.Join('\n', [Done, .. next.DescribeUnused(worthAWarning: false), .. warnings]);
         }
         catch (LicensingException e)
         {
@@ -77,6 +77,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         }
 
         await loop.AdoptAsync(next);
+        next.Problems.Warnings.AddRange(await MissingLicenses.DescribeAsync(loop));
         log.Adopt(next.Log);
         Reloaded?.Invoke(next);
         StartupLog.Features(log, next);

@@ -78,13 +78,11 @@ internal sealed record Setup(
         return own < 0 || floor < 0 ? -1 : Math.Max(own, floor);
     }
 
-    public IEnumerable<string> DescribeLicenses() => Catalog.Licenses.Select(Describe);
+    public IEnumerable<string> DescribeLicenses() => Catalog.InForce.Select(Describe);
 
-    public IEnumerable<string> DescribeWaiting() =>
-        Catalog.Unused.Where(unused => unused.FirstDay is not null).Select(unused => unused.ToString());
-
-    public IEnumerable<string> DescribePassedOver() =>
-        Catalog.Unused.Where(unused => unused.FirstDay is null).Select(unused => unused.ToString());
+    /// <summary>The licenses that wait or are passed over: either those worth a warning, or the others.</summary>
+    public IEnumerable<string> DescribeUnused(bool worthAWarning) =>
+        Catalog.Unused.Where(unused => unused.IsWorthAWarning(Catalog.Day) == worthAWarning).Select(unused => unused.ToString());
 
     private static string Describe(Feature license)
     {

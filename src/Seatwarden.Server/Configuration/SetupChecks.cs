@@ -15,7 +15,7 @@ internal static class SetupChecks
         problems.Errors.AddRange(Storage(setup));
         problems.Errors.AddRange(Web(setup.Config));
         problems.Warnings.AddRange(setup.Catalog.Warnings);
-        problems.Warnings.AddRange(setup.DescribePassedOver());
+        problems.Warnings.AddRange(setup.DescribeUnused(worthAWarning: true));
         problems.Warnings.AddRange(LicenseDates(setup));
         problems.Warnings.AddRange(RuleChecks.Reservations(setup));
         problems.Warnings.AddRange(RuleChecks.Assignments(setup));
@@ -103,7 +103,7 @@ internal static class SetupChecks
     }
 
     private static IEnumerable<string> LicenseDates(Setup setup) =>
-        from license in setup.Catalog.Licenses
+        from license in setup.Catalog.InForce
         let error = license.CheckDates(setup.Catalog.Day)
         where error is not null
         select error.At(license.Location).Message;

@@ -62,7 +62,7 @@ internal sealed class SessionHandler(SeatService seats)
         failure => client.Connection.SendAndClose(AnswerGoodbye(failure) with { Number = request.Number })));
 
     public void EndDead(GreetedConnection client, Message.EndSessions request) => seats.Loop.Submit(new Job(
-        turn => Array.ForEach(request.Tokens, token => End(turn, token, Cause.Disconnected, speaker: client)),
+        turn => Array.ForEach(request.Tokens, token => End(turn, token, Cause.FoundDead, speaker: client)),
         failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
 
     public void OnClosed(GreetedConnection client) => seats.Sessions.Detach(client, seats.Loop.Setup.Config.FastRelease);

@@ -29,22 +29,22 @@ internal static class StartupLog
         }
 
         log.Info("Serving following features:");
-        setup.DescribeLicenses().Concat(setup.DescribeWaiting()).ToList().ForEach(log.Info);
+        setup.DescribeLicenses().Concat(setup.DescribeUnused(worthAWarning: false)).ToList().ForEach(log.Info);
         setup.Problems.AllWarnings.ToList().ForEach(log.Warn);
     }
 
     /// <summary>Says nothing on a day that changes no pool.</summary>
     public static void NewDay(ServerLog log, Setup before, Setup after)
     {
-        if (after.Catalog.Licenses.SequenceEqual(before.Catalog.Licenses))
+        if (after.Catalog.InForce.SequenceEqual(before.Catalog.InForce))
         {
             return;
         }
 
         log.Info($"Other licenses are in force from {after.Catalog.Day.Iso()}. Every seat, borrow and queue place is kept.");
         log.Info("Serving following features:");
-        after.DescribeLicenses().Concat(after.DescribeWaiting()).ToList().ForEach(log.Info);
-        after.DescribePassedOver().ToList().ForEach(log.Warn);
+        after.DescribeLicenses().Concat(after.DescribeUnused(worthAWarning: false)).ToList().ForEach(log.Info);
+        after.DescribeUnused(worthAWarning: true).ToList().ForEach(log.Warn);
     }
 
     public static void Recovered(ServerLog log, Snapshot? snapshot)

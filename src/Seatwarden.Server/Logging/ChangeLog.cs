@@ -43,7 +43,8 @@ internal static class ChangeLog
 
     private static string Why(Cause? cause) => cause switch
     {
-        Cause.Disconnected => ": the connection closed, or the process was found dead",
+        Cause.Disconnected => ": the connection closed",
+        Cause.FoundDead => ": a later process of that user found it dead",
         Cause.TimedOut => ": silent for longer than CLIENT_TIMEOUT",
         Cause.Removed => ": removed by the administrator",
         Cause.Expired => ": its time is over",

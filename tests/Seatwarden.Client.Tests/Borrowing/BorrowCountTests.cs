@@ -117,6 +117,20 @@ public class BorrowCountTests
         Assert.Equal(laptop.GetUtcNow().AddHours(2), until, Wait.Deadline);
     }
 
+    [Theory]
+    [InlineData(-3)]
+    [InlineData(72)]
+    public async Task A_borrow_that_the_servers_clock_would_make_useless_takes_no_seat(int hours)
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
+        site.Calendar.Step(hours: hours);
+
+        var error = await site.Client(site.Options() with { Time = new Calendar() }).BorrowAsync("solver", 2).ErrorAsync();
+
+        Assert.Contains($"The clock of {site.Path} says", error.Message);
+        Assert.Equal(0, (await site.FeatureAsync()).Used);
+    }
+
     /// <returns>The return codes of four jobs that run at once.</returns>
     private static async Task<string> RunJobsAsync(TestSite site, LicenseSource source)
     {

@@ -89,6 +89,7 @@ public class RenewalTests
 
         await site.StartAsync();
         await site.UntilEvent(SeatEventKind.Restored);
+        await site.UntilLogged("There is no license for solver. Its 1 holder(s) and 1 waiter(s) are kept");
         Assert.Equal(ReturnCode.FeatureNotFound, await site.Client("cy").CodeAsync());
         await seat.DisposeAsync();
         File.Move(site.Files["away"], site.Files["acme.lic"]);

@@ -73,6 +73,23 @@ public class RenewalTests
     }
 
     [Fact]
+    public void A_waiter_keeps_its_place_while_missing_files_come_back_one_at_a_time()
+    {
+        var site = new LedgerDriver("", "f COUNT=1", "f COUNT=1 KEYTYPE=UPGRADE");
+        var whole = site.Ledger.Catalog;
+        Assert.Equal([0, -1], [site.Take("holder"), site.Take("waiter", 2, queue: true)]);
+
+        foreach (var files in new[] { 0, 1, 2 })
+        {
+            site.Ledger.Adopt(new Catalog(whole.Loaded.Take(files), [], whole.Day));
+            site.Pass(TimeSpan.Zero);
+        }
+
+        site.Leave("holder");
+        Assert.True(site.Holds("waiter"));
+    }
+
+    [Fact]
     public void A_waiter_whose_license_is_missing_holds_nobody_up()
     {
         var site = new LedgerDriver("", "f COUNT=2", "suite TOKEN_DEPENDENCY=\"FEATURE=f COUNT=4\"", "f COUNT=3 KEYTYPE=UPGRADE");

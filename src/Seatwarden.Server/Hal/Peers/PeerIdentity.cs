@@ -39,12 +39,23 @@ internal sealed class PeerIdentity(Setup setup, int self)
             _hashOfRelease1Peer = other.Licenses;
         }
 
-        var differs = other.AllLicenses is { } theirs && theirs != AllLicenses && other.Licenses == Introduction.Licenses;
-        if (differs && _warnedOf.TryAdd(other.Number, true))
+        if (other.Licenses == Introduction.Licenses && Warning(other) is { } warning && _warnedOf.TryAdd(other.Number, true))
         {
-            log.Warn(
-                $"HAL server {other.Number} has other license files than this one, so what is in force may change with "
-                + "a failover. Give all three the same files, and reload each.");
+            log.Warn(warning);
         }
+    }
+
+    private string? Warning(Introduction other)
+    {
+        if (other.AllLicenses is null && setup.Catalog.Unused.Exists(unused => unused.FirstDay is not null))
+        {
+            return $"HAL server {other.Number} is release 1.0, which takes up a renewal only when it is reloaded. "
+                + "Upgrade it before the day.";
+        }
+
+        return other.AllLicenses is null || other.AllLicenses == AllLicenses
+            ? null
+            : $"HAL server {other.Number} has other license files than this one, so what is in force may change with "
+                + "a failover. Give all three the same files.";
     }
 }
