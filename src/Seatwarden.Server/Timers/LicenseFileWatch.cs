@@ -11,6 +11,8 @@ namespace Seatwarden.Server.Timers;
 /// </summary>
 internal sealed class LicenseFileWatch : IDisposable
 {
+    /// <summary>For a file that could not be read, since a listing does not show that its permissions have changed.</summary>
+    private const int LooksBetweenRetries = 15;
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
     private readonly LedgerLoop _loop;
@@ -44,12 +46,12 @@ internal sealed class LicenseFileWatch : IDisposable
     private async Task RunAsync()
     {
         string? seen = null;
-        while (await _timer.WaitForNextTickAsync())
+        for (var look = 1L; await _timer.WaitForNextTickAsync(); look++)
         {
             var setup = _loop.Setup;
             var listing = Listing(setup.LicensePaths);
             var wasUnreadable = setup.Problems.Unserved.Exists(problem => problem.Error.Code == ReturnCode.FileReadError);
-            if (listing != seen || wasUnreadable)
+            if (listing != seen || (wasUnreadable && look % LooksBetweenRetries == 0))
             {
                 seen = listing;
                 await _reloader.TakeUpAddedLicensesAsync();

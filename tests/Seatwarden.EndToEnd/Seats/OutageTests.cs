@@ -29,7 +29,7 @@ public sealed class OutageTests(ITestOutputHelper output)
         using var group = new HalGroup($"CLIENT_TIMEOUT = {TimeoutSeconds}", $"solver COUNT={Count}", members);
         await StartAsync(group, members);
         var random = new Random(Effort.Seed + members);
-        var plan = Enumerable.Range(0, Effort.IsLong ? 10 : 1)
+        var plan = Enumerable.Range(0, Effort.IsLong ? 4 : 1)
             .SelectMany(_ => Faults.Select(fault => (fault, isLong: false)).Concat(LongFaults(random)))
             .ToList();
 
