@@ -29,6 +29,7 @@ internal sealed class Keeper : IJobHost
     private readonly int _jobGroup = Libc.GroupOf(0);
     private readonly CancellationTokenSource _abandoned = new();
     private readonly TaskCompletionSource _mayStart = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource _mayFinish = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly JobProcesses _job = new();
     private readonly SuspensionWatch _suspension = new();
     private readonly JobControl _control;
@@ -114,6 +115,7 @@ internal sealed class Keeper : IJobHost
         if (_job.AllEnded.IsCompleted)
         {
             _link.Send(LinkWord.Ended, status.Raw);
+            await _mayFinish.Task;
             return;
         }
 
@@ -167,6 +169,9 @@ internal sealed class Keeper : IJobHost
                     break;
                 case LinkWord.Signal or LinkWord.GroupSignal:
                     _job.SignalOnceStarted(value, unlessInGroup: word == LinkWord.GroupSignal ? _jobGroup : null);
+                    break;
+                case LinkWord.Finish:
+                    _mayFinish.SetResult();
                     break;
                 case LinkWord.Running:
                     _control.OnWrapperRunning();

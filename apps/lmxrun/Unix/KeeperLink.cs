@@ -25,10 +25,13 @@ internal enum LinkWord
     /// <summary>The answer to that, once the wrapper runs again.</summary>
     Running,
 
-    /// <summary>With the command's wait status. The keeper checks the seat in and exits.</summary>
+    /// <summary>With the command's wait status.</summary>
     Ended,
 
-    /// <summary>The same, but processes remain, and the keeper stays with them.</summary>
+    /// <summary>The answer to that, which shows that the wrapper was not killed too. The keeper checks in and exits.</summary>
+    Finish,
+
+    /// <summary>With the command's wait status, when processes remain and the keeper stays with them.</summary>
     EndedLeavingOthers,
 }
 

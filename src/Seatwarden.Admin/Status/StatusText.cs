@@ -57,7 +57,7 @@ internal sealed class StatusText
     {
         var state = license.FirstDay is { } day ? $"Waits until {day.Iso()}" : "Passed over";
         var seats = license.Count is { } count ? $" with {count} seat(s)" : "";
-        return $"    {state}: {license.KeyType} v{license.Version}{seats}, as {license.Reason}";
+        return $"    {state}: {license.KeyType} v{license.Version}{seats}; {license.Reason}";
     }
 
     private void Lines(params IEnumerable<string> lines)

@@ -49,10 +49,14 @@ internal sealed record UnusedLicense(Feature License, DateOnly? FirstDay, string
         }
 
         var advice = firstDay is null ? ". A further pool needs KEYTYPE = ADDITIVE" : "";
-        return $"one exclusive license is in force at a time, and that is {Describe(inForce)}: the first in the files, "
-            + $"unless another is better in VERSION, COUNT or END and worse in none{advice}";
+        return $"the one in force is {WhyPreferred(license, inForce, today)}{advice}";
     }
 
-    private static string Describe(Feature? license) =>
-        $"version {license?.Version} with {license?.Count} seat(s) and END {license?.End?.Iso() ?? "none"}";
+    private static string WhyPreferred(Feature license, Feature? inForce, DateOnly today)
+    {
+        var winsEvenIfSecond = inForce is not null && new ExclusiveChoice([license, inForce]).On(today) == inForce;
+        return winsEvenIfSecond && license.IsWithinDates(today)
+            ? "better in VERSION, COUNT or END"
+            : "ahead of it in the files, and this one is not better all round";
+    }
 }

@@ -36,9 +36,9 @@ public class RenewalTests
         Assert.Collection(
             site.Ledger.Catalog.Unused.Select(unused => unused.ToString()),
             line => Assert.EndsWith("waits until 2031-01-01: that is its START.", line),
-            line => Assert.Contains("waits until 2032-01-01: one exclusive license is in force at a time", line),
+            line => Assert.Contains("waits until 2032-01-01: the one in force is ahead of it in the files", line),
             line => Assert.EndsWith("is passed over: it ended on 2029-12-31.", line),
-            line => Assert.EndsWith("A further pool needs KEYTYPE = ADDITIVE.", line));
+            line => Assert.EndsWith("is better in VERSION, COUNT or END. A further pool needs KEYTYPE = ADDITIVE.", line));
     }
 
     [Fact]

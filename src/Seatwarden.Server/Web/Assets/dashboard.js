@@ -60,7 +60,7 @@ function featureCard(feature) {
 
 function unusedLicenseNote({ version, count, firstDay, reason }) {
   const state = firstDay ? `waits until ${firstDay}` : 'is passed over';
-  return make('p', 'quiet', `A license for ${count ?? 'tokens'} of version ${version} ${state}: ${reason}.`);
+  return make('p', 'quiet', `A license for version ${version}${count ? ` with ${count} seat(s)` : ''} ${state}: ${reason}.`);
 }
 
 function clientRow({ feature, kind, position, client }) {
