@@ -16,7 +16,7 @@ internal enum ProcessState
 internal static class ProcessTree
 {
     private const int BecomeReaper = 36;
-    private static readonly TimeSpan BetweenKills = TimeSpan.FromMilliseconds(5);
+    private static readonly TimeSpan BetweenKills = TimeSpan.FromMilliseconds(1);
     private static readonly TimeSpan LongestBetweenKills = TimeSpan.FromSeconds(1);
 
     public static void AdoptOrphans()
