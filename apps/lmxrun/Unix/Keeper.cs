@@ -202,6 +202,12 @@ internal sealed class Keeper : IJobHost
     private void OnStopChanged(int? signal)
     {
         _control.OnStopChanged(signal);
+        if (_job.CommandEnded.IsCompleted)
+        {
+            // Usually nothing is left, and a look would hold up the exit to list every process of the machine.
+            return;
+        }
+
         lock (_gate)
         {
             _suspension.Look(hasJob: true);
