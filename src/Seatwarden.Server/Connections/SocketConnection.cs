@@ -52,11 +52,19 @@ internal sealed class SocketConnection : Connection
     public SslStream Stream { get; }
 
     /// <summary>Waits for the client's first bytes, so that a silent connection never has a turn.</summary>
+    /// <exception cref="SocketException">The client has given up.</exception>
     public async Task<IDisposable> TakeTurnAsync(FairTurns turns)
     {
         await _socket.ReceiveAsync(new byte[1], SocketFlags.Peek);
         _strangerTimer.Change(LongestWaitForTurn, Timeout.InfiniteTimeSpan);
         var turn = await turns.TakeAsync(Address, _closing.Token);
+        if (WasReset())
+        {
+            // Its first bytes could still be read, and would be answered in vain.
+            turn.Dispose();
+            throw new SocketException((int)SocketError.ConnectionReset);
+        }
+
         _strangerTimer.Change(StrangerTime, Timeout.InfiniteTimeSpan);
         return turn;
     }
