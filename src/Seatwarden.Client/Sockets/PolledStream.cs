@@ -6,18 +6,25 @@ namespace Seatwarden.Client.Sockets;
 /// A connected socket as a stream that never blocks and needs no thread pool: whoever awaits a read goes on within the
 /// session thread's call. That keeps TLS on that thread too.
 /// </summary>
-internal sealed class PolledStream(Socket socket) : Stream, IPolled
+/// <param name="socket">Connected.</param>
+/// <param name="endedUnanswered">Hears of an end before the first byte. The reader does not, and can go on elsewhere.</param>
+internal sealed class PolledStream(Socket socket, Action endedUnanswered) : Stream, IPolled
 {
     private readonly byte[] _received = new byte[4096];
     private readonly Queue<ReadOnlyMemory<byte>> _unsent = new();
+    private Socket _socket = socket;
+    private List<byte[]>? _unanswered = [];
     private ReadOnlyMemory<byte> _sending;
     private ReadOnlyMemory<byte> _unread;
     private TaskCompletionSource? _arrival;
     private bool _hasEnded;
 
-    public bool WantsToRead => _arrival is not null;
+    public bool WantsToRead => _arrival is not null && !_hasEnded;
 
     public bool WantsToWrite => !_sending.IsEmpty;
+
+    /// <summary>Whether no byte has come from the other end.</summary>
+    public bool IsUnanswered => _unanswered is not null;
 
     public override bool CanRead => true;
 
@@ -29,6 +36,17 @@ internal sealed class PolledStream(Socket socket) : Stream, IPolled
 
     public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
 
+    /// <summary>Says everything again on another socket. Only while <see cref="IsUnanswered"/>.</summary>
+    public void RepeatOn(Socket another)
+    {
+        _socket = another;
+        _hasEnded = false;
+        _sending = default;
+        _unsent.Clear();
+        _unanswered?.ForEach(bytes => _unsent.Enqueue(bytes));
+        SendWhatFits();
+    }
+
     public void OnReady()
     {
         SendWhatFits();
@@ -37,14 +55,23 @@ internal sealed class PolledStream(Socket socket) : Stream, IPolled
             return;
         }
 
-        var count = socket.Receive(_received, SocketFlags.None, out var error);
-        if (error != SocketError.WouldBlock)
+        var count = _socket.Receive(_received, SocketFlags.None, out var error);
+        if (error == SocketError.WouldBlock)
         {
-            _unread = _received.AsMemory(0, error == SocketError.Success ? count : 0);
-            _hasEnded = _unread.IsEmpty;
-            _arrival = null;
-            arrival.SetResult();
+            return;
         }
+
+        _unread = _received.AsMemory(0, error == SocketError.Success ? count : 0);
+        _hasEnded = _unread.IsEmpty;
+        if (_hasEnded && IsUnanswered)
+        {
+            endedUnanswered();
+            return;
+        }
+
+        _unanswered = null;
+        _arrival = null;
+        arrival.SetResult();
     }
 
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
@@ -63,7 +90,9 @@ internal sealed class PolledStream(Socket socket) : Stream, IPolled
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {
-        _unsent.Enqueue(buffer.ToArray());
+        var bytes = buffer.ToArray();
+        _unanswered?.Add(bytes);
+        _unsent.Enqueue(bytes);
         SendWhatFits();
     }
 
@@ -91,7 +120,7 @@ internal sealed class PolledStream(Socket socket) : Stream, IPolled
     {
         while (!_sending.IsEmpty || _unsent.TryDequeue(out _sending))
         {
-            var count = socket.Send(_sending.Span, SocketFlags.None, out var error);
+            var count = _socket.Send(_sending.Span, SocketFlags.None, out var error);
             if (error == SocketError.WouldBlock)
             {
                 return;

@@ -1,92 +1,56 @@
 using System.Net;
-using System.Net.Security;
 using System.Net.Sockets;
 using Seatwarden.Client.Sessions;
-using Seatwarden.Licensing;
-using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Sockets;
 
-/// <summary>A TLS connection to a server, on the session thread.</summary>
-internal sealed class SocketConnection(SessionThread thread, ServerAddress server, AddressRace race, IConnectionListener listener)
-    : IServerConnection
+/// <summary>A connection to a server, from its dial to its close, on the session thread.</summary>
+internal sealed class SocketConnection(
+    SessionThread thread,
+    ServerAddress server,
+    AddressRace race,
+    TlsLines lines,
+    IConnectionListener listener)
+    : IServerConnection, ITlsListener
 {
-    private static readonly ConnectionException Broken =
-        new(new(ReturnCode.NetworkError, "The connection broke before the server's answer came."));
-
     private Socket? _socket;
-    private SslStream? _tls;
+    private TlsLine? _line;
     private bool _isGivenUp;
 
     public ServerAddress Server => server;
 
     public string Route { get; private set; } = "";
 
-    /// <summary>Ends with the connection. Every await in it goes on within a call of the session thread's.</summary>
-    public async Task RunAsync(HostNames names, VendorKey vendor, string boot)
+    /// <summary>Its await goes on within a call of the session thread's.</summary>
+    public async Task ConnectAsync(HostNames names, string boot)
     {
-        SslStream tls;
         try
         {
-            var (socket, endpoint) = await race.RunAsync(server.Host, names).ConfigureAwait(false);
-            tls = Open(socket);
-            Route = Protocol.Transport.Route.Describe(socket.LocalEndPoint as IPEndPoint ?? endpoint, endpoint, boot);
-            await Tls.ShakeHandsAsync(tls, vendor).ConfigureAwait(false);
+            (_socket, var endpoint) = await race.RunAsync(server.Host, names).ConfigureAwait(false);
+            Route = Protocol.Transport.Route.Describe(_socket.LocalEndPoint as IPEndPoint ?? endpoint, endpoint, boot);
+            _line = lines.Open(_socket, this);
+            thread.Watch(_socket, _line.Polled);
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
-            Tell(() => listener.OnEnded(this, ConnectionException.From(e)));
-            return;
-        }
-
-        Tell(() => listener.OnOpened(this));
-        await ListenAsync(tls).ConfigureAwait(false);
-        Tell(() => listener.OnEnded(this, Broken));
-    }
-
-    public void Send(Message message)
-    {
-        try
-        {
-            _tls?.Write(MessageCodec.Encode(message));
-        }
-        catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException)
-        {
-            Tell(() => listener.OnEnded(this, Broken));
+            OnEnded(ConnectionException.From(e));
         }
     }
+
+    public void Send(Message message) => _line?.Send(message);
 
     // With no time to linger, a close is a reset.
     public void Reset() => GiveUp(socket => socket.Close(timeout: 0));
 
     public void Close() => GiveUp(socket => socket.Close());
 
-    private SslStream Open(Socket socket)
-    {
-        var stream = new PolledStream(socket);
-        _socket = socket;
-        _tls = new SslStream(stream);
-        thread.Watch(socket, stream);
-        return _tls;
-    }
+    public void OnOpened() => Tell(() => listener.OnOpened(this));
 
-    private async Task ListenAsync(SslStream tls)
-    {
-        try
-        {
-            while (await Frames.ReadAsync(tls, Frames.MaxToClient, CancellationToken.None).ConfigureAwait(false) is { } body)
-            {
-                var message = MessageCodec.Decode(body);
-                Tell(() => listener.OnMessage(this, message));
-            }
-        }
-        catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException)
-        {
-            // How it ended says nothing about the server.
-        }
-    }
+    public void OnMessage(Message message) => Tell(() => listener.OnMessage(this, message));
+
+    public void OnEnded(ConnectionException cause) => Tell(() => listener.OnEnded(this, cause));
 
     private void Tell(Action news) => thread.Post(() =>
     {
@@ -106,8 +70,12 @@ internal sealed class SocketConnection(SessionThread thread, ServerAddress serve
             close(socket);
         }
 
-        _tls?.Dispose();
+        if (_line is { } line)
+        {
+            lines.Release(line);
+        }
+
         _socket = null;
-        _tls = null;
+        _line = null;
     }
 }
