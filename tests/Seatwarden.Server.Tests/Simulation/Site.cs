@@ -46,7 +46,7 @@ internal sealed class Site
 
     public bool FastRelease { get; }
 
-    public int TimeoutSeconds { get; private set; }
+    public int TimeoutSeconds { get; set; }
 
     public ServerAddress[] Addresses { get; }
 

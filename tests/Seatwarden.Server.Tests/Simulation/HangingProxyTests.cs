@@ -1,0 +1,73 @@
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Logging;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>A proxy takes a holder's new connection and never answers on it.</summary>
+public sealed class HangingProxyTests : IDisposable
+{
+    private const int Seeds = 100;
+
+    private readonly Scratch _files = new();
+    private readonly ServerLog _log;
+
+    public HangingProxyTests() =>
+        _log = new ServerLog(new LogSettings(_files["log"], IsJson: false, Excluded: new HashSet<LogTopic>()), TimeProvider.System);
+
+    [Theory]
+    [InlineData(10, 6)]
+    [InlineData(20, 14)]
+    [InlineData(120, 94)]
+    public void The_longest_outage_that_the_manual_promises_costs_no_seat(int timeoutSeconds, int outageSeconds)
+    {
+        foreach (var (scheduler, site, machine) in Holders(timeoutSeconds))
+        {
+            BreakAndHang(machine, TimeSpan.FromSeconds(outageSeconds));
+            scheduler.RunFor(TimeSpan.FromSeconds(timeoutSeconds));
+
+            Assert.Equal(0, site.Checker.Tally.Losses);
+            Assert.True(machine.Application.Seats.Single().IsHeld);
+        }
+    }
+
+    [Fact]
+    public void After_a_short_hang_the_lease_is_renewed_long_before_it_ends()
+    {
+        foreach (var (scheduler, _, machine) in Holders(timeoutSeconds: 120))
+        {
+            BreakAndHang(machine, TimeSpan.FromSeconds(1));
+            var promisedBefore = machine.Application.PromisedUntil;
+            scheduler.RunFor(TimeSpan.FromSeconds(30));
+
+            Assert.True(machine.Application.PromisedUntil > promisedBefore);
+        }
+    }
+
+    public void Dispose()
+    {
+        _log.Dispose();
+        _files.Dispose();
+    }
+
+    private static void BreakAndHang(Workstation machine, TimeSpan outage)
+    {
+        machine.Path.OpenLines.ForEach(line => line.ToClient.Forge(Hangup.Reset));
+        machine.Path.Drop(outage);
+    }
+
+    /// <summary>Sites with one holder each, at any point between two heartbeats.</summary>
+    private IEnumerable<(Scheduler, Site, Workstation)> Holders(int timeoutSeconds)
+    {
+        foreach (var seed in Enumerable.Range(1, Seeds))
+        {
+            var scheduler = new Scheduler(seed);
+            var site = new Site(scheduler, Site.Midnight, _log) { TimeoutSeconds = timeoutSeconds };
+            var path = new NetworkPath(scheduler, PathKind.Proxy, speaksRelease1: false);
+            var machine = new Workstation(scheduler, site, 1, path, Site.Midnight);
+            scheduler.At(TimeSpan.Zero, site.StartAll);
+            scheduler.At(TimeSpan.Zero, () => machine.Application.Do(() => machine.Application.Checkout(1, CheckoutMode.Now)));
+            scheduler.RunFor(scheduler.Seconds(2, 50));
+            yield return (scheduler, site, machine);
+        }
+    }
+}
