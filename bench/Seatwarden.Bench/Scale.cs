@@ -36,7 +36,7 @@ internal static class Scale
             await Task.Delay(100);
         }
 
-        var report = $"{Seen(SeatEventKind.Restored):N0} resumed in {clock.Elapsed.TotalSeconds:0} s, {Seen(SeatEventKind.Lost)} lost";
+        var report = $"{Seen(SeatEventKind.Restored):N0} resumed in {clock.Elapsed.TotalSeconds:0} s, {Seen(SeatEventKind.Lost):N0} lost";
         Figures.Row("`kill -9` with those 15,000, and restart", report, "all resume, none lost", Seen(SeatEventKind.Restored) == Holders && Seen(SeatEventKind.Lost) == 0 && (await site.FeatureAsync()).Used == Holders);
 
         await Task.WhenAll(clients.Select(client => client.DisposeAsync().AsTask()));
