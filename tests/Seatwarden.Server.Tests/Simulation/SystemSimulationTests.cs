@@ -1,22 +1,10 @@
-using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Logging;
-
 namespace Seatwarden.Server.Tests;
 
-public sealed class SystemSimulationTests : IDisposable
+public sealed class SystemSimulationTests(ITestOutputHelper output) : IDisposable
 {
     private const int FaultsInRun = 100;
 
-    private readonly ITestOutputHelper _output;
-    private readonly Scratch _files = new();
-    private readonly ServerLog _log;
-
-    public SystemSimulationTests(ITestOutputHelper output)
-    {
-        _output = output;
-        var warningsOnly = Enum.GetValues<LogTopic>().Where(topic => topic != LogTopic.Warning).ToHashSet();
-        _log = new ServerLog(new LogSettings(_files["log"], IsJson: false, Excluded: warningsOnly), TimeProvider.System);
-    }
+    private readonly SimulationLog _log = new();
 
     [Fact]
     public void No_fault_doubles_a_seat_ends_a_lease_early_or_strands_a_seat()
@@ -25,7 +13,7 @@ public sealed class SystemSimulationTests : IDisposable
         List<Tally> tallies = [];
         for (var seed = Effort.Seed; seed < Effort.Seed + runs; seed++)
         {
-            var run = new SiteRun(seed, _log);
+            var run = new SiteRun(seed, _log.Writer);
             if (Record.Exception(() => run.Live(FaultsInRun)) is { } failure)
             {
                 Assert.Fail($"SEATWARDEN_SEED={seed}: {failure.Message}\n{run.Trace}\n{failure.StackTrace}");
@@ -35,9 +23,9 @@ public sealed class SystemSimulationTests : IDisposable
         }
 
         long[] sums = [Sum(tally => tally.Grants), Sum(tally => tally.TimesFull), Sum(tally => tally.Losses), Sum(tally => tally.Restorations)];
-        _output.WriteLine($"{runs * FaultsInRun} faults; {sums[0]} grants; full {sums[1]} times; {sums[2]} losses; {sums[3]} restorations.");
+        output.WriteLine($"{runs * FaultsInRun} faults; {sums[0]} grants; full {sums[1]} times; {sums[2]} losses; {sums[3]} restorations.");
         Assert.All(sums, sum => Assert.True(sum > runs, "The simulation hardly reached what it is there for."));
-        Assert.DoesNotContain("could not be decided", _files.Read("log"));
+        Assert.DoesNotContain("could not be decided", _log.Text);
 
         long Sum(Func<Tally, long> part) => tallies.Sum(part);
     }
@@ -46,7 +34,7 @@ public sealed class SystemSimulationTests : IDisposable
     public void The_rule_of_release_1_for_closed_connections_is_caught_breaking_both_promises()
     {
         var failures = Enumerable.Range(1, 100)
-            .Select(seed => Record.Exception(() => new SiteRun(seed, _log, speaksRelease1: true).Live(FaultsInRun))?.Message ?? "")
+            .Select(seed => Record.Exception(() => new SiteRun(seed, _log.Writer, speaksRelease1: true).Live(FaultsInRun))?.Message ?? "")
             .ToList();
 
         Assert.Contains(failures, failure => failure.StartsWith("A seat was granted twice", StringComparison.Ordinal));
@@ -54,37 +42,14 @@ public sealed class SystemSimulationTests : IDisposable
     }
 
     [Fact]
-    public void An_outage_that_ends_just_within_the_lease_costs_no_seat()
-    {
-        foreach (var seed in Enumerable.Range(1, 100))
-        {
-            var scheduler = new Scheduler(seed);
-            var site = new Site(scheduler, Site.Midnight, _log);
-            var machine = new Workstation(scheduler, site, 1, new NetworkPath(scheduler, PathKind.Proxy, speaksRelease1: false), Site.Midnight);
-            scheduler.At(TimeSpan.Zero, site.StartAll);
-            scheduler.At(TimeSpan.Zero, () => machine.Application.Do(() => machine.Application.Checkout(1, CheckoutMode.Now)));
-            scheduler.RunFor(scheduler.Seconds(2, 20));
-
-            machine.Path.Reject(machine.Application.PromisedUntil - scheduler.Now - TimeSpan.FromSeconds(0.8));
-            scheduler.RunFor(TimeSpan.FromSeconds(Site.LongestTimeout));
-
-            Assert.Equal((0, true), (site.Checker.Tally.Losses, machine.Application.Seats.Single().IsHeld));
-        }
-    }
-
-    [Fact]
     public void A_seed_gives_the_same_run_every_time()
     {
-        SiteRun[] runs = [new(7, _log), new(7, _log)];
+        SiteRun[] runs = [new(7, _log.Writer), new(7, _log.Writer)];
 
         Array.ForEach(runs, run => run.Live(FaultsInRun));
 
         Assert.Equal((runs[0].Tally, runs[0].Trace), (runs[1].Tally, runs[1].Trace));
     }
 
-    public void Dispose()
-    {
-        _log.Dispose();
-        _files.Dispose();
-    }
+    public void Dispose() => _log.Dispose();
 }

@@ -1,18 +1,25 @@
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Tests;
 
-/// <summary>A proxy takes a holder's new connection and never answers on it.</summary>
-public sealed class HangingProxyTests : IDisposable
+/// <summary>One holder behind a proxy that refuses its new connections, or takes them and never answers.</summary>
+public sealed class ProxyOutageTests : IDisposable
 {
     private const int Seeds = 100;
 
-    private readonly Scratch _files = new();
-    private readonly ServerLog _log;
+    private readonly SimulationLog _log = new();
 
-    public HangingProxyTests() =>
-        _log = new ServerLog(new LogSettings(_files["log"], IsJson: false, Excluded: new HashSet<LogTopic>()), TimeProvider.System);
+    [Fact]
+    public void An_outage_that_ends_just_within_the_lease_costs_no_seat()
+    {
+        foreach (var (scheduler, site, machine) in Holders(timeoutSeconds: null))
+        {
+            machine.Path.Reject(machine.Application.PromisedUntil - scheduler.Now - TimeSpan.FromSeconds(0.8));
+            scheduler.RunFor(TimeSpan.FromSeconds(Site.LongestTimeout));
+
+            Assert.Equal((0, true), (site.Checker.Tally.Losses, machine.Application.Seats.Single().IsHeld));
+        }
+    }
 
     [Theory]
     [InlineData(10, 6)]
@@ -43,11 +50,7 @@ public sealed class HangingProxyTests : IDisposable
         }
     }
 
-    public void Dispose()
-    {
-        _log.Dispose();
-        _files.Dispose();
-    }
+    public void Dispose() => _log.Dispose();
 
     private static void BreakAndHang(Workstation machine, TimeSpan outage)
     {
@@ -56,12 +59,14 @@ public sealed class HangingProxyTests : IDisposable
     }
 
     /// <summary>Sites with one holder each, at any point between two heartbeats.</summary>
-    private IEnumerable<(Scheduler, Site, Workstation)> Holders(int timeoutSeconds)
+    /// <param name="timeoutSeconds">Null lets the seed choose.</param>
+    private IEnumerable<(Scheduler, Site, Workstation)> Holders(int? timeoutSeconds)
     {
         foreach (var seed in Enumerable.Range(1, Seeds))
         {
             var scheduler = new Scheduler(seed);
-            var site = new Site(scheduler, Site.Midnight, _log) { TimeoutSeconds = timeoutSeconds };
+            var site = new Site(scheduler, Site.Midnight, _log.Writer);
+            site.TimeoutSeconds = timeoutSeconds ?? site.TimeoutSeconds;
             var path = new NetworkPath(scheduler, PathKind.Proxy, speaksRelease1: false);
             var machine = new Workstation(scheduler, site, 1, path, Site.Midnight);
             scheduler.At(TimeSpan.Zero, site.StartAll);

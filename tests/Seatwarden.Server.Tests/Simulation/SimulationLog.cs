@@ -1,0 +1,25 @@
+using Seatwarden.Server.Logging;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>The log that all simulated servers of one test share. It keeps only warnings.</summary>
+internal sealed class SimulationLog : IDisposable
+{
+    private readonly Scratch _files = new();
+
+    public SimulationLog()
+    {
+        var allButWarnings = Enum.GetValues<LogTopic>().Where(topic => topic != LogTopic.Warning).ToHashSet();
+        Writer = new ServerLog(new LogSettings(_files["log"], IsJson: false, Excluded: allButWarnings), TimeProvider.System);
+    }
+
+    public ServerLog Writer { get; }
+
+    public string Text => _files.Read("log");
+
+    public void Dispose()
+    {
+        Writer.Dispose();
+        _files.Dispose();
+    }
+}
