@@ -28,10 +28,11 @@ internal sealed class SocketConnection(
     {
         try
         {
-            (_socket, var endpoint) = await race.RunAsync(server.Host, names).ConfigureAwait(false);
-            Route = Protocol.Transport.Route.Describe(_socket.LocalEndPoint as IPEndPoint ?? endpoint, endpoint, boot);
-            _line = lines.Open(_socket, this);
-            thread.Watch(_socket, _line.Polled);
+            var (socket, endpoint) = await race.RunAsync(server.Host, names).ConfigureAwait(false);
+            _socket = socket;
+            Route = Protocol.Transport.Route.Describe(socket.LocalEndPoint as IPEndPoint ?? endpoint, endpoint, boot);
+            _line = lines.Open(socket, this);
+            thread.Watch(socket, _line.Polled);
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
