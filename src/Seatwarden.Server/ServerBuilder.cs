@@ -108,7 +108,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
     private async Task StartWebAsync(IPEndPoint address, string stateDirectory, SeatService seats, AdminParts admin)
     {
         var logins = new Logins(seats.Loop, admin.Password, _time);
-        var history = teardown.Own(new History(stateDirectory, seats.Loop, _time));
+        var history = teardown.Own(new History(new HistoryFile(stateDirectory, log), seats.Loop, _time));
         var metrics = teardown.Own(new Metrics(seats.Loop, admin.Status, seats.RefusalLog));
         var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Commands, logins, history);
         var gate = new WebGate(seats.Loop, logins, options.Machine.Host);

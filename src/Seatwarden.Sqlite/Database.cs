@@ -11,13 +11,20 @@ internal sealed record DatabaseKind(string Name, int ApplicationId, int Format, 
 /// <summary>Opens the project's SQLite files: journal, usage, history and orders.</summary>
 internal static class Database
 {
+    private const string DamageKey = "IsDamage";
+
     /// <summary>Why SQLite cannot be used, or null if it can.</summary>
     public static string? EngineProblem { get; } = LoadEngine();
 
     /// <summary>
     /// Opens a file, giving it its tables if it is new. A foreign or newer file is refused before anything is written.
     /// </summary>
-    public static SqliteConnection Open(string path, DatabaseKind kind, bool create, int busySeconds = 5)
+    public static SqliteConnection Open(
+        string path,
+        DatabaseKind kind,
+        bool create,
+        int busySeconds = 5,
+        Action<SqliteConnection>? prepare = null)
     {
         if (EngineProblem is not null)
         {
@@ -35,6 +42,9 @@ internal static class Database
         try
         {
             connection.Open();
+            prepare?.Invoke(connection);
+            // Deleting a rollback journal is what commits, and only EXTRA syncs that. macOS needs fullfsync for any of it.
+            connection.Run("PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON");
             if (create && IsEmpty(connection))
             {
                 CreateTables(connection, kind);
@@ -47,13 +57,56 @@ internal static class Database
         {
             connection.Dispose();
             var cause = create || File.Exists(path) ? e.Message : "there is no such file.";
-            throw new LicensingException(ReturnCode.FileReadError, $"Cannot open the {kind.Name} {path}: {cause}");
+            throw new LicensingException(ReturnCode.FileReadError, $"Cannot open the {kind.Name} {path}: {cause}")
+            {
+                Data = { [DamageKey] = IsDamage(e) },
+            };
         }
         catch (LicensingException)
         {
             connection.Dispose();
             throw;
         }
+    }
+
+    /// <summary>Whether the fault lies in the file's content, and not in a lock, a permission or a full disk.</summary>
+    public static bool IsDamage(Exception e) => e switch
+    {
+        SqliteException { SqliteErrorCode: var code } => code is raw.SQLITE_CORRUPT or raw.SQLITE_NOTADB or raw.SQLITE_ERROR,
+        LicensingException => e.Data[DamageKey] is true,
+        _ => e is InvalidDataException or InvalidCastException,
+    };
+
+    /// <summary>Whether it comes from a database file, its disk or its lock.</summary>
+    public static bool IsFault(Exception e) =>
+        e is SqliteException or LicensingException or InvalidDataException or InvalidCastException || TextFile.IsFileError(e);
+
+    /// <exception cref="InvalidDataException">Its pages do not fit together.</exception>
+    public static void CheckStructure(this SqliteConnection connection)
+    {
+        var verdict = connection.Rows("PRAGMA quick_check(1)", row => row.GetString(0)).First();
+        if (verdict != "ok")
+        {
+            throw new InvalidDataException($"{verdict.Split('\n')[^1]}.");
+        }
+    }
+
+    /// <summary>
+    /// Renames a closed file, in place of the last one that was set aside. Its logs go first, since SQLite would apply
+    /// them to a new file of that name.
+    /// </summary>
+    /// <returns>The new name.</returns>
+    public static string SetAside(string path)
+    {
+        var aside = $"{path}.set-aside";
+        string[] suffixes = ["-shm", "-wal", "-journal", ""];
+        Array.ForEach(suffixes, suffix => File.Delete(aside + suffix));
+        foreach (var suffix in suffixes.Where(suffix => File.Exists(path + suffix)))
+        {
+            Durable.Rename(path + suffix, aside + suffix, overwrite: true);
+        }
+
+        return aside;
     }
 
     /// <summary>A statement whose values are ?1, ?2 and so on, and never part of its text.</summary>
@@ -115,7 +168,10 @@ internal static class Database
         {
             throw new LicensingException(
                 ReturnCode.FileReadError,
-                $"{path} is not a Seatwarden {kind.Name}. It was left untouched.");
+                $"{path} is not a Seatwarden {kind.Name}. It was left untouched.")
+            {
+                Data = { [DamageKey] = true },
+            };
         }
 
         StoredFormat.RefuseNewer(path, connection.Number("PRAGMA user_version"), kind.Format);

@@ -13,19 +13,14 @@ internal sealed record ChartPoint(long Time, long Used, long Total);
 internal sealed record Chart(long From, long To, long Step, ChartPoint[] Points);
 
 /// <summary>
-/// history.db: each feature's peak and capacity for every five minutes of the last month. It is for charts, not for bills.
+/// Each feature's peak and capacity for every five minutes of the last month. It is for charts, not for bills.
 /// </summary>
 internal sealed class History : IDisposable
 {
     private const long Step = 300;
     private const long Day = 86400;
 
-    private static readonly DatabaseKind Kind = new("history", 0x53574849, Format: 1, """
-        CREATE TABLE peaks (feature TEXT NOT NULL COLLATE NOCASE, time INTEGER NOT NULL, used INTEGER NOT NULL, total INTEGER NOT NULL,
-            PRIMARY KEY (feature, time)) WITHOUT ROWID
-        """);
-
-    private readonly SqliteConnection _file;
+    private readonly HistoryFile _file;
     private readonly LedgerLoop _loop;
     private readonly TimeProvider _time;
     private readonly ITimer _timer;
@@ -33,12 +28,13 @@ internal sealed class History : IDisposable
     // Only the ledger's thread touches this.
     private readonly Dictionary<string, long> _peaks = new(StringComparer.OrdinalIgnoreCase);
 
-    public History(string stateDirectory, LedgerLoop loop, TimeProvider time)
+    public History(HistoryFile file, LedgerLoop loop, TimeProvider time)
     {
-        _file = Database.Open(Path.Combine(stateDirectory, "history.db"), Kind, create: true);
+        _file = file;
         _loop = loop;
         _time = time;
-        _file.Run("PRAGMA cache_size = -128");
+        // So that the start tells of any damage.
+        file.Use(_ => { });
         loop.Committed += NotePeaks;
         _timer = time.CreateTimer(_ => Sample(), null, TimeSpan.FromSeconds(30), TimeSpan.FromSeconds(30));
     }
@@ -61,10 +57,9 @@ internal sealed class History : IDisposable
         var end = (_time.GetUtcNow().ToUnixTimeSeconds() / step * step) + step;
         var start = end - length;
         Sample();
-        lock (_file)
-        {
-            return new(start, end, step, [.. _file.Rows(Query, ReadPoint, feature, start, step, end)]);
-        }
+        ChartPoint[] points = [];
+        _file.Use(file => points = [.. file.Rows(Query, ReadPoint, feature, start, step, end)]);
+        return new(start, end, step, points);
 
         static ChartPoint ReadPoint(SqliteDataReader row) => new(row.GetInt64(0), row.GetInt64(1), row.GetInt64(2));
     }
@@ -73,10 +68,7 @@ internal sealed class History : IDisposable
     {
         _timer.Dispose();
         Sample();
-        lock (_file)
-        {
-            _file.Dispose();
-        }
+        _file.Dispose();
     }
 
     private void NotePeaks(IReadOnlyList<Change> changes)
@@ -114,23 +106,16 @@ internal sealed class History : IDisposable
         var now = _time.GetLocalNow();
         var seconds = now.ToUnixTimeSeconds();
         var peaks = _loop.BetweenTurnsAsync(() => TakePeaks(now.Day())).Result;
-        lock (_file)
+        _file.Use(file =>
         {
-            try
+            using var transaction = file.BeginTransaction();
+            foreach (var (feature, used, total) in peaks)
             {
-                using var transaction = _file.BeginTransaction();
-                foreach (var (feature, used, total) in peaks)
-                {
-                    _file.Run(RaisePeak, feature, seconds / Step * Step, used, total);
-                    _file.Run("DELETE FROM peaks WHERE feature = ?1 AND time < ?2", feature, seconds - (31 * Day));
-                }
+                file.Run(RaisePeak, feature, seconds / Step * Step, used, total);
+                file.Run("DELETE FROM peaks WHERE feature = ?1 AND time < ?2", feature, seconds - (31 * Day));
+            }
 
-                transaction.Commit();
-            }
-            catch (Exception e) when (e is SqliteException or InvalidOperationException)
-            {
-                // A full disk, or the server is stopping. The chart shows a gap.
-            }
-        }
+            transaction.Commit();
+        });
     }
 }

@@ -107,7 +107,6 @@ public sealed class StoredDataTests : IAsyncLifetime
     [InlineData("orders.db")]
     [InlineData("usage.db")]
     [InlineData("state/journal.db")]
-    [InlineData("state/history.db")]
     [InlineData("state/usage-sample.head")]
     [InlineData("hal1/hal/member")]
     public async Task A_newer_format_is_refused_untouched(string name)
