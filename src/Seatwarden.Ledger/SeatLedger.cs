@@ -74,6 +74,12 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
             case Request.Borrow borrow:
                 outcome = Checkouts.Decide(_working, AsEntry(borrow, now), mayQueue: false);
                 break;
+            case Request.Retake retake:
+                outcome = Comebacks.Retake(_working, AsEntry(retake.Seats, now), retake.Absent);
+                break;
+            case Request.Reinstate lost:
+                outcome = Comebacks.Reinstate(_working, AsEntry(lost, now));
+                break;
             case Request.Checkin checkin when state.Find(checkin.Id) is { NeedsSession: true } entry:
                 Checkins.GiveBack(_working, [(entry, checkin.Remaining)], Cause.CheckedIn, now);
                 break;
@@ -100,6 +106,9 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     private static Entry AsEntry(Request.Borrow borrow, DateTimeOffset now) =>
         new(borrow.Id, EntryKind.Borrow, borrow.Who, borrow.Wanted, borrow.Count, [], now) { Until = now.AddHours(borrow.Hours) };
+
+    private static Entry AsEntry(Request.Reinstate lost, DateTimeOffset now) =>
+        new(lost.Id, EntryKind.Borrow, lost.Who, lost.Wanted, lost.Count, [], now) { Until = now + lost.Left };
 
     private (Entry Entry, int Remaining)[] CheckinsOf(Request.Release release) =>
         [.. state.OfSession(release.Session).Select(entry => (entry, release.Keep?.GetValueOrDefault(entry.Id.Number) ?? 0))];

@@ -18,14 +18,14 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
     public async Task<T> AskAsync<T>(Search search, Func<WantedSeats, Task<T>> ask)
     {
         // First, so that a user who restarts a crashed application finds its seat free.
-        var endingDead = session.EndDeadSessionsAsync();
+        var telling = Task.WhenAll(session.EndDeadSessionsAsync(), session.Borrows.ShowAsync());
         try
         {
             return await AskForUsableAsync(search, ask).ConfigureAwait(false);
         }
         finally
         {
-            await (session.IsConnected ? endingDead : Task.CompletedTask).ConfigureAwait(false);
+            await (session.IsConnected ? telling : Task.CompletedTask).ConfigureAwait(false);
         }
     }
 

@@ -29,9 +29,12 @@ internal sealed class ServerSession
         _host = new SocketHost(context, servers, token);
         _records = new SessionRecords(context.Store.Sessions, token, context.Time);
         Licenses = new ServerLicenses(this, context.Validator);
+        Borrows = new BorrowReminders(context, this);
     }
 
     public ServerLicenses Licenses { get; }
+
+    public BorrowReminders Borrows { get; }
 
     public ServerAddress[] Servers => Session.Servers.All;
 

@@ -228,6 +228,7 @@ internal sealed class ClientSession : IDialOwner
         _dialFailure = null;
         _state = new Connected(connection);
         Servers.NoteServing(connection.Line.Server);
+        _identity.Hear(greeting.Welcome);
         _pending.Resume(greeting, connection.Grantor);
         greeting.Pushed.ForEach(message => _pending.Receive(message, connection.Grantor));
         if (greeting.Hello.Attempt > 1 && !greeting.Welcome.OutlastsConnection)
@@ -245,6 +246,7 @@ internal sealed class ClientSession : IDialOwner
             return;
         }
 
+        _identity.Hear(message);
         if (!connection.Hear(message))
         {
             _pending.Receive(message, connection.Grantor);

@@ -25,6 +25,8 @@ internal sealed class PendingRequests
 
     public Holding[] Holdings => [.. _checkouts.Select(pair => new Holding(pair.Key, pair.Value.Count))];
 
+    public long[] Held => [.. NumbersOf(checkout => checkout.Lease is { IsOver: false })];
+
     public long NextNumber() => ++LastNumber;
 
     /// <param name="isConnected">If so, only seats that are being retaken rest on a lease that nothing renews.</param>

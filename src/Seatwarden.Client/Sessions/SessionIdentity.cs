@@ -17,11 +17,20 @@ internal sealed class SessionIdentity(ClientContext context, Guid token)
         Keep: []);
 
     private long _attempt;
+    private byte[] _receipt = [];
+
+    public void Hear(Message message)
+    {
+        if (message is Message.WithReceipt { Receipt: [_, ..] receipt })
+        {
+            _receipt = receipt;
+        }
+    }
 
     public Message.Hello NextHello(IServerConnection connection, PendingRequests pending) => _hello with
     {
         Attempt = ++_attempt,
         Keep = pending.Holdings,
-        Details = new(_machine, connection.Route, pending.LastNumber),
+        Details = new(_machine, connection.Route, pending.LastNumber) { Receipt = _receipt, Held = pending.Held },
     };
 }

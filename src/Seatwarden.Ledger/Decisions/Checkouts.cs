@@ -27,7 +27,7 @@ internal static class Checkouts
             return repeated.Kind == EntryKind.Removed ? Outcome.Refused(Removal) : Outcome.Of(repeated);
         }
 
-        if (state.CountOf(request.Id.Session) >= MaxEntriesPerSession || state.Entries.Count >= MaxEntries)
+        if (IsAtLimit(state, request))
         {
             return Busy($"One client may have {MaxEntriesPerSession} checkouts at a time, and the server {MaxEntries} in all.");
         }
@@ -40,6 +40,9 @@ internal static class Checkouts
 
         return mayQueue && refusal.IsShortage ? Enqueue(working, request, refusal) : Outcome.Refused(refusal);
     }
+
+    public static bool IsAtLimit(LedgerState state, Entry request) =>
+        state.CountOf(request.Id.Session) >= MaxEntriesPerSession || state.Entries.Count >= MaxEntries;
 
     public static Entry Grant(WorkingState working, Entry request, Plan plan)
     {

@@ -14,6 +14,12 @@ internal abstract record Request
     /// </summary>
     public sealed record Checkin(EntryId Id, int Remaining) : Request;
 
+    /// <summary>Seats that an application holds, and this ledger has lost. <paramref name="Absent"/> sessions give way.</summary>
+    public sealed record Retake(Checkout Seats, IEnumerable<Guid> Absent) : Request;
+
+    /// <summary>A borrow whose ticket is good for so much longer, and that this ledger has lost.</summary>
+    public sealed record Reinstate(EntryId Id, Requester Who, WantedFeature Wanted, int Count, TimeSpan Left) : Request;
+
     public sealed record Return(EntryId Id) : Request;
 
     /// <summary>

@@ -15,6 +15,9 @@ internal enum Cause : byte
 
     /// <summary>A later process has proved the client dead. Release 1.0 replays it like any other cause.</summary>
     FoundDead,
+
+    /// <summary>A holder from an old state that has not come back, whose seats one that has needs.</summary>
+    Displaced,
 }
 
 /// <summary>A decision. Replaying these needs no license and no rule.</summary>

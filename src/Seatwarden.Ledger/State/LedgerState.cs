@@ -17,6 +17,9 @@ internal sealed class LedgerState
 
     public long NextOrder { get; private set; } = 1;
 
+    /// <summary>What running applications have checked out, whether or not they share it.</summary>
+    public long SeatsHeld { get; private set; }
+
     /// <summary>The entries that end by themselves.</summary>
     public IReadOnlyCollection<Entry> Timed => _timed;
 
@@ -72,6 +75,7 @@ internal sealed class LedgerState
     private void Add(Entry entry)
     {
         _entries.Add(entry.Id, entry);
+        SeatsHeld += entry.Kind == EntryKind.Seat ? entry.Count : 0;
         NextOrder = Math.Max(NextOrder, entry.Order + 1);
         if (entry.NeedsSession)
         {
@@ -86,6 +90,7 @@ internal sealed class LedgerState
     private void Remove(Entry entry)
     {
         _entries.Remove(entry.Id);
+        SeatsHeld -= entry.Kind == EntryKind.Seat ? entry.Count : 0;
         if (!entry.NeedsSession)
         {
             _timed.Remove(entry);

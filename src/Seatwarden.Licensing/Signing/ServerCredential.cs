@@ -34,12 +34,16 @@ internal sealed class ServerCredential
             Certificate = X509CertificateLoader.LoadPkcs12(Certificate.Export(X509ContentType.Pkcs12), null);
         }
 
+        ReceiptKey = HKDF.DeriveKey(HashAlgorithmName.SHA256, privateKey, outputLength: 32, info: [.. "Seatwarden receipt"u8]);
         MinRemoveSeconds = MinRemoveSecondsIn(bare.SubjectName);
     }
 
     public VendorKey Vendor { get; }
 
     public X509Certificate2 Certificate { get; }
+
+    /// <summary>For what the site's servers give to clients, and must know again as their own.</summary>
+    public byte[] ReceiptKey { get; }
 
     /// <summary>The vendor's floor under MIN_USER_REMOVE_TIME; -1 forbids removal.</summary>
     public int MinRemoveSeconds { get; }

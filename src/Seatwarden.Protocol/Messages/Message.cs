@@ -7,6 +7,12 @@ internal abstract record Message
 {
     public long Number { get; init; }
 
+    public abstract record WithReceipt : Message
+    {
+        /// <summary>Stands for the server's last commit. A client shows its latest in each Hello. Empty from release 1.0.</summary>
+        public byte[] Receipt { get; init; } = [];
+    }
+
     /// <param name="Session">The client's secret token.</param>
     /// <param name="Attempt">Rises with each connection, so that a late one cannot displace a newer.</param>
     /// <param name="User">From the operating system.</param>
@@ -30,7 +36,7 @@ internal abstract record Message
     /// <param name="TimeoutSeconds">How long a silent client keeps its seats.</param>
     /// <param name="Held">The session's seats as the server has them.</param>
     /// <param name="Group">The servers of the HAL group, if there is one.</param>
-    public sealed record Welcome(int TimeoutSeconds, Holding[] Held, string[] Group) : Message
+    public sealed record Welcome(int TimeoutSeconds, Holding[] Held, string[] Group) : WithReceipt
     {
         /// <summary>False from a server of release 1.0, which frees the seats of any connection that closes.</summary>
         public bool OutlastsConnection { get; init; }
@@ -38,7 +44,7 @@ internal abstract record Message
 
     public sealed record Ping : Message;
 
-    public sealed record Pong(int TimeoutSeconds) : Message;
+    public sealed record Pong(int TimeoutSeconds) : WithReceipt;
 
     public sealed record Describe(string Feature) : Message;
 
@@ -50,7 +56,7 @@ internal abstract record Message
     /// <param name="Licenses">The feature, then whatever its tokens took.</param>
     /// <param name="AboveSoftLimit">Whether any of them went above its soft limit.</param>
     /// <param name="GraceTicket">Empty unless the feature has GRACE.</param>
-    public sealed record Granted(string[] Licenses, bool AboveSoftLimit, byte[] GraceTicket) : Message;
+    public sealed record Granted(string[] Licenses, bool AboveSoftLimit, byte[] GraceTicket) : WithReceipt;
 
     public sealed record Queued(int Position) : Message;
 
@@ -88,6 +94,9 @@ internal abstract record Message
     /// <summary>The sessions of processes that the client has found dead. Knowing the tokens is the right to end them.</summary>
     public sealed record EndSessions(Guid[] Tokens) : Message;
 
+    /// <summary>A borrow that the client has, in case the server has forgotten it.</summary>
+    public sealed record ShowTicket(byte[] Ticket, long SecondsLeft) : Message;
+
     /// <summary>The license behind a seat has ended. The seat stays held.</summary>
     public sealed record Expired(string Reason) : Message;
 
@@ -98,7 +107,14 @@ internal abstract record Message
 /// <param name="Machine">Tells machines apart that have one name.</param>
 /// <param name="Route">The connection's two ends, as the client sees them.</param>
 /// <param name="LastNumber">The newest request so far. A greeting that arrives late says nothing about newer ones.</param>
-internal sealed record HelloDetails(string Machine, string Route, long LastNumber);
+internal sealed record HelloDetails(string Machine, string Route, long LastNumber)
+{
+    /// <summary>The latest that the session has been given.</summary>
+    public byte[] Receipt { get; init; } = [];
+
+    /// <summary>The checkouts that the application has on a running lease.</summary>
+    public long[] Held { get; init; } = [];
+}
 
 /// <summary>A checkout, by its number, and how many seats it has.</summary>
 internal readonly record struct Holding(long Seat, int Count);

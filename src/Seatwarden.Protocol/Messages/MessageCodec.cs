@@ -19,7 +19,7 @@ internal static class MessageCodec
         Add<Hello>(1, WriteHello, ReadHello);
         Add<Welcome>(2, WriteWelcome, ReadWelcome);
         AddEmpty<Ping>(3);
-        Add<Pong>(4, (w, m) => w.Write7BitEncodedInt(m.TimeoutSeconds), r => new(r.Read7BitEncodedInt()));
+        Add<Pong>(4, WritePong, ReadPong);
         Add<Describe>(5, (w, m) => w.Write(m.Feature), r => new(ReadName(r)));
         Add<Described>(6, (w, m) => w.WriteStrings(m.Licenses), r => new(r.ReadStrings()));
         Add<Checkout>(7, WriteCheckout, ReadCheckout);
@@ -40,6 +40,7 @@ internal static class MessageCodec
         Add<Administer>(22, WriteAdminister, ReadAdminister);
         Add<EndSessions>(23, WriteEndSessions, r => new(r.ReadList(BinaryFields.ReadGuid)));
         Add<Expired>(24, (w, m) => w.Write(m.Reason), r => new(r.ReadString()));
+        Add<ShowTicket>(25, WriteShowTicket, ReadShowTicket);
     }
 
     public static byte[] Encode(Message message)

@@ -40,6 +40,8 @@ internal static class MessageFields
             writer.Write(details.Machine);
             writer.Write(details.Route);
             writer.Write7BitEncodedInt64(details.LastNumber);
+            writer.WriteBlob(details.Receipt);
+            writer.WriteList(details.Held, (w, number) => w.Write7BitEncodedInt64(number));
         }
     }
 
@@ -61,13 +63,23 @@ internal static class MessageFields
         writer.WriteList(welcome.Held, WriteHolding);
         writer.WriteStrings(welcome.Group);
         writer.Write(welcome.OutlastsConnection);
+        writer.WriteBlob(welcome.Receipt);
     }
 
     public static Welcome ReadWelcome(BinaryReader reader) =>
         new(TimeoutSeconds: reader.Read7BitEncodedInt(), Held: reader.ReadList(ReadHolding), Group: reader.ReadStrings())
         {
             OutlastsConnection = reader.HasMore() && reader.ReadBoolean(),
+            Receipt = ReadReceipt(reader),
         };
+
+    public static void WritePong(BinaryWriter writer, Pong pong)
+    {
+        writer.Write7BitEncodedInt(pong.TimeoutSeconds);
+        writer.WriteBlob(pong.Receipt);
+    }
+
+    public static Pong ReadPong(BinaryReader reader) => new(reader.Read7BitEncodedInt()) { Receipt = ReadReceipt(reader) };
 
     public static void WriteCheckout(BinaryWriter writer, Checkout checkout)
     {
@@ -82,10 +94,14 @@ internal static class MessageFields
         writer.WriteStrings(granted.Licenses);
         writer.Write(granted.AboveSoftLimit);
         writer.WriteBlob(granted.GraceTicket);
+        writer.WriteBlob(granted.Receipt);
     }
 
     public static Granted ReadGranted(BinaryReader reader) =>
-        new(Licenses: reader.ReadStrings(), AboveSoftLimit: reader.ReadBoolean(), GraceTicket: reader.ReadBlob());
+        new(Licenses: reader.ReadStrings(), AboveSoftLimit: reader.ReadBoolean(), GraceTicket: reader.ReadBlob())
+        {
+            Receipt = ReadReceipt(reader),
+        };
 
     public static void WriteCheckin(BinaryWriter writer, Checkin checkin)
     {
@@ -105,6 +121,14 @@ internal static class MessageFields
 
     public static Borrow ReadBorrow(BinaryReader reader) =>
         new(Id: reader.ReadGuid(), ReadWanted(reader), Hours: reader.Read7BitEncodedInt());
+
+    public static void WriteShowTicket(BinaryWriter writer, ShowTicket shown)
+    {
+        writer.WriteBlob(shown.Ticket);
+        writer.Write7BitEncodedInt64(shown.SecondsLeft);
+    }
+
+    public static ShowTicket ReadShowTicket(BinaryReader reader) => new(reader.ReadBlob(), reader.Read7BitEncodedInt64());
 
     public static void WriteRefused(BinaryWriter writer, Refused refused)
     {
@@ -150,7 +174,13 @@ internal static class MessageFields
         writer.WriteList(request.Tokens, BinaryFields.Write);
 
     private static HelloDetails ReadHelloDetails(BinaryReader reader) =>
-        new(Machine: ReadName(reader), Route: ReadName(reader), LastNumber: reader.Read7BitEncodedInt64());
+        new(Machine: ReadName(reader), Route: ReadName(reader), LastNumber: reader.Read7BitEncodedInt64())
+        {
+            Receipt = ReadReceipt(reader),
+            Held = reader.HasMore() ? reader.ReadList(r => r.Read7BitEncodedInt64()) : [],
+        };
+
+    private static byte[] ReadReceipt(BinaryReader reader) => reader.HasMore() ? reader.ReadBlob() : [];
 
     private static AdminCommand ReadCommand(BinaryReader reader) =>
         new((AdminAction)reader.ReadByte(), User: ReadName(reader), Host: ReadName(reader));

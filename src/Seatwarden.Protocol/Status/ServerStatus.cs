@@ -13,7 +13,11 @@ internal sealed record ServerStatus(
     bool Serving,
     HalStatus? Hal,
     FeatureStatus[] Features,
-    RefusalStatus[] Denials);
+    RefusalStatus[] Denials)
+{
+    /// <summary>What is wrong with its stored state. Null from a server of release 1.0.</summary>
+    public string[]? Warnings { get; init; }
+}
 
 internal sealed record HalStatus(int Self, int? ServingServer, HalMemberStatus[] Members);
 
