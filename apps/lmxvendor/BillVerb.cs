@@ -29,8 +29,8 @@ internal sealed class BillVerb
 
     private readonly Option<BillBy> _by = new("--by")
     {
-        Description = "Split each feature by user or project. That needs USAGE_LEVEL = DETAILED.",
-        HelpName = "feature|user|project",
+        Description = "Split each feature by user, host or project. That needs USAGE_LEVEL = DETAILED.",
+        HelpName = "feature|user|host|project",
     };
 
     private readonly Option<bool> _csv = new("--csv") { Description = "Print CSV." };

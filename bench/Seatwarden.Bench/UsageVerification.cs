@@ -30,10 +30,22 @@ internal static class UsageVerification
     }
 
     /// <summary>The worst case for the reader: every checkout is a commit and a second of its own.</summary>
-    private static void Fill(string path, int rows) => new UsageWriter(path, TestVendor.Acme.Key.IssueCredential(), detailed: true).Append(
-        null,
-        Enumerable.Range(1, rows / 2).Select(n => new UsageCommit(
-            new(1, n),
-            DateTimeOffset.UnixEpoch.AddYears(60).AddSeconds(n),
-            [new(n % 2 == 1 ? UsageAction.Checkout : UsageAction.Checkin, "ACME", "solver", new string('A', 48), 1) { User = $"user{n / 2 % 500}", Host = "ws1", Address = "192.0.2.1", Level = n % 2 }])));
+    private static void Fill(string path, int rows)
+    {
+        using var writer = new UsageWriter(path, TestVendor.Acme.Key.IssueCredential(), detailed: true, known: null);
+        for (var n = 1; n <= rows / 2; n++)
+        {
+            var action = n % 2 == 1 ? UsageAction.Checkout : UsageAction.Checkin;
+            var record = new UsageRecord(action, "ACME", "solver", new string('A', 48), 1)
+            {
+                User = $"user{n / 2 % 500}",
+                Host = "ws1",
+                Address = "192.0.2.1",
+                Level = n % 2,
+            };
+            writer.Add(new UsageCommit(new(1, n), DateTimeOffset.UnixEpoch.AddYears(60).AddSeconds(n), [record]));
+        }
+
+        writer.Commit(seatsOut: null);
+    }
 }

@@ -48,12 +48,12 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
             new AdminPassword(seats.Loop, log, _time),
             new AdminCommands(reloader, new UserRemoval(seats.Loop, storage.Journal, seats.Sessions, log), log));
 
+        storage.Usage.Start(storage.Journal.ReadCommitted, _time);
         seats.Loop.Start();
         await RefuseToIdleWithoutLicensesAsync(seats.Loop);
         // The first turn records the start, so it is on disk before the server calls itself ready.
         await seats.Loop.TryDecideAsync(_ => { });
         seats.Housekeeping.Start();
-        storage.Usage.Start(_time);
         teardown.Own(new LicenseFileWatch(seats.Loop, reloader, _time));
         if (_config.WebListen is { } webAddress)
         {
@@ -90,16 +90,16 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         log.Info($"License server using TCP port {port}.");
         log.Info($"State directory: {directory}");
 
+        var self = _config.IsHal ? HalIdentity.Find(_config, port, options.Machine.Host) : 0;
         var file = _config.IsHal ? HalJournal.OpenUsageBacklog(directory) : new JournalFile(directory, syncEveryCommit: true);
         teardown.Own(file);
-        var usage = teardown.Own(new UsageFollower(file, directory, setup, log));
-        IJournal journal = _config.IsHal ? await JoinHalAsync() : new SqliteJournal(file, log);
+        var usage = teardown.Own(new UsageFollower(file, directory, self, setup, log));
+        IJournal journal = _config.IsHal ? await JoinHalAsync() : new SqliteJournal(directory, file, log) { OfUsage = () => usage.Evidence };
         teardown.Add(journal.DisposeAsync);
         return new(directory, journal, usage);
 
         async Task<HalJournal> JoinHalAsync()
         {
-            var self = HalIdentity.Find(_config, port, options.Machine.Host);
             var member = await HalMember.StartAsync(setup, self, directory, file, options.Machine.Boot(), log, _time);
             return new HalJournal(member, log);
         }
@@ -123,6 +123,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         var handlers = new RequestHandlers(
             new SessionHandler(seats),
             new SeatHandler(seats),
+            new TicketHandler(seats),
             new StatusHandler(admin.Status, log, _time),
             new AdminHandler(admin.Password, admin.Commands, stopServer: () => _stop.TrySetResult()));
         var peers = seats.Journal is HalJournal hal ? new PeerHandler(hal.Member) : null;

@@ -2,7 +2,6 @@ using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage.Chain;
-using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Usage;
 
@@ -15,12 +14,13 @@ internal sealed class UsageReader : IDisposable
 
     private readonly SqliteConnection _file;
     private readonly Statement _rows;
-    private readonly Statement _annex;
-    private readonly RowHasher _hasher;
+    private readonly SideTable _annex;
+    private readonly SideTable? _remarks;
     private readonly List<string> _problems = [];
+    private RowHasher _hasher;
+    private byte[] _remarkLink = RemarkChain.Start;
     private long _problemCount;
     private long _lastId;
-    private long _annexId = long.MinValue;
 
     /// <exception cref="LicensingException">It is no usage database, or has no valid seal of this vendor.</exception>
     public UsageReader(string path, VendorKey? vendor)
@@ -38,7 +38,8 @@ internal sealed class UsageReader : IDisposable
             }
 
             _rows = new Statement(_file, "SELECT id, time, action, comment, auth FROM usage ORDER BY id");
-            _annex = new Statement(_file, "SELECT id, history, sequence, above, project FROM annex ORDER BY id");
+            _annex = new("annex", new Statement(_file, "SELECT id, history, sequence, above, project FROM annex ORDER BY id"));
+            _remarks = Seal.Remarks is null ? null : new("remarks", new Statement(_file, "SELECT id, body FROM remarks ORDER BY id"));
             _hasher = new RowHasher(Seal.Before.Link);
             _lastId = Seal.Before.Id;
         }
@@ -55,10 +56,13 @@ internal sealed class UsageReader : IDisposable
 
     public long RowCount => Seal.Last.Id - Seal.Before.Id;
 
-    /// <summary>The last commit of each journal that the file has rows of.</summary>
-    public IEnumerable<CommitId> LastCommits() => _file.Rows(
-        "SELECT history, max(sequence) FROM annex WHERE history != 0 GROUP BY history",
-        row => new CommitId(row.GetInt64(0), row.GetInt64(1)));
+    /// <summary>Once the last row has been read, goes back to the first. The file is as it was.</summary>
+    public void Rewind()
+    {
+        _hasher = new RowHasher(Seal.Before.Link);
+        _remarkLink = RemarkChain.Start;
+        _lastId = Seal.Before.Id;
+    }
 
     public bool Next(out UsageRow row)
     {
@@ -96,6 +100,7 @@ internal sealed class UsageReader : IDisposable
     {
         _rows.Dispose();
         _annex.Dispose();
+        _remarks?.Dispose();
         _file.Dispose();
     }
 
@@ -110,21 +115,22 @@ internal sealed class UsageReader : IDisposable
             Action = _rows.Bytes(2),
             Comment = _rows.Bytes(3),
         };
-        while (_annexId < row.Id)
+        if (_remarks?.MoveTo(row.Id) == true)
         {
-            _annexId = _annex.Step() ? _annex.Number(0) : long.MaxValue;
+            row = row with { Remark = _remarks.Row.Bytes(1) };
+            _remarkLink = RemarkChain.Next(_remarkLink, row.Id, row.Remark);
         }
 
-        if (_annexId != row.Id)
+        if (!_annex.MoveTo(row.Id))
         {
             return row;
         }
 
         return row with
         {
-            Commit = new(_annex.Number(1), _annex.Number(2)),
-            Above = _annex.Number(3),
-            Project = _annex.Bytes(4),
+            Commit = new(_annex.Row.Number(1), _annex.Row.Number(2)),
+            Above = _annex.Row.Number(3),
+            Project = _annex.Row.Bytes(4),
         };
     }
 
@@ -157,6 +163,14 @@ internal sealed class UsageReader : IDisposable
             Report(
                 $"row {Seal.Last.Id} does not end in the link that the server signed: "
                 + "it or earlier rows were rewritten along with their auth.");
+        }
+
+        var areRemarksSigned = Seal.Remarks is null || _remarkLink.SequenceEqual(Seal.Remarks.Link);
+        var problem = _annex.Finish() ?? _remarks?.Finish() ?? (areRemarksSigned ? null : "the table remarks was changed.");
+        // A deleted row leaves strays too, and has been named.
+        if (problem is not null && _problemCount == 0)
+        {
+            Report(problem);
         }
     }
 

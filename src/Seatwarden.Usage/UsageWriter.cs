@@ -9,73 +9,113 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Usage;
 
 /// <summary>
-/// Appends one vendor's rows. The file is open only during a write and has no write-ahead log, so at any other moment
-/// it is complete by itself and can be moved away.
+/// One transaction that appends one vendor's rows. The file is open only meanwhile and has no write-ahead log, so at any
+/// other moment it is complete by itself and can be moved away.
 /// </summary>
-internal sealed class UsageWriter(string path, ServerCredential credential, bool detailed)
+internal sealed class UsageWriter : IDisposable
 {
-    /// <summary>Adds, in one transaction, the commits that the chain does not have yet.</summary>
+    private readonly SqliteConnection _file;
+    private readonly SqliteTransaction _transaction;
+    private readonly ServerCredential _credential;
+    private readonly bool _detailed;
+    private readonly ChainHead _before;
+    private readonly RowAppender _rows;
+    private byte[] _remarkLink;
+
+    /// <param name="path">The usage database.</param>
+    /// <param name="credential">Signs it.</param>
+    /// <param name="detailed">Whether rows name people.</param>
     /// <param name="known">Where the chain ended at the last write, which is where a new file carries on.</param>
-    /// <param name="commits">In journal order.</param>
-    /// <returns>Where it ends now.</returns>
     /// <exception cref="SqliteException">The file is locked, full or damaged.</exception>
     /// <exception cref="LicensingException">The file is not one to add to.</exception>
-    public ChainHead Append(ChainHead? known, IEnumerable<UsageCommit> commits)
+    public UsageWriter(string path, ServerCredential credential, bool detailed, ChainHead? known)
     {
+        _credential = credential;
+        _detailed = detailed;
         AtomicFile.CreateDirectoryFor(path);
-        using var file = Database.Open(path, Seal.Kind, create: true, busySeconds: 1);
-        using var transaction = file.BeginTransaction();
-        var seal = Seal.Load(file, path);
-        if (!MayAddTo(file, seal))
+        _file = Database.Open(path, Seal.Kind, create: true, busySeconds: 1);
+        try
         {
-            throw new LicensingException(
-                ReturnCode.UsageTampered,
-                $"{path} has no seal of a server of {credential.Vendor.Name}. Move it away, and a new file is begun.");
+            _transaction = _file.BeginTransaction();
+            var seal = LoadSeal(path);
+            Head = seal?.Last ?? known ?? ChainHead.Start();
+            NeedsOpening = seal?.Remarks?.IsDetailed != detailed;
+            _before = seal?.Before ?? Head;
+            _remarkLink = seal?.Remarks?.Link ?? BeginRemarks();
+            _rows = new RowAppender(_file, Head, detailed);
+        }
+        catch
+        {
+            _file.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Where the file ended before this write.</summary>
+    public ChainHead Head { get; }
+
+    /// <summary>Whether it is new, from release 1.0, or of another level, and so does not tell what is out.</summary>
+    public bool NeedsOpening { get; }
+
+    /// <summary>Where a file ends, without a write. Null if it has no seal.</summary>
+    /// <exception cref="SqliteException">The file is locked or damaged.</exception>
+    /// <exception cref="LicensingException">It cannot be opened, or its seal was changed.</exception>
+    public static ChainHead? HeadOf(string path)
+    {
+        using var file = Database.Open(path, Seal.Kind, create: false, busySeconds: 1);
+        return Seal.Load(file, path)?.Last;
+    }
+
+    /// <param name="commit">The next in journal order that has records for this vendor.</param>
+    public void Add(UsageCommit commit)
+    {
+        if (commit.Remark?.Encode(_detailed) is { } remark)
+        {
+            _file.Run("INSERT INTO remarks VALUES (?1, ?2)", _rows.NextId, remark);
+            _remarkLink = RemarkChain.Next(_remarkLink, _rows.NextId, remark);
         }
 
-        var head = WhereToGoOn(seal, known);
-        var last = AddRows(file, head, commits.Where(commit => !head.Covers(commit.Id)));
-        new Seal(seal?.Before ?? head, last, credential.Certificate.RawData).Save(file, credential);
-        transaction.Commit();
+        _rows.Add(commit, _credential.Vendor.Name);
+    }
+
+    /// <param name="seatsOut">After the last commit, if that is known.</param>
+    /// <returns>Where the chain ends now.</returns>
+    public ChainHead Commit(long? seatsOut)
+    {
+        var last = _rows.Head with { SeatsOut = seatsOut };
+        var seal = new Seal(_before, last, _credential.Certificate.RawData) { Remarks = new(_remarkLink, _detailed) };
+        seal.Save(_file, _credential);
+        _transaction.Commit();
         return last;
     }
 
-    private static ChainHead WhereToGoOn(Seal? seal, ChainHead? known)
+    public void Dispose()
     {
-        if (seal is null)
-        {
-            return known ?? ChainHead.Start();
-        }
-
-        // The file is ahead after a crash. If it is behind, an older copy was put back, and the gap in the ids will show that.
-        if (known is not null && seal.Last.Chain == known.Chain && seal.Last.Id < known.Id)
-        {
-            return known;
-        }
-
-        return seal.Last;
+        _rows.Dispose();
+        _transaction.Dispose();
+        _file.Dispose();
     }
 
-    private bool MayAddTo(SqliteConnection file, Seal? seal)
+    private Seal? LoadSeal(string path)
     {
-        if (seal is null)
+        var seal = Seal.Load(_file, path);
+        var mayAddTo = seal is null
+            ? _file.Number("SELECT count(*) FROM usage") == 0
+            : seal.Certificate.SequenceEqual(_credential.Certificate.RawData) || seal.IsFrom(_credential.Vendor);
+        if (!mayAddTo)
         {
-            return file.Number("SELECT count(*) FROM usage") == 0;
+            throw new LicensingException(
+                ReturnCode.UsageTampered,
+                $"{path} has no seal of a server of {_credential.Vendor.Name}. Move it away, and a new file is begun.");
         }
 
-        return seal.Certificate.SequenceEqual(credential.Certificate.RawData) || seal.IsFrom(credential.Vendor);
+        return seal;
     }
 
-    private ChainHead AddRows(SqliteConnection file, ChainHead head, IEnumerable<UsageCommit> commits)
+    // Any that are there are under no seal, as after release 1.0 has written to the file.
+    private byte[] BeginRemarks()
     {
-        using var usage = new Statement(file, RowAppender.InsertUsage);
-        using var annex = new Statement(file, RowAppender.InsertAnnex);
-        var rows = new RowAppender(usage, annex, head, detailed);
-        foreach (var commit in commits)
-        {
-            rows.Add(commit, credential.Vendor.Name);
-        }
-
-        return rows.Head;
+        _file.Run($"{RemarkChain.CreateTable}; DELETE FROM remarks");
+        return RemarkChain.Start;
     }
 }

@@ -80,6 +80,7 @@ internal sealed class StatusText
             Lines($"    HAL server {member.Number}, {member.Address}: {member.Role}{problem}");
         }
 
+        Lines((network.Server?.Warnings ?? []).Select(warning => $"    Warning: {warning}"));
         foreach (var feature in network.Server?.Features ?? [])
         {
             Feature(feature);

@@ -34,7 +34,9 @@ internal sealed class HalJournal : IJournal
     {
         var directory = HalMember.DirectoryIn(stateDirectory);
         VotingRight.CheckFormat(directory);
-        return new JournalFile(Directory.CreateDirectory(directory).FullName, syncEveryCommit: false);
+        var file = new JournalFile(Directory.CreateDirectory(directory).FullName, syncEveryCommit: false);
+        file.LastSequence = file.Reader.ReadLastSequence();
+        return file;
     }
 
     /// <summary>Says in the log what this server is, and starts looking for the peers.</summary>
@@ -61,6 +63,10 @@ internal sealed class HalJournal : IJournal
         var snapshot = _member.Role.Recover(tenure);
         return snapshot with { Steady = _member.InOwnTime(snapshot.Steady) };
     }
+
+    public IEnumerable<Evidence> Evidence => [];
+
+    public Snapshot? ReadCommitted() => _member.Node.Replica.Copy();
 
     public void Commit(JournalEntry entry, LedgerState state) => _member.Role.CommitAsync(entry).GetAwaiter().GetResult();
 

@@ -5,6 +5,7 @@ using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Replies;
 using Seatwarden.Server.Serving;
 using Seatwarden.Server.Sessions;
 
@@ -46,7 +47,12 @@ internal sealed class HelloJob(
         if (seats.Sessions.Attach(connection, credential, who, hello, renewal.TimeoutSeconds) is { } client)
         {
             _attachment = new Attachment(client, renewal, Held: []);
+            turn.Continuity.Consider(Receipts.Open(hello.Details?.Receipt ?? [], credential));
             turn.Decide(new Request.Release(hello.Session, Cause.CheckedIn, CountsToKeep()));
+            foreach (var seat in Entries.Where(IsStillHeld))
+            {
+                turn.Continuity.NoteReturned(seat);
+            }
         }
     }
 
@@ -70,6 +76,8 @@ internal sealed class HelloJob(
         var held = entries.Where(entry => entry.Kind == EntryKind.Seat);
         _result.SetResult(_attachment with { Held = [.. held.Select(seat => new Holding(seat.Id.Number, seat.Count))] });
     }
+
+    private bool IsStillHeld(Entry entry) => entry.Kind == EntryKind.Seat && hello.Details?.Held.Contains(entry.Id.Number) == true;
 
     /// <summary>What the client lists, and whatever it has asked for since it wrote the list.</summary>
     private Dictionary<long, int> CountsToKeep()

@@ -7,7 +7,12 @@ using Seatwarden.Server.Sessions;
 namespace Seatwarden.Server.Handlers;
 
 /// <summary>The handlers, which all connections share.</summary>
-internal sealed record RequestHandlers(SessionHandler Sessions, SeatHandler Seats, StatusHandler Status, AdminHandler Admin);
+internal sealed record RequestHandlers(
+    SessionHandler Sessions,
+    SeatHandler Seats,
+    TicketHandler Tickets,
+    StatusHandler Status,
+    AdminHandler Admin);
 
 /// <summary>Reads one client connection's requests, and hands each to the handler that answers it.</summary>
 internal sealed class RequestDispatcher(Connection connection, ServerCredential credential, RequestHandlers handlers)
@@ -45,6 +50,7 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
         or Message.Checkin
         or Message.Borrow
         or Message.Return
+        or Message.ShowTicket
         or Message.EndSessions
         or Message.Goodbye;
 
@@ -118,6 +124,9 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 break;
             case Message.Return returned:
                 handlers.Seats.Return(client, returned);
+                break;
+            case Message.ShowTicket shown:
+                handlers.Tickets.Show(client, shown);
                 break;
             case Message.EndSessions dead:
                 handlers.Sessions.EndDead(client, dead);

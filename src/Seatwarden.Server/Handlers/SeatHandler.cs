@@ -22,6 +22,8 @@ internal sealed class SeatHandler(SeatService seats)
         ReturnCode.ServerNotInUse,
         "HAL server 2 is standing in for server 1, and does not lend. Borrow when server 1 is back.");
 
+    private readonly SeatGate _gate = new(seats);
+
     public void Describe(GreetedConnection client, Message.Describe request)
     {
         var catalog = seats.Loop.Setup.Catalog;
@@ -52,8 +54,10 @@ internal sealed class SeatHandler(SeatService seats)
             return;
         }
 
-        seats.Loop.Submit(new Job<Outcome>(
-            turn => seats.Sessions.IsCurrent(client) ? turn.Decide(checkout) : default,
+        seats.Loop.Submit(_gate.JobFor(
+            client,
+            request,
+            checkout,
             (outcome, failure) => client.Reply(request, AnswerCheckout(client, request, outcome, failure))));
     }
 
@@ -61,7 +65,11 @@ internal sealed class SeatHandler(SeatService seats)
     {
         var checkin = new Request.Checkin(new EntryId(client.Session.Id, request.Seat), request.Remaining);
         seats.Loop.Submit(new Job(
-            turn => turn.Decide(checkin),
+            turn =>
+            {
+                seats.Newcomers.Remove(checkin.Id);
+                turn.Decide(checkin);
+            },
             failure => client.Reply(request, AnswerCheckin(checkin, failure))));
     }
 
@@ -79,13 +87,19 @@ internal sealed class SeatHandler(SeatService seats)
             ToWantedFeature(client, request.Wanted),
             request.Wanted.Count,
             Math.Min(request.Hours, MaxBorrowHours));
-        seats.Loop.Submit(new Job<Outcome>(
-            turn => seats.Sessions.IsCurrent(client) ? DecideBorrow(turn, borrow) : default,
+        seats.Loop.Submit(_gate.JobFor(
+            client,
+            borrow.Id,
+            turn => DecideBorrow(turn, borrow),
             (outcome, failure) => client.Reply(request, AnswerBorrow(client, request, outcome, failure))));
     }
 
     public void Return(GreetedConnection client, Message.Return request) => seats.Loop.Submit(new Job(
-        turn => turn.Decide(new Request.Return(BorrowId(request.Id))),
+        turn =>
+        {
+            seats.Newcomers.Remove(BorrowId(request.Id));
+            turn.Decide(new Request.Return(BorrowId(request.Id)));
+        },
         failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
 
     private static bool IsValid(WantedSeats wanted) => wanted.Count > 0 && Names.IsFeature(wanted.Feature);
@@ -122,7 +136,7 @@ internal sealed class SeatHandler(SeatService seats)
 
         return entry.Kind == EntryKind.Waiting
             ? seats.Positions.Queued(entry)
-            : GrantReplies.Granted(client, entry, seats.Loop.Ledger.Catalog);
+            : GrantReplies.Granted(client, entry, seats.Loop.Ledger.Catalog, seats.Receipts.For(client.Credential));
     }
 
     private Message AnswerCheckin(Request.Checkin checkin, LicenseError? failure)

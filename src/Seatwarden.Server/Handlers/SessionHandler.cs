@@ -32,6 +32,7 @@ internal sealed class SessionHandler(SeatService seats)
         var welcome = new Message.Welcome(attachment.Renewal.TimeoutSeconds, attachment.Held, seats.Refusals.Group)
         {
             OutlastsConnection = true,
+            Receipt = seats.Receipts.For(attachment.Client.Credential),
         };
         connection.Reply(hello, welcome);
     }
@@ -54,7 +55,8 @@ internal sealed class SessionHandler(SeatService seats)
     public async ValueTask PingAsync(GreetedConnection client, Message.Ping request, Renewal renewal)
     {
         var stands = await seats.Journal.ConfirmAsync(renewal.Tenure);
-        client.Reply(request, stands ? new Message.Pong(renewal.TimeoutSeconds) : seats.Refusals.NotServing());
+        var pong = new Message.Pong(renewal.TimeoutSeconds) { Receipt = seats.Receipts.For(client.Credential) };
+        client.Reply(request, stands ? pong : seats.Refusals.NotServing());
     }
 
     public void Goodbye(GreetedConnection client, Message.Goodbye request) => seats.Loop.Submit(new Job(

@@ -18,8 +18,14 @@ internal interface IJournal : IAsyncDisposable
 
     HalStatus? Hal { get; }
 
+    /// <summary>The commits that things outside the journal know of.</summary>
+    IEnumerable<Evidence> Evidence { get; }
+
     /// <summary>The committed state, at the start of a tenure.</summary>
     Snapshot Recover(long tenure);
+
+    /// <summary>A copy of the committed state, for any thread. Null if there is none to be had now.</summary>
+    Snapshot? ReadCommitted();
 
     /// <summary>Returns once the entry is durable.</summary>
     /// <param name="entry">The next entry.</param>

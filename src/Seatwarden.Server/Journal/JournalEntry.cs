@@ -5,7 +5,7 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Journal;
 
-/// <summary>One commit: all that was decided since the last.</summary>
+/// <summary>One commit: all that was decided since the last. Release 1.0 knows only the parameters.</summary>
 /// <param name="Id">Its place in the journal.</param>
 /// <param name="Time">When it was decided.</param>
 /// <param name="TimeoutSeconds">The lease that clients were promised, which whoever serves next must honour.</param>
@@ -18,28 +18,56 @@ internal sealed record JournalEntry(
     IReadOnlyList<UsageRecord> Usage,
     IReadOnlyList<LedgerEvent> Events)
 {
-    /// <summary>The same moment as <see cref="Time"/>. Release 1.0 neither writes nor reads it.</summary>
+    /// <summary>The same moment as <see cref="Time"/>.</summary>
     public SteadyStamp Steady { get; init; } = new("", TimeSpan.Zero);
 
-    public static JournalEntry Decode(byte[] bytes, bool withEvents = true) =>
-        BinaryFields.Decode(bytes, reader => Read(reader, withEvents));
+    /// <summary>By how much the calendar was set since the commit before.</summary>
+    public TimeSpan ClockStep { get; init; }
 
-    public byte[] Encode() => BinaryFields.Encode(writer =>
+    /// <summary>Whether <see cref="Usage"/> does not tell all that the events do.</summary>
+    public bool HasUnrecordedChanges { get; init; }
+
+    public bool BeginsHistory { get; init; }
+
+    public Doubt? Doubt { get; init; }
+
+    /// <exception cref="InvalidDataException">It is damaged.</exception>
+    public static JournalEntry Decode(byte[] bytes, bool withEvents = true)
     {
-        writer.Write7BitEncodedInt64(Id.History);
-        writer.Write7BitEncodedInt64(Id.Sequence);
+        if (Checksum.Check(bytes) is not { } content)
+        {
+            return BinaryFields.Decode(bytes, reader => Read(reader, withEvents));
+        }
+
+        // The last byte says how long the footer is, so that it can be read without the events.
+        var footerStart = content.Count - 1 - content[^1];
+        var entry = BinaryFields.Decode(content[..footerStart], reader => Read(reader, withEvents));
+        return BinaryFields.Decode(content[footerStart..], entry.ReadFooter);
+    }
+
+    public byte[] Encode() => Checksum.Add(BinaryFields.Encode(writer =>
+    {
+        Id.Write(writer);
         writer.Write(Time);
         writer.Write7BitEncodedInt(TimeoutSeconds);
         writer.WriteList(Usage, UsageRecord.Write);
         writer.WriteList(Events, EventCodec.Write);
         EventCodec.WriteMachines(writer, Events);
         Steady.Write(writer);
-    });
+
+        var footerStart = writer.BaseStream.Position;
+        writer.Write7BitEncodedInt64(ClockStep.Ticks);
+        writer.Write(HasUnrecordedChanges);
+        writer.Write(BeginsHistory);
+        writer.Write(Doubt is not null);
+        Doubt?.Write(writer);
+        writer.Write((byte)(writer.BaseStream.Position - footerStart));
+    }));
 
     private static JournalEntry Read(BinaryReader reader, bool withEvents)
     {
         var entry = new JournalEntry(
-            Id: new CommitId(History: reader.Read7BitEncodedInt64(), Sequence: reader.Read7BitEncodedInt64()),
+            Id: CommitId.Read(reader),
             Time: reader.ReadTime(),
             TimeoutSeconds: reader.Read7BitEncodedInt(),
             Usage: reader.ReadList(UsageRecord.Read),
@@ -51,4 +79,12 @@ internal sealed record JournalEntry(
 
         return entry with { Events = EventCodec.ReadMachines(reader, entry.Events), Steady = SteadyStamp.Read(reader) };
     }
+
+    private JournalEntry ReadFooter(BinaryReader reader) => this with
+    {
+        ClockStep = new TimeSpan(reader.Read7BitEncodedInt64()),
+        HasUnrecordedChanges = reader.ReadBoolean(),
+        BeginsHistory = reader.ReadBoolean(),
+        Doubt = reader.ReadBoolean() ? Doubt.Read(reader) : null,
+    };
 }

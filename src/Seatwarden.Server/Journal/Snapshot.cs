@@ -14,8 +14,10 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
 
     public SteadyStamp Steady { get; init; } = new("", TimeSpan.Zero);
 
+    public Doubt? Doubt { get; init; }
+
     public static Snapshot Of(JournalEntry last, LedgerState state) =>
-        new(last.Id, last.TimeoutSeconds, state) { Time = last.Time, Steady = last.Steady };
+        new(last.Id, last.TimeoutSeconds, state) { Time = last.Time, Steady = last.Steady, Doubt = last.Doubt };
 
     public static Snapshot Decode(byte[] bytes) => Empty.After(JournalEntry.Decode(bytes));
 
@@ -30,9 +32,8 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         return Of(entry, State);
     }
 
-    public byte[] Encode()
-    {
-        LedgerEvent[] events = [.. State.Entries.Select(entry => new LedgerEvent.Opened(entry))];
-        return new JournalEntry(Id, Time, TimeoutSeconds, Usage: [], events) { Steady = Steady }.Encode();
-    }
+    public static LedgerEvent[] EventsOf(LedgerState state) => [.. state.Entries.Select(entry => new LedgerEvent.Opened(entry))];
+
+    public byte[] Encode() =>
+        new JournalEntry(Id, Time, TimeoutSeconds, Usage: [], EventsOf(State)) { Steady = Steady, Doubt = Doubt }.Encode();
 }

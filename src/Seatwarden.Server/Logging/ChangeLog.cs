@@ -45,6 +45,7 @@ internal static class ChangeLog
     {
         Cause.Disconnected => ": the connection closed",
         Cause.FoundDead => ": a later process of that user found it dead",
+        Cause.Displaced => ": a holder that the server had forgotten is back, and this one is not",
         Cause.TimedOut => ": silent for longer than CLIENT_TIMEOUT",
         Cause.Removed => ": removed by the administrator",
         Cause.Expired => ": its time is over",

@@ -39,6 +39,10 @@ internal sealed class ServerLog : IDisposable
         {
             Append(path, []);
         }
+        catch (IOException e) when (IsDiskFull(e))
+        {
+            // Holders need the server more than its log, which goes on when there is room.
+        }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
             throw new LicensingException(
@@ -73,6 +77,14 @@ internal sealed class ServerLog : IDisposable
     public void Dispose() => Array.ForEach(_sinks, sink => sink.Dispose());
 
     // Opened for every write, so a log that was deleted or rotated away is simply created anew.
+    private static bool IsDiskFull(IOException e)
+    {
+        const int NoSpaceOnUnix = 28;
+        const int QuotaOnLinux = 122;
+        const int DiskFullOnWindows = unchecked((int)0x80070070);
+        return e.HResult is NoSpaceOnUnix or QuotaOnLinux or DiskFullOnWindows;
+    }
+
     private static void Append(string path, ReadOnlySpan<byte> bytes)
     {
         AtomicFile.CreateDirectoryFor(path);

@@ -43,10 +43,12 @@ internal sealed class CalendarWatch
         }
     }
 
+    public TimeSpan StepBefore(Turn turn) => turn.Clock.StepSince(_agreed);
+
     /// <summary>Must come before every other decision of the turn.</summary>
     public void Begin(Turn turn)
     {
-        var step = turn.Clock.StepSince(_agreed);
+        var step = StepBefore(turn);
         if (step != TimeSpan.Zero)
         {
             turn.Decide(new Request.MoveEnds(step));
@@ -55,7 +57,7 @@ internal sealed class CalendarWatch
 
     public void NoteCommitted(Turn turn)
     {
-        var step = turn.Clock.StepSince(_agreed);
+        var step = StepBefore(turn);
         if (step != TimeSpan.Zero)
         {
             var against = _isFirstTurn ? " against the journal" : "";

@@ -1,5 +1,6 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
@@ -10,22 +11,47 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Server.Loop;
 
 /// <summary>Turns each turn of one tenure into a journal entry, if there is anything in it worth a write.</summary>
-internal sealed class Committer(IJournal journal, Snapshot recovered, string boot, ServerLog log, TimeProvider time)
+internal sealed class Committer(
+    IJournal journal,
+    Snapshot recovered,
+    Continuity continuity,
+    string boot,
+    ServerLog log,
+    TimeProvider time)
 {
     private readonly CalendarWatch _calendar = new(recovered, boot, ClockReading.Of(time), log);
     private readonly LongestLease _lease = new(recovered.TimeoutSeconds, time);
-    private CommitId _last = recovered.Id;
     private int _journaledLeaseSeconds = recovered.TimeoutSeconds;
+    private Doubt? _journaledDoubt = recovered.Doubt;
+    private volatile string? _loggedWarning;
+    private TimeSpan _warnedAt;
     private bool _hasRecordedStartup;
+
+    public Continuity Continuity => continuity;
+
+    /// <summary>What was logged within the last day about a state that may lack commits.</summary>
+    public string? RecentWarning => time.Steady() - _warnedAt < TimeSpan.FromDays(1) ? _loggedWarning : null;
+
+    /// <summary>Any thread may read it.</summary>
+    public LastCommit Last { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } =
+        new(recovered.Id, recovered.Time);
 
     public void Begin(Turn turn)
     {
-        _calendar.Begin(turn);
         if (!_hasRecordedStartup)
         {
+            continuity.Consider(journal.Evidence);
+
             // Before any other row of this tenure, or a bill could not tell how long the server was down.
             turn.Usage.Add(new(UsageAction.Startup));
         }
+        else if (_calendar.StepBefore(turn) != TimeSpan.Zero)
+        {
+            // Rows for the step to stand in front of.
+            turn.Usage.AddRange(UsageRecords.Levels(turn.Ledger, turn.Now.Day()));
+        }
+
+        _calendar.Begin(turn);
     }
 
     /// <returns>How long the write took, or null if there was nothing to write.</returns>
@@ -35,14 +61,16 @@ internal sealed class Committer(IJournal journal, Snapshot recovered, string boo
         _lease.Offer(config.ClientTimeoutSeconds);
         // Any member of a HAL group may keep a usage database.
         var recordsUsage = config.UsageDatabase is not null || config.IsHal;
-        var hasChanges = turn.Ledger.Uncommitted.Count > 0;
-        var hasUsage = recordsUsage && turn.Usage.Count > 0;
+        var hasChanges = turn.Ledger.Uncommitted.Count > 0 || continuity.HistoryToLeave is not null;
+        var hasUsage = recordsUsage && (turn.Usage.Count > 0 || _calendar.StepBefore(turn) != TimeSpan.Zero);
         var leaseGrew = _lease.Seconds > _journaledLeaseSeconds && turn.Ledger.State.Entries.Count > 0;
-        // A failing disk is not tried for the lease alone, or every turn would fail.
-        var isWorthWriting = hasChanges || hasUsage || (leaseGrew && !isStorageFailing);
+        var hasNews = leaseGrew || continuity.Doubt != _journaledDoubt;
+        // A failing disk is not tried for those alone, or every turn would fail.
+        var isWorthWriting = hasChanges || hasUsage || (hasNews && !isStorageFailing);
         TimeSpan? duration = isWorthWriting ? Write(EntryOf(turn, recordsUsage), turn.Ledger.State) : null;
         _hasRecordedStartup = true;
         _calendar.NoteCommitted(turn);
+        LogDoubt();
         return duration;
     }
 
@@ -59,20 +87,59 @@ internal sealed class Committer(IJournal journal, Snapshot recovered, string boo
             }
         }
 
-        var history = _last.History == 0 ? turn.Now.ToUnixTimeMilliseconds() : _last.History;
-        var id = new CommitId(history, _last.Sequence + 1);
+        var id = new CommitId(HistoryAt(turn.Now), Last.Id.Sequence + 1);
         return new JournalEntry(id, turn.Now, _lease.Seconds, recordsUsage ? turn.Usage : [], events)
         {
             Steady = new(boot, turn.Clock.Steady),
+            ClockStep = _calendar.StepBefore(turn),
+            HasUnrecordedChanges = !recordsUsage,
+            BeginsHistory = id.History != Last.Id.History,
+            Doubt = continuity.Doubt,
         };
+    }
+
+    private long HistoryAt(DateTimeOffset now)
+    {
+        var present = Last.Id.History;
+        if (present != 0 && continuity.HistoryToLeave is null)
+        {
+            return present;
+        }
+
+        return Math.Max(now.ToUnixTimeMilliseconds(), Math.Max(present, continuity.HistoryToLeave ?? 0) + 1);
     }
 
     private TimeSpan Write(JournalEntry entry, LedgerState state)
     {
         var started = time.GetTimestamp();
-        journal.Commit(entry, state);
-        _last = entry.Id;
+        try
+        {
+            journal.Commit(entry, state);
+        }
+        catch (LicensingException e) when (e.Code == ReturnCode.ServerStorageError)
+        {
+            LogDoubt();
+            throw;
+        }
+
+        Last = new(entry.Id, entry.Time);
         _journaledLeaseSeconds = entry.TimeoutSeconds;
+        _journaledDoubt = entry.Doubt;
+        continuity.NoteCommitted(entry);
         return time.GetElapsedTime(started);
     }
+
+    // Not before the tenure is known to stand: a replaced HAL server also hears of commits that it lacks.
+    private void LogDoubt()
+    {
+        if (continuity.Warning is { } warning && !ReferenceEquals(warning, _loggedWarning))
+        {
+            _warnedAt = time.Steady();
+            _loggedWarning = warning;
+            log.Warn(warning);
+        }
+    }
 }
+
+/// <summary>The newest commit that a client may hear of.</summary>
+internal sealed record LastCommit(CommitId Id, DateTimeOffset Time);

@@ -15,10 +15,10 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 {
     private readonly JobQueue _jobs = new();
     private Thread? _thread;
-    private volatile bool _isStorageFailing;
+    private volatile string? _storageFailure;
 
     // Null while this server does not serve.
-    private Committer? _committer;
+    private volatile Committer? _committer;
 
     /// <summary>A tenure began, with the state that was recovered for it, or ended.</summary>
     public event Action<Snapshot?>? TenureChanged;
@@ -41,7 +41,13 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     public long Tenure { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
 
     /// <summary>Serving, and the last commit worked.</summary>
-    public bool IsReady => Tenure != 0 && !_isStorageFailing;
+    public bool IsReady => Tenure != 0 && _storageFailure is null;
+
+    /// <summary>Null while this server does not serve.</summary>
+    public LastCommit? LastCommit => _committer?.Last;
+
+    /// <summary>What is wrong with the stored state, for the status.</summary>
+    public string[] Warnings => [.. new[] { _storageFailure, _committer?.RecentWarning }.OfType<string>()];
 
     /// <summary>Recovers on the caller's thread, so that a damaged journal stops the start.</summary>
     public void Start()
@@ -117,7 +123,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         FollowTenure();
         var now = ClockReading.Of(time);
         FollowCalendar(now.Calendar.Day());
-        var failure = _committer is null ? IJournal.NotServing : DecideAndCommit(batch, _committer, now);
+        var failure = _committer is { } committer ? DecideAndCommit(batch, committer, now) : IJournal.NotServing;
         Change[] changes = [.. Ledger.Uncommitted];
         Ledger.Commit();
         foreach (var job in batch)
@@ -160,7 +166,8 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     {
         var snapshot = journal.Recover(tenure);
         Ledger = new SeatLedger(snapshot.State, Setup.Catalog);
-        _committer = new Committer(journal, snapshot, boot, log, time);
+        var continuity = new Continuity(snapshot, Math.Max(snapshot.TimeoutSeconds, Setup.Config.ClientTimeoutSeconds), time);
+        _committer = new Committer(journal, snapshot, continuity, boot, log, time);
         TenureChanged?.Invoke(snapshot);
         Tenure = tenure;
     }
@@ -175,7 +182,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 
     private LicenseError? DecideAndCommit(List<IJob> batch, Committer committer, ClockReading now)
     {
-        var turn = new Turn(Ledger, now);
+        var turn = new Turn(Ledger, now, committer.Continuity);
         try
         {
             committer.Begin(turn);
@@ -184,7 +191,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
                 job.Decide(turn);
             }
 
-            if (committer.Commit(turn, Setup.Config, _isStorageFailing) is { } duration)
+            if (committer.Commit(turn, Setup.Config, isStorageFailing: _storageFailure is not null) is { } duration)
             {
                 CommitTimed?.Invoke(duration);
                 NoteStorage(isFailing: false, "The state can be written again.");
@@ -210,9 +217,9 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 
     private void NoteStorage(bool isFailing, string message)
     {
-        if (_isStorageFailing != isFailing)
+        if (isFailing != _storageFailure is not null)
         {
-            _isStorageFailing = isFailing;
+            _storageFailure = isFailing ? message : null;
             log.Write(isFailing ? LogTopic.Warning : LogTopic.Info, message);
         }
     }

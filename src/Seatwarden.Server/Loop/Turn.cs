@@ -6,13 +6,15 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Server.Loop;
 
 /// <summary>One round of the loop: the decisions that stand or fall with one commit.</summary>
-internal sealed class Turn(SeatLedger ledger, ClockReading clock)
+internal sealed class Turn(SeatLedger ledger, ClockReading clock, Continuity continuity)
 {
     private Action? _undo;
 
     public SeatLedger Ledger => ledger;
 
     public ClockReading Clock => clock;
+
+    public Continuity Continuity => continuity;
 
     public DateTimeOffset Now => clock.Calendar;
 

@@ -11,7 +11,12 @@ namespace Seatwarden.Server.Replies;
 /// <summary>
 /// Tells clients what the ledger decided about them when they did not just ask. It runs on the ledger's thread.
 /// </summary>
-internal sealed class ClientNotifier(LedgerLoop loop, SessionTable sessions, QueuePositions positions, RefusalLog refusals)
+internal sealed class ClientNotifier(
+    LedgerLoop loop,
+    SessionTable sessions,
+    QueuePositions positions,
+    RefusalLog refusals,
+    Receipts receipts)
 {
     public void Notify(Change change)
     {
@@ -37,7 +42,7 @@ internal sealed class ClientNotifier(LedgerLoop loop, SessionTable sessions, Que
         }
         else if (loop.Ledger.State.Find(waiter.Id) is { Kind: EntryKind.Seat } seat)
         {
-            Push(waiter.Id, client => GrantReplies.Granted(client, seat, loop.Ledger.Catalog));
+            Push(waiter.Id, client => GrantReplies.Granted(client, seat, loop.Ledger.Catalog, receipts.For(client.Credential)));
         }
     }
 

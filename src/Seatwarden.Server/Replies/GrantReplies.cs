@@ -10,7 +10,7 @@ namespace Seatwarden.Server.Replies;
 /// <summary>What a client is sent for a seat or a borrow: the licenses, and a signed ticket where there is one.</summary>
 internal static class GrantReplies
 {
-    public static Message Granted(GreetedConnection client, Entry seat, Catalog catalog)
+    public static Message Granted(GreetedConnection client, Entry seat, Catalog catalog, byte[] receipt)
     {
         var licenses = LicensesOf(seat, catalog);
         if (licenses.Length == 0)
@@ -22,7 +22,10 @@ internal static class GrantReplies
         return new Message.Granted(
             TextsOf(licenses),
             AboveSoftLimit: seat.Claims.Any(claim => claim.AboveSoftLimit),
-            GraceTicket: hasGrace ? Sign(client, TicketKind.Grace, Guid.Empty, seat, licenses) : []);
+            GraceTicket: hasGrace ? Sign(client, TicketKind.Grace, Guid.Empty, seat, licenses) : [])
+        {
+            Receipt = receipt,
+        };
     }
 
     public static Message Lent(GreetedConnection client, Entry borrow, Catalog catalog)

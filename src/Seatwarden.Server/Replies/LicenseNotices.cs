@@ -11,7 +11,7 @@ namespace Seatwarden.Server.Replies;
 /// Tells holders when their seat has moved to another license, or the license behind it has ended. It runs on the ledger's
 /// thread. A client of release 1.0 would not understand, and goes by the END of the license that it was granted.
 /// </summary>
-internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions)
+internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions, Receipts receipts)
 {
     // Only for the seats that are not as they were granted. By their order, since an id can be granted anew.
     private Dictionary<long, Notice> _notices = [];
@@ -80,7 +80,7 @@ internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions)
 
         if (IsInForce(seat, loop.Ledger.Catalog))
         {
-            client.Connection.Push(GrantReplies.Granted(client, seat, loop.Ledger.Catalog) with { Number = seat.Id.Number });
+            client.Connection.Push(GrantReplies.Granted(client, seat, loop.Ledger.Catalog, receipts.For(client.Credential)) with { Number = seat.Id.Number });
         }
 
         if (notice.WhyEnded is { } reason)

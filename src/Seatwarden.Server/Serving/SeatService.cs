@@ -18,16 +18,19 @@ internal sealed class SeatService : IDisposable
     public SeatService(IJournal journal, Setup setup, string boot, ServerLog log, TimeProvider time)
     {
         Journal = journal;
+        Log = log;
         Loop = new LedgerLoop(journal, setup, boot, log, time);
         Sessions = new SessionTable(time);
         Owed = new OwedCheckins(Loop);
+        Newcomers = new Newcomers(Loop);
+        Receipts = new Receipts(Loop);
         RefusalLog = new RefusalLog(Loop, log, time);
         Refusals = new RefusalReplies(Loop, journal, RefusalLog);
         Positions = new QueuePositions(Loop, Sessions, time);
-        Notices = new LicenseNotices(Loop, Sessions);
-        Housekeeping = new Housekeeping(Loop, Sessions, Owed, Positions, Notices, time);
+        Notices = new LicenseNotices(Loop, Sessions, Receipts);
+        Housekeeping = new Housekeeping(Loop, journal, Sessions, Owed, Newcomers, Positions, Notices, time);
 
-        var notifier = new ClientNotifier(Loop, Sessions, Positions, RefusalLog);
+        var notifier = new ClientNotifier(Loop, Sessions, Positions, RefusalLog, Receipts);
         Loop.Committed += changes =>
         {
             foreach (var change in changes.Where(change => !change.IsMove))
@@ -43,11 +46,17 @@ internal sealed class SeatService : IDisposable
 
     public IJournal Journal { get; }
 
+    public ServerLog Log { get; }
+
     public LedgerLoop Loop { get; }
 
     public SessionTable Sessions { get; }
 
     public OwedCheckins Owed { get; }
+
+    public Newcomers Newcomers { get; }
+
+    public Receipts Receipts { get; }
 
     public RefusalLog RefusalLog { get; }
 

@@ -181,6 +181,21 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
+    /// <summary>Those from the journal that have not come back. They are looked for only if this is enumerated.</summary>
+    public IEnumerable<Guid> Awaited()
+    {
+        List<Guid> awaited;
+        lock (_gate)
+        {
+            awaited = [.. _sessions.Values.Where(session => session.IsAwaited).Select(session => session.Id)];
+        }
+
+        foreach (var id in awaited)
+        {
+            yield return id;
+        }
+    }
+
     /// <summary>How long ago it first connected.</summary>
     public TimeSpan AgeOf(Guid session)
     {

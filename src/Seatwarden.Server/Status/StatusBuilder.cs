@@ -44,7 +44,10 @@ internal sealed class StatusBuilder(
             isServing,
             journal.Hal,
             described,
-            latestRefusals);
+            latestRefusals)
+        {
+            Warnings = loop.Warnings,
+        };
 
         FeatureStatus Describe(FeatureClients feature)
         {

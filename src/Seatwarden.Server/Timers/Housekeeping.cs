@@ -15,8 +15,10 @@ namespace Seatwarden.Server.Timers;
 /// </summary>
 internal sealed class Housekeeping(
     LedgerLoop loop,
+    IJournal journal,
     SessionTable sessions,
     OwedCheckins owed,
+    Newcomers newcomers,
     QueuePositions positions,
     LicenseNotices notices,
     TimeProvider time) : IDisposable
@@ -39,6 +41,7 @@ internal sealed class Housekeeping(
         var state = snapshot?.State ?? new LedgerState();
         sessions.Reset(state.Sessions.Select(id => (id, state.OfSession(id)[0].Who.LoginTime)), leaseSeconds);
         owed.Clear();
+        newcomers.Clear();
         positions.Clear();
         notices.Clear();
     }
@@ -65,6 +68,8 @@ internal sealed class Housekeeping(
     private void Sweep(Turn turn)
     {
         RecordLevelsOnNewDay(turn);
+        turn.Continuity.Consider(journal.Evidence);
+        newcomers.Admit(turn);
         owed.Retry(turn);
         var due = sessions.TakeDue(holdsSomething: session => turn.Ledger.State.CountOf(session) > 0);
         turn.OnRollback(() => due.ForEach(sessions.PutBack));

@@ -1,61 +1,234 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
+using Seatwarden.Sqlite;
 using Seatwarden.Usage;
+using Seatwarden.Usage.Chain;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.UsageRecording;
 
-/// <summary>How far one vendor's usage database has followed the journal.</summary>
-internal sealed class UsageCursor(JournalFile journal, string vendor, string stateDirectory)
+/// <summary>Where one vendor's rows go, and how.</summary>
+/// <param name="Path">The usage database.</param>
+/// <param name="Credential">Signs it.</param>
+/// <param name="IsDetailed">Its level.</param>
+/// <param name="ReadTally">What is out after the last commit, or null if that cannot be read now.</param>
+internal sealed record UsageTarget(string Path, ServerCredential Credential, bool IsDetailed, Func<(CommitId, Tally)?> ReadTally);
+
+/// <summary>How far one vendor's usage database has followed the journal. The file has the last word on what it holds.</summary>
+internal sealed class UsageCursor
 {
     private const int RecordsInWrite = 10_000;
+    private const int CommitsBetweenSaves = 1000;
 
-    private readonly ChainHeadFile _head = new(Path.Combine(stateDirectory, $"usage-{vendor.ToLowerInvariant()}.head"));
+    private readonly JournalFile _journal;
+    private readonly string _vendor;
+    private readonly int _halServer;
+    private readonly ChainHeadFile _stored;
+    private readonly ServerLog _log;
+    private ChainHead? _head;
+    private CommitTrail _trail;
+    private int _generation;
+    private bool _hasWarnedOfBranch;
+    private (string Path, string Volume)? _place;
 
-    /// <summary>The last commit that needs no more writing.</summary>
-    public long Sequence { get; private set; }
-
-    /// <summary>Writes all that the journal has now, in transactions of bounded size.</summary>
-    public void CatchUp(UsageWriter writer)
+    /// <exception cref="LicensingException">The usage database or the head file is too new.</exception>
+    public UsageCursor(JournalFile journal, UsageTarget target, string stateDirectory, int halServer, ServerLog log)
     {
-        var end = journal.LastSequence;
-        while (Sequence < end)
-        {
-            var batch = new Batch(Unwritten(end));
-            var commits = batch.Read();
-            if (commits.Any())
-            {
-                _head.Save(writer.Append(_head.Value, commits));
-            }
+        _journal = journal;
+        _vendor = target.Credential.Vendor.Name;
+        _halServer = halServer;
+        _log = log;
+        _stored = new ChainHeadFile(stateDirectory, _vendor);
+        var inFile = TryReadHead(target.Path);
+        _head = inFile ?? _stored.Value?.Head;
+        _trail = NewTrail();
+        Evidence = Evidence.Latest(EvidenceOf(inFile, target.Path), EvidenceOf(_stored.Value?.Head, _stored.Location));
+    }
 
-            Sequence = batch.FullAt ?? end;
+    /// <summary>The last commit that this process has found recorded, and has not written itself.</summary>
+    public Evidence? Evidence { get; private set; }
+
+    /// <summary>The last commit that the journal need not keep, even for a restart.</summary>
+    public long Followed
+    {
+        get
+        {
+            // A restart that finds commits dropped beyond what was saved notes a gap, which does no harm if one is noted anyway.
+            var saved = _trail.HasNothingToRemark ? _stored.Value?.Seen?.Sequence ?? 0 : long.MaxValue;
+            return _trail.IsPastHead ? Math.Min(_trail.LastRead, saved) : 0;
         }
     }
 
-    // Streamed: a list of them would outlive several collections, each of which stops the ledger to copy it.
-    private IEnumerable<UsageCommit> Unwritten(long end) => journal.ReadUsage(after: Sequence)
-        .TakeWhile(entry => entry.Id.Sequence <= end)
-        .Where(entry => _head.Value?.Covers(entry.Id) != true && entry.Usage.Any(record => record.IsFor(vendor)))
-        .Select(entry => new UsageCommit(entry.Id, entry.Time, entry.Usage));
-
-    /// <summary>As many commits as one transaction takes.</summary>
-    private sealed class Batch(IEnumerable<UsageCommit> commits)
+    /// <summary>Best called before the next commit, so that even that can open a file.</summary>
+    public void LearnWhatIsOut(UsageTarget target)
     {
-        /// <summary>The commit that filled it, once it has been read that far. Null if all commits fitted.</summary>
-        public long? FullAt { get; private set; }
-
-        public IEnumerable<UsageCommit> Read()
+        if (_trail.LacksTally && target.ReadTally() is var (after, tally))
         {
-            var records = 0;
-            foreach (var commit in commits)
+            _trail.Offer(after, tally);
+        }
+    }
+
+    /// <summary>Writes all that the journal has now, in transactions of bounded size.</summary>
+    public void CatchUp(UsageTarget target)
+    {
+        if (_generation != _journal.Generation)
+        {
+            _trail = NewTrail();
+        }
+
+        var end = _journal.LastSequence;
+        LearnWhatIsOut(target);
+        while (_trail.LastRead < end && SkipToNewRows(end))
+        {
+            Write(target, end);
+        }
+
+        // A gap has made it unknown again.
+        LearnWhatIsOut(target);
+        var unsaved = _trail.Position.Sequence - (_stored.Value?.Seen?.Sequence ?? 0);
+        if (_head is not null && _trail.IsPastHead && _trail.HasNothingToRemark && unsaved >= CommitsBetweenSaves)
+        {
+            SaveProgress(_head, target);
+        }
+    }
+
+    private static Evidence? EvidenceOf(ChainHead? head, string source) =>
+        head is null ? null : new(source, head.Commit, head.Time, head.SeatsOut);
+
+    private static ChainHead? TryReadHead(string path)
+    {
+        try
+        {
+            return File.Exists(path) ? UsageWriter.HeadOf(path) : null;
+        }
+        catch (Exception e) when (Database.IsFault(e) && e is not LicensingException { Code: ReturnCode.NewerFormat })
+        {
+            // Locked or damaged. That is logged at the first write, and must not keep anyone from a seat.
+            return null;
+        }
+    }
+
+    private CommitTrail NewTrail()
+    {
+        _generation = _journal.Generation;
+        var isStored = _stored.Value?.Head.IsSameAs(_head) == true;
+        return new CommitTrail(_vendor, _halServer, _head, seen: isStored ? _stored.Value?.Seen : _head?.Commit ?? default(CommitId));
+    }
+
+    // Streamed: a list of them would outlive several collections, each of which stops the ledger to copy it.
+    private IEnumerable<JournalEntry> Entries(long after, long end) =>
+        _journal.Reader.ReadUsage(after).Select(commit => commit.Entry).TakeWhile(entry => entry.Id.Sequence <= end);
+
+    /// <returns>Whether the next commit has rows to write.</returns>
+    private bool SkipToNewRows(long end)
+    {
+        foreach (var entry in Entries(after: _trail.LastRead, end))
+        {
+            if (_trail.Contradicts(entry))
             {
-                yield return commit;
+                Branch(end);
+                return SkipToNewRows(end);
+            }
+
+            if (_trail.HasNewRows(entry))
+            {
+                return true;
+            }
+
+            _trail.Take(entry);
+        }
+
+        return false;
+    }
+
+    // The state was put back while the usage database was away, or all of a HAL group's while this member was.
+    private void Branch(long end)
+    {
+        var lastTime = _head?.Time ?? default;
+        var firstNew = Entries(after: 0, end).FirstOrDefault(entry => entry.Time > lastTime)?.Id ?? _head?.Commit ?? default;
+        _trail = _trail.BranchingAfter(firstNew with { Sequence = firstNew.Sequence - 1 });
+        if (_hasWarnedOfBranch)
+        {
+            return;
+        }
+
+        _hasWarnedOfBranch = true;
+        _log.Warn(
+            $"The usage database has commits up to {lastTime.ToLocalTime().ToSecond()} that the state lacks, so that was restored or "
+            + "lost. The bill says so. A borrow of that time is counted again only when its machine next reaches the server.");
+    }
+
+    private void Write(UsageTarget target, long end)
+    {
+        if (!File.Exists(target.Path) && _stored.Value is { Volume: var volume } && Volumes.IsAway(volume, target.Path))
+        {
+            throw new IOException($"{volume} is not mounted. If it is gone for good, put an empty file in the database's place.");
+        }
+
+        using var writer = new UsageWriter(target.Path, target.Credential, target.IsDetailed, known: _head);
+        if (!writer.Head.IsSameAs(_head) && writer.Head.Id > 0)
+        {
+            TurnTo(writer.Head, target.Path);
+            LearnWhatIsOut(target);
+            return;
+        }
+
+        try
+        {
+            if (writer.NeedsOpening)
+            {
+                _trail.RequestOpening();
+                _place = null;
+            }
+
+            AddBatch(writer, end);
+            _head = writer.Commit(_trail.SeatsOut);
+        }
+        catch
+        {
+            // It has gone ahead of the file.
+            _trail = NewTrail();
+            throw;
+        }
+
+        SaveProgress(_head, target);
+    }
+
+    private void AddBatch(UsageWriter writer, long end)
+    {
+        var records = 0;
+        foreach (var entry in Entries(after: _trail.LastRead, end).TakeWhile(_ => records < RecordsInWrite))
+        {
+            if (_trail.Take(entry) is { } commit)
+            {
+                writer.Add(commit);
                 records += commit.Records.Count;
-                if (records >= RecordsInWrite)
-                {
-                    FullAt = commit.Id.Sequence;
-                    yield break;
-                }
             }
         }
+    }
+
+    private void TurnTo(ChainHead inFile, string path)
+    {
+        if (_head is not null && _head.Commit.IsAfter(inFile.Commit))
+        {
+            _log.Warn($"{path} is older than what was last written there. It is filled up from the journal, and any gap is noted in it.");
+        }
+
+        _head = inFile;
+        Evidence = Evidence.Latest(Evidence, EvidenceOf(inFile, path));
+        _trail = NewTrail();
+    }
+
+    private void SaveProgress(ChainHead head, UsageTarget target)
+    {
+        if (_place?.Path != target.Path)
+        {
+            _place = (target.Path, File.Exists(target.Path) ? Volumes.Of(target.Path) : _stored.Value?.Volume ?? "");
+        }
+
+        _stored.Save(new ChainProgress(head, _trail.HasNothingToRemark ? _trail.Position : head.Commit, _place.Value.Volume));
     }
 }

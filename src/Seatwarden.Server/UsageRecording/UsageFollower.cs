@@ -1,13 +1,10 @@
-using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Sqlite;
-using Seatwarden.Usage;
-using Seatwarden.Usage.Chain;
+using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.UsageRecording;
 
@@ -24,32 +21,47 @@ internal sealed class UsageFollower : IDisposable
     private readonly Dictionary<string, string> _complaints = [];
     private readonly JournalFile _journal;
     private readonly string _stateDirectory;
+    private readonly int _halServer;
     private readonly ServerLog _log;
     private volatile Setup _setup;
+    private Func<Snapshot?> _readCommitted = () => null;
     private ITimer? _timer;
     private long _followed;
 
-    /// <exception cref="LicensingException">A usage database is foreign or too new.</exception>
-    public UsageFollower(JournalFile journal, string stateDirectory, Setup setup, ServerLog log)
+    /// <exception cref="LicensingException">A usage database is too new.</exception>
+    public UsageFollower(JournalFile journal, string stateDirectory, int halServer, Setup setup, ServerLog log)
     {
         _journal = journal;
         _stateDirectory = stateDirectory;
+        _halServer = halServer;
         _setup = setup;
         _log = log;
         journal.Followed = () => _setup.Config.UsageDatabase is null ? long.MaxValue : Volatile.Read(ref _followed);
-        if (setup.Config.UsageDatabase is not { } pattern)
-        {
-            return;
-        }
-
-        foreach (var credential in setup.Credentials)
-        {
-            CursorOf(credential.Vendor.Name);
-            RefuseNewer(PathOf(pattern, credential));
-        }
+        GatherEvidence(Targets().Select(CursorOf));
     }
 
-    public void Start(TimeProvider time) => _timer = time.CreateTimer(_ => CatchUpUnlessBusy(), null, Interval, Interval);
+    /// <summary>The last commit that this process has found recorded, and has not written itself.</summary>
+    public Evidence? Evidence { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
+
+    /// <param name="readCommitted">Gives a copy of the state, or null if there is none now.</param>
+    /// <param name="time">For the timer.</param>
+    public void Start(Func<Snapshot?> readCommitted, TimeProvider time)
+    {
+        _readCommitted = readCommitted;
+        ForEachTarget((cursor, target) => cursor.LearnWhatIsOut(target));
+        _timer = time.CreateTimer(_ => CatchUpUnlessBusy(), null, Interval, Interval);
+    }
+
+    public void CatchUp()
+    {
+        lock (_gate)
+        {
+            ForEachTarget((cursor, target) => cursor.CatchUp(target));
+            var cursors = _setup.Credentials.Select(credential => _cursors.GetValueOrDefault(credential.Vendor.Name));
+            Volatile.Write(ref _followed, cursors.Min(cursor => cursor?.Followed ?? 0));
+            GatherEvidence(_cursors.Values);
+        }
+    }
 
     /// <summary>What was decided under the old settings is written under them.</summary>
     public void Adopt(Setup next)
@@ -64,32 +76,39 @@ internal sealed class UsageFollower : IDisposable
     public void Dispose()
     {
         _timer?.Dispose();
-        Adopt(_setup);
+        CatchUp();
     }
 
-    private static void RefuseNewer(string path)
+    // A vendor's seats are as of its last row, and so still stood at another's later one.
+    private void GatherEvidence(IEnumerable<UsageCursor> cursors)
     {
-        try
+        var all = cursors.Select(cursor => cursor.Evidence).OfType<Evidence>().ToList();
+        var seatsOut = all.Aggregate((long?)0, (sum, evidence) => sum + evidence.SeatsOut);
+        Evidence = Evidence.Latest(all) is { } latest ? latest with { SeatsOut = seatsOut } : null;
+    }
+
+    private IEnumerable<UsageTarget> Targets()
+    {
+        var setup = _setup;
+        return setup.Config.UsageDatabase is { } pattern ? setup.Credentials.Select(TargetOf) : [];
+
+        UsageTarget TargetOf(ServerCredential credential)
         {
-            if (File.Exists(path))
-            {
-                Database.Open(path, Seal.Kind, create: false, busySeconds: 1).Dispose();
-            }
-        }
-        catch (LicensingException e) when (e.Code != ReturnCode.NewerFormat)
-        {
-            // Locked or damaged. That is logged at the first write, and must not keep anyone from a seat.
+            var vendor = credential.Vendor.Name;
+            var path = pattern.Replace(Setup.VendorPlaceholder, vendor.ToLowerInvariant(), StringComparison.OrdinalIgnoreCase);
+            return new(path, credential, setup.Config.DetailedUsage, () => ReadTally(setup, vendor));
         }
     }
 
-    private static string PathOf(string pattern, ServerCredential credential) =>
-        pattern.Replace(Setup.VendorPlaceholder, credential.Vendor.Name.ToLowerInvariant(), StringComparison.OrdinalIgnoreCase);
+    private (CommitId, Tally)? ReadTally(Setup setup, string vendor) =>
+        _readCommitted() is { } snapshot ? (snapshot.Id, Tally.Of(snapshot.State, setup.Catalog, vendor)) : null;
 
-    private UsageCursor CursorOf(string vendor)
+    private UsageCursor CursorOf(UsageTarget target)
     {
+        var vendor = target.Credential.Vendor.Name;
         if (!_cursors.TryGetValue(vendor, out var cursor))
         {
-            cursor = new UsageCursor(_journal, vendor, _stateDirectory);
+            cursor = new UsageCursor(_journal, target, _stateDirectory, _halServer, _log);
             _cursors.Add(vendor, cursor);
         }
 
@@ -105,32 +124,24 @@ internal sealed class UsageFollower : IDisposable
         }
     }
 
-    private void CatchUp()
+    private void ForEachTarget(Action<UsageCursor, UsageTarget> step)
     {
-        if (_setup.Config.UsageDatabase is { } pattern)
+        foreach (var target in Targets())
         {
-            Volatile.Write(ref _followed, _setup.Credentials.Min(credential => Follow(credential, PathOf(pattern, credential))));
-        }
-    }
-
-    /// <returns>The last commit that this vendor's database has.</returns>
-    private long Follow(ServerCredential credential, string path)
-    {
-        var vendor = credential.Vendor.Name;
-        try
-        {
-            CursorOf(vendor).CatchUp(new UsageWriter(path, credential, _setup.Config.DetailedUsage));
-            if (_complaints.Remove(vendor))
+            var vendor = target.Credential.Vendor.Name;
+            try
             {
-                _log.Info("The usage database is up to date again.");
+                step(CursorOf(target), target);
+                if (_complaints.Remove(vendor))
+                {
+                    _log.Info("The usage database is up to date again.");
+                }
+            }
+            catch (Exception e) when (Database.IsFault(e))
+            {
+                ComplainOnce(vendor, $"The usage database {target.Path} cannot be written; its rows wait in the journal. {e.Message}");
             }
         }
-        catch (Exception e) when (e is SqliteException or LicensingException or InvalidDataException || TextFile.IsFileError(e))
-        {
-            ComplainOnce(vendor, $"The usage database {path} cannot be written; its rows wait in the journal. {e.Message}");
-        }
-
-        return _cursors.GetValueOrDefault(vendor)?.Sequence ?? 0;
     }
 
     private void ComplainOnce(string vendor, string complaint)

@@ -11,6 +11,12 @@ namespace Seatwarden.Usage.Chain;
 /// <param name="Commit">The last journal commit that the chain has.</param>
 internal sealed record ChainHead(Guid Chain, long Id, byte[] Link, CommitId Commit)
 {
+    /// <summary>When the commit was made. Release 1.0 does not say.</summary>
+    public DateTimeOffset? Time { get; init; }
+
+    /// <summary>The seats checked out after it, if that is known.</summary>
+    public long? SeatsOut { get; init; }
+
     public static ChainHead Start()
     {
         var chain = Guid.NewGuid();
@@ -27,8 +33,29 @@ internal sealed record ChainHead(Guid Chain, long Id, byte[] Link, CommitId Comm
         return head.Link.Length == RowHasher.LinkBytes ? head : throw new FormatException();
     }
 
-    /// <summary>Whether the chain has that commit already.</summary>
-    public bool Covers(CommitId commit) => commit.History == Commit.History && commit.Sequence <= Commit.Sequence;
+    public bool IsSameAs(ChainHead? other) => other is not null && other.Link.SequenceEqual(Link);
+
+    public ChainHead ReadDetails(BinaryReader reader) => this with
+    {
+        Time = reader.ReadBoolean() ? reader.ReadTime() : null,
+        SeatsOut = reader.ReadBoolean() ? reader.ReadInt64() : null,
+    };
+
+    /// <summary>They come after all that release 1.0 reads.</summary>
+    public void WriteDetails(BinaryWriter writer)
+    {
+        writer.Write(Time is not null);
+        if (Time is { } time)
+        {
+            writer.Write(time);
+        }
+
+        writer.Write(SeatsOut is not null);
+        if (SeatsOut is { } seats)
+        {
+            writer.Write(seats);
+        }
+    }
 
     public void Write(BinaryWriter writer)
     {

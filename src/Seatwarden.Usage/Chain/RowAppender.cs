@@ -1,34 +1,44 @@
 using System.Text;
+using Microsoft.Data.Sqlite;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Usage.Chain;
 
 /// <summary>Turns commits into rows at the end of a chain, within the caller's transaction.</summary>
-internal sealed class RowAppender(Statement usage, Statement annex, ChainHead start, bool detailed)
+internal sealed class RowAppender(SqliteConnection file, ChainHead start, bool detailed) : IDisposable
 {
-    public const string InsertUsage = "INSERT INTO usage VALUES (?1, ?2, ?3, ?4, ?5)";
-    public const string InsertAnnex = "INSERT INTO annex VALUES (?1, ?2, ?3, ?4, ?5)";
-
+    private readonly Statement _usage = new(file, "INSERT INTO usage VALUES (?1, ?2, ?3, ?4, ?5)");
+    private readonly Statement _annex = new(file, "INSERT INTO annex VALUES (?1, ?2, ?3, ?4, ?5)");
     private readonly RowHasher _hasher = new(start.Link);
     private readonly byte[] _comment = new byte[UsageComment.MaxBytes];
     private long _lastId = start.Id;
     private CommitId _commit = start.Commit;
     private long _firstIdOfCommit;
+    private DateTimeOffset? _commitTime = start.Time;
     private long _time;
 
-    public ChainHead Head => new(start.Chain, _lastId, _hasher.Link, _commit);
+    public ChainHead Head => new(start.Chain, _lastId, _hasher.Link, _commit) { Time = _commitTime };
+
+    public long NextId => _lastId + 1;
 
     /// <summary>Adds those of a commit's records that are for this vendor.</summary>
     public void Add(UsageCommit commit, string vendor)
     {
         _commit = commit.Id;
-        _firstIdOfCommit = _lastId + 1;
+        _commitTime = commit.Time;
+        _firstIdOfCommit = NextId;
         _time = commit.Time.ToUnixTimeSeconds();
         foreach (var record in commit.Records.Where(record => record.IsFor(vendor)))
         {
             Add(record);
         }
+    }
+
+    public void Dispose()
+    {
+        _usage.Dispose();
+        _annex.Dispose();
     }
 
     private static ReadOnlySpan<byte> NameOf(UsageAction action) => action switch
@@ -72,7 +82,7 @@ internal sealed class RowAppender(Statement usage, Statement annex, ChainHead st
             Above = above,
             Project = Encoding.UTF8.GetBytes(project),
         };
-        usage.Bind(1, row.Id)
+        _usage.Bind(1, row.Id)
             .Bind(2, row.Time)
             .BindText(3, row.Action)
             .BindText(4, row.Comment)
@@ -81,7 +91,7 @@ internal sealed class RowAppender(Statement usage, Statement annex, ChainHead st
         var needsAnnex = row.Commit != default || above > 0 || project.Length > 0;
         if (needsAnnex)
         {
-            annex.Bind(1, row.Id)
+            _annex.Bind(1, row.Id)
                 .Bind(2, row.Commit.History)
                 .Bind(3, row.Commit.Sequence)
                 .Bind(4, row.Above)

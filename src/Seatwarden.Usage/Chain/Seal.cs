@@ -8,6 +8,10 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Usage.Chain;
 
+/// <param name="Link">After the file's last remark.</param>
+/// <param name="IsDetailed">The level of its last rows.</param>
+internal sealed record SealedRemarks(byte[] Link, bool IsDetailed);
+
 /// <summary>The server's signature on where a file's rows begin and end. Without it, the last rows could go unnoticed.</summary>
 internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate)
 {
@@ -18,6 +22,9 @@ internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate
         CREATE TABLE annex (id INTEGER PRIMARY KEY, history INTEGER NOT NULL, sequence INTEGER NOT NULL, above INTEGER NOT NULL, project TEXT NOT NULL);
         CREATE TABLE seal (id INTEGER PRIMARY KEY CHECK (id = 1), content BLOB NOT NULL, signature BLOB NOT NULL)
         """);
+
+    /// <summary>Null if release 1.0 sealed it.</summary>
+    public SealedRemarks? Remarks { get; init; }
 
     public string Site => ServerCredential.SiteOf(Certificate);
 
@@ -68,6 +75,12 @@ internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate
             Before.Write(writer);
             Last.Write(writer);
             writer.WriteBlob(Certificate);
+            if (Remarks is not null)
+            {
+                Last.WriteDetails(writer);
+                writer.WriteBlob(Remarks.Link);
+                writer.Write(Remarks.IsDetailed);
+            }
         });
         file.Run("INSERT OR REPLACE INTO seal VALUES (1, ?1, ?2)", content, credential.Sign(content));
     }
@@ -79,6 +92,12 @@ internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate
             throw new FormatException();
         }
 
-        return new(Before: ChainHead.Read(reader), Last: ChainHead.Read(reader), Certificate: reader.ReadBlob());
+        var seal = new Seal(Before: ChainHead.Read(reader), Last: ChainHead.Read(reader), Certificate: reader.ReadBlob());
+        if (!reader.HasMore())
+        {
+            return seal;
+        }
+
+        return seal with { Last = seal.Last.ReadDetails(reader), Remarks = new(reader.ReadBlob(), reader.ReadBoolean()) };
     }
 }

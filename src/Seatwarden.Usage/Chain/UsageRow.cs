@@ -25,4 +25,7 @@ internal readonly ref struct UsageRow
     public long Above { get; init; }
 
     public ReadOnlySpan<byte> Project { get; init; }
+
+    /// <summary>The encoded remark in front of it, if there is one.</summary>
+    public ReadOnlySpan<byte> Remark { get; init; }
 }

@@ -6,7 +6,7 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Usage.Records;
 
 /// <summary>The <c>comment</c> column of CHECKOUT, CHECKIN and USAGE rows.</summary>
-internal sealed partial record UsageComment(string Feature, long Count, bool AboveSoftLimit, string? User)
+internal sealed partial record UsageComment(string Feature, long Count, bool AboveSoftLimit, string? User, string? Host)
 {
     /// <summary>Names are at most 256 characters, and an escaped one at most 6 bytes.</summary>
     public const int MaxBytes = 4096;
@@ -43,11 +43,12 @@ internal sealed partial record UsageComment(string Feature, long Count, bool Abo
             fields["feature"].Value,
             long.Parse(fields["count"].ValueSpan, CultureInfo.InvariantCulture),
             fields["exceeded"].Value == "TRUE",
-            fields["user"].Success ? fields["user"].Value : null);
+            fields["user"].Success ? fields["user"].Value : null,
+            fields["host"].Success ? fields["host"].Value : null);
     }
 
     [GeneratedRegex(
         @"^FEATURE: (?<feature>\S+) UNIQUEID: \S+ COUNT: (?<count>[0-9]{1,18}) SOFTLIMIT_EXCEEDED: (?<exceeded>TRUE|FALSE)"
-        + @"(?: USERNAME: (?<user>.*) HOSTNAME: \S* IPADDRESS: \S+)?$")]
+        + @"(?: USERNAME: (?<user>.*) HOSTNAME: (?<host>\S*) IPADDRESS: \S+)?$")]
     private static partial Regex Fields();
 }

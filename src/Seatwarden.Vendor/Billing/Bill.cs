@@ -5,11 +5,12 @@ internal enum BillBy
     Feature,
     User,
     Project,
+    Host,
 }
 
 internal sealed record Bill(BillBy By, List<BillLine> Lines, List<string> Notes);
 
-/// <summary>One line of a bill. <c>Who</c> is the user or project, in a bill that goes by them.</summary>
+/// <summary>One line of a bill. <c>Who</c> is the user, host or project, in a bill that goes by them.</summary>
 internal sealed record BillLine(
     string Month,
     string Site,

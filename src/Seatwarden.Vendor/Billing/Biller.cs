@@ -1,23 +1,16 @@
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
 using Seatwarden.Usage;
-using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>
-/// Turns usage databases into a bill. By feature it follows the USAGE rows, which count shared seats once and include
-/// holds. By user or project it follows checkouts and check-ins.
-/// </summary>
+/// <summary>Turns usage databases into a bill: any files, of any servers, in any order.</summary>
 internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
 {
-    private const string NotRecorded = "(not recorded)";
     private const int SecondsADay = 86400;
-    private const int NotableDowntimeSeconds = 3600;
 
     private readonly Dictionary<Account, Meter> _meters = [];
-    private readonly Dictionary<(string Site, long History), JournalUse> _journals = [];
-    private readonly List<string> _notes = [];
+    private readonly Dictionary<JournalKey, JournalBiller> _journals = [];
+    private readonly BillNotes _notes = new();
 
     /// <exception cref="LicensingException">A file does not verify, or is not this vendor's.</exception>
     public Bill Run(IEnumerable<string> paths, VendorKey vendor)
@@ -36,118 +29,81 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
         var lines = _meters
             .SelectMany(pair => pair.Value.Lines(pair.Key))
             .OrderBy(line => $"{line.Month} {line.Site} {line.Feature} {line.Who}", StringComparer.Ordinal);
-        return new(by, [.. lines], _notes);
+        return new(by, [.. lines], _notes.All);
     }
-
-    private static string Utc(long time) => DateTimeOffset.FromUnixTimeSeconds(time).ToSecond() + " UTC";
 
     private static long StartOf(DateOnly day) => new DateTimeOffset(day, default, TimeSpan.Zero).ToUnixTimeSeconds();
 
     private void Read(List<UsageReader> files)
     {
-        _notes.AddRange(files.GroupBy(file => file.Seal.Last.Chain).SelectMany(ChainGaps.Find));
-        var merger = new CommitMerger(files);
+        var readers = files.ConvertAll(file => new CommitReader(file));
+        var oldStarts = readers.Select(reader => reader.Next).OfType<BilledCommit>().Where(first => first.Remark is null).ToList();
+        _notes.All.AddRange(files.GroupBy(file => file.Seal.Last.Chain).SelectMany(ChainOverlaps.Find));
+        var merger = new CommitMerger(readers);
         foreach (var commit in merger.Read())
         {
             Take(commit);
         }
 
+        oldStarts.ForEach(first => _notes.OldRows(first.File.Path));
         if (merger.Repeats > 0)
         {
-            _notes.Add($"{merger.Repeats} commit(s) are in more than one file, as with the servers of a HAL group, and are counted once.");
+            _notes.Repeats(merger.Repeats);
         }
     }
 
-    private void Take(BilledCommit commit)
+    private void Take(MergedCommit merged)
     {
-        var journal = JournalOf(commit);
-        foreach (var row in commit.Rows)
+        var commit = merged.BestWitness;
+        if (!_journals.TryGetValue(commit.Journal, out var journal))
         {
-            if (row.Action == "STARTUP")
-            {
-                NoteDowntime(commit, journal);
-            }
-
-            if (row.Comment is { } comment)
-            {
-                Count(commit, journal, row, comment);
-            }
+            NoteBeginning(merged);
+            var start = merged.Opening?.Time ?? merged.Steps.FirstOrDefault()?.From;
+            journal = Begin(commit.Journal, start?.ToUnixTimeSeconds() ?? commit.Time);
+        }
+        else if (commit.Sequence <= journal.LastSequence && commit.Time >= journal.LastTime)
+        {
+            // The number has been given before, so the server was put back and could not tell.
+            journal.End();
+            _notes.Restore(commit, journal.LastTime);
+            journal = Begin(commit.Journal, commit.Time);
         }
 
-        journal.LastTime = commit.Time;
-        if (commit.IsLast && journal.SeatsOut > 0)
+        if (commit.Sequence > journal.LastSequence)
         {
-            _notes.Add($"Site {commit.Site} had {journal.SeatsOut} seat(s) out at its last row, {Utc(commit.Time)}. They are counted up to then.");
-            foreach (var account in journal.Levels.Keys.ToList())
-            {
-                SetLevel(journal, account, commit.Time, default);
-            }
+            journal.Take(merged);
+        }
+
+        if (merged.IsLast)
+        {
+            journal.End();
         }
     }
 
-    private JournalUse JournalOf(BilledCommit commit)
+    private void NoteBeginning(MergedCommit merged)
     {
-        var key = (commit.Site, commit.Id.History);
-        if (_journals.TryGetValue(key, out var known))
+        var site = merged.BestWitness.Journal.Site;
+        var restored = merged.Copies.Find(copy => copy.FollowsRestore);
+        if (restored is not null)
         {
-            return known;
+            _notes.Restore(restored, _journals.GetValueOrDefault(new(site, restored.Previous.History))?.LastTime);
+        }
+        else if (_journals.Keys.Any(other => other.Site == site))
+        {
+            _notes.FurtherJournal(merged.BestWitness);
         }
 
-        if (_journals.Keys.Any(other => other.Site == commit.Site))
+        var lacksEarlierFile = restored is not null && !_journals.ContainsKey(new(site, restored.Previous.History));
+        if (merged.BestWitness.VouchesAfter > 0 || lacksEarlierFile)
         {
-            _notes.Add($"Site {commit.Site} began another journal at {Utc(commit.Time)}: a further server, or one whose state was wiped.");
-        }
-
-        var journal = new JournalUse();
-        _journals.Add(key, journal);
-        return journal;
-    }
-
-    private void NoteDowntime(BilledCommit startup, JournalUse journal)
-    {
-        if (journal.SeatsOut > 0 && startup.Time - journal.LastTime >= NotableDowntimeSeconds)
-        {
-            _notes.Add(
-                $"Site {startup.Site} was down for some or all of {Utc(journal.LastTime)} to {Utc(startup.Time)} "
-                + $"with {journal.SeatsOut} seat(s) out. They are counted through that time.");
+            _notes.LateStart(merged.BestWitness, merged.Opening);
         }
     }
 
-    private void Count(BilledCommit commit, JournalUse journal, BilledRow row, UsageComment comment)
+    private JournalBiller Begin(JournalKey journal, long start)
     {
-        var account = new Account(commit.Site, comment.Feature.ToLowerInvariant(), Who(row, comment));
-        if (row.Action == "CHECKOUT")
-        {
-            MeterOf(account).CountCheckout(commit.Time);
-        }
-
-        if (row.Action == "USAGE" && by == BillBy.Feature)
-        {
-            SetLevel(journal, account, commit.Time, new Level(comment.Count, row.Above));
-        }
-        else if (row.Action != "USAGE" && by != BillBy.Feature)
-        {
-            var level = journal.Levels.GetValueOrDefault(account);
-            var change = row.Action == "CHECKOUT" ? comment.Count : -comment.Count;
-            var changeAbove = comment.AboveSoftLimit ? change : 0;
-            var changed = new Level(Math.Max(0, level.Seats + change), Math.Max(0, level.Above + changeAbove));
-            SetLevel(journal, account, commit.Time, changed);
-        }
-    }
-
-    private string? Who(BilledRow row, UsageComment comment) => by switch
-    {
-        BillBy.Feature => null,
-        BillBy.User => comment.User?.ToLowerInvariant() ?? NotRecorded,
-        _ => row.Project.Length > 0 ? row.Project : NotRecorded,
-    };
-
-    private void SetLevel(JournalUse journal, Account account, long time, Level level)
-    {
-        var before = journal.Levels.GetValueOrDefault(account);
-        MeterOf(account).Change(time, level.Seats - before.Seats, level.Above - before.Above);
-        journal.Levels[account] = level;
-        journal.SeatsOut += level.Seats - before.Seats;
+        _journals[journal] = new JournalBiller(journal.Site, new JournalUse(journal.Site, by, MeterOf, start), _notes);
+        return _journals[journal];
     }
 
     private Meter MeterOf(Account account)
@@ -161,18 +117,5 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
         }
 
         return meter;
-    }
-
-    /// <summary>The seats in use, and how many of them are above the soft limit.</summary>
-    private readonly record struct Level(long Seats, long Above);
-
-    /// <summary>What is out according to one journal.</summary>
-    private sealed class JournalUse
-    {
-        public Dictionary<Account, Level> Levels { get; } = [];
-
-        public long SeatsOut { get; set; }
-
-        public long LastTime { get; set; }
     }
 }

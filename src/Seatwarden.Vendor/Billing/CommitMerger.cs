@@ -1,98 +1,77 @@
-using System.Text;
-using Seatwarden.Usage;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Vendor.Billing;
 
-internal sealed record BilledRow(string Action, UsageComment? Comment, long Above, string Project);
-
-/// <summary>The rows of one journal commit. <c>IsLast</c> means that no file has a later one of that journal.</summary>
-internal sealed record BilledCommit(string Site, CommitId Id, long Time, List<BilledRow> Rows)
+/// <summary>One commit, from all the files that have it.</summary>
+/// <param name="Copies">At least one.</param>
+/// <param name="HalServers">Who wrote each.</param>
+/// <param name="IsLast">Whether no file has a further commit of that journal.</param>
+internal sealed record MergedCommit(List<BilledCommit> Copies, int[] HalServers, bool IsLast)
 {
-    public bool IsLast { get; init; }
+    /// <summary>The copy whose rows say the most.</summary>
+    public BilledCommit Fullest => Copies.Count == 1 ? Copies[0] : Copies.Find(copy => copy.IsNamed) ?? Copies[0];
+
+    /// <summary>The copy that vouches for the most before it.</summary>
+    public BilledCommit BestWitness => Copies.MinBy(copy => copy.VouchesAfter) ?? Copies[0];
+
+    public Balance? Opening => Copies.Select(copy => copy.Remark?.Opening).MaxBy(opening => opening?.IsNamed);
+
+    public ClockStep[] Steps => Copies.Select(copy => copy.Remark?.Steps).MaxBy(steps => steps?.Length) ?? [];
 }
 
-/// <summary>Reads many files as one, in time order. A commit that several of them have is read once.</summary>
-internal sealed class CommitMerger(IReadOnlyList<UsageReader> files)
+/// <summary>
+/// Reads many files as one. Each journal's commits come in their own order, whatever its clock did, and several journals
+/// side by side in the order of time.
+/// </summary>
+internal sealed class CommitMerger(IReadOnlyList<CommitReader> files)
 {
+    private readonly Dictionary<JournalKey, long> _lastRead = [];
+
     public long Repeats { get; private set; }
 
-    public IEnumerable<BilledCommit> Read()
+    public IEnumerable<MergedCommit> Read()
     {
-        var lastCommits = LastOfEachJournal();
-        var next = new PriorityQueue<IEnumerator<BilledCommit>, (long Time, long History, long Sequence)>();
-        HashSet<(string Site, CommitId Id)> seen = [];
-        foreach (var file in files)
+        while (ChooseNext() is { } next)
         {
-            Advance(Commits(file).GetEnumerator());
-        }
-
-        while (next.TryDequeue(out var commits, out _))
-        {
-            var commit = commits.Current;
-            if (files.Count == 1 || seen.Add((commit.Site, commit.Id)))
-            {
-                yield return commit with { IsLast = lastCommits.Contains((commit.Site, commit.Id)) };
-            }
-            else
-            {
-                Repeats++;
-            }
-
-            Advance(commits);
-        }
-
-        void Advance(IEnumerator<BilledCommit> commits)
-        {
-            if (commits.MoveNext())
-            {
-                next.Enqueue(commits, (commits.Current.Time, commits.Current.Id.History, commits.Current.Id.Sequence));
-            }
+            var holding = files.Where(file => file.Next == next || file.Next?.IsCopyOf(next) == true).ToList();
+            var copies = holding.Select(file => file.Next).OfType<BilledCommit>().ToList();
+            holding.ForEach(file => file.Advance());
+            _lastRead[next.Journal] = next.Sequence;
+            Repeats += holding.Count - 1;
+            var isLast = !files.Any(file => file.HasMoreOf(next.Journal));
+            yield return new MergedCommit(copies, [.. holding.Select(file => file.HalServer)], isLast);
         }
     }
 
-    private static IEnumerable<BilledCommit> Commits(UsageReader file)
+    /// <summary>
+    /// A server that is put back to an old state, and cannot tell, gives numbers a second time. That shows where one file
+    /// vouches for a number, and another has a later commit by it. The first branch is read to its end before the second.
+    /// </summary>
+    private BilledCommit FirstOf(List<BilledCommit> heads)
     {
-        var site = file.Seal.Site;
-        BilledCommit? commit = null;
-        while (NextRow(file) is var (id, time, row))
-        {
-            var startsCommit = id != default;
-            if (startsCommit && commit is not null)
-            {
-                yield return commit;
-                commit = null;
-            }
+        var secondBranch = heads.Where(IsOnSecondBranch).Min(head => (long?)head.Time);
+        var ofFirstBranch = heads.Where(head => head.Time < (secondBranch ?? long.MaxValue));
+        return ofFirstBranch.MinBy(head => head.Sequence) ?? heads.MinBy(head => head.Sequence) ?? heads[0];
 
-            commit ??= new BilledCommit(site, id, time, []);
-            commit.Rows.Add(row);
-        }
+        bool IsOnSecondBranch(BilledCommit head) =>
+            head.Sequence <= _lastRead.GetValueOrDefault(head.Journal) || heads.Exists(other => Contradicts(other, head));
 
-        file.ThrowIfTampered();
-        if (commit is not null)
-        {
-            yield return commit;
-        }
+        static bool Contradicts(BilledCommit earlier, BilledCommit later) =>
+            earlier.Time < later.Time && earlier.VouchesAfter < later.Sequence && later.Sequence <= earlier.Sequence;
     }
 
-    private static (CommitId Id, long Time, BilledRow Row)? NextRow(UsageReader file)
+    private BilledCommit? ChooseNext()
     {
-        if (!file.Next(out var row))
+        var heads = files.Select(file => file.Next).OfType<BilledCommit>().ToList();
+        if (heads.Count <= 1)
         {
-            return null;
+            return heads.FirstOrDefault();
         }
 
-        var action = Encoding.UTF8.GetString(row.Action);
-        var comment = UsageComment.Parse(Encoding.UTF8.GetString(row.Comment));
-        var project = Encoding.UTF8.GetString(row.Project);
-        return (row.Commit, row.CalendarTime, new BilledRow(action, comment, row.Above, project));
+        var firsts = heads.GroupBy(head => head.Journal).Select(journal => FirstOf([.. journal])).ToList();
+        return firsts.Where(first => !IsAwaited(first.Journal)).MinBy(first => first.Time) ?? firsts.MinBy(first => first.Time);
     }
 
-    private HashSet<(string Site, CommitId Id)> LastOfEachJournal() =>
-    [
-        .. files
-            .SelectMany(file => file.LastCommits().Select(id => (file.Seal.Site, Id: id)))
-            .GroupBy(commit => (commit.Site, commit.Id.History))
-            .Select(journal => journal.MaxBy(commit => commit.Id.Sequence)),
-    ];
+    // A file that has yet to get to this journal may have earlier commits of it.
+    private bool IsAwaited(JournalKey journal) => files.Any(file => file.Next?.Journal != journal && file.HasMoreOf(journal));
 }

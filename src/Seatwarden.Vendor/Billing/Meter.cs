@@ -7,21 +7,30 @@ internal sealed class Meter(long from, long until)
 {
     private readonly SortedDictionary<DateTimeOffset, Month> _months = [];
     private long _seats;
-    private long _above;
-    private long _time = long.MinValue;
 
-    public void Change(long time, long seats, long above)
+    /// <summary>Of all the site's journals together, for the peak.</summary>
+    public void ChangeSeats(long time, long change)
     {
-        // A clock that was set back must not take hours off.
-        time = Math.Max(time, _time);
-        AddHours(Math.Max(_time, from), Math.Min(time, until));
-        _time = time;
-        _seats += seats;
-        _above += above;
-        if (seats > 0 && IsBilled(time))
+        _seats += change;
+        if (change > 0 && IsBilled(time))
         {
             var month = MonthAt(time);
             month.Peak = Math.Max(month.Peak, _seats);
+        }
+    }
+
+    public void AddHours(long start, long end, Level level)
+    {
+        start = Math.Max(start, from);
+        end = Math.Min(end, until);
+        while (level != default && start < end)
+        {
+            var endInMonth = Math.Min(end, StartOfMonth(start).AddMonths(1).ToUnixTimeSeconds());
+            var month = MonthAt(start);
+            month.Seconds += (double)level.Seats * (endInMonth - start);
+            month.SecondsAbove += (double)level.Above * (endInMonth - start);
+            month.Peak = Math.Max(month.Peak, _seats);
+            start = endInMonth;
         }
     }
 
@@ -52,19 +61,6 @@ internal sealed class Meter(long from, long until)
     }
 
     private bool IsBilled(long time) => time >= from && time < until;
-
-    private void AddHours(long start, long end)
-    {
-        while (_seats > 0 && start < end)
-        {
-            var endInMonth = Math.Min(end, StartOfMonth(start).AddMonths(1).ToUnixTimeSeconds());
-            var month = MonthAt(start);
-            month.Seconds += (double)_seats * (endInMonth - start);
-            month.SecondsAbove += (double)_above * (endInMonth - start);
-            month.Peak = Math.Max(month.Peak, _seats);
-            start = endInMonth;
-        }
-    }
 
     private Month MonthAt(long time)
     {

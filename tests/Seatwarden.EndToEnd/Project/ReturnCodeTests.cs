@@ -104,7 +104,7 @@ public class ReturnCodeTests
         var setup = Setup.Load(site.StartOptions);
         using var log = new ServerLog(setup.Log, site.Time);
         using var file = new JournalFile(site.Files.Root, syncEveryCommit: false);
-        using var loop = new LedgerLoop(new SqliteJournal(file, log), setup, boot: "", log, site.Time);
+        using var loop = new LedgerLoop(new SqliteJournal(site.Files.Root, file, log), setup, boot: "", log, site.Time);
         loop.Start();
         return (await loop.TryDecideAsync(_ => throw new InvalidOperationException("A bug."))).Code;
     }

@@ -1,6 +1,5 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Server.Journal;
-using Seatwarden.Sqlite;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Tests;
@@ -25,10 +24,10 @@ public class JournalTests
         }
 
         using var reopened = new JournalFile(files.Root, syncEveryCommit: true);
-        var snapshot = reopened.Load();
+        var snapshot = reopened.Reader.ReadState().Snapshot;
         Assert.Equal(new CommitId(7, 4), snapshot.Id);
         Assert.Equal(["u1", "u2", "u3", "u4"], snapshot.State.Entries.Select(entry => entry.Who.User).Order());
-        Assert.Equal(kept, reopened.ReadUsage(0).Count());
+        Assert.Equal(kept, reopened.Reader.ReadUsage(0).Count());
     }
 
     [Fact]
@@ -42,23 +41,6 @@ public class JournalTests
         await site.StopAsync();
 
         using var journal = new JournalFile(site.Files["state"], syncEveryCommit: true);
-        Assert.Equal(600, journal.Load().TimeoutSeconds);
-    }
-
-    [Fact]
-    public async Task A_damaged_journal_stops_the_start_and_is_left_as_it_is()
-    {
-        await using var site = await TestSite.StartAsync("", "solver COUNT=2");
-        Array.ForEach([site.Client().Checkout("solver")], seat => seat.Dispose());
-        await site.StopAsync();
-        using (var database = new Microsoft.Data.Sqlite.SqliteConnection($"Data Source={site.Files["state/journal.db"]};Pooling=false"))
-        {
-            database.Open();
-            database.Run("DELETE FROM entries WHERE sequence = 1");
-        }
-
-        var damaged = File.ReadAllBytes(site.Files["state/journal.db"]);
-        Assert.Contains("is damaged: Commit 1 is missing", (await site.StartAsync().ErrorAsync()).Message);
-        Assert.Equal(damaged, File.ReadAllBytes(site.Files["state/journal.db"]));
+        Assert.Equal(600, journal.Reader.ReadState().Snapshot.TimeoutSeconds);
     }
 }

@@ -19,8 +19,9 @@ internal sealed class Checker(Scheduler scheduler)
 
     public int SeatsBelieved => _beliefs.Where(belief => belief.Holds).Sum(belief => belief.Seat.Count);
 
-    public static void HearRefusal(LicenseError error) => Assert.True(
-        error.Code is ReturnCode.NotEnoughLicenses or ReturnCode.ServerStorageError,
+    public void HearRefusal(LicenseError error) => Assert.True(
+        error.Code is ReturnCode.NotEnoughLicenses or ReturnCode.ServerStorageError
+        || (error.Code == ReturnCode.ServerBusy && _stateWasLostUntil > TimeSpan.MinValue),
         $"A checkout was refused although a license is always in force: {error}");
 
     public void NoteCount(int count) => _countLastInForce[count] = scheduler.Now;

@@ -138,7 +138,7 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
             var grant = answered.Checkout.Granted;
             if (grant.Exception?.InnerException is LicensingException refusal)
             {
-                Checker.HearRefusal(refusal.Error);
+                _site.Checker.HearRefusal(refusal.Error);
                 continue;
             }
 

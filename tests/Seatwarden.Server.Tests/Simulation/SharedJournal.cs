@@ -44,7 +44,11 @@ internal sealed class JournalView(SharedJournal shared) : IJournal
 
     public HalStatus Hal => null;
 
+    public IEnumerable<Evidence> Evidence => [];
+
     public Snapshot Recover(long tenure) => shared.Load();
+
+    public Snapshot ReadCommitted() => shared.Load();
 
     public void Commit(JournalEntry entry, LedgerState state)
     {

@@ -55,7 +55,9 @@ public class UsageFollowerTests
         var start = ChainHead.Start();
         foreach (var (name, count) in new[] { ("real.db", 9), ("cheaper.db", 1) })
         {
-            new UsageWriter(files[name], credential, detailed: false).Append(start, [new(new(1, 1), default, [new(UsageAction.Checkout, "ACME", "f", "ID", count)])]);
+            using var writer = new UsageWriter(files[name], credential, detailed: false, start);
+            writer.Add(new(new(1, 1), default, [new(UsageAction.Checkout, "ACME", "f", "ID", count)]));
+            writer.Commit(seatsOut: count);
         }
 
         using (var file = Database.Open(files["real.db"], Seal.Kind, create: false))

@@ -1,0 +1,141 @@
+using Microsoft.Data.Sqlite;
+using Seatwarden.Licensing;
+using Seatwarden.Sqlite;
+
+namespace Seatwarden.Server.Journal;
+
+/// <param name="Snapshot">The state, as far as it could be read.</param>
+/// <param name="Damage">Why no further, or null if the file is sound.</param>
+/// <param name="IsWhole">Whether every commit in the file could be read.</param>
+internal sealed record JournalContent(Snapshot Snapshot, string? Damage, bool IsWhole);
+
+/// <summary>Reads journal.db on a connection of its own, so any thread or process may do so while the server writes.</summary>
+internal sealed class JournalReader(string path)
+{
+    public static readonly DatabaseKind Kind = new("journal", 0x53574A4C, Format: 1, """
+        CREATE TABLE entries (sequence INTEGER PRIMARY KEY, body BLOB NOT NULL);
+        CREATE TABLE snapshot (id INTEGER PRIMARY KEY CHECK (id = 1), sequence INTEGER NOT NULL, body BLOB NOT NULL)
+        """);
+
+    public bool HasContent => LengthOf(path) > 0;
+
+    /// <exception cref="LicensingException">It is too new, or cannot be read for another cause than damage.</exception>
+    public JournalContent ReadState()
+    {
+        var snapshot = Snapshot.Empty;
+        if (!HasContent)
+        {
+            // SQLite would take it for a new file, and delete its log.
+            var hasLog = LengthOf(path + "-wal") > 0;
+            return new(snapshot, hasLog ? "It is empty or missing." : null, IsWhole: !hasLog);
+        }
+
+        var isWhole = false;
+        try
+        {
+            using var file = Open();
+            using var transaction = file.BeginTransaction(deferred: true);
+            snapshot = file.Rows("SELECT body FROM snapshot", row => Snapshot.Decode((byte[])row[0])).FirstOrDefault() ?? snapshot;
+            foreach (var body in After(file, snapshot.Id.Sequence))
+            {
+                var entry = JournalEntry.Decode(body);
+                var expected = snapshot.Id.Sequence + 1;
+                snapshot = entry.Id.Sequence == expected
+                    ? snapshot.After(entry)
+                    : throw new InvalidDataException($"Commit {expected} is missing.");
+            }
+
+            isWhole = true;
+            file.CheckStructure();
+            return new(snapshot, Damage: null, isWhole);
+        }
+        catch (Exception e) when (Database.IsDamage(e))
+        {
+            return new(snapshot, (e as LicensingException)?.Error.Message ?? e.Message, isWhole);
+        }
+        catch (SqliteException e)
+        {
+            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read the journal {path}: {e.Message}");
+        }
+    }
+
+    /// <exception cref="InvalidDataException">The file is damaged.</exception>
+    public long ReadLastSequence()
+    {
+        if (!HasContent)
+        {
+            return 0;
+        }
+
+        using var file = Open();
+        file.CheckStructure();
+        return file.Number("SELECT max(sequence) FROM entries");
+    }
+
+    /// <summary>Commits without their events, each with its stored bytes. A damaged one is left out.</summary>
+    public IEnumerable<(JournalEntry Entry, byte[] Body)> ReadUsage(long after)
+    {
+        if (!HasContent)
+        {
+            yield break;
+        }
+
+        using var file = Open();
+        foreach (var body in After(file, after))
+        {
+            if (TryDecode(body) is { } entry)
+            {
+                yield return (entry, body);
+            }
+        }
+    }
+
+    /// <summary>As many commits as a damaged file still gives.</summary>
+    public List<(JournalEntry Entry, byte[] Body)> Salvage()
+    {
+        List<(JournalEntry, byte[])> found = [];
+        try
+        {
+            foreach (var commit in ReadUsage(after: 0))
+            {
+                found.Add(commit);
+            }
+        }
+        catch (Exception e) when (Database.IsFault(e))
+        {
+            // The bill reports the rest as a gap.
+        }
+
+        return found;
+    }
+
+    private static long LengthOf(string file) => new FileInfo(file) is { Exists: true } info ? info.Length : 0;
+
+    private static IEnumerable<byte[]> After(SqliteConnection file, long sequence) =>
+        file.Rows("SELECT body FROM entries WHERE sequence > ?1 ORDER BY sequence", row => (byte[])row[0], sequence);
+
+    private static JournalEntry? TryDecode(byte[] body)
+    {
+        try
+        {
+            return JournalEntry.Decode(body, withEvents: false);
+        }
+        catch (InvalidDataException)
+        {
+            return null;
+        }
+    }
+
+    private SqliteConnection Open()
+    {
+        try
+        {
+            return Database.Open(path, Kind, create: false);
+        }
+        catch (LicensingException e) when (e.Code == ReturnCode.FileReadError && !Database.IsDamage(e))
+        {
+            // On a full disk there is no room for the index that connections share. One that is alone keeps it in memory.
+            return Database.Open(path, Kind, create: false, prepare: file => file.Run("PRAGMA locking_mode = EXCLUSIVE"));
+        }
+    }
+}

@@ -1,0 +1,57 @@
+using System.Collections.Concurrent;
+using System.Security.Cryptography;
+using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Loop;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Server.Replies;
+
+/// <summary>
+/// A receipt names the server's last commit. Clients show their latest when they come back, which is how a server that was
+/// put back to an old state finds out. Only a holder of the site's credential can make one.
+/// </summary>
+internal sealed class Receipts(LedgerLoop loop)
+{
+    private const int TagBytes = 16;
+
+    private readonly ConcurrentDictionary<string, Issued> _latest = [];
+
+    public byte[] For(ServerCredential credential)
+    {
+        if (loop.LastCommit is not { } last)
+        {
+            return [];
+        }
+
+        var issued = _latest.GetValueOrDefault(credential.Vendor.Name);
+        if (issued is null || !ReferenceEquals(issued.Commit, last) || issued.Credential != credential)
+        {
+            var content = BinaryFields.Encode(writer =>
+            {
+                last.Id.Write(writer);
+                writer.Write(last.Time);
+            });
+            issued = new(last, credential, [.. content, .. TagOf(content, credential)]);
+            _latest[credential.Vendor.Name] = issued;
+        }
+
+        return issued.Receipt;
+    }
+
+    /// <returns>Null unless it is one of this site's.</returns>
+    public static Evidence? Open(byte[] receipt, ServerCredential credential)
+    {
+        var isGenuine = receipt.Length > TagBytes
+            && CryptographicOperations.FixedTimeEquals(TagOf(receipt.AsSpan(..^TagBytes), credential), receipt.AsSpan(^TagBytes));
+        return isGenuine
+            ? BinaryFields.Decode(receipt, reader => new Evidence("a returning client", CommitId.Read(reader), reader.ReadTime()))
+            : null;
+    }
+
+    private static byte[] TagOf(ReadOnlySpan<byte> content, ServerCredential credential) =>
+        HMACSHA256.HashData(credential.ReceiptKey, content)[..TagBytes];
+
+    private sealed record Issued(LastCommit Commit, ServerCredential Credential, byte[] Receipt);
+}

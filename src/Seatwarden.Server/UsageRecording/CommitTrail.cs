@@ -1,0 +1,189 @@
+using Seatwarden.Server.Journal;
+using Seatwarden.Usage.Chain;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Server.UsageRecording;
+
+/// <summary>
+/// Goes through the journal's commits from a usage chain's end on, and makes remarks of what lies between those with rows:
+/// commits that this server never saw, steps of the clock, and a new history.
+/// </summary>
+internal sealed class CommitTrail
+{
+    private readonly string _vendor;
+    private readonly int _halServer;
+    private readonly List<ClockStep> _steps = [];
+
+    // The last commit with rows, and the last that is known to have none after it.
+    private CommitId _written;
+    private DateTimeOffset? _writtenTime;
+    private CommitId? _seen;
+    private long _missedUpTo;
+    private bool _needsOpening;
+    private bool _needsRemark;
+    private bool _hasPassedLaterCommit;
+    private Tally? _tally;
+    private (CommitId After, Tally Tally)? _offered;
+
+    /// <param name="vendor">Whose records count.</param>
+    /// <param name="halServer">This member's number, or 0.</param>
+    /// <param name="head">Where the chain ends; null if there is none yet.</param>
+    /// <param name="seen">No commit after the chain's end and up to this one has rows. Null if release 1.0 did not say.</param>
+    public CommitTrail(string vendor, int halServer, ChainHead? head, CommitId? seen)
+    {
+        _vendor = vendor;
+        _halServer = halServer;
+        _written = head?.Commit ?? default;
+        _writtenTime = head?.Time;
+        _seen = seen;
+    }
+
+    /// <summary>The last commit that it has been given.</summary>
+    public CommitId Position { get; private set; }
+
+    public long LastRead => Position.Sequence;
+
+    /// <summary>Whether it has reached the chain's end, and so needs no earlier commit again.</summary>
+    public bool IsPastHead => !_written.IsAfter(Position);
+
+    /// <summary>Whether a trail that began at <see cref="Position"/> would do as well.</summary>
+    public bool HasNothingToRemark => !_needsRemark && _steps.Count == 0;
+
+    public bool LacksTally => _tally is null && _offered is null;
+
+    public long? SeatsOut => _tally?.SeatsOut;
+
+    /// <summary>Takes effect at that commit.</summary>
+    public void Offer(CommitId after, Tally tally)
+    {
+        _offered = (after, tally);
+        TakeUpOffer(LastRead);
+    }
+
+    /// <summary>The next rows begin a file, or are of another level.</summary>
+    public void RequestOpening()
+    {
+        _needsOpening = true;
+        _needsRemark = true;
+    }
+
+    public bool HasNewRows(JournalEntry entry) => entry.Id.IsAfter(_written) && entry.Usage.Any(record => record.IsFor(_vendor));
+
+    /// <summary>Whether this entry shows that commits have been passed over which the chain does not have, only their names.</summary>
+    public bool Contradicts(JournalEntry entry) => entry.Id == _written
+        ? _writtenTime is { } time && entry.Time != time
+        : entry.Id.IsAfter(_written) && !IsPastHead && _hasPassedLaterCommit;
+
+    /// <summary>After a contradiction: the chain has no commit of this journal beyond that one.</summary>
+    public CommitTrail BranchingAfter(CommitId lastInCommon)
+    {
+        var trail = new CommitTrail(_vendor, _halServer, head: null, seen: lastInCommon) { _written = lastInCommon };
+        trail.RequestOpening();
+        return trail;
+    }
+
+    /// <param name="entry">The next that the journal has.</param>
+    /// <returns>What is to be written for it, if anything.</returns>
+    public UsageCommit? Take(JournalEntry entry)
+    {
+        if (entry.Id.Sequence != LastRead + 1)
+        {
+            _tally = null;
+        }
+
+        TakeUpOffer(entry.Id.Sequence - 1);
+        if (entry.HasUnrecordedChanges)
+        {
+            _tally = null;
+        }
+
+        if (entry.Id.IsAfter(_written))
+        {
+            NoteWhatCameBefore(entry);
+        }
+        else
+        {
+            _hasPassedLaterCommit |= entry.Time > _writtenTime;
+        }
+
+        var commit = HasNewRows(entry) ? CommitOf(entry) : null;
+        foreach (var record in entry.Usage)
+        {
+            if (record.IsFor(_vendor))
+            {
+                _tally?.Apply(record);
+            }
+        }
+
+        Position = entry.Id;
+        TakeUpOffer(LastRead);
+        return commit;
+    }
+
+    private void TakeUpOffer(long reached)
+    {
+        if (_offered is not var (after, tally) || after.Sequence > reached)
+        {
+            return;
+        }
+
+        _offered = null;
+        if (after.Sequence == reached)
+        {
+            _tally = tally;
+        }
+    }
+
+    private void NoteWhatCameBefore(JournalEntry entry)
+    {
+        var isWhole = FollowsOn(entry) && !entry.HasUnrecordedChanges;
+        if (!isWhole)
+        {
+            var isUnrecorded = entry.HasUnrecordedChanges && entry.Usage.Count == 0;
+            _missedUpTo = isUnrecorded ? entry.Id.Sequence : entry.Id.Sequence - 1;
+        }
+
+        if (!isWhole || entry.BeginsHistory)
+        {
+            // What was out cannot be told for any moment before the next row.
+            RequestOpening();
+            _writtenTime = null;
+            _steps.Clear();
+        }
+        else if (entry.ClockStep != TimeSpan.Zero)
+        {
+            _steps.Add(new ClockStep(entry.Time, entry.ClockStep));
+        }
+
+        if (_seen is not { } seen || entry.Id.IsAfter(seen))
+        {
+            _seen = entry.Id;
+        }
+    }
+
+    private bool FollowsOn(JournalEntry entry)
+    {
+        if (_seen is not { } seen || entry.Id.Sequence == 1)
+        {
+            return true;
+        }
+
+        var isComparable = entry.Id.History == seen.History || entry.BeginsHistory;
+        return isComparable && seen.Sequence >= entry.Id.Sequence - 1;
+    }
+
+    private UsageCommit CommitOf(JournalEntry entry)
+    {
+        var since = _writtenTime ?? _steps.FirstOrDefault()?.From ?? entry.Time;
+        var opening = _needsOpening ? _tally?.ToBalance(since) : null;
+        var hasRemark = _needsRemark || opening is not null || _steps.Count > 0;
+        var remark = hasRemark ? new Remark(_halServer, _missedUpTo, opening, [.. _steps]) : null;
+        _written = entry.Id;
+        _writtenTime = entry.Time;
+        _missedUpTo = 0;
+        _needsRemark = false;
+        _needsOpening &= opening is null;
+        _steps.Clear();
+        return new UsageCommit(entry.Id, entry.Time, entry.Usage) { Remark = remark };
+    }
+}

@@ -1,0 +1,40 @@
+using Seatwarden.Licensing.Binary;
+
+namespace Seatwarden.Usage.Records;
+
+/// <summary>The calendar was set, and then showed <paramref name="To"/>.</summary>
+internal sealed record ClockStep(DateTimeOffset To, TimeSpan Size)
+{
+    public DateTimeOffset From => To - Size;
+}
+
+/// <summary>What a bill must know before one commit's rows, and no row can say.</summary>
+/// <param name="HalServer">The HAL member that wrote it, or 0.</param>
+/// <param name="MissedUpTo">The last commit that this server did not see since its previous row, or 0.</param>
+/// <param name="Opening">What was out, where the earlier rows do not tell.</param>
+/// <param name="Steps">Since the previous row.</param>
+internal sealed record Remark(int HalServer, long MissedUpTo, Balance? Opening, ClockStep[] Steps)
+{
+    public static Remark Decode(byte[] bytes) => BinaryFields.Decode(bytes, reader => new Remark(
+        HalServer: reader.ReadByte(),
+        MissedUpTo: reader.Read7BitEncodedInt64(),
+        Opening: reader.ReadBoolean() ? Balance.Read(reader) : null,
+        Steps: reader.ReadList(ReadStep)));
+
+    public byte[] Encode(bool detailed) => BinaryFields.Encode(writer =>
+    {
+        writer.Write((byte)HalServer);
+        writer.Write7BitEncodedInt64(MissedUpTo);
+        writer.Write(Opening is not null);
+        Opening?.ForFile(detailed).Write(writer);
+        writer.WriteList(Steps, WriteStep);
+    });
+
+    private static ClockStep ReadStep(BinaryReader reader) => new(reader.ReadTime(), new TimeSpan(reader.ReadInt64()));
+
+    private static void WriteStep(BinaryWriter writer, ClockStep step)
+    {
+        writer.Write(step.To);
+        writer.Write(step.Size.Ticks);
+    }
+}

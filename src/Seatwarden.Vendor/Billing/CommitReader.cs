@@ -1,0 +1,94 @@
+using System.Text;
+using Seatwarden.Licensing;
+using Seatwarden.Usage;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Vendor.Billing;
+
+/// <summary>Reads one file commit by commit. It verifies all of it first, so nothing unsigned has a say in a bill.</summary>
+internal sealed class CommitReader
+{
+    private readonly string _site;
+    private readonly IEnumerator<BilledCommit> _commits;
+
+    // For each journal, how many of its commits are still to come.
+    private readonly Dictionary<long, long> _commitsLeft = [];
+
+    /// <exception cref="LicensingException">It does not verify.</exception>
+    public CommitReader(UsageReader file)
+    {
+        _site = file.Seal.Site;
+        while (file.Next(out var row))
+        {
+            if (row.Commit != default)
+            {
+                _commitsLeft[row.Commit.History] = _commitsLeft.GetValueOrDefault(row.Commit.History) + 1;
+            }
+        }
+
+        file.ThrowIfTampered();
+        file.Rewind();
+        _commits = Read(file).GetEnumerator();
+        Next = _commits.MoveNext() ? _commits.Current : null;
+    }
+
+    /// <summary>Null at the end.</summary>
+    public BilledCommit? Next { get; private set; }
+
+    /// <summary>Which HAL member wrote what has been taken so far; 0 for any other server.</summary>
+    public int HalServer { get; private set; }
+
+    public bool HasMoreOf(JournalKey journal) => journal.Site == _site && _commitsLeft.GetValueOrDefault(journal.History) > 0;
+
+    public void Advance()
+    {
+        if (Next is { Journal.History: var history })
+        {
+            _commitsLeft[history] = _commitsLeft.GetValueOrDefault(history) - 1;
+            HalServer = Next.Remark?.HalServer ?? HalServer;
+        }
+
+        Next = _commits.MoveNext() ? _commits.Current : null;
+    }
+
+    private static (CommitId Id, long Time, Remark? Remark, BilledRow Row)? NextRow(UsageReader file)
+    {
+        if (!file.Next(out var row))
+        {
+            return null;
+        }
+
+        var action = Encoding.UTF8.GetString(row.Action);
+        var comment = UsageComment.Parse(Encoding.UTF8.GetString(row.Comment));
+        var project = Encoding.UTF8.GetString(row.Project);
+        var remark = row.Remark.IsEmpty ? null : Remark.Decode(row.Remark.ToArray());
+        return (row.Commit, row.CalendarTime, remark, new BilledRow(action, comment, row.Above, project));
+    }
+
+    private IEnumerable<BilledCommit> Read(UsageReader file)
+    {
+        var previous = file.Seal.Before.Commit;
+        BilledCommit? commit = null;
+        while (NextRow(file) is var (id, time, remark, row))
+        {
+            if (id != default && commit is not null)
+            {
+                yield return commit;
+            }
+
+            if (id != default || commit is null)
+            {
+                commit = new(file, new(_site, id.History), id.Sequence, time, previous, remark) { IsFirstInFile = commit is null };
+                previous = id;
+            }
+
+            commit.Rows.Add(row);
+        }
+
+        file.ThrowIfTampered();
+        if (commit is not null)
+        {
+            yield return commit;
+        }
+    }
+}

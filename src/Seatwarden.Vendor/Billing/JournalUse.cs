@@ -1,0 +1,132 @@
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Vendor.Billing;
+
+/// <summary>What is out according to one journal, and since when. It runs the meters.</summary>
+/// <param name="site">Whose journal it is.</param>
+/// <param name="by">What the bill has lines for.</param>
+/// <param name="meterOf">Meters are shared with the site's other journals.</param>
+/// <param name="start">In Unix seconds, as all times here.</param>
+internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> meterOf, long start)
+{
+    private const string NotRecorded = "(not recorded)";
+
+    private readonly Dictionary<string, FeatureUse> _features = [];
+    private readonly Dictionary<Account, (Level Level, long Since)> _open = [];
+
+    public long Now { get; private set; } = start;
+
+    public long SeatsOut { get; private set; }
+
+    public void PassTo(long time) => Now = Math.Max(Now, time);
+
+    /// <summary>The calendar shows another time, and none has passed.</summary>
+    public void JumpTo(long time)
+    {
+        foreach (var (account, (level, since)) in _open.ToList())
+        {
+            meterOf(account).AddHours(since, Now, level);
+            _open[account] = (level, time);
+        }
+
+        Now = time;
+    }
+
+    public void Open(Balance balance)
+    {
+        var features = balance.Features.ToLookup(feature => feature.Feature.ToLowerInvariant());
+        foreach (var name in _features.Keys.Union(features.Select(feature => feature.Key)).ToList())
+        {
+            var held = features[name].SelectMany(feature => feature.Held).Select(seats => seats with { Holder = Fold(seats.Holder) });
+            var level = new Level(features[name].Sum(feature => feature.Level), features[name].Sum(feature => feature.LevelAbove));
+            UseOf(name).Reset(held, level);
+        }
+    }
+
+    public void Count(List<BilledRow> rows)
+    {
+        BilledRow? previous = null;
+        foreach (var row in rows)
+        {
+            if (row is { Action: "USAGE", Comment: { } usage })
+            {
+                Count(previous, usage.Feature.ToLowerInvariant(), new Level(usage.Count, row.Above));
+            }
+
+            previous = row;
+        }
+    }
+
+    public void ForgetNames()
+    {
+        foreach (var feature in _features.Values)
+        {
+            feature.ForgetNames();
+        }
+    }
+
+    public void Close()
+    {
+        foreach (var feature in _features.Values)
+        {
+            feature.Reset([], default);
+        }
+    }
+
+    private static Holder Fold(Holder holder) => new(holder.User.ToLowerInvariant(), holder.Host.ToLowerInvariant(), holder.Project);
+
+    private void Count(BilledRow? cause, string feature, Level level)
+    {
+        if (cause is not { IsChange: true, Comment: { } comment })
+        {
+            UseOf(feature).Set(level);
+            return;
+        }
+
+        var holder = Fold(new Holder(comment.User ?? "", comment.Host ?? "", cause.Project));
+        var seats = cause.Action == "CHECKOUT" ? comment.Count : -comment.Count;
+        if (cause.Action == "CHECKOUT")
+        {
+            meterOf(AccountOf(feature, holder)).CountCheckout(Now);
+        }
+
+        UseOf(feature).Change(holder, new Level(seats, comment.AboveSoftLimit ? seats : 0), level);
+    }
+
+    private FeatureUse UseOf(string feature)
+    {
+        if (!_features.TryGetValue(feature, out var use))
+        {
+            use = new FeatureUse((holder, change) => Change(AccountOf(feature, holder), change));
+            _features.Add(feature, use);
+        }
+
+        return use;
+    }
+
+    private Account AccountOf(string feature, Holder holder)
+    {
+        var who = by switch
+        {
+            BillBy.User => holder.User,
+            BillBy.Host => holder.Host,
+            BillBy.Project => holder.Project,
+            _ => null,
+        };
+        return new(site, feature, who is "" ? NotRecorded : who);
+    }
+
+    private void Change(Account account, Level change)
+    {
+        var (level, since) = _open.GetValueOrDefault(account);
+        var meter = meterOf(account);
+        meter.AddHours(since, Now, level);
+        meter.ChangeSeats(Now, change.Seats);
+        SeatsOut += change.Seats;
+        _open[account] = (new Level(level.Seats + change.Seats, level.Above + change.Above), Now);
+        if (_open[account].Level == default)
+        {
+            _open.Remove(account);
+        }
+    }
+}

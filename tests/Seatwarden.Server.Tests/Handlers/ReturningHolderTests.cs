@@ -1,0 +1,120 @@
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>A server is put back to a state in which another client had the seat that ada has now.</summary>
+public sealed class ReturningHolderTests : IAsyncLifetime
+{
+    private readonly TestSite _site = new("CLIENT_TIMEOUT = 600", "solver COUNT=2") { HasStoppedClocks = true };
+    private readonly List<RequestConnection> _connections = [];
+    private readonly Guid _ada = Guid.NewGuid();
+    private byte[] _receipt;
+
+    public async ValueTask InitializeAsync()
+    {
+        await _site.StartAsync();
+        var gone = await GreetAsync("gone");
+        await CheckoutAsync(gone, count: 1);
+        _site.Files.Copy("state", "backup");
+        await gone.AskAsync(new Message.Goodbye(), default);
+        _site.Calendar.Pass(hours: 0.01);
+        _receipt = Assert.IsType<Message.Granted>(await CheckoutAsync(await GreetAsync("ada", _ada), count: 2)).Receipt;
+        await _site.StopAsync();
+        _site.Calendar.Pass(hours: 0.01);
+    }
+
+    public ValueTask DisposeAsync()
+    {
+        _connections.ForEach(connection => connection.Dispose());
+        return _site.DisposeAsync();
+    }
+
+    [Fact]
+    public async Task Her_receipt_shows_it_and_she_displaces_the_holder_who_is_not_back()
+    {
+        _site.Files.Copy("backup", "state");
+        await _site.StartAsync();
+
+        var ada = await ComeBackAsync(_receipt);
+
+        Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
+        Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
+        Assert.Equal("ada", (await _site.FeatureAsync()).Holders.Single().User);
+        await _site.UntilLogged("a returning client shows a commit of 2030-03-15");
+    }
+
+    [Fact]
+    public async Task The_wait_outlasts_a_restart_and_ends_with_the_lease()
+    {
+        _site.Files.Copy("backup", "state");
+        await _site.StartAsync();
+        await ComeBackAsync(_receipt);
+        await _site.StopAsync();
+        await _site.StartAsync();
+        Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
+
+        var waiter = _site.Client("bo").CheckoutAsync("solver", new() { Queue = true, OnQueued = _ => _site.Calendar.Pass(hours: 0.2) });
+
+        Assert.Equal(ReturnCode.Success, (await waiter.WaitAsync(Wait.Deadline)).Status);
+    }
+
+    [Fact]
+    public async Task A_forged_receipt_keeps_nobody_waiting()
+    {
+        _site.Files.Copy("backup", "state");
+        await _site.StartAsync();
+        _receipt[^1] ^= 1;
+
+        await ComeBackAsync(_receipt);
+
+        Assert.Equal(ReturnCode.Success, await NewcomersCodeAsync());
+    }
+
+    [Fact]
+    public async Task A_receipt_that_the_state_has_proves_nothing()
+    {
+        await _site.StartAsync();
+
+        await ComeBackAsync(_receipt);
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await NewcomersCodeAsync());
+        Assert.Empty((await _site.StatusAsync()).Warnings);
+    }
+
+    [Fact]
+    public async Task Where_the_disk_tells_how_many_seats_were_out_newcomers_wait_only_until_those_are_back()
+    {
+        File.Delete(_site.Files["state/journal.db"]);
+        await _site.StartAsync();
+        Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
+
+        var ada = await ComeBackAsync(_receipt);
+        Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
+        await ada.AskAsync(new Message.Checkin(1, 0) { Number = 2 }, default);
+
+        Assert.Equal(ReturnCode.Success, await NewcomersCodeAsync());
+    }
+
+    private static Task<Message> CheckoutAsync(RequestConnection client, int count) =>
+        client.AskAsync(new Message.Checkout(new("solver", default, count, "", []), CheckoutMode.Now) { Number = 1 }, default);
+
+    private async Task<ReturnCode> NewcomersCodeAsync() =>
+        await CheckoutAsync(await GreetAsync("newcomer"), count: 1) is Message.Refused refused ? refused.Error.Code : ReturnCode.Success;
+
+    private Task<RequestConnection> ComeBackAsync(byte[] receipt) =>
+        GreetAsync("ada", _ada, [new Holding(1, 2)], new HelloDetails("", "", LastNumber: 1) { Receipt = receipt, Held = [1] });
+
+    private async Task<RequestConnection> GreetAsync(string user, Guid? session = null, Holding[] keep = null, HelloDetails details = null)
+    {
+        var connection = await RequestConnection.OpenAsync(_site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
+        _connections.Add(connection);
+        var hello = new Message.Hello(session ?? Guid.NewGuid(), _connections.Count, user, "ws1", "", [], keep ?? [])
+        {
+            Details = details ?? new HelloDetails("", "", LastNumber: 0),
+        };
+        Assert.IsType<Message.Welcome>(await connection.AskAsync(hello, default));
+        return connection;
+    }
+}

@@ -1,0 +1,148 @@
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Server.Journal;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>Each test damages the files as a crash left them, with a borrow that only the write-ahead log has.</summary>
+public sealed class DamageTests : IAsyncLifetime
+{
+    private readonly TestSite _site = new("", "solver COUNT=2 BORROW=48");
+
+    private Scratch Files => _site.Files;
+
+    public async ValueTask InitializeAsync()
+    {
+        await _site.StartAsync();
+        await (await _site.Client("early").CheckoutAsync("solver")).DisposeAsync();
+        await _site.StopAsync();
+        Files.Copy("state", "yesterday");
+        await _site.StartAsync();
+        await _site.Client("traveller").BorrowAsync("solver", 24);
+        Files.Copy("state", "crashed");
+        await _site.StopAsync();
+        Files.Copy("crashed", "state");
+    }
+
+    public ValueTask DisposeAsync() => _site.DisposeAsync();
+
+    [Theory]
+    [InlineData("empty journal")]
+    [InlineData("no journal")]
+    [InlineData("half a journal")]
+    [InlineData("no header")]
+    [InlineData("bit in an old commit")]
+    [InlineData("bit in the log")]
+    [InlineData("no log")]
+    [InlineData("old journal")]
+    public async Task A_borrow_outlives_damage_to_the_journal(string damage)
+    {
+        Inflict(damage);
+
+        await _site.StartAsync();
+
+        await _site.UntilLogged("Every borrow is still known");
+        Assert.Equal("traveller", (await _site.FeatureAsync()).Holders.Single().User);
+        Assert.Contains("older than what was acknowledged", (await _site.StatusAsync()).Warnings.Single());
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 2));
+        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync());
+
+        await _site.StopAsync();
+        await _site.StartAsync();
+        Assert.Equal(2, (await _site.FeatureAsync()).Used);
+        Assert.Empty((await _site.StatusAsync()).Warnings);
+    }
+
+    [Theory]
+    [InlineData("journal.mark")]
+    [InlineData("borrows.db")]
+    public async Task Damage_to_a_witness_alone_costs_nothing(string name)
+    {
+        Files.Write($"state/{name}", new string('x', 5000));
+
+        await _site.StartAsync();
+
+        Assert.Equal(1, (await _site.FeatureAsync()).Borrowed);
+        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync());
+        Assert.Empty((await _site.StatusAsync()).Warnings);
+    }
+
+    [Fact]
+    public async Task Without_a_copy_of_the_borrows_a_damaged_journal_stops_the_start_and_is_left_as_it_is()
+    {
+        Inflict("empty journal");
+        File.Delete(Files["state/borrows.db"]);
+        var log = File.ReadAllBytes(Files["state/journal.db-wal"]);
+
+        var error = await _site.StartAsync().ErrorAsync();
+
+        Assert.Matches("journal.db is damaged: It is empty.*-restore a backup", error.Message);
+        Assert.Equal(log, File.ReadAllBytes(Files["state/journal.db-wal"]));
+    }
+
+    [Fact]
+    public async Task A_borrow_that_an_old_copy_lacks_is_counted_when_its_machine_is_back()
+    {
+        Files.Copy("yesterday", "state");
+        await _site.StartAsync();
+        Assert.Equal(0, (await _site.FeatureAsync()).Used);
+        await using var traveller = new LicenseClient(_site.Options("traveller"));
+
+        Assert.Equal(ReturnCode.FeatureNotFound, await traveller.CodeAsync("viewer"));
+
+        var borrow = (await _site.FeatureAsync()).Holders.Single();
+        Assert.InRange((borrow.Until.Value - _site.Time.GetUtcNow()).TotalHours, 23.9, 24.1);
+        await _site.UntilLogged("that the server had forgotten");
+        await traveller.ReturnAsync("solver");
+        Assert.Equal(0, (await _site.FeatureAsync()).Used);
+    }
+
+    [Fact]
+    public void No_flipped_bit_changes_what_a_commit_says()
+    {
+        using var journal = new JournalFile(Files["state"], syncEveryCommit: true);
+        var body = journal.Reader.ReadUsage(after: 0).Last().Body;
+        for (var bit = 0; bit < 8 * body.Length; bit++)
+        {
+            byte[] flipped = [.. body];
+            flipped[bit / 8] ^= (byte)(1 << (bit % 8));
+            var failure = Record.Exception(() => Assert.Equal(body, JournalEntry.Decode(flipped).Encode()));
+            Assert.True(failure is null or InvalidDataException, $"Bit {bit}: {failure}");
+        }
+    }
+
+    private void Inflict(string damage)
+    {
+        const string Journal = "state/journal.db";
+        switch (damage)
+        {
+            case "empty journal":
+                Files.Truncate(Journal, 0);
+                break;
+            case "no journal":
+                Array.ForEach(Directory.GetFiles(Files["state"], "journal.db*"), File.Delete);
+                break;
+            case "half a journal":
+                File.Delete(Files[Journal + "-wal"]);
+                Files.Truncate(Journal, 5000);
+                break;
+            case "no header":
+                Files.FlipBit(Journal, offset: 3);
+                break;
+            case "bit in an old commit":
+                Files.FlipBitIn(Journal + "-wal", "early");
+                Files.FlipBitIn(Journal, "early");
+                break;
+            case "bit in the log":
+                Files.FlipBit(Journal + "-wal", offset: 200);
+                break;
+            case "no log":
+                File.Delete(Files[Journal + "-wal"]);
+                break;
+            default:
+                File.Delete(Files[Journal + "-wal"]);
+                File.Copy(Files["yesterday/journal.db"], Files[Journal], overwrite: true);
+                break;
+        }
+    }
+}
