@@ -75,7 +75,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
                 outcome = Checkouts.Decide(_working, AsEntry(borrow, now), mayQueue: false);
                 break;
             case Request.Retake retake:
-                outcome = Comebacks.Retake(_working, AsEntry(retake.Seats, now), retake.Absent);
+                outcome = Comebacks.Retake(_working, AsEntry(retake.Seats, now), retake.Absent, retake.DoubtsBorrows);
                 break;
             case Request.Reinstate lost:
                 outcome = Comebacks.Reinstate(_working, AsEntry(lost, now));

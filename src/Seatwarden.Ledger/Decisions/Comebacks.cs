@@ -8,10 +8,7 @@ namespace Seatwarden.Ledger.Decisions;
 internal static class Comebacks
 {
     /// <summary>The holder passes the queue. If seats are short, it displaces holders who have probably left long ago.</summary>
-    /// <param name="working">The ledger's state.</param>
-    /// <param name="request">The seat to be, without claims.</param>
-    /// <param name="absent">Sessions that have not come back. One that does can displace another in turn.</param>
-    public static Outcome Retake(WorkingState working, Entry request, IEnumerable<Guid> absent)
+    public static Outcome Retake(WorkingState working, Entry request, IEnumerable<Guid> absent, bool doubtsBorrows)
     {
         if (working.State.Find(request.Id) is not null || Checkouts.IsAtLimit(working.State, request))
         {
@@ -30,6 +27,11 @@ internal static class Comebacks
                 working.Reduce(seat.Id, 0, Cause.Displaced, request.Since);
                 plan = PlanAheadOfQueue(working, request);
             }
+        }
+
+        if (plan.Refusal is { IsShortage: true } && doubtsBorrows)
+        {
+            plan = PlanWithoutBorrows(working, request);
         }
 
         return plan.Refusal is { } refusal ? Outcome.Refused(refusal) : Outcome.Of(Checkouts.Grant(working, request, plan));
@@ -54,6 +56,18 @@ internal static class Comebacks
 
     private static Plan PlanAheadOfQueue(WorkingState working, Entry request) =>
         Planner.Find(working.Catalog, working.Counts, request, awaited: null);
+
+    // That the holder had the seats shows that a borrow or hold has ended, but not which. So all stay counted, beyond COUNT.
+    private static Plan PlanWithoutBorrows(WorkingState working, Entry request)
+    {
+        var counts = new SeatCounts(working.Catalog);
+        foreach (var seat in working.State.Entries.Where(entry => entry.Kind == EntryKind.Seat))
+        {
+            counts.Replace(null, seat);
+        }
+
+        return Planner.Find(working.Catalog, counts, request, awaited: null);
+    }
 
     private static Plan PlanAlone(WorkingState working, Entry request) =>
         Planner.Find(working.Catalog, new SeatCounts(working.Catalog), request, awaited: null);

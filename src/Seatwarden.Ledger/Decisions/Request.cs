@@ -14,8 +14,11 @@ internal abstract record Request
     /// </summary>
     public sealed record Checkin(EntryId Id, int Remaining) : Request;
 
-    /// <summary>Seats that an application holds, and this ledger has lost. <paramref name="Absent"/> sessions give way.</summary>
-    public sealed record Retake(Checkout Seats, IEnumerable<Guid> Absent) : Request;
+    /// <summary>Seats that an application holds, and this ledger has lost.</summary>
+    /// <param name="Seats">As it asked for them.</param>
+    /// <param name="Absent">Sessions that have not come back, and give way. One that does can displace another in turn.</param>
+    /// <param name="DoubtsBorrows">Whether borrows and holds in the ledger may have ended long ago.</param>
+    public sealed record Retake(Checkout Seats, IEnumerable<Guid> Absent, bool DoubtsBorrows) : Request;
 
     /// <summary>A borrow whose ticket is good for so much longer, and that this ledger has lost.</summary>
     public sealed record Reinstate(EntryId Id, Requester Who, WantedFeature Wanted, int Count, TimeSpan Left) : Request;

@@ -105,11 +105,13 @@ internal static partial class Durable
         }
     }
 
-    private static void SyncDescriptor(int descriptor)
+    private static unsafe void SyncDescriptor(int descriptor)
     {
-        while (SyncOnUnix(descriptor) != 0)
+        // As the process has it, and not as libc does, so that a preloaded library sees these syncs like SQLite's.
+        var sync = (delegate* unmanaged<int, int>)NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "fsync");
+        while (sync(descriptor) != 0)
         {
-            var error = Marshal.GetLastPInvokeError();
+            var error = Marshal.GetLastSystemError();
             if (error == CannotBeSynced || error == NotSupported)
             {
                 return;
@@ -117,18 +119,17 @@ internal static partial class Durable
 
             if (error != Interrupted)
             {
-                throw LastError();
+                throw ErrorOf(error);
             }
         }
     }
 
-    private static IOException LastError() => new($"{Marshal.GetLastPInvokeErrorMessage().TrimEnd('.')}.");
+    private static IOException LastError() => ErrorOf(Marshal.GetLastPInvokeError());
+
+    private static IOException ErrorOf(int error) => new($"{Marshal.GetPInvokeErrorMessage(error).TrimEnd('.')}.");
 
     [LibraryImport("libc", EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);
-
-    [LibraryImport("libc", EntryPoint = "fsync", SetLastError = true)]
-    private static partial int SyncOnUnix(int descriptor);
 
     [LibraryImport("libc", EntryPoint = "link", StringMarshalling = StringMarshalling.Utf8, SetLastError = true)]
     private static partial int Link(string existing, string name);

@@ -102,7 +102,7 @@ internal static class TextFile
         return content.GetBuffer().AsSpan(0, (int)content.Length);
     }
 
-    private static string WhyUnreadable(string path, Exception e)
+    public static string WhyUnreadable(string path, Exception e)
     {
         if (e is FileNotFoundException or DirectoryNotFoundException)
         {

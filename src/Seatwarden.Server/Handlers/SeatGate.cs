@@ -32,7 +32,9 @@ internal sealed class SeatGate(SeatService seats)
     private Outcome Retake(Turn turn, GreetedConnection client, Request.Checkout checkout)
     {
         // Release 1.0 does not tell what it holds from what it only wants, so it displaces nobody.
-        var outcome = turn.Decide(new Request.Retake(checkout, Absent: client.IsRelease1 ? [] : seats.Sessions.Awaited()));
+        var absent = client.IsRelease1 ? [] : seats.Sessions.Awaited();
+        var doubtsBorrows = !client.IsRelease1 && turn.Continuity.AreBorrowsInDoubt;
+        var outcome = turn.Decide(new Request.Retake(checkout, absent, doubtsBorrows));
         if (outcome.Entry is { } seat && !client.IsRelease1)
         {
             turn.Continuity.NoteReturned(seat);

@@ -42,7 +42,7 @@ internal sealed class MarkFile(string path) : IDisposable
     }
 
     /// <exception cref="IOException">The disk is full or failing.</exception>
-    public void Write(Action<BinaryWriter> write, bool sync = false)
+    public void Write(Action<BinaryWriter> write)
     {
         var stored = Checksum.Add(BinaryFields.Encode(writer =>
         {
@@ -57,7 +57,12 @@ internal sealed class MarkFile(string path) : IDisposable
         }
 
         RandomAccess.Write(_file, stored, fileOffset: 0);
-        if (sync)
+    }
+
+    /// <exception cref="IOException">The disk is failing.</exception>
+    public void Sync()
+    {
+        if (_file is not null)
         {
             Durable.Sync(_file);
         }

@@ -32,6 +32,9 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         return Of(entry, State);
     }
 
+    /// <summary>For a server that takes it over from a backup or another kind of server.</summary>
+    public Snapshot AsRestored() => this with { Doubt = new(DoubtKind.Restored, Id, Time) };
+
     public static LedgerEvent[] EventsOf(LedgerState state) => [.. state.Entries.Select(entry => new LedgerEvent.Opened(entry))];
 
     public byte[] Encode() =>

@@ -7,6 +7,8 @@ namespace Seatwarden.Server.Journal;
 /// <summary>The directory of one server's state, locked for as long as it runs.</summary>
 internal sealed class StateDirectory : IDisposable
 {
+    public const string LockName = "lock";
+
     private readonly FileStream _lock;
 
     public StateDirectory(string? configured, int port)
@@ -15,7 +17,7 @@ internal sealed class StateDirectory : IDisposable
         try
         {
             AtomicFile.CreatePrivateDirectory(Location);
-            _lock = new FileStream(Path.Combine(Location, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            _lock = new FileStream(Path.Combine(Location, LockName), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {

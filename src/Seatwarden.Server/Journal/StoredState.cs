@@ -1,15 +1,16 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Journal;
 
 /// <summary>A single server's state, with its journal held against journal.mark and borrows.db. Reading changes no file.</summary>
-/// <param name="Snapshot">All that is known, with every borrow.</param>
+/// <param name="Snapshot">All that is known.</param>
 /// <param name="Damage">What is wrong with the journal, unless it is only short.</param>
 /// <param name="Loss">The latest commit that was acknowledged and is not in the journal.</param>
 internal sealed record StoredState(Snapshot Snapshot, string? Damage, Evidence? Loss)
 {
-    /// <exception cref="LicensingException">A file is too new or cannot be read, or borrows may have been forgotten.</exception>
+    /// <exception cref="LicensingException">A file is too new or cannot be read, or nothing tells of lost borrows.</exception>
     public static StoredState Read(string directory)
     {
         // The journal last, so that it is no older than the others while a server is writing all three.
@@ -28,7 +29,8 @@ internal sealed record StoredState(Snapshot Snapshot, string? Damage, Evidence? 
             return new(snapshot, damage, Loss: null);
         }
 
-        if (!AreBorrowsKnown(snapshot, mark, copy))
+        var areBorrowsKnown = AreBorrowsKnown(snapshot, mark, copy);
+        if (!areBorrowsKnown && copy is null)
         {
             throw new LicensingException(
                 ReturnCode.FileReadError,
@@ -46,7 +48,19 @@ internal sealed record StoredState(Snapshot Snapshot, string? Damage, Evidence? 
         var next = snapshot.Id with { Sequence = snapshot.Id.Sequence + 1 };
         loss = Evidence.Latest(loss, new Evidence(journal.Location, next, Time: null));
         var lease = Math.Max(snapshot.TimeoutSeconds, mark?.TimeoutSeconds ?? 0);
-        return new(snapshot with { TimeoutSeconds = lease }, damage, loss is null ? null : loss with { AreBorrowsKnown = true });
+        return new(snapshot with { TimeoutSeconds = lease }, damage, loss is null ? null : loss with { AreBorrowsKnown = areBorrowsKnown });
+    }
+
+    /// <summary>The witnesses go first, or a crash would leave them to speak of a journal that is gone.</summary>
+    /// <returns>Where the journal is now.</returns>
+    public static string SetAside(string directory)
+    {
+        using var mark = JournalMark.FileIn(directory);
+        using var copy = new BorrowCopy(directory);
+        using var journal = new JournalFile(directory, syncEveryCommit: true);
+        File.Delete(mark.Location);
+        Database.SetAside(copy.Location);
+        return journal.SetAside();
     }
 
     private static bool AreBorrowsKnown(Snapshot snapshot, JournalMark? mark, CopiedBorrows? copy)

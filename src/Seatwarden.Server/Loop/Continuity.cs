@@ -58,17 +58,22 @@ internal sealed class Continuity
     {
         get
         {
-            if (!_isInDoubt || _seatsReturned >= _proof?.SeatsOut)
+            if (!_isInDoubt)
             {
                 return TimeSpan.Zero;
             }
 
-            var wait = _doubt.Kind == DoubtKind.Proven ? _lease : SteadyTime.Min(Listening, _lease);
+            // It listens even when all seem to be back, as the evidence may itself lack the last moment.
+            var areAllBack = _seatsReturned >= _proof?.SeatsOut;
+            var wait = _doubt.Kind == DoubtKind.Proven && !areAllBack ? _lease : SteadyTime.Min(Listening, _lease);
             return SteadyTime.Max(_began + wait - _time.Steady(), TimeSpan.Zero);
         }
     }
 
     public bool IsWaiting => WaitLeft > TimeSpan.Zero;
+
+    /// <summary>Whether the ledger may count borrows that have been returned.</summary>
+    public bool AreBorrowsInDoubt => _doubt.Kind == DoubtKind.Proven && _proof?.AreBorrowsKnown != true;
 
     /// <summary>For the next commit.</summary>
     public Doubt? Doubt => IsWaiting ? _doubt : null;

@@ -7,7 +7,7 @@ namespace Seatwarden.Server.Tests;
 /// <summary>A server is put back to a state in which another client had the seat that ada has now.</summary>
 public sealed class ReturningHolderTests : IAsyncLifetime
 {
-    private readonly TestSite _site = new("CLIENT_TIMEOUT = 600", "solver COUNT=2") { HasStoppedClocks = true };
+    private readonly TestSite _site = new("CLIENT_TIMEOUT = 600", "solver COUNT=2 BORROW=9") { HasStoppedClocks = true };
     private readonly List<RequestConnection> _connections = [];
     private readonly Guid _ada = Guid.NewGuid();
     private byte[] _receipt;
@@ -61,6 +61,20 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_borrow_that_was_returned_since_does_not_cost_her_the_seats()
+    {
+        _site.Files.Copy("backup", "state");
+        await _site.StartAsync();
+        var traveller = await GreetAsync("traveller");
+        Assert.IsType<Message.Lent>(await traveller.AskAsync(new Message.Borrow(Guid.NewGuid(), new("solver", default, 1, "", []), 9), default));
+
+        var ada = await ComeBackAsync(_receipt);
+
+        Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
+        Assert.Equal(["traveller", "ada"], (await _site.FeatureAsync()).Holders.Select(holder => holder.User));
+    }
+
+    [Fact]
     public async Task A_forged_receipt_keeps_nobody_waiting()
     {
         _site.Files.Copy("backup", "state");
@@ -93,6 +107,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         var ada = await ComeBackAsync(_receipt);
         Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
         await ada.AskAsync(new Message.Checkin(1, 0) { Number = 2 }, default);
+        _site.Calendar.Pass(hours: 0.002);
 
         Assert.Equal(ReturnCode.Success, await NewcomersCodeAsync());
     }

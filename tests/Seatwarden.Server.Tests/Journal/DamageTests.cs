@@ -40,6 +40,7 @@ public sealed class DamageTests : IAsyncLifetime
         Inflict(damage);
 
         await _site.StartAsync();
+        _site.Calendar.Pass(hours: 0.002);
 
         await _site.UntilLogged("Every borrow is still known");
         Assert.Equal("traveller", (await _site.FeatureAsync()).Holders.Single().User);

@@ -159,6 +159,7 @@ public sealed class BillTests : IAsyncLifetime
 
         _site.Calendar.Pass(hours: 1);
         await _site.StartAsync();
+        _site.Calendar.Pass(hours: 1);
         await UseAsync(times: 2);
         if (usageFile == "is away at the start")
         {
