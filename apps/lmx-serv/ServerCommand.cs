@@ -1,6 +1,7 @@
 using Seatwarden.Admin.Services;
 using Seatwarden.Client.Searching;
 using Seatwarden.Licensing;
+using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Hal;
 
@@ -30,6 +31,18 @@ internal sealed class ServerCommand
         CommandLine.Number("-port", "The TCP port, in place of TCP_LISTEN_PORT. 0 takes any free one.", 0, 65535, "-p");
 
     private readonly Option<bool> _check = new("-check") { Description = "Check the configuration and licenses, and exit." };
+
+    private readonly Option<string> _backup = new("-backup")
+    {
+        Description = "Write the server's state into one file, and exit. The server may be running.",
+        HelpName = "file",
+    };
+
+    private readonly Option<string> _restore = new("-restore")
+    {
+        Description = "Put a backup into the empty STATE_DIR, and exit.",
+        HelpName = "file",
+    };
 
     private readonly Option<bool> _background = new("-background", "-b")
     {
@@ -63,13 +76,14 @@ internal sealed class ServerCommand
 
     private readonly Option<bool> _detached = new(Background.ChildFlag) { Hidden = true };
 
-    private Option<bool>[] Modes => [_check, _background, _install, _uninstall];
+    private Option[] Modes => [_check, _backup, _restore, _background, _install, _uninstall];
 
     public RootCommand Build()
     {
         var root = CommandLine.Root("The Seatwarden license server: shares floating seats on one TCP port.", """
             lmx-serv -config lmx-serv.cfg
             lmx-serv -config lmx-serv.cfg -check
+            lmx-serv -config lmx-serv.cfg -backup state.backup
             lmx-serv -background -licpath /opt/acme/licenses -logfile /var/log/acme.log
             sudo lmx-serv -install_service -config /opt/acme/lmx-serv.cfg
             """);
@@ -113,7 +127,7 @@ internal sealed class ServerCommand
 
     private async Task<int> RunAsync(ParseResult result)
     {
-        if (Modes.Where(result.GetValue).ToList() is [var one, var other, ..])
+        if (Modes.Where(IsChosen).ToList() is [var one, var other, ..])
         {
             throw CommandLine.Misuse($"{one.Name} and {other.Name} do not go together.");
         }
@@ -142,12 +156,26 @@ internal sealed class ServerCommand
             return Check(options);
         }
 
+        if (result.GetValue(_backup) is { } target)
+        {
+            Console.WriteLine(await new BackupCommands(options).BackUpAsync(target));
+            return 0;
+        }
+
+        if (result.GetValue(_restore) is { } source)
+        {
+            Console.WriteLine(new BackupCommands(options).Restore(source));
+            return 0;
+        }
+
         if (OperatingSystem.IsWindows() && result.GetValue(_serviceName) is { } name)
         {
             return WindowsService.Host(name, options);
         }
 
         return await Foreground.RunAsync(options, result.GetValue(_detached));
+
+        bool IsChosen(Option mode) => mode is Option<bool> flag ? result.GetValue(flag) : result.GetResult(mode) is not null;
     }
 
     private ServiceDefinition ReadService(ParseResult result)

@@ -6,14 +6,12 @@ using Seatwarden.Server.Connections;
 using Seatwarden.Server.Discovery;
 using Seatwarden.Server.Hal;
 using Seatwarden.Server.Handlers;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Serving;
 using Seatwarden.Server.Status;
 using Seatwarden.Server.Timers;
-using Seatwarden.Server.UsageRecording;
 using Seatwarden.Server.Web;
 using Seatwarden.Usage.Records;
 
@@ -33,7 +31,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         var locks = teardown.Own(new LicenseLocks());
         locks.HoldOnly(setup.Catalog.EverInForce);
 
-        var storage = await OpenStorageAsync(listener.Port);
+        var storage = await new StorageBuilder(options, setup, log, teardown).OpenAsync(listener.Port);
         var seats = teardown.Own(new SeatService(storage.Journal, setup, options.Machine.Boot(), log, _time));
         var reloader = new Reloader(options, seats.Loop, locks, log);
         reloader.Reloaded += storage.Usage.Adopt;
@@ -84,27 +82,6 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         log.Warn($"{problem} The server runs to keep its holders and waiters, and serves the licenses when they are back.");
     }
 
-    private async Task<StorageParts> OpenStorageAsync(int port)
-    {
-        var directory = teardown.Own(new StateDirectory(_config.StateDirectory, port)).Location;
-        log.Info($"License server using TCP port {port}.");
-        log.Info($"State directory: {directory}");
-
-        var self = _config.IsHal ? HalIdentity.Find(_config, port, options.Machine.Host) : 0;
-        var file = _config.IsHal ? HalJournal.OpenUsageBacklog(directory) : new JournalFile(directory, syncEveryCommit: true);
-        teardown.Own(file);
-        var usage = teardown.Own(new UsageFollower(file, directory, self, setup, log));
-        IJournal journal = _config.IsHal ? await JoinHalAsync() : new SqliteJournal(directory, file, log) { OfUsage = () => usage.Evidence };
-        teardown.Add(journal.DisposeAsync);
-        return new(directory, journal, usage);
-
-        async Task<HalJournal> JoinHalAsync()
-        {
-            var member = await HalMember.StartAsync(setup, self, directory, file, options.Machine.Boot(), log, _time);
-            return new HalJournal(member, log);
-        }
-    }
-
     private async Task StartWebAsync(IPEndPoint address, string stateDirectory, SeatService seats, AdminParts admin)
     {
         var logins = new Logins(seats.Loop, admin.Password, _time);
@@ -146,8 +123,6 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
         bool Serves(string vendor) => loop.Setup.CredentialOf(vendor) is not null;
     }
-
-    private sealed record StorageParts(string Directory, IJournal Journal, UsageFollower Usage);
 
     private sealed record AdminParts(StatusBuilder Status, AdminPassword Password, AdminCommands Commands);
 }

@@ -48,8 +48,11 @@ internal static class StatusXml
             .Containing([.. features.Select(Feature), .. members.Select(Member)]);
     }
 
-    private static LineXml Member(HalMemberStatus member) =>
-        new LineXml("HAL_SERVER").With("NUMBER", member.Number).With("HOST", member.Address).With("ROLE", member.Role);
+    private static LineXml Member(HalMemberStatus member) => new LineXml("HAL_SERVER")
+        .With("NUMBER", member.Number)
+        .With("HOST", member.Address)
+        .With("ROLE", member.Role)
+        .With("PROBLEM", member.Problem);
 
     private static LineXml Feature(FeatureStatus feature)
     {

@@ -21,7 +21,15 @@ internal sealed record ServerStatus(
 
 internal sealed record HalStatus(int Self, int? ServingServer, HalMemberStatus[] Members);
 
-internal sealed record HalMemberStatus(int Number, string Address, string Role, bool Up, string? Problem);
+/// <summary><c>Up</c> means that it votes and has lately stored what the leader sent, so another server may be stopped.</summary>
+internal sealed record HalMemberStatus(int Number, string Address, string Role, bool Up, string? Problem)
+{
+    /// <summary>0 unless its role is "behind".</summary>
+    public long EntriesBehind { get; init; }
+
+    /// <summary>One word for why it is out or being rebuilt.</summary>
+    public string? Cause { get; init; }
+}
 
 /// <summary>
 /// The pools of one name and version together. <c>Used</c> counts shared seats once, and includes holds and borrows.

@@ -1,6 +1,6 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Status;
-using Seatwarden.Server.Hal.Raft;
+using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 
@@ -29,15 +29,7 @@ internal sealed class HalJournal : IJournal
 
     public HalStatus Hal => HalRoles.SeenBy(_member);
 
-    /// <summary>Commits wait here for the usage database. The Raft log is the durable one.</summary>
-    public static JournalFile OpenUsageBacklog(string stateDirectory)
-    {
-        var directory = HalMember.DirectoryIn(stateDirectory);
-        VotingRight.CheckFormat(directory);
-        var file = new JournalFile(Directory.CreateDirectory(directory).FullName, syncEveryCommit: false);
-        file.LastSequence = file.Reader.ReadLastSequence();
-        return file;
-    }
+    public IEnumerable<Evidence> Evidence => _member.Evidence.Concat(_member.Peers.SelectMany(EvidenceOf));
 
     /// <summary>Says in the log what this server is, and starts looking for the peers.</summary>
     public void Begin()
@@ -64,15 +56,17 @@ internal sealed class HalJournal : IJournal
         return snapshot with { Steady = _member.InOwnTime(snapshot.Steady) };
     }
 
-    public IEnumerable<Evidence> Evidence => [];
+    public Snapshot? ReadCommitted() => _member.Raft.Node?.Replica.Copy();
 
-    public Snapshot? ReadCommitted() => _member.Node.Replica.Copy();
-
-    public void Commit(JournalEntry entry, LedgerState state) => _member.Role.CommitAsync(entry).GetAwaiter().GetResult();
+    public void Commit(JournalEntry entry, LedgerState state) => _member.Role.CommitAsync(entry, state).GetAwaiter().GetResult();
 
     public ValueTask<bool> ConfirmAsync(long tenure) => _member.Role.ConfirmAsync(tenure);
 
     public ValueTask DisposeAsync() => _member.DisposeAsync();
+
+    private static IEnumerable<Evidence> EvidenceOf(PeerWatch peer) =>
+        from evidence in peer.Report?.Details?.Evidence ?? []
+        select evidence with { Source = $"{evidence.Source} on HAL server {peer.Number}" };
 
     private void OnTenureChanged()
     {

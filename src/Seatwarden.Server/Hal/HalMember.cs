@@ -1,6 +1,8 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Hal.Raft;
 using Seatwarden.Server.Journal;
@@ -15,90 +17,57 @@ internal sealed class HalMember : IAsyncDisposable
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromSeconds(5);
 
     private readonly CancellationTokenSource _stop = new();
+    private readonly LagWatch[] _lags = [new(), new(), new()];
+    private readonly UsageBacklog _backlog;
+    private readonly string _boot;
     private readonly ServerLog _log;
     private readonly TimeProvider _time;
     private Task _running = Task.CompletedTask;
 
-    private HalMember(ServerLog log, TimeProvider time)
+    /// <exception cref="LicensingException">A journal in the state directory is too new, or cannot be trusted.</exception>
+    public HalMember(Setup setup, int self, string stateDirectory, UsageBacklog backlog, string boot, ServerLog log, TimeProvider time)
     {
+        _backlog = backlog;
+        _boot = boot;
         _log = log;
         _time = time;
+        backlog.IsKept = setup.Config.UsageDatabase is not null;
+        Seed = new Seed(stateDirectory, log);
+        Network = new PeerNetwork(setup, self, log);
+        Peers = [.. Network.Others.Select(number => new PeerWatch(Network, number, OwnIndex, log, time))];
+        Raft = new Participation(new HalDirectory(stateDirectory), backlog, Network, Peers, log, time);
+        LeaderHandler = new LeaderHandler(Raft, Peers, self, time);
+        var leader = new LeaderClient(Network, Raft, LeaderHandler);
+        Role = new ServingRole(self, Raft, leader, () => Seed.FindNewestAsync(Network, Peers), time);
     }
 
-    public required PeerNetwork Network { get; init; }
+    public PeerNetwork Network { get; }
 
-    public required PeerWatch[] Peers { get; init; }
+    public PeerWatch[] Peers { get; }
 
-    public required VotingRight VotingRight { get; init; }
+    public Participation Raft { get; }
 
-    public required RaftTransport Transport { get; init; }
+    public Seed Seed { get; }
 
-    public required RaftNode Node { get; init; }
+    public LeaderHandler LeaderHandler { get; }
 
-    public required LeaderHandler LeaderHandler { get; init; }
+    public ServingRole Role { get; }
 
-    public required ServingRole Role { get; init; }
-
-    public required string Boot { get; init; }
+    /// <summary>What its usage databases know.</summary>
+    public Func<Evidence?> OfUsage { get; init; } = () => null;
 
     public int Number => Network.Self;
 
     public CancellationToken Stopping => _stop.Token;
 
-    public static string DirectoryIn(string stateDirectory) => Path.Combine(stateDirectory, "hal");
-
-    public static async Task<HalMember> StartAsync(
-        Setup setup,
-        int self,
-        string stateDirectory,
-        JournalFile usageBacklog,
-        string boot,
-        ServerLog log,
-        TimeProvider time)
-    {
-        var directory = DirectoryIn(stateDirectory);
-        var network = new PeerNetwork(setup, self, log);
-        var votingRight = new VotingRight(directory, log);
-        PeerWatch[] peers = [.. network.Others.Select(number => new PeerWatch(network, number, log, time))];
-        var transport = new RaftTransport(network, self, MayDial);
-        var node = await StartNodeAsync();
-        var leaderHandler = new LeaderHandler(node, peers, self, time);
-        return new HalMember(log, time)
-        {
-            Boot = boot,
-            Network = network,
-            Peers = peers,
-            VotingRight = votingRight,
-            Transport = transport,
-            Node = node,
-            LeaderHandler = leaderHandler,
-            Role = new ServingRole(self, node, new LeaderClient(network, node, leaderHandler), time),
-        };
-
-        bool MayDial(int number) => votingRight.IsMember && peers.Any(peer => peer.Number == number && peer.Report is not null);
-
-        async Task<RaftNode> StartNodeAsync()
-        {
-            try
-            {
-                var snapshots = new DirectoryInfo(Path.Combine(directory, "snapshots"));
-                var replica = new Replica(snapshots, usageBacklog, log) { KeepsUsage = setup.Config.UsageDatabase is not null };
-                return await RaftNode.StartAsync(directory, replica, transport);
-            }
-            catch (Exception e) when (e is not OutOfMemoryException)
-            {
-                throw new LicensingException(
-                    ReturnCode.FileReadError,
-                    $"{directory} cannot be opened: {e.Message} "
-                    + "If it is damaged, move it away while the other two servers are up, and this one rejoins.");
-            }
-        }
-    }
+    /// <summary>The commits that this member knows of from outside the Raft log.</summary>
+    public Evidence[] Evidence => [.. new[] { Seed.Evidence, Raft.Evidence, OfUsage() }.OfType<Evidence>()];
 
     /// <summary>Starts looking for the peers.</summary>
     public void Begin()
     {
-        List<Task> loops = [.. Peers.Select(peer => Task.Run(() => peer.RunAsync(_stop.Token))), Repeat(TendAsync)];
+        List<Task> loops = [.. Peers.Select(peer => Task.Run(() => peer.RunAsync(_stop.Token)))];
+        loops.AddRange([Repeat(TendOwnStateAsync), Repeat(WatchLagsAsync), Repeat(LeaderHandler.TendAsync)]);
         var mayServe = Number < 3;
         if (mayServe)
         {
@@ -110,19 +79,38 @@ internal sealed class HalMember : IAsyncDisposable
 
     public void Adopt(Setup next)
     {
-        Node.Replica.KeepsUsage = next.Config.UsageDatabase is not null;
+        _backlog.IsKept = next.Config.UsageDatabase is not null;
         Network.Adopt(next);
     }
 
-    public PeerReport Report() => new(VotingRight.IsMember, Node.LastIndex, Node.Leader, Node.Term, IsServing: Role.Tenure != 0)
+    /// <summary>0 while it keeps up with the leader, and null until that is known.</summary>
+    public long? EntriesBehind(int number) => _lags[number - 1].EntriesBehind;
+
+    /// <param name="asker">The peer that it is for, or 0.</param>
+    public PeerReport Report(int asker = 0)
     {
-        Steady = new(Boot, _time.Steady()),
-    };
+        var node = Raft.Node;
+        var trouble = Raft.Trouble;
+        var lastIndex = node?.LastIndex ?? (Raft.HasHistory ? PeerReport.OutWithHistory : 0);
+        return new(node is not null && Raft.IsMember, lastIndex, node?.Leader ?? 0, node?.Term ?? 0, IsServing: Role.Tenure != 0)
+        {
+            Steady = new(_boot, _time.Steady()),
+            Details = new MemberDetails(
+                AppliedIndex: node?.AppliedIndex ?? 0,
+                Position: node?.Replica.Position ?? new(0, 0, 0),
+                IsOut: node is null,
+                trouble?.Reason,
+                trouble?.Cause,
+                YourIndex: Array.Find(Peers, peer => peer.Number == asker)?.HighestIndex ?? 0,
+                HasSeed: Seed.Encoded is not null,
+                Evidence),
+        };
+    }
 
     /// <summary>A peer's stamp as this server's steady time, so that a failover sees how far their calendars differ.</summary>
     public SteadyStamp InOwnTime(SteadyStamp stamp) =>
         Peers.Select(peer => peer.Lead).FirstOrDefault(lead => lead?.IsFrom(stamp.Boot) == true) is { } lead
-            ? new(Boot, stamp.Time - lead.Time)
+            ? new(_boot, stamp.Time - lead.Time)
             : stamp;
 
     public async ValueTask DisposeAsync()
@@ -130,17 +118,31 @@ internal sealed class HalMember : IAsyncDisposable
         await _stop.CancelAsync();
         Network.Dispose();
         await _running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await Node.DisposeAsync();
+        await Raft.DisposeAsync();
     }
 
-    private Task TendAsync()
+    private long OwnIndex() => Raft.Node?.AppliedIndex ?? 0;
+
+    private async Task TendOwnStateAsync()
     {
-        if (!VotingRight.IsMember)
+        await Raft.TendAsync();
+        if (Raft is { IsMember: true, Node.Replica.Position.Sequence: > 0 })
         {
-            VotingRight.Consider(Peers, Node.AppliedIndex);
+            Seed.Retire();
+        }
+    }
+
+    private Task WatchLagsAsync()
+    {
+        var members = Peers.Select(peer => (peer.Number, peer.Report)).Append((Number, Report: Report())).ToList();
+        var leaders = members.Where(member => member.Report?.Leader == member.Number).Select(member => member.Report);
+        var leader = leaders.MaxBy(report => report?.Term);
+        foreach (var (number, report) in members)
+        {
+            _lags[number - 1].Check(report is { IsMember: true } ? report.StoredIndex : null, leader?.StoredIndex);
         }
 
-        return LeaderHandler.TendAsync();
+        return Task.CompletedTask;
     }
 
     private Task Repeat(Func<Task> step) => Task.Run(async () =>
@@ -152,7 +154,7 @@ internal sealed class HalMember : IAsyncDisposable
             {
                 await step();
             }
-            catch (LicensingException e)
+            catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
             {
                 _log.Warn(e.Message);
                 await Task.Delay(PauseAfterFailure, _time, _stop.Token);

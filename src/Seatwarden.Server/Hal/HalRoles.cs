@@ -8,7 +8,7 @@ internal static class HalRoles
 {
     private const string Serving = "serving";
 
-    public static readonly string[] All = [Serving, "standby", "witness", "joining", "refused", "down"];
+    public static readonly string[] All = [Serving, "standby", "witness", "behind", "joining", "out", "refused", "down"];
 
     public static HalStatus SeenBy(HalMember self)
     {
@@ -17,22 +17,41 @@ internal static class HalRoles
             .Append(Describe(self.Number, self.Report(), whyRefused: null))
             .OrderBy(member => member.Number)
             .ToArray();
-        var serving = self.Role.Tenure != 0 ? self.Number : Array.Find(members, member => member.Role == Serving)?.Number;
+        var serving = self.Role.Tenure != 0 ? self.Number : self.Peers.FirstOrDefault(peer => peer.Report?.IsServing == true)?.Number;
         return new HalStatus(self.Number, serving, members);
 
-        HalMemberStatus Describe(int number, PeerReport? report, string? whyRefused) => new(
-            number,
-            self.Network.AddressOf(number).ToString(),
-            RoleOf(number, report, isRefused: whyRefused is not null),
-            Up: report is not null,
-            whyRefused);
+        HalMemberStatus Describe(int number, PeerReport? report, string? whyRefused)
+        {
+            var entriesBehind = self.EntriesBehind(number);
+            var address = self.Network.AddressOf(number).ToString();
+            var notUp = WhyNotUp(report, whyRefused, entriesBehind);
+            var role = notUp?.Role ?? RoleWhenUp(number, report?.IsServing == true);
+            return new(number, address, role, Up: notUp is null, notUp?.Problem)
+            {
+                EntriesBehind = entriesBehind ?? 0,
+                Cause = notUp is null ? null : report?.Details?.Cause,
+            };
+        }
     }
 
-    private static string RoleOf(int number, PeerReport? report, bool isRefused) => report switch
+    private static (string Role, string? Problem)? WhyNotUp(PeerReport? report, string? whyRefused, long? behind) => report switch
     {
-        null => isRefused ? "refused" : "down",
-        { IsServing: true } => Serving,
-        { IsMember: false } => "joining",
-        _ => number == 3 ? "witness" : "standby",
+        null => (whyRefused is null ? "down" : "refused", whyRefused),
+        { Details: { IsOut: true } details } => ("out", details.WhyOut),
+        { IsMember: false, Details.WhyOut: { } why } => ("joining", $"it is being rebuilt, since {why}"),
+        { IsMember: false } => ("joining", "it has no state, and needs both other servers up to get one"),
+        _ when behind > 0 => ("behind", $"it has not stored the leader's last {behind} entries"),
+        { IsServing: false } when behind is null => ("behind", "it has yet to meet a leader, which takes two servers"),
+        _ => null,
     };
+
+    private static string RoleWhenUp(int number, bool isServing)
+    {
+        if (isServing)
+        {
+            return Serving;
+        }
+
+        return number == 3 ? "witness" : "standby";
+    }
 }

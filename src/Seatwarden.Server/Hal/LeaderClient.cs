@@ -1,6 +1,6 @@
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Hal.Peers;
-using Seatwarden.Server.Hal.Raft;
 
 namespace Seatwarden.Server.Hal;
 
@@ -13,15 +13,15 @@ internal sealed class LeaderClient
     private readonly Dictionary<(int Peer, PeerCall Call), PeerConnection> _connections = [];
     private readonly Lock _gate = new();
     private readonly int _self;
-    private readonly RaftNode _node;
+    private readonly Participation _raft;
     private readonly LeaderHandler _ownHandler;
     private Task _lastView = Task.CompletedTask;
     private Task<GroupView?>? _nextView;
 
-    public LeaderClient(PeerNetwork network, RaftNode node, LeaderHandler ownHandler)
+    public LeaderClient(PeerNetwork network, Participation raft, LeaderHandler ownHandler)
     {
         _self = network.Self;
-        _node = node;
+        _raft = raft;
         _ownHandler = ownHandler;
         // Two connections to each, so that a heartbeat does not wait behind a commit.
         foreach (var peer in network.Others)
@@ -60,13 +60,18 @@ internal sealed class LeaderClient
 
     private async Task<GroupView?> CallAsync(PeerCall call, byte[] argument)
     {
-        if (!_connections.TryGetValue((_node.Leader, call), out var connection))
+        if (_raft.Node is not { } node)
+        {
+            return null;
+        }
+
+        if (!_connections.TryGetValue((node.Leader, call), out var connection))
         {
             return await _ownHandler.AnswerAsync(_self, call, argument);
         }
 
         // A frozen leader is waited for only until Raft gives up on it.
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(_node.LeaderChanged);
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(node.LeaderChanged);
         deadline.CancelAfter(Patience);
         try
         {

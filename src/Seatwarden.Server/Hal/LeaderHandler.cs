@@ -1,10 +1,11 @@
+using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Hal.Raft;
 
 namespace Seatwarden.Server.Hal;
 
 /// <summary>What the Raft leader does for whichever server serves, itself or another.</summary>
-internal sealed class LeaderHandler(RaftNode node, PeerWatch[] peers, int self, TimeProvider time)
+internal sealed class LeaderHandler(Participation raft, PeerWatch[] peers, int self, TimeProvider time)
 {
     private static readonly TimeSpan FirstIsDead = TimeSpan.FromMilliseconds(900);
     private static readonly TimeSpan FirstIsStuck = TimeSpan.FromSeconds(3);
@@ -22,42 +23,45 @@ internal sealed class LeaderHandler(RaftNode node, PeerWatch[] peers, int self, 
             Volatile.Write(ref _firstAsked, time.GetTimestamp());
         }
 
-        if (node.Leader != self)
+        if (raft.Node is not { } node || node.Leader != self)
         {
             return null;
         }
 
         var isDone = call == PeerCall.Replicate ? await node.ReplicateAsync(argument) : await node.ConfirmAsync();
-        return isDone ? node.Replica.View(FirstIsAway()) : null;
+        var position = node.Replica.Position;
+        return isDone ? new GroupView(position.Tenure, position.Sequence, position.Index, FirstIsAway()) : null;
     }
 
     /// <summary>Called a few times a second.</summary>
     public async Task TendAsync()
     {
-        if (node.Leader != self)
+        if (raft.Node is not { } node || node.Leader != self)
         {
             // A new leader gives server 1 time to find it.
             Volatile.Write(ref _firstAsked, time.GetTimestamp());
             return;
         }
 
-        await PushLaggardsAsync();
+        await PushLaggardsAsync(node);
     }
 
     private bool FirstIsAway()
     {
-        var isDead = Array.Find(peers, peer => peer.Number == 1)?.Silence > FirstIsDead;
+        var first = Array.Find(peers, peer => peer.Number == 1);
+        var isDead = first?.Silence > FirstIsDead;
+        var isOut = first?.Report is { IsMember: false, Details.WhyOut: not null };
         var isStuck = time.GetElapsedTime(Volatile.Read(ref _firstAsked)) > FirstIsStuck;
-        return isDead || isStuck;
+        return isDead || isOut || isStuck;
     }
 
     // Raft looks for the end of a lagging member's log one entry a round, so give it rounds until that member moves.
-    private async Task PushLaggardsAsync()
+    private async Task PushLaggardsAsync(RaftNode node)
     {
         var applied = node.AppliedIndex;
         var started = time.GetTimestamp();
         var laggards = peers
-            .Where(peer => peer.Report?.LastIndex < applied)
+            .Where(peer => peer.Report is { Details: not { IsOut: true } } report && report.LastIndex < applied)
             .ToDictionary(peer => peer, peer => peer.Report?.LastIndex);
         if (laggards.Count == 0)
         {

@@ -1,4 +1,5 @@
 using System.Net.Security;
+using Seatwarden.Licensing.Binary;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Server.Hal.Peers;
 
@@ -14,9 +15,9 @@ internal sealed class PeerHandler(HalMember member)
         try
         {
             var peer = await member.Network.AcceptAsync(stream);
-            if (peer is { Channel: PeerChannel.Raft } && member.VotingRight.Hears(peer.Number))
+            if (peer is { Channel: PeerChannel.Raft })
             {
-                await member.Transport.ServeAsync(stream);
+                await member.Raft.ServeAsync(peer.Number, stream);
             }
             else if (peer is { Channel: PeerChannel.Calls })
             {
@@ -41,7 +42,12 @@ internal sealed class PeerHandler(HalMember member)
     {
         if (call == PeerCall.Report)
         {
-            return Frames.Encode(member.Report().Write);
+            return Frames.Encode(member.Report(asker: peer).Write);
+        }
+
+        if (call == PeerCall.Seed)
+        {
+            return Frames.Encode(writer => writer.WriteBlob(member.Seed.Encoded));
         }
 
         var view = await member.LeaderHandler.AnswerAsync(peer, call, argument);

@@ -1,5 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Hal.Raft;
 using Seatwarden.Server.Journal;
@@ -10,7 +12,12 @@ namespace Seatwarden.Server.Hal;
 /// Failover: begins and ends the tenures in which server 1 or 2 serves. Timing decides only when a tenure is begun or
 /// given up; whether a commit or a renewal counts is always decided by the Raft log.
 /// </summary>
-internal sealed class ServingRole(int self, RaftNode node, LeaderClient leader, TimeProvider time)
+internal sealed class ServingRole(
+    int self,
+    Participation raft,
+    LeaderClient leader,
+    Func<Task<(bool IsKnown, Snapshot? Snapshot)>> findSeed,
+    TimeProvider time)
 {
     private static readonly TimeSpan CommitRetry = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan ConfirmRetry = TimeSpan.FromMilliseconds(50);
@@ -18,6 +25,8 @@ internal sealed class ServingRole(int self, RaftNode node, LeaderClient leader, 
     private long _tenure;
     private long _recoveredTenure;
     private long _lastConfirmed;
+    private volatile Start? _start;
+    private bool _beginsWithSeed;
 
     public event Action? TenureChanged;
 
@@ -28,6 +37,12 @@ internal sealed class ServingRole(int self, RaftNode node, LeaderClient leader, 
     public async Task TendAsync()
     {
         var tenure = Tenure;
+        if (!raft.MayServe || raft.Node is not { } node)
+        {
+            End(tenure);
+            return;
+        }
+
         var view = await leader.ViewAsync();
         if (tenure != 0)
         {
@@ -41,22 +56,31 @@ internal sealed class ServingRole(int self, RaftNode node, LeaderClient leader, 
             return;
         }
 
-        leader.KeepsUp = await node.WaitForApplyAsync(view.Index);
+        leader.KeepsUp = await node.WaitForApplyAsync(view.Index) && !node.Replica.Contradicts(view.Position);
         if (leader.KeepsUp)
         {
-            await TakeOverAsync(view.Tenure);
+            await TakeOverAsync(node, view);
         }
     }
 
     /// <summary>A copy that a newer tenure has overtaken does no harm: nothing decided on it can be committed.</summary>
     public Snapshot Recover(long tenure)
     {
+        var start = _start ?? throw new InvalidOperationException("No tenure has begun.");
+        var own = start.Replica.Copy();
         _recoveredTenure = tenure;
-        return node.Replica.Copy();
+        _beginsWithSeed = own.Id.Sequence == 0 && start.Seed is not null;
+        return _beginsWithSeed && start.Seed is { } seed ? seed with { Id = seed.Id with { Sequence = 0 } } : own;
     }
 
-    public async Task CommitAsync(JournalEntry entry)
+    public async Task CommitAsync(JournalEntry entry, LedgerState state)
     {
+        if (_beginsWithSeed && entry.Id.Sequence == 1)
+        {
+            // An ordinary commit that opens everything, so that a member of release 1.0 can apply it too.
+            entry = entry with { Events = Snapshot.EventsOf(state), HasUnrecordedChanges = true };
+        }
+
         var tenure = _recoveredTenure;
         var command = Replica.Commit(tenure, entry);
         var started = time.GetTimestamp();
@@ -92,21 +116,28 @@ internal sealed class ServingRole(int self, RaftNode node, LeaderClient leader, 
         return false;
     }
 
-    private async Task TakeOverAsync(long previous)
+    private async Task TakeOverAsync(RaftNode node, GroupView seen)
     {
-        var next = Random.Shared.NextInt64(1, long.MaxValue);
-        var view = await leader.ReplicateAsync(Replica.Takeover(previous, next));
-        if (view?.Tenure != next || !await CatchUpAsync(view.Index))
+        var (isSeedKnown, seed) = seen.Sequence == 0 ? await findSeed() : (true, null);
+        if (!isSeedKnown)
         {
             return;
         }
 
+        var next = Random.Shared.NextInt64(1, long.MaxValue);
+        var view = await leader.ReplicateAsync(Replica.Takeover(seen.Tenure, next));
+        if (view?.Tenure != next || !await CatchUpAsync(node, view.Index) || node.Replica.Position.Tenure != next)
+        {
+            return;
+        }
+
+        _start = new Start(node.Replica, seed);
         Volatile.Write(ref _lastConfirmed, time.GetTimestamp());
         Volatile.Write(ref _tenure, next);
         TenureChanged?.Invoke();
     }
 
-    private async Task<bool> CatchUpAsync(long index)
+    private async Task<bool> CatchUpAsync(RaftNode node, long index)
     {
         // The leader tells a follower of a commit with its next message, so prompt one.
         Task prompt = leader.ViewAsync();
@@ -135,9 +166,12 @@ internal sealed class ServingRole(int self, RaftNode node, LeaderClient leader, 
 
     private void End(long tenure)
     {
-        if (Interlocked.CompareExchange(ref _tenure, 0, tenure) == tenure)
+        if (tenure != 0 && Interlocked.CompareExchange(ref _tenure, 0, tenure) == tenure)
         {
             TenureChanged?.Invoke();
         }
     }
+
+    /// <summary>What the latest tenure began with: the replica, or for a new group perhaps a restored state.</summary>
+    private sealed record Start(Replica Replica, Snapshot? Seed);
 }

@@ -6,6 +6,7 @@ using OpenTelemetry.Metrics;
 using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Hal;
+using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;
 using Tag = System.Collections.Generic.KeyValuePair<string, object?>;
@@ -41,6 +42,19 @@ internal sealed class Metrics : IDisposable
             "seatwarden_hal_role",
             Roles,
             description: "1 for the role of each HAL server, as this one sees it.");
+        _meter.CreateObservableGauge(
+            "seatwarden_hal_up",
+            () => OfMembers(member => member.Up ? 1 : 0),
+            description: "1 for each HAL server that votes and has lately stored what the leader sent.");
+        _meter.CreateObservableGauge(
+            "seatwarden_hal_entries_behind",
+            () => OfMembers(member => member.EntriesBehind),
+            description: "How far a HAL server that is behind is so.");
+        _meter.CreateObservableGauge("seatwarden_hal_out", Causes, description: "1 for why a HAL server is out or being rebuilt.");
+        _meter.CreateObservableGauge(
+            "seatwarden_state_warnings",
+            () => loop.Warnings.Length,
+            description: "Above 0 while the state cannot be written, and for a day after it was found restored or old.");
         _meter.CreateObservableCounter(
             "seatwarden_refusals",
             () => Refusals(refusals),
@@ -115,6 +129,14 @@ internal sealed class Metrics : IDisposable
         static long MidnightAfter(DateOnly day, TimeSpan offset) =>
             new DateTimeOffset(day, default, TimeSpan.Zero).ToUnixTimeSeconds() + TimeSpan.SecondsPerDay - (long)offset.TotalSeconds;
     }
+
+    private IEnumerable<Measurement<long>> OfMembers(Func<HalMemberStatus, long> read) =>
+        (_seen?.Hal?.Members ?? []).Select(member => new Measurement<long>(read(member), new Tag("server", member.Number)));
+
+    private IEnumerable<Measurement<int>> Causes() =>
+        from member in _seen?.Hal?.Members ?? []
+        from cause in Trouble.Causes
+        select new Measurement<int>(member.Cause == cause ? 1 : 0, new Tag("server", member.Number), new("cause", cause));
 
     private IEnumerable<Measurement<int>> Roles() =>
         from member in _seen?.Hal?.Members ?? []

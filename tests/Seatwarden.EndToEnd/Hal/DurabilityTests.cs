@@ -7,25 +7,20 @@ namespace Seatwarden.EndToEnd;
 [Collection<Alone>]
 public class DurabilityTests
 {
-    private const string SlowDisk = """
-        #include <sys/syscall.h>
-        #include <unistd.h>
-        int msync(void *start, size_t length, int flags) { usleep(100000); return syscall(SYS_msync, start, length, flags); }
-        """;
-
     [Fact]
     public async Task A_follower_with_a_slow_disk_knows_after_a_kill_the_borrow_that_it_confirmed()
     {
         using RealSite one = new("", "x"), two = new("", "x"), three = new("", "x");
         await Task.WhenAll(Group(one, two, three).Select(site => site.StartAsync()));
         await HalGroup.UntilWhole(one);
-        _ = (await two.RunAsync("gcc", "-shared", "-fPIC", two.Files.Write("slow.c", SlowDisk), "-o", "slow.so")).Ok;
+        var disk = new FaultyDisk(two.Files);
+        disk.Set(DiskFault.SlowSyncs);
 
         // Server 2 misses a borrow, so that it cannot lead when it and server 1 are the majority.
         two.Server.Kill();
         await BorrowAsync(one, 1);
         three.Server.Kill();
-        two.Wrapper = [$"LD_PRELOAD={two.Files["slow.so"]}"];
+        two.Wrapper = disk.Variables;
         await two.StartAsync();
         await BorrowAsync(one, 2);
         two.Server.Kill();

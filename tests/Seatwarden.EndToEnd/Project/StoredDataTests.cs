@@ -4,7 +4,8 @@ using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
-using Seatwarden.Server.Hal;
+using Seatwarden.Server.Backups;
+using Seatwarden.Server.Hal.Raft;
 using Seatwarden.Vendor.Billing;
 using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Orders;
@@ -124,7 +125,7 @@ public sealed class StoredDataTests : IAsyncLifetime
             "sample.store" => await _site.Client(Options).BorrowAsync("solver", 1),
             "servers.json" => new ManagedServers(Files.Root, null).Read(),
             "orders.db" => new OrderDatabase(Files[name], create: true, _site.Time),
-            "hal1/hal/member" => HalJournal.OpenUsageBacklog(Files["hal1"]),
+            "hal1/hal/member" => await MemberState.ReadAsync(new HalDirectory(Files["hal1"])),
             _ => (object)await _site.StartAsync(),
         }).ErrorAsync();
         Assert.Contains("LMX_NEWER_FORMAT (104)", error.ToString());

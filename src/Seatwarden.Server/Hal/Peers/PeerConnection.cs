@@ -6,7 +6,7 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Server.Hal.Peers;
 
 /// <summary>Calls to one peer, one at a time, on a connection that is made again whenever it is needed.</summary>
-internal sealed class PeerConnection(PeerNetwork network, int peer)
+internal sealed class PeerConnection(PeerNetwork network, int peer) : IDisposable
 {
     private readonly SemaphoreSlim _turn = new(1);
     private Stream? _stream;
@@ -24,21 +24,26 @@ internal sealed class PeerConnection(PeerNetwork network, int peer)
                 writer.Write(argument);
             });
             await _stream.WriteAsync(request, cancellation);
-            var answer = await Frames.ReadAsync(_stream, Frames.MaxToServer, cancellation);
+            var answer = await Frames.ReadAsync(_stream, PeerNetwork.MaxFrame, cancellation);
             return BinaryFields.Decode(answer ?? throw new EndOfStreamException(), read);
         }
         catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException)
         {
-            if (Interlocked.Exchange(ref _stream, null) is { } broken)
-            {
-                network.Close(broken);
-            }
-
+            Dispose();
             throw new ConnectionException(new(ReturnCode.NetworkError, "It does not answer."));
         }
         finally
         {
             _turn.Release();
+        }
+    }
+
+    /// <summary>Closes the connection. The next call makes another.</summary>
+    public void Dispose()
+    {
+        if (Interlocked.Exchange(ref _stream, null) is { } stream)
+        {
+            network.Close(stream);
         }
     }
 }

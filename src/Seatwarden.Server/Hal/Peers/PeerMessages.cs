@@ -1,5 +1,6 @@
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Time;
+using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Server.Hal.Peers;
 
@@ -17,6 +18,8 @@ internal enum PeerCall : byte
     View,
     /// <summary>For the Raft leader, with a command for the log; answered with a <see cref="GroupView"/>.</summary>
     Replicate,
+    /// <summary>Answered with the state that the member was restored to. Only for one that says that it has one.</summary>
+    Seed,
 }
 
 /// <summary>The argument of <see cref="PeerCall.View"/>: whether the caller applies the log as fast as it grows.</summary>
@@ -33,6 +36,17 @@ internal static class PeerCalls
 /// <param name="IsServing">Whether it grants seats now.</param>
 internal sealed record PeerReport(bool IsMember, long LastIndex, int Leader, long Term, bool IsServing)
 {
+    /// <summary>
+    /// The <c>LastIndex</c> of a member that is out. Release 1.0 then neither founds a new group nor takes it for a laggard.
+    /// </summary>
+    public const long OutWithHistory = long.MaxValue;
+
+    /// <summary>Null from release 1.0.</summary>
+    public MemberDetails? Details { get; init; }
+
+    /// <summary>How far its log is known to be on its disk.</summary>
+    public long StoredIndex => Details?.AppliedIndex ?? LastIndex;
+
     /// <summary>When it answered. Null from release 1.0.</summary>
     public SteadyStamp? Steady { get; init; }
 
@@ -44,6 +58,7 @@ internal sealed record PeerReport(bool IsMember, long LastIndex, int Leader, lon
         IsServing: reader.ReadBoolean())
     {
         Steady = reader.HasMore() ? SteadyStamp.Read(reader) : null,
+        Details = reader.HasMore() ? MemberDetails.Read(reader) : null,
     };
 
     public void Write(BinaryWriter writer)
@@ -54,6 +69,53 @@ internal sealed record PeerReport(bool IsMember, long LastIndex, int Leader, lon
         writer.Write(Term);
         writer.Write(IsServing);
         Steady?.Write(writer);
+        Details?.Write(writer);
+    }
+}
+
+/// <summary>Where a replica stands after one entry of the log. All members pass through the same ones.</summary>
+internal sealed record ReplicaPosition(long Index, long Tenure, long Sequence);
+
+/// <param name="AppliedIndex">How far it has synced and applied the log.</param>
+/// <param name="Position">Of its replica.</param>
+/// <param name="IsOut">Whether it has stepped out.</param>
+/// <param name="WhyOut">Why; also while it is being rebuilt.</param>
+/// <param name="Cause">The same in one word.</param>
+/// <param name="YourIndex">The furthest that it has known the asker to come.</param>
+/// <param name="HasSeed">Whether it was restored, and the group has no state yet.</param>
+/// <param name="Evidence">Commits that it knows of from outside the log.</param>
+internal sealed record MemberDetails(
+    long AppliedIndex,
+    ReplicaPosition Position,
+    bool IsOut,
+    string? WhyOut,
+    string? Cause,
+    long YourIndex,
+    bool HasSeed,
+    Evidence[] Evidence)
+{
+    public static MemberDetails Read(BinaryReader reader) => new(
+        AppliedIndex: reader.ReadInt64(),
+        Position: new(Index: reader.ReadInt64(), Tenure: reader.ReadInt64(), Sequence: reader.ReadInt64()),
+        IsOut: reader.ReadBoolean(),
+        WhyOut: reader.ReadString() is [_, ..] why ? why : null,
+        Cause: reader.ReadString() is [_, ..] cause ? cause : null,
+        YourIndex: reader.ReadInt64(),
+        HasSeed: reader.ReadBoolean(),
+        Evidence: reader.ReadList(Journal.Evidence.Read));
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.Write(AppliedIndex);
+        writer.Write(Position.Index);
+        writer.Write(Position.Tenure);
+        writer.Write(Position.Sequence);
+        writer.Write(IsOut);
+        writer.Write(WhyOut ?? "");
+        writer.Write(Cause ?? "");
+        writer.Write(YourIndex);
+        writer.Write(HasSeed);
+        writer.WriteList(Evidence, (w, evidence) => evidence.Write(w));
     }
 }
 
@@ -64,6 +126,8 @@ internal sealed record PeerReport(bool IsMember, long LastIndex, int Leader, lon
 /// <param name="FirstIsAway">Whether server 1 is out of touch with the leader.</param>
 internal sealed record GroupView(long Tenure, long Sequence, long Index, bool FirstIsAway)
 {
+    public ReplicaPosition Position => new(Index, Tenure, Sequence);
+
     public static GroupView? Read(BinaryReader reader)
     {
         if (!reader.ReadBoolean())

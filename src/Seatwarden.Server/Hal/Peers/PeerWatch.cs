@@ -5,21 +5,34 @@ using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Hal.Peers;
 
+/// <param name="Report">What a peer said.</param>
+/// <param name="IsLeader">Whether it said that it leads.</param>
+/// <param name="OwnIndex">How far this member had applied the log before it asked.</param>
+internal sealed record PeerAnswer(PeerReport Report, bool IsLeader, long OwnIndex);
+
 /// <summary>Keeps asking one peer how it is, and logs when that changes.</summary>
-internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, TimeProvider time)
+internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownIndex, ServerLog log, TimeProvider time)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(150);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
 
     private readonly PeerConnection _connection = new(network, number);
-    private volatile PeerReport? _report;
+    private volatile PeerAnswer? _answer;
     private long _lastHeard = time.GetTimestamp();
     private string? _logged;
 
     public int Number => number;
 
     /// <summary>Null while it is down, out of reach or refused.</summary>
-    public PeerReport? Report => _report;
+    public PeerReport? Report => _answer?.Report;
+
+    public PeerAnswer? Answer => _answer;
+
+    /// <summary>When the last question that is settled was put, in steady time.</summary>
+    public TimeSpan? LastAsked { get; private set; }
+
+    /// <summary>The furthest that it has applied the log since it got its vote.</summary>
+    public long HighestIndex { get; private set; }
 
     /// <summary>Why it is refused, if it is.</summary>
     public string? WhyRefused { get; private set; }
@@ -34,7 +47,9 @@ internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, 
         using var timer = new PeriodicTimer(Interval, time);
         do
         {
+            var asked = time.Steady();
             await AskAsync(stop);
+            LastAsked = asked;
             var state = DescribeState();
             if (state != _logged && !stop.IsCancellationRequested)
             {
@@ -49,11 +64,14 @@ internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, 
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
         // A new connection takes longer than a question on an open one.
-        deadline.CancelAfter(_report is null ? 2 * Patience : Patience);
+        deadline.CancelAfter(_answer is null ? 2 * Patience : Patience);
         try
         {
-            _report = await _connection.CallAsync(PeerCall.Report, [], PeerReport.Read, deadline.Token);
-            if (_report.Steady is { } theirs)
+            var applied = ownIndex();
+            var report = await _connection.CallAsync(PeerCall.Report, [], PeerReport.Read, deadline.Token);
+            _answer = new(report, IsLeader: report.IsMember && report.Leader == number, applied);
+            NoteProgress(report);
+            if (report.Steady is { } theirs)
             {
                 Lead = theirs with { Time = theirs.Time - time.Steady() };
             }
@@ -63,16 +81,25 @@ internal sealed class PeerWatch(PeerNetwork network, int number, ServerLog log, 
         }
         catch (ConnectionException e)
         {
-            _report = null;
+            _answer = null;
             WhyRefused = e.Error.Code == ReturnCode.BadConfiguration ? e.Error.Message : null;
+        }
+    }
+
+    // One that has stepped out may come back with the same files.
+    private void NoteProgress(PeerReport report)
+    {
+        if (report.Details is { IsOut: false } details)
+        {
+            HighestIndex = report.IsMember ? Math.Max(HighestIndex, details.AppliedIndex) : 0;
         }
     }
 
     private string DescribeState()
     {
-        if (_report is not null)
+        if (Report is { } report)
         {
-            return "is up!";
+            return report.Details is { IsOut: true, WhyOut: var why } ? $"is up, but that server is out: {why}." : "is up!";
         }
 
         return WhyRefused is null ? "is down." : $"is refused: {WhyRefused}.";

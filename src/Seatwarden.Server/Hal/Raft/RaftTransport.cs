@@ -10,9 +10,11 @@ namespace Seatwarden.Server.Hal.Raft;
 /// <param name="network">The connections.</param>
 /// <param name="self">This member's number.</param>
 /// <param name="mayDial">Whether to try a peer at all; a quick no keeps a dead one from slowing the others.</param>
-internal sealed class RaftTransport(PeerNetwork network, int self, Func<int, bool> mayDial) : IConnectionFactory, IConnectionListenerFactory, IConnectionListener
+internal sealed class RaftTransport(PeerNetwork network, int self, Func<int, bool> mayDial)
+    : IConnectionFactory, IConnectionListenerFactory, IConnectionListener
 {
     private readonly Channel<ConnectionContext> _accepted = Channel.CreateUnbounded<ConnectionContext>();
+    private readonly CancellationTokenSource _cut = new();
 
     public EndPoint EndPoint { get; } = Label(self);
 
@@ -22,19 +24,28 @@ internal sealed class RaftTransport(PeerNetwork network, int self, Func<int, boo
     /// <summary>Hands Raft an incoming connection, and ends when Raft is done with it.</summary>
     public Task ServeAsync(Stream stream)
     {
-        var connection = new StreamConnection(stream, network);
+        var connection = new StreamConnection(stream, network, _cut.Token);
         return _accepted.Writer.TryWrite(connection) ? connection.Closed : Task.CompletedTask;
     }
 
     public async ValueTask<ConnectionContext> ConnectAsync(EndPoint endpoint, CancellationToken cancellationToken = default)
     {
         var peer = ((IPEndPoint)endpoint).Port;
-        return mayDial(peer) ? new StreamConnection(await network.DialAsync(peer, PeerChannel.Raft, cancellationToken), network) : throw new IOException($"HAL server {peer} is not to be had.");
+        if (_cut.IsCancellationRequested || !mayDial(peer))
+        {
+            throw new IOException($"HAL server {peer} is not to be had.");
+        }
+
+        return new StreamConnection(await network.DialAsync(peer, PeerChannel.Raft, cancellationToken), network, _cut.Token);
     }
+
+    /// <summary>Ends all its connections, and any that are made later.</summary>
+    public void Cut() => _cut.Cancel();
 
     public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default) => new(this);
 
-    public async ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken = default) => await _accepted.Reader.ReadAsync(cancellationToken);
+    public async ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken = default) =>
+        await _accepted.Reader.ReadAsync(cancellationToken);
 
     public ValueTask UnbindAsync(CancellationToken cancellationToken = default) => DisposeAsync();
 
@@ -49,12 +60,16 @@ internal sealed class RaftTransport(PeerNetwork network, int self, Func<int, boo
         private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
         private readonly Stream _stream;
         private readonly PeerNetwork _network;
+        private readonly CancellationTokenRegistration _onCut;
 
-        public StreamConnection(Stream stream, PeerNetwork network)
+        public StreamConnection(Stream stream, PeerNetwork network, CancellationToken cut)
         {
-            (_stream, _network, Transport) = (stream, network, this);
+            _stream = stream;
+            _network = network;
+            Transport = this;
             Input = PipeReader.Create(stream, new(bufferSize: 32 * 1024, leaveOpen: true));
             Output = PipeWriter.Create(stream, new(minimumBufferSize: 32 * 1024, leaveOpen: true));
+            _onCut = cut.Register(Abort);
         }
 
         public PipeReader Input { get; }
@@ -65,6 +80,7 @@ internal sealed class RaftTransport(PeerNetwork network, int self, Func<int, boo
 
         public override void Abort(ConnectionAbortedException abortReason)
         {
+            _onCut.Unregister();
             _network.Close(_stream);
             _closed.TrySetResult();
         }

@@ -1,11 +1,9 @@
 using System.Buffers;
 using DotNext.IO;
 using DotNext.Net.Cluster.Consensus.Raft.StateMachine;
-using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Journal;
-using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Hal.Raft;
 
@@ -13,32 +11,38 @@ namespace Seatwarden.Server.Hal.Raft;
 /// The state machine behind the Raft log. A commit counts only if it is the next one of the present tenure, so a
 /// server that has been replaced, and does not know it yet, can grant nothing.
 /// </summary>
-internal sealed class Replica(DirectoryInfo snapshots, JournalFile usageBacklog, ServerLog log) : SimpleStateMachine(snapshots)
+internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : SimpleStateMachine(snapshots)
 {
     private const byte TakeoverTag = 1;
     private const byte CommitTag = 2;
     private const int EntriesBetweenSnapshots = 2000;
 
     private readonly Lock _gate = new();
-    private Snapshot _snapshot = Snapshot.Empty;
-    private long _tenure;
-    private long _index;
+
+    // By index, for comparing with a peer. They can be read without the lock, which a hung disk may hold.
+    private readonly ReplicaPosition?[] _recent = new ReplicaPosition?[2048];
+    private volatile ReplicaPosition _position = new(Index: 0, Tenure: 0, Sequence: 0);
+    private volatile Snapshot _snapshot = Snapshot.Empty;
     private int _sinceSnapshot;
 
-    public bool KeepsUsage { get; set; }
+    public ReplicaPosition Position => _position;
+
+    /// <summary>Its last commit, for the day when this state is given up.</summary>
+    public Evidence EvidenceAs(string source)
+    {
+        var last = _snapshot;
+        return new(source, last.Id, last.Time);
+    }
 
     /// <summary>Begins a tenure, unless another has begun since the one that the caller saw.</summary>
-    public static byte[] Takeover(long seen, long tenure) => Command(TakeoverTag, seen, BitConverter.GetBytes(tenure));
+    public static byte[] Takeover(long seen, long tenure) => new Command(TakeoverTag, seen, BitConverter.GetBytes(tenure)).Encode();
 
-    public static byte[] Commit(long tenure, JournalEntry entry) => Command(CommitTag, tenure, entry.Encode());
+    public static byte[] Commit(long tenure, JournalEntry entry) => new Command(CommitTag, tenure, entry.Encode()).Encode();
 
-    public GroupView View(bool firstIsAway)
-    {
-        lock (_gate)
-        {
-            return new(_tenure, _snapshot.Id.Sequence, _index, firstIsAway);
-        }
-    }
+    /// <summary>Whether this replica was somewhere else after the same entry of the log.</summary>
+    public bool Contradicts(ReplicaPosition other) => _recent[other.Index % _recent.Length] is { } own
+        && own.Index == other.Index
+        && own != other;
 
     public Snapshot Copy()
     {
@@ -52,13 +56,14 @@ internal sealed class Replica(DirectoryInfo snapshots, JournalFile usageBacklog,
     {
         lock (_gate)
         {
-            _index = entry.Index;
+            var tenure = _position.Tenure;
             // Raft adds entries of its own.
             if (!entry.IsConfiguration && entry.TryGetPayload(out var payload) && !payload.IsEmpty)
             {
-                Apply(BinaryFields.Decode(payload.ToArray(), reader => (reader.ReadByte(), reader.ReadInt64(), reader.ReadBlob())));
+                tenure = Apply(Command.Decode(payload.ToArray()), tenure);
             }
 
+            MoveTo(entry.Index, tenure);
             return new(++_sinceSnapshot >= Math.Max(EntriesBetweenSnapshots, _snapshot.State.Entries.Count / 8));
         }
     }
@@ -68,64 +73,69 @@ internal sealed class Replica(DirectoryInfo snapshots, JournalFile usageBacklog,
         lock (_gate)
         {
             _sinceSnapshot = 0;
-            KeepingUsage(() => usageBacklog.DropUpTo(_snapshot.Id.Sequence));
-            return writer.WriteAsync(
-                BinaryFields.Encode(fields =>
-                {
-                    fields.Write(_tenure);
-                    fields.Write(_index);
-                    fields.WriteBlob(_snapshot.Encode());
-                }),
-                token: token);
+            backlog?.DropUpTo(_snapshot.Id.Sequence);
+            var content = BinaryFields.Encode(fields =>
+            {
+                fields.Write(_position.Tenure);
+                fields.Write(_position.Index);
+                fields.WriteBlob(_snapshot.Encode());
+            });
+            return writer.WriteAsync(Checksum.Add(content), token: token);
         }
     }
 
     protected override async ValueTask RestoreAsync(FileInfo snapshotFile, CancellationToken token)
     {
-        var restored = BinaryFields.Decode(await File.ReadAllBytesAsync(snapshotFile.FullName, token), reader => (reader.ReadInt64(), reader.ReadInt64(), Snapshot.Decode(reader.ReadBlob())));
+        var stored = await File.ReadAllBytesAsync(snapshotFile.FullName, token);
+        var (tenure, index, snapshot) = BinaryFields.Decode(
+            Checksum.Check(stored) ?? stored,
+            reader => (reader.ReadInt64(), reader.ReadInt64(), Snapshot.Decode(reader.ReadBlob())));
         lock (_gate)
         {
-            (_tenure, _index, _snapshot) = restored;
+            _snapshot = snapshot;
+            MoveTo(index, tenure);
         }
     }
 
-    private static byte[] Command(byte tag, long tenure, byte[] body) => BinaryFields.Encode(writer =>
+    private void MoveTo(long index, long tenure)
     {
-        writer.Write(tag);
-        writer.Write(tenure);
-        writer.WriteBlob(body);
-    });
+        _position = new(index, tenure, _snapshot.Id.Sequence);
+        _recent[index % _recent.Length] = _position;
+    }
 
-    private void Apply((byte Tag, long Tenure, byte[] Body) command)
+    /// <returns>The tenure afterwards.</returns>
+    private long Apply(Command command, long tenure)
     {
-        if (command.Tenure != _tenure)
+        if (command.Tenure != tenure)
         {
-            return;
+            return tenure;
         }
 
         if (command.Tag == TakeoverTag)
         {
-            _tenure = BitConverter.ToInt64(command.Body);
+            return BitConverter.ToInt64(command.Body);
         }
-        else if (JournalEntry.Decode(command.Body) is var entry && entry.Id.Sequence == _snapshot.Id.Sequence + 1)
+
+        var entry = JournalEntry.Decode(command.Body);
+        if (entry.Id.Sequence == _snapshot.Id.Sequence + 1)
         {
             _snapshot = _snapshot.After(entry);
-            if (KeepsUsage && entry.Id.Sequence > usageBacklog.LastSequence)
-            {
-                KeepingUsage(() => usageBacklog.Append(entry.Id.Sequence, command.Body));
-            }
+            backlog?.Add(entry.Id.Sequence, command.Body);
         }
+
+        return tenure;
     }
 
-    private void KeepingUsage(Action write)
+    private sealed record Command(byte Tag, long Tenure, byte[] Body)
     {
-        try
+        public static Command Decode(byte[] bytes) =>
+            BinaryFields.Decode(bytes, reader => new Command(reader.ReadByte(), reader.ReadInt64(), reader.ReadBlob()));
+
+        public byte[] Encode() => BinaryFields.Encode(writer =>
         {
-            write();
-        }
-        catch (SqliteException e)
-        {
-            log.Warn($"This server's usage database will lack a commit, which the other HAL servers have: {e.Message}");
-        }
+            writer.Write(Tag);
+            writer.Write(Tenure);
+            writer.WriteBlob(Body);
+        });
     }
 }

@@ -1,5 +1,3 @@
-using Seatwarden.Licensing.Files;
-using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Logging;
 
@@ -9,56 +7,49 @@ namespace Seatwarden.Server.Hal.Raft;
 /// Keeps a server with an empty disk from voting. It may once have acknowledged commits that it has forgotten, and its
 /// vote could elect a peer that never had them. So it first catches up from a leader that the other two agree on.
 /// </summary>
-internal sealed class VotingRight
+internal sealed class VotingRight(HalDirectory directory, ServerLog log)
 {
-    private const string Header = "Seatwarden HAL state, format ";
-    private const int Format = 1;
-    private static readonly TimeSpan FoundingWait = TimeSpan.FromSeconds(3);
+    public static readonly TimeSpan FoundingWait = TimeSpan.FromSeconds(3);
 
-    private readonly string _marker;
-    private readonly ServerLog _log;
-    private volatile bool _isMember;
+    private volatile bool _isMember = directory.HasVote;
     private volatile int _sponsor;
     private long? _target;
     private bool _toldOfWait;
 
-    public VotingRight(string directory, ServerLog log)
-    {
-        (_marker, _log) = (Path.Combine(directory, "member"), log);
-        _isMember = CheckFormat(directory);
-    }
-
     public bool IsMember => _isMember;
 
-    /// <returns>Whether the directory is that of a member.</returns>
-    public static bool CheckFormat(string directory)
+    /// <summary>The leader that both peers follow, or one is, with a vote each. Null if there is none.</summary>
+    public static PeerReport? AgreedLeader(PeerWatch[] peers)
     {
-        var marker = Path.Combine(directory, "member");
-        if (File.Exists(marker))
+        if (peers is not [{ Report: { IsMember: true } one }, { Report: { IsMember: true } other }])
         {
-            StoredFormat.RefuseNewer(directory, Numbers.TryParse(TextFile.Read(marker).Replace(Header, "").Trim(), 0, int.MaxValue, out var format) ? format : 0, Format);
+            return null;
         }
 
-        return File.Exists(marker) && Directory.Exists(Path.Combine(directory, "log"));
+        var agree = one.Leader == other.Leader && one.Term == other.Term;
+        return agree ? Array.Find(peers, peer => peer.Number == one.Leader)?.Report : null;
     }
 
     public bool Hears(int peer) => _isMember || peer == _sponsor;
 
     public void Consider(PeerWatch[] peers, long appliedIndex)
     {
-        var reports = Array.ConvertAll(peers, peer => peer.Report);
-        if (reports is [{ IsMember: true, Leader: not 0 } one, { IsMember: true } other] && (one.Leader, one.Term) == (other.Leader, other.Term))
+        var reports = peers.Select(peer => peer.Report).OfType<PeerReport>().ToList();
+        var groupHasHistory = reports.Exists(report => report.LastIndex > 0);
+        var allHadTheirSay = peers.All(peer => peer.Report is not null || peer.Silence > FoundingWait);
+        if (AgreedLeader(peers) is { } leader)
         {
-            (_sponsor, _target) = (one.Leader, _target ?? Math.Max(1, Math.Max(one.LastIndex, other.LastIndex)));
+            _sponsor = leader.Leader;
+            _target ??= reports.Where(report => report.IsMember).Select(report => report.LastIndex).Append(1).Max();
         }
-        else if (appliedIndex == 0 && reports.Any(report => report is not null) && !reports.Any(report => report?.LastIndex > 0) && peers.All(peer => peer.Report is not null || peer.Silence > FoundingWait))
+        else if (appliedIndex == 0 && reports.Count > 0 && !groupHasHistory && allHadTheirSay)
         {
             Join("No peer has any history, so this is a new group.");
         }
-        else if (!_toldOfWait && reports.Any(report => report?.LastIndex > 0))
+        else if (!_toldOfWait && groupHasHistory)
         {
             _toldOfWait = true;
-            _log.Write(LogTopic.Hal, "This server has no state. It joins once both other servers are up, and has no vote until then.");
+            log.Write(LogTopic.Hal, "This server has no state. It joins once both other servers are up, and has no vote until then.");
         }
 
         if (appliedIndex >= _target)
@@ -69,8 +60,8 @@ internal sealed class VotingRight
 
     private void Join(string why)
     {
-        AtomicFile.Write(_marker, $"{Header}{Format}\n", overwrite: true);
+        directory.GiveVote();
         _isMember = true;
-        _log.Write(LogTopic.Hal, why);
+        log.Write(LogTopic.Hal, why);
     }
 }

@@ -86,6 +86,8 @@ function askToRemove({ user, host }) {
 
 function showOverview(status) {
   $('server').textContent = `${status.port}@${status.host} · version ${status.version} · up since ${when(status.started)}`;
+  $('warnings').hidden = !status.warnings?.length;
+  $('warnings').textContent = status.warnings?.join(' ') ?? '';
   $('hal').hidden = !status.hal;
   fill('hal-members', status.hal?.members ?? [], member => make('li', '',
     make('strong', '', `Server ${member.number}${member.number === status.hal.self ? ' (this one)' : ''}`),

@@ -1,0 +1,63 @@
+using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Hal.Raft;
+
+namespace Seatwarden.Server.Hal.Healing;
+
+/// <summary>Holds one run of this member's log against what its peers say.</summary>
+internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
+{
+    /// <summary>Counted in checks and not in time, so that a process that was frozen gets its chance.</summary>
+    private const int ChecksUntilStalled = 50;
+
+    private long _lastApplied;
+    private int _checksWithoutProgress;
+
+    /// <summary>Before the member takes part in Raft, where an old or alien log could win an election.</summary>
+    public Trouble? AtStart()
+    {
+        if (peers.Any(peer => peer.Report?.Details?.YourIndex > node.LastIndex))
+        {
+            return Trouble.OldCopy;
+        }
+
+        var isAhead = VotingRight.AgreedLeader(peers) is { } leader
+            && (node.Term > leader.Term || node.AppliedIndex > leader.LastIndex);
+        return isAhead ? Trouble.Contradiction : null;
+    }
+
+    /// <summary>Called ten times a second.</summary>
+    public Trouble? Check()
+    {
+        if (node.Log.Fault is { } fault)
+        {
+            return Trouble.Of(fault);
+        }
+
+        // A leader of an earlier term is one that has not heard of its end yet.
+        var leader = peers.Select(peer => peer.Answer).FirstOrDefault(answer => answer?.IsLeader == true && answer.Report.Term >= node.Term);
+        if (leader is null)
+        {
+            _checksWithoutProgress = 0;
+            return null;
+        }
+
+        var contradicts = leader.OwnIndex > leader.Report.LastIndex
+            || (leader.Report.Details is { } details && node.Replica.Contradicts(details.Position));
+        if (contradicts)
+        {
+            return Trouble.Contradiction;
+        }
+
+        return HasStalled(leader.Report) ? Trouble.Stall : null;
+    }
+
+    // As when the leader has missed the acknowledgement of a snapshot: it sends it again for ever, and DotNext refuses it.
+    private bool HasStalled(PeerReport leader)
+    {
+        var applied = node.AppliedIndex;
+        var isStuck = applied == _lastApplied && applied < leader.StoredIndex && VotingRight.AgreedLeader(peers) is not null;
+        _checksWithoutProgress = isStuck ? _checksWithoutProgress + 1 : 0;
+        _lastApplied = applied;
+        return _checksWithoutProgress >= ChecksUntilStalled;
+    }
+}

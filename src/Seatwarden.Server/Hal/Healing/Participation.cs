@@ -1,0 +1,214 @@
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Hal.Raft;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Logging;
+
+namespace Seatwarden.Server.Hal.Healing;
+
+/// <summary>
+/// This member's part in Raft, and the one remedy for whatever goes wrong with it: the member steps out, and is rebuilt from
+/// the other two as if its disk were empty. It gives up its state only while both of them are well.
+/// </summary>
+internal sealed class Participation(
+    HalDirectory directory,
+    UsageBacklog backlog,
+    PeerNetwork network,
+    PeerWatch[] peers,
+    ServerLog log,
+    TimeProvider time) : IAsyncDisposable
+{
+    /// <summary>Long enough to hear it if a peer has stepped out at the same moment.</summary>
+    private static readonly TimeSpan Settling = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan BetweenProbes = TimeSpan.FromSeconds(2);
+
+    private volatile Run? _run;
+    private volatile Trouble? _trouble;
+    private Task _closing = Task.CompletedTask;
+    private Task _probe = Task.CompletedTask;
+    private TimeSpan _lastProbe;
+    private TimeSpan _peersUnwellAt;
+    private TimeSpan _nextAttempt;
+
+    /// <summary>Runs before the state is given up, so that the usage database gets what it can of it.</summary>
+    public event Action? GivingUpState;
+
+    /// <summary>Null while it is out.</summary>
+    public RaftNode? Node => _run?.Node;
+
+    public bool IsMember => _run?.VotingRight.IsMember == true;
+
+    /// <summary>Why it is out, or was and is being rebuilt; otherwise null.</summary>
+    public Trouble? Trouble => _trouble;
+
+    /// <summary>Whether it has, or has had, a part of the group's history.</summary>
+    public bool HasHistory => Node is { } node ? node.LastIndex > 0 : directory.HasVote;
+
+    /// <summary>The last commit of the state that it stepped out with.</summary>
+    public Evidence? Evidence { get; private set; }
+
+    /// <summary>It has been held against its peers, and has a vote.</summary>
+    public bool MayServe => _run is { IsAdmitted: true, VotingRight.IsMember: true };
+
+    public async Task OpenAsync()
+    {
+        try
+        {
+            directory.Prepare();
+            var store = await RaftStore.OpenAsync(directory.Location, backlog);
+            var node = await RaftNode.StartAsync(store, new RaftTransport(network, network.Self, MayDial));
+            _run = new Run(node, new VotingRight(directory, log), new Diagnosis(node, peers), Opened: time.Steady());
+        }
+        catch (Exception e) when (e is not OutOfMemoryException)
+        {
+            StepOut(Trouble.Of(e));
+        }
+    }
+
+    /// <summary>Ends when Raft is done with the connection, or at once if this peer is not to be heard.</summary>
+    public Task ServeAsync(int peer, Stream stream) =>
+        _run is { IsAdmitted: true } run && run.VotingRight.Hears(peer) ? run.Node.Transport.ServeAsync(stream) : Task.CompletedTask;
+
+    /// <summary>Called ten times a second.</summary>
+    public async Task TendAsync()
+    {
+        if (_run is not { } run)
+        {
+            await ComeBackAsync();
+        }
+        else if (Examine(run) is { } trouble)
+        {
+            StepOut(trouble);
+        }
+        else if (!run.VotingRight.IsMember)
+        {
+            run.VotingRight.Consider(peers, run.Node.AppliedIndex);
+        }
+        else if (run.IsAdmitted && Interlocked.Exchange(ref _trouble, null) is not null)
+        {
+            log.Write(LogTopic.Hal, "This server is back in the group.");
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _closing;
+        if (Interlocked.Exchange(ref _run, null) is { } run)
+        {
+            await run.Node.DisposeAsync();
+        }
+    }
+
+    private bool MayDial(int number) => MayServe && peers.Any(peer => peer.Number == number && peer.Report is not null);
+
+    private Trouble? Examine(Run run)
+    {
+        if (!run.IsAdmitted)
+        {
+            if (!peers.All(peer => peer.LastAsked > run.Opened))
+            {
+                return null;
+            }
+
+            var trouble = run.VotingRight.IsMember ? run.Diagnosis.AtStart() : null;
+            run.IsAdmitted = trouble is null;
+            return trouble;
+        }
+
+        return ProbeDisk(run) ?? run.Diagnosis.Check();
+    }
+
+    // Aside, since a disk that hangs must not keep this member from saying so.
+    private Trouble? ProbeDisk(Run run)
+    {
+        const int ChecksUntilHung = 50;
+        if (!_probe.IsCompleted)
+        {
+            return ++run.ChecksInProbe > ChecksUntilHung ? Trouble.Hang : null;
+        }
+
+        var fault = _probe.Exception?.InnerException;
+        _probe = Task.CompletedTask;
+        if (fault is null && time.Steady() - _lastProbe >= BetweenProbes)
+        {
+            _lastProbe = time.Steady();
+            run.ChecksInProbe = 0;
+            _probe = Task.WhenAll(run.Node.ProbeDiskAsync(), Task.Run(directory.CheckRoom));
+        }
+
+        return fault is null ? null : Trouble.Of(fault);
+    }
+
+    private void StepOut(Trouble trouble)
+    {
+        var isNews = trouble != _trouble;
+        _trouble = trouble;
+        _peersUnwellAt = time.Steady();
+        _nextAttempt = time.Steady() + Settling;
+        if (Interlocked.Exchange(ref _run, null) is { Node: var node })
+        {
+            Evidence = Evidence.Latest(Evidence, node.Replica.EvidenceAs("the state that was given up"));
+            _closing = Task.Run(() => node.DisposeAsync().AsTask());
+        }
+
+        if (isNews)
+        {
+            log.Warn(
+                $"This server steps out of the HAL group, since {trouble.Reason}. It is rebuilt from the other two as soon as "
+                + "its disk works and both are up. If only one has a sound state, -backup that and -restore it on all three.");
+        }
+    }
+
+    private async Task ComeBackAsync()
+    {
+        var now = time.Steady();
+        var arePeersWell = VotingRight.AgreedLeader(peers) is not null && peers.All(peer => peer.Report?.Details?.WhyOut is null);
+        if (!arePeersWell)
+        {
+            _peersUnwellAt = now;
+        }
+
+        // Without them its own files will do, as after any restart, unless they are what is wrong.
+        var canRebuild = now - _peersUnwellAt >= Settling;
+        var canReopen = !arePeersWell && _trouble is { IsStateSound: true };
+        if (now < _nextAttempt || !_closing.IsCompleted || !_probe.IsCompleted || !(canRebuild || canReopen))
+        {
+            return;
+        }
+
+        _nextAttempt = now + Settling;
+        _probe = Task.CompletedTask;
+        try
+        {
+            directory.CheckDisk();
+            if (canRebuild)
+            {
+                GiveUpState();
+            }
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            _trouble = Trouble.Of(e) with { IsStateSound = _trouble?.IsStateSound == true };
+            return;
+        }
+
+        await OpenAsync();
+    }
+
+    private void GiveUpState()
+    {
+        GivingUpState?.Invoke();
+        backlog.File.Dispose();
+        directory.SetAside();
+        backlog.File.NoteGone();
+        log.Write(LogTopic.Hal, $"This server's state is now {directory.SetAsideLocation}, and is rebuilt from the other two.");
+    }
+
+    private sealed record Run(RaftNode Node, VotingRight VotingRight, Diagnosis Diagnosis, TimeSpan Opened)
+    {
+        public bool IsAdmitted { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
+
+        public int ChecksInProbe { get; set; }
+    }
+}

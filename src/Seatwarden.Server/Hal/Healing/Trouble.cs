@@ -1,0 +1,34 @@
+using DotNext.IO.Log;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Server.Hal.Raft;
+
+namespace Seatwarden.Server.Hal.Healing;
+
+/// <summary>Why a member has stepped out.</summary>
+/// <param name="Cause">For the metrics.</param>
+/// <param name="Reason">For the log and the status.</param>
+/// <param name="IsStateSound">Whether its files still hold all that it acknowledged, as far as is known.</param>
+internal sealed record Trouble(string Cause, string Reason, bool IsStateSound)
+{
+    private const string Disk = "disk";
+    private const string Damage = "damage";
+
+    public static Trouble Hang { get; } = new(Disk, "its disk hangs", IsStateSound: true);
+
+    public static Trouble Stall { get; } = new("stall", "it has stopped storing what the leader sends", IsStateSound: true);
+
+    public static Trouble Contradiction { get; } = new("contradiction", "its log contradicts the leader's", IsStateSound: false);
+
+    public static Trouble OldCopy { get; } = new("old", "its state is older than what it has acknowledged", IsStateSound: false);
+
+    public static string[] Causes => [Disk, Damage, Stall.Cause, Contradiction.Cause, OldCopy.Cause];
+
+    public static Trouble Of(Exception fault) => fault switch
+    {
+        ContradictionException => Contradiction,
+        IntegrityException { InnerException: { } inner } => Of(inner),
+        not IntegrityException when TextFile.IsFileError(fault) =>
+            new(Disk, $"its disk is full or failing: {fault.Message.TrimEnd('.')}", IsStateSound: true),
+        _ => new(Damage, $"its state is damaged: {fault.Message.TrimEnd('.')}", IsStateSound: false),
+    };
+}

@@ -1,0 +1,67 @@
+using Seatwarden.Server.Backups;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Hal;
+using Seatwarden.Server.Hal.Raft;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Lifecycle;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.UsageRecording;
+
+namespace Seatwarden.Server;
+
+internal sealed record StorageParts(string Directory, IJournal Journal, UsageFollower Usage);
+
+/// <summary>Opens a server's state, whichever kind of server has left it.</summary>
+internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLog log, Teardown teardown)
+{
+    public async Task<StorageParts> OpenAsync(int port)
+    {
+        var directory = teardown.Own(new StateDirectory(setup.Config.StateDirectory, port)).Location;
+        log.Info($"License server using TCP port {port}.");
+        log.Info($"State directory: {directory}");
+        new HalDirectory(directory).RefuseNewer();
+        var parts = setup.Config.IsHal
+            ? await OpenMemberAsync(directory, HalIdentity.Find(setup.Config, port, options.Machine.Host))
+            : await OpenSingleAsync(directory);
+        teardown.Add(parts.Journal.DisposeAsync);
+        return parts;
+    }
+
+    private async Task<StorageParts> OpenSingleAsync(string directory)
+    {
+        await Backup.LeaveHalGroupAsync(directory, log);
+        var file = teardown.Own(new JournalFile(directory, syncEveryCommit: true));
+        var usage = teardown.Own(new UsageFollower(file, directory, halServer: 0, setup, log));
+        return new(directory, new SqliteJournal(directory, file, log) { OfUsage = () => usage.Evidence }, usage);
+    }
+
+    private async Task<StorageParts> OpenMemberAsync(string directory, int self)
+    {
+        var halDirectory = new HalDirectory(directory);
+        if (!halDirectory.HasVote)
+        {
+            RecordLastRowsOfSingleServer(directory);
+        }
+
+        var backlog = teardown.Own(new UsageBacklog(halDirectory.Location, log));
+        var usage = teardown.Own(new UsageFollower(backlog.File, directory, self, setup, log));
+        var member = new HalMember(setup, self, directory, backlog, options.Machine.Boot(), log, options.Time)
+        {
+            OfUsage = () => usage.Evidence,
+        };
+        member.Raft.GivingUpState += usage.CatchUp;
+        await member.Raft.OpenAsync();
+        return new(directory, new HalJournal(member, log), usage);
+    }
+
+    private void RecordLastRowsOfSingleServer(string directory)
+    {
+        if (JournalFile.IsIn(directory))
+        {
+            using var file = new JournalFile(directory, syncEveryCommit: true);
+            file.LastSequence = file.Reader.ReadState().Snapshot.Id.Sequence;
+            using var usage = new UsageFollower(file, directory, halServer: 0, setup, log);
+            usage.CatchUp();
+        }
+    }
+}

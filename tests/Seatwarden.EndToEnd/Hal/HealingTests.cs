@@ -1,0 +1,124 @@
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Vendor.Billing;
+
+namespace Seatwarden.EndToEnd;
+
+[Collection<Alone>]
+public class HealingTests
+{
+    private const string Whole = "serving standby witness";
+
+    [Fact]
+    public async Task A_member_whose_syncs_fail_is_shown_as_out_and_is_rebuilt()
+    {
+        using var group = await new LoopbackGroup("WEB_LISTEN = 0").StartAsync();
+        using var http = new HttpClient(new HttpClientHandler { UseProxy = false });
+
+        group.DiskOf(3).Set(DiskFault.FailedSyncs);
+        await group.BorrowAsync(1);
+
+        Assert.False((await group.UntilRoles("serving standby out")).Members[2].Up);
+        Assert.Matches(@"HAL server 3, \S+ out \(its disk is full or failing: Input/output", (await group[2].UtilAsync("-licstat")).Ok);
+        var metrics = await http.GetStringAsync(await group[1].DashboardAsync() + "metrics");
+        Assert.Contains("""seatwarden_hal_up{server="3"} 0""", metrics);
+        Assert.Contains("""seatwarden_hal_out{cause="disk",server="3"} 1""", metrics);
+
+        group.DiskOf(3).Set(DiskFault.None);
+        await group.UntilRoles(Whole);
+        group[2].Server.Kill();
+        await group.BorrowAsync(2);
+        Assert.Equal(3, (await group[1].FeatureAsync()).Borrowed);
+    }
+
+    [Fact]
+    public async Task Members_that_all_step_out_at_once_keep_their_state()
+    {
+        using var group = await new LoopbackGroup().StartAsync();
+        await group.BorrowAsync(2);
+
+        Array.ForEach([1, 2, 3], number => group.DiskOf(number).Set(DiskFault.FailedSyncs));
+        await group.UntilRoles("out out out");
+        Array.ForEach([1, 2, 3], number => group.DiskOf(number).Set(DiskFault.None));
+
+        await group.UntilRoles(Whole);
+        Assert.Equal(2, (await group[1].FeatureAsync()).Borrowed);
+    }
+
+    [Fact]
+    public async Task A_member_whose_acknowledgement_of_a_snapshot_was_lost_is_behind_and_then_rebuilt()
+    {
+        const int PastASnapshot = 1050;
+        using var group = await new LoopbackGroup("USAGE_DATABASE = usage.db\nLOG_EXCLUDE = CHECKOUT, CHECKIN").StartAsync();
+        await Wait.Until(() => File.Exists(group[3].Files["state/usage-acme.head"]));
+        await group[3].StopAsync("TERM");
+        await group.BorrowAsync(1);
+        using (var talk = await group[1].GreetAsync())
+        {
+            for (var number = 1; number <= 2 * PastASnapshot; number += 2)
+            {
+                var checkout = new Message.Checkout(new("solver", default, 1, "", []), CheckoutMode.Now) { Number = number };
+                Assert.IsType<Message.Granted>(await talk.AskAsync(checkout, default));
+                await talk.AskAsync(new Message.Checkin(number, 0) { Number = number + 1 }, default);
+            }
+        }
+
+        // It has the snapshot, and the leader does not know.
+        group[3].Files.Copy(group[1].Files["state/hal/snapshots"], "state/hal/snapshots");
+        await group[3].StartAsync();
+
+        await group.UntilRoles("serving standby behind", asked: 3);
+        await group[3].UntilLogged("it has stopped storing what the leader sends");
+        await group.UntilRoles(Whole);
+        await group.BorrowAsync(2);
+        await Wait.Until(() => Checkouts(Bill(group.Sites)) == PastASnapshot + 2);
+        Assert.DoesNotContain(Bill(group.Sites).Notes, note => note.StartsWith("Gap", StringComparison.Ordinal));
+        await Wait.Until(() => Bill(group[3]).Notes.Exists(note => note.StartsWith("Gap: no file given has", StringComparison.Ordinal)));
+        Assert.Contains(Bill(group[3]).Notes, note => note.Contains("only HAL server 3's record"));
+    }
+
+    [Fact]
+    public async Task A_member_that_is_put_back_to_an_old_copy_has_no_vote_with_it()
+    {
+        using var group = await new LoopbackGroup().StartAsync();
+        await group[3].StopAsync("TERM");
+        group[3].Files.Copy("state", "old");
+        await group.BorrowAsync(1);
+        await group[3].StartAsync();
+        await group.UntilRoles(Whole);
+        group[3].Server.Kill();
+        group[3].Files.Copy("old", "state");
+
+        await group[3].StartAsync();
+
+        await group[3].UntilLogged("its state is older than what it has acknowledged");
+        await group[3].UntilLogged("This server is back in the group.");
+    }
+
+    [Fact]
+    public async Task A_member_with_commits_that_the_restored_group_lacks_is_rebuilt_and_the_group_says_so()
+    {
+        using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5").StartAsync();
+        group.KillAll();
+        Array.ForEach([2, 3], number => group[number].Files.Copy("state", "old"));
+        await group.StartAsync();
+        await group.BorrowAsync(1);
+        await group.BorrowAsync(2);
+        group.KillAll();
+        Array.ForEach([2, 3], number => group[number].Files.Copy("old", "state"));
+        await Task.WhenAll(group[2].StartAsync(), group[3].StartAsync());
+        await group.UntilRoles("down serving witness", asked: 2);
+
+        await group[1].StartAsync();
+
+        await group[1].UntilLogged("its log contradicts the leader's");
+        await group[2].UntilLogged("the state that was given up on HAL server 1 shows a commit");
+        await group.UntilRoles(Whole);
+        await group.BorrowAsync(4);
+        Assert.Equal(4, (await group[1].FeatureAsync()).Borrowed);
+    }
+
+    private static long Checkouts(Bill bill) => bill.Lines.Sum(line => line.Checkouts);
+
+    private static Bill Bill(params RealSite[] sites) =>
+        new Biller(BillBy.Feature, null, null).Run(sites.Select(site => site.Files["usage.db"]), TestVendor.Acme.Public);
+}

@@ -1,0 +1,89 @@
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Testing;
+
+/// <summary>Three real HAL servers on loopback, each with a disk that can be made to misbehave.</summary>
+internal sealed class LoopbackGroup : IDisposable
+{
+    private readonly FaultyDisk[] _disks;
+
+    public LoopbackGroup(string config = "", string feature = "solver COUNT=9 BORROW=48")
+    {
+        Sites = [new("", "x"), new("", "x"), new("", "x")];
+        HalGroup.Join(Sites, config, feature);
+        _disks = [.. Sites.Select(site => new FaultyDisk(site.Files))];
+        foreach (var (site, disk) in Sites.Zip(_disks))
+        {
+            site.Wrapper = disk.Variables;
+        }
+    }
+
+    public RealSite[] Sites { get; }
+
+    public string Logs => string.Concat(Sites.Select((site, index) => $"\n--- {index + 1}\n{NewsIn(site)}\n{site.Server?.Errors}"));
+
+    public RealSite this[int number] => Sites[number - 1];
+
+    public static string NewsIn(RealSite site) => string.Join(
+        '\n',
+        site.Log.Split('\n').Where(line => line.Contains("HAL:") || line.Contains("WARNING") || line.Contains("Ready")).TakeLast(16));
+
+    public FaultyDisk DiskOf(int number) => _disks[number - 1];
+
+    public async Task<LoopbackGroup> StartAsync()
+    {
+        await Task.WhenAll(Sites.Select(site => site.StartAsync()));
+        await UntilRoles("serving standby witness");
+        return this;
+    }
+
+    public void KillAll() => Array.ForEach(Sites, site => site.Server.Kill());
+
+    /// <summary>Waits until the server that is asked sees these roles.</summary>
+    public async Task<HalStatus> UntilRoles(string roles, int asked = 1)
+    {
+        HalStatus seen = null;
+        await Wait.Until(
+            async () => RolesIn(seen = await TryAskAsync(this[asked])) == roles,
+            () => $"Wanted {roles}, and saw {RolesIn(seen)}{Logs}");
+        return seen;
+
+        static string RolesIn(HalStatus status) => string.Join(' ', status?.Members.Select(member => member.Role) ?? []);
+    }
+
+    /// <summary>Asks again while an election is on, or newcomers wait.</summary>
+    public Task BorrowAsync(int count)
+    {
+        var borrow = new Message.Borrow(Guid.NewGuid(), new("solver", default, count, "", []), 24);
+        return Wait.Until(TryAsync, () => Logs);
+
+        async Task<bool> TryAsync()
+        {
+            try
+            {
+                using var talk = await this[1].GreetAsync();
+                return await talk.AskAsync(borrow, default) is Message.Lent;
+            }
+            catch (ConnectionException)
+            {
+                return false;
+            }
+        }
+    }
+
+    public void Dispose() => Array.ForEach(Sites, site => site.Dispose());
+
+    private static async Task<HalStatus> TryAskAsync(RealSite site)
+    {
+        try
+        {
+            return (await site.StatusAsync()).Hal;
+        }
+        catch (IOException)
+        {
+            return null;
+        }
+    }
+}
