@@ -1,0 +1,58 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Seatwarden.Vendor.Billing;
+
+namespace Seatwarden.EndToEnd;
+
+/// <summary>Holds a bill against what the clients were told. Only a note whose times fit excuses a difference.</summary>
+internal static class BillChecker
+{
+    // Rows have whole seconds, and lines ten thousandths of an hour.
+    private static readonly TimeSpan Rounding = TimeSpan.FromSeconds(2);
+
+    /// <param name="files">The usage databases.</param>
+    /// <param name="uses">All that was asked for.</param>
+    /// <param name="lease">How long after a restore its effects may last.</param>
+    /// <returns>How many uses were checked without an excuse.</returns>
+    public static int Check(IEnumerable<string> files, IReadOnlyCollection<Use> uses, TimeSpan lease)
+    {
+        var bill = BillOf(files, BillBy.Project);
+        var notes = string.Join('\n', bill.Notes);
+        var doubtful = bill.Notes.SelectMany(note => DoubtfulSpanIn(note, lease)).ToList();
+        var lines = bill.Lines.ToLookup(line => line.Who);
+        var totalHours = BillOf(files, BillBy.Feature).Lines.Sum(line => line.SeatHours);
+        Assert.Equal(totalHours, bill.Lines.Sum(line => line.SeatHours), tolerance: 0.0001 * bill.Lines.Count);
+        Assert.Empty(lines.Select(named => named.Key).Except([.. uses.Select(use => use.Name), .. doubtful.Select(_ => "(not recorded)")]));
+
+        var certain = uses.Where(use => !doubtful.Exists(span => span.From <= use.GivenUp && use.Asked <= span.To)).ToList();
+        foreach (var use in certain)
+        {
+            var checkouts = lines[use.Name].Sum(line => line.Checkouts);
+            var billed = TimeSpan.FromHours(lines[use.Name].Sum(line => line.SeatHours));
+            var believed = use.GivenUp - use.Granted ?? TimeSpan.Zero;
+            var isRight = (checkouts == 1 || (checkouts == 0 && use.Granted is null)) && billed >= believed - Rounding;
+            // A check-in that meets a fault takes effect when the lease ends. A borrow that an old state has stays out.
+            var isBounded = billed <= believed + (3 * lease) || use.Name.StartsWith("borrow", StringComparison.Ordinal);
+            Assert.True(isRight && isBounded, $"{use} has {checkouts} checkout(s) and {billed} on the bill.\n{notes}");
+        }
+
+        return certain.Count(use => use.Granted is not null);
+    }
+
+    private static Bill BillOf(IEnumerable<string> files, BillBy by) => new Biller(by, null, null).Run(files, TestVendor.Acme.Public);
+
+    private static IEnumerable<(DateTimeOffset From, DateTimeOffset To)> DoubtfulSpanIn(string note, TimeSpan lease)
+    {
+        var isRestore = note.Contains("was restored");
+        if (!isRestore && !note.StartsWith("Gap", StringComparison.Ordinal))
+        {
+            yield break;
+        }
+
+        var times = Regex.Matches(note, @"([\d-]+ [\d:]+) UTC")
+            .Select(match => DateTimeOffset.Parse(match.Groups[1].Value + "Z", CultureInfo.InvariantCulture))
+            .ToList();
+        var from = times.Count > 1 ? times[0] - Rounding : DateTimeOffset.MinValue;
+        yield return (from, times[^1] + Rounding + (isRestore ? Rounding : TimeSpan.Zero));
+    }
+}

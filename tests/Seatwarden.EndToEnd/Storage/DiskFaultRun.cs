@@ -1,0 +1,185 @@
+namespace Seatwarden.EndToEnd;
+
+/// <summary>One site from its first start to its bill, with applications at work and one disk fault after another.</summary>
+internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> report)
+{
+    public static readonly string[] Kinds =
+        ["failed syncs", "slow syncs", "hung syncs", "lost syncs", "full disk", "truncation", "flipped bit", "old copy", "restore"];
+
+    /// <summary>For a HAL group, beyond the faults of one member.</summary>
+    public static readonly string[] KindsOfAll = ["failed syncs of all", "old copy of all", "restore of all"];
+
+    private const int Count = 6;
+    private const int LeaseSeconds = 20;
+    private const string Feature = "solver COUNT=6 BORROW=48";
+    private const string Config = "USAGE_DATABASE = usage.db\nUSAGE_LEVEL = DETAILED\nLOG_EXCLUDE = STATUS\nCLIENT_TIMEOUT = 20";
+
+    private readonly List<string> _done = [];
+    private ServerMachine[] _machines;
+    private LoopbackGroup _group;
+    private Workload _work;
+
+    /// <returns>The grants, and how many of them the bill had to have exactly.</returns>
+    public async Task<(int Grants, int Checked)> RunAsync(IEnumerable<string> faults)
+    {
+        using var single = isHal ? null : new RealSite(Config, Feature);
+        using var group = _group = isHal ? new LoopbackGroup(Config, Feature) : null;
+        var sites = group?.Sites ?? [single];
+        _machines = await Task.WhenAll(sites.Select(ServerMachine.CreateAsync));
+        await StartAsync(_machines);
+        await UntilWhole();
+        await using (_work = new Workload(sites[0], string.Join(';', sites.Select(site => site.Path)), Count))
+        {
+            await _work.StartAsync();
+            foreach (var fault in faults)
+            {
+                await InflictAsync(fault);
+                await UntilWhole();
+                await _work.UntilGrants(4, Story);
+                _work.AssertPromisesKept(Story);
+                Assert.Contains((await sites[0].FeatureAsync()).Holders, holder => holder.User == "traveller");
+                Assert.All(sites, site => Assert.False(site.Server.HasExited, Story()));
+            }
+        }
+
+        return (_work.Uses.Count(use => use.Granted is not null), await CheckBillsAsync(sites));
+    }
+
+    private static async Task StartAsync(ServerMachine[] machines) =>
+        await Task.WhenAll(machines.Select(machine => machine.Site.StartAsync()));
+
+    private async Task<int> CheckBillsAsync(RealSite[] sites)
+    {
+        // Server 1 first, so that the others record its last row.
+        foreach (var site in sites)
+        {
+            await site.StopAsync("TERM");
+        }
+
+        var files = sites.Select(site => site.Files["usage.db"]).ToList();
+        var lease = TimeSpan.FromSeconds(LeaseSeconds);
+        try
+        {
+            files.ForEach(file => BillChecker.Check([file], _work.Uses, lease));
+            return BillChecker.Check(files, _work.Uses, lease);
+        }
+        catch (Xunit.Sdk.XunitException e)
+        {
+            throw new InvalidOperationException(e.Message + Story(), e);
+        }
+    }
+
+    private async Task InflictAsync(string fault)
+    {
+        var number = random.Next(_machines.Length);
+        var hitsAll = !isHal || KindsOfAll.Contains(fault);
+        var hit = hitsAll ? _machines : [_machines[number]];
+        Note(hitsAll ? fault : $"{fault} on {number + 1}");
+        switch (fault)
+        {
+            case "failed syncs" or "failed syncs of all":
+                await MisbehaveAsync(hit, DiskFault.FailedSyncs, () => UntilFelt(hitsAll, number));
+                break;
+            case "slow syncs":
+                await MisbehaveAsync(hit, DiskFault.SlowSyncs, () => _work.UntilGrants(3, Story));
+                break;
+            case "hung syncs":
+                await MisbehaveAsync(hit, DiskFault.HungSyncs, () => UntilFelt(hitsAll, number));
+                break;
+            case "full disk":
+                await FillAsync(hit[0], () => UntilFelt(hitsAll, number));
+                break;
+            case "truncation":
+                await CrashAsync(hit, machine => Task.Run(() => Note(machine.Truncate(random))));
+                break;
+            case "flipped bit":
+                await CrashAsync(hit, machine => Task.Run(() => Note(machine.FlipBit(random))));
+                break;
+            case "lost syncs":
+                await LoseSyncsAsync(hit[0]);
+                break;
+            case "old copy" or "old copy of all":
+                await GoBackAsync(hit, machine => machine.CopyStateAsync(), machine => machine.PutBackAsync());
+                break;
+            default:
+                await GoBackAsync(hit, machine => machine.BackUpAsync(), machine => machine.RestoreAsync());
+                break;
+        }
+    }
+
+    private static async Task MisbehaveAsync(ServerMachine[] hit, DiskFault fault, Func<Task> untilFelt)
+    {
+        Array.ForEach(hit, machine => machine.Set(fault));
+        await untilFelt();
+        Array.ForEach(hit, machine => machine.Set(DiskFault.None));
+    }
+
+    // It is started again on the full disk, as an administrator would try.
+    private static async Task FillAsync(ServerMachine machine, Func<Task> untilFelt)
+    {
+        await machine.FillAsync();
+        await untilFelt();
+        await machine.Site.StopAsync("TERM");
+        await machine.FillAsync();
+        await machine.Site.StartAsync();
+        await untilFelt();
+        machine.MakeRoom();
+    }
+
+    private static async Task CrashAsync(ServerMachine[] hit, Func<ServerMachine, Task> damage)
+    {
+        Array.ForEach(hit, machine => machine.Kill());
+        foreach (var machine in hit)
+        {
+            await damage(machine);
+        }
+
+        await StartAsync(hit);
+    }
+
+    // The power fails, and of what was written since the disk began to lie, some files have nothing.
+    private async Task LoseSyncsAsync(ServerMachine machine)
+    {
+        string[] choices = isHal ? ["hal/log/checkpoint", "hal/log/data/*", "hal/log/metadata/*"] : ["journal.db*", "journal.* borrows.db*"];
+        var lost = choices[random.Next(choices.Length)];
+        Note(lost);
+        machine.Set(DiskFault.LostSyncs);
+        await GoBackAsync([machine], _ => machine.CopyStateAsync(), _ => machine.PutBackAsync(lost));
+        machine.Set(DiskFault.None);
+    }
+
+    private async Task GoBackAsync(ServerMachine[] hit, Func<ServerMachine, Task> save, Func<ServerMachine, Task> putBack)
+    {
+        foreach (var machine in hit)
+        {
+            await save(machine);
+        }
+
+        await _work.UntilGrants(random.Next(2, 8), Story);
+        await CrashAsync(hit, putBack);
+    }
+
+    /// <summary>Without a majority requests are refused. With one, the member is shown as not up, and grants go on.</summary>
+    private async Task UntilFelt(bool hitsAll, int index)
+    {
+        if (hitsAll)
+        {
+            await _work.UntilRefusals(1, Story);
+            return;
+        }
+
+        var watcher = _machines[(index + 1) % 3].Site;
+        await Wait.Until(async () => !(await watcher.StatusAsync()).Hal.Members[index].Up, Story);
+        await _work.UntilGrants(3, Story);
+    }
+
+    private Task UntilWhole() => isHal ? _group.UntilRoles("serving standby witness") : Task.CompletedTask;
+
+    private void Note(string what)
+    {
+        _done.Add($"{DateTime.Now:T} {what}");
+        report(_done[^1]);
+    }
+
+    private string Story() => $"\n{string.Join('\n', _done)}\n{_group?.Logs ?? LoopbackGroup.NewsIn(_machines[0].Site)}";
+}
