@@ -1,11 +1,13 @@
 using Seatwarden.Admin.Services;
 using Seatwarden.Client;
 using Seatwarden.Client.Store;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Server.Backups;
 using Seatwarden.Server.Hal.Raft;
+using Seatwarden.Server.Journal;
 using Seatwarden.Vendor.Billing;
 using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Orders;
@@ -83,6 +85,57 @@ public sealed class StoredDataTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_backup_is_restored()
+    {
+        Files.Remove("state");
+        new BackupCommands(_site.StartOptions).Restore(Files["sample.backup"]);
+        await _site.StartAsync();
+        var solver = await _site.FeatureAsync();
+
+        Assert.Equal((3, 1, 1), (solver.Used, solver.Borrowed, solver.Queued));
+    }
+
+    [Fact]
+    public void Marks_and_the_copy_of_the_borrows_tell_what_a_journal_had()
+    {
+        var stored = StoredState.Read(Files["witnesses"]);
+
+        Assert.Equal((2, true), (stored.Loss.SeatsOut, stored.Loss.AreBorrowsKnown));
+        Assert.Equal(EntryKind.Borrow, stored.Snapshot.State.Entries.Single().Kind);
+        Assert.Equal(new RaftMark(Term: 2, LastIndex: 7, IsReplacing: false), RaftMark.FileIn(Files["witnesses"]).Read(RaftMark.Read));
+    }
+
+    [Fact]
+    public void A_usage_file_with_remarks_is_billed_by_itself()
+    {
+        var bill = new Biller(BillBy.Feature, null, null).Run([Files["remarks.db"]], Options.Vendor);
+
+        Assert.Equal(3, bill.Lines.Single(line => line.Feature == "solver").PeakSeats);
+        Assert.Contains(bill.Notes, note => note.Contains("jumped from"));
+    }
+
+    [Theory]
+    [InlineData("journal.mark")]
+    [InlineData("borrows.db")]
+    public async Task A_newer_witness_is_refused_untouched(string name)
+    {
+        var path = Files[$"witnesses/{name}"];
+        if (name == "borrows.db")
+        {
+            _ = (await Proc.RunAsync(Files.Root, "sqlite3", path, "PRAGMA user_version = 2")).Ok;
+        }
+        else
+        {
+            File.WriteAllBytes(path, Checksum.Add([2, 0, 0]));
+        }
+
+        var newer = File.ReadAllBytes(path);
+
+        Assert.Equal(ReturnCode.NewerFormat, Assert.Throws<LicensingException>(() => StoredState.Read(Files["witnesses"])).Code);
+        Assert.Equal(newer, File.ReadAllBytes(path));
+    }
+
+    [Fact]
     public async Task A_hal_group_has_its_borrow()
     {
         _ = (await Proc.RunAsync(Files.Root, "tar", "-xzf", "hal.tar.gz")).Ok;
@@ -110,6 +163,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     [InlineData("state/journal.db")]
     [InlineData("state/usage-sample.head")]
     [InlineData("hal1/hal/member")]
+    [InlineData("sample.backup")]
     public async Task A_newer_format_is_refused_untouched(string name)
     {
         _ = (await Proc.RunAsync(Files.Root, "tar", "-xzf", "hal.tar.gz")).Ok;
@@ -126,6 +180,7 @@ public sealed class StoredDataTests : IAsyncLifetime
             "servers.json" => new ManagedServers(Files.Root, null).Read(),
             "orders.db" => new OrderDatabase(Files[name], create: true, _site.Time),
             "hal1/hal/member" => await MemberState.ReadAsync(new HalDirectory(Files["hal1"])),
+            "sample.backup" => BackupFile.Read(Files[name]),
             _ => (object)await _site.StartAsync(),
         }).ErrorAsync();
         Assert.Contains("LMX_NEWER_FORMAT (104)", error.ToString());

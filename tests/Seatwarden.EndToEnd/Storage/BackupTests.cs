@@ -1,0 +1,124 @@
+using System.Text.RegularExpressions;
+using Seatwarden.Vendor.Billing;
+
+namespace Seatwarden.EndToEnd;
+
+public class BackupTests
+{
+    private const string Config = "USAGE_DATABASE = usage.db";
+    private const string Feature = "solver COUNT=3 BORROW=48";
+
+    [Fact]
+    public async Task The_manuals_commands_back_up_restore_and_move_a_server_with_its_seats()
+    {
+        var blocks = Regex.Matches(Repository.Read("docs/backup.md"), "(?s)```sh\n(.*?)```").Select(block => block.Groups[1].Value);
+        var steps = new Queue<string>(blocks);
+        using var site = await RealSite.StartAsync(Config, Feature);
+        await BorrowAsync(site);
+        Assert.Contains("0 seat(s), 1 borrow(s)", await RunAsync(steps.Dequeue()));
+        var holder = await site.HoldAsync("--count", "2", "--on-lost", "terminate");
+
+        await site.StopAsync("TERM");
+        await RunAsync(steps.Dequeue());
+        await site.StartAsync();
+
+        Assert.Equal(125, (await site.TryAsync()).Code);
+        await site.UntilUsed(3);
+        Assert.Contains("older than what was acknowledged", (await site.UtilAsync("-licstat")).Ok);
+
+        await site.StopAsync("TERM");
+        Assert.Contains("2 seat(s), 1 borrow(s)", await RunAsync(steps.Dequeue()));
+        await RunAsync("rm -r lmx-serv.cfg acme.credential acme.lic usage.db state state.backup");
+        await RunAsync(steps.Dequeue());
+        await site.StartAsync();
+
+        await site.UntilLogged("The state was restored as of");
+        Assert.Equal(3, (await site.FeatureAsync()).Used);
+        Assert.Equal(0, (await holder.FinishAsync()).Code);
+        Assert.Empty(steps);
+
+        async Task<string> RunAsync(string script) =>
+            (await site.RunAsync($"PATH={Proc.Dist}:{Environment.GetEnvironmentVariable("PATH")}", "bash", "-ec", script)).Ok;
+    }
+
+    [Fact]
+    public async Task A_single_server_becomes_a_group_and_a_single_server_again()
+    {
+        using var group = new LoopbackGroup(Config, Feature);
+        var site = group[1];
+        var (halConfig, halLicense) = (site.Files.Read("lmx-serv.cfg"), site.Files.Read("acme.lic"));
+        await StartAloneAsync();
+        await BorrowAsync(site);
+        var holder = await site.HoldAsync("--on-lost", "terminate");
+
+        await site.StopAsync("TERM");
+        site.Files.Write("lmx-serv.cfg", halConfig);
+        site.Files.Write("acme.lic", halLicense);
+        await group.StartAsync();
+        await site.UntilUsed(2);
+        var second = await site.HoldAsync("--on-lost", "terminate");
+
+        group.KillAll();
+        await StartAloneAsync();
+
+        Assert.Equal((3, 1), ((await site.FeatureAsync()).Used, (await site.FeatureAsync()).Borrowed));
+        Assert.Equal((0, 0), ((await holder.FinishAsync()).Code, (await second.FinishAsync()).Code));
+        await site.StopAsync("TERM");
+        var bill = new Biller(BillBy.Feature, null, null).Run([site.Files["usage.db"]], TestVendor.Acme.Public);
+        Assert.Equal(3, bill.Lines.Sum(line => line.Checkouts));
+
+        async Task StartAloneAsync()
+        {
+            site.Configure(Config);
+            site.License(Feature + " SHARE=VIRTUAL");
+            await site.StartAsync();
+        }
+    }
+
+    [Fact]
+    public async Task A_group_begins_with_the_newest_backup_that_any_member_was_given()
+    {
+        using var group = await new LoopbackGroup().StartAsync();
+        await group.BorrowAsync(1);
+        _ = (await ServerAsync(group[1], "-backup", "state.backup")).Ok;
+        await group.BorrowAsync(2);
+        await group.UntilRoles("serving standby witness");
+        await Wait.Until(async () => (await ServerAsync(group[3], "-backup", "state.backup")).Ok.Contains("2 borrow(s)"));
+        group.KillAll();
+
+        Array.ForEach(group.Sites, site => site.Files.Remove("state"));
+        _ = (await ServerAsync(group[1], "-restore", "state.backup")).Ok;
+        _ = (await ServerAsync(group[3], "-restore", "state.backup")).Ok;
+        await group.StartAsync();
+
+        await group[1].UntilUsed(3);
+        await group[3].UntilLogged("is now");
+    }
+
+    [Fact]
+    public async Task Mistakes_are_named_and_lose_nothing()
+    {
+        using var site = new RealSite("", Feature);
+        Assert.Contains("There is no state in", (await ServerAsync(site, "-backup", "b")).Error);
+        await site.StartAsync();
+        _ = (await ServerAsync(site, "-backup", "b")).Ok;
+        var license = site.Files.Read("acme.lic");
+
+        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(site.Files["b"]));
+        Assert.Contains("exists already", (await ServerAsync(site, "-backup", "acme.lic")).Error);
+        Assert.Contains("Cannot use the state directory", (await ServerAsync(site, "-restore", "b")).Error);
+        await site.StopAsync("TERM");
+        Assert.Contains("is not empty", (await ServerAsync(site, "-restore", "b")).Error);
+        site.Files.Remove("state");
+        Assert.Contains("is not a file that lmx-serv -backup wrote", (await ServerAsync(site, "-restore", "acme.lic")).Error);
+        site.Files.FlipBit("b", offset: 30);
+        Assert.Contains("is damaged", (await ServerAsync(site, "-restore", "b")).Error);
+        Assert.Equal((license, false), (site.Files.Read("acme.lic"), Directory.Exists(site.Files["state"])));
+    }
+
+    private static Task<Ran> ServerAsync(RealSite site, params string[] flags) =>
+        site.RunAsync([Proc.Tool("lmx-serv"), "-config", site.ConfigFile, .. flags]);
+
+    // By another user, so that lmxrun asks the server afterwards.
+    private static async Task BorrowAsync(RealSite site) => await site.Client().BorrowAsync("solver", 24);
+}
