@@ -39,7 +39,9 @@ internal sealed class UsageReader : IDisposable
 
             _rows = new Statement(_file, "SELECT id, time, action, comment, auth FROM usage ORDER BY id");
             _annex = new("annex", new Statement(_file, "SELECT id, history, sequence, above, project FROM annex ORDER BY id"));
-            _remarks = Seal.Remarks is null ? null : new("remarks", new Statement(_file, "SELECT id, body FROM remarks ORDER BY id"));
+            _remarks = Seal.Remarks is null
+                ? null
+                : new("remarks", new Statement(_file, "SELECT id, body FROM remarks ORDER BY id"));
             _hasher = new RowHasher(Seal.Before.Link);
             _lastId = Seal.Before.Id;
         }

@@ -7,7 +7,7 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Network;
 
-/// <summary>Shows a server the borrows that this user has from it, in case it was restored from a backup that lacks them.</summary>
+/// <summary>Shows a server the borrows that this user has from it, in case it was restored without them.</summary>
 internal sealed class BorrowReminders(ClientContext context, ServerSession session)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);

@@ -36,7 +36,8 @@ internal static partial class Durable
     {
         if (OperatingSystem.IsWindows())
         {
-            if (!MoveOnWindows(from, to, WindowsWriteThrough | (overwrite ? WindowsReplaceExisting : 0)))
+            var flags = WindowsWriteThrough | (overwrite ? WindowsReplaceExisting : 0);
+            if (!MoveOnWindows(OfAnyLength(from), OfAnyLength(to), flags))
             {
                 throw LastError();
             }
@@ -104,6 +105,14 @@ internal static partial class Durable
             SyncDescriptor(descriptor);
         }
     }
+
+    // Without this prefix Windows stops at 260 characters.
+    private static string OfAnyLength(string path) => Path.GetFullPath(path) switch
+    {
+        ['\\', '\\', '?' or '.', ..] full => full,
+        ['\\', '\\', .. var share] => $@"\\?\UNC\{share}",
+        var full => $@"\\?\{full}",
+    };
 
     private static unsafe void SyncDescriptor(int descriptor)
     {

@@ -9,7 +9,7 @@ internal abstract record Message
 
     public abstract record WithReceipt : Message
     {
-        /// <summary>Stands for the server's last commit. A client shows its latest in each Hello. Empty from release 1.0.</summary>
+        /// <summary>Stands for the server's last commit. Each Hello shows the latest. Empty from release 1.0.</summary>
         public byte[] Receipt { get; init; } = [];
     }
 

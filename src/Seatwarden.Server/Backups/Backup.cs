@@ -98,7 +98,8 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
     private static void WriteJournal(string stateDirectory, Snapshot snapshot, byte[][] commits)
     {
         using var journal = new JournalFile(stateDirectory, syncEveryCommit: true);
-        journal.Save(snapshot.AsRestored(), commits.Select(body => (JournalEntry.Decode(body, withEvents: false).Id.Sequence, body)));
+        var numbered = commits.Select(body => (JournalEntry.Decode(body, withEvents: false).Id.Sequence, body));
+        journal.Save(snapshot.AsRestored(), numbered);
     }
 
     private static byte[] CopyHistory(string stateDirectory)

@@ -55,7 +55,7 @@ internal sealed class BackupCommands
         {
             throw new LicensingException(
                 ReturnCode.FileSaveError,
-                $"{_directory} is not empty: it has {Path.GetFileName(first)}. Move the directory away first. Nothing was restored.");
+                $"{_directory} is not empty: it has {Path.GetFileName(first)}. Move it all away first. Nothing was restored.");
         }
 
         try
@@ -67,7 +67,9 @@ internal sealed class BackupCommands
             // Half a state would be taken for a whole one.
             FilesOfState().ForEach(File.Delete);
             var cause = (e as LicensingException)?.Error.Message ?? e.Message;
-            throw new LicensingException(ReturnCode.FileSaveError, $"Cannot restore into {_directory}: {cause} Nothing was restored.");
+            throw new LicensingException(
+                ReturnCode.FileSaveError,
+                $"Cannot restore into {_directory}: {cause} Nothing was restored.");
         }
 
         var next = _config.IsHal ? "Start all three servers once each is restored or empty." : "Start the server.";

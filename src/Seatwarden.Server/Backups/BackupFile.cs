@@ -65,7 +65,8 @@ internal static class BackupFile
     }
 
     // An empty one is what mktemp makes.
-    private static bool MayReplace(string path) => File.Exists(path) && (new FileInfo(path).Length == 0 || FormatOf(path) is not null);
+    private static bool MayReplace(string path) =>
+        File.Exists(path) && (new FileInfo(path).Length == 0 || FormatOf(path) is not null);
 
     private static int? FormatOf(string path)
     {

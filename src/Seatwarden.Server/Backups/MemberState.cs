@@ -4,7 +4,7 @@ using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Server.Backups;
 
-/// <summary>Reads a HAL member's state while it may be running. DotNext writes to any log that it opens, so it gets a copy.</summary>
+/// <summary>Reads a HAL member's state while it may run. DotNext writes to any log that it opens, so it gets a copy.</summary>
 internal static class MemberState
 {
     private const int Tries = 5;

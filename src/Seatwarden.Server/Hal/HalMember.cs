@@ -25,7 +25,14 @@ internal sealed class HalMember : IAsyncDisposable
     private Task _running = Task.CompletedTask;
 
     /// <exception cref="LicensingException">A journal in the state directory is too new, or cannot be trusted.</exception>
-    public HalMember(Setup setup, int self, string stateDirectory, UsageBacklog backlog, string boot, ServerLog log, TimeProvider time)
+    public HalMember(
+        Setup setup,
+        int self,
+        string stateDirectory,
+        UsageBacklog backlog,
+        string boot,
+        ServerLog log,
+        TimeProvider time)
     {
         _backlog = backlog;
         _boot = boot;

@@ -17,7 +17,8 @@ internal static class HalRoles
             .Append(Describe(self.Number, self.Report(), whyRefused: null))
             .OrderBy(member => member.Number)
             .ToArray();
-        var serving = self.Role.Tenure != 0 ? self.Number : self.Peers.FirstOrDefault(peer => peer.Report?.IsServing == true)?.Number;
+        var servingPeer = Array.Find(self.Peers, peer => peer.Report?.IsServing == true);
+        var serving = self.Role.Tenure != 0 ? self.Number : servingPeer?.Number;
         return new HalStatus(self.Number, serving, members);
 
         HalMemberStatus Describe(int number, PeerReport? report, string? whyRefused)

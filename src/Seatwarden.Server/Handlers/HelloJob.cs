@@ -77,7 +77,8 @@ internal sealed class HelloJob(
         _result.SetResult(_attachment with { Held = [.. held.Select(seat => new Holding(seat.Id.Number, seat.Count))] });
     }
 
-    private bool IsStillHeld(Entry entry) => entry.Kind == EntryKind.Seat && hello.Details?.Held.Contains(entry.Id.Number) == true;
+    private bool IsStillHeld(Entry entry) =>
+        entry.Kind == EntryKind.Seat && hello.Details?.Held.Contains(entry.Id.Number) == true;
 
     /// <summary>What the client lists, and whatever it has asked for since it wrote the list.</summary>
     private Dictionary<long, int> CountsToKeep()

@@ -40,8 +40,9 @@ internal sealed class BorrowCopy(string directory) : IDisposable
             file.CheckStructure();
             var borrows = file.Rows("SELECT body FROM borrows", row => ReadBorrow((byte[])row[0])).ToArray();
             var summary = file.Rows("SELECT body FROM summary", row => (byte[])row[0]).FirstOrDefault() ?? [];
-            return BinaryFields.Decode(Checksum.Require(summary), reader =>
-                reader.ReadInt64() == borrows.Length ? new CopiedBorrows(CommitId.Read(reader), reader.ReadTime(), borrows) : null);
+            return BinaryFields.Decode(Checksum.Require(summary), reader => reader.ReadInt64() == borrows.Length
+                ? new CopiedBorrows(CommitId.Read(reader), reader.ReadTime(), borrows)
+                : null);
         }
         catch (Exception e) when (Database.IsFault(e) && e is not LicensingException { Code: ReturnCode.NewerFormat })
         {

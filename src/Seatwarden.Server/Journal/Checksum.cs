@@ -39,5 +39,6 @@ internal static class Checksum
     }
 
     /// <exception cref="InvalidDataException">It is missing or does not match.</exception>
-    public static ArraySegment<byte> Require(byte[] stored) => Check(stored) ?? throw new InvalidDataException("It is cut short.");
+    public static ArraySegment<byte> Require(byte[] stored) =>
+        Check(stored) ?? throw new InvalidDataException("It does not end in its checksum.");
 }

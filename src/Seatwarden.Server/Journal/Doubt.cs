@@ -13,7 +13,7 @@ internal enum DoubtKind : byte
     Proven,
 }
 
-/// <summary>That the state may lack commits. It is journalled while newcomers wait, so it outlasts a restart or failover.</summary>
+/// <summary>That the state may lack commits. It is journalled while newcomers wait, so it outlasts a tenure.</summary>
 /// <param name="Kind">How much is known.</param>
 /// <param name="LastKnown">The last commit before those that may be lost.</param>
 /// <param name="LastKnownTime">When that was.</param>

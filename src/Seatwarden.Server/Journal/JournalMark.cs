@@ -9,7 +9,12 @@ namespace Seatwarden.Server.Journal;
 /// <param name="TimeoutSeconds">The lease that clients count on.</param>
 /// <param name="SeatsOut">What running applications held after it.</param>
 /// <param name="LastOfBorrows">No later commit changed a borrow.</param>
-internal sealed record JournalMark(CommitId Commit, DateTimeOffset Time, int TimeoutSeconds, long SeatsOut, CommitId LastOfBorrows)
+internal sealed record JournalMark(
+    CommitId Commit,
+    DateTimeOffset Time,
+    int TimeoutSeconds,
+    long SeatsOut,
+    CommitId LastOfBorrows)
 {
     public static MarkFile FileIn(string directory) => new(Path.Combine(directory, "journal.mark"));
 

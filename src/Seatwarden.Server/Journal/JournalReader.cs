@@ -35,7 +35,8 @@ internal sealed class JournalReader(string path)
         {
             using var file = Open();
             using var transaction = file.BeginTransaction(deferred: true);
-            snapshot = file.Rows("SELECT body FROM snapshot", row => Snapshot.Decode((byte[])row[0])).FirstOrDefault() ?? snapshot;
+            var stored = file.Rows("SELECT body FROM snapshot", row => (byte[])row[0]).FirstOrDefault();
+            snapshot = stored is null ? snapshot : Snapshot.Decode(stored);
             foreach (var body in After(file, snapshot.Id.Sequence))
             {
                 var entry = JournalEntry.Decode(body);

@@ -123,7 +123,8 @@ internal sealed class SqliteJournal : IJournal
         _file.Dispose();
         var commits = _file.Reader.Salvage().Select(commit => (commit.Entry.Id.Sequence, commit.Body));
         _unsaved = [.. commits.Where(commit => commit.Sequence <= upTo)];
-        _log.Warn($"{_file.Location} is damaged: {damage} It is now {_file.SetAside()}, and is written anew. Have the disk checked.");
+        var aside = _file.SetAside();
+        _log.Warn($"{_file.Location} is damaged: {damage} It is now {aside}, and is written anew. Have the disk checked.");
     }
 
     // The commit stands, whatever becomes of these steps.

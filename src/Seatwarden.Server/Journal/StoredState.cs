@@ -4,7 +4,7 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Journal;
 
-/// <summary>A single server's state, with its journal held against journal.mark and borrows.db. Reading changes no file.</summary>
+/// <summary>A single server's state, with its journal held against journal.mark and borrows.db.</summary>
 /// <param name="Snapshot">All that is known.</param>
 /// <param name="Damage">What is wrong with the journal, unless it is only short.</param>
 /// <param name="Loss">The latest commit that was acknowledged and is not in the journal.</param>
@@ -46,9 +46,9 @@ internal sealed record StoredState(Snapshot Snapshot, string? Damage, Evidence? 
 
         // Where no mark reaches so far, all that is known is that the journal went on.
         var next = snapshot.Id with { Sequence = snapshot.Id.Sequence + 1 };
-        loss = Evidence.Latest(loss, new Evidence(journal.Location, next, Time: null));
+        loss = loss is not null && !next.IsAfter(loss.Commit) ? loss : new Evidence(journal.Location, next, Time: null);
         var lease = Math.Max(snapshot.TimeoutSeconds, mark?.TimeoutSeconds ?? 0);
-        return new(snapshot with { TimeoutSeconds = lease }, damage, loss is null ? null : loss with { AreBorrowsKnown = areBorrowsKnown });
+        return new(snapshot with { TimeoutSeconds = lease }, damage, loss with { AreBorrowsKnown = areBorrowsKnown });
     }
 
     /// <summary>The witnesses go first, or a crash would leave them to speak of a journal that is gone.</summary>

@@ -11,21 +11,23 @@ internal static class DoubtWarnings
         + "One returned since counts until it ends.";
 
     public static string Restored(Doubt doubt) =>
-        $"The state was restored as of {When(doubt.LastKnownTime)}. If its old server has granted nothing since, nothing is lost. "
-        + $"Otherwise running applications take their seats again. {LostBorrows}";
+        $"The state was restored as of {When(doubt.LastKnownTime)}. If its old server has granted nothing since, "
+        + $"nothing is lost. Otherwise running applications take their seats again. {LostBorrows}";
 
     public static string Lost(Doubt doubt, Evidence proof, TimeSpan wait)
     {
         var state = doubt.LastKnown == default ? "it is empty" : $"it ends at {When(doubt.LastKnownTime)}";
         var commit = proof.Time is { } time ? $"a commit of {When(time)}" : "a later commit";
-        var newcomers = wait > TimeSpan.Zero ? $", and new checkouts wait up to {Math.Ceiling(wait.TotalSeconds)} s for them" : "";
+        var seconds = Math.Ceiling(wait.TotalSeconds);
+        var newcomers = seconds > 0 ? $", and new checkouts wait up to {seconds} s for them" : "";
         var borrows = proof.AreBorrowsKnown
             ? "Every borrow is still known. Have the disk checked."
             : $"{LostBorrows} If there is a newer backup or STATE_DIR, stop the server and use that.";
         return $"The state is older than what was acknowledged: {state}, and {proof.Source} shows {commit}. "
-            + $"Queue places, holds and named places of that time are forgotten. Running applications take their seats again{newcomers}. "
-            + borrows;
+            + "Queue places, holds and named places of that time are forgotten. "
+            + $"Running applications take their seats again{newcomers}. {borrows}";
     }
 
-    private static string When(DateTimeOffset time) => time > DateTimeOffset.UnixEpoch ? time.ToLocalTime().ToSecond() : "an unknown time";
+    private static string When(DateTimeOffset time) =>
+        time > DateTimeOffset.UnixEpoch ? time.ToLocalTime().ToSecond() : "an unknown time";
 }

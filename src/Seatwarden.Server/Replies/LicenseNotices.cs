@@ -80,7 +80,8 @@ internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions, Rec
 
         if (IsInForce(seat, loop.Ledger.Catalog))
         {
-            client.Connection.Push(GrantReplies.Granted(client, seat, loop.Ledger.Catalog, receipts.For(client.Credential)) with { Number = seat.Id.Number });
+            var granted = GrantReplies.Granted(client, seat, loop.Ledger.Catalog, receipts.For(client.Credential));
+            client.Connection.Push(granted with { Number = seat.Id.Number });
         }
 
         if (notice.WhyEnded is { } reason)

@@ -28,7 +28,8 @@ internal sealed class GreetedConnection(
     public bool IsRelease1 { get; } = hello.Details is null;
 
     /// <summary>The checkouts that the application has on a running lease. Release 1.0 lists those that it wants too.</summary>
-    public long[] Held { get; } = hello.Details?.Held ?? (hello.Attempt > 1 ? [.. hello.Keep.Select(holding => holding.Seat)] : []);
+    public long[] Held { get; } =
+        hello.Details?.Held ?? (hello.Attempt > 1 ? [.. hello.Keep.Select(holding => holding.Seat)] : []);
 
     /// <summary>Whether both ends see the same addresses and ports, so that nothing stands between them.</summary>
     public bool IsDirect { get; } = hello.Details is { } details && details.Route == connection.Route;

@@ -69,7 +69,7 @@ internal sealed class CommitTrail
 
     public bool HasNewRows(JournalEntry entry) => entry.Id.IsAfter(_written) && entry.Usage.Any(record => record.IsFor(_vendor));
 
-    /// <summary>Whether this entry shows that commits have been passed over which the chain does not have, only their names.</summary>
+    /// <summary>Whether it shows that the chain has other commits under the names of those that were passed over.</summary>
     public bool Contradicts(JournalEntry entry) => entry.Id == _written
         ? _writtenTime is { } time && entry.Time != time
         : entry.Id.IsAfter(_written) && !IsPastHead && _hasPassedLaterCommit;

@@ -115,7 +115,8 @@ internal sealed class UsageCursor
     {
         _generation = _journal.Generation;
         var isStored = _stored.Value?.Head.IsSameAs(_head) == true;
-        return new CommitTrail(_vendor, _halServer, _head, seen: isStored ? _stored.Value?.Seen : _head?.Commit ?? default(CommitId));
+        var seen = isStored ? _stored.Value?.Seen : _head?.Commit ?? default(CommitId);
+        return new CommitTrail(_vendor, _halServer, _head, seen);
     }
 
     // Streamed: a list of them would outlive several collections, each of which stops the ledger to copy it.
@@ -157,8 +158,9 @@ internal sealed class UsageCursor
 
         _hasWarnedOfBranch = true;
         _log.Warn(
-            $"The usage database has commits up to {lastTime.ToLocalTime().ToSecond()} that the state lacks, so that was restored or "
-            + "lost. The bill says so. A borrow of that time is counted again only when its machine next reaches the server.");
+            $"The usage database has commits up to {lastTime.ToLocalTime().ToSecond()} that the state lacks, "
+            + "so that was restored or lost. The bill says so. "
+            + "A borrow of that time is counted again only when its machine next reaches the server.");
     }
 
     private void Write(UsageTarget target, long end)
@@ -214,7 +216,7 @@ internal sealed class UsageCursor
     {
         if (_head is not null && _head.Commit.IsAfter(inFile.Commit))
         {
-            _log.Warn($"{path} is older than what was last written there. It is filled up from the journal, and any gap is noted in it.");
+            _log.Warn($"{path} is older than what was last written there. It is filled up from the journal.");
         }
 
         _head = inFile;

@@ -139,7 +139,9 @@ internal sealed class UsageFollower : IDisposable
             }
             catch (Exception e) when (Database.IsFault(e))
             {
-                ComplainOnce(vendor, $"The usage database {target.Path} cannot be written; its rows wait in the journal. {e.Message}");
+                ComplainOnce(
+                    vendor,
+                    $"The usage database {target.Path} cannot be written; its rows wait in the journal. {e.Message}");
             }
         }
     }

@@ -10,7 +10,8 @@ internal sealed class HistoryFile(string stateDirectory, ServerLog log) : IDispo
     public const string Name = "history.db";
 
     public static readonly DatabaseKind Kind = new("history", 0x53574849, Format: 1, """
-        CREATE TABLE peaks (feature TEXT NOT NULL COLLATE NOCASE, time INTEGER NOT NULL, used INTEGER NOT NULL, total INTEGER NOT NULL,
+        CREATE TABLE peaks (
+            feature TEXT NOT NULL COLLATE NOCASE, time INTEGER NOT NULL, used INTEGER NOT NULL, total INTEGER NOT NULL,
             PRIMARY KEY (feature, time)) WITHOUT ROWID
         """);
 

@@ -50,7 +50,10 @@ internal sealed class Metrics : IDisposable
             "seatwarden_hal_entries_behind",
             () => OfMembers(member => member.EntriesBehind),
             description: "How far a HAL server that is behind is so.");
-        _meter.CreateObservableGauge("seatwarden_hal_out", Causes, description: "1 for why a HAL server is out or being rebuilt.");
+        _meter.CreateObservableGauge(
+            "seatwarden_hal_out",
+            Causes,
+            description: "1 for why a HAL server is out or being rebuilt.");
         _meter.CreateObservableGauge(
             "seatwarden_state_warnings",
             () => loop.Warnings.Length,

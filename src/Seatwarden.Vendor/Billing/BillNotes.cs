@@ -29,7 +29,8 @@ internal sealed class BillNotes
         var span = since is { } lastRow ? $"between {Utc(lastRow)} and" : "before";
         All.Add(
             $"Site {after.Journal.Site} was restored, moved or lost state {span} {Utc(after.Time)}. No seat is counted in that "
-            + "time. For one CLIENT_TIMEOUT afterwards, clients that had left may count, and those that came back are new checkouts.");
+            + "time. For one CLIENT_TIMEOUT afterwards, clients that had left may count, "
+            + "and those that came back are new checkouts.");
     }
 
     public void FurtherJournal(BilledCommit first) => All.Add(

@@ -18,7 +18,13 @@ internal sealed record JournalKey(string Site, long History);
 /// <param name="Time">In Unix seconds.</param>
 /// <param name="Previous">The commit before it in its server's chain of rows.</param>
 /// <param name="Remark">What stands in front of it.</param>
-internal sealed record BilledCommit(UsageReader File, JournalKey Journal, long Sequence, long Time, CommitId Previous, Remark? Remark)
+internal sealed record BilledCommit(
+    UsageReader File,
+    JournalKey Journal,
+    long Sequence,
+    long Time,
+    CommitId Previous,
+    Remark? Remark)
 {
     public List<BilledRow> Rows { get; } = [];
 

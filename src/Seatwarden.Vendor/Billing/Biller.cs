@@ -37,7 +37,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
     private void Read(List<UsageReader> files)
     {
         var readers = files.ConvertAll(file => new CommitReader(file));
-        var oldStarts = readers.Select(reader => reader.Next).OfType<BilledCommit>().Where(first => first.Remark is null).ToList();
+        var withOldRows = files.Where((_, index) => readers[index].Next is { Remark: null }).ToList();
         _notes.All.AddRange(files.GroupBy(file => file.Seal.Last.Chain).SelectMany(ChainOverlaps.Find));
         var merger = new CommitMerger(readers);
         foreach (var commit in merger.Read())
@@ -45,7 +45,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
             Take(commit);
         }
 
-        oldStarts.ForEach(first => _notes.OldRows(first.File.Path));
+        withOldRows.ForEach(file => _notes.OldRows(file.Path));
         if (merger.Repeats > 0)
         {
             _notes.Repeats(merger.Repeats);

@@ -115,7 +115,8 @@ public sealed class OldDataTests : IDisposable
         await _site.StopAsync("TERM");
         var both = JsonNode.Parse(await VendorAsync(Release.Current, [.. bill, "usage.db"]));
         Assert.Equal(2, both["lines"].AsArray().Sum(line => (int)line["checkouts"]));
-        Assert.Empty(both["notes"].AsArray());
+        Assert.StartsWith("old.db has rows from release 1.0.", (string)both["notes"].AsArray().Single());
+        Assert.NotEmpty(await RowsAsync(Release.Old, "usage.db"));
     }
 
     [Fact]

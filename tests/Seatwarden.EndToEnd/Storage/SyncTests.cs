@@ -1,3 +1,4 @@
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage.Chain;
 
@@ -17,6 +18,27 @@ public class SyncTests
         Assert.Equal(1, init.Code);
         Assert.Contains("Input/output error", init.Error);
         Assert.Empty(Directory.GetFiles(files["keys"]));
+    }
+
+    [Fact]
+    public async Task A_borrow_that_was_refused_for_a_failed_sync_is_not_there_after_a_crash()
+    {
+        using var site = new RealSite("", "solver COUNT=9 BORROW=48");
+        var disk = new FaultyDisk(site.Files);
+        site.Wrapper = disk.Variables;
+        await site.StartAsync();
+        using var talk = await site.GreetAsync();
+        Assert.IsType<Message.Lent>(await talk.AskAsync(Borrow(count: 1), default));
+
+        disk.Set(DiskFault.FailedSyncs);
+        Assert.IsType<Message.Refused>(await talk.AskAsync(Borrow(count: 2), default));
+        site.Server.Kill();
+        disk.Set(DiskFault.None);
+        await site.StartAsync();
+
+        Assert.Equal(1, (await site.FeatureAsync()).Borrowed);
+
+        static Message.Borrow Borrow(int count) => new(Guid.NewGuid(), new("solver", default, count, "", []), 24);
     }
 
     [Fact]

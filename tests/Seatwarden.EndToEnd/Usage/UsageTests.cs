@@ -114,6 +114,25 @@ public class UsageTests
     }
 
     [Fact]
+    public async Task Rows_wait_for_a_volume_that_is_away_and_none_goes_under_its_mount_point()
+    {
+        Needs.Root();
+        const string Mount = "mkdir disk volume; mount --bind volume disk; exec \"$@\"";
+        using var site = new RealSite("USAGE_DATABASE = disk/usage.db", "solver COUNT=5") { Wrapper = ["unshare", "--mount", "sh", "-ec", Mount, "sh"] };
+        await site.StartAsync();
+        string[] inside = ["nsenter", "--mount", "--target", $"{site.Server.Id}", $"--wdns={site.Files.Root}"];
+        await Wait.Until(() => File.Exists(site.Files["state/usage-acme.head"]));
+        await Wait.Until(async () => (await site.RunAsync([.. inside, "umount", "disk"])).Code == 0);
+
+        site.Client().Checkout("solver").Dispose();
+
+        await site.UntilLogged("disk is not mounted");
+        Assert.Empty(Directory.GetFiles(site.Files["disk"]));
+        _ = (await site.RunAsync([.. inside, "mount", "--bind", "volume", "disk"])).Ok;
+        await Wait.Until(() => Print(site.Files["volume/usage.db"]).Contains("Action: CHECKOUT"));
+    }
+
+    [Fact]
     public async Task A_bill_matches_a_case_worked_out_by_hand()
     {
         await using var site = new TestSite(Detailed, "solver COUNT=9 SOFTLIMIT=3 BORROW=99") { HasStoppedClocks = true };
@@ -146,7 +165,7 @@ public class UsageTests
         // March: 2 x 4 h + 2 x 2 h = 12, with 1 x 2 h above. April: 2 x 6 h + 2 x 3 h = 18, with 1 x 3 h above.
         Assert.Equal(["2030-03,solver,12.0000,4,2.0000,2", "2030-04,solver,18.0000,4,3.0000,0"], await Csv("usage.db", "march.db"));
         Assert.Equal(["2030-03,solver,12.0000,4,2.0000,2"], await Csv("march.db", "--to", "2030-03-31"));
-        Assert.Equal(["2030-04,solver,'=1+1,6.0000,2,6.0000,0", "2030-04,solver,ada,12.0000,2,0.0000,0"], await Csv("usage.db", "march.db", "--by", "user", "--from", "2030-04-01"));
+        Assert.Equal(["2030-04,solver,'=1+1,6.0000,2,3.0000,0", "2030-04,solver,ada,12.0000,2,0.0000,0"], await Csv("usage.db", "march.db", "--by", "user", "--from", "2030-04-01"));
         Assert.Contains("2030-03,solver,wing,8.0000,2,0.0000,1", await Csv("usage.db", "march.db", "--by", "project"));
         Assert.Matches(@"^Site \w+ was down for some or all of 2030-04-01 01:00:00 UTC to 2030-04-01 02:00:00 UTC with 4 seat\(s\) out[^\n]*\n$", (await Bill("usage.db", "march.db")).Error);
         Assert.StartsWith("Gap: rows 1 to 6 come before usage.db", (await Bill("usage.db")).Error);

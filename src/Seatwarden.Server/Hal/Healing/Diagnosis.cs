@@ -34,7 +34,9 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
         }
 
         // A leader of an earlier term is one that has not heard of its end yet.
-        var leader = peers.Select(peer => peer.Answer).FirstOrDefault(answer => answer?.IsLeader == true && answer.Report.Term >= node.Term);
+        var leader = peers
+            .Select(peer => peer.Answer)
+            .FirstOrDefault(answer => answer?.IsLeader == true && answer.Report.Term >= node.Term);
         if (leader is null)
         {
             _checksWithoutProgress = 0;

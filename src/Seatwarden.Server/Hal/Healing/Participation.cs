@@ -67,8 +67,9 @@ internal sealed class Participation(
     }
 
     /// <summary>Ends when Raft is done with the connection, or at once if this peer is not to be heard.</summary>
-    public Task ServeAsync(int peer, Stream stream) =>
-        _run is { IsAdmitted: true } run && run.VotingRight.Hears(peer) ? run.Node.Transport.ServeAsync(stream) : Task.CompletedTask;
+    public Task ServeAsync(int peer, Stream stream) => _run is { IsAdmitted: true } run && run.VotingRight.Hears(peer)
+        ? run.Node.Transport.ServeAsync(stream)
+        : Task.CompletedTask;
 
     /// <summary>Called ten times a second.</summary>
     public async Task TendAsync()

@@ -14,6 +14,9 @@ internal sealed class RaftLog : WriteAheadLog, IAuditTrail<IRaftLogEntry>
 {
     public const string DirectoryName = "log";
 
+    private const int MetadataPageBytes = 4096;
+    private const int DataPageBytes = 1024 * 1024;
+
     private readonly Lock _markGate = new();
     private readonly MarkFile _markFile;
     private RaftMark _mark;
@@ -43,6 +46,8 @@ internal sealed class RaftLog : WriteAheadLog, IAuditTrail<IRaftLogEntry>
             throw new InvalidDataException("It was stopped while entries were being replaced.");
         }
 
+        PadPages(directory, "metadata", MetadataPageBytes);
+        PadPages(directory, "data", DataPageBytes);
         var log = new RaftLog(directory, machine, markFile, mark);
         try
         {
@@ -132,9 +137,20 @@ internal sealed class RaftLog : WriteAheadLog, IAuditTrail<IRaftLogEntry>
     {
         Location = Path.Combine(directory, DirectoryName),
         HashAlgorithm = IntegrityHashAlgorithm.XxHash3,
-        ChunkSize = 1024 * 1024,
+        ChunkSize = DataPageBytes,
         MemoryManagement = MemoryManagementStrategy.PrivateMemory,
     };
+
+    // DotNext fills up a short page with whatever was in memory, which may even be what the file has lost.
+    private static void PadPages(string directory, string kind, int length)
+    {
+        var pages = new DirectoryInfo(Path.Combine(directory, DirectoryName, kind));
+        foreach (var page in pages.Exists ? pages.GetFiles().Where(file => file.Length < length) : [])
+        {
+            using var file = page.OpenWrite();
+            file.SetLength(length);
+        }
+    }
 
     private void CheckAgainst(RaftMark mark)
     {

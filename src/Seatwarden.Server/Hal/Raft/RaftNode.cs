@@ -4,7 +4,7 @@ using DotNext.Net.Cluster.Consensus.Raft.Membership;
 
 namespace Seatwarden.Server.Hal.Raft;
 
-/// <summary>One run of this server's member of DotNext's Raft cluster. Any of the three may lead; leading is not serving.</summary>
+/// <summary>One run of this member of DotNext's Raft cluster. Any of the three may lead; leading is not serving.</summary>
 internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTransport transport) : IAsyncDisposable
 {
     private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(2);
@@ -53,7 +53,7 @@ internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTranspo
         return new RaftNode(cluster, store, transport);
     }
 
-    /// <summary>True if a majority confirmed this member as leader during the call, and all earlier commits are applied here.</summary>
+    /// <summary>True if a majority confirmed it as leader during the call, and all earlier commits are applied here.</summary>
     public Task<bool> ConfirmAsync() => TryAsync(token => cluster.ApplyReadBarrierAsync(ReadBarrierType.Strong, token));
 
     /// <summary>True once the command is committed and applied here. After false it may still be.</summary>
@@ -68,7 +68,8 @@ internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTranspo
     public Task<bool> WaitForApplyAsync(long index) => TryAsync(token => Log.WaitForApplyAsync(index, token));
 
     /// <summary>Syncs a file, so that a failing disk shows even while nothing is committed.</summary>
-    public Task<bool> ProbeDiskAsync() => TryAsync(_ => new(Task.Run(() => Log.Mark(AppliedIndex, sync: true), CancellationToken.None)));
+    public Task<bool> ProbeDiskAsync() =>
+        TryAsync(_ => new(Task.Run(() => Log.Mark(AppliedIndex, sync: true), CancellationToken.None)));
 
     /// <summary>Its peers lose it at once. The rest waits for the disk, however long that hangs.</summary>
     public async ValueTask DisposeAsync()

@@ -6,7 +6,7 @@ using Seatwarden.Server.Hal.Peers;
 
 namespace Seatwarden.Server.Hal.Raft;
 
-/// <summary>Carries DotNext's Raft over the peer connections. Raft knows members by number only, so an address can change.</summary>
+/// <summary>Carries DotNext's Raft over the peer connections. Raft knows members by number, so an address can change.</summary>
 /// <param name="network">The connections.</param>
 /// <param name="self">This member's number.</param>
 /// <param name="mayDial">Whether to try a peer at all; a quick no keeps a dead one from slowing the others.</param>
@@ -42,7 +42,8 @@ internal sealed class RaftTransport(PeerNetwork network, int self, Func<int, boo
     /// <summary>Ends all its connections, and any that are made later.</summary>
     public void Cut() => _cut.Cancel();
 
-    public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default) => new(this);
+    public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default) =>
+        new(this);
 
     public async ValueTask<ConnectionContext?> AcceptAsync(CancellationToken cancellationToken = default) =>
         await _accepted.Reader.ReadAsync(cancellationToken);

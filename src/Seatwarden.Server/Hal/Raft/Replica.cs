@@ -35,7 +35,8 @@ internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : 
     }
 
     /// <summary>Begins a tenure, unless another has begun since the one that the caller saw.</summary>
-    public static byte[] Takeover(long seen, long tenure) => new Command(TakeoverTag, seen, BitConverter.GetBytes(tenure)).Encode();
+    public static byte[] Takeover(long seen, long tenure) =>
+        new Command(TakeoverTag, seen, BitConverter.GetBytes(tenure)).Encode();
 
     public static byte[] Commit(long tenure, JournalEntry entry) => new Command(CommitTag, tenure, entry.Encode()).Encode();
 

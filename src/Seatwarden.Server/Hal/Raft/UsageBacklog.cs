@@ -60,7 +60,7 @@ internal sealed class UsageBacklog : IDisposable
             }
 
             _hasComplained = true;
-            _log.Warn($"This server's usage database may lack commits, which the other HAL servers have. {File.Location}: {e.Message}");
+            _log.Warn($"The usage database may lack commits, which the other HAL servers have. {File.Location}: {e.Message}");
             if (Database.IsDamage(e))
             {
                 Attempt(() => File.SetAside());

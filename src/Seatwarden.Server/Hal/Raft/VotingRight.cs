@@ -49,7 +49,9 @@ internal sealed class VotingRight(HalDirectory directory, ServerLog log)
         else if (!_toldOfWait && groupHasHistory)
         {
             _toldOfWait = true;
-            log.Write(LogTopic.Hal, "This server has no state. It joins once both other servers are up, and has no vote until then.");
+            log.Write(
+                LogTopic.Hal,
+                "This server has no state. It joins once both other servers are up, and has no vote until then.");
         }
 
         if (appliedIndex >= _target)

@@ -4,7 +4,8 @@ using DotNext.Net.Cluster.Consensus.Raft;
 namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>Read to its end before it is stored: DotNext keeps as much of an entry or snapshot as came before a break.</summary>
-internal sealed record WholeEntry(byte[] Content, long Term, bool IsSnapshot, bool IsConfiguration, int? CommandId) : IRaftLogEntry
+internal sealed record WholeEntry(byte[] Content, long Term, bool IsSnapshot, bool IsConfiguration, int? CommandId)
+    : IRaftLogEntry
 {
     public long? Length => Content.Length;
 
