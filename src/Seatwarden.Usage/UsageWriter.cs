@@ -40,6 +40,7 @@ internal sealed class UsageWriter : IDisposable
             var seal = LoadSeal(path);
             Head = seal?.Last ?? known ?? ChainHead.Start();
             NeedsOpening = seal?.Remarks?.IsDetailed != detailed;
+            ChangesLevel = seal?.Remarks?.IsDetailed == !detailed;
             _before = seal?.Before ?? Head;
             _remarkLink = seal?.Remarks?.Link ?? BeginRemarks();
             _rows = new RowAppender(_file, Head, detailed);
@@ -56,6 +57,8 @@ internal sealed class UsageWriter : IDisposable
 
     /// <summary>Whether it is new, from release 1.0, or of another level, and so does not tell what is out.</summary>
     public bool NeedsOpening { get; }
+
+    public bool ChangesLevel { get; }
 
     /// <summary>Where a file ends, without a write. Null if it has no seal.</summary>
     /// <exception cref="SqliteException">The file is locked or damaged.</exception>

@@ -21,7 +21,7 @@ internal sealed class CommitTrail
     private long _missedUpTo;
     private bool _needsOpening;
     private bool _needsRemark;
-    private bool _hasPassedLaterCommit;
+    private bool _followsRestore;
     private Tally? _tally;
     private (CommitId After, Tally Tally)? _offered;
 
@@ -60,25 +60,22 @@ internal sealed class CommitTrail
         TakeUpOffer(LastRead);
     }
 
-    /// <summary>The next rows begin a file, or are of another level.</summary>
-    public void RequestOpening()
+    /// <summary>Has the next rows say what is out.</summary>
+    /// <param name="sinceLastRow">Whether that has been so since the last row, or is to count only from the next.</param>
+    public void RequestOpening(bool sinceLastRow)
     {
         _needsOpening = true;
         _needsRemark = true;
+        _writtenTime = sinceLastRow ? _writtenTime : null;
     }
 
     public bool HasNewRows(JournalEntry entry) => entry.Id.IsAfter(_written) && entry.Usage.Any(record => record.IsFor(_vendor));
 
-    /// <summary>Whether it shows that the chain has other commits under the names of those that were passed over.</summary>
-    public bool Contradicts(JournalEntry entry) => entry.Id == _written
-        ? _writtenTime is { } time && entry.Time != time
-        : entry.Id.IsAfter(_written) && !IsPastHead && _hasPassedLaterCommit;
-
-    /// <summary>After a contradiction: the chain has no commit of this journal beyond that one.</summary>
+    /// <summary>For a chain that has no commit of this journal beyond that one, whatever its end is called.</summary>
     public CommitTrail BranchingAfter(CommitId lastInCommon)
     {
         var trail = new CommitTrail(_vendor, _halServer, head: null, seen: lastInCommon) { _written = lastInCommon };
-        trail.RequestOpening();
+        trail.RequestOpening(sinceLastRow: false);
         return trail;
     }
 
@@ -100,10 +97,6 @@ internal sealed class CommitTrail
         if (entry.Id.IsAfter(_written))
         {
             NoteWhatCameBefore(entry);
-        }
-        else
-        {
-            _hasPassedLaterCommit |= entry.Time > _writtenTime;
         }
 
         var commit = HasNewRows(entry) ? CommitOf(entry) : null;
@@ -143,11 +136,16 @@ internal sealed class CommitTrail
             _missedUpTo = isUnrecorded ? entry.Id.Sequence : entry.Id.Sequence - 1;
         }
 
+        if (entry.BeginsHistory && (entry.Doubt is not null || entry.Id.Sequence > 1))
+        {
+            _followsRestore = true;
+        }
+
         if (!isWhole || entry.BeginsHistory)
         {
-            // What was out cannot be told for any moment before the next row.
-            RequestOpening();
-            _writtenTime = null;
+            // A server that finds out only while it runs has had the same seats out since its last row.
+            var hasRunOn = isWhole && IsPastHead && !entry.Usage.Any(record => record.Action == UsageAction.Startup);
+            RequestOpening(sinceLastRow: hasRunOn);
             _steps.Clear();
         }
         else if (entry.ClockStep != TimeSpan.Zero)
@@ -174,13 +172,14 @@ internal sealed class CommitTrail
 
     private UsageCommit CommitOf(JournalEntry entry)
     {
-        var since = _writtenTime ?? _steps.FirstOrDefault()?.From ?? entry.Time;
+        var since = _writtenTime ?? entry.Time;
         var opening = _needsOpening ? _tally?.ToBalance(since) : null;
         var hasRemark = _needsRemark || opening is not null || _steps.Count > 0;
-        var remark = hasRemark ? new Remark(_halServer, _missedUpTo, opening, [.. _steps]) : null;
+        var remark = hasRemark ? new Remark(_halServer, _missedUpTo, _followsRestore, opening, [.. _steps]) : null;
         _written = entry.Id;
         _writtenTime = entry.Time;
         _missedUpTo = 0;
+        _followsRestore = false;
         _needsRemark = false;
         _needsOpening &= opening is null;
         _steps.Clear();

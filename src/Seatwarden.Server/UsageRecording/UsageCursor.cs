@@ -30,6 +30,8 @@ internal sealed class UsageCursor
     private readonly ServerLog _log;
     private ChainHead? _head;
     private CommitTrail _trail;
+    private HeadCheck? _headCheck;
+    private long? _lastInherited;
     private int _generation;
     private bool _hasWarnedOfBranch;
     private (string Path, string Volume)? _place;
@@ -56,15 +58,20 @@ internal sealed class UsageCursor
     {
         get
         {
-            // A restart that finds commits dropped beyond what was saved notes a gap, which does no harm if one is noted anyway.
-            var saved = _trail.HasNothingToRemark ? _stored.Value?.Seen?.Sequence ?? 0 : long.MaxValue;
-            return _trail.IsPastHead ? Math.Min(_trail.LastRead, saved) : 0;
+            if (!_trail.IsPastHead)
+            {
+                return 0;
+            }
+
+            // A remark that waits for a row must not make the journal grow. A restart would note a gap in its place.
+            return _trail.HasNothingToRemark ? Math.Min(_trail.LastRead, _stored.Value?.Seen?.Sequence ?? 0) : _trail.LastRead;
         }
     }
 
     /// <summary>Best called before the next commit, so that even that can open a file.</summary>
     public void LearnWhatIsOut(UsageTarget target)
     {
+        _lastInherited ??= _journal.LastSequence;
         if (_trail.LacksTally && target.ReadTally() is var (after, tally))
         {
             _trail.Offer(after, tally);
@@ -76,6 +83,7 @@ internal sealed class UsageCursor
     {
         if (_generation != _journal.Generation)
         {
+            _lastInherited = 0;
             _trail = NewTrail();
         }
 
@@ -114,6 +122,7 @@ internal sealed class UsageCursor
     private CommitTrail NewTrail()
     {
         _generation = _journal.Generation;
+        _headCheck = null;
         var isStored = _stored.Value?.Head.IsSameAs(_head) == true;
         var seen = isStored ? _stored.Value?.Seen : _head?.Commit ?? default(CommitId);
         return new CommitTrail(_vendor, _halServer, _head, seen);
@@ -126,11 +135,12 @@ internal sealed class UsageCursor
     /// <returns>Whether the next commit has rows to write.</returns>
     private bool SkipToNewRows(long end)
     {
+        _headCheck ??= new HeadCheck(_head, _lastInherited ?? 0);
         foreach (var entry in Entries(after: _trail.LastRead, end))
         {
-            if (_trail.Contradicts(entry))
+            if (_headCheck.FindBranch(entry) is { } lastInCommon)
             {
-                Branch(end);
+                Branch(lastInCommon);
                 return SkipToNewRows(end);
             }
 
@@ -146,11 +156,9 @@ internal sealed class UsageCursor
     }
 
     // The state was put back while the usage database was away, or all of a HAL group's while this member was.
-    private void Branch(long end)
+    private void Branch(CommitId lastInCommon)
     {
-        var lastTime = _head?.Time ?? default;
-        var firstNew = Entries(after: 0, end).FirstOrDefault(entry => entry.Time > lastTime)?.Id ?? _head?.Commit ?? default;
-        _trail = _trail.BranchingAfter(firstNew with { Sequence = firstNew.Sequence - 1 });
+        _trail = _trail.BranchingAfter(lastInCommon);
         if (_hasWarnedOfBranch)
         {
             return;
@@ -158,7 +166,7 @@ internal sealed class UsageCursor
 
         _hasWarnedOfBranch = true;
         _log.Warn(
-            $"The usage database has commits up to {lastTime.ToLocalTime().ToSecond()} that the state lacks, "
+            $"The usage database has commits up to {_head?.Time?.ToLocalTime().ToSecond()} that the state lacks, "
             + "so that was restored or lost. The bill says so. "
             + "A borrow of that time is counted again only when its machine next reaches the server.");
     }
@@ -182,7 +190,7 @@ internal sealed class UsageCursor
         {
             if (writer.NeedsOpening)
             {
-                _trail.RequestOpening();
+                _trail.RequestOpening(sinceLastRow: !writer.ChangesLevel);
                 _place = null;
             }
 

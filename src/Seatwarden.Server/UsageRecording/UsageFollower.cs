@@ -63,7 +63,7 @@ internal sealed class UsageFollower : IDisposable
         }
     }
 
-    /// <summary>What was decided under the old settings is written under them.</summary>
+    /// <summary>What was decided under the old settings is written under them, unless it cannot be written now.</summary>
     public void Adopt(Setup next)
     {
         lock (_gate)

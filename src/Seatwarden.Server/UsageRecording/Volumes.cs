@@ -30,7 +30,8 @@ internal static class Volumes
         }
 
         var entry = new DirectoryInfo(Path.Combine(WithoutLinks(parent), Path.GetFileName(path)));
-        return entry.LinkTarget is null ? entry.FullName : entry.ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? path;
+        var target = entry.LinkTarget is null ? null : entry.ResolveLinkTarget(returnFinalTarget: true);
+        return target is null ? entry.FullName : WithoutLinks(Path.TrimEndingDirectorySeparator(target.FullName));
     }
 
     private static string[] MountPoints()

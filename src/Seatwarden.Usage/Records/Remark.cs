@@ -11,13 +11,15 @@ internal sealed record ClockStep(DateTimeOffset To, TimeSpan Size)
 /// <summary>What a bill must know before one commit's rows, and no row can say.</summary>
 /// <param name="HalServer">The HAL member that wrote it, or 0.</param>
 /// <param name="MissedUpTo">The last commit that this server did not see since its previous row, or 0.</param>
+/// <param name="FollowsRestore">Whether the journal has begun a new history from an earlier state.</param>
 /// <param name="Opening">What was out, where the earlier rows do not tell.</param>
 /// <param name="Steps">Since the previous row.</param>
-internal sealed record Remark(int HalServer, long MissedUpTo, Balance? Opening, ClockStep[] Steps)
+internal sealed record Remark(int HalServer, long MissedUpTo, bool FollowsRestore, Balance? Opening, ClockStep[] Steps)
 {
     public static Remark Decode(byte[] bytes) => BinaryFields.Decode(bytes, reader => new Remark(
         HalServer: reader.ReadByte(),
         MissedUpTo: reader.Read7BitEncodedInt64(),
+        FollowsRestore: reader.ReadBoolean(),
         Opening: reader.ReadBoolean() ? Balance.Read(reader) : null,
         Steps: reader.ReadList(ReadStep)));
 
@@ -25,6 +27,7 @@ internal sealed record Remark(int HalServer, long MissedUpTo, Balance? Opening, 
     {
         writer.Write((byte)HalServer);
         writer.Write7BitEncodedInt64(MissedUpTo);
+        writer.Write(FollowsRestore);
         writer.Write(Opening is not null);
         Opening?.ForFile(detailed).Write(writer);
         writer.WriteList(Steps, WriteStep);

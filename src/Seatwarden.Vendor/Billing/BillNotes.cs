@@ -3,8 +3,8 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>Where a bill may not be right, in words and with the times.</summary>
-internal sealed class BillNotes
+/// <summary>Where a bill may not be right, in words and with the times. What lies outside its period is left out.</summary>
+internal sealed class BillNotes(Period period)
 {
     public List<string> All { get; } = [];
 
@@ -14,50 +14,83 @@ internal sealed class BillNotes
         var missing = first.IsFirstInFile && rowsBefore > 0
             ? $"rows 1 to {rowsBefore} come before {first.File.Path}, and were not given."
             : $"the server of {first.File.Path} did not record its site's earlier use.";
-        var from = Utc(opening?.Time.ToUnixTimeSeconds() ?? first.Time);
-        All.Add(opening is null
-            ? $"Gap: {missing} Seats that were out at {from} count only from their next row."
-            : $"Gap: {missing} This bill begins at {from}, with the {opening.Features.Sum(f => f.Level)} seat(s) that were out.");
+        if (opening is null)
+        {
+            All.Add($"Gap: {missing} Seats that were out at {Utc(first.Time)} count only from their next row.");
+            return;
+        }
+
+        var start = opening.Time.ToUnixTimeSeconds();
+        var seats = opening.Features.Sum(feature => feature.Level);
+        Add(0, start, $"Gap: {missing} This bill begins at {Utc(start)}, with the {seats} seat(s) that were out.");
     }
 
-    public void Gap(BilledCommit after, long since) => All.Add(
+    public void Gap(BilledCommit after, long since) => Add(
+        since,
+        after.Time,
         $"Gap: no file given has site {after.Journal.Site}'s use from {Utc(since)} to {Utc(after.Time)}, where {after.File.Path} "
-        + "goes on. Checkouts in between may be missing, and seats that were out are counted through it.");
+        + "goes on. Checkouts and check-ins in between may be missing.");
 
     public void Restore(BilledCommit after, long? since)
     {
         var span = since is { } lastRow ? $"between {Utc(lastRow)} and" : "before";
-        All.Add(
-            $"Site {after.Journal.Site} was restored, moved or lost state {span} {Utc(after.Time)}. No seat is counted in that "
-            + "time. For one CLIENT_TIMEOUT afterwards, clients that had left may count, "
-            + "and those that came back are new checkouts.");
+        Add(
+            since ?? 0,
+            long.MaxValue,
+            $"Site {after.Journal.Site} was restored, moved or lost state {span} {Utc(after.Time)}. Use in that time may be "
+            + "missing, and holders that came back are new checkouts. If the state was old, clients that had left count for one "
+            + "CLIENT_TIMEOUT, borrows that were returned count to their end, and newer ones only once they are shown again.");
     }
 
-    public void FurtherJournal(BilledCommit first) => All.Add(
+    public void FurtherJournal(BilledCommit first) => Add(
+        first.Time,
+        long.MaxValue,
         $"Site {first.Journal.Site} began another journal at {Utc(first.Time)}: a further server, or one whose state was wiped.");
 
-    public void Downtime(BilledCommit startup, long since, long seats) => All.Add(
+    public void Downtime(BilledCommit startup, long since, long seats) => Add(
+        since,
+        startup.Time,
         $"Site {startup.Journal.Site} was down for some or all of {Utc(since)} to {Utc(startup.Time)} "
         + $"with {seats} seat(s) out. They are counted through that time.");
 
-    public void Silence(BilledCommit after, long since, long seats) => All.Add(
+    public void Silence(BilledCommit after, long since, long seats) => Add(
+        since,
+        after.Time,
         $"Site {after.Journal.Site} has no row from {Utc(since)} to {Utc(after.Time)}, though {seats} seat(s) were out. "
         + "They are counted through that time, but its clock may have jumped ahead.");
 
-    public void ClockStep(string site, long from, long to) => All.Add(
+    public void ClockStep(string site, long from, long to) => Add(
+        Math.Min(from, to),
+        Math.Max(from, to),
         $"The clock of site {site} jumped from {Utc(from)} to {Utc(to)}. The jump counts for nothing, "
         + "and use goes to the month that the clock showed.");
 
-    public void LevelChange(BilledCommit commit, bool isNamed) => All.Add(isNamed
-        ? $"Site {commit.Journal.Site} has USAGE_LEVEL = DETAILED from {Utc(commit.Time)}. Earlier use has no names."
-        : $"Site {commit.Journal.Site} has USAGE_LEVEL = STANDARD from {Utc(commit.Time)}. Later use has no names.");
+    public void LevelChange(string site, long time, bool isNamed) => Add(
+        time,
+        time,
+        isNamed
+            ? $"Site {site} has USAGE_LEVEL = DETAILED from {Utc(time)}. Earlier use has no names."
+            : $"Site {site} has USAGE_LEVEL = STANDARD from {Utc(time)}. Later use has no names.");
 
-    public void OpenEnd(string site, long time, long seats) =>
-        All.Add($"Site {site} had {seats} seat(s) out at its last row, {Utc(time)}. They are counted up to then.");
+    public void End(string site, long time, long seats)
+    {
+        if (seats > 0)
+        {
+            AddFrom(time, $"Site {site} had {seats} seat(s) out at its last row, {Utc(time)}. They are counted up to then.");
+        }
+        else if (period.HasEnd)
+        {
+            AddFrom(time, $"The files of site {site} end at {Utc(time)}. Any later use of the period is in another file.");
+        }
+    }
 
-    public void LoneMember(string site, long time, int halServer) => All.Add(
-        $"Of site {site}, only HAL server {halServer}'s record was given. It ends at {Utc(time)}; "
-        + "if that server was away afterwards, later use is in the files of the others.");
+    public void LoneMember(string site, long time, int halServer) => AddFrom(
+        time,
+        $"Of site {site}, only HAL server {halServer}'s record reaches {Utc(time)}, where the bill ends. "
+        + "If that server was away afterwards, later use is in the files of the others.");
+
+    public void NewCredential(string oldSite, string site) =>
+        All.Add($"Site {oldSite} has changed its credential and is now site {site}, under which all its use is billed.");
 
     public void OldRows(string path) => All.Add(
         $"{path} has rows from release 1.0. They are signed, but cannot prove that their server missed no commit, "
@@ -67,4 +100,15 @@ internal sealed class BillNotes
         All.Add($"{commits} commit(s) are in more than one file, as with the servers of a HAL group, and are counted once.");
 
     private static string Utc(long time) => DateTimeOffset.FromUnixTimeSeconds(time).ToSecond() + " UTC";
+
+    private void AddFrom(long time, string note) => Add(time, long.MaxValue, note);
+
+    private void Add(long from, long to, string note)
+    {
+        // After a step back, a span may end before it begins.
+        if (Math.Min(from, to) < period.Until && Math.Max(from, to) >= period.From)
+        {
+            All.Add(note);
+        }
+    }
 }

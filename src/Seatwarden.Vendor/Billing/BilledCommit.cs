@@ -41,7 +41,7 @@ internal sealed record BilledCommit(
     }
 
     /// <summary>Whether the same server's rows before it are of another journal.</summary>
-    public bool FollowsRestore => Previous != default && Previous.History != Journal.History;
+    public bool FollowsOtherJournal => Previous != default && Previous.History != Journal.History;
 
     public bool IsNamed => Rows.Exists(row => row.Comment?.User is not null);
 

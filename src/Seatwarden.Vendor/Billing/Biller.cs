@@ -6,11 +6,11 @@ namespace Seatwarden.Vendor.Billing;
 /// <summary>Turns usage databases into a bill: any files, of any servers, in any order.</summary>
 internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
 {
-    private const int SecondsADay = 86400;
-
+    private readonly Period _period = Period.Of(from, to);
     private readonly Dictionary<Account, Meter> _meters = [];
     private readonly Dictionary<JournalKey, JournalBiller> _journals = [];
-    private readonly BillNotes _notes = new();
+    private readonly HashSet<JournalKey> _carriedOn = [];
+    private readonly BillNotes _notes = new(Period.Of(from, to));
 
     /// <exception cref="LicensingException">A file does not verify, or is not this vendor's.</exception>
     public Bill Run(IEnumerable<string> paths, VendorKey vendor)
@@ -32,11 +32,10 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
         return new(by, [.. lines], _notes.All);
     }
 
-    private static long StartOf(DateOnly day) => new DateTimeOffset(day, default, TimeSpan.Zero).ToUnixTimeSeconds();
-
     private void Read(List<UsageReader> files)
     {
-        var readers = files.ConvertAll(file => new CommitReader(file));
+        var sites = new SiteNames(files);
+        var readers = files.ConvertAll(file => new CommitReader(file, sites.Present(file.Seal.Site)));
         var withOldRows = files.Where((_, index) => readers[index].Next is { Remark: null }).ToList();
         _notes.All.AddRange(files.GroupBy(file => file.Seal.Last.Chain).SelectMany(ChainOverlaps.Find));
         var merger = new CommitMerger(readers);
@@ -45,6 +44,12 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
             Take(commit);
         }
 
+        foreach (var journal in _journals.Keys.Except(_carriedOn))
+        {
+            _journals[journal].NoteEnd();
+        }
+
+        sites.Former.ToList().ForEach(former => _notes.NewCredential(former, sites.Present(former)));
         withOldRows.ForEach(file => _notes.OldRows(file.Path));
         if (merger.Repeats > 0)
         {
@@ -58,8 +63,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
         if (!_journals.TryGetValue(commit.Journal, out var journal))
         {
             NoteBeginning(merged);
-            var start = merged.Opening?.Time ?? merged.Steps.FirstOrDefault()?.From;
-            journal = Begin(commit.Journal, start?.ToUnixTimeSeconds() ?? commit.Time);
+            journal = Begin(commit.Journal, merged.Start);
         }
         else if (commit.Sequence <= journal.LastSequence && commit.Time >= journal.LastTime)
         {
@@ -82,21 +86,32 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
 
     private void NoteBeginning(MergedCommit merged)
     {
-        var site = merged.BestWitness.Journal.Site;
-        var restored = merged.Copies.Find(copy => copy.FollowsRestore);
-        if (restored is not null)
-        {
-            _notes.Restore(restored, _journals.GetValueOrDefault(new(site, restored.Previous.History))?.LastTime);
-        }
-        else if (_journals.Keys.Any(other => other.Site == site))
-        {
-            _notes.FurtherJournal(merged.BestWitness);
-        }
-
-        var lacksEarlierFile = restored is not null && !_journals.ContainsKey(new(site, restored.Previous.History));
-        if (merged.BestWitness.VouchesAfter > 0 || lacksEarlierFile)
+        var first = merged.Copies.Find(copy => copy.FollowsOtherJournal) ?? merged.BestWitness;
+        var earlierKey = first.Journal with { History = first.Previous.History };
+        var earlier = first.FollowsOtherJournal ? _journals.GetValueOrDefault(earlierKey) : null;
+        var isRestore = first.FollowsOtherJournal || merged.Copies.Exists(copy => copy.Remark?.FollowsRestore == true);
+        if (merged.BestWitness.VouchesAfter > 0 || (isRestore && earlier is null))
         {
             _notes.LateStart(merged.BestWitness, merged.Opening);
+        }
+
+        if (earlier is not null)
+        {
+            _carriedOn.Add(earlierKey);
+        }
+
+        if (earlier?.LastSequence < first.Previous.Sequence)
+        {
+            _notes.Gap(first, since: earlier.LastTime);
+        }
+
+        if (isRestore)
+        {
+            _notes.Restore(first, earlier?.LastTime);
+        }
+        else if (_journals.Keys.Any(other => other.Site == first.Journal.Site))
+        {
+            _notes.FurtherJournal(first);
         }
     }
 
@@ -110,9 +125,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
     {
         if (!_meters.TryGetValue(account, out var meter))
         {
-            var start = from is { } firstDay ? StartOf(firstDay) : 0;
-            var end = to is { } lastDay ? StartOf(lastDay) + SecondsADay : long.MaxValue;
-            meter = new Meter(start, end);
+            meter = new Meter(_period);
             _meters.Add(account, meter);
         }
 

@@ -15,7 +15,7 @@ internal static class ChainOverlaps
             if (furthest is not null && file.Seal.Before.Id < reached)
             {
                 yield return $"Overlap: rows {file.Seal.Before.Id + 1} to {Math.Min(reached, file.Seal.Last.Id)} "
-                    + $"are in both {furthest.Path} and {file.Path}.";
+                    + $"are in both {furthest.Path} and {file.Path}, or a restored server has used their ids again.";
             }
 
             if (file.Seal.Last.Id > reached)

@@ -14,7 +14,14 @@ internal sealed record MergedCommit(List<BilledCommit> Copies, int[] HalServers,
     /// <summary>The copy that vouches for the most before it.</summary>
     public BilledCommit BestWitness => Copies.MinBy(copy => copy.VouchesAfter) ?? Copies[0];
 
-    public Balance? Opening => Copies.Select(copy => copy.Remark?.Opening).MaxBy(opening => opening?.IsNamed);
+    /// <summary>With names, if any copy has them.</summary>
+    public Balance? Opening =>
+        Copies.Select(copy => copy.Remark?.Opening).OfType<Balance>().MaxBy(opening => opening.IsNamed ? 1 : 0);
+
+    /// <summary>The earliest moment that it tells of, in Unix seconds.</summary>
+    public long Start => Opening?.Time.ToUnixTimeSeconds() is { } opened && opened != Fullest.Time
+        ? opened
+        : Steps.FirstOrDefault()?.From.ToUnixTimeSeconds() ?? Fullest.Time;
 
     public ClockStep[] Steps => Copies.Select(copy => copy.Remark?.Steps).MaxBy(steps => steps?.Length) ?? [];
 }
@@ -45,7 +52,8 @@ internal sealed class CommitMerger(IReadOnlyList<CommitReader> files)
 
     /// <summary>
     /// A server that is put back to an old state, and cannot tell, gives numbers a second time. That shows where one file
-    /// vouches for a number, and another has a later commit by it. The first branch is read to its end before the second.
+    /// vouches for a number, and another has a later commit by it. The first branch is read to its end before the second:
+    /// of commits 1 to 9 from Monday in one file and 5 to 7 from Tuesday in another, 9 comes before Tuesday's 5.
     /// </summary>
     private BilledCommit FirstOf(List<BilledCommit> heads)
     {

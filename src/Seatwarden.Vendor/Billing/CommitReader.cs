@@ -15,9 +15,9 @@ internal sealed class CommitReader
     private readonly Dictionary<long, long> _commitsLeft = [];
 
     /// <exception cref="LicensingException">It does not verify.</exception>
-    public CommitReader(UsageReader file)
+    public CommitReader(UsageReader file, string site)
     {
-        _site = file.Seal.Site;
+        _site = site;
         while (file.Next(out var row))
         {
             if (row.Commit != default)
@@ -78,7 +78,10 @@ internal sealed class CommitReader
 
             if (id != default || commit is null)
             {
-                commit = new(file, new(_site, id.History), id.Sequence, time, previous, remark) { IsFirstInFile = commit is null };
+                commit = new(file, new(_site, id.History), id.Sequence, time, previous, remark)
+                {
+                    IsFirstInFile = commit is null,
+                };
                 previous = id;
             }
 

@@ -1,3 +1,5 @@
+using Seatwarden.Usage.Records;
+
 namespace Seatwarden.Vendor.Billing;
 
 /// <summary>Takes one journal's commits in order, and notes whatever lies between two of them.</summary>
@@ -11,7 +13,8 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
     /// <summary>A clock that is slewed, or a HAL peer's, may be behind by this much.</summary>
     private const int ClockSlackSeconds = 2;
 
-    private readonly HashSet<int> _halServers = [];
+    private int[] _lastWitnesses = [];
+    private long _seatsAtEnd;
     private bool _knowsWhatIsOut;
     private bool? _isNamed;
 
@@ -23,18 +26,18 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
     public void Take(MergedCommit merged)
     {
         var commit = merged.Fullest;
-        _halServers.UnionWith(merged.HalServers);
-        FindGap(merged.BestWitness);
-
-        // A member that records no names must not wipe out those that another has given.
-        if (merged.Opening is { } opening && (opening.IsNamed || !_knowsWhatIsOut))
+        // The others may be gone by the time that a server records its own stop.
+        if (commit.Rows is not [{ Action: "SHUTDOWN" }] || _lastWitnesses.Length == 0)
         {
-            use.PassTo(opening.Time.ToUnixTimeSeconds());
-            use.Open(opening);
-            _knowsWhatIsOut = true;
-            FollowLevel(commit, opening.IsNamed);
+            _lastWitnesses = merged.HalServers;
         }
 
+        FindGap(merged.BestWitness);
+
+        // An opening is dated either at the row before, or at this commit and so after any step.
+        var opening = merged.Opening;
+        var opensNow = opening?.Time.ToUnixTimeSeconds() == commit.Time;
+        Open(opensNow ? null : opening);
         foreach (var step in merged.Steps)
         {
             PassTo(step.From.ToUnixTimeSeconds(), commit);
@@ -42,9 +45,10 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
         }
 
         PassTo(commit.Time, commit);
+        Open(opensNow ? opening : null);
         if (commit.Rows.Exists(row => row.IsChange))
         {
-            FollowLevel(commit, commit.IsNamed);
+            FollowLevel(commit.IsNamed);
         }
 
         use.Count(commit.Rows);
@@ -53,17 +57,30 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
 
     public void End()
     {
-        if (use.SeatsOut > 0)
-        {
-            notes.OpenEnd(site, use.Now, use.SeatsOut);
-        }
+        _seatsAtEnd = use.SeatsOut;
+        use.Close();
+    }
 
-        if (_halServers.ToList() is [> 0 and var only])
+    /// <summary>For a journal that no other carries on.</summary>
+    public void NoteEnd()
+    {
+        notes.End(site, use.Now, _seatsAtEnd);
+        if (_lastWitnesses.Distinct().ToList() is [> 0 and var only])
         {
             notes.LoneMember(site, use.Now, only);
         }
+    }
 
-        use.Close();
+    // A member that records no names must not wipe out those that another has given.
+    private void Open(Balance? opening)
+    {
+        if (opening is not null && (opening.IsNamed || !_knowsWhatIsOut))
+        {
+            use.PassTo(opening.Time.ToUnixTimeSeconds());
+            use.Open(opening);
+            _knowsWhatIsOut = true;
+            FollowLevel(opening.IsNamed);
+        }
     }
 
     private void FindGap(BilledCommit commit)
@@ -100,11 +117,11 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
         use.JumpTo(time);
     }
 
-    private void FollowLevel(BilledCommit commit, bool isNamed)
+    private void FollowLevel(bool isNamed)
     {
         if (_isNamed == !isNamed)
         {
-            notes.LevelChange(commit, isNamed);
+            notes.LevelChange(site, use.Now, isNamed);
         }
 
         if (_isNamed == true && !isNamed)

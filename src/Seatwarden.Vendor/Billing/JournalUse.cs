@@ -37,8 +37,9 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
         var features = balance.Features.ToLookup(feature => feature.Feature.ToLowerInvariant());
         foreach (var name in _features.Keys.Union(features.Select(feature => feature.Key)).ToList())
         {
-            var held = features[name].SelectMany(feature => feature.Held).Select(seats => seats with { Holder = Fold(seats.Holder) });
-            var level = new Level(features[name].Sum(feature => feature.Level), features[name].Sum(feature => feature.LevelAbove));
+            var same = features[name];
+            var held = same.SelectMany(feature => feature.Held).Select(seats => seats with { Holder = Fold(seats.Holder) });
+            var level = new Level(same.Sum(feature => feature.Level), same.Sum(feature => feature.LevelAbove));
             UseOf(name).Reset(held, level);
         }
     }
@@ -73,7 +74,8 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
         }
     }
 
-    private static Holder Fold(Holder holder) => new(holder.User.ToLowerInvariant(), holder.Host.ToLowerInvariant(), holder.Project);
+    private static Holder Fold(Holder holder) =>
+        new(holder.User.ToLowerInvariant(), holder.Host.ToLowerInvariant(), holder.Project);
 
     private void Count(BilledRow? cause, string feature, Level level)
     {

@@ -2,8 +2,8 @@ using System.Globalization;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>Adds up seats over time, by calendar month in UTC, between two instants in Unix seconds.</summary>
-internal sealed class Meter(long from, long until)
+/// <summary>Adds up seats over time, by calendar month in UTC.</summary>
+internal sealed class Meter(Period period)
 {
     private readonly SortedDictionary<DateTimeOffset, Month> _months = [];
     private long _seats;
@@ -12,7 +12,7 @@ internal sealed class Meter(long from, long until)
     public void ChangeSeats(long time, long change)
     {
         _seats += change;
-        if (change > 0 && IsBilled(time))
+        if (change > 0 && period.Contains(time))
         {
             var month = MonthAt(time);
             month.Peak = Math.Max(month.Peak, _seats);
@@ -21,8 +21,8 @@ internal sealed class Meter(long from, long until)
 
     public void AddHours(long start, long end, Level level)
     {
-        start = Math.Max(start, from);
-        end = Math.Min(end, until);
+        start = Math.Max(start, period.From);
+        end = Math.Min(end, period.Until);
         while (level != default && start < end)
         {
             var endInMonth = Math.Min(end, StartOfMonth(start).AddMonths(1).ToUnixTimeSeconds());
@@ -36,7 +36,7 @@ internal sealed class Meter(long from, long until)
 
     public void CountCheckout(long time)
     {
-        if (IsBilled(time))
+        if (period.Contains(time))
         {
             MonthAt(time).Checkouts++;
         }
@@ -59,8 +59,6 @@ internal sealed class Meter(long from, long until)
         var instant = DateTimeOffset.FromUnixTimeSeconds(time);
         return new(instant.Year, instant.Month, 1, 0, 0, 0, TimeSpan.Zero);
     }
-
-    private bool IsBilled(long time) => time >= from && time < until;
 
     private Month MonthAt(long time)
     {

@@ -66,6 +66,8 @@ public class BackupTests
         await site.StopAsync("TERM");
         var bill = new Biller(BillBy.Feature, null, null).Run([site.Files["usage.db"]], TestVendor.Acme.Public);
         Assert.Equal(3, bill.Lines.Sum(line => line.Checkouts));
+        var ofSecond = new Biller(BillBy.Feature, null, null).Run([group[2].Files["usage.db"]], TestVendor.Acme.Public);
+        Assert.Contains("did not record its site's earlier use", ofSecond.Notes[0]);
 
         async Task StartAloneAsync()
         {

@@ -1,5 +1,6 @@
 using Seatwarden.Client;
 using Seatwarden.Licensing;
+using Seatwarden.Server.Backups;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage.Chain;
 using Seatwarden.Vendor.Billing;
@@ -172,6 +173,77 @@ public sealed class BillTests : IAsyncLifetime
         var bill = Bill(BillBy.Feature, files);
         Assert.Equal((13, 13), (bill.Lines.Sum(line => line.Checkouts), bill.Lines.Sum(line => line.SeatHours)));
         Assert.Contains(bill.Notes, note => note.Contains("lost state between 2030-03-15 17:00:00 UTC and 2030-03-15 18:00:00 UTC"));
+    }
+
+    [Fact]
+    public async Task A_backup_from_a_time_when_the_clock_was_ahead_has_no_row_written_twice()
+    {
+        await StepAsync(days: 9);
+        await UseAsync(times: 2);
+        await _site.StopAsync();
+        Files.Copy("state", "backup");
+        await _site.StartAsync();
+        await StepAsync(days: -9);
+        await UseAsync(times: 3);
+        await _site.StopAsync();
+        Files.Copy("backup", "state");
+        await _site.StartAsync();
+        _site.Calendar.Pass(hours: 1);
+        await UseAsync(times: 1);
+        await _site.StopAsync();
+
+        Assert.Equal(6, Bill(BillBy.Feature, "usage.db").Lines.Sum(line => line.Checkouts));
+    }
+
+    [Fact]
+    public async Task A_file_that_is_left_out_before_a_move_is_a_gap()
+    {
+        await HandOverAsync("first.db");
+        await UseAsync(times: 2);
+        await _site.StopAsync();
+        File.Move(Files["usage.db"], Files["second.db"]);
+        await new BackupCommands(_site.StartOptions).BackUpAsync(Files["backup"]);
+        Files.Remove("state");
+        new BackupCommands(_site.StartOptions).Restore(Files["backup"]);
+        await _site.StartAsync();
+        await _site.StopAsync();
+
+        Assert.Matches("^Gap: .* from 2030-03-15 12:00:00 UTC to 2030-03-15 14:00:00", Bill(BillBy.Feature, "first.db", "usage.db").Notes[0]);
+        Assert.Contains("was restored, moved", Bill(BillBy.Feature, "first.db", "second.db", "usage.db").Notes.Single());
+    }
+
+    [Fact]
+    public async Task A_bill_for_a_period_has_notes_on_that_period_alone_and_says_if_the_files_end_within_it()
+    {
+        await HandOverAsync("first.db");
+        await UseAsync(times: 1);
+        _site.Calendar.Pass(days: 2);
+        await UseAsync(times: 1);
+        await _site.StopAsync();
+
+        Assert.Empty(NotesFor(day: 16));
+        Assert.StartsWith("Gap: rows 1 to 1 come before", NotesFor(day: 15).Single());
+        Assert.Contains("end at 2030-03-17 14:00:00 UTC", NotesFor(day: 17).Single());
+
+        List<string> NotesFor(int day) =>
+            new Biller(BillBy.Feature, new(2030, 3, day), new(2030, 3, day)).Run([Files["usage.db"]], TestVendor.Acme.Public).Notes;
+    }
+
+    [Fact]
+    public async Task A_site_with_a_new_credential_is_still_one_site()
+    {
+        await UseAsync(times: 2);
+        await _site.StopAsync();
+        File.Copy(Files["usage.db"], Files["copy.db"]);
+        Files.Write("acme.credential", TestVendor.Acme.Key.IssueCredential().ToText());
+        await _site.StartAsync();
+        await UseAsync(times: 1);
+        await _site.StopAsync();
+
+        var bill = Bill(BillBy.Feature, "copy.db", "usage.db");
+
+        Assert.Equal("3", Hours(bill));
+        Assert.Contains(bill.Notes, note => note.Contains("has changed its credential"));
     }
 
     [Fact]

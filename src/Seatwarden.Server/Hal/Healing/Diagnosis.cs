@@ -33,31 +33,31 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
             return Trouble.Of(fault);
         }
 
-        // A leader of an earlier term is one that has not heard of its end yet.
-        var leader = peers
-            .Select(peer => peer.Answer)
-            .FirstOrDefault(answer => answer?.IsLeader == true && answer.Report.Term >= node.Term);
-        if (leader is null)
-        {
-            _checksWithoutProgress = 0;
-            return null;
-        }
-
-        var contradicts = leader.OwnIndex > leader.Report.LastIndex
-            || (leader.Report.Details is { } details && node.Replica.Contradicts(details.Position));
-        if (contradicts)
+        if (ContradictsLeader())
         {
             return Trouble.Contradiction;
         }
 
-        return HasStalled(leader.Report) ? Trouble.Stall : null;
+        return HasStalled() ? Trouble.Stall : null;
+    }
+
+    // Only the leader that this member follows counts. One that is being deposed has the new term before it stops saying so.
+    private bool ContradictsLeader()
+    {
+        if (Array.Find(peers, peer => peer.Number == node.Leader)?.Answer is not { IsLeader: true, Report: var leader } answer)
+        {
+            return false;
+        }
+
+        var hasOtherState = leader.Details is { } details && node.Replica.Contradicts(details.Position);
+        return leader.Term == node.Term && (answer.OwnIndex > leader.LastIndex || hasOtherState);
     }
 
     // As when the leader has missed the acknowledgement of a snapshot: it sends it again for ever, and DotNext refuses it.
-    private bool HasStalled(PeerReport leader)
+    private bool HasStalled()
     {
         var applied = node.AppliedIndex;
-        var isStuck = applied == _lastApplied && applied < leader.StoredIndex && VotingRight.AgreedLeader(peers) is not null;
+        var isStuck = applied == _lastApplied && applied < VotingRight.AgreedLeader(peers)?.StoredIndex;
         _checksWithoutProgress = isStuck ? _checksWithoutProgress + 1 : 0;
         _lastApplied = applied;
         return _checksWithoutProgress >= ChecksUntilStalled;

@@ -1,0 +1,16 @@
+namespace Seatwarden.Vendor.Billing;
+
+/// <summary>What a bill covers, in Unix seconds. <paramref name="Until"/> is not part of it.</summary>
+internal readonly record struct Period(long From, long Until)
+{
+    public bool HasEnd => Until != long.MaxValue;
+
+    /// <summary>Both days count, in UTC.</summary>
+    public static Period Of(DateOnly? firstDay, DateOnly? lastDay) => new(
+        From: firstDay is { } first ? StartOf(first) : 0,
+        Until: lastDay is { } last ? StartOf(last) + TimeSpan.SecondsPerDay : long.MaxValue);
+
+    public bool Contains(long time) => time >= From && time < Until;
+
+    private static long StartOf(DateOnly day) => new DateTimeOffset(day, default, TimeSpan.Zero).ToUnixTimeSeconds();
+}
