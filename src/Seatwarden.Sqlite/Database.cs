@@ -8,6 +8,17 @@ namespace Seatwarden.Sqlite;
 /// <summary>What tells one of our SQLite files from any other, and a newer one from ours.</summary>
 internal sealed record DatabaseKind(string Name, int ApplicationId, int Format, string Schema);
 
+internal enum DatabaseAccess
+{
+    Shared,
+
+    /// <summary>Keeps the index of a write-ahead log in memory, and everyone else out.</summary>
+    Alone,
+
+    /// <summary>Reads the main file without a lock or a log.</summary>
+    Unchanging,
+}
+
 /// <summary>Opens the project's SQLite files: journal, usage, history and orders.</summary>
 internal static class Database
 {
@@ -24,7 +35,7 @@ internal static class Database
         DatabaseKind kind,
         bool create,
         int busySeconds = 5,
-        Action<SqliteConnection>? prepare = null)
+        DatabaseAccess access = DatabaseAccess.Shared)
     {
         if (EngineProblem is not null)
         {
@@ -33,7 +44,7 @@ internal static class Database
 
         var settings = new SqliteConnectionStringBuilder
         {
-            DataSource = Path.GetFullPath(path),
+            DataSource = access == DatabaseAccess.Unchanging ? ImmutableUri(path) : Path.GetFullPath(path),
             Mode = create ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadWrite,
             Pooling = false,
             DefaultTimeout = busySeconds,
@@ -42,7 +53,11 @@ internal static class Database
         try
         {
             connection.Open();
-            prepare?.Invoke(connection);
+            if (access == DatabaseAccess.Alone)
+            {
+                connection.Run("PRAGMA locking_mode = EXCLUSIVE");
+            }
+
             // Deleting a rollback journal is what commits, and only EXTRA syncs that. macOS needs fullfsync for any of it.
             connection.Run("PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON");
             if (create && IsEmpty(connection))
@@ -147,6 +162,8 @@ internal static class Database
             yield return read(reader);
         }
     }
+
+    private static string ImmutableUri(string path) => $"file:{Uri.EscapeDataString(Path.GetFullPath(path))}?immutable=1";
 
     private static bool IsEmpty(SqliteConnection connection) => connection.Number("SELECT count(*) FROM sqlite_schema") == 0;
 

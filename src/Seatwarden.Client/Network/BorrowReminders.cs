@@ -16,7 +16,7 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
     private TimeSpan? _lastShown;
 
     /// <summary>It need not be awaited before the next request, which the server decides after it.</summary>
-    public Task ShowAsync()
+    public Task ShowIfDueAsync()
     {
         lock (_gate)
         {
@@ -28,8 +28,10 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
             _lastShown = context.Time.Steady();
         }
 
-        return Task.WhenAll(ActiveBorrows().Select(ShowAsync));
+        return ShowAsync();
     }
+
+    public Task ShowAsync() => Task.WhenAll(ActiveBorrows().Select(ShowOneAsync));
 
     // One that is about to end may have done so on the server.
     private List<BorrowRecord> ActiveBorrows()
@@ -47,7 +49,7 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
         }
     }
 
-    private async Task ShowAsync(BorrowRecord record)
+    private async Task ShowOneAsync(BorrowRecord record)
     {
         try
         {

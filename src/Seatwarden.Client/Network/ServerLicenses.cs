@@ -18,7 +18,7 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
     public async Task<T> AskAsync<T>(Search search, Func<WantedSeats, Task<T>> ask)
     {
         // First, so that a user who restarts a crashed application finds its seat free.
-        var telling = Task.WhenAll(session.EndDeadSessionsAsync(), session.Borrows.ShowAsync());
+        var telling = Task.WhenAll(session.EndDeadSessionsAsync(), session.Borrows.ShowIfDueAsync());
         try
         {
             return await AskForUsableAsync(search, ask).ConfigureAwait(false);

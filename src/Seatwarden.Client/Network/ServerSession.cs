@@ -30,6 +30,7 @@ internal sealed class ServerSession
         _records = new SessionRecords(context.Store.Sessions, token, context.Time);
         Licenses = new ServerLicenses(this, context.Validator);
         Borrows = new BorrowReminders(context, this);
+        Session.Reconnected += () => Task.Run(Borrows.ShowAsync);
     }
 
     public ServerLicenses Licenses { get; }

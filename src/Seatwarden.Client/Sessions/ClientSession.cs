@@ -43,6 +43,9 @@ internal sealed class ClientSession : IDialOwner
         Servers = new(servers);
     }
 
+    /// <summary>A connection has taken the place of an earlier one.</summary>
+    public event Action? Reconnected;
+
     public KnownServers Servers { get; }
 
     /// <summary>Any thread may read it.</summary>
@@ -224,6 +227,11 @@ internal sealed class ClientSession : IDialOwner
         CheckLeases();
         Connection?.Line.Reset();
         var connection = new SessionConnection(greeting, _time);
+        if (_latest is not null)
+        {
+            Reconnected?.Invoke();
+        }
+
         _latest = connection;
         _dialFailure = null;
         _state = new Connected(connection);

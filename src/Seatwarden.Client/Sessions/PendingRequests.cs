@@ -90,7 +90,8 @@ internal sealed class PendingRequests
         return _requests.GetValueOrDefault(number)?.Message ?? _checkouts[number].Request;
     }
 
-    public void AskAgainForLostSeats() => _unsent.UnionWith(NumbersOf(checkout => checkout.IsLostOnServer));
+    public void AskAgainForLostSeats() => _unsent.UnionWith(
+        NumbersOf(checkout => checkout.IsLostOnServer || checkout.Phase == CheckoutPhase.Retaking));
 
     /// <summary>A new connection. Only what its Hello listed can be judged by its Welcome.</summary>
     public void Resume(Greeting greeting, Grantor grantor)
@@ -148,6 +149,9 @@ internal sealed class PendingRequests
                 break;
             case Message.Refused { Error: var failure } when checkout.Phase == CheckoutPhase.Held && MayStandDespite(failure):
                 // The answer to a repeat, and the first copy does stand.
+                break;
+            case Message.Refused { Error.Code: ReturnCode.ServerStorageError } when checkout.Phase == CheckoutPhase.Retaking:
+                // The server can give the seat to nobody else either. It is asked again while the old lease lasts.
                 break;
             case Message.Refused:
                 var error = ServerErrors.In(message);

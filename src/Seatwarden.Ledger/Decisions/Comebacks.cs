@@ -10,6 +10,12 @@ internal static class Comebacks
     /// <summary>The holder passes the queue. If seats are short, it displaces holders who have probably left long ago.</summary>
     public static Outcome Retake(WorkingState working, Entry request, IEnumerable<Guid> absent, bool doubtsBorrows)
     {
+        // It was still in the queue when the old state was current.
+        if (working.State.Find(request.Id) is { Kind: EntryKind.Waiting })
+        {
+            working.Reduce(request.Id, 0, Cause.Replaced, request.Since);
+        }
+
         if (working.State.Find(request.Id) is not null || Checkouts.IsAtLimit(working.State, request))
         {
             return Checkouts.Decide(working, request, mayQueue: false);

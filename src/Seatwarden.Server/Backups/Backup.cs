@@ -26,7 +26,7 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
     {
         // Before the state, which must not be older than they are.
         StateFile[] heads = [.. Directory.GetFiles(stateDirectory, ChainHeadFile.Pattern).Select(ReadFile)];
-        var (snapshot, journalDirectory) = await ReadNewestAsync(stateDirectory);
+        var (snapshot, journalDirectory) = await ReadNewestAsync(stateDirectory, mustBeWhole: true);
         return new(snapshot, halServer, CommitsIn(journalDirectory, snapshot), heads, CopyHistory(stateDirectory));
     }
 
@@ -40,7 +40,7 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
             return;
         }
 
-        var (snapshot, journalDirectory) = await ReadNewestAsync(stateDirectory);
+        var (snapshot, journalDirectory) = await ReadNewestAsync(stateDirectory, mustBeWhole: false);
         try
         {
             if (journalDirectory == hal.Location)
@@ -80,12 +80,25 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
     private static StateFile ReadFile(string path) => new(Path.GetFileName(path), File.ReadAllBytes(path));
 
     // Release 1.0 leaves the one kind beside the other when a server changes its kind.
-    private static async Task<(Snapshot Snapshot, string JournalDirectory)> ReadNewestAsync(string stateDirectory)
+    private static async Task<(Snapshot Snapshot, string JournalDirectory)> ReadNewestAsync(string stateDirectory, bool mustBeWhole)
     {
         var hal = new HalDirectory(stateDirectory);
         var ofMember = hal.HasVote ? await MemberState.ReadAsync(hal) : null;
-        var ofSingle = StoredState.Read(stateDirectory).Snapshot;
-        return ofMember is not null && ofMember.Id.IsAfter(ofSingle.Id) ? (ofMember, hal.Location) : (ofSingle, stateDirectory);
+        var ofSingle = StoredState.Read(stateDirectory);
+        if (ofMember is not null && ofMember.Id.IsAfter(ofSingle.Snapshot.Id))
+        {
+            return (ofMember, hal.Location);
+        }
+
+        if (mustBeWhole && ofSingle.Loss is not null)
+        {
+            throw new LicensingException(
+                ReturnCode.FileReadError,
+                $"The journal in {stateDirectory} is damaged or lacks commits, so nothing was written. "
+                + "Restart the server, which mends it, and have the disk checked.");
+        }
+
+        return (ofSingle.Snapshot, stateDirectory);
     }
 
     private static byte[][] CommitsIn(string journalDirectory, Snapshot upTo)

@@ -81,7 +81,7 @@ internal sealed class BackupCommands
         var entries = snapshot.State.Entries;
         var borrows = entries.Count(entry => entry.Kind == EntryKind.Borrow);
         var waiters = entries.Count(entry => entry.Kind == EntryKind.Waiting);
-        var time = snapshot.Time > DateTimeOffset.UnixEpoch ? $", last changed {snapshot.Time.ToLocalTime().ToSecond()}" : "";
+        var time = snapshot.KnownTime is { } known ? $", last changed {known.ToLocalTime().ToSecond()}" : "";
         return $"{snapshot.State.SeatsHeld} seat(s), {borrows} borrow(s) and {waiters} waiter(s){time}";
     }
 

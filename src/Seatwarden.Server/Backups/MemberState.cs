@@ -19,7 +19,8 @@ internal static class MemberState
             try
             {
                 Copy(directory.Location, scratch.FullName);
-                return await ApplyAllAsync(scratch.FullName);
+                await using var store = await RaftStore.OpenAsync(scratch.FullName, backlog: null);
+                return await store.CopyAllAsync();
             }
             catch (Exception e) when (e is not OutOfMemoryException)
             {
@@ -66,14 +67,5 @@ internal static class MemberState
         using var source = new FileStream(from, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
         using var target = File.Create(to);
         source.CopyTo(target);
-    }
-
-    // A member learns only later that an entry is committed, and its client may have been told already.
-    private static async Task<Snapshot> ApplyAllAsync(string directory)
-    {
-        await using var store = await RaftStore.OpenAsync(directory, backlog: null);
-        await store.Log.CommitAsync(store.Log.LastEntryIndex);
-        await store.Log.WaitForApplyAsync(store.Log.LastEntryIndex);
-        return store.Replica.Copy();
     }
 }

@@ -1,6 +1,5 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Status;
-using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 
@@ -29,7 +28,7 @@ internal sealed class HalJournal : IJournal
 
     public HalStatus Hal => HalRoles.SeenBy(_member);
 
-    public IEnumerable<Evidence> Evidence => _member.Evidence.Concat(_member.Peers.SelectMany(EvidenceOf));
+    public IEnumerable<Evidence> Evidence => _member.Evidence.Concat(_member.Peers.SelectMany(peer => peer.Evidence));
 
     /// <summary>Says in the log what this server is, and starts looking for the peers.</summary>
     public void Begin()
@@ -63,10 +62,6 @@ internal sealed class HalJournal : IJournal
     public ValueTask<bool> ConfirmAsync(long tenure) => _member.Role.ConfirmAsync(tenure);
 
     public ValueTask DisposeAsync() => _member.DisposeAsync();
-
-    private static IEnumerable<Evidence> EvidenceOf(PeerWatch peer) =>
-        from evidence in peer.Report?.Details?.Evidence ?? []
-        select evidence with { Source = $"{evidence.Source} on HAL server {peer.Number}" };
 
     private void OnTenureChanged()
     {

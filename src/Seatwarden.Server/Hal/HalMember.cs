@@ -45,7 +45,7 @@ internal sealed class HalMember : IAsyncDisposable
         Raft = new Participation(new HalDirectory(stateDirectory), backlog, Network, Peers, log, time);
         LeaderHandler = new LeaderHandler(Raft, Peers, self, time);
         var leader = new LeaderClient(Network, Raft, LeaderHandler);
-        Role = new ServingRole(self, Raft, leader, () => Seed.FindNewestAsync(Network, Peers), time);
+        Role = new ServingRole(self, Raft, leader, () => Seed.FindNewestAsync(Peers), time);
     }
 
     public PeerNetwork Network { get; }
@@ -98,6 +98,7 @@ internal sealed class HalMember : IAsyncDisposable
     {
         var node = Raft.Node;
         var trouble = Raft.Trouble;
+        var evidence = Evidence;
         var lastIndex = node?.LastIndex ?? (Raft.HasHistory ? PeerReport.OutWithHistory : 0);
         return new(node is not null && Raft.IsMember, lastIndex, node?.Leader ?? 0, node?.Term ?? 0, IsServing: Role.Tenure != 0)
         {
@@ -109,8 +110,9 @@ internal sealed class HalMember : IAsyncDisposable
                 trouble?.Reason,
                 trouble?.Cause,
                 YourIndex: Array.Find(Peers, peer => peer.Number == asker)?.HighestIndex ?? 0,
-                HasSeed: Seed.Encoded is not null,
-                Evidence),
+                Seed.Commit,
+                evidence,
+                OfferedStates: [.. evidence.Where(known => known.FetchState is not null).Select(known => known.Commit)]),
         };
     }
 
@@ -161,9 +163,10 @@ internal sealed class HalMember : IAsyncDisposable
             {
                 await step();
             }
-            catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
+            catch (Exception e) when (e is not OutOfMemoryException && !_stop.IsCancellationRequested)
             {
-                _log.Warn(e.Message);
+                var isExpected = e is LicensingException || TextFile.IsFileError(e);
+                _log.Warn(isExpected ? e.Message : $"A fault in the HAL member, which goes on: {e}");
                 await Task.Delay(PauseAfterFailure, _time, _stop.Token);
             }
         }

@@ -2,6 +2,7 @@ using System.Net.Security;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Hal;
 
@@ -45,9 +46,12 @@ internal sealed class PeerHandler(HalMember member)
             return Frames.Encode(member.Report(asker: peer).Write);
         }
 
-        if (call == PeerCall.Seed)
+        if (call == PeerCall.State)
         {
-            return Frames.Encode(writer => writer.WriteBlob(member.Seed.Encoded));
+            var commit = BinaryFields.Decode(argument, CommitId.Read);
+            var fetch = Array.Find(member.Evidence, evidence => evidence.Commit == commit)?.FetchState;
+            var state = fetch is null ? null : await fetch();
+            return Frames.Encode(writer => writer.WriteBlob(state));
         }
 
         var view = await member.LeaderHandler.AnswerAsync(peer, call, argument);

@@ -19,90 +19,103 @@ internal sealed class SeatGate(SeatService seats)
         GreetedConnection client,
         Message.Checkout request,
         Request.Checkout checkout,
-        Action<Outcome, LicenseError?> answer) =>
-        new GatedJob(seats, client, checkout.Id, turn => turn.Decide(checkout), answer)
+        Action<Outcome, LicenseError?> answer)
+    {
+        // A client asks for seats that it has without offering to queue.
+        var isHolder = !checkout.Queue && client.Held.Contains(request.Number);
+        return new GatedJob(seats, client, checkout.Id, turn => isHolder ? Readmit(turn, client, checkout) : turn.Decide(checkout))
         {
-            Retake = turn => client.Held.Contains(request.Number) ? Retake(turn, client, checkout) : null,
+            Answer = answer,
+            IsHolder = isHolder,
             TellPlace = checkout.Queue ? place => client.Reply(request, new Message.Queued(place)) : null,
         };
+    }
 
     public IJob JobFor(GreetedConnection client, EntryId id, Func<Turn, Outcome> decide, Action<Outcome, LicenseError?> answer) =>
-        new GatedJob(seats, client, id, decide, answer);
+        new GatedJob(seats, client, id, decide) { Answer = answer };
 
-    private Outcome Retake(Turn turn, GreetedConnection client, Request.Checkout checkout)
+    private Outcome Readmit(Turn turn, GreetedConnection client, Request.Checkout checkout)
     {
-        // Release 1.0 does not tell what it holds from what it only wants, so it displaces nobody.
-        var absent = client.IsRelease1 ? [] : seats.Sessions.Awaited();
-        var doubtsBorrows = !client.IsRelease1 && turn.Continuity.AreBorrowsInDoubt;
-        var outcome = turn.Decide(new Request.Retake(checkout, absent, doubtsBorrows));
-        if (outcome.Entry is { } seat && !client.IsRelease1)
+        var continuity = turn.Continuity;
+        if (!continuity.IsInDoubt || !continuity.IsWaiting)
         {
-            turn.Continuity.NoteReturned(seat);
+            return turn.Decide(checkout);
+        }
+
+        // Release 1.0 lists what it has lost or only wants too, so it counts only where the state bears it out.
+        var isCertain = !client.IsRelease1
+            || continuity.Displaced.Contains(checkout.Id)
+            || turn.Ledger.State.Find(checkout.Id) is { Kind: EntryKind.Waiting };
+        var changesBefore = turn.Ledger.Uncommitted.Count;
+        var absent = isCertain ? seats.Sessions.Awaited() : [];
+        var doubtsBorrows = isCertain && continuity.AreBorrowsInDoubt;
+        var outcome = turn.Decide(new Request.Retake(checkout, absent, doubtsBorrows));
+        var events = turn.Ledger.Uncommitted.Skip(changesBefore).Select(change => change.Event).OfType<LedgerEvent.Reduced>();
+        continuity.Displaced.UnionWith(events.Where(ended => ended.Cause == Cause.Displaced).Select(ended => ended.Id));
+        if (isCertain && outcome.Entry is { } seat)
+        {
+            continuity.NoteReturned(seat);
         }
 
         return outcome;
     }
 
-    private sealed class GatedJob(
-        SeatService seats,
-        GreetedConnection client,
-        EntryId id,
-        Func<Turn, Outcome> decide,
-        Action<Outcome, LicenseError?> answer) : IJob
+    private sealed class GatedJob(SeatService seats, GreetedConnection client, EntryId id, Func<Turn, Outcome> decide) : IJob
     {
-        private bool _wasPutOff;
+        private Outcome _outcome;
 
-        // Null while it is put off, or once its client has given up.
-        private Outcome? _outcome = default(Outcome);
+        // It gets no answer meanwhile, and none at all if its client gives up.
+        private bool _isPutOff;
 
-        /// <summary>Gives null for a newcomer.</summary>
-        public Func<Turn, Outcome?>? Retake { get; init; }
+        public required Action<Outcome, LicenseError?> Answer { get; init; }
+
+        public bool IsHolder { get; init; }
 
         /// <summary>Null unless the client would queue.</summary>
         public Action<int>? TellPlace { get; init; }
 
         public void Decide(Turn turn)
         {
-            if (_wasPutOff && !seats.Newcomers.Remove(id))
+            if (_isPutOff && !seats.Newcomers.Remove(id))
             {
                 return;
             }
 
-            var isOpen = !turn.Continuity.IsWaiting || turn.Ledger.State.Find(id) is not null;
+            _isPutOff = false;
             if (!seats.Sessions.IsCurrent(client))
             {
-                _outcome = default(Outcome);
+                return;
+            }
+
+            var waitLeft = turn.Continuity.WaitLeft;
+            if (waitLeft == TimeSpan.Zero || IsHolder || turn.Ledger.State.Find(id) is not null)
+            {
+                _outcome = decide(turn);
+            }
+            else if (!seats.Newcomers.IsFull && (TellPlace is not null || waitLeft <= Continuity.Listening))
+            {
+                _isPutOff = true;
+                seats.Newcomers.PutOff(id, this);
+                TellPlace?.Invoke(seats.Newcomers.Count);
             }
             else
             {
-                _outcome = isOpen ? decide(turn) : Retake?.Invoke(turn) ?? HoldBack(turn.Continuity.WaitLeft);
+                _outcome = Outcome.Refused(Busy(waitLeft));
             }
         }
 
         public void Finish(LicenseError? failure)
         {
-            if (_outcome is { } outcome)
+            if (!_isPutOff)
             {
-                answer(outcome, failure);
+                Answer(_outcome, failure);
             }
         }
 
-        private Outcome? HoldBack(TimeSpan waitLeft)
-        {
-            var wouldWait = TellPlace is not null || waitLeft <= Continuity.Listening;
-            if (!wouldWait || seats.Newcomers.IsFull)
-            {
-                return Outcome.Refused(new Refusal(
-                    RefusalKind.Busy,
-                    ReturnCode.ServerBusy,
-                    "The server's state was restored or damaged, and it keeps its seats for the applications that are running. "
-                    + $"Try again in {Math.Ceiling(waitLeft.TotalSeconds)} s."));
-            }
-
-            _wasPutOff = true;
-            seats.Newcomers.PutOff(id, this);
-            TellPlace?.Invoke(seats.Newcomers.Count);
-            return null;
-        }
+        private static Refusal Busy(TimeSpan waitLeft) => new(
+            RefusalKind.Busy,
+            ReturnCode.ServerBusy,
+            "The server's state was restored or damaged, and it keeps its seats for the applications that are running. "
+            + $"Try again in {Math.Ceiling(waitLeft.TotalSeconds)} s.");
     }
 }

@@ -13,16 +13,18 @@ namespace Seatwarden.Server.Handlers;
 /// <summary>Counts again a borrow that the server has forgotten, when its machine shows the ticket.</summary>
 internal sealed class TicketHandler(SeatService seats)
 {
+    private static readonly TimeSpan ClockTolerance = TimeSpan.FromDays(1);
+
     public void Show(GreetedConnection client, Message.ShowTicket request)
     {
-        if (OwnBorrow(client, request) is not { } borrow)
+        if (OwnBorrow(client, request) is not var (borrow, until))
         {
             client.Reply(request, new Message.Done());
             return;
         }
 
         seats.Loop.Submit(new Job<Entry?>(
-            turn => turn.Ledger.State.Find(borrow.Id) is null ? turn.Decide(borrow).Entry : null,
+            turn => IsForgotten(turn) ? turn.Decide(borrow).Entry : null,
             (entry, failure) =>
             {
                 if (entry is not null && failure is null)
@@ -34,10 +36,12 @@ internal sealed class TicketHandler(SeatService seats)
 
                 client.Reply(request, seats.Refusals.DoneUnless(failure));
             }));
+
+        bool IsForgotten(Turn turn) => turn.Now - until < ClockTolerance && turn.Ledger.State.Find(borrow.Id) is null;
     }
 
     /// <returns>Null unless this site lent it to that user on that machine.</returns>
-    private static Request.Reinstate? OwnBorrow(GreetedConnection client, Message.ShowTicket request)
+    private static (Request.Reinstate Borrow, DateTimeOffset Until)? OwnBorrow(GreetedConnection client, Message.ShowTicket request)
     {
         try
         {
@@ -53,7 +57,8 @@ internal sealed class TicketHandler(SeatService seats)
             var wanted = new WantedFeature(client.KeyOf(license.Name), license.Version, ShareCustom: "", Excluded: []);
             // By the client's count, since the calendar may have been stepped since the ticket was written.
             var secondsLeft = Math.Clamp(request.SecondsLeft, 1, (ticket.Until - ticket.Issued).TotalSeconds);
-            return new(new EntryId(ticket.Id, 0), client.Who, wanted, ticket.Count, TimeSpan.FromSeconds(secondsLeft));
+            var left = TimeSpan.FromSeconds(secondsLeft);
+            return (new(new EntryId(ticket.Id, 0), client.Who, wanted, ticket.Count, left), ticket.Until);
         }
         catch (LicensingException)
         {

@@ -13,6 +13,16 @@ internal sealed record Evidence(string Source, CommitId Commit, DateTimeOffset? 
     /// <summary>Whether the borrows up to that commit have been recovered by other means.</summary>
     public bool AreBorrowsKnown { get; init; }
 
+    /// <summary>Gives the encoded state as of that commit, if the source has it. It gives null if that fails for now.</summary>
+    public Func<Task<byte[]?>>? FetchState { get; init; }
+
+    /// <summary>For a whole state that a HAL group may lack.</summary>
+    public static Evidence OfState(string source, Snapshot state)
+    {
+        var encoded = Task.FromResult<byte[]?>(state.Encode());
+        return new(source, state.Id, state.KnownTime) { FetchState = () => encoded };
+    }
+
     public static Evidence? Latest(params IEnumerable<Evidence?> all) =>
         all.OfType<Evidence>().MaxBy(evidence => (evidence.Commit.History, evidence.Commit.Sequence));
 

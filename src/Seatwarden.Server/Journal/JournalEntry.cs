@@ -31,6 +31,9 @@ internal sealed record JournalEntry(
 
     public Doubt? Doubt { get; init; }
 
+    /// <summary>Null once release 1.0 has made a commit.</summary>
+    public Lineage? Lineage { get; init; }
+
     /// <exception cref="InvalidDataException">It is damaged.</exception>
     public static JournalEntry Decode(byte[] bytes, bool withEvents = true)
     {
@@ -61,6 +64,8 @@ internal sealed record JournalEntry(
         writer.Write(BeginsHistory);
         writer.Write(Doubt is not null);
         Doubt?.Write(writer);
+        writer.Write(Lineage is not null);
+        Lineage?.Write(writer);
         writer.Write((byte)(writer.BaseStream.Position - footerStart));
     }));
 
@@ -86,5 +91,6 @@ internal sealed record JournalEntry(
         HasUnrecordedChanges = reader.ReadBoolean(),
         BeginsHistory = reader.ReadBoolean(),
         Doubt = reader.ReadBoolean() ? Doubt.Read(reader) : null,
+        Lineage = reader.ReadBoolean() ? Lineage.Read(reader) : null,
     };
 }

@@ -135,8 +135,9 @@ internal sealed class JournalReader(string path)
         }
         catch (LicensingException e) when (e.Code == ReturnCode.FileReadError && !Database.IsDamage(e))
         {
-            // On a full disk there is no room for the index that connections share. One that is alone keeps it in memory.
-            return Database.Open(path, Kind, create: false, prepare: file => file.Run("PRAGMA locking_mode = EXCLUSIVE"));
+            // The disk is full or read-only, so the index that connections share cannot be made.
+            var access = LengthOf(path + "-wal") > 0 ? DatabaseAccess.Alone : DatabaseAccess.Unchanging;
+            return Database.Open(path, Kind, create: false, access: access);
         }
     }
 }

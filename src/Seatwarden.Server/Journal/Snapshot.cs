@@ -12,12 +12,21 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
     /// <summary>When the commit was made. A snapshot of release 1.0 does not say, and gives the start of 1970.</summary>
     public DateTimeOffset Time { get; init; } = DateTimeOffset.UnixEpoch;
 
+    public DateTimeOffset? KnownTime => Time > DateTimeOffset.UnixEpoch ? Time : null;
+
     public SteadyStamp Steady { get; init; } = new("", TimeSpan.Zero);
 
     public Doubt? Doubt { get; init; }
 
-    public static Snapshot Of(JournalEntry last, LedgerState state) =>
-        new(last.Id, last.TimeoutSeconds, state) { Time = last.Time, Steady = last.Steady, Doubt = last.Doubt };
+    public Lineage? Lineage { get; init; }
+
+    public static Snapshot Of(JournalEntry last, LedgerState state) => new(last.Id, last.TimeoutSeconds, state)
+    {
+        Time = last.Time,
+        Steady = last.Steady,
+        Doubt = last.Doubt,
+        Lineage = last.Lineage,
+    };
 
     public static Snapshot Decode(byte[] bytes) => Empty.After(JournalEntry.Decode(bytes));
 
@@ -37,6 +46,10 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
 
     public static LedgerEvent[] EventsOf(LedgerState state) => [.. state.Entries.Select(entry => new LedgerEvent.Opened(entry))];
 
-    public byte[] Encode() =>
-        new JournalEntry(Id, Time, TimeoutSeconds, Usage: [], EventsOf(State)) { Steady = Steady, Doubt = Doubt }.Encode();
+    public byte[] Encode() => new JournalEntry(Id, Time, TimeoutSeconds, Usage: [], EventsOf(State))
+    {
+        Steady = Steady,
+        Doubt = Doubt,
+        Lineage = Lineage,
+    }.Encode();
 }

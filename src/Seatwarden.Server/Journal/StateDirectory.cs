@@ -17,7 +17,7 @@ internal sealed class StateDirectory : IDisposable
         try
         {
             AtomicFile.CreatePrivateDirectory(Location);
-            _lock = new FileStream(Path.Combine(Location, LockName), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            _lock = TakeLock(Path.Combine(Location, LockName));
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
@@ -32,6 +32,20 @@ internal sealed class StateDirectory : IDisposable
     public static string LocationOf(string? configured, int port) => configured ?? Path.Combine(UsualPlace(), port.Invariant());
 
     public void Dispose() => _lock.Dispose();
+
+    private static FileStream TakeLock(string path)
+    {
+        const int ReadOnlyFileSystem = 30;
+        try
+        {
+            return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException e) when (e.HResult == ReadOnlyFileSystem && File.Exists(path))
+        {
+            // That is what Linux makes of a failing disk, and the holders need the server all the same.
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.None);
+        }
+    }
 
     private static string UsualPlace()
     {

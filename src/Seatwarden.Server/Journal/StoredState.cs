@@ -24,7 +24,8 @@ internal sealed record StoredState(Snapshot Snapshot, string? Damage, Evidence? 
         var loss = Evidence.Latest(
             mark is null ? null : new Evidence(markFile.Location, mark.Commit, mark.Time, mark.SeatsOut),
             copy is null ? null : new Evidence(copyFile.Location, copy.Commit, copy.Time));
-        if (loss?.Commit.IsAfter(snapshot.Id) != true && isWhole)
+        var isShort = loss is not null && loss.Commit.IsAfter(snapshot.Id);
+        if (isWhole && !isShort)
         {
             return new(snapshot, damage, Loss: null);
         }

@@ -95,6 +95,7 @@ internal sealed class Committer(
             HasUnrecordedChanges = !recordsUsage,
             BeginsHistory = id.History != Last.Id.History,
             Doubt = continuity.Doubt,
+            Lineage = continuity.LineageOf(id),
         };
     }
 

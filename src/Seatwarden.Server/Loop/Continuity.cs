@@ -14,38 +14,48 @@ internal sealed class Continuity
     /// <summary>A holder that can reach the server dials it within 3 s, and a newcomer waits 5 s for an answer.</summary>
     public static readonly TimeSpan Listening = TimeSpan.FromSeconds(4);
 
+    /// <summary>A state that has not changed for so long may be a copy that was put back.</summary>
+    private static readonly TimeSpan SuspiciousAge = TimeSpan.FromMinutes(1);
+
     private readonly TimeProvider _time;
     private readonly TimeSpan _began;
     private readonly TimeSpan _lease;
+    private readonly bool _listensAnyway;
     private readonly CommitId _recovered;
-
-    // For each history that this tenure has written in, its last sequence number.
-    private readonly Dictionary<long, long> _written = [];
+    private readonly Lineage? _recoveredLineage;
+    private readonly OwnCommits _own = new();
     private readonly HashSet<EntryId> _returned = [];
-    private DateTimeOffset _earliestWrite = DateTimeOffset.MaxValue;
+    private Lineage? _lineage;
     private Doubt _doubt;
-    private bool _isInDoubt;
     private Evidence? _proof;
     private long _seatsReturned;
 
     /// <param name="recovered">What the tenure begins with.</param>
     /// <param name="leaseSeconds">The longest that a client may count on.</param>
+    /// <param name="isAlone">Whether no peer would notice an old copy.</param>
     /// <param name="time">The clocks.</param>
-    public Continuity(Snapshot recovered, int leaseSeconds, TimeProvider time)
+    public Continuity(Snapshot recovered, int leaseSeconds, bool isAlone, TimeProvider time)
     {
         _time = time;
         _began = time.Steady();
         _lease = TimeSpan.FromSeconds(leaseSeconds);
-        _isInDoubt = recovered.Doubt is not null;
+        _listensAnyway = isAlone && recovered.Id != default && time.GetUtcNow() - recovered.Time > SuspiciousAge;
+        _recovered = recovered.Id;
+        _recoveredLineage = recovered.Lineage;
+        _lineage = recovered.Lineage;
         _doubt = recovered.Doubt ?? new(DoubtKind.Unproven, recovered.Id, recovered.Time);
-        _recovered = _doubt.Kind == DoubtKind.Restored ? _doubt.LastKnown : recovered.Id;
+        IsInDoubt = recovered.Doubt is not null;
         if (_doubt.Kind == DoubtKind.Restored)
         {
+            _recovered = _doubt.LastKnown;
             _doubt = _doubt with { Kind = DoubtKind.Unproven };
-            HistoryToLeave = _doubt.LastKnown.History;
+            HistoryToLeave = _recovered.History;
             Warning = DoubtWarnings.Restored(_doubt);
         }
     }
+
+    /// <summary>Whether the state was restored, or is shown to lack commits.</summary>
+    public bool IsInDoubt { get; private set; }
 
     /// <summary>Not null if the next commit must begin a history above this one.</summary>
     public long? HistoryToLeave { get; private set; }
@@ -53,12 +63,15 @@ internal sealed class Continuity
     /// <summary>The latest thing that the administrator should know.</summary>
     public string? Warning { get; private set; }
 
+    /// <summary>Seats that gave way to a returning holder, and whose own holders may yet return.</summary>
+    public HashSet<EntryId> Displaced { get; } = [];
+
     /// <summary>How much longer newcomers wait, at most.</summary>
     public TimeSpan WaitLeft
     {
         get
         {
-            if (!_isInDoubt)
+            if (!IsInDoubt && !_listensAnyway)
             {
                 return TimeSpan.Zero;
             }
@@ -76,7 +89,23 @@ internal sealed class Continuity
     public bool AreBorrowsInDoubt => _doubt.Kind == DoubtKind.Proven && _proof?.AreBorrowsKnown != true;
 
     /// <summary>For the next commit.</summary>
-    public Doubt? Doubt => IsWaiting ? _doubt : null;
+    public Doubt? Doubt => IsInDoubt && IsWaiting ? _doubt : null;
+
+    public Lineage? LineageOf(CommitId next) =>
+        next.Sequence == 1 ? new Lineage(next.History, Origin: _proof?.Commit ?? _recovered) : _lineage;
+
+    public bool ShowsLoss(Evidence evidence)
+    {
+        var commit = evidence.Commit;
+        if (commit.IsAfter(_recovered))
+        {
+            return !_own.Contains(commit, evidence.Time);
+        }
+
+        // An earlier tenure has left that history already, and was still waiting.
+        var isOfHistoryThatWasLeft = commit.History < _recovered.History && commit.IsAfter(_doubt.LastKnown);
+        return isOfHistoryThatWasLeft || _recoveredLineage?.Lacks(commit) == true;
+    }
 
     public void Consider(IEnumerable<Evidence> all) => Consider(Evidence.Latest(all.Where(ShowsLoss)));
 
@@ -90,8 +119,14 @@ internal sealed class Continuity
         var isNews = _proof is null || (_proof.AreBorrowsKnown && !evidence.AreBorrowsKnown);
         _proof = evidence;
         _doubt = _doubt with { Kind = DoubtKind.Proven };
-        _isInDoubt = true;
-        if (evidence.Commit.History >= _written.Keys.Append(_recovered.History).Max())
+        IsInDoubt = true;
+        if (_lineage is { } lineage && lineage.Lacks(evidence.Commit))
+        {
+            _lineage = lineage with { Origin = evidence.Commit };
+        }
+
+        var mayReuseNames = evidence.Commit.History >= Math.Max(_own.History, _recovered.History);
+        if (mayReuseNames)
         {
             HistoryToLeave = Math.Max(HistoryToLeave ?? 0, evidence.Commit.History);
         }
@@ -114,22 +149,7 @@ internal sealed class Continuity
     public void NoteCommitted(JournalEntry entry)
     {
         HistoryToLeave = null;
-        _written[entry.Id.History] = entry.Id.Sequence;
-        var time = DateTimeOffset.FromUnixTimeMilliseconds(entry.Time.ToUnixTimeMilliseconds());
-        _earliestWrite = time < _earliestWrite ? time : _earliestWrite;
-    }
-
-    private bool ShowsLoss(Evidence evidence)
-    {
-        var commit = evidence.Commit;
-        if (!commit.IsAfter(_recovered))
-        {
-            // An earlier tenure has left that history already, and was still waiting.
-            return commit.History < _recovered.History && commit.IsAfter(_doubt.LastKnown);
-        }
-
-        // This tenure may have given the same number to another commit.
-        var isOwn = commit.Sequence <= _written.GetValueOrDefault(commit.History) && !(evidence.Time < _earliestWrite);
-        return !isOwn;
+        _lineage = entry.Lineage;
+        _own.Add(entry);
     }
 }

@@ -16,7 +16,8 @@ internal static class DoubtWarnings
 
     public static string Lost(Doubt doubt, Evidence proof, TimeSpan wait)
     {
-        var state = doubt.LastKnown == default ? "it is empty" : $"it ends at {When(doubt.LastKnownTime)}";
+        var beganAnew = doubt.LastKnown == default || doubt.LastKnown.IsAfter(proof.Commit);
+        var state = beganAnew ? "it began anew" : $"it ends at {When(doubt.LastKnownTime)}";
         var commit = proof.Time is { } time ? $"a commit of {When(time)}" : "a later commit";
         var seconds = Math.Ceiling(wait.TotalSeconds);
         var newcomers = seconds > 0 ? $", and new checkouts wait up to {seconds} s for them" : "";

@@ -166,7 +166,8 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     {
         var snapshot = journal.Recover(tenure);
         Ledger = new SeatLedger(snapshot.State, Setup.Catalog);
-        var continuity = new Continuity(snapshot, Math.Max(snapshot.TimeoutSeconds, Setup.Config.ClientTimeoutSeconds), time);
+        var leaseSeconds = Math.Max(snapshot.TimeoutSeconds, Setup.Config.ClientTimeoutSeconds);
+        var continuity = new Continuity(snapshot, leaseSeconds, isAlone: !Setup.Config.IsHal, time);
         _committer = new Committer(journal, snapshot, continuity, boot, log, time);
         TenureChanged?.Invoke(snapshot);
         Tenure = tenure;

@@ -28,7 +28,8 @@ internal sealed class SeatService : IDisposable
         Refusals = new RefusalReplies(Loop, journal, RefusalLog);
         Positions = new QueuePositions(Loop, Sessions, time);
         Notices = new LicenseNotices(Loop, Sessions, Receipts);
-        Housekeeping = new Housekeeping(Loop, journal, Sessions, Owed, Newcomers, Positions, Notices, time);
+        var rescue = new BorrowRescue(Loop, log);
+        Housekeeping = new Housekeeping(Loop, journal, Sessions, Owed, Newcomers, rescue, Positions, Notices, time);
 
         var notifier = new ClientNotifier(Loop, Sessions, Positions, RefusalLog, Receipts);
         Loop.Committed += changes =>

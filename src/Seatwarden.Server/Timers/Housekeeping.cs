@@ -19,6 +19,7 @@ internal sealed class Housekeeping(
     SessionTable sessions,
     OwedCheckins owed,
     Newcomers newcomers,
+    BorrowRescue rescue,
     QueuePositions positions,
     LicenseNotices notices,
     TimeProvider time) : IDisposable
@@ -69,6 +70,7 @@ internal sealed class Housekeeping(
     {
         RecordLevelsOnNewDay(turn);
         turn.Continuity.Consider(journal.Evidence);
+        rescue.Consider(turn.Continuity, journal.Evidence);
         newcomers.Admit(turn);
         owed.Retry(turn);
         var due = sessions.TakeDue(holdsSomething: session => turn.Ledger.State.CountOf(session) > 0);

@@ -95,7 +95,7 @@ public class HealingTests
     }
 
     [Fact]
-    public async Task A_member_with_commits_that_the_restored_group_lacks_is_rebuilt_and_the_group_says_so()
+    public async Task A_member_with_commits_that_the_restored_group_lacks_is_rebuilt_and_the_group_takes_its_borrows()
     {
         using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5").StartAsync();
         group.KillAll();
@@ -103,6 +103,7 @@ public class HealingTests
         await group.StartAsync();
         await group.BorrowAsync(1);
         await group.BorrowAsync(2);
+        await group.UntilStored(1, borrows: 2);
         group.KillAll();
         Array.ForEach([2, 3], number => group[number].Files.Copy("old", "state"));
         await Task.WhenAll(group[2].StartAsync(), group[3].StartAsync());
@@ -111,10 +112,31 @@ public class HealingTests
         await group[1].StartAsync();
 
         await group[1].UntilLogged("its log contradicts the leader's");
-        await group[2].UntilLogged("the state that was given up on HAL server 1 shows a commit");
+        await group[2].UntilLogged("the earlier state on HAL server 1 shows a commit");
         await group.UntilRoles(Whole);
         await group.BorrowAsync(4);
-        Assert.Equal(4, (await group[1].FeatureAsync()).Borrowed);
+        Assert.Equal(7, (await group[1].FeatureAsync()).Borrowed);
+    }
+
+    [Fact]
+    public async Task A_group_that_two_empty_servers_have_founded_gets_the_borrows_of_the_third()
+    {
+        using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5").StartAsync();
+        await group.BorrowAsync(3);
+        await group.UntilStored(1, borrows: 1);
+        group.KillAll();
+        Array.ForEach([2, 3], number => group[number].Files.Remove("state"));
+        await Task.WhenAll(group[2].StartAsync(), group[3].StartAsync());
+        await group.UntilRoles("down serving witness", asked: 2);
+        group[2].Server.Kill();
+        await group[2].StartAsync();
+        await group.UntilRoles("down serving witness", asked: 2);
+
+        await group[1].StartAsync();
+
+        await group[2].UntilLogged("it began anew, and the earlier state on HAL server 1 shows a commit");
+        await group.UntilRoles(Whole);
+        await group[1].UntilUsed(3);
     }
 
     private static long Checkouts(Bill bill) => bill.Lines.Sum(line => line.Checkouts);

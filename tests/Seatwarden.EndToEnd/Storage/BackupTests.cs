@@ -84,8 +84,7 @@ public class BackupTests
         await group.BorrowAsync(1);
         _ = (await ServerAsync(group[1], "-backup", "state.backup")).Ok;
         await group.BorrowAsync(2);
-        await group.UntilRoles("serving standby witness");
-        await Wait.Until(async () => (await ServerAsync(group[3], "-backup", "state.backup")).Ok.Contains("2 borrow(s)"));
+        await group.UntilStored(3, borrows: 2);
         group.KillAll();
 
         Array.ForEach(group.Sites, site => site.Files.Remove("state"));

@@ -41,6 +41,24 @@ public class SyncTests
         static Message.Borrow Borrow(int count) => new(Guid.NewGuid(), new("solver", default, count, "", []), 24);
     }
 
+    [Theory]
+    [InlineData("TERM")]
+    [InlineData("KILL")]
+    public async Task A_server_starts_on_a_disk_that_has_become_read_only_and_keeps_its_holders(string signal)
+    {
+        Needs.Root();
+        using var site = await RealSite.StartAsync("", "solver COUNT=2");
+        var holder = await site.HoldAsync("--on-lost", "terminate");
+        await site.StopAsync(signal);
+        site.Wrapper = ["unshare", "--mount", "sh", "-ec", "mount --bind -o ro state state; exec \"$@\"", "sh"];
+
+        await site.StartAsync();
+
+        await holder.Until("again.");
+        Assert.StartsWith("LMX_SERVER_STORAGE_ERROR (101)", (await site.TryAsync()).Error);
+        Assert.Equal(0, (await holder.FinishAsync()).Code);
+    }
+
     [Fact]
     public void A_database_syncs_the_removal_of_its_rollback_journal()
     {

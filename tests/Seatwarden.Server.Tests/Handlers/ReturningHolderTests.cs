@@ -19,10 +19,10 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         await CheckoutAsync(gone, count: 1);
         _site.Files.Copy("state", "backup");
         await gone.AskAsync(new Message.Goodbye(), default);
-        _site.Calendar.Pass(hours: 0.01);
+        _site.Calendar.Pass(hours: 0.005);
         _receipt = Assert.IsType<Message.Granted>(await CheckoutAsync(await GreetAsync("ada", _ada), count: 2)).Receipt;
         await _site.StopAsync();
-        _site.Calendar.Pass(hours: 0.01);
+        _site.Calendar.Pass(hours: 0.005);
     }
 
     public ValueTask DisposeAsync()
@@ -72,6 +72,34 @@ public sealed class ReturningHolderTests : IAsyncLifetime
 
         Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
         Assert.Equal(["traveller", "ada"], (await _site.FeatureAsync()).Holders.Select(holder => holder.User));
+    }
+
+    [Fact]
+    public async Task A_holder_that_the_old_state_has_as_a_waiter_gets_its_seats()
+    {
+        _site.Files.Copy("backup", "state");
+        await _site.StartAsync();
+        var queueing = new Message.Checkout(new("solver", default, 2, "", []), CheckoutMode.Queue) { Number = 1 };
+        Assert.IsType<Message.Queued>(await (await GreetAsync("ada", _ada)).AskAsync(queueing, default));
+
+        var ada = await ComeBackAsync(_receipt);
+
+        Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
+    }
+
+    [Fact]
+    public async Task A_newcomer_does_not_beat_her_to_a_state_that_has_long_been_unchanged()
+    {
+        _site.Files.Copy("backup", "state");
+        _site.Calendar.Pass(hours: 0.02);
+        await _site.StartAsync();
+        var newcomer = await GreetAsync("newcomer");
+        var wish = CheckoutAsync(newcomer, count: 1);
+
+        var ada = await ComeBackAsync(_receipt);
+
+        Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
+        Assert.False(wish is { IsCompleted: true, Result: Message.Granted });
     }
 
     [Fact]

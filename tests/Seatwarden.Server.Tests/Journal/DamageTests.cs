@@ -1,5 +1,6 @@
 using Seatwarden.Client;
 using Seatwarden.Licensing;
+using Seatwarden.Server.Backups;
 using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Server.Tests;
@@ -96,6 +97,16 @@ public sealed class DamageTests : IAsyncLifetime
         await _site.UntilLogged("that the server had forgotten");
         await traveller.ReturnAsync("solver");
         Assert.Equal(0, (await _site.FeatureAsync()).Used);
+    }
+
+    [Fact]
+    public async Task A_journal_that_lacks_commits_replaces_no_backup()
+    {
+        var commands = new BackupCommands(_site.StartOptions);
+        Inflict("no log");
+
+        Assert.Contains("nothing was written", (await commands.BackUpAsync(Files["backup"]).ErrorAsync()).Message);
+        Assert.False(File.Exists(Files["backup"]));
     }
 
     [Fact]

@@ -73,6 +73,13 @@ internal sealed class LoopbackGroup : IDisposable
         }
     }
 
+    /// <summary>A commit needs only two members, so the third may get it later.</summary>
+    public Task UntilStored(int number, int borrows) => Wait.Until(async () =>
+    {
+        var backup = await this[number].RunAsync(Proc.Tool("lmx-serv"), "-config", this[number].ConfigFile, "-backup", "state.backup");
+        return backup.Out.Contains($" {borrows} borrow(s)");
+    });
+
     public void Dispose() => Array.ForEach(Sites, site => site.Dispose());
 
     private static async Task<HalStatus> TryAskAsync(RealSite site)

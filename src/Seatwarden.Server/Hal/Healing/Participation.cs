@@ -45,11 +45,13 @@ internal sealed class Participation(
     /// <summary>Whether it has, or has had, a part of the group's history.</summary>
     public bool HasHistory => Node is { } node ? node.LastIndex > 0 : directory.HasVote;
 
-    /// <summary>The last commit of the state that it stepped out with.</summary>
+    /// <summary>The state that it started or stepped out with, in case the other two have gone on from an older one.</summary>
     public Evidence? Evidence { get; private set; }
 
     /// <summary>It has been held against its peers, and has a vote.</summary>
     public bool MayServe => _run is { IsAdmitted: true, VotingRight.IsMember: true };
+
+    private bool ArePeersVoting => peers.All(peer => peer.Report is { IsMember: true, Details: not { WhyOut: not null } });
 
     public async Task OpenAsync()
     {
@@ -57,6 +59,8 @@ internal sealed class Participation(
         {
             directory.Prepare();
             var store = await RaftStore.OpenAsync(directory.Location, backlog);
+            // Now, since Raft may replace it without any sign of a contradiction.
+            await OfferAsync(store);
             var node = await RaftNode.StartAsync(store, new RaftTransport(network, network.Self, MayDial));
             _run = new Run(node, new VotingRight(directory, log), new Diagnosis(node, peers), Opened: time.Steady());
         }
@@ -135,7 +139,9 @@ internal sealed class Participation(
         {
             _lastProbe = time.Steady();
             run.ChecksInProbe = 0;
-            _probe = Task.WhenAll(run.Node.ProbeDiskAsync(), Task.Run(directory.CheckRoom));
+            // Leases are renewed without a write, so want of room is no reason to leave a group that needs this vote.
+            var room = ArePeersVoting ? Task.Run(directory.CheckRoom) : Task.CompletedTask;
+            _probe = Task.WhenAll(run.Node.ProbeDiskAsync(), room);
         }
 
         return fault is null ? null : Trouble.Of(fault);
@@ -149,8 +155,7 @@ internal sealed class Participation(
         _nextAttempt = time.Steady() + Settling;
         if (Interlocked.Exchange(ref _run, null) is { Node: var node })
         {
-            Evidence = Evidence.Latest(Evidence, node.Replica.EvidenceAs("the state that was given up"));
-            _closing = Task.Run(() => node.DisposeAsync().AsTask());
+            _closing = Task.Run(() => CloseAsync(node, trouble));
         }
 
         if (isNews)
@@ -161,10 +166,24 @@ internal sealed class Participation(
         }
     }
 
+    private async Task CloseAsync(RaftNode node, Trouble trouble)
+    {
+        node.Transport.Cut();
+        if (trouble == Trouble.Contradiction)
+        {
+            await OfferAsync(node.Store).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        await node.DisposeAsync();
+    }
+
+    private async Task OfferAsync(RaftStore store) =>
+        Evidence = Evidence.Latest(Evidence, await store.AsEvidenceAsync("the earlier state"));
+
     private async Task ComeBackAsync()
     {
         var now = time.Steady();
-        var arePeersWell = VotingRight.AgreedLeader(peers) is not null && peers.All(peer => peer.Report?.Details?.WhyOut is null);
+        var arePeersWell = VotingRight.AgreedLeader(peers) is not null && ArePeersVoting;
         if (!arePeersWell)
         {
             _peersUnwellAt = now;
@@ -182,7 +201,7 @@ internal sealed class Participation(
         _probe = Task.CompletedTask;
         try
         {
-            directory.CheckDisk();
+            directory.CheckDisk(needsRoom: canRebuild);
             if (canRebuild)
             {
                 GiveUpState();

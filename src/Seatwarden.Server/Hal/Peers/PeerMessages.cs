@@ -1,6 +1,7 @@
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Journal;
+using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Hal.Peers;
 
@@ -18,8 +19,8 @@ internal enum PeerCall : byte
     View,
     /// <summary>For the Raft leader, with a command for the log; answered with a <see cref="GroupView"/>.</summary>
     Replicate,
-    /// <summary>Answered with the state that the member was restored to. Only for one that says that it has one.</summary>
-    Seed,
+    /// <summary>Answered with the state as of the commit that it names, which the member must have offered.</summary>
+    State,
 }
 
 /// <summary>The argument of <see cref="PeerCall.View"/>: whether the caller applies the log as fast as it grows.</summary>
@@ -82,8 +83,9 @@ internal sealed record ReplicaPosition(long Index, long Tenure, long Sequence);
 /// <param name="WhyOut">Why; also while it is being rebuilt.</param>
 /// <param name="Cause">The same in one word.</param>
 /// <param name="YourIndex">The furthest that it has known the asker to come.</param>
-/// <param name="HasSeed">Whether it was restored, and the group has no state yet.</param>
+/// <param name="Seed">What it was restored to, while the group has no state.</param>
 /// <param name="Evidence">Commits that it knows of from outside the log.</param>
+/// <param name="OfferedStates">Those of them of which it has the whole state.</param>
 internal sealed record MemberDetails(
     long AppliedIndex,
     ReplicaPosition Position,
@@ -91,8 +93,9 @@ internal sealed record MemberDetails(
     string? WhyOut,
     string? Cause,
     long YourIndex,
-    bool HasSeed,
-    Evidence[] Evidence)
+    CommitId? Seed,
+    Evidence[] Evidence,
+    CommitId[] OfferedStates)
 {
     public static MemberDetails Read(BinaryReader reader) => new(
         AppliedIndex: reader.ReadInt64(),
@@ -101,8 +104,9 @@ internal sealed record MemberDetails(
         WhyOut: reader.ReadString() is [_, ..] why ? why : null,
         Cause: reader.ReadString() is [_, ..] cause ? cause : null,
         YourIndex: reader.ReadInt64(),
-        HasSeed: reader.ReadBoolean(),
-        Evidence: reader.ReadList(Journal.Evidence.Read));
+        Seed: reader.ReadBoolean() ? CommitId.Read(reader) : null,
+        Evidence: reader.ReadList(Journal.Evidence.Read),
+        OfferedStates: reader.ReadList(CommitId.Read));
 
     public void Write(BinaryWriter writer)
     {
@@ -114,8 +118,10 @@ internal sealed record MemberDetails(
         writer.Write(WhyOut ?? "");
         writer.Write(Cause ?? "");
         writer.Write(YourIndex);
-        writer.Write(HasSeed);
+        writer.Write(Seed is not null);
+        Seed?.Write(writer);
         writer.WriteList(Evidence, (w, evidence) => evidence.Write(w));
+        writer.WriteList(OfferedStates, (w, commit) => commit.Write(w));
     }
 }
 

@@ -1,7 +1,10 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
+using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Hal.Peers;
 
@@ -15,6 +18,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(150);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan FetchTimeout = TimeSpan.FromSeconds(30);
 
     private readonly PeerConnection _connection = new(network, number);
     private volatile PeerAnswer? _answer;
@@ -41,6 +45,32 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
     public SteadyStamp? Lead { get; private set; }
 
     public TimeSpan Silence => time.GetElapsedTime(Volatile.Read(ref _lastHeard));
+
+    /// <summary>The commits that it knows of from outside the Raft log.</summary>
+    public IEnumerable<Evidence> Evidence => Report?.Details is { } details
+        ? details.Evidence.Select(evidence => evidence with
+        {
+            Source = $"{evidence.Source} on HAL server {number}",
+            FetchState = details.OfferedStates.Contains(evidence.Commit) ? () => FetchStateAsync(evidence.Commit) : null,
+        })
+        : [];
+
+    /// <returns>Null if it does not answer, or has it no more.</returns>
+    public async Task<byte[]?> FetchStateAsync(CommitId commit)
+    {
+        using var deadline = new CancellationTokenSource(FetchTimeout);
+        using var connection = new PeerConnection(network, number);
+        try
+        {
+            var argument = BinaryFields.Encode(commit.Write);
+            var state = await connection.CallAsync(PeerCall.State, argument, BinaryFields.ReadBlob, deadline.Token);
+            return state.Length > 0 ? state : null;
+        }
+        catch (ConnectionException)
+        {
+            return null;
+        }
+    }
 
     public async Task RunAsync(CancellationToken stop)
     {

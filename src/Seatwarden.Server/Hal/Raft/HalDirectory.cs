@@ -67,16 +67,16 @@ internal sealed class HalDirectory(string stateDirectory)
     {
         if (new DriveInfo(stateDirectory).AvailableFreeSpace < RoomNeeded)
         {
-            CheckDisk();
+            CheckDisk(needsRoom: true);
         }
     }
 
     /// <exception cref="IOException">It is full or failing.</exception>
-    public void CheckDisk()
+    public void CheckDisk(bool needsRoom)
     {
         var path = Path.Combine(stateDirectory, "probe");
         using var probe = File.OpenHandle(path, FileMode.Create, FileAccess.Write, FileShare.Read, FileOptions.DeleteOnClose);
-        RandomAccess.Write(probe, new byte[RoomNeeded / 4], fileOffset: 0);
+        RandomAccess.Write(probe, new byte[needsRoom ? RoomNeeded / 4 : 0], fileOffset: 0);
         Durable.Sync(probe);
     }
 }

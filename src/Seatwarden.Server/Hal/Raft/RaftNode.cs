@@ -14,6 +14,8 @@ internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTranspo
     private int _calls = 1;
     private volatile bool _isStopping;
 
+    public RaftStore Store => store;
+
     public Replica Replica => store.Replica;
 
     public RaftLog Log => store.Log;

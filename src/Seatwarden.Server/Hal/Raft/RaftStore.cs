@@ -1,3 +1,5 @@
+using Seatwarden.Server.Journal;
+
 namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>A member's snapshots and log, checked and applied.</summary>
@@ -19,6 +21,26 @@ internal sealed record RaftStore(RaftLog Log, Replica Replica) : IAsyncDisposabl
             await replica.DisposeAsync();
             throw;
         }
+    }
+
+    /// <summary>With all of the log, as a client may hear of a commit before this member does.</summary>
+    public async Task<Snapshot> CopyAllAsync()
+    {
+        var first = Log.LastAppliedIndex + 1;
+        if (first > Log.LastEntryIndex)
+        {
+            return Replica.Copy();
+        }
+
+        using var entries = await Log.ReadAsync(first, Log.LastEntryIndex);
+        return Replica.CopyAfter(entries);
+    }
+
+    /// <summary>Only what is known to be committed can show a loss, but all of it is worth saving then.</summary>
+    public async Task<Evidence> AsEvidenceAsync(string source)
+    {
+        var committed = Replica.Copy();
+        return Evidence.OfState(source, await CopyAllAsync()) with { Commit = committed.Id, Time = committed.KnownTime };
     }
 
     public async ValueTask DisposeAsync()

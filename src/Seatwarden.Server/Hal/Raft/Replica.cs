@@ -22,17 +22,10 @@ internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : 
     // By index, for comparing with a peer. They can be read without the lock, which a hung disk may hold.
     private readonly ReplicaPosition?[] _recent = new ReplicaPosition?[2048];
     private volatile ReplicaPosition _position = new(Index: 0, Tenure: 0, Sequence: 0);
-    private volatile Snapshot _snapshot = Snapshot.Empty;
+    private Snapshot _snapshot = Snapshot.Empty;
     private int _sinceSnapshot;
 
     public ReplicaPosition Position => _position;
-
-    /// <summary>Its last commit, for the day when this state is given up.</summary>
-    public Evidence EvidenceAs(string source)
-    {
-        var last = _snapshot;
-        return new(source, last.Id, last.Time);
-    }
 
     /// <summary>Begins a tenure, unless another has begun since the one that the caller saw.</summary>
     public static byte[] Takeover(long seen, long tenure) =>
@@ -53,17 +46,27 @@ internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : 
         }
     }
 
+    /// <summary>A copy as it would be if these entries of the log, which follow on, were committed.</summary>
+    public Snapshot CopyAfter(IEnumerable<LogEntry> entries)
+    {
+        lock (_gate)
+        {
+            var state = (Snapshot: Copy(), _position.Tenure);
+            foreach (var entry in entries.Where(entry => entry.Index > _position.Index))
+            {
+                state = After(state.Snapshot, state.Tenure, entry, backlog: null);
+            }
+
+            return state.Snapshot;
+        }
+    }
+
     protected override ValueTask<bool> ApplyAsync(LogEntry entry, CancellationToken token)
     {
         lock (_gate)
         {
-            var tenure = _position.Tenure;
-            // Raft adds entries of its own.
-            if (!entry.IsConfiguration && entry.TryGetPayload(out var payload) && !payload.IsEmpty)
-            {
-                tenure = Apply(Command.Decode(payload.ToArray()), tenure);
-            }
-
+            var (snapshot, tenure) = After(_snapshot, _position.Tenure, entry, backlog);
+            _snapshot = snapshot;
             MoveTo(entry.Index, tenure);
             return new(++_sinceSnapshot >= Math.Max(EntriesBetweenSnapshots, _snapshot.State.Entries.Count / 8));
         }
@@ -104,27 +107,34 @@ internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : 
         _recent[index % _recent.Length] = _position;
     }
 
-    /// <returns>The tenure afterwards.</returns>
-    private long Apply(Command command, long tenure)
+    private static (Snapshot Snapshot, long Tenure) After(Snapshot snapshot, long tenure, LogEntry entry, UsageBacklog? backlog)
     {
+        // Raft adds entries of its own.
+        if (entry.IsConfiguration || !entry.TryGetPayload(out var payload) || payload.IsEmpty)
+        {
+            return (snapshot, tenure);
+        }
+
+        var command = Command.Decode(payload.ToArray());
         if (command.Tenure != tenure)
         {
-            return tenure;
+            return (snapshot, tenure);
         }
 
         if (command.Tag == TakeoverTag)
         {
-            return BitConverter.ToInt64(command.Body);
+            return (snapshot, BitConverter.ToInt64(command.Body));
         }
 
-        var entry = JournalEntry.Decode(command.Body);
-        if (entry.Id.Sequence == _snapshot.Id.Sequence + 1)
+        var commit = JournalEntry.Decode(command.Body);
+        if (commit.Id.Sequence != snapshot.Id.Sequence + 1)
         {
-            _snapshot = _snapshot.After(entry);
-            backlog?.Add(entry.Id.Sequence, command.Body);
+            return (snapshot, tenure);
         }
 
-        return tenure;
+        var next = snapshot.After(commit);
+        backlog?.Add(commit.Id.Sequence, command.Body);
+        return (next, tenure);
     }
 
     private sealed record Command(byte Tag, long Tenure, byte[] Body)
