@@ -12,36 +12,38 @@ internal static class BillChecker
 
     /// <param name="files">The usage databases.</param>
     /// <param name="uses">All that was asked for.</param>
-    /// <param name="lease">How long after a restore its effects may last.</param>
+    /// <param name="faults">How many there were. Each can keep every worker's check-in from the server once.</param>
     /// <returns>How many uses were checked without an excuse.</returns>
-    public static int Check(IEnumerable<string> files, IReadOnlyCollection<Use> uses, TimeSpan lease)
+    public static int Check(IEnumerable<string> files, IReadOnlyCollection<Use> uses, int faults)
     {
         var bill = BillOf(files, BillBy.Project);
         var notes = string.Join('\n', bill.Notes);
-        var doubtful = bill.Notes.SelectMany(note => DoubtfulSpanIn(note, lease)).ToList();
+        var doubtful = bill.Notes.SelectMany(DoubtfulSpanIn).ToList();
         var lines = bill.Lines.ToLookup(line => line.Who);
         var totalHours = BillOf(files, BillBy.Feature).Lines.Sum(line => line.SeatHours);
         Assert.Equal(totalHours, bill.Lines.Sum(line => line.SeatHours), tolerance: 0.0001 * bill.Lines.Count);
         Assert.Empty(lines.Select(named => named.Key).Except([.. uses.Select(use => use.Name), .. doubtful.Select(_ => "(not recorded)")]));
 
         var certain = uses.Where(use => !doubtful.Exists(span => span.From <= use.GivenUp && use.Asked <= span.To)).ToList();
+        var overlong = 0;
         foreach (var use in certain)
         {
             var checkouts = lines[use.Name].Sum(line => line.Checkouts);
             var billed = TimeSpan.FromHours(lines[use.Name].Sum(line => line.SeatHours));
             var believed = use.GivenUp - use.Granted ?? TimeSpan.Zero;
             var isRight = (checkouts == 1 || (checkouts == 0 && use.Granted is null)) && billed >= believed - Rounding;
-            // A check-in that meets a fault takes effect when the lease ends. A borrow that an old state has stays out.
-            var isBounded = billed <= believed + (3 * lease) || use.Name.StartsWith("borrow", StringComparison.Ordinal);
-            Assert.True(isRight && isBounded, $"{use} has {checkouts} checkout(s) and {billed} on the bill.\n{notes}");
+            Assert.True(isRight, $"{use} has {checkouts} checkout(s) and {billed} on the bill.\n{notes}");
+            overlong += billed > believed + (2 * Rounding) ? 1 : 0;
         }
 
+        // Such a seat really is out until its lease ends, and each restart or failover gives it a whole one.
+        Assert.InRange(overlong, 0, Workload.Workers * faults);
         return certain.Count(use => use.Granted is not null);
     }
 
     private static Bill BillOf(IEnumerable<string> files, BillBy by) => new Biller(by, null, null).Run(files, TestVendor.Acme.Public);
 
-    private static IEnumerable<(DateTimeOffset From, DateTimeOffset To)> DoubtfulSpanIn(string note, TimeSpan lease)
+    private static IEnumerable<(DateTimeOffset From, DateTimeOffset To)> DoubtfulSpanIn(string note)
     {
         var isRestore = note.Contains("was restored");
         if (!isRestore && !note.StartsWith("Gap", StringComparison.Ordinal))

@@ -10,7 +10,6 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
     public static readonly string[] KindsOfAll = ["failed syncs of all", "old copy of all", "restore of all"];
 
     private const int Count = 6;
-    private const int LeaseSeconds = 20;
     private const string Feature = "solver COUNT=6 BORROW=48";
     private const string Config = "USAGE_DATABASE = usage.db\nUSAGE_LEVEL = DETAILED\nLOG_EXCLUDE = STATUS\nCLIENT_TIMEOUT = 20";
 
@@ -20,7 +19,7 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
     private Workload _work;
 
     /// <returns>The grants, and how many of them the bill had to have exactly.</returns>
-    public async Task<(int Grants, int Checked)> RunAsync(IEnumerable<string> faults)
+    public async Task<(int Grants, int Checked)> RunAsync(string[] faults)
     {
         using var single = isHal ? null : new RealSite(Config, Feature);
         using var group = _group = isHal ? new LoopbackGroup(Config, Feature) : null;
@@ -42,13 +41,13 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
             }
         }
 
-        return (_work.Uses.Count(use => use.Granted is not null), await CheckBillsAsync(sites));
+        return (_work.Uses.Count(use => use.Granted is not null), await CheckBillsAsync(sites, faults.Length));
     }
 
     private static async Task StartAsync(ServerMachine[] machines) =>
         await Task.WhenAll(machines.Select(machine => machine.Site.StartAsync()));
 
-    private async Task<int> CheckBillsAsync(RealSite[] sites)
+    private async Task<int> CheckBillsAsync(RealSite[] sites, int faults)
     {
         // Server 1 first, so that the others record its last row.
         foreach (var site in sites)
@@ -57,11 +56,10 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
         }
 
         var files = sites.Select(site => site.Files["usage.db"]).ToList();
-        var lease = TimeSpan.FromSeconds(LeaseSeconds);
         try
         {
-            files.ForEach(file => BillChecker.Check([file], _work.Uses, lease));
-            return BillChecker.Check(files, _work.Uses, lease);
+            files.ForEach(file => BillChecker.Check([file], _work.Uses, faults));
+            return BillChecker.Check(files, _work.Uses, faults);
         }
         catch (Xunit.Sdk.XunitException e)
         {
@@ -155,7 +153,11 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
             await save(machine);
         }
 
-        await _work.UntilGrants(random.Next(2, 8), Story);
+        // A loss that reaches no other file, and whose clients have all left, is one that nothing can show.
+        await _work.UntilGrants(2, Story);
+        var lostBy = DateTime.UtcNow;
+        await Wait.Until(() => File.GetLastWriteTimeUtc(hit[0].Site.Files["usage.db"]) > lostBy, Story);
+        await _work.UntilGrants(random.Next(6), Story);
         await CrashAsync(hit, putBack);
     }
 

@@ -4,7 +4,7 @@ namespace Seatwarden.EndToEnd;
 public class DiskFaultTests(ITestOutputHelper output)
 {
     private const int FaultsInLongMode = 1000;
-    private const int SitesAtOnce = 5;
+    private const int SitesAtOnce = 14;
 
     [Fact]
     public async Task No_disk_fault_doubles_a_seat_costs_a_holder_one_or_changes_a_bill_in_silence()

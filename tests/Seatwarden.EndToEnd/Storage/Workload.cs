@@ -17,6 +17,9 @@ internal sealed record Use(string Name, DateTimeOffset Asked)
 /// </summary>
 internal sealed class Workload(RealSite site, string licensePath, int count) : IAsyncDisposable
 {
+    /// <summary>Those that come and go, of whom one borrows.</summary>
+    public const int Workers = 5;
+
     private readonly CancellationTokenSource _stop = new(TimeSpan.FromMinutes(30));
     private readonly List<LicenseClient> _settled = [];
     private readonly ConcurrentQueue<string> _violations = [];
@@ -39,7 +42,7 @@ internal sealed class Workload(RealSite site, string licensePath, int count) : I
             Take(use);
         }
 
-        _running = Task.WhenAll([.. Enumerable.Range(0, 4).Select(TakeAndGiveAsync), BorrowAndReturnAsync()]);
+        _running = Task.WhenAll([.. Enumerable.Range(0, Workers - 1).Select(TakeAndGiveAsync), BorrowAndReturnAsync()]);
     }
 
     public Task UntilGrants(int more, Func<string> context) => Until(() => _grants, more, context);
