@@ -62,8 +62,9 @@ public class HealingTests
             }
         }
 
-        // It has the snapshot, and the leader does not know.
+        // It has the snapshot and the term that came with it, and the leader does not know.
         group[3].Files.Copy(group[1].Files["state/hal/snapshots"], "state/hal/snapshots");
+        File.Copy(group[1].Files["state/hal/log/state"], group[3].Files["state/hal/log/state"], overwrite: true);
         await group[3].StartAsync();
 
         await group.UntilRoles("serving standby behind", asked: 3);
