@@ -77,7 +77,7 @@ internal sealed class ClientSession : IDialOwner
     public void Close(TaskCompletionSource<bool> outcome)
     {
         var goodbye = new PendingRequest(new Message.Goodbye());
-        var serverMayKeepSeats = !_pending.IsEmpty && _latest is not null;
+        var serverMayKeepSeats = (!_pending.IsEmpty || _pending.HasRefusedCheckin) && _latest is not null;
         _pending.Abandon();
         if (serverMayKeepSeats)
         {
@@ -322,8 +322,8 @@ internal sealed class ClientSession : IDialOwner
 
     private void FinishClosing(Farewell farewell)
     {
-        var isConfirmed = farewell.Goodbye.Answer.IsCompleted;
-        if (!isConfirmed)
+        var isConfirmed = farewell.Goodbye.Answer is { IsCompletedSuccessfully: true, Result: Message.Done };
+        if (!farewell.Goodbye.Answer.IsCompleted)
         {
             (_state as OutOfTouch)?.Silent?.Send(farewell.Goodbye.Message);
         }

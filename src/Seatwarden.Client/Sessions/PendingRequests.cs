@@ -19,6 +19,9 @@ internal sealed class PendingRequests
 
     public bool IsEmpty => _checkouts.Count + _requests.Count == 0;
 
+    /// <summary>The server could not store it. It tries again, but forgets to if it is restarted.</summary>
+    public bool HasRefusedCheckin { get; private set; }
+
     public bool HasSeatsOrPlaces => _checkouts.Values.Any(checkout => checkout.Phase != CheckoutPhase.Asking);
 
     public IReadOnlyCollection<NetworkCheckout> Checkouts => _checkouts.Values;
@@ -121,6 +124,7 @@ internal sealed class PendingRequests
     {
         if (_requests.GetValueOrDefault(message.Number) is { } request)
         {
+            HasRefusedCheckin |= request.Message is Message.Checkin && message is Message.Refused;
             Forget(message.Number);
             request.Finish(message);
             return;

@@ -144,7 +144,6 @@ internal sealed class SeatHandler(SeatService seats)
         if (FailedWhileServing(failure))
         {
             seats.Owed.Add(checkin);
-            return new Message.Done();
         }
 
         return seats.Refusals.DoneUnless(failure);

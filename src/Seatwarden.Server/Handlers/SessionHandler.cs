@@ -1,6 +1,5 @@
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
-using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Connections;
@@ -61,17 +60,13 @@ internal sealed class SessionHandler(SeatService seats)
 
     public void Goodbye(GreetedConnection client, Message.Goodbye request) => seats.Loop.Submit(new Job(
         turn => End(turn, client.Session.Id, Cause.CheckedIn, speaker: client),
-        failure => client.Connection.SendAndClose(AnswerGoodbye(failure) with { Number = request.Number })));
+        failure => client.Connection.SendAndClose(seats.Refusals.DoneUnless(failure) with { Number = request.Number })));
 
     public void EndDead(GreetedConnection client, Message.EndSessions request) => seats.Loop.Submit(new Job(
         turn => Array.ForEach(request.Tokens, token => End(turn, token, Cause.FoundDead, speaker: client)),
         failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
 
     public void OnClosed(GreetedConnection client) => seats.Sessions.Detach(client, seats.Loop.Setup.Config.FastRelease);
-
-    // After a failed commit the next sweep ends the session, but a server that has ceased to serve cannot.
-    private Message AnswerGoodbye(LicenseError? failure) =>
-        failure?.Code == ReturnCode.ServerNotInUse ? seats.Refusals.NotServing() : new Message.Done();
 
     private void End(Turn turn, Guid token, Cause cause, GreetedConnection speaker)
     {

@@ -41,6 +41,25 @@ public class SyncTests
         static Message.Borrow Borrow(int count) => new(Guid.NewGuid(), new("solver", default, count, "", []), 24);
     }
 
+    [Fact]
+    public async Task A_seat_that_was_given_back_to_a_failing_disk_is_free_for_its_user_after_a_crash()
+    {
+        using var site = new RealSite("CLIENT_TIMEOUT = 600", "solver COUNT=1");
+        var disk = new FaultyDisk(site.Files);
+        site.Wrapper = disk.Variables;
+        await site.StartAsync();
+        var holder = await site.HoldAsync();
+
+        disk.Set(DiskFault.FailedSyncs);
+        Assert.Equal(0, (await holder.FinishAsync()).Code);
+        site.Server.Kill();
+        disk.Set(DiskFault.None);
+        await site.StartAsync();
+
+        Assert.Equal(1, (await site.FeatureAsync()).Used);
+        Assert.Equal("HELD network\n", (await site.TryAsync()).Ok);
+    }
+
     [Theory]
     [InlineData("TERM")]
     [InlineData("KILL")]
