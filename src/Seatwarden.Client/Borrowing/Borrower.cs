@@ -23,6 +23,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
     public static readonly TimeSpan CalendarsAgree = TimeSpan.FromSeconds(1);
 
     private const int LongestBorrowHours = 8760;
+    private const int MostReturnsKept = 32;
 
     /// <summary>So that a calendar that is ahead for a while costs no ticket.</summary>
     private static readonly TimeSpan KeptAfterEnd = TimeSpan.FromDays(30);
@@ -146,7 +147,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         catch (LicensingException e) when (!ServerErrors.IsSilence(e.Error) || e.Code == ReturnCode.ServerNotInUse)
         {
             // The server answered, so it can confirm that no earlier try at this borrow went through.
-            await SettleAsync(record, cancellation).ConfigureAwait(false);
+            await SettleAsync(record, cancellation, wasRefused: true).ConfigureAwait(false);
             throw;
         }
 
@@ -180,7 +181,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
     }
 
     /// <returns>Null once the server has the seat back; otherwise what went wrong.</returns>
-    private async Task<string?> SettleAsync(BorrowRecord record, CancellationToken cancellation)
+    private async Task<string?> SettleAsync(BorrowRecord record, CancellationToken cancellation, bool wasRefused = false)
     {
         var session = servers.SessionFor([.. ServerAddress.ParseGroup(record.Servers)]);
         var outcome = record.State == BorrowState.Active ? "The borrow is kept, and you can go on using it." : "";
@@ -196,7 +197,14 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
             }
 
             await session.AskAsync<Message.Done>(new Message.Return(record.Id), cancellation).ConfigureAwait(false);
-            context.Store.TryChange(content => content.Borrows.RemoveAll(known => known.Id == record.Id));
+            context.Store.TryChange(content =>
+            {
+                content.Borrows.RemoveAll(known => known.Id == record.Id);
+                if (!wasRefused)
+                {
+                    KeepReturn(content, record);
+                }
+            });
             BorrowUses.Remove(context.Store, record.Id);
             return null;
         }
@@ -204,6 +212,12 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         {
             return $"{record.Feature} was not returned to {session.Place}: {e.Error.Message} {outcome}".TrimEnd();
         }
+    }
+
+    private void KeepReturn(StoreContent content, BorrowRecord record)
+    {
+        var returned = record with { State = BorrowState.Returning, Ticket = [] };
+        content.Returned = [.. content.Returned.Where(known => !HasEnded(known)).Append(returned).TakeLast(MostReturnsKept)];
     }
 
     private void Save(BorrowRecord record) => context.Store.Change(dryRun: false, content =>

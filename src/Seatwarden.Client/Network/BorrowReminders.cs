@@ -7,7 +7,7 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Network;
 
-/// <summary>Shows a server the borrows that this user has from it, in case it was restored without them.</summary>
+/// <summary>Tells a server again what this user has borrowed and returned, in case it was put back to before that.</summary>
 internal sealed class BorrowReminders(ClientContext context, ServerSession session)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
@@ -31,40 +31,52 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
         return ShowAsync();
     }
 
-    public Task ShowAsync() => Task.WhenAll(ActiveBorrows().Select(ShowOneAsync));
+    public Task ShowAsync()
+    {
+        var content = context.Store.ReadOrEmpty();
+        var returns = content.Returned.Where(IsWorthTelling).Select(record => TellAsync(new Message.Return(record.Id)));
+        return Task.WhenAll([.. returns, .. ActiveIn(content).Select(ShowOneAsync)]);
+    }
+
+    private IEnumerable<BorrowRecord> ActiveIn(StoreContent content) =>
+        content.Borrows.Where(record => record.State == BorrowState.Active && IsWorthTelling(record));
 
     // One that is about to end may have done so on the server.
-    private List<BorrowRecord> ActiveBorrows()
-    {
-        try
-        {
-            return context.Store.Read().Borrows.FindAll(record =>
-                record.State == BorrowState.Active
-                && context.TimeLeftOf(record) > Interval
-                && ServerAddress.ParseGroup(record.Servers).Intersect(session.Servers).Any());
-        }
-        catch (LicensingException)
-        {
-            return [];
-        }
-    }
+    private bool IsWorthTelling(BorrowRecord record) =>
+        context.TimeLeftOf(record) > Interval && ServerAddress.ParseGroup(record.Servers).Intersect(session.Servers).Any();
 
     private async Task ShowOneAsync(BorrowRecord record)
     {
+        // Under the lock, or the ticket could arrive after its return and take the seat again.
+        using var unreturned = TryLock(record);
+        if (unreturned is not null && ActiveIn(context.Store.ReadOrEmpty()).Any(active => active.Id == record.Id))
+        {
+            var secondsLeft = (long)Math.Ceiling(context.TimeLeftOf(record).TotalSeconds);
+            await TellAsync(new Message.ShowTicket(record.Ticket, secondsLeft)).ConfigureAwait(false);
+        }
+    }
+
+    private IDisposable? TryLock(BorrowRecord record)
+    {
         try
         {
-            // Under the lock, or the ticket could arrive after its return and take the seat again.
-            using var unreturned = context.Store.LockBorrow(record.Feature, exclusive: false);
-            if (unreturned is not null && ActiveBorrows().Exists(active => active.Id == record.Id))
-            {
-                var secondsLeft = (long)Math.Ceiling(context.TimeLeftOf(record).TotalSeconds);
-                var request = new Message.ShowTicket(record.Ticket, secondsLeft);
-                await session.AskAsync<Message.Done>(request, CancellationToken.None).ConfigureAwait(false);
-            }
+            return context.Store.LockBorrow(record.Feature, exclusive: false);
+        }
+        catch (LicensingException)
+        {
+            return null;
+        }
+    }
+
+    private async Task TellAsync(Message reminder)
+    {
+        try
+        {
+            await session.AskAsync<Message.Done>(reminder, CancellationToken.None).ConfigureAwait(false);
         }
         catch (Exception e) when (e is LicensingException or ObjectDisposedException)
         {
-            // Release 1.0 does not know the message, and any other server is shown it again.
+            // Release 1.0 does not know ShowTicket, and any other server is told again.
         }
     }
 }

@@ -13,6 +13,9 @@ internal sealed class StoreContent
 
     public List<BorrowRecord> Borrows { get; set; } = [];
 
+    /// <summary>The latest returns, for a server that is put back to before them. Release 1.0 drops these.</summary>
+    public List<BorrowRecord> Returned { get; set; } = [];
+
     public List<GraceRecord> Graces { get; set; } = [];
 
     public List<TrialRecord> Trials { get; set; } = [];
@@ -23,6 +26,7 @@ internal sealed class StoreContent
     public bool IsSound() =>
         IsPlausible(LatestSeen)
         && Borrows.TrueForAll(IsSound)
+        && Returned.TrueForAll(IsSound)
         && Graces.TrueForAll(grace => grace is not null && IsPlausible(grace.Until))
         && Trials.TrueForAll(IsSound);
 

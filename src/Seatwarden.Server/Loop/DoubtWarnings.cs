@@ -8,7 +8,7 @@ internal static class DoubtWarnings
 {
     private const string LostBorrows =
         "A borrow made since stays usable, and is counted again only when its machine next reaches the server. "
-        + "One returned since counts until it ends.";
+        + "One returned since counts until then.";
 
     public static string Restored(Doubt doubt) =>
         $"The state was restored as of {When(doubt.LastKnownTime)}. If its old server has granted nothing since, "

@@ -39,7 +39,7 @@ internal sealed class BillNotes(Period period)
             long.MaxValue,
             $"Site {after.Journal.Site} was restored, moved or lost state {span} {Utc(after.Time)}. Use in that time may be "
             + "missing, and holders that came back are new checkouts. If the state was old, clients that had left count for one "
-            + "CLIENT_TIMEOUT, borrows that were returned count to their end, and newer ones only once they are shown again.");
+            + "CLIENT_TIMEOUT, and borrows made or returned since count as before until their machines reach the server.");
     }
 
     public void FurtherJournal(BilledCommit first) => Add(

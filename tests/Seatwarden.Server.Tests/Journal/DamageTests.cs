@@ -100,6 +100,43 @@ public sealed class DamageTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_running_application_shows_its_users_borrow_when_it_connects_again()
+    {
+        await _site.StartAsync();
+        _site.License("solver COUNT=2 BORROW=48", "viewer COUNT=1");
+        await _site.ReloadAsync();
+        await using var traveller = new LicenseClient(_site.Options("traveller"));
+        await traveller.CheckoutAsync("viewer");
+        await _site.StopAsync();
+        Files.Copy("yesterday", "state");
+
+        await _site.StartAsync();
+
+        await _site.UntilLogged("that the server had forgotten");
+        Assert.Equal(1, (await _site.FeatureAsync()).Borrowed);
+    }
+
+    [Fact]
+    public async Task A_return_that_an_old_copy_lacks_is_repeated_when_its_machine_is_back()
+    {
+        await _site.StartAsync();
+        await using var traveller = new LicenseClient(_site.Options("traveller"));
+        await traveller.ReturnAsync("solver");
+        for (var refusals = 0; refusals < 40; refusals++)
+        {
+            await traveller.BorrowAsync("solver", hours: 49).ErrorAsync();
+        }
+
+        await traveller.DisposeAsync();
+        await _site.StopAsync();
+        Files.Copy("crashed", "state");
+        await _site.StartAsync();
+        Assert.Equal(1, (await _site.FeatureAsync()).Borrowed);
+
+        Assert.Equal(ReturnCode.Success, await _site.Client("traveller").CodeAsync(count: 2));
+    }
+
+    [Fact]
     public async Task A_journal_that_lacks_commits_replaces_no_backup()
     {
         var commands = new BackupCommands(_site.StartOptions);
