@@ -21,13 +21,11 @@ internal sealed class Participation(
 {
     /// <summary>Long enough to hear it if a peer has stepped out at the same moment.</summary>
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan BetweenProbes = TimeSpan.FromSeconds(2);
 
+    private readonly DiskProbe _probe = new(time);
     private volatile Run? _run;
     private volatile Trouble? _trouble;
     private Task _closing = Task.CompletedTask;
-    private Task _probe = Task.CompletedTask;
-    private TimeSpan _lastProbe;
     private TimeSpan _peersUnwellAt;
     private TimeSpan _nextAttempt;
 
@@ -55,10 +53,11 @@ internal sealed class Participation(
 
     public async Task OpenAsync()
     {
+        RaftStore? store = null;
         try
         {
             directory.Prepare();
-            var store = await RaftStore.OpenAsync(directory.Location, backlog);
+            store = await RaftStore.OpenAsync(directory.Location, backlog);
             // Now, since Raft may replace it without any sign of a contradiction.
             await OfferAsync(store);
             var node = await RaftNode.StartAsync(store, new RaftTransport(network, network.Self, MayDial));
@@ -66,6 +65,7 @@ internal sealed class Participation(
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
+            _closing = store?.DisposeAsync().AsTask() ?? Task.CompletedTask;
             StepOut(Trouble.Of(e));
         }
     }
@@ -121,30 +121,14 @@ internal sealed class Participation(
             return trouble;
         }
 
-        return ProbeDisk(run) ?? run.Diagnosis.Check();
+        return _probe.Check(() => UseDiskAsync(run.Node)) ?? run.Diagnosis.Check();
     }
 
-    // Aside, since a disk that hangs must not keep this member from saying so.
-    private Trouble? ProbeDisk(Run run)
+    private Task UseDiskAsync(RaftNode node)
     {
-        const int ChecksUntilHung = 50;
-        if (!_probe.IsCompleted)
-        {
-            return ++run.ChecksInProbe > ChecksUntilHung ? Trouble.Hang : null;
-        }
-
-        var fault = _probe.Exception?.InnerException;
-        _probe = Task.CompletedTask;
-        if (fault is null && time.Steady() - _lastProbe >= BetweenProbes)
-        {
-            _lastProbe = time.Steady();
-            run.ChecksInProbe = 0;
-            // Leases are renewed without a write, so want of room is no reason to leave a group that needs this vote.
-            var room = ArePeersVoting ? Task.Run(directory.CheckRoom) : Task.CompletedTask;
-            _probe = Task.WhenAll(run.Node.ProbeDiskAsync(), room);
-        }
-
-        return fault is null ? null : Trouble.Of(fault);
+        // Leases are renewed without a write, so want of room is no reason to leave a group that needs this vote.
+        var room = ArePeersVoting ? Task.Run(directory.CheckRoom) : Task.CompletedTask;
+        return Task.WhenAll(node.ProbeDiskAsync(), room);
     }
 
     private void StepOut(Trouble trouble)
@@ -192,13 +176,13 @@ internal sealed class Participation(
         // Without them its own files will do, as after any restart, unless they are what is wrong.
         var canRebuild = now - _peersUnwellAt >= Settling;
         var canReopen = !arePeersWell && _trouble is { IsStateSound: true };
-        if (now < _nextAttempt || !_closing.IsCompleted || !_probe.IsCompleted || !(canRebuild || canReopen))
+        if (now < _nextAttempt || !_closing.IsCompleted || _probe.IsRunning || !(canRebuild || canReopen))
         {
             return;
         }
 
         _nextAttempt = now + Settling;
-        _probe = Task.CompletedTask;
+        _probe.ForgetOutcome();
         try
         {
             directory.CheckDisk(needsRoom: canRebuild);
@@ -228,7 +212,5 @@ internal sealed class Participation(
     private sealed record Run(RaftNode Node, VotingRight VotingRight, Diagnosis Diagnosis, TimeSpan Opened)
     {
         public bool IsAdmitted { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
-
-        public int ChecksInProbe { get; set; }
     }
 }
