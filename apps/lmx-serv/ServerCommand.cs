@@ -108,11 +108,7 @@ internal sealed class ServerCommand
             Console.WriteLine(license);
         }
 
-        foreach (var warning in setup.Problems.AllWarnings)
-        {
-            Console.Error.WriteLine($"Warning: {warning}");
-        }
-
+        Warn(setup.Problems.AllWarnings);
         if (setup.Problems.Unserved.Count > 0)
         {
             Console.WriteLine($"The server would start, but {setup.Problems.Unserved.Count} license(s) would not be served.");
@@ -121,6 +117,21 @@ internal sealed class ServerCommand
 
         Console.WriteLine("The configuration and licenses are valid.");
         return 0;
+    }
+
+    private static BackupCommands OpenForBackups(StartOptions options)
+    {
+        var commands = new BackupCommands(options);
+        Warn(commands.Warnings);
+        return commands;
+    }
+
+    private static void Warn(IEnumerable<string> warnings)
+    {
+        foreach (var warning in warnings)
+        {
+            Console.Error.WriteLine($"Warning: {warning}");
+        }
     }
 
     private static string? FullPath(string? path) => path is null ? null : Path.GetFullPath(path);
@@ -158,13 +169,13 @@ internal sealed class ServerCommand
 
         if (result.GetValue(_backup) is { } target)
         {
-            Console.WriteLine(await new BackupCommands(options).BackUpAsync(target));
+            Console.WriteLine(await OpenForBackups(options).BackUpAsync(target));
             return 0;
         }
 
         if (result.GetValue(_restore) is { } source)
         {
-            Console.WriteLine(new BackupCommands(options).Restore(source));
+            Console.WriteLine(OpenForBackups(options).Restore(source));
             return 0;
         }
 

@@ -25,10 +25,14 @@ internal sealed class BackupCommands
         var problems = new SetupProblems();
         _config = Setup.ReadConfig(options, problems);
         problems.ThrowOnErrors();
+        Warnings = problems.Warnings;
         _config.Port = options.Port ?? _config.Port;
         _directory = StateDirectory.LocationOf(_config.StateDirectory, _config.Port);
         _halServer = _config.IsHal ? HalIdentity.Find(_config, _config.Port, options.Machine.Host) : 0;
     }
+
+    /// <summary>Of the configuration, where a misspelt STATE_DIR means another directory.</summary>
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <returns>What was done.</returns>
     public async Task<string> BackUpAsync(string path)

@@ -42,6 +42,26 @@ public class BackupTests
     }
 
     [Fact]
+    public async Task A_holder_of_release_1_0_gets_its_seat_back_when_the_backup_has_it_as_a_waiter()
+    {
+        using var site = await new RealSite("", "solver COUNT=1") { ClientRelease = Release.Old }.StartAsync();
+        var first = await site.HoldAsync();
+        var second = await site.Start(site.Lmxrun(["--queue", .. RealSite.Job])).Until("position 1");
+        _ = (await ServerAsync(site, "-backup", "state.backup")).Ok;
+        await first.FinishAsync();
+        await second.Until("HELD");
+
+        site.Server.Kill();
+        site.Files.Remove("state");
+        _ = (await ServerAsync(site, "-restore", "state.backup")).Ok;
+        await site.StartAsync();
+
+        await Wait.Until(async () => await site.FeatureAsync() is { Used: 1, Queued: 0 }, () => site.Log);
+        Assert.Equal(0, (await second.FinishAsync()).Code);
+        await site.UntilUsed(0);
+    }
+
+    [Fact]
     public async Task A_single_server_becomes_a_group_and_a_single_server_again()
     {
         using var group = new LoopbackGroup(Config, Feature);
@@ -99,8 +119,8 @@ public class BackupTests
     [Fact]
     public async Task Mistakes_are_named_and_lose_nothing()
     {
-        using var site = new RealSite("", Feature);
-        Assert.Contains("There is no state in", (await ServerAsync(site, "-backup", "b")).Error);
+        using var site = new RealSite("STATE_DRI = elsewhere", Feature);
+        Assert.Matches("(?s)^Warning: .*STATE_DRI.*There is no state in", (await ServerAsync(site, "-backup", "b")).Error);
         await site.StartAsync();
         _ = (await ServerAsync(site, "-backup", "b")).Ok;
         var license = site.Files.Read("acme.lic");
