@@ -101,12 +101,8 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
         return (ofSingle.Snapshot, stateDirectory);
     }
 
-    private static byte[][] CommitsIn(string journalDirectory, Snapshot upTo)
-    {
-        using var journal = new JournalFile(journalDirectory, syncEveryCommit: false);
-        var commits = journal.Reader.Salvage().Where(commit => commit.Entry.Id.Sequence <= upTo.Id.Sequence);
-        return [.. commits.Select(commit => commit.Body)];
-    }
+    private static byte[][] CommitsIn(string journalDirectory, Snapshot upTo) =>
+        [.. new JournalReader(journalDirectory).Salvage(upTo.Id.Sequence).Select(commit => commit.Body)];
 
     private static void WriteJournal(string stateDirectory, Snapshot snapshot, byte[][] commits)
     {

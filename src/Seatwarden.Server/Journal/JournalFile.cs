@@ -17,9 +17,9 @@ internal sealed class JournalFile(string directory, bool syncEveryCommit) : IDis
     private long _bytesSinceSnapshot;
     private long _snapshotBytes;
 
-    public string Location { get; } = PathIn(directory);
+    public string Location => Reader.Location;
 
-    public JournalReader Reader { get; } = new(PathIn(directory));
+    public JournalReader Reader { get; } = new(directory);
 
     /// <summary>The last commit that the usage databases have, and so the last that may be dropped.</summary>
     public Func<long> Followed { get; set; } = () => 0;
@@ -32,7 +32,7 @@ internal sealed class JournalFile(string directory, bool syncEveryCommit) : IDis
 
     public bool WantsSnapshot => _bytesSinceSnapshot > Math.Max(SmallestSnapshotInterval, 2 * _snapshotBytes);
 
-    public static bool IsIn(string directory) => File.Exists(PathIn(directory));
+    public static bool IsIn(string directory) => File.Exists(new JournalReader(directory).Location);
 
     public void Open() => _writer ??= OpenWriter();
 
@@ -48,11 +48,11 @@ internal sealed class JournalFile(string directory, bool syncEveryCommit) : IDis
     public void Save(Snapshot snapshot, params IEnumerable<(long Sequence, byte[] Body)> commits)
     {
         var body = snapshot.Encode();
-        // Set first, so that a failure is not tried again at every commit.
-        _snapshotBytes = body.Length;
-        _bytesSinceSnapshot = 0;
         Write(writer =>
         {
+            // Set first, so that a failure is not tried again at every commit.
+            _snapshotBytes = body.Length;
+            _bytesSinceSnapshot = 0;
             using var transaction = writer.File.BeginTransaction();
             writer.File.Run("INSERT OR REPLACE INTO snapshot VALUES (1, ?1, ?2)", snapshot.Id.Sequence, body);
             foreach (var (sequence, commit) in commits)
@@ -92,8 +92,6 @@ internal sealed class JournalFile(string directory, bool syncEveryCommit) : IDis
         _writer = null;
     }
 
-    private static string PathIn(string directory) => Path.Combine(directory, "journal.db");
-
     private void Drop(SqliteConnection file, long upTo) =>
         file.Run("DELETE FROM entries WHERE sequence <= ?1", Math.Min(upTo, Followed()));
 
@@ -123,7 +121,9 @@ internal sealed class JournalFile(string directory, bool syncEveryCommit) : IDis
                 PRAGMA journal_size_limit = 8388608
                 """);
             // Or a server that is restarted often would never take a snapshot.
-            _bytesSinceSnapshot = file.Number("SELECT sum(length(body)) FROM entries");
+            _snapshotBytes = file.Number("SELECT sum(length(body)) FROM snapshot");
+            _bytesSinceSnapshot = file.Number(
+                "SELECT sum(length(body)) FROM entries WHERE sequence > (SELECT ifnull(max(sequence), 0) FROM snapshot)");
             return new Writer(file);
         }
         catch (SqliteException)

@@ -10,14 +10,16 @@ namespace Seatwarden.Server.Journal;
 internal sealed record JournalContent(Snapshot Snapshot, string? Damage, bool IsWhole);
 
 /// <summary>Reads journal.db on a connection of its own, so any thread or process may do so while the server writes.</summary>
-internal sealed class JournalReader(string path)
+internal sealed class JournalReader(string directory)
 {
     public static readonly DatabaseKind Kind = new("journal", 0x53574A4C, Format: 1, """
         CREATE TABLE entries (sequence INTEGER PRIMARY KEY, body BLOB NOT NULL);
         CREATE TABLE snapshot (id INTEGER PRIMARY KEY CHECK (id = 1), sequence INTEGER NOT NULL, body BLOB NOT NULL)
         """);
 
-    public bool HasContent => LengthOf(path) > 0;
+    public string Location { get; } = Path.Combine(directory, "journal.db");
+
+    public bool HasContent => LengthOf(Location) > 0;
 
     /// <exception cref="LicensingException">It is too new, or cannot be read for another cause than damage.</exception>
     public JournalContent ReadState()
@@ -26,7 +28,7 @@ internal sealed class JournalReader(string path)
         if (!HasContent)
         {
             // SQLite would take it for a new file, and delete its log.
-            var hasLog = LengthOf(path + "-wal") > 0;
+            var hasLog = LengthOf(Location + "-wal") > 0;
             return new(snapshot, hasLog ? "It is empty or missing." : null, IsWhole: !hasLog);
         }
 
@@ -56,7 +58,7 @@ internal sealed class JournalReader(string path)
         }
         catch (SqliteException e)
         {
-            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read the journal {path}: {e.Message}");
+            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read the journal {Location}: {e.Message}");
         }
     }
 
@@ -92,14 +94,14 @@ internal sealed class JournalReader(string path)
     }
 
     /// <summary>As many commits as a damaged file still gives.</summary>
-    public List<(JournalEntry Entry, byte[] Body)> Salvage()
+    public List<(long Sequence, byte[] Body)> Salvage(long upTo)
     {
-        List<(JournalEntry, byte[])> found = [];
+        List<(long, byte[])> found = [];
         try
         {
-            foreach (var commit in ReadUsage(after: 0))
+            foreach (var (entry, body) in ReadUsage(after: 0).Where(commit => commit.Entry.Id.Sequence <= upTo))
             {
-                found.Add(commit);
+                found.Add((entry.Id.Sequence, body));
             }
         }
         catch (Exception e) when (Database.IsFault(e))
@@ -131,13 +133,13 @@ internal sealed class JournalReader(string path)
     {
         try
         {
-            return Database.Open(path, Kind, create: false);
+            return Database.Open(Location, Kind, create: false);
         }
         catch (LicensingException e) when (e.Code == ReturnCode.FileReadError && !Database.IsDamage(e))
         {
             // The disk is full or read-only, so the index that connections share cannot be made.
-            var access = LengthOf(path + "-wal") > 0 ? DatabaseAccess.Alone : DatabaseAccess.Unchanging;
-            return Database.Open(path, Kind, create: false, access: access);
+            var access = LengthOf(Location + "-wal") > 0 ? DatabaseAccess.Alone : DatabaseAccess.Unchanging;
+            return Database.Open(Location, Kind, create: false, access: access);
         }
     }
 }

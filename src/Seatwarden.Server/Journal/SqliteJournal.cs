@@ -15,8 +15,8 @@ internal sealed class SqliteJournal : IJournal
     private readonly BorrowCopy _borrows;
     private readonly ServerLog _log;
     private readonly StoredState _stored;
+    private readonly Dictionary<string, Complaint> _complaints = [];
     private CommitId? _lastOfBorrows;
-    private bool _hasComplained;
 
     // Not null while the file lacks the state: the commits that are to be stored along with it.
     private volatile List<(long Sequence, byte[] Body)>? _unsaved;
@@ -121,26 +121,23 @@ internal sealed class SqliteJournal : IJournal
     private void SetAside(string damage, long upTo)
     {
         _file.Dispose();
-        var commits = _file.Reader.Salvage().Select(commit => (commit.Entry.Id.Sequence, commit.Body));
-        _unsaved = [.. commits.Where(commit => commit.Sequence <= upTo)];
+        _unsaved = _file.Reader.Salvage(upTo);
         var aside = _file.SetAside();
         _log.Warn($"{_file.Location} is damaged: {damage} It is now {aside}, and is written anew. Have the disk checked.");
     }
 
     // The commit stands, whatever becomes of these steps.
-    private void Attempt(Action step, string complaint)
+    private void Attempt(Action step, string failure)
     {
         try
         {
             step();
+            _complaints.GetValueOrDefault(failure)?.Withdraw();
         }
         catch (Exception e) when (Database.IsFault(e))
         {
-            if (!_hasComplained)
-            {
-                _hasComplained = true;
-                _log.Warn($"{complaint}, and is tried again later: {e.Message}");
-            }
+            _complaints.TryAdd(failure, new Complaint(_log));
+            _complaints[failure].Make($"{failure}, and is tried again later: {e.Message}");
         }
     }
 }

@@ -16,10 +16,10 @@ internal sealed record StoredState(Snapshot Snapshot, string? Damage, Evidence? 
         // The journal last, so that it is no older than the others while a server is writing all three.
         using var markFile = JournalMark.FileIn(directory);
         using var copyFile = new BorrowCopy(directory);
-        using var journal = new JournalFile(directory, syncEveryCommit: true);
+        var journal = new JournalReader(directory);
         var mark = markFile.Read(JournalMark.Read);
         var copy = copyFile.Read();
-        var (snapshot, damage, isWhole) = journal.Reader.ReadState();
+        var (snapshot, damage, isWhole) = journal.ReadState();
 
         var loss = Evidence.Latest(
             mark is null ? null : new Evidence(markFile.Location, mark.Commit, mark.Time, mark.SeatsOut),
@@ -58,10 +58,9 @@ internal sealed record StoredState(Snapshot Snapshot, string? Damage, Evidence? 
     {
         using var mark = JournalMark.FileIn(directory);
         using var copy = new BorrowCopy(directory);
-        using var journal = new JournalFile(directory, syncEveryCommit: true);
         File.Delete(mark.Location);
         Database.SetAside(copy.Location);
-        return journal.SetAside();
+        return Database.SetAside(new JournalReader(directory).Location);
     }
 
     private static bool AreBorrowsKnown(Snapshot snapshot, JournalMark? mark, CopiedBorrows? copy)

@@ -17,9 +17,9 @@ internal sealed class HistoryFile(string stateDirectory, ServerLog log) : IDispo
 
     private readonly Lock _gate = new();
     private readonly string _path = Path.Combine(stateDirectory, Name);
+    private readonly Complaint _complaint = new(log);
     private SqliteConnection? _file;
     private bool _isDisposed;
-    private bool _hasComplained;
 
     /// <summary>Does nothing if the file cannot be used now.</summary>
     public void Use(Action<SqliteConnection> work)
@@ -34,12 +34,12 @@ internal sealed class HistoryFile(string stateDirectory, ServerLog log) : IDispo
             try
             {
                 work(_file ?? Open());
-                _hasComplained = false;
+                _complaint.Withdraw();
             }
             catch (Exception e) when (Database.IsFault(e) || e is InvalidOperationException)
             {
                 Close();
-                Complain(Database.IsDamage(e) ? SetAside(e) : $"The charts will have a gap. {e.Message}");
+                _complaint.Make(Database.IsDamage(e) ? SetAside(e) : $"The charts will have a gap. {e.Message}");
             }
         }
     }
@@ -76,15 +76,6 @@ internal sealed class HistoryFile(string stateDirectory, ServerLog log) : IDispo
         catch (Exception e) when (Database.IsFault(e))
         {
             return $"{_path} is damaged, and cannot be moved away: {e.Message}";
-        }
-    }
-
-    private void Complain(string complaint)
-    {
-        if (!_hasComplained)
-        {
-            _hasComplained = true;
-            log.Warn(complaint);
         }
     }
 }

@@ -149,8 +149,7 @@ public sealed class DamageTests : IAsyncLifetime
     [Fact]
     public void No_flipped_bit_changes_what_a_commit_says()
     {
-        using var journal = new JournalFile(Files["state"], syncEveryCommit: true);
-        var body = journal.Reader.ReadUsage(after: 0).Last().Body;
+        var body = new JournalReader(Files["state"]).ReadUsage(after: 0).Last().Body;
         for (var bit = 0; bit < 8 * body.Length; bit++)
         {
             byte[] flipped = [.. body];

@@ -31,6 +31,41 @@ public class JournalTests
     }
 
     [Fact]
+    public void Only_commits_since_the_snapshot_call_for_another_after_a_restart()
+    {
+        using var files = new Scratch();
+        var large = new byte[5 * 1024 * 1024];
+        using (var file = new JournalFile(files.Root, syncEveryCommit: true))
+        {
+            file.Append(1, large);
+            file.Save(Snapshot.Empty with { Id = new(7, 1) });
+        }
+
+        using var reopened = new JournalFile(files.Root, syncEveryCommit: true);
+        reopened.Open();
+        Assert.False(reopened.WantsSnapshot);
+
+        reopened.Append(2, large);
+        reopened.Dispose();
+        reopened.Open();
+        Assert.True(reopened.WantsSnapshot);
+    }
+
+    [Fact]
+    public async Task One_file_that_cannot_be_written_does_not_silence_the_warning_of_another()
+    {
+        await using var site = new TestSite("", "solver COUNT=2");
+        Directory.CreateDirectory(site.Files["state/journal.mark"]);
+        Directory.CreateDirectory(site.Files["state/borrows.db"]);
+        await site.StartAsync();
+
+        await site.Client().CheckoutAsync("solver");
+
+        await site.UntilLogged("borrows.db cannot be written");
+        await site.UntilLogged("journal.mark cannot be written");
+    }
+
+    [Fact]
     public async Task A_longer_lease_that_was_promised_outlives_a_shorter_setting()
     {
         await using var site = await TestSite.StartAsync("CLIENT_TIMEOUT = 600", "solver COUNT=2");
@@ -40,7 +75,6 @@ public class JournalTests
         await site.Client("bo").CheckoutAsync("solver");
         await site.StopAsync();
 
-        using var journal = new JournalFile(site.Files["state"], syncEveryCommit: true);
-        Assert.Equal(600, journal.Reader.ReadState().Snapshot.TimeoutSeconds);
+        Assert.Equal(600, new JournalReader(site.Files["state"]).ReadState().Snapshot.TimeoutSeconds);
     }
 }

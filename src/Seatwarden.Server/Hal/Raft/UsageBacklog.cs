@@ -11,13 +11,12 @@ namespace Seatwarden.Server.Hal.Raft;
 /// </summary>
 internal sealed class UsageBacklog : IDisposable
 {
-    private readonly ServerLog _log;
-    private bool _hasComplained;
+    private readonly Complaint _complaint;
 
     /// <exception cref="LicensingException">It is of a newer format.</exception>
     public UsageBacklog(string directory, ServerLog log)
     {
-        _log = log;
+        _complaint = new Complaint(log);
         File = new JournalFile(directory, syncEveryCommit: false);
         Attempt(() => File.LastSequence = File.Reader.ReadLastSequence());
     }
@@ -50,17 +49,16 @@ internal sealed class UsageBacklog : IDisposable
         try
         {
             step();
-            _hasComplained = false;
+            _complaint.Withdraw();
         }
         catch (Exception e) when (Database.IsFault(e) && e is not LicensingException { Code: ReturnCode.NewerFormat })
         {
-            if (_hasComplained)
+            if (_complaint.IsMade)
             {
                 return;
             }
 
-            _hasComplained = true;
-            _log.Warn($"The usage database may lack commits, which the other HAL servers have. {File.Location}: {e.Message}");
+            _complaint.Make($"The usage database may lack commits, which other HAL servers have. {File.Location}: {e.Message}");
             if (Database.IsDamage(e))
             {
                 Attempt(() => File.SetAside());
