@@ -53,7 +53,7 @@ internal sealed class Seed
     /// <returns>Whether it is known yet what the group is to begin with, and if so that, which may be nothing.</returns>
     public async Task<(bool IsKnown, Snapshot? Snapshot)> FindNewestAsync(PeerWatch[] peers)
     {
-        if (!peers.All(peer => peer.Report is not null || peer.Silence > VotingRight.FoundingWait))
+        if (!VotingRight.AllHadTheirSay(peers))
         {
             return (false, null);
         }

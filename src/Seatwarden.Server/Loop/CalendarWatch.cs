@@ -83,7 +83,7 @@ internal sealed class CalendarWatch
         var ended = recovered.State.Timed.Count(entry => entry.Kind == EntryKind.Borrow && entry.Until <= now);
         if (ended > 0)
         {
-            var gap = recovered.Time > DateTimeOffset.UnixEpoch ? $"{Describe(now - recovered.Time)} " : "";
+            var gap = recovered.KnownTime is { } time ? $"{Describe(now - time)} " : "";
             _log.Warn(
                 $"The clock is {gap}past the journal's last entry, which ends {ended} borrow(s). "
                 + "If it has jumped ahead, those seats are still in use.");

@@ -47,8 +47,11 @@ internal sealed class UsageFollower : IDisposable
     /// <param name="time">For the timer.</param>
     public void Start(Func<Snapshot?> readCommitted, TimeProvider time)
     {
-        _readCommitted = readCommitted;
+        // Nothing is committed yet, so one reading serves all vendors.
+        var atStart = new Lazy<Snapshot?>(readCommitted);
+        _readCommitted = () => atStart.Value;
         ForEachTarget((cursor, target) => cursor.LearnWhatIsOut(target));
+        _readCommitted = readCommitted;
         _timer = time.CreateTimer(_ => CatchUpUnlessBusy(), null, Interval, Interval);
     }
 

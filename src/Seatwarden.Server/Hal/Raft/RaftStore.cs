@@ -39,8 +39,8 @@ internal sealed record RaftStore(RaftLog Log, Replica Replica) : IAsyncDisposabl
     /// <summary>Only what is known to be committed can show a loss, but all of it is worth saving then.</summary>
     public async Task<Evidence> AsEvidenceAsync(string source)
     {
-        var committed = Replica.Copy();
-        return Evidence.OfState(source, await CopyAllAsync()) with { Commit = committed.Id, Time = committed.KnownTime };
+        var (commit, time) = Replica.LastCommit;
+        return Evidence.OfState(source, await CopyAllAsync()) with { Commit = commit, Time = time };
     }
 
     public async ValueTask DisposeAsync()

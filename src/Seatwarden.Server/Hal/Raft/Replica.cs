@@ -4,6 +4,7 @@ using DotNext.Net.Cluster.Consensus.Raft.StateMachine;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Journal;
+using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Hal.Raft;
 
@@ -26,6 +27,17 @@ internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : 
     private int _sinceSnapshot;
 
     public ReplicaPosition Position => _position;
+
+    public (CommitId Id, DateTimeOffset? Time) LastCommit
+    {
+        get
+        {
+            lock (_gate)
+            {
+                return (_snapshot.Id, _snapshot.KnownTime);
+            }
+        }
+    }
 
     /// <summary>Begins a tenure, unless another has begun since the one that the caller saw.</summary>
     public static byte[] Takeover(long seen, long tenure) =>

@@ -9,7 +9,7 @@ namespace Seatwarden.Server.Hal.Raft;
 /// </summary>
 internal sealed class VotingRight(HalDirectory directory, ServerLog log)
 {
-    public static readonly TimeSpan FoundingWait = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan FoundingWait = TimeSpan.FromSeconds(3);
 
     private volatile bool _isMember = directory.HasVote;
     private volatile int _sponsor;
@@ -30,19 +30,21 @@ internal sealed class VotingRight(HalDirectory directory, ServerLog log)
         return agree ? Array.Find(peers, peer => peer.Number == one.Leader)?.Report : null;
     }
 
+    public static bool AllHadTheirSay(PeerWatch[] peers) =>
+        peers.All(peer => peer.Report is not null || peer.Silence > FoundingWait);
+
     public bool Hears(int peer) => _isMember || peer == _sponsor;
 
     public void Consider(PeerWatch[] peers, long appliedIndex)
     {
         var reports = peers.Select(peer => peer.Report).OfType<PeerReport>().ToList();
         var groupHasHistory = reports.Exists(report => report.LastIndex > 0);
-        var allHadTheirSay = peers.All(peer => peer.Report is not null || peer.Silence > FoundingWait);
         if (AgreedLeader(peers) is { } leader)
         {
             _sponsor = leader.Leader;
             _target ??= reports.Where(report => report.IsMember).Select(report => report.LastIndex).Append(1).Max();
         }
-        else if (appliedIndex == 0 && reports.Count > 0 && !groupHasHistory && allHadTheirSay)
+        else if (appliedIndex == 0 && reports.Count > 0 && !groupHasHistory && AllHadTheirSay(peers))
         {
             Join("No peer has any history, so this is a new group.");
         }
