@@ -183,5 +183,9 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
         report(_done[^1]);
     }
 
-    private string Story() => $"\n{string.Join('\n', _done)}\n{_group?.Logs ?? LoopbackGroup.NewsIn(_machines[0].Site)}";
+    private string Story()
+    {
+        var first = _machines[0].Site;
+        return string.Join('\n', ["", .. _done, _group?.Logs ?? LoopbackGroup.NewsIn(first), "--- Lately", .. first.Log.Split('\n').TakeLast(30)]);
+    }
 }

@@ -60,6 +60,27 @@ public class SyncTests
         Assert.Equal("HELD network\n", (await site.TryAsync()).Ok);
     }
 
+    [Fact]
+    public async Task A_holder_that_an_old_copy_lacks_keeps_its_seat_until_the_disk_can_store_it()
+    {
+        using var site = new RealSite("", "solver COUNT=1");
+        var disk = new FaultyDisk(site.Files);
+        site.Wrapper = disk.Variables;
+        await site.StartAsync();
+        site.Files.Copy("state", "old");
+        var holder = await site.HoldAsync("--on-lost", "terminate");
+        site.Server.Kill();
+        site.Files.Copy("old", "state");
+        disk.Set(DiskFault.FailedSyncs);
+        await site.StartAsync();
+        await Wait.Until(() => site.Log.Split('\n').Any(line => line.Contains("solver") && line.Contains("cannot write its state")), () => site.Log);
+
+        disk.Set(DiskFault.None);
+
+        await site.UntilUsed(1);
+        Assert.Equal(0, (await holder.FinishAsync()).Code);
+    }
+
     [Theory]
     [InlineData("TERM")]
     [InlineData("KILL")]
