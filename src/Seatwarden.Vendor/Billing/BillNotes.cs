@@ -35,7 +35,7 @@ internal sealed class BillNotes(Period period)
     {
         var span = since is { } lastRow ? $"between {Utc(lastRow)} and" : "before";
         Add(
-            since ?? 0,
+            Math.Min(since ?? 0, after.Time),
             long.MaxValue,
             $"Site {after.Journal.Site} was restored, moved or lost state {span} {Utc(after.Time)}. Use in that time may be "
             + "missing, and holders that came back are new checkouts. If the state was old, clients that had left count for one "
@@ -89,8 +89,9 @@ internal sealed class BillNotes(Period period)
         $"Of site {site}, only HAL server {halServer}'s record reaches {Utc(time)}, where the bill ends. "
         + "If that server was away afterwards, later use is in the files of the others.");
 
-    public void NewCredential(string oldSite, string site) =>
-        All.Add($"Site {oldSite} has changed its credential and is now site {site}, under which all its use is billed.");
+    public void NewCredential(string oldSite, string site) => All.Add(
+        $"Sites {oldSite} and {site} have one chain of rows, as after a change of credential, so all use is billed under {site}. "
+        + "If one is a copy of the other and both are running, bill their files apart.");
 
     public void OldRows(string path) => All.Add(
         $"{path} has rows from release 1.0. They are signed, but cannot prove that their server missed no commit, "

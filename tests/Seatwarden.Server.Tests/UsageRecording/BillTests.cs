@@ -196,6 +196,24 @@ public sealed class BillTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_restore_is_noted_in_its_period_though_the_clock_was_ahead_before_it()
+    {
+        await UseAsync(times: 1);
+        await new BackupCommands(_site.StartOptions).BackUpAsync(Files["backup"]);
+        await StepAsync(days: 40);
+        await _site.StopAsync();
+        _site.Calendar.Step(days: -40);
+        Files.Remove("state");
+        new BackupCommands(_site.StartOptions).Restore(Files["backup"]);
+        await _site.StartAsync();
+        await _site.StopAsync();
+
+        var bill = new Biller(BillBy.Feature, new(2030, 3, 1), new(2030, 3, 31)).Run([Files["usage.db"]], TestVendor.Acme.Public);
+
+        Assert.Contains(bill.Notes, note => note.Contains("was restored"));
+    }
+
+    [Fact]
     public async Task A_file_that_is_left_out_before_a_move_is_a_gap()
     {
         await HandOverAsync("first.db");
@@ -243,7 +261,7 @@ public sealed class BillTests : IAsyncLifetime
         var bill = Bill(BillBy.Feature, "copy.db", "usage.db");
 
         Assert.Equal("3", Hours(bill));
-        Assert.Contains(bill.Notes, note => note.Contains("has changed its credential"));
+        Assert.Contains(bill.Notes, note => note.Contains("as after a change of credential"));
     }
 
     [Fact]
