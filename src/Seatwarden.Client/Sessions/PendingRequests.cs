@@ -155,7 +155,7 @@ internal sealed class PendingRequests
                 // The answer to a repeat, and the first copy does stand.
                 break;
             case Message.Refused { Error.Code: ReturnCode.ServerStorageError } when checkout.Phase == CheckoutPhase.Retaking:
-                // The server can give the seat to nobody else either. It is asked again while the old lease lasts.
+                // The server grants nothing new meanwhile. It is asked again while the old lease lasts.
                 break;
             case Message.Refused:
                 var error = ServerErrors.In(message);

@@ -89,7 +89,8 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
     /// <summary>Shared by all who use a borrow, exclusive for whoever borrows or returns it. Null if it cannot be had.</summary>
     public IDisposable? LockBorrow(string feature, bool exclusive)
     {
-        var patience = TimeSpan.FromMilliseconds(exclusive ? 200 : 2000);
+        // Another process may hold it for a round trip, to show the ticket to the server.
+        var patience = TimeSpan.FromSeconds(exclusive ? 1 : 2);
         return Lock($"{Location}.{feature.ToLowerInvariant()}.lock", exclusive, patience);
     }
 
