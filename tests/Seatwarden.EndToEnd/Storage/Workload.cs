@@ -36,10 +36,7 @@ internal sealed class Workload(RealSite site, string licensePath, int count) : I
     {
         foreach (var name in new[] { "settler", "second", "traveller" })
         {
-            var (client, use) = NewClient(name, user: name);
-            _settled.Add(client);
-            await (name == "traveller" ? client.BorrowAsync("solver", 48) : (Task)client.CheckoutAsync("solver"));
-            Take(use);
+            await Wait.Until(() => TrySettleAsync(name));
         }
 
         _running = Task.WhenAll([.. Enumerable.Range(0, Workers - 1).Select(TakeAndGiveAsync), BorrowAndReturnAsync()]);
@@ -89,6 +86,23 @@ internal sealed class Workload(RealSite site, string licensePath, int count) : I
         var use = new Use(name, DateTimeOffset.UtcNow);
         Uses.Enqueue(use);
         return (client, use);
+    }
+
+    // Many sites that start at once can keep a first answer past the timeout.
+    private async Task<bool> TrySettleAsync(string user)
+    {
+        var (client, use) = NewClient($"{user}-{Uses.Count}", user);
+        var failure = await Record.ExceptionAsync(() => user == "traveller" ? client.BorrowAsync("solver", 48) : client.CheckoutAsync("solver"));
+        if (failure is LicensingException { Code: ReturnCode.NoNetworkHost })
+        {
+            await client.DisposeAsync();
+            return false;
+        }
+
+        Assert.Null(failure);
+        _settled.Add(client);
+        Take(use);
+        return true;
     }
 
     private async Task TakeAndGiveAsync(int worker)
