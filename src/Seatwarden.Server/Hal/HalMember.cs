@@ -106,6 +106,7 @@ internal sealed class HalMember : IAsyncDisposable
             Details = new MemberDetails(
                 AppliedIndex: node?.AppliedIndex ?? 0,
                 Position: node?.Replica.Position ?? new(0, 0, 0),
+                Histories: node?.Replica.Histories ?? HistorySpan.Unknown,
                 IsOut: node is null,
                 trouble?.Reason,
                 trouble?.Cause,

@@ -23,6 +23,7 @@ internal sealed class Committer(
     private readonly LongestLease _lease = new(recovered.TimeoutSeconds, time);
     private int _journaledLeaseSeconds = recovered.TimeoutSeconds;
     private Doubt? _journaledDoubt = recovered.Doubt;
+    private Lineage? _journaledLineage = recovered.Lineage;
     private volatile string? _loggedWarning;
     private TimeSpan _warnedAt;
     private bool _hasRecordedStartup;
@@ -64,7 +65,7 @@ internal sealed class Committer(
         var hasChanges = turn.Ledger.Uncommitted.Count > 0 || continuity.HistoryToLeave is not null;
         var hasUsage = recordsUsage && (turn.Usage.Count > 0 || _calendar.StepBefore(turn) != TimeSpan.Zero);
         var leaseGrew = _lease.Seconds > _journaledLeaseSeconds && turn.Ledger.State.Entries.Count > 0;
-        var hasNews = leaseGrew || continuity.Doubt != _journaledDoubt;
+        var hasNews = leaseGrew || continuity.Doubt != _journaledDoubt || continuity.Lineage != _journaledLineage;
         // A failing disk is not tried for those alone, or every turn would fail.
         var isWorthWriting = hasChanges || hasUsage || (hasNews && !isStorageFailing);
         TimeSpan? duration = isWorthWriting ? Write(EntryOf(turn, recordsUsage), turn.Ledger.State) : null;
@@ -95,7 +96,7 @@ internal sealed class Committer(
             HasUnrecordedChanges = !recordsUsage,
             BeginsHistory = id.History != Last.Id.History,
             Doubt = continuity.Doubt,
-            Lineage = continuity.LineageOf(id),
+            Lineage = continuity.LineageBetween(Last.Id, id),
         };
     }
 
@@ -126,6 +127,7 @@ internal sealed class Committer(
         Last = new(entry.Id, entry.Time);
         _journaledLeaseSeconds = entry.TimeoutSeconds;
         _journaledDoubt = entry.Doubt;
+        _journaledLineage = entry.Lineage;
         continuity.NoteCommitted(entry);
         return time.GetElapsedTime(started);
     }

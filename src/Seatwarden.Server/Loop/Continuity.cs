@@ -22,10 +22,10 @@ internal sealed class Continuity
     private readonly TimeSpan _lease;
     private readonly bool _listensAnyway;
     private readonly CommitId _recovered;
-    private readonly Lineage? _recoveredLineage;
+    private readonly bool _knowsLineage;
+    private readonly CommitId _warnedOf;
     private readonly OwnCommits _own = new();
     private readonly HashSet<EntryId> _returned = [];
-    private Lineage? _lineage;
     private Doubt _doubt;
     private Evidence? _proof;
     private long _seatsReturned;
@@ -41,8 +41,9 @@ internal sealed class Continuity
         _lease = TimeSpan.FromSeconds(leaseSeconds);
         _listensAnyway = isAlone && recovered.Id != default && time.GetUtcNow() - recovered.Time > SuspiciousAge;
         _recovered = recovered.Id;
-        _recoveredLineage = recovered.Lineage;
-        _lineage = recovered.Lineage;
+        _knowsLineage = recovered.Lineage is not null;
+        _warnedOf = recovered.Lineage?.WarnedOf ?? default;
+        Lineage = recovered.Lineage;
         _doubt = recovered.Doubt ?? new(DoubtKind.Unproven, recovered.Id, recovered.Time);
         IsInDoubt = recovered.Doubt is not null;
         if (_doubt.Kind == DoubtKind.Restored)
@@ -91,8 +92,32 @@ internal sealed class Continuity
     /// <summary>For the next commit.</summary>
     public Doubt? Doubt => IsInDoubt && IsWaiting ? _doubt : null;
 
-    public Lineage? LineageOf(CommitId next) =>
-        next.Sequence == 1 ? new Lineage(next.History, Origin: _proof?.Commit ?? _recovered) : _lineage;
+    /// <summary>For the next commit, unless that begins a history.</summary>
+    public Lineage? Lineage { get; private set; }
+
+    public Lineage? LineageBetween(CommitId last, CommitId next)
+    {
+        if (next.History == last.History)
+        {
+            return Lineage;
+        }
+
+        var known = Lineage ?? Lineage.Unknown;
+        return new Lineage(
+            FirstHistory: next.Sequence == 1 ? next.History : known.FirstHistory,
+            Origin: CommitId.Later(known.Origin, _doubt.LastKnown),
+            WarnedOf: CommitId.Later(_proof?.Commit ?? default, CommitId.Later(last, _recovered)));
+    }
+
+    /// <summary>Whether a state as of that commit may have borrows that the ledger was never given.</summary>
+    public bool LacksBorrowsOf(Evidence evidence)
+    {
+        var isLost = ShowsLoss(evidence) || IsOfEarlierHistory(evidence.Commit);
+        return isLost && evidence.Commit.IsAfter(Lineage?.Origin ?? default);
+    }
+
+    public void NoteBorrowsTakenFrom(CommitId commit) =>
+        Lineage = (Lineage ?? Lineage.Unknown with { WarnedOf = commit }) with { Origin = commit };
 
     public bool ShowsLoss(Evidence evidence)
     {
@@ -104,7 +129,7 @@ internal sealed class Continuity
 
         // An earlier tenure has left that history already, and was still waiting.
         var isOfHistoryThatWasLeft = commit.History < _recovered.History && commit.IsAfter(_doubt.LastKnown);
-        return isOfHistoryThatWasLeft || _recoveredLineage?.Lacks(commit) == true;
+        return isOfHistoryThatWasLeft || (IsOfEarlierHistory(commit) && commit.IsAfter(_warnedOf));
     }
 
     public void Consider(IEnumerable<Evidence> all) => Consider(Evidence.Latest(all.Where(ShowsLoss)));
@@ -120,9 +145,9 @@ internal sealed class Continuity
         _proof = evidence;
         _doubt = _doubt with { Kind = DoubtKind.Proven };
         IsInDoubt = true;
-        if (_lineage is { } lineage && lineage.Lacks(evidence.Commit))
+        if (Lineage is not null)
         {
-            _lineage = lineage with { Origin = evidence.Commit };
+            Lineage = Lineage with { WarnedOf = CommitId.Later(Lineage.WarnedOf, evidence.Commit) };
         }
 
         var mayReuseNames = evidence.Commit.History >= Math.Max(_own.History, _recovered.History);
@@ -149,7 +174,9 @@ internal sealed class Continuity
     public void NoteCommitted(JournalEntry entry)
     {
         HistoryToLeave = null;
-        _lineage = entry.Lineage;
+        Lineage = entry.Lineage;
         _own.Add(entry);
     }
+
+    private bool IsOfEarlierHistory(CommitId commit) => _knowsLineage && commit.History < _recovered.History;
 }

@@ -10,6 +10,8 @@ internal readonly record struct CommitId(long History, long Sequence)
 {
     public static CommitId Read(BinaryReader reader) => new(reader.Read7BitEncodedInt64(), reader.Read7BitEncodedInt64());
 
+    public static CommitId Later(CommitId one, CommitId other) => one.IsAfter(other) ? one : other;
+
     public bool IsAfter(CommitId other) => History == other.History ? Sequence > other.Sequence : History > other.History;
 
     public void Write(BinaryWriter writer)

@@ -140,6 +140,31 @@ public class HealingTests
         await group[1].UntilUsed(3);
     }
 
+    [Fact]
+    public async Task The_third_has_no_vote_with_one_founder_and_its_borrows_count_after_a_loss_that_was_warned_of()
+    {
+        using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5\nUSAGE_DATABASE = usage.db").StartAsync();
+        await group.BorrowAsync(1);
+        await group.BorrowAsync(2);
+        await group.UntilStored(3, borrows: 2);
+        await Wait.Until(() => File.Exists(group[1].Files["state/usage-acme.head"]) && Checkouts(Bill(group[1])) == 2);
+        group.KillAll();
+        Array.ForEach([1, 2], number => group[number].Files.Remove("state"));
+        await Task.WhenAll(group[1].StartAsync(), group[2].StartAsync());
+        await group[1].UntilLogged("it began anew");
+        await group.BorrowAsync(4);
+        await group.UntilStored(2, borrows: 1);
+        await Task.WhenAll(group[1].StopAsync("TERM"), group[2].StopAsync("TERM"));
+
+        await Task.WhenAll(group[1].StartAsync(), group[3].StartAsync());
+        await group.UntilRoles("behind down behind");
+        await group[2].StartAsync();
+
+        await group.UntilRoles(Whole);
+        await group[1].UntilUsed(7);
+        Assert.DoesNotContain("steps out", group[1].Log + group[2].Log);
+    }
+
     private static long Checkouts(Bill bill) => bill.Lines.Sum(line => line.Checkouts);
 
     private static Bill Bill(params RealSite[] sites) =>

@@ -31,6 +31,20 @@ public class JournalTests
     }
 
     [Fact]
+    public void Doubt_and_lineage_keep_their_stored_form()
+    {
+        var entry = new JournalEntry(new(7, 3), DateTimeOffset.UnixEpoch, 120, [], [])
+        {
+            Doubt = new(DoubtKind.Proven, new(6, 2), DateTimeOffset.UnixEpoch),
+            Lineage = new(FirstHistory: 5, Origin: new(6, 2), WarnedOf: new(6, 9)),
+        };
+        var stored = Convert.FromHexString("070300780000000000000001020602000105060206090E0053572D73756D3141835E5134CD8491");
+
+        Assert.Equal(Convert.ToHexString(stored), Convert.ToHexString(entry.Encode()));
+        Assert.Equal((entry.Doubt, entry.Lineage), (JournalEntry.Decode(stored).Doubt, JournalEntry.Decode(stored).Lineage));
+    }
+
+    [Fact]
     public void Only_commits_since_the_snapshot_call_for_another_after_a_restart()
     {
         using var files = new Scratch();

@@ -33,13 +33,15 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
             return Trouble.Of(fault);
         }
 
-        if (ContradictsLeader())
+        if (ContradictsLeader() || IsOfOtherGroup())
         {
             return Trouble.Contradiction;
         }
 
         return HasStalled() ? Trouble.Stall : null;
     }
+
+    private bool IsOfOtherGroup() => node.Replica.Histories.IsApartFrom(VotingRight.AgreedLeader(peers)?.Details?.Histories);
 
     // Only the leader that this member follows counts. One that is being deposed has the new term before it stops saying so.
     private bool ContradictsLeader()

@@ -105,7 +105,11 @@ internal sealed class Participation(
         }
     }
 
-    private bool MayDial(int number) => MayServe && peers.Any(peer => peer.Number == number && peer.Report is not null);
+    // A log of another group could win an election, and both who have the right one would step out.
+    private bool MayDial(int number) =>
+        MayServe
+        && Array.Find(peers, peer => peer.Number == number)?.Report is { } report
+        && Node?.Replica.Histories.IsApartFrom(report.Details?.Histories) == false;
 
     private Trouble? Examine(Run run)
     {

@@ -79,6 +79,7 @@ internal sealed record ReplicaPosition(long Index, long Tenure, long Sequence);
 
 /// <param name="AppliedIndex">How far it has synced and applied the log.</param>
 /// <param name="Position">Of its replica.</param>
+/// <param name="Histories">Of its log.</param>
 /// <param name="IsOut">Whether it has stepped out.</param>
 /// <param name="WhyOut">Why; also while it is being rebuilt.</param>
 /// <param name="Cause">The same in one word.</param>
@@ -89,6 +90,7 @@ internal sealed record ReplicaPosition(long Index, long Tenure, long Sequence);
 internal sealed record MemberDetails(
     long AppliedIndex,
     ReplicaPosition Position,
+    HistorySpan Histories,
     bool IsOut,
     string? WhyOut,
     string? Cause,
@@ -100,6 +102,7 @@ internal sealed record MemberDetails(
     public static MemberDetails Read(BinaryReader reader) => new(
         AppliedIndex: reader.ReadInt64(),
         Position: new(Index: reader.ReadInt64(), Tenure: reader.ReadInt64(), Sequence: reader.ReadInt64()),
+        Histories: new(First: reader.ReadInt64(), Last: reader.ReadInt64()),
         IsOut: reader.ReadBoolean(),
         WhyOut: reader.ReadString() is [_, ..] why ? why : null,
         Cause: reader.ReadString() is [_, ..] cause ? cause : null,
@@ -114,6 +117,8 @@ internal sealed record MemberDetails(
         writer.Write(Position.Index);
         writer.Write(Position.Tenure);
         writer.Write(Position.Sequence);
+        writer.Write(Histories.First);
+        writer.Write(Histories.Last);
         writer.Write(IsOut);
         writer.Write(WhyOut ?? "");
         writer.Write(Cause ?? "");

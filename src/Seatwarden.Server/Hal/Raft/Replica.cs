@@ -23,10 +23,13 @@ internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : 
     // By index, for comparing with a peer. They can be read without the lock, which a hung disk may hold.
     private readonly ReplicaPosition?[] _recent = new ReplicaPosition?[2048];
     private volatile ReplicaPosition _position = new(Index: 0, Tenure: 0, Sequence: 0);
+    private volatile HistorySpan _histories = HistorySpan.Unknown;
     private Snapshot _snapshot = Snapshot.Empty;
     private int _sinceSnapshot;
 
     public ReplicaPosition Position => _position;
+
+    public HistorySpan Histories => _histories;
 
     public (CommitId Id, DateTimeOffset? Time) LastCommit
     {
@@ -116,6 +119,7 @@ internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : 
     private void MoveTo(long index, long tenure)
     {
         _position = new(index, tenure, _snapshot.Id.Sequence);
+        _histories = new(_snapshot.Lineage?.FirstHistory ?? 0, _snapshot.Id.History);
         _recent[index % _recent.Length] = _position;
     }
 
