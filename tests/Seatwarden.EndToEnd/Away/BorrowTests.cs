@@ -107,6 +107,9 @@ public class BorrowTests
 
             await Use(client => Record.ExceptionAsync(() => client.ReturnAsync("solver")).AsTask());
             Assert.Equal((false, 0), (await UsableOffline(), (await site.FeatureAsync()).Used));
+
+            // Or the next client would first repeat this return, in an exchange of its own.
+            File.Delete(site.Files["data/seatwarden/acme.store"]);
         }
 
         Assert.NotEqual(0, stranded);
