@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Server.Loop;
 
@@ -7,6 +8,9 @@ namespace Seatwarden.Server.Loop;
 internal sealed class OwedCheckins(LedgerLoop loop)
 {
     private readonly List<Request.Checkin> _owed = [];
+
+    /// <summary>Why the last try to free seats failed, if it did. It also covers the sessions that have ended.</summary>
+    public LicenseError? Obstacle { get; set; }
 
     /// <summary>One that the ledger has carried out is ignored.</summary>
     public void Add(Request.Checkin checkin)

@@ -10,7 +10,7 @@ using Seatwarden.Server.Status;
 namespace Seatwarden.Server.Replies;
 
 /// <summary>The ways to say no: a refusal, or word that this server is not the one to ask.</summary>
-internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, RefusalLog refusals)
+internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, OwedCheckins owed, RefusalLog refusals)
 {
     public static Message.Refused Invalid { get; } =
         new(new(ReturnCode.InvalidParameter, "A request needs a feature name, and a count, number and hours of 1 or more."));
@@ -46,6 +46,12 @@ internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, RefusalL
     /// <param name="failure">Why the turn was not committed, which outranks whatever was decided in it.</param>
     public Message Refuse(GreetedConnection client, WantedSeats wanted, Refusal? refusal, LicenseError? failure)
     {
+        // The ledger still counts the seats that were given back to a full disk.
+        if (refusal?.Error.Code == ReturnCode.NotEnoughLicenses)
+        {
+            failure ??= owed.Obstacle;
+        }
+
         if (failure?.Code == ReturnCode.ServerNotInUse || (failure ?? refusal?.Error) is not { } error)
         {
             return NotServing();

@@ -25,7 +25,7 @@ internal sealed class SeatService : IDisposable
         Newcomers = new Newcomers(Loop);
         Receipts = new Receipts(Loop);
         RefusalLog = new RefusalLog(Loop, log, time);
-        Refusals = new RefusalReplies(Loop, journal, RefusalLog);
+        Refusals = new RefusalReplies(Loop, journal, Owed, RefusalLog);
         Positions = new QueuePositions(Loop, Sessions, time);
         Notices = new LicenseNotices(Loop, Sessions, Receipts);
         var rescue = new BorrowRescue(Loop, log);

@@ -85,6 +85,7 @@ internal sealed class Housekeeping(
 
     private void FinishSweep(LicenseError? failure)
     {
+        owed.Obstacle = failure?.Code == ReturnCode.ServerStorageError ? failure : null;
         if (failure is null)
         {
             owed.ForgetCommitted();

@@ -1,3 +1,4 @@
+using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage.Chain;
@@ -52,6 +53,9 @@ public class SyncTests
 
         disk.Set(DiskFault.FailedSyncs);
         Assert.Equal(0, (await holder.FinishAsync()).Code);
+        var other = site.Client();
+        await Wait.Until(async () => await other.CodeAsync() == ReturnCode.ServerStorageError);
+        Assert.Equal(ReturnCode.ServerStorageError, await other.CodeAsync());
         site.Server.Kill();
         disk.Set(DiskFault.None);
         await site.StartAsync();
