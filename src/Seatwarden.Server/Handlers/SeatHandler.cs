@@ -50,7 +50,7 @@ internal sealed class SeatHandler(SeatService seats)
         {
             seats.Loop.Submit(new Job<Refusal?>(
                 turn => turn.Ledger.Probe(checkout, turn.Now),
-                (refusal, failure) => client.Reply(request, seats.Refusals.DoneUnless(failure ?? refusal?.Error))));
+                (refusal, failure) => client.Reply(request, seats.Refusals.AnswerProbe(refusal, failure))));
             return;
         }
 

@@ -39,6 +39,9 @@ internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, OwedChec
         _ => new Message.Refused(error),
     };
 
+    public Message AnswerProbe(Refusal? refusal, LicenseError? failure) =>
+        DoneUnless(failure ?? CauseOfShortage(refusal) ?? refusal?.Error);
+
     /// <summary>Answers, logs and counts a checkout or borrow that got no entry.</summary>
     /// <param name="client">Who asked.</param>
     /// <param name="wanted">What for.</param>
@@ -46,12 +49,7 @@ internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, OwedChec
     /// <param name="failure">Why the turn was not committed, which outranks whatever was decided in it.</param>
     public Message Refuse(GreetedConnection client, WantedSeats wanted, Refusal? refusal, LicenseError? failure)
     {
-        // The ledger still counts the seats that were given back to a full disk.
-        if (refusal?.Error.Code == ReturnCode.NotEnoughLicenses)
-        {
-            failure ??= owed.Obstacle;
-        }
-
+        failure ??= CauseOfShortage(refusal);
         if (failure?.Code == ReturnCode.ServerNotInUse || (failure ?? refusal?.Error) is not { } error)
         {
             return NotServing();
@@ -68,4 +66,8 @@ internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, OwedChec
         refusals.Record(client.Who, client.KeyOf(wanted.Feature), wanted.Count, error, failure is null ? refusal?.Rule : null);
         return new Message.Refused(error);
     }
+
+    // The ledger still counts the seats that were given back to a full disk.
+    private LicenseError? CauseOfShortage(Refusal? refusal) =>
+        refusal?.Error.Code == ReturnCode.NotEnoughLicenses ? owed.Obstacle : null;
 }
