@@ -33,11 +33,14 @@ internal sealed class BillNotes(Period period)
 
     public void Restore(BilledCommit after, long? since)
     {
-        var span = since is { } lastRow ? $"between {Utc(lastRow)} and" : "before";
+        // The calendar may have been set back meanwhile.
+        var from = Math.Min(since ?? 0, after.Time);
+        var to = Math.Max(since ?? 0, after.Time);
+        var span = since is null ? "before" : $"between {Utc(from)} and";
         Add(
-            Math.Min(since ?? 0, after.Time),
+            from,
             long.MaxValue,
-            $"Site {after.Journal.Site} was restored, moved or lost state {span} {Utc(after.Time)}. Use in that time may be "
+            $"Site {after.Journal.Site} was restored, moved or lost state {span} {Utc(to)}. Use in that time may be "
             + "missing, and holders that came back are new checkouts. If the state was old, clients that had left count for one "
             + "CLIENT_TIMEOUT, and borrows made or returned since count as before until their machines reach the server.");
     }
