@@ -102,22 +102,28 @@ internal sealed class Continuity
             return Lineage;
         }
 
-        var known = Lineage ?? Lineage.Unknown;
-        return new Lineage(
-            FirstHistory: next.Sequence == 1 ? next.History : known.FirstHistory,
-            Origin: CommitId.Later(known.Origin, _doubt.LastKnown),
-            WarnedOf: CommitId.Later(_proof?.Commit ?? default, CommitId.Later(last, _recovered)));
+        var known = (Lineage ?? Lineage.Unknown).WithBorrowsOf(_doubt.LastKnown).WithBorrowsOf(_recovered);
+        return known with
+        {
+            FirstHistory = next.Sequence == 1 ? next.History : known.FirstHistory,
+            WarnedOf = CommitId.Later(_proof?.Commit ?? default, CommitId.Later(last, _recovered)),
+        };
     }
 
     /// <summary>Whether a state as of that commit may have borrows that the ledger was never given.</summary>
     public bool LacksBorrowsOf(Evidence evidence)
     {
         var isLost = ShowsLoss(evidence) || IsOfEarlierHistory(evidence.Commit);
-        return isLost && evidence.Commit.IsAfter(Lineage?.Origin ?? default);
+        return isLost && Lineage?.HasBorrowsOf(evidence.Commit) != true;
     }
 
-    public void NoteBorrowsTakenFrom(CommitId commit) =>
-        Lineage = (Lineage ?? Lineage.Unknown with { WarnedOf = commit }) with { Origin = commit };
+    /// <returns>What undoes it.</returns>
+    public Action NoteBorrowsTakenFrom(CommitId commit)
+    {
+        var before = Lineage;
+        Lineage = (Lineage ?? Lineage.Unknown with { WarnedOf = commit }).WithBorrowsOf(commit);
+        return () => Lineage = before;
+    }
 
     public bool ShowsLoss(Evidence evidence)
     {

@@ -33,7 +33,8 @@ internal sealed class BorrowRescue(LedgerLoop loop, ServerLog log)
             return 0;
         }
 
-        turn.Continuity.NoteBorrowsTakenFrom(evidence.Commit);
+        var undo = turn.Continuity.NoteBorrowsTakenFrom(evidence.Commit);
+        turn.OnRollback(undo);
         var lost = borrows.Where(borrow => borrow.Until > turn.Now && turn.Ledger.State.Find(borrow.Id) is null);
         var requests = lost.Select(borrow =>
             new Request.Reinstate(borrow.Id, borrow.Who, borrow.Wanted, borrow.Count, borrow.Until - turn.Now));

@@ -36,12 +36,13 @@ public class JournalTests
         var entry = new JournalEntry(new(7, 3), DateTimeOffset.UnixEpoch, 120, [], [])
         {
             Doubt = new(DoubtKind.Proven, new(6, 2), DateTimeOffset.UnixEpoch),
-            Lineage = new(FirstHistory: 5, Origin: new(6, 2), WarnedOf: new(6, 9)),
+            Lineage = new(FirstHistory: 5, Origins: [new(6, 2)], WarnedOf: new(6, 9)),
         };
-        var stored = Convert.FromHexString("070300780000000000000001020602000105060206090E0053572D73756D3141835E5134CD8491");
+        var stored = Convert.FromHexString("07030078000000000000000102060200010501060206090F0053572D73756D3180942E27230BB8D4");
 
         Assert.Equal(Convert.ToHexString(stored), Convert.ToHexString(entry.Encode()));
-        Assert.Equal((entry.Doubt, entry.Lineage), (JournalEntry.Decode(stored).Doubt, JournalEntry.Decode(stored).Lineage));
+        Assert.Equal(entry.Doubt, JournalEntry.Decode(stored).Doubt);
+        Assert.Equivalent(entry.Lineage, JournalEntry.Decode(stored).Lineage, strict: true);
     }
 
     [Fact]
