@@ -107,7 +107,7 @@ public class HealingTests
         await group.UntilStored(1, borrows: 2);
         group.KillAll();
         Array.ForEach([2, 3], number => group[number].Files.Copy("old", "state"));
-        await Task.WhenAll(group[2].StartAsync(), group[3].StartAsync());
+        await group.StartAsync(2, 3);
         await group.UntilRoles("down serving witness", asked: 2);
 
         await group[1].StartAsync();
@@ -127,7 +127,7 @@ public class HealingTests
         await group.UntilStored(1, borrows: 1);
         group.KillAll();
         Array.ForEach([2, 3], number => group[number].Files.Remove("state"));
-        await Task.WhenAll(group[2].StartAsync(), group[3].StartAsync());
+        await group.StartAsync(2, 3);
         await group.UntilRoles("down serving witness", asked: 2);
         group[2].Server.Kill();
         await group[2].StartAsync();
@@ -150,19 +150,80 @@ public class HealingTests
         await Wait.Until(() => File.Exists(group[1].Files["state/usage-acme.head"]) && Checkouts(Bill(group[1])) == 2);
         group.KillAll();
         Array.ForEach([1, 2], number => group[number].Files.Remove("state"));
-        await Task.WhenAll(group[1].StartAsync(), group[2].StartAsync());
+        await group.StartAsync(1, 2);
         await group[1].UntilLogged("it began anew");
         await group.BorrowAsync(4);
         await group.UntilStored(2, borrows: 1);
         await Task.WhenAll(group[1].StopAsync("TERM"), group[2].StopAsync("TERM"));
 
-        await Task.WhenAll(group[1].StartAsync(), group[3].StartAsync());
+        await group.StartAsync(1, 3);
         await group.UntilRoles("behind down behind");
         await group[2].StartAsync();
 
         await group.UntilRoles(Whole);
         await group[1].UntilUsed(7);
         Assert.DoesNotContain("steps out", group[1].Log + group[2].Log);
+    }
+
+    [Fact]
+    public async Task A_third_that_stood_still_does_not_take_the_founders_for_old_copies()
+    {
+        using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5", "solver COUNT=99 BORROW=48").StartAsync();
+        for (var borrow = 0; borrow < 40; borrow++)
+        {
+            await group.BorrowAsync(1);
+        }
+
+        await group.UntilStored(3, borrows: 40);
+        group[3].Server.Signal("STOP");
+        await FoundAnewAsync(group);
+        group[3].Server.Signal("CONT");
+        await group[1].UntilUsed(44);
+        await group.UntilRoles(Whole);
+
+        await Task.WhenAll(group[1].StopAsync("TERM"), group[2].StopAsync("TERM"));
+        await group.StartAsync(1, 2);
+
+        await group.UntilRoles(Whole);
+        Assert.DoesNotContain("steps out", group[1].Log + group[2].Log);
+    }
+
+    [Fact]
+    public async Task Two_members_of_different_groups_and_an_empty_third_name_a_remedy_that_keeps_all_borrows()
+    {
+        using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5").StartAsync();
+        await group.BorrowAsync(3);
+        await group.UntilStored(3, borrows: 1);
+        group[3].Server.Kill();
+        await FoundAnewAsync(group);
+        await group.UntilStored(1, borrows: 1);
+        group[2].Server.Kill();
+        group[2].Files.Remove("state");
+
+        await group.StartAsync(2, 3);
+        await group[1].UntilLogged("HAL server 3 has the state of another group");
+        await group[3].UntilLogged("HAL server 1 has the state of another group");
+
+        group.KillAll();
+        await Task.WhenAll(RestoreOwnBackupAsync(group[1]), RestoreOwnBackupAsync(group[3]));
+        await group.StartAsync();
+        await group[1].UntilUsed(7);
+    }
+
+    // Servers 1 and 2 lose their state, and lend 4 seats in a group of their own.
+    private static async Task FoundAnewAsync(LoopbackGroup group)
+    {
+        Array.ForEach([1, 2], number => group[number].Server.Kill());
+        Array.ForEach([1, 2], number => group[number].Files.Remove("state"));
+        await group.StartAsync(1, 2);
+        await group.BorrowAsync(4);
+    }
+
+    private static async Task RestoreOwnBackupAsync(RealSite site)
+    {
+        _ = (await site.RunAsync(Proc.Tool("lmx-serv"), "-config", site.ConfigFile, "-backup", "own.backup")).Ok;
+        site.Files.Remove("state");
+        _ = (await site.RunAsync(Proc.Tool("lmx-serv"), "-config", site.ConfigFile, "-restore", "own.backup")).Ok;
     }
 
     private static long Checkouts(Bill bill) => bill.Lines.Sum(line => line.Checkouts);

@@ -39,6 +39,8 @@ internal sealed class LoopbackGroup : IDisposable
         return this;
     }
 
+    public Task StartAsync(int one, int other) => Task.WhenAll(this[one].StartAsync(), this[other].StartAsync());
+
     public void KillAll() => Array.ForEach(Sites, site => site.Server.Kill());
 
     /// <summary>Waits until the server that is asked sees these roles.</summary>

@@ -15,7 +15,8 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
     /// <summary>Before the member takes part in Raft, where an old or alien log could win an election.</summary>
     public Trouble? AtStart()
     {
-        if (peers.Any(peer => peer.Report?.Details?.YourIndex > node.LastIndex))
+        var ofOwnGroup = peers.Where(peer => !IsApartFrom(peer.Report));
+        if (ofOwnGroup.Any(peer => peer.Report?.Details?.YourIndex > node.LastIndex))
         {
             return Trouble.OldCopy;
         }
@@ -33,7 +34,7 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
             return Trouble.Of(fault);
         }
 
-        if (ContradictsLeader() || IsOfOtherGroup())
+        if (ContradictsLeader() || IsApartFrom(VotingRight.AgreedLeader(peers)))
         {
             return Trouble.Contradiction;
         }
@@ -41,7 +42,8 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
         return HasStalled() ? Trouble.Stall : null;
     }
 
-    private bool IsOfOtherGroup() => node.Replica.Histories.IsApartFrom(VotingRight.AgreedLeader(peers)?.Details?.Histories);
+    /// <summary>Whether that member's log is of another group.</summary>
+    public bool IsApartFrom(PeerReport? member) => node.Replica.Histories.IsApartFrom(member?.Details?.Histories);
 
     // Only the leader that this member follows counts. One that is being deposed has the new term before it stops saying so.
     private bool ContradictsLeader()

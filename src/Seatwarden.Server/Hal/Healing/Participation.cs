@@ -23,6 +23,7 @@ internal sealed class Participation(
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(1);
 
     private readonly DiskProbe _probe = new(time);
+    private readonly Complaint _deadlock = new(log);
     private volatile Run? _run;
     private volatile Trouble? _trouble;
     private Task _closing = Task.CompletedTask;
@@ -109,7 +110,22 @@ internal sealed class Participation(
     private bool MayDial(int number) =>
         MayServe
         && Array.Find(peers, peer => peer.Number == number)?.Report is { } report
-        && Node?.Replica.Histories.IsApartFrom(report.Details?.Histories) == false;
+        && _run?.Diagnosis.IsApartFrom(report) == false;
+
+    private void WarnOfDeadlock(Run run)
+    {
+        var stranger = Array.Find(peers, peer => run.Diagnosis.IsApartFrom(peer.Report));
+        var isThirdEmpty = peers.Any(peer => peer != stranger && peer.Report is { IsMember: false, LastIndex: 0 });
+        if (stranger is null || !isThirdEmpty)
+        {
+            _deadlock.Withdraw();
+            return;
+        }
+
+        _deadlock.Make(
+            $"HAL server {stranger.Number} has the state of another group, and the third server has none, so nothing is granted. "
+            + "On each of the two, -backup its state and -restore that. The group then has the borrows of both.");
+    }
 
     private Trouble? Examine(Run run)
     {
@@ -125,6 +141,7 @@ internal sealed class Participation(
             return trouble;
         }
 
+        WarnOfDeadlock(run);
         return _probe.Check(() => UseDiskAsync(run.Node)) ?? run.Diagnosis.Check();
     }
 

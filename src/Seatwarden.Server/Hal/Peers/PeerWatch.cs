@@ -24,6 +24,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
     private volatile PeerAnswer? _answer;
     private long _lastHeard = time.GetTimestamp();
     private string? _logged;
+    private HistorySpan? _histories;
 
     public int Number => number;
 
@@ -119,9 +120,17 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
     // One that has stepped out may come back with the same files.
     private void NoteProgress(PeerReport report)
     {
-        if (report.Details is { IsOut: false } details)
+        if (report.Details is not { IsOut: false } details)
         {
-            HighestIndex = report.IsMember ? Math.Max(HighestIndex, details.AppliedIndex) : 0;
+            return;
+        }
+
+        // It may have lost its state and founded another group while it was out of reach.
+        var earlier = details.Histories.IsApartFrom(_histories) ? 0 : HighestIndex;
+        HighestIndex = report.IsMember ? Math.Max(earlier, details.AppliedIndex) : 0;
+        if (details.Histories != HistorySpan.Unknown)
+        {
+            _histories = details.Histories;
         }
     }
 
