@@ -26,8 +26,8 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
     {
         // Before the state, which must not be older than they are.
         StateFile[] heads = [.. Directory.GetFiles(stateDirectory, ChainHeadFile.Pattern).Select(ReadFile)];
-        var (snapshot, journalDirectory) = await ReadNewestAsync(stateDirectory, mustBeWhole: true);
-        return new(snapshot, halServer, CommitsIn(journalDirectory, snapshot), heads, CopyHistory(stateDirectory));
+        var newest = await ReadNewestAsync(stateDirectory, mustBeWhole: true);
+        return new(newest.Snapshot, halServer, newest.Commits, heads, CopyHistory(stateDirectory));
     }
 
     /// <summary>Makes a HAL member's state that of a single server, if there is one in the directory.</summary>
@@ -40,13 +40,13 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
             return;
         }
 
-        var (snapshot, journalDirectory) = await ReadNewestAsync(stateDirectory, mustBeWhole: false);
+        var newest = await ReadNewestAsync(stateDirectory, mustBeWhole: false);
         try
         {
-            if (journalDirectory == hal.Location)
+            if (newest.IsOfMember)
             {
                 StoredState.SetAside(stateDirectory);
-                WriteJournal(stateDirectory, snapshot, CommitsIn(journalDirectory, snapshot));
+                WriteJournal(stateDirectory, newest.Snapshot, newest.Commits);
                 log.Warn("This server was a HAL server, and goes on alone with that state. The other two must stay stopped.");
             }
 
@@ -80,14 +80,18 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
     private static StateFile ReadFile(string path) => new(Path.GetFileName(path), File.ReadAllBytes(path));
 
     // Release 1.0 leaves the one kind beside the other when a server changes its kind.
-    private static async Task<(Snapshot Snapshot, string JournalDirectory)> ReadNewestAsync(string stateDirectory, bool mustBeWhole)
+    private static async Task<NewestState> ReadNewestAsync(string stateDirectory, bool mustBeWhole)
     {
         var hal = new HalDirectory(stateDirectory);
-        var ofMember = hal.HasVote ? await MemberState.ReadAsync(hal) : null;
+        var (ofMember, inLog) = hal.HasVote ? await MemberState.ReadAsync(hal) : (Snapshot.Empty, []);
         var ofSingle = StoredState.Read(stateDirectory);
-        if (ofMember is not null && ofMember.Id.IsAfter(ofSingle.Snapshot.Id))
+        if (ofMember.Id.IsAfter(ofSingle.Snapshot.Id))
         {
-            return (ofMember, hal.Location);
+            // The backlog lacks what the member had stored and not yet applied.
+            var inBacklog = CommitsIn(hal.Location, ofMember);
+            var lastInBacklog = inBacklog is [.., var last] ? SequenceOf(last) : 0;
+            var later = inLog.Where(commit => commit.Key > lastInBacklog).Select(commit => commit.Value);
+            return new(ofMember, [.. inBacklog, .. later], IsOfMember: true);
         }
 
         if (mustBeWhole && ofSingle.Loss is not null)
@@ -98,16 +102,18 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
                 + "Restart the server, which mends it, and have the disk checked.");
         }
 
-        return (ofSingle.Snapshot, stateDirectory);
+        return new(ofSingle.Snapshot, CommitsIn(stateDirectory, ofSingle.Snapshot), IsOfMember: false);
     }
 
     private static byte[][] CommitsIn(string journalDirectory, Snapshot upTo) =>
         [.. new JournalReader(journalDirectory).Salvage(upTo.Id.Sequence).Select(commit => commit.Body)];
 
+    private static long SequenceOf(byte[] commit) => JournalEntry.Decode(commit, withEvents: false).Id.Sequence;
+
     private static void WriteJournal(string stateDirectory, Snapshot snapshot, byte[][] commits)
     {
         using var journal = new JournalFile(stateDirectory, syncEveryCommit: true);
-        var numbered = commits.Select(body => (JournalEntry.Decode(body, withEvents: false).Id.Sequence, body));
+        var numbered = commits.Select(body => (SequenceOf(body), body));
         journal.Save(snapshot.AsRestored(), numbered);
     }
 
@@ -131,4 +137,6 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
             scratch.Delete(recursive: true);
         }
     }
+
+    private sealed record NewestState(Snapshot Snapshot, byte[][] Commits, bool IsOfMember);
 }

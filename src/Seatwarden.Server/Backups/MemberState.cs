@@ -9,8 +9,9 @@ internal static class MemberState
 {
     private const int Tries = 5;
 
+    /// <returns>The state, and the commits that the log has of it.</returns>
     /// <exception cref="LicensingException">It is too new, damaged or unreadable.</exception>
-    public static async Task<Snapshot> ReadAsync(HalDirectory directory)
+    public static async Task<(Snapshot Snapshot, SortedDictionary<long, byte[]> Commits)> ReadAsync(HalDirectory directory)
     {
         directory.RefuseNewer();
         for (var attempt = 1; ; attempt++)
@@ -19,8 +20,9 @@ internal static class MemberState
             try
             {
                 Copy(directory.Location, scratch.FullName);
-                await using var store = await RaftStore.OpenAsync(scratch.FullName, backlog: null);
-                return await store.CopyAllAsync();
+                var keeper = new KeeperInMemory();
+                await using var store = await RaftStore.OpenAsync(scratch.FullName, keeper);
+                return (await store.CopyAllAsync(keeper), keeper.Commits);
             }
             catch (Exception e) when (e is not OutOfMemoryException)
             {
@@ -67,5 +69,17 @@ internal static class MemberState
         using var source = new FileStream(from, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
         using var target = File.Create(to);
         source.CopyTo(target);
+    }
+
+    private sealed class KeeperInMemory : ICommitKeeper
+    {
+        public SortedDictionary<long, byte[]> Commits { get; } = [];
+
+        public void Add(long sequence, byte[] body) => Commits[sequence] = body;
+
+        public void DropUpTo(long sequence)
+        {
+            // The usage database may still lack them.
+        }
     }
 }

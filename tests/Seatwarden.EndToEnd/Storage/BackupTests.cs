@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using Seatwarden.Server.Backups;
+using Seatwarden.Server.Journal;
 using Seatwarden.Vendor.Billing;
 
 namespace Seatwarden.EndToEnd;
@@ -95,6 +97,22 @@ public class BackupTests
             site.License(Feature + " SHARE=VIRTUAL");
             await site.StartAsync();
         }
+    }
+
+    [Fact]
+    public async Task A_members_backup_has_the_commits_that_only_its_raft_log_had()
+    {
+        using var group = await new LoopbackGroup(Config, Feature).StartAsync();
+        await group.BorrowAsync(1);
+        await group.UntilStored(1, borrows: 1);
+        group.KillAll();
+        Array.ForEach(Directory.GetFiles(group[1].Files["state/hal"], "journal.db*"), File.Delete);
+
+        var backup = await Backup.TakeAsync(group[1].Files["state"], halServer: 1);
+
+        var sequences = backup.Commits.Select(commit => JournalEntry.Decode(commit).Id.Sequence);
+        Assert.Equal(Enumerable.Sequence(1, backup.Snapshot.Id.Sequence, 1), sequences);
+        Assert.NotEmpty(sequences);
     }
 
     [Fact]

@@ -8,7 +8,7 @@ internal sealed record RaftStore(RaftLog Log, Replica Replica) : IAsyncDisposabl
     public const string SnapshotDirectory = "snapshots";
 
     /// <exception cref="Exception">Of many kinds, from DotNext, if it is damaged or cannot be read.</exception>
-    public static async Task<RaftStore> OpenAsync(string directory, UsageBacklog? backlog)
+    public static async Task<RaftStore> OpenAsync(string directory, ICommitKeeper backlog)
     {
         var replica = new Replica(new DirectoryInfo(Path.Combine(directory, SnapshotDirectory)), backlog);
         try
@@ -24,7 +24,7 @@ internal sealed record RaftStore(RaftLog Log, Replica Replica) : IAsyncDisposabl
     }
 
     /// <summary>With all of the log, as a client may hear of a commit before this member does.</summary>
-    public async Task<Snapshot> CopyAllAsync()
+    public async Task<Snapshot> CopyAllAsync(ICommitKeeper? ofUnapplied = null)
     {
         var first = Log.LastAppliedIndex + 1;
         if (first > Log.LastEntryIndex)
@@ -33,7 +33,7 @@ internal sealed record RaftStore(RaftLog Log, Replica Replica) : IAsyncDisposabl
         }
 
         using var entries = await Log.ReadAsync(first, Log.LastEntryIndex);
-        return Replica.CopyAfter(entries);
+        return Replica.CopyAfter(entries, ofUnapplied);
     }
 
     /// <summary>Only what is known to be committed can show a loss, but all of it is worth saving then.</summary>

@@ -12,7 +12,7 @@ namespace Seatwarden.Server.Hal.Raft;
 /// The state machine behind the Raft log. A commit counts only if it is the next one of the present tenure, so a
 /// server that has been replaced, and does not know it yet, can grant nothing.
 /// </summary>
-internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : SimpleStateMachine(snapshots)
+internal sealed class Replica(DirectoryInfo snapshots, ICommitKeeper backlog) : SimpleStateMachine(snapshots)
 {
     private const byte TakeoverTag = 1;
     private const byte CommitTag = 2;
@@ -62,14 +62,14 @@ internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : 
     }
 
     /// <summary>A copy as it would be if these entries of the log, which follow on, were committed.</summary>
-    public Snapshot CopyAfter(IEnumerable<LogEntry> entries)
+    public Snapshot CopyAfter(IEnumerable<LogEntry> entries, ICommitKeeper? keeper)
     {
         lock (_gate)
         {
             var state = (Snapshot: Copy(), _position.Tenure);
             foreach (var entry in entries.Where(entry => entry.Index > _position.Index))
             {
-                state = After(state.Snapshot, state.Tenure, entry, backlog: null);
+                state = After(state.Snapshot, state.Tenure, entry, keeper);
             }
 
             return state.Snapshot;
@@ -92,7 +92,7 @@ internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : 
         lock (_gate)
         {
             _sinceSnapshot = 0;
-            backlog?.DropUpTo(_snapshot.Id.Sequence);
+            backlog.DropUpTo(_snapshot.Id.Sequence);
             var content = BinaryFields.Encode(fields =>
             {
                 fields.Write(_position.Tenure);
@@ -123,7 +123,7 @@ internal sealed class Replica(DirectoryInfo snapshots, UsageBacklog? backlog) : 
         _recent[index % _recent.Length] = _position;
     }
 
-    private static (Snapshot Snapshot, long Tenure) After(Snapshot snapshot, long tenure, LogEntry entry, UsageBacklog? backlog)
+    private static (Snapshot Snapshot, long Tenure) After(Snapshot snapshot, long tenure, LogEntry entry, ICommitKeeper? backlog)
     {
         // Raft adds entries of its own.
         if (entry.IsConfiguration || !entry.TryGetPayload(out var payload) || payload.IsEmpty)

@@ -9,7 +9,7 @@ namespace Seatwarden.Server.Hal.Raft;
 /// Where a member's commits wait for its usage database. The Raft log is the durable one and the other members have them too,
 /// so no fault here stops the member: the usage file notes the gap.
 /// </summary>
-internal sealed class UsageBacklog : IDisposable
+internal sealed class UsageBacklog : ICommitKeeper, IDisposable
 {
     private readonly Complaint _complaint;
 
