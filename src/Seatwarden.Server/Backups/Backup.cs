@@ -27,7 +27,8 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
         // Before the state, which must not be older than they are.
         StateFile[] heads = [.. Directory.GetFiles(stateDirectory, ChainHeadFile.Pattern).Select(ReadFile)];
         var newest = await ReadNewestAsync(stateDirectory, mustBeWhole: true);
-        return new(newest.Snapshot, halServer, newest.Commits, heads, CopyHistory(stateDirectory));
+        byte[][] commits = [.. newest.Commits.Select(commit => commit.Body)];
+        return new(newest.Snapshot, halServer, commits, heads, CopyHistory(stateDirectory));
     }
 
     /// <summary>Makes a HAL member's state that of a single server, if there is one in the directory.</summary>
@@ -74,7 +75,8 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
             AtomicFile.Write(Path.Combine(stateDirectory, HistoryFile.Name), History, overwrite: false);
         }
 
-        WriteJournal(stateDirectory, Snapshot, isSameChain ? Commits : []);
+        var numbered = Commits.Select(body => (JournalEntry.Decode(body, withEvents: false).Id.Sequence, body));
+        WriteJournal(stateDirectory, Snapshot, isSameChain ? numbered : []);
     }
 
     private static StateFile ReadFile(string path) => new(Path.GetFileName(path), File.ReadAllBytes(path));
@@ -89,8 +91,8 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
         {
             // The backlog lacks what the member had stored and not yet applied.
             var inBacklog = CommitsIn(hal.Location, ofMember);
-            var lastInBacklog = inBacklog is [.., var last] ? SequenceOf(last) : 0;
-            var later = inLog.Where(commit => commit.Key > lastInBacklog).Select(commit => commit.Value);
+            var lastInBacklog = inBacklog.LastOrDefault().Sequence;
+            var later = inLog.Where(commit => commit.Sequence > lastInBacklog);
             return new(ofMember, [.. inBacklog, .. later], IsOfMember: true);
         }
 
@@ -105,16 +107,13 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
         return new(ofSingle.Snapshot, CommitsIn(stateDirectory, ofSingle.Snapshot), IsOfMember: false);
     }
 
-    private static byte[][] CommitsIn(string journalDirectory, Snapshot upTo) =>
-        [.. new JournalReader(journalDirectory).Salvage(upTo.Id.Sequence).Select(commit => commit.Body)];
+    private static List<(long Sequence, byte[] Body)> CommitsIn(string journalDirectory, Snapshot upTo) =>
+        new JournalReader(journalDirectory).Salvage(upTo.Id.Sequence);
 
-    private static long SequenceOf(byte[] commit) => JournalEntry.Decode(commit, withEvents: false).Id.Sequence;
-
-    private static void WriteJournal(string stateDirectory, Snapshot snapshot, byte[][] commits)
+    private static void WriteJournal(string stateDirectory, Snapshot snapshot, IEnumerable<(long Sequence, byte[] Body)> commits)
     {
         using var journal = new JournalFile(stateDirectory, syncEveryCommit: true);
-        var numbered = commits.Select(body => (SequenceOf(body), body));
-        journal.Save(snapshot.AsRestored(), numbered);
+        journal.Save(snapshot.AsRestored(), commits);
     }
 
     private static byte[] CopyHistory(string stateDirectory)
@@ -138,5 +137,5 @@ internal sealed record Backup(Snapshot Snapshot, int HalServer, byte[][] Commits
         }
     }
 
-    private sealed record NewestState(Snapshot Snapshot, byte[][] Commits, bool IsOfMember);
+    private sealed record NewestState(Snapshot Snapshot, List<(long Sequence, byte[] Body)> Commits, bool IsOfMember);
 }

@@ -11,7 +11,7 @@ internal static class MemberState
 
     /// <returns>The state, and the commits that the log has of it.</returns>
     /// <exception cref="LicensingException">It is too new, damaged or unreadable.</exception>
-    public static async Task<(Snapshot Snapshot, SortedDictionary<long, byte[]> Commits)> ReadAsync(HalDirectory directory)
+    public static async Task<(Snapshot Snapshot, List<(long Sequence, byte[] Body)> Commits)> ReadAsync(HalDirectory directory)
     {
         directory.RefuseNewer();
         for (var attempt = 1; ; attempt++)
@@ -73,9 +73,9 @@ internal static class MemberState
 
     private sealed class KeeperInMemory : ICommitKeeper
     {
-        public SortedDictionary<long, byte[]> Commits { get; } = [];
+        public List<(long Sequence, byte[] Body)> Commits { get; } = [];
 
-        public void Add(long sequence, byte[] body) => Commits[sequence] = body;
+        public void Add(long sequence, byte[] body) => Commits.Add((sequence, body));
 
         public void DropUpTo(long sequence)
         {
