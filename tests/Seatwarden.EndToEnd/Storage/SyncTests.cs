@@ -25,8 +25,7 @@ public class SyncTests
     public async Task A_borrow_that_was_refused_for_a_failed_sync_is_not_there_after_a_crash()
     {
         using var site = new RealSite("", "solver COUNT=9 BORROW=48");
-        var disk = new FaultyDisk(site.Files);
-        site.Wrapper = disk.Variables;
+        var disk = site.UseFaultyDisk();
         await site.StartAsync();
         using var talk = await site.GreetAsync();
         Assert.IsType<Message.Lent>(await talk.AskAsync(Borrow(count: 1), default));
@@ -46,8 +45,7 @@ public class SyncTests
     public async Task A_seat_that_was_given_back_to_a_failing_disk_is_free_for_its_user_after_a_crash()
     {
         using var site = new RealSite("CLIENT_TIMEOUT = 600", "solver COUNT=1");
-        var disk = new FaultyDisk(site.Files);
-        site.Wrapper = disk.Variables;
+        var disk = site.UseFaultyDisk();
         await site.StartAsync();
         var holder = await site.HoldAsync();
 
@@ -71,8 +69,7 @@ public class SyncTests
     public async Task A_holder_that_an_old_copy_lacks_keeps_its_seat_until_the_disk_can_store_it()
     {
         using var site = new RealSite("", "solver COUNT=1");
-        var disk = new FaultyDisk(site.Files);
-        site.Wrapper = disk.Variables;
+        var disk = site.UseFaultyDisk();
         await site.StartAsync();
         site.Files.Copy("state", "old");
         var holder = await site.HoldAsync("--on-lost", "terminate");

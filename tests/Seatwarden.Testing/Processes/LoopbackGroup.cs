@@ -13,11 +13,7 @@ internal sealed class LoopbackGroup : IDisposable
     {
         Sites = [new("", "x"), new("", "x"), new("", "x")];
         HalGroup.Join(Sites, config, feature);
-        _disks = [.. Sites.Select(site => new FaultyDisk(site.Files))];
-        foreach (var (site, disk) in Sites.Zip(_disks))
-        {
-            site.Wrapper = disk.Variables;
-        }
+        _disks = [.. Sites.Select(site => site.UseFaultyDisk())];
     }
 
     public RealSite[] Sites { get; }

@@ -31,6 +31,14 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
         return this;
     }
 
+    /// <summary>For servers that are started from now on.</summary>
+    public FaultyDisk UseFaultyDisk()
+    {
+        var disk = new FaultyDisk(Files);
+        Wrapper = disk.Variables;
+        return disk;
+    }
+
     public async Task StopAsync(string signal)
     {
         Server.Signal(signal);
