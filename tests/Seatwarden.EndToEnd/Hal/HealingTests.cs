@@ -221,9 +221,9 @@ public class HealingTests
 
     private static async Task RestoreOwnBackupAsync(RealSite site)
     {
-        _ = (await site.RunAsync(Proc.Tool("lmx-serv"), "-config", site.ConfigFile, "-backup", "own.backup")).Ok;
+        _ = (await site.RunServerAsync("-backup", "own.backup")).Ok;
         site.Files.Remove("state");
-        _ = (await site.RunAsync(Proc.Tool("lmx-serv"), "-config", site.ConfigFile, "-restore", "own.backup")).Ok;
+        _ = (await site.RunServerAsync("-restore", "own.backup")).Ok;
     }
 
     private static long Checkouts(Bill bill) => bill.Lines.Sum(line => line.Checkouts);

@@ -49,13 +49,13 @@ public class BackupTests
         using var site = await new RealSite("", "solver COUNT=1") { ClientRelease = Release.Old }.StartAsync();
         var first = await site.HoldAsync();
         var second = await site.Start(site.Lmxrun(["--queue", .. RealSite.Job])).Until("position 1");
-        _ = (await ServerAsync(site, "-backup", "state.backup")).Ok;
+        _ = (await site.RunServerAsync("-backup", "state.backup")).Ok;
         await first.FinishAsync();
         await second.Until("HELD");
 
         site.Server.Kill();
         site.Files.Remove("state");
-        _ = (await ServerAsync(site, "-restore", "state.backup")).Ok;
+        _ = (await site.RunServerAsync("-restore", "state.backup")).Ok;
         await site.StartAsync();
 
         await Wait.Until(async () => await site.FeatureAsync() is { Used: 1, Queued: 0 }, () => site.Log);
@@ -120,14 +120,14 @@ public class BackupTests
     {
         using var group = await new LoopbackGroup().StartAsync();
         await group.BorrowAsync(1);
-        _ = (await ServerAsync(group[1], "-backup", "state.backup")).Ok;
+        _ = (await group[1].RunServerAsync("-backup", "state.backup")).Ok;
         await group.BorrowAsync(2);
         await group.UntilStored(3, borrows: 2);
         group.KillAll();
 
         Array.ForEach(group.Sites, site => site.Files.Remove("state"));
-        _ = (await ServerAsync(group[1], "-restore", "state.backup")).Ok;
-        _ = (await ServerAsync(group[3], "-restore", "state.backup")).Ok;
+        _ = (await group[1].RunServerAsync("-restore", "state.backup")).Ok;
+        _ = (await group[3].RunServerAsync("-restore", "state.backup")).Ok;
         await group.StartAsync();
 
         await group[1].UntilUsed(3);
@@ -138,25 +138,22 @@ public class BackupTests
     public async Task Mistakes_are_named_and_lose_nothing()
     {
         using var site = new RealSite("STATE_DRI = elsewhere", Feature);
-        Assert.Matches("(?s)^Warning: .*STATE_DRI.*There is no state in", (await ServerAsync(site, "-backup", "b")).Error);
+        Assert.Matches("(?s)^Warning: .*STATE_DRI.*There is no state in", (await site.RunServerAsync("-backup", "b")).Error);
         await site.StartAsync();
-        _ = (await ServerAsync(site, "-backup", "b")).Ok;
+        _ = (await site.RunServerAsync("-backup", "b")).Ok;
         var license = site.Files.Read("acme.lic");
 
         Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(site.Files["b"]));
-        Assert.Contains("exists already", (await ServerAsync(site, "-backup", "acme.lic")).Error);
-        Assert.Contains("Cannot use the state directory", (await ServerAsync(site, "-restore", "b")).Error);
+        Assert.Contains("exists already", (await site.RunServerAsync("-backup", "acme.lic")).Error);
+        Assert.Contains("Cannot use the state directory", (await site.RunServerAsync("-restore", "b")).Error);
         await site.StopAsync("TERM");
-        Assert.Contains("is not empty", (await ServerAsync(site, "-restore", "b")).Error);
+        Assert.Contains("is not empty", (await site.RunServerAsync("-restore", "b")).Error);
         site.Files.Remove("state");
-        Assert.Contains("is not a file that lmx-serv -backup wrote", (await ServerAsync(site, "-restore", "acme.lic")).Error);
+        Assert.Contains("is not a file that lmx-serv -backup wrote", (await site.RunServerAsync("-restore", "acme.lic")).Error);
         site.Files.FlipBit("b", offset: 30);
-        Assert.Contains("is damaged", (await ServerAsync(site, "-restore", "b")).Error);
+        Assert.Contains("is damaged", (await site.RunServerAsync("-restore", "b")).Error);
         Assert.Equal((license, false), (site.Files.Read("acme.lic"), Directory.Exists(site.Files["state"])));
     }
-
-    private static Task<Ran> ServerAsync(RealSite site, params string[] flags) =>
-        site.RunAsync([Proc.Tool("lmx-serv"), "-config", site.ConfigFile, .. flags]);
 
     // By another user, so that lmxrun asks the server afterwards.
     private static async Task BorrowAsync(RealSite site) => await site.Client().BorrowAsync("solver", 24);

@@ -74,7 +74,7 @@ internal sealed class LoopbackGroup : IDisposable
     /// <summary>A commit needs only two members, so the third may get it later.</summary>
     public Task UntilStored(int number, int borrows) => Wait.Until(async () =>
     {
-        var backup = await this[number].RunAsync(Proc.Tool("lmx-serv"), "-config", this[number].ConfigFile, "-backup", "state.backup");
+        var backup = await this[number].RunServerAsync("-backup", "state.backup");
         return backup.Out.Contains($" {borrows} borrow(s)");
     });
 

@@ -49,6 +49,8 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
 
     public Task<Ran> RunAsync(params IEnumerable<string> line) => Start(line).FinishAsync();
 
+    public Task<Ran> RunServerAsync(params string[] flags) => RunAsync([Proc.Tool("lmx-serv"), "-config", ConfigFile, .. flags]);
+
     public string[] Lmxrun(params string[] arguments) => [ClientRelease.Tool("lmxrun"), "--vendor-key", Files["acme.pub"], "--feature", "solver", .. arguments];
 
     public Task<Proc> HoldAsync(params string[] flags) => Start(Lmxrun([.. flags, .. Job])).Until("HELD");
