@@ -27,7 +27,7 @@ internal static class InitVerb
         };
         command.SetAction(result =>
         {
-            using var key = SigningKey.Create(result.GetRequiredValue(name));
+            var key = SigningKey.Create(result.GetRequiredValue(name));
             var passphrase = flags.GivenPassphrase(result) ?? (result.GetValue(encrypt) ? AskTwice() : null);
             if (passphrase is "")
             {

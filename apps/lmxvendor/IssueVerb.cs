@@ -33,7 +33,7 @@ internal static class IssueVerb
         command.SetAction(result =>
         {
             var template = Template.Parse(TextFile.Read(result.GetRequiredValue(source)), result.GetRequiredValue(source));
-            using var key = flags.Load(result);
+            var key = flags.Load(result);
             var license = template.Issue(key);
             Warn(template);
             if (result.GetValue(output) is not { } path)

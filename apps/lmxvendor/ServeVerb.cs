@@ -43,7 +43,7 @@ internal static class ServeVerb
                 ? CertificateFile.Load(certificate.Name, path, result.GetValue(certificateKey))
                 : null;
             var options = new DistributionOptions(address, https, result.GetValue(behindProxy));
-            using var key = flags.Load(result);
+            var key = flags.Load(result);
             var ordersPath = result.GetRequiredValue(OrderVerb.Orders);
             using var orders = new OrderDatabase(ordersPath, create: true, TimeProvider.System);
             if (orders.IsEmpty)

@@ -34,7 +34,7 @@ internal static class ServerKitVerb
         };
         command.SetAction(result =>
         {
-            using var key = flags.Load(result);
+            var key = flags.Load(result);
             var credential = key.IssueCredential(result.GetValue(floor) ?? ServerCredential.DefaultMinRemoveSeconds);
             var written = ServerKit.Write(credential, result.GetRequiredValue(output), result.GetValue(server));
             written.ForEach(path => Console.WriteLine($"Wrote {path}."));

@@ -2,6 +2,7 @@ using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Hosting;
@@ -14,6 +15,11 @@ internal static class CertificateFile
     /// <exception cref="LicensingException">It cannot be used.</exception>
     public static SslStreamCertificateContext Load(string setting, string path, string? keyPath)
     {
+        if (!SystemTls.TryLoad())
+        {
+            throw new LicensingException(ReturnCode.BadConfiguration, $"{setting} {path} cannot be used: {SystemTls.Missing}");
+        }
+
         try
         {
             var isPkcs12 = Path.GetExtension(path).ToUpperInvariant() is ".PFX" or ".P12";

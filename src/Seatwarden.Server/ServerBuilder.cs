@@ -104,7 +104,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
             new StatusHandler(admin.Status, log, _time),
             new AdminHandler(admin.Password, admin.Commands, stopServer: () => _stop.TrySetResult()));
         var peers = seats.Journal is HalJournal hal ? new PeerHandler(hal.Member) : null;
-        listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, _time).ServeAsync);
+        listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, _time));
         teardown.Add(async () =>
         {
             listener.StopAccepting();

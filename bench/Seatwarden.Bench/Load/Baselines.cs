@@ -1,4 +1,3 @@
-using System.Security.Cryptography.X509Certificates;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Testing;
@@ -36,9 +35,9 @@ internal static class Baselines
 
     private static ServerAddress WithCertificate(RealSite site)
     {
-        var certificate = ServerCredential.Load(site.Files["acme.credential"]).Certificate;
-        site.Files.Write("tls.pem", certificate.ExportCertificatePem());
-        site.Files.Write("tls.key", certificate.GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem());
+        var credential = ServerCredential.Load(site.Files["acme.credential"]);
+        site.Files.Write("tls.pem", credential.Certificate.ToPem());
+        site.Files.Write("tls.key", credential.Key.ToPem());
         return new(site.Host, Loopback.FreePort(site.Host));
     }
 }

@@ -1,3 +1,4 @@
+using Seatwarden.Protocol.Tls;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Testing;
 
@@ -12,7 +13,7 @@ internal sealed class LoadGenerator(Target target, Stream stream) : IDisposable
 
     public static async Task<LoadGenerator> ConnectAsync(Target target)
     {
-        var generator = new LoadGenerator(target, await Tls.ConnectAsync(target.Address, null, Wait.Deadline, default));
+        var generator = new LoadGenerator(target, await TlsDialer.ConnectAsync(target.Address, ClientHandshake.For(null), Wait.Deadline, default));
         await generator.StepAsync();
         return generator;
     }

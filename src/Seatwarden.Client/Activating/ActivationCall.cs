@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
@@ -43,6 +44,12 @@ internal sealed class ActivationCall
 
     private async Task<string> PostAsync(string operation, CancellationToken cancellation)
     {
+        // A proxy may speak HTTPS itself, or ask for a digest of the password.
+        if ((!IsPlainHttp || _via is not null) && !SystemTls.TryLoad())
+        {
+            throw Failure("machine", $"{SystemTls.Missing} A proxy needs it too.");
+        }
+
         using var http = new HttpClient(new SocketsHttpHandler { Proxy = _proxy, AllowAutoRedirect = false });
         http.Timeout = _request.Timeout;
         http.MaxResponseContentBufferSize = TextFile.MaxBytes;

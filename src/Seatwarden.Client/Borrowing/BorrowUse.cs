@@ -1,6 +1,5 @@
-using System.Security.Cryptography;
-using System.Text;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Borrowing;
@@ -18,7 +17,7 @@ internal sealed record BorrowUse(int Count, string Client, string ShareCustom, s
 
     public static BorrowUse New(int count, Guid client, string shareCustom)
     {
-        var custom = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(shareCustom)), 0, 12);
+        var custom = Convert.ToHexStringLower(Hashes.Sha256(shareCustom), 0, 12);
         return new(count, client.ToString("N"), custom, Guid.NewGuid().ToString("N"));
     }
 

@@ -1,6 +1,6 @@
-using System.Security.Cryptography;
 using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Client.Borrowing;
@@ -86,7 +86,7 @@ internal sealed class BorrowUses : IDisposable
     // The borrow's id is a secret, so nobody else can make the directory first. TMPDIR is often one job's own.
     private static string[] DirectoriesOf(ClientStore store, Guid borrow)
     {
-        var name = Convert.ToHexStringLower(SHA256.HashData(borrow.ToByteArray()), 0, 16);
+        var name = Convert.ToHexStringLower(Hashes.Sha256(borrow.ToByteArray()), 0, 16);
         var temporary = OperatingSystem.IsWindows() ? Path.GetTempPath() : "/tmp";
         return [$"{store.Location}.{name}.uses", Path.Combine(temporary, $"seatwarden-{name}.uses")];
     }

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Seatwarden.Client.Sessions;
+using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 
@@ -11,7 +12,7 @@ internal sealed class SocketConnection(
     SessionThread thread,
     ServerAddress server,
     AddressRace race,
-    TlsLines lines,
+    VendorKey vendor,
     IConnectionListener listener)
     : IServerConnection, ITlsListener
 {
@@ -31,8 +32,8 @@ internal sealed class SocketConnection(
             var (socket, endpoint) = await race.RunAsync(server.Host, names).ConfigureAwait(false);
             _socket = socket;
             Route = Protocol.Transport.Route.Describe(socket.LocalEndPoint as IPEndPoint ?? endpoint, endpoint, boot);
-            _line = lines.Open(socket, this);
-            thread.Watch(socket, _line.Polled);
+            _line = new TlsLine(socket, vendor, this);
+            thread.Watch(socket, _line);
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
@@ -69,11 +70,6 @@ internal sealed class SocketConnection(
         {
             thread.Unwatch(socket);
             close(socket);
-        }
-
-        if (_line is { } line)
-        {
-            lines.Release(line);
         }
 
         _socket = null;

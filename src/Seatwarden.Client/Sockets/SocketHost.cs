@@ -16,7 +16,6 @@ internal sealed class SocketHost : ISessionHost, ITicking
     private readonly ClientContext _context;
     private readonly string _boot;
     private readonly HostNames _names = new();
-    private readonly TlsLines _lines;
     private readonly SessionThread _thread;
 
     /// <exception cref="LicensingException">A setting is wrong, or the process can open no more files.</exception>
@@ -24,7 +23,6 @@ internal sealed class SocketHost : ISessionHost, ITicking
     {
         _context = context;
         _boot = context.Options.Machine.Boot();
-        _lines = new(context.Options.Vendor);
         Session = new ClientSession(context, this, servers, token);
         try
         {
@@ -48,7 +46,7 @@ internal sealed class SocketHost : ISessionHost, ITicking
     public IServerConnection Dial(ServerAddress server, IConnectionListener listener)
     {
         var race = new AddressRace(_thread, server.Port, wantsQuickRefusal: Session.IsLeaseCutShort);
-        var connection = new SocketConnection(_thread, server, race, _lines, listener);
+        var connection = new SocketConnection(_thread, server, race, _context.Options.Vendor, listener);
         _ = connection.ConnectAsync(_names, _boot);
         _thread.Post(() => race.Tick());
         return connection;
@@ -66,7 +64,6 @@ internal sealed class SocketHost : ISessionHost, ITicking
         var next = Session.Tick();
         if (Session.State is SessionState.Closed)
         {
-            _lines.Dispose();
             _thread.StopTicking(this);
             _thread.Leave();
             return TimeSpan.Zero;

@@ -1,8 +1,8 @@
-using System.Net.Security;
 using System.Net.Sockets;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Tls;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Sockets;
@@ -17,89 +17,126 @@ internal interface ITlsListener
     void OnEnded(ConnectionException cause);
 }
 
-/// <summary>Messages over TLS on a connected socket. Every await in it goes on within a call of the session thread's.</summary>
-internal sealed class TlsLine : IDisposable
+/// <summary>Messages over TLS on a connected socket. It never blocks, and all of it runs on the session thread.</summary>
+internal sealed class TlsLine : IPolled
 {
     private static readonly ConnectionException Broken =
         new(new(ReturnCode.NetworkError, "The connection broke before the server's answer came."));
 
-    private readonly PolledStream _stream;
-    private readonly SslStream _tls;
-    private ITlsListener _listener;
-    private bool _hasFailed;
+    private readonly Socket _socket;
+    private readonly ITlsListener _listener;
+    private readonly ClientHandshake _handshake;
+    private readonly TlsEngine _tls;
+    private readonly byte[] _received = new byte[4096];
+    private readonly byte[] _sending = new byte[1024];
+    private int _sendFrom;
+    private int _sendTo;
+    private int? _frameLength;
+    private bool _hasEnded;
 
-    private TlsLine(Socket socket, ITlsListener listener)
+    public TlsLine(Socket socket, VendorKey vendor, ITlsListener listener)
     {
-        _stream = new PolledStream(socket, OnEndedUnanswered);
-        _tls = new SslStream(_stream);
+        _socket = socket;
         _listener = listener;
+        _handshake = ClientHandshake.For(vendor);
+        _tls = TlsEngine.Connect(_handshake);
+        SendWhatFits();
     }
 
-    public IPolled Polled => _stream;
+    public bool WantsToRead => !_hasEnded;
 
-    /// <summary>Whether the handshake still waits for the server's first byte.</summary>
-    public bool IsUnanswered => _stream.IsUnanswered && !_hasFailed;
+    public bool WantsToWrite => !_hasEnded && _sendFrom < _sendTo;
 
-    public static TlsLine Start(Socket socket, VendorKey vendor, ITlsListener listener)
+    public void Send(Message message) => UnlessEnded(() => _tls.Write(MessageCodec.Encode(message)));
+
+    public void OnReady() => UnlessEnded(Receive);
+
+    private void UnlessEnded(Action step)
     {
-        var line = new TlsLine(socket, listener);
-        _ = line.RunAsync(vendor);
-        return line;
-    }
-
-    /// <summary>Only while <see cref="IsUnanswered"/>.</summary>
-    public void MoveTo(Socket socket, ITlsListener listener)
-    {
-        _listener = listener;
-        _stream.RepeatOn(socket);
-    }
-
-    public void Send(Message message)
-    {
-        try
+        if (_hasEnded)
         {
-            _tls.Write(MessageCodec.Encode(message));
-        }
-        catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException)
-        {
-            _listener.OnEnded(Broken);
-        }
-    }
-
-    public void Dispose() => _tls.Dispose();
-
-    private void OnEndedUnanswered() => _listener.OnEnded(ConnectionException.From(new EndOfStreamException()));
-
-    private async Task RunAsync(VendorKey vendor)
-    {
-        try
-        {
-            await Tls.ShakeHandsAsync(_tls, vendor).ConfigureAwait(false);
-        }
-        catch (Exception e) when (e is not OutOfMemoryException)
-        {
-            _hasFailed = true;
-            _listener.OnEnded(ConnectionException.From(e));
             return;
         }
 
-        _listener.OnOpened();
-        await ListenAsync().ConfigureAwait(false);
-        _listener.OnEnded(Broken);
-    }
-
-    private async Task ListenAsync()
-    {
         try
         {
-            while (await Frames.ReadAsync(_tls, Frames.MaxToClient, CancellationToken.None).ConfigureAwait(false) is { } body)
-            {
-                _listener.OnMessage(MessageCodec.Decode(body));
-            }
+            step();
         }
         catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException)
         {
-            // How it ended says nothing about the server.
+            _hasEnded = true;
+            // Once it was open, how it ended says nothing about the server.
+            _listener.OnEnded(_tls.IsEstablished ? Broken : ConnectionException.From(e, _handshake));
+        }
+
+        SendWhatFits();
+    }
+
+    private void Receive()
+    {
+        var count = _socket.Receive(_received, 0, _received.Length, SocketFlags.None, out var error);
+        if (error == SocketError.WouldBlock)
+        {
+            return;
+        }
+
+        var wasEstablished = _tls.IsEstablished;
+        _tls.Receive(_received, error == SocketError.Success && count > 0 ? count : throw new EndOfStreamException());
+        if (_tls.IsEstablished && !wasEstablished)
+        {
+            _listener.OnOpened();
+        }
+
+        while (NextFrame() is { } body)
+        {
+            _listener.OnMessage(MessageCodec.Decode(body));
+        }
+
+        if (_tls.IsClosed)
+        {
+            throw new EndOfStreamException();
+        }
+    }
+
+    // A frame waits in the engine until it is whole, so memory grows with what arrives and not with what is claimed.
+    private byte[]? NextFrame()
+    {
+        if (_frameLength is null && _tls.Readable >= Frames.HeaderLength)
+        {
+            Span<byte> header = stackalloc byte[Frames.HeaderLength];
+            _tls.Read(header);
+            _frameLength = Frames.LengthIn(header, Frames.MaxToClient);
+        }
+
+        if (_frameLength is not { } length || _tls.Readable < length)
+        {
+            return null;
+        }
+
+        var body = new byte[length];
+        _tls.Read(body);
+        _frameLength = null;
+        return body;
+    }
+
+    private void SendWhatFits()
+    {
+        while (_sendFrom < _sendTo || _tls.Unsent > 0)
+        {
+            if (_sendFrom == _sendTo)
+            {
+                _sendFrom = 0;
+                _sendTo = _tls.TakeUnsent(_sending);
+            }
+
+            var count = _socket.Send(_sending, _sendFrom, _sendTo - _sendFrom, SocketFlags.None, out var error);
+            if (error == SocketError.WouldBlock)
+            {
+                return;
+            }
+
+            // After any other error the next read finds that the connection has ended.
+            _sendFrom = error == SocketError.Success ? _sendFrom + count : _sendTo;
         }
     }
 }

@@ -1,7 +1,7 @@
-using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
@@ -96,7 +96,7 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
 
     public string Seal(string json)
     {
-        var seal = HMACSHA256.HashData(Binding, Encoding.UTF8.GetBytes($"{vendor.ToUpperInvariant()}\n{json}"));
+        var seal = Hashes.HmacSha256(Binding, Encoding.UTF8.GetBytes($"{vendor.ToUpperInvariant()}\n{json}"));
         return $"{Header}{Format}\n{Convert.ToHexString(seal)}\n{json}";
     }
 

@@ -1,5 +1,5 @@
-using System.Security.Cryptography;
 using System.Text;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;
 
@@ -35,7 +35,7 @@ internal sealed class SessionDirectory
         _root = Path.Combine(storeDirectory, $"{vendor.ToLowerInvariant()}.sessions");
         if (machine.Boot() is { Length: > 0 } boot)
         {
-            var owner = SHA256.HashData([.. machine.Binding(), .. Encoding.UTF8.GetBytes($"{boot} {machine.Host}")]);
+            var owner = Hashes.Sha256([.. machine.Binding(), .. Encoding.UTF8.GetBytes($"{boot} {machine.Host}")]);
             _directory = Path.Combine(_root, Convert.ToHexStringLower(owner, 0, 12));
         }
     }

@@ -1,6 +1,5 @@
-using System.Security.Cryptography;
-using System.Text;
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Cryptography;
 
 namespace Seatwarden.Licensing.Machines;
 
@@ -37,7 +36,7 @@ internal sealed record Machine
     public string Instance()
     {
         var facts = $"{Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value}{Boot()}";
-        return facts.Length == 0 ? "" : Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(facts)), 0, 12);
+        return facts.Length == 0 ? "" : Convert.ToHexString(Hashes.Sha256(facts), 0, 12);
     }
 
     public IEnumerable<FoundHostId> FindAll() => Enum.GetValues<HostIdType>().SelectMany(Find);
@@ -46,7 +45,7 @@ internal sealed record Machine
     public HostId LastingId() => MostLastingFirst.SelectMany(Find).First(found => found.IsOffered).Id;
 
     /// <summary>Stands for this user on this machine, in tickets and in the seal of the client store.</summary>
-    public byte[] Binding() => SHA256.HashData(BinaryFields.Encode(writer =>
+    public byte[] Binding() => Hashes.Sha256(BinaryFields.Encode(writer =>
     {
         writer.Write("Seatwarden binding 1");
         writer.Write(Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value ?? Host.ToUpperInvariant());

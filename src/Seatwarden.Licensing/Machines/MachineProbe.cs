@@ -3,8 +3,8 @@ using System.Globalization;
 using System.Net;
 using System.Net.NetworkInformation;
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using System.Text;
+using Seatwarden.Licensing.Cryptography;
 
 namespace Seatwarden.Licensing.Machines;
 
@@ -83,7 +83,8 @@ internal sealed partial class MachineProbe
             return null;
         }
 
-        return HMACSHA256.HashData(Encoding.UTF8.GetBytes(machineId.Trim().ToUpperInvariant()), "Seatwarden MACHINE_ID"u8);
+        var key = Encoding.UTF8.GetBytes(machineId.Trim().ToUpperInvariant());
+        return Hashes.HmacSha256(key, [.. "Seatwarden MACHINE_ID"u8]);
     }
 
     private static IEnumerable<(string Card, IPAddress Address)> Addresses() =>

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.RegularExpressions;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
@@ -13,7 +14,7 @@ internal static partial class KeyFile
     public static string Write(string kind, params string[] pemBlocks) =>
         $"Seatwarden {kind}, format {Format}\n{string.Join('\n', pemBlocks)}\n";
 
-    public static T Read<T>(string text, string source, string kind, Func<List<(string Label, byte[] Data)>, T> read)
+    public static T Read<T>(string text, string source, string kind, Func<List<PemBlock>, T> read)
     {
         text = TextFile.Normalise(text);
         var header = Header().Match(text);
@@ -25,27 +26,14 @@ internal static partial class KeyFile
         }
 
         StoredFormat.RefuseNewer(source, Numbers.Parse(header.Groups[2].Value, 0, int.MaxValue), Format);
-        var blocks = PemBlocksIn(text);
         try
         {
-            return read(blocks);
+            return read(Pem.Read(text));
         }
         catch (Exception e) when (e is CryptographicException or FormatException or ArgumentException)
         {
             throw new LicensingException(ReturnCode.BadKey, $"{source} is damaged; get a fresh copy of this {kind}.");
         }
-    }
-
-    private static List<(string Label, byte[] Data)> PemBlocksIn(ReadOnlySpan<char> text)
-    {
-        List<(string, byte[])> blocks = [];
-        while (PemEncoding.TryFind(text, out var pem))
-        {
-            blocks.Add((text[pem.Label].ToString(), Convert.FromBase64String(text[pem.Base64Data].ToString())));
-            text = text[pem.Location.End..];
-        }
-
-        return blocks;
     }
 
     [GeneratedRegex("Seatwarden +([a-z ]{1,30}), +format +([0-9]{1,9})", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

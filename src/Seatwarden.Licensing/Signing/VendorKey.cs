@@ -1,5 +1,4 @@
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Terms;
@@ -11,17 +10,20 @@ public sealed class VendorKey
 {
     private const string Kind = "vendor public key";
 
+    // A client meets the same one at every reconnection, and the check costs a third of a handshake.
+    private volatile Certificate? _lastCertified;
+
     internal VendorKey(byte[] certificate)
     {
-        Certificate = X509CertificateLoader.LoadCertificate(certificate);
-        Name = Names.Vendor(Certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: false));
+        Certificate = Certificate.Parse(certificate);
+        Name = Names.Vendor(Certificate.Name);
     }
 
     /// <summary>The vendor's name, in upper case.</summary>
     public string Name { get; }
 
     /// <summary>Self-signed, and the only root that server credentials may chain to.</summary>
-    internal X509Certificate2 Certificate { get; }
+    internal Certificate Certificate { get; }
 
     /// <summary>Reads the text of a <c>.pub</c> file.</summary>
     /// <exception cref="LicensingException">The text is not a vendor's public key.</exception>
@@ -32,13 +34,7 @@ public sealed class VendorKey
     public static VendorKey Load(string path) => Parse(TextFile.Read(path), path);
 
     /// <summary>The text of the <c>.pub</c> file.</summary>
-    public override string ToString() => KeyFile.Write(Kind, Certificate.ExportCertificatePem());
-
-    internal static bool Signed(X509Certificate2 signer, byte[] content, byte[] signature)
-    {
-        using var key = signer.GetECDsaPublicKey();
-        return key is not null && key.VerifyData(content, signature, HashAlgorithmName.SHA256);
-    }
+    public override string ToString() => KeyFile.Write(Kind, Certificate.ToPem());
 
     internal LicenseError? Verify(Feature feature)
     {
@@ -47,7 +43,7 @@ public sealed class VendorKey
             return new(ReturnCode.BadKey, $"The license for {feature.Name} is from vendor {feature.Vendor}, not from {Name}.");
         }
 
-        if (feature.Key is { } key && Signed(Certificate, feature.Terms.Canonical(key.Nonce), key.Signature))
+        if (feature.Key is { } key && Certificate.Signed(feature.Terms.Canonical(key.Nonce), key.Signature))
         {
             return null;
         }
@@ -58,20 +54,15 @@ public sealed class VendorKey
             + "Get the file from the vendor again.");
     }
 
-    /// <summary>Trusts this vendor alone, asks nobody, and ignores dates, so that a wrong clock locks no one out.</summary>
-    internal X509ChainPolicy ChainPolicy() => new()
+    internal bool Certified(Certificate credential)
     {
-        TrustMode = X509ChainTrustMode.CustomRootTrust,
-        CustomTrustStore = { Certificate },
-        RevocationMode = X509RevocationMode.NoCheck,
-        DisableCertificateDownloads = true,
-        VerificationFlags = X509VerificationFlags.IgnoreNotTimeValid | X509VerificationFlags.IgnoreNotTimeNested,
-    };
+        var isCertified = _lastCertified?.Is(credential) == true || Certificate.Issued(credential);
+        if (isCertified)
+        {
+            _lastCertified = credential;
+        }
 
-    internal bool Certified(X509Certificate2 credential)
-    {
-        using var chain = new X509Chain { ChainPolicy = ChainPolicy() };
-        return chain.Build(credential) && chain.ChainElements.Count == 2;
+        return isCertified;
     }
 
     private static VendorKey Parse(string text, string source) =>

@@ -1,5 +1,5 @@
 using System.Globalization;
-using System.Security.Cryptography;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 
@@ -20,7 +20,7 @@ public sealed class Feature
         Terms = terms;
         Key = key;
         Location = location;
-        UniqueId = key is null ? "" : Convert.ToHexString(SHA256.HashData(terms.Canonical(key.Nonce)), 0, 24);
+        UniqueId = key is null ? "" : Convert.ToHexString(Hashes.Sha256(terms.Canonical(key.Nonce)), 0, 24);
         Vendor = terms["VENDOR"] ?? "";
         Version = FeatureVersion.Parse(terms["VERSION"] ?? "1.0");
         Start = Date("START");

@@ -9,6 +9,7 @@ namespace Seatwarden.Protocol.Framing;
 /// <summary>A frame is a 32-bit big-endian length and that many bytes.</summary>
 internal static class Frames
 {
+    public const int HeaderLength = 4;
     public const int MaxToServer = 64 * 1024;
     public const int MaxToClient = 4 * 1024 * 1024;
 
@@ -20,9 +21,7 @@ internal static class Frames
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public static async ValueTask<byte[]?> ReadAsync(Stream stream, int limit, CancellationToken cancellation)
     {
-        // An empty read waits without a buffer, which is most of what an idle TLS connection would cost.
-        _ = await stream.ReadAsync(Memory<byte>.Empty, cancellation).ConfigureAwait(false);
-        var header = new byte[4];
+        var header = new byte[HeaderLength];
         var headerBytes = await stream
             .ReadAtLeastAsync(header, header.Length, throwOnEndOfStream: false, cancellation)
             .ConfigureAwait(false);
@@ -31,11 +30,7 @@ internal static class Frames
             return null;
         }
 
-        var length = BinaryPrimitives.ReadUInt32BigEndian(header);
-        if (length > limit)
-        {
-            throw new InvalidDataException($"A message of {length} bytes is beyond the limit of {limit}.");
-        }
+        var length = LengthIn(header, limit);
 
         // Memory grows with the bytes that arrive, not with the length that is claimed.
         var body = new byte[Math.Min(length, 4096)];
@@ -50,6 +45,15 @@ internal static class Frames
         return body;
     }
 
+    /// <exception cref="InvalidDataException">The length is beyond the limit.</exception>
+    public static int LengthIn(ReadOnlySpan<byte> header, int limit)
+    {
+        var length = BinaryPrimitives.ReadUInt32BigEndian(header);
+        return length <= limit
+            ? (int)length
+            : throw new InvalidDataException($"A message of {length} bytes is beyond the limit of {limit}.");
+    }
+
     /// <summary>A whole frame: the length, then what <paramref name="write"/> writes.</summary>
     public static byte[] Encode(Action<BinaryWriter> write)
     {
@@ -58,7 +62,7 @@ internal static class Frames
             writer.Write(0);
             write(writer);
         });
-        BinaryPrimitives.WriteInt32BigEndian(frame, frame.Length - 4);
+        BinaryPrimitives.WriteInt32BigEndian(frame, frame.Length - HeaderLength);
         return frame;
     }
 

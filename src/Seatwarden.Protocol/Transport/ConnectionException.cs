@@ -2,6 +2,7 @@ using System.Net.Sockets;
 using System.Security.Authentication;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Framing;
+using Seatwarden.Protocol.Tls;
 
 namespace Seatwarden.Protocol.Transport;
 
@@ -24,6 +25,9 @@ internal sealed class ConnectionException(LicenseError error, bool nothingListen
     public static ConnectionException From(Exception cause) =>
         cause as ConnectionException
         ?? new(Explain(cause), nothingListens: cause is SocketException { SocketErrorCode: SocketError.ConnectionRefused });
+
+    public static ConnectionException From(Exception cause, ClientHandshake handshake) =>
+        handshake.Refusal is { } refusal ? new(refusal) : From(cause);
 
     private static LicenseError Explain(Exception cause) => cause switch
     {

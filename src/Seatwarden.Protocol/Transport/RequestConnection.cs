@@ -1,19 +1,20 @@
-using System.Net.Security;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Tls;
 
 namespace Seatwarden.Protocol.Transport;
 
 /// <summary>A connection on which one request at a time is asked and answered.</summary>
-internal sealed class RequestConnection(ServerAddress server, SslStream stream, TimeSpan timeout) : IDisposable
+internal sealed class RequestConnection(ServerAddress server, TlsStream stream, ClientHandshake handshake, TimeSpan timeout)
+    : IDisposable
 {
     public ServerAddress Server => server;
 
-    public SslStream Stream => stream;
+    public Stream Stream => stream;
 
     public byte[] ServerCertificate =>
-        stream.RemoteCertificate?.GetRawCertData() ?? throw new InvalidOperationException("The server showed no certificate.");
+        handshake.ServerCertificate?.RawData ?? throw new InvalidOperationException("The server showed no certificate.");
 
     /// <exception cref="ConnectionException">With the cause.</exception>
     public static async Task<RequestConnection> OpenAsync(
@@ -22,8 +23,9 @@ internal sealed class RequestConnection(ServerAddress server, SslStream stream, 
         TimeSpan timeout,
         CancellationToken cancellation)
     {
-        var stream = await Tls.ConnectAsync(server, vendor, timeout, cancellation).ConfigureAwait(false);
-        return new(server, stream, timeout);
+        var handshake = ClientHandshake.For(vendor);
+        var stream = await TlsDialer.ConnectAsync(server, handshake, timeout, cancellation).ConfigureAwait(false);
+        return new(server, stream, handshake, timeout);
     }
 
     /// <summary>Sends a request, if there is one, and reads the next message.</summary>

@@ -1,5 +1,5 @@
-using System.Security.Cryptography;
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Protocol.Trust;
@@ -12,8 +12,7 @@ internal static class AdminProof
 {
     private const int Iterations = 210_000;
 
-    public static byte[] DeriveKey(string password, byte[] salt) =>
-        Rfc2898DeriveBytes.Pbkdf2(password, salt, Iterations, HashAlgorithmName.SHA512, outputLength: 32);
+    public static byte[] DeriveKey(string password, byte[] salt) => Hashes.Pbkdf2Sha512(password, salt, Iterations);
 
     public static byte[] Compute(byte[] key, byte[] nonce, byte[] certificate, AdminCommand command)
     {
@@ -24,6 +23,6 @@ internal static class AdminProof
             writer.WriteBlob(certificate);
             MessageFields.WriteCommand(writer, command);
         });
-        return HMACSHA256.HashData(key, proven);
+        return Hashes.HmacSha256(key, proven);
     }
 }

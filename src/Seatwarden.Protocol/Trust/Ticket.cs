@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Files;
@@ -43,8 +42,8 @@ internal sealed record Ticket(
         {
             var (content, signature) = BinaryFields.Decode(signed, reader => (reader.ReadBlob(), reader.ReadBlob()));
             var ticket = BinaryFields.Decode(content, ReadContent);
-            using var signer = X509CertificateLoader.LoadCertificate(ticket.Certificate);
-            var isGenuine = vendor is null || (VendorKey.Signed(signer, content, signature) && vendor.Certified(signer));
+            var signer = Licensing.Cryptography.Certificate.Parse(ticket.Certificate);
+            var isGenuine = vendor is null || (signer.Signed(content, signature) && vendor.Certified(signer));
             return isGenuine ? ticket : throw new CryptographicException();
         }
         catch (Exception e) when (e is InvalidDataException or CryptographicException)

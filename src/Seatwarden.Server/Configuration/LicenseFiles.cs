@@ -87,7 +87,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
             {
                 credentials.Add(credential);
             }
-            else if (!first.Certificate.Equals(credential.Certificate))
+            else if (!first.Certificate.Is(credential.Certificate))
             {
                 problems.Warnings.Add(
                     $"{file}: ignored a second credential of {first.Vendor.Name}. Choose one with SERVER_CREDENTIAL.");

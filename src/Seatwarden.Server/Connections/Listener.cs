@@ -6,9 +6,17 @@ using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Framing;
+using Seatwarden.Protocol.Tls;
 using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Connections;
+
+internal interface IConnectionHandler
+{
+    ServerIdentity IdentityFor(string serverName);
+
+    Task ServeAsync(SocketConnection connection);
+}
 
 /// <summary>The server's one TCP port.</summary>
 internal sealed class Listener : IDisposable
@@ -59,7 +67,7 @@ internal sealed class Listener : IDisposable
 
     public int Port { get; }
 
-    public void Start(Func<SocketConnection, Task> serve) => _ = Task.Run(() => AcceptAsync(serve));
+    public void Start(IConnectionHandler handler) => _ = Task.Run(() => AcceptAsync(handler));
 
     public void StopAccepting()
     {
@@ -87,25 +95,25 @@ internal sealed class Listener : IDisposable
         return line is not null && Numbers.TryParse(Words.Split(line)[3], 1, Enough, out var files) ? files : Enough;
     }
 
-    private async Task AcceptAsync(Func<SocketConnection, Task> serve)
+    private async Task AcceptAsync(IConnectionHandler handler)
     {
         while (!_closing.IsCancellationRequested)
         {
-            if (await TryAcceptAsync() is { } connection)
+            if (await TryAcceptAsync(handler) is { } connection)
             {
                 _open.TryAdd(connection, true);
-                _ = Task.Run(() => RunAsync(connection, serve));
+                _ = Task.Run(() => RunAsync(connection, handler));
             }
         }
     }
 
-    private async Task<SocketConnection?> TryAcceptAsync()
+    private async Task<SocketConnection?> TryAcceptAsync(IConnectionHandler handler)
     {
         Socket? socket = null;
         try
         {
             socket = await _socket.AcceptAsync();
-            return new SocketConnection(socket, _limit, _boot, _time);
+            return new SocketConnection(socket, new ServerHandshake(handler.IdentityFor), _limit, _boot, _time);
         }
         catch (Exception e) when (Frames.IsConnectionFault(e))
         {
@@ -120,11 +128,11 @@ internal sealed class Listener : IDisposable
         }
     }
 
-    private async Task RunAsync(SocketConnection connection, Func<SocketConnection, Task> serve)
+    private async Task RunAsync(SocketConnection connection, IConnectionHandler handler)
     {
         try
         {
-            await serve(connection);
+            await handler.ServeAsync(connection);
         }
         finally
         {

@@ -1,11 +1,11 @@
 using System.Net;
-using System.Net.Security;
 using System.Net.Sockets;
 using System.Runtime.CompilerServices;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing.HostIds;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Tls;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Server.Connections;
@@ -19,6 +19,7 @@ internal sealed class SocketConnection : Connection
     private static readonly TimeSpan LastWordTime = TimeSpan.FromSeconds(2);
 
     private readonly Socket _socket;
+    private readonly ServerHandshake _handshake;
     private readonly string _boot;
     private readonly IPEndPoint _near;
     private readonly IPEndPoint _far;
@@ -30,15 +31,16 @@ internal sealed class SocketConnection : Connection
     private readonly ConnectionLimit.Place _place;
     private volatile bool _isGreeted;
 
-    public SocketConnection(Socket socket, ConnectionLimit limit, string boot, TimeProvider time)
+    public SocketConnection(Socket socket, ServerHandshake handshake, ConnectionLimit limit, string boot, TimeProvider time)
     {
         _socket = socket;
+        _handshake = handshake;
         _boot = boot;
         _near = socket.LocalEndPoint as IPEndPoint ?? new(IPAddress.None, 0);
         _far = socket.RemoteEndPoint as IPEndPoint ?? new(IPAddress.None, 0);
         socket.NoDelay = true;
         Address = IPAddresses.Plain(_far.Address);
-        Stream = new SslStream(new NetworkStream(socket, ownsSocket: true));
+        Stream = new TlsStream(socket, TlsEngine.Accept(handshake));
         _sendQueue = new SendQueue(Stream, Close);
         _makeRoom = () => _room.Release();
         _place = limit.Admit(Address, GiveWay);
@@ -49,7 +51,15 @@ internal sealed class SocketConnection : Connection
 
     public override string Route => Protocol.Transport.Route.Describe(_far, _near, _boot);
 
-    public SslStream Stream { get; }
+    public TlsStream Stream { get; }
+
+    /// <returns>What the server showed.</returns>
+    public async Task<ServerIdentity> ShakeHandsAsync(FairTurns turns)
+    {
+        using var turn = await TakeTurnAsync(turns);
+        await Stream.ShakeHandsAsync(CancellationToken.None);
+        return _handshake.Identity;
+    }
 
     /// <summary>Waits for the client's first bytes, so that a silent connection never has a turn.</summary>
     /// <exception cref="SocketException">The client has given up.</exception>

@@ -1,5 +1,5 @@
-using System.Net.Security;
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Usage.Records;
@@ -9,7 +9,7 @@ namespace Seatwarden.Server.Hal;
 /// <summary>Serves a connection that another member has made: either Raft's traffic or our own calls.</summary>
 internal sealed class PeerHandler(HalMember member)
 {
-    public SslServerAuthenticationOptions TlsOptions() => member.Network.ServerOptions();
+    public ServerCredential Credential => member.Network.Credential;
 
     public async Task ServeAsync(Stream stream)
     {

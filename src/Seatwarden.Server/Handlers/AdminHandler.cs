@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Trust;
@@ -55,7 +56,7 @@ internal sealed class AdminHandler(AdminPassword password, AdminCommands command
             }
 
             var expected = AdminProof.Compute(KeyOf(known), nonce, credential.Certificate.RawData, request.Command);
-            return CryptographicOperations.FixedTimeEquals(request.Proof, expected);
+            return Hashes.AreEqual(request.Proof, expected);
         }
     }
 

@@ -1,11 +1,6 @@
-using System.Diagnostics.CodeAnalysis;
-using System.Net.Security;
-using System.Runtime.CompilerServices;
 using Seatwarden.Hosting;
-using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Framing;
-using Seatwarden.Protocol.Transport;
-using Seatwarden.Server.Configuration;
+using Seatwarden.Protocol.Tls;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Hal;
 using Seatwarden.Server.Hal.Peers;
@@ -15,19 +10,29 @@ namespace Seatwarden.Server.Handlers;
 
 /// <summary>Shakes hands with a new connection. The name that it asks for tells a vendor's client from a HAL peer.</summary>
 internal sealed class ConnectionHandler(LedgerLoop loop, RequestHandlers handlers, PeerHandler? peers, TimeProvider time)
+    : IConnectionHandler
 {
     private readonly FairTurns _handshakes = new(atOnce: 64, longestTurn: TimeSpan.FromSeconds(1), time);
-    private readonly ConditionalWeakTable<ServerCredential, SslServerAuthenticationOptions> _tls = [];
 
-    private PeerHandler? Peers => peers;
+    public ServerIdentity IdentityFor(string serverName)
+    {
+        if (peers is not null && serverName == PeerNetwork.ServerName)
+        {
+            return new(peers.Credential, IsMutual: true);
+        }
+
+        var setup = loop.Setup;
+        return new(setup.CredentialOf(serverName) ?? setup.Credentials[0]);
+    }
 
     public async Task ServeAsync(SocketConnection connection)
     {
         try
         {
-            if (await HandshakeAsync(connection) is { } credential)
+            var identity = await connection.ShakeHandsAsync(_handshakes);
+            if (!identity.IsMutual)
             {
-                await new RequestDispatcher(connection, credential, handlers).RunAsync();
+                await new RequestDispatcher(connection, identity.Credential, handlers).RunAsync();
             }
             else if (peers is not null)
             {
@@ -40,34 +45,4 @@ internal sealed class ConnectionHandler(LedgerLoop loop, RequestHandlers handler
             // Junk and port scans end here, unlogged, so that they cannot fill the disk.
         }
     }
-
-    private static SslServerAuthenticationOptions TlsOptionsOf(ServerCredential credential) => new()
-    {
-        ServerCertificateContext = Tls.ContextOf(credential),
-        // Our clients never resume. But without this, .NET builds an OpenSSL context for each connection, and keeps it.
-        AllowTlsResume = true,
-        AllowRenegotiation = false,
-    };
-
-    private static ServerCredential CredentialFor(string serverName, Setup setup) =>
-        setup.CredentialOf(serverName) ?? setup.Credentials[0];
-
-    /// <returns>The credential that a client was shown, or null for a HAL peer.</returns>
-    private async Task<ServerCredential?> HandshakeAsync(SocketConnection connection)
-    {
-        using var turn = await connection.TakeTurnAsync(_handshakes);
-        var setup = loop.Setup;
-        await connection.Stream.AuthenticateAsServerAsync(
-            (_, hello, _, _) => new(OptionsFor(hello.ServerName, setup)),
-            state: null,
-            CancellationToken.None);
-        var askedFor = connection.Stream.TargetHostName;
-        return IsPeer(askedFor) ? null : CredentialFor(askedFor, setup);
-    }
-
-    [MemberNotNullWhen(true, nameof(Peers))]
-    private bool IsPeer(string serverName) => Peers is not null && serverName == PeerNetwork.ServerName;
-
-    private SslServerAuthenticationOptions OptionsFor(string serverName, Setup setup) =>
-        IsPeer(serverName) ? Peers.TlsOptions() : _tls.GetValue(CredentialFor(serverName, setup), TlsOptionsOf);
 }

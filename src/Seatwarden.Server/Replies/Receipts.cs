@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
-using System.Security.Cryptography;
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
@@ -44,14 +44,14 @@ internal sealed class Receipts(LedgerLoop loop)
     public static Evidence? Open(byte[] receipt, ServerCredential credential)
     {
         var isGenuine = receipt.Length > TagBytes
-            && CryptographicOperations.FixedTimeEquals(TagOf(receipt.AsSpan(..^TagBytes), credential), receipt.AsSpan(^TagBytes));
+            && Hashes.AreEqual(TagOf(receipt[..^TagBytes], credential), receipt[^TagBytes..]);
         return isGenuine
             ? BinaryFields.Decode(receipt, reader => new Evidence("a returning client", CommitId.Read(reader), reader.ReadTime()))
             : null;
     }
 
-    private static byte[] TagOf(ReadOnlySpan<byte> content, ServerCredential credential) =>
-        HMACSHA256.HashData(credential.ReceiptKey, content)[..TagBytes];
+    private static byte[] TagOf(byte[] content, ServerCredential credential) =>
+        Hashes.HmacSha256(credential.ReceiptKey, content)[..TagBytes];
 
     private sealed record Issued(LastCommit Commit, ServerCredential Credential, byte[] Receipt);
 }

@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Security.Cryptography;
-using System.Text;
 using Microsoft.AspNetCore.Http;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Loop;
 
@@ -70,7 +70,7 @@ internal sealed class Logins(LedgerLoop loop, AdminPassword adminPassword, TimeP
     // Cookies do not tell ports apart, and one machine may run several servers.
     private static string CookieName(HttpContext context) => $"seatwarden-{context.Connection.LocalPort}";
 
-    private static byte[] Digest(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
+    private static byte[] Digest(string text) => Hashes.Sha256(text);
 
     private Task CheckAsync(HttpContext context, string typed)
     {
@@ -81,6 +81,6 @@ internal sealed class Logins(LedgerLoop loop, AdminPassword adminPassword, TimeP
 
         return adminPassword.CheckAsync(
             WebServer.AddressOf(context),
-            known => CryptographicOperations.FixedTimeEquals(Digest(known), Digest(typed)));
+            known => Hashes.AreEqual(Digest(known), Digest(typed)));
     }
 }

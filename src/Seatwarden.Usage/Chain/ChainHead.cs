@@ -1,5 +1,5 @@
-using System.Security.Cryptography;
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Usage.Chain;
@@ -20,7 +20,7 @@ internal sealed record ChainHead(Guid Chain, long Id, byte[] Link, CommitId Comm
     public static ChainHead Start()
     {
         var chain = Guid.NewGuid();
-        return new(chain, 0, SHA256.HashData(chain.ToByteArray()), default);
+        return new(chain, 0, Hashes.Sha256(chain.ToByteArray()), default);
     }
 
     public static ChainHead Read(BinaryReader reader)

@@ -1,5 +1,5 @@
 using System.Buffers.Binary;
-using System.Security.Cryptography;
+using Seatwarden.Licensing.Cryptography;
 
 namespace Seatwarden.Usage.Chain;
 
@@ -20,6 +20,6 @@ internal static class RemarkChain
     {
         Span<byte> id = stackalloc byte[sizeof(long)];
         BinaryPrimitives.WriteInt64LittleEndian(id, rowId);
-        return SHA256.HashData([.. link, .. id, .. body]);
+        return Hashes.Sha256([.. link, .. id, .. body]);
     }
 }

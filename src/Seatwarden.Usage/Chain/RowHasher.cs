@@ -1,5 +1,5 @@
 using System.Buffers.Binary;
-using System.Security.Cryptography;
+using Org.BouncyCastle.Crypto.Digests;
 
 namespace Seatwarden.Usage.Chain;
 
@@ -9,6 +9,7 @@ internal sealed class RowHasher(byte[] start)
     public const int LinkBytes = 32;
     private const int FixedBytes = LinkBytes + (7 * sizeof(long));
 
+    private readonly Sha256Digest _digest = new();
     private readonly byte[] _auth = new byte[2 * LinkBytes];
     private byte[] _input = new byte[1024];
 
@@ -36,7 +37,8 @@ internal sealed class RowHasher(byte[] start)
         row.Action.CopyTo(_input.AsSpan(FixedBytes));
         row.Comment.CopyTo(_input.AsSpan(FixedBytes + row.Action.Length));
         row.Project.CopyTo(_input.AsSpan(length - row.Project.Length));
-        SHA256.HashData(_input.AsSpan(0, length), Link);
+        _digest.BlockUpdate(_input, 0, length);
+        _digest.DoFinal(Link, 0);
         // Under Native AOT, Convert's vectorised hex takes a slow path that is felt over a million rows.
         for (var i = 0; i < LinkBytes; i++)
         {

@@ -1,8 +1,8 @@
 using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Sqlite;
 
@@ -28,14 +28,9 @@ internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate
 
     public string Site => ServerCredential.SiteOf(Certificate);
 
-    public string VendorName
-    {
-        get
-        {
-            using var certificate = X509CertificateLoader.LoadCertificate(Certificate);
-            return certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: true);
-        }
-    }
+    public string VendorName => Signer.IssuerName;
+
+    private Certificate Signer => Licensing.Cryptography.Certificate.Parse(Certificate);
 
     /// <returns>Null if the file has none.</returns>
     /// <exception cref="LicensingException">It is not what the credential in it signed.</exception>
@@ -50,8 +45,7 @@ internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate
             }
 
             var seal = BinaryFields.Decode(content, Read);
-            using var signer = X509CertificateLoader.LoadCertificate(seal.Certificate);
-            return VendorKey.Signed(signer, content, signature) ? seal : throw new CryptographicException();
+            return seal.Signer.Signed(content, signature) ? seal : throw new CryptographicException();
         }
         catch (Exception e) when (e is InvalidDataException or CryptographicException or InvalidCastException)
         {
@@ -61,11 +55,7 @@ internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate
         }
     }
 
-    public bool IsFrom(VendorKey vendor)
-    {
-        using var certificate = X509CertificateLoader.LoadCertificate(Certificate);
-        return vendor.Certified(certificate);
-    }
+    public bool IsFrom(VendorKey vendor) => vendor.Certified(Signer);
 
     public void Save(SqliteConnection file, ServerCredential credential)
     {

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Terms;
@@ -8,19 +8,13 @@ using Seatwarden.Licensing.Terms;
 namespace Seatwarden.Vendor.Keys;
 
 /// <summary>The vendor's private key. It signs features and server credentials.</summary>
-internal sealed class SigningKey : IDisposable
+internal sealed class SigningKey
 {
     private const string Kind = "vendor private key";
 
-    // Certificates never expire: licenses carry the dates.
-    private static readonly DateTimeOffset NotBefore = new(2000, 1, 1, 0, 0, 0, TimeSpan.Zero);
-    private static readonly DateTimeOffset NotAfter = new(9999, 12, 30, 0, 0, 0, TimeSpan.Zero);
+    private readonly PrivateKey _key;
 
-    private static readonly PbeParameters Encryption = new(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 600_000);
-
-    private readonly ECDsa _key;
-
-    private SigningKey(ECDsa key, VendorKey publicKey)
+    private SigningKey(PrivateKey key, VendorKey publicKey)
     {
         _key = key;
         Public = publicKey;
@@ -30,43 +24,22 @@ internal sealed class SigningKey : IDisposable
 
     public static SigningKey Create(string vendor)
     {
-        var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest($"CN={Names.Vendor(vendor)}", key, HashAlgorithmName.SHA256);
-        var constraints = new X509BasicConstraintsExtension(
-            certificateAuthority: true,
-            hasPathLengthConstraint: true,
-            pathLengthConstraint: 0,
-            critical: true);
-        var uses = X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.DigitalSignature;
-        request.CertificateExtensions.Add(constraints);
-        request.CertificateExtensions.Add(new X509KeyUsageExtension(uses, critical: true));
-        using var certificate = request.CreateSelfSigned(NotBefore, NotAfter);
-        return new SigningKey(key, new VendorKey(certificate.RawData));
+        var key = PrivateKey.Create();
+        return new SigningKey(key, new VendorKey(Certificates.OfVendor(Names.Vendor(vendor), key).RawData));
     }
 
     public static SigningKey Load(string path, Func<string> passphrase) => KeyFile.Read(TextFile.Read(path), path, Kind, blocks =>
     {
-        var key = ECDsa.Create();
-        if (blocks[0].Label == "PRIVATE KEY")
+        var key = blocks[0].Label == EncryptedKey.Label
+            ? EncryptedKey.Open(blocks[0].Data, passphrase())
+            : PrivateKey.Parse(blocks[0].Data);
+        if (key is null)
         {
-            key.ImportPkcs8PrivateKey(blocks[0].Data, out _);
-        }
-        else
-        {
-            try
-            {
-                key.ImportEncryptedPkcs8PrivateKey(passphrase(), blocks[0].Data, out _);
-            }
-            catch (CryptographicException)
-            {
-                throw new LicensingException(ReturnCode.BadKey, $"The passphrase does not open {path}.");
-            }
+            throw new LicensingException(ReturnCode.BadKey, $"The passphrase does not open {path}.");
         }
 
         var publicKey = new VendorKey(blocks[1].Data);
-        // Throws unless the two halves belong together.
-        publicKey.Certificate.CopyWithPrivateKey(key).Dispose();
-        return new SigningKey(key, publicKey);
+        return key.BelongsTo(publicKey.Certificate) ? new SigningKey(key, publicKey) : throw new CryptographicException();
     });
 
     public (string PrivatePath, string PublicPath) Save(string directory, string? passphrase)
@@ -81,10 +54,8 @@ internal sealed class SigningKey : IDisposable
                 $"{existing} exists already. A key is never overwritten, since every license issued with it depends on it.");
         }
 
-        var pem = passphrase is null
-            ? _key.ExportPkcs8PrivateKeyPem()
-            : _key.ExportEncryptedPkcs8PrivateKeyPem(passphrase, Encryption);
-        var privateText = KeyFile.Write(Kind, pem, Public.Certificate.ExportCertificatePem());
+        var pem = passphrase is null ? _key.ToPem() : EncryptedKey.ToPem(_key, passphrase);
+        var privateText = KeyFile.Write(Kind, pem, Public.Certificate.ToPem());
         AtomicFile.Write(privatePath, privateText, overwrite: false, secret: true);
         AtomicFile.Write(publicPath, Public.ToString(), overwrite: false);
         return (privatePath, publicPath);
@@ -94,26 +65,13 @@ internal sealed class SigningKey : IDisposable
     {
         terms = terms.With("VENDOR", Public.Name);
         var nonce = RandomNumberGenerator.GetBytes(LicenseKey.NonceLength);
-        lock (_key)
-        {
-            return new Feature(terms, new LicenseKey(nonce, _key.SignData(terms.Canonical(nonce), HashAlgorithmName.SHA256)));
-        }
+        return new Feature(terms, new LicenseKey(nonce, _key.Sign(terms.Canonical(nonce))));
     }
 
     public ServerCredential IssueCredential(int minRemoveSeconds = ServerCredential.DefaultMinRemoveSeconds)
     {
-        using var serverKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest(
-            ServerCredential.Subject(Public.Name, minRemoveSeconds),
-            serverKey,
-            HashAlgorithmName.SHA256);
-        request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity(critical: true));
-        request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, critical: true));
-        var signer = X509SignatureGenerator.CreateForECDsa(_key);
-        var serialNumber = RandomNumberGenerator.GetBytes(16);
-        using var certificate = request.Create(Public.Certificate.SubjectName, signer, NotBefore, NotAfter, serialNumber);
-        return new ServerCredential(certificate.RawData, serverKey.ExportPkcs8PrivateKey(), Public);
+        var serverKey = PrivateKey.Create();
+        var certificate = Certificates.OfServer(serverKey, ServerCredential.UnitFor(minRemoveSeconds), Public.Certificate, _key);
+        return new ServerCredential(certificate, serverKey, Public);
     }
-
-    public void Dispose() => _key.Dispose();
 }

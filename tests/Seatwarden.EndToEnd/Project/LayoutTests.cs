@@ -15,8 +15,20 @@ public class LayoutTests
     }
 
     [Fact]
-    public void The_sdk_needs_nothing_beyond_the_base_library() =>
-        Assert.Empty(new[] { "Licensing", "Protocol", "Client" }.SelectMany(name => References(name, "PackageReference").Concat(References(name, "FrameworkReference"))));
+    public void The_sdk_needs_only_BouncyCastle_beyond_the_base_library() => Assert.Equal(
+        ["BouncyCastle.Cryptography"],
+        new[] { "Licensing", "Protocol", "Client" }.SelectMany(name => References(name, "PackageReference").Concat(References(name, "FrameworkReference"))));
+
+    // Native builds load OpenSSL only through SystemTls, and would crash on any other use.
+    [Fact]
+    public void Only_HTTPS_uses_the_systems_cryptography()
+    {
+        var users = new[] { "src", "apps" }
+            .SelectMany(directory => Directory.GetFiles(Repository.PathOf(directory), "*.cs", SearchOption.AllDirectories))
+            .Where(file => Regex.IsMatch(File.ReadAllText(file), @"\b((HMAC)?(SHA\d+|MD5)|HKDF|Rfc2898\w+|ECDsa|RSA|Aes(Gcm)?|IncrementalHash|X509CertificateLoader)\.[A-Z]|new (SslStream|HttpClient)\("));
+
+        Assert.Equal(["ActivationCall.cs", "CertificateFile.cs"], users.Select(Path.GetFileName).Order());
+    }
 
     [Fact]
     public void The_ledger_has_no_clock_file_socket_lock_or_chance() => Assert.All(

@@ -34,7 +34,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     [Fact]
     public void Keys_licenses_orders_and_the_list_of_servers_open()
     {
-        using var key = SigningKey.Load(Files["sample.key"], () => "sample");
+        var key = SigningKey.Load(Files["sample.key"], () => "sample");
         using var orders = new OrderDatabase(Files["orders.db"], create: false, _site.Time);
         var features = LicenseDocument.Load(Files["every-term.txt"]).Features;
 

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Tls;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.EndToEnd;
@@ -56,7 +57,7 @@ public class FaultTests
         }
 
         // On a thread of its own, to knock while the others are still being closed.
-        var isGone = Task.Factory.StartNew(() => last.Stream.ReadByte() < 0 && IsRefused(), TaskCreationOptions.LongRunning);
+        var isGone = Task.Factory.StartNew(() => last.Stream.ReadAsync(new byte[1]).AsTask().Result == 0 && IsRefused(), TaskCreationOptions.LongRunning);
         site.Server.Kill();
         Assert.True(await isGone.WaitAsync(Wait.Deadline));
 
@@ -104,7 +105,7 @@ public class FaultTests
 
         async Task VisitAsync(byte[] bytes, bool tls)
         {
-            await using Stream stream = tls ? await Tls.ConnectAsync(site.Address, null, Wait.Deadline, default) : new NetworkStream(await Dialer.ConnectAsync(site.Address, default), ownsSocket: true);
+            await using Stream stream = tls ? await TlsDialer.ConnectAsync(site.Address, ClientHandshake.For(null), Wait.Deadline, default) : new NetworkStream(await Dialer.ConnectAsync(site.Address, default), ownsSocket: true);
             // Either way it ends only when the server hangs up.
             await Record.ExceptionAsync(async () =>
             {

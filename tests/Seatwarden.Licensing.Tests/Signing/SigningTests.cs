@@ -1,7 +1,7 @@
 using System.Numerics;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Licensing.Tests;
 
@@ -29,14 +29,11 @@ public class SigningTests
     {
         var credential = TestVendor.Acme.Key.IssueCredential();
         var (terms, nonce) = (new FeatureTerms("f", [("VENDOR", "ACME")]), new byte[LicenseKey.NonceLength]);
-        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        using var child = new CertificateRequest("CN=child", key, HashAlgorithmName.SHA256).Create(
-            credential.Certificate.SubjectName, X509SignatureGenerator.CreateForECDsa(credential.Certificate.GetECDsaPrivateKey()), DateTimeOffset.UnixEpoch, DateTimeOffset.UnixEpoch.AddYears(200), [1]);
-        using var chain = new X509Chain { ChainPolicy = TestVendor.Acme.Public.ChainPolicy() };
-        chain.ChainPolicy.ExtraStore.Add(credential.Certificate);
+        var child = Certificates.OfServer(PrivateKey.Create(), "", credential.Certificate, credential.Key);
 
         Assert.Equal(ReturnCode.BadKey, TestVendor.Acme.Public.Verify(new Feature(terms, new(nonce, credential.Sign(terms.Canonical(nonce)))))?.Code);
-        Assert.False(chain.Build(child));
+        Assert.False(TestVendor.Acme.Public.Certified(child));
+        Assert.False(credential.Certificate.Issued(child));
         Assert.True(TestVendor.Acme.Public.Certified(credential.Certificate));
         Assert.False(new TestVendor("ACME").Public.Certified(credential.Certificate));
     }

@@ -57,7 +57,7 @@ public class AdministrationTests
         await site.UntilLogged("Wrong administration password from 127.");
 
         async Task<byte[]> Prove() => await talk.AskAsync(new Message.GetChallenge(), default) is Message.Challenge(var salt, var nonce)
-            ? AdminProof.Compute(AdminProof.DeriveKey(SiteFiles.Password, salt), nonce, talk.Stream.RemoteCertificate.GetRawCertData(), reload)
+            ? AdminProof.Compute(AdminProof.DeriveKey(SiteFiles.Password, salt), nonce, talk.ServerCertificate, reload)
             : null;
     }
 

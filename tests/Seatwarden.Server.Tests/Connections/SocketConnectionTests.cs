@@ -16,7 +16,7 @@ public sealed class SocketConnectionTests
         client.Connect(listener.LocalEndpoint);
         using var accepted = listener.AcceptSocket();
         var clock = new FakeTimeProvider();
-        var connection = new SocketConnection(accepted, new ConnectionLimit(10, "The port", _ => { }, clock), "boot", clock);
+        var connection = new SocketConnection(accepted, new(_ => null), new ConnectionLimit(10, "The port", _ => { }, clock), "boot", clock);
         var turns = new FairTurns(atOnce: 1, TimeSpan.FromSeconds(1), clock);
         client.Send("first bytes"u8);
         (await connection.TakeTurnAsync(turns)).Dispose();

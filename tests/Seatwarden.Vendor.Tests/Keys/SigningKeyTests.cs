@@ -1,4 +1,6 @@
+using System.Security.Cryptography;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Vendor.Tests;
@@ -9,7 +11,7 @@ public class SigningKeyTests
     public void A_passphrase_guards_the_key_and_a_key_is_never_overwritten()
     {
         using var files = new Scratch();
-        using var key = SigningKey.Create("Acme");
+        var key = SigningKey.Create("Acme");
         var (path, _) = key.Save(files.Root, "sesame");
         var saved = files.Read("acme.key");
 
@@ -18,5 +20,19 @@ public class SigningKeyTests
         Assert.Contains("never overwritten", Assert.Throws<LicensingException>(() => SigningKey.Create("ACME").Save(files.Root, null)).Message);
         Assert.Contains("but a vendor private key", Assert.Throws<LicensingException>(() => VendorKey.Load(path)).Message);
         Assert.Equal(saved, files.Read("acme.key"));
+    }
+
+    [Fact]
+    public void A_key_under_any_passphrase_is_the_same_to_the_systems_cryptography_which_release_1_0_uses()
+    {
+        const string Passphrase = "Grüße, 世界 🔑";
+        var key = PrivateKey.Create();
+        using var system = ECDsa.Create();
+
+        system.ImportFromEncryptedPem(EncryptedKey.ToPem(key, Passphrase), Passphrase);
+        var back = system.ExportEncryptedPkcs8PrivateKey(Passphrase, new(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 1000));
+
+        Assert.True(system.VerifyData(new byte[] { 1, 2, 3 }, key.Sign([1, 2, 3]), HashAlgorithmName.SHA256));
+        Assert.Equal(key.PublicKey, EncryptedKey.Open(back, Passphrase).PublicKey);
     }
 }

@@ -1,7 +1,7 @@
-using System.Security.Cryptography;
 using System.Text;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 
 namespace Seatwarden.Server.Hal.Peers;
 
@@ -32,6 +32,6 @@ internal sealed class LicenseHashes(Catalog catalog)
     private static string HashOf(IEnumerable<Feature> licenses)
     {
         var uniqueIds = licenses.Select(license => license.UniqueId).Order(StringComparer.Ordinal);
-        return Convert.ToHexString(SHA256.HashData(Encoding.ASCII.GetBytes(string.Concat(uniqueIds))), 0, 8);
+        return Convert.ToHexString(Hashes.Sha256(Encoding.ASCII.GetBytes(string.Concat(uniqueIds))), 0, 8);
     }
 }

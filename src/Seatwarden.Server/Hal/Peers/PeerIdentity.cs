@@ -1,7 +1,5 @@
 using System.Collections.Concurrent;
-using System.Net.Security;
-using System.Security.Cryptography.X509Certificates;
-using Seatwarden.Protocol.Transport;
+using Seatwarden.Licensing.Signing;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
 
@@ -27,10 +25,8 @@ internal sealed class PeerIdentity(Setup setup, int self)
     public string AllLicenses => _licenses.OfAll;
 
     // With several vendors, all three choose the same one.
-    public SslStreamCertificateContext Context { get; } =
-        Tls.ContextOf(setup.Credentials.OrderBy(credential => credential.Vendor.Name, StringComparer.Ordinal).First());
-
-    public X509Certificate2 Certificate => Context.TargetCertificate;
+    public ServerCredential Credential { get; } =
+        setup.Credentials.OrderBy(credential => credential.Vendor.Name, StringComparer.Ordinal).First();
 
     public void Hear(Introduction other, ServerLog log)
     {

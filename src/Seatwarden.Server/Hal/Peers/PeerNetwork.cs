@@ -1,8 +1,8 @@
-using System.Net.Security;
-using System.Security.Cryptography.X509Certificates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Framing;
+using Seatwarden.Protocol.Tls;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
@@ -31,6 +31,8 @@ internal sealed class PeerNetwork(Setup setup, int self, ServerLog log) : IDispo
 
     public int Self => self;
 
+    public ServerCredential Credential => _identity.Credential;
+
     public IEnumerable<int> Others => Enumerable.Range(1, 3).Where(number => number != self);
 
     public ServerAddress AddressOf(int number) => _addresses[number - 1];
@@ -40,38 +42,20 @@ internal sealed class PeerNetwork(Setup setup, int self, ServerLog log) : IDispo
     {
         var before = _identity;
         var after = new PeerIdentity(next, self);
-        if (before.AllLicenses != after.AllLicenses || !before.Certificate.RawData.SequenceEqual(after.Certificate.RawData))
+        if (before.AllLicenses != after.AllLicenses || !before.Credential.Certificate.Is(after.Credential.Certificate))
         {
             _identity = after;
             Dispose();
         }
     }
 
-    public SslServerAuthenticationOptions ServerOptions() => new()
-    {
-        ServerCertificateContext = _identity.Context,
-        ClientCertificateRequired = true,
-        AllowTlsResume = false,
-        CertificateChainPolicy = Tls.NoRoots(),
-        RemoteCertificateValidationCallback = (_, certificate, _, _) => IsOurs(certificate),
-    };
-
     /// <exception cref="ConnectionException">With the code BadConfiguration if the peer is there but does not fit.</exception>
     public async Task<Stream> DialAsync(int peer, PeerChannel channel, CancellationToken cancellation)
     {
         var identity = _identity;
-        var options = new SslClientAuthenticationOptions
-        {
-            TargetHost = ServerName,
-            ClientCertificateContext = identity.Context,
-            CertificateChainPolicy = Tls.NoRoots(),
-        };
-        var stream = await Tls.ConnectAsync(
-            AddressOf(peer),
-            options,
-            distrust: (certificate, _, _) => IsOurs(certificate) ? null : OtherCredential,
-            ConnectTimeout,
-            cancellation);
+        var own = identity.Credential;
+        var handshake = new ClientHandshake(ServerName, shown => shown.Is(own.Certificate) ? null : OtherCredential, own);
+        var stream = await TlsDialer.ConnectAsync(AddressOf(peer), handshake, ConnectTimeout, cancellation);
         try
         {
             var other = await IntroduceAsync(stream, identity, channel, cancellation);
@@ -139,7 +123,4 @@ internal sealed class PeerNetwork(Setup setup, int self, ServerLog log) : IDispo
         identity.Hear(other, log);
         return other;
     }
-
-    private bool IsOurs(X509Certificate? certificate) =>
-        certificate is not null && certificate.GetRawCertData().SequenceEqual(_identity.Certificate.RawData);
 }

@@ -1,0 +1,40 @@
+using System.Text;
+
+namespace Seatwarden.Licensing.Cryptography;
+
+internal sealed record PemBlock(string Label, byte[] Data);
+
+/// <summary>PEM, read as leniently as mail programs need: any white space may stand within and around a block.</summary>
+internal static class Pem
+{
+    private const string Dashes = "-----";
+    private const string Begin = "BEGIN ";
+    private const int LineLength = 64;
+
+    public static string Write(string label, byte[] data)
+    {
+        var digits = Convert.ToBase64String(data);
+        var text = new StringBuilder($"{Dashes}{Begin}{label}{Dashes}\n");
+        for (var start = 0; start < digits.Length; start += LineLength)
+        {
+            text.Append(digits, start, Math.Min(LineLength, digits.Length - start)).Append('\n');
+        }
+
+        return $"{text}{Dashes}END {label}{Dashes}";
+    }
+
+    /// <exception cref="FormatException">A block is not in base 64.</exception>
+    public static List<PemBlock> Read(string text)
+    {
+        List<PemBlock> blocks = [];
+        foreach (var block in text.Split([Dashes + Begin], StringSplitOptions.None).Skip(1))
+        {
+            if (block.Split([Dashes], StringSplitOptions.None) is [var label, var digits, var end, _, ..] && end == $"END {label}")
+            {
+                blocks.Add(new(label, Convert.FromBase64String(digits)));
+            }
+        }
+
+        return blocks;
+    }
+}

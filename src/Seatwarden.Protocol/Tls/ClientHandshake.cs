@@ -1,0 +1,78 @@
+using System.Text;
+using Org.BouncyCastle.Tls;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
+using Certificate = Seatwarden.Licensing.Cryptography.Certificate;
+
+namespace Seatwarden.Protocol.Tls;
+
+/// <summary>Why a server's certificate is not to be trusted, or null.</summary>
+internal delegate LicenseError? Distrust(Certificate certificate);
+
+/// <summary>A client's part in one handshake. It never resumes, which would skip the check of whose server this is.</summary>
+/// <param name="serverName">Whom it asks for; empty for anyone.</param>
+/// <param name="distrust">Judges the server.</param>
+/// <param name="own">What to show a server that asks.</param>
+internal sealed class ClientHandshake(string serverName, Distrust distrust, ServerCredential? own = null)
+    : AbstractTlsClient(TlsPolicy.Crypto), TlsAuthentication
+{
+    public Certificate? ServerCertificate { get; private set; }
+
+    /// <summary>Why the server was turned down, if it was.</summary>
+    public LicenseError? Refusal { get; private set; }
+
+    /// <summary>For a server that the vendor certified. Without a vendor, any server will do.</summary>
+    public static ClientHandshake For(VendorKey? vendor) => vendor is null
+        ? new("", _ => null)
+        : new(vendor.Name.ToLowerInvariant(), certificate => WhyNotOf(vendor, certificate));
+
+    public override TlsAuthentication GetAuthentication() => this;
+
+    public void NotifyServerCertificate(TlsServerCertificate serverCertificate)
+    {
+        ServerCertificate = TlsPolicy.FirstOf(serverCertificate.Certificate);
+        Refusal = distrust(ServerCertificate);
+        if (Refusal is not null)
+        {
+            throw new TlsFatalAlert(AlertDescription.bad_certificate);
+        }
+    }
+
+    public TlsCredentials? GetClientCredentials(CertificateRequest certificateRequest) =>
+        own is null ? null : TlsPolicy.Show(own, m_context);
+
+    protected override ProtocolVersion[] GetSupportedVersions() => TlsPolicy.Versions;
+
+    protected override int[] GetSupportedCipherSuites() => TlsPolicy.Suites;
+
+    protected override IList<int> GetSupportedGroups(IList<int> namedGroupRoles) => TlsPolicy.Groups;
+
+    protected override IList<SignatureAndHashAlgorithm> GetSupportedSignatureAlgorithms() => [TlsPolicy.Signature];
+
+    protected override CertificateStatusRequest? GetCertificateStatusRequest() => null;
+
+    protected override IList<ServerName>? GetSniServerNames() =>
+        serverName.Length == 0 ? null : [new(NameType.host_name, Encoding.ASCII.GetBytes(serverName))];
+
+    private static LicenseError? WhyNotOf(VendorKey vendor, Certificate certificate)
+    {
+        // The name proves nothing: the embedded key's signature does.
+        if (vendor.Certified(certificate))
+        {
+            return null;
+        }
+
+        if (!Words.Same(certificate.IssuerName, vendor.Name))
+        {
+            return new(
+                ReturnCode.FeatureNotFound,
+                $"The server has no credential of {vendor.Name}; it showed one of {UserText.Quote(certificate.IssuerName)}.");
+        }
+
+        return new(
+            ReturnCode.UntrustedServer,
+            $"The server claims to serve {vendor.Name}, but its credential was not signed with {vendor.Name}'s key. "
+            + "Ask the license administrator.");
+    }
+}

@@ -1,0 +1,79 @@
+using System.Security.Authentication;
+using Org.BouncyCastle.Tls;
+
+namespace Seatwarden.Protocol.Tls;
+
+/// <summary>One connection's TLS, without a socket: bytes go in and come out. Only one thread at a time may use it.</summary>
+internal sealed class TlsEngine
+{
+    private readonly TlsProtocol _protocol;
+
+    private TlsEngine(TlsProtocol protocol) => _protocol = protocol;
+
+    /// <summary>Whether the handshake has ever been completed.</summary>
+    public bool IsEstablished { get; private set; }
+
+    /// <summary>Whether the other end has said that nothing more will come.</summary>
+    public bool IsClosed => _protocol.IsClosed;
+
+    public int Readable => _protocol.GetAvailableInputBytes();
+
+    public int Unsent => _protocol.GetAvailableOutputBytes();
+
+    public static TlsEngine Connect(ClientHandshake handshake)
+    {
+        var protocol = new TlsClientProtocol();
+        protocol.Connect(handshake);
+        return new(protocol);
+    }
+
+    public static TlsEngine Accept(ServerHandshake handshake)
+    {
+        var protocol = new TlsServerProtocol();
+        protocol.Accept(handshake);
+        return new(protocol);
+    }
+
+    /// <summary>Takes bytes from the network.</summary>
+    /// <exception cref="AuthenticationException">The handshake failed.</exception>
+    /// <exception cref="IOException">The connection broke after it.</exception>
+    public void Receive(byte[] bytes, int count)
+    {
+        try
+        {
+            _protocol.OfferInput(bytes, 0, count);
+        }
+        catch (Exception e) when (!IsEstablished && e is not OutOfMemoryException)
+        {
+            throw new AuthenticationException(e.Message, e);
+        }
+
+        // A close during the handshake throws, so one that did not has come after it.
+        IsEstablished |= _protocol.IsConnected || _protocol.IsClosed;
+    }
+
+    /// <summary>Gives what has been decrypted, as far as there is any.</summary>
+    public int Read(Span<byte> buffer)
+    {
+        var count = Math.Min(buffer.Length, Readable);
+#if NET
+        return count == 0 ? 0 : _protocol.ReadApplicationData(buffer[..count]);
+#else
+        var bytes = new byte[count];
+        _protocol.ReadInput(bytes, 0, count);
+        bytes.CopyTo(buffer);
+        return count;
+#endif
+    }
+
+    /// <exception cref="IOException">The connection is closed.</exception>
+    public void Write(ReadOnlySpan<byte> bytes) =>
+#if NET
+        _protocol.WriteApplicationData(bytes);
+#else
+        _protocol.WriteApplicationData(bytes.ToArray(), 0, bytes.Length);
+#endif
+
+    /// <summary>Gives bytes for the network.</summary>
+    public int TakeUnsent(byte[] buffer) => _protocol.ReadOutput(buffer, 0, buffer.Length);
+}

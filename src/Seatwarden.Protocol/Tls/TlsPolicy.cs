@@ -1,0 +1,51 @@
+using Org.BouncyCastle.Crypto;
+using Org.BouncyCastle.Crypto.Prng;
+using Org.BouncyCastle.Security;
+using Org.BouncyCastle.Tls;
+using Org.BouncyCastle.Tls.Crypto;
+using Org.BouncyCastle.Tls.Crypto.Impl.BC;
+using Seatwarden.Licensing.Signing;
+
+namespace Seatwarden.Protocol.Tls;
+
+/// <summary>What both ends allow: TLS 1.2 and 1.3, with AEAD suites and forward secrecy, and credentials on P-256.</summary>
+internal static class TlsPolicy
+{
+    private static readonly int[] AesSuites =
+    [
+        CipherSuite.TLS_AES_128_GCM_SHA256,
+        CipherSuite.TLS_AES_256_GCM_SHA384,
+        CipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256,
+        CipherSuite.TLS_ECDHE_ECDSA_WITH_AES_256_GCM_SHA384,
+    ];
+
+    private static readonly int[] ChaChaSuites =
+        [CipherSuite.TLS_CHACHA20_POLY1305_SHA256, CipherSuite.TLS_ECDHE_ECDSA_WITH_CHACHA20_POLY1305_SHA256];
+
+    public static BcTlsCrypto Crypto { get; } = new(new SecureRandom(new CryptoApiRandomGenerator()));
+
+    public static ProtocolVersion[] Versions { get; } = [ProtocolVersion.TLSv13, ProtocolVersion.TLSv12];
+
+    /// <summary>In software AES is slow, and its timing depends on the key. An end without the instructions decides.</summary>
+    public static bool AvoidsAes => !AesUtilities.IsHardwareAccelerated;
+
+    public static int[] Suites { get; } = AvoidsAes ? [.. ChaChaSuites, .. AesSuites] : [.. AesSuites, .. ChaChaSuites];
+
+    public static int[] Groups { get; } = [NamedGroup.x25519, NamedGroup.secp256r1, NamedGroup.secp384r1];
+
+    public static SignatureAndHashAlgorithm Signature { get; } =
+        SignatureScheme.GetSignatureAndHashAlgorithm(SignatureScheme.ecdsa_secp256r1_sha256);
+
+    public static TlsCredentials Show(ServerCredential credential, TlsContext context)
+    {
+        var own = new CertificateEntry(new BcTlsCertificate(Crypto, credential.Certificate.Structure), extensions: null);
+        var chain = new Certificate(TlsUtilities.IsTlsV13(context) ? [] : null, [own]);
+        var signer = new BcTlsECDsa13Signer(Crypto, credential.Key.Parameters, SignatureScheme.ecdsa_secp256r1_sha256);
+        return new DefaultTlsCredentialedSigner(new TlsCryptoParameters(context), signer, chain, Signature);
+    }
+
+    /// <summary>The certificate whose key the other end must prove to have. Any that follow it count for nothing.</summary>
+    public static Licensing.Cryptography.Certificate FirstOf(Certificate? chain) => chain is { IsEmpty: false }
+        ? Licensing.Cryptography.Certificate.Parse(chain.GetCertificateAt(0).GetEncoded())
+        : throw new TlsFatalAlert(AlertDescription.certificate_required);
+}

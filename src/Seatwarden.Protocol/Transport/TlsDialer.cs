@@ -1,0 +1,34 @@
+using Seatwarden.Protocol.Tls;
+
+namespace Seatwarden.Protocol.Transport;
+
+internal static class TlsDialer
+{
+    /// <exception cref="ConnectionException">With the cause.</exception>
+    public static async Task<TlsStream> ConnectAsync(
+        ServerAddress server,
+        ClientHandshake handshake,
+        TimeSpan timeout,
+        CancellationToken cancellation)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        deadline.CancelAfter(timeout);
+        TlsStream? stream = null;
+        try
+        {
+            var socket = await Dialer.ConnectAsync(server, deadline.Token).ConfigureAwait(false);
+            stream = new TlsStream(socket, TlsEngine.Connect(handshake));
+
+            // Anew, since a busy server may have kept us waiting to connect, and giving up now would waste its work.
+            deadline.CancelAfter(timeout);
+            await stream.ShakeHandsAsync(deadline.Token).ConfigureAwait(false);
+            return stream;
+        }
+        catch (Exception e) when (ConnectionException.IsCause(e))
+        {
+            stream?.Dispose();
+            cancellation.ThrowIfCancellationRequested();
+            throw e is OperationCanceledException ? ConnectionException.NoAnswer(timeout) : ConnectionException.From(e, handshake);
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using System.Security.Cryptography;
+using Org.BouncyCastle.Asn1.X509;
+using Org.BouncyCastle.Crypto.Operators;
+using Org.BouncyCastle.Math;
+using Org.BouncyCastle.X509;
+using Seatwarden.Licensing.Cryptography;
+
+namespace Seatwarden.Vendor.Keys;
+
+/// <summary>Makes the two kinds of certificate. They never expire: licenses carry the dates.</summary>
+internal static class Certificates
+{
+    private static readonly DateTime NotBefore = new(2000, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+    private static readonly DateTime NotAfter = new(9999, 12, 30, 0, 0, 0, DateTimeKind.Utc);
+
+    public static Certificate OfVendor(string vendor, PrivateKey key)
+    {
+        var name = new X509Name([X509Name.CN], [vendor]);
+        var draft = Draft(name, issuer: name, key, KeyUsage.KeyCertSign | KeyUsage.DigitalSignature);
+        draft.AddExtension(X509Extensions.BasicConstraints, critical: true, new BasicConstraints(pathLenConstraint: 0));
+        return Sign(draft, key);
+    }
+
+    public static Certificate OfServer(PrivateKey serverKey, string unit, Certificate vendor, PrivateKey vendorKey)
+    {
+        var name = new X509Name([X509Name.OU, X509Name.CN], [unit, vendor.Name.ToLowerInvariant()]);
+        var draft = Draft(name, issuer: vendor.Structure.Subject, serverKey, KeyUsage.DigitalSignature);
+        draft.AddExtension(X509Extensions.BasicConstraints, critical: true, new BasicConstraints(cA: false));
+        return Sign(draft, vendorKey);
+    }
+
+    private static X509V3CertificateGenerator Draft(X509Name subject, X509Name issuer, PrivateKey key, int uses)
+    {
+        var draft = new X509V3CertificateGenerator();
+        draft.SetSerialNumber(new BigInteger(sign: 1, RandomNumberGenerator.GetBytes(16)));
+        draft.SetSubjectDN(subject);
+        draft.SetIssuerDN(issuer);
+        draft.SetNotBefore(NotBefore);
+        draft.SetNotAfter(NotAfter);
+        draft.SetSubjectPublicKeyInfo(new(P256.KeyAlgorithm, key.PublicKey.Q.GetEncoded(compressed: false)));
+        draft.AddExtension(X509Extensions.KeyUsage, critical: true, new KeyUsage(uses));
+        return draft;
+    }
+
+    private static Certificate Sign(X509V3CertificateGenerator draft, PrivateKey signer) =>
+        Certificate.Parse(draft.Generate(new Asn1SignatureFactory("SHA256withECDSA", signer.Parameters)).GetEncoded());
+}

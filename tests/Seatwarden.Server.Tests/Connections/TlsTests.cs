@@ -1,0 +1,199 @@
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Authentication;
+using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Framing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Tls;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Vendor.Keys;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>The other end is the system's TLS, which shares no code with ours.</summary>
+#pragma warning disable CA1416, CA5359, CA5398
+public sealed class TlsTests : IDisposable
+{
+    private static readonly PrivateKey VendorsKey = PrivateKey.Create();
+    private static readonly VendorKey Vendor = new(Certificates.OfVendor("ACME", VendorsKey).RawData);
+    private static readonly ServerCredential Genuine = Credential();
+
+    private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
+
+    public TlsTests() => _listener.Start();
+
+    public static TheoryData<SslProtocols, TlsCipherSuite, bool> Suites => new()
+    {
+        { SslProtocols.Tls13, TlsCipherSuite.TLS_AES_128_GCM_SHA256, true },
+        { SslProtocols.Tls13, TlsCipherSuite.TLS_AES_256_GCM_SHA384, true },
+        { SslProtocols.Tls13, TlsCipherSuite.TLS_CHACHA20_POLY1305_SHA256, true },
+        { SslProtocols.Tls12, TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256, true },
+        { SslProtocols.Tls12, TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_256_GCM_SHA384, true },
+        { SslProtocols.Tls12, TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_CHACHA20_POLY1305_SHA256, true },
+        { SslProtocols.Tls12, TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_CBC_SHA256, false },
+        { SslProtocols.Tls12, TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_256_CBC_SHA, false },
+    };
+
+    private ServerAddress Address => new($"{IPAddress.Loopback}", ((IPEndPoint)_listener.LocalEndpoint).Port);
+
+    [Theory]
+    [MemberData(nameof(Suites))]
+    public async Task The_server_speaks_only_AEAD_suites(SslProtocols version, TlsCipherSuite suite, bool isAllowed)
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1");
+        using var tls = new SslStream(new NetworkStream(await Dialer.ConnectAsync(site.Address, default), ownsSocket: true));
+        var options = ClientOptions(version);
+        options.CipherSuitesPolicy = new([suite]);
+
+        var failure = await Record.ExceptionAsync(() => tls.AuthenticateAsClientAsync(options));
+
+        Assert.Equal(isAllowed, failure is null);
+        if (isAllowed)
+        {
+            await tls.WriteAsync(MessageCodec.Encode(new Message.GetStatus()));
+            Assert.IsType<Message.StatusPart>(MessageCodec.Decode(await Frames.ReadAsync(tls, Frames.MaxToClient, default)));
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Suites))]
+    public async Task The_client_speaks_only_AEAD_suites(SslProtocols version, TlsCipherSuite suite, bool isAllowed)
+    {
+        _ = ServeOnceAsync(Genuine.Certificate, Genuine.Key, version, suite);
+
+        Assert.Equal(isAllowed ? null : ReturnCode.NetworkError, await RefusalAsync());
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void The_server_refuses_TLS_before_1_2(byte minor)
+    {
+        const byte ProtocolVersionAlert = 70;
+        byte[] hello = [3, minor, .. new byte[32], 0, 0, 4, 0xC0, 0x09, 0, 0xFF, 1, 0];
+        byte[] record = [22, 3, 1, 0, (byte)(hello.Length + 4), 1, 0, 0, (byte)hello.Length, .. hello];
+        var server = TlsEngine.Accept(new(_ => new(Genuine)));
+        var answer = new byte[100];
+
+        Assert.Throws<AuthenticationException>(() => server.Receive(record, record.Length));
+        Assert.Equal(ProtocolVersionAlert, answer[server.TakeUnsent(answer) - 1]);
+    }
+
+    [Theory]
+    [InlineData("the license key itself")]
+    [InlineData("the license key, certified by itself as a server")]
+    [InlineData("a second authority")]
+    [InlineData("certified by a credential")]
+    [InlineData("certified by a namesake")]
+    public async Task A_client_refuses_any_chain_but_vendor_and_credential(string shown)
+    {
+        var key = shown.StartsWith("the license key", StringComparison.Ordinal) ? VendorsKey : PrivateKey.Create();
+        var certificate = shown switch
+        {
+            "the license key itself" => Vendor.Certificate,
+            "a second authority" => AuthorityOf(key),
+            "certified by a credential" => Certificates.OfServer(key, "", Genuine.Certificate, Genuine.Key),
+            "certified by a namesake" => Certificates.OfServer(key, "", Vendor.Certificate, PrivateKey.Create()),
+            _ => Certificates.OfServer(key, ServerCredential.UnitFor(0), Vendor.Certificate, VendorsKey),
+        };
+        _ = ServeOnceAsync(certificate, key);
+        using var files = new Scratch();
+        files.Write("acme.credential", KeyFile.Write("server credential", certificate.ToPem(), key.ToPem(), Vendor.Certificate.ToPem()));
+
+        Assert.Equal(ReturnCode.UntrustedServer, await RefusalAsync());
+        Assert.Equal(ReturnCode.BadKey, Assert.Throws<LicensingException>(() => ServerCredential.Load(files["acme.credential"])).Code);
+    }
+
+    [Theory]
+    [InlineData(SslProtocols.Tls12, "the same", true)]
+    [InlineData(SslProtocols.Tls13, "the same", true)]
+    [InlineData(SslProtocols.Tls12, "another site's", false)]
+    [InlineData(SslProtocols.Tls13, "another site's", false)]
+    [InlineData(SslProtocols.Tls12, "none", false)]
+    [InlineData(SslProtocols.Tls13, "none", false)]
+    public async Task A_HAL_peer_must_show_the_same_credential(SslProtocols version, string shown, bool isAccepted)
+    {
+        using var tls = new SslStream(new NetworkStream(await Dialer.ConnectAsync(Address, default), ownsSocket: true));
+        using var server = new TlsStream(await _listener.AcceptSocketAsync(), TlsEngine.Accept(new(_ => new(Genuine, IsMutual: true))));
+        var own = shown == "the same" ? Genuine : Credential();
+        var options = ClientOptions(version);
+        options.ClientCertificateContext = shown == "none" ? null : ContextOf(own.Certificate, own.Key);
+        _ = tls.AuthenticateAsClientAsync(options);
+
+        var failure = await Record.ExceptionAsync(() => server.ShakeHandsAsync(default).WaitAsync(Wait.Deadline));
+
+        Assert.Equal(isAccepted ? null : typeof(AuthenticationException), failure?.GetType());
+    }
+
+    [Fact]
+    public async Task Megabytes_cross_in_both_directions_at_once()
+    {
+        var connecting = TlsDialer.ConnectAsync(Address, ClientHandshake.For(Vendor), Wait.Deadline, default);
+        using var server = new TlsStream(await _listener.AcceptSocketAsync(), TlsEngine.Accept(new(_ => new(Genuine))));
+        await server.ShakeHandsAsync(default);
+        using var client = await connecting;
+        var sent = new byte[8_000_001];
+        var received = new byte[sent.Length];
+        new Random(1).NextBytes(sent);
+        _ = server.CopyToAsync(server);
+
+        await Task.WhenAll(client.WriteAsync(sent).AsTask(), client.ReadExactlyAsync(received).AsTask()).WaitAsync(Wait.Deadline);
+
+        Assert.True(sent.SequenceEqual(received));
+    }
+
+    public void Dispose() => _listener.Dispose();
+
+    private static ServerCredential Credential()
+    {
+        var key = PrivateKey.Create();
+        return new(Certificates.OfServer(key, ServerCredential.UnitFor(0), Vendor.Certificate, VendorsKey), key, Vendor);
+    }
+
+    private static Certificate AuthorityOf(PrivateKey key)
+    {
+        using var issuer = WithKey(Vendor.Certificate, VendorsKey);
+        using var own = WithKey(Certificates.OfVendor("ACME", key), key);
+        var request = new CertificateRequest(new X500DistinguishedName("CN=branch"), own.PublicKey, new("SHA256"));
+        request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
+        var signer = X509SignatureGenerator.CreateForECDsa(issuer.GetECDsaPrivateKey());
+        return Certificate.Parse(request.Create(issuer.SubjectName, signer, issuer.NotBefore, issuer.NotAfter, [1]).RawData);
+    }
+
+    private static X509Certificate2 WithKey(Certificate certificate, PrivateKey key) => X509Certificate2.CreateFromPem(certificate.ToPem(), key.ToPem());
+
+    private static SslStreamCertificateContext ContextOf(Certificate certificate, PrivateKey key) => SslStreamCertificateContext.Create(
+        WithKey(certificate, key),
+        [X509CertificateLoader.LoadCertificate(Genuine.Certificate.RawData), X509CertificateLoader.LoadCertificate(Vendor.Certificate.RawData)],
+        offline: true);
+
+    private static SslClientAuthenticationOptions ClientOptions(SslProtocols version) => new()
+    {
+        TargetHost = "acme",
+        EnabledSslProtocols = version,
+        AllowTlsResume = false,
+        RemoteCertificateValidationCallback = (_, _, _, _) => true,
+    };
+
+    private async Task ServeOnceAsync(Certificate certificate, PrivateKey key, SslProtocols version = default, TlsCipherSuite? suite = null)
+    {
+        using var tls = new SslStream(new NetworkStream(await _listener.AcceptSocketAsync(), ownsSocket: true));
+        await tls.AuthenticateAsServerAsync(new SslServerAuthenticationOptions
+        {
+            ServerCertificateContext = ContextOf(certificate, key),
+            EnabledSslProtocols = version,
+            CipherSuitesPolicy = suite is { } only ? new([only]) : null,
+        });
+        await tls.CopyToAsync(Stream.Null);
+    }
+
+    private async Task<ReturnCode?> RefusalAsync()
+    {
+        var failure = await Record.ExceptionAsync(async () => (await RequestConnection.OpenAsync(Address, Vendor, Wait.Deadline, default)).Dispose());
+        return failure is null ? null : Assert.IsType<ConnectionException>(failure).Error.Code;
+    }
+}
