@@ -10,8 +10,6 @@
 #include <sys/random.h>
 #include <unistd.h>
 
-#pragma GCC visibility push(hidden)
-
 int32_t CryptoNative_OpenSslAvailable(void);
 int32_t __real_CryptoNative_EnsureOpenSslInitialized(void);
 

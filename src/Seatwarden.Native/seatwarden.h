@@ -9,7 +9,9 @@
  * Threads   Every function may be called from any thread. Callbacks may come on the library's threads, and never
  *           after sw_client_free has returned. Events come in order. veto and read_dongles may call only
  *           sw_feature_term and sw_free. No callback may throw or longjmp.
- * Process   The library cannot be unloaded, nor used in the child of a fork without exec. It ignores SIGPIPE.
+ * Process   Unloading is safe once every client is freed. On Linux the library changes nothing about signals, and its
+ *           threads block them. In the child of a fork that comes after the first call, every function that can fail
+ *           returns SW_FORKED_PROCESS, and the rest do nothing.
  */
 #ifndef SEATWARDEN_H
 #define SEATWARDEN_H
@@ -76,7 +78,8 @@ typedef enum sw_code {
     SW_SERVER_BUSY = 106,
     SW_BAD_CONFIGURATION = 107,
     SW_USAGE_TAMPERED = 108,
-    SW_CANCELLED = 109
+    SW_CANCELLED = 109,
+    SW_FORKED_PROCESS = 110
 } sw_code;
 
 typedef enum sw_source { SW_SOURCE_BORROW, SW_SOURCE_EMBEDDED, SW_SOURCE_LOCAL, SW_SOURCE_NETWORK, SW_SOURCE_GRACE, SW_SOURCE_TRIAL } sw_source;

@@ -109,4 +109,6 @@ public enum ReturnCode
     /// The call was cancelled. Only the C library returns this; .NET throws <see cref="OperationCanceledException"/>.
     /// </summary>
     Cancelled = 109,
+    /// <summary>The C library was called in the child of a fork.</summary>
+    ForkedProcess = 110,
 }

@@ -9,7 +9,7 @@ namespace Seatwarden.Native.Exports;
 
 internal static unsafe class ActivationExports
 {
-    [UnmanagedCallersOnly(EntryPoint = "sw_activate")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_activate")]
     public static int Activate(ActivationStruct* activation, nint* license) => Guard(() =>
     {
         ref var result = ref Result(license);
@@ -17,7 +17,7 @@ internal static unsafe class ActivationExports
         result = Give(Activation.ActivateAsync(ToRequest(given), Handles.Token(given.Cancel)).GetAwaiter().GetResult());
     });
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_deactivate")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_deactivate")]
     public static int Deactivate(ActivationStruct* activation) => Guard(() =>
     {
         var given = Read(activation);

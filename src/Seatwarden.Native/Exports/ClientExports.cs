@@ -9,16 +9,16 @@ namespace Seatwarden.Native.Exports;
 
 internal static unsafe class ClientExports
 {
-    [UnmanagedCallersOnly(EntryPoint = "sw_client_new")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_client_new")]
     public static int New(ClientOptionsStruct* options, nint* client) => Guard(() =>
     {
         Result(client) = Handles.Add(new NativeClient(Read(options)));
     });
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_client_free")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_client_free")]
     public static void Free(nint client) => Guard(() => Handles.Remove<NativeClient>(client)?.Dispose());
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_checkout")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_checkout")]
     public static int Checkout(nint client, nint feature, CheckoutOptionsStruct* options, nint* seat) => Guard(() =>
     {
         using var callbacks = new CallbackGate();
@@ -32,7 +32,7 @@ internal static unsafe class ClientExports
         return taken.Status;
     });
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_explain")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_explain")]
     public static int Explain(
         nint client,
         nint feature,
@@ -52,7 +52,7 @@ internal static unsafe class ClientExports
         }
     });
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_borrow")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_borrow")]
     public static int Borrow(nint client, nint feature, int hours, CheckoutOptionsStruct* options, long* until) => Guard(() =>
     {
         var given = Read(options);
@@ -65,11 +65,11 @@ internal static unsafe class ClientExports
         }
     });
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_return")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_return")]
     public static int Return(nint client, nint feature) =>
         Guard(() => ClientOf(client).ReturnAsync(Required(feature, "feature")).GetAwaiter().GetResult());
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_reset_clock_check")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_reset_clock_check")]
     public static int ResetClockCheck(nint client, int* resetsLeft) => Guard(() =>
     {
         Result(resetsLeft) = ClientOf(client).ResetClockCheck();

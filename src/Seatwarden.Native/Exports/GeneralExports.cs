@@ -12,19 +12,19 @@ internal static class GeneralExports
     private static readonly Dictionary<int, nint> CodeNames =
         Enum.GetValues<ReturnCode>().ToDictionary(code => (int)code, code => Give(LicenseError.SymbolOf(code)));
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_version")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_version")]
     public static nint Version() => VersionText;
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_code_name")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_code_name")]
     public static nint CodeName(int code) => CodeNames.GetValueOrDefault(code, CodeNames[(int)ReturnCode.UnknownError]);
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_last_error")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_last_error")]
     public static nint GetLastError() => LastError;
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_free")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_free")]
     public static void Free(nint text) => Marshal.FreeCoTaskMem(text);
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_cancel_new")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_cancel_new")]
     public static nint NewCancel()
     {
         nint handle = 0;
@@ -32,9 +32,9 @@ internal static class GeneralExports
         return handle;
     }
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_cancel_request")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_cancel_request")]
     public static void RequestCancel(nint cancel) => Guard(() => Handles.Get<CancellationTokenSource>(cancel).Cancel());
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_cancel_free")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_cancel_free")]
     public static void FreeCancel(nint cancel) => Handles.Remove<CancellationTokenSource>(cancel);
 }

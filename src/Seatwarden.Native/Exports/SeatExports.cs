@@ -9,13 +9,13 @@ namespace Seatwarden.Native.Exports;
 
 internal static unsafe class SeatExports
 {
-    [UnmanagedCallersOnly(EntryPoint = "sw_checkin")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_checkin")]
     public static int Checkin(nint seat, int count) => Guard(() => Handles.Get<NativeSeat>(seat).Seat.Checkin(count));
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_seat_free")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_seat_free")]
     public static void Free(nint seat) => Guard(() => Handles.Remove<NativeSeat>(seat)?.Free());
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_seat_get_info")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_seat_get_info")]
     public static int GetInfo(nint handle, SeatInfoStruct* info) => Guard(() =>
     {
         var seat = Handles.Get<NativeSeat>(handle).Seat;
@@ -33,13 +33,13 @@ internal static unsafe class SeatExports
         NativeMemory.Copy(&filled, info, size);
     });
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_seat_feature")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_seat_feature")]
     public static int GetFeature(nint seat, int index, nint* feature) => Guard(() =>
     {
         Result(feature) = Handles.Get<NativeSeat>(seat).FeatureAt(index);
     });
 
-    [UnmanagedCallersOnly(EntryPoint = "sw_feature_term")]
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_feature_term")]
     public static int GetTerm(nint feature, nint name, nint* value) => Guard(() =>
     {
         Result(value) = Give(Term(Handles.Get<Feature>(feature), Required(name, "name").ToUpperInvariant()));

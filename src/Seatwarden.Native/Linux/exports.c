@@ -1,0 +1,151 @@
+/* The functions of seatwarden.h. Each calls its namesake in Exports/, except in the child of a fork, where that could hang. */
+#include "../seatwarden.h"
+#include "forks.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+#define MANAGED(name) ({ extern __typeof__(name) managed_##name; managed_##name; })
+
+enum { CODES = 256 };
+
+/* Fetched at the start, so that a child has them too. */
+static const char *version;
+static const char *code_names[CODES];
+
+static void start(void)
+{
+  watch_for_forks();
+  version = MANAGED(sw_version)();
+  for (int code = 0; code < CODES; code++) {
+    code_names[code] = MANAGED(sw_code_name)(code);
+  }
+}
+
+/* The runtime starts with the first call, so a child that was forked before it may use the library. */
+static bool may_enter(void)
+{
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  return !is_forked() && pthread_once(&once, start) == 0;
+}
+
+#define REFUSE(result) ((result) ? (void)(*(result) = 0) : (void)0, SW_FORKED_PROCESS)
+
+const char *sw_version(void)
+{
+  may_enter();
+  return version ? version : "";
+}
+
+const char *sw_code_name(int code)
+{
+  may_enter();
+  const char *name = code >= 0 && code < CODES ? code_names[code] : NULL;
+  return name ? name : "LMX_UNKNOWN_ERROR";
+}
+
+const char *sw_last_error(void)
+{
+  static const char forked[] = "LMX_FORKED_PROCESS (110): This process was forked from one that had used Seatwarden, "
+                               "and the seats stay with that one. To take its own, it must exec, or be forked earlier.";
+  return may_enter() ? MANAGED(sw_last_error)() : forked;
+}
+
+void sw_free(char *text)
+{
+  free(text);
+}
+
+int sw_client_new(const sw_client_options *options, sw_client **client)
+{
+  return may_enter() ? MANAGED(sw_client_new)(options, client) : REFUSE(client);
+}
+
+void sw_client_free(sw_client *client)
+{
+  if (may_enter()) {
+    MANAGED(sw_client_free)(client);
+  }
+}
+
+int sw_checkout(sw_client *client, const char *feature, const sw_checkout_options *options, sw_seat **seat)
+{
+  return may_enter() ? MANAGED(sw_checkout)(client, feature, options, seat) : REFUSE(seat);
+}
+
+int sw_checkin(sw_seat *seat, int32_t count)
+{
+  return may_enter() ? MANAGED(sw_checkin)(seat, count) : SW_FORKED_PROCESS;
+}
+
+void sw_seat_free(sw_seat *seat)
+{
+  if (may_enter()) {
+    MANAGED(sw_seat_free)(seat);
+  }
+}
+
+int sw_seat_get_info(sw_seat *seat, sw_seat_info *info)
+{
+  return may_enter() ? MANAGED(sw_seat_get_info)(seat, info) : SW_FORKED_PROCESS;
+}
+
+int sw_seat_feature(sw_seat *seat, int32_t index, const sw_feature **feature)
+{
+  return may_enter() ? MANAGED(sw_seat_feature)(seat, index, feature) : REFUSE(feature);
+}
+
+int sw_feature_term(const sw_feature *feature, const char *name, char **value)
+{
+  return may_enter() ? MANAGED(sw_feature_term)(feature, name, value) : REFUSE(value);
+}
+
+int sw_explain(sw_client *client, const char *feature, const sw_checkout_options *options,
+               void (*report)(void *, int32_t, const char *, int32_t, const char *), void *context)
+{
+  return may_enter() ? MANAGED(sw_explain)(client, feature, options, report, context) : SW_FORKED_PROCESS;
+}
+
+int sw_borrow(sw_client *client, const char *feature, int32_t hours, const sw_checkout_options *options, int64_t *until)
+{
+  return may_enter() ? MANAGED(sw_borrow)(client, feature, hours, options, until) : SW_FORKED_PROCESS;
+}
+
+int sw_return(sw_client *client, const char *feature)
+{
+  return may_enter() ? MANAGED(sw_return)(client, feature) : SW_FORKED_PROCESS;
+}
+
+int sw_reset_clock_check(sw_client *client, int32_t *resets_left)
+{
+  return may_enter() ? MANAGED(sw_reset_clock_check)(client, resets_left) : REFUSE(resets_left);
+}
+
+int sw_activate(const sw_activation *activation, char **license)
+{
+  return may_enter() ? MANAGED(sw_activate)(activation, license) : REFUSE(license);
+}
+
+int sw_deactivate(const sw_activation *activation)
+{
+  return may_enter() ? MANAGED(sw_deactivate)(activation) : SW_FORKED_PROCESS;
+}
+
+sw_cancel *sw_cancel_new(void)
+{
+  return may_enter() ? MANAGED(sw_cancel_new)() : NULL;
+}
+
+void sw_cancel_request(sw_cancel *cancel)
+{
+  if (may_enter()) {
+    MANAGED(sw_cancel_request)(cancel);
+  }
+}
+
+void sw_cancel_free(sw_cancel *cancel)
+{
+  if (may_enter()) {
+    MANAGED(sw_cancel_free)(cancel);
+  }
+}

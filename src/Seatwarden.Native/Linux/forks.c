@@ -1,0 +1,88 @@
+/*
+ * The child of a fork has none of the runtime's threads, and may have its locks taken. It also has copies of the parent's
+ * connections and file locks, which would keep the parent's seats out after its end. Those are closed in the child.
+ */
+#define _DEFAULT_SOURCE
+#include "forks.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MOST_FILES = 65536, NOBODY = -1 };
+
+/* By the file's number. The host may have been given the number since, so the inode must be the same too. */
+static struct {
+  dev_t device;
+  ino_t inode;
+} ours[MOST_FILES];
+
+static atomic_int highest;
+static atomic_int owner;
+
+int __real_socket(int domain, int type, int protocol);
+int __real_flock(int file, int operation);
+
+static void note(int file)
+{
+  int error = errno;
+  struct stat status;
+  if (file >= 0 && file < MOST_FILES && fstat(file, &status) == 0) {
+    ours[file].device = status.st_dev;
+    ours[file].inode = status.st_ino;
+    for (int seen = highest; seen < file && !atomic_compare_exchange_weak(&highest, &seen, file);) {
+    }
+  }
+
+  errno = error;
+}
+
+int __wrap_socket(int domain, int type, int protocol)
+{
+  int file = __real_socket(domain, type, protocol);
+  note(file);
+  return file;
+}
+
+/* .NET locks each file that it opens, and unlocks it before the close. The host may then open the same file. */
+int __wrap_flock(int file, int operation)
+{
+  if (operation != LOCK_UN) {
+    note(file);
+  } else if (file >= 0 && file < MOST_FILES) {
+    ours[file].inode = 0;
+  }
+
+  return __real_flock(file, operation);
+}
+
+static void leave_the_parent(void)
+{
+  int error = errno;
+  for (int file = 0; file <= highest; file++) {
+    struct stat status;
+    bool was_ours = ours[file].inode != 0 && fstat(file, &status) == 0;
+    if (was_ours && status.st_ino == ours[file].inode && status.st_dev == ours[file].device) {
+      close(file);
+    }
+  }
+
+  highest = -1;
+  owner = NOBODY;
+  errno = error;
+}
+
+void watch_for_forks(void)
+{
+  pthread_atfork(NULL, NULL, leave_the_parent);
+  owner = getpid();
+}
+
+/* By the id as well, since clone and _Fork run no handlers. */
+bool is_forked(void)
+{
+  return owner != 0 && owner != getpid();
+}
