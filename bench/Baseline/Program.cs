@@ -15,8 +15,6 @@ if (args[0] == "trip")
     tls.AuthenticateAsClient(new SslClientAuthenticationOptions
     {
         RemoteCertificateValidationCallback = (_, shown, _, _) => expected.Equals(shown),
-        // With a fourth argument it skips loading the system's roots, as Seatwarden does.
-        CertificateChainPolicy = args.Length > 3 ? new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck } : null,
     });
     tls.Write(new byte[32]);
     tls.ReadExactly(new byte[32]);
