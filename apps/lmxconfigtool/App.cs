@@ -2,6 +2,7 @@ using Avalonia.Controls.ApplicationLifetimes;
 using Avalonia.Themes.Fluent;
 using Seatwarden.Admin.Services;
 using Seatwarden.Admin.Settings;
+using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Apps.LmxConfigTool;
 
@@ -13,7 +14,7 @@ internal sealed class App : Application
     {
         if (ApplicationLifetime is IClassicDesktopStyleApplicationLifetime desktop)
         {
-            var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+            var home = HomeDirectory.Find();
             var data = Environment.GetFolderPath(
                 Environment.SpecialFolder.ApplicationData,
                 Environment.SpecialFolderOption.DoNotVerify);

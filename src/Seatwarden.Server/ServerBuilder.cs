@@ -27,7 +27,8 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
     public async Task<LicenseServer> BuildAsync()
     {
         StartupLog.Banner(log, options, setup);
-        var listener = teardown.Own(new Listener(_config.BindAddress, _config.Port, options.Machine.Boot(), log, _time));
+        var licenses = setup.Catalog.EverInForce.Count();
+        var listener = teardown.Own(new Listener(_config.BindAddress, _config.Port, licenses, options.Machine.Boot(), log, _time));
         var locks = teardown.Own(new LicenseLocks());
         locks.HoldOnly(setup.Catalog.EverInForce);
 

@@ -1,5 +1,6 @@
 using Seatwarden.Admin.Activating;
 using Seatwarden.Client;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 
@@ -21,7 +22,7 @@ internal sealed class ActivationTab : Tab
     public ActivationTab()
     {
         _proxyPassword.PasswordChar = '•';
-        var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+        var home = HomeDirectory.Find();
         _file.Text = Path.Combine(home, ActivatedLicenseFile.DefaultName(DateTimeOffset.Now.Day()));
         Control[] above =
         [

@@ -27,11 +27,7 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
 
     public static string DefaultDirectory(Func<string, string?> variables)
     {
-        var userData = variables("XDG_DATA_HOME") is ['/', ..] chosen
-            ? chosen
-            : Environment.GetFolderPath(
-                Environment.SpecialFolder.LocalApplicationData,
-                Environment.SpecialFolderOption.DoNotVerify);
+        var userData = variables("XDG_DATA_HOME") is ['/', ..] chosen ? chosen : HomeDirectory.ForData();
         return Path.Combine(userData, "seatwarden");
     }
 

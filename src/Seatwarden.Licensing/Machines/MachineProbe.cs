@@ -5,11 +5,12 @@ using System.Net.NetworkInformation;
 using System.Runtime.InteropServices;
 using System.Text;
 using Seatwarden.Licensing.Cryptography;
+using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Licensing.Machines;
 
 /// <summary>Reads the machine that we run on. It asks the local system only, never the network.</summary>
-internal sealed partial class MachineProbe
+internal sealed class MachineProbe
 {
     private readonly SystemFacts _system = FactsOfThisSystem();
     private readonly string _user = UserName();
@@ -73,7 +74,7 @@ internal sealed partial class MachineProbe
     }
 
     // A container's user may have no passwd entry, and so no name.
-    private static string UserName() => Environment.UserName is { Length: > 0 } name ? name : $"uid{EffectiveUserId()}";
+    private static string UserName() => Environment.UserName is { Length: > 0 } name ? name : $"uid{HomeDirectory.UserId()}";
 
     // The system's id is confidential, so only a hash that is of use to Seatwarden alone leaves the machine.
     private static byte[]? Hash(string? machineId)
@@ -108,7 +109,4 @@ internal sealed partial class MachineProbe
 
         return OperatingSystem.IsLinux() ? $"Linux_{architecture}" : $"Unix_{architecture}";
     }
-
-    [LibraryImport("libc", EntryPoint = "geteuid")]
-    private static partial uint EffectiveUserId();
 }

@@ -4,7 +4,6 @@ using System.Net.Sockets;
 using Microsoft.Win32.SafeHandles;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Tls;
 using Seatwarden.Server.Logging;
@@ -34,13 +33,15 @@ internal sealed class Listener : IDisposable
     private readonly ConnectionLimit _limit;
     private readonly string _boot;
 
-    public Listener(IPAddress? address, int port, string boot, ServerLog log, TimeProvider time)
+    public Listener(IPAddress? address, int port, int licenses, string boot, ServerLog log, TimeProvider time)
     {
         _time = time;
         _boot = boot;
-        var files = FileLimit();
-        // Connections must never use up the files that the journal and the log need.
-        _limit = new ConnectionLimit(Math.Max(files - SpareFiles, files / 4), "The license port", log.Warn, time);
+        // Connections must never use up the files that the journal, the log and each license's lock need.
+        var otherFiles = SpareFiles + licenses;
+        var files = Math.Min(FileLimit.Raise(), MaxConnections + otherFiles);
+        var connections = Math.Max(files - otherFiles, Math.Max(1, (files - licenses) / 4));
+        _limit = new ConnectionLimit(connections, "The license port", log.Warn, time);
         var endpoint = new IPEndPoint(address ?? (Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any), port);
         try
         {
@@ -83,16 +84,6 @@ internal sealed class Listener : IDisposable
         {
             connection.Close();
         }
-    }
-
-    /// <summary>The process's limit on open files, or as many as we could ever use.</summary>
-    private static int FileLimit()
-    {
-        const string Limits = "/proc/self/limits";
-        const int Enough = MaxConnections + SpareFiles;
-        var lines = File.Exists(Limits) ? File.ReadLines(Limits) : [];
-        var line = lines.FirstOrDefault(text => text.StartsWith("Max open files", StringComparison.Ordinal));
-        return line is not null && Numbers.TryParse(Words.Split(line)[3], 1, Enough, out var files) ? files : Enough;
     }
 
     private async Task AcceptAsync(IConnectionHandler handler)

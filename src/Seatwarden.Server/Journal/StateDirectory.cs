@@ -54,10 +54,10 @@ internal sealed class StateDirectory : IDisposable
             return Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData), "Seatwarden");
         }
 
-        var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
         if (OperatingSystem.IsMacOS())
         {
-            return Path.Combine(Environment.IsPrivilegedProcess ? "/" : home, "Library/Application Support/Seatwarden/server");
+            var root = Environment.IsPrivilegedProcess ? "/" : HomeDirectory.Find();
+            return Path.Combine(root, "Library/Application Support/Seatwarden/server");
         }
 
         if (Variable("STATE_DIRECTORY") is { } fromSystemd)
@@ -65,8 +65,9 @@ internal sealed class StateDirectory : IDisposable
             return fromSystemd.Split(':')[0];
         }
 
-        var usual = Environment.IsPrivilegedProcess ? "/var/lib" : Path.Combine(home, ".local/state");
-        return Path.Combine(Variable("XDG_STATE_HOME") ?? usual, "seatwarden");
+        return Path.Combine(Variable("XDG_STATE_HOME") ?? Usual(), "seatwarden");
+
+        static string Usual() => Environment.IsPrivilegedProcess ? "/var/lib" : Path.Combine(HomeDirectory.Find(), ".local/state");
 
         static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is ['/', ..] path ? path : null;
     }

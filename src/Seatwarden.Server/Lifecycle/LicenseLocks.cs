@@ -16,18 +16,17 @@ internal sealed class LicenseLocks : IDisposable
     {
         var wanted = licenses.Where(license => !license.IsHal).ToDictionary(license => license.UniqueId);
         var before = _held.Keys.ToList();
-        foreach (var license in wanted.Values.Where(license => !_held.ContainsKey(license.UniqueId)))
+        try
         {
-            if (TryLock($"seatwarden-{license.UniqueId}") is not { } held)
+            foreach (var license in wanted.Values.Where(license => !_held.ContainsKey(license.UniqueId)))
             {
-                Free(_held.Keys.Except(before));
-                throw new LicensingException(
-                    ReturnCode.BadConfiguration,
-                    $"{license.Location}: another server on this machine is already serving {license.Name} "
-                    + $"(UNIQUEID {license.UniqueId}). Stop that one first.");
+                _held.Add(license.UniqueId, Lock(license));
             }
-
-            _held.Add(license.UniqueId, held);
+        }
+        catch (LicensingException)
+        {
+            Free(_held.Keys.Except(before));
+            throw;
         }
 
         Free(before.Except(wanted.Keys));
@@ -35,6 +34,25 @@ internal sealed class LicenseLocks : IDisposable
 
     public void Dispose() => Free(_held.Keys);
 
+    private static IDisposable Lock(Feature license)
+    {
+        try
+        {
+            return TryLock($"seatwarden-{license.UniqueId}") ?? throw new LicensingException(
+                ReturnCode.BadConfiguration,
+                $"{license.Location}: another server on this machine is already serving {license.Name} "
+                + $"(UNIQUEID {license.UniqueId}). Stop that one first.");
+        }
+        catch (SocketException e)
+        {
+            throw new LicensingException(
+                ReturnCode.BadConfiguration,
+                $"{license.Location}: {license.Name} cannot be locked against a second server: {e.Message}. "
+                + "Each license takes one open file, so the hard limit on those (ulimit -Hn) may be too low.");
+        }
+    }
+
+    /// <returns>Null if another process has it.</returns>
     private static IDisposable? TryLock(string name)
     {
         IDisposable? attempt = null;
@@ -57,7 +75,7 @@ internal sealed class LicenseLocks : IDisposable
             attempt = new Mutex(initiallyOwned: false, $@"Global\{name}", out var isNew);
             return isNew ? attempt : throw new IOException();
         }
-        catch (Exception e) when (e is SocketException || TextFile.IsFileError(e))
+        catch (Exception e) when (e is SocketException { SocketErrorCode: SocketError.AddressAlreadyInUse } || TextFile.IsFileError(e))
         {
             attempt?.Dispose();
             return null;

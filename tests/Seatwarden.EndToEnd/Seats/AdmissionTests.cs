@@ -31,7 +31,7 @@ public class AdmissionTests
         await holder.Until("restored");
         Assert.Equal("HELD network\n", (await site.RunAsync(["LMX_CONNECTION_TIMEOUT=5", .. site.Lmxrun(RealSite.Job)])).Ok);
         Assert.StartsWith("Reloaded", await site.AdministerAsync(AdminAction.Reload));
-        await site.UntilLogged("WARNING: The license port is at its limit of 200 connections. 127.0.0.1 has the most");
+        await site.UntilLogged("WARNING: The license port is at its limit of 199 connections. 127.0.0.1 has the most");
     }
 
     [Fact]

@@ -1,0 +1,75 @@
+namespace Seatwarden.EndToEnd;
+
+/// <summary>Containers and batch jobs, which lack what a desktop has.</summary>
+public class BareLinuxTests
+{
+    [Fact]
+    public async Task Without_OpenSSL_everything_works_but_HTTPS_which_says_so()
+    {
+        Needs.Root();
+        using var site = new RealSite("WEB_LISTEN = 127.0.0.1:0\nUSAGE_DATABASE = usage.db", "solver COUNT=2 BORROW=5");
+        const string Hide = "for file in /usr/lib/*/libssl.so.* /usr/lib/*/libcrypto.so.*; do mount --bind /dev/null $file; done; exec \"$@\"";
+        string[] bare = site.Wrapper = ["unshare", "--mount", "sh", "-ec", Hide, "sh"];
+        _ = (await site.RunAsync("cc", Repository.PathOf("samples/c/solver.c"), "-I", Proc.Dist, Proc.Tool("libseatwarden.so"), $"-Wl,-rpath,{Proc.Dist}", "-o", "solver")).Ok;
+        await site.StartAsync();
+        string[] util = [.. bare, Proc.Tool("lmxendutil")];
+
+        Assert.StartsWith("Solving", (await site.RunAsync([.. bare, "./solver", "acme.pub"])).Ok);
+        Assert.Equal("HELD borrow\n", (await site.RunAsync(["LMX_BORROW=1", .. bare, .. site.Lmxrun(RealSite.Job)])).Ok);
+        Assert.Contains("Reloaded", (await site.RunAsync([.. util, "-restartserver", "-host", site.Path, "-password", SiteFiles.Password])).Ok);
+        var dashboard = site.Server.Output.Split("Dashboard: ")[1].Split('\n')[0];
+        Assert.Contains("seatwarden_", (await site.RunAsync("curl", "-sf", $"{dashboard}metrics")).Ok);
+        _ = (await site.RunAsync("curl", "-sf", "-H", $"Origin: {dashboard.TrimEnd('/')}", "--json", $"{{\"password\":\"{SiteFiles.Password}\"}}", $"{dashboard}api/v1/login")).Ok;
+        await site.StopAsync("TERM");
+        Assert.Contains("CHECKOUT", (await site.RunAsync([.. util, "-readusagedb", "usage.db"])).Ok, StringComparison.OrdinalIgnoreCase);
+
+        var activation = await site.RunAsync([.. util, "-activate", "-url", $"https://{site.Host}:1/", "-orderid", "A", "-output", "a.lic"]);
+        Assert.Contains("HTTPS needs OpenSSL", activation.Error);
+        File.AppendAllText(site.ConfigFile, "\nWEB_CERTIFICATE = acme.pub\n");
+        Assert.Contains("HTTPS needs OpenSSL", (await site.RunAsync([.. bare, Proc.Tool("lmx-serv"), "-c", site.ConfigFile, "-check"])).Error);
+    }
+
+    [Fact]
+    public async Task A_user_without_a_home_or_a_name_serves_and_borrows()
+    {
+        Needs.Root();
+        using var site = new RealSite("", "solver COUNT=2 BORROW=5");
+        File.WriteAllLines(site.ConfigFile, File.ReadAllLines(site.ConfigFile).Where(line => !line.StartsWith("STATE_DIR", StringComparison.Ordinal)));
+        Directory.CreateDirectory(site.Files["var-tmp"]);
+        _ = (await site.RunAsync("cp", Proc.Tool("lmx-serv"), Proc.Tool("lmxrun"), Proc.Tool("libe_sqlite3.so"), ".")).Ok;
+        _ = (await site.RunAsync("chmod", "-R", "a+rwX", ".")).Ok;
+        const string Become = "mount --bind var-tmp /var/tmp; exec setpriv --reuid 77777 --regid 77777 --clear-groups env -i LMX_LICENSE_PATH=$LMX_LICENSE_PATH \"$@\"";
+        string[] nobody = ["unshare", "--mount", "sh", "-ec", Become, "sh"];
+        var run = site.Lmxrun(RealSite.Job)[1..];
+        var server = await site.Start([.. nobody, "./lmx-serv", "-c", site.ConfigFile]).Until("Ready to serve...");
+
+        Assert.Equal("HELD network\n", (await site.RunAsync([.. nobody, "./lmxrun", .. run])).Ok);
+        _ = (await site.RunAsync([.. nobody, "LMX_BORROW=1", "./lmxrun", .. run])).Ok;
+        server.Kill();
+        Assert.Equal("HELD borrow\n", (await site.RunAsync([.. nobody, "./lmxrun", .. run])).Ok);
+        Assert.Contains("uid77777", server.Output);
+        Assert.True(File.Exists(site.Files[$"var-tmp/seatwarden-77777/.local/state/seatwarden/{site.Port}/journal.db"]));
+    }
+
+    [Theory]
+    [InlineData("ulimit -v 400000")]
+    [InlineData("ulimit -v 2000000; ulimit -s 1048576")]
+    public async Task Lmxrun_runs_under_a_limit_on_address_space(string limits)
+    {
+        using var site = await RealSite.StartAsync("", "solver COUNT=1");
+
+        Assert.Equal("HELD network\n", (await site.RunAsync(["sh", "-c", $"{limits}; exec \"$@\"", "sh", .. site.Lmxrun(RealSite.Job)])).Ok);
+    }
+
+    [Theory]
+    [InlineData("-Sn", "Ready to serve...")]
+    [InlineData("-n", "the hard limit on those (ulimit -Hn) may be too low")]
+    public async Task The_server_raises_its_soft_limit_on_files_and_names_the_hard_one(string limit, string outcome)
+    {
+        using var site = new RealSite("", [.. Enumerable.Range(0, 300).Select(number => $"f{number} COUNT=1")]);
+
+        var server = await site.Start("sh", "-c", $"ulimit {limit} 256; exec \"$@\"", "sh", Proc.Tool("lmx-serv"), "-c", site.ConfigFile).Until(outcome);
+
+        Assert.DoesNotContain("another server", server.Output);
+    }
+}
