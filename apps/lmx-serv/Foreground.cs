@@ -12,9 +12,10 @@ internal static class Foreground
     {
         // Registered first: a signal that comes while the server starts is acted on once it has.
         var started = new TaskCompletionSource<LicenseServer>();
-        using var terminate = On(PosixSignal.SIGTERM, server => server.RequestStop());
-        using var interrupt = On(PosixSignal.SIGINT, server => server.RequestStop());
-        using var hangUp = On(PosixSignal.SIGHUP, server => _ = server.ReloadAsync());
+        using var terminate = On(PosixSignal.SIGTERM, Stop);
+        using var interrupt = On(PosixSignal.SIGINT, Stop);
+        using var hangUp = On(PosixSignal.SIGHUP, OperatingSystem.IsWindows() ? Stop : server => _ = server.ReloadAsync());
+        using var controlBreak = OperatingSystem.IsWindows() ? On(PosixSignal.SIGQUIT, Stop) : null;
 
         var console = detached ? null : Console.OpenStandardOutput();
         await using var server = await LicenseServer.StartAsync(options with { Console = console });
@@ -34,6 +35,16 @@ internal static class Foreground
         {
             context.Cancel = true;
             started.Task.ContinueWith(running => act(running.Result), TaskScheduler.Default);
+            if (EndsTheProcessOnReturn(signal))
+            {
+                Thread.Sleep(Timeout.Infinite);
+            }
         });
     }
+
+    private static void Stop(LicenseServer server) => server.RequestStop();
+
+    // On Windows these two mean that the console is closed and that the system shuts down.
+    private static bool EndsTheProcessOnReturn(PosixSignal signal) =>
+        OperatingSystem.IsWindows() && signal is PosixSignal.SIGHUP or PosixSignal.SIGTERM;
 }

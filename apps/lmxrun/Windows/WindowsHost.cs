@@ -27,6 +27,13 @@ internal sealed class WindowsHost : IJobHost
                 _abandoned.Cancel();
             }));
         }
+
+        // A closed console ends the command too. Windows ends this process when the handler returns, so it waits for the check-in.
+        _registrations.Add(PosixSignalRegistration.Create(PosixSignal.SIGHUP, _ =>
+        {
+            _abandoned.Cancel();
+            Thread.Sleep(Timeout.Infinite);
+        }));
     }
 
     public CancellationToken Abandoned => _abandoned.Token;
@@ -43,10 +50,11 @@ internal sealed class WindowsHost : IJobHost
     public async Task<int> RunAsync(string[] command, string licenseSource, CancellationToken unlicensed)
     {
         var job = new JobObject();
-        var start = new ProcessStartInfo(command[0], command[1..]) { Environment = { ["LMX_LICENSE_SOURCE"] = licenseSource } };
-        using var process = new Process { StartInfo = start };
+        using var process = new Process();
         try
         {
+            process.StartInfo = WindowsCommand.StartInfoOf(command);
+            process.StartInfo.Environment["LMX_LICENSE_SOURCE"] = licenseSource;
             process.Start();
             await process.WaitForExitAsync(unlicensed);
             while (job.Others().Count > 0)
@@ -60,6 +68,11 @@ internal sealed class WindowsHost : IJobHost
         {
             Messages.Tell($"cannot run {UserText.Quote(command[0])}: {new Win32Exception(e.NativeErrorCode).Message}");
             return e.NativeErrorCode == NoSuchFile ? 127 : 126;
+        }
+        catch (FormatException e)
+        {
+            Messages.Tell($"cannot run {UserText.Quote(command[0])}: {e.Message}");
+            return 126;
         }
         catch (OperationCanceledException)
         {
