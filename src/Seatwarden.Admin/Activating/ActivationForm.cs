@@ -1,5 +1,6 @@
 using System.Net;
 using Seatwarden.Client;
+using Seatwarden.Client.Activating;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 
@@ -52,9 +53,5 @@ internal sealed record ActivationForm(string Url, string OrderId)
         return ProxyHost.Contains("://") ? ProxyHost.Trim() : $"http://{ProxyHost.Trim()}";
     }
 
-    private Uri? SystemProxy()
-    {
-        var proxy = HttpClient.DefaultProxy;
-        return Uri.TryCreate(Url, UriKind.Absolute, out var url) && !proxy.IsBypassed(url) ? proxy.GetProxy(url) : null;
-    }
+    private Uri? SystemProxy() => Uri.TryCreate(Url, UriKind.Absolute, out var url) ? Proxies.For(url, chosen: null)?.Address : null;
 }

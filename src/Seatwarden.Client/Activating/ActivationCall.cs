@@ -12,7 +12,7 @@ internal sealed class ActivationCall
 {
     private readonly ActivationRequest _request;
     private readonly Uri _url;
-    private readonly IWebProxy _proxy;
+    private readonly WebProxy? _proxy;
 
     // The proxy's host and port, if this URL goes through one.
     private readonly string? _via;
@@ -21,8 +21,8 @@ internal sealed class ActivationCall
     {
         _request = request;
         _url = url;
-        _proxy = request.Proxy ?? HttpClient.DefaultProxy;
-        _via = _proxy.IsBypassed(url) ? null : _proxy.GetProxy(url)?.Authority;
+        _proxy = Proxies.For(url, request.Proxy);
+        _via = _proxy?.Address?.Authority;
     }
 
     private bool IsPlainHttp => _url.Scheme == Uri.UriSchemeHttp;
@@ -50,7 +50,8 @@ internal sealed class ActivationCall
             throw Failure("machine", $"{SystemTls.Missing} A proxy needs it too.");
         }
 
-        using var http = new HttpClient(new SocketsHttpHandler { Proxy = _proxy, AllowAutoRedirect = false });
+        var handler = new HttpClientHandler { UseProxy = _proxy is not null, Proxy = _proxy, AllowAutoRedirect = false };
+        using var http = new HttpClient(handler);
         http.Timeout = _request.Timeout;
         http.MaxResponseContentBufferSize = TextFile.MaxBytes;
         using var post = new HttpRequestMessage(HttpMethod.Post, _url);
@@ -78,21 +79,22 @@ internal sealed class ActivationCall
 
     private LicensingException Unanswered(HttpRequestException e)
     {
-        if (e.HttpRequestError == HttpRequestError.SecureConnectionError)
+        var failure = HttpFailure.Of(e);
+        if (failure.IsTls)
         {
             return Failure("certificate", $"no secure connection to {_url.Authority} could be made. {e.InnerException?.Message}");
         }
 
         // From 500 on, the proxy itself works and could not reach the service.
-        if (_via is not null && (int?)e.StatusCode is not >= 500)
+        if (_via is not null && (int?)failure.Status is not >= 500)
         {
-            var status = e.StatusCode is { } code ? $" (HTTP {(int)code})" : "";
+            var status = failure.Status is { } code ? $" (HTTP {(int)code})" : "";
             return Failure(
                 "proxy",
                 $"{_via} cannot be reached, or did not let the request through{status}. Check its address, user name and password.");
         }
 
-        if (e.HttpRequestError == HttpRequestError.ResponseEnded && IsPlainHttp)
+        if (failure.HasHungUp && IsPlainHttp)
         {
             return Failure(
                 "network",

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using Seatwarden.Protocol.Discovery;
@@ -11,51 +12,64 @@ internal static class ServerDiscovery
     private const int Rounds = 3;
     private const int MaxServers = 32;
     private static readonly TimeSpan RoundTime = TimeSpan.FromMilliseconds(300);
+    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(25);
 
+    /// <summary>On a thread of its own, since .NET Framework cannot cancel a wait for a datagram.</summary>
     /// <exception cref="SocketException">There is no IPv4.</exception>
-    public static async Task<List<ServerAddress>> FindAsync(string vendor, CancellationToken cancellation)
+    public static Task<List<ServerAddress>> FindAsync(string vendor, CancellationToken cancellation) =>
+        Task.Factory.StartNew(() => Find(vendor, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    private static List<ServerAddress> Find(string vendor, CancellationToken cancellation)
     {
         using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { EnableBroadcast = true };
         socket.Bind(new IPEndPoint(IPAddress.Any, 0));
+        socket.Blocking = false;
         var nonce = Random.Shared.NextInt64();
-        var buffer = new byte[64];
+        var question = DiscoveryDatagram.Question(nonce, vendor);
         List<ServerAddress> found = [];
         for (var round = 0; round < Rounds && found.Count == 0; round++)
         {
             foreach (var broadcast in LocalNetwork.All().Select(local => local.Broadcast).Distinct())
             {
-                await IgnoringUnreachable(() => socket.SendToAsync(DiscoveryDatagram.Question(nonce, vendor), new IPEndPoint(broadcast, DiscoveryDatagram.Port))).ConfigureAwait(false);
+                IgnoringUnreachable(() => socket.SendTo(question, new IPEndPoint(broadcast, DiscoveryDatagram.Port)));
             }
 
-            using var listening = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            listening.CancelAfter(RoundTime);
-            while (!listening.IsCancellationRequested && found.Count < MaxServers)
+            var listening = Stopwatch.StartNew();
+            while (listening.Elapsed < RoundTime && found.Count < MaxServers)
             {
-                await IgnoringUnreachable(async () =>
-                {
-                    var received = await socket.ReceiveFromAsync(buffer, new IPEndPoint(IPAddress.Any, 0), listening.Token).ConfigureAwait(false);
-                    if (DiscoveryDatagram.ReadAnswer(buffer.AsSpan(0, received.ReceivedBytes), nonce) is > 0 and var port)
-                    {
-                        found.Add(new(((IPEndPoint)received.RemoteEndPoint).Address.ToString(), port));
-                    }
-                }).ConfigureAwait(false);
+                cancellation.ThrowIfCancellationRequested();
+                IgnoringUnreachable(() => Listen(socket, nonce, found));
             }
-
-            cancellation.ThrowIfCancellationRequested();
         }
 
         return [.. found.Distinct()];
     }
 
-    private static async Task IgnoringUnreachable(Func<Task> step)
+    private static void Listen(Socket socket, long nonce, List<ServerAddress> found)
+    {
+        if (!socket.Poll((int)Glance.TotalMilliseconds * 1000, SelectMode.SelectRead))
+        {
+            return;
+        }
+
+        var answer = new byte[64];
+        EndPoint sender = new IPEndPoint(IPAddress.Any, 0);
+        var length = socket.ReceiveFrom(answer, ref sender);
+        if (DiscoveryDatagram.ReadAnswer(answer.AsSpan(0, length), nonce) is > 0 and var port)
+        {
+            found.Add(new(((IPEndPoint)sender).Address.ToString(), port));
+        }
+    }
+
+    private static void IgnoringUnreachable(Action step)
     {
         try
         {
-            await step().ConfigureAwait(false);
+            step();
         }
-        catch (Exception e) when (e is SocketException or OperationCanceledException)
+        catch (SocketException)
         {
-            // One network that is down, or the end of the round.
+            // One network that is down.
         }
     }
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
@@ -79,7 +78,7 @@ internal sealed class Search
         foreach (var (source, place, error) in failures.Where(failure => failure.Place.Length > 0))
         {
             tried.Append("\n  ").Append(source.ToString().ToLowerInvariant());
-            tried.Append(CultureInfo.InvariantCulture, $" {UserText.OneLine(place)}: [{(int)error.Code}] {error.Message}");
+            tried.Append(' ').Append(UserText.OneLine(place)).Append(": [").Append((int)error.Code).Append("] ").Append(error.Message);
         }
 
         return tried.Length == 0 ? best : best with { Message = $"{best.Message}\nSources tried:{tried}" };

@@ -34,7 +34,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     public Feature Feature => _basis.Licenses[0];
 
     /// <summary>The licenses that a token drew its seats from; otherwise empty.</summary>
-    public IReadOnlyList<Feature> Dependencies => _basis.Licenses[1..];
+    public IReadOnlyList<Feature> Dependencies => [.. _basis.Licenses.Skip(1)];
 
     /// <summary>Where the seat comes from at present.</summary>
     public LicenseSource Source => _basis.Source;

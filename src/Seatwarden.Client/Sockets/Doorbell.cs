@@ -8,14 +8,12 @@ namespace Seatwarden.Client.Sockets;
 /// </summary>
 internal sealed class Doorbell : IDisposable
 {
+    private readonly byte[] _ring = [0];
     private int _isRung;
 
     public Doorbell()
     {
-        // On Linux it needs no network, not even loopback, and no firewall has a say.
-        EndPoint address = OperatingSystem.IsLinux()
-            ? new UnixDomainSocketEndPoint($"\0seatwarden-{Guid.NewGuid():N}")
-            : new IPEndPoint(IPAddress.Loopback, 0);
+        var address = NewAddress();
         Socket = new Socket(address.AddressFamily, SocketType.Dgram, ProtocolType.Unspecified);
         Socket.Bind(address);
         Socket.Connect(Socket.LocalEndPoint as IPEndPoint ?? address);
@@ -30,7 +28,7 @@ internal sealed class Doorbell : IDisposable
         {
             if (Interlocked.Exchange(ref _isRung, 1) == 0)
             {
-                Socket.Send((ReadOnlySpan<byte>)[0], SocketFlags.None, out _);
+                Socket.Send(_ring, 0, _ring.Length, SocketFlags.None, out _);
             }
         }
         catch (ObjectDisposedException)
@@ -42,9 +40,21 @@ internal sealed class Doorbell : IDisposable
     /// <summary>Comes before the thread looks for its work, so that no ring is missed.</summary>
     public void Answer()
     {
-        Socket.Receive(stackalloc byte[1], SocketFlags.None, out _);
+        Socket.Receive(_ring, 0, _ring.Length, SocketFlags.None, out _);
         Interlocked.Exchange(ref _isRung, 0);
     }
 
     public void Dispose() => Socket.Dispose();
+
+    private static EndPoint NewAddress()
+    {
+#if NET
+        // This needs no network, not even loopback, and no firewall has a say.
+        if (OperatingSystem.IsLinux())
+        {
+            return new UnixDomainSocketEndPoint($"\0seatwarden-{Guid.NewGuid():N}");
+        }
+#endif
+        return new IPEndPoint(IPAddress.Loopback, 0);
+    }
 }

@@ -138,7 +138,7 @@ internal sealed class SessionThread
 
         // Windows reports a connection that has failed only here.
         List<Socket> failing = [.. writing];
-        Socket.Select(reading, writing, failing, wait);
+        Socket.Select(reading, writing, failing, microSeconds: (int)Math.Min(wait.TotalMilliseconds * 1000, int.MaxValue));
         if (reading.Remove(_doorbell.Socket))
         {
             _doorbell.Answer();

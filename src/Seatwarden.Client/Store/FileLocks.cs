@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Client.Store;
@@ -11,9 +12,9 @@ internal static class FileLocks
     /// <exception cref="UnauthorizedAccessException">The same.</exception>
     public static FileStream? Take(string path, bool exclusive, TimeSpan patience)
     {
-        var deadline = Environment.TickCount64 + patience.TotalMilliseconds;
+        var waiting = Stopwatch.StartNew();
         var held = TryTake(path, exclusive, FileMode.OpenOrCreate);
-        while (held is null && Environment.TickCount64 <= deadline)
+        while (held is null && waiting.Elapsed <= patience)
         {
             Thread.Sleep(Random.Shared.Next(2, 15));
             held = TryTake(path, exclusive, FileMode.OpenOrCreate);
@@ -61,21 +62,18 @@ internal static class FileLocks
     {
         // On NFS an exclusive lock needs a file that is open for writing, and .NET goes on without one that it cannot get.
         // A shared lock needs only reading, so a borrow can be used from a store that is read-only.
-        var options = new FileStreamOptions
-        {
-            Mode = mode == FileMode.OpenOrCreate && File.Exists(path) ? FileMode.Open : mode,
-            Access = exclusive ? FileAccess.ReadWrite : FileAccess.Read,
-            Share = exclusive ? FileShare.None : FileShare.Read,
-            BufferSize = 0,
-        };
-        if (options.Mode != FileMode.Open && !OperatingSystem.IsWindows())
-        {
-            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        }
-
         try
         {
-            return new FileStream(path, options);
+            var file = PrivateFiles.Open(
+                path,
+                mode == FileMode.OpenOrCreate && File.Exists(path) ? FileMode.Open : mode,
+                exclusive ? FileAccess.ReadWrite : FileAccess.Read,
+                exclusive ? FileShare.None : FileShare.Read);
+#if NETSTANDARD
+            return MonoLocks.Extend(file, exclusive);
+#else
+            return file;
+#endif
         }
         catch (IOException e) when (IsSharingViolation(e))
         {

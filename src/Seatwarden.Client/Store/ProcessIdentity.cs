@@ -5,7 +5,7 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Client.Store;
 
 /// <summary>What Linux can tell about a process and a file, beyond a lock. Elsewhere it tells nothing.</summary>
-internal static partial class ProcessIdentity
+internal static class ProcessIdentity
 {
     private const int CurrentDirectory = -100;
     private const uint WantsInode = 0x100;
@@ -36,7 +36,7 @@ internal static partial class ProcessIdentity
         // Places in struct statx, which is the same on every processor.
         const int Inode = 32 / sizeof(long);
         const int Device = 136 / sizeof(long);
-        Span<long> status = stackalloc long[32];
+        var status = new long[32];
         try
         {
             if (OperatingSystem.IsLinux() && Statx(CurrentDirectory, path, 0, WantsInode, status) == 0)
@@ -52,6 +52,6 @@ internal static partial class ProcessIdentity
         return Path.GetFullPath(path);
     }
 
-    [LibraryImport("libc", EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int Statx(int directory, string path, int flags, uint mask, Span<long> status);
+    [DllImport("libc", EntryPoint = "statx", BestFitMapping = false)]
+    private static extern int Statx(int directory, string path, int flags, uint mask, [Out] long[] status);
 }

@@ -25,9 +25,10 @@ internal sealed class StoreContent
     /// </summary>
     public bool IsSound() =>
         IsPlausible(LatestSeen)
+        && this is { Borrows: not null, Returned: not null, Graces: not null, Trials: not null }
         && Borrows.TrueForAll(IsSound)
         && Returned.TrueForAll(IsSound)
-        && Graces.TrueForAll(grace => grace is not null && IsPlausible(grace.Until))
+        && Graces.TrueForAll(grace => grace is { Feature: not null, Ticket: not null } && IsPlausible(grace.Until))
         && Trials.TrueForAll(IsSound);
 
     public void See(DateTimeOffset now)
@@ -39,13 +40,14 @@ internal sealed class StoreContent
     }
 
     private static bool IsSound(BorrowRecord? borrow) =>
-        borrow is not null
+        borrow is { Feature: not null, Servers: not null, Ticket: not null, SteadyUntil: not { Boot: null } }
         && !borrow.Servers.Contains(null)
         && ServerAddress.ParseGroup(borrow.Servers).Any()
         && IsPlausible(borrow.Until);
 
     private static bool IsSound(TrialRecord? trial) =>
-        trial is { Uses: >= 0, Days: null or (>= 1 and <= TrialRecord.MaxDays) } && IsPlausible(trial.Started);
+        trial is { Feature: not null, Uses: >= 0, Days: null or (>= 1 and <= TrialRecord.MaxDays) }
+        && IsPlausible(trial.Started);
 
     // Leaves room for the days that are added.
     private static bool IsPlausible(DateTimeOffset? time) => time is not { Year: >= 9800 };
@@ -126,6 +128,6 @@ internal sealed class TrialRecord
     public int? UsesLeft => AllowedUses - Uses;
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase)]
 [JsonSerializable(typeof(StoreContent))]
 internal sealed partial class StoreJson : JsonSerializerContext;

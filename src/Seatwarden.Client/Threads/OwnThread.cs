@@ -12,7 +12,7 @@ internal static class OwnThread
         catch (Exception e) when (e is OutOfMemoryException or ThreadStartException)
         {
             // The process may have no more threads, and late is better than never.
-            ThreadPool.UnsafeQueueUserWorkItem(RunQuietly, work, preferLocal: false);
+            ThreadPool.UnsafeQueueUserWorkItem(_ => RunQuietly(work), state: null);
         }
     }
 

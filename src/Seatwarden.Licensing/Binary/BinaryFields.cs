@@ -21,6 +21,9 @@ internal static class BinaryFields
     }
 
     /// <exception cref="InvalidDataException">The bytes are not what <paramref name="read"/> expects.</exception>
+    public static T Decode<T>(byte[] bytes, Func<BinaryReader, T> read) => Decode(new ArraySegment<byte>(bytes), read);
+
+    /// <inheritdoc cref="Decode{T}(byte[], Func{BinaryReader, T})"/>
     public static T Decode<T>(ArraySegment<byte> bytes, Func<BinaryReader, T> read)
     {
         try
@@ -69,18 +72,12 @@ internal static class BinaryFields
 
     public static byte[] ReadBlob(this BinaryReader reader) => reader.ReadBytes(reader.ReadLength());
 
-    public static void Write(this BinaryWriter writer, Guid id)
-    {
-        Span<byte> bytes = stackalloc byte[16];
-        id.TryWriteBytes(bytes);
-        writer.Write(bytes);
-    }
+    public static void Write(this BinaryWriter writer, Guid id) => writer.Write(id.ToByteArray());
 
     public static Guid ReadGuid(this BinaryReader reader)
     {
-        Span<byte> bytes = stackalloc byte[16];
-        reader.ReadExactly(bytes);
-        return new Guid(bytes);
+        var bytes = reader.ReadBytes(16);
+        return bytes.Length == 16 ? new Guid(bytes) : throw new EndOfStreamException();
     }
 
     public static void Write(this BinaryWriter writer, DateTimeOffset time) =>

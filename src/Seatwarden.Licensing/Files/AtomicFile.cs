@@ -11,19 +11,13 @@ internal static class AtomicFile
     public static void Write(string path, byte[] content, bool overwrite, bool secret = false)
     {
         var temporary = $"{path}.{Guid.NewGuid():N}.tmp";
-        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
-        if (secret && !OperatingSystem.IsWindows())
-        {
-            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        }
-
         try
         {
             CreateDirectoryFor(path);
-            using (var file = new FileStream(temporary, options))
+            using (var file = Create(temporary, secret))
             {
-                file.Write(content);
-                Durable.Sync(file.SafeFileHandle);
+                file.Write(content, 0, content.Length);
+                Durable.Sync(file);
             }
 
             Durable.Rename(temporary, path, overwrite);
@@ -37,8 +31,7 @@ internal static class AtomicFile
         }
     }
 
-    public static void CreatePrivateDirectory(string path) =>
-        Durable.CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+    public static void CreatePrivateDirectory(string path) => Durable.CreateDirectory(path, isPrivate: true);
 
     /// <summary>Creates the directory that a file is to be in, and returns it.</summary>
     public static string CreateDirectoryFor(string file)
@@ -47,6 +40,10 @@ internal static class AtomicFile
         Durable.CreateDirectory(directory);
         return directory;
     }
+
+    private static FileStream Create(string path, bool secret) => secret
+        ? PrivateFiles.Open(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read)
+        : new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 1);
 
     private static void TryDelete(string temporary)
     {

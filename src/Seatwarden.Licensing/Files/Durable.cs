@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
@@ -7,27 +8,26 @@ namespace Seatwarden.Licensing.Files;
 /// Steps that survive a power cut once they return, or else throw an <see cref="IOException"/>. On Unix .NET's own flush
 /// hides a failed sync, and it has no call to sync a directory, which a new name needs.
 /// </summary>
-internal static partial class Durable
+internal static class Durable
 {
     private const int Interrupted = 4;
     private const int AlreadyExists = 17;
     private const int CannotBeSynced = 22;
-    private const int WindowsReplaceExisting = 1;
-    private const int WindowsWriteThrough = 8;
 
     private static int NotSupported => OperatingSystem.IsLinux() ? 95 : 45;
 
-    public static void Sync(SafeFileHandle file)
+    /// <summary>For a file without a buffer.</summary>
+    public static void Sync(FileStream file)
     {
         if (!OperatingSystem.IsWindows())
         {
-            SyncDescriptor((int)file.DangerousGetHandle());
+            SyncDescriptor((int)file.SafeFileHandle.DangerousGetHandle());
         }
 
         // On macOS it goes further than fsync, through the drive's cache.
         if (!OperatingSystem.IsLinux())
         {
-            RandomAccess.FlushToDisk(file);
+            file.Flush(flushToDisk: true);
         }
     }
 
@@ -36,12 +36,7 @@ internal static partial class Durable
     {
         if (OperatingSystem.IsWindows())
         {
-            var flags = WindowsWriteThrough | (overwrite ? WindowsReplaceExisting : 0);
-            if (!MoveOnWindows(OfAnyLength(from), OfAnyLength(to), flags))
-            {
-                throw LastError();
-            }
-
+            WindowsRename.Run(from, to, overwrite);
             return;
         }
 
@@ -50,20 +45,21 @@ internal static partial class Durable
         {
             File.Delete(from);
         }
-        else if (!overwrite && Marshal.GetLastPInvokeError() == AlreadyExists)
+        else if (!overwrite && Marshal.GetLastWin32Error() != AlreadyExists)
         {
-            throw LastError();
+            // This file system has no links.
+            File.Move(from, to);
         }
-        else
+        else if (!overwrite || Replace(from, to) != 0)
         {
-            File.Move(from, to, overwrite);
+            throw ErrorOf(Marshal.GetLastWin32Error());
         }
 
         SyncDirectoryOf(to);
     }
 
     /// <summary>Creates a directory and any missing parents, each with its name on disk.</summary>
-    public static void CreateDirectory(string path, UnixFileMode? mode = null)
+    public static void CreateDirectory(string path, bool isPrivate = false)
     {
         var directory = new DirectoryInfo(path);
         if (directory.Exists)
@@ -76,9 +72,9 @@ internal static partial class Durable
             CreateDirectory(parent.FullName);
         }
 
-        if (mode is { } permissions && !OperatingSystem.IsWindows())
+        if (isPrivate)
         {
-            Directory.CreateDirectory(path, permissions);
+            PrivateFiles.CreateDirectory(path);
         }
         else
         {
@@ -101,49 +97,48 @@ internal static partial class Durable
         var descriptor = Open(directory, 0);
         if (descriptor >= 0)
         {
-            using var handle = new SafeFileHandle(descriptor, ownsHandle: true);
+            using var handle = new SafeFileHandle((nint)descriptor, ownsHandle: true);
             SyncDescriptor(descriptor);
         }
     }
 
-    // Without this prefix Windows stops at 260 characters.
-    private static string OfAnyLength(string path) => Path.GetFullPath(path) switch
+    private static void SyncDescriptor(int descriptor)
     {
-        ['\\', '\\', '?' or '.', ..] full => full,
-        ['\\', '\\', .. var share] => $@"\\?\UNC\{share}",
-        var full => $@"\\?\{full}",
-    };
-
-    private static unsafe void SyncDescriptor(int descriptor)
-    {
-        // As the process has it, and not as libc does, so that a preloaded library sees these syncs like SQLite's.
-        var sync = (delegate* unmanaged<int, int>)NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "fsync");
-        while (sync(descriptor) != 0)
+        int error;
+        do
         {
-            var error = Marshal.GetLastSystemError();
-            if (error == CannotBeSynced || error == NotSupported)
-            {
-                return;
-            }
+            error = TrySync(descriptor);
+        }
+        while (error == Interrupted);
 
-            if (error != Interrupted)
-            {
-                throw ErrorOf(error);
-            }
+        if (error != 0 && error != CannotBeSynced && error != NotSupported)
+        {
+            throw ErrorOf(error);
         }
     }
 
-    private static IOException LastError() => ErrorOf(Marshal.GetLastPInvokeError());
+#if NET
+    private static unsafe int TrySync(int descriptor)
+    {
+        // As the process has it, and not as libc does, so that a preloaded library sees these syncs like SQLite's.
+        var sync = (delegate* unmanaged<int, int>)NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "fsync");
+        return sync(descriptor) == 0 ? 0 : Marshal.GetLastSystemError();
+    }
+#else
+    private static int TrySync(int descriptor) => SyncFile(descriptor) == 0 ? 0 : Marshal.GetLastWin32Error();
 
-    private static IOException ErrorOf(int error) => new($"{Marshal.GetPInvokeErrorMessage(error).TrimEnd('.')}.");
+    [DllImport("libc", EntryPoint = "fsync", SetLastError = true)]
+    private static extern int SyncFile(int descriptor);
+#endif
 
-    [LibraryImport("libc", EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int Open(string path, int flags);
+    private static IOException ErrorOf(int error) => new($"{new Win32Exception(error).Message.TrimEnd('.')}.");
 
-    [LibraryImport("libc", EntryPoint = "link", StringMarshalling = StringMarshalling.Utf8, SetLastError = true)]
-    private static partial int Link(string existing, string name);
+    [DllImport("libc", EntryPoint = "open", BestFitMapping = false)]
+    private static extern int Open(string path, int flags);
 
-    [LibraryImport("kernel32", EntryPoint = "MoveFileExW", StringMarshalling = StringMarshalling.Utf16, SetLastError = true)]
-    [return: MarshalAs(UnmanagedType.Bool)]
-    private static partial bool MoveOnWindows(string from, string to, int flags);
+    [DllImport("libc", EntryPoint = "link", BestFitMapping = false, SetLastError = true)]
+    private static extern int Link(string existing, string name);
+
+    [DllImport("libc", EntryPoint = "rename", BestFitMapping = false, SetLastError = true)]
+    private static extern int Replace(string from, string to);
 }

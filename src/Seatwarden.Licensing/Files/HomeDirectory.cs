@@ -1,17 +1,16 @@
 using System.Runtime.InteropServices;
+using System.Runtime.Versioning;
 
 namespace Seatwarden.Licensing.Files;
 
 /// <summary>Where a user's own files go.</summary>
 internal static class HomeDirectory
 {
-    private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
-
     /// <summary>A container's or batch system's user may have neither HOME nor a passwd entry, and gets a stand-in.</summary>
     public static string Find()
     {
         var isKnown = !string.IsNullOrEmpty(Environment.GetEnvironmentVariable("HOME")) || Environment.UserName.Length > 0;
-        return isKnown
+        return isKnown || OperatingSystem.IsWindows()
             ? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify)
             : StandIn();
     }
@@ -32,15 +31,16 @@ internal static class HomeDirectory
     public static extern uint UserId();
 
     // Unlike /tmp, it outlasts a restart.
+    [UnsupportedOSPlatform("windows")]
     private static string StandIn()
     {
-        var directory = new DirectoryInfo($"/var/tmp/seatwarden-{UserId()}");
+        var directory = $"/var/tmp/seatwarden-{UserId()}";
         try
         {
-            Durable.CreateDirectory(directory.FullName, OwnerOnly);
+            AtomicFile.CreatePrivateDirectory(directory);
 
-            // Anyone could have made it first. With this mode, only its owner can use it.
-            return directory.LinkTarget is null && directory.UnixFileMode == OwnerOnly ? directory.FullName : "/";
+            // Anyone could have made it first.
+            return PrivateFiles.IsPrivateDirectory(directory) ? directory : "/";
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {

@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Unicode;
 
 namespace Seatwarden.Licensing.Files;
 
@@ -47,7 +46,7 @@ internal static class TextFile
         var lines = new List<string>();
         foreach (var line in bytes.Split((byte)'\n'))
         {
-            var lineEncoding = Utf8.IsValid(bytes[line]) ? Encoding.UTF8 : western;
+            var lineEncoding = IsUtf8(bytes[line]) ? Encoding.UTF8 : western;
             lines.Add(lineEncoding.GetString(bytes[line]));
         }
 
@@ -112,12 +111,19 @@ internal static class TextFile
         return Directory.Exists(path) ? "it is a directory." : e.Message;
     }
 
+    private static bool IsUtf8(ReadOnlySpan<byte> bytes) =>
+#if NET
+        System.Text.Unicode.Utf8.IsValid(bytes);
+#else
+        bytes.SequenceEqual(Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(bytes)));
+#endif
+
     private static Encoding? EncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
     {
         [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
         [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
         [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
+        _ => IsUtf8(bytes) ? Encoding.UTF8 : null,
     };
 }

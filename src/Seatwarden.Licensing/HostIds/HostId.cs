@@ -1,4 +1,3 @@
-using System.IO.Enumeration;
 using Seatwarden.Licensing.HostIds;
 using Seatwarden.Licensing.Text;
 
@@ -33,7 +32,7 @@ public sealed record HostId
     /// <exception cref="FormatException">The text is not such a list.</exception>
     public static IReadOnlyList<HostId> ParseList(string text)
     {
-        var parts = text.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        var parts = text.Split(',').Select(part => part.Trim()).Where(part => part.Length > 0);
         return [.. parts.DefaultIfEmpty("").Select(Parse)];
     }
 
@@ -74,7 +73,7 @@ public sealed record HostId
         var isShortHostName = Type == HostIdType.Hostname && Value == found.Value.Split('.')[0];
         return Value == found.Value
             || isShortHostName
-            || (HasWildcard && FileSystemName.MatchesSimpleExpression(Value, found.Value));
+            || (HasWildcard && Wildcards.Match(Value, found.Value));
     }
 
     private static HostId Parse(string text)

@@ -18,6 +18,7 @@ internal sealed class LinuxFacts(string root) : SystemFacts
 
     public override bool IsVirtual() =>
         Exists("proc/device-tree/hypervisor")
+        || Read("proc/cpuinfo")?.Contains(" hypervisor") == true
         || Read("sys/hypervisor/type") is not null
         || Hypervisor.IsNamedIn($"{Read("sys/class/dmi/id/sys_vendor")} {Read("sys/class/dmi/id/product_name")}");
 

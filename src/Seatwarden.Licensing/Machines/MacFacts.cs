@@ -5,30 +5,32 @@ using System.Text.RegularExpressions;
 
 namespace Seatwarden.Licensing.Machines;
 
-internal sealed partial class MacFacts : SystemFacts
+internal sealed class MacFacts : SystemFacts
 {
     public override string? MachineId() => Properties("IOPlatformExpertDevice", "IOPlatformUUID").FirstOrDefault();
 
     public override IEnumerable<(string Name, string? Serial)> Disks() =>
         Properties("IOBlockStorageDevice", "Serial Number").Select(serial => ("disk", (string?)serial));
 
-    public override string? BootId() => Run("/usr/sbin/sysctl", "-n", "kern.bootsessionuuid").Trim();
+    public override string? BootId() => Run("/usr/sbin/sysctl", "-n kern.bootsessionuuid").Trim();
 
-    public override bool IsVirtual() => Run("/usr/sbin/sysctl", "-n", "kern.hv_vmm_present").Trim() == "1";
+    public override bool IsVirtual() => Run("/usr/sbin/sysctl", "-n kern.hv_vmm_present").Trim() == "1";
 
     protected override bool IsVirtualCard(NetworkInterface card) =>
         !card.Name.StartsWith("en", StringComparison.Ordinal);
 
     private static IEnumerable<string> Properties(string deviceClass, string name) =>
-        Property().Matches(Run("/usr/sbin/ioreg", "-rd1", "-c", deviceClass))
+        Property.Matches(Run("/usr/sbin/ioreg", $"-rd1 -c {deviceClass}"))
+            .Cast<Match>()
             .Where(match => match.Groups[1].Value == name)
             .Select(match => match.Groups[2].Value);
 
-    private static string Run(string program, params string[] arguments)
+    private static string Run(string program, string arguments)
     {
         try
         {
-            using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true });
+            var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, UseShellExecute = false };
+            using var process = Process.Start(start);
             return process?.StandardOutput.ReadToEnd() ?? "";
         }
         catch (Win32Exception)
@@ -37,6 +39,5 @@ internal sealed partial class MacFacts : SystemFacts
         }
     }
 
-    [GeneratedRegex("\"([^\"]+)\" ?= ?\"([^\"]*)\"")]
-    private static partial Regex Property();
+    private static Regex Property { get; } = new("\"([^\"]+)\" ?= ?\"([^\"]*)\"");
 }

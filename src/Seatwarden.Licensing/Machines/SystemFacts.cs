@@ -40,12 +40,17 @@ internal abstract class SystemFacts
     public virtual bool IsRemoteDesktop() =>
         RemoteDesktopVariables.Any(name => !string.IsNullOrEmpty(Environment.GetEnvironmentVariable(name)));
 
-    public virtual IEnumerable<NetworkCard> Cards() =>
+    public virtual IEnumerable<NetworkCard> Cards() => OnePerAddress(
         from card in Interfaces()
         let address = card.GetPhysicalAddress().GetAddressBytes()
         where address.Length == 6
         let isLocallyAdministered = (address[0] & 2) != 0
-        select new NetworkCard(card.Name, Convert.ToHexString(address), FlawOf(IsVirtualCard(card), isLocallyAdministered));
+        select new NetworkCard(card.Name, Convert.ToHexString(address), FlawOf(IsVirtualCard(card), isLocallyAdministered)));
+
+    /// <summary>Windows lists a card again for each filter driver, under a longer name, and for a virtual switch on it.</summary>
+    public static IEnumerable<NetworkCard> OnePerAddress(IEnumerable<NetworkCard> cards) => cards
+        .GroupBy(card => card.Address)
+        .Select(same => same.OrderBy(card => card.Flaw is not null).ThenBy(card => card.Name.Length).First());
 
     protected static string? FlawOf(bool isVirtual, bool hasRandomAddress)
     {

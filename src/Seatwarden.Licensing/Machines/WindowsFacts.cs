@@ -6,7 +6,7 @@ using Microsoft.Win32;
 namespace Seatwarden.Licensing.Machines;
 
 [SupportedOSPlatform("windows")]
-internal sealed partial class WindowsFacts : SystemFacts
+internal sealed class WindowsFacts : SystemFacts
 {
     private const int RemoteSessionMetric = 0x1000;
     private static readonly string[] VirtualCardWords = ["Virtual", "VPN", "TAP-", "Bluetooth", "Miniport", "Loopback"];
@@ -19,7 +19,7 @@ internal sealed partial class WindowsFacts : SystemFacts
         const int TimeOfDay = 3;
         const int BootTime = 0;
         const int BootTimeBias = 4;
-        Span<long> times = stackalloc long[6];
+        var times = new long[6];
         var isKnown = NtQuerySystemInformation(TimeOfDay, times, times.Length * sizeof(long), 0) == 0;
         return isKnown ? $"{MachineId()} {times[BootTime] - times[BootTimeBias]}" : null;
     }
@@ -50,15 +50,14 @@ internal sealed partial class WindowsFacts : SystemFacts
         return key?.GetValue(name)?.ToString();
     }
 
-    [LibraryImport("ntdll")]
-    private static partial int NtQuerySystemInformation(int kind, Span<long> information, int size, nint returned);
+    [DllImport("ntdll")]
+    private static extern int NtQuerySystemInformation(int kind, [Out] long[] information, int size, nint returned);
 
-    [LibraryImport("user32")]
-    private static partial int GetSystemMetrics(int index);
+    [DllImport("user32")]
+    private static extern int GetSystemMetrics(int index);
 
-    [LibraryImport("kernel32", EntryPoint = "GetVolumeInformationW", StringMarshalling = StringMarshalling.Utf16)]
-    [return: MarshalAs(UnmanagedType.Bool)]
-    private static partial bool GetVolumeInformation(
+    [DllImport("kernel32", EntryPoint = "GetVolumeInformationW", CharSet = CharSet.Unicode)]
+    private static extern bool GetVolumeInformation(
         string root,
         nint name,
         int nameSize,

@@ -12,7 +12,7 @@ internal sealed record RawBlock(string Name, int Line, List<RawDirective> Direct
 }
 
 /// <summary>Finds the FEATURE blocks in normalised text and cuts them into directives. It knows no directive but KEY.</summary>
-internal sealed partial class BlockScanner(string text, int firstLine)
+internal sealed class BlockScanner(string text, int firstLine)
 {
     private const int MaxStrays = 100;
 
@@ -35,13 +35,13 @@ internal sealed partial class BlockScanner(string text, int firstLine)
         }
     }
 
-    public static string RemoveMailQuoting(string text) => text.Contains('>') ? MailQuoting().Replace(text, "") : text;
+    public static string RemoveMailQuoting(string text) => text.Contains('>') ? MailQuoting.Replace(text, "") : text;
 
     public IEnumerable<RawBlock> Scan()
     {
         while (SkipBlanks())
         {
-            if (Header().Match(text, _at) is { Success: true } header)
+            if (Header.Match(text, _at) is { Success: true } header)
             {
                 var block = new RawBlock(Quotes.Remove(header.Groups["name"].Value.Trim()), Line, []);
                 _at += header.Length;
@@ -55,7 +55,7 @@ internal sealed partial class BlockScanner(string text, int firstLine)
             }
             else
             {
-                if (Assignment().Match(text, _at) is { Success: true } stray && Strays.Count < MaxStrays)
+                if (Assignment.Match(text, _at) is { Success: true } stray && Strays.Count < MaxStrays)
                 {
                     Strays.Add((Line, stray.Groups[1].Value));
                 }
@@ -67,7 +67,7 @@ internal sealed partial class BlockScanner(string text, int firstLine)
 
     private void ReadBody(RawBlock block)
     {
-        while (SkipBlanks() && !Header().IsMatch(text, _at))
+        while (SkipBlanks() && !Header.IsMatch(text, _at))
         {
             if (text[_at] == '}')
             {
@@ -76,7 +76,7 @@ internal sealed partial class BlockScanner(string text, int firstLine)
             }
 
             var line = Line;
-            if (Assignment().Match(text, _at) is not { Success: true } assignment)
+            if (Assignment.Match(text, _at) is not { Success: true } assignment)
             {
                 block.Fault ??= (line, $"{UserText.Quote(ReadBare(stopAtDirective: false))} is not of the form NAME = value.");
                 ReadBare(stopAtDirective: false);
@@ -101,7 +101,7 @@ internal sealed partial class BlockScanner(string text, int firstLine)
     private string? ReadValue(string name)
     {
         // A mail program may break the line right after the equals sign.
-        if (WrappedValue().Match(text, _at) is { Success: true } wrap)
+        if (WrappedValue.Match(text, _at) is { Success: true } wrap)
         {
             _at += wrap.Length;
         }
@@ -128,7 +128,7 @@ internal sealed partial class BlockScanner(string text, int firstLine)
         for (; !AtEnd; _at++)
         {
             var c = text[_at];
-            if (c == '\n' && AfterValue().IsMatch(text, _at))
+            if (c == '\n' && AfterValue.IsMatch(text, _at))
             {
                 break;
             }
@@ -138,7 +138,7 @@ internal sealed partial class BlockScanner(string text, int firstLine)
             {
                 _at++;
             }
-            else if (Quotes.Closes(opening, c) && (opening == '"' || Boundary().IsMatch(text, _at + 1)))
+            else if (Quotes.Closes(opening, c) && (opening == '"' || Boundary.IsMatch(text, _at + 1)))
             {
                 _at++;
                 return value.ToString();
@@ -164,13 +164,13 @@ internal sealed partial class BlockScanner(string text, int firstLine)
 
         return text[start.._at];
 
-        bool StartsNextDirective() => stopAtDirective && _at > start && Assignment().IsMatch(text, _at);
+        bool StartsNextDirective() => stopAtDirective && _at > start && Assignment.IsMatch(text, _at);
     }
 
     private string ReadKey()
     {
         var key = new StringBuilder();
-        while (SkipBlanks() && text[_at] != '}' && !Assignment().IsMatch(text, _at) && !Header().IsMatch(text, _at))
+        while (SkipBlanks() && text[_at] != '}' && !Assignment.IsMatch(text, _at) && !Header.IsMatch(text, _at))
         {
             for (; !AtEnd && text[_at] is not (' ' or '\n' or '}'); _at++)
             {
@@ -201,27 +201,21 @@ internal sealed partial class BlockScanner(string text, int firstLine)
     }
 
     // "Feature" in a mail's prose is followed by neither a brace nor a directive.
-    [GeneratedRegex(
+    private static Regex Header { get; } = new(
         @"\GFEATURE(?:(?> +)(?<name>(?>[^\n{}=#]*)))?" // The keyword and the name,
         + @"(?>(?:[ \n]+|#[^\n]*){0,200})" // then blanks and comments,
         + @"(?:(?<brace>\{)|(?<=\n *)(?=[A-Z_]{1,64} *=))", // then the brace, or a directive on a new line.
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
-    private static partial Regex Header();
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
 
-    [GeneratedRegex(@"\G([A-Za-z_][A-Za-z0-9_]{0,63})[ \n]{0,200}= *")]
-    private static partial Regex Assignment();
+    private static Regex Assignment { get; } = new(@"\G([A-Za-z_][A-Za-z0-9_]{0,63})[ \n]{0,200}= *");
 
-    [GeneratedRegex(@"\G\n{1,2}(?> *)(?![A-Za-z_][A-Za-z0-9_]{0,63} *=|[}#\n])")]
-    private static partial Regex WrappedValue();
+    private static Regex WrappedValue { get; } = new(@"\G\n{1,2}(?> *)(?![A-Za-z_][A-Za-z0-9_]{0,63} *=|[}#\n])");
 
     // A wrapped value may go on over several lines, but not past the end of its block.
-    [GeneratedRegex(@"\G\n(?> *)(?:\} *(?:\n|$)|KEY *=)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
-    private static partial Regex AfterValue();
+    private static Regex AfterValue { get; } = new(@"\G\n(?> *)(?:\} *(?:\n|$)|KEY *=)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
 
     // Curly and single quotes also occur inside values, so they close one only where it could end.
-    [GeneratedRegex(@"\G(?> *)(?:[\n}#]|$|[A-Za-z_]{1,64} *=)")]
-    private static partial Regex Boundary();
+    private static Regex Boundary { get; } = new(@"\G(?> *)(?:[\n}#]|$|[A-Za-z_]{1,64} *=)");
 
-    [GeneratedRegex(@"^(?> *>)+", RegexOptions.Multiline)]
-    private static partial Regex MailQuoting();
+    private static Regex MailQuoting { get; } = new(@"^(?> *>)+", RegexOptions.Multiline);
 }

@@ -7,7 +7,7 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Licensing.Signing;
 
 /// <summary>The layout of public keys, private keys and credentials: a line with kind and format, then PEM blocks.</summary>
-internal static partial class KeyFile
+internal static class KeyFile
 {
     private const int Format = 1;
 
@@ -17,7 +17,7 @@ internal static partial class KeyFile
     public static T Read<T>(string text, string source, string kind, Func<List<PemBlock>, T> read)
     {
         text = TextFile.Normalise(text);
-        var header = Header().Match(text);
+        var header = Header.Match(text);
         var foundKind = header.Groups[1].Value;
         if (!Words.Same(foundKind, kind))
         {
@@ -36,6 +36,5 @@ internal static partial class KeyFile
         }
     }
 
-    [GeneratedRegex("Seatwarden +([a-z ]{1,30}), +format +([0-9]{1,9})", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
-    private static partial Regex Header();
+    private static Regex Header { get; } = new("Seatwarden +([a-z ]{1,30}), +format +([0-9]{1,9})", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
 }

@@ -45,6 +45,10 @@ public sealed class Feature
     public string UniqueId { get; }
     /// <summary>VERSION: the highest version that may be requested.</summary>
     public FeatureVersion Version { get; }
+#if NETSTANDARD
+    internal DateOnly? Start { get; }
+    internal DateOnly? End { get; }
+#else
     /// <summary>START: the first valid day.</summary>
     public DateOnly? Start { get; }
     /// <summary>END: the last valid day.</summary>
@@ -55,6 +59,17 @@ public sealed class Feature
     public DateOnly? MaintenanceEnd => Date("MAINTENANCE_END");
     /// <summary>ISSUED.</summary>
     public DateOnly? Issued => Date("ISSUED");
+#endif
+    /// <summary>START, at midnight. This and the next four are for .NET Framework, which has no DateOnly.</summary>
+    public DateTime? StartDate => Midnight("START");
+    /// <summary>END, at the midnight that begins the last valid day.</summary>
+    public DateTime? EndDate => Midnight("END");
+    /// <summary>MAINTENANCE_START, at midnight.</summary>
+    public DateTime? MaintenanceStartDate => Midnight("MAINTENANCE_START");
+    /// <summary>MAINTENANCE_END, at the midnight that begins that day.</summary>
+    public DateTime? MaintenanceEndDate => Midnight("MAINTENANCE_END");
+    /// <summary>ISSUED, at midnight.</summary>
+    public DateTime? IssuedDate => Midnight("ISSUED");
     /// <summary>LICENSEE.</summary>
     public string? Licensee => Terms["LICENSEE"];
     /// <summary>SN.</summary>
@@ -146,8 +161,10 @@ public sealed class Feature
         return null;
     }
 
-    private DateOnly? Date(string directive) =>
-        Terms[directive] is { } value ? DateOnly.ParseExact(value, "O", CultureInfo.InvariantCulture) : null;
+    private DateOnly? Date(string directive) => Midnight(directive) is { } day ? DateOnly.FromDateTime(day) : null;
+
+    private DateTime? Midnight(string directive) =>
+        Terms[directive] is { } value ? DateTime.ParseExact(value, "yyyy-MM-dd", CultureInfo.InvariantCulture) : null;
 
     private int? Number(string directive) => Terms[directive] switch
     {

@@ -30,8 +30,8 @@ internal sealed record LicenseKey(byte[] Nonce, byte[] Signature)
                 + "Get the file from the vendor again.");
         }
 
-        var bytes = Regroup(digits[1..], fromBits: 5, toBits: 8).Select(value => (byte)value).ToArray();
-        return new LicenseKey(bytes[..NonceLength], bytes[NonceLength..]);
+        var bytes = Regroup([.. digits.Skip(1)], fromBits: 5, toBits: 8).Select(value => (byte)value).ToArray();
+        return new LicenseKey([.. bytes.Take(NonceLength)], [.. bytes.Skip(NonceLength)]);
     }
 
     public override string ToString()

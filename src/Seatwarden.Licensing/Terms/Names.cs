@@ -1,4 +1,3 @@
-using System.Buffers;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Terms;
@@ -6,10 +5,7 @@ namespace Seatwarden.Licensing.Terms;
 /// <summary>What a feature or a vendor may be called.</summary>
 internal static class Names
 {
-    private static readonly SearchValues<char> Characters =
-        SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-");
-
-    public static bool IsFeature(string name) => name.Length is > 0 and <= 64 && !name.AsSpan().ContainsAnyExcept(Characters);
+    public static bool IsFeature(string name) => name.Length is > 0 and <= 64 && name.All(IsNameCharacter);
 
     /// <exception cref="FormatException">It cannot name a feature.</exception>
     public static string Feature(string name)
@@ -37,7 +33,7 @@ internal static class Names
         return name.ToUpperInvariant();
     }
 
-    public static bool IsNameCharacter(char c) => Characters.Contains(c);
+    public static bool IsNameCharacter(char c) => char.IsAsciiLetterOrDigit(c) || c is '_' or '-';
 
     // A vendor's name becomes a TLS server name, a file name and the prefix of variables.
     private static bool IsVendor(string name) =>

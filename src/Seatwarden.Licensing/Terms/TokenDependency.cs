@@ -8,7 +8,7 @@ namespace Seatwarden.Licensing;
 /// <param name="Feature">The feature that is taken.</param>
 /// <param name="Version">The version that is asked of it.</param>
 /// <param name="Count">How many of it for each token.</param>
-public sealed partial record TokenDependency(string Feature, FeatureVersion Version, int Count)
+public sealed record TokenDependency(string Feature, FeatureVersion Version, int Count)
 {
     /// <summary>The dependency as a license spells it.</summary>
     public override string ToString() => $"FEATURE={Feature} VERSION={Version} COUNT={Count}";
@@ -16,7 +16,7 @@ public sealed partial record TokenDependency(string Feature, FeatureVersion Vers
     internal static TokenDependency Parse(string text)
     {
         var parts = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
-        foreach (var part in Words.Split(SpacedEquals().Replace(text, "=")))
+        foreach (var part in Words.Split(SpacedEquals.Replace(text, "=")))
         {
             if (part.Split('=') is not [var key, var value] || !IsKey(key) || !parts.TryAdd(key, value))
             {
@@ -33,6 +33,5 @@ public sealed partial record TokenDependency(string Feature, FeatureVersion Vers
 
     private static bool IsKey(string word) => word.ToUpperInvariant() is "FEATURE" or "VERSION" or "COUNT";
 
-    [GeneratedRegex(" ?= ?")]
-    private static partial Regex SpacedEquals();
+    private static Regex SpacedEquals { get; } = new(" ?= ?");
 }

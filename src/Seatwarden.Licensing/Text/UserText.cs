@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Globalization;
 using System.Text;
 
@@ -8,15 +7,6 @@ namespace Seatwarden.Licensing.Text;
 internal static class UserText
 {
     private const int LongestQuotation = 80;
-
-    private static readonly SearchValues<char> Unprintable = SearchValues.Create(
-    [
-        .. Between('\u0000', '\u001F'), // Control characters.
-        .. Between('\u007F', '\u009F'),
-        .. Between('\u2028', '\u202E'), // Line separators, and what reverses the direction of text.
-        .. Between('\u2066', '\u2069'),
-        .. Between('\uFFFE', '\uFFFF'), // What XML cannot hold.
-    ]);
 
     /// <summary>Somebody's text inside a message: quoted, short and on one line.</summary>
     public static string Quote(string text)
@@ -28,7 +18,7 @@ internal static class UserText
     /// <summary>Spells out whatever could start a new line or steer a terminal.</summary>
     public static string OneLine(string text)
     {
-        if (!text.AsSpan().ContainsAny(Unprintable))
+        if (!text.Any(IsUnprintable))
         {
             return text;
         }
@@ -40,9 +30,9 @@ internal static class UserText
             {
                 line.Append("\\n");
             }
-            else if (Unprintable.Contains(c))
+            else if (IsUnprintable(c))
             {
-                line.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}");
+                line.Append("\\u").Append(((int)c).ToString("x4", CultureInfo.InvariantCulture));
             }
             else
             {
@@ -56,7 +46,7 @@ internal static class UserText
     /// <summary>A user or host name as one word, which is how the text status prints it.</summary>
     public static string AsWord(string name)
     {
-        var isPlainWord = !name.AsSpan().ContainsAnyExceptInRange('!', '~') && !name.Contains('@');
+        var isPlainWord = name.All(c => c is >= '!' and <= '~' and not '@');
         if (isPlainWord)
         {
             return name;
@@ -65,6 +55,10 @@ internal static class UserText
         return string.Concat(OneLine(name).Select(c => c == '@' || char.IsWhiteSpace(c) ? '_' : c));
     }
 
-    private static IEnumerable<char> Between(char first, char last) =>
-        Enumerable.Range(first, last - first + 1).Select(code => (char)code);
+    private static bool IsUnprintable(char c) => c
+        is <= '\u001F' // Control characters.
+        or (>= '\u007F' and <= '\u009F')
+        or (>= '\u2028' and <= '\u202E') // Line separators, and what reverses the direction of text.
+        or (>= '\u2066' and <= '\u2069')
+        or >= '\uFFFE'; // What XML cannot hold.
 }

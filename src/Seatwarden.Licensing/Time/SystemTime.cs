@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace Seatwarden.Licensing.Time;
 
 /// <summary>The system's clocks, with timestamps that go on while the machine sleeps.</summary>
-internal sealed partial class SystemTime : TimeProvider
+internal sealed class SystemTime : TimeProvider
 {
     private const int LinuxBootTime = 7;
     private const int MacMonotonicRaw = 4;
@@ -25,8 +25,8 @@ internal sealed partial class SystemTime : TimeProvider
         return (time.Seconds * NanosecondsPerSecond) + time.Nanoseconds;
     }
 
-    [LibraryImport("libc", EntryPoint = "clock_gettime")]
-    private static partial int ReadClock(int clock, out TimeSpec time);
+    [DllImport("libc", EntryPoint = "clock_gettime")]
+    private static extern int ReadClock(int clock, out TimeSpec time);
 
     [StructLayout(LayoutKind.Sequential)]
     private readonly struct TimeSpec

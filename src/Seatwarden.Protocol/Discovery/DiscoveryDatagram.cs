@@ -37,7 +37,7 @@ internal static class DiscoveryDatagram
             return null;
         }
 
-        var vendor = Encoding.ASCII.GetString(datagram[BodyOffset..QuestionLength].TrimEnd((byte)0));
+        var vendor = Encoding.ASCII.GetString(datagram[BodyOffset..QuestionLength]).TrimEnd('\0');
         return (NonceIn(datagram), vendor);
     }
 

@@ -6,7 +6,7 @@ using Seatwarden.Licensing.Machines;
 namespace Seatwarden.Protocol.Discovery;
 
 /// <summary>An IPv4 network that this machine is on.</summary>
-internal sealed record LocalNetwork(IPNetwork Network, IPAddress Broadcast)
+internal sealed record LocalNetwork(IPAddress Mask, IPAddress Broadcast)
 {
     /// <summary>Loopback is included.</summary>
     public static IEnumerable<LocalNetwork> All() =>
@@ -14,14 +14,11 @@ internal sealed record LocalNetwork(IPNetwork Network, IPAddress Broadcast)
         where card.OperationalStatus != OperationalStatus.Down
         from unicast in card.GetIPProperties().UnicastAddresses
         where unicast.Address.AddressFamily == AddressFamily.InterNetwork
-        select Of(unicast);
+        select new LocalNetwork(unicast.IPv4Mask, LastOf(unicast.Address, unicast.IPv4Mask));
 
-    private static LocalNetwork Of(UnicastIPAddressInformation unicast)
-    {
-        var address = unicast.Address.GetAddressBytes();
-        var mask = unicast.IPv4Mask.GetAddressBytes();
-        var first = new IPAddress(address.Zip(mask, (bits, kept) => (byte)(bits & kept)).ToArray());
-        var last = new IPAddress(address.Zip(mask, (bits, kept) => (byte)(bits | ~kept)).ToArray());
-        return new(new IPNetwork(first, unicast.PrefixLength), last);
-    }
+    public bool Contains(IPAddress address) =>
+        address.AddressFamily == AddressFamily.InterNetwork && LastOf(address, Mask).Equals(Broadcast);
+
+    private static IPAddress LastOf(IPAddress address, IPAddress mask) =>
+        new(address.GetAddressBytes().Zip(mask.GetAddressBytes(), (bits, kept) => (byte)(bits | ~kept)).ToArray());
 }

@@ -13,6 +13,7 @@ internal static class Frames
     public const int MaxToServer = 64 * 1024;
     public const int MaxToClient = 4 * 1024 * 1024;
 
+#if NET
     /// <summary>Reads one frame's body, or null at the end of the stream.</summary>
     /// <param name="stream">An open connection.</param>
     /// <param name="limit">The longest body to accept.</param>
@@ -44,6 +45,7 @@ internal static class Frames
 
         return body;
     }
+#endif
 
     /// <exception cref="InvalidDataException">The length is beyond the limit.</exception>
     public static int LengthIn(ReadOnlySpan<byte> header, int limit)

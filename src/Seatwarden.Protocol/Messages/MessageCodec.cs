@@ -55,7 +55,7 @@ internal static class MessageCodec
     }
 
     /// <exception cref="InvalidDataException">The bytes are no message.</exception>
-    public static Message Decode(ArraySegment<byte> body) => BinaryFields.Decode(body, static reader =>
+    public static Message Decode(byte[] body) => BinaryFields.Decode(body, static reader =>
     {
         var tag = reader.ReadByte();
         var number = reader.Read7BitEncodedInt64();

@@ -56,7 +56,7 @@ internal sealed class DiscoveryResponder : IDisposable
             return address;
         }
 
-        return LocalNetwork.All().FirstOrDefault(local => local.Network.Contains(address))?.Broadcast ?? address;
+        return LocalNetwork.All().FirstOrDefault(local => local.Contains(address))?.Broadcast ?? address;
     }
 
     private async Task AnswerAsync(int tcpPort, Func<string, bool> serves)

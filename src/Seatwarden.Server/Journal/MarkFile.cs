@@ -1,4 +1,3 @@
-using Microsoft.Win32.SafeHandles;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Files;
 
@@ -15,7 +14,7 @@ internal sealed class MarkFile(string path) : IDisposable
     // Always the same length, so that a write needs no room on a full disk.
     private const int ContentBytes = 112;
 
-    private SafeFileHandle? _file;
+    private FileStream? _file;
 
     public string Location => path;
 
@@ -52,11 +51,12 @@ internal sealed class MarkFile(string path) : IDisposable
         }));
         if (_file is null)
         {
-            _file = File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
-            RandomAccess.SetLength(_file, stored.Length);
+            _file = new(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            _file.SetLength(stored.Length);
         }
 
-        RandomAccess.Write(_file, stored, fileOffset: 0);
+        _file.Position = 0;
+        _file.Write(stored);
     }
 
     /// <exception cref="IOException">The disk is failing.</exception>

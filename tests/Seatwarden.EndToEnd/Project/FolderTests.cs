@@ -51,7 +51,8 @@ public class FolderTests
             .Append(Repository.PathOf("Directory.Build.props"))
             .Where(file => Path.GetExtension(file) is ".cs" or ".csproj" or ".props");
 
-        Assert.All(files, file => Assert.DoesNotMatch("(global using |<Using Include=\"[^\"]*)Seatwarden", File.ReadAllText(file)));
+        // OlderRuntimes stands in for the base library.
+        Assert.All(files, file => Assert.DoesNotMatch("(global using |<Using Include=\"[^\"]*)Seatwarden(?!.Licensing.OlderRuntimes)", File.ReadAllText(file)));
     }
 
     [Theory]

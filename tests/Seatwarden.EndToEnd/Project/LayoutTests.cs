@@ -15,7 +15,7 @@ public class LayoutTests
     }
 
     [Fact]
-    public void The_sdk_needs_only_BouncyCastle_beyond_the_base_library() => Assert.Equal(
+    public void On_dotnet_10_the_sdk_needs_only_BouncyCastle_beyond_the_base_library() => Assert.Equal(
         ["BouncyCastle.Cryptography"],
         new[] { "Licensing", "Protocol", "Client" }.SelectMany(name => References(name, "PackageReference").Concat(References(name, "FrameworkReference"))));
 
@@ -51,5 +51,6 @@ public class LayoutTests
     }
 
     private static IEnumerable<string> References(string library, string kind) =>
-        XDocument.Load(Repository.PathOf($"src/Seatwarden.{library}/Seatwarden.{library}.csproj")).Descendants(kind).Select(reference => reference.Attribute("Include").Value);
+        XDocument.Load(Repository.PathOf($"src/Seatwarden.{library}/Seatwarden.{library}.csproj")).Descendants(kind)
+            .Where(reference => reference.Parent.Attribute("Condition") is null).Select(reference => reference.Attribute("Include").Value);
 }

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Tests;
 
@@ -27,11 +28,12 @@ public class MachineTests
         Assert.Contains("Wanted: ETHERNET=112233445566. Found: ETHERNET=0A1B2C3D4E5F.", Check("CLIENT_HOSTID=\"ETHERNET=11:22:33:44:55:66\"", "UTC").Message);
 
     [Theory]
-    [InlineData(false, "", 0, false)]
-    [InlineData(true, "KVMKVMKVM\0\0\0", 1, true)]
-    [InlineData(true, "Microsoft Hv", 0, true)]
-    [InlineData(true, "Microsoft Hv", 1, false)]
-    public void Physical_Windows_under_its_own_HyperV_is_not_virtual(bool hypervisorBit, string maker, int privileges, bool isGuest)
+    [InlineData(false, "", 0, 0, false)]
+    [InlineData(true, "KVMKVMKVM\0\0\0", 1, 0, true)]
+    [InlineData(true, "Microsoft Hv", 0, 0, true)]
+    [InlineData(true, "Microsoft Hv", 1, 1 << 12, true)]
+    [InlineData(true, "Microsoft Hv", 1, 0, null)]
+    public void The_host_of_a_HyperV_is_virtual_if_that_is_nested_and_else_the_firmware_decides(bool hypervisorBit, string maker, int privileges, int advice, bool? isGuest)
     {
         var name = System.Text.Encoding.ASCII.GetBytes(maker.PadRight(12));
 
@@ -39,9 +41,34 @@ public class MachineTests
         {
             1 => (0, 0, hypervisorBit ? int.MinValue : 0, 0),
             0x40000000 => (0, BitConverter.ToInt32(name, 0), BitConverter.ToInt32(name, 4), BitConverter.ToInt32(name, 8)),
-            _ => (0, privileges, 0, 0),
+            0x40000003 => (0, privileges, 0, 0),
+            0x40000004 => (advice, 0, 0, 0),
+            _ => default,
         }));
     }
+
+    [Fact]
+    public void A_card_that_Windows_lists_again_for_each_filter_and_switch_is_one_card()
+    {
+        NetworkCard[] listed =
+        [
+            new("Ethernet-WFP Native MAC Layer LightWeight Filter-0000", "001122334455", null),
+            new("vEth", "001122334455", "a virtual card"),
+            new("Wi-Fi", "00AABBCCDDEE", null),
+            new("Ethernet", "001122334455", null),
+        ];
+
+        Assert.Equal(["Ethernet", "Wi-Fi"], SystemFacts.OnePerAddress(listed).Select(card => card.Name));
+    }
+
+    [Theory]
+    [InlineData("*.example.org", "ws1.EXAMPLE.org", true)]
+    [InlineData("*.example.org", "ws1.exampleXorg", false)]
+    [InlineData("10.*.*.1", "10.1.22.1", true)]
+    [InlineData("10.*.*.1", "10.1.22.11", false)]
+    [InlineData("ws?*", "ws", false)]
+    [InlineData("a*a*a*a*a*a*a*a*a*a*a*a*b", "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa", false)]
+    public void Wildcards_match_the_whole_id(string pattern, string id, bool matches) => Assert.Equal(matches, Wildcards.Match(pattern, id));
 
     [Fact]
     public void Linux_cards_go_by_their_permanent_address_and_fleeting_ones_are_marked()

@@ -75,8 +75,8 @@ internal sealed class HalDirectory(string stateDirectory)
     public void CheckDisk(bool needsRoom)
     {
         var path = Path.Combine(stateDirectory, "probe");
-        using var probe = File.OpenHandle(path, FileMode.Create, FileAccess.Write, FileShare.Read, FileOptions.DeleteOnClose);
-        RandomAccess.Write(probe, new byte[needsRoom ? RoomNeeded / 4 : 0], fileOffset: 0);
+        using var probe = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, 0, FileOptions.DeleteOnClose);
+        probe.Write(new byte[needsRoom ? RoomNeeded / 4 : 0]);
         Durable.Sync(probe);
     }
 }

@@ -1,0 +1,84 @@
+#if !NET
+using System.Runtime.InteropServices;
+#endif
+using System.Runtime.Versioning;
+using System.Security.AccessControl;
+using System.Security.Principal;
+
+namespace Seatwarden.Licensing.Files;
+
+/// <summary>Files and directories that no other user can open, but for the machine's administrators.</summary>
+internal static class PrivateFiles
+{
+    private const UnixFileMode ReadWrite = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+    private const UnixFileMode ReadWriteEnter = ReadWrite | UnixFileMode.UserExecute;
+
+    /// <summary>Opens a file without a buffer. If that creates it, it is private.</summary>
+    public static FileStream Open(string path, FileMode mode, FileAccess access, FileShare share)
+    {
+        if (mode == FileMode.Open)
+        {
+            return new FileStream(path, mode, access, share, bufferSize: 1);
+        }
+
+        if (OperatingSystem.IsWindows())
+        {
+            var rights = FileSystemRights.Read | (access == FileAccess.Read ? 0 : FileSystemRights.Write);
+            var security = new FileSecurity();
+            security.SetSecurityDescriptorSddlForm(AccessList(inheritance: ""), AccessControlSections.Access);
+            return new FileInfo(path).Create(mode, rights, share, bufferSize: 1, FileOptions.None, security);
+        }
+
+#if NET
+        return new FileStream(path, new FileStreamOptions
+        {
+            Mode = mode,
+            Access = access,
+            Share = share,
+            BufferSize = 0,
+            UnixCreateMode = ReadWrite,
+        });
+#else
+        var file = new FileStream(path, mode, access, share, bufferSize: 1);
+        _ = SetMode(path, (int)ReadWrite);
+        return file;
+#endif
+    }
+
+    public static void CreateDirectory(string path)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            var security = new DirectorySecurity();
+            security.SetSecurityDescriptorSddlForm(AccessList(inheritance: "OICI"), AccessControlSections.Access);
+            new DirectoryInfo(path).Create(security);
+            return;
+        }
+
+#if NET
+        Directory.CreateDirectory(path, ReadWriteEnter);
+#else
+        Directory.CreateDirectory(path);
+        _ = SetMode(path, (int)ReadWriteEnter);
+#endif
+    }
+
+    /// <summary>Whether a directory is no link, and only its owner can use it.</summary>
+    [UnsupportedOSPlatform("windows")]
+    public static bool IsPrivateDirectory(string path) =>
+        !File.GetAttributes(path).HasFlag(FileAttributes.ReparsePoint) && File.GetUnixFileMode(path) == ReadWriteEnter;
+
+    // Full access for the system, the administrators and this user, and nothing inherited from the directory above.
+    [SupportedOSPlatform("windows")]
+    private static string AccessList(string inheritance)
+    {
+        using var identity = WindowsIdentity.GetCurrent();
+        string[] accounts = ["SY", "BA", identity.User?.Value ?? "OW"];
+        return "D:P" + string.Concat(accounts.Select(account => $"(A;{inheritance};FA;;;{account})"));
+    }
+
+#if !NET
+    [DllImport("libc", EntryPoint = "chmod")]
+    private static extern int SetMode(string path, int mode);
+#endif
+}

@@ -1,0 +1,42 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace Seatwarden.Licensing.Files;
+
+/// <summary>Windows replaces no file that is open, be it by a reader, a virus scanner or a backup. They are soon done.</summary>
+internal static class WindowsRename
+{
+    private const int ReplaceExisting = 1;
+    private const int WriteThrough = 8;
+    private const int AccessDenied = 5;
+    private const int SharingViolation = 32;
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+
+    /// <exception cref="IOException">With the cause.</exception>
+    public static void Run(string from, string to, bool overwrite)
+    {
+        var waiting = Stopwatch.StartNew();
+        while (!Move(OfAnyLength(from), OfAnyLength(to), WriteThrough | (overwrite ? ReplaceExisting : 0)))
+        {
+            var error = Marshal.GetLastWin32Error();
+            if (error is not (AccessDenied or SharingViolation) || waiting.Elapsed > Patience)
+            {
+                throw new IOException($"{new Win32Exception(error).Message.TrimEnd('.')}.");
+            }
+
+            Thread.Sleep(Random.Shared.Next(2, 15));
+        }
+    }
+
+    // Without this prefix Windows stops at 260 characters.
+    private static string OfAnyLength(string path) => Path.GetFullPath(path) switch
+    {
+        ['\\', '\\', '?' or '.', ..] full => full,
+        ['\\', '\\', .. var share] => $@"\\?\UNC\{share}",
+        var full => $@"\\?\{full}",
+    };
+
+    [DllImport("kernel32", EntryPoint = "MoveFileExW", CharSet = CharSet.Unicode, SetLastError = true)]
+    private static extern bool Move(string from, string to, int flags);
+}
