@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using System.Runtime.Versioning;
 
 namespace Seatwarden.Licensing.Files;
@@ -9,7 +8,7 @@ internal static class HomeDirectory
     /// <summary>A container's or batch system's user may have neither HOME nor a passwd entry, and gets a stand-in.</summary>
     public static string Find()
     {
-        var isKnown = !string.IsNullOrEmpty(Environment.GetEnvironmentVariable("HOME")) || Environment.UserName.Length > 0;
+        var isKnown = !string.IsNullOrEmpty(Environment.GetEnvironmentVariable("HOME")) || UserAccount.Name() is not null;
         return isKnown || OperatingSystem.IsWindows()
             ? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify)
             : StandIn();
@@ -27,14 +26,11 @@ internal static class HomeDirectory
         return Path.Combine(Find(), OperatingSystem.IsMacOS() ? "Library/Application Support" : ".local/share");
     }
 
-    [DllImport("libc", EntryPoint = "geteuid")]
-    public static extern uint UserId();
-
     // Unlike /tmp, it outlasts a restart.
     [UnsupportedOSPlatform("windows")]
     private static string StandIn()
     {
-        var directory = $"/var/tmp/seatwarden-{UserId()}";
+        var directory = $"/var/tmp/seatwarden-{UserAccount.UnixId()}";
         try
         {
             AtomicFile.CreatePrivateDirectory(directory);

@@ -13,7 +13,7 @@ namespace Seatwarden.Licensing.Machines;
 internal sealed class MachineProbe
 {
     private readonly SystemFacts _system = FactsOfThisSystem();
-    private readonly string _user = UserName();
+    private readonly string _user = UserAccount.Name() ?? $"uid{UserAccount.UnixId()}";
     private readonly string _host = Dns.GetHostName();
     private readonly Lazy<byte[]?> _machineIdHash;
 
@@ -72,9 +72,6 @@ internal sealed class MachineProbe
 
         return OperatingSystem.IsMacOS() ? new MacFacts() : new LinuxFacts("/");
     }
-
-    // A container's user may have no passwd entry, and so no name.
-    private static string UserName() => Environment.UserName is { Length: > 0 } name ? name : $"uid{HomeDirectory.UserId()}";
 
     // The system's id is confidential, so only a hash that is of use to Seatwarden alone leaves the machine.
     private static byte[]? Hash(string? machineId)

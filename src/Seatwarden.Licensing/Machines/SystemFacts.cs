@@ -19,8 +19,9 @@ internal abstract class SystemFacts
         {
             return NetworkInterface.GetAllNetworkInterfaces();
         }
-        catch (NetworkInformationException)
+        catch (Exception e) when (e is NetworkInformationException or IOException)
         {
+            // .NET reads files for it that a bare container lacks.
             return [];
         }
     }
