@@ -1,4 +1,3 @@
-using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
@@ -13,11 +12,7 @@ internal static class ServerKit
     /// <returns>The files written. A configuration file that is there already is kept.</returns>
     public static List<string> Write(ServerCredential credential, string directory, string? server)
     {
-        if (server is not null && !File.Exists(server))
-        {
-            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read {server}: there is no such file.");
-        }
-
+        var program = server is null ? null : ServerProgram.At(server);
         var vendor = credential.Vendor.Name.ToLowerInvariant();
         var credentialPath = Path.Combine(directory, vendor + ".credential");
         AtomicFile.Write(credentialPath, credential.ToText(), overwrite: false, secret: true);
@@ -30,11 +25,11 @@ internal static class ServerKit
             written.Add(configPath);
         }
 
-        if (server is not null)
+        if (program is not null)
         {
-            var extension = Words.Same(Path.GetExtension(server), ".exe") ? ".exe" : "";
-            written.Add(Copy(server, Path.Combine(directory, $"lmx-serv-{vendor}{extension}")));
-            foreach (var library in new FileInfo(server).Directory?.GetFiles("*e_sqlite3.*") ?? [])
+            var extension = Words.Same(program.Program.Extension, ".exe") ? ".exe" : "";
+            written.Add(Copy(program.Program.FullName, Path.Combine(directory, $"lmx-serv-{vendor}{extension}")));
+            foreach (var library in program.Libraries)
             {
                 written.Add(Copy(library.FullName, Path.Combine(directory, library.Name)));
             }

@@ -31,6 +31,19 @@ public class VendorTests
         Task<Ran> Vendor(params string[] arguments) => site.RunAsync(["LMX_KEY_PASSPHRASE=sesame", Proc.Tool("lmxvendor"), .. arguments]);
     }
 
+    [Fact]
+    public async Task A_kit_follows_a_link_to_the_server_and_refuses_a_mere_launcher()
+    {
+        using var site = new RealSite("", "solver COUNT=1");
+        TestVendor.Acme.Key.Save(site.Files["keys"], null);
+        File.CreateSymbolicLink(site.Files["link"], Proc.Tool("lmx-serv"));
+        string[] kit = [Proc.Tool("lmxvendor"), "server-kit", "--key", "keys/acme.key", "--out", "kit", "--server"];
+
+        Assert.Contains("a copy would not run", (await site.RunAsync([.. kit, Proc.Solver])).Error);
+        Assert.False(Directory.Exists(site.Files["kit"]));
+        Assert.Contains("libe_sqlite3.so", (await site.RunAsync([.. kit, "link"])).Ok);
+    }
+
     [Theory]
     [InlineData("lmx-serv", "-port x")]
     [InlineData("lmxendutil", "-licstat -hostid")]

@@ -1,0 +1,33 @@
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Vendor.Kits;
+
+/// <summary>An lmx-serv that can be copied to another machine, and the libraries that must go with it.</summary>
+internal sealed record ServerProgram(FileInfo Program, FileInfo[] Libraries)
+{
+    // .NET's launchers have this mark. Before it stands where in the file the program lies, or zero if it lies elsewhere.
+    private static readonly byte[] EmptyLauncherMark =
+        [.. new byte[8], .. Convert.FromHexString("8B1202B96A612038727B930214D7A03213F5B9E6EFAE3318EE3B2DCE24B36AAE")];
+
+    /// <exception cref="LicensingException">A copy of it would not run.</exception>
+    public static ServerProgram At(string path)
+    {
+        var given = new FileInfo(path);
+        var program = given.Exists ? given.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? given : given;
+        if (!program.Exists)
+        {
+            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read {path}: there is no such file.");
+        }
+
+        var isBatchShim = program.Extension.Equals(".cmd", StringComparison.OrdinalIgnoreCase);
+        if (isBatchShim || File.ReadAllBytes(program.FullName).AsSpan().IndexOf(EmptyLauncherMark) >= 0)
+        {
+            throw new LicensingException(
+                ReturnCode.InvalidParameter,
+                $"{path} only launches a server that lies elsewhere, as a .NET tool's command does, so a copy would not run. "
+                + "Give --server the lmx-serv of a release archive for the site's system, or leave it out.");
+        }
+
+        return new(program, program.Directory?.GetFiles("*e_sqlite3.*") ?? []);
+    }
+}
