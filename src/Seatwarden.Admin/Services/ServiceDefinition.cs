@@ -30,7 +30,7 @@ internal sealed record ServiceDefinition(
         {
             throw new LicensingException(
                 ReturnCode.InvalidParameter,
-                $"{UserText.Quote(name)} cannot name a service or user; use letters, digits, _, - and . only.");
+                $"{UserText.Quote(name)} cannot name a service; use letters, digits, _, - and . only.");
         }
     }
 

@@ -1,5 +1,6 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Admin.Services;
 
@@ -15,7 +16,13 @@ internal sealed class SystemdServices(string? user, string? unitDirectory) : Ser
     {
         var path = PathOf(service.Name, "Installing a service");
         var runAs = Account();
-        AtomicFile.Write(path, SystemdUnit.Format(service, runAs), overwrite: SystemdUnit.IsOurs(path));
+        var unit = SystemdUnit.Format(service, runAs);
+        if (TellsSystemd && runAs is not null && ChildProcess.Run("id", ["-u", "--", runAs]).ExitCode != 0)
+        {
+            throw new LicensingException(ReturnCode.InvalidParameter, $"This machine knows no user {UserText.Quote(runAs)}.");
+        }
+
+        AtomicFile.Write(path, unit, overwrite: SystemdUnit.IsOurs(path));
         if (TellsSystemd)
         {
             Systemctl("daemon-reload");

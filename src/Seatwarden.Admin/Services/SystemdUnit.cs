@@ -1,3 +1,6 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+
 namespace Seatwarden.Admin.Services;
 
 /// <summary>The unit file that starts a server.</summary>
@@ -16,12 +19,13 @@ internal static class SystemdUnit
         "[Unit]",
         $"Description=Seatwarden license server ({service.Name})",
         "Wants=network-online.target",
-        "After=network-online.target",
+        "After=network-online.target nss-user-lookup.target remote-fs.target",
+        "StartLimitIntervalSec=0", // Or systemd would give up for good after five starts in ten seconds.
         "",
         "[Service]",
         "Type=notify",
         $"ExecStart={Command(service)}",
-        "ExecReload=/bin/kill -HUP $MAINPID",
+        "ExecReload=/bin/sh -c 'kill -HUP $MAINPID'",
         "Restart=on-failure",
         "RestartSec=1",
         .. AccountLines(service, user),
@@ -49,9 +53,17 @@ internal static class SystemdUnit
             return [];
         }
 
-        ServiceDefinition.CheckName(user);
-        return [$"User={user}", $"StateDirectory={service.Name}"];
+        if (!CanNameAccount(user))
+        {
+            throw new LicensingException(ReturnCode.InvalidParameter, $"{UserText.Quote(user)} cannot name a user.");
+        }
+
+        return [$"User={user.Replace("%", "%%")}", $"StateDirectory={service.Name}"];
     }
+
+    // A directory service has names such as ada@example.org and CORP\ada. A backslash at the end would join two lines.
+    private static bool CanNameAccount(string user) =>
+        user is [not ('-' or ' '), ..] and not [.., '\\' or ' '] && !user.Any(c => c is ':' or '/' || char.IsControl(c));
 
     private static string[] RuntimeLines()
     {
