@@ -21,7 +21,8 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, EntryPoint = "sigaction")]
     public static partial int SignalAction(int signal, void* next, void* previous);
 
-    [LibraryImport(Library, EntryPoint = "pthread_sigmask")]
+    // For this thread, like pthread_sigmask, which is in libc only since glibc 2.32.
+    [LibraryImport(Library, EntryPoint = "sigprocmask")]
     public static partial int SignalMask(int how, void* next, void* previous);
 
     [LibraryImport(Library, EntryPoint = "sigpending")]
