@@ -28,8 +28,13 @@ public class LibraryTests
             _ = (await site.RunAsync("cmake", "-S", Repository.PathOf("samples/c"), "-B", "build", $"-DSEATWARDEN_DIR={Proc.Dist}", "-DCMAKE_C_FLAGS=-Wall -Wextra -Wpedantic -Werror")).Ok;
             _ = (await site.RunAsync("cmake", "--build", "build")).Ok;
         }
+        else
+        {
+            _ = (await site.RunAsync("cp", "-r", Repository.PathOf("bindings/python/src"), "python")).Ok;
+            File.Copy(Library, site.Files["python/seatwarden/libseatwarden.so"]);
+        }
 
-        string[] sample = language == "c" ? [site.Files["build/solver"], "acme.pub"] : ["PYTHONUTF8=1", "python3", Repository.PathOf("samples/python/solver.py"), Library, "acme.pub"];
+        string[] sample = language == "c" ? [site.Files["build/solver"], "acme.pub"] : ["PYTHONUTF8=1", "PYTHONPATH=python", "python3", Repository.PathOf("samples/python/solver.py"), "acme.pub"];
         var holder = await site.Start(sample).Until("Solving for Müller.");
 
         Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.RunAsync(sample)).Error);
@@ -62,5 +67,19 @@ public class LibraryTests
         Assert.Equal(Enum.GetValues<ReturnCode>().Select(code => $"SW_{LicenseError.SymbolOf(code)[4..]} = {(int)code}"), Regex.Matches(header, @"SW_\w+ = \d+").Select(match => match.Value));
         Assert.Contains(string.Join(", ", Enum.GetNames<LicenseSource>().Select(name => $"SW_SOURCE_{name.ToUpperInvariant()}")), header);
         Assert.Contains(string.Join(", ", Enum.GetNames<SeatEventKind>().Select(name => $"SW_EVENT_{name.ToUpperInvariant()}")), header);
+    }
+
+    [Theory]
+    [InlineData("python/src/seatwarden", "*.py")]
+    [InlineData("java/src/main/java/seatwarden", "*.java")]
+    public void A_binding_has_the_sdks_numbers(string directory, string files)
+    {
+        var source = string.Concat(Directory.GetFiles(Repository.PathOf($"bindings/{directory}"), files).Select(File.ReadAllText));
+
+        Assert.All(Enum.GetValues<ReturnCode>(), code => Assert.Matches($@" {LicenseError.SymbolOf(code)[4..]}( = |\(){(int)code}\b", source));
+        Assert.Matches(InOrder(Enum.GetNames<LicenseSource>()), source);
+        Assert.Matches(InOrder(Enum.GetNames<SeatEventKind>()), source);
+
+        static string InOrder(string[] names) => string.Join(@",?\s+", names.Select((name, number) => $"{name.ToUpperInvariant()}( = {number})?"));
     }
 }

@@ -56,6 +56,8 @@ public class DocumentationTests
         });
         Assert.All(Blocks("csharp"), code => Assert.Contains(Squeeze(code), Squeeze(Repository.Read("tests/Seatwarden.Client.Tests/DocumentedCodeTests.cs"))));
         Assert.All(Blocks("c"), code => Assert.Contains(Squeeze(code), Squeeze(Repository.Read("samples/c/solver.c"))));
+        Assert.All(Blocks("python"), code => Assert.Contains(Squeeze(code), Squeeze(Repository.Read("samples/python/solver.py"))));
+        Assert.All(Blocks("java"), code => Assert.Contains(Squeeze(code), Squeeze(Repository.Read("samples/java/Solver.java"))));
 
         static string Squeeze(string code) => Regex.Replace(code, @"\s+", " ").Trim();
     }

@@ -1,0 +1,103 @@
+package seatwarden;
+
+import com.sun.jna.Pointer;
+import com.sun.jna.ptr.IntByReference;
+import com.sun.jna.ptr.LongByReference;
+import com.sun.jna.ptr.PointerByReference;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * Takes seats for one vendor, from any thread. An interrupt ends a call that waits: it throws with the code CANCELLED, and
+ * the thread stays interrupted.
+ */
+public final class LicenseClient implements AutoCloseable {
+    /** C has pointers to their callbacks, so the collector must not have them. */
+    private static final Map<LicenseClient, Sw.ClientStruct> OPEN = new ConcurrentHashMap<>();
+
+    private final Map<Pointer, Seat> seats = new ConcurrentHashMap<>();
+    private final Pointer handle;
+
+    /** Takes the text of the vendor's .pub file. */
+    public LicenseClient(String vendorKey) throws LicensingException {
+        this(new ClientOptions(vendorKey));
+    }
+
+    public LicenseClient(ClientOptions options) throws LicensingException {
+        Sw.ClientStruct given = options.toNative(this::seatOf);
+        PointerByReference result = new PointerByReference();
+        Calls.check(Sw.LIBRARY.sw_client_new(given, result));
+        handle = result.getValue();
+        OPEN.put(this, given);
+    }
+
+    public Seat checkout(String feature) throws LicensingException {
+        return checkout(feature, new CheckoutOptions());
+    }
+
+    /** Takes a seat from the first source that has one. */
+    public Seat checkout(String feature, CheckoutOptions options) throws LicensingException {
+        PointerByReference result = new PointerByReference();
+        ReturnCode code = Calls.runWaiting(cancel ->
+            Sw.LIBRARY.sw_checkout(openHandle(), Calls.text(feature), options.toNative(cancel), result));
+        Seat seat = seatOf(result.getValue());
+        seat.isAboveSoftLimit = code == ReturnCode.SOFTLIMIT;
+        return seat;
+    }
+
+    /** Says what each source has, in the order of the search, without taking a seat. */
+    public List<SourceReport> explain(String feature, CheckoutOptions options) throws LicensingException {
+        List<SourceReport> reports = new ArrayList<>();
+        Sw.Report report = (context, source, place, code, message) -> reports.add(
+            new SourceReport(LicenseSource.values()[source], Calls.read(place), ReturnCode.of(code), Calls.read(message)));
+        Calls.runWaiting(cancel ->
+            Sw.LIBRARY.sw_explain(openHandle(), Calls.text(feature), options.toNative(cancel), report, null));
+        return reports;
+    }
+
+    public Instant borrow(String feature, int hours) throws LicensingException {
+        return borrow(feature, hours, new CheckoutOptions());
+    }
+
+    /** Takes seats along for use without the server, and says until when. */
+    public Instant borrow(String feature, int hours, CheckoutOptions options) throws LicensingException {
+        LongByReference until = new LongByReference();
+        Calls.positive("The hours", hours);
+        Calls.runWaiting(cancel -> Sw.LIBRARY.sw_borrow(openHandle(), Calls.text(feature), hours, options.toNative(cancel), until));
+        return Instant.ofEpochSecond(until.getValue());
+    }
+
+    public void returnBorrowed(String feature) throws LicensingException {
+        Calls.check(Sw.LIBRARY.sw_return(openHandle(), Calls.text(feature)));
+    }
+
+    /** Accepts a clock that was set back, and says how many more times that is allowed. */
+    public int resetClockCheck() throws LicensingException {
+        IntByReference left = new IntByReference();
+        Calls.check(Sw.LIBRARY.sw_reset_clock_check(openHandle(), left));
+        return left.getValue();
+    }
+
+    /** Gives back all its seats. No callback comes afterwards. */
+    @Override
+    public void close() {
+        Sw.LIBRARY.sw_client_free(handle);
+        OPEN.remove(this);
+        seats.values().forEach(Seat::close);
+    }
+
+    private Pointer openHandle() {
+        if (!OPEN.containsKey(this)) {
+            throw new IllegalStateException("The client is closed.");
+        }
+        return handle;
+    }
+
+    /** An event may name a seat before its checkout has returned. */
+    private Seat seatOf(Pointer seat) {
+        return seats.computeIfAbsent(seat, key -> new Seat(key, () -> seats.remove(key)));
+    }
+}

@@ -1,0 +1,28 @@
+"""The Seatwarden SDK: local, floating, borrowed, grace and trial licenses.
+
+    with seatwarden.Client(vendor_key) as client, client.checkout("solver", version="2.0") as seat:
+        print(seat.feature.licensee)
+"""
+
+from ._activation import Proxy, activate, deactivate
+from ._calls import Cancel
+from ._client import Client, SourceReport, Trial
+from ._errors import Code, LicensingError
+from ._seat import EventKind, Feature, Seat, SeatEvent, Source
+
+__all__ = [
+    "Cancel",
+    "Client",
+    "Code",
+    "EventKind",
+    "Feature",
+    "LicensingError",
+    "Proxy",
+    "Seat",
+    "SeatEvent",
+    "Source",
+    "SourceReport",
+    "Trial",
+    "activate",
+    "deactivate",
+]

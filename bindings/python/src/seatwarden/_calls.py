@@ -1,0 +1,122 @@
+"""Python's values on their way into the library, and its results on their way out."""
+
+from __future__ import annotations
+
+import ctypes
+import datetime
+import math
+import os
+import threading
+from concurrent.futures import Future, wait
+from typing import Callable, Union
+
+from ._errors import Code, LicensingError
+from ._native import Activation, CheckoutOptions, sw
+
+Seconds = Union[float, datetime.timedelta]
+PathText = Union[str, "os.PathLike[str]"]
+
+_LARGEST_INT32 = 2**31 - 1
+
+
+class Cancel:
+    """Lets another thread end the calls that it is given to, which then raise with Code.CANCELLED."""
+
+    def __init__(self) -> None:
+        self._is_requested = False
+        self._calls: set[int] = set()
+
+    def request(self) -> None:
+        self._is_requested = True
+        for handle in self._calls.copy():
+            sw.sw_cancel_request(handle)
+
+    def _watch(self, handle: int) -> None:
+        self._calls.add(handle)
+        if self._is_requested:
+            sw.sw_cancel_request(handle)
+
+
+def text(value: PathText | None) -> bytes | None:
+    if value is None:
+        return None
+    encoded = os.fspath(value).encode()
+    if b"\0" in encoded:
+        raise ValueError(f"{value!r} has a null character.")
+    return encoded
+
+
+def positive(name: str, value: int) -> int:
+    """ctypes would cut off what does not fit, and the library takes 0 for the default."""
+    if not 1 <= value <= _LARGEST_INT32:
+        raise ValueError(f"{name} must be from 1 to {_LARGEST_INT32}, not {value}.")
+    return value
+
+
+def milliseconds(name: str, time: Seconds | None) -> int:
+    if time is None:
+        return 0
+    seconds = time.total_seconds() if isinstance(time, datetime.timedelta) else time
+    if not 0 <= seconds <= _LARGEST_INT32 / 1000:
+        raise ValueError(f"{name} must be from 0 to 24 days, not {time}.")
+    return max(1, math.ceil(seconds * 1000))
+
+
+def moment(unix_time: int) -> datetime.datetime:
+    return datetime.datetime.fromtimestamp(unix_time, datetime.timezone.utc)
+
+
+def take_text(result: ctypes.c_char_p) -> str | None:
+    value = result.value
+    sw.sw_free(result)
+    return None if value is None else value.decode()
+
+
+def check(result: int) -> Code:
+    """Must run on the thread that made the call, which alone has its message."""
+    code = Code(result)
+    if code not in (Code.SUCCESS, Code.SOFTLIMIT):
+        raise LicensingError(code, sw.sw_last_error().decode())
+    return code
+
+
+def run_waiting(call: Callable[[], int], options: CheckoutOptions | Activation, cancel: Cancel | None) -> Code:
+    """Makes a call that may wait. Its options get an sw_cancel, which Ctrl-C sets off too."""
+    cancel = cancel or Cancel()
+    handle = sw.sw_cancel_new()
+    options.cancel = handle
+    try:
+        cancel._watch(handle)
+        if threading.current_thread() is threading.main_thread():
+            return _run_aside(lambda: check(call()), stop=lambda: sw.sw_cancel_request(handle))
+        return check(call())
+    finally:
+        cancel._calls.discard(handle)
+        sw.sw_cancel_free(handle)
+
+
+def _run_aside(call: Callable[[], Code], stop: Callable[[], None]) -> Code:
+    """Python handles signals on the main thread, and never within a C function."""
+    outcome: Future[Code] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    try:
+        threading.Thread(target=run, name="Seatwarden call", daemon=True).start()
+    except RuntimeError:
+        # The interpreter is shutting down, and starts no more threads.
+        return call()
+
+    try:
+        # On Windows an endless wait would not be interrupted.
+        while not wait([outcome], timeout=0.25).done:
+            pass
+    except BaseException:
+        stop()
+        wait([outcome])
+        raise
+    return outcome.result()

@@ -1,0 +1,198 @@
+from __future__ import annotations
+
+import atexit
+import dataclasses
+import datetime
+from ctypes import byref, c_int32, c_int64, c_void_p
+from typing import Callable, Iterable, Sequence
+
+from . import _callbacks, _native
+from ._calls import Cancel, PathText, Seconds, check, milliseconds, moment, positive, run_waiting, text
+from ._errors import Code
+from ._native import sw
+from ._seat import Seat, Source
+
+_QUEUE_CHOICES = {None: 0, True: 1, False: 2}
+
+
+@dataclasses.dataclass(frozen=True)
+class Trial:
+    """Lets a feature run without a license, until the first of days and uses runs out."""
+
+    feature: str
+    days: int | None = None
+    uses: int | None = None
+    allow_virtual_machine: bool = False
+    allow_remote_desktop: bool = False
+    system_clock_check: bool = True
+
+    def _to_native(self) -> _native.Trial:
+        return _native.Trial(
+            feature=text(self.feature),
+            days=0 if self.days is None else positive("days", self.days),
+            uses=0 if self.uses is None else positive("uses", self.uses),
+            allow_virtual_machine=self.allow_virtual_machine,
+            allow_remote_desktop=self.allow_remote_desktop,
+            skip_clock_check=not self.system_clock_check,
+        )
+
+
+@dataclasses.dataclass(frozen=True)
+class SourceReport:
+    """What one place has to offer. The code is SUCCESS if it has the feature."""
+
+    source: Source
+    place: str
+    code: Code
+    message: str
+
+
+class Client:
+    """Takes seats for one vendor, from any thread. It stays open until it is closed or the program ends.
+
+    vendor_key is the text of the vendor's .pub file. Callbacks come on the library's threads.
+    """
+
+    def __init__(
+        self,
+        vendor_key: str,
+        *,
+        license_path: PathText | None = None,
+        embedded_license: str | None = None,
+        project: str | None = None,
+        store_directory: PathText | None = None,
+        blacklist: Iterable[str] = (),
+        custom_hostids: Iterable[str] = (),
+        trials: Sequence[Trial] = (),
+        discover: bool = False,
+        allow_borrow: bool = False,
+        connection_timeout: Seconds | None = None,
+        on_event: _callbacks.EventHandler | None = None,
+        veto: _callbacks.Veto | None = None,
+        read_dongles: _callbacks.DongleReader | None = None,
+    ) -> None:
+        self._seats: dict[int, Seat] = {}
+        self._handle = c_void_p()
+        self._is_closed = False
+
+        # It keeps the callbacks alive.
+        self._options = _native.ClientOptions(
+            vendor_key=text(vendor_key),
+            license_path=text(license_path),
+            embedded_license=text(embedded_license),
+            project=text(project),
+            store_directory=text(store_directory),
+            blacklist=_listed("blacklist", blacklist),
+            custom_hostids=_listed("custom_hostids", custom_hostids),
+            trials=(_native.Trial * len(trials))(*(trial._to_native() for trial in trials)),
+            trial_count=len(trials),
+            discover=discover,
+            allow_borrow=allow_borrow,
+            connection_timeout_ms=milliseconds("connection_timeout", connection_timeout),
+        )
+        if on_event is not None:
+            self._options.on_event = _callbacks.for_events(on_event, self._seat_of)
+        if veto is not None:
+            self._options.veto = _callbacks.for_veto(veto)
+        if read_dongles is not None:
+            self._options.read_dongles = _callbacks.for_dongles(read_dongles)
+        check(sw.sw_client_new(byref(self._options), byref(self._handle)))
+        atexit.register(self.close)
+
+    def __enter__(self) -> Client:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def checkout(
+        self,
+        feature: str,
+        *,
+        version: str | None = None,
+        count: int = 1,
+        share_custom: str | None = None,
+        queue: bool | None = None,
+        queue_timeout: Seconds | None = None,
+        on_queued: Callable[[int], object] | None = None,
+        cancel: Cancel | None = None,
+    ) -> Seat:
+        """Takes a seat from the first source that has one, or raises LicensingError. Without queue, LMX_QUEUE decides."""
+        options = _options(version, count, share_custom)
+        options.queue = _QUEUE_CHOICES[queue]
+        options.queue_timeout_ms = milliseconds("queue_timeout", queue_timeout)
+        if on_queued is not None:
+            options.on_queued = _callbacks.for_queue(on_queued)
+        client = self._open_handle()
+        handle = c_void_p()
+        try:
+            code = run_waiting(lambda: sw.sw_checkout(client, text(feature), byref(options), byref(handle)), options, cancel)
+        except BaseException:
+            # The grant may have come together with a Ctrl-C.
+            sw.sw_seat_free(handle)
+            raise
+
+        seat = self._seat_of(handle.value or 0)
+        seat.is_above_soft_limit = code == Code.SOFTLIMIT
+        return seat
+
+    def explain(
+        self, feature: str, *, version: str | None = None, count: int = 1, cancel: Cancel | None = None
+    ) -> list[SourceReport]:
+        """Says what each source has, in the order of the search, without taking a seat."""
+        reports: list[SourceReport] = []
+
+        def add(_: int, source: int, place: bytes, code: int, message: bytes) -> None:
+            reports.append(SourceReport(Source(source), place.decode(), Code(code), message.decode()))
+
+        options = _options(version, count)
+        report = _native.Report(add)
+        run_waiting(lambda: sw.sw_explain(self._open_handle(), text(feature), byref(options), report, None), options, cancel)
+        return reports
+
+    def borrow(
+        self, feature: str, hours: int, *, version: str | None = None, count: int = 1, cancel: Cancel | None = None
+    ) -> datetime.datetime:
+        """Takes seats along for use without the server, and says until when."""
+        hours = positive("hours", hours)
+        options = _options(version, count)
+        client = self._open_handle()
+        until = c_int64()
+        run_waiting(lambda: sw.sw_borrow(client, text(feature), hours, byref(options), byref(until)), options, cancel)
+        return moment(until.value)
+
+    def return_borrowed(self, feature: str) -> None:
+        check(sw.sw_return(self._open_handle(), text(feature)))
+
+    def reset_clock_check(self) -> int:
+        """Accepts a clock that was set back, and says how many more times that is allowed."""
+        left = c_int32()
+        check(sw.sw_reset_clock_check(self._open_handle(), byref(left)))
+        return left.value
+
+    def close(self) -> None:
+        """Gives back all its seats. No callback comes afterwards."""
+        self._is_closed = True
+        sw.sw_client_free(self._handle)
+        for seat in self._seats.copy().values():
+            seat.close()
+        atexit.unregister(self.close)
+
+    def _open_handle(self) -> c_void_p:
+        if self._is_closed:
+            raise ValueError("The client is closed.")
+        return self._handle
+
+    def _seat_of(self, handle: int) -> Seat:
+        """An event may name a seat before its checkout has returned."""
+        return self._seats.setdefault(handle, Seat(handle, on_closed=lambda closed: self._seats.pop(closed, None)))
+
+
+def _listed(name: str, values: Iterable[str]) -> bytes | None:
+    if isinstance(values, str):
+        raise TypeError(f"{name} takes a list of strings, not one string.")
+    return text(",".join(values) or None)
+
+
+def _options(version: str | None, count: int, share_custom: str | None = None) -> _native.CheckoutOptions:
+    return _native.CheckoutOptions(version=text(version), count=positive("count", count), share_custom=text(share_custom))

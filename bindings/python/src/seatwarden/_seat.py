@@ -1,0 +1,158 @@
+from __future__ import annotations
+
+import dataclasses
+import datetime
+import enum
+from ctypes import byref, c_char_p, c_void_p
+from typing import Callable
+
+from . import _native
+from ._calls import check, moment, positive, take_text, text
+from ._native import sw
+
+
+class Source(enum.IntEnum):
+    """Where a license comes from, in the order of the search."""
+
+    BORROW = 0
+    EMBEDDED = 1
+    LOCAL = 2
+    NETWORK = 3
+    GRACE = 4
+    TRIAL = 5
+
+
+class EventKind(enum.IntEnum):
+    RECONNECTING = 0
+    RESTORED = 1
+    LOST = 2
+    REMOVED = 3
+    EXPIRED = 4
+    GRACE = 5
+
+
+class Feature:
+    """The terms of one license. They can be read while its seat is open, or during the veto that is given them."""
+
+    def __init__(self, handle: int | None) -> None:
+        self._handle = handle
+
+    def term(self, name: str) -> str | None:
+        """A directive's value as the license has it, such as term("DATA"). Repeated ones are on lines of their own."""
+        value = c_char_p()
+        check(sw.sw_feature_term(self._handle, text(name), byref(value)))
+        return take_text(value)
+
+    @property
+    def name(self) -> str:
+        return self.term("FEATURE") or ""
+
+    @property
+    def version(self) -> str:
+        return self.term("VERSION") or ""
+
+    @property
+    def unique_id(self) -> str:
+        return self.term("UNIQUEID") or ""
+
+    @property
+    def licensee(self) -> str | None:
+        return self.term("LICENSEE")
+
+    @property
+    def end(self) -> datetime.date | None:
+        """The last valid day."""
+        return self._date("END")
+
+    @property
+    def maintenance_end(self) -> datetime.date | None:
+        return self._date("MAINTENANCE_END")
+
+    def _date(self, name: str) -> datetime.date | None:
+        value = self.term(name)
+        return datetime.date.fromisoformat(value) if value else None
+
+
+class Seat:
+    """What a checkout gives. It is held until it or its client is closed, whether or not anything refers to it."""
+
+    def __init__(self, handle: int, on_closed: Callable[[int], object]) -> None:
+        self._handle = handle
+        self._on_closed = on_closed
+        self._is_closed = False
+        self.is_above_soft_limit = False
+
+    def __enter__(self) -> Seat:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def is_held(self) -> bool:
+        """False while it is lost, once it is closed, and in the child of a fork."""
+        info = _native.SeatInfo()
+        return sw.sw_seat_get_info(self._handle, byref(info)) == 0 and bool(info.is_held)
+
+    @property
+    def source(self) -> Source:
+        return Source(self._info().source)
+
+    @property
+    def count(self) -> int:
+        return int(self._info().count)
+
+    @property
+    def expires_at(self) -> datetime.datetime | None:
+        """When a borrow, grace period or trial ends."""
+        end = self._info().expires_at
+        return moment(end) if end else None
+
+    @property
+    def trial_uses_left(self) -> int | None:
+        uses = int(self._info().trial_uses_left)
+        return uses if uses >= 0 else None
+
+    @property
+    def feature(self) -> Feature:
+        return self._feature(0)
+
+    @property
+    def dependencies(self) -> list[Feature]:
+        """What a token took."""
+        return [self._feature(index) for index in range(1, self._info().feature_count)]
+
+    def checkin(self, count: int) -> None:
+        """Gives back a part of the count."""
+        check(sw.sw_checkin(self._open_handle(), positive("count", count)))
+
+    def close(self) -> None:
+        """Gives back whatever remains."""
+        self._is_closed = True
+        sw.sw_seat_free(self._handle)
+        self._on_closed(self._handle)
+
+    def _open_handle(self) -> int:
+        if self._is_closed:
+            raise ValueError("The seat is closed.")
+        return self._handle
+
+    def _info(self) -> _native.SeatInfo:
+        info = _native.SeatInfo()
+        check(sw.sw_seat_get_info(self._open_handle(), byref(info)))
+        return info
+
+    def _feature(self, index: int) -> Feature:
+        handle = c_void_p()
+        check(sw.sw_seat_feature(self._open_handle(), index, byref(handle)))
+        return Feature(handle.value)
+
+
+@dataclasses.dataclass(frozen=True)
+class SeatEvent:
+    """News of a seat. If is_held is false, the application should save its work and pause."""
+
+    seat: Seat
+    kind: EventKind
+    is_held: bool
+    message: str

@@ -1,0 +1,116 @@
+"""Runs against the site that tests/packages/bindings.sh sets up, with the package installed from its wheel."""
+
+import datetime
+import multiprocessing
+import os
+import pathlib
+import queue
+import signal
+import subprocess
+import sys
+import tempfile
+import unittest
+
+import seatwarden
+from seatwarden import Code, EventKind, LicensingError, Source
+
+KEY = pathlib.Path("keys/acme.pub").read_text()
+
+
+def used(feature="solver"):
+    status = subprocess.check_output(["lmxendutil", "-licstat", "-host", os.environ["LMX_LICENSE_PATH"]], encoding="utf-8")
+    return int(status.split(f"Feature: {feature} ")[1].split(" of ")[0].split()[-1])
+
+
+def try_in_worker(_):
+    with seatwarden.Client(KEY) as client:
+        client.checkout("solver")
+
+
+class SdkTests(unittest.TestCase):
+    def client(self, **options):
+        store = self.enterContext(tempfile.TemporaryDirectory(prefix="störe"))
+        return self.enterContext(seatwarden.Client(KEY, store_directory=pathlib.Path(store), **options))
+
+    def assert_fails(self, code, call, *arguments, **options):
+        with self.assertRaises(LicensingError) as raised:
+            call(*arguments, **options)
+        self.assertEqual(code, raised.exception.code)
+        return str(raised.exception)
+
+    def test_a_seat_has_its_terms_and_goes_back_at_the_end_of_the_block(self):
+        with self.client().checkout("suite", count=2) as seat:
+            solver = seat.dependencies[0]
+            self.assertEqual((Source.NETWORK, 2, True, None), (seat.source, seat.count, seat.is_above_soft_limit, seat.expires_at))
+            self.assertEqual(("suite", "Müller 世界", datetime.date(2099, 1, 2)), (seat.feature.name, solver.licensee, solver.end))
+            seat.checkin(1)
+            self.assertEqual(1, used())
+        self.assertEqual((0, False), (used(), seat.is_held))
+        self.assertRaisesRegex(ValueError, "closed", lambda: seat.count)
+
+    def test_refusals_and_mistakes_are_exceptions(self):
+        client = self.client()
+        self.assertIn("LMX_NOT_ENOUGH_LICENSES (17)", self.assert_fails(Code.NOT_ENOUGH_LICENSES, client.checkout, "solver", count=3))
+        self.assert_fails(Code.BAD_VERSION, client.checkout, "solver", version="9.0")
+        self.assert_fails(Code.BAD_KEY, seatwarden.Client, "junk")
+        for mistake in ({"count": 0}, {"count": 2**32 + 1}, {"version": "1.0\0"}, {"queue_timeout": -1}):
+            self.assertRaises(ValueError, client.checkout, "solver", **mistake)
+        client.close()
+        self.assertRaisesRegex(ValueError, "closed", client.checkout, "solver")
+
+    def test_a_removal_is_an_event_of_the_very_seat(self):
+        events = queue.Queue()
+        seat = self.client(on_event=events.put).checkout("spare")
+        subprocess.run(["remove-this-user"], check=True)
+        event = events.get(timeout=60)
+        self.assertEqual((seat, EventKind.REMOVED, False, False), (event.seat, event.kind, event.is_held, seat.is_held))
+
+    def test_a_wait_ends_by_a_grant_a_timeout_a_cancel_or_ctrl_c(self):
+        first = self.client().checkout("solver", count=2)
+        client = self.client()
+        cancel = seatwarden.Cancel()
+        self.assert_fails(Code.QUEUE_TIMEOUT, client.checkout, "solver", queue=True, queue_timeout=0.2)
+        self.assert_fails(Code.CANCELLED, client.checkout, "solver", queue=True, cancel=cancel, on_queued=lambda _: cancel.request())
+        self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
+        with self.assertRaises(KeyboardInterrupt):
+            client.checkout("solver", queue=True, on_queued=lambda _: os.kill(os.getpid(), signal.SIGINT))
+        self.assertTrue(client.checkout("solver", queue=True, on_queued=lambda _: first.close()).is_held)
+        self.assertEqual(1, used())
+
+    def test_a_veto_refuses_by_a_reason_and_by_an_exception(self):
+        refusing = self.client(veto=lambda feature: f"not für {feature.name}")
+        self.assertIn("not für solver", self.assert_fails(Code.VENDOR_DENY, refusing.checkout, "solver"))
+        with self.assertLogs("seatwarden"):
+            self.assert_fails(Code.VENDOR_DENY, self.client(veto=lambda _: 1 / 0).checkout, "solver")
+        self.assertTrue(self.client(veto=lambda _: None).checkout("solver").is_held)
+
+    def test_the_application_supplies_hostids(self):
+        self.assert_fails(Code.DONGLE_ERROR, self.client().checkout, "locked")
+        self.assertTrue(self.client(custom_hostids=["a", "b"], read_dongles=lambda: ["77"]).checkout("locked").is_held)
+
+    def test_borrowing_and_trials(self):
+        trials = [seatwarden.Trial("unused", days=1), seatwarden.Trial("demo", uses=3, allow_virtual_machine=True)]
+        client = self.client(allow_borrow=True, trials=trials)
+        left = client.borrow("solver", 2) - datetime.datetime.now(datetime.timezone.utc)
+        self.assertEqual(2, round(left / datetime.timedelta(hours=1)))
+        self.assertEqual(Source.BORROW, next(each.source for each in client.explain("solver") if each.code == Code.SUCCESS))
+        client.return_borrowed("solver")
+        self.assertEqual((0, 2, 3), (used(), client.checkout("demo").trial_uses_left, client.reset_clock_check()))
+
+    def test_activation(self):
+        order = (os.environ["SHOP_URL"], subprocess.check_output(["sell"], text=True).strip())
+        text = seatwarden.activate(*order, vendor_key=KEY, hostids="DONGLE_HASPHL=1")
+        self.assertEqual(Source.EMBEDDED, self.client(embedded_license=text, read_dongles=lambda: ["1"]).checkout("viewer").source)
+        self.assert_fails(Code.LICSERVICE_ERROR, seatwarden.deactivate, *order, hostids="DONGLE_HASPHL=2")
+
+    def test_a_forked_worker_is_told_why_and_a_spawned_one_gets_a_seat(self):
+        seat = self.client().checkout("solver")
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            self.assert_fails(Code.FORKED_PROCESS, pool.map, try_in_worker, [1])
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            pool.map(try_in_worker, [1])
+        self.assertEqual((1, True), (used(), seat.is_held))
+
+    def test_a_program_that_forgets_to_close_gives_its_seat_back(self):
+        subprocess.run([sys.executable, "-c", f"import seatwarden; seatwarden.Client({KEY!r}).checkout('solver')"], check=True)
+        self.assertEqual(0, used())
