@@ -1,0 +1,47 @@
+#!/usr/bin/env bash
+# The Dockerfile, built on a Debian of our own making, and its image run as it describes itself: user, command and health check.
+. "$(dirname "$0")/common.sh"
+. "$root/tests/packages/debian-root.sh"
+"$root/scripts/install-tools" buildah iproute2 jq >/dev/null
+
+debian=$(debian_root)
+buildah=(buildah --root "$work/images" --runroot "$work/run" --storage-driver vfs)
+export BUILDAH_ISOLATION=chroot BUILDAH_FORMAT=docker
+base=$("${buildah[@]}" from scratch)
+"${buildah[@]}" add --quiet "$base" "$debian" /
+"${buildah[@]}" commit --quiet --rm "$base" base >/dev/null
+"${buildah[@]}" build --quiet --pull-never --build-arg BASE=localhost/base --tag seatwarden "$root" >build.log 2>&1 || fail "$(cat build.log)"
+
+described() { "${buildah[@]}" inspect --type image seatwarden | jq -r ".Docker.config | $1 | .[]"; }
+mapfile -t command < <(described '.Entrypoint + .Cmd')
+mapfile -t health < <(described '.Healthcheck.Test[1:]')
+
+unpack linux-x64
+make_site linux-x64/lmxvendor
+sed -i /^TCP_BIND_ADDRESS/d site/lmx-serv.cfg
+install -d -o 6200 -m 700 state
+chown 6200 site/acme.credential
+chmod 755 "$work"
+
+# The image's port is fixed, so it gets a network of its own.
+start network.log unshare --net sh -c 'ip link set lo up; echo up; exec cat'
+wait_until grep -q up network.log
+network=(nsenter --net --target "${started[-1]}")
+run=("${network[@]}" "${buildah[@]}" run --volume "$work/site:/site:ro" --volume "$work/state:/var/lib/seatwarden")
+checkout=("${network[@]}" env LMX_LICENSE_PATH=@127.0.0.1 LMX_BORROW=1 linux-x64/lmxrun --vendor-key keys/acme.pub --feature solver)
+
+# A second container stands for an upgrade of the image: only the volume is the same.
+for life in first second; do
+  container=$("${buildah[@]}" from --pull-never seatwarden)
+  # buildah may mount its own empty volume over ours.
+  "${buildah[@]}" config --volume /var/lib/seatwarden- "$container"
+  ! "${run[@]}" "$container" "${health[@]}" >/dev/null 2>&1 || fail "It is healthy before it runs."
+  start $life.log "${run[@]}" "$container" "${command[@]}"
+  wait_until grep -q 'Ready to serve' $life.log
+  [ $life = second ] || "${checkout[@]}" -- true
+  "${run[@]}" "$container" "${health[@]}" >health.log
+  expect "1 of 2 license(s) used" cat health.log
+  expect "shutting down" "${network[@]}" linux-x64/lmxendutil -shutdownserver
+  wait "${started[-1]}"
+done
+[ "$(stat -c %u state/6200/journal.db)" = 6200 ] || fail "It did not run as its own user."
