@@ -54,15 +54,15 @@ public class AdministrationTests
     [Theory]
     [InlineData("ada@example.org", "\nUser=ada@example.org\n")]
     [InlineData(@"CORP\50% ada", "\nUser=CORP\\50%% ada\n")]
-    [InlineData("ada\nExecStartPre=id", null)]
-    [InlineData(@"ada\", null)]
-    public async Task A_service_runs_as_an_account_from_a_directory_whose_name_stays_a_name(string account, string line)
+    [InlineData("ada\nExecStartPre=id", "cannot name a user")]
+    [InlineData(@"ada\", "cannot name a user")]
+    public async Task A_service_runs_as_an_account_from_a_directory_whose_name_stays_a_name(string account, string outcome)
     {
         using var files = new Scratch();
 
         var run = await Proc.RunAsync(files.Root, Proc.Tool("lmx-serv"), "-install_service", "-unit_dir", ".", "-service_user", account);
 
-        Assert.Contains(line ?? "cannot name a user", run.Code == 0 ? files.Read("lmx-serv.service") : run.Error);
+        Assert.Contains(outcome, run.Code == 0 ? files.Read("lmx-serv.service") : run.Error);
     }
 
     [Fact]
