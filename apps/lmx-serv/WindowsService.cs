@@ -10,9 +10,6 @@ internal sealed class WindowsService(StartOptions options) : ServiceBase
 {
     private const int ExceptionInService = 1064;
 
-    /// <summary>The first that Windows leaves to a service: sc control NAME 128.</summary>
-    private const int ReloadCommand = 128;
-
     private LicenseServer? _server;
 
     public static int Host(string name, StartOptions options)
@@ -32,14 +29,6 @@ internal sealed class WindowsService(StartOptions options) : ServiceBase
     }
 
     protected override void OnStop() => Interlocked.Exchange(ref _server, null)?.DisposeAsync().AsTask().GetAwaiter().GetResult();
-
-    protected override void OnCustomCommand(int command)
-    {
-        if (command == ReloadCommand)
-        {
-            _ = _server?.ReloadAsync();
-        }
-    }
 
     protected override void OnShutdown() => OnStop();
 }

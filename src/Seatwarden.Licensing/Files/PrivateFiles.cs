@@ -49,9 +49,7 @@ internal static class PrivateFiles
     {
         if (OperatingSystem.IsWindows())
         {
-            var security = new DirectorySecurity();
-            security.SetSecurityDescriptorSddlForm(AccessList(inheritance: "OICI"), AccessControlSections.Access);
-            new DirectoryInfo(path).Create(security);
+            new DirectoryInfo(path).Create(PrivateDirectorySecurity());
             return;
         }
 
@@ -67,6 +65,27 @@ internal static class PrivateFiles
     [UnsupportedOSPlatform("windows")]
     public static bool IsPrivateDirectory(string path) =>
         !File.GetAttributes(path).HasFlag(FileAttributes.ReparsePoint) && File.GetUnixFileMode(path) == ReadWriteEnter;
+
+    /// <summary>Whether a directory is no link, and belongs to the system, the administrators or this user.</summary>
+    [SupportedOSPlatform("windows")]
+    public static bool HasTrustedOwner(DirectoryInfo directory)
+    {
+        using var identity = WindowsIdentity.GetCurrent();
+        var security = directory.GetAccessControl(AccessControlSections.Owner);
+        return !directory.Attributes.HasFlag(FileAttributes.ReparsePoint)
+            && security.GetOwner(typeof(SecurityIdentifier)) is SecurityIdentifier owner
+            && (owner == identity.User
+                || owner.IsWellKnown(WellKnownSidType.LocalSystemSid)
+                || owner.IsWellKnown(WellKnownSidType.BuiltinAdministratorsSid));
+    }
+
+    [SupportedOSPlatform("windows")]
+    public static DirectorySecurity PrivateDirectorySecurity()
+    {
+        var security = new DirectorySecurity();
+        security.SetSecurityDescriptorSddlForm(AccessList(inheritance: "OICI"), AccessControlSections.Access);
+        return security;
+    }
 
     // Full access for the system, the administrators and this user, and nothing inherited from the directory above.
     [SupportedOSPlatform("windows")]

@@ -1,3 +1,4 @@
+using System.Runtime.Versioning;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
@@ -17,6 +18,11 @@ internal sealed class StateDirectory : IDisposable
         try
         {
             AtomicFile.CreatePrivateDirectory(Location);
+            if (configured is null && OperatingSystem.IsWindows() && Environment.IsPrivilegedProcess)
+            {
+                KeepFromUsers(new DirectoryInfo(Location));
+            }
+
             _lock = TakeLock(Path.Combine(Location, LockName));
         }
         catch (Exception e) when (TextFile.IsFileError(e))
@@ -32,6 +38,21 @@ internal sealed class StateDirectory : IDisposable
     public static string LocationOf(string? configured, int port) => configured ?? Path.Combine(UsualPlace(), port.Invariant());
 
     public void Dispose() => _lock.Dispose();
+
+    // Any user may make directories in ProgramData, and so could have made these two.
+    [SupportedOSPlatform("windows")]
+    private static void KeepFromUsers(DirectoryInfo state)
+    {
+        DirectoryInfo[] directories = [state.Parent ?? state, state];
+        if (Array.Find(directories, directory => !PrivateFiles.HasTrustedOwner(directory)) is { } foreign)
+        {
+            throw new IOException(
+                $"{foreign.FullName} is a link, or belongs to an ordinary user, who could change the server's state. "
+                + $"If you trust what is in it, run: takeown /a /r /f \"{foreign.FullName}\".");
+        }
+
+        state.SetAccessControl(PrivateFiles.PrivateDirectorySecurity());
+    }
 
     private static FileStream TakeLock(string path)
     {
