@@ -5,13 +5,14 @@ namespace Seatwarden.Licensing.Files;
 /// <summary>Where a user's own files go.</summary>
 internal static class HomeDirectory
 {
-    /// <summary>A container's or batch system's user may have neither HOME nor a passwd entry, and gets a stand-in.</summary>
+    /// <summary>A container's or batch system's user may have no home, and gets a stand-in.</summary>
     public static string Find()
     {
         var isKnown = !string.IsNullOrEmpty(Environment.GetEnvironmentVariable("HOME")) || UserAccount.Name() is not null;
-        return isKnown || OperatingSystem.IsWindows()
+        var home = isKnown
             ? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify)
-            : StandIn();
+            : "/";
+        return !OperatingSystem.IsWindows() && MeansNone(home) ? StandIn() : home;
     }
 
     public static string ForData()
@@ -25,6 +26,11 @@ internal static class HomeDirectory
 
         return Path.Combine(Find(), OperatingSystem.IsMacOS() ? "Library/Application Support" : ".local/share");
     }
+
+    // What Docker gives a user that it does not know, and Debian its system users. A real home that is not mounted must not
+    // count, since a server would then start without its state.
+    private static bool MeansNone(string home) =>
+        home is "/" or "/nonexistent" && UserAccount.UnixId() != 0 && !Directory.Exists(Path.Combine(home, ".local"));
 
     // Unlike /tmp, it outlasts a restart.
     [UnsupportedOSPlatform("windows")]

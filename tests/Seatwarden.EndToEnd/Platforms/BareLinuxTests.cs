@@ -46,7 +46,7 @@ public class BareLinuxTests
         Assert.Equal("HELD network\n", (await site.RunAsync([.. nobody, "./lmxrun", .. run])).Ok);
         _ = (await site.RunAsync([.. nobody, "LMX_BORROW=1", "./lmxrun", .. run])).Ok;
         server.Kill();
-        Assert.Equal("HELD borrow\n", (await site.RunAsync([.. nobody, "./lmxrun", .. run])).Ok);
+        Assert.Equal("HELD borrow\n", (await site.RunAsync([.. nobody, "HOME=/", "./lmxrun", .. run])).Ok);
         Assert.Contains("uid77777", server.Output);
         Assert.True(File.Exists(site.Files[$"var-tmp/seatwarden-77777/.local/state/seatwarden/{site.Port}/journal.db"]));
     }
