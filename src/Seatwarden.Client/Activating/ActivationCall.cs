@@ -51,6 +51,13 @@ internal sealed class ActivationCall
         }
 
         var handler = new HttpClientHandler { UseProxy = _proxy is not null, Proxy = _proxy, AllowAutoRedirect = false };
+#if NETSTANDARD
+        // .NET Framework goes by the host's target, and an old one offers only versions that no server accepts.
+        if (ServicePointManager.SecurityProtocol is > 0 and < SecurityProtocolType.Tls12)
+        {
+            handler.SslProtocols = System.Security.Authentication.SslProtocols.Tls12;
+        }
+#endif
         using var http = new HttpClient(handler);
         http.Timeout = _request.Timeout;
         http.MaxResponseContentBufferSize = TextFile.MaxBytes;

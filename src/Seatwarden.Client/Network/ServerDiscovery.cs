@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Client.Sockets;
 using Seatwarden.Protocol.Discovery;
 using Seatwarden.Protocol.Transport;
 
@@ -21,9 +22,9 @@ internal static class ServerDiscovery
 
     private static List<ServerAddress> Find(string vendor, CancellationToken cancellation)
     {
-        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { EnableBroadcast = true };
+        using var socket = OwnSocket.Open(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
+        socket.EnableBroadcast = true;
         socket.Bind(new IPEndPoint(IPAddress.Any, 0));
-        socket.Blocking = false;
         var nonce = Random.Shared.NextInt64();
         var question = DiscoveryDatagram.Question(nonce, vendor);
         List<ServerAddress> found = [];

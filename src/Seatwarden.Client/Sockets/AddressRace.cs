@@ -98,7 +98,8 @@ internal sealed class AddressRace(SessionThread thread, int port, bool wantsQuic
         Socket? socket = null;
         try
         {
-            socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, Blocking = false };
+            socket = OwnSocket.Open(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            socket.NoDelay = true;
             var runner = new Runner(this, socket, new IPEndPoint(address, port));
             BeginConnecting(runner);
             _running.Add(runner);

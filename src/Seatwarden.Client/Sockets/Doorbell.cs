@@ -14,10 +14,9 @@ internal sealed class Doorbell : IDisposable
     public Doorbell()
     {
         var address = NewAddress();
-        Socket = new Socket(address.AddressFamily, SocketType.Dgram, ProtocolType.Unspecified);
+        Socket = OwnSocket.Open(address.AddressFamily, SocketType.Dgram, ProtocolType.Unspecified);
         Socket.Bind(address);
         Socket.Connect(Socket.LocalEndPoint as IPEndPoint ?? address);
-        Socket.Blocking = false;
     }
 
     public Socket Socket { get; }

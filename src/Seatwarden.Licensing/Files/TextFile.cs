@@ -32,7 +32,13 @@ internal static class TextFile
         return Directory.GetFiles(path, pattern, anyCase).Order(StringComparer.Ordinal);
     }
 
-    public static bool IsFileError(Exception e) => e is IOException or UnauthorizedAccessException;
+    public static bool IsFileError(Exception e) => e
+#if NETSTANDARD
+        // The first is how .NET Framework refuses a colon in a name.
+        is NotSupportedException or System.Security.SecurityException or IOException or UnauthorizedAccessException;
+#else
+        is IOException or UnauthorizedAccessException;
+#endif
 
     public static string Decode(ReadOnlySpan<byte> bytes)
     {

@@ -22,6 +22,7 @@ internal static class Hypervisor
     [
         "QEMU", "KVM", "VMware", "VirtualBox", "Xen", "Parallels",
         "Virtual Machine", "Apple Virtualization", "Google Compute Engine", "Amazon EC2",
+        "OpenStack", "oVirt", "RHEV", "Nutanix AHV", "Alibaba Cloud", "DigitalOcean", "vServer", "BHYVE", "Bochs",
     ];
 
     /// <returns>Null if the processor cannot tell.</returns>
