@@ -20,20 +20,35 @@ static struct {
   ino_t inode;
 } ours[MOST_FILES];
 
-static atomic_int highest;
+static int highest;
+
+/* Guards the two above. A fork waits for it, so that no socket is open and not yet noted. */
+static pthread_mutex_t noting = PTHREAD_MUTEX_INITIALIZER;
+
 static atomic_int owner;
 
 int __real_socket(int domain, int type, int protocol);
 int __real_flock(int file, int operation);
 
-static void note(int file)
+static void lock(void)
+{
+  pthread_mutex_lock(&noting);
+}
+
+static void unlock(void)
+{
+  pthread_mutex_unlock(&noting);
+}
+
+static void note(int file, bool is_ours)
 {
   int error = errno;
   struct stat status;
   if (file >= 0 && file < MOST_FILES && fstat(file, &status) == 0) {
     ours[file].device = status.st_dev;
-    ours[file].inode = status.st_ino;
-    for (int seen = highest; seen < file && !atomic_compare_exchange_weak(&highest, &seen, file);) {
+    ours[file].inode = is_ours ? status.st_ino : 0;
+    if (file > highest) {
+      highest = file;
     }
   }
 
@@ -42,21 +57,21 @@ static void note(int file)
 
 int __wrap_socket(int domain, int type, int protocol)
 {
+  lock();
   int file = __real_socket(domain, type, protocol);
-  note(file);
+  note(file, true);
+  unlock();
   return file;
 }
 
 /* .NET locks each file that it opens, and unlocks it before the close. The host may then open the same file. */
 int __wrap_flock(int file, int operation)
 {
-  if (operation != LOCK_UN) {
-    note(file);
-  } else if (file >= 0 && file < MOST_FILES) {
-    ours[file].inode = 0;
-  }
-
-  return __real_flock(file, operation);
+  int result = __real_flock(file, operation);
+  lock();
+  note(file, result == 0 && operation != LOCK_UN);
+  unlock();
+  return result;
 }
 
 static void leave_the_parent(void)
@@ -72,12 +87,13 @@ static void leave_the_parent(void)
 
   highest = -1;
   owner = NOBODY;
+  unlock();
   errno = error;
 }
 
 void watch_for_forks(void)
 {
-  pthread_atfork(NULL, NULL, leave_the_parent);
+  pthread_atfork(lock, unlock, leave_the_parent);
   owner = getpid();
 }
 
