@@ -42,6 +42,9 @@ internal sealed class ClientHandshake(string serverName, Distrust distrust, Serv
     public TlsCredentials? GetClientCredentials(CertificateRequest certificateRequest) =>
         own is null ? null : TlsPolicy.Show(own, m_context);
 
+    public override void NotifyAlertRaised(short alertLevel, short alertDescription, string? message, Exception? cause) =>
+        TlsPolicy.EndOnRenegotiation(alertDescription);
+
     protected override ProtocolVersion[] GetSupportedVersions() => TlsPolicy.Versions;
 
     protected override int[] GetSupportedCipherSuites() => TlsPolicy.Suites;

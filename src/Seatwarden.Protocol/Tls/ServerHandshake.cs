@@ -50,14 +50,8 @@ internal sealed class ServerHandshake(Func<string, ServerIdentity> choose) : Abs
         }
     }
 
-    // BouncyCastle would answer each try to renegotiate, and those answers would pile up unsent.
-    public override void NotifyAlertRaised(short alertLevel, short alertDescription, string? message, Exception? cause)
-    {
-        if (alertDescription == AlertDescription.no_renegotiation)
-        {
-            throw new TlsFatalAlert(AlertDescription.handshake_failure);
-        }
-    }
+    public override void NotifyAlertRaised(short alertLevel, short alertDescription, string? message, Exception? cause) =>
+        TlsPolicy.EndOnRenegotiation(alertDescription);
 
     protected override ProtocolVersion[] GetSupportedVersions() => TlsPolicy.Versions;
 

@@ -44,6 +44,15 @@ internal static class TlsPolicy
         return new DefaultTlsCredentialedSigner(new TlsCryptoParameters(context), signer, chain, Signature);
     }
 
+    /// <summary>BouncyCastle would answer each try to renegotiate, and those answers would pile up unsent.</summary>
+    public static void EndOnRenegotiation(short alertRaised)
+    {
+        if (alertRaised == AlertDescription.no_renegotiation)
+        {
+            throw new TlsFatalAlert(AlertDescription.handshake_failure);
+        }
+    }
+
     /// <summary>The certificate whose key the other end must prove to have. Any that follow it count for nothing.</summary>
     public static Licensing.Cryptography.Certificate FirstOf(Certificate? chain) => chain is { IsEmpty: false }
         ? Licensing.Cryptography.Certificate.Parse(chain.GetCertificateAt(0).GetEncoded())

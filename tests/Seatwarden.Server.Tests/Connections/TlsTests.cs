@@ -130,6 +130,19 @@ public sealed class TlsTests : IDisposable
     }
 
     [Fact]
+    public async Task A_try_to_renegotiate_ends_the_connection()
+    {
+        var opening = RequestConnection.OpenAsync(Address, Vendor, Wait.Deadline, default);
+        using var tls = new SslStream(new NetworkStream(await _listener.AcceptSocketAsync(), ownsSocket: true));
+        await tls.AuthenticateAsServerAsync(new() { ServerCertificateContext = ContextOf(Genuine.Certificate, Genuine.Key), EnabledSslProtocols = SslProtocols.Tls12, AllowRenegotiation = true });
+        using var client = await opening;
+
+        _ = tls.NegotiateClientCertificateAsync();
+
+        await Assert.ThrowsAnyAsync<IOException>(() => client.Stream.ReadAsync(new byte[1]).AsTask().WaitAsync(Wait.Deadline));
+    }
+
+    [Fact]
     public async Task Megabytes_cross_in_both_directions_at_once()
     {
         var connecting = TlsDialer.ConnectAsync(Address, ClientHandshake.For(Vendor), Wait.Deadline, default);
