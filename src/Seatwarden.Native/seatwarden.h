@@ -7,8 +7,8 @@
  *           Text handed to a callback is valid during that call. A freed handle is refused, not followed.
  * Structs   Start from SW_INIT(type). Zero means the default, and later releases add fields only at the end.
  * Threads   Every function may be called from any thread. Callbacks may come on the library's threads, and never
- *           after sw_client_free has returned. Events come in order. veto and read_dongles may call only
- *           sw_feature_term and sw_free. No callback may throw or longjmp.
+ *           after sw_client_free has returned, which waits for one that is running. Events come in order. veto and
+ *           read_dongles may call only sw_feature_term and sw_free. No callback may throw or longjmp.
  * Process   Unloading is safe once every client is freed. On Linux the library changes nothing about signals, and its
  *           threads block them. In the child of a fork that comes after the first call, every function that can fail
  *           returns SW_FORKED_PROCESS, and the rest do nothing.

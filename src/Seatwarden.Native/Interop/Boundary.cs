@@ -7,6 +7,8 @@ namespace Seatwarden.Native.Interop;
 /// <summary>Where C's pointers become values, and exceptions become return codes.</summary>
 internal static unsafe class Boundary
 {
+    private static readonly byte[] OutOfMemory = Pin("LMX_NO_MEMORY (5): There is no memory, or no thread can be started.");
+
     // Pinned, and collected with its thread.
     [ThreadStatic]
     private static byte[]? _lastError;
@@ -34,7 +36,7 @@ internal static unsafe class Boundary
         }
         catch (OutOfMemoryException)
         {
-            _lastError = null;
+            _lastError = OutOfMemory;
             return (int)ReturnCode.NoMemory;
         }
         catch (Exception e)
@@ -43,9 +45,9 @@ internal static unsafe class Boundary
             {
                 LicensingException known => known.Error,
                 OperationCanceledException => new(ReturnCode.Cancelled, "The call was cancelled."),
-                ArgumentException or FormatException or OverflowException or ObjectDisposedException =>
-                    new(ReturnCode.InvalidParameter, e.Message),
-                _ => new(ReturnCode.UnknownError, e.Message),
+                ObjectDisposedException => new(ReturnCode.InvalidParameter, "The client has been closed."),
+                ArgumentException or FormatException or OverflowException => new(ReturnCode.InvalidParameter, e.Message),
+                _ => new(ReturnCode.UnknownError, e.GetBaseException().Message),
             };
             _lastError = Pin(error.ToString());
             return (int)error.Code;

@@ -1,5 +1,6 @@
-/* The functions of seatwarden.h. Each calls its namesake in Exports/, except in the child of a fork, where that could hang. */
+/* The functions of seatwarden.h. Each calls its namesake in Exports/, unless that could hang or abort the process. */
 #include "../seatwarden.h"
+#include "address_space.h"
 #include "forks.h"
 
 #include <pthread.h>
@@ -11,12 +12,17 @@ enum { CODES = 256 };
 
 /* Fetched at the start, so that a child has them too. */
 static const char *version;
-static const char *code_names[CODES];
+static const char *code_names[CODES] = { [SW_NO_MEMORY] = "LMX_NO_MEMORY" };
 
 static void start(void)
 {
+  if (!has_address_space()) {
+    return;
+  }
+
   watch_for_forks();
   version = MANAGED(sw_version)();
+  set_address_space_aside();
   for (int code = 0; code < CODES; code++) {
     code_names[code] = MANAGED(sw_code_name)(code);
   }
@@ -26,10 +32,15 @@ static void start(void)
 static bool may_enter(void)
 {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
-  return !is_forked() && pthread_once(&once, start) == 0;
+  return !is_forked() && pthread_once(&once, start) == 0 && version;
 }
 
-#define REFUSE(result) ((result) ? (void)(*(result) = 0) : (void)0, SW_FORKED_PROCESS)
+static int refusal(void)
+{
+  return is_forked() ? SW_FORKED_PROCESS : SW_NO_MEMORY;
+}
+
+#define REFUSE(result) ((result) ? (void)(*(result) = 0) : (void)0, refusal())
 
 const char *sw_version(void)
 {
@@ -48,7 +59,12 @@ const char *sw_last_error(void)
 {
   static const char forked[] = "LMX_FORKED_PROCESS (110): This process was forked from one that had used Seatwarden, "
                                "and the seats stay with that one. To take its own, it must exec, or be forked earlier.";
-  return may_enter() ? MANAGED(sw_last_error)() : forked;
+  static const char no_room[] = "LMX_NO_MEMORY (5): Seatwarden needs 420 MB of address space to start. Raise ulimit -v.";
+  if (may_enter()) {
+    return MANAGED(sw_last_error)();
+  }
+
+  return is_forked() ? forked : no_room;
 }
 
 void sw_free(char *text)
@@ -75,7 +91,7 @@ int sw_checkout(sw_client *client, const char *feature, const sw_checkout_option
 
 int sw_checkin(sw_seat *seat, int32_t count)
 {
-  return may_enter() ? MANAGED(sw_checkin)(seat, count) : SW_FORKED_PROCESS;
+  return may_enter() ? MANAGED(sw_checkin)(seat, count) : refusal();
 }
 
 void sw_seat_free(sw_seat *seat)
@@ -87,7 +103,7 @@ void sw_seat_free(sw_seat *seat)
 
 int sw_seat_get_info(sw_seat *seat, sw_seat_info *info)
 {
-  return may_enter() ? MANAGED(sw_seat_get_info)(seat, info) : SW_FORKED_PROCESS;
+  return may_enter() ? MANAGED(sw_seat_get_info)(seat, info) : refusal();
 }
 
 int sw_seat_feature(sw_seat *seat, int32_t index, const sw_feature **feature)
@@ -103,17 +119,17 @@ int sw_feature_term(const sw_feature *feature, const char *name, char **value)
 int sw_explain(sw_client *client, const char *feature, const sw_checkout_options *options,
                void (*report)(void *, int32_t, const char *, int32_t, const char *), void *context)
 {
-  return may_enter() ? MANAGED(sw_explain)(client, feature, options, report, context) : SW_FORKED_PROCESS;
+  return may_enter() ? MANAGED(sw_explain)(client, feature, options, report, context) : refusal();
 }
 
 int sw_borrow(sw_client *client, const char *feature, int32_t hours, const sw_checkout_options *options, int64_t *until)
 {
-  return may_enter() ? MANAGED(sw_borrow)(client, feature, hours, options, until) : SW_FORKED_PROCESS;
+  return may_enter() ? MANAGED(sw_borrow)(client, feature, hours, options, until) : refusal();
 }
 
 int sw_return(sw_client *client, const char *feature)
 {
-  return may_enter() ? MANAGED(sw_return)(client, feature) : SW_FORKED_PROCESS;
+  return may_enter() ? MANAGED(sw_return)(client, feature) : refusal();
 }
 
 int sw_reset_clock_check(sw_client *client, int32_t *resets_left)
@@ -128,7 +144,7 @@ int sw_activate(const sw_activation *activation, char **license)
 
 int sw_deactivate(const sw_activation *activation)
 {
-  return may_enter() ? MANAGED(sw_deactivate)(activation) : SW_FORKED_PROCESS;
+  return may_enter() ? MANAGED(sw_deactivate)(activation) : refusal();
 }
 
 sw_cancel *sw_cancel_new(void)

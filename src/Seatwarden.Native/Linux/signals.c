@@ -3,6 +3,9 @@
  * of the host's threads. The linker sends its calls here instead.
  */
 #define _DEFAULT_SOURCE
+#include "address_space.h"
+
+#include <errno.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stddef.h>
@@ -53,6 +56,10 @@ int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, v
   sigset_t before;
   __real_pthread_sigmask(SIG_BLOCK, &blocked, &before);
   int result = __real_pthread_create(thread, attributes, run, argument);
+  if (result == EAGAIN && release_spare_address_space()) {
+    result = __real_pthread_create(thread, attributes, run, argument);
+  }
+
   __real_pthread_sigmask(SIG_SETMASK, &before, NULL);
   return result;
 }

@@ -54,7 +54,19 @@ public sealed class GuestTests : IAsyncLifetime
         // Without glibc's reservation for each thread, which is the host's to choose.
         var host = _site.Start(["MALLOC_ARENA_MAX=1", "sh", "-c", "ulimit -s 1048576; exec \"$@\"", "sh", .. Host("size")]);
 
-        Assert.InRange(await host.NumberAfter("MEGABYTES"), 1, 350);
+        Assert.InRange(await host.NumberAfter("MEGABYTES"), 1, 400);
+    }
+
+    [Fact]
+    public async Task Under_any_limit_on_address_space_it_works_or_says_what_it_needs()
+    {
+        _ = (await _site.RunAsync("cc", Repository.PathOf("samples/c/solver.c"), "-I", Proc.Dist, Proc.Tool("libseatwarden.so"), $"-Wl,-rpath,{Proc.Dist}", "-o", "solver")).Ok;
+        foreach (var megabytes in new[] { 100, 250, 400, 460, 490, 520 })
+        {
+            var run = await _site.RunAsync("sh", "-c", $"ulimit -v {megabytes * 1024}; exec ./solver acme.pub");
+
+            Assert.Contains(megabytes < 420 ? "needs 420 MB of address space" : "Solving", run.Out + run.Error);
+        }
     }
 
     [Fact]
