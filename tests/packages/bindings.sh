@@ -8,7 +8,7 @@ serve_for_sdks
 /usr/bin/python3 -m venv venv
 venv/bin/pip install --quiet --no-index --find-links "$artifacts" seatwarden
 cp "$root/bindings/python/tests/test_sdk.py" .
-venv/bin/python -m unittest test_sdk
+timeout 300 venv/bin/python -m unittest test_sdk
 expect "Solving for Müller 世界." venv/bin/python linux-x64/samples/python/solver.py keys/acme.pub
 mypy --strict --no-warn-return-any --python-executable venv/bin/python linux-x64/samples/python/solver.py "$root/bindings/python/src"
 

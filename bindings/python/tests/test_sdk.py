@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import unittest
 
 import seatwarden
@@ -55,15 +56,19 @@ class SdkTests(unittest.TestCase):
         self.assert_fails(Code.BAD_KEY, seatwarden.Client, "junk")
         for mistake in ({"count": 0}, {"count": 2**32 + 1}, {"version": "1.0\0"}, {"queue_timeout": -1}):
             self.assertRaises(ValueError, client.checkout, "solver", **mistake)
+        for mistake in ({"version": 2.0}, {"version": b"2.0"}, {"cancel": threading.Event()}):
+            self.assertRaises(TypeError, client.checkout, "solver", **mistake)
         client.close()
         self.assertRaisesRegex(ValueError, "closed", client.checkout, "solver")
 
-    def test_a_removal_is_an_event_of_the_very_seat(self):
+    def test_a_removal_is_an_event_of_the_very_seat_and_a_handler_that_blocks_does_not_hold_up_the_close(self):
         events = queue.Queue()
-        seat = self.client(on_event=events.put).checkout("spare")
+        client = self.client(on_event=lambda event: (events.put(event), threading.Event().wait()))
+        seat = client.checkout("spare")
         subprocess.run(["remove-this-user"], check=True)
         event = events.get(timeout=60)
         self.assertEqual((seat, EventKind.REMOVED, False, False), (event.seat, event.kind, event.is_held, seat.is_held))
+        client.close()
 
     def test_a_wait_ends_by_a_grant_a_timeout_a_cancel_or_ctrl_c(self):
         first = self.client().checkout("solver", count=2)

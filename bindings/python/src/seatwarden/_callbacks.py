@@ -5,6 +5,8 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import logging
+import queue
+import threading
 from typing import Any, Callable, Iterable, Iterator, Optional
 
 from . import _native
@@ -31,16 +33,36 @@ class _Answer:
     def of(self, text: str | None) -> int | None:
         if text is None:
             return None
+        if not isinstance(text, str):
+            raise TypeError(f"The answer must be a str or None, not {text!r}.")
         self._buffer = ctypes.create_string_buffer(text.encode(errors="replace"))
         return ctypes.addressof(self._buffer)
 
 
-def for_events(handler: EventHandler, seat_of: Callable[[int], Seat]) -> Any:
-    def on_event(_: int, seat: int, kind: int, is_held: int, message: bytes) -> None:
-        with _logging_errors("on_event"):
-            handler(SeatEvent(seat_of(seat), EventKind(kind), bool(is_held), message.decode()))
+class Events:
+    """Calls the handler on a thread of its own. Freeing a client waits for the library's, and so would for a dialog."""
 
-    return _native.OnEvent(on_event)
+    def __init__(self, handler: EventHandler, seat_of: Callable[[int], Seat]) -> None:
+        self._handler = handler
+        self._seat_of = seat_of
+        self._waiting: queue.SimpleQueue[SeatEvent | None] = queue.SimpleQueue()
+        self._is_stopped = False
+        self.callback = _native.OnEvent(self._add)
+
+    def start(self) -> None:
+        threading.Thread(target=self._run, name="Seatwarden events", daemon=True).start()
+
+    def stop(self) -> None:
+        self._is_stopped = True
+        self._waiting.put(None)
+
+    def _add(self, _: int, seat: int, kind: int, is_held: int, message: bytes) -> None:
+        self._waiting.put(SeatEvent(self._seat_of(seat), EventKind(kind), bool(is_held), message.decode()))
+
+    def _run(self) -> None:
+        while (event := self._waiting.get()) is not None and not self._is_stopped:
+            with _logging_errors("on_event"):
+                self._handler(event)
 
 
 def for_queue(handler: Callable[[int], object]) -> Any:

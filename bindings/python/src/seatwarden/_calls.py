@@ -40,7 +40,10 @@ class Cancel:
 def text(value: PathText | None) -> bytes | None:
     if value is None:
         return None
-    encoded = os.fspath(value).encode()
+    plain = os.fspath(value) if isinstance(value, os.PathLike) else value
+    if not isinstance(plain, str):
+        raise TypeError(f"Expected a str, not {type(value).__name__}.")
+    encoded = plain.encode()
     if b"\0" in encoded:
         raise ValueError(f"{value!r} has a null character.")
     return encoded
@@ -83,6 +86,8 @@ def check(result: int) -> Code:
 def run_waiting(call: Callable[[], int], options: CheckoutOptions | Activation, cancel: Cancel | None) -> Code:
     """Makes a call that may wait. Its options get an sw_cancel, which Ctrl-C sets off too."""
     cancel = cancel or Cancel()
+    if not isinstance(cancel, Cancel):
+        raise TypeError("cancel must be a seatwarden.Cancel.")
     handle = sw.sw_cancel_new()
     options.cancel = handle
     try:

@@ -71,6 +71,10 @@ class Client:
         veto: _callbacks.Veto | None = None,
         read_dongles: _callbacks.DongleReader | None = None,
     ) -> None:
+        if not all(function is None or callable(function) for function in (on_event, veto, read_dongles)):
+            raise TypeError("on_event, veto and read_dongles must be functions.")
+
+        self._events = None if on_event is None else _callbacks.Events(on_event, self._seat_of)
         self._seats: dict[int, Seat] = {}
         self._handle = c_void_p()
         self._is_closed = False
@@ -90,14 +94,16 @@ class Client:
             allow_borrow=allow_borrow,
             connection_timeout_ms=milliseconds("connection_timeout", connection_timeout),
         )
-        if on_event is not None:
-            self._options.on_event = _callbacks.for_events(on_event, self._seat_of)
+        if self._events is not None:
+            self._options.on_event = self._events.callback
         if veto is not None:
             self._options.veto = _callbacks.for_veto(veto)
         if read_dongles is not None:
             self._options.read_dongles = _callbacks.for_dongles(read_dongles)
         check(sw.sw_client_new(byref(self._options), byref(self._handle)))
         atexit.register(self.close)
+        if self._events is not None:
+            self._events.start()
 
     def __enter__(self) -> Client:
         return self
@@ -171,9 +177,11 @@ class Client:
         return left.value
 
     def close(self) -> None:
-        """Gives back all its seats. No callback comes afterwards."""
+        """Gives back all its seats. No further event is delivered, and a handler that is running is not waited for."""
         self._is_closed = True
         sw.sw_client_free(self._handle)
+        if self._events is not None:
+            self._events.stop()
         for seat in self._seats.copy().values():
             seat.close()
         atexit.unregister(self.close)

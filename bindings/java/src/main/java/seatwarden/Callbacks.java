@@ -4,7 +4,6 @@ import com.sun.jna.Memory;
 import com.sun.jna.Pointer;
 import java.nio.charset.StandardCharsets;
 import java.util.Collection;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.logging.Level;
@@ -13,11 +12,6 @@ import java.util.logging.Logger;
 /** The application's functions as C calls them. JNA logs what they throw, and answers null. */
 final class Callbacks {
     private Callbacks() {
-    }
-
-    static Sw.OnEvent forEvents(Consumer<SeatEvent> listener, Function<Pointer, Seat> seatOf) {
-        return (context, seat, kind, isHeld, message) ->
-            listener.accept(new SeatEvent(seatOf.apply(seat), SeatEvent.Kind.values()[kind], isHeld != 0, Calls.read(message)));
     }
 
     static Sw.Veto forVeto(Function<Feature, String> veto) {

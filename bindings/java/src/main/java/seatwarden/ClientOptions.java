@@ -117,7 +117,7 @@ public final class ClientOptions {
         options.discover = discover;
         options.allowBorrow = allowBorrow;
         options.connectionTimeoutMs = connectionTimeoutMs;
-        options.onEvent = listener == null ? null : Callbacks.forEvents(listener, seatOf);
+        options.onEvent = listener == null ? null : new Events(listener, seatOf);
         options.veto = veto == null ? null : Callbacks.forVeto(veto);
         options.readDongles = dongleReader == null ? null : Callbacks.forDongles(dongleReader);
         return options;

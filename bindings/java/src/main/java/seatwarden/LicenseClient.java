@@ -8,6 +8,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
@@ -40,6 +41,7 @@ public final class LicenseClient implements AutoCloseable {
 
     /** Takes a seat from the first source that has one. */
     public Seat checkout(String feature, CheckoutOptions options) throws LicensingException {
+        Objects.requireNonNull(options, "options");
         PointerByReference result = new PointerByReference();
         ReturnCode code = Calls.runWaiting(cancel ->
             Sw.LIBRARY.sw_checkout(openHandle(), Calls.text(feature), options.toNative(cancel), result));
@@ -50,6 +52,7 @@ public final class LicenseClient implements AutoCloseable {
 
     /** Says what each source has, in the order of the search, without taking a seat. */
     public List<SourceReport> explain(String feature, CheckoutOptions options) throws LicensingException {
+        Objects.requireNonNull(options, "options");
         List<SourceReport> reports = new ArrayList<>();
         Sw.Report report = (context, source, place, code, message) -> reports.add(
             new SourceReport(LicenseSource.values()[source], Calls.read(place), ReturnCode.of(code), Calls.read(message)));
@@ -64,6 +67,7 @@ public final class LicenseClient implements AutoCloseable {
 
     /** Takes seats along for use without the server, and says until when. */
     public Instant borrow(String feature, int hours, CheckoutOptions options) throws LicensingException {
+        Objects.requireNonNull(options, "options");
         LongByReference until = new LongByReference();
         Calls.positive("The hours", hours);
         Calls.runWaiting(cancel -> Sw.LIBRARY.sw_borrow(openHandle(), Calls.text(feature), hours, options.toNative(cancel), until));
@@ -81,7 +85,7 @@ public final class LicenseClient implements AutoCloseable {
         return left.getValue();
     }
 
-    /** Gives back all its seats. No callback comes afterwards. */
+    /** Gives back all its seats. No further event is delivered, and a listener that is running is not waited for. */
     @Override
     public void close() {
         Sw.LIBRARY.sw_client_free(handle);

@@ -76,6 +76,10 @@ public final class Seat implements AutoCloseable {
         onClosed.run();
     }
 
+    boolean isClosed() {
+        return isClosed;
+    }
+
     private Pointer openHandle() {
         if (isClosed) {
             throw new IllegalStateException("The seat is closed.");

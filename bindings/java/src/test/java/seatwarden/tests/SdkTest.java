@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import org.junit.After;
 import org.junit.Rule;
@@ -63,15 +64,20 @@ public class SdkTest {
         assertThrows(IllegalStateException.class, () -> client.checkout("solver"));
     }
 
-    @Test
-    public void aRemovalIsAnEventOfTheVerySeatEvenAfterACollection() throws Exception {
+    @Test(timeout = 90_000)
+    public void aRemovalIsAnEventOfTheVerySeatAndAListenerThatBlocksDoesNotHoldUpTheClose() throws Exception {
         BlockingQueue<SeatEvent> events = new LinkedBlockingQueue<>();
-        Seat seat = client(options().onEvent(events::add)).checkout("spare");
+        LicenseClient client = client(options().onEvent(event -> {
+            events.add(event);
+            new Semaphore(0).acquireUninterruptibly();
+        }));
+        Seat seat = client.checkout("spare");
         System.gc();
         run("remove-this-user");
         SeatEvent event = events.poll(60, TimeUnit.SECONDS);
         assertSame(seat, event.seat());
         assertEquals(List.of(SeatEvent.Kind.REMOVED, false, false), List.of(event.kind(), event.isHeld(), seat.isHeld()));
+        client.close();
     }
 
     @Test
@@ -122,7 +128,7 @@ public class SdkTest {
 
     @Test
     public void textGoesInAsUtf8WhateverTheDefault() throws Exception {
-        String message = assertFails(ReturnCode.FILE_READ_ERROR, () -> client(options().licensePath("/nö/世界.lic")).checkout("other"));
+        String message = assertFails(ReturnCode.FILE_READ_ERROR, () -> client(options().licensePath("/nö/世界.lic")).checkout("unknown"));
         assertTrue(message, message.contains("/nö/世界.lic"));
     }
 
