@@ -32,7 +32,8 @@ internal static class CertificateFile
         {
             throw new LicensingException(
                 ReturnCode.BadConfiguration,
-                $"{setting} {path} cannot be used: {e.Message} It must be PEM with its key, or a .pfx without a password.");
+                $"{setting} {path} cannot be used: {e.Message.TrimEnd('.')}. "
+                + "It must be PEM with its key, or a .pfx without a password.");
         }
     }
 

@@ -18,6 +18,9 @@ await SeatsAndQueueAsync();
 await RemovalAsync();
 await AwayFromTheServerAsync();
 await ActivationAsync();
+
+// A client that is forgotten must not keep the process from ending.
+new LicenseClient(options).Checkout("other");
 Console.WriteLine($"The tour is done, on {RuntimeInformation.FrameworkDescription}.");
 
 async Task SeatsAndQueueAsync()

@@ -38,7 +38,8 @@ project tour "<OutputType>Exe</OutputType><TargetFrameworks>net48;net8.0;net10.0
 build build tour -f net48 -o on-mono
 build publish tour -f net8.0 --self-contained -r linux-x64 -o on-8
 build build tour -f net10.0 -o on-10
-expect "The tour is done, on Mono" mono on-mono/tour.exe
+timeout 120 mono on-mono/tour.exe >tour.log || fail "On Mono it ended with $?: $(cat tour.log)"
+expect "The tour is done, on Mono" cat tour.log
 expect "The tour is done, on .NET 8" on-8/tour
 expect "The tour is done, on .NET 10" on-10/tour
 ls packages/seatwarden.client/*/lib/{netstandard2.0,net8.0,net10.0}/Seatwarden.Client.xml >/dev/null

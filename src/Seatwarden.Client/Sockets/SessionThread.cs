@@ -97,7 +97,7 @@ internal sealed class SessionThread
             {
                 RunOnce();
             }
-            catch (Exception e) when (e is not ThreadInterruptedException)
+            catch (Exception e) when (e is not (ThreadInterruptedException or ThreadAbortException))
             {
                 // The SDK never ends the process, and whatever was due is due again in the next pass.
                 Thread.Sleep(PauseAfterFault);

@@ -23,7 +23,7 @@ internal static class OwnThread
         {
             work();
         }
-        catch (Exception e) when (e is not ThreadInterruptedException)
+        catch (Exception e) when (e is not (ThreadInterruptedException or ThreadAbortException))
         {
             // See the summary.
         }

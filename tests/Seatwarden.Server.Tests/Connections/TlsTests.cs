@@ -134,7 +134,12 @@ public sealed class TlsTests : IDisposable
     {
         var opening = RequestConnection.OpenAsync(Address, Vendor, Wait.Deadline, default);
         using var tls = new SslStream(new NetworkStream(await _listener.AcceptSocketAsync(), ownsSocket: true));
-        await tls.AuthenticateAsServerAsync(new() { ServerCertificateContext = ContextOf(Genuine.Certificate, Genuine.Key), EnabledSslProtocols = SslProtocols.Tls12, AllowRenegotiation = true });
+        await tls.AuthenticateAsServerAsync(new SslServerAuthenticationOptions
+        {
+            ServerCertificateContext = ContextOf(Genuine.Certificate, Genuine.Key),
+            EnabledSslProtocols = SslProtocols.Tls12,
+            AllowRenegotiation = true,
+        });
         using var client = await opening;
 
         _ = tls.NegotiateClientCertificateAsync();
