@@ -1,6 +1,8 @@
 using System.Buffers.Binary;
 using System.Net.Sockets;
+#if NET
 using System.Runtime.CompilerServices;
+#endif
 using System.Security.Authentication;
 using Seatwarden.Licensing.Binary;
 
