@@ -86,6 +86,14 @@ public class HealingTests
         await group.BorrowAsync(1);
         await group[3].StartAsync();
         await group.UntilRoles(Whole);
+
+        // That shows what it has stored, and its peers remember what it has applied. So they must hear from it once more.
+        await group.BorrowAsync(1);
+        await group.UntilStored(3, borrows: 2);
+        group[3].Server.Signal("STOP");
+        await group.UntilRoles("serving standby down");
+        group[3].Server.Signal("CONT");
+        await group.UntilRoles(Whole);
         group[3].Server.Kill();
         group[3].Files.Copy("old", "state");
 
