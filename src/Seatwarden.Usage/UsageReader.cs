@@ -17,6 +17,7 @@ internal sealed class UsageReader : IDisposable
     private readonly SideTable _annex;
     private readonly SideTable? _remarks;
     private readonly List<string> _problems = [];
+    private readonly Sha256Function _sha256 = Sha256Functions.Fastest();
     private RowHasher _hasher;
     private byte[] _remarkLink = RemarkChain.Start;
     private long _problemCount;
@@ -42,7 +43,7 @@ internal sealed class UsageReader : IDisposable
             _remarks = Seal.Remarks is null
                 ? null
                 : new("remarks", new Statement(_file, "SELECT id, body FROM remarks ORDER BY id"));
-            _hasher = new RowHasher(Seal.Before.Link);
+            _hasher = new RowHasher(Seal.Before.Link, _sha256);
             _lastId = Seal.Before.Id;
         }
         catch (Exception e) when (e is SqliteException or LicensingException)
@@ -61,7 +62,7 @@ internal sealed class UsageReader : IDisposable
     /// <summary>Once the last row has been read, goes back to the first. The file is as it was.</summary>
     public void Rewind()
     {
-        _hasher = new RowHasher(Seal.Before.Link);
+        _hasher = new RowHasher(Seal.Before.Link, _sha256);
         _remarkLink = RemarkChain.Start;
         _lastId = Seal.Before.Id;
     }

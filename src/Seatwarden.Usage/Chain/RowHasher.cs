@@ -1,15 +1,13 @@
 using System.Buffers.Binary;
-using Org.BouncyCastle.Crypto.Digests;
 
 namespace Seatwarden.Usage.Chain;
 
 /// <summary>Computes each row's <c>auth</c>: SHA-256 over the link before it and all of the row.</summary>
-internal sealed class RowHasher(byte[] start)
+internal sealed class RowHasher(byte[] start, Sha256Function sha256)
 {
     public const int LinkBytes = 32;
     private const int FixedBytes = LinkBytes + (7 * sizeof(long));
 
-    private readonly Sha256Digest _digest = new();
     private readonly byte[] _auth = new byte[2 * LinkBytes];
     private byte[] _input = new byte[1024];
 
@@ -37,8 +35,7 @@ internal sealed class RowHasher(byte[] start)
         row.Action.CopyTo(_input.AsSpan(FixedBytes));
         row.Comment.CopyTo(_input.AsSpan(FixedBytes + row.Action.Length));
         row.Project.CopyTo(_input.AsSpan(length - row.Project.Length));
-        _digest.BlockUpdate(_input, 0, length);
-        _digest.DoFinal(Link, 0);
+        sha256(_input.AsSpan(0, length), Link);
         // Under Native AOT, Convert's vectorised hex takes a slow path that is felt over a million rows.
         for (var i = 0; i < LinkBytes; i++)
         {

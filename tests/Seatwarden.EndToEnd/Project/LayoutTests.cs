@@ -27,7 +27,7 @@ public class LayoutTests
             .SelectMany(directory => Directory.GetFiles(Repository.PathOf(directory), "*.cs", SearchOption.AllDirectories))
             .Where(file => Regex.IsMatch(File.ReadAllText(file), @"\b((HMAC)?(SHA\d+|MD5)|HKDF|Rfc2898\w+|ECDsa|RSA|Aes(Gcm)?|IncrementalHash|X509CertificateLoader)\.[A-Z]|new (SslStream|HttpClient)\("));
 
-        Assert.Equal(["ActivationCall.cs", "CertificateFile.cs"], users.Select(Path.GetFileName).Order());
+        Assert.Equal(["ActivationCall.cs", "CertificateFile.cs", "Sha256Functions.cs"], users.Select(Path.GetFileName).Order());
     }
 
     [Fact]

@@ -1,0 +1,38 @@
+using System.Security.Cryptography;
+using Org.BouncyCastle.Crypto.Digests;
+using Seatwarden.Licensing.Cryptography;
+
+namespace Seatwarden.Usage.Chain;
+
+/// <summary>Keeps its state from call to call, so it is for one thread.</summary>
+internal delegate void Sha256Function(ReadOnlySpan<byte> content, Span<byte> hash);
+
+internal static class Sha256Functions
+{
+    /// <summary>For the server, which loads no OpenSSL.</summary>
+    public static Sha256Function Managed()
+    {
+        var digest = new Sha256Digest();
+        return (content, hash) =>
+        {
+            digest.BlockUpdate(content);
+            digest.DoFinal(hash);
+        };
+    }
+
+    /// <summary>For whole files. The system's uses the processor's own instructions, and is several times as fast.</summary>
+    public static Sha256Function Fastest()
+    {
+        if (!SystemTls.TryLoad())
+        {
+            return Managed();
+        }
+
+        var digest = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        return (content, hash) =>
+        {
+            digest.AppendData(content);
+            digest.GetHashAndReset(hash);
+        };
+    }
+}
