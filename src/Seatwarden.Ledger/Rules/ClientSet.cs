@@ -1,5 +1,5 @@
-using System.IO.Enumeration;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Rules;
 
@@ -38,12 +38,12 @@ internal sealed class ClientSet(Func<Requester, bool> contains)
     private static Func<string, bool> NameTest(IEnumerable<string> names)
     {
         var exact = names.ToHashSet(StringComparer.OrdinalIgnoreCase);
-        var wildcards = exact.Where(name => name.Contains('*')).Select(name => name.Replace(@"\", @"\\")).ToArray();
+        var wildcards = exact.Where(name => name.Contains('*')).ToArray();
         if (wildcards.Length == 0)
         {
             return exact.Contains;
         }
 
-        return name => exact.Contains(name) || wildcards.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, name));
+        return name => exact.Contains(name) || wildcards.Any(pattern => Wildcards.Match(pattern, name));
     }
 }

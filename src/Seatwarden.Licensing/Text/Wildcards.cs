@@ -1,18 +1,45 @@
-using System.Text.RegularExpressions;
-
 namespace Seatwarden.Licensing.Text;
 
+/// <summary>For hostids and rules alike. .NET Standard has no FileSystemName, which does the same.</summary>
 internal static class Wildcards
 {
     /// <summary>A * stands for any characters, and a ? for one. Case is ignored.</summary>
     public static bool Match(string pattern, string text)
     {
-        var parts = pattern.Split('*').Select(part => Regex.Escape(part).Replace(@"\?", ".")).ToList();
+        var inPattern = 0;
+        var inText = 0;
 
-        // The first place where a part fits will do, so nothing is tried twice.
-        var middle = parts.Skip(1).SkipLast(1).Select(part => $"(?>.*?{part})");
-        var last = parts.Count > 1 ? $".*{parts[^1]}" : "";
-        var options = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
-        return Regex.IsMatch(text, $"^{parts[0]}{string.Concat(middle)}{last}$", options);
+        // Only the last star ever needs to take more, so nothing before it is tried twice.
+        var afterStar = -1;
+        var endOfStar = 0;
+        while (inText < text.Length)
+        {
+            if (inPattern < pattern.Length && pattern[inPattern] == '*')
+            {
+                inPattern++;
+                afterStar = inPattern;
+                endOfStar = inText;
+            }
+            else if (inPattern < pattern.Length && Fits(pattern[inPattern], text[inText]))
+            {
+                inPattern++;
+                inText++;
+            }
+            else if (afterStar >= 0)
+            {
+                endOfStar++;
+                inPattern = afterStar;
+                inText = endOfStar;
+            }
+            else
+            {
+                return false;
+            }
+        }
+
+        return pattern.AsSpan(inPattern).TrimStart('*').IsEmpty;
     }
+
+    private static bool Fits(char wanted, char found) =>
+        wanted == '?' || char.ToUpperInvariant(wanted) == char.ToUpperInvariant(found);
 }

@@ -1,3 +1,4 @@
+using System.IO.Enumeration;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 
@@ -68,7 +69,23 @@ public class MachineTests
     [InlineData("10.*.*.1", "10.1.22.11", false)]
     [InlineData("ws?*", "ws", false)]
     [InlineData("a*a*a*a*a*a*a*a*a*a*a*a*b", "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa", false)]
-    public void Wildcards_match_the_whole_id(string pattern, string id, bool matches) => Assert.Equal(matches, Wildcards.Match(pattern, id));
+    public void Wildcards_match_the_whole_id(string pattern, string id, bool matches) =>
+        Assert.Equal(matches, Wildcards.Match(pattern, id));
+
+    [Fact]
+    public void Wildcards_match_as_those_of_release_1_0()
+    {
+        var random = new Random(Effort.Seed);
+        string Word(string letters) => new(random.GetItems<char>(letters, random.Next(1, 7)));
+
+        for (var i = 0; i < 20_000; i++)
+        {
+            var pattern = Word("aAb.**?");
+            var text = Word("aBb.");
+            var expected = FileSystemName.MatchesSimpleExpression(pattern, text);
+            Assert.True(expected == Wildcards.Match(pattern, text), $"{pattern} against {text}");
+        }
+    }
 
     [Fact]
     public void Linux_cards_go_by_their_permanent_address_and_fleeting_ones_are_marked()
