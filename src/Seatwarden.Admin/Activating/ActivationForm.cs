@@ -53,5 +53,5 @@ internal sealed record ActivationForm(string Url, string OrderId)
         return ProxyHost.Contains("://") ? ProxyHost.Trim() : $"http://{ProxyHost.Trim()}";
     }
 
-    private Uri? SystemProxy() => Uri.TryCreate(Url, UriKind.Absolute, out var url) ? Proxies.For(url, chosen: null)?.Address : null;
+    private Uri? SystemProxy() => Uri.TryCreate(Url, UriKind.Absolute, out var url) ? Proxies.For(url, chosen: null) : null;
 }

@@ -1,4 +1,3 @@
-using System.Net;
 using System.Text;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
@@ -12,7 +11,6 @@ internal sealed class ActivationCall
 {
     private readonly ActivationRequest _request;
     private readonly Uri _url;
-    private readonly WebProxy? _proxy;
 
     // The proxy's host and port, if this URL goes through one.
     private readonly string? _via;
@@ -21,8 +19,7 @@ internal sealed class ActivationCall
     {
         _request = request;
         _url = url;
-        _proxy = Proxies.For(url, request.Proxy);
-        _via = _proxy?.Address?.Authority;
+        _via = Proxies.For(url, request.Proxy)?.Authority;
     }
 
     private bool IsPlainHttp => _url.Scheme == Uri.UriSchemeHttp;
@@ -50,10 +47,10 @@ internal sealed class ActivationCall
             throw Failure("machine", $"{SystemTls.Missing} A proxy needs it too.");
         }
 
-        var handler = new HttpClientHandler { UseProxy = _proxy is not null, Proxy = _proxy, AllowAutoRedirect = false };
+        var handler = Proxies.HandlerFor(_request.Proxy);
 #if NETSTANDARD
         // .NET Framework goes by the host's target, and an old one offers only versions that no server accepts.
-        if (ServicePointManager.SecurityProtocol is > 0 and < SecurityProtocolType.Tls12)
+        if (System.Net.ServicePointManager.SecurityProtocol is > 0 and < System.Net.SecurityProtocolType.Tls12)
         {
             handler.SslProtocols = System.Security.Authentication.SslProtocols.Tls12;
         }

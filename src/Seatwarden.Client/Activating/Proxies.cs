@@ -11,17 +11,29 @@ internal static class Proxies
         WebRequest.DefaultWebProxy;
 #endif
 
-    /// <returns>The proxy that a request goes through; null if it goes straight.</returns>
-    public static WebProxy? For(Uri url, IWebProxy? chosen)
+    /// <returns>The proxy that a request goes to first; null if it goes straight.</returns>
+    public static Uri? For(Uri url, IWebProxy? chosen)
     {
         var proxy = chosen ?? OfSystem;
-        if (proxy is null || proxy.IsBypassed(url) || proxy.GetProxy(url) is not { } address || address == url)
+        var address = proxy is null || proxy.IsBypassed(url) ? null : proxy.GetProxy(url);
+        return address == url ? null : address;
+    }
+
+    /// <summary>With none chosen it is left to the system, which may know further proxies to fall back on.</summary>
+    public static HttpClientHandler HandlerFor(IWebProxy? chosen)
+    {
+        var handler = new HttpClientHandler { AllowAutoRedirect = false };
+        if (chosen is not null)
         {
-            return null;
+            handler.Proxy = chosen;
         }
 
-        // A company's proxy expects the Windows logon, as browsers send it. Only the proxy is offered it.
-        var logon = OperatingSystem.IsWindows() ? CredentialCache.DefaultCredentials : null;
-        return new WebProxy(address) { Credentials = proxy.Credentials ?? logon };
+        // A company's proxy expects the Windows logon, as browsers send it. Only a proxy is offered it.
+        if (OperatingSystem.IsWindows())
+        {
+            handler.DefaultProxyCredentials = CredentialCache.DefaultCredentials;
+        }
+
+        return handler;
     }
 }
