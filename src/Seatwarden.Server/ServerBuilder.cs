@@ -28,7 +28,8 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
     {
         StartupLog.Banner(log, options, setup);
         var licenses = setup.Catalog.EverInForce.Count();
-        var listener = teardown.Own(new Listener(_config.BindAddress, _config.Port, licenses, options.Machine.Boot(), log, _time));
+        var boot = options.Machine.Boot();
+        var listener = teardown.Own(new Listener(_config.BindAddress, _config.Port, licenses, boot, log, _time));
         var locks = teardown.Own(new LicenseLocks());
         locks.HoldOnly(setup.Catalog.EverInForce);
 

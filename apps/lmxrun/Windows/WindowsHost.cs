@@ -28,7 +28,8 @@ internal sealed class WindowsHost : IJobHost
             }));
         }
 
-        // A closed console ends the command too. Windows ends this process when the handler returns, so it waits for the check-in.
+        // A closed console ends the command too.
+        // Windows ends this process when the handler returns, so it waits for the check-in.
         _registrations.Add(PosixSignalRegistration.Create(PosixSignal.SIGHUP, _ =>
         {
             _abandoned.Cancel();

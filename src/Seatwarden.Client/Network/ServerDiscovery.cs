@@ -18,7 +18,11 @@ internal static class ServerDiscovery
     /// <summary>On a thread of its own, since .NET Framework cannot cancel a wait for a datagram.</summary>
     /// <exception cref="SocketException">There is no IPv4.</exception>
     public static Task<List<ServerAddress>> FindAsync(string vendor, CancellationToken cancellation) =>
-        Task.Factory.StartNew(() => Find(vendor, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task.Factory.StartNew(
+            () => Find(vendor, cancellation),
+            cancellation,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
 
     private static List<ServerAddress> Find(string vendor, CancellationToken cancellation)
     {

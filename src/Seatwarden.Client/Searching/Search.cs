@@ -78,7 +78,8 @@ internal sealed class Search
         foreach (var (source, place, error) in failures.Where(failure => failure.Place.Length > 0))
         {
             tried.Append("\n  ").Append(source.ToString().ToLowerInvariant());
-            tried.Append(' ').Append(UserText.OneLine(place)).Append(": [").Append((int)error.Code).Append("] ").Append(error.Message);
+            tried.Append(' ').Append(UserText.OneLine(place));
+            tried.Append(": [").Append((int)error.Code).Append("] ").Append(error.Message);
         }
 
         return tried.Length == 0 ? best : best with { Message = $"{best.Message}\nSources tried:{tried}" };

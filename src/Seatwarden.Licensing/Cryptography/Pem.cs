@@ -29,7 +29,8 @@ internal static class Pem
         List<PemBlock> blocks = [];
         foreach (var block in text.Split([Dashes + Begin], StringSplitOptions.None).Skip(1))
         {
-            if (block.Split([Dashes], StringSplitOptions.None) is [var label, var digits, var end, _, ..] && end == $"END {label}")
+            var parts = block.Split([Dashes], StringSplitOptions.None);
+            if (parts is [var label, var digits, var end, _, ..] && end == $"END {label}")
             {
                 blocks.Add(new(label, Convert.FromBase64String(digits)));
             }

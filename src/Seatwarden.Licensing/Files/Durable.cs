@@ -1,4 +1,3 @@
-using System.ComponentModel;
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
@@ -52,7 +51,7 @@ internal static class Durable
         }
         else if (!overwrite || Replace(from, to) != 0)
         {
-            throw ErrorOf(Marshal.GetLastWin32Error());
+            throw SystemErrors.Of(Marshal.GetLastWin32Error());
         }
 
         SyncDirectoryOf(to);
@@ -113,7 +112,7 @@ internal static class Durable
 
         if (error != 0 && error != CannotBeSynced && error != NotSupported)
         {
-            throw ErrorOf(error);
+            throw SystemErrors.Of(error);
         }
     }
 
@@ -130,8 +129,6 @@ internal static class Durable
     [DllImport("libc", EntryPoint = "fsync", SetLastError = true)]
     private static extern int SyncFile(int descriptor);
 #endif
-
-    private static IOException ErrorOf(int error) => new($"{new Win32Exception(error).Message.TrimEnd('.')}.");
 
     [DllImport("libc", EntryPoint = "open", BestFitMapping = false)]
     private static extern int Open(string path, int flags);

@@ -1,4 +1,3 @@
-using System.ComponentModel;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 
@@ -22,7 +21,7 @@ internal static class WindowsRename
             var error = Marshal.GetLastWin32Error();
             if (error is not (AccessDenied or SharingViolation) || waiting.Elapsed > Patience)
             {
-                throw new IOException($"{new Win32Exception(error).Message.TrimEnd('.')}.");
+                throw SystemErrors.Of(error);
             }
 
             Thread.Sleep(Random.Shared.Next(2, 15));

@@ -212,7 +212,8 @@ internal sealed class BlockScanner(string text, int firstLine)
     private static Regex WrappedValue { get; } = new(@"\G\n{1,2}(?> *)(?![A-Za-z_][A-Za-z0-9_]{0,63} *=|[}#\n])");
 
     // A wrapped value may go on over several lines, but not past the end of its block.
-    private static Regex AfterValue { get; } = new(@"\G\n(?> *)(?:\} *(?:\n|$)|KEY *=)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
+    private static Regex AfterValue { get; } =
+        new(@"\G\n(?> *)(?:\} *(?:\n|$)|KEY *=)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
 
     // Curly and single quotes also occur inside values, so they close one only where it could end.
     private static Regex Boundary { get; } = new(@"\G(?> *)(?:[\n}#]|$|[A-Za-z_]{1,64} *=)");

@@ -36,5 +36,6 @@ internal static class KeyFile
         }
     }
 
-    private static Regex Header { get; } = new("Seatwarden +([a-z ]{1,30}), +format +([0-9]{1,9})", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
+    private static Regex Header { get; } =
+        new("Seatwarden +([a-z ]{1,30}), +format +([0-9]{1,9})", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
 }

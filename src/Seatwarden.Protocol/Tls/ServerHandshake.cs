@@ -20,7 +20,8 @@ internal sealed class ServerHandshake(Func<string, ServerIdentity> choose) : Abs
     public override void ProcessClientExtensions(IDictionary<int, byte[]>? clientExtensions)
     {
         base.ProcessClientExtensions(clientExtensions);
-        if (clientExtensions is not null && TlsExtensionsUtilities.GetServerNameExtensionClient(clientExtensions) is [var name, ..])
+        var names = clientExtensions is null ? null : TlsExtensionsUtilities.GetServerNameExtensionClient(clientExtensions);
+        if (names is [var name, ..])
         {
             _askedFor = Encoding.ASCII.GetString(name.NameData);
         }

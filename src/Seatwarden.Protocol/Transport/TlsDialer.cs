@@ -28,7 +28,9 @@ internal static class TlsDialer
         {
             stream?.Dispose();
             cancellation.ThrowIfCancellationRequested();
-            throw e is OperationCanceledException ? ConnectionException.NoAnswer(timeout) : ConnectionException.From(e, handshake);
+            throw e is OperationCanceledException
+                ? ConnectionException.NoAnswer(timeout)
+                : ConnectionException.From(e, handshake);
         }
     }
 }

@@ -88,7 +88,8 @@ internal sealed class StateDirectory : IDisposable
 
         return Path.Combine(Variable("XDG_STATE_HOME") ?? Usual(), "seatwarden");
 
-        static string Usual() => Environment.IsPrivilegedProcess ? "/var/lib" : Path.Combine(HomeDirectory.Find(), ".local/state");
+        static string Usual() =>
+            Environment.IsPrivilegedProcess ? "/var/lib" : Path.Combine(HomeDirectory.Find(), ".local/state");
 
         static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is ['/', ..] path ? path : null;
     }

@@ -75,7 +75,8 @@ internal sealed class LicenseLocks : IDisposable
             attempt = new Mutex(initiallyOwned: false, $@"Global\{name}", out var isNew);
             return isNew ? attempt : throw new IOException();
         }
-        catch (Exception e) when (e is SocketException { SocketErrorCode: SocketError.AddressAlreadyInUse } || TextFile.IsFileError(e))
+        catch (Exception e) when (e is SocketException { SocketErrorCode: SocketError.AddressAlreadyInUse }
+            || TextFile.IsFileError(e))
         {
             attempt?.Dispose();
             return null;
