@@ -169,7 +169,8 @@ void sw_seat_free(sw_seat *seat);
 int sw_seat_get_info(sw_seat *seat, sw_seat_info *info);
 /* Index 0 is the feature itself, and the rest are what a token took. Valid until the seat is freed. */
 int sw_seat_feature(sw_seat *seat, int32_t index, const sw_feature **feature);
-/* A directive's value, or that of "FEATURE" or "UNIQUEID"; NULL if it has none. Repeated ones are separated by '\n'. */
+/* A directive's value, or that of "FEATURE" or "UNIQUEID"; NULL if it has none. Repeated ones are separated by '\n'.
+   "DIRECTIVES" gives the names of all that a license can have. */
 int sw_feature_term(const sw_feature *feature, const char *name, char **value);
 
 /* Reports what each source has, in search order and on the caller's thread, without taking a seat. */

@@ -48,6 +48,8 @@ class SdkTests(unittest.TestCase):
             self.assertEqual(1, used())
         self.assertEqual((0, False), (used(), seat.is_held))
         self.assertRaisesRegex(ValueError, "closed", lambda: seat.count)
+        self.assertEqual(("2", None), (solver.term("count"), solver.term("DATA")))
+        self.assertRaisesRegex(ValueError, "no directive", solver.term, "COLOUR")
 
     def test_refusals_and_mistakes_are_exceptions(self):
         client = self.client()

@@ -49,6 +49,7 @@ internal static unsafe class SeatExports
     {
         "FEATURE" => feature.Name,
         "UNIQUEID" => feature.UniqueId,
+        "DIRECTIVES" => string.Join('\n', Directive.All.Select(directive => directive.Name)),
         _ when feature.Terms[name] is not null => string.Join('\n', feature.Terms.All(name)),
         _ => Directive.Named(name).Default is { Length: > 0 } standard ? standard : null,
     };

@@ -31,17 +31,24 @@ class EventKind(enum.IntEnum):
     GRACE = 5
 
 
+def _read_term(feature: int | None, name: str) -> str | None:
+    value = c_char_p()
+    check(sw.sw_feature_term(feature, text(name), byref(value)))
+    return take_text(value)
+
+
 class Feature:
-    """The terms of one license. They can be read while its seat is open, or during the veto that is given them."""
+    """The terms of one license. They are a copy, which outlasts the seat."""
 
     def __init__(self, handle: int | None) -> None:
-        self._handle = handle
+        directives = _read_term(handle, "DIRECTIVES") or ""
+        self._terms = {name: _read_term(handle, name) for name in ["FEATURE", "UNIQUEID", *directives.split()]}
 
     def term(self, name: str) -> str | None:
         """A directive's value as the license has it, such as term("DATA"). Repeated ones are on lines of their own."""
-        value = c_char_p()
-        check(sw.sw_feature_term(self._handle, text(name), byref(value)))
-        return take_text(value)
+        if name.upper() not in self._terms:
+            raise ValueError(f"There is no directive {name!r}.")
+        return self._terms[name.upper()]
 
     @property
     def name(self) -> str:

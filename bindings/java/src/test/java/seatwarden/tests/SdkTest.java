@@ -40,8 +40,8 @@ public class SdkTest {
     @Test
     public void aSeatHasItsTermsAndGoesBackAtTheEndOfTheBlock() throws Exception {
         Seat seat = client(options()).checkout("suite", new CheckoutOptions().count(2));
+        Feature solver = seat.dependencies().get(0);
         try (seat) {
-            Feature solver = seat.dependencies().get(0);
             assertEquals(List.of(LicenseSource.NETWORK, 2, true), List.of(seat.source(), seat.count(), seat.isAboveSoftLimit()));
             assertEquals(List.of("Müller 世界", LocalDate.of(2099, 1, 2)), List.of(solver.licensee().get(), solver.end().get()));
             seat.checkin(1);
@@ -50,6 +50,8 @@ public class SdkTest {
         assertEquals(0, used());
         assertFalse(seat.isHeld());
         assertThrows(IllegalStateException.class, seat::count);
+        assertEquals("2", solver.term("count").get());
+        assertThrows(IllegalArgumentException.class, () -> solver.term("COLOUR"));
     }
 
     @Test
