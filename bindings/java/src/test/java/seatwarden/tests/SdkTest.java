@@ -18,6 +18,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.logging.Logger;
 import org.junit.After;
 import org.junit.Rule;
 import org.junit.Test;
@@ -80,6 +81,19 @@ public class SdkTest {
         assertSame(seat, event.seat());
         assertEquals(List.of(SeatEvent.Kind.REMOVED, false, false), List.of(event.kind(), event.isHeld(), seat.isHeld()));
         client.close();
+    }
+
+    @Test
+    public void whatAListenerThrowsIsLogged() throws Exception {
+        BlockingQueue<Throwable> logged = new LinkedBlockingQueue<>();
+        Logger log = Logger.getLogger("seatwarden");
+        log.setFilter(record -> !logged.add(record.getThrown()));
+        client(options().onEvent(event -> {
+            throw new IllegalStateException("oops");
+        })).checkout("spare");
+        run("remove-this-user");
+        assertEquals("oops", logged.poll(60, TimeUnit.SECONDS).getMessage());
+        log.setFilter(null);
     }
 
     @Test
