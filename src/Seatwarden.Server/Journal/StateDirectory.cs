@@ -48,7 +48,8 @@ internal sealed class StateDirectory : IDisposable
         {
             throw new IOException(
                 $"{foreign.FullName} is a link, or belongs to an ordinary user, who could change the server's state. "
-                + $"If you trust what is in it, run: takeown /a /r /f \"{foreign.FullName}\".");
+                + $"If you trust what is in it, run: takeown /a /r /f \"{foreign.FullName}\" "
+                + $"and then: icacls \"{foreign.FullName}\" /reset /t.");
         }
 
         state.SetAccessControl(PrivateFiles.PrivateDirectorySecurity());
