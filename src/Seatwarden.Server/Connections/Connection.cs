@@ -48,6 +48,11 @@ internal abstract class Connection
     /// <summary>From here on its session's lease bounds its life.</summary>
     public abstract void NoteGreeted();
 
+    /// <summary>A password's key takes seconds to derive on a slow processor, and a reload may take longer still.</summary>
+    public virtual void AllowTimeToAdminister()
+    {
+    }
+
     /// <summary>Those that hold nothing are the first to give way at the limit on connections.</summary>
     public abstract void NoteHolding(bool holdsSomething);
 

@@ -16,6 +16,7 @@ internal sealed class SocketConnection : Connection
     private const int MaxUnanswered = 64;
     private static readonly TimeSpan StrangerTime = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan LongestWaitForTurn = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan AdministrationTime = TimeSpan.FromMinutes(2);
     private static readonly TimeSpan LastWordTime = TimeSpan.FromSeconds(2);
 
     private readonly Socket _socket;
@@ -30,6 +31,7 @@ internal sealed class SocketConnection : Connection
     private readonly ITimer _strangerTimer;
     private readonly ConnectionLimit.Place _place;
     private volatile bool _isGreeted;
+    private bool _isAdministering;
 
     public SocketConnection(Socket socket, ServerHandshake handshake, ConnectionLimit limit, string boot, TimeProvider time)
     {
@@ -118,6 +120,16 @@ internal sealed class SocketConnection : Connection
     {
         _isGreeted = true;
         _strangerTimer.Dispose();
+    }
+
+    public override void AllowTimeToAdminister()
+    {
+        // Only once, or asking for challenges would keep a stranger in for ever.
+        if (!_isAdministering)
+        {
+            _isAdministering = true;
+            _strangerTimer.Change(AdministrationTime, Timeout.InfiniteTimeSpan);
+        }
     }
 
     public override void NoteHolding(bool holdsSomething) => _place.NoteHolding(holdsSomething);

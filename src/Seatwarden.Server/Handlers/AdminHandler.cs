@@ -19,6 +19,7 @@ internal sealed class AdminHandler(AdminPassword password, AdminCommands command
     /// <returns>The nonce, which is good for one command on this connection.</returns>
     public byte[] Challenge(Connection connection, Message.GetChallenge request)
     {
+        connection.AllowTimeToAdminister();
         var nonce = RandomNumberGenerator.GetBytes(32);
         connection.Reply(request, new Message.Challenge(_salt, nonce));
         return nonce;
