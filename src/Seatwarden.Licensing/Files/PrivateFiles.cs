@@ -79,8 +79,25 @@ internal static class PrivateFiles
                 || owner.IsWellKnown(WellKnownSidType.BuiltinAdministratorsSid));
     }
 
+    /// <summary>Makes a directory private if it is open to all users, as one that inherits from ProgramData is.</summary>
     [SupportedOSPlatform("windows")]
-    public static DirectorySecurity PrivateDirectorySecurity()
+    public static void CloseToUsers(DirectoryInfo directory)
+    {
+        WellKnownSidType[] everyone =
+            [WellKnownSidType.WorldSid, WellKnownSidType.BuiltinUsersSid, WellKnownSidType.AuthenticatedUserSid];
+        var isOpen = directory.GetAccessControl(AccessControlSections.Access)
+            .GetAccessRules(includeExplicit: true, includeInherited: true, typeof(SecurityIdentifier))
+            .Cast<FileSystemAccessRule>()
+            .Where(rule => rule.AccessControlType == AccessControlType.Allow)
+            .Any(rule => everyone.Any(((SecurityIdentifier)rule.IdentityReference).IsWellKnown));
+        if (isOpen)
+        {
+            directory.SetAccessControl(PrivateDirectorySecurity());
+        }
+    }
+
+    [SupportedOSPlatform("windows")]
+    private static DirectorySecurity PrivateDirectorySecurity()
     {
         var security = new DirectorySecurity();
         security.SetSecurityDescriptorSddlForm(AccessList(inheritance: "OICI"), AccessControlSections.Access);

@@ -52,7 +52,7 @@ internal sealed class StateDirectory : IDisposable
                 + $"and then: icacls \"{foreign.FullName}\" /reset /t.");
         }
 
-        state.SetAccessControl(PrivateFiles.PrivateDirectorySecurity());
+        PrivateFiles.CloseToUsers(state);
     }
 
     private static FileStream TakeLock(string path)
