@@ -18,6 +18,11 @@ internal static class IssueVerb
         {
             Console.Error.WriteLine($"Warning: {warning}");
         }
+
+        foreach (var guess in template.Guesses())
+        {
+            Console.Error.WriteLine($"Note: {guess}");
+        }
     }
 
     public static Command Build()
@@ -32,7 +37,7 @@ internal static class IssueVerb
         var command = new Command("issue", "Sign a template.") { source, flags.Key, flags.PassphraseFile, output };
         command.SetAction(result =>
         {
-            var template = Template.Parse(TextFile.Read(result.GetRequiredValue(source)), result.GetRequiredValue(source));
+            var template = Template.Parse(TextFile.ReadMailed(result.GetRequiredValue(source)), result.GetRequiredValue(source));
             var key = flags.Load(result);
             var license = template.Issue(key);
             Warn(template);

@@ -67,11 +67,11 @@ internal static class OrderVerb
         };
         command.SetAction(result =>
         {
-            var text = TextFile.Read(result.GetRequiredValue(source));
-            IssueVerb.Warn(Template.Parse(text, result.GetRequiredValue(source)));
+            var saved = TextFile.ReadMailed(result.GetRequiredValue(source));
+            IssueVerb.Warn(Template.Parse(saved, result.GetRequiredValue(source)));
             var order = new Order(
                 OrderId.New(),
-                text,
+                saved.Text,
                 result.GetValue(activations) ?? 1,
                 ParseTypes(result.GetValue(types)),
                 result.GetValue(expires) is { } day ? Dates.Parse(day) : null,

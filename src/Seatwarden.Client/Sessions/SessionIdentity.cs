@@ -7,6 +7,7 @@ namespace Seatwarden.Client.Sessions;
 internal sealed class SessionIdentity(ClientContext context, Guid token)
 {
     private readonly string _machine = context.Options.Machine.Instance();
+    private readonly string _fullHost = MessageFields.Fit(context.Options.Machine.FullHost());
     private readonly Message.Hello _hello = new(
         token,
         Attempt: 0,
@@ -31,6 +32,11 @@ internal sealed class SessionIdentity(ClientContext context, Guid token)
     {
         Attempt = ++_attempt,
         Keep = pending.Holdings,
-        Details = new(_machine, connection.Route, pending.LastNumber) { Receipt = _receipt, Held = pending.Held },
+        Details = new(_machine, connection.Route, pending.LastNumber)
+        {
+            Receipt = _receipt,
+            Held = pending.Held,
+            FullHost = _fullHost,
+        },
     };
 }

@@ -41,8 +41,7 @@ internal sealed class PoolCounts(FeatureRules rules)
             return null;
         }
 
-        var shortHost = who.Host.Split('.')[0];
-        var host = rules.AssignedHosts.Contains(shortHost) ? shortHost : who.Host;
+        var host = rules.PlaceNameOf(who);
         return _users.Owned(who.User, users)
             ?? _hosts.Owned(host, hosts)
             ?? _users.Open(who.User, users)

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Rules;
@@ -8,22 +9,38 @@ namespace Seatwarden.Ledger.Rules;
 /// <summary>An address, a wildcard pattern or a CIDR block, as the bits that must match.</summary>
 internal sealed class AddressPattern(byte[] bits, byte[] mask)
 {
-    public static AddressPattern Parse(string text)
+    public bool IsEveryone => mask.Length == 0;
+
+    public IPAddress First => AddressWith(freeBits: 0);
+
+    public IPAddress Last => AddressWith(freeBits: 0xFF);
+
+    public static AddressPattern Parse(string text) => TryParse(text) ?? throw new FormatException(
+        $"{UserText.Quote(text)} is not an address; write 192.0.2.7, 192.0.*.*, 192.0.2.0/24 or 2001:db8::/32.");
+
+    public static AddressPattern? TryParse(string text) => text.ToLowerInvariant() switch
     {
-        if (text is "*" or "*.*.*.*")
-        {
-            return new([], []);
-        }
+        "*" or "*.*.*.*" => new([], []),
+        "localhost" or "localhost.localdomain" => TryParseBits("127.0.0.0/8"),
+        _ => TryParseBits(text.Replace("[", "").Replace("]", "")),
+    };
 
-        return TryParse(text.Replace("[", "").Replace("]", "")) ?? throw new FormatException(
-            $"{UserText.Quote(text)} is not an address; write 192.0.2.7, 192.0.*.*, 192.0.2.0/24 or 2001:db8::/32.");
-    }
-
+    /// <summary>127.0.0.1 and ::1 are one, since nobody chooses which of them localhost leads to.</summary>
     public bool Matches(IPAddress address)
     {
-        Span<byte> bytes = stackalloc byte[16];
         var plain = address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
-        plain.TryWriteBytes(bytes, out var length);
+        var isLocalhost = plain.Equals(IPAddress.Loopback) || plain.Equals(IPAddress.IPv6Loopback);
+        return isLocalhost ? HasBitsOf(IPAddress.Loopback) || HasBitsOf(IPAddress.IPv6Loopback) : HasBitsOf(plain);
+    }
+
+    private IPAddress AddressWith(byte freeBits) => IsEveryone
+        ? Requester.Unknown.Address
+        : new([.. bits.Zip(mask, (bit, kept) => (byte)((bit & kept) | (freeBits & ~kept)))]);
+
+    private bool HasBitsOf(IPAddress address)
+    {
+        Span<byte> bytes = stackalloc byte[16];
+        address.TryWriteBytes(bytes, out var length);
         for (var i = 0; i < mask.Length; i++)
         {
             if (length != mask.Length || ((bytes[i] ^ bits[i]) & mask[i]) != 0)
@@ -35,7 +52,7 @@ internal sealed class AddressPattern(byte[] bits, byte[] mask)
         return true;
     }
 
-    private static AddressPattern? TryParse(string text)
+    private static AddressPattern? TryParseBits(string text)
     {
         var parts = text.Split('/');
         var isV6 = parts[0].Contains(':');

@@ -1,4 +1,6 @@
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.HostIds;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Rules;
 
@@ -8,6 +10,7 @@ internal sealed class FeatureRules
     private readonly Rule[] _access;
     private readonly Rule[] _borrowAccess;
     private readonly Rule[] _limits;
+    private readonly ILookup<string, string> _assignedByShortName;
 
     public FeatureRules(IReadOnlyList<Rule> all, string feature)
     {
@@ -17,6 +20,7 @@ internal sealed class FeatureRules
         Reservations = Of(RuleKind.Reserve);
         AssignedUsers = NamesOn(RuleKind.AssignUser);
         AssignedHosts = NamesOn(RuleKind.AssignHost);
+        _assignedByShortName = AssignedHosts.ToLookup(DomainNames.Short, StringComparer.OrdinalIgnoreCase);
         BorrowCount = MostSpecific(RuleKind.BorrowLimitCount);
         BorrowHours = MostSpecific(RuleKind.BorrowLimitHours);
         FastQueue = Of(RuleKind.FastQueue).Length > 0;
@@ -24,7 +28,7 @@ internal sealed class FeatureRules
         Rule[] Of(params RuleKind[] kinds) => [.. all.Where(rule => kinds.Contains(rule.Kind) && rule.AppliesTo(feature))];
 
         HashSet<string> NamesOn(RuleKind kind) =>
-            Of(kind).SelectMany(rule => rule.Names).ToHashSet(StringComparer.OrdinalIgnoreCase);
+            Of(kind).SelectMany(rule => rule.Names).Select(Accents.Compose).ToHashSet(StringComparer.OrdinalIgnoreCase);
 
         Rule? MostSpecific(RuleKind kind) => Of(kind).OrderBy(rule => rule.Feature is null).FirstOrDefault();
     }
@@ -43,7 +47,22 @@ internal sealed class FeatureRules
 
     public bool FastQueue { get; }
 
-    public Rule? Denial(Requester who) => FirstMatch(_access, who) is { Kind: RuleKind.Deny } rule ? rule : null;
+    /// <summary>The ALLOW and DENY, LIMIT and RESERVE lines.</summary>
+    public IEnumerable<Rule> ForCheckouts => _access.Concat(_limits).Concat(Reservations);
+
+    /// <summary>The name under which a host has a place, or would get one.</summary>
+    public string PlaceNameOf(Requester who)
+    {
+        var shortName = DomainNames.Short(who.Host);
+        var knowsDomain = DomainNames.HasDomain(who.LongestHost);
+        return _assignedByShortName[shortName].FirstOrDefault(
+            name => !knowsDomain || Words.Same(name, shortName) || Words.Same(name, who.LongestHost),
+            who.Host);
+    }
+
+    public Rule? Access(Requester who) => FirstMatch(_access, who);
+
+    public Rule? Denial(Requester who) => Access(who) is { Kind: RuleKind.Deny } rule ? rule : null;
 
     public Rule? BorrowDenial(Requester who) =>
         FirstMatch(_borrowAccess, who) is { Kind: RuleKind.DenyBorrow } rule ? rule : null;

@@ -34,6 +34,8 @@ internal sealed class Rule(RuleKind kind, string? feature, string location)
     /// <summary>The users, hosts, addresses or groups, as they were written.</summary>
     public IReadOnlyList<string> Names { get; init; } = [];
 
+    public bool NamesGroups { get; init; }
+
     public int Count { get; init; }
 
     /// <summary>Whether it lets clients in or keeps them out.</summary>

@@ -1,5 +1,6 @@
 using System.Net;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.HostIds;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.State;
@@ -25,8 +26,25 @@ internal enum EntryKind : byte
 
 internal sealed record Requester(string User, string Host, IPAddress Address, string Project, DateTimeOffset LoginTime)
 {
+    /// <summary>Only a rule for everyone matches it.</summary>
+    public static Requester Unknown { get; } = new("", "", IPAddress.IPv6None, "", default);
+
     /// <summary>Tells machines apart that have one name. Empty for a client of release 1.0.</summary>
     public string Machine { get; init; } = "";
+
+    /// <summary>The name with its domain, if <see cref="Host"/> has none and the client knows it.</summary>
+    public string FullHost { get; init; } = "";
+
+    public string LongestHost => FullHost.Length > 0 ? FullHost : Host;
+
+    /// <summary>Whether an administrator who types that name means this client's host.</summary>
+    public bool IsOn(string host)
+    {
+        var areBothFull = DomainNames.HasDomain(host) && DomainNames.HasDomain(LongestHost);
+        var isAddress = IPAddress.TryParse(host, out _);
+        return UserText.IsNamed(LongestHost, host)
+            || (!areBothFull && !isAddress && UserText.IsNamed(DomainNames.Short(Host), DomainNames.Short(host)));
+    }
 
     public override string ToString() => $"{User}@{Host} [{Address}]";
 }

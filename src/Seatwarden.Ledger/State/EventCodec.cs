@@ -51,19 +51,24 @@ internal static class EventCodec
         var tag => throw new InvalidDataException($"There is no event of type {tag}."),
     };
 
-    public static void WriteMachines(BinaryWriter writer, IEnumerable<LedgerEvent> events)
+    /// <summary>One more fact about the client of each entry that is opened.</summary>
+    public static void WriteOfClients(BinaryWriter writer, IEnumerable<LedgerEvent> events, Func<Requester, string> fact)
     {
         foreach (var opened in events.OfType<LedgerEvent.Opened>())
         {
-            writer.Write(opened.Entry.Who.Machine);
+            writer.Write(fact(opened.Entry.Who));
         }
     }
 
-    public static LedgerEvent[] ReadMachines(BinaryReader reader, IEnumerable<LedgerEvent> events) =>
-        [.. events.Select(change => change is LedgerEvent.Opened(var entry) ? OpenedOn(reader.ReadString(), entry) : change)];
+    public static LedgerEvent[] ReadOfClients(
+        BinaryReader reader,
+        IEnumerable<LedgerEvent> events,
+        Func<Requester, string, Requester> withFact)
+    {
+        return [.. events.Select(change => change is LedgerEvent.Opened(var entry) ? WithFact(entry) : change)];
 
-    private static LedgerEvent.Opened OpenedOn(string machine, Entry entry) =>
-        new(entry with { Who = entry.Who with { Machine = machine } });
+        LedgerEvent.Opened WithFact(Entry entry) => new(entry with { Who = withFact(entry.Who, reader.ReadString()) });
+    }
 
     private static Entry ReadEntry(BinaryReader reader) => new(
         Id: ReadId(reader),

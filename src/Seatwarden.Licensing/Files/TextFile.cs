@@ -1,36 +1,19 @@
-using System.Text;
+using Seatwarden.Licensing.Encodings;
 
 namespace Seatwarden.Licensing.Files;
 
-/// <summary>The one place where files that people type, mail and re-save become text.</summary>
+/// <summary>Reads files of text, and says why one cannot be read.</summary>
 internal static class TextFile
 {
     public const int MaxBytes = 16 * 1024 * 1024;
-    private const int WindowsWestern = 1252;
 
-    public static string Read(string path)
-    {
-        try
-        {
-            return Decode(ReadBytes(path));
-        }
-        catch (Exception e) when (IsFileError(e) || e is ArgumentException)
-        {
-            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read {path}: {WhyUnreadable(path, e)}");
-        }
-    }
+    public static string Read(string path) => SavedText.Decode(ReadBytes(path)).Text;
 
-    /// <summary>The file itself, or a directory's matching files in name order.</summary>
-    public static IEnumerable<string> FilesAt(string path, string pattern)
-    {
-        if (!Directory.Exists(path))
-        {
-            return [path];
-        }
+    /// <inheritdoc cref="SavedText.OfMailed"/>
+    public static SavedText ReadMailed(string path) => SavedText.OfMailed(ReadBytes(path));
 
-        var anyCase = new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive };
-        return Directory.GetFiles(path, pattern, anyCase).Order(StringComparer.Ordinal);
-    }
+    /// <summary>A directory's matching files in name order. Anything else stands for itself, and reading it says why.</summary>
+    public static IEnumerable<string> FilesAt(string path, string pattern) => TryList(path, pattern) ?? [path];
 
     public static bool IsFileError(Exception e) => e
 #if NETSTANDARD
@@ -40,57 +23,50 @@ internal static class TextFile
         is IOException or UnauthorizedAccessException;
 #endif
 
-    public static string Decode(ReadOnlySpan<byte> bytes)
+    public static string WhyUnreadable(string path, Exception e)
     {
-        if (EncodingOf(bytes) is { } encoding)
+        if (e is FileNotFoundException or DirectoryNotFoundException or ArgumentException or NotSupportedException)
         {
-            return Normalise(encoding.GetString(bytes));
+            return $"there is no such file. {PathMistakes.OfMissing(path)}".TrimEnd();
         }
 
-        // Line by line, as one line added in another editor must not garble the names on the others.
-        var western = CodePagesEncodingProvider.Instance.GetEncoding(WindowsWestern) ?? Encoding.Latin1;
-        var lines = new List<string>();
-        foreach (var line in bytes.Split((byte)'\n'))
+        if (TryList(path, "*") is not null)
         {
-            var lineEncoding = IsUtf8(bytes[line]) ? Encoding.UTF8 : western;
-            lines.Add(lineEncoding.GetString(bytes[line]));
+            return "it is a directory.";
         }
 
-        return Normalise(string.Join('\n', lines));
+        var user = UserAccount.Name() is { } name ? $"the user {name}" : "this user";
+        return e is UnauthorizedAccessException ? $"{user} lacks the permission for it, or for a folder above it." : e.Message;
     }
 
-    /// <summary>Leaves one kind of line break and one kind of space, and nothing invisible.</summary>
-    public static string Normalise(string text)
+    private static List<string>? TryList(string path, string pattern)
     {
-        var plain = new StringBuilder(text.Length);
-        for (var i = 0; i < text.Length; i++)
+        try
         {
-            var c = text[i];
-            if (c == '\r')
-            {
-                // CR CR LF, from a CRLF file that was converted once more, is still one break.
-                var rest = text.AsSpan(i + 1);
-                if (!rest.StartsWith("\n") && !rest.StartsWith("\r\n"))
-                {
-                    plain.Append('\n');
-                }
-            }
-            else if (c is '\n' or '\u0085' or '\u2028' or '\u2029')
-            {
-                plain.Append('\n');
-            }
-            else if (c is not ('\uFEFF' or '\u200B' or '\u2060' or '\u00AD' or '\u001A'))
-            {
-                plain.Append(char.IsWhiteSpace(c) ? ' ' : c);
-            }
+            var anyCase = new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive, IgnoreInaccessible = false };
+            return Directory.Exists(path) ? [.. Directory.GetFiles(path, pattern, anyCase).Order(StringComparer.Ordinal)] : null;
         }
-
-        return plain.ToString();
+        catch (Exception e) when (IsFileError(e))
+        {
+            return null;
+        }
     }
 
     private static ReadOnlySpan<byte> ReadBytes(string path)
     {
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        try
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            return ReadToEnd(file, path);
+        }
+        catch (Exception e) when (IsFileError(e) || e is ArgumentException)
+        {
+            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read {path}: {WhyUnreadable(path, e)}");
+        }
+    }
+
+    private static ReadOnlySpan<byte> ReadToEnd(Stream file, string path)
+    {
         using var content = new MemoryStream();
         Span<byte> chunk = stackalloc byte[8192];
         // Counted while reading, as a pipe or device has no length.
@@ -106,30 +82,4 @@ internal static class TextFile
 
         return content.GetBuffer().AsSpan(0, (int)content.Length);
     }
-
-    public static string WhyUnreadable(string path, Exception e)
-    {
-        if (e is FileNotFoundException or DirectoryNotFoundException)
-        {
-            return "there is no such file.";
-        }
-
-        return Directory.Exists(path) ? "it is a directory." : e.Message;
-    }
-
-    private static bool IsUtf8(ReadOnlySpan<byte> bytes) =>
-#if NET
-        System.Text.Unicode.Utf8.IsValid(bytes);
-#else
-        bytes.SequenceEqual(Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(bytes)));
-#endif
-
-    private static Encoding? EncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
-        [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => IsUtf8(bytes) ? Encoding.UTF8 : null,
-    };
 }

@@ -70,11 +70,21 @@ public sealed record HostId
             return false;
         }
 
-        var isShortHostName = Type == HostIdType.Hostname && Value == found.Value.Split('.')[0];
-        return Value == found.Value
-            || isShortHostName
-            || (HasWildcard && Wildcards.Match(Value, found.Value));
+        return Type switch
+        {
+            HostIdType.Hostname => NamesHost(found.Value),
+            HostIdType.Username => Accents.Compose(Value) == Accents.Compose(found.Value),
+            _ => Fits(found.Value),
+        };
     }
+
+    // A machine that does not know its domain is taken to be in the one that the license names.
+    private bool NamesHost(string host) =>
+        Fits(host)
+        || Fits(DomainNames.Short(host))
+        || (!DomainNames.HasDomain(host) && DomainNames.Short(Value) == DomainNames.Short(host));
+
+    private bool Fits(string found) => Value == found || (HasWildcard && Wildcards.Match(Value, found));
 
     private static HostId Parse(string text)
     {

@@ -21,6 +21,9 @@ internal sealed record Machine
 
     public required string Host { get; init; }
 
+    /// <summary>The name with its domain, where <see cref="Host"/> has none and the machine's own files do. Else empty.</summary>
+    public Func<string> FullHost { get; init; } = () => "";
+
     public required string Platform { get; init; }
 
     public required Func<bool> IsVirtual { get; init; }

@@ -6,6 +6,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.HostIds;
 
 namespace Seatwarden.Licensing.Machines;
 
@@ -24,10 +25,13 @@ internal sealed class MachineProbe
         var probe = new MachineProbe();
         var isVirtual = new Lazy<bool>(() => Hypervisor.FromProcessor() ?? probe._system.IsVirtual());
         var boot = new Lazy<string>(() => Hash(probe._system.BootId()) is { } hash ? Convert.ToHexString(hash, 0, 16) : "");
+        var fullHost = new Lazy<string>(() =>
+            DomainNames.HasDomain(probe._host) ? "" : probe._system.FullName(probe._host) ?? "");
         return new Machine
         {
             User = probe._user,
             Host = probe._host,
+            FullHost = () => fullHost.Value,
             Platform = Platform(),
             IsVirtual = () => isVirtual.Value,
             IsRemoteDesktop = probe._system.IsRemoteDesktop,

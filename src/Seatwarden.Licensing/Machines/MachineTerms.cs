@@ -82,7 +82,7 @@ internal static class MachineTerms
         }
 
         var types = licensedMachines.SelectMany(ids => ids).Select(id => id.Type).Distinct().ToList();
-        var found = types.SelectMany(machine.Find).Select(id => id.Id).Distinct().ToList();
+        var found = types.SelectMany(type => IdsOf(machine, type)).Distinct().ToList();
         if (licensedMachines.Any(ids => EnoughMatch(ids, found, feature.HostIdMatchRate)))
         {
             return null;
@@ -104,6 +104,12 @@ internal static class MachineTerms
             $"{feature.Name} is locked to another {role}. Wanted: {wanted}{rate}. Found: {foundText}. "
             + $"Send the output of lmxendutil -hostid to {feature.Vendor}.");
     }
+
+    // The full name stands for the short one too.
+    private static IEnumerable<HostId> IdsOf(Machine machine, HostIdType type) =>
+        type == HostIdType.Hostname && HostId.TryCreate(type, machine.FullHost()) is { } fullName
+            ? [fullName]
+            : machine.Find(type).Select(found => found.Id);
 
     private static bool EnoughMatch(IReadOnlyList<HostId> wanted, List<HostId> found, int percent)
     {

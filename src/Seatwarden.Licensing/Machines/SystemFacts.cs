@@ -1,4 +1,7 @@
 using System.Net.NetworkInformation;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.HostIds;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Machines;
 
@@ -35,6 +38,24 @@ internal abstract class SystemFacts
 
     /// <summary>Asked only where the processor cannot tell.</summary>
     public abstract bool IsVirtual();
+
+    /// <summary>From the machine's own files. A name server may be slow or away, and a start must not wait for it.</summary>
+    public virtual string? FullName(string host)
+    {
+        try
+        {
+            return FullNameIn(File.ReadLines("/etc/hosts"), host);
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            return null;
+        }
+    }
+
+    public static string? FullNameIn(IEnumerable<string> hostsFile, string host) => hostsFile
+        .Where(line => line.Contains(host + ".", StringComparison.OrdinalIgnoreCase))
+        .SelectMany(line => line.Split('#')[0].Split(' ', '\t').Skip(1))
+        .FirstOrDefault(name => DomainNames.HasDomain(name) && Words.Same(DomainNames.Short(name), host));
 
     public virtual bool IsContainer() => false;
 

@@ -33,6 +33,9 @@ internal sealed class WindowsFacts : SystemFacts
 
     public override bool IsVirtual() => Hypervisor.IsNamedIn($"{Bios("SystemManufacturer")} {Bios("SystemProductName")}");
 
+    public override string? FullName(string host) =>
+        Value(@"SYSTEM\CurrentControlSet\Services\Tcpip\Parameters", "Domain") is [_, ..] domain ? $"{host}.{domain}" : null;
+
     public override bool IsContainer() => Value(@"SYSTEM\CurrentControlSet\Control", "ContainerType") is not null;
 
     public override bool IsRemoteDesktop() => GetSystemMetrics(RemoteSessionMetric) != 0;

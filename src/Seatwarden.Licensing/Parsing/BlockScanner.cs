@@ -9,6 +9,9 @@ internal sealed record RawDirective(string Name, string Value, int Line);
 internal sealed record RawBlock(string Name, int Line, List<RawDirective> Directives)
 {
     public (int Line, string Message)? Fault { get; set; }
+
+    /// <summary>Whether other text stands before it on its line: a mail's prose, or an attempt at a comment.</summary>
+    public bool FollowsText { get; init; }
 }
 
 /// <summary>Finds the FEATURE blocks in normalised text and cuts them into directives. It knows no directive but KEY.</summary>
@@ -23,6 +26,9 @@ internal sealed class BlockScanner(string text, int firstLine)
     /// <summary>Lines outside any block that look like directives: a mail's chatter, or a template's mistake.</summary>
     public List<(int Line, string Name)> Strays { get; } = [];
 
+    /// <summary>Lines outside any block that are left of one: a KEY, or a FEATURE line.</summary>
+    public List<(int Line, string Keyword)> Remnants { get; } = [];
+
     private bool AtEnd => _at >= text.Length;
 
     private int Line
@@ -35,34 +41,49 @@ internal sealed class BlockScanner(string text, int firstLine)
         }
     }
 
-    public static string RemoveMailQuoting(string text) => text.Contains('>') ? MailQuoting.Replace(text, "") : text;
-
     public IEnumerable<RawBlock> Scan()
     {
         while (SkipBlanks())
         {
-            if (Header.Match(text, _at) is { Success: true } header)
+            var header = Header.Match(text, _at);
+            var followsText = !header.Success;
+            if ((followsText ? HeaderLaterInLine() : header) is not { } found)
             {
-                var block = new RawBlock(Quotes.Remove(header.Groups["name"].Value.Trim()), Line, []);
-                _at += header.Length;
-                if (!header.Groups["brace"].Success)
-                {
-                    block.Fault = (block.Line, "the { is missing.");
-                }
-
-                ReadBody(block);
-                yield return block;
+                PassOverLine();
+                continue;
             }
-            else
+
+            var block = new RawBlock(Quotes.Remove(found.Groups["name"].Value.Trim()), Line, []) { FollowsText = followsText };
+            _at = found.Index + found.Length;
+            if (!found.Groups["brace"].Success)
             {
-                if (Assignment.Match(text, _at) is { Success: true } stray && Strays.Count < MaxStrays)
-                {
-                    Strays.Add((Line, stray.Groups[1].Value));
-                }
-
-                SkipLine();
+                block.Fault = (block.Line, "the { is missing.");
             }
+
+            ReadBody(block);
+            yield return block;
         }
+    }
+
+    private Match? HeaderLaterInLine() => LastKeywordInLine.Match(text, _at) is { Success: true } keyword
+        && Header.Match(text, keyword.Index + keyword.Length) is { Success: true } header
+        && header.Groups["brace"].Success
+            ? header
+            : null;
+
+    private void PassOverLine()
+    {
+        if (Assignment.Match(text, _at) is { Success: true } stray && Strays.Count < MaxStrays)
+        {
+            Strays.Add((Line, stray.Groups[1].Value));
+        }
+
+        if (Remnant.Match(text, _at) is { Success: true } remnant && Remnants.Count < MaxStrays)
+        {
+            Remnants.Add((Line, remnant.Groups["keyword"].Value.ToUpperInvariant()));
+        }
+
+        SkipLine();
     }
 
     private void ReadBody(RawBlock block)
@@ -218,5 +239,12 @@ internal sealed class BlockScanner(string text, int firstLine)
     // Curly and single quotes also occur inside values, so they close one only where it could end.
     private static Regex Boundary { get; } = new(@"\G(?> *)(?:[\n}#]|$|[A-Za-z_]{1,64} *=)");
 
-    private static Regex MailQuoting { get; } = new(@"^(?> *>)+", RegexOptions.Multiline);
+    // It ends where the keyword begins. Like the next, it is made only for a file that has text outside its blocks.
+    private static Regex LastKeywordInLine =>
+        field ??= new(@"\G[^\n#]*(?=FEATURE +[\w-]+[ \n]*[{#])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
+
+    private static Regex Remnant => field ??= new(
+        @"\G(?:[^\n#]*?\b(?<keyword>(?i:KEY))(?> *)=(?:3D)?[ \n""]{0,20}[0-9A-Za-z]{20}"
+        + @"|(?<keyword>FEATURE) +[\w-]+ *(?:\n|$))",
+        RegexOptions.CultureInvariant);
 }

@@ -1,10 +1,11 @@
+using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Parsing;
 
 /// <summary>Turns one scanned block into a feature, or says on which line and in which directive it is wrong.</summary>
-internal sealed class FeatureReader(RawBlock block, string source, bool isTemplate)
+internal sealed class FeatureReader(RawBlock block, string source, bool isTemplate, bool isEncodingGuessed)
 {
     public const int MaxValueLength = 8192;
 
@@ -14,6 +15,24 @@ internal sealed class FeatureReader(RawBlock block, string source, bool isTempla
 
     /// <exception cref="LicensingException">With the file and line.</exception>
     public Feature Read()
+    {
+        try
+        {
+            return ReadTerms();
+        }
+        catch (LicensingException e) when (Doubts().FirstOrDefault() is { } doubt)
+        {
+            throw new LicensingException(e.Code, $"{e.Error.Message} {doubt}");
+        }
+    }
+
+    private IEnumerable<string> Doubts() =>
+        from raw in block.Directives
+        let cause = Garbling.Describe(raw.Value, isEncodingGuessed)
+        where cause is not null
+        select $"Its {raw.Name} {cause}";
+
+    private Feature ReadTerms()
     {
         var faultLine = block.Fault?.Line ?? block.Line;
         Locating($"{source}:{faultLine}", () => Names.Feature(block.Name));
@@ -32,7 +51,8 @@ internal sealed class FeatureReader(RawBlock block, string source, bool isTempla
             _values.Add(("KEYTYPE", "TOKEN"));
         }
 
-        var feature = new Feature(new FeatureTerms(block.Name, _values), _key, $"{source}:{block.Line}");
+        var terms = new FeatureTerms(block.Name, _values);
+        var feature = new Feature(terms, _key, $"{source}:{block.Line}") { Doubts = [.. Doubts()] };
         var error = isTemplate ? CheckTemplate(feature) : CheckLicense(feature);
         return error is null ? feature : throw new LicensingException(error.At(Where(block.Line)));
     }

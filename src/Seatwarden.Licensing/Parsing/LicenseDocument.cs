@@ -1,4 +1,6 @@
+using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Parsing;
 
@@ -9,14 +11,17 @@ internal sealed record LicenseProblem(string? FeatureName, LicenseError Error);
 /// <summary>The features of a license file or template. A bad block becomes a problem and spares the others.</summary>
 internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnlyList<LicenseProblem> Problems)
 {
-    /// <inheritdoc cref="BlockScanner.Strays"/>
-    public IReadOnlyList<(int Line, string Name)> Strays { get; init; } = [];
+    /// <summary>The directives that stand outside any block, each with its file and line.</summary>
+    public IReadOnlyList<(string Location, string Name)> Strays { get; init; } = [];
+
+    /// <summary>What a template has that is not signed.</summary>
+    public IReadOnlyList<string> PassedOver { get; init; } = [];
 
     public static LicenseDocument Load(string path)
     {
         try
         {
-            return Parse(TextFile.Read(path), path);
+            return Parse(TextFile.ReadMailed(path), path);
         }
         catch (LicensingException e)
         {
@@ -27,21 +32,39 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
     /// <summary>The file itself, or a directory's *.lic files in name order.</summary>
     public static IEnumerable<string> FilesAt(string path) => TextFile.FilesAt(path, "*.lic");
 
-    public static LicenseDocument Parse(string text, string source, int firstLine = 1) =>
-        Read(text, source, firstLine, isTemplate: false);
+    /// <returns>A sentence for each file in a directory that is not read, because a program has added to its name.</returns>
+    public static IEnumerable<string> MisnamedIn(string directory) =>
+        from file in Directory.Exists(directory) ? TextFile.FilesAt(directory, "*.lic.*") : []
+        where Path.GetExtension(file).ToLowerInvariant() is ".txt" or ".rtf" or ".doc" or ".docx" or ".html" or ".zip" or ".gz"
+        select $"{file} is not read, since its name does not end in .lic.";
 
-    public static LicenseDocument ParseTemplate(string text, string source) => Read(text, source, 1, isTemplate: true);
+    public static LicenseDocument Parse(string text, string source) => Parse(SavedText.Of(text), source);
 
-    private static LicenseDocument Read(string text, string source, int firstLine, bool isTemplate)
+    public static LicenseDocument Parse(SavedText saved, string source, int firstLine = 1) =>
+        Read(saved, source, firstLine, isTemplate: false);
+
+    // A license must keep the accents that were signed. A template's can still be made those of everybody else.
+    public static LicenseDocument ParseTemplate(SavedText saved, string source) =>
+        Read(saved with { Text = Accents.Compose(saved.Text) }, source, 1, isTemplate: true);
+
+    private static LicenseDocument Read(SavedText saved, string source, int firstLine, bool isTemplate)
     {
-        var scanner = new BlockScanner(BlockScanner.RemoveMailQuoting(TextFile.Normalise(text)), firstLine);
+        var scanner = new BlockScanner(saved.WithoutMailQuoting().Text, firstLine);
         List<Feature> features = [];
         List<LicenseProblem> problems = [];
+        List<string> passedOver = [];
         foreach (var block in scanner.Scan())
         {
+            if (isTemplate && block.FollowsText)
+            {
+                passedOver.Add($"{source}:{block.Line}: {UserText.Quote(block.Name)} is not signed, as other text stands before "
+                    + "its FEATURE. Take that away, or start a comment with #.");
+                continue;
+            }
+
             try
             {
-                features.Add(new FeatureReader(block, source, isTemplate).Read());
+                features.Add(new FeatureReader(block, source, isTemplate, saved.IsGuessed).Read());
             }
             catch (LicensingException e)
             {
@@ -49,21 +72,34 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
             }
         }
 
-        if (isTemplate)
+        var outside = isTemplate ? OutsideTemplate(scanner) : OutsideLicense(scanner);
+        problems.AddRange(outside.Select(found => FileProblem($"{source}:{found.Line}: {found.Message}")));
+        if (features.Count == 0 && (OtherFormats.Declared(saved.Text) ?? OtherFormats.Likely(saved.Text)) is { } format)
         {
-            foreach (var (line, name) in scanner.Strays)
-            {
-                problems.Add(FileProblem($"{source}:{line}: {name} stands outside any FEATURE block."));
-            }
+            problems = [FileProblem($"{source} cannot be read. {format}")];
+        }
+        else if (features.Count == 0 && problems.Count == 0)
+        {
+            var none = $"{source} holds no block of the form FEATURE name {{ ... }}.";
+            problems.Add(FileProblem(passedOver.FirstOrDefault() ?? none));
         }
 
-        if (features.Count == 0 && problems.Count == 0)
+        return new(features, problems)
         {
-            problems.Add(FileProblem($"{source} holds no block of the form FEATURE name {{ ... }}."));
-        }
-
-        return new(features, problems) { Strays = scanner.Strays };
+            Strays = scanner.Strays.ConvertAll(stray => ($"{source}:{stray.Line}", stray.Name)),
+            PassedOver = [.. passedOver, .. scanner.Remnants.Select(left => $"{source}:{left.Line}: {Describe(left.Keyword)}")],
+        };
     }
+
+    private static IEnumerable<(int Line, string Message)> OutsideTemplate(BlockScanner scanner) =>
+        scanner.Strays.Select(stray => (stray.Line, $"{stray.Name} stands outside any FEATURE block."));
+
+    private static IEnumerable<(int Line, string Message)> OutsideLicense(BlockScanner scanner) =>
+        scanner.Remnants.Select(remnant => (remnant.Line, Describe(remnant.Keyword)));
+
+    private static string Describe(string remnant) => remnant == "KEY"
+        ? "this KEY belongs to no readable feature. The line FEATURE name above it is damaged or missing."
+        : "this FEATURE line has no block; the file may be cut short.";
 
     private static LicenseProblem FileProblem(string message) => new(null, new(ReturnCode.BadLicfile, message));
 }

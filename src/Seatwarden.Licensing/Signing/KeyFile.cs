@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text.RegularExpressions;
 using Seatwarden.Licensing.Cryptography;
+using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
@@ -16,7 +17,7 @@ internal static class KeyFile
 
     public static T Read<T>(string text, string source, string kind, Func<List<PemBlock>, T> read)
     {
-        text = TextFile.Normalise(text);
+        text = SavedText.Normalise(text);
         var header = Header.Match(text);
         var foundKind = header.Groups[1].Value;
         if (!Words.Same(foundKind, kind))

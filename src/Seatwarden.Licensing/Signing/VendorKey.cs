@@ -1,4 +1,5 @@
 using Seatwarden.Licensing.Cryptography;
+using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Terms;
@@ -51,7 +52,7 @@ public sealed class VendorKey
         return new(
             ReturnCode.BadKey,
             $"The KEY of {feature.Name} does not fit: a term was changed, or it was signed with another key than {Name}'s. "
-            + "Get the file from the vendor again.");
+            + $"{LikelyCause(feature)}Get the file from the vendor again.");
     }
 
     internal bool Certified(Certificate credential)
@@ -64,6 +65,9 @@ public sealed class VendorKey
 
         return isCertified;
     }
+
+    private static string? LikelyCause(Feature feature) =>
+        feature.Doubts.Concat(Garbling.Rewritten(feature.Terms.Values)).Select(sentence => sentence + " ").FirstOrDefault();
 
     private static VendorKey Parse(string text, string source) =>
         KeyFile.Read(text, source, Kind, blocks => new VendorKey(blocks[0].Data));

@@ -125,6 +125,9 @@ public sealed class Feature
     /// <summary>The file and line that it was read from.</summary>
     internal string Location { get; }
 
+    /// <summary>A sentence for each value that looks garbled.</summary>
+    internal IReadOnlyList<string> Doubts { get; init; } = [];
+
     /// <summary>The feature as license text.</summary>
     public override string ToString() => _text ??= Terms.Format(Key?.ToString());
 

@@ -43,16 +43,36 @@ internal static class UserText
         return line.ToString();
     }
 
-    /// <summary>A user or host name as one word, which is how the text status prints it.</summary>
+    /// <summary>
+    /// A user or host name as the text status prints it: one word, without what monitors find our lines by.
+    /// </summary>
     public static string AsWord(string name)
     {
-        var isPlainWord = name.All(c => c is >= '!' and <= '~' and not '@');
-        if (isPlainWord)
+        if (IsPlainWord(name))
         {
             return name;
         }
 
-        return string.Concat(OneLine(name).Select(c => c == '@' || char.IsWhiteSpace(c) ? '_' : c));
+        // Names ignore case, so "feature" is still the same one.
+        var word = OneLine(name).Replace("Feature", "feature").Replace("(s)", "_s_").Replace("---", "___").Replace("+++", "___");
+        return string.Concat(word.Select(c => c is '@' or ':' or '[' or ']' || char.IsWhiteSpace(c) ? '_' : c));
+    }
+
+    /// <summary>Whether somebody who types <paramref name="typed"/> means that name. It may be copied from the status.</summary>
+    public static bool IsNamed(string name, string typed) =>
+        Words.Same(Accents.Compose(name), Accents.Compose(typed)) || Words.Same(AsWord(name), typed);
+
+    private static bool IsPlainWord(string name)
+    {
+        foreach (var c in name)
+        {
+            if (!char.IsAsciiLetterOrDigit(c) && c is not ('.' or '_' or '-'))
+            {
+                return false;
+            }
+        }
+
+        return !name.Contains("Feature") && !name.Contains("---");
     }
 
     private static bool IsUnprintable(char c) => c

@@ -114,6 +114,9 @@ internal sealed record HelloDetails(string Machine, string Route, long LastNumbe
 
     /// <summary>The checkouts that the application has on a running lease.</summary>
     public long[] Held { get; init; } = [];
+
+    /// <summary>The host's name with its domain, if it has another name without.</summary>
+    public string FullHost { get; init; } = "";
 }
 
 /// <summary>A checkout, by its number, and how many seats it has.</summary>

@@ -42,6 +42,7 @@ internal static class MessageFields
             writer.Write7BitEncodedInt64(details.LastNumber);
             writer.WriteBlob(details.Receipt);
             writer.WriteList(details.Held, (w, number) => w.Write7BitEncodedInt64(number));
+            writer.Write(details.FullHost);
         }
     }
 
@@ -178,6 +179,7 @@ internal static class MessageFields
         {
             Receipt = ReadReceipt(reader),
             Held = reader.HasMore() ? reader.ReadList(r => r.Read7BitEncodedInt64()) : [],
+            FullHost = reader.HasMore() ? ReadName(reader) : "",
         };
 
     private static byte[] ReadReceipt(BinaryReader reader) => reader.HasMore() ? reader.ReadBlob() : [];

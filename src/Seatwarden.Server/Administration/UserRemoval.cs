@@ -51,14 +51,11 @@ internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, SessionTabl
         ? "MIN_USER_REMOVE_TIME is -1, so users cannot be removed."
         : $"MIN_USER_REMOVE_TIME has not passed since they connected; try again in {Math.Ceiling(secondsToWait)} s.";
 
-    // The status prints a name as one word, and an administrator may copy it from there.
-    private static bool IsNamed(string name, string asked) => Words.Same(name, asked) || Words.Same(UserText.AsWord(name), asked);
-
     private List<Verdict> Remove(Turn turn, string user, string host)
     {
         // Waiters go first, or they would be handed the seats that are being taken away.
         var verdicts = turn.Ledger.State.Entries
-            .Where(entry => entry.NeedsSession && IsNamed(entry.Who.User, user) && IsNamed(entry.Who.Host, host))
+            .Where(entry => entry.NeedsSession && UserText.IsNamed(entry.Who.User, user) && entry.Who.IsOn(host))
             .OrderBy(entry => entry.Kind == EntryKind.Seat)
             .Select(entry => new Verdict(entry, SecondsUntilRemovable(entry)))
             .ToList();

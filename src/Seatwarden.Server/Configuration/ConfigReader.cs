@@ -1,4 +1,4 @@
-using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Server.Configuration;
@@ -11,20 +11,39 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
     private readonly ServerConfig _config = new();
     private readonly Dictionary<string, SettingLine> _seen = [];
 
-    public ServerConfig Read(string text)
+    public static bool LooksLikeSetting(string name) => Setting.Find(name) is not null || RuleReader.LooksLikeRule(name);
+
+    public ServerConfig Read(string text) => Read(SavedText.Of(text));
+
+    public ServerConfig Read(SavedText saved)
     {
-        var scanner = new ConfigScanner(text, file, problems);
+        var scanner = new ConfigScanner(saved, file, problems);
         scanner.Scan();
         _config.InlineLicenses.AddRange(scanner.Licenses);
 
         // Groups first, so that a rule may stand above the group that it names.
         var groups = ReadGroups(scanner.Settings.Where(IsGroup));
-        foreach (var line in scanner.Settings.Where(line => !IsGroup(line)))
+        foreach (var line in scanner.Settings)
         {
+            problems.Warnings.AddRange(ValueChecks.Of(line, saved.IsGuessed));
             ReportingErrors(line, () => Apply(line, groups));
         }
 
+        problems.Warnings.AddRange(RuleOrderChecks.Of(_config.Rules));
+        RefuseOtherFormat(saved.Text);
+        _config.Warnings.AddRange(problems.Warnings);
         return _config;
+    }
+
+    // Its rules would be lost, and its hundred bad lines have one cause.
+    private void RefuseOtherFormat(string text)
+    {
+        var hasYieldedNothing = _config.Rules.Count == 0 && _config.LicensePaths.Count == 0 && _seen.Count == 0;
+        var hasBadLines = problems.Errors.Count > 0 || (problems.Warnings.Count > 0 && hasYieldedNothing);
+        if ((OtherFormats.Declared(text) ?? (hasBadLines ? OtherFormats.Likely(text) : null)) is { } format)
+        {
+            problems.Errors.Insert(0, $"{file} cannot be read. {format}");
+        }
     }
 
     private static bool IsGroup(SettingLine line) =>
@@ -44,7 +63,11 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
 
     private void Apply(SettingLine line, ILookup<string, string> groups)
     {
-        if (Setting.Find(line.Name) is { } setting)
+        if (IsGroup(line))
+        {
+            problems.Warnings.AddRange(ItemChecks.OfGroup(line, groups));
+        }
+        else if (Setting.Find(line.Name) is { } setting)
         {
             ReportIfRepeated(setting, line);
             setting.Apply(_config, line);
@@ -56,6 +79,7 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         else if (RuleReader.LooksLikeRule(line.Name))
         {
             _config.Rules.Add(RuleReader.Read(line, groups));
+            problems.Warnings.AddRange(ItemChecks.OfRule(line, groups));
         }
         else
         {
@@ -79,16 +103,15 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
     {
         try
         {
-            if (line.RawValue.Length > FeatureReader.MaxValueLength)
-            {
-                throw new FormatException("the value is longer than the limit of 8,192 characters.");
-            }
-
             apply();
         }
         catch (Exception e) when (e is FormatException or ArgumentException)
         {
-            problems.Errors.Add($"{line.Location}: {UserText.Quote(line.Name)}: {e.Message}");
+            var error = $"{line.Location}: {UserText.Quote(line.Name)}: {e.Message}";
+            if (problems.Errors.Count < SetupProblems.MaxShown && !problems.Errors.Contains(error))
+            {
+                problems.Errors.Add(error);
+            }
         }
     }
 }

@@ -1,17 +1,18 @@
 using System.Text;
-using Seatwarden.Licensing.Files;
+using System.Text.RegularExpressions;
+using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Server.Configuration;
 
 /// <summary>Cuts lmx-serv.cfg into its settings and the licenses that stand in it.</summary>
-internal sealed class ConfigScanner(string text, string file, SetupProblems problems)
+internal sealed partial class ConfigScanner(SavedText saved, string file, SetupProblems problems)
 {
     private const string LicenseStart = "__START_LICENSE__";
     private const string LicenseEnd = "__END_LICENSE__";
 
-    private readonly string[] _lines = TextFile.Normalise(text).Split('\n');
+    private readonly string[] _lines = saved.WithoutMailQuoting().Text.Split('\n');
     private int _next;
 
     public List<SettingLine> Settings { get; } = [];
@@ -46,15 +47,33 @@ internal sealed class ConfigScanner(string text, string file, SetupProblems prob
     /// <summary>Without its comment, and joined with the lines that a backslash continues it on.</summary>
     private string ReadLine()
     {
-        var line = new StringBuilder(SettingLine.WithoutComment(_lines[_next]));
-        _next++;
-        while (line is [.., ' ', '\\'] && _next < _lines.Length)
+        var line = new StringBuilder(ReadPart());
+        while (line is [.., ' ' or ',', '\\'] && _next < _lines.Length)
         {
-            line.Remove(line.Length - 1, 1).Append(SettingLine.WithoutComment(_lines[_next]));
-            _next++;
+            // A member that is commented out does not end its list.
+            var isMemberLeftOut = _lines[_next].Trim() is ['#', .., ' ' or ',', '\\'];
+            var part = ReadPart();
+            if (!isMemberLeftOut)
+            {
+                line.Remove(line.Length - 1, 1).Append(part);
+            }
         }
 
         return line.ToString();
+    }
+
+    private string ReadPart()
+    {
+        var line = DirectionMarks().Replace(_lines[_next], "");
+        _next++;
+        if (SwallowedRule().Match(line) is { Success: true } rule && !line.AsSpan(0, rule.Index).TrimStart(" #").IsEmpty)
+        {
+            problems.Warnings.Add(
+                $"{file}:{_next}: {rule.Groups[1].Value} does not apply, as it is joined to the text before it. "
+                + "Put it on a line of its own.");
+        }
+
+        return SettingLine.WithoutComment(line);
     }
 
     // What follows a rule may be the rest of its list, and passing over that could open the server.
@@ -68,12 +87,16 @@ internal sealed class ConfigScanner(string text, string file, SetupProblems prob
             return;
         }
 
-        // Only its first word: the rest may be a password.
-        var firstWord = UserText.Quote(line.Split(' ')[0]);
-        var isLicense = line.StartsWith("FEATURE ", StringComparison.OrdinalIgnoreCase);
-        var hint = isLicense ? $" A license belongs between {LicenseStart} and {LicenseEnd}." : "";
-        problems.Warnings.Add(
-            $"{location}: ignored the line that starts with {firstWord}, as it is not of the form NAME = value.{hint}");
+        // Only a setting's name is repeated: anything else may be a password.
+        var setting = Setting.Find(line.Split(' ', ':')[0]);
+        var hint = line switch
+        {
+            _ when setting is not null => $" Write {setting.Name} = value.",
+            _ when line.StartsWith("FEATURE ", StringComparison.OrdinalIgnoreCase) =>
+                $" A license belongs between {LicenseStart} and {LicenseEnd}.",
+            _ => Garbling.Describe(line, saved.IsGuessed) is { } cause ? $" It {cause}" : "",
+        };
+        problems.Warnings.Add($"{location}: ignored the line, as it is not of the form NAME = value.{hint}");
     }
 
     private void ReadLicense()
@@ -86,17 +109,26 @@ internal sealed class ConfigScanner(string text, string file, SetupProblems prob
         }
 
         var inside = _lines[_next..end];
-        var document = LicenseDocument.Parse(string.Join('\n', inside), file, firstLine: _next + 1);
+        var document = LicenseDocument.Parse(saved with { Text = string.Join('\n', inside) }, file, firstLine: _next + 1);
         if (inside.Any(line => SettingLine.WithoutComment(line).Length > 0))
         {
             Licenses.Add(document);
         }
 
-        foreach (var (line, name) in document.Strays.Where(stray => RuleReader.LooksLikeRule(stray.Name)))
+        foreach (var (location, name) in document.Strays.Where(stray => ConfigReader.LooksLikeSetting(stray.Name)))
         {
-            problems.Errors.Add($"{file}:{line}: {name} must not stand between {LicenseStart} and {LicenseEnd}.");
+            var list = RuleReader.LooksLikeRule(name) ? problems.Errors : problems.Warnings;
+            list.Add($"{location}: {name} must not stand between {LicenseStart} and {LicenseEnd}.");
         }
 
         _next = end + 1;
     }
+
+    // Windows puts them before a name that is copied from a dialog.
+    [GeneratedRegex("[\u200E\u200F\u202A-\u202E\u2066-\u2069]")]
+    private static partial Regex DirectionMarks();
+
+    // As when echo adds to a file whose last line, a comment or a value, has no line break.
+    [GeneratedRegex(@"(?<=[^ _(""'`])((?:ALLOW|DENY|LIMIT|RESERVE)(?:_BORROW)?_(?:USER|HOST|IPADDR|GROUP)_[\w-]{1,80}) *=")]
+    private static partial Regex SwallowedRule();
 }

@@ -1,14 +1,18 @@
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Terms;
 
 namespace Seatwarden.Server.Configuration;
 
 /// <summary>Finds a server's credentials and licenses, and keeps those that it may serve.</summary>
 internal sealed class LicenseFiles(StartOptions options, ServerConfig config, SetupProblems problems)
 {
+    private const int MaxNeighbours = 100;
+
     private readonly string[] _licensePaths = [.. config.LicensePaths, .. options.LicensePaths.Select(Path.GetFullPath)];
 
     private IEnumerable<string> OwnDirectories =>
@@ -48,6 +52,9 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
             documents.AddRange(Load(defaults.Where(Path.Exists)));
         }
 
+        problems.Warnings.AddRange(Searched.Distinct().SelectMany(LicenseDocument.MisnamedIn));
+        problems.Warnings.AddRange(_licensePaths.Where(HasNoLicenseFile).Select(path => $"There is no *.lic file in {path}."));
+        problems.Warnings.AddRange(documents.Except(config.InlineLicenses).SelectMany(SettingsIn));
         problems.Unserved.AddRange(documents.SelectMany(document => document.Problems).Distinct());
         var licenses = documents
             .SelectMany(document => document.Features)
@@ -59,7 +66,33 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
             problems.NoLicense = $"There is no network license to serve. Looked in: {where}.";
         }
 
+        problems.Warnings.AddRange(OverlookedRenewals(licenses));
         return licenses;
+    }
+
+    private static bool HasNoLicenseFile(string path) => !LicenseDocument.FilesAt(path).Any();
+
+    private static IEnumerable<string> SettingsIn(LicenseDocument document) =>
+        from stray in document.Strays
+        where ConfigReader.LooksLikeSetting(stray.Name) && stray.Name.Contains('_') && Directive.Find(stray.Name) is null
+        select $"{stray.Location}: {stray.Name} does not apply in a license file. It belongs in the configuration.";
+
+    /// <summary>Where files are named one by one, a renewal that is put beside them is not read.</summary>
+    private IEnumerable<string> OverlookedRenewals(List<Feature> served)
+    {
+        var read = Searched.SelectMany(LicenseDocument.FilesAt).ToHashSet();
+        var folders = _licensePaths.Where(File.Exists).Select(Path.GetDirectoryName).OfType<string>().Distinct();
+        var servedByName = served.ToLookup(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer);
+        return
+            from file in folders.SelectMany(LicenseDocument.FilesAt).Where(file => !read.Contains(file)).Take(MaxNeighbours)
+            where new FileInfo(file) is { Exists: true, Length: > 0 } && LicenseDocument.Load(file).Features.Any(Outlasts)
+            select $"{file} has a license that lasts longer than those served, and is not read. Write: LICENSE_FILE = {file}";
+
+        bool Outlasts(Feature other) =>
+            servedByName[FeatureKeys.Of(other.Vendor, other.Name)] is var same
+            && other.IsNetwork
+            && same.Any()
+            && same.All(license => license.End < (other.End ?? DateOnly.MaxValue));
     }
 
     private static IEnumerable<LicenseDocument> Load(IEnumerable<string> paths) =>

@@ -72,17 +72,18 @@ internal static partial class RuleReader
         {
             Count = count,
             Names = names,
+            NamesGroups = clients == "GROUP",
             Clients = clients switch
             {
                 "USER" => ClientSet.OfUsers(names),
                 "HOST" => ClientSet.OfHosts(names),
                 "IPADDR" => ClientSet.OfAddresses(names),
-                _ => ClientSet.OfUsers(names.SelectMany(group => MembersOf(group, groups))),
+                _ => ClientSet.OfUsers([.. names.SelectMany(group => MembersOf(group, groups))]),
             },
         };
     }
 
-    private static (string Prefix, RuleKind Kind, string? Clients) FormOf(string name)
+    public static (string Prefix, RuleKind Kind, string? Clients) FormOf(string name)
     {
         foreach (var form in Forms)
         {

@@ -56,6 +56,9 @@ internal sealed class ServerConfig
 
     public List<Rule> Rules { get; } = [];
 
+    /// <summary>Those about the file itself, which hold for as long as it is in force.</summary>
+    public List<string> Warnings { get; } = [];
+
     public bool IsHal => HalServers.Any(server => server is not null);
 
     /// <summary>The settings that a reload cannot change.</summary>

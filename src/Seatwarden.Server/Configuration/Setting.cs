@@ -9,6 +9,9 @@ namespace Seatwarden.Server.Configuration;
 /// <summary>A setting with a fixed name. Rules, whose names hold a feature, are <see cref="RuleReader"/>'s.</summary>
 internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Apply, bool Repeats = false)
 {
+    /// <summary>Paths that the server makes, so that no missing file would show a mistake in one.</summary>
+    public static readonly string[] WrittenPaths = ["STATE_DIR", "LOG_FILE", "USAGE_DATABASE"];
+
     public static readonly Setting[] All =
     [
         new("TCP_LISTEN_PORT", (config, line) => config.Port = Numbers.Parse(line.Value, 0, 65535)),
@@ -42,11 +45,8 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     private static void ExcludeTopics(ServerConfig config, SettingLine line) =>
         config.ExcludedTopics.UnionWith(line.Items().Select(LogTopics.ParseExcludable));
 
-    private static void SetPassword(ServerConfig config, SettingLine line)
-    {
-        var password = Quotes.Remove(line.RawValue);
-        config.Password = password.Length > 0 ? password : null;
-    }
+    private static void SetPassword(ServerConfig config, SettingLine line) =>
+        config.Password = line.Text.Length > 0 ? line.Text : null;
 
     private static void AddFastQueues(ServerConfig config, SettingLine line)
     {

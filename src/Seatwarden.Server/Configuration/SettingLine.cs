@@ -6,14 +6,18 @@ namespace Seatwarden.Server.Configuration;
 /// <summary>One <c>NAME = value</c> of a configuration file, without its comment.</summary>
 internal sealed record SettingLine(string Name, string RawValue, string File, int Line)
 {
+    private static readonly char[] Gaps = [' ', ',', ';', '，', '、', '；'];
+
     public string Location => $"{File}:{Line}";
 
-    public string Value =>
-        Quotes.Remove(RawValue) is { Length: > 0 } value ? value : throw new FormatException("it needs a value.");
+    /// <summary>Without its quotes. It may be empty.</summary>
+    public string Text => WithinLimit(Quotes.Remove(RawValue));
+
+    public string Value => Text.Length > 0 ? Text : throw new FormatException("it needs a value.");
 
     public string FullPath => Path.GetFullPath(Value, Path.GetDirectoryName(Path.GetFullPath(File)) ?? File);
 
-    /// <summary>The value's items, separated by spaces or commas. An item with a space is quoted.</summary>
+    /// <summary>The value's items, separated by spaces or commas. An item with a space is quoted. A list has no limit.</summary>
     public List<string> Items()
     {
         List<string> items = [];
@@ -32,7 +36,7 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
                 throw new FormatException("it holds a second '='; write one setting a line.");
             }
 
-            items.Add(Quotes.Remove(item));
+            items.Add(WithinLimit(Quotes.Remove(item)));
             start += item.Length;
         }
 
@@ -69,21 +73,27 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
         return line.Trim();
     }
 
+    private static string WithinLimit(string value) => value.Length <= FeatureReader.MaxValueLength
+        ? value
+        : throw new FormatException("the value is longer than the limit of 8,192 characters.");
+
     private int EndOfItem(int start)
     {
         if (Quotes.IsOpening(RawValue[start]))
         {
             var closing = ClosingQuote(RawValue, start);
-            return closing >= 0 ? closing + 1 : throw new FormatException("a quote is never closed.");
+            return closing >= 0
+                ? closing + 1
+                : throw new FormatException("a quote is never closed within the limit of 8,192 characters.");
         }
 
-        var gap = RawValue.IndexOfAny([' ', ',', ';'], start);
+        var gap = RawValue.IndexOfAny(Gaps, start);
         return gap >= 0 ? gap : RawValue.Length;
     }
 
     private static int ClosingQuote(string text, int opening)
     {
-        for (var at = opening + 1; at < Math.Min(text.Length, opening + FeatureReader.MaxValueLength); at++)
+        for (var at = opening + 1; at < Math.Min(text.Length, opening + FeatureReader.MaxValueLength + 2); at++)
         {
             if (Quotes.Closes(text[opening], text[at]))
             {

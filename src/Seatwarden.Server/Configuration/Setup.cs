@@ -52,7 +52,7 @@ internal sealed record Setup(
     {
         if (options.ConfigFile is { } file)
         {
-            return new ConfigReader(file, problems).Read(TextFile.Read(file));
+            return new ConfigReader(file, problems).Read(TextFile.ReadMailed(file));
         }
 
         var beside = Path.Combine(options.ProgramDirectory, "lmx-serv.cfg");

@@ -42,6 +42,7 @@ internal sealed class HelloJob(
         var who = new Requester(hello.User, hello.Host, connection.Address, hello.Project, loginTime)
         {
             Machine = hello.Details?.Machine ?? "",
+            FullHost = hello.Details?.FullHost ?? "",
         };
         var renewal = Renewal.Offer(seats.Loop);
         if (seats.Sessions.Attach(connection, credential, who, hello, renewal.TimeoutSeconds) is { } client)

@@ -55,8 +55,9 @@ internal sealed record JournalEntry(
         writer.Write7BitEncodedInt(TimeoutSeconds);
         writer.WriteList(Usage, UsageRecord.Write);
         writer.WriteList(Events, EventCodec.Write);
-        EventCodec.WriteMachines(writer, Events);
+        EventCodec.WriteOfClients(writer, Events, who => who.Machine);
         Steady.Write(writer);
+        EventCodec.WriteOfClients(writer, Events, who => who.FullHost);
 
         var footerStart = writer.BaseStream.Position;
         writer.Write7BitEncodedInt64(ClockStep.Ticks);
@@ -82,7 +83,14 @@ internal sealed record JournalEntry(
             return entry;
         }
 
-        return entry with { Events = EventCodec.ReadMachines(reader, entry.Events), Steady = SteadyStamp.Read(reader) };
+        var events = EventCodec.ReadOfClients(reader, entry.Events, (who, machine) => who with { Machine = machine });
+        var steady = SteadyStamp.Read(reader);
+        if (reader.HasMore())
+        {
+            events = EventCodec.ReadOfClients(reader, events, (who, fullHost) => who with { FullHost = fullHost });
+        }
+
+        return entry with { Events = events, Steady = steady };
     }
 
     private JournalEntry ReadFooter(BinaryReader reader) => this with

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Keys;
@@ -8,29 +9,54 @@ namespace Seatwarden.Vendor.Issuing;
 /// <summary>License text without KEYs. Unlike a license it is taken whole or not at all.</summary>
 internal sealed record Template(IReadOnlyList<Feature> Features)
 {
-    public static Template Parse(string text, string source)
+    private IReadOnlyList<string> PassedOver { get; init; } = [];
+
+    private bool IsEncodingGuessed { get; init; }
+
+    public static Template Parse(string text, string source) => Parse(SavedText.Of(text), source);
+
+    public static Template Parse(SavedText saved, string source)
     {
-        var document = LicenseDocument.ParseTemplate(text, source);
+        var document = LicenseDocument.ParseTemplate(saved, source);
         if (document.Problems is [var first, ..])
         {
             var messages = document.Problems.Take(20).Select(problem => problem.Error.Message);
             throw new LicensingException(first.Error.Code, string.Join('\n', messages));
         }
 
-        return new Template(document.Features);
+        return new Template(document.Features) { PassedOver = document.PassedOver, IsEncodingGuessed = saved.IsGuessed };
     }
 
     public static bool LooksSigned(string text) =>
         new BlockScanner(text, 1).Scan().Any(block => block.Directives.Exists(directive => directive.Name == "KEY"));
 
+    /// <summary>Czech or Turkish in a code page of its own passes for Western, so only the writer can tell.</summary>
+    public IEnumerable<string> Guesses() =>
+        from feature in IsEncodingGuessed ? Features : []
+        from term in feature.Terms.Values
+        where feature.Doubts.Count == 0 && !term.Value.All(char.IsAscii)
+        select $"{feature.Location}: the file is not in UTF-8, so {term.Directive} was read in the encoding Windows-1252, "
+            + $"as {UserText.Quote(term.Value)}.";
+
     public IEnumerable<string> Warnings(DateOnly today)
     {
+        foreach (var line in PassedOver)
+        {
+            yield return line;
+        }
+
         foreach (var feature in Features)
         {
+            foreach (var doubt in feature.Doubts.Concat(Garbling.Rewritten(feature.Terms.Values)))
+            {
+                yield return $"{feature.Location}: feature {feature.Name}: {doubt}";
+            }
+
             if (!feature.Share.HasFlag(Sharing.Virtual))
             {
                 var what = feature.IsNetwork ? "load on a server" : "run";
-                yield return $"{feature.Location}: {feature.Name} will not {what} in a virtual machine. Add SHARE = VIRTUAL to allow that.";
+                yield return $"{feature.Location}: {feature.Name} will not {what} in a virtual machine. "
+                    + "Add SHARE = VIRTUAL to allow that.";
             }
 
             if (feature.End < today)
@@ -44,7 +70,8 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
         {
             if (same.Skip(1).FirstOrDefault() is { } second)
             {
-                yield return $"{second.Location}: a server drops this second exclusive {second.Name}. Add KEYTYPE = ADDITIVE to make it a further pool.";
+                yield return $"{second.Location}: only one exclusive {second.Name} is in force at a time. "
+                    + "Add KEYTYPE = ADDITIVE to make this a further pool.";
             }
         }
     }

@@ -90,7 +90,7 @@ public class ParserTests
         var document = LicenseDocument.Parse(TestVendor.Acme.Issue("a", "b COUNT=7", "c").Replace("COUNT = 7", damage), "test.lic");
 
         Assert.Equal(["a", "c"], document.Features.Select(feature => feature.Name));
-        Assert.Equal("b", Assert.Single(document.Problems).FeatureName);
+        Assert.Equal(["b"], document.Problems.Select(problem => problem.FeatureName).OfType<string>());
     }
 
     [Fact]

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
 using CsCheck;
-using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 
@@ -23,6 +23,14 @@ public class SavedFileTests
         ["UTF-16 big-endian"] = text => [.. Encoding.BigEndianUnicode.Preamble, .. Encoding.BigEndianUnicode.GetBytes(text)],
         ["Windows-1252"] = CodePagesEncodingProvider.Instance.GetEncoding(1252).GetBytes,
         ["UTF-8 with a Windows-1252 line added"] = text => [.. Utf8(text + "Gr"), 0xFC, 0xDF, .. "e\n"u8],
+        ["UTF-32"] = text => [.. Encoding.UTF32.Preamble, .. Encoding.UTF32.GetBytes(text)],
+        ["added by PowerShell to a file in UTF-8"] = text => [.. "# ours\n"u8, 0xFF, 0xFE, .. Encoding.Unicode.GetBytes(text)],
+        ["added by cat to a file in UTF-16"] = text => [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("# ours\r\n"), .. Utf8(text)],
+        ["after a second BOM"] = text => [.. "# ours\n"u8, .. Encoding.UTF8.Preamble, .. Utf8(text)],
+        ["quoted-printable"] = text => Mangling.QuotedPrintable(text),
+        ["padded with zeros"] = text => [.. Utf8(text), .. new byte[100]],
+        ["prose on the first line"] = text => Utf8("Here it is: " + text),
+        ["CR CR LF"] = text => Utf8(text.Replace("\n", "\r\r\n")),
         ["CRLF"] = text => Utf8(text.Replace("\n", "\r\n")),
         ["CR"] = text => Utf8(text.Replace("\n", "\r")),
         ["tabs"] = text => Utf8(text.Replace(' ', '\t')),
@@ -50,7 +58,7 @@ public class SavedFileTests
     public void A_resaved_license_is_the_same_license(string way)
     {
         var saved = Savings[way](License);
-        var document = LicenseDocument.Parse(TextFile.Decode(saved), "test.lic");
+        var document = LicenseDocument.Parse(SavedText.OfMailed(saved), "test.lic");
 
         Assert.NotEqual(Utf8(License), saved);
         Assert.Empty(document.Problems);
@@ -58,6 +66,50 @@ public class SavedFileTests
         Assert.Null(TestVendor.Acme.Public.Verify(feature));
         Assert.Equal(("Müller & Söhne #2 {Kiel}", 12, TestVendor.Parse(License)[0].UniqueId), (feature.Licensee, feature.Count, feature.UniqueId));
     }
+
+    [Fact]
+    public void Whatever_happens_to_a_file_each_license_is_the_same_or_reported() => Mangling.Chains.Sample(
+        chain =>
+        {
+            var text = License + TestVendor.Acme.Issue("Lotus LICENSEE=\"株式会社\" COUNT=3");
+            var document = LicenseDocument.Parse(SavedText.OfMailed(chain.Apply(text)), "test.lic");
+            var genuine = document.Features.Where(feature => TestVendor.Acme.Public.Verify(feature) is null).ToList();
+            var isReported = document.Problems.Count > 0 || genuine.Count < document.Features.Count;
+
+            Assert.Empty(IdsOf(genuine).Except(IdsOf(TestVendor.Parse(text))));
+            Assert.True(genuine.Count == 2 || isReported, "A license was dropped in silence.");
+        },
+        seed: "0N0XIzNsQ0O2",
+        iter: Effort.Times(600),
+        threads: 1);
+
+    [Theory]
+    [InlineData("base64", "base64")]
+    [InlineData("RTF", "RTF")]
+    [InlineData("HTML", "HTML")]
+    [InlineData("Shift-JIS", "save the file as UTF-8")]
+    [InlineData("GBK", "save the file as UTF-8")]
+    [InlineData("UTF-8 twice", "garbled")]
+    [InlineData("ASCII", "has ? where letters were")]
+    [InlineData("decomposed", "decomposed accents")]
+    [InlineData("first letter lost", "The line FEATURE name above it is damaged")]
+    public void What_cannot_be_undone_is_named(string way, string cause)
+    {
+        var licensee = way is "Shift-JIS" or "GBK" ? "株式会社" : "Müller";
+        var saved = Mangling.Named(way).Apply(TestVendor.Acme.Issue($"f LICENSEE={licensee}"));
+        var document = LicenseDocument.Parse(SavedText.OfMailed(saved), "test.lic");
+        var errors = document.Problems.Select(problem => problem.Error).Concat(document.Features.Select(TestVendor.Acme.Public.Verify));
+
+        Assert.Contains(cause, errors.First()?.Message);
+    }
+
+    [Theory]
+    [InlineData("SERVER lic1 0a1b2c3d4e5f 27000\nINCREMENT solver acmed 2.0 permanent 5 SIGN=1234", "FlexNet")]
+    [InlineData("LICENSE acme solver 2.0 permanent 5 sig=1234", "RLM")]
+    [InlineData("%PDF-1.7", "PDF")]
+    [InlineData("PK\u0003\u0004", "zip archive")]
+    public void Another_kind_of_file_is_told_by_its_looks(string text, string kind) =>
+        Assert.Contains(kind, Assert.Single(LicenseDocument.Parse(text, "test.lic").Problems).Error.Message);
 
     [Theory]
     [InlineData("tr-TR")]
@@ -111,6 +163,8 @@ public class SavedFileTests
 
         Assert.Equal([original], verified.Select(feature => feature.UniqueId).Distinct());
     }
+
+    private static IEnumerable<string> IdsOf(IEnumerable<Feature> features) => features.Select(feature => feature.UniqueId);
 
     private static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 }

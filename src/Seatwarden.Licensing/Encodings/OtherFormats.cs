@@ -1,0 +1,60 @@
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace Seatwarden.Licensing.Encodings;
+
+/// <summary>Names what a file is that should have been plain text. Each answer is a sentence or two.</summary>
+internal static class OtherFormats
+{
+    private const int Examined = 64 * 1024;
+
+    /// <summary>A format that the file's first bytes leave no doubt about.</summary>
+    public static string? Declared(string text)
+    {
+        return text switch
+        {
+            _ when Begins(@"{\rtf") => SaveAsText("RTF, as WordPad and TextEdit write it"),
+            _ when Begins("%PDF-") => SaveAsText("a PDF document"),
+            _ when Begins("ÐÏ\u0011à") => SaveAsText("a Word document or an Outlook message"),
+            _ when Begins("PK\u0003\u0004") => "It is a zip archive or a Word document. Unpack it, or save it as plain text.",
+            _ when Begins("\u001F‹") => "It is a gzip archive. Unpack it.",
+            _ => null,
+        };
+
+        bool Begins(string magic) => text.StartsWith(magic, StringComparison.Ordinal);
+    }
+
+    /// <summary>A guess, for a file in which nothing could be read.</summary>
+    public static string? Likely(string text)
+    {
+        var start = text[..Math.Min(text.Length, Examined)];
+        return start switch
+        {
+            _ when Base64Lines.Matches(start).Cast<Match>().Any(IsTextWithSettings) =>
+                "It is in base64, as mail carries an attachment. Save the attachment, not the mail.",
+            _ when Matches("^[ >]*[A-Z0-9_-]{3,100} ?=3D") =>
+                "It is quoted-printable, as mail carries text. Save the attachment, not the mail.",
+            _ when Matches("<(?:html|body|br|div|p|pre)[ />]|&nbsp;") => SaveAsText("HTML"),
+            _ when Matches(@"^(?:FEATURE|INCREMENT) \S+ \S+ [0-9.]+ \S+ \S|^SERVER \S+ \S+|^USE_SERVER") =>
+                "It is a FlexNet license. Ask the vendor for one that is made for Seatwarden.",
+            _ when Matches(@"^LICENSE \S+ \S+ [0-9.]+ \S+ \S") =>
+                "It is an RLM license. Ask the vendor for one that is made for Seatwarden.",
+            _ when Matches("^Seatwarden [a-z ]+, format") => "It is a key or a credential.",
+            _ => null,
+        };
+
+        bool Matches(string pattern) =>
+            Regex.IsMatch(start, pattern, RegexOptions.Multiline | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
+    }
+
+    private static string SaveAsText(string format) => $"It is {format}. Save it as plain text.";
+
+    private static bool IsTextWithSettings(Match lines)
+    {
+        var digits = lines.Value.Replace("\n", "");
+        var text = Encoding.Latin1.GetString(Convert.FromBase64String(digits[..(digits.Length / 4 * 4)]));
+        return text.Contains(" = ") || text.Contains("FEATURE ");
+    }
+
+    private static Regex Base64Lines => field ??= new(@"^(?:[A-Za-z0-9+/]{24,}\n?)+", RegexOptions.Multiline);
+}

@@ -1,0 +1,181 @@
+using System.Text.RegularExpressions;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Server.Configuration;
+
+/// <summary>Items of a rule or group that can match nobody, or not whom they seem to. Each warning has the right line.</summary>
+internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILookup<string, string> groups)
+{
+    private const int MaxForOneLine = 3;
+    private const int MaxItemsRepeated = 8;
+
+    private readonly List<string> _items = line.Items();
+
+    public static IEnumerable<string> OfGroup(SettingLine line, ILookup<string, string> groups) =>
+        new ItemChecks(line, kind: null, groups).Run("USER");
+
+    public static IEnumerable<string> OfRule(SettingLine line, ILookup<string, string> groups) =>
+        RuleReader.FormOf(line.Name) is (_, var kind, { } clients and not "GROUP")
+            ? new ItemChecks(line, kind, groups).Run(clients)
+            : [];
+
+    private IEnumerable<string> Run(string clients)
+    {
+        var ofItems = _items.Select(item => clients switch
+        {
+            "IPADDR" => OfAddress(item),
+            "HOST" => OfAssigned(item) ?? OfHost(item),
+            _ => OfAssigned(item) ?? OfUser(item),
+        });
+
+        // The words of a comment would each draw a warning of their own.
+        string?[] ofLine = [OfComment(), clients == "USER" ? OfFirstAndLastName() : null];
+        var findings = ofLine[0] is null ? ofLine.Concat(ofItems) : ofLine.Take(1);
+        return findings.OfType<string>().Take(MaxForOneLine).Select(finding => $"{line.Location}: {UserText.OneLine(finding)}");
+    }
+
+    private string? OfComment()
+    {
+        var comment = OtherComment().Match(line.RawValue);
+        if (!comment.Success || line.RawValue.AsSpan(0, comment.Index).Count('"') % 2 == 1)
+        {
+            return null;
+        }
+
+        var before = line.RawValue[..comment.Index].TrimEnd();
+        var text = line.RawValue[comment.Index..].TrimStart(' ', ';', '/', '#', '-');
+        return $"what follows {UserText.Quote(comment.Value.Trim())} counts as names, since only a # after a space starts a "
+            + $"comment. If it is one, write: {line.Name} = {Shortened(before)} # {Shortened(text)}";
+    }
+
+    private string? OfFirstAndLastName() => FirstAndLastName().Match(line.RawValue) is { Success: true } name
+        ? $"{name.Value} is two users. If it is one, write: {line.Name} = {Shortened(Quoted(name))} Or part the two by a comma."
+        : null;
+
+    private string Quoted(Match part) => line.RawValue.Insert(part.Index + part.Length, "\"").Insert(part.Index, "\"");
+
+    private string? OfAssigned(string item)
+    {
+        var isNoName = NameSet.IsPattern(item) || AddressPattern.TryParse(item) is not null;
+        return kind is RuleKind.AssignUser or RuleKind.AssignHost && isNoName
+            ? Say(item, "keeps a place for nobody, since a place is for one name", Instead(item, "<name>"))
+            : null;
+    }
+
+    private string? OfUser(string item) => item switch
+    {
+        _ when GroupMeantBy(item) is { } group && kind is null =>
+            Say(item, "is taken for a user, since a group cannot hold groups", Instead(item, Shortened(Listed(groups[group])))),
+        _ when GroupMeantBy(item) is { } group =>
+            Say(item, "is taken for a user, and not for the group", AsRuleFor("GROUP", group)),
+        _ when item != "*" && AddressPattern.TryParse(item) is not null && kind is not null =>
+            Say(item, "is an address, and no user", AsRuleFor("IPADDR", item)),
+        _ when item.Split('@') is [[_, ..] user, var host] && !host.Contains('.') =>
+            Say(item, "is taken for one user's name, since a rule has users or hosts, not both", Instead(item, user)),
+        _ when item.Split('\\') is [[_, ..], [_, ..] user] =>
+            Say(item, "matches nobody on Windows, where a client gives its name without the domain", Instead(item, user)),
+        _ when LooksLikeSeveralUsers(item) => OfQuotedList(item),
+        _ => OfName(item),
+    };
+
+    private static bool LooksLikeSeveralUsers(string item) =>
+        item.Contains(' ') && (item.Count(' ') > 2 || !item.Any(char.IsUpper)) && item.All(char.IsAscii);
+
+    private string? OfHost(string item) => item switch
+    {
+        _ when AddressPattern.TryParse(item) is not null => OfAddress(item),
+        _ when item.Contains(' ') => OfQuotedList(item),
+        _ when item.Contains('.') && item.Any(char.IsAsciiDigit) && !item.Any(char.IsLetter) =>
+            Say(item, "is neither a host name nor a whole address", AsRuleFor("IPADDR", "192.0.*.*")),
+        ['.', ..] => Say(item, "is no host's name", Instead(item, "*" + item)),
+        ['*', '.', ..] when kind is RuleKind.Deny or RuleKind.DenyBorrow or RuleKind.Limit =>
+            Say(item, "misses a client that does not know its own domain", AsRuleFor("IPADDR", "<their network>")),
+        _ when item.Split('@', ':', '%') is [_, _] parts => Say(item, "is no host's name", Instead(item, HostAmong(parts))),
+        _ => OfName(item),
+    };
+
+    private string? OfName(string item) => item switch
+    {
+        _ when item.AsSpan().ContainsAny(",;|") => OfQuotedList(item),
+        _ when item.Trim('?').Length == 0 => Say(item, "is what a wrong encoding has left of a name", Instead(item, "<name>")),
+        _ when Everyone().IsMatch(item) => Say(item, "is taken for a name, and not for everyone", Instead(item, "*")),
+        _ when Exception().IsMatch(item) =>
+            Say(item, "is taken for a name, since an exception is a line of its own above this one", Instead(item, "")),
+        _ when Filler().IsMatch(item) => Say(item, "is taken for a name", Instead(item, "")),
+        _ when Range().Match(item).Groups["stem"] is { Success: true } stem =>
+            Say(item, "is taken for a name, since the only wildcards are * and ?", Instead(item, stem.Value + "*")),
+        _ when item.Trim(Punctuation) is var bare && bare != item =>
+            Say(item, "is taken with its punctuation", Instead(item, bare)),
+        _ => null,
+    };
+
+    private string? OfAddress(string item) => item switch
+    {
+        "0.0.0.0" or "0.0.0.0/0" or "::/0" => Say(item, "is not everyone, in IPv4 and IPv6", Instead(item, "*.*.*.*")),
+        [.., '.', '0'] when !item.Contains('*') =>
+            Say(item, "is one address, and not its network", Instead(item, TrailingZeros().Replace(item, ".*"))),
+        _ => null,
+    };
+
+    private string OfQuotedList(string item) =>
+        Say(item, "is taken for one name", Instead(item, string.Join(' ', Words.Split(item))));
+
+    // A user may well be named like the group that they are in.
+    private string? GroupMeantBy(string item)
+    {
+        var name = GroupMark().Replace(item, "");
+        var isMarked = name != item;
+        var isGroup = groups.Contains(name) && !groups[name].Contains(item, StringComparer.OrdinalIgnoreCase);
+        return isGroup || (isMarked && kind is not null) ? name : null;
+    }
+
+    private string Instead(string item, string replacement)
+    {
+        var items = _items.Select(other => other == item ? replacement : Listed([other])).Where(text => text.Length > 0);
+        return $"{line.Name} = {(_items.Count > MaxItemsRepeated ? $"... {replacement} ..." : string.Join(' ', items))}";
+    }
+
+    private string AsRuleFor(string clients, string item) => $"{ClientsInName().Replace(line.Name, $"_{clients}_", 1)} = {item}";
+
+    private static string Say(string item, string why, string rightLine) => $"{UserText.Quote(item)} {why}. Write: {rightLine}";
+
+    private static string Listed(IEnumerable<string> names) =>
+        string.Join(' ', names.Select(name => name.Contains(' ') ? $"\"{name}\"" : name));
+
+    private static string Shortened(string text) => text.Length > 100 ? text[..100] + "..." : text;
+
+    private static string HostAmong(string[] parts) => parts.LastOrDefault(part => part.Any(char.IsLetter), "<name>");
+
+    private static char[] Punctuation =>
+        ['"', '\'', '“', '”', '‘', '’', '`', '(', ')', '[', ']', '{', '}', '<', '>', '\\', ':'];
+
+    [GeneratedRegex(@"#| (?://|/\*|--)| ;(?![^;]*;)|;(?= *[^ ;,]+ +[^ ;,])")]
+    private static partial Regex OtherComment();
+
+    // Exactly two capitalised words, among lower-case names or commas.
+    [GeneratedRegex(@"(?<=^|, *|(?:^|[ ,])\p{Ll}[^ ,""]* +)\p{Lu}\p{Ll}+ \p{Lu}\p{Ll}+(?=$| *,| +\p{Ll})")]
+    private static partial Regex FirstAndLastName();
+
+    [GeneratedRegex("^(?:all|any|everyone|everybody)$", RegexOptions.IgnoreCase)]
+    private static partial Regex Everyone();
+
+    [GeneratedRegex("^(?:(?:not|except|but)$|[!-].)", RegexOptions.IgnoreCase)]
+    private static partial Regex Exception();
+
+    [GeneratedRegex(@"^(?:and|or|none|&+|\+|-|\\)$", RegexOptions.IgnoreCase)]
+    private static partial Regex Filler();
+
+    // node[01-10], node{1..9}, node01-node10 and regular expressions.
+    [GeneratedRegex(@"^\^?(?<stem>[\p{L}\d_.-]*?)(?:(?<=.)[\[{]\w|\\d|\.[+]|(?<=\p{L})\d+(?:\.\.|-\k<stem>)\d+$)")]
+    private static partial Regex Range();
+
+    [GeneratedRegex("^(?:[@%+]|GROUP[_:])(?=.)", RegexOptions.IgnoreCase)]
+    private static partial Regex GroupMark();
+
+    [GeneratedRegex(@"\.0(?=(?:\.0)*$)")]
+    private static partial Regex TrailingZeros();
+
+    [GeneratedRegex("_(?:USER|HOST)_", RegexOptions.IgnoreCase)]
+    private static partial Regex ClientsInName();
+}
