@@ -49,7 +49,7 @@ internal sealed class ServerFinder(ClientContext context)
 
         if (addresses.Length == 0)
         {
-            var advice = $"Set {context.Settings.PathVariables} to port@host, or to a license file.";
+            var advice = context.Settings.PathAdvice;
             search.Pass(Source, "", new(ReturnCode.FeatureNotFound, $"No server is known for {search.Wanted.Feature}. {advice}"));
         }
 
@@ -149,12 +149,13 @@ internal sealed class ServerFinder(ClientContext context)
             if (_discovered.Count == 0)
             {
                 var message = $"No server of {vendor} answered on the local network (UDP port {DiscoveryDatagram.Port}).";
-                search.Pass(Source, "discovery", new(ReturnCode.NoNetworkHost, message));
+                search.Pass(Source, "discovery", new(ReturnCode.NoNetworkHost, message), Likelihood.NothingDiscovered);
             }
         }
         catch (SocketException e)
         {
-            search.Pass(Source, "discovery", new(ReturnCode.NoNetwork, $"No IPv4 socket could be opened: {e.Message}."));
+            var message = $"No IPv4 socket could be opened: {e.Message}.";
+            search.Pass(Source, "discovery", new(ReturnCode.NoNetwork, message), Likelihood.NothingDiscovered);
         }
 
         return _discovered;

@@ -9,7 +9,15 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
 {
     private readonly string _prefix = options.Vendor.Name.Replace('-', '_') + "_";
 
-    public string PathVariables => $"{_prefix}LICENSE_PATH or LMX_LICENSE_PATH";
+    public string PathAdvice
+    {
+        get
+        {
+            string[] lookalikes = ["LMX_LICENSE_FILE", _prefix + "LICENSE_FILE", "LM_LICENSE_FILE"];
+            var unread = Array.Find(lookalikes, name => ReadOne(name) is not null) is { } set ? $" {set} is not read." : "";
+            return $"Set {_prefix}LICENSE_PATH or LMX_LICENSE_PATH to port@host, or to a license file.{unread}";
+        }
+    }
 
     public List<PathEntry> PresetPath => SearchPath.Parse(options.LicensePath);
 

@@ -9,6 +9,8 @@ namespace Seatwarden.Client.Searching;
 /// <summary>One request on its way through the sources, and what each of them said.</summary>
 internal sealed class Search
 {
+    private readonly Dictionary<SourceReport, Likelihood> _likelihoods = [];
+
     public Search(string feature, CheckoutOptions options, bool dryRun, CancellationToken cancellation)
     {
         Options = options;
@@ -44,9 +46,11 @@ internal sealed class Search
     public bool Wants(string? name) => Words.Same(name, Wanted.Feature);
 
     /// <summary>Notes why a place does not serve.</summary>
-    public Seat? Pass(LicenseSource source, string place, LicenseError error)
+    public Seat? Pass(LicenseSource source, string place, LicenseError error, Likelihood? likelihood = null)
     {
-        Reports.Add(new(source, place, error));
+        var report = new SourceReport(source, place, error);
+        Reports.Add(report);
+        _likelihoods[report] = likelihood ?? Likelihoods.Of(source, place, error.Code);
         return null;
     }
 
@@ -60,22 +64,28 @@ internal sealed class Search
         return DryRun ? null : seat();
     }
 
-    /// <summary>The most telling reason, followed by every source that was tried.</summary>
+    /// <summary>The likeliest cause, followed by every source that was tried.</summary>
     public LicenseError Verdict()
     {
         var failures = (
             from report in Reports
             let error = report.Error
             where error is not null
-            select (report.Source, report.Place, Error: error)).ToList();
+            select (report.Source, report.Place, Error: error, Likelihood: _likelihoods[report])).ToList();
         if (failures.Count == 0)
         {
             return new(ReturnCode.FeatureNotFound, $"No license for {Wanted.Feature} was found.");
         }
 
-        var best = failures.MaxBy(failure => Weight(failure.Source, failure.Place, failure.Error.Code)).Error;
+        var best = failures.MaxBy(failure => failure.Likelihood).Error;
+        if (failures.Max(failure => failure.Likelihood) == Likelihood.MissingPresetFile)
+        {
+            var advice = failures.Find(failure => failure.Likelihood == Likelihood.NothingToSearch).Error?.Message;
+            best = best with { Message = $"{best.Message} {advice}".TrimEnd() };
+        }
+
         var tried = new StringBuilder();
-        foreach (var (source, place, error) in failures.Where(failure => failure.Place.Length > 0))
+        foreach (var (source, place, error, _) in failures.Where(failure => failure.Place.Length > 0))
         {
             tried.Append("\n  ").Append(source.ToString().ToLowerInvariant());
             tried.Append(' ').Append(UserText.OneLine(place));
@@ -108,18 +118,4 @@ internal sealed class Search
 
         return new WantedSeats(name, version, options.Count, shareCustom, Excluded: []);
     }
-
-    // A refusal outranks silence, and silence outranks "not here". A trial that is over is old news to a paying user.
-    private static int Weight(LicenseSource source, string place, ReturnCode code) => (source, code) switch
-    {
-        (_, ReturnCode.FeatureNotFound) => place.Length > 0 ? 1 : 0,
-        (LicenseSource.Trial, not ReturnCode.BadSystemclock) => 3,
-        (_, ReturnCode.FileReadError) => 2,
-        (_, ReturnCode.NotNetworkFeature or ReturnCode.InvalidParameter) => 4,
-        (_, ReturnCode.NoNetworkHost or ReturnCode.NetworkError or ReturnCode.NoNetwork) => 5,
-        (_, ReturnCode.ServerNotInUse) => 6,
-        (LicenseSource.Network, ReturnCode.NotEnoughLicenses) => 9,
-        (LicenseSource.Network, not ReturnCode.UntrustedServer) => 8,
-        _ => 7,
-    };
 }

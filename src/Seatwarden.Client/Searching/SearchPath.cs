@@ -1,3 +1,4 @@
+using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Searching;
@@ -12,44 +13,84 @@ internal static class SearchPath
 {
     private static readonly char[] Padding = [' ', '\t', '\r', '\n', '\u00A0', '"', '\'', '“', '”', '‘', '’'];
 
+    // Windows puts them before a path that is copied from a dialog.
+    private static readonly string[] DirectionMarks = ["\u200E", "\u202A", "\u202C"];
+
     public static List<PathEntry> Parse(string? path) => Parse(path, colonParts: !OperatingSystem.IsWindows());
 
-    public static List<PathEntry> Parse(string? path, bool colonParts)
+    public static List<PathEntry> Parse(string? path, bool colonParts) =>
+    [
+        .. DirectionMarks.Aggregate(path ?? "", (text, mark) => text.Replace(mark, ""))
+            .Split(';', '\n')
+            .SelectMany(part => colonParts ? AtColons(part) : [part])
+            .Select(entry => entry.Trim(Padding))
+            .Where(entry => entry.Length > 0)
+            .SelectMany(EntriesIn),
+    ];
+
+    /// <summary>The right spelling of host:port, or null for anything else.</summary>
+    public static string? AsServer(string text) =>
+        SplitPort(text) is var (host, port) && !HasFileMark(host) ? $"{port}@{host}" : null;
+
+    private static IEnumerable<string> AtColons(string text)
     {
-        List<PathEntry> entries = [];
-        path ??= "";
         var start = 0;
         var inBrackets = false;
-        for (var at = 0; at <= path.Length; at++)
+        for (var at = 0; at < text.Length; at++)
         {
-            var c = at < path.Length ? path[at] : ';';
-            inBrackets = c == '[' || (inBrackets && c is not (']' or ';' or '/'));
-            if (c == ';' || (c == ':' && colonParts && !inBrackets))
+            inBrackets = text[at] == '[' || (inBrackets && text[at] is not (']' or '/'));
+            if (text[at] == ':' && !inBrackets && !Joins(text[start..at].Trim(Padding), text.AsSpan(at + 1)))
             {
-                if (path[start..at].Trim(Padding) is { Length: > 0 } text)
-                {
-                    entries.Add(Classify(text));
-                }
-
+                yield return text[start..at];
                 start = at + 1;
             }
         }
 
-        return entries;
+        yield return text[start..];
     }
+
+    // The colon of a drive, a URL or a port parts nothing, unless that would name something that is there.
+    private static bool Joins(string before, ReadOnlySpan<char> after)
+    {
+        var next = (after.IndexOfAny(":,") is >= 0 and var end ? after[..end] : after).ToString().Trim(Padding);
+        var isDrive = before.Length == 1 && char.IsAsciiLetter(before[0]) && after is ['\\' or '/', ..];
+        var isUrl = before.Length > 1 && before.All(char.IsAsciiLetter) && after.StartsWith("//");
+        var isPort = before.Length > 0 && IsPort(next) && !Path.Exists(next);
+        return (isDrive || isUrl || isPort) && !Path.Exists(before);
+    }
+
+    // FlexNet parts a triad by commas, and the status a HAL group by colons.
+    private static IEnumerable<PathEntry> EntriesIn(string text)
+    {
+        var whole = Classify(text);
+        if (whole.Mistake is null)
+        {
+            return [whole];
+        }
+
+        var parts = text.Split(',', ' ', '\t').SelectMany(AtColons).Where(part => part.Length > 0);
+        var servers = parts.Select(part => Classify(part.Trim(Padding))).ToList();
+        return servers.Count > 0 && servers.TrueForAll(entry => entry.Server is not null) ? servers : [whole];
+    }
+
+    private static bool IsPort(string text) => Numbers.TryParse(text, 1, ushort.MaxValue, out _);
+
+    private static (string Host, string Port)? SplitPort(string text) =>
+        text.LastIndexOf(':') is > 0 and var colon && IsPort(text[(colon + 1)..]) ? (text[..colon], text[(colon + 1)..]) : null;
+
+    public static bool HasFileMark(string text) =>
+        text.AsSpan().ContainsAny('/', '\\') || text.EndsWith(".lic", StringComparison.OrdinalIgnoreCase);
 
     private static PathEntry Classify(string text)
     {
-        var hasServerMark = text.AsSpan().ContainsAny('@', '%');
-        var hasFileMark = text.AsSpan().ContainsAny('/', '\\') || text.EndsWith(".lic", StringComparison.OrdinalIgnoreCase);
-        if (!hasServerMark || hasFileMark)
+        if (!text.AsSpan().ContainsAny('@', '%') || HasFileMark(text))
         {
             return new(text);
         }
 
         try
         {
-            return new(text, ServerAddress.Parse(text));
+            return new(text, ServerAddress.Parse(text[0] == '@' ? AsServer(text[1..]) ?? text : text));
         }
         catch (FormatException e)
         {

@@ -20,13 +20,15 @@ internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
     public ValueTask<Seat?> TryAsync(Search search)
     {
         search.BorrowIsBusy = false;
+        var isBorrowed = false;
         try
         {
-            return new(Find(search) is null ? search.Skip(Source, $"{search.Wanted.Feature} is not borrowed.") : Use(search));
+            isBorrowed = Find(search) is not null;
+            return new(isBorrowed ? Use(search) : search.Skip(Source, $"{search.Wanted.Feature} is not borrowed."));
         }
         catch (LicensingException e)
         {
-            return new(search.Pass(Source, context.Store.Location, e.Error));
+            return new(search.Pass(Source, context.Store.Location, e.Error, isBorrowed ? null : Likelihood.UnreadableStore));
         }
     }
 

@@ -29,6 +29,9 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
 
     protected abstract IEnumerable<(string Place, LicenseDocument Document)> Documents();
 
+    /// <summary>For a fault of a file as a whole, which may have nothing to do with the feature.</summary>
+    protected virtual Likelihood LikelihoodOf(string place, LicenseError error) => Likelihood.BadFile;
+
     private Seat? TryDocument(Search search, string place, LicenseDocument document)
     {
         var before = search.Reports.Count;
@@ -48,9 +51,10 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
             }
         }
 
-        foreach (var problem in document.Problems.Where(problem => problem.FeatureName is null || search.Wants(problem.FeatureName)))
+        var relevant = document.Problems.Where(problem => problem.FeatureName is null || search.Wants(problem.FeatureName));
+        foreach (var problem in relevant)
         {
-            search.Pass(source, place, problem.Error);
+            search.Pass(source, place, problem.Error, problem.FeatureName is null ? LikelihoodOf(place, problem.Error) : null);
         }
 
         if (search.Reports.Count == before)

@@ -1,4 +1,5 @@
 using Seatwarden.Client.Context;
+using Seatwarden.Client.Searching;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
@@ -14,6 +15,11 @@ internal sealed class LocalSource(ClientContext context)
         foreach (var path in entries.Where(entry => entry.IsFile).Select(entry => entry.Text).Distinct())
         {
             var files = LicenseDocument.FilesAt(path).ToList();
+            foreach (var misnamed in LicenseDocument.MisnamedIn(path))
+            {
+                yield return (path, Nothing(ReturnCode.FileReadError, misnamed));
+            }
+
             if (files.Count == 0)
             {
                 yield return (path, Nothing(ReturnCode.FeatureNotFound, $"There is no *.lic file in {path}."));
@@ -26,17 +32,28 @@ internal sealed class LocalSource(ClientContext context)
         }
     }
 
+    protected override Likelihood LikelihoodOf(string place, LicenseError error)
+    {
+        var isEmpty = error.Code == ReturnCode.FeatureNotFound;
+        var isNamedByUser = Context.Settings.UserPath.Exists(entry => entry.Text == place);
+        if (!isNamedByUser && (isEmpty || !Path.Exists(place)))
+        {
+            return Likelihood.MissingPresetFile;
+        }
+
+        return isEmpty ? Likelihood.NotThere : Likelihood.BadFile;
+    }
+
     private static LicenseDocument Load(string file)
     {
-        var looksLikeFile = file.AsSpan().ContainsAny('/', '\\') || file.EndsWith(".lic", StringComparison.OrdinalIgnoreCase);
-        if (looksLikeFile || File.Exists(file))
+        if (SearchPath.HasFileMark(file) || Path.Exists(file))
         {
             return LicenseDocument.Load(file);
         }
 
-        return Nothing(
-            ReturnCode.FileReadError,
-            $"There is no file {UserText.Quote(file)}. A server is written port@host or @host.");
+        var example = SearchPath.AsServer(file) is { } server ? $": {server}" : " or @host";
+        var message = $"There is no file {UserText.Quote(file)}. A server is written port@host{example}.";
+        return Nothing(ReturnCode.FileReadError, message);
     }
 
     private static LicenseDocument Nothing(ReturnCode code, string message) => new([], [new(null, new(code, message))]);

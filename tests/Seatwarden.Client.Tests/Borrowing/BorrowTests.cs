@@ -47,7 +47,8 @@ public class BorrowTests
         Assert.Equal(ReturnCode.BadKey, await site.Client(offline).CodeAsync());
         File.WriteAllText(store.Location, File.ReadAllText(store.Location).Replace("2030", "2031"));
         var edited = File.ReadAllText(store.Location);
-        Assert.Equal(ReturnCode.FileReadError, await site.Client(offline).CodeAsync());
+        var error = await site.Client(offline).CheckoutAsync("solver").ErrorAsync();
+        Assert.Matches("(?s)^No server is known.*\n  borrow.* was edited", error.Message);
         Assert.Equal(LicenseSource.Network, site.Client().Checkout("solver").Source);
         Assert.Equal(LicenseSource.Embedded, site.Client(offline with { EmbeddedLicense = TestVendor.Acme.Issue("solver END=2031-01-01") }).Checkout("solver").Source);
         Assert.Equal(edited, File.ReadAllText(store.Location));

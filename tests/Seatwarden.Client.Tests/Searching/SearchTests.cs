@@ -12,6 +12,11 @@ public class SearchTests
     [InlineData(@"C:\acme\a.lic;@LIC1;D:\100%\", false, @"file C:\acme\a.lic|6200@lic1|file D:\100%\")]
     [InlineData("/home/ada@corp/a.lic:ada@corp.lic", true, "file /home/ada@corp/a.lic|file ada@corp.lic")]
     [InlineData("99999@lic1;6200@;lic%x", true, "mistake|mistake|mistake")]
+    [InlineData("6200@lic1,6200@lic2, @lic3", true, "6200@lic1|6200@lic2|6200@lic3")]
+    [InlineData("6200@lic1:6200@lic2:", false, "6200@lic1|6200@lic2")]
+    [InlineData("@lic1:6300", true, "6300@lic1")]
+    [InlineData(@"C:\acme\a.lic:@lic1", true, @"file C:\acme\a.lic|6200@lic1")]
+    [InlineData("\u202A/opt/a, b.lic", true, "file /opt/a, b.lic")]
     public void Every_path_form_is_read(string path, bool onUnix, string expected) => Assert.Equal(
         expected,
         string.Join('|', SearchPath.Parse(path, onUnix).Select(entry => entry.Server?.ToString() ?? (entry.IsFile ? $"file {entry.Text}" : "mistake"))));
