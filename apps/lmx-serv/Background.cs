@@ -2,6 +2,8 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Seatwarden.Admin.Services;
 using Seatwarden.Licensing;
+using Seatwarden.Server;
+using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Apps.LmxServ;
 
@@ -11,6 +13,8 @@ namespace Seatwarden.Apps.LmxServ;
 internal static partial class Background
 {
     public const string ChildFlag = "-detached";
+
+    private const string Ready = "The license server has pid";
 
     public static int Launch(ServiceDefinition service)
     {
@@ -28,20 +32,30 @@ internal static partial class Background
         };
         child.Start();
         var errors = child.StandardError.ReadToEndAsync();
-        if (child.StandardOutput.ReadLine() is { } ready)
+        while (child.StandardOutput.ReadLine() is { } line)
         {
-            Console.WriteLine(ready);
-            return 0;
+            if (line.StartsWith(Ready, StringComparison.Ordinal))
+            {
+                Console.WriteLine(line);
+                return 0;
+            }
+
+            Console.Error.WriteLine(line);
         }
 
         Console.Error.Write(errors.Result);
         return 1;
     }
 
-    public static void Detach(int port)
+    public static void Detach(LicenseServer server)
     {
         _ = NewSession();
-        Console.WriteLine($"The license server has pid {Environment.ProcessId} and TCP port {port}. Ready to serve...");
+        foreach (var warning in SetupProblems.Shortened(server.StartWarnings))
+        {
+            Console.WriteLine(Terminal.AsLine(warning));
+        }
+
+        Console.WriteLine($"{Ready} {Environment.ProcessId} and TCP port {server.Port}. Ready to serve...");
         using var nowhere = File.OpenHandle("/dev/null", FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
         for (var descriptor = 0; descriptor <= 2; descriptor++)
         {

@@ -6,10 +6,12 @@ using Seatwarden.Server.Configuration;
 namespace Seatwarden.Apps.LmxServ;
 
 /// <summary>Runs the server until a signal or an administrator stops it.</summary>
-internal static class Foreground
+internal static partial class Foreground
 {
     public static async Task<int> RunAsync(StartOptions options, bool detached)
     {
+        StopIgnoringHangUp();
+
         // Registered first: a signal that comes while the server starts is acted on once it has.
         var started = new TaskCompletionSource<LicenseServer>();
         using var terminate = On(PosixSignal.SIGTERM, Stop);
@@ -24,7 +26,7 @@ internal static class Foreground
         systemd.Notify(ServiceState.Ready);
         if (detached)
         {
-            Background.Detach(server.Port);
+            Background.Detach(server);
         }
 
         await server.StopRequested;
@@ -42,9 +44,22 @@ internal static class Foreground
         });
     }
 
+    // nohup has SIGHUP ignored, and the runtime takes no signal that is. A handler that does nothing is as safe until then.
+    private static void StopIgnoringHangUp()
+    {
+        const int HangUp = 1;
+        if (!OperatingSystem.IsWindows())
+        {
+            _ = SetHandler(HangUp, NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "getpid"));
+        }
+    }
+
     private static void Stop(LicenseServer server) => server.RequestStop();
 
     // On Windows these two mean that the console is closed and that the system shuts down.
     private static bool EndsTheProcessOnReturn(PosixSignal signal) =>
         OperatingSystem.IsWindows() && signal is PosixSignal.SIGHUP or PosixSignal.SIGTERM;
+
+    [LibraryImport("libc", EntryPoint = "signal")]
+    private static partial nint SetHandler(int signal, nint handler);
 }

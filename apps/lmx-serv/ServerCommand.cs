@@ -3,7 +3,6 @@ using Seatwarden.Client.Searching;
 using Seatwarden.Licensing;
 using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
-using Seatwarden.Server.Hal;
 
 namespace Seatwarden.Apps.LmxServ;
 
@@ -11,7 +10,7 @@ internal sealed class ServerCommand
 {
     private readonly Option<string> _config = new("-config", "-c")
     {
-        Description = "The configuration file. Without one, the defaults apply.",
+        Description = "The configuration file. The default is lmx-serv.cfg beside this program, if there is one.",
         HelpName = "file",
     };
 
@@ -30,7 +29,10 @@ internal sealed class ServerCommand
     private readonly Option<int?> _port =
         CommandLine.Number("-port", "The TCP port, in place of TCP_LISTEN_PORT. 0 takes any free one.", 0, 65535, "-p");
 
-    private readonly Option<bool> _check = new("-check") { Description = "Check the configuration and licenses, and exit." };
+    private readonly Option<bool> _check = new("-check")
+    {
+        Description = "Check the configuration, the licenses and this user's permissions, and exit.",
+    };
 
     private readonly Option<string> _backup = new("-backup")
     {
@@ -94,44 +96,11 @@ internal sealed class ServerCommand
         return root;
     }
 
-    private static int Check(StartOptions options)
-    {
-        var setup = Setup.Load(options);
-        Console.WriteLine($"Logfile path: {setup.Log.File}");
-        if (setup.Config.IsHal)
-        {
-            Console.WriteLine($"This is HAL_SERVER{HalIdentity.Find(setup.Config, setup.Config.Port, options.Machine.Host)}.");
-        }
-
-        foreach (var license in setup.DescribeLicenses().Concat(setup.DescribeUnused(worthAWarning: false)))
-        {
-            Console.WriteLine(license);
-        }
-
-        Warn(setup.Problems.AllWarnings);
-        if (setup.Problems.Unserved.Count > 0)
-        {
-            Console.WriteLine($"The server would start, but {setup.Problems.Unserved.Count} license(s) would not be served.");
-            return 1;
-        }
-
-        Console.WriteLine("The configuration and licenses are valid.");
-        return 0;
-    }
-
     private static BackupCommands OpenForBackups(StartOptions options)
     {
         var commands = new BackupCommands(options);
-        Warn(commands.Warnings);
+        Terminal.Warn(commands.Warnings);
         return commands;
-    }
-
-    private static void Warn(IEnumerable<string> warnings)
-    {
-        foreach (var warning in warnings)
-        {
-            Console.Error.WriteLine($"Warning: {warning}");
-        }
     }
 
     private static string? FullPath(string? path) => path is null ? null : Path.GetFullPath(path);
@@ -164,7 +133,7 @@ internal sealed class ServerCommand
         };
         if (result.GetValue(_check))
         {
-            return Check(options);
+            return Check.Run(options);
         }
 
         if (result.GetValue(_backup) is { } target)

@@ -12,6 +12,9 @@ internal sealed class LicenseServer(int port, Reloader reloader, TaskCompletionS
 {
     public int Port => port;
 
+    /// <summary>All that the log warned of before the server was ready.</summary>
+    public string[] StartWarnings { get; init; } = [];
+
     /// <summary>Completes when an administrator or a signal asks the server to stop.</summary>
     public Task StopRequested => stop.Task;
 
@@ -52,5 +55,5 @@ internal sealed class LicenseServer(int port, Reloader reloader, TaskCompletionS
     private static bool MayHaveOnlyLostItsLicenses(Setup setup) =>
         setup is { Problems.Errors.Count: 0, Config: { IsHal: false } config }
         && setup.Problems.Unserved.TrueForAll(problem => problem.Error.Code == ReturnCode.FileReadError)
-        && JournalFile.IsIn(StateDirectory.LocationOf(config.StateDirectory, config.Port));
+        && JournalFile.IsIn(StateLocation.Of(config.StateDirectory, config.Port));
 }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net;
 using Seatwarden.Hosting;
 using Seatwarden.Server.Administration;
@@ -26,6 +27,8 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
     public async Task<LicenseServer> BuildAsync()
     {
+        var startWarnings = new ConcurrentQueue<string>();
+        log.Warned += startWarnings.Enqueue;
         StartupLog.Banner(log, options, setup);
         var licenses = setup.Catalog.EverInForce.Count();
         var boot = options.Machine.Boot();
@@ -35,7 +38,8 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
         var storage = await new StorageBuilder(options, setup, log, teardown).OpenAsync(listener.Port);
         var seats = teardown.Own(new SeatService(storage.Journal, setup, options.Machine.Boot(), log, _time));
-        var reloader = new Reloader(options, seats.Loop, locks, log);
+        var warnings = new SetupWarnings(seats.Loop);
+        var reloader = new Reloader(options, seats.Loop, locks, warnings, log);
         reloader.Reloaded += storage.Usage.Adopt;
         if (storage.Journal is HalJournal hal)
         {
@@ -45,6 +49,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
         var admin = new AdminParts(
             new StatusBuilder(seats.Loop, storage.Journal, seats.Sessions, seats.RefusalLog, options, listener.Port),
+            warnings,
             new AdminPassword(seats.Loop, log, _time),
             new AdminCommands(reloader, new UserRemoval(seats.Loop, storage.Journal, seats.Sessions, log), log));
 
@@ -54,7 +59,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         // The first turn records the start, so it is on disk before the server calls itself ready.
         await seats.Loop.TryDecideAsync(_ => { });
         seats.Housekeeping.Start();
-        teardown.Own(new LicenseFileWatch(seats.Loop, reloader, _time));
+        teardown.Own(new LicenseFileWatch(seats.Loop, reloader, warnings, log, _time));
         if (_config.WebListen is { } webAddress)
         {
             await StartWebAsync(webAddress, storage.Directory, seats, admin);
@@ -62,11 +67,12 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
         StartListening(listener, seats, admin);
         StartDiscovery(listener.Port, seats.Loop);
-        setup.Problems.Warnings.AddRange(await MissingLicenses.DescribeAsync(seats.Loop));
         StartupLog.Features(log, setup);
+        Array.ForEach(await warnings.ReadAsync(), log.Warn);
+        log.Warned -= startWarnings.Enqueue;
         log.Info("Ready to serve...");
         (storage.Journal as HalJournal)?.Begin();
-        return new LicenseServer(listener.Port, reloader, _stop, teardown);
+        return new LicenseServer(listener.Port, reloader, _stop, teardown) { StartWarnings = [.. startWarnings] };
     }
 
     private async Task RefuseToIdleWithoutLicensesAsync(LedgerLoop loop)
@@ -89,7 +95,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         var logins = new Logins(seats.Loop, admin.Password, _time);
         var history = teardown.Own(new History(new HistoryFile(stateDirectory, log), seats.Loop, _time));
         var metrics = teardown.Own(new Metrics(seats.Loop, admin.Status, seats.RefusalLog));
-        var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Commands, logins, history);
+        var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Warnings, admin.Commands, logins, history);
         var gate = new WebGate(seats.Loop, logins, options.Machine.Host);
         var limit = new ConnectionLimit(WebServer.MaxConnections, "WEB_LISTEN", log.Warn, _time);
         var web = await WebServer.StartAsync(address, _config.LoadWebCertificate(), limit, gate, dashboard, metrics);
@@ -126,5 +132,5 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         bool Serves(string vendor) => loop.Setup.CredentialOf(vendor) is not null;
     }
 
-    private sealed record AdminParts(StatusBuilder Status, AdminPassword Password, AdminCommands Commands);
+    private sealed record AdminParts(StatusBuilder Status, SetupWarnings Warnings, AdminPassword Password, AdminCommands Commands);
 }

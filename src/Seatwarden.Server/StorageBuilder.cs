@@ -17,7 +17,7 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
     public async Task<StorageParts> OpenAsync(int port)
     {
         var directory = teardown.Own(new StateDirectory(setup.Config.StateDirectory, port)).Location;
-        log.Info($"License server using TCP port {port}.");
+        StartupLog.TcpPort(log, setup.Config.BindAddress, port);
         log.Info($"State directory: {directory}");
         new HalDirectory(directory).RefuseNewer();
         var parts = setup.Config.IsHal

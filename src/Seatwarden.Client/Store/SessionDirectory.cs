@@ -76,7 +76,7 @@ internal sealed class SessionDirectory
             AtomicFile.CreatePrivateDirectory(_directory);
             file = FileLocks.TryTakeProven(path, FileMode.CreateNew);
             var process = ProcessIdentity.OfProcess(Environment.ProcessId);
-            var session = new SessionFile(token, servers, process, ProcessIdentity.OfFile(path));
+            var session = new SessionFile(token, servers, process, FileIdentity.Of(path));
             file?.Write(Encoding.UTF8.GetBytes(session.Format()));
         });
         if (file is null)
@@ -109,7 +109,7 @@ internal sealed class SessionDirectory
             return;
         }
 
-        if (session.File == ProcessIdentity.OfFile(path) && !ProcessIdentity.IsRunning(session.Process))
+        if (session.File == FileIdentity.Of(path) && !ProcessIdentity.IsRunning(session.Process))
         {
             var age = DateTime.UtcNow - File.GetLastWriteTimeUtc(path);
             dead.Add(new(path, session.Token, session.Servers, IsStale: age > Stale));

@@ -1,10 +1,12 @@
+using Seatwarden.Licensing.Files;
+
 namespace Seatwarden.Client.Store;
 
 /// <summary>A session as its process has recorded it. The lines are stored: a change is a new format.</summary>
 /// <param name="Token">What the server knows it by.</param>
 /// <param name="Servers">Whom it asked.</param>
 /// <param name="Process">See <see cref="ProcessIdentity.OfProcess"/>.</param>
-/// <param name="File">See <see cref="ProcessIdentity.OfFile"/>.</param>
+/// <param name="File">Its <see cref="FileIdentity"/>, since the lock of a copy is always free.</param>
 internal sealed record SessionFile(Guid Token, string[] Servers, string Process, string File)
 {
     private const string Header = "Seatwarden client session, format 1";

@@ -65,6 +65,9 @@ internal sealed class Catalog
     public IEnumerable<Feature> EverInForce =>
         Licenses.Union(Unused.Where(unused => unused.FirstDay is not null).Select(unused => unused.License));
 
+    /// <summary>Those whose END will cost the site seats, or has.</summary>
+    public IReadOnlySet<Feature> Unrenewed => field ??= ByFeature(Loaded).SelectMany(Renewals.Lacking).ToHashSet();
+
     public static IEnumerable<Feature[]> ByFeature(IEnumerable<Feature> licenses) => licenses
         .GroupBy(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer)
         .Select(named => named.ToArray());

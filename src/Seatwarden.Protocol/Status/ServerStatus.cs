@@ -17,6 +17,10 @@ internal sealed record ServerStatus(
 {
     /// <summary>What is wrong with its stored state. Null from a server of release 1.0.</summary>
     public string[]? Warnings { get; init; }
+
+    /// <summary>What is wrong with its files. These quote rules, so only the web server gives them, to its viewers.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string[]? SetupWarnings { get; init; }
 }
 
 internal sealed record HalStatus(int Self, int? ServingServer, HalMemberStatus[] Members);

@@ -25,6 +25,10 @@ internal sealed record ServerAddress
 
     public int Port { get; }
 
+    public string HostAndPort => $"{BracketedHost}:{Port}";
+
+    private string BracketedHost => Host.Contains(':') ? $"[{Host}]" : Host;
+
     public static ServerAddress Parse(string text)
     {
         if (text.Split('@', 2) is [var port, var host])
@@ -45,7 +49,7 @@ internal sealed record ServerAddress
     /// <summary>Those of a server's list that can be read.</summary>
     public static IEnumerable<ServerAddress> ParseGroup(string[] group) => group.Take(3).Select(TryParse).OfType<ServerAddress>();
 
-    public override string ToString() => Host.Contains(':') ? $"{Port}@[{Host}]" : $"{Port}@{Host}";
+    public override string ToString() => $"{Port}@{BracketedHost}";
 
     private static ServerAddress? TryParse(string text)
     {

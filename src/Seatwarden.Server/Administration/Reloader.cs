@@ -1,15 +1,17 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Status;
 
 namespace Seatwarden.Server.Administration;
 
 /// <summary>Rereads the files of a running server. Either all of the new ones take effect, or none.</summary>
-internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLocks locks, ServerLog log)
+internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLocks locks, SetupWarnings warnings, ServerLog log)
 {
     private readonly SemaphoreSlim _oneAtATime = new(1);
     private readonly ServerConfig _atStart = loop.Setup.Config;
@@ -22,16 +24,19 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         try
         {
             var next = Setup.Load(options);
-            await AdoptAsync(next);
+            RefuseDamage(next);
+            TakeResources(next);
+            warnings.RefusedReload = null;
+            var shown = SetupProblems.Shortened(await AdoptAsync(next)).Select(warning => $"Warning: {UserText.OneLine(warning)}");
             const string Done = "Reloaded the configuration and licenses. Every seat, borrow and queue place is kept.";
             log.Info(Done);
-            var warnings = next.Problems.AllWarnings.Select(warning => $"Warning: {warning}");
-            return string.Join('\n', [Done, .. next.DescribeUnused(worthAWarning: false), .. warnings]);
+            return string.Join('\n', [Done, .. next.DescribeUnused(worthAWarning: false), .. shown]);
         }
         catch (LicensingException e)
         {
             var refusal = e.Error with { Message = $"The old configuration and licenses stay in force.\n{e.Error.Message}" };
-            log.WarnLines($"Reload refused. {refusal.Message}");
+            warnings.RefusedReload = $"Reload refused. {refusal.Message}";
+            log.WarnLines(warnings.RefusedReload);
             throw new LicensingException(refusal);
         }
         finally
@@ -41,46 +46,75 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
     }
 
     /// <summary>Takes up the license files if they have gained a license and lost none. The configuration is not read.</summary>
-    public async Task TakeUpAddedLicensesAsync()
+    /// <returns>Why the files are not those in force, or null if they are.</returns>
+    public async Task<string?> TakeUpAddedLicensesAsync()
     {
         await _oneAtATime.WaitAsync();
         try
         {
-            var next = Setup.Read(options, loop.Setup.Config, new SetupProblems());
-            next.Problems.ThrowOnErrors();
-            if (UniqueIdsOf(next).IsProperSupersetOf(UniqueIdsOf(loop.Setup)))
-            {
-                await AdoptAsync(next);
-                log.Info("Took up licenses that were added to the files.");
-            }
+            var problems = new SetupProblems();
+            problems.Warnings.AddRange(loop.Setup.Config.Warnings);
+            return await TakeUpAsync(Setup.Read(options, loop.Setup.Config, problems));
         }
         catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
         {
-            // A file may be half copied. If it stays bad, a reload says why.
+            return $"The license files have changed for the worse, and the old licenses stay in force.\n{MessageOf(e)}";
         }
         finally
         {
             _oneAtATime.Release();
         }
+
+        static string MessageOf(Exception e) => (e as LicensingException)?.Error.Message ?? e.Message;
     }
 
     private static HashSet<string> UniqueIdsOf(Setup setup) => [.. setup.Catalog.Loaded.Select(license => license.UniqueId)];
 
-    private async Task AdoptAsync(Setup next)
+    private async Task<string?> TakeUpAsync(Setup next)
     {
+        if (next.Problems.NoLicense is not null && loop.Setup.Problems.NoLicense is not null)
+        {
+            return null;
+        }
+
+        next.Problems.ThrowOnErrors();
         RefuseDamage(next);
-        ServerLog.CheckWritable(next.Log.File);
+        var served = UniqueIdsOf(loop.Setup);
+        var found = UniqueIdsOf(next);
+        if (found.IsProperSupersetOf(served))
+        {
+            TakeResources(next);
+            await AdoptAsync(next);
+            log.Info("Took up licenses that were added to the files.");
+        }
+
+        var gone = served.Except(found).Count();
+        return gone == 0 ? null : $"{gone} license(s) in force are no longer in the files. Reload to serve what is there now.";
+    }
+
+    /// <summary>The last step that can fail.</summary>
+    private void TakeResources(Setup next)
+    {
+        LogFile.CheckWritable(next.Log.File);
         locks.HoldOnly(next.Catalog.EverInForce);
+    }
+
+    /// <returns>The warnings that it has logged.</returns>
+    private async Task<string[]> AdoptAsync(Setup next)
+    {
         foreach (var (setting, _) in next.Config.FixedAtStart().Except(_atStart.FixedAtStart()))
         {
             next.Problems.Warnings.Add($"{setting} changes only when the server is stopped and started.");
         }
 
         await loop.AdoptAsync(next);
-        next.Problems.Warnings.AddRange(await MissingLicenses.DescribeAsync(loop));
+        warnings.UnadoptedFiles = null;
         log.Adopt(next.Log);
         Reloaded?.Invoke(next);
         StartupLog.Features(log, next);
+        var standing = await warnings.ReadAsync();
+        Array.ForEach(standing, log.Warn);
+        return standing;
     }
 
     // At the start a bad license spares the others. Here it would take away what is being served, so a new one stops the reload.

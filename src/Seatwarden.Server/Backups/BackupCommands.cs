@@ -13,7 +13,7 @@ namespace Seatwarden.Server.Backups;
 /// <summary>-backup and -restore. They need the configuration, and neither licenses nor a running server.</summary>
 internal sealed class BackupCommands
 {
-    private static readonly string[] NoState = [StateDirectory.LockName, "lost+found"];
+    private static readonly string[] NoState = [StateLocation.LockName, "lost+found"];
 
     private readonly ServerConfig _config;
     private readonly string _directory;
@@ -23,11 +23,10 @@ internal sealed class BackupCommands
     public BackupCommands(StartOptions options)
     {
         var problems = new SetupProblems();
-        _config = Setup.ReadConfig(options, problems);
+        _config = ConfigFile.Read(options, problems);
         problems.ThrowOnErrors();
         Warnings = problems.Warnings;
-        _config.Port = options.Port ?? _config.Port;
-        _directory = StateDirectory.LocationOf(_config.StateDirectory, _config.Port);
+        _directory = StateLocation.Of(_config.StateDirectory, _config.Port);
         _halServer = _config.IsHal ? HalIdentity.Find(_config, _config.Port, options.Machine.Host) : 0;
     }
 

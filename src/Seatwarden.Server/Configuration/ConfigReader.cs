@@ -31,7 +31,6 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
 
         problems.Warnings.AddRange(RuleOrderChecks.Of(_config.Rules));
         RefuseOtherFormat(saved.Text);
-        _config.Warnings.AddRange(problems.Warnings);
         return _config;
     }
 

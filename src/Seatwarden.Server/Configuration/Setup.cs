@@ -1,6 +1,5 @@
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Logging;
@@ -19,6 +18,10 @@ internal sealed record Setup(
 
     public IReadOnlyList<string> LicensePaths { get; init; } = [];
 
+    /// <summary>All that an administrator should know about these files today.</summary>
+    public IEnumerable<string> Warnings =>
+        [.. ExpiryNotices.Standing(Catalog), .. Problems.AllWarnings, .. SetupChecks.OfTheDay(this)];
+
     /// <exception cref="LicensingException">With every error in the files.</exception>
     public static Setup Load(StartOptions options)
     {
@@ -31,15 +34,13 @@ internal sealed record Setup(
     public static Setup Read(StartOptions options)
     {
         var problems = new SetupProblems();
-        var config = ReadConfig(options, problems);
-        config.Port = options.Port ?? config.Port;
-        return Read(options, config, problems);
+        return Read(options, ConfigFile.Read(options, problems), problems);
     }
 
     /// <summary>The licenses and credentials as they are now, under a configuration that was read earlier.</summary>
     public static Setup Read(StartOptions options, ServerConfig config, SetupProblems problems)
     {
-        var log = new LogSettings(options.LogFileFor(config), config.JsonLog, config.ExcludedTopics);
+        var log = new LogSettings(LogLocation.Of(options, config, problems), config.JsonLog, config.ExcludedTopics);
         var files = new LicenseFiles(options, config, problems);
         var credentials = files.LoadCredentials();
         var catalog = new Catalog(files.LoadLicenses(credentials), config.Rules, options.Time.GetLocalNow().Day());
@@ -48,21 +49,8 @@ internal sealed record Setup(
         return setup;
     }
 
-    public static ServerConfig ReadConfig(StartOptions options, SetupProblems problems)
-    {
-        if (options.ConfigFile is { } file)
-        {
-            return new ConfigReader(file, problems).Read(TextFile.ReadMailed(file));
-        }
-
-        var beside = Path.Combine(options.ProgramDirectory, "lmx-serv.cfg");
-        if (File.Exists(beside))
-        {
-            problems.Warnings.Add($"{beside} is not read, and none of its rules apply. Name it with -config.");
-        }
-
-        return new ServerConfig();
-    }
+    public static string PathFor(string vendor, string pattern) =>
+        pattern.Replace(VendorPlaceholder, vendor.ToLowerInvariant(), StringComparison.OrdinalIgnoreCase);
 
     public ServerCredential? CredentialOf(string? vendor) =>
         Credentials.FirstOrDefault(credential => Words.Same(credential.Vendor.Name, vendor));

@@ -14,14 +14,19 @@ internal static class SetupChecks
         problems.Errors.AddRange(Hal(setup));
         problems.Errors.AddRange(Storage(setup));
         problems.Errors.AddRange(Web(setup.Config));
-        problems.Warnings.AddRange(setup.Catalog.Warnings);
-        problems.Warnings.AddRange(setup.DescribeUnused(worthAWarning: true));
-        problems.Warnings.AddRange(LicenseDates(setup));
-        problems.Warnings.AddRange(RuleChecks.Reservations(setup));
-        problems.Warnings.AddRange(RuleChecks.Assignments(setup));
         problems.Warnings.AddRange(RemoveTime(setup));
         RuleChecks.UnknownFeatures(setup);
     }
+
+    /// <summary>The warnings that come and go with the date, as other licenses are in force.</summary>
+    public static IEnumerable<string> OfTheDay(Setup setup) =>
+    [
+        .. setup.Catalog.Warnings,
+        .. setup.DescribeUnused(worthAWarning: true),
+        .. LicenseDates(setup),
+        .. RuleChecks.Reservations(setup),
+        .. RuleChecks.Assignments(setup),
+    ];
 
     private static IEnumerable<string> Hal(Setup setup)
     {

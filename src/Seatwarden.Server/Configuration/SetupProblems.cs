@@ -20,6 +20,11 @@ internal sealed class SetupProblems
 
     public IEnumerable<string> AllWarnings => Unserved.Select(problem => $"Not served: {problem.Error}").Concat(Warnings);
 
+    /// <summary>For a screen, where the log has them all.</summary>
+    public static string[] Shortened(string[] warnings) => warnings.Length > MaxShown
+        ? [.. warnings[..MaxShown], $"There are {warnings.Length - MaxShown} more warning(s) in the log."]
+        : warnings;
+
     public void ThrowOnErrors()
     {
         if (Errors.Count > 0 || NoLicense is not null)

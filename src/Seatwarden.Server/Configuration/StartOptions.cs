@@ -29,12 +29,4 @@ internal sealed record StartOptions
     public string ProgramDirectory => Path.GetDirectoryName(ProgramPath) ?? ProgramPath;
 
     public string? ConfigDirectory => ConfigFile is null ? null : Path.GetDirectoryName(Path.GetFullPath(ConfigFile));
-
-    private string DefaultLogFile =>
-        Path.Combine(
-            OperatingSystem.IsWindows() ? ProgramDirectory : ".",
-            Path.GetFileNameWithoutExtension(ProgramPath) + ".log");
-
-    /// <summary>The command line outranks the configuration.</summary>
-    public string LogFileFor(ServerConfig config) => Path.GetFullPath(LogFile ?? config.LogFile ?? DefaultLogFile);
 }

@@ -36,7 +36,9 @@ internal sealed class DiscoveryResponder : IDisposable
             return null;
         }
 
+        // The guide has both spellings.
         log.Info($"License server using UDP port {DiscoveryDatagram.Port}.");
+        log.Info($"License server using UDP IPv4 port {DiscoveryDatagram.Port}.");
         _ = responder.AnswerAsync(tcpPort, serves);
         return responder;
     }

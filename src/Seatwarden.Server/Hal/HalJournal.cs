@@ -35,14 +35,15 @@ internal sealed class HalJournal : IJournal
     {
         var duty = _member.Number switch
         {
-            1 => "the MASTER, which grants and lends.",
-            2 => "it grants while server 1 is away, and never lends.",
-            _ => "it votes and keeps a copy, and never serves.",
+            1 => "grants and lends.",
+            2 => "grants while server 1 is away, and never lends.",
+            _ => "votes and keeps a copy, and never serves.",
         };
-        _log.Write(LogTopic.Hal, $"This license server is HAL server {_member.Number}: {duty}");
+        _log.Write(LogTopic.Hal, $"This license server is configured as a HAL {(Lends ? "MASTER" : "SLAVE")}.");
+        _log.Write(LogTopic.Hal, $"It is HAL server {_member.Number}, which {duty}");
         foreach (var peer in _member.Network.Others)
         {
-            _log.Write(LogTopic.Hal, $"Peer server {peer}: {_member.Network.AddressOf(peer)}");
+            _log.Write(LogTopic.Hal, $"Peer server: {_member.Network.AddressOf(peer).HostAndPort}");
         }
 
         LogWhatIsAllowed();

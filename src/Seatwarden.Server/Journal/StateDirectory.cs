@@ -1,20 +1,18 @@
 using System.Runtime.Versioning;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Journal;
 
 /// <summary>The directory of one server's state, locked for as long as it runs.</summary>
 internal sealed class StateDirectory : IDisposable
 {
-    public const string LockName = "lock";
-
     private readonly FileStream _lock;
 
     public StateDirectory(string? configured, int port)
     {
-        Location = LocationOf(configured, port);
+        Location = StateLocation.Of(configured, port);
         try
         {
             AtomicFile.CreatePrivateDirectory(Location);
@@ -23,7 +21,7 @@ internal sealed class StateDirectory : IDisposable
                 KeepFromUsers(new DirectoryInfo(Location));
             }
 
-            _lock = TakeLock(Path.Combine(Location, LockName));
+            _lock = TakeLock(Path.Combine(Location, StateLocation.LockName));
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
@@ -34,8 +32,6 @@ internal sealed class StateDirectory : IDisposable
     }
 
     public string Location { get; }
-
-    public static string LocationOf(string? configured, int port) => configured ?? Path.Combine(UsualPlace(), port.Invariant());
 
     public void Dispose() => _lock.Dispose();
 
@@ -67,31 +63,5 @@ internal sealed class StateDirectory : IDisposable
             // That is what Linux makes of a failing disk, and the holders need the server all the same.
             return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.None);
         }
-    }
-
-    private static string UsualPlace()
-    {
-        if (OperatingSystem.IsWindows())
-        {
-            return Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData), "Seatwarden");
-        }
-
-        if (OperatingSystem.IsMacOS())
-        {
-            var root = Environment.IsPrivilegedProcess ? "/" : HomeDirectory.Find();
-            return Path.Combine(root, "Library/Application Support/Seatwarden/server");
-        }
-
-        if (Variable("STATE_DIRECTORY") is { } fromSystemd)
-        {
-            return fromSystemd.Split(':')[0];
-        }
-
-        return Path.Combine(Variable("XDG_STATE_HOME") ?? Usual(), "seatwarden");
-
-        static string Usual() =>
-            Environment.IsPrivilegedProcess ? "/var/lib" : Path.Combine(HomeDirectory.Find(), ".local/state");
-
-        static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is ['/', ..] path ? path : null;
     }
 }

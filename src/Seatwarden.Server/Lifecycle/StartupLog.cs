@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
@@ -18,33 +20,42 @@ internal static class StartupLog
         log.Info($"Logfile path: {setup.Log.File}");
     }
 
+    /// <summary>The guide has two spellings of this line, and scripts wait for either.</summary>
+    public static void TcpPort(ServerLog log, IPAddress? address, int port)
+    {
+        log.Info($"License server using TCP port {port}.");
+        var isIPv4 = address is null || address.Equals(IPAddress.IPv6Any) || address.AddressFamily == AddressFamily.InterNetwork;
+        log.Info($"License server using TCP {(isIPv4 ? "IPv4" : "IPv6")} port {port}.");
+    }
+
     public static void Features(ServerLog log, Setup setup)
     {
         foreach (var credential in setup.Credentials)
         {
             var seconds = setup.MinRemoveSeconds(credential.Vendor.Name);
-            var removal = seconds >= 0 ? $"Minimum user remove time set to {seconds} seconds." : "Users cannot be removed.";
-            var site = ServerCredential.SiteOf(credential.Certificate.RawData);
-            log.Info($"Serving licenses for {credential.Vendor.Name} as site {site}. {removal}");
+            log.Info($"Serving licenses for {credential.Vendor.Name}.");
+            log.Info($"This is its site {ServerCredential.SiteOf(credential.Certificate.RawData)}.");
+            log.Info(seconds >= 0 ? $"Minimum user remove time set to {seconds} seconds." : "Users cannot be removed.");
         }
 
-        log.Info("Serving following features:");
-        setup.DescribeLicenses().Concat(setup.DescribeUnused(worthAWarning: false)).ToList().ForEach(log.Info);
-        setup.Problems.AllWarnings.ToList().ForEach(log.Warn);
+        log.Info("License file(s):");
+        setup.Catalog.Loaded.Select(FileOf).Distinct().ToList().ForEach(log.Info);
+        Licenses(log, setup);
+
+        static string FileOf(Feature license) => license.Location[..license.Location.LastIndexOf(':')];
     }
 
-    /// <summary>Says nothing on a day that changes no pool.</summary>
+    /// <summary>Says only what the day has changed.</summary>
     public static void NewDay(ServerLog log, Setup before, Setup after)
     {
-        if (after.Catalog.InForce.SequenceEqual(before.Catalog.InForce))
+        if (!after.Catalog.InForce.SequenceEqual(before.Catalog.InForce))
         {
-            return;
+            log.Info($"Other licenses are in force from {after.Catalog.Day.Iso()}. Every seat, borrow and queue place is kept.");
+            Licenses(log, after);
         }
 
-        log.Info($"Other licenses are in force from {after.Catalog.Day.Iso()}. Every seat, borrow and queue place is kept.");
-        log.Info("Serving following features:");
-        after.DescribeLicenses().Concat(after.DescribeUnused(worthAWarning: false)).ToList().ForEach(log.Info);
-        after.DescribeUnused(worthAWarning: true).ToList().ForEach(log.Warn);
+        SetupChecks.OfTheDay(after).Except(SetupChecks.OfTheDay(before)).ToList().ForEach(log.Warn);
+        ExpiryNotices.Since(before.Catalog.Day, after.Catalog).ToList().ForEach(log.Warn);
     }
 
     public static void Recovered(ServerLog log, Snapshot? snapshot)
@@ -70,8 +81,9 @@ internal static class StartupLog
         try
         {
             // The configuration is not asked if the command line names the log: it may be unreadable.
-            var config = options.LogFile is null ? Setup.ReadConfig(options, new SetupProblems()) : new ServerConfig();
-            var plain = new LogSettings(options.LogFileFor(config), IsJson: false, Excluded: new HashSet<LogTopic>());
+            var config = options.LogFile is null ? ConfigFile.Read(options, new SetupProblems()) : new ServerConfig();
+            var file = LogLocation.Of(options, config, new SetupProblems());
+            var plain = new LogSettings(file, IsJson: false, Excluded: new HashSet<LogTopic>());
             using var fallback = new ServerLog(plain, options.Time);
             fallback.WarnLines(message);
         }
@@ -79,5 +91,11 @@ internal static class StartupLog
         {
             // The caller still reports the cause on stderr.
         }
+    }
+
+    private static void Licenses(ServerLog log, Setup setup)
+    {
+        log.Info("Serving following features:");
+        setup.DescribeLicenses().Concat(setup.DescribeUnused(worthAWarning: false)).ToList().ForEach(log.Info);
     }
 }

@@ -35,8 +35,8 @@ internal static class ChangeLog
         (EntryKind.Seat, _) => (LogTopic.Checkin, Why(cause)),
         (EntryKind.Borrow, null) => (LogTopic.Borrow, $": until {entry.Until.ToMinute()}"),
         (EntryKind.Borrow, _) => (LogTopic.BorrowReturn, Why(cause)),
-        (EntryKind.Hold, null) => (LogTopic.Checkin, $": HOLD keeps them until {entry.Until.ToMinute()}"),
-        (EntryKind.Hold, _) => (LogTopic.Checkin, ": their HOLD is over"),
+        (EntryKind.Hold, null) => (LogTopic.Hold, $": kept until {entry.Until.ToMinute()}"),
+        (EntryKind.Hold, _) => (LogTopic.Hold, ": no longer kept"),
         (_, null) => (LogTopic.Queue, ": waiting"),
         _ => (LogTopic.Queue, ": no longer waiting" + Why(cause)),
     };

@@ -14,11 +14,12 @@ internal enum LogTopic
     RemoteRestart,
     RemoteShutdown,
 
-    // These cannot be excluded.
+    // LOG_EXCLUDE cannot name these. Holds go with check-ins.
     Info,
     Warning,
     Refused,
     Queue,
+    Hold,
     Hal,
 }
 

@@ -3,7 +3,6 @@ using System.Text;
 using System.Text.Json;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Server.Logging;
@@ -15,7 +14,9 @@ internal readonly record struct LogSubject(Requester Who, string FeatureKey, lon
 internal sealed class ServerLog : IDisposable
 {
     private readonly TimeProvider _time;
-    private readonly LogSink[] _sinks;
+    private readonly LogSink _file;
+    private readonly LogSink? _console;
+    private volatile LogSink[] _sinks;
     private volatile LogSettings _settings;
     private Stamp _stamp = new(0, "");
 
@@ -26,38 +27,31 @@ internal sealed class ServerLog : IDisposable
     {
         _settings = settings;
         _time = time;
-        CheckWritable(settings.File);
-        var toFile = new LogSink(bytes => Append(_settings.File, bytes.Span), DescribeLoss);
-        _sinks = console is null ? [toFile] : [toFile, new LogSink(bytes => console.Write(bytes.Span), DescribeLoss)];
+        LogFile.CheckWritable(settings.File);
+        _file = new LogSink(bytes => LogFile.Append(_settings.File, bytes.Span), DescribeLoss);
+        _console = console is null ? null : new LogSink(bytes => console.Write(bytes.Span), DescribeLoss);
+        _sinks = SinksFor(settings.File);
 
         string DescribeLoss(long lines) => Format(LogTopic.Warning, $"{lines} log line(s) could not be written.", null);
     }
 
-    public static void CheckWritable(string path)
+    public event Action<string>? Warned;
+
+    public void Adopt(LogSettings settings)
     {
-        try
-        {
-            Append(path, []);
-        }
-        catch (IOException e) when (IsDiskFull(e))
-        {
-            // Holders need the server more than its log, which goes on when there is room.
-        }
-        catch (Exception e) when (TextFile.IsFileError(e))
-        {
-            throw new LicensingException(
-                ReturnCode.FileSaveError,
-                $"Cannot write the log {path}: {e.Message} Choose another with LOG_FILE or -logfile.");
-        }
+        _settings = settings;
+        _sinks = SinksFor(settings.File);
     }
 
-    public void Adopt(LogSettings settings) => _settings = settings;
-
-    public bool Wants(LogTopic topic) => !_settings.Excluded.Contains(topic);
+    public bool Wants(LogTopic topic) => !_settings.Excluded.Contains(topic == LogTopic.Hold ? LogTopic.Checkin : topic);
 
     public void Info(string message) => Write(LogTopic.Info, message);
 
-    public void Warn(string message) => Write(LogTopic.Warning, message);
+    public void Warn(string message)
+    {
+        Write(LogTopic.Warning, message);
+        Warned?.Invoke(message);
+    }
 
     /// <summary>For a message of several lines, each of which gets its stamp.</summary>
     public void WarnLines(string message) => Array.ForEach(message.Split('\n'), Warn);
@@ -74,24 +68,20 @@ internal sealed class ServerLog : IDisposable
         }
     }
 
-    public void Dispose() => Array.ForEach(_sinks, sink => sink.Dispose());
-
-    // Opened for every write, so a log that was deleted or rotated away is simply created anew.
-    private static bool IsDiskFull(IOException e)
+    public void Dispose()
     {
-        const int NoSpaceOnUnix = 28;
-        const int QuotaOnLinux = 122;
-        const int DiskFullOnWindows = unchecked((int)0x80070070);
-        return e.HResult is NoSpaceOnUnix or QuotaOnLinux or DiskFullOnWindows;
+        _file.Dispose();
+        _console?.Dispose();
     }
 
-    private static void Append(string path, ReadOnlySpan<byte> bytes)
+    // The console may be the log itself, which would then have every line twice.
+    private LogSink[] SinksFor(string file) => _console switch
     {
-        AtomicFile.CreateDirectoryFor(path);
-        var sharing = FileShare.ReadWrite | FileShare.Delete;
-        using var file = new FileStream(path, FileMode.Append, FileAccess.Write, sharing, bufferSize: 0);
-        file.Write(bytes);
-    }
+        null => [_file],
+        _ when LogFile.IsOnlyStandardOutput(file) => [_console],
+        _ when LogFile.IsStandardOutput(file) => [_file],
+        _ => [_file, _console],
+    };
 
     private string Format(LogTopic topic, string message, LogSubject? subject)
     {

@@ -2,7 +2,9 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Server.Administration;
+using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Status;
 
 namespace Seatwarden.Server.Timers;
 
@@ -17,12 +19,16 @@ internal sealed class LicenseFileWatch : IDisposable
 
     private readonly LedgerLoop _loop;
     private readonly Reloader _reloader;
+    private readonly SetupWarnings _warnings;
+    private readonly ServerLog _log;
     private readonly PeriodicTimer _timer;
 
-    public LicenseFileWatch(LedgerLoop loop, Reloader reloader, TimeProvider time)
+    public LicenseFileWatch(LedgerLoop loop, Reloader reloader, SetupWarnings warnings, ServerLog log, TimeProvider time)
     {
         _loop = loop;
         _reloader = reloader;
+        _warnings = warnings;
+        _log = log;
         _timer = new PeriodicTimer(Interval, time);
         _ = RunAsync();
     }
@@ -46,16 +52,35 @@ internal sealed class LicenseFileWatch : IDisposable
     private async Task RunAsync()
     {
         string? seen = null;
+        var needsSecondLook = false;
         for (var look = 1L; await _timer.WaitForNextTickAsync(); look++)
         {
             var setup = _loop.Setup;
             var listing = Listing(setup.LicensePaths);
             var wasUnreadable = setup.Problems.Unserved.Exists(problem => problem.Error.Code == ReturnCode.FileReadError);
-            if (listing != seen || (wasUnreadable && look % LooksBetweenRetries == 0))
+            var hasChanged = listing != seen;
+            if (hasChanged || needsSecondLook || (wasUnreadable && look % LooksBetweenRetries == 0))
             {
                 seen = listing;
-                await _reloader.TakeUpAddedLicensesAsync();
+                var trouble = await _reloader.TakeUpAddedLicensesAsync();
+
+                // A file may be half copied, or a reload on its way.
+                needsSecondLook = hasChanged && trouble is not null;
+                if (!needsSecondLook)
+                {
+                    Report(trouble);
+                }
             }
         }
+    }
+
+    private void Report(string? trouble)
+    {
+        if (trouble is not null && trouble != _warnings.UnadoptedFiles)
+        {
+            _log.WarnLines(trouble);
+        }
+
+        _warnings.UnadoptedFiles = trouble;
     }
 }

@@ -98,7 +98,7 @@ internal sealed class UsageFollower : IDisposable
         UsageTarget TargetOf(ServerCredential credential)
         {
             var vendor = credential.Vendor.Name;
-            var path = pattern.Replace(Setup.VendorPlaceholder, vendor.ToLowerInvariant(), StringComparison.OrdinalIgnoreCase);
+            var path = Setup.PathFor(vendor, pattern);
             return new(path, credential, setup.Config.DetailedUsage, () => ReadTally(setup, vendor));
         }
     }

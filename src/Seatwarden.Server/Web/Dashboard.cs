@@ -1,13 +1,20 @@
 using Microsoft.AspNetCore.Http;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Administration;
+using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;
 
 namespace Seatwarden.Server.Web;
 
 /// <summary>Every route of the web server, with the access that it needs.</summary>
-internal sealed class Dashboard(LedgerLoop loop, StatusBuilder status, AdminCommands admin, Logins logins, History history)
+internal sealed class Dashboard(
+    LedgerLoop loop,
+    StatusBuilder status,
+    SetupWarnings warnings,
+    AdminCommands admin,
+    Logins logins,
+    History history)
 {
     public Route[] Routes(RequestDelegate metrics) =>
     [
@@ -48,8 +55,11 @@ internal sealed class Dashboard(LedgerLoop loop, StatusBuilder status, AdminComm
         ? WebJson.WriteAsync(context, new Notice("ready"))
         : WebJson.WriteAsync(context, new Notice("not granting seats"), StatusCodes.Status503ServiceUnavailable);
 
-    private async Task StatusAsync(HttpContext context, bool withClients) =>
-        await WebJson.WriteAsync(context, await status.ReadAsync(withClients));
+    private async Task StatusAsync(HttpContext context, bool withClients)
+    {
+        var shown = SetupProblems.Shortened(await warnings.ReadAsync());
+        await WebJson.WriteAsync(context, await status.ReadAsync(withClients) with { SetupWarnings = shown });
+    }
 
     private async Task ClientsAsync(HttpContext context)
     {

@@ -80,7 +80,7 @@ public class NemesisTests(ITestOutputHelper output)
         {
             // Not before the servers have noticed.
             var (watcher, peer) = kind == "cut 1 from 2" ? (2, 1) : (other, server);
-            await Wait.Until(() => group[watcher].Output.Split($"HAL peer {peer},")[^1].Split('\n')[0].EndsWith("is down.", StringComparison.Ordinal), () => group.Logs);
+            await Wait.Until(() => group[watcher].Output.Split($"HAL peer {Lan.Address(peer)}:")[^1].Split('\n')[0].EndsWith("is down.", StringComparison.Ordinal), () => group.Logs);
             group.Lan.Heal();
         };
     }

@@ -69,7 +69,7 @@ public class ConfigTests
     {
         await using var site = new TestSite(config, "solver COUNT=2");
 
-        Assert.Contains(words, Assert.Single(Setup.Load(site.StartOptions).Problems.Warnings));
+        Assert.Contains(words, Assert.Single(Setup.Load(site.StartOptions).Warnings));
     }
 
     [Fact]

@@ -23,7 +23,7 @@ public class RenewalTests
 
         two.Calendar.Step(days: 10);
         await Task.WhenAll(sites.Select(site => site.StartAsync()));
-        await two.UntilLogged($"HAL peer 1, {one.Path}, is up!");
+        await two.UntilLogged($"HAL: Connection with HAL peer {one.Host}:{one.Port} is up!");
         await Wait.Until(async () => (await one.StatusAsync()) is { Serving: true, Hal.Members: [_, { Role: "standby" }, { Role: "witness" }] });
         await one.Client().BorrowAsync("solver", 48);
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 
 namespace Seatwarden.Server.Tests;
 
@@ -15,5 +16,41 @@ public class LogTests
         var lines = site.Log.TrimEnd().Split('\n').Select(line => JsonDocument.Parse(line).RootElement).Where(line => line.GetProperty("event").GetString() != "INFO");
 
         Assert.Equal(["CHECKOUT line\nbreak 0", "REFUSED ada 17"], lines.Select(line => $"{line.GetProperty("event")} {line.GetProperty("user")} {line.GetProperty("code")}"));
+    }
+
+    [Fact]
+    public async Task Checkouts_and_check_ins_add_up_under_a_hold()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=3 HOLD=1");
+        site.Client().Checkout("solver", new() { Count = 2 }).Dispose();
+        site.Client().Checkout("solver").Dispose();
+        site.Calendar.Pass(hours: 1);
+        await site.UntilUsed(0);
+        await site.StopAsync();
+
+        Assert.Equal((3, 3), (SeatsIn("CHECKOUT"), SeatsIn("CHECKIN")));
+        Assert.Contains("HOLD solver (2) by ada@ws1 [127.0.0.1]: kept until 2030-03-15 12:01", site.Log);
+
+        int SeatsIn(string topic) => Regex.Matches(site.Log, $@"{topic} solver \((\d+)\)").Sum(line => int.Parse(line.Groups[1].Value));
+    }
+
+    [Fact]
+    public async Task The_start_has_the_lines_that_scripts_wait_for()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=5 VERSION=1.5");
+        await site.UntilLogged("Ready to serve...");
+        string[] lines =
+        [
+            $"License server using TCP port {site.Port}.",
+            $"License server using TCP IPv4 port {site.Port}.",
+            "Serving licenses for ACME.",
+            "Minimum user remove time set to 120 seconds.",
+            "License file(s):",
+            site.Files["acme.lic"],
+            "Serving following features:",
+        ];
+
+        Assert.All(lines, line => Assert.Contains($"] {line}\n", site.Log));
+        Assert.Contains("] solver (v1.5) (5 licenses) license type: exclusive", site.Log);
     }
 }

@@ -85,7 +85,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
             if (state != _logged && !stop.IsCancellationRequested)
             {
                 _logged = state;
-                log.Write(LogTopic.Hal, $"Connection with HAL peer {number}, {network.AddressOf(number)}, {state}");
+                log.Write(LogTopic.Hal, $"Connection with HAL peer {network.AddressOf(number).HostAndPort} {state}");
             }
         }
         while (await timer.WaitForNextTickAsync(stop));

@@ -88,6 +88,8 @@ function showOverview(status) {
   $('server').textContent = `${status.port}@${status.host} · version ${status.version} · up since ${when(status.started)}`;
   $('warnings').hidden = !status.warnings?.length;
   $('warnings').textContent = status.warnings?.join(' ') ?? '';
+  $('setup').hidden = !status.setupWarnings.length;
+  fill('setup-warnings', status.setupWarnings, warning => make('li', 'name lines', warning));
   $('hal').hidden = !status.hal;
   fill('hal-members', status.hal?.members ?? [], member => make('li', '',
     make('strong', '', `Server ${member.number}${member.number === status.hal.self ? ' (this one)' : ''}`),

@@ -1,0 +1,49 @@
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Ledger.Pools;
+
+/// <summary>Whether the site loses anything when a license ends.</summary>
+internal static class Renewals
+{
+    /// <param name="licenses">Of one vendor and name, in file order.</param>
+    /// <returns>Those that are in force on their last day, and that nothing takes the place of.</returns>
+    public static IEnumerable<Feature> Lacking(IReadOnlyList<Feature> licenses) =>
+        from license in licenses
+        where license.End < DateOnly.MaxValue
+        group license by license.End.GetValueOrDefault() into ending
+        let lastDay = new Supply(licenses, ending.Key)
+        let nextDay = new Supply(licenses, ending.Key.AddDays(1))
+        from license in ending
+        where lastDay.Has(license) && !IsReplaced(license, lastDay, nextDay)
+        select license;
+
+    private static bool IsReplaced(Feature license, Supply lastDay, Supply nextDay)
+    {
+        var version = lastDay.VersionOf(license);
+
+        // A site may well renew fewer seats than it had.
+        return nextDay.SeatsFor(version) >= lastDay.SeatsFor(version) || nextDay.InForce.Any(IsSuccessor);
+
+        bool IsSuccessor(Feature other) =>
+            other.Start is not null
+            && other.KeyType == license.KeyType
+            && !lastDay.Has(other)
+            && nextDay.VersionOf(other).Covers(version);
+    }
+
+    private sealed class Supply(IReadOnlyList<Feature> licenses, DateOnly day)
+    {
+        private readonly Pool[] _pools =
+            Array.FindAll(PoolBuilder.Build(licenses, new ExclusiveChoice(licenses).On(day)), pool => pool.IsLive(day));
+
+        public IEnumerable<Feature> InForce => _pools.SelectMany(pool => pool.Licenses).Where(part => part.IsWithinDates(day));
+
+        public bool Has(Feature license) => InForce.Contains(license);
+
+        /// <summary>An upgrade's seats have the version of their pool.</summary>
+        public FeatureVersion VersionOf(Feature license) => _pools.First(pool => pool.Licenses.Contains(license)).License.Version;
+
+        public long SeatsFor(FeatureVersion version) =>
+            _pools.Where(pool => pool.License.Version.Covers(version)).Sum(pool => (long)pool.Capacity(day));
+    }
+}

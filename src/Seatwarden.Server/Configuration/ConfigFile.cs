@@ -1,0 +1,45 @@
+using Seatwarden.Licensing.Files;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Server.Configuration;
+
+/// <summary>Reads the configuration that the command line names, or else the one beside the program.</summary>
+internal static class ConfigFile
+{
+    private const string UsualName = "lmx-serv.cfg";
+
+    public static ServerConfig Read(StartOptions options, SetupProblems problems)
+    {
+        var beside = Path.Combine(options.ProgramDirectory, UsualName);
+        var file = options.ConfigFile ?? (File.Exists(beside) ? beside : null);
+        var config = file is null ? new ServerConfig() : new ConfigReader(file, problems).Read(TextFile.ReadMailed(file));
+        config.Port = options.Port ?? config.Port;
+        if (options.ConfigFile is null && config.Port == (options.Port ?? ServerAddress.DefaultPort))
+        {
+            KeepDefaultState(config, beside, problems);
+        }
+
+        config.Warnings.AddRange(problems.Warnings);
+        return config;
+    }
+
+    // Release 1.0 did not read that file, and an upgrade must not make a server forget the seats that are out.
+    private static void KeepDefaultState(ServerConfig config, string file, SetupProblems problems)
+    {
+        if (config.StateDirectory is not { } named || IsInUse(named))
+        {
+            return;
+        }
+
+        var usual = StateLocation.Of(configured: null, config.Port);
+        if (IsInUse(usual))
+        {
+            config.StateDirectory = null;
+            problems.Warnings.Add(
+                $"{file}: STATE_DIR does not apply, since this server's state is in {usual}. "
+                + $"Stop the server and move the files to {named}, or start anew by naming the file with -config.");
+        }
+
+        static bool IsInUse(string directory) => File.Exists(Path.Combine(directory, StateLocation.LockName));
+    }
+}

@@ -1,0 +1,64 @@
+using System.Net;
+using System.Net.Sockets;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Logging;
+
+namespace Seatwarden.Server.Lifecycle;
+
+/// <summary>For -check: tries what a start would need of the system, as this user, and changes nothing.</summary>
+internal static class Rehearsal
+{
+    public static IEnumerable<string> Failures(Setup setup)
+    {
+        var config = setup.Config;
+        string?[] failures =
+        [
+            LogFile.IsOnlyStandardOutput(setup.Log.File) ? null : Unwritable("the log", setup.Log.File),
+            UnwritableState(StateLocation.Of(config.StateDirectory, config.Port)),
+            .. setup.Credentials.Select(credential => UnwritableUsage(credential.Vendor.Name, config.UsageDatabase)),
+            Unbindable("its license port", new(config.BindAddress ?? IPAddress.Any, config.Port)),
+            config.WebListen is { } web ? Unbindable("WEB_LISTEN", web) : null,
+        ];
+        return failures.OfType<string>();
+    }
+
+    // A start with sudo leaves files that the server's own account can no longer write.
+    private static string? UnwritableState(string directory)
+    {
+        var everything = new EnumerationOptions { RecurseSubdirectories = true };
+        var inside = Directory.Exists(directory) ? Directory.EnumerateFileSystemEntries(directory, "*", everything) : [];
+        return inside.Prepend(directory).Select(path => Unwritable("its state", path)).OfType<string>().FirstOrDefault();
+    }
+
+    private static string? UnwritableUsage(string vendor, string? pattern)
+    {
+        if (pattern is null)
+        {
+            return null;
+        }
+
+        // SQLite makes further files beside a database.
+        var database = Setup.PathFor(vendor, pattern);
+        return Unwritable("USAGE_DATABASE", database) ?? Unwritable("USAGE_DATABASE", database + "-wal");
+    }
+
+    private static string? Unwritable(string purpose, string path) =>
+        WriteAccess.ObstacleTo(path) is { } obstacle ? $"The server could not write {purpose}, {path}: {obstacle}" : null;
+
+    private static string? Unbindable(string purpose, IPEndPoint address)
+    {
+        try
+        {
+            using var probe = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            probe.Bind(address);
+            return null;
+        }
+        catch (SocketException e)
+        {
+            // The server may be running, as when new files are checked before a reload.
+            return e.SocketErrorCode == SocketError.AddressAlreadyInUse
+                ? null
+                : $"The server could not listen on {purpose}, {address}: {e.Message}.";
+        }
+    }
+}
