@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Runtime.CompilerServices;
 using Seatwarden.Hosting;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.HostIds;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
@@ -91,14 +92,23 @@ internal sealed class SocketConnection : Connection
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public override async ValueTask<Message?> ReceiveAsync()
     {
-        if (await Frames.ReadAsync(Stream, Frames.MaxToServer, CancellationToken.None) is not { } body)
+        try
         {
-            NoteEnding(WasReset() ? Ending.Broken : Ending.ClosedInOrder);
-            return null;
-        }
+            if (await Frames.ReadAsync(Stream, Frames.MaxToServer, CancellationToken.None) is not { } body)
+            {
+                NoteEnding(WasReset() ? Ending.Broken : Ending.ClosedInOrder);
+                return null;
+            }
 
-        await _room.WaitAsync();
-        return MessageCodec.Decode(body);
+            await _room.WaitAsync();
+            return MessageCodec.Decode(body);
+        }
+        catch (InvalidDataException e)
+        {
+            var refusal = new Message.Refused(new(ReturnCode.InvalidParameter, e.Message));
+            await SendAsync(refusal).WaitAsync(LastWordTime).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            throw;
+        }
     }
 
     public override void Reply(Message request, Message reply) =>

@@ -116,10 +116,13 @@ public sealed class ActivationTests : IDisposable
         Assert.Null(TestVendor.Acme.Public.Verify(Assert.Single(TestVendor.Parse(license.Ok))));
 
         using var http = new HttpClient(new HttpClientHandler { UseProxy = false });
-        foreach (var (xml, status) in new[] { ($"<a>{new string('x', 17_000)}</a>", 413), ("<!DOCTYPE a [<!ENTITY x \"y\">]><a>&x;</a>", 400), (string.Concat(Enumerable.Repeat("<a>", 99)), 400) })
+        foreach (var (xml, status) in new[] { ($"<a>{new string('x', 16_385 - 7)}</a>", 413), ("<!DOCTYPE a [<!ENTITY x \"y\">]><a>&x;</a>", 400), (string.Concat(Enumerable.Repeat("<a>", 99)), 400) })
         {
             Assert.Equal(status, (int)(await http.PostAsync(shop.Url, new StringContent(xml, null, "text/xml"))).StatusCode);
         }
+
+        var largest = await http.PostAsync(shop.Url, new StringContent($"<a>{new string('x', 16_384 - 7)}</a>", null, "text/xml"));
+        Assert.DoesNotContain("at most 16384 bytes", await largest.Content.ReadAsStringAsync());
     }
 
     public void Dispose() => _site.Dispose();

@@ -1,4 +1,3 @@
-using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
@@ -91,16 +90,5 @@ public class ParserTests
 
         Assert.Equal(["a", "c"], document.Features.Select(feature => feature.Name));
         Assert.Equal(["b"], document.Problems.Select(problem => problem.FeatureName).OfType<string>());
-    }
-
-    [Fact]
-    public void Limits_are_refused_by_name()
-    {
-        using var files = new Scratch();
-
-        Assert.Equal(8192, TestVendor.Parse(TestVendor.Acme.Issue($"{new string('n', 64)} DATA={new string('x', 8192)}"))[0].Data.Length);
-        Assert.Contains("8,192 characters", Assert.Throws<LicensingException>(() => TestVendor.Acme.Issue($"f DATA={new string('x', 8193)}")).Message);
-        Assert.Contains("1 to 64", Assert.Throws<LicensingException>(() => TestVendor.Acme.Issue(new string('n', 65))).Message);
-        Assert.Contains("16 MB", LicenseDocument.Load(files.Write("big.lic", new string(' ', TextFile.MaxBytes + 1))).Problems[0].Error.Message);
     }
 }

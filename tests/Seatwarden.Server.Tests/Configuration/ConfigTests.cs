@@ -72,6 +72,25 @@ public class ConfigTests
         Assert.Contains(words, Assert.Single(Setup.Load(site.StartOptions).Warnings));
     }
 
+    [Theory]
+    [InlineData("CLIENT_TIMEOUT = {0}", 5, 604800)]
+    [InlineData("TCP_LISTEN_PORT = {0}", 0, 65535)]
+    [InlineData("WEB_LISTEN = {0}", 0, 65535)]
+    [InlineData("MIN_USER_REMOVE_TIME = {0}", -1, int.MaxValue)]
+    [InlineData("BORROW_LIMIT_HOURS_ALL = {0}", 0, int.MaxValue)]
+    public void A_number_is_taken_up_to_its_limits_and_no_further(string line, long least, long most)
+    {
+        Assert.All([least, most], number => Assert.Empty(ErrorsWith(number)));
+        Assert.All([least - 1, most + 1], number => Assert.Contains($"from {least} to {most}", Assert.Single(ErrorsWith(number))));
+
+        List<string> ErrorsWith(long number)
+        {
+            var problems = new SetupProblems();
+            new ConfigReader("lmx-serv.cfg", problems).Read(string.Format(null, line, number));
+            return problems.Errors;
+        }
+    }
+
     [Fact]
     public async Task Licenses_come_from_files_directories_the_configuration_and_the_command_line()
     {
