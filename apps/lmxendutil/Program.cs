@@ -5,12 +5,23 @@ var root = CommandLine.Root("The Seatwarden utility for end users and administra
     lmxendutil -hostid
     lmxendutil -licstat -host lic1 -port 6200
     lmxendutil -licstatjson -borrow -trial
+    lmxendutil -why -feature solver -clientusername ada -clienthostname ws1 -host lic1
     lmxendutil -restartserver -host lic1
     lmxendutil -removeuser -clientusername ada -clienthostname ws1 -host lic1
     lmxendutil -readusagedb usage.db
     lmxendutil -activate -orderid AAAAA-BBBBB-CCCCC-DDDDD -url https://licenses.example.com
     """);
 var server = new ServerFlags();
+var subject = new SubjectFlags();
 var hostId = new HostIdVerb();
-Verb.AddAll(root, [hostId, new StatusVerb(server), new ControlVerb(server), new UsageVerb(), new ActivationVerb(hostId.Flag)]);
+Verb[] verbs =
+[
+    hostId,
+    new StatusVerb(server, subject),
+    new WhyVerb(server, subject),
+    new ControlVerb(server, subject),
+    new UsageVerb(),
+    new ActivationVerb(hostId.Flag),
+];
+Verb.AddAll(root, verbs);
 return await CommandLine.RunAsync(root, args);

@@ -5,6 +5,20 @@ namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class ServerFlags
 {
+    private const string Variable = "LMX_ADMIN_PASSWORD";
+
+    private readonly Option<string> _password = new("-password")
+    {
+        Description = $"The server's password. Without it: -passwordfile, {Variable}, or a prompt.",
+        HelpName = "password",
+    };
+
+    private readonly Option<string> _passwordFile = new("-passwordfile")
+    {
+        Description = "A file whose first line is the password.",
+        HelpName = "file",
+    };
+
     public Option<string> Host { get; } = new("-host")
     {
         Description = "The license server. The default is this machine.",
@@ -12,6 +26,8 @@ internal sealed class ServerFlags
     };
 
     public Option<int?> Port { get; } = CommandLine.Number("-port", "Its port. The default is 6200.", 1, 65535);
+
+    public Option[] WithPassword => [Host, Port, _password, _passwordFile];
 
     public static TimeSpan Timeout
     {
@@ -27,4 +43,9 @@ internal sealed class ServerFlags
         var server = ServerAddress.Parse(result.GetValue(Host) ?? "localhost");
         return new(server.Host, result.GetValue(Port) ?? server.Port);
     }
+
+    public string Password(ParseResult result) =>
+        result.GetValue(_password)
+        ?? Secret.FromFileOrVariable(result.GetValue(_passwordFile), Variable)
+        ?? Secret.Ask($"Password for {Address(result)}: ", $"-passwordfile or {Variable}");
 }

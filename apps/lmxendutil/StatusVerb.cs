@@ -2,7 +2,7 @@ using Seatwarden.Admin.Status;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
-internal sealed class StatusVerb(ServerFlags server) : Verb
+internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Verb
 {
     private readonly Option<bool> _text = new("-licstat")
     {
@@ -11,7 +11,7 @@ internal sealed class StatusVerb(ServerFlags server) : Verb
 
     private readonly Option<bool> _xml = new("-licstatxml") { Description = "The same as XML." };
     private readonly Option<bool> _json = new("-licstatjson") { Description = "The same as JSON, with every detail." };
-    private readonly Option<string> _vendor = new("-vendor") { Description = "Only this vendor's features.", HelpName = "name" };
+    private readonly Option<string> _user = new("-user") { Description = "Only this user, on the server.", HelpName = "user" };
     private readonly Option<bool> _network = new("-network") { Description = "Only the server's seats." };
     private readonly Option<bool> _borrow = new("-borrow") { Description = "Only this user's borrows." };
     private readonly Option<bool> _grace = new("-grace") { Description = "Only this user's grace licenses." };
@@ -19,11 +19,13 @@ internal sealed class StatusVerb(ServerFlags server) : Verb
 
     protected override Option[] Commands => [_text, _xml, _json];
 
-    protected override Option[] Options => [server.Host, server.Port, _vendor, _network, _borrow, _grace, _trial];
+    protected override Option[] Options =>
+        [server.Host, server.Port, subject.Vendor, subject.Feature, _user, _network, _borrow, _grace, _trial];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
-        var report = await QueryAsync(result);
+        var filter = new StatusFilter(result.GetValue(subject.Feature), result.GetValue(_user));
+        var report = filter.Apply(await QueryAsync(result));
         if (command == _xml)
         {
             // Readers of the XML take any stderr or exit code for a broken tool, and look at STATUS instead.
@@ -44,8 +46,11 @@ internal sealed class StatusVerb(ServerFlags server) : Verb
     private async Task<StatusReport> QueryAsync(ParseResult result)
     {
         Option<bool>[] parts = [_network, _borrow, _grace, _trial];
-        var wanted = parts.Any(result.GetValue) ? Array.FindAll(parts, result.GetValue) : parts;
-        var vendor = result.GetValue(_vendor);
+
+        // The other parts are those of whoever runs this.
+        var usual = result.GetValue(_user) is null ? parts : [_network];
+        var wanted = parts.Any(result.GetValue) ? Array.FindAll(parts, result.GetValue) : usual;
+        var vendor = result.GetValue(subject.Vendor);
         var network = wanted.Contains(_network)
             ? await ServerQuery.ReadAsync(server.Address(result), vendor, ServerFlags.Timeout)
             : null;

@@ -98,8 +98,10 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
         return outcome;
     }
 
-    /// <summary>Why a checkout would be refused now, or null. It changes nothing.</summary>
-    public Refusal? Probe(Request.Checkout checkout, DateTimeOffset now) => _working.PlanFor(AsEntry(checkout, now)).Refusal;
+    /// <summary>How a checkout would be met now, or why not. It changes nothing.</summary>
+    public Plan PlanFor(Request.Checkout checkout, DateTimeOffset now) => _working.PlanFor(AsEntry(checkout, now));
+
+    public Refusal? Probe(Request.Checkout checkout, DateTimeOffset now) => PlanFor(checkout, now).Refusal;
 
     private static Entry AsEntry(Request.Checkout checkout, DateTimeOffset now) =>
         new(checkout.Id, EntryKind.Seat, checkout.Who, checkout.Wanted, checkout.Count, [], now);

@@ -94,7 +94,8 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
     {
         var logins = new Logins(seats.Loop, admin.Password, _time);
         var history = teardown.Own(new History(new HistoryFile(stateDirectory, log), seats.Loop, _time));
-        var metrics = teardown.Own(new Metrics(seats.Loop, admin.Status, seats.RefusalLog));
+        var metrics = new Metrics(seats.Loop, admin.Status, admin.Warnings, seats.RefusalLog, stateDirectory);
+        seats.Loop.CommitTimed += metrics.Commits.Record;
         var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Warnings, admin.Commands, logins, history);
         var gate = new WebGate(seats.Loop, logins, options.Machine.Host);
         var limit = new ConnectionLimit(WebServer.MaxConnections, "WEB_LISTEN", log.Warn, _time);
@@ -105,12 +106,13 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
     private void StartListening(Listener listener, SeatService seats, AdminParts admin)
     {
+        var explainer = new Explainer(seats.Loop, seats.Refusals);
         var handlers = new RequestHandlers(
             new SessionHandler(seats),
             new SeatHandler(seats),
             new TicketHandler(seats),
             new StatusHandler(admin.Status, log, _time),
-            new AdminHandler(admin.Password, admin.Commands, stopServer: () => _stop.TrySetResult()));
+            new AdminHandler(admin.Password, admin.Commands, explainer, stopServer: () => _stop.TrySetResult()));
         var peers = seats.Journal is HalJournal hal ? new PeerHandler(hal.Member) : null;
         listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, _time));
         teardown.Add(async () =>

@@ -1,20 +1,28 @@
 using System.Globalization;
 using System.Security;
 using System.Text;
+using System.Text.RegularExpressions;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Admin.Status;
 
 /// <summary>An XML element that is written one tag a line, without indents or a space before <c>/&gt;</c>.</summary>
-internal sealed class LineXml(string name)
+internal sealed partial class LineXml(string name)
 {
-    private readonly List<(string Name, object? Value)> _attributes = [];
+    private readonly List<(string Name, string Escaped)> _attributes = [];
     private IEnumerable<LineXml>? _children;
 
     /// <summary>A null value is written as an empty one.</summary>
     public LineXml With(string attribute, object? value)
     {
-        _attributes.Add((attribute, value));
+        _attributes.Add((attribute, Escape(value)));
+        return this;
+    }
+
+    /// <summary>For a client's text. A parser gets it unchanged, and a search for our words does not find them in it.</summary>
+    public LineXml WithText(string attribute, string text)
+    {
+        _attributes.Add((attribute, OurWords().Replace(Escape(text), first => $"&#{(int)first.Value[0]};")));
         return this;
     }
 
@@ -30,7 +38,7 @@ internal sealed class LineXml(string name)
         xml.Append('<').Append(name);
         foreach (var attribute in _attributes)
         {
-            xml.Append(' ').Append(attribute.Name).Append("=\"").Append(Escape(attribute.Value)).Append('"');
+            xml.Append(' ').Append(attribute.Name).Append("=\"").Append(attribute.Escaped).Append('"');
         }
 
         if (_children is null)
@@ -54,4 +62,8 @@ internal sealed class LineXml(string name)
         var lines = text.Split('\n').Select(line => SecurityElement.Escape(UserText.OneLine(line)));
         return string.Join("&#10;", lines);
     }
+
+    // One character of each.
+    [GeneratedRegex("F(?=EATURE)|_(?=LICENSES)|L(?=ICENSE_PATH)|U(?=SER )|=|(?<=-)-")]
+    private static partial Regex OurWords();
 }

@@ -1,7 +1,6 @@
 using System.Text;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Admin.Status;
 
@@ -33,33 +32,6 @@ internal sealed class StatusText
         return status._text.ToString();
     }
 
-    private static string Who(ClientStatus client) => $"{UserText.AsWord(client.User)}@{UserText.AsWord(client.Host)}";
-
-    private static IEnumerable<string> HoldsAndQueue(FeatureStatus feature)
-    {
-        foreach (var hold in feature.Holds)
-        {
-            yield return $"    On hold: {hold.Count} for {Who(hold)} until {hold.Until?.ToMinute()}";
-        }
-
-        if (feature.Reserved > 0)
-        {
-            yield return $"    Reserved and idle: {feature.Reserved}";
-        }
-
-        foreach (var (index, waiter) in feature.Queue.Index())
-        {
-            yield return $"    Queue place {index + 1}: {Who(waiter)} waits for {waiter.Count} since {waiter.Since.ToMinute()}";
-        }
-    }
-
-    private static string Unused(UnusedLicenseStatus license)
-    {
-        var state = license.FirstDay is { } day ? $"Waits until {day.Iso()}" : "Passed over";
-        var seats = license.Count is { } count ? $" with {count} seat(s)" : "";
-        return $"    {state}: {license.KeyType} v{license.Version}{seats}; {license.Reason}";
-    }
-
     private void Lines(params IEnumerable<string> lines)
     {
         foreach (var line in lines)
@@ -83,47 +55,7 @@ internal sealed class StatusText
         Lines((network.Server?.Warnings ?? []).Select(warning => $"    Warning: {warning}"));
         foreach (var feature in network.Server?.Features ?? [])
         {
-            Feature(feature);
-        }
-    }
-
-    private void Feature(FeatureStatus feature)
-    {
-        Lines(
-            new string('-', 40),
-            $"Feature: {feature.Name} Version: {feature.Version} Vendor: {feature.Vendor}",
-            $"Start date: {feature.Start?.Iso() ?? "NONE"} Expire date: {(feature.End ?? DateOnly.MaxValue).Iso()}",
-            $"Key type: {feature.KeyType} License sharing: {feature.Share}",
-            "",
-            $"{feature.Used} of {feature.Total} license(s) used{(feature.Holders.Length > 0 ? ":" : "")}");
-        foreach (var holder in feature.Holders)
-        {
-            Holder(holder);
-        }
-
-        List<string> extras = [.. HoldsAndQueue(feature), .. (feature.UnusedLicenses ?? []).Select(Unused)];
-        if (extras.Count > 0)
-        {
-            Lines(["", .. extras]);
-        }
-    }
-
-    private void Holder(ClientStatus holder)
-    {
-        var borrowed = holder.Until is { } until ? $"   Borrow expire time: {until.ToMinute()}" : "";
-        Lines(
-            "",
-            $"{holder.Count} license(s) used by {Who(holder)} [{holder.Address}]",
-            $"    Login time: {holder.LoginTime.ToMinute()}   Checkout time: {holder.Since.ToMinute()}{borrowed}");
-        if (holder.KeptUntil is { } keptUntil)
-        {
-            Lines($"    The client is out of touch. Unless it returns, its lease ends at {keptUntil.ToSecond()}");
-        }
-
-        if (holder.Project.Length > 0)
-        {
-            // Readers search lines for "license(s) used", so a project must not be able to say it.
-            Lines($"    Project: {holder.Project.Replace("(s) ", "(s)_").Replace(": ", ":_")}");
+            Lines(FeatureText.Of(feature));
         }
     }
 

@@ -56,7 +56,9 @@ internal static class StatusXml
 
     private static LineXml Feature(FeatureStatus feature)
     {
-        LineXml[] used = feature.Holders.Length == 0 ? [] : [new LineXml("USED").Containing(feature.Holders.Select(User))];
+        LineXml[] users = [.. feature.Holders.Select(Holder), .. feature.Holds.Select(hold => User(hold, borrowedUntil: null))];
+        LineXml[] used = users.Length == 0 ? [] : [new LineXml("USED").Containing(users)];
+        var places = (feature.NamedPlaces ?? []).Select(NamedPlace);
         var unused = (feature.UnusedLicenses ?? []).Select(Unused);
         return new LineXml("FEATURE")
             .With("NAME", feature.Name)
@@ -67,14 +69,16 @@ internal static class StatusXml
             .With("USED_LICENSES", feature.Used)
             .With("TOTAL_LICENSES", feature.Total)
             .With("DENIED_LICENSES", feature.Denied)
-            .With("SHARE", feature.Share)
-            .Containing([.. used, .. feature.Holds.Select(Hold), .. feature.Queue.Select(Waiter), .. unused]);
+            .With("SHARE", feature.Share.Replace('|', ' '))
+            .Containing([.. used, .. feature.Holds.Select(Hold), .. places, .. feature.Queue.Select(Waiter), .. unused]);
     }
 
-    private static LineXml User(ClientStatus holder)
+    private static LineXml Holder(ClientStatus holder) => User(holder, holder.Until);
+
+    private static LineXml User(ClientStatus holder, DateTimeOffset? borrowedUntil)
     {
-        var user = Who("USER", holder).With("USED_LICENSES", holder.Count);
-        if (holder.Until is { } until)
+        var user = Who("USER", holder).With("USED_LICENSES", holder.Charged ?? holder.Count);
+        if (borrowedUntil is { } until)
         {
             user.With("BORROW_EXPIRE_TIME", until.ToMinute());
         }
@@ -83,11 +87,16 @@ internal static class StatusXml
             user.With("LOGIN_TIME", holder.LoginTime.ToMinute()).With("CHECKOUT_TIME", holder.Since.ToMinute());
         }
 
-        user.With("SHARE_CUSTOM", holder.ShareCustom);
+        user.WithText("SHARE_CUSTOM", holder.ShareCustom);
         List<LineXml> details = [];
         if (holder.Project.Length > 0)
         {
-            details.Add(new LineXml("PROJECT").With("NAME", holder.Project));
+            details.Add(new LineXml("PROJECT").WithText("NAME", holder.Project));
+        }
+
+        if (holder.SharedOn is { } ways)
+        {
+            details.Add(new LineXml("SHARED").With("ON", ways.Replace('|', ' ')).With("SEATS", holder.Count));
         }
 
         if (holder.KeptUntil is { } keptUntil)
@@ -101,6 +110,13 @@ internal static class StatusXml
     private static LineXml Hold(ClientStatus hold) =>
         Who("HOLD", hold).With("LICENSES", hold.Count).With("UNTIL", hold.Until?.ToMinute());
 
+    private static LineXml NamedPlace(NamedPlaceStatus place) => new LineXml("NAMED_PLACE")
+        .With("KIND", place.Kind)
+        .WithText("OWNER", place.Name)
+        .With("ASSIGNED", place.Assigned ? "YES" : "NO")
+        .With("STATE", place.InUse ? "IN_USE" : "IDLE")
+        .With("UNTIL", place.Until?.ToMinute());
+
     private static LineXml Waiter(ClientStatus waiter) =>
         Who("WAITER", waiter).With("LICENSES", waiter.Count).With("SINCE", waiter.Since.ToMinute());
 
@@ -111,7 +127,7 @@ internal static class StatusXml
         .With("REASON", license.Reason);
 
     private static LineXml Who(string name, ClientStatus client) =>
-        new LineXml(name).With("NAME", client.User).With("HOST", client.Host).With("IP", client.Address);
+        new LineXml(name).WithText("NAME", client.User).WithText("HOST", client.Host).With("IP", client.Address);
 
     private static IEnumerable<LineXml> Local(string type, LocalStatus[]? licenses) =>
         (licenses ?? []).Select(license => new LineXml("LOCAL_LICENSE")

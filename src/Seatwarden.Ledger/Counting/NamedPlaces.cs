@@ -3,10 +3,13 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Counting;
 
 /// <summary>Who has one pool's USERBASED places, or its HOSTBASED ones. A place is one seat, kept for one name.</summary>
-/// <param name="prefix">U or H, which tells the place of a user from that of a host in a claim.</param>
+/// <param name="prefix">Tells the place of a user from that of a host in a claim.</param>
 /// <param name="assigned">The names that ASSIGN rules give.</param>
 internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
 {
+    public const char OfUser = 'U';
+    public const char OfHost = 'H';
+
     private readonly Dictionary<string, Owner> _owners = [];
     private int _unassignedOwners;
     private int _unassignedInUse;

@@ -8,8 +8,8 @@ namespace Seatwarden.Ledger.Counting;
 /// <summary>The seats out of one pool, with its named places and its holds.</summary>
 internal sealed class PoolCounts(FeatureRules rules)
 {
-    private readonly NamedPlaces _users = new('U', rules.AssignedUsers);
-    private readonly NamedPlaces _hosts = new('H', rules.AssignedHosts);
+    private readonly NamedPlaces _users = new(NamedPlaces.OfUser, rules.AssignedUsers);
+    private readonly NamedPlaces _hosts = new(NamedPlaces.OfHost, rules.AssignedHosts);
     private readonly Dictionary<(string User, string Host), List<Entry>> _holds = [];
     private readonly Dictionary<DateTimeOffset, long> _borrowedByEnd = [];
 

@@ -9,6 +9,8 @@ namespace Seatwarden.Ledger.Pools;
 /// <param name="Reason">Why not today. It names no file, so anyone may read it.</param>
 internal sealed record UnusedLicense(Feature License, DateOnly? FirstDay, string Reason)
 {
+    public const string BeforeItsStart = "that is its START";
+
     /// <summary>Last year's file beside this year's is as it should be. Anything else that is passed over costs seats.</summary>
     public bool IsWorthAWarning(DateOnly today) => FirstDay is null && !(License.KeyType == KeyType.Exclusive && License.End < today);
 
@@ -45,7 +47,7 @@ internal sealed record UnusedLicense(Feature License, DateOnly? FirstDay, string
 
         if (firstDay is not null && firstDay == license.Start)
         {
-            return "that is its START";
+            return BeforeItsStart;
         }
 
         var advice = firstDay is null ? ". A further pool needs KEYTYPE = ADDITIVE" : "";

@@ -8,7 +8,10 @@ internal static class MachineTerms
     public static LicenseError? CheckClient(Feature feature, Machine machine, TimeZoneInfo zone) =>
         CheckPlatform(feature, machine)
         ?? CheckZone(feature, zone)
-        ?? CheckIds(feature, feature.ClientHostIds, machine, "machine");
+        ?? CheckClientIds(feature, machine);
+
+    public static LicenseError? CheckClientIds(Feature feature, Machine machine) =>
+        CheckIds(feature, feature.ClientHostIds, machine, "machine");
 
     public static LicenseError? CheckServer(Feature feature, Machine machine) =>
         CheckVirtual(feature, machine) ?? CheckIds(feature, feature.ServerHostIds, machine, "server");

@@ -58,6 +58,16 @@ internal static class UserText
         return string.Concat(word.Select(c => c is '@' or ':' or '[' or ']' || char.IsWhiteSpace(c) ? '_' : c));
     }
 
+    /// <summary>Free text in the status. It keeps its spaces, unless it has words that monitors find our lines by.</summary>
+    public static string AsPhrase(string text)
+    {
+        string[] ours = ["used", "shared", "time", "date", "version", "vendor", "license", "feature", "server"];
+        var word = AsWord(text);
+        var isHarmless = word == text.Replace(' ', '_')
+            && !ours.Any(our => text.Contains(our, StringComparison.OrdinalIgnoreCase));
+        return isHarmless ? text : word;
+    }
+
     /// <summary>Whether somebody who types <paramref name="typed"/> means that name. It may be copied from the status.</summary>
     public static bool IsNamed(string name, string typed) =>
         Words.Same(Accents.Compose(name), Accents.Compose(typed)) || Words.Same(AsWord(name), typed);

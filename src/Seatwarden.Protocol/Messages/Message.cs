@@ -91,6 +91,10 @@ internal abstract record Message
 
     public sealed record Administer(AdminCommand Command, byte[] Proof) : Message;
 
+    public sealed record Why(WhyQuestion Question, byte[] Proof) : Message;
+
+    public sealed record Verdict(bool IsGranted, string Explanation) : Message;
+
     /// <summary>The sessions of processes that the client has found dead. Knowing the tokens is the right to end them.</summary>
     public sealed record EndSessions(Guid[] Tokens) : Message;
 

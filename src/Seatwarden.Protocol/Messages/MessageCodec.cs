@@ -1,5 +1,6 @@
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Protocol.Framing;
+using static Seatwarden.Protocol.Messages.AdminFields;
 using static Seatwarden.Protocol.Messages.Message;
 using static Seatwarden.Protocol.Messages.MessageFields;
 
@@ -41,6 +42,8 @@ internal static class MessageCodec
         Add<EndSessions>(23, WriteEndSessions, r => new(r.ReadList(BinaryFields.ReadGuid)));
         Add<Expired>(24, (w, m) => w.Write(m.Reason), r => new(r.ReadString()));
         Add<ShowTicket>(25, WriteShowTicket, ReadShowTicket);
+        Add<Why>(26, WriteWhy, ReadWhy);
+        Add<Verdict>(27, WriteVerdict, ReadVerdict);
     }
 
     public static byte[] Encode(Message message)

@@ -148,29 +148,6 @@ internal static class MessageFields
 
     public static NotServing ReadNotServing(BinaryReader reader) => new(Reason: reader.ReadString(), Group: reader.ReadStrings());
 
-    public static void WriteChallenge(BinaryWriter writer, Challenge challenge)
-    {
-        writer.WriteBlob(challenge.Salt);
-        writer.WriteBlob(challenge.Nonce);
-    }
-
-    public static Challenge ReadChallenge(BinaryReader reader) => new(Salt: reader.ReadBlob(), Nonce: reader.ReadBlob());
-
-    public static void WriteAdminister(BinaryWriter writer, Administer administer)
-    {
-        WriteCommand(writer, administer.Command);
-        writer.WriteBlob(administer.Proof);
-    }
-
-    public static Administer ReadAdminister(BinaryReader reader) => new(ReadCommand(reader), Proof: reader.ReadBlob());
-
-    public static void WriteCommand(BinaryWriter writer, AdminCommand command)
-    {
-        writer.Write((byte)command.Action);
-        writer.Write(command.User);
-        writer.Write(command.Host);
-    }
-
     public static void WriteEndSessions(BinaryWriter writer, EndSessions request) =>
         writer.WriteList(request.Tokens, BinaryFields.Write);
 
@@ -183,9 +160,6 @@ internal static class MessageFields
         };
 
     private static byte[] ReadReceipt(BinaryReader reader) => reader.HasMore() ? reader.ReadBlob() : [];
-
-    private static AdminCommand ReadCommand(BinaryReader reader) =>
-        new((AdminAction)reader.ReadByte(), User: ReadName(reader), Host: ReadName(reader));
 
     private static void WriteHolding(BinaryWriter writer, Holding holding)
     {

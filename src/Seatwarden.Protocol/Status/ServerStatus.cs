@@ -37,6 +37,7 @@ internal sealed record HalMemberStatus(int Number, string Address, string Role, 
 
 /// <summary>
 /// The pools of one name and version together. <c>Used</c> counts shared seats once, and includes holds and borrows.
+/// <c>End</c> is the nearest of the licenses in force.
 /// </summary>
 internal sealed record FeatureStatus(
     string Name,
@@ -60,7 +61,18 @@ internal sealed record FeatureStatus(
 {
     /// <summary>Null from a server of release 1.0.</summary>
     public UnusedLicenseStatus[]? UnusedLicenses { get; init; }
+
+    /// <summary>Null from a server of release 1.0.</summary>
+    public NamedPlaceStatus[]? NamedPlaces { get; init; }
 }
+
+/// <summary>A USERBASED or HOSTBASED place that has an owner.</summary>
+/// <param name="Kind">"user" or "host".</param>
+/// <param name="Name">The owner.</param>
+/// <param name="Assigned">Whether an ASSIGN line gives it, so that it never lapses.</param>
+/// <param name="InUse">Whether the owner has a seat, a borrow or a hold on it.</param>
+/// <param name="Until">When an idle place lapses.</param>
+internal sealed record NamedPlaceStatus(string Kind, string Name, bool Assigned, bool InUse, DateTimeOffset? Until);
 
 /// <summary>A license that is loaded and not in force. It waits until <c>FirstDay</c>, and without one is passed over.</summary>
 internal sealed record UnusedLicenseStatus(
@@ -81,7 +93,11 @@ internal sealed record PoolStatus(
     DateOnly? End,
     int Total,
     long Used,
-    int? SoftLimit);
+    int? SoftLimit)
+{
+    /// <summary>Whether another license takes its place when it ends.</summary>
+    public bool Renewed { get; init; }
+}
 
 internal sealed record ReservationStatus(string Rule, int Count, long Used, IReadOnlyList<string> Members);
 
@@ -104,6 +120,15 @@ internal sealed record ClientStatus(
 
     /// <summary>When the lease of a client that is out of touch runs out.</summary>
     public DateTimeOffset? KeptUntil { get; init; }
+
+    /// <summary>Its part of <c>Used</c>: shared seats count for the member who has most. Null from release 1.0.</summary>
+    public long? Charged { get; init; }
+
+    /// <summary>Those of HOST, USER and CUSTOM by which it shares seats with another client now; else null.</summary>
+    public string? SharedOn { get; init; }
+
+    /// <summary>A waiter's place, from 1.</summary>
+    public int? Position { get; init; }
 }
 
 internal sealed record RefusalStatus(

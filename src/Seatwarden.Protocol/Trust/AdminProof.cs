@@ -14,14 +14,20 @@ internal static class AdminProof
 
     public static byte[] DeriveKey(string password, byte[] salt) => Hashes.Pbkdf2Sha512(password, salt, Iterations);
 
-    public static byte[] Compute(byte[] key, byte[] nonce, byte[] certificate, AdminCommand command)
+    public static byte[] Compute(byte[] key, byte[] nonce, byte[] certificate, AdminCommand command) =>
+        Compute("Seatwarden admin 1", key, nonce, certificate, writer => AdminFields.WriteCommand(writer, command));
+
+    public static byte[] Compute(byte[] key, byte[] nonce, byte[] certificate, WhyQuestion question) =>
+        Compute("Seatwarden why 1", key, nonce, certificate, writer => AdminFields.WriteQuestion(writer, question));
+
+    private static byte[] Compute(string purpose, byte[] key, byte[] nonce, byte[] certificate, Action<BinaryWriter> writeRequest)
     {
         var proven = BinaryFields.Encode(writer =>
         {
-            writer.Write("Seatwarden admin 1");
+            writer.Write(purpose);
             writer.WriteBlob(nonce);
             writer.WriteBlob(certificate);
-            MessageFields.WriteCommand(writer, command);
+            writeRequest(writer);
         });
         return Hashes.HmacSha256(key, proven);
     }

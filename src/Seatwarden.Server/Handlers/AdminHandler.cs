@@ -11,16 +11,18 @@ using Seatwarden.Server.Connections;
 namespace Seatwarden.Server.Handlers;
 
 /// <summary>Administration over the license port: a challenge, then a command with the proof of the password.</summary>
-internal sealed class AdminHandler(AdminPassword password, AdminCommands commands, Action stopServer)
+internal sealed class AdminHandler(AdminPassword password, AdminCommands commands, Explainer explainer, Action stopServer)
 {
     private readonly byte[] _salt = RandomNumberGenerator.GetBytes(16);
     private readonly ConditionalWeakTable<string, Lazy<byte[]>> _keys = [];
+
+    public static byte[] NewNonce() => RandomNumberGenerator.GetBytes(32);
 
     /// <returns>The nonce, which is good for one command on this connection.</returns>
     public byte[] Challenge(Connection connection, Message.GetChallenge request)
     {
         connection.AllowTimeToAdminister();
-        var nonce = RandomNumberGenerator.GetBytes(32);
+        var nonce = NewNonce();
         connection.Reply(request, new Message.Challenge(_salt, nonce));
         return nonce;
     }
@@ -29,11 +31,12 @@ internal sealed class AdminHandler(AdminPassword password, AdminCommands command
         Connection connection,
         ServerCredential credential,
         Message.Administer request,
-        byte[]? nonce)
+        byte[] nonce)
     {
         try
         {
-            await password.CheckAsync(connection.Address, IsProven);
+            var certificate = credential.Certificate.RawData;
+            await CheckAsync(connection, request.Proof, key => AdminProof.Compute(key, nonce, certificate, request.Command));
             var done = new Message.Done(await commands.RunAsync(request.Command, connection.Address));
             if (request.Command.Action == AdminAction.Shutdown)
             {
@@ -48,18 +51,24 @@ internal sealed class AdminHandler(AdminPassword password, AdminCommands command
         {
             connection.Reply(request, new Message.Refused(e.Error));
         }
+    }
 
-        bool IsProven(string known)
+    public async Task ExplainAsync(Connection connection, ServerCredential credential, Message.Why request, byte[] nonce)
+    {
+        try
         {
-            if (nonce is null)
-            {
-                return false;
-            }
-
-            var expected = AdminProof.Compute(KeyOf(known), nonce, credential.Certificate.RawData, request.Command);
-            return Hashes.AreEqual(request.Proof, expected);
+            var certificate = credential.Certificate.RawData;
+            await CheckAsync(connection, request.Proof, key => AdminProof.Compute(key, nonce, certificate, request.Question));
+            connection.Reply(request, await explainer.AnswerAsync(request.Question));
+        }
+        catch (LicensingException e)
+        {
+            connection.Reply(request, new Message.Refused(e.Error));
         }
     }
+
+    private Task CheckAsync(Connection connection, byte[] proof, Func<byte[], byte[]> proofWith) =>
+        password.CheckAsync(connection.Address, known => Hashes.AreEqual(proof, proofWith(KeyOf(known))));
 
     // Slow on purpose, so it is derived once for each password.
     private byte[] KeyOf(string known) => _keys.GetValue(known, _ => new(() => AdminProof.DeriveKey(known, _salt))).Value;

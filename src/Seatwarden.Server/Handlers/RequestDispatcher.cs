@@ -75,8 +75,10 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 _adminNonce = handlers.Admin.Challenge(connection, challenge);
                 break;
             case Message.Administer administer:
-                await handlers.Admin.AdministerAsync(connection, credential, administer, _adminNonce);
-                _adminNonce = null;
+                await handlers.Admin.AdministerAsync(connection, credential, administer, UseUpNonce());
+                break;
+            case Message.Why why:
+                await handlers.Admin.ExplainAsync(connection, credential, why, UseUpNonce());
                 break;
             case Message.Unknown unknown:
                 connection.Reply(request, NotImplemented(unknown.Tag));
@@ -85,6 +87,9 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 throw new InvalidDataException("A message came out of turn.");
         }
     }
+
+    // Without a challenge it is one that nobody has seen, so no proof fits.
+    private byte[] UseUpNonce() => Interlocked.Exchange(ref _adminNonce, null) ?? AdminHandler.NewNonce();
 
     private async Task GreetAsync(Message.Hello hello)
     {

@@ -100,7 +100,7 @@ internal sealed class SeatGate(SeatService seats)
             }
             else
             {
-                _outcome = Outcome.Refused(Busy(waitLeft));
+                _outcome = Outcome.Refused(new(RefusalKind.Busy, Continuity.Busy(waitLeft)));
             }
         }
 
@@ -111,11 +111,5 @@ internal sealed class SeatGate(SeatService seats)
                 Answer(_outcome, failure);
             }
         }
-
-        private static Refusal Busy(TimeSpan waitLeft) => new(
-            RefusalKind.Busy,
-            ReturnCode.ServerBusy,
-            "The server's state was restored or damaged, and it keeps its seats for the applications that are running. "
-            + $"Try again in {Math.Ceiling(waitLeft.TotalSeconds)} s.");
     }
 }

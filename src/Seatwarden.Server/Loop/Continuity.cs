@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Journal;
 using Seatwarden.Usage.Records;
@@ -137,6 +138,12 @@ internal sealed class Continuity
         var isOfHistoryThatWasLeft = commit.History < _recovered.History && commit.IsAfter(_doubt.LastKnown);
         return isOfHistoryThatWasLeft || (IsOfEarlierHistory(commit) && commit.IsAfter(_warnedOf));
     }
+
+    /// <summary>What a newcomer is told while the server waits.</summary>
+    public static LicenseError Busy(TimeSpan waitLeft) => new(
+        ReturnCode.ServerBusy,
+        "The server's state was restored or damaged, and it keeps its seats for the applications that are running. "
+        + $"Try again in {Math.Ceiling(waitLeft.TotalSeconds)} s.");
 
     public void Consider(IEnumerable<Evidence> all) => Consider(Evidence.Latest(all.Where(ShowsLoss)));
 

@@ -41,7 +41,9 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     public long Tenure { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
 
     /// <summary>Serving, and the last commit worked.</summary>
-    public bool IsReady => Tenure != 0 && _storageFailure is null;
+    public bool IsReady => Tenure != 0 && CanWrite;
+
+    public bool CanWrite => _storageFailure is null;
 
     /// <summary>Null while this server does not serve.</summary>
     public LastCommit? LastCommit => _committer?.Last;

@@ -1,55 +1,111 @@
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Server.Status;
 
-/// <summary>The holders, holds and waiters of one version of a feature, as the status lists them.</summary>
+/// <summary>The holders, holds, waiters and named places of one version of a feature, as the status lists them.</summary>
 /// <param name="summary">The feature's numbers.</param>
 /// <param name="outOfTouch">The sessions that are out of touch, and when their leases end.</param>
 /// <param name="zone">The server's.</param>
 internal sealed class FeatureClients(FeatureSummary summary, Dictionary<Guid, DateTimeOffset> outOfTouch, TimeZoneInfo zone)
 {
-    private readonly Dictionary<(Guid Session, string ShareCustom), int> _holderIndex = [];
-    private readonly List<ClientStatus> _holders = [];
-    private readonly List<ClientStatus> _holds = [];
+    private static readonly Sharing[] WaysToShare = [Sharing.Host, Sharing.User, Sharing.Custom];
+
+    private readonly Dictionary<(Guid Session, string ShareCustom), Row> _processes = [];
+    private readonly List<Row> _rows = [];
+    private readonly List<(Row Row, Claim Claim, long Seats)> _shared = [];
     private readonly List<ClientStatus> _queue = [];
+    private readonly PlaceOwners _places = new(summary, zone);
 
     public FeatureSummary Summary => summary;
 
-    public void Add(Entry entry, long seats)
+    public void AddWaiter(Entry entry) => _queue.Add(Describe(entry, entry.Count) with { Position = _queue.Count + 1 });
+
+    public void Add(Entry entry, Claim claim)
     {
-        switch (entry.Kind)
+        if (claim.NamedPlace is { } place)
         {
-            case EntryKind.Seat:
-                AddSeats(entry, seats);
-                break;
-            case EntryKind.Borrow:
-                _holders.Add(Describe(entry, seats));
-                break;
-            case EntryKind.Hold:
-                _holds.Add(Describe(entry, seats));
-                break;
-            case EntryKind.Waiting:
-                _queue.Add(Describe(entry, seats));
-                break;
+            _places.Add(entry, place);
         }
-    }
 
-    public FeatureStatus ToStatus() => summary.Status with { Holders = [.. _holders], Holds = [.. _holds], Queue = [.. _queue] };
-
-    // The checkouts of one process are one holder.
-    private void AddSeats(Entry entry, long seats)
-    {
-        var key = (entry.Id.Session, entry.Wanted.ShareCustom);
-        if (_holderIndex.TryGetValue(key, out var index))
+        if (entry.Kind == EntryKind.IdlePlace)
         {
-            _holders[index] = _holders[index] with { Count = _holders[index].Count + seats };
             return;
         }
 
-        _holderIndex.Add(key, _holders.Count);
-        _holders.Add(Describe(entry, seats));
+        var seats = (long)entry.Count * claim.PerUnit;
+        var row = RowFor(entry);
+        row.Seats += seats;
+        if (claim.SharingGroup is null)
+        {
+            row.Charged += seats;
+        }
+        else
+        {
+            _shared.Add((row, claim, seats));
+        }
     }
+
+    public FeatureStatus ToStatus()
+    {
+        ChargeSharedSeats();
+        var clients = _rows.ToLookup(row => row.First.Kind == EntryKind.Hold, Describe);
+        return summary.Status with
+        {
+            Holders = [.. clients[false]],
+            Holds = [.. clients[true]],
+            Queue = [.. _queue],
+            NamedPlaces = _places.ToStatus(),
+        };
+    }
+
+    // The checkouts of one process are one holder.
+    private Row RowFor(Entry entry)
+    {
+        var process = (entry.Id.Session, entry.Wanted.ShareCustom);
+        if (entry.Kind == EntryKind.Seat && _processes.TryGetValue(process, out var known))
+        {
+            return known;
+        }
+
+        var row = new Row(entry);
+        _rows.Add(row);
+        if (entry.Kind == EntryKind.Seat)
+        {
+            _processes.Add(process, row);
+        }
+
+        return row;
+    }
+
+    // As the ledger counts them: a group uses as many as its largest member.
+    private void ChargeSharedSeats()
+    {
+        foreach (var group in _shared.GroupBy(part => (part.Claim.Pool, part.Claim.SharingGroup)))
+        {
+            var members = group.GroupBy(part => part.Row.First.Id.Session).ToList();
+            foreach (var part in members.OrderByDescending(member => member.Sum(part => part.Seats)).First())
+            {
+                part.Row.Charged += part.Seats;
+            }
+
+            var sharedOn = members.Count > 1 ? SharingOf(group.Key.Pool) : null;
+            foreach (var part in group)
+            {
+                part.Row.SharedOn ??= sharedOn;
+            }
+        }
+    }
+
+    private string SharingOf(string pool)
+    {
+        var share = summary.Feature.FindPool(pool)?.License.Share ?? default;
+        return string.Join('|', WaysToShare.Where(way => share.HasFlag(way))).ToUpperInvariant();
+    }
+
+    private ClientStatus Describe(Row row) =>
+        Describe(row.First, row.Seats) with { Charged = row.Charged, SharedOn = row.SharedOn };
 
     private ClientStatus Describe(Entry entry, long seats) => new(
         entry.Who.User,
@@ -66,4 +122,15 @@ internal sealed class FeatureClients(FeatureSummary summary, Dictionary<Guid, Da
     };
 
     private DateTimeOffset Local(DateTimeOffset time) => TimeZoneInfo.ConvertTime(time, zone);
+
+    private sealed class Row(Entry first)
+    {
+        public Entry First => first;
+
+        public long Seats { get; set; }
+
+        public long Charged { get; set; }
+
+        public string? SharedOn { get; set; }
+    }
 }

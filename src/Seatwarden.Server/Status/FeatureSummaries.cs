@@ -6,7 +6,10 @@ using Seatwarden.Protocol.Status;
 namespace Seatwarden.Server.Status;
 
 /// <summary>One version of a feature. What belongs to no pool, such as reservations and refusals, goes with the first.</summary>
-internal sealed record FeatureSummary(string FeatureKey, Pool[] Pools, bool IsFirstVersion, FeatureStatus Status);
+internal sealed record FeatureSummary(ServedFeature Feature, Pool[] Pools, bool IsFirstVersion, FeatureStatus Status)
+{
+    public string FeatureKey => Feature.Key;
+}
 
 /// <summary>
 /// The numbers of the status, without the clients. Read on the ledger's thread, in time independent of the holders.
@@ -23,7 +26,7 @@ internal static class FeatureSummaries
                 Pool[] pools = [.. version];
                 var status = DescribePools(ledger, feature, pools, today);
                 var isFirst = index == 0;
-                summaries.Add(new(feature.Key, pools, isFirst, isFirst ? WithUnpooled(status, ledger, feature, today) : status));
+                summaries.Add(new(feature, pools, isFirst, isFirst ? WithUnpooled(status, ledger, feature, today) : status));
             }
         }
 
@@ -35,15 +38,15 @@ internal static class FeatureSummaries
         var counts = ledger.CountsOf(feature.Key);
         var license = pools[0].License;
         var parts = Array.ConvertAll(pools, pool =>
-            Describe(pool.License, new TokenSupply(ledger.Catalog, today).TotalOf(pool), counts.Pool(pool.Key).Seats.Total));
-        var upgrades = pools.SelectMany(pool => pool.Upgrades).Select(upgrade => Describe(upgrade, upgrade.Count ?? 0, used: 0));
+            DescribePart(pool.License, new TokenSupply(ledger.Catalog, today).TotalOf(pool), counts.Pool(pool.Key).Seats.Total));
+        var upgrades = pools.SelectMany(pool => pool.Upgrades).ToList();
         var inForce = pools.Where(pool => pool.IsLive(today)).DefaultIfEmpty(pools[0]).Select(pool => pool.License).ToList();
         return new FeatureStatus(
             feature.Name,
             license.Version.ToString(),
             feature.Vendor,
             Start: inForce.Any(part => part.Start is null) ? null : inForce.Min(part => part.Start),
-            End: inForce.Any(part => part.End is null) ? null : inForce.Max(part => part.End),
+            End: inForce.Concat(upgrades.Where(upgrade => upgrade.IsWithinDates(today))).Min(part => part.End),
             KeyType: KeyTypeOf(license),
             Share: license.Terms["SHARE"] ?? "NONE",
             Total: (int)Math.Min(parts.Sum(part => (long)part.Total), Feature.Unlimited),
@@ -52,14 +55,21 @@ internal static class FeatureSummaries
             Reserved: 0,
             Queued: 0,
             Denied: 0,
-            Pools: [.. parts, .. upgrades],
+            Pools: [.. parts, .. upgrades.Select(upgrade => DescribePart(upgrade, upgrade.Count ?? 0, used: 0))],
             Reservations: [],
             Holders: [],
             Holds: [],
             Queue: [])
         {
             UnusedLicenses = [],
+            NamedPlaces = [],
         };
+
+        PoolStatus DescribePart(Feature part, int total, long used) =>
+            new(part.UniqueId, KeyTypeOf(part), part.Start, part.End, total, used, part.SoftLimit)
+            {
+                Renewed = part.End < DateOnly.MaxValue && !ledger.Catalog.Unrenewed.Contains(part),
+            };
     }
 
     private static FeatureStatus WithUnpooled(FeatureStatus status, SeatLedger ledger, ServedFeature feature, DateOnly today)
@@ -73,12 +83,16 @@ internal static class FeatureSummaries
             Queued = ledger.QueueLength(feature.Key),
             Reservations = Array.ConvertAll(feature.Rules.Reservations, rule =>
                 new ReservationStatus(Rule: rule.Location.Split(' ')[0], rule.Count, counts.UsedBy(rule), rule.Names)),
-            UnusedLicenses = [.. ledger.Catalog.Unused.Where(unused => feature.Is(unused.License)).Select(Describe)],
+            UnusedLicenses = [.. UnusedOf(feature, ledger.Catalog, today).Select(Describe)],
         };
     }
 
-    private static PoolStatus Describe(Feature license, int total, long used) =>
-        new(license.UniqueId, KeyTypeOf(license), license.Start, license.End, total, used, license.SoftLimit);
+    // An exclusive license makes the pool even before its START, if there is no other.
+    private static IEnumerable<UnusedLicense> UnusedOf(ServedFeature feature, Catalog catalog, DateOnly today) => feature.Pools
+        .Select(pool => pool.License)
+        .Where(license => license.KeyType == KeyType.Exclusive && license.Start > today)
+        .Select(license => new UnusedLicense(license, license.Start, UnusedLicense.BeforeItsStart))
+        .Concat(catalog.Unused.Where(unused => feature.Is(unused.License)));
 
     private static UnusedLicenseStatus Describe(UnusedLicense unused) => new(
         unused.License.UniqueId,

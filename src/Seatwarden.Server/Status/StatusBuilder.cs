@@ -52,7 +52,8 @@ internal sealed class StatusBuilder(
         FeatureStatus Describe(FeatureClients feature)
         {
             var refused = refusalCounts.Where(count => count.Key.FeatureKey == feature.Summary.FeatureKey);
-            return feature.ToStatus() with { Denied = feature.Summary.IsFirstVersion ? refused.Sum(count => count.Value) : 0 };
+            var status = withClients ? feature.ToStatus() : feature.Summary.Status;
+            return status with { Denied = feature.Summary.IsFirstVersion ? refused.Sum(count => count.Value) : 0 };
         }
     }
 
@@ -63,12 +64,12 @@ internal sealed class StatusBuilder(
             if (entry.Kind == EntryKind.Waiting)
             {
                 var wanted = entry.Wanted;
-                VersionWith(wanted.FeatureKey, pool => pool.License.Version.Covers(wanted.Version))?.Add(entry, entry.Count);
+                VersionWith(wanted.FeatureKey, pool => pool.License.Version.Covers(wanted.Version))?.AddWaiter(entry);
             }
 
             foreach (var claim in entry.Claims)
             {
-                VersionWith(claim.FeatureKey, pool => pool.Key == claim.Pool)?.Add(entry, (long)entry.Count * claim.PerUnit);
+                VersionWith(claim.FeatureKey, pool => pool.Key == claim.Pool)?.Add(entry, claim);
             }
         }
 

@@ -9,7 +9,7 @@ internal static class ClientPages
     private const int PageSize = 25;
 
     /// <param name="features">The status.</param>
-    /// <param name="kind">seat, borrow, hold or queue; empty for all.</param>
+    /// <param name="kind">seat, borrow, hold, queue or place; empty for all.</param>
     /// <param name="search">Text that a row must have.</param>
     /// <param name="askedPage">From 1. Anything else means the first.</param>
     public static ClientPage Select(FeatureStatus[] features, string kind, string search, string askedPage)
@@ -27,11 +27,23 @@ internal static class ClientPages
             .. feature.Holders.Select(client => Row(client.Until is null ? "seat" : "borrow", client)),
             .. feature.Holds.Select(client => Row("hold", client)),
             .. feature.Queue.Select((client, index) => Row("queue", client, position: index + 1)),
+            .. (feature.NamedPlaces ?? []).Where(place => !place.InUse).Select(place => Row("place", AsClient(place))),
         ];
 
         ClientRow Row(string kind, ClientStatus client, int? position = null) =>
             new(feature.Name, feature.Vendor, kind, position, client);
     }
+
+    private static ClientStatus AsClient(NamedPlaceStatus place) => new(
+        User: place.Kind == "user" ? place.Name : "",
+        Host: place.Kind == "host" ? place.Name : "",
+        Address: "",
+        Count: 1,
+        LoginTime: default,
+        Since: default,
+        place.Until,
+        Project: "",
+        ShareCustom: "");
 
     private static bool Mentions(ClientRow row, string search)
     {

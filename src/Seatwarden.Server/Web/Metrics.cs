@@ -1,148 +1,133 @@
-using System.Diagnostics.Metrics;
-using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
-using OpenTelemetry;
-using OpenTelemetry.Metrics;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Hal;
 using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;
-using Tag = System.Collections.Generic.KeyValuePair<string, object?>;
+using Label = (string Name, string Value);
 
 namespace Seatwarden.Server.Web;
 
 /// <summary>/metrics. Labels name features and reasons, never users.</summary>
-internal sealed class Metrics : IDisposable
+internal sealed class Metrics(LedgerLoop loop, StatusBuilder status, SetupWarnings warnings, RefusalLog refusals, string state)
 {
-    // A name of its own, as one process may hold several servers.
-    private readonly Meter _meter = new($"Seatwarden.{Guid.NewGuid():N}");
-    private readonly StatusBuilder _status;
-    private readonly MeterProvider _provider;
-    private ServerStatus? _seen;
+    public CommitTimes Commits { get; } = new();
 
-    public Metrics(LedgerLoop loop, StatusBuilder status, RefusalLog refusals)
+    public async Task ScrapeAsync(HttpContext context)
     {
-        _status = status;
-        Gauge("seatwarden_seats_capacity", "Seats in total; 2147483647 for unlimited.", feature => feature.Total);
-        Gauge("seatwarden_seats_used", "Seats in use, with borrows and holds.", feature => feature.Used);
-        Gauge("seatwarden_seats_borrowed", "Seats on loan.", feature => feature.Borrowed);
-        Gauge("seatwarden_seats_reserved", "Idle seats kept for reservations and named places.", feature => feature.Reserved);
-        Gauge("seatwarden_queue_length", "Requests waiting in the queue.", feature => feature.Queued);
-        _meter.CreateObservableGauge(
-            "seatwarden_license_expiry_timestamp_seconds",
-            Expiries,
-            description: "When a license ends, in Unix time.");
-        _meter.CreateObservableGauge(
-            "seatwarden_ready",
-            () => loop.IsReady ? 1 : 0,
-            description: "1 while this server grants seats.");
-        _meter.CreateObservableGauge(
-            "seatwarden_hal_role",
-            Roles,
-            description: "1 for the role of each HAL server, as this one sees it.");
-        _meter.CreateObservableGauge(
-            "seatwarden_hal_up",
-            () => OfMembers(member => member.Up ? 1 : 0),
-            description: "1 for each HAL server that votes and has lately stored what the leader sent.");
-        _meter.CreateObservableGauge(
-            "seatwarden_hal_entries_behind",
-            () => OfMembers(member => member.EntriesBehind),
-            description: "How far a HAL server that is behind is so.");
-        _meter.CreateObservableGauge(
-            "seatwarden_hal_out",
-            Causes,
-            description: "1 for why a HAL server is out or being rebuilt.");
-        _meter.CreateObservableGauge(
-            "seatwarden_state_warnings",
-            () => loop.Warnings.Length,
-            description: "Above 0 while the state cannot be written, and for a day after it was found restored or old.");
-        _meter.CreateObservableCounter(
-            "seatwarden_refusals",
-            () => Refusals(refusals),
-            description: "Refused requests, by reason.");
-        var commits = _meter.CreateHistogram<double>(
-            "seatwarden_commit_duration_seconds",
-            unit: null,
-            description: "Time to make one journal commit durable.",
-            tags: null,
-            advice: new() { HistogramBucketBoundaries = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5] });
-        loop.CommitTimed += duration => commits.Record(duration.TotalSeconds);
-        _provider = Sdk.CreateMeterProviderBuilder().AddMeter(_meter.Name).AddPrometheusExporter(options =>
-        {
-            options.ScrapeResponseCacheDurationMilliseconds = 0;
-            options.ScopeInfoEnabled = false;
-            options.TargetInfoEnabled = false;
-        }).Build();
+        var server = await status.ReadAsync(withClients: false);
+        var text = new MetricsText();
+        AddSeats(text, server.Features);
+        AddLicenses(text, server);
+        AddHal(text, server.Hal?.Members ?? []);
+        AddHealth(text, (await warnings.ReadAsync()).Length);
+        text.Counter("seatwarden_refusals_total", "Refused requests, by reason.", Refusals());
+        text.Histogram("seatwarden_commit_duration_seconds", "Time to make one journal commit durable.", Commits.Read());
+        context.Response.ContentType = MetricsText.ContentType;
+        await context.Response.WriteAsync(text.ToString());
     }
 
-    public RequestDelegate Handler(IApplicationBuilder application)
+    private static Label[] LabelsOf(FeatureStatus feature) =>
+        [("vendor", feature.Vendor), ("feature", feature.Name), ("version", feature.Version)];
+
+    private static int Bit(bool isSo) => isSo ? 1 : 0;
+
+    private static void AddSeats(MetricsText text, FeatureStatus[] features)
     {
-        var scrape = application.New().UseOpenTelemetryPrometheusScrapingEndpoint(_provider, _ => true, null, null, null).Build();
-        return async context =>
-        {
-            _seen = await _status.ReadAsync(withClients: false);
-            await scrape(context);
-        };
+        Add("seatwarden_seats_capacity", "Seats in total; 2147483647 for unlimited.", feature => feature.Total);
+        Add("seatwarden_seats_used", "Seats in use, with borrows and holds.", feature => feature.Used);
+        Add("seatwarden_seats_borrowed", "Seats on loan.", feature => feature.Borrowed);
+        Add("seatwarden_seats_reserved", "Idle seats kept for reservations and named places.", feature => feature.Reserved);
+        Add("seatwarden_queue_length", "Requests waiting in the queue.", feature => feature.Queued);
+
+        void Add(string name, string help, Func<FeatureStatus, long> read) =>
+            text.Gauge(name, help, features.Select(feature => new Sample(read(feature), LabelsOf(feature))));
     }
 
-    public void Dispose()
+    private static void AddLicenses(MetricsText text, ServerStatus server)
     {
-        _provider.Dispose();
-        _meter.Dispose();
-    }
+        Add("seatwarden_license_expiry_timestamp_seconds", "When a license ends, in Unix time.", MidnightAfterEnd);
+        Add("seatwarden_license_renewed", "1 if another license takes its place when it ends.", pool => Bit(pool.Renewed));
 
-    private static Tag[] TagsOf(FeatureStatus feature) =>
-        [new("vendor", feature.Vendor), new("feature", feature.Name), new("version", feature.Version)];
-
-    private static IEnumerable<Measurement<long>> Refusals(RefusalLog refusals) =>
-        from count in refusals.Read().Counts
-        select new Measurement<long>(
-            count.Value,
-            new Tag("vendor", FeatureKeys.VendorIn(count.Key.FeatureKey)),
-            new Tag("feature", FeatureKeys.NameIn(count.Key.FeatureKey)),
-            new Tag("reason", count.Key.Reason));
-
-    private void Gauge(string name, string description, Func<FeatureStatus, long> read) => _meter.CreateObservableGauge(
-        name,
-        () => (_seen?.Features ?? []).Select(feature => new Measurement<long>(read(feature), TagsOf(feature))),
-        description: description);
-
-    private IEnumerable<Measurement<long>> Expiries()
-    {
-        if (_seen is not { } status)
-        {
-            yield break;
-        }
-
-        foreach (var feature in status.Features)
-        {
-            foreach (var pool in feature.Pools)
-            {
-                if (pool.End is { } lastDay)
-                {
-                    Tag[] tags = [.. TagsOf(feature), new("license", pool.UniqueId)];
-                    yield return new Measurement<long>(MidnightAfter(lastDay, status.Time.Offset), tags);
-                }
-            }
-        }
+        void Add(string name, string help, Func<PoolStatus, long> read) => text.Gauge(
+            name,
+            help,
+            from feature in server.Features
+            from pool in feature.Pools
+            where pool.End is not null
+            select new Sample(read(pool), [.. LabelsOf(feature), ("license", pool.UniqueId)]));
 
         // In seconds, since the day after 9999-12-31 is no date.
-        static long MidnightAfter(DateOnly day, TimeSpan offset) =>
-            new DateTimeOffset(day, default, TimeSpan.Zero).ToUnixTimeSeconds() + TimeSpan.SecondsPerDay - (long)offset.TotalSeconds;
+        long MidnightAfterEnd(PoolStatus pool) =>
+            new DateTimeOffset(pool.End.GetValueOrDefault(), default, TimeSpan.Zero).ToUnixTimeSeconds()
+            + TimeSpan.SecondsPerDay
+            - (long)server.Time.Offset.TotalSeconds;
     }
 
-    private IEnumerable<Measurement<long>> OfMembers(Func<HalMemberStatus, long> read) =>
-        (_seen?.Hal?.Members ?? []).Select(member => new Measurement<long>(read(member), new Tag("server", member.Number)));
+    private static void AddHal(MetricsText text, HalMemberStatus[] members)
+    {
+        text.Gauge(
+            "seatwarden_hal_role",
+            "1 for the role of each HAL server, as this one sees it.",
+            from member in members
+            from role in HalRoles.All
+            select new Sample(Bit(member.Role == role), Server(member), ("role", role)));
+        text.Gauge(
+            "seatwarden_hal_up",
+            "1 for each HAL server that votes and has lately stored what the leader sent.",
+            members.Select(member => new Sample(Bit(member.Up), Server(member))));
+        text.Gauge(
+            "seatwarden_hal_entries_behind",
+            "How far a HAL server that is behind is so.",
+            members.Select(member => new Sample(member.EntriesBehind, Server(member))));
+        text.Gauge(
+            "seatwarden_hal_out",
+            "1 for why a HAL server is out or being rebuilt.",
+            from member in members
+            from cause in Trouble.Causes
+            select new Sample(Bit(member.Cause == cause), Server(member), ("cause", cause)));
 
-    private IEnumerable<Measurement<int>> Causes() =>
-        from member in _seen?.Hal?.Members ?? []
-        from cause in Trouble.Causes
-        select new Measurement<int>(member.Cause == cause ? 1 : 0, new Tag("server", member.Number), new("cause", cause));
+        static Label Server(HalMemberStatus member) => ("server", member.Number.Invariant());
+    }
 
-    private IEnumerable<Measurement<int>> Roles() =>
-        from member in _seen?.Hal?.Members ?? []
-        from role in HalRoles.All
-        select new Measurement<int>(member.Role == role ? 1 : 0, new Tag("server", member.Number), new("role", role));
+    private static Sample? FreeBytes(string use, string? directory)
+    {
+        try
+        {
+            return Directory.Exists(directory) ? new(new DriveInfo(directory).AvailableFreeSpace, ("use", use)) : null;
+        }
+        catch (Exception e) when (TextFile.IsFileError(e) || e is ArgumentException)
+        {
+            return null;
+        }
+    }
+
+    private void AddHealth(MetricsText text, int setupWarnings)
+    {
+        Sample?[] disks =
+        [
+            FreeBytes("state", state),
+            FreeBytes("log", Path.GetDirectoryName(loop.Setup.Log.File)),
+            FreeBytes("usage", Path.GetDirectoryName(loop.Setup.Config.UsageDatabase)),
+        ];
+        text.Gauge("seatwarden_disk_free_bytes", "Room on each disk that the server writes to.", disks.OfType<Sample>());
+        text.Gauge("seatwarden_ready", "1 while this server grants seats.", new Sample(Bit(loop.IsReady)));
+        text.Gauge("seatwarden_state_writable", "0 while the state cannot be written.", new Sample(Bit(loop.CanWrite)));
+        text.Gauge(
+            "seatwarden_state_warnings",
+            "Above 0 while the state cannot be written, and for a day after it was found restored or old.",
+            new Sample(loop.Warnings.Length));
+        text.Gauge("seatwarden_setup_warnings", "Warnings about the configuration and licenses.", new Sample(setupWarnings));
+    }
+
+    private IEnumerable<Sample> Refusals() =>
+        from count in refusals.Read().Counts
+        select new Sample(
+            count.Value,
+            ("vendor", FeatureKeys.VendorIn(count.Key.FeatureKey)),
+            ("feature", FeatureKeys.NameIn(count.Key.FeatureKey)),
+            ("reason", count.Key.Reason));
 }

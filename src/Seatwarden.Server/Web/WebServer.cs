@@ -37,7 +37,7 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
             kestrel.Listen(address, listen => listen.UseLimit(limit).UseHttpsIfGiven(certificate));
         });
         var application = builder.Build();
-        var routes = dashboard.Routes(metrics.Handler(application));
+        var routes = dashboard.Routes(metrics.ScrapeAsync);
         application.Run(context => gate.PassAsync(context, RouteOf(context.Request, routes), certificate?.TargetCertificate));
         try
         {

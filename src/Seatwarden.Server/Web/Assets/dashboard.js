@@ -63,10 +63,37 @@ function unusedLicenseNote({ version, count, firstDay, reason }) {
   return make('p', 'quiet', `A license for version ${version}${count ? ` with ${count} seat(s)` : ''} ${state}: ${reason}.`);
 }
 
-function clientRow({ feature, kind, position, client }) {
-  const seat = client.outOfTouch ? `Out of touch, kept until ${when(client.keptUntil)}` : 'In use';
-  const state = { seat, queue: `Waiting, place ${position}`, borrow: `Borrowed until ${when(client.until)}`, hold: `On hold until ${when(client.until)}` }[kind];
-  const cells = { User: client.user, Host: `${client.host} (${client.address})`, Feature: feature, Seats: client.count, State: state, Project: client.project, Since: when(client.since) };
+function stateOf({ kind, position, client }) {
+  const sharing = client.sharedOn ? `, shared by ${client.sharedOn.toLowerCase().replaceAll('|', ' and ')}` : '';
+  return {
+    seat: (client.outOfTouch ? `Out of touch, kept until ${when(client.keptUntil)}` : 'In use') + sharing,
+    queue: `Waiting, place ${position}`,
+    borrow: `Borrowed until ${when(client.until)}`,
+    hold: `On hold until ${when(client.until)}`,
+    place: client.until ? `Named place, idle until ${when(client.until)}` : 'Assigned place, idle',
+  }[kind];
+}
+
+function expiryNote({ name, end, keyType, renewed, days }) {
+  const text = days < 0 ? `ended on ${end}` : `ends on ${end}, ${days ? `in ${days} day(s)` : 'today'}`;
+  const tone = renewed || days > 30 ? 'quiet' : days <= 1 ? 'bad' : 'warn';
+  return make('li', '',
+    make('strong', '', name),
+    keyType === 'EXCLUSIVE' ? ' ' : ` (${keyType.toLowerCase()}) `,
+    make('span', tone, renewed ? `${text}; it is renewed` : text));
+}
+
+function clientRow(entry) {
+  const { feature, kind, client } = entry;
+  const cells = {
+    User: client.user,
+    Host: client.address ? `${client.host} (${client.address})` : client.host,
+    Feature: feature,
+    Seats: client.count,
+    State: stateOf(entry),
+    Project: client.project,
+    Since: kind === 'place' ? '' : when(client.since),
+  };
   const row = make('tr', '', ...Object.entries(cells).map(([label, text]) => {
     const cell = make('td', 'name', text);
     cell.dataset.label = label;
@@ -101,10 +128,10 @@ function showOverview(status) {
     make('p', 'quiet name', `[${denial.code}] ${denial.message}`)), 'Nobody has been refused since the server started.');
 
   const today = Date.parse(status.time.slice(0, 10));
-  const ending = status.features.flatMap(feature => feature.pools.filter(pool => pool.end).map(pool => ({ name: feature.name, end: pool.end, type: pool.keyType, days: (Date.parse(pool.end) - today) / 864e5 })));
-  fill('expiries', ending.sort((a, b) => a.days - b.days), ({ name, end, type, days }) => make('li', '',
-    make('strong', '', name), type === 'EXCLUSIVE' ? ' ' : ` (${type.toLowerCase()}) `,
-    make('span', days < 0 ? 'bad' : days <= 30 ? 'warn' : 'quiet', days < 0 ? `ended on ${end}` : `ends on ${end}, ${days ? `in ${days} day(s)` : 'today'}`)), 'No license has an end date.');
+  const ending = status.features.flatMap(feature => feature.pools
+    .filter(pool => pool.end)
+    .map(({ end, keyType, renewed }) => ({ name: feature.name, end, keyType, renewed, days: (Date.parse(end) - today) / 864e5 })));
+  fill('expiries', ending.sort((a, b) => a.days - b.days), expiryNote, 'No license has an end date.');
 
   const chosen = $('chart-feature').value;
   fill('chart-feature', [...new Set(status.features.map(feature => `${feature.vendor}/${feature.name}`))], key => new Option(key, key, false, key === chosen));

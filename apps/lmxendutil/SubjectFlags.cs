@@ -1,0 +1,13 @@
+namespace Seatwarden.Apps.LmxEndUtil;
+
+/// <summary>What and whom a command is about.</summary>
+internal sealed class SubjectFlags
+{
+    public Option<string> Vendor { get; } = new("-vendor") { Description = "Only this vendor's features.", HelpName = "name" };
+
+    public Option<string> Feature { get; } = new("-feature") { Description = "Only this feature.", HelpName = "name" };
+
+    public Option<string> User { get; } = new("-clientusername") { Description = "The user in question.", HelpName = "user" };
+
+    public Option<string> Host { get; } = new("-clienthostname") { Description = "That user's host.", HelpName = "host" };
+}

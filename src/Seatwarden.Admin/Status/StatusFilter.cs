@@ -1,0 +1,47 @@
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Status;
+
+namespace Seatwarden.Admin.Status;
+
+/// <summary>-feature and -user. A feature's numbers stay those of all its users.</summary>
+internal sealed record StatusFilter(string? Feature, string? User)
+{
+    public StatusReport Apply(StatusReport report) => new(
+        report.Network is { Server: { } server } network ? network with { Server = Of(server) } : report.Network,
+        Of(report.Borrow),
+        Of(report.Grace),
+        Of(report.Trial),
+        [.. report.Warnings, .. WarningsAbout(report.Network?.Serving)]);
+
+    private bool WantsFeature(string name) => Feature is null || Words.Same(name, Feature);
+
+    private bool WantsUser(string name) => User is null || UserText.IsNamed(name, User);
+
+    private string[] WarningsAbout(ServerStatus? server)
+    {
+        var names = server?.Features.Select(feature => feature.Name).ToList();
+        return Feature is null || names is null || names.Exists(WantsFeature)
+            ? []
+            : [$"The server has nothing named {UserText.Quote(Feature)}.{Spelling.Suggest(Feature, names)}"];
+    }
+
+    private LocalStatus[]? Of(LocalStatus[]? licenses) => licenses?.Where(license => WantsFeature(license.Feature)).ToArray();
+
+    private ServerStatus Of(ServerStatus server) => server with
+    {
+        Features = [.. server.Features.Where(feature => WantsFeature(feature.Name)).Select(Of)],
+        Denials = Array.FindAll(server.Denials, denial => WantsFeature(denial.Feature) && WantsUser(denial.User)),
+    };
+
+    private FeatureStatus Of(FeatureStatus feature) => feature with
+    {
+        Holders = Of(feature.Holders),
+        Holds = Of(feature.Holds),
+        Queue = Of(feature.Queue.Select((waiter, index) => waiter with { Position = index + 1 })),
+        NamedPlaces = feature.NamedPlaces?.Where(Wants).ToArray(),
+    };
+
+    private bool Wants(NamedPlaceStatus place) => User is null || (place.Kind == "user" && WantsUser(place.Name));
+
+    private ClientStatus[] Of(IEnumerable<ClientStatus> clients) => [.. clients.Where(client => WantsUser(client.User))];
+}

@@ -1,0 +1,147 @@
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Administration;
+
+/// <summary>The answer to -why: what the ledger would decide in this turn, and by which lines of which files.</summary>
+internal sealed class Explanation(WhyQuestion question, Turn turn, Setup setup)
+{
+    private readonly PresumedClient _client = new(question, turn.Ledger.State);
+    private readonly Catalog _catalog = turn.Ledger.Catalog;
+
+    public static Message.Verdict No(WhyQuestion question, LicenseError error, params IEnumerable<string> details) =>
+        Verdict(question, isGranted: false, details.Prepend(error.ToString()));
+
+    /// <exception cref="LicensingException">The question is unclear.</exception>
+    public Message.Verdict Give()
+    {
+        if (FindFeature() is not { } feature)
+        {
+            var suggestion = Spelling.Suggest(question.Feature, _catalog.Features.Select(served => served.Name));
+            var missing = $"The server has no feature {question.Feature}.{suggestion}";
+            return No(question, setup.WhyUnserved(question.Feature) ?? new(ReturnCode.FeatureNotFound, missing));
+        }
+
+        if (turn.Continuity.WaitLeft > TimeSpan.Zero)
+        {
+            return No(question, Continuity.Busy(turn.Continuity.WaitLeft));
+        }
+
+        var reach = _catalog.Reach(feature);
+        var licenses = reach.SelectMany(reached => reached.Pools).Select(pool => pool.License).ToList();
+        var excluded = licenses.FindAll(license => _client.Objection(license) is not null);
+        var wanted = new WantedFeature(feature.Key, default, ShareCustom: "", [.. excluded.Select(unfit => unfit.UniqueId)]);
+        var checkout = new Request.Checkout(new(Guid.NewGuid(), 1), _client.Who, wanted, question.Count, Queue: false);
+        var plan = turn.Ledger.PlanFor(checkout, turn.Now);
+        var notes = Notes(reach, licenses);
+        return plan.Refusal switch
+        {
+            null => Verdict(question, isGranted: true, [.. plan.Claims.SelectMany(Grounds), .. notes]),
+            { Kind: RefusalKind.Excluded } when _client.Objection(excluded[0]) is { } objection =>
+                No(question, objection, [DecidedBy(excluded[0]), .. notes]),
+            var refusal => No(question, Reword(refusal.Error), [.. Grounds(refusal, reach), .. notes]),
+        };
+    }
+
+    private static Message.Verdict Verdict(WhyQuestion question, bool isGranted, IEnumerable<string> details)
+    {
+        var who = $"{question.User} on {question.Host}";
+        var what = $"{question.Count} seat(s) of {question.Feature}";
+        var headline = isGranted ? $"Yes: {who} would get {what} now." : $"No: {who} would not get {what} now.";
+        return new(isGranted, string.Join('\n', details.Distinct().Prepend(headline).Select(UserText.OneLine)));
+    }
+
+    private static string DecidedBy(Feature license) => $"Decided by the license of {license.Name} at {license.Location}.";
+
+    private ServedFeature? FindFeature()
+    {
+        var named = _catalog.Features
+            .Where(feature => Words.Same(feature.Name, question.Feature))
+            .Where(feature => question.Vendor.Length == 0 || Words.Same(feature.Vendor, question.Vendor))
+            .ToList();
+        if (named.Count > 1)
+        {
+            var vendors = string.Join(" and ", named.Select(feature => feature.Vendor));
+            throw new LicensingException(ReturnCode.InvalidParameter, $"{vendors} have {question.Feature}. Choose with -vendor.");
+        }
+
+        return named.SingleOrDefault();
+    }
+
+    private static LicenseError Reword(LicenseError error) =>
+        error with { Message = error.Message.Replace($" [{Requester.Unknown.Address}]", "") };
+
+    private IEnumerable<string> Grounds(Refusal refusal, ServedFeature[] reach)
+    {
+        if (refusal.Rule is { } rule)
+        {
+            return [$"Decided by {rule.Location}."];
+        }
+
+        var assignments =
+            from assignment in setup.Config.Rules
+            where assignment.Kind is RuleKind.AssignUser or RuleKind.AssignHost
+            where refusal.IsShortage && reach.Any(feature => assignment.AppliesTo(feature.Name))
+            select $"Places are assigned by {assignment.Location}.";
+        return reach.SelectMany(feature => feature.Pools).Select(pool => DecidedBy(pool.License)).Concat(assignments);
+    }
+
+    private IEnumerable<string> Grounds(Claim claim)
+    {
+        if (_catalog.Find(claim.FeatureKey) is not { } feature || feature.FindPool(claim.Pool) is not { } pool)
+        {
+            yield break;
+        }
+
+        var counts = turn.Ledger.CountsOf(feature.Key);
+        var use = pool.IsToken ? "" : $", with {counts.Pool(pool.Key).Seats.Total} of {pool.Capacity(_catalog.Day)} in use";
+        yield return feature.Rules.Access(_client.Who) is { } access
+            ? $"Allowed by {access.Location}."
+            : $"No ALLOW or DENY line for {feature.Name} matches, which allows.";
+        yield return $"Granted by the license of {feature.Name} at {pool.License.Location}{use}.";
+        if (feature.Rules.Limit(_client.Who) is { } limit)
+        {
+            yield return $"Within {limit.Location}, with {counts.UsedBy(limit)} in use.";
+        }
+
+        if (feature.Rules.Reservation(_client.Who) is { } reservation)
+        {
+            yield return $"Seats are kept for them by {reservation.Location}, with {counts.UsedBy(reservation)} in use.";
+        }
+
+        if (claim.NamedPlace is not null)
+        {
+            yield return "They would use a named place.";
+        }
+
+        if (claim.AboveSoftLimit)
+        {
+            yield return "That would be above the SOFTLIMIT.";
+        }
+    }
+
+    private IEnumerable<string> Notes(ServedFeature[] reach, List<Feature> licenses)
+    {
+        var rules = reach.SelectMany(feature => feature.Rules.ForCheckouts);
+        var byAddress = rules.FirstOrDefault(rule => rule.Clients.GoesByAddress);
+        if (byAddress is not null && question.Address.Length == 0)
+        {
+            yield return _client.HasAddress
+                ? $"This takes {_client.Who.Address} for that host's address."
+                : $"Lines that go by address were passed over, such as {byAddress.Location}. Give -clientaddress to try them.";
+        }
+
+        if (licenses.SelectMany(PresumedClient.Unchecked).Distinct().ToList() is [_, ..] terms)
+        {
+            yield return $"The client must also pass the license's {string.Join(" and ", terms)}, which only it can check.";
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using Seatwarden.Admin.Control;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Server.Tests;
+
+public class WhyTests
+{
+    private const string Rules = """
+        DENY_USER_solver = eve
+        ALLOW_HOST_solver = ws1
+        LIMIT_USER_solver_1 = bo
+        RESERVE_USER_solver_1 = boss
+        ASSIGN_USER_named = ada
+        """;
+
+    private static readonly string[] Licenses =
+    [
+        "solver COUNT=3",
+        "ended COUNT=1 END=2030-01-01",
+        "named COUNT=1 USERBASED=ALL",
+        "locked COUNT=1 CLIENT_HOSTID=\"HOSTNAME=ws2\"",
+        "job TOKEN_DEPENDENCY=\"FEATURE=solver COUNT=1\"",
+    ];
+
+    [Theory]
+    [InlineData("ada", "solver", 1, @"Allowed by ALLOW_HOST_solver at \S+cfg:2.\nGranted by .*acme.lic:1, with 1 of 3 in use")]
+    [InlineData("boss", "solver", 2, @"kept for them by RESERVE_USER_solver_1 at \S+cfg:4")]
+    [InlineData("ada", "job", 1, "Granted by the license of job (?s:.*)Granted by the license of solver")]
+    [InlineData("ada", "named", 1, "named place")]
+    [InlineData("eve", "solver", 1, @"Decided by DENY_USER_solver at \S+cfg:1")]
+    [InlineData("eve", "job", 1, @"Decided by DENY_USER_solver at \S+cfg:1")]
+    [InlineData("bo", "solver", 1, @"Decided by LIMIT_USER_solver_1 at \S+cfg:3")]
+    [InlineData("ada", "solver", 2, @"Decided by RESERVE_USER_solver_1 at \S+cfg:4")]
+    [InlineData("ada", "solver", 3, @"1 of 3 are in use.*\nDecided by the license of solver at \S+acme.lic:1")]
+    [InlineData("ada", "ended", 1, @"2030-01-01.*\nDecided by the license of ended at \S+acme.lic:\d")]
+    [InlineData("bo", "named", 1, @"assigned by ASSIGN_USER_named at \S+cfg:5")]
+    [InlineData("ada", "locked", 1, @"Wanted: HOSTNAME=WS2.*\nDecided by the license of locked")]
+    [InlineData("ada", "sovler", 1, "Did you mean solver")]
+    public async Task It_foretells_the_checkout_names_the_line_and_takes_nothing(string user, string feature, int count, string line)
+    {
+        await using var site = await TestSite.StartAsync(Rules, Licenses);
+        await site.Client("bo").CheckoutAsync("solver");
+
+        var verdict = await WhyAsync(site, new("", feature, user, "ws1", "", count));
+        var status = await site.StatusAsync();
+        var code = await site.Client(user).CodeAsync(feature, count);
+
+        Assert.Matches(line, verdict.Explanation);
+        Assert.Equal((1, 0), (status.Features.Sum(served => served.Used), status.Denials.Length));
+        Assert.Equal(code == ReturnCode.Success, verdict.IsGranted);
+        Assert.Matches(verdict.IsGranted ? "^Yes: " : $@"^No: .*\nLMX_\w+ \({(int)code}\)", verdict.Explanation);
+    }
+
+    [Theory]
+    [InlineData("ws9", "192.0.2.7", false, "Decided by DENY_IPADDR_ALL")]
+    [InlineData("ws9", "198.51.100.7", true, "No ALLOW or DENY line")]
+    [InlineData("ws9", "", true, "Give -clientaddress")]
+    [InlineData("ws1", "", true, "This takes 127.0.0.1 for that host's address")]
+    public async Task The_address_is_given_or_known_or_said_to_be_missing(string host, string address, bool isGranted, string words)
+    {
+        await using var site = await TestSite.StartAsync("DENY_IPADDR_ALL = 192.0.2.*", "solver COUNT=2");
+        await site.Client().CheckoutAsync("solver");
+
+        var verdict = await WhyAsync(site, new("", "solver", "bo", host, address, 1));
+
+        Assert.Equal(isGranted, verdict.IsGranted);
+        Assert.Contains(words, verdict.Explanation);
+    }
+
+    [Fact]
+    public async Task A_sharer_would_get_a_seat_of_a_full_pool()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 SHARE=HOST");
+        await site.Client().CheckoutAsync("solver");
+
+        Assert.True((await WhyAsync(site, new("", "solver", "bo", "ws1", "", 1))).IsGranted);
+        Assert.False((await WhyAsync(site, new("", "solver", "bo", "ws2", "", 1))).IsGranted);
+    }
+
+    [Fact]
+    public async Task It_needs_the_password_and_a_sound_question()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1");
+        var question = new WhyQuestion("", "solver", "ada", "ws1", "", 1);
+
+        Assert.Contains("'10.1' is not an IP address", (await WhyAsync(site, question with { Address = "10.1" }).ErrorAsync()).Message);
+        Assert.Equal(ReturnCode.InvalidParameter, await WhyAsync(site, question with { Count = 0 }).FailureAsync());
+        Assert.Equal(ReturnCode.AdminDenied, await WhyAsync(site, question, "guess").FailureAsync());
+    }
+
+    private static Task<Message.Verdict> WhyAsync(TestSite site, WhyQuestion question, string password = SiteFiles.Password) =>
+        RemoteControl.WhyAsync(site.Address, password, question, Wait.Deadline);
+}
