@@ -25,7 +25,7 @@ internal static class Check
             Console.WriteLine(license);
         }
 
-        var warnings = setup.Warnings.ToList();
+        var warnings = setup.Warnings.Concat(Rehearsal.UnfitUsageFiles(setup)).ToList();
         Terminal.Warn(warnings);
         if (setup.Problems.Unserved.Count > 0)
         {

@@ -16,7 +16,7 @@ internal sealed class ServerCommand
 
     private readonly Option<string[]> _licenses = new("-licpath", "-l")
     {
-        Description = "More license files or directories, separated by ; (on Unix also by :).",
+        Description = "License files or directories besides those of LICENSE_FILE, separated by ; (on Unix also by :).",
         HelpName = "paths",
     };
 

@@ -27,7 +27,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
     public async Task<LicenseServer> BuildAsync()
     {
-        var startWarnings = new ConcurrentQueue<string>();
+        var startWarnings = new ConcurrentQueue<string>(Rehearsal.UnfitUsageFiles(setup));
         log.Warned += startWarnings.Enqueue;
         StartupLog.Banner(log, options, setup);
         var licenses = setup.Catalog.EverInForce.Count();

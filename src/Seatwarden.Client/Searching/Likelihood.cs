@@ -15,6 +15,8 @@ internal enum Likelihood
     /// <summary>Old news to a user who has named a file or a server.</summary>
     TrialOver,
     BadFile,
+    /// <summary>The user has got by without it for a month.</summary>
+    LongEnded,
     WrongKindOfEntry,
     OtherVendorsServer,
     SilentServer,

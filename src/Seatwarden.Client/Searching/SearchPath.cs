@@ -13,14 +13,14 @@ internal static class SearchPath
 {
     private static readonly char[] Padding = [' ', '\t', '\r', '\n', '\u00A0', '"', '\'', '“', '”', '‘', '’'];
 
-    // Windows puts them before a path that is copied from a dialog.
-    private static readonly string[] DirectionMarks = ["\u200E", "\u202A", "\u202C"];
+    // They come along with a path that is copied from a dialog, a page or a file.
+    private static readonly string[] Invisibles = ["\u200B", "\u200E", "\u202A", "\u202C", "\uFEFF"];
 
     public static List<PathEntry> Parse(string? path) => Parse(path, colonParts: !OperatingSystem.IsWindows());
 
     public static List<PathEntry> Parse(string? path, bool colonParts) =>
     [
-        .. DirectionMarks.Aggregate(path ?? "", (text, mark) => text.Replace(mark, ""))
+        .. Invisibles.Aggregate(path ?? "", (text, mark) => text.Replace(mark, ""))
             .Split(';', '\n')
             .SelectMany(part => colonParts ? AtColons(part) : [part])
             .Select(entry => entry.Trim(Padding))

@@ -39,7 +39,8 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
         {
             if (Check(feature, search) is { } error)
             {
-                search.Pass(source, feature.Location, error);
+                var hasLongEnded = error.Code == ReturnCode.TooLateDate && feature.End < context.Now.Day().AddDays(-30);
+                search.Pass(source, feature.Location, error, hasLongEnded ? Likelihood.LongEnded : null);
                 continue;
             }
 

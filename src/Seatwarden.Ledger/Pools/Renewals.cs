@@ -26,7 +26,7 @@ internal static class Renewals
 
         bool IsSuccessor(Feature other) =>
             other.Start is not null
-            && other.KeyType == license.KeyType
+            && (other.KeyType, license.KeyType) is (KeyType.Exclusive, KeyType.Exclusive)
             && !lastDay.Has(other)
             && nextDay.VersionOf(other).Covers(version);
     }

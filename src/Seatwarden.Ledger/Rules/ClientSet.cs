@@ -4,60 +4,110 @@ using Seatwarden.Licensing.HostIds;
 
 namespace Seatwarden.Ledger.Rules;
 
-/// <summary>One item of a rule, as the clients at its two ends. Nothing else is known about those.</summary>
+[Flags]
+internal enum ClientTraits
+{
+    None = 0,
+    User = 1,
+    Host = 2,
+    Address = 4,
+}
+
+/// <summary>One item of a rule, as two of its clients that differ all that they can. Nothing else is known about those.</summary>
 internal sealed record ClientRange(string Item, Requester First, Requester Last);
 
 /// <summary>The clients on one line of the configuration.</summary>
-internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<ClientRange> ranges)
+internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<ClientRange> ranges, ClientTraits goesBy)
 {
-    public static ClientSet Nobody { get; } = new(_ => false, []);
+    public static ClientSet Nobody { get; } = new(_ => false, [], ClientTraits.None);
 
     public IEnumerable<ClientRange> Ranges => ranges;
 
+    public bool IsEveryone => contains(Requester.Unknown);
+
     /// <summary>Whether it takes the address to tell who is in it.</summary>
-    public bool GoesByAddress { get; private init; }
+    public bool GoesByAddress => goesBy.HasFlag(ClientTraits.Address) && !IsEveryone;
+
+    private ClientTraits GoesBy => goesBy;
+
+    /// <summary>Its single items, where a range may have an end in each of two and lie in neither.</summary>
+    private ClientSet[] Parts { get; init; } = [];
 
     public static ClientSet OfUsers(IEnumerable<string> names)
     {
         var users = new NameSet(names);
-        return new(who => users.Contains(who.User), names.Select(name => Only(name, Requester.Unknown with { User = name })));
+        var ranges = names.Select(name => new ClientRange(name, Named(NameSet.Shortest(name)), Named(NameSet.Longest(name))));
+        return new(who => users.Contains(who.User), ranges, ClientTraits.User);
+
+        static Requester Named(string user) => Requester.Unknown with { User = user };
     }
 
     /// <summary>Hosts go by their short and their full names. An address, or localhost, is taken for an address.</summary>
     public static ClientSet OfHosts(IEnumerable<string> items)
     {
-        var addresses = OfAddresses(items.Where(item => AddressPattern.TryParse(item) is not null));
-        string[] names = [.. items.Select(item => item.TrimEnd('.'))];
-        var hosts = new NameSet(names);
-        var shortNames = new NameSet(names.Select(DomainNames.Short).Where(name => name.Any(char.IsLetterOrDigit)));
-        var named = names.Where(name => AddressPattern.TryParse(name) is null);
-        return new(Contains, named.Select(name => Only(name, Requester.Unknown with { Host = name })).Concat(addresses.Ranges))
-        {
-            GoesByAddress = addresses.GoesByAddress,
-        };
-
-        // A client that does not know its domain is taken to be in the one that the rule names.
-        bool Contains(Requester who) =>
-            hosts.Contains(who.LongestHost)
-            || (DomainNames.HasDomain(who.LongestHost) ? hosts : shortNames).Contains(DomainNames.Short(who.Host))
-            || addresses.Contains(who);
+        var isAddress = items.ToLookup(item => item != "*" && AddressPattern.TryParse(item) is not null);
+        return AnyOf([OfHostNames([.. isAddress[false].Select(item => item.TrimEnd('.'))]), .. isAddress[true].Select(OfAddress)]);
     }
 
-    public static ClientSet OfAddresses(IEnumerable<string> items)
-    {
-        var patterns = items.Select(AddressPattern.Parse).ToArray();
-        var ranges = items.Zip(patterns, (item, pattern) => new ClientRange(item, At(pattern.First), At(pattern.Last)));
-        return new(who => patterns.Any(pattern => pattern.Matches(who.Address)), ranges)
-        {
-            GoesByAddress = patterns.Length > 0 && !patterns.Any(pattern => pattern.IsEveryone),
-        };
+    public static ClientSet OfAddresses(IEnumerable<string> items) => AnyOf([.. items.Select(OfAddress)]);
 
-        static Requester At(IPAddress address) => Requester.Unknown with { Address = address };
+    public static ClientSet AnyOf(ClientSet[] parts)
+    {
+        var goesBy = parts.Aggregate(ClientTraits.None, (traits, part) => traits | part.GoesBy);
+        return new(Contains, parts.SelectMany(part => part.Ranges), goesBy) { Parts = parts };
+
+        bool Contains(Requester who)
+        {
+            foreach (var part in parts)
+            {
+                if (part.Contains(who))
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
     }
 
     public bool Contains(Requester who) => contains(who);
 
-    public bool Covers(ClientRange range) => contains(range.First) && contains(range.Last);
+    public bool Covers(ClientRange range) =>
+        Parts.Length > 0 ? Parts.Any(part => part.Covers(range)) : contains(range.First) && contains(range.Last);
 
-    private static ClientRange Only(string item, Requester who) => new(item, who, who);
+    /// <summary>False only if no client can be in both.</summary>
+    public bool MayOverlap(ClientSet other)
+    {
+        var areComparable = goesBy == other.GoesBy && Enum.IsDefined(goesBy);
+        return !areComparable || Touches(other) || other.Touches(this) || (HasPatterns() && other.HasPatterns());
+    }
+
+    private static ClientSet OfHostNames(string[] names)
+    {
+        var hosts = new NameSet(names);
+        var shortNames = new NameSet(names.Select(DomainNames.Short).Where(name => name.Any(char.IsLetterOrDigit)));
+        return new(Contains, names.Select(RangeOf), names.Length > 0 ? ClientTraits.Host : ClientTraits.None);
+
+        // A client that does not know its domain is taken to be in the one that the rule names.
+        bool Contains(Requester who) =>
+            hosts.Contains(who.LongestHost)
+            || (DomainNames.HasDomain(who.LongestHost) ? hosts : shortNames).Contains(DomainNames.Short(who.Host));
+
+        static ClientRange RangeOf(string name) =>
+            new(name, On(NameSet.Shortest(name)), On(NameSet.Longest(DomainNames.HasDomain(name) ? name : name + ".*")));
+
+        static Requester On(string host) => Requester.Unknown with { Host = host };
+    }
+
+    private static ClientSet OfAddress(string item)
+    {
+        var pattern = AddressPattern.Parse(item);
+        return new(who => pattern.Matches(who.Address), [new(item, At(pattern.First), At(pattern.Last))], ClientTraits.Address);
+
+        static Requester At(IPAddress address) => Requester.Unknown with { Address = address };
+    }
+
+    private bool Touches(ClientSet other) => other.Ranges.Any(range => contains(range.First) || contains(range.Last));
+
+    private bool HasPatterns() => ranges.Any(range => NameSet.IsPattern(range.Item));
 }

@@ -47,8 +47,12 @@ internal sealed class FeatureRules
 
     public bool FastQueue { get; }
 
-    /// <summary>The ALLOW and DENY, LIMIT and RESERVE lines.</summary>
-    public IEnumerable<Rule> ForCheckouts => _access.Concat(_limits).Concat(Reservations);
+    /// <summary>The lines that would be a checkout's first match, if it came from the right address.</summary>
+    public IEnumerable<Rule> HingingOnAddress(Requester who) =>
+        from list in (Rule[][])[_access, _limits, Reservations]
+        from rule in list.TakeWhile(rule => !rule.Clients.Contains(who with { Address = Requester.Unknown.Address }))
+        where rule.Clients.GoesByAddress
+        select rule;
 
     /// <summary>The name under which a host has a place, or would get one.</summary>
     public string PlaceNameOf(Requester who)

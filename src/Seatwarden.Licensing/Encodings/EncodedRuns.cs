@@ -16,7 +16,7 @@ internal static class EncodedRuns
     /// <summary>The run that the bytes begin with.</summary>
     public static EncodedRun First(ReadOnlySpan<byte> bytes) => bytes switch
     {
-        [0xFF, 0xFE, 0, 0, ..] => new(bytes.Length, Encoding.UTF32),
+        [0xFF, 0xFE, 0, 0, ..] => new(Utf32Length(bytes), Encoding.UTF32),
         [0, 0, 0xFE, 0xFF, ..] => new(bytes.Length, new UTF32Encoding(bigEndian: true, byteOrderMark: false)),
         [0xFF, 0xFE, ..] or [not 0, 0, ..] => new(WideLength(bytes, otherMark: [0xFE, 0xFF]), Encoding.Unicode),
         [0xFE, 0xFF, ..] or [0, not 0, ..] => new(WideLength(bytes, otherMark: [0xFF, 0xFE]), Encoding.BigEndianUnicode),
@@ -28,7 +28,7 @@ internal static class EncodedRuns
         for (var at = 1; at < bytes.Length; at++)
         {
             var startsWide = bytes[at..]
-                is [0xFF, 0xFE, not 0, 0, ..]
+                is [0xFF, 0xFE, _, 0, ..]
                 or [0xFE, 0xFF, 0, not 0, ..]
                 or [not 0, 0, not 0, 0, not 0, 0, ..];
             if (startsWide)
@@ -38,6 +38,17 @@ internal static class EncodedRuns
         }
 
         return bytes.Length;
+    }
+
+    private static int Utf32Length(ReadOnlySpan<byte> bytes)
+    {
+        var at = 4;
+        while (bytes[at..] is [_, _, <= 0x10, 0, ..])
+        {
+            at += 4;
+        }
+
+        return at;
     }
 
     private static int WideLength(ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> otherMark)

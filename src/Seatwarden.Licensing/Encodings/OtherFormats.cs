@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.RegularExpressions;
 
 namespace Seatwarden.Licensing.Encodings;
@@ -30,7 +29,7 @@ internal static class OtherFormats
         var start = text[..Math.Min(text.Length, Examined)];
         return start switch
         {
-            _ when Base64Lines.Matches(start).Cast<Match>().Any(IsTextWithSettings) =>
+            _ when Base64Text.In(start).Any() =>
                 "It is in base64, as mail carries an attachment. Save the attachment, not the mail.",
             _ when Matches("^[ >]*[A-Z0-9_-]{3,100} ?=3D") =>
                 "It is quoted-printable, as mail carries text. Save the attachment, not the mail.",
@@ -48,13 +47,4 @@ internal static class OtherFormats
     }
 
     private static string SaveAsText(string format) => $"It is {format}. Save it as plain text.";
-
-    private static bool IsTextWithSettings(Match lines)
-    {
-        var digits = lines.Value.Replace("\n", "");
-        var text = Encoding.Latin1.GetString(Convert.FromBase64String(digits[..(digits.Length / 4 * 4)]));
-        return text.Contains(" = ") || text.Contains("FEATURE ");
-    }
-
-    private static Regex Base64Lines => field ??= new(@"^(?:[A-Za-z0-9+/]{24,}\n?)+", RegexOptions.Multiline);
 }

@@ -23,7 +23,7 @@ internal static class PathMistakes
     /// <summary>For a path at which there is nothing.</summary>
     public static string? OfMissing(string path)
     {
-        var namesSeveral = Regex.IsMatch(path, @"\.lic[""']?[ ,;:]+\S|[,;] ?[/@]|,\d+@", RegexOptions.IgnoreCase);
+        var namesSeveral = Regex.IsMatch(path, @"\.lic[""']?[ ,;:]+\S|[,;] ?[/@]|,\d+@|@[^/]+,", RegexOptions.IgnoreCase);
         const string PartThem = "If these are several, part them by ; in a search path, and give each a line in a configuration.";
         return InSpelling(path) ?? Lookalike(path) ?? (namesSeveral ? PartThem : null);
     }

@@ -72,6 +72,20 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
             }
         }
 
+        if (!isTemplate && scanner.HasOtherText)
+        {
+            var attached = Base64Text.In(saved.Text)
+                .Where(attachment => attachment.Text.Contains("KEY", StringComparison.OrdinalIgnoreCase))
+                .Select(attachment => Parse(attachment, source, firstLine))
+                .ToList();
+            features.AddRange(attached.SelectMany(document => document.Features));
+            problems.AddRange(attached.SelectMany(document => document.Problems));
+        }
+
+        var names = features.Select(feature => feature.Name).Concat(problems.Select(problem => problem.FeatureName));
+        var commentedOut = CommentedFeatures.In(saved.Text, firstLine).Where(hidden => !names.Contains(hidden.Name)).ToList();
+        problems.AddRange(commentedOut.Select(hidden => FileProblem(
+            $"{source}:{hidden.Line}: FEATURE {hidden.Name} is part of the comment before it. Begin a new line there.")));
         var outside = isTemplate ? OutsideTemplate(scanner) : OutsideLicense(scanner);
         problems.AddRange(outside.Select(found => FileProblem($"{source}:{found.Line}: {found.Message}")));
         if (features.Count == 0 && (OtherFormats.Declared(saved.Text) ?? OtherFormats.Likely(saved.Text)) is { } format)

@@ -41,9 +41,13 @@ internal sealed class Explanation(WhyQuestion question, Turn turn, Setup setup)
         var wanted = new WantedFeature(feature.Key, default, ShareCustom: "", [.. excluded.Select(unfit => unfit.UniqueId)]);
         var checkout = new Request.Checkout(new(Guid.NewGuid(), 1), _client.Who, wanted, question.Count, Queue: false);
         var plan = turn.Ledger.PlanFor(checkout, turn.Now);
-        var notes = Notes(reach, licenses);
+        var byAddress = reach.SelectMany(reached => reached.Rules.HingingOnAddress(_client.Who)).FirstOrDefault();
+        var notes = Notes(byAddress, licenses);
         return plan.Refusal switch
         {
+            null or { Rule: not null } when byAddress is not null && !_client.HasAddress => new(
+                IsGranted: false,
+                $"Cannot tell: {byAddress.Location} goes by the client's address. Give it with -clientaddress."),
             null => Verdict(question, isGranted: true, [.. plan.Claims.SelectMany(Grounds), .. notes]),
             { Kind: RefusalKind.Excluded } when _client.Objection(excluded[0]) is { } objection =>
                 No(question, objection, [DecidedBy(excluded[0]), .. notes]),
@@ -91,7 +95,8 @@ internal sealed class Explanation(WhyQuestion question, Turn turn, Setup setup)
             where assignment.Kind is RuleKind.AssignUser or RuleKind.AssignHost
             where refusal.IsShortage && reach.Any(feature => assignment.AppliesTo(feature.Name))
             select $"Places are assigned by {assignment.Location}.";
-        return reach.SelectMany(feature => feature.Pools).Select(pool => DecidedBy(pool.License)).Concat(assignments);
+        var pools = reach.SelectMany(feature => feature.Pools).Where(pool => !refusal.IsShortage || pool.IsLive(_catalog.Day));
+        return pools.Select(pool => DecidedBy(pool.License)).Concat(assignments);
     }
 
     private IEnumerable<string> Grounds(Claim claim)
@@ -128,15 +133,11 @@ internal sealed class Explanation(WhyQuestion question, Turn turn, Setup setup)
         }
     }
 
-    private IEnumerable<string> Notes(ServedFeature[] reach, List<Feature> licenses)
+    private IEnumerable<string> Notes(Rule? byAddress, List<Feature> licenses)
     {
-        var rules = reach.SelectMany(feature => feature.Rules.ForCheckouts);
-        var byAddress = rules.FirstOrDefault(rule => rule.Clients.GoesByAddress);
-        if (byAddress is not null && question.Address.Length == 0)
+        if (byAddress is not null && question.Address.Length == 0 && _client.HasAddress)
         {
-            yield return _client.HasAddress
-                ? $"This takes {_client.Who.Address} for that host's address."
-                : $"Lines that go by address were passed over, such as {byAddress.Location}. Give -clientaddress to try them.";
+            yield return $"This takes {_client.Who.Address} for that host's address.";
         }
 
         if (licenses.SelectMany(PresumedClient.Unchecked).Distinct().ToList() is [_, ..] terms)

@@ -89,7 +89,9 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         }
 
         var gone = served.Except(found).Count();
-        return gone == 0 ? null : $"{gone} license(s) in force are no longer in the files. Reload to serve what is there now.";
+        return gone > 0
+            ? $"{gone} license(s) in force are no longer in the files. Reload to serve what is there now."
+            : next.Problems.Warnings.Except(loop.Setup.Problems.Warnings).FirstOrDefault();
     }
 
     /// <summary>The last step that can fail.</summary>

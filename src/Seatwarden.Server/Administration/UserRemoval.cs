@@ -32,7 +32,8 @@ internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, SessionTabl
         {
             throw new LicensingException(
                 ReturnCode.InvalidParameter,
-                $"{UserText.Quote(user)} on {UserText.Quote(host)} neither holds nor waits for a seat. Borrows cannot be removed.");
+                $"{UserText.Quote(user)} on {UserText.Quote(host)} has no running checkout and waits for none. "
+                + "Borrows and holds cannot be removed.");
         }
 
         var kept = found.Count(verdict => verdict.SecondsToWait > 0);

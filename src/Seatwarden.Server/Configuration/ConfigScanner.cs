@@ -66,11 +66,10 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
     {
         var line = DirectionMarks().Replace(_lines[_next], "");
         _next++;
-        if (SwallowedRule().Match(line) is { Success: true } rule && !line.AsSpan(0, rule.Index).TrimStart(" #").IsEmpty)
+        foreach (var name in JoinedSettings.In(line))
         {
             problems.Warnings.Add(
-                $"{file}:{_next}: {rule.Groups[1].Value} does not apply, as it is joined to the text before it. "
-                + "Put it on a line of its own.");
+                $"{file}:{_next}: {name} does not apply, as it is joined to the text before it. Put it on a line of its own.");
         }
 
         return SettingLine.WithoutComment(line);
@@ -127,8 +126,4 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
     // Windows puts them before a name that is copied from a dialog.
     [GeneratedRegex("[\u200E\u200F\u202A-\u202E\u2066-\u2069]")]
     private static partial Regex DirectionMarks();
-
-    // As when echo adds to a file whose last line, a comment or a value, has no line break.
-    [GeneratedRegex(@"(?<=[^ _(""'`])((?:ALLOW|DENY|LIMIT|RESERVE)(?:_BORROW)?_(?:USER|HOST|IPADDR|GROUP)_[\w-]{1,80}) *=")]
-    private static partial Regex SwallowedRule();
 }

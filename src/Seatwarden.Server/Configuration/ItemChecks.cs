@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.HostIds;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Server.Configuration;
@@ -46,7 +47,7 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
         var before = line.RawValue[..comment.Index].TrimEnd();
         var text = line.RawValue[comment.Index..].TrimStart(' ', ';', '/', '#', '-');
         return $"what follows {UserText.Quote(comment.Value.Trim())} counts as names, since only a # after a space starts a "
-            + $"comment. If it is one, write: {line.Name} = {Shortened(before)} # {Shortened(text)}";
+            + $"comment. If it is one, write: {line.Name} = {Shortened(before)} # {Shortened(text)} Part names by commas.";
     }
 
     private string? OfFirstAndLastName() => FirstAndLastName().Match(line.RawValue) is { Success: true } name
@@ -71,13 +72,16 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
             Say(item, "is taken for a user, and not for the group", AsRuleFor("GROUP", group)),
         _ when item != "*" && AddressPattern.TryParse(item) is not null && kind is not null =>
             Say(item, "is an address, and no user", AsRuleFor("IPADDR", item)),
-        _ when item.Split('@') is [[_, ..] user, var host] && !host.Contains('.') =>
+        _ when item.Split('@') is [[_, ..] user, var host] && LooksLikeHost(host) =>
             Say(item, "is taken for one user's name, since a rule has users or hosts, not both", Instead(item, user)),
         _ when item.Split('\\') is [[_, ..], [_, ..] user] =>
             Say(item, "matches nobody on Windows, where a client gives its name without the domain", Instead(item, user)),
         _ when LooksLikeSeveralUsers(item) => OfQuotedList(item),
-        _ => OfName(item),
+        _ => OfName(item) ?? OfCharacters(item, NotInUserName()),
     };
+
+    // Directory services name users ada@example.com.
+    private static bool LooksLikeHost(string text) => !text.Contains('.') || DomainNames.Short(text).Any(char.IsAsciiDigit);
 
     private static bool LooksLikeSeveralUsers(string item) =>
         item.Contains(' ') && (item.Count(' ') > 2 || !item.Any(char.IsUpper)) && item.All(char.IsAscii);
@@ -86,14 +90,19 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
     {
         _ when AddressPattern.TryParse(item) is not null => OfAddress(item),
         _ when item.Contains(' ') => OfQuotedList(item),
-        _ when item.Contains('.') && item.Any(char.IsAsciiDigit) && !item.Any(char.IsLetter) =>
-            Say(item, "is neither a host name nor a whole address", AsRuleFor("IPADDR", "192.0.*.*")),
+        _ when PartOfAddress().Match(item) is { Success: true } start =>
+            Say(item, "is neither a host name nor a whole address", AsRuleFor("IPADDR", WithWildcards(start.Groups[1].Value))),
         ['.', ..] => Say(item, "is no host's name", Instead(item, "*" + item)),
         ['*', '.', ..] when kind is RuleKind.Deny or RuleKind.DenyBorrow or RuleKind.Limit =>
             Say(item, "misses a client that does not know its own domain", AsRuleFor("IPADDR", "<their network>")),
-        _ when item.Split('@', ':', '%') is [_, _] parts => Say(item, "is no host's name", Instead(item, HostAmong(parts))),
-        _ => OfName(item),
+        _ when item.TrimEnd('$').Split('@', ':', '%', '/', '\\') is var parts && parts[0] != item =>
+            Say(item, "is no host's name", Instead(item, HostAmong(parts))),
+        _ => OfName(item.TrimEnd('.')) ?? OfCharacters(item, NotInHostName()),
     };
+
+    private string? OfCharacters(string item, Regex foreign) => foreign.Match(item) is { Success: true } found
+        ? Say(item, $"has U+{(int)found.Value[0]:X4}, which no name has", Instead(item, foreign.Replace(item, " ").Trim()))
+        : null;
 
     private string? OfName(string item) => item switch
     {
@@ -105,7 +114,7 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
         _ when Filler().IsMatch(item) => Say(item, "is taken for a name", Instead(item, "")),
         _ when Range().Match(item).Groups["stem"] is { Success: true } stem =>
             Say(item, "is taken for a name, since the only wildcards are * and ?", Instead(item, stem.Value + "*")),
-        _ when item.Trim(Punctuation) is var bare && bare != item =>
+        _ when item.Trim(Punctuation).TrimEnd('.') is var bare && bare != item =>
             Say(item, "is taken with its punctuation", Instead(item, bare)),
         _ => null,
     };
@@ -115,11 +124,14 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
         "0.0.0.0" or "0.0.0.0/0" or "::/0" => Say(item, "is not everyone, in IPv4 and IPv6", Instead(item, "*.*.*.*")),
         [.., '.', '0'] when !item.Contains('*') =>
             Say(item, "is one address, and not its network", Instead(item, TrailingZeros().Replace(item, ".*"))),
+        [_, .., ':', ':'] or [_, .., ':', ':', '*'] =>
+            Say(item, "is not all of that network", Instead(item, item.TrimEnd('*', ':') + ":*")),
         _ => null,
     };
 
     private string OfQuotedList(string item) =>
-        Say(item, "is taken for one name", Instead(item, string.Join(' ', Words.Split(item))));
+        $"{UserText.Quote(item)} is taken for one name. If it is several, write: "
+        + Instead(item, string.Join(' ', Words.Split(item)));
 
     // A user may well be named like the group that they are in.
     private string? GroupMeantBy(string item)
@@ -145,17 +157,30 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
 
     private static string Shortened(string text) => text.Length > 100 ? text[..100] + "..." : text;
 
+    private static string WithWildcards(string start) => start + string.Concat(Enumerable.Repeat(".*", 3 - start.Count('.')));
+
     private static string HostAmong(string[] parts) => parts.LastOrDefault(part => part.Any(char.IsLetter), "<name>");
 
     private static char[] Punctuation =>
-        ['"', '\'', '“', '”', '‘', '’', '`', '(', ')', '[', ']', '{', '}', '<', '>', '\\', ':'];
+        ['"', '\'', '“', '”', '‘', '’', '`', '(', ')', '[', ']', '{', '}', '<', '>', '«', '»', '\\', ':'];
 
     [GeneratedRegex(@"#| (?://|/\*|--)| ;(?![^;]*;)|;(?= *[^ ;,]+ +[^ ;,])")]
     private static partial Regex OtherComment();
 
-    // Exactly two capitalised words, among lower-case names or commas.
-    [GeneratedRegex(@"(?<=^|, *|(?:^|[ ,])\p{Ll}[^ ,""]* +)\p{Lu}\p{Ll}+ \p{Lu}\p{Ll}+(?=$| *,| +\p{Ll})")]
+    // Exactly two capitalised words among lower-case names or commas, or any two in a list that otherwise has commas.
+    [GeneratedRegex(
+        @"(?<=^|, *|(?:^|[ ,])\p{Ll}[^ ,""]* +)\p{Lu}[\p{L}'-]*\p{Ll} \p{Lu}[\p{L}'-]*\p{Ll}(?=$| *,| +\p{Ll})"
+        + @"|(?<=, *)\p{L}+ \p{L}+(?= *,|$)|^\p{L}+ \p{L}+(?= *,)")]
     private static partial Regex FirstAndLastName();
+
+    [GeneratedRegex(@"[^\p{L}\p{M}\p{N} ._$'’@*?&+()–‑-]")]
+    private static partial Regex NotInUserName();
+
+    [GeneratedRegex(@"[^\p{L}\p{M}\p{N}._*?–‑-]")]
+    private static partial Regex NotInHostName();
+
+    [GeneratedRegex(@"^([0-9]{1,3}(?:\.[0-9]{1,3}){1,2})(?:\.?$|\.[xX*]|\.[0-9]+-)")]
+    private static partial Regex PartOfAddress();
 
     [GeneratedRegex("^(?:all|any|everyone|everybody)$", RegexOptions.IgnoreCase)]
     private static partial Regex Everyone();

@@ -1,5 +1,4 @@
 using Seatwarden.Ledger.Rules;
-using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Server.Configuration;
@@ -7,23 +6,22 @@ namespace Seatwarden.Server.Configuration;
 /// <summary>Rules that do nothing because of the others, since the first match decides and no match allows.</summary>
 internal static class RuleOrderChecks
 {
-    /// <summary>Each rule is held against those above it, and a start must not wait for that.</summary>
+    /// <summary>Each rule is held against the others, and a start must not wait for that.</summary>
     private const int MaxCompared = 2000;
 
     public static IEnumerable<string> Of(IReadOnlyList<Rule> rules)
     {
         foreach (var list in rules.GroupBy(ListOf).Select(list => list.ToArray()))
         {
-            var lastDenials = list.Index()
-                .Where(rule => IsDenial(rule.Item))
-                .Reverse()
-                .DistinctBy(rule => rule.Item.Feature)
-                .ToList();
             foreach (var (index, rule) in list.Index())
             {
                 var above = new ArraySegment<Rule>(list, 0, Math.Min(index, MaxCompared));
-                var isDeniedBelow = lastDenials.Exists(denial => denial.Index > index && ShareAFeature(denial.Item, rule));
-                if ((WhyHidden(rule, above) ?? WhyRepeated(rule, above) ?? WhyOpen(rule, isDeniedBelow)) is { } warning)
+                var below = new ArraySegment<Rule>(list).Slice(Math.Max(index + 1, list.Length - MaxCompared));
+                var warning = WhyHidden(rule, above)
+                    ?? WhyRepeated(rule, above)
+                    ?? WhyOpen(rule, below)
+                    ?? WhyTooLate(rule, above, below);
+                if (warning is not null)
                 {
                     yield return $"{rule.Location} {warning}";
                 }
@@ -40,7 +38,10 @@ internal static class RuleOrderChecks
 
     private static bool IsDenial(Rule rule) => rule.Kind is RuleKind.Deny or RuleKind.DenyBorrow;
 
-    private static bool ShareAFeature(Rule one, Rule other) => other.Feature is null || one.AppliesTo(other.Feature);
+    private static bool Contradict(Rule one, Rule other) =>
+        one.Kind != other.Kind
+        && (other.Feature is null || one.AppliesTo(other.Feature))
+        && one.Clients.MayOverlap(other.Clients);
 
     private static string? WhyHidden(Rule rule, IEnumerable<Rule> above)
     {
@@ -75,9 +76,9 @@ internal static class RuleOrderChecks
             ? $"does not apply, since {first.Location} does. Take one of them out."
             : null;
 
-    private static string? WhyOpen(Rule rule, bool isDeniedBelow)
+    private static string? WhyOpen(Rule rule, IEnumerable<Rule> below)
     {
-        if (!rule.IsAboutAccess || IsDenial(rule) || isDeniedBelow || rule.Clients.Contains(Requester.Unknown))
+        if (!rule.IsAboutAccess || IsDenial(rule) || rule.Clients.IsEveryone || below.Any(other => Contradict(rule, other)))
         {
             return null;
         }
@@ -85,5 +86,22 @@ internal static class RuleOrderChecks
         var denial = rule.Kind == RuleKind.Allow ? "DENY" : "DENY_BORROW";
         return $"keeps nobody out, since whoever matches no line is allowed. "
             + $"Write below it: {denial}_USER_{rule.Feature ?? "ALL"} = *";
+    }
+
+    // Between a list of ALLOW lines and the DENY that ends it, it can only have been meant to outrank them.
+    private static string? WhyTooLate(Rule rule, IEnumerable<Rule> above, IEnumerable<Rule> below)
+    {
+        if (!IsDenial(rule) || rule.Clients.IsEveryone)
+        {
+            return null;
+        }
+
+        var next = below.FirstOrDefault(other => Contradict(rule, other) || DeniesAll(other));
+        return next is not null && IsDenial(next) && above.FirstOrDefault(other => Contradict(rule, other)) is { } first
+            ? $"keeps out nobody whom {first.Location} lets in, since the first match decides. Write it above that line."
+            : null;
+
+        bool DeniesAll(Rule other) =>
+            IsDenial(other) && other.Clients.IsEveryone && (other.Feature is null || Words.Same(other.Feature, rule.Feature));
     }
 }

@@ -27,6 +27,9 @@ internal static partial class RuleReader
         ("BORROW_LIMIT_HOURS_", RuleKind.BorrowLimitHours, null),
     ];
 
+    /// <summary>How the name of every rule and group begins.</summary>
+    public static readonly string[] Prefixes = [.. Forms.Select(form => form.Prefix), "GROUP_"];
+
     public static string LocationOf(SettingLine line) => $"{line.Name} at {line.Location}";
 
     public static string? FeatureOrAll(string name) => Words.Same(name, "ALL") ? null : Names.Feature(name);

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Files;
@@ -5,7 +6,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Server.Configuration;
 
-/// <summary>Values that can be read, and are probably not what was meant. None is repeated, as it may be a password.</summary>
+/// <summary>Values that can be read, and are probably not what was meant. Only those of rules are repeated.</summary>
 internal static partial class ValueChecks
 {
     public static IEnumerable<string> Of(SettingLine line, bool isEncodingGuessed)
@@ -19,6 +20,12 @@ internal static partial class ValueChecks
         if (Garbling.Describe(line.RawValue, isEncodingGuessed) is { } cause)
         {
             yield return $"{where} {cause}";
+        }
+        else if (isEncodingGuessed && RuleReader.LooksLikeRule(line.Name) && FirstBeyondAscii(line.RawValue) is { } name)
+        {
+            // Czech or Japanese in a code page of its own can pass for Western, so only the writer can tell.
+            yield return $"{where} was read in the encoding Windows-1252, with {UserText.Quote(name)}. "
+                + "If that is wrong, save the file as UTF-8.";
         }
 
         if (line.RawValue.StartsWith("3D", StringComparison.Ordinal) && RuleReader.LooksLikeRule(line.Name))
@@ -38,6 +45,9 @@ internal static partial class ValueChecks
             yield return $"{where} takes in {second}, which therefore does not apply. Write one setting a line.";
         }
     }
+
+    private static string? FirstBeyondAscii(string names) =>
+        Array.Find(names.Split(' ', ',', '“', '”'), name => !Ascii.IsValid(name));
 
     [GeneratedRegex(@" ([A-Z]{3,20}_[\w-]{1,100}) *=")]
     private static partial Regex SecondSetting();

@@ -1,7 +1,10 @@
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Licensing;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
+using Seatwarden.Sqlite;
+using Seatwarden.Usage.Chain;
 
 namespace Seatwarden.Server.Lifecycle;
 
@@ -22,12 +25,35 @@ internal static class Rehearsal
         return failures.OfType<string>();
     }
 
+    /// <summary>Not for a server that has them open: closing a file drops the process's locks on it.</summary>
+    public static IEnumerable<string> UnfitUsageFiles(Setup setup) =>
+        from credential in setup.Config.UsageDatabase is null ? [] : setup.Credentials
+        let path = Setup.PathFor(credential.Vendor.Name, setup.Config.UsageDatabase ?? "")
+        where new FileInfo(path) is { Exists: true, Length: > 0 }
+        let cause = WhyUnfit(path)
+        where cause is not null
+        select $"No usage can be recorded. {cause}";
+
+    private static string? WhyUnfit(string usageFile)
+    {
+        try
+        {
+            Database.Open(usageFile, Seal.Kind, create: false, access: DatabaseAccess.Unchanging).Dispose();
+            return null;
+        }
+        catch (LicensingException e)
+        {
+            return e.Error.Message;
+        }
+    }
+
     // A start with sudo leaves files that the server's own account can no longer write.
     private static string? UnwritableState(string directory)
     {
         var everything = new EnumerationOptions { RecurseSubdirectories = true };
         var inside = Directory.Exists(directory) ? Directory.EnumerateFileSystemEntries(directory, "*", everything) : [];
-        return inside.Prepend(directory).Select(path => Unwritable("its state", path)).OfType<string>().FirstOrDefault();
+        var own = inside.Where(path => !path.Contains("lost+found", StringComparison.Ordinal)).Prepend(directory);
+        return own.Select(path => Unwritable("its state", path)).OfType<string>().FirstOrDefault();
     }
 
     private static string? UnwritableUsage(string vendor, string? pattern)

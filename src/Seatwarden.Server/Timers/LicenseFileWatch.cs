@@ -1,6 +1,5 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
-using Seatwarden.Licensing.Parsing;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
@@ -35,12 +34,14 @@ internal sealed class LicenseFileWatch : IDisposable
 
     public void Dispose() => _timer.Dispose();
 
-    /// <summary>Changes whenever what the server would read does.</summary>
+    /// <summary>Changes whenever what the server would read does, or what it would point out beside that.</summary>
     private static string Listing(IEnumerable<string> paths)
     {
         try
         {
-            var files = paths.SelectMany(LicenseDocument.FilesAt).Select(path => new FileInfo(path)).Where(file => file.Exists);
+            var folders = paths.Select(path => Directory.Exists(path) ? path : Path.GetDirectoryName(path)).OfType<string>();
+            var neighbours = folders.Distinct().SelectMany(folder => TextFile.FilesAt(folder, "*.lic*"));
+            var files = paths.Union(neighbours).Select(path => new FileInfo(path)).Where(file => file.Exists);
             return string.Join('\n', files.Select(file => $"{file} {file.Length} {file.LastWriteTimeUtc.Ticks}"));
         }
         catch (Exception e) when (TextFile.IsFileError(e))

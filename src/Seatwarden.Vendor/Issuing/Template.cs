@@ -24,7 +24,11 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
             throw new LicensingException(first.Error.Code, string.Join('\n', messages));
         }
 
-        return new Template(document.Features) { PassedOver = document.PassedOver, IsEncodingGuessed = saved.IsGuessed };
+        return new Template(document.Features)
+        {
+            PassedOver = [.. document.PassedOver, .. TemplateSlips.In(saved.Text, source)],
+            IsEncodingGuessed = saved.IsGuessed,
+        };
     }
 
     public static bool LooksSigned(string text) =>

@@ -11,6 +11,9 @@ public class FirstLineTests
     [InlineData("LMX_LICENSE_PATH={files}/absent.lic:{files}/ended.lic", "2030-01-01")]
     [InlineData("LMX_LICENSE_PATH={files}/saved", "acme.lic.txt is not read")]
     [InlineData("LMX_LICENSE_PATH={files}/absent.lic:{server}", "A DENY rule")]
+    [InlineData("LMX_LICENSE_PATH={files}/ended.lic:1@127.0.0.1", "The connection was refused")]
+    [InlineData("LMX_LICENSE_PATH=1@127.0.0.1,my/desk.lic", "If these are several")]
+    [InlineData("LMX_LICENSE_PATH=\uFEFF{server}", "A DENY rule")]
     public async Task The_first_line_has_the_likeliest_cause_and_no_side_issue(string variable, string cause)
     {
         await using var site = await TestSite.StartAsync("DENY_USER_ALL = ada", "solver COUNT=1");

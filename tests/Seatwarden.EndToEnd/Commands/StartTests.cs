@@ -51,6 +51,15 @@ public class StartTests
     }
 
     [Fact]
+    public async Task Check_tells_of_a_usage_database_that_is_not_ours()
+    {
+        using var site = new RealSite("USAGE_DATABASE = old.db", "solver COUNT=1");
+        _ = (await site.RunAsync("sqlite3", "old.db", "CREATE TABLE usage (id)")).Ok;
+
+        Assert.Matches("Warning: No usage can be recorded.*not a Seatwarden", (await site.RunServerAsync("-check")).Error);
+    }
+
+    [Fact]
     public async Task A_hang_up_reloads_under_nohup()
     {
         using var site = new RealSite("", "solver COUNT=1") { Wrapper = ["nohup"] };

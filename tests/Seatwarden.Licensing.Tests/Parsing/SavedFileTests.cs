@@ -28,6 +28,9 @@ public class SavedFileTests
         ["added by cat to a file in UTF-16"] = text => [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("# ours\r\n"), .. Utf8(text)],
         ["after a second BOM"] = text => [.. "# ours\n"u8, .. Encoding.UTF8.Preamble, .. Utf8(text)],
         ["quoted-printable"] = text => Mangling.QuotedPrintable(text),
+        ["attached to a mail's source"] = text => [.. "Subject: yours\n\n"u8, .. Mangling.Named("base64").Apply(text), .. "\n--end"u8],
+        ["UTF-32 added to UTF-8"] = text => [.. "# ours\n"u8, .. Encoding.UTF32.Preamble, .. Encoding.UTF32.GetBytes(text)],
+        ["UTF-8 added to UTF-32"] = text => [.. Encoding.UTF32.Preamble, .. Encoding.UTF32.GetBytes("# ours\n"), .. Utf8(text)],
         ["padded with zeros"] = text => [.. Utf8(text), .. new byte[100]],
         ["prose on the first line"] = text => Utf8("Here it is: " + text),
         ["CR CR LF"] = text => Utf8(text.Replace("\n", "\r\r\n")),
@@ -84,7 +87,6 @@ public class SavedFileTests
         threads: 1);
 
     [Theory]
-    [InlineData("base64", "base64")]
     [InlineData("RTF", "RTF")]
     [InlineData("HTML", "HTML")]
     [InlineData("Shift-JIS", "save the file as UTF-8")]
@@ -110,6 +112,15 @@ public class SavedFileTests
     [InlineData("PK\u0003\u0004", "zip archive")]
     public void Another_kind_of_file_is_told_by_its_looks(string text, string kind) =>
         Assert.Contains(kind, Assert.Single(LicenseDocument.Parse(text, "test.lic").Problems).Error.Message);
+
+    [Fact]
+    public void A_license_that_a_lost_line_break_has_put_in_a_comment_is_named()
+    {
+        var text = $"{TestVendor.Acme.Issue("a")}# more\n{TestVendor.Acme.Issue("b")}".Replace("\\\n", "").Replace('\n', ' ');
+
+        Assert.Contains("FEATURE b is part of the comment", Assert.Single(LicenseDocument.Parse(text, "f").Problems).Error.Message);
+        Assert.Empty(LicenseDocument.Parse(License + Regex.Replace(TestVendor.Acme.Issue("b"), "(?m)^", "#"), "f").Problems);
+    }
 
     [Theory]
     [InlineData("tr-TR")]

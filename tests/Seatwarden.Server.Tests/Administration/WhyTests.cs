@@ -55,7 +55,7 @@ public class WhyTests
     [Theory]
     [InlineData("ws9", "192.0.2.7", false, "Decided by DENY_IPADDR_ALL")]
     [InlineData("ws9", "198.51.100.7", true, "No ALLOW or DENY line")]
-    [InlineData("ws9", "", true, "Give -clientaddress")]
+    [InlineData("ws9", "", false, "Cannot tell: DENY_IPADDR_ALL")]
     [InlineData("ws1", "", true, "This takes 127.0.0.1 for that host's address")]
     public async Task The_address_is_given_or_known_or_said_to_be_missing(string host, string address, bool isGranted, string words)
     {

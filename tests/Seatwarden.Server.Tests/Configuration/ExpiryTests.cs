@@ -16,6 +16,7 @@ public class ExpiryTests
     [InlineData("solver COUNT=5 KEYTYPE=ADDITIVE START=2030-04-15", false)]
     [InlineData("solver COUNT=5 START=2030-04-16", true)]
     [InlineData("solver COUNT=5 START=2030-04-15 VERSION=0.9", true)]
+    [InlineData("solver COUNT=1 KEYTYPE=ADDITIVE START=2030-04-15", true)]
     [InlineData("solver COUNT=9 KEYTYPE=ADDITIVE", true)]
     [InlineData("viewer COUNT=5 START=2030-04-15", true)]
     public void An_end_is_announced_unless_a_renewal_is_in_place(string other, bool isAnnounced)

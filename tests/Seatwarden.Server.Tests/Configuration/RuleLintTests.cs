@@ -1,4 +1,5 @@
 using System.Net;
+using System.Text;
 using CsCheck;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Encodings;
@@ -12,7 +13,7 @@ public class RuleLintTests
     [InlineData("DENY_USER_ALL = eve // the intern", "write: DENY_USER_ALL = eve # the intern")]
     [InlineData("DENY_USER_ALL = eve#intern", "write: DENY_USER_ALL = eve # intern")]
     [InlineData("DENY_USER_ALL = Eve Smith", "write: DENY_USER_ALL = \"Eve Smith\"")]
-    [InlineData("DENY_USER_ALL = \"eve mallory\"", "Write: DENY_USER_ALL = eve mallory")]
+    [InlineData("DENY_USER_ALL = \"eve mallory\"", "If it is several, write: DENY_USER_ALL = eve mallory")]
     [InlineData("DENY_USER_ALL = eve@ws1", "Write: DENY_USER_ALL = eve")]
     [InlineData(@"DENY_USER_ALL = CORP\eve", "Write: DENY_USER_ALL = eve")]
     [InlineData("DENY_USER_ALL = ALL", "Write: DENY_USER_ALL = *")]
@@ -33,6 +34,22 @@ public class RuleLintTests
     [InlineData("# no guestsDENY_USER_ALL = eve", "joined to the text before it")]
     [InlineData(@"LOG_FILE = C:\logs\lmx.log", "Windows path")]
     [InlineData("LOG_FILE = a.log CLIENT_TIMEOUT = 9", "one setting a line")]
+    [InlineData("ALLOW_IPADDR_f = 192.0.2.*\nDENY_USER_f = eve\nDENY_IPADDR_f = *.*.*.*", "keeps out nobody whom ALLOW_IPADDR_f")]
+    [InlineData("ALLOW_USER_f = ada\nDENY_USER_f = bo", "Write below it: DENY_USER_f = *")]
+    [InlineData("DENY_HOST_ALL = 10.20.30", "Write: DENY_IPADDR_ALL = 10.20.30.*")]
+    [InlineData("DENY_HOST_ALL = 192.0.2.x", "Write: DENY_IPADDR_ALL = 192.0.2.*")]
+    [InlineData("DENY_HOST_ALL = http://kiosk", "Write: DENY_HOST_ALL = kiosk")]
+    [InlineData(@"DENY_HOST_ALL = CORP\kiosk$", "Write: DENY_HOST_ALL = kiosk")]
+    [InlineData("DENY_IPADDR_ALL = 2001:db8::", "Write: DENY_IPADDR_ALL = 2001:db8:*")]
+    [InlineData("DENY_USER_ALL = bo, eve.", "Write: DENY_USER_ALL = bo eve")]
+    [InlineData("DENY_USER_ALL = bo/eve", "Write: DENY_USER_ALL = bo eve")]
+    [InlineData("DENY_USER_ALL = eve\u200D", "has U+200D")]
+    [InlineData("DENY_USER_ALL = eve@ws1.example.com", "Write: DENY_USER_ALL = eve")]
+    [InlineData("DENY_USER_ALL = Ian McKay", "\"Ian McKay\"")]
+    [InlineData("DENY_USER_ALL = bo, cy young, ada", "bo, \"cy young\", ada")]
+    [InlineData("#DENY_USER_f = boDENY_USER_f = eve", "joined to the text before it")]
+    [InlineData("##########DENY_USER_f = eve", "joined to the text before it")]
+    [InlineData("REMOTE_ACCESS_PASSWORD = pwWEB_VIEW = LOGIN", "WEB_VIEW does not apply")]
     public void A_line_that_does_not_do_what_it_seems_to_is_warned_of(string text, string advice)
     {
         var (_, problems) = Read(SavedText.Of(text));
@@ -48,6 +65,11 @@ public class RuleLintTests
     [InlineData("DENY_HOST_ALL = kiosk kiosk.example.com lab-?? localhost 192.0.2.7")]
     [InlineData("ALLOW_IPADDR_ALL = 192.0.2.0/24 2001:db8::/32 localhost\nDENY_IPADDR_ALL = *.*.*.*")]
     [InlineData("# DENY_USER_ALL = eve\nREMOTE_ACCESS_PASSWORD = a;b//c=d")]
+    [InlineData("ALLOW_IPADDR_ALL = 10.0.0.0/24 10.0.255.0/24\nDENY_IPADDR_ALL = 10.0.0.0/16")]
+    [InlineData("ALLOW_USER_ALL = lab?\nDENY_USER_ALL = lab*")]
+    [InlineData("ALLOW_HOST_ALL = ws1.example.com\nDENY_HOST_ALL = ws1")]
+    [InlineData("DENY_USER_f = eve\nALLOW_IPADDR_f = 192.0.2.*\nDENY_HOST_f = *")]
+    [InlineData("DENY_USER_ALL = eve@example.com # see \"DENY_HOST_ALL = x\" too")]
     public void A_sound_line_draws_no_word(string text)
     {
         var (_, problems) = Read(SavedText.Of(text));
@@ -70,11 +92,24 @@ public class RuleLintTests
     [InlineData("HOST_ALL = *.example.com", "ws1", "", "192.0.2.1", false)]
     [InlineData("HOST_ALL = ws1", "ws10", "", "192.0.2.1", false)]
     [InlineData("USER_ALL = jose\u0301", "ws1", "", "192.0.2.1", true)]
+    [InlineData("HOST_ALL = kiosk–1", "kiosk-1", "", "192.0.2.1", true)]
     public void Names_match_as_people_expect(string rule, string host, string fullHost, string address, bool matches)
     {
         var who = new Requester("José", host, IPAddress.Parse(address), "", default) { FullHost = fullHost };
 
         Assert.Equal(matches, Read(SavedText.Of($"DENY_{rule}")).Config.Rules.Single().Clients.Contains(who));
+    }
+
+    [Theory]
+    [InlineData(932, "山田")]
+    [InlineData(50220, "山田")]
+    [InlineData(1250, "dvořák")]
+    [InlineData(850, "jörg")]
+    public void A_name_in_a_code_page_that_passes_for_western_is_shown(int codePage, string name)
+    {
+        var bytes = CodePagesEncodingProvider.Instance.GetEncoding(codePage).GetBytes($"DENY_USER_ALL = {name}\n");
+
+        Assert.NotEmpty(Read(SavedText.OfMailed(bytes)).Problems.Warnings);
     }
 
     [Theory]

@@ -56,6 +56,15 @@ public class SetupWarningTests
     }
 
     [Fact]
+    public async Task A_renewal_beside_a_file_that_is_named_is_pointed_out_unasked()
+    {
+        await using var site = await TestSite.StartAsync("LICENSE_FILE = acme.lic", "solver COUNT=1 END=2031-01-01");
+        site.Files.Write("2032.lic", TestVendor.Acme.Issue("solver COUNT=1 END=2032-01-01"));
+
+        await site.UntilLogged($"Write: LICENSE_FILE = {site.Files["2032.lic"]}");
+    }
+
+    [Fact]
     public async Task A_reply_has_fifty_warnings_and_the_log_has_all()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
