@@ -14,6 +14,7 @@ namespace Seatwarden.Ledger;
 internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 {
     private readonly WaiterReview _review = new();
+    private readonly Standstills _standstills = new();
     private WorkingState _working = new(state, catalog, []);
 
     // The catalog under which the waiters were last reviewed, and the same as of the last commit.
@@ -81,7 +82,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
                 outcome = Comebacks.Reinstate(_working, AsEntry(lost, now));
                 break;
             case Request.Checkin checkin when state.Find(checkin.Id) is { NeedsSession: true } entry:
-                Checkins.GiveBack(_working, [(entry, checkin.Remaining)], Cause.CheckedIn, now);
+                Checkins.GiveBack(_working, [(entry, checkin.Remaining)], checkin.Cause, now);
                 break;
             case Request.Release release:
                 Checkins.GiveBack(_working, CheckinsOf(release), release.Cause, now);
@@ -92,9 +93,22 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
             case Request.Remove remove when state.Find(remove.Id) is { NeedsSession: true } entry:
                 Checkins.Remove(_working, entry, now);
                 break;
+            case Request.Reserve reserve:
+                outcome = Checkouts.Decide(_working, AsEntry(reserve, now), mayQueue: false);
+                break;
+            case Request.Unreserve unreserve when state.Find(EntryId.OfReservation(unreserve.Id)) is { } entry:
+                Checkins.Return(_working, entry, now);
+                break;
+            case Request.Free free when state.Find(free.Id) is { CanBeStuck: true } entry:
+                Checkins.Free(_working, entry, now);
+                break;
+            case Request.Dismiss dismiss when state.Find(dismiss.Id) is { Kind: EntryKind.Waiting }:
+                _working.Reduce(dismiss.Id, 0, Cause.Dismissed, now, dismiss.Refusal);
+                break;
         }
 
         Waiters.Serve(_working, now);
+        _standstills.Resolve(_working, now);
         return outcome;
     }
 
@@ -103,14 +117,41 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     public Refusal? Probe(Request.Checkout checkout, DateTimeOffset now) => PlanFor(checkout, now).Refusal;
 
-    private static Entry AsEntry(Request.Checkout checkout, DateTimeOffset now) =>
-        new(checkout.Id, EntryKind.Seat, checkout.Who, checkout.Wanted, checkout.Count, [], now);
+    /// <summary>The idle seats that the waiters need. It changes nothing.</summary>
+    public List<Entry> NeededOf(IdleSeats seats, DateTimeOffset now) => RecallPlanner.NeededOf(_working, seats, now);
+
+    /// <summary>Whether a newcomer would be served, once the idle seats that it and the waiters need are back.</summary>
+    public bool WouldServe(IdleSeats seats, Request.Checkout checkout, DateTimeOffset now)
+    {
+        using var planner = new RecallPlanner(_working, seats, now);
+        return planner.TryServe(AsEntry(checkout, now));
+    }
+
+    private static Entry AsEntry(Request.Reserve reserve, DateTimeOffset now) =>
+        new(EntryId.OfReservation(reserve.Id), EntryKind.Reservation, reserve.Who, reserve.Wanted, reserve.Count, [], now)
+        {
+            Until = now + reserve.Duration,
+        };
 
     private static Entry AsEntry(Request.Borrow borrow, DateTimeOffset now) =>
         new(borrow.Id, EntryKind.Borrow, borrow.Who, borrow.Wanted, borrow.Count, [], now) { Until = now.AddHours(borrow.Hours) };
 
     private static Entry AsEntry(Request.Reinstate lost, DateTimeOffset now) =>
         new(lost.Id, EntryKind.Borrow, lost.Who, lost.Wanted, lost.Count, [], now) { Until = now + lost.Left };
+
+    private Entry AsEntry(Request.Checkout checkout, DateTimeOffset now) =>
+        new(checkout.Id, EntryKind.Seat, checkout.Who, WithUsefulReservation(checkout.Wanted), checkout.Count, [], now)
+        {
+            Waited = checkout.Waited,
+        };
+
+    // With a token that has lapsed, or is for another feature, a job is a client like any other.
+    private WantedFeature WithUsefulReservation(WantedFeature wanted)
+    {
+        var isUseless = wanted.Reservation is { } id
+            && !Catalog.CouldDrawOn(wanted, state.Find(EntryId.OfReservation(id))?.Claims ?? []);
+        return isUseless ? wanted with { Reservation = null } : wanted;
+    }
 
     private (Entry Entry, int Remaining)[] CheckinsOf(Request.Release release) =>
         [.. state.OfSession(release.Session).Select(entry => (entry, release.Keep?.GetValueOrDefault(entry.Id.Number) ?? 0))];

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Net;
 using Seatwarden.Hosting;
+using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Connections;
@@ -41,6 +42,8 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         var warnings = new SetupWarnings(seats.Loop);
         var reloader = new Reloader(options, seats.Loop, locks, warnings, log);
         reloader.Reloaded += storage.Usage.Adopt;
+        reloader.Reloaded += next => GroupFile.Write(storage.Directory, next.Members.ByGroup);
+        GroupFile.Write(storage.Directory, setup.Members.ByGroup);
         if (storage.Journal is HalJournal hal)
         {
             reloader.Reloaded += hal.Member.Adopt;
@@ -60,6 +63,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         await seats.Loop.TryDecideAsync(_ => { });
         seats.Housekeeping.Start();
         teardown.Own(new LicenseFileWatch(seats.Loop, reloader, warnings, log, _time));
+        _ = teardown.Own(new GroupWatch(seats.Loop, reloader, seats.RefusalLog, _time)).RunAsync();
         if (_config.WebListen is { } webAddress)
         {
             await StartWebAsync(webAddress, storage.Directory, seats, admin);

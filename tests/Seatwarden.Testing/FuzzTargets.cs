@@ -49,7 +49,7 @@ internal static class FuzzTargets
         var rules = new FeatureRules(new ConfigReader("/f.cfg", new SetupProblems()).Read(SavedText.OfMailed(input)).Rules, "f");
         foreach (var who in new[] { IPAddress.Loopback, IPAddress.IPv6Loopback }.Select(address => new Requester("ada", "ws1.example.org", address, "", default)))
         {
-            _ = (rules.Denial(who), rules.BorrowDenial(who), rules.Limit(who), rules.Reservation(who));
+            _ = (rules.Denial(who), rules.BorrowDenial(who), rules.Caps(who), rules.Reservation(who));
         }
     }
 

@@ -36,8 +36,13 @@ internal sealed class LedgerDriver
         new(TestVendor.Parse(TestVendor.Acme.Issue(features)), RulesOf(config), Now.Day());
 
     /// <returns>The return code as a number, or -1 for a place in the queue. A # and a number after the client make it another process.</returns>
-    public int Take(string client, int count = 1, string feature = "f", bool queue = false, string version = "0.0", string custom = "") =>
-        Decide(new Request.Checkout(NextId(client), WhoIs(client), new($"ACME/{feature}", FeatureVersion.Parse(version), custom, []), count, queue));
+    public int Take(string client, int count = 1, string feature = "f", bool queue = false, string version = "0.0", string custom = "", Guid? token = null) =>
+        Decide(new Request.Checkout(NextId(client), WhoIs(client), new($"ACME/{feature}", FeatureVersion.Parse(version), custom, []) { Reservation = token }, count, queue));
+
+    public int Reserve(Guid token, int count, string feature = "f") =>
+        Decide(new Request.Reserve(token, Requester.Unknown, new($"ACME/{feature}", default, "", []), count, TimeSpan.FromHours(1)));
+
+    public Entry[] EntriesOf(string client) => Ledger.State.OfSession(_sessions[client]);
 
     public int Borrow(string client, int hours = 1, int count = 1, string feature = "f") =>
         Decide(new Request.Borrow(new(Guid.NewGuid(), 0), WhoIs(client), new($"ACME/{feature}", default, "", []), count, hours));

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Seatwarden.Client;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Server;
+using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Testing;
@@ -21,6 +22,8 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
 
     public Machine Machine { get; set; } = TestMachine.Of("server", "lic1");
 
+    public GroupLookup Groups { get; init; } = SystemGroups.OfThisSystem;
+
     public ConcurrentQueue<SeatEventArgs> Events { get; } = [];
 
     public StartOptions StartOptions => new()
@@ -29,6 +32,7 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
         ProgramPath = Files["lmx-serv"],
         Time = HasStoppedClocks ? Calendar.Stopped() : Calendar,
         Machine = Machine,
+        Groups = new(Groups),
     };
 
     public static Task<TestSite> StartAsync(string config, params string[] features) => new TestSite(config, features).StartAsync();

@@ -15,7 +15,7 @@ internal enum Likelihood
     /// <summary>Old news to a user who has named a file or a server.</summary>
     TrialOver,
     BadFile,
-    /// <summary>The user has got by without it for a month.</summary>
+    /// <summary>The user has named a server, and has got by without it for a month.</summary>
     LongEnded,
     WrongKindOfEntry,
     OtherVendorsServer,

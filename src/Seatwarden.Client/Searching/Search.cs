@@ -45,6 +45,21 @@ internal sealed class Search
 
     public bool Wants(string? name) => Words.Same(name, Wanted.Feature);
 
+    /// <summary>The same request, for a wait that runs beside others.</summary>
+    public Search Branch(Action<int> onQueued, CancellationToken cancellation) =>
+        new(Wanted.Feature, Options with { OnQueued = onQueued }, DryRun, cancellation);
+
+    /// <summary>What a branch has heard from a place is newer than what this has.</summary>
+    public void Merge(Search branch)
+    {
+        Reports.RemoveAll(report => branch.Reports.Exists(newer => newer.Place == report.Place));
+        foreach (var (report, likelihood) in branch._likelihoods)
+        {
+            Reports.Add(report);
+            _likelihoods[report] = likelihood;
+        }
+    }
+
     /// <summary>Notes why a place does not serve.</summary>
     public Seat? Pass(LicenseSource source, string place, LicenseError error, Likelihood? likelihood = null)
     {

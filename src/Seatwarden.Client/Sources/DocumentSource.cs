@@ -39,8 +39,7 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
         {
             if (Check(feature, search) is { } error)
             {
-                var hasLongEnded = error.Code == ReturnCode.TooLateDate && feature.End < context.Now.Day().AddDays(-30);
-                search.Pass(source, feature.Location, error, hasLongEnded ? Likelihood.LongEnded : null);
+                search.Pass(source, feature.Location, error, IsSuperseded(feature, error) ? Likelihood.LongEnded : null);
                 continue;
             }
 
@@ -68,6 +67,11 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
 
         return null;
     }
+
+    private bool IsSuperseded(Feature feature, LicenseError error) =>
+        error.Code == ReturnCode.TooLateDate
+        && feature.End < context.Now.Day().AddDays(-30)
+        && context.Settings.UserPath.Exists(entry => entry.Server is not null);
 
     // The clock comes before the dates, so that the day on which a license was seen to have ended is remembered.
     private LicenseError? Check(Feature feature, Search search) =>

@@ -36,7 +36,7 @@ internal sealed class NetworkSource(
         // A wait at the server alone could be for the very seat that is borrowed.
         var queue = !search.DryRun && !search.BorrowIsBusy && (search.Options.Queue ?? context.Settings.Queue);
         var mode = FirstMode(search, queue, addresses.Count);
-        List<ServerSession> full = [];
+        List<Func<Search, Task<Seat?>>> waits = [];
         await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
         {
             if (await AskAsync(session, search, mode).ConfigureAwait(false) is { } seat)
@@ -46,19 +46,11 @@ internal sealed class NetworkSource(
 
             if (queue && mode == CheckoutMode.Now && search.Reports[^1].Error?.Code == ReturnCode.NotEnoughLicenses)
             {
-                full.Add(session);
+                waits.Add(branch => AskAsync(session, branch, CheckoutMode.Queue));
             }
         }
 
-        foreach (var session in full)
-        {
-            if (await AskAsync(session, search, CheckoutMode.Queue).ConfigureAwait(false) is { } seat)
-            {
-                return seat;
-            }
-        }
-
-        return null;
+        return waits.Count == 0 ? null : await FirstGrant.AwaitAsync(search, waits).ConfigureAwait(false);
     }
 
     private static CheckoutMode FirstMode(Search search, bool queue, int serverCount)
@@ -68,7 +60,7 @@ internal sealed class NetworkSource(
             return CheckoutMode.Probe;
         }
 
-        // With several servers, a free seat on any of them beats a wait at the first.
+        // With several servers, a free seat on any of them beats a wait.
         return queue && serverCount == 1 ? CheckoutMode.Queue : CheckoutMode.Now;
     }
 

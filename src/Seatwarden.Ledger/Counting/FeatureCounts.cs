@@ -1,6 +1,7 @@
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Counting;
 
@@ -9,7 +10,7 @@ internal sealed class FeatureCounts(ServedFeature? feature)
 {
     private readonly FeatureRules _rules = feature?.Rules ?? FeatureRules.None;
     private readonly Dictionary<string, PoolCounts> _pools = [];
-    private readonly Dictionary<Rule, SeatCounter> _lines = [];
+    private readonly Dictionary<Cap, SeatCounter> _caps = [];
 
     public long Used { get; private set; }
 
@@ -26,7 +27,9 @@ internal sealed class FeatureCounts(ServedFeature? feature)
         return counts;
     }
 
-    public long UsedBy(Rule? line) => line is null ? 0 : _lines.GetValueOrDefault(line)?.Total ?? 0;
+    public long UsedBy(Rule line) => UsedBy(new Cap(line));
+
+    public long UsedBy(Cap cap) => _caps.GetValueOrDefault(cap)?.Total ?? 0;
 
     /// <summary>Counts one of an entry's claims in, or with a sign of -1 out.</summary>
     public void Count(Entry entry, Claim claim, int sign)
@@ -39,11 +42,29 @@ internal sealed class FeatureCounts(ServedFeature? feature)
         }
 
         var seats = (long)entry.Count * claim.PerUnit * sign;
+        if (entry.Kind == EntryKind.Reservation)
+        {
+            pool.SetAside.Add(entry.Id.Session, kept: seats);
+            return;
+        }
+
         Used -= pool.Seats.Total;
         pool.Seats.Add(claim, entry.Id.Session, seats);
         Used += pool.Seats.Total;
-        CountOn(_rules.Limit(entry.Who));
-        CountOn(_rules.Reservation(entry.Who));
+        foreach (var cap in _rules.Caps(entry.Who))
+        {
+            CountOn(cap);
+        }
+
+        if (entry.Wanted.Reservation is { } reservation)
+        {
+            pool.SetAside.Add(reservation, drawn: seats);
+        }
+        else if (_rules.Reservation(entry.Who) is { } line)
+        {
+            CountOn(new Cap(line));
+        }
+
         if (claim.SharingGroup is not null)
         {
             pool.Machines.Count(entry.Who, claim.SharingGroup, sign);
@@ -64,11 +85,13 @@ internal sealed class FeatureCounts(ServedFeature? feature)
             pool.TrackHold(entry, sign > 0);
         }
 
-        void CountOn(Rule? line)
+        void CountOn(Cap cap)
         {
-            if (line is not null)
+            var counter = _caps.Ensure(cap);
+            counter.Add(claim, entry.Id.Session, seats);
+            if (counter.Total == 0 && cap.Name.Length > 0)
             {
-                _lines.Ensure(line).Add(claim, entry.Id.Session, seats);
+                _caps.Remove(cap);
             }
         }
     }
@@ -81,7 +104,7 @@ internal sealed class FeatureCounts(ServedFeature? feature)
     {
         var capacity = 0L;
         var used = Used;
-        var withheld = 0L;
+        var withheld = IdleOnReserveLines();
         foreach (var pool in feature?.Pools ?? [])
         {
             if (pool.IsToken || !pool.IsLive(today))
@@ -91,16 +114,27 @@ internal sealed class FeatureCounts(ServedFeature? feature)
             else
             {
                 capacity += pool.Bound(today);
-                withheld += Pool(pool.Key).IdlePlaces(pool, pool.Capacity(today));
+                withheld += Pool(pool.Key).Withheld(pool, today);
             }
         }
 
-        foreach (var line in _rules.Reservations)
+        return (capacity, used, withheld);
+    }
+
+    /// <summary>By how many the free seats of that version and higher fall short of what the RESERVE lines keep idle.</summary>
+    public long ReserveShortfall(FeatureVersion version, DateOnly today)
+    {
+        var shortfall = IdleOnReserveLines();
+        foreach (var pool in feature?.Pools ?? [])
         {
-            withheld += Math.Max(0, line.Count - UsedBy(line));
+            if (!pool.IsToken && pool.IsLive(today) && pool.License.Version.Covers(version))
+            {
+                var counts = Pool(pool.Key);
+                shortfall -= pool.Bound(today) - counts.Seats.Total - counts.Withheld(pool, today);
+            }
         }
 
-        return (capacity, used, withheld);
+        return shortfall;
     }
 
     public long AboveSoftLimit(DateOnly today)
@@ -112,5 +146,16 @@ internal sealed class FeatureCounts(ServedFeature? feature)
         }
 
         return above;
+    }
+
+    private long IdleOnReserveLines()
+    {
+        var idle = 0L;
+        foreach (var line in _rules.Reservations)
+        {
+            idle += Math.Max(0, line.Count - UsedBy(line));
+        }
+
+        return idle;
     }
 }

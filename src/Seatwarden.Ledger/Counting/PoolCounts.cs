@@ -17,6 +17,8 @@ internal sealed class PoolCounts(FeatureRules rules)
 
     public MachineGroups Machines { get; } = new();
 
+    public SetAsideSeats SetAside { get; } = new();
+
     public long Borrowed { get; private set; }
 
     public NamedPlaces PlacesWith(string place) => _users.Has(place) ? _users : _hosts;
@@ -25,7 +27,8 @@ internal sealed class PoolCounts(FeatureRules rules)
     public string? SharingGroupFor(Entry request, Pool pool)
     {
         // A borrowed seat leaves the site, so nobody can share it.
-        if (request.Kind == EntryKind.Borrow || pool.SharingGroupOf(request.Who, request.Wanted) is not { } byName)
+        var sharesWithNobody = request.Kind == EntryKind.Borrow || request.IsOfReservation;
+        if (sharesWithNobody || pool.SharingGroupOf(request.Who, request.Wanted) is not { } byName)
         {
             return null;
         }
@@ -47,6 +50,23 @@ internal sealed class PoolCounts(FeatureRules rules)
             ?? _users.Open(who.User, users)
             ?? _hosts.Open(host, hosts);
     }
+
+    /// <summary>Whether seats here are the client's already: set aside, on hold, shared or named.</summary>
+    public bool HasSeatsFor(Entry request, Pool pool)
+    {
+        if (request.Wanted.Reservation is { } reservation)
+        {
+            return SetAside.IdleOf(reservation) > 0;
+        }
+
+        var (users, hosts) = PlacesIn(pool, pool.Capacity(request.Day));
+        return HoldsOf(request.Who).Count > 0
+            || (SharingGroupFor(request, pool) is { } group && Seats.HasGroup(pool.Key, group))
+            || (_users.Owned(request.Who.User, users) ?? _hosts.Owned(rules.PlaceNameOf(request.Who), hosts)) is not null;
+    }
+
+    /// <summary>Idle seats that are kept for a name or a scheduler.</summary>
+    public long Withheld(Pool pool, DateOnly today) => IdlePlaces(pool, pool.Capacity(today)) + SetAside.Idle;
 
     /// <summary>Seats kept for names that are not using them, open places included.</summary>
     public long IdlePlaces(Pool pool, int capacity)

@@ -9,6 +9,8 @@ internal sealed class SeatCounter
 
     public long Total { get; private set; }
 
+    public bool HasGroup(string pool, string name) => _groups.ContainsKey((pool, name));
+
     /// <summary>Adds seats to a member, or takes them away with a negative count.</summary>
     public void Add(Claim claim, Guid member, long seats)
     {

@@ -10,6 +10,18 @@ internal sealed class SeatCounts(Catalog catalog)
 {
     private readonly Dictionary<string, FeatureCounts> _features = new(FeatureKeys.Comparer);
 
+    /// <summary>As if nothing else were out.</summary>
+    public static SeatCounts OfOnly(IEnumerable<Entry> entries, Catalog catalog)
+    {
+        var counts = new SeatCounts(catalog);
+        foreach (var entry in entries)
+        {
+            counts.Replace(null, entry);
+        }
+
+        return counts;
+    }
+
     public FeatureCounts Of(string featureKey)
     {
         if (!_features.TryGetValue(featureKey, out var counts))

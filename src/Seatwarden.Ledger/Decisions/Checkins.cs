@@ -8,6 +8,9 @@ internal static class Checkins
     private static readonly TimeSpan PlaceLapse = TimeSpan.FromHours(24);
     private static readonly TimeSpan RemovalMemory = TimeSpan.FromDays(7);
 
+    /// <summary>The year for which a write-off counts, which no borrow outlasts.</summary>
+    private static readonly TimeSpan WriteOffMemory = TimeSpan.FromDays(365);
+
     /// <summary>Reduces entries of one session to the counts that remain.</summary>
     public static void GiveBack(WorkingState working, (Entry Entry, int Remaining)[] checkins, Cause cause, DateTimeOffset now)
     {
@@ -30,10 +33,21 @@ internal static class Checkins
         working.Open(entry with { Kind = EntryKind.Removed, Claims = [], Since = now, Until = now + RemovalMemory }, now);
     }
 
-    public static void Return(WorkingState working, Entry borrow, DateTimeOffset now) =>
-        End(working, borrow, Cause.Returned, now, checkins: []);
+    /// <summary>For a borrow or a reservation.</summary>
+    public static void Return(WorkingState working, Entry entry, DateTimeOffset now) =>
+        End(working, entry, Cause.Returned, now, checkins: []);
 
-    /// <summary>Ends the borrows, holds, idle places and removals whose time is over.</summary>
+    /// <summary>For a hold, an idle place or a borrow.</summary>
+    public static void Free(WorkingState working, Entry entry, DateTimeOffset now)
+    {
+        End(working, entry, Cause.Freed, now, checkins: []);
+        if (entry.Kind == EntryKind.Borrow)
+        {
+            working.Open(entry with { Kind = EntryKind.WrittenOff, Claims = [], Since = now, Until = now + WriteOffMemory }, now);
+        }
+    }
+
+    /// <summary>Ends all entries whose time is over.</summary>
     public static void EndDue(WorkingState working, DateTimeOffset now)
     {
         while (working.State.FirstToEnd is { } due && due.Until <= now)

@@ -16,6 +16,9 @@ internal static class Checkouts
     public static readonly Refusal Removal =
         new(RefusalKind.Removed, ReturnCode.UserRemoved, "The license administrator removed you from the server.");
 
+    public static readonly Refusal WriteOff =
+        new(RefusalKind.Removed, ReturnCode.UserRemoved, "The license administrator has written this borrow off.");
+
     /// <param name="working">The ledger's state.</param>
     /// <param name="request">The entry to be, without claims.</param>
     /// <param name="mayQueue">Whether the client would wait.</param>
@@ -24,7 +27,7 @@ internal static class Checkouts
         var state = working.State;
         if (state.Find(request.Id) is { } repeated)
         {
-            return repeated.Kind == EntryKind.Removed ? Outcome.Refused(Removal) : Outcome.Of(repeated);
+            return Repeat(repeated);
         }
 
         if (IsAtLimit(state, request))
@@ -40,6 +43,13 @@ internal static class Checkouts
 
         return mayQueue && refusal.IsShortage ? Enqueue(working, request, refusal) : Outcome.Refused(refusal);
     }
+
+    public static Outcome Repeat(Entry known) => known.Kind switch
+    {
+        EntryKind.Removed => Outcome.Refused(Removal),
+        EntryKind.WrittenOff => Outcome.Refused(WriteOff),
+        _ => Outcome.Of(known),
+    };
 
     public static bool IsAtLimit(LedgerState state, Entry request) =>
         state.CountOf(request.Id.Session) >= MaxEntriesPerSession || state.Entries.Count >= MaxEntries;
@@ -71,15 +81,15 @@ internal static class Checkouts
             return refusal;
         }
 
-        var underRule = refusal.Rule is { } rule ? $"under a {rule.Kind.ToString().ToUpperInvariant()} rule " : "";
+        var underRule = refusal.Rule is { } rule ? $"under a {(rule.IsLimit ? "LIMIT" : "RESERVE")} rule " : "";
         var message = $"Waiting cannot help: {underRule}even an idle server could not give you "
             + $"{request.Count} seat(s) of {FeatureKeys.NameIn(request.Wanted.FeatureKey)}.";
-        return Refusal.Shortage(refusal.Kind, message, refusal.Rule);
+        return refusal with { Error = refusal.Error with { Message = message } };
     }
 
     private static Outcome Enqueue(WorkingState working, Entry request, Refusal shortage)
     {
-        if (WhyNever(working.Catalog, request) is { } never)
+        if ((WhyNever(working.Catalog, request) ?? Standstills.WhyOnlyOwnEnd(working, request)) is { } never)
         {
             return Outcome.Refused(never);
         }
@@ -90,7 +100,7 @@ internal static class Checkouts
         }
 
         var waiter = working.Open(request with { Kind = EntryKind.Waiting }, request.Since);
-        working.Queues.Await(waiter, shortage, request.Day);
+        working.Queues.Await(request, shortage);
         return Outcome.Of(waiter);
     }
 

@@ -48,7 +48,7 @@ internal static class Comebacks
     {
         if (working.State.Find(borrow.Id) is { } known)
         {
-            return Outcome.Of(known);
+            return Checkouts.Repeat(known);
         }
 
         var plan = PlanAheadOfQueue(working, borrow);
@@ -66,12 +66,7 @@ internal static class Comebacks
     // That the holder had the seats shows that a borrow or hold has ended, but not which. So all stay counted, beyond COUNT.
     private static Plan PlanWithoutBorrows(WorkingState working, Entry request)
     {
-        var counts = new SeatCounts(working.Catalog);
-        foreach (var seat in working.State.Entries.Where(entry => entry.Kind == EntryKind.Seat))
-        {
-            counts.Replace(null, seat);
-        }
-
+        var counts = SeatCounts.OfOnly(working.State.Entries.Where(entry => entry.Kind == EntryKind.Seat), working.Catalog);
         return Planner.Find(working.Catalog, counts, request, awaited: null);
     }
 

@@ -1,3 +1,4 @@
+using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Decisions;
@@ -5,14 +6,28 @@ namespace Seatwarden.Ledger.Decisions;
 /// <summary>What the ledger can be asked. Every request is safe to repeat.</summary>
 internal abstract record Request
 {
-    public sealed record Checkout(EntryId Id, Requester Who, WantedFeature Wanted, int Count, bool Queue = false) : Request;
+    public sealed record Checkout(EntryId Id, Requester Who, WantedFeature Wanted, int Count, bool Queue = false) : Request
+    {
+        /// <summary>For how long its client has been refused, and has tried again.</summary>
+        public TimeSpan Waited { get; init; }
+    }
+
+    public sealed record Reserve(Guid Id, Requester Who, WantedFeature Wanted, int Count, TimeSpan Duration) : Request;
+
+    public sealed record Unreserve(Guid Id) : Request;
+
+    /// <summary>Ends a hold or an idle named place, or writes off a borrow.</summary>
+    public sealed record Free(EntryId Id) : Request;
+
+    /// <summary>Sends a waiter away.</summary>
+    public sealed record Dismiss(EntryId Id, Refusal Refusal) : Request;
 
     public sealed record Borrow(EntryId Id, Requester Who, WantedFeature Wanted, int Count, int Hours) : Request;
 
     /// <summary>
     /// Says what remains, not what is given back, so a repeat gives back nothing more. It also leaves the queue.
     /// </summary>
-    public sealed record Checkin(EntryId Id, int Remaining) : Request;
+    public sealed record Checkin(EntryId Id, int Remaining, Cause Cause = Cause.CheckedIn) : Request;
 
     /// <summary>Seats that an application holds, and this ledger has lost.</summary>
     /// <param name="Seats">As it asked for them.</param>

@@ -1,6 +1,7 @@
+using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Queueing;
 using Seatwarden.Ledger.State;
-using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Ledger.Decisions;
 
@@ -15,7 +16,18 @@ internal static class Waiters
         }
     }
 
-    public static Entry AsRequest(Entry waiter, DateTimeOffset now) => waiter with { Kind = EntryKind.Seat, Since = now };
+    public static Entry AsRequest(Entry waiter, DateTimeOffset now) => waiter with
+    {
+        Kind = EntryKind.Seat,
+        Since = now,
+        Waited = waiter.Waited + SteadyTime.Max(now - waiter.Since, TimeSpan.Zero),
+    };
+
+    public static void Grant(WorkingState working, Entry request, Plan plan)
+    {
+        working.Reduce(request.Id, 0, Cause.Replaced, request.Since);
+        Checkouts.Grant(working, request, plan);
+    }
 
     private static void Serve(WorkingState working, WaitQueue queue, DateTimeOffset now)
     {
@@ -39,11 +51,10 @@ internal static class Waiters
         switch (plan.Refusal)
         {
             case null:
-                working.Reduce(waiter.Id, 0, Cause.Replaced, now);
-                Checkouts.Grant(working, request, plan);
+                Grant(working, request, plan);
                 return true;
             case { IsShortage: true } shortage:
-                working.Queues.Await(waiter, shortage, now.Day());
+                working.Queues.Await(request, shortage);
                 return false;
             default:
                 // Its license is missing. It keeps its place, and holds nobody up.

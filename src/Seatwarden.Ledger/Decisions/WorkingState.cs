@@ -20,6 +20,7 @@ internal sealed class WorkingState
         Catalog = catalog;
         Counts = new SeatCounts(catalog);
         Queues = new WaitQueues(catalog);
+        WaitingHolders = new WaitingHolders(state);
         _uncommitted = [.. uncommitted];
         foreach (var entry in state.Entries)
         {
@@ -34,6 +35,8 @@ internal sealed class WorkingState
     public SeatCounts Counts { get; }
 
     public WaitQueues Queues { get; }
+
+    public WaitingHolders WaitingHolders { get; }
 
     public IReadOnlyList<Change> Uncommitted => _uncommitted;
 
@@ -102,5 +105,12 @@ internal sealed class WorkingState
     {
         Counts.Replace(before, after);
         Queues.Replace(before, after);
+        if (before is { NeedsSession: true } && Queues.Stalled.Count > 0 && WaitingHolders.Sessions.Contains(before.Id.Session))
+        {
+            // Until the next look, as its own seats may be what has stalled anybody.
+            Queues.Stall([]);
+        }
+
+        WaitingHolders.Replace(before, after);
     }
 }

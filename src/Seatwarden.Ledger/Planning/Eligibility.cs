@@ -11,7 +11,8 @@ internal static class Eligibility
 {
     public static Refusal? OfClient(ServedFeature feature, Entry request)
     {
-        if (feature.Rules.Denial(request.Who) is { } rule)
+        // The rules are for its jobs, when they come.
+        if (request.Kind != EntryKind.Reservation && feature.Rules.Denial(request.Who) is { } rule)
         {
             return Denied($"A DENY rule keeps {request.Who} from {feature.Name}.", rule);
         }

@@ -22,7 +22,7 @@ internal sealed class Planner
     private readonly Entry _request;
     private readonly IReadOnlySet<Pool>? _awaited;
     private readonly List<Claim> _claims = [];
-    private readonly List<(Entry? Before, Entry? After)> _tried = [];
+    private readonly TrialCounts _trial;
     private Refusal? _refusal;
     private int _steps;
 
@@ -32,20 +32,28 @@ internal sealed class Planner
         _counts = counts;
         _request = request;
         _awaited = awaited;
+        _trial = new TrialCounts(counts);
     }
+
+    /// <summary>If set, no other pool of its feature is tried.</summary>
+    private Pool? OnlyPool { get; init; }
 
     /// <param name="catalog">Licenses and rules.</param>
     /// <param name="counts">The counts, which are as before when this returns.</param>
     /// <param name="request">The entry to be, without claims.</param>
     /// <param name="awaited">Pools that earlier waiters have the first right to.</param>
-    public static Plan Find(Catalog catalog, SeatCounts counts, Entry request, IReadOnlySet<Pool>? awaited)
+    public static Plan Find(Catalog catalog, SeatCounts counts, Entry request, IReadOnlySet<Pool>? awaited) =>
+        new Planner(catalog, counts, request, awaited).Find();
+
+    /// <summary>Whether an idle server could meet the request, if it had to take that pool where it needs its feature.</summary>
+    public static bool CouldEverUse(Pool pool, Catalog catalog, Entry request) =>
+        new Planner(catalog, new SeatCounts(catalog), request, awaited: null) { OnlyPool = pool }.Find().Refusal is null;
+
+    private Plan Find()
     {
-        var planner = new Planner(catalog, counts, request, awaited);
-        var need = new Need(request.Wanted.FeatureKey, request.Wanted.Version, PerUnit: 1, Parent: null, Next: null);
-        var plan = planner.Meet(need)
-            ? new Plan(null, [.. planner._claims], planner.WhatRemainsOfHolds())
-            : new Plan(planner._refusal, [], []);
-        planner.TakeBack(0);
+        var need = new Need(_request.Wanted.FeatureKey, _request.Wanted.Version, PerUnit: 1, Parent: null, Next: null);
+        var plan = Meet(need) ? new Plan(null, [.. _claims], WhatRemainsOfHolds()) : new Plan(_refusal, [], []);
+        _trial.TakeBack();
         return plan;
     }
 
@@ -69,9 +77,15 @@ internal sealed class Planner
             return false;
         }
 
-        foreach (var pool in feature.Pools)
+        var isRestricted = OnlyPool is not null && feature.Is(OnlyPool.License);
+        foreach (var pool in PoolOrder.For(_request, feature, _counts.Of(feature.Key)))
         {
-            var triedBefore = _tried.Count;
+            if (isRestricted && pool != OnlyPool)
+            {
+                continue;
+            }
+
+            var triedBefore = _trial.Steps.Count;
             var claimsBefore = _claims.Count;
             var poolRefusal = Eligibility.OfPool(feature, pool, need.Version, _request)
                 ?? TryClaim(feature, pool, (int)need.PerUnit);
@@ -84,7 +98,7 @@ internal sealed class Planner
                 return true;
             }
 
-            TakeBack(triedBefore);
+            _trial.TakeBack(triedBefore);
             _claims.RemoveRange(claimsBefore, _claims.Count - claimsBefore);
         }
 
@@ -130,13 +144,14 @@ internal sealed class Planner
         var check = new SeatCheck(feature, pool, featureCounts, _request);
         var seats = perUnit * _request.Count;
         var group = poolCounts.SharingGroupFor(_request, pool);
-        var place = poolCounts.PlaceFor(_request.Who, pool, pool.Capacity(_request.Day));
+        var place = _request.IsOfReservation ? null : poolCounts.PlaceFor(_request.Who, pool, pool.Capacity(_request.Day));
         var claim = new Claim(feature.Key, pool.Key, pool.License.UniqueId, perUnit, group, place, AboveSoftLimit: false);
         RetakeHolds(poolCounts, seats);
-        Try(null, _request with { Claims = [claim] });
+        _trial.Try(null, _request with { Claims = [claim] });
         var isAboveSoftLimit = poolCounts.Seats.Total > pool.SoftLimit(_request.Day);
         _claims.Add(isAboveSoftLimit ? claim with { AboveSoftLimit = true } : claim);
-        return check.Judge(claim, seats, othersWait: _awaited?.Contains(pool) == true);
+        var refusal = check.Judge(claim, seats, othersWait: _awaited?.Contains(pool) == true);
+        return refusal is null ? null : refusal with { Lack = (feature.Key, seats) };
     }
 
     /// <summary>Seats on hold for this user and host are used before any others.</summary>
@@ -144,7 +159,7 @@ internal sealed class Planner
     {
         while (needed > 0 && pool.HoldsOf(_request.Who) is [var hold, ..])
         {
-            Try(hold, hold.Count > needed ? hold with { Count = hold.Count - needed } : null);
+            _trial.Try(hold, hold.Count > needed ? hold with { Count = hold.Count - needed } : null);
             needed -= hold.Count;
         }
     }
@@ -152,7 +167,7 @@ internal sealed class Planner
     private (EntryId Hold, int Remaining)[] WhatRemainsOfHolds()
     {
         List<(EntryId, int)> holds = [];
-        foreach (var (before, after) in _tried)
+        foreach (var (before, after) in _trial.Steps)
         {
             if (before is not null)
             {
@@ -181,21 +196,6 @@ internal sealed class Planner
         }
 
         return next;
-    }
-
-    private void Try(Entry? before, Entry? after)
-    {
-        _counts.Replace(before, after);
-        _tried.Add((before, after));
-    }
-
-    private void TakeBack(int keep)
-    {
-        for (var i = _tried.Count - 1; i >= keep; i--)
-        {
-            _counts.Replace(_tried[i].After, _tried[i].Before);
-            _tried.RemoveAt(i);
-        }
     }
 
     /// <summary>Keeps the most telling refusal.</summary>

@@ -29,6 +29,9 @@ internal sealed record Refusal(RefusalKind Kind, LicenseError Error, Rule? Rule 
     {
     }
 
+    /// <summary>The seats that could not be had, which behind a token are not those that were asked for.</summary>
+    public (string FeatureKey, long Seats)? Lack { get; init; }
+
     /// <summary>Whether it can pass when others leave.</summary>
     public bool IsShortage => Kind is RefusalKind.Limit or RefusalKind.Seats && Error.Code == ReturnCode.NotEnoughLicenses;
 

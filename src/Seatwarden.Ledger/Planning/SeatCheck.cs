@@ -17,7 +17,8 @@ internal readonly struct SeatCheck
     private readonly Pool _pool;
     private readonly FeatureCounts _counts;
     private readonly Entry _request;
-    private readonly Rule? _limit;
+    private readonly Cap[] _caps;
+    private readonly long[] _onCapsBefore;
     private readonly Reading _before;
 
     /// <summary>Made before the claim is counted in.</summary>
@@ -27,7 +28,8 @@ internal readonly struct SeatCheck
         _pool = pool;
         _counts = counts;
         _request = request;
-        _limit = feature.Rules.Limit(request.Who);
+        _caps = feature.Rules.Caps(request.Who);
+        _onCapsBefore = _caps.Length == 0 ? [] : Array.ConvertAll(_caps, counts.UsedBy);
         _before = Measure();
     }
 
@@ -39,7 +41,7 @@ internal readonly struct SeatCheck
     public Refusal? Judge(Claim claim, long seats, bool othersWait)
     {
         var after = Measure();
-        var byRule = CheckLimit(after, seats) ?? CheckBorrowLimit(seats);
+        var byRule = CheckLimits(seats) ?? CheckBorrowLimit(seats);
         if (byRule is not null || _pool.IsToken)
         {
             return byRule;
@@ -48,21 +50,28 @@ internal readonly struct SeatCheck
         return CheckCapacity(after, seats)
             ?? CheckUpgradeDates(seats)
             ?? CheckNamedPlaces(after, claim)
+            ?? CheckSetAside(after, seats)
             ?? CheckReservations(after)
             ?? CheckQueue(after, othersWait);
     }
 
-    private Refusal? CheckLimit(in Reading after, long seats)
+    private Refusal? CheckLimits(long seats)
     {
-        if (_limit is null || !RisesAbove(_before.OnLimit, after.OnLimit, _limit.Count))
+        for (var i = 0; i < _caps.Length; i++)
         {
-            return null;
+            var line = _caps[i].Line;
+            if (RisesAbove(_onCapsBefore[i], _counts.UsedBy(_caps[i]), line.Count))
+            {
+                var whom = line.Kind == RuleKind.LimitEachHost ? "your host" : "you";
+                return Refusal.Shortage(
+                    RefusalKind.Limit,
+                    $"A LIMIT rule allows {whom} {line.Count} seat(s) of {_feature.Name}; "
+                    + $"{_onCapsBefore[i]} in use, {seats} asked for.",
+                    line);
+            }
         }
 
-        return Refusal.Shortage(
-            RefusalKind.Limit,
-            $"A LIMIT rule allows you {_limit.Count} seat(s) of {_feature.Name}; {_before.OnLimit} in use, {seats} asked for.",
-            _limit);
+        return null;
     }
 
     private Refusal? CheckBorrowLimit(long seats)
@@ -147,9 +156,24 @@ internal readonly struct SeatCheck
             $"The free seats of {_feature.Name} belong to named users or hosts (USERBASED or HOSTBASED), one seat each.");
     }
 
+    private Refusal? CheckSetAside(in Reading after, long seats)
+    {
+        var isTooMany = after.SetAside > 0 && RisesAbove(_before.TakenInPool, after.TakenInPool, Bound);
+        if (!isTooMany)
+        {
+            return null;
+        }
+
+        return Refusal.Shortage(
+            RefusalKind.Seats,
+            $"{seats} seat(s) of {_feature.Name} asked for. Of {Capacity}, {_before.InPool} are in use "
+            + $"and {_before.SetAside} are set aside for a scheduler's jobs.");
+    }
+
     private Refusal? CheckReservations(in Reading after)
     {
-        if (!RisesAbove(_before.SpokenFor, after.SpokenFor, after.FeatureCapacity))
+        var takesKeptVersion = RisesAbove(_before.ReserveShortfall, after.ReserveShortfall, 0);
+        if (!takesKeptVersion && !RisesAbove(_before.SpokenFor, after.SpokenFor, after.FeatureCapacity))
         {
             return null;
         }
@@ -181,9 +205,10 @@ internal readonly struct SeatCheck
         var (capacity, used, withheld) = _counts.Totals(_request.Day);
         var pool = _counts.Pool(_pool.Key);
         return new(
-            OnLimit: _counts.UsedBy(_limit),
             InPool: pool.Seats.Total,
             IdlePlaces: pool.IdlePlaces(_pool, Capacity),
+            SetAside: pool.SetAside.Idle,
+            ReserveShortfall: _feature.ReservesAcrossVersions ? _counts.ReserveShortfall(_pool.License.Version, _request.Day) : 0,
             InFeature: used,
             SpokenFor: used + withheld,
             FeatureCapacity: capacity);
@@ -191,10 +216,14 @@ internal readonly struct SeatCheck
 
     /// <summary>The counts at one moment. Seats that are spoken for are in use, or kept for a reservation or a name.</summary>
     private readonly record struct Reading(
-        long OnLimit,
         long InPool,
         long IdlePlaces,
+        long SetAside,
+        long ReserveShortfall,
         long InFeature,
         long SpokenFor,
-        long FeatureCapacity);
+        long FeatureCapacity)
+    {
+        public long TakenInPool => InPool + IdlePlaces + SetAside;
+    }
 }

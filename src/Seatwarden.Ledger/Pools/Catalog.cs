@@ -85,6 +85,10 @@ internal sealed class Catalog
     /// <summary>The feature itself, and all that its tokens can lead to.</summary>
     public ServedFeature[] Reach(ServedFeature feature) => _reach[feature];
 
+    /// <summary>Whether any of those claims is on a feature that the request could take.</summary>
+    public bool CouldDrawOn(WantedFeature wanted, Claim[] claims) =>
+        Find(wanted.FeatureKey) is { } feature && claims.Any(claim => Reach(feature).Contains(Find(claim.FeatureKey)));
+
     /// <summary>Stands for all features that tokens tie together. They compete for seats, so they have one queue.</summary>
     public ServedFeature FamilyOf(ServedFeature feature)
     {

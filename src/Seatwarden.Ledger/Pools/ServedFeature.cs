@@ -17,6 +17,9 @@ internal sealed class ServedFeature(Pool[] pools, FeatureRules rules)
 
     public FeatureRules Rules => rules;
 
+    public bool ReservesAcrossVersions { get; } =
+        rules.Reservations.Length > 0 && pools.DistinctBy(pool => pool.License.Version).Count() > 1;
+
     public bool Is(Feature license) => FeatureKeys.Comparer.Equals(Key, FeatureKeys.Of(license.Vendor, license.Name));
 
     public Pool? FindPool(string key)

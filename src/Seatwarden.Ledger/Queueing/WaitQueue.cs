@@ -14,6 +14,7 @@ internal sealed class WaitQueue
 
     private readonly Dictionary<string, SortedSet<Entry>> _lanes = [];
     private readonly Dictionary<EntryId, string> _laneOf = [];
+    private readonly Dictionary<string, Pool[]> _poolsOfLane = [];
 
     /// <summary>Pools that a waiter has the first right to.</summary>
     public HashSet<Pool> Awaited { get; } = [];
@@ -25,6 +26,17 @@ internal sealed class WaitQueue
     public string LaneOf(Entry waiter) => _laneOf[waiter.Id];
 
     public Entry? HeadOf(string lane) => _lanes.GetValueOrDefault(lane)?.Min;
+
+    /// <summary>Worked out once for each lane.</summary>
+    public Pool[] PoolsFor(Entry waiter, Func<Entry, Pool[]> find)
+    {
+        if (!_laneOf.TryGetValue(waiter.Id, out var lane))
+        {
+            return find(waiter);
+        }
+
+        return _poolsOfLane.TryGetValue(lane, out var known) ? known : _poolsOfLane[lane] = find(waiter);
+    }
 
     public void Add(Entry waiter, ServedFeature[] reach)
     {
@@ -50,6 +62,7 @@ internal sealed class WaitQueue
         if (_lanes[lane].Count == 0)
         {
             _lanes.Remove(lane);
+            _poolsOfLane.Remove(lane);
         }
     }
 
@@ -59,12 +72,12 @@ internal sealed class WaitQueue
         var who = waiter.Who;
         var wanted = waiter.Wanted;
         var signature = new StringBuilder();
-        signature.AppendJoin('|', reach[0].Key, wanted.Version, waiter.Count);
+        signature.AppendJoin('|', reach[0].Key, wanted.Version, waiter.Count, wanted.Reservation);
         signature.Append('|').AppendJoin(',', wanted.Excluded);
         foreach (var feature in reach)
         {
             signature.Append('|').Append(feature.Rules.Denial(who)?.Location);
-            signature.Append('|').Append(feature.Rules.Limit(who)?.Location);
+            signature.Append('|').AppendJoin('|', feature.Rules.Caps(who).Select(cap => cap.Line.Location + cap.Name));
             signature.Append('|').Append(feature.Rules.Reservation(who)?.Location);
             if (feature.Pools.Any(pool => pool.IsPersonal))
             {

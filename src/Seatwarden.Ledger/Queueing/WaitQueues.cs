@@ -16,6 +16,18 @@ internal sealed class WaitQueues(Catalog catalog)
     /// <summary>Waiters whose license is missing. They have the first right to nothing.</summary>
     public IReadOnlySet<EntryId> Hopeless { get; set; } = new HashSet<EntryId>();
 
+    /// <summary>Waiters who need seats that their own applications hold. They have the first right to nothing either.</summary>
+    public IReadOnlySet<EntryId> Stalled { get; private set; } = new HashSet<EntryId>();
+
+    public void Stall(IReadOnlyCollection<EntryId> waiters)
+    {
+        if (!Stalled.SetEquals(waiters))
+        {
+            Stalled = waiters.ToHashSet();
+            MarkAllChanged();
+        }
+    }
+
     public int LengthOf(string featureKey) => _lengths.GetValueOrDefault(featureKey);
 
     public WaitQueue? QueueOf(string featureKey) =>
@@ -46,29 +58,15 @@ internal sealed class WaitQueues(Catalog catalog)
     }
 
     /// <summary>Gives a waiter that is short of seats the first right to every pool that could serve it.</summary>
-    public void Await(Entry waiter, Refusal refusal, DateOnly today)
-    {
-        var wanted = waiter.Wanted;
-        var waitsForSeats = refusal.Kind == RefusalKind.Seats && !Hopeless.Contains(waiter.Id);
-        if (!waitsForSeats || catalog.Find(wanted.FeatureKey) is not { Rules.FastQueue: false } feature)
-        {
-            return;
-        }
+    public void Await(Entry request, Refusal refusal) =>
+        QueueOf(request.Wanted.FeatureKey)?.Awaited.UnionWith(PoolsAwaitedBy(request, refusal));
 
-        var awaited = _queues[catalog.FamilyOf(feature)].Awaited;
-        foreach (var reached in catalog.Reach(feature).Where(reached => !reached.Rules.FastQueue))
-        {
-            foreach (var pool in reached.Pools)
-            {
-                // What a token needs of its dependencies is not worked out here, so any of their pools may be the one.
-                var couldServe = reached != feature
-                    || (pool.License.Version.Covers(wanted.Version) && pool.Capacity(today) >= waiter.Count);
-                if (couldServe && !wanted.Excluded.Contains(pool.License.UniqueId))
-                {
-                    awaited.Add(pool);
-                }
-            }
-        }
+    /// <param name="request">A waiter, as the request that was refused.</param>
+    /// <param name="refusal">Why.</param>
+    public Pool[] PoolsAwaitedBy(Entry request, Refusal refusal)
+    {
+        var waitsForSeats = refusal.Kind == RefusalKind.Seats && !Hopeless.Contains(request.Id) && !Stalled.Contains(request.Id);
+        return waitsForSeats ? QueueOf(request.Wanted.FeatureKey)?.PoolsFor(request, PoolsThatCouldServe) ?? [] : [];
     }
 
     public void MarkAllChanged() => _changed.AddRange(_queues.Values.Except(_changed).ToList());
@@ -82,6 +80,23 @@ internal sealed class WaitQueues(Catalog catalog)
 
         _changed.RemoveAt(_changed.Count - 1);
         return queue;
+    }
+
+    private Pool[] PoolsThatCouldServe(Entry request)
+    {
+        if (catalog.Find(request.Wanted.FeatureKey) is not { Rules.FastQueue: false } feature)
+        {
+            return [];
+        }
+
+        return
+        [
+            .. from reached in catalog.Reach(feature)
+               where !reached.Rules.FastQueue
+               from pool in reached.Pools
+               where reached.Pools.Length == 1 || Planner.CouldEverUse(pool, catalog, request)
+               select pool,
+        ];
     }
 
     private void MarkChanged(string featureKey)

@@ -9,20 +9,22 @@ internal sealed class FeatureRules
 {
     private readonly Rule[] _access;
     private readonly Rule[] _borrowAccess;
-    private readonly Rule[] _limits;
+    private readonly Rule[][] _limitsByKind;
     private readonly ILookup<string, string> _assignedByShortName;
 
     public FeatureRules(IReadOnlyList<Rule> all, string feature)
     {
         _access = Of(RuleKind.Allow, RuleKind.Deny);
         _borrowAccess = Of(RuleKind.AllowBorrow, RuleKind.DenyBorrow);
-        _limits = Of(RuleKind.Limit);
+        Rule[][] limits = [Of(RuleKind.Limit), Of(RuleKind.LimitEachUser), Of(RuleKind.LimitEachHost)];
+        _limitsByKind = Array.FindAll(limits, lines => lines.Length > 0);
         Reservations = Of(RuleKind.Reserve);
         AssignedUsers = NamesOn(RuleKind.AssignUser);
         AssignedHosts = NamesOn(RuleKind.AssignHost);
         _assignedByShortName = AssignedHosts.ToLookup(DomainNames.Short, StringComparer.OrdinalIgnoreCase);
         BorrowCount = MostSpecific(RuleKind.BorrowLimitCount);
         BorrowHours = MostSpecific(RuleKind.BorrowLimitHours);
+        IdleMinutes = MostSpecific(RuleKind.IdleTimeout)?.Count;
         FastQueue = Of(RuleKind.FastQueue).Length > 0;
 
         Rule[] Of(params RuleKind[] kinds) => [.. all.Where(rule => kinds.Contains(rule.Kind) && rule.AppliesTo(feature))];
@@ -45,11 +47,13 @@ internal sealed class FeatureRules
 
     public Rule? BorrowHours { get; }
 
+    public int? IdleMinutes { get; }
+
     public bool FastQueue { get; }
 
     /// <summary>The lines that would be a checkout's first match, if it came from the right address.</summary>
     public IEnumerable<Rule> HingingOnAddress(Requester who) =>
-        from list in (Rule[][])[_access, _limits, Reservations]
+        from list in (Rule[][])[_access, .. _limitsByKind, Reservations]
         from rule in list.TakeWhile(rule => !rule.Clients.Contains(who with { Address = Requester.Unknown.Address }))
         where rule.Clients.GoesByAddress
         select rule;
@@ -71,7 +75,8 @@ internal sealed class FeatureRules
     public Rule? BorrowDenial(Requester who) =>
         FirstMatch(_borrowAccess, who) is { Kind: RuleKind.DenyBorrow } rule ? rule : null;
 
-    public Rule? Limit(Requester who) => FirstMatch(_limits, who);
+    /// <summary>The first match of each kind of LIMIT.</summary>
+    public Cap[] Caps(Requester who) => _limitsByKind.Length == 0 ? [] : FindCaps(who);
 
     public Rule? Reservation(Requester who) => FirstMatch(Reservations, who);
 
@@ -87,4 +92,17 @@ internal sealed class FeatureRules
 
         return null;
     }
+
+    private Cap[] FindCaps(Requester who) =>
+    [
+        .. from lines in _limitsByKind
+           let line = FirstMatch(lines, who)
+           where line is not null
+           select new Cap(line, line.Kind switch
+           {
+               RuleKind.LimitEachUser => Accents.Compose(who.User).ToUpperInvariant(),
+               RuleKind.LimitEachHost => who.Host.ToUpperInvariant(),
+               _ => "",
+           }),
+    ];
 }

@@ -9,12 +9,15 @@ internal enum RuleKind
     AllowBorrow,
     DenyBorrow,
     Limit,
+    LimitEachUser,
+    LimitEachHost,
     Reserve,
     AssignUser,
     AssignHost,
     BorrowLimitCount,
     BorrowLimitHours,
     FastQueue,
+    IdleTimeout,
 }
 
 /// <summary>One administrator's rule. Two lines that read the same are still two rules.</summary>
@@ -36,10 +39,25 @@ internal sealed class Rule(RuleKind kind, string? feature, string location)
 
     public bool NamesGroups { get; init; }
 
+    /// <summary>The operating system's groups whose members it is for too.</summary>
+    public IReadOnlyList<string> SystemGroups { get; init; } = [];
+
     public int Count { get; init; }
+
+    public bool IsLimit => kind is RuleKind.Limit or RuleKind.LimitEachUser or RuleKind.LimitEachHost;
 
     /// <summary>Whether it lets clients in or keeps them out.</summary>
     public bool IsAboutAccess => kind is RuleKind.Allow or RuleKind.Deny or RuleKind.AllowBorrow or RuleKind.DenyBorrow;
 
     public bool AppliesTo(string featureName) => feature is null || Words.Same(feature, featureName);
+
+    public Rule WithMembers(IReadOnlyDictionary<string, string[]> membersOf) => SystemGroups.Count == 0
+        ? this
+        : new(kind, feature, location)
+        {
+            Clients = ClientSet.AnyOf([Clients, ClientSet.OfUsers([.. SystemGroups.SelectMany(group => membersOf[group])])]),
+            Names = Names,
+            NamesGroups = NamesGroups,
+            Count = Count,
+        };
 }

@@ -6,7 +6,11 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Ledger.State;
 
 /// <summary>A client's secret token and its number for the request. Repeating a request finds the same entry.</summary>
-internal readonly record struct EntryId(Guid Session, long Number);
+internal readonly record struct EntryId(Guid Session, long Number)
+{
+    /// <summary>With a number that no client can name.</summary>
+    public static EntryId OfReservation(Guid reservation) => new(reservation, long.MinValue);
+}
 
 internal enum EntryKind : byte
 {
@@ -22,6 +26,10 @@ internal enum EntryKind : byte
     Removed,
     /// <summary>Keeps a USERBASED or HOSTBASED place for a name that is not using it.</summary>
     IdlePlace,
+    /// <summary>Seats set aside until a time, for the jobs that show its token.</summary>
+    Reservation,
+    /// <summary>Remembers for a year that a borrow was written off.</summary>
+    WrittenOff,
 }
 
 internal sealed record Requester(string User, string Host, IPAddress Address, string Project, DateTimeOffset LoginTime)
@@ -53,7 +61,11 @@ internal sealed record Requester(string User, string Host, IPAddress Address, st
 /// <param name="Version">The lowest version that will do.</param>
 /// <param name="ShareCustom">The string that SHARE = CUSTOM compares.</param>
 /// <param name="Excluded">UNIQUEIDs that the client cannot use, as when they are locked to other machines.</param>
-internal sealed record WantedFeature(string FeatureKey, FeatureVersion Version, string ShareCustom, string[] Excluded);
+internal sealed record WantedFeature(string FeatureKey, FeatureVersion Version, string ShareCustom, string[] Excluded)
+{
+    /// <summary>The reservation that its seats are drawn from, and go back to.</summary>
+    public Guid? Reservation { get; init; }
+}
 
 /// <summary>An entry's share of one pool. It records what was decided, so that later rules do not change it.</summary>
 /// <param name="FeatureKey">The feature that the pool belongs to.</param>
@@ -88,6 +100,9 @@ internal sealed record Entry(
     /// <summary>When it ends by itself. Entries of a live session have no such time.</summary>
     public DateTimeOffset Until { get; init; }
 
+    /// <summary>For how long before <see cref="Since"/> its client had been asking, in the queue or by trying again.</summary>
+    public TimeSpan Waited { get; init; }
+
     /// <summary>The day of <see cref="Since"/>, by which a request is judged.</summary>
     public DateOnly Day => Since.Day();
 
@@ -95,4 +110,10 @@ internal sealed record Entry(
     public DateOnly LastDay => Until.AddTicks(-1).Day();
 
     public bool NeedsSession => Kind is EntryKind.Seat or EntryKind.Waiting;
+
+    /// <summary>Its seats are those of a reservation, and so of no RESERVE line, named place or sharing group.</summary>
+    public bool IsOfReservation => Kind == EntryKind.Reservation || Wanted.Reservation is not null;
+
+    /// <summary>Whether it keeps seats that no running client can give back.</summary>
+    public bool CanBeStuck => Kind is EntryKind.Hold or EntryKind.IdlePlace or EntryKind.Borrow;
 }

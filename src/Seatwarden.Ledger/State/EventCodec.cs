@@ -51,24 +51,39 @@ internal static class EventCodec
         var tag => throw new InvalidDataException($"There is no event of type {tag}."),
     };
 
-    /// <summary>One more fact about the client of each entry that is opened.</summary>
-    public static void WriteOfClients(BinaryWriter writer, IEnumerable<LedgerEvent> events, Func<Requester, string> fact)
+    /// <summary>Fields that release 1.0 does not know, for each entry that is opened.</summary>
+    public static void WriteMore(BinaryWriter writer, IEnumerable<LedgerEvent> events, Action<BinaryWriter, Entry> write)
     {
         foreach (var opened in events.OfType<LedgerEvent.Opened>())
         {
-            writer.Write(fact(opened.Entry.Who));
+            write(writer, opened.Entry);
         }
     }
 
-    public static LedgerEvent[] ReadOfClients(
+    public static LedgerEvent[] ReadMore(
         BinaryReader reader,
         IEnumerable<LedgerEvent> events,
-        Func<Requester, string, Requester> withFact)
-    {
-        return [.. events.Select(change => change is LedgerEvent.Opened(var entry) ? WithFact(entry) : change)];
+        Func<BinaryReader, Entry, Entry> read) =>
+        [.. events.Select(old => old is LedgerEvent.Opened(var entry) ? new LedgerEvent.Opened(read(reader, entry)) : old)];
 
-        LedgerEvent.Opened WithFact(Entry entry) => new(entry with { Who = withFact(entry.Who, reader.ReadString()) });
+    public static void WriteMachine(BinaryWriter writer, Entry entry) => writer.Write(entry.Who.Machine);
+
+    public static Entry ReadMachine(BinaryReader reader, Entry entry) =>
+        entry with { Who = entry.Who with { Machine = reader.ReadString() } };
+
+    public static void WriteDetails(BinaryWriter writer, Entry entry)
+    {
+        writer.Write(entry.Who.FullHost);
+        writer.Write7BitEncodedInt64(entry.Waited.Ticks);
+        writer.WriteOptional(entry.Wanted.Reservation);
     }
+
+    public static Entry ReadDetails(BinaryReader reader, Entry entry) => entry with
+    {
+        Who = entry.Who with { FullHost = reader.ReadString() },
+        Waited = new TimeSpan(reader.Read7BitEncodedInt64()),
+        Wanted = entry.Wanted with { Reservation = reader.ReadOptionalGuid() },
+    };
 
     private static Entry ReadEntry(BinaryReader reader) => new(
         Id: ReadId(reader),

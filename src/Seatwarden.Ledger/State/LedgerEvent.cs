@@ -18,6 +18,12 @@ internal enum Cause : byte
 
     /// <summary>A holder from an old state that has not come back, whose seats one that has needs.</summary>
     Displaced,
+
+    /// <summary>An idle seat that its client has let go of for somebody else.</summary>
+    Yielded,
+
+    /// <summary>A hold, a named place or a borrow that the administrator has ended.</summary>
+    Freed,
 }
 
 /// <summary>A decision. Replaying these needs no license and no rule.</summary>

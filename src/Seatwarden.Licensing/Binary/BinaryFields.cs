@@ -74,6 +74,17 @@ internal static class BinaryFields
 
     public static void Write(this BinaryWriter writer, Guid id) => writer.Write(id.ToByteArray());
 
+    public static void WriteOptional(this BinaryWriter writer, Guid? id)
+    {
+        writer.Write(id is not null);
+        if (id is { } given)
+        {
+            writer.Write(given);
+        }
+    }
+
+    public static Guid? ReadOptionalGuid(this BinaryReader reader) => reader.ReadBoolean() ? reader.ReadGuid() : null;
+
     public static Guid ReadGuid(this BinaryReader reader)
     {
         var bytes = reader.ReadBytes(16);

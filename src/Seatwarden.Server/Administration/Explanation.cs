@@ -112,9 +112,9 @@ internal sealed class Explanation(WhyQuestion question, Turn turn, Setup setup)
             ? $"Allowed by {access.Location}."
             : $"No ALLOW or DENY line for {feature.Name} matches, which allows.";
         yield return $"Granted by the license of {feature.Name} at {pool.License.Location}{use}.";
-        if (feature.Rules.Limit(_client.Who) is { } limit)
+        foreach (var cap in feature.Rules.Caps(_client.Who))
         {
-            yield return $"Within {limit.Location}, with {counts.UsedBy(limit)} in use.";
+            yield return $"Within {cap.Line.Location}, with {counts.UsedBy(cap)} in use.";
         }
 
         if (feature.Rules.Reservation(_client.Who) is { } reservation)

@@ -23,7 +23,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         await _oneAtATime.WaitAsync();
         try
         {
-            var next = Setup.Load(options);
+            var next = Setup.Load(options, loop.Setup.Members);
             RefuseDamage(next);
             TakeResources(next);
             warnings.RefusedReload = null;
@@ -54,7 +54,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         {
             var problems = new SetupProblems();
             problems.Warnings.AddRange(loop.Setup.Config.Warnings);
-            return await TakeUpAsync(Setup.Read(options, loop.Setup.Config, problems));
+            return await TakeUpAsync(Setup.Read(options, loop.Setup.Config, loop.Setup.Members, problems));
         }
         catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
         {
@@ -66,6 +66,28 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         }
 
         static string MessageOf(Exception e) => (e as LicensingException)?.Error.Message ?? e.Message;
+    }
+
+    /// <summary>Asks the operating system again who is in its groups.</summary>
+    public async Task RefreshGroupsAsync(IEnumerable<string> recentUsers)
+    {
+        await _oneAtATime.WaitAsync();
+        try
+        {
+            var before = loop.Setup.Members;
+            var members = GroupMembers.Read(options, loop.Setup.Config, new SetupProblems(), before, recentUsers);
+            if (!members.IsSameAs(before))
+            {
+                await loop.AdoptAsync(loop.Setup.With(members));
+                Reloaded?.Invoke(loop.Setup);
+                log.Info("Took up a change in the operating system's groups.");
+                members.Warnings.Except(before.Warnings).ToList().ForEach(log.Warn);
+            }
+        }
+        finally
+        {
+            _oneAtATime.Release();
+        }
     }
 
     private static HashSet<string> UniqueIdsOf(Setup setup) => [.. setup.Catalog.Loaded.Select(license => license.UniqueId)];

@@ -6,8 +6,6 @@ namespace Seatwarden.Server.Configuration;
 /// <summary>Reads lmx-serv.cfg. What it does not know is a warning, unless passing over it could open the server.</summary>
 internal sealed class ConfigReader(string file, SetupProblems problems)
 {
-    private const string GroupPrefix = "GROUP_";
-
     private readonly ServerConfig _config = new();
     private readonly Dictionary<string, SettingLine> _seen = [];
 
@@ -22,7 +20,7 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         _config.InlineLicenses.AddRange(scanner.Licenses);
 
         // Groups first, so that a rule may stand above the group that it names.
-        var groups = ReadGroups(scanner.Settings.Where(IsGroup));
+        var groups = ReadGroups(scanner.Settings);
         foreach (var line in scanner.Settings)
         {
             problems.Warnings.AddRange(ValueChecks.Of(line, saved.IsGuessed));
@@ -45,24 +43,23 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         }
     }
 
-    private static bool IsGroup(SettingLine line) =>
-        line.Name.Length > GroupPrefix.Length && line.Name.StartsWith(GroupPrefix, StringComparison.OrdinalIgnoreCase);
-
-    private ILookup<string, string> ReadGroups(IEnumerable<SettingLine> lines)
+    private Groups ReadGroups(IEnumerable<SettingLine> lines)
     {
-        List<(string Group, string Member)> members = [];
+        var groups = new Groups();
         foreach (var line in lines)
         {
-            var group = line.Name[GroupPrefix.Length..];
-            ReportingErrors(line, () => members.AddRange(line.Items().Select(member => (group, member))));
+            if (Groups.PrefixOf(line) is { } prefix)
+            {
+                ReportingErrors(line, () => groups.Add(line, prefix));
+            }
         }
 
-        return members.ToLookup(pair => pair.Group, pair => pair.Member, StringComparer.OrdinalIgnoreCase);
+        return groups;
     }
 
-    private void Apply(SettingLine line, ILookup<string, string> groups)
+    private void Apply(SettingLine line, Groups groups)
     {
-        if (IsGroup(line))
+        if (Groups.PrefixOf(line) is not null)
         {
             problems.Warnings.AddRange(ItemChecks.OfGroup(line, groups));
         }

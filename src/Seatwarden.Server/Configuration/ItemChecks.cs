@@ -13,21 +13,25 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
 
     private readonly List<string> _items = line.Items();
 
-    public static IEnumerable<string> OfGroup(SettingLine line, ILookup<string, string> groups) =>
-        new ItemChecks(line, kind: null, groups).Run("USER");
+    public static IEnumerable<string> OfGroup(SettingLine line, Groups groups) =>
+        Of(line, kind: null, Groups.PrefixOf(line) == Groups.HostPrefix ? "HOST" : "USER", groups);
 
-    public static IEnumerable<string> OfRule(SettingLine line, ILookup<string, string> groups) =>
-        RuleReader.FormOf(line.Name) is (_, var kind, { } clients and not "GROUP")
-            ? new ItemChecks(line, kind, groups).Run(clients)
+    public static IEnumerable<string> OfRule(SettingLine line, Groups groups) =>
+        RuleReader.FormOf(line.Name) is (_, var kind, { } clients and not ("GROUP" or "HOSTGROUP"))
+            ? Of(line, kind, clients, groups)
             : [];
+
+    private static IEnumerable<string> Of(SettingLine line, RuleKind? kind, string clients, Groups groups) =>
+        new ItemChecks(line, kind, clients == "HOST" ? groups.OfHosts : groups.OfUsers).Run(clients);
 
     private IEnumerable<string> Run(string clients)
     {
         var ofItems = _items.Select(item => clients switch
         {
             "IPADDR" => OfAddress(item),
-            "HOST" => OfAssigned(item) ?? OfHost(item),
-            _ => OfAssigned(item) ?? OfUser(item),
+            "HOST" => OfAssigned(item) ?? OfGroupName(item, "HOSTGROUP") ?? OfHost(item),
+            _ when Groups.IsSystemGroup(item) => OfAssigned(item),
+            _ => OfAssigned(item) ?? OfGroupName(item, "GROUP") ?? OfUser(item),
         });
 
         // The words of a comment would each draw a warning of their own.
@@ -58,18 +62,22 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
 
     private string? OfAssigned(string item)
     {
-        var isNoName = NameSet.IsPattern(item) || AddressPattern.TryParse(item) is not null;
+        var isNoName = NameSet.IsPattern(item) || Groups.IsSystemGroup(item) || AddressPattern.TryParse(item) is not null;
         return kind is RuleKind.AssignUser or RuleKind.AssignHost && isNoName
             ? Say(item, "keeps a place for nobody, since a place is for one name", Instead(item, "<name>"))
             : null;
     }
 
+    private string? OfGroupName(string item, string groupClients) => GroupMeantBy(item) switch
+    {
+        null => null,
+        var group when kind is null =>
+            Say(item, "is taken for a name, since a group cannot hold groups", Instead(item, Shortened(Listed(groups[group])))),
+        var group => Say(item, "is taken for a name, and not for the group", AsRuleFor(groupClients, group)),
+    };
+
     private string? OfUser(string item) => item switch
     {
-        _ when GroupMeantBy(item) is { } group && kind is null =>
-            Say(item, "is taken for a user, since a group cannot hold groups", Instead(item, Shortened(Listed(groups[group])))),
-        _ when GroupMeantBy(item) is { } group =>
-            Say(item, "is taken for a user, and not for the group", AsRuleFor("GROUP", group)),
         _ when item != "*" && AddressPattern.TryParse(item) is not null && kind is not null =>
             Say(item, "is an address, and no user", AsRuleFor("IPADDR", item)),
         _ when item.Split('@') is [[_, ..] user, var host] && LooksLikeHost(host) =>

@@ -41,11 +41,11 @@ internal static class RuleOrderChecks
     private static bool Contradict(Rule one, Rule other) =>
         one.Kind != other.Kind
         && (other.Feature is null || one.AppliesTo(other.Feature))
-        && one.Clients.MayOverlap(other.Clients);
+        && (one.SystemGroups.Count + other.SystemGroups.Count > 0 || one.Clients.MayOverlap(other.Clients));
 
     private static string? WhyHidden(Rule rule, IEnumerable<Rule> above)
     {
-        if (!rule.IsAboutAccess && rule.Kind is not (RuleKind.Limit or RuleKind.Reserve))
+        if (!rule.IsAboutAccess && !rule.IsLimit && rule.Kind != RuleKind.Reserve)
         {
             return null;
         }
@@ -71,7 +71,7 @@ internal static class RuleOrderChecks
     }
 
     private static string? WhyRepeated(Rule rule, IEnumerable<Rule> above) =>
-        rule.Kind is RuleKind.BorrowLimitCount or RuleKind.BorrowLimitHours
+        rule.Kind is RuleKind.BorrowLimitCount or RuleKind.BorrowLimitHours or RuleKind.IdleTimeout
         && above.FirstOrDefault(other => Words.Same(other.Feature, rule.Feature)) is { } first
             ? $"does not apply, since {first.Location} does. Take one of them out."
             : null;

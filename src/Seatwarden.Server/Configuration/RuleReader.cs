@@ -8,7 +8,7 @@ namespace Seatwarden.Server.Configuration;
 /// <summary>Reads the settings whose names are made of a verb, a kind of client, a feature and sometimes a count.</summary>
 internal static partial class RuleReader
 {
-    private static readonly string[] Clients = ["USER", "HOST", "IPADDR", "GROUP"];
+    private static readonly string[] Clients = ["USER", "HOST", "IPADDR", "GROUP", "HOSTGROUP"];
     private static readonly string[] Verbs =
         ["ALLOW", "DENY", "LIMIT", "RESERVE", "ASSIGN", "GROUP", "BORROW", "INCLUDE", "EXCLUDE"];
 
@@ -20,15 +20,20 @@ internal static partial class RuleReader
         .. Each("ALLOW", RuleKind.Allow),
         .. Each("DENY", RuleKind.Deny),
         .. Each("LIMIT", RuleKind.Limit),
+        ("LIMIT_EACH_USER_", RuleKind.LimitEachUser, "USER"),
+        ("LIMIT_EACH_GROUP_", RuleKind.LimitEachUser, "GROUP"),
+        ("LIMIT_EACH_HOST_", RuleKind.LimitEachHost, "HOST"),
+        ("LIMIT_EACH_HOSTGROUP_", RuleKind.LimitEachHost, "HOSTGROUP"),
         .. Each("RESERVE", RuleKind.Reserve),
         ("ASSIGN_USER_", RuleKind.AssignUser, "USER"),
         ("ASSIGN_HOST_", RuleKind.AssignHost, "HOST"),
         ("BORROW_LIMIT_COUNT_", RuleKind.BorrowLimitCount, null),
         ("BORROW_LIMIT_HOURS_", RuleKind.BorrowLimitHours, null),
+        ("IDLE_TIMEOUT_", RuleKind.IdleTimeout, null),
     ];
 
     /// <summary>How the name of every rule and group begins.</summary>
-    public static readonly string[] Prefixes = [.. Forms.Select(form => form.Prefix), "GROUP_"];
+    public static readonly string[] Prefixes = [.. Forms.Select(form => form.Prefix), Groups.UserPrefix, Groups.HostPrefix];
 
     public static string LocationOf(SettingLine line) => $"{line.Name} at {line.Location}";
 
@@ -37,6 +42,11 @@ internal static partial class RuleReader
     /// <summary>Whether a name that we do not know may be a misspelt rule, which must not be passed over.</summary>
     public static bool LooksLikeRule(string name)
     {
+        if (Prefixes.Any(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)))
+        {
+            return true;
+        }
+
         var isMisspeltSetting = Setting.All.Any(setting => Spelling.Distance(name, setting.Name) <= 3);
         if (isMisspeltSetting)
         {
@@ -60,7 +70,7 @@ internal static partial class RuleReader
         return !isProse && LooksLikeRule(word);
     }
 
-    public static Rule Read(SettingLine line, ILookup<string, string> groups)
+    public static Rule Read(SettingLine line, Groups groups)
     {
         var (prefix, kind, clients) = FormOf(line.Name);
         var rest = line.Name[prefix.Length..];
@@ -69,19 +79,27 @@ internal static partial class RuleReader
             return new Rule(kind, FeatureOrAll(rest), LocationOf(line)) { Count = Numbers.Parse(line.Value, 0, int.MaxValue) };
         }
 
-        var (feature, count) = kind is RuleKind.Limit or RuleKind.Reserve ? SplitCount(rest, prefix) : (rest, 0);
+        var hasCount = kind is RuleKind.Reserve || prefix.StartsWith("LIMIT_", StringComparison.Ordinal);
+        var (feature, count) = hasCount ? SplitCount(rest, prefix) : (rest, 0);
         var names = line.Items();
+        List<string> members = clients switch
+        {
+            "GROUP" => [.. names.SelectMany(groups.UsersIn)],
+            "HOSTGROUP" => [.. names.SelectMany(groups.HostsIn)],
+            _ => names,
+        };
+        var isForUsers = clients is "USER" or "GROUP";
         return new Rule(kind, FeatureOrAll(feature), LocationOf(line))
         {
             Count = count,
             Names = names,
-            NamesGroups = clients == "GROUP",
+            NamesGroups = clients is "GROUP" or "HOSTGROUP",
+            SystemGroups = isForUsers ? [.. members.Where(Groups.IsSystemGroup).Select(group => group[1..]).Distinct()] : [],
             Clients = clients switch
             {
-                "USER" => ClientSet.OfUsers(names),
-                "HOST" => ClientSet.OfHosts(names),
-                "IPADDR" => ClientSet.OfAddresses(names),
-                _ => ClientSet.OfUsers([.. names.SelectMany(group => MembersOf(group, groups))]),
+                _ when isForUsers => ClientSet.OfUsers(members),
+                "IPADDR" => ClientSet.OfAddresses(members),
+                _ => ClientSet.OfHosts(members),
             },
         };
     }
@@ -110,9 +128,6 @@ internal static partial class RuleReader
 
         return (match.Groups[1].Value, Numbers.Parse(match.Groups[2].Value, 0, int.MaxValue));
     }
-
-    private static IEnumerable<string> MembersOf(string group, ILookup<string, string> groups) =>
-        groups.Contains(group) ? groups[group] : throw new FormatException($"there is no GROUP_{group} line.");
 
     private static IEnumerable<(string, RuleKind, string?)> Each(string verb, RuleKind kind) =>
         Clients.Select(clients => ($"{verb}_{clients}_", kind, (string?)clients));

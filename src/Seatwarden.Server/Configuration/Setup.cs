@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
@@ -18,39 +19,45 @@ internal sealed record Setup(
 
     public IReadOnlyList<string> LicensePaths { get; init; } = [];
 
+    public GroupMembers Members { get; private init; } = GroupMembers.None;
+
     /// <summary>All that an administrator should know about these files today.</summary>
     public IEnumerable<string> Warnings =>
-        [.. ExpiryNotices.Standing(Catalog), .. Problems.AllWarnings, .. SetupChecks.OfTheDay(this)];
+        [.. ExpiryNotices.Standing(Catalog), .. Problems.AllWarnings, .. Members.Warnings, .. SetupChecks.OfTheDay(this)];
 
     /// <exception cref="LicensingException">With every error in the files.</exception>
-    public static Setup Load(StartOptions options)
+    public static Setup Load(StartOptions options, GroupMembers? before = null)
     {
-        var setup = Read(options);
+        var setup = Read(options, before);
         setup.Problems.ThrowOnErrors();
         return setup;
     }
 
     /// <summary>Leaves it to the caller to look at the problems.</summary>
-    public static Setup Read(StartOptions options)
+    public static Setup Read(StartOptions options, GroupMembers? before = null)
     {
         var problems = new SetupProblems();
-        return Read(options, ConfigFile.Read(options, problems), problems);
+        var config = ConfigFile.Read(options, problems);
+        return Read(options, config, GroupMembers.Read(options, config, problems, before, recentUsers: []), problems);
     }
 
     /// <summary>The licenses and credentials as they are now, under a configuration that was read earlier.</summary>
-    public static Setup Read(StartOptions options, ServerConfig config, SetupProblems problems)
+    public static Setup Read(StartOptions options, ServerConfig config, GroupMembers members, SetupProblems problems)
     {
         var log = new LogSettings(LogLocation.Of(options, config, problems), config.JsonLog, config.ExcludedTopics);
         var files = new LicenseFiles(options, config, problems);
         var credentials = files.LoadCredentials();
-        var catalog = new Catalog(files.LoadLicenses(credentials), config.Rules, options.Time.GetLocalNow().Day());
-        var setup = new Setup(config, log, credentials, catalog, problems) { LicensePaths = files.Searched };
+        var catalog = new Catalog(files.LoadLicenses(credentials), RulesOf(config, members), options.Time.GetLocalNow().Day());
+        var setup = new Setup(config, log, credentials, catalog, problems) { LicensePaths = files.Searched, Members = members };
         SetupChecks.Run(setup);
         return setup;
     }
 
     public static string PathFor(string vendor, string pattern) =>
         pattern.Replace(VendorPlaceholder, vendor.ToLowerInvariant(), StringComparison.OrdinalIgnoreCase);
+
+    public Setup With(GroupMembers members) =>
+        this with { Members = members, Catalog = new(Catalog.Loaded, RulesOf(Config, members), Catalog.Day) };
 
     public ServerCredential? CredentialOf(string? vendor) =>
         Credentials.FirstOrDefault(credential => Words.Same(credential.Vendor.Name, vendor));
@@ -71,6 +78,9 @@ internal sealed record Setup(
     /// <summary>The licenses that wait or are passed over: either those worth a warning, or the others.</summary>
     public IEnumerable<string> DescribeUnused(bool worthAWarning) =>
         Catalog.Unused.Where(unused => unused.IsWorthAWarning(Catalog.Day) == worthAWarning).Select(unused => unused.ToString());
+
+    private static List<Rule> RulesOf(ServerConfig config, GroupMembers members) =>
+        config.Rules.ConvertAll(rule => rule.WithMembers(members.ByGroup));
 
     private static string Describe(Feature license)
     {

@@ -1,5 +1,6 @@
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Time;
+using Seatwarden.Server.Accounts;
 
 namespace Seatwarden.Server.Configuration;
 
@@ -25,6 +26,8 @@ internal sealed record StartOptions
     public TimeProvider Time { get; init; } = SystemTime.Instance;
 
     public Machine Machine { get; init; } = Machine.Current;
+
+    public SystemGroups Groups { get; init; } = new(SystemGroups.OfThisSystem);
 
     public string ProgramDirectory => Path.GetDirectoryName(ProgramPath) ?? ProgramPath;
 

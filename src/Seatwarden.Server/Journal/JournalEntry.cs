@@ -55,9 +55,9 @@ internal sealed record JournalEntry(
         writer.Write7BitEncodedInt(TimeoutSeconds);
         writer.WriteList(Usage, UsageRecord.Write);
         writer.WriteList(Events, EventCodec.Write);
-        EventCodec.WriteOfClients(writer, Events, who => who.Machine);
+        EventCodec.WriteMore(writer, Events, EventCodec.WriteMachine);
         Steady.Write(writer);
-        EventCodec.WriteOfClients(writer, Events, who => who.FullHost);
+        EventCodec.WriteMore(writer, Events, EventCodec.WriteDetails);
 
         var footerStart = writer.BaseStream.Position;
         writer.Write7BitEncodedInt64(ClockStep.Ticks);
@@ -83,11 +83,11 @@ internal sealed record JournalEntry(
             return entry;
         }
 
-        var events = EventCodec.ReadOfClients(reader, entry.Events, (who, machine) => who with { Machine = machine });
+        var events = EventCodec.ReadMore(reader, entry.Events, EventCodec.ReadMachine);
         var steady = SteadyStamp.Read(reader);
         if (reader.HasMore())
         {
-            events = EventCodec.ReadOfClients(reader, events, (who, fullHost) => who with { FullHost = fullHost });
+            events = EventCodec.ReadMore(reader, events, EventCodec.ReadDetails);
         }
 
         return entry with { Events = events, Steady = steady };

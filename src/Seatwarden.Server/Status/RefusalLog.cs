@@ -49,7 +49,7 @@ internal sealed class RefusalLog(LedgerLoop loop, ServerLog log, TimeProvider ti
 
     private static string ReasonOf(LicenseError error, Rule? rule) => rule?.Kind switch
     {
-        RuleKind.Limit => "limit_rule",
+        RuleKind.Limit or RuleKind.LimitEachUser or RuleKind.LimitEachHost => "limit_rule",
         RuleKind.Reserve => "reserve_rule",
         _ => error.Symbol["LMX_".Length..].ToLowerInvariant(),
     };

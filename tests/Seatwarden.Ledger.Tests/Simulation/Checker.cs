@@ -45,7 +45,11 @@ internal sealed class Checker(World world)
         var opened = ((LedgerEvent.Opened)decision).Entry;
         Assert.False(_entries.ContainsKey(opened.Id), "A request was granted twice.");
         Put(opened, opened.Count);
-        if (opened.Kind is EntryKind.Seat or EntryKind.Borrow)
+        if (opened.Kind == EntryKind.Reservation)
+        {
+            JudgeReservation(opened, World.DayOf(now));
+        }
+        else if (opened.Kind is EntryKind.Seat or EntryKind.Borrow)
         {
             JudgeGrant(opened, World.DayOf(now));
             WaitersServed += _servedPlace is null ? 0 : 1;
@@ -57,7 +61,7 @@ internal sealed class Checker(World world)
     /// <summary>The other direction, for the plain feature: who could have a seat must not be refused or left waiting.</summary>
     public void JudgeShortage(Requester who, int count, long place, DateTimeOffset now)
     {
-        var (seats, free) = (_out["plain"], Capacity("plain", World.DayOf(now)) - Count(_out["plain"]));
+        var (seats, free) = (_out["plain"], Capacity("plain", World.DayOf(now)) - Count(_out["plain"]) - SetAside("plain", _out["plain"]));
         if (free >= count && !IsOverLimit("plain", who, count))
         {
             var own = First("RESERVE", "plain", who);
@@ -91,11 +95,11 @@ internal sealed class Checker(World world)
             _out[NameOf(claim.FeatureKey)].RemoveAll(seat => seat.Id == entry.Id);
         }
 
-        foreach (var claim in count > 0 && entry.Kind != EntryKind.IdlePlace ? entry.Claims : [])
+        foreach (var claim in count > 0 && entry.Kind is not (EntryKind.IdlePlace or EntryKind.Reservation) ? entry.Claims : [])
         {
-            var share = entry.Kind == EntryKind.Borrow ? "" : World.Licenses.First(sold => sold.Name == NameOf(claim.FeatureKey)).Share;
+            var share = entry.Kind == EntryKind.Borrow || entry.Wanted.Reservation is not null ? "" : World.Licenses.First(sold => sold.Name == NameOf(claim.FeatureKey)).Share;
             var group = share == "" ? null : $"{(share.Contains("HOST") ? entry.Who.Host : "")}/{(share.Contains("USER") ? entry.Who.User : "")}/{(share.Contains("CUSTOM") ? entry.Wanted.ShareCustom : "")}";
-            _out[NameOf(claim.FeatureKey)].Add(new(entry.Id, entry.Who, claim.Pool, group, count * claim.PerUnit));
+            _out[NameOf(claim.FeatureKey)].Add(new(entry.Id, entry.Who, claim.Pool, group, count * claim.PerUnit, entry.Wanted.Reservation));
         }
     }
 
@@ -111,9 +115,9 @@ internal sealed class Checker(World world)
             List<Out> before = [.. after.Where(seat => seat.Id != grant.Id), .. _retaken.Where(_ => name == "held").Select(hold => hold.Seat with { Count = hold.Count })];
             Assert.False(day > sold.LastDay || (ReferenceEquals(claim, grant.Claims[0]) && sold.Version < grant.Wanted.Version.Major), "An ended or older license was used.");
             Assert.NotEqual("DENY", World.Lines.FirstOrDefault(line => line.Verb is "ALLOW" or "DENY" && line.Covers(name, grant.Who))?.Verb);
-            if (First("LIMIT", name, grant.Who) is { } limit)
+            foreach (var (most, taken) in Caps(name, grant.Who))
             {
-                Assert.True(OnLine(limit, name, after) <= Math.Max(limit.Count, OnLine(limit, name, before)), "More seats are out than a LIMIT allows.");
+                Assert.True(taken(after) <= Math.Max(most, taken(before)), "More seats are out than a LIMIT allows.");
             }
 
             if (sold.KeyType != "TOKEN" && Count(after) > Count(before))
@@ -133,7 +137,16 @@ internal sealed class Checker(World world)
         var free = Capacity(name, day) - Count(after.Where(seat => !ended.Contains(seat.Pool)));
         Assert.True(free >= 0 && Count(after.Where(seat => seat.Pool == claim.Pool)) <= PoolSize(sold, day), "More seats are out than COUNT allows.");
 
-        var own = First("RESERVE", name, grant.Who);
+        var drawn = SetAside(name, before, claim.Pool) - SetAside(name, after, claim.Pool);
+        if (Count(after) - Count(before) <= drawn)
+        {
+            return;
+        }
+
+        Assert.True(
+            Count(after.Where(seat => seat.Pool == claim.Pool)) + SetAside(name, after, claim.Pool) <= PoolSize(sold, day) || claim.NamedPlace is not null,
+            "A seat that was set aside went to a job without the token.");
+        var own = grant.Wanted.Reservation is null ? First("RESERVE", name, grant.Who) : null;
         var fromOwn = own is null ? 0 : Math.Min(own.Count, OnLine(own, name, after)) - Math.Min(own.Count, OnLine(own, name, before));
         if (Count(after) - Count(before) <= fromOwn + (claim.NamedPlace is null ? 0 : 1))
         {
@@ -142,17 +155,71 @@ internal sealed class Checker(World world)
 
         Assert.True(free >= Idle(name, after, except: own), "A reserved seat went to an outsider.");
         Assert.True(sold.Named != 1 || free > 0 || after.Any(seat => seat.Who.User == "u0") || before.Select(seat => seat.Who.User).Distinct().Count() > 1, "An assigned place went to another user.");
+        Assert.True(
+            name != "pooled" || sold.Version == 1 || PoolSize(sold, day) - Count(after.Where(seat => seat.Pool == claim.Pool)) >= Idle(name, after, except: own),
+            "A reserved seat of the highest version went to an outsider.");
+        if (_servedPlace is not null && HoldsMore(grant))
+        {
+            // It may pass a waiter who needs what it holds.
+            return;
+        }
+
         // A waiter for the same feature, whom this pool could serve and no LIMIT held back before this grant, came first.
         Assert.False(
             !World.Fast.Contains(name) && _entries.Values.Any(waiter => waiter.Kind == EntryKind.Waiting && waiter.Order < (_servedPlace ?? long.MaxValue) && NameOf(waiter.Wanted.FeatureKey) == name
                 && waiter.Wanted.Version.Major <= sold.Version && waiter.Count <= PoolSize(sold, day) && !IsOverLimit(name, waiter.Who, waiter.Count, before)
-                && !IsHopeless(name, waiter, day)),
+                && !IsHopeless(name, waiter, day) && !IsKeptOutOfPool(name, waiter, sold, day) && !MayBeBehindHolder(waiter)),
             "The queue was passed.");
     }
 
+    private void JudgeReservation(Entry reservation, int day)
+    {
+        foreach (var claim in reservation.Claims.Where(claim => SoldOf(claim).KeyType != "TOKEN"))
+        {
+            var seats = _out[NameOf(claim.FeatureKey)];
+            var taken = Count(seats.Where(seat => seat.Pool == claim.Pool)) + SetAside(NameOf(claim.FeatureKey), seats, claim.Pool);
+            Assert.True(taken <= PoolSize(SoldOf(claim), day), "More seats are set aside than COUNT allows.");
+        }
+    }
+
+    /// <summary>What the reservations keep, and their jobs have not drawn.</summary>
+    private long SetAside(string name, List<Out> seats, string pool = null) => (
+        from entry in _entries.Values
+        where entry.Kind == EntryKind.Reservation
+        from claim in entry.Claims
+        where NameOf(claim.FeatureKey) == name && (pool ?? claim.Pool) == claim.Pool
+        group entry.Count * claim.PerUnit by (entry.Id.Session, claim.Pool) into kept
+        let drawn = seats.Where(seat => seat.Reservation == kept.Key.Session && seat.Pool == kept.Key.Pool).Sum(seat => seat.Count)
+        select Math.Max(0, kept.Sum() - drawn)).Sum();
+
+    private IEnumerable<(int Most, Func<List<Out>, long> Taken)> Caps(string name, Requester who)
+    {
+        if (First("LIMIT", name, who) is { } shared)
+        {
+            yield return (shared.Count, seats => OnLine(shared, name, seats));
+        }
+
+        foreach (var each in World.Lines.Where(line => line.Verb == "LIMIT_EACH" && line.Covers(name, who)).DistinctBy(line => line.By))
+        {
+            yield return (each.Count, seats => Count(seats.Where(seat => each.By == "USER" ? seat.Who.User == who.User : seat.Who.Host == who.Host)));
+        }
+    }
+
+    private bool HoldsMore(Entry entry) =>
+        _entries.Values.Any(seat => seat.Kind == EntryKind.Seat && seat.Id.Session == entry.Id.Session && seat.Id != entry.Id);
+
+    /// <summary>One who waits for its own seats holds nobody up, and neither do those who ask the same behind it.</summary>
+    private bool MayBeBehindHolder(Entry waiter) => _entries.Values.Any(first => first.Kind == EntryKind.Waiting && first.Order <= waiter.Order
+        && (first.Wanted.FeatureKey, first.Count) == (waiter.Wanted.FeatureKey, waiter.Count) && HoldsMore(first));
+
+    private bool IsKeptOutOfPool(string name, Entry waiter, Sold pool, int day) =>
+        name == "pooled" && pool.Version == 2 && waiter.Count > PoolSize(pool, day) - Idle(name, [], except: OwnLine(name, waiter));
+
+    private Line OwnLine(string name, Entry entry) => entry.Wanted.Reservation is null ? First("RESERVE", name, entry.Who) : null;
+
     /// <summary>After a start, one whom the reservations leave too little may be waiting for a license that is missing.</summary>
     private bool IsHopeless(string name, Entry waiter, int day) =>
-        waiter.Count > Capacity(name, day) - Idle(name, [], except: First("RESERVE", name, waiter.Who));
+        waiter.Count > Capacity(name, day) - Idle(name, [], except: OwnLine(name, waiter));
 
     private Sold SoldOf(Claim claim) => World.Licenses.Single(sold => sold.UniqueId == claim.UniqueId);
 
@@ -163,12 +230,14 @@ internal sealed class Checker(World world)
 
     private Line First(string verb, string name, Requester who) => Array.Find(World.Lines, line => line.Verb == verb && line.Covers(name, who));
 
-    private long OnLine(Line line, string name, List<Out> seats) => Count(seats.Where(seat => ReferenceEquals(First(line.Verb, name, seat.Who), line)));
+    private long OnLine(Line line, string name, List<Out> seats) =>
+        Count(seats.Where(seat => ReferenceEquals(First(line.Verb, name, seat.Who), line) && (line.Verb == "LIMIT" || seat.Reservation is null)));
 
-    private bool IsOverLimit(string name, Requester who, int count, List<Out> seats = null) => First("LIMIT", name, who) is { } limit && OnLine(limit, name, seats ?? _out[name]) + count > limit.Count;
+    private bool IsOverLimit(string name, Requester who, int count, List<Out> seats = null) =>
+        Caps(name, who).Any(cap => cap.Taken(seats ?? _out[name]) + count > cap.Most);
 
     private long Idle(string name, List<Out> seats, Line except) =>
         World.Lines.Where(line => line.Verb == "RESERVE" && line.Feature == name && !ReferenceEquals(line, except)).Sum(line => Math.Max(0, line.Count - OnLine(line, name, seats)));
 
-    private sealed record Out(EntryId Id, Requester Who, string Pool, string Group, long Count);
+    private sealed record Out(EntryId Id, Requester Who, string Pool, string Group, long Count, Guid? Reservation);
 }

@@ -54,10 +54,11 @@ internal sealed class Run
         }
 
         Crash();
+        Drain();
         Array.ForEach(_sessions, session => Decide(new Request.Release(session, Cause.TimedOut)));
-        for (var week = 0; week < 2; week++)
+        for (var year = 0; year < 2; year++)
         {
-            _now = _now.AddDays(8);
+            _now = _now.AddDays(366);
             Decide(new Request.Tick());
         }
 
@@ -76,24 +77,63 @@ internal sealed class Run
         var some = _checker.Entries.Count == 0 ? null : _checker.Entries.ElementAt(_random.Next(_checker.Entries.Count));
         var (who, count) = (World.People[client % World.People.Length], _random.Next(1, 4));
         var demand = new WantedFeature($"ACME/{World.Names[_random.Next(World.Names.Length)]}", new(_random.Next(8) == 0 ? 2 : 1, 0), $"c{_random.Next(3)}", []);
-        var outcome = Decide(_random.Next(100) switch
+        var reservation = _checker.Entries.FirstOrDefault(entry => entry.Kind == EntryKind.Reservation);
+        var request = _random.Next(100) switch
         {
+            < 8 when reservation is not null => new Request.Checkout(
+                new(session, ++_number), who, reservation.Wanted with { Reservation = reservation.Id.Session }, count, Queue: _random.Next(3) == 0),
             < 45 => new Request.Checkout(new(session, ++_number), who, demand, count, Queue: _random.Next(3) == 0),
             < 48 => new Request.Borrow(new(NewToken(), 0), who, demand, count, _random.Next(1, 5)),
             < 52 when some is { NeedsSession: true } => new Request.Checkout(some.Id, some.Who, some.Wanted, some.Count, Queue: true),
             < 80 when some is not null => some.Kind == EntryKind.Borrow ? new Request.Return(some.Id) : new Request.Checkin(some.Id, _random.Next(3) == 0 ? 1 : 0),
             < 95 => new Request.Release(session, Cause.TimedOut),
             96 when some is not null && _random.Next(20) == 0 => new Request.Remove(some.Id),
-            _ => new Request.Tick(),
-        });
-        if (outcome.Refusal?.Error.Code == ReturnCode.NotEnoughLicenses && demand.FeatureKey == "ACME/plain")
+            97 => new Request.Reserve(NewToken(), Requester.Unknown, demand, count, TimeSpan.FromMinutes(_random.Next(1, 90))),
+            98 when some is not null => some.Kind == EntryKind.Reservation ? new Request.Unreserve(some.Id.Session) : new Request.Free(some.Id),
+            _ => (Request)new Request.Tick(),
+        };
+        var outcome = Decide(request);
+        var isOfDemand = ReferenceEquals((request as Request.Checkout)?.Wanted ?? (request as Request.Borrow)?.Wanted, demand);
+        if (outcome.Refusal?.Error.Code == ReturnCode.NotEnoughLicenses && demand.FeatureKey == "ACME/plain" && isOfDemand)
         {
             _checker.JudgeShortage(who, count, long.MaxValue, _now);
         }
 
-        if (some is { Kind: EntryKind.Waiting, Wanted.FeatureKey: "ACME/plain" } && _checker.Entries.Contains(some))
+        if (some is { Kind: EntryKind.Waiting, Wanted: { FeatureKey: "ACME/plain", Reservation: null } } && _checker.Entries.Contains(some))
         {
             _checker.JudgeShortage(some.Who, some.Count, some.Order, _now);
+        }
+
+        if (_random.Next(50) == 0)
+        {
+            RecallIdleSeats();
+        }
+    }
+
+    private void RecallIdleSeats()
+    {
+        var idle = _checker.Entries.Where(entry => entry.Kind == EntryKind.Seat && _random.Next(2) == 0).ToList();
+        var needed = _ledger.NeededOf(new(idle, Leaving: []), _now);
+        var served = WaitersServed;
+        needed.ForEach(seat => Decide(new Request.Checkin(seat.Id, 0, Cause.Yielded)));
+
+        Assert.Empty(needed.Except(idle));
+        Assert.True(needed.Count == 0 || WaitersServed > served, "Idle seats were taken back for nobody.");
+    }
+
+    /// <summary>Everybody who waits for nothing leaves, and threads take their turns. That must end every wait.</summary>
+    private void Drain()
+    {
+        for (var days = 0; _checker.Entries.Any(entry => entry.Kind == EntryKind.Waiting); days++)
+        {
+            Assert.True(days < 100, "The queue stands still.");
+            var waiting = _checker.Entries.Where(entry => entry.Kind == EntryKind.Waiting).Select(entry => entry.Id.Session);
+            _sessions.Except(waiting).ToList().ForEach(session => Decide(new Request.Release(session, Cause.CheckedIn)));
+            var threads = _checker.Entries.Where(seat => seat.Kind == EntryKind.Seat && _checker.Entries.Any(
+                waiter => waiter.Kind == EntryKind.Waiting && (waiter.Id.Session, waiter.Wanted.FeatureKey) == (seat.Id.Session, seat.Wanted.FeatureKey)));
+            threads.ToList().ForEach(seat => Decide(new Request.Checkin(seat.Id, 0)));
+            _now = _now.AddDays(1);
+            Decide(new Request.Tick());
         }
     }
 

@@ -64,7 +64,7 @@ internal sealed class World
 
     public Catalog ToCatalog(DateTimeOffset now)
     {
-        var text = Lines.Select(line => $"{line.Verb}_{line.By}_{line.Feature}{(line.Verb is "LIMIT" or "RESERVE" ? $"_{line.Count}" : "")} = {string.Join(' ', line.Members)}")
+        var text = Lines.Select(line => $"{line.Verb}_{line.By}_{line.Feature}{(line.Verb is "LIMIT" or "LIMIT_EACH" or "RESERVE" ? $"_{line.Count}" : "")} = {string.Join(' ', line.Members)}")
             .Concat(Fast.Select(name => $"FAST_QUEUE = {name}")).Append("ASSIGN_USER_named = u0");
         var problems = new SetupProblems();
         var rules = new ConfigReader("world.cfg", problems).Read(string.Join('\n', text)).Rules;
@@ -74,8 +74,8 @@ internal sealed class World
 
     private static Line NewLine(Random random)
     {
-        var verb = random.GetItems(["ALLOW", "DENY", "LIMIT", "LIMIT", "RESERVE", "RESERVE"], 1)[0];
-        var by = random.GetItems(["USER", "HOST", "IPADDR"], 1)[0];
+        var verb = random.GetItems(["ALLOW", "DENY", "LIMIT", "LIMIT", "LIMIT_EACH", "RESERVE", "RESERVE"], 1)[0];
+        var by = random.GetItems<string>(verb == "LIMIT_EACH" ? ["USER", "HOST"] : ["USER", "HOST", "IPADDR"], 1)[0];
         var members = random.GetItems(People, random.Next(1, 3)).Select(who => by == "USER" ? who.User : by == "HOST" ? who.Host : who.Address.ToString());
         return new(verb, random.GetItems(verb == "RESERVE" ? Seated : [.. Names, "ALL"], 1)[0], random.Next(1, 4), by, [.. members]);
     }

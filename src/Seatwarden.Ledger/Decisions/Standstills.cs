@@ -1,0 +1,85 @@
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Decisions;
+
+/// <summary>Keeps a queue moving where clients that hold seats wait for more.</summary>
+internal sealed class Standstills
+{
+    private const int HoldersForEachPause = 16;
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
+
+    private DateTimeOffset _lastLook;
+
+    /// <summary>Why a request would have to wait for its own client's end, or null.</summary>
+    public static Refusal? WhyOnlyOwnEnd(WorkingState working, Entry request)
+    {
+        var own = new WaitingHolder(WaitingHolder.SeatsAmong(working.State.OfSession(request.Id.Session)), [request]);
+        return own.Seats.Length > 0 && new Deadlock([own.WithoutTurns()], working.Catalog).ShortageOf(request) is { } shortage
+            ? Hopeless(request, shortage, "this application holds itself")
+            : null;
+    }
+
+    /// <summary>A look takes time for each waiting holder, so with many it is taken less often.</summary>
+    public void Resolve(WorkingState working, DateTimeOffset now)
+    {
+        var holders = working.WaitingHolders;
+        var pause = Pause * (holders.Sessions.Count / HoldersForEachPause);
+        if (holders.Sessions.Count + working.Queues.Stalled.Count == 0 || (now - _lastLook).Duration() < pause)
+        {
+            return;
+        }
+
+        while (!holders.AreExamined)
+        {
+            holders.AreExamined = true;
+            _lastLook = now;
+            DismissDeadlocked(working, now);
+            LetHoldersPass(working, now);
+            var stalled = new Deadlock(WaitingHolder.AllIn(working, now), working.Catalog).Remaining();
+            working.Queues.Stall(stalled.ConvertAll(wait => wait.Request.Id));
+            Waiters.Serve(working, now);
+        }
+    }
+
+    private static Refusal Hopeless(Entry request, Refusal shortage, string whose) => shortage with
+    {
+        Error = shortage.Error with
+        {
+            Message = $"Waiting cannot help: {request.Count} more of {FeatureKeys.NameIn(request.Wanted.FeatureKey)} "
+                + $"would need seats that {whose}. Check those in first.",
+        },
+    };
+
+    private static void DismissDeadlocked(WorkingState working, DateTimeOffset now)
+    {
+        var holders = WaitingHolder.AllIn(working, now).ConvertAll(holder => holder.WithoutTurns());
+        var deadlock = new Deadlock(holders.FindAll(holder => holder.Seats.Length > 0), working.Catalog);
+        while (deadlock.Remaining() is [.., var (request, shortage)])
+        {
+            deadlock.GiveUp(request);
+            var refusal = Hopeless(request, shortage, "are held by applications which wait too, this one among them");
+            working.Reduce(request.Id, 0, Cause.Dismissed, now, refusal);
+        }
+    }
+
+    // A waiter who needs seats that waiting holders have gains nothing by keeping those back.
+    private static void LetHoldersPass(WorkingState working, DateTimeOffset now)
+    {
+        var holders = WaitingHolder.AllIn(working, now);
+        var pinned = new Lazy<Deadlock>(() => new(holders, working.Catalog));
+        foreach (var request in holders.SelectMany(holder => holder.Requests).OrderBy(request => request.Order))
+        {
+            var plan = Planner.Find(working.Catalog, working.Counts, request, awaited: null);
+            var ahead = working.Queues.QueueOf(request.Wanted.FeatureKey)?.Heads.Where(head => head.Order < request.Order) ?? [];
+            if (plan.Refusal is null && ahead.Any(NeedsPinnedSeats))
+            {
+                Waiters.Grant(working, request, plan);
+            }
+        }
+
+        bool NeedsPinnedSeats(Entry waiter) =>
+            !working.Queues.Hopeless.Contains(waiter.Id)
+            && pinned.Value.ShortageOf(Waiters.AsRequest(waiter, now)) is { Kind: RefusalKind.Seats };
+    }
+}

@@ -1,0 +1,27 @@
+using Seatwarden.Ledger.Counting;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Planning;
+
+/// <summary>
+/// The order in which a request tries a feature's pools, so that it strands no seat: first where it has seats already, then
+/// from the lowest version up. A reservation goes from the highest down, since its jobs may need any.
+/// </summary>
+internal static class PoolOrder
+{
+    public static Pool[] For(Entry request, ServedFeature feature, FeatureCounts counts) =>
+        feature.Pools.Length == 1 ? feature.Pools : Sort(request, feature.Pools, counts);
+
+    private static Pool[] Sort(Entry request, Pool[] pools, FeatureCounts counts)
+    {
+        var direction = request.Kind == EntryKind.Reservation ? -1L : 1L;
+        var byVersion = new Queue<Pool>(pools
+            .Where(pool => !pool.IsToken)
+            .OrderBy(pool => (direction * pool.License.Version.Major, direction * pool.License.Version.Minor)));
+
+        // Tokens are alternatives in file order, so they keep their places.
+        var inOrder = Array.ConvertAll(pools, pool => pool.IsToken ? pool : byVersion.Dequeue());
+        return [.. inOrder.OrderByDescending(pool => counts.Pool(pool.Key).HasSeatsFor(request, pool))];
+    }
+}
