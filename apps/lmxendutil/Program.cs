@@ -8,6 +8,8 @@ var root = CommandLine.Root("The Seatwarden utility for end users and administra
     lmxendutil -why -feature solver -clientusername ada -clienthostname ws1 -host lic1
     lmxendutil -restartserver -host lic1
     lmxendutil -removeuser -clientusername ada -clienthostname ws1 -host lic1
+    lmxendutil -report -feature solver -seats 12 -host lic1
+    lmxendutil -reserve -feature solver -count 4 -minutes 120 -host lic1
     lmxendutil -readusagedb usage.db
     lmxendutil -activate -orderid AAAAA-BBBBB-CCCCC-DDDDD -url https://licenses.example.com
     """);
@@ -20,6 +22,9 @@ Verb[] verbs =
     new StatusVerb(server, subject),
     new WhyVerb(server, subject),
     new ControlVerb(server, subject),
+    new ReportVerb(server, subject),
+    new ReserveVerb(server, subject),
+    new FreeVerb(server, subject),
     new UsageVerb(),
     new ActivationVerb(hostId.Flag),
 ];

@@ -1,4 +1,6 @@
+using Seatwarden.Admin.Control;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Apps.LmxEndUtil;
@@ -44,8 +46,13 @@ internal sealed class ServerFlags
         return new(server.Host, result.GetValue(Port) ?? server.Port);
     }
 
+    public string? GivenPassword(ParseResult result) =>
+        result.GetValue(_password) ?? Secret.FromFileOrVariable(result.GetValue(_passwordFile), Variable);
+
     public string Password(ParseResult result) =>
-        result.GetValue(_password)
-        ?? Secret.FromFileOrVariable(result.GetValue(_passwordFile), Variable)
-        ?? Secret.Ask($"Password for {Address(result)}: ", $"-passwordfile or {Variable}");
+        GivenPassword(result) ?? Secret.Ask($"Password for {Address(result)}: ", $"-passwordfile or {Variable}");
+
+    /// <returns>What the server did.</returns>
+    public Task<string> RequestAsync(ParseResult result, AdminRequest request) =>
+        RemoteControl.RequestAsync(Address(result), Password(result), request, Timeout);
 }

@@ -10,4 +10,6 @@ internal sealed class SubjectFlags
     public Option<string> User { get; } = new("-clientusername") { Description = "The user in question.", HelpName = "user" };
 
     public Option<string> Host { get; } = new("-clienthostname") { Description = "That user's host.", HelpName = "host" };
+
+    public Option<int?> Count { get; } = CommandLine.Number("-count", "How many seats. The default is 1.", 1, int.MaxValue);
 }

@@ -16,22 +16,20 @@ internal sealed class WhyVerb(ServerFlags server, SubjectFlags subject) : Verb
         HelpName = "address",
     };
 
-    private readonly Option<int?> _count = CommandLine.Number("-count", "How many seats. The default is 1.", 1, int.MaxValue);
-
     protected override Option[] Commands => [_why];
 
     protected override Option[] Options =>
-        [.. server.WithPassword, subject.Vendor, subject.Feature, subject.User, subject.Host, _address, _count];
+        [.. server.WithPassword, subject.Vendor, subject.Feature, subject.User, subject.Host, _address, subject.Count];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
-        var question = new WhyQuestion(
-            MessageFields.Fit(result.GetValue(subject.Vendor) ?? ""),
-            MessageFields.Fit(Required(subject.Feature, command, result)),
-            MessageFields.Fit(Required(subject.User, command, result)),
-            MessageFields.Fit(Required(subject.Host, command, result)),
-            MessageFields.Fit(result.GetValue(_address) ?? ""),
-            result.GetValue(_count) ?? 1);
+        var question = new AdminRequest.Why(
+            result.GetValue(subject.Vendor) ?? "",
+            Required(subject.Feature, command, result),
+            Required(subject.User, command, result),
+            Required(subject.Host, command, result),
+            result.GetValue(_address) ?? "",
+            result.GetValue(subject.Count) ?? 1);
         var address = server.Address(result);
         var verdict = await RemoteControl.WhyAsync(address, server.Password(result), question, ServerFlags.Timeout);
         Console.WriteLine(verdict.Explanation);

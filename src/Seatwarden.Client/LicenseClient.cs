@@ -35,7 +35,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         _context = new ClientContext(options, new OpenSeats(options.SteadyTime, change => SeatChanged?.Invoke(this, change)));
         _servers = new ServerFinder(_context);
         _borrower = new Borrower(_context, _servers);
-        var borrowed = new BorrowedSource(_context);
+        var borrowed = new BorrowedSource(_context, new WriteOffs(_context, _servers));
         var grace = new GracePeriods(_context);
         var network = new NetworkSource(_context, _servers, _borrower, borrowed, grace);
         _sources =

@@ -27,6 +27,8 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     public IReadOnlyList<Change> Uncommitted => _working.Uncommitted;
 
+    public bool HasWaiters => _working.Queues.Count > 0;
+
     public FeatureCounts CountsOf(string featureKey) => _working.Counts.Of(featureKey);
 
     public int QueueLength(string featureKey) => _working.Queues.LengthOf(featureKey);

@@ -83,7 +83,7 @@ typedef enum sw_code {
 } sw_code;
 
 typedef enum sw_source { SW_SOURCE_BORROW, SW_SOURCE_EMBEDDED, SW_SOURCE_LOCAL, SW_SOURCE_NETWORK, SW_SOURCE_GRACE, SW_SOURCE_TRIAL } sw_source;
-typedef enum sw_event { SW_EVENT_RECONNECTING, SW_EVENT_RESTORED, SW_EVENT_LOST, SW_EVENT_REMOVED, SW_EVENT_EXPIRED, SW_EVENT_GRACE } sw_event;
+typedef enum sw_event { SW_EVENT_RECONNECTING, SW_EVENT_RESTORED, SW_EVENT_LOST, SW_EVENT_REMOVED, SW_EVENT_EXPIRED, SW_EVENT_GRACE, SW_EVENT_YIELDED } sw_event;
 typedef enum sw_queue { SW_QUEUE_DEFAULT, SW_QUEUE_YES, SW_QUEUE_NO } sw_queue; /* the default follows LMX_QUEUE */
 
 typedef struct sw_client sw_client;
@@ -164,6 +164,9 @@ void sw_client_free(sw_client *client);
 /* Sets *seat on SW_SUCCESS and on SW_SOFTLIMIT, and to NULL otherwise. options may be NULL. */
 int sw_checkout(sw_client *client, const char *feature, const sw_checkout_options *options, sw_seat **seat);
 int sw_checkin(sw_seat *seat, int32_t count);
+/* Says whether the user is idle. An idle seat may go to somebody who needs it (SW_EVENT_YIELDED), and is asked for again
+   when the user is back (SW_EVENT_RESTORED). It never blocks. */
+int sw_seat_set_idle(sw_seat *seat, int32_t is_idle);
 /* Checks in whatever remains. */
 void sw_seat_free(sw_seat *seat);
 int sw_seat_get_info(sw_seat *seat, sw_seat_info *info);

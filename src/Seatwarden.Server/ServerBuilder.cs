@@ -42,6 +42,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         var warnings = new SetupWarnings(seats.Loop);
         var reloader = new Reloader(options, seats.Loop, locks, warnings, log);
         reloader.Reloaded += storage.Usage.Adopt;
+        reloader.Reloaded += storage.Demand.Adopt;
         reloader.Reloaded += next => GroupFile.Write(storage.Directory, next.Members.ByGroup);
         GroupFile.Write(storage.Directory, setup.Members.ByGroup);
         if (storage.Journal is HalJournal hal)
@@ -51,7 +52,8 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         }
 
         var admin = new AdminParts(
-            new StatusBuilder(seats.Loop, storage.Journal, seats.Sessions, seats.RefusalLog, options, listener.Port),
+            new StatusBuilder(seats.Loop, storage.Journal, seats.Sessions, seats.Idle, seats.RefusalLog, options, listener.Port),
+            new DemandReports(seats.Loop, storage.Journal, storage.Demand, _time),
             warnings,
             new AdminPassword(seats.Loop, log, _time),
             new AdminCommands(reloader, new UserRemoval(seats.Loop, storage.Journal, seats.Sessions, log), log));
@@ -62,6 +64,9 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         // The first turn records the start, so it is on disk before the server calls itself ready.
         await seats.Loop.TryDecideAsync(_ => { });
         seats.Housekeeping.Start();
+        storage.Demand.Followed += commit => seats.Loop.Demand.Recent.Note(commit.Demand);
+        storage.Demand.Flush();
+        _ = admin.Reports.RecallRecentRefusalsAsync();
         teardown.Own(new LicenseFileWatch(seats.Loop, reloader, warnings, log, _time));
         _ = teardown.Own(new GroupWatch(seats.Loop, reloader, seats.RefusalLog, _time)).RunAsync();
         if (_config.WebListen is { } webAddress)
@@ -100,7 +105,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         var history = teardown.Own(new History(new HistoryFile(stateDirectory, log), seats.Loop, _time));
         var metrics = new Metrics(seats.Loop, admin.Status, admin.Warnings, seats.RefusalLog, stateDirectory);
         seats.Loop.CommitTimed += metrics.Commits.Record;
-        var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Warnings, admin.Commands, logins, history);
+        var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Reports, admin.Warnings, admin.Commands, logins, history);
         var gate = new WebGate(seats.Loop, logins, options.Machine.Host);
         var limit = new ConnectionLimit(WebServer.MaxConnections, "WEB_LISTEN", log.Warn, _time);
         var web = await WebServer.StartAsync(address, _config.LoadWebCertificate(), limit, gate, dashboard, metrics);
@@ -110,20 +115,27 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
     private void StartListening(Listener listener, SeatService seats, AdminParts admin)
     {
-        var explainer = new Explainer(seats.Loop, seats.Refusals);
+        var requests = new AdminRequests(seats.Loop, seats.Refusals);
+        var reports = new ReportHandler(admin.Reports);
         var handlers = new RequestHandlers(
             new SessionHandler(seats),
             new SeatHandler(seats),
             new TicketHandler(seats),
             new StatusHandler(admin.Status, log, _time),
-            new AdminHandler(admin.Password, admin.Commands, explainer, stopServer: () => _stop.TrySetResult()));
+            reports,
+            new AdminHandler(admin.Password, admin.Commands, requests, reports, stopServer: () => _stop.TrySetResult()));
         var peers = seats.Journal is HalJournal hal ? new PeerHandler(hal.Member) : null;
         listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, _time));
         teardown.Add(async () =>
         {
             listener.StopAccepting();
             seats.Sessions.Stop();
-            await seats.Loop.TryDecideAsync(turn => turn.Usage.Add(new(UsageAction.Shutdown)));
+            await seats.Loop.TryDecideAsync(turn =>
+            {
+                seats.Loop.Demand.CloseRefusals();
+                turn.MayWriteRefusals = true;
+                turn.Usage.Add(new(UsageAction.Shutdown));
+            });
             log.Info("Stopped. Seats, borrows and the queue are kept for the next start.");
         });
     }
@@ -138,5 +150,10 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         bool Serves(string vendor) => loop.Setup.CredentialOf(vendor) is not null;
     }
 
-    private sealed record AdminParts(StatusBuilder Status, SetupWarnings Warnings, AdminPassword Password, AdminCommands Commands);
+    private sealed record AdminParts(
+        StatusBuilder Status,
+        DemandReports Reports,
+        SetupWarnings Warnings,
+        AdminPassword Password,
+        AdminCommands Commands);
 }

@@ -1,15 +1,17 @@
 using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.DemandRecording;
 using Seatwarden.Server.Hal;
 using Seatwarden.Server.Hal.Raft;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.UsageRecording;
+using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server;
 
-internal sealed record StorageParts(string Directory, IJournal Journal, UsageFollower Usage);
+internal sealed record StorageParts(string Directory, IJournal Journal, UsageFollower Usage, DemandKeeper Demand);
 
 /// <summary>Opens a server's state, whichever kind of server has left it.</summary>
 internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLog log, Teardown teardown)
@@ -20,22 +22,48 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
         StartupLog.TcpPort(log, setup.Config.BindAddress, port);
         log.Info($"State directory: {directory}");
         new HalDirectory(directory).RefuseNewer();
+        var demand = teardown.Own(new DemandKeeper(directory, setup, log, options.Time));
         var parts = setup.Config.IsHal
-            ? await OpenMemberAsync(directory, HalIdentity.Find(setup.Config, port, options.Machine.Host))
-            : await OpenSingleAsync(directory);
+            ? await OpenMemberAsync(directory, HalIdentity.Find(setup.Config, port, options.Machine.Host), demand)
+            : await OpenSingleAsync(directory, demand);
+        demand.Start();
         teardown.Add(parts.Journal.DisposeAsync);
         return parts;
     }
 
-    private async Task<StorageParts> OpenSingleAsync(string directory)
+    private async Task<StorageParts> OpenSingleAsync(string directory, DemandKeeper demand)
     {
         await Backup.LeaveHalGroupAsync(directory, log);
         var file = teardown.Own(new JournalFile(directory, syncEveryCommit: true));
         var usage = teardown.Own(new UsageFollower(file, directory, halServer: 0, setup, log));
-        return new(directory, new SqliteJournal(directory, file, log) { OfUsage = () => usage.Evidence }, usage);
+        var journal = new SqliteJournal(directory, file, log) { OfUsage = () => usage.Evidence };
+        journal.Committed += demand.Follow;
+        CatchUp(demand, file);
+        return new(directory, journal, usage, demand);
     }
 
-    private async Task<StorageParts> OpenMemberAsync(string directory, int self)
+    // A crash may have come between a commit and the next write of the history.
+    private static void CatchUp(DemandKeeper demand, JournalFile file)
+    {
+        if (demand.IsOn && file.Reader.HasContent)
+        {
+            var known = 0L;
+            demand.TryWrite(writer => known = writer.Position.Sequence);
+            try
+            {
+                foreach (var (entry, _) in file.Reader.ReadUsage(after: known <= file.LastSequence ? known : 0))
+                {
+                    demand.Follow(entry);
+                }
+            }
+            catch (Exception e) when (Database.IsFault(e))
+            {
+                // The journal tells of its own damage, and the history notes the gap.
+            }
+        }
+    }
+
+    private async Task<StorageParts> OpenMemberAsync(string directory, int self, DemandKeeper demand)
     {
         var halDirectory = new HalDirectory(directory);
         if (!halDirectory.HasVote)
@@ -45,13 +73,14 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
 
         var backlog = teardown.Own(new UsageBacklog(halDirectory.Location, log));
         var usage = teardown.Own(new UsageFollower(backlog.File, directory, self, setup, log));
-        var member = new HalMember(setup, self, directory, backlog, options.Machine.Boot(), log, options.Time)
+        backlog.Applied += demand.Follow;
+        var member = new HalMember(setup, self, directory, backlog, demand, options.Machine.Boot(), log, options.Time)
         {
             OfUsage = () => usage.Evidence,
         };
         member.Raft.GivingUpState += usage.CatchUp;
         await member.Raft.OpenAsync();
-        return new(directory, new HalJournal(member, log), usage);
+        return new(directory, new HalJournal(member, log), usage, demand);
     }
 
     private void RecordLastRowsOfSingleServer(string directory)

@@ -78,6 +78,8 @@ internal abstract class SiteFiles
         return Log.Split("Dashboard: ")[^1].Split('\n')[0];
     }
 
+    public Task<string> RequestAsync(AdminRequest request) => RemoteControl.RequestAsync(Address, Password, request, Wait.Deadline);
+
     public Task<string> AdministerAsync(AdminAction action, string user = "", string host = "", string password = Password) =>
         RemoteControl.RunAsync(Address, password, new(action, user, host), Wait.Deadline);
 }

@@ -1,7 +1,10 @@
+using System.Text.Json;
+using Seatwarden.Admin.Status;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Status;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Protocol.Trust;
 
@@ -30,21 +33,59 @@ internal static class RemoteControl
             new Message.Administer(command, AdminProof.Compute(key, nonce, certificate, command));
     }
 
-    /// <summary>A HAL member that stands by has no seats to judge by, so the others are asked.</summary>
-    /// <exception cref="LicensingException">It refused, or could not be reached.</exception>
+    /// <inheritdoc cref="AskServingAsync"/>
     public static async Task<Message.Verdict> WhyAsync(
         ServerAddress server,
         string password,
-        WhyQuestion question,
+        AdminRequest.Why why,
         TimeSpan timeout)
     {
-        var answer = await AskAsync(server, password, Request, timeout, CancellationToken.None).ConfigureAwait(false);
+        var verdict = await AskServingAsync<Message.Verdict>(server, password, why, timeout).ConfigureAwait(false);
+        return verdict with { Explanation = Printable(verdict.Explanation) };
+    }
+
+    /// <inheritdoc cref="AskServingAsync"/>
+    public static async Task<string> RequestAsync(
+        ServerAddress server,
+        string password,
+        AdminRequest request,
+        TimeSpan timeout) =>
+        Printable((await AskServingAsync<Message.Done>(server, password, request, timeout).ConfigureAwait(false)).Note);
+
+    /// <summary>Without a password the report has no names.</summary>
+    /// <exception cref="LicensingException">It refused, or could not be reached.</exception>
+    public static Task<DemandReport> ReportAsync(
+        ServerAddress server,
+        string? password,
+        Message.GetReport question,
+        TimeSpan timeout)
+    {
+        var never = CancellationToken.None;
+        return TalkAsync(server, timeout, ReadAsync, never);
+
+        async Task<DemandReport> ReadAsync(RequestConnection connection)
+        {
+            var first = password is null
+                ? await connection.AskAsync(question, never, Patience).ConfigureAwait(false)
+                : await AskAsync(connection, password, Proving(question), never).ConfigureAwait(false);
+            return first is Message.StatusPart
+                ? await JsonParts.ReadAsync(connection, first, DemandJson.Default.DemandReport, never).ConfigureAwait(false)
+                : throw Failure(server, first);
+        }
+    }
+
+    /// <summary>A HAL member that stands by decides nothing, so the others are asked.</summary>
+    /// <exception cref="LicensingException">It refused, or could not be reached.</exception>
+    private static async Task<T> AskServingAsync<T>(ServerAddress server, string password, AdminRequest request, TimeSpan timeout)
+        where T : Message
+    {
+        var answer = await AskAsync(server, password, Proving(request), timeout, CancellationToken.None).ConfigureAwait(false);
         var others = (answer as Message.NotServing)?.Group.Select(ServerAddress.Parse).Where(other => other != server) ?? [];
         foreach (var other in others.TakeWhile(_ => answer is Message.NotServing))
         {
             try
             {
-                answer = await AskAsync(other, password, Request, timeout, CancellationToken.None).ConfigureAwait(false);
+                answer = await AskAsync(other, password, Proving(request), timeout, CancellationToken.None).ConfigureAwait(false);
             }
             catch (LicensingException)
             {
@@ -52,38 +93,59 @@ internal static class RemoteControl
             }
         }
 
-        return answer is Message.Verdict(var isGranted, var text)
-            ? new(isGranted, Printable(text))
-            : throw Failure(server, answer);
-
-        Message Request(byte[] key, byte[] nonce, byte[] certificate) =>
-            new Message.Why(question, AdminProof.Compute(key, nonce, certificate, question));
+        return answer as T ?? throw Failure(server, answer);
     }
 
-    private static async Task<Message> AskAsync(
+    private static Task<Message> AskAsync(
         ServerAddress server,
         string password,
         ProvenRequest request,
         TimeSpan timeout,
+        CancellationToken cancellation) =>
+        TalkAsync(server, timeout, connection => AskAsync(connection, password, request, cancellation), cancellation);
+
+    private static async Task<Message> AskAsync(
+        RequestConnection connection,
+        string password,
+        ProvenRequest request,
+        CancellationToken cancellation)
+    {
+        var answer = await connection.AskAsync(new Message.GetChallenge(), cancellation).ConfigureAwait(false);
+        if (answer is not Message.Challenge(var salt, var nonce))
+        {
+            return answer;
+        }
+
+        var proven = request(AdminProof.DeriveKey(password, salt), nonce, connection.ServerCertificate);
+        return await connection.AskAsync(proven, cancellation, Patience).ConfigureAwait(false);
+    }
+
+    private static async Task<T> TalkAsync<T>(
+        ServerAddress server,
+        TimeSpan timeout,
+        Func<RequestConnection, Task<T>> talk,
         CancellationToken cancellation)
     {
         try
         {
             using var connection =
                 await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
-            var answer = await connection.AskAsync(new Message.GetChallenge(), cancellation).ConfigureAwait(false);
-            if (answer is not Message.Challenge(var salt, var nonce))
-            {
-                return answer;
-            }
-
-            var proven = request(AdminProof.DeriveKey(password, salt), nonce, connection.ServerCertificate);
-            return await connection.AskAsync(proven, cancellation, Patience).ConfigureAwait(false);
+            return await talk(connection).ConfigureAwait(false);
         }
         catch (ConnectionException e)
         {
             throw new LicensingException(e.Error.At(server.ToString()));
         }
+        catch (JsonException)
+        {
+            throw new LicensingException(ReturnCode.NetworkError, $"{server}: The server's answer makes no sense.");
+        }
+    }
+
+    private static ProvenRequest Proving(Message request)
+    {
+        var body = MessageCodec.BodyOf(request);
+        return (key, nonce, certificate) => new Message.Proven(body, AdminProof.Compute(key, nonce, certificate, body));
     }
 
     private static LicensingException Failure(ServerAddress server, Message answer) => answer is Message.Refused(var error)

@@ -20,6 +20,7 @@ internal static class FeatureText
             $"{feature.Used} of {feature.Total} license(s) used{(users.Length > 0 ? ":" : "")}",
             .. users,
             .. extras.Length > 0 ? extras.Prepend("") : [],
+            .. feature.DeniedInLastDay > 0 ? ["", $"{feature.DeniedInLastDay} denial(s) within last 24 hours"] : (string[])[],
         ];
     }
 
@@ -47,6 +48,11 @@ internal static class FeatureText
             yield return $"    The client is out of touch. Unless it returns, its lease ends at {keptUntil.ToSecond()}";
         }
 
+        if (user.IdleSince is { } idleSince)
+        {
+            yield return $"    Idle since {idleSince.ToMinute()}";
+        }
+
         if (user.Project.Length > 0)
         {
             yield return $"    Project: {UserText.AsPhrase(user.Project)}";
@@ -67,11 +73,15 @@ internal static class FeatureText
         return
         [
             .. reserved,
+            .. (feature.SetAside ?? []).Select(SetAside),
             .. (feature.NamedPlaces ?? []).Select(NamedPlace),
             .. feature.Queue.Select(Waiter),
             .. (feature.UnusedLicenses ?? []).Select(Unused),
         ];
     }
+
+    private static string SetAside(SetAsideStatus seats) =>
+        $"    Set aside for a job: {seats.Count} until {seats.Until.ToMinute()}, {seats.InUse} of them in use";
 
     private static string NamedPlace(NamedPlaceStatus place)
     {

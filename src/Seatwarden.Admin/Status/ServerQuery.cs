@@ -9,7 +9,6 @@ namespace Seatwarden.Admin.Status;
 
 internal static class ServerQuery
 {
-    private const int MaxStatusBytes = 256 * 1024 * 1024;
     private const int MaxReferrals = 5;
 
     /// <summary>Asks a server, and if it is a HAL member that stands by, the one that serves. All within the timeout.</summary>
@@ -82,15 +81,7 @@ internal static class ServerQuery
     private static async Task<ServerStatus> FetchAsync(ServerAddress server, TimeSpan timeout, CancellationToken cancellation)
     {
         using var connection = await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
-        using var json = new MemoryStream();
         var answer = await connection.AskAsync(new Message.GetStatus(), cancellation).ConfigureAwait(false);
-        while (answer is Message.StatusPart part && json.Length < MaxStatusBytes)
-        {
-            json.Write(part.Json);
-            answer = await connection.AskAsync(null, cancellation).ConfigureAwait(false);
-        }
-
-        var received = json.GetBuffer().AsSpan(0, (int)json.Length);
-        return JsonSerializer.Deserialize(received, StatusJson.Default.ServerStatus) ?? throw new JsonException();
+        return await JsonParts.ReadAsync(connection, answer, StatusJson.Default.ServerStatus, cancellation).ConfigureAwait(false);
     }
 }

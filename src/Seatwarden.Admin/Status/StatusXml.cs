@@ -58,7 +58,9 @@ internal static class StatusXml
     {
         LineXml[] users = [.. feature.Holders.Select(Holder), .. feature.Holds.Select(hold => User(hold, borrowedUntil: null))];
         LineXml[] used = users.Length == 0 ? [] : [new LineXml("USED").Containing(users)];
+        var holds = feature.Holds.Select(Hold);
         var places = (feature.NamedPlaces ?? []).Select(NamedPlace);
+        var setAside = (feature.SetAside ?? []).Select(SetAside);
         var unused = (feature.UnusedLicenses ?? []).Select(Unused);
         return new LineXml("FEATURE")
             .With("NAME", feature.Name)
@@ -70,7 +72,7 @@ internal static class StatusXml
             .With("TOTAL_LICENSES", feature.Total)
             .With("DENIED_LICENSES", feature.Denied)
             .With("SHARE", feature.Share.Replace('|', ' '))
-            .Containing([.. used, .. feature.Holds.Select(Hold), .. places, .. feature.Queue.Select(Waiter), .. unused]);
+            .Containing([.. used, .. holds, .. places, .. setAside, .. feature.Queue.Select(Waiter), .. unused]);
     }
 
     private static LineXml Holder(ClientStatus holder) => User(holder, holder.Until);
@@ -99,6 +101,11 @@ internal static class StatusXml
             details.Add(new LineXml("SHARED").With("ON", ways.Replace('|', ' ')).With("SEATS", holder.Count));
         }
 
+        if (holder.IdleSince is { } idleSince)
+        {
+            details.Add(new LineXml("IDLE").With("SINCE", idleSince.ToMinute()));
+        }
+
         if (holder.KeptUntil is { } keptUntil)
         {
             details.Add(new LineXml("OUT_OF_TOUCH").With("KEPT_UNTIL", keptUntil.ToSecond()));
@@ -109,6 +116,9 @@ internal static class StatusXml
 
     private static LineXml Hold(ClientStatus hold) =>
         Who("HOLD", hold).With("LICENSES", hold.Count).With("UNTIL", hold.Until?.ToMinute());
+
+    private static LineXml SetAside(SetAsideStatus seats) =>
+        new LineXml("SET_ASIDE").With("SEATS", seats.Count).With("IN_USE", seats.InUse).With("UNTIL", seats.Until.ToMinute());
 
     private static LineXml NamedPlace(NamedPlaceStatus place) => new LineXml("NAMED_PLACE")
         .With("KIND", place.Kind)

@@ -38,6 +38,12 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
         return Task.WhenAll([.. returns, .. ActiveIn(content).Select(ShowOneAsync)]);
     }
 
+    private static void Void(StoreContent content, BorrowRecord record)
+    {
+        content.Borrows.RemoveAll(known => known.Id == record.Id);
+        content.Returned = [.. content.Returned, record with { State = BorrowState.Returning, Ticket = [] }];
+    }
+
     private IEnumerable<BorrowRecord> ActiveIn(StoreContent content) =>
         content.Borrows.Where(record => record.State == BorrowState.Active && IsWorthTelling(record));
 
@@ -52,7 +58,11 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
         if (unreturned is not null && ActiveIn(context.Store.ReadOrEmpty()).Any(active => active.Id == record.Id))
         {
             var secondsLeft = (long)Math.Ceiling(context.TimeLeftOf(record).TotalSeconds);
-            await TellAsync(new Message.ShowTicket(record.Ticket, secondsLeft)).ConfigureAwait(false);
+            var refusal = await TellAsync(new Message.ShowTicket(record.Ticket, secondsLeft)).ConfigureAwait(false);
+            if (refusal == ReturnCode.UserRemoved)
+            {
+                context.Store.TryChange(content => Void(content, record));
+            }
         }
     }
 
@@ -68,15 +78,17 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
         }
     }
 
-    private async Task TellAsync(Message reminder)
+    private async Task<ReturnCode?> TellAsync(Message reminder)
     {
         try
         {
             await session.AskAsync<Message.Done>(reminder, CancellationToken.None).ConfigureAwait(false);
+            return null;
         }
         catch (Exception e) when (e is LicensingException or ObjectDisposedException)
         {
             // Release 1.0 does not know ShowTicket, and any other server is told again.
+            return (e as LicensingException)?.Code;
         }
     }
 }

@@ -120,7 +120,10 @@ internal sealed class ServerSession
     public async Task<Seat> CheckoutAsync(CheckoutRequest request, TimeSpan? queueTimeout, CancellationToken cancellation)
     {
         _records.RecordOwn(Servers);
-        var checkout = new NetworkCheckout(_context, _host, request, CheckinAsync);
+        var checkout = new NetworkCheckout(_context, _host, request, CheckinAsync)
+        {
+            IdleChanged = changed => TryPost(() => Session.NoteIdleChange(changed)),
+        };
         Post(() => Session.Checkout(checkout));
         try
         {

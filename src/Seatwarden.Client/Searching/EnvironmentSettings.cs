@@ -1,6 +1,7 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Client.Searching;
 
@@ -34,6 +35,8 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
     public bool Queue => IsOn("QUEUE");
 
     public int? BorrowHours => Number("BORROW", 0, int.MaxValue, "hours") is > 0 and var hours ? hours : null;
+
+    public Guid? Reservation => Read("RESERVATION") is var (_, token) ? ReservationToken.IdOf(token) : null;
 
     public string Project => MessageFields.Fit(options.Project ?? Read("PROJECT")?.Value ?? "");
 

@@ -14,6 +14,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     private volatile SeatBasis _basis;
     private volatile int _count;
     private Feature[]? _toldOfEndOf;
+    private TimeSpan? _idleSince;
 
     /// <param name="openSeats">Carries its events.</param>
     /// <param name="basis">What it rests on.</param>
@@ -59,6 +60,25 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     /// <summary>Whether the application may go on using the feature.</summary>
     public bool IsHeld => _count > 0 && _basis.StandsAt(_openSeats.Time.Steady());
 
+    /// <summary>
+    /// Says whether the user is idle. A seat that stays idle for the site's IDLE_TIMEOUT may go to somebody who needs it, with
+    /// the event <see cref="SeatEventKind.Yielded"/>. It never blocks, and saying the same again costs nothing.
+    /// </summary>
+    public void SetIdle(bool isIdle)
+    {
+        lock (_openSeats.Gate)
+        {
+            if (isIdle == _idleSince.HasValue)
+            {
+                return;
+            }
+
+            _idleSince = isIdle ? _openSeats.Time.Steady() : null;
+        }
+
+        IdleChanged?.Invoke();
+    }
+
     /// <summary>Gives back some of the seats. If the server is out of touch, it learns of it later.</summary>
     /// <exception cref="ArgumentOutOfRangeException">That many are not held.</exception>
     public Task CheckinAsync(int count)
@@ -88,6 +108,35 @@ public sealed class Seat : IAsyncDisposable, IDisposable
 
     /// <summary>Whether it ends by itself at a known time.</summary>
     internal bool IsRunningOut => _basis is { IsHeld: true, Deadline: not null };
+
+    internal Action? IdleChanged { get; init; }
+
+    internal TimeSpan? IdleFor
+    {
+        get
+        {
+            lock (_openSeats.Gate)
+            {
+                return _openSeats.Time.Steady() - _idleSince;
+            }
+        }
+    }
+
+    /// <summary>Under the lock, so that a seat which is held after its user has come back stays held.</summary>
+    internal bool YieldIfIdleFor(TimeSpan least)
+    {
+        lock (_openSeats.Gate)
+        {
+            if (IdleFor >= least)
+            {
+                var message = $"{Feature.Name} was idle, and has gone to somebody who needs it.";
+                Report(SeatEventKind.Yielded, message, basis => basis with { IsHeld = false });
+                return true;
+            }
+
+            return false;
+        }
+    }
 
     /// <summary>A change that the application need not hear of.</summary>
     internal void Rebase(Func<SeatBasis, SeatBasis> change)
@@ -128,6 +177,11 @@ public sealed class Seat : IAsyncDisposable, IDisposable
             {
                 var message = $"The {basis.Source.ToString().ToLowerInvariant()} period of {Feature.Name} is over.";
                 Report(SeatEventKind.Expired, message, current => current with { IsHeld = false });
+            }
+            else if (IsHeld && basis.IsWrittenOff?.Invoke() == true)
+            {
+                var message = $"The license administrator has written off the borrow of {Feature.Name}.";
+                Report(SeatEventKind.Removed, message, current => current with { IsHeld = false });
             }
             else if (IsHeld && basis.FirstEnded(_openSeats.Time.GetLocalNow().Day()) is { } ended)
             {

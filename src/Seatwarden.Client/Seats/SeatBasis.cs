@@ -24,6 +24,9 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
     /// <summary>Only the server knows of renewals and upgrades, and whose midnight counts.</summary>
     public bool ServerTellsOfEnd { get; init; }
 
+    /// <summary>For a borrow. Any process of this user may be the one that hears so from the server.</summary>
+    public Func<bool>? IsWrittenOff { get; init; }
+
     public SeatBasis Begun(TimeProvider time) =>
         Until is { } until && Deadline is null ? this with { Deadline = time.Steady() + (until - time.GetUtcNow()) } : this;
 

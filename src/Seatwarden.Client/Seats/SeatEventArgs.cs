@@ -17,6 +17,8 @@ public enum SeatEventKind
     Expired,
     /// <summary>No server can be reached, and the seat goes on under its GRACE term.</summary>
     Grace,
+    /// <summary>The user was idle, and somebody else needed the seat. The SDK asks for it again when the user is back.</summary>
+    Yielded,
 }
 
 /// <summary>Something happened to a seat.</summary>

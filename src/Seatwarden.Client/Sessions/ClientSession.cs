@@ -72,6 +72,8 @@ internal sealed class ClientSession : IDialOwner
 
     public Task Checkin(NetworkCheckout checkout, int remaining) => _pending.Checkin(checkout, remaining);
 
+    public void NoteIdleChange(NetworkCheckout checkout) => _pending.NoteIdleChange(checkout);
+
     /// <summary>Lets go of everything, and says so to the server if it can be reached soon.</summary>
     /// <param name="outcome">Gets whether the server is known to keep nothing.</param>
     public void Close(TaskCompletionSource<bool> outcome)

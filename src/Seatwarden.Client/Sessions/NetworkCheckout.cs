@@ -7,26 +7,6 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Client.Sessions;
 
-internal enum CheckoutPhase
-{
-    Asking,
-    Queued,
-    Held,
-
-    /// <summary>Held on its lease, while the server is out of touch.</summary>
-    Reconnecting,
-
-    /// <summary>Held on what is left of an earlier lease, and asked for again, since the server no longer knows it.</summary>
-    Retaking,
-
-    /// <summary>Lost on the server, and carried by a grace period.</summary>
-    InGrace,
-
-    /// <summary>Not held, and asked for again at each heartbeat.</summary>
-    Lost,
-    Over,
-}
-
 /// <summary>The connection that an answer came on.</summary>
 /// <param name="Place">Its server.</param>
 /// <param name="Lease">On which a grant is held.</param>
@@ -37,7 +17,10 @@ internal sealed record Grantor(string Place, Lease Lease, bool TellsOfEnd);
 /// <param name="Wanted">The seats.</param>
 /// <param name="Mode">Whether it would wait.</param>
 /// <param name="OnQueued">The application's callback.</param>
-internal sealed record CheckoutRequest(WantedSeats Wanted, CheckoutMode Mode, Action<int>? OnQueued);
+internal sealed record CheckoutRequest(WantedSeats Wanted, CheckoutMode Mode, Action<int>? OnQueued)
+{
+    public Guid? Reservation { get; init; }
+}
 
 /// <summary>One checkout from a server, from its request to its check-in, and what the application is told of it.</summary>
 /// <param name="context">The client.</param>
@@ -80,14 +63,33 @@ internal sealed class NetworkCheckout(
     public Lease? Lease =>
         Phase is CheckoutPhase.Held or CheckoutPhase.Reconnecting or CheckoutPhase.Retaking ? _grant?.Grantor.Lease : null;
 
+    /// <summary>Called on the application's thread.</summary>
+    public Action<NetworkCheckout>? IdleChanged { get; init; }
+
+    public TimeSpan? IdleFor => _grant?.Seat.IdleFor;
+
+    /// <summary>It was yielded, its user is back, and it has no seat yet.</summary>
+    public bool IsReclaiming { get; private set; }
+
     public Message.Checkout Request =>
-        new(asked.Wanted with { Count = Count }, _grant is null ? asked.Mode : CheckoutMode.Now) { Number = Number };
+        new(asked.Wanted with { Count = Count }, Mode) { Number = Number, Reservation = asked.Reservation };
+
+    private CheckoutMode Mode => (_grant, IsReclaiming) switch
+    {
+        (null, _) => asked.Mode,
+        (_, true) => CheckoutMode.Queue,
+        _ => CheckoutMode.Now,
+    };
 
     private string Feature => asked.Wanted.Feature;
 
     public void OnQueued(int position)
     {
-        if (_grant is null && position != _position)
+        if (IsReclaiming)
+        {
+            Lose($"It went to somebody else while idle. It waits in the queue, at place {position}.", secondChance: null);
+        }
+        else if (_grant is null && position != _position)
         {
             Phase = CheckoutPhase.Queued;
             _position = position;
@@ -143,6 +145,32 @@ internal sealed class NetworkCheckout(
     }
 
     public void OnExpired(string reason) => _grant?.Seat.TellOfEnd(reason);
+
+    /// <returns>Whether the application has let go, so that the seats can be checked in.</returns>
+    public bool TryYield(TimeSpan idleFor)
+    {
+        if (Phase != CheckoutPhase.Held || _grant?.Seat.YieldIfIdleFor(idleFor) != true)
+        {
+            return false;
+        }
+
+        Rest();
+        return true;
+    }
+
+    /// <summary>It wants no seat until its user is back.</summary>
+    public void Rest()
+    {
+        Phase = CheckoutPhase.Yielded;
+        IsReclaiming = false;
+        _underReview = null;
+    }
+
+    public void Reclaim()
+    {
+        Phase = CheckoutPhase.Asking;
+        IsReclaiming = true;
+    }
 
     public void OnOutOfTouch()
     {
@@ -228,7 +256,10 @@ internal sealed class NetworkCheckout(
             return;
         }
 
-        var seat = new Seat(context.Seats, BasisOf(granted, licenses, grantor), Count, remaining => checkin(this, remaining));
+        var seat = new Seat(context.Seats, BasisOf(granted, licenses, grantor), Count, remaining => checkin(this, remaining))
+        {
+            IdleChanged = () => IdleChanged?.Invoke(this),
+        };
         _grant = new(seat, granted, licenses, grantor);
         Phase = CheckoutPhase.Held;
         _granted.TrySetResult(seat);
@@ -276,6 +307,7 @@ internal sealed class NetworkCheckout(
     {
         var basis = BasisOf(grant.Message, grant.Licenses, grant.Grantor);
         var wasHeld = Phase == CheckoutPhase.Held;
+        IsReclaiming = false;
         _grant = grant;
         Phase = CheckoutPhase.Held;
         if (wasHeld)

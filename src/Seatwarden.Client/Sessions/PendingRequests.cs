@@ -10,6 +10,9 @@ namespace Seatwarden.Client.Sessions;
 /// </summary>
 internal sealed class PendingRequests
 {
+    /// <summary>The server's count of idle time is a little ahead, at most.</summary>
+    private static readonly TimeSpan RecallTolerance = TimeSpan.FromSeconds(2);
+
     private readonly Dictionary<long, NetworkCheckout> _checkouts = [];
     private readonly Dictionary<long, PendingRequest> _requests = [];
     private readonly SortedSet<long> _unsent = [];
@@ -69,15 +72,48 @@ internal sealed class PendingRequests
         }
 
         checkout.Count = remaining;
+        if (checkout.IsReclaiming && remaining > 0)
+        {
+            // A place in the queue cannot be made smaller.
+            GiveBack(checkout);
+            Add(checkout);
+            return Task.CompletedTask;
+        }
+
+        var isOnServer = checkout.Phase != CheckoutPhase.Yielded;
         if (remaining == 0)
         {
             Forget(checkout.Number);
             checkout.End();
         }
 
+        if (!isOnServer)
+        {
+            return Task.CompletedTask;
+        }
+
         var request = new PendingRequest(new Message.Checkin(checkout.Number, remaining));
         Add(request);
         return request.Answer;
+    }
+
+    public void NoteIdleChange(NetworkCheckout checkout)
+    {
+        var isIdle = checkout.IdleFor is not null;
+        if (checkout.Phase == CheckoutPhase.Yielded && !isIdle)
+        {
+            checkout.Reclaim();
+            Add(checkout);
+        }
+        else if (checkout is { IsReclaiming: true, Phase: not CheckoutPhase.Over } && isIdle)
+        {
+            checkout.Rest();
+            GiveBack(checkout);
+        }
+        else if (checkout.Lease is not null)
+        {
+            TellIdle(checkout);
+        }
     }
 
     /// <summary>What has not been sent on the present connection, oldest first.</summary>
@@ -113,6 +149,7 @@ internal sealed class PendingRequests
             }
         }
 
+        Checkouts.Where(checkout => checkout.IdleFor is not null).ToList().ForEach(TellIdle);
         _retaking = [.. Checkouts.Where(checkout => checkout.Phase == CheckoutPhase.Retaking)];
         _unsent.Clear();
         _unsent.UnionWith(_requests.Keys);
@@ -147,6 +184,17 @@ internal sealed class PendingRequests
                 break;
             case Message.Granted granted:
                 checkout.OnGranted(granted, grantor, onObjection: error => Refuse(checkout, error, mayStand: true));
+                if (checkout.IdleFor is not null)
+                {
+                    TellIdle(checkout);
+                }
+
+                break;
+            case Message.Recall recall when checkout.TryYield(TimeSpan.FromSeconds(recall.IdleSeconds) - RecallTolerance):
+                GiveBack(checkout);
+                break;
+            case Message.Recall:
+                TellIdle(checkout);
                 break;
             case Message.Expired expired:
                 checkout.OnExpired(UserText.OneLine(expired.Reason));
@@ -167,7 +215,7 @@ internal sealed class PendingRequests
     /// <summary>With no connection and the lease over, the server frees those seats by itself or at the next Hello.</summary>
     public void DropCheckins()
     {
-        foreach (var checkin in _requests.Values.Where(request => request.Message is Message.Checkin).ToList())
+        foreach (var checkin in _requests.Values.Where(request => request.Message is Message.Checkin or Message.Idle).ToList())
         {
             Forget(checkin.Message.Number);
             checkin.Finish(new Message.Done());
@@ -217,6 +265,23 @@ internal sealed class PendingRequests
             Add(checkout);
             _unsent.Remove(checkout.Number);
         }
+    }
+
+    private void GiveBack(NetworkCheckout checkout)
+    {
+        Forget(checkout.Number);
+        Add(new PendingRequest(new Message.Checkin(checkout.Number, 0)));
+    }
+
+    // Only the latest word counts.
+    private void TellIdle(NetworkCheckout checkout)
+    {
+        if (_requests.Values.FirstOrDefault(request => (request.Message as Message.Idle)?.Seat == checkout.Number) is { } earlier)
+        {
+            Forget(earlier.Message.Number);
+        }
+
+        Add(new PendingRequest(new Message.Idle(checkout.Number, (long?)checkout.IdleFor?.TotalSeconds)));
     }
 
     private IEnumerable<long> NumbersOf(Func<NetworkCheckout, bool> which) =>

@@ -11,24 +11,30 @@ using Seatwarden.Protocol.Trust;
 namespace Seatwarden.Client.Sources;
 
 /// <summary>Seats that this user has borrowed to this machine. They run as much as the same seats on the server would.</summary>
-internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
+internal sealed class BorrowedSource(ClientContext context, WriteOffs writeOffs) : ILicenseSource
 {
     private const LicenseSource Source = LicenseSource.Borrow;
 
     private readonly Guid _client = Guid.NewGuid();
 
-    public ValueTask<Seat?> TryAsync(Search search)
+    public async ValueTask<Seat?> TryAsync(Search search)
     {
         search.BorrowIsBusy = false;
-        var isBorrowed = false;
+        BorrowRecord? record = null;
         try
         {
-            isBorrowed = Find(search) is not null;
-            return new(isBorrowed ? Use(search) : search.Skip(Source, $"{search.Wanted.Feature} is not borrowed."));
+            record = Find(search);
+            if (record is { State: BorrowState.Active } && !search.DryRun)
+            {
+                await writeOffs.AskAsync(record).ConfigureAwait(false);
+                record = Find(search);
+            }
+
+            return record is null ? search.Skip(Source, $"{search.Wanted.Feature} is not borrowed.") : Use(search);
         }
         catch (LicensingException e)
         {
-            return new(search.Pass(Source, context.Store.Location, e.Error, isBorrowed ? null : Likelihood.UnreadableStore));
+            return search.Pass(Source, context.Store.Location, e.Error, record is null ? Likelihood.UnreadableStore : null);
         }
     }
 
@@ -80,7 +86,7 @@ internal sealed class BorrowedSource(ClientContext context) : ILicenseSource
         return search.Offer(Source, $"until {context.Local(basis.Until.GetValueOrDefault())}", () =>
         {
             var seats = new BorrowedSeats(context.Store, record.Id, use, uses.Add(use), inUse);
-            return new Seat(context.Seats, basis, use.Count, seats.Checkin);
+            return new Seat(context.Seats, basis with { IsWrittenOff = writeOffs.WatchOf(record) }, use.Count, seats.Checkin);
         });
     }
 

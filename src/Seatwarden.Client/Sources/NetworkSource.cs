@@ -64,9 +64,9 @@ internal sealed class NetworkSource(
         return queue && serverCount == 1 ? CheckoutMode.Queue : CheckoutMode.Now;
     }
 
-    private static async Task<Seat?> ProbeAsync(ServerSession session, Search search, WantedSeats wanted)
+    private async Task<Seat?> ProbeAsync(ServerSession session, Search search, WantedSeats wanted)
     {
-        var probe = new Message.Checkout(wanted, CheckoutMode.Probe);
+        var probe = new Message.Checkout(wanted, CheckoutMode.Probe) { Reservation = context.Settings.Reservation };
         await session.AskAsync<Message.Done>(probe, search.Cancellation).ConfigureAwait(false);
         search.ServerAnswered = true;
         search.Reports.Add(new(LicenseSource.Network, session.Place, Error: null));
@@ -93,9 +93,9 @@ internal sealed class NetworkSource(
         }
     }
 
-    private static async Task<Seat?> TakeAsync(ServerSession session, Search search, WantedSeats wanted, CheckoutMode mode)
+    private async Task<Seat?> TakeAsync(ServerSession session, Search search, WantedSeats wanted, CheckoutMode mode)
     {
-        var request = new CheckoutRequest(wanted, mode, search.Options.OnQueued);
+        var request = new CheckoutRequest(wanted, mode, search.Options.OnQueued) { Reservation = context.Settings.Reservation };
         return await session.CheckoutAsync(request, search.Options.QueueTimeout, search.Cancellation).ConfigureAwait(false);
     }
 }

@@ -20,6 +20,8 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
 
     public bool Has(string place) => place[0] == prefix;
 
+    public bool IsAssigned(string place) => assigned.Contains(place[1..]);
+
     public bool IsInUse(string place) => _owners.GetValueOrDefault(place)?.Uses > 0;
 
     public EntryId? IdleEntry(string place) => _owners.GetValueOrDefault(place)?.Idle;
@@ -49,8 +51,6 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
     private int IdleOpen(int places) => Math.Max(0, places - assigned.Count - _unassignedInUse);
 
     private string PlaceOf(string name) => prefix + name.ToUpperInvariant();
-
-    private bool IsAssigned(string place) => assigned.Contains(place[1..]);
 
     private void Update(string place, Action<Owner> change)
     {

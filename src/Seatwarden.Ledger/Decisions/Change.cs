@@ -24,6 +24,9 @@ internal sealed record Change(
 
     public Entry Entry => After ?? Before ?? throw new UnreachableException();
 
+    /// <summary>Null for an entry that was opened.</summary>
+    public Cause? Cause => (Event as LedgerEvent.Reduced)?.Cause;
+
     /// <summary>By how much the entry's count rose; negative if it fell.</summary>
     public int Rise => (After?.Count ?? 0) - (Before?.Count ?? 0);
 }

@@ -72,6 +72,10 @@ internal static class Checkouts
         return working.Open(request with { Claims = plan.Claims }, request.Since);
     }
 
+    /// <summary>What a waiter asks for, behind its tokens too.</summary>
+    public static Claim[] ClaimsOnIdleServer(Catalog catalog, Entry waiter) =>
+        Planner.Find(catalog, new SeatCounts(catalog), waiter with { Kind = EntryKind.Seat }, awaited: null).Claims;
+
     /// <summary>Why even an idle server would refuse the request, or null if waiting can help.</summary>
     public static Refusal? WhyNever(Catalog catalog, Entry request)
     {
@@ -84,7 +88,7 @@ internal static class Checkouts
         var underRule = refusal.Rule is { } rule ? $"under a {(rule.IsLimit ? "LIMIT" : "RESERVE")} rule " : "";
         var message = $"Waiting cannot help: {underRule}even an idle server could not give you "
             + $"{request.Count} seat(s) of {FeatureKeys.NameIn(request.Wanted.FeatureKey)}.";
-        return refusal with { Error = refusal.Error with { Message = message } };
+        return refusal.Saying(message);
     }
 
     private static Outcome Enqueue(WorkingState working, Entry request, Refusal shortage)

@@ -42,14 +42,9 @@ internal sealed class Standstills
         }
     }
 
-    private static Refusal Hopeless(Entry request, Refusal shortage, string whose) => shortage with
-    {
-        Error = shortage.Error with
-        {
-            Message = $"Waiting cannot help: {request.Count} more of {FeatureKeys.NameIn(request.Wanted.FeatureKey)} "
-                + $"would need seats that {whose}. Check those in first.",
-        },
-    };
+    private static Refusal Hopeless(Entry request, Refusal shortage, string whose) => shortage.Saying(
+        $"Waiting cannot help: {request.Count} more of {FeatureKeys.NameIn(request.Wanted.FeatureKey)} "
+        + $"would need seats that {whose}. Check those in first.");
 
     private static void DismissDeadlocked(WorkingState working, DateTimeOffset now)
     {

@@ -35,6 +35,8 @@ internal sealed record Refusal(RefusalKind Kind, LicenseError Error, Rule? Rule 
     /// <summary>Whether it can pass when others leave.</summary>
     public bool IsShortage => Kind is RefusalKind.Limit or RefusalKind.Seats && Error.Code == ReturnCode.NotEnoughLicenses;
 
+    public Refusal Saying(string message) => this with { Error = Error with { Message = message } };
+
     public static Refusal Shortage(RefusalKind kind, string message, Rule? rule = null) =>
         new(kind, ReturnCode.NotEnoughLicenses, message, rule);
 }

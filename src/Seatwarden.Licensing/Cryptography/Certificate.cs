@@ -12,6 +12,7 @@ internal sealed class Certificate
 {
     private static readonly DerObjectIdentifier CommonName = new("2.5.4.3");
     private static readonly DerObjectIdentifier OrganizationalUnit = new("2.5.4.11");
+    private static readonly DerObjectIdentifier TitleAttribute = new("2.5.4.12");
 
     private readonly bool _isAuthority;
 
@@ -34,6 +35,7 @@ internal sealed class Certificate
         PublicKey = new(P256.Curve.Curve.DecodePoint(keyInfo.PublicKey.GetOctets()), P256.Curve);
         Name = ValueIn(Structure.Subject, CommonName);
         Unit = ValueIn(Structure.Subject, OrganizationalUnit);
+        Title = ValueIn(Structure.Subject, TitleAttribute);
         IssuerName = ValueIn(Structure.Issuer, CommonName);
         _isAuthority = BasicConstraints.FromExtensions(Structure.Extensions)?.IsCA() ?? false;
     }
@@ -47,6 +49,8 @@ internal sealed class Certificate
     public string Name { get; }
 
     public string Unit { get; }
+
+    public string Title { get; }
 
     /// <summary>A mere claim, until <see cref="Issued"/> has said so.</summary>
     public string IssuerName { get; }

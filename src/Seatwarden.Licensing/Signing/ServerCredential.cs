@@ -41,6 +41,8 @@ internal sealed class ServerCredential
     /// <summary>The vendor's floor under MIN_USER_REMOVE_TIME; -1 forbids removal.</summary>
     public int MinRemoveSeconds { get; }
 
+    public Allowances Allowances => Allowances.Parse(Certificate.Title);
+
     public static ServerCredential Load(string path) => KeyFile.Read(TextFile.Read(path), path, Kind, blocks =>
         new ServerCredential(Certificate.Parse(blocks[0].Data), PrivateKey.Parse(blocks[1].Data), new VendorKey(blocks[2].Data)));
 

@@ -61,7 +61,7 @@ internal static class UserText
     /// <summary>Free text in the status. It keeps its spaces, unless it has words that monitors find our lines by.</summary>
     public static string AsPhrase(string text)
     {
-        string[] ours = ["used", "shared", "time", "date", "version", "vendor", "license", "feature", "server"];
+        string[] ours = ["used", "shared", "time", "date", "version", "vendor", "license", "feature", "server", "hours"];
         var word = AsWord(text);
         var isHarmless = word == text.Replace(' ', '_')
             && !ours.Any(our => text.Contains(our, StringComparison.OrdinalIgnoreCase));

@@ -12,6 +12,9 @@ internal static unsafe class SeatExports
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_checkin")]
     public static int Checkin(nint seat, int count) => Guard(() => Handles.Get<NativeSeat>(seat).Seat.Checkin(count));
 
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_seat_set_idle")]
+    public static int SetIdle(nint seat, int isIdle) => Guard(() => Handles.Get<NativeSeat>(seat).Seat.SetIdle(isIdle != 0));
+
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_seat_free")]
     public static void Free(nint seat) => Guard(() => Handles.Remove<NativeSeat>(seat)?.Free());
 

@@ -94,6 +94,11 @@ int sw_checkin(sw_seat *seat, int32_t count)
   return may_enter() ? MANAGED(sw_checkin)(seat, count) : refusal();
 }
 
+int sw_seat_set_idle(sw_seat *seat, int32_t is_idle)
+{
+  return may_enter() ? MANAGED(sw_seat_set_idle)(seat, is_idle) : refusal();
+}
+
 void sw_seat_free(sw_seat *seat)
 {
   if (may_enter()) {

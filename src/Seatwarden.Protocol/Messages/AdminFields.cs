@@ -1,4 +1,5 @@
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Text;
 using static Seatwarden.Protocol.Messages.Message;
 using static Seatwarden.Protocol.Messages.MessageFields;
 
@@ -30,23 +31,68 @@ internal static class AdminFields
         writer.Write(command.Host);
     }
 
-    public static void WriteWhy(BinaryWriter writer, Why why)
+    public static void WriteProven(BinaryWriter writer, Proven proven)
     {
-        WriteQuestion(writer, why.Question);
-        writer.WriteBlob(why.Proof);
+        writer.WriteBlob(proven.Request);
+        writer.WriteBlob(proven.Proof);
     }
 
-    public static Why ReadWhy(BinaryReader reader) => new(ReadQuestion(reader), Proof: reader.ReadBlob());
+    public static Proven ReadProven(BinaryReader reader) => new(Request: reader.ReadBlob(), Proof: reader.ReadBlob());
 
-    public static void WriteQuestion(BinaryWriter writer, WhyQuestion question)
+    public static void WriteWhy(BinaryWriter writer, AdminRequest.Why why)
     {
-        writer.Write(question.Vendor);
-        writer.Write(question.Feature);
-        writer.Write(question.User);
-        writer.Write(question.Host);
-        writer.Write(question.Address);
-        writer.Write7BitEncodedInt(question.Count);
+        WriteNames(writer, why.Vendor, why.Feature, why.User, why.Host, why.Address);
+        writer.Write7BitEncodedInt(why.Count);
     }
+
+    public static AdminRequest.Why ReadWhy(BinaryReader reader) => new(
+        Vendor: ReadName(reader),
+        Feature: ReadName(reader),
+        User: ReadName(reader),
+        Host: ReadName(reader),
+        Address: ReadName(reader),
+        Count: reader.Read7BitEncodedInt());
+
+    public static void WriteReserve(BinaryWriter writer, AdminRequest.Reserve reserve)
+    {
+        writer.Write(reserve.Id);
+        WriteNames(writer, reserve.Vendor, reserve.Feature);
+        writer.Write7BitEncodedInt(reserve.Count);
+        writer.Write7BitEncodedInt(reserve.Minutes);
+    }
+
+    public static AdminRequest.Reserve ReadReserve(BinaryReader reader) => new(
+        Id: reader.ReadGuid(),
+        Vendor: ReadName(reader),
+        Feature: ReadName(reader),
+        Count: reader.Read7BitEncodedInt(),
+        Minutes: reader.Read7BitEncodedInt());
+
+    public static void WriteFree(BinaryWriter writer, AdminRequest.Free free)
+    {
+        writer.Write((byte)free.Kind);
+        WriteNames(writer, free.Vendor, free.Feature, free.User, free.Host);
+    }
+
+    public static AdminRequest.Free ReadFree(BinaryReader reader) => new(
+        Kind: (StuckKind)reader.ReadByte(),
+        Vendor: ReadName(reader),
+        Feature: ReadName(reader),
+        User: ReadName(reader),
+        Host: ReadName(reader));
+
+    public static void WriteGetReport(BinaryWriter writer, GetReport question)
+    {
+        WriteNames(writer, question.Vendor, question.Feature, question.From?.Iso() ?? "", question.To?.Iso() ?? "");
+        writer.Write7BitEncodedInt(question.Seats ?? 0);
+    }
+
+    public static GetReport ReadGetReport(BinaryReader reader) => new(
+        Vendor: ReadName(reader),
+        Feature: ReadName(reader),
+        From: ReadDay(reader),
+        To: ReadDay(reader),
+        Seats: reader.Read7BitEncodedInt() is not 0 and var seats ? seats : null);
 
     public static void WriteVerdict(BinaryWriter writer, Verdict verdict)
     {
@@ -59,11 +105,8 @@ internal static class AdminFields
     private static AdminCommand ReadCommand(BinaryReader reader) =>
         new((AdminAction)reader.ReadByte(), User: ReadName(reader), Host: ReadName(reader));
 
-    private static WhyQuestion ReadQuestion(BinaryReader reader) => new(
-        Vendor: ReadName(reader),
-        Feature: ReadName(reader),
-        User: ReadName(reader),
-        Host: ReadName(reader),
-        Address: ReadName(reader),
-        Count: reader.Read7BitEncodedInt());
+    private static DateOnly? ReadDay(BinaryReader reader) => ReadName(reader) is { Length: > 0 } day ? Dates.Parse(day) : null;
+
+    private static void WriteNames(BinaryWriter writer, params string[] names) =>
+        Array.ForEach(names, name => writer.Write(Fit(name)));
 }

@@ -51,7 +51,11 @@ internal abstract record Message
     /// <summary>Every license that a request for the feature could draw on.</summary>
     public sealed record Described(string[] Licenses) : Message;
 
-    public sealed record Checkout(WantedSeats Wanted, CheckoutMode Mode) : Message;
+    public sealed record Checkout(WantedSeats Wanted, CheckoutMode Mode) : Message
+    {
+        /// <summary>The hash of the token that the job was given.</summary>
+        public Guid? Reservation { get; init; }
+    }
 
     /// <param name="Licenses">The feature, then whatever its tokens took.</param>
     /// <param name="AboveSoftLimit">Whether any of them went above its soft limit.</param>
@@ -82,6 +86,9 @@ internal abstract record Message
 
     public sealed record GetStatus : Message;
 
+    /// <summary>Answered like the status. Inside <see cref="Proven"/> it has the users' names.</summary>
+    public sealed record GetReport(string Vendor, string Feature, DateOnly? From, DateOnly? To, int? Seats) : Message;
+
     /// <summary>A piece of the status as JSON. <see cref="Done"/> follows the last.</summary>
     public sealed record StatusPart(byte[] Json) : Message;
 
@@ -91,7 +98,8 @@ internal abstract record Message
 
     public sealed record Administer(AdminCommand Command, byte[] Proof) : Message;
 
-    public sealed record Why(WhyQuestion Question, byte[] Proof) : Message;
+    /// <summary>The bytes of another request, with the proof of the password.</summary>
+    public sealed record Proven(byte[] Request, byte[] Proof) : Message;
 
     public sealed record Verdict(bool IsGranted, string Explanation) : Message;
 
@@ -103,6 +111,12 @@ internal abstract record Message
 
     /// <summary>The license behind a seat has ended. The seat stays held.</summary>
     public sealed record Expired(string Reason) : Message;
+
+    /// <summary>For how long the user of a seat has been idle; null once they are back.</summary>
+    public sealed record Idle(long Seat, long? Seconds) : Message;
+
+    /// <summary>Somebody needs the seat. The client checks it in if its user is still idle, and has been for so long.</summary>
+    public sealed record Recall(long IdleSeconds) : Message;
 
     /// <summary>A message of a newer release.</summary>
     public sealed record Unknown(byte Tag) : Message;

@@ -42,8 +42,15 @@ internal static class MessageCodec
         Add<EndSessions>(23, WriteEndSessions, r => new(r.ReadList(BinaryFields.ReadGuid)));
         Add<Expired>(24, (w, m) => w.Write(m.Reason), r => new(r.ReadString()));
         Add<ShowTicket>(25, WriteShowTicket, ReadShowTicket);
-        Add<Why>(26, WriteWhy, ReadWhy);
-        Add<Verdict>(27, WriteVerdict, ReadVerdict);
+        Add<Proven>(26, WriteProven, ReadProven);
+        Add<AdminRequest.Why>(27, WriteWhy, ReadWhy);
+        Add<Verdict>(28, WriteVerdict, ReadVerdict);
+        Add<AdminRequest.Reserve>(29, WriteReserve, ReadReserve);
+        Add<AdminRequest.Unreserve>(30, (w, m) => w.Write(m.Id), r => new(r.ReadGuid()));
+        Add<AdminRequest.Free>(31, WriteFree, ReadFree);
+        Add<Idle>(32, WriteIdle, ReadIdle);
+        Add<Recall>(33, (w, m) => w.Write7BitEncodedInt64(m.IdleSeconds), r => new(r.Read7BitEncodedInt64()));
+        Add<GetReport>(34, WriteGetReport, ReadGetReport);
     }
 
     public static byte[] Encode(Message message)
@@ -56,6 +63,9 @@ internal static class MessageCodec
             write(writer, message);
         });
     }
+
+    /// <summary>Without the frame's header, as <see cref="Decode"/> takes it.</summary>
+    public static byte[] BodyOf(Message message) => Encode(message).AsSpan(Frames.HeaderLength).ToArray();
 
     /// <exception cref="InvalidDataException">The bytes are no message.</exception>
     public static Message Decode(byte[] body) => BinaryFields.Decode(body, static reader =>

@@ -86,9 +86,22 @@ internal static class MessageFields
     {
         WriteWanted(writer, checkout.Wanted);
         writer.Write((byte)checkout.Mode);
+        writer.WriteOptional(checkout.Reservation);
     }
 
-    public static Checkout ReadCheckout(BinaryReader reader) => new(ReadWanted(reader), (CheckoutMode)reader.ReadByte());
+    public static Checkout ReadCheckout(BinaryReader reader) => new(ReadWanted(reader), (CheckoutMode)reader.ReadByte())
+    {
+        Reservation = reader.HasMore() ? reader.ReadOptionalGuid() : null,
+    };
+
+    public static void WriteIdle(BinaryWriter writer, Idle idle)
+    {
+        writer.Write7BitEncodedInt64(idle.Seat);
+        writer.Write7BitEncodedInt64(idle.Seconds + 1 ?? 0);
+    }
+
+    public static Idle ReadIdle(BinaryReader reader) =>
+        new(Seat: reader.Read7BitEncodedInt64(), Seconds: reader.Read7BitEncodedInt64() is > 0 and var more ? more - 1 : null);
 
     public static void WriteGranted(BinaryWriter writer, Granted granted)
     {

@@ -64,7 +64,15 @@ internal sealed record FeatureStatus(
 
     /// <summary>Null from a server of release 1.0.</summary>
     public NamedPlaceStatus[]? NamedPlaces { get; init; }
+
+    /// <summary>Unlike in <c>Denied</c>, a client that keeps trying counts once, and a restart forgets nothing.</summary>
+    public int DeniedInLastDay { get; init; }
+
+    /// <summary>The reservations of schedulers. Their idle seats are in <c>Reserved</c>. Null from release 1.0.</summary>
+    public SetAsideStatus[]? SetAside { get; init; }
 }
+
+internal sealed record SetAsideStatus(long Count, long InUse, DateTimeOffset Since, DateTimeOffset Until);
 
 /// <summary>A USERBASED or HOSTBASED place that has an owner.</summary>
 /// <param name="Kind">"user" or "host".</param>
@@ -126,6 +134,9 @@ internal sealed record ClientStatus(
 
     /// <summary>Those of HOST, USER and CUSTOM by which it shares seats with another client now; else null.</summary>
     public string? SharedOn { get; init; }
+
+    /// <summary>Since when its application says that the user is idle.</summary>
+    public DateTimeOffset? IdleSince { get; init; }
 
     /// <summary>A waiter's place, from 1.</summary>
     public int? Position { get; init; }

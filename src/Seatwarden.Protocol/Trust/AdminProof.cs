@@ -17,8 +17,8 @@ internal static class AdminProof
     public static byte[] Compute(byte[] key, byte[] nonce, byte[] certificate, AdminCommand command) =>
         Compute("Seatwarden admin 1", key, nonce, certificate, writer => AdminFields.WriteCommand(writer, command));
 
-    public static byte[] Compute(byte[] key, byte[] nonce, byte[] certificate, WhyQuestion question) =>
-        Compute("Seatwarden why 1", key, nonce, certificate, writer => AdminFields.WriteQuestion(writer, question));
+    public static byte[] Compute(byte[] key, byte[] nonce, byte[] certificate, byte[] request) =>
+        Compute("Seatwarden request 1", key, nonce, certificate, writer => writer.WriteBlob(request));
 
     private static byte[] Compute(string purpose, byte[] key, byte[] nonce, byte[] certificate, Action<BinaryWriter> writeRequest)
     {

@@ -12,22 +12,20 @@ using Seatwarden.Server.Loop;
 namespace Seatwarden.Server.Administration;
 
 /// <summary>The answer to -why: what the ledger would decide in this turn, and by which lines of which files.</summary>
-internal sealed class Explanation(WhyQuestion question, Turn turn, Setup setup)
+internal sealed class Explanation(AdminRequest.Why question, Turn turn, Setup setup)
 {
     private readonly PresumedClient _client = new(question, turn.Ledger.State);
     private readonly Catalog _catalog = turn.Ledger.Catalog;
 
-    public static Message.Verdict No(WhyQuestion question, LicenseError error, params IEnumerable<string> details) =>
+    public static Message.Verdict No(AdminRequest.Why question, LicenseError error, params IEnumerable<string> details) =>
         Verdict(question, isGranted: false, details.Prepend(error.ToString()));
 
     /// <exception cref="LicensingException">The question is unclear.</exception>
     public Message.Verdict Give()
     {
-        if (FindFeature() is not { } feature)
+        if (NamedFeature.Find(_catalog, question.Vendor, question.Feature) is not { } feature)
         {
-            var suggestion = Spelling.Suggest(question.Feature, _catalog.Features.Select(served => served.Name));
-            var missing = $"The server has no feature {question.Feature}.{suggestion}";
-            return No(question, setup.WhyUnserved(question.Feature) ?? new(ReturnCode.FeatureNotFound, missing));
+            return No(question, NamedFeature.WhyMissing(setup, question.Feature));
         }
 
         if (turn.Continuity.WaitLeft > TimeSpan.Zero)
@@ -55,7 +53,7 @@ internal sealed class Explanation(WhyQuestion question, Turn turn, Setup setup)
         };
     }
 
-    private static Message.Verdict Verdict(WhyQuestion question, bool isGranted, IEnumerable<string> details)
+    private static Message.Verdict Verdict(AdminRequest.Why question, bool isGranted, IEnumerable<string> details)
     {
         var who = $"{question.User} on {question.Host}";
         var what = $"{question.Count} seat(s) of {question.Feature}";
@@ -64,21 +62,6 @@ internal sealed class Explanation(WhyQuestion question, Turn turn, Setup setup)
     }
 
     private static string DecidedBy(Feature license) => $"Decided by the license of {license.Name} at {license.Location}.";
-
-    private ServedFeature? FindFeature()
-    {
-        var named = _catalog.Features
-            .Where(feature => Words.Same(feature.Name, question.Feature))
-            .Where(feature => question.Vendor.Length == 0 || Words.Same(feature.Vendor, question.Vendor))
-            .ToList();
-        if (named.Count > 1)
-        {
-            var vendors = string.Join(" and ", named.Select(feature => feature.Vendor));
-            throw new LicensingException(ReturnCode.InvalidParameter, $"{vendors} have {question.Feature}. Choose with -vendor.");
-        }
-
-        return named.SingleOrDefault();
-    }
 
     private static LicenseError Reword(LicenseError error) =>
         error with { Message = error.Message.Replace($" [{Requester.Unknown.Address}]", "") };

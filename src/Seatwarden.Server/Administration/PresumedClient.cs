@@ -13,7 +13,7 @@ internal sealed class PresumedClient
 {
     private static readonly string[] TermsOfTheMachine = ["PLATFORMS", "TIME_ZONES"];
 
-    public PresumedClient(WhyQuestion question, LedgerState state)
+    public PresumedClient(AdminRequest.Why question, LedgerState state)
     {
         var onHost = state.Entries.Where(entry => entry.Who.IsOn(question.Host)).OrderBy(entry => entry.Order).ToList();
         var given = AddressIn(question);
@@ -39,7 +39,7 @@ internal sealed class PresumedClient
         .Where(term => license.Terms[term] is not null)
         .Concat(CanTellIds(license) ? [] : ["CLIENT_HOSTID"]);
 
-    private static IPAddress? AddressIn(WhyQuestion question)
+    private static IPAddress? AddressIn(AdminRequest.Why question)
     {
         if (question.Address.Length == 0)
         {

@@ -33,7 +33,7 @@ internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, SessionTabl
             throw new LicensingException(
                 ReturnCode.InvalidParameter,
                 $"{UserText.Quote(user)} on {UserText.Quote(host)} has no running checkout and waits for none. "
-                + "Borrows and holds cannot be removed.");
+                + "For a hold there is -freehold, and for a borrow -writeoff.");
         }
 
         var kept = found.Count(verdict => verdict.SecondsToWait > 0);

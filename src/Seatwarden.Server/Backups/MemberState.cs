@@ -75,7 +75,7 @@ internal static class MemberState
     {
         public List<(long Sequence, byte[] Body)> Commits { get; } = [];
 
-        public void Add(long sequence, byte[] body) => Commits.Add((sequence, body));
+        public void Add(JournalEntry commit, byte[] body) => Commits.Add((commit.Id.Sequence, body));
 
         public void DropUpTo(long sequence)
         {

@@ -44,6 +44,8 @@ internal sealed class ServerConfig
 
     public bool DetailedUsage { get; set; }
 
+    public int HistoryMegabytes { get; set; } = 1024;
+
     public IPEndPoint? WebListen { get; set; }
 
     public string? WebCertificate { get; set; }

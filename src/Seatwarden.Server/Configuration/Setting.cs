@@ -33,6 +33,7 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         new("HAL_SERVER3", (config, line) => SetHalServer(config, 2, line)),
         new("USAGE_DATABASE", (config, line) => config.UsageDatabase = line.FullPath),
         new("USAGE_LEVEL", (config, line) => config.DetailedUsage = line.IsSecondOf("STANDARD", "DETAILED")),
+        new("HISTORY_LIMIT_MB", (config, line) => config.HistoryMegabytes = Numbers.Parse(line.Value, 0, 1_000_000)),
         new("WEB_LISTEN", (config, line) => config.WebListen = ListenAddress.ParseWithPort(line.Value)),
         new("WEB_CERTIFICATE", (config, line) => config.WebCertificate = line.FullPath),
         new("WEB_CERTIFICATE_KEY", (config, line) => config.WebCertificateKey = line.FullPath),

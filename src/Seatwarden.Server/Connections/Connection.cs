@@ -38,6 +38,11 @@ internal abstract class Connection
     /// <summary>The one answer to a request.</summary>
     public abstract void Reply(Message request, Message reply);
 
+    /// <summary>In place of a reply, for a request whose answer will be pushed.</summary>
+    public virtual void LeaveReplyToPush()
+    {
+    }
+
     public abstract void Push(Message message);
 
     /// <summary>Completes once the message has left, or never can.</summary>

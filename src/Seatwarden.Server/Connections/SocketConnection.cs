@@ -114,6 +114,8 @@ internal sealed class SocketConnection : Connection
     public override void Reply(Message request, Message reply) =>
         _sendQueue.Post(reply with { Number = request.Number }, _makeRoom);
 
+    public override void LeaveReplyToPush() => _makeRoom();
+
     public override void Push(Message message) => _sendQueue.Post(message);
 
     public override Task SendAsync(Message message)

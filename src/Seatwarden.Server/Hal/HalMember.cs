@@ -2,6 +2,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.DemandRecording;
 using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Hal.Raft;
@@ -30,6 +31,7 @@ internal sealed class HalMember : IAsyncDisposable
         int self,
         string stateDirectory,
         UsageBacklog backlog,
+        DemandKeeper demand,
         string boot,
         ServerLog log,
         TimeProvider time)
@@ -43,6 +45,7 @@ internal sealed class HalMember : IAsyncDisposable
         Network = new PeerNetwork(setup, self, log);
         Peers = [.. Network.Others.Select(number => new PeerWatch(Network, number, OwnIndex, log, time))];
         Raft = new Participation(new HalDirectory(stateDirectory), backlog, Network, Peers, log, time);
+        Demand = new DemandSync(demand, Network, Peers, time);
         LeaderHandler = new LeaderHandler(Raft, Peers, self, time);
         var leader = new LeaderClient(Network, Raft, LeaderHandler);
         Role = new ServingRole(self, Raft, leader, () => Seed.FindNewestAsync(Peers), time);
@@ -53,6 +56,8 @@ internal sealed class HalMember : IAsyncDisposable
     public PeerWatch[] Peers { get; }
 
     public Participation Raft { get; }
+
+    public DemandSync Demand { get; }
 
     public Seed Seed { get; }
 
@@ -75,6 +80,7 @@ internal sealed class HalMember : IAsyncDisposable
     {
         List<Task> loops = [.. Peers.Select(peer => Task.Run(() => peer.RunAsync(_stop.Token)))];
         loops.AddRange([Repeat(TendOwnStateAsync), Repeat(WatchLagsAsync), Repeat(LeaderHandler.TendAsync)]);
+        loops.Add(Task.Run(() => Demand.RunAsync(_stop.Token)));
         var mayServe = Number < 3;
         if (mayServe)
         {

@@ -54,6 +54,11 @@ internal sealed class PeerHandler(HalMember member)
             return Frames.Encode(writer => writer.WriteBlob(state));
         }
 
+        if (call == PeerCall.Demand)
+        {
+            return Frames.Encode(member.Demand.Answer(argument).Write);
+        }
+
         var view = await member.LeaderHandler.AnswerAsync(peer, call, argument);
         return Frames.Encode(writer => GroupView.Write(writer, view));
     }

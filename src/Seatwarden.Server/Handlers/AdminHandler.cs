@@ -11,7 +11,12 @@ using Seatwarden.Server.Connections;
 namespace Seatwarden.Server.Handlers;
 
 /// <summary>Administration over the license port: a challenge, then a command with the proof of the password.</summary>
-internal sealed class AdminHandler(AdminPassword password, AdminCommands commands, Explainer explainer, Action stopServer)
+internal sealed class AdminHandler(
+    AdminPassword password,
+    AdminCommands commands,
+    AdminRequests requests,
+    ReportHandler reports,
+    Action stopServer)
 {
     private readonly byte[] _salt = RandomNumberGenerator.GetBytes(16);
     private readonly ConditionalWeakTable<string, Lazy<byte[]>> _keys = [];
@@ -53,13 +58,23 @@ internal sealed class AdminHandler(AdminPassword password, AdminCommands command
         }
     }
 
-    public async Task ExplainAsync(Connection connection, ServerCredential credential, Message.Why request, byte[] nonce)
+    public async Task AnswerProvenAsync(Connection connection, ServerCredential credential, Message.Proven request, byte[] nonce)
     {
         try
         {
             var certificate = credential.Certificate.RawData;
-            await CheckAsync(connection, request.Proof, key => AdminProof.Compute(key, nonce, certificate, request.Question));
-            connection.Reply(request, await explainer.AnswerAsync(request.Question));
+            await CheckAsync(connection, request.Proof, key => AdminProof.Compute(key, nonce, certificate, request.Request));
+            switch (MessageCodec.Decode(request.Request) with { Number = request.Number })
+            {
+                case AdminRequest known:
+                    connection.Reply(request, await requests.AnswerAsync(known, connection.Address));
+                    break;
+                case Message.GetReport question:
+                    await reports.SendAsync(connection, question, withNames: true);
+                    break;
+                default:
+                    throw new LicensingException(ReturnCode.NotImplemented, "This server does not know that command.");
+            }
         }
         catch (LicensingException e)
         {

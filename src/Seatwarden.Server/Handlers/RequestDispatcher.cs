@@ -12,6 +12,7 @@ internal sealed record RequestHandlers(
     SeatHandler Seats,
     TicketHandler Tickets,
     StatusHandler Status,
+    ReportHandler Reports,
     AdminHandler Admin);
 
 /// <summary>Reads one client connection's requests, and hands each to the handler that answers it.</summary>
@@ -48,6 +49,7 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
         or Message.Describe
         or Message.Checkout
         or Message.Checkin
+        or Message.Idle
         or Message.Borrow
         or Message.Return
         or Message.ShowTicket
@@ -71,14 +73,17 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
             case Message.GetStatus status:
                 await handlers.Status.SendAsync(connection, status);
                 break;
+            case Message.GetReport question:
+                await handlers.Reports.SendAsync(connection, question, withNames: false);
+                break;
             case Message.GetChallenge challenge:
                 _adminNonce = handlers.Admin.Challenge(connection, challenge);
                 break;
             case Message.Administer administer:
                 await handlers.Admin.AdministerAsync(connection, credential, administer, UseUpNonce());
                 break;
-            case Message.Why why:
-                await handlers.Admin.ExplainAsync(connection, credential, why, UseUpNonce());
+            case Message.Proven proven:
+                await handlers.Admin.AnswerProvenAsync(connection, credential, proven, UseUpNonce());
                 break;
             case Message.Unknown unknown:
                 connection.Reply(request, NotImplemented(unknown.Tag));
@@ -123,6 +128,9 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 break;
             case Message.Checkin checkin:
                 handlers.Seats.Checkin(client, checkin);
+                break;
+            case Message.Idle idle:
+                handlers.Seats.NoteIdle(client, idle);
                 break;
             case Message.Borrow borrow:
                 handlers.Seats.Borrow(client, borrow);

@@ -23,12 +23,18 @@ internal sealed class SeatGate(SeatService seats)
     {
         // A client asks for seats that it has without offering to queue.
         var isHolder = !checkout.Queue && client.Held.Contains(request.Number);
-        return new GatedJob(seats, client, checkout.Id, turn => isHolder ? Readmit(turn, client, checkout) : turn.Decide(checkout))
+        return new GatedJob(seats, client, checkout.Id, Decide)
         {
             Answer = answer,
             IsHolder = isHolder,
             TellPlace = checkout.Queue ? place => client.Reply(request, new Message.Queued(place)) : null,
         };
+
+        Outcome Decide(Turn turn)
+        {
+            var waited = seats.Loop.Demand.WaitedBy(client.Who, turn.Ledger.Catalog.Find(checkout.Wanted.FeatureKey), turn.Now);
+            return isHolder ? Readmit(turn, client, checkout) : seats.Recalls.Decide(turn, checkout with { Waited = waited });
+        }
     }
 
     public IJob JobFor(GreetedConnection client, EntryId id, Func<Turn, Outcome> decide, Action<Outcome, LicenseError?> answer) =>

@@ -43,7 +43,7 @@ internal sealed class SeatHandler(SeatService seats)
         var checkout = new Request.Checkout(
             new EntryId(client.Session.Id, request.Number),
             client.Who,
-            ToWantedFeature(client, request.Wanted),
+            ToWantedFeature(client, request.Wanted) with { Reservation = request.Reservation },
             request.Wanted.Count,
             Queue: request.Mode == CheckoutMode.Queue);
         if (request.Mode == CheckoutMode.Probe)
@@ -54,12 +54,14 @@ internal sealed class SeatHandler(SeatService seats)
             return;
         }
 
-        seats.Loop.Submit(_gate.JobFor(
-            client,
-            request,
-            checkout,
-            (outcome, failure) => client.Reply(request, AnswerCheckout(client, request, outcome, failure))));
+        seats.Loop.Submit(_gate.JobFor(client, request, checkout, Finish));
+
+        void Finish(Outcome outcome, LicenseError? failure) => AnswerCheckout(client, request, outcome, failure);
     }
+
+    public void NoteIdle(GreetedConnection client, Message.Idle request) => seats.Loop.Submit(new Job(
+        _ => seats.Idle.Note(new EntryId(client.Session.Id, request.Seat), request.Seconds),
+        _ => client.Reply(request, new Message.Done())));
 
     public void Checkin(GreetedConnection client, Message.Checkin request)
     {
@@ -68,7 +70,7 @@ internal sealed class SeatHandler(SeatService seats)
             turn =>
             {
                 seats.Newcomers.Remove(checkin.Id);
-                turn.Decide(checkin);
+                turn.Decide(seats.Idle.WasRecalled(checkin.Id) ? checkin with { Cause = Cause.Yielded } : checkin);
             },
             failure => client.Reply(request, AnswerCheckin(checkin, failure))));
     }
@@ -123,21 +125,36 @@ internal sealed class SeatHandler(SeatService seats)
         return [.. known.Distinct().Order(StringComparer.Ordinal)];
     }
 
-    private Message AnswerCheckout(GreetedConnection client, Message.Checkout request, Outcome outcome, LicenseError? failure)
+    private void AnswerCheckout(GreetedConnection client, Message.Checkout request, Outcome outcome, LicenseError? failure)
     {
         // A holder or waiter that asks again keeps what it has, also while nothing can be committed.
         var id = new EntryId(client.Session.Id, request.Number);
         var standing = FailedWhileServing(failure) ? seats.Loop.Ledger.State.Find(id) : null;
-        var granted = failure is null ? outcome.Entry : standing;
-        if (granted is not { NeedsSession: true } entry)
+        switch (failure is null ? outcome.Entry : standing)
         {
-            return seats.Refusals.Refuse(client, request.Wanted, outcome.Refusal, failure);
+            case { Kind: EntryKind.Seat } seat:
+                var receipt = seats.Receipts.For(client.Credential);
+                client.Reply(request, GrantReplies.Granted(client, seat, seats.Loop.Ledger.Catalog, receipt));
+                break;
+            case { Kind: EntryKind.Waiting } waiter when request.Mode == CheckoutMode.Queue:
+                client.Reply(request, seats.Positions.Queued(waiter));
+                break;
+            case { Kind: EntryKind.Waiting }:
+                seats.Recalls.NoteBriefWait(id);
+                client.Connection.LeaveReplyToPush();
+                break;
+            default:
+                client.Reply(request, seats.Refusals.Refuse(client, request.Wanted, WithTokenAdvice(outcome.Refusal), failure));
+                break;
         }
 
-        return entry.Kind == EntryKind.Waiting
-            ? seats.Positions.Queued(entry)
-            : GrantReplies.Granted(client, entry, seats.Loop.Ledger.Catalog, seats.Receipts.For(client.Credential));
+        Refusal? WithTokenAdvice(Refusal? refusal) =>
+            refusal is { IsShortage: true } && request.Reservation is { } token && !HasReservation(token)
+                ? refusal.Saying($"{refusal.Error.Message} LMX_RESERVATION has lapsed, or is not from this server.")
+                : refusal;
     }
+
+    private bool HasReservation(Guid id) => seats.Loop.Ledger.State.Find(EntryId.OfReservation(id)) is not null;
 
     private Message AnswerCheckin(Request.Checkin checkin, LicenseError? failure)
     {

@@ -10,45 +10,51 @@ using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Handlers;
 
-/// <summary>Counts again a borrow that the server has forgotten, when its machine shows the ticket.</summary>
+/// <summary>Looks at the tickets that machines show: counts a forgotten borrow again, and voids one written off.</summary>
 internal sealed class TicketHandler(SeatService seats)
 {
     private static readonly TimeSpan ClockTolerance = TimeSpan.FromDays(1);
 
     public void Show(GreetedConnection client, Message.ShowTicket request)
     {
-        if (OwnBorrow(client, request) is not var (borrow, until))
+        if (Open(client, request) is not var (ticket, borrow))
         {
             client.Reply(request, new Message.Done());
             return;
         }
 
+        // A ticket from an earlier credential may be another site's, unless its borrow is known here.
+        var isOwn = ticket.Certificate.SequenceEqual(client.Credential.Certificate.RawData);
         seats.Loop.Submit(new Job<Entry?>(
-            turn => IsForgotten(turn) ? turn.Decide(borrow).Entry : null,
+            turn => isOwn && IsForgotten(turn) ? turn.Decide(borrow).Entry : null,
             (entry, failure) =>
             {
-                if (entry is not null && failure is null)
+                var what = $"{client.Who} has a borrow of {FeatureKeys.NameIn(borrow.Wanted.FeatureKey)} ({ticket.Count})";
+                if (seats.Loop.Ledger.State.Find(borrow.Id) is { Kind: EntryKind.WrittenOff })
+                {
+                    seats.Log.Warn($"{what} that was written off. Its ticket is now void.");
+                    failure = Checkouts.WriteOff.Error;
+                }
+                else if (entry is not null && failure is null)
                 {
                     seats.Log.Warn(
-                        $"{client.Who} has a borrow of {FeatureKeys.NameIn(borrow.Wanted.FeatureKey)} ({entry.Count}) "
-                        + "that the server had forgotten, so its state was restored or lost. The borrow is counted again.");
+                        $"{what} that the server had forgotten, so its state was restored or lost. The borrow is counted again.");
                 }
 
                 client.Reply(request, seats.Refusals.DoneUnless(failure));
             }));
 
-        bool IsForgotten(Turn turn) => turn.Now - until < ClockTolerance && turn.Ledger.State.Find(borrow.Id) is null;
+        bool IsForgotten(Turn turn) =>
+            turn.Now - ticket.Until < ClockTolerance && turn.Ledger.State.Find(borrow.Id) is null;
     }
 
-    /// <returns>Null unless this site lent it to that user on that machine.</returns>
-    private static (Request.Reinstate Borrow, DateTimeOffset Until)? OwnBorrow(GreetedConnection client, Message.ShowTicket request)
+    /// <returns>Null unless it was lent to that user on that machine.</returns>
+    private static (Ticket Ticket, Request.Reinstate Borrow)? Open(GreetedConnection client, Message.ShowTicket request)
     {
         try
         {
             var ticket = Ticket.Read(request.Ticket, client.Credential.Vendor);
-            var isOwn = ticket.Kind == TicketKind.Borrow
-                && ticket.Certificate.SequenceEqual(client.Credential.Certificate.RawData)
-                && ticket.Binding.SequenceEqual(client.Binding);
+            var isOwn = ticket.Kind == TicketKind.Borrow && ticket.Binding.SequenceEqual(client.Binding);
             if (!isOwn || LicenseDocument.Parse(ticket.Licenses[0], "ticket").Features is not [var license])
             {
                 return null;
@@ -58,7 +64,7 @@ internal sealed class TicketHandler(SeatService seats)
             // By the client's count, since the calendar may have been stepped since the ticket was written.
             var secondsLeft = Math.Clamp(request.SecondsLeft, 1, (ticket.Until - ticket.Issued).TotalSeconds);
             var left = TimeSpan.FromSeconds(secondsLeft);
-            return (new(new EntryId(ticket.Id, 0), client.Who, wanted, ticket.Count, left), ticket.Until);
+            return (ticket, new(new EntryId(ticket.Id, 0), client.Who, wanted, ticket.Count, left));
         }
         catch (LicensingException)
         {

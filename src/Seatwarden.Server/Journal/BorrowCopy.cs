@@ -26,7 +26,7 @@ internal sealed class BorrowCopy(string directory) : IDisposable
 
     public string Location { get; } = Path.Combine(directory, "borrows.db");
 
-    /// <summary>Only a borrow has the number 0.</summary>
+    /// <summary>Only a borrow and its write-off have the number 0.</summary>
     public static bool IsAboutBorrow(LedgerEvent change) => IdOf(change).Number == 0;
 
     /// <returns>Null if it is missing or damaged.</returns>
@@ -104,7 +104,7 @@ internal sealed class BorrowCopy(string directory) : IDisposable
 
     private static void Store(SqliteConnection file, EntryId id, Entry? borrow)
     {
-        if (borrow is null)
+        if (borrow is not { Kind: EntryKind.Borrow })
         {
             file.Run("DELETE FROM borrows WHERE id = ?1", id.Session.ToByteArray());
             return;

@@ -1,3 +1,4 @@
+using Seatwarden.Demand.Records;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Time;
@@ -29,6 +30,11 @@ internal sealed record JournalEntry(
 
     public bool BeginsHistory { get; init; }
 
+    public FreedSeats[] Freed { get; init; } = [];
+
+    /// <summary>For the site's history, which every member of a HAL group keeps.</summary>
+    public IReadOnlyList<DemandRecord> Demand { get; init; } = [];
+
     public Doubt? Doubt { get; init; }
 
     /// <summary>Null once release 1.0 has made a commit.</summary>
@@ -45,7 +51,7 @@ internal sealed record JournalEntry(
         // The last byte says how long the footer is, so that it can be read without the events.
         var footerStart = content.Count - 1 - content[^1];
         var entry = BinaryFields.Decode(content[..footerStart], reader => Read(reader, withEvents));
-        return BinaryFields.Decode(content[footerStart..], entry.ReadFooter);
+        return BinaryFields.Decode(content[footerStart..^1], footer => entry.ReadFooter(footer, before: content[..footerStart]));
     }
 
     public byte[] Encode() => Checksum.Add(BinaryFields.Encode(writer =>
@@ -59,6 +65,14 @@ internal sealed record JournalEntry(
         Steady.Write(writer);
         EventCodec.WriteMore(writer, Events, EventCodec.WriteDetails);
 
+        var annexStart = writer.BaseStream.Position;
+        var hasAnnex = Freed.Length + Demand.Count > 0;
+        if (hasAnnex)
+        {
+            writer.WriteList(Freed, FreedSeats.Write);
+            writer.WriteList(Demand, DemandRecord.Write);
+        }
+
         var footerStart = writer.BaseStream.Position;
         writer.Write7BitEncodedInt64(ClockStep.Ticks);
         writer.Write(HasUnrecordedChanges);
@@ -67,6 +81,11 @@ internal sealed record JournalEntry(
         Doubt?.Write(writer);
         writer.Write(Lineage is not null);
         Lineage?.Write(writer);
+        if (hasAnnex)
+        {
+            writer.Write7BitEncodedInt64(footerStart - annexStart);
+        }
+
         writer.Write((byte)(writer.BaseStream.Position - footerStart));
     }));
 
@@ -93,12 +112,21 @@ internal sealed record JournalEntry(
         return entry with { Events = events, Steady = steady };
     }
 
-    private JournalEntry ReadFooter(BinaryReader reader) => this with
+    private JournalEntry ReadFooter(BinaryReader reader, ArraySegment<byte> before)
     {
-        ClockStep = new TimeSpan(reader.Read7BitEncodedInt64()),
-        HasUnrecordedChanges = reader.ReadBoolean(),
-        BeginsHistory = reader.ReadBoolean(),
-        Doubt = reader.ReadBoolean() ? Doubt.Read(reader) : null,
-        Lineage = reader.ReadBoolean() ? Lineage.Read(reader) : null,
-    };
+        var entry = this with
+        {
+            ClockStep = new TimeSpan(reader.Read7BitEncodedInt64()),
+            HasUnrecordedChanges = reader.ReadBoolean(),
+            BeginsHistory = reader.ReadBoolean(),
+            Doubt = reader.ReadBoolean() ? Doubt.Read(reader) : null,
+            Lineage = reader.ReadBoolean() ? Lineage.Read(reader) : null,
+        };
+
+        // The footer is short, so it has only the length of the lists that stand before it.
+        return reader.HasMore() ? BinaryFields.Decode(before[^reader.Read7BitEncodedInt()..], entry.ReadAnnex) : entry;
+    }
+
+    private JournalEntry ReadAnnex(BinaryReader reader) =>
+        this with { Freed = reader.ReadList(FreedSeats.Read), Demand = reader.ReadList(DemandRecord.Read) };
 }

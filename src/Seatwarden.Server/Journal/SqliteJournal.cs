@@ -44,6 +44,8 @@ internal sealed class SqliteJournal : IJournal
         }
     }
 
+    public event Action<JournalEntry>? Committed;
+
     public long Tenure => 1;
 
     public bool Lends => true;
@@ -74,6 +76,7 @@ internal sealed class SqliteJournal : IJournal
                 + "Seats already held are safe. Tell the license administrator.");
         }
 
+        Committed?.Invoke(entry);
         if (_lastOfBorrows is null || entry.Events.Any(BorrowCopy.IsAboutBorrow))
         {
             _lastOfBorrows = entry.Id;

@@ -10,7 +10,7 @@ internal static class ChangeLog
     public static void Write(ServerLog log, Change change)
     {
         var entry = change.Entry;
-        var cause = (change.Event as LedgerEvent.Reduced)?.Cause;
+        var cause = change.Cause;
         if (Describe(entry, cause) is not var (topic, ending) || !log.Wants(topic))
         {
             return;
@@ -19,7 +19,8 @@ internal static class ChangeLog
         var featureKey = entry.Claims is [var first, ..] ? first.FeatureKey : entry.Wanted.FeatureKey;
         var count = Math.Abs(change.Rise);
         var project = entry.Who.Project.Length > 0 ? $" for project {entry.Who.Project}" : "";
-        var soft = cause is null && entry.Claims.Any(claim => claim.AboveSoftLimit) ? " above the soft limit" : "";
+        var takesSeats = cause is null && entry.Kind != EntryKind.Reservation;
+        var soft = takesSeats && entry.Claims.Any(claim => claim.AboveSoftLimit) ? " above the soft limit" : "";
         log.Write(
             topic,
             $"{FeatureKeys.NameIn(featureKey)} ({count}) by {entry.Who}{project}{soft}{ending}",
@@ -30,7 +31,13 @@ internal static class ChangeLog
     private static (LogTopic Topic, string Ending)? Describe(Entry entry, Cause? cause) => (entry.Kind, cause) switch
     {
         (_, Cause.Replaced or Cause.Dismissed) => null,
-        (EntryKind.IdlePlace or EntryKind.Removed, _) => null,
+        (EntryKind.IdlePlace, Cause.Freed) => (LogTopic.Freed, ": the administrator has ended this named place"),
+        (EntryKind.Hold, Cause.Freed) => (LogTopic.Freed, ": the administrator has ended this hold"),
+        (EntryKind.Borrow, Cause.Freed) => (LogTopic.Freed, ": the administrator has written off this borrow"),
+        (EntryKind.IdlePlace or EntryKind.Removed or EntryKind.WrittenOff, _) => null,
+        (EntryKind.Reservation, null) => (LogTopic.Reservation, $": set aside until {entry.Until.ToMinute()}"),
+        (EntryKind.Reservation, _) => (LogTopic.Reservation, ": no longer set aside" + Why(cause)),
+        (EntryKind.Seat, null) when entry.IsOfReservation => (LogTopic.Checkout, ": with a reservation"),
         (EntryKind.Seat, null) => (LogTopic.Checkout, ""),
         (EntryKind.Seat, _) => (LogTopic.Checkin, Why(cause)),
         (EntryKind.Borrow, null) => (LogTopic.Borrow, $": until {entry.Until.ToMinute()}"),
@@ -48,6 +55,7 @@ internal static class ChangeLog
         Cause.Displaced => ": a holder that the server had forgotten is back, and this one is not",
         Cause.TimedOut => ": silent for longer than CLIENT_TIMEOUT",
         Cause.Removed => ": removed by the administrator",
+        Cause.Yielded => ": it was idle, and somebody needed it",
         Cause.Expired => ": its time is over",
         _ => "",
     };

@@ -20,6 +20,8 @@ internal enum LogTopic
     Refused,
     Queue,
     Hold,
+    Reservation,
+    Freed,
     Hal,
 }
 

@@ -3,6 +3,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.DemandRecording;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.UsageRecording;
@@ -15,6 +16,7 @@ internal sealed class Committer(
     IJournal journal,
     Snapshot recovered,
     Continuity continuity,
+    DemandRecorder demand,
     string boot,
     ServerLog log,
     TimeProvider time)
@@ -53,6 +55,7 @@ internal sealed class Committer(
         }
 
         _calendar.Begin(turn);
+        demand.BeginTurn(turn.Ledger, turn.Now);
     }
 
     /// <returns>How long the write took, or null if there was nothing to write.</returns>
@@ -62,20 +65,32 @@ internal sealed class Committer(
         _lease.Offer(config.ClientTimeoutSeconds);
         // Any member of a HAL group may keep a usage database.
         var recordsUsage = config.UsageDatabase is not null || config.IsHal;
+        var recordsDemand = config.HistoryMegabytes > 0 || config.IsHal;
+        if (!recordsDemand)
+        {
+            demand.Discard();
+        }
+
         var hasChanges = turn.Ledger.Uncommitted.Count > 0 || continuity.HistoryToLeave is not null;
         var hasUsage = recordsUsage && (turn.Usage.Count > 0 || _calendar.StepBefore(turn) != TimeSpan.Zero);
         var leaseGrew = _lease.Seconds > _journaledLeaseSeconds && turn.Ledger.State.Entries.Count > 0;
         var hasNews = leaseGrew || continuity.Doubt != _journaledDoubt || continuity.Lineage != _journaledLineage;
+        var hasRefusals = demand.HasRefusals && turn.MayWriteRefusals;
         // A failing disk is not tried for those alone, or every turn would fail.
-        var isWorthWriting = hasChanges || hasUsage || (hasNews && !isStorageFailing);
-        TimeSpan? duration = isWorthWriting ? Write(EntryOf(turn, recordsUsage), turn.Ledger.State) : null;
+        var isWorthWriting = hasChanges || hasUsage || ((hasNews || hasRefusals) && !isStorageFailing);
+        TimeSpan? duration = isWorthWriting ? Write(EntryOf(turn, recordsUsage, recordsDemand), turn.Ledger.State) : null;
+        if (isWorthWriting)
+        {
+            demand.NoteCommitted(turn.Ledger, turn.Now);
+        }
+
         _hasRecordedStartup = true;
         _calendar.NoteCommitted(turn);
         LogDoubt();
         return duration;
     }
 
-    private JournalEntry EntryOf(Turn turn, bool recordsUsage)
+    private JournalEntry EntryOf(Turn turn, bool recordsUsage, bool recordsDemand)
     {
         var changes = turn.Ledger.Uncommitted;
         var events = new LedgerEvent[changes.Count];
@@ -95,6 +110,8 @@ internal sealed class Committer(
             ClockStep = _calendar.StepBefore(turn),
             HasUnrecordedChanges = !recordsUsage,
             BeginsHistory = id.History != Last.Id.History,
+            Freed = UsageRecords.FreedIn(changes, turn.Now),
+            Demand = recordsDemand ? demand.RecordsOf(turn.Ledger, turn.Now) : [],
             Doubt = continuity.Doubt,
             Lineage = continuity.LineageBetween(Last.Id, id),
         };

@@ -5,6 +5,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.DemandRecording;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 
@@ -33,6 +34,9 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 
     /// <summary>For the loop's own thread only.</summary>
     public SeatLedger Ledger { get; private set; } = new(new LedgerState(), setup.Catalog);
+
+    /// <summary>For the loop's own thread only, but for its recent refusals.</summary>
+    public DemandRecorder Demand { get; } = new();
 
     /// <summary>The configuration and licenses in force, for any thread.</summary>
     public Setup Setup { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } = setup;
@@ -170,7 +174,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         Ledger = new SeatLedger(snapshot.State, Setup.Catalog);
         var leaseSeconds = Math.Max(snapshot.TimeoutSeconds, Setup.Config.ClientTimeoutSeconds);
         var continuity = new Continuity(snapshot, leaseSeconds, isAlone: !Setup.Config.IsHal, time);
-        _committer = new Committer(journal, snapshot, continuity, boot, log, time);
+        _committer = new Committer(journal, snapshot, continuity, Demand, boot, log, time);
         TenureChanged?.Invoke(snapshot);
         Tenure = tenure;
     }
@@ -180,6 +184,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         Tenure = 0;
         Ledger = new SeatLedger(new LedgerState(), Setup.Catalog);
         _committer = null;
+        Demand.EndTenure();
         TenureChanged?.Invoke(null);
     }
 

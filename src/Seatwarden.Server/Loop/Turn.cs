@@ -21,6 +21,9 @@ internal sealed class Turn(SeatLedger ledger, ClockReading clock, Continuity con
     /// <summary>Records for the usage database, beyond those that the ledger's changes give.</summary>
     public List<UsageRecord> Usage { get; } = [];
 
+    /// <summary>Only a few turns a second do so for nothing else, or a storm of refusals would be one of syncs.</summary>
+    public bool MayWriteRefusals { get; set; }
+
     public Outcome Decide(Request request) => ledger.Decide(request, Now);
 
     /// <summary>For what a job changes outside the ledger.</summary>

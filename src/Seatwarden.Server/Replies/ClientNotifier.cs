@@ -37,7 +37,7 @@ internal sealed class ClientNotifier(
     {
         if (dismissal is not null)
         {
-            refusals.Record(waiter.Who, waiter.Wanted.FeatureKey, waiter.Count, dismissal.Error, dismissal.Rule);
+            refusals.Record(waiter.Who, waiter.Wanted.FeatureKey, waiter.Count, dismissal.Error, dismissal);
             Push(waiter.Id, _ => new Message.Refused(dismissal.Error));
         }
         else if (loop.Ledger.State.Find(waiter.Id) is { Kind: EntryKind.Seat } seat)

@@ -57,7 +57,8 @@ internal sealed class QueuePositions(LedgerLoop loop, SessionTable sessions, Tim
 
     private void Tell(EntryId waiter, int position)
     {
-        if (_told.GetValueOrDefault(waiter) != position)
+        // One who was never told is a brief wait, or has yet to ask this server.
+        if (_told.TryGetValue(waiter, out var told) && told != position)
         {
             _told[waiter] = position;
             sessions.ConnectionOf(waiter.Session)?.Connection.Push(new Message.Queued(position) { Number = waiter.Number });

@@ -63,7 +63,7 @@ internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, OwedChec
                 + $"Tell the license administrator: {why.Message}");
         }
 
-        refusals.Record(client.Who, client.KeyOf(wanted.Feature), wanted.Count, error, failure is null ? refusal?.Rule : null);
+        refusals.Record(client.Who, client.KeyOf(wanted.Feature), wanted.Count, error, failure is null ? refusal : null);
         return new Message.Refused(error);
     }
 

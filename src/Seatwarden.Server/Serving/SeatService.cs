@@ -28,8 +28,10 @@ internal sealed class SeatService : IDisposable
         Refusals = new RefusalReplies(Loop, journal, Owed, RefusalLog);
         Positions = new QueuePositions(Loop, Sessions, time);
         Notices = new LicenseNotices(Loop, Sessions, Receipts);
+        Idle = new IdleMarks(Loop, time);
+        Recalls = new Recalls(Loop, Idle, Sessions, time);
         var rescue = new BorrowRescue(Loop, log);
-        Housekeeping = new Housekeeping(Loop, journal, Sessions, Owed, Newcomers, rescue, Positions, Notices, time);
+        Housekeeping = new Housekeeping(Loop, journal, Sessions, Owed, Newcomers, rescue, Positions, Notices, Recalls, time);
 
         var notifier = new ClientNotifier(Loop, Sessions, Positions, RefusalLog, Receipts);
         Loop.Committed += changes =>
@@ -38,6 +40,7 @@ internal sealed class SeatService : IDisposable
             {
                 ChangeLog.Write(log, change);
                 notifier.Notify(change);
+                Recalls.Follow(change);
             }
         };
         Loop.DayChanged += (before, after) => StartupLog.NewDay(log, before, after);
@@ -66,6 +69,10 @@ internal sealed class SeatService : IDisposable
     public QueuePositions Positions { get; }
 
     public LicenseNotices Notices { get; }
+
+    public IdleMarks Idle { get; }
+
+    public Recalls Recalls { get; }
 
     public Housekeeping Housekeeping { get; }
 

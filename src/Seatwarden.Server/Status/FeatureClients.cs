@@ -4,17 +4,22 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Server.Status;
 
+/// <param name="KeptUntil">For the sessions that are out of touch, when their leases end.</param>
+/// <param name="IdleSince">For the seats whose users are idle.</param>
+internal sealed record ClientStates(Dictionary<Guid, DateTimeOffset> KeptUntil, Dictionary<EntryId, DateTimeOffset> IdleSince);
+
 /// <summary>The holders, holds, waiters and named places of one version of a feature, as the status lists them.</summary>
 /// <param name="summary">The feature's numbers.</param>
-/// <param name="outOfTouch">The sessions that are out of touch, and when their leases end.</param>
+/// <param name="states">What the ledger does not know of them.</param>
 /// <param name="zone">The server's.</param>
-internal sealed class FeatureClients(FeatureSummary summary, Dictionary<Guid, DateTimeOffset> outOfTouch, TimeZoneInfo zone)
+internal sealed class FeatureClients(FeatureSummary summary, ClientStates states, TimeZoneInfo zone)
 {
     private static readonly Sharing[] WaysToShare = [Sharing.Host, Sharing.User, Sharing.Custom];
 
     private readonly Dictionary<(Guid Session, string ShareCustom), Row> _processes = [];
     private readonly List<Row> _rows = [];
     private readonly List<(Row Row, Claim Claim, long Seats)> _shared = [];
+    private readonly List<(Entry Reservation, long Seats)> _setAside = [];
     private readonly List<ClientStatus> _queue = [];
     private readonly PlaceOwners _places = new(summary, zone);
 
@@ -35,6 +40,12 @@ internal sealed class FeatureClients(FeatureSummary summary, Dictionary<Guid, Da
         }
 
         var seats = (long)entry.Count * claim.PerUnit;
+        if (entry.Kind == EntryKind.Reservation)
+        {
+            _setAside.Add((entry, seats));
+            return;
+        }
+
         var row = RowFor(entry);
         row.Seats += seats;
         if (claim.SharingGroup is null)
@@ -57,6 +68,7 @@ internal sealed class FeatureClients(FeatureSummary summary, Dictionary<Guid, Da
             Holds = [.. clients[true]],
             Queue = [.. _queue],
             NamedPlaces = _places.ToStatus(),
+            SetAside = [.. DescribeSetAside()],
         };
     }
 
@@ -98,6 +110,16 @@ internal sealed class FeatureClients(FeatureSummary summary, Dictionary<Guid, Da
         }
     }
 
+    private IEnumerable<SetAsideStatus> DescribeSetAside()
+    {
+        var drawn = _rows.Where(row => row.First.IsOfReservation).ToLookup(row => row.First.Wanted.Reservation, row => row.Seats);
+        return
+            from part in _setAside
+            group part.Seats by part.Reservation into kept
+            let inUse = Math.Min(kept.Sum(), drawn[kept.Key.Id.Session].Sum())
+            select new SetAsideStatus(kept.Sum(), inUse, Local(kept.Key.Since), Local(kept.Key.Until));
+    }
+
     private string SharingOf(string pool)
     {
         var share = summary.Feature.FindPool(pool)?.License.Share ?? default;
@@ -118,7 +140,8 @@ internal sealed class FeatureClients(FeatureSummary summary, Dictionary<Guid, Da
         entry.Who.Project,
         entry.Wanted.ShareCustom)
     {
-        KeptUntil = entry.NeedsSession && outOfTouch.TryGetValue(entry.Id.Session, out var end) ? Local(end) : null,
+        KeptUntil = entry.NeedsSession && states.KeptUntil.TryGetValue(entry.Id.Session, out var end) ? Local(end) : null,
+        IdleSince = states.IdleSince.TryGetValue(entry.Id, out var since) ? Local(since) : null,
     };
 
     private DateTimeOffset Local(DateTimeOffset time) => TimeZoneInfo.ConvertTime(time, zone);

@@ -63,6 +63,7 @@ internal static class FeatureSummaries
         {
             UnusedLicenses = [],
             NamedPlaces = [],
+            SetAside = [],
         };
 
         PoolStatus DescribePart(Feature part, int total, long used) =>

@@ -1,3 +1,4 @@
+using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
@@ -18,14 +19,22 @@ internal sealed class RefusalLog(LedgerLoop loop, ServerLog log, TimeProvider ti
     private readonly Queue<RefusalStatus> _latest = new();
     private readonly Dictionary<(string FeatureKey, string Reason), long> _counts = [];
 
-    public void Record(Requester who, string featureKey, int count, LicenseError error, Rule? rule)
+    /// <summary>On the ledger's thread. The refusal is null if the ledger was not asked.</summary>
+    public void Record(Requester who, string featureKey, int count, LicenseError error, Refusal? refusal)
     {
+        var rule = refusal?.Rule;
+        var feature = loop.Setup.Catalog.Find(featureKey);
+        if (feature is not null)
+        {
+            loop.Demand.NoteRefusal(who, feature, count, refusal, time.GetUtcNow());
+        }
+
         var name = FeatureKeys.NameIn(featureKey);
         var byRule = rule is null ? "" : $" Rule: {rule.Location}.";
         log.Write(LogTopic.Refused, $"{name} ({count}) to {who}: {error}{byRule}", new(who, featureKey, count, error.Code));
 
         var reason = ReasonOf(error, rule);
-        var counter = (loop.Setup.Catalog.Find(featureKey)?.Key ?? UnknownFeature, reason);
+        var counter = (feature?.Key ?? UnknownFeature, reason);
         var vendor = FeatureKeys.VendorIn(featureKey);
         lock (_latest)
         {

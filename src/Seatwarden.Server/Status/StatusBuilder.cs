@@ -16,6 +16,7 @@ internal sealed class StatusBuilder(
     LedgerLoop loop,
     IJournal journal,
     SessionTable sessions,
+    IdleMarks idleMarks,
     RefusalLog refusals,
     StartOptions options,
     int port)
@@ -26,12 +27,14 @@ internal sealed class StatusBuilder(
     {
         var clock = ClockReading.Of(options.Time);
         var now = clock.Calendar;
-        var (summaries, entries, isServing) = await loop.BetweenTurnsAsync(() => (
+        var (summaries, entries, idle, isServing) = await loop.BetweenTurnsAsync(() => (
             FeatureSummaries.Read(loop.Ledger, now.Day()),
             withClients ? loop.Ledger.State.Entries.ToArray() : [],
+            withClients ? idleMarks.IdleTimes() : [],
             loop.Tenure != 0));
         var outOfTouch = withClients ? sessions.OutOfTouch().ToDictionary(left => left.Key, left => now + left.Value) : [];
-        var features = summaries.ConvertAll(summary => new FeatureClients(summary, outOfTouch, options.Time.LocalTimeZone));
+        var states = new ClientStates(outOfTouch, idle.ToDictionary(mark => mark.Key, mark => now - mark.Value));
+        var features = summaries.ConvertAll(summary => new FeatureClients(summary, states, options.Time.LocalTimeZone));
         Distribute(entries, features.ToLookup(feature => feature.Summary.FeatureKey, FeatureKeys.Comparer));
         var (latestRefusals, refusalCounts) = refusals.Read();
         FeatureStatus[] described = isServing ? [.. features.Select(Describe)] : [];
@@ -53,7 +56,10 @@ internal sealed class StatusBuilder(
         {
             var refused = refusalCounts.Where(count => count.Key.FeatureKey == feature.Summary.FeatureKey);
             var status = withClients ? feature.ToStatus() : feature.Summary.Status;
-            return status with { Denied = feature.Summary.IsFirstVersion ? refused.Sum(count => count.Value) : 0 };
+            var recent = loop.Demand.Recent.CountOf(feature.Summary.FeatureKey, now.ToUnixTimeMilliseconds());
+            return feature.Summary.IsFirstVersion
+                ? status with { Denied = refused.Sum(count => count.Value), DeniedInLastDay = recent }
+                : status;
         }
     }
 

@@ -22,6 +22,7 @@ internal sealed class Housekeeping(
     BorrowRescue rescue,
     QueuePositions positions,
     LicenseNotices notices,
+    Recalls recalls,
     TimeProvider time) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(200);
@@ -45,6 +46,7 @@ internal sealed class Housekeeping(
         newcomers.Clear();
         positions.Clear();
         notices.Clear();
+        recalls.Clear();
     }
 
     public void Dispose() => _timer?.Dispose();
@@ -62,17 +64,20 @@ internal sealed class Housekeeping(
             FinishSweep(failure);
             positions.TellThoseWhoMoved();
             notices.TellThoseAffected();
+            recalls.AskBackWhatIsNeeded();
             Volatile.Write(ref _isTicking, false);
         }));
     }
 
     private void Sweep(Turn turn)
     {
+        turn.MayWriteRefusals = true;
         RecordLevelsOnNewDay(turn);
         turn.Continuity.Consider(journal.Evidence);
         rescue.Consider(turn.Continuity, journal.Evidence);
         newcomers.Admit(turn);
         owed.Retry(turn);
+        recalls.EndOverdueWaits(turn);
         var due = sessions.TakeDue(holdsSomething: session => turn.Ledger.State.CountOf(session) > 0);
         turn.OnRollback(() => due.ForEach(sessions.PutBack));
         foreach (var session in due)

@@ -23,7 +23,9 @@ internal static class UsageRecords
     public static void Add(List<UsageRecord> records, Change change)
     {
         var entry = change.Entry;
-        if (entry.Kind == EntryKind.IdlePlace || change.IsMove)
+        var usesNoSeat = entry.Kind == EntryKind.Reservation
+            || (entry.Kind == EntryKind.IdlePlace && change.Cause != Cause.Freed);
+        if (usesNoSeat || change.IsMove)
         {
             return;
         }
@@ -46,9 +48,30 @@ internal static class UsageRecords
         }
     }
 
+    public static FreedSeats[] FreedIn(IReadOnlyList<Change> changes, DateTimeOffset now) =>
+    [
+        .. from change in changes
+           where change.Cause == Cause.Freed
+           let entry = change.Entry
+           let feature = entry.Claims[0].FeatureKey
+           select new FreedSeats(
+               FreedKindOf(entry),
+               FeatureKeys.VendorIn(feature),
+               FeatureKeys.NameIn(feature),
+               entry.Count,
+               Left: entry.Until - now),
+    ];
+
+    private static FreedKind FreedKindOf(Entry entry) => entry.Kind switch
+    {
+        EntryKind.Hold => FreedKind.Hold,
+        EntryKind.IdlePlace => FreedKind.NamedPlace,
+        _ => FreedKind.Borrow,
+    };
+
     private static UsageAction ActionOf(Change change) => change switch
     {
-        { Entry.Kind: EntryKind.Hold } => UsageAction.Usage,
+        { Entry.Kind: EntryKind.Hold or EntryKind.IdlePlace } => UsageAction.Usage,
         { Rise: > 0 } => UsageAction.Checkout,
         _ => UsageAction.Checkin,
     };

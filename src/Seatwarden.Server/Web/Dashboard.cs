@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Configuration;
@@ -11,6 +12,7 @@ namespace Seatwarden.Server.Web;
 internal sealed class Dashboard(
     LedgerLoop loop,
     StatusBuilder status,
+    DemandReports reports,
     SetupWarnings warnings,
     AdminCommands admin,
     Logins logins,
@@ -22,6 +24,9 @@ internal sealed class Dashboard(
         Asset("/dashboard.css", "dashboard.css", "text/css"),
         Asset("/dashboard.js", "dashboard.js", "text/javascript"),
         Asset("/chart.js", "chart.js", "text/javascript"),
+        Asset("/page.js", "page.js", "text/javascript"),
+        Asset("/report", "report.html", "text/html"),
+        Asset("/report.js", "report.js", "text/javascript"),
         Asset("/icon.svg", "icon.svg", "image/svg+xml"),
         new("GET", "/healthz", Access.Anyone, HealthAsync),
         new("GET", "/readyz", Access.Anyone, ReadinessAsync),
@@ -30,6 +35,7 @@ internal sealed class Dashboard(
         new("GET", "/api/v1/overview", Access.Viewer, context => StatusAsync(context, withClients: false)),
         new("GET", "/api/v1/clients", Access.Viewer, ClientsAsync),
         new("GET", "/api/v1/history", Access.Viewer, HistoryAsync),
+        new("GET", "/api/v1/report", Access.Viewer, ReportAsync),
         new("GET", "/api/v1/session", Access.Anyone, SessionAsync),
         new("POST", "/api/v1/login", Access.Anyone, LogInAsync),
         new("POST", "/api/v1/logout", Access.Anyone, LogOutAsync),
@@ -70,6 +76,16 @@ internal sealed class Dashboard(
 
     private Task HistoryAsync(HttpContext context) =>
         WebJson.WriteAsync(context, history.Read(Query(context, "feature"), Query(context, "range")));
+
+    private async Task ReportAsync(HttpContext context)
+    {
+        var seats = Query(context, "seats") is [_, ..] number ? Numbers.Parse(number, 1, int.MaxValue) : (int?)null;
+        var question = new Message.GetReport(Query(context, "vendor"), Query(context, "feature"), Day("from"), Day("to"), seats);
+        var withNames = logins.IsLoggedIn(context) || await logins.HasPasswordHeaderAsync(context);
+        await WebJson.WriteAsync(context, await reports.ReadAsync(question, withNames));
+
+        DateOnly? Day(string name) => Query(context, name) is [_, ..] day ? Dates.Parse(day) : null;
+    }
 
     private Task SessionAsync(HttpContext context)
     {

@@ -27,6 +27,7 @@ internal sealed record ClientPage(int Page, int Pages, int Total, ClientRow[] Ro
 [JsonSerializable(typeof(SessionView))]
 [JsonSerializable(typeof(ClientPage))]
 [JsonSerializable(typeof(Chart))]
+[JsonSerializable(typeof(DemandReport))]
 [JsonSerializable(typeof(ServerStatus))]
 internal sealed partial class WebJson : JsonSerializerContext
 {

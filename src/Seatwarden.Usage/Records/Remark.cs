@@ -16,12 +16,17 @@ internal sealed record ClockStep(DateTimeOffset To, TimeSpan Size)
 /// <param name="Steps">Since the previous row.</param>
 internal sealed record Remark(int HalServer, long MissedUpTo, bool FollowsRestore, Balance? Opening, ClockStep[] Steps)
 {
+    public FreedSeats[] Freed { get; init; } = [];
+
     public static Remark Decode(byte[] bytes) => BinaryFields.Decode(bytes, reader => new Remark(
         HalServer: reader.ReadByte(),
         MissedUpTo: reader.Read7BitEncodedInt64(),
         FollowsRestore: reader.ReadBoolean(),
         Opening: reader.ReadBoolean() ? Balance.Read(reader) : null,
-        Steps: reader.ReadList(ReadStep)));
+        Steps: reader.ReadList(ReadStep))
+    {
+        Freed = reader.HasMore() ? reader.ReadList(FreedSeats.Read) : [],
+    });
 
     public byte[] Encode(bool detailed) => BinaryFields.Encode(writer =>
     {
@@ -31,6 +36,7 @@ internal sealed record Remark(int HalServer, long MissedUpTo, bool FollowsRestor
         writer.Write(Opening is not null);
         Opening?.ForFile(detailed).Write(writer);
         writer.WriteList(Steps, WriteStep);
+        writer.WriteList(Freed, FreedSeats.Write);
     });
 
     private static ClockStep ReadStep(BinaryReader reader) => new(reader.ReadTime(), new TimeSpan(reader.ReadInt64()));

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
-using Seatwarden.Vendor.Formatting;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Vendor.Billing;
 
@@ -14,7 +14,7 @@ internal static class BillFormats
 
     public static string Table(Bill bill) => TextTable.Format(Rows(bill));
 
-    public static string Csv(Bill bill) => string.Concat(Rows(bill).Select(CsvLine));
+    public static string Csv(Bill bill) => CsvTable.Format(Rows(bill));
 
     public static string Json(Bill bill) =>
         JsonSerializer.Serialize(new { format = 1, by = NameOf(bill.By), bill.Lines, bill.Notes }, JsonOptions) + "\n";
@@ -55,19 +55,4 @@ internal static class BillFormats
     }
 
     private static string Hours(double hours) => hours.ToString("0.0000", CultureInfo.InvariantCulture);
-
-    private static string CsvLine(string[] cells) => string.Join(',', cells.Select(CsvField)) + "\r\n";
-
-    private static string CsvField(string text)
-    {
-        // A spreadsheet would run a cell that starts like a formula.
-        var looksLikeFormula = text.TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..];
-        if (looksLikeFormula)
-        {
-            text = "'" + text;
-        }
-
-        var needsQuotes = text.Any(",;\"\r\n\t".Contains);
-        return needsQuotes ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
-    }
 }

@@ -75,6 +75,22 @@ internal sealed class BillNotes(Period period)
             ? $"Site {site} has USAGE_LEVEL = DETAILED from {Utc(time)}. Earlier use has no names."
             : $"Site {site} has USAGE_LEVEL = STANDARD from {Utc(time)}. Later use has no names.");
 
+    public void Freed(BilledCommit commit, FreedSeats freed)
+    {
+        var due = commit.Time + (long)freed.Left.TotalSeconds;
+        var what = freed.Kind switch
+        {
+            FreedKind.Hold => "ended a hold",
+            FreedKind.NamedPlace => "ended a named place",
+            _ => "wrote off a borrow",
+        };
+        Add(
+            commit.Time,
+            due,
+            $"The administrator of site {commit.Journal.Site} {what} of {freed.Count} seat(s) of {freed.Feature} "
+            + $"at {Utc(commit.Time)}. It would have lasted until {Utc(due)}.");
+    }
+
     public void End(string site, long time, long seats)
     {
         if (seats > 0)

@@ -76,6 +76,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
         if (commit.Sequence > journal.LastSequence)
         {
             journal.Take(merged);
+            Array.ForEach(commit.Remark?.Freed ?? [], freed => _notes.Freed(commit, freed));
         }
 
         if (merged.IsLast)

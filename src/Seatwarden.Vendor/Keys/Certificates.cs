@@ -21,9 +21,16 @@ internal static class Certificates
         return Sign(draft, key);
     }
 
-    public static Certificate OfServer(PrivateKey serverKey, string unit, Certificate vendor, PrivateKey vendorKey)
+    public static Certificate OfServer(
+        PrivateKey serverKey,
+        string unit,
+        Certificate vendor,
+        PrivateKey vendorKey,
+        string? title = null)
     {
-        var name = new X509Name([X509Name.OU, X509Name.CN], [unit, vendor.Name.ToLowerInvariant()]);
+        var name = title is null
+            ? new X509Name([X509Name.OU, X509Name.CN], [unit, vendor.Name.ToLowerInvariant()])
+            : new X509Name([X509Name.OU, X509Name.T, X509Name.CN], [unit, title, vendor.Name.ToLowerInvariant()]);
         var draft = Draft(name, issuer: vendor.Structure.Subject, serverKey, KeyUsage.DigitalSignature);
         draft.AddExtension(X509Extensions.BasicConstraints, critical: true, new BasicConstraints(cA: false));
         return Sign(draft, vendorKey);

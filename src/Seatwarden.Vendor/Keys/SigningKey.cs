@@ -68,10 +68,14 @@ internal sealed class SigningKey
         return new Feature(terms, new LicenseKey(nonce, _key.Sign(terms.Canonical(nonce))));
     }
 
-    public ServerCredential IssueCredential(int minRemoveSeconds = ServerCredential.DefaultMinRemoveSeconds)
+    public ServerCredential IssueCredential(
+        int minRemoveSeconds = ServerCredential.DefaultMinRemoveSeconds,
+        Allowances? allowances = null)
     {
         var serverKey = PrivateKey.Create();
-        var certificate = Certificates.OfServer(serverKey, ServerCredential.UnitFor(minRemoveSeconds), Public.Certificate, _key);
+        var unit = ServerCredential.UnitFor(minRemoveSeconds);
+        var title = allowances == Allowances.None ? null : allowances?.ToTitle();
+        var certificate = Certificates.OfServer(serverKey, unit, Public.Certificate, _key, title);
         return new ServerCredential(certificate, serverKey, Public);
     }
 }

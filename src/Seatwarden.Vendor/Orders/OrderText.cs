@@ -1,5 +1,4 @@
 using Seatwarden.Licensing.Text;
-using Seatwarden.Vendor.Formatting;
 
 namespace Seatwarden.Vendor.Orders;
 

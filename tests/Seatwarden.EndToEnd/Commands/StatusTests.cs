@@ -48,6 +48,8 @@ public class StatusTests
                 Login time: 2030-03-15 12:00   Checkout time: 2030-03-15 12:00   Borrow expire time: 2030-03-17 12:00
 
                 Queue place 1: cy@ws1 waits for 3 since 2030-03-15 12:00
+
+            1 denial(s) within last 24 hours
             ----------------------------------------
             Feature: viewer Version: 1.0 Vendor: ACME
             Start date: NONE Expire date: 9999-12-31

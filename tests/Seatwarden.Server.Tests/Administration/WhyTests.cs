@@ -82,13 +82,13 @@ public class WhyTests
     public async Task It_needs_the_password_and_a_sound_question()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
-        var question = new WhyQuestion("", "solver", "ada", "ws1", "", 1);
+        var question = new AdminRequest.Why("", "solver", "ada", "ws1", "", 1);
 
         Assert.Contains("'10.1' is not an IP address", (await WhyAsync(site, question with { Address = "10.1" }).ErrorAsync()).Message);
         Assert.Equal(ReturnCode.InvalidParameter, await WhyAsync(site, question with { Count = 0 }).FailureAsync());
         Assert.Equal(ReturnCode.AdminDenied, await WhyAsync(site, question, "guess").FailureAsync());
     }
 
-    private static Task<Message.Verdict> WhyAsync(TestSite site, WhyQuestion question, string password = SiteFiles.Password) =>
+    private static Task<Message.Verdict> WhyAsync(TestSite site, AdminRequest.Why question, string password = SiteFiles.Password) =>
         RemoteControl.WhyAsync(site.Address, password, question, Wait.Deadline);
 }

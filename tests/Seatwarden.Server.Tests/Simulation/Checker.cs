@@ -54,15 +54,21 @@ internal sealed class Checker(Scheduler scheduler)
         }
 
         scheduler.Note($"{belief.Process.Machine.Name} hears {change.Kind}: {change.Message}");
-        belief.WasToldLost = change.Kind == SeatEventKind.Lost || (belief.WasToldLost && change.Kind != SeatEventKind.Restored);
+        belief.WasToldLost = change.Kind is SeatEventKind.Lost or SeatEventKind.Yielded || (belief.WasToldLost && change.Kind != SeatEventKind.Restored);
         switch (change.Kind)
         {
-            case SeatEventKind.Lost:
+            case SeatEventKind.Yielded:
+                Tally.Yields++;
+                belief.HasYielded = true;
+                Assert.True(change.Seat.IdleFor is not null, "A seat was taken from a user who was at work.");
+                break;
+            case SeatEventKind.Lost when !belief.HasYielded:
                 Tally.Losses++;
                 JudgeLoss(belief.Process);
                 break;
             case SeatEventKind.Restored:
                 Tally.Restorations++;
+                belief.HasYielded = false;
                 JudgeCount();
                 break;
             case SeatEventKind.Expired:
@@ -112,6 +118,8 @@ internal sealed class Checker(Scheduler scheduler)
     {
         public bool WasToldLost { get; set; }
 
+        public bool HasYielded { get; set; }
+
         /// <summary>An application may go by the events or by asking. One that sleeps can only ask, as it wakes.</summary>
         public bool Holds => Seat.Count > 0 && (Seat.IsHeld || (!WasToldLost && Process.IsAwake));
     }
@@ -125,6 +133,8 @@ internal sealed record Tally
     public long Losses { get; set; }
 
     public long Restorations { get; set; }
+
+    public long Yields { get; set; }
 
     public long TimesFull { get; set; }
 }

@@ -59,7 +59,7 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
     public void Checkout(int count, CheckoutMode mode)
     {
         var request = new CheckoutRequest(new("solver", default, count, "", []), mode, OnQueued: null);
-        var checkout = new NetworkCheckout(_context, this, request, _session.Checkin);
+        var checkout = new NetworkCheckout(_context, this, request, _session.Checkin) { IdleChanged = _session.NoteIdleChange };
         _awaited.Add((checkout, Now));
         _session.Checkout(checkout);
     }

@@ -27,7 +27,7 @@ internal sealed class ServerProcess : SimulatedProcess
         clocks.Process = this;
         _journal = new JournalView(site.Journal);
         _seats = new SeatService(_journal, site.Setup(Today), boot, site.Log, clocks);
-        _handlers = new(new SessionHandler(_seats), new SeatHandler(_seats), new TicketHandler(_seats), Status: null, Admin: null);
+        _handlers = new(new SessionHandler(_seats), new SeatHandler(_seats), new TicketHandler(_seats), Status: null, Reports: null, Admin: null);
         _seats.Housekeeping.Start();
     }
 

@@ -93,7 +93,7 @@ internal sealed class Site
             Addresses.CopyTo(config.HalServers, 0);
         }
 
-        var catalog = new Catalog([ThisYear[_thisYear], NextYear[_nextYear]], [], today);
+        var catalog = new Catalog([ThisYear[_thisYear], NextYear[_nextYear]], LedgerDriver.RulesOf("IDLE_TIMEOUT_ALL = 0"), today);
         return new Setup(config, Log: null, [Credential], catalog, new SetupProblems());
     }
 

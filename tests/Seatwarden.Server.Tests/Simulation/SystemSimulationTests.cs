@@ -22,7 +22,7 @@ public sealed class SystemSimulationTests(ITestOutputHelper output) : IDisposabl
             tallies.Add(run.Tally);
         }
 
-        long[] sums = [Sum(tally => tally.Grants), Sum(tally => tally.TimesFull), Sum(tally => tally.Losses), Sum(tally => tally.Restorations)];
+        long[] sums = [Sum(tally => tally.Grants), Sum(tally => tally.TimesFull), Sum(tally => tally.Losses), Sum(tally => tally.Restorations), Sum(tally => tally.Yields)];
         output.WriteLine($"{runs * FaultsInRun} faults; {sums[0]} grants; full {sums[1]} times; {sums[2]} losses; {sums[3]} restorations.");
         Assert.All(sums, sum => Assert.True(sum > runs, "The simulation hardly reached what it is there for."));
         Assert.DoesNotContain("could not be decided", _log.Text);

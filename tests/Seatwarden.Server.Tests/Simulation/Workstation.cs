@@ -59,6 +59,7 @@ internal sealed class Workstation
     {
         Application.StopWaiting();
         Application.Seats.FindAll(seat => !seat.IsHeld).ForEach(seat => Application.Checkin(seat, seat.Count));
+        Application.Seats.ForEach(seat => seat.SetIdle(false));
     });
 
     private void Restart()
@@ -85,6 +86,10 @@ internal sealed class Workstation
             case 8 or 9 or 10 when application.Seats.Count > 0:
                 var seat = _scheduler.AnyOf(application.Seats);
                 application.Checkin(seat, _scheduler.Random.Next(1, seat.Count + 1));
+                break;
+            case 13 or 14 or 15 when application.Seats.Count > 0:
+                var some = _scheduler.AnyOf(application.Seats);
+                some.SetIdle(some.IdleFor is null);
                 break;
             case 11:
                 application.StopWaiting();

@@ -12,6 +12,7 @@ public class WebTests
     private static readonly (string Route, string Access)[] Expected =
     [
         ("GET /", "Anyone"), ("GET /dashboard.css", "Anyone"), ("GET /dashboard.js", "Anyone"), ("GET /chart.js", "Anyone"), ("GET /icon.svg", "Anyone"),
+        ("GET /page.js", "Anyone"), ("GET /report", "Anyone"), ("GET /report.js", "Anyone"), ("GET /api/v1/report", "Viewer"),
         ("GET /healthz", "Anyone"), ("GET /readyz", "Anyone"), ("GET /api/v1/session", "Anyone"), ("POST /api/v1/login", "Anyone"),
         ("GET /metrics", "Viewer"), ("GET /api/v1/status", "Viewer"), ("GET /api/v1/overview", "Viewer"), ("GET /api/v1/clients", "Viewer"), ("GET /api/v1/history", "Viewer"),
         ("POST /api/v1/reload", "Administrator"), ("POST /api/v1/remove-user", "Administrator"), ("POST /api/v1/logout", "Anyone"),
@@ -27,7 +28,7 @@ public class WebTests
         using var browser = await Browser(site);
         await (logIn ? LogIn(browser) : Task.CompletedTask);
 
-        Assert.Equal(Expected.Order(), new Dashboard(null, null, null, null, null, null).Routes(null).Select(route => ($"{route.Method} {route.Path}", $"{route.Access}")).Order());
+        Assert.Equal(Expected.Order(), new Dashboard(null, null, null, null, null, null, null).Routes(null).Select(route => ($"{route.Method} {route.Path}", $"{route.Access}")).Order());
         foreach (var (route, access) in Expected)
         {
             var status = (await browser.SendAsync(new(new(route.Split(' ')[0]), route.Split(' ')[1]))).StatusCode;

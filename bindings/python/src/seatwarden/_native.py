@@ -102,6 +102,7 @@ _FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
     "sw_client_free": (None, [c_void_p]),
     "sw_checkout": (c_int, [c_void_p, c_char_p, POINTER(CheckoutOptions), POINTER(c_void_p)]),
     "sw_checkin": (c_int, [c_void_p, c_int32]),
+    "sw_seat_set_idle": (c_int, [c_void_p, c_int32]),
     "sw_seat_free": (None, [c_void_p]),
     "sw_seat_get_info": (c_int, [c_void_p, POINTER(SeatInfo)]),
     "sw_seat_feature": (c_int, [c_void_p, c_int32, POINTER(c_void_p)]),

@@ -29,6 +29,7 @@ class EventKind(enum.IntEnum):
     REMOVED = 3
     EXPIRED = 4
     GRACE = 5
+    YIELDED = 6
 
 
 def _read_term(feature: int | None, name: str) -> str | None:
@@ -132,6 +133,10 @@ class Seat:
     def checkin(self, count: int) -> None:
         """Gives back a part of the count."""
         check(sw.sw_checkin(self._open_handle(), positive("count", count)))
+
+    def set_idle(self, is_idle: bool) -> None:
+        """An idle seat may go to somebody who needs it (YIELDED), and is asked for again when the user is back (RESTORED)."""
+        check(sw.sw_seat_set_idle(self._open_handle(), bool(is_idle)))
 
     def close(self) -> None:
         """Gives back whatever remains."""

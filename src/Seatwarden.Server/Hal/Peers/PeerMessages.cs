@@ -21,6 +21,8 @@ internal enum PeerCall : byte
     Replicate,
     /// <summary>Answered with the state as of the commit that it names, which the member must have offered.</summary>
     State,
+    /// <summary>Answered with a page of the history of demand, for a time that the caller has missed.</summary>
+    Demand,
 }
 
 /// <summary>The argument of <see cref="PeerCall.View"/>: whether the caller applies the log as fast as it grows.</summary>

@@ -149,7 +149,7 @@ internal sealed class Replica(DirectoryInfo snapshots, ICommitKeeper backlog) : 
         }
 
         var next = snapshot.After(commit);
-        backlog?.Add(commit.Id.Sequence, command.Body);
+        backlog?.Add(commit, command.Body);
         return (next, tenure);
     }
 

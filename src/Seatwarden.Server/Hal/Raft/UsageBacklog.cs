@@ -21,13 +21,18 @@ internal sealed class UsageBacklog : ICommitKeeper, IDisposable
         Attempt(() => File.LastSequence = File.Reader.ReadLastSequence());
     }
 
+    /// <summary>Also for those that are replayed at a start.</summary>
+    public event Action<JournalEntry>? Applied;
+
     public JournalFile File { get; }
 
     /// <summary>False where there is no usage database.</summary>
     public bool IsKept { get; set; }
 
-    public void Add(long sequence, byte[] body)
+    public void Add(JournalEntry commit, byte[] body)
     {
+        var sequence = commit.Id.Sequence;
+        Applied?.Invoke(commit);
         if (IsKept && sequence > File.LastSequence)
         {
             Attempt(() => File.Append(sequence, body));

@@ -1,16 +1,9 @@
-// Everything from the server goes into the page as text nodes, never as markup.
 import { UNLIMITED, drawChart, summarise } from './chart.js';
+import { $, api, labelledRow, make, say } from './page.js';
 
-const $ = id => document.getElementById(id);
 const when = time => new Date(time).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' });
 const shown = new Map();
 let session = {}, page = 1, latest = 0, chartedAt = 0, removal;
-
-function make(tag, className, ...children) {
-  const node = Object.assign(document.createElement(tag), { className });
-  node.append(...children);
-  return node;
-}
 
 // Left alone while nothing changed, so that focus, selection and scrolling stay.
 function fill(id, items, render, whenEmpty) {
@@ -20,18 +13,6 @@ function fill(id, items, render, whenEmpty) {
   const focused = $(id).contains(document.activeElement) && document.activeElement.ariaLabel;
   $(id).replaceChildren(...(items.length || !whenEmpty ? items.map(render) : [make('li', 'quiet', whenEmpty)]));
   if (focused) [...$(id).querySelectorAll('button')].find(button => button.ariaLabel === focused)?.focus();
-}
-
-async function api(path, body) {
-  const response = await fetch(`api/v1/${path}`, body && { method: 'POST', body: JSON.stringify(body), headers: { 'Content-Type': 'application/json' } });
-  const answer = await response.json();
-  if (!response.ok) throw new Error(answer.message);
-  return answer;
-}
-
-function say(id, text) {
-  $(id).hidden = !text;
-  if ($(id).textContent !== text) $(id).textContent = text;
 }
 
 async function act(path, body = {}) {
@@ -65,8 +46,9 @@ function unusedLicenseNote({ version, count, firstDay, reason }) {
 
 function stateOf({ kind, position, client }) {
   const sharing = client.sharedOn ? `, shared by ${client.sharedOn.toLowerCase().replaceAll('|', ' and ')}` : '';
+  const use = client.idleSince ? `Idle since ${when(client.idleSince)}` : 'In use';
   return {
-    seat: (client.outOfTouch ? `Out of touch, kept until ${when(client.keptUntil)}` : 'In use') + sharing,
+    seat: (client.outOfTouch ? `Out of touch, kept until ${when(client.keptUntil)}` : use) + sharing,
     queue: `Waiting, place ${position}`,
     borrow: `Borrowed until ${when(client.until)}`,
     hold: `On hold until ${when(client.until)}`,
@@ -94,11 +76,8 @@ function clientRow(entry) {
     Project: client.project,
     Since: kind === 'place' ? '' : when(client.since),
   };
-  const row = make('tr', '', ...Object.entries(cells).map(([label, text]) => {
-    const cell = make('td', 'name', text);
-    cell.dataset.label = label;
-    return cell;
-  }), make('td', ''));
+  const row = labelledRow(cells);
+  row.append(make('td', ''));
   if (session.loggedIn && (kind === 'seat' || kind === 'queue')) {
     row.lastChild.append(Object.assign(make('button', '', 'Remove'), { ariaLabel: `Remove ${client.user} on ${client.host}`, onclick: () => askToRemove(client) }));
   }

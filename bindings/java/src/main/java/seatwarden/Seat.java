@@ -68,6 +68,11 @@ public final class Seat implements AutoCloseable {
         Calls.check(Sw.LIBRARY.sw_checkin(openHandle(), Calls.positive("The count", count)));
     }
 
+    /** An idle seat may go to somebody who needs it (YIELDED), and is asked for again when the user is back (RESTORED). */
+    public void setIdle(boolean isIdle) throws LicensingException {
+        Calls.check(Sw.LIBRARY.sw_seat_set_idle(openHandle(), isIdle ? 1 : 0));
+    }
+
     /** Gives back whatever remains. */
     @Override
     public void close() {

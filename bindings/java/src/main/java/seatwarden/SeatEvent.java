@@ -4,7 +4,7 @@ package seatwarden;
 public final class SeatEvent {
     /** What has happened. */
     public enum Kind {
-        RECONNECTING, RESTORED, LOST, REMOVED, EXPIRED, GRACE
+        RECONNECTING, RESTORED, LOST, REMOVED, EXPIRED, GRACE, YIELDED
     }
 
     private final Seat seat;

@@ -26,6 +26,8 @@ interface Sw extends Library {
 
     int sw_checkin(Pointer seat, int count);
 
+    int sw_seat_set_idle(Pointer seat, int isIdle);
+
     void sw_seat_free(Pointer seat);
 
     int sw_seat_get_info(Pointer seat, SeatInfo info);

@@ -1,6 +1,4 @@
-using Seatwarden.Licensing.Text;
-
-namespace Seatwarden.Vendor.Formatting;
+namespace Seatwarden.Licensing.Text;
 
 internal static class TextTable
 {

@@ -1,0 +1,53 @@
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Trust;
+
+namespace Seatwarden.Apps.LmxEndUtil;
+
+internal sealed class ReserveVerb(ServerFlags server, SubjectFlags subject) : Verb
+{
+    private readonly Option<bool> _reserve = new("-reserve")
+    {
+        Description = "Set seats aside for a job, and print the token that it needs in LMX_RESERVATION.",
+    };
+
+    private readonly Option<string> _unreserve = new("-unreserve")
+    {
+        Description = "End a reservation. With - for the token, it is taken from LMX_RESERVATION.",
+        HelpName = "token",
+    };
+
+    private readonly Option<int?> _minutes =
+        CommandLine.Number("-minutes", "When the reservation lapses.", 1, AdminRequest.Reserve.MaxMinutes);
+
+    protected override Option[] Commands => [_reserve, _unreserve];
+
+    protected override Option[] Options => [.. server.WithPassword, subject.Vendor, subject.Feature, subject.Count, _minutes];
+
+    protected override async Task<int> RunAsync(Option command, ParseResult result)
+    {
+        Console.WriteLine(command == _reserve ? await ReserveAsync(result) : await UnreserveAsync(result));
+        return 0;
+    }
+
+    private async Task<string> ReserveAsync(ParseResult result)
+    {
+        var token = ReservationToken.New();
+        var request = new AdminRequest.Reserve(
+            ReservationToken.IdOf(token),
+            result.GetValue(subject.Vendor) ?? "",
+            Required(subject.Feature, _reserve, result),
+            result.GetValue(subject.Count) ?? 1,
+            result.GetValue(_minutes) ?? throw CommandLine.Misuse("-reserve needs -minutes."));
+        await server.RequestAsync(result, request);
+        return token;
+    }
+
+    private Task<string> UnreserveAsync(ParseResult result)
+    {
+        var given = result.GetRequiredValue(_unreserve);
+        var token = (given == "-" ? Environment.GetEnvironmentVariable("LMX_RESERVATION") ?? "" : given).Trim();
+        return ReservationToken.IsWellFormed(token)
+            ? server.RequestAsync(result, new AdminRequest.Unreserve(ReservationToken.IdOf(token)))
+            : throw CommandLine.Misuse("That is no token. -reserve prints one of 32 hexadecimal digits.");
+    }
+}

@@ -1,0 +1,25 @@
+namespace Seatwarden.Demand.Records;
+
+/// <summary>A happening as the journal carries it, with names in place of one file's numbers.</summary>
+/// <param name="Feature">VENDOR/name.</param>
+/// <param name="User">Empty for a level.</param>
+/// <param name="Happening">The rest.</param>
+internal readonly record struct DemandRecord(string Feature, string User, Happening Happening)
+{
+    public static void Write(BinaryWriter writer, DemandRecord record)
+    {
+        Span<byte> packed = stackalloc byte[Packing.MaxBytes];
+        var length = Packing.Write(packed, record.Happening, origin: 0);
+        writer.Write(record.Feature);
+        writer.Write(record.User);
+        writer.Write((byte)length);
+        writer.Write(packed[..length]);
+    }
+
+    public static DemandRecord Read(BinaryReader reader)
+    {
+        var (feature, user) = (reader.ReadString(), reader.ReadString());
+        ReadOnlySpan<byte> packed = reader.ReadBytes(reader.ReadByte());
+        return new(feature, user, Packing.Read(ref packed, origin: 0));
+    }
+}

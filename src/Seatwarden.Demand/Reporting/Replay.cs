@@ -1,0 +1,144 @@
+using Seatwarden.Demand.Records;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Status;
+
+namespace Seatwarden.Demand.Reporting;
+
+/// <summary>
+/// Serves the recorded requests from so many seats, first come, first served. Nobody passes, so each one's start follows from
+/// those before it, and no queue need be kept.
+/// </summary>
+/// <param name="period">Earlier requests take their seats, and are not counted.</param>
+/// <param name="seats">How many there would have been.</param>
+/// <param name="usualLength">For requests that never got a seat.</param>
+internal sealed class Replay(Period period, int seats, long usualLength)
+{
+    private readonly PriorityQueue<Tenancy, long> _ends = new();
+    private readonly Dictionary<int, SharedSeats> _groups = [];
+    private readonly WaitTally _waits = new();
+    private long _used;
+    private long _lastStart;
+    private long _requests;
+    private long _assumed;
+    private long _neverServed;
+
+    public void Add(ReadOnlySpan<Happening> happenings)
+    {
+        foreach (ref readonly var happening in happenings)
+        {
+            if (happening.Kind is HappeningKind.Retried or HappeningKind.Barred)
+            {
+                continue;
+            }
+
+            var gotNone = happening.Kind is HappeningKind.Refused or HappeningKind.GaveUp or HappeningKind.Waiting;
+            var start = Serve(happening, gotNone ? usualLength : happening.Length);
+            if (period.Has(happening.Time) && (gotNone || happening.Kind == HappeningKind.Use))
+            {
+                _requests++;
+                _assumed += gotNone ? 1 : 0;
+                _neverServed += start is null ? 1 : 0;
+                _waits.Add(start - happening.Time ?? 0);
+            }
+        }
+    }
+
+    public ReplayReport ToReport() => new(
+        seats,
+        _requests,
+        _waits.ToReport(),
+        _neverServed,
+        [
+            $"{_assumed} request(s) were refused and left, or got no seat from the queue. The replay assumes that each would "
+            + $"have waited its turn, and then run for {Durations.InWords(usualLength / 1000.0)}, as the mean checkout did.",
+            "People who did not ask because they expected a refusal are not in the record.",
+            "The seats are one pool, first come, first served. Sharing and holds count; versions, LIMIT and RESERVE do not.",
+        ]);
+
+    /// <returns>When it starts; null if it never could.</returns>
+    private long? Serve(in Happening request, long length)
+    {
+        if (request.Seats > seats)
+        {
+            return null;
+        }
+
+        ReleaseUntil(request.Time);
+        var shared = request.Group == 0 ? null : _groups.GetValueOrDefault(request.Group);
+        if (shared is not null && shared.Seats >= request.Seats)
+        {
+            var joined = Math.Max(request.Time, shared.Start);
+            shared.End = Math.Max(shared.End, joined + length);
+            return joined;
+        }
+
+        _lastStart = Math.Max(_lastStart, request.Time);
+        ReleaseUntil(_lastStart);
+        while (request.Seats - (shared?.Seats ?? 0) > seats - _used && _ends.TryPeek(out _, out var end))
+        {
+            _lastStart = end;
+            ReleaseUntil(end);
+        }
+
+        Take(request, _lastStart + length);
+        return _lastStart;
+    }
+
+    private void Take(in Happening request, long end)
+    {
+        if (request.Group == 0)
+        {
+            _used += request.Seats;
+            _ends.Enqueue(new(request.Seats, Group: 0), end);
+            return;
+        }
+
+        if (!_groups.TryGetValue(request.Group, out var shared))
+        {
+            shared = _groups[request.Group] = new();
+            _ends.Enqueue(new(Seats: 0, request.Group), end);
+        }
+
+        _used += request.Seats - shared.Seats;
+        (shared.Seats, shared.Start, shared.End) = (request.Seats, _lastStart, Math.Max(shared.End, end));
+    }
+
+    private void ReleaseUntil(long time)
+    {
+        while (_ends.TryPeek(out var tenancy, out var end) && end <= time)
+        {
+            _ends.Dequeue();
+            _used -= tenancy.Seats;
+            if (tenancy.Group != 0)
+            {
+                ReleaseGroup(tenancy, end);
+            }
+        }
+    }
+
+    // A group keeps the seats of its largest member until its last has left.
+    private void ReleaseGroup(Tenancy tenancy, long time)
+    {
+        var shared = _groups[tenancy.Group];
+        if (shared.End > time)
+        {
+            _ends.Enqueue(tenancy, shared.End);
+            return;
+        }
+
+        _used -= shared.Seats;
+        shared.Seats = 0;
+        _groups.Remove(tenancy.Group);
+    }
+
+    private readonly record struct Tenancy(long Seats, int Group);
+
+    private sealed class SharedSeats
+    {
+        public long Seats { get; set; }
+
+        public long Start { get; set; }
+
+        public long End { get; set; }
+    }
+}

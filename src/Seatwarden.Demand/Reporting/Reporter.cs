@@ -1,0 +1,79 @@
+using Microsoft.Data.Sqlite;
+using Seatwarden.Demand.Records;
+using Seatwarden.Demand.Storage;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Status;
+
+namespace Seatwarden.Demand.Reporting;
+
+/// <summary>Makes a report from the file and from what is not in it yet.</summary>
+/// <param name="file">Null if there is none.</param>
+/// <param name="unfinished">Seats that are out, waiters, and what else no commit has yet.</param>
+/// <param name="period">What to report on.</param>
+internal sealed class Reporter(SqliteConnection? file, IEnumerable<DemandRecord> unfinished, Period period)
+{
+    private const long LengthWithoutCheckouts = TimeSpan.MillisecondsPerHour;
+
+    private readonly ILookup<string, DemandRecord> _unfinished =
+        unfinished.ToLookup(record => record.Feature, StringComparer.OrdinalIgnoreCase);
+
+    private readonly Dictionary<string, int> _numbers = new(StringComparer.OrdinalIgnoreCase);
+
+    // Users whom the file does not know have numbers below 0.
+    private readonly List<string> _newUsers = [];
+
+    /// <summary>Each as VENDOR/name.</summary>
+    public IEnumerable<string> Features => _unfinished
+        .Select(ofFeature => ofFeature.Key)
+        .Union(file is null ? [] : DemandFile.Features(file), StringComparer.OrdinalIgnoreCase)
+        .Order(StringComparer.OrdinalIgnoreCase);
+
+    public DemandReport Report(IEnumerable<string> features, int? seats, bool withNames) => new(
+        period.Local(period.From),
+        period.Local(period.To),
+        withNames,
+        [.. features.Select(feature => Report(feature, seats, withNames))],
+        [.. (file is null ? [] : DemandFile.Gaps(file)).Where(gap => period.Overlap(gap.Since, gap.Until) > 0).Select(Describe)]);
+
+    private FeatureReport Report(string feature, int? seats, bool withNames)
+    {
+        Happening[] others = [.. _unfinished[feature].Select(record => record.Happening with { User = NumberOf(record.User) })];
+        var reader = new DemandReader(file, feature, others);
+        var levels = new LevelTally(period);
+        var requests = new RequestTally(period);
+        reader.ReadLevels(period.From, period.To, levels.Add);
+        reader.ReadRequests(period.From, period.To, requests.Add);
+        var replay = seats is { } tried ? new Replay(period, tried, requests.MeanLength ?? LengthWithoutCheckouts) : null;
+        if (replay is not null)
+        {
+            reader.ReadRequests(period.From, period.To, replay.Add);
+        }
+
+        var names = feature.Split('/', 2);
+        var users = withNames ? requests.Users(NameOf) : [];
+        return new(names[0], names[^1], levels.Finish(), requests.ToReport(), users, replay?.ToReport());
+    }
+
+    private string Describe(Gap gap) => gap.Since == 0
+        ? $"This server has no history from before {period.Local(gap.Until).ToMinute()}."
+        : $"This server lacks the history from {period.Local(gap.Since).ToMinute()} to {period.Local(gap.Until).ToMinute()}.";
+
+    private int NumberOf(string user)
+    {
+        if (!_numbers.TryGetValue(user, out var number))
+        {
+            number = file is null ? 0 : DemandFile.NumberOf(file, user);
+            if (number == 0)
+            {
+                _newUsers.Add(user);
+                number = -_newUsers.Count;
+            }
+
+            _numbers.Add(user, number);
+        }
+
+        return number;
+    }
+
+    private string NameOf(int user) => user < 0 || file is null ? _newUsers[-user - 1] : DemandFile.NameOf(file, user);
+}

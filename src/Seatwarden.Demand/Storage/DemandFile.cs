@@ -1,0 +1,69 @@
+using Microsoft.Data.Sqlite;
+using Seatwarden.Demand.Records;
+using Seatwarden.Sqlite;
+
+namespace Seatwarden.Demand.Storage;
+
+/// <summary>A time of which a server lacks commits, in Unix milliseconds.</summary>
+internal readonly record struct Gap(long Since, long Until);
+
+/// <summary>
+/// demand.db. A row of <c>chunks</c> has packed happenings of one feature that began within the same five minutes, either its
+/// levels or its requests. A happening may be stored twice, and the reader takes it once.
+/// </summary>
+internal static class DemandFile
+{
+    public const string Name = "demand.db";
+    public const long BucketMilliseconds = 5 * 60 * 1000;
+
+    public static readonly DatabaseKind Kind = new("history of demand", 0x5357444D, Format: 1, """
+        CREATE TABLE chunks (
+            id INTEGER PRIMARY KEY, feature TEXT NOT NULL COLLATE NOCASE, is_levels INTEGER NOT NULL,
+            bucket INTEGER NOT NULL, written INTEGER NOT NULL, happenings BLOB NOT NULL);
+        CREATE INDEX chunks_in_order ON chunks (feature, is_levels, bucket, written);
+        CREATE TABLE users (
+            id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE COLLATE NOCASE, seen INTEGER NOT NULL);
+        CREATE TABLE gaps (since INTEGER NOT NULL, until INTEGER NOT NULL);
+        CREATE TABLE position (id INTEGER PRIMARY KEY CHECK (id = 1), history INTEGER, sequence INTEGER, time INTEGER)
+        """);
+
+    public static long BucketOf(long time) => time / BucketMilliseconds;
+
+    public static SqliteConnection Open(string path, bool create)
+    {
+        var file = Database.Open(path, Kind, create, busySeconds: 2);
+        try
+        {
+            // What a power cut takes is still in the journal.
+            file.Run("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -256");
+            file.Run("PRAGMA journal_size_limit = 8000000");
+            return file;
+        }
+        catch (SqliteException)
+        {
+            file.Dispose();
+            throw;
+        }
+    }
+
+    public static List<Gap> Gaps(SqliteConnection file) =>
+        [.. file.Rows("SELECT since, until FROM gaps ORDER BY since", row => new Gap(row.GetInt64(0), row.GetInt64(1)))];
+
+    public static List<string> Features(SqliteConnection file) =>
+        [.. file.Rows("SELECT DISTINCT feature FROM chunks", row => row.GetString(0))];
+
+    public static string NameOf(SqliteConnection file, int user) =>
+        file.Rows("SELECT name FROM users WHERE id = ?1", row => row.GetString(0), user).FirstOrDefault("");
+
+    /// <returns>0 if the file has no such user.</returns>
+    public static int NumberOf(SqliteConnection file, string user) =>
+        (int)file.Number("SELECT id FROM users WHERE name = ?1", user);
+
+    public static void Unpack(ReadOnlySpan<byte> packed, long bucket, List<Happening> target)
+    {
+        while (!packed.IsEmpty)
+        {
+            target.Add(Packing.Read(ref packed, origin: bucket * BucketMilliseconds));
+        }
+    }
+}

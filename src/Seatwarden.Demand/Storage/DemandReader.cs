@@ -1,0 +1,147 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using Microsoft.Data.Sqlite;
+using Seatwarden.Demand.Records;
+using Seatwarden.Sqlite;
+
+namespace Seatwarden.Demand.Storage;
+
+/// <summary>Gets the happenings of five minutes at a time, in order and each once.</summary>
+internal delegate void BucketHandler(ReadOnlySpan<Happening> happenings);
+
+/// <summary>Reads one feature's history for a period, with what is not in the file yet. Only one bucket is in memory.</summary>
+/// <param name="file">Null if there is none.</param>
+/// <param name="feature">VENDOR/name.</param>
+/// <param name="unfinished">Seats that are out, waiters, and what else no commit has yet.</param>
+internal sealed class DemandReader(SqliteConnection? file, string feature, IEnumerable<Happening> unfinished)
+{
+    private const int IndexBits = 24;
+
+    private readonly List<Happening> _bucket = [];
+    private readonly List<Happening> _sorted = [];
+    private long[] _keys = [];
+
+    /// <summary>Begins with the last level before the period.</summary>
+    public void ReadLevels(long from, long to, BucketHandler handle)
+    {
+        const string Last = "SELECT max(bucket) FROM chunks WHERE feature = ?1 AND is_levels = 1 AND bucket < ?2";
+        var first = file?.Number(Last, feature, DemandFile.BucketOf(from)) ?? 0;
+        Read(isLevels: true, first, writtenSince: 0, to, handle);
+    }
+
+    /// <summary>Begins with earlier requests whose seats may be out in the period.</summary>
+    public void ReadRequests(long from, long to, BucketHandler handle) => Read(isLevels: false, firstBucket: 0, from, to, handle);
+
+    private static bool AreVersions(in Happening one, in Happening other) =>
+        (one.IsRefusal && other.IsRefusal)
+        || (IsRequest(one) && IsRequest(other))
+        || (one.Kind == other.Kind && (one.Kind == HappeningKind.Hold || one == other));
+
+    private static bool IsRequest(in Happening happening) =>
+        happening.Kind is HappeningKind.Use or HappeningKind.Waiting or HappeningKind.GaveUp;
+
+    private static bool IsLater(in Happening one, in Happening other) =>
+        (one.Length, one.Wait, one.Kind).CompareTo((other.Length, other.Wait, other.Kind)) > 0;
+
+    private void Read(bool isLevels, long firstBucket, long writtenSince, long to, BucketHandler handle)
+    {
+        var others = new Queue<Happening>(unfinished
+            .Where(happening => happening.Kind == HappeningKind.Level == isLevels && happening.Time < to)
+            .OrderBy(happening => happening.Time));
+        using var chunks = Select(isLevels, firstBucket, writtenSince, lastBucket: DemandFile.BucketOf(to));
+        var hasChunk = chunks?.Step() == true;
+        while (hasChunk || others.Count > 0)
+        {
+            var ofOthers = others.TryPeek(out var next) ? DemandFile.BucketOf(next.Time) : long.MaxValue;
+            var bucket = Math.Min(ofOthers, hasChunk ? chunks?.Number(0) ?? 0 : long.MaxValue);
+            _bucket.Clear();
+            while (hasChunk && chunks?.Number(0) == bucket)
+            {
+                DemandFile.Unpack(chunks.Bytes(1), bucket, _bucket);
+                hasChunk = chunks.Step();
+            }
+
+            while (others.TryPeek(out next) && DemandFile.BucketOf(next.Time) == bucket)
+            {
+                _bucket.Add(others.Dequeue());
+            }
+
+            handle(isLevels && IsInOrder() ? CollectionsMarshal.AsSpan(_bucket) : Sorted(bucket, isLevels));
+        }
+    }
+
+    private Statement? Select(bool isLevels, long firstBucket, long writtenSince, long lastBucket)
+    {
+        const string Query = """
+            SELECT bucket, happenings FROM chunks
+            WHERE feature = ?1 AND is_levels = ?2 AND bucket BETWEEN ?3 AND ?4 AND written >= ?5 ORDER BY bucket
+            """;
+        return file is null
+            ? null
+            : new Statement(file, Query)
+                .BindText(1, Encoding.UTF8.GetBytes(feature))
+                .Bind(2, isLevels ? 1 : 0)
+                .Bind(3, firstBucket)
+                .Bind(4, lastBucket)
+                .Bind(5, writtenSince);
+    }
+
+    private bool IsInOrder()
+    {
+        var happenings = CollectionsMarshal.AsSpan(_bucket);
+        for (var i = 1; i < happenings.Length; i++)
+        {
+            if (happenings[i].Time < happenings[i - 1].Time)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    // Sorts numbers made of the time, the id and the place, which is several times faster than sorting the happenings.
+    private ReadOnlySpan<Happening> Sorted(long bucket, bool isLevels)
+    {
+        var happenings = CollectionsMarshal.AsSpan(_bucket)[..Math.Min(_bucket.Count, 1 << IndexBits)];
+        if (_keys.Length < happenings.Length)
+        {
+            _keys = new long[_bucket.Capacity];
+        }
+
+        var keys = _keys.AsSpan(0, happenings.Length);
+        for (var i = 0; i < keys.Length; i++)
+        {
+            var time = happenings[i].Time - (bucket * DemandFile.BucketMilliseconds);
+            keys[i] = (((time << Happening.IdBits) | (uint)happenings[i].Id) << IndexBits) | (uint)i;
+        }
+
+        keys.Sort();
+        _sorted.Clear();
+        foreach (var key in keys)
+        {
+            ref var happening = ref happenings[(int)(key & ((1 << IndexBits) - 1))];
+            if (isLevels || !TryMerge(happening))
+            {
+                _sorted.Add(happening);
+            }
+        }
+
+        return CollectionsMarshal.AsSpan(_sorted);
+    }
+
+    private bool TryMerge(in Happening happening)
+    {
+        var known = CollectionsMarshal.AsSpan(_sorted);
+        for (var i = known.Length - 1; i >= 0 && known[i].Time == happening.Time && known[i].Id == happening.Id; i--)
+        {
+            if (AreVersions(known[i], happening))
+            {
+                known[i] = IsLater(happening, known[i]) ? happening : known[i];
+                return true;
+            }
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,24 @@
+namespace Seatwarden.Protocol.Messages;
+
+internal enum StuckKind : byte
+{
+    Hold,
+    NamedPlace,
+    Borrow,
+}
+
+/// <summary>What travels inside <see cref="Message.Proven"/>. A text that was not given is empty.</summary>
+internal abstract record AdminRequest : Message
+{
+    /// <summary>A checkout that an administrator has in mind.</summary>
+    public sealed record Why(string Vendor, string Feature, string User, string Host, string Address, int Count) : AdminRequest;
+
+    public sealed record Reserve(Guid Id, string Vendor, string Feature, int Count, int Minutes) : AdminRequest
+    {
+        public const int MaxMinutes = 525_600;
+    }
+
+    public sealed record Unreserve(Guid Id) : AdminRequest;
+
+    public sealed record Free(StuckKind Kind, string Vendor, string Feature, string User, string Host) : AdminRequest;
+}

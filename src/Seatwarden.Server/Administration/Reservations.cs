@@ -1,0 +1,52 @@
+using System.Net;
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Administration;
+
+/// <summary>Sets seats aside for a scheduler's job. Each answer says what was done.</summary>
+internal static class Reservations
+{
+    /// <exception cref="LicensingException">The seats cannot be had now.</exception>
+    public static string Make(AdminRequest.Reserve request, Turn turn, Setup setup, IPAddress from)
+    {
+        if (request is not { Count: > 0, Minutes: > 0 and <= AdminRequest.Reserve.MaxMinutes })
+        {
+            throw new LicensingException(
+                ReturnCode.InvalidParameter,
+                $"A reservation is for 1 seat or more, and for 1 to {AdminRequest.Reserve.MaxMinutes} minutes.");
+        }
+
+        if (turn.Continuity.WaitLeft > TimeSpan.Zero)
+        {
+            throw new LicensingException(Continuity.Busy(turn.Continuity.WaitLeft));
+        }
+
+        var feature = NamedFeature.Find(turn.Ledger.Catalog, request.Vendor, request.Feature)
+            ?? throw new LicensingException(NamedFeature.WhyMissing(setup, request.Feature));
+        var scheduler = Requester.Unknown with { User = "administrator", Host = "scheduler", Address = from };
+        var wanted = new WantedFeature(feature.Key, Version: default, ShareCustom: "", Excluded: []);
+        var duration = TimeSpan.FromMinutes(request.Minutes);
+        var outcome = turn.Decide(new Request.Reserve(request.Id, scheduler, wanted, request.Count, duration));
+        return outcome.Refusal is { } refusal
+            ? throw new LicensingException(refusal.Error)
+            : $"Set {request.Count} seat(s) of {feature.Name} aside until {outcome.Entry?.Until.ToMinute()}.";
+    }
+
+    /// <summary>One that is gone is no failure: an epilog may come after the lapse, or twice.</summary>
+    public static string End(AdminRequest.Unreserve request, Turn turn)
+    {
+        if (turn.Ledger.State.Find(EntryId.OfReservation(request.Id)) is not { } reservation)
+        {
+            return "Nothing is set aside under that token. It may have lapsed.";
+        }
+
+        turn.Decide(new Request.Unreserve(request.Id));
+        return $"Ended the reservation of {reservation.Count} seat(s) of {FeatureKeys.NameIn(reservation.Wanted.FeatureKey)}.";
+    }
+}

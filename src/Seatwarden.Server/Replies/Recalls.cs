@@ -1,0 +1,83 @@
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Sessions;
+
+namespace Seatwarden.Server.Replies;
+
+/// <summary>
+/// Asks idle seats back for those who need them. A request that does not queue stands in the queue all the same for the moment
+/// that this takes, and hears only the outcome. It runs on the ledger's thread.
+/// </summary>
+internal sealed class Recalls(LedgerLoop loop, IdleMarks marks, SessionTable sessions, TimeProvider time)
+{
+    /// <summary>Time to ask two clients in turn, within what a client waits for an answer by default.</summary>
+    private static readonly TimeSpan BriefWait = TimeSpan.FromSeconds(3.5);
+
+    private readonly Dictionary<EntryId, TimeSpan> _briefWaits = [];
+
+    public Outcome Decide(Turn turn, Request.Checkout checkout)
+    {
+        var outcome = turn.Decide(checkout);
+        if (checkout.Queue || marks.IsEmpty || outcome.Refusal is not { IsShortage: true })
+        {
+            return outcome;
+        }
+
+        var seats = marks.Read(IsInTouch);
+        var mayHelp = seats.Idle.Concat(seats.Leaving).Any(seat => turn.Ledger.Catalog.CouldDrawOn(checkout.Wanted, seat.Claims));
+        var wouldBeServed = mayHelp && turn.Ledger.WouldServe(seats, checkout, turn.Now);
+        return wouldBeServed ? turn.Decide(checkout with { Queue = true }) : outcome;
+    }
+
+    public void NoteBriefWait(EntryId waiter) => _briefWaits.TryAdd(waiter, time.Steady() + BriefWait);
+
+    /// <summary>Forgets what has ended.</summary>
+    public void Follow(Change change)
+    {
+        if (change is { After: null, Before: { NeedsSession: true } ended })
+        {
+            _briefWaits.Remove(ended.Id);
+            marks.Note(ended.Id, idleSeconds: null);
+        }
+    }
+
+    public void EndOverdueWaits(Turn turn)
+    {
+        foreach (var (id, until) in _briefWaits)
+        {
+            if (until <= time.Steady() && turn.Ledger.State.Find(id) is { } waiter)
+            {
+                var name = FeatureKeys.NameIn(waiter.Wanted.FeatureKey);
+                var message = $"All seats of {name} are in use, and no idle one came back in time. Try later, or queue.";
+                turn.Decide(new Request.Dismiss(id, Refusal.Shortage(RefusalKind.Seats, message)));
+            }
+        }
+    }
+
+    public void AskBackWhatIsNeeded()
+    {
+        if (marks.IsEmpty || !loop.Ledger.HasWaiters || marks.Read(IsInTouch) is not { Idle.Count: > 0 } seats)
+        {
+            return;
+        }
+
+        foreach (var seat in loop.Ledger.NeededOf(seats, time.GetLocalNow()))
+        {
+            marks.NoteRecalled(seat.Id);
+            var recall = new Message.Recall((long)marks.TimeoutOf(seat).GetValueOrDefault().TotalSeconds);
+            sessions.ConnectionOf(seat.Id.Session)?.Connection.Push(recall with { Number = seat.Id.Number });
+        }
+    }
+
+    public void Clear()
+    {
+        _briefWaits.Clear();
+        marks.Clear();
+    }
+
+    private bool IsInTouch(Entry seat) => sessions.ConnectionOf(seat.Id.Session) is not null;
+}

@@ -1,0 +1,87 @@
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Client.Tests;
+
+public class IdleTests
+{
+    private const string Config = "CLIENT_TIMEOUT = 99999\nIDLE_TIMEOUT_solver = 30";
+
+    [Fact]
+    public async Task The_longest_idle_seat_goes_to_a_newcomer_and_comes_back_when_its_user_does()
+    {
+        await using var site = await TestSite.StartAsync(Config, "solver COUNT=3");
+        var busy = await site.Client("busy").CheckoutAsync("solver");
+        var later = await site.Client("later").CheckoutAsync("solver");
+        var first = await site.Client("first").CheckoutAsync("solver");
+        await GoIdleAsync(site, first, idleSeats: 1, hours: 0.1);
+        await GoIdleAsync(site, later, idleSeats: 2, hours: 0.6);
+
+        await site.Client("newcomer").CheckoutAsync("solver");
+
+        Assert.Equal([true, true, false], [busy.IsHeld, later.IsHeld, first.IsHeld]);
+        await site.UntilLogged("CHECKIN solver (1) by first@ws1 [127.0.0.1]: it was idle, and somebody needed it");
+        first.SetIdle(false);
+        await Wait.Until(() => first.IsHeld);
+        Assert.Equal([true, false], [busy.IsHeld, later.IsHeld]);
+        await site.UntilEvent(SeatEventKind.Restored);
+        Assert.Equal([SeatEventKind.Yielded, SeatEventKind.Restored], KindsOf(site, first).Except([SeatEventKind.Lost]));
+    }
+
+    [Theory]
+    [InlineData(Config, 0.49, true)]
+    [InlineData(Config, 9, false)]
+    [InlineData("CLIENT_TIMEOUT = 99999", 9, true)]
+    public async Task A_seat_stays_before_its_time_after_its_users_return_and_without_a_rule(string config, double hours, bool isIdle)
+    {
+        await using var site = await TestSite.StartAsync(config, "solver COUNT=1");
+        var seat = await site.Client().CheckoutAsync("solver");
+        await GoIdleAsync(site, seat, idleSeats: 1, hours);
+        seat.SetIdle(isIdle);
+
+        Assert.Equal((ReturnCode.NotEnoughLicenses, true), (await site.Client("bo").CodeAsync(), seat.IsHeld));
+        await site.UntilQueued(0);
+    }
+
+    [Fact]
+    public async Task A_user_who_is_back_waits_in_the_queue_and_leaves_it_on_going_idle_again()
+    {
+        await using var site = await TestSite.StartAsync(Config, "solver COUNT=1");
+        var seat = await site.Client().CheckoutAsync("solver");
+        await GoIdleAsync(site, seat, idleSeats: 1, hours: 1);
+        var other = await site.Client("bo").CheckoutAsync("solver", new() { Queue = true });
+
+        seat.SetIdle(false);
+        await site.UntilEvent(SeatEventKind.Lost);
+        seat.SetIdle(true);
+        await site.UntilQueued(0);
+        seat.SetIdle(false);
+        await site.UntilQueued(1);
+        await other.DisposeAsync();
+
+        await Wait.Until(() => seat.IsHeld);
+    }
+
+    [Fact]
+    public async Task A_restarted_server_learns_again_who_is_idle_and_for_how_long()
+    {
+        await using var site = await TestSite.StartAsync(Config, "solver COUNT=1");
+        var seat = await site.Client().CheckoutAsync("solver");
+        await GoIdleAsync(site, seat, idleSeats: 1, hours: 1);
+        await site.StopAsync();
+        await site.StartAsync();
+
+        await site.Client("bo").CheckoutAsync("solver", new() { Queue = true });
+
+        Assert.False(seat.IsHeld);
+    }
+
+    private static IEnumerable<SeatEventKind> KindsOf(TestSite site, Seat seat) =>
+        site.Events.Where(change => change.Seat == seat).Select(change => change.Kind);
+
+    private static async Task GoIdleAsync(TestSite site, Seat seat, int idleSeats, double hours)
+    {
+        seat.SetIdle(true);
+        await Wait.Until(async () => (await site.FeatureAsync()).Holders.Count(holder => holder.IdleSince is not null) == idleSeats);
+        site.Calendar.Pass(hours: hours);
+    }
+}
