@@ -46,6 +46,12 @@ internal sealed class ServerCommand
         HelpName = "file",
     };
 
+    private readonly Option<string> _import = new("-import_options")
+    {
+        Description = "Print a FlexNet options file as our settings, and exit: with 1 if a line has no equal.",
+        HelpName = "file",
+    };
+
     private readonly Option<bool> _background = new("-background", "-b")
     {
         Description = "Unix: go on in the background. Returns once the server is ready.",
@@ -78,7 +84,7 @@ internal sealed class ServerCommand
 
     private readonly Option<bool> _detached = new(Background.ChildFlag) { Hidden = true };
 
-    private Option[] Modes => [_check, _backup, _restore, _background, _install, _uninstall];
+    private Option[] Modes => [_check, _backup, _restore, _import, _background, _install, _uninstall];
 
     public RootCommand Build()
     {
@@ -86,6 +92,7 @@ internal sealed class ServerCommand
             lmx-serv -config lmx-serv.cfg
             lmx-serv -config lmx-serv.cfg -check
             lmx-serv -config lmx-serv.cfg -backup state.backup
+            lmx-serv -import_options acme.opt >> lmx-serv.cfg
             lmx-serv -background -licpath /opt/acme/licenses -logfile /var/log/acme.log
             sudo lmx-serv -install_service -config /opt/acme/lmx-serv.cfg
             """);
@@ -110,6 +117,11 @@ internal sealed class ServerCommand
         if (Modes.Where(IsChosen).ToList() is [var one, var other, ..])
         {
             throw CommandLine.Misuse($"{one.Name} and {other.Name} do not go together.");
+        }
+
+        if (result.GetValue(_import) is { } optionsFile)
+        {
+            return Import.Run(optionsFile);
         }
 
         var service = ReadService(result);
