@@ -93,7 +93,7 @@ internal static class Checkouts
 
     private static Outcome Enqueue(WorkingState working, Entry request, Refusal shortage)
     {
-        if ((WhyNever(working.Catalog, request) ?? Standstills.WhyOnlyOwnEnd(working, request)) is { } never)
+        if (WhyNever(working.Catalog, request) is { } never)
         {
             return Outcome.Refused(never);
         }

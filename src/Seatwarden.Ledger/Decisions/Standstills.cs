@@ -9,16 +9,11 @@ internal sealed class Standstills
     private const int HoldersForEachPause = 16;
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
 
-    private DateTimeOffset _lastLook;
+    /// <summary>How long a hopeless wait stands, since another thread of its client may be about to check in.</summary>
+    private static readonly TimeSpan Respite = TimeSpan.FromSeconds(2);
 
-    /// <summary>Why a request would have to wait for its own client's end, or null.</summary>
-    public static Refusal? WhyOnlyOwnEnd(WorkingState working, Entry request)
-    {
-        var own = new WaitingHolder(WaitingHolder.SeatsAmong(working.State.OfSession(request.Id.Session)), [request]);
-        return own.Seats.Length > 0 && new Deadlock([own.WithoutTurns()], working.Catalog).ShortageOf(request) is { } shortage
-            ? Hopeless(request, shortage, "this application holds itself")
-            : null;
-    }
+    private DateTimeOffset _lastLook;
+    private bool _hasGivenRespite;
 
     /// <summary>A look takes time for each waiting holder, so with many it is taken less often.</summary>
     public void Resolve(WorkingState working, DateTimeOffset now)
@@ -30,9 +25,15 @@ internal sealed class Standstills
             return;
         }
 
+        if (_hasGivenRespite && (now - _lastLook).Duration() >= Respite / 10)
+        {
+            holders.AreExamined = false;
+        }
+
         while (!holders.AreExamined)
         {
             holders.AreExamined = true;
+            _hasGivenRespite = false;
             _lastLook = now;
             DismissDeadlocked(working, now);
             LetHoldersPass(working, now);
@@ -42,19 +43,25 @@ internal sealed class Standstills
         }
     }
 
-    private static Refusal Hopeless(Entry request, Refusal shortage, string whose) => shortage.Saying(
+    private static Refusal Hopeless(Entry request, Refusal shortage) => shortage.Saying(
         $"Waiting cannot help: {request.Count} more of {FeatureKeys.NameIn(request.Wanted.FeatureKey)} "
-        + $"would need seats that {whose}. Check those in first.");
+        + "would need seats that this application holds itself, or others that wait for it. Check those in first.");
 
-    private static void DismissDeadlocked(WorkingState working, DateTimeOffset now)
+    private void DismissDeadlocked(WorkingState working, DateTimeOffset now)
     {
         var holders = WaitingHolder.AllIn(working, now).ConvertAll(holder => holder.WithoutTurns());
         var deadlock = new Deadlock(holders.FindAll(holder => holder.Seats.Length > 0), working.Catalog);
         while (deadlock.Remaining() is [.., var (request, shortage)])
         {
             deadlock.GiveUp(request);
-            var refusal = Hopeless(request, shortage, "are held by applications which wait too, this one among them");
-            working.Reduce(request.Id, 0, Cause.Dismissed, now, refusal);
+            if ((now - working.State.Find(request.Id)?.Since)?.Duration() < Respite)
+            {
+                _hasGivenRespite = true;
+            }
+            else
+            {
+                working.Reduce(request.Id, 0, Cause.Dismissed, now, Hopeless(request, shortage));
+            }
         }
     }
 

@@ -12,9 +12,9 @@ public class StandstillTests
     {
         var site = new LedgerDriver(config, "f COUNT=4", "job TOKEN_DEPENDENCY=\"FEATURE=f\"");
 
-        Assert.Equal([0, 17], [site.Take("job", held, "job"), site.Take("job", more, queue: true)]);
-        Assert.Contains("this application holds itself", site.Last.Refusal.Error.Message);
-        Assert.Equal(0, site.Take("other"));
+        Assert.Equal([0, -1, 0], [site.Take("job", held, "job"), site.Take("job", more, queue: true), site.Take("other")]);
+        site.Pass(TimeSpan.FromSeconds(2));
+        Assert.Equal(EntryKind.Seat, site.EntriesOf("job").Single().Kind);
     }
 
     [Fact]
@@ -63,6 +63,7 @@ public class StandstillTests
         site.Take("a", feature: "g", queue: true);
         site.Take("bystander", queue: true);
         site.Take("b", queue: true);
+        site.Pass(TimeSpan.FromSeconds(2));
 
         Assert.Equal([true, false, true], [Waits("a"), Waits("b"), Waits("bystander")]);
 
