@@ -19,6 +19,7 @@ make_package() {
   install -D -m 644 -t "$root/lib/systemd/system" packaging/debian/seatwarden.service
   install -D -m 644 -t "$root/etc/seatwarden" packaging/debian/lmx-serv.cfg
   install -D -m 644 -t "$root/usr/share/seatwarden" packaging/prometheus/seatwarden.rules.yml
+  install -t "$root/usr/share/seatwarden" packaging/slurm/seatwarden-slurm
   install -D -m 644 LICENSE "$root/usr/share/doc/seatwarden/copyright"
   cp -r --no-preserve=mode "$archive"/{README.md,docs} "$root/usr/share/doc/seatwarden/"
 

@@ -1,3 +1,4 @@
+using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Trust;
 
@@ -42,12 +43,21 @@ internal sealed class ReserveVerb(ServerFlags server, SubjectFlags subject) : Ve
         return token;
     }
 
-    private Task<string> UnreserveAsync(ParseResult result)
+    private async Task<string> UnreserveAsync(ParseResult result)
     {
         var given = result.GetRequiredValue(_unreserve);
-        var token = (given == "-" ? Environment.GetEnvironmentVariable("LMX_RESERVATION") ?? "" : given).Trim();
-        return ReservationToken.IsWellFormed(token)
-            ? server.RequestAsync(result, new AdminRequest.Unreserve(ReservationToken.IdOf(token)))
-            : throw CommandLine.Misuse("That is no token. -reserve prints one of 32 hexadecimal digits.");
+        var tokens = Words.Split((given == "-" ? Environment.GetEnvironmentVariable("LMX_RESERVATION") ?? "" : given).Trim());
+        if (tokens.Length == 0 || !tokens.All(ReservationToken.IsWellFormed))
+        {
+            throw CommandLine.Misuse("That is no token. -reserve prints one of 32 hexadecimal digits.");
+        }
+
+        List<string> answers = [];
+        foreach (var token in tokens)
+        {
+            answers.Add(await server.RequestAsync(result, new AdminRequest.Unreserve(ReservationToken.IdOf(token))));
+        }
+
+        return string.Join(Environment.NewLine, answers);
     }
 }

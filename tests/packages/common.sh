@@ -60,7 +60,8 @@ make_site() {
   "$@" init ACME --dir keys >/dev/null
   "$@" server-kit --key keys/acme.key --out site --min-remove-time 0 >/dev/null
   "$@" issue site.template --key keys/acme.key --out site/acme.lic >/dev/null
-  printf '%s\n' 'TCP_BIND_ADDRESS = 127.0.0.1' 'REMOTE_ACCESS_PASSWORD = sesame' 'MIN_USER_REMOVE_TIME = 0' >>site/lmx-serv.cfg
+  printf '%s\n' 'TCP_BIND_ADDRESS = 127.0.0.1' 'REMOTE_ACCESS_PASSWORD = sesame' 'MIN_USER_REMOVE_TIME = 0' \
+    'IDLE_TIMEOUT_ALL = 0' >>site/lmx-serv.cfg
 }
 
 # Points clients at the server that writes this log, once it is ready.

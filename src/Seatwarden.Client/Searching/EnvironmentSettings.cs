@@ -36,7 +36,7 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
 
     public int? BorrowHours => Number("BORROW", 0, int.MaxValue, "hours") is > 0 and var hours ? hours : null;
 
-    public Guid? Reservation => Read("RESERVATION") is var (_, token) ? ReservationToken.IdOf(token) : null;
+    public Guid[] Reservations => [.. Words.Split(Read("RESERVATION")?.Value ?? "").Select(ReservationToken.IdOf)];
 
     public string Project => MessageFields.Fit(options.Project ?? Read("PROJECT")?.Value ?? "");
 

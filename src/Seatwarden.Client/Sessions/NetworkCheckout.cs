@@ -19,7 +19,7 @@ internal sealed record Grantor(string Place, Lease Lease, bool TellsOfEnd);
 /// <param name="OnQueued">The application's callback.</param>
 internal sealed record CheckoutRequest(WantedSeats Wanted, CheckoutMode Mode, Action<int>? OnQueued)
 {
-    public Guid? Reservation { get; init; }
+    public Guid[] Reservations { get; init; } = [];
 }
 
 /// <summary>One checkout from a server, from its request to its check-in, and what the application is told of it.</summary>
@@ -72,7 +72,7 @@ internal sealed class NetworkCheckout(
     public bool IsReclaiming { get; private set; }
 
     public Message.Checkout Request =>
-        new(asked.Wanted with { Count = Count }, Mode) { Number = Number, Reservation = asked.Reservation };
+        new(asked.Wanted with { Count = Count }, Mode) { Number = Number, Reservations = asked.Reservations };
 
     private CheckoutMode Mode => (_grant, IsReclaiming) switch
     {

@@ -66,7 +66,7 @@ internal sealed class NetworkSource(
 
     private async Task<Seat?> ProbeAsync(ServerSession session, Search search, WantedSeats wanted)
     {
-        var probe = new Message.Checkout(wanted, CheckoutMode.Probe) { Reservation = context.Settings.Reservation };
+        var probe = new Message.Checkout(wanted, CheckoutMode.Probe) { Reservations = context.Settings.Reservations };
         await session.AskAsync<Message.Done>(probe, search.Cancellation).ConfigureAwait(false);
         search.ServerAnswered = true;
         search.Reports.Add(new(LicenseSource.Network, session.Place, Error: null));
@@ -95,7 +95,7 @@ internal sealed class NetworkSource(
 
     private async Task<Seat?> TakeAsync(ServerSession session, Search search, WantedSeats wanted, CheckoutMode mode)
     {
-        var request = new CheckoutRequest(wanted, mode, search.Options.OnQueued) { Reservation = context.Settings.Reservation };
+        var request = new CheckoutRequest(wanted, mode, search.Options.OnQueued) { Reservations = context.Settings.Reservations };
         return await session.CheckoutAsync(request, search.Options.QueueTimeout, search.Cancellation).ConfigureAwait(false);
     }
 }

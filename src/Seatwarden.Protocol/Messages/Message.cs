@@ -53,8 +53,8 @@ internal abstract record Message
 
     public sealed record Checkout(WantedSeats Wanted, CheckoutMode Mode) : Message
     {
-        /// <summary>The hash of the token that the job was given.</summary>
-        public Guid? Reservation { get; init; }
+        /// <summary>The hashes of the tokens that the job was given.</summary>
+        public Guid[] Reservations { get; init; } = [];
     }
 
     /// <param name="Licenses">The feature, then whatever its tokens took.</param>

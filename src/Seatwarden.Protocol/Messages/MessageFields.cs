@@ -86,12 +86,12 @@ internal static class MessageFields
     {
         WriteWanted(writer, checkout.Wanted);
         writer.Write((byte)checkout.Mode);
-        writer.WriteOptional(checkout.Reservation);
+        writer.WriteList(checkout.Reservations, BinaryFields.Write);
     }
 
     public static Checkout ReadCheckout(BinaryReader reader) => new(ReadWanted(reader), (CheckoutMode)reader.ReadByte())
     {
-        Reservation = reader.HasMore() ? reader.ReadOptionalGuid() : null,
+        Reservations = reader.HasMore() ? reader.ReadList(BinaryFields.ReadGuid) : [],
     };
 
     public static void WriteIdle(BinaryWriter writer, Idle idle)

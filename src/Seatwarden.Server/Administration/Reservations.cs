@@ -1,4 +1,5 @@
 using System.Net;
+using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
@@ -48,5 +49,23 @@ internal static class Reservations
 
         turn.Decide(new Request.Unreserve(request.Id));
         return $"Ended the reservation of {reservation.Count} seat(s) of {FeatureKeys.NameIn(reservation.Wanted.FeatureKey)}.";
+    }
+
+    /// <summary>A job may show several tokens. One for the very feature outranks one for a feature that it draws on.</summary>
+    public static Request.Checkout DrawOn(Guid[] tokens, Request.Checkout checkout, SeatLedger ledger)
+    {
+        if (tokens.Length == 0 || ledger.Catalog.Find(checkout.Wanted.FeatureKey) is not { } feature)
+        {
+            return checkout;
+        }
+
+        var reach = ledger.Catalog.Reach(feature).Select(reached => reached.Key).ToHashSet(FeatureKeys.Comparer);
+        var fitting =
+            from token in tokens
+            let reservation = ledger.State.Find(EntryId.OfReservation(token))
+            where reservation is not null && reservation.Claims.Any(claim => reach.Contains(claim.FeatureKey))
+            orderby Words.Same(reservation.Wanted.FeatureKey, feature.Key) descending
+            select (Guid?)token;
+        return checkout with { Wanted = checkout.Wanted with { Reservation = fitting.FirstOrDefault() } };
     }
 }

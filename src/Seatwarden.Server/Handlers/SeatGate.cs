@@ -3,6 +3,7 @@ using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Administration;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Serving;
 using Seatwarden.Server.Sessions;
@@ -33,7 +34,8 @@ internal sealed class SeatGate(SeatService seats)
         Outcome Decide(Turn turn)
         {
             var waited = seats.Loop.Demand.WaitedBy(client.Who, turn.Ledger.Catalog.Find(checkout.Wanted.FeatureKey), turn.Now);
-            return isHolder ? Readmit(turn, client, checkout) : seats.Recalls.Decide(turn, checkout with { Waited = waited });
+            var drawing = Reservations.DrawOn(request.Reservations, checkout, turn.Ledger);
+            return isHolder ? Readmit(turn, client, drawing) : seats.Recalls.Decide(turn, drawing with { Waited = waited });
         }
     }
 

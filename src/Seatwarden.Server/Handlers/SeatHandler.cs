@@ -4,6 +4,7 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Administration;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Replies;
 using Seatwarden.Server.Serving;
@@ -43,13 +44,13 @@ internal sealed class SeatHandler(SeatService seats)
         var checkout = new Request.Checkout(
             new EntryId(client.Session.Id, request.Number),
             client.Who,
-            ToWantedFeature(client, request.Wanted) with { Reservation = request.Reservation },
+            ToWantedFeature(client, request.Wanted),
             request.Wanted.Count,
             Queue: request.Mode == CheckoutMode.Queue);
         if (request.Mode == CheckoutMode.Probe)
         {
             seats.Loop.Submit(new Job<Refusal?>(
-                turn => turn.Ledger.Probe(checkout, turn.Now),
+                turn => turn.Ledger.Probe(Reservations.DrawOn(request.Reservations, checkout, turn.Ledger), turn.Now),
                 (refusal, failure) => client.Reply(request, seats.Refusals.AnswerProbe(refusal, failure))));
             return;
         }
@@ -149,7 +150,7 @@ internal sealed class SeatHandler(SeatService seats)
         }
 
         Refusal? WithTokenAdvice(Refusal? refusal) =>
-            refusal is { IsShortage: true } && request.Reservation is { } token && !HasReservation(token)
+            refusal is { IsShortage: true } && !request.Reservations.All(HasReservation)
                 ? refusal.Saying($"{refusal.Error.Message} LMX_RESERVATION has lapsed, or is not from this server.")
                 : refusal;
     }
