@@ -10,6 +10,7 @@ if (args is [Probe.Flag, var server, var seconds])
 [
     ("speed", Speed.RunAsync), ("start", Startup.RunAsync), ("scale", Scale.RunAsync), ("churn", Churn.RunAsync),
     ("hal", HighAvailability.RunAsync), ("verify", UsageVerification.RunAsync), ("ledger", LedgerCost.RunAsync),
+    ("history", History.RunAsync),
 ];
 if (args.Except(all.Select(benchmark => benchmark.Name)).Any())
 {

@@ -56,6 +56,7 @@ public class DocumentedCodeTests
 
         await using var seat = result.Seat;
         await seat.CheckinAsync(3);
+        seat.SetIdle(true);
 
         var until = await client.BorrowAsync("solver", hours: 48);
         await client.ReturnAsync("solver");

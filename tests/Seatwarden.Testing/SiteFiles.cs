@@ -82,4 +82,12 @@ internal abstract class SiteFiles
 
     public Task<string> AdministerAsync(AdminAction action, string user = "", string host = "", string password = Password) =>
         RemoteControl.RunAsync(Address, password, new(action, user, host), Wait.Deadline);
+
+    public Task<DemandReport> ReportAsync(int? seats = null, string password = Password, string from = null, string to = null)
+    {
+        var question = new Message.GetReport("", "solver", DayOf(from), DayOf(to), seats);
+        return RemoteControl.ReportAsync(Address, password, question, Wait.Deadline);
+
+        static DateOnly? DayOf(string text) => text is null ? null : DateOnly.Parse(text);
+    }
 }

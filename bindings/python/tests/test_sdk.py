@@ -51,6 +51,15 @@ class SdkTests(unittest.TestCase):
         self.assertEqual(("2", None), (solver.term("count"), solver.term("DATA")))
         self.assertRaisesRegex(ValueError, "no directive", solver.term, "COLOUR")
 
+    def test_an_idle_seat_goes_to_a_waiter_and_comes_back(self):
+        events = queue.Queue()
+        seat = self.client(on_event=events.put).checkout("solver", count=2)
+        seat.set_idle(True)
+        with self.client().checkout("solver", queue_timeout=60):
+            self.assertEqual((EventKind.YIELDED, False), (events.get(timeout=60).kind, seat.is_held))
+        seat.set_idle(False)
+        self.assertEqual((EventKind.RESTORED, True), (events.get(timeout=60).kind, seat.is_held))
+
     def test_refusals_and_mistakes_are_exceptions(self):
         client = self.client()
         self.assertIn("LMX_NOT_ENOUGH_LICENSES (17)", self.assert_fails(Code.NOT_ENOUGH_LICENSES, client.checkout, "solver", count=3))

@@ -55,6 +55,8 @@ int main(int, char **argv)
     sw_cancel_free(waiting.cancel);
 
     CHECK(sw_checkin(seat, 3) == SW_INVALID_PARAMETER && sw_checkin(seat, 1) == SW_SUCCESS);
+    CHECK(sw_seat_set_idle(seat, 1) == SW_SUCCESS && sw_seat_set_idle(seat, 0) == SW_SUCCESS);
+    CHECK(sw_seat_set_idle(nullptr, 1) == SW_INVALID_PARAMETER);
     CHECK(sw_seat_get_info(seat, &info) == SW_SUCCESS && info.count == 1 && info.is_held && info.source == SW_SOURCE_NETWORK && info.feature_count == 2);
     sw_seat_free(seat);
     sw_seat_free(seat);

@@ -5,6 +5,7 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Backups;
 using Seatwarden.Server.Hal.Raft;
 using Seatwarden.Server.Journal;
@@ -82,6 +83,34 @@ public sealed class StoredDataTests : IAsyncLifetime
         var bill = new Biller(BillBy.Feature, null, null).Run([Files["earlier.db"], Files["usage.db"]], Options.Vendor);
         Assert.Equal([2, 1], bill.Lines.Select(line => line.Checkouts));
         Assert.DoesNotContain(bill.Notes, note => note.StartsWith("Gap", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task A_reservation_the_history_of_demand_and_the_members_of_groups_are_read()
+    {
+        Files.Remove("state");
+        Directory.Move(Files["state-with-demand"], Files["state"]);
+        _site.Calendar.Pass(hours: 1);
+        await _site.StartAsync();
+
+        var requests = (await _site.ReportAsync()).Features.Single().Requests;
+
+        Assert.Equal((1, 1), (requests.Checkouts, requests.Refusals));
+        Assert.Equal(2, (await _site.FeatureAsync()).SetAside.Single().Count);
+        Assert.Equal(["root"], GroupFile.Read(Files["state"])["root"]);
+    }
+
+    [Fact]
+    public async Task A_newer_history_of_demand_is_left_untouched_and_stops_nothing()
+    {
+        File.Move(Files["state-with-demand/demand.db"], Files["state/demand.db"]);
+        _ = (await Proc.RunAsync(Files.Root, "sqlite3", "state/demand.db", "PRAGMA user_version = 2")).Ok;
+        var newer = File.ReadAllBytes(Files["state/demand.db"]);
+        await _site.StartAsync();
+
+        Assert.Equal(ReturnCode.NewerFormat, await _site.ReportAsync().FailureAsync());
+        await _site.StopAsync();
+        Assert.Equal(newer, File.ReadAllBytes(Files["state/demand.db"]));
     }
 
     [Fact]

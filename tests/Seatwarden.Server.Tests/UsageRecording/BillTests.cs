@@ -1,5 +1,6 @@
 using Seatwarden.Client;
 using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Backups;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage.Chain;
@@ -319,6 +320,21 @@ public sealed class BillTests : IAsyncLifetime
         }
 
         Assert.Contains(words, Assert.Throws<LicensingException>(() => Bill(BillBy.User, "usage.db")).Message);
+    }
+
+    [Fact]
+    public async Task A_hold_that_the_administrator_ends_is_noted()
+    {
+        Files.Write("acme.credential", TestVendor.Acme.Key.IssueCredential(0, new(MinReleaseSeconds: 0)).ToText());
+        await _site.ReloadAsync();
+        await (await _site.Client().CheckoutAsync("shared")).DisposeAsync();
+        _site.Calendar.Pass(hours: 0.25);
+        await _site.RequestAsync(new AdminRequest.Free(StuckKind.Hold, "", "", "ada", "ws1"));
+        await _site.StopAsync();
+
+        Assert.Contains(
+            "ended a hold of 1 seat(s) of shared at 2030-03-15 12:15:00 UTC. It would have lasted until 2030-03-15 13:00:00 UTC",
+            Bill(BillBy.User, "usage.db").Notes.Single());
     }
 
     private static string Hours(Bill bill) => string.Join(", ", bill.Lines.Select(line => $"{line.Who} {line.SeatHours}".Trim()));

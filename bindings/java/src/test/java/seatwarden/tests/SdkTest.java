@@ -55,6 +55,18 @@ public class SdkTest {
         assertThrows(IllegalArgumentException.class, () -> solver.term("COLOUR"));
     }
 
+    @Test(timeout = 90_000)
+    public void anIdleSeatGoesToAWaiterAndComesBack() throws Exception {
+        BlockingQueue<SeatEvent> events = new LinkedBlockingQueue<>();
+        Seat seat = client(options().onEvent(events::add)).checkout("solver", new CheckoutOptions().count(2));
+        seat.setIdle(true);
+        client(options()).checkout("solver", new CheckoutOptions().queue(true)).close();
+        assertEquals(SeatEvent.Kind.YIELDED, events.take().kind());
+        seat.setIdle(false);
+        assertEquals(SeatEvent.Kind.RESTORED, events.take().kind());
+        assertTrue(seat.isHeld());
+    }
+
     @Test
     public void refusalsAndMistakesAreExceptions() throws Exception {
         LicenseClient client = client(options());

@@ -1,0 +1,103 @@
+using Seatwarden.Demand.Storage;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Testing;
+
+namespace Seatwarden.Bench;
+
+/// <summary>Reports on a year of 10 million checkouts, and what keeping the history costs.</summary>
+internal static class History
+{
+    private const int Checkouts = 10_000_000;
+    private const int Rounds = 5;
+
+    public static async Task RunAsync()
+    {
+        await MeasureReportsAsync();
+        using var with = await Baselines.StartSiteAsync();
+        using var without = new RealSite($"{Baselines.SiteConfig}\nHISTORY_LIMIT_MB = 0", Baselines.SiteFeature);
+        await Baselines.StartSiteAsync(without);
+        var rates = await Speed.CompareAsync([Target.Seatwarden(with.Address), Target.Seatwarden(without.Address)], 64, run => run.Rate);
+        Figures.AtLeast("Durable operations with the history; baseline: without", rates[0], rates[1], "/s", 0.9);
+    }
+
+    private static async Task MeasureReportsAsync()
+    {
+        using var site = new RealSite(Baselines.SiteConfig, Baselines.SiteFeature);
+        var count = await FillAsync(site);
+        var bytes = new FileInfo(site.Files[$"state/{DemandFile.Name}"]).Length;
+        Figures.Row($"History of {count:N0} checkouts in a year", $"{bytes / 1048576} MB, {bytes / count} bytes each", "", null);
+        await Baselines.StartSiteAsync(site);
+
+        var month = await PeakMegabytesAsync(site, () => ReportAsync(site, days: 30));
+        var year = await PeakMegabytesAsync(site, () => ReportAsync(site, days: 366));
+        List<(double Report, double Replay, double Scan)> rounds = [];
+        for (var round = 0; round < Rounds; round++)
+        {
+            rounds.Add((
+                await Figures.MillisecondsAsync(() => ReportAsync(site, days: 366)),
+                await Figures.MillisecondsAsync(() => ReportAsync(site, days: 366, "-seats", "400")),
+                await Figures.MillisecondsAsync(() => SqliteAsync(site, "SELECT count(*), sum(seats * length), max(wait) FROM checkouts"))));
+        }
+
+        var scan = rounds.Select(round => round.Scan).Median();
+        Figures.AtMost("A report on them; baseline: `sqlite3` scans them", rounds.Select(round => round.Report).Median(), scan, "ms", 3);
+        Figures.Ratio("The same with a replay", rounds.Select(round => round.Replay).Median(), scan, "ms");
+        Figures.AtMost("The server's peak memory in it; baseline: a month's report", year, month, "MB", 1.25);
+        var quiet = await CheckoutP99Async(site, () => SqliteAsync(site, "SELECT sum(length) FROM checkouts"));
+        var busy = await CheckoutP99Async(site, () => ReportAsync(site, days: 366));
+        Figures.AtMost("p99 of a checkout during such reports; baseline: during the scans", busy, quiet, "ms", 2);
+    }
+
+    /// <summary>The server's history, and a plain table of the same checkouts.</summary>
+    private static async Task<long> FillAsync(RealSite site)
+    {
+        var count = 0L;
+        await using (var table = File.CreateText(site.Files["checkouts.csv"]))
+        {
+            var demand = new MadeUpDemand(seats: 500, users: 2000, checkoutsADay: (int)(1.02 * Checkouts / 365))
+            {
+                OnCheckout = checkout =>
+                {
+                    var use = checkout.Happening;
+                    table.WriteLine($"{checkout.User},{use.Time},{use.Wait},{use.Length},{use.Seats}");
+                    count++;
+                },
+            };
+            demand.Write(site.Files["state"], DateTimeOffset.UtcNow, days: 365);
+        }
+
+        await SqliteAsync(site, "CREATE TABLE checkouts (user TEXT, time INT, wait INT, length INT, seats INT)");
+        await SqliteAsync(site, ".import --csv checkouts.csv checkouts");
+        return count;
+    }
+
+    private static async Task SqliteAsync(RealSite site, string command) => _ = (await site.RunAsync("sqlite3", "plain.db", command)).Ok;
+
+    private static async Task ReportAsync(RealSite site, int days, params string[] flags)
+    {
+        var from = DateOnly.FromDateTime(DateTime.Today).AddDays(-days).Iso();
+        _ = (await site.UtilAsync(["-report", "-from", from, "-password", SiteFiles.Password, .. flags])).Ok;
+    }
+
+    private static async Task<double> PeakMegabytesAsync(RealSite site, Func<Task> work)
+    {
+        var peak = 0.0;
+        for (var running = work(); await Task.WhenAny(running, Task.Delay(10)) != running;)
+        {
+            peak = Math.Max(peak, Figures.PrivateMegabytes(site.Server));
+        }
+
+        return peak;
+    }
+
+    private static async Task<double> CheckoutP99Async(RealSite site, Func<Task> work)
+    {
+        var probe = site.Start(Environment.ProcessPath!, Probe.Flag, site.Path, "20").FinishAsync();
+        while (!probe.IsCompleted)
+        {
+            await work();
+        }
+
+        return double.Parse((await probe).Ok, null);
+    }
+}
