@@ -1,4 +1,5 @@
 using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Server.FlexNet;
 
 namespace Seatwarden.Apps.LmxServ;
@@ -9,7 +10,9 @@ internal static class Import
     public static int Run(string file)
     {
         var import = new OptionsImport(TextFile.ReadMailed(file).WithoutMailQuoting().Text);
-        CommandLine.Print(import.ToString());
+
+        // The file that this is appended to may lack its last line break.
+        CommandLine.Print($"\n# Imported from {UserText.Quote(Path.GetFileName(file))}\n{import}");
         var withoutEqual = import.Findings.WithoutEqual.ToList();
         withoutEqual.ForEach(Console.Error.WriteLine);
         return withoutEqual.Count == 0 ? 0 : 1;

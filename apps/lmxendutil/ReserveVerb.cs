@@ -1,3 +1,4 @@
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Trust;
@@ -20,9 +21,16 @@ internal sealed class ReserveVerb(ServerFlags server, SubjectFlags subject) : Ve
     private readonly Option<int?> _minutes =
         CommandLine.Number("-minutes", "When the reservation lapses.", 1, AdminRequest.Reserve.MaxMinutes);
 
+    private readonly Option<string> _version = new("-featureversion")
+    {
+        Description = "The lowest version that will do. The default is any.",
+        HelpName = "major.minor",
+    };
+
     protected override Option[] Commands => [_reserve, _unreserve];
 
-    protected override Option[] Options => [.. server.WithPassword, subject.Vendor, subject.Feature, subject.Count, _minutes];
+    protected override Option[] Options =>
+        [.. server.WithPassword, subject.Vendor, subject.Feature, _version, subject.Count, _minutes];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
@@ -38,7 +46,10 @@ internal sealed class ReserveVerb(ServerFlags server, SubjectFlags subject) : Ve
             result.GetValue(subject.Vendor) ?? "",
             Required(subject.Feature, _reserve, result),
             result.GetValue(subject.Count) ?? 1,
-            result.GetValue(_minutes) ?? throw CommandLine.Misuse("-reserve needs -minutes."));
+            result.GetValue(_minutes) ?? throw CommandLine.Misuse("-reserve needs -minutes."))
+        {
+            Version = result.GetValue(_version) is { } version ? FeatureVersion.Parse(version) : default,
+        };
         await server.RequestAsync(result, request);
         return token;
     }

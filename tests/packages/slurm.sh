@@ -43,6 +43,8 @@ ProctrackType=proctrack/linuxproc
 SelectType=select/cons_tres
 NodeName=node NodeAddr=127.0.0.1
 PartitionName=all Nodes=node Default=YES
+AuthInfo=cred_expire=5
+SchedulerParameters=sched_interval=1
 Licenses=mesher:3,post:3,other:1
 PrologSlurmctld=$work/recipe
 EpilogSlurmctld=$work/recipe
@@ -54,6 +56,8 @@ wait_until sh -c 'sinfo --noheader | grep -q idle'
 
 submit() { setpriv --reuid nobody --regid nogroup --clear-groups sbatch --parsable --chdir jobs --output %j.out "$@"; }
 desktop() { lmxrun --vendor-key acme.pub --feature "$@"; }
+status() { lmxendutil -licstat -host "$LMX_LICENSE_PATH"; }
+desktops_have_the_rest() { [ "$(status | grep -c 'used by root')" = 2 ]; }
 is_free() { desktop "$1" --count 3 -- true; }
 take='lmxrun --vendor-key ../acme.pub --feature'
 
@@ -62,12 +66,12 @@ job=$(submit --time 1-02:09 --licenses mesher:2,other,post --wrap "echo started;
   $take mesher --count 2 -- $take post -- echo solved")
 wait_until grep -q started "jobs/$job.out"
 expect LMX_NOT_ENOUGH_LICENSES desktop mesher --count 2 -- true
-expect "Set aside for a job: 2 until $(date -d '+26 hours 10 minutes' +%F)" lmxendutil -licstat
+expect "Set aside for a job: 2 until $(date -d '+26 hours 10 minutes' +%F)" status
 expect "Permission denied" setpriv --reuid daemon cat "tokens/$job"
 cp "tokens/$job" secrets
 start mesher.log lmxrun --vendor-key acme.pub --feature mesher -- cat
 start post.log lmxrun --vendor-key acme.pub --feature post --count 2 -- cat
-wait_until sh -c '[ "$(lmxendutil -licstat | grep -c "^3 of 3")" = 2 ]'
+wait_until desktops_have_the_rest
 touch jobs/go
 wait_until grep -q solved "jobs/$job.out"
 wait_until test ! -e "tokens/$job"
@@ -76,6 +80,7 @@ wait_until test ! -e "tokens/$job"
 echo "A job whose seats a desktop has goes back to the queue, and keeps none."
 job=$(submit --licenses mesher:2,post:2 --wrap "$take post --count 2 -- echo solved")
 wait_until sh -c "scontrol show job $job | grep -q 'Restarts=1' && squeue --noheader --states PENDING | grep -q ."
+[ "$(grep -c "RESERVATION mesher" server.log)" = 4 ] || fail "It did not reserve and release: $(cat server.log)"
 expect fits desktop mesher --count 2 -- echo fits
 kill "${started[@]: -2}"
 wait_until is_free post

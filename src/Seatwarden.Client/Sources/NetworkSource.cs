@@ -6,6 +6,7 @@ using Seatwarden.Client.Searching;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Sources;
 
@@ -32,6 +33,11 @@ internal sealed class NetworkSource(
     public async ValueTask<Seat?> CheckoutAsync(Search search)
     {
         var addresses = await servers.AddressesAsync(search).ConfigureAwait(false);
+
+        if (addresses.Count > 1 && context.Settings.Reservations.Length > 0)
+        {
+            addresses = [.. (await ReservingServersAsync(addresses, search).ConfigureAwait(false)).Union(addresses)];
+        }
 
         // A wait at the server alone could be for the very seat that is borrowed.
         var queue = !search.DryRun && !search.BorrowIsBusy && (search.Options.Queue ?? context.Settings.Queue);
@@ -64,10 +70,37 @@ internal sealed class NetworkSource(
         return queue && serverCount == 1 ? CheckoutMode.Queue : CheckoutMode.Now;
     }
 
-    private async Task<Seat?> ProbeAsync(ServerSession session, Search search, WantedSeats wanted)
+    // Another server's seat would leave those that are set aside for this job idle.
+    private async Task<IEnumerable<ServerAddress>> ReservingServersAsync(List<ServerAddress> addresses, Search search)
+    {
+        var unreported = search.Branch(onQueued: _ => { }, search.Cancellation);
+        await foreach (var session in servers.ConnectInOrderAsync(addresses, unreported).ConfigureAwait(false))
+        {
+            try
+            {
+                if ((await SendProbeAsync(session, search, search.Wanted).ConfigureAwait(false)).Note == Message.Checkout.IsSetAside)
+                {
+                    return addresses.Intersect(session.Servers);
+                }
+            }
+            catch (LicensingException)
+            {
+                // The checkout itself will hear why.
+            }
+        }
+
+        return [];
+    }
+
+    private Task<Message.Done> SendProbeAsync(ServerSession session, Search search, WantedSeats wanted)
     {
         var probe = new Message.Checkout(wanted, CheckoutMode.Probe) { Reservations = context.Settings.Reservations };
-        await session.AskAsync<Message.Done>(probe, search.Cancellation).ConfigureAwait(false);
+        return session.AskAsync<Message.Done>(probe, search.Cancellation);
+    }
+
+    private async Task<Seat?> ProbeAsync(ServerSession session, Search search, WantedSeats wanted)
+    {
+        await SendProbeAsync(session, search, wanted).ConfigureAwait(false);
         search.ServerAnswered = true;
         search.Reports.Add(new(LicenseSource.Network, session.Place, Error: null));
         return null;

@@ -7,6 +7,7 @@ internal enum HappeningKind : byte
     Use,
     /// <summary>Seats that a checkout gave back before its end.</summary>
     Part,
+    /// <summary>Seats that are kept for somebody: a hold or a reservation.</summary>
     Hold,
     /// <summary>A waiter that left the queue without a seat.</summary>
     GaveUp,

@@ -16,6 +16,21 @@ internal sealed class FeatureCounts(ServedFeature? feature)
 
     public long Borrowed { get; private set; }
 
+    /// <summary>Seats that schedulers have set aside, and their jobs have not taken.</summary>
+    public long SetAside
+    {
+        get
+        {
+            var idle = 0L;
+            foreach (var pool in _pools.Values)
+            {
+                idle += pool.SetAside.Idle;
+            }
+
+            return idle;
+        }
+    }
+
     public PoolCounts Pool(string key)
     {
         if (!_pools.TryGetValue(key, out var counts))

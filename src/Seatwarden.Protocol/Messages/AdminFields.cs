@@ -59,6 +59,8 @@ internal static class AdminFields
         WriteNames(writer, reserve.Vendor, reserve.Feature);
         writer.Write7BitEncodedInt(reserve.Count);
         writer.Write7BitEncodedInt(reserve.Minutes);
+        writer.Write7BitEncodedInt(reserve.Version.Major);
+        writer.Write7BitEncodedInt(reserve.Version.Minor);
     }
 
     public static AdminRequest.Reserve ReadReserve(BinaryReader reader) => new(
@@ -66,7 +68,10 @@ internal static class AdminFields
         Vendor: ReadName(reader),
         Feature: ReadName(reader),
         Count: reader.Read7BitEncodedInt(),
-        Minutes: reader.Read7BitEncodedInt());
+        Minutes: reader.Read7BitEncodedInt())
+    {
+        Version = new(reader.Read7BitEncodedInt(), reader.Read7BitEncodedInt()),
+    };
 
     public static void WriteFree(BinaryWriter writer, AdminRequest.Free free)
     {

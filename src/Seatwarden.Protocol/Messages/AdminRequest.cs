@@ -1,3 +1,5 @@
+using Seatwarden.Licensing;
+
 namespace Seatwarden.Protocol.Messages;
 
 internal enum StuckKind : byte
@@ -16,6 +18,9 @@ internal abstract record AdminRequest : Message
     public sealed record Reserve(Guid Id, string Vendor, string Feature, int Count, int Minutes) : AdminRequest
     {
         public const int MaxMinutes = 525_600;
+
+        /// <summary>The lowest that will do.</summary>
+        public FeatureVersion Version { get; init; }
     }
 
     public sealed record Unreserve(Guid Id) : AdminRequest;

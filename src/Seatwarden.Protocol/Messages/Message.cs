@@ -53,6 +53,9 @@ internal abstract record Message
 
     public sealed record Checkout(WantedSeats Wanted, CheckoutMode Mode) : Message
     {
+        /// <summary>The note in the answer to a probe that would draw on a reservation.</summary>
+        public const string IsSetAside = "set aside";
+
         /// <summary>The hashes of the tokens that the job was given.</summary>
         public Guid[] Reservations { get; init; } = [];
     }

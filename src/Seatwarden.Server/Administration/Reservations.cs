@@ -31,7 +31,7 @@ internal static class Reservations
         var feature = NamedFeature.Find(turn.Ledger.Catalog, request.Vendor, request.Feature)
             ?? throw new LicensingException(NamedFeature.WhyMissing(setup, request.Feature));
         var scheduler = Requester.Unknown with { User = "administrator", Host = "scheduler", Address = from };
-        var wanted = new WantedFeature(feature.Key, Version: default, ShareCustom: "", Excluded: []);
+        var wanted = new WantedFeature(feature.Key, request.Version, ShareCustom: "", Excluded: []);
         var duration = TimeSpan.FromMinutes(request.Minutes);
         var outcome = turn.Decide(new Request.Reserve(request.Id, scheduler, wanted, request.Count, duration));
         return outcome.Refusal is { } refusal
@@ -51,7 +51,7 @@ internal static class Reservations
         return $"Ended the reservation of {reservation.Count} seat(s) of {FeatureKeys.NameIn(reservation.Wanted.FeatureKey)}.";
     }
 
-    /// <summary>A job may show several tokens. One for the very feature outranks one for a feature that it draws on.</summary>
+    /// <summary>A job may show several tokens. It draws on the one that has the most seats left for it.</summary>
     public static Request.Checkout DrawOn(Guid[] tokens, Request.Checkout checkout, SeatLedger ledger)
     {
         if (tokens.Length == 0 || ledger.Catalog.Find(checkout.Wanted.FeatureKey) is not { } feature)
@@ -63,8 +63,9 @@ internal static class Reservations
         var fitting =
             from token in tokens
             let reservation = ledger.State.Find(EntryId.OfReservation(token))
-            where reservation is not null && reservation.Claims.Any(claim => reach.Contains(claim.FeatureKey))
-            orderby Words.Same(reservation.Wanted.FeatureKey, feature.Key) descending
+            from claim in reservation?.Claims ?? []
+            where reach.Contains(claim.FeatureKey)
+            orderby ledger.CountsOf(claim.FeatureKey).Pool(claim.Pool).SetAside.IdleOf(token) descending
             select (Guid?)token;
         return checkout with { Wanted = checkout.Wanted with { Reservation = fitting.FirstOrDefault() } };
     }

@@ -44,16 +44,21 @@ internal static class DemandRecords
     {
         var counts = ledger.CountsOf(featureKey);
         var capacity = Math.Min(counts.Totals(ledger.Catalog.Day).Capacity, Feature.Unlimited);
-        return new(featureKey, "", new(HappeningKind.Level, now.ToUnixTimeMilliseconds(), counts.Used) { Length = capacity });
+        var taken = counts.Used + counts.SetAside;
+        return new(featureKey, "", new(HappeningKind.Level, now.ToUnixTimeMilliseconds(), taken) { Length = capacity });
     }
 
     private static HappeningKind? KindOf(Entry entry, bool isOver) => entry.Kind switch
     {
         EntryKind.Seat or EntryKind.Borrow => HappeningKind.Use,
-        EntryKind.Hold => HappeningKind.Hold,
+        EntryKind.Hold or EntryKind.Reservation => HappeningKind.Hold,
         EntryKind.Waiting => isOver ? HappeningKind.GaveUp : HappeningKind.Waiting,
         _ => null,
     };
+
+    // In a replay, a job's seats are those of its reservation.
+    private static string? GroupOf(Entry entry, Claim claim) =>
+        (entry.Kind == EntryKind.Reservation ? entry.Id.Session : entry.Wanted.Reservation)?.ToString() ?? claim.SharingGroup;
 
     private static void Add(List<DemandRecord> records, Entry entry, HappeningKind kind, Catalog catalog, DateTimeOffset now)
     {
@@ -69,7 +74,7 @@ internal static class DemandRecords
                 Seats = (long)entry.Count * claim.PerUnit,
                 Wait = isWaiter ? waited + age : waited,
                 Length = isWaiter ? 0 : age,
-                Group = claim.SharingGroup is { } group ? HashOf(claim.Pool + group) : 0,
+                Group = GroupOf(entry, claim) is { } group ? HashOf(claim.Pool + group) : 0,
             }));
         }
     }

@@ -85,7 +85,7 @@ internal sealed class OptionsImport
                 _values[$"BORROW_LIMIT_HOURS_{FeatureIn(feature)}"] = $"{Count(hours)}";
                 break;
             case "DEBUGLOG":
-                _values["LOG_FILE"] = Clients.Quoted(Clients.Checked(Quotes.Remove(line.Text["DEBUGLOG".Length..].Trim(' ', '+'))));
+                _values["LOG_FILE"] = Clients.Quoted(Clients.Checked(Quotes.Remove(string.Join(' ', line.Words[1..]).TrimStart('+'))));
                 break;
             case "NOLOG":
                 AddUnlogged(line.Arguments("event")[0]);
@@ -108,7 +108,13 @@ internal sealed class OptionsImport
         var list = line.Keyword.EndsWith("_BORROW", StringComparison.Ordinal) ? _borrows : _checkouts;
         var isForAll = line.Keyword.EndsWith("ALL", StringComparison.Ordinal);
         var isInclude = line.Keyword.StartsWith("INCLUDE", StringComparison.Ordinal);
-        var feature = isForAll ? AccessList.AllFeatures : FeatureIn(line.Words.ElementAtOrDefault(1) ?? "");
+        var named = line.Words.ElementAtOrDefault(1) ?? "";
+        var feature = isForAll ? AccessList.AllFeatures : FeatureIn(named.Split(':', ' ')[0]);
+        if (!isForAll && feature != named)
+        {
+            Findings.NoEqual(line, "a rule is for all licenses of a feature, and above it is written for all.");
+        }
+
         if (isInclude)
         {
             list.Close(feature);

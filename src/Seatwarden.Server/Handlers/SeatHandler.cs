@@ -49,9 +49,7 @@ internal sealed class SeatHandler(SeatService seats)
             Queue: request.Mode == CheckoutMode.Queue);
         if (request.Mode == CheckoutMode.Probe)
         {
-            seats.Loop.Submit(new Job<Refusal?>(
-                turn => turn.Ledger.Probe(Reservations.DrawOn(request.Reservations, checkout, turn.Ledger), turn.Now),
-                (refusal, failure) => client.Reply(request, seats.Refusals.AnswerProbe(refusal, failure))));
+            Probe(client, request, checkout);
             return;
         }
 
@@ -112,6 +110,21 @@ internal sealed class SeatHandler(SeatService seats)
 
     /// <summary>Whether the turn was lost although this server still serves, as on a full disk.</summary>
     private static bool FailedWhileServing(LicenseError? failure) => failure is { Code: not ReturnCode.ServerNotInUse };
+
+    private void Probe(GreetedConnection client, Message.Checkout request, Request.Checkout checkout)
+    {
+        seats.Loop.Submit(new Job<(Refusal? Refusal, bool IsSetAside)>(Decide, (verdict, failure) => client.Reply(
+            request,
+            verdict is (null, true) && failure is null
+                ? new Message.Done(Message.Checkout.IsSetAside)
+                : seats.Refusals.AnswerProbe(verdict.Refusal, failure))));
+
+        (Refusal?, bool) Decide(Turn turn)
+        {
+            var drawing = Reservations.DrawOn(request.Reservations, checkout, turn.Ledger);
+            return (turn.Ledger.Probe(drawing, turn.Now), drawing.Wanted.Reservation is not null);
+        }
+    }
 
     private WantedFeature ToWantedFeature(GreetedConnection client, WantedSeats wanted)
     {

@@ -73,7 +73,9 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandKee
             && (question.Feature.Length == 0 || Words.Same(FeatureKeys.NameIn(feature), question.Feature)));
         if (chosen.Count == 0 && question.Feature.Length > 0)
         {
-            var suggestion = Spelling.Suggest(question.Feature, features.Select(FeatureKeys.NameIn));
+            var suggestion = question.Vendor.Length > 0
+                ? $" The vendors are {string.Join(", ", features.Select(FeatureKeys.VendorIn).Distinct())}."
+                : Spelling.Suggest(question.Feature, features.Select(FeatureKeys.NameIn));
             throw new LicensingException(ReturnCode.FeatureNotFound, $"There is no history of {question.Feature}.{suggestion}");
         }
 
@@ -103,7 +105,8 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandKee
         var first = question.From ?? DateOnly.FromDayNumber(Math.Max(0, last.DayNumber - UsualDays + 1));
         if (first > last || question.Seats < 1)
         {
-            var cause = first > last ? $"The period begins after its end, {last.Iso()}." : "A replay needs 1 seat or more.";
+            var limit = first > now.Day() ? $"today, {now.Day().Iso()}" : "its end";
+            var cause = first > last ? $"The period begins after {limit}." : "A replay needs 1 seat or more.";
             throw new LicensingException(ReturnCode.InvalidParameter, cause);
         }
 

@@ -1,7 +1,9 @@
 using Seatwarden.Admin.Reports;
 using Seatwarden.Client;
 using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
+using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Server.Tests;
 
@@ -117,6 +119,21 @@ public sealed class ReportTests : IAsyncLifetime
 
         Assert.Contains("With 2 seat(s), 1 of 2 request(s) would have waited", text);
         Assert.Contains("1 request(s) were refused and left", text);
+    }
+
+    [Fact]
+    public async Task Seats_that_are_set_aside_count_once_whether_or_not_the_job_has_them()
+    {
+        await _site.RequestAsync(new AdminRequest.Reserve(ReservationToken.IdOf("T"), "", "solver", 2, Minutes: 600));
+        _site.Calendar.Pass(hours: 1);
+        await _site.Client("job", "node1", "LMX_RESERVATION=T").CheckoutAsync("solver");
+        await _site.Client("bo").CodeAsync();
+        _site.Calendar.Pass(hours: 1);
+
+        var report = await SolverAsync(seats: 2);
+
+        Assert.Equal([new(2, 2)], report.Use.Levels.Where(level => level.Hours > 0));
+        Assert.Equal((2, 1), (report.Replay.Requests, report.Replay.Waits.Count));
     }
 
     [Fact]

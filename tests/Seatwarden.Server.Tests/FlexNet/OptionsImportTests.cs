@@ -14,7 +14,7 @@ public class OptionsImportTests
     [InlineData("TIMEOUT cad 901\ntimeoutall 3600", "IDLE_TIMEOUT_cad = 16\nIDLE_TIMEOUT_ALL = 60")]
     [InlineData("MAX_BORROW_HOURS cad 10\nMAX_BORROW_HOURS cad 20", "BORROW_LIMIT_HOURS_cad = 20")]
     [InlineData("NOLOG IN\nNOLOG OUT", "LOG_EXCLUDE = CHECKIN CHECKOUT")]
-    [InlineData("DEBUGLOG +\"/var/log/acme 1.log\"", "LOG_FILE = \"/var/log/acme 1.log\"")]
+    [InlineData("DEBUGLOG +\"/var/log/acme 1.log\" # the log", "LOG_FILE = \"/var/log/acme 1.log\"")]
     [InlineData("# a comment \\\r\nHOST_GROUP\tlab a \\\r\n  b # two", "HOSTGROUP_lab = a b")]
     [InlineData("GROUP a x\nGROUP A \"Cy Young\"\nGROUP r&d z", "GROUP_a = x\nGROUP_A_2 = \"Cy Young\"\nGROUP_r_d = z")]
     [InlineData("INCLUDE_BORROW cad USER a", "ALLOW_BORROW_USER_cad = a\nDENY_BORROW_IPADDR_cad = *.*.*.*")]
@@ -23,8 +23,8 @@ public class OptionsImportTests
     [Theory]
     [InlineData("LINGER cad 60", "HOLD")]
     [InlineData("EXCLUDE cad DISPLAY :0", "no rule goes by DISPLAY")]
-    [InlineData("EXCLUDE cad:VERSION=2.0 USER eve", "all licenses of a feature")]
-    [InlineData("EXCLUDE \"cad VERSION=2.0\" USER eve", "all licenses of a feature")]
+    [InlineData("MAX 1 cad:VERSION=2.0 USER eve", "all licenses of a feature")]
+    [InlineData("TIMEOUT \"cad VERSION=2.0\" 900", "all licenses of a feature")]
     [InlineData("EXCLUDE all USER eve", "ALL stands for every feature")]
     [InlineData("EXCLUDE cad.pro USER eve", "not a feature name")]
     [InlineData("EXCLUDE cad USER eve mallory", "its form is EXCLUDE feature type name")]
@@ -43,9 +43,12 @@ public class OptionsImportTests
         Assert.Equal($"IDLE_TIMEOUT_ALL = 15\n\n# {import.Findings.WithoutEqual.Single()}\n", import.ToString());
     }
 
-    [Fact]
-    public void An_include_that_has_no_equal_still_shuts_the_others_out() =>
-        Assert.StartsWith("DENY_IPADDR_cad = *.*.*.*\n", Import("INCLUDE cad PROJECT apollo").ToString());
+    [Theory]
+    [InlineData("INCLUDE cad PROJECT apollo", "DENY_IPADDR_cad = *.*.*.*")]
+    [InlineData("INCLUDE cad:VERSION=2.0 USER ada", "ALLOW_USER_cad = ada\nDENY_IPADDR_cad = *.*.*.*")]
+    [InlineData("EXCLUDE cad:VERSION=2.0 USER eve", "DENY_USER_cad = eve")]
+    public void A_line_that_has_no_equal_still_shuts_out_whom_it_did(string line, string settings) =>
+        Assert.StartsWith($"{settings}\n\n# Line 1 has no equal", Import(line).ToString());
 
     [Fact]
     public void A_member_of_two_capped_groups_is_named()

@@ -1,0 +1,31 @@
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Trust;
+
+namespace Seatwarden.Client.Tests;
+
+public class ReservationTests
+{
+    [Fact]
+    public async Task A_job_goes_to_the_server_that_has_its_seats_and_uses_each_of_its_tokens()
+    {
+        await using var first = await TestSite.StartAsync("", "solver COUNT=1");
+        await using var second = await TestSite.StartAsync("", "solver COUNT=2");
+        await second.RequestAsync(Reservation("A"));
+        await second.RequestAsync(Reservation("B"));
+        var job = first.Client(first.Options("job", "node1", "LMX_RESERVATION=A,B") with { LicensePath = $"{first.Path};{second.Path}" });
+
+        Assert.Equal([second.Path, second.Path, first.Path], Enumerable.Range(0, 3).Select(_ => job.Checkout("solver").Place).ToList());
+    }
+
+    [Fact]
+    public async Task A_reservation_of_a_version_is_refused_while_only_lower_ones_are_free()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 VERSION=2.0", "solver COUNT=1 KEYTYPE=ADDITIVE");
+        await site.Client().CheckoutAsync("solver", new() { Version = "2.0" });
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.RequestAsync(Reservation("A") with { Version = new(2, 0) }).FailureAsync());
+    }
+
+    private static AdminRequest.Reserve Reservation(string token) => new(ReservationToken.IdOf(token), "", "solver", 1, Minutes: 60);
+}
