@@ -38,7 +38,7 @@ internal static class FuzzTargets
         var text = SavedText.OfMailed(input);
         foreach (var feature in LicenseDocument.ParseTemplate(text, "f").Features.Concat(LicenseDocument.Parse(text, "f").Features))
         {
-            _ = MachineTerms.CheckClient(feature, TestMachine.Of(), TimeZoneInfo.Utc) ?? MachineTerms.CheckServer(feature, TestMachine.Of());
+            _ = MachineTerms.CheckClient(feature, TestMachine.Of(), TimeProvider.System) ?? MachineTerms.CheckServer(feature, TestMachine.Of());
             var again = LicenseDocument.ParseTemplate(SavedText.Of(feature.Terms.Format()), "f");
             Require(TermConflicts.Find(feature) is not null || input.Length > 4000 || (again.Features is [var read] && read.Terms.Canonical([]).SequenceEqual(feature.Terms.Canonical([]))));
         }

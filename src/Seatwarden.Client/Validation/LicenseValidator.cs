@@ -62,7 +62,7 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
 
     public LicenseError? Check(Feature license) =>
         CheckBlacklist(license)
-        ?? MachineTerms.CheckClient(license, Machine, options.Time.LocalTimeZone)
+        ?? MachineTerms.CheckClient(license, Machine, options.SteadyTime)
         ?? CheckVeto(license);
 
     private static Feature ReadAndVerify(string text, VendorKey vendor)

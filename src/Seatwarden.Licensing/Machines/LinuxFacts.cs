@@ -8,7 +8,7 @@ internal sealed class LinuxFacts(string root) : SystemFacts
 
     public override string? BootId() => Read("proc/sys/kernel/random/boot_id");
 
-    public override IEnumerable<NetworkCard> Cards() => List("sys/class/net").Select(ReadCard);
+    public override IEnumerable<NetworkCard> Cards() => List("sys/class/net").OrderBy(IsWireless).SelectMany(ReadCard);
 
     public override IEnumerable<(string Name, string? Serial)> Disks() =>
         from name in List("sys/block")
@@ -28,15 +28,40 @@ internal sealed class LinuxFacts(string root) : SystemFacts
         || Exists("run/systemd/container")
         || Exists("run/secrets/kubernetes.io");
 
-    private NetworkCard ReadCard(string name)
+    private bool IsWireless(string name) => Exists($"sys/class/net/{name}/wireless") || Exists($"sys/class/net/{name}/phy80211");
+
+    private IEnumerable<NetworkCard> ReadCard(string name)
     {
+        const string MadeAtRandom = "1";
+        const string SetByAProgram = "3";
         var card = $"sys/class/net/{name}";
-        // A bonded card shows the bond's address, and keeps its own here.
-        var permanent = Read($"{card}/bonding_slave/perm_hwaddr");
-        var isRandom = permanent is null && Read($"{card}/addr_assign_type") == "1";
-        var isVirtual = !Exists($"{card}/device");
-        return new NetworkCard(name, permanent ?? Read($"{card}/address"), FlawOf(isVirtual, isRandom));
+        var present = Read($"{card}/address");
+        var traits = Exists($"{card}/device") ? CardTraits.None : CardTraits.Virtual;
+        traits |= IsRemovable($"{card}/device") ? CardTraits.Removable : CardTraits.None;
+
+        // A bonded card shows the bond's address and a Wi-Fi card may show any. They keep their own here.
+        var ofRadio = Read($"{card}/phy80211/macaddress");
+        if ((Read($"{card}/bonding_slave/perm_hwaddr") ?? ofRadio) is { } permanent)
+        {
+            yield return new(name, permanent, FlawOf(permanent, traits));
+            if (ofRadio is not null && present != ofRadio)
+            {
+                yield return new(name, present, FlawOf(present, traits | CardTraits.RandomAddress));
+            }
+
+            yield break;
+        }
+
+        var how = Read($"{card}/addr_assign_type");
+        var isRandom = how == MadeAtRandom || (CardAddresses.IsMadeUp(present) && (how == SetByAProgram || IsWireless(name)));
+        yield return new(name, present, FlawOf(present, traits | (isRandom ? CardTraits.RandomAddress : CardTraits.None)));
     }
+
+    // The kernel marks what lies behind a Thunderbolt port as removable.
+    private bool IsRemovable(string device) =>
+        Read($"{device}/modalias")?.StartsWith("usb:", StringComparison.Ordinal) == true
+        || Read($"{device}/uevent")?.Contains("DEVTYPE=usb_") == true
+        || Read($"{device}/removable") == "removable";
 
     private bool Exists(string path) => Path.Exists(Path.Combine(root, path));
 

@@ -16,8 +16,13 @@ internal sealed class MacFacts : SystemFacts
 
     public override bool IsVirtual() => Run("/usr/sbin/sysctl", "-n kern.hv_vmm_present").Trim() == "1";
 
-    protected override bool IsVirtualCard(NetworkInterface card) =>
-        !card.Name.StartsWith("en", StringComparison.Ordinal);
+    // The first built-in card is always en0. A later one may be a dock's.
+    protected override CardTraits TraitsOf(NetworkInterface card) => card.Name switch
+    {
+        "en0" => CardTraits.None,
+        ['e', 'n', ..] => CardTraits.Removable,
+        _ => CardTraits.Virtual,
+    };
 
     private static IEnumerable<string> Properties(string deviceClass, string name) =>
         Property.Matches(Run("/usr/sbin/ioreg", $"-rd1 -c {deviceClass}"))

@@ -1,13 +1,14 @@
 using System.Globalization;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Licensing.Machines;
 
 /// <summary>The terms that tie a feature to machines.</summary>
 internal static class MachineTerms
 {
-    public static LicenseError? CheckClient(Feature feature, Machine machine, TimeZoneInfo zone) =>
+    public static LicenseError? CheckClient(Feature feature, Machine machine, TimeProvider time) =>
         CheckPlatform(feature, machine)
-        ?? CheckZone(feature, zone)
+        ?? CheckZone(feature, time)
         ?? CheckClientIds(feature, machine);
 
     public static LicenseError? CheckClientIds(Feature feature, Machine machine) =>
@@ -56,12 +57,16 @@ internal static class MachineTerms
             $"{feature.Name} is licensed for {string.Join(", ", platforms)}, and this is {machine.Platform}.");
     }
 
-    private static LicenseError? CheckZone(Feature feature, TimeZoneInfo zone)
+    private static LicenseError? CheckZone(Feature feature, TimeProvider time)
     {
-        var hours = feature.TimeZones;
-        var offset = zone.BaseUtcOffset.TotalHours;
+        if (feature.TimeZones.Count == 0)
+        {
+            return null;
+        }
+
         // A half-hour zone matches either neighbour.
-        if (hours.Count == 0 || hours.Any(hour => Math.Abs(hour - offset) < 1))
+        var offset = Zones.StandardOffset(time.LocalTimeZone, time.GetUtcNow().Year).TotalHours;
+        if (feature.TimeZones.Any(hour => Math.Abs(hour - offset) < 1))
         {
             return null;
         }

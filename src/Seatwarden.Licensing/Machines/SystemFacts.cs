@@ -10,6 +10,16 @@ namespace Seatwarden.Licensing.Machines;
 /// <param name="Flaw">Why no license should be locked to it, if so.</param>
 internal sealed record NetworkCard(string Name, string? Address, string? Flaw);
 
+[Flags]
+internal enum CardTraits
+{
+    None = 0,
+    Virtual = 1,
+    RandomAddress = 2,
+    Removable = 4,
+    ChangingAddress = 8,
+}
+
 /// <summary>What each operating system keeps in a place of its own.</summary>
 internal abstract class SystemFacts
 {
@@ -64,25 +74,30 @@ internal abstract class SystemFacts
 
     public virtual IEnumerable<NetworkCard> Cards() => OnePerAddress(
         from card in Interfaces()
-        let address = card.GetPhysicalAddress().GetAddressBytes()
-        where address.Length == 6
-        let isLocallyAdministered = (address[0] & 2) != 0
-        select new NetworkCard(card.Name, Convert.ToHexString(address), FlawOf(IsVirtualCard(card), isLocallyAdministered)));
+        let address = Convert.ToHexString(card.GetPhysicalAddress().GetAddressBytes())
+        where address.Length == 12
+        select new NetworkCard(card.Name, address, FlawOf(address, TraitsOf(card, address))));
 
     /// <summary>Windows lists a card again for each filter driver, under a longer name, and for a virtual switch on it.</summary>
     public static IEnumerable<NetworkCard> OnePerAddress(IEnumerable<NetworkCard> cards) => cards
         .GroupBy(card => card.Address)
         .Select(same => same.OrderBy(card => card.Flaw is not null).ThenBy(card => card.Name.Length).First());
 
-    protected static string? FlawOf(bool isVirtual, bool hasRandomAddress)
+    protected static string? FlawOf(string? address, CardTraits traits) => traits switch
     {
-        if (isVirtual)
-        {
-            return "a virtual card";
-        }
+        _ when traits.HasFlag(CardTraits.Virtual) => "a virtual card",
+        _ when CardAddresses.IsShared(address) => "many machines have this address",
+        _ when traits.HasFlag(CardTraits.RandomAddress) => "its address is random",
+        _ when traits.HasFlag(CardTraits.Removable) => "it can be unplugged",
+        _ when traits.HasFlag(CardTraits.ChangingAddress) => "a Wi-Fi address may change with the network",
+        _ => null,
+    };
 
-        return hasRandomAddress ? "its address is random" : null;
-    }
+    protected virtual CardTraits TraitsOf(NetworkInterface card) => CardTraits.None;
 
-    protected virtual bool IsVirtualCard(NetworkInterface card) => false;
+    // These systems show a Wi-Fi card's present address, and not its own.
+    private CardTraits TraitsOf(NetworkInterface card, string address) =>
+        TraitsOf(card)
+        | (CardAddresses.IsMadeUp(address) ? CardTraits.RandomAddress : CardTraits.None)
+        | (card.NetworkInterfaceType == NetworkInterfaceType.Wireless80211 ? CardTraits.ChangingAddress : CardTraits.None);
 }

@@ -10,6 +10,7 @@ internal sealed class WindowsFacts : SystemFacts
 {
     private const int RemoteSessionMetric = 0x1000;
     private static readonly string[] VirtualCardWords = ["Virtual", "VPN", "TAP-", "Bluetooth", "Miniport", "Loopback"];
+    private static readonly string[] RemovableCardWords = ["USB", "Dock", "Thunderbolt", "DisplayLink", "Remote NDIS"];
 
     public override string? MachineId() => Value(@"SOFTWARE\Microsoft\Cryptography", "MachineGuid");
 
@@ -40,8 +41,20 @@ internal sealed class WindowsFacts : SystemFacts
 
     public override bool IsRemoteDesktop() => GetSystemMetrics(RemoteSessionMetric) != 0;
 
-    protected override bool IsVirtualCard(NetworkInterface card) =>
-        VirtualCardWords.Any(word => card.Description.Contains(word, StringComparison.OrdinalIgnoreCase));
+    protected override CardTraits TraitsOf(NetworkInterface card)
+    {
+        const string Connections = @"SYSTEM\CurrentControlSet\Control\Network\{4D36E972-E325-11CE-BFC1-08002BE10318}";
+        if (VirtualCardWords.Any(IsDescribedAs))
+        {
+            return CardTraits.Virtual;
+        }
+
+        var device = Value($@"{Connections}\{card.Id}\Connection", "PnPInstanceId") ?? "";
+        var isRemovable = device.StartsWith("USB", StringComparison.OrdinalIgnoreCase) || RemovableCardWords.Any(IsDescribedAs);
+        return isRemovable ? CardTraits.Removable : CardTraits.None;
+
+        bool IsDescribedAs(string word) => card.Description.Contains(word, StringComparison.OrdinalIgnoreCase);
+    }
 
     private static string? Bios(string name) => Value(@"HARDWARE\DESCRIPTION\System\BIOS", name);
 

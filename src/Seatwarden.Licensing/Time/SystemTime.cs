@@ -9,6 +9,8 @@ internal sealed class SystemTime : TimeProvider
     private const int MacMonotonicRaw = 4;
     private const long NanosecondsPerSecond = 1_000_000_000;
 
+    private readonly Lazy<TimeZoneInfo?> _posixZone = new(() => Zones.FromPosix(Environment.GetEnvironmentVariable("TZ")));
+
     private SystemTime()
     {
     }
@@ -18,6 +20,11 @@ internal sealed class SystemTime : TimeProvider
         OperatingSystem.IsLinux() || OperatingSystem.IsMacOS() ? new SystemTime() : System;
 
     public override long TimestampFrequency => NanosecondsPerSecond;
+
+    // A name such as EST5EDT is both a rule and a file, which has the dates.
+    public override TimeZoneInfo LocalTimeZone => _posixZone.Value is { } zone && zone.Id != TimeZoneInfo.Local.Id
+        ? zone
+        : TimeZoneInfo.Local;
 
     public override long GetTimestamp()
     {

@@ -1,6 +1,7 @@
 using System.IO.Enumeration;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Licensing.Tests;
 
@@ -18,6 +19,14 @@ public class MachineTests
     [InlineData("PLATFORMS=Linux_arm64", "UTC", ReturnCode.BadPlatform)]
     [InlineData("TIME_ZONES=1", "Europe/Berlin", ReturnCode.Success)]
     [InlineData("TIME_ZONES=2", "Europe/Berlin", ReturnCode.BadTimezone)]
+    [InlineData("TIME_ZONES=0", "Europe/Dublin", ReturnCode.Success)]
+    [InlineData("TIME_ZONES=1", "Europe/Dublin", ReturnCode.BadTimezone)]
+    [InlineData("TIME_ZONES=10", "Australia/Sydney", ReturnCode.Success)]
+    [InlineData("TIME_ZONES=1", "CET-1CEST,M3.5.0,M10.5.0/3", ReturnCode.Success)]
+    [InlineData("TIME_ZONES=0", "CET-1CEST,M3.5.0,M10.5.0/3", ReturnCode.BadTimezone)]
+    [InlineData("TIME_ZONES=0", "IST-1GMT0,M10.5.0,M3.5.0/1", ReturnCode.Success)]
+    [InlineData("TIME_ZONES=9", "JST-9", ReturnCode.Success)]
+    [InlineData("TIME_ZONES=-3", "<-03>3", ReturnCode.Success)]
     [InlineData("TIME_ZONES=5", "Asia/Kolkata", ReturnCode.Success)]
     [InlineData("TIME_ZONES=6", "Asia/Kolkata", ReturnCode.Success)]
     [InlineData("TIME_ZONES=4,7", "Asia/Kolkata", ReturnCode.BadTimezone)]
@@ -107,6 +116,37 @@ public class MachineTests
         Assert.True(facts.IsContainer());
     }
 
+    [Theory]
+    [InlineData("00:11:22:33:44:55", "device/vendor", "", null)]
+    [InlineData("00:11:22:33:44:55", "device/modalias", "usb:v0BDAp8153", "it can be unplugged")]
+    [InlineData("00:11:22:33:44:55", "device/removable", "removable", "it can be unplugged")]
+    [InlineData("ac:de:48:00:11:22", "device/vendor", "", "many machines have this address")]
+    [InlineData("da:11:22:33:44:55", "wireless", "", "its address is random")]
+    [InlineData("da:11:22:33:44:55", "addr_assign_type", "3", "its address is random")]
+    [InlineData("02:11:22:33:44:55", "addr_assign_type", "0", null)]
+    public void Only_a_card_that_is_built_in_and_has_its_own_address_is_chosen(string address, string file, string text, string? flaw)
+    {
+        using var root = new Scratch();
+        root.Write("sys/class/net/eth0/address", address);
+        root.Write("sys/class/net/eth0/device/class", "");
+        root.Write($"sys/class/net/eth0/{file}", text);
+
+        Assert.Equal(flaw, new LinuxFacts(root.Root).Cards().Single().Flaw);
+    }
+
+    [Fact]
+    public void A_radio_that_shows_a_random_address_is_known_by_its_own()
+    {
+        using var root = new Scratch();
+        root.Write("sys/class/net/wlan0/address", "da:00:00:00:00:01");
+        root.Write("sys/class/net/wlan0/device/class", "");
+        root.Write("sys/class/net/wlan0/phy80211/macaddress", "00:11:22:33:44:55");
+
+        Assert.Equal("00:11:22:33:44:55", new LinuxFacts(root.Root).Cards().Single(card => card.Flaw is null).Address);
+    }
+
     private static LicenseError Check(string terms, string zone) =>
-        MachineTerms.CheckClient(TestVendor.Parse(TestVendor.Acme.Issue($"f {terms}"))[0], TestMachine.Of(), TimeZoneInfo.FindSystemTimeZoneById(zone));
+        MachineTerms.CheckClient(TestVendor.Parse(TestVendor.Acme.Issue($"f {terms}"))[0], TestMachine.Of(), ClockIn(zone));
+
+    private static Calendar ClockIn(string zone) => new() { Zone = Zones.FromPosix(zone) ?? TimeZoneInfo.FindSystemTimeZoneById(zone) };
 }
