@@ -23,6 +23,8 @@ internal static class Pem
         return $"{text}{Dashes}END {label}{Dashes}";
     }
 
+    public static int CountBeginnings(string text) => text.Split([Dashes + Begin], StringSplitOptions.None).Length - 1;
+
     /// <exception cref="FormatException">A block is not in base 64.</exception>
     public static List<PemBlock> Read(string text)
     {

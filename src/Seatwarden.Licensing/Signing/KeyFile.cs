@@ -15,6 +15,14 @@ internal static class KeyFile
     public static string Write(string kind, params string[] pemBlocks) =>
         $"Seatwarden {kind}, format {Format}\n{string.Join('\n', pemBlocks)}\n";
 
+    /// <summary>Cuts several files that were joined apart again. Whatever stands before the first stays with it.</summary>
+    public static List<string> Split(string text)
+    {
+        text = SavedText.Normalise(text);
+        int[] starts = [0, .. Header.Matches(text).Cast<Match>().Skip(1).Select(header => header.Index), text.Length];
+        return [.. starts.Skip(1).Select((end, index) => text[starts[index]..end])];
+    }
+
     public static T Read<T>(string text, string source, string kind, Func<List<PemBlock>, T> read)
     {
         text = SavedText.Normalise(text);

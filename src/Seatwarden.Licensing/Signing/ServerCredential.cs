@@ -43,7 +43,9 @@ internal sealed class ServerCredential
 
     public Allowances Allowances => Allowances.Parse(Certificate.Title);
 
-    public static ServerCredential Load(string path) => KeyFile.Read(TextFile.Read(path), path, Kind, blocks =>
+    public static ServerCredential Load(string path) => Parse(TextFile.Read(path), path);
+
+    public static ServerCredential Parse(string text, string source) => KeyFile.Read(text, source, Kind, blocks =>
         new ServerCredential(Certificate.Parse(blocks[0].Data), PrivateKey.Parse(blocks[1].Data), new VendorKey(blocks[2].Data)));
 
     /// <summary>The floor stands in the subject's unit, where the vendor's signature covers it.</summary>

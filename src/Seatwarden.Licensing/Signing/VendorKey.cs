@@ -7,6 +7,7 @@ using Seatwarden.Licensing.Terms;
 namespace Seatwarden.Licensing;
 
 /// <summary>A vendor's name and public key: the content of the <c>.pub</c> file that an application embeds.</summary>
+/// <remarks>It may be several keys of one vendor, any of which will do. That is how a vendor changes keys.</remarks>
 public sealed class VendorKey
 {
     private const string Kind = "vendor public key";
@@ -14,19 +15,26 @@ public sealed class VendorKey
     // A client meets the same one at every reconnection, and the check costs a third of a handshake.
     private volatile Certificate? _lastCertified;
 
+    private readonly Certificate[] _certificates;
+
     internal VendorKey(byte[] certificate)
+        : this([Certificate.Parse(certificate)])
     {
-        Certificate = Certificate.Parse(certificate);
+    }
+
+    private VendorKey(Certificate[] certificates)
+    {
+        _certificates = certificates;
         Name = Names.Vendor(Certificate.Name);
     }
 
     /// <summary>The vendor's name, in upper case.</summary>
     public string Name { get; }
 
-    /// <summary>Self-signed, and the only root that server credentials may chain to.</summary>
-    internal Certificate Certificate { get; }
+    /// <summary>The first key's. It is self-signed, and signs server credentials.</summary>
+    internal Certificate Certificate => _certificates[0];
 
-    /// <summary>Reads the text of a <c>.pub</c> file.</summary>
+    /// <summary>Reads the text of a <c>.pub</c> file, or of several one after another.</summary>
     /// <exception cref="LicensingException">The text is not a vendor's public key.</exception>
     public static VendorKey Parse(string text) => Parse(text, "The vendor key");
 
@@ -35,7 +43,12 @@ public sealed class VendorKey
     public static VendorKey Load(string path) => Parse(TextFile.Read(path), path);
 
     /// <summary>The text of the <c>.pub</c> file.</summary>
-    public override string ToString() => KeyFile.Write(Kind, Certificate.ToPem());
+    public override string ToString() =>
+        string.Concat(_certificates.Select(certificate => KeyFile.Write(Kind, certificate.ToPem())));
+
+    internal static VendorKey AnyOf(IEnumerable<VendorKey> keys) => new([.. keys.SelectMany(key => key._certificates)]);
+
+    internal bool HasKeyOf(Certificate other) => Array.Exists(_certificates, own => own.PublicKey.Q.Equals(other.PublicKey.Q));
 
     internal LicenseError? Verify(Feature feature)
     {
@@ -44,7 +57,7 @@ public sealed class VendorKey
             return new(ReturnCode.BadKey, $"The license for {feature.Name} is from vendor {feature.Vendor}, not from {Name}.");
         }
 
-        if (feature.Key is { } key && Certificate.Signed(feature.Terms.Canonical(key.Nonce), key.Signature))
+        if (feature.Key is { } key && _certificates.Any(own => own.Signed(feature.Terms.Canonical(key.Nonce), key.Signature)))
         {
             return null;
         }
@@ -57,7 +70,7 @@ public sealed class VendorKey
 
     internal bool Certified(Certificate credential)
     {
-        var isCertified = _lastCertified?.Is(credential) == true || Certificate.Issued(credential);
+        var isCertified = _lastCertified?.Is(credential) == true || _certificates.Any(own => own.Issued(credential));
         if (isCertified)
         {
             _lastCertified = credential;
@@ -69,6 +82,22 @@ public sealed class VendorKey
     private static string? LikelyCause(Feature feature) =>
         feature.Doubts.Concat(Garbling.Rewritten(feature.Terms.Values)).Select(sentence => sentence + " ").FirstOrDefault();
 
-    private static VendorKey Parse(string text, string source) =>
-        KeyFile.Read(text, source, Kind, blocks => new VendorKey(blocks[0].Data));
+    private static VendorKey Parse(string text, string source)
+    {
+        var parts = KeyFile.Split(text);
+        var keys = parts.SelectMany((part, index) => Read(part, parts.Count > 1 ? $"{source}, part {index + 1}," : source)).ToList();
+        if (keys.Find(key => key.Name != keys[0].Name) is { } other)
+        {
+            throw new LicensingException(
+                ReturnCode.BadKey,
+                $"{source} has keys of {keys[0].Name} and of {other.Name}. Each vendor needs a client of its own.");
+        }
+
+        return AnyOf(keys);
+    }
+
+    private static List<VendorKey> Read(string text, string source) => KeyFile.Read(text, source, Kind, blocks =>
+        blocks.Count > 0 && blocks.Count == Pem.CountBeginnings(text)
+            ? blocks.ConvertAll(block => new VendorKey(block.Data))
+            : throw new FormatException());
 }
