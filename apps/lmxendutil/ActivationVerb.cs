@@ -16,6 +16,12 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
         Description = "Free this machine's activation, if the order allows it.",
     };
 
+    private readonly Option<string> _refresh = new("-refresh")
+    {
+        Description = "Replace an activated license with its order's present one, as after a renewal.",
+        HelpName = "file",
+    };
+
     private readonly Option<string> _order = new("-orderid")
     {
         Description = "The order's id.",
@@ -47,14 +53,19 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
         HelpName = "password",
     };
 
-    protected override Option[] Commands => [_activate, _deactivate];
+    protected override Option[] Commands => [_activate, _deactivate, _refresh];
 
     protected override Option[] Options =>
         [_order, _url, _output, _force, hostIds, _proxyHost, _proxyPort, _proxyUser, _proxyPassword];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
-        var request = ReadForm(command, result).ToRequest();
+        if (command == _refresh)
+        {
+            return await RefreshAsync(result);
+        }
+
+        var request = ReadForm(Required(_url, command, result), Required(_order, command, result), result).ToRequest();
         if (command == _deactivate)
         {
             await Activation.DeactivateAsync(request);
@@ -63,19 +74,32 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
         }
 
         var license = await Activation.ActivateAsync(request);
+        var serverFiles = await ServerFiles.FetchAsync(request, license);
         var path = ActivatedLicenseFile.Save(
             license,
             result.GetValue(_output),
             result.GetValue(_force),
             DateTimeOffset.Now.Day());
-        Console.WriteLine($"The license is in {path}. Put it where your vendor says, or name it in LMX_LICENSE_PATH.");
+        var next = serverFiles?.SaveBeside(path) ?? "Put it where your vendor says, or name it in LMX_LICENSE_PATH.";
+        Console.WriteLine($"The license is in {path}. {next}");
         return 0;
     }
 
-    private ActivationForm ReadForm(Option command, ParseResult result)
+    private async Task<int> RefreshAsync(ParseResult result)
     {
-        var url = Required(_url, command, result);
-        var orderId = Required(_order, command, result);
+        Option[] ofActivation = [_order, _output, _force, hostIds];
+        if (ofActivation.FirstOrDefault(option => result.GetResult(option) is { Implicit: false }) is { } stray)
+        {
+            throw CommandLine.Misuse($"{stray.Name} does not go with {_refresh.Name}.");
+        }
+
+        var form = ReadForm(result.GetValue(_url) ?? "", orderId: "", result);
+        Console.WriteLine(await form.RefreshAsync(result.GetRequiredValue(_refresh)));
+        return 0;
+    }
+
+    private ActivationForm ReadForm(string url, string orderId, ParseResult result)
+    {
         var proxyUser = result.GetValue(_proxyUser);
         var proxyPassword = result.GetValue(_proxyPassword);
         if (proxyUser is not null)

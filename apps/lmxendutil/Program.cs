@@ -12,6 +12,7 @@ var root = CommandLine.Root("The Seatwarden utility for end users and administra
     lmxendutil -reserve -feature solver -count 4 -minutes 120 -host lic1
     lmxendutil -readusagedb usage.db
     lmxendutil -activate -orderid AAAAA-BBBBB-CCCCC-DDDDD -url https://licenses.example.com
+    lmxendutil -refresh acme.lic
     """);
 var server = new ServerFlags();
 var subject = new SubjectFlags();

@@ -1,3 +1,7 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Vendor.Hardware;
 using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Apps.LmxVendor;
@@ -17,16 +21,31 @@ internal static class InitVerb
         {
             Description = "Encrypt the private key with a passphrase. Giving a passphrase implies this.",
         };
+        var token = new Option<string>("--key")
+        {
+            Description = "Make the private key on a PKCS#11 token, or take the one that is there.",
+            HelpName = "uri",
+        };
         var flags = new KeyFlags();
         var command = new Command("init", "Make a vendor's key pair. An existing key is never overwritten.")
         {
             name,
             directory,
             encrypt,
+            token,
             flags.PassphraseFile,
         };
         command.SetAction(result =>
         {
+            if (result.GetValue(token) is { } uri)
+            {
+                var hardware = HardwareKey.IsUri(uri)
+                    ? flags.InHardware(uri, result)
+                    : throw CommandLine.Misuse("Here --key takes only a PKCS#11 URI. For a file, give --dir.");
+                InitToken(hardware, result.GetRequiredValue(name), result.GetRequiredValue(directory));
+                return;
+            }
+
             var key = SigningKey.Create(result.GetRequiredValue(name));
             var passphrase = flags.GivenPassphrase(result) ?? (result.GetValue(encrypt) ? AskTwice() : null);
             if (passphrase is "")
@@ -40,6 +59,18 @@ internal static class InitVerb
             Console.WriteLine($"Wrote {publicPath}. Embed it in your application.");
         });
         return command;
+    }
+
+    private static void InitToken(HardwareKey key, string vendor, string directory)
+    {
+        var path = Path.Combine(directory, $"{Names.Vendor(vendor).ToLowerInvariant()}.pub");
+        if (File.Exists(path))
+        {
+            throw new LicensingException(ReturnCode.FileSaveError, $"{path} exists already, and is never overwritten.");
+        }
+
+        AtomicFile.Write(path, key.Initialise(vendor).ToString(), overwrite: false);
+        Console.WriteLine($"The private key is on the token.\nWrote {path}. Embed it in your application.");
     }
 
     private static string AskTwice()

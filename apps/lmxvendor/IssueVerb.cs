@@ -34,7 +34,8 @@ internal static class IssueVerb
             Description = "The license file to write. The default is standard output.",
             HelpName = "file",
         };
-        var command = new Command("issue", "Sign a template.") { source, flags.Key, flags.PassphraseFile, output };
+        var command = new Command("issue", "Sign a template.") { source };
+        command.AddOptions([.. flags.All, output]);
         command.SetAction(result =>
         {
             var template = Template.Parse(TextFile.ReadMailed(result.GetRequiredValue(source)), result.GetRequiredValue(source));

@@ -1,3 +1,5 @@
+using Seatwarden.Licensing;
+using Seatwarden.Vendor.Hardware;
 using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Apps.LmxVendor;
@@ -9,21 +11,44 @@ internal sealed class KeyFlags
 
     public Option<string> Key { get; } = new("--key")
     {
-        Description = "The vendor's private key.",
+        Description = "The vendor's private key: a file, or a PKCS#11 URI.",
         HelpName = "file",
         Required = true,
     };
 
-    public Option<string> PassphraseFile { get; } = new("--passphrase-file")
+    public Option<string> PublicKey { get; } = new("--vendor-key")
     {
-        Description = $"A file whose first line is the key's passphrase. Without it: {Variable}, or a prompt.",
+        Description = "The public key, for a PKCS#11 token that has no certificate of it.",
         HelpName = "file",
     };
+
+    public Option<string> PassphraseFile { get; } = new("--passphrase-file")
+    {
+        Description = $"A file whose first line is the key's passphrase or PIN. Without it: {Variable}, or a prompt.",
+        HelpName = "file",
+    };
+
+    public Option[] All => [Key, PassphraseFile, PublicKey];
 
     public static string AskPassphrase(string prompt) => Secret.Ask(prompt, $"--passphrase-file or {Variable}");
 
     public string? GivenPassphrase(ParseResult result) => Secret.FromFileOrVariable(result.GetValue(PassphraseFile), Variable);
 
-    public SigningKey Load(ParseResult result) =>
-        SigningKey.Load(result.GetRequiredValue(Key), () => GivenPassphrase(result) ?? AskPassphrase("Passphrase: "));
+    public HardwareKey InHardware(string uri, ParseResult result) =>
+        new(uri, () => GivenPassphrase(result) ?? AskPassphrase("PIN: "));
+
+    public SigningKey Load(ParseResult result)
+    {
+        var key = result.GetRequiredValue(Key);
+        var given = result.GetValue(PublicKey) is { } path ? VendorKey.Load(path) : null;
+        if (HardwareKey.IsUri(key))
+        {
+            return InHardware(key, result).Load(given, warning => Console.Error.WriteLine($"Warning: {warning}"));
+        }
+
+        var loaded = SigningKey.Load(key, () => GivenPassphrase(result) ?? AskPassphrase("Passphrase: "));
+        return given?.HasKeyOf(loaded.Public.Certificate) == false
+            ? throw new LicensingException(ReturnCode.BadKey, $"{key} does not belong to --vendor-key.")
+            : loaded;
+    }
 }

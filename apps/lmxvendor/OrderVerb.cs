@@ -1,107 +1,112 @@
-using Seatwarden.Licensing;
-using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Vendor.Issuing;
 using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Apps.LmxVendor;
 
 internal static class OrderVerb
 {
-    private static readonly Argument<string> Id = new("order") { Description = "The order's id." };
+    private const string OnRefresh = "Its machines get the new license when they refresh.";
 
-    public static Option<string> Orders { get; } = new("--orders")
-    {
-        Description = "The orders database.",
-        HelpName = "file",
-        Required = true,
-    };
+    private static readonly Argument<string> Id = new("order") { Description = "The order's id." };
+    private static readonly Option<bool> Json = new("--json") { Description = "Print JSON, as the shop's API does." };
+
+    private static string Actor => $"{Environment.UserName}@{Environment.MachineName}";
 
     public static Command Build() => new("order", "Manage the orders that customers activate.")
     {
         Add(),
         List(),
-        OfOrder(
-            new("show", "Show an order and its activations."),
-            (database, order, _) => CommandLine.Print(OrderText.Details(database, order))),
-        OfOrder(
-            new("disable", "Refuse all activations of an order. Licenses already issued keep working."),
-            (database, order, _) => SetDisabled(database, order, true)),
-        OfOrder(
-            new("enable", "Undo disable."),
-            (database, order, _) => SetDisabled(database, order, false)),
+        Show(),
+        Renew(),
+        Change(),
+        SetDisabled(new("disable", "Refuse all activations and refreshes. Issued licenses work until their END."), true),
+        SetDisabled(new("enable", "Undo disable."), false),
         Release(),
     };
 
-    private static OrderDatabase Open(ParseResult result, bool create = false) =>
-        new(result.GetRequiredValue(Orders), create, TimeProvider.System);
+    private static Option<string> Expires(bool required) => new("--expires")
+    {
+        Description = "The END of its licenses, and the last day to activate.",
+        HelpName = "YYYY-MM-DD",
+        Required = required,
+    };
 
     private static Command Add()
     {
         var source = IssueVerb.TemplateArgument();
-        var activations = CommandLine.Number("--activations", "How many machines. The default is 1.", 1, 1_000_000);
-        var types = new Option<string>("--hostid-types")
-        {
-            Description = "The types to accept. The default is ETHERNET,MACHINE_ID,HARDDISK,LONG,DONGLE_HASPHL.",
-            HelpName = "TYPE,...",
-        };
-        var expires = new Option<string>("--expires")
-        {
-            Description = "The END of its licenses, and the last day to activate.",
-            HelpName = "YYYY-MM-DD",
-        };
-        var days = CommandLine.Number("--days", "Or: its licenses end so many days after their activation.", 1, 36500);
-        var deactivation = new Option<bool>("--allow-deactivation")
-        {
-            Description = "Let customers free an activation. Nothing makes them delete the license.",
-        };
-        var command = new Command("add", "Make an order, and print its id.")
-        {
-            source,
-            Orders,
-            activations,
-            types,
-            expires,
-            days,
-            deactivation,
-        };
+        var flags = new OrderFlags();
+        var expires = Expires(required: false);
+        var days = CommandLine.Number("--days", "Or: its licenses end so many days after their activation.", 1, Order.MaxDays);
+        var command = new Command("add", "Make an order, and print its id.") { source };
+        command.AddOptions([OrderFlags.Orders, .. flags.All, expires, days]);
         command.SetAction(result =>
         {
-            var saved = TextFile.ReadMailed(result.GetRequiredValue(source));
-            IssueVerb.Warn(Template.Parse(saved, result.GetRequiredValue(source)));
-            var order = new Order(
-                OrderId.New(),
-                saved.Text,
-                result.GetValue(activations) ?? 1,
-                ParseTypes(result.GetValue(types)),
-                result.GetValue(expires) is { } day ? Dates.Parse(day) : null,
-                result.GetValue(days),
-                result.GetValue(deactivation));
-            if (order is { Expires: not null, Days: not null })
+            var terms = new NewOrder(flags.Read(result, result.GetRequiredValue(source)))
+            {
+                Expires = result.GetValue(expires) is { } day ? Dates.Parse(day) : null,
+                Days = result.GetValue(days),
+            };
+            if (terms is { Expires: not null, Days: not null })
             {
                 throw CommandLine.Misuse("Choose --expires or --days.");
             }
 
-            using var database = Open(result, create: true);
-            database.Add(order);
-            Console.WriteLine(order.Id);
+            using var database = OrderFlags.Open(result, create: true);
+            Console.WriteLine(Warned(new Sales(database, Actor).Add(terms), database).Id);
         });
         return command;
     }
-
-    private static HostIdType[] ParseTypes(string? names) =>
-        names is null ? Order.UsualTypes : [.. Words.Split(names).DefaultIfEmpty("").Select(HostId.ParseType).Distinct()];
 
     private static Command List()
     {
-        var command = new Command("list", "List all orders.") { Orders };
+        var command = new Command("list", "List all orders.") { OrderFlags.Orders, Json };
         command.SetAction(result =>
         {
-            using var database = Open(result);
-            CommandLine.Print(OrderText.List(database, database.All()));
+            using var database = OrderFlags.Open(result);
+            var orders = database.All();
+            var views = orders.Select(order => new OrderView(database, order));
+            CommandLine.Print(result.GetValue(Json) ? OrderView.Serialize(views) : OrderText.List(database, orders));
         });
         return command;
     }
+
+    private static Command Show() => OfOrder(
+        new("show", "Show an order, its machines and its history.") { Json },
+        (database, order, result) => CommandLine.Print(
+            result.GetValue(Json) ? OrderView.Serialize(new OrderView(database, order)) : OrderText.Details(database, order)));
+
+    private static Command Renew()
+    {
+        var expires = Expires(required: true);
+        return OfOrder(new("renew", "Set the day on which an order ends.") { expires }, (database, order, result) =>
+        {
+            var day = Dates.Parse(result.GetRequiredValue(expires));
+            var renewed = Warned(new Sales(database, Actor).Renew(order.Id, day), database);
+            var next = renewed.IsDisabled ? "It is still disabled." : OnRefresh;
+            Console.WriteLine($"{order.Id} lasts until {day.Iso()}. {next}");
+        });
+    }
+
+    private static Command Change()
+    {
+        var source = IssueVerb.TemplateArgument();
+        source.Arity = ArgumentArity.ZeroOrOne;
+        var flags = new OrderFlags();
+        var command = OfOrder(new("change", "Give an order another template, or other terms."), (database, order, result) =>
+        {
+            Warned(new Sales(database, Actor).Change(order.Id, flags.Read(result, result.GetValue(source))), database);
+            Console.WriteLine($"Changed {order.Id}. {OnRefresh}");
+        });
+        command.Add(source);
+        command.AddOptions(flags.All);
+        return command;
+    }
+
+    private static Command SetDisabled(Command command, bool disabled) => OfOrder(command, (database, order, _) =>
+    {
+        new Sales(database, Actor).SetDisabled(order.Id, disabled);
+        Console.WriteLine($"{order.Id} is {(disabled ? "disabled" : "enabled")}.");
+    });
 
     private static Command Release()
     {
@@ -116,34 +121,30 @@ internal static class OrderVerb
         };
         return OfOrder(command, (database, order, result) =>
         {
-            var ids = result.GetValue(hostIds) ?? OnlyMachine(database, order);
-            database.Release(order, HostId.ParseList(ids));
+            var ids = new Sales(database, Actor).Release(order.Id, result.GetValue(hostIds));
             Console.WriteLine($"Released {ids} from {order.Id}.");
         });
     }
 
-    private static string OnlyMachine(OrderDatabase database, Order order) =>
-        database.ActivationsOf(order).FindAll(activation => activation.IsInUse) is [var only]
-            ? only.HostIds
-            : throw CommandLine.Misuse("Name the machine with --hostid; order show lists them.");
-
     private static Command OfOrder(Command command, Action<OrderDatabase, Order, ParseResult> act)
     {
         command.Add(Id);
-        command.Add(Orders);
+        command.Add(OrderFlags.Orders);
         command.SetAction(result =>
         {
-            using var database = Open(result);
-            var id = result.GetRequiredValue(Id);
-            var order = database.Find(id) ?? throw CommandLine.Misuse($"There is no order {UserText.Quote(id)}.");
-            act(database, order, result);
+            using var database = OrderFlags.Open(result);
+            act(database, new Sales(database, Actor).Require(result.GetRequiredValue(Id)), result);
         });
         return command;
     }
 
-    private static void SetDisabled(OrderDatabase database, Order order, bool disabled)
+    private static Order Warned(Order order, OrderDatabase database)
     {
-        database.SetDisabled(order, disabled);
-        Console.WriteLine($"{order.Id} is {(disabled ? "disabled" : "enabled")}.");
+        foreach (var warning in Sales.Warnings(order, database.Today))
+        {
+            Console.Error.WriteLine($"Warning: {warning}");
+        }
+
+        return order;
     }
 }

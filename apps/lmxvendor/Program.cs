@@ -7,6 +7,7 @@ var root = CommandLine.Root("The Seatwarden tool for vendors.", """
     lmxvendor inspect acme.lic --vendor-key keys/acme.pub
     lmxvendor server-kit --key keys/acme.key --out site
     lmxvendor order add solver.template --orders orders.db --activations 3
+    lmxvendor order renew AAAAA-BBBBB-CCCCC-DDDDD --orders orders.db --expires 2031-12-31
     lmxvendor serve --key keys/acme.key --orders orders.db --listen 127.0.0.1:8080
     lmxvendor bill usage-2030-01.db usage-2030-02.db --vendor-key keys/acme.pub --csv
     """);
@@ -15,6 +16,7 @@ root.Add(IssueVerb.Build());
 root.Add(InspectVerb.Build());
 root.Add(ServerKitVerb.Build());
 root.Add(OrderVerb.Build());
+root.Add(ApiKeyVerb.Build());
 root.Add(ServeVerb.Build());
 root.Add(BillVerb.Build());
 return await CommandLine.RunAsync(root, args);

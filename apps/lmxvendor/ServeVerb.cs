@@ -1,6 +1,5 @@
 using Seatwarden.Hosting;
 using Seatwarden.Vendor.Distribution;
-using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Apps.LmxVendor;
 
@@ -15,6 +14,11 @@ internal static class ServeVerb
             HelpName = "address:port",
             DefaultValueFactory = _ => "127.0.0.1:8080",
         };
+        var apiListen = new Option<string>("--api-listen")
+        {
+            Description = "Serve the shop's API here, and not at --listen.",
+            HelpName = "address:port",
+        };
         var certificate = new Option<string>("--certificate")
         {
             Description = "Serve HTTPS with this PEM or .pfx file.",
@@ -26,32 +30,36 @@ internal static class ServeVerb
             HelpName = "file",
         };
         var behindProxy = new Option<bool>("--behind-proxy") { Description = "Take each caller's address from X-Forwarded-For." };
-        var command = new Command("serve", "Run the License Distribution Service.")
-        {
-            flags.Key,
-            flags.PassphraseFile,
-            OrderVerb.Orders,
-            listen,
-            certificate,
-            certificateKey,
-            behindProxy,
-        };
+        var site = new SiteFlags();
+        var command = new Command("serve", "Run the License Distribution Service and the shop's API.");
+        command.AddOptions([.. flags.All, OrderFlags.Orders, listen, apiListen, certificate, certificateKey, behindProxy]);
+        command.AddOptions(site.All);
         command.SetAction(async (result, _) =>
         {
             var address = ListenAddress.ParseWithPort(result.GetRequiredValue(listen));
             var https = result.GetValue(certificate) is { } path
                 ? CertificateFile.Load(certificate.Name, path, result.GetValue(certificateKey))
                 : null;
-            var options = new DistributionOptions(address, https, result.GetValue(behindProxy));
+            var options = new DistributionOptions(address)
+            {
+                ApiListen = result.GetValue(apiListen) is { } apart ? ListenAddress.ParseWithPort(apart) : null,
+                Certificate = https,
+                BehindProxy = result.GetValue(behindProxy),
+                SiteTerms = site.Read(result),
+            };
             var key = flags.Load(result);
-            var ordersPath = result.GetRequiredValue(OrderVerb.Orders);
-            using var orders = new OrderDatabase(ordersPath, create: true, TimeProvider.System);
+            using var orders = OrderFlags.Open(result, create: true);
             if (orders.IsEmpty)
             {
-                Console.Error.WriteLine($"Warning: {Path.GetFullPath(ordersPath)} has no orders yet. Add some with lmxvendor order add, or check --orders.");
+                var ordersPath = Path.GetFullPath(result.GetRequiredValue(OrderFlags.Orders));
+                Console.Error.WriteLine(
+                    $"Warning: {ordersPath} has no orders yet. Add some with lmxvendor order add, or check --orders.");
             }
 
-            await DistributionHost.RunAsync(options, orders, key, Console.Out);
+            using var log = new ServiceLog(Console.OpenStandardOutput(), options.Time);
+            await using var host = new DistributionHost(options, orders, key, log);
+            await host.StartAsync();
+            await host.WaitForSignalAsync();
         });
         return command;
     }

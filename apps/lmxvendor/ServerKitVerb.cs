@@ -14,43 +14,25 @@ internal static class ServerKitVerb
             HelpName = "dir",
             Required = true,
         };
-        var floor = CommandLine.Number(
-            "--min-remove-time",
-            "The floor under MIN_USER_REMOVE_TIME, in seconds; -1 forbids removal. The default is 120.",
-            -1,
-            int.MaxValue);
-        var release = CommandLine.Number(
-            "--min-release-time",
-            "Let the site end a hold or an idle named place once it is so many seconds old. By default it cannot.",
-            0,
-            int.MaxValue);
-        var writeOffs = CommandLine.Number(
-            "--write-offs",
-            "Let the site write off so many borrows a year, as on lost laptops. The default is 0.",
-            0,
-            int.MaxValue);
+        var site = new SiteFlags();
         var server = new Option<string>("--server")
         {
-            Description = "An lmx-serv executable to copy into the kit.",
+            Description = "An lmx-serv executable to copy into the kit, with the lmxendutil and lmxrun beside it.",
             HelpName = "exe",
         };
-        var command = new Command("server-kit", "Make a site's server credential and configuration file.")
-        {
-            flags.Key,
-            flags.PassphraseFile,
-            output,
-            floor,
-            release,
-            writeOffs,
-            server,
-        };
+        var command = new Command("server-kit", "Make a site's server credential and configuration file.");
+        command.AddOptions([.. flags.All, output, .. site.All, server]);
         command.SetAction(result =>
         {
-            var key = flags.Load(result);
-            var allowances = new Allowances(result.GetValue(release), result.GetValue(writeOffs) ?? 0);
-            var credential = key.IssueCredential(result.GetValue(floor) ?? ServerCredential.DefaultMinRemoveSeconds, allowances);
-            var written = ServerKit.Write(credential, result.GetRequiredValue(output), result.GetValue(server));
+            var credential = site.Read(result).Issue(flags.Load(result));
+            var program = result.GetValue(server) is { } given ? ServerProgram.At(given) : null;
+            var written = ServerKit.Write(credential, result.GetRequiredValue(output), program);
             written.ForEach(path => Console.WriteLine($"Wrote {path}."));
+            foreach (var missing in program?.Tools.Where(tool => !tool.Exists) ?? [])
+            {
+                Console.Error.WriteLine($"Warning: there is no {missing}, so the kit lacks it.");
+            }
+
             Console.WriteLine(
                 $"This is site {ServerCredential.SiteOf(credential.Certificate.RawData)}; its usage databases will say so.");
         });

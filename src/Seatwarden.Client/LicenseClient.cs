@@ -5,6 +5,7 @@ using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
 using Seatwarden.Client.Sources;
+using Seatwarden.Client.Subscribing;
 using Seatwarden.Licensing;
 
 namespace Seatwarden.Client;
@@ -17,6 +18,9 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     private readonly ClientContext _context;
     private readonly ServerFinder _servers;
     private readonly Borrower _borrower;
+    private readonly Subscriptions _subscriptions;
+    private readonly DocumentSource[] _documents;
+    private readonly NetworkSource _network;
     private readonly ILicenseSource[] _sources;
     private int _disposed;
 
@@ -32,19 +36,21 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     public LicenseClient(LicenseClientOptions options)
     {
         ArgumentNullException.ThrowIfNull(options?.Vendor, nameof(options));
-        _context = new ClientContext(options, new OpenSeats(options.SteadyTime, change => SeatChanged?.Invoke(this, change)));
+        _context = new ClientContext(options, new OpenSeats(options.SteadyTime, Announce));
         _servers = new ServerFinder(_context);
         _borrower = new Borrower(_context, _servers);
         var borrowed = new BorrowedSource(_context, new WriteOffs(_context, _servers));
         var grace = new GracePeriods(_context);
-        var network = new NetworkSource(_context, _servers, _borrower, borrowed, grace);
+        _network = new NetworkSource(_context, _servers, _borrower, borrowed, grace);
+        _subscriptions = new Subscriptions(_context);
+        _documents = [new EmbeddedSource(_context, _subscriptions), new LocalSource(_context, _subscriptions)];
         _sources =
         [
             borrowed,
-            new EmbeddedSource(_context),
-            new LocalSource(_context),
-            network,
-            new BorrowQueueSource(_context, borrowed, network),
+            .. _documents,
+            _network,
+            new EndedSubscriptionSource(_context, _subscriptions, _documents),
+            new BorrowQueueSource(_context, borrowed, _network),
             new GraceSource(_context, grace),
             new TrialSource(_context),
         ];
@@ -82,15 +88,22 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
             {
                 if (await source.TryAsync(search).ConfigureAwait(false) is { } seat)
                 {
+                    _context.Log($"Checked out {seat.Count} of {seat.Feature.Name}: {seat.Source}, from {seat.Place}.");
                     return new(_context.Seats.Add(seat), null);
                 }
             }
 
-            return new(null, search.Verdict());
+            return Refused(search.Verdict());
         }
         catch (LicensingException e)
         {
-            return new(null, e.Error);
+            return Refused(e.Error);
+        }
+
+        CheckoutResult Refused(LicenseError error)
+        {
+            _context.Log($"No seat of {feature}. {error}");
+            return new(null, error);
         }
     }
 
@@ -116,6 +129,30 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         }
 
         return search.Reports;
+    }
+
+    /// <summary>
+    /// The licenses in the application, its files and its servers that this machine could use today. It takes no seat, and
+    /// says nothing of whether one is free.
+    /// </summary>
+    public async Task<IReadOnlyList<Feature>> ListFeaturesAsync(CancellationToken cancellationToken = default)
+    {
+        var search = Begin("any", options: null, dryRun: true, cancellationToken);
+        var served = await _network.UsableAsync(search).ConfigureAwait(false);
+        foreach (var report in search.Reports.Where(report => report.Place.Length > 0))
+        {
+            _context.Log($"{report.Place}: {report.Error}");
+        }
+
+        return [.. _documents.SelectMany(source => source.Usable()).Concat(served).DistinctBy(license => license.UniqueId)];
+    }
+
+    /// <summary>This machine's ids that a license can be locked to, the application's own included. The best is first.</summary>
+    public IReadOnlyList<HostId> ListHostIds()
+    {
+        var machine = _context.Validator.Machine;
+        var offered = machine.FindAll().Where(found => found.IsOffered).Select(found => found.Id);
+        return [.. offered.Prepend(machine.LastingId()).Distinct()];
     }
 
     /// <summary>Borrows seats, so that checkouts by this user on this machine need no server.</summary>
@@ -150,11 +187,19 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
             var closing = _servers.CloseAsync();
             await _context.Seats.CloseAsync().ConfigureAwait(false);
             await closing.ConfigureAwait(false);
+            await _subscriptions.FinishAsync().ConfigureAwait(false);
+            _subscriptions.Dispose();
         }
     }
 
     /// <inheritdoc cref="DisposeAsync"/>
     public void Dispose() => DisposeAsync().AsTask().GetAwaiter().GetResult();
+
+    private void Announce(SeatEventArgs change)
+    {
+        _context.Log($"{change.Kind}: {change.Message}");
+        SeatChanged?.Invoke(this, change);
+    }
 
     private Search Begin(string feature, CheckoutOptions? options, bool dryRun, CancellationToken cancellation)
     {

@@ -125,9 +125,10 @@ public class TabTests
         var shop = await new Shop(site).OpenAsync();
         var tab = new OpenTab("Activation", site.Files);
         await Wait.Until(() => tab.Find<TextBox>("Hostid").Text == Machine.Current.LastingId().ToString());
+        var order = await shop.SellAsync("viewer");
         foreach (var (input, text) in new[]
         {
-            ("Order id", await shop.SellAsync("viewer")), ("Activation URL", shop.Url), ("Hostid", "LONG=7"), ("File", site.Files["acme.lic"]),
+            ("Order id", order), ("Activation URL", shop.Url), ("Hostid", "LONG=7"), ("File", site.Files["acme.lic"]),
             ("Proxy host", site.Host), ("Proxy port", $"{await shop.OpenProxyAsync()}"), ("Proxy user", "ada"), ("Proxy password", "wrong"),
         })
         {
@@ -141,5 +142,8 @@ public class TabTests
         tab.Type("File", site.Files["new.lic"]);
         await tab.PressAsync("Save to file");
         Assert.Equal("LONG=7", TestVendor.Parse(site.Files.Read("new.lic")).Single().ClientHostIds.Single().Single().ToString());
+
+        await shop.OrderAsync("renew", order, "--expires", "2090-01-31");
+        Assert.Contains("now has viewer until 2090-01-31", await tab.PressAsync("Refresh file"));
     }
 }

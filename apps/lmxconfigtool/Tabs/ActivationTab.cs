@@ -18,6 +18,7 @@ internal sealed class ActivationTab : Tab
     private readonly TextBox _license = Output("License");
     private readonly TextBox _file = Input("File");
     private string? _ownId;
+    private ServerFiles? _serverFiles;
 
     public ActivationTab()
     {
@@ -33,7 +34,7 @@ internal sealed class ActivationTab : Tab
             Field(_proxyUser, Note("Password"), _proxyPassword),
             Row(Action("Request license", RequestAsync)),
         ];
-        Arrange(above, _license, Field(_file, Action("Save to file", SaveAsync)));
+        Arrange(above, _license, Field(_file, Action("Save to file", SaveAsync), Action("Refresh file", RefreshAsync)));
         Loaded += async (_, _) =>
         {
             _ownId ??= await Task.Run(() => Machine.Current.LastingId().ToString());
@@ -41,18 +42,32 @@ internal sealed class ActivationTab : Tab
         };
     }
 
+    private ActivationForm ReadForm() => new(Typed(_url) ?? "", _order.Text ?? "")
+    {
+        HostIds = Typed(_hostIds) == _ownId ? null : Typed(_hostIds),
+        ProxyHost = Typed(_proxyHost),
+        ProxyPort = Typed(_proxyPort),
+        ProxyUser = Typed(_proxyUser),
+        ProxyPassword = _proxyPassword.Text,
+    };
+
     private async Task<string> RequestAsync()
     {
-        var form = new ActivationForm(Typed(_url) ?? "", _order.Text ?? "")
-        {
-            HostIds = Typed(_hostIds) == _ownId ? null : Typed(_hostIds),
-            ProxyHost = Typed(_proxyHost),
-            ProxyPort = Typed(_proxyPort),
-            ProxyUser = Typed(_proxyUser),
-            ProxyPassword = _proxyPassword.Text,
-        };
-        _license.Text = await Task.Run(() => Activation.ActivateAsync(form.ToRequest()));
+        var request = ReadForm().ToRequest();
+        var license = await Task.Run(() => Activation.ActivateAsync(request));
+        _serverFiles = await Task.Run(() => ServerFiles.FetchAsync(request, license));
+        _license.Text = license;
         return "The license has arrived. Save it to a file.";
+    }
+
+    private async Task<string> RefreshAsync()
+    {
+        var path = Typed(_file) ?? throw new InvalidOperationException("Name the license file that you have activated.");
+        var form = ReadForm();
+        var outcome = await Task.Run(() => form.RefreshAsync(path));
+        _serverFiles = null;
+        _license.Text = TextFile.Read(path);
+        return outcome;
     }
 
     private async Task<string> SaveAsync()
@@ -60,6 +75,7 @@ internal sealed class ActivationTab : Tab
         var license = _license.Text ?? throw new InvalidOperationException("Request the license first.");
         var chosen = Typed(_file);
         var path = await Task.Run(() => ActivatedLicenseFile.Save(license, chosen, overwrite: false, DateTimeOffset.Now.Day()));
-        return $"Saved {path}. Put it where your vendor says, or add it to the license path.";
+        var next = await Task.Run(() => _serverFiles?.SaveBeside(path));
+        return $"Saved {path}. {next ?? "Put it where your vendor says, or add it to the license path."}";
     }
 }

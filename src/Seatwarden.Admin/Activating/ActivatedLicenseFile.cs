@@ -1,5 +1,6 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Admin.Activating;
@@ -10,6 +11,7 @@ internal static class ActivatedLicenseFile
     public static string DefaultName(DateOnly today) => $"license-{today.Iso()}.lic";
 
     /// <summary>Never overwrites by surprise: the default name makes way, and a chosen one needs leave.</summary>
+    /// <remarks>An earlier issue of the same license is no other content.</remarks>
     /// <returns>Where the license is.</returns>
     public static string Save(string license, string? path, bool overwrite, DateOnly today)
     {
@@ -29,5 +31,13 @@ internal static class ActivatedLicenseFile
     private static IEnumerable<string> DefaultNames(DateOnly today) =>
         Enumerable.Range(2, 9_999).Select(number => $"license-{today.Iso()}-{number}.lic").Prepend(DefaultName(today));
 
-    private static bool IsFreeFor(string license, string path) => !File.Exists(path) || TextFile.Read(path) == license;
+    private static bool IsFreeFor(string license, string path) =>
+        !File.Exists(path) || TextFile.Read(path) == license || IsEarlierIssue(LicenseDocument.Load(path), license);
+
+    private static bool IsEarlierIssue(LicenseDocument there, string license)
+    {
+        var lineages = LicenseDocument.Parse(license, "the license").Features.Select(feature => feature.Lineage).ToHashSet();
+        return there is { Features.Count: > 0, Problems.Count: 0, Strays.Count: 0 }
+            && there.Features.All(feature => lineages.Contains(feature.Lineage));
+    }
 }

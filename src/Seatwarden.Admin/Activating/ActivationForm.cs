@@ -2,6 +2,7 @@ using System.Net;
 using Seatwarden.Client;
 using Seatwarden.Client.Activating;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Admin.Activating;
@@ -25,6 +26,19 @@ internal sealed record ActivationForm(string Url, string OrderId)
         HostIds = string.IsNullOrWhiteSpace(HostIds) ? null : HostId.ParseList(HostIds),
         Proxy = Proxy(),
     };
+
+    /// <summary>Here the URL may be empty, since the file has one.</summary>
+    /// <returns>What became of the file.</returns>
+    public async Task<string> RefreshAsync(string path)
+    {
+        var url = Url.Length > 0 ? Url : LicenseDocument.Load(path).Origins.Select(origin => origin.Url).FirstOrDefault();
+        var proxy = (this with { Url = url ?? "" }).Proxy();
+        var hasChanged = await Activation.RefreshFileAsync(path, new() { Url = url, Proxy = proxy }).ConfigureAwait(false);
+        var ends = LicenseDocument.Load(path).Features
+            .GroupBy(feature => feature.End is { } end ? $"until {end.Iso()}" : "without an end", feature => feature.Name)
+            .Select(same => $"{string.Join(", ", same.Distinct())} {same.Key}");
+        return $"{path} {(hasChanged ? "now has" : "is up to date, with")} {string.Join("; ", ends)}.";
+    }
 
     private WebProxy? Proxy()
     {

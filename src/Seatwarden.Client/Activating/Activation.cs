@@ -1,5 +1,6 @@
 using Seatwarden.Client.Activating;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Client;
@@ -7,34 +8,76 @@ namespace Seatwarden.Client;
 /// <summary>Talks to a vendor's License Distribution Service.</summary>
 public static class Activation
 {
-    /// <summary>Gets the license text for an order. The same machine gets the same text again, at no cost.</summary>
+    /// <summary>Gets the present license text of an order. The same machine can ask again at no cost.</summary>
     /// <exception cref="LicensingException">
     /// With code 38, and whether the order, the proxy, the certificate or the network is at fault.
     /// </exception>
-    public static async Task<string> ActivateAsync(ActivationRequest request, CancellationToken cancellationToken = default)
-    {
-        var license = await ActivationCall.SendAsync("Activate", request, cancellationToken).ConfigureAwait(false);
-        if (FirstFlaw(license, request.Vendor) is { } flaw)
-        {
-            throw ActivationCall.Failure("service", $"what it sent is not a valid license. {flaw.Message}");
-        }
-
-        return license;
-    }
+    public static Task<string> ActivateAsync(ActivationRequest request, CancellationToken cancellationToken = default) =>
+        FetchAsync("Activate", request, cancellationToken);
 
     /// <summary>Frees a machine's activation, if the order allows it. The caller deletes the license file.</summary>
     /// <exception cref="LicensingException">As for <see cref="ActivateAsync"/>.</exception>
     public static Task DeactivateAsync(ActivationRequest request, CancellationToken cancellationToken = default) =>
         ActivationCall.SendAsync("Deactivate", request, cancellationToken);
 
-    private static LicenseError? FirstFlaw(string license, VendorKey? vendor)
+    /// <summary>Gets what an activated license has become, after a renewal or a change of its order.</summary>
+    /// <param name="license">The whole text that an activation or a refresh gave.</param>
+    /// <param name="options">Null for the defaults.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <exception cref="LicensingException">As for <see cref="ActivateAsync"/>; also if the order has ended.</exception>
+    public static async Task<string> RefreshAsync(
+        string license,
+        RefreshOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
-        var document = LicenseDocument.Parse(license, "the answer");
-        if (document.Problems is [var problem, ..])
+        var origin = ActivatedFile.OriginOf(LicenseDocument.Parse(license, "the license"), "The license");
+        return await FetchPresentAsync(origin, options ?? new(), cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>Does the same for a file, and replaces it. On any failure the file stays as it is.</summary>
+    /// <returns>Whether the license has changed.</returns>
+    /// <exception cref="LicensingException">As for <see cref="RefreshAsync"/>, or the file cannot be read or written.</exception>
+    public static async Task<bool> RefreshFileAsync(
+        string path,
+        RefreshOptions? options = null,
+        CancellationToken cancellationToken = default)
+    {
+        var before = LicenseDocument.Parse(TextFile.ReadMailed(path), path);
+        var origin = ActivatedFile.OriginOf(before, path);
+        ActivatedFile.CheckHasNoOthers(before, origin, path);
+        var license = await FetchPresentAsync(origin, options ?? new(), cancellationToken).ConfigureAwait(false);
+        ActivatedFile.Replace(path, license);
+        return !IdsIn(before).SequenceEqual(IdsIn(LicenseDocument.Parse(license, path)));
+
+        static IEnumerable<string> IdsIn(LicenseDocument document) => document.Features.Select(feature => feature.UniqueId);
+    }
+
+    internal static Task<string> FetchPresentAsync(LicenseOrigin origin, RefreshOptions options, CancellationToken cancellation)
+    {
+        var request = new ActivationRequest(options.Url ?? origin.Url ?? "", OrderId: origin.Token)
         {
-            return problem.Error;
+            Proxy = options.Proxy,
+            Vendor = options.Vendor,
+            Timeout = options.Timeout,
+        };
+        return FetchAsync(ActivationXml.Refresh, request, cancellation);
+    }
+
+    private static async Task<string> FetchAsync(string operation, ActivationRequest request, CancellationToken cancellation)
+    {
+        var license = await ActivationCall.SendAsync(operation, request, cancellation).ConfigureAwait(false);
+        var document = LicenseDocument.Parse(license, "the answer");
+        var flaws = document.Problems.Select(problem => problem.Error)
+            .Concat(document.Features.Select(feature => request.Vendor?.Verify(feature)));
+        if (flaws.FirstOrDefault(error => error is not null) is { } flaw)
+        {
+            var hint = (operation, flaw.Code) is (ActivationXml.Refresh, ReturnCode.BadKey)
+                ? " If the vendor has changed keys, update the application; for a server, activate the order again."
+                : "";
+            throw ActivationCall.Failure("service", $"what it sent is not a valid license. {flaw.Message}{hint}");
         }
 
-        return document.Features.Select(feature => vendor?.Verify(feature)).FirstOrDefault(error => error is not null);
+        // A service of release 1.0 gives no origin.
+        return document.Origins.Count == 0 ? license : license + LicenseOrigin.UrlLine(new Uri(request.Url.Trim()).AbsoluteUri);
     }
 }

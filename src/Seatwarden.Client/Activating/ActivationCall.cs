@@ -2,6 +2,7 @@ using System.Text;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Activating;
@@ -47,7 +48,7 @@ internal sealed class ActivationCall
             throw Failure("machine", $"{SystemTls.Missing} A proxy needs it too.");
         }
 
-        var handler = Proxies.HandlerFor(_request.Proxy);
+        var handler = Proxies.HandlerFor(_url, _request.Proxy);
 #if NETSTANDARD
         // .NET Framework goes by the host's target, and an old one offers only versions that no server accepts.
         if (System.Net.ServicePointManager.SecurityProtocol is > 0 and < System.Net.SecurityProtocolType.Tls12)
@@ -61,6 +62,7 @@ internal sealed class ActivationCall
         using var post = new HttpRequestMessage(HttpMethod.Post, _url);
         post.Content = new StringContent(ActivationXml.Request(operation, _request), Encoding.UTF8, "text/xml");
         post.Headers.Add("SOAPAction", ActivationXml.SoapAction(operation));
+        post.Headers.Add(LicenseOrigin.WantedHeader, LicenseOrigin.CurrentFormat.Invariant());
         // A proxy that hangs up on a body that it has not read would take its own answer down with it.
         post.Headers.ExpectContinue = _via is not null && IsPlainHttp;
         try

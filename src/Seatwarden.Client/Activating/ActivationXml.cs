@@ -9,6 +9,9 @@ namespace Seatwarden.Client.Activating;
 /// <summary>The SOAP messages of the License Distribution Service.</summary>
 internal static class ActivationXml
 {
+    /// <summary>The one operation that takes a token in place of the order's id.</summary>
+    public const string Refresh = "Refresh";
+
     private const int MaxOtherHostIds = 32;
     private static readonly XNamespace Soap = "http://schemas.xmlsoap.org/soap/envelope/";
     private static readonly XNamespace Service = "urn:seatwarden:activation:1";
@@ -18,11 +21,13 @@ internal static class ActivationXml
     public static string Request(string operation, ActivationRequest request)
     {
         var orderId = UserText.OneLine((request.OrderId ?? "").ReplaceLineEndings(" ").Replace('\t', ' '));
-        var call = new XElement(
-            Service + operation,
-            new XElement(Service + "orderId", orderId),
-            new XElement(Service + "hostIds", string.Join(',', request.HostIds ?? [Machine.Current.LastingId()])),
-            new XElement(Service + "otherHostIds", request.HostIds is null ? string.Join(',', OwnCards()) : ""));
+        XElement[] arguments = operation == Refresh ? [new(Service + "token", orderId)] :
+        [
+            new(Service + "orderId", orderId),
+            new(Service + "hostIds", string.Join(',', request.HostIds ?? [Machine.Current.LastingId()])),
+            new(Service + "otherHostIds", request.HostIds is null ? string.Join(',', OwnIds()) : ""),
+        ];
+        var call = new XElement(Service + operation, arguments);
         return new XElement(Soap + "Envelope", new XElement(Soap + "Body", call)).ToString();
     }
 
@@ -43,7 +48,10 @@ internal static class ActivationXml
         }
     }
 
-    // So that a new card, which may now be the first, does not make this another machine.
-    private static IEnumerable<HostId> OwnCards() =>
-        Machine.Current.Find(HostIdType.Ethernet).Where(card => card.IsOffered).Take(MaxOtherHostIds).Select(card => card.Id);
+    // So that neither a new card nor an id that an earlier release chose makes this another machine.
+    private static IEnumerable<HostId> OwnIds() => Machine.Current.Find(HostIdType.MachineId)
+        .Concat(Machine.Current.Find(HostIdType.Ethernet).OrderByDescending(card => card.IsOffered))
+        .Select(found => found.Id)
+        .Where(id => !CardAddresses.IsShared(id.Value))
+        .Take(MaxOtherHostIds);
 }

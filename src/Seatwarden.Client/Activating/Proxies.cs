@@ -14,15 +14,16 @@ internal static class Proxies
     /// <returns>The proxy that a request goes to first; null if it goes straight.</returns>
     public static Uri? For(Uri url, IWebProxy? chosen)
     {
-        var proxy = chosen ?? OfSystem;
+        var proxy = chosen ?? (NoProxy.IsSetFor(url) ? null : OfSystem);
         var address = proxy is null || proxy.IsBypassed(url) ? null : proxy.GetProxy(url);
         return address == url ? null : address;
     }
 
     /// <summary>With none chosen it is left to the system, which may know further proxies to fall back on.</summary>
-    public static HttpClientHandler HandlerFor(IWebProxy? chosen)
+    public static HttpClientHandler HandlerFor(Uri url, IWebProxy? chosen)
     {
-        var handler = new HttpClientHandler { AllowAutoRedirect = false };
+        var mayUseProxy = chosen is not null || !NoProxy.IsSetFor(url);
+        var handler = new HttpClientHandler { AllowAutoRedirect = false, UseProxy = mayUseProxy };
         if (chosen is not null)
         {
             handler.Proxy = chosen;

@@ -15,8 +15,8 @@ internal sealed class ClientContext
         Seats = openSeats;
         Settings = new EnvironmentSettings(options);
         Validator = new LicenseValidator(options);
-        var storeDirectory = options.StoreDirectory ?? ClientStore.DefaultDirectory(options.Variables);
-        Store = new ClientStore(storeDirectory, options.Vendor.Name, options.Machine);
+        StoreDirectory = options.StoreDirectory ?? ClientStore.DefaultDirectory(options.Variables);
+        Store = new ClientStore(StoreDirectory, options.Vendor.Name, options.Machine);
         Clock = new ClockCheck(Store, options.Time);
     }
 
@@ -28,15 +28,25 @@ internal sealed class ClientContext
 
     public LicenseValidator Validator { get; }
 
+    public string StoreDirectory { get; }
+
     public ClientStore Store { get; }
 
     public ClockCheck Clock { get; }
 
     public TimeProvider Time => Options.SteadyTime;
 
-    public DateTimeOffset Now => Options.Time.GetLocalNow();
+    public DateTimeOffset Now => Time.GetLocalNow();
 
     public TimeSpan TimeLeftOf(BorrowRecord borrow) => borrow.TimeLeft(Time, Options.Machine.Boot());
 
-    public string Local(DateTimeOffset time) => TimeZoneInfo.ConvertTime(time, Options.Time.LocalTimeZone).ToMinute();
+    public string Local(DateTimeOffset time) => TimeZoneInfo.ConvertTime(time, Time.LocalTimeZone).ToMinute();
+
+    public void Log(string message)
+    {
+        if (Options.Log is { } log)
+        {
+            Seats.Call(() => log(message));
+        }
+    }
 }

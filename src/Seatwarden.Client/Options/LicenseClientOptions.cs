@@ -46,6 +46,14 @@ public sealed record LicenseClientOptions(VendorKey Vendor)
     /// </summary>
     public string? StoreDirectory { get; init; }
 
+    /// <summary>Reads no LMX_ or VENDOR_ variable, so that the application alone says where licenses come from.</summary>
+    public bool IgnoreEnvironment { get; init; }
+
+    /// <summary>
+    /// Gets a line for each checkout, refusal, event and renewal. It is called in order, on a thread of the SDK's own.
+    /// </summary>
+    public Action<string>? Log { get; init; }
+
     /// <summary>The clock and time zone, for an application's own tests.</summary>
     public TimeProvider Time { get; init; } = TimeProvider.System;
 

@@ -14,6 +14,11 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
     {
         get
         {
+            if (options.IgnoreEnvironment)
+            {
+                return "The application reads no search path from the environment.";
+            }
+
             string[] lookalikes = ["LMX_LICENSE_FILE", _prefix + "LICENSE_FILE", "LM_LICENSE_FILE"];
             var unread = Array.Find(lookalikes, name => ReadOne(name) is not null) is { } set ? $" {set} is not read." : "";
             return $"Set {_prefix}LICENSE_PATH or LMX_LICENSE_PATH to port@host, or to a license file.{unread}";
@@ -24,8 +29,8 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
 
     public List<PathEntry> UserPath =>
     [
-        .. SearchPath.Parse(options.Variables(_prefix + "LICENSE_PATH")),
-        .. SearchPath.Parse(options.Variables("LMX_LICENSE_PATH")),
+        .. SearchPath.Parse(Variable(_prefix + "LICENSE_PATH")),
+        .. SearchPath.Parse(Variable("LMX_LICENSE_PATH")),
     ];
 
     public bool Discover => options.Discover || IsOn("AUTOMATIC_SERVER_DISCOVERY");
@@ -69,7 +74,9 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
 
     private (string, string)? ReadOne(string variable)
     {
-        var value = Quotes.Remove(options.Variables(variable)?.Trim() ?? "");
+        var value = Quotes.Remove(Variable(variable)?.Trim() ?? "");
         return value.Length > 0 ? (variable, value) : null;
     }
+
+    private string? Variable(string name) => options.IgnoreEnvironment ? null : options.Variables(name);
 }

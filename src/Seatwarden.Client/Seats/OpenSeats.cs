@@ -58,6 +58,14 @@ internal sealed class OpenSeats
         }
     }
 
+    public Seat[] All()
+    {
+        lock (Gate)
+        {
+            return [.. _seats];
+        }
+    }
+
     public void Announce(SeatEventArgs happening, Action toSeat)
     {
         Call(toSeat);
@@ -74,23 +82,15 @@ internal sealed class OpenSeats
             _timer?.Dispose();
         }
 
-        return Task.WhenAll(Seats().Select(seat => seat.DisposeAsync().AsTask()));
+        return Task.WhenAll(All().Select(seat => seat.DisposeAsync().AsTask()));
     }
 
-    private void CheckExpiries() => Array.ForEach(Seats(), seat => seat.CheckExpiry());
+    private void CheckExpiries() => Array.ForEach(All(), seat => seat.CheckExpiry());
 
     private bool WatchSeatsRunningOut()
     {
-        var runningOut = Array.FindAll(Seats(), seat => seat.IsRunningOut);
+        var runningOut = Array.FindAll(All(), seat => seat.IsRunningOut);
         Array.ForEach(runningOut, seat => seat.CheckExpiry());
         return runningOut.Length > 0;
-    }
-
-    private Seat[] Seats()
-    {
-        lock (Gate)
-        {
-            return [.. _seats];
-        }
     }
 }

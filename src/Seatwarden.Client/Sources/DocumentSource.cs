@@ -1,6 +1,7 @@
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
+using Seatwarden.Client.Subscribing;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
@@ -9,15 +10,22 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Client.Sources;
 
 /// <summary>Uncounted licenses in license text.</summary>
-internal abstract class DocumentSource(ClientContext context, LicenseSource source, string whenEmpty) : ILicenseSource
+internal abstract class DocumentSource(ClientContext context, Subscriptions subscriptions, LicenseSource source, string whenEmpty)
+    : ILicenseSource
 {
     protected ClientContext Context => context;
 
     public ValueTask<Seat?> TryAsync(Search search)
     {
         var before = search.Reports.Count;
-        foreach (var (place, document) in Documents())
+        foreach (var (place, written) in Documents())
         {
+            var document = subscriptions.Latest(written);
+            if (!search.DryRun)
+            {
+                subscriptions.Watch(document);
+            }
+
             if (TryDocument(search, place, document) is { } seat)
             {
                 return new(seat);
@@ -26,6 +34,10 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
 
         return new(search.Reports.Count == before ? search.Skip(source, whenEmpty) : null);
     }
+
+    public IEnumerable<Feature> Usable() => Documents()
+        .SelectMany(found => subscriptions.Latest(found.Document).Features)
+        .Where(feature => Check(feature, version: default, dryRun: true) is null);
 
     protected abstract IEnumerable<(string Place, LicenseDocument Document)> Documents();
 
@@ -37,7 +49,7 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
         var before = search.Reports.Count;
         foreach (var feature in document.Features.Where(feature => search.Wants(feature.Name)))
         {
-            if (Check(feature, search) is { } error)
+            if (Check(feature, search.Wanted.Version, search.DryRun) is { } error)
             {
                 search.Pass(source, feature.Location, error, IsSuperseded(feature, error) ? Likelihood.LongEnded : null);
                 continue;
@@ -74,11 +86,11 @@ internal abstract class DocumentSource(ClientContext context, LicenseSource sour
         && context.Settings.UserPath.Exists(entry => entry.Server is not null);
 
     // The clock comes before the dates, so that the day on which a license was seen to have ended is remembered.
-    private LicenseError? Check(Feature feature, Search search) =>
+    private LicenseError? Check(Feature feature, FeatureVersion version, bool dryRun) =>
         context.Options.Vendor.Verify(feature)
         ?? CheckIsLocal(feature)
-        ?? CheckClock(feature, search.DryRun)
-        ?? feature.CheckRequest(search.Wanted.Version, context.Now.Day())
+        ?? CheckClock(feature, dryRun)
+        ?? feature.CheckRequest(version, context.Now.Day())
         ?? context.Validator.Check(feature)
         ?? MachineTerms.CheckUncounted(feature, context.Validator.Machine);
 

@@ -1,10 +1,11 @@
 using Seatwarden.Client.Context;
+using Seatwarden.Client.Subscribing;
 using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Client.Sources;
 
-internal sealed class EmbeddedSource(ClientContext context)
-    : DocumentSource(context, LicenseSource.Embedded, "The application has no license of its own.")
+internal sealed class EmbeddedSource(ClientContext context, Subscriptions subscriptions)
+    : DocumentSource(context, subscriptions, LicenseSource.Embedded, "The application has no license of its own.")
 {
     private const string Place = "the embedded license";
 

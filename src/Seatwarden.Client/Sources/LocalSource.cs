@@ -1,13 +1,14 @@
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Subscribing;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Sources;
 
-internal sealed class LocalSource(ClientContext context)
-    : DocumentSource(context, LicenseSource.Local, "The search path names no license file.")
+internal sealed class LocalSource(ClientContext context, Subscriptions subscriptions)
+    : DocumentSource(context, subscriptions, LicenseSource.Local, "The search path names no license file.")
 {
     protected override IEnumerable<(string Place, LicenseDocument Document)> Documents()
     {

@@ -5,6 +5,7 @@ using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 
@@ -57,6 +58,30 @@ internal sealed class NetworkSource(
         }
 
         return waits.Count == 0 ? null : await FirstGrant.AwaitAsync(search, waits).ConfigureAwait(false);
+    }
+
+    /// <summary>The licenses of all servers that answer, as far as this client could use them today.</summary>
+    public async Task<List<Feature>> UsableAsync(Search search)
+    {
+        List<Feature> usable = [];
+        var addresses = await servers.AddressesAsync(search).ConfigureAwait(false);
+        await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
+        {
+            try
+            {
+                var request = new Message.Describe(Message.Describe.All);
+                var described = await session.AskAsync<Message.Described>(request, search.Cancellation).ConfigureAwait(false);
+                usable.AddRange(described.Licenses.Select(context.Validator.Verified).Where(IsUsable));
+            }
+            catch (LicensingException e)
+            {
+                ServerFinder.Note(search, session, e.Error);
+            }
+        }
+
+        return usable;
+
+        bool IsUsable(Feature license) => license.IsWithinDates(context.Now.Day()) && context.Validator.Check(license) is null;
     }
 
     private static CheckoutMode FirstMode(Search search, bool queue, int serverCount)

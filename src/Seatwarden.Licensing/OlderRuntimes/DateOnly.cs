@@ -8,6 +8,8 @@ namespace Seatwarden.Licensing.OlderRuntimes;
 /// <summary>As much of .NET's type as the SDK uses.</summary>
 internal readonly record struct DateOnly(DateTime Midnight)
 {
+    public int DayNumber => (int)(Midnight.Ticks / TimeSpan.TicksPerDay);
+
     public static bool operator <(DateOnly one, DateOnly other) => one.Midnight < other.Midnight;
 
     public static bool operator >(DateOnly one, DateOnly other) => one.Midnight > other.Midnight;

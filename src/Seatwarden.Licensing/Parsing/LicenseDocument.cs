@@ -17,11 +17,16 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
     /// <summary>What a template has that is not signed.</summary>
     public IReadOnlyList<string> PassedOver { get; init; } = [];
 
+    public IReadOnlyList<LicenseOrigin> Origins { get; init; } = [];
+
+    /// <summary>Null unless it is a whole file.</summary>
+    public string? File { get; private init; }
+
     public static LicenseDocument Load(string path)
     {
         try
         {
-            return Parse(TextFile.ReadMailed(path), path);
+            return Parse(TextFile.ReadMailed(path), path) with { File = path };
         }
         catch (LicensingException e)
         {
@@ -100,6 +105,7 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
 
         return new(features, problems)
         {
+            Origins = LicenseOrigin.AllIn(saved.Text),
             Strays = scanner.Strays.ConvertAll(stray => ($"{source}:{stray.Line}", stray.Name)),
             PassedOver = [.. passedOver, .. scanner.Remnants.Select(left => $"{source}:{left.Line}: {Describe(left.Keyword)}")],
         };

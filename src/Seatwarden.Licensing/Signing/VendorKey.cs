@@ -85,7 +85,9 @@ public sealed class VendorKey
     private static VendorKey Parse(string text, string source)
     {
         var parts = KeyFile.Split(text);
-        var keys = parts.SelectMany((part, index) => Read(part, parts.Count > 1 ? $"{source}, part {index + 1}," : source)).ToList();
+        var keys = parts
+            .SelectMany((part, index) => Read(part, parts.Count > 1 ? $"{source}, part {index + 1}," : source))
+            .ToList();
         if (keys.Find(key => key.Name != keys[0].Name) is { } other)
         {
             throw new LicensingException(

@@ -43,6 +43,8 @@ public sealed class Feature
     public string Vendor { get; }
     /// <summary>48 hex digits that identify this very license; empty for a trial.</summary>
     public string UniqueId { get; }
+    /// <summary>What all issues of one activated license have in common. It is signed.</summary>
+    internal string Lineage => $"{Vendor}-{Name.ToUpperInvariant()}-{Convert.ToHexString(Key?.Nonce ?? [])}";
     /// <summary>VERSION: the highest version that may be requested.</summary>
     public FeatureVersion Version { get; }
 #if NETSTANDARD

@@ -32,6 +32,9 @@ internal static class Dates
             ?? throw new LicensingException(ReturnCode.BadDate, $"{UserText.Quote(text)} is not a date; write YYYY-MM-DD.");
     }
 
+    /// <summary>Only for what a program wrote.</summary>
+    public static DateOnly? TryParse(string iso) => Try(iso, "yyyy-MM-dd");
+
     public static string Iso(this DateOnly date) => date.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
 
     public static string ToMinute(this DateTimeOffset time) =>

@@ -10,7 +10,7 @@ internal static class Zones
     private const string Change = $@",M(?<month>[0-9]+)\.(?<week>[1-5])\.(?<day>[0-6])(?<time>/{Clock}|)";
 
     /// <summary>
-    /// The lowest offset that lasts for a season. Ireland's law calls summer time standard, and Morocco drops an hour for a month.
+    /// The lowest offset that lasts for a season. Ireland calls summer time standard, and Morocco drops an hour for a month.
     /// </summary>
     public static TimeSpan StandardOffset(TimeZoneInfo zone, int year) => Enumerable.Range(1, 12)
         .GroupBy(month => zone.GetUtcOffset(new DateTimeOffset(year, month, 15, 12, 0, 0, TimeSpan.Zero)))
@@ -47,8 +47,12 @@ internal static class Zones
         }
 
         var shift = parts["summer"].Success ? -TimeIn(parts["summer"].Value) - offset : TimeSpan.FromHours(1);
-        var always = (Start: DateTime.MinValue.Date, End: DateTime.MaxValue.Date);
-        var rule = TimeZoneInfo.AdjustmentRule.CreateAdjustmentRule(always.Start, always.End, shift, Transition(0), Transition(1));
+        var rule = TimeZoneInfo.AdjustmentRule.CreateAdjustmentRule(
+            DateTime.MinValue.Date,
+            DateTime.MaxValue.Date,
+            shift,
+            Transition(0),
+            Transition(1));
         return TimeZoneInfo.CreateCustomTimeZone(id, offset, id, id, id, [rule]);
 
         TimeZoneInfo.TransitionTime Transition(int index)

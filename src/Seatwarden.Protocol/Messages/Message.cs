@@ -46,7 +46,11 @@ internal abstract record Message
 
     public sealed record Pong(int TimeoutSeconds) : WithReceipt;
 
-    public sealed record Describe(string Feature) : Message;
+    public sealed record Describe(string Feature) : Message
+    {
+        /// <summary>For all features of the vendor. Release 1.0 answers with none.</summary>
+        public const string All = "*";
+    }
 
     /// <summary>Every license that a request for the feature could draw on.</summary>
     public sealed record Described(string[] Licenses) : Message;

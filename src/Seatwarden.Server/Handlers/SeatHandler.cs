@@ -29,7 +29,9 @@ internal sealed class SeatHandler(SeatService seats)
     {
         var catalog = seats.Loop.Setup.Catalog;
         var reach = catalog.Find(client.KeyOf(request.Feature)) is { } feature ? catalog.Reach(feature) : [];
-        var licenses = reach.SelectMany(reached => reached.Pools).Select(pool => pool.License.ToString());
+        var all = catalog.Features.Where(served => served.Vendor == client.Credential.Vendor.Name);
+        var described = request.Feature == Message.Describe.All ? all.AsEnumerable() : reach;
+        var licenses = described.SelectMany(reached => reached.Pools).Select(pool => pool.License.ToString());
         client.Reply(request, new Message.Described([.. licenses]));
     }
 

@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Security;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -9,74 +8,101 @@ using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Orders;
+using Seatwarden.Vendor.ShopApi;
 using SoapCore;
 
 namespace Seatwarden.Vendor.Distribution;
 
-/// <param name="Listen">The address and port.</param>
-/// <param name="Certificate">For HTTPS.</param>
-/// <param name="BehindProxy">Whether to believe X-Forwarded-For, so that guesses are counted for each customer.</param>
-internal sealed record DistributionOptions(IPEndPoint Listen, SslStreamCertificateContext? Certificate, bool BehindProxy);
-
-/// <summary>The web server of <c>lmxvendor serve</c>.</summary>
-internal static class DistributionHost
+/// <summary>The web servers of <c>lmxvendor serve</c>.</summary>
+internal sealed class DistributionHost(DistributionOptions options, OrderDatabase orders, SigningKey key, ServiceLog log)
+    : IAsyncDisposable
 {
     private const int MaxConnections = 1000;
 
-    /// <summary>Serves until a signal stops it.</summary>
-    public static async Task RunAsync(DistributionOptions options, OrderDatabase orders, SigningKey key, TextWriter log)
+    private readonly List<WebApplication> _started = [];
+
+    /// <returns>The URL for customers, and the root of the API.</returns>
+    public async Task<(string Url, string ApiUrl)> StartAsync()
     {
-        var limit = new ConnectionLimit(MaxConnections, "The service", log.WriteLine, TimeProvider.System);
-        var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
+        var api = new ApiGate(orders, key.Public, (context, what, outcome) => log.Request(what, CallerOf(context), outcome));
+        var url = await StartAsync(ForCustomers(options.ApiListen is null ? api.HandleAsync : NotFound), options.Listen);
+        var apiUrl = url;
+        if (options.ApiListen is { } apart)
         {
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxRequestBodySize = RequestScreen.MaxBytes;
-            kestrel.Listen(options.Listen, listen => listen.UseLimit(limit).UseHttpsIfGiven(options.Certificate));
-        });
+            var application = BuilderFor(apart).Build();
+            application.Run(api.HandleAsync);
+            apiUrl = await StartAsync(application, apart);
+        }
+
+        log.Line($"The shop's API: {apiUrl}{ApiGate.Root}/openapi.json");
+        log.Line($"Activating orders of {key.Public.Name} at {url}/ (WSDL at /?wsdl). Ready to serve...");
+        return (url + "/", apiUrl + ApiGate.Root);
+    }
+
+    public Task WaitForSignalAsync() => Task.WhenAll(_started.Select(application => application.WaitForShutdownAsync()));
+
+    public async ValueTask DisposeAsync()
+    {
+        foreach (var application in _started)
+        {
+            await application.DisposeAsync();
+        }
+    }
+
+    private static Task NotFound(HttpContext context)
+    {
+        context.Response.StatusCode = StatusCodes.Status404NotFound;
+        return Task.CompletedTask;
+    }
+
+    private Caller CallerOf(HttpContext? context) => Caller.Of(context, options.BehindProxy);
+
+    private WebApplication ForCustomers(RequestDelegate api)
+    {
+        var builder = BuilderFor(options.Listen);
         var current = new HttpContextAccessor();
-        var service = new LicenseDistribution(
-            orders,
-            key,
-            () => CallerOf(current.HttpContext, options.BehindProxy),
-            TimeProvider.System,
-            log);
+        var service = new LicenseDistribution(orders, key, options.SiteTerms, CurrentCaller, options.Time, log);
         builder.Services
             .AddSoapCore()
             .AddSingleton<IHttpContextAccessor>(current)
             .AddSingleton<ILicenseDistribution>(service);
 
-        await using var application = builder.Build();
+        var application = builder.Build();
+        application.MapWhen(context => context.Request.Path.StartsWithSegments(ApiGate.Root), branch => branch.Run(api));
         application.Use(RequestScreen.RunAsync);
         ((IApplicationBuilder)application).UseSoapEndpoint<ILicenseDistribution>(
             "/",
             new SoapEncoderOptions(),
             SoapSerializer.DataContractSerializer);
+        return application;
+
+        Caller CurrentCaller() => CallerOf(current.HttpContext);
+    }
+
+    private WebApplicationBuilder BuilderFor(IPEndPoint address)
+    {
+        var limit = new ConnectionLimit(MaxConnections, "The service", log.Line, TimeProvider.System);
+        var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
+        {
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = RequestScreen.MaxBytes;
+            kestrel.Listen(address, listen => listen.UseLimit(limit).UseHttpsIfGiven(options.Certificate));
+        });
+        return builder;
+    }
+
+    private async Task<string> StartAsync(WebApplication application, IPEndPoint address)
+    {
+        _started.Add(application);
         try
         {
             await application.StartAsync();
+            return application.Urls.First();
         }
         catch (Exception e) when (e is IOException or System.Net.Sockets.SocketException)
         {
-            throw new LicensingException(
-                ReturnCode.NoNetwork,
-                $"Cannot listen on {options.Listen}: {e.GetBaseException().Message}.");
+            throw new LicensingException(ReturnCode.NoNetwork, $"Cannot listen on {address}: {e.GetBaseException().Message}.");
         }
-
-        await log.WriteLineAsync(
-            $"Activating orders of {key.Public.Name} at {application.Urls.First()}/ (WSDL at /?wsdl). Ready to serve...");
-        await application.WaitForShutdownAsync();
-    }
-
-    private static IPAddress CallerOf(HttpContext? context, bool behindProxy)
-    {
-        ArgumentNullException.ThrowIfNull(context);
-        var lastForwarded = context.Request.Headers["X-Forwarded-For"].ToString().Split(',')[^1].Trim();
-        if (behindProxy && IPAddress.TryParse(lastForwarded, out var forwarded))
-        {
-            return forwarded;
-        }
-
-        return context.Connection.RemoteIpAddress ?? IPAddress.None;
     }
 }

@@ -17,4 +17,19 @@ public interface ILicenseDistribution
     /// <inheritdoc cref="Activate" path="/param"/>
     [OperationContract]
     string Deactivate(string? orderId, string? hostIds, string? otherHostIds);
+
+    /// <summary>Returns one machine's present license text.</summary>
+    /// <param name="token">From the origin at the end of its license.</param>
+    [OperationContract]
+    string Refresh(string? token);
+
+    /// <summary>Returns the text of the server credential for an activation of a network license.</summary>
+    /// <inheritdoc cref="Activate" path="/param"/>
+    [OperationContract]
+    string GetCredential(string? orderId, string? hostIds, string? otherHostIds);
+
+    /// <summary>Returns the text of a configuration file for that server.</summary>
+    /// <inheritdoc cref="Activate" path="/param"/>
+    [OperationContract]
+    string GetConfiguration(string? orderId, string? hostIds, string? otherHostIds);
 }

@@ -1,10 +1,10 @@
-using System.Net;
 using System.ServiceModel;
 using Microsoft.Data.Sqlite;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Keys;
+using Seatwarden.Vendor.Kits;
 using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.Distribution;
@@ -12,74 +12,95 @@ namespace Seatwarden.Vendor.Distribution;
 internal sealed class LicenseDistribution(
     OrderDatabase orders,
     SigningKey key,
-    Func<IPAddress> caller,
+    SiteTerms siteTerms,
+    Func<Caller> caller,
     TimeProvider time,
-    TextWriter log) : ILicenseDistribution
+    ServiceLog log) : ILicenseDistribution
 {
     private readonly GuessThrottle _throttle = new(time, freeGuesses: 10);
-    private readonly Lock _gate = new();
 
     private delegate string Operation(Order order, IReadOnlyList<HostId> ids, IReadOnlyList<HostId> otherIds);
 
+    private Activations Customer => new(orders, key, $"customer at {caller().Address}");
+
     public string Activate(string? orderId, string? hostIds, string? otherHostIds) =>
-        Serve("ACTIVATE", orderId ?? "", hostIds ?? "", otherHostIds, Issue);
+        Serve("ACTIVATE", orderId, hostIds, otherHostIds, (order, ids, otherIds) =>
+        {
+            var delivery = Customer.Activate(order, ids, otherIds);
+            return caller().WantsOrigin ? delivery.WithOrigin : delivery.License;
+        });
 
     public string Deactivate(string? orderId, string? hostIds, string? otherHostIds) =>
-        Serve("DEACTIVATE", orderId ?? "", hostIds ?? "", otherHostIds, Release);
-
-    private string Issue(Order order, IReadOnlyList<HostId> ids, IReadOnlyList<HostId> otherIds) =>
-        orders.Activate(order, ids, otherIds, key);
-
-    private string Release(Order order, IReadOnlyList<HostId> ids, IReadOnlyList<HostId> otherIds)
-    {
-        if (!order.AllowsDeactivation || order.IsDisabled)
+        Serve("DEACTIVATE", orderId, hostIds, otherHostIds, (order, ids, otherIds) =>
         {
-            throw Order.Refusal("It does not allow deactivation. Ask the vendor to release this machine.");
-        }
+            Customer.Deactivate(order, [.. ids, .. otherIds]);
+            return "The activation is free again. Delete this machine's license file.";
+        });
 
-        orders.Release(order, [.. ids, .. otherIds]);
-        return "The activation is free again. Delete this machine's license file.";
+    public string GetCredential(string? orderId, string? hostIds, string? otherHostIds) =>
+        Serve("CREDENTIAL", orderId, hostIds, otherHostIds, (order, ids, otherIds) =>
+            Customer.CredentialFor(order, [.. ids, .. otherIds], siteTerms).ToText());
+
+    public string GetConfiguration(string? orderId, string? hostIds, string? otherHostIds) =>
+        Serve("CONFIGURATION", orderId, hostIds, otherHostIds, (order, ids, otherIds) =>
+            ServerKit.ConfigText(Customer.CredentialFor(order, [.. ids, .. otherIds], siteTerms)));
+
+    public string Refresh(string? token)
+    {
+        const string Unknown = "The vendor's service does not know this license. Activate the order again.";
+        var request = "REFRESH";
+        return Logged(() => request, () =>
+        {
+            var activation = Guess(() => orders.ActivationWith(token?.Trim() ?? ""), Unknown);
+            request = $"REFRESH {OrderId.ForLog(activation.OrderId)} for {UserText.Quote(activation.HostIds)}";
+            var order = orders.Find(activation.OrderId) ?? throw Order.Refusal(Unknown);
+            return Customer.Refresh(order, activation).WithOrigin;
+        });
     }
 
-    private string Serve(string action, string orderId, string hostIds, string? otherHostIds, Operation operation)
+    private string Serve(string action, string? orderId, string? hostIds, string? otherHostIds, Operation operation)
     {
-        var address = caller();
+        const string Unknown = "There is no such order. Check the id, which has the form AAAAA-BBBBB-CCCCC-DDDDD.";
+        return Logged(() => $"{action} {OrderId.ForLog(orderId ?? "")} for {UserText.Quote(hostIds ?? "")}", () =>
+        {
+            var order = Guess(() => orders.Find(orderId ?? ""), Unknown);
+            var otherIds = string.IsNullOrWhiteSpace(otherHostIds) ? [] : HostId.ParseList(otherHostIds);
+            return operation(order, HostId.ParseList(hostIds ?? ""), otherIds);
+        });
+    }
+
+    private string Logged(Func<string> request, Func<string> work)
+    {
         var outcome = "done";
-        lock (_gate)
+        try
         {
-            try
+            return orders.InTransaction(work);
+        }
+        catch (Exception e) when (e is LicensingException or FormatException or SqliteException)
+        {
+            outcome = (e as LicensingException)?.Error.Message ?? e.Message;
+            throw new FaultException(e switch
             {
-                var order = FindOrder(orderId, address);
-                var ids = HostId.ParseList(hostIds);
-                var otherIds = string.IsNullOrWhiteSpace(otherHostIds) ? [] : HostId.ParseList(otherHostIds);
-                return operation(order, ids, otherIds);
-            }
-            catch (Exception e) when (e is LicensingException or FormatException or SqliteException)
-            {
-                outcome = (e as LicensingException)?.Error.Message ?? e.Message;
-                throw new FaultException(
-                    e is SqliteException ? "The vendor's service cannot record it now. Try again later." : outcome);
-            }
-            finally
-            {
-                // Only the start of the id: the log is not as secret as the database.
-                var startOfId = string.Concat(OrderId.Normalise(orderId).Take(5));
-                var request = $"{action} {startOfId}-... for {UserText.Quote(hostIds)} from {address}";
-                log.WriteLine($"[{time.GetLocalNow().ToSecond()}] {request}: {UserText.OneLine(outcome)}");
-            }
+                SqliteException => "The vendor's service cannot record it now. Try again later.",
+                LicensingException { Code: ReturnCode.BadKey } => "The vendor's service cannot sign it now. Try again later.",
+                _ => outcome,
+            });
+        }
+        finally
+        {
+            log.Request(request(), caller(), outcome);
         }
     }
 
-    private Order FindOrder(string orderId, IPAddress address)
+    private T Guess<T>(Func<T?> find, string unknown)
     {
-        if (!_throttle.TryNow(address))
+        if (!_throttle.TryNow(caller().Address))
         {
             throw Order.Refusal("Too many unknown order ids have come from your address. Wait a few seconds.");
         }
 
-        var order = orders.Find(orderId)
-            ?? throw Order.Refusal("There is no such order. Check the id, which has the form AAAAA-BBBBB-CCCCC-DDDDD.");
-        _throttle.Refund(address);
-        return order;
+        var found = find() ?? throw Order.Refusal(unknown);
+        _throttle.Refund(caller().Address);
+        return found;
     }
 }

@@ -1,6 +1,7 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Keys;
 
@@ -80,16 +81,32 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
         }
     }
 
-    public string Issue(SigningKey key) => string.Join('\n', Features.Select(feature => Issue(feature, key)));
-
-    private static string Issue(Feature feature, SigningKey key)
+    /// <param name="key">The vendor's.</param>
+    /// <param name="earlier">The licenses that these take the place of. Those of one name pair up in their order.</param>
+    public string Issue(SigningKey key, IReadOnlyList<Feature>? earlier = null)
     {
-        if (feature.Vendor != "" && feature.Vendor != key.Public.Name)
-        {
-            throw Mistake(feature, $"says VENDOR = {feature.Vendor}, but the key is {key.Public.Name}'s.");
-        }
+        CheckIsOf(key.Public);
+        var unpaired = earlier?.ToList() ?? [];
+        return string.Join('\n', Features.Select(feature => Issue(feature, key, TakeEarlier(feature))));
 
-        var text = key.Sign(feature.Terms).ToString();
+        LicenseKey? TakeEarlier(Feature feature)
+        {
+            var found = unpaired.Find(other => Words.Same(other.Name, feature.Name) && other.KeyType == feature.KeyType);
+            return found is not null && unpaired.Remove(found) ? found.Key : null;
+        }
+    }
+
+    public void CheckIsOf(VendorKey vendor)
+    {
+        if (Features.FirstOrDefault(feature => feature.Vendor != "" && feature.Vendor != vendor.Name) is { } foreign)
+        {
+            throw Mistake(foreign, $"says VENDOR = {foreign.Vendor}, but the key is {vendor.Name}'s.");
+        }
+    }
+
+    private static string Issue(Feature feature, SigningKey key, LicenseKey? earlier)
+    {
+        var text = key.Sign(feature.Terms, earlier).ToString();
         // Normal form can be longer than what was typed, and a license that cannot be read back must never ship.
         var readsBack = LicenseDocument.Parse(text, feature.Location) is { Features: [var read] } && key.Public.Verify(read) is null;
         return readsBack ? text : throw Mistake(feature, "would not read back as it was signed; shorten or simplify its values.");

@@ -12,12 +12,21 @@ internal sealed class SigningKey
 {
     private const string Kind = "vendor private key";
 
-    private readonly PrivateKey _key;
+    private readonly Signer _sign;
+
+    // Null if it is in hardware.
+    private readonly PrivateKey? _key;
+
+    public SigningKey(Signer sign, VendorKey publicKey)
+    {
+        _sign = sign;
+        Public = publicKey;
+    }
 
     private SigningKey(PrivateKey key, VendorKey publicKey)
+        : this(key.Sign, publicKey)
     {
         _key = key;
-        Public = publicKey;
     }
 
     public VendorKey Public { get; }
@@ -25,7 +34,7 @@ internal sealed class SigningKey
     public static SigningKey Create(string vendor)
     {
         var key = PrivateKey.Create();
-        return new SigningKey(key, new VendorKey(Certificates.OfVendor(Names.Vendor(vendor), key).RawData));
+        return new SigningKey(key, new VendorKey(Certificates.OfVendor(Names.Vendor(vendor), key.PublicKey, key.Sign).RawData));
     }
 
     public static SigningKey Load(string path, Func<string> passphrase) => KeyFile.Read(TextFile.Read(path), path, Kind, blocks =>
@@ -54,18 +63,29 @@ internal sealed class SigningKey
                 $"{existing} exists already. A key is never overwritten, since every license issued with it depends on it.");
         }
 
-        var pem = passphrase is null ? _key.ToPem() : EncryptedKey.ToPem(_key, passphrase);
+        var key = _key ?? throw new InvalidOperationException("A key in hardware cannot be saved.");
+        var pem = passphrase is null ? key.ToPem() : EncryptedKey.ToPem(key, passphrase);
         var privateText = KeyFile.Write(Kind, pem, Public.Certificate.ToPem());
         AtomicFile.Write(privatePath, privateText, overwrite: false, secret: true);
         AtomicFile.Write(publicPath, Public.ToString(), overwrite: false);
         return (privatePath, publicPath);
     }
 
-    public Feature Sign(FeatureTerms terms)
+    /// <param name="terms">What to sign.</param>
+    /// <param name="earlier">
+    /// The license's last issue. Its nonce is kept, by which a server knows the two for one license. If nothing has changed,
+    /// so is its signature.
+    /// </param>
+    public Feature Sign(FeatureTerms terms, LicenseKey? earlier = null)
     {
         terms = terms.With("VENDOR", Public.Name);
-        var nonce = RandomNumberGenerator.GetBytes(LicenseKey.NonceLength);
-        return new Feature(terms, new LicenseKey(nonce, _key.Sign(terms.Canonical(nonce))));
+        if (earlier is not null && new Feature(terms, earlier) is var same && Public.Verify(same) is null)
+        {
+            return same;
+        }
+
+        var nonce = earlier?.Nonce ?? RandomNumberGenerator.GetBytes(LicenseKey.NonceLength);
+        return new Feature(terms, new LicenseKey(nonce, _sign(terms.Canonical(nonce))));
     }
 
     public ServerCredential IssueCredential(
@@ -75,7 +95,7 @@ internal sealed class SigningKey
         var serverKey = PrivateKey.Create();
         var unit = ServerCredential.UnitFor(minRemoveSeconds);
         var title = allowances == Allowances.None ? null : allowances?.ToTitle();
-        var certificate = Certificates.OfServer(serverKey, unit, Public.Certificate, _key, title);
+        var certificate = Certificates.OfServer(serverKey, unit, Public.Certificate, _sign, title);
         return new ServerCredential(certificate, serverKey, Public);
     }
 }

@@ -10,9 +10,8 @@ internal static class ServerKit
     private const string ConfigName = "lmx-serv.cfg";
 
     /// <returns>The files written. A configuration file that is there already is kept.</returns>
-    public static List<string> Write(ServerCredential credential, string directory, string? server)
+    public static List<string> Write(ServerCredential credential, string directory, ServerProgram? program)
     {
-        var program = server is null ? null : ServerProgram.At(server);
         var vendor = credential.Vendor.Name.ToLowerInvariant();
         var credentialPath = Path.Combine(directory, vendor + ".credential");
         AtomicFile.Write(credentialPath, credential.ToText(), overwrite: false, secret: true);
@@ -21,30 +20,33 @@ internal static class ServerKit
         var configPath = Path.Combine(directory, ConfigName);
         if (!File.Exists(configPath))
         {
-            AtomicFile.Write(configPath, ConfigText(vendor, credential.MinRemoveSeconds), overwrite: false);
+            AtomicFile.Write(configPath, ConfigText(credential), overwrite: false);
             written.Add(configPath);
+        }
+
+        var publicPath = Path.Combine(directory, vendor + ".pub");
+        // One that is there may have several keys.
+        if (!File.Exists(publicPath))
+        {
+            AtomicFile.Write(publicPath, credential.Vendor.ToString(), overwrite: false);
+            written.Add(publicPath);
         }
 
         if (program is not null)
         {
-            var extension = Words.Same(program.Program.Extension, ".exe") ? ".exe" : "";
-            written.Add(Copy(program.Program.FullName, Path.Combine(directory, $"lmx-serv-{vendor}{extension}")));
-            foreach (var library in program.Libraries)
+            written.Add(Copy(program.Program.FullName, Path.Combine(directory, $"lmx-serv-{vendor}{program.Extension}")));
+            foreach (var companion in program.Libraries.Concat(program.Tools.Where(tool => tool.Exists)))
             {
-                written.Add(Copy(library.FullName, Path.Combine(directory, library.Name)));
+                written.Add(Copy(companion.FullName, Path.Combine(directory, companion.Name)));
             }
         }
 
         return written;
     }
 
-    private static string ConfigText(string vendor, int minRemoveSeconds)
-    {
-        var resource = typeof(ServerKit).Assembly.GetManifestResourceStream(ConfigName)
-            ?? throw new InvalidOperationException($"This program was built without {ConfigName}.");
-        using var template = new StreamReader(resource);
-        return template.ReadToEnd().Replace("%VENDOR%", vendor).Replace("%FLOOR%", minRemoveSeconds.Invariant());
-    }
+    public static string ConfigText(ServerCredential credential) => Resources.Text(ConfigName)
+        .Replace("%VENDOR%", credential.Vendor.Name.ToLowerInvariant())
+        .Replace("%FLOOR%", credential.MinRemoveSeconds.Invariant());
 
     private static string Copy(string source, string target)
     {

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Vendor.Kits;
 
@@ -8,6 +9,11 @@ internal sealed record ServerProgram(FileInfo Program, FileInfo[] Libraries)
     // .NET's launchers have this mark. Before it stands where in the file the program lies, or zero if it lies elsewhere.
     private static readonly byte[] EmptyLauncherMark =
         [.. new byte[8], .. Convert.FromHexString("8B1202B96A612038727B930214D7A03213F5B9E6EFAE3318EE3B2DCE24B36AAE")];
+
+    public string Extension => Words.Same(Program.Extension, ".exe") ? ".exe" : "";
+
+    /// <summary>The site's other commands, where a release archive has them.</summary>
+    public FileInfo[] Tools => [Beside("lmxendutil"), Beside("lmxrun")];
 
     /// <exception cref="LicensingException">A copy of it would not run.</exception>
     public static ServerProgram At(string path)
@@ -30,4 +36,6 @@ internal sealed record ServerProgram(FileInfo Program, FileInfo[] Libraries)
 
         return new(program, program.Directory?.GetFiles("*e_sqlite3.*") ?? []);
     }
+
+    private FileInfo Beside(string command) => new(Path.Combine(Program.DirectoryName ?? "", command + Extension));
 }

@@ -1,32 +1,46 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Issuing;
-using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Vendor.Orders;
 
 /// <param name="Id">What the customer types.</param>
 /// <param name="TemplateText">The features that were bought.</param>
-/// <param name="Activations">How many machines may have it at a time.</param>
-/// <param name="HostIdTypes">What a machine may be known by.</param>
-/// <param name="Expires">A fixed END for its licenses.</param>
-/// <param name="Days">Or an END so many days after the activation.</param>
-/// <param name="AllowsDeactivation">Whether customers may free an activation themselves.</param>
-internal sealed record Order(
-    string Id,
-    string TemplateText,
-    int Activations,
-    HostIdType[] HostIdTypes,
-    DateOnly? Expires,
-    int? Days,
-    bool AllowsDeactivation)
+internal sealed record Order(string Id, string TemplateText)
 {
+    public const int MaxActivations = 1_000_000;
+    public const int MaxDays = 36500;
+
+    private const int MaxCustomerLength = 500;
     private const int MaxIds = 8;
     private const int HalServers = 3;
 
     /// <summary>Names and addresses are left out, as any number of machines can take the same.</summary>
     public static readonly HostIdType[] UsualTypes =
         [HostIdType.Ethernet, HostIdType.MachineId, HostIdType.Harddisk, HostIdType.LongNumber, HostIdType.DongleHasphl];
+
+    /// <summary>How many machines may have it at a time.</summary>
+    public int Activations { get; init; } = 1;
+
+    /// <summary>What a machine may be known by.</summary>
+    public HostIdType[] HostIdTypes { get; init; } = UsualTypes;
+
+    /// <summary>A fixed END for its licenses.</summary>
+    public DateOnly? Expires { get; init; }
+
+    /// <summary>Or an END so many days after the activation.</summary>
+    public int? Days { get; init; }
+
+    /// <summary>Whether customers may free an activation themselves.</summary>
+    public bool AllowsDeactivation { get; init; }
+
+    /// <summary>How often in all, or null for no cap.</summary>
+    public int? Deactivations { get; init; }
+
+    /// <summary>Makes it a subscription, whose licenses end no more than so many days ahead.</summary>
+    public int? CheckInDays { get; init; }
+
+    public string Customer { get; init; } = "";
 
     public bool IsDisabled { get; init; }
 
@@ -37,6 +51,36 @@ internal sealed record Order(
     public static LicensingException Refusal(string why) => new(ReturnCode.LicserviceError, why);
 
     public static string LockOf(Feature feature) => feature.IsNetwork ? "SERVER_HOSTID" : "CLIENT_HOSTID";
+
+    /// <returns>Null if one of them never ends.</returns>
+    public static DateOnly? LastEndOf(IReadOnlyList<Feature> features) =>
+        features.All(feature => feature.End is not null) ? features.Max(feature => feature.End) : null;
+
+    /// <exception cref="LicensingException">It cannot be sold as it is.</exception>
+    public void CheckTerms()
+    {
+        if (Template.Features.FirstOrDefault(feature => feature.Terms[LockOf(feature)] is not null) is { } locked)
+        {
+            throw new LicensingException(
+                ReturnCode.BadLicfile,
+                $"Feature {locked.Name} has {LockOf(locked)}, which activation fills in. Take it out of the template.");
+        }
+
+        var mistake = this switch
+        {
+            { Expires: not null, Days: not null } => "An order expires on a date or after some days, not both.",
+            { Activations: < 1 or > MaxActivations } => $"An order has from 1 to {MaxActivations} activations.",
+            { Deactivations: < 0 } => "The number of deactivations is negative.",
+            { Days: < 1 or > MaxDays } or { CheckInDays: < 1 or > MaxDays } => $"A number of days is from 1 to {MaxDays}.",
+            { HostIdTypes: [] } => "An order needs at least one hostid type.",
+            { Customer.Length: > MaxCustomerLength } => $"A customer has at most {MaxCustomerLength} characters.",
+            _ => null,
+        };
+        if (mistake is not null)
+        {
+            throw new LicensingException(ReturnCode.InvalidParameter, mistake);
+        }
+    }
 
     public void CheckIsOpen(DateOnly today)
     {
@@ -79,11 +123,13 @@ internal sealed record Order(
     /// <summary>The END of the license of an activation that is new today.</summary>
     public DateOnly? EndFrom(DateOnly today) => Days is { } days ? today.AddDays(days) : Expires;
 
-    public string Issue(SigningKey key, IReadOnlyList<HostId> ids, DateOnly? end)
-    {
-        var features = Template.Features.Select(feature => Locked(feature, ids, end)).ToList();
-        return new Template(features).Issue(key);
-    }
+    /// <summary>The last day that has been paid for, or null if there is none.</summary>
+    public DateOnly? LastDayOf(OrderActivation activation) =>
+        Enumerable.Min([Days is null ? Expires : activation.End, LastEndOf(Template.Features)]);
+
+    /// <summary>The template as it is signed for one machine.</summary>
+    public Template TemplateFor(IReadOnlyList<HostId> ids, DateOnly? end) =>
+        new([.. Template.Features.Select(feature => Locked(feature, ids, end))]);
 
     /// <summary>A network feature is locked to its server, and a HAL feature to one id for each of its three.</summary>
     private static Feature Locked(Feature feature, IReadOnlyList<HostId> ids, DateOnly? end)

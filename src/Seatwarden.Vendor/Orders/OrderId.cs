@@ -15,4 +15,7 @@ internal static class OrderId
         var characters = typed.Where(char.IsLetterOrDigit).Select(char.ToUpperInvariant);
         return string.Join('-', characters.Chunk(5).Select(group => new string(group)));
     }
+
+    /// <summary>Only its start: the log is not as secret as the database.</summary>
+    public static string ForLog(string typed) => $"{string.Concat(Normalise(typed).Take(5))}-...";
 }

@@ -7,31 +7,43 @@ internal static class OrderText
 {
     public static string List(OrderDatabase database, List<Order> orders)
     {
-        string[] header = ["order", "activations", "expiry", "state", "features"];
-        return TextTable.Format(orders.Select(order => Cells(order, database.ActivationsOf(order))).Prepend(header));
+        string[] header = ["order", "activations", "expiry", "state", "features", "customer"];
+        var columns = orders.Exists(order => order.Customer.Length > 0) ? header.Length : header.Length - 1;
+        var rows = orders.Select(order => Cells(new OrderView(database, order))).Prepend(header);
+        return TextTable.Format(rows.Select(row => row[..columns]));
     }
 
     public static string Details(OrderDatabase database, Order order)
     {
-        string[] header = ["hostids", "activated (UTC)", "end", "released (UTC)"];
-        var deactivation = order.AllowsDeactivation ? "allowed" : "off";
+        string[] machines = ["hostids", "activated (UTC)", "end", "released (UTC)"];
+        string[] history = ["time (UTC)", "who", "what", ""];
         return string.Join(
             '\n',
             List(database, [order]),
-            $"Hostid types: {order.TypeNames}\nDeactivation: {deactivation}\n",
-            TextTable.Format(database.ActivationsOf(order).Select(Cells).Prepend(header)),
-            string.Concat(order.Template.Features.Select(feature => feature.ToString())));
+            Terms(new OrderView(database, order)),
+            TextTable.Format(database.ActivationsOf(order).Select(Cells).Prepend(machines)),
+            string.Concat(order.Template.Features.Select(feature => feature.ToString())),
+            TextTable.Format(database.HistoryOf(order).Select(Cells).Prepend(history)));
     }
 
-    private static string[] Cells(Order order, List<OrderActivation> activations) =>
+    private static string Terms(OrderView order) =>
+        $"Hostid types: {string.Join(',', order.HostIdTypes)}\n"
+        + $"Deactivation: {(order.AllowDeactivation ? "allowed" : "off")}\n"
+        + (order.Deactivations is { } cap ? $"Deactivations: {order.DeactivationsUsed} of {cap}\n" : "")
+        + (order.CheckInDays is { } days ? $"Check-in: within {days} days\n" : "");
+
+    private static string[] Cells(OrderView order) =>
     [
         order.Id,
-        $"{activations.Count(activation => activation.IsInUse)} of {order.Activations}",
+        $"{order.ActivationsUsed} of {order.Activations}",
         order.Days is { } days ? $"{days} days" : order.Expires?.Iso() ?? "none",
-        order.IsDisabled ? "disabled" : "open",
-        string.Join(' ', order.Template.Features.Select(feature => feature.Name)),
+        order.State,
+        string.Join(' ', order.Features),
+        order.Customer,
     ];
 
     private static string[] Cells(OrderActivation activation) =>
-        [activation.HostIds, activation.Activated, activation.End?.Iso() ?? "", activation.Released ?? ""];
+        [activation.HostIds, activation.Activated, activation.LicenseEnd?.Iso() ?? "", activation.Released ?? ""];
+
+    private static string[] Cells(OrderEvent step) => [step.Time, step.Actor, step.Action, step.Detail];
 }

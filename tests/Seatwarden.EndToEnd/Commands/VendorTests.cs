@@ -14,6 +14,9 @@ public class VendorTests
         var issued = await Vendor("issue", "t", "--key", "keys/bolt.key", "--out", "kit/bolt.lic");
         _ = (await Vendor("server-kit", "--key", "keys/bolt.key", "--out", "kit", "--server", Proc.Tool("lmx-serv"))).Ok;
 
+        Assert.Equal(site.Files.Read("keys/bolt.pub"), site.Files.Read("kit/bolt.pub"));
+        _ = (await site.RunAsync(site.Files["kit/lmxendutil"], "-version")).Ok;
+        _ = (await site.RunAsync(site.Files["kit/lmxrun"], "--version")).Ok;
         Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(site.Files["keys/bolt.key"]));
         Assert.Contains("ENCRYPTED PRIVATE KEY", site.Files.Read("keys/bolt.key"));
         Assert.Matches("^Warning: t:\\d+: bare will not run in a virtual machine[^\n]*\n$", issued.Error);

@@ -12,6 +12,7 @@ using Seatwarden.Server.Journal;
 using Seatwarden.Vendor.Billing;
 using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Orders;
+using Seatwarden.Vendor.ShopApi;
 
 namespace Seatwarden.EndToEnd;
 
@@ -44,8 +45,35 @@ public sealed class StoredDataTests : IAsyncLifetime
         Assert.Equal(Directive.All.Length, features.SelectMany(feature => feature.Terms.Values).DistinctBy(term => term.Directive).Count());
         Assert.Equal("1B5819B77282137207579CE77E24FF41AA024E8E60D68A2E", features[0].UniqueId);
         var order = orders.All().Single();
-        Assert.Equal(orders.ActivationsOf(order).Single().License, orders.Activate(order, HostId.ParseList("LONG=7"), [], key));
+        Assert.Equal(orders.ActivationsOf(order).Single().License, new Activations(orders, key, "test").Activate(order, HostId.ParseList("LONG=7"), []).License);
+        Assert.Equal(["add", "activate"], orders.HistoryOf(order).Select(step => step.Action));
         Assert.Equal("sample", new ManagedServers(Files.Root, null).Read().Single().Service.Name);
+    }
+
+    [Fact]
+    public void Orders_of_format_2_and_the_origin_of_a_license_open()
+    {
+        const string Samples = "tests/Seatwarden.EndToEnd/Project/Samples/format-2";
+        File.Copy(Repository.PathOf($"{Samples}/orders.db"), Files["orders.db"], overwrite: true);
+        using var orders = new OrderDatabase(Files["orders.db"], create: false, _site.Time);
+        var origin = LicenseDocument.Load(Repository.PathOf($"{Samples}/subscription.txt")).Origins.Single();
+
+        var order = orders.All().Single();
+        Assert.Equal(("Example Labs", 2, 14), (order.Customer, order.Deactivations, order.CheckInDays));
+        Assert.Equal(["add", "activate", "credential"], orders.HistoryOf(order).Select(step => step.Action));
+        Assert.Equal("shop", new ApiKeys(orders).All().Single().Name);
+        Assert.Equal((true, 14, new DateOnly(2099, 12, 31)), (origin.IsSubscription, origin.CheckIn?.Days, origin.OrderEnd));
+        Assert.True(origin.Has(orders.ActivationWith(origin.Token).Features.Single()));
+    }
+
+    [Fact]
+    public async Task A_newer_origin_is_not_refreshed_and_its_license_still_reads()
+    {
+        var sample = Repository.Read("tests/Seatwarden.EndToEnd/Project/Samples/format-2/subscription.txt");
+        var newer = Files.Write("newer.txt", sample.Replace("origin, format 1", "origin, format 2"));
+
+        Assert.Equal(ReturnCode.NewerFormat, await Activation.RefreshFileAsync(newer).FailureAsync());
+        Assert.Null(Options.Vendor.Verify(LicenseDocument.Load(newer).Features.Single()));
     }
 
     [Fact]
@@ -197,7 +225,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     {
         _ = (await Proc.RunAsync(Files.Root, "tar", "-xzf", "hal.tar.gz")).Ok;
         _ = (await Proc.RunAsync(Files.Root, name.EndsWith(".db", StringComparison.Ordinal)
-            ? ["sqlite3", name, "PRAGMA user_version = 2"]
+            ? ["sqlite3", name, $"PRAGMA user_version = {(name == "orders.db" ? 3 : 2)}"]
             : ["sed", "-i", @"s/format 1/format 2/; s/KEY = 1/KEY = 2/; s/""format"": 1/""format"": 2/; 1s/^\x01/\x02/", name])).Ok;
         var newer = File.ReadAllBytes(Files[name]);
 

@@ -29,7 +29,7 @@ public class SigningTests
     {
         var credential = TestVendor.Acme.Key.IssueCredential();
         var (terms, nonce) = (new FeatureTerms("f", [("VENDOR", "ACME")]), new byte[LicenseKey.NonceLength]);
-        var child = Certificates.OfServer(PrivateKey.Create(), "", credential.Certificate, credential.Key);
+        var child = Certificates.OfServer(PrivateKey.Create(), "", credential.Certificate, credential.Sign);
 
         Assert.Equal(ReturnCode.BadKey, TestVendor.Acme.Public.Verify(new Feature(terms, new(nonce, credential.Sign(terms.Canonical(nonce)))))?.Code);
         Assert.False(TestVendor.Acme.Public.Certified(child));

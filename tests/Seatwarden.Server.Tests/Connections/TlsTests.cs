@@ -19,7 +19,7 @@ namespace Seatwarden.Server.Tests;
 public sealed class TlsTests : IDisposable
 {
     private static readonly PrivateKey VendorsKey = PrivateKey.Create();
-    private static readonly VendorKey Vendor = new(Certificates.OfVendor("ACME", VendorsKey).RawData);
+    private static readonly VendorKey Vendor = new(Certificates.OfVendor("ACME", VendorsKey.PublicKey, VendorsKey.Sign).RawData);
     private static readonly ServerCredential Genuine = Credential();
 
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
@@ -96,9 +96,9 @@ public sealed class TlsTests : IDisposable
         {
             "the license key itself" => Vendor.Certificate,
             "a second authority" => AuthorityOf(key),
-            "certified by a credential" => Certificates.OfServer(key, "", Genuine.Certificate, Genuine.Key),
-            "certified by a namesake" => Certificates.OfServer(key, "", Vendor.Certificate, PrivateKey.Create()),
-            _ => Certificates.OfServer(key, ServerCredential.UnitFor(0), Vendor.Certificate, VendorsKey),
+            "certified by a credential" => Certificates.OfServer(key, "", Genuine.Certificate, Genuine.Sign),
+            "certified by a namesake" => Certificates.OfServer(key, "", Vendor.Certificate, PrivateKey.Create().Sign),
+            _ => Certificates.OfServer(key, ServerCredential.UnitFor(0), Vendor.Certificate, VendorsKey.Sign),
         };
         _ = ServeOnceAsync(certificate, key);
         using var files = new Scratch();
@@ -169,13 +169,13 @@ public sealed class TlsTests : IDisposable
     private static ServerCredential Credential()
     {
         var key = PrivateKey.Create();
-        return new(Certificates.OfServer(key, ServerCredential.UnitFor(0), Vendor.Certificate, VendorsKey), key, Vendor);
+        return new(Certificates.OfServer(key, ServerCredential.UnitFor(0), Vendor.Certificate, VendorsKey.Sign), key, Vendor);
     }
 
     private static Certificate AuthorityOf(PrivateKey key)
     {
         using var issuer = WithKey(Vendor.Certificate, VendorsKey);
-        using var own = WithKey(Certificates.OfVendor("ACME", key), key);
+        using var own = WithKey(Certificates.OfVendor("ACME", key.PublicKey, key.Sign), key);
         var request = new CertificateRequest(new X500DistinguishedName("CN=branch"), own.PublicKey, new("SHA256"));
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         var signer = X509SignatureGenerator.CreateForECDsa(issuer.GetECDsaPrivateKey());

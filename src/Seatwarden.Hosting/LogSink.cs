@@ -2,9 +2,9 @@ using System.Buffers;
 using System.Text;
 using Seatwarden.Licensing.Files;
 
-namespace Seatwarden.Server.Logging;
+namespace Seatwarden.Hosting;
 
-/// <summary>Writes lines on a thread of its own, so that a slow disk or an unread pipe never holds up a checkout.</summary>
+/// <summary>Writes lines on a thread of its own, so that a slow disk or an unread pipe never holds up a request.</summary>
 internal sealed class LogSink : IDisposable
 {
     private const int MaxBacklogBytes = 8 * 1024 * 1024;

@@ -1,0 +1,20 @@
+using System.Net;
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Client;
+
+/// <summary>How to fetch an activated license anew. The defaults work.</summary>
+public sealed record RefreshOptions
+{
+    /// <summary>The vendor's service, if it has moved since the activation.</summary>
+    public string? Url { get; init; }
+
+    /// <inheritdoc cref="ActivationRequest.Proxy"/>
+    public IWebProxy? Proxy { get; init; }
+
+    /// <inheritdoc cref="ActivationRequest.Vendor"/>
+    public VendorKey? Vendor { get; init; }
+
+    /// <inheritdoc cref="ActivationRequest.Timeout"/>
+    public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(30);
+}

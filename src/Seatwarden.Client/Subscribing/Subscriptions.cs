@@ -1,0 +1,160 @@
+using Seatwarden.Client.Activating;
+using Seatwarden.Client.Context;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Client.Subscribing;
+
+/// <summary>Renews, in the background, the subscriptions that a client has come across.</summary>
+internal sealed class Subscriptions : IDisposable
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(5);
+
+    /// <summary>A program that is done at once would otherwise never renew.</summary>
+    private static readonly TimeSpan WaitAtClose = TimeSpan.FromSeconds(1);
+
+    private readonly Dictionary<string, Subscription> _known = [];
+    private readonly CancellationTokenSource _closed = new();
+    private readonly ClientContext _context;
+    private readonly RefreshedCopies _copies;
+    private readonly CheckIns _checkIns;
+    private ITimer? _timer;
+
+    public Subscriptions(ClientContext context)
+    {
+        _context = context;
+        _copies = new RefreshedCopies(context.StoreDirectory);
+        _checkIns = new CheckIns(_copies, context.Time);
+    }
+
+    public bool IsEmpty => _timer is null;
+
+    public LicenseDocument Latest(LicenseDocument document) => _copies.Apply(document);
+
+    public void Watch(LicenseDocument document)
+    {
+        foreach (var origin in document.Origins.Where(origin => origin.IsSubscription))
+        {
+            Feature[] licenses = [.. document.Features.Where(license => origin.Has(license) && !license.IsNetwork)];
+            if (licenses is [var first, ..] && _context.Options.Vendor.Verify(first) is null)
+            {
+                Watch(origin, licenses, document.File);
+            }
+        }
+    }
+
+    /// <summary>Those whose license of a feature has ended. A try to renew each has begun, or has failed lately.</summary>
+    public List<Subscription> EndedFor(string feature)
+    {
+        lock (_known)
+        {
+            var today = _context.Now.Day();
+            return [.. _known.Values.Where(known => known.EndedLicenses(today).Any(license => Words.Same(license.Name, feature)))];
+        }
+    }
+
+    public async Task FinishAsync()
+    {
+        Task[] tries;
+        lock (_known)
+        {
+            tries = [.. _known.Values.Select(known => known.Try).Where(attempt => !attempt.IsCompleted)];
+        }
+
+        if (tries.Length > 0)
+        {
+            await Task.WhenAny(Task.WhenAll(tries), Task.Delay(WaitAtClose)).ConfigureAwait(false);
+        }
+    }
+
+    public void Dispose()
+    {
+        _closed.Cancel();
+        lock (_known)
+        {
+            _timer?.Dispose();
+        }
+    }
+
+    private void Watch(LicenseOrigin origin, Feature[] licenses, string? file)
+    {
+        lock (_known)
+        {
+            if (!_known.TryGetValue(origin.Token, out var known))
+            {
+                known = new Subscription(origin, licenses, file);
+                _known.Add(origin.Token, known);
+            }
+            else if (origin.Issue > known.Origin.Issue)
+            {
+                TakeUp(known, origin, licenses);
+            }
+
+            _timer ??= _closed.IsCancellationRequested ? null : _context.Time.CreateTimer(_ => BeginDue(), null, Interval, Interval);
+            BeginDue();
+        }
+    }
+
+    private void BeginDue()
+    {
+        lock (_known)
+        {
+            foreach (var known in _known.Values.Where(known => known.Try.IsCompleted && known.Origin.IsSubscription))
+            {
+                var hasEnded = known.Origin.CheckIn?.End < _context.Now.Day();
+                if (!_closed.IsCancellationRequested && _checkIns.TakeTurn(known.Origin, hasEnded))
+                {
+                    known.Try = Task.Run(() => CheckInAsync(known));
+                }
+            }
+        }
+    }
+
+    private async Task<LicenseError?> CheckInAsync(Subscription known)
+    {
+        var name = known.File ?? "the embedded license";
+        try
+        {
+            var vendor = _context.Options.Vendor;
+            if (await _checkIns.RunAsync(known.Origin, known.File, vendor, _closed.Token).ConfigureAwait(false) is { } present)
+            {
+                TakeUp(known, present.Origins[0], [.. present.Features.Where(license => !license.IsNetwork)]);
+                _context.Log($"Renewed {name}.");
+            }
+
+            return null;
+        }
+        catch (LicensingException e)
+        {
+            _context.Log($"Could not renew {name}. {e.Error.Message}");
+            return e.Error;
+        }
+        catch (OperationCanceledException)
+        {
+            return null;
+        }
+    }
+
+    // So that a running application hears of no end that has been put off.
+    private void TakeUp(Subscription known, LicenseOrigin origin, Feature[] licenses)
+    {
+        lock (_known)
+        {
+            known.Origin = origin;
+            known.Licenses = licenses;
+        }
+
+        foreach (var seat in _context.Seats.All().Where(seat => seat.Source is LicenseSource.Local or LicenseSource.Embedded))
+        {
+            var held = seat.Feature;
+            if (Array.Find(licenses, license => IsSuccessor(license, held)) is { } successor)
+            {
+                seat.Rebase(basis => basis with { Licenses = [successor] });
+            }
+        }
+
+        static bool IsSuccessor(Feature license, Feature held) =>
+            LicenseOrigin.MarkOf(license) == LicenseOrigin.MarkOf(held) && license.Version.Covers(held.Version);
+    }
+}

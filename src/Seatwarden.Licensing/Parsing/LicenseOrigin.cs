@@ -1,0 +1,76 @@
+using System.Text.RegularExpressions;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Licensing.Parsing;
+
+/// <summary>
+/// Where an activated license can be fetched anew. It stands in comments, which nothing signs and release 1.0 passes over.
+/// </summary>
+/// <param name="Token">Refreshes one machine's license, and does nothing else.</param>
+/// <param name="Issue">Rises with each new text.</param>
+/// <param name="Marks">Of its licenses, since a file may have others too.</param>
+internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
+{
+    public const int CurrentFormat = 1;
+
+    /// <summary>In a request to the service. A client of release 1.0 gets the very text that it got before.</summary>
+    public const string WantedHeader = "Seatwarden-Origin";
+
+    private const string Title = "Seatwarden origin, format ";
+    private const int MarksInLine = 5;
+
+    public int Format { get; private init; } = CurrentFormat;
+
+    /// <summary>As the customer reached the service, which the service cannot know.</summary>
+    public string? Url { get; init; }
+
+    /// <summary>Null unless it is a subscription.</summary>
+    public (int Days, DateOnly End)? CheckIn { get; init; }
+
+    /// <summary>The day beyond which a subscription is not renewed, if there is one.</summary>
+    public DateOnly? OrderEnd { get; init; }
+
+    public bool IsSubscription => Format == CurrentFormat && Url is not null && CheckIn is not null;
+
+    /// <summary>Every issue of a license has the same nonce.</summary>
+    public static string MarkOf(Feature license) => license.Key is { } key ? Convert.ToHexString(key.Nonce, 0, 4) : "";
+
+    public static string UrlLine(string url) => $"# origin url {url}\n";
+
+    public static List<LicenseOrigin> AllIn(string text) => text.Contains(Title)
+        ? [.. text.Split([Title], StringSplitOptions.None).Skip(1).Select(Read)]
+        : [];
+
+    public bool Has(Feature license) => Marks.Contains(MarkOf(license));
+
+    public string ToText() =>
+        $"\n# {Title}{Format}. Keep it, for lmxendutil -refresh.\n"
+        + $"# origin token {Token}\n"
+        + $"# origin issue {Issue.Invariant()}\n"
+        + string.Concat(Marks.Chunk(MarksInLine).Select(line => $"# origin licenses {string.Join(" ", line)}\n"))
+        + (CheckIn is var (days, end) ? $"# origin check-in {days.Invariant()} {end.Iso()}\n" : "")
+        + (OrderEnd is { } lastDay ? $"# origin order-ends {lastDay.Iso()}\n" : "")
+        + (Url is null ? "" : UrlLine(Url));
+
+    private static LicenseOrigin Read(string part)
+    {
+        var values = Line.Matches(part).Cast<Match>().ToLookup(line => line.Groups[1].Value, line => line.Groups[2].Value.Trim());
+        var marks = values["licenses"].SelectMany(Words.Split);
+        return new(values["token"].FirstOrDefault() ?? "", NumberIn(values["issue"].FirstOrDefault()), [.. marks])
+        {
+            Format = NumberIn(part.Split('.')[0]),
+            Url = values["url"].FirstOrDefault(),
+            CheckIn = CheckInOf(values["check-in"].FirstOrDefault() ?? ""),
+            OrderEnd = Dates.TryParse(values["order-ends"].FirstOrDefault() ?? ""),
+        };
+    }
+
+    private static int NumberIn(string? text) => Numbers.TryParse(text ?? "", 0, int.MaxValue, out var number) ? number : 0;
+
+    private static (int, DateOnly)? CheckInOf(string value) =>
+        Words.Split(value) is [var days, var day] && NumberIn(days) > 0 && Dates.TryParse(day) is { } end
+            ? (NumberIn(days), end)
+            : null;
+
+    private static Regex Line => field ??= new("# *origin +([a-z-]+) +(.*)");
+}

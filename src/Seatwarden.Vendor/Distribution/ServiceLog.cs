@@ -1,0 +1,17 @@
+using Seatwarden.Hosting;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Vendor.Distribution;
+
+/// <summary>Drops lines rather than wait for a reader.</summary>
+internal sealed class ServiceLog(Stream output, TimeProvider time) : IDisposable
+{
+    private readonly LogSink _sink = new(bytes => output.Write(bytes.Span), lost => $"{lost} line(s) of the log were lost.\n");
+
+    public void Line(string text) => _sink.Add(UserText.OneLine(text) + "\n");
+
+    public void Request(string what, Caller caller, string outcome) =>
+        Line($"[{time.GetLocalNow().ToSecond()}] {what} from {caller.Address}: {outcome}");
+
+    public void Dispose() => _sink.Dispose();
+}

@@ -1,0 +1,12 @@
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Vendor.Keys;
+
+namespace Seatwarden.Vendor.Kits;
+
+/// <summary>What a credential lets a site's administrator do.</summary>
+internal sealed record SiteTerms(int MinRemoveSeconds, Allowances Allowances)
+{
+    public static SiteTerms Usual { get; } = new(ServerCredential.DefaultMinRemoveSeconds, Allowances.None);
+
+    public ServerCredential Issue(SigningKey key) => key.IssueCredential(MinRemoveSeconds, Allowances);
+}

@@ -1,0 +1,132 @@
+using System.Security.Cryptography;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor.Keys;
+using Seatwarden.Vendor.Kits;
+
+namespace Seatwarden.Vendor.Orders;
+
+/// <summary>What a customer does with an order. The caller holds a transaction.</summary>
+internal sealed class Activations(OrderDatabase database, SigningKey key, string actor)
+{
+    /// <param name="order">The order.</param>
+    /// <param name="ids">What a new license is locked to.</param>
+    /// <param name="alsoHas">The machine's other ids, by which an earlier activation of it is recognised.</param>
+    public Delivery Activate(Order order, IReadOnlyList<HostId> ids, IReadOnlyList<HostId> alsoHas)
+    {
+        var all = database.ActivationsOf(order);
+        order.CheckIsOpen(database.Today);
+        order.CheckIds(ids);
+        if (all.Find(activation => activation.IsOn([.. ids, .. alsoHas])) is { } earlier)
+        {
+            return Deliver(order, earlier);
+        }
+
+        var slot = FreeSlot(order, all);
+        var before = all.FindLast(activation => activation.Slot == slot);
+        var made = new OrderActivation(order.Id, slot, string.Join(',', ids), database.Now)
+        {
+            End = before?.End ?? order.EndFrom(database.Today),
+            License = before?.License ?? "",
+            Issue = before?.Issue ?? 0,
+            Credential = before?.Credential,
+        };
+        database.Record(order, actor, "activate", made.HostIds);
+        return Deliver(order, made);
+    }
+
+    public Delivery Refresh(Order order, OrderActivation activation)
+    {
+        if (!activation.IsInUse)
+        {
+            throw Order.Refusal($"This machine's activation was released on {activation.Released} UTC.");
+        }
+
+        order.CheckIsOpen(database.Today);
+        return Deliver(order, activation with { Refreshed = database.Now });
+    }
+
+    public void Deactivate(Order order, IReadOnlyList<HostId> ids)
+    {
+        const string AskTheVendor = "Ask the vendor to release this machine.";
+        if (!order.AllowsDeactivation || order.IsDisabled)
+        {
+            throw Order.Refusal($"It does not allow deactivation. {AskTheVendor}");
+        }
+
+        var activation = Of(order, ids);
+        if (database.ActivationsOf(order).Count(other => other.WasReleasedByCustomer) >= order.Deactivations)
+        {
+            throw Order.Refusal($"All {order.Deactivations} of its deactivations are used. {AskTheVendor}");
+        }
+
+        database.Save(activation with { Released = database.Now, WasReleasedByCustomer = true });
+        database.Record(order, actor, "deactivate", activation.HostIds);
+    }
+
+    /// <summary>The same one each time, until the vendor changes keys.</summary>
+    public ServerCredential CredentialFor(Order order, IReadOnlyList<HostId> ids, SiteTerms terms)
+    {
+        order.CheckIsOpen(database.Today);
+        var activation = Of(order, ids);
+        if (!order.Template.Features.Any(feature => feature.IsNetwork))
+        {
+            throw Order.Refusal("It has no network license, so it needs no server.");
+        }
+
+        var stored = activation.Credential is { } text ? ServerCredential.Parse(text, "The stored credential") : null;
+        if (stored is not null && key.Public.Certified(stored.Certificate))
+        {
+            return stored;
+        }
+
+        var credential = terms.Issue(key);
+        database.Save(activation with { Credential = credential.ToText() });
+        database.Record(order, actor, "credential", $"site {ServerCredential.SiteOf(credential.Certificate.RawData)}");
+        return credential;
+    }
+
+    private static int FreeSlot(Order order, List<OrderActivation> all)
+    {
+        var taken = all.Where(activation => activation.IsInUse).Select(activation => activation.Slot).ToHashSet();
+        if (taken.Count >= order.Activations)
+        {
+            throw Order.Refusal($"All {order.Activations} of its activations are used. Ask the vendor to release one.");
+        }
+
+        return Enumerable.Range(1, taken.Count + 1).First(slot => !taken.Contains(slot));
+    }
+
+    private OrderActivation Of(Order order, IReadOnlyList<HostId> ids) =>
+        database.ActivationsOf(order).Find(activation => activation.IsOn(ids))
+        ?? throw Order.Refusal($"It has no activation for {string.Join(',', ids)}.");
+
+    private Delivery Deliver(Order order, OrderActivation activation)
+    {
+        var lastDay = order.LastDayOf(activation);
+        if (lastDay < database.Today)
+        {
+            throw Order.Refusal($"{(order.Days is null ? "It ended" : "Its days ran out")} on {lastDay.Value.Iso()}.");
+        }
+
+        var end = Enumerable.Min([lastDay, order.CheckInDays is { } days ? database.Today.AddDays(days) : null]);
+        var license = order.TemplateFor(HostId.ParseList(activation.HostIds), end).Issue(key, activation.Features);
+        var isNew = license != activation.License;
+        var token = activation.Token ?? RandomNumberGenerator.GetHexString(32);
+        var present = activation with { License = license, Issue = activation.Issue + (isNew ? 1 : 0), Token = token };
+        database.Save(present);
+
+        // A subscription's would fill the history.
+        if (isNew && activation.Row is not null && order.CheckInDays is null)
+        {
+            database.Record(order, actor, "refresh", activation.HostIds);
+        }
+
+        var origin = new LicenseOrigin(token, present.Issue, [.. present.Features.Select(LicenseOrigin.MarkOf)]);
+        return order.CheckInDays is { } ahead && end is { } until
+            ? new(license, origin with { CheckIn = (ahead, until), OrderEnd = lastDay })
+            : new(license, origin);
+    }
+}

@@ -1,0 +1,122 @@
+using System.Collections.Concurrent;
+using System.Net.Sockets;
+using Seatwarden.Client.Activating;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Client.Tests;
+
+/// <summary>Sold on 2030-03-15, with ten days.</summary>
+public sealed class SubscriptionTests : IAsyncLifetime
+{
+    private readonly TestSite _site = new("", "unused COUNT=1");
+    private readonly ConcurrentQueue<string> _log = [];
+    private TestShop _shop;
+    private string _order;
+
+    private string File => _site.Files["own.txt"];
+
+    private LicenseClientOptions Options => _site.Options() with { LicensePath = File, Log = _log.Enqueue };
+
+    public async ValueTask InitializeAsync()
+    {
+        _shop = await new TestShop(_site.Calendar).OpenAsync();
+        _order = _shop.Sell(new() { CheckInDays = 10 }, "solver");
+        _site.Files.Write("own.txt", await _shop.ActivateAsync(_order));
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _site.DisposeAsync();
+        await _shop.DisposeAsync();
+    }
+
+    [Fact]
+    public async Task A_running_application_renews_in_the_background_and_hears_of_no_end()
+    {
+        var seat = await _site.Client(Options).CheckoutAsync("solver");
+
+        _site.Calendar.Pass(days: 4);
+        await UntilLogged("Renewed");
+        _site.Calendar.Pass(days: 7);
+        await Wait.Until(() => seat.Feature.End?.Iso() == "2030-04-05", () => string.Join('\n', _log));
+
+        Assert.Equal("2030-04-05", LicenseDocument.Load(File).Features.Single().End?.Iso());
+        Assert.Empty(_site.Events);
+    }
+
+    [Fact]
+    public async Task A_start_does_not_wait_for_a_service_that_never_answers()
+    {
+        await _shop.CloseAsync();
+        using var silent = new TcpListener(_shop.Options.Listen);
+        silent.Start();
+        _site.Calendar.Pass(days: 9);
+
+        var seat = await _site.Client(Options).CheckoutAsync("solver");
+        using var call = await silent.AcceptSocketAsync().WaitAsync(Wait.Deadline);
+
+        Assert.True(seat.IsHeld);
+        Assert.DoesNotContain(_log, line => line.Contains("Could not renew"));
+    }
+
+    [Fact]
+    public async Task After_a_long_time_unused_the_first_checkout_renews()
+    {
+        _site.Calendar.Pass(days: 40);
+
+        Assert.Equal("2030-05-04", (await _site.Client(Options).CheckoutAsync("solver")).Feature.End?.Iso());
+    }
+
+    [Fact]
+    public async Task A_disabled_order_works_to_its_end_and_then_says_why_it_does_not()
+    {
+        _shop.Sales.SetDisabled(_order, disabled: true);
+        _site.Calendar.Pass(days: 10);
+        Assert.Equal(ReturnCode.Success, await _site.Client(Options).CodeAsync());
+
+        _site.Calendar.Pass(days: 1);
+        var error = await _site.Client(Options).CheckoutAsync("solver").ErrorAsync();
+
+        Assert.Equal(ReturnCode.TooLateDate, error.Code);
+        Assert.Matches("subscription to solver ended on 2030-03-25.*disabled by the vendor", error.Message);
+    }
+
+    [Fact]
+    public async Task An_embedded_license_is_renewed_into_the_store_and_found_there_offline()
+    {
+        var options = Options with { LicensePath = null, EmbeddedLicense = _site.Files.Read("own.txt") };
+        _site.Calendar.Pass(days: 8);
+        await _site.Client(options).CheckoutAsync("solver");
+        await UntilLogged("Renewed");
+        await _shop.CloseAsync();
+
+        _site.Calendar.Pass(days: 8);
+
+        Assert.Equal("2030-04-02", (await _site.Client(options).CheckoutAsync("solver")).Feature.End?.Iso());
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(7)]
+    [InlineData(30)]
+    [InlineData(365)]
+    public void Check_ins_are_spread_and_leave_more_than_half_of_the_days(int days)
+    {
+        var issued = new DateTimeOffset(2030, 3, 15, 0, 0, 0, TimeSpan.Zero);
+        var lasts = days + 1.0;
+
+        var dueAfter = Enumerable.Range(0, 50).Select(number =>
+        {
+            var origin = new LicenseOrigin($"{number}", 1, []) { Url = "http://shop", CheckIn = (days, issued.Day().AddDays(days)) };
+            return Enumerable.Range(0, 2000).Select(step => step * lasts / 2000).First(age => CheckIns.IsDue(origin, issued.AddDays(age)));
+        }).ToList();
+
+        Assert.All(dueAfter, age => Assert.True(lasts - age > days / 2.0, $"{age}"));
+        Assert.True(dueAfter.Distinct().Count() > 10);
+    }
+
+    private Task UntilLogged(string text) => Wait.Until(() => _log.Any(line => line.Contains(text)), () => string.Join('\n', _log));
+}

@@ -1,0 +1,152 @@
+using Seatwarden.Admin.Activating;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Vendor.Tests;
+
+/// <summary>The calendar starts on 2030-03-15.</summary>
+public sealed class OrderTests : IAsyncLifetime
+{
+    private readonly Calendar _calendar = new();
+    private TestShop _shop;
+
+    public async ValueTask InitializeAsync() => _shop = await new TestShop(_calendar).OpenAsync();
+
+    public ValueTask DisposeAsync() => _shop.DisposeAsync();
+
+    [Fact]
+    public async Task An_order_that_has_ended_says_so_until_it_is_renewed()
+    {
+        var order = _shop.Sell(new() { Days = 10 }, "solver");
+        var license = await _shop.ActivateAsync(order);
+        Assert.Equal(license, await TestShop.RefreshAsync(license));
+
+        _calendar.Pass(days: 11);
+        Assert.Contains("Its days ran out on 2030-03-25", await RefusalOf(license));
+        _shop.Sales.Renew(order, new(2031, 3, 25));
+
+        Assert.Equal("2031-03-25", EndsIn(await TestShop.RefreshAsync(license)));
+        Assert.Equal(1, _shop.View(order).ActivationsUsed);
+    }
+
+    [Theory]
+    [InlineData(null, "a END=2030-12-31|b END=2030-06-30", "2031-12-31 2030-06-30")]
+    [InlineData("2030-12-31", "a|b END=2030-06-30", "2031-12-31 2030-06-30")]
+    [InlineData("2030-12-31", "a END=2030-12-31|b", "2031-12-31 2031-12-31")]
+    [InlineData("2031-01-31", "a END=2030-12-31", "2031-12-31")]
+    public async Task A_renewal_moves_the_end_of_the_sale_and_no_earlier_one(string? expires, string features, string ends)
+    {
+        var order = _shop.Sell(new() { Expires = expires is null ? null : Dates.Parse(expires) }, features.Split('|'));
+
+        _shop.Sales.Renew(order, new(2031, 12, 31));
+
+        Assert.Equal(ends, EndsIn(await _shop.ActivateAsync(order)));
+    }
+
+    [Fact]
+    public async Task A_change_reaches_the_file_and_leaves_the_other_features_as_they_were()
+    {
+        using var files = new Scratch();
+        var order = _shop.Sell(new(), "solver", "viewer");
+        var path = files.Write("own.lic", await _shop.ActivateAsync(order));
+        var before = LicenseDocument.Load(path).Features;
+        Assert.False(await Activation.RefreshFileAsync(path));
+
+        _shop.Sales.Change(order, new() { Template = TestVendor.TemplateOf("solver VERSION=2.0", "viewer", "mesher") });
+
+        Assert.True(await Activation.RefreshFileAsync(path));
+        var after = LicenseDocument.Load(path).Features;
+        Assert.Equal(["solver 2.0", "viewer 1.0", "mesher 1.0"], after.Select(feature => $"{feature.Name} {feature.Version}"));
+        Assert.Equal(before[1].UniqueId, after[1].UniqueId);
+    }
+
+    [Fact]
+    public async Task A_refresh_never_costs_a_file_its_other_licenses()
+    {
+        using var files = new Scratch();
+        var text = await _shop.ActivateAsync(_shop.Sell(new(), "solver")) + TestVendor.Acme.Issue("other");
+
+        Assert.Contains("also has other", (await Activation.RefreshFileAsync(files.Write("own.lic", text)).ErrorAsync()).Message);
+        Assert.Equal(text, files.Read("own.lic"));
+    }
+
+    [Fact]
+    public async Task A_token_refreshes_one_machine_and_does_nothing_else()
+    {
+        var order = _shop.Sell(new() { Activations = 2, AllowDeactivation = true }, "solver COUNT=1");
+        var license = await _shop.ActivateAsync(order);
+        var other = await _shop.ActivateAsync(order, "LONG=2");
+        var token = LicenseDocument.Parse(license, "").Origins.Single().Token;
+
+        Assert.DoesNotContain(order, license);
+        Assert.Contains("no such order", (await _shop.ActivateAsync(token, "LONG=3").ErrorAsync()).Message);
+        Assert.Contains("no such order", (await Activation.DeactivateAsync(_shop.Request(token)).ErrorAsync()).Message);
+        Assert.Contains("no such order", (await ServerFiles.FetchAsync(_shop.Request(token), license).ErrorAsync()).Message);
+        Assert.Contains("does not know this license", await RefusalOf(license.Replace(token, order)));
+
+        _shop.Sales.Release(order, TestShop.UsualMachine);
+        Assert.Contains("was released on 2030-03-15", await RefusalOf(license));
+        Assert.Equal(other, await TestShop.RefreshAsync(other));
+    }
+
+    [Fact]
+    public async Task Moves_are_capped_for_the_customer_alone_and_all_of_it_is_recorded()
+    {
+        var order = _shop.Sell(new() { Deactivations = 1 }, "solver");
+        await _shop.ActivateAsync(order, "LONG=1");
+        _shop.Sales.Release(order, hostIds: null);
+        await _shop.ActivateAsync(order, "LONG=2");
+        await Activation.DeactivateAsync(_shop.Request(order, "LONG=2"));
+        await _shop.ActivateAsync(order, "LONG=3");
+
+        var refusal = await Activation.DeactivateAsync(_shop.Request(order, "LONG=3")).ErrorAsync();
+
+        Assert.Contains("All 1 of its deactivations are used", refusal.Message);
+        Assert.Equal(
+            ["sam add", "customer activate", "sam release", "customer activate", "customer deactivate", "customer activate"],
+            _shop.View(order).History.Select(step => $"{step.Actor.Split(' ')[0]} {step.Action}"));
+    }
+
+    [Fact]
+    public async Task A_subscription_ends_some_days_ahead_and_never_after_its_order()
+    {
+        var order = _shop.Sell(new() { CheckInDays = 7, Expires = new(2030, 3, 24) }, "solver");
+        var license = await _shop.ActivateAsync(order);
+        Assert.Equal("2030-03-22", EndsIn(license));
+
+        _calendar.Pass(days: 5);
+        Assert.Equal("2030-03-24", EndsIn(await TestShop.RefreshAsync(license)));
+        _shop.Sales.SetDisabled(order, disabled: true);
+        Assert.Contains("disabled", await RefusalOf(license));
+    }
+
+    [Fact]
+    public async Task A_site_has_one_credential_wherever_its_server_moves()
+    {
+        var order = _shop.Sell(new(), "solver COUNT=1");
+        var first = await ServerFiles.FetchAsync(_shop.Request(order), await _shop.ActivateAsync(order));
+        _shop.Sales.Release(order, hostIds: null);
+
+        var second = await ServerFiles.FetchAsync(_shop.Request(order, "LONG=2"), await _shop.ActivateAsync(order, "LONG=2"));
+
+        Assert.Equal(first.Credential.ToText(), second.Credential.ToText());
+    }
+
+    [Fact]
+    public async Task An_order_keeps_as_many_activations_as_are_in_use()
+    {
+        var order = _shop.Sell(new() { Activations = 2 }, "solver");
+        await _shop.ActivateAsync(order, "LONG=1");
+        await _shop.ActivateAsync(order, "LONG=2");
+
+        var refusal = Assert.Throws<LicensingException>(() => _shop.Sales.Change(order, new() { Activations = 1 }));
+
+        Assert.Contains("Release some first", refusal.Message);
+    }
+
+    private static string EndsIn(string license) => string.Join(' ', TestVendor.Parse(license).Select(feature => feature.End?.Iso()));
+
+    private static async Task<string> RefusalOf(string license) => (await TestShop.RefreshAsync(license).ErrorAsync()).Message;
+}

@@ -1,0 +1,140 @@
+using System.Net;
+using System.Text;
+using System.Text.Json.Nodes;
+using Seatwarden.Vendor.ShopApi;
+
+namespace Seatwarden.Vendor.Tests;
+
+public sealed class ApiTests : IAsyncLifetime
+{
+    private const string Solver = """{"template": "FEATURE solver { }"}""";
+
+    private readonly TestShop _shop = new(new Calendar());
+    private readonly HttpClient _http = new(new HttpClientHandler { UseProxy = false });
+    private string _key;
+
+    public async ValueTask InitializeAsync()
+    {
+        _key = new ApiKeys(_shop.Orders).Add("shop");
+        _http.DefaultRequestHeaders.Authorization = new("Bearer", _key);
+        await _shop.OpenAsync();
+    }
+
+    public ValueTask DisposeAsync()
+    {
+        _http.Dispose();
+        return _shop.DisposeAsync();
+    }
+
+    [Fact]
+    public async Task A_client_generated_from_the_description_runs_an_order_from_sale_to_cancellation()
+    {
+        var run = await GeneratedClient.CompileAsync(await _http.GetStringAsync(_shop.ApiUrl + "/openapi.json"), """
+            var sale = new NewOrder { Template = "FEATURE solver { }", Customer = "Zoë <&>", CheckInDays = 7, Days = 30 };
+            var order = await api.CreateOrderAsync("sale-1", sale);
+            var again = await api.CreateOrderAsync("sale-1", sale);
+            await api.CreateOrderAsync(null, new NewOrder { Template = "FEATURE viewer { }" });
+            await activate(order.Id);
+            await api.RenewOrderAsync(order.Id, null, new Renewal { Expires = DateTimeOffset.Parse("2031-01-31") });
+            await api.ChangeOrderAsync(order.Id, null, new OrderChange { Activations = 2 });
+            await api.ReleaseMachineAsync(order.Id, null, new Release());
+            await api.EnableOrderAsync(order.Id, null);
+            await api.DisableOrderAsync(order.Id, null);
+            var found = (await api.FindOrdersAsync("zoë <&>", null, null)).Orders.Single();
+            var shown = await api.GetOrderAsync(found.Id);
+            var missing = api.GetOrderAsync("NONE");
+            await Task.WhenAny(missing);
+            var problem = ((ApiException<Problem>)missing.Exception.InnerException).Result;
+            return $"{again.Id == order.Id} {shown.State} {shown.Expires:yyyy-MM-dd} {shown.ActivationsUsed}/{shown.Activations} "
+                + $"{shown.Machines.Single().End:yyyy-MM-dd} {shown.History.Last().Actor} {problem.Status} "
+                + shown.AdditionalProperties.Count;
+            """);
+
+        var summary = await run(_http, _shop.ApiUrl, order => _shop.ActivateAsync(order));
+
+        Assert.Equal("True Disabled 2031-01-31 0/2 2030-03-22 API key shop 404 0", summary);
+    }
+
+    [Fact]
+    public async Task It_needs_a_key_of_which_only_the_hash_is_stored()
+    {
+        Assert.DoesNotContain(_key[4..], File.ReadAllText(_shop.DatabasePath), StringComparison.OrdinalIgnoreCase);
+        Assert.Equal(201, (await PostAsync("orders", Solver)).Status);
+
+        new ApiKeys(_shop.Orders).Remove("shop");
+
+        Assert.Equal(401, (await PostAsync("orders", Solver)).Status);
+        _http.DefaultRequestHeaders.Authorization = null;
+        Assert.Equal(HttpStatusCode.Unauthorized, (await _http.GetAsync(_shop.ApiUrl + "/orders")).StatusCode);
+        Assert.Single(_shop.Orders.All());
+    }
+
+    [Fact]
+    public async Task Repeats_of_one_request_make_one_order_even_side_by_side_and_after_a_restart()
+    {
+        var answers = await Task.WhenAll(Enumerable.Range(0, 10).Select(_ => PostAsync("orders", Solver, "cart-7")));
+        await _shop.OpenAsync();
+
+        Assert.Single(answers.Append(await PostAsync("orders", Solver, "cart-7")).Distinct());
+        Assert.Equal(422, (await PostAsync("orders", Solver.Replace("solver", "viewer"), "cart-7")).Status);
+        Assert.Single(_shop.Orders.All());
+    }
+
+    [Fact]
+    public async Task Pages_have_each_order_once_while_new_ones_come()
+    {
+        var sold = Enumerable.Range(0, 5).Select(_ => _shop.Sell(new(), "solver")).ToList();
+        var first = JsonNode.Parse(await _http.GetStringAsync($"{_shop.ApiUrl}/orders?limit=3"));
+        sold.Add(_shop.Sell(new(), "solver"));
+
+        var second = JsonNode.Parse(await _http.GetStringAsync($"{_shop.ApiUrl}/orders?limit=3&after={first["next"]}"));
+
+        Assert.Equal(sold, new[] { first, second }.SelectMany(page => page["orders"].AsArray()).Select(order => (string)order["id"]));
+        Assert.Null(second["next"]);
+        Assert.Equal(HttpStatusCode.BadRequest, (await _http.GetAsync($"{_shop.ApiUrl}/orders?costumer=a")).StatusCode);
+    }
+
+    [Theory]
+    [InlineData("{", "does not fit")]
+    [InlineData("null", "does not fit")]
+    [InlineData("{}", "needs a template")]
+    [InlineData("""{"template": "FEATURE a { }", "expiry": "2031-01-01"}""", "expiry")]
+    [InlineData("""{"template": "FEATURE a { }", "expires": "soon"}""", "$.expires")]
+    [InlineData("""{"template": "FEATURE a { }", "activations": 0}""", "from 1 to")]
+    [InlineData("""{"template": "FEATURE a { }", "checkInDays": -1}""", "from 1 to")]
+    [InlineData("""{"template": "FEATURE a { }", "hostIdTypes": [null]}""", "hostid type")]
+    [InlineData("""{"template": "FEATURE a { VENDOR = OTHER }"}""", "but the key is ACME")]
+    [InlineData("""{"template": "FEATURE a { COUNT = many }"}""", "template:1")]
+    public async Task A_mistake_is_named_and_changes_nothing(string body, string words)
+    {
+        var (status, answer) = await PostAsync("orders", body);
+
+        Assert.Equal(400, status);
+        Assert.Contains(words, (string)JsonNode.Parse(answer)["detail"]);
+        Assert.Empty(_shop.Orders.All());
+    }
+
+    [Fact]
+    public async Task On_an_address_of_its_own_it_is_not_on_the_public_one()
+    {
+        _shop.Options = _shop.Options with { ApiListen = new(_shop.Options.Listen.Address, 0) };
+        await _shop.OpenAsync();
+
+        Assert.Equal(HttpStatusCode.OK, (await _http.GetAsync(_shop.ApiUrl + "/orders")).StatusCode);
+        Assert.Equal(HttpStatusCode.NotFound, (await _http.GetAsync(_shop.Url + "api/v1/orders")).StatusCode);
+    }
+
+    private async Task<(int Status, string Body)> PostAsync(string path, string json, string idempotencyKey = null)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Post, $"{_shop.ApiUrl}/{path}");
+        request.Content = new StringContent(json, Encoding.UTF8, "application/json");
+        request.Headers.ConnectionClose = true;
+        if (idempotencyKey is not null)
+        {
+            request.Headers.Add(Idempotency.Header, idempotencyKey);
+        }
+
+        using var response = await _http.SendAsync(request);
+        return ((int)response.StatusCode, await response.Content.ReadAsStringAsync());
+    }
+}
