@@ -1,3 +1,4 @@
+using System.Net;
 using Seatwarden.Licensing;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Configuration;
@@ -8,7 +9,12 @@ using Seatwarden.Server.Logging;
 namespace Seatwarden.Server;
 
 /// <summary>A running server.</summary>
-internal sealed class LicenseServer(int port, Reloader reloader, TaskCompletionSource stop, Teardown teardown) : IAsyncDisposable
+internal sealed class LicenseServer(
+    int port,
+    Reloader reloader,
+    UserRemoval removal,
+    TaskCompletionSource stop,
+    Teardown teardown) : IAsyncDisposable
 {
     public int Port => port;
 
@@ -46,6 +52,8 @@ internal sealed class LicenseServer(int port, Reloader reloader, TaskCompletionS
     /// <returns>What was done.</returns>
     /// <exception cref="LicensingException">The new files are bad, and the old ones stay in force.</exception>
     public Task<string> ReloadAsync() => reloader.ReloadAsync();
+
+    public Task<string> RemoveUserAsync(string user, string host) => removal.RemoveAsync(user, host, IPAddress.Loopback);
 
     public void RequestStop() => stop.TrySetResult();
 

@@ -31,7 +31,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         var startWarnings = new ConcurrentQueue<string>(Rehearsal.UnfitUsageFiles(setup));
         log.Warned += startWarnings.Enqueue;
         StartupLog.Banner(log, options, setup);
-        var licenses = setup.Catalog.EverInForce.Count();
+        var licenses = setup.Catalog.EverInForce.SelectMany(LicenseLocks.NamesOf).Count();
         var boot = options.Machine.Boot();
         var listener = teardown.Own(new Listener(_config.BindAddress, _config.Port, licenses, boot, log, _time));
         var locks = teardown.Own(new LicenseLocks());
@@ -51,12 +51,13 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
             hal.TenureChanged += seats.Housekeeping.SweepNow;
         }
 
+        var removal = new UserRemoval(seats.Loop, storage.Journal, seats.Sessions, log);
         var admin = new AdminParts(
             new StatusBuilder(seats.Loop, storage.Journal, seats.Sessions, seats.Idle, seats.RefusalLog, options, listener.Port),
             new DemandReports(seats.Loop, storage.Journal, storage.Demand, _time),
             warnings,
             new AdminPassword(seats.Loop, log, _time),
-            new AdminCommands(reloader, new UserRemoval(seats.Loop, storage.Journal, seats.Sessions, log), log));
+            new AdminCommands(reloader, removal, log));
 
         storage.Usage.Start(storage.Journal.ReadCommitted, _time);
         seats.Loop.Start();
@@ -68,6 +69,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         storage.Demand.Flush();
         _ = admin.Reports.RecallRecentRefusalsAsync();
         teardown.Own(new LicenseFileWatch(seats.Loop, reloader, warnings, log, _time));
+        _ = teardown.Own(new SubscriptionWatch(seats.Loop, reloader, warnings, log, _time)).RunAsync();
         _ = teardown.Own(new GroupWatch(seats.Loop, reloader, seats.RefusalLog, _time)).RunAsync();
         if (_config.WebListen is { } webAddress)
         {
@@ -81,7 +83,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         log.Warned -= startWarnings.Enqueue;
         log.Info("Ready to serve...");
         (storage.Journal as HalJournal)?.Begin();
-        return new LicenseServer(listener.Port, reloader, _stop, teardown) { StartWarnings = [.. startWarnings] };
+        return new LicenseServer(listener.Port, reloader, removal, _stop, teardown) { StartWarnings = [.. startWarnings] };
     }
 
     private async Task RefuseToIdleWithoutLicensesAsync(LedgerLoop loop)
@@ -142,7 +144,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
     private void StartDiscovery(int port, LedgerLoop loop)
     {
-        if (DiscoveryResponder.TryStart(_config.BindAddress, port, Serves, log) is { } discovery)
+        if (options.IsDiscoverable && DiscoveryResponder.TryStart(_config.BindAddress, port, Serves, log) is { } discovery)
         {
             teardown.Own(discovery);
         }

@@ -47,6 +47,9 @@ internal sealed class Catalog
     /// <summary>Every license in the files, in their order, whether or not it is in force.</summary>
     public IReadOnlyList<Feature> Loaded { get; }
 
+    /// <summary>Licenses whose next issue is not overdue before a day.</summary>
+    public IReadOnlyList<(string UniqueId, DateOnly Until)> SelfRenewing { get; init; } = [];
+
     public List<UnusedLicense> Unused { get; } = [];
 
     public List<string> Warnings { get; } = [];
@@ -66,14 +69,19 @@ internal sealed class Catalog
         Licenses.Union(Unused.Where(unused => unused.FirstDay is not null).Select(unused => unused.License));
 
     /// <summary>Those whose END will cost the site seats, or has.</summary>
-    public IReadOnlySet<Feature> Unrenewed => field ??= ByFeature(Loaded).SelectMany(Renewals.Lacking).ToHashSet();
+    public IReadOnlySet<Feature> Unrenewed => field ??= ByFeature(Loaded)
+        .SelectMany(Renewals.Lacking)
+        .ExceptBy(SelfRenewing.Where(own => Day <= own.Until).Select(own => own.UniqueId), license => license.UniqueId)
+        .ToHashSet();
 
     public static IEnumerable<Feature[]> ByFeature(IEnumerable<Feature> licenses) => licenses
         .GroupBy(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer)
         .Select(named => named.ToArray());
 
     /// <summary>The same files on another day.</summary>
-    public Catalog On(DateOnly day) => day == Day ? this : new(Loaded, _rules, day);
+    public Catalog On(DateOnly day) => day == Day ? this : new(Loaded, _rules, day) { SelfRenewing = SelfRenewing };
+
+    public Catalog With(IReadOnlyList<Rule> rules) => new(Loaded, rules, Day) { SelfRenewing = SelfRenewing };
 
     public ServedFeature? Find(string key) => _features.GetValueOrDefault(key);
 

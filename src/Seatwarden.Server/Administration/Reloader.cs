@@ -45,7 +45,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         }
     }
 
-    /// <summary>Takes up the license files if they have gained a license and lost none. The configuration is not read.</summary>
+    /// <summary>Takes up the license files if they have gained a license, and lost none but to its next issue.</summary>
     /// <returns>Why the files are not those in force, or null if they are.</returns>
     public async Task<string?> TakeUpAddedLicensesAsync()
     {
@@ -92,6 +92,17 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
 
     private static HashSet<string> UniqueIdsOf(Setup setup) => [.. setup.Catalog.Loaded.Select(license => license.UniqueId)];
 
+    private static IEnumerable<string> OriginsOf(Setup setup) => setup.Activated.Select(activated => activated.Origin.ToText());
+
+    /// <summary>A changed order may also have dropped a feature.</summary>
+    private static IEnumerable<string> Reissued(Setup before, Setup next)
+    {
+        var lineages = next.Catalog.Loaded.Select(license => license.Lineage).ToHashSet();
+        return before.Catalog.Loaded.Where(license => lineages.Contains(license.Lineage))
+            .Concat(before.Activated.Where(old => next.Activated.Any(old.IsFollowedBy)).SelectMany(old => old.Licenses))
+            .Select(license => license.UniqueId);
+    }
+
     private async Task<string?> TakeUpAsync(Setup next)
     {
         if (next.Problems.NoLicense is not null && loop.Setup.Problems.NoLicense is not null)
@@ -103,14 +114,15 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         RefuseDamage(next);
         var served = UniqueIdsOf(loop.Setup);
         var found = UniqueIdsOf(next);
-        if (found.IsProperSupersetOf(served))
+        var gone = served.Except(found).Except(Reissued(loop.Setup, next)).Count();
+        if (gone == 0 && (!found.SetEquals(served) || !OriginsOf(next).SequenceEqual(OriginsOf(loop.Setup))))
         {
+            var what = found.IsSupersetOf(served) ? "licenses that were added to the files" : "a new issue of the licenses";
             TakeResources(next);
             await AdoptAsync(next);
-            log.Info("Took up licenses that were added to the files.");
+            log.Info($"Took up {what}.");
         }
 
-        var gone = served.Except(found).Count();
         return gone > 0
             ? $"{gone} license(s) in force are no longer in the files. Reload to serve what is there now."
             : next.Problems.Warnings.Except(loop.Setup.Problems.Warnings).FirstOrDefault();

@@ -1,3 +1,4 @@
+using Seatwarden.Client.Activating;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
@@ -15,11 +16,18 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
 
     private readonly string[] _licensePaths = [.. config.LicensePaths, .. options.LicensePaths.Select(Path.GetFullPath)];
 
+    // One vendor has several after a change of keys.
+    private readonly List<VendorKey> _keys = [];
+
     private IEnumerable<string> OwnDirectories =>
         new[] { options.ConfigDirectory, options.ProgramDirectory }.OfType<string>().Distinct();
 
     /// <summary>The files and directories in which licenses were looked for.</summary>
     public List<string> Searched { get; } = [];
+
+    public List<ActivatedLicenses> Activated { get; } = [];
+
+    public static RefreshedCopies CopiesOf(ServerConfig config) => new(StateLocation.Of(config.StateDirectory, config.Port));
 
     public List<ServerCredential> LoadCredentials()
     {
@@ -56,10 +64,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         problems.Warnings.AddRange(_licensePaths.Where(HasNoLicenseFile).Select(path => $"There is no *.lic file in {path}."));
         problems.Warnings.AddRange(documents.Except(config.InlineLicenses).SelectMany(SettingsIn));
         problems.Unserved.AddRange(documents.SelectMany(document => document.Problems).Distinct());
-        var licenses = documents
-            .SelectMany(document => document.Features)
-            .Where(license => MayServe(license, credentials))
-            .ToList();
+        var licenses = LatestIssues(documents.Select(CopiesOf(config).Apply).SelectMany(ServedFrom));
         if (licenses.Count == 0 && credentials.Count > 0)
         {
             var where = Searched.Count > 0 ? string.Join(", ", Searched) : options.ConfigFile;
@@ -69,6 +74,32 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         problems.Warnings.AddRange(OverlookedRenewals(licenses));
         return licenses;
     }
+
+    /// <summary>Two issues of one license would add up, unless they are exclusive.</summary>
+    private static List<Feature> LatestIssues(IEnumerable<(Feature License, int Issue)> found) =>
+    [
+        .. found
+            .GroupBy(one => one.License.KeyType == KeyType.Exclusive ? one.License.UniqueId : one.License.Lineage)
+            .Select(issues => issues.MaxBy(one => (one.Issue, one.License.End ?? DateOnly.MaxValue)).License),
+    ];
+
+    private List<(Feature License, int Issue)> ServedFrom(LicenseDocument document)
+    {
+        var served = document.Features.Where(MayServe).ToList();
+        foreach (var origin in document.Origins)
+        {
+            if (served.FindAll(origin.Has) is [var first, ..] licenses && KeysOf(first.Vendor) is { } vendor)
+            {
+                Activated.Add(new(origin, document.File, [.. licenses], vendor));
+            }
+        }
+
+        return served.ConvertAll(license => (license, IssueOf(license)));
+
+        int IssueOf(Feature license) => document.Origins.FirstOrDefault(origin => origin.Has(license))?.Issue ?? 0;
+    }
+
+    private VendorKey? KeysOf(string vendor) => _keys.Find(key => key.Name == vendor);
 
     private static bool HasNoLicenseFile(string path) => !LicenseDocument.FilesAt(path).Any();
 
@@ -119,6 +150,11 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
             if (credentials.Find(known => known.Vendor.Name == credential.Vendor.Name) is not { } first)
             {
                 credentials.Add(credential);
+                _keys.Add(credential.Vendor);
+            }
+            else if (KeysOf(first.Vendor.Name) is { } known && !known.HasKeyOf(credential.Vendor.Certificate))
+            {
+                _keys[_keys.IndexOf(known)] = VendorKey.AnyOf([known, credential.Vendor]);
             }
             else if (!first.Certificate.Is(credential.Certificate))
             {
@@ -132,9 +168,9 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         }
     }
 
-    private bool MayServe(Feature license, List<ServerCredential> credentials)
+    private bool MayServe(Feature license)
     {
-        var vendor = credentials.Find(credential => credential.Vendor.Name == license.Vendor)?.Vendor;
+        var vendor = KeysOf(license.Vendor);
         var forgery = vendor?.Verify(license);
         if (!license.IsNetwork && forgery is null)
         {

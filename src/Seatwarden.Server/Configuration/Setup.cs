@@ -19,11 +19,25 @@ internal sealed record Setup(
 
     public IReadOnlyList<string> LicensePaths { get; init; } = [];
 
+    public IReadOnlyList<ActivatedLicenses> Activated { get; private init; } = [];
+
+    /// <summary>The latest issue of each activation, of which the files may have several.</summary>
+    public IEnumerable<ActivatedLicenses> Subscriptions => Activated
+        .OrderByDescending(activated => activated.Origin.Issue)
+        .DistinctBy(activated => activated.Origin.Token)
+        .Where(activated => activated.Origin.IsSubscription);
+
     public GroupMembers Members { get; private init; } = GroupMembers.None;
 
     /// <summary>All that an administrator should know about these files today.</summary>
     public IEnumerable<string> Warnings =>
-        [.. ExpiryNotices.Standing(Catalog), .. Problems.AllWarnings, .. Members.Warnings, .. SetupChecks.OfTheDay(this)];
+    [
+        .. ExpiryNotices.Standing(Catalog),
+        .. Subscriptions.Select(subscription => subscription.NoticeOn(Catalog.Day)).OfType<string>(),
+        .. Problems.AllWarnings,
+        .. Members.Warnings,
+        .. SetupChecks.OfTheDay(this),
+    ];
 
     /// <exception cref="LicensingException">With every error in the files.</exception>
     public static Setup Load(StartOptions options, GroupMembers? before = null)
@@ -47,8 +61,16 @@ internal sealed record Setup(
         var log = new LogSettings(LogLocation.Of(options, config, problems), config.JsonLog, config.ExcludedTopics);
         var files = new LicenseFiles(options, config, problems);
         var credentials = files.LoadCredentials();
-        var catalog = new Catalog(files.LoadLicenses(credentials), RulesOf(config, members), options.Time.GetLocalNow().Day());
-        var setup = new Setup(config, log, credentials, catalog, problems) { LicensePaths = files.Searched, Members = members };
+        var catalog = new Catalog(files.LoadLicenses(credentials), RulesOf(config, members), options.Time.GetLocalNow().Day())
+        {
+            SelfRenewing = [.. files.Activated.SelectMany(activated => activated.SelfRenewing)],
+        };
+        var setup = new Setup(config, log, credentials, catalog, problems)
+        {
+            LicensePaths = files.Searched,
+            Activated = files.Activated,
+            Members = members,
+        };
         SetupChecks.Run(setup);
         return setup;
     }
@@ -57,7 +79,7 @@ internal sealed record Setup(
         pattern.Replace(VendorPlaceholder, vendor.ToLowerInvariant(), StringComparison.OrdinalIgnoreCase);
 
     public Setup With(GroupMembers members) =>
-        this with { Members = members, Catalog = new(Catalog.Loaded, RulesOf(Config, members), Catalog.Day) };
+        this with { Members = members, Catalog = Catalog.With(RulesOf(Config, members)) };
 
     public ServerCredential? CredentialOf(string? vendor) =>
         Credentials.FirstOrDefault(credential => Words.Same(credential.Vendor.Name, vendor));

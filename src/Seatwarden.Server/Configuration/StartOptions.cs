@@ -23,6 +23,8 @@ internal sealed record StartOptions
     /// <summary>Gets a copy of the log.</summary>
     public Stream? Console { get; init; }
 
+    public bool IsDiscoverable { get; init; } = true;
+
     public TimeProvider Time { get; init; } = SystemTime.Instance;
 
     public Machine Machine { get; init; } = Machine.Current;

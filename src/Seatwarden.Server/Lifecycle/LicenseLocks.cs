@@ -1,5 +1,6 @@
 using System.Net.Sockets;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Server.Lifecycle;
@@ -11,16 +12,24 @@ internal sealed class LicenseLocks : IDisposable
 {
     private readonly Dictionary<string, IDisposable> _held = [];
 
+    /// <summary>An activated license is locked to its server, and is one license through all its issues.</summary>
+    public static string[] NamesOf(Feature license) => license.Terms["SERVER_HOSTID"] is null
+        ? [license.UniqueId]
+        : [license.UniqueId, Convert.ToHexString(Hashes.Sha256(license.Lineage), 0, 16)];
+
     /// <summary>Locks all these licenses and frees any others, or throws and changes nothing.</summary>
     public void HoldOnly(IEnumerable<Feature> licenses)
     {
-        var wanted = licenses.Where(license => !license.IsHal).ToDictionary(license => license.UniqueId);
+        var wanted = licenses.Where(license => !license.IsHal)
+            .SelectMany(NamesOf, (license, name) => (Name: name, License: license))
+            .DistinctBy(one => one.Name)
+            .ToDictionary();
         var before = _held.Keys.ToList();
         try
         {
-            foreach (var license in wanted.Values.Where(license => !_held.ContainsKey(license.UniqueId)))
+            foreach (var (name, license) in wanted.Where(one => !_held.ContainsKey(one.Key)))
             {
-                _held.Add(license.UniqueId, Lock(license));
+                _held.Add(name, Lock(name, license));
             }
         }
         catch (LicensingException)
@@ -34,11 +43,11 @@ internal sealed class LicenseLocks : IDisposable
 
     public void Dispose() => Free(_held.Keys);
 
-    private static IDisposable Lock(Feature license)
+    private static IDisposable Lock(string name, Feature license)
     {
         try
         {
-            return TryLock($"seatwarden-{license.UniqueId}") ?? throw new LicensingException(
+            return TryLock($"seatwarden-{name}") ?? throw new LicensingException(
                 ReturnCode.BadConfiguration,
                 $"{license.Location}: another server on this machine is already serving {license.Name} "
                 + $"(UNIQUEID {license.UniqueId}). Stop that one first.");
@@ -48,7 +57,7 @@ internal sealed class LicenseLocks : IDisposable
             throw new LicensingException(
                 ReturnCode.BadConfiguration,
                 $"{license.Location}: {license.Name} cannot be locked against a second server: {e.Message}. "
-                + "Each license takes one open file, so the hard limit on those (ulimit -Hn) may be too low.");
+                + "Each license takes one or two open files, so the hard limit on those (ulimit -Hn) may be too low.");
         }
     }
 
@@ -83,12 +92,12 @@ internal sealed class LicenseLocks : IDisposable
         }
     }
 
-    private void Free(IEnumerable<string> uniqueIds)
+    private void Free(IEnumerable<string> names)
     {
-        foreach (var uniqueId in uniqueIds.ToList())
+        foreach (var name in names.ToList())
         {
-            _held[uniqueId].Dispose();
-            _held.Remove(uniqueId);
+            _held[name].Dispose();
+            _held.Remove(name);
         }
     }
 }

@@ -35,6 +35,37 @@ public class RenewalTests
     }
 
     [Fact]
+    public async Task Members_with_different_issues_of_a_subscription_stay_one_group()
+    {
+        await using var one = new TestSite("", "unused COUNT=1");
+        await using var two = new TestSite("", "unused COUNT=1");
+        await using var three = new TestSite("", "unused COUNT=1");
+        await using var shop = await new TestShop(one.Calendar).OpenAsync();
+        var order = shop.Sell(new() { CheckInDays = 10 }, "solver COUNT=1 HAL_SERVERS=3");
+        var license = await shop.ActivateAsync(order, $"{TestShop.UsualMachine},LONG=2,LONG=3");
+        TestSite[] sites = [one, two, three];
+        foreach (var site in sites)
+        {
+            site.Files.Write("acme.credential", one.Files.Read("acme.credential"));
+            site.Files.Write("acme.lic", license);
+            site.Configure(string.Concat(sites.Select((member, index) => $"HAL_SERVER{index + 1} = {member.Path}\n")));
+        }
+
+        await Task.WhenAll(sites.Select(site => site.StartAsync()));
+        await Wait.Until(async () => (await one.StatusAsync()) is { Serving: true, Hal.Members: [_, { Role: "standby" }, _] });
+        var larger = TestVendor.TemplateOf("solver COUNT=2 HAL_SERVERS=3", "viewer COUNT=1 HAL_SERVERS=3");
+        shop.Sales.Change(order, new() { Template = larger });
+        one.Calendar.Step(days: 4);
+        await one.UntilLogged("Took up a new issue");
+        await one.StopAsync();
+        await one.StartAsync();
+
+        await Wait.Until(async () => (await one.StatusAsync()).Serving, () => one.Log);
+        await one.Client().CheckoutAsync("viewer");
+        Assert.Equal(license, two.Files.Read("acme.lic"));
+    }
+
+    [Fact]
     public async Task A_peer_of_release_1_is_met_with_the_hash_of_the_day_of_its_start()
     {
         await using var site = new TestSite("", "solver COUNT=1 END=2030-03-20", "solver COUNT=1 START=2030-03-21");

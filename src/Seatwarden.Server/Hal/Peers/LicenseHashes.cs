@@ -1,15 +1,21 @@
-using System.Text;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
+using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Hal.Peers;
 
 /// <summary>A member's licenses as it names them to its peers.</summary>
-internal sealed class LicenseHashes(Catalog catalog)
+internal sealed class LicenseHashes(Catalog catalog, IReadOnlyList<ActivatedLicenses> activated)
 {
-    /// <summary>Of every license in the files, so it is the same on any day.</summary>
-    public string OfAll { get; } = HashOf(catalog.Loaded);
+    /// <summary>
+    /// Of every license in the files, so it is the same on any day. An activation's go by its token, as each member fetches
+    /// their next issue in its own time.
+    /// </summary>
+    public string OfAll { get; } = HashOf(catalog.Loaded
+        .Select(license => license.UniqueId)
+        .Except(activated.SelectMany(one => one.Licenses).Select(license => license.UniqueId))
+        .Union(activated.Select(one => one.Origin.Token)));
 
     /// <summary>What release 1.0 would say, were it started today on these files.</summary>
     public string OfRelease1 { get; } = AsRelease1(catalog, catalog.Day);
@@ -27,11 +33,8 @@ internal sealed class LicenseHashes(Catalog catalog)
         let exclusive = named.Where(license => license.KeyType == KeyType.Exclusive).MaxBy(license => license.IsWithinDates(day))
         from pool in PoolBuilder.Build(named, exclusive)
         from license in pool.Licenses
-        select license);
+        select license.UniqueId);
 
-    private static string HashOf(IEnumerable<Feature> licenses)
-    {
-        var uniqueIds = licenses.Select(license => license.UniqueId).Order(StringComparer.Ordinal);
-        return Convert.ToHexString(Hashes.Sha256(Encoding.ASCII.GetBytes(string.Concat(uniqueIds))), 0, 8);
-    }
+    private static string HashOf(IEnumerable<string> ids) =>
+        Convert.ToHexString(Hashes.Sha256(string.Concat(ids.Order(StringComparer.Ordinal))), 0, 8);
 }

@@ -8,7 +8,7 @@ namespace Seatwarden.Server.Hal.Peers;
 /// <summary>What this member shows its peers: its credential and its licenses, as of the last reload.</summary>
 internal sealed class PeerIdentity(Setup setup, int self)
 {
-    private readonly LicenseHashes _licenses = new(setup.Catalog);
+    private readonly LicenseHashes _licenses = new(setup.Catalog, setup.Activated);
     private readonly ConcurrentDictionary<int, bool> _warnedOf = [];
     private volatile string? _hashOfRelease1Peer;
 
@@ -23,6 +23,8 @@ internal sealed class PeerIdentity(Setup setup, int self)
     }
 
     public string AllLicenses => _licenses.OfAll;
+
+    public IEnumerable<string> UniqueIds => setup.Catalog.Loaded.Select(license => license.UniqueId);
 
     // With several vendors, all three choose the same one.
     public ServerCredential Credential { get; } =

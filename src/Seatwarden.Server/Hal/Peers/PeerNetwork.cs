@@ -47,6 +47,11 @@ internal sealed class PeerNetwork(Setup setup, int self, ServerLog log) : IDispo
             _identity = after;
             Dispose();
         }
+        else if (!before.UniqueIds.SequenceEqual(after.UniqueIds))
+        {
+            // Only a new issue, which is no reason for a failover.
+            _identity = after;
+        }
     }
 
     /// <exception cref="ConnectionException">With the code BadConfiguration if the peer is there but does not fit.</exception>

@@ -1,0 +1,152 @@
+using Seatwarden.Admin.Activating;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor.Orders;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>Sold on 2030-03-15.</summary>
+public sealed class SubscriptionTests : IAsyncLifetime
+{
+    private const string NewIssue = "Took up a new issue";
+
+    private readonly TestSite _site = new("", "unused COUNT=1");
+    private TestShop _shop;
+
+    public async ValueTask InitializeAsync() => _shop = await new TestShop(_site.Calendar).OpenAsync();
+
+    public async ValueTask DisposeAsync()
+    {
+        await _site.DisposeAsync();
+        await _shop.DisposeAsync();
+    }
+
+    [Theory]
+    [InlineData("EXCLUSIVE")]
+    [InlineData("ADDITIVE")]
+    public async Task A_server_renews_by_itself_and_no_seat_is_lost_or_doubled(string keyType)
+    {
+        await StartWithAsync(new() { CheckInDays = 10 }, $"solver COUNT=1 KEYTYPE={keyType}");
+        var seat = await _site.Client().CheckoutAsync("solver");
+        var first = _site.Files.Read("acme.lic");
+
+        _site.Calendar.Step(days: 4);
+        await _site.UntilLogged(NewIssue);
+        _site.Files.Write("kept.lic", first);
+        await _site.ReloadAsync();
+
+        Assert.Equal("2030-03-29", TestVendor.Parse(_site.Files.Read("acme.lic")).Single().End?.Iso());
+        Assert.True(seat.IsHeld);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo", "ws2").CodeAsync());
+        Assert.DoesNotContain("no renewal is in place", _site.Log);
+    }
+
+    [Fact]
+    public async Task An_outage_is_reported_and_made_up_for()
+    {
+        await StartWithAsync(new() { CheckInDays = 10 }, "solver COUNT=1");
+        await _shop.CloseAsync();
+
+        _site.Calendar.Step(days: 4);
+        await _site.UntilLogged("could not be renewed, and lasts until 2030-03-25. The network is at fault");
+        Assert.Equal(ReturnCode.Success, await _site.Client().CodeAsync());
+        await _shop.OpenAsync();
+        _site.Calendar.Step(days: 1);
+
+        await _site.UntilLogged(NewIssue);
+    }
+
+    [Fact]
+    public async Task A_disabled_order_is_announced_and_ends_with_its_days()
+    {
+        var order = await StartWithAsync(new() { CheckInDays = 10 }, "solver COUNT=1");
+        _shop.Sales.SetDisabled(order, disabled: true);
+
+        _site.Calendar.Step(days: 6);
+        await _site.UntilLogged("disabled by the vendor");
+        Assert.Contains("solver expires in 4 days", await _site.ReloadAsync());
+        _site.Calendar.Step(days: 5);
+
+        Assert.Equal(ReturnCode.TooLateDate, await _site.Client().CodeAsync());
+    }
+
+    [Fact]
+    public async Task The_end_of_the_order_is_announced_a_month_ahead()
+    {
+        await StartWithAsync(new() { CheckInDays = 3, Expires = new(2030, 4, 10) }, "solver COUNT=1");
+
+        await _site.UntilLogged("ends on 2030-04-10. Ask ACME to renew the order.");
+    }
+
+    [Fact]
+    public async Task A_file_that_cannot_be_replaced_is_renewed_in_the_state_directory()
+    {
+        await StartWithAsync(new() { CheckInDays = 10 }, "solver COUNT=1");
+        var shared = _site.Files.Read("acme.lic") + TestVendor.Acme.Issue("other COUNT=1");
+        _site.Files.Write("acme.lic", shared);
+        await _site.ReloadAsync();
+
+        _site.Calendar.Step(days: 8);
+        await _site.UntilLogged(NewIssue);
+        await _shop.CloseAsync();
+        await _site.StopAsync();
+        _site.Calendar.Step(days: 8);
+        await _site.StartAsync();
+
+        Assert.Equal(ReturnCode.Success, await _site.Client().CodeAsync());
+        Assert.Equal(shared, _site.Files.Read("acme.lic"));
+    }
+
+    [Fact]
+    public async Task A_refreshed_file_is_taken_up_unasked_even_without_a_feature_that_it_had()
+    {
+        var order = await StartWithAsync(new(), "solver COUNT=1", "viewer COUNT=1");
+        _shop.Sales.Change(order, new() { Template = TestVendor.TemplateOf("solver COUNT=2") });
+
+        await Activation.RefreshFileAsync(_site.Files["acme.lic"]);
+        await _site.UntilLogged(NewIssue);
+
+        Assert.Equal(ReturnCode.Success, await _site.Client().CodeAsync(count: 2));
+        Assert.Equal(["solver"], (await _site.StatusAsync()).Features.Select(feature => feature.Name));
+    }
+
+    [Fact]
+    public async Task Two_issues_of_a_license_do_not_make_two_servers()
+    {
+        var order = await StartWithAsync(new() { Days = 30 }, "solver COUNT=1");
+        _shop.Sales.Renew(order, new(2031, 1, 1));
+        await using var second = new TestSite("", "unused COUNT=1");
+        second.Files.Write("acme.lic", await _shop.ActivateAsync(order));
+
+        Assert.Contains("already serving solver", (await second.StartAsync().ErrorAsync()).Message);
+    }
+
+    [Fact]
+    public async Task After_a_change_of_keys_a_site_activates_again_and_keeps_its_holders()
+    {
+        var order = await StartWithAsync(new() { CheckInDays = 10 }, "solver COUNT=2");
+        _shop.Key = new TestVendor("ACME").Key;
+        var options = _site.Options() with { Vendor = VendorKey.Parse($"{_shop.Key.Public}{TestVendor.Acme.Public}") };
+        var seat = await _site.Client(options).CheckoutAsync("solver");
+        await _shop.OpenAsync();
+        _site.Calendar.Step(days: 4);
+        await _site.UntilLogged("for a server, activate the order again");
+
+        var license = await _shop.ActivateAsync(order);
+        var path = ActivatedLicenseFile.Save(license, _site.Files["acme.lic"], overwrite: false, default);
+        (await ServerFiles.FetchAsync(_shop.Request(order), license)).SaveBeside(path);
+        await _site.UntilLogged(NewIssue);
+
+        Assert.True(seat.IsHeld);
+        Assert.Equal("2030-03-29", (await _site.Client(options).CheckoutAsync("solver")).Feature.End?.Iso());
+    }
+
+    private async Task<string> StartWithAsync(NewOrder terms, params string[] features)
+    {
+        var order = _shop.Sell(terms, features);
+        _site.Files.Write("acme.lic", await _shop.ActivateAsync(order));
+        await _site.StartAsync();
+        return order;
+    }
+}
