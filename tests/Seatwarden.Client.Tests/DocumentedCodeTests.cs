@@ -1,3 +1,4 @@
+using Seatwarden.Client.Testing;
 using Seatwarden.Licensing;
 
 namespace Seatwarden.Client.Tests;
@@ -19,6 +20,19 @@ public class DocumentedCodeTests
 
         Environment.SetEnvironmentVariable("ACME_LICENSE_PATH", null);
         Assert.Equal(0, (await site.FeatureAsync()).Used);
+    }
+
+    [Fact]
+    public async Task A_vendors_own_test_works()
+    {
+        using var licensing = new TestLicensing("ACME");
+        await using var server = await licensing.StartServerAsync("FEATURE solver { COUNT = 1 }");
+        await using var client = new LicenseClient(server.Options);
+
+        await server.TakeSeatAsync("solver");
+        var result = await client.TryCheckoutAsync("solver");
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, result.Error?.Code);
     }
 
     [Fact]

@@ -28,7 +28,7 @@ project() {
 build() { dotnet "$@" >build.log || fail "$(cat build.log)"; }
 
 sn -k core.snk >/dev/null
-version=$(basename "$artifacts"/nuget/Seatwarden.Client.*.nupkg .nupkg)
+version=$(basename "$artifacts"/nuget/Seatwarden.Client.[0-9]*.nupkg .nupkg)
 package="<PackageReference Include='Seatwarden.Client' Version='${version#Seatwarden.Client.}' />"
 signed="<SignAssembly>true</SignAssembly><AssemblyOriginatorKeyFile>../core.snk</AssemblyOriginatorKeyFile>"
 project core "<TargetFramework>netstandard2.0</TargetFramework>$signed" "$package"
@@ -52,3 +52,15 @@ project tour "<OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramew
   "$package<Reference Include='../built-for-1.0/old.dll' />"
 build build tour -o mixed
 expect "The tour is done" mixed/tour
+
+mkdir unit
+cat >unit/Program.cs <<'END'
+using var licensing = new Seatwarden.Client.Testing.TestLicensing("ACME");
+await using var server = await licensing.StartServerAsync("FEATURE solver { COUNT = 1 }");
+await using var client = new Seatwarden.Client.LicenseClient(server.Options);
+await server.TakeSeatAsync("solver");
+Console.WriteLine((await client.TryCheckoutAsync("solver")).Error?.Code);
+END
+project unit "<OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework>" "${package/Client\'/Client.Testing\'}"
+build build unit -o with-testing
+expect NotEnoughLicenses with-testing/unit

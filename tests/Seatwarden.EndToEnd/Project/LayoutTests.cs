@@ -8,9 +8,9 @@ public class LayoutTests
     [Fact]
     public void The_libraries_refer_to_each_other_as_the_architecture_page_says()
     {
-        var documented = Regex.Matches(Repository.Read("docs/architecture.md"), @"(?m)^\| `Seatwarden\.(\w+)` \|.*\| ([\w, ]*) ?\|$").Select(row => $"{row.Groups[1]}: {row.Groups[2].Value.Trim()}");
+        var documented = Regex.Matches(Repository.Read("docs/architecture.md"), @"(?m)^\| `Seatwarden\.([\w.]+)` \|.*\| ([\w, ]*) ?\|$").Select(row => $"{row.Groups[1]}: {row.Groups[2].Value.Trim()}");
 
-        Assert.Equal(documented.Order(), Directory.GetDirectories(Repository.PathOf("src")).Select(directory => Path.GetExtension(directory)[1..])
+        Assert.Equal(documented.Order(), LibrarySource.Names
             .Select(name => $"{name}: {string.Join(", ", References(name, "ProjectReference").Select(path => path.Split('.')[^2]).Order().DefaultIfEmpty("nothing"))}").Order());
     }
 

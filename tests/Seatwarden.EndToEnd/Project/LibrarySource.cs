@@ -31,7 +31,7 @@ internal sealed class LibrarySource
     }
 
     public static IEnumerable<string> Names =>
-        Directory.GetDirectories(Repository.PathOf("src")).Select(directory => Path.GetExtension(directory)[1..]).Order();
+        Directory.GetDirectories(Repository.PathOf("src")).Select(directory => Path.GetFileName(directory)["Seatwarden.".Length..]).Order();
 
     public SyntaxTree[] Files { get; }
 

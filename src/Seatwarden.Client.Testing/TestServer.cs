@@ -1,0 +1,82 @@
+using System.Collections.Concurrent;
+using System.Net;
+using Seatwarden.Licensing;
+using Seatwarden.Server;
+using Seatwarden.Server.Configuration;
+
+namespace Seatwarden.Client.Testing;
+
+/// <summary>A real license server in the test's process, behind a line that can be cut.</summary>
+public sealed class TestServer : IAsyncDisposable
+{
+    private readonly ConcurrentQueue<LicenseClient> _colleagues = [];
+    private readonly LicenseServer _server;
+    private readonly Line _line;
+
+    private TestServer(LicenseServer server, LicenseClientOptions options)
+    {
+        _server = server;
+        _line = new Line(server.Port);
+        Options = options with { LicensePath = $"{_line.Port}@{IPAddress.Loopback}" };
+    }
+
+    /// <summary>For the application's client, with this server as its license path.</summary>
+    public LicenseClientOptions Options { get; }
+
+    /// <summary>Ends the application's connections, and lets no new one through. The server goes on.</summary>
+    public void CutLine() => _line.Cut();
+
+    /// <summary>Lets the application connect again.</summary>
+    public void RestoreLine() => _line.Restore();
+
+    /// <summary>Has a colleague on another machine take seats. Dispose of the result to give them back.</summary>
+    /// <exception cref="LicensingException">They are not to be had.</exception>
+    public Task<Seat> TakeSeatAsync(string feature, int count = 1)
+    {
+        var name = $"colleague{_colleagues.Count + 1}";
+        var colleague = new LicenseClient(Options with
+        {
+            LicensePath = $"{_server.Port}@{IPAddress.Loopback}",
+            StoreDirectory = $"{Options.StoreDirectory}-{name}",
+            Machine = Options.Machine with { User = name, Host = $"{name}-pc", FullHost = () => "" },
+        });
+        _colleagues.Enqueue(colleague);
+        return colleague.CheckoutAsync(feature, new() { Count = count });
+    }
+
+    /// <summary>Takes the application's seats away, as an administrator does with -removeuser.</summary>
+    /// <exception cref="LicensingException">It has none.</exception>
+    public Task RemoveApplicationAsync() => Task.Run(() => _server.RemoveUserAsync(Options.Machine.User, Options.Machine.Host));
+
+    /// <summary>Stops the server and the colleagues.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        _line.Dispose();
+        await Task.WhenAll(_colleagues.Select(colleague => colleague.DisposeAsync().AsTask())).ConfigureAwait(false);
+        await Task.Run(() => _server.DisposeAsync().AsTask()).ConfigureAwait(false);
+    }
+
+    internal static async Task<TestServer> StartAsync(string directory, string configuration, LicenseClientOptions options)
+    {
+        var configFile = Path.Combine(directory, "lmx-serv.cfg");
+        File.WriteAllText(configFile, $"""
+            {configuration}
+            TCP_BIND_ADDRESS = {IPAddress.Loopback}
+            TCP_LISTEN_PORT = 0
+            STATE_DIR = state
+            LOG_FILE = server.log
+            MIN_USER_REMOVE_TIME = 0
+            """);
+        var start = new StartOptions
+        {
+            ConfigFile = configFile,
+            ProgramPath = Path.Combine(directory, "lmx-serv"),
+            Time = options.Time,
+            Machine = options.Machine,
+            IsDiscoverable = false,
+        };
+
+        // The server's code does not expect a test framework's synchronization context.
+        return new(await Task.Run(() => LicenseServer.StartAsync(start)).ConfigureAwait(false), options);
+    }
+}
