@@ -34,8 +34,8 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
             apiUrl = await StartAsync(application, apart);
         }
 
-        log.Line($"The shop's API: {apiUrl}{ApiGate.Root}/openapi.json");
         log.Line($"Activating orders of {key.Public.Name} at {url}/ (WSDL at /?wsdl). Ready to serve...");
+        log.Line($"The shop's API: {apiUrl}{ApiGate.Root}/openapi.json");
         return (url + "/", apiUrl + ApiGate.Root);
     }
 

@@ -61,7 +61,8 @@ public class RenewalTests
         await one.StartAsync();
 
         await Wait.Until(async () => (await one.StatusAsync()).Serving, () => one.Log);
-        await one.Client().CheckoutAsync("viewer");
+        await using var client = one.Client();
+        await client.CheckoutAsync("viewer");
         Assert.Equal(license, two.Files.Read("acme.lic"));
     }
 
