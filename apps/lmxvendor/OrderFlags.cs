@@ -15,11 +15,11 @@ internal sealed class OrderFlags
     };
 
     private readonly Option<int?> _activations =
-        CommandLine.Number("--activations", "How many machines. The default is 1.", 1, Order.MaxActivations);
+        CommandLine.Number("--activations", "How many machines. A new order has 1.", 1, Order.MaxActivations);
 
     private readonly Option<string> _types = new("--hostid-types")
     {
-        Description = "The types to accept. The default is ETHERNET,MACHINE_ID,HARDDISK,LONG,DONGLE_HASPHL.",
+        Description = "The types to accept. A new order has ETHERNET,MACHINE_ID,HARDDISK,LONG,DONGLE_HASPHL.",
         HelpName = "TYPE,...",
     };
 

@@ -24,7 +24,15 @@ internal static class ActivatedLicenseFile
                 + "Choose another file; asking for the license again uses up no activation.");
         }
 
-        AtomicFile.Write(path, license, overwrite: true);
+        if (File.Exists(path))
+        {
+            AtomicFile.Replace(path, license);
+        }
+        else
+        {
+            AtomicFile.Write(path, license, overwrite: true);
+        }
+
         return path;
     }
 

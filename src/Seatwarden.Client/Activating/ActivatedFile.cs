@@ -35,24 +35,29 @@ internal static class ActivatedFile
         }
     }
 
-    /// <summary>A link stays a link, and whoever could read the file still can.</summary>
+    /// <summary>Without the vendor's key, nobody can tell whether the application or the server would accept a new one.</summary>
+    public static void CheckHasSameKey(LicenseOrigin before, LicenseDocument present, string path)
+    {
+        if (before.Key is not null && present.Origins.Any(origin => origin.Key != before.Key))
+        {
+            throw new LicensingException(
+                ReturnCode.BadKey,
+                $"The vendor has changed keys, so {path} was left as it is. Update the application, and then activate the "
+                + "order again into this file. That uses up nothing, and brings a server the credential that it needs.");
+        }
+    }
+
+    /// <summary>The user's own comments stay.</summary>
     public static void Replace(string path, string license)
     {
-        if (TextFile.Read(path) == license)
+        var before = TextFile.Read(path);
+        var comments = before.Split('\n')
+            .Select(line => line.Trim())
+            .Where(line => line is ['#', ..] && !LicenseOrigin.IsLine(line));
+        var text = string.Concat(comments.Select(line => line + "\n")) + license;
+        if (text != before)
         {
-            return;
+            AtomicFile.Replace(path, text);
         }
-
-#if NET
-        var target = File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path;
-        var mode = OperatingSystem.IsWindows() ? default : File.GetUnixFileMode(target);
-        AtomicFile.Write(target, license, overwrite: true);
-        if (!OperatingSystem.IsWindows())
-        {
-            File.SetUnixFileMode(target, mode);
-        }
-#else
-        AtomicFile.Write(path, license, overwrite: true);
-#endif
     }
 }

@@ -46,10 +46,16 @@ public static class Activation
         var origin = ActivatedFile.OriginOf(before, path);
         ActivatedFile.CheckHasNoOthers(before, origin, path);
         var license = await FetchPresentAsync(origin, options ?? new(), cancellationToken).ConfigureAwait(false);
-        ActivatedFile.Replace(path, license);
-        return !IdsIn(before).SequenceEqual(IdsIn(LicenseDocument.Parse(license, path)));
+        var present = LicenseDocument.Parse(license, path);
+        if (options?.Vendor is null)
+        {
+            ActivatedFile.CheckHasSameKey(origin, present, path);
+        }
 
-        static IEnumerable<string> IdsIn(LicenseDocument document) => document.Features.Select(feature => feature.UniqueId);
+        ActivatedFile.Replace(path, license);
+        return !TextsIn(before).SequenceEqual(TextsIn(present));
+
+        static IEnumerable<string> TextsIn(LicenseDocument document) => document.Features.Select(feature => feature.ToString());
     }
 
     internal static Task<string> FetchPresentAsync(LicenseOrigin origin, RefreshOptions options, CancellationToken cancellation)

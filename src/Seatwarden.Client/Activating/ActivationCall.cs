@@ -40,6 +40,9 @@ internal sealed class ActivationCall
     public static LicensingException Failure(string culprit, string why) =>
         new(ReturnCode.LicserviceError, $"The {culprit} is at fault: {UserText.OneLine(why)}");
 
+    private static string CulpritOf(string fault) =>
+        fault.StartsWith("The vendor's service cannot", StringComparison.Ordinal) ? "service" : "order";
+
     private async Task<string> PostAsync(string operation, CancellationToken cancellation)
     {
         // A proxy may speak HTTPS itself, or ask for a digest of the password.
@@ -70,7 +73,7 @@ internal sealed class ActivationCall
             using var response = await http.SendAsync(post, cancellation).ConfigureAwait(false);
             var body = await response.Content.ReadAsStreamAsync(cancellation).ConfigureAwait(false);
             var (result, fault) = ActivationXml.ReadAnswer(operation, body);
-            return result ?? throw (fault is null ? Unexpected(response) : Failure("order", fault));
+            return result ?? throw (fault is null ? Unexpected(response) : Failure(CulpritOf(fault), fault));
         }
         catch (HttpRequestException e)
         {

@@ -36,7 +36,8 @@ internal sealed class CheckIns(RefreshedCopies copies, TimeProvider time)
     public bool TakeTurn(LicenseOrigin origin, bool hasEnded)
     {
         var now = time.GetUtcNow();
-        var restAfterAnswer = TimeSpan.FromDays((origin.CheckIn?.Days ?? 0) / 16.0);
+        var longestPause = hasEnded ? LongestPauseSeconds : LongestPauseBeforeEnd(origin);
+        var restAfterAnswer = TimeSpan.FromSeconds(longestPause);
         if (!hasEnded && (!IsDue(origin, now) || (now - copies.LastAnswer(origin)).Duration() < restAfterAnswer))
         {
             return false;
@@ -50,7 +51,7 @@ internal sealed class CheckIns(RefreshedCopies copies, TimeProvider time)
                 return false;
             }
 
-            var pause = Math.Clamp(last.PauseSeconds * 2, FirstPauseSeconds, LongestPauseSeconds);
+            var pause = Math.Clamp(last.PauseSeconds * 2, FirstPauseSeconds, Math.Min(longestPause, LongestPauseSeconds));
             _tries[origin.Token] = (now, pause * (1 - (Random.Shared.NextDouble() / 4)));
             return true;
         }
@@ -62,12 +63,16 @@ internal sealed class CheckIns(RefreshedCopies copies, TimeProvider time)
     /// <param name="cancellation">Ends the wait.</param>
     /// <returns>The present license, or null if that is the one that it had.</returns>
     /// <exception cref="LicensingException">The service refused, or could not be reached.</exception>
-    public async Task<LicenseDocument?> RunAsync(LicenseOrigin origin, string? file, VendorKey vendor, CancellationToken cancellation)
+    public async Task<LicenseDocument?> RunAsync(
+        LicenseOrigin origin,
+        string? file,
+        VendorKey vendor,
+        CancellationToken cancellation)
     {
         var license = await Activation.FetchPresentAsync(origin, new() { Vendor = vendor }, cancellation).ConfigureAwait(false);
         var present = LicenseDocument.Parse(license, file ?? "the renewed license");
         copies.Keep(origin, license, time.GetUtcNow());
-        if (present.Origins is not [var later] || later.Issue == origin.Issue)
+        if (present.Origins is not [var later] || later.Issue <= origin.Issue)
         {
             return null;
         }
@@ -79,6 +84,14 @@ internal sealed class CheckIns(RefreshedCopies copies, TimeProvider time)
 
         TryReplace(file, origin, license);
         return present;
+    }
+
+    /// <summary>Ever shorter towards the end, since an order is often renewed on its last day.</summary>
+    private double LongestPauseBeforeEnd(LicenseOrigin origin)
+    {
+        var (days, end) = origin.CheckIn.GetValueOrDefault();
+        var daysLeft = end.DayNumber + 1 - (time.GetLocalNow().DateTime - DateTime.MinValue).TotalDays;
+        return Math.Max(FirstPauseSeconds, TimeSpan.FromDays(Math.Min(days / 16.0, daysLeft / 4)).TotalSeconds);
     }
 
     private static void TryReplace(string? file, LicenseOrigin origin, string license)

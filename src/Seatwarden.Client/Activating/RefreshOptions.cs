@@ -12,7 +12,7 @@ public sealed record RefreshOptions
     /// <inheritdoc cref="ActivationRequest.Proxy"/>
     public IWebProxy? Proxy { get; init; }
 
-    /// <inheritdoc cref="ActivationRequest.Vendor"/>
+    /// <summary>If given, the license must be this vendor's. If not, a file is replaced only by one of the same key.</summary>
     public VendorKey? Vendor { get; init; }
 
     /// <inheritdoc cref="ActivationRequest.Timeout"/>

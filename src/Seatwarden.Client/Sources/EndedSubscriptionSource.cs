@@ -43,9 +43,9 @@ internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptio
     {
         foreach (var license in ended.EndedLicenses(context.Now.Day()).Where(license => search.Wants(license.Name)))
         {
-            var message = $"The subscription to {license.Name} ended on {license.End?.Iso()}, and could not be renewed. {failure}";
+            var message = $"The subscription to {license.Name} ended on {license.End?.Iso()}, and could not be renewed.";
             search.Reports.RemoveAll(report => report.Place == license.Location);
-            search.Pass(LicenseSource.Local, license.Location, new(ReturnCode.TooLateDate, message));
+            search.Pass(LicenseSource.Local, license.Location, new(ReturnCode.TooLateDate, $"{message} {failure}"));
         }
     }
 

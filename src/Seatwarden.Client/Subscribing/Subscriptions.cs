@@ -50,8 +50,10 @@ internal sealed class Subscriptions : IDisposable
         lock (_known)
         {
             var today = _context.Now.Day();
-            return [.. _known.Values.Where(known => known.EndedLicenses(today).Any(license => Words.Same(license.Name, feature)))];
+            return [.. _known.Values.Where(known => known.EndedLicenses(today).Any(IsOfFeature))];
         }
+
+        bool IsOfFeature(Feature license) => Words.Same(license.Name, feature);
     }
 
     public async Task FinishAsync()
@@ -91,8 +93,11 @@ internal sealed class Subscriptions : IDisposable
                 TakeUp(known, origin, licenses);
             }
 
-            _timer ??= _closed.IsCancellationRequested ? null : _context.Time.CreateTimer(_ => BeginDue(), null, Interval, Interval);
-            BeginDue();
+            if (!_closed.IsCancellationRequested)
+            {
+                _timer ??= _context.Time.CreateTimer(_ => BeginDue(), null, Interval, Interval);
+                BeginDue();
+            }
         }
     }
 

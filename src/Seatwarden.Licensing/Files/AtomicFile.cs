@@ -8,7 +8,29 @@ internal static class AtomicFile
     public static void Write(string path, string text, bool overwrite, bool secret = false) =>
         Write(path, Encoding.UTF8.GetBytes(text), overwrite, secret);
 
-    public static void Write(string path, byte[] content, bool overwrite, bool secret = false)
+    public static void Write(string path, byte[] content, bool overwrite, bool secret = false) =>
+        Write(path, content, overwrite, secret, beforeRename: _ => { });
+
+    /// <summary>For a user's own file: a link stays a link, and the file keeps its owner and mode.</summary>
+    public static void Replace(string path, string text)
+    {
+#if NET
+        path = File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path;
+#endif
+        Write(path, Encoding.UTF8.GetBytes(text), overwrite: true, secret: false, temporary => FileOwner.Copy(path, temporary));
+    }
+
+    public static void CreatePrivateDirectory(string path) => Durable.CreateDirectory(path, isPrivate: true);
+
+    /// <summary>Creates the directory that a file is to be in, and returns it.</summary>
+    public static string CreateDirectoryFor(string file)
+    {
+        var directory = Path.GetDirectoryName(Path.GetFullPath(file)) ?? file;
+        Durable.CreateDirectory(directory);
+        return directory;
+    }
+
+    private static void Write(string path, byte[] content, bool overwrite, bool secret, Action<string> beforeRename)
     {
         var temporary = $"{path}.{Guid.NewGuid():N}.tmp";
         try
@@ -20,6 +42,7 @@ internal static class AtomicFile
                 Durable.Sync(file);
             }
 
+            beforeRename(temporary);
             Durable.Rename(temporary, path, overwrite);
         }
         catch (Exception e) when (TextFile.IsFileError(e) || e is ArgumentException)
@@ -29,16 +52,6 @@ internal static class AtomicFile
             var cause = wasInTheWay ? "it exists already, and was left as it is." : e.Message.Replace(temporary, path);
             throw new LicensingException(ReturnCode.FileSaveError, $"Cannot write {path}: {cause}");
         }
-    }
-
-    public static void CreatePrivateDirectory(string path) => Durable.CreateDirectory(path, isPrivate: true);
-
-    /// <summary>Creates the directory that a file is to be in, and returns it.</summary>
-    public static string CreateDirectoryFor(string file)
-    {
-        var directory = Path.GetDirectoryName(Path.GetFullPath(file)) ?? file;
-        Durable.CreateDirectory(directory);
-        return directory;
     }
 
     private static FileStream Create(string path, bool secret) => secret

@@ -6,29 +6,35 @@ namespace Seatwarden.Licensing.Files;
 internal static class FileIdentity
 {
     private const int CurrentDirectory = -100;
-    private const uint WantsInode = 0x100;
+    private const uint WantsInodeAndOwner = 0x118;
 
-    public static string Of(string path)
+    // Places in struct statx, which is the same on every processor.
+    private const int User = 20;
+    private const int Group = 24;
+    private const int Inode = 32;
+    private const int Device = 136;
+
+    public static string Of(string path) => StatusOf(path) is { } status
+        ? $"{BitConverter.ToInt64(status, Device)}/{BitConverter.ToInt64(status, Inode)}"
+        : Path.GetFullPath(path);
+
+    public static (int User, int Group)? OwnerOf(string path) =>
+        StatusOf(path) is { } status ? (BitConverter.ToInt32(status, User), BitConverter.ToInt32(status, Group)) : null;
+
+    private static byte[]? StatusOf(string path)
     {
-        // Places in struct statx, which is the same on every processor.
-        const int Inode = 32 / sizeof(long);
-        const int Device = 136 / sizeof(long);
-        var status = new long[32];
+        var status = new byte[256];
         try
         {
-            if (OperatingSystem.IsLinux() && Statx(CurrentDirectory, path, 0, WantsInode, status) == 0)
-            {
-                return $"{status[Device]}/{status[Inode]}";
-            }
+            return OperatingSystem.IsLinux() && Statx(CurrentDirectory, path, 0, WantsInodeAndOwner, status) == 0 ? status : null;
         }
         catch (EntryPointNotFoundException)
         {
             // An older C library.
+            return null;
         }
-
-        return Path.GetFullPath(path);
     }
 
     [DllImport("libc", EntryPoint = "statx", BestFitMapping = false)]
-    private static extern int Statx(int directory, string path, int flags, uint mask, [Out] long[] status);
+    private static extern int Statx(int directory, string path, int flags, uint mask, [Out] byte[] status);
 }

@@ -12,6 +12,7 @@ namespace Seatwarden.Licensing.Parsing;
 internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
 {
     public const int CurrentFormat = 1;
+    public const int MaxDays = 36500;
 
     /// <summary>In a request to the service. A client of release 1.0 gets the very text that it got before.</summary>
     public const string WantedHeader = "Seatwarden-Origin";
@@ -23,6 +24,9 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
 
     /// <summary>As the customer reached the service, which the service cannot know.</summary>
     public string? Url { get; init; }
+
+    /// <summary>Names the vendor's key that signed them.</summary>
+    public string? Key { get; init; }
 
     /// <summary>Null unless it is a subscription.</summary>
     public (int Days, DateOnly End)? CheckIn { get; init; }
@@ -41,6 +45,8 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
         ? [.. text.Split([Title], StringSplitOptions.None).Skip(1).Select(Read)]
         : [];
 
+    public static bool IsLine(string comment) => comment.Contains(Title) || Line.IsMatch(comment);
+
     public bool Has(Feature license) => Marks.Contains(MarkOf(license));
 
     public string ToText() =>
@@ -48,6 +54,7 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
         + $"# origin token {Token}\n"
         + $"# origin issue {Issue.Invariant()}\n"
         + string.Concat(Marks.Chunk(MarksInLine).Select(line => $"# origin licenses {string.Join(" ", line)}\n"))
+        + (Key is null ? "" : $"# origin key {Key}\n")
         + (CheckIn is var (days, end) ? $"# origin check-in {days.Invariant()} {end.Iso()}\n" : "")
         + (OrderEnd is { } lastDay ? $"# origin order-ends {lastDay.Iso()}\n" : "")
         + (Url is null ? "" : UrlLine(Url));
@@ -59,6 +66,7 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
         return new(values["token"].FirstOrDefault() ?? "", NumberIn(values["issue"].FirstOrDefault()), [.. marks])
         {
             Format = NumberIn(part.Split('.')[0]),
+            Key = values["key"].FirstOrDefault(),
             Url = values["url"].FirstOrDefault(),
             CheckIn = CheckInOf(values["check-in"].FirstOrDefault() ?? ""),
             OrderEnd = Dates.TryParse(values["order-ends"].FirstOrDefault() ?? ""),
@@ -68,7 +76,9 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
     private static int NumberIn(string? text) => Numbers.TryParse(text ?? "", 0, int.MaxValue, out var number) ? number : 0;
 
     private static (int, DateOnly)? CheckInOf(string value) =>
-        Words.Split(value) is [var days, var day] && NumberIn(days) > 0 && Dates.TryParse(day) is { } end
+        Words.Split(value) is [var days, var day]
+        && NumberIn(days) is > 0 and <= MaxDays
+        && Dates.TryParse(day) is { DayNumber: > MaxDays } end
             ? (NumberIn(days), end)
             : null;
 

@@ -34,6 +34,8 @@ public sealed class VendorKey
     /// <summary>The first key's. It is self-signed, and signs server credentials.</summary>
     internal Certificate Certificate => _certificates[0];
 
+    internal IEnumerable<VendorKey> Each => _certificates.Select(certificate => new VendorKey([certificate]));
+
     /// <summary>Reads the text of a <c>.pub</c> file, or of several one after another.</summary>
     /// <exception cref="LicensingException">The text is not a vendor's public key.</exception>
     public static VendorKey Parse(string text) => Parse(text, "The vendor key");

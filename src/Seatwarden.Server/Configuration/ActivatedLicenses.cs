@@ -16,10 +16,10 @@ internal sealed record ActivatedLicenses(LicenseOrigin Origin, string? File, Fea
     public string Place => File ?? Licenses[0].Location;
 
     /// <summary>A subscription's END is no news until half of its days are gone.</summary>
-    public IEnumerable<(string UniqueId, DateOnly Until)> SelfRenewing => Origin is { IsSubscription: true, CheckIn: var (days, end) }
-        ? Licenses.Where(license => license.End == end && end != Origin.OrderEnd)
-            .Select(license => (license.UniqueId, end.AddDays(-days / 2)))
-        : [];
+    public IEnumerable<(string UniqueId, DateOnly Until)> SelfRenewing =>
+        Origin is { IsSubscription: true, CheckIn: var (days, end) } && end != Origin.OrderEnd
+            ? Licenses.Where(license => license.End == end).Select(license => (license.UniqueId, end.AddDays(-days / 2)))
+            : [];
 
     public bool IsFollowedBy(ActivatedLicenses other) => other.Origin.Token == Origin.Token && other.Origin.Issue > Origin.Issue;
 

@@ -64,7 +64,10 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         problems.Warnings.AddRange(_licensePaths.Where(HasNoLicenseFile).Select(path => $"There is no *.lic file in {path}."));
         problems.Warnings.AddRange(documents.Except(config.InlineLicenses).SelectMany(SettingsIn));
         problems.Unserved.AddRange(documents.SelectMany(document => document.Problems).Distinct());
-        var licenses = LatestIssues(documents.Select(CopiesOf(config).Apply).SelectMany(ServedFrom));
+        var found = documents.Select(CopiesOf(config).Apply).SelectMany(ServedFrom).ToList();
+        var outdated = Activated.FindAll(old => Activated.Exists(old.IsFollowedBy));
+        Activated.RemoveAll(outdated.Contains);
+        var licenses = LatestIssues(found.Where(one => !outdated.Exists(old => old.Licenses.Contains(one.License))));
         if (licenses.Count == 0 && credentials.Count > 0)
         {
             var where = Searched.Count > 0 ? string.Join(", ", Searched) : options.ConfigFile;
@@ -75,7 +78,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         return licenses;
     }
 
-    /// <summary>Two issues of one license would add up, unless they are exclusive.</summary>
+    /// <summary>Two issues of one license would add up, also if they are of two activations or lack their origin.</summary>
     private static List<Feature> LatestIssues(IEnumerable<(Feature License, int Issue)> found) =>
     [
         .. found

@@ -21,11 +21,8 @@ internal sealed record Setup(
 
     public IReadOnlyList<ActivatedLicenses> Activated { get; private init; } = [];
 
-    /// <summary>The latest issue of each activation, of which the files may have several.</summary>
-    public IEnumerable<ActivatedLicenses> Subscriptions => Activated
-        .OrderByDescending(activated => activated.Origin.Issue)
-        .DistinctBy(activated => activated.Origin.Token)
-        .Where(activated => activated.Origin.IsSubscription);
+    public IEnumerable<ActivatedLicenses> Subscriptions =>
+        Activated.Where(activated => activated.Origin.IsSubscription).DistinctBy(activated => activated.Origin.Token);
 
     public GroupMembers Members { get; private init; } = GroupMembers.None;
 

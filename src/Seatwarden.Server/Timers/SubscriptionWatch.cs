@@ -10,8 +10,12 @@ using Seatwarden.Server.Status;
 namespace Seatwarden.Server.Timers;
 
 /// <summary>Fetches the next issue of each subscription from its vendor, and has it served.</summary>
-internal sealed class SubscriptionWatch(LedgerLoop loop, Reloader reloader, SetupWarnings warnings, ServerLog log, TimeProvider time)
-    : IDisposable
+internal sealed class SubscriptionWatch(
+    LedgerLoop loop,
+    Reloader reloader,
+    SetupWarnings warnings,
+    ServerLog log,
+    TimeProvider time) : IDisposable
 {
     private readonly PeriodicTimer _timer = new(TimeSpan.FromSeconds(2), time);
     private readonly CancellationTokenSource _stopped = new();
@@ -25,7 +29,8 @@ internal sealed class SubscriptionWatch(LedgerLoop loop, Reloader reloader, Setu
             var subscriptions = loop.Setup.Subscriptions.ToList();
             foreach (var subscription in subscriptions)
             {
-                if (_checkIns.TakeTurn(subscription.Origin, hasEnded: subscription.Origin.CheckIn?.End < time.GetLocalNow().Day()))
+                var hasEnded = subscription.Origin.CheckIn?.End < time.GetLocalNow().Day();
+                if (_checkIns.TakeTurn(subscription.Origin, hasEnded))
                 {
                     Note(subscription, await CheckInAsync(subscription));
                 }

@@ -16,6 +16,7 @@ namespace Seatwarden.Vendor.Hardware;
 /// <summary>A vendor's private key on a PKCS#11 token. No message repeats its URI, which may have the PIN.</summary>
 internal sealed class HardwareKey
 {
+    private const string Scheme = "pkcs11:";
     private const int PointLength = 65;
     private static readonly byte[] Curve = X9ObjectIdentifiers.Prime256v1.GetDerEncoded();
 
@@ -31,7 +32,7 @@ internal sealed class HardwareKey
     {
         try
         {
-            _uri = new Pkcs11Uri(uri);
+            _uri = new Pkcs11Uri(Scheme + uri.Trim()[Scheme.Length..]);
         }
         catch (Pkcs11UriException)
         {
@@ -41,7 +42,7 @@ internal sealed class HardwareKey
         _pin = new(() => PinIn(_uri) ?? askForPin());
     }
 
-    public static bool IsUri(string key) => key.StartsWith("pkcs11:", StringComparison.Ordinal);
+    public static bool IsUri(string key) => key.TrimStart().StartsWith(Scheme, StringComparison.OrdinalIgnoreCase);
 
     /// <param name="given">The vendor's public key. Without it, the token must say whose key it is.</param>
     /// <param name="warn">Hears if the vendor's name had to be guessed.</param>
@@ -49,8 +50,9 @@ internal sealed class HardwareKey
     {
         var vendor = given ?? Use(token => new VendorKey((StoredCertificate(token) ?? CertificateByLabel(token, warn)).RawData));
         var probe = "Seatwarden key check"u8.ToArray();
-        return vendor.Certificate.Signed(probe, Sign(probe))
-            ? new SigningKey(Sign, vendor)
+        var signature = Sign(probe);
+        return vendor.Each.FirstOrDefault(key => key.Certificate.Signed(probe, signature)) is { } own
+            ? new SigningKey(Sign, own)
             : throw Failure($"it does not belong to {(given is null ? "its certificate on the token" : "--vendor-key")}.");
     }
 
@@ -103,7 +105,7 @@ internal sealed class HardwareKey
     private Certificate CertificateByLabel(TokenSession token, Action<string> warn)
     {
         var name = Names.Vendor(Encoding.UTF8.GetString(token.Read(PrivateKey(token), CKA.CKA_LABEL)));
-        warn($"The token has no certificate for this key, so its label is taken for the vendor's name: {name}. Add --vendor-key.");
+        warn($"The key has no certificate, so its label is taken for the vendor's name: {name}. Add --vendor-key.");
         return Certificates.OfVendor(name, PublicKey(token), Sign);
     }
 

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
@@ -103,6 +104,9 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         database.ActivationsOf(order).Find(activation => activation.IsOn(ids))
         ?? throw Order.Refusal($"It has no activation for {string.Join(',', ids)}.");
 
+    // By the clock too, so that a database that is restored gives no number twice.
+    private int IssueAfter(OrderActivation activation) => Math.Max(activation.Issue + 1, database.Minute);
+
     private Delivery Deliver(Order order, OrderActivation activation)
     {
         var lastDay = order.LastDayOf(activation);
@@ -115,7 +119,8 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         var license = order.TemplateFor(HostId.ParseList(activation.HostIds), end).Issue(key, activation.Features);
         var isNew = license != activation.License;
         var token = activation.Token ?? RandomNumberGenerator.GetHexString(32);
-        var present = activation with { License = license, Issue = activation.Issue + (isNew ? 1 : 0), Token = token };
+        var issue = isNew ? IssueAfter(activation) : activation.Issue;
+        var present = activation with { License = license, Issue = issue, Token = token };
         database.Save(present);
 
         // A subscription's would fill the history.
@@ -124,7 +129,10 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
             database.Record(order, actor, "refresh", activation.HostIds);
         }
 
-        var origin = new LicenseOrigin(token, present.Issue, [.. present.Features.Select(LicenseOrigin.MarkOf)]);
+        var origin = new LicenseOrigin(token, present.Issue, [.. present.Features.Select(LicenseOrigin.MarkOf)])
+        {
+            Key = Convert.ToHexString(Hashes.Sha256(key.Public.Certificate.PublicKey.Q.GetEncoded(compressed: false)), 0, 8),
+        };
         return order.CheckInDays is { } ahead && end is { } until
             ? new(license, origin with { CheckIn = (ahead, until), OrderEnd = lastDay })
             : new(license, origin);

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Issuing;
 
@@ -9,7 +10,7 @@ namespace Seatwarden.Vendor.Orders;
 internal sealed record Order(string Id, string TemplateText)
 {
     public const int MaxActivations = 1_000_000;
-    public const int MaxDays = 36500;
+    public const int MaxDays = LicenseOrigin.MaxDays;
 
     private const int MaxCustomerLength = 500;
     private const int MaxIds = 8;

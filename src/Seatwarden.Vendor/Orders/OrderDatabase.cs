@@ -18,6 +18,8 @@ internal sealed class OrderDatabase(string path, bool create, TimeProvider time)
 
     public DateOnly Today => time.GetUtcNow().Day();
 
+    public int Minute => (int)(time.GetUtcNow() - DateTimeOffset.UnixEpoch).TotalMinutes;
+
     /// <summary>All of it is on disk before this returns, or none. One within another is part of that.</summary>
     public T InTransaction<T>(Func<T> work)
     {

@@ -14,6 +14,7 @@ internal record OrderEdit
 
     public string[]? HostIdTypes { get; init; }
 
+    /// <summary>Given alone, it lifts a cap.</summary>
     public bool? AllowDeactivation { get; init; }
 
     public int? Deactivations { get; init; }
@@ -28,7 +29,7 @@ internal record OrderEdit
         Activations = Activations ?? order.Activations,
         HostIdTypes = HostIdTypes?.Select(name => HostId.ParseType(name ?? "")).Distinct().ToArray() ?? order.HostIdTypes,
         AllowsDeactivation = AllowDeactivation ?? (Deactivations is not null || order.AllowsDeactivation),
-        Deactivations = Deactivations ?? order.Deactivations,
+        Deactivations = Deactivations ?? (AllowDeactivation is null ? order.Deactivations : null),
         CheckInDays = CheckInDays == 0 ? null : CheckInDays ?? order.CheckInDays,
     };
 

@@ -7,8 +7,9 @@ namespace Seatwarden.Vendor.Orders;
 internal static class OrderSchema
 {
     private const string Format1 = """
-        CREATE TABLE orders (id TEXT PRIMARY KEY, template TEXT NOT NULL, activations INTEGER NOT NULL, hostid_types TEXT NOT NULL,
-            expires TEXT, days INTEGER, deactivation INTEGER NOT NULL, disabled INTEGER NOT NULL, created TEXT NOT NULL);
+        CREATE TABLE orders (id TEXT PRIMARY KEY, template TEXT NOT NULL, activations INTEGER NOT NULL,
+            hostid_types TEXT NOT NULL, expires TEXT, days INTEGER, deactivation INTEGER NOT NULL, disabled INTEGER NOT NULL,
+            created TEXT NOT NULL);
         CREATE TABLE activations (order_id TEXT NOT NULL REFERENCES orders, slot INTEGER NOT NULL, hostids TEXT NOT NULL,
             license TEXT NOT NULL, last_day TEXT, activated TEXT NOT NULL, released TEXT);
         CREATE INDEX activations_of_order ON activations (order_id);
@@ -36,8 +37,7 @@ internal static class OrderSchema
             UNION ALL SELECT rowid, order_id, released, 'release', hostids FROM activations WHERE released IS NOT NULL)
             ORDER BY time, place, action;
         CREATE TABLE api_keys (name TEXT PRIMARY KEY, hash BLOB NOT NULL UNIQUE, created TEXT NOT NULL);
-        CREATE TABLE requests (api_key TEXT NOT NULL, key TEXT NOT NULL, digest TEXT NOT NULL, status INTEGER NOT NULL,
-            answer TEXT NOT NULL, PRIMARY KEY (api_key, key));
+        CREATE TABLE requests (key TEXT PRIMARY KEY, digest TEXT NOT NULL, status INTEGER NOT NULL, answer TEXT NOT NULL);
         PRAGMA user_version = 2
         """;
 

@@ -26,6 +26,7 @@ internal sealed class OrderView(OrderDatabase database, Order order)
     {
         { IsDisabled: true } => "disabled",
         _ when order.Expires < database.Today || Order.LastEndOf(order.Template.Features) < database.Today => "ended",
+        _ when SlotsThatHaveRunOut >= order.Activations => "ended",
         _ => "open",
     };
 
@@ -61,6 +62,10 @@ internal sealed class OrderView(OrderDatabase database, Order order)
     public IEnumerable<OrderEvent> History => database.HistoryOf(order).Select(step => step with { Time = Iso(step.Time) });
 
     public IEnumerable<string> Warnings => order.Template.Warnings(database.Today).Concat(Sales.Warnings(order, database.Today));
+
+    private int SlotsThatHaveRunOut => order.Days is null
+        ? 0
+        : _activations.Where(activation => activation.End < database.Today).DistinctBy(activation => activation.Slot).Count();
 
     public static string Serialize<T>(T value) => JsonSerializer.Serialize(value, Json) + "\n";
 

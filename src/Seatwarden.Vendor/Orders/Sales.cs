@@ -68,17 +68,28 @@ internal sealed class Sales(OrderDatabase database, string actor)
         {
             yield return $"{feature.Name} ends before the order does, on {feature.End?.Iso()}: that is its END in the template.";
         }
+
+        foreach (var feature in order.CheckInDays is null ? [] : order.Template.Features)
+        {
+            if (feature.KeyType is KeyType.Additive or KeyType.Upgrade)
+            {
+                yield return $"A server of release 1.0 would add up the issues of {feature.Name}, since it is not EXCLUSIVE.";
+            }
+
+            if (feature.Start > today)
+            {
+                yield return $"The licenses of {feature.Name} are of no use before its START, {feature.Start.Value.Iso()}.";
+            }
+        }
     }
 
     private static LicensingException Mistake(string what) => new(ReturnCode.InvalidParameter, what);
 
-    /// <summary>An END that was the end of the sale moves with it. A feature that was to end sooner keeps its own.</summary>
+    /// <summary>Where the template alone would end the sale, its last END moves. Features that end sooner keep theirs.</summary>
     private static string RenewedTemplate(Order order, DateOnly expires)
     {
         var features = order.Template.Features;
-        var endsByItself = (order.Expires is not null || order.Days is not null)
-            && features.Any(feature => feature.End is null || feature.End >= order.Expires);
-        var endOfSale = endsByItself ? order.Expires : features.Max(feature => feature.End);
+        var endOfSale = Order.LastEndOf(features);
         if (!features.Any(Moves))
         {
             return order.TemplateText;

@@ -59,14 +59,15 @@ internal sealed partial class ApiGate(OrderDatabase database, VendorKey vendor, 
 
     private async Task<Answer> AnswerAsync(HttpContext context, string[] path)
     {
+        var http = context.Request;
         string? keyName = null;
         Answer answer;
         try
         {
-            keyName = KeyNameOf(context.Request);
+            keyName = KeyNameOf(http);
             answer = keyName is null
                 ? Unauthorized(context.Response)
-                : Run(context.Request, new(keyName, context.Request.Method, path, context.Request.Query, await ReadBodyAsync(context)));
+                : Run(http, new(keyName, http.Method, path, http.Query, await ReadBodyAsync(context)));
         }
         catch (Exception e) when (ProblemOf(e) is { } problem)
         {
@@ -74,7 +75,7 @@ internal sealed partial class ApiGate(OrderDatabase database, VendorKey vendor, 
         }
 
         var shown = path is ["orders", var id, .. var verb] ? ["orders", OrderId.ForLog(id), .. verb] : path;
-        var request = $"{context.Request.Method} {UserText.Quote(string.Join('/', shown))} by {keyName ?? "nobody"}";
+        var request = $"{http.Method} {UserText.Quote(string.Join('/', shown))} by {keyName ?? "nobody"}";
         log(context, request, answer.Status.Invariant());
         return answer;
     }

@@ -20,7 +20,8 @@ internal sealed class ApiKeys(OrderDatabase database)
         }
 
         var key = $"swk_{RandomNumberGenerator.GetHexString(64, lowercase: true)}";
-        var added = database.File.Run("INSERT OR IGNORE INTO api_keys VALUES (?1, ?2, ?3)", name, Hashes.Sha256(key), database.Now);
+        const string Insert = "INSERT OR IGNORE INTO api_keys VALUES (?1, ?2, ?3)";
+        var added = database.File.Run(Insert, name, Hashes.Sha256(key), database.Now);
         return added > 0 ? key : throw Mistake($"There is an API key {name} already. Remove it, or choose another name.");
     }
 

@@ -5,7 +5,7 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.ShopApi;
 
-/// <summary>Lets a shop repeat a request whose answer it has missed. The answer is stored in the change's own transaction.</summary>
+/// <summary>Lets a shop repeat a request whose answer it has missed. The answer is stored along with the change.</summary>
 internal sealed class Idempotency(OrderDatabase database)
 {
     public const string Header = "Idempotency-Key";
@@ -20,13 +20,12 @@ internal sealed class Idempotency(OrderDatabase database)
         }
 
         var digest = Convert.ToHexString(Hashes.Sha256($"{string.Join('/', request.Path)} {Convert.ToHexString(request.Body)}"));
-        const string Query = "SELECT digest, status, answer FROM requests WHERE api_key = ?1 AND key = ?2";
+        const string Query = "SELECT digest, status, answer FROM requests WHERE key = ?1";
         var earlier = database.File.Rows(
             Query,
             row => row.GetString(0) == digest
                 ? new Answer(row.GetInt32(1), row.GetString(2))
                 : Answer.Problem(StatusCodes.Status422UnprocessableEntity, $"This {Header} was used for another request."),
-            request.KeyName,
             key);
         if (earlier.FirstOrDefault() is { } known)
         {
@@ -36,8 +35,7 @@ internal sealed class Idempotency(OrderDatabase database)
         var answer = work();
         if (!answer.IsProblem)
         {
-            const string Insert = "INSERT INTO requests VALUES (?1, ?2, ?3, ?4, ?5)";
-            database.File.Run(Insert, request.KeyName, key, digest, answer.Status, answer.Json);
+            database.File.Run("INSERT INTO requests VALUES (?1, ?2, ?3, ?4)", key, digest, answer.Status, answer.Json);
         }
 
         return answer;

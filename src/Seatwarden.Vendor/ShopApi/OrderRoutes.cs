@@ -23,8 +23,8 @@ internal sealed class OrderRoutes(OrderDatabase database, VendorKey vendor, ApiR
         ("GET", ["orders", var id]) => Show(_sales.Require(id)),
         ("POST", ["orders", var id, "renew"]) => Show(_sales.Renew(id, request.Read<Renewal>().Expires)),
         ("POST", ["orders", var id, "change"]) => Show(_sales.Change(id, Read<OrderEdit>())),
-        ("POST", ["orders", var id, "disable"]) => Show(_sales.SetDisabled(id, disabled: true)),
-        ("POST", ["orders", var id, "enable"]) => Show(_sales.SetDisabled(id, disabled: false)),
+        ("POST", ["orders", var id, "disable"]) => SetDisabled(id, disabled: true),
+        ("POST", ["orders", var id, "enable"]) => SetDisabled(id, disabled: false),
         ("POST", ["orders", var id, "release"]) => Release(id),
         _ => Answer.Problem(StatusCodes.Status404NotFound, $"There is no such route for {request.Method}. See openapi.json."),
     };
@@ -43,6 +43,12 @@ internal sealed class OrderRoutes(OrderDatabase database, VendorKey vendor, ApiR
 
     private Answer Show(Order order, int status = StatusCodes.Status200OK) =>
         new(status, OrderView.Serialize(new OrderView(database, order)));
+
+    private Answer SetDisabled(string id, bool disabled)
+    {
+        request.Read<NoFields>();
+        return Show(_sales.SetDisabled(id, disabled));
+    }
 
     private Answer Release(string id)
     {
@@ -70,6 +76,8 @@ internal sealed class OrderRoutes(OrderDatabase database, VendorKey vendor, ApiR
     }
 
     private string? Parameter(string name) => request.Query[name];
+
+    private sealed record NoFields;
 
     private sealed record Renewal(DateOnly Expires);
 

@@ -97,6 +97,32 @@ public sealed class SubscriptionTests : IAsyncLifetime
         Assert.Equal("2030-04-02", (await _site.Client(options).CheckoutAsync("solver")).Feature.End?.Iso());
     }
 
+    [Fact]
+    public async Task An_order_that_is_renewed_in_its_last_hours_never_lapses()
+    {
+        _shop.Sales.Renew(_order, new(2030, 3, 25));
+        _site.Calendar.Pass(days: 10, hours: 6);
+        var seat = await _site.Client(Options).CheckoutAsync("solver");
+        await Wait.Until(() => Directory.GetFiles(_site.Files.Root, "*.renewed", SearchOption.AllDirectories).Length > 0);
+
+        _shop.Sales.Renew(_order, new(2031, 3, 25));
+        _site.Calendar.Pass(hours: 3);
+        await UntilLogged("Renewed");
+
+        Assert.Equal("2030-04-04", seat.Feature.End?.Iso());
+    }
+
+    [Theory]
+    [InlineData("2000000000 2030-03-25")]
+    [InlineData("10 0001-01-01")]
+    [InlineData("10 9999-12-31")]
+    public async Task A_damaged_origin_costs_no_license(string checkIn)
+    {
+        _site.Files.Write("own.txt", _site.Files.Read("own.txt").Replace("10 2030-03-25", checkIn));
+
+        Assert.Equal(ReturnCode.Success, await _site.Client(Options).CodeAsync());
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(2)]

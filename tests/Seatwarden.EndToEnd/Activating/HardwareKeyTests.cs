@@ -67,6 +67,7 @@ public sealed class HardwareKeyTests : IAsyncLifetime
 
     [Theory]
     [InlineData($"{Uri}&pin-value=s3cret", "refuses the PIN")]
+    [InlineData("PKCS11:token=shop?pin-value=s3cret", "module-path=")]
     [InlineData(Uri, "no such private key")]
     [InlineData($"pkcs11:token=other?{Driver}", "no token fits")]
     [InlineData("pkcs11:token=shop?pin-value=s3cret", "module-path=")]

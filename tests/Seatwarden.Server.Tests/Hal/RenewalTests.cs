@@ -1,3 +1,4 @@
+using Seatwarden.Client;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Hal.Peers;
 
@@ -34,14 +35,16 @@ public class RenewalTests
         Assert.Equal((new DateOnly(2030, 3, 21), 1), (feature.Start, feature.Used));
     }
 
-    [Fact]
-    public async Task Members_with_different_issues_of_a_subscription_stay_one_group()
+    [Theory]
+    [InlineData(10, "Took up a new issue")]
+    [InlineData(0, "Run lmxendutil -refresh on all three")]
+    public async Task Members_with_different_issues_stay_one_group(int checkInDays, string logged)
     {
         await using var one = new TestSite("", "unused COUNT=1");
         await using var two = new TestSite("", "unused COUNT=1");
         await using var three = new TestSite("", "unused COUNT=1");
         await using var shop = await new TestShop(one.Calendar).OpenAsync();
-        var order = shop.Sell(new() { CheckInDays = 10 }, "solver COUNT=1 HAL_SERVERS=3");
+        var order = shop.Sell(new() { CheckInDays = checkInDays }, "solver COUNT=1 HAL_SERVERS=3");
         var license = await shop.ActivateAsync(order, $"{TestShop.UsualMachine},LONG=2,LONG=3");
         TestSite[] sites = [one, two, three];
         foreach (var site in sites)
@@ -56,7 +59,8 @@ public class RenewalTests
         var larger = TestVendor.TemplateOf("solver COUNT=2 HAL_SERVERS=3", "viewer COUNT=1 HAL_SERVERS=3");
         shop.Sales.Change(order, new() { Template = larger });
         one.Calendar.Step(days: 4);
-        await one.UntilLogged("Took up a new issue");
+        await Activation.RefreshFileAsync(one.Files["acme.lic"]);
+        await one.UntilLogged(logged);
         await one.StopAsync();
         await one.StartAsync();
 

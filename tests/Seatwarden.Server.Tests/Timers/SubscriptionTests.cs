@@ -112,6 +112,19 @@ public sealed class SubscriptionTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task An_earlier_issue_beside_the_present_one_adds_nothing()
+    {
+        var order = await StartWithAsync(new(), "solver COUNT=5", "solver COUNT=3 KEYTYPE=ADDITIVE");
+        _shop.Sales.Change(order, new() { Template = TestVendor.TemplateOf("solver COUNT=8") });
+
+        _site.Files.Write("second.lic", await _shop.ActivateAsync(order));
+        await _site.UntilLogged(NewIssue);
+
+        Assert.Equal(ReturnCode.Success, await _site.Client().CodeAsync(count: 8));
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo", "ws2").CodeAsync());
+    }
+
+    [Fact]
     public async Task Two_issues_of_a_license_do_not_make_two_servers()
     {
         var order = await StartWithAsync(new() { Days = 30 }, "solver COUNT=1");

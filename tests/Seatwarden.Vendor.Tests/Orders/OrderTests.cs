@@ -25,6 +25,7 @@ public sealed class OrderTests : IAsyncLifetime
 
         _calendar.Pass(days: 11);
         Assert.Contains("Its days ran out on 2030-03-25", await RefusalOf(license));
+        Assert.Equal("ended", _shop.View(order).State);
         _shop.Sales.Renew(order, new(2031, 3, 25));
 
         Assert.Equal("2031-03-25", EndsIn(await TestShop.RefreshAsync(license)));
@@ -34,7 +35,8 @@ public sealed class OrderTests : IAsyncLifetime
     [Theory]
     [InlineData(null, "a END=2030-12-31|b END=2030-06-30", "2031-12-31 2030-06-30")]
     [InlineData("2030-12-31", "a|b END=2030-06-30", "2031-12-31 2030-06-30")]
-    [InlineData("2030-12-31", "a END=2030-12-31|b", "2031-12-31 2031-12-31")]
+    [InlineData(null, "a|b END=2030-06-30", "2031-12-31 2030-06-30")]
+    [InlineData("2030-04-01", "a END=2030-12-31|b END=2030-06-30", "2031-12-31 2030-06-30")]
     [InlineData("2031-01-31", "a END=2030-12-31", "2031-12-31")]
     public async Task A_renewal_moves_the_end_of_the_sale_and_no_earlier_one(string? expires, string features, string ends)
     {
@@ -73,6 +75,52 @@ public sealed class OrderTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_refreshed_file_keeps_its_owner_its_mode_and_its_comments()
+    {
+        using var files = new Scratch();
+        var order = _shop.Sell(new(), "solver");
+        var path = files.Write("own.lic", "# Bought by Ada\n" + await _shop.ActivateAsync(order));
+        _ = (await Proc.RunAsync(files.Root, "sh", "-c", "chmod 640 own.lic; chown 1:2 own.lic || true")).Ok;
+        var access = (await Proc.RunAsync(files.Root, "stat", "-c", "%u %g %a", path)).Ok;
+        _shop.Sales.Renew(order, new(2031, 1, 1));
+
+        Assert.True(await Activation.RefreshFileAsync(path));
+
+        Assert.Equal(access, (await Proc.RunAsync(files.Root, "stat", "-c", "%u %g %a", path)).Ok);
+        Assert.StartsWith("# Bought by Ada\nFEATURE", files.Read("own.lic"));
+    }
+
+    [Fact]
+    public async Task After_a_change_of_keys_only_one_who_has_the_new_key_replaces_the_file()
+    {
+        using var files = new Scratch();
+        var license = await _shop.ActivateAsync(_shop.Sell(new(), "solver"));
+        var path = files.Write("own.lic", license);
+        _shop.Key = new TestVendor("ACME").Key;
+        await _shop.OpenAsync();
+
+        Assert.Contains("has changed keys", (await Activation.RefreshFileAsync(path).ErrorAsync()).Message);
+        Assert.Equal(license, files.Read("own.lic"));
+        Assert.True(await Activation.RefreshFileAsync(path, new() { Vendor = _shop.Key.Public }));
+    }
+
+    [Fact]
+    public async Task A_restored_database_gives_no_issue_twice()
+    {
+        var order = _shop.Sell(new() { CheckInDays = 7 }, "solver");
+        var license = await _shop.ActivateAsync(order);
+        var backup = _shop.Orders.ActivationsOf(_shop.Orders.Find(order)).Single();
+        _calendar.Pass(days: 2);
+        var forgotten = await TestShop.RefreshAsync(license);
+        _shop.Orders.Save(backup);
+        _calendar.Pass(days: 2);
+
+        Assert.True(IssueOf(await TestShop.RefreshAsync(forgotten)) > IssueOf(forgotten));
+
+        static int IssueOf(string text) => LicenseDocument.Parse(text, "").Origins.Single().Issue;
+    }
+
+    [Fact]
     public async Task A_token_refreshes_one_machine_and_does_nothing_else()
     {
         var order = _shop.Sell(new() { Activations = 2, AllowDeactivation = true }, "solver COUNT=1");
@@ -107,6 +155,8 @@ public sealed class OrderTests : IAsyncLifetime
         Assert.Equal(
             ["sam add", "customer activate", "sam release", "customer activate", "customer deactivate", "customer activate"],
             _shop.View(order).History.Select(step => $"{step.Actor.Split(' ')[0]} {step.Action}"));
+        _shop.Sales.Change(order, new() { AllowDeactivation = true });
+        await Activation.DeactivateAsync(_shop.Request(order, "LONG=3"));
     }
 
     [Fact]

@@ -26,6 +26,10 @@ internal sealed class PeerIdentity(Setup setup, int self)
 
     public IEnumerable<string> UniqueIds => setup.Catalog.Loaded.Select(license => license.UniqueId);
 
+    /// <summary>Those that only an administrator changes.</summary>
+    public IEnumerable<string> FixedIds =>
+        UniqueIds.Except(setup.Subscriptions.SelectMany(one => one.Licenses).Select(license => license.UniqueId));
+
     // With several vendors, all three choose the same one.
     public ServerCredential Credential { get; } =
         setup.Credentials.OrderBy(credential => credential.Vendor.Name, StringComparer.Ordinal).First();
@@ -37,11 +41,18 @@ internal sealed class PeerIdentity(Setup setup, int self)
             _hashOfRelease1Peer = other.Licenses;
         }
 
-        if (other.Licenses == Introduction.Licenses && Warning(other) is { } warning && _warnedOf.TryAdd(other.Number, true))
+        var found = other.Licenses == Introduction.Licenses ? Warning(other) : WarningOfIssue(other);
+        if (found is { } warning && _warnedOf.TryAdd(other.Number, true))
         {
             log.Warn(warning);
         }
     }
+
+    private string? WarningOfIssue(Introduction other) =>
+        other.AllLicenses == AllLicenses && setup.Activated.Any(activated => !activated.Origin.IsSubscription)
+            ? $"HAL server {other.Number} has another issue of an activated license than this one, so what is in force may "
+                + "change with a failover. Run lmxendutil -refresh on all three."
+            : null;
 
     private string? Warning(Introduction other)
     {

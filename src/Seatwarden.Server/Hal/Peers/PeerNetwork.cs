@@ -42,14 +42,15 @@ internal sealed class PeerNetwork(Setup setup, int self, ServerLog log) : IDispo
     {
         var before = _identity;
         var after = new PeerIdentity(next, self);
-        if (before.AllLicenses != after.AllLicenses || !before.Credential.Certificate.Is(after.Credential.Certificate))
+        var hasOtherLicenses = before.AllLicenses != after.AllLicenses || !before.FixedIds.ToHashSet().SetEquals(after.FixedIds);
+        if (hasOtherLicenses || !before.Credential.Certificate.Is(after.Credential.Certificate))
         {
             _identity = after;
             Dispose();
         }
         else if (!before.UniqueIds.SequenceEqual(after.UniqueIds))
         {
-            // Only a new issue, which is no reason for a failover.
+            // Only a subscription's next issue, which is no reason for a failover.
             _identity = after;
         }
     }

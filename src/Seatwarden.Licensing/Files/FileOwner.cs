@@ -1,0 +1,27 @@
+using System.Runtime.InteropServices;
+
+namespace Seatwarden.Licensing.Files;
+
+internal static class FileOwner
+{
+    private const int Unchanged = -1;
+
+    /// <summary>Gives a new file the mode of another, and on Linux its owner and group as far as this user may.</summary>
+    public static void Copy(string from, string to)
+    {
+        if (FileIdentity.OwnerOf(from) is var (user, group) && ChangeOwner(to, user, group) != 0)
+        {
+            _ = ChangeOwner(to, Unchanged, group);
+        }
+
+#if NET
+        if (!OperatingSystem.IsWindows())
+        {
+            File.SetUnixFileMode(to, File.GetUnixFileMode(from));
+        }
+#endif
+    }
+
+    [DllImport("libc", EntryPoint = "chown", BestFitMapping = false)]
+    private static extern int ChangeOwner(string path, int user, int group);
+}
