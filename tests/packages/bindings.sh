@@ -17,7 +17,7 @@ javac -encoding UTF-8 -cp "$jars" -d classes "$root/bindings/java/src/test/java/
   linux-x64/samples/java/Solver.java
 # With Windows' usual encoding, and the check that a library has left the virtual machine's signal handlers alone.
 java -Dfile.encoding=windows-1252 -Xcheck:jni -cp "classes:$jars" org.junit.runner.JUnitCore seatwarden.tests.SdkTest >junit.log 2>&1 ||
-  fail "$(grep -v '^\s*at \|^WARNING' junit.log)"
+  fail "$(grep -av '^\s*at \|^WARNING' junit.log)"
 ! grep 'handler modified' junit.log || fail "A signal handler was replaced."
 grep '^OK' junit.log
 expect "Solving for Müller 世界." java -cp "classes:$jars" Solver keys/acme.pub

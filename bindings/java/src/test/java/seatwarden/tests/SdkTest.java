@@ -156,7 +156,7 @@ public class SdkTest {
 
     @Test
     public void textGoesInAsUtf8WhateverTheDefault() throws Exception {
-        String message = assertFails(ReturnCode.FILE_READ_ERROR, () -> client(options().licensePath("/nö/世界.lic")).checkout("unknown"));
+        String message = assertFails(ReturnCode.FEATURE_NOT_FOUND, () -> client(options().licensePath("/nö/世界.lic")).checkout("unknown"));
         assertTrue(message, message.contains("/nö/世界.lic"));
     }
 
