@@ -12,7 +12,7 @@ internal static class Secret
     {
         if (file is not null)
         {
-            return TextFile.Read(file).Split('\n')[0].Trim();
+            return TextFile.ReadFirstLine(file);
         }
 
         var value = Environment.GetEnvironmentVariable(variable);

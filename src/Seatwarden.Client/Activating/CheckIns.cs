@@ -2,6 +2,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Activating;
 
@@ -31,11 +32,12 @@ internal sealed class CheckIns(RefreshedCopies copies, TimeProvider time)
     }
 
     /// <summary>Whether to check in now. Each try makes the pause before the next one longer.</summary>
-    /// <param name="origin">The subscription.</param>
-    /// <param name="hasEnded">Its license is of no use any more, so a recent answer is no reason to wait.</param>
-    public bool TakeTurn(LicenseOrigin origin, bool hasEnded)
+    public bool TakeTurn(LicenseOrigin origin)
     {
         var now = time.GetUtcNow();
+
+        // Once its license is of no use, a recent answer is no reason to wait.
+        var hasEnded = origin.CheckIn?.End < time.GetLocalNow().Day();
         var longestPause = hasEnded ? LongestPauseSeconds : LongestPauseBeforeEnd(origin);
         var restAfterAnswer = TimeSpan.FromSeconds(longestPause);
         if (!hasEnded && (!IsDue(origin, now) || (now - copies.LastAnswer(origin)).Duration() < restAfterAnswer))

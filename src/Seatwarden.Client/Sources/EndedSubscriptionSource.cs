@@ -3,6 +3,7 @@ using Seatwarden.Client.Searching;
 using Seatwarden.Client.Subscribing;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client.Sources;
 
@@ -51,7 +52,7 @@ internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptio
 
     private async Task<string?> FailureOfAsync(Subscription ended, CancellationToken cancellation)
     {
-        var patience = context.Settings.ConnectionTimeout > LeastPatience ? context.Settings.ConnectionTimeout : LeastPatience;
+        var patience = SteadyTime.Max(context.Settings.ConnectionTimeout, LeastPatience);
         try
         {
             return (await ended.Try.WaitAsync(patience, cancellation).ConfigureAwait(false))?.Message;

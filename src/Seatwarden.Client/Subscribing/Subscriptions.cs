@@ -107,8 +107,7 @@ internal sealed class Subscriptions : IDisposable
         {
             foreach (var known in _known.Values.Where(known => known.Try.IsCompleted && known.Origin.IsSubscription))
             {
-                var hasEnded = known.Origin.CheckIn?.End < _context.Now.Day();
-                if (!_closed.IsCancellationRequested && _checkIns.TakeTurn(known.Origin, hasEnded))
+                if (!_closed.IsCancellationRequested && _checkIns.TakeTurn(known.Origin))
                 {
                     known.Try = Task.Run(() => CheckInAsync(known));
                 }

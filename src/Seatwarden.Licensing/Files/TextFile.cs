@@ -9,6 +9,9 @@ internal static class TextFile
 
     public static string Read(string path) => SavedText.Decode(ReadBytes(path)).Text;
 
+    /// <summary>For a file that holds a password or a PIN.</summary>
+    public static string ReadFirstLine(string path) => Read(path).Split('\n')[0].Trim();
+
     /// <inheritdoc cref="SavedText.OfMailed"/>
     public static SavedText ReadMailed(string path) => SavedText.OfMailed(ReadBytes(path));
 

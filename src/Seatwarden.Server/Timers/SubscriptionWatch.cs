@@ -29,8 +29,7 @@ internal sealed class SubscriptionWatch(
             var subscriptions = loop.Setup.Subscriptions.ToList();
             foreach (var subscription in subscriptions)
             {
-                var hasEnded = subscription.Origin.CheckIn?.End < time.GetLocalNow().Day();
-                if (_checkIns.TakeTurn(subscription.Origin, hasEnded))
+                if (_checkIns.TakeTurn(subscription.Origin))
                 {
                     Note(subscription, await CheckInAsync(subscription));
                 }

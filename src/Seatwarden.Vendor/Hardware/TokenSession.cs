@@ -59,7 +59,7 @@ internal sealed class TokenSession : IDisposable
         }
 
         var path = source.StartsWith("file:", StringComparison.Ordinal) ? source["file:".Length..] : source;
-        return TextFile.Read(path).Split('\n')[0].Trim();
+        return TextFile.ReadFirstLine(path);
     }
 
     public static IObjectAttribute Attribute(CKA name, object value) => value switch

@@ -51,6 +51,8 @@ internal sealed record Order(string Id, string TemplateText)
 
     public static LicensingException Refusal(string why) => new(ReturnCode.LicserviceError, why);
 
+    public static LicensingException Mistake(string what) => new(ReturnCode.InvalidParameter, what);
+
     public static string LockOf(Feature feature) => feature.IsNetwork ? "SERVER_HOSTID" : "CLIENT_HOSTID";
 
     /// <returns>Null if one of them never ends.</returns>
@@ -79,7 +81,7 @@ internal sealed record Order(string Id, string TemplateText)
         };
         if (mistake is not null)
         {
-            throw new LicensingException(ReturnCode.InvalidParameter, mistake);
+            throw Mistake(mistake);
         }
     }
 

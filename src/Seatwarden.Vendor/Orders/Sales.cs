@@ -8,7 +8,7 @@ internal sealed class Sales(OrderDatabase database, string actor)
 {
     public Order Add(NewOrder terms) => database.InTransaction(() =>
     {
-        var template = terms.Template ?? throw Mistake("An order needs a template.");
+        var template = terms.Template ?? throw Order.Mistake("An order needs a template.");
         var order = terms.ApplyTo(new Order(OrderId.New(), template) { Expires = terms.Expires, Days = terms.Days });
         order.CheckTerms();
         return Save(order, "add", terms.Describe());
@@ -21,10 +21,12 @@ internal sealed class Sales(OrderDatabase database, string actor)
         var inUse = database.ActivationsOf(order).Count(activation => activation.IsInUse);
         if (order.Activations < inUse)
         {
-            throw Mistake($"{inUse} of its activations are in use. Release some first.");
+            throw Order.Mistake($"{inUse} of its activations are in use. Release some first.");
         }
 
-        return edit.Describe() is { Length: > 0 } what ? Save(order, "change", what) : throw Mistake("Say what to change.");
+        return edit.Describe() is { Length: > 0 } what
+            ? Save(order, "change", what)
+            : throw Order.Mistake("Say what to change.");
     });
 
     public Order Renew(string id, DateOnly expires) => Update(id, before =>
@@ -44,7 +46,7 @@ internal sealed class Sales(OrderDatabase database, string actor)
         var inUse = database.ActivationsOf(order).FindAll(activation => activation.IsInUse);
         if (hostIds is null && inUse.Count != 1)
         {
-            throw Mistake($"It has {inUse.Count} machines. Name one by its hostid, as the order shows it.");
+            throw Order.Mistake($"It has {inUse.Count} machines. Name one by its hostid, as the order shows it.");
         }
 
         var released = hostIds is null ? inUse[0] : inUse.Find(activation => activation.IsOn(HostId.ParseList(hostIds)))
@@ -54,7 +56,7 @@ internal sealed class Sales(OrderDatabase database, string actor)
         return released.HostIds;
     });
 
-    public Order Require(string id) => database.Find(id) ?? throw Mistake($"There is no order {UserText.Quote(id)}.");
+    public Order Require(string id) => database.Find(id) ?? throw Order.Mistake($"There is no order {UserText.Quote(id)}.");
 
     /// <summary>What a vendor who has just set the order's terms may not have meant.</summary>
     public static IEnumerable<string> Warnings(Order order, DateOnly today)
@@ -82,8 +84,6 @@ internal sealed class Sales(OrderDatabase database, string actor)
             }
         }
     }
-
-    private static LicensingException Mistake(string what) => new(ReturnCode.InvalidParameter, what);
 
     /// <summary>Where the template alone would end the sale, its last END moves. Features that end sooner keep theirs.</summary>
     private static string RenewedTemplate(Order order, DateOnly expires)

@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
@@ -16,20 +15,20 @@ internal sealed class ApiKeys(OrderDatabase database)
     {
         if (!Names.IsFeature(name))
         {
-            throw Mistake($"{UserText.Quote(name)} cannot name an API key. Use 1 to 64 letters, digits, _ or -.");
+            throw Order.Mistake($"{UserText.Quote(name)} cannot name an API key. Use 1 to 64 letters, digits, _ or -.");
         }
 
         var key = $"swk_{RandomNumberGenerator.GetHexString(64, lowercase: true)}";
         const string Insert = "INSERT OR IGNORE INTO api_keys VALUES (?1, ?2, ?3)";
         var added = database.File.Run(Insert, name, Hashes.Sha256(key), database.Now);
-        return added > 0 ? key : throw Mistake($"There is an API key {name} already. Remove it, or choose another name.");
+        return added > 0 ? key : throw Order.Mistake($"There is an API key {name} already. Remove it, or choose another name.");
     }
 
     public void Remove(string name)
     {
         if (database.File.Run("DELETE FROM api_keys WHERE name = ?1", name) == 0)
         {
-            throw Mistake($"There is no API key {UserText.Quote(name)}.");
+            throw Order.Mistake($"There is no API key {UserText.Quote(name)}.");
         }
     }
 
@@ -39,6 +38,4 @@ internal sealed class ApiKeys(OrderDatabase database)
     public string? NameOf(string key) => database.File
         .Rows("SELECT name FROM api_keys WHERE hash = ?1", row => row.GetString(0), [Hashes.Sha256(key)])
         .FirstOrDefault();
-
-    private static LicensingException Mistake(string what) => new(ReturnCode.InvalidParameter, what);
 }
