@@ -10,11 +10,12 @@ public class IdleTests
     public async Task The_longest_idle_seat_goes_to_a_newcomer_and_comes_back_when_its_user_does()
     {
         await using var site = await TestSite.StartAsync(Config, "solver COUNT=3");
-        var busy = await site.Client("busy").CheckoutAsync("solver");
-        var later = await site.Client("later").CheckoutAsync("solver");
-        var first = await site.Client("first").CheckoutAsync("solver");
-        await GoIdleAsync(site, first, idleSeats: 1, hours: 0.1);
-        await GoIdleAsync(site, later, idleSeats: 2, hours: 0.6);
+        LicenseClient[] clients = [site.Client("busy"), site.Client("later"), site.Client("first")];
+        var busy = await clients[0].CheckoutAsync("solver");
+        var later = await clients[1].CheckoutAsync("solver");
+        var first = await clients[2].CheckoutAsync("solver");
+        await GoIdleAsync(site, first, idleSeats: 1, hours: 0.1, clients);
+        await GoIdleAsync(site, later, idleSeats: 2, hours: 0.6, clients);
 
         await site.Client("newcomer").CheckoutAsync("solver");
 
@@ -78,10 +79,13 @@ public class IdleTests
     private static IEnumerable<SeatEventKind> KindsOf(TestSite site, Seat seat) =>
         site.Events.Where(change => change.Seat == seat).Select(change => change.Kind);
 
-    private static async Task GoIdleAsync(TestSite site, Seat seat, int idleSeats, double hours)
+    private static async Task GoIdleAsync(TestSite site, Seat seat, int idleSeats, double hours, params LicenseClient[] inTouch)
     {
         seat.SetIdle(true);
         await Wait.Until(async () => (await site.FeatureAsync()).Holders.Count(holder => holder.IdleSince is not null) == idleSeats);
+
+        // An answer that is on its way while the clock jumps would count as overdue.
+        await Task.WhenAll(inTouch.Select(client => client.ExplainAsync("solver")));
         site.Calendar.Pass(hours: hours);
     }
 }

@@ -57,7 +57,8 @@ public class RenewalTests
         await one.StopAsync();
         await one.StartAsync();
 
-        await Wait.Until(async () => (await one.StatusAsync()).Serving, () => one.Log);
+        // While server 2 stands in, the status comes from there.
+        await Wait.Until(async () => (await one.StatusAsync()) is { Serving: true, Hal.Self: 1 }, () => one.Log);
         await using var client = one.Client();
         await client.CheckoutAsync("viewer");
         Assert.Equal(license, two.Files.Read("acme.lic"));
