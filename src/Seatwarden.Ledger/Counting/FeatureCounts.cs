@@ -46,6 +46,17 @@ internal sealed class FeatureCounts(ServedFeature? feature)
 
     public long UsedBy(Cap cap) => _caps.GetValueOrDefault(cap)?.Total ?? 0;
 
+    /// <summary>A client's standing in a sharing group, on each count that its seats would go to.</summary>
+    public IEnumerable<(long OfGroup, long OfMember)> StandingsIn(string pool, string group, Entry client)
+    {
+        yield return Pool(pool).Seats.StandingOf(pool, group, client.Id.Session);
+        var caps = _rules.Caps(client.Who);
+        foreach (var cap in _rules.Reservation(client.Who) is { } line ? [.. caps, new Cap(line)] : caps)
+        {
+            yield return _caps.GetValueOrDefault(cap)?.StandingOf(pool, group, client.Id.Session) ?? default;
+        }
+    }
+
     /// <summary>Counts one of an entry's claims in, or with a sign of -1 out.</summary>
     public void Count(Entry entry, Claim claim, int sign)
     {

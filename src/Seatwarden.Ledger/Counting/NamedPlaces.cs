@@ -15,6 +15,8 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
     private int _unassignedInUse;
     private int _assignedInUse;
 
+    public static string PlaceOf(char prefix, string name) => prefix + name.ToUpperInvariant();
+
     /// <summary>Places not in use. Those of assigned names stay theirs, even if a reload left others with too many.</summary>
     public int Idle(int places) => IdleAssigned(places) + IdleOpen(places);
 
@@ -26,10 +28,14 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
 
     public EntryId? IdleEntry(string place) => _owners.GetValueOrDefault(place)?.Idle;
 
+    /// <summary>All that sets one name apart from another here.</summary>
+    public (bool IsAssigned, bool IsOwned, bool IsInUse) StandingOf(string place) =>
+        (IsAssigned(place), _owners.ContainsKey(place), IsInUse(place));
+
     /// <summary>The place that a name has already, by assignment or by earlier use.</summary>
     public string? Owned(string name, int places)
     {
-        var place = PlaceOf(name);
+        var place = PlaceOf(prefix, name);
         if (places <= 0)
         {
             return null;
@@ -40,7 +46,7 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
     }
 
     /// <summary>A place for a name that has none, if one is still open.</summary>
-    public string? Open(string name, int places) => assigned.Count + _unassignedOwners < places ? PlaceOf(name) : null;
+    public string? Open(string name, int places) => assigned.Count + _unassignedOwners < places ? PlaceOf(prefix, name) : null;
 
     public void Use(string place, int change) => Update(place, owner => owner.Uses += change);
 
@@ -49,8 +55,6 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
     private int IdleAssigned(int places) => Math.Max(0, Math.Min(assigned.Count, places) - _assignedInUse);
 
     private int IdleOpen(int places) => Math.Max(0, places - assigned.Count - _unassignedInUse);
-
-    private string PlaceOf(string name) => prefix + name.ToUpperInvariant();
 
     private void Update(string place, Action<Owner> change)
     {

@@ -23,6 +23,9 @@ internal sealed class PoolCounts(FeatureRules rules)
 
     public NamedPlaces PlacesWith(string place) => _users.Has(place) ? _users : _hosts;
 
+    /// <inheritdoc cref="NamedPlaces.StandingOf"/>
+    public (bool IsAssigned, bool IsOwned, bool IsInUse) StandingOf(string place) => PlacesWith(place).StandingOf(place);
+
     /// <summary>Clients with the same group share their seats. Null where the license has no sharing.</summary>
     public string? SharingGroupFor(Entry request, Pool pool)
     {

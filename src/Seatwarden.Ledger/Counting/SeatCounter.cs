@@ -11,6 +11,12 @@ internal sealed class SeatCounter
 
     public bool HasGroup(string pool, string name) => _groups.ContainsKey((pool, name));
 
+    /// <summary>What the group uses and what the member has of it, which decide what more seats would add.</summary>
+    public (long OfGroup, long OfMember) StandingOf(string pool, string name, Guid member) =>
+        _groups.TryGetValue((pool, name), out var group)
+            ? (group.BySize.Max.Seats, group.Members.GetValueOrDefault(member))
+            : default;
+
     /// <summary>Adds seats to a member, or takes them away with a negative count.</summary>
     public void Add(Claim claim, Guid member, long seats)
     {

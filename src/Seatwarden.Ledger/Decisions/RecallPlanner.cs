@@ -1,6 +1,7 @@
 using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Queueing;
 using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Decisions;
@@ -31,14 +32,14 @@ internal sealed class RecallPlanner : IDisposable
             _trial.Try(seat, null);
         }
 
-        HashSet<string> unservedLanes = [];
+        HashSet<Party> unserved = [];
         var waiters = working.Queues.Count == 0 ? [] : working.State.Waiters();
-        foreach (var waiter in waiters.TakeWhile(_ => unservedLanes.Count < MaxUnserved))
+        foreach (var waiter in waiters.TakeWhile(_ => unserved.Count < MaxUnserved))
         {
-            var lane = working.Queues.QueueOf(waiter.Wanted.FeatureKey)?.LaneOf(waiter);
-            if (lane is not null && !unservedLanes.Contains(lane) && !TryServe(Waiters.AsRequest(waiter, now)))
+            var party = working.Queues.QueueOf(waiter.Wanted.FeatureKey)?.PartyOf(waiter);
+            if (party is not null && !unserved.Contains(party) && !TryServe(Waiters.AsRequest(waiter, now)))
             {
-                unservedLanes.Add(lane);
+                unserved.Add(party);
             }
         }
     }

@@ -73,7 +73,8 @@ internal sealed class Standstills
         foreach (var request in holders.SelectMany(holder => holder.Requests).OrderBy(request => request.Order))
         {
             var plan = Planner.Find(working.Catalog, working.Counts, request, awaited: null);
-            var ahead = working.Queues.QueueOf(request.Wanted.FeatureKey)?.Heads.Where(head => head.Order < request.Order) ?? [];
+            var heads = working.Queues.QueueOf(request.Wanted.FeatureKey)?.HeadsOfParties ?? [];
+            var ahead = heads.Where(head => head.Order < request.Order);
             if (plan.Refusal is null && ahead.Any(NeedsPinnedSeats))
             {
                 Waiters.Grant(working, request, plan);

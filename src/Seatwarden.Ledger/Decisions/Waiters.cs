@@ -32,33 +32,24 @@ internal static class Waiters
     private static void Serve(WorkingState working, WaitQueue queue, DateTimeOffset now)
     {
         queue.Awaited.Clear();
-        var heads = new PriorityQueue<Entry, long>(queue.Heads.Select(head => (head, head.Order)));
-        while (heads.TryDequeue(out var waiter, out _))
+        for (var waiter = queue.HeadAfter(0); waiter is not null; waiter = queue.HeadAfter(waiter.Order))
         {
-            var lane = queue.LaneOf(waiter);
-            if (TryServe(working, waiter, now) && queue.HeadOf(lane) is { } next)
-            {
-                heads.Enqueue(next, next.Order);
-            }
+            TryServe(working, waiter, now);
         }
     }
 
-    /// <returns>False if it must go on waiting.</returns>
-    private static bool TryServe(WorkingState working, Entry waiter, DateTimeOffset now)
+    // One whose license is missing keeps its place too, and holds nobody up.
+    private static void TryServe(WorkingState working, Entry waiter, DateTimeOffset now)
     {
         var request = AsRequest(waiter, now);
         var plan = working.PlanFor(request);
-        switch (plan.Refusal)
+        if (plan.Refusal is null)
         {
-            case null:
-                Grant(working, request, plan);
-                return true;
-            case { IsShortage: true } shortage:
-                working.Queues.Await(request, shortage);
-                return false;
-            default:
-                // Its license is missing. It keeps its place, and holds nobody up.
-                return false;
+            Grant(working, request, plan);
+        }
+        else if (plan.Refusal.IsShortage)
+        {
+            working.Queues.Await(request, plan.Refusal);
         }
     }
 }

@@ -19,7 +19,7 @@ internal sealed class WorkingState
         State = state;
         Catalog = catalog;
         Counts = new SeatCounts(catalog);
-        Queues = new WaitQueues(catalog);
+        Queues = new WaitQueues(catalog, state, Counts);
         WaitingHolders = new WaitingHolders(state);
         _uncommitted = [.. uncommitted];
         foreach (var entry in state.Entries)

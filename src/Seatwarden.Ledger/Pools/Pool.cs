@@ -22,10 +22,6 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
 
     public bool IsToken => license.KeyType == KeyType.Token;
 
-    /// <summary>Whether what a request costs depends on exactly who asks.</summary>
-    public bool IsPersonal =>
-        IsShared || license.HoldMinutes is not null || license.UserBased is not null || license.HostBased is not null;
-
     private bool IsShared => !IsToken && (license.Share & (Sharing.Host | Sharing.User | Sharing.Custom)) != 0;
 
     public bool IsLive(DateOnly today) => license.IsWithinDates(today);

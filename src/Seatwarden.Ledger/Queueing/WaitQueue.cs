@@ -1,90 +1,110 @@
-using System.Text;
+using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>
-/// The queue of one family of features. Waiters whom the ledger cannot tell apart stand in one lane, where none can be
-/// served before the first. So the cost of a request grows with the lanes, not with the waiters.
-/// </summary>
-internal sealed class WaitQueue
+/// <summary>The queue of one family of features. The cost of a request grows with its lanes, not with its waiters.</summary>
+internal sealed class WaitQueue(SeatCounts counts)
 {
-    private static readonly Comparer<Entry> ByOrder = Comparer<Entry>.Create((a, b) => a.Order.CompareTo(b.Order));
-
-    private readonly Dictionary<string, SortedSet<Entry>> _lanes = [];
-    private readonly Dictionary<EntryId, string> _laneOf = [];
-    private readonly Dictionary<string, Pool[]> _poolsOfLane = [];
+    private readonly Lanes _lanes = new();
+    private readonly Dictionary<string, Party> _parties = [];
+    private readonly Dictionary<EntryId, Party> _partyOf = [];
+    private readonly Dictionary<string, HashSet<Party>> _partiesByName = [];
 
     /// <summary>Pools that a waiter has the first right to.</summary>
     public HashSet<Pool> Awaited { get; } = [];
 
-    public IEnumerable<Entry> Heads => _lanes.Values.Select(lane => lane.Min).OfType<Entry>();
+    public IEnumerable<Entry> HeadsOfParties => _parties.Values.Select(party => party.Head);
 
-    public int Count => _laneOf.Count;
+    public int Count => _partyOf.Count;
 
-    public string LaneOf(Entry waiter) => _laneOf[waiter.Id];
+    /// <summary>Whether any waiter's lane depends on what is out under its names.</summary>
+    public bool GoesByNames => _partiesByName.Count > 0;
 
-    public Entry? HeadOf(string lane) => _lanes.GetValueOrDefault(lane)?.Min;
+    public Party? PartyOf(Entry waiter) => _partyOf.GetValueOrDefault(waiter.Id);
 
-    /// <summary>Worked out once for each lane.</summary>
-    public Pool[] PoolsFor(Entry waiter, Func<Entry, Pool[]> find)
+    /// <inheritdoc cref="Lanes.HeadAfter"/>
+    public Entry? HeadAfter(long order) => _lanes.HeadAfter(order);
+
+    public void Add(Entry waiter, Likeness likeness)
     {
-        if (!_laneOf.TryGetValue(waiter.Id, out var lane))
+        if (_parties.TryGetValue(likeness.Key, out var party))
         {
-            return find(waiter);
+            _lanes.Remove(party);
+        }
+        else
+        {
+            party = Found(waiter, likeness);
         }
 
-        return _poolsOfLane.TryGetValue(lane, out var known) ? known : _poolsOfLane[lane] = find(waiter);
-    }
-
-    public void Add(Entry waiter, ServedFeature[] reach)
-    {
-        var lane = Signature(waiter, reach);
-        _laneOf.Add(waiter.Id, lane);
-        if (!_lanes.TryGetValue(lane, out var waiters))
-        {
-            waiters = new(ByOrder);
-            _lanes.Add(lane, waiters);
-        }
-
-        waiters.Add(waiter);
+        _partyOf.Add(waiter.Id, party);
+        party.Waiters.Add(waiter);
+        _lanes.Add(party);
     }
 
     public void Remove(Entry waiter)
     {
-        if (!_laneOf.Remove(waiter.Id, out var lane))
+        if (!_partyOf.Remove(waiter.Id, out var party))
         {
             return;
         }
 
-        _lanes[lane].Remove(waiter);
-        if (_lanes[lane].Count == 0)
+        _lanes.Remove(party);
+        party.Waiters.Remove(waiter);
+        if (party.Waiters.Count > 0)
         {
-            _lanes.Remove(lane);
-            _poolsOfLane.Remove(lane);
+            _lanes.Add(party);
+        }
+        else
+        {
+            Disband(party);
         }
     }
 
-    // All that the planner could tell two waiters apart by.
-    private static string Signature(Entry waiter, ServedFeature[] reach)
+    /// <summary>What is out under that name has changed, so its parties may belong in other lanes.</summary>
+    public void Reconsider(string name)
     {
-        var who = waiter.Who;
-        var wanted = waiter.Wanted;
-        var signature = new StringBuilder();
-        signature.AppendJoin('|', reach[0].Key, wanted.Version, waiter.Count, wanted.Reservation);
-        signature.Append('|').AppendJoin(',', wanted.Excluded);
-        foreach (var feature in reach)
+        if (!_partiesByName.TryGetValue(name, out var parties))
         {
-            signature.Append('|').Append(feature.Rules.Denial(who)?.Location);
-            signature.Append('|').AppendJoin('|', feature.Rules.Caps(who).Select(cap => cap.Line.Location + cap.Name));
-            signature.Append('|').Append(feature.Rules.Reservation(who)?.Location);
-            if (feature.Pools.Any(pool => pool.IsPersonal))
-            {
-                signature.Append('|').AppendJoin('|', waiter.Id.Session, who.User, who.Host, wanted.ShareCustom);
-            }
+            return;
         }
 
-        return signature.ToString();
+        foreach (var party in parties)
+        {
+            var lane = party.Likeness.LaneOf(party.Head, counts);
+            if (lane != party.Lane)
+            {
+                _lanes.Remove(party);
+                party.Lane = lane;
+                _lanes.Add(party);
+            }
+        }
+    }
+
+    private Party Found(Entry waiter, Likeness likeness)
+    {
+        var party = new Party(likeness) { Lane = likeness.LaneOf(waiter, counts) };
+        _parties.Add(likeness.Key, party);
+        foreach (var name in likeness.Names)
+        {
+            _partiesByName.Ensure(name).Add(party);
+        }
+
+        return party;
+    }
+
+    private void Disband(Party party)
+    {
+        _parties.Remove(party.Likeness.Key);
+        foreach (var name in party.Likeness.Names)
+        {
+            var parties = _partiesByName[name];
+            parties.Remove(party);
+            if (parties.Count == 0)
+            {
+                _partiesByName.Remove(name);
+            }
+        }
     }
 }

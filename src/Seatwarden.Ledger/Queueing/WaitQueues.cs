@@ -1,15 +1,18 @@
+using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Queueing;
 
 /// <summary>Every family's queue, and which of them must be looked at again because something changed.</summary>
-internal sealed class WaitQueues(Catalog catalog)
+internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts counts)
 {
     private readonly Dictionary<ServedFeature, WaitQueue> _queues = [];
     private readonly Dictionary<string, int> _lengths = new(FeatureKeys.Comparer);
     private readonly List<WaitQueue> _changed = [];
+    private readonly Dictionary<Guid, int> _sharedEntriesOf = [];
 
     public int Count { get; private set; }
 
@@ -33,6 +36,7 @@ internal sealed class WaitQueues(Catalog catalog)
     public WaitQueue? QueueOf(string featureKey) =>
         catalog.Find(featureKey) is { } feature ? _queues.GetValueOrDefault(catalog.FamilyOf(feature)) : null;
 
+    /// <summary>Called once the state and the counts have changed.</summary>
     public void Replace(Entry? before, Entry? after)
     {
         if (before?.Kind == EntryKind.Waiting)
@@ -45,15 +49,13 @@ internal sealed class WaitQueues(Catalog catalog)
         if (after?.Kind == EntryKind.Waiting)
         {
             CountWaiter(after, +1);
-            if (catalog.Find(after.Wanted.FeatureKey) is { } feature)
-            {
-                _queues.Ensure(catalog.FamilyOf(feature)).Add(after, catalog.Reach(feature));
-            }
+            Enqueue(after);
         }
 
-        foreach (var claim in (before ?? after)?.Claims ?? [])
+        if ((before ?? after) is { Claims.Length: > 0 } entry)
         {
-            MarkChanged(claim.FeatureKey);
+            FollowSharing(entry, rise: (after is null ? 0 : 1) - (before is null ? 0 : 1));
+            FollowClaims(entry);
         }
     }
 
@@ -66,7 +68,12 @@ internal sealed class WaitQueues(Catalog catalog)
     public Pool[] PoolsAwaitedBy(Entry request, Refusal refusal)
     {
         var waitsForSeats = refusal.Kind == RefusalKind.Seats && !Hopeless.Contains(request.Id) && !Stalled.Contains(request.Id);
-        return waitsForSeats ? QueueOf(request.Wanted.FeatureKey)?.PoolsFor(request, PoolsThatCouldServe) ?? [] : [];
+        if (!waitsForSeats || QueueOf(request.Wanted.FeatureKey) is not { } queue)
+        {
+            return [];
+        }
+
+        return queue.PartyOf(request) is { } party ? party.Pools ??= PoolsThatCouldServe(request) : PoolsThatCouldServe(request);
     }
 
     public void MarkAllChanged() => _changed.AddRange(_queues.Values.Except(_changed).ToList());
@@ -80,6 +87,66 @@ internal sealed class WaitQueues(Catalog catalog)
 
         _changed.RemoveAt(_changed.Count - 1);
         return queue;
+    }
+
+    private void Enqueue(Entry waiter)
+    {
+        if (catalog.Find(waiter.Wanted.FeatureKey) is not { } feature)
+        {
+            return;
+        }
+
+        var family = catalog.FamilyOf(feature);
+        if (!_queues.TryGetValue(family, out var queue))
+        {
+            queue = new WaitQueue(counts);
+            _queues.Add(family, queue);
+        }
+
+        queue.Add(waiter, new Likeness(waiter, catalog.Reach(feature), _sharedEntriesOf.ContainsKey(waiter.Id.Session)));
+    }
+
+    private void FollowClaims(Entry entry)
+    {
+        foreach (var claim in entry.Claims)
+        {
+            MarkChanged(claim.FeatureKey);
+            if (Count == 0 || QueueOf(claim.FeatureKey) is not { GoesByNames: true } queue)
+            {
+                continue;
+            }
+
+            foreach (var name in Likeness.NamesOf(entry, claim, catalog.Find(claim.FeatureKey)?.Rules ?? FeatureRules.None))
+            {
+                queue.Reconsider(name);
+            }
+        }
+    }
+
+    // With its first shared seat a session's waits leave their parties, and with its last they go back.
+    private void FollowSharing(Entry entry, int rise)
+    {
+        if (rise == 0 || Array.TrueForAll(entry.Claims, claim => claim.SharingGroup is null))
+        {
+            return;
+        }
+
+        var session = entry.Id.Session;
+        _sharedEntriesOf.Remove(session, out var before);
+        if (before + rise > 0)
+        {
+            _sharedEntriesOf.Add(session, before + rise);
+        }
+
+        var isTurningPoint = before == 0 || before + rise == 0;
+        foreach (var waiter in isTurningPoint && Count > 0 ? state.OfSession(session) : [])
+        {
+            if (QueueOf(waiter.Wanted.FeatureKey) is { } queue && queue.PartyOf(waiter) is not null)
+            {
+                queue.Remove(waiter);
+                Enqueue(waiter);
+            }
+        }
     }
 
     private Pool[] PoolsThatCouldServe(Entry request)
