@@ -11,16 +11,22 @@ internal static class Churn
     public static async Task RunAsync()
     {
         using var site = await Baselines.StartSiteAsync();
-        var (first, early, late) = (await LiveAsync(site, hours: 1), await LiveAsync(site, hours: 5), await LiveAsync(site, hours: 5));
-        Figures.AtMost("Peak private memory in ten hours' churn; baseline: the hour before", Math.Max(early.Memory, late.Memory), first.Memory, "MB", 1.25);
+        var first = await LiveAsync(site, hours: 1);
+        var early = await LiveAsync(site, hours: 5);
+        var late = await LiveAsync(site, hours: 5);
+        var memory = Math.Max(early.Memory, late.Memory);
+        var state = Math.Max(early.State, late.State);
+        var goal = Goal.AtMost(1.25);
+        Figures.Compare("Peak private memory in ten hours' churn; baseline: the hour before", [memory], [first.Memory], "MB", goal);
         // Tells a heap that has warmed up from one that leaks.
-        Figures.AtMost("The same in the last five of them; baseline: the first five", late.Memory, early.Memory, "MB", 1.25);
-        Figures.AtMost("Peak size of the state in the ten; baseline: the hour before", Math.Max(early.State, late.State), first.State, "MB", 1.25);
+        Figures.Compare("The same in the last five of them; baseline: the first five", [late.Memory], [early.Memory], "MB", goal);
+        Figures.Compare("Peak size of the state in the ten; baseline: the hour before", [state], [first.State], "MB", goal);
     }
 
     private static async Task<(double Memory, double State)> LiveAsync(RealSite site, int hours)
     {
-        var churn = Parallel.ForAsync(0, hours * SessionsInHour, new ParallelOptions { MaxDegreeOfParallelism = 16 }, async (_, _) =>
+        var sixteen = new ParallelOptions { MaxDegreeOfParallelism = 16 };
+        var churn = Parallel.ForAsync(0, hours * SessionsInHour, sixteen, async (_, _) =>
         {
             using var application = await LoadGenerator.ConnectAsync(Target.Seatwarden(site.Address));
             for (var request = 0; request < RequestsInSession; request++)
@@ -28,10 +34,13 @@ internal static class Churn
                 await application.StepAsync();
             }
         });
-        var (memory, state) = (0.0, 0.0);
+        var memory = 0.0;
+        var state = 0.0;
         while (await Task.WhenAny(churn, Task.Delay(200)) != churn)
         {
-            (memory, state) = (Math.Max(memory, Figures.PrivateMegabytes(site.Server)), Math.Max(state, new DirectoryInfo(site.Files["state"]).GetFiles("journal.*").Sum(file => file.Length) / 1048576.0));
+            var journal = new DirectoryInfo(site.Files["state"]).GetFiles("journal.*");
+            memory = Math.Max(memory, ProcessUse.PrivateMegabytes(site.Server));
+            state = Math.Max(state, journal.Sum(file => file.Length) / 1048576.0);
         }
 
         await churn;

@@ -5,40 +5,72 @@ namespace Seatwarden.Bench;
 
 internal static class HighAvailability
 {
+    private const int Rounds = 5;
+    private const int Clients = 8;
+
+    /// <summary>Longer than any failover takes.</summary>
+    private static readonly TimeSpan Aftermath = TimeSpan.FromSeconds(2);
+
     public static async Task RunAsync()
     {
-        using RealSite one = new("", "x"), two = new("", "x"), three = new("", "x"), single = await Baselines.StartSiteAsync();
+        using RealSite one = new("", "x"), two = new("", "x"), three = new("", "x");
         RealSite[] group = [one, two, three];
         HalGroup.Join(group, Baselines.SiteConfig, Baselines.SiteFeature);
         await Task.WhenAll(group.Select(Baselines.StartSiteAsync));
+        await HalGroup.UntilWhole(one);
 
-        List<double> failovers = [];
-        for (var kill = 0; kill < 11; kill++)
+        var waits = await Samples.InTurnsAsync(["TERM", "KILL"], Rounds, signal => LongestWaitAsync(group, signal));
+        Figures.Alone("HAL, longest wait of a client as each member is killed", waits[1], "ms", Goal.AtMost(3000, "ms"));
+        Figures.Compare("The same as each is stopped; baseline: killed", waits[0], waits[1], "ms", Goal.AtMost(0.25));
+
+        using var single = await Baselines.StartSiteAsync();
+        var busy = await Speed.CompareAsync([Target.Seatwarden(group), Target.Seatwarden(single)], connections: 64);
+        Speed.Show("HAL, durable operations; baseline: a single server", busy[0], busy[1], run => run.Rate, "/s", Goal.AtLeast(0.5));
+        Speed.Show("The three servers' processor time for each", busy[0], busy[1], run => run.ProcessorMicroseconds, "µs");
+    }
+
+    /// <summary>Each member in turn, so that the one who serves and the one who leads Raft are both among them.</summary>
+    private static async Task<double> LongestWaitAsync(RealSite[] group, string signal)
+    {
+        var longest = 0.0;
+        foreach (var member in group)
         {
-            await UntilWhole();
-            await using var client = new LicenseClient(one.Options());
-            await client.CheckoutAsync("solver");
-            // Also the leader of Raft, now and then, as in life.
-            failovers.Add(await Figures.MillisecondsAsync(async () =>
-            {
-                one.Server.Kill();
-                await client.CheckoutAsync("solver");
-            }) / 1000);
-            await Baselines.StartSiteAsync(one);
-            await UntilWhole();
-            group[1 + (kill % 2)].Server.Kill();
-            await Baselines.StartSiteAsync(group[1 + (kill % 2)]);
+            longest = Math.Max(longest, await LongestWaitAsync(group[0], whileRunning: () => member.StopAsync(signal)));
+            await Baselines.StartSiteAsync(member);
+            await HalGroup.UntilWhole(group[0]);
         }
 
-        Figures.Row("HAL, from killing server 1 to the next grant, median of 11", $"{failovers.Median():0.00} s (longest {failovers.Max():0.00})", "≤ 3 s", failovers.Median() <= 3);
-        await UntilWhole();
-        var rates = await Speed.CompareAsync([Target.Seatwarden(one.Address), Target.Seatwarden(single.Address)], 64, run => run.Rate);
-        Figures.AtLeast("HAL, durable operations; baseline: a single server", rates[0], rates[1], "/s", 0.3);
+        return longest;
+    }
 
-        async Task UntilWhole()
+    private static async Task<double> LongestWaitAsync(RealSite first, Func<Task> whileRunning)
+    {
+        var clients = Enumerable.Range(0, Clients).Select(number => new LicenseClient(first.Options($"user{number}"))).ToList();
+        await Task.WhenAll(clients.Select(client => client.CheckoutAsync("solver")));
+        using var done = new CancellationTokenSource();
+        var working = Task.WhenAll(clients.Select(client => WorkAsync(client, done.Token)));
+        await whileRunning();
+        done.CancelAfter(Aftermath);
+        var waits = await working;
+        await Task.WhenAll(clients.Select(client => client.DisposeAsync().AsTask()));
+        return waits.Max();
+    }
+
+    /// <returns>The longest that a checkout and its check-in took together.</returns>
+    private static async Task<double> WorkAsync(LicenseClient client, CancellationToken done)
+    {
+        var longest = 0.0;
+        while (!done.IsCancellationRequested)
         {
-            await Task.Delay(TimeSpan.FromSeconds(2));
-            await Wait.Until(async () => (await three.StatusAsync()).Hal!.Members is [{ Role: "serving" }, { Role: "standby" }, { Role: "witness" }]);
+            longest = Math.Max(longest, await Samples.MillisecondsAsync(CheckOutAndInAsync));
+            await Task.Delay(10, CancellationToken.None);
+        }
+
+        return longest;
+
+        async Task CheckOutAndInAsync()
+        {
+            await using var seat = await client.CheckoutAsync("solver", cancellationToken: CancellationToken.None);
         }
     }
 }

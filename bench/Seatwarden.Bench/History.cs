@@ -16,8 +16,9 @@ internal static class History
         using var with = await Baselines.StartSiteAsync();
         using var without = new RealSite($"{Baselines.SiteConfig}\nHISTORY_LIMIT_MB = 0", Baselines.SiteFeature);
         await Baselines.StartSiteAsync(without);
-        var rates = await Speed.CompareAsync([Target.Seatwarden(with.Address), Target.Seatwarden(without.Address)], 64, run => run.Rate);
-        Figures.AtLeast("Durable operations with the history; baseline: without", rates[0], rates[1], "/s", 0.9);
+        var busy = await Speed.CompareAsync([Target.Seatwarden(with), Target.Seatwarden(without)], connections: 64);
+        var goal = Goal.AtLeast(0.9);
+        Speed.Show("Durable operations with the history; baseline: without", busy[0], busy[1], run => run.Rate, "/s", goal);
     }
 
     private static async Task MeasureReportsAsync()
@@ -25,27 +26,24 @@ internal static class History
         using var site = new RealSite(Baselines.SiteConfig, Baselines.SiteFeature);
         var count = await FillAsync(site);
         var bytes = new FileInfo(site.Files[$"state/{DemandFile.Name}"]).Length;
-        Figures.Row($"History of {count:N0} checkouts in a year", $"{bytes / 1048576} MB, {bytes / count} bytes each", "", null);
+        Figures.InWords($"History of {count:N0} checkouts in a year", $"{bytes / 1048576} MB, {bytes / count} bytes each");
         await Baselines.StartSiteAsync(site);
 
         var month = await PeakMegabytesAsync(site, () => ReportAsync(site, days: 30));
         var year = await PeakMegabytesAsync(site, () => ReportAsync(site, days: 366));
-        List<(double Report, double Replay, double Scan)> rounds = [];
-        for (var round = 0; round < Rounds; round++)
-        {
-            rounds.Add((
-                await Figures.MillisecondsAsync(() => ReportAsync(site, days: 366)),
-                await Figures.MillisecondsAsync(() => ReportAsync(site, days: 366, "-seats", "400")),
-                await Figures.MillisecondsAsync(() => SqliteAsync(site, "SELECT count(*), sum(seats * length), max(wait) FROM checkouts"))));
-        }
-
-        var scan = rounds.Select(round => round.Scan).Median();
-        Figures.AtMost("A report on them; baseline: `sqlite3` scans them", rounds.Select(round => round.Report).Median(), scan, "ms", 3);
-        Figures.Ratio("The same with a replay", rounds.Select(round => round.Replay).Median(), scan, "ms");
-        Figures.AtMost("The server's peak memory in it; baseline: a month's report", year, month, "MB", 1.25);
+        Func<Task>[] runs =
+        [
+            () => ReportAsync(site, days: 366),
+            () => ReportAsync(site, days: 366, "-seats", "400"),
+            () => SqliteAsync(site, "SELECT count(*), sum(seats * length), max(wait) FROM checkouts"),
+        ];
+        var times = await Samples.InTurnsAsync(runs, Rounds, Samples.MillisecondsAsync);
+        Figures.Compare("A report on them; baseline: `sqlite3` scans them", times[0], times[2], "ms", Goal.AtMost(3));
+        Figures.Compare("The same with a replay", times[1], times[2], "ms");
+        Figures.Compare("The server's peak memory in it; baseline: a month's report", [year], [month], "MB", Goal.AtMost(1.25));
         var quiet = await CheckoutP99Async(site, () => SqliteAsync(site, "SELECT sum(length) FROM checkouts"));
         var busy = await CheckoutP99Async(site, () => ReportAsync(site, days: 366));
-        Figures.AtMost("p99 of a checkout during such reports; baseline: during the scans", busy, quiet, "ms", 2);
+        Figures.Compare("p99 of a checkout during such reports; baseline: during the scans", busy, quiet, "ms", Goal.AtMost(2));
     }
 
     /// <summary>The server's history, and a plain table of the same checkouts.</summary>
@@ -84,20 +82,20 @@ internal static class History
         var peak = 0.0;
         for (var running = work(); await Task.WhenAny(running, Task.Delay(10)) != running;)
         {
-            peak = Math.Max(peak, Figures.PrivateMegabytes(site.Server));
+            peak = Math.Max(peak, ProcessUse.PrivateMegabytes(site.Server));
         }
 
         return peak;
     }
 
-    private static async Task<double> CheckoutP99Async(RealSite site, Func<Task> work)
+    private static async Task<double[]> CheckoutP99Async(RealSite site, Func<Task> work)
     {
-        var probe = site.Start(Environment.ProcessPath!, Probe.Flag, site.Path, "20").FinishAsync();
+        var probe = Probe.RunBesideAsync(site, secondsInRound: 5);
         while (!probe.IsCompleted)
         {
             await work();
         }
 
-        return double.Parse((await probe).Ok, null);
+        return await probe;
     }
 }

@@ -3,13 +3,20 @@ using Seatwarden.Licensing.Text;
 
 if (args is [Probe.Flag, var server, var seconds])
 {
-    return await Probe.RunAsync(server, Numbers.Parse(seconds, 1, 3600));
+    await Probe.PrintAsync(server, Numbers.Parse(seconds, 1, 3600));
+    return 0;
 }
 
 (string Name, Func<Task> Run)[] all =
 [
-    ("speed", Speed.RunAsync), ("start", Startup.RunAsync), ("scale", Scale.RunAsync), ("churn", Churn.RunAsync),
-    ("hal", HighAvailability.RunAsync), ("verify", UsageVerification.RunAsync), ("ledger", LedgerCost.RunAsync),
+    ("speed", Speed.RunAsync),
+    ("start", Startup.RunAsync),
+    ("scale", Scale.RunAsync),
+    ("sessions", SessionsInMemory.RunAsync),
+    ("churn", Churn.RunAsync),
+    ("hal", HighAvailability.RunAsync),
+    ("verify", UsageVerification.RunAsync),
+    ("ledger", LedgerCost.RunAsync),
     ("history", History.RunAsync),
 ];
 if (args.Except(all.Select(benchmark => benchmark.Name)).Any())
@@ -18,7 +25,7 @@ if (args.Except(all.Select(benchmark => benchmark.Name)).Any())
     return 2;
 }
 
-Console.WriteLine("| Measure | Seatwarden | Baseline | Ratio | Target | Met |\n|---|---|---|---|---|---|");
+Figures.Heading();
 foreach (var benchmark in all.Where(benchmark => args.Length == 0 || args.Contains(benchmark.Name)))
 {
     await benchmark.Run();

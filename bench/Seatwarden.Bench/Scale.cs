@@ -5,71 +5,90 @@ using Seatwarden.Testing;
 
 namespace Seatwarden.Bench;
 
-/// <summary>15,000 real SDK clients in this process, each with a connection and a seat.</summary>
+/// <summary>15,000 holders on one server: at rest, and after a crash.</summary>
 internal static class Scale
 {
-    private const int Holders = 15_000;
+    private const int Many = 15_000;
+    private const int Restarts = 3;
+    private const double QuarterOfTimeout = 30;
 
     public static async Task RunAsync()
     {
         using var site = await Baselines.StartSiteAsync();
-        var (events, options) = (new int[Enum.GetValues<SeatEventKind>().Length], site.Options());
-        var clients = new System.Collections.Concurrent.ConcurrentBag<LicenseClient>();
-        var idle = Figures.PrivateMegabytes(site.Server);
-        await JoinAsync(100);
-        var few = await WatchAsync(site, seconds: 30);
-        await JoinAsync(Holders - 100);
-        var many = await WatchAsync(site, seconds: 300);
+        await using var holders = new Holders(site);
+        var idle = ProcessUse.PrivateMegabytes(site.Server);
+        await holders.GrowToAsync(100);
+        var few = await WatchAsync(site, secondsInRound: 10);
+        await holders.GrowToAsync(Many);
+        var many = await WatchAsync(site, secondsInRound: 26);
+        Figures.Compare("p99 of a checkout among 15,000 holders; baseline: 100", many.P99, few.P99, "ms", Goal.AtMost(2));
+        Figures.Alone("Peak private memory for each of them", [(many.Megabytes - idle) * 1024 / Many], "KB", Goal.AtMost(25, "KB"));
 
-        var (held, perHolder) = ((await site.FeatureAsync()).Used, (many.Megabytes - idle) * 1024 / Holders);
-        Figures.Row("15,000 holders for 5 minutes, status read each second", $"{Seen(SeatEventKind.Lost)} lost, {held:N0} held", "none lost", Seen(SeatEventKind.Lost) == 0 && held == Holders);
-        Figures.Row("Peak private memory for each of them", Figures.Text(perHolder, "KB"), "≤ 48 KB", perHolder <= 48);
-        Figures.AtMost("p99 of a checkout among them; baseline: 100 holders", many.P99, few.P99, "ms", 3);
+        List<double> returns = [];
+        List<double> handshakes = [];
+        while (returns.Count < Restarts)
+        {
+            handshakes.Add(await BareHandshakesAsync());
+            returns.Add(await CrashAsync(site, holders));
+        }
 
-        Array.Clear(events);
+        Figures.Compare("All back after `kill -9`; baseline: 15,000 bare handshakes", returns, handshakes, "s", Goal.AtMost(1.5));
+        Figures.Alone("The same, against a quarter of the default timeout", returns, "s", Goal.AtMost(QuarterOfTimeout, "s"));
+        var lost = holders.Seen(SeatEventKind.Lost);
+        var held = (await site.FeatureAsync()).Used;
+        Figures.InWords("Their seats through all that", $"{lost} lost, {held:N0} held", "none lost", lost == 0 && held == Many);
+    }
+
+    /// <returns>The seconds from starting the server again to the last holder's return.</returns>
+    private static async Task<double> CrashAsync(RealSite site, Holders holders)
+    {
+        var allGone = holders.Seen(SeatEventKind.Reconnecting) + Many;
+        var allBack = holders.Seen(SeatEventKind.Restored) + Many;
         site.Server.Kill();
-        await Wait.Until(() => Seen(SeatEventKind.Reconnecting) == Holders);
+        await Wait.Until(() => holders.Seen(SeatEventKind.Reconnecting) >= allGone);
         var clock = Stopwatch.StartNew();
         await Baselines.StartSiteAsync(site);
-        while (Seen(SeatEventKind.Restored) < Holders && clock.Elapsed.TotalMinutes < 3)
+        while (holders.Seen(SeatEventKind.Restored) < allBack && clock.Elapsed.TotalMinutes < 3)
         {
             await Task.Delay(100);
         }
 
-        var report = $"{Seen(SeatEventKind.Restored):N0} resumed in {clock.Elapsed.TotalSeconds:0} s, {Seen(SeatEventKind.Lost):N0} lost";
-        Figures.Row("`kill -9` with those 15,000, and restart", report, "all resume, none lost", Seen(SeatEventKind.Restored) == Holders && Seen(SeatEventKind.Lost) == 0 && (await site.FeatureAsync()).Used == Holders);
-
-        await Task.WhenAll(clients.Select(client => client.DisposeAsync().AsTask()));
-
-        int Seen(SeatEventKind kind) => Volatile.Read(ref events[(int)kind]);
-
-        Task JoinAsync(int count) => Parallel.ForAsync(0, count, new ParallelOptions { MaxDegreeOfParallelism = 16 }, async (number, cancellation) =>
-        {
-            var client = site.Client(options with { Machine = TestMachine.Of($"user{number}", $"ws{number}") });
-            clients.Add(client);
-            client.SeatChanged += (_, change) => Interlocked.Increment(ref events[(int)change.Kind]);
-            await client.CheckoutAsync("solver", cancellationToken: cancellation);
-        });
+        return clock.Elapsed.TotalSeconds;
     }
 
-    /// <summary>Times a checkout every 10 ms from a process of its own, which the 15,000 clients' pauses do not touch.</summary>
-    private static async Task<(double P99, double Megabytes)> WatchAsync(RealSite site, int seconds)
+    /// <summary>With a new server that has nothing else to do, and no message after the handshake.</summary>
+    private static async Task<double> BareHandshakesAsync()
     {
-        var probe = site.Start(Environment.ProcessPath!, Probe.Flag, site.Path, $"{seconds}").FinishAsync(TimeSpan.FromSeconds(seconds + 60));
+        using var empty = await Baselines.StartSiteAsync();
+        var clock = Stopwatch.StartNew();
+        await Parallel.ForAsync(0, Many, new ParallelOptions { MaxDegreeOfParallelism = 32 }, async (_, _) =>
+        {
+            await using var connection = await LoadGenerator.ShakeHandsAsync(empty.Address);
+        });
+        return clock.Elapsed.TotalSeconds;
+    }
+
+    private static async Task<(double[] P99, double Megabytes)> WatchAsync(RealSite site, int secondsInRound)
+    {
+        var probe = Probe.RunBesideAsync(site, secondsInRound);
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1));
         var megabytes = 0.0;
         while (!probe.IsCompleted && await timer.WaitForNextTickAsync())
         {
-            // As a monitor on another machine costs the server, without the cost of parsing it here.
-            using var monitor = await RequestConnection.OpenAsync(site.Address, null, Wait.Deadline, default);
-            for (var part = await monitor.AskAsync(new Message.GetStatus(), default); part is Message.StatusPart;)
-            {
-                part = await monitor.AskAsync(null, default);
-            }
-
-            megabytes = Math.Max(megabytes, Figures.PrivateMegabytes(site.Server));
+            await PollStatusAsync(site);
+            megabytes = Math.Max(megabytes, ProcessUse.PrivateMegabytes(site.Server));
         }
 
-        return (double.Parse((await probe).Ok, null), megabytes);
+        return (await probe, megabytes);
+    }
+
+    // As a monitor on another machine costs the server, without the cost of parsing it here.
+    private static async Task PollStatusAsync(RealSite site)
+    {
+        using var monitor = await RequestConnection.OpenAsync(site.Address, null, Wait.Deadline, default);
+        for (var part = await monitor.AskAsync(new Message.GetStatus(), default); part is Message.StatusPart;)
+        {
+            part = await monitor.AskAsync(null, default);
+        }
     }
 }

@@ -1,40 +1,59 @@
+using Seatwarden.Testing;
+
 namespace Seatwarden.Bench;
+
+/// <summary>One round of load. All but the rate and the latency are the server's, for each operation.</summary>
+internal sealed record LoadRound(double Rate, double MedianMilliseconds, double ProcessorMicroseconds, double Sleeps);
 
 internal static class Speed
 {
-    private const int Rounds = 5;
+    private const int Rounds = 7;
+
+    /// <summary>What a server does after its last reply counts as its own time, and must not fall into the next one's.</summary>
+    private static readonly TimeSpan Aftermath = TimeSpan.FromSeconds(1);
 
     public static async Task RunAsync()
     {
         using var site = await Baselines.StartSiteAsync();
-        var (echo, echoProcess) = await Baselines.StartEchoAsync(site);
+        var echo = await Baselines.StartEchoAsync(site);
         await Task.Delay(TimeSpan.FromSeconds(15));
-        var idle = Figures.PrivateMegabytes(site.Server);
-        Figures.Ratio("Idle server, private memory; baseline: echo", idle, Figures.PrivateMegabytes(echoProcess), "MB", "≤ 16 MB", idle <= 16);
+        Figures.Alone("Idle server, private memory", [ProcessUse.PrivateMegabytes(site.Server)], "MB", Goal.AtMost(16, "MB"));
 
-        Target[] targets = [Target.Seatwarden(site.Address), await Baselines.StartRedisAsync(site), echo];
-        var rates = await CompareAsync(targets, 64, run => run.Rate);
-        Figures.AtLeast("Durable operations, 64 connections; baseline: Redis", rates[0], rates[1], "/s", 0.8);
-        Figures.AtLeast("The same, against the goal", rates[0], rates[1], "/s", 1.25);
-        Figures.AtLeast("The same; baseline: echo", rates[0], rates[2], "/s", 0.6);
-        var latencies = await CompareAsync(targets[..2], 1, run => run.Latencies.Median());
-        Figures.AtMost("Median latency, one connection; baseline: Redis", latencies[0], latencies[1], "ms", 1.5);
+        Target[] targets = [Target.Seatwarden(site), await Baselines.StartRedisAsync(site), echo];
+        var busy = await CompareAsync(targets, connections: 64);
+        Show("Durable operations, 64 connections; baseline: Redis", busy[0], busy[1], run => run.Rate, "/s", Goal.AtLeast(1.25));
+        Show("The server's processor time for each", busy[0], busy[1], run => run.ProcessorMicroseconds, "µs");
+        Show("Its threads' sleeps for each", busy[0], busy[1], run => run.Sleeps, "");
+        Show("The same operations; baseline: echo", busy[0], busy[2], run => run.Rate, "/s", Goal.AtLeast(0.6));
+
+        var calm = await CompareAsync(targets[..2], connections: 1);
+        Show("Latency, one connection; baseline: Redis", calm[0], calm[1], run => run.MedianMilliseconds, "ms", Goal.AtMost(1.5));
     }
 
-    /// <summary>The median of rounds in which the targets take turns, after one round to warm up.</summary>
-    public static async Task<double[]> CompareAsync(Target[] targets, int connections, Func<(double Rate, List<double> Latencies), double> measure)
+    public static Task<List<LoadRound>[]> CompareAsync(Target[] targets, int connections) =>
+        Samples.InTurnsAsync(targets, Rounds, target => LoadAsync(target, connections));
+
+    public static void Show(
+        string measure,
+        List<LoadRound> ours,
+        List<LoadRound> baseline,
+        Func<LoadRound, double> figure,
+        string unit,
+        Goal? goal = null) => Figures.Compare(measure, ours.Select(figure), baseline.Select(figure), unit, goal);
+
+    private static async Task<LoadRound> LoadAsync(Target target, int connections)
     {
-        var results = Array.ConvertAll(targets, _ => new List<double>());
-        for (var round = 0; round <= Rounds; round++)
-        {
-            foreach (var (index, target) in targets.Index())
-            {
-                results[index].Add(measure(await LoadGenerator.RunAsync(target, connections, seconds: connections == 1 ? 2 : 4)));
-                // What a server does after its last reply must not fall into the next one's time.
-                await Task.Delay(TimeSpan.FromSeconds(1));
-            }
-        }
-
-        return Array.ConvertAll(results, result => result.Skip(1).Median());
+        var generators = await Task.WhenAll(Enumerable.Range(0, connections).Select(_ => LoadGenerator.ConnectAsync(target)));
+        var timeBefore = Microseconds(target.Servers);
+        var sleepsBefore = target.Servers.Sum(ProcessUse.Sleeps);
+        var (rate, latencies) = await LoadGenerator.RunAsync(generators, seconds: connections == 1 ? 1 : 4);
+        await Task.Delay(Aftermath);
+        return new(
+            rate,
+            latencies.Median(),
+            ProcessorMicroseconds: (Microseconds(target.Servers) - timeBefore) / latencies.Count,
+            Sleeps: (double)(target.Servers.Sum(ProcessUse.Sleeps) - sleepsBefore) / latencies.Count);
     }
+
+    private static double Microseconds(Proc[] servers) => servers.Sum(server => ProcessUse.ProcessorTime(server).TotalMicroseconds);
 }

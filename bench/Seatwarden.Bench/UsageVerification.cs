@@ -12,21 +12,24 @@ internal static class UsageVerification
         using var files = new Scratch();
         Fill(files["small.db"], 100_000);
         Fill(files["large.db"], 1_000_000);
-        List<(double Seconds, double Megabytes)> ours = [], shell = [];
-        for (var round = 0; round < 5; round++)
-        {
-            ours.Add(await TimeAsync(Proc.Tool("lmxendutil"), "-readusagedb", "large.db"));
-            shell.Add(await TimeAsync("sqlite3", "large.db", "SELECT * FROM usage"));
-        }
+        string[][] lines =
+        [
+            [Proc.Tool("lmxendutil"), "-readusagedb", "large.db"],
+            ["sqlite3", "large.db", "SELECT * FROM usage"],
+            [Proc.Tool("lmxendutil"), "-readusagedb", "small.db"],
+        ];
+        var runs = await Samples.InTurnsAsync(lines, rounds: 5, line => TimeAsync(files, line));
+        var seconds = Array.ConvertAll(runs, rounds => rounds.Select(run => run.Seconds));
+        var memory = Array.ConvertAll(runs, rounds => rounds.Select(run => run.Megabytes));
+        Figures.Compare("Print and verify a million rows; baseline: `sqlite3` prints them", seconds[0], seconds[1], "s", Goal.AtMost(3));
+        Figures.Compare("Its peak memory; baseline: 100,000 rows", memory[0], memory[2], "MB", Goal.AtMost(1.25));
+    }
 
-        Figures.AtMost("Print and verify a million rows; baseline: `sqlite3` prints them", ours.Select(run => run.Seconds).Median(), shell.Select(run => run.Seconds).Median(), "s", 3);
-        Figures.AtMost("Its peak memory; baseline: 100,000 rows", ours.Max(run => run.Megabytes), (await TimeAsync(Proc.Tool("lmxendutil"), "-readusagedb", "small.db")).Megabytes, "MB", 1.25);
-
-        async Task<(double Seconds, double Megabytes)> TimeAsync(params string[] line)
-        {
-            var milliseconds = await Figures.MillisecondsAsync(async () => _ = (await Proc.RunAsync(files.Root, ["sh", "-c", "exec time -f %M -o peak \"$@\" > /dev/null", "sh", .. line])).Ok);
-            return (milliseconds / 1000, Numbers.Parse(files.Read("peak").Trim(), 0, int.MaxValue) / 1024.0);
-        }
+    private static async Task<(double Seconds, double Megabytes)> TimeAsync(Scratch files, string[] line)
+    {
+        string[] timed = ["sh", "-c", "exec time -f %M -o peak \"$@\" > /dev/null", "sh", .. line];
+        var milliseconds = await Samples.MillisecondsAsync(async () => _ = (await Proc.RunAsync(files.Root, timed)).Ok);
+        return (milliseconds / 1000, Numbers.Parse(files.Read("peak").Trim(), 0, int.MaxValue) / 1024.0);
     }
 
     /// <summary>The worst case for the reader: every checkout is a commit and a second of its own.</summary>

@@ -18,19 +18,24 @@ internal static class Baselines
         return await site.StartAsync();
     }
 
-    public static async Task<(Target Target, Proc Process)> StartEchoAsync(RealSite site)
+    public static async Task<Target> StartEchoAsync(RealSite site)
     {
         var address = WithCertificate(site);
-        return (Target.Echo(address), await site.Start(Proc.Tool("baseline"), "echo", $"{address.Host}:{address.Port}", "tls.pem", "tls.key").Until("Ready to serve..."));
+        var echo = site.Start(Proc.Tool("baseline"), "echo", address.HostAndPort, "tls.pem", "tls.key");
+        return Target.Echo(address) with { Servers = [await echo.Until("Ready to serve...")] };
     }
 
     public static async Task<Target> StartRedisAsync(RealSite site)
     {
         var address = WithCertificate(site);
-        await site.Start(
-            "redis-server", "--bind", address.Host, "--port", "0", "--tls-port", $"{address.Port}", "--tls-cert-file", "tls.pem", "--tls-key-file", "tls.key", "--tls-auth-clients", "no",
-            "--appendonly", "yes", "--appendfsync", "always", "--save", "").Until("Ready to accept connections");
-        return Target.Redis(address, (await site.RunAsync("redis-cli", "--tls", "--insecure", "-h", address.Host, "-p", $"{address.Port}", "script", "load", Target.RedisScript)).Ok.Trim());
+        string[] listening = ["--bind", address.Host, "--port", "0", "--tls-port", $"{address.Port}"];
+        string[] tls = ["--tls-cert-file", "tls.pem", "--tls-key-file", "tls.key", "--tls-auth-clients", "no"];
+        string[] durable = ["--appendonly", "yes", "--appendfsync", "always", "--save", ""];
+        var redis = await site.Start(["redis-server", .. listening, .. tls, .. durable]).Until("Ready to accept connections");
+
+        string[] client = ["redis-cli", "--tls", "--insecure", "-h", address.Host, "-p", $"{address.Port}"];
+        var script = await site.RunAsync([.. client, "script", "load", Target.RedisScript]);
+        return Target.Redis(address, script.Ok.Trim()) with { Servers = [redis] };
     }
 
     private static ServerAddress WithCertificate(RealSite site)

@@ -13,15 +13,17 @@ internal sealed class LoadGenerator(Target target, Stream stream) : IDisposable
 
     public static async Task<LoadGenerator> ConnectAsync(Target target)
     {
-        var generator = new LoadGenerator(target, await TlsDialer.ConnectAsync(target.Address, ClientHandshake.For(null), Wait.Deadline, default));
+        var generator = new LoadGenerator(target, await ShakeHandsAsync(target.Address));
         await generator.StepAsync();
         return generator;
     }
 
+    public static Task<TlsStream> ShakeHandsAsync(ServerAddress server) =>
+        TlsDialer.ConnectAsync(server, ClientHandshake.For(null), Wait.Deadline, default);
+
     /// <returns>Requests a second, and each one's milliseconds.</returns>
-    public static async Task<(double Rate, List<double> Latencies)> RunAsync(Target target, int connections, double seconds)
+    public static async Task<(double Rate, List<double> Latencies)> RunAsync(LoadGenerator[] generators, double seconds)
     {
-        var generators = await Task.WhenAll(Enumerable.Range(0, connections).Select(_ => ConnectAsync(target)));
         var clock = Stopwatch.StartNew();
         var latencies = await Task.WhenAll(generators.Select(async generator =>
         {
@@ -40,7 +42,9 @@ internal sealed class LoadGenerator(Target target, Stream stream) : IDisposable
     /// <returns>The milliseconds until the reply was whole.</returns>
     public async ValueTask<double> StepAsync()
     {
-        var (request, started, filled) = (target.Request(_session, _sent++), Stopwatch.GetTimestamp(), 0);
+        var request = target.Request(_session, _sent++);
+        var started = Stopwatch.GetTimestamp();
+        var filled = 0;
         await stream.WriteAsync(request);
         do
         {

@@ -1,24 +1,55 @@
+using System.Globalization;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Testing;
 
 namespace Seatwarden.Bench;
 
-/// <summary>Prints the 99th percentile of checkouts that are made every 10 ms.</summary>
+/// <summary>Times a checkout every 10 ms, and gives the 99th percentile of each round.</summary>
 internal static class Probe
 {
     public const string Flag = "--probe";
+    public const int Rounds = 5;
+    private const int WarmUpSeconds = 2;
 
-    public static async Task<int> RunAsync(string server, int seconds)
+    /// <summary>From a process of its own, which the pauses of this one do not touch.</summary>
+    public static async Task<double[]> RunBesideAsync(RealSite site, int secondsInRound)
+    {
+        var patience = TimeSpan.FromSeconds(Rounds * secondsInRound) + Wait.Deadline;
+        var run = await site.Start(Environment.ProcessPath!, Flag, site.Path, $"{secondsInRound}").FinishAsync(patience);
+        return Array.ConvertAll(run.Ok.Split(' '), text => double.Parse(text, CultureInfo.InvariantCulture));
+    }
+
+    public static async Task PrintAsync(string server, int secondsInRound)
     {
         using var generator = await LoadGenerator.ConnectAsync(Target.Seatwarden(ServerAddress.Parse(server)));
+        var rounds = await MeasureAsync(generator.StepAsync, secondsInRound);
+        Console.WriteLine(string.Join(' ', rounds.Select(p99 => p99.ToString(CultureInfo.InvariantCulture))));
+    }
+
+    /// <param name="step">Checks out and in by turns, and gives the milliseconds that it took.</param>
+    /// <param name="secondsInRound">The length of each round.</param>
+    public static async Task<List<double>> MeasureAsync(Func<ValueTask<double>> step, int secondsInRound)
+    {
+        await P99Async(step, WarmUpSeconds);
+        List<double> rounds = [];
+        while (rounds.Count < Rounds)
+        {
+            rounds.Add(await P99Async(step, secondsInRound));
+        }
+
+        return rounds;
+    }
+
+    private static async Task<double> P99Async(Func<ValueTask<double>> step, int seconds)
+    {
         using var timer = new PeriodicTimer(TimeSpan.FromMilliseconds(10));
         List<double> checkouts = [];
         for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < seconds && await timer.WaitForNextTickAsync();)
         {
-            checkouts.Add(await generator.StepAsync());
-            await generator.StepAsync();
+            checkouts.Add(await step());
+            await step();
         }
 
-        Console.WriteLine(checkouts.Skip(200).Percentile(0.99));
-        return 0;
+        return checkouts.Percentile(0.99);
     }
 }

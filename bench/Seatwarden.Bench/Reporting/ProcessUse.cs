@@ -1,0 +1,35 @@
+using System.Globalization;
+using Seatwarden.Testing;
+
+namespace Seatwarden.Bench;
+
+/// <summary>What Linux has counted for a process.</summary>
+internal static class ProcessUse
+{
+    /// <summary>Resident memory that is the process's own, without the pages of its files.</summary>
+    public static double PrivateMegabytes(Proc process) => Field($"/proc/{process.Id}/status", "RssAnon") / 1024.0;
+
+    public static TimeSpan ProcessorTime(Proc process)
+    {
+        using var running = Process.GetProcessById(process.Id);
+        return running.TotalProcessorTime;
+    }
+
+    /// <summary>How often a thread went to sleep, and so had to be woken. Threads that have ended are not counted.</summary>
+    public static long Sleeps(Proc process) =>
+        Directory.GetDirectories($"/proc/{process.Id}/task").Sum(thread => Field($"{thread}/status", "voluntary_ctxt_switches"));
+
+    private static long Field(string file, string name)
+    {
+        try
+        {
+            var line = File.ReadLines(file).First(line => line.StartsWith(name, StringComparison.Ordinal));
+            return long.Parse(line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)[1], CultureInfo.InvariantCulture);
+        }
+        catch (IOException)
+        {
+            // The thread has just ended.
+            return 0;
+        }
+    }
+}

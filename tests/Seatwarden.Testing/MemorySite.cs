@@ -1,0 +1,51 @@
+using Seatwarden.Server;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Handlers;
+using Seatwarden.Server.Lifecycle;
+using Seatwarden.Server.Logging;
+using Seatwarden.Server.Serving;
+using Seatwarden.Server.Status;
+
+namespace Seatwarden.Testing;
+
+/// <summary>The server's real handlers, sessions, ledger, log and files in this process, without sockets or TLS.</summary>
+internal sealed class MemorySite(string config, params string[] features) : SiteFiles(config, features), IAsyncDisposable
+{
+    private readonly Teardown _teardown = new();
+    private RequestHandlers _handlers;
+
+    public SeatService Seats { get; private set; }
+
+    public StorageParts Storage { get; private set; }
+
+    public StatusBuilder Status { get; private set; }
+
+    /// <summary>Nothing runs by itself afterwards. The caller starts the loop, or runs its jobs.</summary>
+    public async Task<MemorySite> OpenAsync(TimeProvider time)
+    {
+        var options = new StartOptions { ConfigFile = ConfigFile, Time = time, Machine = TestMachine.Of("server", "lic1") };
+        var setup = Setup.Read(options);
+        setup.Problems.ThrowOnErrors();
+        var log = _teardown.Own(new ServerLog(setup.Log, time));
+        Storage = await new StorageBuilder(options, setup, log, _teardown).OpenAsync(Port);
+        Storage.Usage.Start(Storage.Journal.ReadCommitted, time);
+        Seats = _teardown.Own(new SeatService(Storage.Journal, setup, "boot", log, time));
+        Status = new StatusBuilder(Seats.Loop, Storage.Journal, Seats.Sessions, Seats.Idle, Seats.RefusalLog, options, Port);
+        var status = new StatusHandler(Status, log, time);
+        _handlers = new(new SessionHandler(Seats), new SeatHandler(Seats), new TicketHandler(Seats), status, null, null);
+        return this;
+    }
+
+    public MemoryConnection Connect()
+    {
+        var connection = new MemoryConnection();
+        _ = new RequestDispatcher(connection, Seats.Loop.Setup.Credentials[0], _handlers).RunAsync();
+        return connection;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _teardown.DisposeAsync();
+        Files.Dispose();
+    }
+}
