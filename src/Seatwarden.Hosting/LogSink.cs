@@ -8,7 +8,7 @@ namespace Seatwarden.Hosting;
 internal sealed class LogSink : IDisposable
 {
     private const int MaxBacklogBytes = 8 * 1024 * 1024;
-    private static readonly TimeSpan Gather = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan Gather = TimeSpan.FromMilliseconds(40);
 
     private readonly object _gate = new();
     private readonly Action<ReadOnlyMemory<byte>> _write;

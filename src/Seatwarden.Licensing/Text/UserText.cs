@@ -18,7 +18,7 @@ internal static class UserText
     /// <summary>Spells out whatever could start a new line or steer a terminal.</summary>
     public static string OneLine(string text)
     {
-        if (!text.Any(IsUnprintable))
+        if (IsPlainAscii(text) || !text.Any(IsUnprintable))
         {
             return text;
         }
@@ -91,4 +91,18 @@ internal static class UserText
         or (>= '\u2028' and <= '\u202E') // Line separators, and what reverses the direction of text.
         or (>= '\u2066' and <= '\u2069')
         or >= '\uFFFE'; // What XML cannot hold.
+
+    // Nearly all text is, and every log line is looked at.
+    private static bool IsPlainAscii(string text)
+    {
+        foreach (var c in text)
+        {
+            if (c is < ' ' or > '~')
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 }

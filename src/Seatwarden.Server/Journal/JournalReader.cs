@@ -39,7 +39,7 @@ internal sealed class JournalReader(string directory)
             using var transaction = file.BeginTransaction(deferred: true);
             var stored = file.Rows("SELECT body FROM snapshot", row => (byte[])row[0]).FirstOrDefault();
             snapshot = stored is null ? snapshot : Snapshot.Decode(stored);
-            foreach (var body in After(file, snapshot.Id.Sequence))
+            foreach (var body in CommitReader.BodiesAfter(file, snapshot.Id.Sequence))
             {
                 var entry = JournalEntry.Decode(body);
                 var expected = snapshot.Id.Sequence + 1;
@@ -75,21 +75,15 @@ internal sealed class JournalReader(string directory)
         return file.Number("SELECT max(sequence) FROM entries");
     }
 
-    /// <summary>Commits without their events, each with its stored bytes. A damaged one is left out.</summary>
+    public CommitReader OpenCommits() => new(() => HasContent ? Open() : null);
+
+    /// <inheritdoc cref="CommitReader.After"/>
     public IEnumerable<(JournalEntry Entry, byte[] Body)> ReadUsage(long after)
     {
-        if (!HasContent)
+        using var commits = OpenCommits();
+        foreach (var commit in commits.After(after))
         {
-            yield break;
-        }
-
-        using var file = Open();
-        foreach (var body in After(file, after))
-        {
-            if (TryDecode(body) is { } entry)
-            {
-                yield return (entry, body);
-            }
+            yield return commit;
         }
     }
 
@@ -113,21 +107,6 @@ internal sealed class JournalReader(string directory)
     }
 
     private static long LengthOf(string file) => new FileInfo(file) is { Exists: true } info ? info.Length : 0;
-
-    private static IEnumerable<byte[]> After(SqliteConnection file, long sequence) =>
-        file.Rows("SELECT body FROM entries WHERE sequence > ?1 ORDER BY sequence", row => (byte[])row[0], sequence);
-
-    private static JournalEntry? TryDecode(byte[] body)
-    {
-        try
-        {
-            return JournalEntry.Decode(body, withEvents: false);
-        }
-        catch (InvalidDataException)
-        {
-            return null;
-        }
-    }
 
     private SqliteConnection Open()
     {

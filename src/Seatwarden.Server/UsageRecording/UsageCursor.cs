@@ -89,10 +89,7 @@ internal sealed class UsageCursor
 
         var end = _journal.LastSequence;
         LearnWhatIsOut(target);
-        while (_trail.LastRead < end && SkipToNewRows(end))
-        {
-            Write(target, end);
-        }
+        Follow(target, end);
 
         // A gap has made it unknown again.
         LearnWhatIsOut(target);
@@ -128,20 +125,35 @@ internal sealed class UsageCursor
         return new CommitTrail(_vendor, _halServer, _head, seen);
     }
 
-    // Streamed: a list of them would outlive several collections, each of which stops the ledger to copy it.
-    private IEnumerable<JournalEntry> Entries(long after, long end) =>
-        _journal.Reader.ReadUsage(after).Select(commit => commit.Entry).TakeWhile(entry => entry.Id.Sequence <= end);
+    private void Follow(UsageTarget target, long end)
+    {
+        using var commits = _journal.Reader.OpenCommits();
+        while (_trail.LastRead < end && SkipToNewRows(Unread()))
+        {
+            Write(target, Unread());
+        }
 
+        // Streamed: a list of them would outlive several collections, each of which stops the ledger to copy it.
+        IEnumerable<JournalEntry> Unread()
+        {
+            foreach (var (entry, _) in commits.After(_trail.LastRead).TakeWhile(commit => commit.Entry.Id.Sequence <= end))
+            {
+                yield return entry;
+            }
+        }
+    }
+
+    /// <param name="unread">Begins after the trail's end whenever it is enumerated.</param>
     /// <returns>Whether the next commit has rows to write.</returns>
-    private bool SkipToNewRows(long end)
+    private bool SkipToNewRows(IEnumerable<JournalEntry> unread)
     {
         _headCheck ??= new HeadCheck(_head, _lastInherited ?? 0);
-        foreach (var entry in Entries(after: _trail.LastRead, end))
+        foreach (var entry in unread)
         {
             if (_headCheck.FindBranch(entry) is { } lastInCommon)
             {
                 Branch(lastInCommon);
-                return SkipToNewRows(end);
+                return SkipToNewRows(unread);
             }
 
             if (_trail.HasNewRows(entry))
@@ -171,7 +183,7 @@ internal sealed class UsageCursor
             + "A borrow of that time is counted again only when its machine next reaches the server.");
     }
 
-    private void Write(UsageTarget target, long end)
+    private void Write(UsageTarget target, IEnumerable<JournalEntry> unread)
     {
         if (!File.Exists(target.Path) && _stored.Value is { Volume: var volume } && Volumes.IsAway(volume, target.Path))
         {
@@ -194,7 +206,7 @@ internal sealed class UsageCursor
                 _place = null;
             }
 
-            AddBatch(writer, end);
+            AddBatch(writer, unread);
             _head = writer.Commit(_trail.SeatsOut);
         }
         catch
@@ -207,10 +219,10 @@ internal sealed class UsageCursor
         SaveProgress(_head, target);
     }
 
-    private void AddBatch(UsageWriter writer, long end)
+    private void AddBatch(UsageWriter writer, IEnumerable<JournalEntry> unread)
     {
         var records = 0;
-        foreach (var entry in Entries(after: _trail.LastRead, end).TakeWhile(_ => records < RecordsInWrite))
+        foreach (var entry in unread.TakeWhile(_ => records < RecordsInWrite))
         {
             if (_trail.Take(entry) is { } commit)
             {

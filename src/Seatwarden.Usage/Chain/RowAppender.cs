@@ -10,7 +10,7 @@ internal sealed class RowAppender(SqliteConnection file, ChainHead start, bool d
 {
     private readonly Statement _usage = new(file, "INSERT INTO usage VALUES (?1, ?2, ?3, ?4, ?5)");
     private readonly Statement _annex = new(file, "INSERT INTO annex VALUES (?1, ?2, ?3, ?4, ?5)");
-    private readonly RowHasher _hasher = new(start.Link, Sha256Functions.Managed());
+    private readonly RowHasher _hasher = new(start.Link, Sha256Functions.FastestOnceBusy());
     private readonly byte[] _comment = new byte[UsageComment.MaxBytes];
     private long _lastId = start.Id;
     private CommitId _commit = start.Commit;

@@ -9,7 +9,28 @@ internal delegate void Sha256Function(ReadOnlySpan<byte> content, Span<byte> has
 
 internal static class Sha256Functions
 {
-    /// <summary>For the server, which loads no OpenSSL.</summary>
+    private const int RowsWorthLoading = 2000;
+
+    private static volatile bool _hasBeenBusy;
+
+    /// <summary>For the server, which loads no OpenSSL until one write has had very many rows.</summary>
+    public static Sha256Function FastestOnceBusy()
+    {
+        if (_hasBeenBusy)
+        {
+            return Fastest();
+        }
+
+        var rows = 0;
+        var managed = Managed();
+        return (content, hash) =>
+        {
+            rows++;
+            _hasBeenBusy |= rows >= RowsWorthLoading;
+            managed(content, hash);
+        };
+    }
+
     public static Sha256Function Managed()
     {
         var digest = new Sha256Digest();
