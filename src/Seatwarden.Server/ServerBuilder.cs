@@ -39,6 +39,8 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
         var storage = await new StorageBuilder(options, setup, log, teardown).OpenAsync(listener.Port);
         var seats = teardown.Own(new SeatService(storage.Journal, setup, options.Machine.Boot(), log, _time));
+        seats.Loop.Replying += listener.Outbox.Gather;
+        seats.Loop.Replied += listener.Outbox.Release;
         var warnings = new SetupWarnings(seats.Loop);
         var reloader = new Reloader(options, seats.Loop, locks, warnings, log);
         reloader.Reloaded += storage.Usage.Adopt;

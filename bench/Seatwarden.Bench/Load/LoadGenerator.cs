@@ -1,5 +1,6 @@
 using Seatwarden.Protocol.Tls;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Connections;
 using Seatwarden.Testing;
 
 namespace Seatwarden.Bench;
@@ -13,8 +14,11 @@ internal sealed class LoadGenerator(Target target, Stream stream) : IDisposable
 
     public static async Task<LoadGenerator> ConnectAsync(Target target)
     {
-        var generator = new LoadGenerator(target, await ShakeHandsAsync(target.Address));
+        var stream = await ShakeHandsAsync(target.Address);
+        PollingThread.ContinueOn(stream.Socket);
+        var generator = new LoadGenerator(target, stream);
         await generator.StepAsync();
+        await Task.Yield();
         return generator;
     }
 
@@ -36,7 +40,9 @@ internal sealed class LoadGenerator(Target target, Stream stream) : IDisposable
 
             return own;
         }));
-        return (latencies.Sum(own => own.Count) / clock.Elapsed.TotalSeconds, [.. latencies.SelectMany(own => own)]);
+        var elapsed = clock.Elapsed;
+        await Task.Yield();
+        return (latencies.Sum(own => own.Count) / elapsed.TotalSeconds, [.. latencies.SelectMany(own => own)]);
     }
 
     /// <returns>The milliseconds until the reply was whole.</returns>

@@ -31,7 +31,6 @@ internal sealed class TlsLine : IPolled
     private readonly byte[] _sending = new byte[1024];
     private int _sendFrom;
     private int _sendTo;
-    private int? _frameLength;
     private bool _hasEnded;
 
     public TlsLine(Socket socket, VendorKey vendor, ITlsListener listener)
@@ -87,7 +86,7 @@ internal sealed class TlsLine : IPolled
             _listener.OnOpened();
         }
 
-        while (NextFrame() is { } body)
+        while (_tls.TakeFrame(Frames.MaxToClient) is { } body)
         {
             _listener.OnMessage(MessageCodec.Decode(body));
         }
@@ -96,27 +95,6 @@ internal sealed class TlsLine : IPolled
         {
             throw new EndOfStreamException();
         }
-    }
-
-    // A frame waits in the engine until it is whole, so memory grows with what arrives and not with what is claimed.
-    private byte[]? NextFrame()
-    {
-        if (_frameLength is null && _tls.Readable >= Frames.HeaderLength)
-        {
-            Span<byte> header = stackalloc byte[Frames.HeaderLength];
-            _tls.Read(header);
-            _frameLength = Frames.LengthIn(header, Frames.MaxToClient);
-        }
-
-        if (_frameLength is not { } length || _tls.Readable < length)
-        {
-            return null;
-        }
-
-        var body = new byte[length];
-        _tls.Read(body);
-        _frameLength = null;
-        return body;
     }
 
     private void SendWhatFits()

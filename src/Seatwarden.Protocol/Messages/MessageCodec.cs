@@ -53,13 +53,16 @@ internal static class MessageCodec
         Add<GetReport>(34, WriteGetReport, ReadGetReport);
     }
 
-    public static byte[] Encode(Message message)
+    public static byte[] Encode(Message message) => Encode(message, message.Number);
+
+    /// <summary>Under another number than its own, such as that of the request that it answers.</summary>
+    public static byte[] Encode(Message message, long number)
     {
         var (tag, write) = Writers[message.GetType()];
         return Frames.Encode(writer =>
         {
             writer.Write(tag);
-            writer.Write7BitEncodedInt64(message.Number);
+            writer.Write7BitEncodedInt64(number);
             write(writer, message);
         });
     }

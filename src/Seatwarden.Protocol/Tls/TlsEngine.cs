@@ -1,5 +1,6 @@
 using System.Security.Authentication;
 using Org.BouncyCastle.Tls;
+using Seatwarden.Protocol.Framing;
 
 namespace Seatwarden.Protocol.Tls;
 
@@ -7,6 +8,7 @@ namespace Seatwarden.Protocol.Tls;
 internal sealed class TlsEngine
 {
     private readonly TlsProtocol _protocol;
+    private int? _frameLength;
 
     private TlsEngine(TlsProtocol protocol) => _protocol = protocol;
 
@@ -17,6 +19,8 @@ internal sealed class TlsEngine
     public bool IsClosed => _protocol.IsClosed;
 
     public int Readable => _protocol.GetAvailableInputBytes();
+
+    public bool IsAmidFrame => _frameLength is not null;
 
     public int Unsent => _protocol.GetAvailableOutputBytes();
 
@@ -64,6 +68,28 @@ internal sealed class TlsEngine
         bytes.CopyTo(buffer);
         return count;
 #endif
+    }
+
+    /// <summary>The next frame's body, once it is whole. So memory grows with what arrives, and not with what is claimed.</summary>
+    /// <exception cref="InvalidDataException">The length is beyond the limit.</exception>
+    public byte[]? TakeFrame(int limit)
+    {
+        if (_frameLength is null && Readable >= Frames.HeaderLength)
+        {
+            Span<byte> header = stackalloc byte[Frames.HeaderLength];
+            Read(header);
+            _frameLength = Frames.LengthIn(header, limit);
+        }
+
+        if (_frameLength is not { } length || Readable < length)
+        {
+            return null;
+        }
+
+        var body = new byte[length];
+        Read(body);
+        _frameLength = null;
+        return body;
     }
 
     /// <exception cref="IOException">The connection is closed.</exception>

@@ -17,6 +17,10 @@ internal sealed class TlsStream(Socket socket, TlsEngine engine) : Stream
     // Small, since an idle connection keeps it. It grows where much arrives at once.
     private byte[] _received = new byte[512];
 
+    public Socket Socket => socket;
+
+    public bool IsAmidFrame => engine.IsAmidFrame;
+
     public override bool CanRead => true;
 
     public override bool CanWrite => true;
@@ -54,10 +58,10 @@ internal sealed class TlsStream(Socket socket, TlsEngine engine) : Stream
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
-        // Only reads change these two, so they need no lock.
+        // Only reads change this, so it needs no lock.
         while (engine.Readable == 0)
         {
-            if (engine.IsClosed || !await ReceiveAsync(cancellationToken).ConfigureAwait(false))
+            if (!await ReceiveAsync(cancellationToken).ConfigureAwait(false))
             {
                 return 0;
             }
@@ -74,6 +78,39 @@ internal sealed class TlsStream(Socket socket, TlsEngine engine) : Stream
             Encrypt(buffer.Slice(start, Math.Min(LongestRecord, buffer.Length - start)));
             await SendAsync(cancellationToken).ConfigureAwait(false);
         }
+    }
+
+    /// <inheritdoc cref="TlsEngine.TakeFrame"/>
+    public byte[]? TakeFrame(int limit)
+    {
+        lock (_engineLock)
+        {
+            return engine.TakeFrame(limit);
+        }
+    }
+
+    /// <summary>Waits for more bytes from the network, which need not add anything to read.</summary>
+    /// <returns>False at the end of the connection.</returns>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    public async ValueTask<bool> ReceiveAsync(CancellationToken cancellation)
+    {
+        if (engine.IsClosed)
+        {
+            return false;
+        }
+
+        var count = await _network.ReadAsync(_received, cancellation).ConfigureAwait(false);
+        lock (_engineLock)
+        {
+            engine.Receive(_received, count);
+        }
+
+        if (count == _received.Length && count < LongestRecord * 2 && engine.IsEstablished)
+        {
+            _received = new byte[count * 2];
+        }
+
+        return count > 0;
     }
 
     public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
@@ -104,24 +141,6 @@ internal sealed class TlsStream(Socket socket, TlsEngine engine) : Stream
         }
 
         base.Dispose(disposing);
-    }
-
-    /// <returns>False at the end of the connection.</returns>
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
-    private async ValueTask<bool> ReceiveAsync(CancellationToken cancellation)
-    {
-        var count = await _network.ReadAsync(_received, cancellation).ConfigureAwait(false);
-        lock (_engineLock)
-        {
-            engine.Receive(_received, count);
-        }
-
-        if (count == _received.Length && count < LongestRecord * 2 && engine.IsEstablished)
-        {
-            _received = new byte[count * 2];
-        }
-
-        return count > 0;
     }
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]

@@ -59,6 +59,7 @@ internal sealed class Listener : IDisposable
         catch (SocketException e)
         {
             _socket?.Dispose();
+            Outbox.Dispose();
             var where = address is null ? "" : $" of {address}";
             throw new LicensingException(
                 ReturnCode.NoNetwork,
@@ -67,6 +68,8 @@ internal sealed class Listener : IDisposable
     }
 
     public int Port { get; }
+
+    public Outbox Outbox { get; } = new();
 
     public void Start(IConnectionHandler handler) => _ = Task.Run(() => AcceptAsync(handler));
 
@@ -80,6 +83,7 @@ internal sealed class Listener : IDisposable
     public void Dispose()
     {
         StopAccepting();
+        Outbox.Dispose();
         foreach (var connection in _open.Keys)
         {
             connection.Close();
@@ -104,7 +108,7 @@ internal sealed class Listener : IDisposable
         try
         {
             socket = await _socket.AcceptAsync();
-            return new SocketConnection(socket, new ServerHandshake(handler.IdentityFor), _limit, _boot, _time);
+            return new SocketConnection(socket, new ServerHandshake(handler.IdentityFor), _limit, Outbox, _boot, _time);
         }
         catch (Exception e) when (Frames.IsConnectionFault(e))
         {

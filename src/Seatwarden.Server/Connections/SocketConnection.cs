@@ -33,8 +33,15 @@ internal sealed class SocketConnection : Connection
     private readonly ConnectionLimit.Place _place;
     private volatile bool _isGreeted;
     private bool _isAdministering;
+    private int _stepsInARow;
 
-    public SocketConnection(Socket socket, ServerHandshake handshake, ConnectionLimit limit, string boot, TimeProvider time)
+    public SocketConnection(
+        Socket socket,
+        ServerHandshake handshake,
+        ConnectionLimit limit,
+        Outbox outbox,
+        string boot,
+        TimeProvider time)
     {
         _socket = socket;
         _handshake = handshake;
@@ -44,7 +51,7 @@ internal sealed class SocketConnection : Connection
         socket.NoDelay = true;
         Address = IPAddresses.Plain(_far.Address);
         Stream = new TlsStream(socket, TlsEngine.Accept(handshake));
-        _sendQueue = new SendQueue(Stream, Close);
+        _sendQueue = new SendQueue(Stream, outbox, Close);
         _makeRoom = () => _room.Release();
         _place = limit.Admit(Address, GiveWay);
         _strangerTimer = time.CreateTimer(_ => Close(), null, StrangerTime, Timeout.InfiniteTimeSpan);
@@ -94,14 +101,32 @@ internal sealed class SocketConnection : Connection
     {
         try
         {
-            if (await Frames.ReadAsync(Stream, Frames.MaxToServer, CancellationToken.None) is not { } body)
+            byte[]? body;
+            while ((body = Stream.TakeFrame(Frames.MaxToServer)) is null)
             {
-                NoteEnding(WasReset() ? Ending.Broken : Ending.ClosedInOrder);
-                return null;
+                var arrival = Stream.ReceiveAsync(CancellationToken.None);
+                _stepsInARow = arrival.IsCompleted ? _stepsInARow + 1 : 0;
+                if (!await arrival)
+                {
+                    NoteEnding(Stream.IsAmidFrame || WasReset() ? Ending.Broken : Ending.ClosedInOrder);
+                    return null;
+                }
+
+                if (_stepsInARow > PollingThread.StepsInARow)
+                {
+                    await MoveToPool();
+                }
             }
 
             await _room.WaitAsync();
-            return MessageCodec.Decode(body);
+            var request = MessageCodec.Decode(body);
+            _stepsInARow++;
+            if (_isGreeted && (_stepsInARow > PollingThread.StepsInARow || !IsQuick(request)))
+            {
+                await MoveToPool();
+            }
+
+            return request;
         }
         catch (InvalidDataException e)
         {
@@ -112,16 +137,16 @@ internal sealed class SocketConnection : Connection
     }
 
     public override void Reply(Message request, Message reply) =>
-        _sendQueue.Post(reply with { Number = request.Number }, _makeRoom);
+        _sendQueue.Post(MessageCodec.Encode(reply, request.Number), _makeRoom);
 
     public override void LeaveReplyToPush() => _makeRoom();
 
-    public override void Push(Message message) => _sendQueue.Post(message);
+    public override void Push(Message message) => _sendQueue.Post(MessageCodec.Encode(message));
 
     public override Task SendAsync(Message message)
     {
         var sent = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        _sendQueue.Post(message, sent.SetResult);
+        _sendQueue.Post(MessageCodec.Encode(message), sent.SetResult);
         return sent.Task;
     }
 
@@ -131,6 +156,7 @@ internal sealed class SocketConnection : Connection
     public override void NoteGreeted()
     {
         _isGreeted = true;
+        PollingThread.ContinueOn(_socket);
         _strangerTimer.Dispose();
     }
 
@@ -161,6 +187,14 @@ internal sealed class SocketConnection : Connection
 
         _socket.Dispose();
         _closing.Cancel();
+    }
+
+    private static bool IsQuick(Message request) => request is Message.Ping or Message.Checkout or Message.Checkin;
+
+    private YieldAwaitable MoveToPool()
+    {
+        _stepsInARow = 0;
+        return Task.Yield();
     }
 
     // At once, whether or not the word gets out: its file is needed.

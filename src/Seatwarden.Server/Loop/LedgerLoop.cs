@@ -29,6 +29,11 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 
     public event Action<TimeSpan>? CommitTimed;
 
+    /// <summary>A turn is about to finish its jobs, and so to send its replies.</summary>
+    public event Action? Replying;
+
+    public event Action? Replied;
+
     /// <summary>The setup before and after midnight.</summary>
     public event Action<Setup, Setup>? DayChanged;
 
@@ -132,11 +137,13 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         var failure = _committer is { } committer ? DecideAndCommit(batch, committer, now) : IJournal.NotServing;
         Change[] changes = [.. Ledger.Uncommitted];
         Ledger.Commit();
+        Replying?.Invoke();
         foreach (var job in batch)
         {
             job.Finish(failure);
         }
 
+        Replied?.Invoke();
         if (changes.Length > 0)
         {
             Committed?.Invoke(changes);

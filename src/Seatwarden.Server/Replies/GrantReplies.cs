@@ -18,10 +18,10 @@ internal static class GrantReplies
             return Unlicensed(seat);
         }
 
-        var hasGrace = licenses.All(license => license.GraceHours is not null);
+        var hasGrace = Array.TrueForAll(licenses, license => license.GraceHours is not null);
         return new Message.Granted(
             TextsOf(licenses),
-            AboveSoftLimit: seat.Claims.Any(claim => claim.AboveSoftLimit),
+            AboveSoftLimit: Array.Exists(seat.Claims, claim => claim.AboveSoftLimit),
             GraceTicket: hasGrace ? Sign(client, TicketKind.Grace, Guid.Empty, seat, licenses) : [])
         {
             Receipt = receipt,
@@ -42,6 +42,11 @@ internal static class GrantReplies
     /// <summary>Empty if a reload has taken any of them away since the grant.</summary>
     private static Feature[] LicensesOf(Entry entry, Catalog catalog)
     {
+        if (entry.Claims is [var only])
+        {
+            return catalog.FindPool(only) is { } pool ? [pool.License] : [];
+        }
+
         var licenses = Array.ConvertAll(entry.Claims, claim => catalog.FindPool(claim)?.License);
         return licenses.Contains(null) ? [] : [.. licenses.OfType<Feature>().Distinct()];
     }

@@ -1,6 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
 using Seatwarden.Hosting;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Tests;
@@ -18,7 +20,8 @@ public sealed class SocketConnectionTests
         client.Connect(listener.LocalEndpoint);
         var clock = new FakeTimeProvider();
         var limit = new ConnectionLimit(10, "The port", _ => { }, clock);
-        var connection = new SocketConnection(listener.AcceptSocket(), new(_ => null), limit, "boot", clock);
+        using var outbox = new Outbox();
+        var connection = new SocketConnection(listener.AcceptSocket(), new(_ => null), limit, outbox, "boot", clock);
 
         for (var passed = 0; passed < seconds; passed++)
         {
@@ -43,7 +46,9 @@ public sealed class SocketConnectionTests
         client.Connect(listener.LocalEndpoint);
         using var accepted = listener.AcceptSocket();
         var clock = new FakeTimeProvider();
-        var connection = new SocketConnection(accepted, new(_ => null), new ConnectionLimit(10, "The port", _ => { }, clock), "boot", clock);
+        using var outbox = new Outbox();
+        var limit = new ConnectionLimit(10, "The port", _ => { }, clock);
+        var connection = new SocketConnection(accepted, new(_ => null), limit, outbox, "boot", clock);
         var turns = new FairTurns(atOnce: 1, TimeSpan.FromSeconds(1), clock);
         client.Send("first bytes"u8);
         (await connection.TakeTurnAsync(turns)).Dispose();
@@ -56,5 +61,47 @@ public sealed class SocketConnectionTests
 
         await Assert.ThrowsAsync<SocketException>(() => turn);
         Assert.True(turns.TakeAsync(IPAddress.Loopback, TestContext.Current.CancellationToken).IsCompleted);
+    }
+
+    [Fact]
+    public void The_runtime_still_has_the_switch_for_the_polling_thread() =>
+        Assert.Equal(OperatingSystem.IsLinux(), PollingThread.CanBeUsed);
+
+    [Fact]
+    public async Task A_client_that_floods_the_port_does_not_hold_up_anothers_heartbeats()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1");
+        using var flooder = await GreetAsync(site);
+        using var holder = await GreetAsync(site);
+        var burst = Enumerable.Repeat(MessageCodec.Encode(new Message.Ping()), 1000).SelectMany(ping => ping).ToArray();
+        using var enough = new CancellationTokenSource(Wait.Deadline);
+        var answered = 0;
+        var flood = Task.WhenAll(
+            RepeatAsync(async () => await flooder.Stream.WriteAsync(burst, enough.Token)),
+            RepeatAsync(async () => answered += await flooder.AskAsync(null, enough.Token) is Message.Pong ? 1 : 0));
+        await Wait.Until(() => answered > 1000);
+
+        for (var heartbeat = 0; heartbeat < 20; heartbeat++)
+        {
+            Assert.IsType<Message.Pong>(await holder.AskAsync(new Message.Ping(), default));
+        }
+
+        Assert.False(enough.IsCancellationRequested || flood.IsCompleted);
+        await enough.CancelAsync();
+
+        Task RepeatAsync(Func<Task> step) => Task.Run(async () =>
+        {
+            while (!enough.IsCancellationRequested)
+            {
+                await step();
+            }
+        });
+    }
+
+    private static async Task<RequestConnection> GreetAsync(TestSite site)
+    {
+        var connection = await RequestConnection.OpenAsync(site.Address, vendor: null, Wait.Deadline, default);
+        await connection.AskAsync(new Message.Hello(Guid.NewGuid(), 1, "ada", "ws1", "", [], []), default);
+        return connection;
     }
 }

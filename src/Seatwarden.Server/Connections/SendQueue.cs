@@ -1,40 +1,40 @@
 using Seatwarden.Protocol.Framing;
-using Seatwarden.Protocol.Messages;
 
-namespace Seatwarden.Protocol.Transport;
+namespace Seatwarden.Server.Connections;
 
 /// <summary>Sends frames in the order they are posted, from any thread, without ever making the caller wait.</summary>
-internal sealed class SendQueue(Stream stream, Action onFault)
+internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
 {
+    private readonly Lock _gate = new();
     private readonly Queue<(byte[] Frame, Action? Sent)> _frames = new();
-    private bool _sending;
+    private bool _isSending;
 
-    /// <param name="message">What to send.</param>
+    /// <param name="frame">What to send.</param>
     /// <param name="sent">Called once it has left, or never can.</param>
-    public void Post(Message message, Action? sent = null)
+    public void Post(byte[] frame, Action? sent = null)
     {
-        var frame = MessageCodec.Encode(message);
-        lock (_frames)
+        lock (_gate)
         {
             _frames.Enqueue((frame, sent));
-            if (_sending)
+            if (_isSending)
             {
                 return;
             }
 
-            _sending = true;
+            _isSending = true;
         }
 
-        _ = DrainAsync();
+        outbox.Send(this);
     }
 
-    private async Task DrainAsync()
+    /// <summary>For the outbox, once for each time that it was handed this queue.</summary>
+    public async Task DrainAsync()
     {
         while (Next() is var (frame, sent))
         {
             try
             {
-                await stream.WriteAsync(frame).ConfigureAwait(false);
+                await stream.WriteAsync(frame);
             }
             catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException)
             {
@@ -48,10 +48,10 @@ internal sealed class SendQueue(Stream stream, Action onFault)
 
     private (byte[], Action?)? Next()
     {
-        lock (_frames)
+        lock (_gate)
         {
-            _sending = _frames.TryDequeue(out var next);
-            return _sending ? next : null;
+            _isSending = _frames.TryDequeue(out var next);
+            return _isSending ? next : null;
         }
     }
 }

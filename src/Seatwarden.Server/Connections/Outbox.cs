@@ -1,0 +1,101 @@
+using System.Collections.Concurrent;
+using System.Net.Sockets;
+using Seatwarden.Client.Sockets;
+using Seatwarden.Protocol.Framing;
+
+namespace Seatwarden.Server.Connections;
+
+/// <summary>
+/// Has the replies of a busy turn sent by the polling thread. The ledger goes on to its next commit meanwhile, and the requests
+/// that those replies set off find the polling thread awake.
+/// </summary>
+internal sealed class Outbox : IDisposable
+{
+    /// <summary>Fewer are sent sooner than another thread wakes.</summary>
+    private const int FewestToHandOver = 4;
+
+    private readonly Doorbell? _doorbell = PollingThread.CanBeUsed ? new() : null;
+    private readonly List<SendQueue> _gathered = [];
+    private readonly ConcurrentQueue<SendQueue> _handedOver = new();
+    private Thread? _gatherer;
+
+    public Outbox()
+    {
+        if (_doorbell is not null)
+        {
+            PollingThread.ContinueOn(_doorbell.Socket);
+            _ = SendWhenRungAsync(_doorbell);
+        }
+    }
+
+    /// <summary>What this thread sends from now on waits for <see cref="Release"/>. Only one thread may gather.</summary>
+    public void Gather() => _gatherer = _doorbell is null ? null : Thread.CurrentThread;
+
+    public void Send(SendQueue queue)
+    {
+        if (_gatherer == Thread.CurrentThread)
+        {
+            _gathered.Add(queue);
+        }
+        else
+        {
+            _ = queue.DrainAsync();
+        }
+    }
+
+    public void Release()
+    {
+        _gatherer = null;
+        if (_gathered.Count < FewestToHandOver)
+        {
+            _gathered.ForEach(queue => _ = queue.DrainAsync());
+        }
+        else
+        {
+            _gathered.ForEach(_handedOver.Enqueue);
+            _doorbell?.Ring();
+        }
+
+        _gathered.Clear();
+    }
+
+    public void Dispose()
+    {
+        _doorbell?.Dispose();
+        SendHandedOver();
+    }
+
+    private async Task SendWhenRungAsync(Doorbell doorbell)
+    {
+        var ring = new byte[1];
+        var stepsInARow = 0;
+        try
+        {
+            while (true)
+            {
+                var ringing = doorbell.Socket.ReceiveAsync(ring.AsMemory(), SocketFlags.Peek);
+                stepsInARow = ringing.IsCompleted ? stepsInARow + 1 : 0;
+                await ringing;
+                if (stepsInARow == PollingThread.StepsInARow)
+                {
+                    await Task.Yield();
+                }
+
+                doorbell.Answer();
+                SendHandedOver();
+            }
+        }
+        catch (Exception e) when (Frames.IsConnectionFault(e))
+        {
+            // The server stops.
+        }
+    }
+
+    private void SendHandedOver()
+    {
+        for (var count = _handedOver.Count; count > 0 && _handedOver.TryDequeue(out var queue); count--)
+        {
+            _ = queue.DrainAsync();
+        }
+    }
+}
