@@ -15,6 +15,8 @@ internal sealed class MemoryConnection : Connection
 
     public override string Route => "";
 
+    public bool IsListening { get; private set; }
+
     public Task<Message> AskAsync(Message request)
     {
         var reply = new TaskCompletionSource<Message>(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -25,7 +27,9 @@ internal sealed class MemoryConnection : Connection
 
     public override async ValueTask<Message> ReceiveAsync()
     {
-        var request = await _request.Task;
+        IsListening = true;
+        var request = await _request.Task.ConfigureAwait(false);
+        IsListening = false;
         _request = new();
         return request;
     }

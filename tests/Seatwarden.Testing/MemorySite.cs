@@ -39,7 +39,13 @@ internal sealed class MemorySite(string config, params string[] features) : Site
     public MemoryConnection Connect()
     {
         var connection = new MemoryConnection();
-        _ = new RequestDispatcher(connection, Seats.Loop.Setup.Credentials[0], _handlers).RunAsync();
+        var dispatcher = new RequestDispatcher(connection, Seats.Loop.Setup.Credentials[0], _handlers);
+
+        // Its awaits must not come back to the test's context.
+        var context = SynchronizationContext.Current;
+        SynchronizationContext.SetSynchronizationContext(null);
+        _ = dispatcher.RunAsync();
+        SynchronizationContext.SetSynchronizationContext(context);
         return connection;
     }
 
