@@ -36,7 +36,7 @@ internal sealed class FaultProxy : IDisposable
 
     public bool HasCut { get; private set; }
 
-    /// <summary>Cuts once, at the client's nth request from now. The TLS handshake is the first.</summary>
+    /// <summary>Cuts once, at the client's nth request from now. The TLS handshake is the first. Several may travel together.</summary>
     public void Plan(int exchange, Cut cut, Action then = null)
     {
         lock (_gate)
@@ -111,7 +111,7 @@ internal sealed class FaultProxy : IDisposable
                 _records++;
             }
 
-            if (_plan is not { } plan || plan.Exchange != Math.Max(1, _records - 2) || fromClient != (plan.Cut == Cut.BeforeRequest))
+            if (_plan is not { } plan || plan.Exchange > Math.Max(1, _records - 2) || fromClient != (plan.Cut == Cut.BeforeRequest))
             {
                 return null;
             }

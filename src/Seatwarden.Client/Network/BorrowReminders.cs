@@ -31,6 +31,13 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
         return ShowAsync();
     }
 
+    /// <summary>For any server, since only its Welcome tells by what other names this one goes.</summary>
+    public bool MayHaveAny()
+    {
+        var content = context.Store.ReadOrEmpty();
+        return content.Borrows.Concat(content.Returned).Any(HasTimeLeft);
+    }
+
     public Task ShowAsync()
     {
         var content = context.Store.ReadOrEmpty();
@@ -47,9 +54,11 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
     private IEnumerable<BorrowRecord> ActiveIn(StoreContent content) =>
         content.Borrows.Where(record => record.State == BorrowState.Active && IsWorthTelling(record));
 
-    // One that is about to end may have done so on the server.
     private bool IsWorthTelling(BorrowRecord record) =>
-        context.TimeLeftOf(record) > Interval && ServerAddress.ParseGroup(record.Servers).Intersect(session.Servers).Any();
+        HasTimeLeft(record) && ServerAddress.ParseGroup(record.Servers).Intersect(session.Servers).Any();
+
+    // One that is about to end may have done so on the server.
+    private bool HasTimeLeft(BorrowRecord record) => context.TimeLeftOf(record) > Interval;
 
     private async Task ShowOneAsync(BorrowRecord record)
     {

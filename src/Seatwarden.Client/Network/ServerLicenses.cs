@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Sessions;
 using Seatwarden.Client.Validation;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
@@ -7,27 +8,41 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Client.Network;
 
 /// <summary>
-/// What one server has under each name. Only the client can check a license against its machine and its application,
-/// so it looks first and tells the server which to pass over. No seat is taken just to be given back.
+/// What one server has under each name. Only the client can check a license against its machine and its application, so in any
+/// doubt it looks first and tells the server which to pass over. No seat is taken just to be given back.
 /// </summary>
 internal sealed class ServerLicenses(ServerSession session, LicenseValidator validator)
 {
     private readonly ConcurrentDictionary<string, string[]> _licenses = new(StringComparer.OrdinalIgnoreCase);
 
     /// <exception cref="LicensingException">The server's refusal, or the client's own.</exception>
-    public async Task<T> AskAsync<T>(Search search, Func<WantedSeats, Task<T>> ask)
+    public Task<T> AskAsync<T>(Search search, Func<WantedSeats, Task<T>> ask) =>
+        AfterTellingAsync(() => AskForUsableAsync(search, ask));
+
+    /// <summary>As <see cref="AskAsync"/>, but it spares the look where the server can tell that all its licenses will do.</summary>
+    public Task<Seat> CheckoutAsync(Search search, CheckoutRequest request) => AfterTellingAsync(async () =>
     {
-        // First, so that a user who restarts a crashed application finds its seat free.
-        var telling = Task.WhenAll(session.EndDeadSessionsAsync(), session.Borrows.ShowIfDueAsync());
+        if (_licenses.ContainsKey(search.Wanted.Feature) || validator.Traits() is not { } traits)
+        {
+            return await AskForUsableAsync(search, TakeSeatsAsync).ConfigureAwait(false);
+        }
+
+        string[]? described = null;
         try
         {
-            return await AskForUsableAsync(search, ask).ConfigureAwait(false);
+            return await TakeAsync(request with { Condition = new(traits, texts => described = texts) }).ConfigureAwait(false);
         }
-        finally
+        catch (LicensingException e) when (e.Code == ReturnCode.NotImplemented || IsClientsObjection(e.Code))
         {
-            await (session.IsConnected ? telling : Task.CompletedTask).ConfigureAwait(false);
+            described ??= await DescribeAsync(search).ConfigureAwait(false);
+            return await AskAmongAsync(described, search, TakeSeatsAsync).ConfigureAwait(false);
         }
-    }
+
+        Task<Seat> TakeSeatsAsync(WantedSeats wanted) => TakeAsync(request with { Wanted = wanted });
+
+        Task<Seat> TakeAsync(CheckoutRequest asked) =>
+            session.CheckoutAsync(asked, search.Options.QueueTimeout, search.Cancellation);
+    });
 
     private static bool IsClientsObjection(ReturnCode code) => code
         is ReturnCode.BadHostid
@@ -37,10 +52,23 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
         or ReturnCode.Blacklist
         or ReturnCode.VendorDeny;
 
+    private async Task<T> AfterTellingAsync<T>(Func<Task<T>> ask)
+    {
+        // First, so that a user who restarts a crashed application finds its seat free.
+        var telling = Task.WhenAll(session.EndDeadSessionsAsync(), session.Borrows.ShowIfDueAsync());
+        try
+        {
+            return await ask().ConfigureAwait(false);
+        }
+        finally
+        {
+            await (session.IsConnected ? telling : Task.CompletedTask).ConfigureAwait(false);
+        }
+    }
+
     private async Task<T> AskForUsableAsync<T>(Search search, Func<WantedSeats, Task<T>> ask)
     {
-        var feature = search.Wanted.Feature;
-        if (_licenses.TryGetValue(feature, out var known) && Unusable(known).Count == 0)
+        if (_licenses.TryGetValue(search.Wanted.Feature, out var known) && Unusable(known).Count == 0)
         {
             try
             {
@@ -52,10 +80,20 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
             }
         }
 
-        var request = new Message.Describe(feature);
+        return await AskAmongAsync(await DescribeAsync(search).ConfigureAwait(false), search, ask).ConfigureAwait(false);
+    }
+
+    private async Task<string[]> DescribeAsync(Search search)
+    {
+        var request = new Message.Describe(search.Wanted.Feature);
         var described = await session.AskAsync<Message.Described>(request, search.Cancellation).ConfigureAwait(false);
-        _licenses[feature] = described.Licenses;
-        var unusable = Unusable(described.Licenses);
+        return described.Licenses;
+    }
+
+    private async Task<T> AskAmongAsync<T>(string[] licenses, Search search, Func<WantedSeats, Task<T>> ask)
+    {
+        _licenses[search.Wanted.Feature] = licenses;
+        var unusable = Unusable(licenses);
         var wanted = search.Wanted with { Excluded = [.. unusable.Select(found => found.UniqueId)] };
         try
         {

@@ -43,6 +43,9 @@ internal sealed class ServerSession
 
     public bool IsConnected => Session.State is SessionState.Connected;
 
+    /// <summary>Until then, a request sets off the dial and travels with the greeting.</summary>
+    public bool HasBeenConnected => Session.HasBeenConnected;
+
     private ClientSession Session => _host.Session;
 
     public static Guid NewToken() => new(RandomNumberGenerator.GetBytes(16));
@@ -75,6 +78,7 @@ internal sealed class ServerSession
         Post(() => Session.Ask(request));
         try
         {
+            await FirstConnectionAsync(cancellation).ConfigureAwait(false);
             var timeout = _context.Settings.ConnectionTimeout;
             var answer = await InTimeAsync(request.Answer, timeout, cancellation).ConfigureAwait(false);
             return answer as T ?? throw new LicensingException(ServerErrors.In(answer));
@@ -112,7 +116,7 @@ internal sealed class ServerSession
         }
         catch (Exception e) when (e is LicensingException or ObjectDisposedException)
         {
-            // They are found again next time.
+            _records.NoteUntold();
         }
     }
 
@@ -127,6 +131,7 @@ internal sealed class ServerSession
         Post(() => Session.Checkout(checkout));
         try
         {
+            await FirstConnectionAsync(cancellation).ConfigureAwait(false);
             var seat = await AwaitGrantAsync(checkout, queueTimeout, cancellation).ConfigureAwait(false);
             _context.Validator.CheckUsable([seat.Feature, .. seat.Dependencies], request.Wanted);
             new GracePeriods(_context).Keep(request.Wanted, checkout.GraceTicket);
@@ -151,6 +156,10 @@ internal sealed class ServerSession
 
         _records.Close(serverKeepsNothing: await outcome.Task.ConfigureAwait(false));
     }
+
+    // The wait for an answer starts after it.
+    private Task FirstConnectionAsync(CancellationToken cancellation) =>
+        HasBeenConnected ? Task.CompletedTask : ConnectAsync(cancellation);
 
     private async Task<Seat> AwaitGrantAsync(NetworkCheckout checkout, TimeSpan? queueTimeout, CancellationToken cancellation)
     {

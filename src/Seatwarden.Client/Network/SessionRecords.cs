@@ -45,6 +45,15 @@ internal sealed class SessionRecords(SessionDirectory directory, Guid token, Tim
         }
     }
 
+    /// <summary>The dead are found again at the very next request.</summary>
+    public void NoteUntold()
+    {
+        lock (_gate)
+        {
+            _lastSearch = null;
+        }
+    }
+
     public void NoteEnded(List<DeadSession> dead, ServerAddress[] servers)
     {
         lock (_gate)

@@ -25,11 +25,12 @@ internal sealed class ClientSession : IDialOwner
     private readonly SessionIdentity _identity;
     private readonly Backoff _backoff;
     private readonly WakeWatch _wake;
+    private readonly EarlyRequests _early;
     private readonly PendingRequests _pending = new();
     private readonly List<TaskCompletionSource<LicenseError?>> _awaitingConnection = [];
     private volatile SessionState _state = new Idle();
     private volatile LicenseError? _dialFailure;
-    private SessionConnection? _latest;
+    private volatile SessionConnection? _latest;
     private Farewell? _farewell;
 
     public ClientSession(ClientContext context, ISessionHost host, ServerAddress[] servers, Guid token)
@@ -40,6 +41,7 @@ internal sealed class ClientSession : IDialOwner
         _identity = new(context, token);
         _backoff = new(host.Random);
         _wake = new(_time);
+        _early = new(_time);
         Servers = new(servers);
     }
 
@@ -53,6 +55,9 @@ internal sealed class ClientSession : IDialOwner
 
     /// <summary>Any thread may read it.</summary>
     public LicenseError WhySilent => _dialFailure ?? ServerErrors.NoAnswer;
+
+    /// <summary>Any thread may read it.</summary>
+    public bool HasBeenConnected => _latest is not null;
 
     /// <summary>Whether it has little more than a second to find out if its server of release 1.0 is gone.</summary>
     public bool IsLeaseCutShort => _latest is { Lease.IsCutShort: true };
@@ -79,7 +84,7 @@ internal sealed class ClientSession : IDialOwner
     public void Close(TaskCompletionSource<bool> outcome)
     {
         var goodbye = new PendingRequest(new Message.Goodbye());
-        var serverMayKeepSeats = (!_pending.IsEmpty || _pending.HasRefusedCheckin) && _latest is not null;
+        var serverMayKeepSeats = (!_pending.IsEmpty || _pending.HasRefusedCheckin) && (HasBeenConnected || _early.MayStand);
         _pending.Abandon();
         if (serverMayKeepSeats)
         {
@@ -126,8 +131,11 @@ internal sealed class ClientSession : IDialOwner
         if (Connection is { } current && current.Line == connection)
         {
             Receive(current, message);
+            return;
         }
-        else if ((_state as Dialing)?.Dial.OnMessage(connection, message) is { } greeting)
+
+        _early.Hear(connection, message);
+        if ((_state as Dialing)?.Dial.OnMessage(connection, message) is { } greeting)
         {
             Adopt(greeting);
         }
@@ -175,6 +183,10 @@ internal sealed class ClientSession : IDialOwner
                 if (dialing.Dial.Failure is { } failure)
                 {
                     Pause(failure, dialing.Silent);
+                }
+                else if (dialing.Dial.FirstGreeted is { } line)
+                {
+                    _early.Send(line, _pending);
                 }
 
                 break;
@@ -229,7 +241,7 @@ internal sealed class ClientSession : IDialOwner
         CheckLeases();
         Connection?.Line.Reset();
         var connection = new SessionConnection(greeting, _time);
-        if (_latest is not null)
+        if (HasBeenConnected)
         {
             Reconnected?.Invoke();
         }
@@ -240,6 +252,15 @@ internal sealed class ClientSession : IDialOwner
         Servers.NoteServing(connection.Line.Server);
         _identity.Hear(greeting.Welcome);
         _pending.Resume(greeting, connection.Grantor);
+        if (_early.WentOn(connection.Line))
+        {
+            connection.NoteRequest();
+        }
+        else
+        {
+            _pending.SendAllAgain();
+        }
+
         greeting.Pushed.ForEach(message => _pending.Receive(message, connection.Grantor));
         if (greeting.Hello.Attempt > 1 && !greeting.Welcome.OutlastsConnection)
         {
@@ -316,7 +337,8 @@ internal sealed class ClientSession : IDialOwner
             ForEachCheckout(checkout => checkout.CheckLease(isUnreachable: _dialFailure is not null, _wake.HasJustWoken));
         }
 
-        if (Connection is null && _latest is { Lease.IsOver: true })
+        var mayHaveSeats = _latest is { } latest ? !latest.Lease.IsOver : _early.MayStand;
+        if (Connection is null && !mayHaveSeats)
         {
             _pending.DropCheckins();
         }

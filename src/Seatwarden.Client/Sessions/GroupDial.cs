@@ -72,6 +72,9 @@ internal sealed class GroupDial
     /// <summary>Whether a Hello is on its way, which may take the session from its present connection.</summary>
     public bool IsGreeting => _attempts.Exists(attempt => attempt.Hello is not null);
 
+    /// <summary>Where the session's first Hello awaits its answer, if it does.</summary>
+    public IServerConnection? FirstGreeted => _attempts.Find(attempt => attempt.Hello is { Attempt: 1 })?.Connection;
+
     /// <summary>The most telling error, once nothing is left to try.</summary>
     public LicenseError? Failure => _attempts.Count == 0 && _retryAt is null ? _best : null;
 

@@ -13,15 +13,6 @@ namespace Seatwarden.Client.Sessions;
 /// <param name="TellsOfEnd">Whether the server says when the license behind a seat has ended.</param>
 internal sealed record Grantor(string Place, Lease Lease, bool TellsOfEnd);
 
-/// <summary>What a checkout asks for.</summary>
-/// <param name="Wanted">The seats.</param>
-/// <param name="Mode">Whether it would wait.</param>
-/// <param name="OnQueued">The application's callback.</param>
-internal sealed record CheckoutRequest(WantedSeats Wanted, CheckoutMode Mode, Action<int>? OnQueued)
-{
-    public Guid[] Reservations { get; init; } = [];
-}
-
 /// <summary>One checkout from a server, from its request to its check-in, and what the application is told of it.</summary>
 /// <param name="context">The client.</param>
 /// <param name="host">The session's, on whose thread this is called.</param>
@@ -71,7 +62,13 @@ internal sealed class NetworkCheckout(
     /// <summary>It was yielded, its user is back, and it has no seat yet.</summary>
     public bool IsReclaiming { get; private set; }
 
-    public Message.Checkout Request =>
+    /// <summary>It stands until the server has first answered.</summary>
+    public IfUsable? Condition => _grant is null && Phase == CheckoutPhase.Asking ? asked.Condition : null;
+
+    public Message Request =>
+        Condition is { } condition ? new Message.CheckoutIfUsable(condition.Client, Checkout) { Number = Number } : Checkout;
+
+    private Message.Checkout Checkout =>
         new(asked.Wanted with { Count = Count }, Mode) { Number = Number, Reservations = asked.Reservations };
 
     private CheckoutMode Mode => (_grant, IsReclaiming) switch

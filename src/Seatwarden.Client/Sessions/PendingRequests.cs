@@ -151,6 +151,10 @@ internal sealed class PendingRequests
 
         Checkouts.Where(checkout => checkout.IdleFor is not null).ToList().ForEach(TellIdle);
         _retaking = [.. Checkouts.Where(checkout => checkout.Phase == CheckoutPhase.Retaking)];
+    }
+
+    public void SendAllAgain()
+    {
         _unsent.Clear();
         _unsent.UnionWith(_requests.Keys);
         _unsent.UnionWith(NumbersOf(checkout => checkout.Phase != CheckoutPhase.Held));
@@ -196,6 +200,10 @@ internal sealed class PendingRequests
             case Message.Recall:
                 TellIdle(checkout);
                 break;
+            case Message.Described described when checkout.Condition is { } condition:
+                condition.OnUnmet(described.Licenses);
+                Refuse(checkout, new(ReturnCode.VendorDeny, "The server has licenses that may not do here."), mayStand: true);
+                break;
             case Message.Expired expired:
                 checkout.OnExpired(UserText.OneLine(expired.Reason));
                 break;
@@ -240,8 +248,11 @@ internal sealed class PendingRequests
     }
 
     // A repeated request can be refused while its first copy stands, as when the disk fills or a license is unloaded.
-    private static bool MayStandDespite(LicenseError error) =>
-        error.Code is ReturnCode.FeatureNotFound or ReturnCode.ServerStorageError or ReturnCode.UnknownError;
+    private static bool MayStandDespite(LicenseError error) => error.Code
+        is ReturnCode.FeatureNotFound
+        or ReturnCode.ServerStorageError
+        or ReturnCode.UnknownError
+        or ReturnCode.NotImplemented;
 
     private void Refuse(NetworkCheckout checkout, LicenseError error, bool mayStand)
     {

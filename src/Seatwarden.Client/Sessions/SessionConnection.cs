@@ -26,9 +26,11 @@ internal sealed class SessionConnection(Greeting greeting, TimeProvider time)
 
     public void Send(Message request)
     {
-        AwaitingSince ??= time.Steady();
+        NoteRequest();
         Line.Send(request);
     }
+
+    public void NoteRequest() => AwaitingSince ??= time.Steady();
 
     public void SendHeartbeat(long number)
     {

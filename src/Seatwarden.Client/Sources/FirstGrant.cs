@@ -38,7 +38,8 @@ internal static class FirstGrant
         }
     }
 
-    private static async Task GiveBackAsync(Task<Seat?> wait)
+    /// <summary>For a wait that has been cancelled, perhaps too late.</summary>
+    public static async Task GiveBackAsync(Task<Seat?> wait)
     {
         try
         {

@@ -43,18 +43,28 @@ internal sealed class NetworkSource(
         // A wait at the server alone could be for the very seat that is borrowed.
         var queue = !search.DryRun && !search.BorrowIsBusy && (search.Options.Queue ?? context.Settings.Queue);
         var mode = FirstMode(search, queue, addresses.Count);
+        var early = AskEarly(addresses, search, mode);
         List<Func<Search, Task<Seat?>>> waits = [];
-        await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
+        try
         {
-            if (await AskAsync(session, search, mode).ConfigureAwait(false) is { } seat)
+            await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
             {
-                return seat;
-            }
+                var claimed = early is null ? null : await early.ClaimAsync(session).ConfigureAwait(false);
+                var asking = claimed ?? AskAsync(session, search, mode);
+                if (await NoteRefusalAsync(session, search, asking).ConfigureAwait(false) is { } seat)
+                {
+                    return seat;
+                }
 
-            if (queue && mode == CheckoutMode.Now && search.Reports[^1].Error?.Code == ReturnCode.NotEnoughLicenses)
-            {
-                waits.Add(branch => AskAsync(session, branch, CheckoutMode.Queue));
+                if (queue && mode == CheckoutMode.Now && search.Reports[^1].Error?.Code == ReturnCode.NotEnoughLicenses)
+                {
+                    waits.Add(branch => NoteRefusalAsync(session, branch, AskAsync(session, branch, CheckoutMode.Queue)));
+                }
             }
+        }
+        finally
+        {
+            await (early?.DisposeAsync() ?? ValueTask.CompletedTask).ConfigureAwait(false);
         }
 
         return waits.Count == 0 ? null : await FirstGrant.AwaitAsync(search, waits).ConfigureAwait(false);
@@ -131,13 +141,38 @@ internal sealed class NetworkSource(
         return null;
     }
 
+    // Reminders of borrows must come before the checkout, and need the server's Welcome.
+    private EarlyCheckout? AskEarly(List<ServerAddress> addresses, Search search, CheckoutMode mode)
+    {
+        if (mode == CheckoutMode.Probe || addresses is not [var first, ..])
+        {
+            return null;
+        }
+
+        var session = servers.SessionFor([first]);
+        return session.HasBeenConnected || session.Borrows.MayHaveAny()
+            ? null
+            : new(session, search, branch => AskAsync(session, branch, mode));
+    }
+
     private async Task<Seat?> AskAsync(ServerSession session, Search search, CheckoutMode mode)
+    {
+        if (mode == CheckoutMode.Probe)
+        {
+            return await session.Licenses.AskAsync(search, wanted => ProbeAsync(session, search, wanted)).ConfigureAwait(false);
+        }
+
+        var request = new CheckoutRequest(search.Wanted, mode, search.Options.OnQueued)
+        {
+            Reservations = context.Settings.Reservations,
+        };
+        return await session.Licenses.CheckoutAsync(search, request).ConfigureAwait(false);
+    }
+
+    private async Task<Seat?> NoteRefusalAsync(ServerSession session, Search search, Task<Seat?> asking)
     {
         try
         {
-            var asking = mode == CheckoutMode.Probe
-                ? session.Licenses.AskAsync(search, wanted => ProbeAsync(session, search, wanted))
-                : session.Licenses.AskAsync(search, wanted => TakeAsync(session, search, wanted, mode));
             return await asking.ConfigureAwait(false);
         }
         catch (LicensingException e) when (e.Code != ReturnCode.QueueTimeout)
@@ -149,11 +184,5 @@ internal sealed class NetworkSource(
 
             return ServerFinder.Note(search, session, e.Error);
         }
-    }
-
-    private async Task<Seat?> TakeAsync(ServerSession session, Search search, WantedSeats wanted, CheckoutMode mode)
-    {
-        var request = new CheckoutRequest(wanted, mode, search.Options.OnQueued) { Reservations = context.Settings.Reservations };
-        return await session.CheckoutAsync(request, search.Options.QueueTimeout, search.Cancellation).ConfigureAwait(false);
     }
 }

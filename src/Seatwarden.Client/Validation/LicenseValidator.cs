@@ -10,6 +10,8 @@ namespace Seatwarden.Client.Validation;
 /// <summary>Whether a license is genuine and may be used by this application on this machine, wherever it came from.</summary>
 internal sealed class LicenseValidator(LicenseClientOptions options)
 {
+    private const int LongestBlacklistToSend = 100;
+
     private readonly ConcurrentDictionary<string, Feature> _genuine = new();
 
     /// <summary>The machine, with the ids that only the application can supply.</summary>
@@ -22,6 +24,15 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
             _ => options.Machine.Find(type),
         },
     };
+
+    /// <summary>Null if no server could tell from them what this application can use.</summary>
+    public ClientTraits? Traits()
+    {
+        string[] blacklist = [.. options.Blacklist.Select(MessageFields.Fit)];
+        return options.Veto is null && blacklist.Length <= LongestBlacklistToSend
+            ? new(MessageFields.Fit(Machine.Platform), MachineTerms.StandardOffset(options.SteadyTime), blacklist)
+            : null;
+    }
 
     /// <summary>Reads a license that a server forwarded. The server's word is not taken for it.</summary>
     /// <exception cref="LicensingException">It is not the vendor's.</exception>

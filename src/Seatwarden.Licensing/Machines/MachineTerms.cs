@@ -21,6 +21,15 @@ internal static class MachineTerms
     public static LicenseError? CheckUncounted(Feature feature, Machine machine) =>
         CheckVirtual(feature, machine) ?? CheckRemoteDesktop(feature, machine);
 
+    public static bool AllowsPlatform(Feature feature, string platform) =>
+        feature.Platforms.Count == 0 || feature.Platforms.Contains(platform);
+
+    /// <summary>A half-hour zone matches either neighbour.</summary>
+    public static bool AllowsZone(Feature feature, TimeSpan standardOffset) =>
+        feature.TimeZones.Count == 0 || feature.TimeZones.Any(hour => Math.Abs(hour - standardOffset.TotalHours) < 1);
+
+    public static TimeSpan StandardOffset(TimeProvider time) => Zones.StandardOffset(time.LocalTimeZone, time.GetUtcNow().Year);
+
     private static LicenseError? CheckVirtual(Feature feature, Machine machine)
     {
         if (feature.Share.HasFlag(Sharing.Virtual) || !machine.IsVirtual())
@@ -46,15 +55,14 @@ internal static class MachineTerms
 
     private static LicenseError? CheckPlatform(Feature feature, Machine machine)
     {
-        var platforms = feature.Platforms;
-        if (platforms.Count == 0 || platforms.Contains(machine.Platform))
+        if (AllowsPlatform(feature, machine.Platform))
         {
             return null;
         }
 
         return new(
             ReturnCode.BadPlatform,
-            $"{feature.Name} is licensed for {string.Join(", ", platforms)}, and this is {machine.Platform}.");
+            $"{feature.Name} is licensed for {string.Join(", ", feature.Platforms)}, and this is {machine.Platform}.");
     }
 
     private static LicenseError? CheckZone(Feature feature, TimeProvider time)
@@ -64,14 +72,13 @@ internal static class MachineTerms
             return null;
         }
 
-        // A half-hour zone matches either neighbour.
-        var offset = Zones.StandardOffset(time.LocalTimeZone, time.GetUtcNow().Year).TotalHours;
-        if (feature.TimeZones.Any(hour => Math.Abs(hour - offset) < 1))
+        var offset = StandardOffset(time);
+        if (AllowsZone(feature, offset))
         {
             return null;
         }
 
-        var signedOffset = offset.ToString("+0.##;-0.##", CultureInfo.InvariantCulture);
+        var signedOffset = offset.TotalHours.ToString("+0.##;-0.##", CultureInfo.InvariantCulture);
         return new(
             ReturnCode.BadTimezone,
             $"{feature.Name} is licensed for the time zones {feature.Terms["TIME_ZONES"]}, "

@@ -64,6 +64,9 @@ internal abstract record Message
         public Guid[] Reservations { get; init; } = [];
     }
 
+    /// <summary>Answered like its checkout, or with <see cref="Described"/> if there is a license that may not do.</summary>
+    public sealed record CheckoutIfUsable(ClientTraits Client, Checkout Request) : Message;
+
     /// <param name="Licenses">The feature, then whatever its tokens took.</param>
     /// <param name="AboveSoftLimit">Whether any of them went above its soft limit.</param>
     /// <param name="GraceTicket">Empty unless the feature has GRACE.</param>

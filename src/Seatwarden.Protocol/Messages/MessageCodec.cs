@@ -51,6 +51,7 @@ internal static class MessageCodec
         Add<Idle>(32, WriteIdle, ReadIdle);
         Add<Recall>(33, (w, m) => w.Write7BitEncodedInt64(m.IdleSeconds), r => new(r.Read7BitEncodedInt64()));
         Add<GetReport>(34, WriteGetReport, ReadGetReport);
+        Add<CheckoutIfUsable>(35, WriteCheckoutIfUsable, ReadCheckoutIfUsable);
     }
 
     public static byte[] Encode(Message message) => Encode(message, message.Number);

@@ -94,6 +94,23 @@ internal static class MessageFields
         Reservations = reader.HasMore() ? reader.ReadList(BinaryFields.ReadGuid) : [],
     };
 
+    public static void WriteCheckoutIfUsable(BinaryWriter writer, CheckoutIfUsable checkout)
+    {
+        writer.Write(checkout.Client.Platform);
+        writer.Write7BitEncodedInt((int)checkout.Client.StandardOffset.TotalMinutes);
+        writer.WriteStrings(checkout.Client.Blacklist);
+        WriteCheckout(writer, checkout.Request);
+    }
+
+    public static CheckoutIfUsable ReadCheckoutIfUsable(BinaryReader reader)
+    {
+        var client = new ClientTraits(
+            Platform: ReadName(reader),
+            StandardOffset: TimeSpan.FromMinutes(reader.Read7BitEncodedInt()),
+            Blacklist: reader.ReadStrings());
+        return new(client, ReadCheckout(reader));
+    }
+
     public static void WriteIdle(BinaryWriter writer, Idle idle)
     {
         writer.Write7BitEncodedInt64(idle.Seat);

@@ -189,7 +189,8 @@ internal sealed class SocketConnection : Connection
         _closing.Cancel();
     }
 
-    private static bool IsQuick(Message request) => request is Message.Ping or Message.Checkout or Message.Checkin;
+    private static bool IsQuick(Message request) =>
+        request is Message.Ping or Message.Checkout or Message.CheckoutIfUsable or Message.Checkin;
 
     private YieldAwaitable MoveToPool()
     {

@@ -19,6 +19,7 @@ internal sealed record RequestHandlers(
 internal sealed class RequestDispatcher(Connection connection, ServerCredential credential, RequestHandlers handlers)
 {
     private bool _hasSaidHello;
+    private bool _isWelcome;
     private byte[]? _adminNonce;
 
     // Null before the Hello, and after one that got no session.
@@ -48,6 +49,7 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
         is Message.Ping
         or Message.Describe
         or Message.Checkout
+        or Message.CheckoutIfUsable
         or Message.Checkin
         or Message.Idle
         or Message.Borrow
@@ -64,8 +66,12 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
     {
         switch (request)
         {
-            case var _ when NeedsSession(request) && _client is { } client:
+            case var _ when NeedsSession(request) && _isWelcome && _client is { } client:
                 await DispatchInSessionAsync(client, request);
+                break;
+            case var _ when NeedsSession(request) && _hasSaidHello:
+                // It was sent before the answer to the Hello could be known.
+                handlers.Sessions.TurnAway(connection, request);
                 break;
             case Message.Hello hello when !_hasSaidHello:
                 await GreetAsync(hello);
@@ -101,7 +107,7 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
         _hasSaidHello = true;
         var attachment = await handlers.Sessions.AttachAsync(connection, credential, hello);
         _client = attachment?.Client;
-        await handlers.Sessions.AnswerHelloAsync(connection, hello, attachment);
+        _isWelcome = await handlers.Sessions.AnswerHelloAsync(connection, hello, attachment);
         if (_client is not null)
         {
             connection.NoteGreeted();
@@ -125,6 +131,9 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 break;
             case Message.Checkout checkout:
                 handlers.Seats.Checkout(client, checkout);
+                break;
+            case Message.CheckoutIfUsable checkout:
+                handlers.Seats.CheckoutIfUsable(client, checkout);
                 break;
             case Message.Checkin checkin:
                 handlers.Seats.Checkin(client, checkin);

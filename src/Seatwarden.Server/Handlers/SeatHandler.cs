@@ -27,12 +27,21 @@ internal sealed class SeatHandler(SeatService seats)
 
     public void Describe(GreetedConnection client, Message.Describe request)
     {
-        var catalog = seats.Loop.Setup.Catalog;
-        var reach = catalog.Find(client.KeyOf(request.Feature)) is { } feature ? catalog.Reach(feature) : [];
-        var all = catalog.Features.Where(served => served.Vendor == client.Credential.Vendor.Name);
-        var described = request.Feature == Message.Describe.All ? all.AsEnumerable() : reach;
-        var licenses = described.SelectMany(reached => reached.Pools).Select(pool => pool.License.ToString());
-        client.Reply(request, new Message.Described([.. licenses]));
+        var licenses = request.Feature == Message.Describe.All ? AllLicenses(client) : LicensesInReach(client, request.Feature);
+        client.Reply(request, Described(licenses));
+    }
+
+    public void CheckoutIfUsable(GreetedConnection client, Message.CheckoutIfUsable request)
+    {
+        var licenses = LicensesInReach(client, request.Request.Wanted.Feature);
+        if (licenses.All(request.Client.CanSurelyUse))
+        {
+            Checkout(client, request.Request with { Number = request.Number });
+        }
+        else
+        {
+            client.Reply(request, Described(licenses));
+        }
     }
 
     public void Checkout(GreetedConnection client, Message.Checkout request)
@@ -112,6 +121,22 @@ internal sealed class SeatHandler(SeatService seats)
 
     /// <summary>Whether the turn was lost although this server still serves, as on a full disk.</summary>
     private static bool FailedWhileServing(LicenseError? failure) => failure is { Code: not ReturnCode.ServerNotInUse };
+
+    private static Message.Described Described(IEnumerable<Feature> licenses) =>
+        new([.. licenses.Select(license => license.ToString())]);
+
+    private IEnumerable<Feature> AllLicenses(GreetedConnection client) =>
+        from served in seats.Loop.Setup.Catalog.Features
+        where served.Vendor == client.Credential.Vendor.Name
+        from pool in served.Pools
+        select pool.License;
+
+    private IEnumerable<Feature> LicensesInReach(GreetedConnection client, string feature)
+    {
+        var catalog = seats.Loop.Setup.Catalog;
+        var reach = catalog.Find(client.KeyOf(feature)) is { } served ? catalog.Reach(served) : [];
+        return reach.SelectMany(reached => reached.Pools).Select(pool => pool.License);
+    }
 
     private void Probe(GreetedConnection client, Message.Checkout request, Request.Checkout checkout)
     {

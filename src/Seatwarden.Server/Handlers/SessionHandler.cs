@@ -20,12 +20,13 @@ internal sealed class SessionHandler(SeatService seats)
         return job.Result;
     }
 
-    public async Task AnswerHelloAsync(Connection connection, Message.Hello hello, Attachment? attachment)
+    /// <returns>Whether the answer is a Welcome.</returns>
+    public async Task<bool> AnswerHelloAsync(Connection connection, Message.Hello hello, Attachment? attachment)
     {
         if (attachment is null || !await seats.Journal.ConfirmAsync(attachment.Renewal.Tenure))
         {
-            connection.Reply(hello, seats.Refusals.NotServing());
-            return;
+            TurnAway(connection, hello);
+            return false;
         }
 
         var welcome = new Message.Welcome(attachment.Renewal.TimeoutSeconds, attachment.Held, seats.Refusals.Group)
@@ -34,7 +35,10 @@ internal sealed class SessionHandler(SeatService seats)
             Receipt = seats.Receipts.For(attachment.Client.Credential),
         };
         connection.Reply(hello, welcome);
+        return true;
     }
+
+    public void TurnAway(Connection connection, Message request) => connection.Reply(request, seats.Refusals.NotServing());
 
     /// <summary>
     /// Every request renews the lease. If the session has ended or moved, this answers the request and gives null.

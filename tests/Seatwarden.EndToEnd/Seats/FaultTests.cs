@@ -74,8 +74,8 @@ public class FaultTests
     {
         using var site = await RealSite.StartAsync("CLIENT_TIMEOUT = 3600", "solver COUNT=2");
         using var proxy = new FaultProxy(site.Address);
-        // The exchanges are the handshake, the greeting, the look at the licenses, the checkout and the check-in.
-        foreach (var (exchange, cut) in Enumerable.Range(1, 5).SelectMany(exchange => Enum.GetValues<Cut>().Select(cut => (exchange, cut))))
+        // The exchanges are the handshake, the greeting, the checkout and the check-in.
+        foreach (var (exchange, cut) in Enumerable.Range(1, 4).SelectMany(exchange => Enum.GetValues<Cut>().Select(cut => (exchange, cut))))
         {
             proxy.Plan(exchange, cut);
             var holder = await site.Start([$"LMX_LICENSE_PATH={proxy.Path}", .. site.Lmxrun(RealSite.Job)]).Until("HELD");

@@ -58,7 +58,10 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
 
     public void Checkout(int count, CheckoutMode mode)
     {
-        var request = new CheckoutRequest(new("solver", default, count, "", []), mode, OnQueued: null);
+        var request = new CheckoutRequest(new("solver", default, count, "", []), mode, OnQueued: null)
+        {
+            Condition = Seats.Count == 0 ? new(_context.Validator.Traits(), OnUnmet: _ => { }) : null,
+        };
         var checkout = new NetworkCheckout(_context, this, request, _session.Checkin) { IdleChanged = _session.NoteIdleChange };
         _awaited.Add((checkout, Now));
         _session.Checkout(checkout);
