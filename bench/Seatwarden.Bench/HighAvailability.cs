@@ -8,6 +8,9 @@ internal static class HighAvailability
     private const int Rounds = 5;
     private const int Clients = 8;
 
+    /// <summary>A client whose connection is younger than a second pauses before it dials again.</summary>
+    private static readonly TimeSpan LeadIn = TimeSpan.FromSeconds(1.2);
+
     /// <summary>Longer than any failover takes.</summary>
     private static readonly TimeSpan Aftermath = TimeSpan.FromSeconds(2);
 
@@ -49,6 +52,7 @@ internal static class HighAvailability
         await Task.WhenAll(clients.Select(client => client.CheckoutAsync("solver")));
         using var done = new CancellationTokenSource();
         var working = Task.WhenAll(clients.Select(client => WorkAsync(client, done.Token)));
+        await Task.Delay(LeadIn);
         await whileRunning();
         done.CancelAfter(Aftermath);
         var waits = await working;

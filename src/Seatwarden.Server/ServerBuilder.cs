@@ -140,6 +140,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
                 turn.MayWriteRefusals = true;
                 turn.Usage.Add(new(UsageAction.Shutdown));
             });
+            await ((seats.Journal as HalJournal)?.Member.LeaveAsync() ?? Task.CompletedTask);
             log.Info("Stopped. Seats, borrows and the queue are kept for the next start.");
         });
     }

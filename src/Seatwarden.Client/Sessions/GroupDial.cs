@@ -41,7 +41,10 @@ internal sealed class GroupDial
 {
     private const int MaxBreaks = 3;
     private static readonly TimeSpan LongestTurn = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan Retry = TimeSpan.FromMilliseconds(150);
+
+    /// <summary>A member that is stopped on purpose hands over within a few of these.</summary>
+    private static readonly TimeSpan FirstRetry = TimeSpan.FromMilliseconds(40);
+    private static readonly TimeSpan LongestRetry = TimeSpan.FromMilliseconds(150);
 
     private readonly ISessionHost _host;
     private readonly TimeProvider _time;
@@ -53,6 +56,7 @@ internal sealed class GroupDial
     private readonly List<Attempt> _attempts = [];
     private readonly HashSet<ServerAddress> _tried = [];
     private readonly List<ServerAddress> _failed = [];
+    private TimeSpan _retry = FirstRetry;
     private TimeSpan? _retryAt;
     private int _breaks;
     private LicenseError? _best;
@@ -92,6 +96,7 @@ internal sealed class GroupDial
         if (_retryAt <= now)
         {
             _retryAt = null;
+            _retry = SteadyTime.Min(_retry * 1.25, LongestRetry);
             _failed.ForEach(Dial);
             _failed.Clear();
         }
@@ -210,17 +215,17 @@ internal sealed class GroupDial
             _breaks++;
         }
 
-        var retryAt = _time.Steady() + Retry;
+        var isGroupChoosing = _best.Code == ReturnCode.ServerNotInUse;
+        var retryAt = _time.Steady() + (isGroupChoosing ? _retry : LongestRetry);
         if (retryAt >= _deadline)
         {
             return;
         }
 
         DialUntried();
-        var isGroupChoosing = _best.Code == ReturnCode.ServerNotInUse;
         if (isGroupChoosing || (error.Code == ReturnCode.NetworkError && _breaks < MaxBreaks))
         {
-            _retryAt ??= retryAt;
+            _retryAt = SteadyTime.Min(retryAt, _retryAt ?? retryAt);
         }
     }
 

@@ -15,6 +15,7 @@ namespace Seatwarden.Server.Hal;
 internal sealed class HalMember : IAsyncDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan IntervalInHandOver = TimeSpan.FromMilliseconds(10);
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromSeconds(5);
 
     private readonly CancellationTokenSource _stop = new();
@@ -23,6 +24,7 @@ internal sealed class HalMember : IAsyncDisposable
     private readonly string _boot;
     private readonly ServerLog _log;
     private readonly TimeProvider _time;
+    private readonly PeriodicTimer _roleTimer;
     private Task _running = Task.CompletedTask;
 
     /// <exception cref="LicensingException">A journal in the state directory is too new, or cannot be trusted.</exception>
@@ -40,6 +42,7 @@ internal sealed class HalMember : IAsyncDisposable
         _boot = boot;
         _log = log;
         _time = time;
+        _roleTimer = new PeriodicTimer(Interval, time);
         backlog.IsKept = setup.Config.UsageDatabase is not null;
         Seed = new Seed(stateDirectory, log);
         Network = new PeerNetwork(setup, self, log);
@@ -49,6 +52,8 @@ internal sealed class HalMember : IAsyncDisposable
         LeaderHandler = new LeaderHandler(Raft, Peers, self, time);
         var leader = new LeaderClient(Network, Raft, LeaderHandler);
         Role = new ServingRole(self, Raft, leader, () => Seed.FindNewestAsync(Peers), time);
+        HandOver = new HandOver(Network, Raft, Peers, log, time);
+        HandOver.PeerLeft += OnPeerLeft;
     }
 
     public PeerNetwork Network { get; }
@@ -64,6 +69,8 @@ internal sealed class HalMember : IAsyncDisposable
     public LeaderHandler LeaderHandler { get; }
 
     public ServingRole Role { get; }
+
+    public HandOver HandOver { get; }
 
     /// <summary>What its usage databases know.</summary>
     public Func<Evidence?> OfUsage { get; init; } = () => null;
@@ -84,10 +91,16 @@ internal sealed class HalMember : IAsyncDisposable
         var mayServe = Number < 3;
         if (mayServe)
         {
-            loops.Add(Repeat(Role.TendAsync));
+            loops.Add(Repeat(TendRoleAsync, _roleTimer));
         }
 
         _running = Task.WhenAll(loops);
+    }
+
+    public Task LeaveAsync()
+    {
+        Role.Leave();
+        return HandOver.AnnounceAsync();
     }
 
     public void Adopt(Setup next)
@@ -134,6 +147,7 @@ internal sealed class HalMember : IAsyncDisposable
         await _stop.CancelAsync();
         Network.Dispose();
         await _running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _roleTimer.Dispose();
         await Raft.DisposeAsync();
     }
 
@@ -145,6 +159,29 @@ internal sealed class HalMember : IAsyncDisposable
         if (Raft is { IsMember: true, Node.Replica.Position.Sequence: > 0 })
         {
             Seed.Retire();
+        }
+    }
+
+    private void OnPeerLeft(int peer)
+    {
+        if (peer != 1)
+        {
+            return;
+        }
+
+        LeaderHandler.NoteFirstLeft();
+        if (Number == 2 && !_stop.IsCancellationRequested)
+        {
+            _roleTimer.Period = IntervalInHandOver;
+        }
+    }
+
+    private async Task TendRoleAsync()
+    {
+        await Role.TendAsync();
+        if (_roleTimer.Period != Interval && !LeaderHandler.HasFirstJustLeft)
+        {
+            _roleTimer.Period = Interval;
         }
     }
 
@@ -161,9 +198,11 @@ internal sealed class HalMember : IAsyncDisposable
         return Task.CompletedTask;
     }
 
-    private Task Repeat(Func<Task> step) => Task.Run(async () =>
+    private Task Repeat(Func<Task> step) => Repeat(step, new PeriodicTimer(Interval, _time));
+
+    private Task Repeat(Func<Task> step, PeriodicTimer timer) => Task.Run(async () =>
     {
-        using var timer = new PeriodicTimer(Interval, _time);
+        using var ended = timer;
         while (await timer.WaitForNextTickAsync(_stop.Token))
         {
             try

@@ -13,6 +13,11 @@ internal sealed class LeaderHandler(Participation raft, PeerWatch[] peers, int s
     private static readonly TimeSpan LongestPush = TimeSpan.FromSeconds(2);
 
     private long _firstAsked = time.GetTimestamp();
+    private long _firstLeft;
+
+    /// <summary>Server 1's word that it is stopping counts until its silence does.</summary>
+    public bool HasFirstJustLeft =>
+        Volatile.Read(ref _firstLeft) is not 0 and var left && time.GetElapsedTime(left) < 2 * FirstIsDead;
 
     /// <returns>Null unless this member leads.</returns>
     public async Task<GroupView?> AnswerAsync(int caller, PeerCall call, byte[] argument)
@@ -21,6 +26,7 @@ internal sealed class LeaderHandler(Participation raft, PeerWatch[] peers, int s
         if (caller == 1 && (call == PeerCall.Replicate || argument is [PeerCalls.KeepsUp]))
         {
             Volatile.Write(ref _firstAsked, time.GetTimestamp());
+            Volatile.Write(ref _firstLeft, 0);
         }
 
         if (raft.Node is not { } node || node.Leader != self)
@@ -32,6 +38,8 @@ internal sealed class LeaderHandler(Participation raft, PeerWatch[] peers, int s
         var position = node.Replica.Position;
         return isDone ? new GroupView(position.Tenure, position.Sequence, position.Index, FirstIsAway()) : null;
     }
+
+    public void NoteFirstLeft() => Volatile.Write(ref _firstLeft, time.GetTimestamp());
 
     /// <summary>Called a few times a second.</summary>
     public async Task TendAsync()
@@ -52,7 +60,7 @@ internal sealed class LeaderHandler(Participation raft, PeerWatch[] peers, int s
         var isDead = first?.Silence > FirstIsDead;
         var isOut = first?.Report is { IsMember: false, Details.WhyOut: not null };
         var isStuck = time.GetElapsedTime(Volatile.Read(ref _firstAsked)) > FirstIsStuck;
-        return isDead || isOut || isStuck;
+        return isDead || isOut || isStuck || HasFirstJustLeft;
     }
 
     // Raft looks for the end of a lagging member's log one entry a round, so give it rounds until that member moves.

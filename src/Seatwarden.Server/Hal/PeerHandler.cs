@@ -41,7 +41,17 @@ internal sealed class PeerHandler(HalMember member)
 
     private async ValueTask<byte[]> AnswerAsync(int peer, PeerCall call, byte[] argument)
     {
-        if (call == PeerCall.Report)
+        if (call == PeerCall.Leaving)
+        {
+            member.HandOver.OnLeaving(peer);
+        }
+
+        if (call == PeerCall.Succeed)
+        {
+            await member.HandOver.SucceedAsync(peer);
+        }
+
+        if (call is PeerCall.Report or PeerCall.Leaving or PeerCall.Succeed)
         {
             return Frames.Encode(member.Report(asker: peer).Write);
         }

@@ -26,6 +26,7 @@ internal sealed class ServingRole(
     private long _recoveredTenure;
     private long _lastConfirmed;
     private volatile Start? _start;
+    private volatile bool _hasLeft;
     private bool _beginsWithSeed;
 
     public event Action? TenureChanged;
@@ -37,7 +38,7 @@ internal sealed class ServingRole(
     public async Task TendAsync()
     {
         var tenure = Tenure;
-        if (!raft.MayServe || raft.Node is not { } node)
+        if (_hasLeft || !raft.MayServe || raft.Node is not { } node)
         {
             End(tenure);
             return;
@@ -61,6 +62,13 @@ internal sealed class ServingRole(
         {
             await TakeOverAsync(node, view);
         }
+    }
+
+    /// <summary>Ends its tenure, and seeks no other.</summary>
+    public void Leave()
+    {
+        _hasLeft = true;
+        End(Tenure);
     }
 
     /// <summary>A copy that a newer tenure has overtaken does no harm: nothing decided on it can be committed.</summary>

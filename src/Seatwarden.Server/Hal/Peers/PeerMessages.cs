@@ -23,6 +23,10 @@ internal enum PeerCall : byte
     State,
     /// <summary>Answered with a page of the history of demand, for a time that the caller has missed.</summary>
     Demand,
+    /// <summary>The caller is stopping, and neither serves nor leads any more. Answered like <see cref="Report"/>.</summary>
+    Leaving,
+    /// <summary>From a leader that has left: stand for election now. Answered like <see cref="Report"/>.</summary>
+    Succeed,
 }
 
 /// <summary>The argument of <see cref="PeerCall.View"/>: whether the caller applies the log as fast as it grows.</summary>

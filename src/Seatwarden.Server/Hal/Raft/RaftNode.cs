@@ -1,6 +1,7 @@
 using System.Net;
 using DotNext.Net.Cluster.Consensus.Raft;
 using DotNext.Net.Cluster.Consensus.Raft.Membership;
+using DotNext.Net.Cluster.Consensus.Raft.NetworkTransport;
 
 namespace Seatwarden.Server.Hal.Raft;
 
@@ -43,6 +44,7 @@ internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTranspo
             ConnectTimeout = TimeSpan.FromMilliseconds(500),
             RequestTimeout = TimeSpan.FromSeconds(1.5),
             ColdStart = false,
+            IsLeaderLeaseEnabled = false,
             ConfigurationStorage = null!,
         };
         var storage = (InMemoryClusterConfigurationStorage<EndPoint>)configuration.ConfigurationStorage;
@@ -66,6 +68,11 @@ internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTranspo
     });
 
     public Task<bool> ForceReplicationAsync() => TryAsync(cluster.ForceReplicationAsync);
+
+    /// <summary>For a leader that is known to be gone: this member may vote for another at once.</summary>
+    public void ForgetLeader() => Elections<RaftClusterMember>.ForgetLeader(cluster);
+
+    public Task<bool> StandForElectionAsync() => TryAsync(token => Elections<RaftClusterMember>.StandNowAsync(cluster, token));
 
     public Task<bool> WaitForApplyAsync(long index) => TryAsync(token => Log.WaitForApplyAsync(index, token));
 

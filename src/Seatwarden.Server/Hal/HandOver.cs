@@ -1,0 +1,71 @@
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Hal.Healing;
+using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Logging;
+
+namespace Seatwarden.Server.Hal;
+
+/// <summary>
+/// A member that is stopped on purpose says so, which spares the others the wait for its silence. They then fail over as ever,
+/// so a word that is lost, or that release 1.0 does not know, costs only that wait.
+/// </summary>
+internal sealed class HandOver(PeerNetwork network, Participation raft, PeerWatch[] peers, ServerLog log, TimeProvider time)
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>With the number of a peer that is stopping.</summary>
+    public event Action<int>? PeerLeft;
+
+    public async Task AnnounceAsync()
+    {
+        if (raft.Node is not { } node)
+        {
+            return;
+        }
+
+        var hasLed = node.Leader == network.Self;
+        node.Transport.Cut();
+        var reachable = peers.Where(peer => peer.Report is { Details: not null }).Select(peer => peer.Number).ToList();
+        var reports = await Task.WhenAll(reachable.Select(peer => TellAsync(peer, PeerCall.Leaving)));
+
+        // Only one with the longest log can win.
+        var voters = reachable.Zip(reports).Where(peer => peer.Second is { IsMember: true }).ToList();
+        if (hasLed && voters.Count == peers.Length)
+        {
+            await TellAsync(voters.MaxBy(peer => peer.Second?.LastIndex).First, PeerCall.Succeed);
+        }
+    }
+
+    public void OnLeaving(int peer)
+    {
+        log.Write(LogTopic.Hal, $"HAL server {peer} is being stopped, and hands over.");
+        if (raft.Node is { } node && node.Leader == peer)
+        {
+            node.ForgetLeader();
+        }
+
+        PeerLeft?.Invoke(peer);
+    }
+
+    public async Task SucceedAsync(int peer)
+    {
+        if (raft is { MayServe: true, Node: { } node } && node.Leader == peer)
+        {
+            await node.StandForElectionAsync();
+        }
+    }
+
+    private async Task<PeerReport?> TellAsync(int peer, PeerCall call)
+    {
+        using var deadline = new CancellationTokenSource(Patience, time);
+        using var connection = new PeerConnection(network, peer);
+        try
+        {
+            return await connection.CallAsync(call, [], PeerReport.Read, deadline.Token);
+        }
+        catch (ConnectionException)
+        {
+            return null;
+        }
+    }
+}
