@@ -6,15 +6,16 @@ internal sealed class JobQueue
     private const int MaxBatch = 2048;
 
     private readonly Queue<IJob> _jobs = new();
+    private int _awaited = 1;
     private bool _isClosed;
 
-    public bool IsEmpty
+    public int Count
     {
         get
         {
             lock (_jobs)
             {
-                return _jobs.Count == 0;
+                return _jobs.Count;
             }
         }
     }
@@ -30,8 +31,25 @@ internal sealed class JobQueue
             }
 
             _jobs.Enqueue(job);
-            Monitor.Pulse(_jobs);
+            if (_jobs.Count >= _awaited)
+            {
+                Monitor.Pulse(_jobs);
+            }
+
             return true;
+        }
+    }
+
+    public void Await(Gathering gathering)
+    {
+        lock (_jobs)
+        {
+            if (_jobs.Count < gathering.Jobs && !_isClosed)
+            {
+                _awaited = gathering.Jobs;
+                Monitor.Wait(_jobs, gathering.Longest);
+                _awaited = 1;
+            }
         }
     }
 

@@ -72,7 +72,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     public void RunWaitingJobs()
     {
         List<IJob> batch = [];
-        while (!_jobs.IsEmpty && _jobs.TakeBatch(batch))
+        while (_jobs.Count > 0 && _jobs.TakeBatch(batch))
         {
             RunTurn(batch);
         }
@@ -123,9 +123,15 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     private void Run()
     {
         List<IJob> batch = [];
+        var crowd = new Crowd();
+        CommitTimed += duration => crowd.NoteCommit(duration, _jobs.Count);
         while (_jobs.TakeBatch(batch))
         {
             RunTurn(batch);
+            if (crowd.AfterTurn(batch.Count) is { } gathering)
+            {
+                _jobs.Await(gathering);
+            }
         }
     }
 
