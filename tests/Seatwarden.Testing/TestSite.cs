@@ -37,6 +37,17 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
 
     public static Task<TestSite> StartAsync(string config, params string[] features) => new TestSite(config, features).StartAsync();
 
+    /// <summary>Makes three sites a HAL group.</summary>
+    public static void Join(TestSite[] sites, string license)
+    {
+        foreach (var site in sites)
+        {
+            site.Files.Write("acme.credential", sites[0].Files.Read("acme.credential"));
+            site.Files.Write("acme.lic", license);
+            site.Configure(string.Concat(sites.Select((member, index) => $"HAL_SERVER{index + 1} = {member.Path}\n")));
+        }
+    }
+
     public async Task<TestSite> StartAsync()
     {
         _server = await LicenseServer.StartAsync(StartOptions);

@@ -14,7 +14,7 @@ public class RenewalTests
         await using var two = new TestSite("", licenses);
         await using var three = new TestSite("", licenses);
         TestSite[] sites = [one, two, three];
-        Join(sites, one.Files.Read("acme.lic"));
+        TestSite.Join(sites, one.Files.Read("acme.lic"));
         foreach (var site in sites)
         {
             site.Machine = site.Machine with { Boot = () => site.Path };
@@ -45,7 +45,7 @@ public class RenewalTests
         var order = shop.Sell(new() { CheckInDays = checkInDays }, "solver COUNT=1 HAL_SERVERS=3");
         var license = await shop.ActivateAsync(order, $"{TestShop.UsualMachine},LONG=2,LONG=3");
         TestSite[] sites = [one, two, three];
-        Join(sites, license);
+        TestSite.Join(sites, license);
 
         await Task.WhenAll(sites.Select(site => site.StartAsync()));
         await Wait.Until(async () => (await one.StatusAsync()) is { Serving: true, Hal.Members: [_, { Role: "standby" }, _] });
@@ -78,15 +78,5 @@ public class RenewalTests
         identity.Hear(old with { Licenses = "of other files" }, log: null);
 
         Assert.Equal(old.Licenses, identity.Introduction.Licenses);
-    }
-
-    private static void Join(TestSite[] sites, string license)
-    {
-        foreach (var site in sites)
-        {
-            site.Files.Write("acme.credential", sites[0].Files.Read("acme.credential"));
-            site.Files.Write("acme.lic", license);
-            site.Configure(string.Concat(sites.Select((member, index) => $"HAL_SERVER{index + 1} = {member.Path}\n")));
-        }
     }
 }

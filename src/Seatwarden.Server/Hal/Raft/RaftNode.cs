@@ -1,7 +1,6 @@
 using System.Net;
 using DotNext.Net.Cluster.Consensus.Raft;
 using DotNext.Net.Cluster.Consensus.Raft.Membership;
-using DotNext.Net.Cluster.Consensus.Raft.NetworkTransport;
 
 namespace Seatwarden.Server.Hal.Raft;
 
