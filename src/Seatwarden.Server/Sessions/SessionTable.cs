@@ -19,9 +19,13 @@ internal sealed class SessionTable(TimeProvider time)
 
     private readonly Lock _gate = new();
     private readonly Dictionary<Guid, Session> _sessions = [];
+    private readonly HashSet<Session> _unconnected = [];
     private readonly AwakeClock _clock = new(time);
     private TimeSpan _lastReturn = -RushGap;
     private bool _isStopped;
+
+    // No session with a connection runs out before this, so they need no look until then.
+    private TimeSpan _firstDeadline = TimeSpan.MaxValue;
 
     /// <summary>Dismisses every connection, and gives each of <paramref name="known"/> a full timeout to come back.</summary>
     public void Reset(IEnumerable<(Guid Id, DateTimeOffset LoginTime)> known, int timeoutSeconds)
@@ -35,6 +39,7 @@ internal sealed class SessionTable(TimeProvider time)
             {
                 var age = SteadyTime.Max(now.Calendar - loginTime, TimeSpan.Zero);
                 _sessions.Add(id, Session.Awaited(id, now.Steady - age, deadline));
+                _unconnected.Add(_sessions[id]);
             }
         }
     }
@@ -75,6 +80,8 @@ internal sealed class SessionTable(TimeProvider time)
             var client = new GreetedConnection(connection, session, credential, who, hello);
             _sessions[session.Id] = session;
             session.Connect(client, hello.Attempt, now, timeoutSeconds);
+            _unconnected.Remove(session);
+            _firstDeadline = SteadyTime.Min(_firstDeadline, session.Deadline);
             return client;
         }
     }
@@ -113,6 +120,7 @@ internal sealed class SessionTable(TimeProvider time)
             }
 
             session.TakeConnection();
+            _unconnected.Add(session);
         }
     }
 
@@ -126,6 +134,7 @@ internal sealed class SessionTable(TimeProvider time)
                 return null;
             }
 
+            _unconnected.Remove(session);
             session.EndEarly(_clock.Read(), cause);
             return (session, session.TakeConnection());
         }
@@ -139,20 +148,30 @@ internal sealed class SessionTable(TimeProvider time)
         {
             var now = _clock.Read();
             var isRush = now - _lastReturn < RushGap;
-            List<Session> due = [];
-            foreach (var session in _sessions.Values)
+            var mayConnectedBeDue = _firstDeadline <= now;
+            IEnumerable<Session> candidates = mayConnectedBeDue ? _sessions.Values : _unconnected;
+            List<Session> due = [.. candidates.Where(IsDue)];
+            foreach (var session in due)
             {
-                var mayBeInRush = session.IsAwaited && isRush;
-                var hasRunOut = session.Deadline <= now && !mayBeInRush;
-                if (hasRunOut || (session.Current is null && !holdsSomething(session.Id)))
-                {
-                    _sessions.Remove(session.Id);
-                    session.TakeConnection()?.Close();
-                    due.Add(session);
-                }
+                _sessions.Remove(session.Id);
+                _unconnected.Remove(session);
+                session.TakeConnection()?.Close();
+            }
+
+            if (mayConnectedBeDue)
+            {
+                var connected = _sessions.Values.Where(session => session.Current is not null);
+                _firstDeadline = connected.Min(session => (TimeSpan?)session.Deadline) ?? TimeSpan.MaxValue;
             }
 
             return due;
+
+            bool IsDue(Session session)
+            {
+                var mayBeInRush = session.IsAwaited && isRush;
+                var hasRunOut = session.Deadline <= now && !mayBeInRush;
+                return hasRunOut || (session.Current is null && !holdsSomething(session.Id));
+            }
         }
     }
 
@@ -161,7 +180,10 @@ internal sealed class SessionTable(TimeProvider time)
     {
         lock (_gate)
         {
-            _sessions.TryAdd(ended.Id, ended);
+            if (_sessions.TryAdd(ended.Id, ended))
+            {
+                _unconnected.Add(ended);
+            }
         }
     }
 
@@ -187,7 +209,7 @@ internal sealed class SessionTable(TimeProvider time)
         List<Guid> awaited;
         lock (_gate)
         {
-            awaited = [.. _sessions.Values.Where(session => session.IsAwaited).Select(session => session.Id)];
+            awaited = [.. _unconnected.Where(session => session.IsAwaited).Select(session => session.Id)];
         }
 
         foreach (var id in awaited)
@@ -208,13 +230,18 @@ internal sealed class SessionTable(TimeProvider time)
     /// <summary>The sessions that have no connection or miss their heartbeats, with what is left of their leases.</summary>
     public Dictionary<Guid, TimeSpan> OutOfTouch()
     {
+        Session[] sessions;
+        TimeSpan now;
         lock (_gate)
         {
-            var now = _clock.Read();
-            return _sessions.Values
-                .Where(session => session.Current is null || session.Overdue < now)
-                .ToDictionary(session => session.Id, session => session.Deadline - now);
+            sessions = [.. _sessions.Values];
+            now = _clock.Read();
         }
+
+        // Outside the lock, which every request takes. It is only for the status.
+        return sessions
+            .Where(session => session.Current is null || session.Overdue < now)
+            .ToDictionary(session => session.Id, session => session.Deadline - now);
     }
 
     private void DismissAll(string reason)
@@ -225,5 +252,6 @@ internal sealed class SessionTable(TimeProvider time)
         }
 
         _sessions.Clear();
+        _unconnected.Clear();
     }
 }
