@@ -55,7 +55,7 @@ internal sealed record FeatureStatus(
     long Denied,
     PoolStatus[] Pools,
     ReservationStatus[] Reservations,
-    ClientStatus[] Holders,
+    IReadOnlyList<ClientStatus> Holders,
     ClientStatus[] Holds,
     ClientStatus[] Queue)
 {

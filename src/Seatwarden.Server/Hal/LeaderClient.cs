@@ -1,6 +1,7 @@
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Hal;
 
@@ -11,18 +12,18 @@ internal sealed class LeaderClient
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
     private readonly Dictionary<(int Peer, PeerCall Call), PeerConnection> _connections = [];
-    private readonly Lock _gate = new();
     private readonly int _self;
     private readonly Participation _raft;
     private readonly LeaderHandler _ownHandler;
-    private Task _lastView = Task.CompletedTask;
-    private Task<GroupView?>? _nextView;
+    private readonly SharedRead<GroupView?> _views;
 
     public LeaderClient(PeerNetwork network, Participation raft, LeaderHandler ownHandler)
     {
         _self = network.Self;
         _raft = raft;
         _ownHandler = ownHandler;
+        _views = new(() => CallAsync(PeerCall.View, [KeepsUp ? PeerCalls.KeepsUp : PeerCalls.LagsBehind]));
+
         // Two connections to each, so that a heartbeat does not wait behind a commit.
         foreach (var peer in network.Others)
         {
@@ -37,26 +38,8 @@ internal sealed class LeaderClient
     /// <summary>Has a command put in the log, and gets a view from after it.</summary>
     public Task<GroupView?> ReplicateAsync(byte[] command) => CallAsync(PeerCall.Replicate, command);
 
-    /// <summary>A view from after this call. All who ask while one is under way share the next.</summary>
-    public Task<GroupView?> ViewAsync()
-    {
-        lock (_gate)
-        {
-            _nextView ??= _lastView.ContinueWith(_ => BeginNextView(), TaskScheduler.Default).Unwrap();
-            _lastView = _nextView;
-            return _nextView;
-        }
-    }
-
-    private Task<GroupView?> BeginNextView()
-    {
-        lock (_gate)
-        {
-            _nextView = null;
-        }
-
-        return CallAsync(PeerCall.View, [KeepsUp ? PeerCalls.KeepsUp : PeerCalls.LagsBehind]);
-    }
+    /// <summary>A view from after this call.</summary>
+    public Task<GroupView?> ViewAsync() => _views.ReadAsync();
 
     private async Task<GroupView?> CallAsync(PeerCall call, byte[] argument)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Status;
@@ -16,14 +17,16 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
 {
     private static readonly Sharing[] WaysToShare = [Sharing.Host, Sharing.User, Sharing.Custom];
 
-    private readonly Dictionary<(Guid Session, string ShareCustom), Row> _processes = [];
+    private readonly Dictionary<(Guid Session, string ShareCustom), int> _rowOfProcess = [];
     private readonly List<Row> _rows = [];
-    private readonly List<(Row Row, Claim Claim, long Seats)> _shared = [];
+    private readonly List<(int Row, Claim Claim, long Seats)> _shared = [];
     private readonly List<(Entry Reservation, long Seats)> _setAside = [];
     private readonly List<ClientStatus> _queue = [];
     private readonly PlaceOwners _places = new(summary, zone);
 
     public FeatureSummary Summary => summary;
+
+    private Span<Row> Rows => CollectionsMarshal.AsSpan(_rows);
 
     public void AddWaiter(Entry entry) => _queue.Add(Describe(entry, entry.Count) with { Position = _queue.Count + 1 });
 
@@ -47,10 +50,10 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
         }
 
         var row = RowFor(entry);
-        row.Seats += seats;
+        Rows[row].Seats += seats;
         if (claim.SharingGroup is null)
         {
-            row.Charged += seats;
+            Rows[row].Charged += seats;
         }
         else
         {
@@ -58,37 +61,35 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
         }
     }
 
+    /// <summary>Once, after the last entry.</summary>
     public FeatureStatus ToStatus()
     {
         ChargeSharedSeats();
-        var clients = _rows.ToLookup(row => row.First.Kind == EntryKind.Hold, Describe);
+        var holds = _rows.FindAll(IsHold);
+        _rows.RemoveAll(IsHold);
         return summary.Status with
         {
-            Holders = [.. clients[false]],
-            Holds = [.. clients[true]],
+            Holders = new MadeOnDemand<ClientStatus>(_rows.Count, index => Describe(_rows[index])),
+            Holds = [.. holds.Select(Describe)],
             Queue = [.. _queue],
             NamedPlaces = _places.ToStatus(),
             SetAside = [.. DescribeSetAside()],
         };
     }
 
+    private static bool IsHold(Row row) => row.First.Kind == EntryKind.Hold;
+
     // The checkouts of one process are one holder.
-    private Row RowFor(Entry entry)
+    private int RowFor(Entry entry)
     {
         var process = (entry.Id.Session, entry.Wanted.ShareCustom);
-        if (entry.Kind == EntryKind.Seat && _processes.TryGetValue(process, out var known))
+        if (entry.Kind == EntryKind.Seat && !_rowOfProcess.TryAdd(process, _rows.Count))
         {
-            return known;
+            return _rowOfProcess[process];
         }
 
-        var row = new Row(entry);
-        _rows.Add(row);
-        if (entry.Kind == EntryKind.Seat)
-        {
-            _processes.Add(process, row);
-        }
-
-        return row;
+        _rows.Add(new Row(entry));
+        return _rows.Count - 1;
     }
 
     // As the ledger counts them: a group uses as many as its largest member.
@@ -96,16 +97,16 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
     {
         foreach (var group in _shared.GroupBy(part => (part.Claim.Pool, part.Claim.SharingGroup)))
         {
-            var members = group.GroupBy(part => part.Row.First.Id.Session).ToList();
+            var members = group.GroupBy(part => _rows[part.Row].First.Id.Session).ToList();
             foreach (var part in members.OrderByDescending(member => member.Sum(part => part.Seats)).First())
             {
-                part.Row.Charged += part.Seats;
+                Rows[part.Row].Charged += part.Seats;
             }
 
             var sharedOn = members.Count > 1 ? SharingOf(group.Key.Pool) : null;
             foreach (var part in group)
             {
-                part.Row.SharedOn ??= sharedOn;
+                Rows[part.Row].SharedOn ??= sharedOn;
             }
         }
     }
@@ -146,9 +147,10 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
 
     private DateTimeOffset Local(DateTimeOffset time) => TimeZoneInfo.ConvertTime(time, zone);
 
-    private sealed class Row(Entry first)
+    /// <summary>A struct, so that all of them are one object to the garbage collector.</summary>
+    private struct Row(Entry first)
     {
-        public Entry First => first;
+        public readonly Entry First => first;
 
         public long Seats { get; set; }
 

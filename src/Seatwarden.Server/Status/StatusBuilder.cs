@@ -11,7 +11,9 @@ using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Status;
 
-/// <summary>Builds the status. The ledger's thread only copies references; the sorting happens on the caller's.</summary>
+/// <summary>
+/// Builds the status. The ledger's thread only copies references, and readers who come together share the list of the clients.
+/// </summary>
 internal sealed class StatusBuilder(
     LedgerLoop loop,
     IJournal journal,
@@ -23,7 +25,12 @@ internal sealed class StatusBuilder(
 {
     private readonly ClockReading _started = ClockReading.Of(options.Time);
 
-    public async Task<ServerStatus> ReadAsync(bool withClients = true)
+    private SharedRead<ServerStatus> Whole =>
+        LazyInitializer.EnsureInitialized(ref field, () => new(() => BuildAsync(withClients: true)));
+
+    public Task<ServerStatus> ReadAsync(bool withClients = true) => withClients ? Whole.ReadAsync() : BuildAsync(withClients);
+
+    private async Task<ServerStatus> BuildAsync(bool withClients)
     {
         var clock = ClockReading.Of(options.Time);
         var now = clock.Calendar;
@@ -65,7 +72,8 @@ internal sealed class StatusBuilder(
 
     private static void Distribute(Entry[] entries, ILookup<string, FeatureClients> versionsOf)
     {
-        foreach (var entry in entries.OrderBy(entry => entry.Order))
+        Array.Sort(Array.ConvertAll(entries, entry => entry.Order), entries);
+        foreach (var entry in entries)
         {
             if (entry.Kind == EntryKind.Waiting)
             {
