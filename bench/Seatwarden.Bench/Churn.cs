@@ -17,7 +17,7 @@ internal static class Churn
         var memory = Math.Max(early.Memory, late.Memory);
         var state = Math.Max(early.State, late.State);
         var goal = Goal.AtMost(1.25);
-        Figures.Compare("Peak private memory in ten hours' churn; baseline: the hour before", [memory], [first.Memory], "MB", goal);
+        Figures.Compare("Peak memory in ten hours' churn; baseline: the hour before", [memory], [first.Memory], "MB", goal);
         // Tells a heap that has warmed up from one that leaks.
         Figures.Compare("The same in the last five of them; baseline: the first five", [late.Memory], [early.Memory], "MB", goal);
         Figures.Compare("Peak size of the state in the ten; baseline: the hour before", [state], [first.State], "MB", goal);

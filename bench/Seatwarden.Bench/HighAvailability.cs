@@ -28,7 +28,7 @@ internal static class HighAvailability
 
         using var single = await Baselines.StartSiteAsync();
         var busy = await Speed.CompareAsync([Target.Seatwarden(group), Target.Seatwarden(single)], connections: 64);
-        Speed.Show("HAL, durable operations; baseline: a single server", busy[0], busy[1], run => run.Rate, "/s", Goal.AtLeast(0.5));
+        Speed.Show("HAL, durable operations; baseline: one server", busy[0], busy[1], run => run.Rate, "/s", Goal.AtLeast(0.5));
         Speed.Show("The three servers' processor time for each", busy[0], busy[1], run => run.ProcessorMicroseconds, "µs");
     }
 

@@ -69,7 +69,8 @@ internal static class History
         return count;
     }
 
-    private static async Task SqliteAsync(RealSite site, string command) => _ = (await site.RunAsync("sqlite3", "plain.db", command)).Ok;
+    private static async Task SqliteAsync(RealSite site, string command) =>
+        _ = (await site.RunAsync("sqlite3", "plain.db", command)).Ok;
 
     private static async Task ReportAsync(RealSite site, int days, params string[] flags)
     {

@@ -5,7 +5,7 @@ using Seatwarden.Testing;
 
 namespace Seatwarden.Bench;
 
-/// <summary>The ledger alone, in memory. In each step the oldest client leaves and a new one comes, so all of it turns over.</summary>
+/// <summary>The ledger alone, in memory. In each step the oldest client leaves and a new one comes.</summary>
 internal sealed class LedgerCost
 {
     private const string Rules = "DENY_USER_ALL = eve\nLIMIT_HOST_f_1000000 = lab\nRESERVE_USER_f_1 = boss";

@@ -22,7 +22,8 @@ internal static class Scale
         await holders.GrowToAsync(Many);
         var many = await WatchAsync(site, secondsInRound: 26);
         Figures.Compare("p99 of a checkout among 15,000 holders; baseline: 100", many.P99, few.P99, "ms", Goal.AtMost(2));
-        Figures.Alone("Peak private memory for each of them", [(many.Megabytes - idle) * 1024 / Many], "KB", Goal.AtMost(25, "KB"));
+        var kilobytesEach = (many.Megabytes - idle) * 1024 / Many;
+        Figures.Alone("Peak private memory for each of them", [kilobytesEach], "KB", Goal.AtMost(25, "KB"));
 
         List<double> returns = [];
         List<double> handshakes = [];

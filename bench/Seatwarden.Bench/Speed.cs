@@ -55,5 +55,6 @@ internal static class Speed
             Sleeps: (double)(target.Servers.Sum(ProcessUse.Sleeps) - sleepsBefore) / latencies.Count);
     }
 
-    private static double Microseconds(Proc[] servers) => servers.Sum(server => ProcessUse.ProcessorTime(server).TotalMicroseconds);
+    private static double Microseconds(Proc[] servers) =>
+        servers.Sum(server => ProcessUse.ProcessorTime(server).TotalMicroseconds);
 }

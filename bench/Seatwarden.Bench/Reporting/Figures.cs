@@ -7,11 +7,17 @@ internal static class Figures
         Console.WriteLine("| Measure | Seatwarden | Baseline | Ratio | Target | Met |\n|---|---|---|---|---|---|");
 
     /// <summary>The ratio is taken round by round.</summary>
-    public static void Compare(string measure, IEnumerable<double> ours, IEnumerable<double> baseline, string unit, Goal? goal = null)
+    public static void Compare(
+        string measure,
+        IEnumerable<double> ours,
+        IEnumerable<double> baseline,
+        string unit,
+        Goal? goal = null)
     {
         var ratios = ours.Zip(baseline, (own, other) => own / other).ToList();
         var ratio = Spread(ratios, value => $"{value:0.00}", unit: "");
-        Print(measure, Spread(ours, Rounded, unit), Spread(baseline, Rounded, unit), ratio, goal?.Text, goal?.IsMetBy(ratios.Median()));
+        var isMet = goal?.IsMetBy(ratios.Median());
+        Print(measure, Spread(ours, Rounded, unit), Spread(baseline, Rounded, unit), ratio, goal?.Text, isMet);
     }
 
     public static void Alone(string measure, IEnumerable<double> ours, string unit, Goal? goal = null) =>

@@ -17,7 +17,7 @@ internal static class Samples
         return Stopwatch.GetElapsedTime(started).TotalMilliseconds;
     }
 
-    /// <summary>The subjects take turns, so that a machine whose speed drifts treats them alike. A first round warms up.</summary>
+    /// <summary>The subjects take turns, so that a drift in speed treats them alike. A first round warms up.</summary>
     /// <returns>For each subject, what each round gave.</returns>
     public static async Task<List<TResult>[]> InTurnsAsync<T, TResult>(T[] subjects, int rounds, Func<T, Task<TResult>> measure)
     {

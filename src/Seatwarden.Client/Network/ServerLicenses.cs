@@ -19,7 +19,7 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
     public Task<T> AskAsync<T>(Search search, Func<WantedSeats, Task<T>> ask) =>
         AfterTellingAsync(() => AskForUsableAsync(search, ask));
 
-    /// <summary>As <see cref="AskAsync"/>, but it spares the look where the server can tell that all its licenses will do.</summary>
+    /// <summary>It spares the look where the server can tell that all its licenses will do.</summary>
     public Task<Seat> CheckoutAsync(Search search, CheckoutRequest request) => AfterTellingAsync(async () =>
     {
         if (_licenses.ContainsKey(search.Wanted.Feature) || validator.Traits() is not { } traits)
@@ -101,8 +101,8 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
         }
         catch (LicensingException e) when (e.Code == ReturnCode.VendorDeny && unusable.Count > 0)
         {
-            var named = unusable.FirstOrDefault(found => e.Message.Contains(found.UniqueId, StringComparison.Ordinal), unusable[0]);
-            throw new LicensingException(named.Error);
+            var named = unusable.Where(found => e.Message.Contains(found.UniqueId, StringComparison.Ordinal));
+            throw new LicensingException(named.FirstOrDefault(unusable[0]).Error);
         }
     }
 

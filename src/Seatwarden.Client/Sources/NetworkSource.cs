@@ -64,7 +64,10 @@ internal sealed class NetworkSource(
         }
         finally
         {
-            await (early?.DisposeAsync() ?? ValueTask.CompletedTask).ConfigureAwait(false);
+            if (early is not null)
+            {
+                await early.DisposeAsync().ConfigureAwait(false);
+            }
         }
 
         return waits.Count == 0 ? null : await FirstGrant.AwaitAsync(search, waits).ConfigureAwait(false);
@@ -113,7 +116,8 @@ internal sealed class NetworkSource(
         {
             try
             {
-                if ((await SendProbeAsync(session, search, search.Wanted).ConfigureAwait(false)).Note == Message.Checkout.IsSetAside)
+                var answer = await SendProbeAsync(session, search, search.Wanted).ConfigureAwait(false);
+                if (answer.Note == Message.Checkout.IsSetAside)
                 {
                     return addresses.Intersect(session.Servers);
                 }

@@ -3,7 +3,7 @@ using Seatwarden.Licensing.Machines;
 
 namespace Seatwarden.Protocol.Messages;
 
-/// <summary>Enough of a client for a server to tell that it can use a license. The client checks its grant all the same.</summary>
+/// <summary>What tells a server that a client can use a license. The client checks its grant all the same.</summary>
 /// <param name="Platform">As PLATFORMS names it.</param>
 /// <param name="StandardOffset">Of its time zone.</param>
 /// <param name="Blacklist">The UNIQUEIDs that its application refuses.</param>

@@ -70,7 +70,7 @@ internal sealed class TlsEngine
 #endif
     }
 
-    /// <summary>The next frame's body, once it is whole. So memory grows with what arrives, and not with what is claimed.</summary>
+    /// <summary>The next frame's body, once it is whole. So memory grows with what arrives, not with what is claimed.</summary>
     /// <exception cref="InvalidDataException">The length is beyond the limit.</exception>
     public byte[]? TakeFrame(int limit)
     {

@@ -63,7 +63,8 @@ internal sealed class Listener : IDisposable
             var where = address is null ? "" : $" of {address}";
             throw new LicensingException(
                 ReturnCode.NoNetwork,
-                $"Cannot listen on TCP port {port}{where}: {e.Message}. Stop whatever uses it, or change -port or TCP_BIND_ADDRESS.");
+                $"Cannot listen on TCP port {port}{where}: {e.Message}. "
+                + "Stop whatever uses it, or change -port or TCP_BIND_ADDRESS.");
         }
     }
 
