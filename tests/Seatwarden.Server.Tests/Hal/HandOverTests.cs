@@ -17,14 +17,16 @@ public class HandOverTests
         TestSite.Join(sites, one.Files.Read("acme.lic"));
         await Task.WhenAll(sites.Select(site => site.StartAsync()));
         await UntilWhole();
-        var seat = await one.Client().CheckoutAsync("solver");
+        await using var holder = one.Client();
+        var seat = await holder.CheckoutAsync("solver");
 
         foreach (var (index, stopped) in sites.Index())
         {
             await stopped.StopAsync();
             var others = sites.Except([stopped]).ToList();
             await Task.WhenAll(others.Select(other => other.UntilLogged($"HAL server {index + 1} is being stopped, and hands over.")));
-            Assert.Equal(ReturnCode.NotEnoughLicenses, (await others[0].Client("bo").TryCheckoutAsync("solver")).Error.Code);
+            await using var newcomer = others[0].Client("bo");
+            Assert.Equal(ReturnCode.NotEnoughLicenses, (await newcomer.TryCheckoutAsync("solver")).Error.Code);
             await stopped.StartAsync();
             await UntilWhole();
         }
