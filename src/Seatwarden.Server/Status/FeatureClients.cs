@@ -73,7 +73,7 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
             Holds = [.. holds.Select(Describe)],
             Queue = [.. _queue],
             NamedPlaces = _places.ToStatus(),
-            SetAside = [.. DescribeSetAside()],
+            SetAside = _setAside.Count == 0 ? [] : [.. DescribeSetAside()],
         };
     }
 
