@@ -7,7 +7,7 @@ public class NemesisTests(ITestOutputHelper output)
 
     private static readonly (string Kind, int Server)[] Faults =
     [
-        .. new[] { "kill", "freeze", "isolate" }.SelectMany(kind => new[] { (kind, 1), (kind, 2), (kind, 3) }),
+        .. new[] { "kill", "stop", "freeze", "isolate" }.SelectMany(kind => new[] { (kind, 1), (kind, 2), (kind, 3) }),
         ("cut 1 from 2", 0), ("cut one way", 0), ("restart all", 0), ("wipe", 0),
     ];
 
@@ -54,6 +54,13 @@ public class NemesisTests(ITestOutputHelper output)
             case "kill":
                 group[server].Kill();
                 return () => group.StartAsync(server);
+            case "stop":
+                group[server].Signal("TERM");
+                return async () =>
+                {
+                    Assert.Equal(0, (await group[server].ExitAsync()).Code);
+                    await group.StartAsync(server);
+                };
             case "wipe":
                 group[server].Kill();
                 Directory.Delete(group.Site.Files[$"{server}/state"], recursive: true);
