@@ -186,7 +186,7 @@ internal sealed class ServerSession
     private async Task CheckinAsync(NetworkCheckout checkout, int remaining)
     {
         var answer = new TaskCompletionSource<Task>(TaskCreationOptions.RunContinuationsAsynchronously);
-        if (TryPost(() => answer.SetResult(Session.Checkin(checkout, remaining))))
+        if (TryPost(() => answer.SetResult(Session.Checkin(checkout, remaining))) && HasBeenConnected)
         {
             var patience = IsConnected ? _context.Options.ConnectionTimeout : CheckinWaitWhileAway;
             await answer.Task.Unwrap().WaitAsync(patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

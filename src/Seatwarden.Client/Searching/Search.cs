@@ -46,7 +46,7 @@ internal sealed class Search
     public bool Wants(string? name) => Words.Same(name, Wanted.Feature);
 
     /// <summary>The same request, for a wait that runs beside others.</summary>
-    public Search Branch(Action<int>? onQueued, CancellationToken cancellation) =>
+    public Search Branch(Action<int> onQueued, CancellationToken cancellation) =>
         new(Wanted.Feature, Options with { OnQueued = onQueued }, DryRun, cancellation);
 
     /// <summary>What a branch has heard from a place is newer than what this has.</summary>

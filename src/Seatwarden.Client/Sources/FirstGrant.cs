@@ -38,8 +38,7 @@ internal static class FirstGrant
         }
     }
 
-    /// <summary>For a wait that has been cancelled, perhaps too late.</summary>
-    public static async Task GiveBackAsync(Task<Seat?> wait)
+    private static async Task GiveBackAsync(Task<Seat?> wait)
     {
         try
         {

@@ -43,30 +43,23 @@ internal sealed class NetworkSource(
         // A wait at the server alone could be for the very seat that is borrowed.
         var queue = !search.DryRun && !search.BorrowIsBusy && (search.Options.Queue ?? context.Settings.Queue);
         var mode = FirstMode(search, queue, addresses.Count);
-        var early = AskEarly(addresses, search, mode);
-        List<Func<Search, Task<Seat?>>> waits = [];
-        try
+        if (addresses is [var only] && servers.SessionFor([only]) is var sole && MayAskUnconnected(sole))
         {
-            await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
-            {
-                var claimed = early is null ? null : await early.ClaimAsync(session).ConfigureAwait(false);
-                var asking = claimed ?? AskAsync(session, search, mode);
-                if (await NoteRefusalAsync(session, search, asking).ConfigureAwait(false) is { } seat)
-                {
-                    return seat;
-                }
-
-                if (queue && mode == CheckoutMode.Now && search.Reports[^1].Error?.Code == ReturnCode.NotEnoughLicenses)
-                {
-                    waits.Add(branch => NoteRefusalAsync(session, branch, AskAsync(session, branch, CheckoutMode.Queue)));
-                }
-            }
+            return await AskAsync(sole, search, mode).ConfigureAwait(false);
         }
-        finally
+
+        // One that is slow to answer is passed over, so none is asked for a seat before it has answered.
+        List<Func<Search, Task<Seat?>>> waits = [];
+        await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
         {
-            if (early is not null)
+            if (await AskAsync(session, search, mode).ConfigureAwait(false) is { } seat)
             {
-                await early.DisposeAsync().ConfigureAwait(false);
+                return seat;
+            }
+
+            if (queue && mode == CheckoutMode.Now && search.Reports[^1].Error?.Code == ReturnCode.NotEnoughLicenses)
+            {
+                waits.Add(branch => AskAsync(session, branch, CheckoutMode.Queue));
             }
         }
 
@@ -96,6 +89,9 @@ internal sealed class NetworkSource(
 
         bool IsUsable(Feature license) => license.IsWithinDates(context.Now.Day()) && context.Validator.Check(license) is null;
     }
+
+    // Reminders of borrows must come before the checkout, and need the server's Welcome.
+    private static bool MayAskUnconnected(ServerSession session) => !session.HasBeenConnected && !session.Borrows.MayHaveAny();
 
     private static CheckoutMode FirstMode(Search search, bool queue, int serverCount)
     {
@@ -145,39 +141,17 @@ internal sealed class NetworkSource(
         return null;
     }
 
-    // Reminders of borrows must come before the checkout, and need the server's Welcome.
-    private EarlyCheckout? AskEarly(List<ServerAddress> addresses, Search search, CheckoutMode mode)
-    {
-        if (mode == CheckoutMode.Probe || addresses is not [var first, ..])
-        {
-            return null;
-        }
-
-        var session = servers.SessionFor([first]);
-        return session.HasBeenConnected || session.Borrows.MayHaveAny()
-            ? null
-            : new(session, search, branch => AskAsync(session, branch, mode));
-    }
-
     private async Task<Seat?> AskAsync(ServerSession session, Search search, CheckoutMode mode)
     {
-        if (mode == CheckoutMode.Probe)
-        {
-            return await session.Licenses.AskAsync(search, wanted => ProbeAsync(session, search, wanted)).ConfigureAwait(false);
-        }
-
         var request = new CheckoutRequest(search.Wanted, mode, search.Options.OnQueued)
         {
             Reservations = context.Settings.Reservations,
         };
-        return await session.Licenses.CheckoutAsync(search, request).ConfigureAwait(false);
-    }
-
-    private async Task<Seat?> NoteRefusalAsync(ServerSession session, Search search, Task<Seat?> asking)
-    {
         try
         {
-            return await asking.ConfigureAwait(false);
+            return mode == CheckoutMode.Probe
+                ? await session.Licenses.AskAsync(search, wanted => ProbeAsync(session, search, wanted)).ConfigureAwait(false)
+                : await session.Licenses.CheckoutAsync(search, request).ConfigureAwait(false);
         }
         catch (LicensingException e) when (e.Code != ReturnCode.QueueTimeout)
         {

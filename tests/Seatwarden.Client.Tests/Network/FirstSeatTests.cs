@@ -73,17 +73,17 @@ public class FirstSeatTests
     }
 
     [Fact]
-    public async Task A_slow_first_server_keeps_nothing_when_the_second_grants()
+    public async Task A_first_server_that_is_passed_over_is_never_asked_for_a_seat()
     {
-        await using var slow = await TestSite.StartAsync("CLIENT_TIMEOUT = 3600", "solver COUNT=1");
-        await using var quick = await TestSite.StartAsync("", "solver COUNT=1");
-        using var link = new SlowLink(slow.Address, TimeSpan.FromMilliseconds(550));
-        var client = quick.Client(quick.Options() with { LicensePath = $"{link.Path};{quick.Path}" });
+        await using var first = await TestSite.StartAsync("", "solver COUNT=1 HOLD=60");
+        await using var second = await TestSite.StartAsync("", "solver COUNT=1");
+        using var proxy = new FaultProxy(first.Address);
+        proxy.Plan(exchange: 2, Cut.BeforeReply, () => proxy.IsBlackHole = true);
+        var client = second.Client(second.Options() with { LicensePath = $"{proxy.Path};{second.Path}" });
 
         var seat = await client.CheckoutAsync("solver");
 
-        await Wait.Until(() => link.RoundTrips >= 3);
-        await slow.UntilUsed(seat.Place == quick.Path ? 0 : 1);
-        await quick.UntilUsed(seat.Place == quick.Path ? 1 : 0);
+        await Wait.Until(() => proxy.HasCut);
+        Assert.Equal((second.Path, 0), (seat.Place, (await first.FeatureAsync()).Used));
     }
 }
