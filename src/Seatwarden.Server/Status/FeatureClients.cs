@@ -127,10 +127,9 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
         return string.Join('|', WaysToShare.Where(way => share.HasFlag(way))).ToUpperInvariant();
     }
 
-    private ClientStatus Describe(Row row) =>
-        Describe(row.First, row.Seats) with { Charged = row.Charged, SharedOn = row.SharedOn };
+    private ClientStatus Describe(Row row) => Describe(row.First, row.Seats, row.Charged, row.SharedOn);
 
-    private ClientStatus Describe(Entry entry, long seats) => new(
+    private ClientStatus Describe(Entry entry, long seats, long? charged = null, string? sharedOn = null) => new(
         entry.Who.User,
         entry.Who.Host,
         entry.Who.Address.ToString(),
@@ -141,6 +140,8 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
         entry.Who.Project,
         entry.Wanted.ShareCustom)
     {
+        Charged = charged,
+        SharedOn = sharedOn,
         KeptUntil = entry.NeedsSession && states.KeptUntil.TryGetValue(entry.Id.Session, out var end) ? Local(end) : null,
         IdleSince = states.IdleSince.TryGetValue(entry.Id, out var since) ? Local(since) : null,
     };
