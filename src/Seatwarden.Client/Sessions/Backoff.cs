@@ -12,11 +12,18 @@ internal sealed class Backoff(Random random)
     private static readonly TimeSpan Longest = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan Shortest = TimeSpan.FromMilliseconds(50);
 
+    /// <summary>Less than a handshake takes, so that the server never waits for its clients.</summary>
+    private static readonly TimeSpan ForEachSession = TimeSpan.FromMicroseconds(200);
+
     private TimeSpan _next = First;
+    private TimeSpan _spread;
+
+    /// <summary>The more there are, the wider they spread from the start.</summary>
+    public void NoteCrowd(int sessions) => _spread = SteadyTime.Min(sessions * ForEachSession, Longest);
 
     public TimeSpan Next(Lease? lease)
     {
-        var longest = SteadyTime.Min(_next, lease?.Timeout / 10 ?? Longest);
+        var longest = SteadyTime.Min(SteadyTime.Max(_next, _spread), lease?.Timeout / 10 ?? Longest);
         if (lease is { IsOver: false })
         {
             // Ever more often towards its end, so that an outage that ends within the lease costs nothing.

@@ -250,7 +250,7 @@ internal sealed class ClientSession : IDialOwner
         _dialFailure = null;
         _state = new Connected(connection);
         Servers.NoteServing(connection.Line.Server);
-        _identity.Hear(greeting.Welcome);
+        Hear(greeting.Welcome);
         _pending.Resume(greeting, connection.Grantor);
         if (_early.WentOn(connection.Line))
         {
@@ -277,7 +277,7 @@ internal sealed class ClientSession : IDialOwner
             return;
         }
 
-        _identity.Hear(message);
+        Hear(message);
         if (!connection.Hear(message))
         {
             _pending.Receive(message, connection.Grantor);
@@ -292,6 +292,15 @@ internal sealed class ClientSession : IDialOwner
             _dialFailure = null;
             _state = new Connected(connection);
             ForEachCheckout(checkout => checkout.OnInTouch());
+        }
+    }
+
+    private void Hear(Message message)
+    {
+        _identity.Hear(message);
+        if (message is Message.OfLease renewal)
+        {
+            _backoff.NoteCrowd(renewal.Sessions);
         }
     }
 

@@ -13,6 +13,12 @@ internal abstract record Message
         public byte[] Receipt { get; init; } = [];
     }
 
+    public abstract record OfLease : WithReceipt
+    {
+        /// <summary>How many sessions the server has, who would all come back at once. 0 from release 1.0.</summary>
+        public int Sessions { get; init; }
+    }
+
     /// <param name="Session">The client's secret token.</param>
     /// <param name="Attempt">Rises with each connection, so that a late one cannot displace a newer.</param>
     /// <param name="User">From the operating system.</param>
@@ -36,7 +42,7 @@ internal abstract record Message
     /// <param name="TimeoutSeconds">How long a silent client keeps its seats.</param>
     /// <param name="Held">The session's seats as the server has them.</param>
     /// <param name="Group">The servers of the HAL group, if there is one.</param>
-    public sealed record Welcome(int TimeoutSeconds, Holding[] Held, string[] Group) : WithReceipt
+    public sealed record Welcome(int TimeoutSeconds, Holding[] Held, string[] Group) : OfLease
     {
         /// <summary>False from a server of release 1.0, which frees the seats of any connection that closes.</summary>
         public bool OutlastsConnection { get; init; }
@@ -44,7 +50,7 @@ internal abstract record Message
 
     public sealed record Ping : Message;
 
-    public sealed record Pong(int TimeoutSeconds) : WithReceipt;
+    public sealed record Pong(int TimeoutSeconds) : OfLease;
 
     public sealed record Describe(string Feature) : Message
     {

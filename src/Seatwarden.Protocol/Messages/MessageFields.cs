@@ -65,6 +65,7 @@ internal static class MessageFields
         writer.WriteStrings(welcome.Group);
         writer.Write(welcome.OutlastsConnection);
         writer.WriteBlob(welcome.Receipt);
+        writer.Write7BitEncodedInt(welcome.Sessions);
     }
 
     public static Welcome ReadWelcome(BinaryReader reader) =>
@@ -72,15 +73,21 @@ internal static class MessageFields
         {
             OutlastsConnection = reader.HasMore() && reader.ReadBoolean(),
             Receipt = ReadReceipt(reader),
+            Sessions = ReadSessions(reader),
         };
 
     public static void WritePong(BinaryWriter writer, Pong pong)
     {
         writer.Write7BitEncodedInt(pong.TimeoutSeconds);
         writer.WriteBlob(pong.Receipt);
+        writer.Write7BitEncodedInt(pong.Sessions);
     }
 
-    public static Pong ReadPong(BinaryReader reader) => new(reader.Read7BitEncodedInt()) { Receipt = ReadReceipt(reader) };
+    public static Pong ReadPong(BinaryReader reader) => new(reader.Read7BitEncodedInt())
+    {
+        Receipt = ReadReceipt(reader),
+        Sessions = ReadSessions(reader),
+    };
 
     public static void WriteCheckout(BinaryWriter writer, Checkout checkout)
     {
@@ -190,6 +197,8 @@ internal static class MessageFields
         };
 
     private static byte[] ReadReceipt(BinaryReader reader) => reader.HasMore() ? reader.ReadBlob() : [];
+
+    private static int ReadSessions(BinaryReader reader) => reader.HasMore() ? reader.Read7BitEncodedInt() : 0;
 
     private static void WriteHolding(BinaryWriter writer, Holding holding)
     {

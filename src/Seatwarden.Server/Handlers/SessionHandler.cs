@@ -33,6 +33,7 @@ internal sealed class SessionHandler(SeatService seats)
         {
             OutlastsConnection = true,
             Receipt = seats.Receipts.For(attachment.Client.Credential),
+            Sessions = seats.Sessions.Count,
         };
         connection.Reply(hello, welcome);
         return true;
@@ -58,7 +59,11 @@ internal sealed class SessionHandler(SeatService seats)
     public async ValueTask PingAsync(GreetedConnection client, Message.Ping request, Renewal renewal)
     {
         var stands = await seats.Journal.ConfirmAsync(renewal.Tenure);
-        var pong = new Message.Pong(renewal.TimeoutSeconds) { Receipt = seats.Receipts.For(client.Credential) };
+        var pong = new Message.Pong(renewal.TimeoutSeconds)
+        {
+            Receipt = seats.Receipts.For(client.Credential),
+            Sessions = seats.Sessions.Count,
+        };
         client.Reply(request, stands ? pong : seats.Refusals.NotServing());
     }
 

@@ -27,6 +27,9 @@ internal sealed class SessionTable(TimeProvider time)
     // No session with a connection runs out before this, so they need no look until then.
     private TimeSpan _firstDeadline = TimeSpan.MaxValue;
 
+    /// <summary>Read without the lock, so it may be a moment old.</summary>
+    public int Count => _sessions.Count;
+
     /// <summary>Dismisses every connection, and gives each of <paramref name="known"/> a full timeout to come back.</summary>
     public void Reset(IEnumerable<(Guid Id, DateTimeOffset LoginTime)> known, int timeoutSeconds)
     {
