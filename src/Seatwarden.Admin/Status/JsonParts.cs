@@ -21,7 +21,7 @@ internal static class JsonParts
         var answer = first;
         while (answer is Message.StatusPart part && json.Length < MaxBytes)
         {
-            json.Write(part.Json);
+            json.Write(part.Json.Span);
             answer = await connection.AskAsync(null, cancellation).ConfigureAwait(false);
         }
 

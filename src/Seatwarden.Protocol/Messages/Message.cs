@@ -106,7 +106,7 @@ internal abstract record Message
     public sealed record GetReport(string Vendor, string Feature, DateOnly? From, DateOnly? To, int? Seats) : Message;
 
     /// <summary>A piece of the status as JSON. <see cref="Done"/> follows the last.</summary>
-    public sealed record StatusPart(byte[] Json) : Message;
+    public sealed record StatusPart(ReadOnlyMemory<byte> Json) : Message;
 
     public sealed record GetChallenge : Message;
 

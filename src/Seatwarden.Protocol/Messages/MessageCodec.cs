@@ -35,7 +35,7 @@ internal static class MessageCodec
         Add<Refused>(16, WriteRefused, ReadRefused);
         Add<NotServing>(17, WriteNotServing, ReadNotServing);
         AddEmpty<GetStatus>(18);
-        Add<StatusPart>(19, (w, m) => w.WriteBlob(m.Json), r => new(r.ReadBlob()));
+        Add<StatusPart>(19, (w, m) => w.WriteBlob(m.Json.Span), r => new(r.ReadBlob()));
         AddEmpty<GetChallenge>(20);
         Add<Challenge>(21, WriteChallenge, ReadChallenge);
         Add<Administer>(22, WriteAdminister, ReadAdminister);

@@ -45,7 +45,7 @@ internal abstract class Connection
 
     public abstract void Push(Message message);
 
-    /// <summary>Completes once the message has left, or never can.</summary>
+    /// <summary>Completes once the message has left, or never can. Its bytes may then be used again.</summary>
     public abstract Task SendAsync(Message message);
 
     public abstract void SendAndClose(Message last);

@@ -25,7 +25,7 @@ internal sealed class StatusPartWriter(Connection connection, long number) : Pip
     /// <exception cref="TimeoutException">The client does not read.</exception>
     public override async ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default)
     {
-        var part = new Message.StatusPart(_unsent.WrittenSpan.ToArray()) { Number = number };
+        var part = new Message.StatusPart(_unsent.WrittenMemory) { Number = number };
         await connection.SendAsync(part).WaitAsync(Patience, cancellationToken);
         _unsent.ResetWrittenCount();
         return new(isCanceled: false, isCompleted: connection.IsClosed);
