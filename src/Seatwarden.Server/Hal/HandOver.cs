@@ -25,11 +25,13 @@ internal sealed class HandOver(PeerNetwork network, Participation raft, PeerWatc
 
         var hasLed = node.Leader == network.Self;
         node.Transport.Cut();
-        var reachable = peers.Where(peer => peer.Report is { Details: not null }).Select(peer => peer.Number).ToList();
-        var reports = await Task.WhenAll(reachable.Select(peer => TellAsync(peer, PeerCall.Leaving)));
+
+        // All but release 1.0, since one that seems down may just have come back.
+        var told = peers.Where(peer => peer.Report is not { Details: null }).Select(peer => peer.Number).ToList();
+        var reports = await Task.WhenAll(told.Select(peer => TellAsync(peer, PeerCall.Leaving)));
 
         // Only one with the longest log can win.
-        var voters = reachable.Zip(reports).Where(peer => peer.Second is { IsMember: true }).ToList();
+        var voters = told.Zip(reports).Where(peer => peer.Second is { IsMember: true }).ToList();
         if (hasLed && voters.Count == peers.Length)
         {
             await TellAsync(voters.MaxBy(peer => peer.Second?.LastIndex).First, PeerCall.Succeed);
