@@ -65,6 +65,7 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
     public FeatureStatus ToStatus()
     {
         ChargeSharedSeats();
+        SetAsideStatus[] setAside = _setAside.Count == 0 ? [] : [.. DescribeSetAside()];
         var holds = _rows.FindAll(IsHold);
         _rows.RemoveAll(IsHold);
         return summary.Status with
@@ -73,7 +74,7 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
             Holds = [.. holds.Select(Describe)],
             Queue = [.. _queue],
             NamedPlaces = _places.ToStatus(),
-            SetAside = _setAside.Count == 0 ? [] : [.. DescribeSetAside()],
+            SetAside = setAside,
         };
     }
 
