@@ -15,7 +15,6 @@ namespace Seatwarden.Server.Hal;
 internal sealed class HalMember : IAsyncDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
-    private static readonly TimeSpan IntervalInHandOver = TimeSpan.FromMilliseconds(10);
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromSeconds(5);
 
     private readonly CancellationTokenSource _stop = new();
@@ -24,7 +23,7 @@ internal sealed class HalMember : IAsyncDisposable
     private readonly string _boot;
     private readonly ServerLog _log;
     private readonly TimeProvider _time;
-    private readonly PeriodicTimer _roleTimer;
+    private readonly RoleTimer _roleTimer;
     private Task _running = Task.CompletedTask;
 
     /// <exception cref="LicensingException">A journal in the state directory is too new, or cannot be trusted.</exception>
@@ -42,7 +41,6 @@ internal sealed class HalMember : IAsyncDisposable
         _boot = boot;
         _log = log;
         _time = time;
-        _roleTimer = new PeriodicTimer(Interval, time);
         backlog.IsKept = setup.Config.UsageDatabase is not null;
         Seed = new Seed(stateDirectory, log);
         Network = new PeerNetwork(setup, self, log);
@@ -52,8 +50,8 @@ internal sealed class HalMember : IAsyncDisposable
         LeaderHandler = new LeaderHandler(Raft, Peers, self, time);
         var leader = new LeaderClient(Network, Raft, LeaderHandler);
         Role = new ServingRole(self, Raft, leader, () => Seed.FindNewestAsync(Peers), time);
-        HandOver = new HandOver(Network, Raft, Peers, log, time);
-        HandOver.PeerLeft += OnPeerLeft;
+        _roleTimer = new RoleTimer(Interval, LeaderHandler, time);
+        HandOver = new HandOver(Network, Raft, Peers, LeaderHandler, _roleTimer, log, time);
     }
 
     public PeerNetwork Network { get; }
@@ -86,12 +84,12 @@ internal sealed class HalMember : IAsyncDisposable
     public void Begin()
     {
         List<Task> loops = [.. Peers.Select(peer => Task.Run(() => peer.RunAsync(_stop.Token)))];
-        loops.AddRange([Repeat(TendOwnStateAsync), Repeat(WatchLagsAsync), Repeat(LeaderHandler.TendAsync)]);
+        loops.AddRange([RepeatAsync(TendOwnStateAsync), RepeatAsync(WatchLagsAsync), RepeatAsync(LeaderHandler.TendAsync)]);
         loops.Add(Task.Run(() => Demand.RunAsync(_stop.Token)));
         var mayServe = Number < 3;
         if (mayServe)
         {
-            loops.Add(Repeat(TendRoleAsync, _roleTimer));
+            loops.Add(RepeatAsync(Role.TendAsync, _roleTimer.WaitForNextTickAsync));
         }
 
         _running = Task.WhenAll(loops);
@@ -162,29 +160,6 @@ internal sealed class HalMember : IAsyncDisposable
         }
     }
 
-    private void OnPeerLeft(int peer)
-    {
-        if (peer != 1)
-        {
-            return;
-        }
-
-        LeaderHandler.NoteFirstLeft();
-        if (Number == 2 && !_stop.IsCancellationRequested)
-        {
-            _roleTimer.Period = IntervalInHandOver;
-        }
-    }
-
-    private async Task TendRoleAsync()
-    {
-        await Role.TendAsync();
-        if (_roleTimer.Period != Interval && !LeaderHandler.HasFirstJustLeft)
-        {
-            _roleTimer.Period = Interval;
-        }
-    }
-
     private Task WatchLagsAsync()
     {
         var members = Peers.Select(peer => (peer.Number, peer.Report)).Append((Number, Report: Report())).ToList();
@@ -198,12 +173,15 @@ internal sealed class HalMember : IAsyncDisposable
         return Task.CompletedTask;
     }
 
-    private Task Repeat(Func<Task> step) => Repeat(step, new PeriodicTimer(Interval, _time));
-
-    private Task Repeat(Func<Task> step, PeriodicTimer timer) => Task.Run(async () =>
+    private async Task RepeatAsync(Func<Task> step)
     {
-        using var ended = timer;
-        while (await timer.WaitForNextTickAsync(_stop.Token))
+        using var timer = new PeriodicTimer(Interval, _time);
+        await RepeatAsync(step, timer.WaitForNextTickAsync);
+    }
+
+    private Task RepeatAsync(Func<Task> step, Func<CancellationToken, ValueTask<bool>> nextTick) => Task.Run(async () =>
+    {
+        while (await nextTick(_stop.Token))
         {
             try
             {

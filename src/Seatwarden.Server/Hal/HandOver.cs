@@ -9,12 +9,16 @@ namespace Seatwarden.Server.Hal;
 /// A member that is stopped on purpose says so, which spares the others the wait for its silence. They then fail over as ever,
 /// so a word that is lost, or that release 1.0 does not know, costs only that wait.
 /// </summary>
-internal sealed class HandOver(PeerNetwork network, Participation raft, PeerWatch[] peers, ServerLog log, TimeProvider time)
+internal sealed class HandOver(
+    PeerNetwork network,
+    Participation raft,
+    PeerWatch[] peers,
+    LeaderHandler leader,
+    RoleTimer roleTimer,
+    ServerLog log,
+    TimeProvider time)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(500);
-
-    /// <summary>With the number of a peer that is stopping.</summary>
-    public event Action<int>? PeerLeft;
 
     public async Task AnnounceAsync()
     {
@@ -46,7 +50,11 @@ internal sealed class HandOver(PeerNetwork network, Participation raft, PeerWatc
             node.ForgetLeader();
         }
 
-        PeerLeft?.Invoke(peer);
+        if (peer == 1)
+        {
+            leader.NoteFirstLeft();
+            roleTimer.Hurry();
+        }
     }
 
     public async Task SucceedAsync(int peer)
