@@ -25,7 +25,8 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
         },
     };
 
-    /// <summary>Null if no server could tell from them what this application can use.</summary>
+    /// <summary>Read anew each time, since a laptop changes its time zone.</summary>
+    /// <returns>Null if no server could tell from them what this application can use.</returns>
     public ClientTraits? Traits()
     {
         string[] blacklist = [.. options.Blacklist.Select(MessageFields.Fit)];

@@ -52,7 +52,7 @@ internal sealed class SessionHandler(SeatService seats)
             return renewal;
         }
 
-        client.Reply(request, seats.Refusals.NotServing());
+        TurnAway(client.Connection, request);
         return null;
     }
 

@@ -42,6 +42,7 @@ internal static class GrantReplies
     /// <summary>Empty if a reload has taken any of them away since the grant.</summary>
     private static Feature[] LicensesOf(Entry entry, Catalog catalog)
     {
+        // The usual grant, which is on the path of every checkout, needs no lists.
         if (entry.Claims is [var only])
         {
             return catalog.FindPool(only) is { } pool ? [pool.License] : [];

@@ -27,5 +27,18 @@ public class ReservationTests
         Assert.Equal(ReturnCode.NotEnoughLicenses, await site.RequestAsync(Reservation("A") with { Version = new(2, 0) }).FailureAsync());
     }
 
+    [Fact]
+    public async Task A_seat_of_a_reservation_that_is_kept_under_HOLD_is_counted_once()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=2 HOLD=10");
+        await site.RequestAsync(Reservation("A"));
+
+        await (await site.Client(site.Options("job", "node1", "LMX_RESERVATION=A")).CheckoutAsync("solver")).DisposeAsync();
+
+        var feature = await site.FeatureAsync();
+        Assert.Single(feature.Holds);
+        Assert.Equal(1, Assert.Single(feature.SetAside).InUse);
+    }
+
     private static AdminRequest.Reserve Reservation(string token) => new(ReservationToken.IdOf(token), "", "solver", 1, Minutes: 60);
 }
