@@ -109,8 +109,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
                 break;
         }
 
-        Waiters.Serve(_working, now);
-        _standstills.Resolve(_working, now);
+        MoveQueues(now);
         return outcome;
     }
 
@@ -168,6 +167,12 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
             _reviewed = Catalog;
         }
 
+        MoveQueues(now);
+    }
+
+    private void MoveQueues(DateTimeOffset now)
+    {
         Waiters.Serve(_working, now);
+        _standstills.Resolve(_working, now);
     }
 }

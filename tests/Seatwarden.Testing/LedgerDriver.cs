@@ -51,9 +51,11 @@ internal sealed class LedgerDriver
 
     public void Pass(TimeSpan time)
     {
-        Now += time;
+        PassWithoutTick(time);
         Decide(new Request.Tick());
     }
+
+    public void PassWithoutTick(TimeSpan time) => Now += time;
 
     /// <summary>The server is down for so long, and starts on those files.</summary>
     public void Restart(TimeSpan downFor, Catalog catalog)

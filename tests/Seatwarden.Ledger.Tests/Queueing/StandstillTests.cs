@@ -18,6 +18,25 @@ public class StandstillTests
     }
 
     [Fact]
+    public void A_wait_that_time_has_just_made_hopeless_keeps_no_newcomer_out()
+    {
+        var site = new LedgerDriver(
+            "",
+            "f COUNT=4",
+            "g COUNT=1 HOLD=10",
+            "suite TOKEN_DEPENDENCY=\"FEATURE=f\" TOKEN_DEPENDENCY=\"FEATURE=g\"");
+        site.Take("gone", feature: "g");
+        site.Leave("gone");
+        Assert.Equal([-1, -1], [site.Take("job", feature: "g", queue: true), site.Take("job", feature: "suite", queue: true)]);
+        Assert.Equal(17, site.Take("early"));
+
+        site.PassWithoutTick(TimeSpan.FromMinutes(10));
+
+        Assert.Equal(0, site.Take("newcomer"));
+        Assert.Equal(EntryKind.Seat, site.EntriesOf("job").Single().Kind);
+    }
+
+    [Fact]
     public void A_client_whose_threads_may_take_turns_waits_for_itself_and_holds_nobody_up()
     {
         var site = new LedgerDriver("", "f COUNT=4");

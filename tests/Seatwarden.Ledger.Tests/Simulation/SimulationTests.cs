@@ -8,18 +8,22 @@ public class SimulationTests(ITestOutputHelper output)
     public void No_mix_of_terms_rules_and_faults_breaks_a_promise()
     {
         var (runs, served) = (Effort.Times(200_000) / StepsInRun, 0L);
+        List<int> failedSeeds = [];
         for (var seed = Effort.Seed; seed < Effort.Seed + runs; seed++)
         {
             var run = new Run(seed);
             if (Record.Exception(() => run.Live(StepsInRun)) is { } failure)
             {
-                Assert.Fail($"SEATWARDEN_SEED={seed}: {failure}");
+                // It goes on, so that one long run shows every finding.
+                output.WriteLine($"SEATWARDEN_SEED={seed}: {failure}");
+                failedSeeds.Add(seed);
             }
 
             served += run.WaitersServed;
         }
 
         output.WriteLine($"{(long)runs * StepsInRun} steps; {served} waiters served.");
+        Assert.Empty(failedSeeds);
         Assert.True(served > runs * 10, "The simulation hardly reached the queue.");
     }
 }
