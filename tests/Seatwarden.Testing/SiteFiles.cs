@@ -62,7 +62,11 @@ internal abstract class SiteFiles
         Variables = name => variables.Select(variable => variable.Split('=', 2)).FirstOrDefault(pair => pair[0] == name)?[1],
     };
 
-    public async Task<ServerStatus> StatusAsync() => (await ServerQuery.ReadAsync(Address, null, Wait.Deadline)) is var answer && answer.Server is { } status ? status : throw new IOException(answer.Message);
+    public async Task<ServerStatus> StatusAsync()
+    {
+        var answer = await ServerQuery.ReadAsync(Address, null, Wait.Deadline);
+        return answer.Server ?? throw new IOException($"{answer.Message}\n{Log}");
+    }
 
     public async Task<FeatureStatus> FeatureAsync(string name = "solver") => (await StatusAsync()).Features.Single(feature => feature.Name == name);
 

@@ -5,10 +5,11 @@ using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Handlers;
 
-/// <summary>Sends the status piece by piece as it is written, so that a large one is never whole in memory.</summary>
+/// <summary>Sends the status piece by piece as it is written, so that a large one need not be whole in memory.</summary>
 internal sealed class StatusPartWriter(Connection connection, long number) : PipeWriter
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+    private const int LargestPart = 64 * 1024;
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
     private readonly ArrayBufferWriter<byte> _unsent = new();
 
@@ -25,8 +26,13 @@ internal sealed class StatusPartWriter(Connection connection, long number) : Pip
     /// <exception cref="TimeoutException">The client does not read.</exception>
     public override async ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default)
     {
-        var part = new Message.StatusPart(_unsent.WrittenMemory) { Number = number };
-        await connection.SendAsync(part).WaitAsync(Patience, cancellationToken);
+        // After several small answers the serializer expects another, and writes all of a large one before it flushes.
+        for (var start = 0; start < _unsent.WrittenCount; start += LargestPart)
+        {
+            var json = _unsent.WrittenMemory.Slice(start, Math.Min(LargestPart, _unsent.WrittenCount - start));
+            await connection.SendAsync(new Message.StatusPart(json) { Number = number }).WaitAsync(Patience, cancellationToken);
+        }
+
         _unsent.ResetWrittenCount();
         return new(isCanceled: false, isCompleted: connection.IsClosed);
     }
