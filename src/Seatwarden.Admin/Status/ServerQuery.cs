@@ -11,15 +11,16 @@ internal static class ServerQuery
 {
     private const int MaxReferrals = 5;
 
-    /// <summary>Asks a server, and if it is a HAL member that stands by, the one that serves. All within the timeout.</summary>
+    /// <summary>
+    /// Asks a server, and if it is a HAL member that stands by, the one that serves. Its answer must begin within the timeout.
+    /// </summary>
     public static async Task<NetworkStatus> ReadAsync(
         ServerAddress server,
         string? vendor,
         TimeSpan timeout,
-        CancellationToken cancellation = default)
+        TimeProvider? time = null)
     {
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(timeout);
+        using var deadline = new CancellationTokenSource(timeout, time ?? TimeProvider.System);
         var path = server.ToString();
         try
         {
@@ -43,7 +44,7 @@ internal static class ServerQuery
         {
             return NetworkStatus.Failed(path, e.Error);
         }
-        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        catch (OperationCanceledException)
         {
             return NetworkStatus.Failed(path, new(ReturnCode.NoNetworkHost, $"No answer within {(int)timeout.TotalSeconds} s."));
         }
@@ -82,6 +83,9 @@ internal static class ServerQuery
     {
         using var connection = await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
         var answer = await connection.AskAsync(new Message.GetStatus(), cancellation).ConfigureAwait(false);
-        return await JsonParts.ReadAsync(connection, answer, StatusJson.Default.ServerStatus, cancellation).ConfigureAwait(false);
+
+        // Thousands of holders take long on a slow link, so from here on only a silence times out.
+        var parts = JsonParts.ReadAsync(connection, answer, StatusJson.Default.ServerStatus, CancellationToken.None);
+        return await parts.ConfigureAwait(false);
     }
 }

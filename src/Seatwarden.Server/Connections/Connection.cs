@@ -53,8 +53,8 @@ internal abstract class Connection
     /// <summary>From here on its session's lease bounds its life.</summary>
     public abstract void NoteGreeted();
 
-    /// <summary>A password's key takes seconds to derive on a slow processor, and a reload may take longer still.</summary>
-    public virtual void AllowTimeToAdminister()
+    /// <summary>For a stranger whose request is slow: a password on a weak processor, or a large status on a VPN.</summary>
+    public virtual void AllowMoreTime()
     {
     }
 

@@ -17,7 +17,7 @@ internal sealed class SocketConnection : Connection
     private const int MaxUnanswered = 64;
     private static readonly TimeSpan StrangerTime = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan LongestWaitForTurn = TimeSpan.FromSeconds(60);
-    private static readonly TimeSpan AdministrationTime = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan LongerStrangerTime = TimeSpan.FromMinutes(2);
     private static readonly TimeSpan LastWordTime = TimeSpan.FromSeconds(2);
 
     private readonly Socket _socket;
@@ -32,7 +32,7 @@ internal sealed class SocketConnection : Connection
     private readonly ITimer _strangerTimer;
     private readonly ConnectionLimit.Place _place;
     private volatile bool _isGreeted;
-    private bool _isAdministering;
+    private bool _hasMoreTime;
     private int _stepsInARow;
 
     public SocketConnection(
@@ -160,13 +160,13 @@ internal sealed class SocketConnection : Connection
         _strangerTimer.Dispose();
     }
 
-    public override void AllowTimeToAdminister()
+    public override void AllowMoreTime()
     {
-        // Only once, or asking for challenges would keep a stranger in for ever.
-        if (!_isAdministering)
+        // Only once, or asking again would keep a stranger in for ever.
+        if (!_hasMoreTime)
         {
-            _isAdministering = true;
-            _strangerTimer.Change(AdministrationTime, Timeout.InfiniteTimeSpan);
+            _hasMoreTime = true;
+            _strangerTimer.Change(LongerStrangerTime, Timeout.InfiniteTimeSpan);
         }
     }
 

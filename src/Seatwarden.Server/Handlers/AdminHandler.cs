@@ -26,7 +26,7 @@ internal sealed class AdminHandler(
     /// <returns>The nonce, which is good for one command on this connection.</returns>
     public byte[] Challenge(Connection connection, Message.GetChallenge request)
     {
-        connection.AllowTimeToAdminister();
+        connection.AllowMoreTime();
         var nonce = NewNonce();
         connection.Reply(request, new Message.Challenge(_salt, nonce));
         return nonce;

@@ -12,7 +12,7 @@ internal sealed class ReportHandler(DemandReports reports)
 {
     public async Task SendAsync(Connection connection, Message.GetReport request, bool withNames)
     {
-        connection.AllowTimeToAdminister();
+        connection.AllowMoreTime();
         try
         {
             var report = await reports.ReadAsync(request, withNames);

@@ -16,6 +16,7 @@ internal sealed class StatusHandler(StatusBuilder status, ServerLog log, TimePro
     public async Task SendAsync(Connection connection, Message.GetStatus request)
     {
         log.Write(LogTopic.Status, $"asked by {connection.Address}");
+        connection.AllowMoreTime();
         using var turn = await _turns.TakeAsync(connection.Address, CancellationToken.None);
         try
         {

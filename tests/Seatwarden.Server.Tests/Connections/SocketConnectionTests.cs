@@ -12,7 +12,7 @@ public sealed class SocketConnectionTests
     [Theory]
     [InlineData(false, 10)]
     [InlineData(true, 120)]
-    public void A_stranger_has_ten_seconds_and_an_administrator_two_minutes_once(bool administers, int seconds)
+    public void A_stranger_has_ten_seconds_and_a_slow_request_two_minutes_once(bool isSlow, int seconds)
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         using var client = new Socket(SocketType.Stream, ProtocolType.Tcp);
@@ -26,9 +26,9 @@ public sealed class SocketConnectionTests
         for (var passed = 0; passed < seconds; passed++)
         {
             Assert.False(connection.IsClosed);
-            if (administers)
+            if (isSlow)
             {
-                connection.AllowTimeToAdminister();
+                connection.AllowMoreTime();
             }
 
             clock.Advance(TimeSpan.FromSeconds(1));
