@@ -30,7 +30,7 @@ internal sealed class HandOver(
         var hasLed = node.Leader == network.Self;
         node.Transport.Cut();
 
-        // All but release 1.0, since one that seems down may just have come back.
+        // Unless it is known to be release 1.0. One that seems down may just have come back.
         var told = peers.Where(peer => peer.Report is not { Details: null }).Select(peer => peer.Number).ToList();
         var reports = await Task.WhenAll(told.Select(peer => TellAsync(peer, PeerCall.Leaving)));
 
@@ -53,6 +53,11 @@ internal sealed class HandOver(
         if (peer == 1)
         {
             leader.NoteFirstLeft();
+        }
+
+        // The witness never waits for its timer, so nothing would slow that down again.
+        if (peer == 1 && network.Self == 2)
+        {
             roleTimer.Hurry();
         }
     }
