@@ -28,7 +28,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             TakeResources(next);
             warnings.RefusedReload = null;
             var shown = SetupProblems.Shortened(await AdoptAsync(next)).Select(warning => $"Warning: {UserText.OneLine(warning)}");
-            const string Done = "Reloaded the configuration and licenses. Every seat, borrow and queue place is kept.";
+            const string Done = $"Reloaded the configuration and licenses. {StartupLog.WhatIsKept}";
             log.Info(Done);
             return string.Join('\n', [Done, .. next.DescribeUnused(worthAWarning: false), .. shown]);
         }

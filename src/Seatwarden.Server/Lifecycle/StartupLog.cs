@@ -13,6 +13,8 @@ namespace Seatwarden.Server.Lifecycle;
 /// <summary>What the log says when a server starts, reloads or changes its licenses at midnight.</summary>
 internal static class StartupLog
 {
+    public const string WhatIsKept = "Every seat, borrow and queue place is kept, but for waits that can no longer be met.";
+
     public static void Banner(ServerLog log, StartOptions options, Setup setup)
     {
         log.Info($"{Product.Name} License Server v{Product.Version} on {options.Machine.Host} ({options.Machine.Platform})");
@@ -50,7 +52,7 @@ internal static class StartupLog
     {
         if (!after.Catalog.InForce.SequenceEqual(before.Catalog.InForce))
         {
-            log.Info($"Other licenses are in force from {after.Catalog.Day.Iso()}. Every seat, borrow and queue place is kept.");
+            log.Info($"Other licenses are in force from {after.Catalog.Day.Iso()}. {WhatIsKept}");
             Licenses(log, after);
         }
 
