@@ -39,7 +39,7 @@ internal static class History
         ];
         var times = await Samples.InTurnsAsync(runs, Rounds, Samples.MillisecondsAsync);
         Figures.Compare("A report on them; baseline: `sqlite3` scans them", times[0], times[2], "ms", Goal.AtMost(3));
-        Figures.Compare("The same with a replay", times[1], times[2], "ms");
+        Figures.Compare("The same, replayed with fewer seats", times[1], times[2], "ms");
         Figures.Compare("The server's peak memory in it; baseline: a month's report", [year], [month], "MB", Goal.AtMost(1.25));
         var quiet = await CheckoutP99Async(site, () => SqliteAsync(site, "SELECT sum(length) FROM checkouts"));
         var busy = await CheckoutP99Async(site, () => ReportAsync(site, days: 366));

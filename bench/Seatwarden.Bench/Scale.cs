@@ -37,7 +37,8 @@ internal static class Scale
         Figures.Alone("The same, against a quarter of the default timeout", returns, "s", Goal.AtMost(QuarterOfTimeout, "s"));
         var lost = holders.Seen(SeatEventKind.Lost);
         var held = (await site.FeatureAsync()).Used;
-        Figures.InWords("Their seats through all that", $"{lost} lost, {held:N0} held", "none lost", lost == 0 && held == Many);
+        var areKept = lost == 0 && held == Many;
+        Figures.InWords("Seats of the 15,000 through those kills", $"{lost} lost, {held:N0} held", "none lost", areKept);
     }
 
     /// <returns>The seconds from starting the server again to the last holder's return.</returns>

@@ -23,7 +23,7 @@ internal static class Speed
         var busy = await CompareAsync(targets, connections: 64);
         Show("Durable operations, 64 connections; baseline: Redis", busy[0], busy[1], run => run.Rate, "/s", Goal.AtLeast(1.25));
         Show("The server's processor time for each", busy[0], busy[1], run => run.ProcessorMicroseconds, "µs");
-        Show("Its threads' sleeps for each", busy[0], busy[1], run => run.Sleeps, "");
+        Show("Sleeps of the server's threads for each", busy[0], busy[1], run => run.Sleeps, "");
         Show("The same operations; baseline: echo", busy[0], busy[2], run => run.Rate, "/s", Goal.AtLeast(0.6));
 
         var calm = await CompareAsync(targets[..2], connections: 1);

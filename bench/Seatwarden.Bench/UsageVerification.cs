@@ -21,7 +21,8 @@ internal static class UsageVerification
         var runs = await Samples.InTurnsAsync(lines, rounds: 5, line => TimeAsync(files, line));
         var seconds = Array.ConvertAll(runs, rounds => rounds.Select(run => run.Seconds));
         var memory = Array.ConvertAll(runs, rounds => rounds.Select(run => run.Megabytes));
-        Figures.Compare("Print and verify a million rows; baseline: `sqlite3`", seconds[0], seconds[1], "s", Goal.AtMost(3));
+        const string Measure = "Print and verify a million usage rows; baseline: `sqlite3`";
+        Figures.Compare(Measure, seconds[0], seconds[1], "s", Goal.AtMost(3));
         Figures.Compare("Its peak memory; baseline: 100,000 rows", memory[0], memory[2], "MB", Goal.AtMost(1.25));
     }
 
