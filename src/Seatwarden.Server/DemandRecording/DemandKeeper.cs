@@ -1,5 +1,6 @@
 using Microsoft.Data.Sqlite;
 using Seatwarden.Demand.Storage;
+using Seatwarden.Hosting;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
@@ -24,7 +25,7 @@ internal sealed class DemandKeeper(string stateDirectory, Setup setup, ServerLog
     private List<DemandCommit> _waiting = [];
     private volatile int _limitMegabytes = setup.Config.HistoryMegabytes;
     private DemandWriter? _writer;
-    private ITimer? _timer;
+    private Chore? _flushing;
     private DateTimeOffset _lastPruned;
     private bool _isDisposed;
 
@@ -33,7 +34,7 @@ internal sealed class DemandKeeper(string stateDirectory, Setup setup, ServerLog
 
     public bool IsOn => _limitMegabytes > 0;
 
-    public void Start() => _timer = time.CreateTimer(_ => Flush(), null, Interval, Interval);
+    public void Start() => _flushing = new Chore(Flush, Interval, time);
 
     public void Adopt(Setup next) => _limitMegabytes = next.Config.HistoryMegabytes;
 
@@ -106,7 +107,7 @@ internal sealed class DemandKeeper(string stateDirectory, Setup setup, ServerLog
 
     public void Dispose()
     {
-        _timer?.Dispose();
+        _flushing?.Dispose();
         lock (_fileGate)
         {
             Flush();

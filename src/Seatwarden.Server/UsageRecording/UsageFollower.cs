@@ -1,3 +1,4 @@
+using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Server.Configuration;
@@ -25,7 +26,7 @@ internal sealed class UsageFollower : IDisposable
     private readonly ServerLog _log;
     private volatile Setup _setup;
     private Func<Snapshot?> _readCommitted = () => null;
-    private ITimer? _timer;
+    private Chore? _catchingUp;
     private long _followed;
 
     /// <exception cref="LicensingException">A usage database is too new.</exception>
@@ -52,7 +53,7 @@ internal sealed class UsageFollower : IDisposable
         _readCommitted = () => atStart.Value;
         ForEachTarget((cursor, target) => cursor.LearnWhatIsOut(target));
         _readCommitted = readCommitted;
-        _timer = time.CreateTimer(_ => CatchUpUnlessBusy(), null, Interval, Interval);
+        _catchingUp = new Chore(CatchUp, Interval, time);
     }
 
     public void CatchUp()
@@ -78,7 +79,7 @@ internal sealed class UsageFollower : IDisposable
 
     public void Dispose()
     {
-        _timer?.Dispose();
+        _catchingUp?.Dispose();
         CatchUp();
     }
 
@@ -116,15 +117,6 @@ internal sealed class UsageFollower : IDisposable
         }
 
         return cursor;
-    }
-
-    private void CatchUpUnlessBusy()
-    {
-        if (_gate.TryEnter())
-        {
-            CatchUp();
-            _gate.Exit();
-        }
     }
 
     private void ForEachTarget(Action<UsageCursor, UsageTarget> step)

@@ -1,4 +1,5 @@
 using Microsoft.Data.Sqlite;
+using Seatwarden.Hosting;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Loop;
@@ -23,7 +24,7 @@ internal sealed class History : IDisposable
     private readonly HistoryFile _file;
     private readonly LedgerLoop _loop;
     private readonly TimeProvider _time;
-    private readonly ITimer _timer;
+    private readonly Chore _sampling;
 
     // Only the ledger's thread touches this.
     private readonly Dictionary<string, long> _peaks = new(StringComparer.OrdinalIgnoreCase);
@@ -36,7 +37,7 @@ internal sealed class History : IDisposable
         // So that the start tells of any damage.
         file.Use(_ => { });
         loop.Committed += NotePeaks;
-        _timer = time.CreateTimer(_ => Sample(), null, TimeSpan.FromSeconds(30), TimeSpan.FromSeconds(30));
+        _sampling = new Chore(Sample, TimeSpan.FromSeconds(30), time);
     }
 
     /// <param name="feature">VENDOR/name.</param>
@@ -66,7 +67,7 @@ internal sealed class History : IDisposable
 
     public void Dispose()
     {
-        _timer.Dispose();
+        _sampling.Dispose();
         Sample();
         _file.Dispose();
     }
