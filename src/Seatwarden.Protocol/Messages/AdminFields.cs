@@ -110,7 +110,9 @@ internal static class AdminFields
     private static AdminCommand ReadCommand(BinaryReader reader) =>
         new((AdminAction)reader.ReadByte(), User: ReadName(reader), Host: ReadName(reader));
 
-    private static DateOnly? ReadDay(BinaryReader reader) => ReadName(reader) is { Length: > 0 } day ? Dates.Parse(day) : null;
+    private static DateOnly? ReadDay(BinaryReader reader) => ReadName(reader) is { Length: > 0 } day
+        ? Dates.TryParse(day) ?? throw new InvalidDataException("A day is not in the form YYYY-MM-DD.")
+        : null;
 
     private static void WriteNames(BinaryWriter writer, params string[] names) =>
         Array.ForEach(names, name => writer.Write(Fit(name)));
