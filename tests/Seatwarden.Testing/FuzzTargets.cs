@@ -64,7 +64,8 @@ internal static class FuzzTargets
 
     private static void Wire(byte[] input) => Allowing<InvalidDataException>(() => Allowing<EndOfStreamException>(() =>
     {
-        if (Frames.ReadAsync(new MemoryStream(input), Frames.MaxToServer, default).AsTask().GetAwaiter().GetResult() is { } body && MessageCodec.Decode(body) is var message and not Message.Unknown)
+        var body = Frames.ReadAsync(new MemoryStream(input), Frames.MaxToServer, default).AsTask().GetAwaiter().GetResult();
+        if (body is not null && MessageCodec.Decode(body) is var message and not (Message.Unknown or Message.OutdatedGreeting))
         {
             var frame = MessageCodec.Encode(message);
             Require(MessageCodec.Encode(MessageCodec.Decode(frame[4..])).SequenceEqual(frame));

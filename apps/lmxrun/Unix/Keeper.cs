@@ -17,6 +17,9 @@ internal sealed class Keeper : IJobHost
     private static readonly TimeSpan TimeToTidyUp = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(200);
 
+    /// <summary>Whoever has killed a job waits for it to be gone. If this runs out, the lease frees the seat.</summary>
+    private static readonly TimeSpan TimeToSayGoodbye = TimeSpan.FromSeconds(3);
+
     /// <summary>
     /// Processes that outlive the command by less are waited for, so that the seat is back when lmxrun returns.
     /// </summary>
@@ -29,7 +32,6 @@ internal sealed class Keeper : IJobHost
     private readonly int _jobGroup = Libc.GroupOf(0);
     private readonly CancellationTokenSource _abandoned = new();
     private readonly TaskCompletionSource _mayStart = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly TaskCompletionSource _mayFinish = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly JobProcesses _job = new();
     private readonly SuspensionWatch _suspension = new();
     private readonly JobControl _control;
@@ -115,7 +117,6 @@ internal sealed class Keeper : IJobHost
         if (_job.AllEnded.IsCompleted)
         {
             _link.Send(LinkWord.Ended, status.Raw);
-            await _mayFinish.Task;
             return;
         }
 
@@ -170,9 +171,6 @@ internal sealed class Keeper : IJobHost
                 case LinkWord.Signal or LinkWord.GroupSignal:
                     _job.SignalOnceStarted(value, unlessInGroup: word == LinkWord.GroupSignal ? _jobGroup : null);
                     break;
-                case LinkWord.Finish:
-                    _mayFinish.SetResult();
-                    break;
                 case LinkWord.Running:
                     _control.OnWrapperRunning();
                     break;
@@ -182,6 +180,10 @@ internal sealed class Keeper : IJobHost
         OnWrapperGone();
     }
 
+    /// <summary>
+    /// The wrapper was killed, and so its job must die too. <see cref="FollowAsync"/> then reaps the last process and returns,
+    /// and only after that is the seat given back, as at any other end of a job.
+    /// </summary>
     private void OnWrapperGone()
     {
         lock (_gate)
@@ -190,13 +192,17 @@ internal sealed class Keeper : IJobHost
             {
                 _ = _abandoned.CancelAsync();
             }
-            else if (_phase == Phase.Running)
+
+            if (_phase != Phase.Running)
             {
-                // It was killed, and so is all that it stood for: the job first, and only then what holds its seat.
-                _job.Kill();
-                _ = Libc.Kill(Environment.ProcessId, Signals.Kill);
+                return;
             }
+
+            _job.Kill();
         }
+
+        Thread.Sleep(TimeToSayGoodbye);
+        _ = Libc.Kill(Environment.ProcessId, Signals.Kill);
     }
 
     private void OnStopChanged(int? signal)

@@ -25,11 +25,8 @@ internal enum LinkWord
     /// <summary>The answer to that, once the wrapper runs again.</summary>
     Running,
 
-    /// <summary>With the command's wait status.</summary>
+    /// <summary>With the command's wait status, when no process is left. The keeper checks in and exits.</summary>
     Ended,
-
-    /// <summary>The answer to that, which shows that the wrapper was not killed too. The keeper checks in and exits.</summary>
-    Finish,
 
     /// <summary>With the command's wait status, when processes remain and the keeper stays with them.</summary>
     EndedLeavingOthers,

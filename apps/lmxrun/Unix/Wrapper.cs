@@ -78,7 +78,6 @@ internal sealed class Wrapper(int argumentCount) : IRole
                     break;
                 case LinkWord.Ended:
                     ofCommand = new(value);
-                    link.Send(LinkWord.Finish);
                     break;
                 case LinkWord.EndedLeavingOthers:
                     return new(value);

@@ -10,11 +10,11 @@ namespace Seatwarden.Admin.Activating;
 /// <summary>What a server needs beside an activated network license.</summary>
 internal sealed record ServerFiles(ServerCredential Credential, string Configuration, bool IsForHal)
 {
-    /// <returns>Null for a local license, and from a service of release 1.0.</returns>
+    /// <returns>Null for a local license.</returns>
     public static async Task<ServerFiles?> FetchAsync(ActivationRequest request, string license)
     {
         var document = LicenseDocument.Parse(license, "the license");
-        if (document.Origins.Count == 0 || !document.Features.Any(feature => feature.IsNetwork))
+        if (!document.Features.Any(feature => feature.IsNetwork))
         {
             return null;
         }

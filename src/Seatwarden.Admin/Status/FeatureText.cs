@@ -73,10 +73,10 @@ internal static class FeatureText
         return
         [
             .. reserved,
-            .. (feature.SetAside ?? []).Select(SetAside),
-            .. (feature.NamedPlaces ?? []).Select(NamedPlace),
+            .. feature.SetAside.Select(SetAside),
+            .. feature.NamedPlaces.Select(NamedPlace),
             .. feature.Queue.Select(Waiter),
-            .. (feature.UnusedLicenses ?? []).Select(Unused),
+            .. feature.UnusedLicenses.Select(Unused),
         ];
     }
 

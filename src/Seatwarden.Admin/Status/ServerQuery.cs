@@ -50,7 +50,8 @@ internal static class ServerQuery
         }
         catch (Exception e) when (e is JsonException or FormatException)
         {
-            return NetworkStatus.Failed(path, new(ReturnCode.NetworkError, "The server's status makes no sense."));
+            var why = $"The server's status makes no sense. If the server is older than {Product.Version}, upgrade it.";
+            return NetworkStatus.Failed(path, new(ReturnCode.NetworkError, why));
         }
     }
 

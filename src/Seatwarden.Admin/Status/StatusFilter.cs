@@ -38,7 +38,7 @@ internal sealed record StatusFilter(string? Feature, string? User)
         Holders = Of(feature.Holders),
         Holds = Of(feature.Holds),
         Queue = Of(feature.Queue.Select((waiter, index) => waiter with { Position = index + 1 })),
-        NamedPlaces = feature.NamedPlaces?.Where(Wants).ToArray(),
+        NamedPlaces = [.. feature.NamedPlaces.Where(Wants)],
     };
 
     private bool Wants(NamedPlaceStatus place) => User is null || (place.Kind == "user" && WantsUser(place.Name));

@@ -59,9 +59,9 @@ internal static class StatusXml
         LineXml[] users = [.. feature.Holders.Select(Holder), .. feature.Holds.Select(hold => User(hold, borrowedUntil: null))];
         LineXml[] used = users.Length == 0 ? [] : [new LineXml("USED").Containing(users)];
         var holds = feature.Holds.Select(Hold);
-        var places = (feature.NamedPlaces ?? []).Select(NamedPlace);
-        var setAside = (feature.SetAside ?? []).Select(SetAside);
-        var unused = (feature.UnusedLicenses ?? []).Select(Unused);
+        var places = feature.NamedPlaces.Select(NamedPlace);
+        var setAside = feature.SetAside.Select(SetAside);
+        var unused = feature.UnusedLicenses.Select(Unused);
         return new LineXml("FEATURE")
             .With("NAME", feature.Name)
             .With("VERSION", feature.Version)

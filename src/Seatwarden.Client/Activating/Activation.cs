@@ -83,7 +83,6 @@ public static class Activation
             throw ActivationCall.Failure("service", $"what it sent is not a valid license. {flaw.Message}{hint}");
         }
 
-        // A service of release 1.0 gives no origin.
-        return document.Origins.Count == 0 ? license : license + LicenseOrigin.UrlLine(new Uri(request.Url.Trim()).AbsoluteUri);
+        return license + LicenseOrigin.UrlLine(new Uri(request.Url.Trim()).AbsoluteUri);
     }
 }

@@ -8,7 +8,7 @@ namespace Seatwarden.Client.Borrowing;
 /// <param name="borrow">Its id.</param>
 /// <param name="use">The checkout.</param>
 /// <param name="counted">The locks that count it.</param>
-/// <param name="inUse">The lock that release 1.0 goes by.</param>
+/// <param name="inUse">The shared lock on the borrow. A return needs it exclusively, and so cannot race a use.</param>
 internal sealed class BorrowedSeats(ClientStore store, Guid borrow, BorrowUse use, List<FileStream> counted, IDisposable inUse)
 {
     private List<FileStream> _counted = counted;

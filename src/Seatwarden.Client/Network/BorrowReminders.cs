@@ -96,7 +96,7 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
         }
         catch (Exception e) when (e is LicensingException or ObjectDisposedException)
         {
-            // Release 1.0 does not know ShowTicket, and any other server is told again.
+            // A server that did not hear it is told again with the next reminder.
             return (e as LicensingException)?.Code;
         }
     }

@@ -32,7 +32,7 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
         {
             return await TakeAsync(request with { Condition = new(traits, texts => described = texts) }).ConfigureAwait(false);
         }
-        catch (LicensingException e) when (e.Code == ReturnCode.NotImplemented || IsClientsObjection(e.Code))
+        catch (LicensingException e) when (IsClientsObjection(e.Code))
         {
             described ??= await DescribeAsync(search).ConfigureAwait(false);
             return await AskAmongAsync(described, search, TakeSeatsAsync).ConfigureAwait(false);

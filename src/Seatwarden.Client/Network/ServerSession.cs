@@ -109,11 +109,6 @@ internal sealed class ServerSession
             await AskAsync<Message.Done>(request, CancellationToken.None).ConfigureAwait(false);
             _records.NoteEnded(dead, Servers);
         }
-        catch (LicensingException e) when (e.Code == ReturnCode.NotImplemented)
-        {
-            // A server of release 1.0 has gone by the closed connections.
-            _records.NoteEnded(dead, Servers);
-        }
         catch (Exception e) when (e is LicensingException or ObjectDisposedException)
         {
             _records.NoteUntold();

@@ -21,9 +21,6 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
     /// <summary><see cref="Until"/> in steady time, so that no step of the calendar ends or prolongs a running seat.</summary>
     public TimeSpan? Deadline { get; init; }
 
-    /// <summary>Only the server knows of renewals and upgrades, and whose midnight counts.</summary>
-    public bool ServerTellsOfEnd { get; init; }
-
     /// <summary>For a borrow. Any process of this user may be the one that hears so from the server.</summary>
     public Func<bool>? IsWrittenOff { get; init; }
 
@@ -38,8 +35,9 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
 
     public LicenseError? FirstEnded(DateOnly today)
     {
-        // A day late, for a license that the server no longer has and so cannot speak of.
-        var lastSure = ServerTellsOfEnd ? today.AddDays(-1) : today;
+        // Only the server knows of renewals and whose midnight counts, so it tells a network seat of its end. The client's own
+        // check comes a day late, for a license that the server no longer has and so cannot speak of.
+        var lastSure = Source == LicenseSource.Network ? today.AddDays(-1) : today;
         return Array.Find(Licenses, license => license.End < lastSure)?.CheckDates(today);
     }
 }

@@ -27,7 +27,7 @@ internal sealed class Backoff(Random random)
         if (lease is { IsOver: false })
         {
             // Ever more often towards its end, so that an outage that ends within the lease costs nothing.
-            longest = lease.IsCutShort ? Shortest : SteadyTime.Min(longest, SteadyTime.Max(lease.Remaining / 3, Shortest));
+            longest = SteadyTime.Min(longest, SteadyTime.Max(lease.Remaining / 3, Shortest));
         }
 
         _next = SteadyTime.Min(_next * 2, Longest);

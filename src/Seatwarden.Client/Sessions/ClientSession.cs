@@ -59,9 +59,6 @@ internal sealed class ClientSession : IDialOwner
     /// <summary>Any thread may read it.</summary>
     public bool HasBeenConnected => _latest is not null;
 
-    /// <summary>Whether it has little more than a second to find out if its server of release 1.0 is gone.</summary>
-    public bool IsLeaseCutShort => _latest is { Lease.IsCutShort: true };
-
     private bool NeedsServer => !_pending.IsEmpty || _awaitingConnection.Count > 0;
 
     private SessionConnection? Connection => (_state as Connected)?.Connection ?? (_state as OutOfTouch)?.Silent;
@@ -145,7 +142,6 @@ internal sealed class ClientSession : IDialOwner
     {
         if (Connection is { } current && current.Line == connection)
         {
-            current.NoteBroken();
             Drop(current);
         }
         else
@@ -155,14 +151,6 @@ internal sealed class ClientSession : IDialOwner
     }
 
     public Message.Hello NextHello(IServerConnection connection) => _identity.NextHello(connection, _pending);
-
-    public void OnNotServing(ServerAddress server)
-    {
-        if (server == _latest?.Line.Server)
-        {
-            _latest.Lease.NoteServerGone();
-        }
-    }
 
     private void Advance()
     {
@@ -214,7 +202,7 @@ internal sealed class ClientSession : IDialOwner
         // Holders wait out a rush of handshakes, but no dial that hangs may use up what is left of the lease.
         var patient = SteadyTime.Max(_connectionTimeout, lease.HeartbeatInterval);
         var halfOfLease = SteadyTime.Max(lease.Remaining / 2, ShortestDial);
-        return lease.IsOver || lease.IsCutShort
+        return lease.IsOver
             ? new(patient, Total: 2 * patient)
             : new(SteadyTime.Min(patient, halfOfLease), Total: halfOfLease);
     }
@@ -262,11 +250,6 @@ internal sealed class ClientSession : IDialOwner
         }
 
         greeting.Pushed.ForEach(message => _pending.Receive(message, connection.Grantor));
-        if (greeting.Hello.Attempt > 1 && !greeting.Welcome.OutlastsConnection)
-        {
-            // Until then, a server of release 1.0 would not free the seats if this process died.
-            connection.SendHeartbeat(_pending.NextNumber());
-        }
     }
 
     private void Receive(SessionConnection connection, Message message)

@@ -28,9 +28,6 @@ internal readonly record struct DialPatience(TimeSpan ForEachStep, TimeSpan Tota
 internal interface IDialOwner : IConnectionListener
 {
     Message.Hello NextHello(IServerConnection connection);
-
-    /// <summary>That server says that it does not serve, or its port refuses connections.</summary>
-    void OnNotServing(ServerAddress server);
 }
 
 /// <summary>
@@ -135,7 +132,6 @@ internal sealed class GroupDial
                 return OnWelcome(attempt, hello, welcome);
             case Message.NotServing standby:
                 _servers.Learn(standby.Group);
-                _owner.OnNotServing(connection.Server);
                 var code = standby.Group.Length > 0 ? ReturnCode.ServerNotInUse : ReturnCode.NoNetworkHost;
                 Fail(attempt, new(code, UserText.OneLine(standby.Reason)));
                 break;
@@ -152,17 +148,10 @@ internal sealed class GroupDial
 
     public void OnEnded(IServerConnection connection, ConnectionException cause)
     {
-        if (Find(connection) is not { } attempt)
+        if (Find(connection) is { } attempt)
         {
-            return;
+            Fail(attempt, cause.Error);
         }
-
-        if (cause.NothingListens)
-        {
-            _owner.OnNotServing(connection.Server);
-        }
-
-        Fail(attempt, cause.Error);
     }
 
     public void Cancel()

@@ -10,8 +10,7 @@ namespace Seatwarden.Client.Sessions;
 /// <summary>The connection that an answer came on.</summary>
 /// <param name="Place">Its server.</param>
 /// <param name="Lease">On which a grant is held.</param>
-/// <param name="TellsOfEnd">Whether the server says when the license behind a seat has ended.</param>
-internal sealed record Grantor(string Place, Lease Lease, bool TellsOfEnd);
+internal sealed record Grantor(string Place, Lease Lease);
 
 /// <summary>One checkout from a server, from its request to its check-in, and what the application is told of it.</summary>
 /// <param name="context">The client.</param>
@@ -322,7 +321,6 @@ internal sealed class NetworkCheckout(
         {
             AboveSoftLimit = granted.AboveSoftLimit,
             Lease = granted.GraceTicket.Length > 0 ? null : grantor.Lease,
-            ServerTellsOfEnd = grantor.TellsOfEnd,
         };
 
     private void BeginGrace(Grant grant, string why)

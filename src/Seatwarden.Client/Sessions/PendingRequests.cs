@@ -251,8 +251,7 @@ internal sealed class PendingRequests
     private static bool MayStandDespite(LicenseError error) => error.Code
         is ReturnCode.FeatureNotFound
         or ReturnCode.ServerStorageError
-        or ReturnCode.UnknownError
-        or ReturnCode.NotImplemented;
+        or ReturnCode.UnknownError;
 
     private void Refuse(NetworkCheckout checkout, LicenseError error, bool mayStand)
     {

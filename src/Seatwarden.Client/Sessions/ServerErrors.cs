@@ -13,8 +13,13 @@ internal static class ServerErrors
         error?.Code is ReturnCode.NoNetworkHost or ReturnCode.NetworkError or ReturnCode.NoNetwork or ReturnCode.ServerNotInUse;
 
     /// <summary>What an answer means that is not the one hoped for.</summary>
-    public static LicenseError In(Message answer) =>
-        answer is Message.Refused { Error: { Code: not (ReturnCode.Success or ReturnCode.Softlimit) } error }
-            ? error with { Message = UserText.OneLine(error.Message) }
-            : new(ReturnCode.NetworkError, "The server's answer makes no sense.");
+    public static LicenseError In(Message answer) => answer switch
+    {
+        Message.Refused { Error: { Code: not (ReturnCode.Success or ReturnCode.Softlimit) } error } =>
+            error with { Message = UserText.OneLine(error.Message) },
+        Message.OutdatedGreeting => new(
+            ReturnCode.NotImplemented,
+            $"The license server is too old for this application. Ask the administrator to upgrade it to {Product.Version}."),
+        _ => new(ReturnCode.NetworkError, "The server's answer makes no sense."),
+    };
 }

@@ -13,8 +13,7 @@ internal sealed class SessionConnection(Greeting greeting, TimeProvider time)
 
     public Lease Lease => greeting.Lease;
 
-    public Grantor Grantor { get; } =
-        new(greeting.Connection.Server.ToString(), greeting.Lease, TellsOfEnd: greeting.Welcome.OutlastsConnection);
+    public Grantor Grantor { get; } = new(greeting.Connection.Server.ToString(), greeting.Lease);
 
     public TimeSpan Since { get; } = time.Steady();
 
@@ -51,14 +50,5 @@ internal sealed class SessionConnection(Greeting greeting, TimeProvider time)
 
         AwaitingSince = _ping?.Asked;
         return false;
-    }
-
-    /// <summary>It has ended without the server's word that the seats are safe.</summary>
-    public void NoteBroken()
-    {
-        if (!greeting.Welcome.OutlastsConnection)
-        {
-            Lease.CutShort();
-        }
     }
 }

@@ -11,9 +11,7 @@ internal abstract record SessionState
     /// <summary>Sends requests and heartbeats.</summary>
     public sealed record Connected(SessionConnection Connection) : SessionState;
 
-    /// <param name="Silent">
-    /// The last connection, if it has only gone quiet. It may yet answer, and to a server of release 1.0 its end means ours.
-    /// </param>
+    /// <param name="Silent">The last connection, if it has only gone quiet. It stays open, since it may yet answer.</param>
     public abstract record OutOfTouch(SessionConnection? Silent) : SessionState;
 
     public sealed record Dialing(GroupDial Dial, SessionConnection? Silent) : OutOfTouch(Silent);

@@ -10,12 +10,8 @@ namespace Seatwarden.Client.Sockets;
 /// </summary>
 /// <param name="thread">The session thread.</param>
 /// <param name="port">The server's.</param>
-/// <param name="wantsQuickRefusal">Whether to hear of a refusal at once, at the price of not repeating a lost packet.</param>
-internal sealed class AddressRace(SessionThread thread, int port, bool wantsQuickRefusal) : ITicking
+internal sealed class AddressRace(SessionThread thread, int port) : ITicking
 {
-    // SIO_TCP_INITIAL_RTO with no repeats of the SYN, without which Windows takes seconds to report a refusal.
-    private const int WindowsRetryControl = unchecked((int)0x98000011);
-    private static readonly byte[] WindowsNoRetries = [0xFF, 0xFF, 0xFE, 0];
     private static readonly TimeSpan Stagger = TimeSpan.FromMilliseconds(200);
 
     private readonly TaskCompletionSource<(Socket, IPEndPoint)> _winner = new();
@@ -112,25 +108,8 @@ internal sealed class AddressRace(SessionThread thread, int port, bool wantsQuic
         }
     }
 
-    private static void AskForQuickRefusal(Socket socket)
+    private static void BeginConnecting(Runner runner)
     {
-        try
-        {
-            socket.IOControl(WindowsRetryControl, WindowsNoRetries, null);
-        }
-        catch (SocketException)
-        {
-            // Wine does not know it, and refuses at once anyway.
-        }
-    }
-
-    private void BeginConnecting(Runner runner)
-    {
-        if (wantsQuickRefusal && OperatingSystem.IsWindows())
-        {
-            AskForQuickRefusal(runner.Socket);
-        }
-
         try
         {
             runner.Socket.Connect(runner.Server);

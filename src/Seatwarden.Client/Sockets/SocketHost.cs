@@ -45,7 +45,7 @@ internal sealed class SocketHost : ISessionHost, ITicking
 
     public IServerConnection Dial(ServerAddress server, IConnectionListener listener)
     {
-        var race = new AddressRace(_thread, server.Port, wantsQuickRefusal: Session.IsLeaseCutShort);
+        var race = new AddressRace(_thread, server.Port);
         var connection = new SocketConnection(_thread, server, race, _context.Options.Vendor, listener);
         _ = connection.ConnectAsync(_names, _boot);
         _thread.Post(() => race.Tick());

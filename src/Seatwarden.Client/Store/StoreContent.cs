@@ -13,7 +13,7 @@ internal sealed class StoreContent
 
     public List<BorrowRecord> Borrows { get; set; } = [];
 
-    /// <summary>The latest returns, for a server that is put back to before them. Release 1.0 drops these.</summary>
+    /// <summary>The latest returns, for a server that is put back to before them.</summary>
     public List<BorrowRecord> Returned { get; set; } = [];
 
     public List<GraceRecord> Graces { get; set; } = [];
@@ -74,7 +74,7 @@ internal sealed record BorrowRecord
 
     public DateTimeOffset Until { get; set; }
 
-    /// <summary>The same end, for as long as the machine is not restarted. Release 1.0 does without it.</summary>
+    /// <summary>The same end, for as long as the machine is not restarted. An older record may lack it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public SteadyStamp? SteadyUntil { get; set; }
 

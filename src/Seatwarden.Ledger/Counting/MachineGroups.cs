@@ -5,14 +5,14 @@ namespace Seatwarden.Ledger.Counting;
 
 /// <summary>
 /// The sharing groups of one pool with SHARE = HOST. Machines that have one name get a group each. They are told apart by
-/// their ids, and by their addresses where a client of release 1.0 gives none.
+/// their ids, and by their addresses where an id is missing: a machine may have none, and an old entry may lack it.
 /// </summary>
 internal sealed class MachineGroups
 {
     private readonly Dictionary<string, Dictionary<string, Members>> _groupsOfHost = new(StringComparer.OrdinalIgnoreCase);
 
     /// <param name="who">The client.</param>
-    /// <param name="byName">Its group, were names enough. The first machine keeps that, as release 1.0 knows no other.</param>
+    /// <param name="byName">Its group, were names enough. The first machine keeps that, as stored entries have it.</param>
     public string GroupFor(Requester who, string byName)
     {
         if (!_groupsOfHost.TryGetValue(who.Host, out var groups))

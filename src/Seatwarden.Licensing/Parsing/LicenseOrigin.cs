@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Licensing.Parsing;
 
 /// <summary>
-/// Where an activated license can be fetched anew. It stands in comments, which nothing signs and release 1.0 passes over.
+/// Where an activated license can be fetched anew. It stands in comments, which nothing signs.
 /// </summary>
 /// <param name="Token">Refreshes one machine's license, and does nothing else.</param>
 /// <param name="Issue">Rises with each new text.</param>
@@ -14,7 +14,7 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
     public const int CurrentFormat = 1;
     public const int MaxDays = 36500;
 
-    /// <summary>In a request to the service. A client of release 1.0 gets the very text that it got before.</summary>
+    /// <summary>In a request to the service: the format of origin that the client can read.</summary>
     public const string WantedHeader = "Seatwarden-Origin";
 
     private const string Title = "Seatwarden origin, format ";

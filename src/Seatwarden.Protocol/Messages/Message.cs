@@ -9,13 +9,13 @@ internal abstract record Message
 
     public abstract record WithReceipt : Message
     {
-        /// <summary>Stands for the server's last commit. Each Hello shows the latest. Empty from release 1.0.</summary>
+        /// <summary>Stands for the server's last commit. Each Hello shows the latest.</summary>
         public byte[] Receipt { get; init; } = [];
     }
 
     public abstract record OfLease : WithReceipt
     {
-        /// <summary>How many sessions the server has, who would all come back at once. 0 from release 1.0.</summary>
+        /// <summary>How many sessions the server has, who would all come back at once.</summary>
         public int Sessions { get; init; }
     }
 
@@ -35,18 +35,19 @@ internal abstract record Message
         byte[] Binding,
         Holding[] Keep) : Message
     {
-        /// <summary>Null from a client of release 1.0.</summary>
-        public HelloDetails? Details { get; init; }
+        public HelloDetails Details { get; init; } = new(Machine: "", Route: "", LastNumber: long.MaxValue);
     }
 
     /// <param name="TimeoutSeconds">How long a silent client keeps its seats.</param>
     /// <param name="Held">The session's seats as the server has them.</param>
     /// <param name="Group">The servers of the HAL group, if there is one.</param>
-    public sealed record Welcome(int TimeoutSeconds, Holding[] Held, string[] Group) : OfLease
-    {
-        /// <summary>False from a server of release 1.0, which frees the seats of any connection that closes.</summary>
-        public bool OutlastsConnection { get; init; }
-    }
+    public sealed record Welcome(int TimeoutSeconds, Holding[] Held, string[] Group) : OfLease;
+
+    /// <summary>
+    /// A Hello or Welcome that ends before its later fields. Its sender takes any closed connection for the end of the lease,
+    /// which would double seats, so it is refused. This is only ever read, never written.
+    /// </summary>
+    public sealed record OutdatedGreeting : Message;
 
     public sealed record Ping : Message;
 
@@ -54,7 +55,7 @@ internal abstract record Message
 
     public sealed record Describe(string Feature) : Message
     {
-        /// <summary>For all features of the vendor. Release 1.0 answers with none.</summary>
+        /// <summary>For all features of the vendor.</summary>
         public const string All = "*";
     }
 

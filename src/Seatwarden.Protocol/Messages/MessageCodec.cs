@@ -17,8 +17,8 @@ internal static class MessageCodec
 
     static MessageCodec()
     {
-        Add<Hello>(1, WriteHello, ReadHello);
-        Add<Welcome>(2, WriteWelcome, ReadWelcome);
+        AddGreeting<Hello>(1, WriteHello, ReadHello);
+        AddGreeting<Welcome>(2, WriteWelcome, ReadWelcome);
         AddEmpty<Ping>(3);
         Add<Pong>(4, WritePong, ReadPong);
         Add<Describe>(5, (w, m) => w.Write(m.Feature), r => new(ReadName(r)));
@@ -81,6 +81,10 @@ internal static class MessageCodec
     });
 
     private static void Add<T>(byte tag, Action<BinaryWriter, T> write, Func<BinaryReader, T> read)
+        where T : Message => AddGreeting(tag, write, read);
+
+    /// <summary>A greeting may be read as another type than it is written from: <see cref="OutdatedGreeting"/>.</summary>
+    private static void AddGreeting<T>(byte tag, Action<BinaryWriter, T> write, Func<BinaryReader, Message> read)
         where T : Message
     {
         Writers.Add(typeof(T), (tag, (writer, message) => write(writer, (T)message)));

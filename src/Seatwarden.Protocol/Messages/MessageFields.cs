@@ -35,46 +35,46 @@ internal static class MessageFields
         writer.Write(hello.Project);
         writer.WriteBlob(hello.Binding);
         writer.WriteList(hello.Keep, WriteHolding);
-        if (hello.Details is { } details)
-        {
-            writer.Write(details.Machine);
-            writer.Write(details.Route);
-            writer.Write7BitEncodedInt64(details.LastNumber);
-            writer.WriteBlob(details.Receipt);
-            writer.WriteList(details.Held, (w, number) => w.Write7BitEncodedInt64(number));
-            writer.Write(details.FullHost);
-        }
+        writer.Write(hello.Details.Machine);
+        writer.Write(hello.Details.Route);
+        writer.Write7BitEncodedInt64(hello.Details.LastNumber);
+        writer.WriteBlob(hello.Details.Receipt);
+        writer.WriteList(hello.Details.Held, (w, number) => w.Write7BitEncodedInt64(number));
+        writer.Write(hello.Details.FullHost);
     }
 
-    public static Hello ReadHello(BinaryReader reader) => new(
-        Session: reader.ReadGuid(),
-        Attempt: reader.Read7BitEncodedInt64(),
-        User: ReadName(reader),
-        Host: ReadName(reader),
-        Project: ReadName(reader),
-        Binding: reader.ReadBlob(),
-        Keep: reader.ReadList(ReadHolding))
+    public static Message ReadHello(BinaryReader reader)
     {
-        Details = reader.HasMore() ? ReadHelloDetails(reader) : null,
-    };
+        var hello = new Hello(
+            Session: reader.ReadGuid(),
+            Attempt: reader.Read7BitEncodedInt64(),
+            User: ReadName(reader),
+            Host: ReadName(reader),
+            Project: ReadName(reader),
+            Binding: reader.ReadBlob(),
+            Keep: reader.ReadList(ReadHolding));
+        return reader.HasMore() ? hello with { Details = ReadHelloDetails(reader) } : new OutdatedGreeting();
+    }
 
     public static void WriteWelcome(BinaryWriter writer, Welcome welcome)
     {
         writer.Write7BitEncodedInt(welcome.TimeoutSeconds);
         writer.WriteList(welcome.Held, WriteHolding);
         writer.WriteStrings(welcome.Group);
-        writer.Write(welcome.OutlastsConnection);
+        // Says that the lease outlasts the connection, as it always does.
+        writer.Write(true);
         writer.WriteBlob(welcome.Receipt);
         writer.Write7BitEncodedInt(welcome.Sessions);
     }
 
-    public static Welcome ReadWelcome(BinaryReader reader) =>
-        new(TimeoutSeconds: reader.Read7BitEncodedInt(), Held: reader.ReadList(ReadHolding), Group: reader.ReadStrings())
-        {
-            OutlastsConnection = reader.HasMore() && reader.ReadBoolean(),
-            Receipt = ReadReceipt(reader),
-            Sessions = ReadSessions(reader),
-        };
+    public static Message ReadWelcome(BinaryReader reader)
+    {
+        var welcome = new Welcome(reader.Read7BitEncodedInt(), Held: reader.ReadList(ReadHolding), Group: reader.ReadStrings());
+        var leaseOutlastsConnection = reader.HasMore() && reader.ReadBoolean();
+        return leaseOutlastsConnection
+            ? welcome with { Receipt = reader.ReadBlob(), Sessions = reader.Read7BitEncodedInt() }
+            : new OutdatedGreeting();
+    }
 
     public static void WritePong(BinaryWriter writer, Pong pong)
     {
@@ -85,8 +85,8 @@ internal static class MessageFields
 
     public static Pong ReadPong(BinaryReader reader) => new(reader.Read7BitEncodedInt())
     {
-        Receipt = ReadReceipt(reader),
-        Sessions = ReadSessions(reader),
+        Receipt = reader.ReadBlob(),
+        Sessions = reader.Read7BitEncodedInt(),
     };
 
     public static void WriteCheckout(BinaryWriter writer, Checkout checkout)
@@ -98,7 +98,7 @@ internal static class MessageFields
 
     public static Checkout ReadCheckout(BinaryReader reader) => new(ReadWanted(reader), (CheckoutMode)reader.ReadByte())
     {
-        Reservations = reader.HasMore() ? reader.ReadList(BinaryFields.ReadGuid) : [],
+        Reservations = reader.ReadList(BinaryFields.ReadGuid),
     };
 
     public static void WriteCheckoutIfUsable(BinaryWriter writer, CheckoutIfUsable checkout)
@@ -138,7 +138,7 @@ internal static class MessageFields
     public static Granted ReadGranted(BinaryReader reader) =>
         new(Licenses: reader.ReadStrings(), AboveSoftLimit: reader.ReadBoolean(), GraceTicket: reader.ReadBlob())
         {
-            Receipt = ReadReceipt(reader),
+            Receipt = reader.ReadBlob(),
         };
 
     public static void WriteCheckin(BinaryWriter writer, Checkin checkin)
@@ -191,14 +191,10 @@ internal static class MessageFields
     private static HelloDetails ReadHelloDetails(BinaryReader reader) =>
         new(Machine: ReadName(reader), Route: ReadName(reader), LastNumber: reader.Read7BitEncodedInt64())
         {
-            Receipt = ReadReceipt(reader),
-            Held = reader.HasMore() ? reader.ReadList(r => r.Read7BitEncodedInt64()) : [],
-            FullHost = reader.HasMore() ? ReadName(reader) : "",
+            Receipt = reader.ReadBlob(),
+            Held = reader.ReadList(r => r.Read7BitEncodedInt64()),
+            FullHost = ReadName(reader),
         };
-
-    private static byte[] ReadReceipt(BinaryReader reader) => reader.HasMore() ? reader.ReadBlob() : [];
-
-    private static int ReadSessions(BinaryReader reader) => reader.HasMore() ? reader.Read7BitEncodedInt() : 0;
 
     private static void WriteHolding(BinaryWriter writer, Holding holding)
     {

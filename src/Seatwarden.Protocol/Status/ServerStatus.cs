@@ -15,8 +15,9 @@ internal sealed record ServerStatus(
     FeatureStatus[] Features,
     RefusalStatus[] Denials)
 {
-    /// <summary>What is wrong with its stored state. Null from a server of release 1.0.</summary>
-    public string[]? Warnings { get; init; }
+    /// <summary>What is wrong with its stored state.</summary>
+    [JsonRequired]
+    public string[] Warnings { get; init; } = [];
 
     /// <summary>What is wrong with its files. These quote rules, so only the web server gives them, to its viewers.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -59,17 +60,15 @@ internal sealed record FeatureStatus(
     ClientStatus[] Holds,
     ClientStatus[] Queue)
 {
-    /// <summary>Null from a server of release 1.0.</summary>
-    public UnusedLicenseStatus[]? UnusedLicenses { get; init; }
+    public UnusedLicenseStatus[] UnusedLicenses { get; init; } = [];
 
-    /// <summary>Null from a server of release 1.0.</summary>
-    public NamedPlaceStatus[]? NamedPlaces { get; init; }
+    public NamedPlaceStatus[] NamedPlaces { get; init; } = [];
 
     /// <summary>Unlike in <c>Denied</c>, a client that keeps trying counts once, and a restart forgets nothing.</summary>
     public int DeniedInLastDay { get; init; }
 
-    /// <summary>The reservations of schedulers. Their idle seats are in <c>Reserved</c>. Null from release 1.0.</summary>
-    public SetAsideStatus[]? SetAside { get; init; }
+    /// <summary>The reservations of schedulers. Their idle seats are in <c>Reserved</c>.</summary>
+    public SetAsideStatus[] SetAside { get; init; } = [];
 }
 
 internal sealed record SetAsideStatus(long Count, long InUse, DateTimeOffset Since, DateTimeOffset Until);
@@ -129,7 +128,7 @@ internal sealed record ClientStatus(
     /// <summary>When the lease of a client that is out of touch runs out.</summary>
     public DateTimeOffset? KeptUntil { get; init; }
 
-    /// <summary>Its part of <c>Used</c>: shared seats count for the member who has most. Null from release 1.0.</summary>
+    /// <summary>Its part of <c>Used</c>: shared seats count for the member who has most. Null for a waiter.</summary>
     public long? Charged { get; init; }
 
     /// <summary>Those of HOST, USER and CUSTOM by which it shares seats with another client now; else null.</summary>

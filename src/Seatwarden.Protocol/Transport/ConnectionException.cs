@@ -6,14 +6,10 @@ using Seatwarden.Protocol.Tls;
 
 namespace Seatwarden.Protocol.Transport;
 
-/// <summary>
-/// No connection came about. <see cref="NothingListens"/> means that the host is up and no server runs on the port.
-/// </summary>
-internal sealed class ConnectionException(LicenseError error, bool nothingListens = false) : Exception(error.ToString())
+/// <summary>No connection came about, and why.</summary>
+internal sealed class ConnectionException(LicenseError error) : Exception(error.ToString())
 {
     public LicenseError Error => error;
-
-    public bool NothingListens => nothingListens;
 
     public static ConnectionException NoAnswer(TimeSpan timeout) => new(new(
         ReturnCode.NoNetworkHost,
@@ -22,9 +18,7 @@ internal sealed class ConnectionException(LicenseError error, bool nothingListen
     /// <summary>Whether connecting and shaking hands can fail that way.</summary>
     public static bool IsCause(Exception e) => Frames.IsConnectionFault(e) || e is ConnectionException or ArgumentException;
 
-    public static ConnectionException From(Exception cause) =>
-        cause as ConnectionException
-        ?? new(Explain(cause), nothingListens: cause is SocketException { SocketErrorCode: SocketError.ConnectionRefused });
+    public static ConnectionException From(Exception cause) => cause as ConnectionException ?? new(Explain(cause));
 
     public static ConnectionException From(Exception cause, ClientHandshake handshake) =>
         handshake.Refusal is { } refusal ? new(refusal) : From(cause);

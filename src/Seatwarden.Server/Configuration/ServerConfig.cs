@@ -32,7 +32,7 @@ internal sealed class ServerConfig
 
     public int ClientTimeoutSeconds { get; set; } = 120;
 
-    public bool FastRelease { get; set; } = true;
+    public FastRelease FastRelease { get; set; } = FastRelease.Loopback;
 
     public int? MinRemoveSeconds { get; set; }
 

@@ -24,7 +24,7 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         new("LOG_FORMAT", (config, line) => config.JsonLog = line.IsSecondOf("NORMAL", "JSON")),
         new("LOG_EXCLUDE", ExcludeTopics, Repeats: true),
         new("CLIENT_TIMEOUT", (config, line) => config.ClientTimeoutSeconds = Numbers.Parse(line.Value, 5, 604800)),
-        new("FAST_RELEASE", (config, line) => config.FastRelease = line.IsSecondOf("OFF", "ON")),
+        new("FAST_RELEASE", (config, line) => config.FastRelease = line.OneOf<FastRelease>()),
         new("MIN_USER_REMOVE_TIME", (config, line) => config.MinRemoveSeconds = Numbers.Parse(line.Value, -1, int.MaxValue)),
         new("REMOTE_ACCESS_PASSWORD", SetPassword),
         new("FAST_QUEUE", AddFastQueues, Repeats: true),

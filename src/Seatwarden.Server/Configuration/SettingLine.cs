@@ -54,6 +54,16 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
         return Words.Same(Value, second);
     }
 
+    /// <summary>The member of an enumeration that the value names, in any case.</summary>
+    public T OneOf<T>()
+        where T : struct, Enum
+    {
+        var names = Enum.GetNames<T>();
+        return Array.Find(names, name => Words.Same(Value, name)) is { } known
+            ? Enum.Parse<T>(known)
+            : throw new FormatException($"{UserText.Quote(Value)} is none of {string.Join(", ", names).ToUpperInvariant()}.");
+    }
+
     /// <summary>A comment starts at a # that begins a word and is outside quotes.</summary>
     public static string WithoutComment(string line)
     {

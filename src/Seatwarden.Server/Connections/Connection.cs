@@ -10,10 +10,7 @@ internal enum Ending
     /// <summary>The far end closed it, and did not reset it.</summary>
     ClosedInOrder,
 
-    /// <summary>The server closed it, after telling the client that its seats are safe.</summary>
-    Dismissed,
-
-    /// <summary>Anything else: a reset, a fault, or the server's own close without a word.</summary>
+    /// <summary>Anything else: a reset, a fault, or the server's own close.</summary>
     Broken,
 }
 
@@ -61,10 +58,10 @@ internal abstract class Connection
     /// <summary>Those that hold nothing are the first to give way at the limit on connections.</summary>
     public abstract void NoteHolding(bool holdsSomething);
 
-    /// <summary>Tells the client that its seats are safe, then closes.</summary>
+    /// <summary>Tells the client why, then closes. The client keeps its seats, and dials again.</summary>
     public void Dismiss(string reason)
     {
-        NoteEnding(Ending.Dismissed);
+        NoteEnding(Ending.Broken);
         SendAndClose(new Message.NotServing(reason, []));
     }
 

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
-using Microsoft.Win32.SafeHandles;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Framing;
@@ -27,7 +26,6 @@ internal sealed class Listener : IDisposable
 
     private readonly Socket _socket;
     private readonly TimeProvider _time;
-    private readonly SafeFileHandle? _earlyRefusal;
     private readonly CancellationTokenSource _closing = new();
     private readonly ConcurrentDictionary<SocketConnection, bool> _open = [];
     private readonly ConnectionLimit _limit;
@@ -53,7 +51,6 @@ internal sealed class Listener : IDisposable
 
             _socket.Bind(endpoint);
             _socket.Listen(Backlog);
-            _earlyRefusal = EarlyRefusal.Arrange(_socket, files);
             Port = (_socket.LocalEndPoint as IPEndPoint)?.Port ?? port;
         }
         catch (SocketException e)
@@ -77,7 +74,6 @@ internal sealed class Listener : IDisposable
     public void StopAccepting()
     {
         _closing.Cancel();
-        _earlyRefusal?.Dispose();
         _socket.Dispose();
     }
 

@@ -41,14 +41,14 @@ internal sealed class HelloJob(
         var loginTime = Entries is [var known, ..] ? known.Who.LoginTime : turn.Now;
         var who = new Requester(hello.User, hello.Host, connection.Address, hello.Project, loginTime)
         {
-            Machine = hello.Details?.Machine ?? "",
-            FullHost = hello.Details?.FullHost ?? "",
+            Machine = hello.Details.Machine,
+            FullHost = hello.Details.FullHost,
         };
         var renewal = Renewal.Offer(seats.Loop);
         if (seats.Sessions.Attach(connection, credential, who, hello, renewal.TimeoutSeconds) is { } client)
         {
             _attachment = new Attachment(client, renewal, Held: []);
-            turn.Continuity.Consider(Receipts.Open(hello.Details?.Receipt ?? [], credential));
+            turn.Continuity.Consider(Receipts.Open(hello.Details.Receipt, credential));
             turn.Decide(new Request.Release(hello.Session, Cause.CheckedIn, CountsToKeep()));
             foreach (var seat in Entries.Where(IsStillHeld))
             {
@@ -79,13 +79,13 @@ internal sealed class HelloJob(
     }
 
     private bool IsStillHeld(Entry entry) =>
-        entry.Kind == EntryKind.Seat && hello.Details?.Held.Contains(entry.Id.Number) == true;
+        entry.Kind == EntryKind.Seat && hello.Details.Held.Contains(entry.Id.Number);
 
     /// <summary>What the client lists, and whatever it has asked for since it wrote the list.</summary>
     private Dictionary<long, int> CountsToKeep()
     {
         var newer = Entries
-            .Where(entry => entry.Id.Number > hello.Details?.LastNumber)
+            .Where(entry => entry.Id.Number > hello.Details.LastNumber)
             .Select(entry => new Holding(entry.Id.Number, entry.Count));
         return hello.Keep
             .Concat(newer)

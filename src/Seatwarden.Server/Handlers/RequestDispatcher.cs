@@ -62,6 +62,10 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
         ReturnCode.NotImplemented,
         $"This server (version {Product.Version}) does not know message {tag}. Ask the administrator to upgrade it."));
 
+    private static Message.Refused ClientTooOld() => new(new(
+        ReturnCode.NotImplemented,
+        $"This application's licensing is too old for this server (version {Product.Version}). Ask its vendor for an update."));
+
     private async ValueTask DispatchAsync(Message request)
     {
         switch (request)
@@ -75,6 +79,9 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 break;
             case Message.Hello hello when !_hasSaidHello:
                 await GreetAsync(hello);
+                break;
+            case Message.OutdatedGreeting:
+                connection.Reply(request, ClientTooOld());
                 break;
             case Message.GetStatus status:
                 await handlers.Status.SendAsync(connection, status);

@@ -35,14 +35,14 @@ internal sealed class SeatGate(SeatService seats)
         {
             var waited = seats.Loop.Demand.WaitedBy(client.Who, turn.Ledger.Catalog.Find(checkout.Wanted.FeatureKey), turn.Now);
             var drawing = Reservations.DrawOn(request.Reservations, checkout, turn.Ledger);
-            return isHolder ? Readmit(turn, client, drawing) : seats.Recalls.Decide(turn, drawing with { Waited = waited });
+            return isHolder ? Readmit(turn, drawing) : seats.Recalls.Decide(turn, drawing with { Waited = waited });
         }
     }
 
     public IJob JobFor(GreetedConnection client, EntryId id, Func<Turn, Outcome> decide, Action<Outcome, LicenseError?> answer) =>
         new GatedJob(seats, client, id, decide) { Answer = answer };
 
-    private Outcome Readmit(Turn turn, GreetedConnection client, Request.Checkout checkout)
+    private Outcome Readmit(Turn turn, Request.Checkout checkout)
     {
         var continuity = turn.Continuity;
         if (!continuity.IsInDoubt || !continuity.IsWaiting)
@@ -50,17 +50,8 @@ internal sealed class SeatGate(SeatService seats)
             return turn.Decide(checkout);
         }
 
-        // Release 1.0 lists what it has lost or only wants too, so it counts only where the state bears it out.
-        var isCertain = !client.IsRelease1
-            || continuity.Displaced.Contains(checkout.Id)
-            || turn.Ledger.State.Find(checkout.Id) is { Kind: EntryKind.Waiting };
-        var changesBefore = turn.Ledger.Uncommitted.Count;
-        var absent = isCertain ? seats.Sessions.Awaited() : [];
-        var doubtsBorrows = isCertain && continuity.AreBorrowsInDoubt;
-        var outcome = turn.Decide(new Request.Retake(checkout, absent, doubtsBorrows));
-        var events = turn.Ledger.Uncommitted.Skip(changesBefore).Select(change => change.Event).OfType<LedgerEvent.Reduced>();
-        continuity.Displaced.UnionWith(events.Where(ended => ended.Cause == Cause.Displaced).Select(ended => ended.Id));
-        if (isCertain && outcome.Entry is { } seat)
+        var outcome = turn.Decide(new Request.Retake(checkout, seats.Sessions.Awaited(), continuity.AreBorrowsInDoubt));
+        if (outcome.Entry is { } seat)
         {
             continuity.NoteReturned(seat);
         }

@@ -31,7 +31,6 @@ internal sealed class SessionHandler(SeatService seats)
 
         var welcome = new Message.Welcome(attachment.Renewal.TimeoutSeconds, attachment.Held, seats.Refusals.Group)
         {
-            OutlastsConnection = true,
             Receipt = seats.Receipts.For(attachment.Client.Credential),
             Sessions = seats.Sessions.Count,
         };

@@ -9,7 +9,7 @@ namespace Seatwarden.Server.Replies;
 
 /// <summary>
 /// Tells holders when their seat has moved to another license, or the license behind it has ended. It runs on the ledger's
-/// thread. A client of release 1.0 would not understand, and goes by the END of the license that it was granted.
+/// thread.
 /// </summary>
 internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions, Receipts receipts)
 {
@@ -73,7 +73,7 @@ internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions, Rec
 
     private void Tell(Entry seat, Notice notice)
     {
-        if (sessions.ConnectionOf(seat.Id.Session) is not { IsRelease1: false } client)
+        if (sessions.ConnectionOf(seat.Id.Session) is not { } client)
         {
             return;
         }

@@ -1,6 +1,8 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Sessions;
@@ -25,14 +27,23 @@ internal sealed class GreetedConnection(
     /// <summary>Stands for the user and machine in tickets.</summary>
     public byte[] Binding { get; } = hello.Binding;
 
-    public bool IsRelease1 { get; } = hello.Details is null;
+    /// <summary>The checkouts that the application has on a running lease.</summary>
+    public long[] Held { get; } = hello.Details.Held;
 
-    /// <summary>The checkouts that the application has on a running lease. Release 1.0 lists those that it wants too.</summary>
-    public long[] Held { get; } =
-        hello.Details?.Held ?? (hello.Attempt > 1 ? [.. hello.Keep.Select(holding => holding.Seat)] : []);
+    /// <summary>Whether both ends see the same addresses and ports, so that no proxy is known to stand between them.</summary>
+    private bool IsDirect { get; } = hello.Details.Route == connection.Route;
 
-    /// <summary>Whether both ends see the same addresses and ports, so that nothing stands between them.</summary>
-    public bool IsDirect { get; } = hello.Details is { } details && details.Route == connection.Route;
+    /// <summary>
+    /// Whether the way that the connection has ended shows that the client's process is dead. A living client resets a connection
+    /// that it gives up, so an orderly close comes from its operating system, or else from a proxy. A proxy that keeps addresses
+    /// and ports looks like a direct line, so by default only loopback is trusted.
+    /// </summary>
+    public bool ProvesDeath(FastRelease rule) => IsDirect && connection.Ending == Ending.ClosedInOrder && rule switch
+    {
+        FastRelease.On => true,
+        FastRelease.Loopback => Route.IsWithinOneSystem(connection.Route),
+        _ => false,
+    };
 
     public string KeyOf(string featureName) => FeatureKeys.Of(credential.Vendor.Name, featureName);
 

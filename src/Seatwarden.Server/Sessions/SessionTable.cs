@@ -2,6 +2,7 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Sessions;
@@ -11,7 +12,7 @@ namespace Seatwarden.Server.Sessions;
 /// </summary>
 internal sealed class SessionTable(TimeProvider time)
 {
-    /// <summary>From a close that shows death to the end of the lease. A client of release 1.0 counts on this long.</summary>
+    /// <summary>From a close that proves death to the end of the lease. Meanwhile lmxrun ends a killed keeper's job.</summary>
     private static readonly TimeSpan Linger = TimeSpan.FromSeconds(1.5);
 
     /// <summary>Holders are still streaming back after a restart while they come closer together than this.</summary>
@@ -104,10 +105,8 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    /// <summary>
-    /// The connection has ended. The lease runs on, unless that proves the process dead and FAST_RELEASE is on.
-    /// </summary>
-    public void Detach(GreetedConnection client, bool fastRelease)
+    /// <summary>The connection has ended. The lease runs on, unless the way that it ended proves the process dead.</summary>
+    public void Detach(GreetedConnection client, FastRelease fastRelease)
     {
         lock (_gate)
         {
@@ -117,7 +116,7 @@ internal sealed class SessionTable(TimeProvider time)
                 return;
             }
 
-            if (fastRelease && session.IsProvenDead())
+            if (client.ProvesDeath(fastRelease))
             {
                 session.EndEarly(_clock.Read() + Linger, Cause.Disconnected);
             }

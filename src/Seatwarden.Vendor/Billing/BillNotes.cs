@@ -113,7 +113,7 @@ internal sealed class BillNotes(Period period)
         + "If one is a copy of the other and both are running, bill their files apart.");
 
     public void OldRows(string path) => All.Add(
-        $"{path} has rows from release 1.0. They are signed, but cannot prove that their server missed no commit, "
+        $"{path} has rows of an older kind. They are signed, but cannot prove that their server missed no commit, "
         + "was not restored and kept its clock, or what was out when the file began.");
 
     public void Repeats(long commits) =>

@@ -1,18 +1,17 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
-using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Vendor.Distribution;
 
-internal sealed record Caller(IPAddress Address, bool WantsOrigin)
+/// <summary>Where a request comes from, for the log and the throttle on guesses.</summary>
+internal static class Caller
 {
-    public static Caller Of(HttpContext? context, bool behindProxy)
+    public static IPAddress AddressOf(HttpContext? context, bool behindProxy)
     {
         ArgumentNullException.ThrowIfNull(context);
         var headers = context.Request.Headers;
         var forwarded = behindProxy ? LastIn(headers["X-Forwarded-For"].ToString()) : null;
-        var address = forwarded ?? context.Connection.RemoteIpAddress ?? IPAddress.None;
-        return new(address, headers.ContainsKey(LicenseOrigin.WantedHeader));
+        return forwarded ?? context.Connection.RemoteIpAddress ?? IPAddress.None;
     }
 
     /// <summary>Only the last is our own proxy's word. Some proxies add the port.</summary>

@@ -55,7 +55,7 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
         return Task.CompletedTask;
     }
 
-    private Caller CallerOf(HttpContext? context) => Caller.Of(context, options.BehindProxy);
+    private IPAddress CallerOf(HttpContext? context) => Caller.AddressOf(context, options.BehindProxy);
 
     private WebApplication ForCustomers(RequestDelegate api)
     {
@@ -76,7 +76,7 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
             SoapSerializer.DataContractSerializer);
         return application;
 
-        Caller CurrentCaller() => CallerOf(current.HttpContext);
+        IPAddress CurrentCaller() => CallerOf(current.HttpContext);
     }
 
     private WebApplicationBuilder BuilderFor(IPEndPoint address)

@@ -1,3 +1,4 @@
+using System.Net;
 using System.ServiceModel;
 using Microsoft.Data.Sqlite;
 using Seatwarden.Hosting;
@@ -13,7 +14,7 @@ internal sealed class LicenseDistribution(
     OrderDatabase orders,
     SigningKey key,
     SiteTerms siteTerms,
-    Func<Caller> caller,
+    Func<IPAddress> caller,
     TimeProvider time,
     ServiceLog log) : ILicenseDistribution
 {
@@ -21,14 +22,11 @@ internal sealed class LicenseDistribution(
 
     private delegate string Operation(Order order, IReadOnlyList<HostId> ids, IReadOnlyList<HostId> otherIds);
 
-    private Activations Customer => new(orders, key, $"customer at {caller().Address}");
+    private Activations Customer => new(orders, key, $"customer at {caller()}");
 
     public string Activate(string? orderId, string? hostIds, string? otherHostIds) =>
         Serve("ACTIVATE", orderId, hostIds, otherHostIds, (order, ids, otherIds) =>
-        {
-            var delivery = Customer.Activate(order, ids, otherIds);
-            return caller().WantsOrigin ? delivery.WithOrigin : delivery.License;
-        });
+            Customer.Activate(order, ids, otherIds).WithOrigin);
 
     public string Deactivate(string? orderId, string? hostIds, string? otherHostIds) =>
         Serve("DEACTIVATE", orderId, hostIds, otherHostIds, (order, ids, otherIds) =>
@@ -94,13 +92,13 @@ internal sealed class LicenseDistribution(
 
     private T Guess<T>(Func<T?> find, string unknown)
     {
-        if (!_throttle.TryNow(caller().Address))
+        if (!_throttle.TryNow(caller()))
         {
             throw Order.Refusal("Too many unknown order ids have come from your address. Wait a few seconds.");
         }
 
         var found = find() ?? throw Order.Refusal(unknown);
-        _throttle.Refund(caller().Address);
+        _throttle.Refund(caller());
         return found;
     }
 }

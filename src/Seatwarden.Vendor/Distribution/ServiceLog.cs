@@ -1,3 +1,4 @@
+using System.Net;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing.Text;
 
@@ -10,8 +11,8 @@ internal sealed class ServiceLog(Stream output, TimeProvider time) : IDisposable
 
     public void Line(string text) => _sink.Add(UserText.OneLine(text) + "\n");
 
-    public void Request(string what, Caller caller, string outcome) =>
-        Line($"[{time.GetLocalNow().ToSecond()}] {what} from {caller.Address}: {outcome}");
+    public void Request(string what, IPAddress caller, string outcome) =>
+        Line($"[{time.GetLocalNow().ToSecond()}] {what} from {caller}: {outcome}");
 
     public void Dispose() => _sink.Dispose();
 }

@@ -24,7 +24,7 @@ internal sealed record OrderActivation(string OrderId, int Slot, string HostIds,
 
     public bool WasReleasedByCustomer { get; init; }
 
-    /// <summary>Null for one that release 1.0 made, until its machine asks again.</summary>
+    /// <summary>Null for one from a database of format 1, until its machine asks again.</summary>
     public string? Token { get; init; }
 
     public string? Refreshed { get; init; }

@@ -16,7 +16,7 @@ internal static class OrderSchema
         CREATE UNIQUE INDEX one_machine_a_slot ON activations (order_id, slot) WHERE released IS NULL
         """;
 
-    // Release 1.0 must refuse it, or it would give a subscription away for good.
+    // A format of its own: a reader that passed over the new columns would give a subscription away for good.
     private const string ToFormat2 = """
         ALTER TABLE orders ADD customer TEXT NOT NULL DEFAULT '';
         ALTER TABLE orders ADD deactivations INTEGER;

@@ -71,17 +71,9 @@ internal sealed class Sales(OrderDatabase database, string actor)
             yield return $"{feature.Name} ends before the order does, on {feature.End?.Iso()}: that is its END in the template.";
         }
 
-        foreach (var feature in order.CheckInDays is null ? [] : order.Template.Features)
+        foreach (var feature in order.Template.Features.Where(feature => order.CheckInDays is not null && feature.Start > today))
         {
-            if (feature.KeyType is KeyType.Additive or KeyType.Upgrade)
-            {
-                yield return $"A server of release 1.0 would add up the issues of {feature.Name}, since it is not EXCLUSIVE.";
-            }
-
-            if (feature.Start > today)
-            {
-                yield return $"The licenses of {feature.Name} are of no use before its START, {feature.Start.Value.Iso()}.";
-            }
+            yield return $"The licenses of {feature.Name} are of no use before its START, {feature.Start?.Iso()}.";
         }
     }
 

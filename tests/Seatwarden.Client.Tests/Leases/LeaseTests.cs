@@ -17,19 +17,4 @@ public class LeaseTests
         _time.Advance(TimeSpan.FromSeconds(0.2));
         Assert.True(lease.IsOver);
     }
-
-    [Theory]
-    [InlineData(1.2, false)]
-    [InlineData(1.4, true)]
-    public void Cut_off_from_release_1_it_ends_soon_unless_the_server_is_found_gone_in_time(double seconds, bool isOver)
-    {
-        var lease = new Lease(_time, _time.Steady(), timeoutSeconds: 10);
-
-        lease.CutShort();
-        _time.Advance(TimeSpan.FromSeconds(seconds));
-        lease.NoteServerGone();
-        _time.Advance(TimeSpan.FromSeconds(1));
-
-        Assert.Equal(isOver, lease.IsOver);
-    }
 }

@@ -17,8 +17,7 @@ public sealed class BusinessTests : IDisposable
         await shop.OrderAsync("renew", order, "--expires", "2091-01-31");
         await shop.OrderAsync("change", order, _site.Files.Write("t", TestVendor.TemplateOf("solver LICENSEE=Zoe SHARE=VIRTUAL")));
         Assert.Contains("now has solver until 2091-01-31", (await UtilAsync("-refresh", "own.lic")).Ok);
-        string[] oldApplication = [Release.Old.Tool("lmxrun"), "--vendor-key", "acme.pub", "--feature", "solver", "--", "true"];
-        _ = (await _site.RunAsync(["LMX_LICENSE_PATH=own.lic", .. oldApplication])).Ok;
+        _ = (await _site.RunAsync(["LMX_LICENSE_PATH=own.lic", .. _site.Lmxrun("--", "true")])).Ok;
 
         await shop.OrderAsync("disable", order);
         var before = _site.Files.Read("own.lic");

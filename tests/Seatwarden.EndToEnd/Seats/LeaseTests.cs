@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.EndToEnd;
 
@@ -8,6 +9,8 @@ namespace Seatwarden.EndToEnd;
 public class LeaseTests
 {
     private const string LongLease = "CLIENT_TIMEOUT = 3600";
+
+    private static readonly string[] JobThatNamesItsKeeper = ["--", "sh", "-c", "echo keeper $PPID HELD; exec cat"];
 
     [Fact]
     public async Task A_forwarder_that_goes_down_frees_no_seat_and_a_crash_behind_one_costs_none()
@@ -62,10 +65,9 @@ public class LeaseTests
     {
         using var site = await RealSite.StartAsync($"{LongLease}\n{config}", "solver COUNT=1");
         var path = isBehindProxy ? site.Own(new FaultProxy(site.Address)).Path : site.Path;
-        var holder = await HoldThroughAsync(site, path);
+        var holder = await site.Start([$"LMX_LICENSE_PATH={path}", .. site.Lmxrun(JobThatNamesItsKeeper)]).Until("HELD");
 
-        holder.Kill();
-        await holder.ExitAsync();
+        await KillKeeperAsync(holder);
 
         await AssertStaysOutAsync(site);
         Assert.Contains("    The client is out of touch. Unless it returns, its lease ends at ", (await site.UtilAsync("-licstat")).Ok);
@@ -123,20 +125,55 @@ public class LeaseTests
     }
 
     [Theory]
-    [InlineData("old", "new")]
-    [InlineData("new", "old")]
-    public async Task With_release_1_at_either_end_a_closed_connection_ends_the_lease_at_both(string client, string server)
+    [InlineData("", 1)]
+    [InlineData("FAST_RELEASE = ON", 0)]
+    public async Task Across_the_network_a_close_frees_a_seat_only_with_fast_release(string config, int seatsOut)
     {
-        using var site = new RealSite(LongLease, "solver COUNT=1") { ClientRelease = Release.Named(client), ServerRelease = Release.Named(server) };
-        await site.StartAsync();
-        var proxy = site.Own(new FaultProxy(site.Address));
-        var holder = await HoldThroughAsync(site, proxy.Path);
+        Needs.Root();
+        using var group = new HalGroup($"{LongLease}\n{config}", "solver COUNT=1", members: 1);
+        await group.StartAsync(1);
+        var holder = await group.Client(knows: 1, JobThatNamesItsKeeper).Until("HELD");
 
-        proxy.IsBlackHole = true;
-        proxy.CutNow();
+        await KillKeeperAsync(holder);
+
+        await Wait.Until(async () => (await SolverAsync()).Holders.All(user => user.OutOfTouch));
+        await Wait.Until(async () => (await SolverAsync()).Used == seatsOut);
+        await OutlastFastReleaseAsync(async () => Assert.Equal(seatsOut, (await SolverAsync()).Used));
+
+        async Task<FeatureStatus> SolverAsync() => (await group.StatusAsync(asked: 1, from: 2)).Features[0];
+    }
+
+    [Fact]
+    public async Task The_keeper_gives_a_killed_jobs_seat_back_once_all_its_processes_are_dead()
+    {
+        using var site = await RealSite.StartAsync($"{LongLease}\nFAST_RELEASE = OFF", "solver COUNT=1");
+        var holder = site.Start(site.Lmxrun("--", "sh", "-c", "setsid sleep 600 & echo straggler $!; exec cat"));
+        var straggler = await holder.NumberAfter("straggler");
+
+        holder.Kill();
 
         await site.UntilUsed(0);
-        await holder.Until("lost");
+        Assert.False(Directory.Exists($"/proc/{straggler}"));
+    }
+
+    [Fact]
+    public async Task The_keeper_of_a_killed_job_does_not_wait_long_for_a_server_that_hangs()
+    {
+        using var site = await RealSite.StartAsync(LongLease, "solver COUNT=1");
+        var holder = await site.Start(site.Lmxrun(JobThatNamesItsKeeper)).Until("HELD");
+        site.Server.Signal("STOP");
+
+        holder.Kill();
+
+        // Its output ends with the keeper, which would otherwise wait out the connection's timeout of 60 s.
+        var killed = await holder.ExitAsync(patience: TimeSpan.FromSeconds(30));
+        Assert.Equal(137, killed.Code);
+    }
+
+    private static async Task KillKeeperAsync(Proc holder)
+    {
+        Proc.Signal(await holder.NumberAfter("keeper"), "KILL");
+        await holder.ExitAsync();
     }
 
     private static Task<Proc> HoldThroughAsync(RealSite site, string path, params string[] flags) =>

@@ -28,26 +28,18 @@ public class ReservationTests
         Assert.All(tokens, token => Assert.DoesNotContain(texts, text => text.Contains(token, StringComparison.OrdinalIgnoreCase)));
     }
 
-    [Theory]
-    [InlineData("new")]
-    [InlineData("old")]
-    public async Task A_reservation_outlasts_a_failover_and_release_1_gives_its_seats_to_nobody_else(string standby)
+    [Fact]
+    public async Task A_reservation_outlasts_a_failover()
     {
         using var group = new LoopbackGroup(feature: "solver COUNT=1");
-        group[2].ServerRelease = Release.Named(standby);
         await group.StartAsync();
-        var token = await ReserveAsync(group[standby == "new" ? 3 : 1], "solver", 1);
+        var token = await ReserveAsync(group[3], "solver", 1);
 
         group[1].Server.Kill();
         await group[2].UntilLogged("CHECKOUT requests on this server are ALLOWED");
 
         await Wait.Until(async () => await group[2].Client().CodeAsync() == ReturnCode.NotEnoughLicenses, () => group.Logs);
         var job = group[2].Client(group[2].Options("job", "node1", $"LMX_RESERVATION={token}"));
-        if (standby == "old")
-        {
-            await group[1].StartAsync();
-        }
-
         await Wait.Until(async () => await job.CodeAsync() == ReturnCode.Success, () => group.Logs);
     }
 

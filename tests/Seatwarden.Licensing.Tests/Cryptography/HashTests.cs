@@ -6,7 +6,7 @@ namespace Seatwarden.Licensing.Tests;
 public class HashTests
 {
     [Fact]
-    public void Each_hash_is_that_of_the_systems_cryptography_which_release_1_0_uses()
+    public void Each_hash_is_that_of_the_systems_cryptography()
     {
         byte[] key = [.. Enumerable.Range(0, 138).Select(number => (byte)number)];
 

@@ -82,7 +82,7 @@ public class MachineTests
         Assert.Equal(matches, Wildcards.Match(pattern, id));
 
     [Fact]
-    public void Wildcards_match_as_those_of_release_1_0()
+    public void Wildcards_match_as_those_of_the_file_system_do()
     {
         var random = new Random(Effort.Seed);
         string Word(string letters) => new(random.GetItems<char>(letters, random.Next(1, 7)));

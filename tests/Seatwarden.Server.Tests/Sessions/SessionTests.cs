@@ -1,6 +1,10 @@
 using System.Net;
+using Seatwarden.Client.Sessions;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Sessions;
 
@@ -8,7 +12,11 @@ namespace Seatwarden.Server.Tests;
 
 public class SessionTests
 {
-    private const string Direct = "the route that the server sees";
+    private const string Network = "192.0.2.7:50000 192.0.2.1:6200 ";
+    private const string ByProxy = "192.0.2.9:41000 192.0.2.1:6200 ";
+    private const string Loopback = "127.0.0.1:50000 127.0.0.1:6200 boot-1";
+    private const string LoopbackElsewhere = "127.0.0.1:50000 127.0.0.1:6200 boot-2";
+    private const string LoopbackWithoutBoot = "127.0.0.1:50000 127.0.0.1:6200 ";
     private static readonly Guid Token = Guid.NewGuid();
 
     private readonly FakeTimeProvider _time = new();
@@ -17,19 +25,27 @@ public class SessionTests
     public SessionTests() => _table = new SessionTable(_time);
 
     [Theory]
-    [InlineData(Direct, nameof(Ending.ClosedInOrder), true, 1.5)]
-    [InlineData(Direct, nameof(Ending.ClosedInOrder), false, 120)]
-    [InlineData(Direct, nameof(Ending.Broken), true, 120)]
-    [InlineData("through a proxy", nameof(Ending.ClosedInOrder), true, 120)]
-    [InlineData(null, nameof(Ending.Broken), true, 1.5)]
-    [InlineData(null, nameof(Ending.Dismissed), true, 120)]
-    [InlineData(null, nameof(Ending.ClosedInOrder), false, 120)]
-    public void Only_a_close_that_proves_death_ends_a_lease_early(string? route, string ending, bool fastRelease, double seconds)
+    [InlineData(Loopback, Loopback, "ClosedInOrder", "Loopback", 1.5)]
+    [InlineData(Loopback, Loopback, "ClosedInOrder", "On", 1.5)]
+    [InlineData(Loopback, Loopback, "ClosedInOrder", "Off", 120)]
+    [InlineData(Loopback, Loopback, "Broken", "Loopback", 120)]
+    [InlineData(LoopbackElsewhere, Loopback, "ClosedInOrder", "Loopback", 120)]
+    [InlineData(LoopbackWithoutBoot, LoopbackWithoutBoot, "ClosedInOrder", "Loopback", 120)]
+    [InlineData(Network, Network, "ClosedInOrder", "Loopback", 120)]
+    [InlineData(Network, Network, "ClosedInOrder", "On", 1.5)]
+    [InlineData(Network, Network, "Broken", "On", 120)]
+    [InlineData(Network, ByProxy, "ClosedInOrder", "On", 120)]
+    public void Only_a_close_that_proves_death_ends_a_lease_early(
+        string clientSees,
+        string serverSees,
+        string ending,
+        string fastRelease,
+        double seconds)
     {
-        var client = Attach(1, route);
+        var client = Attach(1, clientSees, serverSees);
         ((StubConnection)client.Connection).End(Enum.Parse<Ending>(ending));
 
-        _table.Detach(client, fastRelease);
+        _table.Detach(client, Enum.Parse<FastRelease>(fastRelease));
 
         Assert.Equal(seconds, SecondsUntilEnd(), 0.3);
     }
@@ -46,7 +62,7 @@ public class SessionTests
     public void A_holder_from_before_a_restart_has_a_full_timeout_also_after_giving_up_a_slow_attempt()
     {
         _table.Reset([(Token, _time.GetUtcNow())], 120);
-        _table.Detach(Attach(5), fastRelease: true);
+        _table.Detach(Attach(5), FastRelease.On);
 
         Assert.Equal(120, SecondsUntilEnd(), 0.3);
     }
@@ -102,13 +118,39 @@ public class SessionTests
         Assert.Equal([new(8, 3)], Assert.IsType<Message.Welcome>(welcome).Held);
     }
 
+    [Fact]
+    public async Task A_hello_without_its_details_is_refused_and_told_to_get_an_update()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1");
+        using var talk = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
+        const int BytesOfEmptyDetails = 6;
+        var body = MessageCodec.BodyOf(Hello(1) with { Details = new("", "", LastNumber: 0) })[..^BytesOfEmptyDetails];
+
+        await talk.Stream.WriteAsync(Frames.Encode(writer => writer.Write(body)));
+
+        var refusal = Assert.IsType<Message.Refused>(await talk.AskAsync(null, default)).Error;
+        Assert.Equal(ReturnCode.NotImplemented, refusal.Code);
+        Assert.EndsWith("Ask its vendor for an update.", refusal.Message);
+    }
+
+    [Fact]
+    public void A_welcome_that_promises_no_lease_beyond_its_connection_asks_for_an_upgrade_of_the_server()
+    {
+        const int BytesAfterGroup = 3;
+        var body = MessageCodec.BodyOf(new Message.Welcome(120, [], []))[..^BytesAfterGroup];
+
+        var error = ServerErrors.In(MessageCodec.Decode(body));
+
+        Assert.Equal(ReturnCode.NotImplemented, error.Code);
+        Assert.Contains("Ask the administrator to upgrade it", error.Message);
+    }
+
     private static Message.Hello Hello(int attempt) => new(Token, attempt, "ada", "ws1", "", [], []);
 
-    /// <summary>Without a route, it is a client of release 1.0.</summary>
-    private GreetedConnection Attach(int attempt, string route = null)
+    private GreetedConnection Attach(int attempt, string clientSees = Network, string serverSees = Network)
     {
-        var hello = Hello(attempt) with { Details = route is null ? null : new("", route, 0) };
-        return _table.Attach(new StubConnection(), credential: null, who: null, hello, 120);
+        var hello = Hello(attempt) with { Details = new("", clientSees, 0) };
+        return _table.Attach(new StubConnection(serverSees), credential: null, who: null, hello, 120);
     }
 
     private double SecondsUntilEnd() => 0.2 * Enumerable.Range(1, 10_000).First(_ =>
@@ -117,11 +159,11 @@ public class SessionTests
         return _table.TakeDue(holdsSomething: _ => true).Count > 0;
     });
 
-    private sealed class StubConnection : Connection
+    private sealed class StubConnection(string route) : Connection
     {
         public override IPAddress Address => IPAddress.Loopback;
 
-        public override string Route => Direct;
+        public override string Route => route;
 
         public void End(Ending ending) => NoteEnding(ending);
 

@@ -28,7 +28,7 @@ internal sealed class Direction(Scheduler scheduler, NetworkPath path)
 
     public void Send(Message message)
     {
-        var bytes = MessageCodec.Encode(path.Rewrite(message));
+        var bytes = MessageCodec.Encode(message);
         Carry(() => Receiver.OnMessage(MessageCodec.Decode(bytes[4..])));
     }
 

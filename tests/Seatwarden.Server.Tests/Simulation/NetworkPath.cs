@@ -1,28 +1,29 @@
 using Seatwarden.Licensing.Time;
-using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Server.Tests;
 
 internal enum PathKind
 {
+    /// <summary>The client runs on the server's own system.</summary>
+    Loopback,
     Direct,
 
     /// <summary>Has connections of its own on either side, and closes them as it likes.</summary>
     Proxy,
 
-    /// <summary>A proxy that keeps addresses, for which a site must set FAST_RELEASE = OFF.</summary>
+    /// <summary>A proxy that keeps addresses, behind which a site must not set FAST_RELEASE = ON.</summary>
     TransparentProxy,
 }
 
 /// <summary>What lies between one client machine and the servers.</summary>
-internal sealed class NetworkPath(Scheduler scheduler, PathKind kind, bool speaksRelease1)
+internal sealed class NetworkPath(Scheduler scheduler, PathKind kind)
 {
     private readonly List<Line> _lines = [];
     private TimeSpan _rejectsUntil;
     private TimeSpan _slowUntil;
     private int _linesEver;
 
-    public bool IsProxy => kind != PathKind.Direct;
+    public bool IsProxy => kind is PathKind.Proxy or PathKind.TransparentProxy;
 
     public bool ChangesAddresses => kind == PathKind.Proxy;
 
@@ -45,21 +46,13 @@ internal sealed class NetworkPath(Scheduler scheduler, PathKind kind, bool speak
 
     public Line NewLine()
     {
-        var line = new Line(scheduler, this, $"line {++_linesEver}");
+        var line = new Line(scheduler, this, $"line {++_linesEver}{(kind == PathKind.Loopback ? " same-boot" : "")}");
         _lines.Add(line);
         return line;
     }
 
     /// <summary>A proxy closes the one side in order, however the other has ended.</summary>
     public Hangup PassOn(Hangup how) => IsProxy ? Hangup.Close : how;
-
-    /// <summary>Without the fields of later releases, both ends go by release 1.0's rule for closed connections.</summary>
-    public Message Rewrite(Message message) => message switch
-    {
-        Message.Hello hello when speaksRelease1 => hello with { Details = null },
-        Message.Welcome welcome when speaksRelease1 => welcome with { OutlastsConnection = false },
-        _ => message,
-    };
 
     public void Drop(TimeSpan span) => UpAgainAt = SteadyTime.Max(UpAgainAt, scheduler.Now + span);
 

@@ -67,7 +67,7 @@ public sealed class ProxyOutageTests : IDisposable
             var scheduler = new Scheduler(seed);
             var site = new Site(scheduler, Site.Midnight, _log.Writer);
             site.TimeoutSeconds = timeoutSeconds ?? site.TimeoutSeconds;
-            var path = new NetworkPath(scheduler, PathKind.Proxy, speaksRelease1: false);
+            var path = new NetworkPath(scheduler, PathKind.Proxy);
             var machine = new Workstation(scheduler, site, 1, path, Site.Midnight);
             scheduler.At(TimeSpan.Zero, site.StartAll);
             scheduler.At(TimeSpan.Zero, () => machine.Application.Do(() => machine.Application.Checkout(1, CheckoutMode.Now)));

@@ -29,7 +29,7 @@ internal sealed class Site
         _scheduler = scheduler;
         Log = log;
         Checker = new Checker(scheduler);
-        FastRelease = !scheduler.OneIn(4);
+        FastRelease = scheduler.AnyOf(Enum.GetValues<FastRelease>());
         Addresses = [.. Enumerable.Range(1, scheduler.OneIn(3) ? 2 : 1).Select(number => new ServerAddress($"lic{number}", 6200))];
         Clocks = Array.ConvertAll(Addresses, _ => new MachineClocks(scheduler, start));
         Servers = new ServerProcess[Addresses.Length];
@@ -44,7 +44,7 @@ internal sealed class Site
 
     public ServerCredential Credential { get; } = SharedCredential;
 
-    public bool FastRelease { get; }
+    public FastRelease FastRelease { get; set; }
 
     public int TimeoutSeconds { get; set; }
 

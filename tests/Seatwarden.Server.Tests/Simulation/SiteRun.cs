@@ -1,4 +1,5 @@
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Tests;
@@ -15,14 +16,17 @@ internal sealed class SiteRun
 
     /// <param name="seed">Decides everything.</param>
     /// <param name="log">For the servers.</param>
-    /// <param name="speaksRelease1">Whether both ends go by release 1.0's rule for closed connections.</param>
-    public SiteRun(int seed, ServerLog log, bool speaksRelease1 = false)
+    /// <param name="behindTransparentProxy">Puts every client behind such a proxy, with this FAST_RELEASE.</param>
+    public SiteRun(int seed, ServerLog log, FastRelease? behindTransparentProxy = null)
     {
         _scheduler = new Scheduler(seed);
         _start = Site.Midnight - _scheduler.Seconds(0, 600);
         _site = new Site(_scheduler, _start, log);
-        PathKind[] kinds = _site.FastRelease ? [PathKind.Direct, PathKind.Proxy] : Enum.GetValues<PathKind>();
-        _machines = [.. Enumerable.Range(1, Machines).Select(number => NewMachine(number, _scheduler.AnyOf(kinds), speaksRelease1))];
+        _site.FastRelease = behindTransparentProxy ?? _site.FastRelease;
+        var trustsDirectLines = _site.FastRelease == FastRelease.On;
+        var safe = Enum.GetValues<PathKind>().Where(kind => kind != PathKind.TransparentProxy || !trustsDirectLines);
+        PathKind[] kinds = behindTransparentProxy is null ? [.. safe] : [PathKind.TransparentProxy];
+        _machines = [.. Enumerable.Range(1, Machines).Select(number => NewMachine(number, _scheduler.AnyOf(kinds)))];
     }
 
     public Tally Tally => _site.Checker.Tally;
@@ -70,7 +74,7 @@ internal sealed class SiteRun
     private void AssertAllElseIsFree()
     {
         var count = _site.Servers[_site.Serving].Count;
-        var newcomer = NewMachine(Machines + 1, PathKind.Direct, speaksRelease1: false).Application;
+        var newcomer = NewMachine(Machines + 1, PathKind.Direct).Application;
         var free = count - _site.Checker.SeatsBelieved;
         if (free > 0)
         {
@@ -80,6 +84,6 @@ internal sealed class SiteRun
         }
     }
 
-    private Workstation NewMachine(int number, PathKind kind, bool speaksRelease1) =>
-        new(_scheduler, _site, number, new NetworkPath(_scheduler, kind, speaksRelease1), _start);
+    private Workstation NewMachine(int number, PathKind kind) =>
+        new(_scheduler, _site, number, new NetworkPath(_scheduler, kind), _start);
 }

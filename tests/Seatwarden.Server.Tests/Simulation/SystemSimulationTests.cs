@@ -1,3 +1,5 @@
+using Seatwarden.Server.Configuration;
+
 namespace Seatwarden.Server.Tests;
 
 public sealed class SystemSimulationTests(ITestOutputHelper output) : IDisposable
@@ -31,14 +33,21 @@ public sealed class SystemSimulationTests(ITestOutputHelper output) : IDisposabl
     }
 
     [Fact]
-    public void The_rule_of_release_1_for_closed_connections_is_caught_breaking_both_promises()
+    public void Behind_a_transparent_proxy_fast_release_is_caught_doubling_a_seat_and_the_default_is_not()
     {
-        var failures = Enumerable.Range(1, 100)
-            .Select(seed => Record.Exception(() => new SiteRun(seed, _log.Writer, speaksRelease1: true).Live(FaultsInRun))?.Message ?? "")
-            .ToList();
+        var withFastRelease = FailuresWith(FastRelease.On);
+        var byDefault = FailuresWith(new ServerConfig().FastRelease);
 
-        Assert.Contains(failures, failure => failure.StartsWith("A seat was granted twice", StringComparison.Ordinal));
-        Assert.Contains(failures, failure => failure.StartsWith("A seat was lost within its lease", StringComparison.Ordinal));
+        Assert.Contains(withFastRelease, failure => failure.StartsWith("A seat was granted twice", StringComparison.Ordinal));
+        Assert.Empty(byDefault);
+
+        List<string> FailuresWith(FastRelease setting) =>
+        [
+            .. Enumerable.Range(1, 50)
+                .Select(seed => new SiteRun(seed, _log.Writer, behindTransparentProxy: setting))
+                .Select(run => Record.Exception(() => run.Live(FaultsInRun))?.Message)
+                .OfType<string>(),
+        ];
     }
 
     [Fact]

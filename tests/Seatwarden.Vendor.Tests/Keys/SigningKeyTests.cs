@@ -23,7 +23,7 @@ public class SigningKeyTests
     }
 
     [Fact]
-    public void A_key_under_any_passphrase_is_the_same_to_the_systems_cryptography_which_release_1_0_uses()
+    public void A_key_under_any_passphrase_is_the_same_to_the_systems_cryptography()
     {
         const string Passphrase = "Grüße, 世界 🔑";
         var key = PrivateKey.Create();
