@@ -89,7 +89,8 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         return credential;
     }
 
-    private static int FreeSlot(Order order, List<OrderActivation> all)
+    /// <summary>A released slot keeps its end, so one whose days have run out comes only after the unused ones.</summary>
+    private int FreeSlot(Order order, List<OrderActivation> all)
     {
         var taken = all.Where(activation => activation.IsInUse).Select(activation => activation.Slot).ToHashSet();
         if (taken.Count >= order.Activations)
@@ -97,7 +98,11 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
             throw Order.Refusal($"All {order.Activations} of its activations are used. Ask the vendor to release one.");
         }
 
-        return Enumerable.Range(1, taken.Count + 1).First(slot => !taken.Contains(slot));
+        var free = Enumerable.Range(1, order.Activations).Where(slot => !taken.Contains(slot));
+        return free.FirstOrDefault(slot => !HasRunOut(slot), defaultValue: free.First());
+
+        bool HasRunOut(int slot) =>
+            all.FindLast(activation => activation.Slot == slot) is { } last && order.LastDayOf(last) < database.Today;
     }
 
     private OrderActivation Of(Order order, IReadOnlyList<HostId> ids) =>

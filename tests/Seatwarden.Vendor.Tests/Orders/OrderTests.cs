@@ -185,6 +185,23 @@ public sealed class OrderTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task An_activation_whose_days_have_run_out_does_not_lock_out_the_unused_ones()
+    {
+        var order = _shop.Sell(new() { Activations = 3, Days = 30 }, "solver");
+        await _shop.ActivateAsync(order, "LONG=1");
+        _shop.Sales.Release(order, hostIds: null);
+        _calendar.Pass(days: 31);
+
+        var second = await _shop.ActivateAsync(order, "LONG=2");
+        var third = await _shop.ActivateAsync(order, "LONG=3");
+        var fourth = await _shop.ActivateAsync(order, "LONG=4").ErrorAsync();
+
+        Assert.Equal("2030-05-15", EndsIn(second));
+        Assert.Equal("2030-05-15", EndsIn(third));
+        Assert.Contains("Its days ran out on 2030-04-14", fourth.Message);
+    }
+
+    [Fact]
     public async Task An_order_keeps_as_many_activations_as_are_in_use()
     {
         var order = _shop.Sell(new() { Activations = 2 }, "solver");
