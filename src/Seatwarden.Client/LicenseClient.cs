@@ -39,7 +39,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         _context = new ClientContext(options, new OpenSeats(options.SteadyTime, Announce));
         _servers = new ServerFinder(_context);
         _borrower = new Borrower(_context, _servers);
-        var borrowed = new BorrowedSource(_context, new WriteOffs(_context, _servers));
+        var borrowed = new BorrowedSource(_context, new TicketCheck(_context, _servers));
         var grace = new GracePeriods(_context);
         _network = new NetworkSource(_context, _servers, _borrower, borrowed, grace);
         _subscriptions = new Subscriptions(_context);

@@ -178,10 +178,9 @@ public sealed class Seat : IAsyncDisposable, IDisposable
                 var message = $"The {basis.Source.ToString().ToLowerInvariant()} period of {Feature.Name} is over.";
                 Report(SeatEventKind.Expired, message, current => current with { IsHeld = false });
             }
-            else if (IsHeld && basis.IsWrittenOff?.Invoke() == true)
+            else if (IsHeld && basis.WhyVoid?.Invoke() is { } whyVoid)
             {
-                var message = $"The license administrator has written off the borrow of {Feature.Name}.";
-                Report(SeatEventKind.Removed, message, current => current with { IsHeld = false });
+                Report(SeatEventKind.Removed, whyVoid, current => current with { IsHeld = false });
             }
             else if (IsHeld && basis.FirstEnded(_openSeats.Time.GetLocalNow().Day()) is { } ended)
             {

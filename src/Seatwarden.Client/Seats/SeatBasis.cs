@@ -21,8 +21,8 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
     /// <summary><see cref="Until"/> in steady time, so that no step of the calendar ends or prolongs a running seat.</summary>
     public TimeSpan? Deadline { get; init; }
 
-    /// <summary>For a borrow. Any process of this user may be the one that hears so from the server.</summary>
-    public Func<bool>? IsWrittenOff { get; init; }
+    /// <summary>For a borrow: null while its ticket is good. Any process of this user may hear otherwise from the server.</summary>
+    public Func<string?>? WhyVoid { get; init; }
 
     public SeatBasis Begun(TimeProvider time) =>
         Until is { } until && Deadline is null ? this with { Deadline = time.Steady() + (until - time.GetUtcNow()) } : this;

@@ -11,7 +11,7 @@ using Seatwarden.Protocol.Trust;
 namespace Seatwarden.Client.Sources;
 
 /// <summary>Seats that this user has borrowed to this machine. They run as much as the same seats on the server would.</summary>
-internal sealed class BorrowedSource(ClientContext context, WriteOffs writeOffs) : ILicenseSource
+internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets) : ILicenseSource
 {
     private const LicenseSource Source = LicenseSource.Borrow;
 
@@ -26,8 +26,11 @@ internal sealed class BorrowedSource(ClientContext context, WriteOffs writeOffs)
             record = Find(search);
             if (record is { State: BorrowState.Active } && !search.DryRun)
             {
-                await writeOffs.AskAsync(record).ConfigureAwait(false);
-                record = Find(search);
+                await tickets.RunAsync(record).ConfigureAwait(false);
+                if (Find(search) is null)
+                {
+                    throw new LicensingException(ReturnCode.UserRemoved, TicketCheck.WhyVoid(search.Wanted.Feature));
+                }
             }
 
             return record is null ? search.Skip(Source, $"{search.Wanted.Feature} is not borrowed.") : Use(search);
@@ -86,7 +89,7 @@ internal sealed class BorrowedSource(ClientContext context, WriteOffs writeOffs)
         return search.Offer(Source, $"until {context.Local(basis.Until.GetValueOrDefault())}", () =>
         {
             var seats = new BorrowedSeats(context.Store, record.Id, use, uses.Add(use), inUse);
-            return new Seat(context.Seats, basis with { IsWrittenOff = writeOffs.WatchOf(record) }, use.Count, seats.Checkin);
+            return new Seat(context.Seats, basis with { WhyVoid = tickets.WatchOf(record) }, use.Count, seats.Checkin);
         });
     }
 
