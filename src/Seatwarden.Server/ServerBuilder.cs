@@ -34,8 +34,9 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         var licenses = setup.Catalog.EverInForce.SelectMany(LicenseLocks.NamesOf).Count();
         var boot = options.Machine.Boot();
         var listener = teardown.Own(new Listener(_config.BindAddress, _config.Port, licenses, boot, log, _time));
-        var locks = teardown.Own(new LicenseLocks());
-        locks.HoldOnly(setup.Catalog.EverInForce);
+        var member = _config.IsHal ? HalIdentity.Find(_config, listener.Port, options.Machine.Host) : 0;
+        var locks = teardown.Own(new LicenseLocks(_config, member));
+        locks.HoldOnly(setup);
 
         var storage = await new StorageBuilder(options, setup, log, teardown).OpenAsync(listener.Port);
         var seats = teardown.Own(new SeatService(storage.Journal, setup, options.Machine.Boot(), log, _time));

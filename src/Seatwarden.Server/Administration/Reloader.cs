@@ -132,7 +132,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
     private void TakeResources(Setup next)
     {
         LogFile.CheckWritable(next.Log.File);
-        locks.HoldOnly(next.Catalog.EverInForce);
+        locks.HoldOnly(next);
     }
 
     /// <returns>The warnings that it has logged.</returns>

@@ -1,103 +1,178 @@
-using System.Net.Sockets;
+using System.Buffers.Binary;
+using System.ComponentModel;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Lifecycle;
 
 /// <summary>
-/// Keeps two servers on one machine from serving one license. The system frees the locks however the process ends.
+/// Keeps a second server or HAL group from serving a license that is already served on this machine, or from the same file.
+/// The three members of one group may share both. The system frees the locks however the process ends.
 /// </summary>
-internal sealed class LicenseLocks : IDisposable
+/// <remarks>
+/// On Linux each name of a license has a range of offsets on every <see cref="LockTarget"/>. The range has a block of four slots
+/// for each HAL group, and each server locks the slot of its member number. A single server is member 0. Any other lock in the
+/// range is a rival's, unless it is on a fellow member's slot. Elsewhere the lock is a machine-wide name with the member number.
+/// </remarks>
+/// <param name="config">Its HAL_SERVER lines tell one group from another.</param>
+/// <param name="member">The server's number in its HAL group, or 0 for a single server.</param>
+internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposable
 {
-    private readonly Dictionary<string, IDisposable> _held = [];
+    private const long FirstOffset = 1L << 62;
+    private const int NameBits = 41;
+    private const int GroupBits = 18;
+    private const int SlotsOfGroup = 4;
+    private const long SlotsOfName = SlotsOfGroup << GroupBits;
+
+    /// <summary>A container has its own root and network, but usually shares the machine's user namespace.</summary>
+    private static readonly string[] MachineWide = ["/", "/proc/self/ns/net", "/proc/self/ns/user"];
+
+    private readonly long _block = SlotsOfGroup * HashOf(string.Join(' ', config.HalServers.AsEnumerable()), GroupBits);
+
+    // By the file's identity, since a second descriptor for one file would take our own locks for a rival's.
+    private readonly Dictionary<string, LockTarget> _targets = [];
+
+    // Each with the way to release it. The target is null on other systems than Linux.
+    private readonly Dictionary<(LockTarget? Target, string Name), Action> _held = [];
 
     /// <summary>An activated license is locked to its server, and is one license through all its issues.</summary>
     public static string[] NamesOf(Feature license) => license.Terms["SERVER_HOSTID"] is null
         ? [license.UniqueId]
         : [license.UniqueId, Convert.ToHexString(Hashes.Sha256(license.Lineage), 0, 16)];
 
-    /// <summary>Locks all these licenses and frees any others, or throws and changes nothing.</summary>
-    public void HoldOnly(IEnumerable<Feature> licenses)
+    /// <summary>Locks all licenses of a setup and frees any others, or throws and changes nothing.</summary>
+    public void HoldOnly(Setup setup)
     {
-        var wanted = licenses.Where(license => !license.IsHal)
-            .SelectMany(NamesOf, (license, name) => (Name: name, License: license))
-            .DistinctBy(one => one.Name)
-            .ToDictionary();
-        var before = _held.Keys.ToList();
+        var before = _held.Keys.ToHashSet();
         try
         {
-            foreach (var (name, license) in wanted.Where(one => !_held.ContainsKey(one.Key)))
-            {
-                _held.Add(name, Lock(name, license));
-            }
+            KeepOnly([.. setup.Catalog.EverInForce.SelectMany(license => Lock(license, setup))]);
         }
         catch (LicensingException)
         {
-            Free(_held.Keys.Except(before));
+            KeepOnly(before);
             throw;
         }
-
-        Free(before.Except(wanted.Keys));
     }
 
-    public void Dispose() => Free(_held.Keys);
+    public void Dispose() => KeepOnly([]);
 
-    private static IDisposable Lock(string name, Feature license)
+    private static long HashOf(string text, int bits) =>
+        (long)(BinaryPrimitives.ReadUInt64BigEndian(Hashes.Sha256(text)) >> (64 - bits));
+
+    /// <summary>The directory counts too, since a second server would not meet us on a file that has been replaced.</summary>
+    private static IEnumerable<string> PathsOf(Feature license, Setup setup)
+    {
+        // A subscription may be read from a newer copy in the state directory.
+        var activated = setup.Activated.Where(one => one.Licenses.Contains(license)).Select(one => one.File);
+        var readFrom = license.Location[..license.Location.LastIndexOf(':')];
+        string[] files = [.. activated.OfType<string>().Append(readFrom).Select(Path.GetFullPath)];
+        return [.. MachineWide, .. files, .. files.Select(Path.GetDirectoryName).OfType<string>()];
+    }
+
+    private List<(LockTarget?, string)> Lock(Feature license, Setup setup)
+    {
+        List<(LockTarget?, string)> locks = [];
+        foreach (var target in TargetsOf(license, setup))
+        {
+            foreach (var name in NamesOf(license))
+            {
+                if (!_held.ContainsKey((target, name)) && !(target is null ? TryLockName(name) : TryLockSlot(target, name)))
+                {
+                    var hint = member == 0 ? "" : " If it belongs to this HAL group, give both the same HAL_SERVER lines.";
+                    throw new LicensingException(
+                        ReturnCode.BadConfiguration,
+                        $"{license.Location}: another server is already serving {license.Name} (UNIQUEID {license.UniqueId}), "
+                        + $"on this machine or from this file. Stop that one first.{hint}");
+                }
+
+                locks.Add((target, name));
+            }
+        }
+
+        return locks;
+    }
+
+    private List<LockTarget?> TargetsOf(Feature license, Setup setup)
     {
         try
         {
-            return TryLock($"seatwarden-{name}") ?? throw new LicensingException(
-                ReturnCode.BadConfiguration,
-                $"{license.Location}: another server on this machine is already serving {license.Name} "
-                + $"(UNIQUEID {license.UniqueId}). Stop that one first.");
+            return OperatingSystem.IsLinux() ? [.. PathsOf(license, setup).Select(TargetAt).OfType<LockTarget>()] : [null];
         }
-        catch (SocketException e)
+        catch (Win32Exception e)
         {
             throw new LicensingException(
                 ReturnCode.BadConfiguration,
                 $"{license.Location}: {license.Name} cannot be locked against a second server: {e.Message}. "
-                + "Each license takes one or two open files, so the hard limit on those (ulimit -Hn) may be too low.");
+                + "Each license file stays open, so the hard limit on open files (ulimit -Hn) may be too low.");
         }
     }
 
-    /// <returns>Null if another process has it.</returns>
-    private static IDisposable? TryLock(string name)
+    private LockTarget? TargetAt(string path)
     {
-        IDisposable? attempt = null;
+        var identity = FileIdentity.Of(path);
+        if (_targets.TryGetValue(identity, out var target) || (target = LockTarget.TryOpen(path)) is null)
+        {
+            return target;
+        }
+
+        if (FileIdentity.Of(path) != identity)
+        {
+            // The file was replaced this very moment, so it is not known which of the two is open.
+            target.Dispose();
+            return TargetAt(path);
+        }
+
+        return _targets[identity] = target;
+    }
+
+    private bool TryLockSlot(LockTarget target, string name)
+    {
+        var range = FirstOffset + (HashOf(name, NameBits) * SlotsOfName);
+        var block = range + _block;
+        var slot = block + member;
+
+        // Lock first and look afterwards, so that two servers that start together cannot both overlook the other.
+        target.Lock(slot);
+        _held.Add((target, name), () => target.Unlock(slot));
+        return !target.IsLockedByOthers(range, until: block)
+            && !target.IsLockedByOthers(slot, until: slot + 1)
+            && !target.IsLockedByOthers(block + SlotsOfGroup, until: range + SlotsOfName);
+    }
+
+    private bool TryLockName(string name)
+    {
+        var systemName = member == 0 ? $"seatwarden-{name}" : $"seatwarden-{name}-{member}";
         try
         {
-            if (OperatingSystem.IsLinux())
-            {
-                // An abstract name: no file to delete, and the same for every user and every private /tmp.
-                var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
-                attempt = socket;
-                socket.Bind(new UnixDomainSocketEndPoint('\0' + name));
-                return socket;
-            }
-
-            if (!OperatingSystem.IsWindows())
-            {
-                return new FileStream($"/tmp/{name}.lock", FileMode.OpenOrCreate, FileAccess.Read, FileShare.None);
-            }
-
-            attempt = new Mutex(initiallyOwned: false, $@"Global\{name}", out var isNew);
-            return isNew ? attempt : throw new IOException();
+            var isFree = true;
+            IDisposable held = OperatingSystem.IsWindows()
+                ? new Mutex(initiallyOwned: false, $@"Global\{systemName}", out isFree)
+                : new FileStream($"/tmp/{systemName}.lock", FileMode.OpenOrCreate, FileAccess.Read, FileShare.None);
+            _held.Add((null, name), held.Dispose);
+            return isFree;
         }
-        catch (Exception e) when (e is SocketException { SocketErrorCode: SocketError.AddressAlreadyInUse }
-            || TextFile.IsFileError(e))
+        catch (Exception e) when (TextFile.IsFileError(e))
         {
-            attempt?.Dispose();
-            return null;
+            return false;
         }
     }
 
-    private void Free(IEnumerable<string> names)
+    private void KeepOnly(HashSet<(LockTarget? Target, string Name)> kept)
     {
-        foreach (var name in names.ToList())
+        foreach (var (key, release) in _held.Where(one => !kept.Contains(one.Key)).ToList())
         {
-            _held[name].Dispose();
-            _held.Remove(name);
+            release();
+            _held.Remove(key);
+        }
+
+        var inUse = kept.Select(key => key.Target).ToHashSet();
+        foreach (var (identity, target) in _targets.Where(one => !inUse.Contains(one.Value)).ToList())
+        {
+            target.Dispose();
+            _targets.Remove(identity);
         }
     }
 }

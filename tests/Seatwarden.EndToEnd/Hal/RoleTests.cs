@@ -78,11 +78,16 @@ public class RoleTests
         Needs.Root();
         using var group = new HalGroup("", "solver COUNT=1");
         await group.StartAsync(1, 2);
+
+        // With another list and the same license it would be a second group on this machine, and would not start at all.
+        var otherList = group.Site.Files.Read("3/cfg").Replace(Lan.Address(2), Lan.Address(9));
+        var otherLicense = TestVendor.Acme.Issue("solver COUNT=9 HAL_SERVERS=3 SHARE=VIRTUAL");
+        group.Site.Files.Write("3/other.txt", otherLicense);
         foreach (var (file, text, words) in new[]
         {
             ("3/acme.credential", TestVendor.Acme.Key.IssueCredential().ToText(), "another server credential"),
-            ("3/cfg", group.Site.Files.Read("3/cfg").Replace(Lan.Address(2), Lan.Address(9)), "HAL_SERVER list differs"),
-            ("3/acme.lic", TestVendor.Acme.Issue("solver COUNT=9 HAL_SERVERS=3 SHARE=VIRTUAL"), "licenses differ"),
+            ("3/acme.lic", otherLicense, "licenses differ"),
+            ("3/cfg", $"LICENSE_FILE = other.txt\n{otherList}", "HAL_SERVER list differs"),
         })
         {
             var original = group.Site.Files.Read(file);

@@ -63,10 +63,14 @@ public class BareLinuxTests
 
     [Theory]
     [InlineData("-Sn", "Ready to serve...")]
-    [InlineData("-n", "the hard limit on those (ulimit -Hn) may be too low")]
+    [InlineData("-n", "the hard limit on open files (ulimit -Hn) may be too low")]
     public async Task The_server_raises_its_soft_limit_on_files_and_names_the_hard_one(string limit, string outcome)
     {
-        using var site = new RealSite("", [.. Enumerable.Range(0, 300).Select(number => $"f{number} COUNT=1")]);
+        using var site = new RealSite("", "solver COUNT=1");
+        for (var number = 0; number < 300; number++)
+        {
+            site.Files.Write($"f{number}.lic", TestVendor.Acme.Issue($"f{number} COUNT=1 SHARE=VIRTUAL"));
+        }
 
         var server = await site.Start("sh", "-c", $"ulimit {limit} 256; exec \"$@\"", "sh", Proc.Tool("lmx-serv"), "-c", site.ConfigFile).Until(outcome);
 
