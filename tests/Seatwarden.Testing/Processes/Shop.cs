@@ -14,19 +14,17 @@ internal sealed class Shop
         TestVendor.Acme.Key.Save(site.Files["keys"], null);
     }
 
-    public Release Release { get; set; } = Release.Current;
-
     public Proc Service { get; private set; }
 
     public string Url => Regex.Match(Service.Output, @"at (http\S+)").Groups[1].Value;
 
     public async Task<Shop> OpenAsync(params string[] flags)
     {
-        Service = await _site.Start([Release.Tool("lmxvendor"), "serve", "--key", "keys/acme.key", "--orders", "orders.db", "--listen", _listen, .. flags]).Until("Ready to serve...");
+        Service = await _site.Start([Proc.Tool("lmxvendor"), "serve", "--key", "keys/acme.key", "--orders", "orders.db", "--listen", _listen, .. flags]).Until("Ready to serve...");
         return this;
     }
 
-    public async Task<string> OrderAsync(params string[] arguments) => (await _site.RunAsync([Release.Tool("lmxvendor"), "order", .. arguments, "--orders", "orders.db"])).Ok.Trim();
+    public async Task<string> OrderAsync(params string[] arguments) => (await _site.RunAsync([Proc.Tool("lmxvendor"), "order", .. arguments, "--orders", "orders.db"])).Ok.Trim();
 
     public Task<string> SellAsync(string feature, params string[] flags) => OrderAsync(["add", _site.Files.Write("template", TestVendor.TemplateOf(feature + " SHARE=VIRTUAL")), .. flags]);
 

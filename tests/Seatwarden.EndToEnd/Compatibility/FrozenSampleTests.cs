@@ -1,0 +1,141 @@
+using System.Text.Json.Nodes;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Vendor.Keys;
+using Seatwarden.Vendor.Orders;
+
+namespace Seatwarden.EndToEnd;
+
+/// <summary>
+/// Today's programs read the keys, licenses, client stores, usage and orders that earlier ones wrote. Project/Samples/README.md
+/// says what those hold. The servers' states and backups are in <see cref="StoredDataTests"/>.
+/// </summary>
+public sealed class FrozenSampleTests : IDisposable
+{
+    private const string ShortlyAfterWriting = "2027-01-01T09:00:00Z";
+
+    private readonly RealSite _site = new("", "unused COUNT=1");
+
+    public static TheoryData<string> Commits => ["1f096b9", "d2faf8f"];
+
+    private Scratch Files => _site.Files;
+
+    [Theory]
+    [MemberData(nameof(Commits))]
+    public async Task Licenses_verify_and_have_the_same_terms(string commit)
+    {
+        await UnpackAsync(commit);
+        var vendor = VendorKey.Load(Files["old/sample.pub"]);
+        string[] files = ["sample.lic", "hal.txt", "activated.txt"];
+
+        var inspected = await VendorAsync("inspect", "old/every-term.txt", "--vendor-key", "old/sample.pub", "--json");
+        var licenses = files.SelectMany(file => LicenseDocument.Load(Files[$"old/{file}"]).Features).ToList();
+
+        AssertHasAllOf(Files.Read("old/every-term.json"), inspected.Replace("old/", ""));
+        Assert.Equal(6, licenses.Count(license => vendor.Verify(license) is null));
+    }
+
+    [Theory]
+    [MemberData(nameof(Commits))]
+    public async Task The_key_signs_and_the_credential_serves(string commit)
+    {
+        await UnpackAsync(commit);
+        Files.Write("template", TestVendor.TemplateOf("solver COUNT=1 SHARE=VIRTUAL"));
+        File.Move(Files["old/sample.credential"], Files["acme.credential"], overwrite: true);
+
+        await VendorAsync("issue", "template", "--key", "old/sample.key", "--out", "acme.lic");
+        await _site.StartAsync();
+
+        Assert.StartsWith("Solving with a Network license", (await _site.RunAsync(Proc.Solver, "old/sample.pub")).Ok);
+    }
+
+    [Theory]
+    [MemberData(nameof(Commits))]
+    public async Task The_client_store_has_its_borrow_grace_and_trial(string commit)
+    {
+        await UnpackAsync(commit);
+
+        // The stored borrow names port 6200, where a developer's own server may run. An explanation does not call it.
+        var client = _site.Client(_site.Options("bo", "ws1") with
+        {
+            Vendor = VendorKey.Load(Files["old/sample.pub"]),
+            StoreDirectory = Files["old"],
+            Time = new Calendar(ShortlyAfterWriting),
+            Trials = [new("solver") { Days = 30, Uses = 5 }],
+        });
+        var store = new Client.Store.ClientStore(Files["old"], "SAMPLE", TestMachine.Of("bo", "ws1")).Read();
+
+        Assert.Contains(await client.ExplainAsync("solver"), report => report is { Source: LicenseSource.Borrow, Error: null });
+        Assert.Equal(LicenseSource.Grace, (await client.CheckoutAsync("mesher")).Source);
+        Assert.Equal(4, store.Trials.Single().UsesLeft);
+    }
+
+    [Theory]
+    [MemberData(nameof(Commits))]
+    public async Task A_usage_database_verifies_and_gives_the_same_bill(string commit)
+    {
+        await UnpackAsync(commit, "stopped.tar.gz");
+
+        var read = await _site.RunAsync(Proc.Tool("lmxendutil"), "-readusagedb", "old/usage.db", "-vendorkey", "old/sample.pub");
+        var bill = await VendorAsync("bill", "old/usage.db", "--vendor-key", "old/sample.pub", "--json");
+
+        Assert.NotEmpty(RowsIn(read.Ok));
+        Assert.Equal(RowsIn(Files.Read("old/usage.txt")), RowsIn(read.Ok));
+        AssertHasAllOf(LinesOf(Files.Read("old/bill.json")), LinesOf(bill));
+
+        static string[] RowsIn(string text) => [.. text.Split('\n').Where(line => line.Contains(" Action: "))];
+
+        static string LinesOf(string bill) => JsonNode.Parse(bill)["lines"].ToJsonString();
+    }
+
+    [Theory]
+    [MemberData(nameof(Commits))]
+    public async Task An_order_keeps_its_terms_and_its_activation(string commit)
+    {
+        await UnpackAsync(commit, "orders.tar.gz");
+        using var orders = new OrderDatabase(Files["old/orders.db"], create: false, new Calendar(ShortlyAfterWriting));
+        var activations = new Activations(orders, SigningKey.Load(Files["old/sample.key"], () => "sample"), "test");
+        var order = orders.All().Single();
+
+        var again = activations.Activate(order, HostId.ParseList("LONG=1"), []);
+        var refusal = Assert.Throws<LicensingException>(() => activations.Activate(order, HostId.ParseList("LONG=2"), []));
+
+        Assert.Contains(order.Id, Files.Read("old/order.txt"));
+        Assert.Equal(30, order.Days);
+        Assert.True(order.AllowsDeactivation);
+        Assert.StartsWith(again.License, Files.Read("old/activated.txt"));
+        Assert.Contains("All 1 of its activations are used", refusal.Message);
+    }
+
+    public void Dispose() => _site.Dispose();
+
+    /// <summary>A later release may add fields to its JSON, and must give every old one its old value.</summary>
+    private static void AssertHasAllOf(string oldJson, string newJson)
+    {
+        var written = Leaves(JsonNode.Parse(oldJson)).ToList();
+
+        Assert.NotEmpty(written);
+        Assert.Empty(written.Except(Leaves(JsonNode.Parse(newJson))));
+
+        static IEnumerable<string> Leaves(JsonNode node) => node switch
+        {
+            JsonObject fields => fields.SelectMany(field => Leaves(field.Value)),
+            JsonArray items => items.SelectMany(Leaves),
+            null => [],
+            _ => [$"{node.GetPath()} = {node.ToJsonString()}"],
+        };
+    }
+
+    private async Task UnpackAsync(string commit, string archive = null)
+    {
+        _ = (await _site.RunAsync("cp", "-r", Repository.PathOf($"tests/Seatwarden.EndToEnd/Project/Samples/{commit}"), "old")).Ok;
+        if (archive is not null)
+        {
+            _ = (await _site.RunAsync("tar", "-xzf", $"old/{archive}", "-C", "old")).Ok;
+        }
+    }
+
+    private async Task<string> VendorAsync(params string[] arguments) =>
+        (await _site.RunAsync(["LMX_KEY_PASSPHRASE=sample", Proc.Tool("lmxvendor"), .. arguments])).Ok;
+}
