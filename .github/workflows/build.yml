@@ -23,7 +23,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0 # Release 1.0 is built from the history.
+          fetch-depth: 0 # The last release is built from the history.
       - uses: actions/setup-dotnet@v4
         with:
           global-json-file: global.json

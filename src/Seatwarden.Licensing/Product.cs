@@ -4,5 +4,6 @@ internal static class Product
 {
     public const string Name = "Seatwarden";
 
-    public static string Version { get; } = typeof(Product).Assembly.GetName().Version?.ToString(2) ?? "";
+    /// <summary>The first two parts of the version in Directory.Build.props. A test keeps them alike.</summary>
+    public const string Version = "2.0";
 }

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# The SDK's NuGet package on Mono, .NET 8 and .NET 10, with a strong-named library for .NET Standard, and one built for 1.0.
+# The SDK's NuGet package on Mono, .NET 8 and .NET 10, with a strong-named library for .NET Standard, and one built for
+# the last release.
 . "$(dirname "$0")/common.sh"
 "$root/scripts/install-tools" mono-devel >/dev/null
 "$root/scripts/build-released"
@@ -46,10 +47,10 @@ ls packages/seatwarden.client/*/lib/{netstandard2.0,net8.0,net10.0}/Seatwarden.C
 
 mv core/Core.cs old/
 project old "<TargetFramework>net10.0</TargetFramework>" \
-  "<Reference Include='$root/.build/released/1.0/libraries/Seatwarden.*.dll' Private='false' />"
-build build old -o built-for-1.0
+  "<Reference Include='$root/.build/released/last/solver/Seatwarden.*.dll' Private='false' />"
+build build old -o built-for-last
 project tour "<OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework>" \
-  "$package<Reference Include='../built-for-1.0/old.dll' />"
+  "$package<Reference Include='../built-for-last/old.dll' />"
 build build tour -o mixed
 expect "The tour is done" mixed/tour
 

@@ -26,13 +26,13 @@ public class StatusTests
 
         Assert.Equal(
             $"""
-            Seatwarden End-user Utility v1.0
+            Seatwarden End-user Utility v2.0
             Open license management, under the MIT licence.
 
             ++++++++++++++++++++++++++++++++++++++++
             LM-X License Server on {site.Path}:
 
-            Server version: v1.0 Uptime: 0 day(s) 0 hour(s) 30 min(s) 36 sec(s)
+            Server version: v2.0 Uptime: 0 day(s) 0 hour(s) 30 min(s) 36 sec(s)
             ----------------------------------------
             Feature: solver Version: 2.0 Vendor: ACME
             Start date: NONE Expire date: 2035-12-31
@@ -65,10 +65,10 @@ public class StatusTests
         Assert.Equal(
             $"""
             <?xml version="1.0" encoding="UTF-8"?>
-            <!-- Seatwarden End-user Utility v1.0 -->
+            <!-- Seatwarden End-user Utility v2.0 -->
             <!-- Open license management, under the MIT licence. -->
             <LM-X>
-            <LICENSE_PATH TYPE="NETWORK" HOST="{site.Path}" SERVER_VERSION="1.0" UPTIME="0 day(s) 0 hour(s) 30 min(s) 36 sec(s)" STATUS="SUCCESS">
+            <LICENSE_PATH TYPE="NETWORK" HOST="{site.Path}" SERVER_VERSION="2.0" UPTIME="0 day(s) 0 hour(s) 30 min(s) 36 sec(s)" STATUS="SUCCESS">
             <FEATURE NAME="solver" VERSION="2.0" VENDOR="ACME" START="" END="2035-12-31" USED_LICENSES="3" TOTAL_LICENSES="5" DENIED_LICENSES="1" SHARE="VIRTUAL">
             <USED>
             <USER NAME="Ada &lt;B&gt;@x" HOST="ws1" IP="127.0.0.1" USED_LICENSES="2" LOGIN_TIME="2030-03-15 12:00" CHECKOUT_TIME="2030-03-15 12:00" SHARE_CUSTOM="">

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Json;
 
 namespace Seatwarden.EndToEnd;
@@ -57,7 +58,9 @@ public class VendorTests
         using var files = new Scratch();
 
         Assert.Contains($"Examples:", (await Proc.RunAsync(files.Root, Proc.Tool(command), "-help")).Ok);
-        Assert.Equal($"{command} (Seatwarden) 1.0\n", (await Proc.RunAsync(files.Root, Proc.Tool(command), "--version")).Ok);
+        var built = FileVersionInfo.GetVersionInfo(typeof(VendorTests).Assembly.Location);
+        var printed = await Proc.RunAsync(files.Root, Proc.Tool(command), "--version");
+        Assert.Equal($"{command} (Seatwarden) {built.FileMajorPart}.{built.FileMinorPart}\n", printed.Ok);
         var failed = await Proc.RunAsync(files.Root, [Proc.Tool(command), .. mistake.Split(' ')]);
         Assert.Equal((true, ""), (failed.Code != 0, failed.Out));
         Assert.Matches(@"^LMX_[A-Z_]+ \([26]\): [^\n]+\n$", failed.Error);

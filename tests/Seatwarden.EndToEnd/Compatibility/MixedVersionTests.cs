@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Machines;
 
 namespace Seatwarden.EndToEnd;
 
-/// <summary>Release 1.0 at one end of the connection, and today's programs at the other.</summary>
+/// <summary>The last release at one end of the connection, and today's programs at the other.</summary>
 public class MixedVersionTests
 {
     public static TheoryData<string, string> Pairs => new() { { "old", "new" }, { "new", "old" } };
@@ -27,6 +27,21 @@ public class MixedVersionTests
         await second.Until("HELD network");
         Assert.Equal(0, (await second.FinishAsync()).Code);
         Assert.Equal(0, (await site.FeatureAsync()).Used);
+    }
+
+    [Theory]
+    [InlineData("TERM")]
+    [InlineData("KILL")]
+    public async Task Holders_waiters_and_borrowers_of_both_releases_outlast_a_restart_of_the_new_server(string signal)
+    {
+        using var site = await RealSite.StartAsync("", BusySite.Feature);
+        var busy = await BusySite.FillAsync(site);
+
+        await site.StopAsync(signal);
+        await site.StartAsync();
+
+        await busy.AssertKeptByAsync(site);
+        await busy.AssertAllFinishAsync();
     }
 
     [Theory]
@@ -94,6 +109,7 @@ public class MixedVersionTests
     [InlineData("lmxrun")]
     [InlineData("lmxvendor", "init", "issue", "inspect", "server-kit", "serve", "bill")]
     [InlineData("lmxvendor", "order add", "order list", "order show", "order disable", "order enable", "order release")]
+    [InlineData("lmxvendor", "order renew", "order change", "api-key add", "api-key list", "api-key remove")]
     public async Task Every_released_flag_is_still_there(string command, params string[] verbs)
     {
         using var files = new Scratch();

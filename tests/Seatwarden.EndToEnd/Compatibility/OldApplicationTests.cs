@@ -4,7 +4,7 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.EndToEnd;
 
-/// <summary>Applications that were compiled against release 1.0, and are given today's libraries.</summary>
+/// <summary>Applications that were compiled against the last release, with its libraries and with today's.</summary>
 public class OldApplicationTests
 {
     [Fact]
@@ -26,16 +26,36 @@ public class OldApplicationTests
     }
 
     [Fact]
-    public async Task A_c_application_runs_on_the_new_library()
+    public async Task A_dotnet_application_on_its_own_sdk_keeps_its_seat_across_a_restart_of_the_new_server()
+    {
+        using var site = await RealSite.StartAsync("", "solver COUNT=1");
+        string[] solver = [Release.OldFile("solver/solver"), "acme.pub", "--no-trial"];
+        var holder = await site.Start(solver).Until("Solving with a Network license");
+
+        await site.StopAsync("KILL");
+        await site.StartAsync();
+
+        await holder.Until("Restored");
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.RunAsync(solver)).Error);
+        Assert.DoesNotContain("Lost", (await holder.FinishAsync()).Ok);
+        await site.UntilUsed(0);
+    }
+
+    [Theory]
+    [InlineData("old")]
+    [InlineData("new")]
+    public async Task A_c_application_runs_against_the_new_server_on_either_library(string release)
     {
         using var site = await RealSite.StartAsync("", LibraryTests.FeaturesForWholeApi);
         var shop = await new Shop(site).OpenAsync();
         var old = Release.Old.Dist;
-        _ = (await site.RunAsync("g++", Release.OldFile("whole_api.cpp"), "-I", old, "-L", old, "-lseatwarden", "-o", "whole_api")).Ok;
-        var newLibrary = $"LD_LIBRARY_PATH={Release.Current.Dist}";
+        string[] compile = ["g++", Release.OldFile("whole_api.cpp"), "-I", old, "-L", old, "-lseatwarden", "-o", "whole_api"];
+        _ = (await site.RunAsync(compile)).Ok;
+        var library = $"LD_LIBRARY_PATH={Release.Named(release).Dist}";
 
-        Assert.Contains(Release.Current.Tool("libseatwarden.so"), (await site.RunAsync(newLibrary, "ldd", "whole_api")).Ok);
-        var run = await site.RunAsync(newLibrary, site.Files["whole_api"], site.Files.Read("acme.pub"), shop.Url, await shop.SellAsync("viewer"));
+        Assert.Contains(Release.Named(release).Tool("libseatwarden.so"), (await site.RunAsync(library, "ldd", "whole_api")).Ok);
+        var order = await shop.SellAsync("viewer");
+        var run = await site.RunAsync(library, site.Files["whole_api"], site.Files.Read("acme.pub"), shop.Url, order);
         Assert.Equal("all checks passed\n", run.Ok);
     }
 
@@ -43,12 +63,14 @@ public class OldApplicationTests
     [Theory]
     [InlineData("Seatwarden.Licensing")]
     [InlineData("Seatwarden.Client")]
+    [InlineData("Seatwarden.Client.Testing")]
     public void Every_public_member_and_constant_of_the_sdk_is_still_there(string library)
     {
         var released = PublicMembers(new OldLibraries()[library]);
 
         Assert.NotEmpty(released);
         Assert.Empty(released.Except(PublicMembers(Assembly.Load(library))));
+        Assert.Equal(new OldLibraries()[library].FullName, Assembly.Load(library).FullName);
     }
 
     // Without its list of dependencies the runtime takes every library in the directory, as after a vendor's update.

@@ -3,7 +3,7 @@ using System.Runtime.Loader;
 
 namespace Seatwarden.EndToEnd;
 
-/// <summary>Release 1.0's assemblies, beside today's of the same names.</summary>
+/// <summary>The last release's assemblies, beside today's of the same names.</summary>
 internal sealed class OldLibraries : AssemblyLoadContext
 {
     public Assembly this[string name] => LoadFromAssemblyName(new AssemblyName(name));

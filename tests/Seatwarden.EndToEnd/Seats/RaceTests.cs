@@ -26,7 +26,8 @@ public class RaceTests
         // The best of a few, since a busy machine can only add time.
         for (var round = 0; round < 5 && quickest > TimeSpan.FromSeconds(2); round++)
         {
-            var holder = await site.HoldAsync();
+            // An application of its own, since lmxrun's keeper would outlive the kill and give the seat back.
+            var holder = await site.Start(Proc.Solver, "acme.pub").Until("Solving with a Network license");
             await site.UntilUsed(1);
             holder.Kill();
             var clock = Stopwatch.StartNew();

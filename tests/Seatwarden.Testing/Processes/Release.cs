@@ -5,7 +5,7 @@ internal sealed class Release(string dist)
 {
     public static Release Current { get; } = new(Proc.Dist);
 
-    /// <summary>Release 1.0.</summary>
+    /// <summary>The last release, commit d2faf8f.</summary>
     public static Release Old => new(OldFile("dist"));
 
     public string Dist => dist;
@@ -21,10 +21,10 @@ internal sealed class Release(string dist)
     /// <summary>Something that scripts/build-released made.</summary>
     public static string OldFile(string name)
     {
-        var directory = Repository.PathOf(".build/released/1.0");
+        var directory = Repository.PathOf(".build/released/last");
         if (!File.Exists(Path.Combine(directory, "stamp")))
         {
-            throw new InvalidOperationException("Release 1.0 is not built. Run scripts/build-released.");
+            throw new InvalidOperationException("The last release is not built. Run scripts/build-released.");
         }
 
         return Path.Combine(directory, name);
