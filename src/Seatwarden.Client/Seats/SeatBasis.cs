@@ -21,7 +21,7 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
     /// <summary><see cref="Until"/> in steady time, so that no step of the calendar ends or prolongs a running seat.</summary>
     public TimeSpan? Deadline { get; init; }
 
-    /// <summary>For a borrow: null while its ticket is good. Any process of this user may hear otherwise from the server.</summary>
+    /// <summary>For a borrow: null while its ticket is good. Any process of this user may hear that it is void.</summary>
     public Func<string?>? WhyVoid { get; init; }
 
     public SeatBasis Begun(TimeProvider time) =>

@@ -16,7 +16,7 @@ internal static class Route
         return $"{Describe(client)} {Describe(server)} {system}";
     }
 
-    /// <summary>Whether a route is loopback, and names the running system. Without that name it could be a tunnel's end.</summary>
+    /// <summary>Whether a route is loopback, and names the running system. Without that name it could be a tunnel.</summary>
     public static bool IsWithinOneSystem(string route) => route.Split(' ') is [_, _, not ""];
 
     private static string Describe(IPEndPoint end) => new IPEndPoint(IPAddresses.Plain(end.Address), end.Port).ToString();

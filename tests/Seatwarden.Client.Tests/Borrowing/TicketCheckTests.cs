@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
 

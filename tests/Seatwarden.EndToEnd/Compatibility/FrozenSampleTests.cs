@@ -129,7 +129,8 @@ public sealed class FrozenSampleTests : IDisposable
 
     private async Task UnpackAsync(string commit, string archive = null)
     {
-        _ = (await _site.RunAsync("cp", "-r", Repository.PathOf($"tests/Seatwarden.EndToEnd/Project/Samples/{commit}"), "old")).Ok;
+        var samples = Repository.PathOf($"tests/Seatwarden.EndToEnd/Project/Samples/{commit}");
+        _ = (await _site.RunAsync("cp", "-r", samples, "old")).Ok;
         if (archive is not null)
         {
             _ = (await _site.RunAsync("tar", "-xzf", $"old/{archive}", "-C", "old")).Ok;

@@ -20,11 +20,13 @@ internal sealed class Shop
 
     public async Task<Shop> OpenAsync(params string[] flags)
     {
-        Service = await _site.Start([Proc.Tool("lmxvendor"), "serve", "--key", "keys/acme.key", "--orders", "orders.db", "--listen", _listen, .. flags]).Until("Ready to serve...");
+        string[] serve = ["serve", "--key", "keys/acme.key", "--orders", "orders.db", "--listen", _listen, .. flags];
+        Service = await _site.Start([Proc.Tool("lmxvendor"), .. serve]).Until("Ready to serve...");
         return this;
     }
 
-    public async Task<string> OrderAsync(params string[] arguments) => (await _site.RunAsync([Proc.Tool("lmxvendor"), "order", .. arguments, "--orders", "orders.db"])).Ok.Trim();
+    public async Task<string> OrderAsync(params string[] arguments) =>
+        (await _site.RunAsync([Proc.Tool("lmxvendor"), "order", .. arguments, "--orders", "orders.db"])).Ok.Trim();
 
     public Task<string> SellAsync(string feature, params string[] flags) => OrderAsync(["add", _site.Files.Write("template", TestVendor.TemplateOf(feature + " SHARE=VIRTUAL")), .. flags]);
 
