@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.ComponentModel;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
@@ -25,6 +24,9 @@ internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposabl
     private const int GroupBits = 18;
     private const int SlotsOfGroup = 4;
     private const long SlotsOfName = SlotsOfGroup << GroupBits;
+
+    /// <summary>Each target stays open, and hundreds of license files must not use up the server's open files.</summary>
+    private const int MaxTargets = 32;
 
     /// <summary>A container has its own root and network, but usually shares the machine's user namespace.</summary>
     private static readonly string[] MachineWide = ["/", "/proc/self/ns/net", "/proc/self/ns/user"];
@@ -69,7 +71,7 @@ internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposabl
         var activated = setup.Activated.Where(one => one.Licenses.Contains(license)).Select(one => one.File);
         var readFrom = license.Location[..license.Location.LastIndexOf(':')];
         string[] files = [.. activated.OfType<string>().Append(readFrom).Select(Path.GetFullPath)];
-        return [.. MachineWide, .. files, .. files.Select(Path.GetDirectoryName).OfType<string>()];
+        return [.. MachineWide, .. files.Select(Path.GetDirectoryName).OfType<string>(), .. files];
     }
 
     private List<(LockTarget?, string)> Lock(Feature license, Setup setup)
@@ -95,25 +97,15 @@ internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposabl
         return locks;
     }
 
-    private List<LockTarget?> TargetsOf(Feature license, Setup setup)
-    {
-        try
-        {
-            return OperatingSystem.IsLinux() ? [.. PathsOf(license, setup).Select(TargetAt).OfType<LockTarget>()] : [null];
-        }
-        catch (Win32Exception e)
-        {
-            throw new LicensingException(
-                ReturnCode.BadConfiguration,
-                $"{license.Location}: {license.Name} cannot be locked against a second server: {e.Message}. "
-                + "Each license file stays open, so the hard limit on open files (ulimit -Hn) may be too low.");
-        }
-    }
+    private List<LockTarget?> TargetsOf(Feature license, Setup setup) =>
+        OperatingSystem.IsLinux() ? [.. PathsOf(license, setup).Select(TargetAt).OfType<LockTarget>()] : [null];
 
     private LockTarget? TargetAt(string path)
     {
         var identity = FileIdentity.Of(path);
-        if (_targets.TryGetValue(identity, out var target) || (target = LockTarget.TryOpen(path)) is null)
+        if (_targets.TryGetValue(identity, out var target)
+            || _targets.Count >= MaxTargets
+            || (target = LockTarget.TryOpen(path)) is null)
         {
             return target;
         }

@@ -1,4 +1,3 @@
-using System.ComponentModel;
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
@@ -13,7 +12,6 @@ internal sealed partial class LockTarget(SafeFileHandle file) : IDisposable
 {
     private const int ReadOnlyWithoutBlocking = 0x800;
     private const int CloseOnExec = 0x80000;
-    private const int TooManyOpenFiles = 24;
     private const int FindLock = 36;
     private const int SetLock = 37;
 
@@ -25,15 +23,9 @@ internal sealed partial class LockTarget(SafeFileHandle file) : IDisposable
     }
 
     /// <returns>Null if it is not there or not ours to read, as /proc in a bare container.</returns>
-    /// <exception cref="Win32Exception">The process can open no more files.</exception>
     public static LockTarget? TryOpen(string path)
     {
         var descriptor = Open(path, ReadOnlyWithoutBlocking | CloseOnExec);
-        if (descriptor < 0 && Marshal.GetLastPInvokeError() == TooManyOpenFiles)
-        {
-            throw new Win32Exception(TooManyOpenFiles);
-        }
-
         return descriptor < 0 ? null : new(new SafeFileHandle(descriptor, ownsHandle: true));
     }
 
@@ -50,7 +42,7 @@ internal sealed partial class LockTarget(SafeFileHandle file) : IDisposable
 
     public void Dispose() => file.Dispose();
 
-    [LibraryImport("libc", EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8, SetLastError = true)]
+    [LibraryImport("libc", EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);
 
     [LibraryImport("libc", EntryPoint = "fcntl")]

@@ -62,9 +62,9 @@ public class BareLinuxTests
     }
 
     [Theory]
-    [InlineData("-Sn", "Ready to serve...")]
-    [InlineData("-n", "the hard limit on open files (ulimit -Hn) may be too low")]
-    public async Task The_server_raises_its_soft_limit_on_files_and_names_the_hard_one(string limit, string outcome)
+    [InlineData("-Sn")]
+    [InlineData("-n")]
+    public async Task The_server_serves_more_license_files_than_its_limit_on_open_files(string limit)
     {
         using var site = new RealSite("", "solver COUNT=1");
         for (var number = 0; number < 300; number++)
@@ -72,8 +72,9 @@ public class BareLinuxTests
             site.Files.Write($"f{number}.lic", TestVendor.Acme.Issue($"f{number} COUNT=1 SHARE=VIRTUAL"));
         }
 
-        var server = await site.Start("sh", "-c", $"ulimit {limit} 256; exec \"$@\"", "sh", Proc.Tool("lmx-serv"), "-c", site.ConfigFile).Until(outcome);
+        site.Wrapper = ["sh", "-c", $"ulimit {limit} 256; exec \"$@\"", "sh"];
+        await site.StartAsync();
 
-        Assert.DoesNotContain("another server", server.Output);
+        Assert.Equal(301, (await site.StatusAsync()).Features.Length);
     }
 }
