@@ -1,6 +1,5 @@
 using Seatwarden.Licensing.Files;
 using Seatwarden.Server.Configuration;
-using Seatwarden.Server.Hal;
 using Seatwarden.Server.Lifecycle;
 
 namespace Seatwarden.Apps.LmxServ;

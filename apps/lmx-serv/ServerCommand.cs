@@ -42,8 +42,13 @@ internal sealed class ServerCommand
 
     private readonly Option<string> _restore = new("-restore")
     {
-        Description = "Put a backup into the empty STATE_DIR, and exit.",
+        Description = "Put a backup in the place of the server's state, and exit. The old files are kept.",
         HelpName = "file",
+    };
+
+    private readonly Option<bool> _afresh = new("-start_afresh")
+    {
+        Description = "Give a site that is new, or whose state is gone for good, an empty state, and exit.",
     };
 
     private readonly Option<string> _import = new("-import_options")
@@ -84,7 +89,7 @@ internal sealed class ServerCommand
 
     private readonly Option<bool> _detached = new(Background.ChildFlag) { Hidden = true };
 
-    private Option[] Modes => [_check, _backup, _restore, _import, _background, _install, _uninstall];
+    private Option[] Modes => [_check, _backup, _restore, _afresh, _import, _background, _install, _uninstall];
 
     public RootCommand Build()
     {
@@ -150,13 +155,19 @@ internal sealed class ServerCommand
 
         if (result.GetValue(_backup) is { } target)
         {
-            Console.WriteLine(await OpenForBackups(options).BackUpAsync(target));
+            Console.WriteLine(OpenForBackups(options).BackUp(target));
             return 0;
         }
 
         if (result.GetValue(_restore) is { } source)
         {
             Console.WriteLine(OpenForBackups(options).Restore(source));
+            return 0;
+        }
+
+        if (result.GetValue(_afresh))
+        {
+            Console.WriteLine(OpenForBackups(options).StartAfresh());
             return 0;
         }
 

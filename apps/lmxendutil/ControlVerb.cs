@@ -13,12 +13,23 @@ internal sealed class ControlVerb(ServerFlags server, SubjectFlags subject) : Ve
     private readonly Option<bool> _shutdown = new("-shutdownserver") { Description = "Stop the server." };
     private readonly Option<bool> _remove = new("-removeuser") { Description = "Take a user's seats and queue places away." };
 
-    protected override Option[] Commands => [_restart, _shutdown, _remove];
+    private readonly Option<bool> _endWait = new("-endwait")
+    {
+        Description = "Free the seats that the server holds back after a loss of state, if nobody else will come back.",
+    };
+
+    protected override Option[] Commands => [_restart, _shutdown, _remove, _endWait];
 
     protected override Option[] Options => [.. server.WithPassword, subject.User, subject.Host];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
+        if (command == _endWait)
+        {
+            Console.WriteLine(await server.RequestAsync(result, new AdminRequest.EndWait()));
+            return 0;
+        }
+
         var adminCommand = ReadCommand(command, result);
         var address = server.Address(result);
         var password = server.Password(result);

@@ -50,6 +50,6 @@ internal static class UsageVerification
             writer.Add(new UsageCommit(new(1, n), DateTimeOffset.UnixEpoch.AddYears(60).AddSeconds(n), [record]));
         }
 
-        writer.Commit(seatsOut: null);
+        writer.Commit();
     }
 }

@@ -74,6 +74,7 @@ public sealed class TestServer : IAsyncDisposable
             Time = options.Time,
             Machine = options.Machine,
             IsDiscoverable = false,
+            IsNewSite = true,
         };
 
         // The server's code does not expect a test framework's synchronization context.

@@ -7,12 +7,14 @@ namespace Seatwarden.Hosting;
 internal sealed class Chore : IDisposable
 {
     private readonly Action _work;
+    private readonly Action<Exception> _onFault;
     private readonly ITimer _timer;
     private bool _isRunning;
 
-    public Chore(Action work, TimeSpan interval, TimeProvider time)
+    public Chore(Action work, TimeSpan interval, TimeProvider time, Action<Exception> onFault)
     {
         _work = work;
+        _onFault = onFault;
         _timer = time.CreateTimer(_ => RunUnlessBusy(), null, interval, interval);
     }
 
@@ -28,6 +30,11 @@ internal sealed class Chore : IDisposable
         try
         {
             _work();
+        }
+        catch (Exception e) when (e is not OutOfMemoryException)
+        {
+            // On a timer's thread it would end the process.
+            _onFault(e);
         }
         finally
         {

@@ -61,10 +61,10 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     /// <param name="now">The server's local time, since licenses go by its days.</param>
     public Outcome Decide(Request request, DateTimeOffset now)
     {
-        if (request is Request.MoveEnds move)
+        if (request is Request.Correction correction)
         {
-            // First, or what the step has made look due would end.
-            _working.MoveEnds(move.Step, now);
+            Corrections.Apply(_working, correction, now);
+            return default;
         }
 
         CatchUp(now);
@@ -78,7 +78,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
                 outcome = Checkouts.Decide(_working, AsEntry(borrow, now), mayQueue: false);
                 break;
             case Request.Retake retake:
-                outcome = Comebacks.Retake(_working, AsEntry(retake.Seats, now), retake.Absent, retake.DoubtsBorrows);
+                outcome = Comebacks.Retake(_working, AsEntry(retake.Seats, now));
                 break;
             case Request.Reinstate lost:
                 outcome = Comebacks.Reinstate(_working, AsEntry(lost, now));
@@ -89,7 +89,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
             case Request.Release release:
                 Checkins.GiveBack(_working, CheckinsOf(release), release.Cause, now);
                 break;
-            case Request.Return returned when state.Find(returned.Id) is { Kind: EntryKind.Borrow } entry:
+            case Request.Return returned when state.FindBorrow(returned.Id) is { Kind: EntryKind.Borrow } entry:
                 Checkins.Return(_working, entry, now);
                 break;
             case Request.Remove remove when state.Find(remove.Id) is { NeedsSession: true } entry:

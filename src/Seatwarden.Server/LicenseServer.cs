@@ -1,32 +1,74 @@
 using System.Net;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Server.Administration;
+using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
+using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server;
 
-/// <summary>A running server.</summary>
-internal sealed class LicenseServer(
-    int port,
-    Reloader reloader,
-    UserRemoval removal,
-    TaskCompletionSource stop,
-    Teardown teardown) : IAsyncDisposable
+/// <summary>A server's parts from one start to their stop.</summary>
+internal sealed record RunningServer(
+    int Port,
+    Reloader Reloader,
+    UserRemoval Removal,
+    LedgerLoop Loop,
+    MissingState? Missing,
+    string[] StartWarnings,
+    Teardown Teardown);
+
+/// <summary>A running server. One that has started without its state starts again by itself when a state is there.</summary>
+internal sealed class LicenseServer : IAsyncDisposable
 {
-    public int Port => port;
+    private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(500);
+
+    private readonly TaskCompletionSource _stop;
+    private readonly Task _awaitingState;
+    private volatile RunningServer _running;
+
+    private LicenseServer(StartOptions options, RunningServer running, TaskCompletionSource stop)
+    {
+        _running = running;
+        _stop = stop;
+        _awaitingState = AwaitStateAsync(options);
+    }
+
+    public int Port => _running.Port;
 
     /// <summary>All that the log warned of before the server was ready.</summary>
-    public string[] StartWarnings { get; init; } = [];
+    public string[] StartWarnings => _running.StartWarnings;
 
-    /// <summary>Completes when an administrator or a signal asks the server to stop.</summary>
-    public Task StopRequested => stop.Task;
+    /// <summary>Completes when an administrator or a signal asks the server to stop. It fails if a new start does.</summary>
+    public Task StopRequested => _stop.Task;
 
     /// <summary>Returns once the server is ready.</summary>
     /// <exception cref="LicensingException">It cannot start, and why.</exception>
     public static async Task<LicenseServer> StartAsync(StartOptions options)
+    {
+        var stop = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        return new(options, await RunAsync(options, stop, holders: []), stop);
+    }
+
+    /// <returns>What was done.</returns>
+    /// <exception cref="LicensingException">The new files are bad, and the old ones stay in force.</exception>
+    public Task<string> ReloadAsync() => _running.Reloader.ReloadAsync();
+
+    public Task<string> RemoveUserAsync(string user, string host) => _running.Removal.RemoveAsync(user, host, IPAddress.Loopback);
+
+    public void RequestStop() => _stop.TrySetResult();
+
+    public async ValueTask DisposeAsync()
+    {
+        RequestStop();
+        await _awaitingState;
+        await _running.Teardown.DisposeAsync();
+    }
+
+    private static async Task<RunningServer> RunAsync(StartOptions options, TaskCompletionSource stop, Entry[] holders)
     {
         var teardown = new Teardown();
         ServerLog? log = null;
@@ -39,7 +81,7 @@ internal sealed class LicenseServer(
             }
 
             log = teardown.Own(new ServerLog(setup.Log, options.Time, options.Console));
-            return await new ServerBuilder(options, setup, log, teardown).BuildAsync();
+            return await new ServerBuilder(options with { State = setup.Config.State }, setup, log, teardown, stop).BuildAsync(holders);
         }
         catch (Exception e)
         {
@@ -49,19 +91,29 @@ internal sealed class LicenseServer(
         }
     }
 
-    /// <returns>What was done.</returns>
-    /// <exception cref="LicensingException">The new files are bad, and the old ones stay in force.</exception>
-    public Task<string> ReloadAsync() => reloader.ReloadAsync();
-
-    public Task<string> RemoveUserAsync(string user, string host) => removal.RemoveAsync(user, host, IPAddress.Loopback);
-
-    public void RequestStop() => stop.TrySetResult();
-
-    public ValueTask DisposeAsync() => teardown.DisposeAsync();
-
     // Its holders need it running. A HAL server has two others for that.
     private static bool MayHaveOnlyLostItsLicenses(Setup setup) =>
         setup is { Problems.Errors.Count: 0, Config: { IsHal: false } config }
         && setup.Problems.Unserved.TrueForAll(problem => problem.Error.Code == ReturnCode.FileReadError)
-        && JournalFile.IsIn(StateLocation.Of(config.StateDirectory, config.Port));
+        && new JournalReader(config.State.Directory).HasContent;
+
+    private async Task AwaitStateAsync(StartOptions options)
+    {
+        try
+        {
+            while (_running is { Missing: { } missing, Loop: var loop } && await Task.WhenAny(Task.Delay(LookInterval), _stop.Task) != _stop.Task)
+            {
+                if (missing.HasChanged)
+                {
+                    var holders = await loop.BetweenTurnsAsync(() => loop.Ledger.State.Entries.Where(entry => entry.NeedsSession).ToArray());
+                    await _running.Teardown.DisposeAsync();
+                    _running = await RunAsync(options, _stop, [.. holders.OrderBy(entry => entry.Order)]);
+                }
+            }
+        }
+        catch (Exception e) when (e is not OutOfMemoryException)
+        {
+            _stop.TrySetException(e);
+        }
+    }
 }

@@ -1,8 +1,9 @@
 using System.Collections.Concurrent;
 using System.Net;
 using Seatwarden.Hosting;
-using Seatwarden.Server.Accounts;
+using Seatwarden.Ledger.State;
 using Seatwarden.Server.Administration;
+using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Discovery;
@@ -11,6 +12,7 @@ using Seatwarden.Server.Handlers;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Serving;
 using Seatwarden.Server.Status;
 using Seatwarden.Server.Timers;
@@ -20,13 +22,13 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Server;
 
 /// <summary>Puts a server's parts together and starts them. They are stopped in the reverse order.</summary>
-internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog log, Teardown teardown)
+internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog log, Teardown teardown, TaskCompletionSource stop)
 {
-    private readonly TaskCompletionSource _stop = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly ServerConfig _config = setup.Config;
     private readonly TimeProvider _time = options.Time;
 
-    public async Task<LicenseServer> BuildAsync()
+    /// <param name="holders">Those that the server has taken back while its state was missing.</param>
+    public async Task<RunningServer> BuildAsync(IEnumerable<Entry> holders)
     {
         var startWarnings = new ConcurrentQueue<string>(Rehearsal.UnfitUsageFiles(setup));
         log.Warned += startWarnings.Enqueue;
@@ -38,19 +40,17 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         var locks = teardown.Own(new LicenseLocks(_config, member));
         locks.HoldOnly(setup);
 
-        var storage = await new StorageBuilder(options, setup, log, teardown).OpenAsync(listener.Port);
+        StartupLog.TcpPort(log, _config.BindAddress, listener.Port);
+        var storage = await new StorageBuilder(options, setup, log, teardown).OpenAsync(listener.Port, holders);
         var seats = teardown.Own(new SeatService(storage.Journal, setup, options.Machine.Boot(), log, _time));
         seats.Loop.Replying += listener.Outbox.Gather;
         seats.Loop.Replied += listener.Outbox.Release;
         var warnings = new SetupWarnings(seats.Loop);
         var reloader = new Reloader(options, seats.Loop, locks, warnings, log);
-        reloader.Reloaded += storage.Usage.Adopt;
-        reloader.Reloaded += storage.Demand.Adopt;
-        reloader.Reloaded += next => GroupFile.Write(storage.Directory, next.Members.ByGroup);
-        GroupFile.Write(storage.Directory, setup.Members.ByGroup);
+        reloader.Reloaded += storage.Adopt;
         if (storage.Journal is HalJournal hal)
         {
-            reloader.Reloaded += hal.Member.Adopt;
+            reloader.Reloaded += hal.Member.Network.Adopt;
             hal.TenureChanged += seats.Housekeeping.SweepNow;
         }
 
@@ -60,9 +60,10 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
             new DemandReports(seats.Loop, storage.Journal, storage.Demand, _time),
             warnings,
             new AdminPassword(seats.Loop, log, _time),
-            new AdminCommands(reloader, removal, log));
+            new AdminCommands(reloader, removal, log),
+            new AdminRequests(seats.Loop, seats.Refusals, log, storage.Missing is null ? null : StartAfresh));
 
-        storage.Usage.Start(storage.Journal.ReadCommitted, _time);
+        storage.Usage?.Start(storage.Journal.ReadCommitted, _time);
         seats.Loop.Start();
         await RefuseToIdleWithoutLicensesAsync(seats.Loop);
         // The first turn records the start, so it is on disk before the server calls itself ready.
@@ -70,24 +71,38 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         seats.Housekeeping.Start();
         storage.Demand.Followed += commit => seats.Loop.Demand.Recent.Note(commit.Demand);
         storage.Demand.Flush();
-        _ = admin.Reports.RecallRecentRefusalsAsync();
-        teardown.Own(new LicenseFileWatch(seats.Loop, reloader, warnings, log, _time));
-        _ = teardown.Own(new SubscriptionWatch(seats.Loop, reloader, warnings, log, _time)).RunAsync();
-        _ = teardown.Own(new GroupWatch(seats.Loop, reloader, seats.RefusalLog, _time)).RunAsync();
+        _ = log.WatchAsync(admin.Reports.RecallRecentRefusalsAsync());
+        Repeat(new LicenseFileWatch(seats.Loop, reloader, warnings, log).LookAsync, LicenseFileWatch.Interval);
+        Repeat(teardown.Own(new SubscriptionWatch(seats.Loop, reloader, warnings, log, _time)).LookAsync, SubscriptionWatch.Interval);
+        Repeat(new GroupWatch(seats.Loop, reloader, seats.RefusalLog).LookAsync, GroupWatch.Interval);
         if (_config.WebListen is { } webAddress)
         {
-            await StartWebAsync(webAddress, storage.Directory, seats, admin);
+            await StartWebAsync(webAddress, seats, admin);
         }
 
         StartListening(listener, seats, admin);
         StartDiscovery(listener.Port, seats.Loop);
         StartupLog.Features(log, setup);
         Array.ForEach(await warnings.ReadAsync(), log.Warn);
+        if (storage.Missing is { } missing)
+        {
+            log.Warn(missing.Warning);
+        }
+        else if (storage.IsUnknownSite && !options.IsNewSite)
+        {
+            log.Info($"There is no state yet. Listening {SeatRecovery.ListeningTime.TotalSeconds} s for applications that hold seats.");
+            await seats.Loop.Listened;
+        }
+
         log.Warned -= startWarnings.Enqueue;
         log.Info("Ready to serve...");
         (storage.Journal as HalJournal)?.Begin();
-        return new LicenseServer(listener.Port, reloader, removal, _stop, teardown) { StartWarnings = [.. startWarnings] };
+        return new RunningServer(listener.Port, reloader, removal, seats.Loop, storage.Missing, [.. startWarnings], teardown);
     }
+
+    private string StartAfresh() => new BackupCommands(options).StartAfresh();
+
+    private void Repeat(Func<Task> step, TimeSpan interval) => _ = log.RepeatAsync(teardown.Own(new PeriodicTimer(interval, _time)), step);
 
     private async Task RefuseToIdleWithoutLicensesAsync(LedgerLoop loop)
     {
@@ -104,13 +119,12 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         log.Warn($"{problem} The server runs to keep its holders and waiters, and serves the licenses when they are back.");
     }
 
-    private async Task StartWebAsync(IPEndPoint address, string stateDirectory, SeatService seats, AdminParts admin)
+    private async Task StartWebAsync(IPEndPoint address, SeatService seats, AdminParts admin)
     {
         var logins = new Logins(seats.Loop, admin.Password, _time);
-        var history = teardown.Own(new History(new HistoryFile(stateDirectory, log), seats.Loop, _time));
-        var metrics = new Metrics(seats.Loop, admin.Status, admin.Warnings, seats.RefusalLog, stateDirectory);
+        var metrics = new Metrics(seats.Loop, admin.Status, admin.Warnings, seats.RefusalLog, _config.State.Directory);
         seats.Loop.CommitTimed += metrics.Commits.Record;
-        var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Reports, admin.Warnings, admin.Commands, logins, history);
+        var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Reports, admin.Warnings, admin.Commands, logins);
         var gate = new WebGate(seats.Loop, logins, options.Machine.Host);
         var limit = new ConnectionLimit(WebServer.MaxConnections, "WEB_LISTEN", log.Warn, _time);
         var web = await WebServer.StartAsync(address, _config.LoadWebCertificate(), limit, gate, dashboard, metrics);
@@ -120,7 +134,6 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
     private void StartListening(Listener listener, SeatService seats, AdminParts admin)
     {
-        var requests = new AdminRequests(seats.Loop, seats.Refusals);
         var reports = new ReportHandler(admin.Reports);
         var handlers = new RequestHandlers(
             new SessionHandler(seats),
@@ -128,7 +141,7 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
             new TicketHandler(seats),
             new StatusHandler(admin.Status, log, _time),
             reports,
-            new AdminHandler(admin.Password, admin.Commands, requests, reports, stopServer: () => _stop.TrySetResult()));
+            new AdminHandler(admin.Password, admin.Commands, admin.Requests, reports, stopServer: () => stop.TrySetResult()));
         var peers = seats.Journal is HalJournal hal ? new PeerHandler(hal.Member) : null;
         listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, _time));
         teardown.Add(async () =>
@@ -161,5 +174,6 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         DemandReports Reports,
         SetupWarnings Warnings,
         AdminPassword Password,
-        AdminCommands Commands);
+        AdminCommands Commands,
+        AdminRequests Requests);
 }

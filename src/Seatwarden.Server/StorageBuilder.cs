@@ -1,8 +1,11 @@
+using Seatwarden.Ledger.State;
+using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.DemandRecording;
+using Seatwarden.Server.Format1;
 using Seatwarden.Server.Hal;
-using Seatwarden.Server.Hal.Raft;
+using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
@@ -11,86 +14,153 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server;
 
-internal sealed record StorageParts(string Directory, IJournal Journal, UsageFollower Usage, DemandKeeper Demand);
+/// <param name="Journal">Where the commits go.</param>
+/// <param name="Usage">Null while the state is missing.</param>
+/// <param name="Demand">The history.</param>
+internal sealed record StorageParts(IJournal Journal, UsageFollower? Usage, DemandKeeper Demand)
+{
+    public MissingState? Missing { get; init; }
 
-/// <summary>Opens a server's state, whichever kind of server has left it.</summary>
+    /// <summary>Whether the site has neither a marker nor a state, and so may be new or may have lost both.</summary>
+    public bool IsUnknownSite { get; init; }
+
+    public void Adopt(Setup next)
+    {
+        Usage?.Adopt(next);
+        Demand.Adopt(next);
+        KeepGroups(next);
+    }
+
+    public void KeepGroups(Setup setup)
+    {
+        if (Missing is null)
+        {
+            GroupFile.Write(setup.Config.State.Directory, setup.Members.ByGroup);
+        }
+    }
+}
+
+/// <summary>Opens a server's state, whichever kind of server has left it and in whichever format.</summary>
 internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLog log, Teardown teardown)
 {
-    public async Task<StorageParts> OpenAsync(int port)
+    private readonly StateLocation _state = setup.Config.State;
+
+    /// <param name="port">The server's.</param>
+    /// <param name="holders">Those that it has taken back while its state was missing.</param>
+    public async Task<StorageParts> OpenAsync(int port, IEnumerable<Entry> holders)
     {
-        var directory = teardown.Own(new StateDirectory(setup.Config.StateDirectory, port)).Location;
-        StartupLog.TcpPort(log, setup.Config.BindAddress, port);
-        log.Info($"State directory: {directory}");
-        new HalDirectory(directory).RefuseNewer();
-        var demand = teardown.Own(new DemandKeeper(directory, setup, log, options.Time));
+        log.Info($"State directory: {_state.Directory}");
         var parts = setup.Config.IsHal
-            ? await OpenMemberAsync(directory, HalIdentity.Find(setup.Config, port, options.Machine.Host), demand)
-            : await OpenSingleAsync(directory, demand);
-        demand.Start();
+            ? await OpenMemberAsync(HalIdentity.Find(setup.Config, port, options.Machine.Host))
+            : OpenSingle(holders);
         teardown.Add(parts.Journal.DisposeAsync);
+        parts.KeepGroups(setup);
+        parts.Demand.Start();
         return parts;
     }
 
-    private async Task<StorageParts> OpenSingleAsync(string directory, DemandKeeper demand)
+    private StorageParts OpenSingle(IEnumerable<Entry> holders)
     {
-        await Backup.LeaveHalGroupAsync(directory, log);
-        var file = teardown.Own(new JournalFile(directory, syncEveryCommit: true));
-        var usage = teardown.Own(new UsageFollower(file, directory, halServer: 0, setup, log));
-        var journal = new SqliteJournal(directory, file, log) { OfUsage = () => usage.Evidence };
+        // A directory without a state may be a mount point, or another account's, and is left as it is.
+        var isGone = _state.Marker is not null && !Array.Exists([JournalReader.Name, MarkFile.Name, OldRaftLog.DirectoryName], IsThere);
+        var locked = isGone ? null : teardown.Own(new StateDirectory(_state));
+        var stored = isGone ? new(Snapshot.Empty) { Exists = false } : OldState.ReadAnyFormat(_state.Directory);
+        if (MissingState.WhyNotToUse(stored, _state) is { } cause)
+        {
+            locked?.Dispose();
+            var off = teardown.Own(new DemandKeeper(stateDirectory: null, setup, log, options.Time));
+            return new(new MemoryJournal(), Usage: null, off) { Missing = new(_state, options, cause) };
+        }
+
+        var (file, usage, demand) = OpenFollowers(halServer: 0);
+        var own = AsOwn(stored, holders);
+        var journal = new SqliteJournal(file, own, log, options.Time) { OfUsage = () => usage.Evidence };
         journal.Committed += demand.Follow;
-        CatchUp(demand, file);
-        return new(directory, journal, usage, demand);
+        journal.Saved += () =>
+        {
+            _state.LeaveMarker(own.Snapshot.StateId, log);
+            Tidy(() => OldState.RetireRaftLog(_state.Directory));
+        };
+        journal.Open();
+        demand.CatchUp(file.Reader, file.LastSequence);
+        return new(journal, usage, demand) { IsUnknownSite = !stored.Exists };
+
+        bool IsThere(string name) => Path.Exists(Path.Combine(_state.Directory, name));
     }
 
-    // A crash may have come between a commit and the next write of the history.
-    private static void CatchUp(DemandKeeper demand, JournalFile file)
+    private StoredState AsOwn(StoredState stored, IEnumerable<Entry> holders)
     {
-        if (demand.IsOn && file.Reader.HasContent)
+        var snapshot = stored.Snapshot;
+        if (snapshot.Position.Term > 0)
         {
-            var known = 0L;
-            demand.TryWrite(writer => known = writer.Position.Sequence);
-            try
-            {
-                foreach (var (entry, _) in file.Reader.ReadUsage(after: known <= file.LastSequence ? known : 0))
-                {
-                    demand.Follow(entry);
-                }
-            }
-            catch (Exception e) when (Database.IsFault(e))
-            {
-                // The journal tells of its own damage, and the history notes the gap.
-            }
+            log.Warn("This server was a HAL server, and goes on alone with that state. The other two must stay stopped.");
+            snapshot = snapshot.AsRestored();
         }
+
+        if (snapshot.StateId == Guid.Empty)
+        {
+            // A state from before there were ids, beside a marker, is an old copy.
+            var mayBeOld = stored.Exists ? _state.Marker is not null && stored.Loss is null : !options.IsNewSite;
+            var id = _state.Marker is { } marker && marker.StateId != Guid.Empty ? marker.StateId : Guid.NewGuid();
+            snapshot = snapshot with { StateId = id, IsRestored = snapshot.IsRestored || mayBeOld };
+        }
+
+        var isFresh = snapshot is { Id.Sequence: 0, IsRestored: false };
+        foreach (var holder in isFresh ? holders : [])
+        {
+            snapshot.State.Replace(null, holder with { Order = snapshot.State.NextOrder });
+        }
+
+        var isChanged = isFresh || snapshot != stored.Snapshot;
+        var unsaved = stored.Unsaved ?? (isChanged ? new JournalReader(_state.Directory).Salvage(snapshot.Id.Sequence) : null);
+        return stored with { Snapshot = snapshot, Unsaved = unsaved };
     }
 
-    private async Task<StorageParts> OpenMemberAsync(string directory, int self, DemandKeeper demand)
+    private async Task<StorageParts> OpenMemberAsync(int self)
     {
-        var halDirectory = new HalDirectory(directory);
-        if (!halDirectory.HasVote)
-        {
-            RecordLastRowsOfSingleServer(directory);
-        }
+        teardown.Own(new StateDirectory(_state));
 
-        var backlog = teardown.Own(new UsageBacklog(halDirectory.Location, log));
-        var usage = teardown.Own(new UsageFollower(backlog.File, directory, self, setup, log));
-        backlog.Applied += demand.Follow;
-        var member = new HalMember(setup, self, directory, backlog, demand, options.Machine.Boot(), log, options.Time)
+        // First, so that a newer format is refused before anything is written.
+        StoredState? first = OldState.ReadAnyFormat(_state.Directory);
+        var (file, usage, demand) = OpenFollowers(self);
+        var store = new MemberStore(file, () => Interlocked.Exchange(ref first, null) ?? OldState.ReadAnyFormat(_state.Directory), demand.Follow);
+        store.GivingUp += usage.CatchUp;
+        store.GivingUp += () => OldState.RetireRaftLog(_state.Directory);
+        store.Opened += () =>
+        {
+            Tidy(() => OldState.RetireRaftLog(_state.Directory));
+            demand.CatchUp(file.Reader, file.LastSequence);
+
+            // Before a group's state can take the place of this one.
+            usage.CatchUp();
+        };
+        var member = new HalMember(setup, self, store, demand, options.Machine.Boot(), log, options.Time)
         {
             OfUsage = () => usage.Evidence,
         };
-        member.Raft.GivingUpState += usage.CatchUp;
         await member.Raft.OpenAsync();
-        return new(directory, new HalJournal(member, log), usage, demand);
+        return new(new HalJournal(member, log), usage, demand);
     }
 
-    private void RecordLastRowsOfSingleServer(string directory)
+    private (JournalFile File, UsageFollower Usage, DemandKeeper Demand) OpenFollowers(int halServer)
     {
-        if (JournalFile.IsIn(directory))
+        Tidy(() => OldState.ConvertHeads(_state.Directory));
+        var demand = teardown.Own(new DemandKeeper(_state.Directory, setup, log, options.Time));
+        var file = teardown.Own(new JournalFile(_state.Directory));
+        var usage = teardown.Own(new UsageFollower(file, halServer, setup, log));
+        Tidy(() => OldCharts.Convert(_state.Directory, demand));
+        return (file, usage, demand);
+    }
+
+    private void Tidy(Action step)
+    {
+        try
         {
-            using var file = new JournalFile(directory, syncEveryCommit: true);
-            file.LastSequence = file.Reader.ReadState().Snapshot.Id.Sequence;
-            using var usage = new UsageFollower(file, directory, halServer: 0, setup, log);
-            usage.CatchUp();
+            step();
+        }
+        catch (Exception e) when (Database.IsFault(e))
+        {
+            log.Warn($"A file of an older format cannot be converted now, and is tried again at the next start: {e.Message}");
         }
     }
 }

@@ -19,7 +19,7 @@ internal enum DatabaseAccess
     Unchanging,
 }
 
-/// <summary>Opens the project's SQLite files: journal, usage, history and orders.</summary>
+/// <summary>Opens the project's SQLite files: journal, usage, demand and orders.</summary>
 internal static class Database
 {
     private const string DamageKey = "IsDamage";
@@ -95,6 +95,8 @@ internal static class Database
     /// <summary>Whether it comes from a database file, its disk or its lock.</summary>
     public static bool IsFault(Exception e) =>
         e is SqliteException or LicensingException or InvalidDataException or InvalidCastException || TextFile.IsFileError(e);
+
+    public static long Format(this SqliteConnection connection) => connection.Number("PRAGMA user_version");
 
     /// <exception cref="InvalidDataException">Its pages do not fit together.</exception>
     public static void CheckStructure(this SqliteConnection connection)
@@ -191,7 +193,7 @@ internal static class Database
             };
         }
 
-        StoredFormat.RefuseNewer(path, connection.Number("PRAGMA user_version"), kind.Format);
+        StoredFormat.RefuseNewer(path, connection.Format(), kind.Format);
     }
 
     private static string? LoadEngine()

@@ -55,19 +55,13 @@ internal sealed class UsageWriter : IDisposable
     /// <summary>Where the file ended before this write.</summary>
     public ChainHead Head { get; }
 
-    /// <summary>Whether it is new, from release 1.0, or of another level, and so does not tell what is out.</summary>
+    /// <summary>Whether it is new, without remarks, or of another level, and so does not tell what is out.</summary>
     public bool NeedsOpening { get; }
 
     public bool ChangesLevel { get; }
 
-    /// <summary>Where a file ends, without a write. Null if it has no seal.</summary>
-    /// <exception cref="SqliteException">The file is locked or damaged.</exception>
-    /// <exception cref="LicensingException">It cannot be opened, or its seal was changed.</exception>
-    public static ChainHead? HeadOf(string path)
-    {
-        using var file = Database.Open(path, Seal.Kind, create: false, busySeconds: 1);
-        return Seal.Load(file, path)?.Last;
-    }
+    /// <summary>For the server's own table, which is written in the same transaction.</summary>
+    public SqliteConnection File => _file;
 
     /// <param name="commit">The next in journal order that has records for this vendor.</param>
     public void Add(UsageCommit commit)
@@ -81,11 +75,10 @@ internal sealed class UsageWriter : IDisposable
         _rows.Add(commit, _credential.Vendor.Name);
     }
 
-    /// <param name="seatsOut">After the last commit, if that is known.</param>
     /// <returns>Where the chain ends now.</returns>
-    public ChainHead Commit(long? seatsOut)
+    public ChainHead Commit()
     {
-        var last = _rows.Head with { SeatsOut = seatsOut };
+        var last = _rows.Head;
         var seal = new Seal(_before, last, _credential.Certificate.RawData) { Remarks = new(_remarkLink, _detailed) };
         seal.Save(_file, _credential);
         _transaction.Commit();
@@ -115,7 +108,7 @@ internal sealed class UsageWriter : IDisposable
         return seal;
     }
 
-    // Any that are there are under no seal, as after release 1.0 has written to the file.
+    // Any that are there are under no seal, and so prove nothing.
     private byte[] BeginRemarks()
     {
         _file.Run($"{RemarkChain.CreateTable}; DELETE FROM remarks");

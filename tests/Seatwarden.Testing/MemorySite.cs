@@ -23,11 +23,12 @@ internal sealed class MemorySite(string config, params string[] features) : Site
     /// <summary>Nothing runs by itself afterwards. The caller starts the loop, or runs its jobs.</summary>
     public async Task<MemorySite> OpenAsync(TimeProvider time)
     {
-        var options = new StartOptions { ConfigFile = ConfigFile, Time = time, Machine = TestMachine.Of("server", "lic1") };
+        var machine = TestMachine.Of("server", "lic1");
+        var options = new StartOptions { ConfigFile = ConfigFile, Time = time, Machine = machine, IsNewSite = true };
         var setup = Setup.Read(options);
         setup.Problems.ThrowOnErrors();
         var log = _teardown.Own(new ServerLog(setup.Log, time));
-        Storage = await new StorageBuilder(options, setup, log, _teardown).OpenAsync(Port);
+        Storage = await new StorageBuilder(options, setup, log, _teardown).OpenAsync(Port, holders: []);
         Storage.Usage.Start(Storage.Journal.ReadCommitted, time);
         Seats = _teardown.Own(new SeatService(Storage.Journal, setup, "boot", log, time));
         Status = new StatusBuilder(Seats.Loop, Storage.Journal, Seats.Sessions, Seats.Idle, Seats.RefusalLog, options, Port);

@@ -20,6 +20,9 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
     /// <summary>Whether the server's clocks move only when the test moves them.</summary>
     public bool HasStoppedClocks { get; init; }
 
+    /// <summary>Whether a server that finds neither marker nor state may skip listening for holders.</summary>
+    public bool IsNewSite { get; set; } = true;
+
     public Machine Machine { get; set; } = TestMachine.Of("server", "lic1");
 
     public GroupLookup Groups { get; init; } = SystemGroups.OfThisSystem;
@@ -33,6 +36,7 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
         Time = HasStoppedClocks ? Calendar.Stopped() : Calendar,
         Machine = Machine,
         Groups = new(Groups),
+        IsNewSite = IsNewSite,
     };
 
     public static Task<TestSite> StartAsync(string config, params string[] features) => new TestSite(config, features).StartAsync();

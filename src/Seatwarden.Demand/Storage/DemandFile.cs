@@ -7,6 +7,16 @@ namespace Seatwarden.Demand.Storage;
 /// <summary>A time of which a server lacks commits, in Unix milliseconds.</summary>
 internal readonly record struct Gap(long Since, long Until);
 
+/// <summary>What a chunk has. The numbers are stored, in the column <c>is_levels</c>.</summary>
+internal enum Series
+{
+    Requests,
+    Levels,
+
+    /// <summary>The highest level of each five minutes, from before levels were recorded. Only charts show them.</summary>
+    Peaks,
+}
+
 /// <summary>
 /// demand.db. A row of <c>chunks</c> has packed happenings of one feature that began within the same five minutes, either its
 /// levels or its requests. A happening may be stored twice, and the reader takes it once.

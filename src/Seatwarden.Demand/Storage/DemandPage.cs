@@ -21,7 +21,7 @@ internal sealed record DemandPage(IReadOnlyList<DemandRecord> Records, long Writ
     {
         const string Query = """
             SELECT id, feature, bucket, written, happenings FROM chunks
-            WHERE id > ?1 AND written >= ?2 AND bucket <= ?3 ORDER BY id
+            WHERE id > ?1 AND written >= ?2 AND bucket <= ?3 AND is_levels <= 1 ORDER BY id
             """;
         var hasCaughtUp = file.Number("SELECT time FROM position") >= gap.Until;
         var isWhole = hasCaughtUp && !DemandFile.Gaps(file).Exists(own => own.Since < gap.Until && own.Until > gap.Since);

@@ -26,11 +26,14 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
     {
         const string Last = "SELECT max(bucket) FROM chunks WHERE feature = ?1 AND is_levels = 1 AND bucket < ?2";
         var first = file?.Number(Last, feature, DemandFile.BucketOf(from)) ?? 0;
-        Read(isLevels: true, first, writtenSince: 0, to, handle);
+        Read(Series.Levels, first, writtenSince: 0, to, handle);
     }
 
+    public void ReadPeaks(long from, long to, BucketHandler handle) =>
+        Read(Series.Peaks, DemandFile.BucketOf(from), writtenSince: 0, to, handle);
+
     /// <summary>Begins with earlier requests whose seats may be out in the period.</summary>
-    public void ReadRequests(long from, long to, BucketHandler handle) => Read(isLevels: false, firstBucket: 0, from, to, handle);
+    public void ReadRequests(long from, long to, BucketHandler handle) => Read(Series.Requests, firstBucket: 0, from, to, handle);
 
     private static bool AreVersions(in Happening one, in Happening other) =>
         (one.IsRefusal && other.IsRefusal)
@@ -43,12 +46,13 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
     private static bool IsLater(in Happening one, in Happening other) =>
         (one.Length, one.Wait, one.Kind).CompareTo((other.Length, other.Wait, other.Kind)) > 0;
 
-    private void Read(bool isLevels, long firstBucket, long writtenSince, long to, BucketHandler handle)
+    private void Read(Series series, long firstBucket, long writtenSince, long to, BucketHandler handle)
     {
-        var others = new Queue<Happening>(unfinished
+        var isLevels = series != Series.Requests;
+        var others = new Queue<Happening>((series == Series.Peaks ? [] : unfinished)
             .Where(happening => happening.Kind == HappeningKind.Level == isLevels && happening.Time < to)
             .OrderBy(happening => happening.Time));
-        using var chunks = Select(isLevels, firstBucket, writtenSince, lastBucket: DemandFile.BucketOf(to));
+        using var chunks = Select(series, firstBucket, writtenSince, lastBucket: DemandFile.BucketOf(to));
         var hasChunk = chunks?.Step() == true;
         while (hasChunk || others.Count > 0)
         {
@@ -70,7 +74,7 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
         }
     }
 
-    private Statement? Select(bool isLevels, long firstBucket, long writtenSince, long lastBucket)
+    private Statement? Select(Series series, long firstBucket, long writtenSince, long lastBucket)
     {
         const string Query = """
             SELECT bucket, happenings FROM chunks
@@ -80,7 +84,7 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
             ? null
             : new Statement(file, Query)
                 .BindText(1, Encoding.UTF8.GetBytes(feature))
-                .Bind(2, isLevels ? 1 : 0)
+                .Bind(2, (int)series)
                 .Bind(3, firstBucket)
                 .Bind(4, lastBucket)
                 .Bind(5, writtenSince);

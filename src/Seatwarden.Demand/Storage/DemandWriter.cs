@@ -65,6 +65,21 @@ internal sealed class DemandWriter(string path) : IDisposable
         transaction.Commit();
     }
 
+    public void AddPeaks(IEnumerable<DemandRecord> peaks)
+    {
+        const string Insert = "INSERT INTO chunks VALUES (NULL, ?1, ?2, ?3, ?4, ?5)";
+        using var transaction = _file.BeginTransaction();
+        var packed = new byte[Packing.MaxBytes];
+        foreach (var (feature, _, peak) in peaks)
+        {
+            var bucket = DemandFile.BucketOf(peak.Time);
+            var length = Packing.Write(packed, peak, bucket * DemandFile.BucketMilliseconds);
+            _file.Run(Insert, feature, (int)Series.Peaks, bucket, peak.Time, packed[..length]);
+        }
+
+        transaction.Commit();
+    }
+
     public void Prune(long now, long maxBytes)
     {
         const string DropOldest = "DELETE FROM chunks WHERE id IN (SELECT id FROM chunks ORDER BY id LIMIT ?1)";

@@ -16,6 +16,9 @@ internal sealed class FeatureCounts(ServedFeature? feature)
 
     public long Borrowed { get; private set; }
 
+    /// <summary>Seats that forgotten holders may have, in any of its pools.</summary>
+    public long HeldBack { get; set; }
+
     /// <summary>Seats that schedulers have set aside, and their jobs have not taken.</summary>
     public long SetAside
     {

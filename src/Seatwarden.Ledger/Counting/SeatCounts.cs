@@ -9,6 +9,7 @@ namespace Seatwarden.Ledger.Counting;
 internal sealed class SeatCounts(Catalog catalog)
 {
     private readonly Dictionary<string, FeatureCounts> _features = new(FeatureKeys.Comparer);
+    private int _reasonsToHoldAllBack;
 
     /// <summary>As if nothing else were out.</summary>
     public static SeatCounts OfOnly(IEnumerable<Entry> entries, Catalog catalog)
@@ -33,6 +34,8 @@ internal sealed class SeatCounts(Catalog catalog)
         return counts;
     }
 
+    public long HeldBack(FeatureCounts feature) => _reasonsToHoldAllBack > 0 ? int.MaxValue : feature.HeldBack;
+
     /// <summary>The named places among which a claim has its own.</summary>
     public NamedPlaces PlacesOf(Claim claim, string place) => Of(claim.FeatureKey).Pool(claim.Pool).PlacesWith(place);
 
@@ -44,9 +47,16 @@ internal sealed class SeatCounts(Catalog catalog)
 
     private void Count(Entry? entry, int sign)
     {
-        if (entry is null)
+        switch (entry)
         {
-            return;
+            case null or { Kind: EntryKind.Unconfirmed }:
+                return;
+            case { Kind: EntryKind.HeldBack } when HeldBackSeats.IsAll(entry.Wanted.FeatureKey):
+                _reasonsToHoldAllBack += sign;
+                return;
+            case { Kind: EntryKind.HeldBack }:
+                Of(entry.Wanted.FeatureKey).HeldBack += sign * entry.Count;
+                return;
         }
 
         foreach (var claim in entry.Claims)

@@ -19,8 +19,8 @@ internal sealed record Change(
     (long Used, long Above)[] Levels,
     Refusal? Dismissal)
 {
-    /// <summary>Only half of moving an entry's end, which means nothing to a client, the log or a bill.</summary>
-    public bool IsMove { get; init; }
+    /// <summary>The ledger's own bookkeeping, which means nothing to a client, the log or a bill.</summary>
+    public bool IsSilent => Event is LedgerEvent.Retimed || Entry.Kind is EntryKind.HeldBack or EntryKind.Unconfirmed;
 
     public Entry Entry => After ?? Before ?? throw new UnreachableException();
 

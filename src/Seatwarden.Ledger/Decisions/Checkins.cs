@@ -5,6 +5,12 @@ namespace Seatwarden.Ledger.Decisions;
 /// <summary>Ends entries, and opens what they leave behind: a hold, an idle named place, or the memory of a removal.</summary>
 internal static class Checkins
 {
+    /// <summary>So that borrowing and returning in a loop cannot fill memory.</summary>
+    public const int MaxReturnsRemembered = 100_000;
+
+    /// <summary>For so long after its end a ticket is still believed, since its machine's clock may be behind.</summary>
+    public static readonly TimeSpan TicketTolerance = TimeSpan.FromDays(1);
+
     private static readonly TimeSpan PlaceLapse = TimeSpan.FromHours(24);
     private static readonly TimeSpan RemovalMemory = TimeSpan.FromDays(7);
 
@@ -34,8 +40,20 @@ internal static class Checkins
     }
 
     /// <summary>For a borrow or a reservation.</summary>
-    public static void Return(WorkingState working, Entry entry, DateTimeOffset now) =>
+    public static void Return(WorkingState working, Entry entry, DateTimeOffset now)
+    {
         End(working, entry, Cause.Returned, now, checkins: []);
+        if (entry.Kind != EntryKind.Borrow)
+        {
+            return;
+        }
+
+        working.Open(entry with { Kind = EntryKind.Returned, Claims = [], Until = entry.Until + TicketTolerance }, now);
+        if (working.State.Returned.Count > MaxReturnsRemembered)
+        {
+            working.Reduce(working.State.Returned.First().Id, 0, Cause.Expired, now);
+        }
+    }
 
     /// <summary>For a hold, an idle place or a borrow.</summary>
     public static void Free(WorkingState working, Entry entry, DateTimeOffset now)

@@ -19,15 +19,23 @@ internal static class Checkouts
     public static readonly Refusal WriteOff =
         new(RefusalKind.Removed, ReturnCode.UserRemoved, "The license administrator has written this borrow off.");
 
+    public static readonly Refusal Return =
+        new(RefusalKind.Removed, ReturnCode.UserRemoved, "This borrow has been returned.");
+
     /// <param name="working">The ledger's state.</param>
     /// <param name="request">The entry to be, without claims.</param>
     /// <param name="mayQueue">Whether the client would wait.</param>
     public static Outcome Decide(WorkingState working, Entry request, bool mayQueue)
     {
         var state = working.State;
-        if (state.Find(request.Id) is { } repeated)
+        switch (state.Find(request.Id))
         {
-            return Repeat(repeated);
+            case { Kind: EntryKind.Unconfirmed }:
+                // Its client's lease has run out, so it asks like anybody else.
+                working.Reduce(request.Id, 0, Cause.Replaced, request.Since);
+                break;
+            case { } repeated:
+                return Repeat(repeated);
         }
 
         if (IsAtLimit(state, request))
@@ -48,11 +56,12 @@ internal static class Checkouts
     {
         EntryKind.Removed => Outcome.Refused(Removal),
         EntryKind.WrittenOff => Outcome.Refused(WriteOff),
+        EntryKind.Returned => Outcome.Refused(Return),
         _ => Outcome.Of(known),
     };
 
     public static bool IsAtLimit(LedgerState state, Entry request) =>
-        state.CountOf(request.Id.Session) >= MaxEntriesPerSession || state.Entries.Count >= MaxEntries;
+        state.CountOf(request.Id.Session) >= MaxEntriesPerSession || state.Entries.Count - state.Returned.Count >= MaxEntries;
 
     public static Entry Grant(WorkingState working, Entry request, Plan plan)
     {

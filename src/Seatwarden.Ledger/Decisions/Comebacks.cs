@@ -7,51 +7,47 @@ namespace Seatwarden.Ledger.Decisions;
 /// <summary>Takes back in the seats and borrows that are in use, and that a ledger from an old state does not have.</summary>
 internal static class Comebacks
 {
-    /// <summary>The holder passes the queue. If seats are short, it displaces holders who have probably left long ago.</summary>
-    public static Outcome Retake(WorkingState working, Entry request, IEnumerable<Guid> absent, bool doubtsBorrows)
+    /// <summary>The holder passes the queue, and draws on the seats that are held back for it.</summary>
+    public static Outcome Retake(WorkingState working, Entry request)
     {
-        // It was still in the queue when the old state was current.
-        if (working.State.Find(request.Id) is { Kind: EntryKind.Waiting })
-        {
-            working.Reduce(request.Id, 0, Cause.Replaced, request.Since);
-        }
-
-        if (working.State.Find(request.Id) is not null || Checkouts.IsAtLimit(working.State, request))
+        var known = working.State.Find(request.Id);
+        if (known is { Kind: not (EntryKind.Waiting or EntryKind.Unconfirmed) } || Checkouts.IsAtLimit(working.State, request))
         {
             return Checkouts.Decide(working, request, mayQueue: false);
         }
 
-        var plan = PlanAheadOfQueue(working, request);
-        if (plan.Refusal is { IsShortage: true })
+        if (known is not null)
         {
-            var features = PlanAlone(working, request).Claims.Select(claim => claim.FeatureKey).ToHashSet(FeatureKeys.Comparer);
-            var inTheWay = absent
-                .SelectMany(working.State.OfSession)
-                .Where(entry => entry.Claims.Any(claim => features.Contains(claim.FeatureKey)));
-            foreach (var seat in inTheWay.TakeWhile(_ => plan.Refusal is { IsShortage: true }))
-            {
-                working.Reduce(seat.Id, 0, Cause.Displaced, request.Since);
-                plan = PlanAheadOfQueue(working, request);
-            }
+            working.Reduce(request.Id, 0, Cause.Replaced, request.Since);
         }
 
-        if (plan.Refusal is { IsShortage: true } && doubtsBorrows)
+        // As after any restart, a holder that the journal knows keeps its seats whatever the licenses and rules now say.
+        var plan = known is { Kind: EntryKind.Unconfirmed } && Covers(known, request)
+            ? new Plan(null, known.Claims, [])
+            : PlanForHolder(working, request);
+        if (plan.Refusal is { } refusal)
         {
-            plan = PlanWithoutBorrows(working, request);
+            return Outcome.Refused(refusal);
         }
 
-        return plan.Refusal is { } refusal ? Outcome.Refused(refusal) : Outcome.Of(Checkouts.Grant(working, request, plan));
+        foreach (var claim in plan.Claims)
+        {
+            var left = Math.Max(0, HeldBackOf(working, claim) - (request.Count * claim.PerUnit));
+            Corrections.HoldBack(working, claim.FeatureKey, left, request.Since);
+        }
+
+        return Outcome.Of(Checkouts.Grant(working, request, plan));
     }
 
     /// <summary>The borrow is out whatever the ledger says, so it is counted even beyond COUNT, and grants then wait.</summary>
     public static Outcome Reinstate(WorkingState working, Entry borrow)
     {
-        if (working.State.Find(borrow.Id) is { } known)
+        if (working.State.FindBorrow(borrow.Id) is { } known)
         {
             return Checkouts.Repeat(known);
         }
 
-        var plan = PlanAheadOfQueue(working, borrow);
+        var plan = Planner.FindForHolder(working.Catalog, working.Counts, borrow);
         if (plan.Refusal is not null)
         {
             plan = PlanAlone(working, borrow);
@@ -60,16 +56,32 @@ internal static class Comebacks
         return plan.Refusal is { } refusal ? Outcome.Refused(refusal) : Outcome.Of(Checkouts.Grant(working, borrow, plan));
     }
 
-    private static Plan PlanAheadOfQueue(WorkingState working, Entry request) =>
-        Planner.Find(working.Catalog, working.Counts, request, awaited: null);
+    private static bool Covers(Entry known, Entry request) =>
+        request.Count <= known.Count && FeatureKeys.Comparer.Equals(known.Wanted.FeatureKey, request.Wanted.FeatureKey);
 
-    // That the holder had the seats shows that a borrow or hold has ended, but not which. So all stay counted, beyond COUNT.
-    private static Plan PlanWithoutBorrows(WorkingState working, Entry request)
+    private static int HeldBackOf(WorkingState working, Claim claim) =>
+        working.State.HeldBack.GetValueOrDefault(claim.FeatureKey)?.Count ?? 0;
+
+    private static Plan PlanForHolder(WorkingState working, Entry request)
     {
-        var counts = SeatCounts.OfOnly(working.State.Entries.Where(entry => entry.Kind == EntryKind.Seat), working.Catalog);
-        return Planner.Find(working.Catalog, counts, request, awaited: null);
+        var plan = Planner.FindForHolder(working.Catalog, working.Counts, request);
+        if (plan.Refusal is not { IsShortage: true })
+        {
+            return plan;
+        }
+
+        // A file vouches that so many seats were out, even if COUNT has shrunk since.
+        var alone = PlanAlone(working, request);
+        if (alone.Claims.All(claim => HeldBackOf(working, claim) >= request.Count * claim.PerUnit))
+        {
+            return alone;
+        }
+
+        // That the holder had the seats shows that a borrow or hold has ended, but not which. So all stay counted, beyond COUNT.
+        var ofHolders = SeatCounts.OfOnly(working.State.Entries.Where(entry => entry.Kind == EntryKind.Seat), working.Catalog);
+        return Planner.FindForHolder(working.Catalog, ofHolders, request);
     }
 
     private static Plan PlanAlone(WorkingState working, Entry request) =>
-        Planner.Find(working.Catalog, new SeatCounts(working.Catalog), request, awaited: null);
+        Planner.FindForHolder(working.Catalog, new SeatCounts(working.Catalog), request);
 }

@@ -29,11 +29,8 @@ internal abstract record Request
     /// </summary>
     public sealed record Checkin(EntryId Id, int Remaining, Cause Cause = Cause.CheckedIn) : Request;
 
-    /// <summary>Seats that an application holds, and this ledger has lost.</summary>
-    /// <param name="Seats">As it asked for them.</param>
-    /// <param name="Absent">Sessions that have not come back, and give way. One that does can displace another in turn.</param>
-    /// <param name="DoubtsBorrows">Whether borrows and holds in the ledger may have ended long ago.</param>
-    public sealed record Retake(Checkout Seats, IEnumerable<Guid> Absent, bool DoubtsBorrows) : Request;
+    /// <summary>Seats that an application holds, and this ledger may have lost.</summary>
+    public sealed record Retake(Checkout Seats) : Request;
 
     /// <summary>A borrow whose ticket is good for so much longer, and that this ledger has lost.</summary>
     public sealed record Reinstate(EntryId Id, Requester Who, WantedFeature Wanted, int Count, TimeSpan Left) : Request;
@@ -47,9 +44,30 @@ internal abstract record Request
 
     public sealed record Remove(EntryId Id) : Request;
 
-    /// <summary>The calendar has been stepped. Whatever ends by itself moves with it, and so keeps its duration.</summary>
-    public sealed record MoveEnds(TimeSpan Step) : Request;
-
     /// <summary>Lets time pass: ends what is due, and looks at the queue again on a new day.</summary>
     public sealed record Tick : Request;
+
+    /// <summary>
+    /// Corrects what the ledger knows. Time does not pass and no queue moves until the next ordinary request, so nothing
+    /// is granted or ended on a state that is half corrected.
+    /// </summary>
+    public abstract record Correction : Request;
+
+    /// <summary>The clock has been stepped. Whatever ends by itself moves with it, and so keeps its duration.</summary>
+    public sealed record MoveEnds(TimeSpan Step, TimeSpan StepOfFrozen) : Correction;
+
+    /// <summary>Freezes or thaws all borrows: see <see cref="Entry.IsFrozen"/>.</summary>
+    public sealed record Freeze(bool IsFrozen) : Correction;
+
+    /// <summary>Sets how many seats are held back under a feature's key, or a key of <see cref="HeldBackSeats"/>.</summary>
+    public sealed record HoldBack(string Key, int Count) : Correction;
+
+    /// <summary>These sessions are known only from before a loss, so their seats become unconfirmed.</summary>
+    public sealed record Doubt(IEnumerable<Guid> Sessions) : Correction;
+
+    /// <summary>Nobody else is expected back: drops all that is held back or unconfirmed.</summary>
+    public sealed record EndRecovery : Correction;
+
+    /// <summary>Borrows, returns and write-offs that another file knows of.</summary>
+    public sealed record MergeBorrows(IEnumerable<Entry> Known) : Correction;
 }

@@ -57,19 +57,7 @@ internal sealed class WorkingState
     public void Reduce(EntryId id, int remaining, Cause cause, DateTimeOffset now, Refusal? dismissal = null) =>
         Apply(new LedgerEvent.Reduced(id, remaining, cause), now, dismissal);
 
-    /// <summary>Each entry is closed and opened again, since a HAL member of release 1.0 knows no other events.</summary>
-    public void MoveEnds(TimeSpan step, DateTimeOffset now)
-    {
-        foreach (var entry in State.Timed.OrderBy(entry => entry.Order).ToList())
-        {
-            Reduce(entry.Id, 0, Cause.Replaced, now);
-            MarkLastAsMove();
-            Open(entry with { Since = entry.Since + step, Until = entry.Until + step }, now);
-            MarkLastAsMove();
-        }
-
-        void MarkLastAsMove() => _uncommitted[^1] = _uncommitted[^1] with { IsMove = true };
-    }
+    public void Retime(Entry entry, DateTimeOffset now) => Apply(new LedgerEvent.Retimed(entry), now, dismissal: null);
 
     public void Commit() => _uncommitted.Clear();
 

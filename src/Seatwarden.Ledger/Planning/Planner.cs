@@ -38,12 +38,19 @@ internal sealed class Planner
     /// <summary>If set, no other pool of its feature is tried.</summary>
     private Pool? OnlyPool { get; init; }
 
+    /// <summary>Whether the client has the seats already, so that those which are held back are for it.</summary>
+    private bool IsHolder { get; init; }
+
     /// <param name="catalog">Licenses and rules.</param>
     /// <param name="counts">The counts, which are as before when this returns.</param>
     /// <param name="request">The entry to be, without claims.</param>
     /// <param name="awaited">Pools that earlier waiters have the first right to.</param>
     public static Plan Find(Catalog catalog, SeatCounts counts, Entry request, IReadOnlySet<Pool>? awaited) =>
         new Planner(catalog, counts, request, awaited).Find();
+
+    /// <summary>For a client that has the seats already, and so passes the queue and may take what is held back.</summary>
+    public static Plan FindForHolder(Catalog catalog, SeatCounts counts, Entry request) =>
+        new Planner(catalog, counts, request, awaited: null) { IsHolder = true }.Find();
 
     /// <summary>Whether an idle server could meet the request, if it had to take that pool where it needs its feature.</summary>
     public static bool CouldEverUse(Pool pool, Catalog catalog, Entry request) =>
@@ -150,7 +157,8 @@ internal sealed class Planner
         _trial.Try(null, _request with { Claims = [claim] });
         var isAboveSoftLimit = poolCounts.Seats.Total > pool.SoftLimit(_request.Day);
         _claims.Add(isAboveSoftLimit ? claim with { AboveSoftLimit = true } : claim);
-        var refusal = check.Judge(claim, seats, othersWait: _awaited?.Contains(pool) == true);
+        var heldBack = IsHolder ? 0 : _counts.HeldBack(featureCounts);
+        var refusal = check.Judge(claim, seats, heldBack, othersWait: _awaited?.Contains(pool) == true);
         return refusal is null ? null : refusal with { Lack = (feature.Key, seats) };
     }
 

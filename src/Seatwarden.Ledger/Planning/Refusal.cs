@@ -32,8 +32,12 @@ internal sealed record Refusal(RefusalKind Kind, LicenseError Error, Rule? Rule 
     /// <summary>The seats that could not be had, which behind a token are not those that were asked for.</summary>
     public (string FeatureKey, long Seats)? Lack { get; init; }
 
-    /// <summary>Whether it can pass when others leave.</summary>
-    public bool IsShortage => Kind is RefusalKind.Limit or RefusalKind.Seats && Error.Code == ReturnCode.NotEnoughLicenses;
+    /// <summary>Whether it can pass when others leave, or seats are no longer held back.</summary>
+    public bool IsShortage =>
+        Kind is RefusalKind.Limit or RefusalKind.Seats && Error.Code is ReturnCode.NotEnoughLicenses or ReturnCode.ServerBusy;
+
+    /// <summary>Whether the seats look free, and are kept for holders whom the ledger may have lost.</summary>
+    public bool IsHeldBack => Kind == RefusalKind.Seats && Error.Code == ReturnCode.ServerBusy;
 
     public Refusal Saying(string message) => this with { Error = Error with { Message = message } };
 

@@ -38,7 +38,7 @@ internal readonly struct SeatCheck
     private long Bound => _pool.Bound(_request.Day);
 
     /// <summary>Called once the claim is counted in.</summary>
-    public Refusal? Judge(Claim claim, long seats, bool othersWait)
+    public Refusal? Judge(Claim claim, long seats, long heldBack, bool othersWait)
     {
         var after = Measure();
         var byRule = CheckLimits(seats) ?? CheckBorrowLimit(seats);
@@ -52,6 +52,7 @@ internal readonly struct SeatCheck
             ?? CheckNamedPlaces(after, claim)
             ?? CheckSetAside(after, seats)
             ?? CheckReservations(after)
+            ?? CheckHeldBack(after, heldBack)
             ?? CheckQueue(after, othersWait);
     }
 
@@ -182,6 +183,21 @@ internal readonly struct SeatCheck
             RefusalKind.Seats,
             $"The free seats of {_feature.Name} are kept for others by a RESERVE rule.",
             FirstIdleReservation(_feature, _counts));
+    }
+
+    private Refusal? CheckHeldBack(in Reading after, long heldBack)
+    {
+        // While nobody knows what is out, the seat that a client would share or take off hold may be another's by now.
+        var takesSeats = after.InPool > _before.InPool || heldBack == int.MaxValue;
+        if (heldBack == 0 || !takesSeats || Capacity == Feature.Unlimited || after.TakenInPool + heldBack <= Bound)
+        {
+            return null;
+        }
+
+        return new(
+            RefusalKind.Seats,
+            ReturnCode.ServerBusy,
+            $"The server's state was restored, damaged or lost, so it keeps {_feature.Name} for applications that may be running.");
     }
 
     private Refusal? CheckQueue(in Reading after, bool othersWait)

@@ -52,7 +52,11 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
             Enqueue(after);
         }
 
-        if ((before ?? after) is { Claims.Length: > 0 } entry)
+        if ((before ?? after) is { Kind: EntryKind.HeldBack })
+        {
+            MarkAllChanged();
+        }
+        else if ((before ?? after) is { Kind: not EntryKind.Unconfirmed, Claims.Length: > 0 } entry)
         {
             FollowSharing(entry, rise: (after is null ? 0 : 1) - (before is null ? 0 : 1));
             FollowClaims(entry);

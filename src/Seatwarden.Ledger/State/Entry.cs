@@ -10,6 +10,12 @@ internal readonly record struct EntryId(Guid Session, long Number)
 {
     /// <summary>With a number that no client can name.</summary>
     public static EntryId OfReservation(Guid reservation) => new(reservation, long.MinValue);
+
+    /// <summary>
+    /// A borrow's id without the second half of its token. It still tells borrows apart, and cannot be used to return one,
+    /// so it may stand in a file that leaves the site.
+    /// </summary>
+    public EntryId Shortened() => this with { Session = new([.. Session.ToByteArray().AsSpan(0, 8), .. new byte[8]]) };
 }
 
 internal enum EntryKind : byte
@@ -30,6 +36,12 @@ internal enum EntryKind : byte
     Reservation,
     /// <summary>Remembers for a year that a borrow was written off.</summary>
     WrittenOff,
+    /// <summary>Remembers that a borrow was returned, for as long as a copy of its ticket would work.</summary>
+    Returned,
+    /// <summary>Seats that holders may have whom the ledger has lost. Only a returning holder gets them.</summary>
+    HeldBack,
+    /// <summary>A seat from before a loss, which counts for nothing unless its holder comes back.</summary>
+    Unconfirmed,
 }
 
 internal sealed record Requester(string User, string Host, IPAddress Address, string Project, DateTimeOffset LoginTime)
@@ -37,7 +49,7 @@ internal sealed record Requester(string User, string Host, IPAddress Address, st
     /// <summary>Only a rule for everyone matches it.</summary>
     public static Requester Unknown { get; } = new("", "", IPAddress.IPv6None, "", default);
 
-    /// <summary>Tells machines apart that have one name. Empty for a client of release 1.0.</summary>
+    /// <summary>Tells machines apart that have one name. Empty if the client has no such id.</summary>
     public string Machine { get; init; } = "";
 
     /// <summary>The name with its domain, if <see cref="Host"/> has none and the client knows it.</summary>
@@ -100,6 +112,9 @@ internal sealed record Entry(
     /// <summary>When it ends by itself. Entries of a live session have no such time.</summary>
     public DateTimeOffset Until { get; init; }
 
+    /// <summary>Whether it outlasts <see cref="Until"/> for now, because the clock may be wrong.</summary>
+    public bool IsFrozen { get; init; }
+
     /// <summary>For how long before <see cref="Since"/> its client had been asking, in the queue or by trying again.</summary>
     public TimeSpan Waited { get; init; }
 
@@ -110,6 +125,9 @@ internal sealed record Entry(
     public DateOnly LastDay => Until.AddTicks(-1).Day();
 
     public bool NeedsSession => Kind is EntryKind.Seat or EntryKind.Waiting;
+
+    /// <summary>A borrow, or the memory of how one ended.</summary>
+    public bool IsAboutBorrow => Kind is EntryKind.Borrow or EntryKind.Returned or EntryKind.WrittenOff;
 
     /// <summary>Its seats are those of a reservation, and so of no RESERVE line, named place or sharing group.</summary>
     public bool IsOfReservation => Kind == EntryKind.Reservation || Wanted.Reservation is not null;

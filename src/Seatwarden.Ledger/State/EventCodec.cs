@@ -4,28 +4,44 @@ using Seatwarden.Licensing.Terms;
 
 namespace Seatwarden.Ledger.State;
 
-/// <summary>
-/// Events as the journal stores them. A change to one is a new journal format, so what release 1.0 can do without
-/// follows all the events of a commit.
-/// </summary>
+/// <summary>Events and entries as the journal stores them. A change to a released one is a new format of the journal.</summary>
 internal static class EventCodec
 {
     private const byte OpenedTag = 1;
     private const byte ReducedTag = 2;
+    private const byte RetimedTag = 3;
 
     public static void Write(BinaryWriter writer, LedgerEvent change)
     {
-        if (change is LedgerEvent.Reduced reduced)
+        switch (change)
         {
-            writer.Write(ReducedTag);
-            WriteId(writer, reduced.Id);
-            writer.Write7BitEncodedInt(reduced.Remaining);
-            writer.Write((byte)reduced.Cause);
-            return;
+            case LedgerEvent.Opened(var entry):
+                writer.Write(OpenedTag);
+                WriteEntry(writer, entry);
+                break;
+            case LedgerEvent.Retimed(var entry):
+                writer.Write(RetimedTag);
+                WriteEntry(writer, entry);
+                break;
+            case LedgerEvent.Reduced reduced:
+                writer.Write(ReducedTag);
+                WriteId(writer, reduced.Id);
+                writer.Write7BitEncodedInt(reduced.Remaining);
+                writer.Write((byte)reduced.Cause);
+                break;
         }
+    }
 
-        var entry = ((LedgerEvent.Opened)change).Entry;
-        writer.Write(OpenedTag);
+    public static LedgerEvent Read(BinaryReader reader, Func<BinaryReader, Entry> readEntry) => reader.ReadByte() switch
+    {
+        OpenedTag => new LedgerEvent.Opened(readEntry(reader)),
+        RetimedTag => new LedgerEvent.Retimed(readEntry(reader)),
+        ReducedTag => new LedgerEvent.Reduced(ReadId(reader), reader.Read7BitEncodedInt(), (Cause)reader.ReadByte()),
+        var tag => throw new InvalidDataException($"There is no event of type {tag}."),
+    };
+
+    public static void WriteEntry(BinaryWriter writer, Entry entry)
+    {
         WriteId(writer, entry.Id);
         writer.Write((byte)entry.Kind);
         writer.Write(entry.Who.User);
@@ -42,50 +58,27 @@ internal static class EventCodec
         writer.Write(entry.Since);
         writer.Write7BitEncodedInt64(entry.Order);
         writer.Write(entry.Until);
-    }
-
-    public static LedgerEvent Read(BinaryReader reader) => reader.ReadByte() switch
-    {
-        ReducedTag => new LedgerEvent.Reduced(ReadId(reader), reader.Read7BitEncodedInt(), (Cause)reader.ReadByte()),
-        OpenedTag => new LedgerEvent.Opened(ReadEntry(reader)),
-        var tag => throw new InvalidDataException($"There is no event of type {tag}."),
-    };
-
-    /// <summary>Fields that release 1.0 does not know, for each entry that is opened.</summary>
-    public static void WriteMore(BinaryWriter writer, IEnumerable<LedgerEvent> events, Action<BinaryWriter, Entry> write)
-    {
-        foreach (var opened in events.OfType<LedgerEvent.Opened>())
-        {
-            write(writer, opened.Entry);
-        }
-    }
-
-    public static LedgerEvent[] ReadMore(
-        BinaryReader reader,
-        IEnumerable<LedgerEvent> events,
-        Func<BinaryReader, Entry, Entry> read) =>
-        [.. events.Select(old => old is LedgerEvent.Opened(var entry) ? new LedgerEvent.Opened(read(reader, entry)) : old)];
-
-    public static void WriteMachine(BinaryWriter writer, Entry entry) => writer.Write(entry.Who.Machine);
-
-    public static Entry ReadMachine(BinaryReader reader, Entry entry) =>
-        entry with { Who = entry.Who with { Machine = reader.ReadString() } };
-
-    public static void WriteDetails(BinaryWriter writer, Entry entry)
-    {
+        writer.Write(entry.Who.Machine);
         writer.Write(entry.Who.FullHost);
         writer.Write7BitEncodedInt64(entry.Waited.Ticks);
         writer.WriteOptional(entry.Wanted.Reservation);
+        writer.Write(entry.IsFrozen);
     }
 
-    public static Entry ReadDetails(BinaryReader reader, Entry entry) => entry with
+    public static Entry ReadEntry(BinaryReader reader)
     {
-        Who = entry.Who with { FullHost = reader.ReadString() },
-        Waited = new TimeSpan(reader.Read7BitEncodedInt64()),
-        Wanted = entry.Wanted with { Reservation = reader.ReadOptionalGuid() },
-    };
+        var entry = ReadUpToEnd(reader);
+        return entry with
+        {
+            Who = entry.Who with { Machine = reader.ReadString(), FullHost = reader.ReadString() },
+            Waited = new TimeSpan(reader.Read7BitEncodedInt64()),
+            Wanted = entry.Wanted with { Reservation = reader.ReadOptionalGuid() },
+            IsFrozen = reader.ReadBoolean(),
+        };
+    }
 
-    private static Entry ReadEntry(BinaryReader reader) => new(
+    /// <summary>An entry's fields up to <see cref="Entry.Until"/>, which are the same in every format.</summary>
+    public static Entry ReadUpToEnd(BinaryReader reader) => new(
         Id: ReadId(reader),
         Kind: (EntryKind)reader.ReadByte(),
         Who: new Requester(

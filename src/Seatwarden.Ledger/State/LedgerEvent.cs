@@ -13,10 +13,10 @@ internal enum Cause : byte
     /// <summary>A waiter whose request can no longer be met.</summary>
     Dismissed,
 
-    /// <summary>A later process has proved the client dead. Release 1.0 replays it like any other cause.</summary>
+    /// <summary>A later process has proved the client dead.</summary>
     FoundDead,
 
-    /// <summary>A holder from an old state that has not come back, whose seats one that has needs.</summary>
+    /// <summary>A holder from before a loss of commits, who may have left during them.</summary>
     Displaced,
 
     /// <summary>An idle seat that its client has let go of for somebody else.</summary>
@@ -29,7 +29,17 @@ internal enum Cause : byte
 /// <summary>A decision. Replaying these needs no license and no rule.</summary>
 internal abstract record LedgerEvent
 {
+    public EntryId Subject => this switch
+    {
+        Opened opened => opened.Entry.Id,
+        Retimed retimed => retimed.Entry.Id,
+        _ => ((Reduced)this).Id,
+    };
+
     public sealed record Opened(Entry Entry) : LedgerEvent;
+
+    /// <summary>An entry's times have changed, and nothing that a client, the log or a bill would notice.</summary>
+    public sealed record Retimed(Entry Entry) : LedgerEvent;
 
     /// <summary>With nothing remaining, the entry is gone.</summary>
     public sealed record Reduced(EntryId Id, int Remaining, Cause Cause) : LedgerEvent;

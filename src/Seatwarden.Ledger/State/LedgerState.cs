@@ -1,14 +1,19 @@
+using System.Runtime.InteropServices;
+
 namespace Seatwarden.Ledger.State;
 
 /// <summary>All that the journal has to bring back. It depends on events alone.</summary>
 internal sealed class LedgerState
 {
     private static readonly Comparer<Entry> ByEnd =
-        Comparer<Entry>.Create((a, b) => (a.Until, a.Order).CompareTo((b.Until, b.Order)));
+        Comparer<Entry>.Create((a, b) => (a.IsFrozen, a.Until, a.Order).CompareTo((b.IsFrozen, b.Until, b.Order)));
 
     private readonly Dictionary<EntryId, Entry> _entries = [];
     private readonly Dictionary<Guid, HashSet<long>> _sessions = [];
     private readonly SortedSet<Entry> _timed = new(ByEnd);
+    private readonly SortedSet<Entry> _returned = new(ByEnd);
+    private readonly Dictionary<string, Entry> _heldBack = new(FeatureKeys.Comparer);
+    private readonly Dictionary<string, long> _seatsOut = [];
 
     public IReadOnlyCollection<Entry> Entries => _entries.Values;
 
@@ -17,15 +22,28 @@ internal sealed class LedgerState
 
     public long NextOrder { get; private set; } = 1;
 
-    /// <summary>What running applications have checked out, whether or not they share it.</summary>
-    public long SeatsHeld { get; private set; }
+    /// <summary>By feature, what running applications have checked out, whether or not they share it.</summary>
+    public IReadOnlyDictionary<string, long> SeatsOut => _seatsOut;
+
+    /// <summary>By feature, or by a key of <see cref="HeldBackSeats"/>.</summary>
+    public IReadOnlyDictionary<string, Entry> HeldBack => _heldBack;
+
+    /// <summary>The memories of returned borrows, beginning with the first to end.</summary>
+    public IReadOnlyCollection<Entry> Returned => _returned;
 
     /// <summary>The entries that end by themselves.</summary>
     public IReadOnlyCollection<Entry> Timed => _timed;
 
-    public Entry? FirstToEnd => _timed.Min;
+    public IEnumerable<Entry> AboutBorrows => _timed.Where(entry => entry.IsAboutBorrow);
+
+    public Entry? FirstToEnd => _timed.Min is { IsFrozen: false } first ? first : null;
+
+    public bool HasFrozen => _timed.Max is { IsFrozen: true };
 
     public Entry? Find(EntryId id) => _entries.GetValueOrDefault(id);
+
+    /// <summary>A borrow that was recovered from a usage file is known only by its shortened id.</summary>
+    public Entry? FindBorrow(EntryId id) => Find(id) ?? Find(id.Shortened());
 
     public int CountOf(Guid session) => _sessions.GetValueOrDefault(session)?.Count ?? 0;
 
@@ -50,6 +68,9 @@ internal sealed class LedgerState
             case LedgerEvent.Opened { Entry: var opened } when !_entries.ContainsKey(opened.Id):
                 Add(opened);
                 return (null, opened);
+            case LedgerEvent.Retimed { Entry: var retimed } when Find(retimed.Id) is { } earlier:
+                Replace(earlier, retimed);
+                return (earlier, retimed);
             case LedgerEvent.Reduced reduced when Find(reduced.Id) is { } before:
                 var after = reduced.Remaining > 0 ? before with { Count = reduced.Remaining } : null;
                 Replace(before, after);
@@ -75,33 +96,61 @@ internal sealed class LedgerState
     private void Add(Entry entry)
     {
         _entries.Add(entry.Id, entry);
-        SeatsHeld += entry.Kind == EntryKind.Seat ? entry.Count : 0;
         NextOrder = Math.Max(NextOrder, entry.Order + 1);
+        CountSeatsOut(entry, +1);
         if (entry.NeedsSession)
         {
             _sessions.Ensure(entry.Id.Session).Add(entry.Id.Number);
         }
-        else
+        else if (entry.Kind == EntryKind.HeldBack)
+        {
+            _heldBack.Add(entry.Wanted.FeatureKey, entry);
+        }
+        else if (entry.Kind != EntryKind.Unconfirmed)
         {
             _timed.Add(entry);
+        }
+
+        if (entry.Kind == EntryKind.Returned)
+        {
+            _returned.Add(entry);
         }
     }
 
     private void Remove(Entry entry)
     {
         _entries.Remove(entry.Id);
-        SeatsHeld -= entry.Kind == EntryKind.Seat ? entry.Count : 0;
-        if (!entry.NeedsSession)
+        CountSeatsOut(entry, -1);
+        if (entry.NeedsSession)
+        {
+            var numbers = _sessions[entry.Id.Session];
+            numbers.Remove(entry.Id.Number);
+            if (numbers.Count == 0)
+            {
+                _sessions.Remove(entry.Id.Session);
+            }
+        }
+        else if (entry.Kind == EntryKind.HeldBack)
+        {
+            _heldBack.Remove(entry.Wanted.FeatureKey);
+        }
+        else
         {
             _timed.Remove(entry);
-            return;
+            _returned.Remove(entry);
         }
+    }
 
-        var numbers = _sessions[entry.Id.Session];
-        numbers.Remove(entry.Id.Number);
-        if (numbers.Count == 0)
+    private void CountSeatsOut(Entry entry, int sign)
+    {
+        foreach (var claim in entry.Kind == EntryKind.Seat ? entry.Claims : [])
         {
-            _sessions.Remove(entry.Id.Session);
+            ref var seats = ref CollectionsMarshal.GetValueRefOrAddDefault(_seatsOut, claim.FeatureKey, out _);
+            seats += (long)sign * entry.Count * claim.PerUnit;
+            if (seats == 0)
+            {
+                _seatsOut.Remove(claim.FeatureKey);
+            }
         }
     }
 }

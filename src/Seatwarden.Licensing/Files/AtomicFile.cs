@@ -9,7 +9,7 @@ internal static class AtomicFile
         Write(path, Encoding.UTF8.GetBytes(text), overwrite, secret);
 
     public static void Write(string path, byte[] content, bool overwrite, bool secret = false) =>
-        Write(path, content, overwrite, secret, beforeRename: _ => { });
+        Write(path, file => file.Write(content, 0, content.Length), overwrite, secret);
 
     /// <summary>For a user's own file: a link stays a link, and the file keeps its owner and mode.</summary>
     public static void Replace(string path, string text)
@@ -17,7 +17,8 @@ internal static class AtomicFile
 #if NET
         path = File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path;
 #endif
-        Write(path, Encoding.UTF8.GetBytes(text), overwrite: true, secret: false, temporary => FileOwner.Copy(path, temporary));
+        var content = Encoding.UTF8.GetBytes(text);
+        Write(path, file => file.Write(content, 0, content.Length), overwrite: true, secret: false, made => FileOwner.Copy(path, made));
     }
 
     public static void CreatePrivateDirectory(string path) => Durable.CreateDirectory(path, isPrivate: true);
@@ -30,7 +31,7 @@ internal static class AtomicFile
         return directory;
     }
 
-    private static void Write(string path, byte[] content, bool overwrite, bool secret, Action<string> beforeRename)
+    public static void Write(string path, Action<Stream> write, bool overwrite, bool secret, Action<string>? beforeRename = null)
     {
         var temporary = $"{path}.{Guid.NewGuid():N}.tmp";
         try
@@ -38,11 +39,11 @@ internal static class AtomicFile
             CreateDirectoryFor(path);
             using (var file = Create(temporary, secret))
             {
-                file.Write(content, 0, content.Length);
+                write(file);
                 Durable.Sync(file);
             }
 
-            beforeRename(temporary);
+            beforeRename?.Invoke(temporary);
             Durable.Rename(temporary, path, overwrite);
         }
         catch (Exception e) when (TextFile.IsFileError(e) || e is ArgumentException)

@@ -23,6 +23,9 @@ internal abstract record AdminRequest : Message
         public FeatureVersion Version { get; init; }
     }
 
+    /// <summary>Frees the seats that are held back after a loss of state, or against a wrong clock.</summary>
+    public sealed record EndWait : AdminRequest;
+
     public sealed record Unreserve(Guid Id) : AdminRequest;
 
     public sealed record Free(StuckKind Kind, string Vendor, string Feature, string User, string Host) : AdminRequest;

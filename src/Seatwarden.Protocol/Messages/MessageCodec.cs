@@ -52,6 +52,7 @@ internal static class MessageCodec
         Add<Recall>(33, (w, m) => w.Write7BitEncodedInt64(m.IdleSeconds), r => new(r.Read7BitEncodedInt64()));
         Add<GetReport>(34, WriteGetReport, ReadGetReport);
         Add<CheckoutIfUsable>(35, WriteCheckoutIfUsable, ReadCheckoutIfUsable);
+        AddEmpty<AdminRequest.EndWait>(36);
     }
 
     public static byte[] Encode(Message message) => Encode(message, message.Number);

@@ -19,10 +19,18 @@ internal sealed record ServerStatus(
     [JsonRequired]
     public string[] Warnings { get; init; } = [];
 
+    /// <summary>Null unless seats are held back, since the state may lack holders.</summary>
+    public RecoveryStatus? Recovery { get; init; }
+
     /// <summary>What is wrong with its files. These quote rules, so only the web server gives them, to its viewers.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? SetupWarnings { get; init; }
 }
+
+/// <param name="State">"listening", "reclaiming" or "missing".</param>
+/// <param name="Until">When the wait ends at the latest; null if only the administrator ends it.</param>
+/// <param name="HeldBack">By VENDOR/feature, the seats that are kept; null while all free seats are.</param>
+internal sealed record RecoveryStatus(string State, DateTimeOffset? Until, Dictionary<string, int>? HeldBack);
 
 internal sealed record HalStatus(int Self, int? ServingServer, HalMemberStatus[] Members);
 

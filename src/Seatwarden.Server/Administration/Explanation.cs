@@ -28,11 +28,6 @@ internal sealed class Explanation(AdminRequest.Why question, Turn turn, Setup se
             return No(question, NamedFeature.WhyMissing(setup, question.Feature));
         }
 
-        if (turn.Continuity.WaitLeft > TimeSpan.Zero)
-        {
-            return No(question, Continuity.Busy(turn.Continuity.WaitLeft));
-        }
-
         var reach = _catalog.Reach(feature);
         var licenses = reach.SelectMany(reached => reached.Pools).Select(pool => pool.License).ToList();
         var excluded = licenses.FindAll(license => _client.Objection(license) is not null);

@@ -23,11 +23,6 @@ internal static class Reservations
                 $"A reservation is for 1 seat or more, and for 1 to {AdminRequest.Reserve.MaxMinutes} minutes.");
         }
 
-        if (turn.Continuity.WaitLeft > TimeSpan.Zero)
-        {
-            throw new LicensingException(Continuity.Busy(turn.Continuity.WaitLeft));
-        }
-
         var feature = NamedFeature.Find(turn.Ledger.Catalog, request.Vendor, request.Feature)
             ?? throw new LicensingException(NamedFeature.WhyMissing(setup, request.Feature));
         var scheduler = Requester.Unknown with { User = "administrator", Host = "scheduler", Address = from };

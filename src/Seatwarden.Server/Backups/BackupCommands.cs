@@ -1,22 +1,19 @@
+using Seatwarden.Demand.Storage;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Configuration;
-using Seatwarden.Server.Hal;
-using Seatwarden.Server.Hal.Raft;
+using Seatwarden.Server.Format1;
 using Seatwarden.Server.Journal;
 using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Backups;
 
-/// <summary>-backup and -restore. They need the configuration, and neither licenses nor a running server.</summary>
+/// <summary>-backup, -restore and -start_afresh. They need the configuration, and neither licenses nor a running server.</summary>
 internal sealed class BackupCommands
 {
-    private static readonly string[] NoState = [StateLocation.LockName, "lost+found"];
-
     private readonly ServerConfig _config;
-    private readonly string _directory;
     private readonly int _halServer;
 
     /// <exception cref="LicensingException">The configuration has an error.</exception>
@@ -26,80 +23,128 @@ internal sealed class BackupCommands
         _config = ConfigFile.Read(options, problems);
         problems.ThrowOnErrors();
         Warnings = problems.Warnings;
-        _directory = StateLocation.Of(_config.StateDirectory, _config.Port);
         _halServer = _config.IsHal ? HalIdentity.Find(_config, _config.Port, options.Machine.Host) : 0;
     }
 
     /// <summary>Of the configuration, where a misspelt STATE_DIR means another directory.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
+    private string StateDir => _config.State.Directory;
+
+    /// <summary>It needs no lock, and changes nothing in the state.</summary>
     /// <returns>What was done.</returns>
-    public async Task<string> BackUpAsync(string path)
+    public string BackUp(string path)
     {
+        // Beside the backup, which has room for the same again.
+        var scratch = $"{Path.GetFullPath(path)}.{Guid.NewGuid():N}.tmp";
         try
         {
-            RefuseWithoutState();
-            var backup = await Backup.TakeAsync(_directory, _halServer);
-            BackupFile.Write(path, backup);
-            return $"Wrote {path} from {_directory}: {Describe(backup.Snapshot)}.";
+            // Before the state, which must not be older than the usage chains' heads.
+            var small = Directory.Exists(StateDir) ? StateFiles.In(StateDir, StateFiles.Small) : [];
+            AtomicFile.CreatePrivateDirectory(scratch);
+            foreach (var file in small)
+            {
+                File.Copy(file, Path.Combine(scratch, Path.GetFileName(file)));
+            }
+
+            var snapshot = CopyJournal(scratch);
+            var failures = StateFiles.In(StateDir, StateFiles.Histories).Select(file => CopyHistory(file, scratch)).ToList();
+            BackupFile.Write(path, _halServer, Directory.GetFiles(scratch));
+            return $"Wrote {path} from {StateDir}: {Describe(snapshot)}.{string.Concat(failures)}";
         }
-        catch (Exception e) when (TextFile.IsFileError(e))
+        catch (Exception e) when (e is not LicensingException && Database.IsFault(e))
         {
-            throw new LicensingException(ReturnCode.FileReadError, $"Cannot back up {_directory} to {path}: {e.Message}");
+            throw new LicensingException(ReturnCode.FileReadError, $"Cannot back up {StateDir} to {path}: {e.Message}");
+        }
+        finally
+        {
+            if (Directory.Exists(scratch))
+            {
+                Directory.Delete(scratch, recursive: true);
+            }
         }
     }
 
     /// <returns>What was done.</returns>
     public string Restore(string path)
     {
-        var backup = BackupFile.Read(path);
-        using var state = new StateDirectory(_config.StateDirectory, _config.Port);
-        if (FilesOfState() is [var first, ..])
-        {
-            throw new LicensingException(
-                ReturnCode.FileSaveError,
-                $"{_directory} is not empty: it has {Path.GetFileName(first)}. Move it all away first. Nothing was restored.");
-        }
-
-        try
-        {
-            backup.RestoreInto(_directory, _halServer);
-        }
-        catch (Exception e) when (Database.IsFault(e))
-        {
-            // Half a state would be taken for a whole one.
-            FilesOfState().ForEach(File.Delete);
-            var cause = (e as LicensingException)?.Error.Message ?? e.Message;
-            throw new LicensingException(
-                ReturnCode.FileSaveError,
-                $"Cannot restore into {_directory}: {cause} Nothing was restored.");
-        }
-
-        var next = _config.IsHal ? "Start all three servers once each is restored or empty." : "Start the server.";
-        return $"Restored {path} into {_directory}: {Describe(backup.Snapshot)}. {next}";
+        BackupFile.CheckFormat(path);
+        var (snapshot, replaced) = StateReplacement.Run(_config.State, path, _halServer);
+        return $"Restored {path} into {StateDir}: {Describe(snapshot)}.{WhereOldFilesAre(replaced)} {NextStep("restored or empty")}";
     }
+
+    /// <returns>What was done.</returns>
+    public string StartAfresh()
+    {
+        var present = OldState.ReadAnyFormat(StateDir);
+        if (present.Exists && MissingState.WhyNotToUse(present, _config.State) is null)
+        {
+            throw new LicensingException(
+                ReturnCode.InvalidParameter,
+                $"{StateDir} has the site's state, with {Describe(present.Snapshot)}, so nothing was done. Just start the server.");
+        }
+
+        var (snapshot, replaced) = StateReplacement.Run(_config.State, backup: null, _halServer);
+        return $"The site has a new state in {StateDir}: {Describe(snapshot)}.{WhereOldFilesAre(replaced)} {NextStep("fresh or empty")}";
+    }
+
+    private static string WhereOldFilesAre(string? replaced) => replaced is null ? "" : $" The files that were there are in {replaced}.";
 
     private static string Describe(Snapshot snapshot)
     {
         var entries = snapshot.State.Entries;
+        var seats = entries.Where(entry => entry.Kind == EntryKind.Seat).Sum(entry => (long)entry.Count);
         var borrows = entries.Count(entry => entry.Kind == EntryKind.Borrow);
         var waiters = entries.Count(entry => entry.Kind == EntryKind.Waiting);
         var time = snapshot.KnownTime is { } known ? $", last changed {known.ToLocalTime().ToSecond()}" : "";
-        return $"{snapshot.State.SeatsHeld} seat(s), {borrows} borrow(s) and {waiters} waiter(s){time}";
+        return $"{seats} seat(s), {borrows} borrow(s) and {waiters} waiter(s){time}";
     }
 
-    private List<string> FilesOfState() =>
-        [.. Directory.GetFileSystemEntries(_directory).Where(path => !NoState.Contains(Path.GetFileName(path))).Order()];
-
-    private void RefuseWithoutState()
+    /// <returns>What to add to the command's output.</returns>
+    private static string CopyHistory(string file, string directory)
     {
-        var names = Directory.Exists(_directory) ? FilesOfState() : [];
-        if (names.Count == 0 || !(JournalFile.IsIn(_directory) || new HalDirectory(_directory).HasVote))
+        var copy = Path.Combine(directory, Path.GetFileName(file));
+        try
         {
-            var advice = _config.IsHal && names.Count > 0
+            var kind = Path.GetFileName(file) == OldCharts.Name ? OldCharts.Kind : DemandFile.Kind;
+            using var history = Database.Open(file, kind, create: false);
+            history.Run("VACUUM INTO ?1", copy);
+            return "";
+        }
+        catch (Exception e) when (Database.IsDamage(e))
+        {
+            // It only informs, and must not keep the seats from being saved.
+            File.Delete(copy);
+            return $" {file} is damaged, and was left out.";
+        }
+    }
+
+    private string NextStep(string others) => _config.IsHal
+        ? $"Start all three servers once each is {others}."
+        : "Start the server, unless it is running and waits for its state.";
+
+    private Snapshot CopyJournal(string directory)
+    {
+        var stored = OldState.ReadAnyFormat(StateDir);
+        if (!stored.Exists)
+        {
+            var advice = _config.IsHal && Directory.Exists(StateDir)
                 ? "This HAL server has yet to get it from the others; back up one of them."
                 : "Give the server's -config, and run this as its account.";
-            throw new LicensingException(ReturnCode.FileReadError, $"There is no state in {_directory}. {advice}");
+            throw new LicensingException(ReturnCode.FileReadError, $"There is no state in {StateDir}. {advice}");
         }
+
+        if (stored.Loss is not null || !stored.AreBorrowsKnown)
+        {
+            throw new LicensingException(
+                ReturnCode.FileReadError,
+                $"The journal in {StateDir} is damaged or lacks commits, so nothing was written. "
+                + "Restart the server, which mends it, and have the disk checked.");
+        }
+
+        using var journal = new JournalFile(directory);
+        var commits = stored.Unsaved ?? new JournalReader(StateDir).Salvage(upTo: stored.Snapshot.Id.Sequence);
+        journal.Replace(stored.Snapshot, keepUpTo: 0, commits);
+        return stored.Snapshot;
     }
 }

@@ -1,3 +1,4 @@
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Protocol.Transport;
 
@@ -19,11 +20,26 @@ internal static class ConfigFile
             KeepDefaultState(config, beside, problems);
         }
 
+        var fullPath = file is null ? null : Path.GetFullPath(file);
+        config.State = options.State ?? new StateLocation(options, config, fullPath, MemberNumber(config, options));
         config.Warnings.AddRange(problems.Warnings);
         return config;
     }
 
-    // Release 1.0 did not read that file, and an upgrade must not make a server forget the seats that are out.
+    private static int MemberNumber(ServerConfig config, StartOptions options)
+    {
+        try
+        {
+            return config.IsHal ? HalIdentity.Find(config, config.Port, options.Machine.Host) : 0;
+        }
+        catch (LicensingException)
+        {
+            // Whoever needs the number asks again, and reports it.
+            return 0;
+        }
+    }
+
+    // Nobody has named that file, so it must not make a server forget the seats that are out.
     private static void KeepDefaultState(ServerConfig config, string file, SetupProblems problems)
     {
         if (config.StateDirectory is not { } named || IsInUse(named))
@@ -31,7 +47,7 @@ internal static class ConfigFile
             return;
         }
 
-        var usual = StateLocation.Of(configured: null, config.Port);
+        var usual = StateLocation.DefaultFor(config.Port);
         if (IsInUse(usual))
         {
             config.StateDirectory = null;

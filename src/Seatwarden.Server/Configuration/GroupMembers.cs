@@ -33,7 +33,7 @@ internal sealed record GroupMembers(IReadOnlyDictionary<string, string[]> ByGrou
             return None;
         }
 
-        var known = before?.ByGroup ?? GroupFile.Read(StateLocation.Of(config.StateDirectory, config.Port));
+        var known = before?.ByGroup ?? GroupFile.Read(config.State.Directory);
         string[] likelyUsers = [.. known.Values.SelectMany(members => members).Union(recentUsers)];
         var patience = ruleOf.Keys.All(known.ContainsKey) ? ShortPatience : LongPatience;
         var answer = options.Groups.Ask([.. ruleOf.Keys], likelyUsers, patience);

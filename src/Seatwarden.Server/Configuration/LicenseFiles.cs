@@ -27,7 +27,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
 
     public List<ActivatedLicenses> Activated { get; } = [];
 
-    public static RefreshedCopies CopiesOf(ServerConfig config) => new(StateLocation.Of(config.StateDirectory, config.Port));
+    public static RefreshedCopies CopiesOf(ServerConfig config) => new(config.State.Directory);
 
     public List<ServerCredential> LoadCredentials()
     {

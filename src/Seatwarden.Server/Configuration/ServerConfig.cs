@@ -24,6 +24,9 @@ internal sealed class ServerConfig
 
     public string? StateDirectory { get; set; }
 
+    /// <summary>Where the state really is. <see cref="ConfigFile"/> sets it.</summary>
+    public StateLocation State { get => field ?? throw new InvalidOperationException("No file was read."); set; }
+
     public string? LogFile { get; set; }
 
     public bool JsonLog { get; set; }

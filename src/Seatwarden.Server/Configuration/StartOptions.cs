@@ -25,6 +25,12 @@ internal sealed record StartOptions
 
     public bool IsDiscoverable { get; init; } = true;
 
+    /// <summary>For a server that is known to be the site's first, which need not listen for earlier holders.</summary>
+    public bool IsNewSite { get; init; }
+
+    /// <summary>Set once a server has started, so that a reload does not look for the state again.</summary>
+    public StateLocation? State { get; init; }
+
     public TimeProvider Time { get; init; } = SystemTime.Instance;
 
     public Machine Machine { get; init; } = Machine.Current;

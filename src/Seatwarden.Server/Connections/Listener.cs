@@ -25,6 +25,7 @@ internal sealed class Listener : IDisposable
     private static readonly TimeSpan AcceptPause = TimeSpan.FromMilliseconds(20);
 
     private readonly Socket _socket;
+    private readonly ServerLog _log;
     private readonly TimeProvider _time;
     private readonly CancellationTokenSource _closing = new();
     private readonly ConcurrentDictionary<SocketConnection, bool> _open = [];
@@ -33,6 +34,7 @@ internal sealed class Listener : IDisposable
 
     public Listener(IPAddress? address, int port, int licenses, string boot, ServerLog log, TimeProvider time)
     {
+        _log = log;
         _time = time;
         _boot = boot;
         // Connections must never use up the files that the journal, the log and each license's lock need.
@@ -69,7 +71,7 @@ internal sealed class Listener : IDisposable
 
     public Outbox Outbox { get; } = new();
 
-    public void Start(IConnectionHandler handler) => _ = Task.Run(() => AcceptAsync(handler));
+    public void Start(IConnectionHandler handler) => _ = _log.WatchAsync(Task.Run(() => AcceptAsync(handler)));
 
     public void StopAccepting()
     {
@@ -94,7 +96,7 @@ internal sealed class Listener : IDisposable
             if (await TryAcceptAsync(handler) is { } connection)
             {
                 _open.TryAdd(connection, true);
-                _ = Task.Run(() => RunAsync(connection, handler));
+                _ = _log.WatchAsync(Task.Run(() => RunAsync(connection, handler)));
             }
         }
     }
@@ -107,8 +109,13 @@ internal sealed class Listener : IDisposable
             socket = await _socket.AcceptAsync();
             return new SocketConnection(socket, new ServerHandshake(handler.IdentityFor), _limit, Outbox, _boot, _time);
         }
-        catch (Exception e) when (Frames.IsConnectionFault(e))
+        catch (Exception e) when (e is not OutOfMemoryException)
         {
+            if (!Frames.IsConnectionFault(e))
+            {
+                _log.Fault(e);
+            }
+
             socket?.Dispose();
             if (socket is null)
             {

@@ -12,13 +12,17 @@ namespace Seatwarden.Server.DemandRecording;
 /// Writes the journal's commits into demand.db, a second behind and off the ledger's thread. The file only informs: whatever
 /// is wrong with it, the server goes on and reports note the gap.
 /// </summary>
-internal sealed class DemandKeeper(string stateDirectory, Setup setup, ServerLog log, TimeProvider time) : IDisposable
+/// <param name="stateDirectory">Null while the state is missing, which switches the history off.</param>
+/// <param name="setup">For the limit.</param>
+/// <param name="log">For warnings.</param>
+/// <param name="time">For the timer.</param>
+internal sealed class DemandKeeper(string? stateDirectory, Setup setup, ServerLog log, TimeProvider time) : IDisposable
 {
     private const int MaxWaitingCommits = 200_000;
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan PruneInterval = TimeSpan.FromMinutes(1);
 
-    private readonly string _path = Path.Combine(stateDirectory, DemandFile.Name);
+    private readonly string _path = stateDirectory is null ? "" : Path.Combine(stateDirectory, DemandFile.Name);
     private readonly Complaint _complaint = new(log);
     private readonly Lock _fileGate = new();
     private readonly Lock _queueGate = new();
@@ -32,9 +36,9 @@ internal sealed class DemandKeeper(string stateDirectory, Setup setup, ServerLog
     /// <summary>On whichever server of a HAL group it was decided.</summary>
     public event Action<JournalEntry>? Followed;
 
-    public bool IsOn => _limitMegabytes > 0;
+    public bool IsOn => _limitMegabytes > 0 && stateDirectory is not null;
 
-    public void Start() => _flushing = new Chore(Flush, Interval, time);
+    public void Start() => _flushing = new Chore(Flush, Interval, time, log.Fault);
 
     public void Adopt(Setup next) => _limitMegabytes = next.Config.HistoryMegabytes;
 
@@ -50,6 +54,22 @@ internal sealed class DemandKeeper(string stateDirectory, Setup setup, ServerLog
         }
 
         Followed?.Invoke(entry);
+    }
+
+    /// <summary>At a start, since a crash may have come between a commit and the next write of the history.</summary>
+    public void CatchUp(JournalReader journal, long lastSequence)
+    {
+        var known = 0L;
+        if (!IsOn || lastSequence == 0 || !TryWrite(writer => known = writer.Position.Sequence))
+        {
+            return;
+        }
+
+        var missed = journal.Salvage(lastSequence, file => JournalReader.CommitsAfter(file, known <= lastSequence ? known : 0));
+        foreach (var commit in missed.Select(record => record.ReadCommit(withAllEvents: false)).OfType<JournalEntry>())
+        {
+            Follow(commit);
+        }
     }
 
     public void Flush()

@@ -19,7 +19,7 @@ internal static class DemandRecords
     {
         // A waiter who is served goes on as a seat, and one who is dismissed as a refusal.
         var goesOn = change is { Before.Kind: EntryKind.Waiting, Cause: Cause.Replaced or Cause.Dismissed };
-        if (change.Before is { } entry && !change.IsMove && !goesOn && KindOf(entry, isOver: true) is { } kind)
+        if (change.Before is { } entry && !change.IsSilent && !goesOn && KindOf(entry, isOver: true) is { } kind)
         {
             Add(records, entry with { Count = -change.Rise }, change.After is null ? kind : HappeningKind.Part, catalog, now);
         }

@@ -24,7 +24,7 @@ internal sealed class Retries(Action<DemandRecord> record)
     public void NoteRefusal(Requester who, string featureKey, int count, Refusal? refusal, long now)
     {
         var key = (featureKey, who.User, who.Host);
-        var kind = refusal?.Kind == RefusalKind.Seats ? HappeningKind.Refused : HappeningKind.Barred;
+        var kind = refusal is { Kind: RefusalKind.Seats, IsHeldBack: false } ? HappeningKind.Refused : HappeningKind.Barred;
         if (_runs.TryGetValue(key, out var run) && run.Latest.Kind == kind && !run.HasEnded(now))
         {
             run.Latest = run.Latest with { Wait = now - run.Latest.Time, Length = run.Latest.Length + 1, Seats = count };

@@ -39,7 +39,7 @@ internal sealed class DiscoveryResponder : IDisposable
         // The guide has both spellings.
         log.Info($"License server using UDP port {DiscoveryDatagram.Port}.");
         log.Info($"License server using UDP IPv4 port {DiscoveryDatagram.Port}.");
-        _ = responder.AnswerAsync(tcpPort, serves);
+        _ = log.WatchAsync(responder.AnswerAsync(tcpPort, serves));
         return responder;
     }
 

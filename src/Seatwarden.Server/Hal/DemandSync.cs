@@ -8,26 +8,22 @@ using Seatwarden.Sqlite;
 namespace Seatwarden.Server.Hal;
 
 /// <summary>Fills the gaps in a member's history from its peers. It has one where it has caught up from a snapshot.</summary>
-internal sealed class DemandSync(DemandKeeper keeper, PeerNetwork network, PeerWatch[] peers, TimeProvider time)
+internal sealed class DemandSync(DemandKeeper keeper, PeerNetwork network, PeerWatch[] peers)
 {
-    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(5);
+    public static readonly TimeSpan Interval = TimeSpan.FromSeconds(5);
+
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
 
     // A peer that lacks a part of the gap too is asked for it only once.
     private readonly HashSet<(Gap Gap, int Peer)> _asked = [];
 
-    public async Task RunAsync(CancellationToken stop)
+    public async Task FillGapsAsync(CancellationToken stop)
     {
-        using var timer = new PeriodicTimer(Interval, time);
-        while (await timer.WaitForNextTickAsync(stop))
+        foreach (var peer in peers.Where(peer => keeper.IsOn && peer.Report is not null))
         {
-            // Release 1.0, which gives no details, does not know the call.
-            foreach (var peer in peers.Where(peer => keeper.IsOn && peer.Report?.Details is not null))
+            foreach (var gap in Gaps().Where(gap => !_asked.Contains((gap, peer.Number))))
             {
-                foreach (var gap in Gaps().Where(gap => !_asked.Contains((gap, peer.Number))))
-                {
-                    await FetchAsync(gap, peer.Number, stop);
-                }
+                await FetchAsync(gap, peer.Number, stop);
             }
         }
     }

@@ -1,4 +1,3 @@
-using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
@@ -56,9 +55,23 @@ internal sealed class HalJournal : IJournal
         return snapshot with { Steady = _member.InOwnTime(snapshot.Steady) };
     }
 
-    public Snapshot? ReadCommitted() => _member.Raft.Node?.Replica.Copy();
+    public Snapshot? ReadCommitted() => _member.Raft.Node is { Log.HasGroup: true } node ? node.Replica.Copy() : null;
 
-    public void Commit(JournalEntry entry, LedgerState state) => _member.Role.CommitAsync(entry, state).GetAwaiter().GetResult();
+    public void Commit(JournalEntry entry)
+    {
+        // Refused before it is proposed: one that too few can store would stay in the log, and hold up every renewal behind it.
+        var hasRoom = _member.Peers
+            .Where(peer => peer.Report is { IsMember: true })
+            .Select(peer => peer.Report?.HasRoom == true)
+            .Append(_member.Raft.HasRoom)
+            .ToList();
+        if (hasRoom.Contains(false) && hasRoom.Count(room => room) < 2)
+        {
+            throw IJournal.CannotWrite("fewer than two HAL servers have room");
+        }
+
+        _member.Role.CommitAsync(entry).GetAwaiter().GetResult();
+    }
 
     public ValueTask<bool> ConfirmAsync(long tenure) => _member.Role.ConfirmAsync(tenure);
 

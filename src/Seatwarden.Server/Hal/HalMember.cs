@@ -1,11 +1,8 @@
-using Seatwarden.Licensing;
-using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.DemandRecording;
 using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Hal.Peers;
-using Seatwarden.Server.Hal.Raft;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 
@@ -15,41 +12,32 @@ namespace Seatwarden.Server.Hal;
 internal sealed class HalMember : IAsyncDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
-    private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromSeconds(5);
 
     private readonly CancellationTokenSource _stop = new();
     private readonly LagWatch[] _lags = [new(), new(), new()];
-    private readonly UsageBacklog _backlog;
+    private readonly MemberStore _store;
+    private readonly StateLocation _state;
     private readonly string _boot;
     private readonly ServerLog _log;
     private readonly TimeProvider _time;
     private readonly RoleTimer _roleTimer;
     private Task _running = Task.CompletedTask;
+    private Guid _markedState;
 
-    /// <exception cref="LicensingException">A journal in the state directory is too new, or cannot be trusted.</exception>
-    public HalMember(
-        Setup setup,
-        int self,
-        string stateDirectory,
-        UsageBacklog backlog,
-        DemandKeeper demand,
-        string boot,
-        ServerLog log,
-        TimeProvider time)
+    public HalMember(Setup setup, int self, MemberStore store, DemandKeeper demand, string boot, ServerLog log, TimeProvider time)
     {
-        _backlog = backlog;
+        _store = store;
+        _state = setup.Config.State;
         _boot = boot;
         _log = log;
         _time = time;
-        backlog.IsKept = setup.Config.UsageDatabase is not null;
-        Seed = new Seed(stateDirectory, log);
         Network = new PeerNetwork(setup, self, log);
         Peers = [.. Network.Others.Select(number => new PeerWatch(Network, number, OwnIndex, log, time))];
-        Raft = new Participation(new HalDirectory(stateDirectory), backlog, Network, Peers, log, time);
-        Demand = new DemandSync(demand, Network, Peers, time);
+        Raft = new Participation(store, Network, Peers, log, time);
+        Demand = new DemandSync(demand, Network, Peers);
         LeaderHandler = new LeaderHandler(Raft, Peers, self, time);
         var leader = new LeaderClient(Network, Raft, LeaderHandler);
-        Role = new ServingRole(self, Raft, leader, () => Seed.FindNewestAsync(Peers), time);
+        Role = new ServingRole(self, Raft, leader, time);
         _roleTimer = new RoleTimer(Interval, LeaderHandler, time);
         HandOver = new HandOver(Network, Raft, Peers, LeaderHandler, _roleTimer, log, time);
     }
@@ -61,8 +49,6 @@ internal sealed class HalMember : IAsyncDisposable
     public Participation Raft { get; }
 
     public DemandSync Demand { get; }
-
-    public Seed Seed { get; }
 
     public LeaderHandler LeaderHandler { get; }
 
@@ -78,14 +64,19 @@ internal sealed class HalMember : IAsyncDisposable
     public CancellationToken Stopping => _stop.Token;
 
     /// <summary>The commits that this member knows of from outside the Raft log.</summary>
-    public Evidence[] Evidence => [.. new[] { Seed.Evidence, Raft.Evidence, OfUsage() }.OfType<Evidence>()];
+    public Evidence[] Evidence => [.. new[] { _store.Evidence, OfUsage() }.OfType<Evidence>()];
 
     /// <summary>Starts looking for the peers.</summary>
     public void Begin()
     {
-        List<Task> loops = [.. Peers.Select(peer => Task.Run(() => peer.RunAsync(_stop.Token)))];
-        loops.AddRange([RepeatAsync(TendOwnStateAsync), RepeatAsync(WatchLagsAsync), RepeatAsync(LeaderHandler.TendAsync)]);
-        loops.Add(Task.Run(() => Demand.RunAsync(_stop.Token)));
+        List<Task> loops =
+        [
+            .. Peers.Select(peer => RepeatAsync(() => peer.LookAsync(_stop.Token), PeerWatch.Interval)),
+            RepeatAsync(TendOwnStateAsync, Interval),
+            RepeatAsync(WatchLagsAsync, Interval),
+            RepeatAsync(LeaderHandler.TendAsync, Interval),
+            RepeatAsync(() => Demand.FillGapsAsync(_stop.Token), DemandSync.Interval),
+        ];
         var mayServe = Number < 3;
         if (mayServe)
         {
@@ -101,36 +92,32 @@ internal sealed class HalMember : IAsyncDisposable
         return HandOver.AnnounceAsync();
     }
 
-    public void Adopt(Setup next)
-    {
-        _backlog.IsKept = next.Config.UsageDatabase is not null;
-        Network.Adopt(next);
-    }
-
     /// <summary>0 while it keeps up with the leader, and null until that is known.</summary>
     public long? EntriesBehind(int number) => _lags[number - 1].EntriesBehind;
 
     /// <param name="asker">The peer that it is for, or 0.</param>
-    public PeerReport Report(int asker = 0)
+    /// <param name="evidenceKnown">The stamp of the evidence that the peer has, if it wants any other.</param>
+    public PeerReport Report(int asker = 0, long? evidenceKnown = null)
     {
-        var node = Raft.Node;
-        var trouble = Raft.Trouble;
-        var evidence = Evidence;
-        var lastIndex = node?.LastIndex ?? (Raft.HasHistory ? PeerReport.OutWithHistory : 0);
-        return new(node is not null && Raft.IsMember, lastIndex, node?.Leader ?? 0, node?.Term ?? 0, IsServing: Role.Tenure != 0)
+        var (node, trouble, evidence) = (Raft.Node, Raft.Trouble, Evidence);
+        return new()
         {
+            IsMember = node is not null && Raft.IsMember,
+            IsOut = node is null,
+            IsServing = Role.Tenure != 0,
+            HasRoom = Raft.HasRoom,
+            HadState = _state.Marker is not null || _markedState != Guid.Empty,
+            Group = node?.Group ?? Guid.Empty,
+            Last = node?.Replica.Last ?? default,
+            Applied = node?.Replica.Applied.Position ?? default,
+            Leader = node?.Leader ?? 0,
+            Term = node?.Term ?? 0,
+            YourIndex = Array.Find(Peers, peer => peer.Number == asker)?.HighestIndexIn(node?.Group ?? Guid.Empty) ?? 0,
+            WhyOut = trouble?.Reason,
+            Cause = trouble?.Cause,
             Steady = new(_boot, _time.Steady()),
-            Details = new MemberDetails(
-                AppliedIndex: node?.AppliedIndex ?? 0,
-                Position: node?.Replica.Position ?? new(0, 0, 0),
-                Histories: node?.Replica.Histories ?? HistorySpan.Unknown,
-                IsOut: node is null,
-                trouble?.Reason,
-                trouble?.Cause,
-                YourIndex: Array.Find(Peers, peer => peer.Number == asker)?.HighestIndex ?? 0,
-                Seed.Commit,
-                evidence,
-                OfferedStates: [.. evidence.Where(known => known.FetchState is not null).Select(known => known.Commit)]),
+            Seed = node?.Log.Seed is { } seed ? new(seed.Id, seed.Position.Term) : null,
+            Evidence = evidenceKnown is null || evidenceKnown == PeerReport.StampOf(evidence) ? null : evidence,
         };
     }
 
@@ -153,10 +140,11 @@ internal sealed class HalMember : IAsyncDisposable
 
     private async Task TendOwnStateAsync()
     {
-        await Raft.TendAsync();
-        if (Raft is { IsMember: true, Node.Replica.Position.Sequence: > 0 })
+        await Raft.TendAsync(Report());
+        if (Raft.Node?.Replica.Applied.StateId is { } state && state != Guid.Empty && state != _markedState)
         {
-            Seed.Retire();
+            _markedState = state;
+            _state.LeaveMarker(state, _log);
         }
     }
 
@@ -167,15 +155,15 @@ internal sealed class HalMember : IAsyncDisposable
         var leader = leaders.MaxBy(report => report?.Term);
         foreach (var (number, report) in members)
         {
-            _lags[number - 1].Check(report is { IsMember: true } ? report.StoredIndex : null, leader?.StoredIndex);
+            _lags[number - 1].Check(report is { IsMember: true } ? report.Applied.Index : null, leader?.Applied.Index);
         }
 
         return Task.CompletedTask;
     }
 
-    private async Task RepeatAsync(Func<Task> step)
+    private async Task RepeatAsync(Func<Task> step, TimeSpan interval)
     {
-        using var timer = new PeriodicTimer(Interval, _time);
+        using var timer = new PeriodicTimer(interval, _time);
         await RepeatAsync(step, timer.WaitForNextTickAsync);
     }
 
@@ -189,9 +177,11 @@ internal sealed class HalMember : IAsyncDisposable
             }
             catch (Exception e) when (e is not OutOfMemoryException && !_stop.IsCancellationRequested)
             {
-                var isExpected = e is LicensingException || TextFile.IsFileError(e);
-                _log.Warn(isExpected ? e.Message : $"A fault in the HAL member, which goes on: {e}");
-                await Task.Delay(PauseAfterFailure, _time, _stop.Token);
+                // A fault of the disk makes the member step out, which says so.
+                if (Raft.Node is not { Log.Fault: not null })
+                {
+                    _log.Fault(e);
+                }
             }
         }
     });

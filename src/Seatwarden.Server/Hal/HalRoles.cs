@@ -7,11 +7,13 @@ namespace Seatwarden.Server.Hal;
 internal static class HalRoles
 {
     private const string Serving = "serving";
+    private const string OtherGroup = "it has the state of another group";
 
-    public static readonly string[] All = [Serving, "standby", "witness", "behind", "joining", "out", "refused", "down"];
+    public static readonly string[] All = [Serving, "standby", "witness", "behind", "joining", "waiting", "out", "refused", "down"];
 
     public static HalStatus SeenBy(HalMember self)
     {
+        var hasGroup = self.Raft.IsMember || self.Peers.Any(peer => peer.Report is { IsMember: true });
         var members = self.Peers
             .Select(peer => Describe(peer.Number, peer.Report, peer.WhyRefused))
             .Append(Describe(self.Number, self.Report(), whyRefused: null))
@@ -25,22 +27,25 @@ internal static class HalRoles
         {
             var entriesBehind = self.EntriesBehind(number);
             var address = self.Network.AddressOf(number).ToString();
-            var notUp = WhyNotUp(report, whyRefused, entriesBehind);
+            var notUp = WhyNotUp(report, whyRefused ?? (self.Raft.IsOfOtherGroup(number) ? OtherGroup : null), entriesBehind, hasGroup);
             var role = notUp?.Role ?? RoleWhenUp(number, report?.IsServing == true);
-            return new(number, address, role, Up: notUp is null, notUp?.Problem)
+            var problem = notUp is null && report is { HasRoom: false } ? "its disk is full" : notUp?.Problem;
+            return new(number, address, role, Up: notUp is null, problem)
             {
                 EntriesBehind = entriesBehind ?? 0,
-                Cause = notUp is null ? null : report?.Details?.Cause,
+                Cause = notUp is null ? null : report?.Cause,
             };
         }
     }
 
-    private static (string Role, string? Problem)? WhyNotUp(PeerReport? report, string? whyRefused, long? behind) => report switch
+    private static (string Role, string? Problem)? WhyNotUp(PeerReport? report, string? whyRefused, long? behind, bool hasGroup) => report switch
     {
-        null => (whyRefused is null ? "down" : "refused", whyRefused),
-        { Details: { IsOut: true } details } => ("out", details.WhyOut),
-        { IsMember: false, Details.WhyOut: { } why } => ("joining", $"it is being rebuilt, since {why}"),
-        { IsMember: false } => ("joining", "it has no state, and needs both other servers up to get one"),
+        _ when whyRefused is not null => ("refused", whyRefused),
+        null => ("down", null),
+        { IsOut: true } => ("out", report.WhyOut),
+        { IsMember: false, WhyOut: { } why } => ("joining", $"it is being rebuilt, since {why}"),
+        { IsMember: false } when !hasGroup => ("waiting", $"it has no group, and {report.WhatItWaitsFor}"),
+        { IsMember: false } => ("joining", "it lacks the group's state, and needs both other servers up to get it"),
         _ when behind > 0 => ("behind", $"it has not stored the leader's last {behind} entries"),
         { IsServing: false } when behind is null => ("behind", "it has yet to meet a leader, which takes two servers"),
         _ => null,

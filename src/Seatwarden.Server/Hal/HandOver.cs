@@ -7,7 +7,7 @@ namespace Seatwarden.Server.Hal;
 
 /// <summary>
 /// A member that is stopped on purpose says so, which spares the others the wait for its silence. They then fail over as ever,
-/// so a word that is lost, or that release 1.0 does not know, costs only that wait.
+/// so a word that is lost costs only that wait.
 /// </summary>
 internal sealed class HandOver(
     PeerNetwork network,
@@ -30,15 +30,15 @@ internal sealed class HandOver(
         var hasLed = node.Leader == network.Self;
         node.Transport.Cut();
 
-        // Unless it is known to be release 1.0. One that seems down may just have come back.
-        var told = peers.Where(peer => peer.Report is not { Details: null }).Select(peer => peer.Number).ToList();
+        // Also one that seems down, which may just have come back.
+        var told = peers.Select(peer => peer.Number).ToList();
         var reports = await Task.WhenAll(told.Select(peer => TellAsync(peer, PeerCall.Leaving)));
 
         // Only one with the longest log can win.
         var voters = told.Zip(reports).Where(peer => peer.Second is { IsMember: true }).ToList();
         if (hasLed && voters.Count == peers.Length)
         {
-            await TellAsync(voters.MaxBy(peer => peer.Second?.LastIndex).First, PeerCall.Succeed);
+            await TellAsync(voters.MaxBy(peer => peer.Second?.Last.Index).First, PeerCall.Succeed);
         }
     }
 

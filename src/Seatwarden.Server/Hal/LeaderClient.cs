@@ -35,8 +35,8 @@ internal sealed class LeaderClient
     /// <summary>What the leader is told of this member with each request for a view.</summary>
     public bool KeepsUp { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); } = true;
 
-    /// <summary>Has a command put in the log, and gets a view from after it.</summary>
-    public Task<GroupView?> ReplicateAsync(byte[] command) => CallAsync(PeerCall.Replicate, command);
+    /// <summary>Has a proposal put in the log, and gets a view from after it.</summary>
+    public Task<GroupView?> ReplicateAsync(byte[] proposal) => CallAsync(PeerCall.Replicate, proposal);
 
     /// <summary>A view from after this call.</summary>
     public Task<GroupView?> ViewAsync() => _views.ReadAsync();

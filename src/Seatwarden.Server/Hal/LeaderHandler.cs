@@ -29,14 +29,13 @@ internal sealed class LeaderHandler(Participation raft, PeerWatch[] peers, int s
             Volatile.Write(ref _firstLeft, 0);
         }
 
-        if (raft.Node is not { } node || node.Leader != self)
+        if (raft.Node is not { } node || node.Leader != self || raft.IsOfOtherGroup(caller))
         {
             return null;
         }
 
         var isDone = call == PeerCall.Replicate ? await node.ReplicateAsync(argument) : await node.ConfirmAsync();
-        var position = node.Replica.Position;
-        return isDone ? new GroupView(position.Tenure, position.Sequence, position.Index, FirstIsAway()) : null;
+        return isDone ? new GroupView(node.Replica.Applied.Position, FirstIsAway()) : null;
     }
 
     public void NoteFirstLeft() => Volatile.Write(ref _firstLeft, time.GetTimestamp());
@@ -58,7 +57,7 @@ internal sealed class LeaderHandler(Participation raft, PeerWatch[] peers, int s
     {
         var first = Array.Find(peers, peer => peer.Number == 1);
         var isDead = first?.Silence > FirstIsDead;
-        var isOut = first?.Report is { IsMember: false, Details.WhyOut: not null };
+        var isOut = first?.Report is { IsMember: false, WhyOut: not null };
         var isStuck = time.GetElapsedTime(Volatile.Read(ref _firstAsked)) > FirstIsStuck;
         return isDead || isOut || isStuck || HasFirstJustLeft;
     }
@@ -69,8 +68,8 @@ internal sealed class LeaderHandler(Participation raft, PeerWatch[] peers, int s
         var applied = node.AppliedIndex;
         var started = time.GetTimestamp();
         var laggards = peers
-            .Where(peer => peer.Report is { Details: not { IsOut: true } } report && report.LastIndex < applied)
-            .ToDictionary(peer => peer, peer => peer.Report?.LastIndex);
+            .Where(peer => peer.Report is { IsOut: false } report && report.Last.Index < applied)
+            .ToDictionary(peer => peer, peer => peer.Report?.Last.Index);
         if (laggards.Count == 0)
         {
             return;
@@ -86,6 +85,6 @@ internal sealed class LeaderHandler(Participation raft, PeerWatch[] peers, int s
         }
 
         static bool HasNotMoved(KeyValuePair<PeerWatch, long?> laggard) =>
-            laggard.Key.Report is { } report && report.LastIndex == laggard.Value;
+            laggard.Key.Report is { } report && report.Last.Index == laggard.Value;
     }
 }

@@ -2,7 +2,6 @@ using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Server.Hal.Peers;
-using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Hal;
 
@@ -41,35 +40,23 @@ internal sealed class PeerHandler(HalMember member)
 
     private async ValueTask<byte[]> AnswerAsync(int peer, PeerCall call, byte[] argument)
     {
-        if (call == PeerCall.Leaving)
+        switch (call)
         {
-            member.HandOver.OnLeaving(peer);
+            case PeerCall.Report:
+                return Frames.Encode(member.Report(peer, evidenceKnown: BinaryFields.Decode(argument, from => from.ReadInt64())).Write);
+            case PeerCall.Leaving:
+                member.HandOver.OnLeaving(peer);
+                return Frames.Encode(member.Report().Write);
+            case PeerCall.Succeed:
+                await member.HandOver.SucceedAsync(peer);
+                return Frames.Encode(member.Report().Write);
+            case PeerCall.Demand:
+                return Frames.Encode(member.Demand.Answer(argument).Write);
+            case PeerCall.View or PeerCall.Replicate:
+                var view = await member.LeaderHandler.AnswerAsync(peer, call, argument);
+                return Frames.Encode(writer => GroupView.Write(writer, view));
+            default:
+                throw new InvalidDataException($"There is no peer call {call}.");
         }
-
-        if (call == PeerCall.Succeed)
-        {
-            await member.HandOver.SucceedAsync(peer);
-        }
-
-        if (call is PeerCall.Report or PeerCall.Leaving or PeerCall.Succeed)
-        {
-            return Frames.Encode(member.Report(asker: peer).Write);
-        }
-
-        if (call == PeerCall.State)
-        {
-            var commit = BinaryFields.Decode(argument, CommitId.Read);
-            var fetch = Array.Find(member.Evidence, evidence => evidence.Commit == commit)?.FetchState;
-            var state = fetch is null ? null : await fetch();
-            return Frames.Encode(writer => writer.WriteBlob(state));
-        }
-
-        if (call == PeerCall.Demand)
-        {
-            return Frames.Encode(member.Demand.Answer(argument).Write);
-        }
-
-        var view = await member.LeaderHandler.AnswerAsync(peer, call, argument);
-        return Frames.Encode(writer => GroupView.Write(writer, view));
     }
 }

@@ -1,5 +1,4 @@
 using System.Diagnostics.CodeAnalysis;
-using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Hal.Peers;
@@ -12,12 +11,7 @@ namespace Seatwarden.Server.Hal;
 /// Failover: begins and ends the tenures in which server 1 or 2 serves. Timing decides only when a tenure is begun or
 /// given up; whether a commit or a renewal counts is always decided by the Raft log.
 /// </summary>
-internal sealed class ServingRole(
-    int self,
-    Participation raft,
-    LeaderClient leader,
-    Func<Task<(bool IsKnown, Snapshot? Snapshot)>> findSeed,
-    TimeProvider time)
+internal sealed class ServingRole(int self, Participation raft, LeaderClient leader, TimeProvider time)
 {
     private static readonly TimeSpan CommitRetry = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan ConfirmRetry = TimeSpan.FromMilliseconds(50);
@@ -25,9 +19,8 @@ internal sealed class ServingRole(
     private long _tenure;
     private long _recoveredTenure;
     private long _lastConfirmed;
-    private volatile Start? _start;
+    private volatile Replica? _replica;
     private volatile bool _hasLeft;
-    private bool _beginsWithSeed;
 
     public event Action? TenureChanged;
 
@@ -57,7 +50,7 @@ internal sealed class ServingRole(
             return;
         }
 
-        leader.KeepsUp = await node.WaitForApplyAsync(view.Index) && !node.Replica.Contradicts(view.Position);
+        leader.KeepsUp = await node.WaitForApplyAsync(view.Position.Index) && !node.Replica.Contradicts(view.Position);
         if (leader.KeepsUp)
         {
             await TakeOverAsync(node, view);
@@ -74,29 +67,20 @@ internal sealed class ServingRole(
     /// <summary>A copy that a newer tenure has overtaken does no harm: nothing decided on it can be committed.</summary>
     public Snapshot Recover(long tenure)
     {
-        var start = _start ?? throw new InvalidOperationException("No tenure has begun.");
-        var own = start.Replica.Copy();
         _recoveredTenure = tenure;
-        _beginsWithSeed = own.Id.Sequence == 0 && start.Seed is not null;
-        return _beginsWithSeed && start.Seed is { } seed ? seed with { Id = seed.Id with { Sequence = 0 } } : own;
+        return _replica?.Copy() ?? throw new InvalidOperationException("No tenure has begun.");
     }
 
-    public async Task CommitAsync(JournalEntry entry, LedgerState state)
+    public async Task CommitAsync(JournalEntry entry)
     {
-        if (_beginsWithSeed && entry.Id.Sequence == 1)
-        {
-            // An ordinary commit that opens everything, so that a member of release 1.0 can apply it too.
-            entry = entry with { Events = Snapshot.EventsOf(state), HasUnrecordedChanges = true };
-        }
-
         var tenure = _recoveredTenure;
-        var command = Replica.Commit(tenure, entry);
+        var proposal = Proposal.Commit(tenure, entry);
         var started = time.GetTimestamp();
         // Safe to repeat, as the log takes each sequence number once.
         while (Tenure == tenure && time.GetElapsedTime(started) < 2 * LeaderClient.Patience)
         {
-            var view = await leader.ReplicateAsync(command);
-            if (ConfirmOrEnd(tenure, view) && view.Sequence == entry.Id.Sequence)
+            var view = await leader.ReplicateAsync(proposal);
+            if (ConfirmOrEnd(tenure, view) && view.Position.Sequence == entry.Id.Sequence)
             {
                 return;
             }
@@ -126,20 +110,14 @@ internal sealed class ServingRole(
 
     private async Task TakeOverAsync(RaftNode node, GroupView seen)
     {
-        var (isSeedKnown, seed) = seen.Sequence == 0 ? await findSeed() : (true, null);
-        if (!isSeedKnown)
-        {
-            return;
-        }
-
         var next = Random.Shared.NextInt64(1, long.MaxValue);
-        var view = await leader.ReplicateAsync(Replica.Takeover(seen.Tenure, next));
-        if (view?.Tenure != next || !await CatchUpAsync(node, view.Index) || node.Replica.Position.Tenure != next)
+        var view = await leader.ReplicateAsync(Proposal.Takeover(seen.Position.Tenure, next));
+        if (view?.Position.Tenure != next || !await CatchUpAsync(node, view.Position.Index) || node.Replica.Applied.Position.Tenure != next)
         {
             return;
         }
 
-        _start = new Start(node.Replica, seed);
+        _replica = node.Replica;
         Volatile.Write(ref _lastConfirmed, time.GetTimestamp());
         Volatile.Write(ref _tenure, next);
         TenureChanged?.Invoke();
@@ -158,7 +136,7 @@ internal sealed class ServingRole(
     /// <returns>Whether the view shows that the tenure stands.</returns>
     private bool ConfirmOrEnd(long tenure, [NotNullWhen(true)] GroupView? view)
     {
-        if (view?.Tenure == tenure)
+        if (view?.Position.Tenure == tenure)
         {
             Volatile.Write(ref _lastConfirmed, time.GetTimestamp());
             return true;
@@ -179,7 +157,4 @@ internal sealed class ServingRole(
             TenureChanged?.Invoke();
         }
     }
-
-    /// <summary>What the latest tenure began with: the replica, or for a new group perhaps a restored state.</summary>
-    private sealed record Start(Replica Replica, Snapshot? Seed);
 }

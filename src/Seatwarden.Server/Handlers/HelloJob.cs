@@ -5,7 +5,7 @@ using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Loop;
-using Seatwarden.Server.Replies;
+using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Serving;
 using Seatwarden.Server.Sessions;
 
@@ -48,12 +48,13 @@ internal sealed class HelloJob(
         if (seats.Sessions.Attach(connection, credential, who, hello, renewal.TimeoutSeconds) is { } client)
         {
             _attachment = new Attachment(client, renewal, Held: []);
-            turn.Continuity.Consider(Receipts.Open(hello.Details.Receipt, credential));
-            turn.Decide(new Request.Release(hello.Session, Cause.CheckedIn, CountsToKeep()));
-            foreach (var seat in Entries.Where(IsStillHeld))
+            var receipt = Receipts.Open(hello.Details.Receipt, credential);
+            if (receipt is not null && turn.Recovery.Consider(receipt, isOfHolder: client.Held.Length > 0))
             {
-                turn.Continuity.NoteReturned(seat);
+                turn.ApplyRecovery();
             }
+
+            turn.Decide(new Request.Release(hello.Session, Cause.CheckedIn, CountsToKeep()));
         }
     }
 
@@ -77,9 +78,6 @@ internal sealed class HelloJob(
         var held = entries.Where(entry => entry.Kind == EntryKind.Seat);
         _result.SetResult(_attachment with { Held = [.. held.Select(seat => new Holding(seat.Id.Number, seat.Count))] });
     }
-
-    private bool IsStillHeld(Entry entry) =>
-        entry.Kind == EntryKind.Seat && hello.Details.Held.Contains(entry.Id.Number);
 
     /// <summary>What the client lists, and whatever it has asked for since it wrote the list.</summary>
     private Dictionary<long, int> CountsToKeep()

@@ -23,8 +23,6 @@ internal sealed class SeatHandler(SeatService seats)
         ReturnCode.ServerNotInUse,
         "HAL server 2 is standing in for server 1, and does not lend. Borrow when server 1 is back.");
 
-    private readonly SeatGate _gate = new(seats);
-
     public void Describe(GreetedConnection client, Message.Describe request)
     {
         var licenses = request.Feature == Message.Describe.All ? AllLicenses(client) : LicensesInReach(client, request.Feature);
@@ -64,7 +62,21 @@ internal sealed class SeatHandler(SeatService seats)
             return;
         }
 
-        seats.Loop.Submit(_gate.JobFor(client, request, checkout, Finish));
+        seats.Loop.Submit(new TakeSeatsJob(seats, client, checkout.Id, Decide, Finish));
+
+        Outcome Decide(Turn turn)
+        {
+            var drawing = Reservations.DrawOn(request.Reservations, checkout, turn.Ledger);
+
+            // A client asks for seats that it has without offering to queue.
+            if (turn.Recovery.ExpectsHolders && !checkout.Queue && client.Held.Contains(request.Number))
+            {
+                return turn.Recovery.Retake(turn.Ledger, drawing, turn.Now);
+            }
+
+            var waited = seats.Loop.Demand.WaitedBy(client.Who, turn.Ledger.Catalog.Find(checkout.Wanted.FeatureKey), turn.Now);
+            return seats.Recalls.Decide(turn, drawing with { Waited = waited });
+        }
 
         void Finish(Outcome outcome, LicenseError? failure) => AnswerCheckout(client, request, outcome, failure);
     }
@@ -79,7 +91,7 @@ internal sealed class SeatHandler(SeatService seats)
         seats.Loop.Submit(new Job(
             turn =>
             {
-                seats.Newcomers.Remove(checkin.Id);
+                seats.Postponed.Remove(checkin.Id);
                 turn.Decide(seats.Idle.WasRecalled(checkin.Id) ? checkin with { Cause = Cause.Yielded } : checkin);
             },
             failure => client.Reply(request, AnswerCheckin(checkin, failure))));
@@ -99,7 +111,8 @@ internal sealed class SeatHandler(SeatService seats)
             ToWantedFeature(client, request.Wanted),
             request.Wanted.Count,
             Math.Min(request.Hours, MaxBorrowHours));
-        seats.Loop.Submit(_gate.JobFor(
+        seats.Loop.Submit(new TakeSeatsJob(
+            seats,
             client,
             borrow.Id,
             turn => DecideBorrow(turn, borrow),
@@ -109,7 +122,7 @@ internal sealed class SeatHandler(SeatService seats)
     public void Return(GreetedConnection client, Message.Return request) => seats.Loop.Submit(new Job(
         turn =>
         {
-            seats.Newcomers.Remove(BorrowId(request.Id));
+            seats.Postponed.Remove(BorrowId(request.Id));
             turn.Decide(new Request.Return(BorrowId(request.Id)));
         },
         failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
@@ -140,16 +153,18 @@ internal sealed class SeatHandler(SeatService seats)
 
     private void Probe(GreetedConnection client, Message.Checkout request, Request.Checkout checkout)
     {
-        seats.Loop.Submit(new Job<(Refusal? Refusal, bool IsSetAside)>(Decide, (verdict, failure) => client.Reply(
+        var isSetAside = false;
+        seats.Loop.Submit(new TakeSeatsJob(seats, client, checkout.Id, Decide, (outcome, failure) => client.Reply(
             request,
-            verdict is (null, true) && failure is null
+            isSetAside && outcome.Refusal is null && failure is null
                 ? new Message.Done(Message.Checkout.IsSetAside)
-                : seats.Refusals.AnswerProbe(verdict.Refusal, failure))));
+                : seats.Refusals.AnswerProbe(outcome.Refusal, failure))));
 
-        (Refusal?, bool) Decide(Turn turn)
+        Outcome Decide(Turn turn)
         {
             var drawing = Reservations.DrawOn(request.Reservations, checkout, turn.Ledger);
-            return (turn.Ledger.Probe(drawing, turn.Now), drawing.Wanted.Reservation is not null);
+            isSetAside = drawing.Wanted.Reservation is not null;
+            return new(Entry: null, turn.Ledger.Probe(drawing, turn.Now));
         }
     }
 

@@ -10,11 +10,9 @@ using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Handlers;
 
-/// <summary>Looks at the tickets that machines show: counts a forgotten borrow again, and voids one written off.</summary>
+/// <summary>Looks at the tickets that machines show: counts a forgotten borrow again, and voids one that has ended.</summary>
 internal sealed class TicketHandler(SeatService seats)
 {
-    private static readonly TimeSpan ClockTolerance = TimeSpan.FromDays(1);
-
     public void Show(GreetedConnection client, Message.ShowTicket request)
     {
         if (Open(client, request) is not var (ticket, borrow))
@@ -30,10 +28,11 @@ internal sealed class TicketHandler(SeatService seats)
             (entry, failure) =>
             {
                 var what = $"{client.Who} has a borrow of {FeatureKeys.NameIn(borrow.Wanted.FeatureKey)} ({ticket.Count})";
-                if (seats.Loop.Ledger.State.Find(borrow.Id) is { Kind: EntryKind.WrittenOff })
+                if (seats.Loop.Ledger.State.FindBorrow(borrow.Id) is { Kind: not EntryKind.Borrow } ended)
                 {
-                    seats.Log.Warn($"{what} that was written off. Its ticket is now void.");
-                    failure = Checkouts.WriteOff.Error;
+                    var how = ended.Kind == EntryKind.WrittenOff ? "written off" : "returned";
+                    seats.Log.Warn($"{what} that was {how}. Its ticket is now void.");
+                    failure = Checkouts.Repeat(ended).Refusal?.Error;
                 }
                 else if (entry is not null && failure is null)
                 {
@@ -45,7 +44,7 @@ internal sealed class TicketHandler(SeatService seats)
             }));
 
         bool IsForgotten(Turn turn) =>
-            turn.Now - ticket.Until < ClockTolerance && turn.Ledger.State.Find(borrow.Id) is null;
+            turn.Now - ticket.Until < Checkins.TicketTolerance && turn.Ledger.State.FindBorrow(borrow.Id) is null;
     }
 
     /// <returns>Null unless it was lent to that user on that machine.</returns>

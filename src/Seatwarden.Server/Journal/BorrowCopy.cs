@@ -7,41 +7,48 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Journal;
 
-/// <summary>All the borrows that were out after one commit.</summary>
-internal sealed record CopiedBorrows(CommitId Commit, DateTimeOffset Time, Entry[] Borrows);
-
 /// <summary>
 /// borrows.db: a second copy of a single server's borrows. If the journal is damaged, running applications come back and
 /// tell what they hold, but a borrower may be away for weeks.
 /// </summary>
 internal sealed class BorrowCopy(string directory) : IDisposable
 {
-    private static readonly DatabaseKind Kind = new("copy of the borrows", 0x53574252, Format: 1, """
+    public const string Name = "borrows.db";
+
+    private static readonly DatabaseKind Kind = new("copy of the borrows", 0x53574252, Format: 2, """
         CREATE TABLE borrows (id BLOB PRIMARY KEY, body BLOB NOT NULL) WITHOUT ROWID;
         CREATE TABLE summary (id INTEGER PRIMARY KEY CHECK (id = 1), body BLOB NOT NULL)
         """);
 
-    // Null until the file is known to have all earlier commits.
     private SqliteConnection? _file;
+    private long _count;
 
-    public string Location { get; } = Path.Combine(directory, "borrows.db");
+    public string Location { get; } = Path.Combine(directory, Name);
 
-    /// <summary>Only a borrow and its write-off have the number 0.</summary>
-    public static bool IsAboutBorrow(LedgerEvent change) => IdOf(change).Number == 0;
+    /// <summary>False until the first write, and after one that failed.</summary>
+    public bool IsUpToDate => _file is not null;
 
-    /// <returns>Null if it is missing or damaged.</returns>
+    /// <param name="format">That which the caller can read.</param>
+    /// <param name="decode">Reads one row.</param>
+    /// <returns>Null if the file is missing, damaged or of an older format.</returns>
     /// <exception cref="LicensingException">It is of a newer format.</exception>
-    public CopiedBorrows? Read()
+    public Evidence? Read(int format = 2, Func<byte[], Entry>? decode = null)
     {
         try
         {
             using var file = Database.Open(Location, Kind, create: false);
             using var transaction = file.BeginTransaction(deferred: true);
             file.CheckStructure();
-            var borrows = file.Rows("SELECT body FROM borrows", row => ReadBorrow((byte[])row[0])).ToArray();
+            if (file.Format() != format)
+            {
+                return null;
+            }
+
+            decode ??= body => Checksum.Decode(body, EventCodec.ReadEntry);
+            var borrows = file.Rows("SELECT body FROM borrows", row => decode((byte[])row[0])).ToArray();
             var summary = file.Rows("SELECT body FROM summary", row => (byte[])row[0]).FirstOrDefault() ?? [];
-            return BinaryFields.Decode(Checksum.Require(summary), reader => reader.ReadInt64() == borrows.Length
-                ? new CopiedBorrows(CommitId.Read(reader), reader.ReadTime(), borrows)
+            return Checksum.Decode(summary, reader => reader.ReadInt64() == borrows.Length
+                ? new Evidence(Location, CommitId.Read(reader), reader.ReadTime()) { Borrows = borrows }
                 : null);
         }
         catch (Exception e) when (Database.IsFault(e) && e is not LicensingException { Code: ReturnCode.NewerFormat })
@@ -50,10 +57,10 @@ internal sealed class BorrowCopy(string directory) : IDisposable
         }
     }
 
-    /// <summary>The first call, and the first after a failure, writes all borrows anew.</summary>
-    /// <param name="entry">The commit.</param>
-    /// <param name="state">With it applied.</param>
-    public void Follow(JournalEntry entry, LedgerState state)
+    /// <summary>Unless it is up to date, it writes all borrows anew.</summary>
+    /// <param name="after">The state after the last commit.</param>
+    /// <param name="events">Those of that commit.</param>
+    public void Follow(Snapshot after, IEnumerable<LedgerEvent> events)
     {
         try
         {
@@ -63,18 +70,24 @@ internal sealed class BorrowCopy(string directory) : IDisposable
             if (isAnew)
             {
                 _file.CheckStructure();
-                _file.Run("DELETE FROM borrows");
+                _file.Run($"DELETE FROM borrows; PRAGMA user_version = {Kind.Format}");
+                _count = 0;
             }
 
-            var changed = isAnew
-                ? state.Timed.Where(timed => timed.Kind == EntryKind.Borrow).Select(borrow => borrow.Id)
-                : entry.Events.Where(IsAboutBorrow).Select(IdOf);
-            foreach (var id in changed)
+            // Only a borrow and the memory of its end have the number 0.
+            var changed = isAnew ? after.State.AboutBorrows.Select(entry => entry.Id) : events.Select(change => change.Subject);
+            foreach (var id in changed.Where(id => id.Number == 0))
             {
-                Store(_file, id, state.Find(id));
+                Store(_file, id.Session.ToByteArray(), after.State.Find(id));
             }
 
-            Summarise(_file, entry);
+            var summary = Checksum.Encode(writer =>
+            {
+                writer.Write(_count);
+                after.Id.Write(writer);
+                writer.Write(after.Time);
+            });
+            _file.Run("INSERT OR REPLACE INTO summary VALUES (1, ?1)", summary);
             transaction.Commit();
         }
         catch (Exception e) when (Database.IsFault(e))
@@ -95,34 +108,13 @@ internal sealed class BorrowCopy(string directory) : IDisposable
         _file = null;
     }
 
-    private static EntryId IdOf(LedgerEvent change) =>
-        change is LedgerEvent.Opened opened ? opened.Entry.Id : ((LedgerEvent.Reduced)change).Id;
-
-    private static Entry ReadBorrow(byte[] body) => JournalEntry.Decode(body).Events is [LedgerEvent.Opened(var borrow)]
-        ? borrow
-        : throw new InvalidDataException("A row is no borrow.");
-
-    private static void Store(SqliteConnection file, EntryId id, Entry? borrow)
+    private void Store(SqliteConnection file, byte[] id, Entry? entry)
     {
-        if (borrow is not { Kind: EntryKind.Borrow })
+        _count -= file.Run("DELETE FROM borrows WHERE id = ?1", id);
+        if (entry is not null)
         {
-            file.Run("DELETE FROM borrows WHERE id = ?1", id.Session.ToByteArray());
-            return;
+            var body = Checksum.Encode(writer => EventCodec.WriteEntry(writer, entry));
+            _count += file.Run("INSERT INTO borrows VALUES (?1, ?2)", id, body);
         }
-
-        var body = new JournalEntry(default, borrow.Since, 0, Usage: [], [new LedgerEvent.Opened(borrow)]).Encode();
-        file.Run("INSERT OR REPLACE INTO borrows VALUES (?1, ?2)", id.Session.ToByteArray(), body);
-    }
-
-    private static void Summarise(SqliteConnection file, JournalEntry entry)
-    {
-        var count = file.Number("SELECT count(*) FROM borrows");
-        var summary = BinaryFields.Encode(writer =>
-        {
-            writer.Write(count);
-            entry.Id.Write(writer);
-            writer.Write(entry.Time);
-        });
-        file.Run("INSERT OR REPLACE INTO summary VALUES (1, ?1)", Checksum.Add(summary));
     }
 }

@@ -1,47 +1,63 @@
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Journal;
 
-/// <summary>Word from outside the journal that a commit was made.</summary>
-/// <param name="Source">Where it is from, for the log.</param>
+/// <summary>Word from outside the journal that a commit was made, and what that source knows of the state after it.</summary>
+/// <param name="Source">A file, a peer or a client, for the log.</param>
 /// <param name="Commit">The latest that this source knows.</param>
 /// <param name="Time">When it was made, if the source says.</param>
-/// <param name="SeatsOut">No more than these were checked out after it, if the source says.</param>
-internal sealed record Evidence(string Source, CommitId Commit, DateTimeOffset? Time, long? SeatsOut = null)
+internal sealed record Evidence(string Source, CommitId Commit, DateTimeOffset? Time)
 {
-    /// <summary>Whether the borrows up to that commit have been recovered by other means.</summary>
-    public bool AreBorrowsKnown { get; init; }
+    /// <summary>By feature, all that running applications had. Null if the source cannot tell.</summary>
+    public IReadOnlyDictionary<string, long>? SeatsOut { get; init; }
 
-    /// <summary>Gives the encoded state as of that commit, if the source has it. It gives null if that fails for now.</summary>
-    public Func<Task<byte[]?>>? FetchState { get; init; }
-
-    /// <summary>For a whole state that a HAL group may lack.</summary>
-    public static Evidence OfState(string source, Snapshot state)
-    {
-        var encoded = Task.FromResult<byte[]?>(state.Encode());
-        return new(source, state.Id, state.KnownTime) { FetchState = () => encoded };
-    }
+    /// <summary>Borrows, returns and write-offs. The source may lack some.</summary>
+    public Entry[] Borrows { get; init; } = [];
 
     public static Evidence? Latest(params IEnumerable<Evidence?> all) =>
         all.OfType<Evidence>().MaxBy(evidence => (evidence.Commit.History, evidence.Commit.Sequence));
 
-    public static Evidence Read(BinaryReader reader) => new(
-        Source: reader.ReadString(),
-        Commit: CommitId.Read(reader),
-        Time: reader.ReadBoolean() ? reader.ReadTime() : null,
-        SeatsOut: reader.ReadInt64() is >= 0 and var seats ? seats : null);
+    /// <summary>While a server holds seats back, more may be out than its ledger has.</summary>
+    public static IReadOnlyDictionary<string, long>? SeatsOutIn(LedgerState state) =>
+        state.HeldBack.Count > 0 && state.HeldBack.Keys.Any(key => key != HeldBackSeats.AllWhileListening) ? null : state.SeatsOut;
 
-    public void Write(BinaryWriter writer)
+    public static Evidence Read(BinaryReader reader) =>
+        new(Source: reader.ReadString(), CommitId.Read(reader), Time: reader.ReadBoolean() ? reader.ReadTime() : null)
+        {
+            SeatsOut = ReadSeats(reader),
+            Borrows = reader.ReadList(EventCodec.ReadEntry),
+        };
+
+    public static void Write(BinaryWriter writer, Evidence evidence)
     {
-        writer.Write(Source);
-        Commit.Write(writer);
-        writer.Write(Time is not null);
-        if (Time is { } time)
+        writer.Write(evidence.Source);
+        evidence.Commit.Write(writer);
+        writer.Write(evidence.Time is not null);
+        if (evidence.Time is { } time)
         {
             writer.Write(time);
         }
 
-        writer.Write(SeatsOut ?? -1);
+        WriteSeats(writer, evidence.SeatsOut);
+        writer.WriteList(evidence.Borrows, EventCodec.WriteEntry);
+    }
+
+    public static Dictionary<string, long>? ReadSeats(BinaryReader reader) => reader.ReadBoolean()
+        ? reader.ReadList(from => (from.ReadString(), from.Read7BitEncodedInt64())).ToDictionary()
+        : null;
+
+    public static void WriteSeats(BinaryWriter writer, IReadOnlyDictionary<string, long>? seatsOut)
+    {
+        writer.Write(seatsOut is not null);
+        if (seatsOut is not null)
+        {
+            writer.WriteList(seatsOut, (to, feature) =>
+            {
+                to.Write(feature.Key);
+                to.Write7BitEncodedInt64(feature.Value);
+            });
+        }
     }
 }

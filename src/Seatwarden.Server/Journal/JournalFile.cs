@@ -4,18 +4,20 @@ using Seatwarden.Sqlite;
 namespace Seatwarden.Server.Journal;
 
 /// <summary>
-/// Writes journal.db: one snapshot, and a row for each commit since, or not yet in the usage database. Each write opens it
-/// if need be, so a server starts on a full disk. A write that throws has stored nothing.
+/// Writes journal.db, for a single server and a HAL member alike: one snapshot, and a row for each record since, or not yet in
+/// the usage database. Each write is one transaction and one sync, and one that throws has stored nothing. Each opens the file if
+/// need be, so a server starts on a full disk. One thread at a time may write.
 /// </summary>
-/// <param name="directory">Where it lies.</param>
-/// <param name="syncEveryCommit">False where another log is the durable one.</param>
-internal sealed class JournalFile(string directory, bool syncEveryCommit) : IDisposable
+internal sealed class JournalFile(string directory) : IDisposable
 {
     private const long SmallestSnapshotInterval = 4 * 1024 * 1024;
 
-    private Writer? _writer;
+    private SqliteConnection? _file;
+    private Statement? _insert;
     private long _bytesSinceSnapshot;
     private long _snapshotBytes;
+
+    public string Directory => directory;
 
     public string Location => Reader.Location;
 
@@ -24,7 +26,7 @@ internal sealed class JournalFile(string directory, bool syncEveryCommit) : IDis
     /// <summary>The last commit that the usage databases have, and so the last that may be dropped.</summary>
     public Func<long> Followed { get; set; } = () => 0;
 
-    /// <summary>Set by whoever has read the file, and raised by each append.</summary>
+    /// <summary>The last commit that is known to stand, and so the last that followers may read.</summary>
     public long LastSequence { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
 
     /// <summary>Rises when the file is begun anew, so that its follower begins anew too.</summary>
@@ -32,42 +34,59 @@ internal sealed class JournalFile(string directory, bool syncEveryCommit) : IDis
 
     public bool WantsSnapshot => _bytesSinceSnapshot > Math.Max(SmallestSnapshotInterval, 2 * _snapshotBytes);
 
-    public static bool IsIn(string directory) => File.Exists(new JournalReader(directory).Location);
+    public void Open() => Write(_ => { });
 
-    public void Open() => _writer ??= OpenWriter();
+    public void Append(JournalRecord record) => Write(file => Insert(file, record));
 
-    public void Append(long sequence, byte[] body)
+    /// <summary>Stores records that follow each other, in place of all from the first one's index on.</summary>
+    public void Overwrite(IReadOnlyList<JournalRecord> records) => InTransaction(file =>
     {
-        Write(writer => writer.Insert(sequence, body));
-        _bytesSinceSnapshot += body.Length;
-        LastSequence = sequence;
-    }
-
-    /// <param name="snapshot">The state.</param>
-    /// <param name="commits">Any that lead up to it and are not stored yet, for the usage database.</param>
-    public void Save(Snapshot snapshot, params IEnumerable<(long Sequence, byte[] Body)> commits)
-    {
-        var body = snapshot.Encode();
-        Write(writer =>
+        file.Run("DELETE FROM records WHERE position >= ?1", records[0].Position.Index);
+        foreach (var record in records)
         {
-            // Set first, so that a failure is not tried again at every commit.
-            _snapshotBytes = body.Length;
-            _bytesSinceSnapshot = 0;
-            using var transaction = writer.File.BeginTransaction();
-            writer.File.Run("INSERT OR REPLACE INTO snapshot VALUES (1, ?1, ?2)", snapshot.Id.Sequence, body);
-            foreach (var (sequence, commit) in commits)
-            {
-                writer.Insert(sequence, commit);
-            }
+            Insert(file, record);
+        }
+    });
 
-            Drop(writer.File, snapshot.Id.Sequence);
-            transaction.Commit();
-        });
-        LastSequence = snapshot.Id.Sequence;
-    }
+    public void Save(Vote vote) => Write(file => file.Run("INSERT OR REPLACE INTO vote VALUES (1, ?1)", vote.Encode()));
 
-    /// <summary>Drops commits that a snapshot covers, as far as the usage databases have them.</summary>
-    public void DropUpTo(long sequence) => Write(writer => Drop(writer.File, sequence));
+    /// <summary>
+    /// Stores a snapshot, and drops the records that the one before it covered. Those in between stay for the followers, which
+    /// are a moment behind.
+    /// </summary>
+    public void Compact(long index, byte[] snapshot) => InTransaction(file =>
+    {
+        const string Drop = "DELETE FROM records WHERE position <= (SELECT position FROM snapshot) AND ifnull(sequence, 0) <= ?1";
+
+        // Set first, so that a failure is not tried again at every commit.
+        (_snapshotBytes, _bytesSinceSnapshot) = (snapshot.Length, 0);
+        file.Run(Drop, Followed());
+        file.Run("INSERT OR REPLACE INTO snapshot VALUES (1, ?1, ?2)", index, snapshot);
+    });
+
+    /// <summary>Makes a state the journal's, in one step, whatever the file had and in whichever format.</summary>
+    /// <param name="snapshot">The state.</param>
+    /// <param name="keepUpTo">The last of the stored records that lead up to it.</param>
+    /// <param name="commits">Others that do, for the usage database.</param>
+    public void Replace(Snapshot snapshot, long keepUpTo, params IEnumerable<JournalRecord> commits) => InTransaction(file =>
+    {
+        if (file.Format() < JournalReader.Kind.Format)
+        {
+            var tables = file.Rows("SELECT name FROM sqlite_schema WHERE type = 'table'", row => row.GetString(0)).ToList();
+            tables.ForEach(table => file.Run($"DROP TABLE \"{table}\""));
+            file.Run($"{JournalReader.Kind.Schema}; PRAGMA user_version = {JournalReader.Kind.Format}");
+        }
+
+        file.Run("DELETE FROM records WHERE position > ?1", keepUpTo);
+        foreach (var record in commits)
+        {
+            Insert(file, record);
+        }
+
+        var body = snapshot.Encode();
+        file.Run("INSERT OR REPLACE INTO snapshot VALUES (1, ?1, ?2)", snapshot.Position.Index, body);
+        (_snapshotBytes, _bytesSinceSnapshot) = (body.Length, 0);
+    });
 
     /// <summary>The next write begins a new file.</summary>
     /// <returns>Where the old one is now.</returns>
@@ -75,12 +94,11 @@ internal sealed class JournalFile(string directory, bool syncEveryCommit) : IDis
     {
         Dispose();
         var aside = Database.SetAside(Location);
-        NoteGone();
+        NoteBegunAnew();
         return aside;
     }
 
-    /// <summary>For a file that was closed and then moved away.</summary>
-    public void NoteGone()
+    public void NoteBegunAnew()
     {
         LastSequence = 0;
         Generation++;
@@ -88,79 +106,79 @@ internal sealed class JournalFile(string directory, bool syncEveryCommit) : IDis
 
     public void Dispose()
     {
-        _writer?.Dispose();
-        _writer = null;
+        _insert?.Dispose();
+        _file?.Dispose();
+        (_insert, _file) = (null, null);
     }
 
-    private void Drop(SqliteConnection file, long upTo) =>
-        file.Run("DELETE FROM entries WHERE sequence <= ?1", Math.Min(upTo, Followed()));
-
-    private void Write(Action<Writer> write)
+    // A commit whose sync has failed stays in the write-ahead log, and would count after a crash although its clients
+    // were refused. Any other write takes its place there, even one whose sync fails too.
+    private static void OverwriteFailedCommit(SqliteConnection file)
     {
-        _writer ??= OpenWriter();
         try
         {
-            write(_writer);
+            file.Run($"PRAGMA application_id = {JournalReader.Kind.ApplicationId}");
         }
         catch (SqliteException)
         {
-            _writer.OverwriteFailedCommit();
+            // Expected, on such a disk.
+        }
+    }
+
+    private void Insert(SqliteConnection file, JournalRecord record)
+    {
+        _insert ??= new(file, "INSERT OR REPLACE INTO records VALUES (?1, nullif(?2, 0), ?3)");
+        var sequence = record.HasCommit ? record.Position.Sequence : 0;
+        _insert.Bind(1, record.Position.Index).Bind(2, sequence).BindBlob(3, record.Bytes).Step();
+        _bytesSinceSnapshot += record.Bytes.Length;
+    }
+
+    private void InTransaction(Action<SqliteConnection> write) => Write(file =>
+    {
+        using var transaction = file.BeginTransaction();
+        write(file);
+        transaction.Commit();
+    });
+
+    private void Write(Action<SqliteConnection> write)
+    {
+        _file ??= OpenToWrite();
+        try
+        {
+            write(_file);
+        }
+        catch (SqliteException)
+        {
+            OverwriteFailedCommit(_file);
             throw;
         }
     }
 
-    private Writer OpenWriter()
+    private SqliteConnection OpenToWrite()
     {
         var file = Database.Open(Location, JournalReader.Kind, create: true);
         try
         {
-            file.Run($"""
+            file.Run("""
                 PRAGMA journal_mode = WAL;
-                PRAGMA synchronous = {(syncEveryCommit ? "FULL" : "NORMAL")};
+                PRAGMA synchronous = FULL;
                 PRAGMA cache_size = -256;
                 PRAGMA journal_size_limit = 8388608
                 """);
-            // Or a server that is restarted often would never take a snapshot.
-            _snapshotBytes = file.Number("SELECT sum(length(body)) FROM snapshot");
-            _bytesSinceSnapshot = file.Number(
-                "SELECT sum(length(body)) FROM entries WHERE sequence > (SELECT ifnull(max(sequence), 0) FROM snapshot)");
-            return new Writer(file);
+            if (file.Format() == JournalReader.Kind.Format)
+            {
+                // Or a server that is restarted often would never take a snapshot.
+                _snapshotBytes = file.Number("SELECT sum(length(body)) FROM snapshot");
+                _bytesSinceSnapshot = file.Number(
+                    "SELECT sum(length(body)) FROM records WHERE position > (SELECT position FROM snapshot)");
+            }
+
+            return file;
         }
         catch (SqliteException)
         {
             file.Dispose();
             throw;
-        }
-    }
-
-    private sealed class Writer(SqliteConnection file) : IDisposable
-    {
-        private readonly Statement _insert = new(file, "INSERT OR REPLACE INTO entries VALUES (?1, ?2)");
-
-        public SqliteConnection File => file;
-
-        public void Insert(long sequence, byte[] body) => _insert.Bind(1, sequence).BindBlob(2, body).Step();
-
-        /// <summary>
-        /// A commit whose sync has failed stays in the write-ahead log, and would count after a crash although its clients
-        /// were refused. Any other write takes its place there, even one whose sync fails too.
-        /// </summary>
-        public void OverwriteFailedCommit()
-        {
-            try
-            {
-                file.Run($"PRAGMA user_version = {JournalReader.Kind.Format}");
-            }
-            catch (SqliteException)
-            {
-                // Expected, on such a disk.
-            }
-        }
-
-        public void Dispose()
-        {
-            _insert.Dispose();
-            file.Dispose();
         }
     }
 }

@@ -4,57 +4,81 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Journal;
 
-/// <param name="Snapshot">The state, as far as it could be read.</param>
-/// <param name="Damage">Why no further, or null if the file is sound.</param>
-/// <param name="IsWhole">Whether every commit in the file could be read.</param>
-internal sealed record JournalContent(Snapshot Snapshot, string? Damage, bool IsWhole);
+/// <summary>What could be read of a journal.</summary>
+/// <param name="Snapshot">The state after the last record that was applied. Null if the file has none.</param>
+internal sealed record JournalContent(Snapshot? Snapshot)
+{
+    /// <summary>Where the stored snapshot is, which <see cref="Records"/> follow.</summary>
+    public LogPosition Start { get; init; }
+
+    public List<JournalRecord> Records { get; } = [];
+
+    public Vote Vote { get; init; } = Vote.None;
+
+    /// <summary>Null if the file is sound.</summary>
+    public string? Damage { get; init; }
+
+    /// <summary>Whether every record in the file could be read.</summary>
+    public bool IsWhole { get; init; }
+}
 
 /// <summary>Reads journal.db on a connection of its own, so any thread or process may do so while the server writes.</summary>
 internal sealed class JournalReader(string directory)
 {
-    public static readonly DatabaseKind Kind = new("journal", 0x53574A4C, Format: 1, """
-        CREATE TABLE entries (sequence INTEGER PRIMARY KEY, body BLOB NOT NULL);
-        CREATE TABLE snapshot (id INTEGER PRIMARY KEY CHECK (id = 1), sequence INTEGER NOT NULL, body BLOB NOT NULL)
+    public const string Name = "journal.db";
+
+    public static readonly DatabaseKind Kind = new("journal", 0x53574A4C, Format: 2, """
+        CREATE TABLE records (position INTEGER PRIMARY KEY, sequence INTEGER, body BLOB NOT NULL);
+        CREATE TABLE snapshot (id INTEGER PRIMARY KEY CHECK (id = 1), position INTEGER NOT NULL, body BLOB NOT NULL);
+        CREATE TABLE vote (id INTEGER PRIMARY KEY CHECK (id = 1), body BLOB NOT NULL)
         """);
 
-    public string Location { get; } = Path.Combine(directory, "journal.db");
+    public string Location { get; } = Path.Combine(directory, Name);
 
     public bool HasContent => LengthOf(Location) > 0;
 
-    /// <exception cref="LicensingException">It is too new, or cannot be read for another cause than damage.</exception>
-    public JournalContent ReadState()
-    {
-        var snapshot = Snapshot.Empty;
-        if (!HasContent)
-        {
-            // SQLite would take it for a new file, and delete its log.
-            var hasLog = LengthOf(Location + "-wal") > 0;
-            return new(snapshot, hasLog ? "It is empty or missing." : null, IsWhole: !hasLog);
-        }
+    public static IEnumerable<byte[]> Bodies(SqliteConnection file, string query, params object[] values) =>
+        file.Rows(query, row => (byte[])row[0], values);
 
-        var isWhole = false;
+    /// <summary>The records with later commits than that one. A damaged one is left out.</summary>
+    public static IEnumerable<JournalRecord> CommitsAfter(SqliteConnection? file, long sequence) => file?.Format() == Kind.Format
+        ? Bodies(file, "SELECT body FROM records WHERE position > ?1 AND sequence > ?1 ORDER BY position", sequence)
+            .Where(body => Checksum.Matches(body))
+            .Select(JournalRecord.Decode)
+        : [];
+
+    /// <param name="applyUpTo">Later records are read, and not applied.</param>
+    /// <exception cref="LicensingException">It is too new, or cannot be read for another cause than damage.</exception>
+    public JournalContent Read(long applyUpTo = long.MaxValue) => Read(file => Replay(file, applyUpTo));
+
+    /// <param name="replay">Gives the content after each step, so that what comes before any damage is kept.</param>
+    /// <exception cref="LicensingException">It is too new, or cannot be read for another cause than damage.</exception>
+    public JournalContent Read(Func<SqliteConnection, IEnumerable<JournalContent>> replay)
+    {
+        var content = new JournalContent(Snapshot: null);
         try
         {
             using var file = Open();
-            using var transaction = file.BeginTransaction(deferred: true);
-            var stored = file.Rows("SELECT body FROM snapshot", row => (byte[])row[0]).FirstOrDefault();
-            snapshot = stored is null ? snapshot : Snapshot.Decode(stored);
-            foreach (var body in CommitReader.BodiesAfter(file, snapshot.Id.Sequence))
+            if (file is null)
             {
-                var entry = JournalEntry.Decode(body);
-                var expected = snapshot.Id.Sequence + 1;
-                snapshot = entry.Id.Sequence == expected
-                    ? snapshot.After(entry)
-                    : throw new InvalidDataException($"Commit {expected} is missing.");
+                // SQLite would take it for a new file, and delete its log.
+                var hasLog = LengthOf(Location + "-wal") > 0;
+                return content with { Damage = hasLog ? "It is empty or missing." : null, IsWhole = !hasLog };
             }
 
-            isWhole = true;
+            using var transaction = file.BeginTransaction(deferred: true);
+            foreach (var step in replay(file))
+            {
+                content = step;
+            }
+
+            content = content with { IsWhole = true };
             file.CheckStructure();
-            return new(snapshot, Damage: null, isWhole);
+            return content;
         }
         catch (Exception e) when (Database.IsDamage(e))
         {
-            return new(snapshot, (e as LicensingException)?.Error.Message ?? e.Message, isWhole);
+            return content with { Damage = (e as LicensingException)?.Error.Message ?? e.Message };
         }
         catch (SqliteException e)
         {
@@ -62,57 +86,32 @@ internal sealed class JournalReader(string directory)
         }
     }
 
-    /// <exception cref="InvalidDataException">The file is damaged.</exception>
-    public long ReadLastSequence()
+    /// <summary>As many commits as the file gives, even if it is damaged. The bill reports the rest as a gap.</summary>
+    public List<JournalRecord> Salvage(long upTo, Func<SqliteConnection?, IEnumerable<JournalRecord>>? read = null)
     {
-        if (!HasContent)
-        {
-            return 0;
-        }
-
-        using var file = Open();
-        file.CheckStructure();
-        return file.Number("SELECT max(sequence) FROM entries");
-    }
-
-    public CommitReader OpenCommits() => new(() => HasContent ? Open() : null);
-
-    /// <inheritdoc cref="CommitReader.After"/>
-    public IEnumerable<(JournalEntry Entry, byte[] Body)> ReadUsage(long after)
-    {
-        using var commits = OpenCommits();
-        foreach (var commit in commits.After(after))
-        {
-            yield return commit;
-        }
-    }
-
-    /// <summary>As many commits as a damaged file still gives.</summary>
-    public List<(long Sequence, byte[] Body)> Salvage(long upTo)
-    {
-        List<(long, byte[])> found = [];
+        List<JournalRecord> found = [];
         try
         {
-            foreach (var (entry, body) in ReadUsage(after: 0).Where(commit => commit.Entry.Id.Sequence <= upTo))
+            using var file = Open();
+            foreach (var record in read?.Invoke(file) ?? CommitsAfter(file, 0))
             {
-                found.Add((entry.Id.Sequence, body));
+                found.Add(record);
             }
         }
         catch (Exception e) when (Database.IsFault(e))
         {
-            // The bill reports the rest as a gap.
+            // The rest cannot be had.
         }
 
-        return found;
+        return found.FindAll(record => record.Position.Sequence <= upTo);
     }
 
-    private static long LengthOf(string file) => new FileInfo(file) is { Exists: true } info ? info.Length : 0;
-
-    private SqliteConnection Open()
+    /// <returns>Null if there is no journal yet.</returns>
+    public SqliteConnection? Open()
     {
         try
         {
-            return Database.Open(Location, Kind, create: false);
+            return HasContent ? Database.Open(Location, Kind, create: false) : null;
         }
         catch (LicensingException e) when (e.Code == ReturnCode.FileReadError && !Database.IsDamage(e))
         {
@@ -121,4 +120,28 @@ internal sealed class JournalReader(string directory)
             return Database.Open(Location, Kind, create: false, access: access);
         }
     }
+
+    private static IEnumerable<JournalContent> Replay(SqliteConnection file, long applyUpTo)
+    {
+        var snapshot = Bodies(file, "SELECT body FROM snapshot").Select(Snapshot.Decode).FirstOrDefault();
+        var vote = Bodies(file, "SELECT body FROM vote").Select(Vote.Decode).FirstOrDefault(Vote.None);
+        var content = new JournalContent(snapshot) { Start = snapshot?.Position ?? default, Vote = vote };
+        yield return content;
+
+        const string Later = "SELECT body FROM records WHERE position > ?1 ORDER BY position";
+        foreach (var record in Bodies(file, Later, content.Start.Index).Select(JournalRecord.Decode))
+        {
+            var expected = content.Start.Index + content.Records.Count + 1;
+            if (snapshot is null || record.Position.Index != expected)
+            {
+                throw new InvalidDataException($"Record {expected} or the snapshot before it is missing.");
+            }
+
+            content.Records.Add(record);
+            snapshot = expected <= applyUpTo ? snapshot.Apply(record.Position, record.ReadCommit()) : snapshot;
+            yield return content with { Snapshot = snapshot };
+        }
+    }
+
+    private static long LengthOf(string file) => new FileInfo(file) is { Exists: true } info ? info.Length : 0;
 }

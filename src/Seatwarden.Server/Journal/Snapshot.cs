@@ -1,55 +1,108 @@
+using Seatwarden.Ledger;
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Journal;
 
-/// <summary>The state after a commit. It is stored as an entry that opens everything in it.</summary>
+/// <summary>
+/// The state after a commit. Only <see cref="State"/> is mutable, and a snapshot shares it with those that are made from it.
+/// </summary>
 internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState State)
 {
     public static Snapshot Empty => new(default, 0, new LedgerState());
 
-    /// <summary>When the commit was made. A snapshot of release 1.0 does not say, and gives the start of 1970.</summary>
+    public LogPosition Position { get; init; }
+
+    /// <summary>When the commit was made; the start of 1970 if that is not known.</summary>
     public DateTimeOffset Time { get; init; } = DateTimeOffset.UnixEpoch;
 
     public DateTimeOffset? KnownTime => Time > DateTimeOffset.UnixEpoch ? Time : null;
 
     public SteadyStamp Steady { get; init; } = new("", TimeSpan.Zero);
 
-    public Doubt? Doubt { get; init; }
+    /// <summary>The id by which the site's marker knows this state.</summary>
+    public Guid StateId { get; init; }
 
-    public Lineage? Lineage { get; init; }
+    /// <summary>The id of the HAL group whose log this is. Empty for a state that no group has been founded on.</summary>
+    public Guid Group { get; init; }
 
-    public static Snapshot Of(JournalEntry last, LedgerState state) => new(last.Id, last.TimeoutSeconds, state)
+    /// <summary>The last commit of earlier histories that this state has. Any later one of those is lost.</summary>
+    public CommitId Fork { get; init; }
+
+    /// <summary>Whether another server may have gone on from here, or been here before. The next commit clears it.</summary>
+    public bool IsRestored { get; init; }
+
+    /// <summary>What a server goes on with while the site's state is gone.</summary>
+    public static Snapshot StandIn()
     {
-        Time = last.Time,
-        Steady = last.Steady,
-        Doubt = last.Doubt,
-        Lineage = last.Lineage,
-    };
+        var empty = Empty;
+        empty.State.Replace(null, HeldBackSeats.Create(empty.State, HeldBackSeats.AllWithoutState, 1, empty.Time));
+        return empty;
+    }
 
-    public static Snapshot Decode(byte[] bytes) => Empty.After(JournalEntry.Decode(bytes));
-
-    /// <summary>Applies an entry to this snapshot's state.</summary>
-    public Snapshot After(JournalEntry entry)
+    /// <exception cref="InvalidDataException">It is damaged.</exception>
+    public static Snapshot Decode(byte[] bytes) => Checksum.Decode(bytes, reader =>
     {
-        foreach (var decision in entry.Events)
+        var snapshot = new Snapshot(CommitId.Read(reader), reader.Read7BitEncodedInt(), new LedgerState())
+        {
+            Position = LogPosition.Read(reader),
+            Time = reader.ReadTime(),
+            Steady = SteadyStamp.Read(reader),
+            StateId = reader.ReadGuid(),
+            Group = reader.ReadGuid(),
+            Fork = CommitId.Read(reader),
+            IsRestored = reader.ReadBoolean(),
+        };
+        Array.ForEach(reader.ReadList(EventCodec.ReadEntry), entry => snapshot.State.Replace(null, entry));
+        return snapshot;
+    });
+
+    public byte[] Encode() => Checksum.Encode(writer =>
+    {
+        Id.Write(writer);
+        writer.Write7BitEncodedInt(TimeoutSeconds);
+        Position.Write(writer);
+        writer.Write(Time);
+        Steady.Write(writer);
+        writer.Write(StateId);
+        writer.Write(Group);
+        Fork.Write(writer);
+        writer.Write(IsRestored);
+        writer.WriteList(State.Entries, EventCodec.WriteEntry);
+    });
+
+    /// <summary>Applies a record's commit, if it has one, to <see cref="State"/>.</summary>
+    public Snapshot Apply(LogPosition position, JournalEntry? commit)
+    {
+        foreach (var decision in commit?.Events ?? [])
         {
             State.Apply(decision);
         }
 
-        return Of(entry, State);
+        return commit is null ? this with { Position = position } : After(position, commit);
     }
 
-    /// <summary>For a server that takes it over from a backup or another kind of server.</summary>
-    public Snapshot AsRestored() => this with { Doubt = new(DoubtKind.Restored, Id, Time) };
-
-    public static LedgerEvent[] EventsOf(LedgerState state) => [.. state.Entries.Select(entry => new LedgerEvent.Opened(entry))];
-
-    public byte[] Encode() => new JournalEntry(Id, Time, TimeoutSeconds, Usage: [], EventsOf(State))
+    /// <summary>For a commit that <see cref="State"/> has already.</summary>
+    public Snapshot After(LogPosition position, JournalEntry commit) => this with
     {
-        Steady = Steady,
-        Doubt = Doubt,
-        Lineage = Lineage,
-    }.Encode();
+        Id = commit.Id,
+        TimeoutSeconds = commit.TimeoutSeconds,
+        Position = position,
+        Time = commit.Time,
+        Steady = commit.Steady,
+        Fork = commit.Fork ?? Fork,
+        IsRestored = false,
+    };
+
+    /// <summary>For a server that takes it over from a backup or a HAL group.</summary>
+    public Snapshot AsRestored() =>
+        this with { IsRestored = true, Group = Guid.Empty, Position = Position with { Term = 0, Tenure = 0 } };
+
+    /// <summary>Adds the borrows that another file knows of to <see cref="State"/>, outside any commit.</summary>
+    public void MergeBorrows(Evidence other) => new SeatLedger(State, new Catalog([], [], default))
+        .Decide(new Request.MergeBorrows(other.Borrows), other.Time ?? Time);
 }

@@ -1,6 +1,5 @@
-using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Protocol.Status;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Logging;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage.Records;
@@ -8,86 +7,91 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Server.Journal;
 
 /// <summary>A single server's journal. Nobody else can take over, so its one tenure never ends.</summary>
-internal sealed class SqliteJournal : IJournal
+internal sealed class SqliteJournal(JournalFile file, StoredState stored, ServerLog log, TimeProvider time) : IJournal
 {
-    private readonly JournalFile _file;
-    private readonly MarkFile _mark;
-    private readonly BorrowCopy _borrows;
-    private readonly ServerLog _log;
-    private readonly StoredState _stored;
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(1);
+
+    private readonly MarkFile _mark = new(file.Directory);
+    private readonly BorrowCopy _borrows = new(file.Directory);
     private readonly Dictionary<string, Complaint> _complaints = [];
-    private CommitId? _lastOfBorrows;
+    private Snapshot _last = stored.Snapshot;
+    private CommitId _lastOfBorrows = stored.Snapshot.Id;
+    private TimeSpan _nextCopy = TimeSpan.MinValue;
 
     // Not null while the file lacks the state: the commits that are to be stored along with it.
-    private volatile List<(long Sequence, byte[] Body)>? _unsaved;
-
-    /// <exception cref="LicensingException">The state cannot be read, or cannot be trusted.</exception>
-    public SqliteJournal(string directory, JournalFile file, ServerLog log)
-    {
-        _file = file;
-        _mark = JournalMark.FileIn(directory);
-        _borrows = new BorrowCopy(directory);
-        _log = log;
-        _stored = StoredState.Read(directory);
-        file.LastSequence = _stored.Snapshot.Id.Sequence;
-        if (_stored.Damage is { } damage)
-        {
-            SetAside(damage, upTo: _stored.Snapshot.Id.Sequence);
-        }
-        else if (_stored.Loss is not null)
-        {
-            _unsaved = [];
-        }
-        else
-        {
-            Attempt(file.Open, $"{file.Location} cannot be written");
-        }
-    }
+    private volatile List<JournalRecord>? _unsaved = stored.Unsaved;
 
     public event Action<JournalEntry>? Committed;
 
+    /// <summary>The file has the state, in the present format.</summary>
+    public event Action? Saved;
+
     public long Tenure => 1;
 
-    public bool Lends => true;
-
-    public HalStatus? Hal => null;
-
-    public IEnumerable<Evidence> Evidence => new[] { _stored.Loss, OfUsage() }.OfType<Evidence>();
+    public IEnumerable<Evidence> Evidence => new[] { stored.Loss, OfUsage() }.OfType<Evidence>();
 
     /// <summary>What the usage databases know.</summary>
     public Func<Evidence?> OfUsage { get; init; } = () => null;
 
-    public Snapshot Recover(long tenure) => _stored.Snapshot;
-
-    public Snapshot? ReadCommitted() => _unsaved is null && _file.Reader.ReadState() is (var snapshot, null, _) ? snapshot : null;
-
-    public void Commit(JournalEntry entry, LedgerState state)
+    /// <summary>Whatever cannot be written now is written with the first commit.</summary>
+    public void Open()
     {
+        if (stored.Damage is { } damage)
+        {
+            Attempt(() => SetAside(damage), $"{file.Location} is damaged, and cannot be moved away");
+        }
+
+        // After a loss the state is saved only with the commit that holds seats back, or a crash would hide the loss.
+        if (stored.Loss is null)
+        {
+            Attempt(() => SaveIfUnsaved(_last), $"{file.Location} cannot be written");
+        }
+
+        file.LastSequence = _last.Id.Sequence;
+    }
+
+    public Snapshot Recover(long tenure) => _last;
+
+    public Snapshot? ReadCommitted() => _unsaved is null && file.Reader.Read() is { Damage: null } content ? content.Snapshot : null;
+
+    public void Commit(JournalEntry entry)
+    {
+        var position = _last.Position with { Index = _last.Position.Index + 1, Sequence = entry.Id.Sequence };
+        var next = _last.After(position, entry);
         try
         {
-            Store(entry, state);
+            Store(JournalRecord.Create(position, entry.Write), next);
         }
         catch (Exception e) when (Database.IsFault(e))
         {
-            var cause = (e as LicensingException)?.Error.Message ?? e.Message;
-            throw new LicensingException(
-                ReturnCode.ServerStorageError,
-                $"The server cannot write its state, so it grants nothing new; its disk may be full ({cause.TrimEnd('.')}). "
-                + "Seats already held are safe. Tell the license administrator.");
+            throw IJournal.CannotWrite((e as LicensingException)?.Error.Message ?? e.Message);
         }
 
+        _last = next;
+        file.LastSequence = position.Sequence;
         Committed?.Invoke(entry);
-        if (_lastOfBorrows is null || entry.Events.Any(BorrowCopy.IsAboutBorrow))
+        if (entry.ChangesBorrows)
         {
             _lastOfBorrows = entry.Id;
-            Attempt(() => _borrows.Follow(entry, state), $"{_borrows.Location} cannot be written");
+            CopyBorrows(entry);
         }
 
-        var mark = new JournalMark(entry.Id, entry.Time, entry.TimeoutSeconds, state.SeatsHeld, _lastOfBorrows.Value);
-        Attempt(() => _mark.Write(mark.Write), "journal.mark cannot be written");
-        if (_file.WantsSnapshot)
+        var mark = new JournalMark(entry.Id, entry.Time, entry.TimeoutSeconds, _lastOfBorrows)
         {
-            Attempt(() => _file.Save(Snapshot.Of(entry, state)), "The journal could not be compacted");
+            SeatsOut = Journal.Evidence.SeatsOutIn(next.State),
+        };
+        Attempt(() => _mark.Write(mark), "journal.mark cannot be written");
+        if (file.WantsSnapshot)
+        {
+            Attempt(() => file.Compact(position.Index, next.Encode()), "The journal could not be compacted");
+        }
+    }
+
+    public void CatchUp()
+    {
+        if (!_borrows.IsUpToDate && _unsaved is null && time.Steady() >= _nextCopy)
+        {
+            CopyBorrows(commit: null);
         }
     }
 
@@ -100,33 +104,48 @@ internal sealed class SqliteJournal : IJournal
         return default;
     }
 
-    private void Store(JournalEntry entry, LedgerState state)
+    private void Store(JournalRecord record, Snapshot next)
     {
-        var body = entry.Encode();
         try
         {
             if (_unsaved is null)
             {
-                _file.Append(entry.Id.Sequence, body);
-                return;
+                file.Append(record);
+            }
+            else
+            {
+                SaveIfUnsaved(next, record);
             }
         }
         catch (Exception e) when (Database.IsDamage(e))
         {
             // The ledger has all of it in memory.
-            SetAside(e.Message, upTo: entry.Id.Sequence - 1);
+            file.Dispose();
+            _unsaved ??= file.Reader.Salvage(upTo: _last.Id.Sequence);
+            SetAside(e.Message);
+            SaveIfUnsaved(next, record);
         }
-
-        _file.Save(Snapshot.Of(entry, state), [.. _unsaved ?? [], (entry.Id.Sequence, body)]);
-        _unsaved = null;
     }
 
-    private void SetAside(string damage, long upTo)
+    private void SaveIfUnsaved(Snapshot snapshot, params JournalRecord[] last)
     {
-        _file.Dispose();
-        _unsaved = _file.Reader.Salvage(upTo);
-        var aside = _file.SetAside();
-        _log.Warn($"{_file.Location} is damaged: {damage} It is now {aside}, and is written anew. Have the disk checked.");
+        if (_unsaved is { } earlier)
+        {
+            file.Replace(snapshot, keepUpTo: 0, [.. earlier, .. last]);
+            _unsaved = null;
+        }
+
+        Saved?.Invoke();
+        file.Open();
+    }
+
+    private void SetAside(string damage) => log.Warn(
+        $"{file.Location} is damaged: {damage} It is now {file.SetAside()}, and is written anew. Have the disk checked.");
+
+    private void CopyBorrows(JournalEntry? commit)
+    {
+        _nextCopy = time.Steady() + RetryInterval;
+        Attempt(() => _borrows.Follow(_last, commit?.Events ?? []), $"{_borrows.Location} cannot be written");
     }
 
     // The commit stands, whatever becomes of these steps.
@@ -139,7 +158,7 @@ internal sealed class SqliteJournal : IJournal
         }
         catch (Exception e) when (Database.IsFault(e))
         {
-            _complaints.TryAdd(failure, new Complaint(_log));
+            _complaints.TryAdd(failure, new Complaint(log));
             _complaints[failure].Make($"{failure}, and is tried again later: {e.Message}");
         }
     }

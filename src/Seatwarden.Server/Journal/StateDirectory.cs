@@ -10,13 +10,13 @@ internal sealed class StateDirectory : IDisposable
 {
     private readonly FileStream _lock;
 
-    public StateDirectory(string? configured, int port)
+    public StateDirectory(StateLocation state)
     {
-        Location = StateLocation.Of(configured, port);
+        Location = state.Directory;
         try
         {
             AtomicFile.CreatePrivateDirectory(Location);
-            if (configured is null && OperatingSystem.IsWindows() && Environment.IsPrivilegedProcess)
+            if (state.IsDefault && OperatingSystem.IsWindows() && Environment.IsPrivilegedProcess)
             {
                 KeepFromUsers(new DirectoryInfo(Location));
             }
@@ -32,6 +32,20 @@ internal sealed class StateDirectory : IDisposable
     }
 
     public string Location { get; }
+
+    /// <summary>Whether a server, or a command that changes the state, has that directory.</summary>
+    public static bool IsInUse(string directory)
+    {
+        try
+        {
+            File.Open(Path.Combine(directory, StateLocation.LockName), FileMode.Open, FileAccess.Read, FileShare.None).Dispose();
+            return false;
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            return e is not (FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException);
+        }
+    }
 
     public void Dispose() => _lock.Dispose();
 

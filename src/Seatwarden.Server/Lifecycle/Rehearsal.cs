@@ -17,7 +17,7 @@ internal static class Rehearsal
         string?[] failures =
         [
             LogFile.IsOnlyStandardOutput(setup.Log.File) ? null : Unwritable("the log", setup.Log.File),
-            UnwritableState(StateLocation.Of(config.StateDirectory, config.Port)),
+            UnwritableState(config.State.Directory),
             .. setup.Credentials.Select(credential => UnwritableUsage(credential.Vendor.Name, config.UsageDatabase)),
             Unbindable("its license port", new(config.BindAddress ?? IPAddress.Any, config.Port)),
             config.WebListen is { } web ? Unbindable("WEB_LISTEN", web) : null,

@@ -34,7 +34,7 @@ internal static class ChangeLog
         (EntryKind.IdlePlace, Cause.Freed) => (LogTopic.Freed, ": the administrator has ended this named place"),
         (EntryKind.Hold, Cause.Freed) => (LogTopic.Freed, ": the administrator has ended this hold"),
         (EntryKind.Borrow, Cause.Freed) => (LogTopic.Freed, ": the administrator has written off this borrow"),
-        (EntryKind.IdlePlace or EntryKind.Removed or EntryKind.WrittenOff, _) => null,
+        (EntryKind.IdlePlace or EntryKind.Removed or EntryKind.WrittenOff or EntryKind.Returned, _) => null,
         (EntryKind.Reservation, null) => (LogTopic.Reservation, $": set aside until {entry.Until.ToMinute()}"),
         (EntryKind.Reservation, _) => (LogTopic.Reservation, ": no longer set aside" + Why(cause)),
         (EntryKind.Seat, null) when entry.IsOfReservation => (LogTopic.Checkout, ": with a reservation"),
@@ -52,7 +52,7 @@ internal static class ChangeLog
     {
         Cause.Disconnected => ": the connection closed",
         Cause.FoundDead => ": a later process of that user found it dead",
-        Cause.Displaced => ": a holder that the server had forgotten is back, and this one is not",
+        Cause.Displaced => ": the state is old, so this holder must come back to confirm it",
         Cause.TimedOut => ": silent for longer than CLIENT_TIMEOUT",
         Cause.Removed => ": removed by the administrator",
         Cause.Yielded => ": it was idle, and somebody needed it",

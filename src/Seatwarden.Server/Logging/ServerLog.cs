@@ -1,10 +1,12 @@
 using System.Buffers;
+using System.Collections.Concurrent;
 using System.Text;
 using System.Text.Json;
 using Seatwarden.Hosting;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Server.Logging;
 
@@ -17,6 +19,7 @@ internal sealed class ServerLog : IDisposable
     private readonly TimeProvider _time;
     private readonly LogSink _file;
     private readonly LogSink? _console;
+    private readonly ConcurrentDictionary<string, TimeSpan> _faults = [];
     private volatile LogSink[] _sinks;
     private volatile LogSettings _settings;
     private Stamp _stamp = new(0, "");
@@ -52,6 +55,47 @@ internal sealed class ServerLog : IDisposable
     {
         Write(LogTopic.Warning, message);
         Warned?.Invoke(message);
+    }
+
+    /// <summary>
+    /// For an exception that nothing expects. The server goes on, since its holders need it, and one that keeps coming is
+    /// logged once a minute.
+    /// </summary>
+    public void Fault(Exception fault)
+    {
+        var now = _time.Steady();
+        var key = $"{fault.GetType()} {fault.StackTrace}";
+        if (!_faults.TryGetValue(key, out var logged) || now - logged > TimeSpan.FromMinutes(1))
+        {
+            _faults[key] = now;
+            Warn($"An internal error, which the server survives. Please report it: {fault}");
+        }
+    }
+
+    /// <summary>For work that nobody awaits, so that its failure is seen.</summary>
+    public async Task WatchAsync(Task work)
+    {
+        try
+        {
+            await work;
+        }
+        catch (Exception e) when (e is not OperationCanceledException)
+        {
+            Fault(e);
+        }
+        catch (OperationCanceledException)
+        {
+            // The server is stopping.
+        }
+    }
+
+    /// <summary>Runs a step at each tick until the timer is disposed, whatever becomes of the step before.</summary>
+    public async Task RepeatAsync(PeriodicTimer timer, Func<Task> step)
+    {
+        while (await timer.WaitForNextTickAsync())
+        {
+            await WatchAsync(Task.Run(step));
+        }
     }
 
     /// <summary>For a message of several lines, each of which gets its stamp.</summary>

@@ -1,3 +1,4 @@
+using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Time;
@@ -10,14 +11,23 @@ namespace Seatwarden.Server.Loop;
 /// The ledger keeps the ends of borrows, holds and named places by the calendar, which alone outlasts a reboot.
 /// This notices when the calendar is stepped against steady time, and has those ends moved with it.
 /// </summary>
+/// <remarks>
+/// After a reboot nothing tells a clock that is ahead from a long time down, and a step back may be its correction. So the
+/// borrows from before are frozen for ten minutes: the clock ends none of them, and no step brings their ends forward.
+/// </remarks>
 internal sealed class CalendarWatch
 {
+    public static readonly TimeSpan TimeToBeSetRight = TimeSpan.FromMinutes(10);
+
     private const string Remedy = "Borrows, holds and named places keep their durations; licenses go by the new date.";
 
     private readonly ServerLog _log;
+    private readonly bool _freezesBorrows;
 
     // When the ledger's ends last agreed with the calendar.
     private ClockReading _agreed;
+    private TimeSpan _trustedFrom;
+    private TimeSpan _frozenMovedAhead;
     private bool _isFirstTurn = true;
 
     /// <param name="recovered">What the tenure begins with.</param>
@@ -39,25 +49,46 @@ internal sealed class CalendarWatch
         else
         {
             _agreed = now;
+            _freezesBorrows = true;
             WarnOfBorrowsThatEndedUnseen(recovered, now.Calendar);
         }
+
+        _trustedFrom = now.Steady + (_freezesBorrows || recovered.State.HasFrozen ? TimeToBeSetRight : TimeSpan.Zero);
     }
 
-    public TimeSpan StepBefore(Turn turn) => turn.Clock.StepSince(_agreed);
+    public bool MayBeWrong(ClockReading clock) => clock.Steady < _trustedFrom;
+
+    public TimeSpan StepBefore(ClockReading clock) => clock.StepSince(_agreed);
 
     /// <summary>Must come before every other decision of the turn.</summary>
-    public void Begin(Turn turn)
+    public void Begin(SeatLedger ledger, ClockReading clock)
     {
-        var step = StepBefore(turn);
+        if (_isFirstTurn && _freezesBorrows)
+        {
+            ledger.Decide(new Request.Freeze(IsFrozen: true), clock.Calendar);
+        }
+
+        var step = StepBefore(clock);
         if (step != TimeSpan.Zero)
         {
-            turn.Decide(new Request.MoveEnds(step));
+            ledger.Decide(new Request.MoveEnds(step, StepOfFrozen(step)), clock.Calendar);
         }
+
+        ThawIfTrusted(ledger, clock);
     }
 
-    public void NoteCommitted(Turn turn)
+    /// <returns>What undoes it.</returns>
+    public Action Trust(SeatLedger ledger, ClockReading clock)
     {
-        var step = StepBefore(turn);
+        var before = _trustedFrom;
+        _trustedFrom = clock.Steady;
+        ThawIfTrusted(ledger, clock);
+        return () => _trustedFrom = before;
+    }
+
+    public void NoteCommitted(ClockReading clock)
+    {
+        var step = StepBefore(clock);
         if (step != TimeSpan.Zero)
         {
             var against = _isFirstTurn ? " against the journal" : "";
@@ -65,7 +96,8 @@ internal sealed class CalendarWatch
             _log.Warn($"The clock has jumped {Describe(step.Duration())} {direction}{against}. {Remedy}");
         }
 
-        _agreed = turn.Clock;
+        _frozenMovedAhead += StepOfFrozen(step);
+        _agreed = clock;
         _isFirstTurn = false;
     }
 
@@ -77,7 +109,16 @@ internal sealed class CalendarWatch
         _ => $"{Math.Round(span.TotalSeconds)} s",
     };
 
-    // After a reboot nothing tells a clock that has jumped ahead from a long time down.
+    private TimeSpan StepOfFrozen(TimeSpan step) => SteadyTime.Max(step, -_frozenMovedAhead);
+
+    private void ThawIfTrusted(SeatLedger ledger, ClockReading clock)
+    {
+        if (!MayBeWrong(clock) && ledger.State.HasFrozen)
+        {
+            ledger.Decide(new Request.Freeze(IsFrozen: false), clock.Calendar);
+        }
+    }
+
     private void WarnOfBorrowsThatEndedUnseen(Snapshot recovered, DateTimeOffset now)
     {
         var ended = recovered.State.Timed.Count(entry => entry.Kind == EntryKind.Borrow && entry.Until <= now);
@@ -85,8 +126,8 @@ internal sealed class CalendarWatch
         {
             var gap = recovered.KnownTime is { } time ? $"{Describe(now - time)} " : "";
             _log.Warn(
-                $"The clock is {gap}past the journal's last entry, which ends {ended} borrow(s). "
-                + "If it has jumped ahead, those seats are still in use.");
+                $"The clock is {gap}past the journal's last entry, which ends {ended} borrow(s). They are kept for "
+                + $"{TimeToBeSetRight.TotalMinutes} minutes, in case the clock is wrong. If it is right, run lmxendutil -endwait.");
         }
     }
 }

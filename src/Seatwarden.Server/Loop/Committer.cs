@@ -1,3 +1,4 @@
+using Seatwarden.Ledger;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
@@ -6,6 +7,7 @@ using Seatwarden.Server.Configuration;
 using Seatwarden.Server.DemandRecording;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
+using Seatwarden.Server.Recovery;
 using Seatwarden.Server.UsageRecording;
 using Seatwarden.Usage.Records;
 
@@ -15,7 +17,7 @@ namespace Seatwarden.Server.Loop;
 internal sealed class Committer(
     IJournal journal,
     Snapshot recovered,
-    Continuity continuity,
+    SeatRecovery recovery,
     DemandRecorder demand,
     string boot,
     ServerLog log,
@@ -24,37 +26,36 @@ internal sealed class Committer(
     private readonly CalendarWatch _calendar = new(recovered, boot, ClockReading.Of(time), log);
     private readonly LongestLease _lease = new(recovered.TimeoutSeconds, time);
     private int _journaledLeaseSeconds = recovered.TimeoutSeconds;
-    private Doubt? _journaledDoubt = recovered.Doubt;
-    private Lineage? _journaledLineage = recovered.Lineage;
     private volatile string? _loggedWarning;
     private TimeSpan _warnedAt;
     private bool _hasRecordedStartup;
 
-    public Continuity Continuity => continuity;
+    // What the ledger has and the journal lacks: see KeepRecoveryInMemory. The next commit begins with it.
+    private JournalEntry? _unsaved;
+
+    public SeatRecovery Recovery => recovery;
 
     /// <summary>What was logged within the last day about a state that may lack commits.</summary>
     public string? RecentWarning => time.Steady() - _warnedAt < TimeSpan.FromDays(1) ? _loggedWarning : null;
 
-    /// <summary>Any thread may read it.</summary>
-    public LastCommit Last { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } =
-        new(recovered.Id, recovered.Time);
+    /// <summary>
+    /// For any thread. Null while a client's own receipt may be the only lasting sign of a loss, and so must not be replaced.
+    /// </summary>
+    public LastGrant? LastGrant { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } =
+        recovered.Id == default ? null : new(recovered.Id, recovered.Time);
+
+    public Turn NewTurn(SeatLedger ledger, ClockReading now) => new(ledger, now, recovery, _calendar);
 
     public void Begin(Turn turn)
     {
+        recovery.BeginTurn();
         if (!_hasRecordedStartup)
         {
-            continuity.Consider(journal.Evidence);
-
-            // Before any other row of this tenure, or a bill could not tell how long the server was down.
-            turn.Usage.Add(new(UsageAction.Startup));
-        }
-        else if (_calendar.StepBefore(turn) != TimeSpan.Zero)
-        {
-            // Rows for the step to stand in front of.
-            turn.Usage.AddRange(UsageRecords.Levels(turn.Ledger, turn.Now.Day()));
+            recovery.Consider(journal.Evidence);
         }
 
-        _calendar.Begin(turn);
+        BeginCalendar(turn);
+        turn.ApplyRecovery();
         demand.BeginTurn(turn.Ledger, turn.Now);
     }
 
@@ -63,96 +64,121 @@ internal sealed class Committer(
     public TimeSpan? Commit(Turn turn, ServerConfig config, bool isStorageFailing)
     {
         _lease.Offer(config.ClientTimeoutSeconds);
-        // Any member of a HAL group may keep a usage database.
-        var recordsUsage = config.UsageDatabase is not null || config.IsHal;
-        var recordsDemand = config.HistoryMegabytes > 0 || config.IsHal;
-        if (!recordsDemand)
+        if (!RecordsDemand(config))
         {
             demand.Discard();
         }
 
-        var hasChanges = turn.Ledger.Uncommitted.Count > 0 || continuity.HistoryToLeave is not null;
-        var hasUsage = recordsUsage && (turn.Usage.Count > 0 || _calendar.StepBefore(turn) != TimeSpan.Zero);
+        var hasChanges = turn.Ledger.Uncommitted.Count > 0 || recovery.Names.MustBeginHistory || _unsaved is not null;
+        var hasUsage = RecordsUsage(config) && (turn.Usage.Count > 0 || _calendar.StepBefore(turn.Clock) != TimeSpan.Zero);
         var leaseGrew = _lease.Seconds > _journaledLeaseSeconds && turn.Ledger.State.Entries.Count > 0;
-        var hasNews = leaseGrew || continuity.Doubt != _journaledDoubt || continuity.Lineage != _journaledLineage;
         var hasRefusals = demand.HasRefusals && turn.MayWriteRefusals;
         // A failing disk is not tried for those alone, or every turn would fail.
-        var isWorthWriting = hasChanges || hasUsage || ((hasNews || hasRefusals) && !isStorageFailing);
-        TimeSpan? duration = isWorthWriting ? Write(EntryOf(turn, recordsUsage, recordsDemand), turn.Ledger.State) : null;
-        if (isWorthWriting)
-        {
-            demand.NoteCommitted(turn.Ledger, turn.Now);
-        }
-
-        _hasRecordedStartup = true;
-        _calendar.NoteCommitted(turn);
-        LogDoubt();
+        var isWorthWriting = hasChanges || hasUsage || ((leaseGrew || hasRefusals) && !isStorageFailing);
+        TimeSpan? duration = isWorthWriting ? Write(EntryOf(turn, config)) : null;
+        NoteThatTurnStands(turn, isWorthWriting);
         return duration;
     }
 
-    private JournalEntry EntryOf(Turn turn, bool recordsUsage, bool recordsDemand)
+    /// <summary>After a turn that could not be stored and was taken back, so that a full disk costs no returning holder a seat.</summary>
+    public void KeepRecoveryInMemory(Turn failed, ServerConfig config)
+    {
+        if (recovery.HasNews)
+        {
+            var turn = NewTurn(failed.Ledger, failed.Clock);
+            BeginCalendar(turn);
+            recovery.Redo(turn.Ledger, turn.Now, freezesBorrows: _calendar.MayBeWrong(turn.Clock));
+            _unsaved = EntryOf(turn, config);
+            LastGrant = null;
+            NoteThatTurnStands(turn, hasEntry: true);
+        }
+
+        LogWarning();
+    }
+
+    // Any member of a HAL group may keep a usage database or a history, whatever this one does.
+    private static bool RecordsUsage(ServerConfig config) => config.UsageDatabase is not null || config.IsHal;
+
+    private static bool RecordsDemand(ServerConfig config) => config.HistoryMegabytes > 0 || config.IsHal;
+
+    private void BeginCalendar(Turn turn)
+    {
+        if (!_hasRecordedStartup)
+        {
+            // Before any other row of this tenure, or a bill could not tell how long the server was down.
+            turn.Usage.Add(new(UsageAction.Startup));
+        }
+        else if (_calendar.StepBefore(turn.Clock) != TimeSpan.Zero)
+        {
+            // A clock step is recorded as a remark before a usage row, so make sure that this commit has a row.
+            turn.Usage.AddRange(UsageRecords.Levels(turn.Ledger, turn.Now.Day()));
+        }
+
+        _calendar.Begin(turn.Ledger, turn.Clock);
+    }
+
+    private JournalEntry EntryOf(Turn turn, ServerConfig config)
     {
         var changes = turn.Ledger.Uncommitted;
         var events = new LedgerEvent[changes.Count];
+        var changesBorrows = false;
         for (var i = 0; i < events.Length; i++)
         {
             events[i] = changes[i].Event;
-            if (recordsUsage)
+            changesBorrows |= changes[i].Entry.IsAboutBorrow;
+            if (RecordsUsage(config))
             {
                 UsageRecords.Add(turn.Usage, changes[i]);
             }
         }
 
-        var id = new CommitId(HistoryAt(turn.Now), Last.Id.Sequence + 1);
-        return new JournalEntry(id, turn.Now, _lease.Seconds, recordsUsage ? turn.Usage : [], events)
+        var entry = new JournalEntry(default, turn.Now, _lease.Seconds, RecordsUsage(config) ? turn.Usage : [], events)
         {
             Steady = new(boot, turn.Clock.Steady),
-            ClockStep = _calendar.StepBefore(turn),
-            HasUnrecordedChanges = !recordsUsage,
-            BeginsHistory = id.History != Last.Id.History,
+            ClockStep = _calendar.StepBefore(turn.Clock),
+            HasUnrecordedChanges = !RecordsUsage(config),
+            MayLackHolders = Evidence.SeatsOutIn(turn.Ledger.State) is null,
+            ChangesBorrows = changesBorrows,
             Freed = UsageRecords.FreedIn(changes, turn.Now),
-            Demand = recordsDemand ? demand.RecordsOf(turn.Ledger, turn.Now) : [],
-            Doubt = continuity.Doubt,
-            Lineage = continuity.LineageBetween(Last.Id, id),
+            Demand = RecordsDemand(config) ? demand.RecordsOf(turn.Ledger, turn.Now) : [],
         };
+        return _unsaved?.FollowedBy(entry) ?? entry;
     }
 
-    private long HistoryAt(DateTimeOffset now)
+    private TimeSpan Write(JournalEntry unnamed)
     {
-        var present = Last.Id.History;
-        if (present != 0 && continuity.HistoryToLeave is null)
-        {
-            return present;
-        }
-
-        return Math.Max(now.ToUnixTimeMilliseconds(), Math.Max(present, continuity.HistoryToLeave ?? 0) + 1);
-    }
-
-    private TimeSpan Write(JournalEntry entry, LedgerState state)
-    {
+        var entry = recovery.Names.Name(unnamed);
         var started = time.GetTimestamp();
-        try
+        journal.Commit(entry);
+        recovery.Names.NoteCommitted(entry);
+        _unsaved = null;
+        _journaledLeaseSeconds = entry.TimeoutSeconds;
+        var grants = entry.Events.Any(change => change is LedgerEvent.Opened { Entry.Kind: EntryKind.Seat or EntryKind.Borrow });
+        if (recovery.State != RecoveryState.Missing && (grants || entry.Fork is not null || LastGrant is null))
         {
-            journal.Commit(entry, state);
-        }
-        catch (LicensingException e) when (e.Code == ReturnCode.ServerStorageError)
-        {
-            LogDoubt();
-            throw;
+            LastGrant = new(entry.Id, entry.Time);
         }
 
-        Last = new(entry.Id, entry.Time);
-        _journaledLeaseSeconds = entry.TimeoutSeconds;
-        _journaledDoubt = entry.Doubt;
-        _journaledLineage = entry.Lineage;
-        continuity.NoteCommitted(entry);
         return time.GetElapsedTime(started);
     }
 
-    // Not before the tenure is known to stand: a replaced HAL server also hears of commits that it lacks.
-    private void LogDoubt()
+    private void NoteThatTurnStands(Turn turn, bool hasEntry)
     {
-        if (continuity.Warning is { } warning && !ReferenceEquals(warning, _loggedWarning))
+        if (hasEntry)
+        {
+            demand.NoteCommitted(turn.Ledger, turn.Now);
+        }
+
+        _hasRecordedStartup = true;
+        _calendar.NoteCommitted(turn.Clock);
+        recovery.NoteCommitted();
+        LogWarning();
+    }
+
+    // Not before the tenure is known to stand: a replaced HAL server also hears of commits that it lacks.
+    private void LogWarning()
+    {
+        if (recovery.Warning is { } warning && !ReferenceEquals(warning, _loggedWarning))
         {
             _warnedAt = time.Steady();
             _loggedWarning = warning;
@@ -160,6 +186,3 @@ internal sealed class Committer(
         }
     }
 }
-
-/// <summary>The newest commit that a client may hear of.</summary>
-internal sealed record LastCommit(CommitId Id, DateTimeOffset Time);

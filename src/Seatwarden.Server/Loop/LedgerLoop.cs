@@ -8,15 +8,20 @@ using Seatwarden.Server.Configuration;
 using Seatwarden.Server.DemandRecording;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
+using Seatwarden.Server.Recovery;
 
 namespace Seatwarden.Server.Loop;
 
 /// <summary>The one thread that owns the ledger. Whatever arrives during one commit goes into the next.</summary>
 internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, ServerLog log, TimeProvider time) : IDisposable
 {
+    private static readonly LicenseError InternalError =
+        new(ReturnCode.UnknownError, "The server could not decide the request; its log has the details.");
+
     private readonly JobQueue _jobs = new();
     private Thread? _thread;
     private volatile string? _storageFailure;
+    private volatile TaskCompletionSource _listened = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     // Null while this server does not serve.
     private volatile Committer? _committer;
@@ -55,7 +60,15 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     public bool CanWrite => _storageFailure is null;
 
     /// <summary>Null while this server does not serve.</summary>
-    public LastCommit? LastCommit => _committer?.Last;
+    public SeatRecovery? Recovery => _committer?.Recovery;
+
+    public LastGrant? LastGrant => _committer?.LastGrant;
+
+    /// <summary>Completes when this tenure no longer listens for returning holders.</summary>
+    public Task Listened => _listened.Task;
+
+    /// <summary>The sessions from the journal that have not come back.</summary>
+    public Func<IEnumerable<Guid>> AbsentSessions { get; init; } = () => [];
 
     /// <summary>What is wrong with the stored state, for the status.</summary>
     public string[] Warnings => [.. new[] { _storageFailure, _committer?.RecentWarning }.OfType<string>()];
@@ -97,9 +110,10 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     /// <summary>Runs something on the loop's thread between two turns, when all that the ledger has is committed.</summary>
     public Task<T> BetweenTurnsAsync<T>(Func<T> work)
     {
-        var answer = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
-        Submit(new Job(decide: _ => { }, finish: _ => answer.SetResult(work())));
-        return answer.Task;
+        // As a task, so that an exception goes to the caller.
+        var task = new Task<T>(work, TaskCreationOptions.RunContinuationsAsynchronously);
+        Submit(new Job(decide: _ => { }, finish: _ => task.RunSynchronously(TaskScheduler.Default)));
+        return task;
     }
 
     public async Task AdoptAsync(Setup next)
@@ -135,25 +149,52 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         }
     }
 
+    // A fault in one step must not keep the others from their replies, nor end the thread and with it the server.
     private void RunTurn(List<IJob> batch)
     {
-        FollowTenure();
-        var now = ClockReading.Of(time);
-        FollowCalendar(now.Calendar.Day());
-        var failure = _committer is { } committer ? DecideAndCommit(batch, committer, now) : IJournal.NotServing;
+        LicenseError? failure = InternalError;
+        Guard(() => failure = Decide(batch));
         Change[] changes = [.. Ledger.Uncommitted];
         Ledger.Commit();
         Replying?.Invoke();
         foreach (var job in batch)
         {
-            job.Finish(failure);
+            Guard(static finishing => finishing.job.Finish(finishing.failure), (job, failure));
         }
 
-        Replied?.Invoke();
+        Guard(() => Replied?.Invoke());
         if (changes.Length > 0)
         {
-            Committed?.Invoke(changes);
+            Guard(() => Committed?.Invoke(changes));
         }
+
+        Guard(journal.CatchUp);
+        if (Recovery?.IsListening != true)
+        {
+            _listened.TrySetResult();
+        }
+    }
+
+    private void Guard(Action step) => Guard(static step => step(), step);
+
+    private void Guard<T>(Action<T> step, T argument)
+    {
+        try
+        {
+            step(argument);
+        }
+        catch (Exception e) when (e is not OutOfMemoryException)
+        {
+            log.Fault(e);
+        }
+    }
+
+    private LicenseError? Decide(List<IJob> batch)
+    {
+        FollowTenure();
+        var now = ClockReading.Of(time);
+        FollowCalendar(now.Calendar.Day());
+        return _committer is { } committer ? DecideAndCommit(batch, committer, now) : IJournal.NotServing;
     }
 
     private void FollowCalendar(DateOnly today)
@@ -186,8 +227,9 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         var snapshot = journal.Recover(tenure);
         Ledger = new SeatLedger(snapshot.State, Setup.Catalog);
         var leaseSeconds = Math.Max(snapshot.TimeoutSeconds, Setup.Config.ClientTimeoutSeconds);
-        var continuity = new Continuity(snapshot, leaseSeconds, isAlone: !Setup.Config.IsHal, time);
-        _committer = new Committer(journal, snapshot, continuity, Demand, boot, log, time);
+        var recovery = new SeatRecovery(snapshot, leaseSeconds, isAlone: !Setup.Config.IsHal, AbsentSessions, time);
+        _committer = new Committer(journal, snapshot, recovery, Demand, boot, log, time);
+        _listened = _listened.Task.IsCompleted ? new(TaskCreationOptions.RunContinuationsAsynchronously) : _listened;
         TenureChanged?.Invoke(snapshot);
         Tenure = tenure;
     }
@@ -203,7 +245,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 
     private LicenseError? DecideAndCommit(List<IJob> batch, Committer committer, ClockReading now)
     {
-        var turn = new Turn(Ledger, now, committer.Continuity);
+        var turn = committer.NewTurn(Ledger, now);
         try
         {
             committer.Begin(turn);
@@ -224,15 +266,20 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         {
             turn.Rollback();
             NoteStorage(isFailing: e.Code == ReturnCode.ServerStorageError, e.Error.Message);
+            if (e.Code == ReturnCode.ServerStorageError)
+            {
+                committer.KeepRecoveryInMemory(turn, Setup.Config);
+            }
+
             return e.Error;
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
             // A fault in deciding one request must not cost anyone a seat: go back, and count everything anew.
-            log.Warn($"A request could not be decided: {e}");
+            log.Fault(e);
             Ledger.Adopt(Setup.Catalog);
             turn.Rollback();
-            return new(ReturnCode.UnknownError, "The server could not decide the request; its log has the details.");
+            return InternalError;
         }
     }
 

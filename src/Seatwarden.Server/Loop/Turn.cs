@@ -1,12 +1,13 @@
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Licensing.Time;
+using Seatwarden.Server.Recovery;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Loop;
 
 /// <summary>One round of the loop: the decisions that stand or fall with one commit.</summary>
-internal sealed class Turn(SeatLedger ledger, ClockReading clock, Continuity continuity)
+internal sealed class Turn(SeatLedger ledger, ClockReading clock, SeatRecovery recovery, CalendarWatch calendar)
 {
     private Action? _undo;
 
@@ -14,7 +15,7 @@ internal sealed class Turn(SeatLedger ledger, ClockReading clock, Continuity con
 
     public ClockReading Clock => clock;
 
-    public Continuity Continuity => continuity;
+    public SeatRecovery Recovery => recovery;
 
     public DateTimeOffset Now => clock.Calendar;
 
@@ -25,6 +26,17 @@ internal sealed class Turn(SeatLedger ledger, ClockReading clock, Continuity con
     public bool MayWriteRefusals { get; set; }
 
     public Outcome Decide(Request request) => ledger.Decide(request, Now);
+
+    public void ApplyRecovery() => recovery.Apply(ledger, Now, freezesBorrows: calendar.MayBeWrong(clock));
+
+    /// <summary>On the administrator's word, lets go of all that is kept for lost holders or against a wrong clock.</summary>
+    public void EndWaits()
+    {
+        recovery.End();
+        OnRollback(calendar.Trust(ledger, clock));
+        ApplyRecovery();
+        Decide(new Request.Tick());
+    }
 
     /// <summary>For what a job changes outside the ledger.</summary>
     public void OnRollback(Action undo) => _undo += undo;

@@ -3,6 +3,7 @@ using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Status;
 

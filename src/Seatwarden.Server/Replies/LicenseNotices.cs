@@ -3,6 +3,7 @@ using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Replies;

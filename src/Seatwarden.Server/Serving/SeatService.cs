@@ -3,6 +3,7 @@ using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Replies;
 using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Status;
@@ -19,24 +20,23 @@ internal sealed class SeatService : IDisposable
     {
         Journal = journal;
         Log = log;
-        Loop = new LedgerLoop(journal, setup, boot, log, time);
         Sessions = new SessionTable(time);
+        Loop = new LedgerLoop(journal, setup, boot, log, time) { AbsentSessions = Sessions.Awaited };
         Owed = new OwedCheckins(Loop);
-        Newcomers = new Newcomers(Loop);
-        Receipts = new Receipts(Loop);
+        Postponed = new PostponedJobs(Loop);
+        Receipts = new Receipts(() => Loop.LastGrant);
         RefusalLog = new RefusalLog(Loop, log, time);
         Refusals = new RefusalReplies(Loop, journal, Owed, RefusalLog);
         Positions = new QueuePositions(Loop, Sessions, time);
         Notices = new LicenseNotices(Loop, Sessions, Receipts);
         Idle = new IdleMarks(Loop, time);
         Recalls = new Recalls(Loop, Idle, Sessions, time);
-        var rescue = new BorrowRescue(Loop, log);
-        Housekeeping = new Housekeeping(Loop, journal, Sessions, Owed, Newcomers, rescue, Positions, Notices, Recalls, time);
+        Housekeeping = new Housekeeping(Loop, journal, Sessions, Owed, Postponed, Positions, Notices, Recalls, time);
 
         var notifier = new ClientNotifier(Loop, Sessions, Positions, RefusalLog, Receipts);
         Loop.Committed += changes =>
         {
-            foreach (var change in changes.Where(change => !change.IsMove))
+            foreach (var change in changes.Where(change => !change.IsSilent))
             {
                 ChangeLog.Write(log, change);
                 notifier.Notify(change);
@@ -58,7 +58,7 @@ internal sealed class SeatService : IDisposable
 
     public OwedCheckins Owed { get; }
 
-    public Newcomers Newcomers { get; }
+    public PostponedJobs Postponed { get; }
 
     public Receipts Receipts { get; }
 

@@ -25,7 +25,8 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandKee
     {
         if (!keeper.IsOn)
         {
-            throw new LicensingException(ReturnCode.BadConfiguration, "This server keeps no history, as HISTORY_LIMIT_MB is 0.");
+            var why = loop.Setup.Config.HistoryMegabytes == 0 ? "HISTORY_LIMIT_MB is 0" : "its state is missing";
+            throw new LicensingException(ReturnCode.BadConfiguration, $"This server keeps no history, as {why}.");
         }
 
         await _oneAtATime.WaitAsync();
@@ -38,6 +39,36 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandKee
         catch (Exception e) when (e is not LicensingException && Database.IsFault(e))
         {
             throw new LicensingException(ReturnCode.FileReadError, $"The history cannot be read: {e.Message}");
+        }
+        finally
+        {
+            _oneAtATime.Release();
+        }
+    }
+
+    /// <param name="featureKey">VENDOR/name.</param>
+    /// <param name="range">day, week or month.</param>
+    public async Task<Chart> ChartAsync(string featureKey, string range)
+    {
+        // The present level may be in no commit yet.
+        var now = time.GetLocalNow();
+        var present = await loop.BetweenTurnsAsync<Happening[]>(() =>
+            loop.Tenure != 0 && loop.Ledger.Catalog.Find(featureKey) is { } feature
+                ? [DemandRecords.LevelOf(feature.Key, loop.Ledger, now).Happening]
+                : []);
+        await _oneAtATime.WaitAsync();
+        try
+        {
+            return await OnOwnThread(() =>
+            {
+                keeper.Flush();
+                return keeper.Read(file => Chart.Of(new DemandReader(file, featureKey, present), range, now));
+            });
+        }
+        catch (Exception e) when (Database.IsFault(e))
+        {
+            // The history only informs, and its keeper has warned of the cause.
+            return Chart.Of(new DemandReader(null, featureKey, present), range, now);
         }
         finally
         {

@@ -80,7 +80,7 @@ internal static class FeatureSummaries
         return status with
         {
             Used = status.Used + fromUnloadedLicenses,
-            Reserved = counts.Totals(today).Withheld,
+            Reserved = counts.Totals(today).Withheld + counts.HeldBack,
             Queued = ledger.QueueLength(feature.Key),
             Reservations = Array.ConvertAll(feature.Rules.Reservations, rule =>
                 new ReservationStatus(Rule: rule.Location.Split(' ')[0], rule.Count, counts.UsedBy(rule), rule.Names)),

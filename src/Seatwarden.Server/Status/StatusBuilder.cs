@@ -7,6 +7,7 @@ using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Status;
@@ -34,11 +35,12 @@ internal sealed class StatusBuilder(
     {
         var clock = ClockReading.Of(options.Time);
         var now = clock.Calendar;
-        var (summaries, entries, idle, isServing) = await loop.BetweenTurnsAsync(() => (
+        var (summaries, entries, idle, isServing, recovery) = await loop.BetweenTurnsAsync(() => (
             FeatureSummaries.Read(loop.Ledger, now.Day()),
             withClients ? loop.Ledger.State.Entries.ToArray() : [],
             withClients ? idleMarks.IdleTimes() : [],
-            loop.Tenure != 0));
+            loop.Tenure != 0,
+            ReadRecovery(now)));
         var outOfTouch = withClients ? sessions.OutOfTouch().ToDictionary(left => left.Key, left => now + left.Value) : [];
         var states = new ClientStates(outOfTouch, idle.ToDictionary(mark => mark.Key, mark => now - mark.Value));
         var features = summaries.ConvertAll(summary => new FeatureClients(summary, states, options.Time.LocalTimeZone));
@@ -56,7 +58,8 @@ internal sealed class StatusBuilder(
             described,
             latestRefusals)
         {
-            Warnings = loop.Warnings,
+            Warnings = [.. loop.Warnings, .. recovery.Warnings],
+            Recovery = recovery.Status,
         };
 
         FeatureStatus Describe(FeatureClients feature)
@@ -70,6 +73,23 @@ internal sealed class StatusBuilder(
         }
     }
 
+    private (RecoveryStatus? Status, string[] Warnings) ReadRecovery(DateTimeOffset now)
+    {
+        var state = loop.Ledger.State;
+        var overdue = state.HasFrozen ? state.Timed.Count(entry => entry.Kind == EntryKind.Borrow && entry.Until <= now) : 0;
+        string[] ofClock = overdue > 0 ? [RecoveryMessages.Overdue(overdue)] : [];
+        if (loop.Recovery is not { State: not RecoveryState.Current } recovery)
+        {
+            return (null, ofClock);
+        }
+
+        var seats = state.HeldBack.Keys.Any(HeldBackSeats.IsAll)
+            ? null
+            : state.HeldBack.ToDictionary(feature => feature.Key, feature => feature.Value.Count);
+        var status = new RecoveryStatus(recovery.State.ToString().ToLowerInvariant(), now + recovery.WaitLeft, seats);
+        return (status, RecoveryMessages.Standing(recovery.State, recovery.WaitLeft) is { } wait ? [wait, .. ofClock] : ofClock);
+    }
+
     private static void Distribute(Entry[] entries, ILookup<string, FeatureClients> versionsOf)
     {
         Array.Sort(Array.ConvertAll(entries, entry => entry.Order), entries);
@@ -81,7 +101,7 @@ internal sealed class StatusBuilder(
                 VersionWith(wanted.FeatureKey, pool => pool.License.Version.Covers(wanted.Version))?.AddWaiter(entry);
             }
 
-            foreach (var claim in entry.Claims)
+            foreach (var claim in entry.Kind == EntryKind.Unconfirmed ? [] : entry.Claims)
             {
                 VersionWith(claim.FeatureKey, pool => pool.Key == claim.Pool)?.Add(entry, claim);
             }

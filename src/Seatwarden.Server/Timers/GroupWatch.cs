@@ -5,22 +5,17 @@ using Seatwarden.Server.Status;
 namespace Seatwarden.Server.Timers;
 
 /// <summary>Follows the operating system's groups, so that nobody need reload when a user joins or leaves one.</summary>
-internal sealed class GroupWatch(LedgerLoop loop, Reloader reloader, RefusalLog refusals, TimeProvider time) : IDisposable
+internal sealed class GroupWatch(LedgerLoop loop, Reloader reloader, RefusalLog refusals)
 {
-    private readonly PeriodicTimer _timer = new(TimeSpan.FromMinutes(1), time);
+    public static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
 
-    public async Task RunAsync()
+    public async Task LookAsync()
     {
-        while (await _timer.WaitForNextTickAsync())
+        if (loop.Setup.Members.ByGroup.Count > 0)
         {
-            if (loop.Setup.Members.ByGroup.Count > 0)
-            {
-                var entries = await loop.BetweenTurnsAsync(() => loop.Ledger.State.Entries.ToArray());
-                var refused = refusals.Read().Latest.Select(refusal => refusal.User);
-                await reloader.RefreshGroupsAsync(entries.Select(entry => entry.Who.User).Union(refused));
-            }
+            var entries = await loop.BetweenTurnsAsync(() => loop.Ledger.State.Entries.ToArray());
+            var refused = refusals.Read().Latest.Select(refusal => refusal.User);
+            await reloader.RefreshGroupsAsync(entries.Select(entry => entry.Who.User).Union(refused));
         }
     }
-
-    public void Dispose() => _timer.Dispose();
 }

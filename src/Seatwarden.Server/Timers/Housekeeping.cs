@@ -18,8 +18,7 @@ internal sealed class Housekeeping(
     IJournal journal,
     SessionTable sessions,
     OwedCheckins owed,
-    Newcomers newcomers,
-    BorrowRescue rescue,
+    PostponedJobs postponed,
     QueuePositions positions,
     LicenseNotices notices,
     Recalls recalls,
@@ -43,7 +42,7 @@ internal sealed class Housekeeping(
         var state = snapshot?.State ?? new LedgerState();
         sessions.Reset(state.Sessions.Select(id => (id, state.OfSession(id)[0].Who.LoginTime)), leaseSeconds);
         owed.Clear();
-        newcomers.Clear();
+        postponed.Clear();
         positions.Clear();
         notices.Clear();
         recalls.Clear();
@@ -61,11 +60,12 @@ internal sealed class Housekeeping(
 
         loop.Submit(new Job(Sweep, failure =>
         {
+            // First, so that a fault in what follows does not stop the sweeps for good.
+            Volatile.Write(ref _isTicking, false);
             FinishSweep(failure);
             positions.TellThoseWhoMoved();
             notices.TellThoseAffected();
             recalls.AskBackWhatIsNeeded();
-            Volatile.Write(ref _isTicking, false);
         }));
     }
 
@@ -73,9 +73,13 @@ internal sealed class Housekeeping(
     {
         turn.MayWriteRefusals = true;
         RecordLevelsOnNewDay(turn);
-        turn.Continuity.Consider(journal.Evidence);
-        rescue.Consider(turn.Continuity, journal.Evidence);
-        newcomers.Admit(turn);
+        turn.Recovery.Consider(journal.Evidence);
+        turn.ApplyRecovery();
+        if (!turn.Recovery.IsWorthWaiting)
+        {
+            postponed.SubmitAll();
+        }
+
         owed.Retry(turn);
         recalls.EndOverdueWaits(turn);
         var due = sessions.TakeDue(holdsSomething: session => turn.Ledger.State.CountOf(session) > 0);
@@ -104,7 +108,9 @@ internal sealed class Housekeeping(
         if (today != _levelsRecordedOn && turn.Ledger.Uncommitted.Count == 0)
         {
             turn.Usage.AddRange(UsageRecords.Levels(turn.Ledger, turn.Now.Day()));
+            var before = _levelsRecordedOn;
             _levelsRecordedOn = today;
+            turn.OnRollback(() => _levelsRecordedOn = before);
         }
     }
 }

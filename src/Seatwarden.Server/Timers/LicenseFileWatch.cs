@@ -10,29 +10,36 @@ namespace Seatwarden.Server.Timers;
 /// <summary>
 /// Looks for license files that have come, so that nobody need be there for a renewal or for the end of a late mount.
 /// </summary>
-internal sealed class LicenseFileWatch : IDisposable
+internal sealed class LicenseFileWatch(LedgerLoop loop, Reloader reloader, SetupWarnings warnings, ServerLog log)
 {
+    public static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
+
     /// <summary>For a file that could not be read, since a listing does not show that its permissions have changed.</summary>
     private const int LooksBetweenRetries = 15;
-    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
-    private readonly LedgerLoop _loop;
-    private readonly Reloader _reloader;
-    private readonly SetupWarnings _warnings;
-    private readonly ServerLog _log;
-    private readonly PeriodicTimer _timer;
+    private string? _seen;
+    private bool _needsSecondLook;
+    private long _looks;
 
-    public LicenseFileWatch(LedgerLoop loop, Reloader reloader, SetupWarnings warnings, ServerLog log, TimeProvider time)
+    public async Task LookAsync()
     {
-        _loop = loop;
-        _reloader = reloader;
-        _warnings = warnings;
-        _log = log;
-        _timer = new PeriodicTimer(Interval, time);
-        _ = RunAsync();
+        var setup = loop.Setup;
+        var listing = Listing(setup.LicensePaths);
+        var wasUnreadable = setup.Problems.Unserved.Exists(problem => problem.Error.Code == ReturnCode.FileReadError);
+        var hasChanged = listing != _seen;
+        _looks++;
+        if (hasChanged || _needsSecondLook || (wasUnreadable && _looks % LooksBetweenRetries == 0))
+        {
+            _seen = listing;
+            var trouble = await reloader.TakeUpAddedLicensesAsync();
+            // A file may be half copied, or a reload on its way.
+            _needsSecondLook = hasChanged && trouble is not null;
+            if (!_needsSecondLook)
+            {
+                Report(trouble);
+            }
+        }
     }
-
-    public void Dispose() => _timer.Dispose();
 
     /// <summary>Changes whenever what the server would read does, or what it would point out beside that.</summary>
     private static string Listing(IEnumerable<string> paths)
@@ -50,38 +57,13 @@ internal sealed class LicenseFileWatch : IDisposable
         }
     }
 
-    private async Task RunAsync()
-    {
-        string? seen = null;
-        var needsSecondLook = false;
-        for (var look = 1L; await _timer.WaitForNextTickAsync(); look++)
-        {
-            var setup = _loop.Setup;
-            var listing = Listing(setup.LicensePaths);
-            var wasUnreadable = setup.Problems.Unserved.Exists(problem => problem.Error.Code == ReturnCode.FileReadError);
-            var hasChanged = listing != seen;
-            if (hasChanged || needsSecondLook || (wasUnreadable && look % LooksBetweenRetries == 0))
-            {
-                seen = listing;
-                var trouble = await _reloader.TakeUpAddedLicensesAsync();
-
-                // A file may be half copied, or a reload on its way.
-                needsSecondLook = hasChanged && trouble is not null;
-                if (!needsSecondLook)
-                {
-                    Report(trouble);
-                }
-            }
-        }
-    }
-
     private void Report(string? trouble)
     {
-        if (trouble is not null && trouble != _warnings.UnadoptedFiles)
+        if (trouble is not null && trouble != warnings.UnadoptedFiles)
         {
-            _log.WarnLines(trouble);
+            log.WarnLines(trouble);
         }
 
-        _warnings.UnadoptedFiles = trouble;
+        warnings.UnadoptedFiles = trouble;
     }
 }

@@ -17,33 +17,27 @@ internal sealed class SubscriptionWatch(
     ServerLog log,
     TimeProvider time) : IDisposable
 {
-    private readonly PeriodicTimer _timer = new(TimeSpan.FromSeconds(2), time);
+    public static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
+
     private readonly CancellationTokenSource _stopped = new();
     private readonly CheckIns _checkIns = new(LicenseFiles.CopiesOf(loop.Setup.Config), time);
     private readonly Dictionary<(string Token, int Issue), string> _failures = [];
 
-    public async Task RunAsync()
+    public async Task LookAsync()
     {
-        while (await _timer.WaitForNextTickAsync())
+        var subscriptions = loop.Setup.Subscriptions.ToList();
+        foreach (var subscription in subscriptions)
         {
-            var subscriptions = loop.Setup.Subscriptions.ToList();
-            foreach (var subscription in subscriptions)
+            if (_checkIns.TakeTurn(subscription.Origin))
             {
-                if (_checkIns.TakeTurn(subscription.Origin))
-                {
-                    Note(subscription, await CheckInAsync(subscription));
-                }
+                Note(subscription, await CheckInAsync(subscription));
             }
-
-            warnings.FailedCheckIns = [.. subscriptions.Select(one => _failures.GetValueOrDefault(KeyOf(one))).OfType<string>()];
         }
+
+        warnings.FailedCheckIns = [.. subscriptions.Select(one => _failures.GetValueOrDefault(KeyOf(one))).OfType<string>()];
     }
 
-    public void Dispose()
-    {
-        _timer.Dispose();
-        _stopped.Cancel();
-    }
+    public void Dispose() => _stopped.Cancel();
 
     private static (string, int) KeyOf(ActivatedLicenses subscription) => (subscription.Origin.Token, subscription.Origin.Issue);
 

@@ -7,7 +7,7 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Server.UsageRecording;
 
 /// <param name="Head">Where a usage chain ends.</param>
-/// <param name="Seen">No commit after that and up to this one has rows. Release 1.0 does not say.</param>
+/// <param name="Seen">No commit after that and up to this one has rows. Null if the file does not say.</param>
 /// <param name="Volume">The mount point under which the file was; empty if that is not known.</param>
 internal sealed record ChainProgress(ChainHead Head, CommitId? Seen, string Volume);
 
@@ -29,8 +29,7 @@ internal sealed class ChainHeadFile
         Location = path;
         try
         {
-            var stored = File.ReadAllBytes(path);
-            Value = BinaryFields.Decode(Checksum.Check(stored) ?? stored, Read);
+            Value = Checksum.Decode(File.ReadAllBytes(path), Read);
         }
         catch (Exception e) when (e is InvalidDataException || TextFile.IsFileError(e))
         {
@@ -42,23 +41,19 @@ internal sealed class ChainHeadFile
 
     public ChainProgress? Value { get; private set; }
 
-    public static byte[] Encode(ChainProgress progress) => Checksum.Add(BinaryFields.Encode(writer =>
-    {
-        writer.Write((byte)Format);
-        progress.Head.Write(writer);
-        if (progress.Seen is { } seen)
-        {
-            progress.Head.WriteDetails(writer);
-            seen.Write(writer);
-            writer.Write(progress.Volume);
-        }
-    }));
-
     /// <summary>It is remembered even if it cannot be stored.</summary>
-    public void Save(ChainProgress progress)
+    public void Save(ChainHead head, CommitId seen, string volume)
     {
-        Value = progress;
-        AtomicFile.Write(Location, Encode(progress), overwrite: true);
+        Value = new(head, seen, volume);
+        var content = Checksum.Encode(writer =>
+        {
+            writer.Write((byte)Format);
+            head.Write(writer);
+            head.WriteDetails(writer);
+            seen.Write(writer);
+            writer.Write(volume);
+        });
+        AtomicFile.Write(Location, content, overwrite: true);
     }
 
     private ChainProgress Read(BinaryReader reader)

@@ -22,13 +22,14 @@ internal sealed class CommitTrail
     private bool _needsOpening;
     private bool _needsRemark;
     private bool _followsRestore;
+    private bool _mayLackHolders;
     private Tally? _tally;
     private (CommitId After, Tally Tally)? _offered;
 
     /// <param name="vendor">Whose records count.</param>
     /// <param name="halServer">This member's number, or 0.</param>
     /// <param name="head">Where the chain ends; null if there is none yet.</param>
-    /// <param name="seen">No commit after the chain's end and up to this one has rows. Null if release 1.0 did not say.</param>
+    /// <param name="seen">No commit after the chain's end and up to this one has rows. Null if that is not known.</param>
     public CommitTrail(string vendor, int halServer, ChainHead? head, CommitId? seen)
     {
         _vendor = vendor;
@@ -51,7 +52,8 @@ internal sealed class CommitTrail
 
     public bool LacksTally => _tally is null && _offered is null;
 
-    public long? SeatsOut => _tally?.SeatsOut;
+    /// <inheritdoc cref="Evidence.SeatsOut"/>
+    public IReadOnlyDictionary<string, long>? SeatsOut => _mayLackHolders ? null : _tally?.SeatsOut;
 
     /// <summary>Takes effect at that commit.</summary>
     public void Offer(CommitId after, Tally tally)
@@ -109,6 +111,7 @@ internal sealed class CommitTrail
         }
 
         Position = entry.Id;
+        _mayLackHolders = entry.MayLackHolders;
         TakeUpOffer(LastRead);
         return commit;
     }
@@ -136,12 +139,8 @@ internal sealed class CommitTrail
             _missedUpTo = isUnrecorded ? entry.Id.Sequence : entry.Id.Sequence - 1;
         }
 
-        if (entry.BeginsHistory && (entry.Doubt is not null || entry.Id.Sequence > 1))
-        {
-            _followsRestore = true;
-        }
-
-        if (!isWhole || entry.BeginsHistory)
+        _followsRestore |= entry.FollowsLoss;
+        if (!isWhole || entry.Fork is not null)
         {
             // A server that finds out only while it runs has had the same seats out since its last row.
             var hasRunOn = isWhole && IsPastHead && !entry.Usage.Any(record => record.Action == UsageAction.Startup);
@@ -166,7 +165,7 @@ internal sealed class CommitTrail
             return true;
         }
 
-        var isComparable = entry.Id.History == seen.History || entry.BeginsHistory;
+        var isComparable = entry.Id.History == seen.History || entry.Fork is not null;
         return isComparable && seen.Sequence >= entry.Id.Sequence - 1;
     }
 

@@ -11,11 +11,13 @@ internal sealed class Tally
     private readonly Dictionary<string, (long Level, long Above)> _levels = new(FeatureKeys.Comparer);
     private readonly Dictionary<(string Feature, Holder Holder), (long Count, long Above)> _held = [];
 
-    public long SeatsOut { get; private set; }
+    /// <inheritdoc cref="LedgerState.SeatsOut"/>
+    public Dictionary<string, long> SeatsOut { get; private init; } = [];
 
     public static Tally Of(LedgerState state, Catalog catalog, string vendor)
     {
-        var tally = new Tally();
+        var ofVendor = state.SeatsOut.Where(feature => FeatureKeys.VendorIn(feature.Key) == vendor);
+        var tally = new Tally { SeatsOut = new(ofVendor, FeatureKeys.Comparer) };
         var ledger = new SeatLedger(state, catalog);
         foreach (var entry in state.Entries)
         {
@@ -47,6 +49,8 @@ internal sealed class Tally
         {
             var count = record.Action == UsageAction.Checkout ? record.Count : -record.Count;
             Add(record.Feature, new Holder(record.User, record.Host, record.Project), count, record.AboveSoftLimit);
+            var key = FeatureKeys.Of(record.Vendor, record.Feature);
+            SeatsOut[key] = SeatsOut.GetValueOrDefault(key) + (record.IsBorrow ? 0 : count);
         }
     }
 
@@ -66,7 +70,6 @@ internal sealed class Tally
     private void Add(string feature, Holder holder, long count, bool isAbove)
     {
         var (held, above) = _held.GetValueOrDefault((feature, holder));
-        SeatsOut += count;
         if (held + count > 0)
         {
             _held[(feature, holder)] = (held + count, isAbove ? above + count : above);

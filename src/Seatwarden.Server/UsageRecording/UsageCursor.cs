@@ -1,3 +1,5 @@
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
@@ -14,8 +16,14 @@ namespace Seatwarden.Server.UsageRecording;
 /// <param name="Path">The usage database.</param>
 /// <param name="Credential">Signs it.</param>
 /// <param name="IsDetailed">Its level.</param>
-/// <param name="ReadTally">What is out after the last commit, or null if that cannot be read now.</param>
-internal sealed record UsageTarget(string Path, ServerCredential Credential, bool IsDetailed, Func<(CommitId, Tally)?> ReadTally);
+/// <param name="Catalog">The licenses in force.</param>
+/// <param name="ReadCommitted">Gives a copy of the state, or null if there is none now.</param>
+internal sealed record UsageTarget(
+    string Path,
+    ServerCredential Credential,
+    bool IsDetailed,
+    Catalog Catalog,
+    Func<Snapshot?> ReadCommitted);
 
 /// <summary>How far one vendor's usage database has followed the journal. The file has the last word on what it holds.</summary>
 internal sealed class UsageCursor
@@ -28,6 +36,9 @@ internal sealed class UsageCursor
     private readonly int _halServer;
     private readonly ChainHeadFile _stored;
     private readonly ServerLog _log;
+
+    // Those that have changed since the last write.
+    private readonly Dictionary<EntryId, Entry> _borrows = [];
     private ChainHead? _head;
     private CommitTrail _trail;
     private HeadCheck? _headCheck;
@@ -37,17 +48,19 @@ internal sealed class UsageCursor
     private (string Path, string Volume)? _place;
 
     /// <exception cref="LicensingException">The usage database or the head file is too new.</exception>
-    public UsageCursor(JournalFile journal, UsageTarget target, string stateDirectory, int halServer, ServerLog log)
+    public UsageCursor(JournalFile journal, UsageTarget target, int halServer, ServerLog log)
     {
         _journal = journal;
         _vendor = target.Credential.Vendor.Name;
         _halServer = halServer;
         _log = log;
-        _stored = new ChainHeadFile(stateDirectory, _vendor);
-        var inFile = TryReadHead(target.Path);
-        _head = inFile ?? _stored.Value?.Head;
+        _stored = new ChainHeadFile(journal.Directory, _vendor);
+        var inFile = TryRead(target.Path);
+        var stored = _stored.Value?.Head;
+        _head = inFile?.Head ?? stored;
         _trail = NewTrail();
-        Evidence = Evidence.Latest(EvidenceOf(inFile, target.Path), EvidenceOf(_stored.Value?.Head, _stored.Location));
+        Evidence = Evidence.Latest(inFile?.Evidence, stored is null ? null : new(_stored.Location, stored.Commit, stored.Time));
+        Evidence = Evidence is null ? null : Evidence with { Borrows = inFile?.Evidence.Borrows ?? [] };
     }
 
     /// <summary>The last commit that this process has found recorded, and has not written itself.</summary>
@@ -72,9 +85,9 @@ internal sealed class UsageCursor
     public void LearnWhatIsOut(UsageTarget target)
     {
         _lastInherited ??= _journal.LastSequence;
-        if (_trail.LacksTally && target.ReadTally() is var (after, tally))
+        if (_trail.LacksTally && target.ReadCommitted() is { } snapshot)
         {
-            _trail.Offer(after, tally);
+            _trail.Offer(snapshot.Id, Tally.Of(snapshot.State, target.Catalog, _vendor));
         }
     }
 
@@ -100,14 +113,11 @@ internal sealed class UsageCursor
         }
     }
 
-    private static Evidence? EvidenceOf(ChainHead? head, string source) =>
-        head is null ? null : new(source, head.Commit, head.Time, head.SeatsOut);
-
-    private static ChainHead? TryReadHead(string path)
+    private static (ChainHead Head, Evidence Evidence)? TryRead(string path)
     {
         try
         {
-            return File.Exists(path) ? UsageWriter.HeadOf(path) : null;
+            return File.Exists(path) ? RecoveryTable.Read(path) : null;
         }
         catch (Exception e) when (Database.IsFault(e) && e is not LicensingException { Code: ReturnCode.NewerFormat })
         {
@@ -127,7 +137,7 @@ internal sealed class UsageCursor
 
     private void Follow(UsageTarget target, long end)
     {
-        using var commits = _journal.Reader.OpenCommits();
+        using var file = _trail.LastRead < end ? _journal.Reader.Open() : null;
         while (_trail.LastRead < end && SkipToNewRows(Unread()))
         {
             Write(target, Unread());
@@ -136,7 +146,8 @@ internal sealed class UsageCursor
         // Streamed: a list of them would outlive several collections, each of which stops the ledger to copy it.
         IEnumerable<JournalEntry> Unread()
         {
-            foreach (var (entry, _) in commits.After(_trail.LastRead).TakeWhile(commit => commit.Entry.Id.Sequence <= end))
+            var records = JournalReader.CommitsAfter(file, _trail.LastRead).TakeWhile(record => record.Position.Sequence <= end);
+            foreach (var entry in records.Select(record => record.ReadCommit(withAllEvents: false)).OfType<JournalEntry>())
             {
                 yield return entry;
             }
@@ -161,7 +172,7 @@ internal sealed class UsageCursor
                 return true;
             }
 
-            _trail.Take(entry);
+            Take(entry);
         }
 
         return false;
@@ -193,6 +204,7 @@ internal sealed class UsageCursor
         using var writer = new UsageWriter(target.Path, target.Credential, target.IsDetailed, known: _head);
         if (!writer.Head.IsSameAs(_head) && writer.Head.Id > 0)
         {
+            writer.Dispose();
             TurnTo(writer.Head, target.Path);
             LearnWhatIsOut(target);
             return;
@@ -206,8 +218,9 @@ internal sealed class UsageCursor
                 _place = null;
             }
 
-            AddBatch(writer, unread);
-            _head = writer.Commit(_trail.SeatsOut);
+            AddBatch(writer, unread, target);
+            _head = writer.Commit();
+            _borrows.Clear();
         }
         catch
         {
@@ -219,16 +232,38 @@ internal sealed class UsageCursor
         SaveProgress(_head, target);
     }
 
-    private void AddBatch(UsageWriter writer, IEnumerable<JournalEntry> unread)
+    private void AddBatch(UsageWriter writer, IEnumerable<JournalEntry> unread, UsageTarget target)
     {
         var records = 0;
+        var lacksBorrows = !RecoveryTable.IsIn(writer.File);
+        UsageCommit? last = null;
         foreach (var entry in unread.TakeWhile(_ => records < RecordsInWrite))
         {
-            if (_trail.Take(entry) is { } commit)
+            if (Take(entry) is { } commit)
             {
                 writer.Add(commit);
                 records += commit.Records.Count;
+                lacksBorrows |= commit.Remark?.Opening is not null;
+                last = commit;
             }
+        }
+
+        NoteBorrows(lacksBorrows ? target.ReadCommitted()?.State.AboutBorrows ?? [] : []);
+        var latest = new Evidence("", last?.Id ?? default, last?.Time) { SeatsOut = _trail.SeatsOut, Borrows = [.. _borrows.Values] };
+        RecoveryTable.Write(writer.File, latest, withNames: target.IsDetailed);
+    }
+
+    private UsageCommit? Take(JournalEntry entry)
+    {
+        NoteBorrows(entry.ChangesBorrows ? entry.Borrows : []);
+        return _trail.Take(entry);
+    }
+
+    private void NoteBorrows(IEnumerable<Entry> borrows)
+    {
+        foreach (var borrow in borrows.Where(borrow => FeatureKeys.VendorIn(borrow.Wanted.FeatureKey) == _vendor))
+        {
+            _borrows[borrow.Id] = borrow;
         }
     }
 
@@ -240,7 +275,7 @@ internal sealed class UsageCursor
         }
 
         _head = inFile;
-        Evidence = Evidence.Latest(Evidence, EvidenceOf(inFile, path));
+        Evidence = Evidence.Latest(Evidence, TryRead(path)?.Evidence);
         _trail = NewTrail();
     }
 
@@ -251,6 +286,6 @@ internal sealed class UsageCursor
             _place = (target.Path, File.Exists(target.Path) ? Volumes.Of(target.Path) : _stored.Value?.Volume ?? "");
         }
 
-        _stored.Save(new ChainProgress(head, _trail.HasNothingToRemark ? _trail.Position : head.Commit, _place.Value.Volume));
+        _stored.Save(head, seen: _trail.HasNothingToRemark ? _trail.Position : head.Commit, _place.Value.Volume);
     }
 }

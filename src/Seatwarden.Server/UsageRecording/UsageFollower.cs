@@ -5,7 +5,6 @@ using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Sqlite;
-using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.UsageRecording;
 
@@ -21,7 +20,6 @@ internal sealed class UsageFollower : IDisposable
     private readonly Dictionary<string, UsageCursor> _cursors = [];
     private readonly Dictionary<string, string> _complaints = [];
     private readonly JournalFile _journal;
-    private readonly string _stateDirectory;
     private readonly int _halServer;
     private readonly ServerLog _log;
     private volatile Setup _setup;
@@ -30,10 +28,9 @@ internal sealed class UsageFollower : IDisposable
     private long _followed;
 
     /// <exception cref="LicensingException">A usage database is too new.</exception>
-    public UsageFollower(JournalFile journal, string stateDirectory, int halServer, Setup setup, ServerLog log)
+    public UsageFollower(JournalFile journal, int halServer, Setup setup, ServerLog log)
     {
         _journal = journal;
-        _stateDirectory = stateDirectory;
         _halServer = halServer;
         _setup = setup;
         _log = log;
@@ -53,7 +50,7 @@ internal sealed class UsageFollower : IDisposable
         _readCommitted = () => atStart.Value;
         ForEachTarget((cursor, target) => cursor.LearnWhatIsOut(target));
         _readCommitted = readCommitted;
-        _catchingUp = new Chore(CatchUp, Interval, time);
+        _catchingUp = new Chore(CatchUp, Interval, time, _log.Fault);
     }
 
     public void CatchUp()
@@ -83,12 +80,21 @@ internal sealed class UsageFollower : IDisposable
         CatchUp();
     }
 
-    // A vendor's seats are as of its last row, and so still stood at another's later one.
+    // A file ends at its vendor's last row, and that vendor's seats were still the same at another vendor's later row.
     private void GatherEvidence(IEnumerable<UsageCursor> cursors)
     {
-        var all = cursors.Select(cursor => cursor.Evidence).OfType<Evidence>().ToList();
-        var seatsOut = all.Aggregate((long?)0, (sum, evidence) => sum + evidence.SeatsOut);
-        Evidence = Evidence.Latest(all) is { } latest ? latest with { SeatsOut = seatsOut } : null;
+        var all = cursors.Select(cursor => cursor.Evidence).ToList();
+        if (Evidence.Latest(all) is not { } latest || latest.Commit == Evidence?.Commit)
+        {
+            return;
+        }
+
+        var areAllCounted = all.TrueForAll(evidence => evidence?.SeatsOut is not null);
+        Evidence = latest with
+        {
+            SeatsOut = areAllCounted ? all.SelectMany(evidence => evidence?.SeatsOut?.ToList() ?? []).ToDictionary() : null,
+            Borrows = [.. all.SelectMany(evidence => evidence?.Borrows ?? [])],
+        };
     }
 
     private IEnumerable<UsageTarget> Targets()
@@ -98,21 +104,17 @@ internal sealed class UsageFollower : IDisposable
 
         UsageTarget TargetOf(ServerCredential credential)
         {
-            var vendor = credential.Vendor.Name;
-            var path = Setup.PathFor(vendor, pattern);
-            return new(path, credential, setup.Config.DetailedUsage, () => ReadTally(setup, vendor));
+            var path = Setup.PathFor(credential.Vendor.Name, pattern);
+            return new(path, credential, setup.Config.DetailedUsage, setup.Catalog, _readCommitted);
         }
     }
-
-    private (CommitId, Tally)? ReadTally(Setup setup, string vendor) =>
-        _readCommitted() is { } snapshot ? (snapshot.Id, Tally.Of(snapshot.State, setup.Catalog, vendor)) : null;
 
     private UsageCursor CursorOf(UsageTarget target)
     {
         var vendor = target.Credential.Vendor.Name;
         if (!_cursors.TryGetValue(vendor, out var cursor))
         {
-            cursor = new UsageCursor(_journal, target, _stateDirectory, _halServer, _log);
+            cursor = new UsageCursor(_journal, target, _halServer, _log);
             _cursors.Add(vendor, cursor);
         }
 

@@ -25,7 +25,7 @@ internal static class UsageRecords
         var entry = change.Entry;
         var usesNoSeat = entry.Kind == EntryKind.Reservation
             || (entry.Kind == EntryKind.IdlePlace && change.Cause != Cause.Freed);
-        if (usesNoSeat || change.IsMove)
+        if (usesNoSeat || change.IsSilent)
         {
             return;
         }
@@ -44,6 +44,7 @@ internal static class UsageRecords
                 Project = entry.Who.Project,
                 Level = change.Levels[i].Used,
                 LevelAbove = change.Levels[i].Above,
+                IsBorrow = entry.Kind == EntryKind.Borrow,
             });
         }
     }

@@ -15,8 +15,7 @@ internal sealed class Dashboard(
     DemandReports reports,
     SetupWarnings warnings,
     AdminCommands admin,
-    Logins logins,
-    History history)
+    Logins logins)
 {
     public Route[] Routes(RequestDelegate metrics) =>
     [
@@ -74,8 +73,8 @@ internal sealed class Dashboard(
         await WebJson.WriteAsync(context, page);
     }
 
-    private Task HistoryAsync(HttpContext context) =>
-        WebJson.WriteAsync(context, history.Read(Query(context, "feature"), Query(context, "range")));
+    private async Task HistoryAsync(HttpContext context) =>
+        await WebJson.WriteAsync(context, await reports.ChartAsync(Query(context, "feature"), Query(context, "range")));
 
     private async Task ReportAsync(HttpContext context)
     {

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Http;
+using Seatwarden.Demand.Reporting;
 using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Server.Web;

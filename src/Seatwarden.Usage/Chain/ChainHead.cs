@@ -11,11 +11,8 @@ namespace Seatwarden.Usage.Chain;
 /// <param name="Commit">The last journal commit that the chain has.</param>
 internal sealed record ChainHead(Guid Chain, long Id, byte[] Link, CommitId Commit)
 {
-    /// <summary>When the commit was made. Release 1.0 does not say.</summary>
+    /// <summary>When the commit was made. Null in a seal that has no details.</summary>
     public DateTimeOffset? Time { get; init; }
-
-    /// <summary>The seats checked out after it, if that is known.</summary>
-    public long? SeatsOut { get; init; }
 
     public static ChainHead Start()
     {
@@ -35,13 +32,15 @@ internal sealed record ChainHead(Guid Chain, long Id, byte[] Link, CommitId Comm
 
     public bool IsSameAs(ChainHead? other) => other is not null && other.Link.SequenceEqual(Link);
 
-    public ChainHead ReadDetails(BinaryReader reader) => this with
+    public ChainHead ReadDetails(BinaryReader reader)
     {
-        Time = reader.ReadBoolean() ? reader.ReadTime() : null,
-        SeatsOut = reader.ReadBoolean() ? reader.ReadInt64() : null,
-    };
+        var head = this with { Time = reader.ReadBoolean() ? reader.ReadTime() : null };
 
-    /// <summary>They come after all that release 1.0 reads.</summary>
+        // The format has room for a count of seats here, which nothing needs.
+        _ = reader.ReadBoolean() ? reader.ReadInt64() : 0;
+        return head;
+    }
+
     public void WriteDetails(BinaryWriter writer)
     {
         writer.Write(Time is not null);
@@ -50,11 +49,7 @@ internal sealed record ChainHead(Guid Chain, long Id, byte[] Link, CommitId Comm
             writer.Write(time);
         }
 
-        writer.Write(SeatsOut is not null);
-        if (SeatsOut is { } seats)
-        {
-            writer.Write(seats);
-        }
+        writer.Write(false);
     }
 
     public void Write(BinaryWriter writer)

@@ -3,10 +3,7 @@ using Seatwarden.Licensing.Cryptography;
 
 namespace Seatwarden.Usage.Chain;
 
-/// <summary>
-/// Links one file's remarks, for the seal to sign. They have a table and a chain of their own so that release 1.0, which
-/// knows neither, still verifies the rows.
-/// </summary>
+/// <summary>Links one file's remarks, for the seal to sign. They stand apart from the rows, whose table vendors read.</summary>
 internal static class RemarkChain
 {
     public const string CreateTable = "CREATE TABLE IF NOT EXISTS remarks (id INTEGER PRIMARY KEY, body BLOB NOT NULL)";

@@ -23,7 +23,7 @@ internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate
         CREATE TABLE seal (id INTEGER PRIMARY KEY CHECK (id = 1), content BLOB NOT NULL, signature BLOB NOT NULL)
         """);
 
-    /// <summary>Null if release 1.0 sealed it.</summary>
+    /// <summary>Null in a file that has no remarks.</summary>
     public SealedRemarks? Remarks { get; init; }
 
     public string Site => ServerCredential.SiteOf(Certificate);

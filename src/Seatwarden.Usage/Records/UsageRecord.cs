@@ -33,6 +33,8 @@ internal sealed record UsageRecord(
     /// <summary>How many of those are above the soft limit.</summary>
     public long LevelAbove { get; init; }
 
+    public bool IsBorrow { get; init; }
+
     /// <summary>Starts and stops are for every vendor.</summary>
     public bool IsFor(string vendor) => Vendor.Length == 0 || Vendor == vendor;
 
@@ -50,9 +52,13 @@ internal sealed record UsageRecord(
         writer.Write(record.Project);
         writer.Write7BitEncodedInt64(record.Level);
         writer.Write7BitEncodedInt64(record.LevelAbove);
+        writer.Write(record.IsBorrow);
     }
 
-    public static UsageRecord Read(BinaryReader reader) =>
+    public static UsageRecord Read(BinaryReader reader) => ReadUpToLevels(reader) with { IsBorrow = reader.ReadBoolean() };
+
+    /// <summary>The fields that are the same in every format of the journal.</summary>
+    public static UsageRecord ReadUpToLevels(BinaryReader reader) =>
         new(
             Action: (UsageAction)reader.ReadByte(),
             Vendor: reader.ReadString(),

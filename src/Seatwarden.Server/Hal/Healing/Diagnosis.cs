@@ -9,20 +9,23 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
     /// <summary>Counted in checks and not in time, so that a process that was frozen gets its chance.</summary>
     private const int ChecksUntilStalled = 50;
 
+    private const int ChecksUntilLeftBehind = 30;
+
     private long _lastApplied;
     private int _checksWithoutProgress;
+    private int _checksWithoutRoom;
 
-    /// <summary>Before the member takes part in Raft, where an old or alien log could win an election.</summary>
+    /// <summary>Before the member takes part in Raft, where an old log could win an election.</summary>
     public Trouble? AtStart()
     {
-        var ofOwnGroup = peers.Where(peer => !IsApartFrom(peer.Report));
-        if (ofOwnGroup.Any(peer => peer.Report?.Details?.YourIndex > node.LastIndex))
+        if (peers.Any(peer => peer.Report?.Group == node.Group && peer.Report.YourIndex > node.LastIndex))
         {
             return Trouble.OldCopy;
         }
 
         var isAhead = VotingRight.AgreedLeader(peers) is { } leader
-            && (node.Term > leader.Term || node.AppliedIndex > leader.LastIndex);
+            && leader.Group == node.Group
+            && (node.Term > leader.Term || node.AppliedIndex > leader.Last.Index);
         return isAhead ? Trouble.Contradiction : null;
     }
 
@@ -34,34 +37,40 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
             return Trouble.Of(fault);
         }
 
-        if (ContradictsLeader() || IsApartFrom(VotingRight.AgreedLeader(peers)))
+        if (IsOfOtherGroup(VotingRight.AgreedLeader(peers)))
+        {
+            return Trouble.OtherGroup;
+        }
+
+        if (ContradictsLeader())
         {
             return Trouble.Contradiction;
         }
 
-        return HasStalled() ? Trouble.Stall : null;
+        return IsAloneWithoutRoom() ? Trouble.Full : HasStalled() ? Trouble.Stall : null;
     }
 
-    /// <summary>Whether that member's log is of another group.</summary>
-    public bool IsApartFrom(PeerReport? member) => node.Replica.Histories.IsApartFrom(member?.Details?.Histories);
+    public bool IsOfOtherGroup(PeerReport? member) =>
+        member is not null && node.Log.HasGroup && member.Group != Guid.Empty && member.Group != node.Group;
 
     // Only the leader that this member follows counts. One that is being deposed has the new term before it stops saying so.
-    private bool ContradictsLeader()
-    {
-        if (Array.Find(peers, peer => peer.Number == node.Leader)?.Answer is not { IsLeader: true, Report: var leader } answer)
-        {
-            return false;
-        }
+    private bool ContradictsLeader() =>
+        Array.Find(peers, peer => peer.Number == node.Leader)?.Answer is { IsLeader: true, Report: var leader } answer
+        && leader.Term == node.Term
+        && (answer.OwnIndex > leader.Last.Index || node.Replica.Contradicts(leader.Applied));
 
-        var hasOtherState = leader.Details is { } details && node.Replica.Contradicts(details.Position);
-        return leader.Term == node.Term && (answer.OwnIndex > leader.LastIndex || hasOtherState);
+    // The other two go on committing, which would use up its reserve. If either is full too, the group needs this vote.
+    private bool IsAloneWithoutRoom()
+    {
+        var isAlone = !node.Log.Reserve.HasRoom && peers.All(peer => peer.Report is { IsMember: true, HasRoom: true });
+        _checksWithoutRoom = isAlone ? _checksWithoutRoom + 1 : 0;
+        return _checksWithoutRoom >= ChecksUntilLeftBehind;
     }
 
-    // As when the leader has missed the acknowledgement of a snapshot: it sends it again for ever, and DotNext refuses it.
     private bool HasStalled()
     {
         var applied = node.AppliedIndex;
-        var isStuck = applied == _lastApplied && applied < VotingRight.AgreedLeader(peers)?.StoredIndex;
+        var isStuck = applied == _lastApplied && applied < VotingRight.AgreedLeader(peers)?.Applied.Index;
         _checksWithoutProgress = isStuck ? _checksWithoutProgress + 1 : 0;
         _lastApplied = applied;
         return _checksWithoutProgress >= ChecksUntilStalled;

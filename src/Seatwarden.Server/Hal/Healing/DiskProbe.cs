@@ -8,7 +8,7 @@ internal sealed class DiskProbe(TimeProvider time)
     /// <summary>Counted in checks and not in time, so that a process that was frozen gets its chance.</summary>
     private const int ChecksUntilHung = 50;
 
-    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
     private Task _running = Task.CompletedTask;
     private TimeSpan _started;
@@ -17,29 +17,21 @@ internal sealed class DiskProbe(TimeProvider time)
     public bool IsRunning => !_running.IsCompleted;
 
     /// <summary>Called ten times a second.</summary>
-    /// <param name="useDisk">Begins a try, when the next is due.</param>
-    public Trouble? Check(Func<Task> useDisk)
+    /// <param name="useDisk">One try. Its failure is for the caller to find.</param>
+    public Trouble? Check(Action useDisk)
     {
         if (IsRunning)
         {
             return ++_checksWhileRunning > ChecksUntilHung ? Trouble.Hang : null;
         }
 
-        if (_running.Exception?.InnerException is { } fault)
-        {
-            ForgetOutcome();
-            return Trouble.Of(fault);
-        }
-
         if (time.Steady() - _started >= Interval)
         {
             _started = time.Steady();
             _checksWhileRunning = 0;
-            _running = useDisk();
+            _running = Task.Run(useDisk);
         }
 
         return null;
     }
-
-    public void ForgetOutcome() => _running = Task.CompletedTask;
 }

@@ -1,3 +1,4 @@
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Hal.Peers;
@@ -12,8 +13,7 @@ namespace Seatwarden.Server.Hal.Healing;
 /// the other two as if its disk were empty. It gives up its state only while both of them are well.
 /// </summary>
 internal sealed class Participation(
-    HalDirectory directory,
-    UsageBacklog backlog,
+    MemberStore store,
     PeerNetwork network,
     PeerWatch[] peers,
     ServerLog log,
@@ -30,9 +30,6 @@ internal sealed class Participation(
     private TimeSpan _peersUnwellAt;
     private TimeSpan _nextAttempt;
 
-    /// <summary>Runs before the state is given up, so that the usage database gets what it can of it.</summary>
-    public event Action? GivingUpState;
-
     /// <summary>Null while it is out.</summary>
     public RaftNode? Node => _run?.Node;
 
@@ -41,43 +38,37 @@ internal sealed class Participation(
     /// <summary>Why it is out, or was and is being rebuilt; otherwise null.</summary>
     public Trouble? Trouble => _trouble;
 
-    /// <summary>Whether it has, or has had, a part of the group's history.</summary>
-    public bool HasHistory => Node is { } node ? node.LastIndex > 0 : directory.HasVote;
-
-    /// <summary>The state that it started or stepped out with, in case the other two have gone on from an older one.</summary>
-    public Evidence? Evidence { get; private set; }
+    public bool HasRoom => Node?.Log.Reserve.HasRoom == true;
 
     /// <summary>It has been held against its peers, and has a vote.</summary>
     public bool MayServe => _run is { IsAdmitted: true, VotingRight.IsMember: true };
 
-    private bool ArePeersVoting => peers.All(peer => peer.Report is { IsMember: true, Details: not { WhyOut: not null } });
+    private bool ArePeersVoting => peers.All(peer => peer.Report is { IsMember: true, WhyOut: null });
 
     public async Task OpenAsync()
     {
-        RaftStore? store = null;
         try
         {
-            directory.Prepare();
-            store = await RaftStore.OpenAsync(directory.Location, backlog);
-            // Now, since Raft may replace it without any sign of a contradiction.
-            await OfferAsync(store);
-            var node = await RaftNode.StartAsync(store, new RaftTransport(network, network.Self, MayDial));
-            _run = new Run(node, new VotingRight(directory, log), new Diagnosis(node, peers), Opened: time.Steady());
+            var node = await RaftNode.StartAsync(store.Open(), new RaftTransport(network, network.Self, MayDial));
+            _run = new Run(node, new VotingRight(node.Log, network.Self, log), new Diagnosis(node, peers), Opened: time.Steady());
         }
-        catch (Exception e) when (e is not OutOfMemoryException)
+        catch (Exception e) when (e is not (OutOfMemoryException or LicensingException { Code: ReturnCode.NewerFormat }))
         {
-            _closing = store?.DisposeAsync().AsTask() ?? Task.CompletedTask;
             StepOut(Trouble.Of(e));
         }
     }
 
     /// <summary>Ends when Raft is done with the connection, or at once if this peer is not to be heard.</summary>
-    public Task ServeAsync(int peer, Stream stream) => _run is { IsAdmitted: true } run && run.VotingRight.Hears(peer)
-        ? run.Node.Transport.ServeAsync(stream)
-        : Task.CompletedTask;
+    public Task ServeAsync(int peer, Stream stream) =>
+        _run is { IsAdmitted: true } run && run.VotingRight.Hears(peer) && !IsOfOtherGroup(peer)
+            ? run.Node.Transport.ServeAsync(stream)
+            : Task.CompletedTask;
+
+    public bool IsOfOtherGroup(int peer) => _run?.Diagnosis.IsOfOtherGroup(ReportOf(peer)) == true;
 
     /// <summary>Called ten times a second.</summary>
-    public async Task TendAsync()
+    /// <param name="own">What this member tells its peers.</param>
+    public async Task TendAsync(PeerReport own)
     {
         if (_run is not { } run)
         {
@@ -87,9 +78,9 @@ internal sealed class Participation(
         {
             StepOut(trouble);
         }
-        else if (!run.VotingRight.IsMember)
+        else if (run.IsAdmitted && !run.VotingRight.IsMember)
         {
-            run.VotingRight.Consider(peers, run.Node.AppliedIndex);
+            await run.VotingRight.ConsiderAsync(peers, own);
         }
         else if (run.IsAdmitted && Interlocked.Exchange(ref _trouble, null) is not null)
         {
@@ -106,25 +97,26 @@ internal sealed class Participation(
         }
     }
 
+    private PeerReport? ReportOf(int number) => Array.Find(peers, peer => peer.Number == number)?.Report;
+
     // A log of another group could win an election, and both who have the right one would step out.
-    private bool MayDial(int number) =>
-        MayServe
-        && Array.Find(peers, peer => peer.Number == number)?.Report is { } report
-        && _run?.Diagnosis.IsApartFrom(report) == false;
+    private bool MayDial(int number) => MayServe && ReportOf(number) is not null && !IsOfOtherGroup(number);
 
     private void WarnOfDeadlock(Run run)
     {
-        var stranger = Array.Find(peers, peer => run.Diagnosis.IsApartFrom(peer.Report));
-        var isThirdEmpty = peers.Any(peer => peer != stranger && peer.Report is { IsMember: false, LastIndex: 0 });
-        if (stranger is null || !isThirdEmpty)
+        var isAlone = run.VotingRight.IsMember && peers.All(peer => IsStranger(peer) || peer.Report is { IsMember: false, Last.Index: 0 });
+        if (isAlone && run.Node.Replica.Last.Tenure != 0)
+        {
+            _deadlock.Make(
+                "Neither of the other two servers has this group's state, so nothing is granted. Bring back the state of one of them. "
+                + "Or stop all three, -backup this one, and -restore that on all three.");
+        }
+        else
         {
             _deadlock.Withdraw();
-            return;
         }
 
-        _deadlock.Make(
-            $"HAL server {stranger.Number} has the state of another group, and the third server has none, so nothing is granted. "
-            + "On each of the two, -backup its state and -restore that. The group then has the borrows of both.");
+        bool IsStranger(PeerWatch peer) => IsOfOtherGroup(peer.Number);
     }
 
     private Trouble? Examine(Run run)
@@ -142,14 +134,7 @@ internal sealed class Participation(
         }
 
         WarnOfDeadlock(run);
-        return _probe.Check(() => UseDiskAsync(run.Node)) ?? run.Diagnosis.Check();
-    }
-
-    private Task UseDiskAsync(RaftNode node)
-    {
-        // Leases are renewed without a write, so want of room is no reason to leave a group that needs this vote.
-        var room = ArePeersVoting ? Task.Run(directory.CheckRoom) : Task.CompletedTask;
-        return Task.WhenAll(node.ProbeDiskAsync(), room);
+        return _probe.Check(run.Node.Log.ProbeDisk) ?? run.Diagnosis.Check();
     }
 
     private void StepOut(Trouble trouble)
@@ -160,7 +145,7 @@ internal sealed class Participation(
         _nextAttempt = time.Steady() + Settling;
         if (Interlocked.Exchange(ref _run, null) is { Node: var node })
         {
-            _closing = Task.Run(() => CloseAsync(node, trouble));
+            _closing = log.WatchAsync(Task.Run(() => CloseAsync(node, trouble)));
         }
 
         if (isNews)
@@ -174,16 +159,13 @@ internal sealed class Participation(
     private async Task CloseAsync(RaftNode node, Trouble trouble)
     {
         node.Transport.Cut();
-        if (trouble == Trouble.Contradiction)
+        if (trouble.Cause == Trouble.Contradiction.Cause)
         {
-            await OfferAsync(node.Store).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            store.Offer(new StoredState(node.Replica.Copy()).AsEvidence("the earlier state"));
         }
 
         await node.DisposeAsync();
     }
-
-    private async Task OfferAsync(RaftStore store) =>
-        Evidence = Evidence.Latest(Evidence, await store.AsEvidenceAsync("the earlier state"));
 
     private async Task ComeBackAsync()
     {
@@ -203,13 +185,12 @@ internal sealed class Participation(
         }
 
         _nextAttempt = now + Settling;
-        _probe.ForgetOutcome();
         try
         {
-            directory.CheckDisk(needsRoom: canRebuild);
+            store.CheckDisk(needsRoom: canRebuild);
             if (canRebuild)
             {
-                GiveUpState();
+                log.Write(LogTopic.Hal, $"This server's journal is now {store.GiveUp()}, and is rebuilt from the other two.");
             }
         }
         catch (Exception e) when (TextFile.IsFileError(e))
@@ -219,15 +200,6 @@ internal sealed class Participation(
         }
 
         await OpenAsync();
-    }
-
-    private void GiveUpState()
-    {
-        GivingUpState?.Invoke();
-        backlog.File.Dispose();
-        directory.SetAside();
-        backlog.File.NoteGone();
-        log.Write(LogTopic.Hal, $"This server's state is now {directory.SetAsideLocation}, and is rebuilt from the other two.");
     }
 
     private sealed record Run(RaftNode Node, VotingRight VotingRight, Diagnosis Diagnosis, TimeSpan Opened)

@@ -1,6 +1,6 @@
-using DotNext.IO.Log;
-using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing;
 using Seatwarden.Server.Hal.Raft;
+using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Hal.Healing;
 
@@ -15,20 +15,27 @@ internal sealed record Trouble(string Cause, string Reason, bool IsStateSound)
 
     public static Trouble Hang { get; } = new(Disk, "its disk hangs", IsStateSound: true);
 
+    public static Trouble Full { get; } = new(Disk, "its disk is full", IsStateSound: true);
+
     public static Trouble Stall { get; } = new("stall", "it has stopped storing what the leader sends", IsStateSound: true);
 
     public static Trouble Contradiction { get; } = new("contradiction", "its log contradicts the leader's", IsStateSound: false);
+
+    public static Trouble OtherGroup { get; } = Contradiction with { Reason = "the other two have founded another group" };
 
     public static Trouble OldCopy { get; } = new("old", "its state is older than what it has acknowledged", IsStateSound: false);
 
     public static string[] Causes => [Disk, Damage, Stall.Cause, Contradiction.Cause, OldCopy.Cause];
 
-    public static Trouble Of(Exception fault) => fault switch
+    public static Trouble Of(Exception fault)
     {
-        ContradictionException => Contradiction,
-        IntegrityException { InnerException: { } inner } => Of(inner),
-        not IntegrityException when TextFile.IsFileError(fault) =>
-            new(Disk, $"its disk is full or failing: {fault.Message.TrimEnd('.')}", IsStateSound: true),
-        _ => new(Damage, $"its state is damaged: {fault.Message.TrimEnd('.')}", IsStateSound: false),
-    };
+        var message = ((fault as LicensingException)?.Error.Message ?? fault.Message).TrimEnd('.');
+        return fault switch
+        {
+            ContradictionException => Contradiction,
+            _ when Database.IsFault(fault) && !Database.IsDamage(fault) =>
+                new(Disk, $"its disk is full or failing: {message}", IsStateSound: true),
+            _ => new(Damage, $"its state is damaged: {message}", IsStateSound: false),
+        };
+    }
 }

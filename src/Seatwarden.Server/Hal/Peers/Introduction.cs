@@ -1,4 +1,3 @@
-using Seatwarden.Licensing.Binary;
 using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Hal.Peers;
@@ -8,29 +7,22 @@ namespace Seatwarden.Server.Hal.Peers;
 /// <param name="Number">From 1 to 3.</param>
 /// <param name="Channel">What the connection is for.</param>
 /// <param name="Servers">The HAL_SERVER lines.</param>
-/// <param name="Licenses">Those that release 1.0 would serve, which depends on the day.</param>
-internal sealed record Introduction(int Format, int Number, PeerChannel Channel, string Servers, string Licenses)
+/// <param name="Licenses">The hash of those in force.</param>
+/// <param name="AllLicenses">The hash of all in the files.</param>
+internal sealed record Introduction(int Format, int Number, PeerChannel Channel, string Servers, string Licenses, string AllLicenses)
 {
-    public const int CurrentFormat = 1;
+    public const int CurrentFormat = 2;
 
-    /// <summary>All in the files. Null from release 1.0.</summary>
-    public string? AllLicenses { get; init; }
-
-    public static Introduction Of(Setup setup, LicenseHashes licenses, int self)
+    public static Introduction Of(Setup setup, int self)
     {
         var servers = string.Join(", ", setup.Config.HalServers.AsEnumerable());
-        return new(CurrentFormat, self, Channel: default, servers, licenses.OfRelease1) { AllLicenses = licenses.OfAll };
+        return new(CurrentFormat, self, Channel: default, servers, LicenseHashes.OfInForce(setup), LicenseHashes.OfAll(setup));
     }
 
-    public static Introduction Read(BinaryReader reader) => new(
-        Format: reader.Read7BitEncodedInt(),
-        Number: reader.ReadByte(),
-        Channel: (PeerChannel)reader.ReadByte(),
-        Servers: reader.ReadString(),
-        Licenses: reader.ReadString())
-    {
-        AllLicenses = reader.HasMore() ? reader.ReadString() : null,
-    };
+    /// <summary>Of another format, only that is read.</summary>
+    public static Introduction Read(BinaryReader reader) => reader.Read7BitEncodedInt() is var format && format != CurrentFormat
+        ? new(format, 0, default, "", "", "")
+        : new(format, reader.ReadByte(), (PeerChannel)reader.ReadByte(), reader.ReadString(), reader.ReadString(), reader.ReadString());
 
     public void Write(BinaryWriter writer)
     {
@@ -39,7 +31,7 @@ internal sealed record Introduction(int Format, int Number, PeerChannel Channel,
         writer.Write((byte)Channel);
         writer.Write(Servers);
         writer.Write(Licenses);
-        writer.Write(AllLicenses ?? "");
+        writer.Write(AllLicenses);
     }
 
     /// <summary>Why this member cannot work with the other, or null.</summary>
@@ -48,9 +40,10 @@ internal sealed record Introduction(int Format, int Number, PeerChannel Channel,
     public string? Objection(Introduction other, int? dialled = null)
     {
         var wrongNumber = $"it takes itself for HAL server {other.Number}";
-        if (other.Format > Format)
+        if (other.Format != Format)
         {
-            return $"it speaks HAL format {other.Format}, and this server {Format}; upgrade this one";
+            var older = other.Format < Format ? "that" : "this";
+            return $"it speaks HAL format {other.Format}, and this server {Format}; upgrade {older} one";
         }
 
         if (other.Servers != Servers)

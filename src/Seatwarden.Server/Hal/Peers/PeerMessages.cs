@@ -13,14 +13,12 @@ internal enum PeerChannel : byte
 
 internal enum PeerCall : byte
 {
-    /// <summary>Answered with a <see cref="PeerReport"/>.</summary>
+    /// <summary>With the stamp of the evidence that the caller has; answered with a <see cref="PeerReport"/>.</summary>
     Report,
     /// <summary>For the Raft leader; answered with a <see cref="GroupView"/>.</summary>
     View,
-    /// <summary>For the Raft leader, with a command for the log; answered with a <see cref="GroupView"/>.</summary>
+    /// <summary>For the Raft leader, with a proposal for the log; answered with a <see cref="GroupView"/>.</summary>
     Replicate,
-    /// <summary>Answered with the state as of the commit that it names, which the member must have offered.</summary>
-    State,
     /// <summary>Answered with a page of the history of demand, for a time that the caller has missed.</summary>
     Demand,
     /// <summary>The caller is stopping, and neither serves nor leads any more. Answered like <see cref="Report"/>.</summary>
@@ -36,138 +34,121 @@ internal static class PeerCalls
     public const byte KeepsUp = 1;
 }
 
-/// <param name="IsMember">Whether it may vote.</param>
-/// <param name="LastIndex">The end of its Raft log; 0 if it has no history.</param>
-/// <param name="Leader">The Raft leader that it knows, or 0.</param>
-/// <param name="Term">Its Raft term.</param>
-/// <param name="IsServing">Whether it grants seats now.</param>
-internal sealed record PeerReport(bool IsMember, long LastIndex, int Leader, long Term, bool IsServing)
+/// <summary>A state that no group has yet.</summary>
+/// <param name="Commit">Its last.</param>
+/// <param name="Term">Not 0 if it was converted from the log of one member of a group.</param>
+internal sealed record SeedInfo(CommitId Commit, long Term);
+
+/// <summary>How one member is.</summary>
+internal sealed record PeerReport
 {
-    /// <summary>
-    /// The <c>LastIndex</c> of a member that is out. Release 1.0 then neither founds a new group nor takes it for a laggard.
-    /// </summary>
-    public const long OutWithHistory = long.MaxValue;
+    /// <summary>Whether it may vote.</summary>
+    public bool IsMember { get; init; }
 
-    /// <summary>Null from release 1.0.</summary>
-    public MemberDetails? Details { get; init; }
+    /// <summary>Whether it has stepped out.</summary>
+    public bool IsOut { get; init; }
 
-    /// <summary>How far its log is known to be on its disk.</summary>
-    public long StoredIndex => Details?.AppliedIndex ?? LastIndex;
+    public bool IsServing { get; init; }
 
-    /// <summary>When it answered. Null from release 1.0.</summary>
-    public SteadyStamp? Steady { get; init; }
+    /// <summary>Whether its disk has room beyond the reserve.</summary>
+    public bool HasRoom { get; init; }
 
-    public static PeerReport Read(BinaryReader reader) => new(
-        IsMember: reader.ReadBoolean(),
-        LastIndex: reader.ReadInt64(),
-        Leader: reader.ReadByte(),
-        Term: reader.ReadInt64(),
-        IsServing: reader.ReadBoolean())
+    /// <summary>Whether its marker says that the site has had a state.</summary>
+    public bool HadState { get; init; }
+
+    /// <summary>Empty while it has none.</summary>
+    public Guid Group { get; init; }
+
+    public LogPosition Last { get; init; }
+
+    /// <summary>The last record that it knows to be committed.</summary>
+    public LogPosition Applied { get; init; }
+
+    /// <summary>The Raft leader that it knows, or 0.</summary>
+    public int Leader { get; init; }
+
+    public long Term { get; init; }
+
+    /// <summary>The furthest that it has known the asker to come.</summary>
+    public long YourIndex { get; init; }
+
+    /// <summary>Why it is out, also while it is being rebuilt.</summary>
+    public string? WhyOut { get; init; }
+
+    /// <summary>The same in one word.</summary>
+    public string? Cause { get; init; }
+
+    /// <summary>When it answered.</summary>
+    public required SteadyStamp Steady { get; init; }
+
+    public SeedInfo? Seed { get; init; }
+
+    /// <summary>Commits that it knows of from outside the log. Null if the asker has them already, as they can be large.</summary>
+    public Evidence[]? Evidence { get; init; }
+
+    public string WhatItWaitsFor => Seed is null
+        ? "waits for all three to be up, or for a member that has a state"
+        : "waits for a second member of this version to be up";
+
+    /// <summary>Changes when the evidence does.</summary>
+    public static long StampOf(IEnumerable<Evidence> all) => all.Sum(evidence => evidence.Commit.History + evidence.Commit.Sequence + 1);
+
+    public static PeerReport Read(BinaryReader reader) => new()
     {
-        Steady = reader.HasMore() ? SteadyStamp.Read(reader) : null,
-        Details = reader.HasMore() ? MemberDetails.Read(reader) : null,
+        IsMember = reader.ReadBoolean(),
+        IsOut = reader.ReadBoolean(),
+        IsServing = reader.ReadBoolean(),
+        HasRoom = reader.ReadBoolean(),
+        HadState = reader.ReadBoolean(),
+        Group = reader.ReadGuid(),
+        Last = LogPosition.Read(reader),
+        Applied = LogPosition.Read(reader),
+        Leader = reader.ReadByte(),
+        Term = reader.ReadInt64(),
+        YourIndex = reader.ReadInt64(),
+        WhyOut = reader.ReadString() is [_, ..] why ? why : null,
+        Cause = reader.ReadString() is [_, ..] cause ? cause : null,
+        Steady = SteadyStamp.Read(reader),
+        Seed = reader.ReadBoolean() ? new(CommitId.Read(reader), reader.ReadInt64()) : null,
+        Evidence = reader.ReadBoolean() ? reader.ReadList(Journal.Evidence.Read) : null,
     };
 
     public void Write(BinaryWriter writer)
     {
-        writer.Write(IsMember);
-        writer.Write(LastIndex);
+        Array.ForEach([IsMember, IsOut, IsServing, HasRoom, HadState], writer.Write);
+        writer.Write(Group);
+        Last.Write(writer);
+        Applied.Write(writer);
         writer.Write((byte)Leader);
         writer.Write(Term);
-        writer.Write(IsServing);
-        Steady?.Write(writer);
-        Details?.Write(writer);
-    }
-}
-
-/// <summary>Where a replica stands after one entry of the log. All members pass through the same ones.</summary>
-internal sealed record ReplicaPosition(long Index, long Tenure, long Sequence);
-
-/// <param name="AppliedIndex">How far it has synced and applied the log.</param>
-/// <param name="Position">Of its replica.</param>
-/// <param name="Histories">Of its log.</param>
-/// <param name="IsOut">Whether it has stepped out.</param>
-/// <param name="WhyOut">Why; also while it is being rebuilt.</param>
-/// <param name="Cause">The same in one word.</param>
-/// <param name="YourIndex">The furthest that it has known the asker to come.</param>
-/// <param name="Seed">What it was restored to, while the group has no state.</param>
-/// <param name="Evidence">Commits that it knows of from outside the log.</param>
-/// <param name="OfferedStates">Those of them of which it has the whole state.</param>
-internal sealed record MemberDetails(
-    long AppliedIndex,
-    ReplicaPosition Position,
-    HistorySpan Histories,
-    bool IsOut,
-    string? WhyOut,
-    string? Cause,
-    long YourIndex,
-    CommitId? Seed,
-    Evidence[] Evidence,
-    CommitId[] OfferedStates)
-{
-    public static MemberDetails Read(BinaryReader reader) => new(
-        AppliedIndex: reader.ReadInt64(),
-        Position: new(Index: reader.ReadInt64(), Tenure: reader.ReadInt64(), Sequence: reader.ReadInt64()),
-        Histories: new(First: reader.ReadInt64(), Last: reader.ReadInt64()),
-        IsOut: reader.ReadBoolean(),
-        WhyOut: reader.ReadString() is [_, ..] why ? why : null,
-        Cause: reader.ReadString() is [_, ..] cause ? cause : null,
-        YourIndex: reader.ReadInt64(),
-        Seed: reader.ReadBoolean() ? CommitId.Read(reader) : null,
-        Evidence: reader.ReadList(Journal.Evidence.Read),
-        OfferedStates: reader.ReadList(CommitId.Read));
-
-    public void Write(BinaryWriter writer)
-    {
-        writer.Write(AppliedIndex);
-        writer.Write(Position.Index);
-        writer.Write(Position.Tenure);
-        writer.Write(Position.Sequence);
-        writer.Write(Histories.First);
-        writer.Write(Histories.Last);
-        writer.Write(IsOut);
+        writer.Write(YourIndex);
         writer.Write(WhyOut ?? "");
         writer.Write(Cause ?? "");
-        writer.Write(YourIndex);
+        Steady.Write(writer);
         writer.Write(Seed is not null);
-        Seed?.Write(writer);
-        writer.WriteList(Evidence, (w, evidence) => evidence.Write(w));
-        writer.WriteList(OfferedStates, (w, commit) => commit.Write(w));
+        if (Seed is not null)
+        {
+            Seed.Commit.Write(writer);
+            writer.Write(Seed.Term);
+        }
+
+        writer.Write(Evidence is not null);
+        writer.WriteList(Evidence ?? [], Journal.Evidence.Write);
     }
 }
 
 /// <summary>The committed state as the Raft leader had it at some moment during a call.</summary>
-/// <param name="Tenure">The tenure whose commits count.</param>
-/// <param name="Sequence">The last of those commits.</param>
-/// <param name="Index">How far a member must have applied the Raft log to know all this.</param>
+/// <param name="Position">How far a member must have applied the log to know all of it.</param>
 /// <param name="FirstIsAway">Whether server 1 is out of touch with the leader.</param>
-internal sealed record GroupView(long Tenure, long Sequence, long Index, bool FirstIsAway)
+internal sealed record GroupView(LogPosition Position, bool FirstIsAway)
 {
-    public ReplicaPosition Position => new(Index, Tenure, Sequence);
-
-    public static GroupView? Read(BinaryReader reader)
-    {
-        if (!reader.ReadBoolean())
-        {
-            return null;
-        }
-
-        return new(
-            Tenure: reader.ReadInt64(),
-            Sequence: reader.ReadInt64(),
-            Index: reader.ReadInt64(),
-            FirstIsAway: reader.ReadBoolean());
-    }
+    public static GroupView? Read(BinaryReader reader) =>
+        reader.ReadBoolean() ? new(LogPosition.Read(reader), FirstIsAway: reader.ReadBoolean()) : null;
 
     public static void Write(BinaryWriter writer, GroupView? view)
     {
         writer.Write(view is not null);
-        if (view is not null)
-        {
-            writer.Write(view.Tenure);
-            writer.Write(view.Sequence);
-            writer.Write(view.Index);
-            writer.Write(view.FirstIsAway);
-        }
+        view?.Position.Write(writer);
+        writer.Write(view?.FirstIsAway == true);
     }
 }

@@ -1,10 +1,8 @@
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
-using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Hal.Peers;
 
@@ -16,15 +14,16 @@ internal sealed record PeerAnswer(PeerReport Report, bool IsLeader, long OwnInde
 /// <summary>Keeps asking one peer how it is, and logs when that changes.</summary>
 internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownIndex, ServerLog log, TimeProvider time)
 {
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(150);
+    public static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(150);
+
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan FetchTimeout = TimeSpan.FromSeconds(30);
 
     private readonly PeerConnection _connection = new(network, number);
     private volatile PeerAnswer? _answer;
     private long _lastHeard = time.GetTimestamp();
     private string? _logged;
-    private HistorySpan? _histories;
+    private Guid _group;
+    private long _highestIndex;
 
     public int Number => number;
 
@@ -36,9 +35,6 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
     /// <summary>When the last question that is settled was put, in steady time.</summary>
     public TimeSpan? LastAsked { get; private set; }
 
-    /// <summary>The furthest that it has applied the log since it got its vote.</summary>
-    public long HighestIndex { get; private set; }
-
     /// <summary>Why it is refused, if it is.</summary>
     public string? WhyRefused { get; private set; }
 
@@ -48,48 +44,26 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
     public TimeSpan Silence => time.GetElapsedTime(Volatile.Read(ref _lastHeard));
 
     /// <summary>The commits that it knows of from outside the Raft log.</summary>
-    public IEnumerable<Evidence> Evidence => Report?.Details is { } details
-        ? details.Evidence.Select(evidence => evidence with
-        {
-            Source = $"{evidence.Source} on HAL server {number}",
-            FetchState = details.OfferedStates.Contains(evidence.Commit) ? () => FetchStateAsync(evidence.Commit) : null,
-        })
-        : [];
+    public Evidence[] Evidence { get; private set; } = [];
 
-    /// <returns>Null if it does not answer, or has it no more.</returns>
-    public async Task<byte[]?> FetchStateAsync(CommitId commit)
+    /// <summary>The furthest that it has applied that group's log since it got its vote.</summary>
+    public long HighestIndexIn(Guid group) => group == _group ? _highestIndex : 0;
+
+    /// <summary>Called at every <see cref="Interval"/>.</summary>
+    public async Task LookAsync(CancellationToken stop)
     {
-        using var deadline = new CancellationTokenSource(FetchTimeout);
-        using var connection = new PeerConnection(network, number);
-        try
+        var asked = time.Steady();
+        await AskAsync(stop);
+        LastAsked = asked;
+        var state = DescribeState();
+        if (state != _logged && !stop.IsCancellationRequested)
         {
-            var argument = BinaryFields.Encode(commit.Write);
-            var state = await connection.CallAsync(PeerCall.State, argument, BinaryFields.ReadBlob, deadline.Token);
-            return state.Length > 0 ? state : null;
-        }
-        catch (ConnectionException)
-        {
-            return null;
+            _logged = state;
+            log.Write(LogTopic.Hal, $"Connection with HAL peer {network.AddressOf(number).HostAndPort} {state}");
         }
     }
 
-    public async Task RunAsync(CancellationToken stop)
-    {
-        using var timer = new PeriodicTimer(Interval, time);
-        do
-        {
-            var asked = time.Steady();
-            await AskAsync(stop);
-            LastAsked = asked;
-            var state = DescribeState();
-            if (state != _logged && !stop.IsCancellationRequested)
-            {
-                _logged = state;
-                log.Write(LogTopic.Hal, $"Connection with HAL peer {network.AddressOf(number).HostAndPort} {state}");
-            }
-        }
-        while (await timer.WaitForNextTickAsync(stop));
-    }
+    private Evidence OfThisPeer(Evidence evidence) => evidence with { Source = $"{evidence.Source} on HAL server {number}" };
 
     private async Task AskAsync(CancellationToken stop)
     {
@@ -99,14 +73,12 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
         try
         {
             var applied = ownIndex();
-            var report = await _connection.CallAsync(PeerCall.Report, [], PeerReport.Read, deadline.Token);
+            var stamp = BitConverter.GetBytes(PeerReport.StampOf(Evidence));
+            var report = await _connection.CallAsync(PeerCall.Report, stamp, PeerReport.Read, deadline.Token);
             _answer = new(report, IsLeader: report.IsMember && report.Leader == number, applied);
             NoteProgress(report);
-            if (report.Steady is { } theirs)
-            {
-                Lead = theirs with { Time = theirs.Time - time.Steady() };
-            }
-
+            Lead = report.Steady with { Time = report.Steady.Time - time.Steady() };
+            Evidence = report.Evidence?.Select(OfThisPeer).ToArray() ?? Evidence;
             WhyRefused = null;
             Volatile.Write(ref _lastHeard, time.GetTimestamp());
         }
@@ -120,17 +92,10 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
     // One that has stepped out may come back with the same files.
     private void NoteProgress(PeerReport report)
     {
-        if (report.Details is not { IsOut: false } details)
+        if (!report.IsOut)
         {
-            return;
-        }
-
-        // It may have lost its state and founded another group while it was out of reach.
-        var earlier = details.Histories.IsApartFrom(_histories) ? 0 : HighestIndex;
-        HighestIndex = report.IsMember ? Math.Max(earlier, details.AppliedIndex) : 0;
-        if (details.Histories != HistorySpan.Unknown)
-        {
-            _histories = details.Histories;
+            _highestIndex = report.IsMember ? Math.Max(HighestIndexIn(report.Group), report.Applied.Index) : 0;
+            _group = report.Group;
         }
     }
 
@@ -138,7 +103,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
     {
         if (Report is { } report)
         {
-            return report.Details is { IsOut: true, WhyOut: var why } ? $"is up, but that server is out: {why}." : "is up!";
+            return report.IsOut ? $"is up, but that server is out: {report.WhyOut}." : "is up!";
         }
 
         return WhyRefused is null ? "is down." : $"is refused: {WhyRefused}.";

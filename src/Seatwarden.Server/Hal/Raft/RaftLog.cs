@@ -1,257 +1,292 @@
-using DotNext.IO.Log;
-using DotNext.Net.Cluster.Consensus.Raft;
-using DotNext.Net.Cluster.Consensus.Raft.StateMachine;
-using Seatwarden.Licensing.Files;
 using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>
-/// DotNext's log, made to keep whatever a follower acknowledges, and to know when it has not. Left alone, it acknowledges
-/// entries before it has synced the checkpoint that a restart goes by, so even a killed process forgets them.
+/// Raft's log and vote, kept in the same journal.db that a single server has.
 /// </summary>
-internal sealed class RaftLog : WriteAheadLog, IAuditTrail<IRaftLogEntry>
+/// <remarks>
+/// A record is synced before it enters the <see cref="Replica"/>, and so before it is acknowledged or sent on. Writes run one at
+/// a time, in the order in which they were asked for. After one has failed, nothing more is written: see <see cref="Fault"/>.
+/// </remarks>
+internal sealed class RaftLog : IAsyncDisposable
 {
-    public const string DirectoryName = "log";
+    /// <summary>Longer than the serving member takes to hear that this one has no room, so that it sends no more commits.</summary>
+    private static readonly TimeSpan PauseWhenFull = TimeSpan.FromMilliseconds(300);
 
-    private const int MetadataPageBytes = 4096;
-    private const int DataPageBytes = 1024 * 1024;
-
+    private readonly SemaphoreSlim _writing = new(1);
     private readonly Lock _markGate = new();
-    private readonly MarkFile _markFile;
-    private RaftMark _mark;
+    private readonly JournalFile _file;
+    private readonly MarkFile _mark;
+    private readonly Action<JournalEntry> _onCommit;
+    private volatile Vote _vote;
     private volatile Exception? _fault;
 
-    private RaftLog(string directory, IStateMachine machine, MarkFile markFile, RaftMark mark)
-        : base(OptionsFor(directory), machine)
+    // Only up to here is the log known to be the same as the present leader's.
+    private long _matched;
+
+    private RaftLog(JournalFile file, JournalContent content, DiskReserve reserve, Action<JournalEntry> onCommit)
     {
-        _markFile = markFile;
-        _mark = mark;
+        _file = file;
+        _mark = new MarkFile(file.Directory);
+        _onCommit = onCommit;
+        _vote = content.Vote;
+        Reserve = reserve;
+        Replica = new Replica(content);
+        Seed = HasGroup ? null : content.Snapshot;
+        file.LastSequence = (Seed ?? Replica.Applied).Id.Sequence;
     }
 
-    /// <summary>Why it must not be used any more, if it must not. DotNext itself only stops its work.</summary>
-    public Exception? Fault =>
-        _fault ?? (WaitForApplyAsync(index: 0).AsTask() is { Exception.InnerException: { } e } ? e.InnerException ?? e : null);
+    public Replica Replica { get; }
 
-    private long Term => ((IPersistentState)this).Term;
+    public DiskReserve Reserve { get; }
 
-    /// <summary>Checks every entry, and applies those that are committed.</summary>
-    /// <exception cref="Exception">Of many kinds, from DotNext, if it is damaged or cannot be read.</exception>
-    public static async Task<RaftLog> OpenAsync(string directory, IStateMachine machine)
+    /// <summary>A state that no group has yet: restored, converted, or a single server's. A group may be founded on it.</summary>
+    public Snapshot? Seed { get; private set; }
+
+    public bool HasGroup => Replica.Applied.Group != Guid.Empty;
+
+    public Vote Vote => _vote;
+
+    /// <summary>Why it must not be used any more, if it must not.</summary>
+    public Exception? Fault => _fault;
+
+    /// <param name="file">The journal.</param>
+    /// <param name="stored">What the state directory has, in whichever format.</param>
+    /// <param name="onCommit">Gets each commit that is applied from now on.</param>
+    /// <exception cref="InvalidDataException">It is damaged, or lacks something that this member has acknowledged.</exception>
+    public static RaftLog Open(JournalFile file, StoredState stored, Action<JournalEntry> onCommit)
     {
-        var markFile = RaftMark.FileIn(directory);
-        var mark = markFile.Read(RaftMark.Read) ?? new(Term: 0, LastIndex: 0, IsReplacing: false);
-        if (mark.IsReplacing)
+        var mark = new MarkFile(file.Directory).Read()?.Raft ?? default;
+        var reserve = new DiskReserve(file.Directory);
+        if (stored.Damage is not null || (stored.Loss is not null && mark.Term > 0))
         {
-            throw new InvalidDataException("It was stopped while entries were being replaced.");
+            throw new InvalidDataException(stored.Damage ?? "It lacks commits that it has acknowledged.");
         }
 
-        PadPages(directory, "metadata", MetadataPageBytes);
-        PadPages(directory, "data", DataPageBytes);
-        var log = new RaftLog(directory, machine, markFile, mark);
-        try
-        {
-            log.CheckAgainst(mark);
-            await log.InitializeAsync();
-            await log.CheckTermsAsync();
-            return log;
-        }
-        catch
-        {
-            await log.DisposeAsync();
-            throw;
-        }
-    }
-
-    /// <summary>For entries that are known to be synced.</summary>
-    /// <param name="index">The last of them.</param>
-    /// <param name="sync">Whether to sync the mark too, which shows that the disk works.</param>
-    public void Mark(long index, bool sync = false)
-    {
-        lock (_markGate)
-        {
-            WriteMark(_mark with { LastIndex = Math.Max(_mark.LastIndex, index) });
-        }
-
-        // Outside the lock, so that a slow disk holds up no commit.
-        if (sync)
-        {
-            Guard(_markFile.Sync);
-        }
-    }
-
-    /// <summary>How a follower takes entries. The leader's own need no wait here, as it syncs before it commits.</summary>
-    async ValueTask IAuditTrail<IRaftLogEntry>.AppendAsync<TEntry>(
-        ILogEntryProducer<TEntry> entries,
-        long startIndex,
-        bool skipCommitted,
-        CancellationToken token)
-    {
-        var received = new List<WholeEntry>();
-        while (await entries.MoveNextAsync())
-        {
-            received.Add(await WholeEntry.ReadAsync(entries.Current, token));
-        }
-
-        // Appending cuts the log off after the new entries, so a request that comes late would drop acknowledged ones.
-        var known = await CountKnownAsync(received, startIndex, token);
-        if (known < received.Count)
-        {
-            await StoreAsync(received[known..], startIndex + known);
-        }
-
-        await FlushAsync(token);
-        if (received.Count > 0)
-        {
-            Mark(startIndex + received.Count - 1);
-        }
-
-        ThrowIfFaulty();
-    }
-
-    /// <summary>How a follower takes a snapshot, which is synced as it is installed.</summary>
-    async ValueTask IAuditTrail<IRaftLogEntry>.AppendAsync<TEntry>(TEntry entry, long startIndex, CancellationToken token)
-    {
-        var snapshot = await WholeEntry.ReadAsync(entry, token);
-        try
-        {
-            await AppendAsync(snapshot, startIndex, CancellationToken.None);
-        }
-        catch (Exception e) when (TextFile.IsFileError(e) || e is InvalidDataException)
-        {
-            _fault = e;
-            throw;
-        }
-
-        Mark(startIndex);
-    }
-
-    protected override async ValueTask DisposeAsyncCore()
-    {
-        await base.DisposeAsyncCore();
-        _markFile.Dispose();
-    }
-
-    // Not memory-mapped, as it is by default: there a full or failing disk is a SIGBUS. The files are the same.
-    private static Options OptionsFor(string directory) => new()
-    {
-        Location = Path.Combine(directory, DirectoryName),
-        HashAlgorithm = IntegrityHashAlgorithm.XxHash3,
-        ChunkSize = DataPageBytes,
-        MemoryManagement = MemoryManagementStrategy.PrivateMemory,
-    };
-
-    // DotNext fills up a short page with whatever was in memory, which may even be what the file has lost.
-    private static void PadPages(string directory, string kind, int length)
-    {
-        var pages = new DirectoryInfo(Path.Combine(directory, DirectoryName, kind));
-        foreach (var page in pages.Exists ? pages.GetFiles().Where(file => file.Length < length) : [])
-        {
-            using var file = page.OpenWrite();
-            file.SetLength(length);
-        }
-    }
-
-    private void CheckAgainst(RaftMark mark)
-    {
-        if (LastEntryIndex < mark.LastIndex || Term < mark.Term)
+        reserve.Write(stored.Unsaved is { } commits ? () => file.Replace(stored.Snapshot, keepUpTo: 0, commits) : file.Open);
+        reserve.Refill();
+        var log = new RaftLog(file, file.Reader.Read(stored.Snapshot.Group == Guid.Empty ? long.MaxValue : mark.Applied), reserve, onCommit);
+        if (log.HasGroup && (log.Replica.Last.Index < mark.Stored || log.Vote.Term < mark.Term))
         {
             throw new InvalidDataException(
-                $"It ends at entry {LastEntryIndex} in term {Term}, and had come to entry {mark.LastIndex} in term {mark.Term}.");
+                $"It ends at record {log.Replica.Last.Index} in term {log.Vote.Term}, "
+                + $"and had come to record {mark.Stored} in term {mark.Term}.");
         }
+
+        return log;
     }
 
-    // Release 1.0 leaves no mark when it is killed amid a replacement, but usually old entries behind newer ones.
-    private async Task CheckTermsAsync()
+    public Task SaveVoteAsync(Func<Vote, Vote> change, CancellationToken cancellation) => RunAsync(() =>
     {
-        using var reader = await ReadAsync(Math.Max(1, LastCommittedEntryIndex), LastEntryIndex);
-        var terms = reader.Select(entry => entry.Term).Append(Term).ToList();
-        if (!terms.SequenceEqual(terms.Order()))
+        var next = change(_vote);
+        if (next != _vote)
         {
-            throw new InvalidDataException("Its entries are out of order.");
+            Reserve.Write(() => _file.Save(next));
+            _vote = next;
+            WriteMark();
         }
+    }, cancellation);
+
+    /// <summary>Makes this member the first of a new group. The others get the state from it, as from any leader.</summary>
+    public async Task FoundAsync(Snapshot state)
+    {
+        await SaveVoteAsync(vote => new(vote.Term + 1, For: 0, IsVoter: true), CancellationToken.None);
+        var position = new LogPosition(state.Position.Index + 1, _vote.Term, Tenure: 0, state.Id.Sequence);
+        var founded = state with { Group = Guid.NewGuid(), Position = position };
+        await RunAsync(() => Replace(founded, keepUpTo: state.Position.Index), CancellationToken.None);
     }
 
-    /// <summary>How many of the entries, from the first on, the log has already.</summary>
-    private async ValueTask<int> CountKnownAsync(List<WholeEntry> received, long startIndex, CancellationToken token)
+    /// <summary>For the leader.</summary>
+    /// <returns>The new record's index.</returns>
+    public async Task<long> ProposeAsync(byte[] proposal, long term, CancellationToken cancellation)
     {
-        var known = 0;
-        for (; known < received.Count && startIndex + known <= LastEntryIndex; known++)
+        var index = 0L;
+        await RunAsync(() =>
         {
-            var index = startIndex + known;
-            using var reader = await ReadAsync(index, index, token);
-            if (reader[0].IsSnapshot)
+            // The proposal may have waited for the disk while another leader took over.
+            if (term != _vote.Term)
             {
-                continue;
+                throw new OperationCanceledException("This member no longer leads.");
             }
 
-            var own = await WholeEntry.ReadAsync(reader[0], token);
-            if (own.Term != received[known].Term && index > LastCommittedEntryIndex)
-            {
-                break;
-            }
-
-            // Raft rules this out, unless members were put back to old states.
-            if (own.Term != received[known].Term || !own.Content.SequenceEqual(received[known].Content))
-            {
-                _fault = new ContradictionException();
-                throw _fault;
-            }
-        }
-
-        return known;
+            var record = Proposal.ToRecord(proposal, Replica.Last, term);
+            Store([record]);
+            index = record.Position.Index;
+            Volatile.Write(ref _matched, index);
+        }, cancellation);
+        return index;
     }
 
-    // It is never cancelled, or the log would be left half replaced.
-    private async ValueTask StoreAsync(List<WholeEntry> entries, long startIndex)
+    /// <summary>For a follower, whose log has the leader's up to the record before these.</summary>
+    public async Task AppendAsync(List<JournalRecord> records, long firstIndex, CancellationToken cancellation)
     {
-        var replaces = startIndex <= LastEntryIndex;
-        if (replaces)
+        if (records.Count > 0)
         {
-            MarkReplacement(startIndex - 1, isReplacing: true);
-            ThrowIfFaulty();
+            // A request that comes late must not cut off what was acknowledged since, so only what differs is stored.
+            await RunAsync(() => Store([.. records.SkipWhile(IsStored)]), cancellation);
         }
 
-        await AppendAsync(new LogEntryProducer<WholeEntry>(entries), startIndex);
-        if (replaces)
+        Volatile.Write(ref _matched, firstIndex + records.Count - 1);
+    }
+
+    /// <summary>For a follower. The leader sends it again if it has missed the answer.</summary>
+    public Task InstallAsync(Snapshot snapshot, CancellationToken cancellation) => RunAsync(() =>
+    {
+        var applied = Replica.Applied;
+        if ((HasGroup && applied.Group != snapshot.Group) || Replica.Contradicts(snapshot.Position))
         {
-            await FlushAsync();
-            MarkReplacement(startIndex - 1, isReplacing: false);
+            throw new ContradictionException();
+        }
+
+        if (Replica.PositionAt(snapshot.Position.Index) != snapshot.Position && snapshot.Position.Index > applied.Position.Index)
+        {
+            Replace(snapshot, keepUpTo: applied.Position.Index);
+        }
+    }, cancellation);
+
+    /// <returns>The last record that is now known to be committed.</returns>
+    public long Commit(long index)
+    {
+        index = Math.Min(index, Volatile.Read(ref _matched));
+        if (index > Replica.Applied.Position.Index)
+        {
+            Guard(() =>
+            {
+                Replica.ApplyUpTo(index, _onCommit);
+                _file.LastSequence = Replica.Applied.Id.Sequence;
+                WriteMark();
+            });
+        }
+
+        return index;
+    }
+
+    /// <summary>Syncs a file, so that a failing disk shows even while nothing is committed.</summary>
+    public void ProbeDisk() => Guard(() =>
+    {
+        WriteMark();
+        _mark.Sync();
+        Reserve.Refill();
+    });
+
+    /// <summary>Waits for a write that is under way, however long the disk hangs.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await _writing.WaitAsync();
+        lock (_markGate)
+        {
+            _fault ??= new ObjectDisposedException(nameof(RaftLog));
+            _mark.Dispose();
+        }
+
+        _file.Dispose();
+        _writing.Release();
+    }
+
+    private bool IsStored(JournalRecord record)
+    {
+        var isApplied = record.Position.Index <= Replica.Applied.Position.Index;
+        if (Replica.RecordAt(record.Position.Index) is not { } own || (own.Position.Term != record.Position.Term && !isApplied))
+        {
+            return isApplied;
+        }
+
+        // Raft rules a difference out, unless members were put back to old states.
+        return own.Bytes.AsSpan().SequenceEqual(record.Bytes) ? true : throw new ContradictionException();
+    }
+
+    private void Store(JournalRecord[] records)
+    {
+        if (records.Length == 0)
+        {
+            return;
+        }
+
+        var appends = records is [var only] && only.Position.Index > Replica.Last.Index;
+        if (records[0].Position.Index <= Replica.Last.Index)
+        {
+            WriteMark(storedAtMost: records[0].Position.Index - 1);
+        }
+
+        var neededReserve = Reserve.Write(appends ? () => _file.Append(records[0]) : () => _file.Overwrite(records));
+        Replica.Add(records);
+        WriteMark();
+        if (neededReserve)
+        {
+            Thread.Sleep(PauseWhenFull);
+        }
+        else if (_file.WantsSnapshot && Reserve.HasRoom)
+        {
+            var (position, snapshot) = Replica.Encode();
+            Reserve.Write(() => _file.Compact(position.Index, snapshot));
+            Replica.ForgetUpTo(position.Index);
         }
     }
 
-    private void MarkReplacement(long lastKept, bool isReplacing)
+    private void Replace(Snapshot snapshot, long keepUpTo)
+    {
+        WriteMark(storedAtMost: keepUpTo);
+        Reserve.Write(() => _file.Replace(snapshot, keepUpTo));
+        if (keepUpTo == 0)
+        {
+            _file.NoteBegunAnew();
+        }
+
+        Replica.Install(snapshot);
+        Seed = null;
+        _file.LastSequence = snapshot.Id.Sequence;
+        WriteMark();
+    }
+
+    // A seed's mark is left as it is: it may tell of commits that the seed lacks.
+    private void WriteMark(long storedAtMost = long.MaxValue)
     {
         lock (_markGate)
         {
-            WriteMark(new(Term, Math.Min(_mark.LastIndex, lastKept), isReplacing));
-            Guard(_markFile.Sync);
+            if (HasGroup && _fault is null)
+            {
+                var applied = Replica.Applied;
+                var raft = (_vote.Term, Math.Min(Replica.Last.Index, storedAtMost), applied.Position.Index);
+                Reserve.Write(() => _mark.Write(new(applied.Id, applied.Time, applied.TimeoutSeconds, applied.Id) { Raft = raft }));
+            }
         }
     }
 
-    private void WriteMark(RaftMark mark)
+    // On another thread, so that the caller can give up on a disk that hangs.
+    private async Task RunAsync(Action write, CancellationToken cancellation)
     {
-        _mark = mark with { Term = Term };
-        Guard(() => _markFile.Write(_mark.Write));
+        await _writing.WaitAsync(cancellation);
+        await Task.Run(WriteInTurn, CancellationToken.None).WaitAsync(cancellation);
+
+        void WriteInTurn()
+        {
+            try
+            {
+                Guard(write);
+            }
+            finally
+            {
+                _writing.Release();
+            }
+        }
     }
 
-    private void Guard(Action write)
+    private void Guard(Action step)
     {
+        if (_fault is { } earlier)
+        {
+            throw new IOException(earlier.Message, earlier);
+        }
+
         try
         {
-            write();
+            step();
         }
-        catch (Exception e) when (TextFile.IsFileError(e))
+        catch (Exception e) when (e is not OperationCanceledException)
         {
             _fault ??= e;
-        }
-    }
-
-    private void ThrowIfFaulty()
-    {
-        if (_fault is { } fault)
-        {
-            throw new IOException(fault.Message, fault);
+            throw;
         }
     }
 }

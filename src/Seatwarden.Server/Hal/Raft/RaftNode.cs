@@ -5,20 +5,15 @@ using DotNext.Net.Cluster.Consensus.Raft.Membership;
 namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>One run of this member of DotNext's Raft cluster. Any of the three may lead; leading is not serving.</summary>
-internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTransport transport) : IAsyncDisposable
+internal sealed class RaftNode(RaftCluster cluster, RaftLog log, RaftTransport transport) : IAsyncDisposable
 {
     private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(2);
 
-    // The log's memory is freed with it, so it outlives every call. The node's own life counts as one.
-    private readonly TaskCompletionSource _callsEnded = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private int _calls = 1;
     private volatile bool _isStopping;
 
-    public RaftStore Store => store;
+    public Replica Replica => log.Replica;
 
-    public Replica Replica => store.Replica;
-
-    public RaftLog Log => store.Log;
+    public RaftLog Log => log;
 
     public RaftTransport Transport => transport;
 
@@ -27,13 +22,15 @@ internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTranspo
 
     public CancellationToken LeaderChanged => cluster.ConsensusToken;
 
+    public Guid Group => Replica.Applied.Group;
+
     public long Term => cluster.Term;
 
-    public long LastIndex => Log.LastEntryIndex;
+    public long LastIndex => Replica.Last.Index;
 
-    public long AppliedIndex => Log.LastAppliedIndex;
+    public long AppliedIndex => Replica.Applied.Position.Index;
 
-    public static async Task<RaftNode> StartAsync(RaftStore store, RaftTransport transport)
+    public static async Task<RaftNode> StartAsync(RaftLog log, RaftTransport transport)
     {
         var configuration = new RaftCluster.CustomTransportConfiguration(transport.EndPoint, transport, transport)
         {
@@ -51,20 +48,16 @@ internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTranspo
         Enumerable.Range(1, 3).ToList().ForEach(number => members.Add(RaftTransport.Label(number)));
         members.Build();
 
-        var cluster = new RaftCluster(configuration) { AuditTrail = store.Log };
+        var cluster = new RaftCluster(configuration) { AuditTrail = RaftLogAdapter.For(log) };
         await cluster.StartAsync();
-        return new RaftNode(cluster, store, transport);
+        return new RaftNode(cluster, log, transport);
     }
 
     /// <summary>True if a majority confirmed it as leader during the call, and all earlier commits are applied here.</summary>
     public Task<bool> ConfirmAsync() => TryAsync(token => cluster.ApplyReadBarrierAsync(ReadBarrierType.Strong, token));
 
-    /// <summary>True once the command is committed and applied here. After false it may still be.</summary>
-    public Task<bool> ReplicateAsync(byte[] command) => TryAsync(async token =>
-    {
-        await cluster.ReplicateAsync(command, token: token);
-        Log.Mark(AppliedIndex);
-    });
+    /// <summary>True once the proposal is committed and applied here. After false it may still be.</summary>
+    public Task<bool> ReplicateAsync(byte[] proposal) => TryAsync(token => cluster.ReplicateAsync(proposal, token: token));
 
     public Task<bool> ForceReplicationAsync() => TryAsync(cluster.ForceReplicationAsync);
 
@@ -73,11 +66,7 @@ internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTranspo
 
     public Task<bool> StandForElectionAsync() => TryAsync(token => Elections<RaftClusterMember>.StandNowAsync(cluster, token));
 
-    public Task<bool> WaitForApplyAsync(long index) => TryAsync(token => Log.WaitForApplyAsync(index, token));
-
-    /// <summary>Syncs a file, so that a failing disk shows even while nothing is committed.</summary>
-    public Task<bool> ProbeDiskAsync() =>
-        TryAsync(_ => new(Task.Run(() => Log.Mark(AppliedIndex, sync: true), CancellationToken.None)));
+    public Task<bool> WaitForApplyAsync(long index) => TryAsync(token => Replica.WaitForApplyAsync(index, token));
 
     /// <summary>Its peers lose it at once. The rest waits for the disk, however long that hangs.</summary>
     public async ValueTask DisposeAsync()
@@ -85,15 +74,12 @@ internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTranspo
         _isStopping = true;
         transport.Cut();
         await cluster.StopAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        EndCall();
-        await _callsEnded.Task;
         await cluster.DisposeAsync();
-        await store.DisposeAsync();
+        await log.DisposeAsync();
     }
 
     private async Task<bool> TryAsync(Func<CancellationToken, ValueTask> call)
     {
-        Interlocked.Increment(ref _calls);
         using var deadline = new CancellationTokenSource(CallTimeout);
         try
         {
@@ -105,18 +91,6 @@ internal sealed class RaftNode(RaftCluster cluster, RaftStore store, RaftTranspo
         {
             // No leader, no quorum, no time or no disk: to the caller they are all "not now".
             return false;
-        }
-        finally
-        {
-            EndCall();
-        }
-    }
-
-    private void EndCall()
-    {
-        if (Interlocked.Decrement(ref _calls) == 0)
-        {
-            _callsEnded.TrySetResult();
         }
     }
 }

@@ -1,168 +1,127 @@
-using System.Buffers;
-using DotNext.IO;
-using DotNext.Net.Cluster.Consensus.Raft.StateMachine;
-using Seatwarden.Licensing.Binary;
-using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Journal;
-using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>
-/// The state machine behind the Raft log. A commit counts only if it is the next one of the present tenure, so a
-/// server that has been replaced, and does not know it yet, can grant nothing.
+/// A member's log in memory, and the state after its committed records. Raft reads only from here, so a slow disk delays no
+/// heartbeat. Any thread may call it. A state that belongs to no group counts as an empty log.
 /// </summary>
-internal sealed class Replica(DirectoryInfo snapshots, ICommitKeeper backlog) : SimpleStateMachine(snapshots)
+internal sealed class Replica(JournalContent stored)
 {
-    private const byte TakeoverTag = 1;
-    private const byte CommitTag = 2;
-    private const int EntriesBetweenSnapshots = 2000;
+    /// <summary>So that a follower that is a moment behind needs no snapshot.</summary>
+    private const int RecordsKept = 1000;
+
+    /// <summary>So that a follower that is far behind answers each request within Raft's timeout.</summary>
+    private const int BytesInBatch = 1024 * 1024;
 
     private readonly Lock _gate = new();
+    private readonly List<JournalRecord> _records = IsOfGroup(stored) ? stored.Records : [];
+    private LogPosition _start = IsOfGroup(stored) ? stored.Start : default;
+    private volatile Snapshot _applied = stored.Snapshot is { } snapshot && IsOfGroup(stored) ? snapshot : Snapshot.Empty;
+    private TaskCompletionSource _advanced = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    // By index, for comparing with a peer. They can be read without the lock, which a hung disk may hold.
-    private readonly ReplicaPosition?[] _recent = new ReplicaPosition?[2048];
-    private volatile ReplicaPosition _position = new(Index: 0, Tenure: 0, Sequence: 0);
-    private volatile HistorySpan _histories = HistorySpan.Unknown;
-    private Snapshot _snapshot = Snapshot.Empty;
-    private int _sinceSnapshot;
+    /// <summary>Its <see cref="Snapshot.State"/> changes meanwhile, and is to be read through <see cref="Copy"/>.</summary>
+    public Snapshot Applied => _applied;
 
-    public ReplicaPosition Position => _position;
+    public LogPosition Last => Locked(() => _records is [.., var last] ? last.Position : _start);
 
-    public HistorySpan Histories => _histories;
+    /// <returns>Null if the log does not reach so far, or no longer so far back.</returns>
+    public LogPosition? PositionAt(long index) => Locked(() => index == _start.Index ? _start : RecordAt(index)?.Position);
 
-    public (CommitId Id, DateTimeOffset? Time) LastCommit
+    public JournalRecord? RecordAt(long index) =>
+        Locked(() => index > _start.Index ? _records.ElementAtOrDefault((int)(index - _start.Index - 1)) : null);
+
+    /// <summary>Whether this replica was somewhere else after the same committed record.</summary>
+    public bool Contradicts(LogPosition other) =>
+        other.Index <= _applied.Position.Index && PositionAt(other.Index) is { } own && own != other;
+
+    /// <returns>Null if the first of them has given way to a snapshot.</returns>
+    public List<JournalRecord>? Read(long first, long last) => Locked(() =>
     {
-        get
+        var bytes = 0;
+        return first <= _start.Index ? null : _records
+            .Skip((int)(first - _start.Index - 1))
+            .TakeWhile(record => record.Position.Index <= last && (bytes += record.Bytes.Length) - record.Bytes.Length < BytesInBatch)
+            .ToList();
+    });
+
+    public (LogPosition Position, byte[] Bytes) Encode() => Locked(() => (_applied.Position, _applied.Encode()));
+
+    public Snapshot Copy() => Snapshot.Decode(Encode().Bytes);
+
+    /// <summary>For records that are stored. They take the place of all from the first one's index on.</summary>
+    public void Add(IReadOnlyList<JournalRecord> records)
+    {
+        lock (_gate)
         {
-            lock (_gate)
+            var kept = (int)(records[0].Position.Index - _start.Index - 1);
+            _records.RemoveRange(kept, _records.Count - kept);
+            _records.AddRange(records);
+        }
+    }
+
+    /// <param name="index">The last record that is committed.</param>
+    /// <param name="onCommit">Gets each commit, in order.</param>
+    public void ApplyUpTo(long index, Action<JournalEntry> onCommit)
+    {
+        lock (_gate)
+        {
+            while (_applied.Position.Index < index && RecordAt(_applied.Position.Index + 1) is { } record)
             {
-                return (_snapshot.Id, _snapshot.KnownTime);
+                var commit = record.ReadCommit();
+                _applied = _applied.Apply(record.Position, commit);
+                if (commit is not null)
+                {
+                    onCommit(commit);
+                }
+            }
+
+            WakeWaiters();
+        }
+    }
+
+    /// <summary>For a snapshot that is stored in place of the whole log.</summary>
+    public void Install(Snapshot snapshot)
+    {
+        lock (_gate)
+        {
+            _records.Clear();
+            (_start, _applied) = (snapshot.Position, snapshot);
+            WakeWaiters();
+        }
+    }
+
+    /// <summary>For records that a stored snapshot now covers.</summary>
+    public void ForgetUpTo(long index)
+    {
+        lock (_gate)
+        {
+            if (RecordAt(index - RecordsKept) is { Position: var start })
+            {
+                _records.RemoveRange(0, (int)(start.Index - _start.Index));
+                _start = start;
             }
         }
     }
 
-    /// <summary>Begins a tenure, unless another has begun since the one that the caller saw.</summary>
-    public static byte[] Takeover(long seen, long tenure) =>
-        new Command(TakeoverTag, seen, BitConverter.GetBytes(tenure)).Encode();
+    public async ValueTask WaitForApplyAsync(long index, CancellationToken cancellation)
+    {
+        while (Locked(() => _applied.Position.Index < index ? _advanced.Task : null) is { } advanced)
+        {
+            await advanced.WaitAsync(cancellation);
+        }
+    }
 
-    public static byte[] Commit(long tenure, JournalEntry entry) => new Command(CommitTag, tenure, entry.Encode()).Encode();
+    private static bool IsOfGroup(JournalContent stored) => stored.Snapshot is { } snapshot && snapshot.Group != Guid.Empty;
 
-    /// <summary>Whether this replica was somewhere else after the same entry of the log.</summary>
-    public bool Contradicts(ReplicaPosition other) => _recent[other.Index % _recent.Length] is { } own
-        && own.Index == other.Index
-        && own != other;
+    private void WakeWaiters() =>
+        Interlocked.Exchange(ref _advanced, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
 
-    public Snapshot Copy()
+    private T Locked<T>(Func<T> read)
     {
         lock (_gate)
         {
-            return Snapshot.Decode(_snapshot.Encode());
+            return read();
         }
-    }
-
-    /// <summary>A copy as it would be if these entries of the log, which follow on, were committed.</summary>
-    public Snapshot CopyAfter(IEnumerable<LogEntry> entries, ICommitKeeper? keeper)
-    {
-        lock (_gate)
-        {
-            var state = (Snapshot: Copy(), _position.Tenure);
-            foreach (var entry in entries.Where(entry => entry.Index > _position.Index))
-            {
-                state = After(state.Snapshot, state.Tenure, entry, keeper);
-            }
-
-            return state.Snapshot;
-        }
-    }
-
-    protected override ValueTask<bool> ApplyAsync(LogEntry entry, CancellationToken token)
-    {
-        lock (_gate)
-        {
-            var (snapshot, tenure) = After(_snapshot, _position.Tenure, entry, backlog);
-            _snapshot = snapshot;
-            MoveTo(entry.Index, tenure);
-            return new(++_sinceSnapshot >= Math.Max(EntriesBetweenSnapshots, _snapshot.State.Entries.Count / 8));
-        }
-    }
-
-    protected override ValueTask PersistAsync(IAsyncBinaryWriter writer, CancellationToken token)
-    {
-        lock (_gate)
-        {
-            _sinceSnapshot = 0;
-            backlog.DropUpTo(_snapshot.Id.Sequence);
-            var content = BinaryFields.Encode(fields =>
-            {
-                fields.Write(_position.Tenure);
-                fields.Write(_position.Index);
-                fields.WriteBlob(_snapshot.Encode());
-            });
-            return writer.WriteAsync(Checksum.Add(content), token: token);
-        }
-    }
-
-    protected override async ValueTask RestoreAsync(FileInfo snapshotFile, CancellationToken token)
-    {
-        var stored = await File.ReadAllBytesAsync(snapshotFile.FullName, token);
-        var (tenure, index, snapshot) = BinaryFields.Decode(
-            Checksum.Check(stored) ?? stored,
-            reader => (reader.ReadInt64(), reader.ReadInt64(), Snapshot.Decode(reader.ReadBlob())));
-        lock (_gate)
-        {
-            _snapshot = snapshot;
-            MoveTo(index, tenure);
-        }
-    }
-
-    private void MoveTo(long index, long tenure)
-    {
-        _position = new(index, tenure, _snapshot.Id.Sequence);
-        _histories = new(_snapshot.Lineage?.FirstHistory ?? 0, _snapshot.Id.History);
-        _recent[index % _recent.Length] = _position;
-    }
-
-    private static (Snapshot Snapshot, long Tenure) After(Snapshot snapshot, long tenure, LogEntry entry, ICommitKeeper? backlog)
-    {
-        // Raft adds entries of its own.
-        if (entry.IsConfiguration || !entry.TryGetPayload(out var payload) || payload.IsEmpty)
-        {
-            return (snapshot, tenure);
-        }
-
-        var command = Command.Decode(payload.ToArray());
-        if (command.Tenure != tenure)
-        {
-            return (snapshot, tenure);
-        }
-
-        if (command.Tag == TakeoverTag)
-        {
-            return (snapshot, BitConverter.ToInt64(command.Body));
-        }
-
-        var commit = JournalEntry.Decode(command.Body);
-        if (commit.Id.Sequence != snapshot.Id.Sequence + 1)
-        {
-            return (snapshot, tenure);
-        }
-
-        var next = snapshot.After(commit);
-        backlog?.Add(commit, command.Body);
-        return (next, tenure);
-    }
-
-    private sealed record Command(byte Tag, long Tenure, byte[] Body)
-    {
-        public static Command Decode(byte[] bytes) =>
-            BinaryFields.Decode(bytes, reader => new Command(reader.ReadByte(), reader.ReadInt64(), reader.ReadBlob()));
-
-        public byte[] Encode() => BinaryFields.Encode(writer =>
-        {
-            writer.Write(Tag);
-            writer.Write(Tenure);
-            writer.WriteBlob(Body);
-        });
     }
 }

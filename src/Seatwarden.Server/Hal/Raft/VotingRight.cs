@@ -1,22 +1,23 @@
 using Seatwarden.Server.Hal.Peers;
+using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Hal.Raft;
 
 /// <summary>
 /// Keeps a server with an empty disk from voting. It may once have acknowledged commits that it has forgotten, and its
-/// vote could elect a peer that never had them. So it first catches up from a leader that the other two agree on.
+/// vote could elect a peer that never had them. So it first catches up from a leader that the other two agree on, unless
+/// the group is only being founded.
 /// </summary>
-internal sealed class VotingRight(HalDirectory directory, ServerLog log)
+internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
 {
     private static readonly TimeSpan FoundingWait = TimeSpan.FromSeconds(3);
 
-    private volatile bool _isMember = directory.HasVote;
     private volatile int _sponsor;
     private long? _target;
-    private bool _toldOfWait;
+    private string? _told;
 
-    public bool IsMember => _isMember;
+    public bool IsMember => raftLog.HasGroup && raftLog.Vote.IsVoter;
 
     /// <summary>The leader that both peers follow, or one is, with a vote each. Null if there is none.</summary>
     public static PeerReport? AgreedLeader(PeerWatch[] peers)
@@ -26,46 +27,79 @@ internal sealed class VotingRight(HalDirectory directory, ServerLog log)
             return null;
         }
 
-        var agree = one.Leader == other.Leader && one.Term == other.Term;
+        var agree = one.Group == other.Group && one.Leader == other.Leader && one.Term == other.Term;
         return agree ? Array.Find(peers, peer => peer.Number == one.Leader)?.Report : null;
     }
 
-    public static bool AllHadTheirSay(PeerWatch[] peers) =>
-        peers.All(peer => peer.Report is not null || peer.Silence > FoundingWait);
+    public bool Hears(int peer) => IsMember || peer == _sponsor;
 
-    public bool Hears(int peer) => _isMember || peer == _sponsor;
-
-    public void Consider(PeerWatch[] peers, long appliedIndex)
+    /// <param name="peers">The other two.</param>
+    /// <param name="own">What this member tells them.</param>
+    public async Task ConsiderAsync(PeerWatch[] peers, PeerReport own)
     {
-        var reports = peers.Select(peer => peer.Report).OfType<PeerReport>().ToList();
-        var groupHasHistory = reports.Exists(report => report.LastIndex > 0);
+        var members = Array.FindAll(peers, peer => peer.Report is { IsMember: true });
         if (AgreedLeader(peers) is { } leader)
         {
+            await raftLog.SaveVoteAsync(vote => vote with { IsVoter = IsMember }, CancellationToken.None);
             _sponsor = leader.Leader;
-            _target ??= reports.Where(report => report.IsMember).Select(report => report.LastIndex).Append(1).Max();
+            _target ??= members.Max(peer => peer.Report?.Last.Index);
         }
-        else if (appliedIndex == 0 && reports.Count > 0 && !groupHasHistory && AllHadTheirSay(peers))
+        else if (members.Length == 0 && !raftLog.HasGroup)
         {
-            Join("No peer has any history, so this is a new group.");
+            await ConsiderFoundingAsync(peers, own);
         }
-        else if (!_toldOfWait && groupHasHistory)
+        else if (!raftLog.HasGroup && members.All(peer => peer.Report?.Last.Tenure == 0))
         {
-            _toldOfWait = true;
-            log.Write(
-                LogTopic.Hal,
-                "This server has no state. It joins once both other servers are up, and has no vote until then.");
+            // Nobody has served in that group, so there is nothing to have forgotten. The vote comes with the founder's state.
+            await SetVoterAsync(true);
+            _sponsor = Array.Exists(members, peer => peer.Number == _sponsor) ? _sponsor : members[0].Number;
+        }
+        else
+        {
+            Tell("This server lacks the group's state. It joins once both other servers are up, and has no vote until then.");
         }
 
-        if (appliedIndex >= _target)
+        if (own.Applied.Index >= _target)
         {
-            Join("This server has caught up with the group, and votes from now on.");
+            await SetVoterAsync(true);
+            Tell("This server has caught up with the group, and votes from now on.");
         }
     }
 
-    private void Join(string why)
+    private async Task ConsiderFoundingAsync(PeerWatch[] peers, PeerReport own)
     {
-        directory.GiveVote();
-        _isMember = true;
-        log.Write(LogTopic.Hal, why);
+        var present = peers
+            .Select(peer => (peer.Number, peer.Report))
+            .Where(peer => peer.Report is { IsOut: false } report && report.Group == Guid.Empty)
+            .Append((Number: self, Report: own))
+            .ToDictionary(member => member.Number, member => member.Report ?? own);
+        var isThirdAbsent = peers
+            .Where(peer => !present.ContainsKey(peer.Number))
+            .Any(peer => peer.Report is not null || peer.WhyRefused is not null || peer.Silence > FoundingWait);
+        var founder = Founding.Founder(present, isThirdAbsent);
+        if (founder is null && isThirdAbsent)
+        {
+            Tell($"This server has no group, and {own.WhatItWaitsFor}.");
+        }
+        else if (founder == self)
+        {
+            var isStateGone = present.Values.Any(member => member.HadState);
+            var state = raftLog.Seed ?? (isStateGone ? Snapshot.StandIn() : Snapshot.Empty with { IsRestored = true });
+            Tell(raftLog.Seed is null
+                ? "All three servers are here without a state, so this is a new group."
+                : "This server has the newest state, and founds the group on it.");
+            await raftLog.FoundAsync(state.StateId == Guid.Empty ? state with { StateId = Guid.NewGuid() } : state);
+        }
+    }
+
+    private Task SetVoterAsync(bool isVoter) => raftLog.SaveVoteAsync(vote => vote with { IsVoter = isVoter }, CancellationToken.None);
+
+    private void Tell(string news)
+    {
+        if (news != _told)
+        {
+            _told = news;
+            log.Write(LogTopic.Hal, news);
+        }
     }
 }

@@ -3,16 +3,19 @@ using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Server.Journal;
-using Seatwarden.Server.Loop;
 using Seatwarden.Usage.Records;
 
-namespace Seatwarden.Server.Replies;
+namespace Seatwarden.Server.Recovery;
+
+/// <summary>The last commit that granted a seat or a borrow.</summary>
+internal sealed record LastGrant(CommitId Id, DateTimeOffset Time);
 
 /// <summary>
-/// A receipt names the server's last commit. Clients show their latest when they come back, which is how a server that was
+/// A receipt names the server's last grant. Clients show their latest when they come back, which is how a server that was
 /// put back to an old state finds out. Only a holder of the site's credential can make one.
 /// </summary>
-internal sealed class Receipts(LedgerLoop loop)
+/// <param name="lastGrant">Gives null while clients must keep the receipts that they have.</param>
+internal sealed class Receipts(Func<LastGrant?> lastGrant)
 {
     private const int TagBytes = 16;
 
@@ -20,7 +23,7 @@ internal sealed class Receipts(LedgerLoop loop)
 
     public byte[] For(ServerCredential credential)
     {
-        if (loop.LastCommit is not { } last)
+        if (lastGrant() is not { } last)
         {
             return [];
         }
@@ -53,5 +56,5 @@ internal sealed class Receipts(LedgerLoop loop)
     private static byte[] TagOf(byte[] content, ServerCredential credential) =>
         Hashes.HmacSha256(credential.ReceiptKey, content)[..TagBytes];
 
-    private sealed record Issued(LastCommit Commit, ServerCredential Credential, byte[] Receipt);
+    private sealed record Issued(LastGrant Commit, ServerCredential Credential, byte[] Receipt);
 }

@@ -3,9 +3,8 @@ using System.Net.Sockets;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Configuration;
 
-namespace Seatwarden.Server.Hal;
+namespace Seatwarden.Server.Configuration;
 
 /// <summary>The three HAL_SERVER lines are the same everywhere, so each server works out which of them it is.</summary>
 internal static class HalIdentity

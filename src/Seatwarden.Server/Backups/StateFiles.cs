@@ -1,0 +1,22 @@
+using Seatwarden.Demand.Storage;
+using Seatwarden.Server.Accounts;
+using Seatwarden.Server.Format1;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.UsageRecording;
+
+namespace Seatwarden.Server.Backups;
+
+/// <summary>What a state directory has, as patterns. Anything else in it, such as a log, is not the server's to touch.</summary>
+internal static class StateFiles
+{
+    /// <summary>Who holds what, with all that SQLite keeps beside it.</summary>
+    public static readonly string[] OfLedger = [MarkFile.Name, $"{BorrowCopy.Name}*", OldRaftLog.DirectoryName, $"{JournalReader.Name}*"];
+
+    /// <summary>Each is written whole, and so can be copied while the server runs.</summary>
+    public static readonly string[] Small = [ChainHeadFile.Pattern, GroupFile.Name, "*.renewed"];
+
+    public static readonly string[] Histories = [DemandFile.Name, OldCharts.Name];
+
+    public static string[] In(string directory, params IEnumerable<string> patterns) =>
+        [.. patterns.SelectMany(pattern => Directory.GetFileSystemEntries(directory, pattern))];
+}

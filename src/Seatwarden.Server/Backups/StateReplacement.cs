@@ -1,0 +1,129 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Format1;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.UsageRecording;
+using Seatwarden.Sqlite;
+
+namespace Seatwarden.Server.Backups;
+
+/// <summary>
+/// Gives a site another state: a backup's, or an empty one. Nothing is deleted, and whatever the files that it replaces know of
+/// later borrows and holders is carried over.
+/// </summary>
+internal static class StateReplacement
+{
+    /// <param name="state">Where the site's state is.</param>
+    /// <param name="backup">Null to start afresh.</param>
+    /// <param name="halServer">This member's number, or 0.</param>
+    /// <returns>The new state, and where the old files are if there were any.</returns>
+    /// <exception cref="LicensingException">It cannot be done, and the old files are as they were.</exception>
+    public static (Snapshot State, string? Replaced) Run(StateLocation state, string? backup, int halServer)
+    {
+        using var locked = new StateDirectory(state);
+        var incoming = Path.Combine(state.Directory, $"incoming.{Guid.NewGuid():N}");
+        try
+        {
+            Directory.CreateDirectory(incoming);
+            var snapshot = Prepare(state, incoming, backup, halServer);
+            var replaced = MoveIn(incoming, state.Directory, isRestore: backup is not null);
+            return state.LeaveMarker(snapshot.StateId) || state.Marker is null
+                ? (snapshot, replaced)
+                : throw new IOException($"The marker {state.Marker.File} cannot be replaced. Remove it.");
+        }
+        catch (Exception e) when (e is not LicensingException && Database.IsFault(e))
+        {
+            throw new LicensingException(ReturnCode.FileSaveError, $"Cannot write a state into {state.Directory}: {e.Message}");
+        }
+        finally
+        {
+            if (Directory.Exists(incoming))
+            {
+                Directory.Delete(incoming, recursive: true);
+            }
+        }
+    }
+
+    private static Snapshot Prepare(StateLocation state, string incoming, string? backup, int halServer)
+    {
+        var snapshot = Snapshot.Empty;
+        var isSameChain = true;
+        if (backup is not null)
+        {
+            // Each member has a usage chain of its own, and a single server's goes on with server 1.
+            isSameChain = Math.Max(BackupFile.Unpack(backup, incoming), 1) == halServer || halServer == 0;
+            snapshot = StoredState.Read(incoming).Snapshot.AsRestored();
+        }
+
+        var later = Survivors(state, snapshot).Where(survivor => survivor.Commit.IsAfter(snapshot.Id)).ToList();
+        later.ForEach(snapshot.MergeBorrows);
+        snapshot = snapshot with { StateId = Guid.NewGuid() };
+        using var journal = new JournalFile(incoming);
+        journal.Replace(snapshot, keepUpTo: isSameChain ? snapshot.Position.Index : 0);
+        Array.ForEach(isSameChain ? [] : StateFiles.In(incoming, ChainHeadFile.Pattern), File.Delete);
+        if (backup is not null && Evidence.Latest(later) is { } last)
+        {
+            // The server then finds that commits are lost, and holds back the seats that were out after them.
+            using var mark = new MarkFile(incoming);
+            mark.Write(new(last.Commit, last.Time ?? snapshot.Time, snapshot.TimeoutSeconds, snapshot.Id) { SeatsOut = last.SeatsOut });
+            mark.Sync();
+        }
+
+        return snapshot;
+    }
+
+    // Administrators rename a state to state.old or the like before they restore.
+    private static IEnumerable<Evidence> Survivors(StateLocation state, Snapshot restored)
+    {
+        var own = new DirectoryInfo(state.Directory);
+        var renamed = own.Parent?.GetDirectories($"{own.Name}.*", new EnumerationOptions()) ?? [];
+        foreach (var directory in renamed.Select(other => other.FullName).Where(other => !StateDirectory.IsInUse(other)).Append(own.FullName))
+        {
+            if (TryRead(directory) is not { Exists: true } survivor)
+            {
+                continue;
+            }
+
+            var id = survivor.Snapshot.StateId;
+            if (directory == own.FullName || id == Guid.Empty || id == restored.StateId || id == state.Marker?.StateId)
+            {
+                yield return survivor.AsEvidence(directory);
+            }
+        }
+    }
+
+    private static StoredState? TryRead(string directory)
+    {
+        try
+        {
+            return OldState.ReadAnyFormat(directory);
+        }
+        catch (Exception e) when (Database.IsFault(e) && e is not LicensingException { Code: ReturnCode.NewerFormat })
+        {
+            return null;
+        }
+    }
+
+    // The journal goes out last and comes in last. A crash in between leaves a state that is missing, and never half of one.
+    private static string? MoveIn(string incoming, string directory, bool isRestore)
+    {
+        var superseded = isRestore
+            ? StateFiles.Histories.Select(name => $"{name}*").Concat(StateFiles.Small.Where(pattern => StateFiles.In(incoming, pattern).Length > 0))
+            : [];
+        var old = StateFiles.In(directory, [.. superseded, .. StateFiles.OfLedger]);
+        var replaced = old.Length == 0 ? null : Path.Combine(directory, $"replaced.{DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()}");
+        if (replaced is not null)
+        {
+            Durable.CreateDirectory(replaced);
+            Array.ForEach(old, path => Directory.Move(path, Path.Combine(replaced, Path.GetFileName(path))));
+        }
+
+        foreach (var file in Directory.GetFiles(incoming).OrderBy(file => Path.GetFileName(file) == JournalReader.Name))
+        {
+            Durable.Rename(file, Path.Combine(directory, Path.GetFileName(file)), overwrite: false);
+        }
+
+        return replaced;
+    }
+}

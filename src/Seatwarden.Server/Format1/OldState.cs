@@ -1,0 +1,130 @@
+using Microsoft.Data.Sqlite;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.UsageRecording;
+using Seatwarden.Sqlite;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Server.Format1;
+
+/// <summary>
+/// Opens a state directory of format 1. Reading changes nothing. The journal is then replaced in one transaction, so a crash or
+/// a full disk leaves either the old state or the new.
+/// </summary>
+internal static class OldState
+{
+    private const int HeadBytesWithoutChecksum = 74;
+
+    /// <summary>Reads the state in whichever format it has.</summary>
+    /// <exception cref="LicensingException">A file is too new, or cannot be read.</exception>
+    public static StoredState ReadAnyFormat(string directory)
+    {
+        var journal = new JournalReader(directory);
+        var hal = Path.Combine(directory, OldRaftLog.DirectoryName);
+        var format = FormatOf(journal);
+        var hasOldWitness = format is null && (ReadJournalMark(directory) ?? (object?)ReadBorrows(directory)) is not null;
+        if (format >= JournalReader.Kind.Format || (format is null && !hasOldWitness && !Directory.Exists(hal)))
+        {
+            return StoredState.Read(directory);
+        }
+
+        var single = StoredState.Compare(journal.Read(Replay), ReadJournalMark(directory), ReadBorrows(directory), directory);
+        try
+        {
+            // A server that changed its kind may have left the one beside the other.
+            if (OldRaftLog.ReadAsync(hal).GetAwaiter().GetResult() is var (member, inLog) && !single.Snapshot.Id.IsAfter(member.Id))
+            {
+                var commits = CommitsIn(new JournalReader(hal), member).Concat(OldEntries.Convert(inLog));
+                return new(member) { Unsaved = [.. commits] };
+            }
+        }
+        catch (InvalidDataException e)
+        {
+            return new(Snapshot.Empty) { Damage = e.Message, AreBorrowsKnown = false };
+        }
+
+        return single with { Unsaved = single.Exists ? CommitsIn(journal, single.Snapshot) : null };
+    }
+
+    /// <summary>Before anything reads them: the first heads of usage chains had no checksum.</summary>
+    public static void ConvertHeads(string directory)
+    {
+        foreach (var head in new DirectoryInfo(directory).GetFiles(ChainHeadFile.Pattern))
+        {
+            if (head.Length == HeadBytesWithoutChecksum && File.ReadAllBytes(head.FullName) is [1, ..] content)
+            {
+                AtomicFile.Write(head.FullName, Checksum.Encode(writer => writer.Write(content)), overwrite: true);
+            }
+        }
+    }
+
+    /// <summary>Once the journal has the state, so that no later start falls back on a member's old log.</summary>
+    public static void RetireRaftLog(string directory)
+    {
+        var hal = Path.Combine(directory, OldRaftLog.DirectoryName);
+        if (Directory.Exists(hal))
+        {
+            Directory.Move(hal, $"{hal}.format-1.{DateTimeOffset.UtcNow.ToUnixTimeSeconds()}");
+        }
+    }
+
+    /// <returns>Null if it is missing, damaged or of another format.</returns>
+    public static T? ReadMark<T>(string path, Func<BinaryReader, T?> read)
+    {
+        try
+        {
+            return Checksum.Decode(File.ReadAllBytes(path), reader => reader.ReadByte() == 1 ? read(reader) : default);
+        }
+        catch (Exception e) when (e is InvalidDataException || TextFile.IsFileError(e))
+        {
+            return default;
+        }
+    }
+
+    // Its count of seats is for all features together, and so of no use.
+    private static JournalMark? ReadJournalMark(string directory) => ReadMark(Path.Combine(directory, MarkFile.Name), reader =>
+    {
+        var (commit, time, timeoutSeconds, _) = (CommitId.Read(reader), reader.ReadTime(), reader.ReadInt32(), reader.ReadInt64());
+        return new JournalMark(commit, time, timeoutSeconds, LastOfBorrows: CommitId.Read(reader));
+    });
+
+    private static Evidence? ReadBorrows(string directory) => new BorrowCopy(directory).Read(format: 1, body =>
+        OldEntries.Read(body).Entry.Events is [LedgerEvent.Opened(var borrow)] ? borrow : throw new InvalidDataException());
+
+    /// <returns>Null if there is no journal, or it is too damaged to say.</returns>
+    private static long? FormatOf(JournalReader journal)
+    {
+        try
+        {
+            using var file = journal.Open();
+            return file?.Format();
+        }
+        catch (Exception e) when (Database.IsDamage(e))
+        {
+            return null;
+        }
+    }
+
+    private static IEnumerable<JournalContent> Replay(SqliteConnection file)
+    {
+        var snapshot = JournalReader.Bodies(file, "SELECT body FROM snapshot").Select(OldEntries.ReadSnapshot).FirstOrDefault(Snapshot.Empty);
+        yield return new(snapshot);
+
+        const string Later = "SELECT body FROM entries WHERE sequence > ?1 ORDER BY sequence";
+        foreach (var body in JournalReader.Bodies(file, Later, snapshot.Id.Sequence))
+        {
+            var expected = snapshot.Id.Sequence + 1;
+            snapshot = OldEntries.Read(body).Entry.Id.Sequence == expected
+                ? OldEntries.Apply(snapshot, body)
+                : throw new InvalidDataException($"Commit {expected} is missing.");
+            yield return new(snapshot);
+        }
+    }
+
+    private static List<JournalRecord> CommitsIn(JournalReader journal, Snapshot upTo) => journal.Salvage(
+        upTo.Id.Sequence,
+        file => file is null ? [] : OldEntries.Convert(JournalReader.Bodies(file, "SELECT body FROM entries ORDER BY sequence")));
+}

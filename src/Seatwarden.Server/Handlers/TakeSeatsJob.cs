@@ -1,0 +1,52 @@
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Recovery;
+using Seatwarden.Server.Serving;
+using Seatwarden.Server.Sessions;
+
+namespace Seatwarden.Server.Handlers;
+
+/// <summary>A checkout, probe or borrow. If it needs seats that are held back only for a moment, it is decided again later.</summary>
+internal sealed class TakeSeatsJob(
+    SeatService seats,
+    GreetedConnection client,
+    EntryId id,
+    Func<Turn, Outcome> decide,
+    Action<Outcome, LicenseError?> answer) : IJob
+{
+    private Outcome _outcome;
+
+    // It gets no answer meanwhile, and none at all if its client gives up.
+    private bool _isPostponed;
+
+    public void Decide(Turn turn)
+    {
+        if (_isPostponed && !seats.Postponed.Remove(id))
+        {
+            return;
+        }
+
+        _isPostponed = false;
+        if (!seats.Sessions.IsCurrent(client))
+        {
+            return;
+        }
+
+        _outcome = decide(turn);
+        if (_outcome.Refusal is { IsHeldBack: true } refusal)
+        {
+            _isPostponed = turn.Recovery.IsWorthWaiting && seats.Postponed.TryAdd(id, this);
+            _outcome = Outcome.Refused(refusal.Saying($"{refusal.Error.Message} {RecoveryMessages.Advice(turn.Recovery.WaitLeft)}"));
+        }
+    }
+
+    public void Finish(LicenseError? failure)
+    {
+        if (!_isPostponed)
+        {
+            answer(_outcome, failure);
+        }
+    }
+}

@@ -1,0 +1,48 @@
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Journal;
+
+namespace Seatwarden.Server.Recovery;
+
+/// <summary>What a server says when its state may lack commits: what may be forgotten, and what to do.</summary>
+internal static class RecoveryMessages
+{
+    private const string LostBorrows = "A borrow that no file knows of is counted again when its machine next reaches the server.";
+
+    public static string Restored(Snapshot state) =>
+        $"The state was restored as of {When(state.KnownTime)}. If its old server has granted nothing since, "
+        + $"nothing is lost. Otherwise running applications take their seats again. {LostBorrows}";
+
+    public static string Lost(Snapshot state, Evidence proof, TimeSpan wait)
+    {
+        var end = state.Id.Sequence == 0 ? "it began anew" : $"it ends at {When(state.KnownTime)}";
+        var commit = proof.Time is { } time ? $"a commit of {When(time)}" : "a later commit";
+        var newcomers = wait > TimeSpan.Zero ? $", and checkouts that need those wait up to {Seconds(wait)} s for them" : "";
+        return $"The state is older than what was acknowledged: {end}, and {proof.Source} shows {commit}. "
+            + "Queue places, holds and named places of that time are forgotten. "
+            + $"Running applications take their seats again{newcomers}. {LostBorrows}";
+    }
+
+    /// <summary>For the status, while seats are held back.</summary>
+    public static string? Standing(RecoveryState state, TimeSpan? waitLeft) => (state, waitLeft) switch
+    {
+        (RecoveryState.Reclaiming, { } left) =>
+            $"Seats are held back for up to {Seconds(left)} s more, for applications that may be running and are not back yet. "
+            + "If none is, end the wait with lmxendutil -endwait.",
+        (RecoveryState.Missing, _) =>
+            "The state is missing, so nothing new is granted. Bring it back or -restore a backup. "
+            + "To go on without it, and forget its borrows, run lmxendutil -endwait.",
+        _ => null,
+    };
+
+    public static string Overdue(int borrows) =>
+        $"{borrows} borrow(s) have ended by this machine's clock, and are kept for some minutes in case it is wrong. "
+        + "If it is right, end the wait with lmxendutil -endwait.";
+
+    /// <summary>For a client that is refused meanwhile.</summary>
+    public static string Advice(TimeSpan? waitLeft) =>
+        waitLeft is { } left ? $"Try again in {Math.Max(1, Seconds(left))} s, or queue." : "Tell the license administrator.";
+
+    private static double Seconds(TimeSpan span) => Math.Ceiling(span.TotalSeconds);
+
+    private static string When(DateTimeOffset? time) => time?.ToLocalTime().ToSecond() ?? "an unknown time";
+}

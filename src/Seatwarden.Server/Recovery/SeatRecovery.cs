@@ -1,0 +1,211 @@
+using Seatwarden.Ledger;
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Server.Journal;
+
+namespace Seatwarden.Server.Recovery;
+
+/// <summary>
+/// Keeps one tenure from granting seats that forgotten holders may have. Only the ledger's thread calls it.
+/// </summary>
+/// <remarks>
+/// This class has only what is known: the evidence of a loss, and the time. What follows from that, such as the seats that are
+/// held back and who has drawn on them, is entries in the ledger. Each turn <see cref="Apply"/> brings those in line, so a turn
+/// whose commit fails leaves nothing here to undo. No wait outlasts one lease from the tenure's start, since every lease that an
+/// earlier server gave is over by then.
+/// </remarks>
+internal sealed class SeatRecovery
+{
+    /// <summary>A holder that can reach the server dials it within 3 s, and a newcomer waits 5 s for an answer.</summary>
+    public static readonly TimeSpan ListeningTime = TimeSpan.FromSeconds(4);
+
+    /// <summary>A state that has not changed for so long may be a copy that was put back.</summary>
+    private static readonly TimeSpan SuspiciousAge = TimeSpan.FromMinutes(1);
+
+    private readonly Snapshot _recovered;
+    private readonly Func<IEnumerable<Guid>> _absentSessions;
+    private readonly TimeProvider _time;
+    private readonly TimeSpan _leasesEnd;
+    private readonly bool _isMissing;
+    private readonly bool _startedAfresh;
+    private readonly HashSet<Evidence> _considered = new(ReferenceEqualityComparer.Instance);
+    private readonly List<Entry> _lostBorrows = [];
+    private readonly List<Request.Retake> _retakesOfTurn = [];
+    private TimeSpan _listeningEnds;
+    private Evidence? _loss;
+
+    // What the ledger has been told: as of the last turn that stood, and in the present one.
+    private Progress _committed;
+    private Progress _applied;
+
+    /// <param name="recovered">What the tenure begins with.</param>
+    /// <param name="leaseSeconds">The longest that a client may count on.</param>
+    /// <param name="isAlone">Whether no peer would notice an old copy.</param>
+    /// <param name="absentSessions">Those from the journal that have not come back.</param>
+    /// <param name="time">The clocks.</param>
+    public SeatRecovery(Snapshot recovered, int leaseSeconds, bool isAlone, Func<IEnumerable<Guid>> absentSessions, TimeProvider time)
+    {
+        _recovered = recovered;
+        _absentSessions = absentSessions;
+        _time = time;
+        _leasesEnd = time.Steady() + TimeSpan.FromSeconds(leaseSeconds);
+        _isMissing = recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState);
+        _startedAfresh = recovered is { Id.Sequence: 0, IsRestored: false };
+        var mayBeCopy = isAlone && !_startedAfresh && time.GetUtcNow() - recovered.Time > SuspiciousAge;
+        var listens = recovered.IsRestored || mayBeCopy || recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWhileListening);
+        _listeningEnds = time.Steady() + (listens ? ListeningTime : TimeSpan.Zero);
+        Names = new CommitNames(recovered);
+        Warning = recovered is { IsRestored: true, Id.Sequence: > 0 } ? RecoveryMessages.Restored(recovered) : null;
+    }
+
+    public CommitNames Names { get; }
+
+    /// <summary>The latest thing that the administrator should know.</summary>
+    public string? Warning { get; private set; }
+
+    public RecoveryState State => HeldBack.Count switch
+    {
+        0 => RecoveryState.Current,
+        _ when HeldBack.ContainsKey(HeldBackSeats.AllWithoutState) => RecoveryState.Missing,
+        1 when HeldBack.ContainsKey(HeldBackSeats.AllWhileListening) => RecoveryState.Listening,
+        _ => RecoveryState.Reclaiming,
+    };
+
+    public bool IsListening => _time.Steady() < _listeningEnds && !_applied.IsEndedByAdministrator;
+
+    /// <summary>Whether a request that is refused for now might be granted when the listening ends.</summary>
+    public bool IsWorthWaiting =>
+        HeldBack.ContainsKey(HeldBackSeats.AllWhileListening)
+        && !HeldBack.ContainsKey(HeldBackSeats.AllWithoutState)
+        && !HeldBack.ContainsKey(HeldBackSeats.AllUncounted);
+
+    /// <summary>How much longer seats are held back, at most. Null while that is up to the administrator.</summary>
+    public TimeSpan? WaitLeft => State switch
+    {
+        RecoveryState.Missing => null,
+        RecoveryState.Reclaiming => SteadyTime.Max(_leasesEnd - _time.Steady(), TimeSpan.Zero),
+        _ => SteadyTime.Max(_listeningEnds - _time.Steady(), TimeSpan.Zero),
+    };
+
+    /// <summary>Whether the turn has learnt something that must stand even though it cannot be stored.</summary>
+    public bool HasNews => _retakesOfTurn.Count > 0 || _loss != _committed.Loss || _lostBorrows.Count > 0;
+
+    /// <summary>Whether a client that says that it holds seats is taken at its word.</summary>
+    public bool ExpectsHolders => HeldBack.Count > 0 || (_loss is not null && _time.Steady() < _leasesEnd);
+
+    private IReadOnlyDictionary<string, Entry> HeldBack => _recovered.State.HeldBack;
+
+    public void BeginTurn()
+    {
+        _applied = _committed;
+        _retakesOfTurn.Clear();
+    }
+
+    /// <summary>For files and peers, which give the same evidence at every turn.</summary>
+    public void Consider(IEnumerable<Evidence> all)
+    {
+        foreach (var evidence in all.Where(_considered.Add))
+        {
+            Consider(evidence, isOfHolder: false);
+        }
+    }
+
+    /// <param name="evidence">Of a commit that the state may lack.</param>
+    /// <param name="isOfHolder">Whether it comes from an application that holds seats on a running lease.</param>
+    /// <returns>Whether <see cref="Apply"/> has something to do.</returns>
+    public bool Consider(Evidence evidence, bool isOfHolder)
+    {
+        if (_isMissing || !Names.Lacks(evidence))
+        {
+            _lostBorrows.AddRange(_isMissing ? evidence.Borrows : []);
+            return false;
+        }
+
+        Names.NoteLost(evidence.Commit);
+        _lostBorrows.AddRange(evidence.Borrows);
+
+        // Otherwise an earlier tenure has left that history, and has done the waiting.
+        var mayHaveHolders = isOfHolder || evidence.Commit.IsAfter(_recovered.Id);
+        var tellsMore = _loss is null
+            || evidence.Commit.IsAfter(_loss.Commit)
+            || (evidence.Commit == _loss.Commit && _loss.SeatsOut is null && evidence.SeatsOut is not null);
+        if (mayHaveHolders && tellsMore && !_startedAfresh)
+        {
+            var wait = evidence.SeatsOut?.Values.Sum() == 0 ? TimeSpan.Zero : _leasesEnd - _time.Steady();
+            Warning = _loss is null ? RecoveryMessages.Lost(_recovered, evidence, wait) : Warning;
+
+            // A file may lack the last moment, and only a returning holder can show that.
+            _listeningEnds = _loss is null ? _time.Steady() + SteadyTime.Min(ListeningTime, _leasesEnd - _time.Steady()) : _listeningEnds;
+            _loss = evidence;
+        }
+
+        return true;
+    }
+
+    /// <summary>Brings the ledger in line with what is known. It must come before any request is decided on that.</summary>
+    /// <param name="ledger">The turn's.</param>
+    /// <param name="now">Its time.</param>
+    /// <param name="freezesBorrows">Whether the clock may be wrong.</param>
+    public void Apply(SeatLedger ledger, DateTimeOffset now, bool freezesBorrows)
+    {
+        var isOver = _applied.IsEndedByAdministrator || (!_isMissing && _time.Steady() >= _leasesEnd);
+        if (isOver && !_applied.HasEnded)
+        {
+            ledger.Decide(new Request.EndRecovery(), now);
+        }
+        else if (!isOver && _loss is not null && _loss != _applied.Loss)
+        {
+            ledger.Decide(new Request.Doubt(_absentSessions()), now);
+            foreach (var (key, seats) in _loss.SeatsOut ?? new Dictionary<string, long> { [HeldBackSeats.AllUncounted] = 1 })
+            {
+                ledger.Decide(new Request.HoldBack(key, (int)Math.Clamp(seats, 0, int.MaxValue)), now);
+            }
+        }
+
+        if (_lostBorrows.Count > _applied.Borrows)
+        {
+            var lost = _lostBorrows.Skip(_applied.Borrows).Select(borrow => borrow with { IsFrozen = freezesBorrows });
+            ledger.Decide(new Request.MergeBorrows(lost), now);
+        }
+
+        if (IsListening != HeldBack.ContainsKey(HeldBackSeats.AllWhileListening))
+        {
+            ledger.Decide(new Request.HoldBack(HeldBackSeats.AllWhileListening, IsListening ? 1 : 0), now);
+        }
+
+        _applied = _applied with { Loss = _loss, Borrows = _lostBorrows.Count, HasEnded = isOver };
+    }
+
+    public Outcome Retake(SeatLedger ledger, Request.Checkout checkout, DateTimeOffset now)
+    {
+        _retakesOfTurn.Add(new(checkout));
+        return ledger.Decide(_retakesOfTurn[^1], now);
+    }
+
+    /// <summary>
+    /// After a turn that could not be stored and was taken back: decides its recovery again, and nothing else. That may stand
+    /// in memory, since it grants nothing new, and since the same evidence and holders come again after a crash.
+    /// </summary>
+    public void Redo(SeatLedger ledger, DateTimeOffset now, bool freezesBorrows)
+    {
+        _applied = _committed;
+        Apply(ledger, now, freezesBorrows);
+
+        // No waiter may be served from memory. The next turn that can be stored takes this away.
+        ledger.Decide(new Request.HoldBack(HeldBackSeats.AllWhileListening, 1), now);
+        _retakesOfTurn.ForEach(retake => ledger.Decide(retake, now));
+    }
+
+    /// <summary>The administrator knows that nobody else will come back. It takes effect at the next <see cref="Apply"/>.</summary>
+    public void End() => _applied = _applied with { IsEndedByAdministrator = true };
+
+    /// <summary>The turn stands.</summary>
+    public void NoteCommitted()
+    {
+        _lostBorrows.RemoveRange(0, _applied.Borrows);
+        _committed = _applied with { Borrows = 0 };
+    }
+
+    private readonly record struct Progress(Evidence? Loss, int Borrows, bool HasEnded, bool IsEndedByAdministrator);
+}
