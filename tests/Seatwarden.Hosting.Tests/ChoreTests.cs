@@ -7,7 +7,7 @@ public class ChoreTests
     {
         var clock = new TickedByHand();
         var rounds = 0;
-        using var chore = new Chore(WorkThatOutlastsTwoTicks, TimeSpan.FromSeconds(1), clock);
+        using var chore = new Chore(WorkThatOutlastsTwoTicks, TimeSpan.FromSeconds(1), clock, onFault: fault => throw fault);
 
         clock.Tick();
         Assert.Equal(1, rounds);
@@ -23,6 +23,19 @@ public class ChoreTests
                 clock.Tick();
             }
         }
+    }
+
+    [Fact]
+    public void A_round_that_throws_is_reported_and_the_next_one_runs()
+    {
+        var clock = new TickedByHand();
+        List<Exception> faults = [];
+        using var chore = new Chore(() => throw new InvalidOperationException(), TimeSpan.FromSeconds(1), clock, faults.Add);
+
+        clock.Tick();
+        clock.Tick();
+
+        Assert.Equal(2, faults.Count);
     }
 
     /// <summary>As a real timer does, it ticks whether or not the last callback has returned.</summary>

@@ -53,6 +53,6 @@ internal sealed class MemorySite(string config, params string[] features) : Site
     public async ValueTask DisposeAsync()
     {
         await _teardown.DisposeAsync();
-        Files.Dispose();
+        DeleteFilesAndCheckLog();
     }
 }

@@ -36,6 +36,8 @@ internal abstract class SiteFiles
 
     public string Log => Files.Read("server.log");
 
+    public bool MayHaveInternalErrors { get; set; }
+
     public virtual TimeProvider Time => TimeProvider.System;
 
     /// <summary>The test's lines come first, so that it knows their numbers.</summary>
@@ -73,6 +75,17 @@ internal abstract class SiteFiles
     public Task UntilUsed(int seats, string name = "solver") => Wait.Until(async () => (await FeatureAsync(name)).Used == seats, () => Log);
 
     public Task UntilQueued(int waiters) => Wait.Until(async () => (await FeatureAsync()).Queue.Length == waiters, () => Log);
+
+    /// <summary>A server survives an exception that it does not expect, so only its log shows one.</summary>
+    protected void DeleteFilesAndCheckLog()
+    {
+        var fault = MayHaveInternalErrors ? null : Array.Find(Log.Split('\n'), line => line.Contains("An internal error"));
+        Files.Dispose();
+        if (fault is not null)
+        {
+            throw new InvalidOperationException(fault);
+        }
+    }
 
     public Task UntilLogged(string text) => Wait.Until(() => Log.Contains(text), () => $"Wanted: {text}\n{Log}");
 

@@ -78,6 +78,6 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
     {
         await Task.WhenAll(_clients.Select(client => client.DisposeAsync().AsTask()));
         await StopAsync();
-        Files.Dispose();
+        DeleteFilesAndCheckLog();
     }
 }

@@ -4,7 +4,6 @@ using DotNext.Net.Cluster.Consensus.Raft.StateMachine;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Server.Format1;
 

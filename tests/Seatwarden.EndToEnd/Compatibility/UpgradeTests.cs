@@ -2,7 +2,7 @@ using Seatwarden.Client;
 
 namespace Seatwarden.EndToEnd;
 
-/// <summary>A site at work goes from release 1.0 to today's server.</summary>
+/// <summary>A site at work goes from the last release to today's server.</summary>
 [Collection<Alone>]
 public class UpgradeTests
 {
@@ -15,45 +15,70 @@ public class UpgradeTests
         await site.StartAsync();
         var busy = await BusySite.FillAsync(site);
 
-        await site.StopAsync(signal);
-        site.ServerRelease = Release.Current;
-        await site.StartAsync();
+        await UpgradeAsync(site, signal);
 
         await busy.AssertKeptByAsync(site);
         await busy.AssertAllFinishAsync();
     }
 
-    /// <summary>Between them, the two orders have each release serve while the other keeps its commits.</summary>
+    /// <summary>The two members that match serve, and each pair commits something that the next must have.</summary>
     [Theory]
-    [InlineData(1, 2, 3)]
     [InlineData(3, 2, 1)]
+    [InlineData(1, 2, 3)]
     public async Task A_hal_group_is_upgraded_one_member_at_a_time(params int[] order)
     {
         using RealSite one = OldMember(), two = OldMember(), three = OldMember();
         RealSite[] group = [one, two, three];
-        HalGroup.Join(group, "", BusySite.Feature, "viewer COUNT=1");
-        await Task.WhenAll(group.Select(member => member.StartAsync()));
+        var busy = await FillGroupAsync(group);
+        var (first, second, last) = (group[order[0] - 1], group[order[1] - 1], group[order[2] - 1]);
+        await using var traveller = new LicenseClient(one.Options("traveller") with { LicensePath = $"{one.Path};{two.Path}" });
+        await traveller.BorrowAsync("viewer", 24);
+
+        await UpgradeAsync(first);
+        await Wait.Until(async () => (await first.StatusAsync()).Hal.Members[order[0] - 1].Role == "waiting", () => first.Log);
+        await UntilGrantsAsync(first == one ? two : one);
+        await traveller.ReturnAsync("viewer");
+        await UpgradeAsync(second);
+        await UntilGrantsAsync(last == one ? two : one);
+        await busy.AssertKeptByAsync(last == one ? two : one);
+        await UpgradeAsync(last);
         await HalGroup.UntilWhole(one);
-        var busy = await BusySite.FillAsync(one);
 
-        foreach (var member in order.Select(number => group[number - 1]))
-        {
-            await member.StopAsync("TERM");
-            var serving = member == one ? two : one;
-            await UntilGrantsAsync(serving);
-            if (member == one)
-            {
-                await busy.AssertKeptByAsync(two);
-            }
+        await busy.AssertKeptByAsync(one);
+        Assert.Equal(0, (await one.FeatureAsync("viewer")).Borrowed);
+        Assert.Empty((await one.StatusAsync()).Warnings);
+        await busy.AssertAllFinishAsync();
+    }
 
-            member.ServerRelease = Release.Current;
-            await member.StartAsync();
-            await HalGroup.UntilWhole(one);
-            await UntilGrantsAsync(one);
-        }
+    [Theory]
+    [InlineData("TERM")]
+    [InlineData("KILL")]
+    public async Task A_hal_group_is_upgraded_all_together(string signal)
+    {
+        using RealSite one = OldMember(), two = OldMember(), three = OldMember();
+        RealSite[] group = [one, two, three];
+        var busy = await FillGroupAsync(group);
+
+        await Task.WhenAll(group.Select(member => UpgradeAsync(member, signal)));
+        await HalGroup.UntilWhole(one);
 
         await busy.AssertKeptByAsync(one);
         await busy.AssertAllFinishAsync();
+    }
+
+    private static async Task<BusySite> FillGroupAsync(RealSite[] group)
+    {
+        HalGroup.Join(group, "USAGE_DATABASE = usage.db", BusySite.Feature, "viewer COUNT=2 BORROW=48");
+        await Task.WhenAll(group.Select(member => member.StartAsync()));
+        await HalGroup.UntilWhole(group[0]);
+        return await BusySite.FillAsync(group[0]);
+    }
+
+    private static async Task UpgradeAsync(RealSite site, string signal = "TERM")
+    {
+        await site.StopAsync(signal);
+        site.ServerRelease = Release.Current;
+        await site.StartAsync();
     }
 
     private static RealSite OldMember() => new("", "unused COUNT=1") { ServerRelease = Release.Old };

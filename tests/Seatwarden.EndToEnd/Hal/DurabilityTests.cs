@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Journal;
 
 namespace Seatwarden.EndToEnd;
 
@@ -35,13 +36,13 @@ public class DurabilityTests
     [Fact]
     public async Task A_server_that_is_far_behind_catches_up_from_a_snapshot()
     {
-        const int PastASnapshot = 2100;
+        const int PastASnapshot = 3000;
         using RealSite one = new("", "x"), two = new("", "x"), three = new("", "x");
         await Task.WhenAll(Group(one, two, three).Select(site => site.StartAsync()));
         await HalGroup.UntilWhole(one);
         two.Server.Kill();
         await BorrowAsync(one, 1);
-        using (var talk = await one.GreetAsync())
+        using (var talk = await one.GreetAsync(RealSite.LongName))
         {
             for (var count = 2; count <= PastASnapshot; count++)
             {
@@ -53,6 +54,7 @@ public class DurabilityTests
         await two.StartAsync();
         await Wait.Until(async () => (await two.StatusAsync()).Serving, () => two.Log);
         Assert.Equal(PastASnapshot, (await two.FeatureAsync()).Holders.DistinctBy(holder => holder.Count).Count());
+        Assert.InRange(new JournalReader(two.Files["state"]).Read().Start.Index, PastASnapshot, long.MaxValue);
     }
 
     [Fact]

@@ -18,7 +18,7 @@ public class HealingTests
         await group.BorrowAsync(1);
 
         Assert.False((await group.UntilRoles("serving standby out")).Members[2].Up);
-        Assert.Matches(@"HAL server 3, \S+ out \(its disk is full or failing: Input/output", (await group[2].UtilAsync("-licstat")).Ok);
+        Assert.Matches(@"HAL server 3, \S+ out \(its disk is full or failing: .*I/O error", (await group[2].UtilAsync("-licstat")).Ok);
         var metrics = await http.GetStringAsync(await group[1].DashboardAsync() + "metrics");
         Assert.Contains("""seatwarden_hal_up{server="3"} 0""", metrics);
         Assert.Contains("""seatwarden_hal_out{cause="disk",server="3"} 1""", metrics);
@@ -45,14 +45,14 @@ public class HealingTests
     }
 
     [Fact]
-    public async Task A_member_whose_acknowledgement_of_a_snapshot_was_lost_is_behind_and_then_rebuilt()
+    public async Task A_member_that_comes_back_past_a_snapshot_leaves_no_gap_in_the_groups_bill()
     {
-        const int PastASnapshot = 1050;
+        const int PastASnapshot = 1500;
         using var group = await new LoopbackGroup("USAGE_DATABASE = usage.db\nLOG_EXCLUDE = CHECKOUT, CHECKIN").StartAsync();
         await Wait.Until(() => File.Exists(group[3].Files["state/usage-acme.head"]));
         await group[3].StopAsync("TERM");
         await group.BorrowAsync(1);
-        using (var talk = await group[1].GreetAsync())
+        using (var talk = await group[1].GreetAsync(RealSite.LongName))
         {
             for (var number = 1; number <= 2 * PastASnapshot; number += 2)
             {
@@ -62,18 +62,13 @@ public class HealingTests
             }
         }
 
-        // It has the snapshot and the term that came with it, and the leader does not know.
-        group[3].Files.Copy(group[1].Files["state/hal/snapshots"], "state/hal/snapshots");
-        File.Copy(group[1].Files["state/hal/log/state"], group[3].Files["state/hal/log/state"], overwrite: true);
         await group[3].StartAsync();
-
-        await group.UntilRoles("serving standby behind", asked: 3);
-        await group[3].UntilLogged("it has stopped storing what the leader sends");
         await group.UntilRoles(Whole);
         await group.BorrowAsync(2);
+
         await Wait.Until(() => Checkouts(Bill(group.Sites)) == PastASnapshot + 2);
         Assert.DoesNotContain(Bill(group.Sites).Notes, note => note.StartsWith("Gap", StringComparison.Ordinal));
-        await Wait.Until(() => Bill(group[3]).Notes.Exists(note => note.StartsWith("Gap: no file given has", StringComparison.Ordinal)));
+        await Wait.Until(() => Bill(group[3]).Notes.Exists(note => note.Contains("Gap: no file given has")));
         Assert.Contains(Bill(group[3]).Notes, note => note.Contains("only HAL server 3's record"));
     }
 
@@ -128,110 +123,73 @@ public class HealingTests
     }
 
     [Fact]
-    public async Task A_group_that_two_empty_servers_have_founded_gets_the_borrows_of_the_third()
-    {
-        using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5").StartAsync();
-        await group.BorrowAsync(3);
-        await group.UntilStored(1, borrows: 1);
-        group.KillAll();
-        Array.ForEach([2, 3], number => group[number].Files.Remove("state"));
-        await group.StartAsync(2, 3);
-        await group.UntilRoles("down serving witness", asked: 2);
-        group[2].Server.Kill();
-        await group[2].StartAsync();
-        await group.UntilRoles("down serving witness", asked: 2);
-
-        await group[1].StartAsync();
-
-        await group[2].UntilLogged("it began anew, and the earlier state on HAL server 1 shows a commit");
-        await group.UntilRoles(Whole);
-        await group[1].UntilUsed(3);
-    }
-
-    [Fact]
-    public async Task The_third_has_no_vote_with_one_founder_and_its_borrows_count_after_a_loss_that_was_warned_of()
-    {
-        using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5\nUSAGE_DATABASE = usage.db").StartAsync();
-        await group.BorrowAsync(1);
-        await group.BorrowAsync(2);
-        await group.UntilStored(3, borrows: 2);
-        await Wait.Until(() => File.Exists(group[1].Files["state/usage-acme.head"]) && Checkouts(Bill(group[1])) == 2);
-        group.KillAll();
-        Array.ForEach([1, 2], number => group[number].Files.Remove("state"));
-        await group.StartAsync(1, 2);
-        await group[1].UntilLogged("it began anew");
-        await group.BorrowAsync(4);
-        await group.UntilStored(2, borrows: 1);
-        await Task.WhenAll(group[1].StopAsync("TERM"), group[2].StopAsync("TERM"));
-
-        await group.StartAsync(1, 3);
-        await group.UntilRoles("behind down behind");
-        await group[2].StartAsync();
-
-        await group.UntilRoles(Whole);
-        await group[1].UntilUsed(7);
-        Assert.DoesNotContain("steps out", group[1].Log + group[2].Log);
-    }
-
-    [Fact]
-    public async Task A_third_that_stood_still_does_not_take_the_founders_for_old_copies()
-    {
-        using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5", "solver COUNT=99 BORROW=48").StartAsync();
-        for (var borrow = 0; borrow < 40; borrow++)
-        {
-            await group.BorrowAsync(1);
-        }
-
-        await group.UntilStored(3, borrows: 40);
-        group[3].Server.Signal("STOP");
-        await FoundAnewAsync(group);
-        group[3].Server.Signal("CONT");
-        await group[1].UntilUsed(44);
-        await group.UntilRoles(Whole);
-
-        await Task.WhenAll(group[1].StopAsync("TERM"), group[2].StopAsync("TERM"));
-        await group.StartAsync(1, 2);
-
-        await group.UntilRoles(Whole);
-        Assert.DoesNotContain("steps out", group[1].Log + group[2].Log);
-    }
-
-    [Fact]
-    public async Task Two_members_of_different_groups_and_an_empty_third_name_a_remedy_that_keeps_all_borrows()
+    public async Task Two_empty_servers_found_no_group_and_the_thirds_backup_brings_it_back()
     {
         using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5").StartAsync();
         await group.BorrowAsync(3);
         await group.UntilStored(3, borrows: 1);
-        group[3].Server.Kill();
-        await FoundAnewAsync(group);
-        await group.UntilStored(1, borrows: 1);
-        group[2].Server.Kill();
+        group.KillAll();
+        group[1].Files.Remove("state");
         group[2].Files.Remove("state");
 
-        await group.StartAsync(2, 3);
-        await group[1].UntilLogged("HAL server 3 has the state of another group");
-        await group[3].UntilLogged("HAL server 1 has the state of another group");
+        await group.StartAsync(1, 2);
+        await group.UntilRoles("waiting waiting down");
+        await group[1].UntilLogged("This server has no group");
+        await group[3].StartAsync();
+        await group[3].UntilLogged("Neither of the other two servers has this group's state");
+        Assert.False((await group[1].StatusAsync()).Serving);
 
         group.KillAll();
-        await Task.WhenAll(RestoreOwnBackupAsync(group[1]), RestoreOwnBackupAsync(group[3]));
+        _ = (await group[3].RunServerAsync("-backup", "state.backup")).Ok;
+        foreach (var site in group.Sites)
+        {
+            _ = (await site.RunServerAsync("-restore", group[3].Files["state.backup"])).Ok;
+        }
+
         await group.StartAsync();
-        await group[1].UntilUsed(7);
+        Assert.Equal(3, (await group[1].FeatureAsync()).Borrowed);
     }
 
-    // Servers 1 and 2 lose their state, and lend 4 seats in a group of their own.
-    private static async Task FoundAnewAsync(LoopbackGroup group)
+    [Fact]
+    public async Task A_member_of_an_earlier_group_joins_the_restored_one_and_brings_its_later_borrows()
     {
-        Array.ForEach([1, 2], number => group[number].Server.Kill());
-        Array.ForEach([1, 2], number => group[number].Files.Remove("state"));
+        using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5").StartAsync();
+        await group.BorrowAsync(1);
+        _ = (await group[1].RunServerAsync("-backup", "state.backup")).Ok;
+        await group.BorrowAsync(2);
+        await group.UntilStored(3, borrows: 2);
+        group.KillAll();
+        group[1].Files.Remove("state");
+        group[2].Files.Remove("state");
+        _ = (await group[1].RunServerAsync("-restore", "state.backup")).Ok;
         await group.StartAsync(1, 2);
-        await group.BorrowAsync(4);
+        await group.UntilRoles("serving standby down");
+
+        await group[3].StartAsync();
+
+        await group[3].UntilLogged("the other two have founded another group");
+        await group.UntilRoles(Whole);
+        await group[1].UntilUsed(3);
+        Assert.DoesNotContain("steps out", group[1].Log + group[2].Log);
     }
 
-    private static async Task RestoreOwnBackupAsync(RealSite site)
+    [Fact]
+    public async Task A_group_whose_three_states_are_gone_keeps_its_holder_and_grants_nothing_until_told()
     {
-        _ = (await site.RunServerAsync("-backup", "own.backup")).Ok;
-        site.Files.Remove("state");
-        _ = (await site.RunServerAsync("-restore", "own.backup")).Ok;
+        using var group = await new LoopbackGroup(feature: "solver COUNT=2").StartAsync();
+        var holder = await group[1].HoldAsync("--on-lost", "terminate");
+        group.KillAll();
+        Array.ForEach(group.Sites, site => site.Files.Remove("state"));
+
+        await group.StartAsync();
+        await group[1].UntilUsed(1);
+        var whileMissing = await group[1].TryAsync();
+        await group[1].RequestAsync(new AdminRequest.EndWait());
+
+        Assert.StartsWith("LMX_SERVER_BUSY (106)", whileMissing.Error);
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await group[1].TryAsync("--count", "2")).Error);
+        Assert.Equal("HELD network\n", (await group[1].TryAsync()).Ok);
+        Assert.Equal(0, (await holder.FinishAsync()).Code);
     }
 
     private static long Checkouts(Bill bill) => bill.Lines.Sum(line => line.Checkouts);

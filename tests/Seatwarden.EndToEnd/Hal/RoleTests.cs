@@ -42,7 +42,9 @@ public class RoleTests
     {
         Needs.Root();
         using var group = new HalGroup("CLIENT_TIMEOUT = 5", "solver COUNT=5");
-        await group.StartAsync(1, 3);
+        await group.StartAsync(1, 2, 3);
+        await group.UntilWhole();
+        group[2].Kill();
         await group.UntilRoles("serving down witness");
         var holder = await group.Client(knows: 1, ["--on-lost", "terminate", .. RealSite.Job]).Until("HELD");
         group.Isolate(1, 3);
@@ -77,7 +79,9 @@ public class RoleTests
     {
         Needs.Root();
         using var group = new HalGroup("", "solver COUNT=1");
-        await group.StartAsync(1, 2);
+        await group.StartAsync(1, 2, 3);
+        await group.UntilWhole();
+        group[3].Kill();
 
         // With another list and the same license it would be a second group on this machine, and would not start at all.
         var otherList = group.Site.Files.Read("3/cfg").Replace(Lan.Address(2), Lan.Address(9));

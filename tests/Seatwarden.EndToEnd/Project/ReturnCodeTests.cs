@@ -103,8 +103,10 @@ public class ReturnCodeTests
     {
         var setup = Setup.Load(site.StartOptions);
         using var log = new ServerLog(setup.Log, site.Time);
-        using var file = new JournalFile(site.Files.Root, syncEveryCommit: false);
-        using var loop = new LedgerLoop(new SqliteJournal(site.Files.Root, file, log), setup, boot: "", log, site.Time);
+        using var file = new JournalFile(site.Files.Root);
+        await using var journal = new SqliteJournal(file, StoredState.Read(site.Files.Root), log, site.Time);
+        site.MayHaveInternalErrors = true;
+        using var loop = new LedgerLoop(journal, setup, boot: "", log, site.Time);
         loop.Start();
         return (await loop.TryDecideAsync(_ => throw new InvalidOperationException("A bug."))).Code;
     }

@@ -7,7 +7,7 @@ using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Backups;
-using Seatwarden.Server.Hal.Raft;
+using Seatwarden.Server.Format1;
 using Seatwarden.Server.Journal;
 using Seatwarden.Vendor.Billing;
 using Seatwarden.Vendor.Keys;
@@ -155,11 +155,11 @@ public sealed class StoredDataTests : IAsyncLifetime
     [Fact]
     public void Marks_and_the_copy_of_the_borrows_tell_what_a_journal_had()
     {
-        var stored = StoredState.Read(Files["witnesses"]);
+        var stored = OldState.ReadAnyFormat(Files["witnesses"]);
 
-        Assert.Equal((2, true), (stored.Loss.SeatsOut, stored.Loss.AreBorrowsKnown));
+        Assert.NotNull(stored.Loss);
+        Assert.True(stored.AreBorrowsKnown);
         Assert.Equal(EntryKind.Borrow, stored.Snapshot.State.Entries.Single().Kind);
-        Assert.Equal(new RaftMark(Term: 2, LastIndex: 7, IsReplacing: false), RaftMark.FileIn(Files["witnesses"]).Read(RaftMark.Read));
     }
 
     [Fact]
@@ -179,16 +179,17 @@ public sealed class StoredDataTests : IAsyncLifetime
         var path = Files[$"witnesses/{name}"];
         if (name == "borrows.db")
         {
-            _ = (await Proc.RunAsync(Files.Root, "sqlite3", path, "PRAGMA user_version = 2")).Ok;
+            _ = (await Proc.RunAsync(Files.Root, "sqlite3", path, "PRAGMA user_version = 3")).Ok;
         }
         else
         {
-            File.WriteAllBytes(path, Checksum.Add([2, 0, 0]));
+            byte[] content = Checksum.Encode(writer => writer.Write((byte)3));
+            File.WriteAllBytes(path, [.. BitConverter.GetBytes(content.Length), .. content]);
         }
 
         var newer = File.ReadAllBytes(path);
 
-        Assert.Equal(ReturnCode.NewerFormat, Assert.Throws<LicensingException>(() => StoredState.Read(Files["witnesses"])).Code);
+        Assert.Equal(ReturnCode.NewerFormat, Assert.Throws<LicensingException>(() => OldState.ReadAnyFormat(Files["witnesses"])).Code);
         Assert.Equal(newer, File.ReadAllBytes(path));
     }
 
@@ -225,8 +226,8 @@ public sealed class StoredDataTests : IAsyncLifetime
     {
         _ = (await Proc.RunAsync(Files.Root, "tar", "-xzf", "hal.tar.gz")).Ok;
         _ = (await Proc.RunAsync(Files.Root, name.EndsWith(".db", StringComparison.Ordinal)
-            ? ["sqlite3", name, $"PRAGMA user_version = {(name == "orders.db" ? 3 : 2)}"]
-            : ["sed", "-i", @"s/format 1/format 2/; s/KEY = 1/KEY = 2/; s/""format"": 1/""format"": 2/; 1s/^\x01/\x02/", name])).Ok;
+            ? ["sqlite3", name, $"PRAGMA user_version = {(name == "usage.db" ? 2 : 3)}"]
+            : ["sed", "-i", @"s/format 1/format 3/; s/KEY = 1/KEY = 2/; s/""format"": 1/""format"": 2/; 1s/^\x01/\x02/", name])).Ok;
         var newer = File.ReadAllBytes(Files[name]);
 
         var error = await Task.Run(async () => _ = name switch
@@ -236,8 +237,8 @@ public sealed class StoredDataTests : IAsyncLifetime
             "sample.store" => await _site.Client(Options).BorrowAsync("solver", 1),
             "servers.json" => new ManagedServers(Files.Root, null).Read(),
             "orders.db" => new OrderDatabase(Files[name], create: true, _site.Time),
-            "hal1/hal/member" => await MemberState.ReadAsync(new HalDirectory(Files["hal1"])),
-            "sample.backup" => BackupFile.Read(Files[name]),
+            "hal1/hal/member" => OldState.ReadAnyFormat(Files["hal1"]),
+            "sample.backup" => new BackupCommands(_site.StartOptions).Restore(Files[name]),
             _ => (object)await _site.StartAsync(),
         }).ErrorAsync();
         Assert.Contains("LMX_NEWER_FORMAT (104)", error.ToString());

@@ -1,6 +1,4 @@
 using System.Text.RegularExpressions;
-using Seatwarden.Server.Backups;
-using Seatwarden.Server.Journal;
 using Seatwarden.Vendor.Billing;
 
 namespace Seatwarden.EndToEnd;
@@ -30,7 +28,7 @@ public class BackupTests
 
         await site.StopAsync("TERM");
         Assert.Contains("2 seat(s), 1 borrow(s)", await RunAsync(steps.Dequeue()));
-        await RunAsync("rm -r lmx-serv.cfg acme.credential acme.lic usage.db state state.backup");
+        await RunAsync("rm -r lmx-serv.cfg lmx-serv.cfg.state acme.credential acme.lic usage.db state state.backup");
         await RunAsync(steps.Dequeue());
         await site.StartAsync();
 
@@ -44,9 +42,9 @@ public class BackupTests
     }
 
     [Fact]
-    public async Task A_holder_of_release_1_0_gets_its_seat_back_when_the_backup_has_it_as_a_waiter()
+    public async Task A_holder_gets_its_seat_back_when_the_backup_has_it_as_a_waiter()
     {
-        using var site = await new RealSite("", "solver COUNT=1") { ClientRelease = Release.Old }.StartAsync();
+        using var site = await RealSite.StartAsync("", "solver COUNT=1");
         var first = await site.HoldAsync();
         var second = await site.Start(site.Lmxrun(["--queue", .. RealSite.Job])).Until("position 1");
         _ = (await site.RunServerAsync("-backup", "state.backup")).Ok;
@@ -100,22 +98,6 @@ public class BackupTests
     }
 
     [Fact]
-    public async Task A_members_backup_has_the_commits_that_only_its_raft_log_had()
-    {
-        using var group = await new LoopbackGroup(Config, Feature).StartAsync();
-        await group.BorrowAsync(1);
-        await group.UntilStored(1, borrows: 1);
-        group.KillAll();
-        Array.ForEach(Directory.GetFiles(group[1].Files["state/hal"], "journal.db*"), File.Delete);
-
-        var backup = await Backup.TakeAsync(group[1].Files["state"], halServer: 1);
-
-        var sequences = backup.Commits.Select(commit => JournalEntry.Decode(commit).Id.Sequence);
-        Assert.Equal(Enumerable.Sequence(1, backup.Snapshot.Id.Sequence, 1), sequences);
-        Assert.NotEmpty(sequences);
-    }
-
-    [Fact]
     public async Task A_group_begins_with_the_newest_backup_that_any_member_was_given()
     {
         using var group = await new LoopbackGroup().StartAsync();
@@ -131,7 +113,6 @@ public class BackupTests
         await group.StartAsync();
 
         await group[1].UntilUsed(3);
-        await group[3].UntilLogged("is now");
     }
 
     [Fact]
@@ -147,12 +128,13 @@ public class BackupTests
         Assert.Contains("exists already", (await site.RunServerAsync("-backup", "acme.lic")).Error);
         Assert.Contains("Cannot use the state directory", (await site.RunServerAsync("-restore", "b")).Error);
         await site.StopAsync("TERM");
-        Assert.Contains("is not empty", (await site.RunServerAsync("-restore", "b")).Error);
-        site.Files.Remove("state");
+        var journal = File.ReadAllBytes(site.Files["state/journal.db"]);
         Assert.Contains("is not a file that lmx-serv -backup wrote", (await site.RunServerAsync("-restore", "acme.lic")).Error);
         site.Files.FlipBit("b", offset: 30);
         Assert.Contains("is damaged", (await site.RunServerAsync("-restore", "b")).Error);
-        Assert.Equal((license, false), (site.Files.Read("acme.lic"), Directory.Exists(site.Files["state"])));
+        Assert.Equal(license, site.Files.Read("acme.lic"));
+        Assert.Equal(journal, File.ReadAllBytes(site.Files["state/journal.db"]));
+        Assert.Empty(Directory.GetDirectories(site.Files["state"]));
     }
 
     // By another user, so that lmxrun asks the server afterwards.

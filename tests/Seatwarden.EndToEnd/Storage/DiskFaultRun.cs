@@ -138,7 +138,7 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
     // The power fails, and of what was written since the disk began to lie, some files have nothing.
     private async Task LoseSyncsAsync(ServerMachine machine)
     {
-        string[] choices = isHal ? ["hal/log/checkpoint", "hal/log/data/*", "hal/log/metadata/*"] : ["journal.db*", "journal.* borrows.db*"];
+        string[] choices = ["journal.db*", "journal.* borrows.db*"];
         var lost = choices[random.Next(choices.Length)];
         Note(lost);
         machine.Set(DiskFault.LostSyncs);

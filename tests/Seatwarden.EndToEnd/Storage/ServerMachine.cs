@@ -28,6 +28,9 @@ internal sealed class ServerMachine
 
     public void Set(DiskFault fault) => _disk.Set(fault);
 
+    /// <summary>Runs in the state directory.</summary>
+    public async Task ShellAsync(string line) => _ = (await Proc.RunAsync("/", "sh", "-ec", $"cd {_state}; {line}")).Ok;
+
     public Task FillAsync() => ShellAsync("head -c 30000000 /dev/zero >> filler || true");
 
     public void MakeRoom() => File.Delete(Path.Combine(_state, "filler"));
@@ -80,13 +83,11 @@ internal sealed class ServerMachine
     private string AnyFile(Random random)
     {
         var files = Directory.GetFiles(_state, "*", SearchOption.AllDirectories)
-            .Where(file => !file.Contains("set-aside") && Path.GetFileName(file) != "member" && UsedLength(file) > 0)
+            .Where(file => !file.Contains("set-aside") && Path.GetFileName(file) != "reserve" && UsedLength(file) > 0)
             .Order()
             .ToList();
         return files[random.Next(files.Count)];
     }
-
-    private async Task ShellAsync(string line) => _ = (await Proc.RunAsync("/", "sh", "-ec", $"cd {_state}; {line}")).Ok;
 
     private async Task ServerAsync(string flag) =>
         _ = (await _site.RunAsync([.. _site.Wrapper, Proc.Tool("lmx-serv"), "-config", _site.ConfigFile, flag, "state.backup"])).Ok;

@@ -77,11 +77,12 @@ public class SyncTests
         site.Files.Copy("old", "state");
         disk.Set(DiskFault.FailedSyncs);
         await site.StartAsync();
-        await Wait.Until(() => site.Log.Split('\n').Any(line => line.Contains("solver") && line.Contains("cannot write its state")), () => site.Log);
+        await holder.Until("again.");
+        Assert.StartsWith("LMX_SERVER_STORAGE_ERROR (101)", (await site.TryAsync()).Error);
 
         disk.Set(DiskFault.None);
 
-        await site.UntilUsed(1);
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.TryAsync()).Error);
         Assert.Equal(0, (await holder.FinishAsync()).Code);
     }
 

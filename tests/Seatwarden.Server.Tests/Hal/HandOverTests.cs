@@ -4,6 +4,7 @@ using DotNext.Net.Cluster.Consensus.Raft.Membership;
 using Seatwarden.Client;
 using Seatwarden.Licensing;
 using Seatwarden.Server.Hal.Raft;
+using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Server.Tests;
 
@@ -44,7 +45,7 @@ public class HandOverTests
     public async Task A_member_stands_for_election_long_before_its_timeout()
     {
         using var files = new Scratch();
-        await using var store = await RaftStore.OpenAsync(files.Root, backlog: null);
+        await using var log = RaftLog.Open(new JournalFile(files.Root), StoredState.Read(files.Root), onCommit: _ => { });
         var askedForVotes = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var transport = new RaftTransport(network: null, self: 1, mayDial: _ =>
         {
@@ -62,7 +63,7 @@ public class HandOverTests
             .CreateInitialConfigurationBuilder();
         Array.ForEach([1, 2, 3], number => members.Add(RaftTransport.Label(number)));
         members.Build();
-        await using var cluster = new RaftCluster(configuration) { AuditTrail = store.Log };
+        await using var cluster = new RaftCluster(configuration) { AuditTrail = RaftLogAdapter.For(log) };
         await cluster.StartAsync();
         var usual = cluster.ElectionTimeout;
         Assert.False(askedForVotes.Task.IsCompleted);

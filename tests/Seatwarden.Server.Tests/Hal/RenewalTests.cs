@@ -1,6 +1,4 @@
 using Seatwarden.Client;
-using Seatwarden.Server.Configuration;
-using Seatwarden.Server.Hal.Peers;
 
 namespace Seatwarden.Server.Tests;
 
@@ -62,21 +60,5 @@ public class RenewalTests
         await using var client = one.Client();
         await client.CheckoutAsync("viewer");
         Assert.Equal(license, two.Files.Read("acme.lic"));
-    }
-
-    [Fact]
-    public async Task A_peer_of_release_1_is_met_with_the_hash_of_the_day_of_its_start()
-    {
-        await using var site = new TestSite("", "solver COUNT=1 END=2030-03-20", "solver COUNT=1 START=2030-03-21");
-        var earlier = Setup.Load(site.StartOptions);
-        site.Calendar.Pass(days: 10);
-        var identity = new PeerIdentity(Setup.Load(site.StartOptions), self: 1);
-        var old = new PeerIdentity(earlier, self: 2).Introduction with { AllLicenses = null };
-        Assert.NotEqual(old.Licenses, identity.Introduction.Licenses);
-
-        identity.Hear(old, log: null);
-        identity.Hear(old with { Licenses = "of other files" }, log: null);
-
-        Assert.Equal(old.Licenses, identity.Introduction.Licenses);
     }
 }

@@ -43,7 +43,7 @@ public sealed class DamageTests : IAsyncLifetime
         await _site.StartAsync();
         _site.Calendar.Pass(hours: 0.002);
 
-        await _site.UntilLogged("Every borrow is still known");
+        await _site.UntilLogged("older than what was acknowledged");
         Assert.Equal("traveller", (await _site.FeatureAsync()).Holders.Single().User);
         Assert.Contains("older than what was acknowledged", (await _site.StatusAsync()).Warnings.Single());
         Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 2));
@@ -70,15 +70,18 @@ public sealed class DamageTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task Without_a_copy_of_the_borrows_a_damaged_journal_stops_the_start_and_is_left_as_it_is()
+    public async Task Without_a_copy_of_the_borrows_a_damaged_journal_counts_as_missing_and_is_left_as_it_is()
     {
         Inflict("empty journal");
         File.Delete(Files["state/borrows.db"]);
         var log = File.ReadAllBytes(Files["state/journal.db-wal"]);
 
-        var error = await _site.StartAsync().ErrorAsync();
+        await _site.StartAsync();
+        var newcomer = await _site.Client("bo").CodeAsync();
+        await _site.StopAsync();
 
-        Assert.Matches("journal.db is damaged: It is empty.*-restore a backup", error.Message);
+        Assert.Equal(ReturnCode.ServerBusy, newcomer);
+        Assert.Matches("is damaged or lacks commits.*It is empty.*-restore a backup", _site.Log);
         Assert.Equal(log, File.ReadAllBytes(Files["state/journal.db-wal"]));
     }
 
@@ -142,20 +145,23 @@ public sealed class DamageTests : IAsyncLifetime
         var commands = new BackupCommands(_site.StartOptions);
         Inflict("no log");
 
-        Assert.Contains("nothing was written", (await commands.BackUpAsync(Files["backup"]).ErrorAsync()).Message);
+        Assert.Contains("nothing was written", Assert.Throws<LicensingException>(() => commands.BackUp(Files["backup"])).Message);
         Assert.False(File.Exists(Files["backup"]));
     }
 
     [Fact]
-    public void No_flipped_bit_changes_what_a_commit_says()
+    public void Every_flipped_bit_and_every_zeroed_tail_of_a_record_shows()
     {
-        var body = new JournalReader(Files["state"]).ReadUsage(after: 0).Last().Body;
+        var body = new JournalReader(Files["state"]).Salvage(upTo: long.MaxValue)[^1].Bytes;
         for (var bit = 0; bit < 8 * body.Length; bit++)
         {
             byte[] flipped = [.. body];
             flipped[bit / 8] ^= (byte)(1 << (bit % 8));
-            var failure = Record.Exception(() => Assert.Equal(body, JournalEntry.Decode(flipped).Encode()));
-            Assert.True(failure is null or InvalidDataException, $"Bit {bit}: {failure}");
+            byte[] zeroed = [.. body[..(bit / 8)], .. new byte[body.Length - (bit / 8)]];
+
+            // The label is not under the checksum, and says nothing.
+            Assert.True(!Checksum.Matches(flipped) || flipped.AsSpan(..^16).SequenceEqual(body.AsSpan(..^16)));
+            Assert.True(!Checksum.Matches(zeroed) || zeroed.SequenceEqual(body));
         }
     }
 

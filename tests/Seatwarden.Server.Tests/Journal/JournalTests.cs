@@ -7,63 +7,72 @@ namespace Seatwarden.Server.Tests;
 public class JournalTests
 {
     [Theory]
-    [InlineData(long.MaxValue, 1)]
+    [InlineData(long.MaxValue, 2)]
     [InlineData(1, 3)]
     public void A_snapshot_drops_only_the_commits_that_the_usage_database_has(long followed, int kept)
     {
         using var files = new Scratch();
         var ledger = new LedgerDriver("", "f COUNT=9");
-        using (var file = new JournalFile(files.Root, syncEveryCommit: true) { Followed = () => followed })
+        var state = Snapshot.Empty;
+        using var file = new JournalFile(files.Root) { Followed = () => followed };
+        file.Replace(state, keepUpTo: 0);
+        for (var sequence = 1; sequence <= 4; sequence++)
         {
-            for (var sequence = 1; sequence <= 4; sequence++)
+            ledger.Take($"u{sequence}");
+            var commit = new JournalEntry(new(7, sequence), ledger.Now, 120, [], [new LedgerEvent.Opened(ledger.Last.Entry)]);
+            state = state.Apply(new(sequence, 0, 0, sequence), commit);
+            file.Append(JournalRecord.Create(state.Position, commit.Write));
+            if (sequence is 2 or 3)
             {
-                ledger.Take($"u{sequence}");
-                file.Append(sequence, new JournalEntry(new(7, sequence), ledger.Now, 120, [], [new LedgerEvent.Opened(ledger.Last.Entry)]).Encode());
-                (sequence == 3 ? file : null)?.Save(new(new(7, 3), 120, ledger.Ledger.State));
+                file.Compact(sequence, state.Encode());
             }
         }
 
-        using var reopened = new JournalFile(files.Root, syncEveryCommit: true);
-        var snapshot = reopened.Reader.ReadState().Snapshot;
-        Assert.Equal(new CommitId(7, 4), snapshot.Id);
-        Assert.Equal(["u1", "u2", "u3", "u4"], snapshot.State.Entries.Select(entry => entry.Who.User).Order());
-        Assert.Equal(kept, reopened.Reader.ReadUsage(0).Count());
-    }
+        var stored = file.Reader.Read().Snapshot;
 
-    [Fact]
-    public void Doubt_and_lineage_keep_their_stored_form()
-    {
-        var entry = new JournalEntry(new(7, 3), DateTimeOffset.UnixEpoch, 120, [], [])
-        {
-            Doubt = new(DoubtKind.Proven, new(6, 2), DateTimeOffset.UnixEpoch),
-            Lineage = new(FirstHistory: 5, Origins: [new(6, 2)], WarnedOf: new(6, 9)),
-        };
-        var stored = Convert.FromHexString("07030078000000000000000102060200010501060206090F0053572D73756D3180942E27230BB8D4");
-
-        Assert.Equal(Convert.ToHexString(stored), Convert.ToHexString(entry.Encode()));
-        Assert.Equal(entry.Doubt, JournalEntry.Decode(stored).Doubt);
-        Assert.Equivalent(entry.Lineage, JournalEntry.Decode(stored).Lineage, strict: true);
+        Assert.Equal(new CommitId(7, 4), stored.Id);
+        Assert.Equal(["u1", "u2", "u3", "u4"], stored.State.Entries.Select(entry => entry.Who.User).Order());
+        Assert.Equal(kept, file.Reader.Salvage(upTo: 4).Count);
     }
 
     [Fact]
     public void Only_commits_since_the_snapshot_call_for_another_after_a_restart()
     {
         using var files = new Scratch();
-        var large = new byte[5 * 1024 * 1024];
-        using (var file = new JournalFile(files.Root, syncEveryCommit: true))
+        using var file = new JournalFile(files.Root);
+        file.Append(LargeRecord(1));
+        file.Compact(1, Snapshot.Empty.Encode());
+
+        var wantsAfterSnapshot = WantsSnapshotWhenReopened();
+        file.Append(LargeRecord(2));
+        var wantsAfterCommit = WantsSnapshotWhenReopened();
+
+        Assert.False(wantsAfterSnapshot);
+        Assert.True(wantsAfterCommit);
+
+        static JournalRecord LargeRecord(long index) =>
+            JournalRecord.Create(new(index, 0, 0, index), writer => writer.Write(new byte[5 * 1024 * 1024]));
+
+        bool WantsSnapshotWhenReopened()
         {
-            file.Append(1, large);
-            file.Save(Snapshot.Empty with { Id = new(7, 1) });
+            file.Dispose();
+            file.Open();
+            return file.WantsSnapshot;
         }
+    }
 
-        using var reopened = new JournalFile(files.Root, syncEveryCommit: true);
-        reopened.Open();
-        Assert.False(reopened.WantsSnapshot);
+    [Fact]
+    public async Task A_copy_of_the_borrows_that_could_not_be_written_catches_up_without_another_borrow()
+    {
+        await using var site = new TestSite("", "solver COUNT=2 BORROW=48");
+        Directory.CreateDirectory(site.Files["state/borrows.db"]);
+        await site.StartAsync();
+        await site.Client().BorrowAsync("solver", 24);
+        await site.UntilLogged("borrows.db cannot be written");
 
-        reopened.Append(2, large);
-        reopened.Dispose();
-        reopened.Open();
-        Assert.True(reopened.WantsSnapshot);
+        Directory.Delete(site.Files["state/borrows.db"]);
+
+        await Wait.Until(() => new BorrowCopy(site.Files["state"]).Read()?.Borrows.Length == 1);
     }
 
     [Fact]
@@ -90,6 +99,6 @@ public class JournalTests
         await site.Client("bo").CheckoutAsync("solver");
         await site.StopAsync();
 
-        Assert.Equal(600, new JournalReader(site.Files["state"]).ReadState().Snapshot.TimeoutSeconds);
+        Assert.Equal(600, new JournalReader(site.Files["state"]).Read().Snapshot.TimeoutSeconds);
     }
 }

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Server.Tests;
 
@@ -32,14 +33,47 @@ public class CalendarWatchTests
     }
 
     [Fact]
-    public async Task After_a_reboot_the_calendar_ends_a_borrow_with_a_warning()
+    public async Task After_a_reboot_the_calendar_ends_a_borrow_ten_minutes_later()
     {
         await using var site = await StartWithBorrowAsync(boot: "first");
 
         await RestartAsync(site, days: 3, boot: "second");
 
         await site.UntilLogged("WARNING: The clock is 3 days past the journal's last entry, which ends 1 borrow(s).");
+        site.Calendar.Pass(hours: 0.15);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("bo").CodeAsync());
+        site.Calendar.Pass(hours: 0.02);
         await site.UntilUsed(0);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_clock_that_is_ahead_at_boot_and_is_set_right_ends_no_borrow(bool restartsMeanwhile)
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+        await RestartAsync(site, days: 400, boot: "second");
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("early").CodeAsync());
+        if (restartsMeanwhile)
+        {
+            await RestartAsync(site, days: 0, boot: "second");
+        }
+
+        site.Calendar.Step(days: -400);
+
+        await site.UntilLogged("The clock has jumped 400 days back");
+        await AssertLastsTwoDaysAsync(site);
+    }
+
+    [Fact]
+    public async Task The_administrator_can_vouch_for_the_clock_after_a_reboot()
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+        await RestartAsync(site, days: 3, boot: "second");
+
+        await site.RequestAsync(new AdminRequest.EndWait());
+
+        Assert.Equal(ReturnCode.Success, await site.Client("bo").CodeAsync());
     }
 
     private static async Task<TestSite> StartWithBorrowAsync(string boot)

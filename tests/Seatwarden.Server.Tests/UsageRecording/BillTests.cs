@@ -200,7 +200,7 @@ public sealed class BillTests : IAsyncLifetime
     public async Task A_restore_is_noted_in_its_period_though_the_clock_was_ahead_before_it()
     {
         await UseAsync(times: 1);
-        await new BackupCommands(_site.StartOptions).BackUpAsync(Files["backup"]);
+        new BackupCommands(_site.StartOptions).BackUp(Files["backup"]);
         await StepAsync(days: 40);
         await _site.StopAsync();
         _site.Calendar.Step(days: -40);
@@ -221,7 +221,7 @@ public sealed class BillTests : IAsyncLifetime
         await UseAsync(times: 2);
         await _site.StopAsync();
         File.Move(Files["usage.db"], Files["second.db"]);
-        await new BackupCommands(_site.StartOptions).BackUpAsync(Files["backup"]);
+        new BackupCommands(_site.StartOptions).BackUp(Files["backup"]);
         Files.Remove("state");
         new BackupCommands(_site.StartOptions).Restore(Files["backup"]);
         await _site.StartAsync();

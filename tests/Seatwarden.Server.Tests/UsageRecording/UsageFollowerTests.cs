@@ -57,7 +57,7 @@ public class UsageFollowerTests
         {
             using var writer = new UsageWriter(files[name], credential, detailed: false, start);
             writer.Add(new(new(1, 1), default, [new(UsageAction.Checkout, "ACME", "f", "ID", count)]));
-            writer.Commit(seatsOut: count);
+            writer.Commit();
         }
 
         using (var file = Database.Open(files["real.db"], Seal.Kind, create: false))

@@ -28,7 +28,7 @@ public class WebTests
         using var browser = await Browser(site);
         await (logIn ? LogIn(browser) : Task.CompletedTask);
 
-        Assert.Equal(Expected.Order(), new Dashboard(null, null, null, null, null, null, null).Routes(null).Select(route => ($"{route.Method} {route.Path}", $"{route.Access}")).Order());
+        Assert.Equal(Expected.Order(), new Dashboard(null, null, null, null, null, null).Routes(null).Select(route => ($"{route.Method} {route.Path}", $"{route.Access}")).Order());
         foreach (var (route, access) in Expected)
         {
             var status = (await browser.SendAsync(new(new(route.Split(' ')[0]), route.Split(' ')[1]))).StatusCode;

@@ -10,12 +10,18 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
     /// <summary>Says that it has started, and ends with its input.</summary>
     public static readonly string[] Job = ["--", "sh", "-c", "echo HELD $LMX_LICENSE_SOURCE; exec cat"];
 
+    /// <summary>For a client whose commits are to fill the journal soon.</summary>
+    public static readonly string LongName = new('x', 255);
+
     private readonly List<IDisposable> _owned = [];
 
     public Proc Server { get; private set; }
 
     /// <summary>What goes in front of the server's command line.</summary>
     public string[] Wrapper { get; set; } = [];
+
+    /// <summary>Whether a single server is told before its first start that the site is new, which saves 4 s.</summary>
+    public bool StartsAfresh { get; set; } = true;
 
     /// <summary>Whose server the next start runs.</summary>
     public Release ServerRelease { get; set; } = Release.Current;
@@ -27,6 +33,11 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
 
     public async Task<RealSite> StartAsync()
     {
+        if (StartsAfresh && Server is null && ServerRelease == Release.Current && !Files.Read("lmx-serv.cfg").Contains("HAL_SERVER"))
+        {
+            await RunAsync([.. Wrapper, ServerRelease.Tool("lmx-serv"), "-config", ConfigFile, "-start_afresh"]);
+        }
+
         Server = await Start([.. Wrapper, ServerRelease.Tool("lmx-serv"), "-config", ConfigFile]).Until("Ready to serve...");
         return this;
     }
@@ -62,10 +73,10 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
     public LicenseClient Client(LicenseClientOptions options = null) => Own(new LicenseClient(options ?? Options()));
 
     /// <summary>Opens a session without the SDK, which would hide a fault by asking again.</summary>
-    public async Task<RequestConnection> GreetAsync()
+    public async Task<RequestConnection> GreetAsync(string name = null)
     {
         var talk = await RequestConnection.OpenAsync(Address, TestVendor.Acme.Public, Wait.Deadline, default);
-        await talk.AskAsync(new Message.Hello(Guid.NewGuid(), 1, "ada", "ws1", "", [], []), default);
+        await talk.AskAsync(new Message.Hello(Guid.NewGuid(), 1, name ?? "ada", name ?? "ws1", name ?? "", [], []), default);
         return talk;
     }
 
@@ -83,6 +94,6 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
     public void Dispose()
     {
         Enumerable.Reverse(_owned).ToList().ForEach(part => part.Dispose());
-        Files.Dispose();
+        DeleteFilesAndCheckLog();
     }
 }

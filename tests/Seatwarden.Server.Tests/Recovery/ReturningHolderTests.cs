@@ -130,6 +130,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     {
         File.Delete(_site.Files["state/journal.db"]);
         await _site.StartAsync();
+        _site.Calendar.Pass(hours: 0.002);
         Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
 
         var ada = await ComeBackAsync(_receipt);
@@ -138,6 +139,41 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         _site.Calendar.Pass(hours: 0.002);
 
         Assert.Equal(ReturnCode.Success, await NewcomersCodeAsync());
+    }
+
+    [Fact]
+    public async Task Seats_that_the_disk_shows_to_be_free_are_granted_while_hers_are_held_back()
+    {
+        _site.License("solver COUNT=3");
+        File.Delete(_site.Files["state/journal.db"]);
+        await _site.StartAsync();
+        _site.Calendar.Pass(hours: 0.002);
+
+        var first = await NewcomersCodeAsync();
+        var second = await NewcomersCodeAsync();
+        var hers = await CheckoutAsync(await ComeBackAsync(_receipt), count: 2);
+
+        Assert.Equal(ReturnCode.Success, first);
+        Assert.Equal(ReturnCode.ServerBusy, second);
+        Assert.IsType<Message.Granted>(hers);
+    }
+
+    [Fact]
+    public async Task The_administrator_sees_the_wait_and_ends_it()
+    {
+        File.Delete(_site.Files["state/journal.db"]);
+        await _site.StartAsync();
+        _site.Calendar.Pass(hours: 0.01);
+        var waiting = await _site.StatusAsync();
+
+        var answer = await _site.RequestAsync(new AdminRequest.EndWait());
+
+        Assert.Equal("reclaiming", waiting.Recovery.State);
+        Assert.Contains(waiting.Warnings, warning => warning.Contains("held back for up to 564 s more"));
+        Assert.StartsWith("The wait is over", answer);
+        Assert.Equal(ReturnCode.Success, await NewcomersCodeAsync());
+        Assert.Null((await _site.StatusAsync()).Recovery);
+        Assert.Equal("The server holds no seats back.", await _site.RequestAsync(new AdminRequest.EndWait()));
     }
 
     private static Task<Message> CheckoutAsync(RequestConnection client, int count) =>
@@ -160,4 +196,6 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         Assert.IsType<Message.Welcome>(await connection.AskAsync(hello, default));
         return connection;
     }
+
+
 }

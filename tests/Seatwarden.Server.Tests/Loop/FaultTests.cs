@@ -1,0 +1,51 @@
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>An exception that nobody expects is logged, and the loop goes on.</summary>
+public sealed class FaultTests : IAsyncLifetime
+{
+    private readonly MemorySite _site = new("", "solver COUNT=1") { MayHaveInternalErrors = true };
+
+    private LedgerLoop Loop => _site.Seats.Loop;
+
+    public async ValueTask InitializeAsync()
+    {
+        await _site.OpenAsync(new FakeTimeProvider(DateTimeOffset.Parse("2030-03-15T12:00:00Z")));
+        Loop.Start();
+    }
+
+    public ValueTask DisposeAsync() => _site.DisposeAsync();
+
+    [Fact]
+    public async Task A_reply_that_throws_keeps_no_other_job_from_its_own()
+    {
+        Loop.Submit(new Job(decide: _ => { }, finish: _ => throw new InvalidOperationException("A bug in a reply.")));
+
+        var failure = await Loop.TryDecideAsync(_ => { });
+
+        Assert.Null(failure);
+        await _site.UntilLogged("A bug in a reply.");
+    }
+
+    [Fact]
+    public async Task Work_between_turns_throws_to_its_caller()
+    {
+        var work = Loop.BetweenTurnsAsync<int>(() => throw new InvalidOperationException());
+
+        await Assert.ThrowsAsync<InvalidOperationException>(() => work);
+        Assert.Null(await Loop.TryDecideAsync(_ => { }));
+    }
+
+    [Fact]
+    public async Task A_background_step_that_throws_is_logged_and_runs_again()
+    {
+        var rounds = 0;
+        using var timer = new PeriodicTimer(TimeSpan.FromMilliseconds(1));
+
+        _ = _site.Seats.Log.RepeatAsync(timer, () => throw new InvalidOperationException($"A bug in round {++rounds}."));
+
+        await Wait.Until(() => rounds > 1);
+        await _site.UntilLogged("A bug in round 1.");
+    }
+}
