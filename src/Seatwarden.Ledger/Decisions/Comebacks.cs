@@ -50,7 +50,8 @@ internal static class Comebacks
         var plan = Planner.FindForHolder(working.Catalog, working.Counts, borrow);
         if (plan.Refusal is not null)
         {
-            plan = PlanAlone(working, borrow);
+            // Its length was allowed when it was lent, so today's licenses and rules do not judge that again.
+            plan = PlanAlone(working, borrow with { Until = borrow.Since.AddTicks(1) });
         }
 
         return plan.Refusal is { } refusal ? Outcome.Refused(refusal) : Outcome.Of(Checkouts.Grant(working, borrow, plan));

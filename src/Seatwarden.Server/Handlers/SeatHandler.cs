@@ -71,7 +71,7 @@ internal sealed class SeatHandler(SeatService seats)
             // A client asks for seats that it has without offering to queue.
             if (turn.Recovery.ExpectsHolders && !checkout.Queue && client.Held.Contains(request.Number))
             {
-                return turn.Recovery.Retake(turn.Ledger, drawing, turn.Now);
+                return turn.Recovery.TakeBack(turn.Ledger, new Request.Retake(drawing), turn.Now);
             }
 
             var waited = seats.Loop.Demand.WaitedBy(client.Who, turn.Ledger.Catalog.Find(checkout.Wanted.FeatureKey), turn.Now);

@@ -24,17 +24,18 @@ internal sealed class TicketHandler(SeatService seats)
         // A ticket from an earlier credential may be another site's, unless its borrow is known here.
         var isOwn = ticket.Certificate.SequenceEqual(client.Credential.Certificate.RawData);
         seats.Loop.Submit(new Job<Entry?>(
-            turn => isOwn && IsForgotten(turn) ? turn.Decide(borrow).Entry : null,
+            turn => isOwn && IsForgotten(turn) ? turn.Recovery.TakeBack(turn.Ledger, borrow, turn.Now).Entry : null,
             (entry, failure) =>
             {
                 var what = $"{client.Who} has a borrow of {FeatureKeys.NameIn(borrow.Wanted.FeatureKey)} ({ticket.Count})";
-                if (seats.Loop.Ledger.State.FindBorrow(borrow.Id) is { Kind: not EntryKind.Borrow } ended)
+                var known = seats.Loop.Ledger.State.FindBorrow(borrow.Id);
+                if (known is { Kind: not EntryKind.Borrow })
                 {
-                    var how = ended.Kind == EntryKind.WrittenOff ? "written off" : "returned";
+                    var how = known.Kind == EntryKind.WrittenOff ? "written off" : "returned";
                     seats.Log.Warn($"{what} that was {how}. Its ticket is now void.");
-                    failure = Checkouts.Repeat(ended).Refusal?.Error;
+                    failure = Checkouts.Repeat(known).Refusal?.Error;
                 }
-                else if (entry is not null && failure is null)
+                else if (entry is not null && known is not null)
                 {
                     seats.Log.Warn(
                         $"{what} that the server had forgotten, so its state was restored or lost. The borrow is counted again.");

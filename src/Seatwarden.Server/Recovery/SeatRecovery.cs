@@ -31,7 +31,7 @@ internal sealed class SeatRecovery
     private readonly bool _startedAfresh;
     private readonly HashSet<Evidence> _considered = new(ReferenceEqualityComparer.Instance);
     private readonly List<Entry> _lostBorrows = [];
-    private readonly List<Request.Retake> _retakesOfTurn = [];
+    private readonly List<Request> _comebacksOfTurn = [];
     private TimeSpan _listeningEnds;
     private Evidence? _loss;
 
@@ -51,7 +51,9 @@ internal sealed class SeatRecovery
         _time = time;
         _leasesEnd = time.Steady() + TimeSpan.FromSeconds(leaseSeconds);
         _isMissing = recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState);
-        _startedAfresh = recovered is { Id.Sequence: 0, IsRestored: false };
+
+        // A journal that has lost all its commits is empty too, but journal.mark then tells of the lease that they promised.
+        _startedAfresh = recovered is { Id.Sequence: 0, IsRestored: false, TimeoutSeconds: 0 };
         var mayBeCopy = isAlone && !_startedAfresh && time.GetUtcNow() - recovered.Time > SuspiciousAge;
         var listens = recovered.IsRestored || mayBeCopy || recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWhileListening);
         _listeningEnds = time.Steady() + (listens ? ListeningTime : TimeSpan.Zero);
@@ -89,7 +91,7 @@ internal sealed class SeatRecovery
     };
 
     /// <summary>Whether the turn has learnt something that must stand even though it cannot be stored.</summary>
-    public bool HasNews => _retakesOfTurn.Count > 0 || _loss != _committed.Loss || _lostBorrows.Count > 0;
+    public bool HasNews => _comebacksOfTurn.Count > 0 || _loss != _committed.Loss || _lostBorrows.Count > 0;
 
     /// <summary>Whether a client that says that it holds seats is taken at its word.</summary>
     public bool ExpectsHolders => HeldBack.Count > 0 || (_loss is not null && _time.Steady() < _leasesEnd);
@@ -99,7 +101,7 @@ internal sealed class SeatRecovery
     public void BeginTurn()
     {
         _applied = _committed;
-        _retakesOfTurn.Clear();
+        _comebacksOfTurn.Clear();
     }
 
     /// <summary>For files and peers, which give the same evidence at every turn.</summary>
@@ -177,10 +179,11 @@ internal sealed class SeatRecovery
         _applied = _applied with { Loss = _loss, Borrows = _lostBorrows.Count, HasEnded = isOver };
     }
 
-    public Outcome Retake(SeatLedger ledger, Request.Checkout checkout, DateTimeOffset now)
+    /// <summary>Decides a retake or a forgotten borrow. Those seats are out, so <see cref="Redo"/> keeps them counted.</summary>
+    public Outcome TakeBack(SeatLedger ledger, Request comeback, DateTimeOffset now)
     {
-        _retakesOfTurn.Add(new(checkout));
-        return ledger.Decide(_retakesOfTurn[^1], now);
+        _comebacksOfTurn.Add(comeback);
+        return ledger.Decide(comeback, now);
     }
 
     /// <summary>
@@ -194,7 +197,7 @@ internal sealed class SeatRecovery
 
         // No waiter may be served from memory. The next turn that can be stored takes this away.
         ledger.Decide(new Request.HoldBack(HeldBackSeats.AllWhileListening, 1), now);
-        _retakesOfTurn.ForEach(retake => ledger.Decide(retake, now));
+        _comebacksOfTurn.ForEach(comeback => ledger.Decide(comeback, now));
     }
 
     /// <summary>The administrator knows that nobody else will come back. It takes effect at the next <see cref="Apply"/>.</summary>
