@@ -28,8 +28,8 @@ internal static class Corrections
             case Request.HoldBack(var key, var count):
                 HoldBack(working, key, count, now);
                 break;
-            case Request.Doubt(var sessions):
-                foreach (var seat in sessions.SelectMany(state.OfSession).Where(entry => entry.Kind == EntryKind.Seat))
+            case Request.Doubt(var seats):
+                foreach (var seat in seats.Select(state.Find).OfType<Entry>().Where(entry => entry.Kind == EntryKind.Seat))
                 {
                     working.Reduce(seat.Id, 0, Cause.Displaced, now);
                     working.Open(seat with { Kind = EntryKind.Unconfirmed }, now);
@@ -63,7 +63,9 @@ internal static class Corrections
     // A borrow's end outranks the borrow, and absence proves nothing. So files can be merged in any order, and twice.
     private static void MergeBorrows(WorkingState working, IEnumerable<Entry> known, DateTimeOffset now)
     {
-        var own = working.State.AboutBorrows.DistinctBy(entry => entry.Id.Shortened()).ToDictionary(entry => entry.Id.Shortened());
+        var own = working.State.AboutBorrows
+            .DistinctBy(entry => entry.Id.Shortened())
+            .ToDictionary(entry => entry.Id.Shortened());
         foreach (var other in known.Where(entry => entry.IsFrozen || entry.Until > now))
         {
             var key = other.Id.Shortened();

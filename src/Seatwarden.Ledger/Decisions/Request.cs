@@ -62,8 +62,8 @@ internal abstract record Request
     /// <summary>Sets how many seats are held back under a feature's key, or a key of <see cref="HeldBackSeats"/>.</summary>
     public sealed record HoldBack(string Key, int Count) : Correction;
 
-    /// <summary>These sessions are known only from before a loss, so their seats become unconfirmed.</summary>
-    public sealed record Doubt(IEnumerable<Guid> Sessions) : Correction;
+    /// <summary>These seats are known only from before a loss, so they become unconfirmed.</summary>
+    public sealed record Doubt(IEnumerable<EntryId> Seats) : Correction;
 
     /// <summary>Nobody else is expected back: drops all that is held back or unconfirmed.</summary>
     public sealed record EndRecovery : Correction;

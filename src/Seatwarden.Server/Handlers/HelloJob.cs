@@ -45,16 +45,30 @@ internal sealed class HelloJob(
             FullHost = hello.Details.FullHost,
         };
         var renewal = Renewal.Offer(seats.Loop);
-        if (seats.Sessions.Attach(connection, credential, who, hello, renewal.TimeoutSeconds) is { } client)
+
+        // Until it hears that its seats are granted again, a holder counts on the earlier server's lease, which may be longer.
+        var oldLease = hello.Details.Held.Length > 0 ? turn.Recovery.OldLeaseSecondsLeft : 0;
+        if (seats.Sessions.Attach(connection, credential, who, hello, Math.Max(renewal.TimeoutSeconds, oldLease)) is { } client)
         {
             _attachment = new Attachment(client, renewal, Held: []);
+            var lapsed = Entries.Where(entry => entry.Kind == EntryKind.Seat && !client.Held.Contains(entry.Id.Number));
+            turn.Recovery.NoteLapsed(lapsed.Select(seat => seat.Id));
             var receipt = Receipts.Open(hello.Details.Receipt, credential);
             if (receipt is not null && turn.Recovery.Consider(receipt, isOfHolder: client.Held.Length > 0))
             {
                 turn.ApplyRecovery();
             }
 
-            turn.Decide(new Request.Release(hello.Session, Cause.CheckedIn, CountsToKeep()));
+            var release = new Request.Release(hello.Session, Cause.CheckedIn, CountsToKeep());
+            if (turn.Recovery.ExpectsHolders)
+            {
+                // An old state has seats that were given back long ago. On a full disk they would keep other holders out.
+                turn.Recovery.TakeBack(turn.Ledger, release, turn.Now);
+            }
+            else
+            {
+                turn.Decide(release);
+            }
         }
     }
 
@@ -71,11 +85,12 @@ internal sealed class HelloJob(
         foreach (var entry in entries)
         {
             seats.Owed.Add(new Request.Checkin(entry.Id, keep.GetValueOrDefault(entry.Id.Number)));
-            seats.Notices.TellAgain(entry);
         }
 
+        var confirmed = Array.FindAll(entries, entry => seats.Loop.Recovery?.IsWithheld(entry.Id) != true);
+        Array.ForEach(confirmed, seats.Notices.TellAgain);
         connection.NoteHolding(entries.Length > 0);
-        var held = entries.Where(entry => entry.Kind == EntryKind.Seat);
+        var held = confirmed.Where(entry => entry.Kind == EntryKind.Seat);
         _result.SetResult(_attachment with { Held = [.. held.Select(seat => new Holding(seat.Id.Number, seat.Count))] });
     }
 

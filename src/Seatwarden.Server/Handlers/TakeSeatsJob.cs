@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Server.Loop;
@@ -8,7 +9,9 @@ using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Handlers;
 
-/// <summary>A checkout, probe or borrow. If it needs seats that are held back only for a moment, it is decided again later.</summary>
+/// <summary>
+/// A checkout, probe or borrow. If it needs seats that are held back only for a moment, it is decided again later.
+/// </summary>
 internal sealed class TakeSeatsJob(
     SeatService seats,
     GreetedConnection client,
@@ -16,6 +19,9 @@ internal sealed class TakeSeatsJob(
     Func<Turn, Outcome> decide,
     Action<Outcome, LicenseError?> answer) : IJob
 {
+    private static readonly Refusal Withheld =
+        new(RefusalKind.Seats, ReturnCode.ServerBusy, "The server has just started, and is checking its state.");
+
     private Outcome _outcome;
 
     // It gets no answer meanwhile, and none at all if its client gives up.
@@ -34,11 +40,12 @@ internal sealed class TakeSeatsJob(
             return;
         }
 
-        _outcome = decide(turn);
+        _outcome = turn.Recovery.IsWithheld(id) ? Outcome.Refused(Withheld) : decide(turn);
         if (_outcome.Refusal is { IsHeldBack: true } refusal)
         {
             _isPostponed = turn.Recovery.IsWorthWaiting && seats.Postponed.TryAdd(id, this);
-            _outcome = Outcome.Refused(refusal.Saying($"{refusal.Error.Message} {RecoveryMessages.Advice(turn.Recovery.WaitLeft)}"));
+            var advice = RecoveryMessages.Advice(turn.Recovery.WaitLeft);
+            _outcome = Outcome.Refused(refusal.Saying($"{refusal.Error.Message} {advice}"));
         }
     }
 

@@ -32,6 +32,7 @@ internal sealed class SeatRecovery
     private readonly HashSet<Evidence> _considered = new(ReferenceEqualityComparer.Instance);
     private readonly List<Entry> _lostBorrows = [];
     private readonly List<Request> _comebacksOfTurn = [];
+    private readonly HashSet<EntryId> _lapsedSeats = [];
     private TimeSpan _listeningEnds;
     private Evidence? _loss;
 
@@ -44,7 +45,12 @@ internal sealed class SeatRecovery
     /// <param name="isAlone">Whether no peer would notice an old copy.</param>
     /// <param name="absentSessions">Those from the journal that have not come back.</param>
     /// <param name="time">The clocks.</param>
-    public SeatRecovery(Snapshot recovered, int leaseSeconds, bool isAlone, Func<IEnumerable<Guid>> absentSessions, TimeProvider time)
+    public SeatRecovery(
+        Snapshot recovered,
+        int leaseSeconds,
+        bool isAlone,
+        Func<IEnumerable<Guid>> absentSessions,
+        TimeProvider time)
     {
         _recovered = recovered;
         _absentSessions = absentSessions;
@@ -90,6 +96,9 @@ internal sealed class SeatRecovery
         _ => SteadyTime.Max(_listeningEnds - _time.Steady(), TimeSpan.Zero),
     };
 
+    /// <summary>For how much longer a lease from an earlier server may run; 0 or less once all are over.</summary>
+    public int OldLeaseSecondsLeft => (int)Math.Ceiling((_leasesEnd - _time.Steady()).TotalSeconds);
+
     /// <summary>Whether the turn has learnt something that must stand even though it cannot be stored.</summary>
     public bool HasNews => _comebacksOfTurn.Count > 0 || _loss != _committed.Loss || _lostBorrows.Count > 0;
 
@@ -103,6 +112,14 @@ internal sealed class SeatRecovery
         _applied = _committed;
         _comebacksOfTurn.Clear();
     }
+
+    /// <summary>
+    /// The ledger has these seats, and their client has no lease on them. If the state is old, they may be another's by now.
+    /// So they stay counted, and are confirmed only when the listening has shown no loss.
+    /// </summary>
+    public void NoteLapsed(IEnumerable<EntryId> seats) => _lapsedSeats.UnionWith(_loss is null ? seats : []);
+
+    public bool IsWithheld(EntryId seat) => _loss is null && IsWorthWaiting && _lapsedSeats.Contains(seat);
 
     /// <summary>For files and peers, which give the same evidence at every turn.</summary>
     public void Consider(IEnumerable<Evidence> all)
@@ -138,7 +155,8 @@ internal sealed class SeatRecovery
             Warning = _loss is null ? RecoveryMessages.Lost(_recovered, evidence, wait) : Warning;
 
             // A file may lack the last moment, and only a returning holder can show that.
-            _listeningEnds = _loss is null ? _time.Steady() + SteadyTime.Min(ListeningTime, _leasesEnd - _time.Steady()) : _listeningEnds;
+            var listensUntil = SteadyTime.Min(_time.Steady() + ListeningTime, _leasesEnd);
+            _listeningEnds = _loss is null ? listensUntil : _listeningEnds;
             _loss = evidence;
         }
 
@@ -158,7 +176,8 @@ internal sealed class SeatRecovery
         }
         else if (!isOver && _loss is not null && _loss != _applied.Loss)
         {
-            ledger.Decide(new Request.Doubt(_absentSessions()), now);
+            var absent = _absentSessions().SelectMany(ledger.State.OfSession).Select(entry => entry.Id);
+            ledger.Decide(new Request.Doubt(_applied.Loss is null ? absent.Concat(_lapsedSeats) : absent), now);
             foreach (var (key, seats) in _loss.SeatsOut ?? new Dictionary<string, long> { [HeldBackSeats.AllUncounted] = 1 })
             {
                 ledger.Decide(new Request.HoldBack(key, (int)Math.Clamp(seats, 0, int.MaxValue)), now);
@@ -171,15 +190,24 @@ internal sealed class SeatRecovery
             ledger.Decide(new Request.MergeBorrows(lost), now);
         }
 
-        if (IsListening != HeldBack.ContainsKey(HeldBackSeats.AllWhileListening))
+        var isListening = IsListening;
+        if (isListening != HeldBack.ContainsKey(HeldBackSeats.AllWhileListening))
         {
-            ledger.Decide(new Request.HoldBack(HeldBackSeats.AllWhileListening, IsListening ? 1 : 0), now);
+            ledger.Decide(new Request.HoldBack(HeldBackSeats.AllWhileListening, isListening ? 1 : 0), now);
+        }
+
+        if (!isListening && _loss is null)
+        {
+            _lapsedSeats.Clear();
         }
 
         _applied = _applied with { Loss = _loss, Borrows = _lostBorrows.Count, HasEnded = isOver };
     }
 
-    /// <summary>Decides a retake or a forgotten borrow. Those seats are out, so <see cref="Redo"/> keeps them counted.</summary>
+    /// <summary>
+    /// Decides a client's word of what it has: a retake, a forgotten borrow, or the list in its Hello. That is true whether or
+    /// not it can be stored, so <see cref="Redo"/> decides it again.
+    /// </summary>
     public Outcome TakeBack(SeatLedger ledger, Request comeback, DateTimeOffset now)
     {
         _comebacksOfTurn.Add(comeback);
@@ -200,7 +228,9 @@ internal sealed class SeatRecovery
         _comebacksOfTurn.ForEach(comeback => ledger.Decide(comeback, now));
     }
 
-    /// <summary>The administrator knows that nobody else will come back. It takes effect at the next <see cref="Apply"/>.</summary>
+    /// <summary>
+    /// The administrator knows that nobody else will come back. It takes effect at the next <see cref="Apply"/>.
+    /// </summary>
     public void End() => _applied = _applied with { IsEndedByAdministrator = true };
 
     /// <summary>The turn stands.</summary>
