@@ -197,7 +197,8 @@ internal readonly struct SeatCheck
         return new(
             RefusalKind.Seats,
             ReturnCode.ServerBusy,
-            $"The server's state was restored, damaged or lost, so it keeps {_feature.Name} for applications that may be running.");
+            "The server's state was restored, damaged or lost, "
+            + $"so it keeps {_feature.Name} for applications that may be running.");
     }
 
     private Refusal? CheckQueue(in Reading after, bool othersWait)

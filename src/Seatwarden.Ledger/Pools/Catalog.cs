@@ -133,7 +133,8 @@ internal sealed class Catalog
                 if (next is null && found[i] == start)
                 {
                     Warnings.Add(
-                        $"{token.Location}: token {token.Name} depends on {dependency.Feature}, which this server does not have.");
+                        $"{token.Location}: token {token.Name} depends on {dependency.Feature}, "
+                        + "which this server does not have.");
                 }
                 else if (next == start)
                 {

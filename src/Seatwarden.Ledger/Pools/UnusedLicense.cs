@@ -12,7 +12,8 @@ internal sealed record UnusedLicense(Feature License, DateOnly? FirstDay, string
     public const string BeforeItsStart = "that is its START";
 
     /// <summary>Last year's file beside this year's is as it should be. Anything else that is passed over costs seats.</summary>
-    public bool IsWorthAWarning(DateOnly today) => FirstDay is null && !(License.KeyType == KeyType.Exclusive && License.End < today);
+    public bool IsWorthAWarning(DateOnly today) =>
+        FirstDay is null && !(License.KeyType == KeyType.Exclusive && License.End < today);
 
     public string State => FirstDay is { } day ? $"waits until {day.Iso()}" : "is passed over";
 

@@ -46,7 +46,8 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
     public static ClientSet OfHosts(IEnumerable<string> items)
     {
         var isAddress = items.ToLookup(item => item != "*" && AddressPattern.TryParse(item) is not null);
-        return AnyOf([OfHostNames([.. isAddress[false].Select(item => item.TrimEnd('.'))]), .. isAddress[true].Select(OfAddress)]);
+        var hostNames = OfHostNames([.. isAddress[false].Select(item => item.TrimEnd('.'))]);
+        return AnyOf([hostNames, .. isAddress[true].Select(OfAddress)]);
     }
 
     public static ClientSet OfAddresses(IEnumerable<string> items) => AnyOf([.. items.Select(OfAddress)]);

@@ -27,7 +27,8 @@ internal sealed class NameSet
     public bool Contains(string name) =>
         Has(AsTyped(name)) || (UserText.AsWord(name) is var word && word != name && Has(word));
 
-    private static string AsTyped(string name) => Accents.Compose(name).Replace('’', '\'').Replace('–', '-').Replace('‑', '-');
+    private static string AsTyped(string name) =>
+        Accents.Compose(name).Replace('’', '\'').Replace('–', '-').Replace('‑', '-');
 
     private bool Has(string name)
     {

@@ -127,7 +127,8 @@ internal sealed class CalendarWatch
             var gap = recovered.KnownTime is { } time ? $"{Describe(now - time)} " : "";
             _log.Warn(
                 $"The clock is {gap}past the journal's last entry, which ends {ended} borrow(s). They are kept for "
-                + $"{TimeToBeSetRight.TotalMinutes} minutes, in case the clock is wrong. If it is right, run lmxendutil -endwait.");
+                + $"{TimeToBeSetRight.TotalMinutes} minutes, in case the clock is wrong. "
+                + "If it is right, run lmxendutil -endwait.");
         }
     }
 }

@@ -80,7 +80,9 @@ internal sealed class Committer(
         return duration;
     }
 
-    /// <summary>After a turn that could not be stored and was taken back, so that a full disk costs no returning holder a seat.</summary>
+    /// <summary>
+    /// After a turn that could not be stored and was taken back, so that a full disk costs no returning holder a seat.
+    /// </summary>
     public void KeepRecoveryInMemory(Turn failed, ServerConfig config)
     {
         if (recovery.HasNews)

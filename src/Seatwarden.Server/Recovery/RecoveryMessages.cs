@@ -6,7 +6,8 @@ namespace Seatwarden.Server.Recovery;
 /// <summary>What a server says when its state may lack commits: what may be forgotten, and what to do.</summary>
 internal static class RecoveryMessages
 {
-    private const string LostBorrows = "A borrow that no file knows of is counted again when its machine next reaches the server.";
+    private const string LostBorrows =
+        "A borrow that no file knows of is counted again when its machine next reaches the server.";
 
     public static string Restored(Snapshot state) =>
         $"The state was restored as of {When(state.KnownTime)}. If its old server has granted nothing since, "

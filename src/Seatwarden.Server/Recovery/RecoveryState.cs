@@ -9,7 +9,9 @@ internal enum RecoveryState
     /// <summary>The state may be old, and holders get a few seconds to come back and show that.</summary>
     Listening,
 
-    /// <summary>Commits are lost. The seats that may be out are kept until their holders are back, or their leases over.</summary>
+    /// <summary>
+    /// Commits are lost. The seats that may be out are kept until their holders are back, or their leases over.
+    /// </summary>
     Reclaiming,
 
     /// <summary>The state is gone. Holders are taken back, and nothing new is granted until the administrator acts.</summary>
