@@ -1,3 +1,5 @@
+using static Seatwarden.Ledger.Tests.Answers;
+
 namespace Seatwarden.Ledger.Tests;
 
 public class CountTests
@@ -63,7 +65,17 @@ public class CountTests
     {
         var site = new LedgerDriver("", "f COUNT=3 SHARE=HOST");
 
-        Assert.Equal([0, -1, 0, 0, 17], [site.Take("a@one", 3), site.Take("w@two", queue: true), site.Take("b@one", 2), site.Take("b@one"), site.Take("b@one")]);
+        var first = site.Take("a@one", 3);
+        var otherHost = site.Take("w@two", queue: true);
+        var sharing = site.Take("b@one", 2);
+        var sharingAll = site.Take("b@one");
+        var beyondShared = site.Take("b@one");
+
+        Assert.Equal(Granted, first);
+        Assert.Equal(Queued, otherHost);
+        Assert.Equal(Granted, sharing);
+        Assert.Equal(Granted, sharingAll);
+        Assert.Equal(NotEnough, beyondShared);
         site.Leave("b@one");
         site.Take("c@one");
         site.Leave("a@one");

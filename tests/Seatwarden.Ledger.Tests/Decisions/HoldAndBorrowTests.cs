@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Decisions;
+using static Seatwarden.Ledger.Tests.Answers;
 
 namespace Seatwarden.Ledger.Tests;
 
@@ -32,9 +33,24 @@ public class HoldAndBorrowTests
     [Fact]
     public void A_borrow_obeys_its_terms_and_the_ordinary_rules_and_ends_by_itself()
     {
-        var site = new LedgerDriver("DENY_USER_ALL = eve\nLIMIT_USER_f_1 = bo", "f COUNT=3 BORROW=48 END=2030-03-16", "g COUNT=1");
+        var site = new LedgerDriver(
+            "DENY_USER_ALL = eve\nLIMIT_USER_f_1 = bo",
+            "f COUNT=3 BORROW=48 END=2030-03-16",
+            "g COUNT=1");
 
-        Assert.Equal([26, 21, 21, 16, 17, 0], [site.Borrow("a", feature: "g"), site.Borrow("a", 49), site.Borrow("a", 37), site.Borrow("eve"), site.Borrow("bo", count: 2), site.Borrow("a", 36)]);
+        var withoutTerm = site.Borrow("a", feature: "g");
+        var beyondTerm = site.Borrow("a", 49);
+        var beyondEnd = site.Borrow("a", 37);
+        var denied = site.Borrow("eve");
+        var overLimit = site.Borrow("bo", count: 2);
+        var untilEnd = site.Borrow("a", 36);
+
+        Assert.Equal(NotLent, withoutTerm);
+        Assert.Equal(TooLong, beyondTerm);
+        Assert.Equal(TooLong, beyondEnd);
+        Assert.Equal(Denied, denied);
+        Assert.Equal(NotEnough, overLimit);
+        Assert.Equal(Granted, untilEnd);
         site.Pass(TimeSpan.FromHours(36) - TimeSpan.FromSeconds(1));
         Assert.Equal(1, site.Used());
         site.Pass(TimeSpan.FromSeconds(1));
@@ -47,7 +63,13 @@ public class HoldAndBorrowTests
     public void A_step_of_the_calendar_neither_shortens_nor_prolongs_a_borrow_hold_or_named_place(int hours)
     {
         var site = new LedgerDriver("", "f COUNT=1 BORROW=24", "held COUNT=1 HOLD=1440", "named COUNT=1 USERBASED=ALL");
-        Assert.Equal([0, 0, 0], [site.Borrow("ada", hours: 24), site.Take("ada", feature: "held"), site.Take("ada", feature: "named")]);
+        var borrowed = site.Borrow("ada", hours: 24);
+        var held = site.Take("ada", feature: "held");
+        var named = site.Take("ada", feature: "named");
+
+        Assert.Equal(Granted, borrowed);
+        Assert.Equal(Granted, held);
+        Assert.Equal(Granted, named);
         site.Leave("ada");
 
         site.StepCalendar(TimeSpan.FromHours(hours));

@@ -51,5 +51,6 @@ public class LimitTests
     private static string Token(string name, IEnumerable<string> dependencies) =>
         name + string.Concat(dependencies.Select(feature => $" TOKEN_DEPENDENCY=\"FEATURE={feature}\""));
 
-    private static List<int> Outcomes(int requests, Func<int, int> ask) => [.. Enumerable.Range(0, requests).Select(ask).Distinct()];
+    private static List<int> Outcomes(int requests, Func<int, int> ask) =>
+        [.. Enumerable.Range(0, requests).Select(ask).Distinct()];
 }

@@ -42,5 +42,7 @@ public class RecallTests
 
     private static string Needed(LedgerDriver site, string[] idle) => string.Join(
         ' ',
-        site.Ledger.NeededOf(new([.. idle.SelectMany(site.EntriesOf)], Leaving: []), site.Now).Select(seat => seat.Who.User).Order());
+        site.Ledger.NeededOf(new([.. idle.SelectMany(site.EntriesOf)], Leaving: []), site.Now)
+            .Select(seat => seat.Who.User)
+            .Order());
 }

@@ -1,3 +1,5 @@
+using static Seatwarden.Ledger.Tests.Answers;
+
 namespace Seatwarden.Ledger.Tests;
 
 public class PlanningTests
@@ -9,7 +11,13 @@ public class PlanningTests
 
         Assert.Equal(11, site.Take("a"));
         site.Pass(TimeSpan.FromHours(12));
-        Assert.Equal([0, 0, 13], [site.Take("a", version: "1.9"), site.Take("a", version: "1.10"), site.Take("a", version: "1.11")]);
+        var older = site.Take("a", version: "1.9");
+        var same = site.Take("a", version: "1.10");
+        var newer = site.Take("a", version: "1.11");
+
+        Assert.Equal(Granted, older);
+        Assert.Equal(Granted, same);
+        Assert.Equal(BadVersion, newer);
         site.Pass(TimeSpan.FromHours(48) - TimeSpan.FromSeconds(1));
         Assert.Equal(0, site.Take("b"));
         site.Pass(TimeSpan.FromSeconds(1));
@@ -37,7 +45,9 @@ public class PlanningTests
     [Fact]
     public void Token_loops_and_a_seventeenth_level_are_refused()
     {
-        var site = new LedgerDriver("", ["a TOKEN_DEPENDENCY=\"FEATURE=b\"", "b TOKEN_DEPENDENCY=\"FEATURE=a\"", "t0 COUNT=1", .. Enumerable.Range(1, 17).Select(n => $"t{n} TOKEN_DEPENDENCY=\"FEATURE=t{n - 1}\"")]);
+        string[] loop = ["a TOKEN_DEPENDENCY=\"FEATURE=b\"", "b TOKEN_DEPENDENCY=\"FEATURE=a\""];
+        var chain = Enumerable.Range(1, 17).Select(n => $"t{n} TOKEN_DEPENDENCY=\"FEATURE=t{n - 1}\"");
+        var site = new LedgerDriver("", [.. loop, "t0 COUNT=1", .. chain]);
 
         Assert.Equal([32, 32], [site.Take("u", feature: "a"), site.Take("u", feature: "t17")]);
         Assert.Contains("16 levels", site.Last.Refusal.Error.Message);

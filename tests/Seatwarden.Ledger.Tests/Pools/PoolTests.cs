@@ -7,7 +7,11 @@ public class PoolTests
     [Fact]
     public void A_checkout_never_spans_pools_and_an_upgrade_counts_within_its_dates()
     {
-        var site = new LedgerDriver("", "f COUNT=2", "f COUNT=2 KEYTYPE=ADDITIVE", "f COUNT=3 KEYTYPE=UPGRADE START=2030-03-16 END=2030-03-16");
+        var site = new LedgerDriver(
+            "",
+            "f COUNT=2",
+            "f COUNT=2 KEYTYPE=ADDITIVE",
+            "f COUNT=3 KEYTYPE=UPGRADE START=2030-03-16 END=2030-03-16");
 
         Assert.Equal([17, 0, 0, 17], [site.Take("a", 3), site.Take("a", 2), site.Take("b", 2), site.Take("c")]);
         site.Pass(TimeSpan.FromDays(1));

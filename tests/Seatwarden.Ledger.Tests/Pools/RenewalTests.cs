@@ -156,7 +156,8 @@ public class RenewalTests
         var whole = site.Ledger.Catalog;
         Assert.Equal([0, -1], [site.Take("holder"), site.Take("waiter", queue: true)]);
 
-        site.Restart(TimeSpan.Zero, new Catalog(whole.Loaded.Take(1), LedgerDriver.RulesOf("RESERVE_USER_f_1 = boss"), whole.Day));
+        var rules = LedgerDriver.RulesOf("RESERVE_USER_f_1 = boss");
+        site.Restart(TimeSpan.Zero, new Catalog(whole.Loaded.Take(1), rules, whole.Day));
         site.Restart(TimeSpan.Zero, whole);
         Assert.Single(site.Ledger.State.Waiters());
 

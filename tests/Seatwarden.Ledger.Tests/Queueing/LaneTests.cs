@@ -64,9 +64,11 @@ public class LaneTests
         Assert.InRange(amongMany, 1, 1.5 * amongFew);
     }
 
-    private static string Describe(Entry entry) => $"{entry.Order}: {entry.Kind} of {entry.Count}, {entry.Who} {entry.Id.Session}";
+    private static string Describe(Entry entry) =>
+        $"{entry.Order}: {entry.Kind} of {entry.Count}, {entry.Who} {entry.Id.Session}";
 
-    private static Request.Checkout AsCheckout(Entry waiter) => new(waiter.Id, waiter.Who, waiter.Wanted, waiter.Count, Queue: true);
+    private static Request.Checkout AsCheckout(Entry waiter) =>
+        new(waiter.Id, waiter.Who, waiter.Wanted, waiter.Count, Queue: true);
 
     /// <summary>Every client has names of its own. The oldest leaves, and a new one joins at the back.</summary>
     private static long BytesForStep(LedgerDriver site, int waiters)

@@ -1,3 +1,5 @@
+using static Seatwarden.Ledger.Tests.Answers;
+
 namespace Seatwarden.Ledger.Tests;
 
 public class QueueTests
@@ -19,7 +21,10 @@ public class QueueTests
     {
         var site = new LedgerDriver("", "f COUNT=2");
         site.Take("holder", 2);
-        Array.ForEach([("a", 1), ("b", 2), ("c", 1), ("d", 1)], ((string Name, int Count) waiter) => site.Take(waiter.Name, waiter.Count, queue: true));
+        site.Take("a", 1, queue: true);
+        site.Take("b", 2, queue: true);
+        site.Take("c", 1, queue: true);
+        site.Take("d", 1, queue: true);
         site.Leave("holder");
 
         Assert.Equal([true, false, false], [site.Holds("a"), site.Holds("b"), site.Holds("c")]);
@@ -54,7 +59,15 @@ public class QueueTests
     {
         var site = new LedgerDriver("RESERVE_USER_f_1 = ada", "f COUNT=2");
 
-        Assert.Equal([0, -1, 0, -1], [site.Take("bo"), site.Take("cy", queue: true), site.Take("ada"), site.Take("ada#2", queue: true)]);
+        var bo = site.Take("bo");
+        var cy = site.Take("cy", queue: true);
+        var ada = site.Take("ada");
+        var adaAgain = site.Take("ada#2", queue: true);
+
+        Assert.Equal(Granted, bo);
+        Assert.Equal(Queued, cy);
+        Assert.Equal(Granted, ada);
+        Assert.Equal(Queued, adaAgain);
         site.Leave("ada");
         Assert.Equal([true, false], [site.Holds("ada#2"), site.Holds("cy")]);
     }

@@ -1,3 +1,5 @@
+using static Seatwarden.Ledger.Tests.Answers;
+
 namespace Seatwarden.Ledger.Tests;
 
 public class EachAndGroupTests
@@ -19,7 +21,15 @@ public class EachAndGroupTests
             "LIMIT_EACH_USER_f_3 = boss\nLIMIT_EACH_USER_f_1 = *\nLIMIT_EACH_HOST_f_3 = lab*\nLIMIT_HOST_f_4 = lab*",
             "f COUNT=9");
 
-        Assert.Equal([0, 17, 0, 17], [site.Take("boss@lab1", 3), site.Take("ada@lab1"), site.Take("ada@lab2"), site.Take("bo@lab3")]);
+        var boss = site.Take("boss@lab1", 3);
+        var besideBoss = site.Take("ada@lab1");
+        var elsewhere = site.Take("ada@lab2");
+        var last = site.Take("bo@lab3");
+
+        Assert.Equal(Granted, boss);
+        Assert.Equal(NotEnough, besideBoss);
+        Assert.Equal(Granted, elsewhere);
+        Assert.Equal(NotEnough, last);
         Assert.Equal([17, 0], [site.Take("ada@ws"), site.Take("bo@ws")]);
     }
 

@@ -1,10 +1,15 @@
+using static Seatwarden.Ledger.Tests.Answers;
+
 namespace Seatwarden.Ledger.Tests;
 
 public class RuleTests
 {
-    private const string TwoSubnetsAndAdmins = "ALLOW_IPADDR_ALL = 198.51.100.* 203.0.113.*\nALLOW_USER_ALL = Operator wheel\nDENY_IPADDR_ALL = *.*.*.*";
-    private const string OneGuardedFeature = "DENY_IPADDR_f = 127.0.0.1\nDENY_HOST_f = kiosk guest\nALLOW_IPADDR_f = 198.51.*.*\nDENY_IPADDR_f = *.*.*.* .";
-    private const string SomeMayNotBorrow = "ALLOW_BORROW_USER_ALL = ada bo\nDENY_BORROW_HOST_ALL = build1 kiosk\nDENY_BORROW_IPADDR_ALL = 203.0.113.* 192.0.2.*";
+    private const string TwoSubnetsAndAdmins =
+        "ALLOW_IPADDR_ALL = 198.51.100.* 203.0.113.*\nALLOW_USER_ALL = Operator wheel\nDENY_IPADDR_ALL = *.*.*.*";
+    private const string OneGuardedFeature =
+        "DENY_IPADDR_f = 127.0.0.1\nDENY_HOST_f = kiosk guest\nALLOW_IPADDR_f = 198.51.*.*\nDENY_IPADDR_f = *.*.*.* .";
+    private const string SomeMayNotBorrow =
+        "ALLOW_BORROW_USER_ALL = ada bo\nDENY_BORROW_HOST_ALL = build1 kiosk\nDENY_BORROW_IPADDR_ALL = 203.0.113.* 192.0.2.*";
     private const string FewMayBorrow = "ALLOW_BORROW_USER_f = ada bo\nDENY_BORROW_IPADDR_f = *.*.*.*";
 
     [Theory]
@@ -41,22 +46,42 @@ public class RuleTests
     [InlineData(FewMayBorrow, "bo", "f", 0)]
     [InlineData(FewMayBorrow, "cy", "f", 16)]
     [InlineData(FewMayBorrow, "cy", "g", 0)]
-    public void Borrowing_has_access_rules_of_its_own(string config, string client, string feature, int outcome) =>
-        Assert.Equal(outcome, new LedgerDriver(config, "f COUNT=1 BORROW=9", "g COUNT=1 BORROW=9").Borrow(client, feature: feature));
+    public void Borrowing_has_access_rules_of_its_own(string config, string client, string feature, int outcome)
+    {
+        var site = new LedgerDriver(config, "f COUNT=1 BORROW=9", "g COUNT=1 BORROW=9");
+
+        Assert.Equal(outcome, site.Borrow(client, feature: feature));
+    }
 
     [Fact]
     public void A_borrow_limit_for_the_feature_outranks_the_one_for_all()
     {
-        var site = new LedgerDriver("BORROW_LIMIT_COUNT_ALL = 1\nBORROW_LIMIT_COUNT_g = 2\nBORROW_LIMIT_HOURS_f = 5", "f COUNT=9 BORROW=9", "g COUNT=9 BORROW=9");
+        var site = new LedgerDriver(
+            "BORROW_LIMIT_COUNT_ALL = 1\nBORROW_LIMIT_COUNT_g = 2\nBORROW_LIMIT_HOURS_f = 5",
+            "f COUNT=9 BORROW=9",
+            "g COUNT=9 BORROW=9");
 
-        Assert.Equal([21, 0, 41, 0, 41], [site.Borrow("a", 6), site.Borrow("a", 5), site.Borrow("b"), site.Borrow("a", 9, 2, "g"), site.Borrow("b", feature: "g")]);
+        var sixHours = site.Borrow("a", 6);
+        var fiveHours = site.Borrow("a", 5);
+        var secondOfF = site.Borrow("b");
+        var twoOfG = site.Borrow("a", 9, 2, "g");
+        var thirdOfG = site.Borrow("b", feature: "g");
+
+        Assert.Equal(TooLong, sixHours);
+        Assert.Equal(Granted, fiveHours);
+        Assert.Equal(OverBorrowLimit, secondOfF);
+        Assert.Equal(Granted, twoOfG);
+        Assert.Equal(OverBorrowLimit, thirdOfG);
     }
 
     [Fact]
     public void A_limit_is_one_cap_for_its_line_and_the_first_line_counts()
     {
-        var site = new LedgerDriver("LIMIT_USER_cad_3d_2_5 = ada bo\nLIMIT_IPADDR_cad_3d_2_3 = 198.51.100.* 203.0.113.*", "cad_3d_2 COUNT=20");
-        (string Client, int Count)[] requests = [("ada", 4), ("bo", 2), ("bo", 1), ("cy", 2), ("di@pc/203.0.113.1", 2), ("ed@pc/192.0.2.1", 9)];
+        var site = new LedgerDriver(
+            "LIMIT_USER_cad_3d_2_5 = ada bo\nLIMIT_IPADDR_cad_3d_2_3 = 198.51.100.* 203.0.113.*",
+            "cad_3d_2 COUNT=20");
+        (string Client, int Count)[] requests =
+            [("ada", 4), ("bo", 2), ("bo", 1), ("cy", 2), ("di@pc/203.0.113.1", 2), ("ed@pc/192.0.2.1", 9)];
 
         Assert.Equal([0, 17, 0, 0, 17, 0], requests.Select(request => site.Take(request.Client, request.Count, "cad_3d_2")));
     }
@@ -72,7 +97,15 @@ public class RuleTests
 
         Assert.Equal((17, 0), (site.Take("cy", 3), site.Used()));
         Assert.Contains("RESERVE rule", site.Last.Refusal.Error.Message);
-        Assert.Equal([0, 0, 0, 17], [site.Take("ada@ada-pc/192.0.2.1", 2), site.Take("cy"), site.Take("bo@lab/203.0.113.1"), site.Take("di")]);
+        var ada = site.Take("ada@ada-pc/192.0.2.1", 2);
+        var cy = site.Take("cy");
+        var bo = site.Take("bo@lab/203.0.113.1");
+        var di = site.Take("di");
+
+        Assert.Equal(Granted, ada);
+        Assert.Equal(Granted, cy);
+        Assert.Equal(Granted, bo);
+        Assert.Equal(NotEnough, di);
     }
 
     [Fact]

@@ -17,6 +17,9 @@ internal sealed class Checker(World world)
 
     public IReadOnlyCollection<Entry> Entries => _entries.Values;
 
+    /// <summary>A holder that comes back after a loss. It keeps its seats whatever the licenses and rules now say.</summary>
+    public EntryId? Returning { get; set; }
+
     public int WaitersServed { get; private set; }
 
     public Action Checkpoint()
@@ -27,6 +30,12 @@ internal sealed class Checker(World world)
 
     public void See(LedgerEvent decision, DateTimeOffset now)
     {
+        if (decision is LedgerEvent.Retimed(var retimed))
+        {
+            Put(retimed, _entries[retimed.Id].Count);
+            return;
+        }
+
         if (decision is LedgerEvent.Reduced(var id, var remaining, var cause))
         {
             var entry = _entries[id];
@@ -35,7 +44,8 @@ internal sealed class Checker(World world)
             _servedPlace = entry.Kind == EntryKind.Waiting && cause == Cause.Replaced ? entry.Order : _servedPlace;
             if (entry.Kind == EntryKind.Hold && cause == Cause.Replaced)
             {
-                _retaken.AddRange(_out[NameOf(entry.Claims[0].FeatureKey)].Where(seat => seat.Id == id).Select(seat => (seat, entry.Count - remaining)));
+                var held = _out[NameOf(entry.Claims[0].FeatureKey)].Where(seat => seat.Id == id);
+                _retaken.AddRange(held.Select(seat => (seat, entry.Count - remaining)));
             }
 
             Put(entry, remaining);
@@ -49,7 +59,7 @@ internal sealed class Checker(World world)
         {
             JudgeReservation(opened, World.DayOf(now));
         }
-        else if (opened.Kind is EntryKind.Seat or EntryKind.Borrow)
+        else if (opened.Kind is EntryKind.Seat or EntryKind.Borrow && opened.Id != Returning)
         {
             JudgeGrant(opened, World.DayOf(now));
             WaitersServed += _servedPlace is null ? 0 : 1;
@@ -61,12 +71,16 @@ internal sealed class Checker(World world)
     /// <summary>The other direction, for the plain feature: who could have a seat must not be refused or left waiting.</summary>
     public void JudgeShortage(Requester who, int count, long place, DateTimeOffset now)
     {
-        var (seats, free) = (_out["plain"], Capacity("plain", World.DayOf(now)) - Count(_out["plain"]) - SetAside("plain", _out["plain"]));
+        var seats = _out["plain"];
+        var free = Capacity("plain", World.DayOf(now)) - Count(seats) - SetAside("plain", seats);
         if (free >= count && !IsOverLimit("plain", who, count))
         {
             var own = First("RESERVE", "plain", who);
-            Assert.False(own is not null && OnLine(own, "plain", seats) + count <= own.Count, "A client was kept from a seat reserved for it.");
-            Assert.True(free - Idle("plain", seats, except: null) < count || _entries.Values.Any(other => other.Kind == EntryKind.Waiting && other.Order < place), "Free seats were withheld.");
+            Assert.False(
+                own is not null && OnLine(own, "plain", seats) + count <= own.Count,
+                "A client was kept from a seat reserved for it.");
+            var othersCameFirst = _entries.Values.Any(other => other.Kind == EntryKind.Waiting && other.Order < place);
+            Assert.True(free - Idle("plain", seats, except: null) < count || othersCameFirst, "Free seats were withheld.");
         }
     }
 
@@ -84,7 +98,8 @@ internal sealed class Checker(World world)
             (seat.Group is null ? null : shared ??= [])?.Add(seat);
         }
 
-        return total + (shared?.GroupBy(seat => seat.Group).Sum(group => group.GroupBy(seat => seat.Id.Session).Max(member => member.Sum(seat => seat.Count))) ?? 0);
+        var groups = shared?.GroupBy(seat => seat.Group) ?? [];
+        return total + groups.Sum(group => group.GroupBy(seat => seat.Id.Session).Max(member => member.Sum(seat => seat.Count)));
     }
 
     private void Put(Entry entry, int count)
@@ -95,26 +110,37 @@ internal sealed class Checker(World world)
             _out[NameOf(claim.FeatureKey)].RemoveAll(seat => seat.Id == entry.Id);
         }
 
-        foreach (var claim in count > 0 && entry.Kind is not (EntryKind.IdlePlace or EntryKind.Reservation) ? entry.Claims : [])
+        var takesSeats = count > 0 && entry.Kind is not (EntryKind.IdlePlace or EntryKind.Reservation or EntryKind.Unconfirmed);
+        foreach (var claim in takesSeats ? entry.Claims : [])
         {
-            var share = entry.Kind == EntryKind.Borrow || entry.Wanted.Reservation is not null ? "" : World.Licenses.First(sold => sold.Name == NameOf(claim.FeatureKey)).Share;
-            var group = share == "" ? null : $"{(share.Contains("HOST") ? entry.Who.Host : "")}/{(share.Contains("USER") ? entry.Who.User : "")}/{(share.Contains("CUSTOM") ? entry.Wanted.ShareCustom : "")}";
-            _out[NameOf(claim.FeatureKey)].Add(new(entry.Id, entry.Who, claim.Pool, group, count * claim.PerUnit, entry.Wanted.Reservation));
+            var name = NameOf(claim.FeatureKey);
+            var mayShare = entry.Kind != EntryKind.Borrow && entry.Wanted.Reservation is null;
+            var share = mayShare ? World.Licenses.First(sold => sold.Name == name).Share : "";
+            var host = share.Contains("HOST") ? entry.Who.Host : "";
+            var user = share.Contains("USER") ? entry.Who.User : "";
+            var custom = share.Contains("CUSTOM") ? entry.Wanted.ShareCustom : "";
+            var group = share == "" ? null : $"{host}/{user}/{custom}";
+            _out[name].Add(new(entry.Id, entry.Who, claim.Pool, group, count * claim.PerUnit, entry.Wanted.Reservation));
         }
     }
 
     private void JudgeGrant(Entry grant, int day)
     {
         var next = 0;
-        Assert.True(Expands(NameOf(grant.Wanted.FeatureKey), 1) && next == grant.Claims.Length, "A token took some of its dependencies, or the wrong ones.");
+        Assert.True(
+            Expands(NameOf(grant.Wanted.FeatureKey), 1) && next == grant.Claims.Length,
+            "A token took some of its dependencies, or the wrong ones.");
         Assert.All(_retaken, hold => Assert.Equal((grant.Who.User, grant.Who.Host), (hold.Seat.Who.User, hold.Seat.Who.Host)));
         foreach (var claim in grant.Claims)
         {
             var (name, sold) = (NameOf(claim.FeatureKey), SoldOf(claim));
             var after = _out[name];
-            List<Out> before = [.. after.Where(seat => seat.Id != grant.Id), .. _retaken.Where(_ => name == "held").Select(hold => hold.Seat with { Count = hold.Count })];
-            Assert.False(day > sold.LastDay || (ReferenceEquals(claim, grant.Claims[0]) && sold.Version < grant.Wanted.Version.Major), "An ended or older license was used.");
-            Assert.NotEqual("DENY", World.Lines.FirstOrDefault(line => line.Verb is "ALLOW" or "DENY" && line.Covers(name, grant.Who))?.Verb);
+            var holds = _retaken.Where(_ => name == "held").Select(hold => hold.Seat with { Count = hold.Count });
+            List<Out> before = [.. after.Where(seat => seat.Id != grant.Id), .. holds];
+            var isOlder = ReferenceEquals(claim, grant.Claims[0]) && sold.Version < grant.Wanted.Version.Major;
+            Assert.False(day > sold.LastDay || isOlder, "An ended or older license was used.");
+            var access = World.Lines.FirstOrDefault(line => line.Verb is "ALLOW" or "DENY" && line.Covers(name, grant.Who));
+            Assert.NotEqual("DENY", access?.Verb);
             foreach (var (most, taken) in Caps(name, grant.Who))
             {
                 Assert.True(taken(after) <= Math.Max(most, taken(before)), "More seats are out than a LIMIT allows.");
@@ -126,16 +152,23 @@ internal sealed class Checker(World world)
             }
         }
 
-        bool Expands(string name, int perUnit) => next < grant.Claims.Length && grant.Claims[next++] is var claim && NameOf(claim.FeatureKey) == name && claim.PerUnit == perUnit
+        bool Expands(string name, int perUnit) => next < grant.Claims.Length
+            && grant.Claims[next++] is var claim
+            && NameOf(claim.FeatureKey) == name
+            && claim.PerUnit == perUnit
             && SoldOf(claim).Needs.All(need => Expands(need.Name, perUnit * need.Count));
     }
 
     private void JudgeNewSeats(Entry grant, Claim claim, Sold sold, List<Out> before, int day)
     {
         var (name, after) = (sold.Name, _out[sold.Name]);
-        var ended = World.Licenses.Where(other => other.KeyType == "ADDITIVE" && day > other.LastDay).Select(other => other.UniqueId).ToList();
+        var ended = World.Licenses
+            .Where(other => other.KeyType == "ADDITIVE" && day > other.LastDay)
+            .Select(other => other.UniqueId)
+            .ToList();
         var free = Capacity(name, day) - Count(after.Where(seat => !ended.Contains(seat.Pool)));
-        Assert.True(free >= 0 && Count(after.Where(seat => seat.Pool == claim.Pool)) <= PoolSize(sold, day), "More seats are out than COUNT allows.");
+        var inPool = Count(after.Where(seat => seat.Pool == claim.Pool));
+        Assert.True(free >= 0 && inPool <= PoolSize(sold, day), "More seats are out than COUNT allows.");
 
         var drawn = SetAside(name, before, claim.Pool) - SetAside(name, after, claim.Pool);
         if (Count(after) - Count(before) <= drawn)
@@ -144,19 +177,23 @@ internal sealed class Checker(World world)
         }
 
         Assert.True(
-            Count(after.Where(seat => seat.Pool == claim.Pool)) + SetAside(name, after, claim.Pool) <= PoolSize(sold, day) || claim.NamedPlace is not null,
+            inPool + SetAside(name, after, claim.Pool) <= PoolSize(sold, day) || claim.NamedPlace is not null,
             "A seat that was set aside went to a job without the token.");
         var own = grant.Wanted.Reservation is null ? First("RESERVE", name, grant.Who) : null;
-        var fromOwn = own is null ? 0 : Math.Min(own.Count, OnLine(own, name, after)) - Math.Min(own.Count, OnLine(own, name, before));
+        var fromOwn = own is null
+            ? 0
+            : Math.Min(own.Count, OnLine(own, name, after)) - Math.Min(own.Count, OnLine(own, name, before));
         if (Count(after) - Count(before) <= fromOwn + (claim.NamedPlace is null ? 0 : 1))
         {
             return;
         }
 
         Assert.True(free >= Idle(name, after, except: own), "A reserved seat went to an outsider.");
-        Assert.True(sold.Named != 1 || free > 0 || after.Any(seat => seat.Who.User == "u0") || before.Select(seat => seat.Who.User).Distinct().Count() > 1, "An assigned place went to another user.");
+        var isAssigneeIn = after.Any(seat => seat.Who.User == "u0");
+        var wereSeveralIn = before.Select(seat => seat.Who.User).Distinct().Count() > 1;
+        Assert.True(sold.Named != 1 || free > 0 || isAssigneeIn || wereSeveralIn, "An assigned place went to another user.");
         Assert.True(
-            name != "pooled" || sold.Version == 1 || PoolSize(sold, day) - Count(after.Where(seat => seat.Pool == claim.Pool)) >= Idle(name, after, except: own),
+            name != "pooled" || sold.Version == 1 || PoolSize(sold, day) - inPool >= Idle(name, after, except: own),
             "A reserved seat of the highest version went to an outsider.");
         if (_servedPlace is not null && HoldsMore(grant))
         {
@@ -165,11 +202,17 @@ internal sealed class Checker(World world)
         }
 
         // A waiter for the same feature, whom this pool could serve and no LIMIT held back before this grant, came first.
-        Assert.False(
-            !World.Fast.Contains(name) && _entries.Values.Any(waiter => waiter.Kind == EntryKind.Waiting && waiter.Order < (_servedPlace ?? long.MaxValue) && NameOf(waiter.Wanted.FeatureKey) == name
-                && waiter.Wanted.Version.Major <= sold.Version && waiter.Count <= PoolSize(sold, day) && !IsOverLimit(name, waiter.Who, waiter.Count, before)
-                && !IsHopeless(name, waiter, day) && !IsKeptOutOfPool(name, waiter, sold, day) && !MayBeBehindHolder(waiter)),
-            "The queue was passed.");
+        Assert.False(!World.Fast.Contains(name) && _entries.Values.Any(IsPassed), "The queue was passed.");
+
+        bool IsPassed(Entry waiter) => waiter.Kind == EntryKind.Waiting
+            && waiter.Order < (_servedPlace ?? long.MaxValue)
+            && NameOf(waiter.Wanted.FeatureKey) == name
+            && waiter.Wanted.Version.Major <= sold.Version
+            && waiter.Count <= PoolSize(sold, day)
+            && !IsOverLimit(name, waiter.Who, waiter.Count, before)
+            && !IsHopeless(name, waiter, day)
+            && !IsKeptOutOfPool(name, waiter, sold, day)
+            && !MayBeBehindHolder(waiter);
     }
 
     private void JudgeReservation(Entry reservation, int day)
@@ -177,7 +220,8 @@ internal sealed class Checker(World world)
         foreach (var claim in reservation.Claims.Where(claim => SoldOf(claim).KeyType != "TOKEN"))
         {
             var seats = _out[NameOf(claim.FeatureKey)];
-            var taken = Count(seats.Where(seat => seat.Pool == claim.Pool)) + SetAside(NameOf(claim.FeatureKey), seats, claim.Pool);
+            var inPool = Count(seats.Where(seat => seat.Pool == claim.Pool));
+            var taken = inPool + SetAside(NameOf(claim.FeatureKey), seats, claim.Pool);
             Assert.True(taken <= PoolSize(SoldOf(claim), day), "More seats are set aside than COUNT allows.");
         }
     }
@@ -189,7 +233,8 @@ internal sealed class Checker(World world)
         from claim in entry.Claims
         where NameOf(claim.FeatureKey) == name && (pool ?? claim.Pool) == claim.Pool
         group entry.Count * claim.PerUnit by (entry.Id.Session, claim.Pool) into kept
-        let drawn = seats.Where(seat => seat.Reservation == kept.Key.Session && seat.Pool == kept.Key.Pool).Sum(seat => seat.Count)
+        let drawn = seats.Where(seat => seat.Reservation == kept.Key.Session && seat.Pool == kept.Key.Pool)
+            .Sum(seat => seat.Count)
         select Math.Max(0, kept.Sum() - drawn)).Sum();
 
     private IEnumerable<(int Most, Func<List<Out>, long> Taken)> Caps(string name, Requester who)
@@ -199,9 +244,11 @@ internal sealed class Checker(World world)
             yield return (shared.Count, seats => OnLine(shared, name, seats));
         }
 
-        foreach (var each in World.Lines.Where(line => line.Verb == "LIMIT_EACH" && line.Covers(name, who)).DistinctBy(line => line.By))
+        var limitsForEach = World.Lines.Where(line => line.Verb == "LIMIT_EACH" && line.Covers(name, who));
+        foreach (var each in limitsForEach.DistinctBy(line => line.By))
         {
-            yield return (each.Count, seats => Count(seats.Where(seat => each.By == "USER" ? seat.Who.User == who.User : seat.Who.Host == who.Host)));
+            Func<Out, bool> isSame = each.By == "USER" ? seat => seat.Who.User == who.User : seat => seat.Who.Host == who.Host;
+            yield return (each.Count, seats => Count(seats.Where(isSame)));
         }
     }
 
@@ -209,11 +256,13 @@ internal sealed class Checker(World world)
         _entries.Values.Any(seat => seat.Kind == EntryKind.Seat && seat.Id.Session == entry.Id.Session && seat.Id != entry.Id);
 
     /// <summary>One who waits for its own seats holds nobody up, and neither do those who ask the same behind it.</summary>
-    private bool MayBeBehindHolder(Entry waiter) => _entries.Values.Any(first => first.Kind == EntryKind.Waiting && first.Order <= waiter.Order
-        && (first.Wanted.FeatureKey, first.Count) == (waiter.Wanted.FeatureKey, waiter.Count) && HoldsMore(first));
+    private bool MayBeBehindHolder(Entry waiter) =>
+        _entries.Values.Any(first => first.Kind == EntryKind.Waiting && first.Order <= waiter.Order
+            && (first.Wanted.FeatureKey, first.Count) == (waiter.Wanted.FeatureKey, waiter.Count) && HoldsMore(first));
 
     private bool IsKeptOutOfPool(string name, Entry waiter, Sold pool, int day) =>
-        name == "pooled" && pool.Version == 2 && waiter.Count > PoolSize(pool, day) - Idle(name, [], except: OwnLine(name, waiter));
+        name == "pooled" && pool.Version == 2
+            && waiter.Count > PoolSize(pool, day) - Idle(name, [], except: OwnLine(name, waiter));
 
     private Line OwnLine(string name, Entry entry) => entry.Wanted.Reservation is null ? First("RESERVE", name, entry.Who) : null;
 
@@ -224,20 +273,28 @@ internal sealed class Checker(World world)
     private Sold SoldOf(Claim claim) => World.Licenses.Single(sold => sold.UniqueId == claim.UniqueId);
 
     private long PoolSize(Sold pool, int day) =>
-        pool.Count + World.Licenses.Where(other => pool.KeyType == "EXCLUSIVE" && other.KeyType == "UPGRADE" && other.Name == pool.Name && day <= other.LastDay).Sum(other => other.Count);
+        pool.Count + World.Licenses
+            .Where(other => pool.KeyType == "EXCLUSIVE" && other.KeyType == "UPGRADE")
+            .Where(other => other.Name == pool.Name && day <= other.LastDay)
+            .Sum(other => other.Count);
 
-    private long Capacity(string name, int day) => World.Licenses.Where(sold => sold.Name == name && !(day > sold.LastDay)).Sum(sold => sold.Count);
+    private long Capacity(string name, int day) =>
+        World.Licenses.Where(sold => sold.Name == name && !(day > sold.LastDay)).Sum(sold => sold.Count);
 
-    private Line First(string verb, string name, Requester who) => Array.Find(World.Lines, line => line.Verb == verb && line.Covers(name, who));
+    private Line First(string verb, string name, Requester who) =>
+        Array.Find(World.Lines, line => line.Verb == verb && line.Covers(name, who));
 
     private long OnLine(Line line, string name, List<Out> seats) =>
-        Count(seats.Where(seat => ReferenceEquals(First(line.Verb, name, seat.Who), line) && (line.Verb == "LIMIT" || seat.Reservation is null)));
+        Count(seats.Where(seat => ReferenceEquals(First(line.Verb, name, seat.Who), line)
+            && (line.Verb == "LIMIT" || seat.Reservation is null)));
 
     private bool IsOverLimit(string name, Requester who, int count, List<Out> seats = null) =>
         Caps(name, who).Any(cap => cap.Taken(seats ?? _out[name]) + count > cap.Most);
 
     private long Idle(string name, List<Out> seats, Line except) =>
-        World.Lines.Where(line => line.Verb == "RESERVE" && line.Feature == name && !ReferenceEquals(line, except)).Sum(line => Math.Max(0, line.Count - OnLine(line, name, seats)));
+        World.Lines
+            .Where(line => line.Verb == "RESERVE" && line.Feature == name && !ReferenceEquals(line, except))
+            .Sum(line => Math.Max(0, line.Count - OnLine(line, name, seats)));
 
     private sealed record Out(EntryId Id, Requester Who, string Pool, string Group, long Count, Guid? Reservation);
 }

@@ -6,7 +6,9 @@ using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Ledger.Tests;
 
-/// <summary>One life of one site, from a seed: clients come and go among reloads, failed commits, crashes and passing days.</summary>
+/// <summary>
+/// One life of one site, from a seed: clients come and go among reloads, failed commits, crashes and passing days.
+/// </summary>
 internal sealed class Run
 {
     private readonly Random _random;
@@ -66,8 +68,11 @@ internal sealed class Run
         Assert.All(World.Names, name => Assert.Equal(0, _ledger.CountsOf($"ACME/{name}").Used));
     }
 
-    private static byte[] Bytes(IEnumerable<Entry> entries) =>
-        BinaryFields.Encode(writer => writer.WriteList([.. entries.OrderBy(entry => entry.Order).Select(entry => new LedgerEvent.Opened(entry))], EventCodec.Write));
+    private static byte[] Bytes(IEnumerable<Entry> entries)
+    {
+        LedgerEvent[] events = [.. entries.OrderBy(entry => entry.Order).Select(entry => new LedgerEvent.Opened(entry))];
+        return BinaryFields.Encode(writer => writer.WriteList(events, EventCodec.Write));
+    }
 
     private void Step()
     {
@@ -76,20 +81,30 @@ internal sealed class Run
         var session = _sessions[client] = _sessions[client] == Guid.Empty ? NewToken() : _sessions[client];
         var some = _checker.Entries.Count == 0 ? null : _checker.Entries.ElementAt(_random.Next(_checker.Entries.Count));
         var (who, count) = (World.People[client % World.People.Length], _random.Next(1, 4));
-        var demand = new WantedFeature($"ACME/{World.Names[_random.Next(World.Names.Length)]}", new(_random.Next(8) == 0 ? 2 : 1, 0), $"c{_random.Next(3)}", []);
+        var feature = $"ACME/{World.Names[_random.Next(World.Names.Length)]}";
+        var demand = new WantedFeature(feature, new(_random.Next(8) == 0 ? 2 : 1, 0), $"c{_random.Next(3)}", []);
         var reservation = _checker.Entries.FirstOrDefault(entry => entry.Kind == EntryKind.Reservation);
         var request = _random.Next(100) switch
         {
             < 8 when reservation is not null => new Request.Checkout(
-                new(session, ++_number), who, reservation.Wanted with { Reservation = reservation.Id.Session }, count, Queue: _random.Next(3) == 0),
+                new(session, ++_number),
+                who,
+                reservation.Wanted with { Reservation = reservation.Id.Session },
+                count,
+                Queue: _random.Next(3) == 0),
             < 45 => new Request.Checkout(new(session, ++_number), who, demand, count, Queue: _random.Next(3) == 0),
             < 48 => new Request.Borrow(new(NewToken(), 0), who, demand, count, _random.Next(1, 5)),
-            < 52 when some is { NeedsSession: true } => new Request.Checkout(some.Id, some.Who, some.Wanted, some.Count, Queue: true),
-            < 80 when some is not null => some.Kind == EntryKind.Borrow ? new Request.Return(some.Id) : new Request.Checkin(some.Id, _random.Next(3) == 0 ? 1 : 0),
+            < 52 when some is { NeedsSession: true } =>
+                new Request.Checkout(some.Id, some.Who, some.Wanted, some.Count, Queue: true),
+            < 80 when some is not null => some.Kind == EntryKind.Borrow
+                ? new Request.Return(some.Id)
+                : new Request.Checkin(some.Id, _random.Next(3) == 0 ? 1 : 0),
             < 95 => new Request.Release(session, Cause.TimedOut),
             96 when some is not null && _random.Next(20) == 0 => new Request.Remove(some.Id),
             97 => new Request.Reserve(NewToken(), Requester.Unknown, demand, count, TimeSpan.FromMinutes(_random.Next(1, 90))),
-            98 when some is not null => some.Kind == EntryKind.Reservation ? new Request.Unreserve(some.Id.Session) : new Request.Free(some.Id),
+            98 when some is not null => some.Kind == EntryKind.Reservation
+                ? new Request.Unreserve(some.Id.Session)
+                : new Request.Free(some.Id),
             _ => (Request)new Request.Tick(),
         };
         var outcome = Decide(request);
@@ -99,7 +114,8 @@ internal sealed class Run
             _checker.JudgeShortage(who, count, long.MaxValue, _now);
         }
 
-        if (some is { Kind: EntryKind.Waiting, Wanted: { FeatureKey: "ACME/plain", Reservation: null } } && _checker.Entries.Contains(some))
+        if (some is { Kind: EntryKind.Waiting, Wanted: { FeatureKey: "ACME/plain", Reservation: null } }
+            && _checker.Entries.Contains(some))
         {
             _checker.JudgeShortage(some.Who, some.Count, some.Order, _now);
         }
@@ -108,6 +124,39 @@ internal sealed class Run
         {
             RecallIdleSeats();
         }
+
+        if (_random.Next(200) == 0)
+        {
+            Recover();
+        }
+    }
+
+    /// <summary>As after a loss of commits: every seat is in doubt, most holders come back, and nobody else gets one.</summary>
+    private void Recover()
+    {
+        var seats = _checker.Entries.Where(entry => entry.Kind == EntryKind.Seat).ToList();
+        var borrows = _checker.Entries.Where(entry => entry.IsAboutBorrow).ToList();
+        var step = TimeSpan.FromSeconds(_random.Next(600));
+        var served = WaitersServed;
+        Decide(new Request.HoldBack(HeldBackSeats.AllUncounted, 1));
+        Decide(new Request.Freeze(IsFrozen: true));
+        Decide(new Request.MoveEnds(step, step));
+        Decide(new Request.MergeBorrows(borrows));
+        Decide(new Request.Doubt(seats.Select(seat => seat.Id)));
+
+        // A job whose reservation has lapsed comes back without it, and the checker would take its seat for a shared one.
+        foreach (var seat in seats.Where(seat => seat.Wanted.Reservation is null && _random.Next(8) > 0))
+        {
+            _checker.Returning = seat.Id;
+            var outcome = Decide(new Request.Retake(new(seat.Id, seat.Who, seat.Wanted, seat.Count)));
+            Assert.Equal(seat.Claims, outcome.Entry?.Claims);
+        }
+
+        Assert.True(WaitersServed == served, "A waiter was given a seat that was held back.");
+        _checker.Returning = null;
+        Decide(new Request.Freeze(IsFrozen: false));
+        Decide(new Request.EndRecovery());
+        Decide(new Request.Tick());
     }
 
     private void RecallIdleSeats()
@@ -130,7 +179,8 @@ internal sealed class Run
             var waiting = _checker.Entries.Where(entry => entry.Kind == EntryKind.Waiting).Select(entry => entry.Id.Session);
             _sessions.Except(waiting).ToList().ForEach(session => Decide(new Request.Release(session, Cause.CheckedIn)));
             var threads = _checker.Entries.Where(seat => seat.Kind == EntryKind.Seat && _checker.Entries.Any(
-                waiter => waiter.Kind == EntryKind.Waiting && (waiter.Id.Session, waiter.Wanted.FeatureKey) == (seat.Id.Session, seat.Wanted.FeatureKey)));
+                waiter => waiter.Kind == EntryKind.Waiting
+                    && (waiter.Id.Session, waiter.Wanted.FeatureKey) == (seat.Id.Session, seat.Wanted.FeatureKey)));
             threads.ToList().ForEach(seat => Decide(new Request.Checkin(seat.Id, 0)));
             _now = _now.AddDays(1);
             Decide(new Request.Tick());
@@ -152,7 +202,8 @@ internal sealed class Run
     {
         if (undo is null)
         {
-            _journal.Add(new JournalEntry(default, _now, 0, [], [.. _ledger.Uncommitted.Select(change => change.Event)]).Encode());
+            var entry = new JournalEntry(default, _now, 0, [], [.. _ledger.Uncommitted.Select(change => change.Event)]);
+            _journal.Add(JournalRecord.Create(default, entry.Write).Bytes);
             _ledger.Commit();
         }
         else
@@ -168,13 +219,16 @@ internal sealed class Run
 
     private void Crash()
     {
-        var replayed = _journal.Aggregate(Snapshot.Decode(_snapshot), (state, entry) => state.After(JournalEntry.Decode(entry)));
-        Assert.True(Bytes(replayed.State.Entries).SequenceEqual(Bytes(_ledger.State.Entries)), "Replay differs from the live state.");
-        Assert.True(Bytes(_checker.Entries).SequenceEqual(Bytes(_ledger.State.Entries)), "The live state differs from its own events.");
+        var replayed = _journal.Select(JournalRecord.Decode)
+            .Aggregate(Snapshot.Decode(_snapshot), (state, record) => state.Apply(record.Position, record.ReadCommit()));
+        var live = Bytes(_ledger.State.Entries);
+        Assert.True(Bytes(replayed.State.Entries).SequenceEqual(live), "Replay differs from the live state.");
+        Assert.True(Bytes(_checker.Entries).SequenceEqual(live), "The live state differs from its own events.");
         _snapshot = replayed.Encode();
         _journal.Clear();
         _ledger = new SeatLedger(replayed.State, _ledger.Catalog);
     }
 
-    private Guid NewToken() => new([.. BitConverter.GetBytes(_random.NextInt64()), .. BitConverter.GetBytes(_random.NextInt64())]);
+    private Guid NewToken() =>
+        new([.. BitConverter.GetBytes(_random.NextInt64()), .. BitConverter.GetBytes(_random.NextInt64())]);
 }

@@ -8,7 +8,16 @@ using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Ledger.Tests;
 
-internal sealed record Sold(string Name, int Count, string KeyType, int Version, int? LastDay, string Share, int Hold, int Named, (string Name, int Count)[] Needs)
+internal sealed record Sold(
+    string Name,
+    int Count,
+    string KeyType,
+    int Version,
+    int? LastDay,
+    string Share,
+    int Hold,
+    int Named,
+    (string Name, int Count)[] Needs)
 {
     public string UniqueId { get; set; }
 }
@@ -16,16 +25,25 @@ internal sealed record Sold(string Name, int Count, string KeyType, int Version,
 internal sealed record Line(string Verb, string Feature, int Count, string By, string[] Members)
 {
     public bool Covers(string feature, Requester who) =>
-        (Feature == "ALL" || Feature == feature) && Members.Contains(By == "USER" ? who.User : By == "HOST" ? who.Host : who.Address.ToString());
+        (Feature == "ALL" || Feature == feature)
+        && Members.Contains(By == "USER" ? who.User : By == "HOST" ? who.Host : who.Address.ToString());
+
+    public override string ToString()
+    {
+        var count = Verb is "LIMIT" or "LIMIT_EACH" or "RESERVE" ? $"_{Count}" : "";
+        return $"{Verb}_{By}_{Feature}{count} = {string.Join(' ', Members)}";
+    }
 }
 
-/// <summary>Licenses and rules as plain data. The checker reads these, and the ledger gets them through the real parsers.</summary>
+/// <summary>
+/// Licenses and rules as plain data. The checker reads these, and the ledger gets them through the real parsers.
+/// </summary>
 internal sealed class World
 {
     public static readonly DateTimeOffset Epoch = DateTimeOffset.Parse("2030-01-01T00:00:00Z");
     public static readonly string[] Seated = ["plain", "pooled", "shared", "held", "named"];
     public static readonly string[] Names = [.. Seated, "bundle", "suite"];
-    public static readonly Requester[] People = [.. Enumerable.Range(0, 12).Select(n => new Requester($"u{n % 6}", $"h{n % 4}", IPAddress.Parse($"192.0.2.{n % 5}"), "", Epoch) { Machine = $"m{n % 4}" })];
+    public static readonly Requester[] People = [.. Enumerable.Range(0, 12).Select(NewPerson)];
 
     private readonly Dictionary<Sold, Feature> _signed = [];
 
@@ -39,10 +57,16 @@ internal sealed class World
         Sold Token(string name, params (string, int)[] needs) => new(name, 0, "TOKEN", 1, null, "", 0, 0, needs);
         Licenses =
         [
-            Seats("plain"), Seats("pooled") with { Version = 2 }, Seats("pooled", "ADDITIVE") with { LastDay = day + random.Next(1, 9) },
-            Seats("pooled", "UPGRADE") with { Version = 2, LastDay = day + random.Next(4) }, Seats("shared") with { Share = share },
-            Seats("held") with { Hold = random.Next(1, 20) }, Seats("named") with { Named = random.Next(1, 4) },
-            Token("bundle", ("plain", 2), ("shared", 1)), Token("bundle", ("held", 1)), Token("suite", ("bundle", random.Next(1, 3)), ("pooled", 1), ("plain", 1)),
+            Seats("plain"),
+            Seats("pooled") with { Version = 2 },
+            Seats("pooled", "ADDITIVE") with { LastDay = day + random.Next(1, 9) },
+            Seats("pooled", "UPGRADE") with { Version = 2, LastDay = day + random.Next(4) },
+            Seats("shared") with { Share = share },
+            Seats("held") with { Hold = random.Next(1, 20) },
+            Seats("named") with { Named = random.Next(1, 4) },
+            Token("bundle", ("plain", 2), ("shared", 1)),
+            Token("bundle", ("held", 1)),
+            Token("suite", ("bundle", random.Next(1, 3)), ("pooled", 1), ("plain", 1)),
         ];
         for (var i = 0; i < Licenses.Length; i++)
         {
@@ -64,7 +88,7 @@ internal sealed class World
 
     public Catalog ToCatalog(DateTimeOffset now)
     {
-        var text = Lines.Select(line => $"{line.Verb}_{line.By}_{line.Feature}{(line.Verb is "LIMIT" or "LIMIT_EACH" or "RESERVE" ? $"_{line.Count}" : "")} = {string.Join(' ', line.Members)}")
+        var text = Lines.Select(line => line.ToString())
             .Concat(Fast.Select(name => $"FAST_QUEUE = {name}")).Append("ASSIGN_USER_named = u0");
         var problems = new SetupProblems();
         var rules = new ConfigReader("world.cfg", problems).Read(string.Join('\n', text)).Rules;
@@ -72,24 +96,38 @@ internal sealed class World
         return new Catalog(Licenses.Select(license => _signed[license]), rules, now.Day());
     }
 
+    private static Requester NewPerson(int n) =>
+        new($"u{n % 6}", $"h{n % 4}", IPAddress.Parse($"192.0.2.{n % 5}"), "", Epoch) { Machine = $"m{n % 4}" };
+
     private static Line NewLine(Random random)
     {
         var verb = random.GetItems(["ALLOW", "DENY", "LIMIT", "LIMIT", "LIMIT_EACH", "RESERVE", "RESERVE"], 1)[0];
         var by = random.GetItems<string>(verb == "LIMIT_EACH" ? ["USER", "HOST"] : ["USER", "HOST", "IPADDR"], 1)[0];
-        var members = random.GetItems(People, random.Next(1, 3)).Select(who => by == "USER" ? who.User : by == "HOST" ? who.Host : who.Address.ToString());
-        return new(verb, random.GetItems(verb == "RESERVE" ? Seated : [.. Names, "ALL"], 1)[0], random.Next(1, 4), by, [.. members]);
+        var members = random.GetItems(People, random.Next(1, 3))
+            .Select(who => by == "USER" ? who.User : by == "HOST" ? who.Host : who.Address.ToString());
+        var feature = random.GetItems(verb == "RESERVE" ? Seated : [.. Names, "ALL"], 1)[0];
+        return new(verb, feature, random.Next(1, 4), by, [.. members]);
     }
 
     private static Feature Sign(Sold sold, Random random)
     {
         (string, string)[] terms =
         [
-            ("VENDOR", "ACME"), ("VERSION", $"{sold.Version}.0"), ("KEYTYPE", sold.KeyType), ("BORROW", "3"), ("COUNT", sold.Count > 0 ? $"{sold.Count}" : ""),
-            ("SOFTLIMIT", sold.Count > 2 ? "2" : ""), ("END", sold.LastDay is { } day ? Epoch.AddDays(day).Day().Iso() : ""), ("SHARE", sold.Share),
-            ("HOLD", sold.Hold > 0 ? $"{sold.Hold}" : ""), ("USERBASED", sold.Named == 1 ? "2" : sold.Named == 3 ? "ALL" : ""), ("HOSTBASED", sold.Named == 2 ? "2" : ""),
+            ("VENDOR", "ACME"),
+            ("VERSION", $"{sold.Version}.0"),
+            ("KEYTYPE", sold.KeyType),
+            ("BORROW", "3"),
+            ("COUNT", sold.Count > 0 ? $"{sold.Count}" : ""),
+            ("SOFTLIMIT", sold.Count > 2 ? "2" : ""),
+            ("END", sold.LastDay is { } day ? Epoch.AddDays(day).Day().Iso() : ""),
+            ("SHARE", sold.Share),
+            ("HOLD", sold.Hold > 0 ? $"{sold.Hold}" : ""),
+            ("USERBASED", sold.Named == 1 ? "2" : sold.Named == 3 ? "ALL" : ""),
+            ("HOSTBASED", sold.Named == 2 ? "2" : ""),
             .. sold.Needs.Select(need => ("TOKEN_DEPENDENCY", $"FEATURE={need.Name} COUNT={need.Count}")),
         ];
-        var feature = new Feature(new FeatureTerms(sold.Name, terms.Where(term => term.Item2 != "")), new LicenseKey(BitConverter.GetBytes(random.NextInt64()), []));
+        var key = new LicenseKey(BitConverter.GetBytes(random.NextInt64()), []);
+        var feature = new Feature(new FeatureTerms(sold.Name, terms.Where(term => term.Item2 != "")), key);
         sold.UniqueId = feature.UniqueId;
         return feature;
     }
