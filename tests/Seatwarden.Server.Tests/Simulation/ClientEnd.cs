@@ -6,7 +6,8 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Server.Tests;
 
 /// <summary>A client's end of a line, from the moment that it dials.</summary>
-internal sealed class ClientEnd(ClientProcess client, ServerAddress server, IConnectionListener listener) : IServerConnection, ILineEnd
+internal sealed class ClientEnd(ClientProcess client, ServerAddress server, IConnectionListener listener)
+    : IServerConnection, ILineEnd
 {
     private readonly Dictionary<long, TimeSpan> _renewalsAsked = [];
     private Line _line;
@@ -35,7 +36,9 @@ internal sealed class ClientEnd(ClientProcess client, ServerAddress server, ICon
             client.PromisedUntil = asked + TimeSpan.FromSeconds(promised);
         }
 
+        client.NoteGrants(message, _line.Tenure);
         listener.OnMessage(this, message);
+        client.TakeReplies(_line.Tenure);
     });
 
     public void OnHangup(Hangup how) => Tell(() => listener.OnEnded(this, ConnectionException.From(new IOException())));

@@ -19,6 +19,7 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
     private readonly ClientSession _session;
     private readonly List<ClientEnd> _ends = [];
     private readonly List<(NetworkCheckout Checkout, TimeSpan Asked)> _awaited = [];
+    private readonly List<(PendingRequest Request, Action<Message, long> OnReply)> _requests = [];
     private TimeSpan _nextTick = TimeSpan.MaxValue;
 
     public ClientProcess(Scheduler scheduler, Site site, Workstation machine)
@@ -35,8 +36,9 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
             Variables = _ => null,
         };
         _context = new ClientContext(options, new OpenSeats(machine.Clocks, change => site.Checker.Hear(change), call => call()));
-        Token = new Guid(scheduler.Random.GetItems<byte>([.. Enumerable.Range(0, 256).Select(value => (byte)value)], 16));
+        Token = scheduler.NewToken();
         _session = new ClientSession(_context, this, [scheduler.AnyOf(site.Addresses)], Token);
+        _session.Reconnected += () => scheduler.After(TimeSpan.Zero, RemindOfBorrows);
     }
 
     public Guid Token { get; }
@@ -50,15 +52,20 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
     /// <summary>In true time, by what crossed the wire: the last renewal that the server answered.</summary>
     public TimeSpan PromisedUntil { get; set; }
 
+    /// <summary>By a checkout's number, the tenure of the server that has last said that it is held.</summary>
+    public Dictionary<long, long> GrantedBy { get; } = [];
+
     public List<Seat> Seats { get; } = [];
 
     public int Waits => _awaited.Count;
 
     public bool IsClosing { get; private set; }
 
+    public static WantedSeats Wanted(int count) => new("solver", default, count, "", []);
+
     public void Checkout(int count, CheckoutMode mode)
     {
-        var request = new CheckoutRequest(new("solver", default, count, "", []), mode, OnQueued: null)
+        var request = new CheckoutRequest(Wanted(count), mode, OnQueued: null)
         {
             Condition = Seats.Count == 0 ? new(_context.Validator.Traits(), OnUnmet: _ => { }) : null,
         };
@@ -81,9 +88,43 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
 
     public void ReportDead(Guid[] tokens) => _session.Ask(new PendingRequest(new Message.EndSessions(tokens)));
 
+    /// <param name="message">A request that has one reply.</param>
+    /// <param name="onReply">Gets that, and the tenure of the server that gave it.</param>
+    public void Ask(Message message, Action<Message, long> onReply)
+    {
+        var request = new PendingRequest(message);
+        _requests.Add((request, onReply));
+        _session.Ask(request);
+    }
+
+    public void NoteGrants(Message message, long tenure)
+    {
+        if (message is Message.Granted)
+        {
+            GrantedBy[message.Number] = tenure;
+        }
+
+        foreach (var holding in (message as Message.Welcome)?.Held ?? [])
+        {
+            GrantedBy[holding.Seat] = tenure;
+        }
+    }
+
+    public void TakeReplies(long tenure)
+    {
+        foreach (var answered in _requests.FindAll(asked => asked.Request.Answer.IsCompleted))
+        {
+            _requests.Remove(answered);
+            answered.OnReply(answered.Request.Answer.Result, tenure);
+        }
+
+        _site.Checker.NoteLease(this);
+    }
+
     public void Close()
     {
         IsClosing = true;
+        _requests.Clear();
         _awaited.Clear();
         _site.Checker.Forget(this);
         _session.Close(new TaskCompletionSource<bool>());
@@ -119,11 +160,21 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
         }
 
         TakeAnswers();
+        _site.Checker.NoteLease(this);
         if (_session.State is SessionState.Closed)
         {
             Die();
         }
     }
+
+    // Not every time, since a borrower may as well be away.
+    private void RemindOfBorrows() => Do(() =>
+    {
+        if (!IsClosing && _scheduler.OneIn(2))
+        {
+            _machine.Borrows.Remind(this, latest: 1);
+        }
+    });
 
     private void TickIfStillDue(TimeSpan due)
     {
@@ -146,7 +197,7 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
             }
 
             Seats.Add(grant.Result);
-            _site.Checker.HearGrant(this, grant.Result, answered.Asked);
+            _site.Checker.HearGrant(this, answered.Checkout, answered.Asked);
         }
     }
 

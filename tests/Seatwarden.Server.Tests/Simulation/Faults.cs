@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Server.Tests;
 
@@ -8,16 +9,19 @@ internal sealed class Faults
     private readonly Scheduler _scheduler;
     private readonly Site _site;
     private readonly Workstation[] _machines;
+    private readonly StateLosses _losses;
     private readonly Action[] _kinds;
+    private TimeSpan _diskFullUntil;
 
     public Faults(Scheduler scheduler, Site site, Workstation[] machines)
     {
         _scheduler = scheduler;
         _site = site;
         _machines = machines;
+        _losses = new StateLosses(scheduler, site);
         Action[] ofMachines = [HangUpOnClient, HangUpOnServer, SilenceLine, DropPackets, RejectPackets, Delay, Sleep, KillClient];
         Action[] ofServers = [CrashServer, StallServer, SlowDisk, FillDisk, Reload, FailOver, StepServerClock, Dismiss];
-        _kinds = [.. ofMachines, .. ofMachines, .. ofMachines, StepClientClock, .. ofServers];
+        _kinds = [.. ofMachines, .. ofMachines, .. ofMachines, StepClientClock, .. ofServers, LoseState, LoseState, LoseState];
     }
 
     private ServerProcess Serving => _site.Servers[_site.Serving];
@@ -82,7 +86,7 @@ internal sealed class Faults
         }
     }
 
-    private void KillClient() => Trouble(TimeSpan.Zero).Application.Kill(_scheduler.AnyOf<Hangup?>([Hangup.Close, Hangup.Reset, null]));
+    private void KillClient() => Trouble(TimeSpan.Zero).Application.Kill(AnyDeath());
 
     private void StepClientClock()
     {
@@ -96,7 +100,11 @@ internal sealed class Faults
         _scheduler.AnyOf(_site.Clocks).Step = AnyStep();
     }
 
-    private void CrashServer()
+    private void CrashServer() => Crash(losesState: false);
+
+    private void LoseState() => Crash(losesState: true);
+
+    private void Crash(bool losesState)
     {
         var crashed = _site.Serving;
         if (Serving.IsDead)
@@ -105,7 +113,8 @@ internal sealed class Faults
         }
 
         var span = TroubleAll(AnySpan());
-        var how = _scheduler.AnyOf<Hangup?>([Hangup.Close, Hangup.Reset, null]);
+        var how = AnyDeath();
+        _site.Checker.Tally.Add(Reached.CrashDuringRecovery, Serving.IsRecovering);
         _site.IsPowerOff = how is null;
         if (how == Hangup.Close && _scheduler.OneIn(2))
         {
@@ -116,25 +125,37 @@ internal sealed class Faults
             Serving.Kill(how);
         }
 
-        _scheduler.After(span, () => Restart(crashed));
+        _scheduler.After(span, () => Restart(crashed, losesState));
     }
 
-    private void Restart(int server)
+    private void Restart(int server, bool losesState)
     {
+        if (losesState && _site.Serving == server && !_site.Checker.IsStateMissing)
+        {
+            _losses.InflictOne();
+            TroubleRecovery();
+        }
+
         _site.Start(server);
-        if (_site.Serving != server)
+        if (_site.Serving == server)
         {
-            return;
+            _site.HandTo(server);
+        }
+    }
+
+    /// <summary>Left to chance, a recovery would seldom meet a full disk or a second crash.</summary>
+    private void TroubleRecovery()
+    {
+        if (_scheduler.OneIn(3))
+        {
+            FillDisk();
         }
 
-        if (_scheduler.OneIn(10))
+        _site.Checker.Tally.Add(Reached.RecoveryOnFullDisk, _site.Journal.IsFull);
+        if (_scheduler.OneIn(3))
         {
-            _scheduler.Note("the state is lost");
-            _site.Journal.Wipe();
-            _site.Checker.NoteStateLost();
+            _scheduler.After(AnySpan(), _scheduler.AnyOf<Action>([CrashServer, FillDisk, Reload]));
         }
-
-        _site.HandTo(server);
     }
 
     private void FailOver()
@@ -159,9 +180,11 @@ internal sealed class Faults
     /// <summary>It is no excuse for a loss, and neither is a reload.</summary>
     private void FillDisk()
     {
-        _scheduler.Note("the disk fills");
+        var span = AnySpan();
+        _scheduler.Note($"the disk fills for {span.TotalSeconds:F1} s");
+        _diskFullUntil = SteadyTime.Max(_diskFullUntil, _scheduler.Now + span);
         _site.Journal.IsFull = true;
-        _scheduler.After(AnySpan(), () => _site.Journal.IsFull = false);
+        _scheduler.After(span, () => _site.Journal.IsFull = _scheduler.Now < _diskFullUntil);
     }
 
     private void Reload()
@@ -190,13 +213,17 @@ internal sealed class Faults
         }
     }
 
+    /// <summary>Null is a power cut.</summary>
+    private Hangup? AnyDeath() => _scheduler.AnyOf<Hangup?>([Hangup.Close, Hangup.Reset, null]);
+
     /// <summary>Only a proxy can close in order what is not its own.</summary>
     private Hangup AnyHangup(NetworkPath path) => path.IsProxy && _scheduler.OneIn(2) ? Hangup.Close : Hangup.Reset;
 
     /// <summary>Mostly well within the timeout, and at times beyond it.</summary>
     private TimeSpan AnySpan() => _scheduler.Seconds(0, _scheduler.OneIn(4) ? 2 : 0.25) * _site.TimeoutSeconds;
 
-    private TimeSpan AnyStep() => _scheduler.OneIn(2) ? TimeSpan.Zero : _scheduler.Seconds(-1, 1) * _scheduler.AnyOf([200, 300_000]);
+    private TimeSpan AnyStep() =>
+        _scheduler.OneIn(2) ? TimeSpan.Zero : _scheduler.Seconds(-1, 1) * _scheduler.AnyOf([200, 300_000]);
 
     private Workstation Trouble(TimeSpan span, [CallerMemberName] string fault = "")
     {

@@ -17,7 +17,8 @@ public sealed class ProxyOutageTests : IDisposable
             machine.Path.Reject(machine.Application.PromisedUntil - scheduler.Now - TimeSpan.FromSeconds(0.8));
             scheduler.RunFor(TimeSpan.FromSeconds(Site.LongestTimeout));
 
-            Assert.Equal((0, true), (site.Checker.Tally.Losses, machine.Application.Seats.Single().IsHeld));
+            Assert.Equal(0, site.Checker.Tally[Reached.Loss]);
+            Assert.True(machine.Application.Seats.Single().IsHeld);
         }
     }
 
@@ -32,7 +33,7 @@ public sealed class ProxyOutageTests : IDisposable
             BreakAndHang(machine, TimeSpan.FromSeconds(outageSeconds));
             scheduler.RunFor(TimeSpan.FromSeconds(timeoutSeconds));
 
-            Assert.Equal(0, site.Checker.Tally.Losses);
+            Assert.Equal(0, site.Checker.Tally[Reached.Loss]);
             Assert.True(machine.Application.Seats.Single().IsHeld);
         }
     }

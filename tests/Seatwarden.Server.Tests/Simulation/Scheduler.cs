@@ -22,6 +22,13 @@ internal sealed class Scheduler(int seed) : SynchronizationContext
 
     public T AnyOf<T>(IReadOnlyList<T> choices) => choices[Random.Next(choices.Count)];
 
+    public Guid NewToken()
+    {
+        var bytes = new byte[16];
+        Random.NextBytes(bytes);
+        return new(bytes);
+    }
+
     public void At(TimeSpan time, Action action) => _events.Enqueue(action, (SteadyTime.Max(time, Now), _scheduled++));
 
     public void After(TimeSpan delay, Action action) => At(Now + delay, action);
@@ -31,7 +38,7 @@ internal sealed class Scheduler(int seed) : SynchronizationContext
     public void Note(string happening)
     {
         _trace.Enqueue((Now, happening));
-        if (_trace.Count > 40)
+        if (_trace.Count > 60)
         {
             _trace.Dequeue();
         }

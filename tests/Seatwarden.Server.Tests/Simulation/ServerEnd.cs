@@ -5,7 +5,7 @@ using Seatwarden.Server.Connections;
 namespace Seatwarden.Server.Tests;
 
 /// <summary>The server's end of a line.</summary>
-internal sealed class ServerEnd(SimulatedProcess server, Line line, IPAddress address) : Connection, ILineEnd
+internal sealed class ServerEnd(ServerProcess server, Line line, IPAddress address) : Connection, ILineEnd
 {
     private readonly Queue<Message> _unread = new();
     private TaskCompletionSource _arrival;
@@ -46,7 +46,15 @@ internal sealed class ServerEnd(SimulatedProcess server, Line line, IPAddress ad
         return null;
     }
 
-    public override void Reply(Message request, Message reply) => Push(reply with { Number = request.Number });
+    public override void Reply(Message request, Message reply)
+    {
+        if (request is Message.Hello hello && reply is Message.Welcome)
+        {
+            line.Tenure = server.NoteWelcome(hello);
+        }
+
+        Push(reply with { Number = request.Number });
+    }
 
     public override void Push(Message message) => line.ToClient.Send(message);
 

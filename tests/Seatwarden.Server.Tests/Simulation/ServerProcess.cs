@@ -1,6 +1,11 @@
 using System.Net;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Handlers;
+using Seatwarden.Server.Journal;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Serving;
 
 namespace Seatwarden.Server.Tests;
@@ -27,12 +32,23 @@ internal sealed class ServerProcess : SimulatedProcess
         clocks.Process = this;
         _journal = new JournalView(site.Journal);
         _seats = new SeatService(_journal, site.Setup(Today), boot, site.Log, clocks);
-        _handlers = new(new SessionHandler(_seats), new SeatHandler(_seats), new TicketHandler(_seats), Status: null, Reports: null, Admin: null);
+        _handlers = new(new(_seats), new(_seats), new(_seats), Status: null, Reports: null, Admin: null);
+        _journal.Recovered += NoteTenure;
+        _journal.Stored += site.Checker.Excuses.NoteStored;
         _seats.Housekeeping.Start();
     }
 
     /// <summary>By the files that it has read, and not by which of them it takes to be in force.</summary>
     public int Count => _seats.Loop.Setup.Catalog.Loaded[Today < Site.Midnight.Day() ? 0 : 1].Count.Value;
+
+    public bool IsRecovering => _seats.Loop.Recovery is { State: not RecoveryState.Current };
+
+    /// <summary>For the report of a failure.</summary>
+    public string Ledger => string.Join(
+        ", ",
+        _seats.Loop.Ledger.State.Entries
+            .Where(entry => entry.Kind != EntryKind.Returned)
+            .Select(entry => $"{entry.Kind} {entry.Count} {entry.Who.Host} {entry.Wanted.FeatureKey}"));
 
     private DateOnly Today => _clocks.GetLocalNow().Day();
 
@@ -51,6 +67,36 @@ internal sealed class ServerProcess : SimulatedProcess
     }
 
     public void Reload() => Do(() => _ = _seats.Loop.AdoptAsync(_site.Setup(Today)));
+
+    /// <returns>The tenure in which it welcomes the client.</returns>
+    public long NoteWelcome(Message.Hello hello)
+    {
+        _site.Checker.Excuses.NoteWelcome(_seats.Loop.Tenure, hello);
+        return _seats.Loop.Tenure;
+    }
+
+    /// <param name="onEnded">Gets the tenure and its ledger, if the end of the wait could be stored.</param>
+    public void EndWait(Action<long, LedgerState> onEnded) => Do(() => _seats.Loop.Submit(new Job(
+        turn => turn.EndWaits(),
+        failure =>
+        {
+            if (failure is null && _site.Checker.IsStateMissing)
+            {
+                onEnded(_seats.Loop.Tenure, _seats.Loop.Ledger.State);
+            }
+        })));
+
+    /// <summary>What a server that has stood in for a missing state starts afresh with.</summary>
+    public Snapshot FreshStateWithHolders()
+    {
+        var fresh = Snapshot.Empty;
+        foreach (var holder in _seats.Loop.Ledger.State.Entries.Where(entry => entry.NeedsSession))
+        {
+            fresh.State.Replace(null, holder);
+        }
+
+        return fresh;
+    }
 
     public void SlowDisk(TimeSpan span) => _diskSlowUntil = _scheduler.Now + span;
 
@@ -108,6 +154,18 @@ internal sealed class ServerProcess : SimulatedProcess
             _site.Checker.NoteCount(Count);
             _seats.Loop.RunWaitingJobs();
             _site.Checker.NoteCount(Count);
+        }
+    }
+
+    private void NoteTenure(Snapshot state)
+    {
+        var looksOld = !_site.IsGroup && _clocks.GetUtcNow() - state.Time > TimeSpan.FromMinutes(1);
+        var timeoutSeconds = _seats.Loop.Setup.Config.ClientTimeoutSeconds;
+        _scheduler.Note($"tenure {_journal.Tenure} begins with a COUNT of {Count} and a timeout of {timeoutSeconds} s");
+        _site.Checker.Excuses.NoteTenure(_journal.Tenure, state, _journal.Evidence, timeoutSeconds, looksOld);
+        if (_site.Journal.IsUnmounted)
+        {
+            _site.Checker.NoteStandIn(_journal.Tenure);
         }
     }
 

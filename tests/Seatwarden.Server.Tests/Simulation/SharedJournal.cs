@@ -1,68 +1,195 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Server.Tests;
 
-/// <summary>The durable state, as bytes. Two servers that share it stand for a HAL group, whose consensus is not simulated.</summary>
-internal sealed class SharedJournal
+/// <summary>
+/// The durable state, as bytes, with its earlier copies and the files that may outlive it.
+/// Two servers that share it stand for a HAL group, whose consensus is not simulated.
+/// </summary>
+internal sealed class SharedJournal(Scheduler scheduler)
 {
+    private readonly List<byte[]> _records = [];
+    private readonly List<byte[]> _copies = [];
     private byte[] _snapshot = Snapshot.Empty.Encode();
-    private List<byte[]> _entries = [];
+    private LogPosition _position;
+
+    // From a loss until the next commit: what the surviving files know, and the lease that clients count on.
+    private (Evidence Evidence, int TimeoutSeconds)? _beforeLoss;
+    private JournalMark _mark;
+    private Evidence _borrowCopy;
+    private Evidence _usageFile;
 
     /// <summary>The tenure whose commits count.</summary>
     public long Tenure { get; private set; }
 
     public bool IsFull { get; set; }
 
+    /// <summary>Whether the state's volume is away, so that a single server stands in for it from memory.</summary>
+    public bool IsUnmounted { get; set; }
+
+    public bool HasCopies => _copies.Count > 0;
+
     public long BeginTenure() => ++Tenure;
 
-    public Snapshot Load()
+    /// <summary>What a server finds at its start, and what the other files tell it.</summary>
+    public (Snapshot State, Evidence[] Evidence) Open()
     {
-        var state = _entries.Aggregate(Snapshot.Decode(_snapshot), (before, entry) => before.After(JournalEntry.Decode(entry)));
+        var stored = StoredState.Compare(new JournalContent(Compact()) { IsWhole = true }, _mark, _borrowCopy, "state");
+        _snapshot = stored.Snapshot.Encode();
+        _position = stored.Snapshot.Position;
+        return (stored.Snapshot, [.. new[] { stored.Loss, _usageFile }.OfType<Evidence>()]);
+    }
+
+    public void Append(JournalEntry entry)
+    {
+        _position = _position with { Index = _position.Index + 1, Sequence = entry.Id.Sequence };
+        _records.Add(JournalRecord.Create(_position, entry.Write).Bytes);
+        ForgetOtherFiles();
+        if (scheduler.OneIn(20) && !Compact().State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState))
+        {
+            _copies.Add(_snapshot);
+        }
+    }
+
+    /// <summary>The journal loses its last commits, or all of them. journal.mark and borrows.db are whole.</summary>
+    public void CutShort()
+    {
+        var (last, timeoutSeconds) = LastCommit();
+        if (last.Commit == default)
+        {
+            // Without a commit there is no mark, and nothing to lose.
+            return;
+        }
+
+        Replace(HasCopies && !scheduler.OneIn(8) ? TakeCopy() : Snapshot.Empty);
+        _beforeLoss = (last, timeoutSeconds);
+        _mark = new(last.Commit, last.Time.GetValueOrDefault(), timeoutSeconds, last.Commit) { SeatsOut = last.SeatsOut };
+        _borrowCopy = last with { SeatsOut = null };
+    }
+
+    /// <summary>A backup is restored over the state, whose borrows and mark are carried over as -restore does it.</summary>
+    public void RestoreOverState()
+    {
+        var (last, timeoutSeconds) = LastCommit();
+        var restored = TakeCopy().AsRestored();
+        restored.MergeBorrows(last);
+        Replace(restored);
+        _beforeLoss = (last, timeoutSeconds);
+        _mark = new(last.Commit, last.Time.GetValueOrDefault(), timeoutSeconds, restored.Id) { SeatsOut = last.SeatsOut };
+    }
+
+    /// <summary>The whole directory is put back, and only the usage file, which has no borrow's whole id, is newer.</summary>
+    public void PutBackBesideUsageFile(bool isRestore)
+    {
+        var (last, timeoutSeconds) = LastCommit();
+        PutBack(isRestore);
+        _beforeLoss = (last, timeoutSeconds);
+        _usageFile = last with { Borrows = [.. last.Borrows.Select(borrow => borrow with { Id = borrow.Id.Shortened() })] };
+    }
+
+    /// <summary>The whole directory is put back, and no file is newer.</summary>
+    public void PutBack(bool isRestore) => Replace(isRestore ? TakeCopy().AsRestored() : TakeCopy());
+
+    /// <summary>The site goes on from a state that has nothing to do with the earlier one.</summary>
+    public void BeginAnew(Snapshot state)
+    {
+        _copies.Clear();
+        Replace(state);
+    }
+
+    private (Evidence Evidence, int TimeoutSeconds) LastCommit()
+    {
+        var state = Compact();
+        return _beforeLoss ?? (new StoredState(state).AsEvidence("a file"), state.TimeoutSeconds);
+    }
+
+    // Later copies go, since they are of commits that are now lost.
+    private Snapshot TakeCopy()
+    {
+        var age = scheduler.Random.Next(scheduler.OneIn(2) ? Math.Min(2, _copies.Count) : _copies.Count);
+        _copies.RemoveRange(_copies.Count - age, age);
+        return Snapshot.Decode(_copies[^1]);
+    }
+
+    private void Replace(Snapshot state)
+    {
         _snapshot = state.Encode();
-        _entries = [];
+        _records.Clear();
+        _copies.RemoveAll(_ => state.Id.Sequence == 0);
+        ForgetOtherFiles();
+    }
+
+    private void ForgetOtherFiles()
+    {
+        _beforeLoss = null;
+        _mark = null;
+        _borrowCopy = null;
+        _usageFile = null;
+    }
+
+    private Snapshot Compact()
+    {
+        var state = Snapshot.Decode(_snapshot);
+        foreach (var record in _records.Select(JournalRecord.Decode))
+        {
+            state = state.Apply(record.Position, record.ReadCommit());
+        }
+
+        _snapshot = state.Encode();
+        _records.Clear();
         return state;
     }
-
-    public void Wipe()
-    {
-        _snapshot = Snapshot.Empty.Encode();
-        _entries = [];
-    }
-
-    public void Append(JournalEntry entry) => _entries.Add(entry.Encode());
 }
 
 /// <summary>One server's view of it. A server that has been replaced finds out only when it next commits or confirms.</summary>
 internal sealed class JournalView(SharedJournal shared) : IJournal
 {
+    private readonly MemoryJournal _standIn = shared.IsUnmounted ? new() : null;
+
+    /// <summary>The tenure that counts begins with that state.</summary>
+    public event Action<Snapshot> Recovered;
+
+    public event Action Stored;
+
     public long Tenure { get; set; }
 
-    public bool Lends => true;
+    public IEnumerable<Evidence> Evidence { get; private set; } = [];
 
-    public HalStatus Hal => null;
+    public Snapshot Recover(long tenure)
+    {
+        (var state, Evidence) = _standIn is null ? shared.Open() : (_standIn.Recover(tenure), []);
+        if (tenure == shared.Tenure)
+        {
+            Recovered?.Invoke(state);
+        }
 
-    public IEnumerable<Evidence> Evidence => [];
+        return state;
+    }
 
-    public Snapshot Recover(long tenure) => shared.Load();
+    public Snapshot ReadCommitted() => throw new NotSupportedException();
 
-    public Snapshot ReadCommitted() => shared.Load();
-
-    public void Commit(JournalEntry entry, LedgerState state)
+    public void Commit(JournalEntry entry)
     {
         if (!Stands(Tenure))
         {
             throw new LicensingException(IJournal.NotServing);
         }
 
+        if (_standIn is not null)
+        {
+            _standIn.Commit(entry);
+            return;
+        }
+
         if (shared.IsFull)
         {
-            throw new LicensingException(ReturnCode.ServerStorageError, "The disk is full.");
+            throw IJournal.CannotWrite("The disk is full.");
         }
 
         shared.Append(entry);
+        Stored?.Invoke();
     }
 
     public ValueTask<bool> ConfirmAsync(long tenure) => new(Stands(tenure));

@@ -28,9 +28,12 @@ internal sealed class Site
     {
         _scheduler = scheduler;
         Log = log;
-        Checker = new Checker(scheduler);
+        Journal = new SharedJournal(scheduler);
+        Checker = new Checker(scheduler, Journal);
         FastRelease = scheduler.AnyOf(Enum.GetValues<FastRelease>());
-        Addresses = [.. Enumerable.Range(1, scheduler.OneIn(3) ? 2 : 1).Select(number => new ServerAddress($"lic{number}", 6200))];
+        IsCrowded = scheduler.OneIn(2);
+        var servers = scheduler.OneIn(3) ? 2 : 1;
+        Addresses = [.. Enumerable.Range(1, servers).Select(number => new ServerAddress($"lic{number}", 6200))];
         Clocks = Array.ConvertAll(Addresses, _ => new MachineClocks(scheduler, start));
         Servers = new ServerProcess[Addresses.Length];
         ChangeFiles();
@@ -38,7 +41,7 @@ internal sealed class Site
 
     public Checker Checker { get; }
 
-    public SharedJournal Journal { get; } = new();
+    public SharedJournal Journal { get; }
 
     public ServerLog Log { get; }
 
@@ -53,6 +56,11 @@ internal sealed class Site
     public MachineClocks[] Clocks { get; }
 
     public ServerProcess[] Servers { get; }
+
+    public bool IsGroup => Addresses.Length > 1;
+
+    /// <summary>At a crowded site somebody nearly always waits, so that few borrows succeed and few seats are free.</summary>
+    public bool IsCrowded { get; }
 
     public int Serving { get; private set; }
 
@@ -88,15 +96,17 @@ internal sealed class Site
     public Setup Setup(DateOnly today)
     {
         var config = new ServerConfig { ClientTimeoutSeconds = TimeoutSeconds, FastRelease = FastRelease };
-        if (Addresses.Length > 1)
+        if (IsGroup)
         {
             Addresses.CopyTo(config.HalServers, 0);
         }
 
-        var catalog = new Catalog([ThisYear[_thisYear], NextYear[_nextYear]], LedgerDriver.RulesOf("IDLE_TIMEOUT_ALL = 0"), today);
+        var rules = LedgerDriver.RulesOf("IDLE_TIMEOUT_ALL = 0");
+        var catalog = new Catalog([ThisYear[_thisYear], NextYear[_nextYear]], rules, today);
         return new Setup(config, Log: null, [Credential], catalog, new SetupProblems());
     }
 
-    private static Dictionary<int, Feature> Issue(string dates) =>
-        Counts.ToDictionary(count => count, count => TestVendor.Parse(TestVendor.Acme.Issue($"solver COUNT={count} {dates}"))[0]);
+    private static Dictionary<int, Feature> Issue(string dates) => Counts.ToDictionary(
+        count => count,
+        count => TestVendor.Parse(TestVendor.Acme.Issue($"solver COUNT={count} BORROW={BorrowStore.Hours} {dates}"))[0]);
 }

@@ -31,7 +31,7 @@ internal sealed class SiteRun
 
     public Tally Tally => _site.Checker.Tally;
 
-    public string Trace => _scheduler.Trace;
+    public string Trace => $"{_scheduler.Trace}\nThe ledger has: {_site.Servers[_site.Serving].Ledger}";
 
     public void Live(int faultCount)
     {
@@ -65,7 +65,9 @@ internal sealed class SiteRun
     {
         var longestFault = TimeSpan.FromSeconds(2 * Site.LongestTimeout);
         Array.ForEach(_machines, machine => machine.IsAtWork = false);
-        _scheduler.RunFor(2 * longestFault);
+        
+        // A crash may be followed by a missing state or a second crash, and then by the wait for the holders.
+        _scheduler.RunFor(4 * longestFault);
         _scheduler.At(_scheduler.Now, () => Array.ForEach(_machines, machine => machine.Settle()));
         _scheduler.RunFor(longestFault);
     }
@@ -80,7 +82,10 @@ internal sealed class SiteRun
         {
             _scheduler.At(_scheduler.Now, () => newcomer.Do(() => newcomer.Checkout(free, CheckoutMode.Now)));
             _scheduler.RunFor(TimeSpan.FromSeconds(3));
-            Assert.True(newcomer.Seats.Count == 1, $"A seat stays out for nobody: {free} of {count} should be free.");
+
+            // Midnight may have brought another COUNT meanwhile.
+            var isServed = newcomer.Seats.Count == 1 || _site.Servers[_site.Serving].Count != count;
+            Assert.True(isServed, $"A seat stays out for nobody: {free} of {count} should be free.");
         }
     }
 

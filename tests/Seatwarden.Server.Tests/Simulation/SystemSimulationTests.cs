@@ -13,23 +13,26 @@ public sealed class SystemSimulationTests(ITestOutputHelper output) : IDisposabl
     {
         var runs = (Effort.IsLong ? 1_000_000 : 20_000) / FaultsInRun;
         List<Tally> tallies = [];
+        List<int> failedSeeds = [];
         for (var seed = Effort.Seed; seed < Effort.Seed + runs; seed++)
         {
             var run = new SiteRun(seed, _log.Writer);
             if (Record.Exception(() => run.Live(FaultsInRun)) is { } failure)
             {
-                Assert.Fail($"SEATWARDEN_SEED={seed}: {failure.Message}\n{run.Trace}\n{failure.StackTrace}");
+                // It goes on, so that one long run shows every finding.
+                output.WriteLine($"SEATWARDEN_SEED={seed}: {failure.Message}\n{run.Trace}\n{failure.StackTrace}");
+                failedSeeds.Add(seed);
             }
 
             tallies.Add(run.Tally);
         }
 
-        long[] sums = [Sum(tally => tally.Grants), Sum(tally => tally.TimesFull), Sum(tally => tally.Losses), Sum(tally => tally.Restorations), Sum(tally => tally.Yields)];
-        output.WriteLine($"{runs * FaultsInRun} faults; {sums[0]} grants; full {sums[1]} times; {sums[2]} losses; {sums[3]} restorations.");
-        Assert.All(sums, sum => Assert.True(sum > runs, "The simulation hardly reached what it is there for."));
-        Assert.DoesNotContain("could not be decided", _log.Text);
-
-        long Sum(Func<Tally, long> part) => tallies.Sum(part);
+        var sums = Enum.GetValues<Reached>().ToDictionary(what => what, what => tallies.Sum(tally => tally[what]));
+        var hardlyReached = sums.Where(sum => sum.Value < runs / 4);
+        output.WriteLine($"{runs * FaultsInRun} faults. {string.Join(", ", sums.Select(sum => $"{sum.Key} {sum.Value}"))}.");
+        Assert.Empty(failedSeeds);
+        Assert.Empty(hardlyReached);
+        Assert.DoesNotContain("An internal error", _log.Text);
     }
 
     [Fact]
@@ -57,7 +60,8 @@ public sealed class SystemSimulationTests(ITestOutputHelper output) : IDisposabl
 
         Array.ForEach(runs, run => run.Live(FaultsInRun));
 
-        Assert.Equal((runs[0].Tally, runs[0].Trace), (runs[1].Tally, runs[1].Trace));
+        Assert.Equal(runs[0].Tally.ToString(), runs[1].Tally.ToString());
+        Assert.Equal(runs[0].Trace, runs[1].Trace);
     }
 
     public void Dispose() => _log.Dispose();

@@ -17,6 +17,7 @@ internal sealed class Workstation
         Address = new IPAddress([192, 0, 2, (byte)number]);
         Path = path;
         Clocks = new MachineClocks(scheduler, start);
+        Borrows = new BorrowStore(scheduler, site.Checker, Name);
         Application = new ClientProcess(scheduler, site, this);
     }
 
@@ -27,6 +28,8 @@ internal sealed class Workstation
     public NetworkPath Path { get; }
 
     public MachineClocks Clocks { get; }
+
+    public BorrowStore Borrows { get; }
 
     public ClientProcess Application { get; private set; }
 
@@ -54,13 +57,22 @@ internal sealed class Workstation
         }
     }
 
-    /// <summary>Keeps what is held, and wants nothing else.</summary>
-    public void Settle() => Application.Do(() =>
+    /// <summary>Keeps what is held, and wants nothing else, and tells the server of all its borrows and returns.</summary>
+    public void Settle()
     {
-        Application.StopWaiting();
-        Application.Seats.FindAll(seat => !seat.IsHeld).ForEach(seat => Application.Checkin(seat, seat.Count));
-        Application.Seats.ForEach(seat => seat.SetIdle(false));
-    });
+        if (Application.IsDead)
+        {
+            Restart();
+        }
+
+        Application.Do(() =>
+        {
+            Application.StopWaiting();
+            Application.Seats.FindAll(seat => !seat.IsHeld).ForEach(seat => Application.Checkin(seat, seat.Count));
+            Application.Seats.ForEach(seat => seat.SetIdle(false));
+            Borrows.Remind(Application, latest: int.MaxValue);
+        });
+    }
 
     private void Restart()
     {
@@ -79,7 +91,7 @@ internal sealed class Workstation
         var application = Application;
         switch (_scheduler.Random.Next(20))
         {
-            case < 8 when application.Seats.Count + application.Waits < 2:
+            case < 8 when application.Seats.Count + application.Waits < 2 && (_site.IsCrowded || _scheduler.OneIn(4)):
                 var mode = _scheduler.OneIn(2) ? CheckoutMode.Queue : CheckoutMode.Now;
                 application.Checkout(count: _scheduler.OneIn(4) ? 2 : 1, mode);
                 break;
@@ -90,6 +102,9 @@ internal sealed class Workstation
             case 13 or 14 or 15 when application.Seats.Count > 0:
                 var some = _scheduler.AnyOf(application.Seats);
                 some.SetIdle(some.IdleFor is null);
+                break;
+            case 16 or 17:
+                Borrows.DoSomething(application);
                 break;
             case 11:
                 application.StopWaiting();
