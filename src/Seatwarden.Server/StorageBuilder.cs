@@ -97,6 +97,11 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
             snapshot = snapshot.AsRestored();
         }
 
+        if (!stored.Exists && options.IsNewSite)
+        {
+            snapshot = snapshot with { Time = options.Time.GetUtcNow() };
+        }
+
         if (snapshot.StateId == Guid.Empty)
         {
             // A state from before there were ids, beside a marker, is an old copy.

@@ -5,7 +5,8 @@ namespace Seatwarden.Testing;
 /// <summary>Waits for a condition. The deadline is far off, so that only a real failure meets it.</summary>
 internal static class Wait
 {
-    public static readonly TimeSpan Deadline = TimeSpan.FromSeconds(90);
+    public static readonly TimeSpan Deadline =
+        TimeSpan.FromSeconds(int.Parse(Environment.GetEnvironmentVariable("SEATWARDEN_DEADLINE") ?? "90"));
 
     public static Task Until(Func<bool> condition, Func<string> context = null, [CallerArgumentExpression(nameof(condition))] string what = "") =>
         Until(() => Task.FromResult(condition()), context, what);

@@ -15,6 +15,7 @@ internal sealed class BackupCommands
 {
     private readonly ServerConfig _config;
     private readonly int _halServer;
+    private readonly TimeProvider _time;
 
     /// <exception cref="LicensingException">The configuration has an error.</exception>
     public BackupCommands(StartOptions options)
@@ -23,6 +24,7 @@ internal sealed class BackupCommands
         _config = ConfigFile.Read(options, problems);
         problems.ThrowOnErrors();
         Warnings = problems.Warnings;
+        _time = options.Time;
         _halServer = _config.IsHal ? HalIdentity.Find(_config, _config.Port, options.Machine.Host) : 0;
     }
 
@@ -69,7 +71,7 @@ internal sealed class BackupCommands
     public string Restore(string path)
     {
         BackupFile.CheckFormat(path);
-        var (snapshot, replaced) = StateReplacement.Run(_config.State, path, _halServer);
+        var (snapshot, replaced) = StateReplacement.Run(_config.State, path, _halServer, _time);
         return $"Restored {path} into {StateDir}: {Describe(snapshot)}.{WhereOldFilesAre(replaced)} {NextStep("restored or empty")}";
     }
 
@@ -84,7 +86,7 @@ internal sealed class BackupCommands
                 $"{StateDir} has the site's state, with {Describe(present.Snapshot)}, so nothing was done. Just start the server.");
         }
 
-        var (snapshot, replaced) = StateReplacement.Run(_config.State, backup: null, _halServer);
+        var (snapshot, replaced) = StateReplacement.Run(_config.State, backup: null, _halServer, _time);
         return $"The site has a new state in {StateDir}: {Describe(snapshot)}.{WhereOldFilesAre(replaced)} {NextStep("fresh or empty")}";
     }
 
@@ -96,7 +98,7 @@ internal sealed class BackupCommands
         var seats = entries.Where(entry => entry.Kind == EntryKind.Seat).Sum(entry => (long)entry.Count);
         var borrows = entries.Count(entry => entry.Kind == EntryKind.Borrow);
         var waiters = entries.Count(entry => entry.Kind == EntryKind.Waiting);
-        var time = snapshot.KnownTime is { } known ? $", last changed {known.ToLocalTime().ToSecond()}" : "";
+        var time = snapshot is { Id.Sequence: > 0, KnownTime: { } known } ? $", last changed {known.ToLocalTime().ToSecond()}" : "";
         return $"{seats} seat(s), {borrows} borrow(s) and {waiters} waiter(s){time}";
     }
 

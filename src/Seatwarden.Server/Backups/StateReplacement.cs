@@ -17,16 +17,17 @@ internal static class StateReplacement
     /// <param name="state">Where the site's state is.</param>
     /// <param name="backup">Null to start afresh.</param>
     /// <param name="halServer">This member's number, or 0.</param>
+    /// <param name="time">For the time of a fresh start.</param>
     /// <returns>The new state, and where the old files are if there were any.</returns>
     /// <exception cref="LicensingException">It cannot be done, and the old files are as they were.</exception>
-    public static (Snapshot State, string? Replaced) Run(StateLocation state, string? backup, int halServer)
+    public static (Snapshot State, string? Replaced) Run(StateLocation state, string? backup, int halServer, TimeProvider time)
     {
         using var locked = new StateDirectory(state);
         var incoming = Path.Combine(state.Directory, $"incoming.{Guid.NewGuid():N}");
         try
         {
             Directory.CreateDirectory(incoming);
-            var snapshot = Prepare(state, incoming, backup, halServer);
+            var snapshot = Prepare(state, incoming, backup, halServer, time.GetUtcNow());
             var replaced = MoveIn(incoming, state.Directory, isRestore: backup is not null);
             return state.LeaveMarker(snapshot.StateId) || state.Marker is null
                 ? (snapshot, replaced)
@@ -45,9 +46,9 @@ internal static class StateReplacement
         }
     }
 
-    private static Snapshot Prepare(StateLocation state, string incoming, string? backup, int halServer)
+    private static Snapshot Prepare(StateLocation state, string incoming, string? backup, int halServer, DateTimeOffset now)
     {
-        var snapshot = Snapshot.Empty;
+        var snapshot = Snapshot.Empty with { Time = now };
         var isSameChain = true;
         if (backup is not null)
         {

@@ -31,7 +31,10 @@ internal static class OldState
             return StoredState.Read(directory);
         }
 
-        var single = StoredState.Compare(journal.Read(Replay), ReadJournalMark(directory), ReadBorrows(directory), directory);
+        // An old journal may have been put back beside witnesses of the present format.
+        var mark = new MarkFile(directory).Read() ?? ReadJournalMark(directory);
+        var borrows = new BorrowCopy(directory).Read() ?? ReadBorrows(directory);
+        var single = StoredState.Compare(journal.Read(Replay), mark, borrows, directory);
         try
         {
             // A server that changed its kind may have left the one beside the other.

@@ -28,7 +28,9 @@ internal sealed class SeatRecovery
     private readonly TimeProvider _time;
     private readonly TimeSpan _leasesEnd;
     private readonly bool _isMissing;
-    private readonly bool _startedAfresh;
+
+    // When the administrator gave up on all earlier holders, if the state has had no commit since.
+    private readonly DateTimeOffset? _startedAfresh;
     private readonly HashSet<Evidence> _considered = new(ReferenceEqualityComparer.Instance);
     private readonly List<Entry> _lostBorrows = [];
     private readonly List<Request> _comebacksOfTurn = [];
@@ -57,10 +59,8 @@ internal sealed class SeatRecovery
         _time = time;
         _leasesEnd = time.Steady() + TimeSpan.FromSeconds(leaseSeconds);
         _isMissing = recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState);
-
-        // A journal that has lost all its commits is empty too, but journal.mark then tells of the lease that they promised.
-        _startedAfresh = recovered is { Id.Sequence: 0, IsRestored: false, TimeoutSeconds: 0 };
-        var mayBeCopy = isAlone && !_startedAfresh && time.GetUtcNow() - recovered.Time > SuspiciousAge;
+        _startedAfresh = recovered is { Id.Sequence: 0, IsRestored: false } ? recovered.KnownTime : null;
+        var mayBeCopy = isAlone && _startedAfresh is null && time.GetUtcNow() - recovered.Time > SuspiciousAge;
         var listens = recovered.IsRestored || mayBeCopy || recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWhileListening);
         _listeningEnds = time.Steady() + (listens ? ListeningTime : TimeSpan.Zero);
         Names = new CommitNames(recovered);
@@ -149,7 +149,7 @@ internal sealed class SeatRecovery
         var tellsMore = _loss is null
             || evidence.Commit.IsAfter(_loss.Commit)
             || (evidence.Commit == _loss.Commit && _loss.SeatsOut is null && evidence.SeatsOut is not null);
-        if (mayHaveHolders && tellsMore && !_startedAfresh)
+        if (mayHaveHolders && tellsMore && !(evidence.Time < _startedAfresh))
         {
             var wait = evidence.SeatsOut?.Values.Sum() == 0 ? TimeSpan.Zero : _leasesEnd - _time.Steady();
             Warning = _loss is null ? RecoveryMessages.Lost(_recovered, evidence, wait) : Warning;

@@ -1,3 +1,4 @@
+using Microsoft.Data.Sqlite;
 using Seatwarden.Demand.Records;
 using Seatwarden.Demand.Reporting;
 using Seatwarden.Demand.Storage;
@@ -77,22 +78,17 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandKee
     }
 
     /// <summary>So that the status counts the refusals from before the start.</summary>
-    public Task RecallRecentRefusalsAsync() => OnOwnThread(() => keeper.Read(file =>
+    public async Task RecallRecentRefusalsAsync()
     {
-        var now = time.GetUtcNow().ToUnixTimeMilliseconds();
-        foreach (var feature in loop.Setup.Catalog.Features)
+        try
         {
-            new DemandReader(file, feature.Key, unfinished: []).ReadRequests(now - RecentRefusals.Window, now, happenings =>
-            {
-                foreach (var happening in happenings)
-                {
-                    loop.Demand.Recent.Note(new DemandRecord(feature.Key, "", happening));
-                }
-            });
+            await OnOwnThread(() => keeper.Read(RecallRecentRefusals));
         }
-
-        return true;
-    }));
+        catch (Exception e) when (Database.IsFault(e))
+        {
+            // The history only informs, and its keeper warns of the cause.
+        }
+    }
 
     private static Task<T> OnOwnThread<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
@@ -111,6 +107,23 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandKee
         }
 
         return chosen;
+    }
+
+    private bool RecallRecentRefusals(SqliteConnection? file)
+    {
+        var now = time.GetUtcNow().ToUnixTimeMilliseconds();
+        foreach (var feature in loop.Setup.Catalog.Features)
+        {
+            new DemandReader(file, feature.Key, unfinished: []).ReadRequests(now - RecentRefusals.Window, now, happenings =>
+            {
+                foreach (var happening in happenings)
+                {
+                    loop.Demand.Recent.Note(new DemandRecord(feature.Key, "", happening));
+                }
+            });
+        }
+
+        return true;
     }
 
     /// <param name="question">What is asked.</param>

@@ -227,7 +227,12 @@ public sealed class StoredDataTests : IAsyncLifetime
         _ = (await Proc.RunAsync(Files.Root, "tar", "-xzf", "hal.tar.gz")).Ok;
         _ = (await Proc.RunAsync(Files.Root, name.EndsWith(".db", StringComparison.Ordinal)
             ? ["sqlite3", name, $"PRAGMA user_version = {(name == "usage.db" ? 2 : 3)}"]
-            : ["sed", "-i", @"s/format 1/format 3/; s/KEY = 1/KEY = 2/; s/""format"": 1/""format"": 2/; 1s/^\x01/\x02/", name])).Ok;
+            : ["sed", "-i", @"s/format 1/format 3/; s/KEY = 1/KEY = 2/; s/""format"": 1/""format"": 2/", name])).Ok;
+        if (name.EndsWith(".head", StringComparison.Ordinal))
+        {
+            File.WriteAllBytes(Files[name], Checksum.Encode(writer => writer.Write((byte)2)));
+        }
+
         var newer = File.ReadAllBytes(Files[name]);
 
         var error = await Task.Run(async () => _ = name switch

@@ -40,7 +40,7 @@ public sealed class MissingStateTests : IAsyncLifetime
 
         Assert.Equal(ReturnCode.ServerBusy, newcomer.Error.Code);
         Assert.Equal("missing", (await _site.StatusAsync()).Recovery.State);
-        Assert.Contains($"finds none in {Files["state"]}, and {_site.ConfigFile}.state says", _site.Log);
+        await _site.UntilLogged($"finds none in {Files["state"]}, and {_site.ConfigFile}.state says");
         Assert.Contains($"-config {_site.ConfigFile} -start_afresh", _site.Log);
         Assert.False(Directory.Exists(Files["state"]));
     }
@@ -117,7 +117,7 @@ public sealed class MissingStateTests : IAsyncLifetime
         await _site.StartAsync();
 
         Assert.Equal(ReturnCode.ServerBusy, await _site.Client("bo").CodeAsync());
-        Assert.Contains("has another state", _site.Log);
+        await _site.UntilLogged("has another state");
     }
 
     [Theory]

@@ -33,6 +33,7 @@ public class AllocationTests
     {
         var number = 0L;
         CheckOutAndIn(rounds: 1);
+        site.Storage.Usage.CatchUp();
         return (
             BytesForEach(2 * Clients * Rounds, () => CheckOutAndIn(Rounds)),
             BytesForEach(Clients, () => AskAll<Message.Pong>(new Message.Ping())));
