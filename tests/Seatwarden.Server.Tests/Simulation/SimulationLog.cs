@@ -15,7 +15,9 @@ internal sealed class SimulationLog : IDisposable
 
     public ServerLog Writer { get; }
 
-    public string Text => _files.Read("log");
+    /// <summary>The exceptions that a server has survived. A long run's log is too large to be read whole.</summary>
+    public IEnumerable<string> InternalErrors =>
+        File.ReadLines(_files["log"]).Where(line => line.Contains("An internal error", StringComparison.Ordinal));
 
     public void Dispose()
     {

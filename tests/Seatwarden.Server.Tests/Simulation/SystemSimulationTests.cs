@@ -32,7 +32,7 @@ public sealed class SystemSimulationTests(ITestOutputHelper output) : IDisposabl
         output.WriteLine($"{runs * FaultsInRun} faults. {string.Join(", ", sums.Select(sum => $"{sum.Key} {sum.Value}"))}.");
         Assert.Empty(failedSeeds);
         Assert.Empty(hardlyReached);
-        Assert.DoesNotContain("An internal error", _log.Text);
+        Assert.Empty(_log.InternalErrors);
     }
 
     [Fact]
