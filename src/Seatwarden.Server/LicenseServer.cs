@@ -81,7 +81,8 @@ internal sealed class LicenseServer : IAsyncDisposable
             }
 
             log = teardown.Own(new ServerLog(setup.Log, options.Time, options.Console));
-            return await new ServerBuilder(options with { State = setup.Config.State }, setup, log, teardown, stop).BuildAsync(holders);
+            var builder = new ServerBuilder(options with { State = setup.Config.State }, setup, log, teardown, stop);
+            return await builder.BuildAsync(holders);
         }
         catch (Exception e)
         {
@@ -101,13 +102,15 @@ internal sealed class LicenseServer : IAsyncDisposable
     {
         try
         {
-            while (_running is { Missing: { } missing, Loop: var loop } && await Task.WhenAny(Task.Delay(LookInterval), _stop.Task) != _stop.Task)
+            while (_running is { Missing: { } missing, Loop: var loop } && !_stop.Task.IsCompleted)
             {
-                if (missing.HasChanged)
+                await Task.WhenAny(Task.Delay(LookInterval), _stop.Task);
+                if (!_stop.Task.IsCompleted && missing.HasChanged)
                 {
-                    var holders = await loop.BetweenTurnsAsync(() => loop.Ledger.State.Entries.Where(entry => entry.NeedsSession).ToArray());
+                    var entries = await loop.BetweenTurnsAsync(() => loop.Ledger.State.Entries.ToArray());
+                    var holders = entries.Where(entry => entry.NeedsSession || entry.IsAboutBorrow).OrderBy(entry => entry.Order);
                     await _running.Teardown.DisposeAsync();
-                    _running = await RunAsync(options, _stop, [.. holders.OrderBy(entry => entry.Order)]);
+                    _running = await RunAsync(options, _stop, [.. holders]);
                 }
             }
         }

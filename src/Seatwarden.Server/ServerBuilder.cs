@@ -22,7 +22,12 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Server;
 
 /// <summary>Puts a server's parts together and starts them. They are stopped in the reverse order.</summary>
-internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog log, Teardown teardown, TaskCompletionSource stop)
+internal sealed class ServerBuilder(
+    StartOptions options,
+    Setup setup,
+    ServerLog log,
+    Teardown teardown,
+    TaskCompletionSource stop)
 {
     private readonly ServerConfig _config = setup.Config;
     private readonly TimeProvider _time = options.Time;
@@ -73,7 +78,8 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         storage.Demand.Flush();
         _ = log.WatchAsync(admin.Reports.RecallRecentRefusalsAsync());
         Repeat(new LicenseFileWatch(seats.Loop, reloader, warnings, log).LookAsync, LicenseFileWatch.Interval);
-        Repeat(teardown.Own(new SubscriptionWatch(seats.Loop, reloader, warnings, log, _time)).LookAsync, SubscriptionWatch.Interval);
+        var subscriptions = teardown.Own(new SubscriptionWatch(seats.Loop, reloader, warnings, log, _time));
+        Repeat(subscriptions.LookAsync, SubscriptionWatch.Interval);
         Repeat(new GroupWatch(seats.Loop, reloader, seats.RefusalLog).LookAsync, GroupWatch.Interval);
         if (_config.WebListen is { } webAddress)
         {
@@ -90,7 +96,8 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
         }
         else if (storage.IsUnknownSite && !options.IsNewSite)
         {
-            log.Info($"There is no state yet. Listening {SeatRecovery.ListeningTime.TotalSeconds} s for applications that hold seats.");
+            var seconds = SeatRecovery.ListeningTime.TotalSeconds;
+            log.Info($"There is no state yet. Listening {seconds} s for applications that hold seats.");
             await seats.Loop.Listened;
         }
 
@@ -102,7 +109,8 @@ internal sealed class ServerBuilder(StartOptions options, Setup setup, ServerLog
 
     private string StartAfresh() => new BackupCommands(options).StartAfresh();
 
-    private void Repeat(Func<Task> step, TimeSpan interval) => _ = log.RepeatAsync(teardown.Own(new PeriodicTimer(interval, _time)), step);
+    private void Repeat(Func<Task> step, TimeSpan interval) =>
+        _ = log.RepeatAsync(teardown.Own(new PeriodicTimer(interval, _time)), step);
 
     private async Task RefuseToIdleWithoutLicensesAsync(LedgerLoop loop)
     {

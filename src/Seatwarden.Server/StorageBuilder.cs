@@ -62,7 +62,7 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
     private StorageParts OpenSingle(IEnumerable<Entry> holders)
     {
         // A directory without a state may be a mount point, or another account's, and is left as it is.
-        var isGone = _state.Marker is not null && !Array.Exists([JournalReader.Name, MarkFile.Name, OldRaftLog.DirectoryName], IsThere);
+        var isGone = _state.Marker is not null && !new[] { JournalReader.Name, MarkFile.Name, OldRaftLog.DirectoryName }.Any(Has);
         var locked = isGone ? null : teardown.Own(new StateDirectory(_state));
         var stored = isGone ? new(Snapshot.Empty) { Exists = false } : OldState.ReadAnyFormat(_state.Directory);
         if (MissingState.WhyNotToUse(stored, _state) is { } cause)
@@ -85,7 +85,7 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
         demand.CatchUp(file.Reader, file.LastSequence);
         return new(journal, usage, demand) { IsUnknownSite = !stored.Exists };
 
-        bool IsThere(string name) => Path.Exists(Path.Combine(_state.Directory, name));
+        bool Has(string name) => Path.Exists(Path.Combine(_state.Directory, name));
     }
 
     private StoredState AsOwn(StoredState stored, IEnumerable<Entry> holders)
@@ -111,7 +111,7 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
         }
 
         var isFresh = snapshot is { Id.Sequence: 0, IsRestored: false };
-        foreach (var holder in isFresh ? holders : [])
+        foreach (var holder in isFresh ? holders.Where(holder => snapshot.State.Find(holder.Id) is null) : [])
         {
             snapshot.State.Replace(null, holder with { Order = snapshot.State.NextOrder });
         }
@@ -126,9 +126,9 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
         teardown.Own(new StateDirectory(_state));
 
         // First, so that a newer format is refused before anything is written.
-        StoredState? first = OldState.ReadAnyFormat(_state.Directory);
+        StoredState? first = Read();
         var (file, usage, demand) = OpenFollowers(self);
-        var store = new MemberStore(file, () => Interlocked.Exchange(ref first, null) ?? OldState.ReadAnyFormat(_state.Directory), demand.Follow);
+        var store = new MemberStore(file, () => Interlocked.Exchange(ref first, null) ?? Read(), demand.Follow);
         store.GivingUp += usage.CatchUp;
         store.GivingUp += () => OldState.RetireRaftLog(_state.Directory);
         store.Opened += () =>
@@ -145,6 +145,8 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
         };
         await member.Raft.OpenAsync();
         return new(new HalJournal(member, log), usage, demand);
+
+        StoredState Read() => OldState.ReadAnyFormat(_state.Directory);
     }
 
     private (JournalFile File, UsageFollower Usage, DemandKeeper Demand) OpenFollowers(int halServer)

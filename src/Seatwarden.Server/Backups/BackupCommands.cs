@@ -10,7 +10,7 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Backups;
 
-/// <summary>-backup, -restore and -start_afresh. They need the configuration, and neither licenses nor a running server.</summary>
+/// <summary>-backup, -restore and -start_afresh. They need the configuration, but no license and no running server.</summary>
 internal sealed class BackupCommands
 {
     private readonly ServerConfig _config;
@@ -71,8 +71,7 @@ internal sealed class BackupCommands
     public string Restore(string path)
     {
         BackupFile.CheckFormat(path);
-        var (snapshot, replaced) = StateReplacement.Run(_config.State, path, _halServer, _time);
-        return $"Restored {path} into {StateDir}: {Describe(snapshot)}.{WhereOldFilesAre(replaced)} {NextStep("restored or empty")}";
+        return $"Restored {path} into {Replace(path)}";
     }
 
     /// <returns>What was done.</returns>
@@ -83,14 +82,11 @@ internal sealed class BackupCommands
         {
             throw new LicensingException(
                 ReturnCode.InvalidParameter,
-                $"{StateDir} has the site's state, with {Describe(present.Snapshot)}, so nothing was done. Just start the server.");
+                $"{StateDir} has the site's state, with {Describe(present.Snapshot)}, so nothing was done. Start the server.");
         }
 
-        var (snapshot, replaced) = StateReplacement.Run(_config.State, backup: null, _halServer, _time);
-        return $"The site has a new state in {StateDir}: {Describe(snapshot)}.{WhereOldFilesAre(replaced)} {NextStep("fresh or empty")}";
+        return $"The site has a new state in {Replace(backup: null)}";
     }
-
-    private static string WhereOldFilesAre(string? replaced) => replaced is null ? "" : $" The files that were there are in {replaced}.";
 
     private static string Describe(Snapshot snapshot)
     {
@@ -98,7 +94,7 @@ internal sealed class BackupCommands
         var seats = entries.Where(entry => entry.Kind == EntryKind.Seat).Sum(entry => (long)entry.Count);
         var borrows = entries.Count(entry => entry.Kind == EntryKind.Borrow);
         var waiters = entries.Count(entry => entry.Kind == EntryKind.Waiting);
-        var time = snapshot is { Id.Sequence: > 0, KnownTime: { } known } ? $", last changed {known.ToLocalTime().ToSecond()}" : "";
+        var time = snapshot.Id.Sequence > 0 ? $", last changed {snapshot.Time.ToLocalTime().ToSecond()}" : "";
         return $"{seats} seat(s), {borrows} borrow(s) and {waiters} waiter(s){time}";
     }
 
@@ -121,9 +117,15 @@ internal sealed class BackupCommands
         }
     }
 
-    private string NextStep(string others) => _config.IsHal
-        ? $"Start all three servers once each is {others}."
-        : "Start the server, unless it is running and waits for its state.";
+    private string Replace(string? backup)
+    {
+        var (snapshot, replaced) = StateReplacement.Run(_config.State, backup, _halServer, _time);
+        var oldFiles = replaced is null ? "" : $" The files that were there are in {replaced}.";
+        var nextStep = _config.IsHal
+            ? "Do the same on the other two servers, unless their state directories are empty, and start all three."
+            : "Start the server, unless it is running and waits for its state.";
+        return $"{StateDir}: {Describe(snapshot)}.{oldFiles} {nextStep}";
+    }
 
     private Snapshot CopyJournal(string directory)
     {

@@ -45,7 +45,8 @@ internal sealed class MissingState(StateLocation state, StartOptions options, st
             { Exists: false } when marker is not null =>
                 $"{UserAccount.Name() ?? "This user"} finds none in {state.Directory}, and {ofMarker}",
             { AreBorrowsKnown: false } =>
-                $"The journal in {state.Directory} is damaged or lacks commits, and no other file has all its borrows. {stored.Damage}".Trim(),
+                $"The journal in {state.Directory} is damaged or lacks commits, and no other file has all its borrows."
+                + $" {stored.Damage}".TrimEnd(),
             _ when marker is not null && marker.StateId != Guid.Empty && id != Guid.Empty && id != marker.StateId =>
                 $"{state.Directory} has another state than the one of which {ofMarker}",
             _ when stored.Snapshot.State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState) =>

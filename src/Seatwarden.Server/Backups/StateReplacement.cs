@@ -67,7 +67,7 @@ internal static class StateReplacement
         {
             // The server then finds that commits are lost, and holds back the seats that were out after them.
             using var mark = new MarkFile(incoming);
-            mark.Write(new(last.Commit, last.Time ?? snapshot.Time, snapshot.TimeoutSeconds, snapshot.Id) { SeatsOut = last.SeatsOut });
+            mark.Write(new(last with { Borrows = [] }, snapshot.Id));
             mark.Sync();
         }
 
@@ -79,7 +79,8 @@ internal static class StateReplacement
     {
         var own = new DirectoryInfo(state.Directory);
         var renamed = own.Parent?.GetDirectories($"{own.Name}.*", new EnumerationOptions()) ?? [];
-        foreach (var directory in renamed.Select(other => other.FullName).Where(other => !StateDirectory.IsInUse(other)).Append(own.FullName))
+        var idle = renamed.Select(other => other.FullName).Where(other => !StateDirectory.IsInUse(other));
+        foreach (var directory in idle.Append(own.FullName))
         {
             if (TryRead(directory) is not { Exists: true } survivor)
             {
@@ -109,11 +110,10 @@ internal static class StateReplacement
     // The journal goes out last and comes in last. A crash in between leaves a state that is missing, and never half of one.
     private static string? MoveIn(string incoming, string directory, bool isRestore)
     {
-        var superseded = isRestore
-            ? StateFiles.Histories.Select(name => $"{name}*").Concat(StateFiles.Small.Where(pattern => StateFiles.In(incoming, pattern).Length > 0))
-            : [];
+        var brought = StateFiles.Small.Where(pattern => StateFiles.In(incoming, pattern).Length > 0);
+        var superseded = isRestore ? StateFiles.Histories.Select(name => $"{name}*").Concat(brought) : [];
         var old = StateFiles.In(directory, [.. superseded, .. StateFiles.OfLedger]);
-        var replaced = old.Length == 0 ? null : Path.Combine(directory, $"replaced.{DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()}");
+        var replaced = old.Length == 0 ? null : Path.Combine(directory, $"replaced.{DateTime.UtcNow:yyyyMMdd-HHmmss-fff}");
         if (replaced is not null)
         {
             Durable.CreateDirectory(replaced);

@@ -3,7 +3,7 @@ using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Server.Format1;
 
-/// <summary>A backup of format 1: a line, a snapshot, whose it is, recent commits, the usage chains' heads, and history.db.</summary>
+/// <summary>A backup of format 1: a line, a snapshot, its member, recent commits, usage chains' heads and history.db.</summary>
 internal static class OldBackup
 {
     /// <param name="path">The backup.</param>

@@ -4,7 +4,7 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Format1;
 
-/// <summary>history.db had each feature's peak and capacity for every five minutes. They move into the history of demand.</summary>
+/// <summary>Moves the five-minute peaks and capacities of history.db into the history of demand.</summary>
 internal static class OldCharts
 {
     public const string Name = "history.db";
@@ -25,7 +25,9 @@ internal static class OldCharts
         {
             using var file = Database.Open(path, Kind, create: false);
             peaks = [.. file.Rows("SELECT feature, time * 1000, used, total FROM peaks ORDER BY time", row => new DemandRecord(
-                row.GetString(0), User: "", new(HappeningKind.Level, row.GetInt64(1), row.GetInt64(2)) { Length = row.GetInt64(3) }))];
+                row.GetString(0),
+                User: "",
+                new(HappeningKind.Level, row.GetInt64(1), row.GetInt64(2)) { Length = row.GetInt64(3) }))];
         }
         catch (Exception e) when (Database.IsDamage(e))
         {

@@ -71,7 +71,10 @@ internal static class OldEntries
 
     private static JournalEntry ReadLaterFields(BinaryReader reader, JournalEntry entry)
     {
-        var withMachines = ForEachOpened(entry.Events, opened => opened with { Who = opened.Who with { Machine = reader.ReadString() } });
+        var withMachines = ForEachOpened(entry.Events, opened => opened with
+        {
+            Who = opened.Who with { Machine = reader.ReadString() },
+        });
         var steady = SteadyStamp.Read(reader);
         var events = !reader.HasMore() ? withMachines : ForEachOpened(withMachines, opened => opened with
         {
@@ -87,13 +90,14 @@ internal static class OldEntries
 
     private static (JournalEntry, bool) ReadFooter(BinaryReader reader, JournalEntry entry, ArraySegment<byte> before)
     {
-        entry = entry with { ClockStep = new TimeSpan(reader.Read7BitEncodedInt64()), HasUnrecordedChanges = reader.ReadBoolean() };
+        entry = entry with { ClockStep = new(reader.Read7BitEncodedInt64()), HasUnrecordedChanges = reader.ReadBoolean() };
         var beginsHistory = reader.ReadBoolean();
         var wasInDoubt = reader.ReadBoolean();
 
         // What was in doubt, and where the state came from, are no longer needed.
         _ = wasInDoubt ? (reader.ReadByte(), CommitId.Read(reader), reader.ReadTime()) : default;
-        _ = reader.ReadBoolean() ? (reader.Read7BitEncodedInt64(), reader.ReadList(CommitId.Read), CommitId.Read(reader)) : default;
+        var hasLineage = reader.ReadBoolean();
+        _ = hasLineage ? (reader.Read7BitEncodedInt64(), reader.ReadList(CommitId.Read), CommitId.Read(reader)) : default;
         if (beginsHistory)
         {
             entry = entry with { Fork = entry.Id, FollowsLoss = wasInDoubt || entry.Id.Sequence > 1 };

@@ -42,10 +42,11 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
         {
             Copy(directory, scratch.FullName);
             await using var reader = new OldRaftLog(scratch.CreateSubdirectory("snapshots"));
-            await reader.ReplayAsync(scratch.FullName, promised: OldState.ReadMark(Path.Combine(directory, "log.mark"), ReadMark));
+            await reader.ReplayAsync(scratch.FullName, OldState.ReadMark(Path.Combine(directory, "log.mark"), ReadMark));
             return (reader._state with { Position = reader._state.Position with { Term = reader._term } }, reader._commits);
         }
-        catch (Exception e) when (e is not (OutOfMemoryException or UnauthorizedAccessException) && e.GetType() != typeof(IOException))
+        catch (Exception e)
+            when (e is not (OutOfMemoryException or UnauthorizedAccessException) && e.GetType() != typeof(IOException))
         {
             throw new InvalidDataException($"The HAL state in {directory} cannot be read: {e.Message}", e);
         }
@@ -77,7 +78,8 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
 
     private static void Copy(string from, string to)
     {
-        foreach (var file in Directory.GetFiles(from, "*", SearchOption.AllDirectories).Where(file => Path.GetExtension(file) == ""))
+        var files = Directory.GetFiles(from, "*", SearchOption.AllDirectories);
+        foreach (var file in files.Where(file => Path.GetExtension(file) == ""))
         {
             var copy = Path.Combine(to, Path.GetRelativePath(from, file));
             var folder = Directory.CreateDirectory(Path.GetDirectoryName(copy) ?? to).Name;
@@ -86,7 +88,8 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
             source.CopyTo(target);
 
             // DotNext fills up a short page with whatever was in memory.
-            target.SetLength(Math.Max(target.Length, folder switch { "metadata" => MetadataPageBytes, "data" => DataPageBytes, _ => 0 }));
+            var pageBytes = folder switch { "metadata" => MetadataPageBytes, "data" => DataPageBytes, _ => 0 };
+            target.SetLength(Math.Max(target.Length, pageBytes));
         }
     }
 
@@ -113,7 +116,7 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
             _term = Math.Max(_term, entry.Term);
             if (entry.Index > _index && !entry.IsConfiguration && entry.TryGetPayload(out var payload) && !payload.IsEmpty)
             {
-                Apply(BinaryFields.Decode(payload.ToArray(), reader => (reader.ReadByte(), reader.ReadInt64(), reader.ReadBlob())));
+                Apply(BinaryFields.Decode(payload.ToArray(), from => (from.ReadByte(), from.ReadInt64(), from.ReadBlob())));
             }
         }
     }

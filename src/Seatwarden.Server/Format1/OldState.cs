@@ -38,7 +38,8 @@ internal static class OldState
         try
         {
             // A server that changed its kind may have left the one beside the other.
-            if (OldRaftLog.ReadAsync(hal).GetAwaiter().GetResult() is var (member, inLog) && !single.Snapshot.Id.IsAfter(member.Id))
+            var ofMember = OldRaftLog.ReadAsync(hal).GetAwaiter().GetResult();
+            if (ofMember is var (member, inLog) && !single.Snapshot.Id.IsAfter(member.Id))
             {
                 var commits = CommitsIn(new JournalReader(hal), member).Concat(OldEntries.Convert(inLog));
                 return new(member) { Unsaved = [.. commits] };
@@ -90,8 +91,12 @@ internal static class OldState
     // Its count of seats is for all features together, and so of no use.
     private static JournalMark? ReadJournalMark(string directory) => ReadMark(Path.Combine(directory, MarkFile.Name), reader =>
     {
-        var (commit, time, timeoutSeconds, _) = (CommitId.Read(reader), reader.ReadTime(), reader.ReadInt32(), reader.ReadInt64());
-        return new JournalMark(commit, time, timeoutSeconds, LastOfBorrows: CommitId.Read(reader));
+        var last = new Evidence(Path.Combine(directory, MarkFile.Name), CommitId.Read(reader), reader.ReadTime())
+        {
+            TimeoutSeconds = reader.ReadInt32(),
+        };
+        _ = reader.ReadInt64();
+        return new JournalMark(last, LastOfBorrows: CommitId.Read(reader));
     });
 
     private static Evidence? ReadBorrows(string directory) => new BorrowCopy(directory).Read(format: 1, body =>
@@ -113,7 +118,8 @@ internal static class OldState
 
     private static IEnumerable<JournalContent> Replay(SqliteConnection file)
     {
-        var snapshot = JournalReader.Bodies(file, "SELECT body FROM snapshot").Select(OldEntries.ReadSnapshot).FirstOrDefault(Snapshot.Empty);
+        var stored = JournalReader.Bodies(file, "SELECT body FROM snapshot").FirstOrDefault();
+        var snapshot = stored is null ? Snapshot.Empty : OldEntries.ReadSnapshot(stored);
         yield return new(snapshot);
 
         const string Later = "SELECT body FROM entries WHERE sequence > ?1 ORDER BY sequence";

@@ -9,7 +9,8 @@ internal static class HalRoles
     private const string Serving = "serving";
     private const string OtherGroup = "it has the state of another group";
 
-    public static readonly string[] All = [Serving, "standby", "witness", "behind", "joining", "waiting", "out", "refused", "down"];
+    public static readonly string[] All =
+        [Serving, "standby", "witness", "behind", "joining", "waiting", "out", "refused", "down"];
 
     public static HalStatus SeenBy(HalMember self)
     {
@@ -27,7 +28,8 @@ internal static class HalRoles
         {
             var entriesBehind = self.EntriesBehind(number);
             var address = self.Network.AddressOf(number).ToString();
-            var notUp = WhyNotUp(report, whyRefused ?? (self.Raft.IsOfOtherGroup(number) ? OtherGroup : null), entriesBehind, hasGroup);
+            whyRefused ??= self.Raft.IsOfOtherGroup(number) ? OtherGroup : null;
+            var notUp = whyRefused is null ? WhyNotUp(report, entriesBehind, hasGroup) : ("refused", whyRefused);
             var role = notUp?.Role ?? RoleWhenUp(number, report?.IsServing == true);
             var problem = notUp is null && report is { HasRoom: false } ? "its disk is full" : notUp?.Problem;
             return new(number, address, role, Up: notUp is null, problem)
@@ -38,9 +40,8 @@ internal static class HalRoles
         }
     }
 
-    private static (string Role, string? Problem)? WhyNotUp(PeerReport? report, string? whyRefused, long? behind, bool hasGroup) => report switch
+    private static (string Role, string? Problem)? WhyNotUp(PeerReport? report, long? behind, bool hasGroup) => report switch
     {
-        _ when whyRefused is not null => ("refused", whyRefused),
         null => ("down", null),
         { IsOut: true } => ("out", report.WhyOut),
         { IsMember: false, WhyOut: { } why } => ("joining", $"it is being rebuilt, since {why}"),

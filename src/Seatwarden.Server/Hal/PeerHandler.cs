@@ -43,7 +43,8 @@ internal sealed class PeerHandler(HalMember member)
         switch (call)
         {
             case PeerCall.Report:
-                return Frames.Encode(member.Report(peer, evidenceKnown: BinaryFields.Decode(argument, from => from.ReadInt64())).Write);
+                var evidenceKnown = BinaryFields.Decode(argument, from => from.ReadInt64());
+                return Frames.Encode(member.Report(peer, evidenceKnown).Write);
             case PeerCall.Leaving:
                 member.HandOver.OnLeaving(peer);
                 return Frames.Encode(member.Report().Write);

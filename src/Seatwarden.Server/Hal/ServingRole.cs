@@ -112,7 +112,8 @@ internal sealed class ServingRole(int self, Participation raft, LeaderClient lea
     {
         var next = Random.Shared.NextInt64(1, long.MaxValue);
         var view = await leader.ReplicateAsync(Proposal.Takeover(seen.Position.Tenure, next));
-        if (view?.Position.Tenure != next || !await CatchUpAsync(node, view.Position.Index) || node.Replica.Applied.Position.Tenure != next)
+        var hasBegun = view?.Position.Tenure == next && await CatchUpAsync(node, view.Position.Index);
+        if (!hasBegun || node.Replica.Applied.Position.Tenure != next)
         {
             return;
         }

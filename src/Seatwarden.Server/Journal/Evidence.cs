@@ -10,23 +10,33 @@ namespace Seatwarden.Server.Journal;
 /// <param name="Time">When it was made, if the source says.</param>
 internal sealed record Evidence(string Source, CommitId Commit, DateTimeOffset? Time)
 {
+    /// <summary>The lease that clients were promised then; 0 if the source does not say.</summary>
+    public int TimeoutSeconds { get; init; }
+
     /// <summary>By feature, all that running applications had. Null if the source cannot tell.</summary>
     public IReadOnlyDictionary<string, long>? SeatsOut { get; init; }
 
     /// <summary>Borrows, returns and write-offs. The source may lack some.</summary>
     public Entry[] Borrows { get; init; } = [];
 
+    /// <summary>All that a state knows of its last commit, but for the borrows.</summary>
+    public static Evidence Of(Snapshot state, string source = "") =>
+        new(source, state.Id, state.KnownTime) { TimeoutSeconds = state.TimeoutSeconds, SeatsOut = SeatsOutIn(state.State) };
+
     public static Evidence? Latest(params IEnumerable<Evidence?> all) =>
         all.OfType<Evidence>().MaxBy(evidence => (evidence.Commit.History, evidence.Commit.Sequence));
 
     /// <summary>While a server holds seats back, more may be out than its ledger has.</summary>
     public static IReadOnlyDictionary<string, long>? SeatsOutIn(LedgerState state) =>
-        state.HeldBack.Count > 0 && state.HeldBack.Keys.Any(key => key != HeldBackSeats.AllWhileListening) ? null : state.SeatsOut;
+        state.HeldBack.Keys.Any(key => key != HeldBackSeats.AllWhileListening) ? null : state.SeatsOut;
 
     public static Evidence Read(BinaryReader reader) =>
         new(Source: reader.ReadString(), CommitId.Read(reader), Time: reader.ReadBoolean() ? reader.ReadTime() : null)
         {
-            SeatsOut = ReadSeats(reader),
+            TimeoutSeconds = reader.Read7BitEncodedInt(),
+            SeatsOut = reader.ReadBoolean()
+                ? reader.ReadList(from => (from.ReadString(), from.Read7BitEncodedInt64())).ToDictionary()
+                : null,
             Borrows = reader.ReadList(EventCodec.ReadEntry),
         };
 
@@ -40,18 +50,9 @@ internal sealed record Evidence(string Source, CommitId Commit, DateTimeOffset? 
             writer.Write(time);
         }
 
-        WriteSeats(writer, evidence.SeatsOut);
-        writer.WriteList(evidence.Borrows, EventCodec.WriteEntry);
-    }
-
-    public static Dictionary<string, long>? ReadSeats(BinaryReader reader) => reader.ReadBoolean()
-        ? reader.ReadList(from => (from.ReadString(), from.Read7BitEncodedInt64())).ToDictionary()
-        : null;
-
-    public static void WriteSeats(BinaryWriter writer, IReadOnlyDictionary<string, long>? seatsOut)
-    {
-        writer.Write(seatsOut is not null);
-        if (seatsOut is not null)
+        writer.Write7BitEncodedInt(evidence.TimeoutSeconds);
+        writer.Write(evidence.SeatsOut is not null);
+        if (evidence.SeatsOut is { } seatsOut)
         {
             writer.WriteList(seatsOut, (to, feature) =>
             {
@@ -59,5 +60,7 @@ internal sealed record Evidence(string Source, CommitId Commit, DateTimeOffset? 
                 to.Write7BitEncodedInt64(feature.Value);
             });
         }
+
+        writer.WriteList(evidence.Borrows, EventCodec.WriteEntry);
     }
 }

@@ -1,20 +1,14 @@
 using System.Buffers.Binary;
-using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Journal;
 
 /// <summary>How far the journal had come, as of the last commit that this server acknowledged.</summary>
-/// <param name="Commit">Which it was.</param>
-/// <param name="Time">When.</param>
-/// <param name="TimeoutSeconds">The lease that clients count on.</param>
+/// <param name="Last">That commit.</param>
 /// <param name="LastOfBorrows">No later commit changed a borrow.</param>
-internal sealed record JournalMark(CommitId Commit, DateTimeOffset Time, int TimeoutSeconds, CommitId LastOfBorrows)
+internal sealed record JournalMark(Evidence Last, CommitId LastOfBorrows)
 {
-    /// <inheritdoc cref="Evidence.SeatsOut"/>
-    public IReadOnlyDictionary<string, long>? SeatsOut { get; init; }
-
     /// <summary>Of a HAL member: its term, its last record, and the last that it knew to be committed.</summary>
     public (long Term, long Stored, long Applied) Raft { get; init; }
 }
@@ -55,14 +49,11 @@ internal sealed class MarkFile(string directory) : IDisposable
         var content = Checksum.Encode(writer =>
         {
             writer.Write(Format);
-            mark.Commit.Write(writer);
-            writer.Write(mark.Time);
-            writer.Write(mark.TimeoutSeconds);
+            Evidence.Write(writer, mark.Last);
             mark.LastOfBorrows.Write(writer);
             writer.Write(mark.Raft.Term);
             writer.Write(mark.Raft.Stored);
             writer.Write(mark.Raft.Applied);
-            Evidence.WriteSeats(writer, mark.SeatsOut);
         });
         byte[] stored = [0, 0, 0, 0, .. content];
         BinaryPrimitives.WriteInt32LittleEndian(stored, content.Length);
@@ -84,10 +75,9 @@ internal sealed class MarkFile(string directory) : IDisposable
     private JournalMark ReadContent(BinaryReader reader)
     {
         StoredFormat.RefuseNewer(Location, reader.ReadByte(), Format);
-        return new(CommitId.Read(reader), reader.ReadTime(), reader.ReadInt32(), LastOfBorrows: CommitId.Read(reader))
+        return new(Evidence.Read(reader) with { Source = Location }, LastOfBorrows: CommitId.Read(reader))
         {
             Raft = (reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt64()),
-            SeatsOut = Evidence.ReadSeats(reader),
         };
     }
 }

@@ -52,7 +52,8 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
 
     public Snapshot Recover(long tenure) => _last;
 
-    public Snapshot? ReadCommitted() => _unsaved is null && file.Reader.Read() is { Damage: null } content ? content.Snapshot : null;
+    public Snapshot? ReadCommitted() =>
+        _unsaved is null && file.Reader.Read() is { Damage: null } content ? content.Snapshot : null;
 
     public void Commit(JournalEntry entry)
     {
@@ -76,10 +77,7 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
             CopyBorrows(entry);
         }
 
-        var mark = new JournalMark(entry.Id, entry.Time, entry.TimeoutSeconds, _lastOfBorrows)
-        {
-            SeatsOut = Journal.Evidence.SeatsOutIn(next.State),
-        };
+        var mark = new JournalMark(Journal.Evidence.Of(next), _lastOfBorrows);
         Attempt(() => _mark.Write(mark), "journal.mark cannot be written");
         if (file.WantsSnapshot)
         {

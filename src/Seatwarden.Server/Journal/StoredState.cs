@@ -38,10 +38,7 @@ internal sealed record StoredState(Snapshot Snapshot)
     public static StoredState Compare(JournalContent journal, JournalMark? mark, Evidence? copy, string directory)
     {
         var snapshot = journal.Snapshot ?? Snapshot.Empty;
-        var ofMark = mark is null
-            ? null
-            : new Evidence(Path.Combine(directory, MarkFile.Name), mark.Commit, mark.Time) { SeatsOut = mark.SeatsOut };
-        var loss = Evidence.Latest(ofMark, copy) is { } latest && latest.Commit.IsAfter(snapshot.Id) ? latest : null;
+        var loss = Evidence.Latest(mark?.Last, copy) is { } latest && latest.Commit.IsAfter(snapshot.Id) ? latest : null;
         if (journal.IsWhole && loss is null)
         {
             return new(snapshot) { Exists = journal.Snapshot is not null, Damage = journal.Damage };
@@ -55,7 +52,7 @@ internal sealed record StoredState(Snapshot Snapshot)
         // Where no mark reaches so far, all that is known is that the journal went on.
         var next = snapshot.Id with { Sequence = snapshot.Id.Sequence + 1 };
         var borrowsReach = CommitId.Later(snapshot.Id, copy?.Commit ?? default);
-        return new(snapshot with { TimeoutSeconds = Math.Max(snapshot.TimeoutSeconds, mark?.TimeoutSeconds ?? 0) })
+        return new(snapshot)
         {
             Damage = journal.Damage,
             Loss = loss ?? new Evidence(Path.Combine(directory, JournalReader.Name), next, Time: null),
@@ -64,9 +61,6 @@ internal sealed record StoredState(Snapshot Snapshot)
     }
 
     /// <summary>For a state that takes the place of this one.</summary>
-    public Evidence AsEvidence(string source)
-    {
-        var last = Loss ?? new(source, Snapshot.Id, Snapshot.KnownTime) { SeatsOut = Evidence.SeatsOutIn(Snapshot.State) };
-        return last with { Source = source, Borrows = [.. Snapshot.State.AboutBorrows] };
-    }
+    public Evidence AsEvidence(string source) =>
+        (Loss ?? Evidence.Of(Snapshot)) with { Source = source, Borrows = [.. Snapshot.State.AboutBorrows] };
 }

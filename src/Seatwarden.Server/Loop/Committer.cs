@@ -42,7 +42,7 @@ internal sealed class Committer(
     /// For any thread. Null while a client's own receipt may be the only lasting sign of a loss, and so must not be replaced.
     /// </summary>
     public LastGrant? LastGrant { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } =
-        recovered.Id == default ? null : new(recovered.Id, recovered.Time);
+        recovered.Id == default ? null : new(recovered.Id, recovered.Time, recovered.TimeoutSeconds);
 
     public Turn NewTurn(SeatLedger ledger, ClockReading now) => new(ledger, now, recovery, _calendar);
 
@@ -63,7 +63,7 @@ internal sealed class Committer(
     /// <exception cref="LicensingException">It is not durable, or the tenure is over.</exception>
     public TimeSpan? Commit(Turn turn, ServerConfig config, bool isStorageFailing)
     {
-        _lease.Offer(config.ClientTimeoutSeconds);
+        _lease.Offer(Math.Max(config.ClientTimeoutSeconds, recovery.OldLeaseSecondsLeft));
         if (!RecordsDemand(config))
         {
             demand.Discard();
@@ -158,7 +158,7 @@ internal sealed class Committer(
         var grants = entry.Events.Any(change => change is LedgerEvent.Opened { Entry.Kind: EntryKind.Seat or EntryKind.Borrow });
         if (recovery.State != RecoveryState.Missing && (grants || entry.Fork is not null || LastGrant is null))
         {
-            LastGrant = new(entry.Id, entry.Time);
+            LastGrant = new(entry.Id, entry.Time, entry.TimeoutSeconds);
         }
 
         return time.GetElapsedTime(started);

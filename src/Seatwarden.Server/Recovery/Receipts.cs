@@ -8,7 +8,7 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Server.Recovery;
 
 /// <summary>The last commit that granted a seat or a borrow.</summary>
-internal sealed record LastGrant(CommitId Id, DateTimeOffset Time);
+internal sealed record LastGrant(CommitId Id, DateTimeOffset Time, int TimeoutSeconds);
 
 /// <summary>
 /// A receipt names the server's last grant. Clients show their latest when they come back, which is how a server that was
@@ -35,6 +35,7 @@ internal sealed class Receipts(Func<LastGrant?> lastGrant)
             {
                 last.Id.Write(writer);
                 writer.Write(last.Time);
+                writer.Write(last.TimeoutSeconds);
             });
             issued = new(last, credential, [.. content, .. TagOf(content, credential)]);
             _latest[credential.Vendor.Name] = issued;
@@ -48,9 +49,12 @@ internal sealed class Receipts(Func<LastGrant?> lastGrant)
     {
         var isGenuine = receipt.Length > TagBytes
             && Hashes.AreEqual(TagOf(receipt[..^TagBytes], credential), receipt[^TagBytes..]);
-        return isGenuine
-            ? BinaryFields.Decode(receipt, reader => new Evidence("a returning client", CommitId.Read(reader), reader.ReadTime()))
-            : null;
+        return isGenuine ? BinaryFields.Decode(receipt[..^TagBytes], Read) : null;
+
+        static Evidence Read(BinaryReader reader) => new("a returning client", CommitId.Read(reader), reader.ReadTime())
+        {
+            TimeoutSeconds = reader.HasMore() ? reader.ReadInt32() : 0,
+        };
     }
 
     private static byte[] TagOf(byte[] content, ServerCredential credential) =>

@@ -26,7 +26,7 @@ internal sealed class SeatRecovery
     private readonly Snapshot _recovered;
     private readonly Func<IEnumerable<Guid>> _absentSessions;
     private readonly TimeProvider _time;
-    private readonly TimeSpan _leasesEnd;
+    private readonly TimeSpan _began;
     private readonly bool _isMissing;
 
     // When the administrator gave up on all earlier holders, if the state has had no commit since.
@@ -35,6 +35,7 @@ internal sealed class SeatRecovery
     private readonly List<Entry> _lostBorrows = [];
     private readonly List<Request> _comebacksOfTurn = [];
     private readonly HashSet<EntryId> _lapsedSeats = [];
+    private TimeSpan _leasesEnd;
     private TimeSpan _listeningEnds;
     private Evidence? _loss;
 
@@ -57,10 +58,11 @@ internal sealed class SeatRecovery
         _recovered = recovered;
         _absentSessions = absentSessions;
         _time = time;
-        _leasesEnd = time.Steady() + TimeSpan.FromSeconds(leaseSeconds);
+        _began = time.Steady();
+        _leasesEnd = _began + TimeSpan.FromSeconds(leaseSeconds);
         _isMissing = recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState);
         _startedAfresh = recovered is { Id.Sequence: 0, IsRestored: false } ? recovered.KnownTime : null;
-        var mayBeCopy = isAlone && _startedAfresh is null && time.GetUtcNow() - recovered.Time > SuspiciousAge;
+        var mayBeCopy = isAlone && time.GetUtcNow() - recovered.Time > SuspiciousAge;
         var listens = recovered.IsRestored || mayBeCopy || recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWhileListening);
         _listeningEnds = time.Steady() + (listens ? ListeningTime : TimeSpan.Zero);
         Names = new CommitNames(recovered);
@@ -151,6 +153,7 @@ internal sealed class SeatRecovery
             || (evidence.Commit == _loss.Commit && _loss.SeatsOut is null && evidence.SeatsOut is not null);
         if (mayHaveHolders && tellsMore && !(evidence.Time < _startedAfresh))
         {
+            _leasesEnd = SteadyTime.Max(_leasesEnd, _began + TimeSpan.FromSeconds(evidence.TimeoutSeconds));
             var wait = evidence.SeatsOut?.Values.Sum() == 0 ? TimeSpan.Zero : _leasesEnd - _time.Steady();
             Warning = _loss is null ? RecoveryMessages.Lost(_recovered, evidence, wait) : Warning;
 

@@ -14,7 +14,8 @@ internal static class RecoveryTable
 {
     private const string Upsert = "INSERT OR REPLACE INTO recovery VALUES (?1, ?2, ?3)";
 
-    public static bool IsIn(SqliteConnection file) => file.Number("SELECT count(*) FROM sqlite_schema WHERE name = 'recovery'") > 0;
+    public static bool IsIn(SqliteConnection file) =>
+        file.Number("SELECT count(*) FROM sqlite_schema WHERE name = 'recovery'") > 0;
 
     /// <returns>Null if the file has no seal yet.</returns>
     public static (ChainHead Head, Evidence Evidence)? Read(string path)
@@ -30,11 +31,8 @@ internal static class RecoveryTable
             .Where(body => Checksum.Matches(body))
             .Select(body => Checksum.Decode(body, Evidence.Read))
             .ToList();
-        return (head, new Evidence(path, head.Commit, head.Time)
-        {
-            SeatsOut = rows.Find(row => row.Commit == head.Commit)?.SeatsOut,
-            Borrows = [.. rows.SelectMany(row => row.Borrows)],
-        });
+        var last = rows.Find(row => row.Commit == head.Commit) ?? new(path, head.Commit, head.Time);
+        return (head, last with { Source = path, Borrows = [.. rows.SelectMany(row => row.Borrows)] });
     }
 
     /// <summary>Has a row for each borrow until that ends, and one for the seats of running applications.</summary>

@@ -236,7 +236,7 @@ internal sealed class UsageCursor
     {
         var records = 0;
         var lacksBorrows = !RecoveryTable.IsIn(writer.File);
-        UsageCommit? last = null;
+        JournalEntry? last = null;
         foreach (var entry in unread.TakeWhile(_ => records < RecordsInWrite))
         {
             if (Take(entry) is { } commit)
@@ -244,12 +244,17 @@ internal sealed class UsageCursor
                 writer.Add(commit);
                 records += commit.Records.Count;
                 lacksBorrows |= commit.Remark?.Opening is not null;
-                last = commit;
+                last = entry;
             }
         }
 
         NoteBorrows(lacksBorrows ? target.ReadCommitted()?.State.AboutBorrows ?? [] : []);
-        var latest = new Evidence("", last?.Id ?? default, last?.Time) { SeatsOut = _trail.SeatsOut, Borrows = [.. _borrows.Values] };
+        var latest = new Evidence("", last?.Id ?? default, last?.Time)
+        {
+            TimeoutSeconds = last?.TimeoutSeconds ?? 0,
+            SeatsOut = _trail.SeatsOut,
+            Borrows = [.. _borrows.Values],
+        };
         RecoveryTable.Write(writer.File, latest, withNames: target.IsDetailed);
     }
 

@@ -18,7 +18,7 @@ public class HealingTests
         await group.BorrowAsync(1);
 
         Assert.False((await group.UntilRoles("serving standby out")).Members[2].Up);
-        Assert.Matches(@"HAL server 3, \S+ out \(its disk is full or failing: .*I/O error", (await group[2].UtilAsync("-licstat")).Ok);
+        Assert.Matches(@"HAL server 3, \S+ out \(its disk is full or failing: .*(I/O|Input/output) error", (await group[2].UtilAsync("-licstat")).Ok);
         var metrics = await http.GetStringAsync(await group[1].DashboardAsync() + "metrics");
         Assert.Contains("""seatwarden_hal_up{server="3"} 0""", metrics);
         Assert.Contains("""seatwarden_hal_out{cause="disk",server="3"} 1""", metrics);

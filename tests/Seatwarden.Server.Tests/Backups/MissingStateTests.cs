@@ -98,6 +98,21 @@ public sealed class MissingStateTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Starting_afresh_keeps_a_borrow_whose_ticket_was_shown_meanwhile()
+    {
+        await StartAndTakeHolderBackAsync();
+        await using (var traveller = _site.Client("traveller"))
+        {
+            await traveller.CheckoutAsync("solver");
+        }
+
+        await _site.RequestAsync(new AdminRequest.EndWait());
+
+        await UntilStartedAgain();
+        Assert.Equal(1, (await _site.FeatureAsync()).Borrowed);
+    }
+
+    [Fact]
     public void Starting_afresh_is_refused_while_the_state_is_there()
     {
         Directory.Move(Files["volume"], Files["state"]);

@@ -159,6 +159,29 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task The_wait_lasts_as_long_as_the_lease_that_her_receipt_tells_of()
+    {
+        _site.Files.Remove("state");
+        File.Delete(_site.Files["lmx-serv.cfg.state"]);
+        _site.Configure("CLIENT_TIMEOUT = 5");
+        await _site.StartAsync();
+        await _site.StopAsync();
+        _site.Files.Copy("state", "new");
+        _site.Configure("CLIENT_TIMEOUT = 600");
+        await _site.StartAsync();
+        var receipt = Assert.IsType<Message.Granted>(await CheckoutAsync(await GreetAsync("ada", _ada), count: 2)).Receipt;
+        await _site.StopAsync();
+        _site.Files.Copy("new", "state");
+        _site.Configure("CLIENT_TIMEOUT = 5");
+
+        await _site.StartAsync();
+        await ComeBackAsync(receipt);
+        _site.Calendar.Pass(hours: 0.1);
+
+        Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
+    }
+
+    [Fact]
     public async Task The_administrator_sees_the_wait_and_ends_it()
     {
         File.Delete(_site.Files["state/journal.db"]);

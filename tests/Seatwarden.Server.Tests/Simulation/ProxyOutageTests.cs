@@ -72,7 +72,7 @@ public sealed class ProxyOutageTests : IDisposable
             var machine = new Workstation(scheduler, site, 1, path, Site.Midnight);
             scheduler.At(TimeSpan.Zero, site.StartAll);
             scheduler.At(TimeSpan.Zero, () => machine.Application.Do(() => machine.Application.Checkout(1, CheckoutMode.Now)));
-            scheduler.RunFor(scheduler.Seconds(2, 50));
+            scheduler.RunFor(scheduler.Seconds(6, 50));
             yield return (scheduler, site, machine);
         }
     }

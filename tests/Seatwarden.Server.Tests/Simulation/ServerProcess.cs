@@ -89,8 +89,8 @@ internal sealed class ServerProcess : SimulatedProcess
     /// <summary>What a server that has stood in for a missing state starts afresh with.</summary>
     public Snapshot FreshStateWithHolders()
     {
-        var fresh = Snapshot.Empty;
-        foreach (var holder in _seats.Loop.Ledger.State.Entries.Where(entry => entry.NeedsSession))
+        var fresh = Snapshot.Empty with { Time = _clocks.GetUtcNow() };
+        foreach (var holder in _seats.Loop.Ledger.State.Entries.Where(entry => entry.NeedsSession || entry.IsAboutBorrow))
         {
             fresh.State.Replace(null, holder);
         }

@@ -15,8 +15,8 @@ internal sealed class SharedJournal(Scheduler scheduler)
     private byte[] _snapshot = Snapshot.Empty.Encode();
     private LogPosition _position;
 
-    // From a loss until the next commit: what the surviving files know, and the lease that clients count on.
-    private (Evidence Evidence, int TimeoutSeconds)? _beforeLoss;
+    // From a loss until the next commit: what the surviving files know.
+    private Evidence _beforeLoss;
     private JournalMark _mark;
     private Evidence _borrowCopy;
     private Evidence _usageFile;
@@ -56,7 +56,7 @@ internal sealed class SharedJournal(Scheduler scheduler)
     /// <summary>The journal loses its last commits, or all of them. journal.mark and borrows.db are whole.</summary>
     public void CutShort()
     {
-        var (last, timeoutSeconds) = LastCommit();
+        var last = LastCommit();
         if (last.Commit == default)
         {
             // Without a commit there is no mark, and nothing to lose.
@@ -64,28 +64,28 @@ internal sealed class SharedJournal(Scheduler scheduler)
         }
 
         Replace(HasCopies && !scheduler.OneIn(8) ? TakeCopy() : Snapshot.Empty);
-        _beforeLoss = (last, timeoutSeconds);
-        _mark = new(last.Commit, last.Time.GetValueOrDefault(), timeoutSeconds, last.Commit) { SeatsOut = last.SeatsOut };
-        _borrowCopy = last with { SeatsOut = null };
+        _beforeLoss = last;
+        _mark = new(last with { Borrows = [] }, last.Commit);
+        _borrowCopy = last with { SeatsOut = null, TimeoutSeconds = 0 };
     }
 
     /// <summary>A backup is restored over the state, whose borrows and mark are carried over as -restore does it.</summary>
     public void RestoreOverState()
     {
-        var (last, timeoutSeconds) = LastCommit();
+        var last = LastCommit();
         var restored = TakeCopy().AsRestored();
         restored.MergeBorrows(last);
         Replace(restored);
-        _beforeLoss = (last, timeoutSeconds);
-        _mark = new(last.Commit, last.Time.GetValueOrDefault(), timeoutSeconds, restored.Id) { SeatsOut = last.SeatsOut };
+        _beforeLoss = last;
+        _mark = new(last with { Borrows = [] }, restored.Id);
     }
 
     /// <summary>The whole directory is put back, and only the usage file, which has no borrow's whole id, is newer.</summary>
     public void PutBackBesideUsageFile(bool isRestore)
     {
-        var (last, timeoutSeconds) = LastCommit();
+        var last = LastCommit();
         PutBack(isRestore);
-        _beforeLoss = (last, timeoutSeconds);
+        _beforeLoss = last;
         _usageFile = last with { Borrows = [.. last.Borrows.Select(borrow => borrow with { Id = borrow.Id.Shortened() })] };
     }
 
@@ -99,11 +99,7 @@ internal sealed class SharedJournal(Scheduler scheduler)
         Replace(state);
     }
 
-    private (Evidence Evidence, int TimeoutSeconds) LastCommit()
-    {
-        var state = Compact();
-        return _beforeLoss ?? (new StoredState(state).AsEvidence("a file"), state.TimeoutSeconds);
-    }
+    private Evidence LastCommit() => _beforeLoss ?? new StoredState(Compact()).AsEvidence("a file");
 
     // Later copies go, since they are of commits that are now lost.
     private Snapshot TakeCopy()

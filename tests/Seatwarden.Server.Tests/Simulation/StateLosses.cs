@@ -37,7 +37,6 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
                 break;
             case Reached.CopyBesideUsageFile:
                 Journal.PutBackBesideUsageFile(isRestore: scheduler.OneIn(2));
-                Checker.Excuses.NoteLeaseLost();
                 break;
             case Reached.RestoreWithoutEvidence or Reached.CopyWithoutEvidence:
                 Journal.PutBack(isRestore: kind == Reached.RestoreWithoutEvidence);

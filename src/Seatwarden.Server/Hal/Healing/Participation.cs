@@ -104,19 +104,17 @@ internal sealed class Participation(
 
     private void WarnOfDeadlock(Run run)
     {
-        var isAlone = run.VotingRight.IsMember && peers.All(peer => IsStranger(peer) || peer.Report is { IsMember: false, Last.Index: 0 });
-        if (isAlone && run.Node.Replica.Last.Tenure != 0)
+        var isAlone = peers.All(peer => IsOfOtherGroup(peer.Number) || peer.Report is { IsMember: false, Last.Index: 0 });
+        if (isAlone && run.VotingRight.IsMember && run.Node.Replica.Last.Tenure != 0)
         {
             _deadlock.Make(
-                "Neither of the other two servers has this group's state, so nothing is granted. Bring back the state of one of them. "
-                + "Or stop all three, -backup this one, and -restore that on all three.");
+                "Neither of the other two servers has this group's state, so nothing is granted. "
+                + "Bring back the state of one of them. Or stop all three, -backup this one, and -restore that on all three.");
         }
         else
         {
             _deadlock.Withdraw();
         }
-
-        bool IsStranger(PeerWatch peer) => IsOfOtherGroup(peer.Number);
     }
 
     private Trouble? Examine(Run run)

@@ -9,7 +9,13 @@ namespace Seatwarden.Server.Hal.Peers;
 /// <param name="Servers">The HAL_SERVER lines.</param>
 /// <param name="Licenses">The hash of those in force.</param>
 /// <param name="AllLicenses">The hash of all in the files.</param>
-internal sealed record Introduction(int Format, int Number, PeerChannel Channel, string Servers, string Licenses, string AllLicenses)
+internal sealed record Introduction(
+    int Format,
+    int Number,
+    PeerChannel Channel,
+    string Servers,
+    string Licenses,
+    string AllLicenses)
 {
     public const int CurrentFormat = 2;
 
@@ -22,7 +28,13 @@ internal sealed record Introduction(int Format, int Number, PeerChannel Channel,
     /// <summary>Of another format, only that is read.</summary>
     public static Introduction Read(BinaryReader reader) => reader.Read7BitEncodedInt() is var format && format != CurrentFormat
         ? new(format, 0, default, "", "", "")
-        : new(format, reader.ReadByte(), (PeerChannel)reader.ReadByte(), reader.ReadString(), reader.ReadString(), reader.ReadString());
+        : new(
+            format,
+            Number: reader.ReadByte(),
+            (PeerChannel)reader.ReadByte(),
+            Servers: reader.ReadString(),
+            Licenses: reader.ReadString(),
+            AllLicenses: reader.ReadString());
 
     public void Write(BinaryWriter writer)
     {

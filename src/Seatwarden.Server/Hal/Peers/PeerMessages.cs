@@ -83,7 +83,7 @@ internal sealed record PeerReport
 
     public SeedInfo? Seed { get; init; }
 
-    /// <summary>Commits that it knows of from outside the log. Null if the asker has them already, as they can be large.</summary>
+    /// <summary>Commits that it knows of from outside the log. They can be large, so null if the asker has them.</summary>
     public Evidence[]? Evidence { get; init; }
 
     public string WhatItWaitsFor => Seed is null
@@ -91,7 +91,8 @@ internal sealed record PeerReport
         : "waits for a second member of this version to be up";
 
     /// <summary>Changes when the evidence does.</summary>
-    public static long StampOf(IEnumerable<Evidence> all) => all.Sum(evidence => evidence.Commit.History + evidence.Commit.Sequence + 1);
+    public static long StampOf(IEnumerable<Evidence> all) =>
+        all.Sum(evidence => evidence.Commit.History + evidence.Commit.Sequence + 1);
 
     public static PeerReport Read(BinaryReader reader) => new()
     {

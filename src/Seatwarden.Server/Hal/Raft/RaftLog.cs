@@ -11,7 +11,7 @@ namespace Seatwarden.Server.Hal.Raft;
 /// </remarks>
 internal sealed class RaftLog : IAsyncDisposable
 {
-    /// <summary>Longer than the serving member takes to hear that this one has no room, so that it sends no more commits.</summary>
+    /// <summary>Long enough for the serving member to hear that this one has no room, and stop sending commits.</summary>
     private static readonly TimeSpan PauseWhenFull = TimeSpan.FromMilliseconds(300);
 
     private readonly SemaphoreSlim _writing = new(1);
@@ -66,7 +66,8 @@ internal sealed class RaftLog : IAsyncDisposable
 
         reserve.Write(stored.Unsaved is { } commits ? () => file.Replace(stored.Snapshot, keepUpTo: 0, commits) : file.Open);
         reserve.Refill();
-        var log = new RaftLog(file, file.Reader.Read(stored.Snapshot.Group == Guid.Empty ? long.MaxValue : mark.Applied), reserve, onCommit);
+        var content = file.Reader.Read(applyUpTo: stored.Snapshot.Group == Guid.Empty ? long.MaxValue : mark.Applied);
+        var log = new RaftLog(file, content, reserve, onCommit);
         if (log.HasGroup && (log.Replica.Last.Index < mark.Stored || log.Vote.Term < mark.Term))
         {
             throw new InvalidDataException(
@@ -247,8 +248,9 @@ internal sealed class RaftLog : IAsyncDisposable
             if (HasGroup && _fault is null)
             {
                 var applied = Replica.Applied;
+                var last = new Evidence("", applied.Id, applied.KnownTime) { TimeoutSeconds = applied.TimeoutSeconds };
                 var raft = (_vote.Term, Math.Min(Replica.Last.Index, storedAtMost), applied.Position.Index);
-                Reserve.Write(() => _mark.Write(new(applied.Id, applied.Time, applied.TimeoutSeconds, applied.Id) { Raft = raft }));
+                Reserve.Write(() => _mark.Write(new(last, applied.Id) { Raft = raft }));
             }
         }
     }

@@ -32,7 +32,7 @@ internal sealed class RaftLogAdapter : WriteAheadLog, IPersistentState
 
     long IAuditTrail.LastEntryIndex => _log.Replica.Last.Index;
 
-    /// <summary>Only what Raft itself has committed: DotNext refuses a snapshot up to this index for ever, even a repeat.</summary>
+    /// <summary>Only what Raft itself has committed, since DotNext refuses even a repeated snapshot up to here.</summary>
     long IAuditTrail.LastCommittedEntryIndex => Volatile.Read(ref _committed);
 
     public static IPersistentState For(RaftLog log)
@@ -47,7 +47,7 @@ internal sealed class RaftLogAdapter : WriteAheadLog, IPersistentState
 
     Task IAuditTrail.InitializeAsync(CancellationToken token) => Task.CompletedTask;
 
-    bool IPersistentState.IsVotedFor(in ClusterMemberId id) => _log.Vote.For is var chosen && (chosen == 0 || chosen == NumberOf(id));
+    bool IPersistentState.IsVotedFor(in ClusterMemberId id) => _log.Vote.For == 0 || _log.Vote.For == NumberOf(id);
 
     async ValueTask<long> IPersistentState.IncrementTermAsync(ClusterMemberId member, CancellationToken token)
     {
@@ -75,7 +75,8 @@ internal sealed class RaftLogAdapter : WriteAheadLog, IPersistentState
 
     ValueTask<TResult> IAuditTrail.ReadAsync<TResult>(
         ILogEntryConsumer<ILogEntry, TResult> reader, long startIndex, long endIndex, CancellationToken token) =>
-        ((IAuditTrail<IRaftLogEntry>)this).ReadAsync<TResult>((ILogEntryConsumer<IRaftLogEntry, TResult>)reader, startIndex, endIndex, token);
+        ((IAuditTrail<IRaftLogEntry>)this).ReadAsync<TResult>(
+            (ILogEntryConsumer<IRaftLogEntry, TResult>)reader, startIndex, endIndex, token);
 
     ValueTask<TResult> IAuditTrail<IRaftLogEntry>.ReadAsync<TResult>(
         ILogEntryConsumer<IRaftLogEntry, TResult> reader, long startIndex, long endIndex, CancellationToken token)
@@ -88,7 +89,8 @@ internal sealed class RaftLogAdapter : WriteAheadLog, IPersistentState
 
         if (_log.Replica.Read(startIndex, endIndex) is { } records)
         {
-            return reader.ReadAsync<Entry, List<Entry>>(records.ConvertAll(record => new Entry(record.Position.Term, record.Bytes)), null, token);
+            var entries = records.ConvertAll(record => new Entry(record.Position.Term, record.Bytes));
+            return reader.ReadAsync<Entry, List<Entry>>(entries, null, token);
         }
 
         var (position, snapshot) = _log.Replica.Encode();

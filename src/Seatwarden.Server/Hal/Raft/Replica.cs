@@ -41,7 +41,8 @@ internal sealed class Replica(JournalContent stored)
         var bytes = 0;
         return first <= _start.Index ? null : _records
             .Skip((int)(first - _start.Index - 1))
-            .TakeWhile(record => record.Position.Index <= last && (bytes += record.Bytes.Length) - record.Bytes.Length < BytesInBatch)
+            .TakeWhile(record => record.Position.Index <= last)
+            .TakeWhile(record => (bytes += record.Bytes.Length) - record.Bytes.Length < BytesInBatch)
             .ToList();
     });
 

@@ -92,7 +92,8 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
         }
     }
 
-    private Task SetVoterAsync(bool isVoter) => raftLog.SaveVoteAsync(vote => vote with { IsVoter = isVoter }, CancellationToken.None);
+    private Task SetVoterAsync(bool isVoter) =>
+        raftLog.SaveVoteAsync(vote => vote with { IsVoter = isVoter }, CancellationToken.None);
 
     private void Tell(string news)
     {
