@@ -37,6 +37,13 @@ groups:
         annotations:
           summary: "HAL server {{ $labels.server }} is out, so the group cannot lose another."
 
+      - alert: SeatwardenStateMissing
+        expr: seatwarden_state_missing == 1
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} cannot find its state, and grants nothing new. Its log says what to do."
+
       - alert: SeatwardenDiskFull
         expr: seatwarden_state_writable == 0 or seatwarden_hal_out{cause="disk"} == 1 or seatwarden_disk_free_bytes < 1e6
         labels:

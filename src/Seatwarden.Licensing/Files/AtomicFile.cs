@@ -18,7 +18,9 @@ internal static class AtomicFile
         path = File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path;
 #endif
         var content = Encoding.UTF8.GetBytes(text);
-        Write(path, file => file.Write(content, 0, content.Length), overwrite: true, secret: false, made => FileOwner.Copy(path, made));
+        Write(path, WriteContent, overwrite: true, secret: false, beforeRename: made => FileOwner.Copy(path, made));
+
+        void WriteContent(Stream file) => file.Write(content, 0, content.Length);
     }
 
     public static void CreatePrivateDirectory(string path) => Durable.CreateDirectory(path, isPrivate: true);

@@ -23,7 +23,7 @@ internal sealed class Metrics(LedgerLoop loop, StatusBuilder status, SetupWarnin
         AddSeats(text, server.Features);
         AddLicenses(text, server);
         AddHal(text, server.Hal?.Members ?? []);
-        AddHealth(text, (await warnings.ReadAsync()).Length);
+        AddHealth(text, isMissing: server.Recovery is { Until: null }, (await warnings.ReadAsync()).Length);
         text.Counter("seatwarden_refusals_total", "Refused requests, by reason.", Refusals());
         text.Histogram("seatwarden_commit_duration_seconds", "Time to make one journal commit durable.", Commits.Read());
         context.Response.ContentType = MetricsText.ContentType;
@@ -105,7 +105,7 @@ internal sealed class Metrics(LedgerLoop loop, StatusBuilder status, SetupWarnin
         }
     }
 
-    private void AddHealth(MetricsText text, int setupWarnings)
+    private void AddHealth(MetricsText text, bool isMissing, int setupWarnings)
     {
         Sample?[] disks =
         [
@@ -118,8 +118,9 @@ internal sealed class Metrics(LedgerLoop loop, StatusBuilder status, SetupWarnin
         text.Gauge("seatwarden_state_writable", "0 while the state cannot be written.", new Sample(Bit(loop.CanWrite)));
         text.Gauge(
             "seatwarden_state_warnings",
-            "Above 0 while the state cannot be written, and for a day after it was found restored or old.",
-            new Sample(loop.Warnings.Length));
+            "Above 0 while the state is missing or cannot be written, and for a day after it was found restored or old.",
+            new Sample(loop.Warnings.Length + Bit(isMissing)));
+        text.Gauge("seatwarden_state_missing", "1 while nothing is granted, as the state is gone.", new Sample(Bit(isMissing)));
         text.Gauge("seatwarden_setup_warnings", "Warnings about the configuration and licenses.", new Sample(setupWarnings));
     }
 

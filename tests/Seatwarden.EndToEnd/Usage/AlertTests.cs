@@ -63,6 +63,16 @@ public class AlertTests
     }
 
     [Fact]
+    public async Task A_missing_state_raises_an_alert()
+    {
+        await using var site = new TestSite("WEB_LISTEN = 0", "solver COUNT=1");
+        site.Files.Write("lmx-serv.cfg.state", $"Seatwarden state marker, format 1\n{Guid.NewGuid()}\n{site.Files["state"]}\n");
+        await site.StartAsync();
+
+        await AssertFiringAsync(site, await ScrapeAsync(site), "SeatwardenStateMissing");
+    }
+
+    [Fact]
     public async Task The_metrics_have_the_licenses_in_force_after_thousands_were_replaced()
     {
         await using var site = await TestSite.StartAsync("WEB_LISTEN = 0", "solver COUNT=1");
