@@ -29,6 +29,7 @@ jobs:
           global-json-file: global.json
       - run: git config --global --add safe.directory "$PWD"
       - run: scripts/test
+      - run: scripts/test-faults
 
   native:
     strategy:

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing.Files;
+using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Lifecycle;
 
@@ -25,6 +26,11 @@ internal static class Check
         }
 
         var warnings = setup.Warnings.Concat(Rehearsal.UnfitUsageFiles(setup)).ToList();
+        if (MissingState.IsGone(setup.Config.State) && !setup.Config.IsHal)
+        {
+            warnings.Add($"The server would grant nothing new, since its state is missing. {setup.Config.State.Search}");
+        }
+
         Terminal.Warn(warnings);
         if (setup.Problems.Unserved.Count > 0)
         {

@@ -96,7 +96,20 @@ internal sealed class LicenseServer : IAsyncDisposable
     private static bool MayHaveOnlyLostItsLicenses(Setup setup) =>
         setup is { Problems.Errors.Count: 0, Config: { IsHal: false } config }
         && setup.Problems.Unserved.TrueForAll(problem => problem.Error.Code == ReturnCode.FileReadError)
-        && new JournalReader(config.State.Directory).HasContent;
+        && (config.State.Marker is not null || new JournalReader(config.State.Directory).HasContent);
+
+    // Files that have gone bad since the start must not end a server that keeps holders.
+    private static bool CouldStart(StartOptions options)
+    {
+        try
+        {
+            return Setup.Read(options).Problems.Errors.Count == 0;
+        }
+        catch (LicensingException)
+        {
+            return false;
+        }
+    }
 
     private async Task AwaitStateAsync(StartOptions options)
     {
@@ -105,7 +118,7 @@ internal sealed class LicenseServer : IAsyncDisposable
             while (_running is { Missing: { } missing, Loop: var loop } && !_stop.Task.IsCompleted)
             {
                 await Task.WhenAny(Task.Delay(LookInterval), _stop.Task);
-                if (!_stop.Task.IsCompleted && missing.HasChanged)
+                if (!_stop.Task.IsCompleted && missing.LookForChange() && CouldStart(options))
                 {
                     var entries = await loop.BetweenTurnsAsync(() => loop.Ledger.State.Entries.ToArray());
                     var holders = entries.Where(entry => entry.NeedsSession || entry.IsAboutBorrow).OrderBy(entry => entry.Order);

@@ -107,7 +107,7 @@ internal sealed class ServerBuilder(
         return new RunningServer(listener.Port, reloader, removal, seats.Loop, storage.Missing, [.. startWarnings], teardown);
     }
 
-    private string StartAfresh() => new BackupCommands(options).StartAfresh();
+    private string StartAfresh() => new BackupCommands(options) { NextStep = "It serves in a few seconds." }.StartAfresh();
 
     private void Repeat(Func<Task> step, TimeSpan interval) =>
         _ = log.RepeatAsync(teardown.Own(new PeriodicTimer(interval, _time)), step);
@@ -119,7 +119,7 @@ internal sealed class ServerBuilder(
             return;
         }
 
-        if (!await loop.BetweenTurnsAsync(() => loop.Ledger.State.Sessions.Any()))
+        if (!await loop.BetweenTurnsAsync(() => loop.Ledger.State.Sessions.Any() || loop.Ledger.State.HeldBack.Count > 0))
         {
             setup.Problems.ThrowOnErrors();
         }

@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
@@ -62,14 +63,26 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
     private StorageParts OpenSingle(IEnumerable<Entry> holders)
     {
         // A directory without a state may be a mount point, or another account's, and is left as it is.
-        var isGone = _state.Marker is not null && !new[] { JournalReader.Name, MarkFile.Name, OldRaftLog.DirectoryName }.Any(Has);
-        var locked = isGone ? null : teardown.Own(new StateDirectory(_state));
-        var stored = isGone ? new(Snapshot.Empty) { Exists = false } : OldState.ReadAnyFormat(_state.Directory);
+        if (MissingState.IsGone(_state))
+        {
+            return StandIn(_state.Search);
+        }
+
+        StateDirectory locked;
+        try
+        {
+            locked = teardown.Own(new StateDirectory(_state));
+        }
+        catch (LicensingException e) when (_state.Marker is not null && !StateDirectory.IsInUse(_state.Directory))
+        {
+            return StandIn(e.Error.Message);
+        }
+
+        var stored = OldState.ReadAnyFormat(_state.Directory);
         if (MissingState.WhyNotToUse(stored, _state) is { } cause)
         {
-            locked?.Dispose();
-            var off = teardown.Own(new DemandKeeper(stateDirectory: null, setup, log, options.Time));
-            return new(new MemoryJournal(), Usage: null, off) { Missing = new(_state, options, cause) };
+            locked.Dispose();
+            return StandIn(cause);
         }
 
         var (file, usage, demand) = OpenFollowers(halServer: 0);
@@ -84,8 +97,12 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
         journal.Open();
         demand.CatchUp(file.Reader, file.LastSequence);
         return new(journal, usage, demand) { IsUnknownSite = !stored.Exists };
+    }
 
-        bool Has(string name) => Path.Exists(Path.Combine(_state.Directory, name));
+    private StorageParts StandIn(string cause)
+    {
+        var off = teardown.Own(new DemandKeeper(stateDirectory: null, setup, log, options.Time));
+        return new(new MemoryJournal(), Usage: null, off) { Missing = new(_state, options, cause) };
     }
 
     private StoredState AsOwn(StoredState stored, IEnumerable<Entry> holders)

@@ -67,7 +67,7 @@ internal sealed class LedgerDriver
     public void StepCalendar(TimeSpan step)
     {
         Now += step;
-        Decide(new Request.MoveEnds(step, step));
+        Decide(new Request.MoveEnds(step));
     }
 
     public long Used(string feature = "f") => Ledger.CountsOf($"ACME/{feature}").Used;

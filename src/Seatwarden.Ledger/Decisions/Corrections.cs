@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Ledger.Decisions;
 
@@ -13,15 +14,16 @@ internal static class Corrections
             case Request.MoveEnds move:
                 foreach (var entry in state.Timed.ToList())
                 {
-                    var step = entry.IsFrozen ? move.StepOfFrozen : move.Step;
-                    working.Retime(entry with { Since = entry.Since + step, Until = entry.Until + step }, now);
+                    working.Retime(Moved(entry, entry.IsFrozen ? StepOfFrozen(entry, move.Step, now) : move.Step), now);
                 }
 
                 break;
             case Request.Freeze(var isFrozen):
                 foreach (var entry in state.AboutBorrows.Where(entry => entry.IsFrozen != isFrozen).ToList())
                 {
-                    working.Retime(entry with { IsFrozen = isFrozen }, now);
+                    // A clock that is now trusted shows that no borrow began in the future.
+                    var step = isFrozen ? TimeSpan.Zero : SteadyTime.Min(now - entry.Since, TimeSpan.Zero);
+                    working.Retime(Moved(entry, step) with { IsFrozen = isFrozen }, now);
                 }
 
                 break;
@@ -59,6 +61,14 @@ internal static class Corrections
             working.Open(HeldBackSeats.Create(working.State, key, count, now), now);
         }
     }
+
+    private static Entry Moved(Entry entry, TimeSpan step) =>
+        entry with { Since = entry.Since + step, Until = entry.Until + step };
+
+    // Any step may only be the correction of a clock that was wrong at boot. So a step back shortens no frozen borrow, and a step
+    // ahead, as from 1970, gives it at most its whole length anew.
+    private static TimeSpan StepOfFrozen(Entry entry, TimeSpan step, DateTimeOffset now) =>
+        SteadyTime.Max(SteadyTime.Min(step, now - entry.Since), TimeSpan.Zero);
 
     // A borrow's end outranks the borrow, and absence proves nothing. So files can be merged in any order, and twice.
     private static void MergeBorrows(WorkingState working, IEnumerable<Entry> known, DateTimeOffset now)

@@ -22,6 +22,12 @@ internal static class FileOwner
 #endif
     }
 
+    /// <summary>For root. A link is not followed, since the account may have put it there.</summary>
+    public static void Set(string path, int user, int group) => _ = ChangeLinkOwner(path, user, group);
+
+    [DllImport("libc", EntryPoint = "lchown", BestFitMapping = false)]
+    private static extern int ChangeLinkOwner(string path, int user, int group);
+
     [DllImport("libc", EntryPoint = "chown", BestFitMapping = false)]
     private static extern int ChangeOwner(string path, int user, int group);
 }

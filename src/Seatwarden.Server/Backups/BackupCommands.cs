@@ -26,7 +26,13 @@ internal sealed class BackupCommands
         Warnings = problems.Warnings;
         _time = options.Time;
         _halServer = _config.IsHal ? HalIdentity.Find(_config, _config.Port, options.Machine.Host) : 0;
+        NextStep = _config.IsHal
+            ? "Do the same on the other two servers, unless their state directories are empty, and start all three."
+            : "Start the server, unless it is running and waits for its state.";
     }
+
+    /// <summary>Ends the answer of a command that has replaced the state.</summary>
+    public string NextStep { get; init; }
 
     /// <summary>Of the configuration, where a misspelt STATE_DIR means another directory.</summary>
     public IReadOnlyList<string> Warnings { get; }
@@ -121,10 +127,7 @@ internal sealed class BackupCommands
     {
         var (snapshot, replaced) = StateReplacement.Run(_config.State, backup, _halServer, _time);
         var oldFiles = replaced is null ? "" : $" The files that were there are in {replaced}.";
-        var nextStep = _config.IsHal
-            ? "Do the same on the other two servers, unless their state directories are empty, and start all three."
-            : "Start the server, unless it is running and waits for its state.";
-        return $"{StateDir}: {Describe(snapshot)}.{oldFiles} {nextStep}";
+        return $"{StateDir}: {Describe(snapshot)}.{oldFiles} {NextStep}";
     }
 
     private Snapshot CopyJournal(string directory)

@@ -1,7 +1,7 @@
-using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Format1;
 using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Server.Backups;
@@ -9,15 +9,18 @@ namespace Seatwarden.Server.Backups;
 /// <summary>A site whose state is gone, or cannot be trusted: why, what to do, and whether somebody has done it.</summary>
 internal sealed class MissingState(StateLocation state, StartOptions options, string cause)
 {
+    /// <summary>A state that is being copied back is not opened until its files have stood still for so many looks.</summary>
+    private const int LooksUntilSettled = 4;
+
     private readonly string _found = Listing(state);
+    private string _seen = "";
+    private int _looksWithoutChange;
 
     public string Warning =>
         $"The state is missing, so this server takes its running applications back and grants nothing new. {cause} "
         + "Bring the state back, as by mounting its volume or using the earlier account, or -restore a backup; "
-        + $"the server then goes on by itself. To start afresh and forget the borrows that are out, run: {CommandToStartAfresh}";
-
-    /// <summary>Whether the state's files or marker have changed, and no command is at work on them.</summary>
-    public bool HasChanged => Listing(state) != _found && !StateDirectory.IsInUse(state.Directory);
+        + "the server then goes on by itself. To start afresh and forget the borrows that are out, run as the same user: "
+        + CommandToStartAfresh;
 
     private string CommandToStartAfresh
     {
@@ -35,30 +38,54 @@ internal sealed class MissingState(StateLocation state, StartOptions options, st
         }
     }
 
+    /// <summary>Whether the site has had a state, and its directory has nothing of one. It opens no file.</summary>
+    public static bool IsGone(StateLocation state)
+    {
+        string[] names = [JournalReader.Name, MarkFile.Name, OldRaftLog.DirectoryName];
+        return state.Marker is not null && !names.Any(name => Path.Exists(Path.Combine(state.Directory, name)));
+    }
+
     /// <returns>Null if the server may go on with what the directory has, or if the site is new.</returns>
     public static string? WhyNotToUse(StoredState stored, StateLocation state)
     {
-        var (id, marker) = (stored.Snapshot.StateId, state.Marker);
-        var ofMarker = $"{marker?.File} says that the site had one{(marker?.Directory is [_, ..] last ? $" in {last}" : "")}.";
+        var id = stored.Snapshot.StateId;
         return stored switch
         {
-            { Exists: false } when marker is not null =>
-                $"{UserAccount.Name() ?? "This user"} finds none in {state.Directory}, and {ofMarker}",
+            { Exists: false } when state.Marker is not null => state.Search,
             { AreBorrowsKnown: false } =>
                 $"The journal in {state.Directory} is damaged or lacks commits, and no other file has all its borrows."
                 + $" {stored.Damage}".TrimEnd(),
-            _ when marker is not null && marker.StateId != Guid.Empty && id != Guid.Empty && id != marker.StateId =>
-                $"{state.Directory} has another state than the one of which {ofMarker}",
-            _ when stored.Snapshot.State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState) =>
-                $"{state.Directory} has only what a HAL group went on with after its state was gone.",
+            _ when state.Marker is { } marker && marker.StateId != Guid.Empty && id != Guid.Empty && id != marker.StateId =>
+                $"{state.Search} It has found another state there. If that is the right one, delete {marker.File}.",
+            { Snapshot.IsStandIn: true } => $"{state.Directory} has only what a HAL group went on with after its state was gone.",
             _ => null,
         };
     }
 
+    /// <summary>Called twice a second.</summary>
+    /// <returns>Whether the state's files or marker have changed since the start, and nobody is still at work on them.</returns>
+    public bool LookForChange()
+    {
+        var listing = Listing(state);
+        _looksWithoutChange = listing == _seen ? _looksWithoutChange + 1 : 0;
+        _seen = listing;
+        return listing != _found && _looksWithoutChange >= LooksUntilSettled && !StateDirectory.IsInUse(state.Directory);
+    }
+
     private static string Listing(StateLocation state)
     {
-        var journal = new FileInfo(new JournalReader(state.Directory).Location);
         var marker = state.ReadMarker();
-        return $"{(journal.Exists ? journal.LastWriteTimeUtc.Ticks : 0)} {marker} {Directory.Exists(marker?.Directory)}";
+        try
+        {
+            var files =
+                from directory in new[] { state.Directory, marker?.Directory }.Where(Directory.Exists)
+                from file in new DirectoryInfo(directory).GetFiles("*", new EnumerationOptions())
+                select $"{file} {file.Length} {file.LastWriteTimeUtc.Ticks} {WriteAccess.ObstacleTo(file.FullName)}";
+            return $"{marker} {string.Join(' ', files.Order(StringComparer.Ordinal))}";
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            return $"{marker}";
+        }
     }
 }

@@ -22,6 +22,9 @@ internal static class StateReplacement
     /// <exception cref="LicensingException">It cannot be done, and the old files are as they were.</exception>
     public static (Snapshot State, string? Replaced) Run(StateLocation state, string? backup, int halServer, TimeProvider time)
     {
+        var owner = FileIdentity.OwnerOf(state.Directory) is { User: not 0 } own
+            ? own
+            : FileIdentity.OwnerOf(state.Marker?.File ?? "");
         using var locked = new StateDirectory(state);
         var incoming = Path.Combine(state.Directory, $"incoming.{Guid.NewGuid():N}");
         try
@@ -29,7 +32,9 @@ internal static class StateReplacement
             Directory.CreateDirectory(incoming);
             var snapshot = Prepare(state, incoming, backup, halServer, time.GetUtcNow());
             var replaced = MoveIn(incoming, state.Directory, isRestore: backup is not null);
-            return state.LeaveMarker(snapshot.StateId) || state.Marker is null
+            var isMarked = state.LeaveMarker(snapshot.StateId);
+            GiveTo(owner, [state.Directory, .. Directory.GetFileSystemEntries(state.Directory), state.ReadMarker()?.File]);
+            return isMarked || state.Marker is null
                 ? (snapshot, replaced)
                 : throw new IOException($"The marker {state.Marker.File} cannot be replaced. Remove it.");
         }
@@ -43,6 +48,15 @@ internal static class StateReplacement
             {
                 Directory.Delete(incoming, recursive: true);
             }
+        }
+    }
+
+    // Run with sudo, the command would otherwise leave files that the server's own account cannot write.
+    private static void GiveTo((int User, int Group)? owner, string?[] paths)
+    {
+        if (Environment.IsPrivilegedProcess && owner is { User: not 0 } account)
+        {
+            paths.OfType<string>().ToList().ForEach(path => FileOwner.Set(path, account.User, account.Group));
         }
     }
 

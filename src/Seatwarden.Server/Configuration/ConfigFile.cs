@@ -20,8 +20,7 @@ internal static class ConfigFile
             KeepDefaultState(config, beside, problems);
         }
 
-        var fullPath = file is null ? null : Path.GetFullPath(file);
-        config.State = options.State ?? new StateLocation(options, config, fullPath, MemberNumber(config, options));
+        config.State = options.State ?? new(config, new MarkerFiles(options, config, file, MemberNumber(config, options)));
         config.Warnings.AddRange(problems.Warnings);
         return config;
     }
@@ -42,20 +41,18 @@ internal static class ConfigFile
     // Nobody has named that file, so it must not make a server forget the seats that are out.
     private static void KeepDefaultState(ServerConfig config, string file, SetupProblems problems)
     {
-        if (config.StateDirectory is not { } named || IsInUse(named))
+        if (config.StateDirectory is not { } named || StateLocation.IsUsed(named))
         {
             return;
         }
 
         var usual = StateLocation.DefaultFor(config.Port);
-        if (IsInUse(usual))
+        if (StateLocation.IsUsed(usual))
         {
             config.StateDirectory = null;
             problems.Warnings.Add(
                 $"{file}: STATE_DIR does not apply, since this server's state is in {usual}. "
                 + $"Stop the server and move the files to {named}, or start anew by naming the file with -config.");
         }
-
-        static bool IsInUse(string directory) => File.Exists(Path.Combine(directory, StateLocation.LockName));
     }
 }

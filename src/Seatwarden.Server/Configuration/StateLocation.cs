@@ -1,4 +1,3 @@
-using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Server.Logging;
@@ -14,26 +13,25 @@ internal sealed class StateLocation
     /// <summary>A file in every directory that a server has used.</summary>
     public const string LockName = "lock";
 
-    private const string SharedPlace = "/var/tmp";
+    private readonly MarkerFiles _markers;
 
-    private readonly string? _markerBesideConfig;
-    private readonly string _markerName;
-
-    /// <param name="options">The command line.</param>
-    /// <param name="config">The settings.</param>
-    /// <param name="configFile">Their file, if there is one.</param>
-    /// <param name="halServer">Members 2 and 3 have markers of their own, since a group may share one configuration file.</param>
-    public StateLocation(StartOptions options, ServerConfig config, string? configFile, int halServer)
+    public StateLocation(ServerConfig config, MarkerFiles markers)
     {
-        var member = halServer > 1 ? halServer.Invariant() : "";
-        var site = configFile ?? string.Join(';', options.LicensePaths.DefaultIfEmpty(options.ProgramDirectory));
-        _markerName = $"seatwarden-site-{Convert.ToHexStringLower(Hashes.Sha256(site + member), 0, 8)}";
-        _markerBesideConfig = configFile is null ? null : $"{configFile}.state{member}";
-        Marker = ReadMarker();
+        var own = config.Port == 0 ? Path.Combine(MarkerFiles.AccountsPlace(), markers.Name) : DefaultFor(config.Port);
+        _markers = markers;
+        Marker = markers.Read();
         IsDefault = config.StateDirectory is null;
-        Directory = config.StateDirectory
-            ?? (Marker is not null && CanFollow(Marker) ? Marker.Directory : null)
-            ?? (config.Port == 0 ? Path.Combine(UsualPlace(), _markerName) : DefaultFor(config.Port));
+
+        // A state that has been moved to the account's own place is found there.
+        var follows = Marker is { Directory: [_, ..] last } && (IsUsed(last) || !IsUsed(own)) && MarkerFiles.MayFollow(Marker);
+        Directory = config.StateDirectory ?? (follows ? Marker?.Directory : null) ?? own;
+
+        // A state from before there were markers shows only by its directory, which every account can see if it is root's.
+        var ofRoot = $"{MarkerFiles.RootsPlace}/{config.Port}";
+        if (Marker is null && IsDefault && !Environment.IsPrivilegedProcess && !IsUsed(own) && Path.Exists(ofRoot))
+        {
+            Marker = new(ofRoot, Guid.Empty, ofRoot);
+        }
     }
 
     public string Directory { get; }
@@ -43,79 +41,30 @@ internal sealed class StateLocation
     /// <summary>As it was when the configuration was read.</summary>
     public StateMarker? Marker { get; }
 
-    public static string DefaultFor(int port) => Path.Combine(UsualPlace(), port.Invariant());
-
-    /// <summary>The newest of the site's markers, since an account may be unable to replace an older one.</summary>
-    public StateMarker? ReadMarker()
+    /// <summary>For messages: who has looked where, and why.</summary>
+    public string Search => $"As {UserAccount.Name() ?? "this user"}, it has looked in {Directory}." + Marker switch
     {
-        var ofAccounts = System.IO.Directory.Exists(SharedPlace)
-            ? System.IO.Directory.GetFiles(SharedPlace, $"{_markerName}-*.state", new EnumerationOptions())
-            : [];
-        string?[] files = [_markerBesideConfig, Path.Combine(UsualPlace(), $"{_markerName}.state"), .. ofAccounts];
-        return files.OfType<string>().Where(File.Exists).MaxBy(File.GetLastWriteTimeUtc) is { } newest
-            ? StateMarker.Read(newest)
-            : null;
-    }
+        null => "",
+        { Directory: [_, ..] last } when last != Directory => $" By {Marker.File}, the site's state was in {last}.",
+        _ => $" By {Marker.File}, the site has had a state.",
+    };
+
+    public static string DefaultFor(int port) => Path.Combine(MarkerFiles.AccountsPlace(), port.Invariant());
+
+    public static bool IsUsed(string directory) => File.Exists(Path.Combine(directory, LockName));
+
+    public StateMarker? ReadMarker() => _markers.Read();
 
     public void LeaveMarker(Guid stateId, ServerLog log)
     {
         if (!LeaveMarker(stateId))
         {
             log.Warn(
-                $"No marker of the state can be written, beside the configuration, in {UsualPlace()} or in {SharedPlace}. "
+                "No marker of the state can be written, beside the configuration or in a place of the system. "
                 + "A later start would take a missing state for that of a new site.");
         }
     }
 
     /// <returns>False if no marker could be written.</returns>
-    public bool LeaveMarker(Guid stateId)
-    {
-        if (ReadMarker() is { } known && known.StateId == stateId && known.Directory == Directory)
-        {
-            return true;
-        }
-
-        if (_markerBesideConfig is not null && TryWrite(_markerBesideConfig))
-        {
-            return true;
-        }
-
-        // /var/tmp is seen by every account and is on no volume of the state's, but some systems clear it of old files.
-        var isShared = !OperatingSystem.IsWindows() && TryWrite($"{SharedPlace}/{_markerName}-{UserAccount.UnixId()}.state");
-        return TryWrite(Path.Combine(UsualPlace(), $"{_markerName}.state")) || isShared;
-
-        bool TryWrite(string file) => new StateMarker(file, stateId, Directory).TryWrite();
-    }
-
-    // Any user could leave a marker in /var/tmp, and so have a server that runs as root write wherever they like.
-    private static bool CanFollow(StateMarker marker) =>
-        System.IO.Directory.Exists(marker.Directory)
-        && WriteAccess.ObstacleTo(marker.Directory) is null
-        && (Path.GetDirectoryName(marker.File) != SharedPlace || FileIdentity.OwnerOf(marker.File)?.User == UserAccount.UnixId());
-
-    private static string UsualPlace()
-    {
-        if (OperatingSystem.IsWindows())
-        {
-            return Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData), "Seatwarden");
-        }
-
-        if (OperatingSystem.IsMacOS())
-        {
-            var root = Environment.IsPrivilegedProcess ? "/" : HomeDirectory.Find();
-            return Path.Combine(root, "Library/Application Support/Seatwarden/server");
-        }
-
-        if (Variable("STATE_DIRECTORY") is { } fromSystemd)
-        {
-            return fromSystemd.Split(':')[0];
-        }
-
-        return Path.Combine(Variable("XDG_STATE_HOME") ?? Usual(), "seatwarden");
-
-        static string Usual() =>
-            Environment.IsPrivilegedProcess ? "/var/lib" : Path.Combine(HomeDirectory.Find(), ".local/state");
-
-        static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is ['/', ..] path ? path : null;
-    }
+    public bool LeaveMarker(Guid stateId) => _markers.Write(stateId, Directory);
 }

@@ -16,6 +16,12 @@ internal sealed record StateMarker(string File, Guid StateId, string Directory)
     private const string Header = "Seatwarden state marker, format ";
     private const int Format = 1;
 
+    /// <summary>With <see cref="Origin"/>, it tells the server that wrote it from another with the same configuration.</summary>
+    public string Port { get; init; } = "";
+
+    /// <summary>A hash of the paths of that server's configuration and licenses. Empty in a damaged marker.</summary>
+    public string Origin { get; init; } = "";
+
     /// <returns>Null if there is none. A damaged one has an empty id, and still shows that the site had a state.</returns>
     /// <exception cref="LicensingException">It is of a newer format.</exception>
     public static StateMarker? Read(string file)
@@ -30,8 +36,8 @@ internal sealed record StateMarker(string File, Guid StateId, string Directory)
                 StoredFormat.RefuseNewer(file, format, Format);
             }
 
-            return lines is [_, var id, var directory, ..] && Guid.TryParse(id, out var stateId)
-                ? new(file, stateId, directory)
+            return lines is [_, var id, var directory, var port, var origin, ..] && Guid.TryParse(id, out var stateId)
+                ? new(file, stateId, directory) { Port = port, Origin = origin }
                 : new(file, Guid.Empty, "");
         }
         catch (Exception e) when (TextFile.IsFileError(e))
@@ -45,7 +51,7 @@ internal sealed record StateMarker(string File, Guid StateId, string Directory)
     {
         try
         {
-            AtomicFile.Write(File, $"{Header}{Format}\n{StateId}\n{Directory}\n", overwrite: true);
+            AtomicFile.Write(File, $"{Header}{Format}\n{StateId}\n{Directory}\n{Port}\n{Origin}\n", overwrite: true);
             if (!OperatingSystem.IsWindows())
             {
                 // Whatever the umask, the next start may be under another account.

@@ -36,8 +36,20 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
         var header = TextFile.Read(member).Replace("Seatwarden HAL state, format ", "").Trim();
         StoredFormat.RefuseNewer(directory, Numbers.TryParse(header, 0, int.MaxValue, out var format) ? format : 0, known: 1);
 
-        // DotNext writes to any log that it opens.
-        var scratch = Directory.CreateTempSubdirectory("seatwarden-");
+        try
+        {
+            return await ReadCopyAsync(directory, Directory.CreateTempSubdirectory("seatwarden-"));
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            // The temporary directory is full or read-only, as in many containers.
+            return await ReadCopyAsync(directory, Directory.CreateDirectory($"{directory}.{Guid.NewGuid():N}.tmp"));
+        }
+    }
+
+    // DotNext writes to any log that it opens.
+    private static async Task<(Journal.Snapshot, List<byte[]>)> ReadCopyAsync(string directory, DirectoryInfo scratch)
+    {
         try
         {
             Copy(directory, scratch.FullName);

@@ -21,6 +21,7 @@ internal sealed class HalMember : IAsyncDisposable
     private readonly ServerLog _log;
     private readonly TimeProvider _time;
     private readonly RoleTimer _roleTimer;
+    private readonly Complaint _stateIsMissing;
     private Task _running = Task.CompletedTask;
     private Guid _markedState;
 
@@ -31,6 +32,7 @@ internal sealed class HalMember : IAsyncDisposable
         _boot = boot;
         _log = log;
         _time = time;
+        _stateIsMissing = new(log);
         Network = new PeerNetwork(setup, self, log);
         Peers = [.. Network.Others.Select(number => new PeerWatch(Network, number, OwnIndex, log, time))];
         Raft = new Participation(store, Network, Peers, log, time);
@@ -107,6 +109,7 @@ internal sealed class HalMember : IAsyncDisposable
             IsServing = Role.Tenure != 0,
             HasRoom = Raft.HasRoom,
             HadState = _state.Marker is not null || _markedState != Guid.Empty,
+            IsStandIn = node?.Replica.IsStandIn == true,
             Group = node?.Group ?? Guid.Empty,
             Last = node?.Replica.Last ?? default,
             Applied = node?.Replica.Applied.Position ?? default,
@@ -141,7 +144,14 @@ internal sealed class HalMember : IAsyncDisposable
     private async Task TendOwnStateAsync()
     {
         await Raft.TendAsync(Report());
-        if (Raft.Node?.Replica.Applied.StateId is { } state && state != Guid.Empty && state != _markedState)
+        if (Raft.Node?.Replica.IsStandIn == true)
+        {
+            _stateIsMissing.Make(
+                $"The state is missing, so the group takes its running applications back and grants nothing new. {_state.Search} "
+                + "Restart each server that lacks its state with its volume mounted and under its earlier account. "
+                + "Or stop all three, and -restore a backup. To go on with what the group has, run lmxendutil -endwait.");
+        }
+        else if (Raft.Node?.Replica.Applied.StateId is { } state && state != Guid.Empty && state != _markedState)
         {
             _markedState = state;
             _state.LeaveMarker(state, _log);

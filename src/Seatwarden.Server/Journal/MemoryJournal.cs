@@ -10,7 +10,7 @@ internal sealed class MemoryJournal : IJournal
 
     public IEnumerable<Evidence> Evidence => [];
 
-    public Snapshot Recover(long tenure) => Snapshot.StandIn();
+    public Snapshot Recover(long tenure) => Snapshot.Empty.AsStandIn();
 
     public Snapshot? ReadCommitted() => null;
 

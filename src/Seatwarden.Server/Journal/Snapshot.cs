@@ -36,13 +36,8 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
     /// <summary>Whether another server may have gone on from here, or been here before. The next commit clears it.</summary>
     public bool IsRestored { get; init; }
 
-    /// <summary>What a server goes on with while the site's state is gone.</summary>
-    public static Snapshot StandIn()
-    {
-        var empty = Empty;
-        empty.State.Replace(null, HeldBackSeats.Create(empty.State, HeldBackSeats.AllWithoutState, 1, empty.Time));
-        return empty;
-    }
+    /// <summary>Whether a server only goes on with it while the site's state is gone, and so grants nothing new.</summary>
+    public bool IsStandIn => State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState);
 
     /// <exception cref="InvalidDataException">It is damaged.</exception>
     public static Snapshot Decode(byte[] bytes) => Checksum.Decode(bytes, reader =>
@@ -102,7 +97,15 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
     public Snapshot AsRestored() =>
         this with { IsRestored = true, Group = Guid.Empty, Position = Position with { Term = 0, Tenure = 0 } };
 
+    /// <summary>Changes <see cref="State"/>: see <see cref="IsStandIn"/>.</summary>
+    public Snapshot AsStandIn() => Correct(new Request.HoldBack(HeldBackSeats.AllWithoutState, 1), Time);
+
     /// <summary>Adds the borrows that another file knows of to <see cref="State"/>, outside any commit.</summary>
-    public void MergeBorrows(Evidence other) => new SeatLedger(State, new Catalog([], [], default))
-        .Decide(new Request.MergeBorrows(other.Borrows), other.Time ?? Time);
+    public void MergeBorrows(Evidence other) => Correct(new Request.MergeBorrows(other.Borrows), other.Time ?? Time);
+
+    private Snapshot Correct(Request.Correction correction, DateTimeOffset now)
+    {
+        new SeatLedger(State, new Catalog([], [], default)).Decide(correction, now);
+        return this;
+    }
 }

@@ -27,7 +27,9 @@ internal sealed class StateDirectory : IDisposable
         {
             throw new LicensingException(
                 ReturnCode.FileSaveError,
-                $"Cannot use the state directory {Location}: {e.Message} Each server needs a writable STATE_DIR of its own.");
+                $"Cannot use the state directory {Location}: {e.Message} "
+                + (IsInUse(Location) ? "Stop the server that has it first. " : "")
+                + "Each server needs a writable STATE_DIR of its own.");
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Net.Sockets;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
@@ -36,7 +37,7 @@ internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposabl
     // By the file's identity, since a second descriptor for one file would take our own locks for a rival's.
     private readonly Dictionary<string, LockTarget> _targets = [];
 
-    // Each with the way to release it. The target is null on other systems than Linux.
+    // Each with the way to release it. The target is null for a machine-wide name.
     private readonly Dictionary<(LockTarget? Target, string Name), Action> _held = [];
 
     /// <summary>An activated license is locked to its server, and is one license through all its issues.</summary>
@@ -98,7 +99,7 @@ internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposabl
     }
 
     private List<LockTarget?> TargetsOf(Feature license, Setup setup) =>
-        OperatingSystem.IsLinux() ? [.. PathsOf(license, setup).Select(TargetAt).OfType<LockTarget>()] : [null];
+        OperatingSystem.IsLinux() ? [.. PathsOf(license, setup).Select(TargetAt).OfType<LockTarget>(), null] : [null];
 
     private LockTarget? TargetAt(string path)
     {
@@ -139,6 +140,11 @@ internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposabl
         var systemName = member == 0 ? $"seatwarden-{name}" : $"seatwarden-{name}-{member}";
         try
         {
+            if (OperatingSystem.IsLinux())
+            {
+                return member != 0 || _held.Keys.Count(key => key.Target is null) >= MaxTargets || TryBind(name, systemName);
+            }
+
             var isFree = true;
             IDisposable held = OperatingSystem.IsWindows()
                 ? new Mutex(initiallyOwned: false, $@"Global\{systemName}", out isFree)
@@ -149,6 +155,22 @@ internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposabl
         catch (Exception e) when (TextFile.IsFileError(e))
         {
             return false;
+        }
+    }
+
+    // The only lock that the last release takes, whose server may still be running when this one is tried beside it.
+    private bool TryBind(string name, string systemName)
+    {
+        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+        _held.Add((null, name), socket.Dispose);
+        try
+        {
+            socket.Bind(new UnixDomainSocketEndPoint('\0' + systemName));
+            return true;
+        }
+        catch (SocketException e)
+        {
+            return e.SocketErrorCode != SocketError.AddressAlreadyInUse;
         }
     }
 

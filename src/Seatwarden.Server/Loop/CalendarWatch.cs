@@ -12,7 +12,7 @@ namespace Seatwarden.Server.Loop;
 /// This notices when the calendar is stepped against steady time, and has those ends moved with it.
 /// </summary>
 /// <remarks>
-/// After a reboot nothing tells a clock that is ahead from a long time down, and a step back may be its correction. So the
+/// After a reboot the clock may be wrong either way, and nothing tells one that is ahead from a long time down. So the
 /// borrows from before are frozen for ten minutes: the clock ends none of them, and no step brings their ends forward.
 /// </remarks>
 internal sealed class CalendarWatch
@@ -27,7 +27,6 @@ internal sealed class CalendarWatch
     // When the ledger's ends last agreed with the calendar.
     private ClockReading _agreed;
     private TimeSpan _trustedFrom;
-    private TimeSpan _frozenMovedAhead;
     private bool _isFirstTurn = true;
 
     /// <param name="recovered">What the tenure begins with.</param>
@@ -41,14 +40,10 @@ internal sealed class CalendarWatch
         {
             _agreed = new(recovered.Time, recovered.Steady.Time);
         }
-        else if (recovered.Time > now.Calendar)
-        {
-            // However long the server was down, it was not for less than no time.
-            _agreed = now with { Calendar = recovered.Time };
-        }
         else
         {
-            _agreed = now;
+            // However long the server was down, it was not for less than no time.
+            _agreed = recovered.Time > now.Calendar ? now with { Calendar = recovered.Time } : now;
             _freezesBorrows = true;
             WarnOfBorrowsThatEndedUnseen(recovered, now.Calendar);
         }
@@ -71,7 +66,7 @@ internal sealed class CalendarWatch
         var step = StepBefore(clock);
         if (step != TimeSpan.Zero)
         {
-            ledger.Decide(new Request.MoveEnds(step, StepOfFrozen(step)), clock.Calendar);
+            ledger.Decide(new Request.MoveEnds(step), clock.Calendar);
         }
 
         ThawIfTrusted(ledger, clock);
@@ -96,7 +91,6 @@ internal sealed class CalendarWatch
             _log.Warn($"The clock has jumped {Describe(step.Duration())} {direction}{against}. {Remedy}");
         }
 
-        _frozenMovedAhead += StepOfFrozen(step);
         _agreed = clock;
         _isFirstTurn = false;
     }
@@ -108,8 +102,6 @@ internal sealed class CalendarWatch
         { TotalMinutes: >= 2 } => $"{Math.Round(span.TotalMinutes)} minutes",
         _ => $"{Math.Round(span.TotalSeconds)} s",
     };
-
-    private TimeSpan StepOfFrozen(TimeSpan step) => SteadyTime.Max(step, -_frozenMovedAhead);
 
     private void ThawIfTrusted(SeatLedger ledger, ClockReading clock)
     {

@@ -42,7 +42,7 @@ internal sealed class Committer(
     /// For any thread. Null while a client's own receipt may be the only lasting sign of a loss, and so must not be replaced.
     /// </summary>
     public LastGrant? LastGrant { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } =
-        recovered.Id == default ? null : new(recovered.Id, recovered.Time, recovered.TimeoutSeconds);
+        recovered.Id == default || recovered.IsStandIn ? null : new(recovered.Id, recovered.Time, recovered.TimeoutSeconds);
 
     public Turn NewTurn(SeatLedger ledger, ClockReading now) => new(ledger, now, recovery, _calendar);
 

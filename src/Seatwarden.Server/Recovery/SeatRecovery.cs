@@ -60,7 +60,7 @@ internal sealed class SeatRecovery
         _time = time;
         _began = time.Steady();
         _leasesEnd = _began + TimeSpan.FromSeconds(leaseSeconds);
-        _isMissing = recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState);
+        _isMissing = recovered.IsStandIn;
         _startedAfresh = recovered is { Id.Sequence: 0, IsRestored: false } ? recovered.KnownTime : null;
         var mayBeCopy = isAlone && time.GetUtcNow() - recovered.Time > SuspiciousAge;
         var listens = recovered.IsRestored || mayBeCopy || recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWhileListening);

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Backups;
+using Seatwarden.Server.Configuration;
 using Seatwarden.Vendor.Billing;
 
 namespace Seatwarden.EndToEnd;
@@ -28,7 +29,8 @@ public sealed class FrozenStateTests : IAsyncLifetime
     [InlineData("1f096b9", "killed.tar.gz")]
     [InlineData("d2faf8f", "stopped.tar.gz")]
     [InlineData("d2faf8f", "killed.tar.gz")]
-    public async Task A_single_servers_state_is_converted_once_with_its_entries_charts_and_usage(string commit, string archive)
+    [InlineData("2.0.0", "stopped.tar.gz")]
+    public async Task A_single_servers_state_opens_with_its_entries_charts_and_usage(string commit, string archive)
     {
         await InstallAsync(First, commit, "sample.lic");
         await ShellAsync(First, $"tar -xzf old/{archive}");
@@ -44,10 +46,12 @@ public sealed class FrozenStateTests : IAsyncLifetime
         Assert.DoesNotContain(BillOf(First).Notes, note => note.StartsWith("Gap", StringComparison.Ordinal));
     }
 
-    [Fact]
-    public async Task A_single_servers_backup_is_restored()
+    [Theory]
+    [InlineData("d2faf8f")]
+    [InlineData("2.0.0")]
+    public async Task A_single_servers_backup_is_restored(string commit)
     {
-        await InstallAsync(First, "d2faf8f", "sample.lic");
+        await InstallAsync(First, commit, "sample.lic");
 
         new BackupCommands(First.StartOptions).Restore(First.Files["old/single.backup"]);
         await First.StartAsync();
@@ -59,7 +63,8 @@ public sealed class FrozenStateTests : IAsyncLifetime
     [InlineData("1f096b9", 3)]
     [InlineData("d2faf8f", 3)]
     [InlineData("d2faf8f", 2)]
-    public async Task A_group_is_founded_on_its_members_logs(string commit, int started)
+    [InlineData("2.0.0", 3)]
+    public async Task A_group_goes_on_from_its_members_logs(string commit, int started)
     {
         await InstallGroupAsync(commit);
         foreach (var (index, site) in _sites.Index())
@@ -75,10 +80,12 @@ public sealed class FrozenStateTests : IAsyncLifetime
         Assert.DoesNotContain(BillOf(First).Notes, note => note.StartsWith("Gap", StringComparison.Ordinal));
     }
 
-    [Fact]
-    public async Task A_group_is_founded_on_a_members_backup()
+    [Theory]
+    [InlineData("d2faf8f")]
+    [InlineData("2.0.0")]
+    public async Task A_group_is_founded_on_a_members_backup(string commit)
     {
-        await InstallGroupAsync("d2faf8f");
+        await InstallGroupAsync(commit);
 
         new BackupCommands(_sites[1].StartOptions).Restore(First.Files["old/hal.backup"]);
         await Task.WhenAll(_sites.Select(site => site.StartAsync()));
@@ -86,10 +93,31 @@ public sealed class FrozenStateTests : IAsyncLifetime
         await AssertHasGroupsEntriesAsync();
     }
 
+    [Fact]
+    public async Task A_marker_is_read_and_a_newer_one_is_refused_untouched()
+    {
+        await InstallAsync(First, "2.0.0", "sample.lic");
+        await ShellAsync(First, "tar -xzf old/stopped.tar.gz lmx-serv.cfg.state");
+        var marker = StateMarker.Read(First.Files["lmx-serv.cfg.state"]);
+        var newer = First.Files.Read("lmx-serv.cfg.state").Replace("format 1", "format 2");
+        First.Files.Write("lmx-serv.cfg.state", newer);
+
+        var refusal = await First.StartAsync().ErrorAsync();
+
+        Assert.Equal("/var/lib/seatwarden/6200", marker.Directory);
+        Assert.Equal(ReturnCode.NewerFormat, refusal.Code);
+        Assert.Equal(newer, First.Files.Read("lmx-serv.cfg.state"));
+    }
+
     private static async Task InstallAsync(TestSite site, string commit, string license)
     {
-        var samples = Repository.PathOf($"tests/Seatwarden.EndToEnd/Project/Samples/{commit}");
-        _ = (await Proc.RunAsync(site.Files.Root, "cp", "-r", samples, "old")).Ok;
+        // The site of 2.0.0 goes on from that of d2faf8f, and has its license.
+        foreach (var name in (string[])["d2faf8f", commit])
+        {
+            var samples = Repository.PathOf($"tests/Seatwarden.EndToEnd/Project/Samples/{name}");
+            _ = (await Proc.RunAsync(site.Files.Root, "cp", "-rT", samples, "old")).Ok;
+        }
+
         await ShellAsync(site, $"cp old/{license} acme.lic; cp old/sample.credential acme.credential");
         site.Calendar.Step(days: (ShortlyAfterWriting - site.Calendar.GetUtcNow()).TotalDays);
     }

@@ -21,6 +21,18 @@ public class UpgradeTests
         await busy.AssertAllFinishAsync();
     }
 
+    [Fact]
+    public async Task The_new_server_does_not_start_beside_the_old_one_with_its_license()
+    {
+        using var old = await new RealSite("", "solver COUNT=1") { ServerRelease = Release.Old }.StartAsync();
+        using var trial = new RealSite("", "unused COUNT=1");
+        trial.Files.Write("acme.lic", old.Files.Read("acme.lic"));
+
+        var start = await trial.RunServerAsync();
+
+        Assert.Contains("another server is already serving solver", start.Error);
+    }
+
     /// <summary>The two members that match serve, and each pair commits something that the next must have.</summary>
     [Theory]
     [InlineData(3, 2, 1)]

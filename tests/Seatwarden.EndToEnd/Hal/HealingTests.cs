@@ -123,9 +123,10 @@ public class HealingTests
     }
 
     [Fact]
-    public async Task Two_empty_servers_found_no_group_and_the_thirds_backup_brings_it_back()
+    public async Task Two_empty_servers_found_no_group_and_with_the_third_they_only_keep_its_holders_until_told()
     {
-        using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5").StartAsync();
+        using var group = await new LoopbackGroup().StartAsync();
+        var holder = await group[1].HoldAsync("--on-lost", "terminate");
         await group.BorrowAsync(3);
         await group.UntilStored(3, borrows: 1);
         group.KillAll();
@@ -133,21 +134,46 @@ public class HealingTests
         group[2].Files.Remove("state");
 
         await group.StartAsync(1, 2);
-        await group.UntilRoles("waiting waiting down");
         await group[1].UntilLogged("This server has no group");
+        await group.UntilRoles("waiting waiting down");
         await group[3].StartAsync();
-        await group[3].UntilLogged("Neither of the other two servers has this group's state");
-        Assert.False((await group[1].StatusAsync()).Serving);
+        await group.UntilRoles(Whole);
+        await group[1].UntilLogged("The state is missing");
+        var whileMissing = await group[1].TryAsync();
+        await group[1].RequestAsync(new AdminRequest.EndWait());
 
+        Assert.StartsWith("LMX_SERVER_BUSY (106)", whileMissing.Error);
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await group[1].TryAsync("--count", "6")).Error);
+        Assert.Equal("HELD network\n", (await group[1].TryAsync("--count", "5")).Ok);
+        Assert.Equal(0, (await holder.FinishAsync()).Code);
+    }
+
+    [Fact]
+    public async Task States_that_come_back_one_at_a_time_take_the_place_of_the_group_that_stood_in_for_them()
+    {
+        using var group = await new LoopbackGroup().StartAsync();
+        var holder = await group[1].HoldAsync("--on-lost", "terminate");
+        await group.BorrowAsync(3);
         group.KillAll();
-        _ = (await group[3].RunServerAsync("-backup", "state.backup")).Ok;
-        foreach (var site in group.Sites)
-        {
-            _ = (await site.RunServerAsync("-restore", group[3].Files["state.backup"])).Ok;
-        }
-
+        Array.ForEach(group.Sites, site => Directory.Move(site.Files["state"], site.Files["volume"]));
         await group.StartAsync();
-        Assert.Equal(3, (await group[1].FeatureAsync()).Borrowed);
+
+        await MountAsync(group[3]);
+        await group.UntilRoles("serving standby refused");
+        await MountAsync(group[2]);
+        await group[1].UntilLogged("the other two have founded another group");
+        await group.UntilRoles(Whole);
+
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await group[1].TryAsync("--count", "6")).Error);
+        Assert.Equal("HELD network\n", (await group[1].TryAsync("--count", "5")).Ok);
+        Assert.Equal(0, (await holder.FinishAsync()).Code);
+
+        static async Task MountAsync(RealSite site)
+        {
+            await site.StopAsync("TERM");
+            site.Files.Copy("volume", "state");
+            await site.StartAsync();
+        }
     }
 
     [Fact]

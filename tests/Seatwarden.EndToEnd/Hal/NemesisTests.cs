@@ -1,6 +1,7 @@
 namespace Seatwarden.EndToEnd;
 
 [Collection<Alone>]
+[Trait("Kind", "FaultRun")]
 public class NemesisTests(ITestOutputHelper output)
 {
     private const int Count = 6;

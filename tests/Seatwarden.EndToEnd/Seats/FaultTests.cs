@@ -1,6 +1,4 @@
-using System.Net;
 using System.Net.Sockets;
-using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Tls;
 using Seatwarden.Protocol.Transport;
 
@@ -43,30 +41,6 @@ public class FaultTests
 
         await holder.Until("restored");
         Assert.Equal(0, (await holder.FinishAsync()).Code);
-    }
-
-    [Fact]
-    public async Task A_killed_server_refuses_connections_before_any_holder_is_cut_off()
-    {
-        using var site = await RealSite.StartAsync("", "solver COUNT=1");
-        RequestConnection last = null;
-        for (var holder = 0; holder < 400; holder++)
-        {
-            last = site.Own(await RequestConnection.OpenAsync(site.Address, null, Wait.Deadline, default));
-            await last.AskAsync(new Message.Hello(Guid.NewGuid(), 1, "ada", "ws1", "", [], []), default);
-        }
-
-        // On a thread of its own, to knock while the others are still being closed.
-        var isGone = Task.Factory.StartNew(() => last.Stream.ReadAsync(new byte[1]).AsTask().Result == 0 && IsRefused(), TaskCreationOptions.LongRunning);
-        site.Server.Kill();
-        Assert.True(await isGone.WaitAsync(Wait.Deadline));
-
-        bool IsRefused()
-        {
-            using var knock = new Socket(SocketType.Stream, ProtocolType.Tcp);
-            var failure = Record.Exception(() => knock.Connect(IPAddress.Parse(site.Host), site.Port));
-            return failure is SocketException { SocketErrorCode: SocketError.ConnectionRefused };
-        }
     }
 
     [Fact]

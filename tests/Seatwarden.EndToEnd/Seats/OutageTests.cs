@@ -5,6 +5,7 @@ namespace Seatwarden.EndToEnd;
 
 /// <summary>Real processes, with a forwarder in front of half of the clients, and outages that are longer than a lease.</summary>
 [Collection<Alone>]
+[Trait("Kind", "FaultRun")]
 public sealed class OutageTests(ITestOutputHelper output)
 {
     private const int Count = 4;

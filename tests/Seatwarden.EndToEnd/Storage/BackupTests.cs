@@ -77,6 +77,7 @@ public class BackupTests
         await group.StartAsync();
         await site.UntilUsed(2);
         var second = await site.HoldAsync("--on-lost", "terminate");
+        await Wait.Until(() => File.Exists(group[2].Files["state/usage-acme.head"]));
 
         group.KillAll();
         await StartAloneAsync();

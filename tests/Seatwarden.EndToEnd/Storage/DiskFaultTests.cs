@@ -1,6 +1,7 @@
 namespace Seatwarden.EndToEnd;
 
 [Collection<Alone>]
+[Trait("Kind", "FaultRun")]
 public class DiskFaultTests(ITestOutputHelper output)
 {
     private const int FaultsInLongMode = 1000;

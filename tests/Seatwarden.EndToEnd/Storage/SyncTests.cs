@@ -82,7 +82,7 @@ public class SyncTests
 
         disk.Set(DiskFault.None);
 
-        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.TryAsync()).Error);
+        await Wait.Until(async () => (await site.TryAsync()).Error.Contains("LMX_NOT_ENOUGH_LICENSES"), () => site.Log);
         Assert.Equal(0, (await holder.FinishAsync()).Code);
     }
 

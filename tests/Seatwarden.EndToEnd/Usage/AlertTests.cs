@@ -66,7 +66,7 @@ public class AlertTests
     public async Task A_missing_state_raises_an_alert()
     {
         await using var site = new TestSite("WEB_LISTEN = 0", "solver COUNT=1");
-        site.Files.Write("lmx-serv.cfg.state", $"Seatwarden state marker, format 1\n{Guid.NewGuid()}\n{site.Files["state"]}\n");
+        site.Files.Write("lmx-serv.cfg.state", $"Seatwarden state marker, format 1\n{Guid.NewGuid()}\n/gone\n6200\n0\n");
         await site.StartAsync();
 
         await AssertFiringAsync(site, await ScrapeAsync(site), "SeatwardenStateMissing");

@@ -140,7 +140,7 @@ internal sealed class Run
         var served = WaitersServed;
         Decide(new Request.HoldBack(HeldBackSeats.AllUncounted, 1));
         Decide(new Request.Freeze(IsFrozen: true));
-        Decide(new Request.MoveEnds(step, step));
+        Decide(new Request.MoveEnds(step));
         Decide(new Request.MergeBorrows(borrows));
         Decide(new Request.Doubt(seats.Select(seat => seat.Id)));
 

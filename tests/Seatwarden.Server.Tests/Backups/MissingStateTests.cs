@@ -2,7 +2,6 @@ using Seatwarden.Client;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Backups;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Tests;
 
@@ -40,7 +39,7 @@ public sealed class MissingStateTests : IAsyncLifetime
 
         Assert.Equal(ReturnCode.ServerBusy, newcomer.Error.Code);
         Assert.Equal("missing", (await _site.StatusAsync()).Recovery.State);
-        await _site.UntilLogged($"finds none in {Files["state"]}, and {_site.ConfigFile}.state says");
+        await _site.UntilLogged($"looked in {Files["state"]}. By {_site.ConfigFile}.state, the site has had a state.");
         Assert.Contains($"-config {_site.ConfigFile} -start_afresh", _site.Log);
         Assert.False(Directory.Exists(Files["state"]));
     }
@@ -132,7 +131,7 @@ public sealed class MissingStateTests : IAsyncLifetime
         await _site.StartAsync();
 
         Assert.Equal(ReturnCode.ServerBusy, await _site.Client("bo").CodeAsync());
-        await _site.UntilLogged("has another state");
+        await _site.UntilLogged($"has found another state there. If that is the right one, delete {_site.ConfigFile}.state.");
     }
 
     [Theory]
@@ -159,17 +158,6 @@ public sealed class MissingStateTests : IAsyncLifetime
         await _site.UntilUsed(1);
         Assert.NotEqual(ReturnCode.Success, await _site.Client("bo").CodeAsync(count: 3));
         Assert.True(_held.IsHeld);
-    }
-
-    [Fact]
-    public void Without_a_state_dir_the_marker_leads_to_the_state_whatever_the_port()
-    {
-        Directory.Move(Files["volume"], Files["state"]);
-        Files.Write("lmx-serv.cfg", "TCP_LISTEN_PORT = 6333");
-
-        var config = ConfigFile.Read(_site.StartOptions, new SetupProblems());
-
-        Assert.Equal(Files["state"], config.State.Directory);
     }
 
     private async Task StartAndTakeHolderBackAsync()

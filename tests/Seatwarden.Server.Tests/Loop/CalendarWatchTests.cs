@@ -21,7 +21,6 @@ public class CalendarWatchTests
     [Theory]
     [InlineData(3, "first", "3 days ahead against the journal")]
     [InlineData(-3, "first", "3 days back against the journal")]
-    [InlineData(-3, "second", "3 days back against the journal")]
     public async Task A_step_while_the_server_is_down_is_warned_of_and_changes_no_borrow(int days, string boot, string warning)
     {
         await using var site = await StartWithBorrowAsync(boot: "first");
@@ -62,6 +61,34 @@ public class CalendarWatchTests
         site.Calendar.Step(days: -400);
 
         await site.UntilLogged("The clock has jumped 400 days back");
+        await AssertLastsTwoDaysAsync(site);
+    }
+
+    [Theory]
+    [InlineData(-3, "a step")]
+    [InlineData(-3, "a reboot")]
+    [InlineData(-20_000, "a step")]
+    [InlineData(-20_000, "a reboot")]
+    public async Task A_clock_that_is_behind_at_boot_and_is_set_right_leaves_a_borrow_its_hours(int days, string correction)
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+        await RestartAsync(site, days, boot: "second");
+
+        await RestartAsync(site, -days, boot: correction == "a step" ? "second" : "third");
+
+        await AssertLastsTwoDaysAsync(site);
+    }
+
+    [Fact]
+    public async Task A_clock_that_stays_back_after_a_reboot_gives_a_borrow_no_more_than_its_length()
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+        await RestartAsync(site, days: -300, boot: "second");
+        await site.UntilLogged("300 days back against the journal");
+
+        site.Calendar.Pass(hours: 0.2);
+        await site.Client("early").CodeAsync();
+
         await AssertLastsTwoDaysAsync(site);
     }
 

@@ -63,7 +63,7 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
     {
         if (site.IsGroup)
         {
-            Journal.BeginAnew(Snapshot.StandIn());
+            Journal.BeginAnew(Snapshot.Empty.AsStandIn());
             Checker.Excuses.NoteLeaseLost();
         }
 

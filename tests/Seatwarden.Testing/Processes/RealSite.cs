@@ -20,9 +20,6 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
     /// <summary>What goes in front of the server's command line.</summary>
     public string[] Wrapper { get; set; } = [];
 
-    /// <summary>Whether a single server is told before its first start that the site is new, which saves 4 s.</summary>
-    public bool StartsAfresh { get; set; } = true;
-
     /// <summary>Whose server the next start runs.</summary>
     public Release ServerRelease { get; set; } = Release.Current;
 
@@ -33,9 +30,11 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
 
     public async Task<RealSite> StartAsync()
     {
-        if (StartsAfresh && Server is null && ServerRelease == Release.Current && !Files.Read("lmx-serv.cfg").Contains("HAL_SERVER"))
+        // That saves a single server its 4 s of listening at a new site.
+        var isPlain = Wrapper is [] && ServerRelease == Release.Current && !Files.Read("lmx-serv.cfg").Contains("HAL_SERVER");
+        if (Server is null && isPlain)
         {
-            await RunAsync([.. Wrapper, ServerRelease.Tool("lmx-serv"), "-config", ConfigFile, "-start_afresh"]);
+            await RunServerAsync("-start_afresh");
         }
 
         Server = await Start([.. Wrapper, ServerRelease.Tool("lmx-serv"), "-config", ConfigFile]).Until("Ready to serve...");

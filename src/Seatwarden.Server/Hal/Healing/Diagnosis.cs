@@ -37,7 +37,10 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
             return Trouble.Of(fault);
         }
 
-        if (IsOfOtherGroup(VotingRight.AgreedLeader(peers)))
+        // A group that only stands in for a missing state must not take the place of that state when it is back.
+        if (VotingRight.AgreedLeader(peers) is { } leader
+            && IsOfOtherGroup(leader)
+            && (!leader.IsStandIn || node.Replica.IsStandIn))
         {
             return Trouble.OtherGroup;
         }

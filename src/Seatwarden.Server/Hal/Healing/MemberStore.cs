@@ -27,7 +27,7 @@ internal sealed class MemberStore(JournalFile file, Func<StoredState> read, Acti
 
         // Only what is known to be committed can show a loss. A converted log does not say, and two of those lose nothing.
         var own = stored.AsEvidence("the earlier state");
-        if (log.HasGroup)
+        if (log.HasGroup && !log.Replica.IsStandIn)
         {
             Offer(own with { Commit = log.Replica.Applied.Id, Time = log.Replica.Applied.KnownTime, SeatsOut = null });
         }

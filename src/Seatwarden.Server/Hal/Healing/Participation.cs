@@ -23,7 +23,6 @@ internal sealed class Participation(
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(1);
 
     private readonly DiskProbe _probe = new(time);
-    private readonly Complaint _deadlock = new(log);
     private volatile Run? _run;
     private volatile Trouble? _trouble;
     private Task _closing = Task.CompletedTask;
@@ -82,6 +81,10 @@ internal sealed class Participation(
         {
             await run.VotingRight.ConsiderAsync(peers, own);
         }
+        else if (run.IsAdmitted && run.VotingRight.IsLastWithState(peers))
+        {
+            await run.VotingRight.StandInAsync();
+        }
         else if (run.IsAdmitted && Interlocked.Exchange(ref _trouble, null) is not null)
         {
             log.Write(LogTopic.Hal, "This server is back in the group.");
@@ -102,21 +105,6 @@ internal sealed class Participation(
     // A log of another group could win an election, and both who have the right one would step out.
     private bool MayDial(int number) => MayServe && ReportOf(number) is not null && !IsOfOtherGroup(number);
 
-    private void WarnOfDeadlock(Run run)
-    {
-        var isAlone = peers.All(peer => IsOfOtherGroup(peer.Number) || peer.Report is { IsMember: false, Last.Index: 0 });
-        if (isAlone && run.VotingRight.IsMember && run.Node.Replica.Last.Tenure != 0)
-        {
-            _deadlock.Make(
-                "Neither of the other two servers has this group's state, so nothing is granted. "
-                + "Bring back the state of one of them. Or stop all three, -backup this one, and -restore that on all three.");
-        }
-        else
-        {
-            _deadlock.Withdraw();
-        }
-    }
-
     private Trouble? Examine(Run run)
     {
         if (!run.IsAdmitted)
@@ -131,7 +119,6 @@ internal sealed class Participation(
             return trouble;
         }
 
-        WarnOfDeadlock(run);
         return _probe.Check(run.Node.Log.ProbeDisk) ?? run.Diagnosis.Check();
     }
 

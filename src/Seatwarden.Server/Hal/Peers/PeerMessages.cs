@@ -56,6 +56,9 @@ internal sealed record PeerReport
     /// <summary>Whether its marker says that the site has had a state.</summary>
     public bool HadState { get; init; }
 
+    /// <inheritdoc cref="Snapshot.IsStandIn"/>
+    public bool IsStandIn { get; init; }
+
     /// <summary>Empty while it has none.</summary>
     public Guid Group { get; init; }
 
@@ -101,6 +104,7 @@ internal sealed record PeerReport
         IsServing = reader.ReadBoolean(),
         HasRoom = reader.ReadBoolean(),
         HadState = reader.ReadBoolean(),
+        IsStandIn = reader.ReadBoolean(),
         Group = reader.ReadGuid(),
         Last = LogPosition.Read(reader),
         Applied = LogPosition.Read(reader),
@@ -116,7 +120,7 @@ internal sealed record PeerReport
 
     public void Write(BinaryWriter writer)
     {
-        Array.ForEach([IsMember, IsOut, IsServing, HasRoom, HadState], writer.Write);
+        Array.ForEach([IsMember, IsOut, IsServing, HasRoom, HadState, IsStandIn], writer.Write);
         writer.Write(Group);
         Last.Write(writer);
         Applied.Write(writer);

@@ -21,6 +21,7 @@ internal sealed class RaftLog : IAsyncDisposable
     private readonly Action<JournalEntry> _onCommit;
     private volatile Vote _vote;
     private volatile Exception? _fault;
+    private long _markedAtMost = long.MaxValue;
 
     // Only up to here is the log known to be the same as the present leader's.
     private long _matched;
@@ -88,6 +89,9 @@ internal sealed class RaftLog : IAsyncDisposable
             WriteMark();
         }
     }, cancellation);
+
+    /// <summary>The state after the last record, whether or not that is known to be committed.</summary>
+    public Snapshot ReadAll() => _file.Reader.Read() is { Damage: null, Snapshot: { } all } ? all : Replica.Copy();
 
     /// <summary>Makes this member the first of a new group. The others get the state from it, as from any leader.</summary>
     public async Task FoundAsync(Snapshot state)
@@ -207,11 +211,12 @@ internal sealed class RaftLog : IAsyncDisposable
         var appends = records is [var only] && only.Position.Index > Replica.Last.Index;
         if (records[0].Position.Index <= Replica.Last.Index)
         {
-            WriteMark(storedAtMost: records[0].Position.Index - 1);
+            LowerMark(records[0].Position.Index - 1);
         }
 
         var neededReserve = Reserve.Write(appends ? () => _file.Append(records[0]) : () => _file.Overwrite(records));
         Replica.Add(records);
+        _markedAtMost = long.MaxValue;
         WriteMark();
         if (neededReserve)
         {
@@ -227,7 +232,7 @@ internal sealed class RaftLog : IAsyncDisposable
 
     private void Replace(Snapshot snapshot, long keepUpTo)
     {
-        WriteMark(storedAtMost: keepUpTo);
+        LowerMark(keepUpTo);
         Reserve.Write(() => _file.Replace(snapshot, keepUpTo));
         if (keepUpTo == 0)
         {
@@ -235,13 +240,22 @@ internal sealed class RaftLog : IAsyncDisposable
         }
 
         Replica.Install(snapshot);
+        _markedAtMost = long.MaxValue;
         Seed = null;
         _file.LastSequence = snapshot.Id.Sequence;
         WriteMark();
     }
 
+    // Before records are replaced, or a crash would leave a mark that makes the shorter log look damaged.
+    private void LowerMark(long index)
+    {
+        _markedAtMost = index;
+        WriteMark();
+        _mark.Sync();
+    }
+
     // A seed's mark is left as it is: it may tell of commits that the seed lacks.
-    private void WriteMark(long storedAtMost = long.MaxValue)
+    private void WriteMark()
     {
         lock (_markGate)
         {
@@ -249,7 +263,7 @@ internal sealed class RaftLog : IAsyncDisposable
             {
                 var applied = Replica.Applied;
                 var last = new Evidence("", applied.Id, applied.KnownTime) { TimeoutSeconds = applied.TimeoutSeconds };
-                var raft = (_vote.Term, Math.Min(Replica.Last.Index, storedAtMost), applied.Position.Index);
+                var raft = (_vote.Term, Math.Min(Replica.Last.Index, _markedAtMost), applied.Position.Index);
                 Reserve.Write(() => _mark.Write(new(last, applied.Id) { Raft = raft }));
             }
         }

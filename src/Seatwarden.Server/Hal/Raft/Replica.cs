@@ -23,6 +23,8 @@ internal sealed class Replica(JournalContent stored)
     /// <summary>Its <see cref="Snapshot.State"/> changes meanwhile, and is to be read through <see cref="Copy"/>.</summary>
     public Snapshot Applied => _applied;
 
+    public bool IsStandIn => Locked(() => _applied.IsStandIn);
+
     public LogPosition Last => Locked(() => _records is [.., var last] ? last.Position : _start);
 
     /// <returns>Null if the log does not reach so far, or no longer so far back.</returns>

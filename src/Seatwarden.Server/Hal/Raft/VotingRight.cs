@@ -11,11 +11,15 @@ namespace Seatwarden.Server.Hal.Raft;
 /// </summary>
 internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
 {
+    /// <summary>Long enough for the peers' reports to be new, and for a leader without a majority to have stepped down.</summary>
+    private const int ChecksUntilLast = 30;
+
     private static readonly TimeSpan FoundingWait = TimeSpan.FromSeconds(3);
 
     private volatile int _sponsor;
     private long? _target;
     private string? _told;
+    private int _checksAsLast;
 
     public bool IsMember => raftLog.HasGroup && raftLog.Vote.IsVoter;
 
@@ -66,6 +70,21 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
         }
     }
 
+    /// <summary>Whether both others are up, and have lost the group's state. Called ten times a second.</summary>
+    public bool IsLastWithState(PeerWatch[] peers)
+    {
+        var areBothEmpty = peers.All(peer => peer.Report is { IsOut: false, Seed: null, Last.Index: 0 });
+        _checksAsLast = areBothEmpty && raftLog.Replica.Last.Tenure != 0 ? _checksAsLast + 1 : 0;
+        return _checksAsLast >= ChecksUntilLast;
+    }
+
+    /// <summary>The other two may have had commits that this member lacks, so the new group only keeps the holders.</summary>
+    public Task StandInAsync()
+    {
+        Tell("Both other servers have lost the group's state. This server founds a group on its own, which may lack something.");
+        return raftLog.FoundAsync(raftLog.ReadAll().AsRestored().AsStandIn());
+    }
+
     private async Task ConsiderFoundingAsync(PeerWatch[] peers, PeerReport own)
     {
         var present = peers
@@ -84,9 +103,9 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
         else if (founder == self)
         {
             var isStateGone = present.Values.Any(member => member.HadState);
-            var state = raftLog.Seed ?? (isStateGone ? Snapshot.StandIn() : Snapshot.Empty with { IsRestored = true });
+            var state = raftLog.Seed ?? (isStateGone ? Snapshot.Empty.AsStandIn() : Snapshot.Empty.AsRestored());
             Tell(raftLog.Seed is null
-                ? "All three servers are here without a state, so this is a new group."
+                ? "All three servers are here without a state, and this one founds a group."
                 : "This server has the newest state, and founds the group on it.");
             await raftLog.FoundAsync(state.StateId == Guid.Empty ? state with { StateId = Guid.NewGuid() } : state);
         }
