@@ -144,7 +144,7 @@ internal sealed class Participation(
     private async Task CloseAsync(RaftNode node, Trouble trouble)
     {
         node.Transport.Cut();
-        if (trouble.Cause == Trouble.Contradiction.Cause)
+        if (trouble.Cause == Trouble.Contradiction.Cause && !node.Replica.IsStandIn)
         {
             store.Offer(new StoredState(node.Replica.Copy()).AsEvidence("the earlier state"));
         }
