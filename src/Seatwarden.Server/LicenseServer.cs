@@ -74,12 +74,7 @@ internal sealed class LicenseServer : IAsyncDisposable
         ServerLog? log = null;
         try
         {
-            var setup = Setup.Read(options);
-            if (!MayHaveOnlyLostItsLicenses(setup))
-            {
-                setup.Problems.ThrowOnErrors();
-            }
-
+            var setup = ReadSetup(options);
             log = teardown.Own(new ServerLog(setup.Log, options.Time, options.Console));
             var builder = new ServerBuilder(options with { State = setup.Config.State }, setup, log, teardown, stop);
             return await builder.BuildAsync(holders);
@@ -90,6 +85,17 @@ internal sealed class LicenseServer : IAsyncDisposable
             await teardown.DisposeAsync();
             throw;
         }
+    }
+
+    private static Setup ReadSetup(StartOptions options)
+    {
+        var setup = Setup.Read(options);
+        if (!MayHaveOnlyLostItsLicenses(setup))
+        {
+            setup.Problems.ThrowOnErrors();
+        }
+
+        return setup;
     }
 
     // Its holders need it running. A HAL server has two others for that.
@@ -103,7 +109,8 @@ internal sealed class LicenseServer : IAsyncDisposable
     {
         try
         {
-            return Setup.Read(options).Problems.Errors.Count == 0;
+            ReadSetup(options);
+            return true;
         }
         catch (LicensingException)
         {

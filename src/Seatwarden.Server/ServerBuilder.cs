@@ -119,7 +119,8 @@ internal sealed class ServerBuilder(
             return;
         }
 
-        if (!await loop.BetweenTurnsAsync(() => loop.Ledger.State.Sessions.Any() || loop.Ledger.State.HeldBack.Count > 0))
+        if (!await loop.BetweenTurnsAsync(() =>
+            loop.Ledger.State.Sessions.Any() || loop.Recovery?.State == RecoveryState.Missing))
         {
             setup.Problems.ThrowOnErrors();
         }

@@ -73,7 +73,7 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
         {
             locked = teardown.Own(new StateDirectory(_state));
         }
-        catch (LicensingException e) when (_state.Marker is not null && !StateDirectory.IsInUse(_state.Directory))
+        catch (LicensingException e) when (_state.Marker is not null && !StateLocation.IsInUse(_state.Directory))
         {
             return StandIn(e.Error.Message);
         }

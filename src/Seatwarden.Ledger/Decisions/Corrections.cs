@@ -12,7 +12,7 @@ internal static class Corrections
         switch (correction)
         {
             case Request.MoveEnds move:
-                foreach (var entry in state.Timed.ToList())
+                foreach (var entry in state.Timed.Where(entry => move.MovesFrozen || !entry.IsFrozen).ToList())
                 {
                     working.Retime(Moved(entry, entry.IsFrozen ? StepOfFrozen(entry, move.Step, now) : move.Step), now);
                 }

@@ -54,7 +54,7 @@ internal abstract record Request
     public abstract record Correction : Request;
 
     /// <summary>The clock has been stepped. Whatever ends by itself moves with it, and so keeps its duration.</summary>
-    public sealed record MoveEnds(TimeSpan Step) : Correction;
+    public sealed record MoveEnds(TimeSpan Step, bool MovesFrozen = true) : Correction;
 
     /// <summary>Freezes or thaws all borrows: see <see cref="Entry.IsFrozen"/>.</summary>
     public sealed record Freeze(bool IsFrozen) : Correction;

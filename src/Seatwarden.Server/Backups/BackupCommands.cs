@@ -141,6 +141,13 @@ internal sealed class BackupCommands
             throw new LicensingException(ReturnCode.FileReadError, $"There is no state in {StateDir}. {advice}");
         }
 
+        if (stored.Snapshot.IsStandIn)
+        {
+            throw new LicensingException(
+                ReturnCode.FileReadError,
+                $"The group's state is missing, and {StateDir} only stands in for it, so nothing was written.");
+        }
+
         if (stored.Loss is not null || !stored.AreBorrowsKnown)
         {
             throw new LicensingException(

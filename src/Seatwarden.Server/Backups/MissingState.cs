@@ -69,7 +69,7 @@ internal sealed class MissingState(StateLocation state, StartOptions options, st
         var listing = Listing(state);
         _looksWithoutChange = listing == _seen ? _looksWithoutChange + 1 : 0;
         _seen = listing;
-        return listing != _found && _looksWithoutChange >= LooksUntilSettled && !StateDirectory.IsInUse(state.Directory);
+        return listing != _found && _looksWithoutChange >= LooksUntilSettled && !StateLocation.IsInUse(state.Directory);
     }
 
     private static string Listing(StateLocation state)

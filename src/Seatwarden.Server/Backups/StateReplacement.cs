@@ -22,9 +22,7 @@ internal static class StateReplacement
     /// <exception cref="LicensingException">It cannot be done, and the old files are as they were.</exception>
     public static (Snapshot State, string? Replaced) Run(StateLocation state, string? backup, int halServer, TimeProvider time)
     {
-        var owner = FileIdentity.OwnerOf(state.Directory) is { User: not 0 } own
-            ? own
-            : FileIdentity.OwnerOf(state.Marker?.File ?? "");
+        var owner = OwnerOf(state);
         using var locked = new StateDirectory(state);
         var incoming = Path.Combine(state.Directory, $"incoming.{Guid.NewGuid():N}");
         try
@@ -50,6 +48,14 @@ internal static class StateReplacement
             }
         }
     }
+
+    private static (int User, int Group)? OwnerOf(StateLocation state) => FileIdentity.OwnerOf(state.Directory) switch
+    {
+        { User: not 0 } owner => owner,
+        _ when state.Marker is { } marker && marker.Directory == state.Directory && !MarkerFiles.IsForeign(marker.File) =>
+            FileIdentity.OwnerOf(marker.File),
+        _ => null,
+    };
 
     // Run with sudo, the command would otherwise leave files that the server's own account cannot write.
     private static void GiveTo((int User, int Group)? owner, string?[] paths)
@@ -93,7 +99,7 @@ internal static class StateReplacement
     {
         var own = new DirectoryInfo(state.Directory);
         var renamed = own.Parent?.GetDirectories($"{own.Name}.*", new EnumerationOptions()) ?? [];
-        var idle = renamed.Select(other => other.FullName).Where(other => !StateDirectory.IsInUse(other));
+        var idle = renamed.Select(other => other.FullName).Where(other => !StateLocation.IsInUse(other));
         foreach (var directory in idle.Append(own.FullName))
         {
             if (TryRead(directory) is not { Exists: true } survivor)

@@ -19,7 +19,7 @@ internal sealed class MarkerFiles
     private readonly string[] _names;
     private readonly string _port;
     private readonly string _origin;
-    private readonly bool _hasOneState;
+    private readonly string? _stateDirectory;
 
     /// <param name="options">The command line.</param>
     /// <param name="config">The settings.</param>
@@ -35,7 +35,7 @@ internal sealed class MarkerFiles
         _names = Array.ConvertAll(paths, path => $"seatwarden-site-{HashOf(path + member)}");
         _port = config.Port.Invariant();
         _origin = HashOf(paths[0] + licenses);
-        _hasOneState = config.StateDirectory is not null;
+        _stateDirectory = config.StateDirectory;
     }
 
     public string Name => _names[0];
@@ -70,16 +70,19 @@ internal sealed class MarkerFiles
         static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is ['/', ..] path ? path : null;
     }
 
-    /// <summary>The newest counts, since an account may be unable to replace an older one.</summary>
-    public StateMarker? Read()
-    {
-        return _besideConfig.Concat(In(AccountsPlace())).Concat(In(SharedPlace))
-            .SelectMany(FilesOf)
-            .OrderBy(IsForeign)
-            .ThenByDescending(File.GetLastWriteTimeUtc)
-            .Select(StateMarker.Read)
-            .FirstOrDefault(marker => marker is not null && IsOwn(marker));
-    }
+    /// <summary>Whether another account has left it in /var/tmp.</summary>
+    public static bool IsForeign(string file) =>
+        Path.GetDirectoryName(file) == SharedPlace && FileIdentity.OwnerOf(file)?.User != UserAccount.UnixId();
+
+    /// <summary>Of all servers with this configuration. Newest first, since an account may be unable to replace one.</summary>
+    public IEnumerable<StateMarker> ReadAll() => _besideConfig.Concat(In(AccountsPlace())).Concat(In(SharedPlace))
+        .SelectMany(FilesOf)
+        .OrderByDescending(File.GetLastWriteTimeUtc)
+        .Select(StateMarker.Read)
+        .OfType<StateMarker>();
+
+    /// <summary>This server's own.</summary>
+    public StateMarker? Read() => ReadAll().Where(marker => LikenessOf(marker) > 0).MaxBy(LikenessOf);
 
     /// <returns>False if none could be written.</returns>
     public bool Write(Guid stateId, string directory)
@@ -94,8 +97,12 @@ internal sealed class MarkerFiles
         var shared = OperatingSystem.IsWindows() ? [] : In(SharedPlace).Select(stem => $"{stem}-{UserAccount.UnixId()}");
         return shared.Concat(In(AccountsPlace())).ToList().FindAll(TryWrite).Count > 0;
 
-        bool TryWrite(string stem) =>
-            (wanted with { File = StateMarker.Read(stem) is { } other && !IsOwn(other) ? $"{stem}-{_port}" : stem }).TryWrite();
+        bool TryWrite(string stem)
+        {
+            var isTaken = StateMarker.Read(stem) is { } other && LikenessOf(other) < (known is null ? 1 : LikenessOf(known));
+            var file = known?.File.StartsWith(stem, StringComparison.Ordinal) == true ? known.File : stem;
+            return (wanted with { File = isTaken && file == stem ? $"{stem}-{_port}" : file }).TryWrite();
+        }
     }
 
     private static IEnumerable<string> FilesOf(string stem)
@@ -105,9 +112,6 @@ internal sealed class MarkerFiles
         var others = Directory.Exists(directory) ? Directory.GetFiles(directory, pattern, new EnumerationOptions()) : [];
         return others.Where(file => Path.GetExtension(file) != ".tmp").Append(stem).Where(File.Exists);
     }
-
-    private static bool IsForeign(string file) =>
-        Path.GetDirectoryName(file) == SharedPlace && FileIdentity.OwnerOf(file)?.User != UserAccount.UnixId();
 
     private static string HashOf(string text) => Convert.ToHexStringLower(Hashes.Sha256(text), 0, 8);
 
@@ -122,7 +126,11 @@ internal sealed class MarkerFiles
 
     private IEnumerable<string> In(string place) => _names.Select(name => Path.Combine(place, $"{name}.state"));
 
-    // A server with another port and other licenses is another server, even if it has this configuration or a copy of it.
-    private bool IsOwn(StateMarker marker) =>
-        _hasOneState || marker.Origin is "" || marker.Origin == _origin || marker.Port == _port;
+    // A marker with another directory, other licenses and another port is that of another server with this configuration.
+    private int LikenessOf(StateMarker marker) => marker switch
+    {
+        _ when marker.Directory == _stateDirectory => 3,
+        _ when marker.Origin == _origin => 2,
+        _ => marker.Port == _port || marker.Origin is "" ? 1 : 0,
+    };
 }

@@ -26,6 +26,9 @@ internal sealed class StateLocation
         var follows = Marker is { Directory: [_, ..] last } && (IsUsed(last) || !IsUsed(own)) && MarkerFiles.MayFollow(Marker);
         Directory = config.StateDirectory ?? (follows ? Marker?.Directory : null) ?? own;
 
+        // Only a server that is running is known to be another, and not this one before a move.
+        Marker ??= IsUsed(Directory) ? null : markers.ReadAll().FirstOrDefault(other => !IsInUse(other.Directory));
+
         // A state from before there were markers shows only by its directory, which every account can see if it is root's.
         var ofRoot = $"{MarkerFiles.RootsPlace}/{config.Port}";
         if (Marker is null && IsDefault && !Environment.IsPrivilegedProcess && !IsUsed(own) && Path.Exists(ofRoot))
@@ -51,6 +54,21 @@ internal sealed class StateLocation
 
     public static string DefaultFor(int port) => Path.Combine(MarkerFiles.AccountsPlace(), port.Invariant());
 
+    /// <summary>Whether a server, or a command that changes the state, has that directory.</summary>
+    public static bool IsInUse(string directory)
+    {
+        try
+        {
+            File.Open(Path.Combine(directory, LockName), FileMode.Open, FileAccess.Read, FileShare.None).Dispose();
+            return false;
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            return e is not (FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException);
+        }
+    }
+
+    /// <summary>Whether one has ever had it.</summary>
     public static bool IsUsed(string directory) => File.Exists(Path.Combine(directory, LockName));
 
     public StateMarker? ReadMarker() => _markers.Read();

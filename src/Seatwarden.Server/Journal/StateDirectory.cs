@@ -28,26 +28,12 @@ internal sealed class StateDirectory : IDisposable
             throw new LicensingException(
                 ReturnCode.FileSaveError,
                 $"Cannot use the state directory {Location}: {e.Message} "
-                + (IsInUse(Location) ? "Stop the server that has it first. " : "")
+                + (StateLocation.IsInUse(Location) ? "Stop the server that has it first. " : "")
                 + "Each server needs a writable STATE_DIR of its own.");
         }
     }
 
     public string Location { get; }
-
-    /// <summary>Whether a server, or a command that changes the state, has that directory.</summary>
-    public static bool IsInUse(string directory)
-    {
-        try
-        {
-            File.Open(Path.Combine(directory, StateLocation.LockName), FileMode.Open, FileAccess.Read, FileShare.None).Dispose();
-            return false;
-        }
-        catch (Exception e) when (TextFile.IsFileError(e))
-        {
-            return e is not (FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException);
-        }
-    }
 
     public void Dispose() => _lock.Dispose();
 

@@ -23,6 +23,7 @@ internal sealed class CalendarWatch
 
     private readonly ServerLog _log;
     private readonly bool _freezesBorrows;
+    private readonly bool _wasBehindAtBoot;
 
     // When the ledger's ends last agreed with the calendar.
     private ClockReading _agreed;
@@ -43,7 +44,8 @@ internal sealed class CalendarWatch
         else
         {
             // However long the server was down, it was not for less than no time.
-            _agreed = recovered.Time > now.Calendar ? now with { Calendar = recovered.Time } : now;
+            _wasBehindAtBoot = recovered.Time > now.Calendar;
+            _agreed = _wasBehindAtBoot ? now with { Calendar = recovered.Time } : now;
             _freezesBorrows = true;
             WarnOfBorrowsThatEndedUnseen(recovered, now.Calendar);
         }
@@ -66,7 +68,7 @@ internal sealed class CalendarWatch
         var step = StepBefore(clock);
         if (step != TimeSpan.Zero)
         {
-            ledger.Decide(new Request.MoveEnds(step), clock.Calendar);
+            ledger.Decide(new Request.MoveEnds(step, MovesFrozen: !_wasBehindAtBoot), clock.Calendar);
         }
 
         ThawIfTrusted(ledger, clock);

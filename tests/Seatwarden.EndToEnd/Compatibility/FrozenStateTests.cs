@@ -94,6 +94,28 @@ public sealed class FrozenStateTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Logs_that_come_back_one_at_a_time_take_the_place_of_a_group_that_stood_in_for_them()
+    {
+        await InstallGroupAsync("d2faf8f");
+        foreach (var (index, site) in _sites.Index())
+        {
+            site.Files.Write($"lmx-serv.cfg.state{(index == 0 ? "" : index + 1)}", "");
+            await site.StartAsync();
+        }
+
+        await First.UntilLogged("The state is missing");
+        foreach (var (index, site) in _sites.Index().Reverse().Take(2))
+        {
+            await site.StopAsync();
+            await ShellAsync(site, $"rm -r state; tar -xzf old/hal.tar.gz --strip-components 1 hal{index + 1}/state");
+            await site.StartAsync();
+        }
+
+        await First.UntilLogged("This server is back in the group.");
+        await AssertHasGroupsEntriesAsync();
+    }
+
+    [Fact]
     public async Task A_marker_is_read_and_a_newer_one_is_refused_untouched()
     {
         await InstallAsync(First, "2.0.0", "sample.lic");

@@ -177,6 +177,29 @@ public class HealingTests
     }
 
     [Fact]
+    public async Task A_real_state_a_stand_in_and_an_empty_member_keep_the_holder_between_them()
+    {
+        using var group = await new LoopbackGroup().StartAsync();
+        var holder = await group[1].HoldAsync("--on-lost", "terminate");
+        await Task.WhenAll(group[2].StopAsync("TERM"), group[3].StopAsync("TERM"));
+        Directory.Move(group[2].Files["state"], group[2].Files["volume"]);
+        group[3].Files.Remove("state");
+        await group.StartAsync(2, 3);
+        await group[1].UntilLogged("Both other servers have lost");
+        await group.UntilRoles(Whole);
+        var backup = await group[1].RunServerAsync("-backup", "state.backup");
+
+        await Task.WhenAll(group[2].StopAsync("TERM"), group[3].StopAsync("TERM"));
+        group[2].Files.Copy("volume", "state");
+        group[3].Files.Remove("state");
+        await group.StartAsync(2, 3);
+
+        await group.UntilRoles("serving refused witness");
+        Assert.Contains("only stands in", backup.Error);
+        Assert.Equal(0, (await holder.FinishAsync()).Code);
+    }
+
+    [Fact]
     public async Task A_member_of_an_earlier_group_joins_the_restored_one_and_brings_its_later_borrows()
     {
         using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5").StartAsync();

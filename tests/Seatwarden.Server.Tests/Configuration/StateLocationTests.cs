@@ -1,4 +1,6 @@
+using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Server.Tests;
 
@@ -30,6 +32,7 @@ public sealed class StateLocationTests : IDisposable
     [Fact]
     public void A_second_server_with_the_same_configuration_has_a_state_and_a_marker_of_its_own()
     {
+        using var first = new StateDirectory(Locate("site/lmx-serv.cfg", 6301, "first"));
         var id = Guid.NewGuid();
         var second = Locate("site/lmx-serv.cfg", 6302, "second");
 
@@ -39,14 +42,21 @@ public sealed class StateLocationTests : IDisposable
         Assert.Equal(StateLocation.DefaultFor(6302), second.Directory);
         Assert.Equal(id, Locate("site/lmx-serv.cfg", 6302, "second").Marker.StateId);
         Assert.Equal(_files["kept"], Locate("site/lmx-serv.cfg", 6301, "first").Directory);
+        Assert.Equal(id, Locate("site/lmx-serv.cfg", 6301, "second").Marker.StateId);
     }
 
     [Fact]
-    public void A_copy_of_the_site_on_another_port_is_another_site()
+    public void A_copy_on_another_port_counts_as_a_new_site_only_while_the_first_is_running()
     {
         _files.Copy("site", "copy");
 
-        Assert.Null(Locate("copy/lmx-serv.cfg", 6302, "first").Marker);
+        var whileStopped = Locate("copy/lmx-serv.cfg", 6302, "first");
+        using var first = new StateDirectory(Locate("site/lmx-serv.cfg", 6301, "first"));
+        var whileRunning = Locate("copy/lmx-serv.cfg", 6302, "first");
+
+        Assert.True(MissingState.IsGone(whileStopped));
+        Assert.Equal(StateLocation.DefaultFor(6302), whileStopped.Directory);
+        Assert.Null(whileRunning.Marker);
     }
 
     [Theory]

@@ -80,6 +80,21 @@ public class CalendarWatchTests
     }
 
     [Fact]
+    public async Task Setting_such_a_clock_right_does_not_begin_a_borrow_anew()
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+        site.Calendar.Pass(hours: 47);
+        await site.Client("late").CodeAsync();
+        await RestartAsync(site, days: -32, boot: "second");
+
+        site.Calendar.Step(days: 32);
+        await site.UntilLogged("32 days ahead");
+        site.Calendar.Pass(hours: 1.1);
+
+        Assert.Equal(ReturnCode.Success, await site.Client("bo").CodeAsync());
+    }
+
+    [Fact]
     public async Task A_clock_that_stays_back_after_a_reboot_gives_a_borrow_no_more_than_its_length()
     {
         await using var site = await StartWithBorrowAsync(boot: "first");

@@ -25,15 +25,15 @@ internal sealed class MemberStore(JournalFile file, Func<StoredState> read, Acti
         var stored = read();
         var log = RaftLog.Open(file, stored, onCommit);
 
-        // Only what is known to be committed can show a loss. A converted log does not say, and two of those lose nothing.
+        // Only what is known to be committed can show a loss. Of a converted log, that is only the start of its history.
         var own = stored.AsEvidence("the earlier state");
         if (log.HasGroup && !log.Replica.IsStandIn)
         {
             Offer(own with { Commit = log.Replica.Applied.Id, Time = log.Replica.Applied.KnownTime, SeatsOut = null });
         }
-        else if (log.Seed is { Position.Term: 0 })
+        else if (log.Seed is { } seed)
         {
-            Offer(own);
+            Offer(seed.Position.Term == 0 ? own : own with { Commit = seed.Id with { Sequence = 1 }, SeatsOut = null });
         }
 
         Opened?.Invoke();

@@ -41,7 +41,10 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
     /// <param name="own">What this member tells them.</param>
     public async Task ConsiderAsync(PeerWatch[] peers, PeerReport own)
     {
+        // A member with a state of its own follows no group that only stands in for one.
+        peers = Array.FindAll(peers, peer => raftLog.Seed is null || peer.Report is not { IsStandIn: true });
         var members = Array.FindAll(peers, peer => peer.Report is { IsMember: true });
+        var areOfTwoGroups = members is [var one, var other] && one.Report?.Group != other.Report?.Group;
         if (AgreedLeader(peers) is { } leader)
         {
             await raftLog.SaveVoteAsync(vote => vote with { IsVoter = IsMember }, CancellationToken.None);
@@ -58,9 +61,18 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
             await SetVoterAsync(true);
             _sponsor = Array.Exists(members, peer => peer.Number == _sponsor) ? _sponsor : members[0].Number;
         }
+        else if (areOfTwoGroups && Array.Find(members, peer => peer.Report?.IsStandIn == true) is { } standIn)
+        {
+            // A stand-in has granted nothing, so nothing that this member may have forgotten is needed to keep its holders.
+            await SetVoterAsync(true);
+            _sponsor = standIn.Number;
+        }
         else
         {
-            Tell("This server lacks the group's state. It joins once both other servers are up, and has no vote until then.");
+            Tell(areOfTwoGroups
+                ? "The other two servers have the states of different groups, so nobody serves. "
+                    + "Stop all three, -backup the newer state, and -restore it on all three."
+                : "This server lacks the group's state. It joins once both other servers are up, and has no vote until then.");
         }
 
         if (own.Applied.Index >= _target)
@@ -92,7 +104,7 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
             .Where(peer => peer.Report is { IsOut: false } report && report.Group == Guid.Empty)
             .Append((Number: self, Report: own))
             .ToDictionary(member => member.Number, member => member.Report ?? own);
-        var isThirdAbsent = peers
+        var isThirdAbsent = peers.Length < 2 || peers
             .Where(peer => !present.ContainsKey(peer.Number))
             .Any(peer => peer.Report is not null || peer.WhyRefused is not null || peer.Silence > FoundingWait);
         var founder = Founding.Founder(present, isThirdAbsent);
