@@ -14,6 +14,7 @@ namespace Seatwarden.Server;
 /// <summary>A server's parts from one start to their stop.</summary>
 internal sealed record RunningServer(
     int Port,
+    ServerLog Log,
     Reloader Reloader,
     UserRemoval Removal,
     LedgerLoop Loop,
@@ -129,6 +130,7 @@ internal sealed class LicenseServer : IAsyncDisposable
                 {
                     var entries = await loop.BetweenTurnsAsync(() => loop.Ledger.State.Entries.ToArray());
                     var holders = entries.Where(entry => entry.NeedsSession || entry.IsAboutBorrow).OrderBy(entry => entry.Order);
+                    _running.Log.Info("The state directory has changed, so the server starts again on it.");
                     await _running.Teardown.DisposeAsync();
                     _running = await RunAsync(options, _stop, [.. holders]);
                 }

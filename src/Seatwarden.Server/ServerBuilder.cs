@@ -104,7 +104,7 @@ internal sealed class ServerBuilder(
         log.Warned -= startWarnings.Enqueue;
         log.Info("Ready to serve...");
         (storage.Journal as HalJournal)?.Begin();
-        return new RunningServer(listener.Port, reloader, removal, seats.Loop, storage.Missing, [.. startWarnings], teardown);
+        return new(listener.Port, log, reloader, removal, seats.Loop, storage.Missing, [.. startWarnings], teardown);
     }
 
     private string StartAfresh() => new BackupCommands(options) { NextStep = "It serves in a few seconds." }.StartAfresh();

@@ -148,9 +148,12 @@ internal static class RemoteControl
         return (key, nonce, certificate) => new Message.Proven(body, AdminProof.Compute(key, nonce, certificate, body));
     }
 
-    private static LicensingException Failure(ServerAddress server, Message answer) => answer is Message.Refused(var error)
-        ? new(error.Code, $"{server}: {Printable(error.Message)}")
-        : new(ServerErrors.In(answer));
+    private static LicensingException Failure(ServerAddress server, Message answer) => answer switch
+    {
+        Message.Refused(var error) => new(error.Code, $"{server}: {Printable(error.Message)}"),
+        Message.NotServing(var reason, _) => new(ReturnCode.ServerNotInUse, $"{server}: {Printable(reason)}"),
+        _ => new(ServerErrors.In(answer)),
+    };
 
     private static string Printable(string text) => string.Join('\n', text.Split('\n').Select(UserText.OneLine));
 }

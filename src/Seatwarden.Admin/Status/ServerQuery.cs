@@ -82,7 +82,8 @@ internal static class ServerQuery
 
     private static async Task<ServerStatus> FetchAsync(ServerAddress server, TimeSpan timeout, CancellationToken cancellation)
     {
-        using var connection = await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
+        using var connection =
+            await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
         var answer = await connection.AskAsync(new Message.GetStatus(), cancellation).ConfigureAwait(false);
 
         // Thousands of holders take long on a slow link, so from here on only a silence times out.

@@ -113,5 +113,6 @@ internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets)
 
     // A borrow that ended explains a failure for a day. After that it would only hide the real cause.
     private BorrowRecord? Find(Search search) =>
-        context.Store.Read().Borrows.FindLast(record => search.Wants(record.Feature) && context.TimeLeftOf(record).TotalDays > -1);
+        context.Store.Read().Borrows
+            .FindLast(record => search.Wants(record.Feature) && context.TimeLeftOf(record).TotalDays > -1);
 }

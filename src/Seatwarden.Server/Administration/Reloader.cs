@@ -27,7 +27,8 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             RefuseDamage(next);
             TakeResources(next);
             warnings.RefusedReload = null;
-            var shown = SetupProblems.Shortened(await AdoptAsync(next)).Select(warning => $"Warning: {UserText.OneLine(warning)}");
+            var shown = SetupProblems.Shortened(await AdoptAsync(next))
+                .Select(warning => $"Warning: {UserText.OneLine(warning)}");
             const string Done = $"Reloaded the configuration and licenses. {StartupLog.WhatIsKept}";
             log.Info(Done);
             return string.Join('\n', [Done, .. next.DescribeUnused(worthAWarning: false), .. shown]);

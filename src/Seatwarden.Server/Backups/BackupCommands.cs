@@ -77,7 +77,7 @@ internal sealed class BackupCommands
     public string Restore(string path)
     {
         BackupFile.CheckFormat(path);
-        return $"Restored {path} into {Replace(path)}";
+        return $"Restored {path}, with any later borrows that other files knew of, into {Replace(path)}";
     }
 
     /// <returns>What was done.</returns>

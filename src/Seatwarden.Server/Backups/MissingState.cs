@@ -18,8 +18,8 @@ internal sealed class MissingState(StateLocation state, StartOptions options, st
 
     public string Warning =>
         $"The state is missing, so this server takes its running applications back and grants nothing new. {cause} "
-        + "Bring the state back, as by mounting its volume or using the earlier account, or -restore a backup; "
-        + "the server then goes on by itself. To start afresh and forget the borrows that are out, run as the same user: "
+        + "Bring the state back: mount its volume, use the earlier account, or move it to STATE_DIR. Or -restore a backup. "
+        + "The server then goes on by itself. To start afresh and forget the borrows that are out, run as the same user: "
         + CommandToStartAfresh;
 
     private string CommandToStartAfresh

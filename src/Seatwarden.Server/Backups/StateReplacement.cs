@@ -76,6 +76,11 @@ internal static class StateReplacement
             isSameChain = Math.Max(BackupFile.Unpack(backup, incoming), 1) == halServer || halServer == 0;
             snapshot = StoredState.Read(incoming).Snapshot.AsRestored();
         }
+        else if (state.Marker is not null)
+        {
+            // The site has had a server, whose applications may still be running.
+            snapshot = snapshot.AsListening();
+        }
 
         var later = Survivors(state, snapshot).Where(survivor => survivor.Commit.IsAfter(snapshot.Id)).ToList();
         later.ForEach(snapshot.MergeBorrows);

@@ -100,6 +100,9 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
     /// <summary>Changes <see cref="State"/>: see <see cref="IsStandIn"/>.</summary>
     public Snapshot AsStandIn() => Correct(new Request.HoldBack(HeldBackSeats.AllWithoutState, 1), Time);
 
+    /// <summary>Changes <see cref="State"/>, so that a server first listens for holders that it does not list.</summary>
+    public Snapshot AsListening() => Correct(new Request.HoldBack(HeldBackSeats.AllWhileListening, 1), Time);
+
     /// <summary>Adds the borrows that another file knows of to <see cref="State"/>, outside any commit.</summary>
     public void MergeBorrows(Evidence other) => Correct(new Request.MergeBorrows(other.Borrows), other.Time ?? Time);
 

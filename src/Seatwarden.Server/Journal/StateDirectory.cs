@@ -25,11 +25,10 @@ internal sealed class StateDirectory : IDisposable
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
+            var cause = StateLocation.IsInUse(Location) ? "A server is running on it. Stop that first." : e.Message;
             throw new LicensingException(
                 ReturnCode.FileSaveError,
-                $"Cannot use the state directory {Location}: {e.Message} "
-                + (StateLocation.IsInUse(Location) ? "Stop the server that has it first. " : "")
-                + "Each server needs a writable STATE_DIR of its own.");
+                $"Cannot use the state directory {Location}: {cause} Each server needs a writable STATE_DIR of its own.");
         }
     }
 

@@ -13,14 +13,17 @@ internal static class RecoveryMessages
         $"The state was restored as of {When(state.KnownTime)}. If its old server has granted nothing since, "
         + $"nothing is lost. Otherwise running applications take their seats again. {LostBorrows}";
 
-    public static string Lost(Snapshot state, Evidence proof, TimeSpan wait)
+    public static string Lost(Snapshot state, Evidence proof)
     {
-        var end = state.Id.Sequence == 0 ? "it began anew" : $"it ends at {When(state.KnownTime)}";
+        var start = state switch
+        {
+            { Id.Sequence: 0 } => "The state is older than what was acknowledged: it is empty",
+            { IsRestored: true } => $"The state was restored as of {When(state.KnownTime)}",
+            _ => $"The state is older than what was acknowledged: it ends at {When(state.KnownTime)}",
+        };
         var commit = proof.Time is { } time ? $"a commit of {When(time)}" : "a later commit";
-        var newcomers = wait > TimeSpan.Zero ? $", and checkouts that need those wait up to {Seconds(wait)} s for them" : "";
-        return $"The state is older than what was acknowledged: {end}, and {proof.Source} shows {commit}. "
-            + "Queue places, holds and named places of that time are forgotten. "
-            + $"Running applications take their seats again{newcomers}. {LostBorrows}";
+        return $"{start}, and {proof.Source} shows {commit}. Queue places, holds and named places of the time between are "
+            + $"forgotten. Running applications take their seats again. {LostBorrows}";
     }
 
     /// <summary>For the status, while seats are held back.</summary>
@@ -28,10 +31,10 @@ internal static class RecoveryMessages
     {
         (RecoveryState.Reclaiming, { } left) =>
             $"Seats are held back for up to {Seconds(left)} s more, for applications that may be running and are not back yet. "
-            + "If none is, end the wait with lmxendutil -endwait.",
+            + "They count as reserved meanwhile. If no such application runs, end the wait with lmxendutil -endwait.",
         (RecoveryState.Missing, _) =>
-            "The state is missing, so nothing new is granted. Bring it back or -restore a backup. "
-            + "To go on without it, and forget its borrows, run lmxendutil -endwait.",
+            "The state is missing, so nothing new is granted. Bring it back or -restore a backup; the log says where the "
+            + "server has looked. To go on without it, and forget the borrows that only it had, run lmxendutil -endwait.",
         _ => null,
     };
 
@@ -40,8 +43,9 @@ internal static class RecoveryMessages
         + "If it is right, end the wait with lmxendutil -endwait.";
 
     /// <summary>For a client that is refused meanwhile.</summary>
-    public static string Advice(TimeSpan? waitLeft) =>
-        waitLeft is { } left ? $"Try again in {Math.Max(1, Seconds(left))} s, or queue." : "Tell the license administrator.";
+    public static string Advice(TimeSpan? waitLeft) => waitLeft is { } left
+        ? $"Try again in {Math.Max(1, Seconds(left))} s, or queue."
+        : "Tell the license administrator that the state is missing.";
 
     private static double Seconds(TimeSpan span) => Math.Ceiling(span.TotalSeconds);
 

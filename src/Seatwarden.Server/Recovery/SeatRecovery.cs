@@ -66,7 +66,9 @@ internal sealed class SeatRecovery
         var listens = recovered.IsRestored || mayBeCopy || recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWhileListening);
         _listeningEnds = time.Steady() + (listens ? ListeningTime : TimeSpan.Zero);
         Names = new CommitNames(recovered);
-        Warning = recovered is { IsRestored: true, Id.Sequence: > 0 } ? RecoveryMessages.Restored(recovered) : null;
+        Warning = recovered is { IsRestored: true, Id.Sequence: > 0, IsStandIn: false }
+            ? RecoveryMessages.Restored(recovered)
+            : null;
     }
 
     public CommitNames Names { get; }
@@ -154,8 +156,7 @@ internal sealed class SeatRecovery
         if (mayHaveHolders && tellsMore && !(evidence.Time < _startedAfresh))
         {
             _leasesEnd = SteadyTime.Max(_leasesEnd, _began + TimeSpan.FromSeconds(evidence.TimeoutSeconds));
-            var wait = evidence.SeatsOut?.Values.Sum() == 0 ? TimeSpan.Zero : _leasesEnd - _time.Steady();
-            Warning = _loss is null ? RecoveryMessages.Lost(_recovered, evidence, wait) : Warning;
+            Warning = _loss is null ? RecoveryMessages.Lost(_recovered, evidence) : Warning;
 
             // A file may lack the last moment, and only a returning holder can show that.
             var listensUntil = SteadyTime.Min(_time.Steady() + ListeningTime, _leasesEnd);

@@ -58,7 +58,7 @@ internal sealed class StatusBuilder(
             described,
             latestRefusals)
         {
-            Warnings = [.. loop.Warnings, .. recovery.Warnings],
+            Warnings = [.. recovery.Warnings, .. loop.Warnings],
             Recovery = recovery.Status,
         };
 

@@ -160,6 +160,19 @@ public class HealingTests
 
         await MountAsync(group[3]);
         await group.UntilRoles("serving standby refused");
+
+        // The stand-in's log grows past the real one, for longer than a member may lag behind its own leader.
+        for (var round = 0; round < 10; round++)
+        {
+            var waiter = group[1].Start(group[1].Lmxrun("--queue", "--", "true"));
+            await Wait.Until(async () => (await group[1].FeatureAsync()).Queued == 1);
+            waiter.Kill();
+            await Wait.Until(async () => (await group[1].FeatureAsync()).Queued == 0);
+        }
+
+        var outgrown = (await group[3].StatusAsync()).Time;
+        await Wait.Until(async () => (await group[3].StatusAsync()).Time - outgrown > TimeSpan.FromSeconds(6));
+        Assert.DoesNotContain("steps out", group[3].Log);
         await MountAsync(group[2]);
         await group[1].UntilLogged("the other two have founded another group");
         await group.UntilRoles(Whole);

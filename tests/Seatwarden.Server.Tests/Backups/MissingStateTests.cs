@@ -38,6 +38,7 @@ public sealed class MissingStateTests : IAsyncLifetime
         var newcomer = await _site.Client("bo").TryCheckoutAsync("solver");
 
         Assert.Equal(ReturnCode.ServerBusy, newcomer.Error.Code);
+        Assert.Contains("the state is missing", newcomer.Error.Message);
         Assert.Equal("missing", (await _site.StatusAsync()).Recovery.State);
         await _site.UntilLogged($"looked in {Files["state"]}. By {_site.ConfigFile}.state, the site has had a state.");
         Assert.Contains($"-config {_site.ConfigFile} -start_afresh", _site.Log);
@@ -91,6 +92,18 @@ public sealed class MissingStateTests : IAsyncLifetime
 
         await UntilStartedAgain();
         Assert.StartsWith("The site has a new state", answer);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 3));
+        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync(count: 2));
+        Assert.True(_held.IsHeld);
+    }
+
+    [Fact]
+    public async Task Starting_afresh_while_the_server_is_stopped_keeps_the_holder_too()
+    {
+        new BackupCommands(_site.StartOptions).StartAfresh();
+
+        await _site.StartAsync();
+
         Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 3));
         Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync(count: 2));
         Assert.True(_held.IsHeld);

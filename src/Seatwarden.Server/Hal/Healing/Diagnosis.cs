@@ -15,6 +15,12 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
     private int _checksWithoutProgress;
     private int _checksWithoutRoom;
 
+    // A group that only stands in for a missing state must not take the place of that state when it is back.
+    private PeerReport? LeaderToFollow =>
+        VotingRight.AgreedLeader(peers) is { } leader && !(leader.IsStandIn && HasRealState) ? leader : null;
+
+    private bool HasRealState => node.Log.HasGroup ? !node.Replica.IsStandIn : node.Log.Seed is not null;
+
     /// <summary>Before the member takes part in Raft, where an old log could win an election.</summary>
     public Trouble? AtStart()
     {
@@ -37,10 +43,7 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
             return Trouble.Of(fault);
         }
 
-        // A group that only stands in for a missing state must not take the place of that state when it is back.
-        if (VotingRight.AgreedLeader(peers) is { } leader
-            && IsOfOtherGroup(leader)
-            && (!leader.IsStandIn || node.Replica.IsStandIn))
+        if (IsOfOtherGroup(LeaderToFollow))
         {
             return Trouble.OtherGroup;
         }
@@ -65,7 +68,8 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
     // The other two go on committing, which would use up its reserve. If either is full too, the group needs this vote.
     private bool IsAloneWithoutRoom()
     {
-        var isAlone = !node.Log.Reserve.HasRoom && peers.All(peer => peer.Report is { IsMember: true, HasRoom: true });
+        var isAlone = !node.Log.Reserve.HasRoom
+            && peers.All(peer => peer.Report is { IsMember: true, HasRoom: true, IsStandIn: false });
         _checksWithoutRoom = isAlone ? _checksWithoutRoom + 1 : 0;
         return _checksWithoutRoom >= ChecksUntilLeftBehind;
     }
@@ -73,7 +77,7 @@ internal sealed class Diagnosis(RaftNode node, PeerWatch[] peers)
     private bool HasStalled()
     {
         var applied = node.AppliedIndex;
-        var isStuck = applied == _lastApplied && applied < VotingRight.AgreedLeader(peers)?.Applied.Index;
+        var isStuck = applied == _lastApplied && applied < LeaderToFollow?.Applied.Index;
         _checksWithoutProgress = isStuck ? _checksWithoutProgress + 1 : 0;
         _lastApplied = applied;
         return _checksWithoutProgress >= ChecksUntilStalled;

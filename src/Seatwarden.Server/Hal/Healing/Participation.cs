@@ -155,7 +155,11 @@ internal sealed class Participation(
     private async Task ComeBackAsync()
     {
         var now = time.Steady();
-        var arePeersWell = VotingRight.AgreedLeader(peers) is not null && ArePeersVoting;
+
+        // A sound state is never given up for a group that only stands in for a missing one.
+        var arePeersWell = VotingRight.AgreedLeader(peers) is { } leader
+            && ArePeersVoting
+            && !(leader.IsStandIn && _trouble is { IsStateSound: true });
         if (!arePeersWell)
         {
             _peersUnwellAt = now;

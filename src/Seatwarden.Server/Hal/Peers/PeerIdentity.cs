@@ -42,7 +42,8 @@ internal sealed class PeerIdentity(Setup setup, int self)
         }
 
         return other.Licenses != Introduction.Licenses && setup.Activated.Any(activated => !activated.Origin.IsSubscription)
-            ? $"HAL server {other.Number} has another issue of an activated license {Effect} Run lmxendutil -refresh on all three."
+            ? $"HAL server {other.Number} has another issue of an activated license {Effect} "
+                + "Run lmxendutil -refresh on all three."
             : null;
     }
 }

@@ -93,7 +93,7 @@ function askToRemove({ user, host }) {
 function showOverview(status) {
   $('server').textContent = `${status.port}@${status.host} · version ${status.version} · up since ${when(status.started)}`;
   $('warnings').hidden = !status.warnings?.length;
-  $('warnings').textContent = status.warnings?.join(' ') ?? '';
+  $('warnings').textContent = status.warnings?.join('\n\n') ?? '';
   $('setup').hidden = !status.setupWarnings.length;
   fill('setup-warnings', status.setupWarnings, warning => make('li', 'name lines', warning));
   $('hal').hidden = !status.hal;
