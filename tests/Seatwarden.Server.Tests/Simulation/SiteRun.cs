@@ -65,7 +65,7 @@ internal sealed class SiteRun
     {
         var longestFault = TimeSpan.FromSeconds(2 * Site.LongestTimeout);
         Array.ForEach(_machines, machine => machine.IsAtWork = false);
-        
+
         // A crash may be followed by a missing state or a second crash, and then by the wait for the holders.
         _scheduler.RunFor(4 * longestFault);
         _scheduler.At(_scheduler.Now, () => Array.ForEach(_machines, machine => machine.Settle()));
