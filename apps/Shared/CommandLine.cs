@@ -26,7 +26,11 @@ internal static class CommandLine
         return root;
     }
 
-    public static async Task<int> RunAsync(RootCommand root, string[] arguments, int failureExit = 1)
+    public static async Task<int> RunAsync(
+        RootCommand root,
+        string[] arguments,
+        int failureExit = 1,
+        Func<string, string>? mask = null)
     {
         var configuration = new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null };
         var result = root.Parse(WithPlainDashes(root, arguments), configuration);
@@ -41,7 +45,8 @@ internal static class CommandLine
         }
         catch (Exception e)
         {
-            await Console.Error.WriteLineAsync(Describe(e).ToString());
+            var message = Describe(e).ToString();
+            await Console.Error.WriteLineAsync(mask?.Invoke(message) ?? message);
             return failureExit;
         }
     }
@@ -95,6 +100,7 @@ internal static class CommandLine
         LicensingException known => known.Error,
         FormatException or ArgumentException => new(ReturnCode.InvalidParameter, e.Message),
         IOException or UnauthorizedAccessException or System.Data.Common.DbException => new(ReturnCode.FileSaveError, e.Message),
+        OutOfMemoryException => new(ReturnCode.NoMemory, "There is not enough memory."),
         _ => new(ReturnCode.UnknownError, $"{e.GetType().Name}: {e.GetBaseException().Message}"),
     };
 

@@ -6,7 +6,12 @@ namespace Seatwarden.Apps;
 /// <summary>Gets a password without putting it on a command line, where other users can read it.</summary>
 internal static class Secret
 {
+    public const string OrderVariable = "LMX_ORDER_ID";
+
     private const char EndOfInput = '\u0004';
+
+    public static string OrderId(string? file, string otherWays) =>
+        FromFileOrVariable(file, OrderVariable) ?? Ask("Order id: ", $"{otherWays} or {OrderVariable}");
 
     public static string? FromFileOrVariable(string? file, string variable)
     {

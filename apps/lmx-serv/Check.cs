@@ -1,11 +1,12 @@
 using Seatwarden.Licensing.Files;
 using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
+using Seatwarden.Server.Format1;
 using Seatwarden.Server.Lifecycle;
 
 namespace Seatwarden.Apps.LmxServ;
 
-/// <summary>-check. It fails if the server would not start, or would leave out a license.</summary>
+/// <summary>-check. It fails if the server would not start, would grant nothing, or would leave out a license.</summary>
 internal static class Check
 {
     public static int Run(StartOptions options)
@@ -13,11 +14,13 @@ internal static class Check
         var setup = Setup.Read(options);
         setup.Problems.Errors.AddRange(Rehearsal.Failures(setup));
         setup.Problems.ThrowOnErrors();
+        var member = setup.Config.IsHal ? HalIdentity.Find(setup.Config, setup.Config.Port, options.Machine.Host) : 0;
+        var obstacle = ObstacleToServing(setup, member);
         Console.WriteLine($"Logfile path: {setup.Log.File}");
         Console.WriteLine($"The permissions are enough for {UserAccount.Name() ?? "this user"}.");
         if (setup.Config.IsHal)
         {
-            Console.WriteLine($"This is HAL_SERVER{HalIdentity.Find(setup.Config, setup.Config.Port, options.Machine.Host)}.");
+            Console.WriteLine($"This is HAL_SERVER{member}.");
         }
 
         foreach (var license in setup.DescribeLicenses().Concat(setup.DescribeUnused(worthAWarning: false)))
@@ -26,12 +29,13 @@ internal static class Check
         }
 
         var warnings = setup.Warnings.Concat(Rehearsal.UnfitUsageFiles(setup)).ToList();
-        if (MissingState.IsGone(setup.Config.State) && !setup.Config.IsHal)
+        Terminal.Warn(warnings);
+        if (obstacle is not null)
         {
-            warnings.Add($"The server would grant nothing new, since its state is missing. {setup.Config.State.Search}");
+            Console.WriteLine($"The server would start, but grant nothing new. {obstacle}");
+            return 1;
         }
 
-        Terminal.Warn(warnings);
         if (setup.Problems.Unserved.Count > 0)
         {
             Console.WriteLine($"The server would start, but {setup.Problems.Unserved.Count} license(s) would not be served.");
@@ -41,5 +45,35 @@ internal static class Check
         var tally = warnings.Count > 0 ? $" See the {warnings.Count} warning(s)." : "";
         Console.WriteLine($"The configuration and licenses are valid.{tally}");
         return 0;
+    }
+
+    /// <exception cref="Licensing.LicensingException">Another server has the licenses, or the state is too new.</exception>
+    private static string? ObstacleToServing(Setup setup, int member)
+    {
+        var state = setup.Config.State;
+        if (!StateLocation.IsInUse(state.Directory))
+        {
+            using (var locks = new LicenseLocks(setup.Config, member))
+            {
+                locks.HoldOnly(setup);
+            }
+
+            // A HAL member gets its state from the other two.
+            if (MissingState.WhyNotToUse(OldState.ReadAnyFormat(state.Directory), state) is { } cause && member == 0)
+            {
+                return $"Its state is missing. {cause}";
+            }
+        }
+
+        var catalog = setup.Catalog;
+        if (!catalog.Loaded.Any(license => license.IsWithinDates(catalog.Day)))
+        {
+            return "All of its licenses have ended, or have not begun.";
+        }
+
+        var unknown = setup.Members.Listed.FirstOrDefault(group => group.Value is null && IsDenied(group.Key)).Key;
+        return unknown is null ? null : $"The system does not say who is in @{unknown}, which a DENY rule names.";
+
+        bool IsDenied(string group) => setup.Config.Rules.Exists(rule => rule.Denies && rule.SystemGroups.Contains(group));
     }
 }

@@ -10,7 +10,7 @@ internal sealed class ServerCommand
 {
     private readonly Option<string> _config = new("-config", "-c")
     {
-        Description = "The configuration file. The default is lmx-serv.cfg beside this program, if there is one.",
+        Description = "The configuration file. The default is lmx-serv.cfg beside this program or the credential.",
         HelpName = "file",
     };
 

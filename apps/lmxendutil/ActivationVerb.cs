@@ -6,6 +6,8 @@ namespace Seatwarden.Apps.LmxEndUtil;
 
 internal sealed class ActivationVerb(Option<string> hostIds) : Verb
 {
+    private const string ProxyVariable = "LMX_PROXY_PASSWORD";
+
     private readonly Option<bool> _activate = new("-activate")
     {
         Description = "Get the license for an order from the vendor's service.",
@@ -13,7 +15,7 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
 
     private readonly Option<bool> _deactivate = new("-deactivate")
     {
-        Description = "Free this machine's activation, if the order allows it.",
+        Description = "Free this machine's activation, if the order allows it, and stop its license here.",
     };
 
     private readonly Option<string> _refresh = new("-refresh")
@@ -24,15 +26,26 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
 
     private readonly Option<string> _order = new("-orderid")
     {
-        Description = "The order's id.",
+        Description = $"The order's id. Without it: -orderidfile, {Secret.OrderVariable}, or a prompt.",
         HelpName = "AAAAA-BBBBB-CCCCC-DDDDD",
+    };
+
+    private readonly Option<string> _orderFile = new("-orderidfile")
+    {
+        Description = "A file whose first line is the order's id.",
+        HelpName = "file",
+    };
+
+    private readonly Option<bool> _allowHttp = new("-allowhttp")
+    {
+        Description = "Use an http:// URL of another machine, on a network where nobody could read along.",
     };
 
     private readonly Option<string> _url = new("-url") { Description = "The vendor's activation URL.", HelpName = "url" };
 
     private readonly Option<string> _output = new("-output")
     {
-        Description = "The license file. The default is license-<today>.lic.",
+        Description = "The license file. To activate, the default is license-<today>.lic.",
         HelpName = "file",
     };
 
@@ -49,14 +62,14 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
 
     private readonly Option<string> _proxyPassword = new("-proxypassword")
     {
-        Description = "Your password there. Without it, -proxyuser prompts.",
+        Description = $"Your password there. Without it: {ProxyVariable}, or a prompt.",
         HelpName = "password",
     };
 
     protected override Option[] Commands => [_activate, _deactivate, _refresh];
 
     protected override Option[] Options =>
-        [_order, _url, _output, _force, hostIds, _proxyHost, _proxyPort, _proxyUser, _proxyPassword];
+        [_order, _orderFile, _url, _allowHttp, _output, _force, hostIds, _proxyHost, _proxyPort, _proxyUser, _proxyPassword];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
@@ -65,11 +78,12 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
             return await RefreshAsync(result);
         }
 
-        var request = ReadForm(Required(_url, command, result), Required(_order, command, result), result).ToRequest();
+        var url = Required(_url, command, result);
+        var order = result.GetValue(_order) ?? Secret.OrderId(result.GetValue(_orderFile), "-orderid, -orderidfile");
+        var request = ReadForm(url, order, result).ToRequest();
         if (command == _deactivate)
         {
-            await Activation.DeactivateAsync(request);
-            Console.WriteLine("The activation is free again. Delete that machine's license file.");
+            Console.WriteLine(await Deactivation.RunAsync(request, result.GetValue(_output)));
             return 0;
         }
 
@@ -87,7 +101,7 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
 
     private async Task<int> RefreshAsync(ParseResult result)
     {
-        Option[] ofActivation = [_order, _output, _force, hostIds];
+        Option[] ofActivation = [_order, _orderFile, _output, _force, hostIds];
         if (ofActivation.FirstOrDefault(option => result.GetResult(option) is { Implicit: false }) is { } stray)
         {
             throw CommandLine.Misuse($"{stray.Name} does not go with {_refresh.Name}.");
@@ -104,11 +118,13 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
         var proxyPassword = result.GetValue(_proxyPassword);
         if (proxyUser is not null)
         {
-            proxyPassword ??= Secret.Ask("Proxy password: ", "-proxypassword");
+            proxyPassword ??= Secret.FromFileOrVariable(file: null, ProxyVariable)
+                ?? Secret.Ask("Proxy password: ", $"-proxypassword or {ProxyVariable}");
         }
 
         return new ActivationForm(url, orderId)
         {
+            AllowPlainHttp = result.GetValue(_allowHttp),
             HostIds = result.GetValue(hostIds),
             ProxyHost = result.GetValue(_proxyHost),
             ProxyPort = result.GetValue(_proxyPort),

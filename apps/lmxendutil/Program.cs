@@ -1,6 +1,7 @@
 using Seatwarden.Apps;
 using Seatwarden.Apps.LmxEndUtil;
 
+SecretArguments.HideFromProcessList(args);
 var root = CommandLine.Root("The Seatwarden utility for end users and administrators. Give one command, and its options.", """
     lmxendutil -hostid
     lmxendutil -licstat -host lic1 -port 6200
@@ -11,7 +12,7 @@ var root = CommandLine.Root("The Seatwarden utility for end users and administra
     lmxendutil -report -feature solver -seats 12 -host lic1
     lmxendutil -reserve -feature solver -count 4 -minutes 120 -host lic1
     lmxendutil -readusagedb usage.db
-    lmxendutil -activate -orderid AAAAA-BBBBB-CCCCC-DDDDD -url https://licenses.example.com
+    lmxendutil -activate -url https://licenses.example.com
     lmxendutil -refresh acme.lic
     """);
 var server = new ServerFlags();
@@ -30,4 +31,4 @@ Verb[] verbs =
     new ActivationVerb(hostId.Flag),
 ];
 Verb.AddAll(root, verbs);
-return await CommandLine.RunAsync(root, args);
+return await CommandLine.RunAsync(root, args, mask: message => SecretArguments.Mask(message, args));

@@ -1,4 +1,3 @@
-using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Trust;
@@ -21,16 +20,10 @@ internal sealed class ReserveVerb(ServerFlags server, SubjectFlags subject) : Ve
     private readonly Option<int?> _minutes =
         CommandLine.Number("-minutes", "When the reservation lapses.", 1, AdminRequest.Reserve.MaxMinutes);
 
-    private readonly Option<string> _version = new("-featureversion")
-    {
-        Description = "The lowest version that will do. The default is any.",
-        HelpName = "major.minor",
-    };
-
     protected override Option[] Commands => [_reserve, _unreserve];
 
     protected override Option[] Options =>
-        [.. server.WithPassword, subject.Vendor, subject.Feature, _version, subject.Count, _minutes];
+        [.. server.WithPassword, subject.Vendor, subject.Feature, subject.Version, subject.Count, _minutes];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
@@ -48,7 +41,7 @@ internal sealed class ReserveVerb(ServerFlags server, SubjectFlags subject) : Ve
             result.GetValue(subject.Count) ?? 1,
             result.GetValue(_minutes) ?? throw CommandLine.Misuse("-reserve needs -minutes."))
         {
-            Version = result.GetValue(_version) is { } version ? FeatureVersion.Parse(version) : default,
+            Version = subject.VersionIn(result),
         };
         await server.RequestAsync(result, request);
         return token;

@@ -20,7 +20,7 @@ internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Ver
     protected override Option[] Commands => [_text, _xml, _json];
 
     protected override Option[] Options =>
-        [server.Host, server.Port, subject.Vendor, subject.Feature, _user, _network, _borrow, _grace, _trial];
+        [.. server.WithPassword, subject.Vendor, subject.Feature, _user, _network, _borrow, _grace, _trial];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
@@ -51,8 +51,9 @@ internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Ver
         var usual = result.GetValue(_user) is null ? parts : [_network];
         var wanted = parts.Any(result.GetValue) ? Array.FindAll(parts, result.GetValue) : usual;
         var vendor = result.GetValue(subject.Vendor);
+        var password = server.GivenPassword(result);
         var network = wanted.Contains(_network)
-            ? await ServerQuery.ReadAsync(server.Address(result), vendor, ServerFlags.Timeout)
+            ? await ServerQuery.ReadAsync(server.Address(result), vendor, ServerFlags.Timeout, password: password)
             : null;
         if (wanted.All(part => part == _network))
         {

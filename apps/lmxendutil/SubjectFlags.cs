@@ -1,3 +1,5 @@
+using Seatwarden.Licensing;
+
 namespace Seatwarden.Apps.LmxEndUtil;
 
 /// <summary>What and whom a command is about.</summary>
@@ -12,4 +14,13 @@ internal sealed class SubjectFlags
     public Option<string> Host { get; } = new("-clienthostname") { Description = "That user's host.", HelpName = "host" };
 
     public Option<int?> Count { get; } = CommandLine.Number("-count", "How many seats. The default is 1.", 1, int.MaxValue);
+
+    public Option<string> Version { get; } = new("-featureversion")
+    {
+        Description = "The lowest version that will do. The default is any.",
+        HelpName = "major.minor",
+    };
+
+    public FeatureVersion VersionIn(ParseResult result) =>
+        result.GetValue(Version) is { } version ? FeatureVersion.Parse(version) : default;
 }

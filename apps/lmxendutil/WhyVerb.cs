@@ -19,7 +19,10 @@ internal sealed class WhyVerb(ServerFlags server, SubjectFlags subject) : Verb
     protected override Option[] Commands => [_why];
 
     protected override Option[] Options =>
-        [.. server.WithPassword, subject.Vendor, subject.Feature, subject.User, subject.Host, _address, subject.Count];
+    [
+        .. server.WithPassword, subject.Vendor, subject.Feature, subject.Version, subject.User, subject.Host, _address,
+        subject.Count,
+    ];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
@@ -29,7 +32,10 @@ internal sealed class WhyVerb(ServerFlags server, SubjectFlags subject) : Verb
             Required(subject.User, command, result),
             Required(subject.Host, command, result),
             result.GetValue(_address) ?? "",
-            result.GetValue(subject.Count) ?? 1);
+            result.GetValue(subject.Count) ?? 1)
+        {
+            Version = subject.VersionIn(result),
+        };
         var address = server.Address(result);
         var verdict = await RemoteControl.WhyAsync(address, server.Password(result), question, ServerFlags.Timeout);
         Console.WriteLine(verdict.Explanation);

@@ -15,7 +15,7 @@ internal interface IJobHost : IRole
     /// <summary>Whether every process of the job is stopped, so that it should not keep its seat for ever.</summary>
     bool IsSuspended { get; }
 
-    /// <summary>Keeps the job from running, where the system can, while it is not known whether it has a seat.</summary>
+    /// <summary>Keeps all of the job's processes from running, or lets them go on.</summary>
     void Pause(bool isPaused);
 
     /// <summary>Runs the command, and ends when the last process that it has led to does.</summary>

@@ -1,16 +1,31 @@
+using System.Threading.Channels;
 using Seatwarden.Client;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 
 namespace Seatwarden.Apps.LmxRun;
 
-/// <summary>Takes the seat, has the command run under it, and decides when that must end.</summary>
-internal sealed class LicensedRun(IJobHost host, bool terminateOnLoss)
+/// <summary>What becomes of a job that has lost its seat.</summary>
+internal enum OnLost
 {
-    /// <summary>A job is not stopped for less, since programs in it could notice.</summary>
-    private static readonly TimeSpan UsualRetake = TimeSpan.FromMilliseconds(250);
+    Pause,
+    Warn,
+    Terminate,
+}
+
+/// <summary>Takes the seat, has the command run under it, and pauses or ends that while there is no seat.</summary>
+internal sealed class LicensedRun(IJobHost host, OnLost onLost)
+{
+    /// <summary>The administrator has freed the seat for somebody else, who needs time to take it.</summary>
+    private static readonly TimeSpan WaitAfterRemoval = TimeSpan.FromMinutes(5);
+
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(10);
 
     private readonly CancellationTokenSource _unlicensed = new();
+
+    // The seats that the SDK will not bring back by itself.
+    private readonly Channel<SeatEventArgs> _endedSeats = Channel.CreateUnbounded<SeatEventArgs>();
+    private volatile bool _isPaused;
 
     public async Task<int> RunAsync(LicenseClient client, string feature, CheckoutOptions options, string[] command)
     {
@@ -21,36 +36,101 @@ internal sealed class LicensedRun(IJobHost host, bool terminateOnLoss)
             Messages.Tell(new LicenseError(seat.Status, $"{feature} was granted above its soft limit.").ToString());
         }
 
-        return await host.RunAsync(command, seat.Source.ToString().ToLowerInvariant(), _unlicensed.Token);
+        using var jobEnded = new CancellationTokenSource();
+        var patient = options with { Queue = true, QueueTimeout = null };
+        var replacing = ReplaceEndedSeatsAsync(() => client.CheckoutAsync(feature, patient, jobEnded.Token), jobEnded.Token);
+        try
+        {
+            return await host.RunAsync(command, seat.Source.ToString().ToLowerInvariant(), _unlicensed.Token);
+        }
+        finally
+        {
+            await jobEnded.CancelAsync();
+            await replacing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
     }
 
-    private bool IsBackAtOnce(SeatEventArgs loss)
+    private static async Task TakeSeatAsync(Func<Task<Seat>> checkout, CancellationToken jobEnded)
     {
-        if (loss.SecondChance is not { } retake)
+        for (ReturnCode? told = null; ; await Task.Delay(RetryInterval, jobEnded))
         {
-            return false;
+            try
+            {
+                // The client gives it back when it is disposed.
+                await checkout();
+                return;
+            }
+            catch (LicensingException e) when (e.Code != told)
+            {
+                told = e.Code;
+                Messages.Tell($"no new seat yet, and trying again: {e.Error}");
+            }
+            catch (LicensingException)
+            {
+                // The user has been told.
+            }
         }
+    }
 
-        if (!retake.Wait(UsualRetake))
+    private void OnSeatChanged(object? sender, SeatEventArgs change)
+    {
+        Messages.Tell($"{change.Kind.ToString().ToLowerInvariant()}: {change.Message}");
+
+        // Other news of a network seat may come while its lease is over, and ahead of the loss and its second chance.
+        var isLoss = change.Kind is SeatEventKind.Lost or SeatEventKind.Removed
+            || (!change.IsHeld && change.Seat.Source != LicenseSource.Network);
+        if (onLost == OnLost.Terminate && isLoss)
+        {
+            Terminate(change);
+        }
+        else if (onLost == OnLost.Pause && (isLoss || change.IsHeld))
+        {
+            SetPaused(isLoss);
+            if (isLoss && change.Kind != SeatEventKind.Lost)
+            {
+                _endedSeats.Writer.TryWrite(change);
+            }
+        }
+    }
+
+    private void SetPaused(bool isPaused)
+    {
+        if (Interlocked.Exchange(ref _isPaused, isPaused) != isPaused)
+        {
+            host.Pause(isPaused);
+            Messages.Tell(isPaused ? "the job is paused until it has a seat again." : "the job goes on.");
+        }
+    }
+
+    private void Terminate(SeatEventArgs loss)
+    {
+        if (loss.SecondChance is { } retake)
         {
             host.Pause(true);
             retake.Wait(WakeWatch.TimeToReturn);
             host.Pause(false);
         }
 
-        return retake.IsCompleted && retake.Result;
-    }
-
-    private void OnSeatChanged(object? sender, SeatEventArgs change)
-    {
-        Messages.Tell($"{change.Kind.ToString().ToLowerInvariant()}: {change.Message}");
-        // Other news of a network seat may come while its lease is over, and ahead of the loss and its second chance.
-        var isLoss = change.Kind is SeatEventKind.Lost or SeatEventKind.Removed
-            || (!change.IsHeld && change.Seat.Source != LicenseSource.Network);
-        if (terminateOnLoss && isLoss && !_unlicensed.IsCancellationRequested && !IsBackAtOnce(change))
+        if (loss.SecondChance is not { IsCompleted: true, Result: true } && !_unlicensed.IsCancellationRequested)
         {
             Messages.Tell("ending the command, as it has no license.");
             _unlicensed.Cancel();
+        }
+    }
+
+    private async Task ReplaceEndedSeatsAsync(Func<Task<Seat>> checkout, CancellationToken jobEnded)
+    {
+        await foreach (var end in _endedSeats.Reader.ReadAllAsync(jobEnded))
+        {
+            await end.Seat.DisposeAsync();
+            if (end is { Kind: SeatEventKind.Removed, Seat.Source: LicenseSource.Network })
+            {
+                Messages.Tell($"asking for a new seat in {WaitAfterRemoval.TotalMinutes} minutes.");
+                await Task.Delay(WaitAfterRemoval, jobEnded);
+            }
+
+            await TakeSeatAsync(checkout, jobEnded);
+            SetPaused(false);
         }
     }
 }

@@ -7,10 +7,13 @@ if (OperatingSystem.IsWindows())
     return await new RunCommand(new WindowsHost()).RunAsync(args);
 }
 
-// On Unix a run takes three processes of this program. docs/architecture.md says why.
+// On Unix a run takes four processes of this program. docs/architecture.md says why.
 return args switch
 {
     [Launcher.Flag, .. var rest] => Launcher.Run(rest),
-    [Keeper.Flag, var link, var inherited, .. var rest] => await new RunCommand(new Keeper(link, inherited)).RunAsync(rest),
+    [GroupAnchor.Flag, var lifeline] => GroupAnchor.Run(lifeline),
+    [Guard.Flag, .. var rest] => Guard.Run(rest.Length),
+    [Keeper.Flag, var wrapper, var link, var inherited, .. var rest] =>
+        await new RunCommand(new Keeper(wrapper, link, inherited)).RunAsync(rest),
     _ => await new RunCommand(new Wrapper(args.Length)).RunAsync(args),
 };

@@ -38,8 +38,8 @@ internal sealed class RunCommand(IRole role)
 
     private readonly Option<string> _onLost = new Option<string>("--on-lost")
     {
-        Description = "What to do when the seat is lost. The default is warn.",
-    }.AcceptOnlyFromAmong("warn", "terminate");
+        Description = "What to do with the job when its seat is lost. The default is to pause it until the seat is back.",
+    }.AcceptOnlyFromAmong("pause", "warn", "terminate");
 
     private readonly Option<int?> _borrow =
         CommandLine.Number("--borrow", "Borrow for so many hours first. The command is then optional.", 1, int.MaxValue);
@@ -116,7 +116,14 @@ internal sealed class RunCommand(IRole role)
     private async Task<int> RunWithClientAsync(ParseResult result, string[] command, IJobHost? host)
     {
         var vendor = VendorKey.Load(result.GetRequiredValue(_vendorKey));
-        var policy = new LicenseClientOptions(vendor) { AllowBorrow = true, IsSuspended = () => host?.IsSuspended == true };
+        var onLost = Enum.Parse<OnLost>(result.GetValue(_onLost) ?? nameof(OnLost.Pause), ignoreCase: true);
+        var policy = new LicenseClientOptions(vendor)
+        {
+            AllowBorrow = true,
+            IsSuspended = () => host?.IsSuspended == true,
+            TidiesUp = onLost == OnLost.Terminate && !OperatingSystem.IsWindows(),
+            PausesWhenLost = onLost == OnLost.Pause,
+        };
         await using var client = new LicenseClient(policy);
         if (result.GetValue(_resetClock))
         {
@@ -153,8 +160,7 @@ internal sealed class RunCommand(IRole role)
             throw CommandLine.Misuse("There is no command to run; put it after --.");
         }
 
-        var run = new LicensedRun(host, terminateOnLoss: result.GetValue(_onLost) == "terminate");
-        return await run.RunAsync(client, feature, options, command);
+        return await new LicensedRun(host, onLost).RunAsync(client, feature, options, command);
     }
 
     private CheckoutOptions CheckoutOptionsOf(ParseResult result, string feature) => new()

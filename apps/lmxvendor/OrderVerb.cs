@@ -7,7 +7,11 @@ internal static class OrderVerb
 {
     private const string OnRefresh = "Its machines get the new license when they refresh.";
 
-    private static readonly Argument<string> Id = new("order") { Description = "The order's id." };
+    private static readonly Argument<string> Id = new("order")
+    {
+        Description = $"The order's id. With -, it comes from {Secret.OrderVariable} or a prompt.",
+    };
+
     private static readonly Option<bool> Json = new("--json") { Description = "Print JSON, as the shop's API does." };
 
     private static string Actor => $"{Environment.UserName}@{Environment.MachineName}";
@@ -133,7 +137,8 @@ internal static class OrderVerb
         command.SetAction(result =>
         {
             using var database = OrderFlags.Open(result);
-            act(database, new Sales(database, Actor).Require(result.GetRequiredValue(Id)), result);
+            var id = result.GetRequiredValue(Id) is not "-" and var given ? given : Secret.OrderId(file: null, "the argument");
+            act(database, new Sales(database, Actor).Require(id), result);
         });
         return command;
     }

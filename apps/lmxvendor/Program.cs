@@ -1,6 +1,7 @@
 using Seatwarden.Apps;
 using Seatwarden.Apps.LmxVendor;
 
+SecretArguments.HideFromProcessList(args);
 var root = CommandLine.Root("The Seatwarden tool for vendors.", """
     lmxvendor init ACME --dir keys
     lmxvendor issue solver.template --key keys/acme.key --out acme.lic
@@ -19,4 +20,4 @@ root.Add(OrderVerb.Build());
 root.Add(ApiKeyVerb.Build());
 root.Add(ServeVerb.Build());
 root.Add(BillVerb.Build());
-return await CommandLine.RunAsync(root, args);
+return await CommandLine.RunAsync(root, args, mask: message => SecretArguments.Mask(message, args));

@@ -1,3 +1,4 @@
+using System.Net;
 using Seatwarden.Hosting;
 using Seatwarden.Vendor.Distribution;
 
@@ -16,7 +17,7 @@ internal static class ServeVerb
         };
         var apiListen = new Option<string>("--api-listen")
         {
-            Description = "Serve the shop's API here, and not at --listen.",
+            Description = "Serve the shop's API here. Without it, only callers on this machine have it, at a loopback --listen.",
             HelpName = "address:port",
         };
         var certificate = new Option<string>("--certificate")
@@ -29,11 +30,20 @@ internal static class ServeVerb
             Description = "The certificate's key, if it is in a file of its own.",
             HelpName = "file",
         };
-        var behindProxy = new Option<bool>("--behind-proxy") { Description = "Take each caller's address from X-Forwarded-For." };
+        var behindProxy = new Option<bool>("--behind-proxy")
+        {
+            Description = "Believe X-Forwarded-For from a proxy on this machine.",
+        };
+        var proxies = new Option<string[]>("--trusted-proxy")
+        {
+            Description = "Believe it from this address or network too. Repeatable.",
+            HelpName = "address",
+        };
+        var allowHttp = new Option<bool>("--allow-http") { Description = "Serve other machines without HTTPS." };
         var site = new SiteFlags();
         var command = new Command("serve", "Run the License Distribution Service and the shop's API.");
         command.AddOptions([.. flags.All, OrderFlags.Orders, listen, apiListen, certificate, certificateKey, behindProxy]);
-        command.AddOptions(site.All);
+        command.AddOptions([proxies, allowHttp, .. site.All]);
         command.SetAction(async (result, _) =>
         {
             var address = ListenAddress.ParseWithPort(result.GetRequiredValue(listen));
@@ -45,6 +55,8 @@ internal static class ServeVerb
                 ApiListen = result.GetValue(apiListen) is { } apart ? ListenAddress.ParseWithPort(apart) : null,
                 Certificate = https,
                 BehindProxy = result.GetValue(behindProxy),
+                Proxies = Array.ConvertAll(result.GetValue(proxies) ?? [], NetworkOf),
+                AllowsPlainHttp = result.GetValue(allowHttp),
                 SiteTerms = site.Read(result),
             };
             var key = flags.Load(result);
@@ -63,4 +75,7 @@ internal static class ServeVerb
         });
         return command;
     }
+
+    private static IPNetwork NetworkOf(string text) =>
+        IPNetwork.Parse(text.Contains('/') ? text : $"{ListenAddress.Parse(text)}/{(text.Contains(':') ? 128 : 32)}");
 }

@@ -88,12 +88,21 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
                 break;
             case Request.Release release:
                 Checkins.GiveBack(_working, CheckinsOf(release), release.Cause, now);
+                if (release is { Cause: Cause.CheckedIn, Keep: null })
+                {
+                    Checkins.EndTidyingUp(_working, release.Session, now);
+                }
+
                 break;
             case Request.Return returned when state.FindBorrow(returned.Id) is { Kind: EntryKind.Borrow } entry:
                 Checkins.Return(_working, entry, now);
                 break;
             case Request.Remove remove when state.Find(remove.Id) is { NeedsSession: true } entry:
-                Checkins.Remove(_working, entry, now);
+                Checkins.Remove(_working, entry, remove.TimeToTidyUp, now);
+                break;
+            case Request.Resume resume when state.Find(resume.Id) is { Kind: EntryKind.Seat } seat:
+                _working.Reduce(seat.Id, 0, Cause.TimedOut, now);
+                _working.Open(seat with { Since = now, Waited = default }, now);
                 break;
             case Request.Reserve reserve:
                 outcome = Checkouts.Decide(_working, AsEntry(reserve, now), mayQueue: false);
@@ -126,6 +135,13 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     {
         using var planner = new RecallPlanner(_working, seats, now);
         return planner.TryServe(AsEntry(checkout, now));
+    }
+
+    /// <summary>The idle seats that a reservation and the waiters before it need; null if those would not do.</summary>
+    public List<Entry>? NeededFor(Request.Reserve reserve, IdleSeats seats, DateTimeOffset now)
+    {
+        using var planner = new RecallPlanner(_working, seats, now);
+        return planner.TryServe(AsEntry(reserve, now)) ? planner.Needed : null;
     }
 
     private static Entry AsEntry(Request.Reserve reserve, DateTimeOffset now) =>
@@ -163,6 +179,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
         Checkins.EndDue(_working, now);
         if (_reviewed != Catalog)
         {
+            Successions.Run(_working, now);
             _review.Run(_working, _reviewed, now);
             _reviewed = Catalog;
         }

@@ -184,7 +184,9 @@ int sw_borrow(sw_client *client, const char *feature, int32_t hours, const sw_ch
 int sw_return(sw_client *client, const char *feature);
 int sw_reset_clock_check(sw_client *client, int32_t *resets_left);
 
+/* An http:// URL of another machine is refused, unless LMX_ALLOW_HTTP=1 is in the environment. */
 int sw_activate(const sw_activation *activation, char **license);
+/* If the activation was this machine's, its license stops working here. */
 int sw_deactivate(const sw_activation *activation);
 
 /* Lets another thread end a call that waits, which then returns SW_CANCELLED. Not for signal handlers. */

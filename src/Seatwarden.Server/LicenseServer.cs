@@ -4,7 +4,6 @@ using Seatwarden.Licensing;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
@@ -22,7 +21,10 @@ internal sealed record RunningServer(
     string[] StartWarnings,
     Teardown Teardown);
 
-/// <summary>A running server. One that has started without its state starts again by itself when a state is there.</summary>
+/// <summary>
+/// A running server. One that has started without its state starts again by itself when a state is there, and one that has
+/// started with errors does so if the mended files need it.
+/// </summary>
 internal sealed class LicenseServer : IAsyncDisposable
 {
     private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(500);
@@ -75,7 +77,7 @@ internal sealed class LicenseServer : IAsyncDisposable
         ServerLog? log = null;
         try
         {
-            var setup = ReadSetup(options);
+            var setup = FaultyStart.ReadSetup(options);
             log = teardown.Own(new ServerLog(setup.Log, options.Time, options.Console));
             var builder = new ServerBuilder(options with { State = setup.Config.State }, setup, log, teardown, stop);
             return await builder.BuildAsync(holders);
@@ -88,29 +90,12 @@ internal sealed class LicenseServer : IAsyncDisposable
         }
     }
 
-    private static Setup ReadSetup(StartOptions options)
-    {
-        var setup = Setup.Read(options);
-        if (!MayHaveOnlyLostItsLicenses(setup))
-        {
-            setup.Problems.ThrowOnErrors();
-        }
-
-        return setup;
-    }
-
-    // Its holders need it running. A HAL server has two others for that.
-    private static bool MayHaveOnlyLostItsLicenses(Setup setup) =>
-        setup is { Problems.Errors.Count: 0, Config: { IsHal: false } config }
-        && setup.Problems.Unserved.TrueForAll(problem => problem.Error.Code == ReturnCode.FileReadError)
-        && (config.State.Marker is not null || new JournalReader(config.State.Directory).HasContent);
-
     // Files that have gone bad since the start must not end a server that keeps holders.
     private static bool CouldStart(StartOptions options)
     {
         try
         {
-            ReadSetup(options);
+            FaultyStart.ReadSetup(options);
             return true;
         }
         catch (LicensingException)
@@ -123,16 +108,14 @@ internal sealed class LicenseServer : IAsyncDisposable
     {
         try
         {
-            while (_running is { Missing: { } missing, Loop: var loop } && !_stop.Task.IsCompleted)
+            while (_running is { Missing: not null } or { Loop.Setup.Config.HasErrors: true } && !_stop.Task.IsCompleted)
             {
+                // Before the pause, in which the reply to the reload leaves.
+                var isMended = _running.Reloader.WantsRestart;
                 await Task.WhenAny(Task.Delay(LookInterval), _stop.Task);
-                if (!_stop.Task.IsCompleted && missing.LookForChange() && CouldStart(options))
+                if (!_stop.Task.IsCompleted && (isMended || _running.Missing?.LookForChange() == true) && CouldStart(options))
                 {
-                    var entries = await loop.BetweenTurnsAsync(() => loop.Ledger.State.Entries.ToArray());
-                    var holders = entries.Where(entry => entry.NeedsSession || entry.IsAboutBorrow).OrderBy(entry => entry.Order);
-                    _running.Log.Info("The state directory has changed, so the server starts again on it.");
-                    await _running.Teardown.DisposeAsync();
-                    _running = await RunAsync(options, _stop, [.. holders]);
+                    await StartAgainAsync(options, cause: isMended ? "The configuration" : "The state directory");
                 }
             }
         }
@@ -140,5 +123,16 @@ internal sealed class LicenseServer : IAsyncDisposable
         {
             _stop.TrySetException(e);
         }
+    }
+
+    private async Task StartAgainAsync(StartOptions options, string cause)
+    {
+        // Without a state, only this server's memory has them.
+        var loop = _running.Loop;
+        var entries = _running.Missing is null ? [] : await loop.BetweenTurnsAsync(() => loop.Ledger.State.Entries.ToArray());
+        var holders = entries.Where(entry => entry.NeedsSession || entry.IsAboutBorrow).OrderBy(entry => entry.Order);
+        _running.Log.Info($"{cause} has changed, so the server starts again on it.");
+        await _running.Teardown.DisposeAsync();
+        _running = await RunAsync(options, _stop, [.. holders]);
     }
 }

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net;
 using Seatwarden.Hosting;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
@@ -55,10 +56,12 @@ internal sealed class ServerBuilder(
         reloader.Reloaded += storage.Adopt;
         if (storage.Journal is HalJournal hal)
         {
-            reloader.Reloaded += hal.Member.Network.Adopt;
+            reloader.Reloaded += hal.Member.Adopt;
             hal.TenureChanged += seats.Housekeeping.SweepNow;
         }
 
+        var groups = new GroupWatch(options, seats.Loop, reloader, seats.Postponed);
+        seats.LookUpGroups = groups.LookUpAsync;
         var removal = new UserRemoval(seats.Loop, storage.Journal, seats.Sessions, log);
         var admin = new AdminParts(
             new StatusBuilder(seats.Loop, storage.Journal, seats.Sessions, seats.Idle, seats.RefusalLog, options, listener.Port),
@@ -66,21 +69,20 @@ internal sealed class ServerBuilder(
             warnings,
             new AdminPassword(seats.Loop, log, _time),
             new AdminCommands(reloader, removal, log),
-            new AdminRequests(seats.Loop, seats.Refusals, log, storage.Missing is null ? null : StartAfresh));
+            new AdminRequests(seats, storage.Missing is null ? null : StartAfresh, _time));
 
         storage.Usage?.Start(storage.Journal.ReadCommitted, _time);
         seats.Loop.Start();
-        await RefuseToIdleWithoutLicensesAsync(seats.Loop);
         // The first turn records the start, so it is on disk before the server calls itself ready.
         await seats.Loop.TryDecideAsync(_ => { });
         seats.Housekeeping.Start();
         storage.Demand.Followed += commit => seats.Loop.Demand.Recent.Note(commit.Demand);
         storage.Demand.Flush();
         _ = log.WatchAsync(admin.Reports.RecallRecentRefusalsAsync());
-        Repeat(new LicenseFileWatch(seats.Loop, reloader, warnings, log).LookAsync, LicenseFileWatch.Interval);
+        Repeat(new LicenseFileWatch(options, seats.Loop, reloader, warnings, log).LookAsync, LicenseFileWatch.Interval);
         var subscriptions = teardown.Own(new SubscriptionWatch(seats.Loop, reloader, warnings, log, _time));
         Repeat(subscriptions.LookAsync, SubscriptionWatch.Interval);
-        Repeat(new GroupWatch(seats.Loop, reloader, seats.RefusalLog).LookAsync, GroupWatch.Interval);
+        Repeat(groups.LookAsync, GroupWatch.Interval);
         if (_config.WebListen is { } webAddress)
         {
             await StartWebAsync(webAddress, seats, admin);
@@ -90,6 +92,7 @@ internal sealed class ServerBuilder(
         StartDiscovery(listener.Port, seats.Loop);
         StartupLog.Features(log, setup);
         Array.ForEach(await warnings.ReadAsync(), log.Warn);
+        Array.ForEach(FaultyStart.WarningsOf(setup), log.Warn);
         if (storage.Missing is { } missing)
         {
             log.Warn(missing.Warning);
@@ -112,22 +115,6 @@ internal sealed class ServerBuilder(
     private void Repeat(Func<Task> step, TimeSpan interval) =>
         _ = log.RepeatAsync(teardown.Own(new PeriodicTimer(interval, _time)), step);
 
-    private async Task RefuseToIdleWithoutLicensesAsync(LedgerLoop loop)
-    {
-        if (setup.Problems.NoLicense is not { } problem)
-        {
-            return;
-        }
-
-        if (!await loop.BetweenTurnsAsync(() =>
-            loop.Ledger.State.Sessions.Any() || loop.Recovery?.State == RecoveryState.Missing))
-        {
-            setup.Problems.ThrowOnErrors();
-        }
-
-        log.Warn($"{problem} The server runs to keep its holders and waiters, and serves the licenses when they are back.");
-    }
-
     private async Task StartWebAsync(IPEndPoint address, SeatService seats, AdminParts admin)
     {
         var logins = new Logins(seats.Loop, admin.Password, _time);
@@ -136,21 +123,28 @@ internal sealed class ServerBuilder(
         var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Reports, admin.Warnings, admin.Commands, logins);
         var gate = new WebGate(seats.Loop, logins, options.Machine.Host);
         var limit = new ConnectionLimit(WebServer.MaxConnections, "WEB_LISTEN", log.Warn, _time);
-        var web = await WebServer.StartAsync(address, _config.LoadWebCertificate(), limit, gate, dashboard, metrics);
-        teardown.Add(web.DisposeAsync);
-        log.Info($"Dashboard: {web.Url}/");
+        try
+        {
+            var web = await WebServer.StartAsync(address, _config.LoadWebCertificate(), limit, gate, dashboard, metrics);
+            teardown.Add(web.DisposeAsync);
+            log.Info($"Dashboard: {web.Url}/");
+        }
+        catch (LicensingException e) when (seats.Sessions.Count > 0 || setup.Catalog.Closure is not null)
+        {
+            log.Warn($"{e.Error.Message} The server runs without its dashboard, as applications hold its seats.");
+        }
     }
 
     private void StartListening(Listener listener, SeatService seats, AdminParts admin)
     {
-        var reports = new ReportHandler(admin.Reports);
         var handlers = new RequestHandlers(
             new SessionHandler(seats),
             new SeatHandler(seats),
+            new LicenseHandler(seats, _time),
             new TicketHandler(seats),
-            new StatusHandler(admin.Status, log, _time),
-            reports,
-            new AdminHandler(admin.Password, admin.Commands, admin.Requests, reports, stopServer: () => stop.TrySetResult()));
+            new StatusHandler(admin.Status, seats, _time),
+            new ReportHandler(admin.Reports),
+            new AdminHandler(admin.Password, admin.Commands, admin.Requests, stopServer: () => stop.TrySetResult(), _time));
         var peers = seats.Journal is HalJournal hal ? new PeerHandler(hal.Member) : null;
         listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, _time));
         teardown.Add(async () =>

@@ -1,6 +1,5 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Backups;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.DemandRecording;
@@ -36,7 +35,7 @@ internal sealed record StorageParts(IJournal Journal, UsageFollower? Usage, Dema
     {
         if (Missing is null)
         {
-            GroupFile.Write(setup.Config.State.Directory, setup.Members.ByGroup);
+            setup.Members.Store(setup.Config.State.Directory);
         }
     }
 }
@@ -168,6 +167,7 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
 
     private (JournalFile File, UsageFollower Usage, DemandKeeper Demand) OpenFollowers(int halServer)
     {
+        Tidy(() => StateFiles.CloseToOthers(_state.Directory));
         Tidy(() => OldState.ConvertHeads(_state.Directory));
         var demand = teardown.Own(new DemandKeeper(_state.Directory, setup, log, options.Time));
         var file = teardown.Own(new JournalFile(_state.Directory));

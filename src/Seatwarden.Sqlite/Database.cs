@@ -42,6 +42,11 @@ internal static class Database
             throw new LicensingException(ReturnCode.FileReadError, EngineProblem);
         }
 
+        if (create)
+        {
+            MakePrivate(path);
+        }
+
         var settings = new SqliteConnectionStringBuilder
         {
             DataSource = access == DatabaseAccess.Unchanging ? ImmutableUri(path) : Path.GetFullPath(path),
@@ -221,5 +226,19 @@ internal static class Database
         }
 
         return OperatingSystem.IsMacOS() ? "libe_sqlite3.dylib" : "libe_sqlite3.so";
+    }
+
+    // All of them have names or secrets. SQLite gives the files that it keeps beside a database the database's mode.
+    private static void MakePrivate(string path)
+    {
+        try
+        {
+            // Never one that exists: closing it would drop this process's locks on it.
+            PrivateFiles.Open(path, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite).Dispose();
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            Array.ForEach(["", "-wal", "-shm", "-journal"], suffix => PrivateFiles.CloseToOthers(path + suffix));
+        }
     }
 }

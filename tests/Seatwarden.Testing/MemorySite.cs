@@ -32,8 +32,14 @@ internal sealed class MemorySite(string config, params string[] features) : Site
         Storage.Usage.Start(Storage.Journal.ReadCommitted, time);
         Seats = _teardown.Own(new SeatService(Storage.Journal, setup, "boot", log, time));
         Status = new StatusBuilder(Seats.Loop, Storage.Journal, Seats.Sessions, Seats.Idle, Seats.RefusalLog, options, Port);
-        var status = new StatusHandler(Status, log, time);
-        _handlers = new(new SessionHandler(Seats), new SeatHandler(Seats), new TicketHandler(Seats), status, null, null);
+        _handlers = new(
+            new SessionHandler(Seats),
+            new SeatHandler(Seats),
+            new LicenseHandler(Seats, time),
+            new TicketHandler(Seats),
+            new StatusHandler(Status, Seats, time),
+            Reports: null,
+            Admin: null);
         return this;
     }
 

@@ -23,19 +23,23 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
     /// <summary>Whether a server that finds neither marker nor state may skip listening for holders.</summary>
     public bool IsNewSite { get; set; } = true;
 
+    /// <summary>As -logfile gives it.</summary>
+    public string LogFile { get; set; }
+
     public Machine Machine { get; set; } = TestMachine.Of("server", "lic1");
 
-    public GroupLookup Groups { get; init; } = SystemGroups.OfThisSystem;
+    public IAccountDirectory Accounts { get; init; } = new UnixGroups();
 
     public ConcurrentQueue<SeatEventArgs> Events { get; } = [];
 
     public StartOptions StartOptions => new()
     {
         ConfigFile = ConfigFile,
+        LogFile = LogFile,
         ProgramPath = Files["lmx-serv"],
         Time = HasStoppedClocks ? Calendar.Stopped() : Calendar,
         Machine = Machine,
-        Groups = new(Groups),
+        Groups = new(Accounts),
         IsNewSite = IsNewSite,
     };
 

@@ -1,4 +1,3 @@
-using System.Text;
 using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
@@ -10,7 +9,6 @@ namespace Seatwarden.Apps.LmxRun.Unix;
 /// </summary>
 internal sealed class GroupWitness : IDisposable
 {
-    private const string PendingLabel = "ShdPnd:";
     private static readonly TimeSpan SameMoment = TimeSpan.FromMilliseconds(250);
 
     private readonly Lock _gate = new();
@@ -50,7 +48,7 @@ internal sealed class GroupWitness : IDisposable
     {
         lock (_gate)
         {
-            if (_witness is not { } witness || PendingFor(witness) is not { } pending)
+            if (_witness is not { } witness || ProcessTree.PendingFor(witness) is not { } pending)
             {
                 return false;
             }
@@ -59,7 +57,7 @@ internal sealed class GroupWitness : IDisposable
             {
                 // Nothing takes a pending signal back, so it is replaced, and the new one is there before the old one goes.
                 _witness = Start();
-                Note(PendingFor(witness) ?? pending);
+                Note(ProcessTree.PendingFor(witness) ?? pending);
                 End(witness);
             }
 
@@ -84,13 +82,6 @@ internal sealed class GroupWitness : IDisposable
     {
         _ = Libc.Kill(witness, Signals.Kill);
         WaitStatus.Await(witness);
-    }
-
-    private static ulong? PendingFor(int process)
-    {
-        var lines = Encoding.Latin1.GetString(ProcessTree.TryRead($"/proc/{process}/status") ?? []).Split('\n');
-        var line = Array.Find(lines, text => text.StartsWith(PendingLabel, StringComparison.Ordinal));
-        return line is null ? null : Convert.ToUInt64(line[PendingLabel.Length..].Trim(), 16);
     }
 
     // The guess where there can be no witness. A second Ctrl-C means something else to many programs.

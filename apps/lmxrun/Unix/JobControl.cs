@@ -22,7 +22,8 @@ internal sealed class JobControl(KeeperLink link, int wrapper, JobProcesses job)
     {
         lock (_gate)
         {
-            if (IsPaused && signal is not null)
+            // The report of a stop may come after the pause is over.
+            if (signal is not null && (IsPaused || job.IsCommandRunning))
             {
                 return;
             }

@@ -20,6 +20,10 @@ internal sealed class JobProcesses
 
     public Task AllEnded => _allEnded.Task;
 
+    /// <summary>False where the system does not tell.</summary>
+    public bool IsCommandRunning =>
+        OperatingSystem.IsLinux() && _command is { } command && ProcessTree.StateOf(command) == ProcessState.Running;
+
     /// <param name="spawn">
     /// Called on a thread that outlives the job, since the command dies with the thread that started it.
     /// </param>

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
@@ -13,8 +14,6 @@ internal sealed class Keeper : IJobHost
     /// <summary>Not lmxrun, so that killing by that name leaves it to end the job.</summary>
     public const string Name = "seat-keeper";
 
-    private const int SetName = 15;
-    private static readonly TimeSpan TimeToTidyUp = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(200);
 
     /// <summary>Whoever has killed a job waits for it to be gone. If this runs out, the lease frees the seat.</summary>
@@ -28,30 +27,28 @@ internal sealed class Keeper : IJobHost
     private readonly Lock _gate = new();
     private readonly KeeperLink _link;
     private readonly Inheritance _inherited;
-    private readonly int _wrapper = Libc.Parent();
+    private readonly int _wrapper;
     private readonly int _jobGroup = Libc.GroupOf(0);
     private readonly CancellationTokenSource _abandoned = new();
     private readonly TaskCompletionSource _mayStart = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly JobProcesses _job = new();
     private readonly SuspensionWatch _suspension = new();
+    private readonly JobPause _pause = new();
     private readonly JobControl _control;
     private readonly Timer _looks;
     private volatile Phase _phase;
-    private volatile List<int>? _paused;
+    private volatile bool _isPaused;
 
-    public unsafe Keeper(string link, string inherited)
+    public Keeper(string wrapper, string link, string inherited)
     {
+        _wrapper = Numbers.Parse(wrapper, 1, int.MaxValue);
         _link = new KeeperLink(Numbers.Parse(link, 0, int.MaxValue));
         _inherited = Inheritance.Parse(inherited);
         _control = new JobControl(_link, _wrapper, _job);
         _job.StopChanged += OnStopChanged;
         _suspension.Watch(_wrapper);
         ProcessTree.AdoptOrphans();
-        if (OperatingSystem.IsLinux())
-        {
-            _ = Libc.Control(SetName, (nint)RawStrings.ToArray(RawStrings.Encode(Name))[0]);
-        }
-
+        Spawner.SetOwnName(Name);
         new Thread(Listen) { Name = "wrapper", IsBackground = true }.Start();
         _looks = new Timer(_ => Look(), null, LookInterval, LookInterval);
     }
@@ -69,21 +66,22 @@ internal sealed class Keeper : IJobHost
 
     public int ExitWhenAbandoned => RunCommand.NoLicense;
 
-    public bool IsSuspended => _suspension.IsSuspended && _paused is null && !_abandoned.IsCancellationRequested;
+    public bool IsSuspended => _suspension.IsSuspended && !_isPaused && !_abandoned.IsCancellationRequested;
 
     public void Pause(bool isPaused)
     {
         lock (_gate)
         {
-            var processes = isPaused ? ProcessTree.Descendants() : _paused ?? [];
-            _control.IsPaused = isPaused;
-            _paused = processes;
-            processes.ForEach(process => _ = Libc.Kill(process, isPaused ? Signals.Stop : Signals.Continue));
-            if (!isPaused)
+            if (isPaused && !_control.IsPaused)
             {
-                _suspension.Look(hasJob: _phase != Phase.BeforeJob);
-                _paused = null;
+                _link.Send(LinkWord.Paused, 1);
             }
+
+            _control.IsPaused |= isPaused;
+            _isPaused |= isPaused;
+            FollowPause(isPaused);
+            _suspension.Look(hasJob: _phase != Phase.BeforeJob);
+            _isPaused = isPaused;
         }
     }
 
@@ -100,7 +98,7 @@ internal sealed class Keeper : IJobHost
         }
         catch (OperationCanceledException)
         {
-            await _job.TerminateAsync(TimeToTidyUp);
+            await _job.TerminateAsync(Heartbeat.TimeToTidyUp);
             return RunCommand.NoLicense;
         }
         finally
@@ -141,7 +139,7 @@ internal sealed class Keeper : IJobHost
             _ = Libc.NewSession();
 
             // What the group was sent while the command was not yet in it.
-            foreach (var signal in (int[])[Signals.HangUp, Signals.Interrupt, Signals.Quit, Signals.Terminate])
+            foreach (var signal in Signals.Endings)
             {
                 if (Signals.Pending().Has(signal))
                 {
@@ -170,6 +168,7 @@ internal sealed class Keeper : IJobHost
                     break;
                 case LinkWord.Signal or LinkWord.GroupSignal:
                     _job.SignalOnceStarted(value, unlessInGroup: word == LinkWord.GroupSignal ? _jobGroup : null);
+                    OnSignalPassedOn(value);
                     break;
                 case LinkWord.Running:
                     _control.OnWrapperRunning();
@@ -205,6 +204,33 @@ internal sealed class Keeper : IJobHost
         _ = Libc.Kill(Environment.ProcessId, Signals.Kill);
     }
 
+    // Only Linux shows which signals a stopped process has pending.
+    private void OnSignalPassedOn(int signal)
+    {
+        lock (_gate)
+        {
+            if (_isPaused && !OperatingSystem.IsLinux() && Signals.Endings.Contains(signal))
+            {
+                _pause.LetTidyUp();
+            }
+        }
+    }
+
+    private void FollowPause(bool isPaused)
+    {
+        if (isPaused)
+        {
+            _pause.Hold();
+        }
+        else if (_phase != Phase.Running || ProcessTree.StateOf(_wrapper) != ProcessState.Stopped)
+        {
+            // Otherwise the job has been suspended meanwhile, and goes on only when the wrapper does.
+            _pause.Release();
+            _control.IsPaused = false;
+            _link.Send(LinkWord.Paused, 0);
+        }
+    }
+
     private void OnStopChanged(int? signal)
     {
         _control.OnStopChanged(signal);
@@ -224,6 +250,11 @@ internal sealed class Keeper : IJobHost
     {
         lock (_gate)
         {
+            if (_control.IsPaused)
+            {
+                FollowPause(_isPaused);
+            }
+
             _suspension.Look(hasJob: _phase != Phase.BeforeJob);
             if (_phase == Phase.Running)
             {

@@ -25,6 +25,9 @@ internal enum LinkWord
     /// <summary>The answer to that, once the wrapper runs again.</summary>
     Running,
 
+    /// <summary>With 1 when the keeper pauses the job, and with 0 once it has continued it.</summary>
+    Paused,
+
     /// <summary>With the command's wait status, when no process is left. The keeper checks in and exits.</summary>
     Ended,
 

@@ -40,6 +40,9 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, EntryPoint = "tcgetpgrp")]
     public static partial int ForegroundGroup(int terminal);
 
+    [LibraryImport(Library, EntryPoint = "setpgid")]
+    public static partial int SetGroup(int process, int group);
+
     [LibraryImport(Library, EntryPoint = "setsid")]
     public static partial int NewSession();
 

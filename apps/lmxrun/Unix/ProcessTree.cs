@@ -56,6 +56,15 @@ internal static class ProcessTree
         }
     }
 
+    /// <summary>The signals that a process has been sent and has not acted on. Null where the system does not tell.</summary>
+    public static ulong? PendingFor(int process)
+    {
+        const string Label = "ShdPnd:";
+        var lines = Encoding.Latin1.GetString(TryRead($"/proc/{process}/status") ?? []).Split('\n');
+        var line = Array.Find(lines, text => text.StartsWith(Label, StringComparison.Ordinal));
+        return line is null ? null : Convert.ToUInt64(line[Label.Length..].Trim(), 16);
+    }
+
     public static byte[]? TryRead(string path)
     {
         try

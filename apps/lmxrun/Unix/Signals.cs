@@ -21,6 +21,9 @@ internal static unsafe class Signals
 
     private static readonly bool IsLinux = OperatingSystem.IsLinux();
 
+    /// <summary>Those by which users and schedulers ask a job to end.</summary>
+    public static int[] Endings => [HangUp, Interrupt, Quit, Terminate];
+
     public static int Child => IsLinux ? 17 : 20;
 
     public static int Continue => IsLinux ? 18 : 19;
@@ -90,5 +93,14 @@ internal static unsafe class Signals
         _ = Libc.Raise(signal);
         BlockOnly(blocked);
         _ = Libc.SignalAction(signal, handler, null);
+    }
+
+    /// <summary>Ends this process as another has ended, without a core that would take the place of the other's.</summary>
+    public static void DieBy(int signal)
+    {
+        const int CoreSizeLimit = 4;
+        var none = stackalloc ulong[2];
+        _ = Libc.SetLimit(CoreSizeLimit, none);
+        Suffer(signal);
     }
 }

@@ -29,6 +29,16 @@ internal static unsafe class Spawner
     public static int Idler(string program, int streams) =>
         Start(program, RawStrings.Encode(Path.GetFileName(program)), variables: [], Signals.All, streams);
 
+    /// <summary>What ps and pkill go by. It is the program's file name until then.</summary>
+    public static void SetOwnName(string name)
+    {
+        const int SetName = 15;
+        if (OperatingSystem.IsLinux())
+        {
+            _ = Libc.Control(SetName, (nint)RawStrings.ToArray(RawStrings.Encode(name))[0]);
+        }
+    }
+
     private static int Start(string program, byte[][] line, byte[][] variables, IEnumerable<int> toBlock, int? streams = null)
     {
         var attributes = stackalloc long[4 * Signals.Words];

@@ -10,12 +10,10 @@ namespace Seatwarden.Apps.LmxRun.Unix;
 /// <param name="argumentCount">How many arguments Main was given.</param>
 internal sealed class Wrapper(int argumentCount) : IRole
 {
-    private const int CoreSizeLimit = 4;
-    private static readonly TimeSpan NudgeInterval = TimeSpan.FromSeconds(1);
-
     private readonly Inheritance _inherited = Inheritance.OfThisProcess();
     private readonly List<PosixSignalRegistration> _registrations = [];
     private GroupWitness? _witness;
+    private GroupAnchor? _anchor;
     private int _command;
 
     public int Run()
@@ -24,41 +22,23 @@ internal sealed class Wrapper(int argumentCount) : IRole
         Signals.Default(Signals.Child);
         var (near, far) = Descriptors.Pair();
         var link = new KeeperLink(near);
-        var own = RawStrings.Encode(Keeper.Flag, far.Invariant(), _inherited.Format());
-        var keeper = Spawner.Self(Keeper.Name, [.. own, .. RawStrings.Arguments[^argumentCount..]], _inherited.OwnVariables);
+        var own = RawStrings.Encode(Guard.Flag, Environment.ProcessId.Invariant(), far.Invariant(), _inherited.Format());
+        var guard = Spawner.Self(Guard.Name, [.. own, .. RawStrings.Arguments[^argumentCount..]], _inherited.OwnVariables);
         _ = Libc.Close(far);
 
         // The keeper has them now, and hands them to the command.
         Descriptors.LetGoOfAllButError();
-        using var nudge = new Timer(_ => KeepRunning(keeper), null, NudgeInterval, NudgeInterval);
-        var status = Follow(link, keeper);
+        var status = Follow(link, guard);
         _witness?.Dispose();
         if (status.FatalSignal is { } signal)
         {
-            DieBy(signal);
+            Signals.DieBy(signal);
         }
 
         return status.ExitCode;
     }
 
-    private static unsafe void DieBy(int signal)
-    {
-        // A core of ours would take the place of the command's.
-        var none = stackalloc ulong[2];
-        _ = Libc.SetLimit(CoreSizeLimit, none);
-        Signals.Suffer(signal);
-    }
-
-    // Were it stopped alone, the job would run on while its lease ran out.
-    private void KeepRunning(int keeper)
-    {
-        if (_command != 0 && ProcessTree.StateOf(keeper) == ProcessState.Stopped)
-        {
-            _ = Libc.Kill(keeper, Signals.Continue);
-        }
-    }
-
-    private WaitStatus Follow(KeeperLink link, int keeper)
+    private WaitStatus Follow(KeeperLink link, int guard)
     {
         WaitStatus? ofCommand = null;
         while (link.Receive() is var (word, value))
@@ -76,6 +56,9 @@ internal sealed class Wrapper(int argumentCount) : IRole
                     StopWithCommand(value);
                     link.Send(LinkWord.Running);
                     break;
+                case LinkWord.Paused:
+                    Anchor(isPaused: value != 0);
+                    break;
                 case LinkWord.Ended:
                     ofCommand = new(value);
                     break;
@@ -84,10 +67,11 @@ internal sealed class Wrapper(int argumentCount) : IRole
             }
         }
 
-        var ofKeeper = WaitStatus.Await(keeper)?.Status ?? new(RunCommand.NoLicense << 8);
+        // The guard ends as the keeper does.
+        var ofKeeper = WaitStatus.Await(guard)?.Status ?? new(RunCommand.NoLicense << 8);
         if (ofKeeper.FatalSignal is not null && ofCommand is null)
         {
-            // Its orphans have come to this process.
+            // If the guard was killed too, the orphans have come to this process.
             _witness?.Dispose();
             ProcessTree.KillAll();
             Messages.Tell("the command was ended, as the process that kept its seat was killed.");
@@ -118,6 +102,18 @@ internal sealed class Wrapper(int argumentCount) : IRole
         }
 
         Signals.BlockOnly(0);
+    }
+
+    private void Anchor(bool isPaused)
+    {
+        try
+        {
+            Interlocked.Exchange(ref _anchor, isPaused ? new GroupAnchor() : null)?.Dispose();
+        }
+        catch (IOException e)
+        {
+            Messages.Tell($"the paused job will end if its shell does. {e.Message}");
+        }
     }
 
     private void StopWithCommand(int signal)

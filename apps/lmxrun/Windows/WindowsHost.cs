@@ -15,6 +15,10 @@ internal sealed class WindowsHost : IJobHost
 
     private readonly CancellationTokenSource _abandoned = new();
     private readonly List<PosixSignalRegistration> _registrations = [];
+    private readonly Lock _gate = new();
+    private readonly WindowsPause _pause = new();
+    private JobObject? _job;
+    private bool _isPaused;
 
     public WindowsHost()
     {
@@ -45,7 +49,18 @@ internal sealed class WindowsHost : IJobHost
 
     public void Pause(bool isPaused)
     {
-        // Windows has no documented way to stop a process.
+        lock (_gate)
+        {
+            _isPaused = isPaused;
+            if (isPaused && _job is not null)
+            {
+                _pause.Hold(_job);
+            }
+            else
+            {
+                _pause.Release();
+            }
+        }
     }
 
     public async Task<int> RunAsync(string[] command, string licenseSource, CancellationToken unlicensed)
@@ -57,6 +72,12 @@ internal sealed class WindowsHost : IJobHost
             process.StartInfo = WindowsCommand.StartInfoOf(command);
             process.StartInfo.Environment["LMX_LICENSE_SOURCE"] = licenseSource;
             process.Start();
+            lock (_gate)
+            {
+                _job = job;
+                Pause(_isPaused);
+            }
+
             await process.WaitForExitAsync(unlicensed);
             while (job.Others().Count > 0)
             {

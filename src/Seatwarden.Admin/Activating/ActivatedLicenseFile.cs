@@ -1,3 +1,4 @@
+using Seatwarden.Client.Activating;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
@@ -24,7 +25,11 @@ internal static class ActivatedLicenseFile
                 + "Choose another file; asking for the license again uses up no activation.");
         }
 
-        if (File.Exists(path))
+        if (File.Exists(path) && IsFreeFor(license, path))
+        {
+            ActivatedFile.Replace(path, license);
+        }
+        else if (File.Exists(path))
         {
             AtomicFile.Replace(path, license);
         }

@@ -10,6 +10,8 @@ namespace Seatwarden.Admin.Activating;
 /// <summary>An activation as a person types it, on a command line or in a window.</summary>
 internal sealed record ActivationForm(string Url, string OrderId)
 {
+    public bool AllowPlainHttp { get; init; }
+
     public string? HostIds { get; init; }
 
     public string? ProxyHost { get; init; }
@@ -25,6 +27,7 @@ internal sealed record ActivationForm(string Url, string OrderId)
     {
         HostIds = string.IsNullOrWhiteSpace(HostIds) ? null : HostId.ParseList(HostIds),
         Proxy = Proxy(),
+        AllowPlainHttp = AllowPlainHttp,
     };
 
     /// <summary>Here the URL may be empty, since the file has one.</summary>
@@ -33,7 +36,8 @@ internal sealed record ActivationForm(string Url, string OrderId)
     {
         var url = Url.Length > 0 ? Url : LicenseDocument.Load(path).Origins.Select(origin => origin.Url).FirstOrDefault();
         var proxy = (this with { Url = url ?? "" }).Proxy();
-        var hasChanged = await Activation.RefreshFileAsync(path, new() { Url = url, Proxy = proxy }).ConfigureAwait(false);
+        var options = new RefreshOptions { Url = url, Proxy = proxy, AllowPlainHttp = AllowPlainHttp };
+        var hasChanged = await Activation.RefreshFileAsync(path, options).ConfigureAwait(false);
         var ends = LicenseDocument.Load(path).Features
             .GroupBy(feature => feature.End is { } end ? $"until {end.Iso()}" : "without an end", feature => feature.Name)
             .Select(same => $"{string.Join(", ", same.Distinct())} {same.Key}");

@@ -37,7 +37,7 @@ internal sealed record ServerFiles(ServerCredential Credential, string Configura
             return $"{credential} {configPath} is kept as it is.";
         }
 
-        AtomicFile.Write(configPath, Configuration, overwrite: false);
+        AtomicFile.Write(configPath, Configuration, overwrite: false, secret: true);
         var group = IsForHal ? $" Fill in the HAL_SERVER lines of {configPath}, and copy the three files to each server." : "";
         return $"{credential}{group} Start the server with: lmx-serv -config {configPath}";
     }

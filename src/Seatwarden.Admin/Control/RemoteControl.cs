@@ -6,7 +6,6 @@ using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Admin.Control;
 
@@ -14,8 +13,6 @@ namespace Seatwarden.Admin.Control;
 internal static class RemoteControl
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
-
-    private delegate Message ProvenRequest(byte[] key, byte[] nonce, byte[] certificate);
 
     /// <returns>What the server did.</returns>
     /// <exception cref="LicensingException">It refused, or could not be reached.</exception>
@@ -26,11 +23,9 @@ internal static class RemoteControl
         TimeSpan timeout,
         CancellationToken cancellation = default)
     {
-        var answer = await AskAsync(server, password, Request, timeout, cancellation).ConfigureAwait(false);
+        var request = new Message.Administer(command);
+        var answer = await AskAsync(server, password, request, timeout, cancellation).ConfigureAwait(false);
         return answer is Message.Done done ? Printable(done.Note) : throw Failure(server, answer);
-
-        Message Request(byte[] key, byte[] nonce, byte[] certificate) =>
-            new Message.Administer(command, AdminProof.Compute(key, nonce, certificate, command));
     }
 
     /// <inheritdoc cref="AskServingAsync"/>
@@ -61,13 +56,11 @@ internal static class RemoteControl
         TimeSpan timeout)
     {
         var never = CancellationToken.None;
-        return TalkAsync(server, timeout, ReadAsync, never);
+        return TalkAsync(server, password, timeout, ReadAsync, never);
 
         async Task<DemandReport> ReadAsync(RequestConnection connection)
         {
-            var first = password is null
-                ? await connection.AskAsync(question, never, Patience).ConfigureAwait(false)
-                : await AskAsync(connection, password, Proving(question), never).ConfigureAwait(false);
+            var first = await connection.AskAsync(question, never, Patience).ConfigureAwait(false);
             return first is Message.StatusPart
                 ? await JsonParts.ReadAsync(connection, first, DemandJson.Default.DemandReport, never).ConfigureAwait(false)
                 : throw Failure(server, first);
@@ -79,13 +72,13 @@ internal static class RemoteControl
     private static async Task<T> AskServingAsync<T>(ServerAddress server, string password, AdminRequest request, TimeSpan timeout)
         where T : Message
     {
-        var answer = await AskAsync(server, password, Proving(request), timeout, CancellationToken.None).ConfigureAwait(false);
+        var answer = await AskAsync(server, password, request, timeout, CancellationToken.None).ConfigureAwait(false);
         var others = (answer as Message.NotServing)?.Group.Select(ServerAddress.Parse).Where(other => other != server) ?? [];
         foreach (var other in others.TakeWhile(_ => answer is Message.NotServing))
         {
             try
             {
-                answer = await AskAsync(other, password, Proving(request), timeout, CancellationToken.None).ConfigureAwait(false);
+                answer = await AskAsync(other, password, request, timeout, CancellationToken.None).ConfigureAwait(false);
             }
             catch (LicensingException)
             {
@@ -99,29 +92,14 @@ internal static class RemoteControl
     private static Task<Message> AskAsync(
         ServerAddress server,
         string password,
-        ProvenRequest request,
+        Message request,
         TimeSpan timeout,
         CancellationToken cancellation) =>
-        TalkAsync(server, timeout, connection => AskAsync(connection, password, request, cancellation), cancellation);
-
-    private static async Task<Message> AskAsync(
-        RequestConnection connection,
-        string password,
-        ProvenRequest request,
-        CancellationToken cancellation)
-    {
-        var answer = await connection.AskAsync(new Message.GetChallenge(), cancellation).ConfigureAwait(false);
-        if (answer is not Message.Challenge(var salt, var nonce))
-        {
-            return answer;
-        }
-
-        var proven = request(AdminProof.DeriveKey(password, salt), nonce, connection.ServerCertificate);
-        return await connection.AskAsync(proven, cancellation, Patience).ConfigureAwait(false);
-    }
+        TalkAsync(server, password, timeout, connection => connection.AskAsync(request, cancellation, Patience), cancellation);
 
     private static async Task<T> TalkAsync<T>(
         ServerAddress server,
+        string? password,
         TimeSpan timeout,
         Func<RequestConnection, Task<T>> talk,
         CancellationToken cancellation)
@@ -130,6 +108,11 @@ internal static class RemoteControl
         {
             using var connection =
                 await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
+            if (password is not null)
+            {
+                await connection.LogInAsync(password, cancellation).ConfigureAwait(false);
+            }
+
             return await talk(connection).ConfigureAwait(false);
         }
         catch (ConnectionException e)
@@ -140,12 +123,6 @@ internal static class RemoteControl
         {
             throw new LicensingException(ReturnCode.NetworkError, $"{server}: The server's answer makes no sense.");
         }
-    }
-
-    private static ProvenRequest Proving(Message request)
-    {
-        var body = MessageCodec.BodyOf(request);
-        return (key, nonce, certificate) => new Message.Proven(body, AdminProof.Compute(key, nonce, certificate, body));
     }
 
     private static LicensingException Failure(ServerAddress server, Message answer) => answer switch

@@ -1,5 +1,7 @@
 using System.Text.Json;
+using Seatwarden.Admin.Control;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
@@ -13,24 +15,26 @@ internal static class ServerQuery
 
     /// <summary>
     /// Asks a server, and if it is a HAL member that stands by, the one that serves. Its answer must begin within the timeout.
+    /// The password is used only if the server leaves names out without it.
     /// </summary>
     public static async Task<NetworkStatus> ReadAsync(
         ServerAddress server,
         string? vendor,
         TimeSpan timeout,
-        TimeProvider? time = null)
+        TimeProvider? time = null,
+        string? password = null)
     {
         using var deadline = new CancellationTokenSource(timeout, time ?? TimeProvider.System);
         var path = server.ToString();
         try
         {
-            var status = await FetchAsync(server, timeout, deadline.Token).ConfigureAwait(false);
+            var status = await FetchAsync(server, password, timeout, deadline.Token).ConfigureAwait(false);
             if (status.Hal is { } group)
             {
                 path = string.Join(':', group.Members.Select(member => member.Address));
             }
 
-            status = await FollowReferralsAsync(status, timeout, deadline.Token).ConfigureAwait(false);
+            status = await FollowReferralsAsync(status, password, timeout, deadline.Token).ConfigureAwait(false);
             if (vendor is not null)
             {
                 status = OnlyOf(vendor, status);
@@ -58,13 +62,14 @@ internal static class ServerQuery
     // During a hand-over the one that is named may have just given way, or not have begun yet.
     private static async Task<ServerStatus> FollowReferralsAsync(
         ServerStatus status,
+        string? password,
         TimeSpan timeout,
         CancellationToken cancellation)
     {
         for (var referrals = 0; referrals < MaxReferrals && ReferralIn(status) is { } address; referrals++)
         {
             await Task.Delay(referrals * 50, cancellation).ConfigureAwait(false);
-            status = await FetchAsync(ServerAddress.Parse(address), timeout, cancellation).ConfigureAwait(false);
+            status = await FetchAsync(ServerAddress.Parse(address), password, timeout, cancellation).ConfigureAwait(false);
         }
 
         return status;
@@ -80,11 +85,28 @@ internal static class ServerQuery
         Denials = Array.FindAll(status.Denials, denial => Words.Same(denial.Vendor, vendor)),
     };
 
-    private static async Task<ServerStatus> FetchAsync(ServerAddress server, TimeSpan timeout, CancellationToken cancellation)
+    private static async Task<ServerStatus> FetchAsync(
+        ServerAddress server,
+        string? password,
+        TimeSpan timeout,
+        CancellationToken cancellation)
     {
         using var connection =
             await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
-        var answer = await connection.AskAsync(new Message.GetStatus(), cancellation).ConfigureAwait(false);
+        var status = await AskAsync(connection, cancellation).ConfigureAwait(false);
+        if (!status.NamesLeftOut || password is null)
+        {
+            return status;
+        }
+
+        await connection.LogInAsync(password, cancellation).ConfigureAwait(false);
+        return await AskAsync(connection, cancellation).ConfigureAwait(false);
+    }
+
+    private static async Task<ServerStatus> AskAsync(RequestConnection connection, CancellationToken cancellation)
+    {
+        var request = new Message.GetStatus(Machine.Current.User, Machine.Current.Host);
+        var answer = await connection.AskAsync(request, cancellation).ConfigureAwait(false);
 
         // Thousands of holders take long on a slow link, so from here on only a silence times out.
         var parts = JsonParts.ReadAsync(connection, answer, StatusJson.Default.ServerStatus, CancellationToken.None);

@@ -19,8 +19,8 @@ internal sealed class StoreQuery
     {
         _time = time;
         var directory = ClientStore.DefaultDirectory(Environment.GetEnvironmentVariable);
-        var files = Directory.Exists(directory) ? TextFile.FilesAt(directory, "*" + ClientStore.Extension) : [];
-        var vendors = files.Select(file => Path.GetFileNameWithoutExtension(file).ToUpperInvariant());
+        var files = Directory.Exists(directory) ? TextFile.FilesAt(directory, $"*{ClientStore.Extension}*") : [];
+        var vendors = files.Select(file => Path.GetFileName(file).Split(ClientStore.Extension)[0].ToUpperInvariant()).Distinct();
         foreach (var name in vendors.Where(name => vendor is null || Words.Same(name, vendor)))
         {
             try

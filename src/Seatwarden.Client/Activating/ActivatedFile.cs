@@ -1,3 +1,5 @@
+using System.Text;
+using System.Text.RegularExpressions;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
@@ -22,19 +24,6 @@ internal static class ActivatedFile
         return origin;
     }
 
-    /// <exception cref="LicensingException">Replacing it would lose something.</exception>
-    public static void CheckHasNoOthers(LicenseDocument document, LicenseOrigin origin, string path)
-    {
-        var others = document.Features.Where(feature => !origin.Has(feature)).Select(feature => feature.Name)
-            .Concat(document.Strays.Select(stray => stray.Name));
-        if (others.FirstOrDefault() is { } other)
-        {
-            throw new LicensingException(
-                ReturnCode.FileSaveError,
-                $"{path} also has {other}, which a refresh would lose. Move that to a file of its own.");
-        }
-    }
-
     /// <summary>Without the vendor's key, nobody can tell whether the application or the server would accept a new one.</summary>
     public static void CheckHasSameKey(LicenseOrigin before, LicenseDocument present, string path)
     {
@@ -47,17 +36,43 @@ internal static class ActivatedFile
         }
     }
 
-    /// <summary>The user's own comments stay.</summary>
+    /// <summary>Puts a license in the place of its earlier issue. All other text stays, whether or not it can be read.</summary>
     public static void Replace(string path, string license)
     {
-        var before = TextFile.Read(path);
-        var comments = before.Split('\n')
-            .Select(line => line.Trim())
-            .Where(line => line is ['#', ..] && !LicenseOrigin.IsLine(line));
-        var text = string.Concat(comments.Select(line => line + "\n")) + license;
-        if (text != before)
+        var before = TextFile.ReadMailed(path).WithoutMailQuoting().Text;
+        var lineages = LicenseDocument.Parse(license, path).Features.Select(feature => feature.Lineage).ToHashSet();
+        var origins = LicenseOrigin.AllIn(before);
+        var text = new StringBuilder();
+        var next = 0;
+        foreach (var (start, end) in new BlockScanner(before, firstLine: 1).Scan().Select(block => block.Span).Where(IsOwn))
         {
-            AtomicFile.Replace(path, text);
+            // The user's comments inside a block go in front of it.
+            text.Append(Gap(before[next..start], isFirst: next == 0)).Append(CommentsIn(before[start..end]));
+            text.Append(next == 0 ? license : "");
+            next = end;
         }
+
+        text.Append(Gap(before[next..], isFirst: next == 0)).Append(next == 0 ? $"\n{license}" : "");
+        if (text.ToString() != before)
+        {
+            AtomicFile.Replace(path, text.ToString());
+        }
+
+        bool IsOwn((int Start, int End) span) =>
+            LicenseDocument.Parse(before[span.Start..span.End], path).Features is [var feature]
+            && (lineages.Contains(feature.Lineage) || origins.Exists(origin => origin.Has(feature)));
     }
+
+    private static string Gap(string text, bool isFirst)
+    {
+        var lines = text.Split('\n').Where(line => !(line.TrimStart() is ['#', ..] && LicenseOrigin.IsLine(line)));
+        var kept = string.Join('\n', lines);
+        return isFirst ? kept : kept.TrimStart('\n');
+    }
+
+    private static string CommentsIn(string block) =>
+        string.Concat(Comment.Matches(block).Cast<Match>().Select(comment => $"{comment.Groups[1].Value}\n"));
+
+    // One that is outside quotes.
+    private static Regex Comment => field ??= new("(?m)^(?:(?:[^\"\n#]|\"[^\"\n]*\")*? )?(#.*)$");
 }

@@ -1,6 +1,7 @@
 using Seatwarden.Client.Activating;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Client;
@@ -12,13 +13,24 @@ public static class Activation
     /// <exception cref="LicensingException">
     /// With code 38, and whether the order, the proxy, the certificate or the network is at fault.
     /// </exception>
-    public static Task<string> ActivateAsync(ActivationRequest request, CancellationToken cancellationToken = default) =>
-        FetchAsync("Activate", request, cancellationToken);
+    public static async Task<string> ActivateAsync(ActivationRequest request, CancellationToken cancellationToken = default)
+    {
+        var license = await FetchAsync("Activate", request, cancellationToken).ConfigureAwait(false);
+        if (IsForThisMachine(request))
+        {
+            LicenseOrigin.AllIn(license).ForEach(Deactivations.OfThisMachine.Remove);
+        }
 
-    /// <summary>Frees a machine's activation, if the order allows it. The caller deletes the license file.</summary>
+        return license;
+    }
+
+    /// <summary>
+    /// Frees a machine's activation, if the order allows it. If that is this machine, the license stops working here: for this
+    /// user, and for all if this is root.
+    /// </summary>
     /// <exception cref="LicensingException">As for <see cref="ActivateAsync"/>.</exception>
     public static Task DeactivateAsync(ActivationRequest request, CancellationToken cancellationToken = default) =>
-        ActivationCall.SendAsync("Deactivate", request, cancellationToken);
+        GiveBackAsync(request, cancellationToken);
 
     /// <summary>Gets what an activated license has become, after a renewal or a change of its order.</summary>
     /// <param name="license">The whole text that an activation or a refresh gave.</param>
@@ -44,7 +56,6 @@ public static class Activation
     {
         var before = LicenseDocument.Parse(TextFile.ReadMailed(path), path);
         var origin = ActivatedFile.OriginOf(before, path);
-        ActivatedFile.CheckHasNoOthers(before, origin, path);
         var license = await FetchPresentAsync(origin, options ?? new(), cancellationToken).ConfigureAwait(false);
         var present = LicenseDocument.Parse(license, path);
         if (options?.Vendor is null)
@@ -53,9 +64,23 @@ public static class Activation
         }
 
         ActivatedFile.Replace(path, license);
-        return !TextsIn(before).SequenceEqual(TextsIn(present));
+        return !TextsOf(before.Features.Where(origin.Has)).SequenceEqual(TextsOf(present.Features));
 
-        static IEnumerable<string> TextsIn(LicenseDocument document) => document.Features.Select(feature => feature.ToString());
+        static IEnumerable<string> TextsOf(IEnumerable<Feature> features) => features.Select(feature => feature.ToString());
+    }
+
+    /// <returns>
+    /// What stands for the licenses that were given back, and whether they have stopped for all accounts. Null unless they were
+    /// this machine's.
+    /// </returns>
+    internal static async Task<(LicenseOrigin Origin, bool IsForAll)?> GiveBackAsync(
+        ActivationRequest request,
+        CancellationToken cancellation)
+    {
+        var answer = await ActivationCall.SendAsync("Deactivate", request, cancellation).ConfigureAwait(false);
+        return IsForThisMachine(request) && LicenseOrigin.AllIn(answer) is [var origin]
+            ? (origin, Deactivations.OfThisMachine.Add(origin))
+            : null;
     }
 
     internal static Task<string> FetchPresentAsync(LicenseOrigin origin, RefreshOptions options, CancellationToken cancellation)
@@ -65,9 +90,13 @@ public static class Activation
             Proxy = options.Proxy,
             Vendor = options.Vendor,
             Timeout = options.Timeout,
+            AllowPlainHttp = options.AllowPlainHttp || (origin.AllowsPlainHttp && (options.Url ?? origin.Url) == origin.Url),
         };
         return FetchAsync(ActivationXml.Refresh, request, cancellation);
     }
+
+    private static bool IsForThisMachine(ActivationRequest request) =>
+        request.HostIds?.Any(id => Machine.Current.Find(id.Type).Any(own => own.Id == id)) != false;
 
     private static async Task<string> FetchAsync(string operation, ActivationRequest request, CancellationToken cancellation)
     {
@@ -83,6 +112,9 @@ public static class Activation
             throw ActivationCall.Failure("service", $"what it sent is not a valid license. {flaw.Message}{hint}");
         }
 
-        return license + LicenseOrigin.UrlLine(new Uri(request.Url.Trim()).AbsoluteUri);
+        // Without a user and password, since a license is read by all.
+        var url = new UriBuilder(request.Url.Trim()) { UserName = "", Password = "" }.Uri;
+        var isPlain = url.Scheme == Uri.UriSchemeHttp && (request.AllowPlainHttp || !url.IsLoopback);
+        return license + LicenseOrigin.UrlLine(url.AbsoluteUri) + (isPlain ? LicenseOrigin.PlainHttpLine : "");
     }
 }

@@ -25,6 +25,9 @@ internal sealed class ActivationCall
 
     private bool IsPlainHttp => _url.Scheme == Uri.UriSchemeHttp;
 
+    private bool IsReadableOnNetwork =>
+        IsPlainHttp && !(_url.IsLoopback && Proxies.For(_url, _request.Proxy)?.IsLoopback != false);
+
     public static async Task<string> SendAsync(string operation, ActivationRequest request, CancellationToken cancellation)
     {
         if (!Uri.TryCreate(request.Url?.Trim(), UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
@@ -45,6 +48,14 @@ internal sealed class ActivationCall
 
     private async Task<string> PostAsync(string operation, CancellationToken cancellation)
     {
+        if (IsReadableOnNetwork && !_request.AllowPlainHttp && Environment.GetEnvironmentVariable("LMX_ALLOW_HTTP") != "1")
+        {
+            throw Failure(
+                "URL",
+                $"with http://, anybody on the way to {_url.Authority} could read the order's id and its keys, so nothing was "
+                + "sent. Use https://. If that network is safe, set LMX_ALLOW_HTTP=1, or give lmxendutil -allowhttp.");
+        }
+
         // A proxy may speak HTTPS itself, or ask for a digest of the password.
         if ((!IsPlainHttp || _via is not null) && !SystemTls.TryLoad())
         {

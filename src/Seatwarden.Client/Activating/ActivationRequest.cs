@@ -17,6 +17,12 @@ public sealed record ActivationRequest(string Url, string OrderId)
     /// <summary>If given, a license that this vendor did not sign is refused.</summary>
     public VendorKey? Vendor { get; init; }
 
+    /// <summary>
+    /// Allows an http:// URL of another machine, over which the order's id and a site's credential can be read. So does the
+    /// variable LMX_ALLOW_HTTP=1.
+    /// </summary>
+    public bool AllowPlainHttp { get; init; }
+
     /// <summary>How long to wait for the service.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(30);
 }

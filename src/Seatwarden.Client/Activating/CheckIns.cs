@@ -60,7 +60,7 @@ internal sealed class CheckIns(RefreshedCopies copies, TimeProvider time)
     }
 
     /// <param name="origin">The subscription.</param>
-    /// <param name="file">Is replaced too, if it can be and has nothing else.</param>
+    /// <param name="file">Is replaced too, if it can be.</param>
     /// <param name="vendor">Whose license it must be.</param>
     /// <param name="cancellation">Ends the wait.</param>
     /// <returns>The present license, or null if that is the one that it had.</returns>
@@ -100,9 +100,8 @@ internal sealed class CheckIns(RefreshedCopies copies, TimeProvider time)
     {
         try
         {
-            if (file is not null && LicenseDocument.Load(file) is { Origins: [var own] } onDisk && own.Token == origin.Token)
+            if (file is not null && LicenseDocument.Load(file) is { Origins: [var own] } && own.Token == origin.Token)
             {
-                ActivatedFile.CheckHasNoOthers(onDisk, own, file);
                 ActivatedFile.Replace(file, license);
             }
         }

@@ -15,6 +15,9 @@ public sealed record RefreshOptions
     /// <summary>If given, the license must be this vendor's. If not, a file is replaced only by one of the same key.</summary>
     public VendorKey? Vendor { get; init; }
 
+    /// <inheritdoc cref="ActivationRequest.AllowPlainHttp"/>
+    public bool AllowPlainHttp { get; init; }
+
     /// <inheritdoc cref="ActivationRequest.Timeout"/>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(30);
 }

@@ -14,7 +14,7 @@ internal sealed class RefreshedCopies(string directory)
     /// <summary>The document, with later issues in place of its own licenses.</summary>
     public LicenseDocument Apply(LicenseDocument document)
     {
-        foreach (var origin in document.Origins.Where(origin => origin.IsSubscription))
+        foreach (var origin in document.Origins.Where(origin => origin is { IsSubscription: true, IsDeactivated: false }))
         {
             if (Find(origin) is { Problems.Count: 0, Origins: [var later] } copy && later.Issue > origin.Issue)
             {

@@ -15,7 +15,7 @@ internal sealed class GracePeriods(ClientContext context)
 
     /// <summary>Starts a grace period, or joins the one that is running.</summary>
     /// <exception cref="LicensingException">There is none to be had.</exception>
-    public SeatBasis Begin(WantedSeats wanted, bool dryRun)
+    public SeatBasis Begin(WantedSeats wanted, bool dryRun, bool isCheckout)
     {
         var signed = Find(context.Store.Read(), wanted.Feature)?.Ticket ?? [];
         var (_, licenses) = TicketValidator.Open(context, signed, TicketKind.Grace, wanted, dryRun);
@@ -46,7 +46,11 @@ internal sealed class GracePeriods(ClientContext context)
                     + $"The next can begin at {context.Local(next)}, after a checkout from the server.");
             }
 
-            return new SeatBasis(LicenseSource.Grace, context.Store.Location, licenses, record.Until);
+            var use = new GraceUse(Guid.NewGuid(), signed, wanted.Count, context.Settings.Project, now, isCheckout);
+            return new SeatBasis(LicenseSource.Grace, context.Store.Location, licenses, record.Until)
+            {
+                Meter = new(context.Store.Grace, use, context.Time),
+            };
         });
     }
 

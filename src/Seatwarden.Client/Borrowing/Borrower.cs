@@ -62,25 +62,11 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
 
         foreach (var unfinished in records)
         {
-            await SettleAsync(unfinished, search.Cancellation).ConfigureAwait(false);
+            var present = await FollowMoveAsync(unfinished, search).ConfigureAwait(false);
+            await SettleAsync(present, search.Cancellation).ConfigureAwait(false);
         }
 
-        var addresses = await servers.AddressesAsync(search).ConfigureAwait(false);
-        await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
-        {
-            try
-            {
-                return await session.Licenses
-                    .AskAsync(search, wanted => BorrowFromAsync(session, wanted, hours, search.Cancellation))
-                    .ConfigureAwait(false);
-            }
-            catch (LicensingException e) when (e.Code != ReturnCode.FileSaveError)
-            {
-                ServerFinder.Note(search, session, e.Error);
-            }
-        }
-
-        return null;
+        return await AskInTurnAsync(search, hours).ConfigureAwait(false);
     }
 
     public async Task ReturnAsync(Search search)
@@ -94,7 +80,8 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         using var alone = context.Store.LockBorrow(feature, exclusive: true) ?? throw InUse(feature);
         foreach (var record in Enumerable.Reverse(Records(search)))
         {
-            if (await SettleAsync(record, search.Cancellation).ConfigureAwait(false) is { } failure)
+            var present = await FollowMoveAsync(record, search).ConfigureAwait(false);
+            if (await SettleAsync(present, search.Cancellation).ConfigureAwait(false) is { } failure)
             {
                 throw new LicensingException(ReturnCode.BorrowReturnError, failure);
             }
@@ -105,10 +92,91 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         ReturnCode.BorrowReturnError,
         $"A running application is using the borrowed {feature}. Close it, then return the borrow.");
 
+    // Any server would confirm the return, also another one that has taken the lender's address.
+    private static async Task RefuseOtherServerAsync(
+        ServerSession session,
+        BorrowRecord record,
+        Message.Described served,
+        CancellationToken cancellation)
+    {
+        try
+        {
+            await session.AskAsync<Message.Done>(new Message.FindBorrow(record.Id), cancellation).ConfigureAwait(false);
+        }
+        catch (LicensingException e) when (e.Code == ReturnCode.NotImplemented || (e.Code == ReturnCode.NotBorrowed && HasIt()))
+        {
+            // It is too old to tell, or serves that very license and has lost its state.
+        }
+
+        bool HasIt() => served.Licenses.Contains(Ticket.Read(record.Ticket, vendor: null).Licenses[0]);
+    }
+
     private List<BorrowRecord> Records(Search search) =>
         context.Store.Read().Borrows.FindAll(record => search.Wants(record.Feature) && !HasEnded(record));
 
     private bool HasEnded(BorrowRecord record) => context.TimeLeftOf(record) <= TimeSpan.Zero;
+
+    private async Task<DateTimeOffset?> AskInTurnAsync(Search search, int hours)
+    {
+        List<ServerSession> uncounted = [];
+        var addresses = await servers.AddressesAsync(search).ConfigureAwait(false);
+        await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
+        {
+            var isTentative = addresses.Except(session.Servers).Any();
+            if (await AskAsync(session, search, hours, isTentative).ConfigureAwait(false) is { } until)
+            {
+                return until;
+            }
+
+            if (isTentative && !ServerErrors.IsSilence(search.Reports.LastOrDefault()?.Error))
+            {
+                uncounted.Add(session);
+            }
+        }
+
+        return await ServerFinder.AskFinallyAsync(uncounted, search, (session, again) => AskAsync(session, again, hours))
+            .ConfigureAwait(false);
+    }
+
+    private async Task<DateTimeOffset?> AskAsync(ServerSession session, Search search, int hours, bool isTentative = false)
+    {
+        try
+        {
+            return await session.Licenses.AskAsync(search, BorrowSeatsAsync).ConfigureAwait(false);
+        }
+        catch (LicensingException e) when (e.Code != ReturnCode.FileSaveError)
+        {
+            ServerFinder.Note(search, session, e.Error);
+            return null;
+        }
+
+        Task<DateTimeOffset> BorrowSeatsAsync(WantedSeats wanted)
+        {
+            var request = new Message.Borrow(ServerSession.NewToken(), wanted, hours) { IsTentative = isTentative };
+            return BorrowFromAsync(session, request, search.Cancellation);
+        }
+    }
+
+    /// <summary>The lender may have another address by now. It is the server of the search path that knows the borrow.</summary>
+    private async Task<BorrowRecord> FollowMoveAsync(BorrowRecord record, Search search)
+    {
+        var unreported = search.Branch(onQueued: _ => { }, search.Cancellation);
+        var addresses = await servers.AddressesAsync(unreported).ConfigureAwait(false);
+        if (!addresses.Except(ServerAddress.ParseGroup(record.Servers)).Any())
+        {
+            return record;
+        }
+
+        await foreach (var session in servers.ConnectInOrderAsync(addresses, unreported).ConfigureAwait(false))
+        {
+            if (await session.Borrows.ClaimAsync(record).ConfigureAwait(false) is { } moved)
+            {
+                return moved;
+            }
+        }
+
+        return record;
+    }
 
     /// <summary>Looks at the uses too, since the store's own lock means nothing on some file systems.</summary>
     private void MakeUnusable(BorrowRecord record)
@@ -124,15 +192,15 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
 
     private async Task<DateTimeOffset> BorrowFromAsync(
         ServerSession session,
-        WantedSeats wanted,
-        int hours,
+        Message.Borrow request,
         CancellationToken cancellation)
     {
-        var length = TimeSpan.FromHours(Math.Min(hours, LongestBorrowHours));
+        var wanted = request.Wanted;
+        var length = TimeSpan.FromHours(Math.Min(request.Hours, LongestBorrowHours));
         var record = new BorrowRecord
         {
             Feature = wanted.Feature,
-            Id = ServerSession.NewToken(),
+            Id = request.Id,
             Servers = [.. session.Servers.Select(server => server.ToString())],
             Until = context.Now + length,
             SteadyUntil = new(context.Options.Machine.Boot(), context.Time.Steady() + length),
@@ -141,7 +209,6 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         Message.Lent lent;
         try
         {
-            var request = new Message.Borrow(record.Id, wanted, hours);
             lent = await session.AskAsync<Message.Lent>(request, cancellation).ConfigureAwait(false);
         }
         catch (LicensingException e) when (!ServerErrors.IsSilence(e.Error) || e.Code == ReturnCode.ServerNotInUse)
@@ -189,9 +256,11 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         {
             // A round trip first, so that a server that is out of reach costs nobody the borrow.
             await session.ConnectAsync(cancellation).ConfigureAwait(false);
-            await session.AskAsync<Message.Described>(new Message.Describe(record.Feature), cancellation).ConfigureAwait(false);
+            var served = await session.AskAsync<Message.Described>(new Message.Describe(record.Feature), cancellation)
+                .ConfigureAwait(false);
             if (record.State == BorrowState.Active)
             {
+                await RefuseOtherServerAsync(session, record, served, cancellation).ConfigureAwait(false);
                 MakeUnusable(record);
                 outcome = "The borrow can no longer be used here, and stays taken on the server until you return it again.";
             }

@@ -42,7 +42,21 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
     {
         var content = context.Store.ReadOrEmpty();
         var returns = content.Returned.Where(IsWorthTelling).Select(record => TellAsync(new Message.Return(record.Id)));
-        return Task.WhenAll([.. returns, .. ActiveIn(content).Select(ShowOneAsync)]);
+        var ofOthers = content.Borrows.Where(record => HasTimeLeft(record) && !IsWorthTelling(record)).Select(ClaimAsync);
+        return Task.WhenAll([.. returns, .. ActiveIn(content).Select(ShowOneAsync), .. ofOthers]);
+    }
+
+    /// <returns>The record with this server's addresses, as it is now stored too; null unless this server has lent it.</returns>
+    public async Task<BorrowRecord?> ClaimAsync(BorrowRecord record)
+    {
+        if (await TellAsync(new Message.FindBorrow(record.Id)).ConfigureAwait(false) is not null)
+        {
+            return null;
+        }
+
+        string[] addresses = [.. session.Servers.Select(server => server.ToString())];
+        context.Store.TryChange(content => content.Borrows.Find(known => known.Id == record.Id)?.Servers = addresses);
+        return record with { Servers = addresses };
     }
 
     private static void Void(StoreContent content, BorrowRecord record)
@@ -97,7 +111,7 @@ internal sealed class BorrowReminders(ClientContext context, ServerSession sessi
         catch (Exception e) when (e is LicensingException or ObjectDisposedException)
         {
             // A server that did not hear it is told again with the next reminder.
-            return (e as LicensingException)?.Code;
+            return (e as LicensingException)?.Code ?? ReturnCode.NetworkError;
         }
     }
 }

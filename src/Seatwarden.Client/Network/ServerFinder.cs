@@ -27,6 +27,27 @@ internal sealed class ServerFinder(ClientContext context)
         return search.Pass(Source, session.Place, error);
     }
 
+    /// <summary>
+    /// For servers that have refused a tentative request, when nothing else has served it. Only now is the job refused, and they
+    /// count and log that when they are asked once more.
+    /// </summary>
+    public static async Task<T?> AskFinallyAsync<T>(
+        List<ServerSession> sessions,
+        Search search,
+        Func<ServerSession, Search, Task<T?>> ask)
+    {
+        var unreported = search.Branch(onQueued: _ => { }, search.Cancellation);
+        foreach (var session in sessions)
+        {
+            if (await ask(session, unreported).ConfigureAwait(false) is { } granted)
+            {
+                return granted;
+            }
+        }
+
+        return default;
+    }
+
     public async ValueTask<List<ServerAddress>> AddressesAsync(Search search)
     {
         var (preset, user) = (context.Settings.PresetPath, context.Settings.UserPath);

@@ -55,7 +55,7 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
     private async Task<T> AfterTellingAsync<T>(Func<Task<T>> ask)
     {
         // First, so that a user who restarts a crashed application finds its seat free.
-        var telling = Task.WhenAll(session.EndDeadSessionsAsync(), session.Borrows.ShowIfDueAsync());
+        var telling = Task.WhenAll(session.EndDeadSessionsAsync(), session.Borrows.ShowIfDueAsync(), session.Grace.SendAsync());
         try
         {
             return await ask().ConfigureAwait(false);

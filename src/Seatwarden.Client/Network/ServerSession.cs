@@ -30,12 +30,18 @@ internal sealed class ServerSession
         _records = new SessionRecords(context.Store.Sessions, token, context.Time);
         Licenses = new ServerLicenses(this, context.Validator);
         Borrows = new BorrowReminders(context, this);
+        Grace = new GraceReports(context, this);
         Session.Reconnected += () => Task.Run(Borrows.ShowAsync);
     }
 
     public ServerLicenses Licenses { get; }
 
     public BorrowReminders Borrows { get; }
+
+    public GraceReports Grace { get; }
+
+    /// <summary>That of the server's credential. Null until there has been a connection.</summary>
+    public string? Site => Session.Site;
 
     public ServerAddress[] Servers => Session.Servers.All;
 
@@ -135,6 +141,7 @@ internal sealed class ServerSession
         catch when (!checkout.Granted.IsFaulted)
         {
             // It may be granted this very moment, so say that we want none of it.
+            checkout.IsGivenUp = true;
             await CheckinAsync(checkout, 0).ConfigureAwait(false);
             throw;
         }
@@ -142,6 +149,8 @@ internal sealed class ServerSession
 
     public async Task CloseAsync()
     {
+        // For a job that has gone on under GRACE, and has its seats back.
+        await (IsConnected ? Grace.SendAsync() : Task.CompletedTask).ConfigureAwait(false);
         var outcome = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
         lock (_gate)
         {

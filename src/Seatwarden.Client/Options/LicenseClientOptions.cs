@@ -63,6 +63,12 @@ public sealed record LicenseClientOptions(VendorKey Vendor)
     /// <summary>While it says so, no heartbeat is sent, as if the process were stopped. It must not block.</summary>
     internal Func<bool> IsSuspended { get; init; } = () => false;
 
+    /// <summary>Whether work goes on for a moment after a lease has ended, so that the server must keep the seats.</summary>
+    internal bool TidiesUp { get; init; }
+
+    /// <summary>Whether work stands still without its seat. A lost seat is then queued for, and not billed meanwhile.</summary>
+    internal bool PausesWhenLost { get; init; }
+
     internal Machine Machine { get; init; } = Machine.Current;
 
     internal Func<string, string?> Variables { get; init; } = Environment.GetEnvironmentVariable;

@@ -34,7 +34,7 @@ internal sealed class OpenSeats
         {
             if (!IsClosed)
             {
-                _timer ??= Time.CreateTimer(_ => CheckExpiries(), null, Interval, Interval);
+                _timer ??= Time.CreateTimer(_ => OwnThread.RunQuietly(CheckExpiries), null, Interval, Interval);
                 _seats.Add(seat);
                 if (seat.IsRunningOut)
                 {

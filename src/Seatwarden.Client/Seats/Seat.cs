@@ -26,6 +26,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
         _basis = basis.Begun(openSeats.Time);
         _count = count;
         _release = release;
+        basis.Meter?.Note(count);
     }
 
     /// <summary>Something happened to this seat. Raised in order, on a thread of the SDK's own.</summary>
@@ -109,6 +110,9 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     /// <summary>Whether it ends by itself at a known time.</summary>
     internal bool IsRunningOut => _basis is { IsHeld: true, Deadline: not null };
 
+    /// <summary>It goes back before the application has seen it, and so is not billed.</summary>
+    internal bool IsSpare { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
+
     internal Action? IdleChanged { get; init; }
 
     internal TimeSpan? IdleFor
@@ -143,9 +147,19 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     {
         lock (_openSeats.Gate)
         {
+            var before = _basis.Meter;
             _basis = change(_basis).Begun(_openSeats.Time);
+            if (before != _basis.Meter)
+            {
+                before?.Note(0);
+            }
+
+            _basis.Meter?.Note(_basis.IsHeld ? _count : 0);
         }
     }
+
+    /// <inheritdoc cref="Store.GraceMeter.Discard"/>
+    internal void DiscardGraceUse() => _basis.Meter?.Discard();
 
     internal void Report(
         SeatEventKind kind,
@@ -173,6 +187,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
         lock (_openSeats.Gate)
         {
             var basis = _basis;
+            basis.Meter?.Note(_count);
             if (basis.IsHeld && basis.Deadline <= _openSeats.Time.Steady())
             {
                 var message = $"The {basis.Source.ToString().ToLowerInvariant()} period of {Feature.Name} is over.";
@@ -205,6 +220,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     private Task Release(int remaining)
     {
         _count = remaining;
+        _basis.Meter?.Note(remaining);
         if (remaining == 0)
         {
             _openSeats.Remove(this);

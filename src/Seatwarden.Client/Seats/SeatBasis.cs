@@ -1,4 +1,5 @@
 using Seatwarden.Client.Leases;
+using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Time;
 
@@ -23,6 +24,9 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
 
     /// <summary>For a borrow: null while its ticket is good. Any process of this user may hear that it is void.</summary>
     public Func<string?>? WhyVoid { get; init; }
+
+    /// <summary>For a grace period, whose use the server does not see.</summary>
+    public GraceMeter? Meter { get; init; }
 
     public SeatBasis Begun(TimeProvider time) =>
         Until is { } until && Deadline is null ? this with { Deadline = time.Steady() + (until - time.GetUtcNow()) } : this;

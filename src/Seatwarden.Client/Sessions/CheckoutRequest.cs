@@ -10,6 +10,9 @@ internal sealed record CheckoutRequest(WantedSeats Wanted, CheckoutMode Mode, Ac
 {
     public Guid[] Reservations { get; init; } = [];
 
+    /// <inheritdoc cref="Message.Checkout.IsTentative"/>
+    public bool IsTentative { get; init; }
+
     public IfUsable? Condition { get; init; }
 }
 

@@ -59,6 +59,9 @@ internal sealed class ClientSession : IDialOwner
     /// <summary>Any thread may read it.</summary>
     public bool HasBeenConnected => _latest is not null;
 
+    /// <summary>Any thread may read it.</summary>
+    public string? Site => _latest?.Line.Site;
+
     private bool NeedsServer => !_pending.IsEmpty || _awaitingConnection.Count > 0;
 
     private SessionConnection? Connection => (_state as Connected)?.Connection ?? (_state as OutOfTouch)?.Silent;
@@ -81,7 +84,8 @@ internal sealed class ClientSession : IDialOwner
     public void Close(TaskCompletionSource<bool> outcome)
     {
         var goodbye = new PendingRequest(new Message.Goodbye());
-        var serverMayKeepSeats = (!_pending.IsEmpty || _pending.HasRefusedCheckin) && (HasBeenConnected || _early.MayStand);
+        var mayHaveSeats = !_pending.IsEmpty || _pending.HasRefusedCheckin || _pending.HasBeenRemoved;
+        var serverMayKeepSeats = mayHaveSeats && (HasBeenConnected || _early.MayStand);
         _pending.Abandon();
         if (serverMayKeepSeats)
         {

@@ -26,6 +26,9 @@ internal interface IServerConnection
     /// <summary>Its two ends as this machine sees them, once it is open.</summary>
     string Route { get; }
 
+    /// <summary>That of the server's credential, once it is open.</summary>
+    string? Site { get; }
+
     void Send(Message message);
 
     /// <summary>Ends it in a way that says nothing about this process.</summary>

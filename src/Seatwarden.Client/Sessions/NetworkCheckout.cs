@@ -47,6 +47,12 @@ internal sealed class NetworkCheckout(
 
     public byte[] GraceTicket => _grant?.Message.GraceTicket ?? [];
 
+    /// <summary>Whether the application has ever had its seats.</summary>
+    public bool WasHandedOver => _grant is { Seat.IsSpare: false } && !IsGivenUp;
+
+    /// <summary>Set by the application's thread, before the check-in, when it no longer takes a grant.</summary>
+    public bool IsGivenUp { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
+
     public bool IsLostOnServer => Phase is CheckoutPhase.InGrace or CheckoutPhase.Lost;
 
     /// <summary>The lease that it is held on, if it is.</summary>
@@ -67,13 +73,18 @@ internal sealed class NetworkCheckout(
     public Message Request =>
         Condition is { } condition ? new Message.CheckoutIfUsable(condition.Client, Checkout) { Number = Number } : Checkout;
 
-    private Message.Checkout Checkout =>
-        new(asked.Wanted with { Count = Count }, Mode) { Number = Number, Reservations = asked.Reservations };
+    private Message.Checkout Checkout => new(asked.Wanted with { Count = Count }, Mode)
+    {
+        Number = Number,
+        Reservations = asked.Reservations,
+        IsTentative = asked.IsTentative && _grant is null,
+    };
 
     private CheckoutMode Mode => (_grant, IsReclaiming) switch
     {
         (null, _) => asked.Mode,
         (_, true) => CheckoutMode.Queue,
+        _ when IsLostOnServer && context.Options.PausesWhenLost => CheckoutMode.Queue,
         _ => CheckoutMode.Now,
     };
 
@@ -198,6 +209,7 @@ internal sealed class NetworkCheckout(
         _underReview = null;
         if (isHeld && _grant is { } grant)
         {
+            grant.Seat.DiscardGraceUse();
             Hold(grant with { Grantor = grantor });
         }
         else if (Lease is not null)
@@ -330,7 +342,7 @@ internal sealed class NetworkCheckout(
         {
             try
             {
-                var period = _grace.Begin(wanted, dryRun: false);
+                var period = _grace.Begin(wanted, dryRun: false, isCheckout: false);
                 var until = context.Local(period.Until.GetValueOrDefault());
                 var message = $"{grant.Grantor.Place} cannot be reached. {Feature} goes on under GRACE until {until}.";
                 return () => IfInGrace(() => grant.Seat.Report(SeatEventKind.Grace, message, _ => period));

@@ -10,12 +10,16 @@ namespace Seatwarden.Client.Sessions;
 /// </summary>
 internal sealed class PendingRequests
 {
+    /// <summary>So that a Hello stays within its limit.</summary>
+    private const int MostNeverHeld = 1000;
+
     /// <summary>The server's count of idle time is a little ahead, at most.</summary>
     private static readonly TimeSpan RecallTolerance = TimeSpan.FromSeconds(2);
 
     private readonly Dictionary<long, NetworkCheckout> _checkouts = [];
     private readonly Dictionary<long, PendingRequest> _requests = [];
     private readonly SortedSet<long> _unsent = [];
+    private readonly HashSet<long> _neverHeld = [];
     private List<NetworkCheckout> _retaking = [];
 
     public long LastNumber { get; private set; }
@@ -25,6 +29,9 @@ internal sealed class PendingRequests
     /// <summary>The server could not store it. It tries again, but forgets to if it is restarted.</summary>
     public bool HasRefusedCheckin { get; private set; }
 
+    /// <summary>The server may then keep the seats for the time to tidy up, unless it hears that the job is over.</summary>
+    public bool HasBeenRemoved { get; private set; }
+
     public bool HasSeatsOrPlaces => _checkouts.Values.Any(checkout => checkout.Phase != CheckoutPhase.Asking);
 
     public IReadOnlyCollection<NetworkCheckout> Checkouts => _checkouts.Values;
@@ -32,6 +39,11 @@ internal sealed class PendingRequests
     public Holding[] Holdings => [.. _checkouts.Select(pair => new Holding(pair.Key, pair.Value.Count))];
 
     public long[] Held => [.. NumbersOf(checkout => checkout.Lease is { IsOver: false })];
+
+    public long[] Lost => [.. NumbersOf(checkout => checkout.Phase == CheckoutPhase.Lost)];
+
+    /// <summary>Given up before the application had their seats, and not yet known to the server as such.</summary>
+    public long[] NeverHeld => [.. _neverHeld.Take(MostNeverHeld)];
 
     public long NextNumber() => ++LastNumber;
 
@@ -92,9 +104,7 @@ internal sealed class PendingRequests
             return Task.CompletedTask;
         }
 
-        var request = new PendingRequest(new Message.Checkin(checkout.Number, remaining));
-        Add(request);
-        return request.Answer;
+        return AddCheckin(checkout, remaining).Answer;
     }
 
     public void NoteIdleChange(NetworkCheckout checkout)
@@ -135,6 +145,7 @@ internal sealed class PendingRequests
     /// <summary>A new connection. Only what its Hello listed can be judged by its Welcome.</summary>
     public void Resume(Greeting greeting, Grantor grantor)
     {
+        _neverHeld.ExceptWith(greeting.Hello.Details.NeverHeld);
         var held = greeting.Welcome.Held.Select(holding => holding.Seat).ToHashSet();
         foreach (var (number, listed) in greeting.Hello.Keep)
         {
@@ -145,7 +156,7 @@ internal sealed class PendingRequests
             var remaining = checkout?.Count ?? 0;
             if (remaining < listed)
             {
-                Add(new PendingRequest(new Message.Checkin(number, remaining)));
+                Add(new PendingRequest(new Message.Checkin(number, remaining) { WasNeverHeld = _neverHeld.Contains(number) }));
             }
         }
 
@@ -166,6 +177,11 @@ internal sealed class PendingRequests
         if (_requests.GetValueOrDefault(message.Number) is { } request)
         {
             HasRefusedCheckin |= request.Message is Message.Checkin && message is Message.Refused;
+            if (request.Message is Message.Checkin answered)
+            {
+                _neverHeld.Remove(answered.Seat);
+            }
+
             Forget(message.Number);
             request.Finish(message);
             return;
@@ -187,8 +203,10 @@ internal sealed class PendingRequests
                 _unsent.Add(message.Number);
                 break;
             case Message.Granted granted:
+                // A grant from the queue is billed only if the server hears from us after it.
+                var hasWaited = checkout.Phase == CheckoutPhase.Queued;
                 checkout.OnGranted(granted, grantor, onObjection: error => Refuse(checkout, error, mayStand: true));
-                if (checkout.IdleFor is not null)
+                if (checkout.IdleFor is not null || hasWaited)
                 {
                     TellIdle(checkout);
                 }
@@ -255,12 +273,12 @@ internal sealed class PendingRequests
 
     private void Refuse(NetworkCheckout checkout, LicenseError error, bool mayStand)
     {
-        var number = checkout.Number;
+        HasBeenRemoved |= error.Code == ReturnCode.UserRemoved;
         checkout.OnRefused(error);
         var isOver = checkout.Phase == CheckoutPhase.Over;
         if (isOver || mayStand)
         {
-            Forget(number);
+            Forget(checkout.Number);
         }
 
         if (!mayStand)
@@ -268,13 +286,26 @@ internal sealed class PendingRequests
             return;
         }
 
-        Add(new PendingRequest(new Message.Checkin(number, 0)));
+        AddCheckin(checkout, remaining: 0);
         if (!isOver)
         {
             // Under a new number, or that check-in could arrive late and free it once restored. It waits for a heartbeat.
             Add(checkout);
             _unsent.Remove(checkout.Number);
         }
+    }
+
+    private PendingRequest AddCheckin(NetworkCheckout checkout, int remaining)
+    {
+        if (!checkout.WasHandedOver)
+        {
+            _neverHeld.Add(checkout.Number);
+        }
+
+        var checkin = new Message.Checkin(checkout.Number, remaining) { WasNeverHeld = !checkout.WasHandedOver };
+        var request = new PendingRequest(checkin);
+        Add(request);
+        return request;
     }
 
     private void GiveBack(NetworkCheckout checkout)

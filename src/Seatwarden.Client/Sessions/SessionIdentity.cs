@@ -37,6 +37,9 @@ internal sealed class SessionIdentity(ClientContext context, Guid token)
             Receipt = _receipt,
             Held = pending.Held,
             FullHost = _fullHost,
+            NeverHeld = pending.NeverHeld,
+            Paused = context.Options.PausesWhenLost ? pending.Lost : [],
+            TidiesUp = context.Options.TidiesUp,
         },
     };
 }

@@ -24,6 +24,8 @@ internal sealed class SocketConnection(
 
     public string Route { get; private set; } = "";
 
+    public string? Site => _line?.Site;
+
     /// <summary>Its await goes on within a call of the session thread's.</summary>
     public async Task ConnectAsync(HostNames names, string boot)
     {

@@ -1,5 +1,6 @@
 using System.Net.Sockets;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Tls;
@@ -41,6 +42,8 @@ internal sealed class TlsLine : IPolled
         _tls = TlsEngine.Connect(_handshake);
         SendWhatFits();
     }
+
+    public string? Site => _handshake.ServerCertificate is { } shown ? ServerCredential.SiteOf(shown.RawData) : null;
 
     public bool WantsToRead => !_hasEnded;
 

@@ -44,6 +44,7 @@ internal static class FirstGrant
         {
             if (await wait.ConfigureAwait(false) is { } spare)
             {
+                spare.IsSpare = true;
                 await spare.DisposeAsync().ConfigureAwait(false);
             }
         }

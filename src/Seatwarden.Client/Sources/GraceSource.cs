@@ -27,7 +27,7 @@ internal sealed class GraceSource(ClientContext context, GracePeriods periods) :
 
         try
         {
-            var basis = periods.Begin(search.Wanted, search.DryRun);
+            var basis = periods.Begin(search.Wanted, search.DryRun, isCheckout: true);
             var until = context.Local(basis.Until.GetValueOrDefault());
             return new(search.Offer(Source, $"until {until}", () => new Seat(context.Seats, basis, search.Wanted.Count)));
         }

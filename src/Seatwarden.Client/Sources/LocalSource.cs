@@ -49,7 +49,7 @@ internal sealed class LocalSource(ClientContext context, Subscriptions subscript
     {
         if (SearchPath.HasFileMark(file) || Path.Exists(file))
         {
-            return LicenseDocument.Load(file);
+            return SharedLoads.Load(file);
         }
 
         var example = SearchPath.AsServer(file) is { } server ? $": {server}" : " or @host";

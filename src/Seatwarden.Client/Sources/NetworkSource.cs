@@ -50,20 +50,30 @@ internal sealed class NetworkSource(
 
         // One that is slow to answer is passed over, so none is asked for a seat before it has answered.
         List<Func<Search, Task<Seat?>>> waits = [];
+        List<ServerSession> uncounted = [];
         await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
         {
-            if (await AskAsync(session, search, mode).ConfigureAwait(false) is { } seat)
+            var isTentative = mode == CheckoutMode.Now && (queue || addresses.Except(session.Servers).Any());
+            if (await AskAsync(session, search, mode, isTentative).ConfigureAwait(false) is { } seat)
             {
                 return seat;
             }
 
-            if (queue && mode == CheckoutMode.Now && search.Reports[^1].Error?.Code == ReturnCode.NotEnoughLicenses)
+            var refusal = search.Reports.LastOrDefault()?.Error;
+            if (queue && mode == CheckoutMode.Now && refusal?.Code is (ReturnCode.NotEnoughLicenses or ReturnCode.ServerBusy))
             {
                 waits.Add(branch => AskAsync(session, branch, CheckoutMode.Queue));
             }
+            else if (isTentative && !ServerErrors.IsSilence(refusal))
+            {
+                uncounted.Add(session);
+            }
         }
 
-        return waits.Count == 0 ? null : await FirstGrant.AwaitAsync(search, waits).ConfigureAwait(false);
+        return waits.Count > 0
+            ? await FirstGrant.AwaitAsync(search, waits).ConfigureAwait(false)
+            : await ServerFinder.AskFinallyAsync(uncounted, search, (session, again) => AskAsync(session, again, mode))
+                .ConfigureAwait(false);
     }
 
     /// <summary>The licenses of all servers that answer, as far as this client could use them today.</summary>
@@ -141,11 +151,12 @@ internal sealed class NetworkSource(
         return null;
     }
 
-    private async Task<Seat?> AskAsync(ServerSession session, Search search, CheckoutMode mode)
+    private async Task<Seat?> AskAsync(ServerSession session, Search search, CheckoutMode mode, bool isTentative = false)
     {
         var request = new CheckoutRequest(search.Wanted, mode, search.Options.OnQueued)
         {
             Reservations = context.Settings.Reservations,
+            IsTentative = isTentative,
         };
         try
         {

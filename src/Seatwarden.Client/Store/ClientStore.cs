@@ -18,12 +18,22 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
     private const int Format = 1;
 
     private readonly Lazy<byte[]> _binding = new(machine.Binding);
+    private readonly string _usual = Path.Combine(directory, vendor.ToLowerInvariant() + Extension);
+    private volatile string? _settled;
 
-    public string Location { get; } = Path.Combine(directory, vendor.ToLowerInvariant() + Extension);
+    /// <summary>The first machine that writes in a home directory has the usual name, and each other adds its own mark.</summary>
+    public string Location => _settled ?? FindLocation();
+
+    public GraceLog Grace => new($"{Location}.grace");
 
     public byte[] Binding => _binding.Value;
 
     public SessionDirectory Sessions => field ??= new(directory, vendor, machine);
+
+    private string Mark => Convert.ToHexStringLower(Hashes.Sha256(Binding), 0, 6);
+
+    // It tells a store that is another machine's from one that was edited, which no seal can.
+    private string OwnerFile => $"{_usual}.owner";
 
     public static string DefaultDirectory(Func<string, string?> variables)
     {
@@ -32,7 +42,7 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
     }
 
     /// <exception cref="LicensingException">It is unreadable, edited, somebody else's or too new.</exception>
-    public StoreContent Read() => File.Exists(Location) ? Parse(ReadText()) : new();
+    public StoreContent Read() => Location is var file && File.Exists(file) ? Parse(ReadText(file)) : new();
 
     public StoreContent ReadOrEmpty()
     {
@@ -56,11 +66,16 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
             return change(Read());
         }
 
-        using var alone = Lock(Location + ".lock", exclusive: true, TimeSpan.FromSeconds(30))
+        using var alone = Lock(_usual + ".lock", exclusive: true, TimeSpan.FromSeconds(30))
             ?? throw new LicensingException(ReturnCode.FileSaveError, $"{Location} stays locked by another process.");
         var content = Read();
         var result = change(content);
         var json = JsonSerializer.Serialize(content, StoreJson.Default.StoreContent);
+        if (Location == _usual && !(File.Exists(_usual) && File.Exists(OwnerFile)))
+        {
+            AtomicFile.Write(OwnerFile, Mark, overwrite: true, secret: true);
+        }
+
         AtomicFile.Write(Location, Seal(json), overwrite: true, secret: true);
         return result;
     }
@@ -102,7 +117,7 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
         if (lines[0].StartsWith(Header, StringComparison.Ordinal)
             && Numbers.TryParse(lines[0].AsSpan(Header.Length), 0, int.MaxValue, out var format))
         {
-            StoredFormat.RefuseNewer(Location, format, Format);
+            StoredFormat.RefuseNewer(_settled ?? _usual, format, Format);
         }
 
         if (lines is [_, _, var json] && Seal(json) == text && Deserialize(json) is { } content && content.IsSound())
@@ -112,8 +127,7 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
 
         throw new LicensingException(
             ReturnCode.FileReadError,
-            $"{Location} was edited, damaged or made on another machine or by another user, so nothing in it counts. "
-            + "Move it away to borrow again.");
+            $"{_settled ?? _usual} was edited or damaged, so nothing in it counts. Move it away to borrow again.");
     }
 
     private static StoreContent? Deserialize(string json)
@@ -143,11 +157,56 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
         }
     }
 
-    private string ReadText()
+    private string FindLocation()
+    {
+        if (!Directory.Exists(directory))
+        {
+            return _usual;
+        }
+
+        var marked = $"{_usual}-{Mark}";
+        if (!File.Exists(marked) && !File.Exists(_usual))
+        {
+            return _usual;
+        }
+
+        return _settled = !File.Exists(marked) && IsUsualOwn() ? _usual : marked;
+    }
+
+    private bool IsUsualOwn()
     {
         try
         {
-            return TextFile.Read(Location);
+            Parse(ReadText(_usual));
+            return true;
+        }
+        catch (LicensingException e)
+        {
+            return File.Exists(OwnerFile) ? IsOwner() : e.Code == ReturnCode.NewerFormat || !LooksWhole();
+        }
+
+        bool IsOwner() => TryRead(OwnerFile) is not { } owner || owner == Mark;
+
+        bool LooksWhole() => TryRead(_usual)?.Split('\n', 3) is [_, _, var json] && Deserialize(json) is not null;
+    }
+
+    private static string? TryRead(string file)
+    {
+        try
+        {
+            return TextFile.Read(file);
+        }
+        catch (LicensingException)
+        {
+            return null;
+        }
+    }
+
+    private static string ReadText(string file)
+    {
+        try
+        {
+            return TextFile.Read(file);
         }
         catch (LicensingException e)
         {

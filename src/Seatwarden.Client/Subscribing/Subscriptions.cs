@@ -1,5 +1,6 @@
 using Seatwarden.Client.Activating;
 using Seatwarden.Client.Context;
+using Seatwarden.Client.Threads;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
@@ -30,7 +31,8 @@ internal sealed class Subscriptions : IDisposable
 
     public bool IsEmpty => _timer is null;
 
-    public LicenseDocument Latest(LicenseDocument document) => _copies.Apply(document);
+    public LicenseDocument Latest(LicenseDocument document) =>
+        new Deactivations(_context.Options.Machine, _context.Options.Variables).Apply(_copies.Apply(document));
 
     public void Watch(LicenseDocument document)
     {
@@ -95,7 +97,7 @@ internal sealed class Subscriptions : IDisposable
 
             if (!_closed.IsCancellationRequested)
             {
-                _timer ??= _context.Time.CreateTimer(_ => BeginDue(), null, Interval, Interval);
+                _timer ??= _context.Time.CreateTimer(_ => OwnThread.RunQuietly(BeginDue), null, Interval, Interval);
                 BeginDue();
             }
         }

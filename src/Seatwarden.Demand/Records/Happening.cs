@@ -21,6 +21,8 @@ internal enum HappeningKind : byte
     Retried,
     /// <summary>The seats in use, or the feature's capacity, changed.</summary>
     Level,
+    /// <summary>Seats that the levels have, and that turned out not to be in use.</summary>
+    Unused,
 }
 
 /// <summary>One fact about one feature. Times are in milliseconds.</summary>

@@ -13,12 +13,27 @@ internal sealed class LevelTally(Period period)
     private readonly long[] _timeAtSmall = new long[4096];
     private readonly Dictionary<long, long> _timeAtLarge = [];
     private readonly (long Time, double SeatTime, long Peak)[] _week = new (long, double, long)[HoursInWeek];
+    private readonly PriorityQueue<long, long> _changesOfUnused = new();
+    private long _unused;
     private long _since = long.MaxValue;
     private long _used;
     private long _capacity;
     private long _timeFull;
     private int _hour;
     private long _hourEnd;
+
+    /// <summary>Takes the seats that were not in use after all out of the levels. It must come before those.</summary>
+    public void Subtract(ReadOnlySpan<Happening> requests)
+    {
+        foreach (ref readonly var request in requests)
+        {
+            if (request.Kind == HappeningKind.Unused)
+            {
+                _changesOfUnused.Enqueue(request.Seats, request.Time);
+                _changesOfUnused.Enqueue(-request.Seats, request.End);
+            }
+        }
+    }
 
     public void Add(ReadOnlySpan<Happening> levels)
     {
@@ -56,11 +71,18 @@ internal sealed class LevelTally(Period period)
                 EnterHour();
             }
 
-            var span = Math.Min(time, _hourEnd) - _since;
+            long next;
+            while (_changesOfUnused.TryPeek(out _, out next) && next <= _since)
+            {
+                _unused += _changesOfUnused.Dequeue();
+            }
+
+            var span = Math.Min(Math.Min(time, _hourEnd), _changesOfUnused.Count > 0 ? next : time) - _since;
+            var used = Math.Max(0, _used - _unused);
             ref var hour = ref _week[_hour];
-            hour = (hour.Time + span, hour.SeatTime + ((double)span * _used), Math.Max(hour.Peak, _used));
-            TimeAt(_used) += span;
-            _timeFull += _used >= _capacity && _used > 0 ? span : 0;
+            hour = (hour.Time + span, hour.SeatTime + ((double)span * used), Math.Max(hour.Peak, used));
+            TimeAt(used) += span;
+            _timeFull += used >= _capacity && used > 0 ? span : 0;
             _since += span;
         }
     }

@@ -26,7 +26,7 @@ internal sealed class Replay(Period period, int seats, long usualLength)
     {
         foreach (ref readonly var happening in happenings)
         {
-            if (happening.Kind is HappeningKind.Retried or HappeningKind.Barred)
+            if (happening.Kind is HappeningKind.Retried or HappeningKind.Barred or HappeningKind.Unused)
             {
                 continue;
             }

@@ -41,8 +41,12 @@ internal sealed class Reporter(SqliteConnection? file, IEnumerable<DemandRecord>
         var reader = new DemandReader(file, feature, others);
         var levels = new LevelTally(period);
         var requests = new RequestTally(period);
+        reader.ReadRequests(period.From, period.To, happenings =>
+        {
+            requests.Add(happenings);
+            levels.Subtract(happenings);
+        });
         reader.ReadLevels(period.From, period.To, levels.Add);
-        reader.ReadRequests(period.From, period.To, requests.Add);
         var replay = seats is { } tried ? new Replay(period, tried, requests.MeanLength ?? LengthWithoutCheckouts) : null;
         if (replay is not null)
         {

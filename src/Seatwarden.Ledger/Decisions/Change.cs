@@ -9,14 +9,15 @@ namespace Seatwarden.Ledger.Decisions;
 /// <param name="Before">The entry before, unless it is new.</param>
 /// <param name="After">The entry after, unless it is gone.</param>
 /// <param name="Levels">
-/// For each of the entry's claims, that feature's seats in use afterwards and how many are above the soft limit.
+/// For each of the entry's claims, that feature's seats in use afterwards, how many are above the soft limit, and by how many
+/// the former rose.
 /// </param>
 /// <param name="Dismissal">What to tell a dismissed waiter.</param>
 internal sealed record Change(
     LedgerEvent Event,
     Entry? Before,
     Entry? After,
-    (long Used, long Above)[] Levels,
+    (long Used, long Above, long Rise)[] Levels,
     Refusal? Dismissal)
 {
     /// <summary>The ledger's own bookkeeping, which means nothing to a client, the log or a bill.</summary>

@@ -33,10 +33,19 @@ internal static class Checkins
         }
     }
 
-    public static void Remove(WorkingState working, Entry entry, DateTimeOffset now)
+    public static void Remove(WorkingState working, Entry entry, TimeSpan timeToTidyUp, DateTimeOffset now)
     {
-        GiveBack(working, [(entry, 0)], Cause.Removed, now);
+        End(working, entry, Cause.Removed, now, checkins: [(entry, 0)], timeToTidyUp);
         working.Open(entry with { Kind = EntryKind.Removed, Claims = [], Since = now, Until = now + RemovalMemory }, now);
+    }
+
+    /// <summary>For a session that has said Goodbye, so that its job is over.</summary>
+    public static void EndTidyingUp(WorkingState working, Guid session, DateTimeOffset now)
+    {
+        for (var id = FirstForTidyingUp(session); working.State.Find(id) is { } hold; id = id with { Number = id.Number + 1 })
+        {
+            End(working, hold, Cause.Expired, now, checkins: []);
+        }
     }
 
     /// <summary>For a borrow or a reservation.</summary>
@@ -74,7 +83,28 @@ internal static class Checkins
         }
     }
 
-    private static void End(WorkingState working, Entry entry, Cause cause, DateTimeOffset now, (Entry, int)[] checkins)
+    // Holds for tidying up are numbered from here, where no other entry of the session is, so that they can be found.
+    private static EntryId FirstForTidyingUp(Guid session) => new(session, int.MinValue * (long)int.MaxValue);
+
+    private static void HoldForTidyingUp(WorkingState working, Entry seat, Claim claim, DateTimeOffset now, TimeSpan duration)
+    {
+        var id = FirstForTidyingUp(seat.Id.Session);
+        while (working.State.Find(id) is not null)
+        {
+            id = id with { Number = id.Number + 1 };
+        }
+
+        var hold = new Entry(id, EntryKind.Hold, seat.Who, seat.Wanted, seat.Count * claim.PerUnit, [], now);
+        working.Open(hold with { Claims = [claim with { PerUnit = 1 }], Until = now + duration }, now);
+    }
+
+    private static void End(
+        WorkingState working,
+        Entry entry,
+        Cause cause,
+        DateTimeOffset now,
+        (Entry, int)[] checkins,
+        TimeSpan timeToTidyUp = default)
     {
         working.Reduce(entry.Id, 0, cause, now);
         if (entry.Kind == EntryKind.IdlePlace)
@@ -90,6 +120,10 @@ internal static class Checkins
             {
                 var seats = entry.Count * claim.PerUnit;
                 working.OpenFor(entry, EntryKind.Hold, seats, claim with { PerUnit = 1 }, now, TimeSpan.FromMinutes(minutes));
+            }
+            else if (timeToTidyUp > TimeSpan.Zero)
+            {
+                HoldForTidyingUp(working, entry, claim, now, timeToTidyUp);
             }
             else if (LeavesPlaceUnkept(working, claim))
             {

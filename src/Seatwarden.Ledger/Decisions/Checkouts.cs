@@ -9,8 +9,6 @@ namespace Seatwarden.Ledger.Decisions;
 /// <summary>Decides whether a checkout or a borrow is granted, queued or refused.</summary>
 internal static class Checkouts
 {
-    public const int MaxEntries = 500_000;
-    public const int MaxWaiters = 50_000;
     public const int MaxEntriesPerSession = 4096;
 
     public static readonly Refusal Removal =
@@ -21,6 +19,11 @@ internal static class Checkouts
 
     public static readonly Refusal Return =
         new(RefusalKind.Removed, ReturnCode.UserRemoved, "This borrow has been returned.");
+
+    private static readonly Refusal QueueIsFull = new(
+        RefusalKind.Busy,
+        ReturnCode.ServerBusy,
+        $"The queue is at its limit of {FairLimits.MaxWaiters} waiters, and those who have most places in it give way.");
 
     /// <param name="working">The ledger's state.</param>
     /// <param name="request">The entry to be, without claims.</param>
@@ -38,9 +41,11 @@ internal static class Checkouts
                 return Repeat(repeated);
         }
 
-        if (IsAtLimit(state, request))
+        if (IsAtLimit(state, request) || !working.Limits.HasEntryFor(request.Who))
         {
-            return Busy($"One client may have {MaxEntriesPerSession} checkouts at a time, and the server {MaxEntries} in all.");
+            return Busy(
+                $"One client may have {MaxEntriesPerSession} checkouts at a time, and the server {FairLimits.MaxEntries} in all. "
+                + "The last of those are kept for users who have few.");
         }
 
         var plan = working.PlanFor(request);
@@ -61,7 +66,7 @@ internal static class Checkouts
     };
 
     public static bool IsAtLimit(LedgerState state, Entry request) =>
-        state.CountOf(request.Id.Session) >= MaxEntriesPerSession || state.Entries.Count - state.Returned.Count >= MaxEntries;
+        state.CountOf(request.Id.Session) >= MaxEntriesPerSession || FairLimits.FreeEntries(state) <= 0;
 
     public static Entry Grant(WorkingState working, Entry request, Plan plan)
     {
@@ -107,9 +112,14 @@ internal static class Checkouts
             return Outcome.Refused(never);
         }
 
-        if (working.Queues.Count >= MaxWaiters)
+        if (working.Queues.Count >= FairLimits.MaxWaiters)
         {
-            return Busy($"The queue is at its limit of {MaxWaiters} waiters.");
+            if (working.Limits.WaiterToGiveWayTo(request.Who) is not { } other)
+            {
+                return Outcome.Refused(QueueIsFull);
+            }
+
+            working.Reduce(other.Id, 0, Cause.Dismissed, request.Since, QueueIsFull);
         }
 
         var waiter = working.Open(request with { Kind = EntryKind.Waiting }, request.Since);

@@ -44,7 +44,7 @@ internal sealed class RecallPlanner : IDisposable
         }
     }
 
-    private List<Entry> Needed { get; } = [];
+    public List<Entry> Needed { get; } = [];
 
     private int Served { get; set; }
 

@@ -42,7 +42,11 @@ internal abstract record Request
     /// </summary>
     public sealed record Release(Guid Session, Cause Cause, IReadOnlyDictionary<long, int>? Keep = null) : Request;
 
-    public sealed record Remove(EntryId Id) : Request;
+    /// <summary>A job that is given time to tidy up leaves a hold for so long, or until its session ends.</summary>
+    public sealed record Remove(EntryId Id, TimeSpan TimeToTidyUp = default) : Request;
+
+    /// <summary>Ends a seat and begins it anew, as its job has stood still. Nobody can take it in between.</summary>
+    public sealed record Resume(EntryId Id) : Request;
 
     /// <summary>Lets time pass: ends what is due, and looks at the queue again on a new day.</summary>
     public sealed record Tick : Request;

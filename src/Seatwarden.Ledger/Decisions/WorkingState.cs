@@ -21,6 +21,7 @@ internal sealed class WorkingState
         Counts = new SeatCounts(catalog);
         Queues = new WaitQueues(catalog, state, Counts);
         WaitingHolders = new WaitingHolders(state);
+        Limits = new FairLimits(state);
         _uncommitted = [.. uncommitted];
         foreach (var entry in state.Entries)
         {
@@ -37,6 +38,8 @@ internal sealed class WorkingState
     public WaitQueues Queues { get; }
 
     public WaitingHolders WaitingHolders { get; }
+
+    public FairLimits Limits { get; }
 
     public IReadOnlyList<Change> Uncommitted => _uncommitted;
 
@@ -76,13 +79,18 @@ internal sealed class WorkingState
     private Change Apply(LedgerEvent decision, DateTimeOffset now, Refusal? dismissal)
     {
         var (before, after) = State.Apply(decision);
-        Follow(before, after);
         var claims = (after ?? before)?.Claims ?? [];
-        var levels = new (long, long)[claims.Length];
+        var levels = new (long Used, long Above, long Rise)[claims.Length];
+        for (var i = 0; i < claims.Length; i++)
+        {
+            levels[i].Used = Counts.Of(claims[i].FeatureKey).Used;
+        }
+
+        Follow(before, after);
         for (var i = 0; i < claims.Length; i++)
         {
             var counts = Counts.Of(claims[i].FeatureKey);
-            levels[i] = (counts.Used, counts.AboveSoftLimit(now.Day()));
+            levels[i] = (counts.Used, counts.AboveSoftLimit(now.Day()), counts.Used - levels[i].Used);
         }
 
         _uncommitted.Add(new Change(decision, before, after, levels, dismissal));
@@ -93,6 +101,7 @@ internal sealed class WorkingState
     {
         Counts.Replace(before, after);
         Queues.Replace(before, after);
+        Limits.Replace(before, after);
         if (before is { NeedsSession: true } && Queues.Stalled.Count > 0 && WaitingHolders.Sessions.Contains(before.Id.Session))
         {
             // Until the next look, as its own seats may be what has stalled anybody.

@@ -58,6 +58,11 @@ internal sealed class Planner
 
     private Plan Find()
     {
+        if (_catalog.Closure is { } why && !IsHolder)
+        {
+            return new(new(RefusalKind.Busy, why), [], []);
+        }
+
         var need = new Need(_request.Wanted.FeatureKey, _request.Wanted.Version, PerUnit: 1, Parent: null, Next: null);
         var plan = Meet(need) ? new Plan(null, [.. _claims], WhatRemainsOfHolds()) : new Plan(_refusal, [], []);
         _trial.TakeBack();

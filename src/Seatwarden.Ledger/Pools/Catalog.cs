@@ -50,6 +50,9 @@ internal sealed class Catalog
     /// <summary>Licenses whose next issue is not overdue before a day.</summary>
     public IReadOnlyList<(string UniqueId, DateOnly Until)> SelfRenewing { get; init; } = [];
 
+    /// <summary>Why nothing new is granted, if the rules may not be those that the administrator means.</summary>
+    public LicenseError? Closure { get; init; }
+
     public List<UnusedLicense> Unused { get; } = [];
 
     public List<string> Warnings { get; } = [];
@@ -79,9 +82,11 @@ internal sealed class Catalog
         .Select(named => named.ToArray());
 
     /// <summary>The same files on another day.</summary>
-    public Catalog On(DateOnly day) => day == Day ? this : new(Loaded, _rules, day) { SelfRenewing = SelfRenewing };
+    public Catalog On(DateOnly day) => day == Day ? this : Copy(_rules, day, Closure);
 
-    public Catalog With(IReadOnlyList<Rule> rules) => new(Loaded, rules, Day) { SelfRenewing = SelfRenewing };
+    public Catalog With(IReadOnlyList<Rule> rules) => Copy(rules, Day, Closure);
+
+    public Catalog ClosedBy(LicenseError why) => Copy(_rules, Day, why);
 
     public ServedFeature? Find(string key) => _features.GetValueOrDefault(key);
 
@@ -107,6 +112,14 @@ internal sealed class Catalog
 
         return feature;
     }
+
+    /// <summary>The rules that a request for the feature may meet, as far as they name groups of the operating system.</summary>
+    public List<FeatureRules> RulesWithSystemGroups(string featureKey) => Find(featureKey) is { } feature
+        ? [.. Reach(feature).Select(reached => reached.Rules).Where(rules => rules.WithSystemGroups.Length > 0)]
+        : [];
+
+    private Catalog Copy(IReadOnlyList<Rule> rules, DateOnly day, LicenseError? closure) =>
+        new(Loaded, rules, day) { SelfRenewing = SelfRenewing, Closure = closure };
 
     private void JoinFamilies()
     {

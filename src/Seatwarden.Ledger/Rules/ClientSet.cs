@@ -28,6 +28,10 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
     /// <summary>Whether it takes the address to tell who is in it.</summary>
     public bool GoesByAddress => goesBy.HasFlag(ClientTraits.Address) && !IsEveryone;
 
+    public bool GoesByUser => goesBy.HasFlag(ClientTraits.User);
+
+    public bool GoesByHost => goesBy.HasFlag(ClientTraits.Host);
+
     private ClientTraits GoesBy => goesBy;
 
     /// <summary>Its single items, where a range may have an end in each of two and lie in neither.</summary>

@@ -26,6 +26,7 @@ internal sealed class FeatureRules
         BorrowHours = MostSpecific(RuleKind.BorrowLimitHours);
         IdleMinutes = MostSpecific(RuleKind.IdleTimeout)?.Count;
         FastQueue = Of(RuleKind.FastQueue).Length > 0;
+        WithSystemGroups = [.. all.Where(rule => rule.SystemGroups.Count > 0 && rule.AppliesTo(feature))];
 
         Rule[] Of(params RuleKind[] kinds) => [.. all.Where(rule => kinds.Contains(rule.Kind) && rule.AppliesTo(feature))];
 
@@ -51,6 +52,9 @@ internal sealed class FeatureRules
 
     public bool FastQueue { get; }
 
+    /// <summary>The lines that name a group of the operating system.</summary>
+    public Rule[] WithSystemGroups { get; }
+
     /// <summary>The lines that would be a checkout's first match, if it came from the right address.</summary>
     public IEnumerable<Rule> HingingOnAddress(Requester who) =>
         from list in (Rule[][])[_access, .. _limitsByKind, Reservations]
@@ -71,6 +75,22 @@ internal sealed class FeatureRules
     public Rule? Access(Requester who) => FirstMatch(_access, who);
 
     public Rule? Denial(Requester who) => Access(who) is { Kind: RuleKind.Deny } rule ? rule : null;
+
+    /// <summary>For an asker whose host or address may be unknown: whether it could be on a machine that is denied.</summary>
+    public bool MayDeny(Requester asker)
+    {
+        var lacksAddress = asker.Address.Equals(Requester.Unknown.Address);
+        return Array.Find(_access, rule => rule.Clients.Contains(asker) || (rule.Denies && IsUndecided(rule.Clients)))
+            is { Kind: RuleKind.Deny };
+
+        bool IsUndecided(ClientSet clients) =>
+            (asker.Host.Length == 0 && clients.GoesByHost) || (lacksAddress && clients.GoesByAddress);
+    }
+
+    public bool DeniesEveryUserOn(Requester machine) => Array.Find(
+        _access,
+        rule => rule.Clients.Contains(machine with { User = "" }) || rule is { Kind: RuleKind.Allow, Clients.GoesByUser: true })
+        is { Kind: RuleKind.Deny };
 
     public Rule? BorrowDenial(Requester who) =>
         FirstMatch(_borrowAccess, who) is { Kind: RuleKind.DenyBorrow } rule ? rule : null;

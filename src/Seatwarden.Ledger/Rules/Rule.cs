@@ -49,6 +49,8 @@ internal sealed class Rule(RuleKind kind, string? feature, string location)
     /// <summary>Whether it lets clients in or keeps them out.</summary>
     public bool IsAboutAccess => kind is RuleKind.Allow or RuleKind.Deny or RuleKind.AllowBorrow or RuleKind.DenyBorrow;
 
+    public bool Denies => kind is RuleKind.Deny or RuleKind.DenyBorrow;
+
     public bool AppliesTo(string featureName) => feature is null || Words.Same(feature, featureName);
 
     public Rule WithMembers(IReadOnlyDictionary<string, string[]> membersOf) => SystemGroups.Count == 0
@@ -58,6 +60,7 @@ internal sealed class Rule(RuleKind kind, string? feature, string location)
             Clients = ClientSet.AnyOf([Clients, ClientSet.OfUsers([.. SystemGroups.SelectMany(group => membersOf[group])])]),
             Names = Names,
             NamesGroups = NamesGroups,
+            SystemGroups = SystemGroups,
             Count = Count,
         };
 }

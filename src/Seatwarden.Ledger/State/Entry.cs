@@ -55,6 +55,9 @@ internal sealed record Requester(string User, string Host, IPAddress Address, st
     /// <summary>The name with its domain, if <see cref="Host"/> has none and the client knows it.</summary>
     public string FullHost { get; init; } = "";
 
+    /// <summary>Whether it works on for a moment after its lease, for which a restarted server must allow too.</summary>
+    public bool TidiesUp { get; init; }
+
     public string LongestHost => FullHost.Length > 0 ? FullHost : Host;
 
     /// <summary>Whether an administrator who types that name means this client's host.</summary>

@@ -10,6 +10,8 @@ internal static class EventCodec
     private const byte OpenedTag = 1;
     private const byte ReducedTag = 2;
     private const byte RetimedTag = 3;
+    private const int FrozenFlag = 1;
+    private const int TidiesUpFlag = 2;
 
     public static void Write(BinaryWriter writer, LedgerEvent change)
     {
@@ -62,18 +64,23 @@ internal static class EventCodec
         writer.Write(entry.Who.FullHost);
         writer.Write7BitEncodedInt64(entry.Waited.Ticks);
         writer.WriteOptional(entry.Wanted.Reservation);
-        writer.Write(entry.IsFrozen);
+        writer.Write((byte)((entry.IsFrozen ? FrozenFlag : 0) | (entry.Who.TidiesUp ? TidiesUpFlag : 0)));
     }
 
     public static Entry ReadEntry(BinaryReader reader)
     {
         var entry = ReadUpToEnd(reader);
+        var machine = reader.ReadString();
+        var fullHost = reader.ReadString();
+        var waited = new TimeSpan(reader.Read7BitEncodedInt64());
+        var reservation = reader.ReadOptionalGuid();
+        var flags = reader.ReadByte();
         return entry with
         {
-            Who = entry.Who with { Machine = reader.ReadString(), FullHost = reader.ReadString() },
-            Waited = new TimeSpan(reader.Read7BitEncodedInt64()),
-            Wanted = entry.Wanted with { Reservation = reader.ReadOptionalGuid() },
-            IsFrozen = reader.ReadBoolean(),
+            Who = entry.Who with { Machine = machine, FullHost = fullHost, TidiesUp = (flags & TidiesUpFlag) != 0 },
+            Waited = waited,
+            Wanted = entry.Wanted with { Reservation = reservation },
+            IsFrozen = (flags & FrozenFlag) != 0,
         };
     }
 

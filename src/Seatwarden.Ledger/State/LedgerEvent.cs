@@ -38,7 +38,7 @@ internal abstract record LedgerEvent
 
     public sealed record Opened(Entry Entry) : LedgerEvent;
 
-    /// <summary>An entry's times have changed, and nothing that a client, the log or a bill would notice.</summary>
+    /// <summary>An entry's times or pools have changed, and nothing that the log or a bill would notice.</summary>
     public sealed record Retimed(Entry Entry) : LedgerEvent;
 
     /// <summary>With nothing remaining, the entry is gone.</summary>

@@ -61,6 +61,42 @@ internal static class PrivateFiles
 #endif
     }
 
+    /// <summary>On Unix, whatever the umask has made of a file or directory.</summary>
+    public static void LetAllRead(string path)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            const UnixFileMode Read = UnixFileMode.GroupRead | UnixFileMode.OtherRead;
+            var enter = Directory.Exists(path) ? UnixFileMode.GroupExecute | UnixFileMode.OtherExecute : UnixFileMode.None;
+            File.SetUnixFileMode(path, File.GetUnixFileMode(path) | Read | enter);
+        }
+    }
+
+#if NET
+    /// <summary>Whether every account of a Unix system may open it. What only a group may open is so on purpose.</summary>
+    public static bool IsOpenToAll(string path) =>
+        !OperatingSystem.IsWindows() && (new FileInfo(path).UnixFileMode is not (UnixFileMode)(-1) and var mode)
+        && (mode & (UnixFileMode.OtherRead | UnixFileMode.OtherWrite)) != 0;
+
+    /// <summary>Makes a file or directory private that is open to all. A device, or what is another account's, stays.</summary>
+    public static void CloseToOthers(string path)
+    {
+        try
+        {
+            var real = Path.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path : "/dev/";
+            var isDevice = Path.GetFullPath(real).Split('/') is ["", "dev" or "proc", not "shm", ..];
+            if (!OperatingSystem.IsWindows() && !isDevice && IsOpenToAll(real))
+            {
+                File.SetUnixFileMode(real, File.GetUnixFileMode(real) & ReadWriteEnter);
+            }
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            // Its owner alone can change that.
+        }
+    }
+#endif
+
     /// <summary>Whether a directory is no link, and only its owner can use it.</summary>
     [UnsupportedOSPlatform("windows")]
     public static bool IsPrivateDirectory(string path) =>

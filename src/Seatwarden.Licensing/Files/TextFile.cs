@@ -70,7 +70,7 @@ internal static class TextFile
 
     private static ReadOnlySpan<byte> ReadToEnd(Stream file, string path)
     {
-        using var content = new MemoryStream();
+        using var content = new MemoryStream(file.CanSeek ? (int)Math.Min(file.Length, MaxBytes) : 0);
         Span<byte> chunk = stackalloc byte[8192];
         // Counted while reading, as a pipe or device has no length.
         for (var read = file.Read(chunk); read > 0; read = file.Read(chunk))

@@ -12,6 +12,9 @@ internal sealed record RawBlock(string Name, int Line, List<RawDirective> Direct
 
     /// <summary>Whether other text stands before it on its line: a mail's prose, or an attempt at a comment.</summary>
     public bool FollowsText { get; init; }
+
+    /// <summary>Where it stands in the text.</summary>
+    public (int Start, int End) Span { get; set; }
 }
 
 /// <summary>Finds the FEATURE blocks in normalised text and cuts them into directives. It knows no directive but KEY.</summary>
@@ -63,6 +66,7 @@ internal sealed class BlockScanner(string text, int firstLine)
             }
 
             ReadBody(block);
+            block.Span = (found.Index, _at);
             yield return block;
         }
     }

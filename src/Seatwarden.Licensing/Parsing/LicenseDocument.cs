@@ -11,6 +11,9 @@ internal sealed record LicenseProblem(string? FeatureName, LicenseError Error);
 /// <summary>The features of a license file or template. A bad block becomes a problem and spares the others.</summary>
 internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnlyList<LicenseProblem> Problems)
 {
+    /// <summary>A file with more is junk, and its messages would take a hundred times its size.</summary>
+    private const int MaxProblems = 10_000;
+
     /// <summary>The directives that stand outside any block, each with its file and line.</summary>
     public IReadOnlyList<(string Location, string Name)> Strays { get; init; } = [];
 
@@ -31,6 +34,11 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
         catch (LicensingException e)
         {
             return new([], [new(null, e.Error)]);
+        }
+        catch (OutOfMemoryException)
+        {
+            // The C library has a small heap, and one file that is too much for it must spare the others.
+            return new([], [new(null, new(ReturnCode.NoMemory, $"There is not enough memory to read {path}."))]);
         }
     }
 
@@ -74,6 +82,12 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
             catch (LicensingException e)
             {
                 problems.Add(new(block.Name, e.Error));
+            }
+
+            if (problems.Count == MaxProblems)
+            {
+                problems.Add(FileProblem($"{source}:{block.Line}: the rest is not read, after {MaxProblems} bad blocks."));
+                break;
             }
         }
 

@@ -13,6 +13,8 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
 {
     public const int CurrentFormat = 1;
     public const int MaxDays = 36500;
+    public const string PlainHttpLine = "# origin plain-http meant\n";
+    public const string DeactivatedLine = "# origin state deactivated\n";
 
     /// <summary>In a request to the service: the format of origin that the client can read.</summary>
     public const string WantedHeader = "Seatwarden-Origin";
@@ -24,6 +26,12 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
 
     /// <summary>As the customer reached the service, which the service cannot know.</summary>
     public string? Url { get; init; }
+
+    /// <summary>Whether the customer has said that an http:// URL is meant.</summary>
+    public bool AllowsPlainHttp { get; init; }
+
+    /// <summary>Whether this machine has given the activation back.</summary>
+    public bool IsDeactivated { get; init; }
 
     /// <summary>Names the vendor's key that signed them.</summary>
     public string? Key { get; init; }
@@ -41,11 +49,15 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
 
     public static string UrlLine(string url) => $"# origin url {url}\n";
 
+    /// <summary>Adds a line to one of the origins of a file.</summary>
+    public static string WithLine(string text, LicenseOrigin origin, string line) =>
+        Regex.Replace(text, $"# *origin +token +{Regex.Escape(origin.Token)}", token => line + token.Value);
+
     public static List<LicenseOrigin> AllIn(string text) => text.Contains(Title)
         ? [.. text.Split([Title], StringSplitOptions.None).Skip(1).Select(Read)]
         : [];
 
-    public static bool IsLine(string comment) => comment.Contains(Title) || Line.IsMatch(comment);
+    public static bool IsLine(string comment) => comment.Contains(Title) || OwnLine.IsMatch(comment);
 
     public bool Has(Feature license) => Marks.Contains(MarkOf(license));
 
@@ -68,6 +80,8 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
             Format = NumberIn(part.Split('.')[0]),
             Key = values["key"].FirstOrDefault(),
             Url = values["url"].FirstOrDefault(),
+            AllowsPlainHttp = values["plain-http"].Any(),
+            IsDeactivated = values["state"].Contains("deactivated"),
             CheckIn = CheckInOf(values["check-in"].FirstOrDefault() ?? ""),
             OrderEnd = Dates.TryParse(values["order-ends"].FirstOrDefault() ?? ""),
         };
@@ -81,6 +95,10 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
         && Dates.TryParse(day) is { DayNumber: > MaxDays } end
             ? (NumberIn(days), end)
             : null;
+
+    // Not a user's own comment that happens to begin with that word.
+    private static Regex OwnLine => field ??= new(
+        @"^ *# *origin +(?:(?:token|issue|key|order-ends|url|plain-http|state) +\S*|licenses[0-9A-F ]*|check-in[-0-9 ]*) *$");
 
     private static Regex Line => field ??= new("# *origin +([a-z-]+) +(.*)");
 }

@@ -6,11 +6,15 @@ internal static class Spelling
     private const int MaxCompared = 100;
 
     /// <returns>A sentence to add to a message, or nothing if no known name is near.</returns>
-    public static string Suggest(string word, IEnumerable<string> known)
+    public static string Suggest(string word, IEnumerable<string> known) =>
+        Nearest(word, known) is { } nearest ? $" Did you mean {nearest}?" : "";
+
+    /// <returns>Null if none is near.</returns>
+    public static string? Nearest(string word, IEnumerable<string> known)
     {
         var nearest = known.MinBy(candidate => Distance(word, candidate));
         var isNear = nearest is not null && Distance(word, nearest) <= Math.Max(2, nearest.Length / 2);
-        return isNear ? $" Did you mean {nearest}?" : "";
+        return isNear ? nearest : null;
     }
 
     /// <summary>Levenshtein distance, without regard to case.</summary>

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 using static Seatwarden.Protocol.Messages.Message;
 using static Seatwarden.Protocol.Messages.MessageFields;
@@ -8,41 +9,31 @@ namespace Seatwarden.Protocol.Messages;
 /// <summary>The order of the fields in an administrator's messages. Add at the end, and change nothing.</summary>
 internal static class AdminFields
 {
-    public static void WriteChallenge(BinaryWriter writer, Challenge challenge)
+    public static void WriteBlobs(BinaryWriter writer, byte[] first, byte[] second)
     {
-        writer.WriteBlob(challenge.Salt);
-        writer.WriteBlob(challenge.Nonce);
+        writer.WriteBlob(first);
+        writer.WriteBlob(second);
     }
 
-    public static Challenge ReadChallenge(BinaryReader reader) => new(Salt: reader.ReadBlob(), Nonce: reader.ReadBlob());
+    public static void WriteGetStatus(BinaryWriter writer, GetStatus request) => WriteNames(writer, request.User, request.Host);
+
+    public static GetStatus ReadGetStatus(BinaryReader reader) =>
+        reader.HasMore() ? new(User: ReadName(reader), Host: ReadName(reader)) : new();
 
     public static void WriteAdminister(BinaryWriter writer, Administer administer)
     {
-        WriteCommand(writer, administer.Command);
-        writer.WriteBlob(administer.Proof);
+        writer.Write((byte)administer.Command.Action);
+        WriteNames(writer, administer.Command.User, administer.Command.Host);
     }
 
-    public static Administer ReadAdminister(BinaryReader reader) => new(ReadCommand(reader), Proof: reader.ReadBlob());
-
-    public static void WriteCommand(BinaryWriter writer, AdminCommand command)
-    {
-        writer.Write((byte)command.Action);
-        writer.Write(command.User);
-        writer.Write(command.Host);
-    }
-
-    public static void WriteProven(BinaryWriter writer, Proven proven)
-    {
-        writer.WriteBlob(proven.Request);
-        writer.WriteBlob(proven.Proof);
-    }
-
-    public static Proven ReadProven(BinaryReader reader) => new(Request: reader.ReadBlob(), Proof: reader.ReadBlob());
+    public static Administer ReadAdminister(BinaryReader reader) =>
+        new(new AdminCommand((AdminAction)reader.ReadByte(), User: ReadName(reader), Host: ReadName(reader)));
 
     public static void WriteWhy(BinaryWriter writer, AdminRequest.Why why)
     {
         WriteNames(writer, why.Vendor, why.Feature, why.User, why.Host, why.Address);
         writer.Write7BitEncodedInt(why.Count);
+        writer.Write(why.Version);
     }
 
     public static AdminRequest.Why ReadWhy(BinaryReader reader) => new(
@@ -51,7 +42,10 @@ internal static class AdminFields
         User: ReadName(reader),
         Host: ReadName(reader),
         Address: ReadName(reader),
-        Count: reader.Read7BitEncodedInt());
+        Count: reader.Read7BitEncodedInt())
+    {
+        Version = reader.ReadVersion(),
+    };
 
     public static void WriteReserve(BinaryWriter writer, AdminRequest.Reserve reserve)
     {
@@ -106,9 +100,6 @@ internal static class AdminFields
     }
 
     public static Verdict ReadVerdict(BinaryReader reader) => new(reader.ReadBoolean(), reader.ReadString());
-
-    private static AdminCommand ReadCommand(BinaryReader reader) =>
-        new((AdminAction)reader.ReadByte(), User: ReadName(reader), Host: ReadName(reader));
 
     private static DateOnly? ReadDay(BinaryReader reader) => ReadName(reader) is { Length: > 0 } day
         ? Dates.TryParse(day) ?? throw new InvalidDataException("A day is not in the form YYYY-MM-DD.")

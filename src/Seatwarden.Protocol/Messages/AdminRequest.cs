@@ -9,11 +9,15 @@ internal enum StuckKind : byte
     Borrow,
 }
 
-/// <summary>What travels inside <see cref="Message.Proven"/>. A text that was not given is empty.</summary>
+/// <summary>What the ledger is asked after a login. A text that was not given is empty.</summary>
 internal abstract record AdminRequest : Message
 {
     /// <summary>A checkout that an administrator has in mind.</summary>
-    public sealed record Why(string Vendor, string Feature, string User, string Host, string Address, int Count) : AdminRequest;
+    public sealed record Why(string Vendor, string Feature, string User, string Host, string Address, int Count) : AdminRequest
+    {
+        /// <summary>The lowest that will do.</summary>
+        public FeatureVersion Version { get; init; }
+    }
 
     public sealed record Reserve(Guid Id, string Vendor, string Feature, int Count, int Minutes) : AdminRequest
     {

@@ -4,6 +4,9 @@ namespace Seatwarden.Protocol.Messages;
 
 internal static class Heartbeat
 {
+    /// <summary>What a job that is ended for lack of a seat gets between SIGTERM and SIGKILL.</summary>
+    public static readonly TimeSpan TimeToTidyUp = TimeSpan.FromSeconds(10);
+
     private static readonly TimeSpan Longest = TimeSpan.FromSeconds(30);
 
     /// <summary>How often a client renews a lease of that length.</summary>

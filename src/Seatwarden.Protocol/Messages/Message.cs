@@ -69,6 +69,9 @@ internal abstract record Message
 
         /// <summary>The hashes of the tokens that the job was given.</summary>
         public Guid[] Reservations { get; init; } = [];
+
+        /// <summary>The client has other servers to try, or will queue, so a refusal is neither logged nor counted.</summary>
+        public bool IsTentative { get; init; }
     }
 
     /// <summary>Answered like its checkout, or with <see cref="Described"/> if there is a license that may not do.</summary>
@@ -81,9 +84,27 @@ internal abstract record Message
 
     public sealed record Queued(int Position) : Message;
 
-    public sealed record Checkin(long Seat, int Remaining) : Message;
+    public sealed record Checkin(long Seat, int Remaining) : Message
+    {
+        /// <summary>The application never got these seats, so they are not billed.</summary>
+        public bool WasNeverHeld { get; init; }
+    }
 
-    public sealed record Borrow(Guid Id, WantedSeats Wanted, int Hours) : Message;
+    /// <summary>One job's use of a feature under GRACE. Its start is an age, since the two calendars may differ.</summary>
+    public sealed record ReportGrace(Guid Id, byte[] Ticket, int Count, string Project, long SecondsAgo, long Seconds) : Message
+    {
+        /// <summary>False for a job that had its seats from the server before.</summary>
+        public bool IsCheckout { get; init; }
+    }
+
+    /// <summary>Answered with <see cref="Done"/> only by the server that has lent it.</summary>
+    public sealed record FindBorrow(Guid Id) : Message;
+
+    public sealed record Borrow(Guid Id, WantedSeats Wanted, int Hours) : Message
+    {
+        /// <inheritdoc cref="Checkout.IsTentative"/>
+        public bool IsTentative { get; init; }
+    }
 
     public sealed record Lent(byte[] Ticket) : Message;
 
@@ -101,22 +122,28 @@ internal abstract record Message
     /// </summary>
     public sealed record NotServing(string Reason, string[] Group) : Message;
 
-    public sealed record GetStatus : Message;
+    /// <summary>The asker's names are held against the rules, as a Hello's are.</summary>
+    public sealed record GetStatus(string User = "", string Host = "") : Message;
 
-    /// <summary>Answered like the status. Inside <see cref="Proven"/> it has the users' names.</summary>
+    /// <summary>Answered like the status. After a login it has the users' names.</summary>
     public sealed record GetReport(string Vendor, string Feature, DateOnly? From, DateOnly? To, int? Seats) : Message;
 
     /// <summary>A piece of the status as JSON. <see cref="Done"/> follows the last.</summary>
     public sealed record StatusPart(ReadOnlyMemory<byte> Json) : Message;
 
-    public sealed record GetChallenge : Message;
+    public sealed record Login : Message;
 
-    public sealed record Challenge(byte[] Salt, byte[] Nonce) : Message;
+    public sealed record LoginChallenge(byte[] Salt, byte[] PublicKey) : Message;
 
-    public sealed record Administer(AdminCommand Command, byte[] Proof) : Message;
+    public sealed record LoginProof(byte[] PublicKey, byte[] Evidence) : Message;
 
-    /// <summary>The bytes of another request, with the proof of the password.</summary>
-    public sealed record Proven(byte[] Request, byte[] Proof) : Message;
+    /// <summary>The server's own proof. From here on the connection is the administrator's.</summary>
+    public sealed record LoggedIn(byte[] Evidence) : Message;
+
+    /// <summary>The first step of a login that an impostor could have turned into a search for the password.</summary>
+    public sealed record OutdatedLogin : Message;
+
+    public sealed record Administer(AdminCommand Command) : Message;
 
     public sealed record Verdict(bool IsGranted, string Explanation) : Message;
 
@@ -152,6 +179,15 @@ internal sealed record HelloDetails(string Machine, string Route, long LastNumbe
 
     /// <summary>The host's name with its domain, if it has another name without.</summary>
     public string FullHost { get; init; } = "";
+
+    /// <summary>Whether the client works on for <see cref="Heartbeat.TimeToTidyUp"/> after its lease has ended.</summary>
+    public bool TidiesUp { get; init; }
+
+    /// <summary>The checkouts that the client has given up without getting their seats.</summary>
+    public long[] NeverHeld { get; init; } = [];
+
+    /// <summary>The checkouts whose job has stood still since their lease ended.</summary>
+    public long[] Paused { get; init; } = [];
 }
 
 /// <summary>A checkout, by its number, and how many seats it has.</summary>

@@ -34,15 +34,12 @@ internal static class MessageCodec
         Add<Done>(15, (w, m) => w.Write(m.Note), r => new(r.ReadString()));
         Add<Refused>(16, WriteRefused, ReadRefused);
         Add<NotServing>(17, WriteNotServing, ReadNotServing);
-        AddEmpty<GetStatus>(18);
+        Add<GetStatus>(18, WriteGetStatus, ReadGetStatus);
         Add<StatusPart>(19, (w, m) => w.WriteBlob(m.Json.Span), r => new(r.ReadBlob()));
-        AddEmpty<GetChallenge>(20);
-        Add<Challenge>(21, WriteChallenge, ReadChallenge);
-        Add<Administer>(22, WriteAdminister, ReadAdminister);
+        AddEmpty<OutdatedLogin>(20);
         Add<EndSessions>(23, WriteEndSessions, r => new(r.ReadList(BinaryFields.ReadGuid)));
         Add<Expired>(24, (w, m) => w.Write(m.Reason), r => new(r.ReadString()));
         Add<ShowTicket>(25, WriteShowTicket, ReadShowTicket);
-        Add<Proven>(26, WriteProven, ReadProven);
         Add<AdminRequest.Why>(27, WriteWhy, ReadWhy);
         Add<Verdict>(28, WriteVerdict, ReadVerdict);
         Add<AdminRequest.Reserve>(29, WriteReserve, ReadReserve);
@@ -53,6 +50,13 @@ internal static class MessageCodec
         Add<GetReport>(34, WriteGetReport, ReadGetReport);
         Add<CheckoutIfUsable>(35, WriteCheckoutIfUsable, ReadCheckoutIfUsable);
         AddEmpty<AdminRequest.EndWait>(36);
+        AddEmpty<Login>(37);
+        Add<LoginChallenge>(38, (w, m) => WriteBlobs(w, m.Salt, m.PublicKey), r => new(r.ReadBlob(), r.ReadBlob()));
+        Add<LoginProof>(39, (w, m) => WriteBlobs(w, m.PublicKey, m.Evidence), r => new(r.ReadBlob(), r.ReadBlob()));
+        Add<LoggedIn>(40, (w, m) => w.WriteBlob(m.Evidence), r => new(r.ReadBlob()));
+        Add<Administer>(41, WriteAdminister, ReadAdminister);
+        Add<ReportGrace>(42, WriteReportGrace, ReadReportGrace);
+        Add<FindBorrow>(43, (w, m) => w.Write(m.Id), r => new(r.ReadGuid()));
     }
 
     public static byte[] Encode(Message message) => Encode(message, message.Number);

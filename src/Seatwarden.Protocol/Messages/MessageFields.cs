@@ -41,6 +41,9 @@ internal static class MessageFields
         writer.WriteBlob(hello.Details.Receipt);
         writer.WriteList(hello.Details.Held, (w, number) => w.Write7BitEncodedInt64(number));
         writer.Write(hello.Details.FullHost);
+        writer.Write(hello.Details.TidiesUp);
+        writer.WriteList(hello.Details.NeverHeld, (w, number) => w.Write7BitEncodedInt64(number));
+        writer.WriteList(hello.Details.Paused, (w, number) => w.Write7BitEncodedInt64(number));
     }
 
     public static Message ReadHello(BinaryReader reader)
@@ -94,11 +97,13 @@ internal static class MessageFields
         WriteWanted(writer, checkout.Wanted);
         writer.Write((byte)checkout.Mode);
         writer.WriteList(checkout.Reservations, BinaryFields.Write);
+        writer.Write(checkout.IsTentative);
     }
 
     public static Checkout ReadCheckout(BinaryReader reader) => new(ReadWanted(reader), (CheckoutMode)reader.ReadByte())
     {
         Reservations = reader.ReadList(BinaryFields.ReadGuid),
+        IsTentative = reader.HasMore() && reader.ReadBoolean(),
     };
 
     public static void WriteCheckoutIfUsable(BinaryWriter writer, CheckoutIfUsable checkout)
@@ -145,20 +150,50 @@ internal static class MessageFields
     {
         writer.Write7BitEncodedInt64(checkin.Seat);
         writer.Write7BitEncodedInt(checkin.Remaining);
+        writer.Write(checkin.WasNeverHeld);
     }
 
     public static Checkin ReadCheckin(BinaryReader reader) =>
-        new(Seat: reader.Read7BitEncodedInt64(), Remaining: reader.Read7BitEncodedInt());
+        new(Seat: reader.Read7BitEncodedInt64(), Remaining: reader.Read7BitEncodedInt())
+        {
+            WasNeverHeld = reader.HasMore() && reader.ReadBoolean(),
+        };
+
+    public static void WriteReportGrace(BinaryWriter writer, ReportGrace use)
+    {
+        writer.Write(use.Id);
+        writer.WriteBlob(use.Ticket);
+        writer.Write7BitEncodedInt(use.Count);
+        writer.Write(use.Project);
+        writer.Write7BitEncodedInt64(use.SecondsAgo);
+        writer.Write7BitEncodedInt64(use.Seconds);
+        writer.Write(use.IsCheckout);
+    }
+
+    public static ReportGrace ReadReportGrace(BinaryReader reader) => new(
+        Id: reader.ReadGuid(),
+        Ticket: reader.ReadBlob(),
+        Count: reader.Read7BitEncodedInt(),
+        Project: ReadName(reader),
+        SecondsAgo: reader.Read7BitEncodedInt64(),
+        Seconds: reader.Read7BitEncodedInt64())
+    {
+        IsCheckout = reader.ReadBoolean(),
+    };
 
     public static void WriteBorrow(BinaryWriter writer, Borrow borrow)
     {
         writer.Write(borrow.Id);
         WriteWanted(writer, borrow.Wanted);
         writer.Write7BitEncodedInt(borrow.Hours);
+        writer.Write(borrow.IsTentative);
     }
 
     public static Borrow ReadBorrow(BinaryReader reader) =>
-        new(Id: reader.ReadGuid(), ReadWanted(reader), Hours: reader.Read7BitEncodedInt());
+        new(Id: reader.ReadGuid(), ReadWanted(reader), Hours: reader.Read7BitEncodedInt())
+        {
+            IsTentative = reader.HasMore() && reader.ReadBoolean(),
+        };
 
     public static void WriteShowTicket(BinaryWriter writer, ShowTicket shown)
     {
@@ -194,6 +229,9 @@ internal static class MessageFields
             Receipt = reader.ReadBlob(),
             Held = reader.ReadList(r => r.Read7BitEncodedInt64()),
             FullHost = ReadName(reader),
+            TidiesUp = reader.HasMore() && reader.ReadBoolean(),
+            NeverHeld = reader.HasMore() ? reader.ReadList(r => r.Read7BitEncodedInt64()) : [],
+            Paused = reader.HasMore() ? reader.ReadList(r => r.Read7BitEncodedInt64()) : [],
         };
 
     private static void WriteHolding(BinaryWriter writer, Holding holding)

@@ -19,6 +19,9 @@ internal sealed record ServerStatus(
     [JsonRequired]
     public string[] Warnings { get; init; } = [];
 
+    /// <summary>Whether the users of some features are not listed, since the rules shut the asker out of those.</summary>
+    public bool NamesLeftOut { get; init; }
+
     /// <summary>Null unless seats are held back, since the state may lack holders.</summary>
     public RecoveryStatus? Recovery { get; init; }
 
@@ -72,7 +75,7 @@ internal sealed record FeatureStatus(
 
     public NamedPlaceStatus[] NamedPlaces { get; init; } = [];
 
-    /// <summary>Unlike in <c>Denied</c>, a client that keeps trying counts once, and a restart forgets nothing.</summary>
+    /// <summary>Like <c>Denied</c>, it has the last 24 hours. But here a client that keeps trying counts once.</summary>
     public int DeniedInLastDay { get; init; }
 
     /// <summary>The reservations of schedulers. Their idle seats are in <c>Reserved</c>.</summary>

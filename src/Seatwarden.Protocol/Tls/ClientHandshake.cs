@@ -19,6 +19,9 @@ internal sealed class ClientHandshake(string serverName, Distrust distrust, Serv
 {
     public Certificate? ServerCertificate { get; private set; }
 
+    /// <inheritdoc cref="TlsPolicy.ChannelBindingOf"/>
+    public byte[]? ChannelBinding { get; private set; }
+
     /// <summary>Why the server was turned down, if it was.</summary>
     public LicenseError? Refusal { get; private set; }
 
@@ -41,6 +44,12 @@ internal sealed class ClientHandshake(string serverName, Distrust distrust, Serv
 
     public TlsCredentials? GetClientCredentials(CertificateRequest certificateRequest) =>
         own is null ? null : TlsPolicy.Show(own, m_context);
+
+    public override void NotifyHandshakeComplete()
+    {
+        base.NotifyHandshakeComplete();
+        ChannelBinding = TlsPolicy.ChannelBindingOf(m_context);
+    }
 
     public override void NotifyAlertRaised(short alertLevel, short alertDescription, string? message, Exception? cause) =>
         TlsPolicy.EndOnRenegotiation(alertDescription);

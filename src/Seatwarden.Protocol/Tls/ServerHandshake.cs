@@ -17,6 +17,9 @@ internal sealed class ServerHandshake(Func<string, ServerIdentity> choose) : Abs
     /// <summary>Not to be read before the client's first message has come.</summary>
     public ServerIdentity Identity => field ??= choose(_askedFor);
 
+    /// <inheritdoc cref="TlsPolicy.ChannelBindingOf"/>
+    public byte[]? ChannelBinding { get; private set; }
+
     public override void ProcessClientExtensions(IDictionary<int, byte[]>? clientExtensions)
     {
         base.ProcessClientExtensions(clientExtensions);
@@ -49,6 +52,12 @@ internal sealed class ServerHandshake(Func<string, ServerIdentity> choose) : Abs
         {
             throw new TlsFatalAlert(AlertDescription.bad_certificate);
         }
+    }
+
+    public override void NotifyHandshakeComplete()
+    {
+        base.NotifyHandshakeComplete();
+        ChannelBinding = TlsPolicy.ChannelBindingOf(m_context);
     }
 
     public override void NotifyAlertRaised(short alertLevel, short alertDescription, string? message, Exception? cause) =>

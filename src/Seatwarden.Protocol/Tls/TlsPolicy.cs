@@ -53,6 +53,11 @@ internal static class TlsPolicy
         }
     }
 
+    /// <summary>The same at both ends of one connection, and on no other (RFC 9266). Null if the handshake gives none.</summary>
+    public static byte[]? ChannelBindingOf(TlsContext context) => context.SecurityParameters.IsExtendedMasterSecret
+        ? context.ExportChannelBinding(Org.BouncyCastle.Tls.ChannelBinding.tls_exporter)
+        : null;
+
     /// <summary>The certificate whose key the other end must prove to have. Any that follow it count for nothing.</summary>
     public static Licensing.Cryptography.Certificate FirstOf(Certificate? chain) => chain is { IsEmpty: false }
         ? Licensing.Cryptography.Certificate.Parse(chain.GetCertificateAt(0).GetEncoded())

@@ -13,8 +13,8 @@ internal sealed class RequestConnection(ServerAddress server, TlsStream stream, 
 
     public Stream Stream => stream;
 
-    public byte[] ServerCertificate =>
-        handshake.ServerCertificate?.RawData ?? throw new InvalidOperationException("The server showed no certificate.");
+    /// <inheritdoc cref="TlsPolicy.ChannelBindingOf"/>
+    public byte[]? ChannelBinding => handshake.ChannelBinding;
 
     /// <exception cref="ConnectionException">With the cause.</exception>
     public static async Task<RequestConnection> OpenAsync(

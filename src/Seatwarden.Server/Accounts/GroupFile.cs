@@ -12,18 +12,18 @@ internal static partial class GroupFile
     private const int Format = 1;
 
     /// <returns>Nothing if it is missing, damaged or newer.</returns>
-    public static Dictionary<string, string[]> Read(string stateDirectory) =>
-        Load(stateDirectory) is { Format: Format, Groups: { } groups } ? groups : [];
+    public static (Dictionary<string, string[]> ByGroup, Dictionary<string, string[]> ByUser) Read(string stateDirectory) =>
+        Load(stateDirectory) is { Format: Format, Groups: { } groups } content ? (groups, content.Users ?? []) : ([], []);
 
     /// <summary>It only helps out, so a failure is no more than a lack of it.</summary>
-    public static void Write(string stateDirectory, IReadOnlyDictionary<string, string[]> groups)
+    public static void Write(string stateDirectory, Dictionary<string, string[]> groups, Dictionary<string, string[]> users)
     {
         try
         {
             if (groups.Count > 0 && Directory.Exists(stateDirectory) && Load(stateDirectory) is not { Format: > Format })
             {
-                var json = JsonSerializer.Serialize(new Content(Format, groups.ToDictionary()), Json.Default.Content);
-                AtomicFile.Write(Path.Combine(stateDirectory, Name), json, overwrite: true);
+                var json = JsonSerializer.Serialize(new Content(Format, groups, users), Json.Default.Content);
+                AtomicFile.Write(Path.Combine(stateDirectory, Name), json, overwrite: true, secret: true);
             }
         }
         catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
@@ -44,7 +44,7 @@ internal static partial class GroupFile
         }
     }
 
-    private sealed record Content(int Format, Dictionary<string, string[]>? Groups);
+    private sealed record Content(int Format, Dictionary<string, string[]>? Groups, Dictionary<string, string[]>? Users);
 
     [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase)]
     [JsonSerializable(typeof(Content))]

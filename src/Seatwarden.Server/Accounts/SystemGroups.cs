@@ -1,48 +1,66 @@
 namespace Seatwarden.Server.Accounts;
 
-/// <param name="groups">By name.</param>
-/// <param name="likelyUsers">To be asked about one by one, where the system does not list them.</param>
-/// <returns>The members of those groups that exist.</returns>
-internal delegate Dictionary<string, string[]> GroupLookup(string[] groups, string[] likelyUsers);
-
-/// <summary>Asks the operating system on a thread of its own, which a directory service may hold for long.</summary>
-internal sealed class SystemGroups(GroupLookup lookup)
+/// <summary>Asks the operating system on threads of their own, so that a slow directory holds up nobody else.</summary>
+internal sealed class SystemGroups(IAccountDirectory directory)
 {
-    private static readonly Lock OneAtATime = new();
+    private const int MostUsersAtOnce = 64;
 
-    private Task<Dictionary<string, string[]>>? _asking;
-    private string[] _asked = [];
+    private readonly Lock _gate = new();
+    private readonly SemaphoreSlim _threads = new(MostUsersAtOnce);
+    private readonly Dictionary<string, Task<string[]?>> _asking = [];
 
-    public static Dictionary<string, string[]> OfThisSystem(string[] groups, string[] likelyUsers)
+    public static SystemGroups OfThisSystem() => new(OperatingSystem.IsWindows() ? new WindowsGroups() : new UnixGroups());
+
+    /// <returns>
+    /// The members of each group for which the answer came in time, or null if there is no such group. An answer that comes
+    /// later serves the next call.
+    /// </returns>
+    public Dictionary<string, string[]?> MembersOf(string[] groups, TimeSpan timeout)
     {
-        lock (OneAtATime)
+        lock (_gate)
         {
-            return OperatingSystem.IsWindows() ? WindowsGroups.MembersOf(groups) : UnixGroups.MembersOf(groups, likelyUsers);
+            var questions = groups.ToDictionary(
+                group => group,
+                group => _asking.GetValueOrDefault(group) ?? OnOwnThread(() => directory.MembersOf(group)));
+            Task.WaitAny([Task.WhenAll(questions.Values)], timeout);
+            _asking.Clear();
+            Dictionary<string, string[]?> answers = [];
+            foreach (var (group, question) in questions)
+            {
+                if (question.IsCompletedSuccessfully)
+                {
+                    answers[group] = question.Result is { } accounts ? NamesOf(accounts) : null;
+                }
+                else if (!question.IsCompleted)
+                {
+                    _asking[group] = question;
+                }
+            }
+
+            return answers;
         }
     }
 
-    /// <returns>Null if there is no answer in time. One that comes later serves the next call.</returns>
-    public Dictionary<string, string[]>? Ask(string[] groups, string[] likelyUsers, TimeSpan patience)
+    /// <returns>Whether the directory has answered, and the groups if it knows the user.</returns>
+    public async Task<(bool IsAnswered, string[]? Groups)> GroupsOfAsync(string user, string[] among)
     {
-        if (_asking is null || groups.Except(_asked).Any())
+        await _threads.WaitAsync();
+        try
         {
-            _asked = groups;
-            _asking = Task.Factory.StartNew(
-                () => lookup(groups, likelyUsers),
-                CancellationToken.None,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default);
+            return (true, await OnOwnThread(() => directory.GroupsOf(user, among)));
         }
-
-        if (!_asking.Wait(patience))
+        catch (IOException)
         {
-            return null;
+            return (false, null);
         }
-
-        var answer = _asking.Result;
-        _asking = null;
-        return answer.ToDictionary(group => group.Key, group => NamesOf(group.Value));
+        finally
+        {
+            _threads.Release();
+        }
     }
+
+    private static Task<T> OnOwnThread<T>(Func<T> ask) =>
+        Task.Factory.StartNew(ask, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     // A client on Windows gives its name without the domain, and one on Unix as its machine has it.
     private static string[] NamesOf(string[] accounts) =>

@@ -2,78 +2,108 @@ using System.Runtime.InteropServices;
 
 namespace Seatwarden.Server.Accounts;
 
-/// <summary>Asks the C library, and so whatever nsswitch.conf names. Its answers lie in one buffer, so calls take turns.</summary>
-internal static unsafe partial class UnixGroups
+/// <summary>Asks the C library, and so whatever nsswitch.conf names.</summary>
+internal sealed unsafe partial class UnixGroups : IAccountDirectory
 {
-    public static Dictionary<string, string[]> MembersOf(IEnumerable<string> groups, IEnumerable<string> likelyUsers)
-    {
-        var listed = groups.Select(name => (Name: name, Found: Read(FindGroup(name)))).ToList();
-        var primaryGroups = PrimaryGroups(likelyUsers).ToLookup(user => user.Value, user => user.Key);
-        Dictionary<string, string[]> members = [];
-        foreach (var (name, found) in listed)
-        {
-            if (found is var (id, users))
-            {
-                members[name] = [.. users.Union(primaryGroups[id])];
-            }
-        }
+    private const int BufferTooSmall = 34;
+    private const int LargestBuffer = 64 * 1024 * 1024;
+    private const int MostGroupsOfUser = 65536;
 
-        return members;
+    private delegate int Finder(string name, void* entry, byte* buffer, nuint size, out nint found);
+
+    private delegate T Reader<T>(void* entry);
+
+    public string[]? MembersOf(string group) => Find(FindGroup, group, MembersIn) ?? NoneUnlessDirectoryIsDown<string[]>();
+
+    // Rules ignore case, and a client on Windows has its name as it was typed.
+    public string[]? GroupsOf(string user, string[] among)
+    {
+        var ids = IdsOf(user) ?? IdsOf(user.ToLowerInvariant()) ?? NoneUnlessDirectoryIsDown<uint[]>();
+        return ids is null ? null : Array.FindAll(among, group => IdOf(group) is { } id && ids.Contains(id));
     }
 
-    private static (uint Id, List<string> Users)? Read(Group* group)
+    private static string[] MembersIn(void* entry)
     {
-        if (group is null)
-        {
-            return null;
-        }
-
         List<string> users = [];
-        for (var member = group->Members; *member != 0; member++)
+        for (var member = ((Group*)entry)->Members; *member != 0; member++)
         {
             users.Add(Marshal.PtrToStringUTF8(*member) ?? "");
         }
 
-        return (group->Id, users);
+        return [.. users];
     }
 
-    // A group does not list those whose primary one it is, and a directory service may not list its users at all.
-    private static Dictionary<string, uint> PrimaryGroups(IEnumerable<string> likelyUsers)
+    /// <summary>The C library passes on only what the last service of nsswitch.conf has said, so this asks the others.</summary>
+    private static T? NoneUnlessDirectoryIsDown<T>()
+        where T : class
     {
-        Dictionary<string, uint> groupOf = [];
-        BeginUsers();
-        for (var user = NextUser(); user is not null; user = NextUser())
+        const string Switch = "/etc/nsswitch.conf";
+        var line = File.Exists(Switch) ? File.ReadLines(Switch).LastOrDefault(IsForGroups) : null;
+        var services = (line ?? "").Split('#')[0].Split(' ', '\t', ':').Intersect(["sss", "winbind"]);
+        return services.FirstOrDefault(IsDown) is { } down ? throw new IOException($"The service {down} is not running.") : null;
+
+        static bool IsForGroups(string line) => line.StartsWith("group:", StringComparison.Ordinal);
+    }
+
+    private static bool IsDown(string service)
+    {
+        const int Unavailable = -1;
+        if (!NativeLibrary.TryLoad($"libnss_{service}.so.2", out var library)
+            || !NativeLibrary.TryGetExport(library, $"_nss_{service}_getgrnam_r", out var function))
         {
-            groupOf.TryAdd(Marshal.PtrToStringUTF8(user->Name) ?? "", user->Group);
+            return false;
         }
 
-        EndUsers();
-        foreach (var name in likelyUsers.Where(name => !groupOf.ContainsKey(name)))
+        var find = (delegate* unmanaged<byte*, void*, byte*, nuint, int*, int>)function;
+        var entry = stackalloc long[16];
+        var buffer = stackalloc byte[1024];
+        var error = 0;
+        fixed (byte* anyName = "seatwarden\0"u8)
         {
-            var user = FindUser(name);
-            if (user is not null)
+            return find(anyName, entry, buffer, 1024, &error) == Unavailable;
+        }
+    }
+
+    private static uint? IdOf(string group) => Find<uint?>(FindGroup, group, entry => ((Group*)entry)->Id);
+
+    private static uint[]? IdsOf(string user) => Find(FindUser, user, entry =>
+    {
+        var ids = new uint[MostGroupsOfUser];
+        var count = ids.Length;
+        _ = ListGroups(((User*)entry)->Name, ((User*)entry)->Group, ids, ref count);
+        return ids[..Math.Min(count, ids.Length)];
+    });
+
+    private static T? Find<T>(Finder find, string name, Reader<T> read)
+    {
+        // More than struct group and struct passwd take anywhere.
+        var entry = stackalloc long[16];
+        for (var size = 4096; ; size *= 4)
+        {
+            fixed (byte* buffer = new byte[size])
             {
-                groupOf.Add(name, user->Group);
+                var error = find(name, entry, buffer, (nuint)size, out var found);
+                if (error == 0)
+                {
+                    return found == 0 ? default : read(entry);
+                }
+
+                if (error != BufferTooSmall || size >= LargestBuffer)
+                {
+                    throw new IOException(Marshal.GetPInvokeErrorMessage(error));
+                }
             }
         }
-
-        return groupOf;
     }
 
-    [LibraryImport("libc", EntryPoint = "getgrnam", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial Group* FindGroup(string name);
+    [LibraryImport("libc", EntryPoint = "getgrnam_r", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int FindGroup(string name, void* entry, byte* buffer, nuint size, out nint found);
 
-    [LibraryImport("libc", EntryPoint = "getpwnam", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial User* FindUser(string name);
+    [LibraryImport("libc", EntryPoint = "getpwnam_r", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int FindUser(string name, void* entry, byte* buffer, nuint size, out nint found);
 
-    [LibraryImport("libc", EntryPoint = "setpwent")]
-    private static partial void BeginUsers();
-
-    [LibraryImport("libc", EntryPoint = "getpwent")]
-    private static partial User* NextUser();
-
-    [LibraryImport("libc", EntryPoint = "endpwent")]
-    private static partial void EndUsers();
+    [LibraryImport("libc", EntryPoint = "getgrouplist")]
+    private static partial int ListGroups(nint user, uint primaryGroup, [Out] uint[] groups, ref int count);
 
     [StructLayout(LayoutKind.Sequential)]
     private readonly struct Group

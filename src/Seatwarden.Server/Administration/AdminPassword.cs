@@ -11,13 +11,16 @@ internal sealed class AdminPassword(LedgerLoop loop, ServerLog log, TimeProvider
 {
     private readonly GuessThrottle _throttle = new(time, freeGuesses: 1);
 
+    /// <exception cref="LicensingException">There is none.</exception>
+    public string Read() => loop.Setup.Config.Password
+        ?? throw Denied("Remote administration is off, as the server has no REMOTE_ACCESS_PASSWORD.");
+
     /// <param name="from">The caller.</param>
     /// <param name="callerKnows">Gets the password, and says whether the caller has shown that it knows it.</param>
     /// <exception cref="LicensingException">There is no password, or the caller does not know it.</exception>
     public async Task CheckAsync(IPAddress from, Func<string, bool> callerKnows)
     {
-        var password = loop.Setup.Config.Password
-            ?? throw Denied("Remote administration is off, as the server has no REMOTE_ACCESS_PASSWORD.");
+        var password = Read();
         if (!await _throttle.WaitAsync(from, CancellationToken.None))
         {
             throw Denied("Too many wrong passwords have come from your address. Wait a few seconds.");

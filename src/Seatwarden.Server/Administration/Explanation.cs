@@ -8,30 +8,38 @@ using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Replies;
 
 namespace Seatwarden.Server.Administration;
 
 /// <summary>The answer to -why: what the ledger would decide in this turn, and by which lines of which files.</summary>
-internal sealed class Explanation(AdminRequest.Why question, Turn turn, Setup setup)
+internal sealed class Explanation(AdminRequest.Why question, Turn turn, LedgerLoop loop, Recalls recalls)
 {
+    private readonly Setup _setup = loop.Setup;
     private readonly PresumedClient _client = new(question, turn.Ledger.State);
     private readonly Catalog _catalog = turn.Ledger.Catalog;
 
     public static Message.Verdict No(AdminRequest.Why question, LicenseError error, params IEnumerable<string> details) =>
         Verdict(question, isGranted: false, details.Prepend(error.ToString()));
 
+    /// <param name="areGroupsKnown">Whether the system has said which groups the user is in.</param>
     /// <exception cref="LicensingException">The question is unclear.</exception>
-    public Message.Verdict Give()
+    public Message.Verdict Give(bool areGroupsKnown)
     {
         if (NamedFeature.Find(_catalog, question.Vendor, question.Feature) is not { } feature)
         {
-            return No(question, NamedFeature.WhyMissing(setup, question.Feature));
+            return No(question, NamedFeature.WhyMissing(_setup, question.Feature));
         }
 
         var reach = _catalog.Reach(feature);
+        if (_setup.Members.WhyUndecidable(reach.Select(reached => reached.Rules), areGroupsKnown) is { } doubt)
+        {
+            return No(question, doubt);
+        }
+
         var licenses = reach.SelectMany(reached => reached.Pools).Select(pool => pool.License).ToList();
         var excluded = licenses.FindAll(license => _client.Objection(license) is not null);
-        var wanted = new WantedFeature(feature.Key, default, ShareCustom: "", [.. excluded.Select(unfit => unfit.UniqueId)]);
+        var wanted = new WantedFeature(feature.Key, question.Version, ShareCustom: "", [.. excluded.Select(one => one.UniqueId)]);
         var checkout = new Request.Checkout(new(Guid.NewGuid(), 1), _client.Who, wanted, question.Count, Queue: false);
         var plan = turn.Ledger.PlanFor(checkout, turn.Now);
         var byAddress = reach.SelectMany(reached => reached.Rules.HingingOnAddress(_client.Who)).FirstOrDefault();
@@ -41,6 +49,9 @@ internal sealed class Explanation(AdminRequest.Why question, Turn turn, Setup se
             null or { Rule: not null } when byAddress is not null && !_client.HasAddress => new(
                 IsGranted: false,
                 $"Cannot tell: {byAddress.Location} goes by the client's address. Give it with -clientaddress."),
+            null when loop.StorageFailure is { } failure => No(question, new(ReturnCode.ServerStorageError, failure)),
+            { IsShortage: true } when recalls.WouldServe(turn, checkout) =>
+                Verdict(question, isGranted: true, ["Idle seats would be asked back for them.", .. notes]),
             null => Verdict(question, isGranted: true, [.. plan.Claims.SelectMany(Grounds), .. notes]),
             { Kind: RefusalKind.Excluded } when _client.Objection(excluded[0]) is { } objection =>
                 No(question, objection, [DecidedBy(excluded[0]), .. notes]),
@@ -69,7 +80,7 @@ internal sealed class Explanation(AdminRequest.Why question, Turn turn, Setup se
         }
 
         var assignments =
-            from assignment in setup.Config.Rules
+            from assignment in _setup.Config.Rules
             where assignment.Kind is RuleKind.AssignUser or RuleKind.AssignHost
             where refusal.IsShortage && reach.Any(feature => assignment.AppliesTo(feature.Name))
             select $"Places are assigned by {assignment.Location}.";

@@ -18,12 +18,23 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
 
     public event Action<Setup>? Reloaded;
 
+    /// <summary>The files are mended, and have settings that only a new start takes up.</summary>
+    public bool WantsRestart { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
+
     public async Task<string> ReloadAsync()
     {
         await _oneAtATime.WaitAsync();
         try
         {
             var next = Setup.Load(options, loop.Setup.Members);
+
+            // The error may have been in TCP_BIND_ADDRESS, so that the server now listens to all.
+            if (loop.Setup.Config.HasErrors && !HasSameStart(next.Config))
+            {
+                WantsRestart = true;
+                return $"The files are mended, and the server starts again on them. {StartupLog.WhatIsKept}";
+            }
+
             RefuseDamage(next);
             TakeResources(next);
             warnings.RefusedReload = null;
@@ -53,6 +64,12 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         await _oneAtATime.WaitAsync();
         try
         {
+            // Only a reload reads the configuration again, and so ends an error in it.
+            if (loop.Setup.Catalog.Closure is not null)
+            {
+                return null;
+            }
+
             var problems = new SetupProblems();
             problems.Warnings.AddRange(loop.Setup.Config.Warnings);
             return await TakeUpAsync(Setup.Read(options, loop.Setup.Config, loop.Setup.Members, problems));
@@ -69,15 +86,14 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         static string MessageOf(Exception e) => (e as LicensingException)?.Error.Message ?? e.Message;
     }
 
-    /// <summary>Asks the operating system again who is in its groups.</summary>
-    public async Task RefreshGroupsAsync(IEnumerable<string> recentUsers)
+    /// <param name="change">Gets the members in force, and returns the very same if it has no news.</param>
+    public async Task ChangeGroupsAsync(Func<GroupMembers, GroupMembers> change)
     {
         await _oneAtATime.WaitAsync();
         try
         {
             var before = loop.Setup.Members;
-            var members = GroupMembers.Read(options, loop.Setup.Config, new SetupProblems(), before, recentUsers);
-            if (!members.IsSameAs(before))
+            if (change(before) is var members && !ReferenceEquals(members, before))
             {
                 await loop.AdoptAsync(loop.Setup.With(members));
                 Reloaded?.Invoke(loop.Setup);
@@ -104,6 +120,9 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             .Select(license => license.UniqueId);
     }
 
+    private bool HasSameStart(ServerConfig next) =>
+        next.FixedAtStart().SequenceEqual(_atStart.FixedAtStart()) && next.HalServers.SequenceEqual(_atStart.HalServers);
+
     private async Task<string?> TakeUpAsync(Setup next)
     {
         if (next.Problems.NoLicense is not null && loop.Setup.Problems.NoLicense is not null)
@@ -111,17 +130,22 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             return null;
         }
 
-        next.Problems.ThrowOnErrors();
-        RefuseDamage(next);
         var served = UniqueIdsOf(loop.Setup);
+        var givenBack = served.Intersect(next.Deactivated.Select(license => license.UniqueId)).ToList();
+        if (givenBack.Count == 0 || next.Problems.Errors.Count > 0)
+        {
+            next.Problems.ThrowOnErrors();
+        }
+
+        RefuseDamage(next);
         var found = UniqueIdsOf(next);
-        var gone = served.Except(found).Except(Reissued(loop.Setup, next)).Count();
+        var gone = served.Except(found).Except(givenBack).Except(Reissued(loop.Setup, next)).Count();
         if (gone == 0 && (!found.SetEquals(served) || !OriginsOf(next).SequenceEqual(OriginsOf(loop.Setup))))
         {
             var what = found.IsSupersetOf(served) ? "licenses that were added to the files" : "a new issue of the licenses";
             TakeResources(next);
             await AdoptAsync(next);
-            log.Info($"Took up {what}.");
+            log.Info($"Took up {(givenBack.Count > 0 ? "a deactivation" : what)}.");
         }
 
         return gone > 0

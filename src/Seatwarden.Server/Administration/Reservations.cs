@@ -7,14 +7,16 @@ using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Replies;
 
 namespace Seatwarden.Server.Administration;
 
 /// <summary>Sets seats aside for a scheduler's job. Each answer says what was done.</summary>
 internal static class Reservations
 {
+    /// <returns>Null while it waits for idle seats, which it asks back if it is given the means.</returns>
     /// <exception cref="LicensingException">The seats cannot be had now.</exception>
-    public static string Make(AdminRequest.Reserve request, Turn turn, Setup setup, IPAddress from)
+    public static string? Make(AdminRequest.Reserve request, Turn turn, Setup setup, IPAddress from, Recalls? recalls)
     {
         if (request is not { Count: > 0, Minutes: > 0 and <= AdminRequest.Reserve.MaxMinutes })
         {
@@ -28,7 +30,13 @@ internal static class Reservations
         var scheduler = Requester.Unknown with { User = "administrator", Host = "scheduler", Address = from };
         var wanted = new WantedFeature(feature.Key, request.Version, ShareCustom: "", Excluded: []);
         var duration = TimeSpan.FromMinutes(request.Minutes);
-        var outcome = turn.Decide(new Request.Reserve(request.Id, scheduler, wanted, request.Count, duration));
+        var reserve = new Request.Reserve(request.Id, scheduler, wanted, request.Count, duration);
+        var outcome = turn.Decide(reserve);
+        if (outcome.Refusal is { IsShortage: true } && recalls?.AskBackFor(turn, reserve) == true)
+        {
+            return null;
+        }
+
         return outcome.Refusal is { } refusal
             ? throw new LicensingException(refusal.Error)
             : $"Set {request.Count} seat(s) of {feature.Name} aside until {outcome.Entry?.Until.ToMinute()}.";

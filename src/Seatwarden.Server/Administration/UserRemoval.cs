@@ -3,6 +3,7 @@ using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
@@ -13,6 +14,9 @@ namespace Seatwarden.Server.Administration;
 /// <summary>-removeuser: ends a user's seats and waits on one host, as far as MIN_USER_REMOVE_TIME allows.</summary>
 internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, SessionTable sessions, ServerLog log)
 {
+    /// <summary>A job's time to tidy up begins only when the news has reached it.</summary>
+    private static readonly TimeSpan TimeToHearAndEnd = Heartbeat.TimeToTidyUp + TimeSpan.FromSeconds(2);
+
     /// <returns>What was done.</returns>
     /// <exception cref="LicensingException">Nothing was removed, and why.</exception>
     public async Task<string> RemoveAsync(string user, string host, IPAddress from)
@@ -62,7 +66,7 @@ internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, SessionTabl
             .ToList();
         foreach (var verdict in verdicts.Where(verdict => verdict.SecondsToWait <= 0))
         {
-            turn.Decide(new Request.Remove(verdict.Entry.Id));
+            turn.Decide(new Request.Remove(verdict.Entry.Id, verdict.Entry.Who.TidiesUp ? TimeToHearAndEnd : default));
         }
 
         return verdicts;

@@ -79,7 +79,7 @@ internal static class BackupFile
             // Under its own name only once that is known to be what was written.
             var part = new Part(reader.ReadString(), reader.ReadInt64(), reader.ReadInt64());
             var temporary = Path.Combine(directory, "part");
-            using (var target = File.Create(temporary))
+            using (var target = PrivateFiles.Open(temporary, FileMode.Create, FileAccess.Write, FileShare.None))
             {
                 if (Copy(reader.BaseStream, target, part, halServer) != reader.ReadUInt64())
                 {

@@ -1,4 +1,5 @@
 using Seatwarden.Demand.Storage;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Format1;
 using Seatwarden.Server.Journal;
@@ -17,6 +18,13 @@ internal static class StateFiles
     public static readonly string[] Small = [ChainHeadFile.Pattern, GroupFile.Name, "*.renewed"];
 
     public static readonly string[] Histories = [DemandFile.Name, OldCharts.Name];
+
+    /// <summary>For a state in a directory that is open to all, as a mount point is, whose files were made so too.</summary>
+    public static void CloseToOthers(string directory)
+    {
+        string[] patterns = [.. OfLedger, .. Small, .. Histories.Select(name => $"{name}*"), "hal.*", "replaced.*"];
+        Array.ForEach(In(directory, patterns), PrivateFiles.CloseToOthers);
+    }
 
     public static string[] In(string directory, params IEnumerable<string> patterns) =>
         [.. patterns.SelectMany(pattern => Directory.GetFileSystemEntries(directory, pattern))];

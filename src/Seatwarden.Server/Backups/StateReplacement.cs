@@ -27,7 +27,7 @@ internal static class StateReplacement
         var incoming = Path.Combine(state.Directory, $"incoming.{Guid.NewGuid():N}");
         try
         {
-            Directory.CreateDirectory(incoming);
+            AtomicFile.CreatePrivateDirectory(incoming);
             var snapshot = Prepare(state, incoming, backup, halServer, time.GetUtcNow());
             var replaced = MoveIn(incoming, state.Directory, isRestore: backup is not null);
             var isMarked = state.LeaveMarker(snapshot.StateId);

@@ -1,28 +1,80 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Server.Configuration;
 
-/// <summary>Reads the configuration that the command line names, or else the one beside the program.</summary>
+/// <summary>Reads the configuration that the command line names, or else the one beside the program or the credential.</summary>
 internal static class ConfigFile
 {
     private const string UsualName = "lmx-serv.cfg";
 
+    private static readonly string[] OtherNames = ["*.cfg*", "*.conf", "*.ini"];
+
     public static ServerConfig Read(StartOptions options, SetupProblems problems)
     {
-        var beside = Path.Combine(options.ProgramDirectory, UsualName);
-        var file = options.ConfigFile ?? (File.Exists(beside) ? beside : null);
-        var config = file is null ? new ServerConfig() : new ConfigReader(file, problems).Read(TextFile.ReadMailed(file));
+        var file = options.ConfigFile ?? FindUnnamed(options, problems);
+        var config = file is null ? new ServerConfig() : new ConfigReader(file, problems).Read(TextOf(file, problems));
         config.Port = options.Port ?? config.Port;
-        if (options.ConfigFile is null && config.Port == (options.Port ?? ServerAddress.DefaultPort))
+        if (options.ConfigFile is null && file is not null && config.Port == (options.Port ?? ServerAddress.DefaultPort))
         {
-            KeepDefaultState(config, beside, problems);
+            KeepDefaultState(config, file, problems);
         }
 
         config.State = options.State ?? new(config, new MarkerFiles(options, config, file, MemberNumber(config, options)));
         config.Warnings.AddRange(problems.Warnings);
         return config;
+    }
+
+    // As an error among the others, so that a server with holders can still start: its marker has its port and its state.
+    private static SavedText TextOf(string file, SetupProblems problems)
+    {
+        try
+        {
+            return TextFile.ReadMailed(file);
+        }
+        catch (LicensingException e)
+        {
+            problems.Unreadable = e;
+            problems.Errors.Add(e.Error.Message);
+            return SavedText.Of("");
+        }
+    }
+
+    // A server that takes a site's credential, and passes over the rules beside it, would serve those whom they shut out.
+    private static string? FindUnnamed(StartOptions options, SetupProblems problems)
+    {
+        string[] ofCredentials =
+        [
+            .. LicenseFiles.DirectoriesOf(options.LicensePaths.Select(Path.GetFullPath))
+                .Append(options.ProgramDirectory)
+                .Where(directory => Directory.Exists(directory) && TextFile.FilesAt(directory, "*.credential").Any()),
+        ];
+        var usual = ofCredentials.Prepend(options.ProgramDirectory).Select(directory => Path.Combine(directory, UsualName));
+        var found = usual.Where(File.Exists).DistinctBy(FileIdentity.Of).ToList();
+
+        // Beside a file that has settings, any other is a copy. But every kit has one that is all comments.
+        var passedOver = found is [var chosen, ..] && HasSettings(chosen)
+            ? found.Skip(1)
+            : ofCredentials.SelectMany(_ => OtherNames, TextFile.FilesAt).SelectMany(files => files);
+        problems.Errors.AddRange(passedOver.Distinct().Where(HasSettings).Select(other =>
+            $"{other} lies beside the credential, and would not be read. Name the configuration with -config."));
+        return found.FirstOrDefault();
+    }
+
+    private static bool HasSettings(string file)
+    {
+        try
+        {
+            var scanner = new ConfigScanner(TextFile.ReadMailed(file), file, new SetupProblems());
+            scanner.Scan();
+            return scanner.Settings.Exists(line => Setting.Find(line.Name) is not null || RuleReader.HasPrefix(line.Name));
+        }
+        catch (LicensingException)
+        {
+            return true;
+        }
     }
 
     private static int MemberNumber(ServerConfig config, StartOptions options)

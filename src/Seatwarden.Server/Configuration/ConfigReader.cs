@@ -24,6 +24,7 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         foreach (var line in scanner.Settings)
         {
             problems.Warnings.AddRange(ValueChecks.Of(line, saved.IsGuessed));
+            ValueChecks.FindSecondSetting(line, problems);
             ReportingErrors(line, () => Apply(line, groups));
         }
 
@@ -80,6 +81,12 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         else
         {
             var suggestion = Spelling.Suggest(line.Name, Setting.All.Select(known => known.Name));
+            var meant = Setting.MeantBy(line.Name)?.Name ?? Spelling.Nearest(line.Name, Setting.All.Select(known => known.Name));
+            if (Setting.IsVital(meant ?? line.Name))
+            {
+                throw new FormatException($"there is no such setting. Did you mean {meant}?");
+            }
+
             problems.Warnings.Add($"{line.Location}: ignored the unknown setting {UserText.Quote(line.Name)}.{suggestion}");
         }
     }

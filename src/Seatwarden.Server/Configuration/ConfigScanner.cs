@@ -31,7 +31,12 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
             {
                 ReadLicense();
             }
-            else if (parts is [var name, var value])
+            else if (HasStrayPassword(line, parts[0]))
+            {
+                // Nothing of the line goes on, to be quoted as a name or taken for a path.
+                problems.Errors.Add($"{file}:{number}: write {Setting.PasswordName} = value, on a line of its own.");
+            }
+            else if (parts is [var name, var value] && (!FollowsEmptyPassword(number) || ConfigReader.LooksLikeSetting(name)))
             {
                 Settings.Add(new SettingLine(name, value, file, number));
             }
@@ -43,6 +48,18 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
             isAfterRule = parts.Length == 2 && RuleReader.LooksLikeRule(parts[0]);
         }
     }
+
+    private static string FirstWordOf(string line) => line.Split(' ', ':', '=')[0];
+
+    private static bool HasStrayPassword(string line, string name) =>
+        !(Words.Same(name, Setting.PasswordName) && name != line)
+        && (line.Contains(Setting.PasswordName, StringComparison.OrdinalIgnoreCase)
+            || (name != line && name.Contains(' ') && name.Contains("PASSW", StringComparison.OrdinalIgnoreCase))
+            || Setting.MeantBy(FirstWordOf(line))?.Name == Setting.PasswordName);
+
+    // A mail or an editor may have wrapped the password onto this line.
+    private bool FollowsEmptyPassword(int number) =>
+        Settings is [.., { RawValue: "" } last] && last.Line == number - 1 && Words.Same(last.Name, Setting.PasswordName);
 
     /// <summary>Without its comment, and joined with the lines that a backslash continues it on.</summary>
     private string ReadLine()
@@ -68,7 +85,8 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
         _next++;
         foreach (var name in JoinedSettings.In(line))
         {
-            problems.Warnings.Add(
+            problems.NotePassedOver(
+                name,
                 $"{file}:{_next}: {name} does not apply, as it is joined to the text before it. Put it on a line of its own.");
         }
 
@@ -78,16 +96,18 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
     // What follows a rule may be the rest of its list, and passing over that could open the server.
     private void ReportMalformed(string line, string location, bool isAfterRule)
     {
-        if (isAfterRule || RuleReader.LooksLikeBrokenRule(line))
+        // Only the name of a rule or a setting is repeated: anything else may be a password.
+        var isRule = RuleReader.LooksLikeBrokenRule(line);
+        var word = FirstWordOf(line);
+        var setting = word.Contains('_') ? Setting.MeantBy(word) : Setting.AtStartOf(line);
+        if (isRule || (isAfterRule && setting is null))
         {
             problems.Errors.Add(
-                $"{location}: {UserText.Quote(line)} is not of the form NAME = value. "
+                $"{location}: {(isRule ? UserText.Quote(word) : "the line")} is not of the form NAME = value. "
                 + "To go on with a list on the next line, end the line with a space and \\.");
             return;
         }
 
-        // Only a setting's name is repeated: anything else may be a password.
-        var setting = Setting.Find(line.Split(' ', ':')[0]);
         var hint = line switch
         {
             _ when setting is not null => $" Write {setting.Name} = value.",
@@ -95,7 +115,9 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
                 $" A license belongs between {LicenseStart} and {LicenseEnd}.",
             _ => Garbling.Describe(line, saved.IsGuessed) is { } cause ? $" It {cause}" : "",
         };
-        problems.Warnings.Add($"{location}: ignored the line, as it is not of the form NAME = value.{hint}");
+        problems.NotePassedOver(
+            setting?.Name ?? "",
+            $"{location}: the line does not apply, as it is not of the form NAME = value.{hint}");
     }
 
     private void ReadLicense()
@@ -116,8 +138,7 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
 
         foreach (var (location, name) in document.Strays.Where(stray => ConfigReader.LooksLikeSetting(stray.Name)))
         {
-            var list = RuleReader.LooksLikeRule(name) ? problems.Errors : problems.Warnings;
-            list.Add($"{location}: {name} must not stand between {LicenseStart} and {LicenseEnd}.");
+            problems.NotePassedOver(name, $"{location}: {name} must not stand between {LicenseStart} and {LicenseEnd}.");
         }
 
         _next = end + 1;

@@ -27,7 +27,14 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
 
     public List<ActivatedLicenses> Activated { get; } = [];
 
+    public List<Feature> Deactivated { get; } = [];
+
+    public static Deactivations DeactivationsOf(StartOptions options) => new(options.Machine, Environment.GetEnvironmentVariable);
+
     public static RefreshedCopies CopiesOf(ServerConfig config) => new(config.State.Directory);
+
+    public static IEnumerable<string> DirectoriesOf(IEnumerable<string> licensePaths) =>
+        licensePaths.Select(path => Directory.Exists(path) ? path : Path.GetDirectoryName(path) ?? path);
 
     public List<ServerCredential> LoadCredentials()
     {
@@ -44,6 +51,13 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
             problems.Errors.Add(
                 $"No server credential (*.credential) was found in {string.Join(", ", searched)}. "
                 + "It comes from the vendor, who makes it with lmxvendor server-kit.");
+        }
+
+        // There is an error by now. With a credential, a server that has holders can still keep them.
+        if (credentials.Count == 0 && config.CredentialPaths.Count > 0)
+        {
+            var usual = DefaultCredentialDirectories().SelectMany(path => TextFile.FilesAt(path, "*.credential"));
+            usual.Except(files).ToList().ForEach(file => AddCredential(file, credentials));
         }
 
         return credentials;
@@ -63,8 +77,12 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         problems.Warnings.AddRange(Searched.Distinct().SelectMany(LicenseDocument.MisnamedIn));
         problems.Warnings.AddRange(_licensePaths.Where(HasNoLicenseFile).Select(path => $"There is no *.lic file in {path}."));
         problems.Warnings.AddRange(documents.Except(config.InlineLicenses).SelectMany(SettingsIn));
+        var latest = documents.ConvertAll(CopiesOf(config).Apply);
+        var present = latest.ConvertAll(DeactivationsOf(options).Apply);
+        Deactivated.AddRange(latest.SelectMany(document => document.Features).Except(present.SelectMany(kept => kept.Features)));
         problems.Unserved.AddRange(documents.SelectMany(document => document.Problems).Distinct());
-        var found = documents.Select(CopiesOf(config).Apply).SelectMany(ServedFrom).ToList();
+        problems.Warnings.AddRange(Deactivated.Select(license => $"{license.Location}: {license.Name} was deactivated here."));
+        var found = present.SelectMany(ServedFrom).ToList();
         var outdated = Activated.FindAll(old => Activated.Exists(old.IsFollowedBy));
         Activated.RemoveAll(outdated.Contains);
         var licenses = LatestIssues(found.Where(one => !outdated.Exists(old => old.Licenses.Contains(one.License))));
@@ -135,7 +153,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
     /// <summary>Beside the configuration, beside the licenses, then beside the program.</summary>
     private List<string> DefaultCredentialDirectories()
     {
-        var besideLicenses = _licensePaths.Select(path => Directory.Exists(path) ? path : Path.GetDirectoryName(path) ?? path);
+        var besideLicenses = DirectoriesOf(_licensePaths);
         return [.. OwnDirectories.Take(1).Concat(besideLicenses).Concat(OwnDirectories).Distinct().Where(Directory.Exists)];
     }
 

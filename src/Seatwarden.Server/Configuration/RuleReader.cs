@@ -39,10 +39,13 @@ internal static partial class RuleReader
 
     public static string? FeatureOrAll(string name) => Words.Same(name, "ALL") ? null : Names.Feature(name);
 
+    public static bool HasPrefix(string name) =>
+        Prefixes.Any(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase));
+
     /// <summary>Whether a name that we do not know may be a misspelt rule, which must not be passed over.</summary>
     public static bool LooksLikeRule(string name)
     {
-        if (Prefixes.Any(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)))
+        if (HasPrefix(name))
         {
             return true;
         }

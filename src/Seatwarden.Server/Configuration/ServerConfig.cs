@@ -27,9 +27,14 @@ internal sealed class ServerConfig
     /// <summary>Where the state really is. <see cref="ConfigFile"/> sets it.</summary>
     public StateLocation State { get => field ?? throw new InvalidOperationException("No file was read."); set; }
 
+    /// <summary>The server runs on it only for its holders, so any setting may not be what was meant.</summary>
+    public bool HasErrors { get; set; }
+
     public string? LogFile { get; set; }
 
     public bool JsonLog { get; set; }
+
+    public int LogMegabytes { get; set; } = LogSettings.UsualMegabytes;
 
     public HashSet<LogTopic> ExcludedTopics { get; } = [];
 

@@ -12,6 +12,16 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     /// <summary>Paths that the server makes, so that no missing file would show a mistake in one.</summary>
     public static readonly string[] WrittenPaths = ["STATE_DIR", "LOG_FILE", "USAGE_DATABASE"];
 
+    public const string PasswordName = "REMOTE_ACCESS_PASSWORD";
+
+    /// <summary>Those that restrict, record or place the state. Passing over one could open the server, or lose data.</summary>
+    private static readonly string[] Vital =
+    [
+        .. WrittenPaths, PasswordName, "TCP_LISTEN_PORT", "TCP_BIND_ADDRESS", "FAST_RELEASE", "MIN_USER_REMOVE_TIME",
+        "USAGE_LEVEL", "WEB_VIEW", "WEB_CERTIFICATE", "WEB_CERTIFICATE_KEY", "LOG_LIMIT_MB", "HISTORY_LIMIT_MB",
+        "HAL_SERVER1", "HAL_SERVER2", "HAL_SERVER3",
+    ];
+
     public static readonly Setting[] All =
     [
         new("TCP_LISTEN_PORT", (config, line) => config.Port = Numbers.Parse(line.Value, 0, 65535)),
@@ -23,10 +33,11 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         new("LOG_FILE", (config, line) => config.LogFile = line.FullPath),
         new("LOG_FORMAT", (config, line) => config.JsonLog = line.IsSecondOf("NORMAL", "JSON")),
         new("LOG_EXCLUDE", ExcludeTopics, Repeats: true),
+        new("LOG_LIMIT_MB", (config, line) => config.LogMegabytes = Numbers.Parse(line.Value, 0, 1_000_000)),
         new("CLIENT_TIMEOUT", (config, line) => config.ClientTimeoutSeconds = Numbers.Parse(line.Value, 5, 604800)),
         new("FAST_RELEASE", (config, line) => config.FastRelease = line.OneOf<FastRelease>()),
         new("MIN_USER_REMOVE_TIME", (config, line) => config.MinRemoveSeconds = Numbers.Parse(line.Value, -1, int.MaxValue)),
-        new("REMOTE_ACCESS_PASSWORD", SetPassword),
+        new(PasswordName, SetPassword),
         new("FAST_QUEUE", AddFastQueues, Repeats: true),
         new("HAL_SERVER1", (config, line) => SetHalServer(config, 0, line)),
         new("HAL_SERVER2", (config, line) => SetHalServer(config, 1, line)),
@@ -42,6 +53,33 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     ];
 
     public static Setting? Find(string name) => Array.Find(All, setting => Words.Same(setting.Name, name));
+
+    /// <summary>The setting that a name is, or is a near miss of: a few letters wrong, or a shorter or longer form.</summary>
+    public static Setting? MeantBy(string name)
+    {
+        var written = LettersOf(name);
+        var nearest = All.MinBy(setting => Spelling.Distance(written, LettersOf(setting.Name)));
+        return nearest is not null && Spelling.Distance(written, LettersOf(nearest.Name)) <= (written.Length < 12 ? 2 : 3)
+            ? nearest
+            : Array.Find(All, one => IsShortFor(written, LettersOf(one.Name)) || IsShortFor(LettersOf(one.Name), written));
+    }
+
+    /// <summary>The setting whose words a line begins with, whatever stands between them.</summary>
+    public static Setting? AtStartOf(string line) =>
+        Array.Find(All, setting => LettersOf(line).StartsWith(LettersOf(setting.Name), StringComparison.Ordinal));
+
+    /// <summary>Whether a line with this name must not be passed over: a rule, or a vital setting, however spelt.</summary>
+    public static bool IsVital(string name) => MeantBy(name) is { } meant && !RuleReader.HasPrefix(name)
+        ? Vital.Contains(meant.Name)
+        : RuleReader.LooksLikeRule(name);
+
+    private static string LettersOf(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToUpperInvariant();
+
+    private static bool IsShortFor(string part, string whole)
+    {
+        var matched = whole.Aggregate(0, (count, letter) => count < part.Length && part[count] == letter ? count + 1 : count);
+        return matched == part.Length && 2 * part.Length >= whole.Length && part.Length >= 6;
+    }
 
     private static void ExcludeTopics(ServerConfig config, SettingLine line) =>
         config.ExcludedTopics.UnionWith(line.Items().Select(LogTopics.ParseExcludable));

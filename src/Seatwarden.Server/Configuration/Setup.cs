@@ -21,14 +21,21 @@ internal sealed record Setup(
 
     public IReadOnlyList<ActivatedLicenses> Activated { get; private init; } = [];
 
+    /// <summary>Those in the files that this machine has given back.</summary>
+    public IReadOnlyList<Feature> Deactivated { get; private init; } = [];
+
     public IEnumerable<ActivatedLicenses> Subscriptions =>
         Activated.Where(activated => activated.Origin.IsSubscription).DistinctBy(activated => activated.Origin.Token);
 
     public GroupMembers Members { get; private init; } = GroupMembers.None;
 
+    /// <summary>An error may be in the very line that asks for a login.</summary>
+    public bool WebNeedsLogin => Config.WebNeedsLogin || Catalog.Closure is not null;
+
     /// <summary>All that an administrator should know about these files today.</summary>
     public IEnumerable<string> Warnings =>
     [
+        .. Problems.Errors.Except(Members.Warnings),
         .. ExpiryNotices.Standing(Catalog),
         .. Subscriptions.Select(subscription => subscription.NoticeOn(Catalog.Day)).OfType<string>(),
         .. Problems.AllWarnings,
@@ -49,13 +56,16 @@ internal sealed record Setup(
     {
         var problems = new SetupProblems();
         var config = ConfigFile.Read(options, problems);
-        return Read(options, config, GroupMembers.Read(options, config, problems, before, recentUsers: []), problems);
+        return Read(options, config, GroupMembers.Read(options, config, problems, before), problems);
     }
 
     /// <summary>The licenses and credentials as they are now, under a configuration that was read earlier.</summary>
     public static Setup Read(StartOptions options, ServerConfig config, GroupMembers members, SetupProblems problems)
     {
-        var log = new LogSettings(LogLocation.Of(options, config, problems), config.JsonLog, config.ExcludedTopics);
+        var log = new LogSettings(LogLocation.Of(options, config, problems), config.JsonLog, config.ExcludedTopics)
+        {
+            LimitMegabytes = config.LogMegabytes,
+        };
         var files = new LicenseFiles(options, config, problems);
         var credentials = files.LoadCredentials();
         var catalog = new Catalog(files.LoadLicenses(credentials), RulesOf(config, members), options.Time.GetLocalNow().Day())
@@ -66,6 +76,7 @@ internal sealed record Setup(
         {
             LicensePaths = files.Searched,
             Activated = files.Activated,
+            Deactivated = files.Deactivated,
             Members = members,
         };
         SetupChecks.Run(setup);
@@ -77,6 +88,14 @@ internal sealed record Setup(
 
     public Setup With(GroupMembers members) =>
         this with { Members = members, Catalog = Catalog.With(RulesOf(Config, members)) };
+
+    /// <summary>For a server that starts in spite of errors, because applications are running on its seats.</summary>
+    public Setup OnlyForHolders() => this with
+    {
+        Catalog = Catalog.ClosedBy(new(
+            ReturnCode.BadConfiguration,
+            "The server's configuration has an error, so it grants nothing new. Tell the license administrator.")),
+    };
 
     public ServerCredential? CredentialOf(string? vendor) =>
         Credentials.FirstOrDefault(credential => Words.Same(credential.Vendor.Name, vendor));
@@ -98,8 +117,11 @@ internal sealed record Setup(
     public IEnumerable<string> DescribeUnused(bool worthAWarning) =>
         Catalog.Unused.Where(unused => unused.IsWorthAWarning(Catalog.Day) == worthAWarning).Select(unused => unused.ToString());
 
-    private static List<Rule> RulesOf(ServerConfig config, GroupMembers members) =>
-        config.Rules.ConvertAll(rule => rule.WithMembers(members.ByGroup));
+    private static List<Rule> RulesOf(ServerConfig config, GroupMembers members)
+    {
+        var byGroup = members.ByGroup();
+        return config.Rules.ConvertAll(rule => rule.WithMembers(byGroup));
+    }
 
     private static string Describe(Feature license)
     {

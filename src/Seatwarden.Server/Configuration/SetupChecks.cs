@@ -11,7 +11,7 @@ internal static class SetupChecks
     public static void Run(Setup setup)
     {
         var problems = setup.Problems;
-        problems.Errors.AddRange(Hal(setup));
+        problems.Errors.AddRange(OfHal(setup));
         problems.Errors.AddRange(Storage(setup));
         problems.Errors.AddRange(Web(setup.Config));
         problems.Warnings.AddRange(RemoveTime(setup));
@@ -28,7 +28,7 @@ internal static class SetupChecks
         .. RuleChecks.Assignments(setup),
     ];
 
-    private static IEnumerable<string> Hal(Setup setup)
+    public static IEnumerable<string> OfHal(Setup setup)
     {
         var hal = setup.Catalog.EverInForce.FirstOrDefault(license => license.IsHal);
         var ordinary = setup.Catalog.EverInForce.FirstOrDefault(license => !license.IsHal);
@@ -100,11 +100,26 @@ internal static class SetupChecks
             yield return $"WEB_LISTEN needs a port of its own: {web.Port} is the license port.";
         }
 
-        // Loaded only to see that it can be.
-        config.LoadWebCertificate();
+        if (WhyNoCertificate(config) is { } problem)
+        {
+            yield return problem;
+        }
 
         static bool Overlap(IPAddress one, IPAddress? other) =>
             ListenAddress.IsAny(one) || ListenAddress.IsAny(other) || one.Equals(other);
+    }
+
+    private static string? WhyNoCertificate(ServerConfig config)
+    {
+        try
+        {
+            config.LoadWebCertificate();
+            return null;
+        }
+        catch (LicensingException e)
+        {
+            return e.Error.Message;
+        }
     }
 
     private static IEnumerable<string> LicenseDates(Setup setup) =>

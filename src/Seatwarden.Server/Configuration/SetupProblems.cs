@@ -10,6 +10,9 @@ internal sealed class SetupProblems
 
     public List<string> Errors { get; } = [];
 
+    /// <summary>Why the configuration cannot be read at all. Any other error only follows from that.</summary>
+    public LicensingException? Unreadable { get; set; }
+
     /// <summary>An error too, except for a server that has holders to keep.</summary>
     public string? NoLicense { get; set; }
 
@@ -25,8 +28,16 @@ internal sealed class SetupProblems
         ? [.. warnings[..MaxShown], $"There are {warnings.Length - MaxShown} more warning(s) in the log."]
         : warnings;
 
+    /// <summary>A setting or rule is in the file and does not apply. That is an error if it could open the server.</summary>
+    public void NotePassedOver(string name, string message) => (Setting.IsVital(name) ? Errors : Warnings).Add(message);
+
     public void ThrowOnErrors()
     {
+        if (Unreadable is not null)
+        {
+            throw Unreadable;
+        }
+
         if (Errors.Count > 0 || NoLicense is not null)
         {
             var shown = Errors.Append(NoLicense).OfType<string>().Take(MaxShown).Concat(AllWarnings.Take(MaxShown));

@@ -35,7 +35,7 @@ internal sealed record StartOptions
 
     public Machine Machine { get; init; } = Machine.Current;
 
-    public SystemGroups Groups { get; init; } = new(SystemGroups.OfThisSystem);
+    public SystemGroups Groups { get; init; } = SystemGroups.OfThisSystem();
 
     public string ProgramDirectory => Path.GetDirectoryName(ProgramPath) ?? ProgramPath;
 

@@ -38,11 +38,17 @@ internal static partial class ValueChecks
         {
             yield return $"{where} is taken as it stands. {mistake}";
         }
+    }
 
+    public static void FindSecondSetting(SettingLine line, SetupProblems problems)
+    {
         var second = SecondSetting().Match(line.RawValue).Groups[1].Value;
         if (Setting.Find(line.Name) is not null && second.Length > 0 && ConfigReader.LooksLikeSetting(second))
         {
-            yield return $"{where} takes in {second}, which therefore does not apply. Write one setting a line.";
+            problems.NotePassedOver(
+                second,
+                $"{line.Location}: the value of {UserText.Quote(line.Name)} takes in {second}, which therefore does not apply. "
+                + "Write one setting a line.");
         }
     }
 

@@ -24,6 +24,9 @@ internal abstract class Connection
     /// <summary>Its two ends, as the server sees them.</summary>
     public abstract string Route { get; }
 
+    /// <summary>The same at both ends of this connection, and on no other. Null if it has none.</summary>
+    public virtual byte[]? ChannelBinding => null;
+
     public Ending Ending => Interlocked.CompareExchange(ref _ending, default, default);
 
     public bool IsClosed => Ending != Ending.StillOpen;
@@ -38,6 +41,13 @@ internal abstract class Connection
     /// <summary>In place of a reply, for a request whose answer will be pushed.</summary>
     public virtual void LeaveReplyToPush()
     {
+    }
+
+    /// <summary>For an answer that may be large. It completes once that has left, or never can.</summary>
+    public virtual Task ReplyAsync(Message request, Message reply)
+    {
+        Reply(request, reply);
+        return Task.CompletedTask;
     }
 
     public abstract void Push(Message message);

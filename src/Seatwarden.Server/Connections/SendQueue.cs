@@ -2,12 +2,23 @@ using Seatwarden.Protocol.Framing;
 
 namespace Seatwarden.Server.Connections;
 
-/// <summary>Sends frames in the order they are posted, from any thread, without ever making the caller wait.</summary>
+/// <summary>
+/// Sends frames in the order they are posted, from any thread, without ever making the caller wait. For a client that does not
+/// read, it first has no more requests taken, and then has the connection closed, so that its backlog is bounded in bytes.
+/// </summary>
 internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
 {
+    private const int RoomyBytes = 64 * 1024;
+
+    /// <summary>Behind the frame that is being written. What a client misses by the close, it is told when it is back.</summary>
+    private const int MostBytes = Frames.MaxToClient;
+
     private readonly Lock _gate = new();
     private readonly Queue<(byte[] Frame, Action? Sent)> _frames = new();
+    private TaskCompletionSource? _roomy;
+    private long _bytes;
     private bool _isSending;
+    private bool _hasFailed;
 
     /// <param name="frame">What to send.</param>
     /// <param name="sent">Called once it has left, or never can.</param>
@@ -15,7 +26,13 @@ internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
     {
         lock (_gate)
         {
+            if (_bytes > MostBytes)
+            {
+                Fail();
+            }
+
             _frames.Enqueue((frame, sent));
+            _bytes += frame.Length;
             if (_isSending)
             {
                 return;
@@ -25,6 +42,17 @@ internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
         }
 
         outbox.Send(this);
+    }
+
+    /// <summary>For the one reader of the connection's requests.</summary>
+    public Task WaitForRoomAsync()
+    {
+        lock (_gate)
+        {
+            return _bytes <= RoomyBytes
+                ? Task.CompletedTask
+                : (_roomy ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+        }
     }
 
     /// <summary>For the outbox, once for each time that it was handed this queue.</summary>
@@ -38,11 +66,19 @@ internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
             }
             catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException)
             {
-                // Not from here: the caller may hold a lock that the handler needs.
-                ThreadPool.UnsafeQueueUserWorkItem(handler => handler(), onFault, preferLocal: false);
+                Fail();
             }
 
             sent?.Invoke();
+        }
+    }
+
+    // Not on this thread: the caller may hold a lock that the handler needs.
+    private void Fail()
+    {
+        if (!Interlocked.Exchange(ref _hasFailed, true))
+        {
+            ThreadPool.UnsafeQueueUserWorkItem(handler => handler(), onFault, preferLocal: false);
         }
     }
 
@@ -51,6 +87,13 @@ internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
         lock (_gate)
         {
             _isSending = _frames.TryDequeue(out var next);
+            _bytes -= _isSending ? next.Frame.Length : 0;
+            if (_bytes <= RoomyBytes)
+            {
+                _roomy?.SetResult();
+                _roomy = null;
+            }
+
             return _isSending ? next : null;
         }
     }

@@ -61,6 +61,8 @@ internal sealed class SocketConnection : Connection
 
     public override string Route => Protocol.Transport.Route.Describe(_far, _near, _boot);
 
+    public override byte[]? ChannelBinding => _handshake.ChannelBinding;
+
     public TlsStream Stream { get; }
 
     /// <returns>What the server showed.</returns>
@@ -119,6 +121,7 @@ internal sealed class SocketConnection : Connection
             }
 
             await _room.WaitAsync();
+            await _sendQueue.WaitForRoomAsync();
             var request = MessageCodec.Decode(body);
             _stepsInARow++;
             if (_isGreeted && (_stepsInARow > PollingThread.StepsInARow || !IsQuick(request)))
@@ -138,6 +141,12 @@ internal sealed class SocketConnection : Connection
 
     public override void Reply(Message request, Message reply) =>
         _sendQueue.Post(MessageCodec.Encode(reply, request.Number), _makeRoom);
+
+    public override async Task ReplyAsync(Message request, Message reply)
+    {
+        await SendAsync(reply with { Number = request.Number });
+        _makeRoom();
+    }
 
     public override void LeaveReplyToPush() => _makeRoom();
 

@@ -3,6 +3,7 @@ using Seatwarden.Ledger;
 using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
+using Seatwarden.Server.UsageRecording;
 
 namespace Seatwarden.Server.DemandRecording;
 
@@ -17,7 +18,7 @@ internal sealed class DemandRecorder
     private readonly Retries _retries;
     private Catalog? _levelsAreOf;
 
-    public DemandRecorder() => _retries = new Retries(AddRefusal);
+    public DemandRecorder() => _retries = new Retries(AddRefusal, Recent.Note);
 
     public RecentRefusals Recent { get; } = new();
 
@@ -44,13 +45,21 @@ internal sealed class DemandRecorder
         }
     }
 
-    public List<DemandRecord> RecordsOf(SeatLedger ledger, DateTimeOffset now)
+    public List<DemandRecord> RecordsOf(SeatLedger ledger, DateTimeOffset now, EarlyEnds earlyEnds, TimeSpan clockStep)
     {
         List<DemandRecord> records = [.. _pending];
         _changed.Clear();
         foreach (var change in ledger.Uncommitted)
         {
-            DemandRecords.AddEnded(records, change, ledger.Catalog, now);
+            if (earlyEnds.Of(change, now, clockStep) is { } early)
+            {
+                DemandRecords.AddEndedEarly(records, change, early, ledger.Catalog, now);
+            }
+            else
+            {
+                DemandRecords.AddEnded(records, change, ledger.Catalog, now);
+            }
+
             foreach (var claim in change.Entry.Claims)
             {
                 _changed.Add(claim.FeatureKey);

@@ -6,6 +6,7 @@ using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.DemandRecording;
 
@@ -22,6 +23,31 @@ internal static class DemandRecords
         if (change.Before is { } entry && !change.IsSilent && !goesOn && KindOf(entry, isOver: true) is { } kind)
         {
             Add(records, entry with { Count = -change.Rise }, change.After is null ? kind : HappeningKind.Part, catalog, now);
+        }
+    }
+
+    /// <summary>For a seat that had been out of use for some time when the change ended it.</summary>
+    public static void AddEndedEarly(
+        List<DemandRecord> records,
+        Change change,
+        Correction early,
+        Catalog catalog,
+        DateTimeOffset now)
+    {
+        var end = now.AddSeconds(-early.SecondsAgo);
+        if (early.Kind != CorrectionKind.NeverHeld)
+        {
+            AddEnded(records, change, catalog, end);
+        }
+
+        foreach (var (claim, level) in change.Entry.Claims.Zip(change.Levels).DistinctBy(pair => pair.First.FeatureKey))
+        {
+            var unused = new Happening(HappeningKind.Unused, end.ToUnixTimeMilliseconds(), -level.Rise)
+            {
+                Length = early.SecondsAgo * TimeSpan.MillisecondsPerSecond,
+                Id = ~(int)change.Entry.Order,
+            };
+            records.Add(new(claim.FeatureKey, change.Entry.Who.User, unused));
         }
     }
 

@@ -9,7 +9,7 @@ internal sealed class RecentRefusals
     public const long Window = TimeSpan.MillisecondsPerDay;
     private const int MaxForOneFeature = 100_000;
 
-    private readonly Dictionary<string, SortedSet<(long Time, int Id)>> _refusals = new(FeatureKeys.Comparer);
+    private readonly Dictionary<string, OfFeature> _refusals = new(FeatureKeys.Comparer);
 
     public void Note(DemandRecord record)
     {
@@ -17,9 +17,7 @@ internal sealed class RecentRefusals
         {
             lock (_refusals)
             {
-                var known = _refusals.Ensure(record.Feature);
-                known.Add((refusal.Time, refusal.Id));
-                Trim(known, refusal.Time);
+                _refusals.Ensure(record.Feature).Note(refusal);
             }
         }
     }
@@ -32,21 +30,39 @@ internal sealed class RecentRefusals
         }
     }
 
-    public int CountOf(string featureKey, long now)
+    /// <returns>In the first, a client that keeps trying counts once.</returns>
+    public (int Refusals, long Tries) CountOf(string featureKey, long now)
     {
         lock (_refusals)
         {
-            return _refusals.TryGetValue(featureKey, out var known) ? Trim(known, now) : 0;
+            return _refusals.GetValueOrDefault(featureKey)?.CountAt(now) ?? default;
         }
     }
 
-    private static int Trim(SortedSet<(long Time, int Id)> known, long now)
+    private sealed class OfFeature
     {
-        while (known.Count > MaxForOneFeature || (known.Count > 0 && known.Min.Time <= now - Window))
+        private readonly SortedDictionary<(long Time, int Id), long> _triesOf = [];
+        private long _tries;
+
+        public void Note(Happening refusal)
         {
-            known.Remove(known.Min);
+            var known = _triesOf.GetValueOrDefault((refusal.Time, refusal.Id));
+            _triesOf[(refusal.Time, refusal.Id)] = Math.Max(known, refusal.Length);
+            _tries += Math.Max(0, refusal.Length - known);
+            CountAt(refusal.Time);
         }
 
-        return known.Count;
+        public (int Refusals, long Tries) CountAt(long now)
+        {
+            while (_triesOf.Count > 0
+                && _triesOf.First() is var (oldest, tries)
+                && (_triesOf.Count > MaxForOneFeature || oldest.Time <= now - Window))
+            {
+                _triesOf.Remove(oldest);
+                _tries -= tries;
+            }
+
+            return (_triesOf.Count, _tries);
+        }
     }
 }

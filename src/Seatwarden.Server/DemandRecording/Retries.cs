@@ -6,8 +6,12 @@ namespace Seatwarden.Server.DemandRecording;
 
 /// <summary>Makes one refusal of all the tries of one user on one host, for as long as they follow each other closely.</summary>
 /// <param name="record">Gets each refusal at once, and its later versions now and then.</param>
-internal sealed class Retries(Action<DemandRecord> record)
+/// <param name="count">Gets every version.</param>
+internal sealed class Retries(Action<DemandRecord> record, Action<IEnumerable<DemandRecord>> count)
 {
+    /// <summary>So many tries are each recorded, so that a failover keeps their count. Of more, it may lose up to half.</summary>
+    private const int ExactTries = 32;
+
     private const long LongestPause = 5 * TimeSpan.MillisecondsPerMinute;
     private const int MaxOpen = 50_000;
 
@@ -18,21 +22,27 @@ internal sealed class Retries(Action<DemandRecord> record)
 
     /// <param name="who">The client.</param>
     /// <param name="featureKey">As the catalog spells it.</param>
-    /// <param name="count">What was asked for.</param>
+    /// <param name="seats">What was asked for.</param>
     /// <param name="refusal">Null if the ledger was not asked.</param>
     /// <param name="now">In Unix milliseconds.</param>
-    public void NoteRefusal(Requester who, string featureKey, int count, Refusal? refusal, long now)
+    public void NoteRefusal(Requester who, string featureKey, int seats, Refusal? refusal, long now)
     {
         var key = (featureKey, who.User, who.Host);
         var kind = refusal is { Kind: RefusalKind.Seats, IsHeldBack: false } ? HappeningKind.Refused : HappeningKind.Barred;
         if (_runs.TryGetValue(key, out var run) && run.Latest.Kind == kind && !run.HasEnded(now))
         {
-            run.Latest = run.Latest with { Wait = now - run.Latest.Time, Length = run.Latest.Length + 1, Seats = count };
+            run.Latest = run.Latest with { Wait = now - run.Latest.Time, Length = run.Latest.Length + 1, Seats = seats };
+            count(run.Records());
+            if (run.Latest.Length <= ExactTries || run.Latest.Length >= 2 * run.Written.Length)
+            {
+                Write(run);
+            }
+
             return;
         }
 
         Close(key);
-        var first = new Happening(kind, now, count) { Length = 1, Id = DemandRecords.HashOf($"{who.User}@{who.Host}") >> 1 };
+        var first = new Happening(kind, now, seats) { Length = 1, Id = DemandRecords.HashOf($"{who.User}@{who.Host}") >> 1 };
         run = new Run(featureKey, who.User, refusal?.Lack) { Latest = first };
         Write(run);
         if (_runs.Count < MaxOpen)

@@ -1,4 +1,5 @@
 using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Server.Journal;
 
 namespace Seatwarden.Server.Format1;
@@ -22,7 +23,7 @@ internal static class OldBackup
         var heads = reader.ReadList(from => (Name: from.ReadString(), Content: from.ReadBlob()));
         foreach (var (name, content) in heads.Append((OldCharts.Name, reader.ReadBlob())).Where(file => file.Item2.Length > 0))
         {
-            File.WriteAllBytes(Path.Combine(directory, Path.GetFileName(name)), content);
+            AtomicFile.Write(Path.Combine(directory, Path.GetFileName(name)), content, overwrite: true, secret: true);
         }
 
         using var journal = new JournalFile(directory);

@@ -43,7 +43,9 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
         catch (Exception e) when (TextFile.IsFileError(e))
         {
             // The temporary directory is full or read-only, as in many containers.
-            return await ReadCopyAsync(directory, Directory.CreateDirectory($"{directory}.{Guid.NewGuid():N}.tmp"));
+            var beside = $"{directory}.{Guid.NewGuid():N}.tmp";
+            AtomicFile.CreatePrivateDirectory(beside);
+            return await ReadCopyAsync(directory, new DirectoryInfo(beside));
         }
     }
 

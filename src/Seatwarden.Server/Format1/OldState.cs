@@ -60,7 +60,8 @@ internal static class OldState
         {
             if (head.Length == HeadBytesWithoutChecksum && File.ReadAllBytes(head.FullName) is [1, ..] content)
             {
-                AtomicFile.Write(head.FullName, Checksum.Encode(writer => writer.Write(content)), overwrite: true);
+                var converted = Checksum.Encode(writer => writer.Write(content));
+                AtomicFile.Write(head.FullName, converted, overwrite: true, secret: true);
             }
         }
     }

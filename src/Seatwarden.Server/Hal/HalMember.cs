@@ -24,11 +24,13 @@ internal sealed class HalMember : IAsyncDisposable
     private readonly Complaint _stateIsMissing;
     private Task _running = Task.CompletedTask;
     private Guid _markedState;
+    private volatile bool _isClosed;
 
     public HalMember(Setup setup, int self, MemberStore store, DemandKeeper demand, string boot, ServerLog log, TimeProvider time)
     {
         _store = store;
         _state = setup.Config.State;
+        _isClosed = setup.Catalog.Closure is not null;
         _boot = boot;
         _log = log;
         _time = time;
@@ -39,7 +41,7 @@ internal sealed class HalMember : IAsyncDisposable
         Demand = new DemandSync(demand, Network, Peers);
         LeaderHandler = new LeaderHandler(Raft, Peers, self, time);
         var leader = new LeaderClient(Network, Raft, LeaderHandler);
-        Role = new ServingRole(self, Raft, leader, time);
+        Role = new ServingRole(self, Raft, leader, time) { GivesWay = GivesWay };
         _roleTimer = new RoleTimer(Interval, LeaderHandler, time);
         HandOver = new HandOver(Network, Raft, Peers, LeaderHandler, _roleTimer, log, time);
     }
@@ -88,6 +90,12 @@ internal sealed class HalMember : IAsyncDisposable
         _running = Task.WhenAll(loops);
     }
 
+    public void Adopt(Setup next)
+    {
+        _isClosed = next.Catalog.Closure is not null;
+        Network.Adopt(next);
+    }
+
     public Task LeaveAsync()
     {
         Role.Leave();
@@ -110,6 +118,7 @@ internal sealed class HalMember : IAsyncDisposable
             HasRoom = Raft.HasRoom,
             HadState = _state.Marker is not null || _markedState != Guid.Empty,
             IsStandIn = node?.Replica.IsStandIn == true,
+            IsClosed = _isClosed,
             Group = node?.Group ?? Guid.Empty,
             Last = node?.Replica.Last ?? default,
             Applied = node?.Replica.Applied.Position ?? default,
@@ -138,6 +147,9 @@ internal sealed class HalMember : IAsyncDisposable
         _roleTimer.Dispose();
         await Raft.DisposeAsync();
     }
+
+    private bool GivesWay() =>
+        Number == 1 && _isClosed && Peers.Any(peer => peer is { Number: 2, Report: { IsMember: true, IsClosed: false } });
 
     private long OwnIndex() => Raft.Node?.AppliedIndex ?? 0;
 

@@ -27,11 +27,14 @@ internal sealed class ServingRole(int self, Participation raft, LeaderClient lea
     /// <summary>0 while this server does not serve.</summary>
     public long Tenure => Volatile.Read(ref _tenure);
 
+    /// <summary>Whether this server leaves the serving to the other, which can grant seats while it cannot.</summary>
+    public required Func<bool> GivesWay { get; init; }
+
     /// <summary>Called a few times a second.</summary>
     public async Task TendAsync()
     {
         var tenure = Tenure;
-        if (_hasLeft || !raft.MayServe || raft.Node is not { } node)
+        if (_hasLeft || GivesWay() || !raft.MayServe || raft.Node is not { } node)
         {
             End(tenure);
             return;

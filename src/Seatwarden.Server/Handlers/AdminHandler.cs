@@ -1,8 +1,5 @@
-using System.Runtime.CompilerServices;
-using System.Security.Cryptography;
+using Seatwarden.Hosting;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Cryptography;
-using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Trust;
 using Seatwarden.Server.Administration;
@@ -10,38 +7,68 @@ using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Handlers;
 
-/// <summary>Administration over the license port: a challenge, then a command with the proof of the password.</summary>
+/// <summary>A login that has had its challenge, and the password that this was made for.</summary>
+internal sealed record PendingLogin(AdminLogin.Server Exchange, string Password);
+
+/// <summary>Administration over the license port: the login, and the commands that may follow it.</summary>
 internal sealed class AdminHandler(
     AdminPassword password,
     AdminCommands commands,
     AdminRequests requests,
-    ReportHandler reports,
-    Action stopServer)
+    Action stopServer,
+    TimeProvider time)
 {
-    private readonly byte[] _salt = RandomNumberGenerator.GetBytes(16);
-    private readonly ConditionalWeakTable<string, Lazy<byte[]>> _keys = [];
+    // A challenge costs as much as ten handshakes, and anybody may ask for one.
+    private readonly FairTurns _challenges = new(atOnce: 1, longestTurn: TimeSpan.FromSeconds(1), time);
 
-    public static byte[] NewNonce() => RandomNumberGenerator.GetBytes(32);
-
-    /// <returns>The nonce, which is good for one command on this connection.</returns>
-    public byte[] Challenge(Connection connection, Message.GetChallenge request)
+    /// <returns>Null if the login was refused.</returns>
+    public async Task<PendingLogin?> ChallengeAsync(Connection connection, Message.Login request)
     {
         connection.AllowMoreTime();
-        var nonce = NewNonce();
-        connection.Reply(request, new Message.Challenge(_salt, nonce));
-        return nonce;
+        using var turn = await _challenges.TakeAsync(connection.Address, CancellationToken.None);
+        try
+        {
+            var known = password.Read();
+            var binding = connection.ChannelBinding
+                ?? throw new LicensingException(ReturnCode.AdminDenied, "A login needs TLS 1.3, or an extended master secret.");
+            var exchange = new AdminLogin.Server(known, binding);
+            connection.Reply(request, exchange.Challenge);
+            return new(exchange, known);
+        }
+        catch (LicensingException e)
+        {
+            connection.Reply(request, new Message.Refused(e.Error));
+            return null;
+        }
     }
 
-    public async Task AdministerAsync(
-        Connection connection,
-        ServerCredential credential,
-        Message.Administer request,
-        byte[] nonce)
+    /// <returns>Whether the connection is now the administrator's.</returns>
+    public async Task<bool> LogInAsync(Connection connection, Message.LoginProof proof, PendingLogin login)
+    {
+        Message? answer = null;
+        try
+        {
+            await password.CheckAsync(connection.Address, Knows);
+        }
+        catch (LicensingException e)
+        {
+            answer = new Message.Refused(e.Error);
+        }
+
+        connection.Reply(proof, answer ?? new Message.Done());
+        return answer is Message.LoggedIn;
+
+        bool Knows(string known)
+        {
+            answer = known == login.Password ? login.Exchange.Check(proof) : null;
+            return answer is not null;
+        }
+    }
+
+    public async Task AdministerAsync(Connection connection, Message.Administer request)
     {
         try
         {
-            var certificate = credential.Certificate.RawData;
-            await CheckAsync(connection, request.Proof, key => AdminProof.Compute(key, nonce, certificate, request.Command));
             var done = new Message.Done(await commands.RunAsync(request.Command, connection.Address));
             if (request.Command.Action == AdminAction.Shutdown)
             {
@@ -58,33 +85,15 @@ internal sealed class AdminHandler(
         }
     }
 
-    public async Task AnswerProvenAsync(Connection connection, ServerCredential credential, Message.Proven request, byte[] nonce)
+    public async Task AnswerAsync(Connection connection, AdminRequest request)
     {
         try
         {
-            var certificate = credential.Certificate.RawData;
-            await CheckAsync(connection, request.Proof, key => AdminProof.Compute(key, nonce, certificate, request.Request));
-            switch (MessageCodec.Decode(request.Request) with { Number = request.Number })
-            {
-                case AdminRequest known:
-                    connection.Reply(request, await requests.AnswerAsync(known, connection.Address));
-                    break;
-                case Message.GetReport question:
-                    await reports.SendAsync(connection, question, withNames: true);
-                    break;
-                default:
-                    throw new LicensingException(ReturnCode.NotImplemented, "This server does not know that command.");
-            }
+            connection.Reply(request, await requests.AnswerAsync(request, connection.Address));
         }
         catch (LicensingException e)
         {
             connection.Reply(request, new Message.Refused(e.Error));
         }
     }
-
-    private Task CheckAsync(Connection connection, byte[] proof, Func<byte[], byte[]> proofWith) =>
-        password.CheckAsync(connection.Address, known => Hashes.AreEqual(proof, proofWith(KeyOf(known))));
-
-    // Slow on purpose, so it is derived once for each password.
-    private byte[] KeyOf(string known) => _keys.GetValue(known, _ => new(() => AdminProof.DeriveKey(known, _salt))).Value;
 }

@@ -43,6 +43,7 @@ internal sealed class HelloJob(
         {
             Machine = hello.Details.Machine,
             FullHost = hello.Details.FullHost,
+            TidiesUp = hello.Details.TidiesUp,
         };
         var renewal = Renewal.Offer(seats.Loop);
 
@@ -59,6 +60,7 @@ internal sealed class HelloJob(
                 turn.ApplyRecovery();
             }
 
+            NoteWhichAreHeld(turn);
             var release = new Request.Release(hello.Session, Cause.CheckedIn, CountsToKeep());
             if (turn.Recovery.ExpectsHolders)
             {
@@ -92,6 +94,30 @@ internal sealed class HelloJob(
         connection.NoteHolding(entries.Length > 0);
         var held = confirmed.Where(entry => entry.Kind == EntryKind.Seat);
         _result.SetResult(_attachment with { Held = [.. held.Select(seat => new Holding(seat.Id.Number, seat.Count))] });
+    }
+
+    private void NoteWhichAreHeld(Turn turn)
+    {
+        var keep = CountsToKeep();
+        var earlyEnds = seats.Loop.EarlyEnds;
+        foreach (var seat in Entries.Where(entry => entry.Kind == EntryKind.Seat))
+        {
+            var isKept = keep.GetValueOrDefault(seat.Id.Number) > 0;
+            if (isKept && hello.Details.Paused.Contains(seat.Id.Number) && seats.Loop.CanWrite)
+            {
+                // So that the bill ends with its lease, and begins again now.
+                turn.Decide(new Request.Resume(seat.Id));
+                turn.OnRollback(() => earlyEnds?.NoteHeld(seat.Id));
+            }
+            else if (isKept)
+            {
+                earlyEnds?.NoteHeld(seat.Id);
+            }
+            else if (hello.Details.NeverHeld.Contains(seat.Id.Number))
+            {
+                earlyEnds?.NoteNeverHeld(seat.Id);
+            }
+        }
     }
 
     /// <summary>What the client lists, and whatever it has asked for since it wrote the list.</summary>

@@ -10,6 +10,7 @@ namespace Seatwarden.Server.Handlers;
 internal sealed record RequestHandlers(
     SessionHandler Sessions,
     SeatHandler Seats,
+    LicenseHandler Licenses,
     TicketHandler Tickets,
     StatusHandler Status,
     ReportHandler Reports,
@@ -20,7 +21,9 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
 {
     private bool _hasSaidHello;
     private bool _isWelcome;
-    private byte[]? _adminNonce;
+    private bool _hasAskedToLogIn;
+    private bool _isAdministrator;
+    private PendingLogin? _login;
 
     // Null before the Hello, and after one that got no session.
     private GreetedConnection? _client;
@@ -55,6 +58,8 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
         or Message.Borrow
         or Message.Return
         or Message.ShowTicket
+        or Message.FindBorrow
+        or Message.ReportGrace
         or Message.EndSessions
         or Message.Goodbye;
 
@@ -65,6 +70,10 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
     private static Message.Refused ClientTooOld() => new(new(
         ReturnCode.NotImplemented,
         $"This application's licensing is too old for this server (version {Product.Version}). Ask its vendor for an update."));
+
+    private static Message.Refused ToolTooOld() => new(new(
+        ReturnCode.NotImplemented,
+        $"This program is too old to log in to this server. Upgrade it to version {Product.Version}."));
 
     private async ValueTask DispatchAsync(Message request)
     {
@@ -84,19 +93,26 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 connection.Reply(request, ClientTooOld());
                 break;
             case Message.GetStatus status:
-                await handlers.Status.SendAsync(connection, status);
+                await handlers.Status.SendAsync(connection, status, _isAdministrator);
                 break;
             case Message.GetReport question:
-                await handlers.Reports.SendAsync(connection, question, withNames: false);
+                await handlers.Reports.SendAsync(connection, question, withNames: _isAdministrator);
                 break;
-            case Message.GetChallenge challenge:
-                _adminNonce = handlers.Admin.Challenge(connection, challenge);
+            case Message.Login login when !_hasAskedToLogIn:
+                _hasAskedToLogIn = true;
+                _login = await handlers.Admin.ChallengeAsync(connection, login);
                 break;
-            case Message.Administer administer:
-                await handlers.Admin.AdministerAsync(connection, credential, administer, UseUpNonce());
+            case Message.LoginProof proof when Interlocked.Exchange(ref _login, null) is { } login:
+                _isAdministrator = await handlers.Admin.LogInAsync(connection, proof, login);
                 break;
-            case Message.Proven proven:
-                await handlers.Admin.AnswerProvenAsync(connection, credential, proven, UseUpNonce());
+            case Message.OutdatedLogin:
+                connection.Reply(request, ToolTooOld());
+                break;
+            case Message.Administer administer when _isAdministrator:
+                await handlers.Admin.AdministerAsync(connection, administer);
+                break;
+            case AdminRequest question when _isAdministrator:
+                await handlers.Admin.AnswerAsync(connection, question);
                 break;
             case Message.Unknown unknown:
                 connection.Reply(request, NotImplemented(unknown.Tag));
@@ -105,9 +121,6 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 throw new InvalidDataException("A message came out of turn.");
         }
     }
-
-    // Without a challenge it is one that nobody has seen, so no proof fits.
-    private byte[] UseUpNonce() => Interlocked.Exchange(ref _adminNonce, null) ?? AdminHandler.NewNonce();
 
     private async Task GreetAsync(Message.Hello hello)
     {
@@ -134,13 +147,16 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 await handlers.Sessions.PingAsync(client, ping, renewal);
                 break;
             case Message.Describe describe:
-                handlers.Seats.Describe(client, describe);
+                handlers.Licenses.Describe(client, describe, describe.Feature);
                 break;
             case Message.Checkout checkout:
                 handlers.Seats.Checkout(client, checkout);
                 break;
+            case Message.CheckoutIfUsable checkout when handlers.Licenses.AreAllUsable(client, checkout):
+                handlers.Seats.Checkout(client, checkout.Request with { Number = checkout.Number });
+                break;
             case Message.CheckoutIfUsable checkout:
-                handlers.Seats.CheckoutIfUsable(client, checkout);
+                handlers.Licenses.Describe(client, checkout, checkout.Request.Wanted.Feature);
                 break;
             case Message.Checkin checkin:
                 handlers.Seats.Checkin(client, checkin);
@@ -156,6 +172,12 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 break;
             case Message.ShowTicket shown:
                 handlers.Tickets.Show(client, shown);
+                break;
+            case Message.FindBorrow question:
+                handlers.Tickets.Find(client, question);
+                break;
+            case Message.ReportGrace report:
+                handlers.Tickets.RecordGrace(client, report);
                 break;
             case Message.EndSessions dead:
                 handlers.Sessions.EndDead(client, dead);

@@ -23,25 +23,6 @@ internal sealed class SeatHandler(SeatService seats)
         ReturnCode.ServerNotInUse,
         "HAL server 2 is standing in for server 1, and does not lend. Borrow when server 1 is back.");
 
-    public void Describe(GreetedConnection client, Message.Describe request)
-    {
-        var licenses = request.Feature == Message.Describe.All ? AllLicenses(client) : LicensesInReach(client, request.Feature);
-        client.Reply(request, Described(licenses));
-    }
-
-    public void CheckoutIfUsable(GreetedConnection client, Message.CheckoutIfUsable request)
-    {
-        var licenses = LicensesInReach(client, request.Request.Wanted.Feature);
-        if (licenses.All(request.Client.CanSurelyUse))
-        {
-            Checkout(client, request.Request with { Number = request.Number });
-        }
-        else
-        {
-            client.Reply(request, Described(licenses));
-        }
-    }
-
     public void Checkout(GreetedConnection client, Message.Checkout request)
     {
         if (!IsValid(request.Wanted) || request.Number <= 0)
@@ -62,7 +43,7 @@ internal sealed class SeatHandler(SeatService seats)
             return;
         }
 
-        seats.Loop.Submit(new TakeSeatsJob(seats, client, checkout.Id, Decide, Finish));
+        seats.Loop.Submit(new TakeSeatsJob(seats, client, checkout.Id, checkout.Wanted, Decide, Finish));
 
         Outcome Decide(Turn turn)
         {
@@ -92,6 +73,11 @@ internal sealed class SeatHandler(SeatService seats)
             turn =>
             {
                 seats.Postponed.Remove(checkin.Id);
+                if (request.WasNeverHeld && turn.Ledger.State.Find(checkin.Id) is { Kind: EntryKind.Seat })
+                {
+                    seats.Loop.EarlyEnds?.NoteNeverHeld(checkin.Id);
+                }
+
                 turn.Decide(seats.Idle.WasRecalled(checkin.Id) ? checkin with { Cause = Cause.Yielded } : checkin);
             },
             failure => client.Reply(request, AnswerCheckin(checkin, failure))));
@@ -115,6 +101,7 @@ internal sealed class SeatHandler(SeatService seats)
             seats,
             client,
             borrow.Id,
+            borrow.Wanted,
             turn => DecideBorrow(turn, borrow),
             (outcome, failure) => client.Reply(request, AnswerBorrow(client, request, outcome, failure))));
     }
@@ -135,30 +122,16 @@ internal sealed class SeatHandler(SeatService seats)
     /// <summary>Whether the turn was lost although this server still serves, as on a full disk.</summary>
     private static bool FailedWhileServing(LicenseError? failure) => failure is { Code: not ReturnCode.ServerNotInUse };
 
-    private static Message.Described Described(IEnumerable<Feature> licenses) =>
-        new([.. licenses.Select(license => license.ToString())]);
-
-    private IEnumerable<Feature> AllLicenses(GreetedConnection client) =>
-        from served in seats.Loop.Setup.Catalog.Features
-        where served.Vendor == client.Credential.Vendor.Name
-        from pool in served.Pools
-        select pool.License;
-
-    private IEnumerable<Feature> LicensesInReach(GreetedConnection client, string feature)
-    {
-        var catalog = seats.Loop.Setup.Catalog;
-        var reach = catalog.Find(client.KeyOf(feature)) is { } served ? catalog.Reach(served) : [];
-        return reach.SelectMany(reached => reached.Pools).Select(pool => pool.License);
-    }
-
     private void Probe(GreetedConnection client, Message.Checkout request, Request.Checkout checkout)
     {
         var isSetAside = false;
-        seats.Loop.Submit(new TakeSeatsJob(seats, client, checkout.Id, Decide, (outcome, failure) => client.Reply(
+        seats.Loop.Submit(new TakeSeatsJob(seats, client, checkout.Id, checkout.Wanted, Decide, Answer));
+
+        void Answer(Outcome outcome, LicenseError? failure) => client.Reply(
             request,
             isSetAside && outcome.Refusal is null && failure is null
                 ? new Message.Done(Message.Checkout.IsSetAside)
-                : seats.Refusals.AnswerProbe(outcome.Refusal, failure))));
+                : seats.Refusals.AnswerProbe(outcome.Refusal, failure));
 
         Outcome Decide(Turn turn)
         {
@@ -200,7 +173,8 @@ internal sealed class SeatHandler(SeatService seats)
                 client.Connection.LeaveReplyToPush();
                 break;
             default:
-                client.Reply(request, seats.Refusals.Refuse(client, request.Wanted, WithTokenAdvice(outcome.Refusal), failure));
+                var refusal = WithTokenAdvice(outcome.Refusal);
+                client.Reply(request, seats.Refusals.Refuse(client, request.Wanted, refusal, failure, request.IsTentative));
                 break;
         }
 
@@ -232,7 +206,7 @@ internal sealed class SeatHandler(SeatService seats)
     {
         if (failure is not null || outcome.Entry is not { } entry)
         {
-            return seats.Refusals.Refuse(client, request.Wanted, outcome.Refusal, failure);
+            return seats.Refusals.Refuse(client, request.Wanted, outcome.Refusal, failure, request.IsTentative);
         }
 
         return GrantReplies.Lent(client, entry, seats.Loop.Ledger.Catalog);

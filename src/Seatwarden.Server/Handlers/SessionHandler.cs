@@ -15,6 +15,8 @@ internal sealed class SessionHandler(SeatService seats)
     /// <returns>Null if the connection gets no session.</returns>
     public Task<Attachment?> AttachAsync(Connection connection, ServerCredential credential, Message.Hello hello)
     {
+        // A holder that comes back asks for nothing, and must count under its group's LIMIT all the same.
+        _ = seats.LookUpGroups(hello.User);
         var job = new HelloJob(seats, connection, credential, hello);
         seats.Loop.Submit(job);
         return job.Result;
@@ -48,6 +50,11 @@ internal sealed class SessionHandler(SeatService seats)
         var renewal = Renewal.Offer(seats.Loop);
         if (seats.Sessions.Renew(client, renewal.TimeoutSeconds))
         {
+            if (client.HasUnconfirmedGrants)
+            {
+                ConfirmGrants(client);
+            }
+
             return renewal;
         }
 
@@ -75,6 +82,15 @@ internal sealed class SessionHandler(SeatService seats)
         failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
 
     public void OnClosed(GreetedConnection client) => seats.Sessions.Detach(client, seats.Loop.Setup.Config.FastRelease);
+
+    private void ConfirmGrants(GreetedConnection client)
+    {
+        while (client.UnconfirmedGrants.TryDequeue(out var seat))
+        {
+            var confirmed = seat;
+            seats.Loop.Submit(new Job(_ => seats.Loop.EarlyEnds?.NoteHeld(confirmed), _ => { }));
+        }
+    }
 
     private void End(Turn turn, Guid token, Cause cause, GreetedConnection speaker)
     {

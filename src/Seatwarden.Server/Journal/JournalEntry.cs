@@ -25,6 +25,9 @@ internal sealed record JournalEntry(
     /// <summary>By how much the calendar was set since the commit before.</summary>
     public TimeSpan ClockStep { get; init; }
 
+    /// <summary>See <see cref="Snapshot.Alive"/>: by how much that is before <see cref="Time"/>.</summary>
+    public TimeSpan AliveAgo { get; init; }
+
     /// <summary>Not null if this commit begins a history: see <see cref="Snapshot.Fork"/>.</summary>
     public CommitId? Fork { get; init; }
 
@@ -59,6 +62,7 @@ internal sealed record JournalEntry(
         {
             Steady = SteadyStamp.Read(reader),
             ClockStep = new TimeSpan(reader.Read7BitEncodedInt64()),
+            AliveAgo = new TimeSpan(reader.Read7BitEncodedInt64()),
             Fork = reader.ReadBoolean() ? CommitId.Read(reader) : null,
             FollowsLoss = reader.ReadBoolean(),
             HasUnrecordedChanges = reader.ReadBoolean(),
@@ -90,6 +94,7 @@ internal sealed record JournalEntry(
         writer.Write7BitEncodedInt(TimeoutSeconds);
         Steady.Write(writer);
         writer.Write7BitEncodedInt64(ClockStep.Ticks);
+        writer.Write7BitEncodedInt64(AliveAgo.Ticks);
         writer.Write(Fork is not null);
         Fork?.Write(writer);
         writer.Write(FollowsLoss);

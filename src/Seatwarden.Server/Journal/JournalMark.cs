@@ -57,7 +57,7 @@ internal sealed class MarkFile(string directory) : IDisposable
         });
         byte[] stored = [0, 0, 0, 0, .. content];
         BinaryPrimitives.WriteInt32LittleEndian(stored, content.Length);
-        _file ??= new(Location, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        _file ??= PrivateFiles.Open(Location, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
         RandomAccess.Write(_file.SafeFileHandle, stored, fileOffset: 0);
     }
 

@@ -22,6 +22,13 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
 
     public DateTimeOffset? KnownTime => Time > DateTimeOffset.UnixEpoch ? Time : null;
 
+    /// <summary>
+    /// The server's last sign of life as its holders know it: <see cref="Time"/>, unless some are not back since an outage.
+    /// </summary>
+    public DateTimeOffset Alive => Time - AliveAgo;
+
+    public TimeSpan AliveAgo { get; init; }
+
     public SteadyStamp Steady { get; init; } = new("", TimeSpan.Zero);
 
     /// <summary>The id by which the site's marker knows this state.</summary>
@@ -46,6 +53,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         {
             Position = LogPosition.Read(reader),
             Time = reader.ReadTime(),
+            AliveAgo = new TimeSpan(reader.Read7BitEncodedInt64()),
             Steady = SteadyStamp.Read(reader),
             StateId = reader.ReadGuid(),
             Group = reader.ReadGuid(),
@@ -62,6 +70,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         writer.Write7BitEncodedInt(TimeoutSeconds);
         Position.Write(writer);
         writer.Write(Time);
+        writer.Write7BitEncodedInt64(AliveAgo.Ticks);
         Steady.Write(writer);
         writer.Write(StateId);
         writer.Write(Group);
@@ -88,6 +97,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         TimeoutSeconds = commit.TimeoutSeconds,
         Position = position,
         Time = commit.Time,
+        AliveAgo = commit.AliveAgo,
         Steady = commit.Steady,
         Fork = commit.Fork ?? Fork,
         IsRestored = false,

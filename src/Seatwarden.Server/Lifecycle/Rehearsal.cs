@@ -14,13 +14,17 @@ internal static class Rehearsal
     public static IEnumerable<string> Failures(Setup setup)
     {
         var config = setup.Config;
+
+        // Then the ports are its own, as when new files are checked before a reload.
+        var isRunning = StateLocation.IsInUse(config.State.Directory);
+        var hasSamePort = !int.TryParse(config.State.Marker?.Port, out var port) || port is 0 || port == config.Port;
         string?[] failures =
         [
             LogFile.IsOnlyStandardOutput(setup.Log.File) ? null : Unwritable("the log", setup.Log.File),
             UnwritableState(config.State.Directory),
             .. setup.Credentials.Select(credential => UnwritableUsage(credential.Vendor.Name, config.UsageDatabase)),
-            Unbindable("its license port", new(config.BindAddress ?? IPAddress.Any, config.Port)),
-            config.WebListen is { } web ? Unbindable("WEB_LISTEN", web) : null,
+            Unbindable("its license port", new(config.BindAddress ?? IPAddress.Any, config.Port), isRunning && hasSamePort),
+            config.WebListen is { } web ? Unbindable("WEB_LISTEN", web, isRunning) : null,
         ];
         return failures.OfType<string>();
     }
@@ -71,7 +75,11 @@ internal static class Rehearsal
     private static string? Unwritable(string purpose, string path) =>
         WriteAccess.ObstacleTo(path) is { } obstacle ? $"The server could not write {purpose}, {path}: {obstacle}" : null;
 
-    private static string? Unbindable(string purpose, IPEndPoint address)
+    /// <returns>Null unless TCP_BIND_ADDRESS is not one of this machine's.</returns>
+    public static string? ForeignAddress(ServerConfig config) =>
+        config.BindAddress is { } address ? Unbindable("TCP_BIND_ADDRESS", new(address, port: 0), isRunning: false) : null;
+
+    private static string? Unbindable(string purpose, IPEndPoint address, bool isRunning)
     {
         try
         {
@@ -81,8 +89,7 @@ internal static class Rehearsal
         }
         catch (SocketException e)
         {
-            // The server may be running, as when new files are checked before a reload.
-            return e.SocketErrorCode == SocketError.AddressAlreadyInUse
+            return isRunning && e.SocketErrorCode == SocketError.AddressAlreadyInUse
                 ? null
                 : $"The server could not listen on {purpose}, {address}: {e.Message}.";
         }

@@ -20,6 +20,9 @@ internal sealed class ServerLog : IDisposable
     private readonly LogSink _file;
     private readonly LogSink? _console;
     private readonly ConcurrentDictionary<string, TimeSpan> _faults = [];
+    private readonly LogThrottle _repeats;
+    private readonly LogThrottle _onFullDisk;
+    private volatile bool _isShortOfRoom;
     private volatile LogSink[] _sinks;
     private volatile LogSettings _settings;
     private Stamp _stamp = new(0, "");
@@ -32,7 +35,9 @@ internal sealed class ServerLog : IDisposable
         _settings = settings;
         _time = time;
         LogFile.CheckWritable(settings.File);
-        _file = new LogSink(bytes => LogFile.Append(_settings.File, bytes.Span), DescribeLoss);
+        _repeats = new(linesAMinute: 600, lines => NoteLeftOut(lines, "a client kept asking"), time);
+        _onFullDisk = new(linesAMinute: 60, lines => NoteLeftOut(lines, "the log's disk is nearly full"), time);
+        _file = new LogSink(WriteToFile, DescribeLoss);
         _console = console is null ? null : new LogSink(bytes => console.Write(bytes.Span), DescribeLoss);
         _sinks = SinksFor(settings.File);
 
@@ -103,20 +108,45 @@ internal sealed class ServerLog : IDisposable
 
     public void Write(LogTopic topic, string message, LogSubject? subject = null)
     {
-        if (Wants(topic))
+        _repeats.EndMinuteIfOver();
+        _onFullDisk.EndMinuteIfOver();
+        if (Wants(topic) && IsAdmitted(topic, message, subject))
         {
-            var line = Format(topic, message, subject);
-            foreach (var sink in _sinks)
-            {
-                sink.Add(line);
-            }
+            Add(Format(topic, message, subject));
         }
     }
 
     public void Dispose()
     {
+        _repeats.EndMinute();
+        _onFullDisk.EndMinute();
         _file.Dispose();
         _console?.Dispose();
+    }
+
+    // These cost a client nothing, unlike a seat.
+    private bool IsAdmitted(LogTopic topic, string message, LogSubject? subject)
+    {
+        var isRepeat = topic is LogTopic.Refused or LogTopic.Status or LogTopic.Warning
+            && !_repeats.Admits(subject is { Who: var who } ? $"{who.User} {who.Address}" : message);
+        return !isRepeat && (!_isShortOfRoom || topic is LogTopic.Info or LogTopic.Hal || _onFullDisk.Admits(topic.Spelling()));
+    }
+
+    private void NoteLeftOut(long lines, string cause) =>
+        Add(Format(LogTopic.Warning, $"{lines} log line(s) were left out, as {cause}.", null));
+
+    private void Add(string line)
+    {
+        foreach (var sink in _sinks)
+        {
+            sink.Add(line);
+        }
+    }
+
+    private void WriteToFile(ReadOnlyMemory<byte> lines)
+    {
+        _isShortOfRoom = LogFile.IsShortOfRoom(_settings.File);
+        LogFile.Append(_settings, lines.Span);
     }
 
     // The console may be the log itself, which would then have every line twice.

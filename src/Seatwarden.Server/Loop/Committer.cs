@@ -25,6 +25,7 @@ internal sealed class Committer(
 {
     private readonly CalendarWatch _calendar = new(recovered, boot, ClockReading.Of(time), log);
     private readonly LongestLease _lease = new(recovered.TimeoutSeconds, time);
+    private TimeSpan _lastWritten = time.Steady();
     private int _journaledLeaseSeconds = recovered.TimeoutSeconds;
     private volatile string? _loggedWarning;
     private TimeSpan _warnedAt;
@@ -34,6 +35,8 @@ internal sealed class Committer(
     private JournalEntry? _unsaved;
 
     public SeatRecovery Recovery => recovery;
+
+    public EarlyEnds EarlyEnds { get; } = new(recovered);
 
     /// <summary>What was logged within the last day about a state that may lack commits.</summary>
     public string? RecentWarning => time.Steady() - _warnedAt < TimeSpan.FromDays(1) ? _loggedWarning : null;
@@ -49,6 +52,7 @@ internal sealed class Committer(
     public void Begin(Turn turn)
     {
         recovery.BeginTurn();
+        EarlyEnds.BeginTurn(turn.Ledger.State, turn.Clock, _lease.Seconds);
         if (!_hasRecordedStartup)
         {
             recovery.Consider(journal.Evidence);
@@ -70,11 +74,18 @@ internal sealed class Committer(
         }
 
         var hasChanges = turn.Ledger.Uncommitted.Count > 0 || recovery.Names.MustBeginHistory || _unsaved is not null;
-        var hasUsage = RecordsUsage(config) && (turn.Usage.Count > 0 || _calendar.StepBefore(turn.Clock) != TimeSpan.Zero);
+        var hasUsage = RecordsUsage(config)
+            && (turn.Usage.Count + turn.GraceUses.Count > 0 || _calendar.StepBefore(turn.Clock) != TimeSpan.Zero);
         var leaseGrew = _lease.Seconds > _journaledLeaseSeconds && turn.Ledger.State.Entries.Count > 0;
         var hasRefusals = demand.HasRefusals && turn.MayWriteRefusals;
+
+        // After an outage, a job that does not come back is billed for one lease from the last commit.
+        var isSignOfLifeDue = (RecordsUsage(config) || RecordsDemand(config))
+            && turn.Ledger.State.SeatsOut.Count > 0
+            && (turn.Clock.Steady - _lastWritten).TotalSeconds >= config.ClientTimeoutSeconds;
+
         // A failing disk is not tried for those alone, or every turn would fail.
-        var isWorthWriting = hasChanges || hasUsage || ((leaseGrew || hasRefusals) && !isStorageFailing);
+        var isWorthWriting = hasChanges || hasUsage || ((leaseGrew || hasRefusals || isSignOfLifeDue) && !isStorageFailing);
         TimeSpan? duration = isWorthWriting ? Write(EntryOf(turn, config)) : null;
         NoteThatTurnStands(turn, isWorthWriting);
         return duration;
@@ -99,7 +110,7 @@ internal sealed class Committer(
     }
 
     // Any member of a HAL group may keep a usage database or a history, whatever this one does.
-    private static bool RecordsUsage(ServerConfig config) => config.UsageDatabase is not null || config.IsHal;
+    private static bool RecordsUsage(ServerConfig config) => config.UsageDatabase is not null || config.IsHal || config.HasErrors;
 
     private static bool RecordsDemand(ServerConfig config) => config.HistoryMegabytes > 0 || config.IsHal;
 
@@ -124,25 +135,28 @@ internal sealed class Committer(
         var changes = turn.Ledger.Uncommitted;
         var events = new LedgerEvent[changes.Count];
         var changesBorrows = false;
+        var step = _calendar.StepBefore(turn.Clock);
         for (var i = 0; i < events.Length; i++)
         {
             events[i] = changes[i].Event;
             changesBorrows |= changes[i].Entry.IsAboutBorrow;
             if (RecordsUsage(config))
             {
-                UsageRecords.Add(turn.Usage, changes[i]);
+                UsageRecords.Add(turn.Usage, changes[i], EarlyEnds.Of(changes[i], turn.Now, step));
             }
         }
 
+        turn.Usage.AddRange(turn.GraceUses.SelectMany(use => UsageRecords.OfGrace(use.Seats, use.When, turn.Ledger)));
         var entry = new JournalEntry(default, turn.Now, _lease.Seconds, RecordsUsage(config) ? turn.Usage : [], events)
         {
             Steady = new(boot, turn.Clock.Steady),
-            ClockStep = _calendar.StepBefore(turn.Clock),
+            ClockStep = step,
+            AliveAgo = EarlyEnds.AliveAgo(turn.Now, step),
             HasUnrecordedChanges = !RecordsUsage(config),
             MayLackHolders = Evidence.SeatsOutIn(turn.Ledger.State) is null,
             ChangesBorrows = changesBorrows,
             Freed = UsageRecords.FreedIn(changes, turn.Now),
-            Demand = RecordsDemand(config) ? demand.RecordsOf(turn.Ledger, turn.Now) : [],
+            Demand = RecordsDemand(config) ? demand.RecordsOf(turn.Ledger, turn.Now, EarlyEnds, step) : [],
         };
         return _unsaved?.FollowedBy(entry) ?? entry;
     }
@@ -154,6 +168,7 @@ internal sealed class Committer(
         journal.Commit(entry);
         recovery.Names.NoteCommitted(entry);
         _unsaved = null;
+        _lastWritten = time.Steady();
         _journaledLeaseSeconds = entry.TimeoutSeconds;
         var grants = entry.Events.Any(change => change is LedgerEvent.Opened { Entry.Kind: EntryKind.Seat or EntryKind.Borrow });
         if (recovery.State != RecoveryState.Missing && (grants || entry.Fork is not null || LastGrant is null))
@@ -172,6 +187,7 @@ internal sealed class Committer(
         }
 
         _hasRecordedStartup = true;
+        EarlyEnds.NoteCommitted(turn.Ledger.Uncommitted, _calendar.StepBefore(turn.Clock));
         _calendar.NoteCommitted(turn.Clock);
         recovery.NoteCommitted();
         LogWarning();

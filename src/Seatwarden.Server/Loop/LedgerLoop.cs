@@ -9,6 +9,7 @@ using Seatwarden.Server.DemandRecording;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Recovery;
+using Seatwarden.Server.UsageRecording;
 
 namespace Seatwarden.Server.Loop;
 
@@ -59,8 +60,14 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 
     public bool CanWrite => _storageFailure is null;
 
+    /// <summary>Why the last commit failed, if its disk is the cause.</summary>
+    public string? StorageFailure => _storageFailure;
+
     /// <summary>Null while this server does not serve.</summary>
     public SeatRecovery? Recovery => _committer?.Recovery;
+
+    /// <inheritdoc cref="Recovery"/>
+    public EarlyEnds? EarlyEnds => _committer?.EarlyEnds;
 
     public LastGrant? LastGrant => _committer?.LastGrant;
 
@@ -70,8 +77,9 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     /// <summary>The sessions from the journal that have not come back.</summary>
     public Func<IEnumerable<Guid>> AbsentSessions { get; init; } = () => [];
 
-    /// <summary>What is wrong with the stored state, for the status.</summary>
-    public string[] Warnings => [.. new[] { _storageFailure, _committer?.RecentWarning }.OfType<string>()];
+    /// <summary>What is wrong with the stored state, or keeps the server from granting, for the status.</summary>
+    public string[] Warnings =>
+        [.. new[] { Setup.Catalog.Closure?.Message, _storageFailure, _committer?.RecentWarning }.OfType<string>()];
 
     /// <summary>Recovers on the caller's thread, so that a damaged journal stops the start.</summary>
     public void Start()

@@ -1,11 +1,13 @@
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 
 namespace Seatwarden.Server.Loop;
 
 /// <summary>Check-ins that could not be committed. They are tried again, so that a full disk leaks no seat.</summary>
 /// <param name="loop">Whose thread alone calls this.</param>
-internal sealed class OwedCheckins(LedgerLoop loop)
+/// <param name="time">For the bill, which counts a seat only until its check-in came.</param>
+internal sealed class OwedCheckins(LedgerLoop loop, TimeProvider time)
 {
     private readonly List<Request.Checkin> _owed = [];
 
@@ -18,6 +20,10 @@ internal sealed class OwedCheckins(LedgerLoop loop)
         if (IsOutstanding(checkin) && !_owed.Contains(checkin))
         {
             _owed.Add(checkin);
+            if (checkin.Remaining == 0 && loop.Ledger.State.Find(checkin.Id) is { Kind: EntryKind.Seat })
+            {
+                loop.EarlyEnds?.NoteCheckedIn(checkin.Id, time.GetLocalNow());
+            }
         }
     }
 

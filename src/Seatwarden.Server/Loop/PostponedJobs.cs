@@ -3,8 +3,8 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Server.Loop;
 
 /// <summary>
-/// Requests that came while the server was listening for returning holders. They are decided when that ends, a few seconds
-/// later, so that their clients see no refusal.
+/// Requests that came while the server was listening for returning holders, or asking a directory service. They are decided
+/// when that ends, so that their clients see no refusal.
 /// </summary>
 /// <param name="loop">Whose thread alone calls this.</param>
 internal sealed class PostponedJobs(LedgerLoop loop)

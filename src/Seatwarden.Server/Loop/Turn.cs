@@ -1,5 +1,6 @@
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Recovery;
 using Seatwarden.Usage.Records;
@@ -21,6 +22,9 @@ internal sealed class Turn(SeatLedger ledger, ClockReading clock, SeatRecovery r
 
     /// <summary>Records for the usage database, beyond those that the ledger's changes give.</summary>
     public List<UsageRecord> Usage { get; } = [];
+
+    /// <summary>What clients have reported of their use under GRACE, for the usage database.</summary>
+    public List<(Entry Seats, Correction When)> GraceUses { get; } = [];
 
     /// <summary>Only a few turns a second do so for nothing else, or a storm of refusals would be one of syncs.</summary>
     public bool MayWriteRefusals { get; set; }

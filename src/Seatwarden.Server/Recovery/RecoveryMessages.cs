@@ -13,7 +13,7 @@ internal static class RecoveryMessages
         $"The state was restored as of {When(state.KnownTime)}. If its old server has granted nothing since, "
         + $"nothing is lost. Otherwise running applications take their seats again. {LostBorrows}";
 
-    public static string Lost(Snapshot state, Evidence proof)
+    public static string Lost(Snapshot state, Evidence proof, TimeSpan longestWait)
     {
         var start = state switch
         {
@@ -23,7 +23,8 @@ internal static class RecoveryMessages
         };
         var commit = proof.Time is { } time ? $"a commit of {When(time)}" : "a later commit";
         return $"{start}, and {proof.Source} shows {commit}. Queue places, holds and named places of the time between are "
-            + $"forgotten. Running applications take their seats again. {LostBorrows}";
+            + "forgotten. Running applications take their seats again, and checkouts that need those seats wait up to "
+            + $"{Seconds(longestWait)} s for that. {LostBorrows}";
     }
 
     /// <summary>For the status, while seats are held back.</summary>

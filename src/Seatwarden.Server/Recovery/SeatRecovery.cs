@@ -156,7 +156,7 @@ internal sealed class SeatRecovery
         if (mayHaveHolders && tellsMore && !(evidence.Time < _startedAfresh))
         {
             _leasesEnd = SteadyTime.Max(_leasesEnd, _began + TimeSpan.FromSeconds(evidence.TimeoutSeconds));
-            Warning = _loss is null ? RecoveryMessages.Lost(_recovered, evidence) : Warning;
+            Warning = _loss is null ? RecoveryMessages.Lost(_recovered, evidence, _leasesEnd - _began) : Warning;
 
             // A file may lack the last moment, and only a returning holder can show that.
             var listensUntil = SteadyTime.Min(_time.Steady() + ListeningTime, _leasesEnd);

@@ -15,22 +15,36 @@ namespace Seatwarden.Server.Replies;
 internal sealed class Recalls(LedgerLoop loop, IdleMarks marks, SessionTable sessions, TimeProvider time)
 {
     /// <summary>Time to ask two clients in turn, within what a client waits for an answer by default.</summary>
-    private static readonly TimeSpan BriefWait = TimeSpan.FromSeconds(3.5);
+    public static readonly TimeSpan BriefWait = TimeSpan.FromSeconds(3.5);
 
     private readonly Dictionary<EntryId, TimeSpan> _briefWaits = [];
 
     public Outcome Decide(Turn turn, Request.Checkout checkout)
     {
         var outcome = turn.Decide(checkout);
-        if (checkout.Queue || marks.IsEmpty || outcome.Refusal is not { IsShortage: true })
+        var mayWait = !checkout.Queue && outcome.Refusal is { IsShortage: true } && WouldServe(turn, checkout);
+        return mayWait ? turn.Decide(checkout with { Queue = true }) : outcome;
+    }
+
+    /// <summary>For a checkout that is short of seats: whether it would get idle ones.</summary>
+    public bool WouldServe(Turn turn, Request.Checkout checkout)
+    {
+        if (marks.IsEmpty)
         {
-            return outcome;
+            return false;
         }
 
         var seats = marks.Read(IsInTouch);
         var mayHelp = seats.Idle.Concat(seats.Leaving).Any(seat => turn.Ledger.Catalog.CouldDrawOn(checkout.Wanted, seat.Claims));
-        var wouldBeServed = mayHelp && turn.Ledger.WouldServe(seats, checkout, turn.Now);
-        return wouldBeServed ? turn.Decide(checkout with { Queue = true }) : outcome;
+        return mayHelp && turn.Ledger.WouldServe(seats, checkout, turn.Now);
+    }
+
+    /// <returns>Whether idle seats would do for the reservation, and are now on their way back.</returns>
+    public bool AskBackFor(Turn turn, Request.Reserve reserve)
+    {
+        var needed = marks.IsEmpty ? null : turn.Ledger.NeededFor(reserve, marks.Read(IsInTouch), turn.Now);
+        needed?.ForEach(AskBack);
+        return needed is not null;
     }
 
     public void NoteBriefWait(EntryId waiter) => _briefWaits.TryAdd(waiter, time.Steady() + BriefWait);
@@ -65,18 +79,20 @@ internal sealed class Recalls(LedgerLoop loop, IdleMarks marks, SessionTable ses
             return;
         }
 
-        foreach (var seat in loop.Ledger.NeededOf(seats, time.GetLocalNow()))
-        {
-            marks.NoteRecalled(seat.Id);
-            var recall = new Message.Recall((long)marks.TimeoutOf(seat).GetValueOrDefault().TotalSeconds);
-            sessions.ConnectionOf(seat.Id.Session)?.Connection.Push(recall with { Number = seat.Id.Number });
-        }
+        loop.Ledger.NeededOf(seats, time.GetLocalNow()).ForEach(AskBack);
     }
 
     public void Clear()
     {
         _briefWaits.Clear();
         marks.Clear();
+    }
+
+    private void AskBack(Entry seat)
+    {
+        marks.NoteRecalled(seat.Id);
+        var recall = new Message.Recall((long)marks.TimeoutOf(seat).GetValueOrDefault().TotalSeconds);
+        sessions.ConnectionOf(seat.Id.Session)?.Connection.Push(recall with { Number = seat.Id.Number });
     }
 
     private bool IsInTouch(Entry seat) => sessions.ConnectionOf(seat.Id.Session) is not null;

@@ -47,7 +47,8 @@ internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, OwedChec
     /// <param name="wanted">What for.</param>
     /// <param name="refusal">The ledger's reason; null if it was not asked.</param>
     /// <param name="failure">Why the turn was not committed, which outranks whatever was decided in it.</param>
-    public Message Refuse(GreetedConnection client, WantedSeats wanted, Refusal? refusal, LicenseError? failure)
+    /// <param name="isTentative">Whether the client will ask again if nothing else serves it. Only then does it count.</param>
+    public Message Refuse(GreetedConnection client, WantedSeats wanted, Refusal? refusal, LicenseError? failure, bool isTentative)
     {
         failure ??= CauseOfShortage(refusal);
         if (failure?.Code == ReturnCode.ServerNotInUse || (failure ?? refusal?.Error) is not { } error)
@@ -63,7 +64,11 @@ internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, OwedChec
                 + $"Tell the license administrator: {why.Message}");
         }
 
-        refusals.Record(client.Who, client.KeyOf(wanted.Feature), wanted.Count, error, failure is null ? refusal : null);
+        if (!isTentative)
+        {
+            refusals.Record(client.Who, client.KeyOf(wanted.Feature), wanted.Count, error, failure is null ? refusal : null);
+        }
+
         return new Message.Refused(error);
     }
 

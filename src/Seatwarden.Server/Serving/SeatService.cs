@@ -22,7 +22,7 @@ internal sealed class SeatService : IDisposable
         Log = log;
         Sessions = new SessionTable(time);
         Loop = new LedgerLoop(journal, setup, boot, log, time) { AbsentSessions = Sessions.Awaited };
-        Owed = new OwedCheckins(Loop);
+        Owed = new OwedCheckins(Loop, time);
         Postponed = new PostponedJobs(Loop);
         Receipts = new Receipts(() => Loop.LastGrant);
         RefusalLog = new RefusalLog(Loop, log, time);
@@ -75,6 +75,11 @@ internal sealed class SeatService : IDisposable
     public Recalls Recalls { get; }
 
     public Housekeeping Housekeeping { get; }
+
+    /// <summary>
+    /// Completes when the rules know the operating system's groups of a user, or with false when they cannot. It does not block.
+    /// </summary>
+    public Func<string, Task<bool>> LookUpGroups { get; set; } = _ => Task.FromResult(true);
 
     public void Dispose()
     {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
@@ -15,6 +16,9 @@ internal sealed class GreetedConnection(
     Requester who,
     Message.Hello hello)
 {
+    // Most clients never wait, and an empty queue takes a kilobyte.
+    private ConcurrentQueue<EntryId>? _unconfirmedGrants;
+
     public Connection Connection => connection;
 
     public Session Session => session;
@@ -29,6 +33,11 @@ internal sealed class GreetedConnection(
 
     /// <summary>The checkouts that the application has on a running lease.</summary>
     public long[] Held { get; } = hello.Details.Held;
+
+    /// <summary>Grants that were pushed to it. They count as received once it is heard from again.</summary>
+    public ConcurrentQueue<EntryId> UnconfirmedGrants => LazyInitializer.EnsureInitialized(ref _unconfirmedGrants);
+
+    public bool HasUnconfirmedGrants => Volatile.Read(ref _unconfirmedGrants) is { IsEmpty: false };
 
     /// <summary>Whether both ends see the same addresses and ports, so that no proxy is known to stand between them.</summary>
     private bool IsDirect { get; } = hello.Details.Route == connection.Route;

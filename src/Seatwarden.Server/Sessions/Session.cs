@@ -21,7 +21,7 @@ internal sealed class Session(Guid id, TimeSpan started)
     /// <summary>The number of the newest connection that has greeted.</summary>
     public long Attempt { get; private set; } = long.MinValue;
 
-    /// <summary>When the lease ends, by the table's clock.</summary>
+    /// <summary>When the seats may go to others, by the table's clock: at the lease's end, or after the tidying up.</summary>
     public TimeSpan Deadline { get; private set; }
 
     /// <summary>By when, on that clock, a client in good health will have been heard again.</summary>
@@ -33,8 +33,8 @@ internal sealed class Session(Guid id, TimeSpan started)
     /// <summary>Whether it is known from the journal, and its client is not back yet.</summary>
     public bool IsAwaited { get; private set; }
 
-    public static Session Awaited(Guid id, TimeSpan started, TimeSpan deadline) =>
-        new(id, started) { IsAwaited = true, Deadline = deadline };
+    public static Session Awaited(Guid id, TimeSpan started, TimeSpan leaseEnd, Requester who) =>
+        new(id, started) { IsAwaited = true, Deadline = leaseEnd + TimeToTidyUp(who) };
 
     public void Connect(GreetedConnection connection, long attempt, TimeSpan now, int timeoutSeconds)
     {
@@ -49,7 +49,7 @@ internal sealed class Session(Guid id, TimeSpan started)
     {
         // Never earlier than before: the client may not have heard of a shorter timeout.
         var timeout = TimeSpan.FromSeconds(timeoutSeconds);
-        Deadline = SteadyTime.Max(Deadline, now + timeout);
+        Deadline = SteadyTime.Max(Deadline, now + timeout + TimeToTidyUp(Current?.Who));
         Overdue = now + (2 * Heartbeat.IntervalFor(timeout));
         EndsBy = Cause.TimedOut;
     }
@@ -67,4 +67,6 @@ internal sealed class Session(Guid id, TimeSpan started)
         Current = null;
         return connection;
     }
+
+    private static TimeSpan TimeToTidyUp(Requester? who) => who?.TidiesUp == true ? Heartbeat.TimeToTidyUp : TimeSpan.Zero;
 }

@@ -32,17 +32,17 @@ internal sealed class SessionTable(TimeProvider time)
     public int Count => _sessions.Count;
 
     /// <summary>Dismisses every connection, and gives each of <paramref name="known"/> a full timeout to come back.</summary>
-    public void Reset(IEnumerable<(Guid Id, DateTimeOffset LoginTime)> known, int timeoutSeconds)
+    public void Reset(IEnumerable<(Guid Id, Requester Who)> known, int timeoutSeconds)
     {
         lock (_gate)
         {
             DismissAll("This server no longer serves.");
             var now = ClockReading.Of(time);
             var deadline = _clock.Read() + TimeSpan.FromSeconds(timeoutSeconds);
-            foreach (var (id, loginTime) in known)
+            foreach (var (id, who) in known)
             {
-                var age = SteadyTime.Max(now.Calendar - loginTime, TimeSpan.Zero);
-                _sessions.Add(id, Session.Awaited(id, now.Steady - age, deadline));
+                var age = SteadyTime.Max(now.Calendar - who.LoginTime, TimeSpan.Zero);
+                _sessions.Add(id, Session.Awaited(id, now.Steady - age, deadline, who));
                 _unconnected.Add(_sessions[id]);
             }
         }

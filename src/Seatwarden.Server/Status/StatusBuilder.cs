@@ -45,7 +45,7 @@ internal sealed class StatusBuilder(
         var states = new ClientStates(outOfTouch, idle.ToDictionary(mark => mark.Key, mark => now - mark.Value));
         var features = summaries.ConvertAll(summary => new FeatureClients(summary, states, options.Time.LocalTimeZone));
         Distribute(entries, features.ToLookup(feature => feature.Summary.FeatureKey, FeatureKeys.Comparer));
-        var (latestRefusals, refusalCounts) = refusals.Read();
+        var latestRefusals = refusals.Read().Latest;
         FeatureStatus[] described = isServing ? [.. features.Select(Describe)] : [];
         return new ServerStatus(
             options.Machine.Host,
@@ -64,11 +64,10 @@ internal sealed class StatusBuilder(
 
         FeatureStatus Describe(FeatureClients feature)
         {
-            var refused = refusalCounts.Where(count => count.Key.FeatureKey == feature.Summary.FeatureKey);
             var status = withClients ? feature.ToStatus() : feature.Summary.Status;
             var recent = loop.Demand.Recent.CountOf(feature.Summary.FeatureKey, now.ToUnixTimeMilliseconds());
             return feature.Summary.IsFirstVersion
-                ? status with { Denied = refused.Sum(count => count.Value), DeniedInLastDay = recent }
+                ? status with { Denied = recent.Tries, DeniedInLastDay = recent.Refusals }
                 : status;
         }
     }

@@ -40,7 +40,7 @@ internal sealed class Housekeeping(
     {
         var leaseSeconds = Math.Max(snapshot?.TimeoutSeconds ?? 0, loop.Setup.Config.ClientTimeoutSeconds);
         var state = snapshot?.State ?? new LedgerState();
-        sessions.Reset(state.Sessions.Select(id => (id, state.OfSession(id)[0].Who.LoginTime)), leaseSeconds);
+        sessions.Reset(state.Sessions.Select(id => (id, state.OfSession(id)[0].Who)), leaseSeconds);
         owed.Clear();
         postponed.Clear();
         positions.Clear();

@@ -1,6 +1,7 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Server.Administration;
+using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;
@@ -10,7 +11,12 @@ namespace Seatwarden.Server.Timers;
 /// <summary>
 /// Looks for license files that have come, so that nobody need be there for a renewal or for the end of a late mount.
 /// </summary>
-internal sealed class LicenseFileWatch(LedgerLoop loop, Reloader reloader, SetupWarnings warnings, ServerLog log)
+internal sealed class LicenseFileWatch(
+    StartOptions options,
+    LedgerLoop loop,
+    Reloader reloader,
+    SetupWarnings warnings,
+    ServerLog log)
 {
     public static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
@@ -24,7 +30,8 @@ internal sealed class LicenseFileWatch(LedgerLoop loop, Reloader reloader, Setup
     public async Task LookAsync()
     {
         var setup = loop.Setup;
-        var listing = Listing(setup.LicensePaths);
+        var deactivations = LicenseFiles.DeactivationsOf(options).Directories.Select(place => new DirectoryInfo(place));
+        var listing = Listing(setup.LicensePaths) + deactivations.Sum(place => place.Exists ? place.LastWriteTimeUtc.Ticks : 0);
         var wasUnreadable = setup.Problems.Unserved.Exists(problem => problem.Error.Code == ReturnCode.FileReadError);
         var hasChanged = listing != _seen;
         _looks++;

@@ -53,7 +53,7 @@ internal sealed class ChainHeadFile
             seen.Write(writer);
             writer.Write(volume);
         });
-        AtomicFile.Write(Location, content, overwrite: true);
+        AtomicFile.Write(Location, content, overwrite: true, secret: true);
     }
 
     private ChainProgress Read(BinaryReader reader)

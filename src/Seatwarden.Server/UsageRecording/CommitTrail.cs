@@ -174,9 +174,14 @@ internal sealed class CommitTrail
         var since = _writtenTime ?? entry.Time;
         var opening = _needsOpening ? _tally?.ToBalance(since) : null;
         var freed = Array.FindAll(entry.Freed, seats => seats.Vendor == _vendor);
-        var hasRemark = _needsRemark || opening is not null || _steps.Count > 0 || freed.Length > 0;
+        var corrections = RowCorrection.AllIn(entry.Usage, _vendor);
+        var hasRemark = _needsRemark || opening is not null || _steps.Count + freed.Length + corrections.Length > 0;
         var remark = hasRemark
-            ? new Remark(_halServer, _missedUpTo, _followsRestore, opening, [.. _steps]) { Freed = freed }
+            ? new Remark(_halServer, _missedUpTo, _followsRestore, opening, [.. _steps])
+            {
+                Freed = freed,
+                Corrections = corrections,
+            }
             : null;
         _written = entry.Id;
         _writtenTime = entry.Time;

@@ -20,7 +20,7 @@ internal static class UsageRecords
         };
 
     /// <summary>A record for each pool that a change touches. A borrow and its end are a checkout and a check-in.</summary>
-    public static void Add(List<UsageRecord> records, Change change)
+    public static void Add(List<UsageRecord> records, Change change, Correction? correction)
     {
         var entry = change.Entry;
         var usesNoSeat = entry.Kind == EntryKind.Reservation
@@ -45,9 +45,26 @@ internal static class UsageRecords
                 Level = change.Levels[i].Used,
                 LevelAbove = change.Levels[i].Above,
                 IsBorrow = entry.Kind == EntryKind.Borrow,
+                Correction = correction,
             });
         }
     }
+
+    /// <summary>A record for each feature that a use under GRACE took. It changes no level.</summary>
+    public static IEnumerable<UsageRecord> OfGrace(Entry use, Correction correction, SeatLedger ledger) =>
+        from claim in use.Claims
+        let counts = ledger.CountsOf(claim.FeatureKey)
+        let vendor = FeatureKeys.VendorIn(claim.FeatureKey)
+        let seats = (long)use.Count * claim.PerUnit
+        select new UsageRecord(UsageAction.Usage, vendor, FeatureKeys.NameIn(claim.FeatureKey), claim.UniqueId, seats)
+        {
+            User = use.Who.User,
+            Host = use.Who.Host,
+            Project = use.Who.Project,
+            Level = counts.Used,
+            LevelAbove = counts.AboveSoftLimit(ledger.Catalog.Day),
+            Correction = correction,
+        };
 
     public static FreedSeats[] FreedIn(IReadOnlyList<Change> changes, DateTimeOffset now) =>
     [

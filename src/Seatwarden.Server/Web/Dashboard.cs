@@ -1,6 +1,10 @@
+using System.Net;
 using Microsoft.AspNetCore.Http;
+using Seatwarden.Hosting;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Loop;
@@ -63,12 +67,23 @@ internal sealed class Dashboard(
     private async Task StatusAsync(HttpContext context, bool withClients)
     {
         var shown = SetupProblems.Shortened(await warnings.ReadAsync());
-        await WebJson.WriteAsync(context, await status.ReadAsync(withClients) with { SetupWarnings = shown });
+        var whole = await status.ReadAsync(withClients) with { SetupWarnings = shown };
+        await WebJson.WriteAsync(context, await AsSeenByAsync(context, whole));
+    }
+
+    private async Task<ServerStatus> AsSeenByAsync(HttpContext context, ServerStatus whole)
+    {
+        var peer = WebServer.AddressOf(context);
+        var isByOtherName = loop.Setup.Config.WebHosts.Any(name => Words.Same(name, context.Request.Host.Host));
+        var isProxied = ProxyHeaders.Names.Any(context.Request.Headers.ContainsKey)
+            || (IPAddress.IsLoopback(peer) && isByOtherName);
+        var shown = whole.AsSeenBy(isProxied ? Requester.Unknown : Requester.Unknown with { Address = peer }, loop.Setup.Catalog);
+        return shown.NamesLeftOut && await logins.IsAdministratorAsync(context) ? whole : shown;
     }
 
     private async Task ClientsAsync(HttpContext context)
     {
-        var features = (await status.ReadAsync()).Features;
+        var features = (await AsSeenByAsync(context, await status.ReadAsync())).Features;
         var page = ClientPages.Select(features, Query(context, "kind"), Query(context, "search").Trim(), Query(context, "page"));
         await WebJson.WriteAsync(context, page);
     }
@@ -80,7 +95,7 @@ internal sealed class Dashboard(
     {
         var seats = Query(context, "seats") is [_, ..] number ? Numbers.Parse(number, 1, int.MaxValue) : (int?)null;
         var question = new Message.GetReport(Query(context, "vendor"), Query(context, "feature"), Day("from"), Day("to"), seats);
-        var withNames = logins.IsLoggedIn(context) || await logins.HasPasswordHeaderAsync(context);
+        var withNames = await logins.IsAdministratorAsync(context);
         await WebJson.WriteAsync(context, await reports.ReadAsync(question, withNames));
 
         DateOnly? Day(string name) => Query(context, name) is [_, ..] day ? Dates.Parse(day) : null;
@@ -89,7 +104,7 @@ internal sealed class Dashboard(
     private Task SessionAsync(HttpContext context)
     {
         var isLoggedIn = logins.IsLoggedIn(context);
-        var mayView = isLoggedIn || !loop.Setup.Config.WebNeedsLogin;
+        var mayView = isLoggedIn || !loop.Setup.WebNeedsLogin;
         return WebJson.WriteAsync(context, new SessionView(isLoggedIn, mayView, logins.WhyNoLogin(context)));
     }
 

@@ -55,12 +55,12 @@ internal sealed class Logins(LedgerLoop loop, AdminPassword adminPassword, TimeP
         context.Response.Cookies.Delete(CookieName(context));
     }
 
-    /// <summary>For monitors, which have no cookies.</summary>
-    public async Task<bool> HasPasswordHeaderAsync(HttpContext context)
+    /// <summary>By a login, or by the header that a monitor sends, which has no cookies.</summary>
+    public async Task<bool> IsAdministratorAsync(HttpContext context)
     {
-        if (context.Request.Headers.Authorization.ToString().Split(' ', 2) is not ["Bearer", var password])
+        if (context.Request.Headers.Authorization.ToString().Split(' ', 2) is not ["Bearer", var password] || IsLoggedIn(context))
         {
-            return false;
+            return IsLoggedIn(context);
         }
 
         await CheckAsync(context, password);

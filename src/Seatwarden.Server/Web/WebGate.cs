@@ -88,8 +88,8 @@ internal sealed class WebGate(LedgerLoop loop, Logins logins, string hostName)
     private async Task<bool> HasAccessAsync(HttpContext context, Access access) => access switch
     {
         Access.Anyone => true,
-        Access.Viewer when !loop.Setup.Config.WebNeedsLogin => true,
-        Access.Viewer => logins.IsLoggedIn(context) || await logins.HasPasswordHeaderAsync(context),
+        Access.Viewer when !loop.Setup.WebNeedsLogin => true,
+        Access.Viewer => await logins.IsAdministratorAsync(context),
         _ => logins.IsLoggedIn(context),
     };
 }

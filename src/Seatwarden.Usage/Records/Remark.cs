@@ -18,6 +18,8 @@ internal sealed record Remark(int HalServer, long MissedUpTo, bool FollowsRestor
 {
     public FreedSeats[] Freed { get; init; } = [];
 
+    public RowCorrection[] Corrections { get; init; } = [];
+
     public static Remark Decode(byte[] bytes) => BinaryFields.Decode(bytes, reader => new Remark(
         HalServer: reader.ReadByte(),
         MissedUpTo: reader.Read7BitEncodedInt64(),
@@ -26,6 +28,7 @@ internal sealed record Remark(int HalServer, long MissedUpTo, bool FollowsRestor
         Steps: reader.ReadList(ReadStep))
     {
         Freed = reader.HasMore() ? reader.ReadList(FreedSeats.Read) : [],
+        Corrections = reader.HasMore() ? reader.ReadList(RowCorrection.Read) : [],
     });
 
     public byte[] Encode(bool detailed) => BinaryFields.Encode(writer =>
@@ -37,6 +40,7 @@ internal sealed record Remark(int HalServer, long MissedUpTo, bool FollowsRestor
         Opening?.ForFile(detailed).Write(writer);
         writer.WriteList(Steps, WriteStep);
         writer.WriteList(Freed, FreedSeats.Write);
+        writer.WriteList(Corrections, (to, correction) => correction.Write(to, detailed));
     });
 
     private static ClockStep ReadStep(BinaryReader reader) => new(reader.ReadTime(), new TimeSpan(reader.ReadInt64()));

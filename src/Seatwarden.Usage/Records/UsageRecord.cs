@@ -35,6 +35,8 @@ internal sealed record UsageRecord(
 
     public bool IsBorrow { get; init; }
 
+    public Correction? Correction { get; init; }
+
     /// <summary>Starts and stops are for every vendor.</summary>
     public bool IsFor(string vendor) => Vendor.Length == 0 || Vendor == vendor;
 
@@ -53,9 +55,15 @@ internal sealed record UsageRecord(
         writer.Write7BitEncodedInt64(record.Level);
         writer.Write7BitEncodedInt64(record.LevelAbove);
         writer.Write(record.IsBorrow);
+        writer.Write(record.Correction is not null);
+        record.Correction?.Write(writer);
     }
 
-    public static UsageRecord Read(BinaryReader reader) => ReadUpToLevels(reader) with { IsBorrow = reader.ReadBoolean() };
+    public static UsageRecord Read(BinaryReader reader) => ReadUpToLevels(reader) with
+    {
+        IsBorrow = reader.ReadBoolean(),
+        Correction = reader.ReadBoolean() ? Correction.Read(reader) : null,
+    };
 
     /// <summary>The fields that are the same in every format of the journal.</summary>
     public static UsageRecord ReadUpToLevels(BinaryReader reader) =>

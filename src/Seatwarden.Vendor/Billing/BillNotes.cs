@@ -54,7 +54,7 @@ internal sealed class BillNotes(Period period)
         since,
         startup.Time,
         $"Site {startup.Journal.Site} was down for some or all of {Utc(since)} to {Utc(startup.Time)} "
-        + $"with {seats} seat(s) out. They are counted through that time.");
+        + $"with {seats} seat(s) out. Those whose holders came back are counted through that time.");
 
     public void Silence(BilledCommit after, long since, long seats) => Add(
         since,
@@ -90,6 +90,10 @@ internal sealed class BillNotes(Period period)
             $"The administrator of site {commit.Journal.Site} {what} of {freed.Count} seat(s) of {freed.Feature} "
             + $"at {Utc(commit.Time)}. It would have lasted until {Utc(due)}.");
     }
+
+    public void LateGrace(string site, int uses, long since) => All.Add(
+        $"Site {site} heard only in this period of {uses} earlier use(s) under GRACE, from {Utc(since)} on. "
+        + "To have them, bill that time again with these files too.");
 
     public void End(string site, long time, long seats)
     {

@@ -10,6 +10,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
     private readonly Dictionary<Account, Meter> _meters = [];
     private readonly Dictionary<JournalKey, JournalBiller> _journals = [];
     private readonly HashSet<JournalKey> _carriedOn = [];
+    private readonly GraceUses _grace = new();
     private readonly BillNotes _notes = new(Period.Of(from, to));
 
     /// <exception cref="LicensingException">A file does not verify, or is not this vendor's.</exception>
@@ -26,6 +27,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
             files.ForEach(file => file.Dispose());
         }
 
+        _grace.Bill(MeterOf, _period, _notes);
         var lines = _meters
             .SelectMany(pair => pair.Value.Lines(pair.Key))
             .OrderBy(line => $"{line.Month} {line.Site} {line.Feature} {line.Who}", StringComparer.Ordinal);
@@ -118,7 +120,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
 
     private JournalBiller Begin(JournalKey journal, long start)
     {
-        _journals[journal] = new JournalBiller(journal.Site, new JournalUse(journal.Site, by, MeterOf, start), _notes);
+        _journals[journal] = new JournalBiller(journal.Site, new JournalUse(journal.Site, by, MeterOf, _grace, start), _notes);
         return _journals[journal];
     }
 

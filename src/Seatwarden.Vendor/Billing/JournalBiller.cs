@@ -51,7 +51,7 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
             FollowLevel(commit.IsNamed);
         }
 
-        use.Count(commit.Rows);
+        use.Count(commit.Rows, commit.Remark?.Corrections ?? []);
         LastSequence = commit.Sequence;
     }
 

@@ -6,13 +6,18 @@ namespace Seatwarden.Vendor.Billing;
 /// <param name="site">Whose journal it is.</param>
 /// <param name="by">What the bill has lines for.</param>
 /// <param name="meterOf">Meters are shared with the site's other journals.</param>
+/// <param name="grace">Likewise.</param>
 /// <param name="start">In Unix seconds, as all times here.</param>
-internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> meterOf, long start)
+internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> meterOf, GraceUses grace, long start)
 {
     private const string NotRecorded = "(not recorded)";
 
     private readonly Dictionary<string, FeatureUse> _features = [];
     private readonly Dictionary<Account, (Level Level, long Since)> _open = [];
+    private readonly long _start = start;
+
+    // While a row is counted whose change really came earlier.
+    private long? _realTime;
 
     public long Now { get; private set; } = start;
 
@@ -25,7 +30,10 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
     {
         foreach (var (account, (level, since)) in _open.ToList())
         {
-            meterOf(account).AddHours(since, Now, level);
+            var meter = meterOf(account);
+            meter.AddHours(since, Now, level);
+            meter.ChangeSeats(Now, -level.Seats);
+            meter.ChangeSeats(time, level.Seats);
             _open[account] = (level, time);
         }
 
@@ -44,14 +52,23 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
         }
     }
 
-    public void Count(List<BilledRow> rows)
+    public void Count(List<BilledRow> rows, RowCorrection[] corrections)
     {
+        var correctionOf = corrections.ToDictionary(correction => correction.Row);
+        var number = 0;
         BilledRow? previous = null;
         foreach (var row in rows)
         {
             if (row is { Action: "USAGE", Comment: { } usage })
             {
-                Count(previous, usage.Feature.ToLowerInvariant(), new Level(usage.Count, row.Above));
+                var feature = usage.Feature.ToLowerInvariant();
+                var correction = correctionOf.GetValueOrDefault(number++);
+                if (correction is { Correction.IsGrace: true })
+                {
+                    grace.Add(AccountOf(feature, Fold(correction.Holder)), correction, Now);
+                }
+
+                Count(previous, feature, new Level(usage.Count, row.Above), correction?.Correction);
             }
 
             previous = row;
@@ -77,7 +94,7 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
     private static Holder Fold(Holder holder) =>
         new(holder.User.ToLowerInvariant(), holder.Host.ToLowerInvariant(), holder.Project);
 
-    private void Count(BilledRow? cause, string feature, Level level)
+    private void Count(BilledRow? cause, string feature, Level level, Correction? correction)
     {
         if (cause is not { IsChange: true, Comment: { } comment })
         {
@@ -87,12 +104,14 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
 
         var holder = Fold(new Holder(comment.User ?? "", comment.Host ?? "", cause.Project));
         var seats = cause.Action == "CHECKOUT" ? comment.Count : -comment.Count;
-        if (cause.Action == "CHECKOUT")
+        _realTime = Now - correction?.SecondsAgo;
+        if (cause.Action == "CHECKOUT" || correction?.Kind == CorrectionKind.NeverHeld)
         {
-            meterOf(AccountOf(feature, holder)).CountCheckout(Now);
+            meterOf(AccountOf(feature, holder)).CountCheckouts(_realTime ?? Now, Math.Sign(seats));
         }
 
         UseOf(feature).Change(holder, new Level(seats, comment.AboveSoftLimit ? seats : 0), level);
+        _realTime = null;
     }
 
     private FeatureUse UseOf(string feature)
@@ -123,7 +142,17 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
         var (level, since) = _open.GetValueOrDefault(account);
         var meter = meterOf(account);
         meter.AddHours(since, Now, level);
-        meter.ChangeSeats(Now, change.Seats);
+        if (_realTime is { } earlier)
+        {
+            // What was out before the first file given has not been counted.
+            meter.AddHours(Math.Max(earlier, _start), Now, change);
+            meter.TakeBackSeats(Math.Max(earlier, _start), -change.Seats);
+        }
+        else
+        {
+            meter.ChangeSeats(Now, change.Seats);
+        }
+
         SeatsOut += change.Seats;
         _open[account] = (new Level(level.Seats + change.Seats, level.Above + change.Above), Now);
         if (_open[account].Level == default)

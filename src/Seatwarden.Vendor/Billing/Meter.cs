@@ -6,16 +6,40 @@ namespace Seatwarden.Vendor.Billing;
 internal sealed class Meter(Period period)
 {
     private readonly SortedDictionary<DateTimeOffset, Month> _months = [];
-    private long _seats;
+
+    // Kept to the end, since a later row may correct an earlier time. A new stretch begins where the calendar goes back.
+    private readonly List<(int Stretch, long Time, long Seats)> _changes = [];
+    private int _stretch;
+    private long _latest = long.MinValue;
 
     /// <summary>Of all the site's journals together, for the peak.</summary>
     public void ChangeSeats(long time, long change)
     {
-        _seats += change;
-        if (change > 0 && period.Contains(time))
+        _stretch += time < _latest ? 1 : 0;
+        _latest = time;
+        CorrectSeats(time, change);
+    }
+
+    /// <summary>The same for an earlier time than the rows have reached.</summary>
+    public void CorrectSeats(long time, long change)
+    {
+        if (change != 0)
         {
-            var month = MonthAt(time);
-            month.Peak = Math.Max(month.Peak, _seats);
+            _changes.Add((_stretch, time, change));
+        }
+    }
+
+    /// <summary>For seats that were out of use from an earlier time on. If taken only then, they make no peak.</summary>
+    public void TakeBackSeats(long time, long seats)
+    {
+        var at = _changes.FindLastIndex(change => change.Time < time || (change.Time == time && change.Seats == seats));
+        if (at >= 0 && _changes[at].Time == time)
+        {
+            _changes.RemoveAt(at);
+        }
+        else
+        {
+            CorrectSeats(time, -seats);
         }
     }
 
@@ -29,36 +53,67 @@ internal sealed class Meter(Period period)
             var month = MonthAt(start);
             month.Seconds += (double)level.Seats * (endInMonth - start);
             month.SecondsAbove += (double)level.Above * (endInMonth - start);
-            month.Peak = Math.Max(month.Peak, _seats);
             start = endInMonth;
         }
     }
 
-    public void CountCheckout(long time)
+    public void CountCheckouts(long time, int count)
     {
         if (period.Contains(time))
         {
-            MonthAt(time).Checkouts++;
+            MonthAt(time).Checkouts += count;
         }
     }
 
-    public IEnumerable<BillLine> Lines(Account account) => _months.Select(pair => new BillLine(
-        pair.Key.ToString("yyyy-MM", CultureInfo.InvariantCulture),
-        account.Site,
-        account.Feature,
-        account.Who,
-        Hours(pair.Value.Seconds),
-        pair.Value.Peak,
-        Hours(pair.Value.SecondsAbove),
-        pair.Value.Checkouts));
+    public IEnumerable<BillLine> Lines(Account account)
+    {
+        FindPeaks();
+        return
+            from pair in _months
+            let month = pair.Value
+            where month.Peak > 0 || month.Checkouts > 0
+            select new BillLine(
+                pair.Key.ToString("yyyy-MM", CultureInfo.InvariantCulture),
+                account.Site,
+                account.Feature,
+                account.Who,
+                Hours(month.Seconds),
+                month.Peak,
+                Hours(month.SecondsAbove),
+                Math.Max(0, month.Checkouts));
+    }
 
-    private static double Hours(double seconds) => Math.Round(seconds / 3600, 4);
+    private static double Hours(double seconds) => Math.Round(Math.Max(0, seconds) / 3600, 4);
 
     private static DateTimeOffset StartOfMonth(long time)
     {
         var instant = DateTimeOffset.FromUnixTimeSeconds(time);
         return new(instant.Year, instant.Month, 1, 0, 0, 0, TimeSpan.Zero);
     }
+
+    private void FindPeaks()
+    {
+        var seats = 0L;
+        var since = long.MaxValue;
+        foreach (var (_, time, change) in _changes.OrderBy(change => (change.Stretch, change.Time)))
+        {
+            // Seats that stay out count in every month that they reach.
+            for (var at = Math.Max(since, period.From); seats > 0 && at < Math.Min(time, period.Until);)
+            {
+                NotePeak(at, seats);
+                at = StartOfMonth(at).AddMonths(1).ToUnixTimeSeconds();
+            }
+
+            seats += change;
+            since = time;
+            if (change > 0 && period.Contains(time))
+            {
+                NotePeak(time, seats);
+            }
+        }
+    }
+
+    private void NotePeak(long time, long seats) => MonthAt(time).Peak = Math.Max(MonthAt(time).Peak, seats);
 
     private Month MonthAt(long time)
     {

@@ -21,21 +21,30 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
 
     private readonly List<WebApplication> _started = [];
 
+    private bool IsApiAskedBeside => options.Listen.Port != 0 && options.Listen.Equals(options.ApiListen);
+
+    /// <summary>Whether, as far as is known, no other machine reaches the address for customers.</summary>
+    private bool IsPrivate => IPAddress.IsLoopback(options.Listen.Address) && options is { BehindProxy: false, Proxies.Count: 0 };
+
     /// <returns>The URL for customers, and the root of the API.</returns>
     public async Task<(string Url, string ApiUrl)> StartAsync()
     {
+        RefusePlainHttp();
         var api = new ApiGate(orders, key.Public, (context, what, outcome) => log.Request(what, CallerOf(context), outcome));
-        var url = await StartAsync(ForCustomers(options.ApiListen is null ? api.HandleAsync : NotFound), options.Listen);
+        var url = await StartAsync(ForCustomers(api.HandleAsync), options.Listen);
         var apiUrl = url;
-        if (options.ApiListen is { } apart)
+        if (options.ApiListen is { } apart && !IsApiAskedBeside)
         {
             var application = BuilderFor(apart).Build();
+            application.Use(RefuseForwardedPlainHttp);
             application.Run(api.HandleAsync);
             apiUrl = await StartAsync(application, apart);
         }
 
         log.Line($"Activating orders of {key.Public.Name} at {url}/ (WSDL at /?wsdl). Ready to serve...");
-        log.Line($"The shop's API: {apiUrl}{ApiGate.Root}/openapi.json");
+        log.Line(options.ApiListen is null && !IsPrivate
+            ? "The shop's API is off. Give it an address with --api-listen."
+            : $"The shop's API: {apiUrl}{ApiGate.Root}/openapi.json");
         return (url + "/", apiUrl + ApiGate.Root);
     }
 
@@ -55,7 +64,28 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
         return Task.CompletedTask;
     }
 
-    private IPAddress CallerOf(HttpContext? context) => Caller.AddressOf(context, options.BehindProxy);
+    private IPAddress CallerOf(HttpContext? context) => Caller.AddressOf(context, options);
+
+    private void RefusePlainHttp()
+    {
+        var open = Array.Find([options.Listen, options.ApiListen], one => one is not null && !IPAddress.IsLoopback(one.Address));
+        if (open is not null && options is { Certificate: null, AllowsPlainHttp: false })
+        {
+            throw new LicensingException(
+                ReturnCode.InvalidParameter,
+                $"Without --certificate, order ids and keys would cross the network to {open} unencrypted. "
+                + "If that network is safe, as between a proxy and this machine, add --allow-http.");
+        }
+    }
+
+    private bool HasApi(HttpContext context) =>
+        IsApiAskedBeside || (options.ApiListen is null && IsPrivate && !Caller.IsForwarded(context.Request));
+
+    // With a proxy on another machine, --allow-http is about the way from there, and not the customers' way to it.
+    private Task RefuseForwardedPlainHttp(HttpContext context, RequestDelegate next) =>
+        options is { AllowsPlainHttp: true, Proxies.Count: 0 } || !Caller.CameInTheClear(context.Request)
+            ? next(context)
+            : RequestScreen.AnswerAsync(context, StatusCodes.Status403Forbidden, "Use https:// for this service.");
 
     private WebApplication ForCustomers(RequestDelegate api)
     {
@@ -68,7 +98,10 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
             .AddSingleton<ILicenseDistribution>(service);
 
         var application = builder.Build();
-        application.MapWhen(context => context.Request.Path.StartsWithSegments(ApiGate.Root), branch => branch.Run(api));
+        application.Use(RefuseForwardedPlainHttp);
+        application.MapWhen(
+            context => context.Request.Path.StartsWithSegments(ApiGate.Root),
+            branch => branch.Run(context => HasApi(context) ? api(context) : NotFound(context)));
         application.Use(RequestScreen.RunAsync);
         ((IApplicationBuilder)application).UseSoapEndpoint<ILicenseDistribution>(
             "/",

@@ -31,8 +31,8 @@ internal sealed class LicenseDistribution(
     public string Deactivate(string? orderId, string? hostIds, string? otherHostIds) =>
         Serve("DEACTIVATE", orderId, hostIds, otherHostIds, (order, ids, otherIds) =>
         {
-            Customer.Deactivate(order, [.. ids, .. otherIds]);
-            return "The activation is free again. Delete this machine's license file.";
+            var given = Customer.Deactivate(order, [.. ids, .. otherIds]);
+            return $"The activation is free again.\n{given.ToText()}";
         });
 
     public string GetCredential(string? orderId, string? hostIds, string? otherHostIds) =>
@@ -92,13 +92,8 @@ internal sealed class LicenseDistribution(
 
     private T Guess<T>(Func<T?> find, string unknown)
     {
-        if (!_throttle.TryNow(caller()))
-        {
-            throw Order.Refusal("Too many unknown order ids have come from your address. Wait a few seconds.");
-        }
-
-        var found = find() ?? throw Order.Refusal(unknown);
-        _throttle.Refund(caller());
-        return found;
+        // A right one is always served: behind a proxy or NAT, many customers have one address.
+        const string TooMany = "Too many unknown order ids have come from your address. Check yours, and wait a few seconds.";
+        return find() ?? throw Order.Refusal(_throttle.TryNow(caller()) ? unknown : TooMany);
     }
 }

@@ -51,7 +51,7 @@ internal static class RequestScreen
         }
     }
 
-    private static Task AnswerAsync(HttpContext context, int status, string text)
+    public static Task AnswerAsync(HttpContext context, int status, string text)
     {
         context.Response.StatusCode = status;
         context.Response.ContentType = "text/plain";

@@ -20,7 +20,8 @@ internal static class ServerKit
         var configPath = Path.Combine(directory, ConfigName);
         if (!File.Exists(configPath))
         {
-            AtomicFile.Write(configPath, ConfigText(credential), overwrite: false);
+            // It will have the administrator's password.
+            AtomicFile.Write(configPath, ConfigText(credential), overwrite: false, secret: true);
             written.Add(configPath);
         }
 

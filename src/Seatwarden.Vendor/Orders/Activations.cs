@@ -49,7 +49,8 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         return Deliver(order, activation with { Refreshed = database.Now });
     }
 
-    public void Deactivate(Order order, IReadOnlyList<HostId> ids)
+    /// <returns>What tells the machine which licenses to stop. It has no token.</returns>
+    public LicenseOrigin Deactivate(Order order, IReadOnlyList<HostId> ids)
     {
         const string AskTheVendor = "Ask the vendor to release this machine.";
         if (!order.AllowsDeactivation || order.IsDisabled)
@@ -57,14 +58,25 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
             throw Order.Refusal($"It does not allow deactivation. {AskTheVendor}");
         }
 
+        // Asked again, as by root after a user, or after an answer that was lost.
+        var known = database.ActivationsOf(order);
+        if (!known.Exists(other => other.IsOn(ids)) && known.FindLast(other => other.WasOn(ids)) is { } earlier)
+        {
+            return NoticeOf(earlier);
+        }
+
         var activation = Of(order, ids);
-        if (database.ActivationsOf(order).Count(other => other.WasReleasedByCustomer) >= order.Deactivations)
+        if (known.Count(other => other.WasReleasedByCustomer) >= order.Deactivations)
         {
             throw Order.Refusal($"All {order.Deactivations} of its deactivations are used. {AskTheVendor}");
         }
 
         database.Save(activation with { Released = database.Now, WasReleasedByCustomer = true });
         database.Record(order, actor, "deactivate", activation.HostIds);
+        return NoticeOf(activation);
+
+        static LicenseOrigin NoticeOf(OrderActivation given) =>
+            new(Token: "", given.Issue, [.. given.Features.Select(LicenseOrigin.MarkOf)]);
     }
 
     /// <summary>The same one each time, until the vendor changes keys.</summary>
@@ -124,7 +136,9 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         var license = order.TemplateFor(HostId.ParseList(activation.HostIds), end).Issue(key, activation.Features);
         var isNew = license != activation.License;
         var token = activation.Token ?? RandomNumberGenerator.GetHexString(32);
-        var issue = isNew ? IssueAfter(activation) : activation.Issue;
+
+        // Also for the same text anew, which a machine that has given it back would otherwise refuse.
+        var issue = isNew || activation.Row is null ? IssueAfter(activation) : activation.Issue;
         var present = activation with { License = license, Issue = issue, Token = token };
         database.Save(present);
 

@@ -39,5 +39,7 @@ internal sealed record OrderActivation(string OrderId, int Slot, string HostIds,
     /// <summary>Until when the machine can work with what it has been given. Null for ever.</summary>
     public DateOnly? LicenseEnd => Order.LastEndOf(Features);
 
-    public bool IsOn(IReadOnlyList<HostId> ids) => IsInUse && HostId.ParseList(HostIds).All(ids.Contains);
+    public bool IsOn(IReadOnlyList<HostId> ids) => IsInUse && WasOn(ids);
+
+    public bool WasOn(IReadOnlyList<HostId> ids) => HostId.ParseList(HostIds).All(ids.Contains);
 }

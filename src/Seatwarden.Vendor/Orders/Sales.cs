@@ -56,7 +56,7 @@ internal sealed class Sales(OrderDatabase database, string actor)
         return released.HostIds;
     });
 
-    public Order Require(string id) => database.Find(id) ?? throw Order.Mistake($"There is no order {UserText.Quote(id)}.");
+    public Order Require(string id) => database.Find(id) ?? throw Order.Mistake($"There is no order {OrderId.ForLog(id)}");
 
     /// <summary>What a vendor who has just set the order's terms may not have meant.</summary>
     public static IEnumerable<string> Warnings(Order order, DateOnly today)

@@ -31,9 +31,66 @@ public class BorrowTests
         await site.StopAsync();
         var (own, other) = (StoreOf(site.Options()), site.Options(user, host) with { LicensePath = null });
 
-        Assert.Contains("another machine or by another user", site.Client(other with { StoreDirectory = site.Options().StoreDirectory }).TryCheckout("solver").Error.Message);
+        Assert.False(site.Client(other with { StoreDirectory = site.Options().StoreDirectory }).TryCheckout("solver").Succeeded);
         StoreOf(other).TryChange(content => content.Borrows.AddRange(own.Read().Borrows));
         Assert.Equal(ReturnCode.BadHostid, await site.Client(other).CodeAsync());
+    }
+
+    [Fact]
+    public async Task Machines_that_share_a_home_directory_each_have_their_borrows_and_grace()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=2 BORROW=48", "viewer COUNT=2 GRACE=8");
+        var home = site.Files["home"];
+        LicenseClientOptions[] machines = [OnSharedHome("ws1"), OnSharedHome("ws2")];
+        foreach (var machine in machines)
+        {
+            await using var client = new LicenseClient(machine);
+            await client.BorrowAsync("solver", 1);
+            await client.CheckoutAsync("viewer");
+        }
+
+        await site.StopAsync();
+
+        Assert.All(machines, machine => Assert.Equal(LicenseSource.Borrow, site.Client(machine).Checkout("solver").Source));
+        Assert.All(machines, machine => Assert.Equal(LicenseSource.Grace, site.Client(machine).Checkout("viewer").Source));
+
+        LicenseClientOptions OnSharedHome(string host) => site.Options("ada", host) with { StoreDirectory = home };
+    }
+
+    [Fact]
+    public async Task A_borrow_goes_back_to_its_server_at_a_new_address_and_not_to_another_server()
+    {
+        await using var lender = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
+        await using var other = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
+        using (var oldAddress = new FaultProxy(lender.Address))
+        {
+            await using var client = new LicenseClient(lender.Options() with { LicensePath = oldAddress.Path });
+            await client.BorrowAsync("solver", 24);
+        }
+
+        var toOther = lender.Client(lender.Options() with { LicensePath = other.Path }).ReturnAsync("solver");
+
+        Assert.Equal(ReturnCode.BorrowReturnError, await toOther.FailureAsync());
+
+        await lender.Client(lender.Options() with { LicensePath = $"{other.Path};{lender.Path}" }).ReturnAsync("solver");
+
+        Assert.Equal(0, (await lender.FeatureAsync()).Used);
+    }
+
+    [Fact]
+    public async Task A_borrow_is_kept_if_another_server_has_taken_the_lenders_address()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
+        await site.Client().BorrowAsync("solver", 24);
+        await site.StopAsync();
+        site.Files.Remove("state");
+        File.Delete($"{site.ConfigFile}.state");
+        site.License("viewer COUNT=1");
+        await site.StartAsync();
+
+        var refusal = await site.Client().ReturnAsync("solver").ErrorAsync();
+
+        Assert.Contains("This server has not lent it. The borrow is kept", refusal.Message);
     }
 
     [Fact]

@@ -82,8 +82,9 @@ public class RenewalTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
         var seat = await site.Client().CheckoutAsync("solver");
-        var waiter = site.Client("bo").CheckoutAsync("solver", new() { Queue = true });
-        await site.UntilQueued(1);
+        var queued = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var waiter = site.Client("bo").CheckoutAsync("solver", new() { Queue = true, OnQueued = _ => queued.TrySetResult() });
+        await queued.Task.WaitAsync(Wait.Deadline);
         await site.StopAsync();
         File.Move(site.Files["acme.lic"], site.Files["away"]);
 

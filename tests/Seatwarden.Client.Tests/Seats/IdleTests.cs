@@ -1,4 +1,6 @@
+using Seatwarden.Admin.Control;
 using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Client.Tests;
 
@@ -26,6 +28,23 @@ public class IdleTests
         Assert.Equal([true, false], [busy.IsHeld, later.IsHeld]);
         await site.UntilEvent(SeatEventKind.Restored);
         Assert.Equal([SeatEventKind.Yielded, SeatEventKind.Restored], KindsOf(site, first).Except([SeatEventKind.Lost]));
+    }
+
+    [Fact]
+    public async Task Why_and_reserve_count_on_an_idle_seat_as_a_checkout_does()
+    {
+        await using var site = await TestSite.StartAsync(Config, "solver COUNT=1");
+        var seat = await site.Client().CheckoutAsync("solver");
+        await GoIdleAsync(site, seat, idleSeats: 1, hours: 1);
+        var question = new AdminRequest.Why("", "solver", "bo", "ws2", "", Count: 1);
+
+        var verdict = await RemoteControl.WhyAsync(site.Address, SiteFiles.Password, question, Wait.Deadline);
+
+        Assert.True(verdict.IsGranted && seat.IsHeld);
+
+        await site.RequestAsync(new AdminRequest.Reserve(Guid.NewGuid(), "", "solver", Count: 1, Minutes: 5));
+
+        Assert.False(seat.IsHeld);
     }
 
     [Theory]

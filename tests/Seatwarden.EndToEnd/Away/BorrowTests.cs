@@ -83,8 +83,10 @@ public class BorrowTests
         using var proxy = new FaultProxy(site.Address);
         var sameUser = site.Options() with { LicensePath = proxy.Path, Machine = Machine.Current, StoreDirectory = site.Files["data/seatwarden"] };
         var stranded = 0;
-        // The fourth exchange is the borrow or the return itself.
-        foreach (var (exchange, cut) in Enum.GetValues<Cut>().Select(cut => (4, cut)).Prepend((3, Cut.BeforeReply)))
+
+        // The exchange that is the borrow or the return itself.
+        var last = operation == "--borrow" ? 4 : 5;
+        foreach (var (exchange, cut) in Enum.GetValues<Cut>().Select(cut => (last, cut)).Prepend((last - 1, Cut.BeforeReply)))
         {
             await Use(client => operation == "--return" ? client.BorrowAsync("solver", 1) : Task.CompletedTask);
             var started = new TaskCompletionSource<Proc>();

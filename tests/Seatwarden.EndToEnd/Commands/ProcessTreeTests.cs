@@ -44,6 +44,37 @@ public class ProcessTreeTests
         Assert.Equal(137, (await run.ExitAsync()).Code);
     }
 
+    [Fact]
+    public async Task A_killed_keeper_ends_the_processes_that_have_outlived_lmxrun()
+    {
+        using var site = await RealSite.StartAsync("", "solver COUNT=1");
+        var run = site.Start(site.Lmxrun("--", "sh", "-c", $"{Daemon}; echo KEEPER $PPID"));
+        var (daemon, keeper) = (await run.NumberAfter("DAEMON"), await run.NumberAfter("KEEPER"));
+        await run.ExitAsync();
+
+        Proc.Signal(keeper, "KILL");
+
+        await Wait.Until(() => !Pid.IsAlive(daemon));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_killed_guard_leaves_no_process_running_without_the_seat(bool hasLmxrunReturned)
+    {
+        using var site = await RealSite.StartAsync("", "solver COUNT=1");
+        var run = site.Start(site.Lmxrun("--", "sh", "-c", $"{Daemon}; echo KEEPER $PPID; exec cat"));
+        var (daemon, keeper) = (await run.NumberAfter("DAEMON"), await run.NumberAfter("KEEPER"));
+        await (hasLmxrunReturned ? run.FinishAsync() : Task.CompletedTask);
+
+        Proc.Signal(Pid.ParentOf(keeper), "KILL");
+
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.TryAsync()).Error);
+        Proc.Signal(daemon, "TERM");
+        await (hasLmxrunReturned ? Task.CompletedTask : run.FinishAsync());
+        await site.UntilUsed(0);
+    }
+
     [Theory]
     [InlineData("")]
     [InlineData("2>&-")]

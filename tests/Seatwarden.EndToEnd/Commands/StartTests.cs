@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using System.Text.RegularExpressions;
 
 namespace Seatwarden.EndToEnd;
@@ -48,6 +50,29 @@ public class StartTests
         Assert.Equal(0, (await site.RunServerAsync("-check")).Code);
         site.Configure("WEB_LISTEN = 192.0.2.1:6280");
         Assert.Contains("could not listen on WEB_LISTEN, 192.0.2.1:6280", (await site.RunServerAsync("-check")).Error);
+    }
+
+    [Theory]
+    [InlineData("port taken", "could not listen on its license port")]
+    [InlineData("state gone", "grant nothing new. Its state is missing")]
+    [InlineData("license ended", "grant nothing new. All of its licenses have ended")]
+    public async Task Check_fails_where_the_server_would_not_start_or_not_serve(string situation, string words)
+    {
+        using var site = await RealSite.StartAsync("", "solver COUNT=1");
+        await site.StopAsync("TERM");
+        using var other = new TcpListener(IPAddress.Parse(site.Host), site.Port);
+        Action arrange = situation switch
+        {
+            "port taken" => other.Start,
+            "state gone" => () => site.Files.Remove("state"),
+            _ => () => site.License("solver COUNT=1 END=2020-01-01 SHARE=VIRTUAL"),
+        };
+        arrange();
+
+        var check = await site.RunServerAsync("-check");
+
+        Assert.Equal(1, check.Code);
+        Assert.Contains(words, check.Out + check.Error);
     }
 
     [Fact]

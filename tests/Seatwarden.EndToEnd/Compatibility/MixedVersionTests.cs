@@ -81,11 +81,25 @@ public class MixedVersionTests
     }
 
     [Theory]
+    [InlineData("old", "new", "Upgrade it to version 2.0")]
+    [InlineData("new", "old", "Upgrade the server")]
+    public async Task A_login_across_releases_gets_a_clear_refusal(string client, string server, string advice)
+    {
+        using var site = await StartAsync(client, server, "solver COUNT=1");
+
+        var reload = await site.UtilAsync("-restartserver", "-password", SiteFiles.Password);
+
+        Assert.Equal(1, reload.Code);
+        Assert.Contains(advice, reload.Error);
+    }
+
+    [Theory]
     [MemberData(nameof(Pairs))]
     public async Task The_administrator_reloads_removes_and_stops(string client, string server)
     {
         using var site = await StartAsync(client, server, "solver COUNT=1");
         var holder = await site.HoldAsync("--on-lost", "terminate");
+        site.ClientRelease = site.ServerRelease;
         string[] password = ["-password", SiteFiles.Password];
 
         Assert.StartsWith("LMX_ADMIN_DENIED (102)", (await site.UtilAsync("-restartserver", "-password", "guess")).Error);

@@ -4,6 +4,7 @@ using Seatwarden.Vendor.Billing;
 namespace Seatwarden.EndToEnd;
 
 [Collection<Alone>]
+[Trait("Kind", "FaultRun")]
 public class HealingTests
 {
     private const string Whole = "serving standby witness";

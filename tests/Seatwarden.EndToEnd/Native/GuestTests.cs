@@ -70,6 +70,29 @@ public sealed class GuestTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Many_threads_read_a_large_license_file_at_once()
+    {
+        var license = TestVendor.Acme.Issue("solver SHARE=VIRTUAL|TERMINALSERVER");
+        var path = _site.Files.Write("large.txt", string.Concat(Enumerable.Repeat(license, 3000)));
+
+        Assert.Equal("ok\n", (await _site.RunAsync([$"LMX_LICENSE_PATH={path}", .. Host("threads")])).Ok);
+    }
+
+    [Fact]
+    public async Task A_file_that_fills_the_heap_is_passed_over_by_the_library_and_by_lmxrun()
+    {
+        var junk = _site.Files.Write("junk.txt", "FEATURE junk {\n" + string.Concat(Enumerable.Repeat("A=1\n", 4_000_000)));
+        string[] underCap = [$"LMX_LICENSE_PATH={junk};{_site.Path}", "sh", "-c", "ulimit -v 900000; exec \"$@\"", "sh"];
+
+        Assert.EndsWith("ok\n", (await _site.RunAsync([.. underCap, .. Host("size")])).Ok);
+        Assert.Equal("HELD network\n", (await _site.RunAsync([.. underCap, .. _site.Lmxrun(RealSite.Job)])).Ok);
+
+        var withNoOther = await _site.RunAsync([$"LMX_LICENSE_PATH={junk}", .. _site.Lmxrun(RealSite.Job)]);
+
+        Assert.StartsWith("LMX_NO_MEMORY (5)", withNoOther.Error);
+    }
+
+    [Fact]
     public async Task Two_vendors_copies_live_in_one_process()
     {
         var other = new TestVendor("BOLT");

@@ -65,6 +65,24 @@ static void *churn(void *argument)
     return NULL;
 }
 
+static void *take_one(void *argument)
+{
+    struct guest *guest = argument;
+    sw_seat *seat;
+    CHECK(CALL(guest, sw_checkout)(guest->client, "solver", NULL, &seat) == SW_SUCCESS);
+    CALL(guest, sw_seat_free)(seat);
+    return NULL;
+}
+
+static void take_all_at_once(struct guest *guest)
+{
+    pthread_t threads[128];
+    for (int i = 0; i < 128; i++)
+        CHECK(pthread_create(&threads[i], NULL, take_one, guest) == 0);
+    for (int i = 0; i < 128; i++)
+        pthread_join(threads[i], NULL);
+}
+
 static void churn_while(struct guest *guest, void (*meanwhile)(struct guest *))
 {
     pthread_t threads[4];
@@ -184,6 +202,9 @@ int main(int argc, char **argv)
             pause();
     } else if (!strcmp(scenario, "signals")) {
         leaves_signals_alone(argv[2], argv[3]);
+    } else if (!strcmp(scenario, "threads")) {
+        struct guest guest = take_a_seat(argv[2], argv[3], 0);
+        take_all_at_once(&guest);
     } else if (!strcmp(scenario, "size")) {
         char size[200];
         take_a_seat(argv[2], argv[3], 0);

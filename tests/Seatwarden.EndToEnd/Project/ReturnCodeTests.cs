@@ -57,7 +57,8 @@ public class ReturnCodeTests
         [41] = site => site.Client().BorrowAsync("solver", 1, new() { Count = 2 }).FailureAsync(),
     };
 
-    public static TheoryData<int> Codes => [.. Enumerable.Range(0, 42)];
+    // Memory runs out only in a native build, so GuestTests has that code.
+    public static TheoryData<int> Codes => [.. Enumerable.Range(0, 42).Except([(int)ReturnCode.NoMemory])];
 
     [Theory]
     [MemberData(nameof(Codes))]

@@ -1,12 +1,15 @@
 using Seatwarden.Admin.Services;
 using Seatwarden.Client;
+using Seatwarden.Client.Activating;
 using Seatwarden.Client.Store;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Protocol.Trust;
 using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Backups;
+using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Format1;
 using Seatwarden.Server.Journal;
 using Seatwarden.Vendor.Billing;
@@ -97,6 +100,33 @@ public sealed class StoredDataTests : IAsyncLifetime
     }
 
     [Fact]
+    public void A_use_under_grace_is_read_and_one_of_a_newer_format_is_left_alone()
+    {
+        var sample = File.ReadAllBytes(Repository.PathOf("tests/Seatwarden.EndToEnd/Project/Samples/2.0.0/grace.use"));
+        File.WriteAllBytes(Files["sample.use"], sample);
+        File.WriteAllBytes(Files["newer.use"], [2, .. sample[1..]]);
+
+        var use = Assert.Single(new GraceLog(Files.Root).Read());
+
+        Assert.Equal((2, true), (use.Seconds, use.HasEnded));
+        Assert.StartsWith("FEATURE mesher", Ticket.Read(use.Ticket, vendor: null).Licenses[0]);
+    }
+
+    [Theory]
+    [InlineData("Seatwarden deactivation, format 1\n0", 1)]
+    [InlineData("Seatwarden deactivation, format 1\n999999", 0)]
+    [InlineData("Seatwarden deactivation, format 2\n0", 0)]
+    public void A_deactivation_is_read_and_one_of_a_newer_format_stops_every_issue(string record, int licensesLeft)
+    {
+        const string Sample = "tests/Seatwarden.EndToEnd/Project/Samples/format-2/subscription.txt";
+        var license = LicenseDocument.Load(Repository.PathOf(Sample));
+        Files.Write("seatwarden/deactivated/3A527FADDF9D263310D9824D", record);
+        var deactivations = new Deactivations(TestMachine.Of(), name => name == "XDG_DATA_HOME" ? Files.Root : null);
+
+        Assert.Equal(licensesLeft, deactivations.Apply(license).Features.Count);
+    }
+
+    [Fact]
     public async Task The_server_has_its_seats_and_carries_its_usage_chain_on()
     {
         File.Move(Files["usage.db"], Files["earlier.db"]);
@@ -125,7 +155,7 @@ public sealed class StoredDataTests : IAsyncLifetime
 
         Assert.Equal((1, 1), (requests.Checkouts, requests.Refusals));
         Assert.Equal(2, (await _site.FeatureAsync()).SetAside.Single().Count);
-        Assert.Equal(["root"], GroupFile.Read(Files["state"])["root"]);
+        Assert.Equal(["root"], GroupFile.Read(Files["state"]).ByGroup["root"]);
     }
 
     [Fact]
@@ -239,6 +269,7 @@ public sealed class StoredDataTests : IAsyncLifetime
         {
             "sample.key" => SigningKey.Load(Files[name], () => "sample"),
             "sample.pub" => VendorKey.Load(Files[name]),
+            "sample.lic" => Setup.Load(_site.StartOptions),
             "sample.store" => await _site.Client(Options).BorrowAsync("solver", 1),
             "servers.json" => new ManagedServers(Files.Root, null).Read(),
             "orders.db" => new OrderDatabase(Files[name], create: true, _site.Time),

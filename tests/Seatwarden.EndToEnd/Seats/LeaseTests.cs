@@ -31,6 +31,7 @@ public class LeaseTests
     }
 
     [Theory]
+    [Trait("Kind", "FaultRun")]
     [InlineData("reset")]
     [InlineData("reject with tcp reset")]
     [InlineData("reject")]

@@ -42,6 +42,7 @@ public class TrustTests
         Needs.Root();
         using var lan = new Lan(1);
         using var site = new RealSite("", "solver COUNT=1");
+        File.Delete(site.ConfigFile);
         var other = new TestVendor("Bolt_Works");
         site.Files.Write("bolt.credential", other.Key.IssueCredential().ToText());
         site.Files.Write("bolt.pub", other.Public.ToString());

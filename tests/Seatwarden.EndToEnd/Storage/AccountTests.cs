@@ -40,7 +40,7 @@ public sealed class AccountTests : IAsyncLifetime
         _ = (await _site.RunServerAsync(command)).Ok;
         await Wait.Until(() => Regex.Count(_site.Server.Output, "Ready to serve") == 2, () => _site.Server.Output);
 
-        Assert.Contains("its state is missing", check.Error);
+        Assert.Contains("Its state is missing", check.Out);
         Assert.Equal("HELD network\n", (await _site.TryAsync()).Ok);
         Assert.Equal(borrowed, (await _site.FeatureAsync()).Borrowed);
     }

@@ -120,7 +120,9 @@ public class BackupTests
     public async Task Mistakes_are_named_and_lose_nothing()
     {
         using var site = new RealSite("STATE_DRI = elsewhere", Feature);
-        Assert.Matches("(?s)^Warning: .*STATE_DRI.*There is no state in", (await site.RunServerAsync("-backup", "b")).Error);
+        Assert.Contains("Did you mean STATE_DIR?", (await site.RunServerAsync("-backup", "b")).Error);
+        site.Configure("");
+        Assert.Contains("There is no state in", (await site.RunServerAsync("-backup", "b")).Error);
         await site.StartAsync();
         _ = (await site.RunServerAsync("-backup", "b")).Ok;
         var license = site.Files.Read("acme.lic");

@@ -31,7 +31,7 @@ internal static class BillChecker
             var checkouts = lines[use.Name].Sum(line => line.Checkouts);
             var billed = TimeSpan.FromHours(lines[use.Name].Sum(line => line.SeatHours));
             var believed = use.GivenUp - use.Granted ?? TimeSpan.Zero;
-            var isRight = (checkouts == 1 || (checkouts == 0 && use.Granted is null)) && billed >= believed - Rounding;
+            var isRight = checkouts == (use.Granted is null ? 0 : 1) && billed >= believed - Rounding;
             Assert.True(isRight, $"{use} has {checkouts} checkout(s) and {billed} on the bill.\n{notes}");
             overlong += billed > believed + (2 * Rounding) ? 1 : 0;
         }

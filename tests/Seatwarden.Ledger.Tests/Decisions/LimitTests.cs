@@ -10,28 +10,72 @@ public class LimitTests
     private const int Busy = (int)ReturnCode.ServerBusy;
 
     [Fact]
-    public void One_client_has_4096_checkouts_and_a_server_500000()
+    public void One_client_has_4096_checkouts()
     {
         var site = new LedgerDriver("", "f COUNT=UNLIMITED");
 
         Assert.Equal([Granted], Outcomes(4096, _ => site.Take("ada")));
         Assert.Equal(Busy, site.Take("ada"));
         Assert.Contains("4096 checkouts", site.Last.Refusal.Error.Message);
+    }
 
-        Assert.Equal([Granted], Outcomes(500_000 - 4096, number => site.Take($"bo#{number / Checkouts.MaxEntriesPerSession}")));
-        Assert.Equal(Busy, site.Take("cy"));
+    [Fact]
+    public void The_last_of_a_servers_500000_entries_are_kept_for_those_who_have_few()
+    {
+        var site = new LedgerDriver("", "f COUNT=UNLIMITED");
+
+        TakeUntilRefused(site, number => $"greedy#{number / Checkouts.MaxEntriesPerSession}");
+
+        Assert.Equal(400_000, site.Used());
+        Assert.Equal(Granted, site.Take("neighbour"));
+
+        TakeUntilRefused(site, number => $"madeup{number / Checkouts.MaxEntriesPerSession}");
+        TakeUntilRefused(site, number => $"another{number}");
+
+        Assert.Equal(495_000, site.Used());
+        Assert.Equal(Granted, site.Take("cy@far/203.0.113.1"));
+
+        TakeUntilRefused(site, number => $"user{number}@pc/10.0.{number / 250}.{number % 250}");
+
+        Assert.Equal(500_000, site.Used());
         Assert.Contains("500000 in all", site.Last.Refusal.Error.Message);
     }
 
     [Fact]
-    public void The_queue_has_50000_places()
+    public void In_a_full_queue_the_user_who_has_most_gives_way_also_to_one_of_the_same_address()
     {
         var site = new LedgerDriver("", "f COUNT=1");
         site.Take("ada");
-
         Assert.Equal([Queued], Outcomes(50_000, number => site.Take($"bo#{number}", queue: true)));
-        Assert.Equal(Busy, site.Take("cy", queue: true));
+
+        Assert.Equal(Busy, site.Take("bo#more", queue: true));
         Assert.Contains("50000 waiters", site.Last.Refusal.Error.Message);
+        Assert.Equal(Queued, site.Take("cy", queue: true));
+        Assert.Empty(site.EntriesOf("bo#49999"));
+        Assert.Equal(50_000, site.Ledger.State.Waiters().Count);
+    }
+
+    [Fact]
+    public void Two_users_of_one_address_do_not_give_way_to_one_who_has_more_than_each()
+    {
+        var site = new LedgerDriver("", "f COUNT=1");
+        site.Take("ada");
+        Outcomes(26_000, number => site.Take($"{(number % 2 == 0 ? "bo" : "cy")}#{number}", queue: true));
+        Outcomes(24_000, number => site.Take($"hog@far/203.0.113.1#{number}", queue: true));
+
+        Assert.Equal(Busy, site.Take("hog@far/203.0.113.1#more", queue: true));
+        Assert.Equal(Queued, site.Take("bo#more", queue: true));
+    }
+
+    [Fact]
+    public void In_a_queue_full_of_made_up_names_their_address_gives_way()
+    {
+        var site = new LedgerDriver("", "f COUNT=1");
+        site.Take("ada");
+        Assert.Equal([Queued], Outcomes(50_000, number => site.Take($"name{number}", queue: true)));
+
+        Assert.Equal(Busy, site.Take("onemore", queue: true));
+        Assert.Equal(Queued, site.Take("cy@far/203.0.113.1", queue: true));
     }
 
     [Theory]
@@ -50,6 +94,9 @@ public class LimitTests
 
     private static string Token(string name, IEnumerable<string> dependencies) =>
         name + string.Concat(dependencies.Select(feature => $" TOKEN_DEPENDENCY=\"FEATURE={feature}\""));
+
+    private static void TakeUntilRefused(LedgerDriver site, Func<int, string> client) =>
+        Assert.Contains(Enumerable.Range(0, FairLimits.MaxEntries), number => site.Take(client(number)) == Busy);
 
     private static List<int> Outcomes(int requests, Func<int, int> ask) =>
         [.. Enumerable.Range(0, requests).Select(ask).Distinct()];

@@ -1,64 +1,150 @@
-using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Tests;
 
-public class SystemGroupTests
+public sealed class SystemGroupTests : IDisposable
 {
     private const string Rules = "GROUP_guests = bo @visitors\nDENY_GROUP_ALL = guests";
 
+    private readonly FakeDirectory _directory = new();
+
+    public void Dispose() => _directory.Dispose();
+
     [Fact]
-    public void The_system_knows_a_member_by_its_primary_group() =>
-        Assert.Equal(["root"], SystemGroups.OfThisSystem(["root", "no-such-group"], []).Where(group => group.Value.Contains("root")).Select(group => group.Key));
+    public void The_system_knows_a_member_by_its_primary_group()
+    {
+        var system = new UnixGroups();
+
+        Assert.Equal(["root"], system.GroupsOf("root", among: ["root", "daemon"]));
+    }
 
     [Fact]
     public async Task Members_count_and_a_reload_follows_the_directory()
     {
-        string[] visitors = [@"CORP\eve"];
-        await using var site = new TestSite(Rules, "solver COUNT=9") { Groups = (_, _) => new() { ["visitors"] = visitors } };
-        await site.StartAsync();
+        _directory.Listed = [@"CORP\eve"];
+        await using var site = await StartAsync(Rules);
 
-        Assert.Equal("16 16 0", await CodesAsync(site, "bo", "eve", "cy"));
-        visitors = ["cy"];
+        Assert.Equal(ReturnCode.NetworkDeny, await site.Client("bo").CodeAsync());
+        Assert.Equal(ReturnCode.NetworkDeny, await site.Client("eve").CodeAsync());
+        Assert.Equal(ReturnCode.Success, await site.Client("cy").CodeAsync());
+
+        _directory.Listed = ["cy"];
         await site.ReloadAsync();
-        Assert.Equal("0 16", await CodesAsync(site, "eve", "cy"));
+
+        Assert.Equal(ReturnCode.Success, await site.Client("eve").CodeAsync());
+        Assert.Equal(ReturnCode.NetworkDeny, await site.Client("cy").CodeAsync());
     }
 
     [Fact]
-    public async Task A_directory_that_hangs_stalls_no_checkout_and_opens_nothing_even_across_a_restart()
+    public async Task A_member_whom_the_group_does_not_list_counts_from_the_first_request()
     {
-        using var answers = new ManualResetEventSlim(true);
-        await using var site = new TestSite(Rules, "solver COUNT=9")
-        {
-            Groups = (_, _) => answers.Wait(Wait.Deadline) ? new() { ["visitors"] = ["eve"] } : null,
-        };
-        await site.StartAsync();
-        answers.Reset();
-        var reload = site.ReloadAsync();
+        _directory.Unlisted = ["eve"];
+        await using var site = await StartAsync(Rules);
 
-        Assert.Equal("16 0", await CodesAsync(site, "eve", "cy"));
-        Assert.Contains("keeps the members that it was last seen with", await reload);
+        Assert.Equal(ReturnCode.NetworkDeny, await site.Client("eve").CodeAsync());
+        Assert.Equal(ReturnCode.Success, await site.Client("cy").CodeAsync());
+    }
+
+    [Fact]
+    public async Task A_limit_counts_members_whom_the_group_does_not_list()
+    {
+        _directory.Unlisted = ["eve", "fay"];
+        await using var site = await StartAsync("GROUP_guests = @visitors\nLIMIT_GROUP_solver_1 = guests");
+
+        Assert.Equal(ReturnCode.Success, await site.Client("eve").CodeAsync());
+        Assert.NotEqual(ReturnCode.Success, await site.Client("fay").CodeAsync());
+        Assert.Equal(ReturnCode.Success, await site.Client("cy").CodeAsync());
+    }
+
+    [Fact]
+    public async Task A_slow_answer_about_one_user_delays_only_that_user()
+    {
+        _directory.Unlisted = ["eve"];
+        _directory.Hangs = name => name == "eve";
+        await using var site = await StartAsync(Rules);
+        var slow = site.Client("eve").CodeAsync();
+        await Wait.Until(() => _directory.Questions.Contains("eve"));
+
+        Assert.Equal(ReturnCode.Success, await site.Client("cy").CodeAsync());
+        Assert.False(slow.IsCompleted);
+
+        _directory.Release();
+
+        Assert.Equal(ReturnCode.NetworkDeny, await slow);
+    }
+
+    [Fact]
+    public async Task A_group_whose_list_hangs_keeps_its_members_even_across_a_restart()
+    {
+        _directory.Listed = ["eve"];
+        await using var site = await StartAsync(Rules);
+        _directory.Hangs = name => name == "visitors";
+
+        Assert.Contains("keeps the members that it was last seen with", await site.ReloadAsync());
+
         await site.StopAsync();
         await site.StartAsync();
-        Assert.Equal("16 0", await CodesAsync(site, "eve", "di"));
-        answers.Set();
+
+        Assert.Equal(ReturnCode.NetworkDeny, await site.Client("eve").CodeAsync());
+        Assert.Equal(ReturnCode.Success, await site.Client("cy").CodeAsync());
     }
 
     [Fact]
-    public async Task A_group_that_the_system_lacks_is_a_warning_and_one_that_it_does_not_list_is_asked_user_by_user()
+    public async Task A_directory_that_is_down_is_no_empty_group()
     {
-        await using var site = new TestSite(Rules, "solver COUNT=9")
-        {
-            Groups = (_, likely) => likely.Contains("eve") ? new() { ["visitors"] = ["eve"] } : [],
-        };
-        var setup = Setup.Load(site.StartOptions);
-        var members = GroupMembers.Read(site.StartOptions, setup.Config, new SetupProblems(), setup.Members, recentUsers: ["eve"]);
+        _directory.Unlisted = ["eve"];
+        _directory.IsDown = true;
+        await using var site = await StartAsync(Rules);
 
-        Assert.Contains("this system has no group @visitors", Assert.Single(setup.Warnings));
-        Assert.NotNull(setup.With(members).Catalog.Features.Single().Rules.Denial(Requester.Unknown with { User = "eve" }));
+        var refusal = await site.Client("eve").CheckoutAsync("solver").ErrorAsync();
+
+        Assert.Equal(ReturnCode.ServerBusy, refusal.Code);
+        Assert.Contains("cannot find out whether you are in @visitors", refusal.Message);
     }
 
-    private static async Task<string> CodesAsync(TestSite site, params string[] users) =>
-        string.Join(' ', await Task.WhenAll(users.Select(async user => (int)await site.Client(user).CodeAsync())));
+    [Fact]
+    public async Task A_member_who_was_found_stays_one_through_a_restart_with_the_directory_down()
+    {
+        _directory.Unlisted = ["eve"];
+        await using var site = await StartAsync(Rules);
+        await site.Client("eve").CodeAsync();
+        await site.StopAsync();
+        _directory.IsDown = true;
+        await site.StartAsync();
+
+        Assert.Equal(ReturnCode.NetworkDeny, await site.Client("eve").CodeAsync());
+    }
+
+    [Fact]
+    public async Task A_member_whom_the_directory_can_no_longer_find_stays_one()
+    {
+        _directory.Unlisted = ["eve"];
+        await using var site = await StartAsync(Rules);
+        await site.Client("eve").CodeAsync();
+        _directory.KnowsNobody = true;
+        await site.ReloadAsync();
+
+        Assert.Equal(ReturnCode.NetworkDeny, await site.Client("eve").CodeAsync());
+    }
+
+    [Theory]
+    [InlineData("DENY_GROUP_ALL", true)]
+    [InlineData("DENY_BORROW_GROUP_ALL", true)]
+    [InlineData("ALLOW_GROUP_ALL", false)]
+    public async Task A_group_that_does_not_exist_is_an_error_where_it_would_open_the_server(string rule, bool isError)
+    {
+        _directory.Listed = null;
+        await using var site = SiteWith($"GROUP_guests = @visitors\n{rule} = guests");
+
+        var setup = Setup.Read(site.StartOptions);
+
+        Assert.Single(setup.Warnings, warning => warning.Contains("this system has no group @visitors"));
+        Assert.Equal(isError, setup.Problems.Errors.Count > 0);
+    }
+
+    private Task<TestSite> StartAsync(string rules) => SiteWith(rules).StartAsync();
+
+    private TestSite SiteWith(string rules) => new(rules, "solver COUNT=9") { Accounts = _directory };
 }

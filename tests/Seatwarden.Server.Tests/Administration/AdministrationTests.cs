@@ -1,7 +1,4 @@
-using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Protocol.Transport;
-using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Server.Tests;
 
@@ -40,25 +37,6 @@ public class AdministrationTests
             site.Calendar.Pass(hours: 2 / 3600.0);
             Assert.StartsWith("Removed 1", await site.AdministerAsync(AdminAction.RemoveUser, "ada", "ws1"));
         }
-    }
-
-    [Fact]
-    public async Task A_proof_is_good_for_one_password_one_command_and_one_challenge()
-    {
-        await using var site = await TestSite.StartAsync("", "solver COUNT=1");
-        using var talk = await RequestConnection.OpenAsync(site.Address, null, Wait.Deadline, default);
-        var reload = new AdminCommand(AdminAction.Reload);
-
-        var proof = await Prove();
-        Assert.IsType<Message.Done>(await talk.AskAsync(new Message.Administer(reload, proof), default));
-        Assert.IsType<Message.Refused>(await talk.AskAsync(new Message.Administer(reload, proof), default));
-        Assert.IsType<Message.Refused>(await talk.AskAsync(new Message.Administer(new(AdminAction.Shutdown), await Prove()), default));
-        Assert.Equal(ReturnCode.AdminDenied, await site.AdministerAsync(AdminAction.Reload, password: SiteFiles.Password.ToLowerInvariant()).FailureAsync());
-        await site.UntilLogged("Wrong administration password from 127.");
-
-        async Task<byte[]> Prove() => await talk.AskAsync(new Message.GetChallenge(), default) is Message.Challenge(var salt, var nonce)
-            ? AdminProof.Compute(AdminProof.DeriveKey(SiteFiles.Password, salt), nonce, talk.ServerCertificate, reload)
-            : null;
     }
 
     [Fact]

@@ -68,6 +68,18 @@ public class WhyTests
         Assert.Contains(words, verdict.Explanation);
     }
 
+    [Theory]
+    [InlineData("1.0", true)]
+    [InlineData("2.0", false)]
+    public async Task It_goes_by_the_version_that_is_asked_for(string version, bool isGranted)
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 VERSION=1.5");
+
+        var verdict = await WhyAsync(site, new("", "solver", "bo", "ws1", "", 1) { Version = FeatureVersion.Parse(version) });
+
+        Assert.Equal(isGranted, verdict.IsGranted);
+    }
+
     [Fact]
     public async Task A_sharer_would_get_a_seat_of_a_full_pool()
     {

@@ -15,7 +15,25 @@ public class ConfigTests
     [InlineData("DENY USER ALL = eve", "no such rule")]
     [InlineData("DENY_USER_ALL eve", "not of the form NAME = value")]
     [InlineData("EXCLUDE solver USER eve", "not of the form NAME = value")]
-    [InlineData("DENY_USER_ALL = eve\nmallory", "'mallory' is not of the form")]
+    [InlineData("DENY_USER_ALL = eve\nmallory", "the line is not of the form")]
+    [InlineData("# no guestsDENY_USER_ALL = eve", "joined to the text before it")]
+    [InlineData("#DENY_USER_f = boDENY_USER_f = eve", "joined to the text before it")]
+    [InlineData("##########DENY_USER_f = eve", "joined to the text before it")]
+    [InlineData("LOG_FORMAT = JSON WEB_VIEW = LOGIN", "Write one setting a line")]
+    [InlineData("MIN_USER_REMOVE_TME = 9", "Did you mean MIN_USER_REMOVE_TIME?")]
+    [InlineData("TCP_BIND_ADRESS = 127.0.0.1", "Did you mean TCP_BIND_ADDRESS?")]
+    [InlineData("BIND_ADDRESS = 127.0.0.1", "Did you mean TCP_BIND_ADDRESS?")]
+    [InlineData("TCP_LISTEN_ADDRESS = 127.0.0.1", "Did you mean TCP_")]
+    [InlineData("TCP_LISTEN_PROT = 7000", "Did you mean TCP_LISTEN_PORT?")]
+    [InlineData("STATE_PATH = state", "Did you mean STATE_DIR?")]
+    [InlineData("LOG_LIMIT = 0", "Did you mean LOG_LIMIT_MB?")]
+    [InlineData("WEB VIEW LOGIN", "not of the form NAME = value")]
+    [InlineData("WEBVIEW = LOGIN", "Did you mean WEB_VIEW?")]
+    [InlineData("web-view = LOGIN", "Did you mean WEB_VIEW?")]
+    [InlineData("WEB_VIEW: LOGIN", "not of the form NAME = value")]
+    [InlineData("USAGE_DB = usage.db", "Did you mean USAGE_DATABASE?")]
+    [InlineData("STATE_DIRECTORY = state", "Did you mean STATE_DIR?")]
+    [InlineData("__START_LICENSE__\nSTATE_DIR = state\n__END_LICENSE__", "must not stand between")]
     [InlineData("DENY_USER_ALL =", "at least one name")]
     [InlineData("DENY_USER_ALL = \"Eve Smith", "never closed")]
     [InlineData("DENY_USER_ALL = bo \"Eve Smith", "never closed")]
@@ -60,11 +78,10 @@ public class ConfigTests
 
     [Theory]
     [InlineData("CLIENT_TIMOUT = 9", "Did you mean CLIENT_TIMEOUT?")]
-    [InlineData("MIN_USER_REMOVE_TME = 9", "Did you mean MIN_USER_REMOVE_TIME?")]
     [InlineData("RESERVE_USER_solver_2 = ada\nRESERVE_HOST_solver_1 = lab", "3 seat(s) of solver are reserved, which is more than its COUNT of 2")]
     [InlineData("DENY_USER_retired = eve", "no feature retired")]
     [InlineData("ASSIGN_USER_solver = ada", "0 USERBASED place(s)")]
-    [InlineData("Dear Ada, here is the file.", "ignored the line")]
+    [InlineData("Dear Ada, here is the file.", "the line does not apply")]
     public async Task A_harmless_slip_is_a_warning(string config, string words)
     {
         await using var site = new TestSite(config, "solver COUNT=2");
@@ -73,9 +90,58 @@ public class ConfigTests
     }
 
     [Theory]
+    [InlineData("REMOTE_ACCESS_PASSWORD hunter2")]
+    [InlineData("REMOTE_ACCESS_PASSWORD: hunter2")]
+    [InlineData("REMOTE ACCESS PASSWORD hunter2=y")]
+    [InlineData("ADMIN_PASSWORD hunter2=y")]
+    [InlineData("REMOTE_ACCESS_PASSWORD hunter2=")]
+    [InlineData("REMOTE_ACCESS_PASWORD = hunter2")]
+    [InlineData("REMOTE_ACCESS_PASSWORD =\nhunter2")]
+    [InlineData("REMOTE_ACCESS_PASSWORD =\nhunter2=x")]
+    [InlineData("DENY_USER_ALL = eve\nREMOTE_ACCESS_PASSWORD hunter2")]
+    [InlineData("DENY_USER_ALL = eve\nhunter2")]
+    [InlineData("DENY_USER_ALL = eve REMOTE_ACCESS_PASSWORD = hunter2")]
+    [InlineData("CLIENT_TIMEOUT = 9REMOTE_ACCESS_PASSWORD = hunter2")]
+    [InlineData("DENY_USER_ALL = eve \\\nREMOTE_ACCESS_PASSWORD = hunter2")]
+    public void No_message_quotes_the_password(string config)
+    {
+        var problems = new SetupProblems();
+
+        new ConfigReader("lmx-serv.cfg", problems).Read(config);
+
+        Assert.DoesNotContain("hunter2", string.Concat(problems.Errors.Concat(problems.Warnings)));
+        Assert.NotEmpty(problems.Errors.Concat(problems.Warnings));
+    }
+
+    [Theory]
+    [InlineData("lmx-serv.cfg", "")]
+    [InlineData("site.cfg", "site.cfg lies beside the credential, and would not be read")]
+    [InlineData("lmx-serv.conf", "lmx-serv.conf lies beside the credential, and would not be read")]
+    [InlineData("lmx-serv.cfg.txt", "lmx-serv.cfg.txt lies beside the credential, and would not be read")]
+    public async Task A_configuration_beside_the_credential_is_read_or_is_an_error(string name, string error)
+    {
+        await using var site = new TestSite("DENY_USER_ALL = eve", "solver COUNT=1");
+        var rules = site.Files.Read("lmx-serv.cfg");
+        site.Files.Write("lmx-serv.cfg", "# As the kit has it, with all its lines switched off.");
+        site.Files.Write(name, rules);
+        var options = site.StartOptions with
+        {
+            ConfigFile = null,
+            ProgramPath = site.Files["elsewhere/lmx-serv"],
+            LicensePaths = [site.Files["acme.lic"]],
+        };
+
+        var setup = Setup.Read(options);
+
+        Assert.Contains(error, string.Concat(setup.Problems.Errors));
+        Assert.Equal(error == "" ? 1 : 0, setup.Config.Rules.Count);
+    }
+
+    [Theory]
     [InlineData("CLIENT_TIMEOUT = {0}", 5, 604800)]
     [InlineData("TCP_LISTEN_PORT = {0}", 0, 65535)]
     [InlineData("WEB_LISTEN = {0}", 0, 65535)]
+    [InlineData("LOG_LIMIT_MB = {0}", 0, 1_000_000)]
     [InlineData("MIN_USER_REMOVE_TIME = {0}", -1, int.MaxValue)]
     [InlineData("BORROW_LIMIT_HOURS_ALL = {0}", 0, int.MaxValue)]
     public void A_number_is_taken_up_to_its_limits_and_no_further(string line, long least, long most)

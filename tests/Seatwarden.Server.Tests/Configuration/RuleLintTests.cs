@@ -31,7 +31,6 @@ public class RuleLintTests
     [InlineData("ALLOW_USER_solver = ada", "Write below it: DENY_USER_solver = *")]
     [InlineData("ALLOW_USER_ALL = *\nDENY_USER_solver = eve", "never applies to 'eve'")]
     [InlineData("DENY_IPADDR_ALL = 192.0.*.*\nALLOW_IPADDR_ALL = 192.0.2.7", "Write it above that line")]
-    [InlineData("# no guestsDENY_USER_ALL = eve", "joined to the text before it")]
     [InlineData(@"LOG_FILE = C:\logs\lmx.log", "Windows path")]
     [InlineData("LOG_FILE = a.log CLIENT_TIMEOUT = 9", "one setting a line")]
     [InlineData("ALLOW_IPADDR_f = 192.0.2.*\nDENY_USER_f = eve\nDENY_IPADDR_f = *.*.*.*", "keeps out nobody whom ALLOW_IPADDR_f")]
@@ -47,9 +46,7 @@ public class RuleLintTests
     [InlineData("DENY_USER_ALL = eve@ws1.example.com", "Write: DENY_USER_ALL = eve")]
     [InlineData("DENY_USER_ALL = Ian McKay", "\"Ian McKay\"")]
     [InlineData("DENY_USER_ALL = bo, cy young, ada", "bo, \"cy young\", ada")]
-    [InlineData("#DENY_USER_f = boDENY_USER_f = eve", "joined to the text before it")]
-    [InlineData("##########DENY_USER_f = eve", "joined to the text before it")]
-    [InlineData("REMOTE_ACCESS_PASSWORD = pwWEB_VIEW = LOGIN", "WEB_VIEW does not apply")]
+    [InlineData("REMOTE_ACCESS_PASSWORD = pwCLIENT_TIMEOUT = 9", "CLIENT_TIMEOUT does not apply")]
     public void A_line_that_does_not_do_what_it_seems_to_is_warned_of(string text, string advice)
     {
         var (_, problems) = Read(SavedText.Of(text));

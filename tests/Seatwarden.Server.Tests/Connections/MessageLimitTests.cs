@@ -26,7 +26,7 @@ public class MessageLimitTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
         await using var stream = await TlsDialer.ConnectAsync(site.Address, ClientHandshake.For(null), Wait.Deadline, default);
-        var request = MessageCodec.Encode(new Message.GetChallenge())[Frames.HeaderLength..];
+        var request = MessageCodec.Encode(new Message.Login())[Frames.HeaderLength..];
         var frame = Frames.Encode(writer => writer.Write([.. request, .. new byte[length - request.Length]]));
 
         // The length alone is refused, before its bytes have come.

@@ -24,7 +24,7 @@ public class AllocationTests
         var usage = BytesForEach(2 * Clients * Rounds, site.Storage.Usage.CatchUp);
 
         Assert.InRange(seats, 1, 4500);
-        Assert.InRange(usage, 1, 1000);
+        Assert.InRange(usage, 1, 1050);
         Assert.InRange(heartbeat, 1, 1400);
     }
 

@@ -1,5 +1,6 @@
 using System.Net;
 using Seatwarden.Client.Sessions;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
@@ -59,9 +60,17 @@ public class SessionTests
     }
 
     [Fact]
+    public void A_holder_that_tidies_up_after_its_lease_is_given_that_time_also_after_a_restart()
+    {
+        _table.Reset([(Token, Requester.Unknown with { TidiesUp = true })], 120);
+
+        Assert.Equal(130, SecondsUntilEnd(), 0.3);
+    }
+
+    [Fact]
     public void A_holder_from_before_a_restart_has_a_full_timeout_also_after_giving_up_a_slow_attempt()
     {
-        _table.Reset([(Token, _time.GetUtcNow())], 120);
+        _table.Reset([(Token, Requester.Unknown with { LoginTime = _time.GetUtcNow() })], 120);
         _table.Detach(Attach(5), FastRelease.On);
 
         Assert.Equal(120, SecondsUntilEnd(), 0.3);
@@ -123,7 +132,7 @@ public class SessionTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
         using var talk = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
-        const int BytesOfEmptyDetails = 6;
+        const int BytesOfEmptyDetails = 9;
         var body = MessageCodec.BodyOf(Hello(1) with { Details = new("", "", LastNumber: 0) })[..^BytesOfEmptyDetails];
 
         await talk.Stream.WriteAsync(Frames.Encode(writer => writer.Write(body)));

@@ -43,6 +43,8 @@ internal sealed class ClientEnd(ClientProcess client, ServerAddress server, ICon
 
     public void OnHangup(Hangup how) => Tell(() => listener.OnEnded(this, ConnectionException.From(new IOException())));
 
+    public string Site => null;
+
     public void Send(Message message)
     {
         if (message is Message.Hello or Message.Ping)

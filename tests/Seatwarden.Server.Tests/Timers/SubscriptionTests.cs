@@ -83,7 +83,10 @@ public sealed class SubscriptionTests : IAsyncLifetime
     public async Task A_file_that_cannot_be_replaced_is_renewed_in_the_state_directory()
     {
         await StartWithAsync(new() { CheckInDays = 10 }, "solver COUNT=1");
-        var shared = _site.Files.Read("acme.lic") + TestVendor.Acme.Issue("other COUNT=1");
+
+        // A file with two origins is never written, as one that is read-only is not.
+        var other = await _shop.ActivateAsync(_shop.Sell(new(), "other COUNT=1"));
+        var shared = _site.Files.Read("acme.lic") + other;
         _site.Files.Write("acme.lic", shared);
         await _site.ReloadAsync();
 

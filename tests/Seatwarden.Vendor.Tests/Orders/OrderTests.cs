@@ -64,14 +64,42 @@ public sealed class OrderTests : IAsyncLifetime
         Assert.Equal(before[1].UniqueId, after[1].UniqueId);
     }
 
-    [Fact]
-    public async Task A_refresh_never_costs_a_file_its_other_licenses()
+    [Theory]
+    [InlineData("Dear Ada,\nhere is your license.\n", "")]
+    [InlineData("# origin of purchase: reseller PO 4711\n", "# origin key account: Sam\n")]
+    [InlineData("", "FEATURE damaged { VENDOR = ACME COUNT = many }\n")]
+    [InlineData("", "FEATURE cut { VENDOR = ACME\n")]
+    [InlineData("FEATURE cut { VENDOR = ACME\n", "")]
+    [InlineData("SERVER lic1 0a1b2c3d 27000\n", "INCREMENT other vendord 1.0 permanent 5 SIGN=0A1B\n")]
+    public async Task A_refresh_keeps_all_text_that_is_not_its_own(string before, string after)
     {
         using var files = new Scratch();
-        var text = await _shop.ActivateAsync(_shop.Sell(new(), "solver")) + TestVendor.Acme.Issue("other");
+        var order = _shop.Sell(new(), "solver");
+        var other = TestVendor.Acme.Issue("other");
+        var path = files.Write("own.lic", before + await _shop.ActivateAsync(order) + other + after);
+        _shop.Sales.Renew(order, new(2031, 1, 1));
 
-        Assert.Contains("also has other", (await Activation.RefreshFileAsync(files.Write("own.lic", text)).ErrorAsync()).Message);
-        Assert.Equal(text, files.Read("own.lic"));
+        Assert.True(await Activation.RefreshFileAsync(path));
+        Assert.False(await Activation.RefreshFileAsync(path));
+
+        var text = files.Read("own.lic");
+        Assert.StartsWith(before, text);
+        Assert.EndsWith(other + after, text);
+        Assert.Equal(new(2031, 1, 1), TestVendor.Parse(text).Single(feature => feature.Name == "solver").End);
+    }
+
+    [Fact]
+    public async Task Wrong_order_ids_do_not_hold_up_a_right_one_from_the_same_address()
+    {
+        var order = _shop.Sell(new(), "solver");
+        await _shop.CloseAsync();
+        _shop.Options = _shop.Options with { Time = _calendar.Stopped() };
+        await _shop.OpenAsync();
+
+        var guesses = await Task.WhenAll(Enumerable.Range(0, 30).Select(guess => _shop.ActivateAsync($"{guess}").ErrorAsync()));
+
+        Assert.Contains(guesses, refusal => refusal.Message.Contains("Too many"));
+        Assert.StartsWith("FEATURE solver", await _shop.ActivateAsync(order));
     }
 
     [Fact]
@@ -157,6 +185,19 @@ public sealed class OrderTests : IAsyncLifetime
             _shop.View(order).History.Select(step => $"{step.Actor.Split(' ')[0]} {step.Action}"));
         _shop.Sales.Change(order, new() { AllowDeactivation = true });
         await Activation.DeactivateAsync(_shop.Request(order, "LONG=3"));
+    }
+
+    [Fact]
+    public async Task A_deactivation_can_be_repeated_and_counts_once()
+    {
+        var order = _shop.Sell(new() { Deactivations = 1 }, "solver");
+        await _shop.ActivateAsync(order, "LONG=1");
+
+        await Activation.DeactivateAsync(_shop.Request(order, "LONG=1"));
+        await _shop.ActivateAsync(order, "LONG=2");
+        await Activation.DeactivateAsync(_shop.Request(order, "LONG=1"));
+
+        Assert.Equal(1, _shop.View(order).ActivationsUsed);
     }
 
     [Fact]

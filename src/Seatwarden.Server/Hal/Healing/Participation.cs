@@ -146,7 +146,8 @@ internal sealed class Participation(
         node.Transport.Cut();
         if (trouble.Cause == Trouble.Contradiction.Cause && !node.Replica.IsStandIn)
         {
-            store.Offer(new StoredState(node.Replica.Copy()).AsEvidence("the earlier state"));
+            // With its last records too: a client may have been told of one before this member heard that it was committed.
+            store.Offer(new StoredState(node.Log.ReadAll()).AsEvidence("the earlier state"));
         }
 
         await node.DisposeAsync();

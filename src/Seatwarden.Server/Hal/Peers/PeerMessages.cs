@@ -59,6 +59,9 @@ internal sealed record PeerReport
     /// <inheritdoc cref="Snapshot.IsStandIn"/>
     public bool IsStandIn { get; init; }
 
+    /// <summary>Whether its files have an error, so that it would keep the holders and grant nothing.</summary>
+    public bool IsClosed { get; init; }
+
     /// <summary>Empty while it has none.</summary>
     public Guid Group { get; init; }
 
@@ -105,6 +108,7 @@ internal sealed record PeerReport
         HasRoom = reader.ReadBoolean(),
         HadState = reader.ReadBoolean(),
         IsStandIn = reader.ReadBoolean(),
+        IsClosed = reader.ReadBoolean(),
         Group = reader.ReadGuid(),
         Last = LogPosition.Read(reader),
         Applied = LogPosition.Read(reader),
@@ -120,7 +124,7 @@ internal sealed record PeerReport
 
     public void Write(BinaryWriter writer)
     {
-        Array.ForEach([IsMember, IsOut, IsServing, HasRoom, HadState, IsStandIn], writer.Write);
+        Array.ForEach([IsMember, IsOut, IsServing, HasRoom, HadState, IsStandIn, IsClosed], writer.Write);
         writer.Write(Group);
         Last.Write(writer);
         Applied.Write(writer);

@@ -1,0 +1,95 @@
+using System.Runtime.InteropServices;
+using System.Text.RegularExpressions;
+using Seatwarden.Licensing.Files;
+
+namespace Seatwarden.Apps;
+
+/// <summary>Keeps a secret that was given on the command line out of the process list, and out of error messages.</summary>
+internal static partial class SecretArguments
+{
+    private static readonly string[] Flags = ["password", "proxypassword", "orderid", "unreserve"];
+
+    /// <summary>The runtime has its own copy by now, so the original can be overwritten. macOS is not covered.</summary>
+    public static void HideFromProcessList(string[] arguments)
+    {
+        var secret = Enumerable.Range(0, arguments.Length).Where(at => IsSecret(arguments, at)).ToList();
+        if (secret.Count > 0 && OperatingSystem.IsLinux())
+        {
+            HideOnLinux([.. secret.Select(at => arguments.Length - at)]);
+        }
+        else if (secret.Count > 0 && OperatingSystem.IsWindows())
+        {
+            // Where each argument begins in the one string is a matter of quoting, so all of them go.
+            var line = GetCommandLine();
+            var length = Marshal.PtrToStringUni(line)?.Length ?? 0;
+            Marshal.Copy(new char[length], 0, line, length);
+        }
+    }
+
+    /// <summary>A mistyped flag makes its value a stray argument, which the parser would quote.</summary>
+    public static string Mask(string message, string[] arguments)
+    {
+        var strays = arguments
+            .Where((argument, at) => at > 0 && !argument.StartsWith('-') && MayBeStraySecret(arguments, at, message))
+            .Concat(arguments.Where(argument => argument.StartsWith("-password", StringComparison.Ordinal) && IsStray(argument)))
+            .Concat(arguments.Where((_, at) => IsSecret(arguments, at)));
+        var masked = strays.Aggregate(message, (text, secret) => text.Replace($"'{secret}'", "'...'", StringComparison.Ordinal));
+        return SecretByShape().Replace(ValueOfFlag().Replace(masked, "$1...'"), "...");
+
+        bool IsStray(string argument) => IsUnrecognized(argument, message) && argument.Any(char.IsUpper);
+    }
+
+    private static bool IsUnrecognized(string argument, string message) =>
+        message.Contains($"Unrecognized command or argument '{argument}'", StringComparison.Ordinal);
+
+    // A mistyped verb or a number is plainer if it is quoted.
+    private static bool MayBeStraySecret(string[] arguments, int at, string message) =>
+        IsSecret(arguments, at - 1)
+        || (IsUnrecognized(arguments[at], message)
+            && (arguments[at - 1].StartsWith('-') || arguments[at].Length > 15)
+            && !int.TryParse(arguments[at], out _));
+
+    private static bool IsSecret(string[] arguments, int at) =>
+        SecretByShape().IsMatch(arguments[at])
+        || (IsFlag(arguments[at].Split('=', ':')[0]) && !IsFlag(arguments[at]))
+        || (at > 0 && (IsFlag(arguments[at - 1]) || (arguments[at - 1] == "-url" && arguments[at].Contains('@'))));
+
+    private static bool IsFlag(string argument) =>
+        argument is ['-' or '–' or '—' or '−', ..] && Flags.Contains(argument[1..].TrimStart('-'));
+
+    private static void HideOnLinux(HashSet<int> placesFromEnd)
+    {
+        const int StartOfArguments = 45;
+        try
+        {
+            var status = File.ReadAllText("/proc/self/stat");
+            var start = nint.Parse(status[(status.LastIndexOf(')') + 2)..].Split(' ')[StartOfArguments], provider: null);
+            var line = File.ReadAllBytes("/proc/self/cmdline");
+            var place = 0;
+            for (var at = line.Length - 1; at >= 0 && start != 0; at--)
+            {
+                place += line[at] == 0 ? 1 : 0;
+                if (line[at] != 0 && placesFromEnd.Contains(place))
+                {
+                    Marshal.WriteByte(start, at, (byte)'x');
+                }
+            }
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            // Without /proc there is no process list here either.
+        }
+    }
+
+    /// <summary>An order id, a PIN in a PKCS#11 URI, or the password in a URL.</summary>
+    [GeneratedRegex(
+        @"(?<![\w/-])(?!AAAAA)(?i:[ACDEFGHJKMNPQRTVWXY34679]{5}[- ]?){3}(?i:[ACDEFGHJKMNPQRTVWXY34679]{5})(?![\w-])"
+        + @"|(?<=pin-value=)[^&;\s'""]+|(?<=://[^/\s:@]*:)[^/\s]+(?=@)")]
+    private static partial Regex SecretByShape();
+
+    [GeneratedRegex(@"('-[\w-]+[=:])[^']*'")]
+    private static partial Regex ValueOfFlag();
+
+    [DllImport("kernel32", EntryPoint = "GetCommandLineW")]
+    private static extern nint GetCommandLine();
+}

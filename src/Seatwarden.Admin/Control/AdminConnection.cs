@@ -1,0 +1,53 @@
+using Seatwarden.Client.Sessions;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
+
+namespace Seatwarden.Admin.Control;
+
+/// <summary>Logs in to a server. Nothing is asked of it, or believed, before it has proved that it has the password.</summary>
+internal static class AdminConnection
+{
+    /// <summary>After wrong passwords from the same address, the server takes its time.</summary>
+    private static readonly TimeSpan LoginTimeout = TimeSpan.FromSeconds(20);
+
+    /// <exception cref="ConnectionException">With the server's refusal, or with why it is not to be trusted.</exception>
+    public static async Task LogInAsync(this RequestConnection connection, string password, CancellationToken cancellation)
+    {
+        try
+        {
+            var login = new AdminLogin.Client(password, connection.ChannelBinding ?? throw Impostor());
+            var challenge = await AskAsync<Message.LoginChallenge>(new Message.Login()).ConfigureAwait(false);
+            var answer = await AskAsync<Message.LoggedIn>(login.Answer(challenge)).ConfigureAwait(false);
+            if (!login.Believes(answer))
+            {
+                throw Impostor();
+            }
+        }
+        catch (InvalidDataException)
+        {
+            throw Impostor();
+        }
+
+        async Task<T> AskAsync<T>(Message request)
+            where T : Message
+        {
+            var answer = await connection.AskAsync(request, cancellation, LoginTimeout).ConfigureAwait(false);
+            return answer as T ?? throw (answer switch
+            {
+                Message.Refused { Error.Code: ReturnCode.NotImplemented } => ServerTooOld(),
+                Message.Refused => new(ServerErrors.In(answer)),
+                _ => Impostor(),
+            });
+        }
+    }
+
+    private static ConnectionException ServerTooOld() => new(new(
+        ReturnCode.NotImplemented,
+        "That server is too old for this program's login. Upgrade the server, or use the lmxendutil that came with it."));
+
+    private static ConnectionException Impostor() => new(new(
+        ReturnCode.UntrustedServer,
+        "What answers there has not proved that it knows the password, so it may not be your server. Nothing was done."));
+}

@@ -1,0 +1,126 @@
+using Seatwarden.Client.Store;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Client.Activating;
+
+/// <summary>
+/// The licenses that this machine has given back, so that no copy of one works here. Each is a small file with the last issue
+/// that is void; activating again brings a later one. They are in the user's data, and in a place for all if root wrote them.
+/// </summary>
+internal sealed class Deactivations(Machine machine, Func<string, string?> variables)
+{
+    private const string Header = "Seatwarden deactivation, format 1\n";
+
+    public static Deactivations OfThisMachine => new(Machine.Current, Environment.GetEnvironmentVariable);
+
+    /// <summary>On Windows, where any user could add a file to it, it is for the administrators and services alone.</summary>
+    private static string SharedDirectory => OperatingSystem.IsWindows()
+        ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData), "Seatwarden-deactivated")
+        : "/var/lib/seatwarden-deactivated";
+
+    public IEnumerable<string> Directories => [OwnDirectory, .. IsTrusted(SharedDirectory) ? (string[])[SharedDirectory] : []];
+
+    private string OwnDirectory => Path.Combine(ClientStore.DefaultDirectory(variables), "deactivated");
+
+    /// <returns>Whether it has reached the place for all.</returns>
+    public bool Add(LicenseOrigin origin)
+    {
+        TryWrite(() => AtomicFile.CreatePrivateDirectory(OwnDirectory), OwnDirectory, origin);
+        return TryWrite(CreateSharedDirectory, SharedDirectory, origin);
+    }
+
+    /// <summary>For a new activation, so that its license also works without the comments that have its issue.</summary>
+    public void Remove(LicenseOrigin origin)
+    {
+        foreach (var file in Directories.SelectMany(_ => origin.Marks, PathOf).Where(File.Exists))
+        {
+            Attempt(() => File.Delete(file));
+        }
+    }
+
+    /// <summary>The document, with a problem in place of each license that was given back.</summary>
+    public LicenseDocument Apply(LicenseDocument document)
+    {
+        var directories = Directories.Where(Directory.Exists).ToList();
+        if (directories.Count == 0 && !document.Origins.Any(origin => origin.IsDeactivated))
+        {
+            return document;
+        }
+
+        var byState = document.Features.ToLookup(IsVoid);
+        return document with
+        {
+            Features = [.. byState[false]],
+            Problems = [.. document.Problems, .. byState[true].Select(ProblemOf)],
+            Origins = [.. document.Origins.Where(origin => !byState[true].Any(origin.Has))],
+        };
+
+        bool IsVoid(Feature license) => document.Origins.FirstOrDefault(origin => origin.Has(license)) is var own
+            && (own?.IsDeactivated == true || directories.Exists(place => LastVoidIssue(place, license) >= (own?.Issue ?? 0)));
+    }
+
+    private static bool IsTrusted(string directory) =>
+        !OperatingSystem.IsWindows() || (Directory.Exists(directory) && PrivateFiles.HasTrustedOwner(new(directory)));
+
+    private static void CreateSharedDirectory()
+    {
+        AtomicFile.CreatePrivateDirectory(SharedDirectory);
+        PrivateFiles.LetAllRead(SharedDirectory);
+    }
+
+    // Only root can change the place for all.
+    private static bool Attempt(Action step)
+    {
+        try
+        {
+            step();
+            return true;
+        }
+        catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
+        {
+            return false;
+        }
+    }
+
+    private static LicenseProblem ProblemOf(Feature license) => new(license.Name, new LicenseError(
+        ReturnCode.Blacklist,
+        $"The license for {license.Name} was deactivated on this machine. To use it here, activate its order again.")
+        .At(license.Location));
+
+    private bool TryWrite(Action createDirectory, string directory, LicenseOrigin origin) => Attempt(() =>
+    {
+        createDirectory();
+        foreach (var file in origin.Marks.Select(mark => PathOf(directory, mark)))
+        {
+            AtomicFile.Write(file, Header + origin.Issue.Invariant(), overwrite: true);
+            PrivateFiles.LetAllRead(file);
+        }
+    });
+
+    private int? LastVoidIssue(string directory, Feature license)
+    {
+        try
+        {
+            var path = PathOf(directory, LicenseOrigin.MarkOf(license));
+            return !File.Exists(path) ? null
+                : Numbers.TryParse(TextFile.Read(path).Replace(Header, ""), 0, int.MaxValue, out var issue) ? issue
+                : int.MaxValue;
+        }
+        catch (LicensingException)
+        {
+            return int.MaxValue;
+        }
+    }
+
+    // The order's next machine has the same marks, and may share the home directory.
+    private string PathOf(string directory, string mark)
+    {
+        var id = machine.Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value ?? machine.Host.ToUpperInvariant();
+        return Path.Combine(directory, Convert.ToHexString(Hashes.Sha256($"{mark} {id}"), 0, 12));
+    }
+}

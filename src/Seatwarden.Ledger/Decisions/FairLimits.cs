@@ -1,0 +1,107 @@
+using System.Net;
+using Seatwarden.Ledger.Counting;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Decisions;
+
+/// <summary>
+/// Keeps one user from using up the server's limits on entries and on waiters. Shares are counted only from the first time
+/// that a limit is near, so an ordinary checkout pays nothing for this.
+/// </summary>
+internal sealed class FairLimits(LedgerState state)
+{
+    public const int MaxEntries = 500_000;
+    public const int MaxWaiters = 50_000;
+
+    private static readonly Comparer<Entry> ByOrder = Comparer<Entry>.Create((a, b) => a.Order.CompareTo(b.Order));
+
+    private readonly Dictionary<(IPAddress Address, string User), SortedSet<Entry>> _waitersOf = [];
+    private Shares? _entries;
+    private Shares? _waiters;
+
+    public static int FreeEntries(LedgerState state) => MaxEntries - (state.Entries.Count - state.Returned.Count);
+
+    public void Replace(Entry? before, Entry? after)
+    {
+        CountEntry(before, -1);
+        CountWaiter(before, -1);
+        CountEntry(after, +1);
+        CountWaiter(after, +1);
+    }
+
+    /// <summary>
+    /// No seat is taken away, so those who have most are refused before the limit is reached: a user who has more entries
+    /// than are still free, and at the very end such an address too, since a client can make up names.
+    /// </summary>
+    public bool HasEntryFor(Requester who)
+    {
+        var free = FreeEntries(state);
+        if (free > MaxEntries / 5)
+        {
+            return true;
+        }
+
+        if (_entries is null)
+        {
+            _entries = new();
+            state.Entries.ToList().ForEach(entry => CountEntry(entry, +1));
+        }
+
+        return _entries.OfUser(who) < free && (free > MaxEntries / 100 || _entries.OfAddress(who) < free);
+    }
+
+    /// <summary>For a full queue: the last waiter of the user who has most, or else of the address that has.</summary>
+    /// <returns>Null if the newcomer would then have as many, and so must give way itself.</returns>
+    public Entry? WaiterToGiveWayTo(Requester who)
+    {
+        if (_waiters is null)
+        {
+            _waiters = new();
+            state.Waiters().ForEach(waiter => CountWaiter(waiter, +1));
+        }
+
+        var (user, ofUser) = _waiters.LargestOfUsers;
+        if (ofUser > _waiters.OfUser(who) + 1)
+        {
+            return LastOfLargest(party => party.User == KeyOf(user));
+        }
+
+        // A client can make up names, each of which has few places.
+        var (address, ofAddress) = _waiters.LargestOfAddresses;
+        var last = ofAddress > _waiters.OfAddress(who) + 1 ? LastOfLargest(party => party.Address.Equals(address)) : null;
+        return last is not null && _waiters.OfUser(last.Who) > _waiters.OfUser(who) ? last : null;
+
+        Entry? LastOfLargest(Func<(IPAddress Address, string User), bool> among) =>
+            _waitersOf.Where(pair => among(pair.Key)).MaxBy(pair => pair.Value.Count).Value.Max;
+    }
+
+    private static string KeyOf(string user) => user.ToUpperInvariant();
+
+    private void CountEntry(Entry? entry, int sign)
+    {
+        if (entry is { Kind: not EntryKind.Returned })
+        {
+            _entries?.Count(entry.Who, sign);
+        }
+    }
+
+    private void CountWaiter(Entry? entry, int sign)
+    {
+        if (_waiters is null || entry is not { Kind: EntryKind.Waiting })
+        {
+            return;
+        }
+
+        _waiters.Count(entry.Who, sign);
+        var key = (entry.Who.Address, KeyOf(entry.Who.User));
+        _waitersOf.TryAdd(key, new(ByOrder));
+        if (sign > 0)
+        {
+            _waitersOf[key].Add(entry);
+        }
+        else if (_waitersOf[key].Remove(entry) && _waitersOf[key].Count == 0)
+        {
+            _waitersOf.Remove(key);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Decisions;
+
+/// <summary>
+/// Moves the seats of a license that has ended to one that is in force, so that a job which runs across a renewal counts
+/// against the new license. A claim keeps the UNIQUEID that it was granted under. Seats that no license in force could serve,
+/// as for their version, stay where they are.
+/// </summary>
+internal static class Successions
+{
+    public static void Run(WorkingState working, DateTimeOffset now)
+    {
+        var catalog = working.Catalog;
+        if (catalog.Pools.All(pool => pool.IsLive(catalog.Day)))
+        {
+            return;
+        }
+
+        var affected = working.State.Entries
+            .Where(entry => entry.Kind != EntryKind.IdlePlace && entry.Claims.Any(claim => EndedPoolOf(claim, catalog) != null))
+            .OrderBy(entry => entry.Order)
+            .ToList();
+        foreach (var entry in affected)
+        {
+            var claims = Array.ConvertAll(entry.Claims, claim => Moved(working, entry, claim, now));
+            if (!claims.SequenceEqual(entry.Claims))
+            {
+                working.Retime(entry with { Claims = claims }, now);
+            }
+        }
+    }
+
+    private static Pool? EndedPoolOf(Claim claim, Catalog catalog) =>
+        catalog.FindPool(claim) is { IsToken: false } pool && !pool.IsLive(catalog.Day) ? pool : null;
+
+    private static Claim Moved(WorkingState working, Entry entry, Claim claim, DateTimeOffset now)
+    {
+        if (SuccessorOf(working, entry, claim) is not { } successor)
+        {
+            return claim;
+        }
+
+        var counts = working.Counts.Of(claim.FeatureKey).Pool(successor.Key);
+        var place = claim.NamedPlace is null
+            ? null
+            : counts.PlaceFor(entry.Who, successor, successor.Capacity(working.Catalog.Day));
+        if (place is not null && counts.PlacesWith(place).IdleEntry(place) is { } idle)
+        {
+            working.Reduce(idle, 0, Cause.Replaced, now);
+        }
+
+        return claim with { Pool = successor.Key, NamedPlace = place };
+    }
+
+    /// <summary>One with room if there is any, and of those the one that began last.</summary>
+    private static Pool? SuccessorOf(WorkingState working, Entry entry, Claim claim)
+    {
+        var catalog = working.Catalog;
+        if (EndedPoolOf(claim, catalog) is not { } ended || catalog.Find(claim.FeatureKey) is not { } feature)
+        {
+            return null;
+        }
+
+        var isBehindToken = !FeatureKeys.Comparer.Equals(claim.FeatureKey, entry.Wanted.FeatureKey);
+        var version = isBehindToken ? ended.License.Version : entry.Wanted.Version;
+        var counts = working.Counts.Of(feature.Key);
+        return feature.Pools
+            .Where(pool => !pool.IsToken && pool.IsLive(catalog.Day) && pool.License.Version.Covers(version))
+            .Where(pool => !entry.Wanted.Excluded.Contains(pool.License.UniqueId))
+            .OrderByDescending(HasRoom)
+            .ThenByDescending(pool => pool.License.Start)
+            .FirstOrDefault();
+
+        bool HasRoom(Pool pool) =>
+            counts.Pool(pool.Key) is var taken
+            && ((claim.SharingGroup is { } group && taken.Seats.HasGroup(pool.Key, group))
+                || taken.Seats.Total + ((long)entry.Count * claim.PerUnit) <= pool.Bound(catalog.Day));
+    }
+}

@@ -1,0 +1,73 @@
+using System.Runtime.Versioning;
+using Seatwarden.Server.Backups;
+
+namespace Seatwarden.Server.Tests;
+
+/// <summary>No file with a secret or a user's name is open to other accounts.</summary>
+[UnsupportedOSPlatform("windows")]
+public sealed class PrivateFileTests : IAsyncLifetime
+{
+    private const UnixFileMode OpenToAll = (UnixFileMode)0b110_100_100;
+
+    private readonly TestSite _site = new(
+        "USAGE_DATABASE = usage.db\nUSAGE_LEVEL = DETAILED\nGROUP_g = @root\nLIMIT_GROUP_solver_9 = g",
+        "solver COUNT=9 BORROW=8");
+
+    private string[] _given;
+
+    public async ValueTask InitializeAsync()
+    {
+        // As a mount point is.
+        Directory.CreateDirectory(_site.Files["state"], (UnixFileMode)0b111_101_101);
+        _given = Directory.GetFiles(_site.Files.Root);
+        await _site.StartAsync();
+        await _site.Client().BorrowAsync("solver", 1);
+        await _site.ReloadAsync();
+    }
+
+    public ValueTask DisposeAsync() => _site.DisposeAsync();
+
+    [Fact]
+    public void What_a_server_and_its_clients_make_is_private()
+    {
+        new BackupCommands(_site.StartOptions).BackUp(_site.Files["backup"]);
+
+        Assert.Contains(_site.Files["usage.db"], Made());
+        Assert.DoesNotContain(Made(), IsReadableByAll);
+    }
+
+    [Fact]
+    public async Task A_restored_state_is_private()
+    {
+        await _site.StopAsync();
+        var backups = new BackupCommands(_site.StartOptions);
+        backups.BackUp(_site.Files["backup"]);
+
+        backups.Restore(_site.Files["backup"]);
+
+        Assert.DoesNotContain(Made(), IsReadableByAll);
+    }
+
+    [Fact]
+    public async Task What_was_open_is_closed_at_the_next_start()
+    {
+        await _site.StopAsync();
+        var opened = Made().FindAll(file => !file.Contains("/store-"));
+        opened.ForEach(file => File.SetUnixFileMode(file, OpenToAll));
+
+        await _site.StartAsync();
+        await _site.ReloadAsync();
+
+        Assert.DoesNotContain(opened.Where(File.Exists), IsReadableByAll);
+    }
+
+    private static bool IsReadableByAll(string file) => File.GetUnixFileMode(file).HasFlag(UnixFileMode.OtherRead);
+
+    // The marker names only a directory, and another account's server must be able to read it. Locks are empty.
+    private List<string> Made() =>
+    [
+        .. Directory.GetFiles(_site.Files.Root, "*", SearchOption.AllDirectories)
+            .Except([.. _given, $"{_site.ConfigFile}.state"])
+            .Where(file => new FileInfo(file).Length > 0),
+    ];
+}
