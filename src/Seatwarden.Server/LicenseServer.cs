@@ -111,7 +111,8 @@ internal sealed class LicenseServer : IAsyncDisposable
             while (_running is { Missing: not null } or { Loop.Setup.Config.HasErrors: true } && !_stop.Task.IsCompleted)
             {
                 // Before the pause, in which the reply to the reload leaves.
-                var isMended = _running.Reloader.WantsRestart;
+                var isMended = _running.Reloader.WantsRestart
+                    || (_running.Loop.Setup.Config.AwaitedAddress is { } address && Rehearsal.WhyForeign(address) is null);
                 await Task.WhenAny(Task.Delay(LookInterval), _stop.Task);
                 if (!_stop.Task.IsCompleted && (isMended || _running.Missing?.LookForChange() == true) && CouldStart(options))
                 {

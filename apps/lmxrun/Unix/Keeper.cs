@@ -74,7 +74,7 @@ internal sealed class Keeper : IJobHost
         {
             if (isPaused && !_control.IsPaused)
             {
-                _link.Send(LinkWord.Paused, 1);
+                _link.Send(LinkWord.Paused);
             }
 
             _control.IsPaused |= isPaused;
@@ -227,7 +227,6 @@ internal sealed class Keeper : IJobHost
             // Otherwise the job has been suspended meanwhile, and goes on only when the wrapper does.
             _pause.Release();
             _control.IsPaused = false;
-            _link.Send(LinkWord.Paused, 0);
         }
     }
 

@@ -25,7 +25,7 @@ internal enum LinkWord
     /// <summary>The answer to that, once the wrapper runs again.</summary>
     Running,
 
-    /// <summary>With 1 when the keeper pauses the job, and with 0 once it has continued it.</summary>
+    /// <summary>The keeper pauses the job.</summary>
     Paused,
 
     /// <summary>With the command's wait status, when no process is left. The keeper checks in and exits.</summary>

@@ -37,6 +37,9 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, EntryPoint = "getpgid")]
     public static partial int GroupOf(int process);
 
+    [LibraryImport(Library, EntryPoint = "getsid")]
+    public static partial int SessionOf(int process);
+
     [LibraryImport(Library, EntryPoint = "tcgetpgrp")]
     public static partial int ForegroundGroup(int terminal);
 

@@ -31,6 +31,9 @@ internal static class ProcessTree
     public static ProcessState StateOf(int process) =>
         Read(process)?.State ?? (Libc.Kill(process, 0) == 0 ? ProcessState.Running : ProcessState.Gone);
 
+    /// <summary>Null where the system does not tell.</summary>
+    public static int? ParentOf(int process) => Read(process)?.Parent;
+
     /// <summary>Parents before their children.</summary>
     public static List<int> Descendants()
     {

@@ -13,7 +13,7 @@ internal sealed class Wrapper(int argumentCount) : IRole
     private readonly Inheritance _inherited = Inheritance.OfThisProcess();
     private readonly List<PosixSignalRegistration> _registrations = [];
     private GroupWitness? _witness;
-    private GroupAnchor? _anchor;
+    private bool _isAnchored;
     private int _command;
 
     public int Run()
@@ -56,8 +56,8 @@ internal sealed class Wrapper(int argumentCount) : IRole
                     StopWithCommand(value);
                     link.Send(LinkWord.Running);
                     break;
-                case LinkWord.Paused:
-                    Anchor(isPaused: value != 0);
+                case LinkWord.Paused when !_isAnchored:
+                    Anchor();
                     break;
                 case LinkWord.Ended:
                     ofCommand = new(value);
@@ -104,11 +104,12 @@ internal sealed class Wrapper(int argumentCount) : IRole
         Signals.BlockOnly(0);
     }
 
-    private void Anchor(bool isPaused)
+    private void Anchor()
     {
         try
         {
-            Interlocked.Exchange(ref _anchor, isPaused ? new GroupAnchor() : null)?.Dispose();
+            GroupAnchor.Drop();
+            _isAnchored = true;
         }
         catch (IOException e)
         {

@@ -53,6 +53,9 @@ internal sealed class NetworkCheckout(
     /// <summary>Set by the application's thread, before the check-in, when it no longer takes a grant.</summary>
     public bool IsGivenUp { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
 
+    /// <summary>Whether it has ever stood in the queue, so that a grant may come unasked.</summary>
+    public bool HasWaited { get; private set; }
+
     public bool IsLostOnServer => Phase is CheckoutPhase.InGrace or CheckoutPhase.Lost;
 
     /// <summary>The lease that it is held on, if it is.</summary>
@@ -92,6 +95,7 @@ internal sealed class NetworkCheckout(
 
     public void OnQueued(int position)
     {
+        HasWaited = true;
         if (IsReclaiming)
         {
             Lose($"It went to somebody else while idle. It waits in the queue, at place {position}.", secondChance: null);
@@ -209,7 +213,12 @@ internal sealed class NetworkCheckout(
         _underReview = null;
         if (isHeld && _grant is { } grant)
         {
-            grant.Seat.DiscardGraceUse();
+            // The server bills the whole time of a seat that it has kept, unless it is told that the job stood still.
+            if (Phase != CheckoutPhase.Lost || !context.Options.PausesWhenLost)
+            {
+                grant.Seat.DiscardGraceUse();
+            }
+
             Hold(grant with { Grantor = grantor });
         }
         else if (Lease is not null)

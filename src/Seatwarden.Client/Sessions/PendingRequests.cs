@@ -204,9 +204,8 @@ internal sealed class PendingRequests
                 break;
             case Message.Granted granted:
                 // A grant from the queue is billed only if the server hears from us after it.
-                var hasWaited = checkout.Phase == CheckoutPhase.Queued;
                 checkout.OnGranted(granted, grantor, onObjection: error => Refuse(checkout, error, mayStand: true));
-                if (checkout.IdleFor is not null || hasWaited)
+                if (checkout.IdleFor is not null || checkout.HasWaited)
                 {
                     TellIdle(checkout);
                 }

@@ -109,7 +109,7 @@ internal sealed class FeatureCounts(ServedFeature? feature)
             Borrowed += seats;
             pool.CountBorrowed(entry.Until, seats);
         }
-        else if (entry.Kind == EntryKind.Hold)
+        else if (entry is { Kind: EntryKind.Hold, IsForTidyingUp: false })
         {
             pool.TrackHold(entry, sign > 0);
         }

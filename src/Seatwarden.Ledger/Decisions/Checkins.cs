@@ -42,7 +42,8 @@ internal static class Checkins
     /// <summary>For a session that has said Goodbye, so that its job is over.</summary>
     public static void EndTidyingUp(WorkingState working, Guid session, DateTimeOffset now)
     {
-        for (var id = FirstForTidyingUp(session); working.State.Find(id) is { } hold; id = id with { Number = id.Number + 1 })
+        var first = EntryId.FirstForTidyingUp(session);
+        for (var id = first; working.State.Find(id) is { } hold; id = id with { Number = id.Number + 1 })
         {
             End(working, hold, Cause.Expired, now, checkins: []);
         }
@@ -83,12 +84,9 @@ internal static class Checkins
         }
     }
 
-    // Holds for tidying up are numbered from here, where no other entry of the session is, so that they can be found.
-    private static EntryId FirstForTidyingUp(Guid session) => new(session, int.MinValue * (long)int.MaxValue);
-
     private static void HoldForTidyingUp(WorkingState working, Entry seat, Claim claim, DateTimeOffset now, TimeSpan duration)
     {
-        var id = FirstForTidyingUp(seat.Id.Session);
+        var id = EntryId.FirstForTidyingUp(seat.Id.Session);
         while (working.State.Find(id) is not null)
         {
             id = id with { Number = id.Number + 1 };
@@ -114,16 +112,17 @@ internal static class Checkins
 
         foreach (var claim in entry.Claims)
         {
-            var holdMinutes = entry.Kind == EntryKind.Seat ? working.Catalog.FindPool(claim)?.License.HoldMinutes : null;
-            // HOLD begins with the client's last check-in from that pool.
-            if (holdMinutes is { } minutes && !KeepsSeatsIn(working.State, entry.Id.Session, claim.Pool, checkins))
-            {
-                var seats = entry.Count * claim.PerUnit;
-                working.OpenFor(entry, EntryKind.Hold, seats, claim with { PerUnit = 1 }, now, TimeSpan.FromMinutes(minutes));
-            }
-            else if (timeToTidyUp > TimeSpan.Zero)
+            var wasInUse = entry.Kind == EntryKind.Seat || entry.IsForTidyingUp;
+            var holdMinutes = wasInUse ? working.Catalog.FindPool(claim)?.License.HoldMinutes : null;
+            if (timeToTidyUp > TimeSpan.Zero)
             {
                 HoldForTidyingUp(working, entry, claim, now, timeToTidyUp);
+            }
+            else if (holdMinutes is { } minutes && !KeepsSeatsIn(working.State, entry.Id.Session, claim.Pool, checkins))
+            {
+                // HOLD begins with the client's last check-in from that pool.
+                var seats = entry.Count * claim.PerUnit;
+                working.OpenFor(entry, EntryKind.Hold, seats, claim with { PerUnit = 1 }, now, TimeSpan.FromMinutes(minutes));
             }
             else if (LeavesPlaceUnkept(working, claim))
             {

@@ -11,6 +11,9 @@ internal readonly record struct EntryId(Guid Session, long Number)
     /// <summary>With a number that no client can name.</summary>
     public static EntryId OfReservation(Guid reservation) => new(reservation, long.MinValue);
 
+    /// <summary>A session's holds for tidying up are numbered from here, where none of its other entries is.</summary>
+    public static EntryId FirstForTidyingUp(Guid session) => new(session, int.MinValue * (long)int.MaxValue);
+
     /// <summary>
     /// A borrow's id without the second half of its token. It still tells borrows apart, and cannot be used to return one,
     /// so it may stand in a file that leaves the site.
@@ -128,6 +131,10 @@ internal sealed record Entry(
     public DateOnly LastDay => Until.AddTicks(-1).Day();
 
     public bool NeedsSession => Kind is EntryKind.Seat or EntryKind.Waiting;
+
+    /// <summary>A hold whose job may still be running, so that not even its own user can take the seats again.</summary>
+    public bool IsForTidyingUp =>
+        Kind == EntryKind.Hold && Id.Number <= EntryId.FirstForTidyingUp(Id.Session).Number + int.MaxValue;
 
     /// <summary>A borrow, or the memory of how one ended.</summary>
     public bool IsAboutBorrow => Kind is EntryKind.Borrow or EntryKind.Returned or EntryKind.WrittenOff;

@@ -188,6 +188,9 @@ internal sealed record HelloDetails(string Machine, string Route, long LastNumbe
 
     /// <summary>The checkouts whose job has stood still since their lease ended.</summary>
     public long[] Paused { get; init; } = [];
+
+    /// <summary>Whether it answers a grant from the queue at once, so that silence shows that it missed one.</summary>
+    public bool ConfirmsGrants { get; init; } = true;
 }
 
 /// <summary>A checkout, by its number, and how many seats it has.</summary>

@@ -229,6 +229,7 @@ internal static class MessageFields
             Receipt = reader.ReadBlob(),
             Held = reader.ReadList(r => r.Read7BitEncodedInt64()),
             FullHost = ReadName(reader),
+            ConfirmsGrants = reader.HasMore(),
             TidiesUp = reader.HasMore() && reader.ReadBoolean(),
             NeverHeld = reader.HasMore() ? reader.ReadList(r => r.Read7BitEncodedInt64()) : [],
             Paused = reader.HasMore() ? reader.ReadList(r => r.Read7BitEncodedInt64()) : [],

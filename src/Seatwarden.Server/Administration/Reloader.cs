@@ -31,11 +31,17 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             // The error may have been in TCP_BIND_ADDRESS, so that the server now listens to all.
             if (loop.Setup.Config.HasErrors && !HasSameStart(next.Config))
             {
+                RefuseFailingStart(next);
                 WantsRestart = true;
                 return $"The files are mended, and the server starts again on them. {StartupLog.WhatIsKept}";
             }
 
             RefuseDamage(next);
+            if (!next.Config.HalServers.SequenceEqual(_atStart.HalServers))
+            {
+                Refuse(["The HAL_SERVER lines change only when the server is stopped and started."]);
+            }
+
             TakeResources(next);
             warnings.RefusedReload = null;
             var shown = SetupProblems.Shortened(await AdoptAsync(next))
@@ -120,6 +126,27 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             .Select(license => license.UniqueId);
     }
 
+    private static void Refuse(IEnumerable<string> errors)
+    {
+        if (string.Join('\n', errors.Take(SetupProblems.MaxShown)) is { Length: > 0 } text)
+        {
+            throw new LicensingException(ReturnCode.BadConfiguration, text);
+        }
+    }
+
+    // The holders lose their seats if the server stops and cannot start, or starts where they do not find it.
+    private void RefuseFailingStart(Setup next)
+    {
+        RefuseDamage(next);
+        if (next.Config.Port != _atStart.Port || (next.Config.StateDirectory is { } named && !StateLocation.IsUsed(named)))
+        {
+            Refuse(["The port and the state directory change only when the server is stopped and started."]);
+        }
+
+        Refuse(Rehearsal.UnbindableAddresses(next.Config, isRunning: true));
+        LogFile.CheckWritable(next.Log.File);
+    }
+
     private bool HasSameStart(ServerConfig next) =>
         next.FixedAtStart().SequenceEqual(_atStart.FixedAtStart()) && next.HalServers.SequenceEqual(_atStart.HalServers);
 
@@ -182,19 +209,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
     private void RefuseDamage(Setup next)
     {
         var known = loop.Setup.Problems.Unserved.Select(Identity).ToHashSet();
-        var errors = next.Problems.Unserved
-            .Where(problem => !known.Contains(Identity(problem)))
-            .Select(problem => problem.Error.ToString())
-            .ToList();
-        if (!next.Config.HalServers.SequenceEqual(_atStart.HalServers))
-        {
-            errors.Add("The HAL_SERVER lines change only when the server is stopped and started.");
-        }
-
-        if (errors.Count > 0)
-        {
-            throw new LicensingException(ReturnCode.BadConfiguration, string.Join('\n', errors.Take(SetupProblems.MaxShown)));
-        }
+        Refuse(next.Problems.Unserved.Where(bad => !known.Contains(Identity(bad))).Select(bad => bad.Error.ToString()));
 
         static (string?, ReturnCode) Identity(LicenseProblem problem) =>
             (problem.FeatureName ?? problem.Error.Message, problem.Error.Code);

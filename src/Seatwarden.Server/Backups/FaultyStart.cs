@@ -70,9 +70,10 @@ internal static class FaultyStart
     private static void PassOverWhatCannotRun(Setup setup)
     {
         var config = setup.Config;
-        if (Rehearsal.ForeignAddress(config) is { } problem && MayHaveHolders(config))
+        if (config.BindAddress is { } address && Rehearsal.WhyForeign(address) is { } problem && MayHaveHolders(config))
         {
             setup.Problems.Errors.Add(problem);
+            config.AwaitedAddress = address;
             config.BindAddress = null;
         }
 

@@ -81,7 +81,7 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         else
         {
             var suggestion = Spelling.Suggest(line.Name, Setting.All.Select(known => known.Name));
-            var meant = Setting.MeantBy(line.Name)?.Name ?? Spelling.Nearest(line.Name, Setting.All.Select(known => known.Name));
+            var meant = Setting.MeantBy(line.Name)?.Name ?? Setting.SynonymOf(line.Name);
             if (Setting.IsVital(meant ?? line.Name))
             {
                 throw new FormatException($"there is no such setting. Did you mean {meant}?");

@@ -16,6 +16,9 @@ internal sealed class ServerConfig
 
     public IPAddress? BindAddress { get; set; }
 
+    /// <summary>A TCP_BIND_ADDRESS that the machine did not have at the start, as when its network comes up late.</summary>
+    public IPAddress? AwaitedAddress { get; set; }
+
     public List<string> LicensePaths { get; } = [];
 
     public List<LicenseDocument> InlineLicenses { get; } = [];

@@ -22,6 +22,10 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         "HAL_SERVER1", "HAL_SERVER2", "HAL_SERVER3",
     ];
 
+    private static readonly string[] OtherProtocols = ["UDP_", "HTTP_", "HTTPS_"];
+
+    private static readonly string[] WordsForPlaces = ["PATH", "DIR", "DIRECTORY", "FOLDER", "FILE", "ADDRESS", "IP", "AUTH"];
+
     public static readonly Setting[] All =
     [
         new("TCP_LISTEN_PORT", (config, line) => config.Port = Numbers.Parse(line.Value, 0, 65535)),
@@ -57,12 +61,24 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     /// <summary>The setting that a name is, or is a near miss of: a few letters wrong, or a shorter or longer form.</summary>
     public static Setting? MeantBy(string name)
     {
+        // UDP_LISTEN_PORT is two letters from ours, and yet a setting of other license servers.
+        if (Array.Exists(OtherProtocols, protocol => name.StartsWith(protocol, StringComparison.OrdinalIgnoreCase)))
+        {
+            return null;
+        }
+
         var written = LettersOf(name);
         var nearest = All.MinBy(setting => Spelling.Distance(written, LettersOf(setting.Name)));
         return nearest is not null && Spelling.Distance(written, LettersOf(nearest.Name)) <= (written.Length < 12 ? 2 : 3)
             ? nearest
             : Array.Find(All, one => IsShortFor(written, LettersOf(one.Name)) || IsShortFor(LettersOf(one.Name), written));
     }
+
+    /// <summary>The setting that a name such as STATE_PATH stands for, which has another word for the same thing.</summary>
+    public static string? SynonymOf(string name) =>
+        name.Split('_').Intersect(WordsForPlaces, StringComparer.OrdinalIgnoreCase).Any()
+            ? Spelling.Nearest(name, All.Select(known => known.Name))
+            : null;
 
     /// <summary>The setting whose words a line begins with, whatever stands between them.</summary>
     public static Setting? AtStartOf(string line) =>

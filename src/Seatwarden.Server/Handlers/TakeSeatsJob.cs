@@ -39,6 +39,8 @@ internal sealed class TakeSeatsJob(
             return;
         }
 
+        // The refusal for which it was postponed must not be logged if its client has asked on another connection since.
+        _outcome = default;
         _isPostponed = false;
         if (!seats.Sessions.IsCurrent(client))
         {

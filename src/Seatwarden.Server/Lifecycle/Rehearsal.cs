@@ -17,12 +17,22 @@ internal static class Rehearsal
 
         // Then the ports are its own, as when new files are checked before a reload.
         var isRunning = StateLocation.IsInUse(config.State.Directory);
-        var hasSamePort = !int.TryParse(config.State.Marker?.Port, out var port) || port is 0 || port == config.Port;
         string?[] failures =
         [
             LogFile.IsOnlyStandardOutput(setup.Log.File) ? null : Unwritable("the log", setup.Log.File),
             UnwritableState(config.State.Directory),
             .. setup.Credentials.Select(credential => UnwritableUsage(credential.Vendor.Name, config.UsageDatabase)),
+        ];
+        return failures.OfType<string>().Concat(UnbindableAddresses(config, isRunning));
+    }
+
+    /// <param name="config">What would be listened on.</param>
+    /// <param name="isRunning">Whether this site's server is running, and so may have those ports itself.</param>
+    public static IEnumerable<string> UnbindableAddresses(ServerConfig config, bool isRunning)
+    {
+        var hasSamePort = !int.TryParse(config.State.Marker?.Port, out var port) || port is 0 || port == config.Port;
+        string?[] failures =
+        [
             Unbindable("its license port", new(config.BindAddress ?? IPAddress.Any, config.Port), isRunning && hasSamePort),
             config.WebListen is { } web ? Unbindable("WEB_LISTEN", web, isRunning) : null,
         ];
@@ -75,9 +85,9 @@ internal static class Rehearsal
     private static string? Unwritable(string purpose, string path) =>
         WriteAccess.ObstacleTo(path) is { } obstacle ? $"The server could not write {purpose}, {path}: {obstacle}" : null;
 
-    /// <returns>Null unless TCP_BIND_ADDRESS is not one of this machine's.</returns>
-    public static string? ForeignAddress(ServerConfig config) =>
-        config.BindAddress is { } address ? Unbindable("TCP_BIND_ADDRESS", new(address, port: 0), isRunning: false) : null;
+    /// <returns>Null if the address is one of this machine's.</returns>
+    public static string? WhyForeign(IPAddress address) =>
+        Unbindable("TCP_BIND_ADDRESS", new(address, port: 0), isRunning: false);
 
     private static string? Unbindable(string purpose, IPEndPoint address, bool isRunning)
     {

@@ -44,8 +44,12 @@ internal sealed class ClientNotifier(
         else if (loop.Ledger.State.Find(waiter.Id) is { Kind: EntryKind.Seat } seat)
         {
             // A waiter that was killed or cut off keeps its place for a lease, and may be served in that time.
-            loop.EarlyEnds?.NoteNeverHeld(seat.Id);
-            sessions.ConnectionOf(seat.Id.Session)?.UnconfirmedGrants.Enqueue(seat.Id);
+            if (sessions.ConnectionOf(seat.Id.Session) is var connection and not { ConfirmsGrants: false })
+            {
+                loop.EarlyEnds?.NoteNeverHeld(seat.Id);
+                connection?.UnconfirmedGrants.Enqueue(seat.Id);
+            }
+
             Push(waiter.Id, client => GrantReplies.Granted(client, seat, loop.Ledger.Catalog, receipts.For(client.Credential)));
         }
     }

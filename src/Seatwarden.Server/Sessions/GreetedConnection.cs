@@ -37,6 +37,8 @@ internal sealed class GreetedConnection(
     /// <summary>Grants that were pushed to it. They count as received once it is heard from again.</summary>
     public ConcurrentQueue<EntryId> UnconfirmedGrants => LazyInitializer.EnsureInitialized(ref _unconfirmedGrants);
 
+    public bool ConfirmsGrants { get; } = hello.Details.ConfirmsGrants;
+
     public bool HasUnconfirmedGrants => Volatile.Read(ref _unconfirmedGrants) is { IsEmpty: false };
 
     /// <summary>Whether both ends see the same addresses and ports, so that no proxy is known to stand between them.</summary>

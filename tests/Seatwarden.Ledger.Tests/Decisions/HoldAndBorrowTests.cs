@@ -20,6 +20,23 @@ public class HoldAndBorrowTests
         Assert.Equal((true, 2), (site.Holds("bo@one"), site.Used()));
     }
 
+    [Theory]
+    [InlineData("", Granted)]
+    [InlineData("HOLD=10", NotEnough)]
+    public void The_seat_of_a_removed_job_is_nobodys_while_it_tidies_up(string term, int strangerAfterwards)
+    {
+        var site = new LedgerDriver("", $"f COUNT=1 {term}");
+        site.Take("ada@one");
+        site.Decide(new Request.Remove(site.Last.Entry.Id, TimeSpan.FromSeconds(10)));
+
+        var sameUserMeanwhile = site.Take("ada@one#2");
+        site.Pass(TimeSpan.FromSeconds(10));
+        var stranger = site.Take("bo@one");
+
+        Assert.Equal(NotEnough, sameUserMeanwhile);
+        Assert.Equal(strangerAfterwards, stranger);
+    }
+
     [Fact]
     public void A_partial_checkin_is_not_held()
     {

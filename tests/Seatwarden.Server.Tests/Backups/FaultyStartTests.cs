@@ -74,6 +74,26 @@ public class FaultyStartTests
         Assert.DoesNotContain(bill.Notes, note => note.StartsWith("Gap", StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData("STATE_DIR = state\nWEB_LISTEN = 192.0.2.1:8080", "could not listen on WEB_LISTEN")]
+    [InlineData("STATE_DIR = elsewhere", "only when the server is stopped and started")]
+    public async Task Mended_files_on_which_the_holders_would_be_lost_are_refused(string line, string cause)
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=2");
+        var seat = await site.Client().CheckoutAsync("solver");
+        await site.StopAsync();
+        site.Configure("DNEY_USER_ALL = eve");
+        await site.StartAsync();
+        await site.UntilEvent(SeatEventKind.Restored);
+
+        site.Configure("");
+        site.Files.Write("lmx-serv.cfg", site.Files.Read("lmx-serv.cfg").Replace("STATE_DIR = state", line));
+        var refusal = await Assert.ThrowsAsync<LicensingException>(site.ReloadAsync);
+
+        Assert.Contains(cause, refusal.Error.Message);
+        Assert.True(seat.IsHeld);
+    }
+
     [Fact]
     public async Task A_waiter_keeps_its_place_and_is_served_after_the_reload()
     {

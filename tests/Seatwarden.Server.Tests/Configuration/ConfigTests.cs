@@ -62,6 +62,17 @@ public class ConfigTests
     }
 
     [Theory]
+    [InlineData("LOG_LEVEL = DEBUG")]
+    [InlineData("UDP_LISTEN_PORT = 6200")]
+    [InlineData("HTTP_LISTEN_PORT = 8080")]
+    public async Task A_setting_of_another_license_server_is_only_a_warning(string line)
+    {
+        await using var site = await TestSite.StartAsync(line, "solver COUNT=2");
+
+        Assert.Contains("ignored the unknown setting", await site.ReloadAsync());
+    }
+
+    [Theory]
     [InlineData("", "solver COUNT=1 HAL_SERVERS=3", "lacks HAL_SERVER1, HAL_SERVER2, HAL_SERVER3")]
     [InlineData("HAL_SERVER1 = @a\nHAL_SERVER3 = @c", "solver COUNT=1 HAL_SERVERS=3", "lacks HAL_SERVER2.")]
     [InlineData(Group, "solver COUNT=1", "lacks HAL_SERVERS = 3")]

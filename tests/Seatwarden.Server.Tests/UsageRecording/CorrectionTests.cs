@@ -113,11 +113,13 @@ public sealed class CorrectionTests : IAsyncLifetime
         var log = Directory.GetDirectories(options.StoreDirectory, "*.grace").Single();
         _site.Files.Copy(log, "unreported");
         await _site.StartAsync();
+        _site.Calendar.Pass(hours: 5 / 3600.0);
 
-        await UseViewerAsync(options, hours: 0);
+        var first = await UseViewerAsync(options, hours: 0);
         _site.Files.Copy("unreported", log);
-        await UseViewerAsync(options, hours: 0);
+        var second = await UseViewerAsync(options, hours: 0);
 
+        Assert.Equal([LicenseSource.Network, LicenseSource.Network], [first, second]);
         Assert.Equal("ada: 20 h, 4 checkout(s), peak 2", await BillAsync("viewer"));
         Assert.Empty(Directory.GetFiles(log));
     }

@@ -5,6 +5,7 @@ using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Hal.Raft;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
+using Seatwarden.Sqlite;
 
 namespace Seatwarden.Server.Hal.Healing;
 
@@ -100,6 +101,19 @@ internal sealed class Participation(
         }
     }
 
+    // With its last records too: a client may have been told of one before this member heard that it was committed.
+    private static Snapshot AllKnownTo(RaftNode node)
+    {
+        try
+        {
+            return node.Log.ReadAll();
+        }
+        catch (Exception e) when (Database.IsFault(e))
+        {
+            return node.Replica.Copy();
+        }
+    }
+
     private PeerReport? ReportOf(int number) => Array.Find(peers, peer => peer.Number == number)?.Report;
 
     // A log of another group could win an election, and both who have the right one would step out.
@@ -146,8 +160,7 @@ internal sealed class Participation(
         node.Transport.Cut();
         if (trouble.Cause == Trouble.Contradiction.Cause && !node.Replica.IsStandIn)
         {
-            // With its last records too: a client may have been told of one before this member heard that it was committed.
-            store.Offer(new StoredState(node.Log.ReadAll()).AsEvidence("the earlier state"));
+            store.Offer(new StoredState(AllKnownTo(node)).AsEvidence("the earlier state"));
         }
 
         await node.DisposeAsync();
