@@ -1,8 +1,8 @@
-using Seatwarden.Client.Activating;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Admin.Activating;
 

@@ -1,9 +1,9 @@
 using System.Net;
 using Seatwarden.Client;
-using Seatwarden.Client.Activating;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Admin.Activating;
 

@@ -1,9 +1,9 @@
 using Seatwarden.Client;
-using Seatwarden.Client.Activating;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Admin.Activating;
 
@@ -19,8 +19,8 @@ internal sealed record ServerFiles(ServerCredential Credential, string Configura
             return null;
         }
 
-        var credential = await ActivationCall.SendAsync("GetCredential", request, default).ConfigureAwait(false);
-        var configuration = await ActivationCall.SendAsync("GetConfiguration", request, default).ConfigureAwait(false);
+        var credential = await ActivationCall.SendAsync("GetCredential", request.ToService(), default).ConfigureAwait(false);
+        var configuration = await ActivationCall.SendAsync("GetConfiguration", request.ToService(), default).ConfigureAwait(false);
         var isForHal = document.Features.Any(feature => feature.IsHal);
         return new(ServerCredential.Parse(credential, "The credential from the service"), configuration, isForHal);
     }

@@ -18,7 +18,7 @@ internal sealed class StoreQuery
     public StoreQuery(string? vendor, TimeProvider time)
     {
         _time = time;
-        var directory = ClientStore.DefaultDirectory(Environment.GetEnvironmentVariable);
+        var directory = HomeDirectory.ForStores(Environment.GetEnvironmentVariable);
         var files = Directory.Exists(directory) ? TextFile.FilesAt(directory, $"*{ClientStore.Extension}*") : [];
         var vendors = files.Select(file => Path.GetFileName(file).Split(ClientStore.Extension)[0].ToUpperInvariant()).Distinct();
         foreach (var name in vendors.Where(name => vendor is null || Words.Same(name, vendor)))

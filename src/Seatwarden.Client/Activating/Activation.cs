@@ -1,8 +1,8 @@
-using Seatwarden.Client.Activating;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client;
 
@@ -15,7 +15,7 @@ public static class Activation
     /// </exception>
     public static async Task<string> ActivateAsync(ActivationRequest request, CancellationToken cancellationToken = default)
     {
-        var license = await FetchAsync("Activate", request, cancellationToken).ConfigureAwait(false);
+        var license = await ActivationCall.FetchAsync("Activate", request.ToService(), cancellationToken).ConfigureAwait(false);
         if (IsForThisMachine(request))
         {
             LicenseOrigin.AllIn(license).ForEach(Deactivations.OfThisMachine.Remove);
@@ -77,44 +77,27 @@ public static class Activation
         ActivationRequest request,
         CancellationToken cancellation)
     {
-        var answer = await ActivationCall.SendAsync("Deactivate", request, cancellation).ConfigureAwait(false);
+        var answer = await ActivationCall.SendAsync("Deactivate", request.ToService(), cancellation).ConfigureAwait(false);
         return IsForThisMachine(request) && LicenseOrigin.AllIn(answer) is [var origin]
             ? (origin, Deactivations.OfThisMachine.Add(origin))
             : null;
     }
 
-    internal static Task<string> FetchPresentAsync(LicenseOrigin origin, RefreshOptions options, CancellationToken cancellation)
+    private static Task<string> FetchPresentAsync(LicenseOrigin origin, RefreshOptions options, CancellationToken cancellation)
     {
-        var request = new ActivationRequest(options.Url ?? origin.Url ?? "", OrderId: origin.Token)
+        var usual = ServiceRequest.ToRefresh(origin);
+        var url = options.Url ?? usual.Url;
+        var request = usual with
         {
+            Url = url,
             Proxy = options.Proxy,
             Vendor = options.Vendor,
             Timeout = options.Timeout,
-            AllowPlainHttp = options.AllowPlainHttp || (origin.AllowsPlainHttp && (options.Url ?? origin.Url) == origin.Url),
+            AllowPlainHttp = options.AllowPlainHttp || (usual.AllowPlainHttp && url == usual.Url),
         };
-        return FetchAsync(ActivationXml.Refresh, request, cancellation);
+        return ActivationCall.FetchAsync(ActivationXml.Refresh, request, cancellation);
     }
 
     private static bool IsForThisMachine(ActivationRequest request) =>
         request.HostIds?.Any(id => Machine.Current.Find(id.Type).Any(own => own.Id == id)) != false;
-
-    private static async Task<string> FetchAsync(string operation, ActivationRequest request, CancellationToken cancellation)
-    {
-        var license = await ActivationCall.SendAsync(operation, request, cancellation).ConfigureAwait(false);
-        var document = LicenseDocument.Parse(license, "the answer");
-        var flaws = document.Problems.Select(problem => problem.Error)
-            .Concat(document.Features.Select(feature => request.Vendor?.Verify(feature)));
-        if (flaws.FirstOrDefault(error => error is not null) is { } flaw)
-        {
-            var hint = (operation, flaw.Code) is (ActivationXml.Refresh, ReturnCode.BadKey)
-                ? " If the vendor has changed keys, update the application; for a server, activate the order again."
-                : "";
-            throw ActivationCall.Failure("service", $"what it sent is not a valid license. {flaw.Message}{hint}");
-        }
-
-        // Without a user and password, since a license is read by all.
-        var url = new UriBuilder(request.Url.Trim()) { UserName = "", Password = "" }.Uri;
-        var isPlain = url.Scheme == Uri.UriSchemeHttp && (request.AllowPlainHttp || !url.IsLoopback);
-        return license + LicenseOrigin.UrlLine(url.AbsoluteUri) + (isPlain ? LicenseOrigin.PlainHttpLine : "");
-    }
 }

@@ -1,5 +1,6 @@
 using System.Net;
 using Seatwarden.Licensing;
+using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client;
 
@@ -24,5 +25,14 @@ public sealed record ActivationRequest(string Url, string OrderId)
     public bool AllowPlainHttp { get; init; }
 
     /// <summary>How long to wait for the service.</summary>
-    public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(30);
+    public TimeSpan Timeout { get; init; } = ServiceRequest.DefaultTimeout;
+
+    internal ServiceRequest ToService() => new(Url, OrderId)
+    {
+        HostIds = HostIds,
+        Proxy = Proxy,
+        Vendor = Vendor,
+        AllowPlainHttp = AllowPlainHttp,
+        Timeout = Timeout,
+    };
 }

@@ -1,5 +1,6 @@
 using System.Net;
 using Seatwarden.Licensing;
+using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client;
 
@@ -19,5 +20,5 @@ public sealed record RefreshOptions
     public bool AllowPlainHttp { get; init; }
 
     /// <inheritdoc cref="ActivationRequest.Timeout"/>
-    public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(30);
+    public TimeSpan Timeout { get; init; } = ServiceRequest.DefaultTimeout;
 }

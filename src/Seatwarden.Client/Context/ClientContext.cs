@@ -2,6 +2,7 @@ using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
 using Seatwarden.Client.Store;
 using Seatwarden.Client.Validation;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Context;
@@ -15,7 +16,7 @@ internal sealed class ClientContext
         Seats = openSeats;
         Settings = new EnvironmentSettings(options);
         Validator = new LicenseValidator(options);
-        StoreDirectory = options.StoreDirectory ?? ClientStore.DefaultDirectory(options.Variables);
+        StoreDirectory = options.StoreDirectory ?? HomeDirectory.ForStores(options.Variables);
         Store = new ClientStore(StoreDirectory, options.Vendor.Name, options.Machine);
         Clock = new ClockCheck(Store, options.Time);
     }

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Sockets;
 

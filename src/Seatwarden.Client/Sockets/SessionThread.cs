@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net.Sockets;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Sockets;
 

@@ -35,12 +35,6 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
     // It tells a store that is another machine's from one that was edited, which no seal can.
     private string OwnerFile => $"{_usual}.owner";
 
-    public static string DefaultDirectory(Func<string, string?> variables)
-    {
-        var userData = variables("XDG_DATA_HOME") is ['/', ..] chosen ? chosen : HomeDirectory.ForData();
-        return Path.Combine(userData, "seatwarden");
-    }
-
     /// <exception cref="LicensingException">It is unreadable, edited, somebody else's or too new.</exception>
     public StoreContent Read() => Location is var file && File.Exists(file) ? Parse(ReadText(file)) : new();
 

@@ -1,9 +1,9 @@
-using Seatwarden.Client.Activating;
 using Seatwarden.Client.Context;
 using Seatwarden.Client.Threads;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client.Subscribing;
 

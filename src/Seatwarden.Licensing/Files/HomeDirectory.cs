@@ -5,6 +5,13 @@ namespace Seatwarden.Licensing.Files;
 /// <summary>Where a user's own files go.</summary>
 internal static class HomeDirectory
 {
+    /// <summary>Where the SDK keeps a user's borrows, trials and deactivations by default.</summary>
+    public static string ForStores(Func<string, string?> variables)
+    {
+        var userData = variables("XDG_DATA_HOME") is ['/', ..] chosen ? chosen : ForData();
+        return Path.Combine(userData, "seatwarden");
+    }
+
     /// <summary>A container's or batch system's user may have no home, and gets a stand-in.</summary>
     public static string Find()
     {

@@ -1,4 +1,3 @@
-using Seatwarden.Client.Activating;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
@@ -6,6 +5,7 @@ using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Server.Configuration;
 

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Net.Sockets;
-using Seatwarden.Client.Sockets;
 using Seatwarden.Protocol.Framing;
+using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Server.Connections;
 

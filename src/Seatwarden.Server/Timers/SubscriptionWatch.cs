@@ -1,6 +1,6 @@
-using Seatwarden.Client.Activating;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Activating;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;

@@ -1,4 +1,4 @@
-using Seatwarden.Client.Activating;
+using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client.Tests;
 

@@ -1,11 +1,11 @@
 using Seatwarden.Admin.Services;
 using Seatwarden.Client;
-using Seatwarden.Client.Activating;
 using Seatwarden.Client.Store;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Protocol.Activating;
 using Seatwarden.Protocol.Trust;
 using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Backups;

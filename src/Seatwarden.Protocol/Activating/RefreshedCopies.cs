@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 
-namespace Seatwarden.Client.Activating;
+namespace Seatwarden.Protocol.Activating;
 
 /// <summary>The latest license of each subscription, for when its own file cannot be written, or it has none.</summary>
 internal sealed class RefreshedCopies(string directory)

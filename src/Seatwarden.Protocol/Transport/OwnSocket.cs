@@ -3,7 +3,7 @@ using System.Net.Sockets;
 using System.Runtime.InteropServices;
 #endif
 
-namespace Seatwarden.Client.Sockets;
+namespace Seatwarden.Protocol.Transport;
 
 internal static class OwnSocket
 {

@@ -1,6 +1,6 @@
 using System.Net;
 
-namespace Seatwarden.Client.Activating;
+namespace Seatwarden.Protocol.Activating;
 
 internal static class Proxies
 {

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 
-namespace Seatwarden.Client.Sockets;
+namespace Seatwarden.Protocol.Transport;
 
 /// <summary>
 /// Wakes a thread that waits on sockets: a datagram socket that is connected to itself, and so hears nobody else.

@@ -4,7 +4,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Client.Activating;
+namespace Seatwarden.Protocol.Activating;
 
 /// <summary>The SOAP messages of the License Distribution Service.</summary>
 internal static class ActivationXml
@@ -18,7 +18,7 @@ internal static class ActivationXml
 
     public static string SoapAction(string operation) => $"\"{Service.NamespaceName}/LicenseDistribution/{operation}\"";
 
-    public static string Request(string operation, ActivationRequest request)
+    public static string Request(string operation, ServiceRequest request)
     {
         var orderId = UserText.OneLine((request.OrderId ?? "").ReplaceLineEndings(" ").Replace('\t', ' '));
         XElement[] arguments = operation == Refresh ? [new(Service + "token", orderId)] :

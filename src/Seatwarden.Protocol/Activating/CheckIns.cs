@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Client.Activating;
+namespace Seatwarden.Protocol.Activating;
 
 /// <summary>When and how subscriptions are renewed, in an application and in a server.</summary>
 internal sealed class CheckIns(RefreshedCopies copies, TimeProvider time)
@@ -71,7 +71,8 @@ internal sealed class CheckIns(RefreshedCopies copies, TimeProvider time)
         VendorKey vendor,
         CancellationToken cancellation)
     {
-        var license = await Activation.FetchPresentAsync(origin, new() { Vendor = vendor }, cancellation).ConfigureAwait(false);
+        var request = ServiceRequest.ToRefresh(origin) with { Vendor = vendor };
+        var license = await ActivationCall.FetchAsync(ActivationXml.Refresh, request, cancellation).ConfigureAwait(false);
         var present = LicenseDocument.Parse(license, file ?? "the renewed license");
         copies.Keep(origin, license, time.GetUtcNow());
         if (present.Origins is not [var later] || later.Issue <= origin.Issue)

@@ -5,18 +5,18 @@ using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Client.Activating;
+namespace Seatwarden.Protocol.Activating;
 
 /// <summary>One HTTP request to the License Distribution Service. If it fails, it works out who is at fault.</summary>
 internal sealed class ActivationCall
 {
-    private readonly ActivationRequest _request;
+    private readonly ServiceRequest _request;
     private readonly Uri _url;
 
     // The proxy's host and port, if this URL goes through one.
     private readonly string? _via;
 
-    private ActivationCall(ActivationRequest request, Uri url)
+    private ActivationCall(ServiceRequest request, Uri url)
     {
         _request = request;
         _url = url;
@@ -28,7 +28,7 @@ internal sealed class ActivationCall
     private bool IsReadableOnNetwork =>
         IsPlainHttp && !(_url.IsLoopback && Proxies.For(_url, _request.Proxy)?.IsLoopback != false);
 
-    public static async Task<string> SendAsync(string operation, ActivationRequest request, CancellationToken cancellation)
+    public static async Task<string> SendAsync(string operation, ServiceRequest request, CancellationToken cancellation)
     {
         if (!Uri.TryCreate(request.Url?.Trim(), UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
         {
@@ -38,6 +38,27 @@ internal sealed class ActivationCall
         }
 
         return await new ActivationCall(request, url).PostAsync(operation, cancellation).ConfigureAwait(false);
+    }
+
+    /// <summary>Asks for a license, checks it, and adds the URL at which it can be refreshed.</summary>
+    public static async Task<string> FetchAsync(string operation, ServiceRequest request, CancellationToken cancellation)
+    {
+        var license = await SendAsync(operation, request, cancellation).ConfigureAwait(false);
+        var document = LicenseDocument.Parse(license, "the answer");
+        var flaws = document.Problems.Select(problem => problem.Error)
+            .Concat(document.Features.Select(feature => request.Vendor?.Verify(feature)));
+        if (flaws.FirstOrDefault(error => error is not null) is { } flaw)
+        {
+            var hint = (operation, flaw.Code) is (ActivationXml.Refresh, ReturnCode.BadKey)
+                ? " If the vendor has changed keys, update the application; for a server, activate the order again."
+                : "";
+            throw Failure("service", $"what it sent is not a valid license. {flaw.Message}{hint}");
+        }
+
+        // Without a user and password, since a license is read by all.
+        var url = new UriBuilder(request.Url.Trim()) { UserName = "", Password = "" }.Uri;
+        var isPlain = url.Scheme == Uri.UriSchemeHttp && (request.AllowPlainHttp || !url.IsLoopback);
+        return license + LicenseOrigin.UrlLine(url.AbsoluteUri) + (isPlain ? LicenseOrigin.PlainHttpLine : "");
     }
 
     public static LicensingException Failure(string culprit, string why) =>

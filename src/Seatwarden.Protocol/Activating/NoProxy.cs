@@ -1,7 +1,7 @@
 using System.Net;
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Client.Activating;
+namespace Seatwarden.Protocol.Activating;
 
 /// <summary>no_proxy as curl reads it. .NET wants a dot before a domain, and knows neither * nor networks.</summary>
 internal static class NoProxy

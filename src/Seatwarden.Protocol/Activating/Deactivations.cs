@@ -1,4 +1,3 @@
-using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
@@ -6,7 +5,7 @@ using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
-namespace Seatwarden.Client.Activating;
+namespace Seatwarden.Protocol.Activating;
 
 /// <summary>
 /// The licenses that this machine has given back, so that no copy of one works here. Each is a small file with the last issue
@@ -25,7 +24,7 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
 
     public IEnumerable<string> Directories => [OwnDirectory, .. IsTrusted(SharedDirectory) ? (string[])[SharedDirectory] : []];
 
-    private string OwnDirectory => Path.Combine(ClientStore.DefaultDirectory(variables), "deactivated");
+    private string OwnDirectory => Path.Combine(HomeDirectory.ForStores(variables), "deactivated");
 
     /// <returns>Whether it has reached the place for all.</returns>
     public bool Add(LicenseOrigin origin)

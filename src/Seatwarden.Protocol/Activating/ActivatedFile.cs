@@ -4,7 +4,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 
-namespace Seatwarden.Client.Activating;
+namespace Seatwarden.Protocol.Activating;
 
 /// <summary>A license file that an activation made, and a refresh replaces.</summary>
 internal static class ActivatedFile

@@ -1,6 +1,6 @@
 using System.Net;
 
-namespace Seatwarden.Client.Activating;
+namespace Seatwarden.Protocol.Activating;
 
 /// <summary>Why a request got no answer, which each runtime says in its own way.</summary>
 /// <param name="IsTls">No secure connection could be made.</param>

@@ -1,0 +1,28 @@
+using System.Net;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+
+namespace Seatwarden.Protocol.Activating;
+
+/// <summary>
+/// One request to a vendor's License Distribution Service. The SDK fills it in from its public ActivationRequest, which
+/// explains the fields. A server uses it to refresh its subscriptions.
+/// </summary>
+internal sealed record ServiceRequest(string Url, string OrderId)
+{
+    public static readonly TimeSpan DefaultTimeout = TimeSpan.FromSeconds(30);
+
+    public IReadOnlyList<HostId>? HostIds { get; init; }
+
+    public IWebProxy? Proxy { get; init; }
+
+    public VendorKey? Vendor { get; init; }
+
+    public bool AllowPlainHttp { get; init; }
+
+    public TimeSpan Timeout { get; init; } = DefaultTimeout;
+
+    /// <summary>A refresh names no order. It shows the token that the activation left in the license.</summary>
+    public static ServiceRequest ToRefresh(LicenseOrigin origin) =>
+        new(origin.Url ?? "", OrderId: origin.Token) { AllowPlainHttp = origin.AllowsPlainHttp };
+}
