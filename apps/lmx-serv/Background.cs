@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Seatwarden.Admin.Services;
+using Seatwarden.Configuration;
 using Seatwarden.Licensing;
 using Seatwarden.Server;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Apps.LmxServ;
 

@@ -1,6 +1,7 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Server.Backups;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Format1;
 using Seatwarden.Server.Lifecycle;
 

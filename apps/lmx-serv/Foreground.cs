@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.Hosting.Systemd;
+using Seatwarden.Configuration;
 using Seatwarden.Server;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Apps.LmxServ;
 

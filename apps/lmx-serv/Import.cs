@@ -1,6 +1,6 @@
+using Seatwarden.Configuration.FlexNet;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.FlexNet;
 
 namespace Seatwarden.Apps.LmxServ;
 

@@ -1,8 +1,9 @@
 using Seatwarden.Admin.Services;
 using Seatwarden.Client.Searching;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing;
 using Seatwarden.Server.Backups;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Apps.LmxServ;
 

@@ -1,7 +1,7 @@
 using System.Runtime.Versioning;
 using System.ServiceProcess;
+using Seatwarden.Configuration;
 using Seatwarden.Server;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Apps.LmxServ;
 

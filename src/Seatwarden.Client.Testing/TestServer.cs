@@ -1,8 +1,9 @@
 using System.Collections.Concurrent;
 using System.Net;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing;
 using Seatwarden.Server;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Client.Testing;
 

@@ -1,9 +1,10 @@
 using System.Net;
+using Seatwarden.Configuration;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Logging;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Backups;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;

@@ -1,11 +1,12 @@
 using System.Collections.Concurrent;
 using System.Net;
+using Seatwarden.Configuration;
 using Seatwarden.Hosting;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Logging;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Backups;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Discovery;
 using Seatwarden.Server.Hal;

@@ -1,7 +1,9 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Logging;
 using Seatwarden.Server.Backups;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.DemandRecording;
 using Seatwarden.Server.Format1;
 using Seatwarden.Server.Hal;

@@ -2,6 +2,8 @@ using System.Net;
 using System.Text;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Store;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Reading;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
@@ -14,7 +16,6 @@ using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Protocol.Trust;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Testing;
 

@@ -1,4 +1,6 @@
 using System.Net;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Reading;
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Pools;
@@ -6,7 +8,6 @@ using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Testing;
 

@@ -1,5 +1,7 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Reading;
+using Seatwarden.Logging;
 using Seatwarden.Server;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Handlers;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;

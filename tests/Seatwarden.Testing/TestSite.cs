@@ -1,9 +1,10 @@
 using System.Collections.Concurrent;
 using Seatwarden.Client;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Accounts;
+using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Server;
-using Seatwarden.Server.Accounts;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Testing;
 

@@ -1,5 +1,6 @@
 using System.Net;
 using Seatwarden.Licensing;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Logging;
 

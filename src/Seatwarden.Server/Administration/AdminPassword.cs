@@ -1,6 +1,7 @@
 using System.Net;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
+using Seatwarden.Logging;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 

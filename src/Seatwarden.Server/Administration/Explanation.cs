@@ -1,3 +1,4 @@
+using Seatwarden.Configuration;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
@@ -6,7 +7,6 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Replies;
 

@@ -1,7 +1,7 @@
+using Seatwarden.Configuration;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Administration;
 

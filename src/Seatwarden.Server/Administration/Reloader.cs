@@ -1,8 +1,11 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Accounts;
+using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Configuration;
+using Seatwarden.Logging;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;

@@ -1,11 +1,11 @@
 using System.Net;
+using Seatwarden.Configuration;
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Replies;
 

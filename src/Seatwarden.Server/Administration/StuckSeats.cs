@@ -1,3 +1,4 @@
+using Seatwarden.Configuration;
 using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
@@ -5,7 +6,6 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Administration;

@@ -3,6 +3,7 @@ using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;

@@ -1,9 +1,10 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Reading;
 using Seatwarden.Demand.Storage;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Format1;
 using Seatwarden.Server.Journal;
 using Seatwarden.Sqlite;

@@ -1,5 +1,8 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Checks;
+using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
-using Seatwarden.Server.Configuration;
+using Seatwarden.Logging;
 using Seatwarden.Server.Format1;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;

@@ -1,6 +1,9 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Checks;
+using Seatwarden.Configuration.Reading;
+using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Format1;
 using Seatwarden.Server.Journal;
 

@@ -1,6 +1,6 @@
+using Seatwarden.Configuration.Accounts;
 using Seatwarden.Demand.Storage;
 using Seatwarden.Licensing.Files;
-using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Format1;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.UsageRecording;

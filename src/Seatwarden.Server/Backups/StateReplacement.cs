@@ -1,6 +1,6 @@
+using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Format1;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.UsageRecording;

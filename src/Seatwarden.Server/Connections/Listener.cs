@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Tls;
 using Seatwarden.Server.Logging;

@@ -1,7 +1,8 @@
 using Microsoft.Data.Sqlite;
+using Seatwarden.Configuration;
 using Seatwarden.Demand.Storage;
 using Seatwarden.Hosting;
-using Seatwarden.Server.Configuration;
+using Seatwarden.Logging;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Sqlite;

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Seatwarden.Hosting;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Discovery;
 using Seatwarden.Server.Logging;
 

@@ -1,3 +1,4 @@
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;

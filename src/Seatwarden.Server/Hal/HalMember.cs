@@ -1,5 +1,7 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing.Time;
-using Seatwarden.Server.Configuration;
+using Seatwarden.Logging;
 using Seatwarden.Server.DemandRecording;
 using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Hal.Peers;

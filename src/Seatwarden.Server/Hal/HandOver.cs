@@ -1,3 +1,4 @@
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Hal.Healing;
 using Seatwarden.Server.Hal.Peers;

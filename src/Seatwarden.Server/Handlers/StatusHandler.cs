@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Seatwarden.Hosting;
 using Seatwarden.Ledger.State;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Connections;

@@ -1,5 +1,6 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Time;
+using Seatwarden.Logging;
 using Seatwarden.Server.Logging;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage.Records;

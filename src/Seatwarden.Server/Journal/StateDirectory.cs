@@ -1,7 +1,7 @@
 using System.Runtime.Versioning;
+using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Journal;
 

@@ -1,9 +1,9 @@
 using System.Buffers.Binary;
 using System.Net.Sockets;
+using Seatwarden.Configuration;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Lifecycle;
 

@@ -1,7 +1,10 @@
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Checks;
+using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
-using Seatwarden.Server.Configuration;
+using Seatwarden.Logging;
 using Seatwarden.Server.Logging;
 using Seatwarden.Sqlite;
 using Seatwarden.Usage.Chain;

@@ -1,10 +1,14 @@
 using System.Net;
 using System.Net.Sockets;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Checks;
+using Seatwarden.Configuration.Licenses;
+using Seatwarden.Configuration.Reading;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Configuration;
+using Seatwarden.Logging;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 

@@ -1,6 +1,7 @@
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Logging;
 
 namespace Seatwarden.Server.Logging;
 

@@ -2,6 +2,7 @@ using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Time;
+using Seatwarden.Logging;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 

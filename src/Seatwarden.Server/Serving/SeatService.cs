@@ -1,4 +1,5 @@
-using Seatwarden.Server.Configuration;
+using Seatwarden.Configuration;
+using Seatwarden.Logging;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;

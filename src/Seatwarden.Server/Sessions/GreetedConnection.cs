@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
+using Seatwarden.Configuration;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Sessions;

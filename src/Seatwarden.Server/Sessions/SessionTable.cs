@@ -1,8 +1,8 @@
+using Seatwarden.Configuration;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Sessions;

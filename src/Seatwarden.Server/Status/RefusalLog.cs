@@ -2,6 +2,7 @@ using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;

@@ -1,6 +1,8 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Accounts;
+using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Administration;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Timers;

@@ -1,7 +1,9 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Licenses;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Logging;
 using Seatwarden.Server.Administration;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;

@@ -1,8 +1,10 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Licenses;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Activating;
 using Seatwarden.Server.Administration;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;

@@ -1,7 +1,8 @@
+using Seatwarden.Configuration;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
-using Seatwarden.Server.Configuration;
+using Seatwarden.Logging;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Sqlite;

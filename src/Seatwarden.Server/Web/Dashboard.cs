@@ -1,12 +1,12 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
+using Seatwarden.Configuration;
 using Seatwarden.Hosting;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Administration;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;
 

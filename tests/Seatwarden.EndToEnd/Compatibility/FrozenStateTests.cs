@@ -1,8 +1,9 @@
 using System.Text.Json.Nodes;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Backups;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Vendor.Billing;
 
 namespace Seatwarden.EndToEnd;

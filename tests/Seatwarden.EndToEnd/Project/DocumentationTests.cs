@@ -1,7 +1,8 @@
 using System.Text.RegularExpressions;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Vendor.Issuing;
 
 namespace Seatwarden.EndToEnd;

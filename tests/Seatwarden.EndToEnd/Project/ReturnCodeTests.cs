@@ -1,10 +1,12 @@
 using System.Net;
 using Seatwarden.Client;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;

@@ -1,15 +1,15 @@
 using Seatwarden.Admin.Services;
 using Seatwarden.Client;
 using Seatwarden.Client.Store;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Accounts;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Protocol.Activating;
 using Seatwarden.Protocol.Trust;
-using Seatwarden.Server.Accounts;
 using Seatwarden.Server.Backups;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Format1;
 using Seatwarden.Server.Journal;
 using Seatwarden.Vendor.Billing;

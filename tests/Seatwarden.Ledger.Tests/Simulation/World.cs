@@ -1,10 +1,11 @@
 using System.Net;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Reading;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Ledger.Tests;
 

@@ -1,11 +1,11 @@
 using System.Net;
 using Seatwarden.Client.Sessions;
+using Seatwarden.Configuration;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Sessions;
 

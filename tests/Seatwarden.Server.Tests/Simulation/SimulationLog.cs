@@ -1,3 +1,4 @@
+using Seatwarden.Logging;
 using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Tests;

@@ -1,8 +1,9 @@
+using Seatwarden.Configuration;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Tests;

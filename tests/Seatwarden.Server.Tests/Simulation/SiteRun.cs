@@ -1,5 +1,6 @@
+using Seatwarden.Configuration;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Tests;

@@ -1,4 +1,4 @@
-using Seatwarden.Server.Configuration;
+using Seatwarden.Configuration;
 
 namespace Seatwarden.Server.Tests;
 

@@ -1,11 +1,11 @@
 using System.Net;
 using System.Text.Json;
 using Seatwarden.Admin.Status;
+using Seatwarden.Configuration;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Status;
 
 namespace Seatwarden.Server.Tests;

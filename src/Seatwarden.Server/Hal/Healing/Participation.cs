@@ -1,6 +1,7 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Time;
+using Seatwarden.Logging;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Hal.Raft;
 using Seatwarden.Server.Journal;

@@ -1,5 +1,5 @@
+using Seatwarden.Configuration;
 using Seatwarden.Licensing.Cryptography;
-using Seatwarden.Server.Configuration;
 
 namespace Seatwarden.Server.Hal.Peers;
 

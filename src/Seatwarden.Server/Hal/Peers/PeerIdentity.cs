@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
+using Seatwarden.Configuration;
 using Seatwarden.Licensing.Signing;
-using Seatwarden.Server.Configuration;
+using Seatwarden.Logging;
 using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Hal.Peers;

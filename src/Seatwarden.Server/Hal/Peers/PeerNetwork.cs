@@ -1,10 +1,11 @@
+using Seatwarden.Configuration;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Signing;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Tls;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Server.Configuration;
 using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Hal.Peers;

@@ -1,5 +1,6 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Time;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;

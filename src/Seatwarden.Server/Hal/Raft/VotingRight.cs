@@ -1,3 +1,4 @@
+using Seatwarden.Logging;
 using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;

@@ -1,0 +1,215 @@
+using System.Text.RegularExpressions;
+using Seatwarden.Configuration.Reading;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.HostIds;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Configuration.Checks;
+
+/// <summary>Items of a rule or group that can match nobody, or not whom they seem to. Each warning has the right line.</summary>
+internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILookup<string, string> groups)
+{
+    private const int MaxForOneLine = 3;
+    private const int MaxItemsRepeated = 8;
+
+    private readonly List<string> _items = line.Items();
+
+    public static IEnumerable<string> OfGroup(SettingLine line, Groups groups) =>
+        Of(line, kind: null, Groups.PrefixOf(line) == Groups.HostPrefix ? "HOST" : "USER", groups);
+
+    public static IEnumerable<string> OfRule(SettingLine line, Groups groups) =>
+        RuleReader.FormOf(line.Name) is (_, var kind, { } clients and not ("GROUP" or "HOSTGROUP"))
+            ? Of(line, kind, clients, groups)
+            : [];
+
+    private static IEnumerable<string> Of(SettingLine line, RuleKind? kind, string clients, Groups groups) =>
+        new ItemChecks(line, kind, clients == "HOST" ? groups.OfHosts : groups.OfUsers).Run(clients);
+
+    private IEnumerable<string> Run(string clients)
+    {
+        var ofItems = _items.Select(item => clients switch
+        {
+            "IPADDR" => OfAddress(item),
+            "HOST" => OfAssigned(item) ?? OfGroupName(item, "HOSTGROUP") ?? OfHost(item),
+            _ when Groups.IsSystemGroup(item) => OfAssigned(item),
+            _ => OfAssigned(item) ?? OfGroupName(item, "GROUP") ?? OfUser(item),
+        });
+
+        // The words of a comment would each draw a warning of their own.
+        string?[] ofLine = [OfComment(), clients == "USER" ? OfFirstAndLastName() : null];
+        var findings = ofLine[0] is null ? ofLine.Concat(ofItems) : ofLine.Take(1);
+        return findings.OfType<string>().Take(MaxForOneLine).Select(finding => $"{line.Location}: {UserText.OneLine(finding)}");
+    }
+
+    private string? OfComment()
+    {
+        var comment = OtherComment().Match(line.RawValue);
+        if (!comment.Success || line.RawValue.AsSpan(0, comment.Index).Count('"') % 2 == 1)
+        {
+            return null;
+        }
+
+        var before = line.RawValue[..comment.Index].TrimEnd();
+        var text = line.RawValue[comment.Index..].TrimStart(' ', ';', '/', '#', '-');
+        return $"what follows {UserText.Quote(comment.Value.Trim())} counts as names, since only a # after a space starts a "
+            + $"comment. If it is one, write: {line.Name} = {Shortened(before)} # {Shortened(text)} Part names by commas.";
+    }
+
+    private string? OfFirstAndLastName() => FirstAndLastName().Match(line.RawValue) is { Success: true } name
+        ? $"{name.Value} is two users. If it is one, write: {line.Name} = {Shortened(Quoted(name))} Or part the two by a comma."
+        : null;
+
+    private string Quoted(Match part) => line.RawValue.Insert(part.Index + part.Length, "\"").Insert(part.Index, "\"");
+
+    private string? OfAssigned(string item)
+    {
+        var isNoName = NameSet.IsPattern(item) || Groups.IsSystemGroup(item) || AddressPattern.TryParse(item) is not null;
+        return kind is RuleKind.AssignUser or RuleKind.AssignHost && isNoName
+            ? Say(item, "keeps a place for nobody, since a place is for one name", Instead(item, "<name>"))
+            : null;
+    }
+
+    private string? OfGroupName(string item, string groupClients) => GroupMeantBy(item) switch
+    {
+        null => null,
+        var group when kind is null =>
+            Say(item, "is taken for a name, since a group cannot hold groups", Instead(item, Shortened(Listed(groups[group])))),
+        var group => Say(item, "is taken for a name, and not for the group", AsRuleFor(groupClients, group)),
+    };
+
+    private string? OfUser(string item) => item switch
+    {
+        _ when item != "*" && AddressPattern.TryParse(item) is not null && kind is not null =>
+            Say(item, "is an address, and no user", AsRuleFor("IPADDR", item)),
+        _ when item.Split('@') is [[_, ..] user, var host] && LooksLikeHost(host) =>
+            Say(item, "is taken for one user's name, since a rule has users or hosts, not both", Instead(item, user)),
+        _ when item.Split('\\') is [[_, ..], [_, ..] user] =>
+            Say(item, "matches nobody on Windows, where a client gives its name without the domain", Instead(item, user)),
+        _ when LooksLikeSeveralUsers(item) => OfQuotedList(item),
+        _ => OfName(item) ?? OfCharacters(item, NotInUserName()),
+    };
+
+    // Directory services name users ada@example.com.
+    private static bool LooksLikeHost(string text) => !text.Contains('.') || DomainNames.Short(text).Any(char.IsAsciiDigit);
+
+    private static bool LooksLikeSeveralUsers(string item) =>
+        item.Contains(' ') && (item.Count(' ') > 2 || !item.Any(char.IsUpper)) && item.All(char.IsAscii);
+
+    private string? OfHost(string item) => item switch
+    {
+        _ when AddressPattern.TryParse(item) is not null => OfAddress(item),
+        _ when item.Contains(' ') => OfQuotedList(item),
+        _ when PartOfAddress().Match(item) is { Success: true } start =>
+            Say(item, "is neither a host name nor a whole address", AsRuleFor("IPADDR", WithWildcards(start.Groups[1].Value))),
+        ['.', ..] => Say(item, "is no host's name", Instead(item, "*" + item)),
+        ['*', '.', ..] when kind is RuleKind.Deny or RuleKind.DenyBorrow or RuleKind.Limit =>
+            Say(item, "misses a client that does not know its own domain", AsRuleFor("IPADDR", "<their network>")),
+        _ when item.TrimEnd('$').Split('@', ':', '%', '/', '\\') is var parts && parts[0] != item =>
+            Say(item, "is no host's name", Instead(item, HostAmong(parts))),
+        _ => OfName(item.TrimEnd('.')) ?? OfCharacters(item, NotInHostName()),
+    };
+
+    private string? OfCharacters(string item, Regex foreign) => foreign.Match(item) is { Success: true } found
+        ? Say(item, $"has U+{(int)found.Value[0]:X4}, which no name has", Instead(item, foreign.Replace(item, " ").Trim()))
+        : null;
+
+    private string? OfName(string item) => item switch
+    {
+        _ when item.AsSpan().ContainsAny(",;|") => OfQuotedList(item),
+        _ when item.Trim('?').Length == 0 => Say(item, "is what a wrong encoding has left of a name", Instead(item, "<name>")),
+        _ when Everyone().IsMatch(item) => Say(item, "is taken for a name, and not for everyone", Instead(item, "*")),
+        _ when Exception().IsMatch(item) =>
+            Say(item, "is taken for a name, since an exception is a line of its own above this one", Instead(item, "")),
+        _ when Filler().IsMatch(item) => Say(item, "is taken for a name", Instead(item, "")),
+        _ when Range().Match(item).Groups["stem"] is { Success: true } stem =>
+            Say(item, "is taken for a name, since the only wildcards are * and ?", Instead(item, stem.Value + "*")),
+        _ when item.Trim(Punctuation).TrimEnd('.') is var bare && bare != item =>
+            Say(item, "is taken with its punctuation", Instead(item, bare)),
+        _ => null,
+    };
+
+    private string? OfAddress(string item) => item switch
+    {
+        "0.0.0.0" or "0.0.0.0/0" or "::/0" => Say(item, "is not everyone, in IPv4 and IPv6", Instead(item, "*.*.*.*")),
+        [.., '.', '0'] when !item.Contains('*') =>
+            Say(item, "is one address, and not its network", Instead(item, TrailingZeros().Replace(item, ".*"))),
+        [_, .., ':', ':'] or [_, .., ':', ':', '*'] =>
+            Say(item, "is not all of that network", Instead(item, item.TrimEnd('*', ':') + ":*")),
+        _ => null,
+    };
+
+    private string OfQuotedList(string item) =>
+        $"{UserText.Quote(item)} is taken for one name. If it is several, write: "
+        + Instead(item, string.Join(' ', Words.Split(item)));
+
+    // A user may well be named like the group that they are in.
+    private string? GroupMeantBy(string item)
+    {
+        var name = GroupMark().Replace(item, "");
+        var isMarked = name != item;
+        var isGroup = groups.Contains(name) && !groups[name].Contains(item, StringComparer.OrdinalIgnoreCase);
+        return isGroup || (isMarked && kind is not null) ? name : null;
+    }
+
+    private string Instead(string item, string replacement)
+    {
+        var items = _items.Select(other => other == item ? replacement : Listed([other])).Where(text => text.Length > 0);
+        return $"{line.Name} = {(_items.Count > MaxItemsRepeated ? $"... {replacement} ..." : string.Join(' ', items))}";
+    }
+
+    private string AsRuleFor(string clients, string item) => $"{ClientsInName().Replace(line.Name, $"_{clients}_", 1)} = {item}";
+
+    private static string Say(string item, string why, string rightLine) => $"{UserText.Quote(item)} {why}. Write: {rightLine}";
+
+    private static string Listed(IEnumerable<string> names) =>
+        string.Join(' ', names.Select(name => name.Contains(' ') ? $"\"{name}\"" : name));
+
+    private static string Shortened(string text) => text.Length > 100 ? text[..100] + "..." : text;
+
+    private static string WithWildcards(string start) => start + string.Concat(Enumerable.Repeat(".*", 3 - start.Count('.')));
+
+    private static string HostAmong(string[] parts) => parts.LastOrDefault(part => part.Any(char.IsLetter), "<name>");
+
+    private static char[] Punctuation =>
+        ['"', '\'', '“', '”', '‘', '’', '`', '(', ')', '[', ']', '{', '}', '<', '>', '«', '»', '\\', ':'];
+
+    [GeneratedRegex(@"#| (?://|/\*|--)| ;(?![^;]*;)|;(?= *[^ ;,]+ +[^ ;,])")]
+    private static partial Regex OtherComment();
+
+    // Exactly two capitalised words among lower-case names or commas, or any two in a list that otherwise has commas.
+    [GeneratedRegex(
+        @"(?<=^|, *|(?:^|[ ,])\p{Ll}[^ ,""]* +)\p{Lu}[\p{L}'-]*\p{Ll} \p{Lu}[\p{L}'-]*\p{Ll}(?=$| *,| +\p{Ll})"
+        + @"|(?<=, *)\p{L}+ \p{L}+(?= *,|$)|^\p{L}+ \p{L}+(?= *,)")]
+    private static partial Regex FirstAndLastName();
+
+    [GeneratedRegex(@"[^\p{L}\p{M}\p{N} ._$'’@*?&+()–‑-]")]
+    private static partial Regex NotInUserName();
+
+    [GeneratedRegex(@"[^\p{L}\p{M}\p{N}._*?–‑-]")]
+    private static partial Regex NotInHostName();
+
+    [GeneratedRegex(@"^([0-9]{1,3}(?:\.[0-9]{1,3}){1,2})(?:\.?$|\.[xX*]|\.[0-9]+-)")]
+    private static partial Regex PartOfAddress();
+
+    [GeneratedRegex("^(?:all|any|everyone|everybody)$", RegexOptions.IgnoreCase)]
+    private static partial Regex Everyone();
+
+    [GeneratedRegex("^(?:(?:not|except|but)$|[!-].)", RegexOptions.IgnoreCase)]
+    private static partial Regex Exception();
+
+    [GeneratedRegex(@"^(?:and|or|none|&+|\+|-|\\)$", RegexOptions.IgnoreCase)]
+    private static partial Regex Filler();
+
+    // node[01-10], node{1..9}, node01-node10 and regular expressions.
+    [GeneratedRegex(@"^\^?(?<stem>[\p{L}\d_.-]*?)(?:(?<=.)[\[{]\w|\\d|\.[+]|(?<=\p{L})\d+(?:\.\.|-\k<stem>)\d+$)")]
+    private static partial Regex Range();
+
+    [GeneratedRegex("^(?:[@%+]|GROUP[_:])(?=.)", RegexOptions.IgnoreCase)]
+    private static partial Regex GroupMark();
+
+    [GeneratedRegex(@"\.0(?=(?:\.0)*$)")]
+    private static partial Regex TrailingZeros();
+
+    [GeneratedRegex("_(?:USER|HOST)_", RegexOptions.IgnoreCase)]
+    private static partial Regex ClientsInName();
+}

@@ -1,0 +1,107 @@
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Configuration.Checks;
+
+/// <summary>Rules that do nothing because of the others, since the first match decides and no match allows.</summary>
+internal static class RuleOrderChecks
+{
+    /// <summary>Each rule is held against the others, and a start must not wait for that.</summary>
+    private const int MaxCompared = 2000;
+
+    public static IEnumerable<string> Of(IReadOnlyList<Rule> rules)
+    {
+        foreach (var list in rules.GroupBy(ListOf).Select(list => list.ToArray()))
+        {
+            foreach (var (index, rule) in list.Index())
+            {
+                var above = new ArraySegment<Rule>(list, 0, Math.Min(index, MaxCompared));
+                var below = new ArraySegment<Rule>(list).Slice(Math.Max(index + 1, list.Length - MaxCompared));
+                var warning = WhyHidden(rule, above)
+                    ?? WhyRepeated(rule, above)
+                    ?? WhyOpen(rule, below)
+                    ?? WhyTooLate(rule, above, below);
+                if (warning is not null)
+                {
+                    yield return $"{rule.Location} {warning}";
+                }
+            }
+        }
+    }
+
+    private static RuleKind ListOf(Rule rule) => rule.Kind switch
+    {
+        RuleKind.Deny => RuleKind.Allow,
+        RuleKind.DenyBorrow => RuleKind.AllowBorrow,
+        var kind => kind,
+    };
+
+    private static bool IsDenial(Rule rule) => rule.Kind is RuleKind.Deny or RuleKind.DenyBorrow;
+
+    private static bool Contradict(Rule one, Rule other) =>
+        one.Kind != other.Kind
+        && (other.Feature is null || one.AppliesTo(other.Feature))
+        && (one.SystemGroups.Count + other.SystemGroups.Count > 0 || one.Clients.MayOverlap(other.Clients));
+
+    private static string? WhyHidden(Rule rule, IEnumerable<Rule> above)
+    {
+        if (!rule.IsAboutAccess && !rule.IsLimit && rule.Kind != RuleKind.Reserve)
+        {
+            return null;
+        }
+
+        var rivals = above.Where(other => other.Feature is null || Words.Same(other.Feature, rule.Feature)).ToList();
+        var verdicts = rule.Clients.Ranges.Select(range => (range.Item, HiddenBy: RuleThatHides(range)));
+
+        // A line above a group's is how one member is made an exception.
+        if (rule.NamesGroups && verdicts.Any(verdict => verdict.HiddenBy is null))
+        {
+            return null;
+        }
+
+        return verdicts.FirstOrDefault(verdict => verdict.HiddenBy is not null) is (var item, { } first)
+            ? $"never applies to {(rule.NamesGroups ? "anybody" : UserText.Quote(item))}, since the first match decides, "
+                + $"and that is {first.Location}. Write it above that line."
+            : null;
+
+        Rule? RuleThatHides(ClientRange range) =>
+            rivals.Find(rival => rival.Clients.Covers(range)) is { } match && (!rule.IsAboutAccess || match.Kind != rule.Kind)
+                ? match
+                : null;
+    }
+
+    private static string? WhyRepeated(Rule rule, IEnumerable<Rule> above) =>
+        rule.Kind is RuleKind.BorrowLimitCount or RuleKind.BorrowLimitHours or RuleKind.IdleTimeout
+        && above.FirstOrDefault(other => Words.Same(other.Feature, rule.Feature)) is { } first
+            ? $"does not apply, since {first.Location} does. Take one of them out."
+            : null;
+
+    private static string? WhyOpen(Rule rule, IEnumerable<Rule> below)
+    {
+        if (!rule.IsAboutAccess || IsDenial(rule) || rule.Clients.IsEveryone || below.Any(other => Contradict(rule, other)))
+        {
+            return null;
+        }
+
+        var denial = rule.Kind == RuleKind.Allow ? "DENY" : "DENY_BORROW";
+        return $"keeps nobody out, since whoever matches no line is allowed. "
+            + $"Write below it: {denial}_USER_{rule.Feature ?? "ALL"} = *";
+    }
+
+    // Between a list of ALLOW lines and the DENY that ends it, it can only have been meant to outrank them.
+    private static string? WhyTooLate(Rule rule, IEnumerable<Rule> above, IEnumerable<Rule> below)
+    {
+        if (!IsDenial(rule) || rule.Clients.IsEveryone)
+        {
+            return null;
+        }
+
+        var next = below.FirstOrDefault(other => Contradict(rule, other) || DeniesAll(other));
+        return next is not null && IsDenial(next) && above.FirstOrDefault(other => Contradict(rule, other)) is { } first
+            ? $"keeps out nobody whom {first.Location} lets in, since the first match decides. Write it above that line."
+            : null;
+
+        bool DeniesAll(Rule other) =>
+            IsDenial(other) && other.Clients.IsEveryone && (other.Feature is null || Words.Same(other.Feature, rule.Feature));
+    }
+}

@@ -1,0 +1,61 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using Seatwarden.Configuration.Reading;
+using Seatwarden.Licensing.Encodings;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Configuration.Checks;
+
+/// <summary>Values that can be read, and are probably not what was meant. Only those of rules are repeated.</summary>
+internal static partial class ValueChecks
+{
+    public static IEnumerable<string> Of(SettingLine line, bool isEncodingGuessed)
+    {
+        if (!ConfigReader.LooksLikeSetting(line.Name))
+        {
+            yield break;
+        }
+
+        var where = $"{line.Location}: the value of {UserText.Quote(line.Name)}";
+        if (Garbling.Describe(line.RawValue, isEncodingGuessed) is { } cause)
+        {
+            yield return $"{where} {cause}";
+        }
+        else if (isEncodingGuessed && RuleReader.LooksLikeRule(line.Name) && FirstBeyondAscii(line.RawValue) is { } name)
+        {
+            // Czech or Japanese in a code page of its own can pass for Western, so only the writer can tell.
+            yield return $"{where} was read in the encoding Windows-1252, with {UserText.Quote(name)}. "
+                + "If that is wrong, save the file as UTF-8.";
+        }
+
+        if (line.RawValue.StartsWith("3D", StringComparison.Ordinal) && RuleReader.LooksLikeRule(line.Name))
+        {
+            yield return $"{where} starts with 3D, as in a mail's quoted-printable source. If that is its name, quote it.";
+        }
+
+        var isWrittenPath = Setting.WrittenPaths.Contains(line.Name, StringComparer.OrdinalIgnoreCase);
+        if (isWrittenPath && PathMistakes.InSpelling(Quotes.Remove(line.RawValue)) is { } mistake)
+        {
+            yield return $"{where} is taken as it stands. {mistake}";
+        }
+    }
+
+    public static void FindSecondSetting(SettingLine line, SetupProblems problems)
+    {
+        var second = SecondSetting().Match(line.RawValue).Groups[1].Value;
+        if (Setting.Find(line.Name) is not null && second.Length > 0 && ConfigReader.LooksLikeSetting(second))
+        {
+            problems.NotePassedOver(
+                second,
+                $"{line.Location}: the value of {UserText.Quote(line.Name)} takes in {second}, which therefore does not apply. "
+                + "Write one setting a line.");
+        }
+    }
+
+    private static string? FirstBeyondAscii(string names) =>
+        Array.Find(names.Split(' ', ',', '“', '”'), name => !Ascii.IsValid(name));
+
+    [GeneratedRegex(@" ([A-Z]{3,20}_[\w-]{1,100}) *=")]
+    private static partial Regex SecondSetting();
+}

@@ -1,0 +1,36 @@
+using Seatwarden.Configuration.Reading;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Configuration.FlexNet;
+
+/// <summary>Whom an option is about.</summary>
+/// <param name="Kind">As in the name of our rule: USER, HOST, IPADDR, GROUP or HOSTGROUP.</param>
+/// <param name="Name">A name, a pattern, or our name for the group.</param>
+/// <param name="Members">The group's, or the name alone.</param>
+internal sealed record Clients(string Kind, string Name, IReadOnlyList<string> Members)
+{
+    public bool AreUsers => Kind is "USER" or "GROUP";
+
+    public ClientSet Set => field ??= AreUsers ? ClientSet.OfUsers(Members) : ClientSet.OfHosts(Members);
+
+    /// <exception cref="FormatException">No rule of ours can name them.</exception>
+    public static Clients Of(string type, string name, ImportedGroups groups) => type.ToUpperInvariant() switch
+    {
+        "USER" or "HOST" => new(type.ToUpperInvariant(), Checked(name), [name]),
+        "INTERNET" when AddressPattern.Parse(name) is not null => new("IPADDR", name, [name]),
+        "GROUP" or "HOST_GROUP" => groups.Find(type.ToUpperInvariant(), name),
+        "DISPLAY" or "PROJECT" => throw new FormatException($"no rule goes by {type.ToUpperInvariant()}."),
+        _ => throw new FormatException($"{UserText.Quote(type)} is none of USER, HOST, INTERNET, GROUP and HOST_GROUP."),
+    };
+
+    /// <exception cref="FormatException">It would mean something else in our configuration.</exception>
+    public static string Checked(string name) =>
+        name.Length == 0 || name.Contains('"') || Groups.IsSystemGroup(name) || name != UserText.OneLine(name)
+            ? throw new FormatException($"the name {UserText.Quote(name)} cannot stand in a rule.")
+            : name;
+
+    /// <summary>As an item of our lists.</summary>
+    public static string Quoted(string name) =>
+        name.All(c => char.IsLetterOrDigit(c) || c is '_' or '-' or '.' or '*' or '?' or ':' or '/') ? name : $"\"{name}\"";
+}

@@ -1,0 +1,121 @@
+using Seatwarden.Configuration.Checks;
+using Seatwarden.Licensing.Encodings;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Configuration.Reading;
+
+/// <summary>Reads lmx-serv.cfg. What it does not know is a warning, unless passing over it could open the server.</summary>
+internal sealed class ConfigReader(string file, SetupProblems problems)
+{
+    private readonly ServerConfig _config = new();
+    private readonly Dictionary<string, SettingLine> _seen = [];
+
+    public static bool LooksLikeSetting(string name) => Setting.Find(name) is not null || RuleReader.LooksLikeRule(name);
+
+    public ServerConfig Read(string text) => Read(SavedText.Of(text));
+
+    public ServerConfig Read(SavedText saved)
+    {
+        var scanner = new ConfigScanner(saved, file, problems);
+        scanner.Scan();
+        _config.InlineLicenses.AddRange(scanner.Licenses);
+
+        // Groups first, so that a rule may stand above the group that it names.
+        var groups = ReadGroups(scanner.Settings);
+        foreach (var line in scanner.Settings)
+        {
+            problems.Warnings.AddRange(ValueChecks.Of(line, saved.IsGuessed));
+            ValueChecks.FindSecondSetting(line, problems);
+            ReportingErrors(line, () => Apply(line, groups));
+        }
+
+        problems.Warnings.AddRange(RuleOrderChecks.Of(_config.Rules));
+        RefuseOtherFormat(saved.Text);
+        return _config;
+    }
+
+    // Its rules would be lost, and its hundred bad lines have one cause.
+    private void RefuseOtherFormat(string text)
+    {
+        var hasYieldedNothing = _config.Rules.Count == 0 && _config.LicensePaths.Count == 0 && _seen.Count == 0;
+        var hasBadLines = problems.Errors.Count > 0 || (problems.Warnings.Count > 0 && hasYieldedNothing);
+        if ((OtherFormats.Declared(text) ?? (hasBadLines ? OtherFormats.Likely(text) : null)) is { } format)
+        {
+            problems.Errors.Insert(0, $"{file} cannot be read. {format}");
+        }
+    }
+
+    private Groups ReadGroups(IEnumerable<SettingLine> lines)
+    {
+        var groups = new Groups();
+        foreach (var line in lines)
+        {
+            if (Groups.PrefixOf(line) is { } prefix)
+            {
+                ReportingErrors(line, () => groups.Add(line, prefix));
+            }
+        }
+
+        return groups;
+    }
+
+    private void Apply(SettingLine line, Groups groups)
+    {
+        if (Groups.PrefixOf(line) is not null)
+        {
+            problems.Warnings.AddRange(ItemChecks.OfGroup(line, groups));
+        }
+        else if (Setting.Find(line.Name) is { } setting)
+        {
+            ReportIfRepeated(setting, line);
+            setting.Apply(_config, line);
+        }
+        else if (line.Name.StartsWith("HAL_SERVER", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new FormatException("a HAL group has exactly HAL_SERVER1, HAL_SERVER2 and HAL_SERVER3.");
+        }
+        else if (RuleReader.LooksLikeRule(line.Name))
+        {
+            _config.Rules.Add(RuleReader.Read(line, groups));
+            problems.Warnings.AddRange(ItemChecks.OfRule(line, groups));
+        }
+        else
+        {
+            var suggestion = Spelling.Suggest(line.Name, Setting.All.Select(known => known.Name));
+            var meant = Setting.MeantBy(line.Name)?.Name ?? Setting.SynonymOf(line.Name);
+            if (Setting.IsVital(meant ?? line.Name))
+            {
+                throw new FormatException($"there is no such setting. Did you mean {meant}?");
+            }
+
+            problems.Warnings.Add($"{line.Location}: ignored the unknown setting {UserText.Quote(line.Name)}.{suggestion}");
+        }
+    }
+
+    private void ReportIfRepeated(Setting setting, SettingLine line)
+    {
+        if (setting.Repeats || _seen.TryAdd(setting.Name, line))
+        {
+            return;
+        }
+
+        var list = setting.Name.StartsWith("HAL_", StringComparison.Ordinal) ? problems.Errors : problems.Warnings;
+        list.Add($"{line.Location}: {setting.Name} is repeated; it was set on line {_seen[setting.Name].Line}.");
+    }
+
+    private void ReportingErrors(SettingLine line, Action apply)
+    {
+        try
+        {
+            apply();
+        }
+        catch (Exception e) when (e is FormatException or ArgumentException)
+        {
+            var error = $"{line.Location}: {UserText.Quote(line.Name)}: {e.Message}";
+            if (problems.Errors.Count < SetupProblems.MaxShown && !problems.Errors.Contains(error))
+            {
+                problems.Errors.Add(error);
+            }
+        }
+    }
+}

@@ -1,0 +1,150 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using Seatwarden.Licensing.Encodings;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Configuration.Reading;
+
+/// <summary>Cuts lmx-serv.cfg into its settings and the licenses that stand in it.</summary>
+internal sealed partial class ConfigScanner(SavedText saved, string file, SetupProblems problems)
+{
+    private const string LicenseStart = "__START_LICENSE__";
+    private const string LicenseEnd = "__END_LICENSE__";
+
+    private readonly string[] _lines = saved.WithoutMailQuoting().Text.Split('\n');
+    private int _next;
+
+    public List<SettingLine> Settings { get; } = [];
+
+    public List<LicenseDocument> Licenses { get; } = [];
+
+    public void Scan()
+    {
+        var isAfterRule = false;
+        while (_next < _lines.Length)
+        {
+            var number = _next + 1;
+            var line = ReadLine();
+            var parts = line.Split('=', 2, StringSplitOptions.TrimEntries);
+            if (Words.Same(line, LicenseStart))
+            {
+                ReadLicense();
+            }
+            else if (HasStrayPassword(line, parts[0]))
+            {
+                // Nothing of the line goes on, to be quoted as a name or taken for a path.
+                problems.Errors.Add($"{file}:{number}: write {Setting.PasswordName} = value, on a line of its own.");
+            }
+            else if (parts is [var name, var value] && (!FollowsEmptyPassword(number) || ConfigReader.LooksLikeSetting(name)))
+            {
+                Settings.Add(new SettingLine(name, value, file, number));
+            }
+            else if (line.Length > 0)
+            {
+                ReportMalformed(line, $"{file}:{number}", isAfterRule);
+            }
+
+            isAfterRule = parts.Length == 2 && RuleReader.LooksLikeRule(parts[0]);
+        }
+    }
+
+    private static string FirstWordOf(string line) => line.Split(' ', ':', '=')[0];
+
+    private static bool HasStrayPassword(string line, string name) =>
+        !(Words.Same(name, Setting.PasswordName) && name != line)
+        && (line.Contains(Setting.PasswordName, StringComparison.OrdinalIgnoreCase)
+            || (name != line && name.Contains(' ') && name.Contains("PASSW", StringComparison.OrdinalIgnoreCase))
+            || Setting.MeantBy(FirstWordOf(line))?.Name == Setting.PasswordName);
+
+    // A mail or an editor may have wrapped the password onto this line.
+    private bool FollowsEmptyPassword(int number) =>
+        Settings is [.., { RawValue: "" } last] && last.Line == number - 1 && Words.Same(last.Name, Setting.PasswordName);
+
+    /// <summary>Without its comment, and joined with the lines that a backslash continues it on.</summary>
+    private string ReadLine()
+    {
+        var line = new StringBuilder(ReadPart());
+        while (line is [.., ' ' or ',', '\\'] && _next < _lines.Length)
+        {
+            // A member that is commented out does not end its list.
+            var isMemberLeftOut = _lines[_next].Trim() is ['#', .., ' ' or ',', '\\'];
+            var part = ReadPart();
+            if (!isMemberLeftOut)
+            {
+                line.Remove(line.Length - 1, 1).Append(part);
+            }
+        }
+
+        return line.ToString();
+    }
+
+    private string ReadPart()
+    {
+        var line = DirectionMarks().Replace(_lines[_next], "");
+        _next++;
+        foreach (var name in JoinedSettings.In(line))
+        {
+            problems.NotePassedOver(
+                name,
+                $"{file}:{_next}: {name} does not apply, as it is joined to the text before it. Put it on a line of its own.");
+        }
+
+        return SettingLine.WithoutComment(line);
+    }
+
+    // What follows a rule may be the rest of its list, and passing over that could open the server.
+    private void ReportMalformed(string line, string location, bool isAfterRule)
+    {
+        // Only the name of a rule or a setting is repeated: anything else may be a password.
+        var isRule = RuleReader.LooksLikeBrokenRule(line);
+        var word = FirstWordOf(line);
+        var setting = word.Contains('_') ? Setting.MeantBy(word) : Setting.AtStartOf(line);
+        if (isRule || (isAfterRule && setting is null))
+        {
+            problems.Errors.Add(
+                $"{location}: {(isRule ? UserText.Quote(word) : "the line")} is not of the form NAME = value. "
+                + "To go on with a list on the next line, end the line with a space and \\.");
+            return;
+        }
+
+        var hint = line switch
+        {
+            _ when setting is not null => $" Write {setting.Name} = value.",
+            _ when line.StartsWith("FEATURE ", StringComparison.OrdinalIgnoreCase) =>
+                $" A license belongs between {LicenseStart} and {LicenseEnd}.",
+            _ => Garbling.Describe(line, saved.IsGuessed) is { } cause ? $" It {cause}" : "",
+        };
+        problems.NotePassedOver(
+            setting?.Name ?? "",
+            $"{location}: the line does not apply, as it is not of the form NAME = value.{hint}");
+    }
+
+    private void ReadLicense()
+    {
+        var end = Array.FindIndex(_lines, _next, line => Words.Same(SettingLine.WithoutComment(line), LicenseEnd));
+        if (end < 0)
+        {
+            problems.Errors.Add($"{file}:{_next}: {LicenseStart} has no {LicenseEnd}.");
+            return;
+        }
+
+        var inside = _lines[_next..end];
+        var document = LicenseDocument.Parse(saved with { Text = string.Join('\n', inside) }, file, firstLine: _next + 1);
+        if (inside.Any(line => SettingLine.WithoutComment(line).Length > 0))
+        {
+            Licenses.Add(document);
+        }
+
+        foreach (var (location, name) in document.Strays.Where(stray => ConfigReader.LooksLikeSetting(stray.Name)))
+        {
+            problems.NotePassedOver(name, $"{location}: {name} must not stand between {LicenseStart} and {LicenseEnd}.");
+        }
+
+        _next = end + 1;
+    }
+
+    // Windows puts them before a name that is copied from a dialog.
+    [GeneratedRegex("[\u200E\u200F\u202A-\u202E\u2066-\u2069]")]
+    private static partial Regex DirectionMarks();
+}

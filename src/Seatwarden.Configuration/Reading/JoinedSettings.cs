@@ -1,0 +1,32 @@
+using System.Text.RegularExpressions;
+
+namespace Seatwarden.Configuration.Reading;
+
+/// <summary>Finds what echo has added to a file whose last line, a comment or a value, had no line break.</summary>
+internal static partial class JoinedSettings
+{
+    private const int ShortestRuleOfHashes = 4;
+
+    public static IEnumerable<string> In(string line) =>
+        from word in WordBeforeEquals().Matches(line)
+        let start = Enumerable.Range(0, word.Length).FirstOrDefault(at => IsName(word.Value[at..]), -1)
+        where start >= 0 && IsJoinedTo(line[..(word.Index + start)])
+        select word.Value[start..];
+
+    private static bool IsName(string word) =>
+        Setting.All.Any(setting => setting.Name == word)
+        || RuleReader.Prefixes.Any(prefix => word.StartsWith(prefix, StringComparison.Ordinal));
+
+    // A comment may be a line that is switched off, or speak of one.
+    private static bool IsJoinedTo(string before) => before switch
+    {
+        _ when before.AsSpan().Trim(" #").IsEmpty =>
+            before.EndsWith(new string('#', ShortestRuleOfHashes), StringComparison.Ordinal),
+        [.., ' ' or '_' or '(' or '\'' or '`'] => false,
+        [.., '"'] => before.Count('"') % 2 == 0,
+        _ => true,
+    };
+
+    [GeneratedRegex(@"(?<![\w-])[\w-]{1,300}(?= *=)")]
+    private static partial Regex WordBeforeEquals();
+}

@@ -1,0 +1,124 @@
+using Seatwarden.Hosting;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Logging;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Configuration.Reading;
+
+/// <summary>A setting with a fixed name. Rules, whose names hold a feature, are <see cref="RuleReader"/>'s.</summary>
+internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Apply, bool Repeats = false)
+{
+    /// <summary>Paths that the server makes, so that no missing file would show a mistake in one.</summary>
+    public static readonly string[] WrittenPaths = ["STATE_DIR", "LOG_FILE", "USAGE_DATABASE"];
+
+    public const string PasswordName = "REMOTE_ACCESS_PASSWORD";
+
+    /// <summary>Those that restrict, record or place the state. Passing over one could open the server, or lose data.</summary>
+    private static readonly string[] Vital =
+    [
+        .. WrittenPaths, PasswordName, "TCP_LISTEN_PORT", "TCP_BIND_ADDRESS", "FAST_RELEASE", "MIN_USER_REMOVE_TIME",
+        "USAGE_LEVEL", "WEB_VIEW", "WEB_CERTIFICATE", "WEB_CERTIFICATE_KEY", "LOG_LIMIT_MB", "HISTORY_LIMIT_MB",
+        "HAL_SERVER1", "HAL_SERVER2", "HAL_SERVER3",
+    ];
+
+    private static readonly string[] OtherProtocols = ["UDP_", "HTTP_", "HTTPS_"];
+
+    private static readonly string[] WordsForPlaces = ["PATH", "DIR", "DIRECTORY", "FOLDER", "FILE", "ADDRESS", "IP", "AUTH"];
+
+    public static readonly Setting[] All =
+    [
+        new("TCP_LISTEN_PORT", (config, line) => config.Port = Numbers.Parse(line.Value, 0, 65535)),
+        new("TCP_BIND_ADDRESS", (config, line) => config.BindAddress = ListenAddress.Parse(line.Value)),
+        new("LICENSE_FILE", (config, line) => config.LicensePaths.Add(line.FullPath), Repeats: true),
+        new("LICENSE_PATH", (config, line) => config.LicensePaths.Add(line.FullPath), Repeats: true),
+        new("SERVER_CREDENTIAL", (config, line) => config.CredentialPaths.Add(line.FullPath), Repeats: true),
+        new("STATE_DIR", (config, line) => config.StateDirectory = line.FullPath),
+        new("LOG_FILE", (config, line) => config.LogFile = line.FullPath),
+        new("LOG_FORMAT", (config, line) => config.JsonLog = line.IsSecondOf("NORMAL", "JSON")),
+        new("LOG_EXCLUDE", ExcludeTopics, Repeats: true),
+        new("LOG_LIMIT_MB", (config, line) => config.LogMegabytes = Numbers.Parse(line.Value, 0, 1_000_000)),
+        new("CLIENT_TIMEOUT", (config, line) => config.ClientTimeoutSeconds = Numbers.Parse(line.Value, 5, 604800)),
+        new("FAST_RELEASE", (config, line) => config.FastRelease = line.OneOf<FastRelease>()),
+        new("MIN_USER_REMOVE_TIME", (config, line) => config.MinRemoveSeconds = Numbers.Parse(line.Value, -1, int.MaxValue)),
+        new(PasswordName, SetPassword),
+        new("FAST_QUEUE", AddFastQueues, Repeats: true),
+        new("HAL_SERVER1", (config, line) => SetHalServer(config, 0, line)),
+        new("HAL_SERVER2", (config, line) => SetHalServer(config, 1, line)),
+        new("HAL_SERVER3", (config, line) => SetHalServer(config, 2, line)),
+        new("USAGE_DATABASE", (config, line) => config.UsageDatabase = line.FullPath),
+        new("USAGE_LEVEL", (config, line) => config.DetailedUsage = line.IsSecondOf("STANDARD", "DETAILED")),
+        new("HISTORY_LIMIT_MB", (config, line) => config.HistoryMegabytes = Numbers.Parse(line.Value, 0, 1_000_000)),
+        new("WEB_LISTEN", (config, line) => config.WebListen = ListenAddress.ParseWithPort(line.Value)),
+        new("WEB_CERTIFICATE", (config, line) => config.WebCertificate = line.FullPath),
+        new("WEB_CERTIFICATE_KEY", (config, line) => config.WebCertificateKey = line.FullPath),
+        new("WEB_VIEW", (config, line) => config.WebNeedsLogin = line.IsSecondOf("OPEN", "LOGIN")),
+        new("WEB_HOSTS", (config, line) => config.WebHosts.AddRange(line.Items()), Repeats: true),
+    ];
+
+    public static Setting? Find(string name) => Array.Find(All, setting => Words.Same(setting.Name, name));
+
+    /// <summary>The setting that a name is, or is a near miss of: a few letters wrong, or a shorter or longer form.</summary>
+    public static Setting? MeantBy(string name)
+    {
+        // UDP_LISTEN_PORT is two letters from ours, and yet a setting of other license servers.
+        if (Array.Exists(OtherProtocols, protocol => name.StartsWith(protocol, StringComparison.OrdinalIgnoreCase)))
+        {
+            return null;
+        }
+
+        var written = LettersOf(name);
+        var nearest = All.MinBy(setting => Spelling.Distance(written, LettersOf(setting.Name)));
+        return nearest is not null && Spelling.Distance(written, LettersOf(nearest.Name)) <= (written.Length < 12 ? 2 : 3)
+            ? nearest
+            : Array.Find(All, one => IsShortFor(written, LettersOf(one.Name)) || IsShortFor(LettersOf(one.Name), written));
+    }
+
+    /// <summary>The setting that a name such as STATE_PATH stands for, which has another word for the same thing.</summary>
+    public static string? SynonymOf(string name) =>
+        name.Split('_').Intersect(WordsForPlaces, StringComparer.OrdinalIgnoreCase).Any()
+            ? Spelling.Nearest(name, All.Select(known => known.Name))
+            : null;
+
+    /// <summary>The setting whose words a line begins with, whatever stands between them.</summary>
+    public static Setting? AtStartOf(string line) =>
+        Array.Find(All, setting => LettersOf(line).StartsWith(LettersOf(setting.Name), StringComparison.Ordinal));
+
+    /// <summary>Whether a line with this name must not be passed over: a rule, or a vital setting, however spelt.</summary>
+    public static bool IsVital(string name) => MeantBy(name) is { } meant && !RuleReader.HasPrefix(name)
+        ? Vital.Contains(meant.Name)
+        : RuleReader.LooksLikeRule(name);
+
+    private static string LettersOf(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToUpperInvariant();
+
+    private static bool IsShortFor(string part, string whole)
+    {
+        var matched = whole.Aggregate(0, (count, letter) => count < part.Length && part[count] == letter ? count + 1 : count);
+        return matched == part.Length && 2 * part.Length >= whole.Length && part.Length >= 6;
+    }
+
+    private static void ExcludeTopics(ServerConfig config, SettingLine line) =>
+        config.ExcludedTopics.UnionWith(line.Items().Select(LogTopics.ParseExcludable));
+
+    private static void SetPassword(ServerConfig config, SettingLine line) =>
+        config.Password = line.Text.Length > 0 ? line.Text : null;
+
+    private static void AddFastQueues(ServerConfig config, SettingLine line)
+    {
+        foreach (var name in line.Items())
+        {
+            config.Rules.Add(new Rule(RuleKind.FastQueue, RuleReader.FeatureOrAll(name), RuleReader.LocationOf(line)));
+        }
+    }
+
+    private static void SetHalServer(ServerConfig config, int index, SettingLine line)
+    {
+        var server = ServerAddress.Parse(line.Value);
+        if (config.HalServers.Contains(server))
+        {
+            throw new FormatException($"{server} is named twice; a HAL group has three different servers.");
+        }
+
+        config.HalServers[index] = server;
+    }
+}

@@ -1,0 +1,92 @@
+using System.Net;
+using System.Net.Security;
+using Seatwarden.Configuration.Reading;
+using Seatwarden.Configuration.StateMarkers;
+using Seatwarden.Hosting;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Logging;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Configuration;
+
+/// <summary>The configuration file as it was read, with paths made absolute.</summary>
+internal sealed class ServerConfig
+{
+    public int Port { get; set; } = ServerAddress.DefaultPort;
+
+    public IPAddress? BindAddress { get; set; }
+
+    /// <summary>A TCP_BIND_ADDRESS that the machine did not have at the start, as when its network comes up late.</summary>
+    public IPAddress? AwaitedAddress { get; set; }
+
+    public List<string> LicensePaths { get; } = [];
+
+    public List<LicenseDocument> InlineLicenses { get; } = [];
+
+    public List<string> CredentialPaths { get; } = [];
+
+    public string? StateDirectory { get; set; }
+
+    /// <summary>Where the state really is. <see cref="ConfigFile"/> sets it.</summary>
+    public StateLocation State { get => field ?? throw new InvalidOperationException("No file was read."); set; }
+
+    /// <summary>The server runs on it only for its holders, so any setting may not be what was meant.</summary>
+    public bool HasErrors { get; set; }
+
+    public string? LogFile { get; set; }
+
+    public bool JsonLog { get; set; }
+
+    public int LogMegabytes { get; set; } = LogSettings.UsualMegabytes;
+
+    public HashSet<LogTopic> ExcludedTopics { get; } = [];
+
+    public int ClientTimeoutSeconds { get; set; } = 120;
+
+    public FastRelease FastRelease { get; set; } = FastRelease.Loopback;
+
+    public int? MinRemoveSeconds { get; set; }
+
+    public string? Password { get; set; }
+
+    public ServerAddress?[] HalServers { get; } = new ServerAddress?[3];
+
+    public string? UsageDatabase { get; set; }
+
+    public bool DetailedUsage { get; set; }
+
+    public int HistoryMegabytes { get; set; } = 1024;
+
+    public IPEndPoint? WebListen { get; set; }
+
+    public string? WebCertificate { get; set; }
+
+    public string? WebCertificateKey { get; set; }
+
+    public bool WebNeedsLogin { get; set; }
+
+    public List<string> WebHosts { get; } = [];
+
+    public List<Rule> Rules { get; } = [];
+
+    /// <summary>Those about the file itself, which hold for as long as it is in force.</summary>
+    public List<string> Warnings { get; } = [];
+
+    public bool IsHal => HalServers.Any(server => server is not null);
+
+    /// <summary>The settings that a reload cannot change.</summary>
+    public IEnumerable<(string Setting, string Value)> FixedAtStart() =>
+    [
+        ("TCP_LISTEN_PORT", $"{Port}"),
+        ("TCP_BIND_ADDRESS", $"{BindAddress}"),
+        ("STATE_DIR", $"{StateDirectory}"),
+        ("WEB_LISTEN", $"{WebListen}"),
+        ("WEB_CERTIFICATE", $"{WebCertificate}|{WebCertificateKey}"),
+    ];
+
+    /// <exception cref="LicensingException">WEB_CERTIFICATE cannot be used.</exception>
+    public SslStreamCertificateContext? LoadWebCertificate() =>
+        WebCertificate is { } path ? CertificateFile.Load("WEB_CERTIFICATE", path, WebCertificateKey) : null;
+}

@@ -1,0 +1,141 @@
+using Seatwarden.Configuration.Accounts;
+using Seatwarden.Configuration.Checks;
+using Seatwarden.Configuration.Licenses;
+using Seatwarden.Configuration.Reading;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Logging;
+
+namespace Seatwarden.Configuration;
+
+/// <summary>Everything that a server reads from its files: one snapshot, swapped whole on a reload.</summary>
+internal sealed record Setup(
+    ServerConfig Config,
+    LogSettings Log,
+    IReadOnlyList<ServerCredential> Credentials,
+    Catalog Catalog,
+    SetupProblems Problems)
+{
+    public const string VendorPlaceholder = "{vendor}";
+
+    public IReadOnlyList<string> LicensePaths { get; init; } = [];
+
+    public IReadOnlyList<ActivatedLicenses> Activated { get; private init; } = [];
+
+    /// <summary>Those in the files that this machine has given back.</summary>
+    public IReadOnlyList<Feature> Deactivated { get; private init; } = [];
+
+    public IEnumerable<ActivatedLicenses> Subscriptions =>
+        Activated.Where(activated => activated.Origin.IsSubscription).DistinctBy(activated => activated.Origin.Token);
+
+    public GroupMembers Members { get; private init; } = GroupMembers.None;
+
+    /// <summary>An error may be in the very line that asks for a login.</summary>
+    public bool WebNeedsLogin => Config.WebNeedsLogin || Catalog.Closure is not null;
+
+    /// <summary>All that an administrator should know about these files today.</summary>
+    public IEnumerable<string> Warnings =>
+    [
+        .. Problems.Errors.Except(Members.Warnings),
+        .. ExpiryNotices.Standing(Catalog),
+        .. Subscriptions.Select(subscription => subscription.NoticeOn(Catalog.Day)).OfType<string>(),
+        .. Problems.AllWarnings,
+        .. Members.Warnings,
+        .. SetupChecks.OfTheDay(this),
+    ];
+
+    /// <exception cref="LicensingException">With every error in the files.</exception>
+    public static Setup Load(StartOptions options, GroupMembers? before = null)
+    {
+        var setup = Read(options, before);
+        setup.Problems.ThrowOnErrors();
+        return setup;
+    }
+
+    /// <summary>Leaves it to the caller to look at the problems.</summary>
+    public static Setup Read(StartOptions options, GroupMembers? before = null)
+    {
+        var problems = new SetupProblems();
+        var config = ConfigFile.Read(options, problems);
+        return Read(options, config, GroupMembers.Read(options, config, problems, before), problems);
+    }
+
+    /// <summary>The licenses and credentials as they are now, under a configuration that was read earlier.</summary>
+    public static Setup Read(StartOptions options, ServerConfig config, GroupMembers members, SetupProblems problems)
+    {
+        var log = new LogSettings(LogLocation.Of(options, config, problems), config.JsonLog, config.ExcludedTopics)
+        {
+            LimitMegabytes = config.LogMegabytes,
+        };
+        var files = new LicenseFiles(options, config, problems);
+        var credentials = files.LoadCredentials();
+        var catalog = new Catalog(files.LoadLicenses(credentials), RulesOf(config, members), options.Time.GetLocalNow().Day())
+        {
+            SelfRenewing = [.. files.Activated.SelectMany(activated => activated.SelfRenewing)],
+        };
+        var setup = new Setup(config, log, credentials, catalog, problems)
+        {
+            LicensePaths = files.Searched,
+            Activated = files.Activated,
+            Deactivated = files.Deactivated,
+            Members = members,
+        };
+        SetupChecks.Run(setup);
+        return setup;
+    }
+
+    public static string PathFor(string vendor, string pattern) =>
+        pattern.Replace(VendorPlaceholder, vendor.ToLowerInvariant(), StringComparison.OrdinalIgnoreCase);
+
+    public Setup With(GroupMembers members) =>
+        this with { Members = members, Catalog = Catalog.With(RulesOf(Config, members)) };
+
+    /// <summary>For a server that starts in spite of errors, because applications are running on its seats.</summary>
+    public Setup OnlyForHolders() => this with
+    {
+        Catalog = Catalog.ClosedBy(new(
+            ReturnCode.BadConfiguration,
+            "The server's configuration has an error, so it grants nothing new. Tell the license administrator.")),
+    };
+
+    public ServerCredential? CredentialOf(string? vendor) =>
+        Credentials.FirstOrDefault(credential => Words.Same(credential.Vendor.Name, vendor));
+
+    public LicenseError? WhyUnserved(string feature) =>
+        Problems.Unserved.Find(problem => Words.Same(problem.FeatureName, feature))?.Error;
+
+    /// <summary>The stricter of the administrator's time and the vendor's floor; -1 forbids removal.</summary>
+    public int MinRemoveSeconds(string vendor)
+    {
+        var own = Config.MinRemoveSeconds ?? ServerCredential.DefaultMinRemoveSeconds;
+        var floor = CredentialOf(vendor)?.MinRemoveSeconds ?? 0;
+        return own < 0 || floor < 0 ? -1 : Math.Max(own, floor);
+    }
+
+    public IEnumerable<string> DescribeLicenses() => Catalog.InForce.Select(Describe);
+
+    /// <summary>The licenses that wait or are passed over: either those worth a warning, or the others.</summary>
+    public IEnumerable<string> DescribeUnused(bool worthAWarning) =>
+        Catalog.Unused.Where(unused => unused.IsWorthAWarning(Catalog.Day) == worthAWarning).Select(unused => unused.ToString());
+
+    private static List<Rule> RulesOf(ServerConfig config, GroupMembers members)
+    {
+        var byGroup = members.ByGroup();
+        return config.Rules.ConvertAll(rule => rule.WithMembers(byGroup));
+    }
+
+    private static string Describe(Feature license)
+    {
+        var seats = license.Count switch
+        {
+            null => "token",
+            Feature.Unlimited => "unlimited licenses",
+            var count => $"{count} licenses",
+        };
+        return $"{license.Name} (v{license.Version}) ({seats}) license type: {license.KeyType.ToString().ToLowerInvariant()}, "
+            + $"vendor {license.Vendor}, from {license.Location}";
+    }
+}

@@ -1,0 +1,16 @@
+using Seatwarden.Configuration.Reading;
+
+namespace Seatwarden.Configuration.Tests;
+
+public class LocationTests
+{
+    [Fact]
+    public async Task Without_a_flag_the_configuration_beside_the_program_is_read()
+    {
+        await using var site = new TestSite("DENY_USER_ALL = eve", "solver COUNT=1");
+        var setup = Setup.Load(site.StartOptions with { ConfigFile = null });
+
+        Assert.Equal((1, site.Files["state"]), (setup.Config.Rules.Count, setup.Config.StateDirectory));
+        Assert.Empty(setup.Warnings);
+    }
+}
