@@ -1,9 +1,9 @@
 using Seatwarden.Configuration;
 using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing.Files;
-using Seatwarden.Server.Backups;
-using Seatwarden.Server.Format1;
 using Seatwarden.Server.Lifecycle;
+using Seatwarden.Store.Backups;
+using Seatwarden.Store.Format1;
 
 namespace Seatwarden.Apps.LmxServ;
 
@@ -60,7 +60,8 @@ internal static class Check
             }
 
             // A HAL member gets its state from the other two.
-            if (MissingState.WhyNotToUse(OldState.ReadAnyFormat(state.Directory), state) is { } cause && member == 0)
+            var stored = OldState.ReadAnyFormat(state.Directory, Modules.All.Replication);
+            if (MissingState.WhyNotToUse(stored, state) is { } cause && member == 0)
             {
                 return $"Its state is missing. {cause}";
             }

@@ -20,7 +20,7 @@ internal static partial class Foreground
         using var controlBreak = OperatingSystem.IsWindows() ? On(PosixSignal.SIGQUIT, Stop) : null;
 
         var console = detached ? null : Console.OpenStandardOutput();
-        await using var server = await LicenseServer.StartAsync(options with { Console = console });
+        await using var server = await LicenseServer.StartAsync(options with { Console = console }, Modules.All);
         started.SetResult(server);
         var systemd = new SystemdNotifier();
         systemd.Notify(ServiceState.Ready);

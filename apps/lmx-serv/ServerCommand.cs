@@ -3,7 +3,7 @@ using Seatwarden.Client.Searching;
 using Seatwarden.Configuration;
 using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing;
-using Seatwarden.Server.Backups;
+using Seatwarden.Store.Backups;
 
 namespace Seatwarden.Apps.LmxServ;
 
@@ -111,7 +111,7 @@ internal sealed class ServerCommand
 
     private static BackupCommands OpenForBackups(StartOptions options)
     {
-        var commands = new BackupCommands(options);
+        var commands = new BackupCommands(options, Modules.All.Replication);
         Terminal.Warn(commands.Warnings);
         return commands;
     }

@@ -23,7 +23,7 @@ internal sealed class WindowsService(StartOptions options) : ServiceBase
     protected override void OnStart(string[] args)
     {
         ExitCode = ExceptionInService;
-        _server = LicenseServer.StartAsync(options).GetAwaiter().GetResult();
+        _server = LicenseServer.StartAsync(options, Modules.All).GetAwaiter().GetResult();
         ExitCode = 0;
         _server.StopRequested.ContinueWith(_ => Stop(), TaskScheduler.Default);
     }

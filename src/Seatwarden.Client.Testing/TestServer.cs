@@ -79,6 +79,7 @@ public sealed class TestServer : IAsyncDisposable
         };
 
         // The server's code does not expect a test framework's synchronization context.
-        return new(await Task.Run(() => LicenseServer.StartAsync(start)).ConfigureAwait(false), options);
+        var modules = new ServerModules(new NoReplication(), StartDashboard: null);
+        return new(await Task.Run(() => LicenseServer.StartAsync(start, modules)).ConfigureAwait(false), options);
     }
 }

@@ -4,10 +4,11 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Server.Administration;
-using Seatwarden.Server.Backups;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Startup;
+using Seatwarden.Store.Backups;
 
 namespace Seatwarden.Server;
 
@@ -31,11 +32,13 @@ internal sealed class LicenseServer : IAsyncDisposable
     private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(500);
 
     private readonly TaskCompletionSource _stop;
+    private readonly ServerModules _modules;
     private readonly Task _awaitingState;
     private volatile RunningServer _running;
 
-    private LicenseServer(StartOptions options, RunningServer running, TaskCompletionSource stop)
+    private LicenseServer(StartOptions options, ServerModules modules, RunningServer running, TaskCompletionSource stop)
     {
+        _modules = modules;
         _running = running;
         _stop = stop;
         _awaitingState = AwaitStateAsync(options);
@@ -51,10 +54,10 @@ internal sealed class LicenseServer : IAsyncDisposable
 
     /// <summary>Returns once the server is ready.</summary>
     /// <exception cref="LicensingException">It cannot start, and why.</exception>
-    public static async Task<LicenseServer> StartAsync(StartOptions options)
+    public static async Task<LicenseServer> StartAsync(StartOptions options, ServerModules modules)
     {
         var stop = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        return new(options, await RunAsync(options, stop, holders: []), stop);
+        return new(options, modules, await RunAsync(options, modules, stop, holders: []), stop);
     }
 
     /// <returns>What was done.</returns>
@@ -72,15 +75,19 @@ internal sealed class LicenseServer : IAsyncDisposable
         await _running.Teardown.DisposeAsync();
     }
 
-    private static async Task<RunningServer> RunAsync(StartOptions options, TaskCompletionSource stop, Entry[] holders)
+    private static async Task<RunningServer> RunAsync(
+        StartOptions options,
+        ServerModules modules,
+        TaskCompletionSource stop,
+        Entry[] holders)
     {
         var teardown = new Teardown();
         ServerLog? log = null;
         try
         {
-            var setup = FaultyStart.ReadSetup(options);
+            var setup = new FaultyStart(modules.Replication).ReadSetup(options);
             log = teardown.Own(new ServerLog(setup.Log, options.Time, options.Console));
-            var builder = new ServerBuilder(options with { State = setup.Config.State }, setup, log, teardown, stop);
+            var builder = new ServerBuilder(options with { State = setup.Config.State }, modules, setup, log, teardown, stop);
             return await builder.BuildAsync(holders);
         }
         catch (Exception e)
@@ -92,11 +99,11 @@ internal sealed class LicenseServer : IAsyncDisposable
     }
 
     // Files that have gone bad since the start must not end a server that keeps holders.
-    private static bool CouldStart(StartOptions options)
+    private bool CouldStart(StartOptions options)
     {
         try
         {
-            FaultyStart.ReadSetup(options);
+            new FaultyStart(_modules.Replication).ReadSetup(options);
             return true;
         }
         catch (LicensingException)
@@ -135,6 +142,6 @@ internal sealed class LicenseServer : IAsyncDisposable
         var holders = entries.Where(entry => entry.NeedsSession || entry.IsAboutBorrow).OrderBy(entry => entry.Order);
         _running.Log.Info($"{cause} has changed, so the server starts again on it.");
         await _running.Teardown.DisposeAsync();
-        _running = await RunAsync(options, _stop, [.. holders]);
+        _running = await RunAsync(options, _modules, _stop, [.. holders]);
     }
 }

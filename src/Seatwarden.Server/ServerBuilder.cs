@@ -6,19 +6,19 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Server.Administration;
-using Seatwarden.Server.Backups;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Discovery;
-using Seatwarden.Server.Hal;
 using Seatwarden.Server.Handlers;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Serving;
+using Seatwarden.Server.Startup;
 using Seatwarden.Server.Status;
 using Seatwarden.Server.Timers;
-using Seatwarden.Server.Web;
+using Seatwarden.Store.Backups;
+using Seatwarden.Store.Journal;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server;
@@ -26,6 +26,7 @@ namespace Seatwarden.Server;
 /// <summary>Puts a server's parts together and starts them. They are stopped in the reverse order.</summary>
 internal sealed class ServerBuilder(
     StartOptions options,
+    ServerModules modules,
     Setup setup,
     ServerLog log,
     Teardown teardown,
@@ -48,16 +49,17 @@ internal sealed class ServerBuilder(
         locks.HoldOnly(setup);
 
         StartupLog.TcpPort(log, _config.BindAddress, listener.Port);
-        var storage = await new StorageBuilder(options, setup, log, teardown).OpenAsync(listener.Port, holders);
+        var storage = await new StorageBuilder(options, setup, modules.Replication, log, teardown)
+            .OpenAsync(listener.Port, holders);
         var seats = teardown.Own(new SeatService(storage.Journal, setup, options.Machine.Boot(), log, _time));
         seats.Loop.Replying += listener.Outbox.Gather;
         seats.Loop.Replied += listener.Outbox.Release;
         var warnings = new SetupWarnings(seats.Loop);
         var reloader = new Reloader(options, seats.Loop, locks, warnings, log);
         reloader.Reloaded += storage.Adopt;
-        if (storage.Journal is HalJournal hal)
+        if (storage.Journal is IReplicatedJournal hal)
         {
-            reloader.Reloaded += hal.Member.Adopt;
+            reloader.Reloaded += hal.Adopt;
             hal.TenureChanged += seats.Housekeeping.SweepNow;
         }
 
@@ -107,28 +109,27 @@ internal sealed class ServerBuilder(
 
         log.Warned -= startWarnings.Enqueue;
         log.Info("Ready to serve...");
-        (storage.Journal as HalJournal)?.Begin();
+        (storage.Journal as IReplicatedJournal)?.Begin();
         return new(listener.Port, log, reloader, removal, seats.Loop, storage.Missing, [.. startWarnings], teardown);
     }
 
-    private string StartAfresh() => new BackupCommands(options) { NextStep = "It serves in a few seconds." }.StartAfresh();
+    private string StartAfresh() =>
+        new BackupCommands(options, modules.Replication) { NextStep = "It serves in a few seconds." }.StartAfresh();
 
     private void Repeat(Func<Task> step, TimeSpan interval) =>
         _ = log.RepeatAsync(teardown.Own(new PeriodicTimer(interval, _time)), step);
 
     private async Task StartWebAsync(IPEndPoint address, SeatService seats, AdminParts admin)
     {
-        var logins = new Logins(seats.Loop, admin.Password, _time);
-        var metrics = new Metrics(seats.Loop, admin.Status, admin.Warnings, seats.RefusalLog, _config.State.Directory);
-        seats.Loop.CommitTimed += metrics.Commits.Record;
-        var dashboard = new Dashboard(seats.Loop, admin.Status, admin.Reports, admin.Warnings, admin.Commands, logins);
-        var gate = new WebGate(seats.Loop, logins, options.Machine.Host);
-        var limit = new ConnectionLimit(WebServer.MaxConnections, "WEB_LISTEN", log.Warn, _time);
+        if (modules.StartDashboard is not { } start)
+        {
+            log.Warn("WEB_LISTEN does not apply: this server has no dashboard.");
+            return;
+        }
+
         try
         {
-            var web = await WebServer.StartAsync(address, _config.LoadWebCertificate(), limit, gate, dashboard, metrics);
-            teardown.Add(web.DisposeAsync);
-            log.Info($"Dashboard: {web.Url}/");
+            teardown.Add((await start(address, seats, admin, options)).DisposeAsync);
         }
         catch (LicensingException e) when (seats.Sessions.Count > 0 || setup.Catalog.Closure is not null)
         {
@@ -146,7 +147,7 @@ internal sealed class ServerBuilder(
             new StatusHandler(admin.Status, seats, _time),
             new ReportHandler(admin.Reports),
             new AdminHandler(admin.Password, admin.Commands, admin.Requests, stopServer: () => stop.TrySetResult(), _time));
-        var peers = seats.Journal is HalJournal hal ? new PeerHandler(hal.Member) : null;
+        var peers = seats.Journal as IReplicatedJournal;
         listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, _time));
         teardown.Add(async () =>
         {
@@ -158,7 +159,7 @@ internal sealed class ServerBuilder(
                 turn.MayWriteRefusals = true;
                 turn.Usage.Add(new(UsageAction.Shutdown));
             });
-            await ((seats.Journal as HalJournal)?.Member.LeaveAsync() ?? Task.CompletedTask);
+            await ((seats.Journal as IReplicatedJournal)?.LeaveAsync() ?? Task.CompletedTask);
             log.Info("Stopped. Seats, borrows and the queue are kept for the next start.");
         });
     }
@@ -172,12 +173,4 @@ internal sealed class ServerBuilder(
 
         bool Serves(string vendor) => loop.Setup.CredentialOf(vendor) is not null;
     }
-
-    private sealed record AdminParts(
-        StatusBuilder Status,
-        DemandReports Reports,
-        SetupWarnings Warnings,
-        AdminPassword Password,
-        AdminCommands Commands,
-        AdminRequests Requests);
 }

@@ -3,16 +3,15 @@ using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
-using Seatwarden.Server.Backups;
-using Seatwarden.Server.DemandRecording;
-using Seatwarden.Server.Format1;
-using Seatwarden.Server.Hal;
-using Seatwarden.Server.Hal.Healing;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
-using Seatwarden.Server.UsageRecording;
 using Seatwarden.Sqlite;
+using Seatwarden.Store;
+using Seatwarden.Store.Backups;
+using Seatwarden.Store.DemandRecording;
+using Seatwarden.Store.Format1;
+using Seatwarden.Store.Journal;
+using Seatwarden.Store.UsageRecording;
 
 namespace Seatwarden.Server;
 
@@ -43,7 +42,12 @@ internal sealed record StorageParts(IJournal Journal, UsageFollower? Usage, Dema
 }
 
 /// <summary>Opens a server's state, whichever kind of server has left it and in whichever format.</summary>
-internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLog log, Teardown teardown)
+internal sealed class StorageBuilder(
+    StartOptions options,
+    Setup setup,
+    IReplication replication,
+    ServerLog log,
+    Teardown teardown)
 {
     private readonly StateLocation _state = setup.Config.State;
 
@@ -79,7 +83,7 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
             return StandIn(e.Error.Message);
         }
 
-        var stored = OldState.ReadAnyFormat(_state.Directory);
+        var stored = OldState.ReadAnyFormat(_state.Directory, replication);
         if (MissingState.WhyNotToUse(stored, _state) is { } cause)
         {
             locked.Dispose();
@@ -93,7 +97,7 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
         journal.Saved += () =>
         {
             _state.LeaveMarker(own.Snapshot.StateId, log);
-            Tidy(() => OldState.RetireRaftLog(_state.Directory));
+            OldState.ConvertOrWarn(() => OldState.RetireRaftLog(_state.Directory), log);
         };
         journal.Open();
         demand.CatchUp(file.Reader, file.LastSequence);
@@ -146,47 +150,26 @@ internal sealed class StorageBuilder(StartOptions options, Setup setup, ServerLo
         // First, so that a newer format is refused before anything is written.
         StoredState? first = Read();
         var (file, usage, demand) = OpenFollowers(self);
-        var store = new MemberStore(file, () => Interlocked.Exchange(ref first, null) ?? Read(), demand.Follow);
-        store.GivingUp += usage.CatchUp;
-        store.GivingUp += () => OldState.RetireRaftLog(_state.Directory);
-        store.Opened += () =>
+        var member = new MemberParts(self, file, usage, demand)
         {
-            Tidy(() => OldState.RetireRaftLog(_state.Directory));
-            demand.CatchUp(file.Reader, file.LastSequence);
-
-            // Before a group's state can take the place of this one.
-            usage.CatchUp();
+            Setup = setup,
+            Options = options,
+            Log = log,
+            ReadState = () => Interlocked.Exchange(ref first, null) ?? Read(),
         };
-        var member = new HalMember(setup, self, store, demand, options.Machine.Boot(), log, options.Time)
-        {
-            OfUsage = () => usage.Evidence,
-        };
-        await member.Raft.OpenAsync();
-        return new(new HalJournal(member, log), usage, demand);
+        return new(await replication.OpenAsync(member), usage, demand);
 
-        StoredState Read() => OldState.ReadAnyFormat(_state.Directory);
+        StoredState Read() => OldState.ReadAnyFormat(_state.Directory, replication);
     }
 
     private (JournalFile File, UsageFollower Usage, DemandKeeper Demand) OpenFollowers(int halServer)
     {
-        Tidy(() => StateFiles.CloseToOthers(_state.Directory));
-        Tidy(() => OldState.ConvertHeads(_state.Directory));
+        OldState.ConvertOrWarn(() => StateFiles.CloseToOthers(_state.Directory), log);
+        OldState.ConvertOrWarn(() => OldState.ConvertHeads(_state.Directory), log);
         var demand = teardown.Own(new DemandKeeper(_state.Directory, setup, log, options.Time));
         var file = teardown.Own(new JournalFile(_state.Directory));
         var usage = teardown.Own(new UsageFollower(file, halServer, setup, log));
-        Tidy(() => OldCharts.Convert(_state.Directory, demand));
+        OldState.ConvertOrWarn(() => OldCharts.Convert(_state.Directory, demand), log);
         return (file, usage, demand);
-    }
-
-    private void Tidy(Action step)
-    {
-        try
-        {
-            step();
-        }
-        catch (Exception e) when (Database.IsFault(e))
-        {
-            log.Warn($"A file of an older format cannot be converted now, and is tried again at the next start: {e.Message}");
-        }
     }
 }

@@ -30,7 +30,7 @@ internal sealed class MemorySite(string config, params string[] features) : Site
         var setup = Setup.Read(options);
         setup.Problems.ThrowOnErrors();
         var log = _teardown.Own(new ServerLog(setup.Log, time));
-        Storage = await new StorageBuilder(options, setup, log, _teardown).OpenAsync(Port, holders: []);
+        Storage = await new StorageBuilder(options, setup, TestSite.Modules.Replication, log, _teardown).OpenAsync(Port, holders: []);
         Storage.Usage.Start(Storage.Journal.ReadCommitted, time);
         Seats = _teardown.Own(new SeatService(Storage.Journal, setup, "boot", log, time));
         Status = new StatusBuilder(Seats.Loop, Storage.Journal, Seats.Sessions, Seats.Idle, Seats.RefusalLog, options, Port);

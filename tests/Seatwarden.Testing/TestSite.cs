@@ -3,8 +3,11 @@ using Seatwarden.Client;
 using Seatwarden.Configuration;
 using Seatwarden.Configuration.Accounts;
 using Seatwarden.Configuration.Reading;
+using Seatwarden.Dashboard;
 using Seatwarden.Licensing.Machines;
+using Seatwarden.Replication;
 using Seatwarden.Server;
+using Seatwarden.Store.Backups;
 
 namespace Seatwarden.Testing;
 
@@ -44,6 +47,10 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
         IsNewSite = IsNewSite,
     };
 
+    public static ServerModules Modules { get; } = new(new RaftReplication(), WebServer.StartAsync);
+
+    public BackupCommands Backups => new(StartOptions, Modules.Replication);
+
     public static Task<TestSite> StartAsync(string config, params string[] features) => new TestSite(config, features).StartAsync();
 
     /// <summary>Makes three sites a HAL group.</summary>
@@ -59,7 +66,7 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
 
     public async Task<TestSite> StartAsync()
     {
-        _server = await LicenseServer.StartAsync(StartOptions);
+        _server = await LicenseServer.StartAsync(StartOptions, Modules);
         return this;
     }
 

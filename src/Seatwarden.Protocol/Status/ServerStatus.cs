@@ -40,6 +40,11 @@ internal sealed record HalStatus(int Self, int? ServingServer, HalMemberStatus[]
 /// <summary><c>Up</c> means that it votes and has lately stored what the leader sent, so another server may be stopped.</summary>
 internal sealed record HalMemberStatus(int Number, string Address, string Role, bool Up, string? Problem)
 {
+    public static readonly string[] Roles =
+        ["serving", "standby", "witness", "behind", "joining", "waiting", "out", "refused", "down"];
+
+    public static readonly string[] Causes = ["disk", "damage", "stall", "contradiction", "old"];
+
     /// <summary>0 unless its role is "behind".</summary>
     public long EntriesBehind { get; init; }
 

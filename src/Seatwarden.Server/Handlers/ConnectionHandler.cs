@@ -2,23 +2,25 @@ using Seatwarden.Hosting;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Tls;
 using Seatwarden.Server.Connections;
-using Seatwarden.Server.Hal;
-using Seatwarden.Server.Hal.Peers;
 using Seatwarden.Server.Loop;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Handlers;
 
 /// <summary>Shakes hands with a new connection. The name that it asks for tells a vendor's client from a HAL peer.</summary>
-internal sealed class ConnectionHandler(LedgerLoop loop, RequestHandlers handlers, PeerHandler? peers, TimeProvider time)
-    : IConnectionHandler
+internal sealed class ConnectionHandler(
+    LedgerLoop loop,
+    RequestHandlers handlers,
+    IReplicatedJournal? peers,
+    TimeProvider time) : IConnectionHandler
 {
     private readonly FairTurns _handshakes = new(atOnce: 64, longestTurn: TimeSpan.FromSeconds(1), time);
 
     public ServerIdentity IdentityFor(string serverName)
     {
-        if (peers is not null && serverName == PeerNetwork.ServerName)
+        if (peers is not null && serverName == peers.PeerServerName)
         {
-            return new(peers.Credential, IsMutual: true);
+            return new(peers.PeerCredential, IsMutual: true);
         }
 
         var setup = loop.Setup;
@@ -37,7 +39,7 @@ internal sealed class ConnectionHandler(LedgerLoop loop, RequestHandlers handler
             else if (peers is not null)
             {
                 connection.Exempt();
-                await peers.ServeAsync(connection.Stream);
+                await peers.ServePeerAsync(connection.Stream);
             }
         }
         catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException or NotSupportedException)

@@ -9,8 +9,8 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Logging;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Lifecycle;
 

@@ -3,8 +3,8 @@ using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Logging;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Loop;
 

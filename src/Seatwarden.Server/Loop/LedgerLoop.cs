@@ -6,11 +6,11 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Logging;
-using Seatwarden.Server.DemandRecording;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Recovery;
-using Seatwarden.Server.UsageRecording;
+using Seatwarden.Store.DemandRecording;
+using Seatwarden.Store.Journal;
+using Seatwarden.Store.UsageRecording;
 
 namespace Seatwarden.Server.Loop;
 

@@ -1,4 +1,4 @@
-using Seatwarden.Server.Journal;
+using Seatwarden.Store.Journal;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Recovery;

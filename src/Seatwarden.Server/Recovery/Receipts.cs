@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Signing;
-using Seatwarden.Server.Journal;
+using Seatwarden.Store.Journal;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Recovery;

@@ -1,5 +1,5 @@
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Journal;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Recovery;
 

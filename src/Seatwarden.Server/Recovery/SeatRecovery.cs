@@ -2,7 +2,7 @@ using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Time;
-using Seatwarden.Server.Journal;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Recovery;
 

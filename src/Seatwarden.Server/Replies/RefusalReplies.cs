@@ -2,10 +2,10 @@ using Seatwarden.Ledger.Planning;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Status;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Replies;
 

@@ -1,6 +1,5 @@
 using Seatwarden.Configuration;
 using Seatwarden.Logging;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Lifecycle;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
@@ -9,6 +8,7 @@ using Seatwarden.Server.Replies;
 using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Status;
 using Seatwarden.Server.Timers;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Serving;
 

@@ -7,10 +7,10 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
-using Seatwarden.Server.DemandRecording;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
 using Seatwarden.Sqlite;
+using Seatwarden.Store.DemandRecording;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Status;
 

@@ -1,14 +1,15 @@
 using Seatwarden.Configuration;
+using Seatwarden.Hosting;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Status;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Sessions;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Status;
 

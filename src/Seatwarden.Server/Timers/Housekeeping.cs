@@ -2,11 +2,11 @@ using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Replies;
 using Seatwarden.Server.Sessions;
-using Seatwarden.Server.UsageRecording;
+using Seatwarden.Store.Journal;
+using Seatwarden.Store.UsageRecording;
 
 namespace Seatwarden.Server.Timers;
 

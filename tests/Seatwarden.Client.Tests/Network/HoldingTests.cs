@@ -187,7 +187,7 @@ public class HoldingTests
     {
         await using var site = new TestSite("", "solver COUNT=1");
         site.Files.Write("lmx-serv.cfg", "TCP_BIND_ADDRESS = 127.0.0.1\nTCP_LISTEN_PORT = 0\nSTATE_DIR = state\nLOG_FILE = server.log");
-        await using var server = await LicenseServer.StartAsync(site.StartOptions);
+        await using var server = await LicenseServer.StartAsync(site.StartOptions, TestSite.Modules);
 
         var seat = await site.Client(site.Options() with { LicensePath = $"{server.Port}@localhost" }).CheckoutAsync("solver");
 

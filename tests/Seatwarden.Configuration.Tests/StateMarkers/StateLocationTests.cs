@@ -1,7 +1,7 @@
 using Seatwarden.Configuration.Reading;
 using Seatwarden.Configuration.StateMarkers;
-using Seatwarden.Server.Backups;
-using Seatwarden.Server.Journal;
+using Seatwarden.Store.Backups;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Configuration.Tests;
 

@@ -3,7 +3,7 @@ using Seatwarden.Configuration;
 using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Status;
-using Seatwarden.Server.Backups;
+using Seatwarden.Store.Backups;
 using Seatwarden.Vendor.Billing;
 
 namespace Seatwarden.EndToEnd;
@@ -54,7 +54,7 @@ public sealed class FrozenStateTests : IAsyncLifetime
     {
         await InstallAsync(First, commit, "sample.lic");
 
-        new BackupCommands(First.StartOptions).Restore(First.Files["old/single.backup"]);
+        First.Backups.Restore(First.Files["old/single.backup"]);
         await First.StartAsync();
 
         await AssertHasSingleServersEntriesAsync();
@@ -88,7 +88,7 @@ public sealed class FrozenStateTests : IAsyncLifetime
     {
         await InstallGroupAsync(commit);
 
-        new BackupCommands(_sites[1].StartOptions).Restore(First.Files["old/hal.backup"]);
+        _sites[1].Backups.Restore(First.Files["old/hal.backup"]);
         await Task.WhenAll(_sites.Select(site => site.StartAsync()));
 
         await AssertHasGroupsEntriesAsync();

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Server.Journal;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.EndToEnd;
 

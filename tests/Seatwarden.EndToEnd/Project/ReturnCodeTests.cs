@@ -7,9 +7,9 @@ using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.EndToEnd;
 
@@ -20,7 +20,7 @@ public class ReturnCodeTests
         [0] = site => site.Client().CodeAsync(),
         [1] = FaultInTheServer,
         [2] = site => site.Client().CodeAsync(count: 0),
-        [3] = site => LicenseServer.StartAsync(site.StartOptions).FailureAsync(),
+        [3] = site => LicenseServer.StartAsync(site.StartOptions, TestSite.Modules).FailureAsync(),
         [4] = site => Embedded(site, "FEATURE f { COUNT = many }"),
         [6] = site => site.Client(site.Options() with { LicensePath = "/no/such.lic" }).CodeAsync(),
         [7] = site => Embedded(site, "FEATURE f { END = 01-06-2030 }"),

@@ -9,9 +9,9 @@ using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Protocol.Activating;
 using Seatwarden.Protocol.Trust;
-using Seatwarden.Server.Backups;
-using Seatwarden.Server.Format1;
-using Seatwarden.Server.Journal;
+using Seatwarden.Store.Backups;
+using Seatwarden.Store.Format1;
+using Seatwarden.Store.Journal;
 using Seatwarden.Vendor.Billing;
 using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Orders;
@@ -175,7 +175,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     public async Task A_backup_is_restored()
     {
         Files.Remove("state");
-        new BackupCommands(_site.StartOptions).Restore(Files["sample.backup"]);
+        _site.Backups.Restore(Files["sample.backup"]);
         await _site.StartAsync();
         var solver = await _site.FeatureAsync();
 
@@ -185,7 +185,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     [Fact]
     public void Marks_and_the_copy_of_the_borrows_tell_what_a_journal_had()
     {
-        var stored = OldState.ReadAnyFormat(Files["witnesses"]);
+        var stored = OldState.ReadAnyFormat(Files["witnesses"], TestSite.Modules.Replication);
 
         Assert.NotNull(stored.Loss);
         Assert.True(stored.AreBorrowsKnown);
@@ -219,7 +219,7 @@ public sealed class StoredDataTests : IAsyncLifetime
 
         var newer = File.ReadAllBytes(path);
 
-        Assert.Equal(ReturnCode.NewerFormat, Assert.Throws<LicensingException>(() => OldState.ReadAnyFormat(Files["witnesses"])).Code);
+        Assert.Equal(ReturnCode.NewerFormat, Assert.Throws<LicensingException>(() => OldState.ReadAnyFormat(Files["witnesses"], TestSite.Modules.Replication)).Code);
         Assert.Equal(newer, File.ReadAllBytes(path));
     }
 
@@ -273,8 +273,8 @@ public sealed class StoredDataTests : IAsyncLifetime
             "sample.store" => await _site.Client(Options).BorrowAsync("solver", 1),
             "servers.json" => new ManagedServers(Files.Root, null).Read(),
             "orders.db" => new OrderDatabase(Files[name], create: true, _site.Time),
-            "hal1/hal/member" => OldState.ReadAnyFormat(Files["hal1"]),
-            "sample.backup" => new BackupCommands(_site.StartOptions).Restore(Files[name]),
+            "hal1/hal/member" => OldState.ReadAnyFormat(Files["hal1"], TestSite.Modules.Replication),
+            "sample.backup" => _site.Backups.Restore(Files[name]),
             _ => (object)await _site.StartAsync(),
         }).ErrorAsync();
         Assert.Contains("LMX_NEWER_FORMAT (104)", error.ToString());

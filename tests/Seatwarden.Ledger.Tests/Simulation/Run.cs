@@ -2,7 +2,7 @@ using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Binary;
-using Seatwarden.Server.Journal;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Ledger.Tests;
 

@@ -1,5 +1,5 @@
 using System.Runtime.Versioning;
-using Seatwarden.Server.Backups;
+using Seatwarden.Store.Backups;
 
 namespace Seatwarden.Server.Tests;
 
@@ -30,7 +30,7 @@ public sealed class PrivateFileTests : IAsyncLifetime
     [Fact]
     public void What_a_server_and_its_clients_make_is_private()
     {
-        new BackupCommands(_site.StartOptions).BackUp(_site.Files["backup"]);
+        _site.Backups.BackUp(_site.Files["backup"]);
 
         Assert.Contains(_site.Files["usage.db"], Made());
         Assert.DoesNotContain(Made(), IsReadableByAll);
@@ -40,7 +40,7 @@ public sealed class PrivateFileTests : IAsyncLifetime
     public async Task A_restored_state_is_private()
     {
         await _site.StopAsync();
-        var backups = new BackupCommands(_site.StartOptions);
+        var backups = _site.Backups;
         backups.BackUp(_site.Files["backup"]);
 
         backups.Restore(_site.Files["backup"]);

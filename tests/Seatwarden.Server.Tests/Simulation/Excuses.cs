@@ -1,6 +1,6 @@
 using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Journal;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Tests;
 

@@ -3,10 +3,10 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Handlers;
-using Seatwarden.Server.Journal;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Serving;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Tests;
 

@@ -1,4 +1,4 @@
-using Seatwarden.Server.Journal;
+using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Tests;
 

@@ -19,7 +19,7 @@ public sealed class SlowLinkTests
     public async Task The_server_gives_a_reader_of_the_status_longer_than_a_stranger()
     {
         await using var site = new TestSite("", "solver COUNT=1");
-        await using var server = await LicenseServer.StartAsync(site.StartOptions with { Time = _clock });
+        await using var server = await LicenseServer.StartAsync(site.StartOptions with { Time = _clock }, TestSite.Modules);
         using var reader = await RequestConnection.OpenAsync(site.Address, vendor: null, Wait.Deadline, default);
         await AskStatusAsync(reader);
 

@@ -1,0 +1,43 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Microsoft.AspNetCore.Http;
+using Seatwarden.Demand.Reporting;
+using Seatwarden.Protocol.Status;
+
+namespace Seatwarden.Dashboard;
+
+internal sealed record Notice(string Message);
+
+internal sealed record LoginRequest(string Password);
+
+internal sealed record RemovalRequest(string User, string Host);
+
+internal sealed record SessionView(bool LoggedIn, bool MayView, string? WhyNoLogin);
+
+internal sealed record ClientRow(string Feature, string Vendor, string Kind, int? Position, ClientStatus Client);
+
+internal sealed record ClientPage(int Page, int Pages, int Total, ClientRow[] Rows);
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true)]
+[JsonSerializable(typeof(Notice))]
+[JsonSerializable(typeof(LoginRequest))]
+[JsonSerializable(typeof(RemovalRequest))]
+[JsonSerializable(typeof(SessionView))]
+[JsonSerializable(typeof(ClientPage))]
+[JsonSerializable(typeof(Chart))]
+[JsonSerializable(typeof(DemandReport))]
+[JsonSerializable(typeof(ServerStatus))]
+internal sealed partial class WebJson : JsonSerializerContext
+{
+    public static Task WriteAsync<T>(HttpContext context, T answer, int status = 200)
+    {
+        context.Response.StatusCode = status;
+        return context.Response.WriteAsJsonAsync(answer, typeof(T), Default);
+    }
+
+    public static async Task<T> ReadAsync<T>(HttpContext context) =>
+        (T)(await JsonSerializer.DeserializeAsync(context.Request.Body, typeof(T), Default) ?? throw new JsonException());
+}

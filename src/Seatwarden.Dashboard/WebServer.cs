@@ -1,0 +1,97 @@
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Seatwarden.Configuration;
+using Seatwarden.Dashboard.Authorization;
+using Seatwarden.Dashboard.Prometheus;
+using Seatwarden.Hosting;
+using Seatwarden.Licensing;
+using Seatwarden.Server;
+using Seatwarden.Server.Serving;
+
+namespace Seatwarden.Dashboard;
+
+/// <summary>Kestrel at WEB_LISTEN, with the gate in front of every route.</summary>
+internal sealed class WebServer(WebApplication application) : IAsyncDisposable
+{
+    private const int MaxConnections = 100;
+
+    /// <summary>The entry to this library: a <see cref="DashboardStarter"/>.</summary>
+    public static async Task<IAsyncDisposable> StartAsync(
+        IPEndPoint address,
+        SeatService seats,
+        AdminParts admin,
+        StartOptions options)
+    {
+        var config = seats.Loop.Setup.Config;
+        var certificate = config.LoadWebCertificate();
+        var logins = new Logins(seats.Loop, admin.Password, options.Time);
+        var gate = new WebGate(seats.Loop, logins, options.Machine.Host);
+        var metrics = new Metrics(seats.Loop, admin.Status, admin.Warnings, seats.RefusalLog, config.State.Directory);
+        var pages = new DashboardRoutes(seats.Loop, admin.Status, admin.Reports, admin.Warnings, admin.Commands, logins);
+        var routes = pages.Routes(metrics.ScrapeAsync);
+        seats.Loop.CommitTimed += metrics.Commits.Record;
+
+        var application = Build(address, certificate, new(MaxConnections, "WEB_LISTEN", seats.Log.Warn, options.Time));
+        application.Run(context => gate.PassAsync(context, RouteOf(context.Request, routes), certificate?.TargetCertificate));
+        try
+        {
+            await application.StartAsync();
+            seats.Log.Info($"Dashboard: {application.Urls.First()}/");
+            return new WebServer(application);
+        }
+        catch (Exception e) when (e is IOException or SocketException)
+        {
+            await application.DisposeAsync();
+            throw new LicensingException(
+                ReturnCode.NoNetwork,
+                $"Cannot listen on WEB_LISTEN = {address}: {e.GetBaseException().Message}.");
+        }
+    }
+
+    public static IPAddress AddressOf(HttpContext context)
+    {
+        var address = context.Connection.RemoteIpAddress ?? IPAddress.None;
+        return address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await application.StopAsync(TimeSpan.FromSeconds(1));
+        await application.DisposeAsync();
+    }
+
+    private static WebApplication Build(IPEndPoint address, SslStreamCertificateContext? certificate, ConnectionLimit limit)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        builder.Services.AddSingleton<IHostLifetime, BorrowedLifetime>();
+        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
+        {
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = 8192;
+            kestrel.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(10);
+            kestrel.Limits.KeepAliveTimeout = TimeSpan.FromSeconds(30);
+            kestrel.Listen(address, listen => listen.UseLimit(limit).UseHttpsIfGiven(certificate));
+        });
+        return builder.Build();
+    }
+
+    private static Route? RouteOf(HttpRequest request, Route[] routes)
+    {
+        var method = HttpMethods.IsHead(request.Method) ? "GET" : request.Method;
+        return Array.Find(routes, route => route.Path == request.Path.Value && route.Method == method);
+    }
+
+    /// <summary>Signals are the license server's business, not the web host's.</summary>
+    private sealed class BorrowedLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

@@ -1,0 +1,104 @@
+using Seatwarden.Configuration;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Logging;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Replication.Peers;
+using Seatwarden.Store.Journal;
+
+namespace Seatwarden.Replication;
+
+/// <summary>The journal of a HAL group, which commits through whichever member leads Raft.</summary>
+internal sealed class HalJournal : IReplicatedJournal
+{
+    private readonly HalMember _member;
+    private readonly ServerLog _log;
+
+    public HalJournal(HalMember member, ServerLog log)
+    {
+        _member = member;
+        _log = log;
+        member.Role.TenureChanged += OnTenureChanged;
+    }
+
+    public event Action? TenureChanged;
+
+    public string PeerServerName => PeerNetwork.ServerName;
+
+    public ServerCredential PeerCredential => _member.Network.Credential;
+
+    public long Tenure => _member.Role.Tenure;
+
+    public bool Lends => _member.Number == 1;
+
+    public HalStatus Hal => HalRoles.SeenBy(_member);
+
+    public IEnumerable<Evidence> Evidence => _member.Evidence.Concat(_member.Peers.SelectMany(peer => peer.Evidence));
+
+    public void Begin()
+    {
+        var duty = _member.Number switch
+        {
+            1 => "grants and lends.",
+            2 => "grants while server 1 is away, and never lends.",
+            _ => "votes and keeps a copy, and never serves.",
+        };
+        _log.Write(LogTopic.Hal, $"This license server is configured as a HAL {(Lends ? "MASTER" : "SLAVE")}.");
+        _log.Write(LogTopic.Hal, $"It is HAL server {_member.Number}, which {duty}");
+        foreach (var peer in _member.Network.Others)
+        {
+            _log.Write(LogTopic.Hal, $"Peer server: {_member.Network.AddressOf(peer).HostAndPort}");
+        }
+
+        LogWhatIsAllowed();
+        _member.Begin();
+    }
+
+    public void Adopt(Setup setup) => _member.Adopt(setup);
+
+    public Task ServePeerAsync(Stream stream) => new PeerHandler(_member).ServeAsync(stream);
+
+    public Task LeaveAsync() => _member.LeaveAsync();
+
+    public Snapshot Recover(long tenure)
+    {
+        var snapshot = _member.Role.Recover(tenure);
+        return snapshot with { Steady = _member.InOwnTime(snapshot.Steady) };
+    }
+
+    public Snapshot? ReadCommitted() => _member.Raft.Node is { Log.HasGroup: true } node ? node.Replica.Copy() : null;
+
+    public void Commit(JournalEntry entry)
+    {
+        // Refused before it is proposed: one that too few can store would stay in the log, and hold up every renewal behind it.
+        var hasRoom = _member.Peers
+            .Where(peer => peer.Report is { IsMember: true })
+            .Select(peer => peer.Report?.HasRoom == true)
+            .Append(_member.Raft.HasRoom)
+            .ToList();
+        if (hasRoom.Contains(false) && hasRoom.Count(room => room) < 2)
+        {
+            throw IJournal.CannotWrite("fewer than two HAL servers have room");
+        }
+
+        _member.Role.CommitAsync(entry).GetAwaiter().GetResult();
+    }
+
+    public ValueTask<bool> ConfirmAsync(long tenure) => _member.Role.ConfirmAsync(tenure);
+
+    public ValueTask DisposeAsync() => _member.DisposeAsync();
+
+    private void OnTenureChanged()
+    {
+        LogWhatIsAllowed();
+        TenureChanged?.Invoke();
+    }
+
+    private void LogWhatIsAllowed()
+    {
+        var serves = Tenure != 0;
+        _log.Write(LogTopic.Hal, $"CHECKOUT requests on this server are {Allowed(serves)}!");
+        _log.Write(LogTopic.Hal, $"BORROW requests on this server are {Allowed(serves && Lends)}!");
+
+        static string Allowed(bool isAllowed) => isAllowed ? "ALLOWED" : "NOT ALLOWED";
+    }
+}

@@ -1,0 +1,64 @@
+using Seatwarden.Licensing.Files;
+using Seatwarden.Replication.Raft;
+using Seatwarden.Sqlite;
+using Seatwarden.Store.Journal;
+
+namespace Seatwarden.Replication.Membership;
+
+/// <summary>A member's state directory, which it opens anew each time that it comes back into the group.</summary>
+/// <param name="file">The journal.</param>
+/// <param name="read">Reads the directory, whichever format it has.</param>
+/// <param name="onCommit">Gets each commit that the member applies.</param>
+internal sealed class MemberStore(JournalFile file, Func<StoredState> read, Action<JournalEntry> onCommit)
+{
+    /// <summary>The journal has been opened, and is in the present format.</summary>
+    public event Action? Opened;
+
+    /// <summary>Runs before the state is given up, so that the usage database gets what it can of it.</summary>
+    public event Action? GivingUp;
+
+    /// <summary>The state that it started or stepped out with, in case the other two have gone on from an older one.</summary>
+    public Evidence? Evidence { get; private set; }
+
+    public RaftLog Open()
+    {
+        var stored = read();
+        var log = RaftLog.Open(file, stored, onCommit);
+
+        // Only what is known to be committed can show a loss. Of a converted log, that is only the start of its history.
+        var own = stored.AsEvidence("the earlier state");
+        if (log.HasGroup && !log.Replica.IsStandIn)
+        {
+            Offer(own with { Commit = log.Replica.Applied.Id, Time = log.Replica.Applied.KnownTime, SeatsOut = null });
+        }
+        else if (log.Seed is { } seed)
+        {
+            Offer(seed.Position.Term == 0 ? own : own with { Commit = seed.Id with { Sequence = 1 }, SeatsOut = null });
+        }
+
+        Opened?.Invoke();
+        return log;
+    }
+
+    public void Offer(Evidence own) => Evidence = Evidence.Latest(Evidence, own);
+
+    /// <exception cref="IOException">It is full or failing.</exception>
+    public void CheckDisk(bool needsRoom)
+    {
+        const int Room = 2 * 1024 * 1024;
+        var path = Path.Combine(file.Directory, "probe");
+        using var probe = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, 0, FileOptions.DeleteOnClose);
+        probe.Write(new byte[needsRoom ? Room : 0]);
+        Durable.Sync(probe);
+    }
+
+    /// <summary>The witnesses go first, or a crash would leave them to speak of a journal that is gone.</summary>
+    /// <returns>Where the journal is now.</returns>
+    public string GiveUp()
+    {
+        GivingUp?.Invoke();
+        File.Delete(Path.Combine(file.Directory, MarkFile.Name));
+        Database.SetAside(Path.Combine(file.Directory, BorrowCopy.Name));
+        return file.SetAside();
+    }
+}

@@ -1,0 +1,33 @@
+using System.Net;
+using Seatwarden.Configuration;
+using Seatwarden.Licensing;
+using Seatwarden.Server.Administration;
+using Seatwarden.Server.Handlers;
+using Seatwarden.Server.Serving;
+using Seatwarden.Server.Status;
+using Seatwarden.Store;
+
+namespace Seatwarden.Server;
+
+/// <summary>The parts that the program hands to a server, so that this library depends on neither Raft nor the web.</summary>
+/// <param name="Replication">For a HAL group.</param>
+/// <param name="StartDashboard">Null for a server without one.</param>
+internal sealed record ServerModules(IReplication Replication, DashboardStarter? StartDashboard);
+
+/// <summary>Starts the web server on WEB_LISTEN.</summary>
+/// <returns>What stops it.</returns>
+/// <exception cref="LicensingException">The address or the certificate cannot be used.</exception>
+internal delegate Task<IAsyncDisposable> DashboardStarter(
+    IPEndPoint address,
+    SeatService seats,
+    AdminParts admin,
+    StartOptions options);
+
+/// <summary>What administrators use, whether they come by the license port or by the dashboard.</summary>
+internal sealed record AdminParts(
+    StatusBuilder Status,
+    DemandReports Reports,
+    SetupWarnings Warnings,
+    AdminPassword Password,
+    AdminCommands Commands,
+    AdminRequests Requests);

@@ -1,0 +1,107 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+using Seatwarden.Demand.Records;
+using Seatwarden.Ledger;
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Store.DemandRecording;
+
+/// <summary>What the ledger's entries mean to the history. Each is recorded at its end, under the time of its request.</summary>
+internal static class DemandRecords
+{
+    /// <summary>The same on every server, and never 0.</summary>
+    public static int HashOf(string text) => (int)(XxHash32.HashToUInt32(MemoryMarshal.AsBytes(text.AsSpan())) | 1);
+
+    public static void AddEnded(List<DemandRecord> records, Change change, Catalog catalog, DateTimeOffset now)
+    {
+        // A waiter who is served goes on as a seat, and one who is dismissed as a refusal.
+        var goesOn = change is { Before.Kind: EntryKind.Waiting, Cause: Cause.Replaced or Cause.Dismissed };
+        if (change.Before is { } entry && !change.IsSilent && !goesOn && KindOf(entry, isOver: true) is { } kind)
+        {
+            Add(records, entry with { Count = -change.Rise }, change.After is null ? kind : HappeningKind.Part, catalog, now);
+        }
+    }
+
+    /// <summary>For a seat that had been out of use for some time when the change ended it.</summary>
+    public static void AddEndedEarly(
+        List<DemandRecord> records,
+        Change change,
+        Correction early,
+        Catalog catalog,
+        DateTimeOffset now)
+    {
+        var end = now.AddSeconds(-early.SecondsAgo);
+        if (early.Kind != CorrectionKind.NeverHeld)
+        {
+            AddEnded(records, change, catalog, end);
+        }
+
+        foreach (var (claim, level) in change.Entry.Claims.Zip(change.Levels).DistinctBy(pair => pair.First.FeatureKey))
+        {
+            var unused = new Happening(HappeningKind.Unused, end.ToUnixTimeMilliseconds(), -level.Rise)
+            {
+                Length = early.SecondsAgo * TimeSpan.MillisecondsPerSecond,
+                Id = ~(int)change.Entry.Order,
+            };
+            records.Add(new(claim.FeatureKey, change.Entry.Who.User, unused));
+        }
+    }
+
+    /// <summary>As if they ended now.</summary>
+    public static List<DemandRecord> OfOpen(IEnumerable<Entry> entries, Catalog catalog, DateTimeOffset now)
+    {
+        List<DemandRecord> records = [];
+        foreach (var entry in entries)
+        {
+            if (KindOf(entry, isOver: false) is { } kind)
+            {
+                Add(records, entry, kind, catalog, now);
+            }
+        }
+
+        return records;
+    }
+
+    public static DemandRecord LevelOf(string featureKey, SeatLedger ledger, DateTimeOffset now)
+    {
+        var counts = ledger.CountsOf(featureKey);
+        var capacity = Math.Min(counts.Totals(ledger.Catalog.Day).Capacity, Feature.Unlimited);
+        var taken = counts.Used + counts.SetAside;
+        return new(featureKey, "", new(HappeningKind.Level, now.ToUnixTimeMilliseconds(), taken) { Length = capacity });
+    }
+
+    private static HappeningKind? KindOf(Entry entry, bool isOver) => entry.Kind switch
+    {
+        EntryKind.Seat or EntryKind.Borrow => HappeningKind.Use,
+        EntryKind.Hold or EntryKind.Reservation => HappeningKind.Hold,
+        EntryKind.Waiting => isOver ? HappeningKind.GaveUp : HappeningKind.Waiting,
+        _ => null,
+    };
+
+    // In a replay, a job's seats are those of its reservation.
+    private static string? GroupOf(Entry entry, Claim claim) =>
+        (entry.Kind == EntryKind.Reservation ? entry.Id.Session : entry.Wanted.Reservation)?.ToString() ?? claim.SharingGroup;
+
+    private static void Add(List<DemandRecord> records, Entry entry, HappeningKind kind, Catalog catalog, DateTimeOffset now)
+    {
+        var since = entry.Since.ToUnixTimeMilliseconds();
+        var waited = (long)entry.Waited.TotalMilliseconds;
+        var age = Math.Max(0, now.ToUnixTimeMilliseconds() - since);
+        var happening = new Happening(kind, since - waited, entry.Count) { Id = (int)entry.Order };
+        var isWaiter = entry.Kind == EntryKind.Waiting;
+        foreach (var claim in isWaiter ? Checkouts.ClaimsOnIdleServer(catalog, entry) : entry.Claims)
+        {
+            records.Add(new(claim.FeatureKey, entry.Who.User, happening with
+            {
+                Seats = (long)entry.Count * claim.PerUnit,
+                Wait = isWaiter ? waited + age : waited,
+                Length = isWaiter ? 0 : age,
+                Group = GroupOf(entry, claim) is { } group ? HashOf(claim.Pool + group) : 0,
+            }));
+        }
+    }
+}

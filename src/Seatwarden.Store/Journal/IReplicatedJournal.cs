@@ -1,0 +1,29 @@
+using Seatwarden.Configuration;
+using Seatwarden.Licensing.Signing;
+
+namespace Seatwarden.Store.Journal;
+
+/// <summary>The journal of a HAL member, with what the server must do for it: start it, and pass its peers' calls on.</summary>
+internal interface IReplicatedJournal : IJournal
+{
+    /// <summary>The TLS server name that a peer asks for. A client asks for its vendor's name.</summary>
+    string PeerServerName { get; }
+
+    /// <summary>The credential that both ends of a connection between members must show.</summary>
+    ServerCredential PeerCredential { get; }
+
+    /// <summary>Raised when this server begins or stops serving.</summary>
+    event Action? TenureChanged;
+
+    /// <summary>Logs this server's role, and starts looking for the other two.</summary>
+    void Begin();
+
+    /// <summary>Takes the licenses and the credential of a reload, which members compare with each other.</summary>
+    void Adopt(Setup setup);
+
+    /// <summary>Serves a connection from another member until it closes.</summary>
+    Task ServePeerAsync(Stream stream);
+
+    /// <summary>Tells the other two that this server stops, so that they fail over without waiting for a timeout.</summary>
+    Task LeaveAsync();
+}

@@ -1,0 +1,163 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Logging;
+using Seatwarden.Sqlite;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Store.Journal;
+
+/// <summary>A single server's journal. Nobody else can take over, so its one tenure never ends.</summary>
+internal sealed class SqliteJournal(JournalFile file, StoredState stored, ServerLog log, TimeProvider time) : IJournal
+{
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(1);
+
+    private readonly MarkFile _mark = new(file.Directory);
+    private readonly BorrowCopy _borrows = new(file.Directory);
+    private readonly Dictionary<string, Complaint> _complaints = [];
+    private Snapshot _last = stored.Snapshot;
+    private CommitId _lastOfBorrows = stored.Snapshot.Id;
+    private TimeSpan _nextCopy = TimeSpan.MinValue;
+
+    // Not null while the file lacks the state: the commits that are to be stored along with it.
+    private volatile List<JournalRecord>? _unsaved = stored.Unsaved;
+
+    public event Action<JournalEntry>? Committed;
+
+    /// <summary>The file has the state, in the present format.</summary>
+    public event Action? Saved;
+
+    public long Tenure => 1;
+
+    public IEnumerable<Evidence> Evidence => new[] { stored.Loss, OfUsage() }.OfType<Evidence>();
+
+    /// <summary>What the usage databases know.</summary>
+    public Func<Evidence?> OfUsage { get; init; } = () => null;
+
+    /// <summary>Whatever cannot be written now is written with the first commit.</summary>
+    public void Open()
+    {
+        if (stored.Damage is { } damage)
+        {
+            Attempt(() => SetAside(damage), $"{file.Location} is damaged, and cannot be moved away");
+        }
+
+        // After a loss the state is saved only with the commit that holds seats back, or a crash would hide the loss.
+        if (stored.Loss is null)
+        {
+            Attempt(() => SaveIfUnsaved(_last), $"{file.Location} cannot be written");
+        }
+
+        file.LastSequence = _last.Id.Sequence;
+    }
+
+    public Snapshot Recover(long tenure) => _last;
+
+    public Snapshot? ReadCommitted() =>
+        _unsaved is null && file.Reader.Read() is { Damage: null } content ? content.Snapshot : null;
+
+    public void Commit(JournalEntry entry)
+    {
+        var position = _last.Position with { Index = _last.Position.Index + 1, Sequence = entry.Id.Sequence };
+        var next = _last.After(position, entry);
+        try
+        {
+            Store(JournalRecord.Create(position, entry.Write), next);
+        }
+        catch (Exception e) when (Database.IsFault(e))
+        {
+            throw IJournal.CannotWrite((e as LicensingException)?.Error.Message ?? e.Message);
+        }
+
+        _last = next;
+        file.LastSequence = position.Sequence;
+        Committed?.Invoke(entry);
+        if (entry.ChangesBorrows)
+        {
+            _lastOfBorrows = entry.Id;
+            CopyBorrows(entry);
+        }
+
+        var mark = new JournalMark(Journal.Evidence.Of(next), _lastOfBorrows);
+        Attempt(() => _mark.Write(mark), "journal.mark cannot be written");
+        if (file.WantsSnapshot)
+        {
+            Attempt(() => file.Compact(position.Index, next.Encode()), "The journal could not be compacted");
+        }
+    }
+
+    public void CatchUp()
+    {
+        if (!_borrows.IsUpToDate && _unsaved is null && time.Steady() >= _nextCopy)
+        {
+            CopyBorrows(commit: null);
+        }
+    }
+
+    public ValueTask<bool> ConfirmAsync(long tenure) => new(true);
+
+    public ValueTask DisposeAsync()
+    {
+        _mark.Dispose();
+        _borrows.Dispose();
+        return default;
+    }
+
+    private void Store(JournalRecord record, Snapshot next)
+    {
+        try
+        {
+            if (_unsaved is null)
+            {
+                file.Append(record);
+            }
+            else
+            {
+                SaveIfUnsaved(next, record);
+            }
+        }
+        catch (Exception e) when (Database.IsDamage(e))
+        {
+            // The ledger has all of it in memory.
+            file.Dispose();
+            _unsaved ??= file.Reader.Salvage(upTo: _last.Id.Sequence);
+            SetAside(e.Message);
+            SaveIfUnsaved(next, record);
+        }
+    }
+
+    private void SaveIfUnsaved(Snapshot snapshot, params JournalRecord[] last)
+    {
+        if (_unsaved is { } earlier)
+        {
+            file.Replace(snapshot, keepUpTo: 0, [.. earlier, .. last]);
+            _unsaved = null;
+        }
+
+        Saved?.Invoke();
+        file.Open();
+    }
+
+    private void SetAside(string damage) => log.Warn(
+        $"{file.Location} is damaged: {damage} It is now {file.SetAside()}, and is written anew. Have the disk checked.");
+
+    private void CopyBorrows(JournalEntry? commit)
+    {
+        _nextCopy = time.Steady() + RetryInterval;
+        Attempt(() => _borrows.Follow(_last, commit?.Events ?? []), $"{_borrows.Location} cannot be written");
+    }
+
+    // The commit stands, whatever becomes of these steps.
+    private void Attempt(Action step, string failure)
+    {
+        try
+        {
+            step();
+            _complaints.GetValueOrDefault(failure)?.Withdraw();
+        }
+        catch (Exception e) when (Database.IsFault(e))
+        {
+            _complaints.TryAdd(failure, new Complaint(log));
+            _complaints[failure].Make($"{failure}, and is tried again later: {e.Message}");
+        }
+    }
+}

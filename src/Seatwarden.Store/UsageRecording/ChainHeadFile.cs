@@ -1,0 +1,67 @@
+using Seatwarden.Licensing.Binary;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Store.Journal;
+using Seatwarden.Usage.Chain;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Store.UsageRecording;
+
+/// <param name="Head">Where a usage chain ends.</param>
+/// <param name="Seen">No commit after that and up to this one has rows. Null if the file does not say.</param>
+/// <param name="Volume">The mount point under which the file was; empty if that is not known.</param>
+internal sealed record ChainProgress(ChainHead Head, CommitId? Seen, string Volume);
+
+/// <summary>Remembers where a usage chain ends, for the day when its file has been moved away.</summary>
+internal sealed class ChainHeadFile
+{
+    public const string Pattern = "usage-*.head";
+
+    private const int Format = 1;
+
+    /// <exception cref="Licensing.LicensingException">It is of a newer format.</exception>
+    public ChainHeadFile(string stateDirectory, string vendor)
+        : this(Path.Combine(stateDirectory, Pattern.Replace("*", vendor.ToLowerInvariant())))
+    {
+    }
+
+    public ChainHeadFile(string path)
+    {
+        Location = path;
+        try
+        {
+            Value = Checksum.Decode(File.ReadAllBytes(path), Read);
+        }
+        catch (Exception e) when (e is InvalidDataException || TextFile.IsFileError(e))
+        {
+            // The usage file's own seal says the same, unless it was moved; then the bill reports a new chain.
+        }
+    }
+
+    public string Location { get; }
+
+    public ChainProgress? Value { get; private set; }
+
+    /// <summary>It is remembered even if it cannot be stored.</summary>
+    public void Save(ChainHead head, CommitId seen, string volume)
+    {
+        Value = new(head, seen, volume);
+        var content = Checksum.Encode(writer =>
+        {
+            writer.Write((byte)Format);
+            head.Write(writer);
+            head.WriteDetails(writer);
+            seen.Write(writer);
+            writer.Write(volume);
+        });
+        AtomicFile.Write(Location, content, overwrite: true, secret: true);
+    }
+
+    private ChainProgress Read(BinaryReader reader)
+    {
+        StoredFormat.RefuseNewer(Location, reader.ReadByte(), Format);
+        var head = ChainHead.Read(reader);
+        return reader.HasMore()
+            ? new(head.ReadDetails(reader), CommitId.Read(reader), reader.ReadString())
+            : new(head, Seen: null, Volume: "");
+    }
+}

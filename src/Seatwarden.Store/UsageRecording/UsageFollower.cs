@@ -1,0 +1,154 @@
+using Seatwarden.Configuration;
+using Seatwarden.Hosting;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Logging;
+using Seatwarden.Sqlite;
+using Seatwarden.Store.Journal;
+
+namespace Seatwarden.Store.UsageRecording;
+
+/// <summary>
+/// Copies commits from the journal to each vendor's usage database, off the ledger's thread. The journal keeps a commit
+/// until it is there, so a crash, a lock or a full disk delays rows and loses none.
+/// </summary>
+internal sealed class UsageFollower : IDisposable
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
+
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, UsageCursor> _cursors = [];
+    private readonly Dictionary<string, string> _complaints = [];
+    private readonly JournalFile _journal;
+    private readonly int _halServer;
+    private readonly ServerLog _log;
+    private volatile Setup _setup;
+    private Func<Snapshot?> _readCommitted = () => null;
+    private Chore? _catchingUp;
+    private long _followed;
+
+    /// <exception cref="LicensingException">A usage database is too new.</exception>
+    public UsageFollower(JournalFile journal, int halServer, Setup setup, ServerLog log)
+    {
+        _journal = journal;
+        _halServer = halServer;
+        _setup = setup;
+        _log = log;
+        journal.Followed = () => _setup.Config.UsageDatabase is null ? long.MaxValue : Volatile.Read(ref _followed);
+        GatherEvidence(Targets().Select(CursorOf));
+    }
+
+    /// <summary>The last commit that this process has found recorded, and has not written itself.</summary>
+    public Evidence? Evidence { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
+
+    /// <param name="readCommitted">Gives a copy of the state, or null if there is none now.</param>
+    /// <param name="time">For the timer.</param>
+    public void Start(Func<Snapshot?> readCommitted, TimeProvider time)
+    {
+        // Nothing is committed yet, so one reading serves all vendors.
+        var atStart = new Lazy<Snapshot?>(readCommitted);
+        _readCommitted = () => atStart.Value;
+        ForEachTarget((cursor, target) => cursor.LearnWhatIsOut(target));
+        _readCommitted = readCommitted;
+        _catchingUp = new Chore(CatchUp, Interval, time, _log.Fault);
+    }
+
+    public void CatchUp()
+    {
+        lock (_gate)
+        {
+            ForEachTarget((cursor, target) => cursor.CatchUp(target));
+            var cursors = _setup.Credentials.Select(credential => _cursors.GetValueOrDefault(credential.Vendor.Name));
+            Volatile.Write(ref _followed, cursors.Min(cursor => cursor?.Followed ?? 0));
+            GatherEvidence(_cursors.Values);
+        }
+    }
+
+    /// <summary>What was decided under the old settings is written under them, unless it cannot be written now.</summary>
+    public void Adopt(Setup next)
+    {
+        lock (_gate)
+        {
+            CatchUp();
+            _setup = next;
+        }
+    }
+
+    public void Dispose()
+    {
+        _catchingUp?.Dispose();
+        CatchUp();
+    }
+
+    // A file ends at its vendor's last row, and that vendor's seats were still the same at another vendor's later row.
+    private void GatherEvidence(IEnumerable<UsageCursor> cursors)
+    {
+        var all = cursors.Select(cursor => cursor.Evidence).ToList();
+        if (Evidence.Latest(all) is not { } latest || latest.Commit == Evidence?.Commit)
+        {
+            return;
+        }
+
+        var areAllCounted = all.TrueForAll(evidence => evidence?.SeatsOut is not null);
+        Evidence = latest with
+        {
+            SeatsOut = areAllCounted ? all.SelectMany(evidence => evidence?.SeatsOut?.ToList() ?? []).ToDictionary() : null,
+            Borrows = [.. all.SelectMany(evidence => evidence?.Borrows ?? [])],
+        };
+    }
+
+    private IEnumerable<UsageTarget> Targets()
+    {
+        var setup = _setup;
+        return setup.Config.UsageDatabase is { } pattern ? setup.Credentials.Select(TargetOf) : [];
+
+        UsageTarget TargetOf(ServerCredential credential)
+        {
+            var path = Setup.PathFor(credential.Vendor.Name, pattern);
+            return new(path, credential, setup.Config.DetailedUsage, setup.Catalog, _readCommitted);
+        }
+    }
+
+    private UsageCursor CursorOf(UsageTarget target)
+    {
+        var vendor = target.Credential.Vendor.Name;
+        if (!_cursors.TryGetValue(vendor, out var cursor))
+        {
+            cursor = new UsageCursor(_journal, target, _halServer, _log);
+            _cursors.Add(vendor, cursor);
+        }
+
+        return cursor;
+    }
+
+    private void ForEachTarget(Action<UsageCursor, UsageTarget> step)
+    {
+        foreach (var target in Targets())
+        {
+            var vendor = target.Credential.Vendor.Name;
+            try
+            {
+                step(CursorOf(target), target);
+                if (_complaints.Remove(vendor))
+                {
+                    _log.Info("The usage database is up to date again.");
+                }
+            }
+            catch (Exception e) when (Database.IsFault(e))
+            {
+                ComplainOnce(
+                    vendor,
+                    $"The usage database {target.Path} cannot be written; its rows wait in the journal. {e.Message}");
+            }
+        }
+    }
+
+    private void ComplainOnce(string vendor, string complaint)
+    {
+        if (_complaints.GetValueOrDefault(vendor) != complaint)
+        {
+            _log.Warn(complaint);
+            _complaints[vendor] = complaint;
+        }
+    }
+}

@@ -1,0 +1,78 @@
+using System.Net;
+using DotNext.Net.Cluster.Consensus.Raft;
+using DotNext.Net.Cluster.Consensus.Raft.Membership;
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Replication.Raft;
+using Seatwarden.Store.Journal;
+
+namespace Seatwarden.Replication.Tests;
+
+public class HandOverTests
+{
+    [Fact]
+    public async Task Each_member_in_turn_says_that_it_stops_and_the_last_seat_stays_with_its_holder()
+    {
+        await using TestSite one = new("", "solver COUNT=1 HAL_SERVERS=3"), two = new("", "x"), three = new("", "x");
+        TestSite[] sites = [one, two, three];
+        TestSite.Join(sites, one.Files.Read("acme.lic"));
+        await Task.WhenAll(sites.Select(site => site.StartAsync()));
+        await UntilWhole();
+        await using var holder = one.Client();
+        var seat = await holder.CheckoutAsync("solver");
+
+        foreach (var (index, stopped) in sites.Index())
+        {
+            await stopped.StopAsync();
+            var others = sites.Except([stopped]).ToList();
+            await Task.WhenAll(others.Select(other => other.UntilLogged($"HAL server {index + 1} is being stopped, and hands over.")));
+            await using var newcomer = others[0].Client("bo");
+            Assert.Equal(ReturnCode.NotEnoughLicenses, (await newcomer.TryCheckoutAsync("solver")).Error.Code);
+            await stopped.StartAsync();
+            await UntilWhole();
+        }
+
+        Assert.True(seat.IsHeld);
+        Assert.DoesNotContain(one.Events, change => change.Kind == SeatEventKind.Lost);
+
+        Task UntilWhole() => Wait.Until(
+            async () => (await one.StatusAsync()) is { Serving: true, Hal: { Self: 1, Members: [_, { Role: "standby" }, { Role: "witness" }] } },
+            () => one.Log);
+    }
+
+    // It reaches into DotNext, so an upgrade that moves those timers must fail here.
+    [Fact]
+    public async Task A_member_stands_for_election_long_before_its_timeout()
+    {
+        using var files = new Scratch();
+        await using var log = RaftLog.Open(new JournalFile(files.Root), StoredState.Read(files.Root), onCommit: _ => { });
+        var askedForVotes = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var transport = new RaftTransport(network: null, self: 1, mayDial: _ =>
+        {
+            askedForVotes.TrySetResult();
+            return false;
+        });
+        var configuration = new RaftCluster.CustomTransportConfiguration(transport.EndPoint, transport, transport)
+        {
+            LowerElectionTimeout = 3_600_000,
+            UpperElectionTimeout = 7_200_000,
+            ColdStart = false,
+            ConfigurationStorage = null,
+        };
+        var members = ((InMemoryClusterConfigurationStorage<EndPoint>)configuration.ConfigurationStorage)
+            .CreateInitialConfigurationBuilder();
+        Array.ForEach([1, 2, 3], number => members.Add(RaftTransport.Label(number)));
+        members.Build();
+        await using var cluster = new RaftCluster(configuration) { AuditTrail = RaftLogAdapter.For(log) };
+        await cluster.StartAsync();
+        var usual = cluster.ElectionTimeout;
+        Assert.False(askedForVotes.Task.IsCompleted);
+
+        Elections<RaftClusterMember>.ForgetLeader(cluster);
+        await Elections<RaftClusterMember>.StandNowAsync(cluster, default);
+
+        await askedForVotes.Task.WaitAsync(Wait.Deadline);
+        Assert.Equal(usual, cluster.ElectionTimeout);
+        await cluster.StopAsync();
+    }
+}

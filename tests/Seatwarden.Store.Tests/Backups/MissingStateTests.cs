@@ -1,0 +1,183 @@
+using Seatwarden.Client;
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Store.Backups;
+
+namespace Seatwarden.Store.Tests;
+
+/// <summary>Of three seats, one is held and one is borrowed when the server stops and its state goes away.</summary>
+public sealed class MissingStateTests : IAsyncLifetime
+{
+    private readonly TestSite _site = new("", "solver COUNT=3 BORROW=48");
+    private Seat _held;
+
+    private Scratch Files => _site.Files;
+
+    public async ValueTask InitializeAsync()
+    {
+        await _site.StartAsync();
+        await using (var traveller = _site.Client("traveller"))
+        {
+            await traveller.BorrowAsync("solver", 24);
+        }
+
+        _held = await _site.Client("holder").CheckoutAsync("solver");
+        _site.Backups.BackUp(Files["backup"]);
+        await _site.StopAsync();
+        Directory.Move(Files["state"], Files["volume"]);
+    }
+
+    public ValueTask DisposeAsync() => _site.DisposeAsync();
+
+    [Fact]
+    public async Task The_server_takes_its_holder_back_grants_nothing_and_says_what_to_do()
+    {
+        await StartAndTakeHolderBackAsync();
+        _site.Calendar.Pass(hours: 0.01);
+
+        var newcomer = await _site.Client("bo").TryCheckoutAsync("solver");
+
+        Assert.Equal(ReturnCode.ServerBusy, newcomer.Error.Code);
+        Assert.Contains("the state is missing", newcomer.Error.Message);
+        Assert.Equal("missing", (await _site.StatusAsync()).Recovery.State);
+        await _site.UntilLogged($"looked in {Files["state"]}. By {_site.ConfigFile}.state, the site has had a state.");
+        Assert.Contains($"-config {_site.ConfigFile} -start_afresh", _site.Log);
+        Assert.False(Directory.Exists(Files["state"]));
+    }
+
+    [Fact]
+    public async Task No_time_and_no_restart_ends_that()
+    {
+        await _site.StartAsync();
+        await _site.StopAsync();
+        await _site.StartAsync();
+
+        _site.Calendar.Pass(days: 2);
+
+        Assert.Equal(ReturnCode.ServerBusy, await _site.Client("bo").CodeAsync());
+    }
+
+    [Theory]
+    [InlineData("volume")]
+    [InlineData("backup")]
+    public async Task It_goes_on_by_itself_when_a_state_is_there(string source)
+    {
+        await StartAndTakeHolderBackAsync();
+
+        if (source == "volume")
+        {
+            Directory.Move(Files["volume"], Files["state"]);
+        }
+        else
+        {
+            _site.Backups.Restore(Files["backup"]);
+        }
+
+        await UntilStartedAgain();
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 2));
+        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync());
+        Assert.True(_held.IsHeld);
+    }
+
+    [Theory]
+    [InlineData("-start_afresh")]
+    [InlineData("-endwait")]
+    public async Task Starting_afresh_keeps_the_holder_who_is_back(string command)
+    {
+        await StartAndTakeHolderBackAsync();
+
+        var answer = command == "-endwait"
+            ? await _site.RequestAsync(new AdminRequest.EndWait())
+            : _site.Backups.StartAfresh();
+
+        await UntilStartedAgain();
+        Assert.StartsWith("The site has a new state", answer);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 3));
+        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync(count: 2));
+        Assert.True(_held.IsHeld);
+    }
+
+    [Fact]
+    public async Task Starting_afresh_while_the_server_is_stopped_keeps_the_holder_too()
+    {
+        _site.Backups.StartAfresh();
+
+        await _site.StartAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 3));
+        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync(count: 2));
+        Assert.True(_held.IsHeld);
+    }
+
+    [Fact]
+    public async Task Starting_afresh_keeps_a_borrow_whose_ticket_was_shown_meanwhile()
+    {
+        await StartAndTakeHolderBackAsync();
+        await using (var traveller = _site.Client("traveller"))
+        {
+            await traveller.CheckoutAsync("solver");
+        }
+
+        await _site.RequestAsync(new AdminRequest.EndWait());
+
+        await UntilStartedAgain();
+        Assert.Equal(1, (await _site.FeatureAsync()).Borrowed);
+    }
+
+    [Fact]
+    public void Starting_afresh_is_refused_while_the_state_is_there()
+    {
+        Directory.Move(Files["volume"], Files["state"]);
+
+        var refusal = Assert.Throws<LicensingException>(_site.Backups.StartAfresh);
+
+        Assert.Contains("1 seat(s), 1 borrow(s)", refusal.Message);
+    }
+
+    [Fact]
+    public async Task Another_sites_state_is_not_taken_for_its_own()
+    {
+        await using var other = await TestSite.StartAsync("", "solver COUNT=3");
+        await other.StopAsync();
+        Files.Copy(other.Files["state"], "state");
+
+        await _site.StartAsync();
+
+        Assert.Equal(ReturnCode.ServerBusy, await _site.Client("bo").CodeAsync());
+        await _site.UntilLogged($"has found another state there. If that is the right one, delete {_site.ConfigFile}.state.");
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("\0\0\0\0")]
+    public async Task A_damaged_marker_still_shows_that_there_was_a_state(string content)
+    {
+        Files.Write("lmx-serv.cfg.state", content);
+
+        await _site.StartAsync();
+
+        Assert.Equal(ReturnCode.ServerBusy, await _site.Client("bo").CodeAsync());
+    }
+
+    [Fact]
+    public async Task Without_a_marker_either_it_listens_for_its_holder_before_it_is_ready()
+    {
+        File.Delete(Files["lmx-serv.cfg.state"]);
+        _site.IsNewSite = false;
+
+        await _site.StartAsync();
+
+        await _site.UntilLogged("Listening 4 s for applications that hold seats.");
+        await _site.UntilUsed(1);
+        Assert.NotEqual(ReturnCode.Success, await _site.Client("bo").CodeAsync(count: 3));
+        Assert.True(_held.IsHeld);
+    }
+
+    private async Task StartAndTakeHolderBackAsync()
+    {
+        await _site.StartAsync();
+        await _site.UntilUsed(1);
+    }
+
+    private Task UntilStartedAgain() => Wait.Until(() => _site.Log.Split("Ready to serve...").Length == 4, () => _site.Log);
+}
