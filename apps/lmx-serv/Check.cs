@@ -1,7 +1,7 @@
 using Seatwarden.Configuration;
 using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing.Files;
-using Seatwarden.Server.Lifecycle;
+using Seatwarden.Server.Startup;
 using Seatwarden.Store.Backups;
 using Seatwarden.Store.Format1;
 

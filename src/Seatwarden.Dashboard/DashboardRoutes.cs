@@ -9,6 +9,8 @@ using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Reloading;
+using Seatwarden.Server.Reports;
 using Seatwarden.Server.Status;
 
 namespace Seatwarden.Dashboard;

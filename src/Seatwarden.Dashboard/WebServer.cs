@@ -12,7 +12,6 @@ using Seatwarden.Dashboard.Prometheus;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Server;
-using Seatwarden.Server.Serving;
 
 namespace Seatwarden.Dashboard;
 

@@ -4,9 +4,8 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Server.Administration;
-using Seatwarden.Server.Lifecycle;
-using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Reloading;
 using Seatwarden.Server.Startup;
 using Seatwarden.Store.Backups;
 

@@ -2,8 +2,8 @@ using System.Net;
 using Seatwarden.Configuration;
 using Seatwarden.Licensing;
 using Seatwarden.Server.Administration;
-using Seatwarden.Server.Handlers;
-using Seatwarden.Server.Serving;
+using Seatwarden.Server.Reloading;
+using Seatwarden.Server.Reports;
 using Seatwarden.Server.Status;
 using Seatwarden.Store;
 

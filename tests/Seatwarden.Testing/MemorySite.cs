@@ -2,10 +2,10 @@ using Seatwarden.Configuration;
 using Seatwarden.Configuration.Reading;
 using Seatwarden.Logging;
 using Seatwarden.Server;
-using Seatwarden.Server.Handlers;
-using Seatwarden.Server.Lifecycle;
-using Seatwarden.Server.Logging;
-using Seatwarden.Server.Serving;
+using Seatwarden.Server.Connections;
+using Seatwarden.Server.Seats;
+using Seatwarden.Server.Sessions;
+using Seatwarden.Server.Startup;
 using Seatwarden.Server.Status;
 
 namespace Seatwarden.Testing;

@@ -4,6 +4,8 @@ using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Reloading;
+using Seatwarden.Server.Seats;
 using Seatwarden.Server.Status;
 using Label = (string Name, string Value);
 

@@ -2,7 +2,7 @@ using System.Net;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Logging;
+using Seatwarden.Server.Reloading;
 
 namespace Seatwarden.Server.Administration;
 

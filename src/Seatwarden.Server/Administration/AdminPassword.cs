@@ -2,7 +2,6 @@ using System.Net;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
-using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Administration;

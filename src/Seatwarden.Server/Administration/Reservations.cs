@@ -6,8 +6,8 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Idling;
 using Seatwarden.Server.Loop;
-using Seatwarden.Server.Replies;
 
 namespace Seatwarden.Server.Administration;
 

@@ -5,7 +5,6 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Sessions;
 using Seatwarden.Store.Journal;

@@ -6,7 +6,6 @@ using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Tls;
-using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Connections;
 

@@ -3,7 +3,6 @@ using System.Net.Sockets;
 using Seatwarden.Hosting;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Discovery;
-using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Discovery;
 

@@ -3,7 +3,6 @@ using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Logging;
-using Seatwarden.Server.Logging;
 using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Loop;

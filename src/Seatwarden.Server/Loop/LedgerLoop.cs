@@ -6,7 +6,6 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Logging;
-using Seatwarden.Server.Logging;
 using Seatwarden.Server.Recovery;
 using Seatwarden.Store.DemandRecording;
 using Seatwarden.Store.Journal;

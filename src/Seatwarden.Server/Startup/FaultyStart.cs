@@ -3,8 +3,6 @@ using Seatwarden.Configuration.Checks;
 using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
-using Seatwarden.Server.Lifecycle;
-using Seatwarden.Server.Logging;
 using Seatwarden.Sqlite;
 using Seatwarden.Store;
 using Seatwarden.Store.Backups;

@@ -6,8 +6,10 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Status;
+using Seatwarden.Server.Idling;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Recovery;
+using Seatwarden.Server.Seats;
 using Seatwarden.Server.Sessions;
 using Seatwarden.Store.Journal;
 

@@ -7,7 +7,6 @@ using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server;
-using Seatwarden.Server.Logging;
 using Seatwarden.Server.Loop;
 using Seatwarden.Store.Journal;
 

@@ -1,7 +1,6 @@
 using System.Net;
 using Seatwarden.Ledger.State;
 using Seatwarden.Logging;
-using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Tests;
 

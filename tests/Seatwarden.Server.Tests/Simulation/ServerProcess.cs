@@ -2,10 +2,9 @@ using System.Net;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Handlers;
+using Seatwarden.Server.Connections;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Recovery;
-using Seatwarden.Server.Serving;
 using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Tests;

@@ -1,5 +1,4 @@
 using Seatwarden.Logging;
-using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Tests;
 

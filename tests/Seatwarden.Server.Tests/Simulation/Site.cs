@@ -4,7 +4,6 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Tests;
 

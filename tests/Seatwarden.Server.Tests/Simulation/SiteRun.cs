@@ -1,7 +1,6 @@
 using Seatwarden.Configuration;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Server.Logging;
 
 namespace Seatwarden.Server.Tests;
 

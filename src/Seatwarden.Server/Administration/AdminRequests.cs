@@ -1,0 +1,96 @@
+using System.Net;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Idling;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Recovery;
+using Seatwarden.Server.Seats;
+
+namespace Seatwarden.Server.Administration;
+
+/// <summary>Puts an administrator's request to the ledger, once the password is checked.</summary>
+/// <param name="seats">The ledger, and what serves it.</param>
+/// <param name="startAfresh">Not null while the server stands in for a state that is gone.</param>
+/// <param name="time">For the wait for idle seats.</param>
+internal sealed class AdminRequests(SeatService seats, Func<string>? startAfresh, TimeProvider time)
+{
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromMilliseconds(50);
+
+    public async Task<Message> AnswerAsync(AdminRequest request, IPAddress from)
+    {
+        if (request is AdminRequest.EndWait)
+        {
+            return await EndWaitAsync(from);
+        }
+
+        await seats.Loop.Listened;
+        var areGroupsKnown = request is not AdminRequest.Why question || await seats.LookUpGroups(question.User);
+        var deadline = time.Steady() + Recalls.BriefWait;
+        while (true)
+        {
+            Message? answer = null;
+            var mayWait = time.Steady() < deadline;
+            switch (await seats.Loop.TryDecideAsync(turn => answer = Decide(request, turn, from, areGroupsKnown, mayWait)))
+            {
+                case { Code: not ReturnCode.ServerNotInUse } failure when request is AdminRequest.Why why:
+                    return Explanation.No(why, failure);
+                case { } failure:
+                    return seats.Refusals.DoneUnless(failure);
+                case null when answer is not null:
+                    return answer;
+            }
+
+            await Task.Delay(RetryInterval);
+        }
+    }
+
+    private async Task<Message> EndWaitAsync(IPAddress from)
+    {
+        var wasWaiting = false;
+        var failure = startAfresh is not null ? null : await seats.Loop.TryDecideAsync(turn =>
+        {
+            wasWaiting = turn.Recovery.State != RecoveryState.Current || turn.Ledger.State.HasFrozen;
+            if (wasWaiting)
+            {
+                turn.EndWaits();
+            }
+        });
+        if (failure is not null)
+        {
+            return seats.Refusals.DoneUnless(failure);
+        }
+
+        var done = startAfresh?.Invoke() ?? (wasWaiting ? "The wait is over, and the seats that were held back are free." : null);
+        if (done is not null)
+        {
+            seats.Log.Warn($"The administrator at {from} has ended the wait. {done}");
+        }
+
+        return new Message.Done(done ?? "The server holds no seats back.");
+    }
+
+    // An exception would take back what others have been granted in this turn.
+    private Message? Decide(AdminRequest request, Turn turn, IPAddress from, bool areGroupsKnown, bool mayWait)
+    {
+        var setup = seats.Loop.Setup;
+        try
+        {
+            return request switch
+            {
+                AdminRequest.Why { Count: > 0 } why => new Explanation(why, turn, seats.Loop, seats.Recalls).Give(areGroupsKnown),
+                AdminRequest.Reserve reserve =>
+                    Reservations.Make(reserve, turn, setup, from, mayWait ? seats.Recalls : null) is { } done
+                        ? new Message.Done(done)
+                        : null,
+                AdminRequest.Unreserve unreserve => new Message.Done(Reservations.End(unreserve, turn)),
+                AdminRequest.Free free => new Message.Done(new StuckSeats(free, turn, setup).Free()),
+                _ => RefusalReplies.Invalid,
+            };
+        }
+        catch (LicensingException e)
+        {
+            return new Message.Refused(e.Error);
+        }
+    }
+}

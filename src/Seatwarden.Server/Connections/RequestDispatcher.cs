@@ -1,0 +1,193 @@
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Administration;
+using Seatwarden.Server.Reports;
+using Seatwarden.Server.Seats;
+using Seatwarden.Server.Sessions;
+using Seatwarden.Server.Status;
+
+namespace Seatwarden.Server.Connections;
+
+/// <summary>The handlers, which all connections share.</summary>
+internal sealed record RequestHandlers(
+    SessionHandler Sessions,
+    SeatHandler Seats,
+    LicenseHandler Licenses,
+    TicketHandler Tickets,
+    StatusHandler Status,
+    ReportHandler Reports,
+    AdminHandler Admin);
+
+/// <summary>Reads one client connection's requests, and hands each to the handler that answers it.</summary>
+internal sealed class RequestDispatcher(Connection connection, ServerCredential credential, RequestHandlers handlers)
+{
+    private bool _hasSaidHello;
+    private bool _isWelcome;
+    private bool _hasAskedToLogIn;
+    private bool _isAdministrator;
+    private PendingLogin? _login;
+
+    // Null before the Hello, and after one that got no session.
+    private GreetedConnection? _client;
+
+    /// <summary>Ends with the connection.</summary>
+    public async Task RunAsync()
+    {
+        try
+        {
+            while (await connection.ReceiveAsync() is { } request)
+            {
+                await DispatchAsync(request);
+            }
+        }
+        finally
+        {
+            connection.Close();
+            if (_client is not null)
+            {
+                handlers.Sessions.OnClosed(_client);
+            }
+        }
+    }
+
+    private static bool NeedsSession(Message request) => request
+        is Message.Ping
+        or Message.Describe
+        or Message.Checkout
+        or Message.CheckoutIfUsable
+        or Message.Checkin
+        or Message.Idle
+        or Message.Borrow
+        or Message.Return
+        or Message.ShowTicket
+        or Message.FindBorrow
+        or Message.ReportGrace
+        or Message.EndSessions
+        or Message.Goodbye;
+
+    private static Message.Refused NotImplemented(byte tag) => new(new(
+        ReturnCode.NotImplemented,
+        $"This server (version {Product.Version}) does not know message {tag}. Ask the administrator to upgrade it."));
+
+    private static Message.Refused ClientTooOld() => new(new(
+        ReturnCode.NotImplemented,
+        $"This application's licensing is too old for this server (version {Product.Version}). Ask its vendor for an update."));
+
+    private static Message.Refused ToolTooOld() => new(new(
+        ReturnCode.NotImplemented,
+        $"This program is too old to log in to this server. Upgrade it to version {Product.Version}."));
+
+    private async ValueTask DispatchAsync(Message request)
+    {
+        switch (request)
+        {
+            case var _ when NeedsSession(request) && _isWelcome && _client is { } client:
+                await DispatchInSessionAsync(client, request);
+                break;
+            case var _ when NeedsSession(request) && _hasSaidHello:
+                // It was sent before the answer to the Hello could be known.
+                handlers.Sessions.TurnAway(connection, request);
+                break;
+            case Message.Hello hello when !_hasSaidHello:
+                await GreetAsync(hello);
+                break;
+            case Message.OutdatedGreeting:
+                connection.Reply(request, ClientTooOld());
+                break;
+            case Message.GetStatus status:
+                await handlers.Status.SendAsync(connection, status, _isAdministrator);
+                break;
+            case Message.GetReport question:
+                await handlers.Reports.SendAsync(connection, question, withNames: _isAdministrator);
+                break;
+            case Message.Login login when !_hasAskedToLogIn:
+                _hasAskedToLogIn = true;
+                _login = await handlers.Admin.ChallengeAsync(connection, login);
+                break;
+            case Message.LoginProof proof when Interlocked.Exchange(ref _login, null) is { } login:
+                _isAdministrator = await handlers.Admin.LogInAsync(connection, proof, login);
+                break;
+            case Message.OutdatedLogin:
+                connection.Reply(request, ToolTooOld());
+                break;
+            case Message.Administer administer when _isAdministrator:
+                await handlers.Admin.AdministerAsync(connection, administer);
+                break;
+            case AdminRequest question when _isAdministrator:
+                await handlers.Admin.AnswerAsync(connection, question);
+                break;
+            case Message.Unknown unknown:
+                connection.Reply(request, NotImplemented(unknown.Tag));
+                break;
+            default:
+                throw new InvalidDataException("A message came out of turn.");
+        }
+    }
+
+    private async Task GreetAsync(Message.Hello hello)
+    {
+        _hasSaidHello = true;
+        var attachment = await handlers.Sessions.AttachAsync(connection, credential, hello);
+        _client = attachment?.Client;
+        _isWelcome = await handlers.Sessions.AnswerHelloAsync(connection, hello, attachment);
+        if (_client is not null)
+        {
+            connection.NoteGreeted();
+        }
+    }
+
+    private async ValueTask DispatchInSessionAsync(GreetedConnection client, Message request)
+    {
+        if (handlers.Sessions.Renew(client, request) is not { } renewal)
+        {
+            return;
+        }
+
+        switch (request)
+        {
+            case Message.Ping ping:
+                await handlers.Sessions.PingAsync(client, ping, renewal);
+                break;
+            case Message.Describe describe:
+                handlers.Licenses.Describe(client, describe, describe.Feature);
+                break;
+            case Message.Checkout checkout:
+                handlers.Seats.Checkout(client, checkout);
+                break;
+            case Message.CheckoutIfUsable checkout when handlers.Licenses.AreAllUsable(client, checkout):
+                handlers.Seats.Checkout(client, checkout.Request with { Number = checkout.Number });
+                break;
+            case Message.CheckoutIfUsable checkout:
+                handlers.Licenses.Describe(client, checkout, checkout.Request.Wanted.Feature);
+                break;
+            case Message.Checkin checkin:
+                handlers.Seats.Checkin(client, checkin);
+                break;
+            case Message.Idle idle:
+                handlers.Seats.NoteIdle(client, idle);
+                break;
+            case Message.Borrow borrow:
+                handlers.Seats.Borrow(client, borrow);
+                break;
+            case Message.Return returned:
+                handlers.Seats.Return(client, returned);
+                break;
+            case Message.ShowTicket shown:
+                handlers.Tickets.Show(client, shown);
+                break;
+            case Message.FindBorrow question:
+                handlers.Tickets.Find(client, question);
+                break;
+            case Message.ReportGrace report:
+                handlers.Tickets.RecordGrace(client, report);
+                break;
+            case Message.EndSessions dead:
+                handlers.Sessions.EndDead(client, dead);
+                break;
+            case Message.Goodbye goodbye:
+                handlers.Sessions.Goodbye(client, goodbye);
+                break;
+        }
+    }
+}

@@ -1,0 +1,117 @@
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Server.Idling;
+using Seatwarden.Server.Reloading;
+using Seatwarden.Server.Seats;
+using Seatwarden.Server.Sessions;
+using Seatwarden.Store.Journal;
+using Seatwarden.Store.UsageRecording;
+
+namespace Seatwarden.Server.Loop;
+
+/// <summary>
+/// What happens because time passes: silent clients go, holds and borrows end, and failed check-ins are tried again.
+/// </summary>
+internal sealed class Housekeeping(
+    LedgerLoop loop,
+    IJournal journal,
+    SessionTable sessions,
+    OwedCheckins owed,
+    PostponedJobs postponed,
+    QueuePositions positions,
+    LicenseNotices notices,
+    Recalls recalls,
+    TimeProvider time) : IDisposable
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(200);
+
+    private ITimer? _timer;
+    private bool _isTicking;
+    private DateTime _levelsRecordedOn = time.GetUtcNow().UtcDateTime.Date;
+
+    public void Start() => _timer = time.CreateTimer(_ => Tick(), null, TimeSpan.Zero, Interval);
+
+    /// <summary>Runs a turn without waiting for the timer.</summary>
+    public void SweepNow() => loop.Submit(new Job(Sweep, FinishSweep));
+
+    /// <summary>Holders from the journal get the longest lease that any of them may count on.</summary>
+    public void OnTenureChanged(Snapshot? snapshot)
+    {
+        var leaseSeconds = Math.Max(snapshot?.TimeoutSeconds ?? 0, loop.Setup.Config.ClientTimeoutSeconds);
+        var state = snapshot?.State ?? new LedgerState();
+        sessions.Reset(state.Sessions.Select(id => (id, state.OfSession(id)[0].Who)), leaseSeconds);
+        owed.Clear();
+        postponed.Clear();
+        positions.Clear();
+        notices.Clear();
+        recalls.Clear();
+    }
+
+    public void Dispose() => _timer?.Dispose();
+
+    private void Tick()
+    {
+        // One at a time, so that sweeps do not pile up behind a slow commit.
+        if (Interlocked.Exchange(ref _isTicking, true))
+        {
+            return;
+        }
+
+        loop.Submit(new Job(Sweep, failure =>
+        {
+            // First, so that a fault in what follows does not stop the sweeps for good.
+            Volatile.Write(ref _isTicking, false);
+            FinishSweep(failure);
+            positions.TellThoseWhoMoved();
+            notices.TellThoseAffected();
+            recalls.AskBackWhatIsNeeded();
+        }));
+    }
+
+    private void Sweep(Turn turn)
+    {
+        turn.MayWriteRefusals = true;
+        RecordLevelsOnNewDay(turn);
+        turn.Recovery.Consider(journal.Evidence);
+        turn.ApplyRecovery();
+        if (!turn.Recovery.IsWorthWaiting)
+        {
+            postponed.SubmitAll();
+        }
+
+        owed.Retry(turn);
+        recalls.EndOverdueWaits(turn);
+        var due = sessions.TakeDue(holdsSomething: session => turn.Ledger.State.CountOf(session) > 0);
+        turn.OnRollback(() => due.ForEach(sessions.PutBack));
+        foreach (var session in due)
+        {
+            turn.Decide(new Request.Release(session.Id, session.EndsBy));
+        }
+
+        turn.Decide(new Request.Tick());
+    }
+
+    private void FinishSweep(LicenseError? failure)
+    {
+        owed.Obstacle = failure?.Code == ReturnCode.ServerStorageError ? failure : null;
+        if (failure is null)
+        {
+            owed.ForgetCommitted();
+        }
+    }
+
+    // Only at the start of a turn, or the levels would stand before the rows of changes that they include.
+    private void RecordLevelsOnNewDay(Turn turn)
+    {
+        var today = turn.Now.UtcDateTime.Date;
+        if (today != _levelsRecordedOn && turn.Ledger.Uncommitted.Count == 0)
+        {
+            turn.Usage.AddRange(UsageRecords.Levels(turn.Ledger, turn.Now.Day()));
+            var before = _levelsRecordedOn;
+            _levelsRecordedOn = today;
+            turn.OnRollback(() => _levelsRecordedOn = before);
+        }
+    }
+}

@@ -1,0 +1,35 @@
+using Seatwarden.Ledger.State;
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Reloading;
+
+/// <summary>What is wrong with a running server's files, for the log, the reply to a reload and the dashboard.</summary>
+internal sealed class SetupWarnings(LedgerLoop loop)
+{
+    /// <summary>Until a reload succeeds. SIGHUP has no reply in which to say so.</summary>
+    public string? RefusedReload { get; set; }
+
+    /// <summary>Why the license files, as they are now, are not those in force.</summary>
+    public string? UnadoptedFiles { get; set; }
+
+    public string[] FailedCheckIns { get; set; } = [];
+
+    public async Task<string[]> ReadAsync()
+    {
+        string?[] aboutDisk = [RefusedReload, UnadoptedFiles, .. FailedCheckIns];
+        return [.. aboutDisk.OfType<string>(), .. await loop.BetweenTurnsAsync(MissingLicenses), .. loop.Setup.Warnings];
+    }
+
+    private static string Describe(IGrouping<string, Entry> entries)
+    {
+        var waiters = entries.Count(entry => entry.Kind == EntryKind.Waiting);
+        return $"There is no license for {FeatureKeys.NameIn(entries.Key)}. Its {entries.Count() - waiters} holder(s) and "
+            + $"{waiters} waiter(s) are kept, and nothing is granted until the file is back.";
+    }
+
+    private List<string> MissingLicenses() => loop.Ledger.State.Entries
+        .Where(entry => entry.NeedsSession && loop.Ledger.Catalog.Find(entry.Wanted.FeatureKey) is null)
+        .GroupBy(entry => entry.Wanted.FeatureKey, FeatureKeys.Comparer)
+        .Select(Describe)
+        .ToList();
+}

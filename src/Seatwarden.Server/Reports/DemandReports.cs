@@ -1,0 +1,167 @@
+using Microsoft.Data.Sqlite;
+using Seatwarden.Demand.Records;
+using Seatwarden.Demand.Reporting;
+using Seatwarden.Demand.Storage;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Server.Loop;
+using Seatwarden.Sqlite;
+using Seatwarden.Store.DemandRecording;
+using Seatwarden.Store.Journal;
+
+namespace Seatwarden.Server.Reports;
+
+/// <summary>Makes reports, one at a time and on a thread of their own. The ledger's thread only copies references.</summary>
+internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandKeeper keeper, TimeProvider time)
+{
+    private const int UsualDays = 30;
+
+    private readonly SemaphoreSlim _oneAtATime = new(1);
+
+    /// <exception cref="LicensingException">The question makes no sense, or the history is off or cannot be read.</exception>
+    public async Task<DemandReport> ReadAsync(Message.GetReport question, bool withNames)
+    {
+        if (!keeper.IsOn)
+        {
+            var why = loop.Setup.Config.HistoryMegabytes == 0 ? "HISTORY_LIMIT_MB is 0" : "its state is missing";
+            throw new LicensingException(ReturnCode.BadConfiguration, $"This server keeps no history, as {why}.");
+        }
+
+        await _oneAtATime.WaitAsync();
+        try
+        {
+            var (entries, uncommitted) = await loop.BetweenTurnsAsync(() =>
+                (loop.Tenure == 0 ? null : loop.Ledger.State.Entries.ToArray(), loop.Demand.Uncommitted.ToArray()));
+            return await OnOwnThread(() => Make(question, entries, uncommitted, withNames));
+        }
+        catch (Exception e) when (e is not LicensingException && Database.IsFault(e))
+        {
+            throw new LicensingException(ReturnCode.FileReadError, $"The history cannot be read: {e.Message}");
+        }
+        finally
+        {
+            _oneAtATime.Release();
+        }
+    }
+
+    /// <param name="featureKey">VENDOR/name.</param>
+    /// <param name="range">day, week or month.</param>
+    public async Task<Chart> ChartAsync(string featureKey, string range)
+    {
+        // The present level may be in no commit yet.
+        var now = time.GetLocalNow();
+        var present = await loop.BetweenTurnsAsync<Happening[]>(() =>
+            loop.Tenure != 0 && loop.Ledger.Catalog.Find(featureKey) is { } feature
+                ? [DemandRecords.LevelOf(feature.Key, loop.Ledger, now).Happening]
+                : []);
+        await _oneAtATime.WaitAsync();
+        try
+        {
+            return await OnOwnThread(() =>
+            {
+                keeper.Flush();
+                return keeper.Read(file => Chart.Of(new DemandReader(file, featureKey, present), range, now));
+            });
+        }
+        catch (Exception e) when (Database.IsFault(e))
+        {
+            // The history only informs, and its keeper has warned of the cause.
+            return Chart.Of(new DemandReader(null, featureKey, present), range, now);
+        }
+        finally
+        {
+            _oneAtATime.Release();
+        }
+    }
+
+    /// <summary>So that the status counts the refusals from before the start.</summary>
+    public async Task RecallRecentRefusalsAsync()
+    {
+        try
+        {
+            await OnOwnThread(() => keeper.Read(RecallRecentRefusals));
+        }
+        catch (Exception e) when (Database.IsFault(e))
+        {
+            // The history only informs, and its keeper warns of the cause.
+        }
+    }
+
+    private static Task<T> OnOwnThread<T>(Func<T> work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    private static List<string> Choose(List<string> features, Message.GetReport question)
+    {
+        var chosen = features.FindAll(feature =>
+            (question.Vendor.Length == 0 || Words.Same(FeatureKeys.VendorIn(feature), question.Vendor))
+            && (question.Feature.Length == 0 || Words.Same(FeatureKeys.NameIn(feature), question.Feature)));
+        if (chosen.Count == 0 && question.Feature.Length > 0)
+        {
+            var suggestion = question.Vendor.Length > 0
+                ? $" The vendors are {string.Join(", ", features.Select(FeatureKeys.VendorIn).Distinct())}."
+                : Spelling.Suggest(question.Feature, features.Select(FeatureKeys.NameIn));
+            throw new LicensingException(ReturnCode.FeatureNotFound, $"There is no history of {question.Feature}.{suggestion}");
+        }
+
+        return chosen;
+    }
+
+    private bool RecallRecentRefusals(SqliteConnection? file)
+    {
+        var now = time.GetUtcNow().ToUnixTimeMilliseconds();
+        foreach (var feature in loop.Setup.Catalog.Features)
+        {
+            new DemandReader(file, feature.Key, unfinished: []).ReadRequests(now - RecentRefusals.Window, now, happenings =>
+            {
+                foreach (var happening in happenings)
+                {
+                    loop.Demand.Recent.Note(new DemandRecord(feature.Key, "", happening));
+                }
+            });
+        }
+
+        return true;
+    }
+
+    /// <param name="question">What is asked.</param>
+    /// <param name="entries">Null on a HAL member that stands by, which has them in its copy of the journal.</param>
+    /// <param name="uncommitted">What the next commit will have.</param>
+    /// <param name="withNames">Whether the asker has shown the password.</param>
+    private DemandReport Make(Message.GetReport question, Entry[]? entries, DemandRecord[] uncommitted, bool withNames)
+    {
+        var now = time.GetLocalNow();
+        var open = DemandRecords.OfOpen(entries ?? journal.ReadCommitted()?.State.Entries ?? [], loop.Setup.Catalog, now);
+        var period = PeriodOf(question, now);
+        keeper.Flush();
+        return keeper.Read(file =>
+        {
+            var reporter = new Reporter(file, [.. uncommitted, .. open], period);
+            return reporter.Report(Choose([.. reporter.Features], question), question.Seats, withNames);
+        });
+    }
+
+    private Period PeriodOf(Message.GetReport question, DateTimeOffset now)
+    {
+        var last = question.To < now.Day() ? question.To.Value : now.Day();
+        var first = question.From ?? DateOnly.FromDayNumber(Math.Max(0, last.DayNumber - UsualDays + 1));
+        if (first > last || question.Seats < 1)
+        {
+            var limit = first > now.Day() ? $"today, {now.Day().Iso()}" : "its end";
+            var cause = first > last ? $"The period begins after {limit}." : "A replay needs 1 seat or more.";
+            throw new LicensingException(ReturnCode.InvalidParameter, cause);
+        }
+
+        var end = Math.Min(MidnightOf(last.AddDays(1)), now.ToUnixTimeMilliseconds() + 1);
+        return new Period(MidnightOf(first), end, time.LocalTimeZone);
+    }
+
+    private long MidnightOf(DateOnly day)
+    {
+        var midnight = day.ToDateTime(TimeOnly.MinValue);
+        var sinceEpoch = midnight - DateTime.UnixEpoch - time.LocalTimeZone.GetUtcOffset(midnight);
+        return Math.Max(0, (long)sinceEpoch.TotalMilliseconds);
+    }
+}

@@ -1,0 +1,90 @@
+using Seatwarden.Configuration;
+using Seatwarden.Logging;
+using Seatwarden.Server.Idling;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Recovery;
+using Seatwarden.Server.Reloading;
+using Seatwarden.Server.Seats;
+using Seatwarden.Server.Sessions;
+using Seatwarden.Server.Startup;
+using Seatwarden.Server.Status;
+using Seatwarden.Store.Journal;
+
+namespace Seatwarden.Server;
+
+/// <summary>
+/// The parts that serve seats, put together. They touch no socket, and no file but through the journal and the log.
+/// </summary>
+internal sealed class SeatService : IDisposable
+{
+    public SeatService(IJournal journal, Setup setup, string boot, ServerLog log, TimeProvider time)
+    {
+        Journal = journal;
+        Log = log;
+        Sessions = new SessionTable(time);
+        Loop = new LedgerLoop(journal, setup, boot, log, time) { AbsentSessions = Sessions.Awaited };
+        Owed = new OwedCheckins(Loop, time);
+        Postponed = new PostponedJobs(Loop);
+        Receipts = new Receipts(() => Loop.LastGrant);
+        RefusalLog = new RefusalLog(Loop, log, time);
+        Refusals = new RefusalReplies(Loop, journal, Owed, RefusalLog);
+        Positions = new QueuePositions(Loop, Sessions, time);
+        Notices = new LicenseNotices(Loop, Sessions, Receipts);
+        Idle = new IdleMarks(Loop, time);
+        Recalls = new Recalls(Loop, Idle, Sessions, time);
+        Housekeeping = new Housekeeping(Loop, journal, Sessions, Owed, Postponed, Positions, Notices, Recalls, time);
+
+        var notifier = new ClientNotifier(Loop, Sessions, Positions, RefusalLog, Receipts);
+        Loop.Committed += changes =>
+        {
+            foreach (var change in changes.Where(change => !change.IsSilent))
+            {
+                ChangeLog.Write(log, change);
+                notifier.Notify(change);
+                Recalls.Follow(change);
+            }
+        };
+        Loop.DayChanged += (before, after) => StartupLog.NewDay(log, before, after);
+        Loop.TenureChanged += Housekeeping.OnTenureChanged;
+        Loop.TenureChanged += snapshot => StartupLog.Recovered(log, snapshot);
+    }
+
+    public IJournal Journal { get; }
+
+    public ServerLog Log { get; }
+
+    public LedgerLoop Loop { get; }
+
+    public SessionTable Sessions { get; }
+
+    public OwedCheckins Owed { get; }
+
+    public PostponedJobs Postponed { get; }
+
+    public Receipts Receipts { get; }
+
+    public RefusalLog RefusalLog { get; }
+
+    public RefusalReplies Refusals { get; }
+
+    public QueuePositions Positions { get; }
+
+    public LicenseNotices Notices { get; }
+
+    public IdleMarks Idle { get; }
+
+    public Recalls Recalls { get; }
+
+    public Housekeeping Housekeeping { get; }
+
+    /// <summary>
+    /// Completes when the rules know the operating system's groups of a user, or with false when they cannot. It does not block.
+    /// </summary>
+    public Func<string, Task<bool>> LookUpGroups { get; set; } = _ => Task.FromResult(true);
+
+    public void Dispose()
+    {
+        Housekeeping.Dispose();
+        Loop.Dispose();
+    }
+}

@@ -1,0 +1,77 @@
+using Seatwarden.Hosting;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Sessions;
+
+namespace Seatwarden.Server.Seats;
+
+/// <summary>
+/// Shows a client the licenses that it could draw on. One whom the rules deny a feature is shown none of it, and hears of the
+/// rule when it asks for a seat.
+/// </summary>
+internal sealed class LicenseHandler(SeatService seats, TimeProvider time)
+{
+    /// <summary>A longer answer waits for its turn, or clients that do not read would each tie one up.</summary>
+    private const int LongestPlainAnswer = 32 * 1024;
+
+    private static readonly TimeSpan LongestSend = TimeSpan.FromSeconds(10);
+
+    private readonly FairTurns _turns = new(atOnce: 8, longestTurn: TimeSpan.FromSeconds(3), time);
+
+    public bool AreAllUsable(GreetedConnection client, Message.CheckoutIfUsable request) =>
+        Reach(client, request.Request.Wanted.Feature)
+            .SelectMany(feature => feature.Pools)
+            .All(pool => request.Client.CanSurelyUse(pool.License));
+
+    /// <summary>It does not wait, so the client's heartbeats are answered meanwhile.</summary>
+    public void Describe(GreetedConnection client, Message request, string feature) =>
+        _ = seats.Log.WatchAsync(DescribeAsync(client, request, feature));
+
+    private async Task DescribeAsync(GreetedConnection client, Message request, string feature)
+    {
+        var features = Reach(client, feature);
+        var needsGroups = features.Any(served => served.Rules.WithSystemGroups.Length > 0);
+        var areGroupsKnown = !needsGroups || await seats.LookUpGroups(client.Who.User);
+        if (!AreLong(Texts()))
+        {
+            client.Reply(request, new Message.Described([.. Texts()]));
+            return;
+        }
+
+        using var turn = await _turns.TakeAsync(client.Connection.Address, CancellationToken.None);
+        try
+        {
+            var answer = new Message.Described(client.Connection.IsClosed ? [] : [.. Texts()]);
+            await client.Connection.ReplyAsync(request, answer).WaitAsync(LongestSend, time);
+        }
+        catch (TimeoutException)
+        {
+            client.Connection.Close();
+        }
+
+        IEnumerable<string> Texts() =>
+            from served in Reach(client, feature)
+            where seats.Loop.Setup is { Catalog.Closure: null } setup
+                && served.Rules.Denial(client.Who) is null
+                && setup.Members.WhyUndecidable([served.Rules], areGroupsKnown) is null
+            from pool in served.Pools
+            select pool.License.ToString();
+    }
+
+    private static bool AreLong(IEnumerable<string> texts)
+    {
+        var length = 0;
+        return texts.Any(text => (length += text.Length) > LongestPlainAnswer);
+    }
+
+    private IEnumerable<ServedFeature> Reach(GreetedConnection client, string feature)
+    {
+        var catalog = seats.Loop.Setup.Catalog;
+        if (feature == Message.Describe.All)
+        {
+            return catalog.Features.Where(served => served.Vendor == client.Credential.Vendor.Name);
+        }
+
+        return catalog.Find(client.KeyOf(feature)) is { } named ? catalog.Reach(named) : [];
+    }
+}

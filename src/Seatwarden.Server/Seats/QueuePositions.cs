@@ -1,0 +1,67 @@
+using Seatwarden.Ledger.State;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Sessions;
+
+namespace Seatwarden.Server.Seats;
+
+/// <summary>Tells waiters their position in the queue when it changes. It runs on the ledger's thread.</summary>
+internal sealed class QueuePositions(LedgerLoop loop, SessionTable sessions, TimeProvider time)
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
+
+    private readonly Dictionary<EntryId, int> _told = [];
+    private bool _queueMoved;
+    private long _lastRound;
+
+    /// <summary>The answer to a waiter's own request.</summary>
+    public Message.Queued Queued(Entry waiter)
+    {
+        if (!_told.TryGetValue(waiter.Id, out var position))
+        {
+            // Right for a lone newcomer. For others it is a bound, and the next round corrects it.
+            position = Math.Max(1, loop.Ledger.QueueLength(waiter.Wanted.FeatureKey));
+            _told.Add(waiter.Id, position);
+            _queueMoved = true;
+        }
+
+        return new Message.Queued(position);
+    }
+
+    public void NoteLeft(EntryId waiter)
+    {
+        _told.Remove(waiter);
+        _queueMoved = true;
+    }
+
+    public void Clear() => _told.Clear();
+
+    /// <summary>At most once a second, since it walks the whole queue.</summary>
+    public void TellThoseWhoMoved()
+    {
+        if (!_queueMoved || time.GetElapsedTime(_lastRound) < Interval)
+        {
+            return;
+        }
+
+        _queueMoved = false;
+        _lastRound = time.GetTimestamp();
+        foreach (var queue in loop.Ledger.State.Waiters().GroupBy(waiter => waiter.Wanted.FeatureKey, FeatureKeys.Comparer))
+        {
+            foreach (var (index, waiter) in queue.Index())
+            {
+                Tell(waiter.Id, position: index + 1);
+            }
+        }
+    }
+
+    private void Tell(EntryId waiter, int position)
+    {
+        // One who was never told is a brief wait, or has yet to ask this server.
+        if (_told.TryGetValue(waiter, out var told) && told != position)
+        {
+            _told[waiter] = position;
+            sessions.ConnectionOf(waiter.Session)?.Connection.Push(new Message.Queued(position) { Number = waiter.Number });
+        }
+    }
+}

@@ -1,0 +1,213 @@
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Administration;
+using Seatwarden.Server.Idling;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Sessions;
+
+namespace Seatwarden.Server.Seats;
+
+/// <summary>Turns requests for seats into jobs for the ledger, and the outcomes into replies.</summary>
+internal sealed class SeatHandler(SeatService seats)
+{
+    /// <summary>Only to stay within the calendar: anything this long is refused as too long.</summary>
+    private const int MaxBorrowHours = 100_000;
+
+    private static readonly Refusal DoesNotLend = new(
+        RefusalKind.BorrowTerms,
+        ReturnCode.ServerNotInUse,
+        "HAL server 2 is standing in for server 1, and does not lend. Borrow when server 1 is back.");
+
+    public void Checkout(GreetedConnection client, Message.Checkout request)
+    {
+        if (!IsValid(request.Wanted) || request.Number <= 0)
+        {
+            client.Reply(request, RefusalReplies.Invalid);
+            return;
+        }
+
+        var checkout = new Request.Checkout(
+            new EntryId(client.Session.Id, request.Number),
+            client.Who,
+            ToWantedFeature(client, request.Wanted),
+            request.Wanted.Count,
+            Queue: request.Mode == CheckoutMode.Queue);
+        if (request.Mode == CheckoutMode.Probe)
+        {
+            Probe(client, request, checkout);
+            return;
+        }
+
+        seats.Loop.Submit(new TakeSeatsJob(seats, client, checkout.Id, checkout.Wanted, Decide, Finish));
+
+        Outcome Decide(Turn turn)
+        {
+            var drawing = Reservations.DrawOn(request.Reservations, checkout, turn.Ledger);
+
+            // A client asks for seats that it has without offering to queue.
+            if (turn.Recovery.ExpectsHolders && !checkout.Queue && client.Held.Contains(request.Number))
+            {
+                return turn.Recovery.TakeBack(turn.Ledger, new Request.Retake(drawing), turn.Now);
+            }
+
+            var waited = seats.Loop.Demand.WaitedBy(client.Who, turn.Ledger.Catalog.Find(checkout.Wanted.FeatureKey), turn.Now);
+            return seats.Recalls.Decide(turn, drawing with { Waited = waited });
+        }
+
+        void Finish(Outcome outcome, LicenseError? failure) => AnswerCheckout(client, request, outcome, failure);
+    }
+
+    public void NoteIdle(GreetedConnection client, Message.Idle request) => seats.Loop.Submit(new Job(
+        _ => seats.Idle.Note(new EntryId(client.Session.Id, request.Seat), request.Seconds),
+        _ => client.Reply(request, new Message.Done())));
+
+    public void Checkin(GreetedConnection client, Message.Checkin request)
+    {
+        var checkin = new Request.Checkin(new EntryId(client.Session.Id, request.Seat), request.Remaining);
+        seats.Loop.Submit(new Job(
+            turn =>
+            {
+                seats.Postponed.Remove(checkin.Id);
+                if (request.WasNeverHeld && turn.Ledger.State.Find(checkin.Id) is { Kind: EntryKind.Seat })
+                {
+                    seats.Loop.EarlyEnds?.NoteNeverHeld(checkin.Id);
+                }
+
+                turn.Decide(seats.Idle.WasRecalled(checkin.Id) ? checkin with { Cause = Cause.Yielded } : checkin);
+            },
+            failure => client.Reply(request, AnswerCheckin(checkin, failure))));
+    }
+
+    public void Borrow(GreetedConnection client, Message.Borrow request)
+    {
+        if (!IsValid(request.Wanted) || request.Hours < 1)
+        {
+            client.Reply(request, RefusalReplies.Invalid);
+            return;
+        }
+
+        var borrow = new Request.Borrow(
+            BorrowId(request.Id),
+            client.Who,
+            ToWantedFeature(client, request.Wanted),
+            request.Wanted.Count,
+            Math.Min(request.Hours, MaxBorrowHours));
+        seats.Loop.Submit(new TakeSeatsJob(
+            seats,
+            client,
+            borrow.Id,
+            borrow.Wanted,
+            turn => DecideBorrow(turn, borrow),
+            (outcome, failure) => client.Reply(request, AnswerBorrow(client, request, outcome, failure))));
+    }
+
+    public void Return(GreetedConnection client, Message.Return request) => seats.Loop.Submit(new Job(
+        turn =>
+        {
+            seats.Postponed.Remove(BorrowId(request.Id));
+            turn.Decide(new Request.Return(BorrowId(request.Id)));
+        },
+        failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
+
+    private static bool IsValid(WantedSeats wanted) => wanted.Count > 0 && Names.IsFeature(wanted.Feature);
+
+    /// <summary>A borrow outlives its session, so it has a token of its own.</summary>
+    private static EntryId BorrowId(Guid token) => new(token, 0);
+
+    /// <summary>Whether the turn was lost although this server still serves, as on a full disk.</summary>
+    private static bool FailedWhileServing(LicenseError? failure) => failure is { Code: not ReturnCode.ServerNotInUse };
+
+    private void Probe(GreetedConnection client, Message.Checkout request, Request.Checkout checkout)
+    {
+        var isSetAside = false;
+        seats.Loop.Submit(new TakeSeatsJob(seats, client, checkout.Id, checkout.Wanted, Decide, Answer));
+
+        void Answer(Outcome outcome, LicenseError? failure) => client.Reply(
+            request,
+            isSetAside && outcome.Refusal is null && failure is null
+                ? new Message.Done(Message.Checkout.IsSetAside)
+                : seats.Refusals.AnswerProbe(outcome.Refusal, failure));
+
+        Outcome Decide(Turn turn)
+        {
+            var drawing = Reservations.DrawOn(request.Reservations, checkout, turn.Ledger);
+            isSetAside = drawing.Wanted.Reservation is not null;
+            return new(Entry: null, turn.Ledger.Probe(drawing, turn.Now));
+        }
+    }
+
+    private WantedFeature ToWantedFeature(GreetedConnection client, WantedSeats wanted)
+    {
+        var excluded = wanted.Excluded.Length == 0 ? [] : KnownUniqueIds(wanted.Excluded);
+        return new(client.KeyOf(wanted.Feature), wanted.Version, wanted.ShareCustom, excluded);
+    }
+
+    // Only ids that mean something are kept, since they stay in memory and in the journal with the entry.
+    private string[] KnownUniqueIds(string[] ids)
+    {
+        var known = ids.Select(id => seats.Loop.Setup.Catalog.FindLicense(id)?.UniqueId).OfType<string>();
+        return [.. known.Distinct().Order(StringComparer.Ordinal)];
+    }
+
+    private void AnswerCheckout(GreetedConnection client, Message.Checkout request, Outcome outcome, LicenseError? failure)
+    {
+        // A holder or waiter that asks again keeps what it has, also while nothing can be committed.
+        var id = new EntryId(client.Session.Id, request.Number);
+        var standing = FailedWhileServing(failure) ? seats.Loop.Ledger.State.Find(id) : null;
+        switch (failure is null ? outcome.Entry : standing)
+        {
+            case { Kind: EntryKind.Seat } seat:
+                var receipt = seats.Receipts.For(client.Credential);
+                client.Reply(request, GrantReplies.Granted(client, seat, seats.Loop.Ledger.Catalog, receipt));
+                break;
+            case { Kind: EntryKind.Waiting } waiter when request.Mode == CheckoutMode.Queue:
+                client.Reply(request, seats.Positions.Queued(waiter));
+                break;
+            case { Kind: EntryKind.Waiting }:
+                seats.Recalls.NoteBriefWait(id);
+                client.Connection.LeaveReplyToPush();
+                break;
+            default:
+                var refusal = WithTokenAdvice(outcome.Refusal);
+                client.Reply(request, seats.Refusals.Refuse(client, request.Wanted, refusal, failure, request.IsTentative));
+                break;
+        }
+
+        Refusal? WithTokenAdvice(Refusal? refusal) =>
+            refusal is { IsShortage: true } && !request.Reservations.All(HasReservation)
+                ? refusal.Saying($"{refusal.Error.Message} LMX_RESERVATION has lapsed, or is not from this server.")
+                : refusal;
+    }
+
+    private bool HasReservation(Guid id) => seats.Loop.Ledger.State.Find(EntryId.OfReservation(id)) is not null;
+
+    private Message AnswerCheckin(Request.Checkin checkin, LicenseError? failure)
+    {
+        if (FailedWhileServing(failure))
+        {
+            seats.Owed.Add(checkin);
+        }
+
+        return seats.Refusals.DoneUnless(failure);
+    }
+
+    private Outcome DecideBorrow(Turn turn, Request.Borrow borrow)
+    {
+        var isRepeated = turn.Ledger.State.Find(borrow.Id) is not null;
+        return seats.Journal.Lends || isRepeated ? turn.Decide(borrow) : Outcome.Refused(DoesNotLend);
+    }
+
+    private Message AnswerBorrow(GreetedConnection client, Message.Borrow request, Outcome outcome, LicenseError? failure)
+    {
+        if (failure is not null || outcome.Entry is not { } entry)
+        {
+            return seats.Refusals.Refuse(client, request.Wanted, outcome.Refusal, failure, request.IsTentative);
+        }
+
+        return GrantReplies.Lent(client, entry, seats.Loop.Ledger.Catalog);
+    }
+}

@@ -1,0 +1,114 @@
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Trust;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Sessions;
+using Seatwarden.Usage.Records;
+
+namespace Seatwarden.Server.Seats;
+
+/// <summary>
+/// Hears what machines have done away from the server: counts a forgotten borrow again, voids one that has ended, and records
+/// use under GRACE.
+/// </summary>
+internal sealed class TicketHandler(SeatService seats)
+{
+    private static readonly LicenseError NotLentHere = new(ReturnCode.NotBorrowed, "This server has not lent it.");
+
+    public void Show(GreetedConnection client, Message.ShowTicket request)
+    {
+        if (Open(client, request) is not var (ticket, borrow))
+        {
+            client.Reply(request, new Message.Done());
+            return;
+        }
+
+        // A ticket from an earlier credential may be another site's, unless its borrow is known here.
+        var isOwn = ticket.Certificate.SequenceEqual(client.Credential.Certificate.RawData);
+        seats.Loop.Submit(new Job<Entry?>(
+            turn => isOwn && IsForgotten(turn) ? turn.Recovery.TakeBack(turn.Ledger, borrow, turn.Now).Entry : null,
+            (entry, failure) =>
+            {
+                var what = $"{client.Who} has a borrow of {FeatureKeys.NameIn(borrow.Wanted.FeatureKey)} ({ticket.Count})";
+                var known = seats.Loop.Ledger.State.FindBorrow(borrow.Id);
+                if (known is { Kind: not EntryKind.Borrow })
+                {
+                    var how = known.Kind == EntryKind.WrittenOff ? "written off" : "returned";
+                    seats.Log.Warn($"{what} that was {how}. Its ticket is now void.");
+                    failure = Checkouts.Repeat(known).Refusal?.Error;
+                }
+                else if (entry is not null && known is not null)
+                {
+                    seats.Log.Warn(
+                        $"{what} that the server had forgotten, so its state was restored or lost. The borrow is counted again.");
+                }
+
+                client.Reply(request, seats.Refusals.DoneUnless(failure));
+            }));
+
+        bool IsForgotten(Turn turn) =>
+            turn.Now - ticket.Until < Checkins.TicketTolerance && turn.Ledger.State.FindBorrow(borrow.Id) is null;
+    }
+
+    public void Find(GreetedConnection client, Message.FindBorrow request) => seats.Loop.Submit(new Job<bool>(
+        turn => turn.Ledger.State.FindBorrow(new EntryId(request.Id, 0)) is not null,
+        (isKnown, failure) => client.Reply(request, seats.Refusals.DoneUnless(failure ?? (isKnown ? null : NotLentHere)))));
+
+    public void RecordGrace(GreetedConnection client, Message.ReportGrace request) => seats.Loop.Submit(new Job(
+        turn => RecordGrace(client, request, turn),
+        failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
+
+    // By the ticket, since the rules and licenses may have changed since. Without one, anybody could run up the site's bill.
+    private static void RecordGrace(GreetedConnection client, Message.ReportGrace use, Turn turn)
+    {
+        if (OpenOwn(client, use.Ticket, TicketKind.Grace) is not var (ticket, licenses) || use is not { Count: > 0 })
+        {
+            return;
+        }
+
+        var asThen = new Catalog(licenses, rules: [], day: licenses.Max(license => license.Start) ?? DateOnly.MinValue);
+        var wanted = new WantedFeature(client.KeyOf(licenses[0].Name), Version: default, ShareCustom: "", Excluded: []);
+        var job = new Entry(default, EntryKind.Seat, client.Who with { Project = use.Project }, wanted, 1, [], turn.Now);
+        var kind = use.IsCheckout ? CorrectionKind.GraceCheckout : CorrectionKind.GraceContinuation;
+        var secondsAgo = Math.Clamp(use.SecondsAgo, 0, int.MaxValue);
+        var longest = Math.Min(secondsAgo, licenses.Min(license => license.GraceHours ?? 0) * 3600L);
+        turn.GraceUses.Add((
+            job with { Count = Math.Min(use.Count, ticket.Count), Claims = Checkouts.ClaimsOnIdleServer(asThen, job) },
+            new(kind, secondsAgo) { Id = use.Id, Seconds = Math.Clamp(use.Seconds, 0, longest) }));
+    }
+
+    /// <returns>Null unless it was lent to that user on that machine.</returns>
+    private static (Ticket Ticket, Request.Reinstate Borrow)? Open(GreetedConnection client, Message.ShowTicket request)
+    {
+        if (OpenOwn(client, request.Ticket, TicketKind.Borrow) is not (var ticket, [var license, ..]))
+        {
+            return null;
+        }
+
+        var wanted = new WantedFeature(client.KeyOf(license.Name), license.Version, ShareCustom: "", Excluded: []);
+
+        // By the client's count, since the calendar may have been stepped since the ticket was written.
+        var left = TimeSpan.FromSeconds(Math.Clamp(request.SecondsLeft, 1, (ticket.Until - ticket.Issued).TotalSeconds));
+        return (ticket, new(new EntryId(ticket.Id, 0), client.Who, wanted, ticket.Count, left));
+    }
+
+    /// <returns>Null unless one of the vendor's servers has signed it for that user on that machine.</returns>
+    private static (Ticket Ticket, List<Feature> Licenses)? OpenOwn(GreetedConnection client, byte[] signed, TicketKind kind)
+    {
+        try
+        {
+            var ticket = Ticket.Read(signed, client.Credential.Vendor);
+            var licenses = ticket.Licenses.SelectMany(text => LicenseDocument.Parse(text, "ticket").Features).ToList();
+            var isOwn = ticket.Kind == kind && ticket.Binding.SequenceEqual(client.Binding);
+            return isOwn && licenses.Count > 0 ? (ticket, licenses) : null;
+        }
+        catch (LicensingException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,132 @@
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Connections;
+using Seatwarden.Server.Loop;
+using Seatwarden.Server.Recovery;
+
+namespace Seatwarden.Server.Sessions;
+
+/// <summary>A client's session as its Hello found it.</summary>
+/// <param name="Client">The connection, which is now the session's current one.</param>
+/// <param name="Renewal">The lease that it was given.</param>
+/// <param name="Held">The seats that the session has.</param>
+internal sealed record Attachment(GreetedConnection Client, Renewal Renewal, Holding[] Held);
+
+/// <summary>
+/// Attaches a connection to its session, and ends whatever the client no longer lists.
+/// The attachment stands even when the turn cannot be committed, so a client resumes on a full disk too.
+/// </summary>
+internal sealed class HelloJob(
+    SeatService seats,
+    Connection connection,
+    ServerCredential credential,
+    Message.Hello hello) : IJob
+{
+    private readonly TaskCompletionSource<Attachment?> _result = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private Attachment? _attachment;
+
+    /// <summary>Null if this server does not serve, or a newer connection has overtaken this one.</summary>
+    public Task<Attachment?> Result => _result.Task;
+
+    private Entry[] Entries => seats.Loop.Ledger.State.OfSession(hello.Session);
+
+    public void Decide(Turn turn)
+    {
+        // A client that comes back keeps the login time of its seats.
+        var loginTime = Entries is [var known, ..] ? known.Who.LoginTime : turn.Now;
+        var who = new Requester(hello.User, hello.Host, connection.Address, hello.Project, loginTime)
+        {
+            Machine = hello.Details.Machine,
+            FullHost = hello.Details.FullHost,
+            TidiesUp = hello.Details.TidiesUp,
+        };
+        var renewal = Renewal.Offer(seats.Loop);
+
+        // Until it hears that its seats are granted again, a holder counts on the earlier server's lease, which may be longer.
+        var oldLease = hello.Details.Held.Length > 0 ? turn.Recovery.OldLeaseSecondsLeft : 0;
+        if (seats.Sessions.Attach(connection, credential, who, hello, Math.Max(renewal.TimeoutSeconds, oldLease)) is { } client)
+        {
+            _attachment = new Attachment(client, renewal, Held: []);
+            var lapsed = Entries.Where(entry => entry.Kind == EntryKind.Seat && !client.Held.Contains(entry.Id.Number));
+            turn.Recovery.NoteLapsed(lapsed.Select(seat => seat.Id));
+            var receipt = Receipts.Open(hello.Details.Receipt, credential);
+            if (receipt is not null && turn.Recovery.Consider(receipt, isOfHolder: client.Held.Length > 0))
+            {
+                turn.ApplyRecovery();
+            }
+
+            NoteWhichAreHeld(turn);
+            var release = new Request.Release(hello.Session, Cause.CheckedIn, CountsToKeep());
+            if (turn.Recovery.ExpectsHolders)
+            {
+                // An old state has seats that were given back long ago. On a full disk they would keep other holders out.
+                turn.Recovery.TakeBack(turn.Ledger, release, turn.Now);
+            }
+            else
+            {
+                turn.Decide(release);
+            }
+        }
+    }
+
+    public void Finish(LicenseError? failure)
+    {
+        if (_attachment is null)
+        {
+            _result.SetResult(null);
+            return;
+        }
+
+        var entries = Entries;
+        var keep = CountsToKeep();
+        foreach (var entry in entries)
+        {
+            seats.Owed.Add(new Request.Checkin(entry.Id, keep.GetValueOrDefault(entry.Id.Number)));
+        }
+
+        var confirmed = Array.FindAll(entries, entry => seats.Loop.Recovery?.IsWithheld(entry.Id) != true);
+        Array.ForEach(confirmed, seats.Notices.TellAgain);
+        connection.NoteHolding(entries.Length > 0);
+        var held = confirmed.Where(entry => entry.Kind == EntryKind.Seat);
+        _result.SetResult(_attachment with { Held = [.. held.Select(seat => new Holding(seat.Id.Number, seat.Count))] });
+    }
+
+    private void NoteWhichAreHeld(Turn turn)
+    {
+        var keep = CountsToKeep();
+        var earlyEnds = seats.Loop.EarlyEnds;
+        foreach (var seat in Entries.Where(entry => entry.Kind == EntryKind.Seat))
+        {
+            var isKept = keep.GetValueOrDefault(seat.Id.Number) > 0;
+            if (isKept && hello.Details.Paused.Contains(seat.Id.Number) && seats.Loop.CanWrite)
+            {
+                // So that the bill ends with its lease, and begins again now.
+                turn.Decide(new Request.Resume(seat.Id));
+                turn.OnRollback(() => earlyEnds?.NoteHeld(seat.Id));
+            }
+            else if (isKept)
+            {
+                earlyEnds?.NoteHeld(seat.Id);
+            }
+            else if (hello.Details.NeverHeld.Contains(seat.Id.Number))
+            {
+                earlyEnds?.NoteNeverHeld(seat.Id);
+            }
+        }
+    }
+
+    /// <summary>What the client lists, and whatever it has asked for since it wrote the list.</summary>
+    private Dictionary<long, int> CountsToKeep()
+    {
+        var newer = Entries
+            .Where(entry => entry.Id.Number > hello.Details.LastNumber)
+            .Select(entry => new Holding(entry.Id.Number, entry.Count));
+        return hello.Keep
+            .Concat(newer)
+            .DistinctBy(holding => holding.Seat)
+            .ToDictionary(holding => holding.Seat, holding => holding.Count);
+    }
+}

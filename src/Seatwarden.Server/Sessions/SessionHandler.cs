@@ -1,0 +1,108 @@
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Connections;
+using Seatwarden.Server.Loop;
+
+namespace Seatwarden.Server.Sessions;
+
+/// <summary>A session's own life: Hello, heartbeats, Goodbye, the close of its connection, and word of its death.</summary>
+internal sealed class SessionHandler(SeatService seats)
+{
+    /// <returns>Null if the connection gets no session.</returns>
+    public Task<Attachment?> AttachAsync(Connection connection, ServerCredential credential, Message.Hello hello)
+    {
+        // A holder that comes back asks for nothing, and must count under its group's LIMIT all the same.
+        _ = seats.LookUpGroups(hello.User);
+        var job = new HelloJob(seats, connection, credential, hello);
+        seats.Loop.Submit(job);
+        return job.Result;
+    }
+
+    /// <returns>Whether the answer is a Welcome.</returns>
+    public async Task<bool> AnswerHelloAsync(Connection connection, Message.Hello hello, Attachment? attachment)
+    {
+        if (attachment is null || !await seats.Journal.ConfirmAsync(attachment.Renewal.Tenure))
+        {
+            TurnAway(connection, hello);
+            return false;
+        }
+
+        var welcome = new Message.Welcome(attachment.Renewal.TimeoutSeconds, attachment.Held, seats.Refusals.Group)
+        {
+            Receipt = seats.Receipts.For(attachment.Client.Credential),
+            Sessions = seats.Sessions.Count,
+        };
+        connection.Reply(hello, welcome);
+        return true;
+    }
+
+    public void TurnAway(Connection connection, Message request) => connection.Reply(request, seats.Refusals.NotServing());
+
+    /// <summary>
+    /// Every request renews the lease. If the session has ended or moved, this answers the request and gives null.
+    /// </summary>
+    public Renewal? Renew(GreetedConnection client, Message request)
+    {
+        var renewal = Renewal.Offer(seats.Loop);
+        if (seats.Sessions.Renew(client, renewal.TimeoutSeconds))
+        {
+            if (client.HasUnconfirmedGrants)
+            {
+                ConfirmGrants(client);
+            }
+
+            return renewal;
+        }
+
+        TurnAway(client.Connection, request);
+        return null;
+    }
+
+    public async ValueTask PingAsync(GreetedConnection client, Message.Ping request, Renewal renewal)
+    {
+        var stands = await seats.Journal.ConfirmAsync(renewal.Tenure);
+        var pong = new Message.Pong(renewal.TimeoutSeconds)
+        {
+            Receipt = seats.Receipts.For(client.Credential),
+            Sessions = seats.Sessions.Count,
+        };
+        client.Reply(request, stands ? pong : seats.Refusals.NotServing());
+    }
+
+    public void Goodbye(GreetedConnection client, Message.Goodbye request) => seats.Loop.Submit(new Job(
+        turn => End(turn, client.Session.Id, Cause.CheckedIn, speaker: client),
+        failure => client.Connection.SendAndClose(seats.Refusals.DoneUnless(failure) with { Number = request.Number })));
+
+    public void EndDead(GreetedConnection client, Message.EndSessions request) => seats.Loop.Submit(new Job(
+        turn => Array.ForEach(request.Tokens, token => End(turn, token, Cause.FoundDead, speaker: client)),
+        failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
+
+    public void OnClosed(GreetedConnection client) => seats.Sessions.Detach(client, seats.Loop.Setup.Config.FastRelease);
+
+    private void ConfirmGrants(GreetedConnection client)
+    {
+        while (client.UnconfirmedGrants.TryDequeue(out var seat))
+        {
+            var confirmed = seat;
+            seats.Loop.Submit(new Job(_ => seats.Loop.EarlyEnds?.NoteHeld(confirmed), _ => { }));
+        }
+    }
+
+    private void End(Turn turn, Guid token, Cause cause, GreetedConnection speaker)
+    {
+        if (seats.Sessions.Take(token, cause) is not var (session, connection))
+        {
+            return;
+        }
+
+        if (connection != speaker.Connection)
+        {
+            connection?.Close();
+        }
+
+        turn.OnRollback(() => seats.Sessions.PutBack(session));
+        turn.Decide(new Request.Release(token, cause));
+    }
+}

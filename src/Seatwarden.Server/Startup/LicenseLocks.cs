@@ -1,0 +1,192 @@
+using System.Buffers.Binary;
+using System.Net.Sockets;
+using Seatwarden.Configuration;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
+using Seatwarden.Licensing.Files;
+
+namespace Seatwarden.Server.Startup;
+
+/// <summary>
+/// Keeps a second server or HAL group from serving a license that is already served on this machine, or from the same file.
+/// The three members of one group may share both. The system frees the locks however the process ends.
+/// </summary>
+/// <remarks>
+/// On Linux each name of a license has a range of offsets on every <see cref="LockTarget"/>. The range has a block of four slots
+/// for each HAL group, and each server locks the slot of its member number. A single server is member 0. Any other lock in the
+/// range is a rival's, unless it is on a fellow member's slot. Elsewhere the lock is a machine-wide name with the member number.
+/// </remarks>
+/// <param name="config">Its HAL_SERVER lines tell one group from another.</param>
+/// <param name="member">The server's number in its HAL group, or 0 for a single server.</param>
+internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposable
+{
+    private const long FirstOffset = 1L << 62;
+    private const int NameBits = 41;
+    private const int GroupBits = 18;
+    private const int SlotsOfGroup = 4;
+    private const long SlotsOfName = SlotsOfGroup << GroupBits;
+
+    /// <summary>Each target stays open, and hundreds of license files must not use up the server's open files.</summary>
+    private const int MaxTargets = 32;
+
+    /// <summary>A container has its own root and network, but usually shares the machine's user namespace.</summary>
+    private static readonly string[] MachineWide = ["/", "/proc/self/ns/net", "/proc/self/ns/user"];
+
+    private readonly long _block = SlotsOfGroup * HashOf(string.Join(' ', config.HalServers.AsEnumerable()), GroupBits);
+
+    // By the file's identity, since a second descriptor for one file would take our own locks for a rival's.
+    private readonly Dictionary<string, LockTarget> _targets = [];
+
+    // Each with the way to release it. The target is null for a machine-wide name.
+    private readonly Dictionary<(LockTarget? Target, string Name), Action> _held = [];
+
+    /// <summary>An activated license is locked to its server, and is one license through all its issues.</summary>
+    public static string[] NamesOf(Feature license) => license.Terms["SERVER_HOSTID"] is null
+        ? [license.UniqueId]
+        : [license.UniqueId, Convert.ToHexString(Hashes.Sha256(license.Lineage), 0, 16)];
+
+    /// <summary>Locks all licenses of a setup and frees any others, or throws and changes nothing.</summary>
+    public void HoldOnly(Setup setup)
+    {
+        var before = _held.Keys.ToHashSet();
+        try
+        {
+            KeepOnly([.. setup.Catalog.EverInForce.SelectMany(license => Lock(license, setup))]);
+        }
+        catch (LicensingException)
+        {
+            KeepOnly(before);
+            throw;
+        }
+    }
+
+    public void Dispose() => KeepOnly([]);
+
+    private static long HashOf(string text, int bits) =>
+        (long)(BinaryPrimitives.ReadUInt64BigEndian(Hashes.Sha256(text)) >> (64 - bits));
+
+    /// <summary>The directory counts too, since a second server would not meet us on a file that has been replaced.</summary>
+    private static IEnumerable<string> PathsOf(Feature license, Setup setup)
+    {
+        // A subscription may be read from a newer copy in the state directory.
+        var activated = setup.Activated.Where(one => one.Licenses.Contains(license)).Select(one => one.File);
+        var readFrom = license.Location[..license.Location.LastIndexOf(':')];
+        string[] files = [.. activated.OfType<string>().Append(readFrom).Select(Path.GetFullPath)];
+        return [.. MachineWide, .. files.Select(Path.GetDirectoryName).OfType<string>(), .. files];
+    }
+
+    private List<(LockTarget?, string)> Lock(Feature license, Setup setup)
+    {
+        List<(LockTarget?, string)> locks = [];
+        foreach (var target in TargetsOf(license, setup))
+        {
+            foreach (var name in NamesOf(license))
+            {
+                if (!_held.ContainsKey((target, name)) && !(target is null ? TryLockName(name) : TryLockSlot(target, name)))
+                {
+                    var hint = member == 0 ? "" : " If it belongs to this HAL group, give both the same HAL_SERVER lines.";
+                    throw new LicensingException(
+                        ReturnCode.BadConfiguration,
+                        $"{license.Location}: another server is already serving {license.Name} (UNIQUEID {license.UniqueId}), "
+                        + $"on this machine or from this file. Stop that one first.{hint}");
+                }
+
+                locks.Add((target, name));
+            }
+        }
+
+        return locks;
+    }
+
+    private List<LockTarget?> TargetsOf(Feature license, Setup setup) =>
+        OperatingSystem.IsLinux() ? [.. PathsOf(license, setup).Select(TargetAt).OfType<LockTarget>(), null] : [null];
+
+    private LockTarget? TargetAt(string path)
+    {
+        var identity = FileIdentity.Of(path);
+        if (_targets.TryGetValue(identity, out var target)
+            || _targets.Count >= MaxTargets
+            || (target = LockTarget.TryOpen(path)) is null)
+        {
+            return target;
+        }
+
+        if (FileIdentity.Of(path) != identity)
+        {
+            // The file was replaced this very moment, so it is not known which of the two is open.
+            target.Dispose();
+            return TargetAt(path);
+        }
+
+        return _targets[identity] = target;
+    }
+
+    private bool TryLockSlot(LockTarget target, string name)
+    {
+        var range = FirstOffset + (HashOf(name, NameBits) * SlotsOfName);
+        var block = range + _block;
+        var slot = block + member;
+
+        // Lock first and look afterwards, so that two servers that start together cannot both overlook the other.
+        target.Lock(slot);
+        _held.Add((target, name), () => target.Unlock(slot));
+        return !target.IsLockedByOthers(range, until: block)
+            && !target.IsLockedByOthers(slot, until: slot + 1)
+            && !target.IsLockedByOthers(block + SlotsOfGroup, until: range + SlotsOfName);
+    }
+
+    private bool TryLockName(string name)
+    {
+        var systemName = member == 0 ? $"seatwarden-{name}" : $"seatwarden-{name}-{member}";
+        try
+        {
+            if (OperatingSystem.IsLinux())
+            {
+                return member != 0 || _held.Keys.Count(key => key.Target is null) >= MaxTargets || TryBind(name, systemName);
+            }
+
+            var isFree = true;
+            IDisposable held = OperatingSystem.IsWindows()
+                ? new Mutex(initiallyOwned: false, $@"Global\{systemName}", out isFree)
+                : new FileStream($"/tmp/{systemName}.lock", FileMode.OpenOrCreate, FileAccess.Read, FileShare.None);
+            _held.Add((null, name), held.Dispose);
+            return isFree;
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            return false;
+        }
+    }
+
+    // The only lock that the last release takes, whose server may still be running when this one is tried beside it.
+    private bool TryBind(string name, string systemName)
+    {
+        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+        _held.Add((null, name), socket.Dispose);
+        try
+        {
+            socket.Bind(new UnixDomainSocketEndPoint('\0' + systemName));
+            return true;
+        }
+        catch (SocketException e)
+        {
+            return e.SocketErrorCode != SocketError.AddressAlreadyInUse;
+        }
+    }
+
+    private void KeepOnly(HashSet<(LockTarget? Target, string Name)> kept)
+    {
+        foreach (var (key, release) in _held.Where(one => !kept.Contains(one.Key)).ToList())
+        {
+            release();
+            _held.Remove(key);
+        }
+
+        var inUse = kept.Select(key => key.Target).ToHashSet();
+        foreach (var (identity, target) in _targets.Where(one => !inUse.Contains(one.Value)).ToList())
+        {
+            target.Dispose();
+            _targets.Remove(identity);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+using System.Text.Json;
+using Seatwarden.Hosting;
+using Seatwarden.Ledger.State;
+using Seatwarden.Logging;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Status;
+using Seatwarden.Server.Connections;
+
+namespace Seatwarden.Server.Status;
+
+/// <summary>Sends the status over the license port, to a few askers at a time.</summary>
+internal sealed class StatusHandler(StatusBuilder status, SeatService seats, TimeProvider time)
+{
+    private static readonly TimeSpan WaitForGroups = TimeSpan.FromSeconds(2);
+
+    private readonly FairTurns _turns = new(atOnce: 8, longestTurn: TimeSpan.FromSeconds(3), time);
+
+    public async Task SendAsync(Connection connection, Message.GetStatus request, bool isAdministrator)
+    {
+        seats.Log.Write(LogTopic.Status, $"asked by {connection.Address}");
+        connection.AllowMoreTime();
+        Task lookup = seats.LookUpGroups(request.User).WaitAsync(WaitForGroups);
+        await lookup.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        using var turn = await _turns.TakeAsync(connection.Address, CancellationToken.None);
+        try
+        {
+            if (!connection.IsClosed)
+            {
+                var parts = new StatusPartWriter(connection, request.Number);
+                var asker = Requester.Unknown with { User = request.User, Host = request.Host, Address = connection.Address };
+                var whole = await status.ReadAsync();
+                var shown = isAdministrator ? whole : whole.AsSeenBy(asker, seats.Loop.Setup.Catalog);
+                await JsonSerializer.SerializeAsync(parts, shown, StatusJson.Default.ServerStatus);
+            }
+
+            connection.Reply(request, new Message.Done());
+        }
+        catch (TimeoutException)
+        {
+            connection.Close();
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using System.Buffers;
+using System.IO.Pipelines;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Connections;
+
+namespace Seatwarden.Server.Status;
+
+/// <summary>Sends the status piece by piece as it is written, so that a large one need not be whole in memory.</summary>
+internal sealed class StatusPartWriter(Connection connection, long number) : PipeWriter
+{
+    private const int LargestPart = 64 * 1024;
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+
+    private readonly ArrayBufferWriter<byte> _unsent = new();
+
+    public override bool CanGetUnflushedBytes => true;
+
+    public override long UnflushedBytes => _unsent.WrittenCount;
+
+    public override void Advance(int bytes) => _unsent.Advance(bytes);
+
+    public override Memory<byte> GetMemory(int sizeHint = 0) => _unsent.GetMemory(sizeHint);
+
+    public override Span<byte> GetSpan(int sizeHint = 0) => _unsent.GetSpan(sizeHint);
+
+    /// <exception cref="TimeoutException">The client does not read.</exception>
+    public override async ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default)
+    {
+        // After several small answers the serializer expects another, and writes all of a large one before it flushes.
+        for (var start = 0; start < _unsent.WrittenCount; start += LargestPart)
+        {
+            var json = _unsent.WrittenMemory.Slice(start, Math.Min(LargestPart, _unsent.WrittenCount - start));
+            await connection.SendAsync(new Message.StatusPart(json) { Number = number }).WaitAsync(Patience, cancellationToken);
+        }
+
+        _unsent.ResetWrittenCount();
+        return new(isCanceled: false, isCompleted: connection.IsClosed);
+    }
+
+    public override void CancelPendingFlush()
+    {
+    }
+
+    public override void Complete(Exception? exception = null)
+    {
+    }
+}
