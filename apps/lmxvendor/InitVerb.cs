@@ -1,8 +1,8 @@
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Vendor.Hardware;
-using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Apps.LmxVendor;
 

@@ -1,6 +1,6 @@
+using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
-using Seatwarden.Vendor.Issuing;
 
 namespace Seatwarden.Apps.LmxVendor;
 

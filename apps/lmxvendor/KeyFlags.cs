@@ -1,6 +1,6 @@
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Vendor.Hardware;
-using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Apps.LmxVendor;
 

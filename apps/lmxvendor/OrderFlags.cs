@@ -1,6 +1,6 @@
+using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Vendor.Issuing;
 using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Apps.LmxVendor;

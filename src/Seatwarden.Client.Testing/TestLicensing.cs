@@ -1,7 +1,7 @@
+using Seatwarden.Issuing.Keys;
+using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Machines;
-using Seatwarden.Vendor.Issuing;
-using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Client.Testing;
 

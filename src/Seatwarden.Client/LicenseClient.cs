@@ -1,11 +1,11 @@
-using Seatwarden.Client.Away;
 using Seatwarden.Client.Borrowing;
-using Seatwarden.Client.Context;
+using Seatwarden.Client.Grace;
+using Seatwarden.Client.LocalLicenses;
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
-using Seatwarden.Client.Sources;
 using Seatwarden.Client.Subscribing;
+using Seatwarden.Client.Trials;
 using Seatwarden.Licensing;
 
 namespace Seatwarden.Client;

@@ -1,7 +1,10 @@
 using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Idling;
 using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Queueing;
+using Seatwarden.Ledger.Recovery;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
 

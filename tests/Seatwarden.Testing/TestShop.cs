@@ -1,8 +1,8 @@
 using System.Net;
 using Seatwarden.Client;
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Vendor.Distribution;
-using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Testing;

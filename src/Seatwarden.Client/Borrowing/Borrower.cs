@@ -1,9 +1,8 @@
-using Seatwarden.Client.Away;
-using Seatwarden.Client.Context;
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Client.Store;
+using Seatwarden.Client.Validation;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;

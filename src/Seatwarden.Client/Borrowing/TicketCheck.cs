@@ -1,4 +1,3 @@
-using Seatwarden.Client.Context;
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Store;
 using Seatwarden.Licensing;

@@ -1,5 +1,4 @@
 using System.Net.Sockets;
-using Seatwarden.Client.Context;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
 using Seatwarden.Client.Sessions;

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
-using Seatwarden.Client.Away;
-using Seatwarden.Client.Context;
+using Seatwarden.Client.Borrowing;
+using Seatwarden.Client.Grace;
 using Seatwarden.Client.Seats;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Client.Sockets;

@@ -158,7 +158,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
         }
     }
 
-    /// <inheritdoc cref="Store.GraceMeter.Discard"/>
+    /// <inheritdoc cref="Grace.GraceMeter.Discard"/>
     internal void DiscardGraceUse() => _basis.Meter?.Discard();
 
     internal void Report(

@@ -1,4 +1,3 @@
-using Seatwarden.Client.Leases;
 using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client.Sessions;

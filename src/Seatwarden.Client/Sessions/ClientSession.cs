@@ -1,4 +1,3 @@
-using Seatwarden.Client.Context;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Messages;

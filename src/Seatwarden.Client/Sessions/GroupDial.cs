@@ -1,4 +1,3 @@
-using Seatwarden.Client.Leases;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;

@@ -1,6 +1,4 @@
-using Seatwarden.Client.Away;
-using Seatwarden.Client.Context;
-using Seatwarden.Client.Leases;
+using Seatwarden.Client.Grace;
 using Seatwarden.Client.Seats;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;

@@ -1,4 +1,3 @@
-using Seatwarden.Client.Context;
 using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Client.Sessions;

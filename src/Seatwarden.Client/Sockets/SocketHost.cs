@@ -1,5 +1,4 @@
 using System.Net.Sockets;
-using Seatwarden.Client.Context;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Client.Threads;
 using Seatwarden.Licensing;

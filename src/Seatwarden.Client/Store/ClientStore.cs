@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Seatwarden.Client.Grace;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;

@@ -1,4 +1,3 @@
-using Seatwarden.Client.Context;
 using Seatwarden.Client.Threads;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;

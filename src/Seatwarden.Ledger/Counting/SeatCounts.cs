@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Recovery;
 using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Counting;

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Seatwarden.Ledger.Recovery;
 
 namespace Seatwarden.Ledger.State;
 

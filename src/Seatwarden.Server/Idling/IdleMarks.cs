@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Idling;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Loop;

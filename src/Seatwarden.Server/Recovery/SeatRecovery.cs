@@ -1,5 +1,6 @@
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Recovery;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Store.Journal;

@@ -1,6 +1,7 @@
 using Seatwarden.Configuration;
 using Seatwarden.Hosting;
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Recovery;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;

@@ -1,6 +1,7 @@
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Recovery;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Time;

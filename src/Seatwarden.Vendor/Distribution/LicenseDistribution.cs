@@ -2,9 +2,9 @@ using System.Net;
 using System.ServiceModel;
 using Microsoft.Data.Sqlite;
 using Seatwarden.Hosting;
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Kits;
 using Seatwarden.Vendor.Orders;
 

@@ -5,10 +5,10 @@ using Net.Pkcs11Interop.HighLevelAPI;
 using Org.BouncyCastle.Asn1;
 using Org.BouncyCastle.Asn1.X9;
 using Org.BouncyCastle.Crypto.Parameters;
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Terms;
-using Seatwarden.Vendor.Keys;
 using static Seatwarden.Vendor.Hardware.TokenSession;
 
 namespace Seatwarden.Vendor.Hardware;

@@ -1,5 +1,5 @@
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing.Signing;
-using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Vendor.Kits;
 

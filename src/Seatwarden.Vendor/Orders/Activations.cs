@@ -1,10 +1,10 @@
 using System.Security.Cryptography;
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Kits;
 
 namespace Seatwarden.Vendor.Orders;

@@ -38,7 +38,7 @@ internal record OrderEdit
     {
         (string Name, object? Value)[] terms =
         [
-            ("template", Template is null ? null : Summary(Issuing.Template.Parse(Template, "the template"))),
+            ("template", Template is null ? null : Summary(Issuing.Templates.Template.Parse(Template, "the template"))),
             ("customer", Customer),
             ("activations", Activations),
             ("hostid types", HostIdTypes is null ? null : string.Join(',', HostIdTypes)),
@@ -49,6 +49,6 @@ internal record OrderEdit
         return string.Join("; ", terms.Where(term => term.Value is not null).Select(term => $"{term.Name} {term.Value}"));
     }
 
-    private static string Summary(Issuing.Template template) => string.Join(", ", template.Features.Select(feature =>
+    private static string Summary(Issuing.Templates.Template template) => string.Join(", ", template.Features.Select(feature =>
         $"{feature.Name} {feature.Version}{(feature.Count is { } seats ? $" x{seats.Invariant()}" : "")}"));
 }

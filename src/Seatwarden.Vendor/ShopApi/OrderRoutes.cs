@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http;
+using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Vendor.Issuing;
 using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.ShopApi;

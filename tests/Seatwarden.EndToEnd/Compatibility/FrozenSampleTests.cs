@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using Seatwarden.Client;
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
-using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.EndToEnd;

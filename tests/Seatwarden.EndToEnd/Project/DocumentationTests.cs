@@ -1,9 +1,9 @@
 using System.Text.RegularExpressions;
 using Seatwarden.Configuration;
 using Seatwarden.Configuration.Reading;
+using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
-using Seatwarden.Vendor.Issuing;
 
 namespace Seatwarden.EndToEnd;
 

@@ -1,8 +1,10 @@
 using Seatwarden.Admin.Services;
 using Seatwarden.Client;
+using Seatwarden.Client.Grace;
 using Seatwarden.Client.Store;
 using Seatwarden.Configuration;
 using Seatwarden.Configuration.Accounts;
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
@@ -13,7 +15,6 @@ using Seatwarden.Store.Backups;
 using Seatwarden.Store.Format1;
 using Seatwarden.Store.Journal;
 using Seatwarden.Vendor.Billing;
-using Seatwarden.Vendor.Keys;
 using Seatwarden.Vendor.Orders;
 using Seatwarden.Vendor.ShopApi;
 

@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Queueing;
 using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Tests;

@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Recovery;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Binary;

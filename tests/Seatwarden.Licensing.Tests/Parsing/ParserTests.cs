@@ -1,7 +1,7 @@
+using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Vendor.Issuing;
 
 namespace Seatwarden.Licensing.Tests;
 

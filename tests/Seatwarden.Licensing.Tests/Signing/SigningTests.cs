@@ -1,7 +1,7 @@
 using System.Numerics;
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Terms;
-using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Licensing.Tests;
 

@@ -3,6 +3,7 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Signing;
@@ -10,7 +11,6 @@ using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Tls;
 using Seatwarden.Protocol.Transport;
-using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Server.Tests;
 

@@ -1,5 +1,4 @@
 using Seatwarden.Client;
-using Seatwarden.Client.Context;
 using Seatwarden.Client.Seats;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;

@@ -1,3 +1,4 @@
+using Seatwarden.Ledger.Recovery;
 using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Store.Journal;

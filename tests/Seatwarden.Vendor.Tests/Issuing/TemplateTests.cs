@@ -1,7 +1,7 @@
 using CsCheck;
+using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Encodings;
-using Seatwarden.Vendor.Issuing;
 
 namespace Seatwarden.Vendor.Tests;
 

@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
+using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
-using Seatwarden.Vendor.Keys;
 
 namespace Seatwarden.Vendor.Tests;
 

@@ -1,0 +1,116 @@
+using Seatwarden.Client.Searching;
+using Seatwarden.Client.Seats;
+using Seatwarden.Client.Store;
+using Seatwarden.Client.Validation;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Trust;
+
+namespace Seatwarden.Client.Borrowing;
+
+/// <summary>Seats that this user has borrowed to this machine. They run as much as the same seats on the server would.</summary>
+internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets) : ILicenseSource
+{
+    private const LicenseSource Source = LicenseSource.Borrow;
+
+    private readonly Guid _client = Guid.NewGuid();
+
+    public async ValueTask<Seat?> TryAsync(Search search)
+    {
+        search.BorrowIsBusy = false;
+        BorrowRecord? record = null;
+        try
+        {
+            record = Find(search);
+            if (record is { State: BorrowState.Active } && !search.DryRun)
+            {
+                await tickets.RunAsync(record).ConfigureAwait(false);
+                if (Find(search) is null)
+                {
+                    throw new LicensingException(ReturnCode.UserRemoved, TicketCheck.WhyVoid(search.Wanted.Feature));
+                }
+            }
+
+            return record is null ? search.Skip(Source, $"{search.Wanted.Feature} is not borrowed.") : Use(search);
+        }
+        catch (LicensingException e)
+        {
+            return search.Pass(Source, context.Store.Location, e.Error, record is null ? Likelihood.UnreadableStore : null);
+        }
+    }
+
+    private static LicensingException Unfinished() => new(
+        ReturnCode.FeatureNotFound,
+        "A borrow or its return is not finished, so it cannot be used. Borrow or return it again.");
+
+    private Seat? Use(Search search)
+    {
+        var inUse = context.Store.LockBorrow(search.Wanted.Feature, exclusive: false) ?? throw Unfinished();
+        Seat? seat = null;
+        try
+        {
+            seat = Use(search, inUse);
+            return seat;
+        }
+        finally
+        {
+            if (seat is null)
+            {
+                inUse.Dispose();
+            }
+        }
+    }
+
+    private Seat? Use(Search search, IDisposable inUse)
+    {
+        var record = Find(search) is { State: BorrowState.Active } active ? active : throw Unfinished();
+        var (count, basis) = OpenTicket(record, search);
+        using var uses = new BorrowUses(context.Store, record.Id);
+
+        // Read again, as it may just have been returned.
+        if (Find(search) is not { State: BorrowState.Active } current || current.Id != record.Id)
+        {
+            throw Unfinished();
+        }
+
+        var use = BorrowUse.New(search.Wanted.Count, _client, search.Wanted.ShareCustom);
+        var running = uses.Running();
+        if (BorrowUse.SeatsOf([.. running, use], basis.Licenses) > count)
+        {
+            search.BorrowIsBusy = true;
+            throw new LicensingException(
+                ReturnCode.NotEnoughLicenses,
+                $"{use.Count} seat(s) of {search.Wanted.Feature} asked for, and {BorrowUse.SeatsOf(running, basis.Licenses)} "
+                + $"of the {count} borrowed are in use on this machine. Try later, or queue.");
+        }
+
+        return search.Offer(Source, $"until {context.Local(basis.Until.GetValueOrDefault())}", () =>
+        {
+            var seats = new BorrowedSeats(context.Store, record.Id, use, uses.Add(use), inUse);
+            return new Seat(context.Seats, basis with { WhyVoid = tickets.WatchOf(record) }, use.Count, seats.Checkin);
+        });
+    }
+
+    /// <summary>The ticket's end binds whatever the record says, since only the ticket is signed.</summary>
+    private (int Count, SeatBasis Basis) OpenTicket(BorrowRecord record, Search search)
+    {
+        var (ticket, licenses) = TicketValidator.Open(context, record.Ticket, TicketKind.Borrow, search.Wanted, search.DryRun);
+        var now = context.Now;
+        var left = SteadyTime.Min(context.TimeLeftOf(record), ticket.Until - now);
+        var until = ticket.Until - (now + left) > Borrower.CalendarsAgree ? now + left : ticket.Until;
+        if (left <= TimeSpan.Zero)
+        {
+            throw new LicensingException(
+                ReturnCode.TooLateDate,
+                $"The borrow of {search.Wanted.Feature} ended at {context.Local(until)}.");
+        }
+
+        var basis = new SeatBasis(Source, context.Store.Location, licenses, until) { Deadline = context.Time.Steady() + left };
+        return (ticket.Count, basis);
+    }
+
+    // A borrow that ended explains a failure for a day. After that it would only hide the real cause.
+    private BorrowRecord? Find(Search search) =>
+        context.Store.Read().Borrows
+            .FindLast(record => search.Wants(record.Feature) && context.TimeLeftOf(record).TotalDays > -1);
+}

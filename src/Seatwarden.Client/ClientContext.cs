@@ -1,0 +1,53 @@
+using Seatwarden.Client.Searching;
+using Seatwarden.Client.Seats;
+using Seatwarden.Client.Store;
+using Seatwarden.Client.Validation;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Client;
+
+/// <summary>What all of one client's sources have in common.</summary>
+internal sealed class ClientContext
+{
+    public ClientContext(LicenseClientOptions options, OpenSeats openSeats)
+    {
+        Options = options;
+        Seats = openSeats;
+        Settings = new EnvironmentSettings(options);
+        Validator = new LicenseValidator(options);
+        StoreDirectory = options.StoreDirectory ?? HomeDirectory.ForStores(options.Variables);
+        Store = new ClientStore(StoreDirectory, options.Vendor.Name, options.Machine);
+        Clock = new ClockCheck(Store, options.Time);
+    }
+
+    public LicenseClientOptions Options { get; }
+
+    public OpenSeats Seats { get; }
+
+    public EnvironmentSettings Settings { get; }
+
+    public LicenseValidator Validator { get; }
+
+    public string StoreDirectory { get; }
+
+    public ClientStore Store { get; }
+
+    public ClockCheck Clock { get; }
+
+    public TimeProvider Time => Options.SteadyTime;
+
+    public DateTimeOffset Now => Time.GetLocalNow();
+
+    public TimeSpan TimeLeftOf(BorrowRecord borrow) => borrow.TimeLeft(Time, Options.Machine.Boot());
+
+    public string Local(DateTimeOffset time) => TimeZoneInfo.ConvertTime(time, Time.LocalTimeZone).ToMinute();
+
+    public void Log(string message)
+    {
+        if (Options.Log is { } log)
+        {
+            Seats.Call(() => log(message));
+        }
+    }
+}

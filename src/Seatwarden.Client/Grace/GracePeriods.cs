@@ -1,0 +1,110 @@
+using Seatwarden.Client.Seats;
+using Seatwarden.Client.Store;
+using Seatwarden.Client.Validation;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Trust;
+
+namespace Seatwarden.Client.Grace;
+
+/// <summary>Keeps the dormant ticket of each network checkout, and begins a grace period on it.</summary>
+internal sealed class GracePeriods(ClientContext context)
+{
+    public bool HasTicket(string feature) => Find(context.Store.ReadOrEmpty(), feature) is { Ticket.Length: > 0 };
+
+    /// <summary>Starts a grace period, or joins the one that is running.</summary>
+    /// <exception cref="LicensingException">There is none to be had.</exception>
+    public SeatBasis Begin(WantedSeats wanted, bool dryRun, bool isCheckout)
+    {
+        var signed = Find(context.Store.Read(), wanted.Feature)?.Ticket ?? [];
+        var (_, licenses) = TicketValidator.Open(context, signed, TicketKind.Grace, wanted, dryRun);
+        var now = context.Now;
+        foreach (var license in licenses)
+        {
+            if (license.CheckDates(now.Day()) is { } error)
+            {
+                throw new LicensingException(error);
+            }
+        }
+
+        return context.Store.Change(dryRun, content =>
+        {
+            var record = Find(content, wanted.Feature)
+                ?? throw new LicensingException(ReturnCode.FeatureNotFound, "The grace ticket is gone.");
+            if (record.IsDormant(now))
+            {
+                record.Until = now.AddHours(licenses.Min(license => license.GraceHours ?? 0));
+                record.IsFresh = false;
+            }
+
+            if (record is { Until: { } ended, NextFrom: { } next } && now >= ended)
+            {
+                throw new LicensingException(
+                    ReturnCode.TooLateDate,
+                    $"No server can be reached, and the grace period of {wanted.Feature} ended at {context.Local(ended)}. "
+                    + $"The next can begin at {context.Local(next)}, after a checkout from the server.");
+            }
+
+            var use = new GraceUse(Guid.NewGuid(), signed, wanted.Count, context.Settings.Project, now, isCheckout);
+            return new SeatBasis(LicenseSource.Grace, context.Store.Location, licenses, record.Until)
+            {
+                Meter = new(context.Store.Grace, use, context.Time),
+            };
+        });
+    }
+
+    /// <summary>A store that cannot be written costs the ticket, never the seat.</summary>
+    public void Keep(WantedSeats wanted, byte[] ticket)
+    {
+        if (ticket.Length == 0 || IsKeptAlready(wanted.Feature, ticket))
+        {
+            return;
+        }
+
+        context.Store.TryChange(content =>
+        {
+            if (Find(content, wanted.Feature) is not { } record)
+            {
+                record = new GraceRecord { Feature = wanted.Feature };
+                content.Graces.Add(record);
+            }
+
+            record.Ticket = ticket;
+            record.IsFresh = true;
+            content.See(context.Now);
+        });
+    }
+
+    /// <summary>A user who was denied or removed must not get in by pulling the cable.</summary>
+    public void Revoke(string feature)
+    {
+        if (HasTicket(feature))
+        {
+            context.Store.TryChange(content => Find(content, feature)?.Ticket = []);
+        }
+    }
+
+    private static GraceRecord? Find(StoreContent content, string feature) =>
+        content.Graces.Find(record => Words.Same(record.Feature, feature));
+
+    // Spares a write at every checkout.
+    private bool IsKeptAlready(string feature, byte[] ticket)
+    {
+        if (Find(context.Store.ReadOrEmpty(), feature) is not { IsFresh: true } record)
+        {
+            return false;
+        }
+
+        try
+        {
+            var kept = Ticket.Read(record.Ticket, vendor: null);
+            var offered = Ticket.Read(ticket, vendor: null);
+            return kept.Count >= offered.Count && kept.Licenses.SequenceEqual(offered.Licenses);
+        }
+        catch (LicensingException)
+        {
+            return false;
+        }
+    }
+}

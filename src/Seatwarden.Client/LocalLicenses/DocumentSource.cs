@@ -1,0 +1,110 @@
+using Seatwarden.Client.Searching;
+using Seatwarden.Client.Seats;
+using Seatwarden.Client.Subscribing;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Client.LocalLicenses;
+
+/// <summary>Uncounted licenses in license text.</summary>
+internal abstract class DocumentSource(ClientContext context, Subscriptions subscriptions, LicenseSource source, string whenEmpty)
+    : ILicenseSource
+{
+    protected ClientContext Context => context;
+
+    public ValueTask<Seat?> TryAsync(Search search)
+    {
+        var before = search.Reports.Count;
+        foreach (var (place, written) in Documents())
+        {
+            var document = subscriptions.Latest(written);
+            if (!search.DryRun)
+            {
+                subscriptions.Watch(document);
+            }
+
+            if (TryDocument(search, place, document) is { } seat)
+            {
+                return new(seat);
+            }
+        }
+
+        return new(search.Reports.Count == before ? search.Skip(source, whenEmpty) : null);
+    }
+
+    public IEnumerable<Feature> Usable() => Documents()
+        .SelectMany(found => subscriptions.Latest(found.Document).Features)
+        .Where(feature => Check(feature, version: default, dryRun: true) is null);
+
+    protected abstract IEnumerable<(string Place, LicenseDocument Document)> Documents();
+
+    /// <summary>For a fault of a file as a whole, which may have nothing to do with the feature.</summary>
+    protected virtual Likelihood LikelihoodOf(string place, LicenseError error) => Likelihood.BadFile;
+
+    private Seat? TryDocument(Search search, string place, LicenseDocument document)
+    {
+        var before = search.Reports.Count;
+        foreach (var feature in document.Features.Where(feature => search.Wants(feature.Name)))
+        {
+            if (Check(feature, search.Wanted.Version, search.DryRun) is { } error)
+            {
+                search.Pass(source, feature.Location, error, IsSuperseded(feature, error) ? Likelihood.LongEnded : null);
+                continue;
+            }
+
+            var basis = new SeatBasis(source, place, [feature]);
+            var seat = search.Offer(source, feature.Location, () => new Seat(context.Seats, basis, search.Wanted.Count));
+            if (seat is not null)
+            {
+                return seat;
+            }
+        }
+
+        var relevant = document.Problems.Where(problem => problem.FeatureName is null || search.Wants(problem.FeatureName));
+        foreach (var problem in relevant)
+        {
+            search.Pass(source, place, problem.Error, problem.FeatureName is null ? LikelihoodOf(place, problem.Error) : null);
+        }
+
+        if (search.Reports.Count == before)
+        {
+            search.Pass(
+                source,
+                place,
+                new(ReturnCode.FeatureNotFound, $"There is no feature {search.Wanted.Feature} in {place}."));
+        }
+
+        return null;
+    }
+
+    private bool IsSuperseded(Feature feature, LicenseError error) =>
+        error.Code == ReturnCode.TooLateDate
+        && feature.End < context.Now.Day().AddDays(-30)
+        && context.Settings.UserPath.Exists(entry => entry.Server is not null);
+
+    // The clock comes before the dates, so that the day on which a license was seen to have ended is remembered.
+    private LicenseError? Check(Feature feature, FeatureVersion version, bool dryRun) =>
+        context.Options.Vendor.Verify(feature)
+        ?? CheckIsLocal(feature)
+        ?? CheckClock(feature, dryRun)
+        ?? feature.CheckRequest(version, context.Now.Day())
+        ?? context.Validator.Check(feature)
+        ?? MachineTerms.CheckUncounted(feature, context.Validator.Machine);
+
+    private LicenseError? CheckClock(Feature feature, bool dryRun) =>
+        feature is { End: not null, SystemClockCheck: true } ? context.Clock.Check(dryRun) : null;
+
+    private static LicenseError? CheckIsLocal(Feature feature)
+    {
+        if (!feature.IsNetwork)
+        {
+            return null;
+        }
+
+        return new(
+            ReturnCode.NotNetworkFeature,
+            $"The license for {feature.Name} is a network license. Give it to lmx-serv, and put port@host in the search path.");
+    }
+}

@@ -1,0 +1,23 @@
+using Seatwarden.Client.Subscribing;
+using Seatwarden.Licensing.Parsing;
+
+namespace Seatwarden.Client.LocalLicenses;
+
+internal sealed class EmbeddedSource(ClientContext context, Subscriptions subscriptions)
+    : DocumentSource(context, subscriptions, LicenseSource.Embedded, "The application has no license of its own.")
+{
+    private const string Place = "the embedded license";
+
+    private LicenseDocument? _document;
+
+    protected override IEnumerable<(string Place, LicenseDocument Document)> Documents()
+    {
+        if (Context.Options.EmbeddedLicense is not { } text)
+        {
+            return [];
+        }
+
+        _document ??= LicenseDocument.Parse(text, Place);
+        return [(Place, _document)];
+    }
+}

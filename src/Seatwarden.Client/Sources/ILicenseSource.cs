@@ -1,9 +1,0 @@
-using Seatwarden.Client.Searching;
-
-namespace Seatwarden.Client.Sources;
-
-internal interface ILicenseSource
-{
-    /// <returns>A seat, or null with the reasons noted in the search.</returns>
-    ValueTask<Seat?> TryAsync(Search search);
-}

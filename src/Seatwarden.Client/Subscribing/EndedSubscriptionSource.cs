@@ -1,0 +1,64 @@
+using Seatwarden.Client.LocalLicenses;
+using Seatwarden.Client.Searching;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
+
+namespace Seatwarden.Client.Subscribing;
+
+/// <summary>The one place where a checkout waits for the vendor's service: no file or server has had a good license.</summary>
+internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptions subscriptions, DocumentSource[] documents)
+    : ILicenseSource
+{
+    private static readonly TimeSpan LeastPatience = TimeSpan.FromSeconds(10);
+
+    public async ValueTask<Seat?> TryAsync(Search search)
+    {
+        if (search.DryRun || !search.Reports.Exists(report => report.Error?.Code == ReturnCode.TooLateDate))
+        {
+            return null;
+        }
+
+        foreach (var ended in subscriptions.EndedFor(search.Wanted.Feature))
+        {
+            if (await FailureOfAsync(ended, search.Cancellation).ConfigureAwait(false) is { } failure)
+            {
+                Explain(search, ended, failure);
+            }
+        }
+
+        // Also if none has ended any more, as the renewal may have come just now.
+        foreach (var source in subscriptions.IsEmpty ? [] : documents)
+        {
+            if (await source.TryAsync(search.Branch(onQueued: _ => { }, search.Cancellation)).ConfigureAwait(false) is { } seat)
+            {
+                return seat;
+            }
+        }
+
+        return null;
+    }
+
+    private void Explain(Search search, Subscription ended, string failure)
+    {
+        foreach (var license in ended.EndedLicenses(context.Now.Day()).Where(license => search.Wants(license.Name)))
+        {
+            var message = $"The subscription to {license.Name} ended on {license.End?.Iso()}, and could not be renewed.";
+            search.Reports.RemoveAll(report => report.Place == license.Location);
+            search.Pass(LicenseSource.Local, license.Location, new(ReturnCode.TooLateDate, $"{message} {failure}"));
+        }
+    }
+
+    private async Task<string?> FailureOfAsync(Subscription ended, CancellationToken cancellation)
+    {
+        var patience = SteadyTime.Max(context.Settings.ConnectionTimeout, LeastPatience);
+        try
+        {
+            return (await ended.Try.WaitAsync(patience, cancellation).ConfigureAwait(false))?.Message;
+        }
+        catch (TimeoutException)
+        {
+            return $"The vendor's service did not answer within {(int)patience.TotalSeconds} s.";
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using System.Security.Cryptography;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
+using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Licensing.Terms;
+
+namespace Seatwarden.Issuing.Keys;
+
+/// <summary>The vendor's private key. It signs features and server credentials.</summary>
+internal sealed class SigningKey
+{
+    private const string Kind = "vendor private key";
+
+    private readonly Signer _sign;
+
+    // Null if it is in hardware.
+    private readonly PrivateKey? _key;
+
+    public SigningKey(Signer sign, VendorKey publicKey)
+    {
+        _sign = sign;
+        Public = publicKey;
+    }
+
+    private SigningKey(PrivateKey key, VendorKey publicKey)
+        : this(key.Sign, publicKey)
+    {
+        _key = key;
+    }
+
+    public VendorKey Public { get; }
+
+    public static SigningKey Create(string vendor)
+    {
+        var key = PrivateKey.Create();
+        return new SigningKey(key, new VendorKey(Certificates.OfVendor(Names.Vendor(vendor), key.PublicKey, key.Sign).RawData));
+    }
+
+    public static SigningKey Load(string path, Func<string> passphrase) => KeyFile.Read(TextFile.Read(path), path, Kind, blocks =>
+    {
+        var key = blocks[0].Label == EncryptedKey.Label
+            ? EncryptedKey.Open(blocks[0].Data, passphrase())
+            : PrivateKey.Parse(blocks[0].Data);
+        if (key is null)
+        {
+            throw new LicensingException(ReturnCode.BadKey, $"The passphrase does not open {path}.");
+        }
+
+        var publicKey = new VendorKey(blocks[1].Data);
+        return key.BelongsTo(publicKey.Certificate) ? new SigningKey(key, publicKey) : throw new CryptographicException();
+    });
+
+    public (string PrivatePath, string PublicPath) Save(string directory, string? passphrase)
+    {
+        var stem = Path.Combine(directory, Public.Name.ToLowerInvariant());
+        var privatePath = stem + ".key";
+        var publicPath = stem + ".pub";
+        if (new[] { privatePath, publicPath }.FirstOrDefault(File.Exists) is { } existing)
+        {
+            throw new LicensingException(
+                ReturnCode.FileSaveError,
+                $"{existing} exists already. A key is never overwritten, since every license issued with it depends on it.");
+        }
+
+        var key = _key ?? throw new InvalidOperationException("A key in hardware cannot be saved.");
+        var pem = passphrase is null ? key.ToPem() : EncryptedKey.ToPem(key, passphrase);
+        var privateText = KeyFile.Write(Kind, pem, Public.Certificate.ToPem());
+        AtomicFile.Write(privatePath, privateText, overwrite: false, secret: true);
+        AtomicFile.Write(publicPath, Public.ToString(), overwrite: false);
+        return (privatePath, publicPath);
+    }
+
+    /// <param name="terms">What to sign.</param>
+    /// <param name="earlier">
+    /// The license's last issue. Its nonce is kept, by which a server knows the two for one license. If nothing has changed,
+    /// so is its signature.
+    /// </param>
+    public Feature Sign(FeatureTerms terms, LicenseKey? earlier = null)
+    {
+        terms = terms.With("VENDOR", Public.Name);
+        if (earlier is not null && new Feature(terms, earlier) is var same && Public.Verify(same) is null)
+        {
+            return same;
+        }
+
+        var nonce = earlier?.Nonce ?? RandomNumberGenerator.GetBytes(LicenseKey.NonceLength);
+        return new Feature(terms, new LicenseKey(nonce, _sign(terms.Canonical(nonce))));
+    }
+
+    public ServerCredential IssueCredential(
+        int minRemoveSeconds = ServerCredential.DefaultMinRemoveSeconds,
+        Allowances? allowances = null)
+    {
+        var serverKey = PrivateKey.Create();
+        var unit = ServerCredential.UnitFor(minRemoveSeconds);
+        var title = allowances == Allowances.None ? null : allowances?.ToTitle();
+        var certificate = Certificates.OfServer(serverKey, unit, Public.Certificate, _sign, title);
+        return new ServerCredential(certificate, serverKey, Public);
+    }
+}

@@ -1,0 +1,117 @@
+using Seatwarden.Issuing.Keys;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Encodings;
+using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Issuing.Templates;
+
+/// <summary>License text without KEYs. Unlike a license it is taken whole or not at all.</summary>
+internal sealed record Template(IReadOnlyList<Feature> Features)
+{
+    private IReadOnlyList<string> PassedOver { get; init; } = [];
+
+    private bool IsEncodingGuessed { get; init; }
+
+    public static Template Parse(string text, string source) => Parse(SavedText.Of(text), source);
+
+    public static Template Parse(SavedText saved, string source)
+    {
+        var document = LicenseDocument.ParseTemplate(saved, source);
+        if (document.Problems is [var first, ..])
+        {
+            var messages = document.Problems.Take(20).Select(problem => problem.Error.Message);
+            throw new LicensingException(first.Error.Code, string.Join('\n', messages));
+        }
+
+        return new Template(document.Features)
+        {
+            PassedOver = [.. document.PassedOver, .. TemplateSlips.In(saved.Text, source)],
+            IsEncodingGuessed = saved.IsGuessed,
+        };
+    }
+
+    public static bool LooksSigned(string text) =>
+        new BlockScanner(text, 1).Scan().Any(block => block.Directives.Exists(directive => directive.Name == "KEY"));
+
+    /// <summary>Czech or Turkish in a code page of its own passes for Western, so only the writer can tell.</summary>
+    public IEnumerable<string> Guesses() =>
+        from feature in IsEncodingGuessed ? Features : []
+        from term in feature.Terms.Values
+        where feature.Doubts.Count == 0 && !term.Value.All(char.IsAscii)
+        select $"{feature.Location}: the file is not in UTF-8, so {term.Directive} was read in the encoding Windows-1252, "
+            + $"as {UserText.Quote(term.Value)}.";
+
+    public IEnumerable<string> Warnings(DateOnly today)
+    {
+        foreach (var line in PassedOver)
+        {
+            yield return line;
+        }
+
+        foreach (var feature in Features)
+        {
+            foreach (var doubt in feature.Doubts.Concat(Garbling.Rewritten(feature.Terms.Values)))
+            {
+                yield return $"{feature.Location}: feature {feature.Name}: {doubt}";
+            }
+
+            if (!feature.Share.HasFlag(Sharing.Virtual))
+            {
+                var what = feature.IsNetwork ? "load on a server" : "run";
+                yield return $"{feature.Location}: {feature.Name} will not {what} in a virtual machine. "
+                    + "Add SHARE = VIRTUAL to allow that.";
+            }
+
+            if (feature.End < today)
+            {
+                yield return $"{feature.Location}: {feature.Name} ended on {feature.End.Value.Iso()}.";
+            }
+        }
+
+        var exclusive = Features.Where(feature => feature is { IsNetwork: true, KeyType: KeyType.Exclusive });
+        foreach (var same in exclusive.GroupBy(feature => feature.Name, StringComparer.OrdinalIgnoreCase))
+        {
+            if (same.Skip(1).FirstOrDefault() is { } second)
+            {
+                yield return $"{second.Location}: only one exclusive {second.Name} is in force at a time. "
+                    + "Add KEYTYPE = ADDITIVE to make this a further pool.";
+            }
+        }
+    }
+
+    /// <param name="key">The vendor's.</param>
+    /// <param name="earlier">The licenses that these take the place of. Those of one name pair up in their order.</param>
+    public string Issue(SigningKey key, IReadOnlyList<Feature>? earlier = null)
+    {
+        CheckIsOf(key.Public);
+        var unpaired = earlier?.ToList() ?? [];
+        return string.Join('\n', Features.Select(feature => Issue(feature, key, TakeEarlier(feature))));
+
+        LicenseKey? TakeEarlier(Feature feature)
+        {
+            var found = unpaired.Find(other => Words.Same(other.Name, feature.Name) && other.KeyType == feature.KeyType);
+            return found is not null && unpaired.Remove(found) ? found.Key : null;
+        }
+    }
+
+    public void CheckIsOf(VendorKey vendor)
+    {
+        if (Features.FirstOrDefault(feature => feature.Vendor != "" && feature.Vendor != vendor.Name) is { } foreign)
+        {
+            throw Mistake(foreign, $"says VENDOR = {foreign.Vendor}, but the key is {vendor.Name}'s.");
+        }
+    }
+
+    private static string Issue(Feature feature, SigningKey key, LicenseKey? earlier)
+    {
+        var text = key.Sign(feature.Terms, earlier).ToString();
+        // Normal form can be longer than what was typed, and a license that cannot be read back must never ship.
+        var readsBack = LicenseDocument.Parse(text, feature.Location) is { Features: [var read] } && key.Public.Verify(read) is null;
+        return readsBack ? text : throw Mistake(feature, "would not read back as it was signed; shorten or simplify its values.");
+    }
+
+    private static LicensingException Mistake(Feature feature, string what) =>
+        new(ReturnCode.BadLicfile, $"{feature.Location}: feature {feature.Name} {what}");
+}

@@ -1,0 +1,129 @@
+using Seatwarden.Ledger.Counting;
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Queueing;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Idling;
+
+/// <summary>What clients have said about their seats. The ledger stores none of it: only a check-in frees a seat.</summary>
+/// <param name="Idle">Those that may be asked back, the longest idle first.</param>
+/// <param name="Leaving">Those that have just been asked back.</param>
+internal sealed record IdleSeats(IReadOnlyList<Entry> Idle, IReadOnlyList<Entry> Leaving);
+
+/// <summary>Works out which idle seats the waiters need, by serving them in turn on the counts and taking it all back.</summary>
+internal sealed class RecallPlanner : IDisposable
+{
+    /// <summary>Each costs a look at every idle seat.</summary>
+    private const int MaxUnserved = 100;
+
+    private readonly WorkingState _working;
+    private readonly TrialCounts _trial;
+    private readonly List<Entry> _idle;
+    private readonly HashSet<Pool> _awaited = [];
+
+    public RecallPlanner(WorkingState working, IdleSeats seats, DateTimeOffset now)
+    {
+        _working = working;
+        _trial = new TrialCounts(working.Counts);
+        _idle = [.. seats.Idle.Where(IsFreedByCheckin).Where(seat => !working.WaitingHolders.Sessions.Contains(seat.Id.Session))];
+        foreach (var seat in seats.Leaving)
+        {
+            _trial.Try(seat, null);
+        }
+
+        HashSet<Party> unserved = [];
+        var waiters = working.Queues.Count == 0 ? [] : working.State.Waiters();
+        foreach (var waiter in waiters.TakeWhile(_ => unserved.Count < MaxUnserved))
+        {
+            var party = working.Queues.QueueOf(waiter.Wanted.FeatureKey)?.PartyOf(waiter);
+            if (party is not null && !unserved.Contains(party) && !TryServe(Waiters.AsRequest(waiter, now)))
+            {
+                unserved.Add(party);
+            }
+        }
+    }
+
+    public List<Entry> Needed { get; } = [];
+
+    private int Served { get; set; }
+
+    public static List<Entry> NeededOf(WorkingState working, IdleSeats seats, DateTimeOffset now)
+    {
+        var (needed, _) = Outcome(seats);
+
+        // A seat that is freed for one waiter may lift another's LIMIT, who then comes first and needs more.
+        var isOfUse = needed.Count > 0 && ServedAfter([.. seats.Leaving, .. needed]) > ServedAfter(seats.Leaving);
+        return isOfUse ? needed : [];
+
+        int ServedAfter(IReadOnlyList<Entry> leaving) => Outcome(new(Idle: [], leaving)).Served;
+
+        (List<Entry> Needed, int Served) Outcome(IdleSeats given)
+        {
+            using var planner = new RecallPlanner(working, given, now);
+            return (planner.Needed, planner.Served);
+        }
+    }
+
+    /// <summary>Behind all who have been tried so far.</summary>
+    public bool TryServe(Entry request)
+    {
+        var plan = PlanFor(request);
+        if (plan.Refusal is { IsShortage: true } && FewestIdleFor(request) is [_, ..] needed)
+        {
+            needed.ForEach(seat => _trial.Try(seat, null));
+            Needed.AddRange(needed);
+            _idle.RemoveAll(needed.Contains);
+            plan = PlanFor(request);
+        }
+
+        if (plan.Refusal is { } refusal)
+        {
+            _awaited.UnionWith(_working.Queues.PoolsAwaitedBy(request, refusal));
+            return false;
+        }
+
+        _trial.Try(null, request with { Claims = plan.Claims });
+        Served++;
+        return true;
+    }
+
+    public void Dispose() => _trial.TakeBack();
+
+    private Plan PlanFor(Entry request) => Planner.Find(_working.Catalog, _working.Counts, request, _awaited);
+
+    private bool IsFreedByCheckin(Entry seat) =>
+        seat.Claims.All(claim => claim.NamedPlace is null && _working.Catalog.FindPool(claim)?.License.HoldMinutes is null);
+
+    /// <returns>None, if not even all would do.</returns>
+    private List<Entry> FewestIdleFor(Entry request)
+    {
+        var candidates = _idle.Where(seat =>
+            seat.Id.Session != request.Id.Session && _working.Catalog.CouldDrawOn(request.Wanted, seat.Claims));
+        var start = _trial.Steps.Count;
+        List<Entry> taken = [];
+        foreach (var seat in candidates.TakeWhile(_ => PlanFor(request).Refusal is not null))
+        {
+            _trial.Try(seat, null);
+            taken.Add(seat);
+        }
+
+        var isEnough = PlanFor(request).Refusal is null;
+
+        // One that is shared, or of a version that will not do, was of no help.
+        List<Entry> needed = [];
+        foreach (var seat in isEnough ? Enumerable.Reverse(taken) : [])
+        {
+            _trial.Try(null, seat);
+            if (PlanFor(request).Refusal is not null)
+            {
+                _trial.Try(seat, null);
+                needed.Add(seat);
+            }
+        }
+
+        _trial.TakeBack(start);
+        return needed;
+    }
+}

@@ -1,0 +1,28 @@
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
+
+namespace Seatwarden.Ledger.Queueing;
+
+/// <summary>A session's seats, and what it waits for besides.</summary>
+internal sealed record WaitingHolder(Entry[] Seats, Entry[] Requests)
+{
+    public static List<WaitingHolder> AllIn(WorkingState working, DateTimeOffset now) =>
+    [
+        .. from session in working.WaitingHolders.Sessions
+           let entries = working.State.OfSession(session)
+           let waiters = entries.Where(entry => entry.Kind == EntryKind.Waiting && !working.Queues.Hopeless.Contains(entry.Id))
+           orderby entries[0].Order
+           select new WaitingHolder(SeatsAmong(entries), [.. waiters.Select(waiter => Waiters.AsRequest(waiter, now))]),
+    ];
+
+    public static Entry[] SeatsAmong(Entry[] entries) => Array.FindAll(entries, entry => entry.Kind == EntryKind.Seat);
+
+    /// <summary>
+    /// Without its seats of the very features that it waits for. Those may be its threads', which take turns at them.
+    /// </summary>
+    public WaitingHolder WithoutTurns()
+    {
+        var awaited = Requests.Select(request => request.Wanted.FeatureKey).ToHashSet(FeatureKeys.Comparer);
+        return this with { Seats = Array.FindAll(Seats, seat => !awaited.Contains(seat.Wanted.FeatureKey)) };
+    }
+}
