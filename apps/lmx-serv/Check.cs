@@ -13,7 +13,7 @@ internal static class Check
     public static int Run(StartOptions options)
     {
         var setup = Setup.Read(options);
-        setup.Problems.Errors.AddRange(Rehearsal.Failures(setup));
+        setup.Problems.Errors.AddRange(Preflight.Failures(setup));
         setup.Problems.ThrowOnErrors();
         var member = setup.Config.IsHal ? HalIdentity.Find(setup.Config, setup.Config.Port, options.Machine.Host) : 0;
         var obstacle = ObstacleToServing(setup, member);
@@ -29,7 +29,7 @@ internal static class Check
             Console.WriteLine(license);
         }
 
-        var warnings = setup.Warnings.Concat(Rehearsal.UnfitUsageFiles(setup)).ToList();
+        var warnings = setup.Warnings.Concat(Preflight.UnfitUsageFiles(setup)).ToList();
         Terminal.Warn(warnings);
         if (obstacle is not null)
         {

@@ -33,7 +33,7 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
         await using var seat = await client.CheckoutAsync(feature, options, host.Abandoned);
         if (seat.Status == ReturnCode.Softlimit)
         {
-            Messages.Tell(new LicenseError(seat.Status, $"{feature} was granted above its soft limit.").ToString());
+            ErrorOutput.Tell(new LicenseError(seat.Status, $"{feature} was granted above its soft limit.").ToString());
         }
 
         using var jobEnded = new CancellationTokenSource();
@@ -63,7 +63,7 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
             catch (LicensingException e) when (e.Code != told)
             {
                 told = e.Code;
-                Messages.Tell($"no new seat yet, and trying again: {e.Error}");
+                ErrorOutput.Tell($"no new seat yet, and trying again: {e.Error}");
             }
             catch (LicensingException)
             {
@@ -74,7 +74,7 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
 
     private void OnSeatChanged(object? sender, SeatEventArgs change)
     {
-        Messages.Tell($"{change.Kind.ToString().ToLowerInvariant()}: {change.Message}");
+        ErrorOutput.Tell($"{change.Kind.ToString().ToLowerInvariant()}: {change.Message}");
 
         // Other news of a network seat may come while its lease is over, and ahead of the loss and its second chance.
         var isLoss = change.Kind is SeatEventKind.Lost or SeatEventKind.Removed
@@ -98,7 +98,7 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
         if (Interlocked.Exchange(ref _isPaused, isPaused) != isPaused)
         {
             host.Pause(isPaused);
-            Messages.Tell(isPaused ? "the job is paused until it has a seat again." : "the job goes on.");
+            ErrorOutput.Tell(isPaused ? "the job is paused until it has a seat again." : "the job goes on.");
         }
     }
 
@@ -107,13 +107,13 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
         if (loss.SecondChance is { } retake)
         {
             host.Pause(true);
-            retake.Wait(WakeWatch.TimeToReturn);
+            retake.Wait(SleepDetector.TimeToReturn);
             host.Pause(false);
         }
 
         if (loss.SecondChance is not { IsCompleted: true, Result: true } && !_unlicensed.IsCancellationRequested)
         {
-            Messages.Tell("ending the command, as it has no license.");
+            ErrorOutput.Tell("ending the command, as it has no license.");
             _unlicensed.Cancel();
         }
     }
@@ -125,7 +125,7 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
             await end.Seat.DisposeAsync();
             if (end is { Kind: SeatEventKind.Removed, Seat.Source: LicenseSource.Network })
             {
-                Messages.Tell($"asking for a new seat in {WaitAfterRemoval.TotalMinutes} minutes.");
+                ErrorOutput.Tell($"asking for a new seat in {WaitAfterRemoval.TotalMinutes} minutes.");
                 await Task.Delay(WaitAfterRemoval, jobEnded);
             }
 

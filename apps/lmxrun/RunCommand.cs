@@ -109,7 +109,7 @@ internal sealed class RunCommand(IRole role)
         }
         finally
         {
-            Messages.Flush();
+            ErrorOutput.Flush();
         }
     }
 
@@ -148,7 +148,7 @@ internal sealed class RunCommand(IRole role)
         if (result.GetValue(_borrow) is { } hours)
         {
             var until = await client.BorrowAsync(feature, hours, options, host?.Abandoned ?? default);
-            Messages.Tell($"borrowed {feature} until {until.ToLocalTime().ToMinute()}.");
+            ErrorOutput.Tell($"borrowed {feature} until {until.ToLocalTime().ToMinute()}.");
             if (command.Length == 0)
             {
                 return 0;
@@ -170,6 +170,6 @@ internal sealed class RunCommand(IRole role)
         ShareCustom = result.GetValue(_shareCustom) ?? "",
         Queue = result.GetValue(_queue) || result.GetValue(_queueTimeout) is not null ? true : null,
         QueueTimeout = result.GetValue(_queueTimeout) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
-        OnQueued = position => Messages.Tell($"waiting for {feature}, at position {position} in the queue."),
+        OnQueued = position => ErrorOutput.Tell($"waiting for {feature}, at position {position} in the queue."),
     };
 }

@@ -56,7 +56,7 @@ internal static class History
             {
                 OnCheckout = checkout =>
                 {
-                    var use = checkout.Happening;
+                    var use = checkout.DemandEvent;
                     table.WriteLine($"{checkout.User},{use.Time},{use.Wait},{use.Length},{use.Seats}");
                     count++;
                 },

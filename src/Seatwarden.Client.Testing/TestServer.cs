@@ -12,23 +12,23 @@ public sealed class TestServer : IAsyncDisposable
 {
     private readonly ConcurrentQueue<LicenseClient> _colleagues = [];
     private readonly LicenseServer _server;
-    private readonly Line _line;
+    private readonly TcpRelay _relay;
 
     private TestServer(LicenseServer server, LicenseClientOptions options)
     {
         _server = server;
-        _line = new Line(server.Port);
-        Options = options with { LicensePath = $"{_line.Port}@{IPAddress.Loopback}" };
+        _relay = new TcpRelay(server.Port);
+        Options = options with { LicensePath = $"{_relay.Port}@{IPAddress.Loopback}" };
     }
 
     /// <summary>For the application's client, with this server as its license path.</summary>
     public LicenseClientOptions Options { get; }
 
     /// <summary>Ends the application's connections, and lets no new one through. The server goes on.</summary>
-    public void CutLine() => _line.Cut();
+    public void CutLine() => _relay.Cut();
 
     /// <summary>Lets the application connect again.</summary>
-    public void RestoreLine() => _line.Restore();
+    public void RestoreLine() => _relay.Restore();
 
     /// <summary>Has a colleague on another machine take seats. Dispose of the result to give them back.</summary>
     /// <exception cref="LicensingException">They are not to be had.</exception>
@@ -52,7 +52,7 @@ public sealed class TestServer : IAsyncDisposable
     /// <summary>Stops the server and the colleagues.</summary>
     public async ValueTask DisposeAsync()
     {
-        _line.Dispose();
+        _relay.Dispose();
         await Task.WhenAll(_colleagues.Select(colleague => colleague.DisposeAsync().AsTask())).ConfigureAwait(false);
         await Task.Run(() => _server.DisposeAsync().AsTask()).ConfigureAwait(false);
     }

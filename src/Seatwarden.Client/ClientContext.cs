@@ -35,7 +35,7 @@ internal sealed class ClientContext
 
     public ClockCheck Clock { get; }
 
-    public TimeProvider Time => Options.SteadyTime;
+    public TimeProvider Time => Options.MonotonicTime;
 
     public DateTimeOffset Now => Time.GetLocalNow();
 

@@ -36,7 +36,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     public LicenseClient(LicenseClientOptions options)
     {
         ArgumentNullException.ThrowIfNull(options?.Vendor, nameof(options));
-        _context = new ClientContext(options, new OpenSeats(options.SteadyTime, Announce));
+        _context = new ClientContext(options, new OpenSeats(options.MonotonicTime, Announce));
         _servers = new ServerFinder(_context);
         _borrower = new Borrower(_context, _servers);
         var borrowed = new BorrowedSource(_context, new TicketCheck(_context, _servers));

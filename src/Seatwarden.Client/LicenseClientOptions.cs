@@ -58,7 +58,7 @@ public sealed record LicenseClientOptions(VendorKey Vendor)
     public TimeProvider Time { get; init; } = TimeProvider.System;
 
     /// <summary>The usual timestamps stand still while a laptop sleeps.</summary>
-    internal TimeProvider SteadyTime => Time == TimeProvider.System ? SystemTime.Instance : Time;
+    internal TimeProvider MonotonicTime => Time == TimeProvider.System ? SystemTime.Instance : Time;
 
     /// <summary>While it says so, no heartbeat is sent, as if the process were stopped. It must not block.</summary>
     internal Func<bool> IsSuspended { get; init; } = () => false;

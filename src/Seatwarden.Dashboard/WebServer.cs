@@ -30,7 +30,7 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
         var config = seats.Loop.Setup.Config;
         var certificate = config.LoadWebCertificate();
         var logins = new Logins(seats.Loop, admin.Password, options.Time);
-        var gate = new WebGate(seats.Loop, logins, options.Machine.Host);
+        var gate = new WebAuthorization(seats.Loop, logins, options.Machine.Host);
         var metrics = new Metrics(seats.Loop, admin.Status, admin.Warnings, seats.RefusalLog, config.State.Directory);
         var pages = new DashboardRoutes(seats.Loop, admin.Status, admin.Reports, admin.Warnings, admin.Commands, logins);
         var routes = pages.Routes(metrics.ScrapeAsync);

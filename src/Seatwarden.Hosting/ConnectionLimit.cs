@@ -46,7 +46,7 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
     // A holder that gives way loses nothing: its seats are a lease, and it connects again.
     private Place Displace()
     {
-        var youngest = _idle.Count >= _roomForNewcomers ? TimeSpan.MaxValue : time.Steady() - NewcomerTime;
+        var youngest = _idle.Count >= _roomForNewcomers ? TimeSpan.MaxValue : time.Monotonic() - NewcomerTime;
         var idle = _idle.OldestOfBusiestAddress(since: youngest);
         var (oldest, ofItsAddress) = idle ?? _holding.OldestOfBusiestAddress(TimeSpan.MaxValue) ?? throw new UnreachableException();
         oldest.Crowd?.Remove(oldest);
@@ -60,9 +60,9 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
 
     private void WarnOnce(Place displaced, string warning)
     {
-        if (time.Steady() - _warnedSince >= Minute)
+        if (time.Monotonic() - _warnedSince >= Minute)
         {
-            _warnedSince = time.Steady();
+            _warnedSince = time.Monotonic();
             _warnedOf.Clear();
         }
 
@@ -132,7 +132,7 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
 
             places.AddLast(place.Node);
             place.Crowd = this;
-            place.Since = time.Steady();
+            place.Since = time.Monotonic();
             Count++;
         }
 

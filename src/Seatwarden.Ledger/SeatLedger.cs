@@ -17,7 +17,7 @@ namespace Seatwarden.Ledger;
 internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 {
     private readonly WaiterReview _review = new();
-    private readonly Standstills _standstills = new();
+    private readonly DeadlockResolver _deadlocks = new();
     private WorkingState _working = new(state, catalog, []);
 
     // The catalog under which the waiters were last reviewed, and the same as of the last commit.
@@ -64,9 +64,9 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     /// <param name="now">The server's local time, since licenses go by its days.</param>
     public Outcome Decide(Request request, DateTimeOffset now)
     {
-        if (request is Request.Correction correction)
+        if (request is Request.RecoveryStep correction)
         {
-            Corrections.Apply(_working, correction, now);
+            RecoverySteps.Apply(_working, correction, now);
             return default;
         }
 
@@ -81,10 +81,10 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
                 outcome = Checkouts.Decide(_working, AsEntry(borrow, now), mayQueue: false);
                 break;
             case Request.Retake retake:
-                outcome = Comebacks.Retake(_working, AsEntry(retake.Seats, now));
+                outcome = ReturningHolders.Retake(_working, AsEntry(retake.Seats, now));
                 break;
             case Request.Reinstate lost:
-                outcome = Comebacks.Reinstate(_working, AsEntry(lost, now));
+                outcome = ReturningHolders.Reinstate(_working, AsEntry(lost, now));
                 break;
             case Request.Checkin checkin when state.Find(checkin.Id) is { NeedsSession: true } entry:
                 Checkins.GiveBack(_working, [(entry, checkin.Remaining)], checkin.Cause, now);
@@ -193,6 +193,6 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     private void MoveQueues(DateTimeOffset now)
     {
         Waiters.Serve(_working, now);
-        _standstills.Resolve(_working, now);
+        _deadlocks.Resolve(_working, now);
     }
 }

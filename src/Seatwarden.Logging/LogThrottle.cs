@@ -17,7 +17,7 @@ internal sealed class LogThrottle(int linesAMinute, Action<long> onLeftOut, Time
     private static readonly TimeSpan Window = TimeSpan.FromMinutes(1);
 
     private readonly Dictionary<string, int> _lines = [];
-    private TimeSpan _began = time.Steady();
+    private TimeSpan _began = time.Monotonic();
     private long _leftOut;
 
     public bool Admits(string source)
@@ -35,7 +35,7 @@ internal sealed class LogThrottle(int linesAMinute, Action<long> onLeftOut, Time
     /// <summary>For any line of the log, so that the count does not wait for one of the same kind.</summary>
     public void EndMinuteIfOver()
     {
-        if (time.Steady() - _began >= Window)
+        if (time.Monotonic() - _began >= Window)
         {
             EndMinute();
         }
@@ -45,7 +45,7 @@ internal sealed class LogThrottle(int linesAMinute, Action<long> onLeftOut, Time
     {
         lock (_lines)
         {
-            _began = time.Steady();
+            _began = time.Monotonic();
             _lines.Clear();
             if (Interlocked.Exchange(ref _leftOut, 0) is > 0 and var lines)
             {

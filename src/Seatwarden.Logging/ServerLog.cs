@@ -68,7 +68,7 @@ internal sealed class ServerLog : IDisposable
     /// </summary>
     public void Fault(Exception fault)
     {
-        var now = _time.Steady();
+        var now = _time.Monotonic();
         var key = $"{fault.GetType()} {fault.StackTrace}";
         if (!_faults.TryGetValue(key, out var logged) || now - logged > TimeSpan.FromMinutes(1))
         {

@@ -8,11 +8,11 @@ using Seatwarden.Store.DemandRecording;
 namespace Seatwarden.Replication;
 
 /// <summary>Fills the gaps in a member's history from its peers. It has one where it has caught up from a snapshot.</summary>
-internal sealed class DemandSync(DemandKeeper keeper, PeerNetwork network, PeerWatch[] peers)
+internal sealed class DemandSync(DemandFollower keeper, PeerNetwork network, PeerWatch[] peers)
 {
     public static readonly TimeSpan Interval = TimeSpan.FromSeconds(5);
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(60);
 
     // A peer that lacks a part of the gap too is asked for it only once.
     private readonly HashSet<(Gap Gap, int Peer)> _asked = [];
@@ -59,7 +59,7 @@ internal sealed class DemandSync(DemandKeeper keeper, PeerNetwork network, PeerW
             for (long? next = 0; next is { } after;)
             {
                 using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
-                deadline.CancelAfter(Patience);
+                deadline.CancelAfter(CallTimeout);
                 var argument = BinaryFields.Encode(writer => Array.ForEach([gap.Since, gap.Until, after], writer.Write));
                 var page = await connection.CallAsync(PeerCall.Demand, argument, DemandPage.Read, deadline.Token);
                 next = keeper.TryWrite(writer => writer.Fill(gap, page)) ? page.Next : throw new IOException();

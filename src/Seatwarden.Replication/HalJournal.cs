@@ -17,16 +17,16 @@ internal sealed class HalJournal : IReplicatedJournal
     {
         _member = member;
         _log = log;
-        member.Role.TenureChanged += OnTenureChanged;
+        member.Role.ServingTermChanged += OnServingTermChanged;
     }
 
-    public event Action? TenureChanged;
+    public event Action? ServingTermChanged;
 
     public string PeerServerName => PeerNetwork.ServerName;
 
     public ServerCredential PeerCredential => _member.Network.Credential;
 
-    public long Tenure => _member.Role.Tenure;
+    public long ServingTerm => _member.Role.ServingTerm;
 
     public bool Lends => _member.Number == 1;
 
@@ -59,10 +59,10 @@ internal sealed class HalJournal : IReplicatedJournal
 
     public Task LeaveAsync() => _member.LeaveAsync();
 
-    public Snapshot Recover(long tenure)
+    public Snapshot Recover(long servingTerm)
     {
-        var snapshot = _member.Role.Recover(tenure);
-        return snapshot with { Steady = _member.InOwnTime(snapshot.Steady) };
+        var snapshot = _member.Role.Recover(servingTerm);
+        return snapshot with { Monotonic = _member.InOwnTime(snapshot.Monotonic) };
     }
 
     public Snapshot? ReadCommitted() => _member.Raft.Node is { Log.HasGroup: true } node ? node.Replica.Copy() : null;
@@ -83,19 +83,19 @@ internal sealed class HalJournal : IReplicatedJournal
         _member.Role.CommitAsync(entry).GetAwaiter().GetResult();
     }
 
-    public ValueTask<bool> ConfirmAsync(long tenure) => _member.Role.ConfirmAsync(tenure);
+    public ValueTask<bool> ConfirmAsync(long servingTerm) => _member.Role.ConfirmAsync(servingTerm);
 
     public ValueTask DisposeAsync() => _member.DisposeAsync();
 
-    private void OnTenureChanged()
+    private void OnServingTermChanged()
     {
         LogWhatIsAllowed();
-        TenureChanged?.Invoke();
+        ServingTermChanged?.Invoke();
     }
 
     private void LogWhatIsAllowed()
     {
-        var serves = Tenure != 0;
+        var serves = ServingTerm != 0;
         _log.Write(LogTopic.Hal, $"CHECKOUT requests on this server are {Allowed(serves)}!");
         _log.Write(LogTopic.Hal, $"BORROW requests on this server are {Allowed(serves && Lends)}!");
 

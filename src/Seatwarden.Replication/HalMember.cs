@@ -23,12 +23,12 @@ internal sealed class HalMember : IAsyncDisposable
     private readonly ServerLog _log;
     private readonly TimeProvider _time;
     private readonly RoleTimer _roleTimer;
-    private readonly Complaint _stateIsMissing;
+    private readonly WarnOnce _stateIsMissing;
     private Task _running = Task.CompletedTask;
     private Guid _markedState;
     private volatile bool _isClosed;
 
-    public HalMember(Setup setup, int self, MemberStore store, DemandKeeper demand, string boot, ServerLog log, TimeProvider time)
+    public HalMember(Setup setup, int self, MemberStore store, DemandFollower demand, string boot, ServerLog log, TimeProvider time)
     {
         _store = store;
         _state = setup.Config.State;
@@ -39,7 +39,7 @@ internal sealed class HalMember : IAsyncDisposable
         _stateIsMissing = new(log);
         Network = new PeerNetwork(setup, self, log);
         Peers = [.. Network.Others.Select(number => new PeerWatch(Network, number, OwnIndex, log, time))];
-        Raft = new Participation(store, Network, Peers, log, time);
+        Raft = new RaftMembership(store, Network, Peers, log, time);
         Demand = new DemandSync(demand, Network, Peers);
         LeaderHandler = new LeaderHandler(Raft, Peers, self, time);
         var leader = new LeaderClient(Network, Raft, LeaderHandler);
@@ -52,7 +52,7 @@ internal sealed class HalMember : IAsyncDisposable
 
     public PeerWatch[] Peers { get; }
 
-    public Participation Raft { get; }
+    public RaftMembership Raft { get; }
 
     public DemandSync Demand { get; }
 
@@ -111,15 +111,15 @@ internal sealed class HalMember : IAsyncDisposable
     /// <param name="evidenceKnown">The stamp of the evidence that the peer has, if it wants any other.</param>
     public PeerReport Report(int asker = 0, long? evidenceKnown = null)
     {
-        var (node, trouble, evidence) = (Raft.Node, Raft.Trouble, Evidence);
+        var (node, trouble, evidence) = (Raft.Node, Raft.MemberFault, Evidence);
         return new()
         {
             IsMember = node is not null && Raft.IsMember,
             IsOut = node is null,
-            IsServing = Role.Tenure != 0,
+            IsServing = Role.ServingTerm != 0,
             HasRoom = Raft.HasRoom,
             HadState = _state.Marker is not null || _markedState != Guid.Empty,
-            IsStandIn = node?.Replica.IsStandIn == true,
+            IsPlaceholder = node?.Replica.IsPlaceholder == true,
             IsClosed = _isClosed,
             Group = node?.Group ?? Guid.Empty,
             Last = node?.Replica.Last ?? default,
@@ -129,14 +129,14 @@ internal sealed class HalMember : IAsyncDisposable
             YourIndex = Array.Find(Peers, peer => peer.Number == asker)?.HighestIndexIn(node?.Group ?? Guid.Empty) ?? 0,
             WhyOut = trouble?.Reason,
             Cause = trouble?.Cause,
-            Steady = new(_boot, _time.Steady()),
-            Seed = node?.Log.Seed is { } seed ? new(seed.Id, seed.Position.Term) : null,
+            Monotonic = new(_boot, _time.Monotonic()),
+            FoundingState = node?.Log.FoundingState is { } founding ? new(founding.Id, founding.Position.Term) : null,
             Evidence = evidenceKnown is null || evidenceKnown == PeerReport.StampOf(evidence) ? null : evidence,
         };
     }
 
-    /// <summary>A peer's stamp as this server's steady time, so that a failover sees how far their calendars differ.</summary>
-    public SteadyStamp InOwnTime(SteadyStamp stamp) =>
+    /// <summary>A peer's stamp as this server's monotonic time, so that a failover sees how far their calendars differ.</summary>
+    public MonotonicStamp InOwnTime(MonotonicStamp stamp) =>
         Peers.Select(peer => peer.Lead).FirstOrDefault(lead => lead?.IsFrom(stamp.Boot) == true) is { } lead
             ? new(_boot, stamp.Time - lead.Time)
             : stamp;
@@ -158,7 +158,7 @@ internal sealed class HalMember : IAsyncDisposable
     private async Task TendOwnStateAsync()
     {
         await Raft.TendAsync(Report());
-        if (Raft.Node?.Replica.IsStandIn == true)
+        if (Raft.Node?.Replica.IsPlaceholder == true)
         {
             _stateIsMissing.Make(
                 $"The state is missing, so the group takes its running applications back and grants nothing new. {_state.Search} "

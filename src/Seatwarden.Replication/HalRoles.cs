@@ -19,7 +19,7 @@ internal static class HalRoles
             .OrderBy(member => member.Number)
             .ToArray();
         var servingPeer = Array.Find(self.Peers, peer => peer.Report?.IsServing == true);
-        var serving = self.Role.Tenure != 0 ? self.Number : servingPeer?.Number;
+        var serving = self.Role.ServingTerm != 0 ? self.Number : servingPeer?.Number;
         return new HalStatus(self.Number, serving, members);
 
         HalMemberStatus Describe(int number, PeerReport? report, string? whyRefused)

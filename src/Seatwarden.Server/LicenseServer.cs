@@ -84,7 +84,7 @@ internal sealed class LicenseServer : IAsyncDisposable
         ServerLog? log = null;
         try
         {
-            var setup = new FaultyStart(modules.Replication).ReadSetup(options);
+            var setup = new DegradedStart(modules.Replication).ReadSetup(options);
             log = teardown.Own(new ServerLog(setup.Log, options.Time, options.Console));
             var builder = new ServerBuilder(options with { State = setup.Config.State }, modules, setup, log, teardown, stop);
             return await builder.BuildAsync(holders);
@@ -102,7 +102,7 @@ internal sealed class LicenseServer : IAsyncDisposable
     {
         try
         {
-            new FaultyStart(_modules.Replication).ReadSetup(options);
+            new DegradedStart(_modules.Replication).ReadSetup(options);
             return true;
         }
         catch (LicensingException)
@@ -119,7 +119,7 @@ internal sealed class LicenseServer : IAsyncDisposable
             {
                 // Before the pause, in which the reply to the reload leaves.
                 var isMended = _running.Reloader.WantsRestart
-                    || (_running.Loop.Setup.Config.AwaitedAddress is { } address && Rehearsal.WhyForeign(address) is null);
+                    || (_running.Loop.Setup.Config.AwaitedAddress is { } address && Preflight.WhyForeign(address) is null);
                 await Task.WhenAny(Task.Delay(LookInterval), _stop.Task);
                 if (!_stop.Task.IsCompleted && (isMended || _running.Missing?.LookForChange() == true) && CouldStart(options))
                 {

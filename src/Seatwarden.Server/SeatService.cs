@@ -23,16 +23,16 @@ internal sealed class SeatService : IDisposable
         Log = log;
         Sessions = new SessionTable(time);
         Loop = new LedgerLoop(journal, setup, boot, log, time) { AbsentSessions = Sessions.Awaited };
-        Owed = new OwedCheckins(Loop, time);
+        FailedCheckins = new FailedCheckins(Loop, time);
         Postponed = new PostponedJobs(Loop);
         Receipts = new Receipts(() => Loop.LastGrant);
         RefusalLog = new RefusalLog(Loop, log, time);
-        Refusals = new RefusalReplies(Loop, journal, Owed, RefusalLog);
+        Refusals = new RefusalReplies(Loop, journal, FailedCheckins, RefusalLog);
         Positions = new QueuePositions(Loop, Sessions, time);
         Notices = new LicenseNotices(Loop, Sessions, Receipts);
-        Idle = new IdleMarks(Loop, time);
+        Idle = new IdleSeatTable(Loop, time);
         Recalls = new Recalls(Loop, Idle, Sessions, time);
-        Housekeeping = new Housekeeping(Loop, journal, Sessions, Owed, Postponed, Positions, Notices, Recalls, time);
+        Housekeeping = new Housekeeping(Loop, journal, Sessions, FailedCheckins, Postponed, Positions, Notices, Recalls, time);
 
         var notifier = new ClientNotifier(Loop, Sessions, Positions, RefusalLog, Receipts);
         Loop.Committed += changes =>
@@ -45,8 +45,8 @@ internal sealed class SeatService : IDisposable
             }
         };
         Loop.DayChanged += (before, after) => StartupLog.NewDay(log, before, after);
-        Loop.TenureChanged += Housekeeping.OnTenureChanged;
-        Loop.TenureChanged += snapshot => StartupLog.Recovered(log, snapshot);
+        Loop.ServingTermChanged += Housekeeping.OnServingTermChanged;
+        Loop.ServingTermChanged += snapshot => StartupLog.Recovered(log, snapshot);
     }
 
     public IJournal Journal { get; }
@@ -57,7 +57,7 @@ internal sealed class SeatService : IDisposable
 
     public SessionTable Sessions { get; }
 
-    public OwedCheckins Owed { get; }
+    public FailedCheckins FailedCheckins { get; }
 
     public PostponedJobs Postponed { get; }
 
@@ -71,7 +71,7 @@ internal sealed class SeatService : IDisposable
 
     public LicenseNotices Notices { get; }
 
-    public IdleMarks Idle { get; }
+    public IdleSeatTable Idle { get; }
 
     public Recalls Recalls { get; }
 

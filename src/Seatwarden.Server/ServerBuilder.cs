@@ -37,7 +37,7 @@ internal sealed class ServerBuilder(
     /// <param name="holders">Those that the server has taken back while its state was missing.</param>
     public async Task<RunningServer> BuildAsync(IEnumerable<Entry> holders)
     {
-        var startWarnings = new ConcurrentQueue<string>(Rehearsal.UnfitUsageFiles(setup));
+        var startWarnings = new ConcurrentQueue<string>(Preflight.UnfitUsageFiles(setup));
         log.Warned += startWarnings.Enqueue;
         StartupLog.Banner(log, options, setup);
         var licenses = setup.Catalog.EverInForce.SelectMany(LicenseLocks.NamesOf).Count();
@@ -59,7 +59,7 @@ internal sealed class ServerBuilder(
         if (storage.Journal is IReplicatedJournal hal)
         {
             reloader.Reloaded += hal.Adopt;
-            hal.TenureChanged += seats.Housekeeping.SweepNow;
+            hal.ServingTermChanged += seats.Housekeeping.SweepNow;
         }
 
         var groups = new GroupWatch(options, seats.Loop, reloader, seats.Postponed);
@@ -94,7 +94,7 @@ internal sealed class ServerBuilder(
         StartDiscovery(listener.Port, seats.Loop);
         StartupLog.Features(log, setup);
         Array.ForEach(await warnings.ReadAsync(), log.Warn);
-        Array.ForEach(FaultyStart.WarningsOf(setup), log.Warn);
+        Array.ForEach(DegradedStart.WarningsOf(setup), log.Warn);
         if (storage.Missing is { } missing)
         {
             log.Warn(missing.Warning);

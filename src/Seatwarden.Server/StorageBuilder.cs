@@ -17,7 +17,7 @@ namespace Seatwarden.Server;
 /// <param name="Journal">Where the commits go.</param>
 /// <param name="Usage">Null while the state is missing.</param>
 /// <param name="Demand">The history.</param>
-internal sealed record StorageParts(IJournal Journal, UsageFollower? Usage, DemandKeeper Demand)
+internal sealed record StorageParts(IJournal Journal, UsageFollower? Usage, DemandFollower Demand)
 {
     public MissingState? Missing { get; init; }
 
@@ -69,7 +69,7 @@ internal sealed class StorageBuilder(
         // A directory without a state may be a mount point, or another account's, and is left as it is.
         if (MissingState.IsGone(_state))
         {
-            return StandIn(_state.Search);
+            return WithoutState(_state.Search);
         }
 
         StateDirectory locked;
@@ -79,14 +79,14 @@ internal sealed class StorageBuilder(
         }
         catch (LicensingException e) when (_state.Marker is not null && !StateLocation.IsInUse(_state.Directory))
         {
-            return StandIn(e.Error.Message);
+            return WithoutState(e.Error.Message);
         }
 
         var stored = OldState.ReadAnyFormat(_state.Directory, replication);
         if (MissingState.WhyNotToUse(stored, _state) is { } cause)
         {
             locked.Dispose();
-            return StandIn(cause);
+            return WithoutState(cause);
         }
 
         var (file, usage, demand) = OpenFollowers(halServer: 0);
@@ -103,9 +103,9 @@ internal sealed class StorageBuilder(
         return new(journal, usage, demand) { IsUnknownSite = !stored.Exists };
     }
 
-    private StorageParts StandIn(string cause)
+    private StorageParts WithoutState(string cause)
     {
-        var off = teardown.Own(new DemandKeeper(stateDirectory: null, setup, log, options.Time));
+        var off = teardown.Own(new DemandFollower(stateDirectory: null, setup, log, options.Time));
         return new(new MemoryJournal(), Usage: null, off) { Missing = new(_state, options, cause) };
     }
 
@@ -161,11 +161,11 @@ internal sealed class StorageBuilder(
         StoredState Read() => OldState.ReadAnyFormat(_state.Directory, replication);
     }
 
-    private (JournalFile File, UsageFollower Usage, DemandKeeper Demand) OpenFollowers(int halServer)
+    private (JournalFile File, UsageFollower Usage, DemandFollower Demand) OpenFollowers(int halServer)
     {
         OldState.ConvertOrWarn(() => StateFiles.CloseToOthers(_state.Directory), log);
         OldState.ConvertOrWarn(() => OldState.ConvertHeads(_state.Directory), log);
-        var demand = teardown.Own(new DemandKeeper(_state.Directory, setup, log, options.Time));
+        var demand = teardown.Own(new DemandFollower(_state.Directory, setup, log, options.Time));
         var file = teardown.Own(new JournalFile(_state.Directory));
         var usage = teardown.Own(new UsageFollower(file, halServer, setup, log));
         OldState.ConvertOrWarn(() => OldCharts.Convert(_state.Directory, demand), log);

@@ -118,7 +118,7 @@ internal static class Database
     /// them to a new file of that name.
     /// </summary>
     /// <returns>The new name.</returns>
-    public static string SetAside(string path)
+    public static string Quarantine(string path)
     {
         var aside = $"{path}.set-aside";
         string[] suffixes = ["-shm", "-wal", "-journal", ""];

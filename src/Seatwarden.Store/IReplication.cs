@@ -7,7 +7,7 @@ using Seatwarden.Store.UsageRecording;
 namespace Seatwarden.Store;
 
 /// <summary>A HAL member's open files, and what it runs on.</summary>
-internal sealed record MemberParts(int Number, JournalFile File, UsageFollower Usage, DemandKeeper Demand)
+internal sealed record MemberParts(int Number, JournalFile File, UsageFollower Usage, DemandFollower Demand)
 {
     public required Setup Setup { get; init; }
 

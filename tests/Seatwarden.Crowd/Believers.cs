@@ -56,13 +56,13 @@ internal sealed class Believers(VendorKey vendor, CancellationToken stop)
         }
     }
 
-    private void Report(string happening)
+    private void Report(string demandEvent)
     {
         lock (_seats)
         {
             // Asked twice, so that all that count were held at one moment.
             var believing = _seats.FindAll(seat => seat.IsHeld).Count(seat => seat.IsHeld);
-            Console.WriteLine($"{happening} believing {believing}");
+            Console.WriteLine($"{demandEvent} believing {believing}");
         }
     }
 }

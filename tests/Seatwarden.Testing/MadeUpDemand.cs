@@ -49,13 +49,13 @@ internal sealed class MadeUpDemand(int seats, int users, int checkoutsADay)
         var user = _names[(int)(users * Math.Pow(_random.NextDouble(), 2))];
         if (_out.Count == seats)
         {
-            _records.Add(new(Feature, user, new(HappeningKind.Refused, now, 1) { Length = 1, Id = ++_id }));
+            _records.Add(new(Feature, user, new(DemandEventKind.Refused, now, 1) { Length = 1, Id = ++_id }));
             return;
         }
 
         var wait = _out.Count == seats - 1 ? Exponential(TimeSpan.MillisecondsPerMinute) : 0;
         var length = Exponential(MeanLoad * seats * TimeSpan.MillisecondsPerDay / checkoutsADay);
-        var use = new Happening(HappeningKind.Use, now - wait, 1) { Wait = wait, Length = length, Id = ++_id };
+        var use = new DemandEvent(DemandEventKind.Use, now - wait, 1) { Wait = wait, Length = length, Id = ++_id };
         _out.Enqueue(new(Feature, user, use), use.End);
         NoteLevel(now);
     }
@@ -70,5 +70,5 @@ internal sealed class MadeUpDemand(int seats, int users, int checkoutsADay)
         }
     }
 
-    private void NoteLevel(long time) => _records.Add(new(Feature, "", new(HappeningKind.Level, time, _out.Count) { Length = seats }));
+    private void NoteLevel(long time) => _records.Add(new(Feature, "", new(DemandEventKind.Level, time, _out.Count) { Length = seats }));
 }

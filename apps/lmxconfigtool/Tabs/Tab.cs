@@ -7,7 +7,7 @@ namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 /// <summary>What the tabs have in common: controls above, one area that stretches, and a line that says what happened.</summary>
 internal abstract class Tab : UserControl
 {
-    private static readonly IBrush Trouble = new SolidColorBrush(Color.FromRgb(0xD9, 0x3B, 0x30)).ToImmutable();
+    private static readonly IBrush MemberFault = new SolidColorBrush(Color.FromRgb(0xD9, 0x3B, 0x30)).ToImmutable();
 
     private readonly SelectableTextBlock _status = new()
     {
@@ -131,7 +131,7 @@ internal abstract class Tab : UserControl
         catch (Exception e) when (e is not OutOfMemoryException)
         {
             _status.Text = e.Message;
-            _status.Foreground = Trouble;
+            _status.Foreground = MemberFault;
         }
     }
 }

@@ -74,7 +74,7 @@ internal sealed class JobControl(KeeperLink link, int wrapper, JobProcesses job)
     {
         lock (_gate)
         {
-            var isOwn = SystemTime.Instance.Steady() - _continuedWrapperAt < LongestEcho;
+            var isOwn = SystemTime.Instance.Monotonic() - _continuedWrapperAt < LongestEcho;
             _continuedWrapperAt = null;
             return isOwn;
         }
@@ -82,7 +82,7 @@ internal sealed class JobControl(KeeperLink link, int wrapper, JobProcesses job)
 
     private void ContinueWrapper()
     {
-        _continuedWrapperAt = SystemTime.Instance.Steady();
+        _continuedWrapperAt = SystemTime.Instance.Monotonic();
         _ = Libc.Kill(wrapper, Signals.Continue);
     }
 }

@@ -32,7 +32,7 @@ internal sealed class JobPause
             LetTidyUp();
         }
 
-        if (SystemTime.Instance.Steady() >= _tidiesUpUntil && (_known.Count == 0 || !_known.TrueForAll(IsStopped)))
+        if (SystemTime.Instance.Monotonic() >= _tidiesUpUntil && (_known.Count == 0 || !_known.TrueForAll(IsStopped)))
         {
             StopAll();
         }
@@ -42,7 +42,7 @@ internal sealed class JobPause
     public void LetTidyUp()
     {
         ContinueAll();
-        _tidiesUpUntil = SystemTime.Instance.Steady() + Heartbeat.TimeToTidyUp;
+        _tidiesUpUntil = SystemTime.Instance.Monotonic() + Heartbeat.TimeToTidyUp;
     }
 
     public void Release()

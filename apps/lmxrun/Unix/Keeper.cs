@@ -26,7 +26,7 @@ internal sealed class Keeper : IJobHost
 
     private readonly Lock _gate = new();
     private readonly KeeperLink _link;
-    private readonly Inheritance _inherited;
+    private readonly InheritedState _inherited;
     private readonly int _wrapper;
     private readonly int _jobGroup = Libc.GroupOf(0);
     private readonly CancellationTokenSource _abandoned = new();
@@ -43,7 +43,7 @@ internal sealed class Keeper : IJobHost
     {
         _wrapper = Numbers.Parse(wrapper, 1, int.MaxValue);
         _link = new KeeperLink(Numbers.Parse(link, 0, int.MaxValue));
-        _inherited = Inheritance.Parse(inherited);
+        _inherited = InheritedState.Parse(inherited);
         _control = new JobControl(_link, _wrapper, _job);
         _job.StopChanged += OnStopChanged;
         _suspension.Watch(_wrapper);
@@ -120,7 +120,7 @@ internal sealed class Keeper : IJobHost
 
         unlicensed.ThrowIfCancellationRequested();
         _phase = Phase.Alone;
-        Messages.Flush();
+        ErrorOutput.Flush();
         Descriptors.LetGo(Descriptors.Error);
         _link.Send(LinkWord.EndedLeavingOthers, status.Raw);
         await _job.AllEnded.WaitAsync(unlicensed);

@@ -15,7 +15,7 @@ internal static class Launcher
 
     /// <returns>The command's process id, from the start.</returns>
     /// <exception cref="IOException">It cannot be started.</exception>
-    public static int Start(Inheritance inherited, string licenseSource, string[] command)
+    public static int Start(InheritedState inherited, string licenseSource, string[] command)
     {
         var own = RawStrings.Encode(Flag, inherited.Format(), Environment.ProcessId.Invariant(), licenseSource);
         return Spawner.Self("lmxrun", [.. own, .. RawStrings.Find(command)], moreVariables: []);
@@ -42,11 +42,11 @@ internal static class Launcher
 
         var command = RawStrings.ToArray(RawStrings.Arguments[^(arguments.Length - 3)..]);
         _ = Libc.SetVariable("LMX_LICENSE_SOURCE", licenseSource, overwrite: 1);
-        Inheritance.Parse(inherited).Restore();
+        InheritedState.Parse(inherited).Restore();
         Libc.Execute(command[0], command);
         var error = Marshal.GetLastPInvokeError();
-        Messages.Tell($"cannot run {UserText.Quote(program)}: {Marshal.GetPInvokeErrorMessage(error)}.");
-        Messages.Flush();
+        ErrorOutput.Tell($"cannot run {UserText.Quote(program)}: {Marshal.GetPInvokeErrorMessage(error)}.");
+        ErrorOutput.Flush();
         return error == NoSuchFile ? 127 : 126;
     }
 }

@@ -55,7 +55,7 @@ internal static class ProcessTree
         {
             living.ForEach(process => _ = Libc.Kill(process, Signals.Kill));
             Thread.Sleep(pause);
-            pause = SteadyTime.Min(pause * 2, LongestBetweenKills);
+            pause = MonotonicTime.Min(pause * 2, LongestBetweenKills);
         }
     }
 

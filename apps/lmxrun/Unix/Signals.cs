@@ -83,7 +83,7 @@ internal static unsafe class Signals
     }
 
     /// <summary>Lets a signal do to this process what it does by default. It returns if that was only to stop it.</summary>
-    public static void Suffer(int signal)
+    public static void RaiseWithDefaultAction(int signal)
     {
         var handler = stackalloc nint[2 * Words];
         var blocked = Blocked();
@@ -101,6 +101,6 @@ internal static unsafe class Signals
         const int CoreSizeLimit = 4;
         var none = stackalloc ulong[2];
         _ = Libc.SetLimit(CoreSizeLimit, none);
-        Suffer(signal);
+        RaiseWithDefaultAction(signal);
     }
 }

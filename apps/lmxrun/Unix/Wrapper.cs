@@ -10,9 +10,9 @@ namespace Seatwarden.Apps.LmxRun.Unix;
 /// <param name="argumentCount">How many arguments Main was given.</param>
 internal sealed class Wrapper(int argumentCount) : IRole
 {
-    private readonly Inheritance _inherited = Inheritance.OfThisProcess();
+    private readonly InheritedState _inherited = InheritedState.OfThisProcess();
     private readonly List<PosixSignalRegistration> _registrations = [];
-    private GroupWitness? _witness;
+    private GroupSignalDetector? _groupSignals;
     private bool _isAnchored;
     private int _command;
 
@@ -29,7 +29,7 @@ internal sealed class Wrapper(int argumentCount) : IRole
         // The keeper has them now, and hands them to the command.
         Descriptors.LetGoOfAllButError();
         var status = Follow(link, guard);
-        _witness?.Dispose();
+        _groupSignals?.Dispose();
         if (status.FatalSignal is { } signal)
         {
             Signals.DieBy(signal);
@@ -72,10 +72,10 @@ internal sealed class Wrapper(int argumentCount) : IRole
         if (ofKeeper.FatalSignal is not null && ofCommand is null)
         {
             // If the guard was killed too, the orphans have come to this process.
-            _witness?.Dispose();
+            _groupSignals?.Dispose();
             ProcessTree.KillAll();
-            Messages.Tell("the command was ended, as the process that kept its seat was killed.");
-            Messages.Flush();
+            ErrorOutput.Tell("the command was ended, as the process that kept its seat was killed.");
+            ErrorOutput.Flush();
         }
 
         return ofCommand ?? ofKeeper;
@@ -84,8 +84,8 @@ internal sealed class Wrapper(int argumentCount) : IRole
     // Until now a signal did to this process what it would have done to the command.
     private void PassOnSignals(KeeperLink link)
     {
-        var witness = new GroupWitness();
-        _witness = witness;
+        var detector = new GroupSignalDetector();
+        _groupSignals = detector;
         foreach (var signal in Signals.Catchable)
         {
             // The runtime would not catch one that is ignored here, and the command may yet want it.
@@ -97,7 +97,7 @@ internal sealed class Wrapper(int argumentCount) : IRole
             _registrations.Add(PosixSignalRegistration.Create((PosixSignal)signal, context =>
             {
                 context.Cancel = true;
-                link.Send(witness.WasSentToGroup(signal) ? LinkWord.GroupSignal : LinkWord.Signal, signal);
+                link.Send(detector.WasSentToGroup(signal) ? LinkWord.GroupSignal : LinkWord.Signal, signal);
             }));
         }
 
@@ -113,18 +113,18 @@ internal sealed class Wrapper(int argumentCount) : IRole
         }
         catch (IOException e)
         {
-            Messages.Tell($"the paused job will end if its shell does. {e.Message}");
+            ErrorOutput.Tell($"the paused job will end if its shell does. {e.Message}");
         }
     }
 
     private void StopWithCommand(int signal)
     {
         // The signal may not have been handled yet, and the SIGCONT that ends this stop would wipe out its trace.
-        _witness?.Collect();
+        _groupSignals?.Collect();
         var hasContinued = OperatingSystem.IsLinux() && ProcessTree.StateOf(_command) != ProcessState.Stopped;
         if (!hasContinued)
         {
-            Signals.Suffer(signal);
+            Signals.RaiseWithDefaultAction(signal);
         }
     }
 }

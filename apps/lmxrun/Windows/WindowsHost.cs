@@ -88,12 +88,12 @@ internal sealed class WindowsHost : IJobHost
         }
         catch (Win32Exception e)
         {
-            Messages.Tell($"cannot run {UserText.Quote(command[0])}: {new Win32Exception(e.NativeErrorCode).Message}");
+            ErrorOutput.Tell($"cannot run {UserText.Quote(command[0])}: {new Win32Exception(e.NativeErrorCode).Message}");
             return e.NativeErrorCode == NoSuchFile ? 127 : 126;
         }
         catch (FormatException e)
         {
-            Messages.Tell($"cannot run {UserText.Quote(command[0])}: {e.Message}");
+            ErrorOutput.Tell($"cannot run {UserText.Quote(command[0])}: {e.Message}");
             return 126;
         }
         catch (OperationCanceledException)

@@ -43,7 +43,7 @@ internal static class Deactivation
         try
         {
             var own = LicenseDocument.Load(file).Origins
-                .FirstOrDefault(origin => origin.Marks.Intersect(given.Marks).Any() && origin.Issue <= given.Issue);
+                .FirstOrDefault(origin => origin.NoncePrefixes.Intersect(given.NoncePrefixes).Any() && origin.Issue <= given.Issue);
             if (own is { IsDeactivated: false })
             {
                 var text = TextFile.ReadMailed(file).Text;

@@ -12,7 +12,7 @@ namespace Seatwarden.Admin.Control;
 /// <summary>What is asked of a server with its password.</summary>
 internal static class RemoteControl
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(60);
 
     /// <returns>What the server did.</returns>
     /// <exception cref="LicensingException">It refused, or could not be reached.</exception>
@@ -60,7 +60,7 @@ internal static class RemoteControl
 
         async Task<DemandReport> ReadAsync(RequestConnection connection)
         {
-            var first = await connection.AskAsync(question, never, Patience).ConfigureAwait(false);
+            var first = await connection.AskAsync(question, never, AnswerTimeout).ConfigureAwait(false);
             return first is Message.StatusPart
                 ? await JsonParts.ReadAsync(connection, first, DemandJson.Default.DemandReport, never).ConfigureAwait(false)
                 : throw Failure(server, first);
@@ -95,7 +95,7 @@ internal static class RemoteControl
         Message request,
         TimeSpan timeout,
         CancellationToken cancellation) =>
-        TalkAsync(server, password, timeout, connection => connection.AskAsync(request, cancellation, Patience), cancellation);
+        TalkAsync(server, password, timeout, connection => connection.AskAsync(request, cancellation, AnswerTimeout), cancellation);
 
     private static async Task<T> TalkAsync<T>(
         ServerAddress server,

@@ -22,7 +22,7 @@ internal static class UsagePrinter
         var shownPercent = 0;
         while (reader.Next(out var row))
         {
-            buffered.Write(stamp.At(row.CalendarTime));
+            buffered.Write(stamp.At(row.WallTime));
             WriteText(buffered, row.Action);
             buffered.Write(row.Comment.IsEmpty ? " Comment:"u8 : " Comment: "u8);
             WriteText(buffered, row.Comment);

@@ -16,7 +16,7 @@ internal sealed partial class WindowsServices : ServiceManager
     private const int OwnProcess = 0x10;
     private const int AutoStart = 2;
     private const int NormalErrors = 1;
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(30);
 
     public override string Install(ServiceDefinition service)
     {
@@ -41,7 +41,7 @@ internal sealed partial class WindowsServices : ServiceManager
     public override void Start(string name) => Control("Starting", name, service =>
     {
         service.Start();
-        service.WaitForStatus(ServiceControllerStatus.Running, Patience);
+        service.WaitForStatus(ServiceControllerStatus.Running, Timeout);
     });
 
     public override void Stop(string name) => Control("Stopping", name, service =>
@@ -49,7 +49,7 @@ internal sealed partial class WindowsServices : ServiceManager
         if (service.Status != ServiceControllerStatus.Stopped)
         {
             service.Stop(stopDependentServices: false);
-            service.WaitForStatus(ServiceControllerStatus.Stopped, Patience);
+            service.WaitForStatus(ServiceControllerStatus.Stopped, Timeout);
         }
     });
 

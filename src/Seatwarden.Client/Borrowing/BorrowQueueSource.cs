@@ -46,11 +46,11 @@ internal sealed class BorrowQueueSource(ClientContext context, BorrowedSource bo
     /// <returns>Null once the server has granted a seat, or the borrow is gone.</returns>
     private async Task<Seat?> AwaitBorrowedSeatAsync(Search search, Task<Seat?> atServer)
     {
-        var giveUp = context.Time.Steady() + search.Options.QueueTimeout;
+        var giveUp = context.Time.Monotonic() + search.Options.QueueTimeout;
         var reports = search.Reports.Count;
         while (search.BorrowIsBusy && GrantOf(atServer) is null)
         {
-            if (context.Time.Steady() >= giveUp)
+            if (context.Time.Monotonic() >= giveUp)
             {
                 var seconds = (long)search.Options.QueueTimeout.GetValueOrDefault().TotalSeconds;
                 throw new LicensingException(ReturnCode.QueueTimeout, $"No seat became free within {seconds} s.");

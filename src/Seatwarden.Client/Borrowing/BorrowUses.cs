@@ -12,7 +12,7 @@ namespace Seatwarden.Client.Borrowing;
 /// </summary>
 internal sealed class BorrowUses : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan LockTimeout = TimeSpan.FromSeconds(30);
 
     private readonly List<(string Directory, FileStream Turn)> _places = [];
 
@@ -95,7 +95,7 @@ internal sealed class BorrowUses : IDisposable
     {
         AtomicFile.CreatePrivateDirectory(directory);
         var path = Path.Combine(directory, "lock");
-        if (FileLocks.Take(path, exclusive: true, Patience) is not { } turn)
+        if (FileLocks.Take(path, exclusive: true, LockTimeout) is not { } turn)
         {
             return;
         }

@@ -96,8 +96,8 @@ internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets)
     {
         var (ticket, licenses) = TicketValidator.Open(context, record.Ticket, TicketKind.Borrow, search.Wanted, search.DryRun);
         var now = context.Now;
-        var left = SteadyTime.Min(context.TimeLeftOf(record), ticket.Until - now);
-        var until = ticket.Until - (now + left) > Borrower.CalendarsAgree ? now + left : ticket.Until;
+        var left = MonotonicTime.Min(context.TimeLeftOf(record), ticket.Until - now);
+        var until = ticket.Until - (now + left) > Borrower.WallClocksAgree ? now + left : ticket.Until;
         if (left <= TimeSpan.Zero)
         {
             throw new LicensingException(
@@ -105,7 +105,7 @@ internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets)
                 $"The borrow of {search.Wanted.Feature} ended at {context.Local(until)}.");
         }
 
-        var basis = new SeatBasis(Source, context.Store.Location, licenses, until) { Deadline = context.Time.Steady() + left };
+        var basis = new SeatBasis(Source, context.Store.Location, licenses, until) { Deadline = context.Time.Monotonic() + left };
         return (ticket.Count, basis);
     }
 

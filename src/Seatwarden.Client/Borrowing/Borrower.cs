@@ -19,7 +19,7 @@ namespace Seatwarden.Client.Borrowing;
 internal sealed class Borrower(ClientContext context, ServerFinder servers)
 {
     /// <summary>Two ends of a borrow that differ by less are one, and the ticket's is the one that is shown.</summary>
-    public static readonly TimeSpan CalendarsAgree = TimeSpan.FromSeconds(1);
+    public static readonly TimeSpan WallClocksAgree = TimeSpan.FromSeconds(1);
 
     private const int LongestBorrowHours = 8760;
     private const int MostReturnsKept = 32;
@@ -202,7 +202,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
             Id = request.Id,
             Servers = [.. session.Servers.Select(server => server.ToString())],
             Until = context.Now + length,
-            SteadyUntil = new(context.Options.Machine.Boot(), context.Time.Steady() + length),
+            MonotonicUntil = new(context.Options.Machine.Boot(), context.Time.Monotonic() + length),
         };
         Save(record);
         Message.Lent lent;
@@ -219,11 +219,11 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
 
         try
         {
-            RefuseOtherCalendar(Ticket.Read(lent.Ticket, context.Options.Vendor), session.Place);
+            RefuseOtherWallClock(Ticket.Read(lent.Ticket, context.Options.Vendor), session.Place);
             var (ticket, _) = TicketValidator.Open(context, lent.Ticket, TicketKind.Borrow, wanted, dryRun: false);
 
             // The server frees the seats after so many hours, even if its calendar was ahead when it wrote the ticket.
-            var until = ticket.Until - record.Until > CalendarsAgree ? record.Until : ticket.Until;
+            var until = ticket.Until - record.Until > WallClocksAgree ? record.Until : ticket.Until;
             Save(record with { State = BorrowState.Active, Ticket = lent.Ticket, Until = until });
             return until;
         }
@@ -234,7 +234,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         }
     }
 
-    private void RefuseOtherCalendar(Ticket ticket, string server)
+    private void RefuseOtherWallClock(Ticket ticket, string server)
     {
         var now = context.Now;
         if (ticket.Until <= now || ticket.Issued - now > ClockCheck.Tolerance)

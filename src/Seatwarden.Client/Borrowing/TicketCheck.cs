@@ -16,7 +16,7 @@ internal sealed class TicketCheck(ClientContext context, ServerFinder servers)
     private static readonly TimeSpan PauseWhileAway = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan LookInterval = TimeSpan.FromSeconds(10);
 
-    // In ticks of steady time. Checkouts on several threads share it.
+    // In ticks of monotonic time. Checkouts on several threads share it.
     private long _awayUntil = long.MinValue;
 
     /// <summary>What to tell the user of a void ticket. The server's answer does not say which of the two it is.</summary>
@@ -26,7 +26,7 @@ internal sealed class TicketCheck(ClientContext context, ServerFinder servers)
     /// <summary>A void ticket is moved to the store's returns. That also happens if the answer comes after the wait.</summary>
     public async Task RunAsync(BorrowRecord record)
     {
-        if (context.Time.Steady().Ticks < Interlocked.Read(ref _awayUntil))
+        if (context.Time.Monotonic().Ticks < Interlocked.Read(ref _awayUntil))
         {
             return;
         }
@@ -35,22 +35,22 @@ internal sealed class TicketCheck(ClientContext context, ServerFinder servers)
         await ((Task)showing).WaitAsync(LongestWait).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (showing is not { IsCompletedSuccessfully: true, Result: true })
         {
-            Interlocked.Exchange(ref _awayUntil, (context.Time.Steady() + PauseWhileAway).Ticks);
+            Interlocked.Exchange(ref _awayUntil, (context.Time.Monotonic() + PauseWhileAway).Ticks);
         }
     }
 
     /// <summary>For a seat that runs on the borrow, which therefore cannot be among the returns for any other reason.</summary>
     public Func<string?> WatchOf(BorrowRecord record)
     {
-        var lastLook = context.Time.Steady();
+        var lastLook = context.Time.Monotonic();
         return () =>
         {
-            if (context.Time.Steady() - lastLook < LookInterval)
+            if (context.Time.Monotonic() - lastLook < LookInterval)
             {
                 return null;
             }
 
-            lastLook = context.Time.Steady();
+            lastLook = context.Time.Monotonic();
             var isVoid = context.Store.ReadOrEmpty().Returned.Any(returned => returned.Id == record.Id);
             return isVoid ? WhyVoid(record.Feature) : null;
         };

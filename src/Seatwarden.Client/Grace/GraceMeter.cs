@@ -9,7 +9,7 @@ internal sealed class GraceMeter(GraceLog log, GraceUse first, TimeProvider time
 
     private readonly Lock _gate = new();
     private GraceUse _use = first;
-    private TimeSpan _began = time.Steady();
+    private TimeSpan _began = time.Monotonic();
     private TimeSpan? _written;
 
     /// <param name="count">The seats that the job has now; 0 ends the use.</param>
@@ -17,7 +17,7 @@ internal sealed class GraceMeter(GraceLog log, GraceUse first, TimeProvider time
     {
         lock (_gate)
         {
-            var now = time.Steady();
+            var now = time.Monotonic();
             if (_use.HasEnded || (count == _use.Count && now - _written < Interval))
             {
                 return;

@@ -26,7 +26,7 @@ internal static class ServerDiscovery
 
     private static List<ServerAddress> Find(string vendor, CancellationToken cancellation)
     {
-        using var socket = OwnSocket.Open(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
+        using var socket = NonBlockingSocket.Open(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
         socket.EnableBroadcast = true;
         socket.Bind(new IPEndPoint(IPAddress.Any, 0));
         var nonce = Random.Shared.NextInt64();

@@ -91,7 +91,7 @@ internal sealed class ServerFinder(ClientContext context)
         }
 
         var waiting = Enumerable.Range(0, sessions.Count).ToList();
-        for (Task? patience = null; waiting.Count > 0;)
+        for (Task? pause = null; waiting.Count > 0;)
         {
             if (waiting[0] >= connecting.Count)
             {
@@ -100,7 +100,7 @@ internal sealed class ServerFinder(ClientContext context)
 
             if (!connecting[waiting[0]].IsCompleted)
             {
-                await Task.WhenAny(connecting[waiting[0]], patience ??= Task.Delay(Prompt)).ConfigureAwait(false);
+                await Task.WhenAny(connecting[waiting[0]], pause ??= Task.Delay(Prompt)).ConfigureAwait(false);
                 await Task.WhenAny(waiting.Select(index => connecting[index])).ConfigureAwait(false);
             }
 

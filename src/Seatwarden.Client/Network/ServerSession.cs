@@ -29,14 +29,14 @@ internal sealed class ServerSession
         _host = new SocketHost(context, servers, token);
         _records = new SessionRecords(context.Store.Sessions, token, context.Time);
         Licenses = new ServerLicenses(this, context.Validator);
-        Borrows = new BorrowReminders(context, this);
+        Borrows = new BorrowResync(context, this);
         Grace = new GraceReports(context, this);
         Session.Reconnected += () => Task.Run(Borrows.ShowAsync);
     }
 
     public ServerLicenses Licenses { get; }
 
-    public BorrowReminders Borrows { get; }
+    public BorrowResync Borrows { get; }
 
     public GraceReports Grace { get; }
 
@@ -167,11 +167,11 @@ internal sealed class ServerSession
 
     private async Task<Seat> AwaitGrantAsync(NetworkCheckout checkout, TimeSpan? queueTimeout, CancellationToken cancellation)
     {
-        var started = _context.Time.Steady();
+        var started = _context.Time.Monotonic();
         var firstAnswer = Task.WhenAny(checkout.Granted, checkout.Queued);
         await InTimeAsync(firstAnswer, _context.Settings.ConnectionTimeout, cancellation).ConfigureAwait(false);
         var left = queueTimeout is { } limit
-            ? SteadyTime.Max(started + limit - _context.Time.Steady(), TimeSpan.Zero)
+            ? MonotonicTime.Max(started + limit - _context.Time.Monotonic(), TimeSpan.Zero)
             : Timeout.InfiniteTimeSpan;
         try
         {
@@ -192,8 +192,8 @@ internal sealed class ServerSession
         var answer = new TaskCompletionSource<Task>(TaskCreationOptions.RunContinuationsAsynchronously);
         if (TryPost(() => answer.SetResult(Session.Checkin(checkout, remaining))) && HasBeenConnected)
         {
-            var patience = IsConnected ? _context.Options.ConnectionTimeout : CheckinWaitWhileAway;
-            await answer.Task.Unwrap().WaitAsync(patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var timeout = IsConnected ? _context.Options.ConnectionTimeout : CheckinWaitWhileAway;
+            await answer.Task.Unwrap().WaitAsync(timeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 

@@ -35,12 +35,12 @@ internal sealed class SessionRecords(SessionDirectory directory, Guid token, Tim
     {
         lock (_gate)
         {
-            if (time.Steady() - _lastSearch < BetweenSearches)
+            if (time.Monotonic() - _lastSearch < BetweenSearches)
             {
                 return [];
             }
 
-            _lastSearch = time.Steady();
+            _lastSearch = time.Monotonic();
             return directory.FindDead().FindAll(dead => !_reported.Contains(dead.Token));
         }
     }

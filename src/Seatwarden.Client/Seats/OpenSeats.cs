@@ -34,7 +34,7 @@ internal sealed class OpenSeats
         {
             if (!IsClosed)
             {
-                _timer ??= Time.CreateTimer(_ => OwnThread.RunQuietly(CheckExpiries), null, Interval, Interval);
+                _timer ??= Time.CreateTimer(_ => DedicatedThread.RunQuietly(CheckExpiries), null, Interval, Interval);
                 _seats.Add(seat);
                 if (seat.IsRunningOut)
                 {
@@ -66,10 +66,10 @@ internal sealed class OpenSeats
         }
     }
 
-    public void Announce(SeatEventArgs happening, Action toSeat)
+    public void Announce(SeatEventArgs demandEvent, Action toSeat)
     {
         Call(toSeat);
-        Call(() => _onChange(happening));
+        Call(() => _onChange(demandEvent));
     }
 
     public void Call(Action application) => _call(application);

@@ -59,7 +59,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     public int Count => _count;
 
     /// <summary>Whether the application may go on using the feature.</summary>
-    public bool IsHeld => _count > 0 && _basis.StandsAt(_openSeats.Time.Steady());
+    public bool IsHeld => _count > 0 && _basis.StandsAt(_openSeats.Time.Monotonic());
 
     /// <summary>
     /// Says whether the user is idle. A seat that stays idle for the site's IDLE_TIMEOUT may go to somebody who needs it, with
@@ -74,7 +74,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
                 return;
             }
 
-            _idleSince = isIdle ? _openSeats.Time.Steady() : null;
+            _idleSince = isIdle ? _openSeats.Time.Monotonic() : null;
         }
 
         IdleChanged?.Invoke();
@@ -121,7 +121,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
         {
             lock (_openSeats.Gate)
             {
-                return _openSeats.Time.Steady() - _idleSince;
+                return _openSeats.Time.Monotonic() - _idleSince;
             }
         }
     }
@@ -176,8 +176,8 @@ public sealed class Seat : IAsyncDisposable, IDisposable
 
             if (_count > 0)
             {
-                var happening = new SeatEventArgs(this, kind, message, IsHeld) { SecondChance = secondChance };
-                _openSeats.Announce(happening, () => Changed?.Invoke(this, happening));
+                var demandEvent = new SeatEventArgs(this, kind, message, IsHeld) { SecondChance = secondChance };
+                _openSeats.Announce(demandEvent, () => Changed?.Invoke(this, demandEvent));
             }
         }
     }
@@ -188,7 +188,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
         {
             var basis = _basis;
             basis.Meter?.Note(_count);
-            if (basis.IsHeld && basis.Deadline <= _openSeats.Time.Steady())
+            if (basis.IsHeld && basis.Deadline <= _openSeats.Time.Monotonic())
             {
                 var message = $"The {basis.Source.ToString().ToLowerInvariant()} period of {Feature.Name} is over.";
                 Report(SeatEventKind.Expired, message, current => current with { IsHeld = false });

@@ -20,7 +20,7 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
 
     public int? UsesLeft { get; init; }
 
-    /// <summary><see cref="Until"/> in steady time, so that no step of the calendar ends or prolongs a running seat.</summary>
+    /// <summary><see cref="Until"/> in monotonic time, so that no step of the calendar ends or prolongs a running seat.</summary>
     public TimeSpan? Deadline { get; init; }
 
     /// <summary>For a borrow: null while its ticket is good. Any process of this user may hear that it is void.</summary>
@@ -30,7 +30,7 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
     public GraceMeter? Meter { get; init; }
 
     public SeatBasis Begun(TimeProvider time) =>
-        Until is { } until && Deadline is null ? this with { Deadline = time.Steady() + (until - time.GetUtcNow()) } : this;
+        Until is { } until && Deadline is null ? this with { Deadline = time.Monotonic() + (until - time.GetUtcNow()) } : this;
 
     public bool StandsAt(TimeSpan now)
     {

@@ -18,18 +18,18 @@ internal sealed class Backoff(Random random)
     private TimeSpan _spread;
 
     /// <summary>The more there are, the wider they spread from the start.</summary>
-    public void NoteCrowd(int sessions) => _spread = SteadyTime.Min(sessions * ForEachSession, Longest);
+    public void NoteCrowd(int sessions) => _spread = MonotonicTime.Min(sessions * ForEachSession, Longest);
 
     public TimeSpan Next(Lease? lease)
     {
-        var longest = SteadyTime.Min(SteadyTime.Max(_next, _spread), lease?.Timeout / 10 ?? Longest);
+        var longest = MonotonicTime.Min(MonotonicTime.Max(_next, _spread), lease?.Timeout / 10 ?? Longest);
         if (lease is { IsOver: false })
         {
             // Ever more often towards its end, so that an outage that ends within the lease costs nothing.
-            longest = SteadyTime.Min(longest, SteadyTime.Max(lease.Remaining / 3, Shortest));
+            longest = MonotonicTime.Min(longest, MonotonicTime.Max(lease.Remaining / 3, Shortest));
         }
 
-        _next = SteadyTime.Min(_next * 2, Longest);
+        _next = MonotonicTime.Min(_next * 2, Longest);
         return longest * random.NextDouble();
     }
 

@@ -12,7 +12,7 @@ namespace Seatwarden.Client.Sessions;
 /// </summary>
 internal sealed class ClientSession : IDialOwner
 {
-    private static readonly TimeSpan GroupPatience = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan GroupTimeout = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan ShortestDial = TimeSpan.FromSeconds(1);
 
     /// <summary>A connection that ends sooner is dialled again only after a pause.</summary>
@@ -23,14 +23,14 @@ internal sealed class ClientSession : IDialOwner
     private readonly TimeSpan _connectionTimeout;
     private readonly SessionIdentity _identity;
     private readonly Backoff _backoff;
-    private readonly WakeWatch _wake;
+    private readonly SleepDetector _wake;
     private readonly EarlyRequests _early;
     private readonly PendingRequests _pending = new();
     private readonly List<TaskCompletionSource<LicenseError?>> _awaitingConnection = [];
     private volatile SessionState _state = new Idle();
     private volatile LicenseError? _dialFailure;
     private volatile SessionConnection? _latest;
-    private Farewell? _farewell;
+    private PendingGoodbye? _goodbye;
 
     public ClientSession(ClientContext context, ISessionHost host, ServerAddress[] servers, Guid token)
     {
@@ -95,26 +95,26 @@ internal sealed class ClientSession : IDialOwner
             goodbye.Finish(new Message.Done());
         }
 
-        var patience = _state is Connected ? _connectionTimeout : ShortestDial;
-        _farewell = new(goodbye, Until: _time.Steady() + patience, outcome);
+        var timeout = _state is Connected ? _connectionTimeout : ShortestDial;
+        _goodbye = new(goodbye, Until: _time.Monotonic() + timeout, outcome);
     }
 
-    /// <returns>When the next tick is due, in steady time.</returns>
+    /// <returns>When the next tick is due, in monotonic time.</returns>
     public TimeSpan Tick()
     {
-        var calendarJumped = _wake.Tick();
+        var clockJumped = _wake.Tick();
         if (_state is Connected(var doubtful) && HasGoneQuiet(doubtful))
         {
-            LoseTouch(new Pausing(Until: _time.Steady(), Silent: doubtful));
+            LoseTouch(new Pausing(Until: _time.Monotonic(), Silent: doubtful));
         }
 
         CheckLeases();
-        if (_farewell is { } farewell && (farewell.Goodbye.Answer.IsCompleted || _time.Steady() >= farewell.Until))
+        if (_goodbye is { } pending && (pending.Goodbye.Answer.IsCompleted || _time.Monotonic() >= pending.Until))
         {
-            FinishClosing(farewell);
+            FinishClosing(pending);
         }
 
-        if (Connection is { NextHeartbeat: { } due } connection && (due <= _time.Steady() || calendarJumped))
+        if (Connection is { NextHeartbeat: { } due } connection && (due <= _time.Monotonic() || clockJumped))
         {
             connection.SendHeartbeat(_pending.NextNumber());
             _pending.AskAgainForLostSeats();
@@ -166,7 +166,7 @@ internal sealed class ClientSession : IDialOwner
                 pausing.Silent?.Line.Reset();
                 _state = new Idle();
                 break;
-            case Pausing pausing when pausing.Until <= _time.Steady() || _awaitingConnection.Count > 0:
+            case Pausing pausing when pausing.Until <= _time.Monotonic() || _awaitingConnection.Count > 0:
                 StartDial(pausing.Silent);
                 break;
             case Dialing dialing:
@@ -193,9 +193,9 @@ internal sealed class ClientSession : IDialOwner
     }
 
     private void StartDial(SessionConnection? silent) =>
-        _state = new Dialing(new GroupDial(_host, _time, Servers, this, PatienceOfDial()), silent);
+        _state = new Dialing(new GroupDial(_host, _time, Servers, this, TimeoutsOfDial()), silent);
 
-    private DialPatience PatienceOfDial()
+    private DialTimeouts TimeoutsOfDial()
     {
         if (_latest is not { Lease: var lease } || !_pending.HasSeatsOrPlaces)
         {
@@ -203,11 +203,11 @@ internal sealed class ClientSession : IDialOwner
         }
 
         // Holders wait out a rush of handshakes, but no dial that hangs may use up what is left of the lease.
-        var patient = SteadyTime.Max(_connectionTimeout, lease.HeartbeatInterval);
-        var halfOfLease = SteadyTime.Max(lease.Remaining / 2, ShortestDial);
+        var patient = MonotonicTime.Max(_connectionTimeout, lease.HeartbeatInterval);
+        var halfOfLease = MonotonicTime.Max(lease.Remaining / 2, ShortestDial);
         return lease.IsOver
             ? new(patient, Total: 2 * patient)
-            : new(SteadyTime.Min(patient, halfOfLease), Total: halfOfLease);
+            : new(MonotonicTime.Min(patient, halfOfLease), Total: halfOfLease);
     }
 
     private void Pause(LicenseError failure, SessionConnection? silent)
@@ -220,10 +220,10 @@ internal sealed class ClientSession : IDialOwner
             silent = null;
         }
 
-        _state = new Pausing(_time.Steady() + _backoff.Next(_latest?.Lease), silent);
-        if (_farewell is { } farewell)
+        _state = new Pausing(_time.Monotonic() + _backoff.Next(_latest?.Lease), silent);
+        if (_goodbye is { } pending)
         {
-            FinishClosing(farewell);
+            FinishClosing(pending);
         }
     }
 
@@ -242,7 +242,7 @@ internal sealed class ClientSession : IDialOwner
         _state = new Connected(connection);
         Servers.NoteServing(connection.Line.Server);
         Hear(greeting.Welcome);
-        _pending.Resume(greeting, connection.Grantor);
+        _pending.Resume(greeting, connection.GrantSource);
         if (_early.WentOn(connection.Line))
         {
             connection.NoteRequest();
@@ -252,7 +252,7 @@ internal sealed class ClientSession : IDialOwner
             _pending.SendAllAgain();
         }
 
-        greeting.Pushed.ForEach(message => _pending.Receive(message, connection.Grantor));
+        greeting.Pushed.ForEach(message => _pending.Receive(message, connection.GrantSource));
     }
 
     private void Receive(SessionConnection connection, Message message)
@@ -266,7 +266,7 @@ internal sealed class ClientSession : IDialOwner
         Hear(message);
         if (!connection.Hear(message))
         {
-            _pending.Receive(message, connection.Grantor);
+            _pending.Receive(message, connection.GrantSource);
             return;
         }
 
@@ -299,7 +299,7 @@ internal sealed class ClientSession : IDialOwner
             return;
         }
 
-        var now = _time.Steady();
+        var now = _time.Monotonic();
         if (now - connection.Since >= ShortLife)
         {
             _backoff.Reset();
@@ -316,18 +316,18 @@ internal sealed class ClientSession : IDialOwner
         ForEachCheckout(checkout => checkout.OnOutOfTouch());
     }
 
-    private bool HasGoneQuiet(SessionConnection connection) => _time.Steady() >= QuietAt(connection);
+    private bool HasGoneQuiet(SessionConnection connection) => _time.Monotonic() >= QuietAt(connection);
 
     private TimeSpan QuietAt(SessionConnection connection)
     {
         var lease = connection.Lease;
-        var patience = Servers.All.Length > 1 ? GroupPatience : SteadyTime.Min(lease.HeartbeatInterval, _connectionTimeout);
-        return connection.AwaitingSince is { } since ? SteadyTime.Min(since + patience, lease.End) : lease.End;
+        var timeout = Servers.All.Length > 1 ? GroupTimeout : MonotonicTime.Min(lease.HeartbeatInterval, _connectionTimeout);
+        return connection.AwaitingSince is { } since ? MonotonicTime.Min(since + timeout, lease.End) : lease.End;
     }
 
     private void CheckLeases()
     {
-        if (_pending.FirstLeaseEnd(_state is Connected) <= _time.Steady())
+        if (_pending.FirstLeaseEnd(_state is Connected) <= _time.Monotonic())
         {
             ForEachCheckout(checkout => checkout.CheckLease(isUnreachable: _dialFailure is not null, _wake.HasJustWoken));
         }
@@ -339,12 +339,12 @@ internal sealed class ClientSession : IDialOwner
         }
     }
 
-    private void FinishClosing(Farewell farewell)
+    private void FinishClosing(PendingGoodbye pending)
     {
-        var isConfirmed = farewell.Goodbye.Answer is { IsCompletedSuccessfully: true, Result: Message.Done };
-        if (!farewell.Goodbye.Answer.IsCompleted)
+        var isConfirmed = pending.Goodbye.Answer is { IsCompletedSuccessfully: true, Result: Message.Done };
+        if (!pending.Goodbye.Answer.IsCompleted)
         {
-            (_state as OutOfTouch)?.Silent?.Send(farewell.Goodbye.Message);
+            (_state as OutOfTouch)?.Silent?.Send(pending.Goodbye.Message);
         }
 
         Connection?.Line.Close();
@@ -352,13 +352,13 @@ internal sealed class ClientSession : IDialOwner
         _pending.Abandon();
         AnswerThoseAwaitingConnection(new(ReturnCode.NetworkError, "The client was disposed."));
         _state = new Closed();
-        _farewell = null;
-        farewell.Outcome.SetResult(isConfirmed);
+        _goodbye = null;
+        pending.Outcome.SetResult(isConfirmed);
     }
 
     private TimeSpan NextTick()
     {
-        var now = _time.Steady();
+        var now = _time.Monotonic();
         var ofState = _state switch
         {
             Connected(var connection) => QuietAt(connection),
@@ -367,11 +367,11 @@ internal sealed class ClientSession : IDialOwner
             _ => TimeSpan.MaxValue,
         };
         var leaseEnd = _pending.FirstLeaseEnd(_state is Connected);
-        ReadOnlySpan<TimeSpan?> others = [Connection?.NextHeartbeat, _farewell?.Until, leaseEnd > now ? leaseEnd : null];
-        var next = SteadyTime.Min(ofState, now + WakeWatch.LongestTick);
+        ReadOnlySpan<TimeSpan?> others = [Connection?.NextHeartbeat, _goodbye?.Until, leaseEnd > now ? leaseEnd : null];
+        var next = MonotonicTime.Min(ofState, now + SleepDetector.LongestTick);
         foreach (var other in others)
         {
-            next = SteadyTime.Min(next, other ?? next);
+            next = MonotonicTime.Min(next, other ?? next);
         }
 
         return next;
@@ -392,5 +392,5 @@ internal sealed class ClientSession : IDialOwner
     }
 
     /// <summary>The session is closing, and goes on only until its Goodbye is answered or the time is up.</summary>
-    private sealed record Farewell(PendingRequest Goodbye, TimeSpan Until, TaskCompletionSource<bool> Outcome);
+    private sealed record PendingGoodbye(PendingRequest Goodbye, TimeSpan Until, TaskCompletionSource<bool> Outcome);
 }

@@ -14,12 +14,12 @@ internal sealed class EarlyRequests(TimeProvider time)
     private IServerConnection? _line;
     private TimeSpan _lastOpen;
 
-    public bool MayStand => _line is not null && time.Steady() - _lastOpen < AssumedLease;
+    public bool MayStand => _line is not null && time.Monotonic() - _lastOpen < AssumedLease;
 
     /// <summary>Called for as long as that Hello is unanswered.</summary>
     public void Send(IServerConnection line, PendingRequests pending)
     {
-        _lastOpen = time.Steady();
+        _lastOpen = time.Monotonic();
         while (pending.TakeUnsent() is { } request)
         {
             _line = line;

@@ -21,7 +21,7 @@ internal sealed record Greeting(
 
 /// <param name="ForEachStep">For connecting and shaking hands, and again for the answer to Hello.</param>
 /// <param name="Total">For both.</param>
-internal readonly record struct DialPatience(TimeSpan ForEachStep, TimeSpan Total);
+internal readonly record struct DialTimeouts(TimeSpan ForEachStep, TimeSpan Total);
 
 /// <summary>What a dial needs of its session.</summary>
 internal interface IDialOwner : IConnectionListener
@@ -57,15 +57,15 @@ internal sealed class GroupDial
     private int _breaks;
     private LicenseError? _best;
 
-    public GroupDial(ISessionHost host, TimeProvider time, KnownServers servers, IDialOwner owner, DialPatience patience)
+    public GroupDial(ISessionHost host, TimeProvider time, KnownServers servers, IDialOwner owner, DialTimeouts timeouts)
     {
         _host = host;
         _time = time;
         _servers = servers;
         _owner = owner;
-        _timeout = patience.ForEachStep;
-        _deadline = time.Steady() + patience.ForEachStep;
-        _lastDeadline = time.Steady() + patience.Total;
+        _timeout = timeouts.ForEachStep;
+        _deadline = time.Monotonic() + timeouts.ForEachStep;
+        _lastDeadline = time.Monotonic() + timeouts.Total;
         DialUntried();
     }
 
@@ -82,7 +82,7 @@ internal sealed class GroupDial
 
     public void Tick()
     {
-        var now = _time.Steady();
+        var now = _time.Monotonic();
         foreach (var late in _attempts.FindAll(attempt => attempt.Deadline <= now))
         {
             var noWelcome = new LicenseError(ReturnCode.NetworkError, ServerErrors.NoAnswer.Message);
@@ -92,7 +92,7 @@ internal sealed class GroupDial
         if (_retryAt <= now)
         {
             _retryAt = null;
-            _retry = SteadyTime.Min(_retry * 1.25, LongestRetry);
+            _retry = MonotonicTime.Min(_retry * 1.25, LongestRetry);
             _failed.ForEach(Dial);
             _failed.Clear();
         }
@@ -113,7 +113,7 @@ internal sealed class GroupDial
         {
             // Anew, since a busy server may have kept us waiting, and giving up now would waste its work.
             attempt.IsOpen = true;
-            attempt.Deadline = SteadyTime.Min(_time.Steady() + _timeout, _lastDeadline);
+            attempt.Deadline = MonotonicTime.Min(_time.Monotonic() + _timeout, _lastDeadline);
         }
     }
 
@@ -169,8 +169,8 @@ internal sealed class GroupDial
     private TimeSpan DueTimeOf(Attempt attempt)
     {
         var turnEnds = attempt.Asked + LongestTurn;
-        var hasTurn = attempt.Hello is not null && turnEnds > _time.Steady();
-        return hasTurn ? SteadyTime.Min(turnEnds, attempt.Deadline) : attempt.Deadline;
+        var hasTurn = attempt.Hello is not null && turnEnds > _time.Monotonic();
+        return hasTurn ? MonotonicTime.Min(turnEnds, attempt.Deadline) : attempt.Deadline;
     }
 
     private Greeting? OnWelcome(Attempt attempt, Message.Hello hello, Message.Welcome welcome)
@@ -204,7 +204,7 @@ internal sealed class GroupDial
         }
 
         var isGroupChoosing = _best.Code == ReturnCode.ServerNotInUse;
-        var retryAt = _time.Steady() + (isGroupChoosing ? _retry : LongestRetry);
+        var retryAt = _time.Monotonic() + (isGroupChoosing ? _retry : LongestRetry);
         if (retryAt >= _deadline)
         {
             return;
@@ -213,7 +213,7 @@ internal sealed class GroupDial
         DialUntried();
         if (isGroupChoosing || (error.Code == ReturnCode.NetworkError && _breaks < MaxBreaks))
         {
-            _retryAt = SteadyTime.Min(retryAt, _retryAt ?? retryAt);
+            _retryAt = MonotonicTime.Min(retryAt, _retryAt ?? retryAt);
         }
     }
 

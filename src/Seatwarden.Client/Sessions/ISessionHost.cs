@@ -15,7 +15,7 @@ internal interface ISessionHost
     IServerConnection Dial(ServerAddress server, IConnectionListener listener);
 
     /// <summary>Runs work that may block on another thread, and then what it returns on the session's.</summary>
-    void RunAside(Func<Action> work);
+    void RunInBackground(Func<Action> work);
 }
 
 /// <summary>A connection to a server. After it is reset or closed, its listener hears no more of it.</summary>

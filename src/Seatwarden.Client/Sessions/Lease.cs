@@ -14,7 +14,7 @@ internal sealed class Lease
     private readonly TimeProvider _time;
     private volatile Term _term;
 
-    /// <param name="time">Whose steady time counts.</param>
+    /// <param name="time">Whose monotonic time counts.</param>
     /// <param name="asked">When the request left, which is before the server began to count.</param>
     /// <param name="timeoutSeconds">What the server promised.</param>
     public Lease(TimeProvider time, TimeSpan asked, int timeoutSeconds)
@@ -39,7 +39,7 @@ internal sealed class Lease
         }
     }
 
-    public TimeSpan Remaining => End - _time.Steady();
+    public TimeSpan Remaining => End - _time.Monotonic();
 
     public bool IsOver => Remaining <= TimeSpan.Zero;
 

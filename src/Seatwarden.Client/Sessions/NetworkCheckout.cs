@@ -8,7 +8,7 @@ namespace Seatwarden.Client.Sessions;
 /// <summary>The connection that an answer came on.</summary>
 /// <param name="Place">Its server.</param>
 /// <param name="Lease">On which a grant is held.</param>
-internal sealed record Grantor(string Place, Lease Lease);
+internal sealed record GrantSource(string Place, Lease Lease);
 
 /// <summary>One checkout from a server, from its request to its check-in, and what the application is told of it.</summary>
 /// <param name="context">The client.</param>
@@ -58,7 +58,7 @@ internal sealed class NetworkCheckout(
 
     /// <summary>The lease that it is held on, if it is.</summary>
     public Lease? Lease =>
-        Phase is CheckoutPhase.Held or CheckoutPhase.Reconnecting or CheckoutPhase.Retaking ? _grant?.Grantor.Lease : null;
+        Phase is CheckoutPhase.Held or CheckoutPhase.Reconnecting or CheckoutPhase.Retaking ? _grant?.GrantSource.Lease : null;
 
     /// <summary>Called on the application's thread.</summary>
     public Action<NetworkCheckout>? IdleChanged { get; init; }
@@ -108,22 +108,22 @@ internal sealed class NetworkCheckout(
     }
 
     /// <param name="granted">An answer, or the word that a renewal has taken the seat over.</param>
-    /// <param name="grantor">Whose.</param>
+    /// <param name="source">Whose.</param>
     /// <param name="onObjection">Called if the licenses will not do, so that the seats go back.</param>
-    public void OnGranted(Message.Granted granted, Grantor grantor, Action<LicenseError> onObjection)
+    public void OnGranted(Message.Granted granted, GrantSource source, Action<LicenseError> onObjection)
     {
         _underReview = null;
         if (_grant is null)
         {
-            TakeFirstGrant(granted, grantor, onObjection);
+            TakeFirstGrant(granted, source, onObjection);
         }
         else if (granted.Licenses.SequenceEqual(_grant.Message.Licenses))
         {
-            Hold(_grant with { Message = granted, Grantor = grantor });
+            Hold(_grant with { Message = granted, GrantSource = source });
         }
         else
         {
-            Review(_grant with { Message = granted, Grantor = grantor }, onObjection);
+            Review(_grant with { Message = granted, GrantSource = source }, onObjection);
         }
     }
 
@@ -192,7 +192,7 @@ internal sealed class NetworkCheckout(
         Phase = CheckoutPhase.Reconnecting;
         if (grant.Seat.IsHeld)
         {
-            grant.Seat.Report(SeatEventKind.Reconnecting, $"Out of touch with {grant.Grantor.Place}. {Feature} is still held.");
+            grant.Seat.Report(SeatEventKind.Reconnecting, $"Out of touch with {grant.GrantSource.Place}. {Feature} is still held.");
         }
     }
 
@@ -206,7 +206,7 @@ internal sealed class NetworkCheckout(
     }
 
     /// <summary>On a new connection, the server either has the seat still or has not.</summary>
-    public void OnResumed(bool isHeld, Grantor grantor)
+    public void OnResumed(bool isHeld, GrantSource source)
     {
         _underReview = null;
         if (isHeld && _grant is { } grant)
@@ -217,7 +217,7 @@ internal sealed class NetworkCheckout(
                 grant.Seat.DiscardGraceUse();
             }
 
-            Hold(grant with { Grantor = grantor });
+            Hold(grant with { GrantSource = source });
         }
         else if (Lease is not null)
         {
@@ -236,7 +236,7 @@ internal sealed class NetworkCheckout(
             return;
         }
 
-        var why = $"{grant.Grantor.Place} has been out of touch for so long that it may give the seat away.";
+        var why = $"{grant.GrantSource.Place} has been out of touch for so long that it may give the seat away.";
         if (GraceTicket.Length == 0)
         {
             _secondChance = hasJustWoken ? new(TaskCreationOptions.RunContinuationsAsynchronously) : null;
@@ -258,7 +258,7 @@ internal sealed class NetworkCheckout(
         _granted.TrySetException(DisposedClient.Error());
     }
 
-    private void TakeFirstGrant(Message.Granted granted, Grantor grantor, Action<LicenseError> onObjection)
+    private void TakeFirstGrant(Message.Granted granted, GrantSource source, Action<LicenseError> onObjection)
     {
         Feature[] licenses;
         try
@@ -271,11 +271,11 @@ internal sealed class NetworkCheckout(
             return;
         }
 
-        var seat = new Seat(context.Seats, BasisOf(granted, licenses, grantor), Count, remaining => checkin(this, remaining))
+        var seat = new Seat(context.Seats, BasisOf(granted, licenses, source), Count, remaining => checkin(this, remaining))
         {
             IdleChanged = () => IdleChanged?.Invoke(this),
         };
-        _grant = new(seat, granted, licenses, grantor);
+        _grant = new(seat, granted, licenses, source);
         Phase = CheckoutPhase.Held;
         _granted.TrySetResult(seat);
     }
@@ -284,7 +284,7 @@ internal sealed class NetworkCheckout(
     private void Review(Grant offer, Action<LicenseError> onObjection)
     {
         _underReview = offer.Message;
-        host.RunAside(() =>
+        host.RunInBackground(() =>
         {
             try
             {
@@ -300,7 +300,7 @@ internal sealed class NetworkCheckout(
 
         void Conclude(Action conclusion)
         {
-            if (ReferenceEquals(_underReview, offer.Message) && !offer.Grantor.Lease.IsOver)
+            if (ReferenceEquals(_underReview, offer.Message) && !offer.GrantSource.Lease.IsOver)
             {
                 conclusion();
             }
@@ -320,7 +320,7 @@ internal sealed class NetworkCheckout(
 
     private void Hold(Grant grant)
     {
-        var basis = BasisOf(grant.Message, grant.Licenses, grant.Grantor);
+        var basis = BasisOf(grant.Message, grant.Licenses, grant.GrantSource);
         var wasHeld = Phase == CheckoutPhase.Held;
         IsReclaiming = false;
         _grant = grant;
@@ -335,23 +335,23 @@ internal sealed class NetworkCheckout(
         _secondChance?.TrySetResult(true);
     }
 
-    private static SeatBasis BasisOf(Message.Granted granted, Feature[] licenses, Grantor grantor) =>
-        new(LicenseSource.Network, grantor.Place, licenses)
+    private static SeatBasis BasisOf(Message.Granted granted, Feature[] licenses, GrantSource source) =>
+        new(LicenseSource.Network, source.Place, licenses)
         {
             AboveSoftLimit = granted.AboveSoftLimit,
-            Lease = granted.GraceTicket.Length > 0 ? null : grantor.Lease,
+            Lease = granted.GraceTicket.Length > 0 ? null : source.Lease,
         };
 
     private void BeginGrace(Grant grant, string why)
     {
         var wanted = asked.Wanted with { Count = Count };
-        host.RunAside(() =>
+        host.RunInBackground(() =>
         {
             try
             {
                 var period = _grace.Begin(wanted, dryRun: false, isCheckout: false);
                 var until = context.Local(period.Until.GetValueOrDefault());
-                var message = $"{grant.Grantor.Place} cannot be reached. {Feature} goes on under GRACE until {until}.";
+                var message = $"{grant.GrantSource.Place} cannot be reached. {Feature} goes on under GRACE until {until}.";
                 return () => IfInGrace(() => grant.Seat.Report(SeatEventKind.Grace, message, _ => period));
             }
             catch (LicensingException e)
@@ -379,5 +379,5 @@ internal sealed class NetworkCheckout(
         }
     }
 
-    private sealed record Grant(Seat Seat, Message.Granted Message, Feature[] Licenses, Grantor Grantor);
+    private sealed record Grant(Seat Seat, Message.Granted Message, Feature[] Licenses, GrantSource GrantSource);
 }

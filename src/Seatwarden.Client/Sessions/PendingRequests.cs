@@ -143,14 +143,14 @@ internal sealed class PendingRequests
         NumbersOf(checkout => checkout.IsLostOnServer || checkout.Phase == CheckoutPhase.Retaking));
 
     /// <summary>A new connection. Only what its Hello listed can be judged by its Welcome.</summary>
-    public void Resume(Greeting greeting, Grantor grantor)
+    public void Resume(Greeting greeting, GrantSource source)
     {
         _neverHeld.ExceptWith(greeting.Hello.Details.NeverHeld);
         var held = greeting.Welcome.Held.Select(holding => holding.Seat).ToHashSet();
         foreach (var (number, listed) in greeting.Hello.Keep)
         {
             var checkout = _checkouts.GetValueOrDefault(number);
-            checkout?.OnResumed(held.Contains(number), grantor);
+            checkout?.OnResumed(held.Contains(number), source);
 
             // Checked in while the greeting was on its way.
             var remaining = checkout?.Count ?? 0;
@@ -172,7 +172,7 @@ internal sealed class PendingRequests
     }
 
     /// <summary>Hands a message to the request or checkout whose number it has.</summary>
-    public void Receive(Message message, Grantor grantor)
+    public void Receive(Message message, GrantSource source)
     {
         if (_requests.GetValueOrDefault(message.Number) is { } request)
         {
@@ -198,13 +198,13 @@ internal sealed class PendingRequests
             case Message.Queued queued:
                 checkout.OnQueued(queued.Position);
                 break;
-            case Message.Granted when grantor.Lease.IsOver:
+            case Message.Granted when source.Lease.IsOver:
                 // It has lain unread through a sleep, and may have been undone since.
                 _unsent.Add(message.Number);
                 break;
             case Message.Granted granted:
                 // A grant from the queue is billed only if the server hears from us after it.
-                checkout.OnGranted(granted, grantor, onObjection: error => Refuse(checkout, error, mayStand: true));
+                checkout.OnGranted(granted, source, onObjection: error => Refuse(checkout, error, mayStand: true));
                 if (checkout.IdleFor is not null || checkout.HasWaited)
                 {
                     TellIdle(checkout);

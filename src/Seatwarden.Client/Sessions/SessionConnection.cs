@@ -12,9 +12,9 @@ internal sealed class SessionConnection(Greeting greeting, TimeProvider time)
 
     public Lease Lease => greeting.Lease;
 
-    public Grantor Grantor { get; } = new(greeting.Connection.Server.ToString(), greeting.Lease);
+    public GrantSource GrantSource { get; } = new(greeting.Connection.Server.ToString(), greeting.Lease);
 
-    public TimeSpan Since { get; } = time.Steady();
+    public TimeSpan Since { get; } = time.Monotonic();
 
     /// <summary>Since when a request has gone without any word from the server.</summary>
     public TimeSpan? AwaitingSince { get; private set; }
@@ -28,11 +28,11 @@ internal sealed class SessionConnection(Greeting greeting, TimeProvider time)
         Line.Send(request);
     }
 
-    public void NoteRequest() => AwaitingSince ??= time.Steady();
+    public void NoteRequest() => AwaitingSince ??= time.Monotonic();
 
     public void SendHeartbeat(long number)
     {
-        _ping = (number, time.Steady());
+        _ping = (number, time.Monotonic());
         Send(new Message.Ping { Number = number });
     }
 

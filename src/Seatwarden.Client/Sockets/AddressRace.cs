@@ -25,7 +25,7 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
     private bool _isLookingUp;
     private bool _isOver;
 
-    private static TimeSpan Now => SystemTime.Instance.Steady();
+    private static TimeSpan Now => SystemTime.Instance.Monotonic();
 
     /// <summary>Whoever awaits it goes on within the session thread's call.</summary>
     /// <exception cref="SocketException">No address took the connection.</exception>
@@ -95,7 +95,7 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
         Socket? socket = null;
         try
         {
-            socket = OwnSocket.Open(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            socket = NonBlockingSocket.Open(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
             socket.NoDelay = true;
             var runner = new Runner(this, socket, new IPEndPoint(address, port));
             BeginConnecting(runner);

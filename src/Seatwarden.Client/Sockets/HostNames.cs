@@ -14,7 +14,7 @@ internal sealed class HostNames
 
     /// <param name="host">The name.</param>
     /// <param name="then">Gets the addresses, on another thread; none if the name is not found.</param>
-    public void LookUp(string host, Action<IPAddress[]> then) => OwnThread.Run("Seatwarden lookup", () => then(Find(host)));
+    public void LookUp(string host, Action<IPAddress[]> then) => DedicatedThread.Run("Seatwarden lookup", () => then(Find(host)));
 
     private IPAddress[] Find(string host)
     {

@@ -37,7 +37,7 @@ internal sealed class SessionThread
     private readonly ConcurrentQueue<Action> _posted = new();
     private readonly List<ITicking> _ticking = [];
     private readonly Dictionary<Socket, IPolled> _polled = [];
-    private readonly Doorbell _doorbell = new();
+    private readonly WakeupSocket _wakeup = new();
     private readonly Thread _thread;
 
     // Under the lock of the list of threads.
@@ -70,7 +70,7 @@ internal sealed class SessionThread
         _posted.Enqueue(action);
         if (Thread.CurrentThread != _thread)
         {
-            _doorbell.Ring();
+            _wakeup.Ring();
         }
     }
 
@@ -105,7 +105,7 @@ internal sealed class SessionThread
             }
         }
 
-        _doorbell.Dispose();
+        _wakeup.Dispose();
     }
 
     private void RunOnce()
@@ -123,26 +123,26 @@ internal sealed class SessionThread
 
     private TimeSpan TickAll()
     {
-        var wait = _ticking.Count == 0 ? TimeSpan.Zero : WakeWatch.LongestTick;
+        var wait = _ticking.Count == 0 ? TimeSpan.Zero : SleepDetector.LongestTick;
         foreach (var ticking in _ticking.ToArray())
         {
-            wait = SteadyTime.Min(wait, ticking.Tick());
+            wait = MonotonicTime.Min(wait, ticking.Tick());
         }
 
-        return SteadyTime.Max(wait, TimeSpan.FromMilliseconds(1));
+        return MonotonicTime.Max(wait, TimeSpan.FromMilliseconds(1));
     }
 
     private void Poll(TimeSpan wait)
     {
-        List<Socket> reading = [_doorbell.Socket, .. _polled.Where(pair => pair.Value.WantsToRead).Select(pair => pair.Key)];
+        List<Socket> reading = [_wakeup.Socket, .. _polled.Where(pair => pair.Value.WantsToRead).Select(pair => pair.Key)];
         List<Socket> writing = [.. _polled.Where(pair => pair.Value.WantsToWrite).Select(pair => pair.Key)];
 
         // Windows reports a connection that has failed only here.
         List<Socket> failing = [.. writing];
         Socket.Select(reading, writing, failing, microSeconds: (int)Math.Min(wait.TotalMilliseconds * 1000, int.MaxValue));
-        if (reading.Remove(_doorbell.Socket))
+        if (reading.Remove(_wakeup.Socket))
         {
-            _doorbell.Answer();
+            _wakeup.Answer();
         }
 
         foreach (var ready in reading.Union(writing).Union(failing))

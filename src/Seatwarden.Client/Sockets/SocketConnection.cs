@@ -17,7 +17,7 @@ internal sealed class SocketConnection(
     : IServerConnection, ITlsListener
 {
     private Socket? _socket;
-    private TlsLine? _line;
+    private TlsChannel? _line;
     private bool _isGivenUp;
 
     public ServerAddress Server => server;
@@ -34,7 +34,7 @@ internal sealed class SocketConnection(
             var (socket, endpoint) = await race.RunAsync(server.Host, names).ConfigureAwait(false);
             _socket = socket;
             Route = Protocol.Transport.Route.Describe(socket.LocalEndPoint as IPEndPoint ?? endpoint, endpoint, boot);
-            _line = new TlsLine(socket, vendor, this);
+            _line = new TlsChannel(socket, vendor, this);
             thread.Watch(socket, _line);
         }
         catch (Exception e) when (e is not OutOfMemoryException)

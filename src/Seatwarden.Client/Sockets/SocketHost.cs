@@ -51,7 +51,7 @@ internal sealed class SocketHost : ISessionHost, ITicking
         return connection;
     }
 
-    public void RunAside(Func<Action> work) => OwnThread.Run("Seatwarden errand", () => Post(work()));
+    public void RunInBackground(Func<Action> work) => DedicatedThread.Run("Seatwarden errand", () => Post(work()));
 
     public TimeSpan Tick()
     {
@@ -68,6 +68,6 @@ internal sealed class SocketHost : ISessionHost, ITicking
             return TimeSpan.Zero;
         }
 
-        return next - _context.Time.Steady();
+        return next - _context.Time.Monotonic();
     }
 }

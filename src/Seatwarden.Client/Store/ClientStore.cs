@@ -96,8 +96,8 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
     public IDisposable? LockBorrow(string feature, bool exclusive)
     {
         // Another process may hold it for a round trip, to show the ticket to the server.
-        var patience = TimeSpan.FromSeconds(exclusive ? 1 : 2);
-        return Lock($"{Location}.{feature.ToLowerInvariant()}.lock", exclusive, patience);
+        var timeout = TimeSpan.FromSeconds(exclusive ? 1 : 2);
+        return Lock($"{Location}.{feature.ToLowerInvariant()}.lock", exclusive, timeout);
     }
 
     public string Seal(string json)
@@ -137,12 +137,12 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
         }
     }
 
-    private FileStream? Lock(string path, bool exclusive, TimeSpan patience)
+    private FileStream? Lock(string path, bool exclusive, TimeSpan timeout)
     {
         try
         {
             AtomicFile.CreatePrivateDirectory(directory);
-            return FileLocks.Take(path, exclusive, patience);
+            return FileLocks.Take(path, exclusive, timeout);
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {

@@ -10,11 +10,11 @@ internal static class FileLocks
     /// <returns>Null if another process keeps it.</returns>
     /// <exception cref="IOException">The file cannot be made or opened.</exception>
     /// <exception cref="UnauthorizedAccessException">The same.</exception>
-    public static FileStream? Take(string path, bool exclusive, TimeSpan patience)
+    public static FileStream? Take(string path, bool exclusive, TimeSpan timeout)
     {
         var waiting = Stopwatch.StartNew();
         var held = TryTake(path, exclusive, FileMode.OpenOrCreate);
-        while (held is null && waiting.Elapsed <= patience)
+        while (held is null && waiting.Elapsed <= timeout)
         {
             Thread.Sleep(Random.Shared.Next(2, 15));
             held = TryTake(path, exclusive, FileMode.OpenOrCreate);

@@ -40,7 +40,7 @@ internal sealed class StoreContent
     }
 
     private static bool IsSound(BorrowRecord? borrow) =>
-        borrow is { Feature: not null, Servers: not null, Ticket: not null, SteadyUntil: not { Boot: null } }
+        borrow is { Feature: not null, Servers: not null, Ticket: not null, MonotonicUntil: not { Boot: null } }
         && !borrow.Servers.Contains(null)
         && ServerAddress.ParseGroup(borrow.Servers).Any()
         && IsPlausible(borrow.Until);
@@ -76,13 +76,13 @@ internal sealed record BorrowRecord
 
     /// <summary>The same end, for as long as the machine is not restarted. An older record may lack it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public SteadyStamp? SteadyUntil { get; set; }
+    public MonotonicStamp? MonotonicUntil { get; set; }
 
     public byte[] Ticket { get; set; } = [];
 
-    /// <summary>By steady time where that is known, since the calendar may have been wrong then or be wrong now.</summary>
+    /// <summary>By monotonic time where that is known, since the calendar may have been wrong then or be wrong now.</summary>
     public TimeSpan TimeLeft(TimeProvider time, string boot) =>
-        SteadyUntil is { } end && end.IsFrom(boot) ? end.Time - time.Steady() : Until - time.GetUtcNow();
+        MonotonicUntil is { } end && end.IsFrom(boot) ? end.Time - time.Monotonic() : Until - time.GetUtcNow();
 }
 
 internal sealed class GraceRecord

@@ -10,7 +10,7 @@ namespace Seatwarden.Client.Subscribing;
 internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptions subscriptions, DocumentSource[] documents)
     : ILicenseSource
 {
-    private static readonly TimeSpan LeastPatience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan ShortestTimeout = TimeSpan.FromSeconds(10);
 
     public async ValueTask<Seat?> TryAsync(Search search)
     {
@@ -51,14 +51,14 @@ internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptio
 
     private async Task<string?> FailureOfAsync(Subscription ended, CancellationToken cancellation)
     {
-        var patience = SteadyTime.Max(context.Settings.ConnectionTimeout, LeastPatience);
+        var timeout = MonotonicTime.Max(context.Settings.ConnectionTimeout, ShortestTimeout);
         try
         {
-            return (await ended.Try.WaitAsync(patience, cancellation).ConfigureAwait(false))?.Message;
+            return (await ended.Try.WaitAsync(timeout, cancellation).ConfigureAwait(false))?.Message;
         }
         catch (TimeoutException)
         {
-            return $"The vendor's service did not answer within {(int)patience.TotalSeconds} s.";
+            return $"The vendor's service did not answer within {(int)timeout.TotalSeconds} s.";
         }
     }
 }

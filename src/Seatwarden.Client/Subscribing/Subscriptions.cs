@@ -18,14 +18,14 @@ internal sealed class Subscriptions : IDisposable
     private readonly CancellationTokenSource _closed = new();
     private readonly ClientContext _context;
     private readonly RefreshedCopies _copies;
-    private readonly CheckIns _checkIns;
+    private readonly SubscriptionRefresher _refresher;
     private ITimer? _timer;
 
     public Subscriptions(ClientContext context)
     {
         _context = context;
         _copies = new RefreshedCopies(context.StoreDirectory);
-        _checkIns = new CheckIns(_copies, context.Time);
+        _refresher = new SubscriptionRefresher(_copies, context.Time);
     }
 
     public bool IsEmpty => _timer is null;
@@ -96,7 +96,7 @@ internal sealed class Subscriptions : IDisposable
 
             if (!_closed.IsCancellationRequested)
             {
-                _timer ??= _context.Time.CreateTimer(_ => OwnThread.RunQuietly(BeginDue), null, Interval, Interval);
+                _timer ??= _context.Time.CreateTimer(_ => DedicatedThread.RunQuietly(BeginDue), null, Interval, Interval);
                 BeginDue();
             }
         }
@@ -108,21 +108,21 @@ internal sealed class Subscriptions : IDisposable
         {
             foreach (var known in _known.Values.Where(known => known.Try.IsCompleted && known.Origin.IsSubscription))
             {
-                if (!_closed.IsCancellationRequested && _checkIns.TakeTurn(known.Origin))
+                if (!_closed.IsCancellationRequested && _refresher.TakeTurn(known.Origin))
                 {
-                    known.Try = Task.Run(() => CheckInAsync(known));
+                    known.Try = Task.Run(() => RefreshAsync(known));
                 }
             }
         }
     }
 
-    private async Task<LicenseError?> CheckInAsync(Subscription known)
+    private async Task<LicenseError?> RefreshAsync(Subscription known)
     {
         var name = known.File ?? "the embedded license";
         try
         {
             var vendor = _context.Options.Vendor;
-            if (await _checkIns.RunAsync(known.Origin, known.File, vendor, _closed.Token).ConfigureAwait(false) is { } present)
+            if (await _refresher.RunAsync(known.Origin, known.File, vendor, _closed.Token).ConfigureAwait(false) is { } present)
             {
                 TakeUp(known, present.Origins[0], [.. present.Features.Where(license => !license.IsNetwork)]);
                 _context.Log($"Renewed {name}.");
@@ -160,6 +160,6 @@ internal sealed class Subscriptions : IDisposable
         }
 
         static bool IsSuccessor(Feature license, Feature held) =>
-            LicenseOrigin.MarkOf(license) == LicenseOrigin.MarkOf(held) && license.Version.Covers(held.Version);
+            LicenseOrigin.NoncePrefixOf(license) == LicenseOrigin.NoncePrefixOf(held) && license.Version.Covers(held.Version);
     }
 }

@@ -18,7 +18,7 @@ internal sealed class EventThread(Func<bool> watch)
             if (!_isRunning)
             {
                 _isRunning = true;
-                OwnThread.Run("Seatwarden events", Run);
+                DedicatedThread.Run("Seatwarden events", Run);
             }
         }
     }
@@ -29,7 +29,7 @@ internal sealed class EventThread(Func<bool> watch)
         {
             while (Next() is { } call)
             {
-                OwnThread.RunQuietly(call);
+                DedicatedThread.RunQuietly(call);
             }
         }
         while (GoesOn(isWatching: watch()));

@@ -31,7 +31,7 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
     {
         string[] blacklist = [.. options.Blacklist.Select(MessageFields.Fit)];
         return options.Veto is null && blacklist.Length <= LongestBlacklistToSend
-            ? new(MessageFields.Fit(Machine.Platform), MachineTerms.StandardOffset(options.SteadyTime), blacklist)
+            ? new(MessageFields.Fit(Machine.Platform), MachineTerms.StandardOffset(options.MonotonicTime), blacklist)
             : null;
     }
 
@@ -74,7 +74,7 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
 
     public LicenseError? Check(Feature license) =>
         CheckBlacklist(license)
-        ?? MachineTerms.CheckClient(license, Machine, options.SteadyTime)
+        ?? MachineTerms.CheckClient(license, Machine, options.MonotonicTime)
         ?? CheckVeto(license);
 
     private static Feature ReadAndVerify(string text, VendorKey vendor)

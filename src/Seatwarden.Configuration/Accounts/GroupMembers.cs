@@ -48,7 +48,7 @@ internal sealed record GroupMembers(Dictionary<string, string[]?> Listed, Immuta
             var denial = isAnswered && listed[rules.Key] is null ? rules.FirstOrDefault(rule => rule.Denies) : null;
             if (members is null)
             {
-                var trouble = Trouble(denial ?? rules.First(), rules.Key, isAnswered, lastSeen: listed[rules.Key]);
+                var trouble = MemberFault(denial ?? rules.First(), rules.Key, isAnswered, lastSeen: listed[rules.Key]);
                 warnings.Add(trouble);
                 problems.Errors.AddRange(denial is null ? [] : [trouble]);
             }
@@ -107,7 +107,7 @@ internal sealed record GroupMembers(Dictionary<string, string[]?> Listed, Immuta
         return new(byGroup.ToDictionary(group => group.Key, group => (string[]?)group.Value), byUser.ToImmutableDictionary());
     }
 
-    private static string Trouble(Rule rule, string group, bool isAnswered, string[]? lastSeen)
+    private static string MemberFault(Rule rule, string group, bool isAnswered, string[]? lastSeen)
     {
         var cause = isAnswered ? $"this system has no group @{group}" : $"the system does not say who is in @{group}";
         return $"{rule.Location}: {cause}.{(lastSeen is null ? "" : " It keeps the members that it was last seen with.")}";

@@ -83,7 +83,7 @@ internal sealed class MarkerFiles
         .OfType<StateMarker>();
 
     /// <summary>This server's own.</summary>
-    public StateMarker? Read() => ReadAll().Where(marker => LikenessOf(marker) > 0).MaxBy(LikenessOf);
+    public StateMarker? Read() => ReadAll().Where(marker => LaneKeyOf(marker) > 0).MaxBy(LaneKeyOf);
 
     /// <returns>False if none could be written.</returns>
     public bool Write(Guid stateId, string directory)
@@ -100,7 +100,7 @@ internal sealed class MarkerFiles
 
         bool TryWrite(string stem)
         {
-            var isTaken = StateMarker.Read(stem) is { } other && LikenessOf(other) < (known is null ? 1 : LikenessOf(known));
+            var isTaken = StateMarker.Read(stem) is { } other && LaneKeyOf(other) < (known is null ? 1 : LaneKeyOf(known));
             var file = known?.File.StartsWith(stem, StringComparison.Ordinal) == true ? known.File : stem;
             return (wanted with { File = isTaken && file == stem ? $"{stem}-{_port}" : file }).TryWrite();
         }
@@ -128,7 +128,7 @@ internal sealed class MarkerFiles
     private IEnumerable<string> In(string place) => _names.Select(name => Path.Combine(place, $"{name}.state"));
 
     // A marker with another directory, other licenses and another port is that of another server with this configuration.
-    private int LikenessOf(StateMarker marker) => marker switch
+    private int LaneKeyOf(StateMarker marker) => marker switch
     {
         _ when marker.Directory == _stateDirectory => 3,
         _ when marker.Origin == _origin => 2,

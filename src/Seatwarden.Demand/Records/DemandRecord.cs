@@ -1,15 +1,15 @@
 namespace Seatwarden.Demand.Records;
 
-/// <summary>A happening as the journal carries it, with names in place of one file's numbers.</summary>
+/// <summary>An event as the journal carries it, with names in place of one file's numbers.</summary>
 /// <param name="Feature">VENDOR/name.</param>
 /// <param name="User">Empty for a level.</param>
-/// <param name="Happening">The rest.</param>
-internal readonly record struct DemandRecord(string Feature, string User, Happening Happening)
+/// <param name="DemandEvent">The rest.</param>
+internal readonly record struct DemandRecord(string Feature, string User, DemandEvent DemandEvent)
 {
     public static void Write(BinaryWriter writer, DemandRecord record)
     {
-        Span<byte> packed = stackalloc byte[Packing.MaxBytes];
-        var length = Packing.Write(packed, record.Happening, origin: 0);
+        Span<byte> packed = stackalloc byte[DemandEventCodec.MaxBytes];
+        var length = DemandEventCodec.Write(packed, record.DemandEvent, origin: 0);
         writer.Write(record.Feature);
         writer.Write(record.User);
         writer.Write((byte)length);
@@ -20,6 +20,6 @@ internal readonly record struct DemandRecord(string Feature, string User, Happen
     {
         var (feature, user) = (reader.ReadString(), reader.ReadString());
         ReadOnlySpan<byte> packed = reader.ReadBytes(reader.ReadByte());
-        return new(feature, user, Packing.Read(ref packed, origin: 0));
+        return new(feature, user, DemandEventCodec.Read(ref packed, origin: 0));
     }
 }

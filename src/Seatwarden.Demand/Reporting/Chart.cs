@@ -26,7 +26,7 @@ internal sealed record Chart(long From, long To, long Step, ChartPoint[] Points)
         var to = (now.ToUnixTimeSeconds() / step * step) + step;
         var from = to - (days * TimeSpan.SecondsPerDay);
         var points = new ChartPoint?[(to - from) / step];
-        Happening? level = null;
+        DemandEvent? level = null;
         history.ReadLevels(from * 1000, to * 1000, levels =>
         {
             foreach (var next in levels)
@@ -44,7 +44,7 @@ internal sealed record Chart(long From, long To, long Step, ChartPoint[] Points)
         return new(from, to, step, [.. points.OfType<ChartPoint>()]);
 
         // A level stands until the next, and so counts in every step that it touches.
-        void Raise(in Happening one, long untilMilliseconds)
+        void Raise(in DemandEvent one, long untilMilliseconds)
         {
             var end = Math.Min(Math.Max(one.Time, untilMilliseconds - 1) / 1000, to - 1);
             for (var time = Math.Max(one.Time / 1000 / step * step, from); time <= end; time += step)

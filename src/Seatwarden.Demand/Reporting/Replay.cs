@@ -15,30 +15,30 @@ internal sealed class Replay(Period period, int seats, long usualLength)
 {
     private readonly PriorityQueue<Tenancy, long> _ends = new();
     private readonly Dictionary<int, SharedSeats> _groups = [];
-    private readonly WaitTally _waits = new();
+    private readonly WaitHistogram _waits = new();
     private long _used;
     private long _lastStart;
     private long _requests;
     private long _assumed;
     private long _neverServed;
 
-    public void Add(ReadOnlySpan<Happening> happenings)
+    public void Add(ReadOnlySpan<DemandEvent> events)
     {
-        foreach (ref readonly var happening in happenings)
+        foreach (ref readonly var demandEvent in events)
         {
-            if (happening.Kind is HappeningKind.Retried or HappeningKind.Barred or HappeningKind.Unused)
+            if (demandEvent.Kind is DemandEventKind.Retried or DemandEventKind.Barred or DemandEventKind.Unused)
             {
                 continue;
             }
 
-            var gotNone = happening.Kind is HappeningKind.Refused or HappeningKind.GaveUp or HappeningKind.Waiting;
-            var start = Serve(happening, gotNone ? usualLength : happening.Length);
-            if (period.Has(happening.Time) && (gotNone || happening.Kind == HappeningKind.Use))
+            var gotNone = demandEvent.Kind is DemandEventKind.Refused or DemandEventKind.GaveUp or DemandEventKind.Waiting;
+            var start = Serve(demandEvent, gotNone ? usualLength : demandEvent.Length);
+            if (period.Has(demandEvent.Time) && (gotNone || demandEvent.Kind == DemandEventKind.Use))
             {
                 _requests++;
                 _assumed += gotNone ? 1 : 0;
                 _neverServed += start is null ? 1 : 0;
-                _waits.Add(start - happening.Time ?? 0);
+                _waits.Add(start - demandEvent.Time ?? 0);
             }
         }
     }
@@ -56,7 +56,7 @@ internal sealed class Replay(Period period, int seats, long usualLength)
         ]);
 
     /// <returns>When it starts; null if it never could.</returns>
-    private long? Serve(in Happening request, long length)
+    private long? Serve(in DemandEvent request, long length)
     {
         if (request.Seats > seats)
         {
@@ -84,7 +84,7 @@ internal sealed class Replay(Period period, int seats, long usualLength)
         return _lastStart;
     }
 
-    private void Take(in Happening request, long end)
+    private void Take(in DemandEvent request, long end)
     {
         if (request.Group == 0)
         {

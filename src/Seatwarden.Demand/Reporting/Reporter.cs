@@ -37,14 +37,14 @@ internal sealed class Reporter(SqliteConnection? file, IEnumerable<DemandRecord>
 
     private FeatureReport Report(string feature, int? seats, bool withNames)
     {
-        Happening[] others = [.. _unfinished[feature].Select(record => record.Happening with { User = NumberOf(record.User) })];
+        DemandEvent[] others = [.. _unfinished[feature].Select(record => record.DemandEvent with { User = NumberOf(record.User) })];
         var reader = new DemandReader(file, feature, others);
-        var levels = new LevelTally(period);
-        var requests = new RequestTally(period);
-        reader.ReadRequests(period.From, period.To, happenings =>
+        var levels = new LevelStatistics(period);
+        var requests = new RequestStatistics(period);
+        reader.ReadRequests(period.From, period.To, events =>
         {
-            requests.Add(happenings);
-            levels.Subtract(happenings);
+            requests.Add(events);
+            levels.Subtract(events);
         });
         reader.ReadLevels(period.From, period.To, levels.Add);
         var replay = seats is { } tried ? new Replay(period, tried, requests.MeanLength ?? LengthWithoutCheckouts) : null;

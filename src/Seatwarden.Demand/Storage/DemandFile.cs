@@ -18,8 +18,8 @@ internal enum Series
 }
 
 /// <summary>
-/// demand.db. A row of <c>chunks</c> has packed happenings of one feature that began within the same five minutes, either its
-/// levels or its requests. A happening may be stored twice, and the reader takes it once.
+/// demand.db. A row of <c>chunks</c> has packed events of one feature that began within the same five minutes, either its
+/// levels or its requests. An event may be stored twice, and the reader takes it once.
 /// </summary>
 internal static class DemandFile
 {
@@ -29,7 +29,7 @@ internal static class DemandFile
     public static readonly DatabaseKind Kind = new("history of demand", 0x5357444D, Format: 1, """
         CREATE TABLE chunks (
             id INTEGER PRIMARY KEY, feature TEXT NOT NULL COLLATE NOCASE, is_levels INTEGER NOT NULL,
-            bucket INTEGER NOT NULL, written INTEGER NOT NULL, happenings BLOB NOT NULL);
+            bucket INTEGER NOT NULL, written INTEGER NOT NULL, events BLOB NOT NULL);
         CREATE INDEX chunks_in_order ON chunks (feature, is_levels, bucket, written);
         CREATE TABLE users (
             id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE COLLATE NOCASE, seen INTEGER NOT NULL);
@@ -69,11 +69,11 @@ internal static class DemandFile
     public static int NumberOf(SqliteConnection file, string user) =>
         (int)file.Number("SELECT id FROM users WHERE name = ?1", user);
 
-    public static void Unpack(ReadOnlySpan<byte> packed, long bucket, List<Happening> target)
+    public static void Unpack(ReadOnlySpan<byte> packed, long bucket, List<DemandEvent> target)
     {
         while (!packed.IsEmpty)
         {
-            target.Add(Packing.Read(ref packed, origin: bucket * BucketMilliseconds));
+            target.Add(DemandEventCodec.Read(ref packed, origin: bucket * BucketMilliseconds));
         }
     }
 }

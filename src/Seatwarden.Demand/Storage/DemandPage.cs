@@ -20,7 +20,7 @@ internal sealed record DemandPage(IReadOnlyList<DemandRecord> Records, long Writ
     public static DemandPage Of(SqliteConnection file, Gap gap, long after)
     {
         const string Query = """
-            SELECT id, feature, bucket, written, happenings FROM chunks
+            SELECT id, feature, bucket, written, events FROM chunks
             WHERE id > ?1 AND written >= ?2 AND bucket <= ?3 AND is_levels <= 1 ORDER BY id
             """;
         var hasCaughtUp = file.Number("SELECT time FROM position") >= gap.Until;
@@ -29,9 +29,9 @@ internal sealed record DemandPage(IReadOnlyList<DemandRecord> Records, long Writ
         Dictionary<int, string> names = new() { [0] = "" };
         List<DemandRecord> records = [];
         var lastWritten = 0L;
-        foreach (var (id, feature, written, happenings) in chunks)
+        foreach (var (id, feature, written, events) in chunks)
         {
-            records.AddRange(happenings.Select(happening => new DemandRecord(feature, NameOf(happening.User), happening)));
+            records.AddRange(events.Select(demandEvent => new DemandRecord(feature, NameOf(demandEvent.User), demandEvent)));
             lastWritten = Math.Max(lastWritten, written);
             if (records.Count >= Size)
             {
@@ -58,10 +58,10 @@ internal sealed record DemandPage(IReadOnlyList<DemandRecord> Records, long Writ
         writer.Write(IsWhole);
     }
 
-    private static (long Id, string Feature, long Written, List<Happening> Happenings) ReadChunk(SqliteDataReader row)
+    private static (long Id, string Feature, long Written, List<DemandEvent> Events) ReadChunk(SqliteDataReader row)
     {
-        List<Happening> happenings = [];
-        DemandFile.Unpack((byte[])row[4], bucket: row.GetInt64(2), happenings);
-        return (row.GetInt64(0), row.GetString(1), row.GetInt64(3), happenings);
+        List<DemandEvent> events = [];
+        DemandFile.Unpack((byte[])row[4], bucket: row.GetInt64(2), events);
+        return (row.GetInt64(0), row.GetString(1), row.GetInt64(3), events);
     }
 }

@@ -6,19 +6,19 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Demand.Storage;
 
-/// <summary>Gets the happenings of five minutes at a time, in order and each once.</summary>
-internal delegate void BucketHandler(ReadOnlySpan<Happening> happenings);
+/// <summary>Gets the events of five minutes at a time, in order and each once.</summary>
+internal delegate void BucketHandler(ReadOnlySpan<DemandEvent> events);
 
 /// <summary>Reads one feature's history for a period, with what is not in the file yet. Only one bucket is in memory.</summary>
 /// <param name="file">Null if there is none.</param>
 /// <param name="feature">VENDOR/name.</param>
 /// <param name="unfinished">Seats that are out, waiters, and what else no commit has yet.</param>
-internal sealed class DemandReader(SqliteConnection? file, string feature, IEnumerable<Happening> unfinished)
+internal sealed class DemandReader(SqliteConnection? file, string feature, IEnumerable<DemandEvent> unfinished)
 {
     private const int IndexBits = 24;
 
-    private readonly List<Happening> _bucket = [];
-    private readonly List<Happening> _sorted = [];
+    private readonly List<DemandEvent> _bucket = [];
+    private readonly List<DemandEvent> _sorted = [];
     private long[] _keys = [];
 
     /// <summary>Begins with the last level before the period.</summary>
@@ -35,23 +35,23 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
     /// <summary>Begins with earlier requests whose seats may be out in the period.</summary>
     public void ReadRequests(long from, long to, BucketHandler handle) => Read(Series.Requests, firstBucket: 0, from, to, handle);
 
-    private static bool AreVersions(in Happening one, in Happening other) =>
+    private static bool AreVersions(in DemandEvent one, in DemandEvent other) =>
         (one.IsRefusal && other.IsRefusal)
         || (IsRequest(one) && IsRequest(other))
-        || (one.Kind == other.Kind && (one.Kind == HappeningKind.Hold || one == other));
+        || (one.Kind == other.Kind && (one.Kind == DemandEventKind.Hold || one == other));
 
-    private static bool IsRequest(in Happening happening) =>
-        happening.Kind is HappeningKind.Use or HappeningKind.Waiting or HappeningKind.GaveUp;
+    private static bool IsRequest(in DemandEvent demandEvent) =>
+        demandEvent.Kind is DemandEventKind.Use or DemandEventKind.Waiting or DemandEventKind.GaveUp;
 
-    private static bool IsLater(in Happening one, in Happening other) =>
+    private static bool IsLater(in DemandEvent one, in DemandEvent other) =>
         (one.Length, one.Wait, one.Kind).CompareTo((other.Length, other.Wait, other.Kind)) > 0;
 
     private void Read(Series series, long firstBucket, long writtenSince, long to, BucketHandler handle)
     {
         var isLevels = series != Series.Requests;
-        var others = new Queue<Happening>((series == Series.Peaks ? [] : unfinished)
-            .Where(happening => happening.Kind == HappeningKind.Level == isLevels && happening.Time < to)
-            .OrderBy(happening => happening.Time));
+        var others = new Queue<DemandEvent>((series == Series.Peaks ? [] : unfinished)
+            .Where(demandEvent => demandEvent.Kind == DemandEventKind.Level == isLevels && demandEvent.Time < to)
+            .OrderBy(demandEvent => demandEvent.Time));
         using var chunks = Select(series, firstBucket, writtenSince, lastBucket: DemandFile.BucketOf(to));
         var hasChunk = chunks?.Step() == true;
         while (hasChunk || others.Count > 0)
@@ -77,7 +77,7 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
     private Statement? Select(Series series, long firstBucket, long writtenSince, long lastBucket)
     {
         const string Query = """
-            SELECT bucket, happenings FROM chunks
+            SELECT bucket, events FROM chunks
             WHERE feature = ?1 AND is_levels = ?2 AND bucket BETWEEN ?3 AND ?4 AND written >= ?5 ORDER BY bucket
             """;
         return file is null
@@ -92,10 +92,10 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
 
     private bool IsInOrder()
     {
-        var happenings = CollectionsMarshal.AsSpan(_bucket);
-        for (var i = 1; i < happenings.Length; i++)
+        var events = CollectionsMarshal.AsSpan(_bucket);
+        for (var i = 1; i < events.Length; i++)
         {
-            if (happenings[i].Time < happenings[i - 1].Time)
+            if (events[i].Time < events[i - 1].Time)
             {
                 return false;
             }
@@ -104,44 +104,44 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
         return true;
     }
 
-    // Sorts numbers made of the time, the id and the place, which is several times faster than sorting the happenings.
-    private ReadOnlySpan<Happening> Sorted(long bucket, bool isLevels)
+    // Sorts numbers made of the time, the id and the place, which is several times faster than sorting the events.
+    private ReadOnlySpan<DemandEvent> Sorted(long bucket, bool isLevels)
     {
-        var happenings = CollectionsMarshal.AsSpan(_bucket)[..Math.Min(_bucket.Count, 1 << IndexBits)];
-        if (_keys.Length < happenings.Length)
+        var events = CollectionsMarshal.AsSpan(_bucket)[..Math.Min(_bucket.Count, 1 << IndexBits)];
+        if (_keys.Length < events.Length)
         {
             _keys = new long[_bucket.Capacity];
         }
 
-        var keys = _keys.AsSpan(0, happenings.Length);
+        var keys = _keys.AsSpan(0, events.Length);
         for (var i = 0; i < keys.Length; i++)
         {
-            var time = happenings[i].Time - (bucket * DemandFile.BucketMilliseconds);
-            keys[i] = (((time << Happening.IdBits) | (uint)happenings[i].Id) << IndexBits) | (uint)i;
+            var time = events[i].Time - (bucket * DemandFile.BucketMilliseconds);
+            keys[i] = (((time << DemandEvent.IdBits) | (uint)events[i].Id) << IndexBits) | (uint)i;
         }
 
         keys.Sort();
         _sorted.Clear();
         foreach (var key in keys)
         {
-            ref var happening = ref happenings[(int)(key & ((1 << IndexBits) - 1))];
-            if (isLevels || !TryMerge(happening))
+            ref var demandEvent = ref events[(int)(key & ((1 << IndexBits) - 1))];
+            if (isLevels || !TryMerge(demandEvent))
             {
-                _sorted.Add(happening);
+                _sorted.Add(demandEvent);
             }
         }
 
         return CollectionsMarshal.AsSpan(_sorted);
     }
 
-    private bool TryMerge(in Happening happening)
+    private bool TryMerge(in DemandEvent demandEvent)
     {
         var known = CollectionsMarshal.AsSpan(_sorted);
-        for (var i = known.Length - 1; i >= 0 && known[i].Time == happening.Time && known[i].Id == happening.Id; i--)
+        for (var i = known.Length - 1; i >= 0 && known[i].Time == demandEvent.Time && known[i].Id == demandEvent.Id; i--)
         {
-            if (AreVersions(known[i], happening))
+            if (AreVersions(known[i], demandEvent))
             {
-                known[i] = IsLater(happening, known[i]) ? happening : known[i];
+                known[i] = IsLater(demandEvent, known[i]) ? demandEvent : known[i];
                 return true;
             }
         }

@@ -48,7 +48,7 @@ internal sealed class DemandWriter(string path) : IDisposable
         }
 
         Store(records, lastTime);
-        _file.Run("INSERT OR REPLACE INTO position VALUES (1, ?1, ?2, ?3)", last.History, last.Sequence, lastTime);
+        _file.Run("INSERT OR REPLACE INTO position VALUES (1, ?1, ?2, ?3)", last.Epoch, last.Sequence, lastTime);
         transaction.Commit();
     }
 
@@ -69,11 +69,11 @@ internal sealed class DemandWriter(string path) : IDisposable
     {
         const string Insert = "INSERT INTO chunks VALUES (NULL, ?1, ?2, ?3, ?4, ?5)";
         using var transaction = _file.BeginTransaction();
-        var packed = new byte[Packing.MaxBytes];
+        var packed = new byte[DemandEventCodec.MaxBytes];
         foreach (var (feature, _, peak) in peaks)
         {
             var bucket = DemandFile.BucketOf(peak.Time);
-            var length = Packing.Write(packed, peak, bucket * DemandFile.BucketMilliseconds);
+            var length = DemandEventCodec.Write(packed, peak, bucket * DemandFile.BucketMilliseconds);
             _file.Run(Insert, feature, (int)Series.Peaks, bucket, peak.Time, packed[..length]);
         }
 
@@ -111,18 +111,18 @@ internal sealed class DemandWriter(string path) : IDisposable
     private void Store(IReadOnlyList<DemandRecord> records, long written)
     {
         const string Append = """
-            UPDATE chunks SET happenings = CAST(happenings || ?5 AS BLOB), written = max(written, ?4)
+            UPDATE chunks SET events = CAST(events || ?5 AS BLOB), written = max(written, ?4)
             WHERE id = (SELECT max(id) FROM chunks WHERE feature = ?1 AND is_levels = ?2 AND bucket = ?3)
-            AND length(happenings) < ?6
+            AND length(events) < ?6
             """;
         Dictionary<(string Feature, bool IsLevels, long Bucket), ArrayBufferWriter<byte>?> chunks = [];
-        foreach (var (feature, user, happening) in records)
+        foreach (var (feature, user, demandEvent) in records)
         {
-            var isLevel = happening.Kind == HappeningKind.Level;
-            var bucket = DemandFile.BucketOf(happening.Time);
+            var isLevel = demandEvent.Kind == DemandEventKind.Level;
+            var bucket = DemandFile.BucketOf(demandEvent.Time);
             var chunk = CollectionsMarshal.GetValueRefOrAddDefault(chunks, (feature, isLevel, bucket), out _) ??= new();
-            var numbered = happening with { User = isLevel ? 0 : NumberOf(user, written) };
-            chunk.Advance(Packing.Write(chunk.GetSpan(Packing.MaxBytes), numbered, bucket * DemandFile.BucketMilliseconds));
+            var numbered = demandEvent with { User = isLevel ? 0 : NumberOf(user, written) };
+            chunk.Advance(DemandEventCodec.Write(chunk.GetSpan(DemandEventCodec.MaxBytes), numbered, bucket * DemandFile.BucketMilliseconds));
         }
 
         foreach (var ((feature, isLevels, bucket), chunk) in chunks)

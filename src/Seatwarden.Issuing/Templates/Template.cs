@@ -27,7 +27,7 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
 
         return new Template(document.Features)
         {
-            PassedOver = [.. document.PassedOver, .. TemplateSlips.In(saved.Text, source)],
+            PassedOver = [.. document.PassedOver, .. TemplateMistakes.In(saved.Text, source)],
             IsEncodingGuessed = saved.IsGuessed,
         };
     }

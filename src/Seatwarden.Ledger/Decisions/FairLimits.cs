@@ -64,12 +64,12 @@ internal sealed class FairLimits(LedgerState state)
         var (user, ofUser) = _waiters.LargestOfUsers;
         if (ofUser > _waiters.OfUser(who) + 1)
         {
-            return LastOfLargest(party => party.User == KeyOf(user));
+            return LastOfLargest(waiterGroup => waiterGroup.User == KeyOf(user));
         }
 
         // A client can make up names, each of which has few places.
         var (address, ofAddress) = _waiters.LargestOfAddresses;
-        var last = ofAddress > _waiters.OfAddress(who) + 1 ? LastOfLargest(party => party.Address.Equals(address)) : null;
+        var last = ofAddress > _waiters.OfAddress(who) + 1 ? LastOfLargest(waiterGroup => waiterGroup.Address.Equals(address)) : null;
         return last is not null && _waiters.OfUser(last.Who) > _waiters.OfUser(who) ? last : null;
 
         Entry? LastOfLargest(Func<(IPAddress Address, string User), bool> among) =>

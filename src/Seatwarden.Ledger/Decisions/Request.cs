@@ -56,23 +56,23 @@ internal abstract record Request
     /// Corrects what the ledger knows. Time does not pass and no queue moves until the next ordinary request, so nothing
     /// is granted or ended on a state that is half corrected.
     /// </summary>
-    public abstract record Correction : Request;
+    public abstract record RecoveryStep : Request;
 
     /// <summary>The clock has been stepped. Whatever ends by itself moves with it, and so keeps its duration.</summary>
-    public sealed record MoveEnds(TimeSpan Step, bool MovesFrozen = true) : Correction;
+    public sealed record MoveEnds(TimeSpan Step, bool MovesFrozen = true) : RecoveryStep;
 
     /// <summary>Freezes or thaws all borrows: see <see cref="Entry.IsFrozen"/>.</summary>
-    public sealed record Freeze(bool IsFrozen) : Correction;
+    public sealed record Freeze(bool IsFrozen) : RecoveryStep;
 
     /// <summary>Sets how many seats are held back under a feature's key, or a key of <see cref="HeldBackSeats"/>.</summary>
-    public sealed record HoldBack(string Key, int Count) : Correction;
+    public sealed record HoldBack(string Key, int Count) : RecoveryStep;
 
     /// <summary>These seats are known only from before a loss, so they become unconfirmed.</summary>
-    public sealed record Doubt(IEnumerable<EntryId> Seats) : Correction;
+    public sealed record Unconfirm(IEnumerable<EntryId> Seats) : RecoveryStep;
 
     /// <summary>Nobody else is expected back: drops all that is held back or unconfirmed.</summary>
-    public sealed record EndRecovery : Correction;
+    public sealed record EndRecovery : RecoveryStep;
 
     /// <summary>Borrows, returns and write-offs that another file knows of.</summary>
-    public sealed record MergeBorrows(IEnumerable<Entry> Known) : Correction;
+    public sealed record MergeBorrows(IEnumerable<Entry> Known) : RecoveryStep;
 }

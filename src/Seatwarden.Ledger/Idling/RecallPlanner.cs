@@ -19,28 +19,28 @@ internal sealed class RecallPlanner : IDisposable
     private const int MaxUnserved = 100;
 
     private readonly WorkingState _working;
-    private readonly TrialCounts _trial;
+    private readonly TentativeCounts _trial;
     private readonly List<Entry> _idle;
     private readonly HashSet<Pool> _awaited = [];
 
     public RecallPlanner(WorkingState working, IdleSeats seats, DateTimeOffset now)
     {
         _working = working;
-        _trial = new TrialCounts(working.Counts);
+        _trial = new TentativeCounts(working.Counts);
         _idle = [.. seats.Idle.Where(IsFreedByCheckin).Where(seat => !working.WaitingHolders.Sessions.Contains(seat.Id.Session))];
         foreach (var seat in seats.Leaving)
         {
             _trial.Try(seat, null);
         }
 
-        HashSet<Party> unserved = [];
+        HashSet<WaiterGroup> unserved = [];
         var waiters = working.Queues.Count == 0 ? [] : working.State.Waiters();
         foreach (var waiter in waiters.TakeWhile(_ => unserved.Count < MaxUnserved))
         {
-            var party = working.Queues.QueueOf(waiter.Wanted.FeatureKey)?.PartyOf(waiter);
-            if (party is not null && !unserved.Contains(party) && !TryServe(Waiters.AsRequest(waiter, now)))
+            var waiterGroup = working.Queues.QueueOf(waiter.Wanted.FeatureKey)?.GroupOf(waiter);
+            if (waiterGroup is not null && !unserved.Contains(waiterGroup) && !TryServe(Waiters.AsRequest(waiter, now)))
             {
-                unserved.Add(party);
+                unserved.Add(waiterGroup);
             }
         }
     }

@@ -22,7 +22,7 @@ internal sealed class Planner
     private readonly Entry _request;
     private readonly IReadOnlySet<Pool>? _awaited;
     private readonly List<Claim> _claims = [];
-    private readonly TrialCounts _trial;
+    private readonly TentativeCounts _trial;
     private Refusal? _refusal;
     private int _steps;
 
@@ -32,7 +32,7 @@ internal sealed class Planner
         _counts = counts;
         _request = request;
         _awaited = awaited;
-        _trial = new TrialCounts(counts);
+        _trial = new TentativeCounts(counts);
     }
 
     /// <summary>If set, no other pool of its feature is tried.</summary>

@@ -8,9 +8,9 @@ namespace Seatwarden.Ledger.Queueing;
 /// </summary>
 internal sealed class Lanes
 {
-    private static readonly Comparer<Party> ByHead = Comparer<Party>.Create((a, b) => a.Head.Order.CompareTo(b.Head.Order));
+    private static readonly Comparer<WaiterGroup> ByHead = Comparer<WaiterGroup>.Create((a, b) => a.Head.Order.CompareTo(b.Head.Order));
 
-    private readonly Dictionary<string, SortedSet<Party>> _lanes = [];
+    private readonly Dictionary<string, SortedSet<WaiterGroup>> _lanes = [];
     private readonly SortedSet<long> _orders = [];
     private readonly Dictionary<long, Entry> _heads = [];
 
@@ -19,32 +19,32 @@ internal sealed class Lanes
         ? _heads[_orders.GetViewBetween(order + 1, long.MaxValue).Min]
         : null;
 
-    public void Add(Party party)
+    public void Add(WaiterGroup waiterGroup)
     {
-        if (!_lanes.TryGetValue(party.Lane, out var lane))
+        if (!_lanes.TryGetValue(waiterGroup.Lane, out var lane))
         {
             lane = new(ByHead);
-            _lanes.Add(party.Lane, lane);
+            _lanes.Add(waiterGroup.Lane, lane);
         }
 
         ForgetHead(lane);
-        lane.Add(party);
+        lane.Add(waiterGroup);
         NoteHead(lane);
     }
 
-    public void Remove(Party party)
+    public void Remove(WaiterGroup waiterGroup)
     {
-        var lane = _lanes[party.Lane];
+        var lane = _lanes[waiterGroup.Lane];
         ForgetHead(lane);
-        lane.Remove(party);
+        lane.Remove(waiterGroup);
         NoteHead(lane);
         if (lane.Count == 0)
         {
-            _lanes.Remove(party.Lane);
+            _lanes.Remove(waiterGroup.Lane);
         }
     }
 
-    private void ForgetHead(SortedSet<Party> lane)
+    private void ForgetHead(SortedSet<WaiterGroup> lane)
     {
         if (lane.Min?.Head is { } head)
         {
@@ -53,7 +53,7 @@ internal sealed class Lanes
         }
     }
 
-    private void NoteHead(SortedSet<Party> lane)
+    private void NoteHead(SortedSet<WaiterGroup> lane)
     {
         if (lane.Min?.Head is { } head)
         {

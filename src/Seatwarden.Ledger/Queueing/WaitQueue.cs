@@ -8,102 +8,102 @@ namespace Seatwarden.Ledger.Queueing;
 internal sealed class WaitQueue(SeatCounts counts)
 {
     private readonly Lanes _lanes = new();
-    private readonly Dictionary<string, Party> _parties = [];
-    private readonly Dictionary<EntryId, Party> _partyOf = [];
-    private readonly Dictionary<string, HashSet<Party>> _partiesByName = [];
+    private readonly Dictionary<string, WaiterGroup> _groups = [];
+    private readonly Dictionary<EntryId, WaiterGroup> _groupOf = [];
+    private readonly Dictionary<string, HashSet<WaiterGroup>> _groupsByName = [];
 
     /// <summary>Pools that a waiter has the first right to.</summary>
     public HashSet<Pool> Awaited { get; } = [];
 
-    public IEnumerable<Entry> HeadsOfParties => _parties.Values.Select(party => party.Head);
+    public IEnumerable<Entry> HeadsOfGroups => _groups.Values.Select(waiterGroup => waiterGroup.Head);
 
-    public int Count => _partyOf.Count;
+    public int Count => _groupOf.Count;
 
     /// <summary>Whether any waiter's lane depends on what is out under its names.</summary>
-    public bool GoesByNames => _partiesByName.Count > 0;
+    public bool GoesByNames => _groupsByName.Count > 0;
 
-    public Party? PartyOf(Entry waiter) => _partyOf.GetValueOrDefault(waiter.Id);
+    public WaiterGroup? GroupOf(Entry waiter) => _groupOf.GetValueOrDefault(waiter.Id);
 
     /// <inheritdoc cref="Lanes.HeadAfter"/>
     public Entry? HeadAfter(long order) => _lanes.HeadAfter(order);
 
-    public void Add(Entry waiter, Likeness likeness)
+    public void Add(Entry waiter, LaneKey laneKey)
     {
-        if (_parties.TryGetValue(likeness.Key, out var party))
+        if (_groups.TryGetValue(laneKey.Key, out var waiterGroup))
         {
-            _lanes.Remove(party);
+            _lanes.Remove(waiterGroup);
         }
         else
         {
-            party = Found(waiter, likeness);
+            waiterGroup = Found(waiter, laneKey);
         }
 
-        _partyOf.Add(waiter.Id, party);
-        party.Waiters.Add(waiter);
-        _lanes.Add(party);
+        _groupOf.Add(waiter.Id, waiterGroup);
+        waiterGroup.Waiters.Add(waiter);
+        _lanes.Add(waiterGroup);
     }
 
     public void Remove(Entry waiter)
     {
-        if (!_partyOf.Remove(waiter.Id, out var party))
+        if (!_groupOf.Remove(waiter.Id, out var waiterGroup))
         {
             return;
         }
 
-        _lanes.Remove(party);
-        party.Waiters.Remove(waiter);
-        if (party.Waiters.Count > 0)
+        _lanes.Remove(waiterGroup);
+        waiterGroup.Waiters.Remove(waiter);
+        if (waiterGroup.Waiters.Count > 0)
         {
-            _lanes.Add(party);
+            _lanes.Add(waiterGroup);
         }
         else
         {
-            Disband(party);
+            Disband(waiterGroup);
         }
     }
 
     /// <summary>What is out under that name has changed, so its parties may belong in other lanes.</summary>
     public void Reconsider(string name)
     {
-        if (!_partiesByName.TryGetValue(name, out var parties))
+        if (!_groupsByName.TryGetValue(name, out var groups))
         {
             return;
         }
 
-        foreach (var party in parties)
+        foreach (var waiterGroup in groups)
         {
-            var lane = party.Likeness.LaneOf(party.Head, counts);
-            if (lane != party.Lane)
+            var lane = waiterGroup.LaneKey.LaneOf(waiterGroup.Head, counts);
+            if (lane != waiterGroup.Lane)
             {
-                _lanes.Remove(party);
-                party.Lane = lane;
-                _lanes.Add(party);
+                _lanes.Remove(waiterGroup);
+                waiterGroup.Lane = lane;
+                _lanes.Add(waiterGroup);
             }
         }
     }
 
-    private Party Found(Entry waiter, Likeness likeness)
+    private WaiterGroup Found(Entry waiter, LaneKey laneKey)
     {
-        var party = new Party(likeness) { Lane = likeness.LaneOf(waiter, counts) };
-        _parties.Add(likeness.Key, party);
-        foreach (var name in likeness.Names)
+        var waiterGroup = new WaiterGroup(laneKey) { Lane = laneKey.LaneOf(waiter, counts) };
+        _groups.Add(laneKey.Key, waiterGroup);
+        foreach (var name in laneKey.Names)
         {
-            _partiesByName.Ensure(name).Add(party);
+            _groupsByName.Ensure(name).Add(waiterGroup);
         }
 
-        return party;
+        return waiterGroup;
     }
 
-    private void Disband(Party party)
+    private void Disband(WaiterGroup waiterGroup)
     {
-        _parties.Remove(party.Likeness.Key);
-        foreach (var name in party.Likeness.Names)
+        _groups.Remove(waiterGroup.LaneKey.Key);
+        foreach (var name in waiterGroup.LaneKey.Names)
         {
-            var parties = _partiesByName[name];
-            parties.Remove(party);
-            if (parties.Count == 0)
+            var groups = _groupsByName[name];
+            groups.Remove(waiterGroup);
+            if (groups.Count == 0)
             {
-                _partiesByName.Remove(name);
+                _groupsByName.Remove(name);
             }
         }
     }

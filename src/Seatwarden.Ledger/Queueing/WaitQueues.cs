@@ -77,7 +77,7 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
             return [];
         }
 
-        return queue.PartyOf(request) is { } party ? party.Pools ??= PoolsThatCouldServe(request) : PoolsThatCouldServe(request);
+        return queue.GroupOf(request) is { } waiterGroup ? waiterGroup.Pools ??= PoolsThatCouldServe(request) : PoolsThatCouldServe(request);
     }
 
     public void MarkAllChanged() => _changed.AddRange(_queues.Values.Except(_changed).ToList());
@@ -107,7 +107,7 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
             _queues.Add(family, queue);
         }
 
-        queue.Add(waiter, new Likeness(waiter, catalog.Reach(feature), _sharedEntriesOf.ContainsKey(waiter.Id.Session)));
+        queue.Add(waiter, new LaneKey(waiter, catalog.Reach(feature), _sharedEntriesOf.ContainsKey(waiter.Id.Session)));
     }
 
     private void FollowClaims(Entry entry)
@@ -120,7 +120,7 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
                 continue;
             }
 
-            foreach (var name in Likeness.NamesOf(entry, claim, catalog.Find(claim.FeatureKey)?.Rules ?? FeatureRules.None))
+            foreach (var name in LaneKey.NamesOf(entry, claim, catalog.Find(claim.FeatureKey)?.Rules ?? FeatureRules.None))
             {
                 queue.Reconsider(name);
             }
@@ -145,7 +145,7 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
         var isTurningPoint = before == 0 || before + rise == 0;
         foreach (var waiter in isTurningPoint && Count > 0 ? state.OfSession(session) : [])
         {
-            if (QueueOf(waiter.Wanted.FeatureKey) is { } queue && queue.PartyOf(waiter) is not null)
+            if (QueueOf(waiter.Wanted.FeatureKey) is { } queue && queue.GroupOf(waiter) is not null)
             {
                 queue.Remove(waiter);
                 Enqueue(waiter);

@@ -20,7 +20,7 @@ internal static class Waiters
     {
         Kind = EntryKind.Seat,
         Since = now,
-        Waited = waiter.Waited + SteadyTime.Max(now - waiter.Since, TimeSpan.Zero),
+        Waited = waiter.Waited + MonotonicTime.Max(now - waiter.Since, TimeSpan.Zero),
     };
 
     public static void Grant(WorkingState working, Entry request, Plan plan)

@@ -10,7 +10,7 @@ internal static class WindowsRename
     private const int WriteThrough = 8;
     private const int AccessDenied = 5;
     private const int SharingViolation = 32;
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan RetryTimeout = TimeSpan.FromSeconds(5);
 
     /// <exception cref="IOException">With the cause.</exception>
     public static void Run(string from, string to, bool overwrite)
@@ -19,7 +19,7 @@ internal static class WindowsRename
         while (!Move(OfAnyLength(from), OfAnyLength(to), WriteThrough | (overwrite ? ReplaceExisting : 0)))
         {
             var error = Marshal.GetLastWin32Error();
-            if (error is not (AccessDenied or SharingViolation) || waiting.Elapsed > Patience)
+            if (error is not (AccessDenied or SharingViolation) || waiting.Elapsed > RetryTimeout)
             {
                 throw SystemErrors.Of(error);
             }

@@ -8,8 +8,8 @@ namespace Seatwarden.Licensing.Parsing;
 /// </summary>
 /// <param name="Token">Refreshes one machine's license, and does nothing else.</param>
 /// <param name="Issue">Rises with each new text.</param>
-/// <param name="Marks">Of its licenses, since a file may have others too.</param>
-internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
+/// <param name="NoncePrefixes">Of its licenses, since a file may have others too.</param>
+internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePrefixes)
 {
     public const int CurrentFormat = 1;
     public const int MaxDays = 36500;
@@ -20,7 +20,7 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
     public const string WantedHeader = "Seatwarden-Origin";
 
     private const string Title = "Seatwarden origin, format ";
-    private const int MarksInLine = 5;
+    private const int PrefixesInLine = 5;
 
     public int Format { get; private init; } = CurrentFormat;
 
@@ -45,7 +45,7 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
     public bool IsSubscription => Format == CurrentFormat && Url is not null && CheckIn is not null;
 
     /// <summary>Every issue of a license has the same nonce.</summary>
-    public static string MarkOf(Feature license) => license.Key is { } key ? Convert.ToHexString(key.Nonce, 0, 4) : "";
+    public static string NoncePrefixOf(Feature license) => license.Key is { } key ? Convert.ToHexString(key.Nonce, 0, 4) : "";
 
     public static string UrlLine(string url) => $"# origin url {url}\n";
 
@@ -59,13 +59,13 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] Marks)
 
     public static bool IsLine(string comment) => comment.Contains(Title) || OwnLine.IsMatch(comment);
 
-    public bool Has(Feature license) => Marks.Contains(MarkOf(license));
+    public bool Has(Feature license) => NoncePrefixes.Contains(NoncePrefixOf(license));
 
     public string ToText() =>
         $"\n# {Title}{Format}. Keep it, for lmxendutil -refresh.\n"
         + $"# origin token {Token}\n"
         + $"# origin issue {Issue.Invariant()}\n"
-        + string.Concat(Marks.Chunk(MarksInLine).Select(line => $"# origin licenses {string.Join(" ", line)}\n"))
+        + string.Concat(NoncePrefixes.Chunk(PrefixesInLine).Select(line => $"# origin licenses {string.Join(" ", line)}\n"))
         + (Key is null ? "" : $"# origin key {Key}\n")
         + (CheckIn is var (days, end) ? $"# origin check-in {days.Invariant()} {end.Iso()}\n" : "")
         + (OrderEnd is { } lastDay ? $"# origin order-ends {lastDay.Iso()}\n" : "")

@@ -36,7 +36,7 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
     /// <summary>For a new activation, so that its license also works without the comments that have its issue.</summary>
     public void Remove(LicenseOrigin origin)
     {
-        foreach (var file in Directories.SelectMany(_ => origin.Marks, PathOf).Where(File.Exists))
+        foreach (var file in Directories.SelectMany(_ => origin.NoncePrefixes, PathOf).Where(File.Exists))
         {
             Attempt(() => File.Delete(file));
         }
@@ -94,7 +94,7 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
     private bool TryWrite(Action createDirectory, string directory, LicenseOrigin origin) => Attempt(() =>
     {
         createDirectory();
-        foreach (var file in origin.Marks.Select(mark => PathOf(directory, mark)))
+        foreach (var file in origin.NoncePrefixes.Select(prefix => PathOf(directory, prefix)))
         {
             AtomicFile.Write(file, Header + origin.Issue.Invariant(), overwrite: true);
             PrivateFiles.LetAllRead(file);
@@ -105,7 +105,7 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
     {
         try
         {
-            var path = PathOf(directory, LicenseOrigin.MarkOf(license));
+            var path = PathOf(directory, LicenseOrigin.NoncePrefixOf(license));
             return !File.Exists(path) ? null
                 : Numbers.TryParse(TextFile.Read(path).Replace(Header, ""), 0, int.MaxValue, out var issue) ? issue
                 : int.MaxValue;
@@ -117,9 +117,9 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
     }
 
     // The order's next machine has the same marks, and may share the home directory.
-    private string PathOf(string directory, string mark)
+    private string PathOf(string directory, string prefix)
     {
         var id = machine.Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value ?? machine.Host.ToUpperInvariant();
-        return Path.Combine(directory, Convert.ToHexString(Hashes.Sha256($"{mark} {id}"), 0, 12));
+        return Path.Combine(directory, Convert.ToHexString(Hashes.Sha256($"{prefix} {id}"), 0, 12));
     }
 }

@@ -30,10 +30,10 @@ internal sealed class RequestConnection(ServerAddress server, TlsStream stream, 
 
     /// <summary>Sends a request, if there is one, and reads the next message.</summary>
     /// <exception cref="ConnectionException">No answer came.</exception>
-    public async Task<Message> AskAsync(Message? request, CancellationToken cancellation, TimeSpan? patience = null)
+    public async Task<Message> AskAsync(Message? request, CancellationToken cancellation, TimeSpan? ownTimeout = null)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(patience ?? timeout);
+        deadline.CancelAfter(ownTimeout ?? timeout);
         try
         {
             if (request is not null)

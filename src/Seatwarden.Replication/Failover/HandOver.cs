@@ -11,14 +11,14 @@ namespace Seatwarden.Replication.Failover;
 /// </summary>
 internal sealed class HandOver(
     PeerNetwork network,
-    Participation raft,
+    RaftMembership raft,
     PeerWatch[] peers,
     LeaderHandler leader,
     RoleTimer roleTimer,
     ServerLog log,
     TimeProvider time)
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromMilliseconds(500);
 
     public async Task AnnounceAsync()
     {
@@ -72,7 +72,7 @@ internal sealed class HandOver(
 
     private async Task<PeerReport?> TellAsync(int peer, PeerCall call)
     {
-        using var deadline = new CancellationTokenSource(Patience, time);
+        using var deadline = new CancellationTokenSource(CallTimeout, time);
         using var connection = new PeerConnection(network, peer);
         try
         {

@@ -9,15 +9,15 @@ namespace Seatwarden.Replication.Failover;
 internal sealed class LeaderClient
 {
     /// <summary>Long enough to sit out an election.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+    public static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(3);
 
     private readonly Dictionary<(int Peer, PeerCall Call), PeerConnection> _connections = [];
     private readonly int _self;
-    private readonly Participation _raft;
+    private readonly RaftMembership _raft;
     private readonly LeaderHandler _ownHandler;
     private readonly SharedRead<GroupView?> _views;
 
-    public LeaderClient(PeerNetwork network, Participation raft, LeaderHandler ownHandler)
+    public LeaderClient(PeerNetwork network, RaftMembership raft, LeaderHandler ownHandler)
     {
         _self = network.Self;
         _raft = raft;
@@ -55,7 +55,7 @@ internal sealed class LeaderClient
 
         // A frozen leader is waited for only until Raft gives up on it.
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(node.LeaderChanged);
-        deadline.CancelAfter(Patience);
+        deadline.CancelAfter(CallTimeout);
         try
         {
             return await connection.CallAsync(call, argument, GroupView.Read, deadline.Token);

@@ -5,7 +5,7 @@ using Seatwarden.Replication.Raft;
 namespace Seatwarden.Replication.Failover;
 
 /// <summary>What the Raft leader does for whichever server serves, itself or another.</summary>
-internal sealed class LeaderHandler(Participation raft, PeerWatch[] peers, int self, TimeProvider time)
+internal sealed class LeaderHandler(RaftMembership raft, PeerWatch[] peers, int self, TimeProvider time)
 {
     private static readonly TimeSpan FirstIsDead = TimeSpan.FromMilliseconds(900);
     private static readonly TimeSpan FirstIsStuck = TimeSpan.FromSeconds(3);

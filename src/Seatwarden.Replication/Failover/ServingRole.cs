@@ -8,24 +8,24 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Replication.Failover;
 
 /// <summary>
-/// Failover: begins and ends the tenures in which server 1 or 2 serves. Timing decides only when a tenure is begun or
+/// Failover: begins and ends the serving terms in which server 1 or 2 serves. Timing decides only when a serving term is begun or
 /// given up; whether a commit or a renewal counts is always decided by the Raft log.
 /// </summary>
-internal sealed class ServingRole(int self, Participation raft, LeaderClient leader, TimeProvider time)
+internal sealed class ServingRole(int self, RaftMembership raft, LeaderClient leader, TimeProvider time)
 {
     private static readonly TimeSpan CommitRetry = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan ConfirmRetry = TimeSpan.FromMilliseconds(50);
 
-    private long _tenure;
-    private long _recoveredTenure;
+    private long _servingTerm;
+    private long _recoveredServingTerm;
     private long _lastConfirmed;
     private volatile Replica? _replica;
     private volatile bool _hasLeft;
 
-    public event Action? TenureChanged;
+    public event Action? ServingTermChanged;
 
     /// <summary>0 while this server does not serve.</summary>
-    public long Tenure => Volatile.Read(ref _tenure);
+    public long ServingTerm => Volatile.Read(ref _servingTerm);
 
     /// <summary>Whether this server leaves the serving to the other, which can grant seats while it cannot.</summary>
     public required Func<bool> GivesWay { get; init; }
@@ -33,17 +33,17 @@ internal sealed class ServingRole(int self, Participation raft, LeaderClient lea
     /// <summary>Called a few times a second.</summary>
     public async Task TendAsync()
     {
-        var tenure = Tenure;
+        var servingTerm = ServingTerm;
         if (_hasLeft || GivesWay() || !raft.MayServe || raft.Node is not { } node)
         {
-            End(tenure);
+            End(servingTerm);
             return;
         }
 
         var view = await leader.ViewAsync();
-        if (tenure != 0)
+        if (servingTerm != 0)
         {
-            ConfirmOrEnd(tenure, view);
+            ConfirmOrEnd(servingTerm, view);
             return;
         }
 
@@ -60,30 +60,30 @@ internal sealed class ServingRole(int self, Participation raft, LeaderClient lea
         }
     }
 
-    /// <summary>Ends its tenure, and seeks no other.</summary>
+    /// <summary>Ends its serving term, and seeks no other.</summary>
     public void Leave()
     {
         _hasLeft = true;
-        End(Tenure);
+        End(ServingTerm);
     }
 
-    /// <summary>A copy that a newer tenure has overtaken does no harm: nothing decided on it can be committed.</summary>
-    public Snapshot Recover(long tenure)
+    /// <summary>A copy that a newer serving term has overtaken does no harm: nothing decided on it can be committed.</summary>
+    public Snapshot Recover(long servingTerm)
     {
-        _recoveredTenure = tenure;
-        return _replica?.Copy() ?? throw new InvalidOperationException("No tenure has begun.");
+        _recoveredServingTerm = servingTerm;
+        return _replica?.Copy() ?? throw new InvalidOperationException("No serving term has begun.");
     }
 
     public async Task CommitAsync(JournalEntry entry)
     {
-        var tenure = _recoveredTenure;
-        var proposal = Proposal.Commit(tenure, entry);
+        var servingTerm = _recoveredServingTerm;
+        var proposal = Proposal.Commit(servingTerm, entry);
         var started = time.GetTimestamp();
         // Safe to repeat, as the log takes each sequence number once.
-        while (Tenure == tenure && time.GetElapsedTime(started) < 2 * LeaderClient.Patience)
+        while (ServingTerm == servingTerm && time.GetElapsedTime(started) < 2 * LeaderClient.CallTimeout)
         {
             var view = await leader.ReplicateAsync(proposal);
-            if (ConfirmOrEnd(tenure, view) && view.Position.Sequence == entry.Id.Sequence)
+            if (ConfirmOrEnd(servingTerm, view) && view.Position.Sequence == entry.Id.Sequence)
             {
                 return;
             }
@@ -92,15 +92,15 @@ internal sealed class ServingRole(int self, Participation raft, LeaderClient lea
         }
 
         // It may yet be committed, so this server's ledger can no longer be trusted to match the log.
-        End(tenure);
+        End(servingTerm);
         throw new LicensingException(IJournal.NotServing);
     }
 
-    public async ValueTask<bool> ConfirmAsync(long tenure)
+    public async ValueTask<bool> ConfirmAsync(long servingTerm)
     {
-        while (tenure != 0 && Tenure == tenure)
+        while (servingTerm != 0 && ServingTerm == servingTerm)
         {
-            if (ConfirmOrEnd(tenure, await leader.ViewAsync()))
+            if (ConfirmOrEnd(servingTerm, await leader.ViewAsync()))
             {
                 return true;
             }
@@ -114,17 +114,17 @@ internal sealed class ServingRole(int self, Participation raft, LeaderClient lea
     private async Task TakeOverAsync(RaftNode node, GroupView seen)
     {
         var next = Random.Shared.NextInt64(1, long.MaxValue);
-        var view = await leader.ReplicateAsync(Proposal.Takeover(seen.Position.Tenure, next));
-        var hasBegun = view?.Position.Tenure == next && await CatchUpAsync(node, view.Position.Index);
-        if (!hasBegun || node.Replica.Applied.Position.Tenure != next)
+        var view = await leader.ReplicateAsync(Proposal.Takeover(seen.Position.ServingTerm, next));
+        var hasBegun = view?.Position.ServingTerm == next && await CatchUpAsync(node, view.Position.Index);
+        if (!hasBegun || node.Replica.Applied.Position.ServingTerm != next)
         {
             return;
         }
 
         _replica = node.Replica;
         Volatile.Write(ref _lastConfirmed, time.GetTimestamp());
-        Volatile.Write(ref _tenure, next);
-        TenureChanged?.Invoke();
+        Volatile.Write(ref _servingTerm, next);
+        ServingTermChanged?.Invoke();
     }
 
     private async Task<bool> CatchUpAsync(RaftNode node, long index)
@@ -136,29 +136,29 @@ internal sealed class ServingRole(int self, Participation raft, LeaderClient lea
         return hasApplied;
     }
 
-    /// <summary>Ends the tenure if another has begun, or if the leader has been silent for too long.</summary>
-    /// <returns>Whether the view shows that the tenure stands.</returns>
-    private bool ConfirmOrEnd(long tenure, [NotNullWhen(true)] GroupView? view)
+    /// <summary>Ends the serving term if another has begun, or if the leader has been silent for too long.</summary>
+    /// <returns>Whether the view shows that the serving term stands.</returns>
+    private bool ConfirmOrEnd(long servingTerm, [NotNullWhen(true)] GroupView? view)
     {
-        if (view?.Position.Tenure == tenure)
+        if (view?.Position.ServingTerm == servingTerm)
         {
             Volatile.Write(ref _lastConfirmed, time.GetTimestamp());
             return true;
         }
 
-        if (view is not null || time.GetElapsedTime(Volatile.Read(ref _lastConfirmed)) > LeaderClient.Patience)
+        if (view is not null || time.GetElapsedTime(Volatile.Read(ref _lastConfirmed)) > LeaderClient.CallTimeout)
         {
-            End(tenure);
+            End(servingTerm);
         }
 
         return false;
     }
 
-    private void End(long tenure)
+    private void End(long servingTerm)
     {
-        if (tenure != 0 && Interlocked.CompareExchange(ref _tenure, 0, tenure) == tenure)
+        if (servingTerm != 0 && Interlocked.CompareExchange(ref _servingTerm, 0, servingTerm) == servingTerm)
         {
-            TenureChanged?.Invoke();
+            ServingTermChanged?.Invoke();
         }
     }
 }

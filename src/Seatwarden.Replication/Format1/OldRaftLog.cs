@@ -17,7 +17,7 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
 
     private readonly List<byte[]> _commits = [];
     private Store.Journal.Snapshot _state = Store.Journal.Snapshot.Empty;
-    private long _tenure;
+    private long _servingTerm;
     private long _index;
     private long _term = 1;
 
@@ -84,7 +84,7 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
     protected override async ValueTask RestoreAsync(FileInfo snapshotFile, CancellationToken token)
     {
         var stored = await File.ReadAllBytesAsync(snapshotFile.FullName, token);
-        (_tenure, _index, _state) = BinaryFields.Decode(
+        (_servingTerm, _index, _state) = BinaryFields.Decode(
             stored,
             reader => (reader.ReadInt64(), reader.ReadInt64(), OldEntries.ReadSnapshot(reader.ReadBlob())));
     }
@@ -135,13 +135,13 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
     }
 
     // The log has every proposal, also those of a server that had been replaced.
-    private void Apply((byte Tag, long Tenure, byte[] Body) command)
+    private void Apply((byte Tag, long ServingTerm, byte[] Body) command)
     {
-        if (command.Tenure == _tenure && command.Tag == TakeoverTag)
+        if (command.ServingTerm == _servingTerm && command.Tag == TakeoverTag)
         {
-            _tenure = BitConverter.ToInt64(command.Body);
+            _servingTerm = BitConverter.ToInt64(command.Body);
         }
-        else if (command.Tenure == _tenure && OldEntries.Read(command.Body).Entry.Id.Sequence == _state.Id.Sequence + 1)
+        else if (command.ServingTerm == _servingTerm && OldEntries.Read(command.Body).Entry.Id.Sequence == _state.Id.Sequence + 1)
         {
             _state = OldEntries.Apply(_state, command.Body);
             _commits.Add(command.Body);

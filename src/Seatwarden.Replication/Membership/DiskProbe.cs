@@ -18,16 +18,16 @@ internal sealed class DiskProbe(TimeProvider time)
 
     /// <summary>Called ten times a second.</summary>
     /// <param name="useDisk">One try. Its failure is for the caller to find.</param>
-    public Trouble? Check(Action useDisk)
+    public MemberFault? Check(Action useDisk)
     {
         if (IsRunning)
         {
-            return ++_checksWhileRunning > ChecksUntilHung ? Trouble.Hang : null;
+            return ++_checksWhileRunning > ChecksUntilHung ? MemberFault.Hang : null;
         }
 
-        if (time.Steady() - _started >= Interval)
+        if (time.Monotonic() - _started >= Interval)
         {
-            _started = time.Steady();
+            _started = time.Monotonic();
             _checksWhileRunning = 0;
             _running = Task.Run(useDisk);
         }

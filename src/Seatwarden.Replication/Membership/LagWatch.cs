@@ -3,7 +3,7 @@ namespace Seatwarden.Replication.Membership;
 /// <summary>Whether one member has lately stored what the leader had. Administrators stop the next server on that word.</summary>
 internal sealed class LagWatch
 {
-    private const int ChecksOfPatience = 15;
+    private const int ChecksUntilBehind = 15;
     private const long Unknown = -1;
 
     private long? _target;
@@ -31,7 +31,7 @@ internal sealed class LagWatch
         }
 
         // One that has just come has yet to show that it keeps up.
-        _checksShort = _target is null ? ChecksOfPatience : _checksShort + 1;
+        _checksShort = _target is null ? ChecksUntilBehind : _checksShort + 1;
         _target = Math.Min(_target ?? latest, latest);
         if (index >= _target)
         {
@@ -39,6 +39,6 @@ internal sealed class LagWatch
             _checksShort = 0;
         }
 
-        Volatile.Write(ref _entriesBehind, _checksShort >= ChecksOfPatience ? latest - index : 0);
+        Volatile.Write(ref _entriesBehind, _checksShort >= ChecksUntilBehind ? latest - index : 0);
     }
 }

@@ -27,13 +27,13 @@ internal sealed class MemberStore(JournalFile file, Func<StoredState> read, Acti
 
         // Only what is known to be committed can show a loss. Of a converted log, that is only the start of its history.
         var own = stored.AsEvidence("the earlier state");
-        if (log.HasGroup && !log.Replica.IsStandIn)
+        if (log.HasGroup && !log.Replica.IsPlaceholder)
         {
             Offer(own with { Commit = log.Replica.Applied.Id, Time = log.Replica.Applied.KnownTime, SeatsOut = null });
         }
-        else if (log.Seed is { } seed)
+        else if (log.FoundingState is { } founding)
         {
-            Offer(seed.Position.Term == 0 ? own : own with { Commit = seed.Id with { Sequence = 1 }, SeatsOut = null });
+            Offer(founding.Position.Term == 0 ? own : own with { Commit = founding.Id with { Sequence = 1 }, SeatsOut = null });
         }
 
         Opened?.Invoke();
@@ -57,8 +57,8 @@ internal sealed class MemberStore(JournalFile file, Func<StoredState> read, Acti
     public string GiveUp()
     {
         GivingUp?.Invoke();
-        File.Delete(Path.Combine(file.Directory, MarkFile.Name));
-        Database.SetAside(Path.Combine(file.Directory, BorrowCopy.Name));
-        return file.SetAside();
+        File.Delete(Path.Combine(file.Directory, HighWaterMarkFile.Name));
+        Database.Quarantine(Path.Combine(file.Directory, BorrowCopy.Name));
+        return file.Quarantine();
     }
 }

@@ -43,7 +43,7 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
     public async Task ConsiderAsync(PeerWatch[] peers, PeerReport own)
     {
         // A member with a state of its own follows no group that only stands in for one.
-        peers = Array.FindAll(peers, peer => raftLog.Seed is null || peer.Report is not { IsStandIn: true });
+        peers = Array.FindAll(peers, peer => raftLog.FoundingState is null || peer.Report is not { IsPlaceholder: true });
         var members = Array.FindAll(peers, peer => peer.Report is { IsMember: true });
         var areOfTwoGroups = members is [var one, var other] && one.Report?.Group != other.Report?.Group;
         if (AgreedLeader(peers) is { } leader)
@@ -56,13 +56,13 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
         {
             await ConsiderFoundingAsync(peers, own);
         }
-        else if (!raftLog.HasGroup && members.All(peer => peer.Report?.Last.Tenure == 0))
+        else if (!raftLog.HasGroup && members.All(peer => peer.Report?.Last.ServingTerm == 0))
         {
             // Nobody has served in that group, so there is nothing to have forgotten. The vote comes with the founder's state.
             await SetVoterAsync(true);
             _sponsor = Array.Exists(members, peer => peer.Number == _sponsor) ? _sponsor : members[0].Number;
         }
-        else if (areOfTwoGroups && Array.Find(members, peer => peer.Report?.IsStandIn == true) is { } standIn)
+        else if (areOfTwoGroups && Array.Find(members, peer => peer.Report?.IsPlaceholder == true) is { } standIn)
         {
             // A stand-in has granted nothing, so nothing that this member may have forgotten is needed to keep its holders.
             await SetVoterAsync(true);
@@ -86,16 +86,16 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
     /// <summary>Whether both others are up, and have lost the group's state. Called ten times a second.</summary>
     public bool IsLastWithState(PeerWatch[] peers)
     {
-        var areBothEmpty = peers.All(peer => peer.Report is { IsOut: false, Seed: null, Last.Index: 0 });
-        _checksAsLast = areBothEmpty && raftLog.Replica.Last.Tenure != 0 ? _checksAsLast + 1 : 0;
+        var areBothEmpty = peers.All(peer => peer.Report is { IsOut: false, FoundingState: null, Last.Index: 0 });
+        _checksAsLast = areBothEmpty && raftLog.Replica.Last.ServingTerm != 0 ? _checksAsLast + 1 : 0;
         return _checksAsLast >= ChecksUntilLast;
     }
 
     /// <summary>The other two may have had commits that this member lacks, so the new group only keeps the holders.</summary>
-    public Task StandInAsync()
+    public Task FormPlaceholderAsync()
     {
-        Tell("Both other servers have lost the group's state. This server founds a group on its own, which may lack something.");
-        return raftLog.FoundAsync(raftLog.ReadAll().AsRestored().AsStandIn());
+        Tell("Both other servers have lost the group's state. This server forms a group on its own, which may lack something.");
+        return raftLog.FoundAsync(raftLog.ReadAll().AsRestored().AsPlaceholder());
     }
 
     private async Task ConsiderFoundingAsync(PeerWatch[] peers, PeerReport own)
@@ -108,7 +108,7 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
         var isThirdAbsent = peers.Length < 2 || peers
             .Where(peer => !present.ContainsKey(peer.Number))
             .Any(peer => peer.Report is not null || peer.WhyRefused is not null || peer.Silence > FoundingWait);
-        var founder = Founding.Founder(present, isThirdAbsent);
+        var founder = GroupFormation.Founder(present, isThirdAbsent);
         if (founder is null && isThirdAbsent)
         {
             Tell($"This server has no group, and {own.WhatItWaitsFor}.");
@@ -116,10 +116,10 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
         else if (founder == self)
         {
             var isStateGone = present.Values.Any(member => member.HadState);
-            var state = raftLog.Seed ?? (isStateGone ? Snapshot.Empty.AsStandIn() : Snapshot.Empty.AsRestored());
-            Tell(raftLog.Seed is null
-                ? "All three servers are here without a state, and this one founds a group."
-                : "This server has the newest state, and founds the group on it.");
+            var state = raftLog.FoundingState ?? (isStateGone ? Snapshot.Empty.AsPlaceholder() : Snapshot.Empty.AsRestored());
+            Tell(raftLog.FoundingState is null
+                ? "All three servers are here without a state, and this one forms a group."
+                : "This server has the newest state, and forms the group on it.");
             await raftLog.FoundAsync(state.StateId == Guid.Empty ? state with { StateId = Guid.NewGuid() } : state);
         }
     }

@@ -37,7 +37,7 @@ internal static class PeerCalls
 /// <summary>A state that no group has yet.</summary>
 /// <param name="Commit">Its last.</param>
 /// <param name="Term">Not 0 if it was converted from the log of one member of a group.</param>
-internal sealed record SeedInfo(CommitId Commit, long Term);
+internal sealed record FoundingState(CommitId Commit, long Term);
 
 /// <summary>How one member is.</summary>
 internal sealed record PeerReport
@@ -56,8 +56,8 @@ internal sealed record PeerReport
     /// <summary>Whether its marker says that the site has had a state.</summary>
     public bool HadState { get; init; }
 
-    /// <inheritdoc cref="Snapshot.IsStandIn"/>
-    public bool IsStandIn { get; init; }
+    /// <inheritdoc cref="Snapshot.IsPlaceholder"/>
+    public bool IsPlaceholder { get; init; }
 
     /// <summary>Whether its files have an error, so that it would keep the holders and grant nothing.</summary>
     public bool IsClosed { get; init; }
@@ -85,20 +85,20 @@ internal sealed record PeerReport
     public string? Cause { get; init; }
 
     /// <summary>When it answered.</summary>
-    public required SteadyStamp Steady { get; init; }
+    public required MonotonicStamp Monotonic { get; init; }
 
-    public SeedInfo? Seed { get; init; }
+    public FoundingState? FoundingState { get; init; }
 
     /// <summary>Commits that it knows of from outside the log. They can be large, so null if the asker has them.</summary>
     public Evidence[]? Evidence { get; init; }
 
-    public string WhatItWaitsFor => Seed is null
+    public string WhatItWaitsFor => FoundingState is null
         ? "waits for all three to be up, or for a member that has a state"
         : "waits for a second member of this version to be up";
 
     /// <summary>Changes when the evidence does.</summary>
     public static long StampOf(IEnumerable<Evidence> all) =>
-        all.Sum(evidence => evidence.Commit.History + evidence.Commit.Sequence + 1);
+        all.Sum(evidence => evidence.Commit.Epoch + evidence.Commit.Sequence + 1);
 
     public static PeerReport Read(BinaryReader reader) => new()
     {
@@ -107,7 +107,7 @@ internal sealed record PeerReport
         IsServing = reader.ReadBoolean(),
         HasRoom = reader.ReadBoolean(),
         HadState = reader.ReadBoolean(),
-        IsStandIn = reader.ReadBoolean(),
+        IsPlaceholder = reader.ReadBoolean(),
         IsClosed = reader.ReadBoolean(),
         Group = reader.ReadGuid(),
         Last = LogPosition.Read(reader),
@@ -117,14 +117,14 @@ internal sealed record PeerReport
         YourIndex = reader.ReadInt64(),
         WhyOut = reader.ReadString() is [_, ..] why ? why : null,
         Cause = reader.ReadString() is [_, ..] cause ? cause : null,
-        Steady = SteadyStamp.Read(reader),
-        Seed = reader.ReadBoolean() ? new(CommitId.Read(reader), reader.ReadInt64()) : null,
+        Monotonic = MonotonicStamp.Read(reader),
+        FoundingState = reader.ReadBoolean() ? new(CommitId.Read(reader), reader.ReadInt64()) : null,
         Evidence = reader.ReadBoolean() ? reader.ReadList(Store.Journal.Evidence.Read) : null,
     };
 
     public void Write(BinaryWriter writer)
     {
-        Array.ForEach([IsMember, IsOut, IsServing, HasRoom, HadState, IsStandIn, IsClosed], writer.Write);
+        Array.ForEach([IsMember, IsOut, IsServing, HasRoom, HadState, IsPlaceholder, IsClosed], writer.Write);
         writer.Write(Group);
         Last.Write(writer);
         Applied.Write(writer);
@@ -133,12 +133,12 @@ internal sealed record PeerReport
         writer.Write(YourIndex);
         writer.Write(WhyOut ?? "");
         writer.Write(Cause ?? "");
-        Steady.Write(writer);
-        writer.Write(Seed is not null);
-        if (Seed is not null)
+        Monotonic.Write(writer);
+        writer.Write(FoundingState is not null);
+        if (FoundingState is not null)
         {
-            Seed.Commit.Write(writer);
-            writer.Write(Seed.Term);
+            FoundingState.Commit.Write(writer);
+            writer.Write(FoundingState.Term);
         }
 
         writer.Write(Evidence is not null);

@@ -16,7 +16,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
 {
     public static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(150);
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(1);
 
     private readonly PeerConnection _connection = new(network, number);
     private volatile PeerAnswer? _answer;
@@ -32,14 +32,14 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
 
     public PeerAnswer? Answer => _answer;
 
-    /// <summary>When the last question that is settled was put, in steady time.</summary>
+    /// <summary>When the last question that is settled was put, in monotonic time.</summary>
     public TimeSpan? LastAsked { get; private set; }
 
     /// <summary>Why it is refused, if it is.</summary>
     public string? WhyRefused { get; private set; }
 
-    /// <summary>How far its steady time is ahead of ours, as last heard. It stays known while the peer is down.</summary>
-    public SteadyStamp? Lead { get; private set; }
+    /// <summary>How far its monotonic time is ahead of ours, as last heard. It stays known while the peer is down.</summary>
+    public MonotonicStamp? Lead { get; private set; }
 
     public TimeSpan Silence => time.GetElapsedTime(Volatile.Read(ref _lastHeard));
 
@@ -52,7 +52,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
     /// <summary>Called at every <see cref="Interval"/>.</summary>
     public async Task LookAsync(CancellationToken stop)
     {
-        var asked = time.Steady();
+        var asked = time.Monotonic();
         await AskAsync(stop);
         LastAsked = asked;
         var state = DescribeState();
@@ -69,7 +69,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
         // A new connection takes longer than a question on an open one.
-        deadline.CancelAfter(_answer is null ? 2 * Patience : Patience);
+        deadline.CancelAfter(_answer is null ? 2 * CallTimeout : CallTimeout);
         try
         {
             var applied = ownIndex();
@@ -77,7 +77,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
             var report = await _connection.CallAsync(PeerCall.Report, stamp, PeerReport.Read, deadline.Token);
             _answer = new(report, IsLeader: report.IsMember && report.Leader == number, applied);
             NoteProgress(report);
-            Lead = report.Steady with { Time = report.Steady.Time - time.Steady() };
+            Lead = report.Monotonic with { Time = report.Monotonic.Time - time.Monotonic() };
             Evidence = report.Evidence?.Select(OfThisPeer).ToArray() ?? Evidence;
             WhyRefused = null;
             Volatile.Write(ref _lastHeard, time.GetTimestamp());

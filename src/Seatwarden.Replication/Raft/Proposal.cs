@@ -9,10 +9,10 @@ namespace Seatwarden.Replication.Raft;
 /// </summary>
 internal static class Proposal
 {
-    /// <summary>Begins a tenure, unless another has begun since the one that the caller saw.</summary>
-    public static byte[] Takeover(long seen, long tenure) => Encode(seen, sequence: 0, writer => writer.Write(tenure));
+    /// <summary>Begins a serving term, unless another has begun since the one that the caller saw.</summary>
+    public static byte[] Takeover(long seen, long servingTerm) => Encode(seen, sequence: 0, writer => writer.Write(servingTerm));
 
-    public static byte[] Commit(long tenure, JournalEntry entry) => Encode(tenure, entry.Id.Sequence, entry.Write);
+    public static byte[] Commit(long servingTerm, JournalEntry entry) => Encode(servingTerm, entry.Id.Sequence, entry.Write);
 
     /// <summary>A proposal that does not count, or the empty one of a new leader, gives a record that changes nothing.</summary>
     public static JournalRecord ToRecord(byte[] proposal, LogPosition last, long term)
@@ -20,21 +20,21 @@ internal static class Proposal
         var next = last with { Index = last.Index + 1, Term = term };
         return proposal.Length == 0 ? JournalRecord.Create(next, writeCommit: null) : BinaryFields.Decode(proposal, reader =>
         {
-            var (tenure, sequence) = (reader.ReadInt64(), reader.ReadInt64());
-            if (tenure == last.Tenure && sequence == last.Sequence + 1)
+            var (servingTerm, sequence) = (reader.ReadInt64(), reader.ReadInt64());
+            if (servingTerm == last.ServingTerm && sequence == last.Sequence + 1)
             {
                 var commit = proposal.AsMemory((int)reader.BaseStream.Position);
                 return JournalRecord.Create(next with { Sequence = sequence }, writer => writer.Write(commit.Span));
             }
 
-            var takesOver = tenure == last.Tenure && sequence == 0;
-            return JournalRecord.Create(takesOver ? next with { Tenure = reader.ReadInt64() } : next, writeCommit: null);
+            var takesOver = servingTerm == last.ServingTerm && sequence == 0;
+            return JournalRecord.Create(takesOver ? next with { ServingTerm = reader.ReadInt64() } : next, writeCommit: null);
         });
     }
 
-    private static byte[] Encode(long tenure, long sequence, Action<BinaryWriter> write) => BinaryFields.Encode(writer =>
+    private static byte[] Encode(long servingTerm, long sequence, Action<BinaryWriter> write) => BinaryFields.Encode(writer =>
     {
-        writer.Write(tenure);
+        writer.Write(servingTerm);
         writer.Write(sequence);
         write(writer);
     });

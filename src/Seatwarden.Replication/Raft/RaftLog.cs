@@ -17,7 +17,7 @@ internal sealed class RaftLog : IAsyncDisposable
     private readonly SemaphoreSlim _writing = new(1);
     private readonly Lock _markGate = new();
     private readonly JournalFile _file;
-    private readonly MarkFile _mark;
+    private readonly HighWaterMarkFile _mark;
     private readonly Action<JournalEntry> _onCommit;
     private volatile Vote _vote;
     private volatile Exception? _fault;
@@ -29,13 +29,13 @@ internal sealed class RaftLog : IAsyncDisposable
     private RaftLog(JournalFile file, JournalContent content, DiskReserve reserve, Action<JournalEntry> onCommit)
     {
         _file = file;
-        _mark = new MarkFile(file.Directory);
+        _mark = new HighWaterMarkFile(file.Directory);
         _onCommit = onCommit;
         _vote = content.Vote;
         Reserve = reserve;
         Replica = new Replica(content);
-        Seed = HasGroup ? null : content.Snapshot;
-        file.LastSequence = (Seed ?? Replica.Applied).Id.Sequence;
+        FoundingState = HasGroup ? null : content.Snapshot;
+        file.LastSequence = (FoundingState ?? Replica.Applied).Id.Sequence;
     }
 
     public Replica Replica { get; }
@@ -43,7 +43,7 @@ internal sealed class RaftLog : IAsyncDisposable
     public DiskReserve Reserve { get; }
 
     /// <summary>A state that no group has yet: restored, converted, or a single server's. A group may be founded on it.</summary>
-    public Snapshot? Seed { get; private set; }
+    public Snapshot? FoundingState { get; private set; }
 
     public bool HasGroup => Replica.Applied.Group != Guid.Empty;
 
@@ -58,7 +58,7 @@ internal sealed class RaftLog : IAsyncDisposable
     /// <exception cref="InvalidDataException">It is damaged, or lacks something that this member has acknowledged.</exception>
     public static RaftLog Open(JournalFile file, StoredState stored, Action<JournalEntry> onCommit)
     {
-        var mark = new MarkFile(file.Directory).Read()?.Raft ?? default;
+        var mark = new HighWaterMarkFile(file.Directory).Read()?.Raft ?? default;
         var reserve = new DiskReserve(file.Directory);
         if (stored.Damage is not null || (stored.Loss is not null && mark.Term > 0))
         {
@@ -97,7 +97,7 @@ internal sealed class RaftLog : IAsyncDisposable
     public async Task FoundAsync(Snapshot state)
     {
         await SaveVoteAsync(vote => new(vote.Term + 1, For: 0, IsVoter: true), CancellationToken.None);
-        var position = new LogPosition(state.Position.Index + 1, _vote.Term, Tenure: 0, state.Id.Sequence);
+        var position = new LogPosition(state.Position.Index + 1, _vote.Term, ServingTerm: 0, state.Id.Sequence);
         var founded = state with { Group = Guid.NewGuid(), Position = position };
         await RunAsync(() => Replace(founded, keepUpTo: state.Position.Index), CancellationToken.None);
     }
@@ -241,7 +241,7 @@ internal sealed class RaftLog : IAsyncDisposable
 
         Replica.Install(snapshot);
         _markedAtMost = long.MaxValue;
-        Seed = null;
+        FoundingState = null;
         _file.LastSequence = snapshot.Id.Sequence;
         WriteMark();
     }

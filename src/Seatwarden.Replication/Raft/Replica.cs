@@ -23,7 +23,7 @@ internal sealed class Replica(JournalContent stored)
     /// <summary>Its <see cref="Snapshot.State"/> changes meanwhile, and is to be read through <see cref="Copy"/>.</summary>
     public Snapshot Applied => _applied;
 
-    public bool IsStandIn => Locked(() => _applied.IsStandIn);
+    public bool IsPlaceholder => Locked(() => _applied.IsPlaceholder);
 
     public LogPosition Last => Locked(() => _records is [.., var last] ? last.Position : _start);
 

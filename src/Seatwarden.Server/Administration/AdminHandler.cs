@@ -18,7 +18,7 @@ internal sealed class AdminHandler(
     TimeProvider time)
 {
     // A challenge costs as much as ten handshakes, and anybody may ask for one.
-    private readonly FairTurns _challenges = new(atOnce: 1, longestTurn: TimeSpan.FromSeconds(1), time);
+    private readonly FairLimiter _challenges = new(atOnce: 1, longestTurn: TimeSpan.FromSeconds(1), time);
 
     /// <returns>Null if the login was refused.</returns>
     public async Task<PendingLogin?> ChallengeAsync(Connection connection, Message.Login request)

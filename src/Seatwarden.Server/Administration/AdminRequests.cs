@@ -26,11 +26,11 @@ internal sealed class AdminRequests(SeatService seats, Func<string>? startAfresh
 
         await seats.Loop.Listened;
         var areGroupsKnown = request is not AdminRequest.Why question || await seats.LookUpGroups(question.User);
-        var deadline = time.Steady() + Recalls.BriefWait;
+        var deadline = time.Monotonic() + Recalls.BriefWait;
         while (true)
         {
             Message? answer = null;
-            var mayWait = time.Steady() < deadline;
+            var mayWait = time.Monotonic() < deadline;
             switch (await seats.Loop.TryDecideAsync(turn => answer = Decide(request, turn, from, areGroupsKnown, mayWait)))
             {
                 case { Code: not ReturnCode.ServerNotInUse } failure when request is AdminRequest.Why why:

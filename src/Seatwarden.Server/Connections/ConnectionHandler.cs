@@ -13,7 +13,7 @@ internal sealed class ConnectionHandler(
     IReplicatedJournal? peers,
     TimeProvider time) : IConnectionHandler
 {
-    private readonly FairTurns _handshakes = new(atOnce: 64, longestTurn: TimeSpan.FromSeconds(1), time);
+    private readonly FairLimiter _handshakes = new(atOnce: 64, longestTurn: TimeSpan.FromSeconds(1), time);
 
     public ServerIdentity IdentityFor(string serverName)
     {

@@ -14,22 +14,22 @@ internal sealed class Outbox : IDisposable
     /// <summary>Fewer are sent sooner than another thread wakes.</summary>
     private const int FewestToHandOver = 4;
 
-    private readonly Doorbell? _doorbell = PollingThread.CanBeUsed ? new() : null;
+    private readonly WakeupSocket? _wakeup = PollingThread.CanBeUsed ? new() : null;
     private readonly List<SendQueue> _gathered = [];
     private readonly ConcurrentQueue<SendQueue> _handedOver = new();
     private Thread? _gatherer;
 
     public Outbox()
     {
-        if (_doorbell is not null)
+        if (_wakeup is not null)
         {
-            PollingThread.ContinueOn(_doorbell.Socket);
-            _ = SendWhenRungAsync(_doorbell);
+            PollingThread.ContinueOn(_wakeup.Socket);
+            _ = SendWhenRungAsync(_wakeup);
         }
     }
 
     /// <summary>What this thread sends from now on waits for <see cref="Release"/>. Only one thread may gather.</summary>
-    public void Gather() => _gatherer = _doorbell is null ? null : Thread.CurrentThread;
+    public void Gather() => _gatherer = _wakeup is null ? null : Thread.CurrentThread;
 
     public void Send(SendQueue queue)
     {
@@ -53,7 +53,7 @@ internal sealed class Outbox : IDisposable
         else
         {
             _gathered.ForEach(_handedOver.Enqueue);
-            _doorbell?.Ring();
+            _wakeup?.Ring();
         }
 
         _gathered.Clear();
@@ -61,11 +61,11 @@ internal sealed class Outbox : IDisposable
 
     public void Dispose()
     {
-        _doorbell?.Dispose();
+        _wakeup?.Dispose();
         SendHandedOver();
     }
 
-    private async Task SendWhenRungAsync(Doorbell doorbell)
+    private async Task SendWhenRungAsync(WakeupSocket wakeup)
     {
         var ring = new byte[1];
         var stepsInARow = 0;
@@ -73,7 +73,7 @@ internal sealed class Outbox : IDisposable
         {
             while (true)
             {
-                var ringing = doorbell.Socket.ReceiveAsync(ring.AsMemory(), SocketFlags.Peek);
+                var ringing = wakeup.Socket.ReceiveAsync(ring.AsMemory(), SocketFlags.Peek);
                 stepsInARow = ringing.IsCompleted ? stepsInARow + 1 : 0;
                 await ringing;
                 if (stepsInARow == PollingThread.StepsInARow)
@@ -81,7 +81,7 @@ internal sealed class Outbox : IDisposable
                     await Task.Yield();
                 }
 
-                doorbell.Answer();
+                wakeup.Answer();
                 SendHandedOver();
             }
         }

@@ -15,9 +15,9 @@ namespace Seatwarden.Server.Connections;
 internal sealed class SocketConnection : Connection
 {
     private const int MaxUnanswered = 64;
-    private static readonly TimeSpan StrangerTime = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan GreetingTimeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan LongestWaitForTurn = TimeSpan.FromSeconds(60);
-    private static readonly TimeSpan LongerStrangerTime = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan LongerGreetingTimeout = TimeSpan.FromMinutes(2);
     private static readonly TimeSpan LastWordTime = TimeSpan.FromSeconds(2);
 
     private readonly Socket _socket;
@@ -29,7 +29,7 @@ internal sealed class SocketConnection : Connection
     private readonly CancellationTokenSource _closing = new();
     private readonly Action _makeRoom;
     private readonly SendQueue _sendQueue;
-    private readonly ITimer _strangerTimer;
+    private readonly ITimer _greetingTimer;
     private readonly ConnectionLimit.Place _place;
     private volatile bool _isGreeted;
     private bool _hasMoreTime;
@@ -54,7 +54,7 @@ internal sealed class SocketConnection : Connection
         _sendQueue = new SendQueue(Stream, outbox, Close);
         _makeRoom = () => _room.Release();
         _place = limit.Admit(Address, GiveWay);
-        _strangerTimer = time.CreateTimer(_ => Close(), null, StrangerTime, Timeout.InfiniteTimeSpan);
+        _greetingTimer = time.CreateTimer(_ => Close(), null, GreetingTimeout, Timeout.InfiniteTimeSpan);
     }
 
     public override IPAddress Address { get; }
@@ -66,7 +66,7 @@ internal sealed class SocketConnection : Connection
     public TlsStream Stream { get; }
 
     /// <returns>What the server showed.</returns>
-    public async Task<ServerIdentity> ShakeHandsAsync(FairTurns turns)
+    public async Task<ServerIdentity> ShakeHandsAsync(FairLimiter turns)
     {
         using var turn = await TakeTurnAsync(turns);
         await Stream.ShakeHandsAsync(CancellationToken.None);
@@ -75,10 +75,10 @@ internal sealed class SocketConnection : Connection
 
     /// <summary>Waits for the client's first bytes, so that a silent connection never has a turn.</summary>
     /// <exception cref="SocketException">The client has given up.</exception>
-    public async Task<IDisposable> TakeTurnAsync(FairTurns turns)
+    public async Task<IDisposable> TakeTurnAsync(FairLimiter turns)
     {
         await _socket.ReceiveAsync(new byte[1], SocketFlags.Peek);
-        _strangerTimer.Change(LongestWaitForTurn, Timeout.InfiniteTimeSpan);
+        _greetingTimer.Change(LongestWaitForTurn, Timeout.InfiniteTimeSpan);
         var turn = await turns.TakeAsync(Address, _closing.Token);
         if (WasReset())
         {
@@ -87,14 +87,14 @@ internal sealed class SocketConnection : Connection
             throw new SocketException((int)SocketError.ConnectionReset);
         }
 
-        _strangerTimer.Change(StrangerTime, Timeout.InfiniteTimeSpan);
+        _greetingTimer.Change(GreetingTimeout, Timeout.InfiniteTimeSpan);
         return turn;
     }
 
     /// <summary>For a HAL peer, which has shown its credential: it never gives way.</summary>
     public void Exempt()
     {
-        _strangerTimer.Dispose();
+        _greetingTimer.Dispose();
         _place.Dispose();
     }
 
@@ -166,7 +166,7 @@ internal sealed class SocketConnection : Connection
     {
         _isGreeted = true;
         PollingThread.ContinueOn(_socket);
-        _strangerTimer.Dispose();
+        _greetingTimer.Dispose();
     }
 
     public override void AllowMoreTime()
@@ -175,7 +175,7 @@ internal sealed class SocketConnection : Connection
         if (!_hasMoreTime)
         {
             _hasMoreTime = true;
-            _strangerTimer.Change(LongerStrangerTime, Timeout.InfiniteTimeSpan);
+            _greetingTimer.Change(LongerGreetingTimeout, Timeout.InfiniteTimeSpan);
         }
     }
 

@@ -12,7 +12,7 @@ namespace Seatwarden.Server.Idling;
 /// Asks idle seats back for those who need them. A request that does not queue stands in the queue all the same for the moment
 /// that this takes, and hears only the outcome. It runs on the ledger's thread.
 /// </summary>
-internal sealed class Recalls(LedgerLoop loop, IdleMarks marks, SessionTable sessions, TimeProvider time)
+internal sealed class Recalls(LedgerLoop loop, IdleSeatTable marks, SessionTable sessions, TimeProvider time)
 {
     /// <summary>Time to ask two clients in turn, within what a client waits for an answer by default.</summary>
     public static readonly TimeSpan BriefWait = TimeSpan.FromSeconds(3.5);
@@ -47,7 +47,7 @@ internal sealed class Recalls(LedgerLoop loop, IdleMarks marks, SessionTable ses
         return needed is not null;
     }
 
-    public void NoteBriefWait(EntryId waiter) => _briefWaits.TryAdd(waiter, time.Steady() + BriefWait);
+    public void NoteBriefWait(EntryId waiter) => _briefWaits.TryAdd(waiter, time.Monotonic() + BriefWait);
 
     /// <summary>Forgets what has ended.</summary>
     public void Follow(Change change)
@@ -63,7 +63,7 @@ internal sealed class Recalls(LedgerLoop loop, IdleMarks marks, SessionTable ses
     {
         foreach (var (id, until) in _briefWaits)
         {
-            if (until <= time.Steady() && turn.Ledger.State.Find(id) is { } waiter)
+            if (until <= time.Monotonic() && turn.Ledger.State.Find(id) is { } waiter)
             {
                 var name = FeatureKeys.NameIn(waiter.Wanted.FeatureKey);
                 var message = $"All seats of {name} are in use, and no idle one came back in time. Try later, or queue.";

@@ -14,7 +14,7 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Loop;
 
-/// <summary>Turns each turn of one tenure into a journal entry, if there is anything in it worth a write.</summary>
+/// <summary>Turns each turn of one serving term into a journal entry, if there is anything in it worth a write.</summary>
 internal sealed class Committer(
     IJournal journal,
     Snapshot recovered,
@@ -24,9 +24,9 @@ internal sealed class Committer(
     ServerLog log,
     TimeProvider time)
 {
-    private readonly CalendarWatch _calendar = new(recovered, boot, ClockReading.Of(time), log);
+    private readonly WallClockWatch _wallClock = new(recovered, boot, ClockReading.Of(time), log);
     private readonly LongestLease _lease = new(recovered.TimeoutSeconds, time);
-    private TimeSpan _lastWritten = time.Steady();
+    private TimeSpan _lastWritten = time.Monotonic();
     private int _journaledLeaseSeconds = recovered.TimeoutSeconds;
     private volatile string? _loggedWarning;
     private TimeSpan _warnedAt;
@@ -37,35 +37,35 @@ internal sealed class Committer(
 
     public SeatRecovery Recovery => recovery;
 
-    public EarlyEnds EarlyEnds { get; } = new(recovered);
+    public UsageCorrections UsageCorrections { get; } = new(recovered);
 
     /// <summary>What was logged within the last day about a state that may lack commits.</summary>
-    public string? RecentWarning => time.Steady() - _warnedAt < TimeSpan.FromDays(1) ? _loggedWarning : null;
+    public string? RecentWarning => time.Monotonic() - _warnedAt < TimeSpan.FromDays(1) ? _loggedWarning : null;
 
     /// <summary>
     /// For any thread. Null while a client's own receipt may be the only lasting sign of a loss, and so must not be replaced.
     /// </summary>
     public LastGrant? LastGrant { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } =
-        recovered.Id == default || recovered.IsStandIn ? null : new(recovered.Id, recovered.Time, recovered.TimeoutSeconds);
+        recovered.Id == default || recovered.IsPlaceholder ? null : new(recovered.Id, recovered.Time, recovered.TimeoutSeconds);
 
-    public Turn NewTurn(SeatLedger ledger, ClockReading now) => new(ledger, now, recovery, _calendar);
+    public Turn NewTurn(SeatLedger ledger, ClockReading now) => new(ledger, now, recovery, _wallClock);
 
     public void Begin(Turn turn)
     {
         recovery.BeginTurn();
-        EarlyEnds.BeginTurn(turn.Ledger.State, turn.Clock, _lease.Seconds);
+        UsageCorrections.BeginTurn(turn.Ledger.State, turn.Clock, _lease.Seconds);
         if (!_hasRecordedStartup)
         {
             recovery.Consider(journal.Evidence);
         }
 
-        BeginCalendar(turn);
+        BeginWallClockWatch(turn);
         turn.ApplyRecovery();
         demand.BeginTurn(turn.Ledger, turn.Now);
     }
 
     /// <returns>How long the write took, or null if there was nothing to write.</returns>
-    /// <exception cref="LicensingException">It is not durable, or the tenure is over.</exception>
+    /// <exception cref="LicensingException">It is not durable, or the serving term is over.</exception>
     public TimeSpan? Commit(Turn turn, ServerConfig config, bool isStorageFailing)
     {
         _lease.Offer(Math.Max(config.ClientTimeoutSeconds, recovery.OldLeaseSecondsLeft));
@@ -74,16 +74,16 @@ internal sealed class Committer(
             demand.Discard();
         }
 
-        var hasChanges = turn.Ledger.Uncommitted.Count > 0 || recovery.Names.MustBeginHistory || _unsaved is not null;
+        var hasChanges = turn.Ledger.Uncommitted.Count > 0 || recovery.Names.MustBeginEpoch || _unsaved is not null;
         var hasUsage = RecordsUsage(config)
-            && (turn.Usage.Count + turn.GraceUses.Count > 0 || _calendar.StepBefore(turn.Clock) != TimeSpan.Zero);
+            && (turn.Usage.Count + turn.GraceUses.Count > 0 || _wallClock.StepBefore(turn.Clock) != TimeSpan.Zero);
         var leaseGrew = _lease.Seconds > _journaledLeaseSeconds && turn.Ledger.State.Entries.Count > 0;
         var hasRefusals = demand.HasRefusals && turn.MayWriteRefusals;
 
         // After an outage, a job that does not come back is billed for one lease from the last commit.
         var isSignOfLifeDue = (RecordsUsage(config) || RecordsDemand(config))
             && turn.Ledger.State.SeatsOut.Count > 0
-            && (turn.Clock.Steady - _lastWritten).TotalSeconds >= config.ClientTimeoutSeconds;
+            && (turn.Clock.Monotonic - _lastWritten).TotalSeconds >= config.ClientTimeoutSeconds;
 
         // A failing disk is not tried for those alone, or every turn would fail.
         var isWorthWriting = hasChanges || hasUsage || ((leaseGrew || hasRefusals || isSignOfLifeDue) && !isStorageFailing);
@@ -100,8 +100,8 @@ internal sealed class Committer(
         if (recovery.HasNews)
         {
             var turn = NewTurn(failed.Ledger, failed.Clock);
-            BeginCalendar(turn);
-            recovery.Redo(turn.Ledger, turn.Now, freezesBorrows: _calendar.MayBeWrong(turn.Clock));
+            BeginWallClockWatch(turn);
+            recovery.Redo(turn.Ledger, turn.Now, freezesBorrows: _wallClock.MayBeWrong(turn.Clock));
             _unsaved = EntryOf(turn, config);
             LastGrant = null;
             NoteThatTurnStands(turn, hasEntry: true);
@@ -115,20 +115,20 @@ internal sealed class Committer(
 
     private static bool RecordsDemand(ServerConfig config) => config.HistoryMegabytes > 0 || config.IsHal;
 
-    private void BeginCalendar(Turn turn)
+    private void BeginWallClockWatch(Turn turn)
     {
         if (!_hasRecordedStartup)
         {
-            // Before any other row of this tenure, or a bill could not tell how long the server was down.
+            // Before any other row of this serving term, or a bill could not tell how long the server was down.
             turn.Usage.Add(new(UsageAction.Startup));
         }
-        else if (_calendar.StepBefore(turn.Clock) != TimeSpan.Zero)
+        else if (_wallClock.StepBefore(turn.Clock) != TimeSpan.Zero)
         {
             // A clock step is recorded as a remark before a usage row, so make sure that this commit has a row.
             turn.Usage.AddRange(UsageRecords.Levels(turn.Ledger, turn.Now.Day()));
         }
 
-        _calendar.Begin(turn.Ledger, turn.Clock);
+        _wallClock.Begin(turn.Ledger, turn.Clock);
     }
 
     private JournalEntry EntryOf(Turn turn, ServerConfig config)
@@ -136,28 +136,28 @@ internal sealed class Committer(
         var changes = turn.Ledger.Uncommitted;
         var events = new LedgerEvent[changes.Count];
         var changesBorrows = false;
-        var step = _calendar.StepBefore(turn.Clock);
+        var step = _wallClock.StepBefore(turn.Clock);
         for (var i = 0; i < events.Length; i++)
         {
             events[i] = changes[i].Event;
             changesBorrows |= changes[i].Entry.IsAboutBorrow;
             if (RecordsUsage(config))
             {
-                UsageRecords.Add(turn.Usage, changes[i], EarlyEnds.Of(changes[i], turn.Now, step));
+                UsageRecords.Add(turn.Usage, changes[i], UsageCorrections.Of(changes[i], turn.Now, step));
             }
         }
 
         turn.Usage.AddRange(turn.GraceUses.SelectMany(use => UsageRecords.OfGrace(use.Seats, use.When, turn.Ledger)));
         var entry = new JournalEntry(default, turn.Now, _lease.Seconds, RecordsUsage(config) ? turn.Usage : [], events)
         {
-            Steady = new(boot, turn.Clock.Steady),
+            Monotonic = new(boot, turn.Clock.Monotonic),
             ClockStep = step,
-            AliveAgo = EarlyEnds.AliveAgo(turn.Now, step),
+            AliveAgo = UsageCorrections.AliveAgo(turn.Now, step),
             HasUnrecordedChanges = !RecordsUsage(config),
             MayLackHolders = Evidence.SeatsOutIn(turn.Ledger.State) is null,
             ChangesBorrows = changesBorrows,
             Freed = UsageRecords.FreedIn(changes, turn.Now),
-            Demand = RecordsDemand(config) ? demand.RecordsOf(turn.Ledger, turn.Now, EarlyEnds, step) : [],
+            Demand = RecordsDemand(config) ? demand.RecordsOf(turn.Ledger, turn.Now, UsageCorrections, step) : [],
         };
         return _unsaved?.FollowedBy(entry) ?? entry;
     }
@@ -169,7 +169,7 @@ internal sealed class Committer(
         journal.Commit(entry);
         recovery.Names.NoteCommitted(entry);
         _unsaved = null;
-        _lastWritten = time.Steady();
+        _lastWritten = time.Monotonic();
         _journaledLeaseSeconds = entry.TimeoutSeconds;
         var grants = entry.Events.Any(change => change is LedgerEvent.Opened { Entry.Kind: EntryKind.Seat or EntryKind.Borrow });
         if (recovery.State != RecoveryState.Missing && (grants || entry.Fork is not null || LastGrant is null))
@@ -188,18 +188,18 @@ internal sealed class Committer(
         }
 
         _hasRecordedStartup = true;
-        EarlyEnds.NoteCommitted(turn.Ledger.Uncommitted, _calendar.StepBefore(turn.Clock));
-        _calendar.NoteCommitted(turn.Clock);
+        UsageCorrections.NoteCommitted(turn.Ledger.Uncommitted, _wallClock.StepBefore(turn.Clock));
+        _wallClock.NoteCommitted(turn.Clock);
         recovery.NoteCommitted();
         LogWarning();
     }
 
-    // Not before the tenure is known to stand: a replaced HAL server also hears of commits that it lacks.
+    // Not before the serving term is known to stand: a replaced HAL server also hears of commits that it lacks.
     private void LogWarning()
     {
         if (recovery.Warning is { } warning && !ReferenceEquals(warning, _loggedWarning))
         {
-            _warnedAt = time.Steady();
+            _warnedAt = time.Monotonic();
             _loggedWarning = warning;
             log.Warn(warning);
         }

@@ -18,7 +18,7 @@ internal sealed class Housekeeping(
     LedgerLoop loop,
     IJournal journal,
     SessionTable sessions,
-    OwedCheckins owed,
+    FailedCheckins failedCheckins,
     PostponedJobs postponed,
     QueuePositions positions,
     LicenseNotices notices,
@@ -37,12 +37,12 @@ internal sealed class Housekeeping(
     public void SweepNow() => loop.Submit(new Job(Sweep, FinishSweep));
 
     /// <summary>Holders from the journal get the longest lease that any of them may count on.</summary>
-    public void OnTenureChanged(Snapshot? snapshot)
+    public void OnServingTermChanged(Snapshot? snapshot)
     {
         var leaseSeconds = Math.Max(snapshot?.TimeoutSeconds ?? 0, loop.Setup.Config.ClientTimeoutSeconds);
         var state = snapshot?.State ?? new LedgerState();
         sessions.Reset(state.Sessions.Select(id => (id, state.OfSession(id)[0].Who)), leaseSeconds);
-        owed.Clear();
+        failedCheckins.Clear();
         postponed.Clear();
         positions.Clear();
         notices.Clear();
@@ -81,7 +81,7 @@ internal sealed class Housekeeping(
             postponed.SubmitAll();
         }
 
-        owed.Retry(turn);
+        failedCheckins.Retry(turn);
         recalls.EndOverdueWaits(turn);
         var due = sessions.TakeDue(holdsSomething: session => turn.Ledger.State.CountOf(session) > 0);
         turn.OnRollback(() => due.ForEach(sessions.PutBack));
@@ -95,10 +95,10 @@ internal sealed class Housekeeping(
 
     private void FinishSweep(LicenseError? failure)
     {
-        owed.Obstacle = failure?.Code == ReturnCode.ServerStorageError ? failure : null;
+        failedCheckins.Obstacle = failure?.Code == ReturnCode.ServerStorageError ? failure : null;
         if (failure is null)
         {
-            owed.ForgetCommitted();
+            failedCheckins.ForgetCommitted();
         }
     }
 

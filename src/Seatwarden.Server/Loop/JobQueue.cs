@@ -40,14 +40,14 @@ internal sealed class JobQueue
         }
     }
 
-    public void Await(Gathering gathering)
+    public void Await(BatchTarget target)
     {
         lock (_jobs)
         {
-            if (_jobs.Count < gathering.Jobs && !_isClosed)
+            if (_jobs.Count < target.Jobs && !_isClosed)
             {
-                _awaited = gathering.Jobs;
-                Monitor.Wait(_jobs, gathering.Longest);
+                _awaited = target.Jobs;
+                Monitor.Wait(_jobs, target.Longest);
                 _awaited = 1;
             }
         }

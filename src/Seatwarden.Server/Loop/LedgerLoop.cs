@@ -27,8 +27,8 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     // Null while this server does not serve.
     private volatile Committer? _committer;
 
-    /// <summary>A tenure began, with the state that was recovered for it, or ended.</summary>
-    public event Action<Snapshot?>? TenureChanged;
+    /// <summary>A serving term began, with the state that was recovered for it, or ended.</summary>
+    public event Action<Snapshot?>? ServingTermChanged;
 
     /// <summary>A turn's changes are durable, and its jobs are finished.</summary>
     public event Action<IReadOnlyList<Change>>? Committed;
@@ -52,11 +52,11 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     /// <summary>The configuration and licenses in force, for any thread.</summary>
     public Setup Setup { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } = setup;
 
-    /// <summary>The journal's tenure that the ledger belongs to; 0 while this server does not serve.</summary>
-    public long Tenure { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
+    /// <summary>The journal's serving term that the ledger belongs to; 0 while this server does not serve.</summary>
+    public long ServingTerm { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
 
     /// <summary>Serving, and the last commit worked.</summary>
-    public bool IsReady => Tenure != 0 && CanWrite;
+    public bool IsReady => ServingTerm != 0 && CanWrite;
 
     public bool CanWrite => _storageFailure is null;
 
@@ -67,11 +67,11 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     public SeatRecovery? Recovery => _committer?.Recovery;
 
     /// <inheritdoc cref="Recovery"/>
-    public EarlyEnds? EarlyEnds => _committer?.EarlyEnds;
+    public UsageCorrections? UsageCorrections => _committer?.UsageCorrections;
 
     public LastGrant? LastGrant => _committer?.LastGrant;
 
-    /// <summary>Completes when this tenure no longer listens for returning holders.</summary>
+    /// <summary>Completes when this serving term no longer listens for returning holders.</summary>
     public Task Listened => _listened.Task;
 
     /// <summary>The sessions from the journal that have not come back.</summary>
@@ -84,7 +84,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     /// <summary>Recovers on the caller's thread, so that a damaged journal stops the start.</summary>
     public void Start()
     {
-        FollowTenure();
+        FollowServingTerm();
         _thread = new Thread(Run) { Name = "ledger", IsBackground = true };
         _thread.Start();
     }
@@ -145,14 +145,14 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     private void Run()
     {
         List<IJob> batch = [];
-        var crowd = new Crowd();
-        CommitTimed += duration => crowd.NoteCommit(duration, _jobs.Count);
+        var batching = new CommitBatching();
+        CommitTimed += duration => batching.NoteCommit(duration, _jobs.Count);
         while (_jobs.TakeBatch(batch))
         {
             RunTurn(batch);
-            if (crowd.AfterTurn(batch.Count) is { } gathering)
+            if (batching.AfterTurn(batch.Count) is { } target)
             {
-                _jobs.Await(gathering);
+                _jobs.Await(target);
             }
         }
     }
@@ -199,13 +199,13 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 
     private LicenseError? Decide(List<IJob> batch)
     {
-        FollowTenure();
+        FollowServingTerm();
         var now = ClockReading.Of(time);
-        FollowCalendar(now.Calendar.Day());
+        FollowDate(now.Wall.Day());
         return _committer is { } committer ? DecideAndCommit(batch, committer, now) : IJournal.NotServing;
     }
 
-    private void FollowCalendar(DateOnly today)
+    private void FollowDate(DateOnly today)
     {
         var before = Setup;
         if (before.Catalog.Day != today)
@@ -216,39 +216,39 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         }
     }
 
-    private void FollowTenure()
+    private void FollowServingTerm()
     {
-        if (Tenure != 0 && Tenure != journal.Tenure)
+        if (ServingTerm != 0 && ServingTerm != journal.ServingTerm)
         {
-            EndTenure();
+            EndServingTerm();
         }
 
-        var offered = journal.Tenure;
-        if (Tenure == 0 && offered != 0)
+        var offered = journal.ServingTerm;
+        if (ServingTerm == 0 && offered != 0)
         {
-            BeginTenure(offered);
+            BeginServingTerm(offered);
         }
     }
 
-    private void BeginTenure(long tenure)
+    private void BeginServingTerm(long servingTerm)
     {
-        var snapshot = journal.Recover(tenure);
+        var snapshot = journal.Recover(servingTerm);
         Ledger = new SeatLedger(snapshot.State, Setup.Catalog);
         var leaseSeconds = Math.Max(snapshot.TimeoutSeconds, Setup.Config.ClientTimeoutSeconds);
         var recovery = new SeatRecovery(snapshot, leaseSeconds, isAlone: !Setup.Config.IsHal, AbsentSessions, time);
         _committer = new Committer(journal, snapshot, recovery, Demand, boot, log, time);
         _listened = _listened.Task.IsCompleted ? new(TaskCreationOptions.RunContinuationsAsynchronously) : _listened;
-        TenureChanged?.Invoke(snapshot);
-        Tenure = tenure;
+        ServingTermChanged?.Invoke(snapshot);
+        ServingTerm = servingTerm;
     }
 
-    private void EndTenure()
+    private void EndServingTerm()
     {
-        Tenure = 0;
+        ServingTerm = 0;
         Ledger = new SeatLedger(new LedgerState(), Setup.Catalog);
         _committer = null;
-        Demand.EndTenure();
-        TenureChanged?.Invoke(null);
+        Demand.EndServingTerm();
+        ServingTermChanged?.Invoke(null);
     }
 
     private LicenseError? DecideAndCommit(List<IJob> batch, Committer committer, ClockReading now)

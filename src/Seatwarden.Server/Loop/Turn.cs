@@ -8,7 +8,7 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Server.Loop;
 
 /// <summary>One round of the loop: the decisions that stand or fall with one commit.</summary>
-internal sealed class Turn(SeatLedger ledger, ClockReading clock, SeatRecovery recovery, CalendarWatch calendar)
+internal sealed class Turn(SeatLedger ledger, ClockReading clock, SeatRecovery recovery, WallClockWatch calendar)
 {
     private Action? _undo;
 
@@ -18,7 +18,7 @@ internal sealed class Turn(SeatLedger ledger, ClockReading clock, SeatRecovery r
 
     public SeatRecovery Recovery => recovery;
 
-    public DateTimeOffset Now => clock.Calendar;
+    public DateTimeOffset Now => clock.Wall;
 
     /// <summary>Records for the usage database, beyond those that the ledger's changes give.</summary>
     public List<UsageRecord> Usage { get; } = [];

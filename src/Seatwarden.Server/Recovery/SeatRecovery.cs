@@ -8,12 +8,12 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Server.Recovery;
 
 /// <summary>
-/// Keeps one tenure from granting seats that forgotten holders may have. Only the ledger's thread calls it.
+/// Keeps one serving term from granting seats that forgotten holders may have. Only the ledger's thread calls it.
 /// </summary>
 /// <remarks>
 /// This class has only what is known: the evidence of a loss, and the time. What follows from that, such as the seats that are
 /// held back and who has drawn on them, is entries in the ledger. Each turn <see cref="Apply"/> brings those in line, so a turn
-/// whose commit fails leaves nothing here to undo. No wait outlasts one lease from the tenure's start, since every lease that an
+/// whose commit fails leaves nothing here to undo. No wait outlasts one lease from the serving term's start, since every lease that an
 /// earlier server gave is over by then.
 /// </remarks>
 internal sealed class SeatRecovery
@@ -34,7 +34,7 @@ internal sealed class SeatRecovery
     private readonly DateTimeOffset? _startedAfresh;
     private readonly HashSet<Evidence> _considered = new(ReferenceEqualityComparer.Instance);
     private readonly List<Entry> _lostBorrows = [];
-    private readonly List<Request> _comebacksOfTurn = [];
+    private readonly List<Request> _returnsOfTurn = [];
     private readonly HashSet<EntryId> _lapsedSeats = [];
     private TimeSpan _leasesEnd;
     private TimeSpan _listeningEnds;
@@ -44,7 +44,7 @@ internal sealed class SeatRecovery
     private Progress _committed;
     private Progress _applied;
 
-    /// <param name="recovered">What the tenure begins with.</param>
+    /// <param name="recovered">What the serving term begins with.</param>
     /// <param name="leaseSeconds">The longest that a client may count on.</param>
     /// <param name="isAlone">Whether no peer would notice an old copy.</param>
     /// <param name="absentSessions">Those from the journal that have not come back.</param>
@@ -59,20 +59,20 @@ internal sealed class SeatRecovery
         _recovered = recovered;
         _absentSessions = absentSessions;
         _time = time;
-        _began = time.Steady();
+        _began = time.Monotonic();
         _leasesEnd = _began + TimeSpan.FromSeconds(leaseSeconds);
-        _isMissing = recovered.IsStandIn;
+        _isMissing = recovered.IsPlaceholder;
         _startedAfresh = recovered is { Id.Sequence: 0, IsRestored: false } ? recovered.KnownTime : null;
         var mayBeCopy = isAlone && time.GetUtcNow() - recovered.Time > SuspiciousAge;
         var listens = recovered.IsRestored || mayBeCopy || recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWhileListening);
-        _listeningEnds = time.Steady() + (listens ? ListeningTime : TimeSpan.Zero);
-        Names = new CommitNames(recovered);
-        Warning = recovered is { IsRestored: true, Id.Sequence: > 0, IsStandIn: false }
+        _listeningEnds = time.Monotonic() + (listens ? ListeningTime : TimeSpan.Zero);
+        Names = new CommitNumbering(recovered);
+        Warning = recovered is { IsRestored: true, Id.Sequence: > 0, IsPlaceholder: false }
             ? RecoveryMessages.Restored(recovered)
             : null;
     }
 
-    public CommitNames Names { get; }
+    public CommitNumbering Names { get; }
 
     /// <summary>The latest thing that the administrator should know.</summary>
     public string? Warning { get; private set; }
@@ -85,7 +85,7 @@ internal sealed class SeatRecovery
         _ => RecoveryState.Reclaiming,
     };
 
-    public bool IsListening => _time.Steady() < _listeningEnds && !_applied.IsEndedByAdministrator;
+    public bool IsListening => _time.Monotonic() < _listeningEnds && !_applied.IsEndedByAdministrator;
 
     /// <summary>Whether a request that is refused for now might be granted when the listening ends.</summary>
     public bool IsWorthWaiting =>
@@ -97,25 +97,25 @@ internal sealed class SeatRecovery
     public TimeSpan? WaitLeft => State switch
     {
         RecoveryState.Missing => null,
-        RecoveryState.Reclaiming => SteadyTime.Max(_leasesEnd - _time.Steady(), TimeSpan.Zero),
-        _ => SteadyTime.Max(_listeningEnds - _time.Steady(), TimeSpan.Zero),
+        RecoveryState.Reclaiming => MonotonicTime.Max(_leasesEnd - _time.Monotonic(), TimeSpan.Zero),
+        _ => MonotonicTime.Max(_listeningEnds - _time.Monotonic(), TimeSpan.Zero),
     };
 
     /// <summary>For how much longer a lease from an earlier server may run; 0 or less once all are over.</summary>
-    public int OldLeaseSecondsLeft => (int)Math.Ceiling((_leasesEnd - _time.Steady()).TotalSeconds);
+    public int OldLeaseSecondsLeft => (int)Math.Ceiling((_leasesEnd - _time.Monotonic()).TotalSeconds);
 
     /// <summary>Whether the turn has learnt something that must stand even though it cannot be stored.</summary>
-    public bool HasNews => _comebacksOfTurn.Count > 0 || _loss != _committed.Loss || _lostBorrows.Count > 0;
+    public bool HasNews => _returnsOfTurn.Count > 0 || _loss != _committed.Loss || _lostBorrows.Count > 0;
 
     /// <summary>Whether a client that says that it holds seats is taken at its word.</summary>
-    public bool ExpectsHolders => HeldBack.Count > 0 || (_loss is not null && _time.Steady() < _leasesEnd);
+    public bool ExpectsHolders => HeldBack.Count > 0 || (_loss is not null && _time.Monotonic() < _leasesEnd);
 
     private IReadOnlyDictionary<string, Entry> HeldBack => _recovered.State.HeldBack;
 
     public void BeginTurn()
     {
         _applied = _committed;
-        _comebacksOfTurn.Clear();
+        _returnsOfTurn.Clear();
     }
 
     /// <summary>
@@ -149,18 +149,18 @@ internal sealed class SeatRecovery
         Names.NoteLost(evidence.Commit);
         _lostBorrows.AddRange(evidence.Borrows);
 
-        // Otherwise an earlier tenure has left that history, and has done the waiting.
+        // Otherwise an earlier serving term has left that history, and has done the waiting.
         var mayHaveHolders = isOfHolder || evidence.Commit.IsAfter(_recovered.Id);
         var tellsMore = _loss is null
             || evidence.Commit.IsAfter(_loss.Commit)
             || (evidence.Commit == _loss.Commit && _loss.SeatsOut is null && evidence.SeatsOut is not null);
         if (mayHaveHolders && tellsMore && !(evidence.Time < _startedAfresh))
         {
-            _leasesEnd = SteadyTime.Max(_leasesEnd, _began + TimeSpan.FromSeconds(evidence.TimeoutSeconds));
+            _leasesEnd = MonotonicTime.Max(_leasesEnd, _began + TimeSpan.FromSeconds(evidence.TimeoutSeconds));
             Warning = _loss is null ? RecoveryMessages.Lost(_recovered, evidence, _leasesEnd - _began) : Warning;
 
             // A file may lack the last moment, and only a returning holder can show that.
-            var listensUntil = SteadyTime.Min(_time.Steady() + ListeningTime, _leasesEnd);
+            var listensUntil = MonotonicTime.Min(_time.Monotonic() + ListeningTime, _leasesEnd);
             _listeningEnds = _loss is null ? listensUntil : _listeningEnds;
             _loss = evidence;
         }
@@ -174,7 +174,7 @@ internal sealed class SeatRecovery
     /// <param name="freezesBorrows">Whether the clock may be wrong.</param>
     public void Apply(SeatLedger ledger, DateTimeOffset now, bool freezesBorrows)
     {
-        var isOver = _applied.IsEndedByAdministrator || (!_isMissing && _time.Steady() >= _leasesEnd);
+        var isOver = _applied.IsEndedByAdministrator || (!_isMissing && _time.Monotonic() >= _leasesEnd);
         if (isOver && !_applied.HasEnded)
         {
             ledger.Decide(new Request.EndRecovery(), now);
@@ -182,7 +182,7 @@ internal sealed class SeatRecovery
         else if (!isOver && _loss is not null && _loss != _applied.Loss)
         {
             var absent = _absentSessions().SelectMany(ledger.State.OfSession).Select(entry => entry.Id);
-            ledger.Decide(new Request.Doubt(_applied.Loss is null ? absent.Concat(_lapsedSeats) : absent), now);
+            ledger.Decide(new Request.Unconfirm(_applied.Loss is null ? absent.Concat(_lapsedSeats) : absent), now);
             foreach (var (key, seats) in _loss.SeatsOut ?? new Dictionary<string, long> { [HeldBackSeats.AllUncounted] = 1 })
             {
                 ledger.Decide(new Request.HoldBack(key, (int)Math.Clamp(seats, 0, int.MaxValue)), now);
@@ -215,7 +215,7 @@ internal sealed class SeatRecovery
     /// </summary>
     public Outcome TakeBack(SeatLedger ledger, Request comeback, DateTimeOffset now)
     {
-        _comebacksOfTurn.Add(comeback);
+        _returnsOfTurn.Add(comeback);
         return ledger.Decide(comeback, now);
     }
 
@@ -230,7 +230,7 @@ internal sealed class SeatRecovery
 
         // No waiter may be served from memory. The next turn that can be stored takes this away.
         ledger.Decide(new Request.HoldBack(HeldBackSeats.AllWhileListening, 1), now);
-        _comebacksOfTurn.ForEach(comeback => ledger.Decide(comeback, now));
+        _returnsOfTurn.ForEach(comeback => ledger.Decide(comeback, now));
     }
 
     /// <summary>

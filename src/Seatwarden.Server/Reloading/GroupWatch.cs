@@ -83,7 +83,7 @@ internal sealed class GroupWatch(StartOptions options, LedgerLoop loop, Reloader
 
     private bool IsFresh(Lookup lookup) => !lookup.Answer.IsCompleted
         || (lookup.Answer is { IsCompletedSuccessfully: true, Result: var (isAnswered, when) }
-            && options.Time.Steady() - when < (isAnswered ? Interval : RetryInterval));
+            && options.Time.Monotonic() - when < (isAnswered ? Interval : RetryInterval));
 
     private async Task<(bool IsAnswered, TimeSpan When)> AskAsync(string user, string[] among)
     {
@@ -94,7 +94,7 @@ internal sealed class GroupWatch(StartOptions options, LedgerLoop loop, Reloader
             await reloader.ChangeGroupsAsync(present => present.With(user, groups));
         }
 
-        return (isAnswered, options.Time.Steady());
+        return (isAnswered, options.Time.Monotonic());
     }
 
     private async Task<bool> ReadyAsync(Task<(bool IsAnswered, TimeSpan)> answer, bool wasKnown)

@@ -19,7 +19,7 @@ internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions, Rec
     private Dictionary<long, Notice> _notices = [];
     private Catalog? _noticesAreFor;
 
-    /// <summary>Does nothing until a reload, a midnight or a new tenure.</summary>
+    /// <summary>Does nothing until a reload, a midnight or a new serving term.</summary>
     public void TellThoseAffected()
     {
         var ledger = loop.Ledger;

@@ -145,7 +145,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             Refuse(["The port and the state directory change only when the server is stopped and started."]);
         }
 
-        Refuse(Rehearsal.UnbindableAddresses(next.Config, isRunning: true));
+        Refuse(Preflight.UnbindableAddresses(next.Config, isRunning: true));
         LogFile.CheckWritable(next.Log.File);
     }
 

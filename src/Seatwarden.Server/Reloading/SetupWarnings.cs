@@ -12,11 +12,11 @@ internal sealed class SetupWarnings(LedgerLoop loop)
     /// <summary>Why the license files, as they are now, are not those in force.</summary>
     public string? UnadoptedFiles { get; set; }
 
-    public string[] FailedCheckIns { get; set; } = [];
+    public string[] FailedRefreshes { get; set; } = [];
 
     public async Task<string[]> ReadAsync()
     {
-        string?[] aboutDisk = [RefusedReload, UnadoptedFiles, .. FailedCheckIns];
+        string?[] aboutDisk = [RefusedReload, UnadoptedFiles, .. FailedRefreshes];
         return [.. aboutDisk.OfType<string>(), .. await loop.BetweenTurnsAsync(MissingLicenses), .. loop.Setup.Warnings];
     }
 

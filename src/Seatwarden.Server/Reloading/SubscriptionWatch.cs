@@ -21,7 +21,7 @@ internal sealed class SubscriptionWatch(
     public static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
     private readonly CancellationTokenSource _stopped = new();
-    private readonly CheckIns _checkIns = new(LicenseFiles.CopiesOf(loop.Setup.Config), time);
+    private readonly SubscriptionRefresher _refresher = new(LicenseFiles.CopiesOf(loop.Setup.Config), time);
     private readonly Dictionary<(string Token, int Issue), string> _failures = [];
 
     public async Task LookAsync()
@@ -29,13 +29,13 @@ internal sealed class SubscriptionWatch(
         var subscriptions = loop.Setup.Subscriptions.ToList();
         foreach (var subscription in subscriptions)
         {
-            if (_checkIns.TakeTurn(subscription.Origin))
+            if (_refresher.TakeTurn(subscription.Origin))
             {
-                Note(subscription, await CheckInAsync(subscription));
+                Note(subscription, await RefreshAsync(subscription));
             }
         }
 
-        warnings.FailedCheckIns = [.. subscriptions.Select(one => _failures.GetValueOrDefault(KeyOf(one))).OfType<string>()];
+        warnings.FailedRefreshes = [.. subscriptions.Select(one => _failures.GetValueOrDefault(KeyOf(one))).OfType<string>()];
     }
 
     public void Dispose() => _stopped.Cancel();
@@ -43,11 +43,11 @@ internal sealed class SubscriptionWatch(
     private static (string, int) KeyOf(ActivatedLicenses subscription) => (subscription.Origin.Token, subscription.Origin.Issue);
 
     /// <returns>Why it failed, or null.</returns>
-    private async Task<string?> CheckInAsync(ActivatedLicenses subscription)
+    private async Task<string?> RefreshAsync(ActivatedLicenses subscription)
     {
         try
         {
-            var renewed = await _checkIns.RunAsync(subscription.Origin, subscription.File, subscription.Vendor, _stopped.Token);
+            var renewed = await _refresher.RunAsync(subscription.Origin, subscription.File, subscription.Vendor, _stopped.Token);
             var trouble = renewed is null ? null : await reloader.TakeUpAddedLicensesAsync();
             var isTakenUp = renewed is null || loop.Setup.Activated.Any(subscription.IsFollowedBy);
             return isTakenUp ? null : trouble ?? "The new license cannot be written, in its place or in the state directory.";

@@ -15,7 +15,7 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Server.Reports;
 
 /// <summary>Makes reports, one at a time and on a thread of their own. The ledger's thread only copies references.</summary>
-internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandKeeper keeper, TimeProvider time)
+internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFollower keeper, TimeProvider time)
 {
     private const int UsualDays = 30;
 
@@ -34,7 +34,7 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandKee
         try
         {
             var (entries, uncommitted) = await loop.BetweenTurnsAsync(() =>
-                (loop.Tenure == 0 ? null : loop.Ledger.State.Entries.ToArray(), loop.Demand.Uncommitted.ToArray()));
+                (loop.ServingTerm == 0 ? null : loop.Ledger.State.Entries.ToArray(), loop.Demand.Uncommitted.ToArray()));
             return await OnOwnThread(() => Make(question, entries, uncommitted, withNames));
         }
         catch (Exception e) when (e is not LicensingException && Database.IsFault(e))
@@ -53,9 +53,9 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandKee
     {
         // The present level may be in no commit yet.
         var now = time.GetLocalNow();
-        var present = await loop.BetweenTurnsAsync<Happening[]>(() =>
-            loop.Tenure != 0 && loop.Ledger.Catalog.Find(featureKey) is { } feature
-                ? [DemandRecords.LevelOf(feature.Key, loop.Ledger, now).Happening]
+        var present = await loop.BetweenTurnsAsync<DemandEvent[]>(() =>
+            loop.ServingTerm != 0 && loop.Ledger.Catalog.Find(featureKey) is { } feature
+                ? [DemandRecords.LevelOf(feature.Key, loop.Ledger, now).DemandEvent]
                 : []);
         await _oneAtATime.WaitAsync();
         try
@@ -114,11 +114,11 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandKee
         var now = time.GetUtcNow().ToUnixTimeMilliseconds();
         foreach (var feature in loop.Setup.Catalog.Features)
         {
-            new DemandReader(file, feature.Key, unfinished: []).ReadRequests(now - RecentRefusals.Window, now, happenings =>
+            new DemandReader(file, feature.Key, unfinished: []).ReadRequests(now - RecentRefusals.Window, now, events =>
             {
-                foreach (var happening in happenings)
+                foreach (var demandEvent in events)
                 {
-                    loop.Demand.Recent.Note(new DemandRecord(feature.Key, "", happening));
+                    loop.Demand.Recent.Note(new DemandRecord(feature.Key, "", demandEvent));
                 }
             });
         }

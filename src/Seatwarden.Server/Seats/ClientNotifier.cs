@@ -46,7 +46,7 @@ internal sealed class ClientNotifier(
             // A waiter that was killed or cut off keeps its place for a lease, and may be served in that time.
             if (sessions.ConnectionOf(seat.Id.Session) is var connection and not { ConfirmsGrants: false })
             {
-                loop.EarlyEnds?.NoteNeverHeld(seat.Id);
+                loop.UsageCorrections?.NoteNeverHeld(seat.Id);
                 connection?.UnconfirmedGrants.Enqueue(seat.Id);
             }
 

@@ -16,7 +16,7 @@ internal sealed class LicenseHandler(SeatService seats, TimeProvider time)
 
     private static readonly TimeSpan LongestSend = TimeSpan.FromSeconds(10);
 
-    private readonly FairTurns _turns = new(atOnce: 8, longestTurn: TimeSpan.FromSeconds(3), time);
+    private readonly FairLimiter _turns = new(atOnce: 8, longestTurn: TimeSpan.FromSeconds(3), time);
 
     public bool AreAllUsable(GreetedConnection client, Message.CheckoutIfUsable request) =>
         Reach(client, request.Request.Wanted.Feature)

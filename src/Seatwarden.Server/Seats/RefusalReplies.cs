@@ -10,7 +10,7 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Server.Seats;
 
 /// <summary>The ways to say no: a refusal, or word that this server is not the one to ask.</summary>
-internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, OwedCheckins owed, RefusalLog refusals)
+internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, FailedCheckins failedCheckins, RefusalLog refusals)
 {
     public static Message.Refused Invalid { get; } =
         new(new(ReturnCode.InvalidParameter, "A request needs a feature name, and a count, number and hours of 1 or more."));
@@ -74,5 +74,5 @@ internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, OwedChec
 
     // The ledger still counts the seats that were given back to a full disk.
     private LicenseError? CauseOfShortage(Refusal? refusal) =>
-        refusal?.Error.Code == ReturnCode.NotEnoughLicenses ? owed.Obstacle : null;
+        refusal?.Error.Code == ReturnCode.NotEnoughLicenses ? failedCheckins.Obstacle : null;
 }

@@ -74,7 +74,7 @@ internal sealed class SeatHandler(SeatService seats)
                 seats.Postponed.Remove(checkin.Id);
                 if (request.WasNeverHeld && turn.Ledger.State.Find(checkin.Id) is { Kind: EntryKind.Seat })
                 {
-                    seats.Loop.EarlyEnds?.NoteNeverHeld(checkin.Id);
+                    seats.Loop.UsageCorrections?.NoteNeverHeld(checkin.Id);
                 }
 
                 turn.Decide(seats.Idle.WasRecalled(checkin.Id) ? checkin with { Cause = Cause.Yielded } : checkin);
@@ -189,7 +189,7 @@ internal sealed class SeatHandler(SeatService seats)
     {
         if (FailedWhileServing(failure))
         {
-            seats.Owed.Add(checkin);
+            seats.FailedCheckins.Add(checkin);
         }
 
         return seats.Refusals.DoneUnless(failure);

@@ -11,9 +11,9 @@ namespace Seatwarden.Server.Sessions;
 
 /// <summary>A client's session as its Hello found it.</summary>
 /// <param name="Client">The connection, which is now the session's current one.</param>
-/// <param name="Renewal">The lease that it was given.</param>
+/// <param name="LeaseRenewal">The lease that it was given.</param>
 /// <param name="Held">The seats that the session has.</param>
-internal sealed record Attachment(GreetedConnection Client, Renewal Renewal, Holding[] Held);
+internal sealed record Attachment(GreetedConnection Client, LeaseRenewal LeaseRenewal, Holding[] Held);
 
 /// <summary>
 /// Attaches a connection to its session, and ends whatever the client no longer lists.
@@ -43,7 +43,7 @@ internal sealed class HelloJob(
             FullHost = hello.Details.FullHost,
             TidiesUp = hello.Details.TidiesUp,
         };
-        var renewal = Renewal.Offer(seats.Loop);
+        var renewal = LeaseRenewal.Offer(seats.Loop);
 
         // Until it hears that its seats are granted again, a holder counts on the earlier server's lease, which may be longer.
         var oldLease = hello.Details.Held.Length > 0 ? turn.Recovery.OldLeaseSecondsLeft : 0;
@@ -84,7 +84,7 @@ internal sealed class HelloJob(
         var keep = CountsToKeep();
         foreach (var entry in entries)
         {
-            seats.Owed.Add(new Request.Checkin(entry.Id, keep.GetValueOrDefault(entry.Id.Number)));
+            seats.FailedCheckins.Add(new Request.Checkin(entry.Id, keep.GetValueOrDefault(entry.Id.Number)));
         }
 
         var confirmed = Array.FindAll(entries, entry => seats.Loop.Recovery?.IsWithheld(entry.Id) != true);
@@ -97,7 +97,7 @@ internal sealed class HelloJob(
     private void NoteWhichAreHeld(Turn turn)
     {
         var keep = CountsToKeep();
-        var earlyEnds = seats.Loop.EarlyEnds;
+        var corrections = seats.Loop.UsageCorrections;
         foreach (var seat in Entries.Where(entry => entry.Kind == EntryKind.Seat))
         {
             var isKept = keep.GetValueOrDefault(seat.Id.Number) > 0;
@@ -105,15 +105,15 @@ internal sealed class HelloJob(
             {
                 // So that the bill ends with its lease, and begins again now.
                 turn.Decide(new Request.Resume(seat.Id));
-                turn.OnRollback(() => earlyEnds?.NoteHeld(seat.Id));
+                turn.OnRollback(() => corrections?.NoteHeld(seat.Id));
             }
             else if (isKept)
             {
-                earlyEnds?.NoteHeld(seat.Id);
+                corrections?.NoteHeld(seat.Id);
             }
             else if (hello.Details.NeverHeld.Contains(seat.Id.Number))
             {
-                earlyEnds?.NoteNeverHeld(seat.Id);
+                corrections?.NoteNeverHeld(seat.Id);
             }
         }
     }

@@ -9,7 +9,7 @@ namespace Seatwarden.Server.Sessions;
 /// A client across its connections, and when its lease ends. Only the session table changes it, under its lock.
 /// </summary>
 /// <param name="id">The client's token.</param>
-/// <param name="started">When it first connected, in steady time.</param>
+/// <param name="started">When it first connected, in monotonic time.</param>
 internal sealed class Session(Guid id, TimeSpan started)
 {
     public Guid Id => id;
@@ -49,14 +49,14 @@ internal sealed class Session(Guid id, TimeSpan started)
     {
         // Never earlier than before: the client may not have heard of a shorter timeout.
         var timeout = TimeSpan.FromSeconds(timeoutSeconds);
-        Deadline = SteadyTime.Max(Deadline, now + timeout + TimeToTidyUp(Current?.Who));
+        Deadline = MonotonicTime.Max(Deadline, now + timeout + TimeToTidyUp(Current?.Who));
         Overdue = now + (2 * Heartbeat.IntervalFor(timeout));
         EndsBy = Cause.TimedOut;
     }
 
     public void EndEarly(TimeSpan deadline, Cause cause)
     {
-        Deadline = SteadyTime.Min(Deadline, deadline);
+        Deadline = MonotonicTime.Min(Deadline, deadline);
         EndsBy = cause;
     }
 

@@ -23,13 +23,13 @@ internal sealed class SessionHandler(SeatService seats)
     /// <returns>Whether the answer is a Welcome.</returns>
     public async Task<bool> AnswerHelloAsync(Connection connection, Message.Hello hello, Attachment? attachment)
     {
-        if (attachment is null || !await seats.Journal.ConfirmAsync(attachment.Renewal.Tenure))
+        if (attachment is null || !await seats.Journal.ConfirmAsync(attachment.LeaseRenewal.ServingTerm))
         {
             TurnAway(connection, hello);
             return false;
         }
 
-        var welcome = new Message.Welcome(attachment.Renewal.TimeoutSeconds, attachment.Held, seats.Refusals.Group)
+        var welcome = new Message.Welcome(attachment.LeaseRenewal.TimeoutSeconds, attachment.Held, seats.Refusals.Group)
         {
             Receipt = seats.Receipts.For(attachment.Client.Credential),
             Sessions = seats.Sessions.Count,
@@ -43,9 +43,9 @@ internal sealed class SessionHandler(SeatService seats)
     /// <summary>
     /// Every request renews the lease. If the session has ended or moved, this answers the request and gives null.
     /// </summary>
-    public Renewal? Renew(GreetedConnection client, Message request)
+    public LeaseRenewal? Renew(GreetedConnection client, Message request)
     {
-        var renewal = Renewal.Offer(seats.Loop);
+        var renewal = LeaseRenewal.Offer(seats.Loop);
         if (seats.Sessions.Renew(client, renewal.TimeoutSeconds))
         {
             if (client.HasUnconfirmedGrants)
@@ -60,9 +60,9 @@ internal sealed class SessionHandler(SeatService seats)
         return null;
     }
 
-    public async ValueTask PingAsync(GreetedConnection client, Message.Ping request, Renewal renewal)
+    public async ValueTask PingAsync(GreetedConnection client, Message.Ping request, LeaseRenewal renewal)
     {
-        var stands = await seats.Journal.ConfirmAsync(renewal.Tenure);
+        var stands = await seats.Journal.ConfirmAsync(renewal.ServingTerm);
         var pong = new Message.Pong(renewal.TimeoutSeconds)
         {
             Receipt = seats.Receipts.For(client.Credential),
@@ -86,7 +86,7 @@ internal sealed class SessionHandler(SeatService seats)
         while (client.UnconfirmedGrants.TryDequeue(out var seat))
         {
             var confirmed = seat;
-            seats.Loop.Submit(new Job(_ => seats.Loop.EarlyEnds?.NoteHeld(confirmed), _ => { }));
+            seats.Loop.Submit(new Job(_ => seats.Loop.UsageCorrections?.NoteHeld(confirmed), _ => { }));
         }
     }
 

@@ -41,8 +41,8 @@ internal sealed class SessionTable(TimeProvider time)
             var deadline = _clock.Read() + TimeSpan.FromSeconds(timeoutSeconds);
             foreach (var (id, who) in known)
             {
-                var age = SteadyTime.Max(now.Calendar - who.LoginTime, TimeSpan.Zero);
-                _sessions.Add(id, Session.Awaited(id, now.Steady - age, deadline, who));
+                var age = MonotonicTime.Max(now.Wall - who.LoginTime, TimeSpan.Zero);
+                _sessions.Add(id, Session.Awaited(id, now.Monotonic - age, deadline, who));
                 _unconnected.Add(_sessions[id]);
             }
         }
@@ -69,7 +69,7 @@ internal sealed class SessionTable(TimeProvider time)
     {
         lock (_gate)
         {
-            var session = _sessions.GetValueOrDefault(hello.Session) ?? new Session(hello.Session, time.Steady());
+            var session = _sessions.GetValueOrDefault(hello.Session) ?? new Session(hello.Session, time.Monotonic());
             if (_isStopped || hello.Attempt <= session.Attempt)
             {
                 return null;
@@ -85,7 +85,7 @@ internal sealed class SessionTable(TimeProvider time)
             _sessions[session.Id] = session;
             session.Connect(client, hello.Attempt, now, timeoutSeconds);
             _unconnected.Remove(session);
-            _firstDeadline = SteadyTime.Min(_firstDeadline, session.Deadline);
+            _firstDeadline = MonotonicTime.Min(_firstDeadline, session.Deadline);
             return client;
         }
     }
@@ -225,7 +225,7 @@ internal sealed class SessionTable(TimeProvider time)
     {
         lock (_gate)
         {
-            return time.Steady() - _sessions.GetValueOrDefault(session)?.Started ?? TimeSpan.Zero;
+            return time.Monotonic() - _sessions.GetValueOrDefault(session)?.Started ?? TimeSpan.Zero;
         }
     }
 

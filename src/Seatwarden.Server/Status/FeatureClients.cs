@@ -70,7 +70,7 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
         _rows.RemoveAll(IsHold);
         return summary.Status with
         {
-            Holders = new MadeOnDemand<ClientStatus>(_rows.Count, index => Describe(_rows[index])),
+            Holders = new LazyList<ClientStatus>(_rows.Count, index => Describe(_rows[index])),
             Holds = [.. holds.Select(Describe)],
             Queue = [.. _queue],
             NamedPlaces = _places.ToStatus(),

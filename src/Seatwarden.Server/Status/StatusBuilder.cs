@@ -23,7 +23,7 @@ internal sealed class StatusBuilder(
     LedgerLoop loop,
     IJournal journal,
     SessionTable sessions,
-    IdleMarks idleMarks,
+    IdleSeatTable idleSeats,
     RefusalLog refusals,
     StartOptions options,
     int port)
@@ -38,12 +38,12 @@ internal sealed class StatusBuilder(
     private async Task<ServerStatus> BuildAsync(bool withClients)
     {
         var clock = ClockReading.Of(options.Time);
-        var now = clock.Calendar;
+        var now = clock.Wall;
         var (summaries, entries, idle, isServing, recovery) = await loop.BetweenTurnsAsync(() => (
             FeatureSummaries.Read(loop.Ledger, now.Day()),
             withClients ? loop.Ledger.State.Entries.ToArray() : [],
-            withClients ? idleMarks.IdleTimes() : [],
-            loop.Tenure != 0,
+            withClients ? idleSeats.IdleTimes() : [],
+            loop.ServingTerm != 0,
             ReadRecovery(now)));
         var outOfTouch = withClients ? sessions.OutOfTouch().ToDictionary(left => left.Key, left => now + left.Value) : [];
         var states = new ClientStates(outOfTouch, idle.ToDictionary(mark => mark.Key, mark => now - mark.Value));
@@ -56,7 +56,7 @@ internal sealed class StatusBuilder(
             port,
             Product.Version,
             now,
-            Started: _started.Calendar + clock.StepSince(_started),
+            Started: _started.Wall + clock.StepSince(_started),
             isServing,
             journal.Hal,
             described,

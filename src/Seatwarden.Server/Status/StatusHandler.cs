@@ -13,7 +13,7 @@ internal sealed class StatusHandler(StatusBuilder status, SeatService seats, Tim
 {
     private static readonly TimeSpan WaitForGroups = TimeSpan.FromSeconds(2);
 
-    private readonly FairTurns _turns = new(atOnce: 8, longestTurn: TimeSpan.FromSeconds(3), time);
+    private readonly FairLimiter _turns = new(atOnce: 8, longestTurn: TimeSpan.FromSeconds(3), time);
 
     public async Task SendAsync(Connection connection, Message.GetStatus request, bool isAdministrator)
     {

@@ -9,7 +9,7 @@ namespace Seatwarden.Server.Status;
 internal sealed class StatusPartWriter(Connection connection, long number) : PipeWriter
 {
     private const int LargestPart = 64 * 1024;
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan SendTimeout = TimeSpan.FromSeconds(10);
 
     private readonly ArrayBufferWriter<byte> _unsent = new();
 
@@ -30,7 +30,7 @@ internal sealed class StatusPartWriter(Connection connection, long number) : Pip
         for (var start = 0; start < _unsent.WrittenCount; start += LargestPart)
         {
             var json = _unsent.WrittenMemory.Slice(start, Math.Min(LargestPart, _unsent.WrittenCount - start));
-            await connection.SendAsync(new Message.StatusPart(json) { Number = number }).WaitAsync(Patience, cancellationToken);
+            await connection.SendAsync(new Message.StatusPart(json) { Number = number }).WaitAsync(SendTimeout, cancellationToken);
         }
 
         _unsent.ResetWrittenCount();

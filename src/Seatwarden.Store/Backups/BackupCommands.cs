@@ -144,7 +144,7 @@ internal sealed class BackupCommands
             throw new LicensingException(ReturnCode.FileReadError, $"There is no state in {StateDir}. {advice}");
         }
 
-        if (stored.Snapshot.IsStandIn)
+        if (stored.Snapshot.IsPlaceholder)
         {
             throw new LicensingException(
                 ReturnCode.FileReadError,

@@ -44,7 +44,7 @@ internal sealed class MissingState(StateLocation state, StartOptions options, st
     /// <summary>Whether the site has had a state, and its directory has nothing of one. It opens no file.</summary>
     public static bool IsGone(StateLocation state)
     {
-        string[] names = [JournalReader.Name, MarkFile.Name, OldState.RaftLogName];
+        string[] names = [JournalReader.Name, HighWaterMarkFile.Name, OldState.RaftLogName];
         return state.Marker is not null && !names.Any(name => Path.Exists(Path.Combine(state.Directory, name)));
     }
 
@@ -60,7 +60,7 @@ internal sealed class MissingState(StateLocation state, StartOptions options, st
                 + $" {stored.Damage}".TrimEnd(),
             _ when state.Marker is { } marker && marker.StateId != Guid.Empty && id != Guid.Empty && id != marker.StateId =>
                 $"{state.Search} It has found another state there. If that is the right one, delete {marker.File}.",
-            { Snapshot.IsStandIn: true } => $"{state.Directory} has only what a HAL group went on with after its state was gone.",
+            { Snapshot.IsPlaceholder: true } => $"{state.Directory} has only what a HAL group went on with after its state was gone.",
             _ => null,
         };
     }

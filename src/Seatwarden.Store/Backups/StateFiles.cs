@@ -12,7 +12,7 @@ internal static class StateFiles
 {
     /// <summary>Who holds what, with all that SQLite keeps beside it.</summary>
     public static readonly string[] OfLedger =
-        [MarkFile.Name, $"{BorrowCopy.Name}*", OldState.RaftLogName, $"{JournalReader.Name}*"];
+        [HighWaterMarkFile.Name, $"{BorrowCopy.Name}*", OldState.RaftLogName, $"{JournalReader.Name}*"];
 
     /// <summary>Each is written whole, and so can be copied while the server runs.</summary>
     public static readonly string[] Small = [ChainHeadFile.Pattern, GroupFile.Name, "*.renewed"];

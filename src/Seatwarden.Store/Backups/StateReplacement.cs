@@ -91,7 +91,7 @@ internal sealed class StateReplacement(IReplication replication)
         if (backup is not null && Evidence.Latest(later) is { } last)
         {
             // The server then finds that commits are lost, and holds back the seats that were out after them.
-            using var mark = new MarkFile(incoming);
+            using var mark = new HighWaterMarkFile(incoming);
             mark.Write(new(last with { Borrows = [] }, snapshot.Id));
             mark.Sync();
         }

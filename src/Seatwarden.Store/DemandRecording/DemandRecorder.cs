@@ -15,10 +15,10 @@ internal sealed class DemandRecorder
 
     private readonly List<DemandRecord> _pending = [];
     private readonly HashSet<string> _changed = [];
-    private readonly Retries _retries;
+    private readonly RefusalMerger _retries;
     private Catalog? _levelsAreOf;
 
-    public DemandRecorder() => _retries = new Retries(AddRefusal, Recent.Note);
+    public DemandRecorder() => _retries = new RefusalMerger(AddRefusal, Recent.Note);
 
     public RecentRefusals Recent { get; } = new();
 
@@ -45,13 +45,13 @@ internal sealed class DemandRecorder
         }
     }
 
-    public List<DemandRecord> RecordsOf(SeatLedger ledger, DateTimeOffset now, EarlyEnds earlyEnds, TimeSpan clockStep)
+    public List<DemandRecord> RecordsOf(SeatLedger ledger, DateTimeOffset now, UsageCorrections corrections, TimeSpan clockStep)
     {
         List<DemandRecord> records = [.. _pending];
         _changed.Clear();
         foreach (var change in ledger.Uncommitted)
         {
-            if (earlyEnds.Of(change, now, clockStep) is { } early)
+            if (corrections.Of(change, now, clockStep) is { } early)
             {
                 DemandRecords.AddEndedEarly(records, change, early, ledger.Catalog, now);
             }
@@ -98,7 +98,7 @@ internal sealed class DemandRecorder
     }
 
     /// <summary>Another server goes on from here.</summary>
-    public void EndTenure()
+    public void EndServingTerm()
     {
         CloseRefusals();
         Discard();

@@ -22,7 +22,7 @@ internal static class DemandRecords
         var goesOn = change is { Before.Kind: EntryKind.Waiting, Cause: Cause.Replaced or Cause.Dismissed };
         if (change.Before is { } entry && !change.IsSilent && !goesOn && KindOf(entry, isOver: true) is { } kind)
         {
-            Add(records, entry with { Count = -change.Rise }, change.After is null ? kind : HappeningKind.Part, catalog, now);
+            Add(records, entry with { Count = -change.Rise }, change.After is null ? kind : DemandEventKind.Part, catalog, now);
         }
     }
 
@@ -42,7 +42,7 @@ internal static class DemandRecords
 
         foreach (var (claim, level) in change.Entry.Claims.Zip(change.Levels).DistinctBy(pair => pair.First.FeatureKey))
         {
-            var unused = new Happening(HappeningKind.Unused, end.ToUnixTimeMilliseconds(), -level.Rise)
+            var unused = new DemandEvent(DemandEventKind.Unused, end.ToUnixTimeMilliseconds(), -level.Rise)
             {
                 Length = early.SecondsAgo * TimeSpan.MillisecondsPerSecond,
                 Id = ~(int)change.Entry.Order,
@@ -71,14 +71,14 @@ internal static class DemandRecords
         var counts = ledger.CountsOf(featureKey);
         var capacity = Math.Min(counts.Totals(ledger.Catalog.Day).Capacity, Feature.Unlimited);
         var taken = counts.Used + counts.SetAside;
-        return new(featureKey, "", new(HappeningKind.Level, now.ToUnixTimeMilliseconds(), taken) { Length = capacity });
+        return new(featureKey, "", new(DemandEventKind.Level, now.ToUnixTimeMilliseconds(), taken) { Length = capacity });
     }
 
-    private static HappeningKind? KindOf(Entry entry, bool isOver) => entry.Kind switch
+    private static DemandEventKind? KindOf(Entry entry, bool isOver) => entry.Kind switch
     {
-        EntryKind.Seat or EntryKind.Borrow => HappeningKind.Use,
-        EntryKind.Hold or EntryKind.Reservation => HappeningKind.Hold,
-        EntryKind.Waiting => isOver ? HappeningKind.GaveUp : HappeningKind.Waiting,
+        EntryKind.Seat or EntryKind.Borrow => DemandEventKind.Use,
+        EntryKind.Hold or EntryKind.Reservation => DemandEventKind.Hold,
+        EntryKind.Waiting => isOver ? DemandEventKind.GaveUp : DemandEventKind.Waiting,
         _ => null,
     };
 
@@ -86,16 +86,16 @@ internal static class DemandRecords
     private static string? GroupOf(Entry entry, Claim claim) =>
         (entry.Kind == EntryKind.Reservation ? entry.Id.Session : entry.Wanted.Reservation)?.ToString() ?? claim.SharingGroup;
 
-    private static void Add(List<DemandRecord> records, Entry entry, HappeningKind kind, Catalog catalog, DateTimeOffset now)
+    private static void Add(List<DemandRecord> records, Entry entry, DemandEventKind kind, Catalog catalog, DateTimeOffset now)
     {
         var since = entry.Since.ToUnixTimeMilliseconds();
         var waited = (long)entry.Waited.TotalMilliseconds;
         var age = Math.Max(0, now.ToUnixTimeMilliseconds() - since);
-        var happening = new Happening(kind, since - waited, entry.Count) { Id = (int)entry.Order };
+        var demandEvent = new DemandEvent(kind, since - waited, entry.Count) { Id = (int)entry.Order };
         var isWaiter = entry.Kind == EntryKind.Waiting;
         foreach (var claim in isWaiter ? Checkouts.ClaimsOnIdleServer(catalog, entry) : entry.Claims)
         {
-            records.Add(new(claim.FeatureKey, entry.Who.User, happening with
+            records.Add(new(claim.FeatureKey, entry.Who.User, demandEvent with
             {
                 Seats = (long)entry.Count * claim.PerUnit,
                 Wait = isWaiter ? waited + age : waited,

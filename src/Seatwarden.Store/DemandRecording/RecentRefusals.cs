@@ -13,7 +13,7 @@ internal sealed class RecentRefusals
 
     public void Note(DemandRecord record)
     {
-        if (record.Happening is { IsRefusal: true } refusal)
+        if (record.DemandEvent is { IsRefusal: true } refusal)
         {
             lock (_refusals)
             {
@@ -44,7 +44,7 @@ internal sealed class RecentRefusals
         private readonly SortedDictionary<(long Time, int Id), long> _triesOf = [];
         private long _tries;
 
-        public void Note(Happening refusal)
+        public void Note(DemandEvent refusal)
         {
             var known = _triesOf.GetValueOrDefault((refusal.Time, refusal.Id));
             _triesOf[(refusal.Time, refusal.Id)] = Math.Max(known, refusal.Length);

@@ -12,7 +12,7 @@ internal static class OldCharts
     public static readonly DatabaseKind Kind = new("history", 0x53574849, Format: 1, Schema: "");
 
     /// <summary>If the history cannot be written now, the file stays for the next start.</summary>
-    public static void Convert(string directory, DemandKeeper demand)
+    public static void Convert(string directory, DemandFollower demand)
     {
         var path = Path.Combine(directory, Name);
         if (!File.Exists(path) || !demand.IsOn)
@@ -27,11 +27,11 @@ internal static class OldCharts
             peaks = [.. file.Rows("SELECT feature, time * 1000, used, total FROM peaks ORDER BY time", row => new DemandRecord(
                 row.GetString(0),
                 User: "",
-                new(HappeningKind.Level, row.GetInt64(1), row.GetInt64(2)) { Length = row.GetInt64(3) }))];
+                new(DemandEventKind.Level, row.GetInt64(1), row.GetInt64(2)) { Length = row.GetInt64(3) }))];
         }
         catch (Exception e) when (Database.IsDamage(e))
         {
-            Database.SetAside(path);
+            Database.Quarantine(path);
             return;
         }
 

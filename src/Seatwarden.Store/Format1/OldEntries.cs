@@ -56,7 +56,7 @@ internal static class OldEntries
         return BinaryFields.Decode(content[footerStart..^1], footer => ReadFooter(footer, entry, before: content[..footerStart]));
     }
 
-    private static LogPosition PositionOf(JournalEntry entry) => new(entry.Id.Sequence, Term: 0, Tenure: 0, entry.Id.Sequence);
+    private static LogPosition PositionOf(JournalEntry entry) => new(entry.Id.Sequence, Term: 0, ServingTerm: 0, entry.Id.Sequence);
 
     private static JournalEntry ReadBody(BinaryReader reader) => new(
         Id: CommitId.Read(reader),
@@ -75,14 +75,14 @@ internal static class OldEntries
         {
             Who = opened.Who with { Machine = reader.ReadString() },
         });
-        var steady = SteadyStamp.Read(reader);
+        var monotonic = MonotonicStamp.Read(reader);
         var events = !reader.HasMore() ? withMachines : ForEachOpened(withMachines, opened => opened with
         {
             Who = opened.Who with { FullHost = reader.ReadString() },
             Waited = new TimeSpan(reader.Read7BitEncodedInt64()),
             Wanted = opened.Wanted with { Reservation = reader.ReadOptionalGuid() },
         });
-        return entry with { Events = events, Steady = steady };
+        return entry with { Events = events, Monotonic = monotonic };
 
         static LedgerEvent[] ForEachOpened(IEnumerable<LedgerEvent> events, Func<Entry, Entry> read) =>
             [.. events.Select(old => old is LedgerEvent.Opened(var opened) ? new LedgerEvent.Opened(read(opened)) : old)];
@@ -91,14 +91,14 @@ internal static class OldEntries
     private static (JournalEntry, bool) ReadFooter(BinaryReader reader, JournalEntry entry, ArraySegment<byte> before)
     {
         entry = entry with { ClockStep = new(reader.Read7BitEncodedInt64()), HasUnrecordedChanges = reader.ReadBoolean() };
-        var beginsHistory = reader.ReadBoolean();
+        var beginsEpoch = reader.ReadBoolean();
         var wasInDoubt = reader.ReadBoolean();
 
         // What was in doubt, and where the state came from, are no longer needed.
         _ = wasInDoubt ? (reader.ReadByte(), CommitId.Read(reader), reader.ReadTime()) : default;
         var hasLineage = reader.ReadBoolean();
         _ = hasLineage ? (reader.Read7BitEncodedInt64(), reader.ReadList(CommitId.Read), CommitId.Read(reader)) : default;
-        if (beginsHistory)
+        if (beginsEpoch)
         {
             entry = entry with { Fork = entry.Id, FollowsLoss = wasInDoubt || entry.Id.Sequence > 1 };
         }

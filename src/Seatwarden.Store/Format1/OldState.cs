@@ -29,14 +29,14 @@ internal static class OldState
         var journal = new JournalReader(directory);
         var hal = Path.Combine(directory, RaftLogName);
         var format = FormatOf(journal);
-        var hasOldWitness = format is null && (ReadJournalMark(directory) ?? (object?)ReadBorrows(directory)) is not null;
-        if (format >= JournalReader.Kind.Format || (format is null && !hasOldWitness && !Directory.Exists(hal)))
+        var hasOldEvidence = format is null && (ReadJournalMark(directory) ?? (object?)ReadBorrows(directory)) is not null;
+        if (format >= JournalReader.Kind.Format || (format is null && !hasOldEvidence && !Directory.Exists(hal)))
         {
             return StoredState.Read(directory);
         }
 
         // An old journal may have been put back beside witnesses of the present format.
-        var mark = new MarkFile(directory).Read() ?? ReadJournalMark(directory);
+        var mark = new HighWaterMarkFile(directory).Read() ?? ReadJournalMark(directory);
         var borrows = new BorrowCopy(directory).Read() ?? ReadBorrows(directory);
         var single = StoredState.Compare(journal.Read(Replay), mark, borrows, directory);
         try
@@ -107,14 +107,14 @@ internal static class OldState
     }
 
     // Its count of seats is for all features together, and so of no use.
-    private static JournalMark? ReadJournalMark(string directory) => ReadMark(Path.Combine(directory, MarkFile.Name), reader =>
+    private static HighWaterMark? ReadJournalMark(string directory) => ReadMark(Path.Combine(directory, HighWaterMarkFile.Name), reader =>
     {
-        var last = new Evidence(Path.Combine(directory, MarkFile.Name), CommitId.Read(reader), reader.ReadTime())
+        var last = new Evidence(Path.Combine(directory, HighWaterMarkFile.Name), CommitId.Read(reader), reader.ReadTime())
         {
             TimeoutSeconds = reader.ReadInt32(),
         };
         _ = reader.ReadInt64();
-        return new JournalMark(last, LastOfBorrows: CommitId.Read(reader));
+        return new HighWaterMark(last, LastOfBorrows: CommitId.Read(reader));
     });
 
     private static Evidence? ReadBorrows(string directory) => new BorrowCopy(directory).Read(format: 1, body =>

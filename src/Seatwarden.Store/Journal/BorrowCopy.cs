@@ -95,7 +95,7 @@ internal sealed class BorrowCopy(string directory) : IDisposable
             Dispose();
             if (Database.IsDamage(e))
             {
-                Database.SetAside(Location);
+                Database.Quarantine(Location);
             }
 
             throw;

@@ -25,7 +25,7 @@ internal sealed record Evidence(string Source, CommitId Commit, DateTimeOffset? 
         new(source, state.Id, state.KnownTime) { TimeoutSeconds = state.TimeoutSeconds, SeatsOut = SeatsOutIn(state.State) };
 
     public static Evidence? Latest(params IEnumerable<Evidence?> all) =>
-        all.OfType<Evidence>().MaxBy(evidence => (evidence.Commit.History, evidence.Commit.Sequence));
+        all.OfType<Evidence>().MaxBy(evidence => (evidence.Commit.Epoch, evidence.Commit.Sequence));
 
     /// <summary>While a server holds seats back, more may be out than its ledger has.</summary>
     public static IReadOnlyDictionary<string, long>? SeatsOutIn(LedgerState state) =>

@@ -13,7 +13,7 @@ internal interface IReplicatedJournal : IJournal
     ServerCredential PeerCredential { get; }
 
     /// <summary>Raised when this server begins or stops serving.</summary>
-    event Action? TenureChanged;
+    event Action? ServingTermChanged;
 
     /// <summary>Logs this server's role, and starts looking for the other two.</summary>
     void Begin();

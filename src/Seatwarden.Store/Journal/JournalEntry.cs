@@ -20,7 +20,7 @@ internal sealed record JournalEntry(
     IReadOnlyList<LedgerEvent> Events)
 {
     /// <summary>The same moment as <see cref="Time"/>.</summary>
-    public SteadyStamp Steady { get; init; } = new("", TimeSpan.Zero);
+    public MonotonicStamp Monotonic { get; init; } = new("", TimeSpan.Zero);
 
     /// <summary>By how much the calendar was set since the commit before.</summary>
     public TimeSpan ClockStep { get; init; }
@@ -60,7 +60,7 @@ internal sealed record JournalEntry(
     {
         var entry = new JournalEntry(CommitId.Read(reader), reader.ReadTime(), reader.Read7BitEncodedInt(), [], [])
         {
-            Steady = SteadyStamp.Read(reader),
+            Monotonic = MonotonicStamp.Read(reader),
             ClockStep = new TimeSpan(reader.Read7BitEncodedInt64()),
             AliveAgo = new TimeSpan(reader.Read7BitEncodedInt64()),
             Fork = reader.ReadBoolean() ? CommitId.Read(reader) : null,
@@ -92,7 +92,7 @@ internal sealed record JournalEntry(
         Id.Write(writer);
         writer.Write(Time);
         writer.Write7BitEncodedInt(TimeoutSeconds);
-        Steady.Write(writer);
+        Monotonic.Write(writer);
         writer.Write7BitEncodedInt64(ClockStep.Ticks);
         writer.Write7BitEncodedInt64(AliveAgo.Ticks);
         writer.Write(Fork is not null);

@@ -90,10 +90,10 @@ internal sealed class JournalFile(string directory) : IDisposable
 
     /// <summary>The next write begins a new file.</summary>
     /// <returns>Where the old one is now.</returns>
-    public string SetAside()
+    public string Quarantine()
     {
         Dispose();
-        var aside = Database.SetAside(Location);
+        var aside = Database.Quarantine(Location);
         NoteBegunAnew();
         return aside;
     }

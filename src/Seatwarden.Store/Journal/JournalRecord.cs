@@ -5,21 +5,21 @@ namespace Seatwarden.Store.Journal;
 /// <summary>Where the journal stands after one record. All members of a HAL group pass through the same positions.</summary>
 /// <param name="Index">The record's number. It is never below <paramref name="Sequence"/>.</param>
 /// <param name="Term">Raft's term; 0 on a single server.</param>
-/// <param name="Tenure">Whose commits count; 0 on a single server, and in a group in which nobody has served yet.</param>
+/// <param name="ServingTerm">Whose commits count; 0 on a single server, and in a group in which nobody has served yet.</param>
 /// <param name="Sequence">The number of the last commit.</param>
-internal readonly record struct LogPosition(long Index, long Term, long Tenure, long Sequence)
+internal readonly record struct LogPosition(long Index, long Term, long ServingTerm, long Sequence)
 {
     public static LogPosition Read(BinaryReader reader) => new(
         Index: reader.Read7BitEncodedInt64(),
         Term: reader.Read7BitEncodedInt64(),
-        Tenure: reader.Read7BitEncodedInt64(),
+        ServingTerm: reader.Read7BitEncodedInt64(),
         Sequence: reader.Read7BitEncodedInt64());
 
     public void Write(BinaryWriter writer)
     {
         writer.Write7BitEncodedInt64(Index);
         writer.Write7BitEncodedInt64(Term);
-        writer.Write7BitEncodedInt64(Tenure);
+        writer.Write7BitEncodedInt64(ServingTerm);
         writer.Write7BitEncodedInt64(Sequence);
     }
 }

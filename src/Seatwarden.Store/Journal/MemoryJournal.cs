@@ -6,11 +6,11 @@ namespace Seatwarden.Store.Journal;
 /// </summary>
 internal sealed class MemoryJournal : IJournal
 {
-    public long Tenure => 1;
+    public long ServingTerm => 1;
 
     public IEnumerable<Evidence> Evidence => [];
 
-    public Snapshot Recover(long tenure) => Snapshot.Empty.AsStandIn();
+    public Snapshot Recover(long servingTerm) => Snapshot.Empty.AsPlaceholder();
 
     public Snapshot? ReadCommitted() => null;
 
@@ -18,7 +18,7 @@ internal sealed class MemoryJournal : IJournal
     {
     }
 
-    public ValueTask<bool> ConfirmAsync(long tenure) => new(true);
+    public ValueTask<bool> ConfirmAsync(long servingTerm) => new(true);
 
     public ValueTask DisposeAsync() => default;
 }

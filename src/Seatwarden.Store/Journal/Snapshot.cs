@@ -30,7 +30,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
 
     public TimeSpan AliveAgo { get; init; }
 
-    public SteadyStamp Steady { get; init; } = new("", TimeSpan.Zero);
+    public MonotonicStamp Monotonic { get; init; } = new("", TimeSpan.Zero);
 
     /// <summary>The id by which the site's marker knows this state.</summary>
     public Guid StateId { get; init; }
@@ -45,7 +45,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
     public bool IsRestored { get; init; }
 
     /// <summary>Whether a server only goes on with it while the site's state is gone, and so grants nothing new.</summary>
-    public bool IsStandIn => State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState);
+    public bool IsPlaceholder => State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState);
 
     /// <exception cref="InvalidDataException">It is damaged.</exception>
     public static Snapshot Decode(byte[] bytes) => Checksum.Decode(bytes, reader =>
@@ -55,7 +55,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
             Position = LogPosition.Read(reader),
             Time = reader.ReadTime(),
             AliveAgo = new TimeSpan(reader.Read7BitEncodedInt64()),
-            Steady = SteadyStamp.Read(reader),
+            Monotonic = MonotonicStamp.Read(reader),
             StateId = reader.ReadGuid(),
             Group = reader.ReadGuid(),
             Fork = CommitId.Read(reader),
@@ -72,7 +72,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         Position.Write(writer);
         writer.Write(Time);
         writer.Write7BitEncodedInt64(AliveAgo.Ticks);
-        Steady.Write(writer);
+        Monotonic.Write(writer);
         writer.Write(StateId);
         writer.Write(Group);
         Fork.Write(writer);
@@ -99,17 +99,17 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         Position = position,
         Time = commit.Time,
         AliveAgo = commit.AliveAgo,
-        Steady = commit.Steady,
+        Monotonic = commit.Monotonic,
         Fork = commit.Fork ?? Fork,
         IsRestored = false,
     };
 
     /// <summary>For a server that takes it over from a backup or a HAL group.</summary>
     public Snapshot AsRestored() =>
-        this with { IsRestored = true, Group = Guid.Empty, Position = Position with { Term = 0, Tenure = 0 } };
+        this with { IsRestored = true, Group = Guid.Empty, Position = Position with { Term = 0, ServingTerm = 0 } };
 
-    /// <summary>Changes <see cref="State"/>: see <see cref="IsStandIn"/>.</summary>
-    public Snapshot AsStandIn() => Correct(new Request.HoldBack(HeldBackSeats.AllWithoutState, 1), Time);
+    /// <summary>Changes <see cref="State"/>: see <see cref="IsPlaceholder"/>.</summary>
+    public Snapshot AsPlaceholder() => Correct(new Request.HoldBack(HeldBackSeats.AllWithoutState, 1), Time);
 
     /// <summary>Changes <see cref="State"/>, so that a server first listens for holders that it does not list.</summary>
     public Snapshot AsListening() => Correct(new Request.HoldBack(HeldBackSeats.AllWhileListening, 1), Time);
@@ -117,7 +117,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
     /// <summary>Adds the borrows that another file knows of to <see cref="State"/>, outside any commit.</summary>
     public void MergeBorrows(Evidence other) => Correct(new Request.MergeBorrows(other.Borrows), other.Time ?? Time);
 
-    private Snapshot Correct(Request.Correction correction, DateTimeOffset now)
+    private Snapshot Correct(Request.RecoveryStep correction, DateTimeOffset now)
     {
         new SeatLedger(State, new Catalog([], [], default)).Decide(correction, now);
         return this;

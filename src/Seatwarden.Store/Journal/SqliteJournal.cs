@@ -6,14 +6,14 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Store.Journal;
 
-/// <summary>A single server's journal. Nobody else can take over, so its one tenure never ends.</summary>
+/// <summary>A single server's journal. Nobody else can take over, so its one serving term never ends.</summary>
 internal sealed class SqliteJournal(JournalFile file, StoredState stored, ServerLog log, TimeProvider time) : IJournal
 {
     private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(1);
 
-    private readonly MarkFile _mark = new(file.Directory);
+    private readonly HighWaterMarkFile _mark = new(file.Directory);
     private readonly BorrowCopy _borrows = new(file.Directory);
-    private readonly Dictionary<string, Complaint> _complaints = [];
+    private readonly Dictionary<string, WarnOnce> _warnings = [];
     private Snapshot _last = stored.Snapshot;
     private CommitId _lastOfBorrows = stored.Snapshot.Id;
     private TimeSpan _nextCopy = TimeSpan.MinValue;
@@ -26,7 +26,7 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
     /// <summary>The file has the state, in the present format.</summary>
     public event Action? Saved;
 
-    public long Tenure => 1;
+    public long ServingTerm => 1;
 
     public IEnumerable<Evidence> Evidence => new[] { stored.Loss, OfUsage() }.OfType<Evidence>();
 
@@ -38,7 +38,7 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
     {
         if (stored.Damage is { } damage)
         {
-            Attempt(() => SetAside(damage), $"{file.Location} is damaged, and cannot be moved away");
+            Attempt(() => Quarantine(damage), $"{file.Location} is damaged, and cannot be moved away");
         }
 
         // After a loss the state is saved only with the commit that holds seats back, or a crash would hide the loss.
@@ -50,7 +50,7 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
         file.LastSequence = _last.Id.Sequence;
     }
 
-    public Snapshot Recover(long tenure) => _last;
+    public Snapshot Recover(long servingTerm) => _last;
 
     public Snapshot? ReadCommitted() =>
         _unsaved is null && file.Reader.Read() is { Damage: null } content ? content.Snapshot : null;
@@ -77,7 +77,7 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
             CopyBorrows(entry);
         }
 
-        var mark = new JournalMark(Journal.Evidence.Of(next), _lastOfBorrows);
+        var mark = new HighWaterMark(Journal.Evidence.Of(next), _lastOfBorrows);
         Attempt(() => _mark.Write(mark), "journal.mark cannot be written");
         if (file.WantsSnapshot)
         {
@@ -87,13 +87,13 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
 
     public void CatchUp()
     {
-        if (!_borrows.IsUpToDate && _unsaved is null && time.Steady() >= _nextCopy)
+        if (!_borrows.IsUpToDate && _unsaved is null && time.Monotonic() >= _nextCopy)
         {
             CopyBorrows(commit: null);
         }
     }
 
-    public ValueTask<bool> ConfirmAsync(long tenure) => new(true);
+    public ValueTask<bool> ConfirmAsync(long servingTerm) => new(true);
 
     public ValueTask DisposeAsync()
     {
@@ -120,7 +120,7 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
             // The ledger has all of it in memory.
             file.Dispose();
             _unsaved ??= file.Reader.Salvage(upTo: _last.Id.Sequence);
-            SetAside(e.Message);
+            Quarantine(e.Message);
             SaveIfUnsaved(next, record);
         }
     }
@@ -137,12 +137,12 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
         file.Open();
     }
 
-    private void SetAside(string damage) => log.Warn(
-        $"{file.Location} is damaged: {damage} It is now {file.SetAside()}, and is written anew. Have the disk checked.");
+    private void Quarantine(string damage) => log.Warn(
+        $"{file.Location} is damaged: {damage} It is now {file.Quarantine()}, and is written anew. Have the disk checked.");
 
     private void CopyBorrows(JournalEntry? commit)
     {
-        _nextCopy = time.Steady() + RetryInterval;
+        _nextCopy = time.Monotonic() + RetryInterval;
         Attempt(() => _borrows.Follow(_last, commit?.Events ?? []), $"{_borrows.Location} cannot be written");
     }
 
@@ -152,12 +152,12 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
         try
         {
             step();
-            _complaints.GetValueOrDefault(failure)?.Withdraw();
+            _warnings.GetValueOrDefault(failure)?.Withdraw();
         }
         catch (Exception e) when (Database.IsFault(e))
         {
-            _complaints.TryAdd(failure, new Complaint(log));
-            _complaints[failure].Make($"{failure}, and is tried again later: {e.Message}");
+            _warnings.TryAdd(failure, new WarnOnce(log));
+            _warnings[failure].Make($"{failure}, and is tried again later: {e.Message}");
         }
     }
 }

@@ -26,7 +26,7 @@ internal sealed record StoredState(Snapshot Snapshot)
     public static StoredState Read(string directory)
     {
         // The journal last, so that it is no older than the others while a server is writing all three.
-        var mark = new MarkFile(directory).Read();
+        var mark = new HighWaterMarkFile(directory).Read();
         var copy = new BorrowCopy(directory).Read();
         var journal = new JournalReader(directory);
         var stored = Compare(journal.Read(), mark, copy, directory);
@@ -35,7 +35,7 @@ internal sealed record StoredState(Snapshot Snapshot)
             : stored with { Unsaved = journal.Salvage(upTo: stored.Snapshot.Id.Sequence) };
     }
 
-    public static StoredState Compare(JournalContent journal, JournalMark? mark, Evidence? copy, string directory)
+    public static StoredState Compare(JournalContent journal, HighWaterMark? mark, Evidence? copy, string directory)
     {
         var snapshot = journal.Snapshot ?? Snapshot.Empty;
         var loss = Evidence.Latest(mark?.Last, copy) is { } latest && latest.Commit.IsAfter(snapshot.Id) ? latest : null;

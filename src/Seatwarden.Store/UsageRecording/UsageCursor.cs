@@ -40,8 +40,8 @@ internal sealed class UsageCursor
     // Those that have changed since the last write.
     private readonly Dictionary<EntryId, Entry> _borrows = [];
     private ChainHead? _head;
-    private CommitTrail _trail;
-    private HeadCheck? _headCheck;
+    private RemarkBuilder _trail;
+    private BranchDetector? _headCheck;
     private long? _lastInherited;
     private int _generation;
     private bool _hasWarnedOfBranch;
@@ -85,9 +85,9 @@ internal sealed class UsageCursor
     public void LearnWhatIsOut(UsageTarget target)
     {
         _lastInherited ??= _journal.LastSequence;
-        if (_trail.LacksTally && target.ReadCommitted() is { } snapshot)
+        if (_trail.LacksBalance && target.ReadCommitted() is { } snapshot)
         {
-            _trail.Offer(snapshot.Id, Tally.Of(snapshot.State, target.Catalog, _vendor));
+            _trail.Offer(snapshot.Id, RunningBalance.Of(snapshot.State, target.Catalog, _vendor));
         }
     }
 
@@ -126,13 +126,13 @@ internal sealed class UsageCursor
         }
     }
 
-    private CommitTrail NewTrail()
+    private RemarkBuilder NewTrail()
     {
         _generation = _journal.Generation;
         _headCheck = null;
         var isStored = _stored.Value?.Head.IsSameAs(_head) == true;
         var seen = isStored ? _stored.Value?.Seen : _head?.Commit ?? default(CommitId);
-        return new CommitTrail(_vendor, _halServer, _head, seen);
+        return new RemarkBuilder(_vendor, _halServer, _head, seen);
     }
 
     private void Follow(UsageTarget target, long end)
@@ -158,7 +158,7 @@ internal sealed class UsageCursor
     /// <returns>Whether the next commit has rows to write.</returns>
     private bool SkipToNewRows(IEnumerable<JournalEntry> unread)
     {
-        _headCheck ??= new HeadCheck(_head, _lastInherited ?? 0);
+        _headCheck ??= new BranchDetector(_head, _lastInherited ?? 0);
         foreach (var entry in unread)
         {
             if (_headCheck.FindBranch(entry) is { } lastInCommon)
@@ -196,7 +196,7 @@ internal sealed class UsageCursor
 
     private void Write(UsageTarget target, IEnumerable<JournalEntry> unread)
     {
-        if (!File.Exists(target.Path) && _stored.Value is { Volume: var volume } && Volumes.IsAway(volume, target.Path))
+        if (!File.Exists(target.Path) && _stored.Value is { Volume: var volume } && MountCheck.IsAway(volume, target.Path))
         {
             throw new IOException($"{volume} is not mounted. If it is gone for good, put an empty file in the database's place.");
         }
@@ -288,7 +288,7 @@ internal sealed class UsageCursor
     {
         if (_place?.Path != target.Path)
         {
-            _place = (target.Path, File.Exists(target.Path) ? Volumes.Of(target.Path) : _stored.Value?.Volume ?? "");
+            _place = (target.Path, File.Exists(target.Path) ? MountCheck.Of(target.Path) : _stored.Value?.Volume ?? "");
         }
 
         _stored.Save(head, seen: _trail.HasNothingToRemark ? _trail.Position : head.Commit, _place.Value.Volume);

@@ -18,7 +18,7 @@ internal sealed class UsageFollower : IDisposable
 
     private readonly Lock _gate = new();
     private readonly Dictionary<string, UsageCursor> _cursors = [];
-    private readonly Dictionary<string, string> _complaints = [];
+    private readonly Dictionary<string, string> _warnings = [];
     private readonly JournalFile _journal;
     private readonly int _halServer;
     private readonly ServerLog _log;
@@ -129,26 +129,26 @@ internal sealed class UsageFollower : IDisposable
             try
             {
                 step(CursorOf(target), target);
-                if (_complaints.Remove(vendor))
+                if (_warnings.Remove(vendor))
                 {
                     _log.Info("The usage database is up to date again.");
                 }
             }
             catch (Exception e) when (Database.IsFault(e))
             {
-                ComplainOnce(
+                WarnOnce(
                     vendor,
                     $"The usage database {target.Path} cannot be written; its rows wait in the journal. {e.Message}");
             }
         }
     }
 
-    private void ComplainOnce(string vendor, string complaint)
+    private void WarnOnce(string vendor, string complaint)
     {
-        if (_complaints.GetValueOrDefault(vendor) != complaint)
+        if (_warnings.GetValueOrDefault(vendor) != complaint)
         {
             _log.Warn(complaint);
-            _complaints[vendor] = complaint;
+            _warnings[vendor] = complaint;
         }
     }
 }

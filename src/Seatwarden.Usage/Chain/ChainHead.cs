@@ -26,7 +26,7 @@ internal sealed record ChainHead(Guid Chain, long Id, byte[] Link, CommitId Comm
             Chain: reader.ReadGuid(),
             Id: reader.ReadInt64(),
             Link: reader.ReadBlob(),
-            Commit: new(History: reader.ReadInt64(), Sequence: reader.ReadInt64()));
+            Commit: new(Epoch: reader.ReadInt64(), Sequence: reader.ReadInt64()));
         return head.Link.Length == RowHasher.LinkBytes ? head : throw new FormatException();
     }
 
@@ -57,7 +57,7 @@ internal sealed record ChainHead(Guid Chain, long Id, byte[] Link, CommitId Comm
         writer.Write(Chain);
         writer.Write(Id);
         writer.WriteBlob(Link);
-        writer.Write(Commit.History);
+        writer.Write(Commit.Epoch);
         writer.Write(Commit.Sequence);
     }
 }

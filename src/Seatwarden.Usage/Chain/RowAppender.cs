@@ -92,7 +92,7 @@ internal sealed class RowAppender(SqliteConnection file, ChainHead start, bool d
         if (needsAnnex)
         {
             _annex.Bind(1, row.Id)
-                .Bind(2, row.Commit.History)
+                .Bind(2, row.Commit.Epoch)
                 .Bind(3, row.Commit.Sequence)
                 .Bind(4, row.Above)
                 .BindText(5, row.Project)

@@ -26,7 +26,7 @@ internal sealed class RowHasher(byte[] start, Sha256Function sha256)
 
         Link.CopyTo(_input, 0);
         ReadOnlySpan<long> numbers =
-            [row.Id, row.Time, row.Commit.History, row.Commit.Sequence, row.Above, row.Action.Length, row.Comment.Length];
+            [row.Id, row.Time, row.Commit.Epoch, row.Commit.Sequence, row.Above, row.Action.Length, row.Comment.Length];
         for (var i = 0; i < numbers.Length; i++)
         {
             BinaryPrimitives.WriteInt64LittleEndian(_input.AsSpan(LinkBytes + (i * sizeof(long))), numbers[i]);

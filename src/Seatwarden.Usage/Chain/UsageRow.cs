@@ -12,7 +12,7 @@ internal readonly ref struct UsageRow
     public long Time { get; init; }
 
     /// <summary>The time, kept within what a calendar can show, as a row is read before the file is known to verify.</summary>
-    public long CalendarTime => Math.Clamp(Time, 0, 250_000_000_000);
+    public long WallTime => Math.Clamp(Time, 0, 250_000_000_000);
 
     public ReadOnlySpan<byte> Action { get; init; }
 

@@ -9,7 +9,7 @@ internal sealed record BilledRow(string Action, UsageComment? Comment, long Abov
 }
 
 /// <summary>One unbroken record of seats: that of a server, or of a HAL group.</summary>
-internal sealed record JournalKey(string Site, long History);
+internal sealed record JournalKey(string Site, long Epoch);
 
 /// <summary>The rows of one journal commit, as one file has them.</summary>
 /// <param name="File">Where they are.</param>
@@ -35,13 +35,13 @@ internal sealed record BilledCommit(
     {
         get
         {
-            var followsOn = Previous.History == Journal.History && Previous.Sequence < Sequence;
+            var followsOn = Previous.Epoch == Journal.Epoch && Previous.Sequence < Sequence;
             return Math.Max(followsOn ? Previous.Sequence : 0, Remark?.MissedUpTo ?? 0);
         }
     }
 
     /// <summary>Whether the same server's rows before it are of another journal.</summary>
-    public bool FollowsOtherJournal => Previous != default && Previous.History != Journal.History;
+    public bool FollowsOtherJournal => Previous != default && Previous.Epoch != Journal.Epoch;
 
     public bool IsNamed => Rows.Exists(row => row.Comment?.User is not null);
 

@@ -61,7 +61,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
 
     private void Take(MergedCommit merged)
     {
-        var commit = merged.BestWitness;
+        var commit = merged.BestCopy;
         if (!_journals.TryGetValue(commit.Journal, out var journal))
         {
             NoteBeginning(merged);
@@ -89,13 +89,13 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
 
     private void NoteBeginning(MergedCommit merged)
     {
-        var first = merged.Copies.Find(copy => copy.FollowsOtherJournal) ?? merged.BestWitness;
-        var earlierKey = first.Journal with { History = first.Previous.History };
+        var first = merged.Copies.Find(copy => copy.FollowsOtherJournal) ?? merged.BestCopy;
+        var earlierKey = first.Journal with { Epoch = first.Previous.Epoch };
         var earlier = first.FollowsOtherJournal ? _journals.GetValueOrDefault(earlierKey) : null;
         var isRestore = first.FollowsOtherJournal || merged.Copies.Exists(copy => copy.Remark?.FollowsRestore == true);
-        if (merged.BestWitness.VouchesAfter > 0 || (isRestore && earlier is null))
+        if (merged.BestCopy.VouchesAfter > 0 || (isRestore && earlier is null))
         {
-            _notes.LateStart(merged.BestWitness, merged.Opening);
+            _notes.LateStart(merged.BestCopy, merged.Opening);
         }
 
         if (earlier is not null)

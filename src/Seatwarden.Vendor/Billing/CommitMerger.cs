@@ -12,7 +12,7 @@ internal sealed record MergedCommit(List<BilledCommit> Copies, int[] HalServers,
     public BilledCommit Fullest => Copies.Count == 1 ? Copies[0] : Copies.Find(copy => copy.IsNamed) ?? Copies[0];
 
     /// <summary>The copy that vouches for the most before it.</summary>
-    public BilledCommit BestWitness => Copies.MinBy(copy => copy.VouchesAfter) ?? Copies[0];
+    public BilledCommit BestCopy => Copies.MinBy(copy => copy.VouchesAfter) ?? Copies[0];
 
     /// <summary>With names, if any copy has them.</summary>
     public Balance? Opening =>

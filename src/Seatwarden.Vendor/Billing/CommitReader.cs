@@ -22,7 +22,7 @@ internal sealed class CommitReader
         {
             if (row.Commit != default)
             {
-                _commitsLeft[row.Commit.History] = _commitsLeft.GetValueOrDefault(row.Commit.History) + 1;
+                _commitsLeft[row.Commit.Epoch] = _commitsLeft.GetValueOrDefault(row.Commit.Epoch) + 1;
             }
         }
 
@@ -38,13 +38,13 @@ internal sealed class CommitReader
     /// <summary>Which HAL member wrote what has been taken so far; 0 for any other server.</summary>
     public int HalServer { get; private set; }
 
-    public bool HasMoreOf(JournalKey journal) => journal.Site == _site && _commitsLeft.GetValueOrDefault(journal.History) > 0;
+    public bool HasMoreOf(JournalKey journal) => journal.Site == _site && _commitsLeft.GetValueOrDefault(journal.Epoch) > 0;
 
     public void Advance()
     {
-        if (Next is { Journal.History: var history })
+        if (Next is { Journal.Epoch: var epoch })
         {
-            _commitsLeft[history] = _commitsLeft.GetValueOrDefault(history) - 1;
+            _commitsLeft[epoch] = _commitsLeft.GetValueOrDefault(epoch) - 1;
             HalServer = Next.Remark?.HalServer ?? HalServer;
         }
 
@@ -62,7 +62,7 @@ internal sealed class CommitReader
         var comment = UsageComment.Parse(Encoding.UTF8.GetString(row.Comment));
         var project = Encoding.UTF8.GetString(row.Project);
         var remark = row.Remark.IsEmpty ? null : Remark.Decode(row.Remark.ToArray());
-        return (row.Commit, row.CalendarTime, remark, new BilledRow(action, comment, row.Above, project));
+        return (row.Commit, row.WallTime, remark, new BilledRow(action, comment, row.Above, project));
     }
 
     private IEnumerable<BilledCommit> Read(UsageReader file)
@@ -78,7 +78,7 @@ internal sealed class CommitReader
 
             if (id != default || commit is null)
             {
-                commit = new(file, new(_site, id.History), id.Sequence, time, previous, remark)
+                commit = new(file, new(_site, id.Epoch), id.Sequence, time, previous, remark)
                 {
                     IsFirstInFile = commit is null,
                 };

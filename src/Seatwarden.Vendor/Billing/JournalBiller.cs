@@ -13,7 +13,7 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
     /// <summary>A clock that is slewed, or a HAL peer's, may be behind by this much.</summary>
     private const int ClockSlackSeconds = 2;
 
-    private int[] _lastWitnesses = [];
+    private int[] _lastHalServers = [];
     private long _seatsAtEnd;
     private bool _knowsWhatIsOut;
     private bool? _isNamed;
@@ -27,12 +27,12 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
     {
         var commit = merged.Fullest;
         // The others may be gone by the time that a server records its own stop.
-        if (commit.Rows is not [{ Action: "SHUTDOWN" }] || _lastWitnesses.Length == 0)
+        if (commit.Rows is not [{ Action: "SHUTDOWN" }] || _lastHalServers.Length == 0)
         {
-            _lastWitnesses = merged.HalServers;
+            _lastHalServers = merged.HalServers;
         }
 
-        FindGap(merged.BestWitness);
+        FindGap(merged.BestCopy);
 
         // An opening is dated either at the row before, or at this commit and so after any step.
         var opening = merged.Opening;
@@ -65,7 +65,7 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
     public void NoteEnd()
     {
         notes.End(site, use.Now, _seatsAtEnd);
-        if (_lastWitnesses.Distinct().ToList() is [> 0 and var only])
+        if (_lastHalServers.Distinct().ToList() is [> 0 and var only])
         {
             notes.LoneMember(site, use.Now, only);
         }

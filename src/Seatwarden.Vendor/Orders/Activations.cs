@@ -76,7 +76,7 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         return NoticeOf(activation);
 
         static LicenseOrigin NoticeOf(OrderActivation given) =>
-            new(Token: "", given.Issue, [.. given.Features.Select(LicenseOrigin.MarkOf)]);
+            new(Token: "", given.Issue, [.. given.Features.Select(LicenseOrigin.NoncePrefixOf)]);
     }
 
     /// <summary>The same one each time, until the vendor changes keys.</summary>
@@ -148,7 +148,7 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
             database.Record(order, actor, "refresh", activation.HostIds);
         }
 
-        var origin = new LicenseOrigin(token, present.Issue, [.. present.Features.Select(LicenseOrigin.MarkOf)])
+        var origin = new LicenseOrigin(token, present.Issue, [.. present.Features.Select(LicenseOrigin.NoncePrefixOf)])
         {
             Key = Convert.ToHexString(Hashes.Sha256(key.Public.Certificate.PublicKey.Q.GetEncoded(compressed: false)), 0, 8),
         };

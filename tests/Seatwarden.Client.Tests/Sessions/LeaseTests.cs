@@ -10,7 +10,7 @@ public class LeaseTests
     [Fact]
     public void It_ends_before_the_server_could_free_the_seats()
     {
-        var lease = new Lease(_time, _time.Steady(), timeoutSeconds: 10);
+        var lease = new Lease(_time, _time.Monotonic(), timeoutSeconds: 10);
 
         _time.Advance(TimeSpan.FromSeconds(9.6));
         Assert.False(lease.IsOver);

@@ -137,7 +137,7 @@ public sealed class SubscriptionTests : IAsyncLifetime
         var dueAfter = Enumerable.Range(0, 50).Select(number =>
         {
             var origin = new LicenseOrigin($"{number}", 1, []) { Url = "http://shop", CheckIn = (days, issued.Day().AddDays(days)) };
-            return Enumerable.Range(0, 2000).Select(step => step * lasts / 2000).First(age => CheckIns.IsDue(origin, issued.AddDays(age)));
+            return Enumerable.Range(0, 2000).Select(step => step * lasts / 2000).First(age => SubscriptionRefresher.IsDue(origin, issued.AddDays(age)));
         }).ToList();
 
         Assert.All(dueAfter, age => Assert.True(lasts - age > days / 2.0, $"{age}"));

@@ -175,7 +175,7 @@ public class HealingTests
         await Wait.Until(async () => (await group[3].StatusAsync()).Time - outgrown > TimeSpan.FromSeconds(6));
         Assert.DoesNotContain("steps out", group[3].Log);
         await MountAsync(group[2]);
-        await group[1].UntilLogged("the other two have founded another group");
+        await group[1].UntilLogged("the other two have formed another group");
         await group.UntilRoles(Whole);
 
         Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await group[1].TryAsync("--count", "6")).Error);
@@ -230,7 +230,7 @@ public class HealingTests
 
         await group[3].StartAsync();
 
-        await group[3].UntilLogged("the other two have founded another group");
+        await group[3].UntilLogged("the other two have formed another group");
         await group.UntilRoles(Whole);
         await group[1].UntilUsed(3);
         Assert.DoesNotContain("steps out", group[1].Log + group[2].Log);

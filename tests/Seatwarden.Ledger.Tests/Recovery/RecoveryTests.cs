@@ -77,7 +77,7 @@ public class RecoveryTests
     {
         _site.Take("ada", 2);
         var seat = _site.Last.Entry;
-        _site.Decide(new Request.Doubt([seat.Id]));
+        _site.Decide(new Request.Unconfirm([seat.Id]));
         var usedInDoubt = _site.Used();
 
         var answer = _site.Decide(RetakeOf(seat));

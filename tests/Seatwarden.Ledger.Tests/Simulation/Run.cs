@@ -143,7 +143,7 @@ internal sealed class Run
         Decide(new Request.Freeze(IsFrozen: true));
         Decide(new Request.MoveEnds(step));
         Decide(new Request.MergeBorrows(borrows));
-        Decide(new Request.Doubt(seats.Select(seat => seat.Id)));
+        Decide(new Request.Unconfirm(seats.Select(seat => seat.Id)));
 
         // A job whose reservation has lapsed comes back without it, and the checker would take its seat for a shared one.
         foreach (var seat in seats.Where(seat => seat.Wanted.Reservation is null && _random.Next(8) > 0))

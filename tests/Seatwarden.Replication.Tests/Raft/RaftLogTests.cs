@@ -82,7 +82,7 @@ public class RaftLogTests
 
         var fault = Record.Exception(() => new Follower(damaged));
 
-        Assert.Equal("damage", Trouble.Of(fault).Cause);
+        Assert.Equal("damage", MemberFault.Of(fault).Cause);
     }
 
     [Fact]
@@ -91,9 +91,9 @@ public class RaftLogTests
         await using var follower = await Follower.JoinAsync();
         await follower.AppendAsync(2, term: 1, count: 3);
 
-        await Assert.ThrowsAsync<ContradictionException>(() => follower.AppendAsync(3, term: 1, count: 1, tenure: 8));
+        await Assert.ThrowsAsync<ContradictionException>(() => follower.AppendAsync(3, term: 1, count: 1, servingTerm: 8));
 
-        Assert.Equal(Trouble.Contradiction, Trouble.Of(follower.Log.Fault));
+        Assert.Equal(MemberFault.Contradiction, MemberFault.Of(follower.Log.Fault));
     }
 
     [Fact]
@@ -112,10 +112,10 @@ public class RaftLogTests
     [InlineData(7, 3, false)]
     [InlineData(7, 5, false)]
     [InlineData(6, 4, false)]
-    public void A_commit_counts_only_if_it_is_the_next_of_the_present_tenure(long tenure, long sequence, bool counts)
+    public void A_commit_counts_only_if_it_is_the_next_of_the_present_tenure(long servingTerm, long sequence, bool counts)
     {
-        var last = new LogPosition(Index: 9, Term: 2, Tenure: 7, Sequence: 3);
-        var proposal = Proposal.Commit(tenure, new JournalEntry(new(1, sequence), DateTimeOffset.UnixEpoch, 120, [], []));
+        var last = new LogPosition(Index: 9, Term: 2, ServingTerm: 7, Sequence: 3);
+        var proposal = Proposal.Commit(servingTerm, new JournalEntry(new(1, sequence), DateTimeOffset.UnixEpoch, 120, [], []));
 
         var record = Proposal.ToRecord(proposal, last, term: 2);
 
@@ -174,9 +174,9 @@ public class RaftLogTests
         public async Task InstallAsync(byte[] snapshot) =>
             await _asRaftSeesIt.AppendAsync(new Sent(1, snapshot, IsSnapshot: true), startIndex: 1);
 
-        public Task AppendAsync(int start, long term, int count, long tenure = 7)
+        public Task AppendAsync(int start, long term, int count, long servingTerm = 7)
         {
-            var records = Enumerable.Range(start, count).Select(index => JournalRecord.Create(new(index, term, tenure, 0), null));
+            var records = Enumerable.Range(start, count).Select(index => JournalRecord.Create(new(index, term, servingTerm, 0), null));
             return AppendAsync(start, [.. records.Select(record => new Sent(term, record.Bytes))]);
         }
 

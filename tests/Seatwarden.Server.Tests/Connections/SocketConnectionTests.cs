@@ -49,7 +49,7 @@ public sealed class SocketConnectionTests
         using var outbox = new Outbox();
         var limit = new ConnectionLimit(10, "The port", _ => { }, clock);
         var connection = new SocketConnection(accepted, new(_ => null), limit, outbox, "boot", clock);
-        var turns = new FairTurns(atOnce: 1, TimeSpan.FromSeconds(1), clock);
+        var turns = new FairLimiter(atOnce: 1, TimeSpan.FromSeconds(1), clock);
         client.Send("first bytes"u8);
         (await connection.TakeTurnAsync(turns)).Dispose();
         var turnAhead = await turns.TakeAsync(IPAddress.Loopback, TestContext.Current.CancellationToken);

@@ -37,7 +37,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         _site.Files.Copy("backup", "state");
         await _site.StartAsync();
 
-        var ada = await ComeBackAsync(_receipt);
+        var ada = await RejoinAsync(_receipt);
 
         Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
         Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
@@ -50,7 +50,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     {
         _site.Files.Copy("backup", "state");
         await _site.StartAsync();
-        await ComeBackAsync(_receipt);
+        await RejoinAsync(_receipt);
         await _site.StopAsync();
         await _site.StartAsync();
         Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
@@ -68,7 +68,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         var traveller = await GreetAsync("traveller");
         Assert.IsType<Message.Lent>(await traveller.AskAsync(new Message.Borrow(Guid.NewGuid(), new("solver", default, 1, "", []), 9), default));
 
-        var ada = await ComeBackAsync(_receipt);
+        var ada = await RejoinAsync(_receipt);
 
         Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
         Assert.Equal(["traveller", "ada"], (await _site.FeatureAsync()).Holders.Select(holder => holder.User));
@@ -82,7 +82,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         var queueing = new Message.Checkout(new("solver", default, 2, "", []), CheckoutMode.Queue) { Number = 1 };
         Assert.IsType<Message.Queued>(await (await GreetAsync("ada", _ada)).AskAsync(queueing, default));
 
-        var ada = await ComeBackAsync(_receipt);
+        var ada = await RejoinAsync(_receipt);
 
         Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
     }
@@ -96,7 +96,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         var newcomer = await GreetAsync("newcomer");
         var wish = CheckoutAsync(newcomer, count: 1);
 
-        var ada = await ComeBackAsync(_receipt);
+        var ada = await RejoinAsync(_receipt);
 
         Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
         Assert.False(wish is { IsCompleted: true, Result: Message.Granted });
@@ -109,7 +109,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         await _site.StartAsync();
         _receipt[^1] ^= 1;
 
-        await ComeBackAsync(_receipt);
+        await RejoinAsync(_receipt);
 
         Assert.Equal(ReturnCode.Success, await NewcomersCodeAsync());
     }
@@ -119,7 +119,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     {
         await _site.StartAsync();
 
-        await ComeBackAsync(_receipt);
+        await RejoinAsync(_receipt);
 
         Assert.Equal(ReturnCode.NotEnoughLicenses, await NewcomersCodeAsync());
         Assert.Empty((await _site.StatusAsync()).Warnings);
@@ -133,7 +133,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         _site.Calendar.Pass(hours: 0.002);
         Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
 
-        var ada = await ComeBackAsync(_receipt);
+        var ada = await RejoinAsync(_receipt);
         Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
         await ada.AskAsync(new Message.Checkin(1, 0) { Number = 2 }, default);
         _site.Calendar.Pass(hours: 0.002);
@@ -151,7 +151,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
 
         var first = await NewcomersCodeAsync();
         var second = await NewcomersCodeAsync();
-        var hers = await CheckoutAsync(await ComeBackAsync(_receipt), count: 2);
+        var hers = await CheckoutAsync(await RejoinAsync(_receipt), count: 2);
 
         Assert.Equal(ReturnCode.Success, first);
         Assert.Equal(ReturnCode.ServerBusy, second);
@@ -175,7 +175,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         _site.Configure("CLIENT_TIMEOUT = 5");
 
         await _site.StartAsync();
-        await ComeBackAsync(receipt);
+        await RejoinAsync(receipt);
         _site.Calendar.Pass(hours: 0.1);
 
         Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
@@ -205,7 +205,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     private async Task<ReturnCode> NewcomersCodeAsync() =>
         await CheckoutAsync(await GreetAsync("newcomer"), count: 1) is Message.Refused refused ? refused.Error.Code : ReturnCode.Success;
 
-    private Task<RequestConnection> ComeBackAsync(byte[] receipt) =>
+    private Task<RequestConnection> RejoinAsync(byte[] receipt) =>
         GreetAsync("ada", _ada, [new Holding(1, 2)], new HelloDetails("", "", LastNumber: 1) { Receipt = receipt, Held = [1] });
 
     private async Task<RequestConnection> GreetAsync(string user, Guid? session = null, Holding[] keep = null, HelloDetails details = null)

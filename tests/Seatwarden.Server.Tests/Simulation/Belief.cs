@@ -13,7 +13,7 @@ internal abstract class Belief(TimeSpan asked)
     public EntryId Id { get; set; }
 
     /// <summary>That of the server which has last confirmed it.</summary>
-    public long Tenure { get; set; }
+    public long ServingTerm { get; set; }
 
     /// <summary>When it came back from being excused. A request from before then may have been given the same seats.</summary>
     public TimeSpan BackSince { get; set; } = TimeSpan.MinValue;
@@ -62,7 +62,7 @@ internal sealed class BorrowBelief(TimeSpan asked) : Belief(asked)
     public TimeSpan? Returned { get; set; }
 
     /// <summary>The last server that has seen the ticket and could not store that. It knows for as long as it runs.</summary>
-    public (long Tenure, TimeSpan Since)? ShownInVain { get; set; }
+    public (long ServingTerm, TimeSpan Since)? ShownInVain { get; set; }
 
     public override int Count => 1;
 

@@ -55,13 +55,13 @@ internal sealed class BorrowStore(Scheduler scheduler, Checker checker, string m
     {
         var borrow = new BorrowBelief(scheduler.Now) { Id = new(scheduler.NewToken(), 0) };
         _borrows.Add(borrow);
-        process.Ask(new Message.Borrow(borrow.Id.Session, ClientProcess.Wanted(count: 1), Hours), (answer, tenure) =>
+        process.Ask(new Message.Borrow(borrow.Id.Session, ClientProcess.Wanted(count: 1), Hours), (answer, servingTerm) =>
         {
             if (answer is Message.Lent lent && !borrow.IsGivenUp)
             {
                 scheduler.Note($"{machine} borrows");
                 borrow.Ticket = lent.Ticket;
-                borrow.Tenure = tenure;
+                borrow.ServingTerm = servingTerm;
                 checker.HearLent(borrow);
             }
             else if (answer is Message.Refused { Error: var error } && !borrow.IsGivenUp)
@@ -111,10 +111,10 @@ internal sealed class BorrowStore(Scheduler scheduler, Checker checker, string m
     {
         var shown = scheduler.Now;
         var left = TimeSpan.FromHours(Hours) - (shown - borrow.Asked);
-        process.Ask(new Message.ShowTicket(borrow.Ticket, (long)left.TotalSeconds), (answer, tenure) =>
+        process.Ask(new Message.ShowTicket(borrow.Ticket, (long)left.TotalSeconds), (answer, servingTerm) =>
         {
             scheduler.Note($"{machine} has shown a ticket: {(answer as Message.Refused)?.Error.Code}");
-            checker.HearOfTicket(borrow, shown, answer, tenure);
+            checker.HearOfTicket(borrow, shown, answer, servingTerm);
         });
     }
 }

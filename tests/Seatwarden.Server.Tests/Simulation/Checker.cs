@@ -18,14 +18,14 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     private readonly List<SeatBelief> _seats = [];
     private readonly List<BorrowBelief> _borrows = [];
     private readonly Dictionary<int, TimeSpan> _countLastInForce = [];
-    private readonly List<Trouble> _troubles = [];
+    private readonly List<MemberFault> _troubles = [];
     private readonly List<(TimeSpan Since, int Seconds)> _timeouts = [];
     private TimeSpan _lastGrantAsked;
     private TimeSpan _lastExcusedReturn = TimeSpan.MinValue;
     private TimeSpan _returnsKnownSince = TimeSpan.MinValue;
     private bool _wasStateLost;
 
-    // The tenures that have stood in for a missing state, and the first of those that does so now.
+    // The serving terms that have stood in for a missing state, and the first of those that does so now.
     private readonly HashSet<long> _standIns = [];
     private long? _missingFrom;
 
@@ -57,7 +57,7 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
 
     public void NoteStateMissing(long fromTenure) => _missingFrom = fromTenure;
 
-    public void NoteStandIn(long tenure) => _standIns.Add(tenure);
+    public void NoteStandIn(long servingTerm) => _standIns.Add(servingTerm);
 
     public void NoteStateNoLongerMissing()
     {
@@ -90,7 +90,7 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
         var belief = new SeatBelief(process, checkout, asked)
         {
             Id = new(process.Token, checkout.Number),
-            Tenure = process.GrantedBy[checkout.Number],
+            ServingTerm = process.GrantedBy[checkout.Number],
             PromisedUntil = process.PromisedUntil,
         };
         Tally.Add(Reached.Grant);
@@ -111,8 +111,8 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     /// <param name="borrow">Whose ticket was shown.</param>
     /// <param name="shown">When.</param>
     /// <param name="answer">The server's.</param>
-    /// <param name="tenure">That server's.</param>
-    public void HearOfTicket(BorrowBelief borrow, TimeSpan shown, Message answer, long tenure)
+    /// <param name="servingTerm">That server's.</param>
+    public void HearOfTicket(BorrowBelief borrow, TimeSpan shown, Message answer, long servingTerm)
     {
         var isVoid = answer is Message.Refused { Error.Code: ReturnCode.UserRemoved };
         if (borrow.IsGivenUp)
@@ -125,13 +125,13 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
 
         Assert.False(isVoid, "A ticket was voided although its borrow had not been returned.");
         Tally.Add(Reached.ForgottenTicketShown, Excuses.Cover(borrow));
-        if (answer is Message.Done && !_standIns.Contains(tenure))
+        if (answer is Message.Done && !_standIns.Contains(servingTerm))
         {
-            Confirm(borrow, tenure);
+            Confirm(borrow, servingTerm);
         }
-        else if (borrow.ShownInVain?.Tenure != tenure)
+        else if (borrow.ShownInVain?.ServingTerm != servingTerm)
         {
-            borrow.ShownInVain = (tenure, scheduler.Now);
+            borrow.ShownInVain = (servingTerm, scheduler.Now);
         }
     }
 
@@ -172,19 +172,19 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
         }
     }
 
-    private void Confirm(Belief belief, long tenure)
+    private void Confirm(Belief belief, long servingTerm)
     {
         if (Excuses.Cover(belief))
         {
             belief.BackSince = _lastExcusedReturn = scheduler.Now;
         }
 
-        belief.Tenure = tenure;
+        belief.ServingTerm = servingTerm;
     }
 
     private void JudgeNew(Belief belief)
     {
-        Assert.False(belief.Tenure >= _missingFrom, "A new seat was granted while the state was missing.");
+        Assert.False(belief.ServingTerm >= _missingFrom, "A new seat was granted while the state was missing.");
         _lastGrantAsked = belief.Asked;
         JudgeCount();
     }
@@ -204,7 +204,7 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     }
 
     private bool CouldBeKnown(Belief belief, Belief newest) => Excuses.Cover(belief)
-        ? belief is BorrowBelief { ShownInVain: var (tenure, since) } && tenure == newest.Tenure && since <= newest.Asked
+        ? belief is BorrowBelief { ShownInVain: var (servingTerm, since) } && servingTerm == newest.ServingTerm && since <= newest.Asked
         : belief.BackSince <= newest.Asked;
 
     private IEnumerable<int> CountsSince(TimeSpan time) =>
@@ -240,8 +240,8 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     /// how many seats were out, the server cannot tell who is right, and refuses the last to come.
     /// </summary>
     private bool MayBeOneTooMany(SeatBelief belief) =>
-        belief.Tenure < Excuses.LastUncountedTenure
+        belief.ServingTerm < Excuses.LastUncountedTenure
         && (CountsSince(_lastGrantAsked).Count() > 1 || _lastExcusedReturn > _lastGrantAsked);
 
-    private sealed record Trouble(Workstation Machine, TimeSpan From, TimeSpan Until);
+    private sealed record MemberFault(Workstation Machine, TimeSpan From, TimeSpan Until);
 }

@@ -36,9 +36,9 @@ internal sealed class ClientEnd(ClientProcess client, ServerAddress server, ICon
             client.PromisedUntil = asked + TimeSpan.FromSeconds(promised);
         }
 
-        client.NoteGrants(message, _line.Tenure);
+        client.NoteGrants(message, _line.ServingTerm);
         listener.OnMessage(this, message);
-        client.TakeReplies(_line.Tenure);
+        client.TakeReplies(_line.ServingTerm);
     });
 
     public void OnHangup(Hangup how) => Tell(() => listener.OnEnded(this, ConnectionException.From(new IOException())));

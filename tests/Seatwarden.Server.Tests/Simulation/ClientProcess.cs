@@ -51,7 +51,7 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
     /// <summary>In true time, by what crossed the wire: the last renewal that the server answered.</summary>
     public TimeSpan PromisedUntil { get; set; }
 
-    /// <summary>By a checkout's number, the tenure of the server that has last said that it is held.</summary>
+    /// <summary>By a checkout's number, the serving term of the server that has last said that it is held.</summary>
     public Dictionary<long, long> GrantedBy { get; } = [];
 
     public List<Seat> Seats { get; } = [];
@@ -88,7 +88,7 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
     public void ReportDead(Guid[] tokens) => _session.Ask(new PendingRequest(new Message.EndSessions(tokens)));
 
     /// <param name="message">A request that has one reply.</param>
-    /// <param name="onReply">Gets that, and the tenure of the server that gave it.</param>
+    /// <param name="onReply">Gets that, and the serving term of the server that gave it.</param>
     public void Ask(Message message, Action<Message, long> onReply)
     {
         var request = new PendingRequest(message);
@@ -96,25 +96,25 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
         _session.Ask(request);
     }
 
-    public void NoteGrants(Message message, long tenure)
+    public void NoteGrants(Message message, long servingTerm)
     {
         if (message is Message.Granted)
         {
-            GrantedBy[message.Number] = tenure;
+            GrantedBy[message.Number] = servingTerm;
         }
 
         foreach (var holding in (message as Message.Welcome)?.Held ?? [])
         {
-            GrantedBy[holding.Seat] = tenure;
+            GrantedBy[holding.Seat] = servingTerm;
         }
     }
 
-    public void TakeReplies(long tenure)
+    public void TakeReplies(long servingTerm)
     {
         foreach (var answered in _requests.FindAll(asked => asked.Request.Answer.IsCompleted))
         {
             _requests.Remove(answered);
-            answered.OnReply(answered.Request.Answer.Result, tenure);
+            answered.OnReply(answered.Request.Answer.Result, servingTerm);
         }
 
         _site.Checker.NoteLease(this);
@@ -146,12 +146,12 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
         return end;
     }
 
-    public void RunAside(Func<Action> work) => _scheduler.After(_scheduler.Seconds(0, 0.05), () => Do(() => work()()));
+    public void RunInBackground(Func<Action> work) => _scheduler.After(_scheduler.Seconds(0, 0.05), () => Do(() => work()()));
 
     protected override void AfterEachStep()
     {
         // A little late, as a timer is.
-        var due = Now + ((_session.Tick() - _machine.Clocks.Steady()) * 1.001) + TimeSpan.FromMilliseconds(1);
+        var due = Now + ((_session.Tick() - _machine.Clocks.Monotonic()) * 1.001) + TimeSpan.FromMilliseconds(1);
         if (due < _nextTick || _nextTick <= Now)
         {
             _nextTick = due;

@@ -23,15 +23,15 @@ internal sealed class Excuses(Scheduler scheduler)
     /// <summary>A little under the server's 4 s, for its clock's rate.</summary>
     private static readonly TimeSpan ListeningTime = TimeSpan.FromSeconds(3.99);
 
-    private readonly List<(long Tenure, Predicate<Belief> Applies)> _excuses = [];
+    private readonly List<(long ServingTerm, Predicate<Belief> Applies)> _excuses = [];
     private Start _start;
     private bool _isLossHidden;
     private bool _isLeaseLost;
 
-    /// <summary>The last tenure that began with nothing to say how many seats were out.</summary>
+    /// <summary>The last serving term that began with nothing to say how many seats were out.</summary>
     public long LastUncountedTenure { get; private set; }
 
-    public bool Cover(Belief belief) => _excuses.Exists(excuse => belief.Tenure < excuse.Tenure && excuse.Applies(belief));
+    public bool Cover(Belief belief) => _excuses.Exists(excuse => belief.ServingTerm < excuse.ServingTerm && excuse.Applies(belief));
 
     /// <summary>The state has lost commits, and no file tells of them.</summary>
     /// <param name="nextTenure">The first that begins without them.</param>
@@ -46,34 +46,34 @@ internal sealed class Excuses(Scheduler scheduler)
 
     public void NoteLeaseLost() => _isLeaseLost = true;
 
-    /// <param name="tenure">The first in which new seats may be granted.</param>
+    /// <param name="servingTerm">The first in which new seats may be granted.</param>
     /// <param name="state">With all who are back.</param>
-    public void NoteWaitEnded(long tenure, LedgerState state)
+    public void NoteWaitEnded(long servingTerm, LedgerState state)
     {
         var known = IdsIn(state);
-        _excuses.Add((tenure, belief => !known.Contains(belief.Id.Shortened())));
+        _excuses.Add((servingTerm, belief => !known.Contains(belief.Id.Shortened())));
         _isLossHidden = false;
     }
 
-    /// <param name="tenure">Which begins now.</param>
+    /// <param name="servingTerm">Which begins now.</param>
     /// <param name="state">What it begins with.</param>
     /// <param name="evidence">What the files tell it.</param>
     /// <param name="timeoutSeconds">The configuration's.</param>
     /// <param name="looksOld">Whether a single server finds a state that has not changed for a minute.</param>
-    public void NoteTenure(long tenure, Snapshot state, IEnumerable<Evidence> evidence, int timeoutSeconds, bool looksOld)
+    public void NoteTenure(long servingTerm, Snapshot state, IEnumerable<Evidence> evidence, int timeoutSeconds, bool looksOld)
     {
-        var start = _start = new Start(tenure, scheduler.Now, IdsIn(state.State));
+        var start = _start = new Start(servingTerm, scheduler.Now, IdsIn(state.State));
         if (_isLeaseLost)
         {
             var waitsUntil = scheduler.Now + TimeSpan.FromSeconds(Math.Max(state.TimeoutSeconds, timeoutSeconds));
-            _excuses.Add((tenure, belief => belief is SeatBelief seat && seat.PromisedUntil > waitsUntil));
+            _excuses.Add((servingTerm, belief => belief is SeatBelief seat && seat.PromisedUntil > waitsUntil));
         }
 
         var heldBack = state.State.HeldBack;
         var isMissing = heldBack.ContainsKey(HeldBackSeats.AllWithoutState);
         if (_isLossHidden || heldBack.Keys.Any(HeldBackSeats.IsAll) || evidence.Any(file => file.SeatsOut is null))
         {
-            LastUncountedTenure = tenure;
+            LastUncountedTenure = servingTerm;
         }
 
         if (_isLossHidden && !isMissing)
@@ -83,9 +83,9 @@ internal sealed class Excuses(Scheduler scheduler)
         }
     }
 
-    public void NoteWelcome(long tenure, Message.Hello hello)
+    public void NoteWelcome(long servingTerm, Message.Hello hello)
     {
-        if (tenure == _start.Tenure)
+        if (servingTerm == _start.ServingTerm)
         {
             _start.HasMetForgottenHolder |= hello.Details.Held.Any(number => _start.Lacks(new(hello.Session, number)));
         }
@@ -107,11 +107,11 @@ internal sealed class Excuses(Scheduler scheduler)
         if (start == _start && !start.HasMetForgottenHolder)
         {
             scheduler.Note("no forgotten holder has shown the loss in time");
-            _excuses.Add((start.Tenure, belief => belief is SeatBelief && start.Lacks(belief.Id)));
+            _excuses.Add((start.ServingTerm, belief => belief is SeatBelief && start.Lacks(belief.Id)));
         }
     }
 
-    private sealed record Start(long Tenure, TimeSpan Time, HashSet<EntryId> Known)
+    private sealed record Start(long ServingTerm, TimeSpan Time, HashSet<EntryId> Known)
     {
         public bool HasMetForgottenHolder { get; set; }
 

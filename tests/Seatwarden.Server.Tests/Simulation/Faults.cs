@@ -30,7 +30,7 @@ internal sealed class Faults
 
     private void HangUpOnClient()
     {
-        var path = Trouble(TimeSpan.Zero).Path;
+        var path = MemberFault(TimeSpan.Zero).Path;
         foreach (var line in path.OpenLines)
         {
             line.ToClient.Forge(AnyHangup(path));
@@ -40,7 +40,7 @@ internal sealed class Faults
 
     private void HangUpOnServer()
     {
-        var path = Trouble(TimeSpan.Zero).Path;
+        var path = MemberFault(TimeSpan.Zero).Path;
         foreach (var line in path.OpenLines)
         {
             line.ToServer.Forge(AnyHangup(path));
@@ -51,7 +51,7 @@ internal sealed class Faults
     /// <summary>As when a NAT forgets a connection.</summary>
     private void SilenceLine()
     {
-        foreach (var line in Trouble(TimeSpan.Zero).Path.OpenLines)
+        foreach (var line in MemberFault(TimeSpan.Zero).Path.OpenLines)
         {
             _scheduler.AnyOf([line.ToServer, line.ToClient]).Silence();
         }
@@ -60,25 +60,25 @@ internal sealed class Faults
     private void DropPackets()
     {
         var span = AnySpan();
-        Trouble(span).Path.Drop(span);
+        MemberFault(span).Path.Drop(span);
     }
 
     private void RejectPackets()
     {
         var span = AnySpan();
-        Trouble(span).Path.Reject(span);
+        MemberFault(span).Path.Reject(span);
     }
 
     private void Delay()
     {
         var span = AnySpan();
-        Trouble(span + TimeSpan.FromSeconds(1.5)).Path.Slow(span);
+        MemberFault(span + TimeSpan.FromSeconds(1.5)).Path.Slow(span);
     }
 
     private void Sleep()
     {
         var span = AnySpan();
-        var machine = Trouble(span);
+        var machine = MemberFault(span);
         machine.Application.Sleep(span);
         if (_scheduler.OneIn(2))
         {
@@ -86,7 +86,7 @@ internal sealed class Faults
         }
     }
 
-    private void KillClient() => Trouble(TimeSpan.Zero).Application.Kill(AnyDeath());
+    private void KillClient() => MemberFault(TimeSpan.Zero).Application.Kill(AnyDeath());
 
     private void StepClientClock()
     {
@@ -182,7 +182,7 @@ internal sealed class Faults
     {
         var span = AnySpan();
         _scheduler.Note($"the disk fills for {span.TotalSeconds:F1} s");
-        _diskFullUntil = SteadyTime.Max(_diskFullUntil, _scheduler.Now + span);
+        _diskFullUntil = MonotonicTime.Max(_diskFullUntil, _scheduler.Now + span);
         _site.Journal.IsFull = true;
         _scheduler.After(span, () => _site.Journal.IsFull = _scheduler.Now < _diskFullUntil);
     }
@@ -225,7 +225,7 @@ internal sealed class Faults
     private TimeSpan AnyStep() =>
         _scheduler.OneIn(2) ? TimeSpan.Zero : _scheduler.Seconds(-1, 1) * _scheduler.AnyOf([200, 300_000]);
 
-    private Workstation Trouble(TimeSpan span, [CallerMemberName] string fault = "")
+    private Workstation MemberFault(TimeSpan span, [CallerMemberName] string fault = "")
     {
         var machine = _scheduler.AnyOf(_machines);
         _scheduler.Note($"{fault} at {machine.Name} for {span.TotalSeconds:F1} s");

@@ -83,7 +83,7 @@ internal sealed class Line(Scheduler scheduler, NetworkPath path, string name)
     public Direction ToClient { get; } = new(scheduler, path);
 
     /// <summary>The one in which the server has welcomed the client; 0 until then.</summary>
-    public long Tenure { get; set; }
+    public long ServingTerm { get; set; }
 
     public string ClientsRoute => name;
 

@@ -54,14 +54,14 @@ internal sealed class NetworkPath(Scheduler scheduler, PathKind kind)
     /// <summary>A proxy closes the one side in order, however the other has ended.</summary>
     public Hangup PassOn(Hangup how) => IsProxy ? Hangup.Close : how;
 
-    public void Drop(TimeSpan span) => UpAgainAt = SteadyTime.Max(UpAgainAt, scheduler.Now + span);
+    public void Drop(TimeSpan span) => UpAgainAt = MonotonicTime.Max(UpAgainAt, scheduler.Now + span);
 
-    public void Slow(TimeSpan span) => _slowUntil = SteadyTime.Max(_slowUntil, scheduler.Now + span);
+    public void Slow(TimeSpan span) => _slowUntil = MonotonicTime.Max(_slowUntil, scheduler.Now + span);
 
     /// <summary>A firewall that rejects, or a forwarder that is down.</summary>
     public void Reject(TimeSpan span)
     {
-        _rejectsUntil = SteadyTime.Max(_rejectsUntil, scheduler.Now + span);
+        _rejectsUntil = MonotonicTime.Max(_rejectsUntil, scheduler.Now + span);
         foreach (var line in OpenLines)
         {
             line.ToClient.Forge(PassOn(Hangup.Reset));

@@ -29,15 +29,15 @@ internal sealed class Scheduler(int seed) : SynchronizationContext
         return new(bytes);
     }
 
-    public void At(TimeSpan time, Action action) => _events.Enqueue(action, (SteadyTime.Max(time, Now), _scheduled++));
+    public void At(TimeSpan time, Action action) => _events.Enqueue(action, (MonotonicTime.Max(time, Now), _scheduled++));
 
     public void After(TimeSpan delay, Action action) => At(Now + delay, action);
 
     public override void Post(SendOrPostCallback d, object state) => At(Now, () => d(state));
 
-    public void Note(string happening)
+    public void Note(string demandEvent)
     {
-        _trace.Enqueue((Now, happening));
+        _trace.Enqueue((Now, demandEvent));
         if (_trace.Count > 60)
         {
             _trace.Dequeue();

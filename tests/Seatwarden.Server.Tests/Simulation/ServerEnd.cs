@@ -50,7 +50,7 @@ internal sealed class ServerEnd(ServerProcess server, Line line, IPAddress addre
     {
         if (request is Message.Hello hello && reply is Message.Welcome)
         {
-            line.Tenure = server.NoteWelcome(hello);
+            line.ServingTerm = server.NoteWelcome(hello);
         }
 
         Push(reply with { Number = request.Number });

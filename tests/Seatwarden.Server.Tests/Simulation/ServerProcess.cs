@@ -53,7 +53,7 @@ internal sealed class ServerProcess : SimulatedProcess
 
     public void TakeOver() => Do(() =>
     {
-        _journal.Tenure = _site.Journal.BeginTenure();
+        _journal.ServingTerm = _site.Journal.BeginServingTerm();
         _seats.Housekeeping.SweepNow();
     });
 
@@ -67,21 +67,21 @@ internal sealed class ServerProcess : SimulatedProcess
 
     public void Reload() => Do(() => _ = _seats.Loop.AdoptAsync(_site.Setup(Today)));
 
-    /// <returns>The tenure in which it welcomes the client.</returns>
+    /// <returns>The serving term in which it welcomes the client.</returns>
     public long NoteWelcome(Message.Hello hello)
     {
-        _site.Checker.Excuses.NoteWelcome(_seats.Loop.Tenure, hello);
-        return _seats.Loop.Tenure;
+        _site.Checker.Excuses.NoteWelcome(_seats.Loop.ServingTerm, hello);
+        return _seats.Loop.ServingTerm;
     }
 
-    /// <param name="onEnded">Gets the tenure and its ledger, if the end of the wait could be stored.</param>
+    /// <param name="onEnded">Gets the serving term and its ledger, if the end of the wait could be stored.</param>
     public void EndWait(Action<long, LedgerState> onEnded) => Do(() => _seats.Loop.Submit(new Job(
         turn => turn.EndWaits(),
         failure =>
         {
             if (failure is null && _site.Checker.IsStateMissing)
             {
-                onEnded(_seats.Loop.Tenure, _seats.Loop.Ledger.State);
+                onEnded(_seats.Loop.ServingTerm, _seats.Loop.Ledger.State);
             }
         })));
 
@@ -160,11 +160,11 @@ internal sealed class ServerProcess : SimulatedProcess
     {
         var looksOld = !_site.IsGroup && _clocks.GetUtcNow() - state.Time > TimeSpan.FromMinutes(1);
         var timeoutSeconds = _seats.Loop.Setup.Config.ClientTimeoutSeconds;
-        _scheduler.Note($"tenure {_journal.Tenure} begins with a COUNT of {Count} and a timeout of {timeoutSeconds} s");
-        _site.Checker.Excuses.NoteTenure(_journal.Tenure, state, _journal.Evidence, timeoutSeconds, looksOld);
+        _scheduler.Note($"servingTerm {_journal.ServingTerm} begins with a COUNT of {Count} and a timeout of {timeoutSeconds} s");
+        _site.Checker.Excuses.NoteTenure(_journal.ServingTerm, state, _journal.Evidence, timeoutSeconds, looksOld);
         if (_site.Journal.IsUnmounted)
         {
-            _site.Checker.NoteStandIn(_journal.Tenure);
+            _site.Checker.NoteStandIn(_journal.ServingTerm);
         }
     }
 

@@ -18,12 +18,12 @@ internal sealed class SharedJournal(Scheduler scheduler)
 
     // From a loss until the next commit: what the surviving files know.
     private Evidence _beforeLoss;
-    private JournalMark _mark;
+    private HighWaterMark _mark;
     private Evidence _borrowCopy;
     private Evidence _usageFile;
 
-    /// <summary>The tenure whose commits count.</summary>
-    public long Tenure { get; private set; }
+    /// <summary>The serving term whose commits count.</summary>
+    public long ServingTerm { get; private set; }
 
     public bool IsFull { get; set; }
 
@@ -32,7 +32,7 @@ internal sealed class SharedJournal(Scheduler scheduler)
 
     public bool HasCopies => _copies.Count > 0;
 
-    public long BeginTenure() => ++Tenure;
+    public long BeginServingTerm() => ++ServingTerm;
 
     /// <summary>What a server finds at its start, and what the other files tell it.</summary>
     public (Snapshot State, Evidence[] Evidence) Open()
@@ -145,19 +145,19 @@ internal sealed class JournalView(SharedJournal shared) : IJournal
 {
     private readonly MemoryJournal _standIn = shared.IsUnmounted ? new() : null;
 
-    /// <summary>The tenure that counts begins with that state.</summary>
+    /// <summary>The serving term that counts begins with that state.</summary>
     public event Action<Snapshot> Recovered;
 
     public event Action Stored;
 
-    public long Tenure { get; set; }
+    public long ServingTerm { get; set; }
 
     public IEnumerable<Evidence> Evidence { get; private set; } = [];
 
-    public Snapshot Recover(long tenure)
+    public Snapshot Recover(long servingTerm)
     {
-        (var state, Evidence) = _standIn is null ? shared.Open() : (_standIn.Recover(tenure), []);
-        if (tenure == shared.Tenure)
+        (var state, Evidence) = _standIn is null ? shared.Open() : (_standIn.Recover(servingTerm), []);
+        if (servingTerm == shared.ServingTerm)
         {
             Recovered?.Invoke(state);
         }
@@ -169,7 +169,7 @@ internal sealed class JournalView(SharedJournal shared) : IJournal
 
     public void Commit(JournalEntry entry)
     {
-        if (!Stands(Tenure))
+        if (!Stands(ServingTerm))
         {
             throw new LicensingException(IJournal.NotServing);
         }
@@ -189,17 +189,17 @@ internal sealed class JournalView(SharedJournal shared) : IJournal
         Stored?.Invoke();
     }
 
-    public ValueTask<bool> ConfirmAsync(long tenure) => new(Stands(tenure));
+    public ValueTask<bool> ConfirmAsync(long servingTerm) => new(Stands(servingTerm));
 
     public ValueTask DisposeAsync() => default;
 
-    private bool Stands(long tenure)
+    private bool Stands(long servingTerm)
     {
-        if (Tenure != shared.Tenure)
+        if (ServingTerm != shared.ServingTerm)
         {
-            Tenure = 0;
+            ServingTerm = 0;
         }
 
-        return tenure != 0 && tenure == Tenure;
+        return servingTerm != 0 && servingTerm == ServingTerm;
     }
 }

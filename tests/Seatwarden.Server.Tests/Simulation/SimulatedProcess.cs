@@ -35,7 +35,7 @@ internal abstract class SimulatedProcess(Scheduler scheduler)
     public void Sleep(TimeSpan span)
     {
         IsAwake = false;
-        _wakesAt = SteadyTime.Max(_wakesAt, scheduler.Now + span);
+        _wakesAt = MonotonicTime.Max(_wakesAt, scheduler.Now + span);
         scheduler.At(_wakesAt, Wake);
     }
 

@@ -55,7 +55,7 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
     private void NoteHiddenLoss()
     {
         Checker.NoteStateLost(areReturnsKnown: false);
-        Checker.Excuses.NoteHiddenLoss(Journal.Tenure + 1, Journal.Open().State.State);
+        Checker.Excuses.NoteHiddenLoss(Journal.ServingTerm + 1, Journal.Open().State.State);
     }
 
     // A group stores what it goes on with. A single server keeps that in memory.
@@ -63,12 +63,12 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
     {
         if (site.IsGroup)
         {
-            Journal.BeginAnew(Snapshot.Empty.AsStandIn());
+            Journal.BeginAnew(Snapshot.Empty.AsPlaceholder());
             Checker.Excuses.NoteLeaseLost();
         }
 
         Journal.IsUnmounted = !site.IsGroup;
-        Checker.NoteStateMissing(fromTenure: Journal.Tenure + 1);
+        Checker.NoteStateMissing(fromTenure: Journal.ServingTerm + 1);
         scheduler.After(scheduler.Seconds(0, 2) * site.TimeoutSeconds, CallAdministrator);
     }
 
@@ -93,12 +93,12 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
     private void EndWait(ServerProcess server)
     {
         var hasEnded = false;
-        server.EndWait((tenure, state) =>
+        server.EndWait((servingTerm, state) =>
         {
             scheduler.Note("the administrator ends the wait");
             hasEnded = true;
             Checker.Tally.Add(Reached.WaitEndedByAdministrator);
-            Checker.Excuses.NoteWaitEnded(tenure, state);
+            Checker.Excuses.NoteWaitEnded(servingTerm, state);
             Checker.NoteStateNoLongerMissing();
         });
         scheduler.After(TimeSpan.FromSeconds(2), () =>
@@ -120,7 +120,7 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
                 var fresh = server.FreshStateWithHolders();
                 Journal.BeginAnew(fresh);
                 Checker.Tally.Add(Reached.WaitEndedByAdministrator);
-                Checker.Excuses.NoteWaitEnded(Journal.Tenure + 1, fresh.State);
+                Checker.Excuses.NoteWaitEnded(Journal.ServingTerm + 1, fresh.State);
                 break;
             case 1 when Journal.HasCopies:
                 scheduler.Note("the administrator restores a backup");

@@ -97,7 +97,7 @@ public sealed class RestoreTests : IAsyncLifetime
     public async Task A_backup_has_the_history_of_demand_and_every_other_file_of_the_state()
     {
         // These are made anew from the journal, or hold nothing.
-        string[] derived = ["lock", MarkFile.Name, BorrowCopy.Name];
+        string[] derived = ["lock", HighWaterMarkFile.Name, BorrowCopy.Name];
         var before = NamesInState();
         Files.Remove("state");
 

@@ -1,0 +1,84 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace Seatwarden.Client.Testing;
+
+/// <summary>Passes connections on to a port on loopback.</summary>
+internal sealed class TcpRelay : IDisposable
+{
+    private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
+    private readonly int _serverPort;
+    private volatile CancellationTokenSource _cut = new();
+
+    public TcpRelay(int serverPort)
+    {
+        _serverPort = serverPort;
+        _listener.Start();
+        Port = ((IPEndPoint)_listener.LocalEndpoint).Port;
+        _ = Task.Run(AcceptAsync);
+    }
+
+    public int Port { get; }
+
+    public void Cut() => _cut.Cancel();
+
+    public void Restore()
+    {
+        if (_cut.IsCancellationRequested)
+        {
+            _cut = new();
+        }
+    }
+
+    public void Dispose()
+    {
+        Cut();
+        _listener.Dispose();
+    }
+
+    private static bool IsEnd(Exception e) =>
+        e is SocketException or IOException or OperationCanceledException or InvalidOperationException;
+
+    private static async Task PassAsync(TcpClient from, TcpClient to, CancellationToken cut)
+    {
+        try
+        {
+            await from.GetStream().CopyToAsync(to.GetStream(), cut);
+        }
+        catch (Exception e) when (IsEnd(e))
+        {
+            // The caller closes both.
+        }
+    }
+
+    private async Task AcceptAsync()
+    {
+        try
+        {
+            while (true)
+            {
+                _ = ConnectAsync(await _listener.AcceptTcpClientAsync(), _cut.Token);
+            }
+        }
+        catch (Exception e) when (IsEnd(e))
+        {
+            // Disposed of.
+        }
+    }
+
+    private async Task ConnectAsync(TcpClient accepted, CancellationToken cut)
+    {
+        using var client = accepted;
+        using var server = new TcpClient { NoDelay = true };
+        try
+        {
+            client.NoDelay = true;
+            await server.ConnectAsync(IPAddress.Loopback, _serverPort, cut);
+            await Task.WhenAny(PassAsync(client, server, cut), PassAsync(server, client, cut));
+        }
+        catch (Exception e) when (IsEnd(e))
+        {
+            // The line is cut, or the server has stopped.
+        }
+    }
+}

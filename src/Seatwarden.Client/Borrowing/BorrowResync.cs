@@ -1,0 +1,117 @@
+using Seatwarden.Client.Network;
+using Seatwarden.Client.Store;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
+
+namespace Seatwarden.Client.Borrowing;
+
+/// <summary>Tells a server again what this user has borrowed and returned, in case it was put back to before that.</summary>
+internal sealed class BorrowResync(ClientContext context, ServerSession session)
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
+
+    private readonly Lock _gate = new();
+    private TimeSpan? _lastShown;
+
+    /// <summary>It need not be awaited before the next request, which the server decides after it.</summary>
+    public Task ShowIfDueAsync()
+    {
+        lock (_gate)
+        {
+            if (context.Time.Monotonic() - _lastShown < Interval)
+            {
+                return Task.CompletedTask;
+            }
+
+            _lastShown = context.Time.Monotonic();
+        }
+
+        return ShowAsync();
+    }
+
+    /// <summary>For any server, since only its Welcome tells by what other names this one goes.</summary>
+    public bool MayHaveAny()
+    {
+        var content = context.Store.ReadOrEmpty();
+        return content.Borrows.Concat(content.Returned).Any(HasTimeLeft);
+    }
+
+    public Task ShowAsync()
+    {
+        var content = context.Store.ReadOrEmpty();
+        var returns = content.Returned.Where(IsWorthTelling).Select(record => TellAsync(new Message.Return(record.Id)));
+        var ofOthers = content.Borrows.Where(record => HasTimeLeft(record) && !IsWorthTelling(record)).Select(ClaimAsync);
+        return Task.WhenAll([.. returns, .. ActiveIn(content).Select(ShowOneAsync), .. ofOthers]);
+    }
+
+    /// <returns>The record with this server's addresses, as it is now stored too; null unless this server has lent it.</returns>
+    public async Task<BorrowRecord?> ClaimAsync(BorrowRecord record)
+    {
+        if (await TellAsync(new Message.FindBorrow(record.Id)).ConfigureAwait(false) is not null)
+        {
+            return null;
+        }
+
+        string[] addresses = [.. session.Servers.Select(server => server.ToString())];
+        context.Store.TryChange(content => content.Borrows.Find(known => known.Id == record.Id)?.Servers = addresses);
+        return record with { Servers = addresses };
+    }
+
+    private static void Void(StoreContent content, BorrowRecord record)
+    {
+        content.Borrows.RemoveAll(known => known.Id == record.Id);
+        content.Returned = [.. content.Returned, record with { State = BorrowState.Returning, Ticket = [] }];
+    }
+
+    private IEnumerable<BorrowRecord> ActiveIn(StoreContent content) =>
+        content.Borrows.Where(record => record.State == BorrowState.Active && IsWorthTelling(record));
+
+    private bool IsWorthTelling(BorrowRecord record) =>
+        HasTimeLeft(record) && ServerAddress.ParseGroup(record.Servers).Intersect(session.Servers).Any();
+
+    // One that is about to end may have done so on the server.
+    private bool HasTimeLeft(BorrowRecord record) => context.TimeLeftOf(record) > Interval;
+
+    private async Task ShowOneAsync(BorrowRecord record)
+    {
+        // Under the lock, or the ticket could arrive after its return and take the seat again.
+        using var unreturned = TryLock(record);
+        if (unreturned is not null && ActiveIn(context.Store.ReadOrEmpty()).Any(active => active.Id == record.Id))
+        {
+            var secondsLeft = (long)Math.Ceiling(context.TimeLeftOf(record).TotalSeconds);
+            var refusal = await TellAsync(new Message.ShowTicket(record.Ticket, secondsLeft)).ConfigureAwait(false);
+            if (refusal == ReturnCode.UserRemoved)
+            {
+                context.Store.TryChange(content => Void(content, record));
+            }
+        }
+    }
+
+    private IDisposable? TryLock(BorrowRecord record)
+    {
+        try
+        {
+            return context.Store.LockBorrow(record.Feature, exclusive: false);
+        }
+        catch (LicensingException)
+        {
+            return null;
+        }
+    }
+
+    private async Task<ReturnCode?> TellAsync(Message reminder)
+    {
+        try
+        {
+            await session.AskAsync<Message.Done>(reminder, CancellationToken.None).ConfigureAwait(false);
+            return null;
+        }
+        catch (Exception e) when (e is LicensingException or ObjectDisposedException)
+        {
+            // A server that did not hear it is told again with the next reminder.
+            return (e as LicensingException)?.Code ?? ReturnCode.NetworkError;
+        }
+    }
+}

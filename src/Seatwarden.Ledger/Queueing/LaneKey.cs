@@ -1,0 +1,171 @@
+using System.Text;
+using Seatwarden.Ledger.Counting;
+using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+
+namespace Seatwarden.Ledger.Queueing;
+
+/// <summary>
+/// All that the planner could tell two waiters apart by. Their names matter only through what is out under those names: a
+/// sharing group, a hold, a named place, or a count that each user or host has alone.
+/// </summary>
+internal sealed class LaneKey
+{
+    private readonly ServedFeature[] _reach;
+    private readonly string _request;
+
+    /// <param name="waiter">Any of those who are alike.</param>
+    /// <param name="reach">The features that it could draw on.</param>
+    /// <param name="isSharing">Whether its session has seats in a sharing group, to which its next ones would add.</param>
+    public LaneKey(Entry waiter, ServedFeature[] reach, bool isSharing)
+    {
+        _reach = reach;
+        _request = RequestOf(waiter, reach);
+        Names = [.. reach.SelectMany(feature => NamesIn(feature, waiter)).Distinct()];
+        Key = Names.Length == 0 ? _request : PersonalKey(waiter, isSharing);
+    }
+
+    /// <summary>The same for all waiters of one party.</summary>
+    public string Key { get; }
+
+    /// <summary>Its lane stays the same until an entry with one of these changes.</summary>
+    public string[] Names { get; }
+
+    /// <summary>Those of any waiter's <see cref="Names"/> under which an entry counts.</summary>
+    public static IEnumerable<string> NamesOf(Entry entry, Claim claim, FeatureRules rules)
+    {
+        // The group of a second machine of one name is the first one's, an @ and more.
+        for (var group = claim.SharingGroup; group is { Length: > 0 }; group = group[..Math.Max(0, group.LastIndexOf('@'))])
+        {
+            yield return group;
+        }
+
+        if (claim.NamedPlace is { } place)
+        {
+            yield return place;
+        }
+
+        if (entry.Kind == EntryKind.Hold)
+        {
+            yield return HolderOf(entry.Who);
+        }
+
+        foreach (var name in CapNames(rules, entry.Who))
+        {
+            yield return name;
+        }
+    }
+
+    /// <summary>The same for all waiters whom the planner would give the same answer now.</summary>
+    public string LaneOf(Entry waiter, SeatCounts counts)
+    {
+        if (Names.Length == 0)
+        {
+            return _request;
+        }
+
+        var lane = new StringBuilder(_request);
+        foreach (var feature in _reach)
+        {
+            var featureCounts = counts.Of(feature.Key);
+            var caps = feature.Rules.Caps(waiter.Who);
+            lane.Append('|').AppendJoin(',', caps.Where(cap => cap.Name.Length > 0).Select(featureCounts.UsedBy));
+            foreach (var pool in feature.Pools)
+            {
+                var poolCounts = featureCounts.Pool(pool.Key);
+                if (poolCounts.HoldsOf(waiter.Who).Count > 0 && pool.License.HoldMinutes is not null)
+                {
+                    // There are no more such lanes than seats on hold.
+                    return Key;
+                }
+
+                lane.Append('|').AppendJoin(',', PlacesIn(feature, pool, waiter.Who).Select(poolCounts.StandingOf));
+                if (poolCounts.SharingGroupFor(waiter, pool) is { } group)
+                {
+                    lane.AppendJoin(',', featureCounts.StandingsIn(pool.Key, group, waiter));
+                }
+            }
+        }
+
+        return lane.ToString();
+    }
+
+    private static string RequestOf(Entry waiter, ServedFeature[] reach)
+    {
+        var wanted = waiter.Wanted;
+        var request = new StringBuilder();
+        request.AppendJoin('|', reach[0].Key, wanted.Version, waiter.Count, wanted.Reservation);
+        request.Append('|').AppendJoin(',', wanted.Excluded);
+        foreach (var rules in reach.Select(feature => feature.Rules))
+        {
+            request.Append('|').Append(rules.Denial(waiter.Who)?.Location);
+            request.Append('|').AppendJoin('|', rules.Caps(waiter.Who).Select(cap => cap.Line.Location));
+            request.Append('|').Append(rules.Reservation(waiter.Who)?.Location);
+        }
+
+        return request.ToString();
+    }
+
+    private static IEnumerable<string> NamesIn(ServedFeature feature, Entry waiter)
+    {
+        foreach (var pool in feature.Pools)
+        {
+            if (pool.SharingGroupOf(waiter.Who, waiter.Wanted) is { } group)
+            {
+                yield return group;
+            }
+
+            if (pool.License.HoldMinutes is not null)
+            {
+                yield return HolderOf(waiter.Who);
+            }
+
+            foreach (var place in PlacesIn(feature, pool, waiter.Who))
+            {
+                yield return place;
+            }
+        }
+
+        foreach (var name in CapNames(feature.Rules, waiter.Who))
+        {
+            yield return name;
+        }
+    }
+
+    private static IEnumerable<string> PlacesIn(ServedFeature feature, Pool pool, Requester who)
+    {
+        if (pool.License.UserBased is not null)
+        {
+            yield return NamedPlaces.PlaceOf(NamedPlaces.OfUser, who.User);
+        }
+
+        if (pool.License.HostBased is not null)
+        {
+            yield return NamedPlaces.PlaceOf(NamedPlaces.OfHost, feature.Rules.PlaceNameOf(who));
+        }
+    }
+
+    private static IEnumerable<string> CapNames(FeatureRules rules, Requester who) =>
+        rules.Caps(who).Where(cap => cap.Name.Length > 0).Select(cap => $"{cap.Line.Kind} {cap.Name}");
+
+    private static string HolderOf(Requester who) => $"hold {who.User.Length}:{who.User}{who.Host}".ToUpperInvariant();
+
+    private string PersonalKey(Entry waiter, bool isSharing)
+    {
+        var key = new StringBuilder(_request).Append('#');
+        foreach (var name in Names)
+        {
+            // With its length in front, no name can pose as two.
+            key.Append(name.Length).Append(':').Append(name);
+        }
+
+        if (_reach.Any(feature => feature.Pools.Any(pool => pool.License.Share.HasFlag(Sharing.Host))))
+        {
+            key.Append('#').Append(waiter.Who.Address).Append('#').Append(waiter.Who.Machine);
+        }
+
+        return isSharing ? $"{waiter.Id.Session}{key}" : key.ToString();
+    }
+}

@@ -1,0 +1,94 @@
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
+using Seatwarden.Licensing.Time;
+
+namespace Seatwarden.Ledger.Recovery;
+
+/// <summary>What each <see cref="Request.RecoveryStep"/> does to the entries.</summary>
+internal static class RecoverySteps
+{
+    public static void Apply(WorkingState working, Request.RecoveryStep correction, DateTimeOffset now)
+    {
+        var state = working.State;
+        switch (correction)
+        {
+            case Request.MoveEnds move:
+                foreach (var entry in state.Timed.Where(entry => move.MovesFrozen || !entry.IsFrozen).ToList())
+                {
+                    working.Retime(Moved(entry, entry.IsFrozen ? StepOfFrozen(entry, move.Step, now) : move.Step), now);
+                }
+
+                break;
+            case Request.Freeze(var isFrozen):
+                foreach (var entry in state.AboutBorrows.Where(entry => entry.IsFrozen != isFrozen).ToList())
+                {
+                    // A clock that is now trusted shows that no borrow began in the future.
+                    var step = isFrozen ? TimeSpan.Zero : MonotonicTime.Min(now - entry.Since, TimeSpan.Zero);
+                    working.Retime(Moved(entry, step) with { IsFrozen = isFrozen }, now);
+                }
+
+                break;
+            case Request.HoldBack(var key, var count):
+                HoldBack(working, key, count, now);
+                break;
+            case Request.Unconfirm(var seats):
+                foreach (var seat in seats.Select(state.Find).OfType<Entry>().Where(entry => entry.Kind == EntryKind.Seat))
+                {
+                    working.Reduce(seat.Id, 0, Cause.Displaced, now);
+                    working.Open(seat with { Kind = EntryKind.Unconfirmed }, now);
+                }
+
+                break;
+            case Request.EndRecovery:
+                var over = state.Entries.Where(entry => entry.Kind is EntryKind.HeldBack or EntryKind.Unconfirmed).ToList();
+                over.ForEach(entry => working.Reduce(entry.Id, 0, Cause.Expired, now));
+                break;
+            case Request.MergeBorrows(var known):
+                MergeBorrows(working, known, now);
+                break;
+        }
+    }
+
+    public static void HoldBack(WorkingState working, string key, int count, DateTimeOffset now)
+    {
+        var entry = working.State.HeldBack.GetValueOrDefault(key);
+        if (entry is not null && entry.Count != count)
+        {
+            working.Reduce(entry.Id, count < entry.Count ? count : 0, Cause.Replaced, now);
+        }
+
+        if (count > (entry?.Count ?? 0))
+        {
+            working.Open(HeldBackSeats.Create(working.State, key, count, now), now);
+        }
+    }
+
+    private static Entry Moved(Entry entry, TimeSpan step) =>
+        entry with { Since = entry.Since + step, Until = entry.Until + step };
+
+    // Any step may only be the correction of a clock that was wrong at boot. So a step back shortens no frozen borrow, and a step
+    // ahead, as from 1970, gives it at most its whole length anew.
+    private static TimeSpan StepOfFrozen(Entry entry, TimeSpan step, DateTimeOffset now) =>
+        MonotonicTime.Max(MonotonicTime.Min(step, now - entry.Since), TimeSpan.Zero);
+
+    // A borrow's end outranks the borrow, and absence proves nothing. So files can be merged in any order, and twice.
+    private static void MergeBorrows(WorkingState working, IEnumerable<Entry> known, DateTimeOffset now)
+    {
+        var own = working.State.AboutBorrows
+            .DistinctBy(entry => entry.Id.Shortened())
+            .ToDictionary(entry => entry.Id.Shortened());
+        foreach (var other in known.Where(entry => entry.IsFrozen || entry.Until > now))
+        {
+            var key = other.Id.Shortened();
+            if (!own.TryGetValue(key, out var entry))
+            {
+                own[key] = working.Open(other, now);
+            }
+            else if (entry.Kind == EntryKind.Borrow && other.Kind != EntryKind.Borrow)
+            {
+                working.Reduce(entry.Id, 0, Cause.Returned, now);
+                own[key] = working.Open(other with { Id = entry.Id }, now);
+            }
+        }
+    }
+}

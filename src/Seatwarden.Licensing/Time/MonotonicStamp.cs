@@ -1,0 +1,17 @@
+namespace Seatwarden.Licensing.Time;
+
+/// <summary>A monotonic time that can be stored or sent. It means something only until that machine restarts.</summary>
+/// <param name="Boot">The running system whose time it is.</param>
+/// <param name="Time">See <see cref="MonotonicTime.Monotonic"/>.</param>
+internal sealed record MonotonicStamp(string Boot, TimeSpan Time)
+{
+    public static MonotonicStamp Read(BinaryReader reader) => new(reader.ReadString(), new(reader.Read7BitEncodedInt64()));
+
+    public bool IsFrom(string boot) => Boot.Length > 0 && Boot == boot;
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.Write(Boot);
+        writer.Write7BitEncodedInt64(Time.Ticks);
+    }
+}

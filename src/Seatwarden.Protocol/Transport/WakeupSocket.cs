@@ -1,0 +1,59 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace Seatwarden.Protocol.Transport;
+
+/// <summary>
+/// Wakes a thread that waits on sockets: a datagram socket that is connected to itself, and so hears nobody else.
+/// </summary>
+internal sealed class WakeupSocket : IDisposable
+{
+    private readonly byte[] _ring = [0];
+    private int _isRung;
+
+    public WakeupSocket()
+    {
+        var address = NewAddress();
+        Socket = NonBlockingSocket.Open(address.AddressFamily, SocketType.Dgram, ProtocolType.Unspecified);
+        Socket.Bind(address);
+        Socket.Connect(Socket.LocalEndPoint as IPEndPoint ?? address);
+    }
+
+    public Socket Socket { get; }
+
+    public void Ring()
+    {
+        try
+        {
+            if (Interlocked.Exchange(ref _isRung, 1) == 0)
+            {
+                Socket.Send(_ring, 0, _ring.Length, SocketFlags.None, out _);
+            }
+        }
+        catch (ObjectDisposedException)
+        {
+            // The thread has ended, and so has the session that this was for.
+        }
+    }
+
+    /// <summary>Comes before the thread looks for its work, so that no ring is missed.</summary>
+    public void Answer()
+    {
+        Socket.Receive(_ring, 0, _ring.Length, SocketFlags.None, out _);
+        Interlocked.Exchange(ref _isRung, 0);
+    }
+
+    public void Dispose() => Socket.Dispose();
+
+    private static EndPoint NewAddress()
+    {
+#if NET
+        // This needs no network, not even loopback, and no firewall has a say.
+        if (OperatingSystem.IsLinux())
+        {
+            return new UnixDomainSocketEndPoint($"\0seatwarden-{Guid.NewGuid():N}");
+        }
+#endif
+        return new IPEndPoint(IPAddress.Loopback, 0);
+    }
+}

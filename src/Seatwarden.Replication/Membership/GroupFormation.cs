@@ -1,0 +1,25 @@
+using Seatwarden.Replication.Peers;
+
+namespace Seatwarden.Replication.Membership;
+
+/// <summary>
+/// Decides whether members without a group found one, and who does. Two empty servers never do: the third may have the state,
+/// and they would grant its seats again. It takes all three, or two and a state that somebody has put there on purpose.
+/// </summary>
+internal static class GroupFormation
+{
+    /// <param name="present">By number, the members that answer and have no group, this one included.</param>
+    /// <param name="isThirdAbsent">Whether the one that is not among two has had its time to answer.</param>
+    /// <returns>The member with the newest state, or null if no group may be founded now.</returns>
+    public static int? Founder(IReadOnlyDictionary<int, PeerReport> present, bool isThirdAbsent)
+    {
+        var (number, newest) = present.MaxBy(member => RankOf(member.Value.FoundingState, member.Key));
+
+        // The log of one earlier member may lack commits. Of any two, one has them all.
+        var isWhole = newest.FoundingState is { Term: 0 } || present.Values.All(member => member.FoundingState is not null);
+        return present.Count == 3 || (present.Count == 2 && isThirdAbsent && isWhole) ? number : null;
+    }
+
+    private static (bool, long, long, long, int) RankOf(FoundingState? founding, int number) =>
+        (founding is not null, founding?.Commit.Epoch ?? 0, founding?.Commit.Sequence ?? 0, founding?.Term ?? 0, -number);
+}

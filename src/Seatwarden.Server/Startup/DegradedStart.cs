@@ -1,0 +1,116 @@
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Checks;
+using Seatwarden.Configuration.StateMarkers;
+using Seatwarden.Licensing;
+using Seatwarden.Logging;
+using Seatwarden.Sqlite;
+using Seatwarden.Store;
+using Seatwarden.Store.Backups;
+using Seatwarden.Store.Format1;
+using Seatwarden.Store.Journal;
+
+namespace Seatwarden.Server.Startup;
+
+/// <summary>
+/// Decides whether a server starts although its files have errors. Running applications lose their seats if it stays down, so
+/// one that has holders starts, keeps them, and grants nothing new. Any other fails, which is plainer to whoever started it.
+/// </summary>
+internal sealed class DegradedStart(IReplication replication)
+{
+    /// <exception cref="LicensingException">With every error, if the server is not to start.</exception>
+    public Setup ReadSetup(StartOptions options)
+    {
+        var setup = WithUsableLog(Setup.Read(options));
+        var problems = setup.Problems;
+        PassOverWhatCannotRun(setup);
+        if ((problems.Errors.Count > 0 || problems.NoLicense is not null) && !(CanRun(setup) && MayHaveHolders(setup.Config)))
+        {
+            problems.ThrowOnErrors();
+        }
+
+        if (problems.Errors.Count == 0)
+        {
+            return setup;
+        }
+
+        // The holders dial the port that they know, whatever has become of its line.
+        if (!setup.Config.IsHal && options.Port is null && int.TryParse(setup.Config.State.Marker?.Port, out var port))
+        {
+            setup.Config.Port = port;
+        }
+
+        setup.Config.HasErrors = true;
+        return setup.OnlyForHolders();
+    }
+
+    public static string[] WarningsOf(Setup setup) => setup switch
+    {
+        { Catalog.Closure: not null } =>
+            ["The files have errors. The server runs to keep its holders and waiters, and grants nothing new until a reload."],
+        { Problems.NoLicense: { } problem } =>
+            [$"{problem} The server runs to keep its holders and waiters, and serves the licenses when they are back."],
+        _ => [],
+    };
+
+    private Setup WithUsableLog(Setup setup)
+    {
+        try
+        {
+            LogFile.CheckWritable(setup.Log.File);
+            return setup;
+        }
+        catch (LicensingException e) when (MayHaveHolders(setup.Config))
+        {
+            setup.Problems.Errors.Add(e.Error.Message);
+            return setup with { Log = setup.Log with { File = OperatingSystem.IsWindows() ? "NUL" : "/dev/null" } };
+        }
+        catch (LicensingException) when (setup.Problems.Errors.Count > 0)
+        {
+            return setup;
+        }
+    }
+
+    private void PassOverWhatCannotRun(Setup setup)
+    {
+        var config = setup.Config;
+        if (config.BindAddress is { } address && Preflight.WhyForeign(address) is { } problem && MayHaveHolders(config))
+        {
+            setup.Problems.Errors.Add(problem);
+            config.AwaitedAddress = address;
+            config.BindAddress = null;
+        }
+
+        var hasHalLicense = setup.Catalog.EverInForce.Any(license => license.IsHal);
+        if (config.IsHal && !hasHalLicense && StoredBy(config) is { Snapshot.Id.Sequence: > 0 } stored && !IsOfGroup(stored))
+        {
+            Array.Clear(config.HalServers);
+        }
+    }
+
+    private static bool IsOfGroup(StoredState? stored) => stored is not null && stored.Snapshot.Group != Guid.Empty;
+
+    // A HAL member must not go on alone with its group's state, and the other two refuse one without licenses.
+    private bool CanRun(Setup setup) =>
+        setup.Credentials.Count > 0
+        && Database.EngineProblem is null
+        && !SetupChecks.OfHal(setup).Any()
+        && (setup.Config.IsHal ? setup.Problems.NoLicense is null : !IsOfGroup(StoredBy(setup.Config)));
+
+    private bool MayHaveHolders(ServerConfig config) =>
+        !StateLocation.IsInUse(config.State.Directory)
+        && (MissingState.IsGone(config.State)
+            || (StoredBy(config) is { } stored && (stored.Snapshot.State.Sessions.Any() || stored.Loss is not null)));
+
+    private StoredState? StoredBy(ServerConfig config)
+    {
+        try
+        {
+            var directory = config.State.Directory;
+            return StateLocation.IsInUse(directory) ? null : OldState.ReadAnyFormat(directory, replication);
+        }
+        catch (Exception e) when (Database.IsFault(e))
+        {
+            return null;
+        }
+    }
+}

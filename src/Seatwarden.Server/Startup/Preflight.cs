@@ -1,0 +1,109 @@
+using System.Net;
+using System.Net.Sockets;
+using Seatwarden.Configuration;
+using Seatwarden.Configuration.Checks;
+using Seatwarden.Configuration.StateMarkers;
+using Seatwarden.Licensing;
+using Seatwarden.Logging;
+using Seatwarden.Sqlite;
+using Seatwarden.Usage.Chain;
+
+namespace Seatwarden.Server.Startup;
+
+/// <summary>For -check: tries what a start would need of the system, as this user, and changes nothing.</summary>
+internal static class Preflight
+{
+    public static IEnumerable<string> Failures(Setup setup)
+    {
+        var config = setup.Config;
+
+        // Then the ports are its own, as when new files are checked before a reload.
+        var isRunning = StateLocation.IsInUse(config.State.Directory);
+        string?[] failures =
+        [
+            LogFile.IsOnlyStandardOutput(setup.Log.File) ? null : Unwritable("the log", setup.Log.File),
+            UnwritableState(config.State.Directory),
+            .. setup.Credentials.Select(credential => UnwritableUsage(credential.Vendor.Name, config.UsageDatabase)),
+        ];
+        return failures.OfType<string>().Concat(UnbindableAddresses(config, isRunning));
+    }
+
+    /// <param name="config">What would be listened on.</param>
+    /// <param name="isRunning">Whether this site's server is running, and so may have those ports itself.</param>
+    public static IEnumerable<string> UnbindableAddresses(ServerConfig config, bool isRunning)
+    {
+        var hasSamePort = !int.TryParse(config.State.Marker?.Port, out var port) || port is 0 || port == config.Port;
+        string?[] failures =
+        [
+            Unbindable("its license port", new(config.BindAddress ?? IPAddress.Any, config.Port), isRunning && hasSamePort),
+            config.WebListen is { } web ? Unbindable("WEB_LISTEN", web, isRunning) : null,
+        ];
+        return failures.OfType<string>();
+    }
+
+    /// <summary>Not for a server that has them open: closing a file drops the process's locks on it.</summary>
+    public static IEnumerable<string> UnfitUsageFiles(Setup setup) =>
+        from credential in setup.Config.UsageDatabase is null ? [] : setup.Credentials
+        let path = Setup.PathFor(credential.Vendor.Name, setup.Config.UsageDatabase ?? "")
+        where new FileInfo(path) is { Exists: true, Length: > 0 }
+        let cause = WhyUnfit(path)
+        where cause is not null
+        select $"No usage can be recorded. {cause}";
+
+    private static string? WhyUnfit(string usageFile)
+    {
+        try
+        {
+            Database.Open(usageFile, Seal.Kind, create: false, access: DatabaseAccess.Unchanging).Dispose();
+            return null;
+        }
+        catch (LicensingException e)
+        {
+            return e.Error.Message;
+        }
+    }
+
+    // A start with sudo leaves files that the server's own account can no longer write.
+    private static string? UnwritableState(string directory)
+    {
+        var everything = new EnumerationOptions { RecurseSubdirectories = true };
+        var inside = Directory.Exists(directory) ? Directory.EnumerateFileSystemEntries(directory, "*", everything) : [];
+        var own = inside.Where(path => !path.Contains("lost+found", StringComparison.Ordinal)).Prepend(directory);
+        return own.Select(path => Unwritable("its state", path)).OfType<string>().FirstOrDefault();
+    }
+
+    private static string? UnwritableUsage(string vendor, string? pattern)
+    {
+        if (pattern is null)
+        {
+            return null;
+        }
+
+        // SQLite makes further files beside a database.
+        var database = Setup.PathFor(vendor, pattern);
+        return Unwritable("USAGE_DATABASE", database) ?? Unwritable("USAGE_DATABASE", database + "-wal");
+    }
+
+    private static string? Unwritable(string purpose, string path) =>
+        WriteAccess.ObstacleTo(path) is { } obstacle ? $"The server could not write {purpose}, {path}: {obstacle}" : null;
+
+    /// <returns>Null if the address is one of this machine's.</returns>
+    public static string? WhyForeign(IPAddress address) =>
+        Unbindable("TCP_BIND_ADDRESS", new(address, port: 0), isRunning: false);
+
+    private static string? Unbindable(string purpose, IPEndPoint address, bool isRunning)
+    {
+        try
+        {
+            using var probe = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            probe.Bind(address);
+            return null;
+        }
+        catch (SocketException e)
+        {
+            return isRunning && e.SocketErrorCode == SocketError.AddressAlreadyInUse
+                ? null
+                : $"The server could not listen on {purpose}, {address}: {e.Message}.";
+        }
+    }
+}

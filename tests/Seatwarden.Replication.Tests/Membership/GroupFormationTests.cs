@@ -1,0 +1,42 @@
+using Seatwarden.Replication.Membership;
+using Seatwarden.Replication.Peers;
+
+namespace Seatwarden.Replication.Tests;
+
+public class GroupFormationTests
+{
+    /// <param name="members">Servers 1 to 3: absent, empty, or with a restored or a converted state of so many commits.</param>
+    /// <param name="founder">Null if no group may be founded.</param>
+    [Theory]
+    [InlineData("empty, empty, empty", 1)]
+    [InlineData("empty, empty, absent", null)]
+    [InlineData("restored 5, absent, absent", null)]
+    [InlineData("absent, empty, restored 5", 3)]
+    [InlineData("restored 5, restored 9, restored 7", 2)]
+    [InlineData("absent, converted 8, converted 9", 3)]
+    [InlineData("absent, empty, converted 9", null)]
+    [InlineData("empty, empty, converted 9", 3)]
+    public void A_group_is_founded_by_all_three_or_by_two_on_a_state_that_is_whole(string members, int? founder)
+    {
+        var present = members.Split(", ").Index()
+            .Where(member => member.Item != "absent")
+            .ToDictionary(member => member.Index + 1, member => ReportOf(member.Item));
+
+        Assert.Equal(founder, GroupFormation.Founder(present, isThirdAbsent: true));
+    }
+
+    [Fact]
+    public void Two_wait_for_a_third_that_may_only_be_slow_to_start()
+    {
+        var restored = ReportOf("restored 5");
+        var present = new Dictionary<int, PeerReport> { [1] = restored, [2] = restored };
+
+        Assert.Null(GroupFormation.Founder(present, isThirdAbsent: false));
+    }
+
+    private static PeerReport ReportOf(string member) => new()
+    {
+        Monotonic = new("", TimeSpan.Zero),
+        FoundingState = member.Split(' ') is [var kind, var last] ? new(new(1, int.Parse(last)), Term: kind == "converted" ? 3 : 0) : null,
+    };
+}

@@ -1,0 +1,147 @@
+using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
+
+namespace Seatwarden.Server.Tests;
+
+public class WallClockWatchTests
+{
+    [Theory]
+    [InlineData(3, "3 days ahead.")]
+    [InlineData(-3, "3 days back.")]
+    public async Task A_step_of_the_clock_leaves_a_borrow_its_hours(int days, string warning)
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+
+        site.Calendar.Step(days);
+
+        await site.UntilLogged($"WARNING: The clock has jumped {warning}");
+        await AssertLastsTwoDaysAsync(site);
+    }
+
+    [Theory]
+    [InlineData(3, "first", "3 days ahead against the journal")]
+    [InlineData(-3, "first", "3 days back against the journal")]
+    public async Task A_step_while_the_server_is_down_is_warned_of_and_changes_no_borrow(int days, string boot, string warning)
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+
+        await RestartAsync(site, days, boot);
+
+        await site.UntilLogged(warning);
+        await AssertLastsTwoDaysAsync(site);
+    }
+
+    [Fact]
+    public async Task After_a_reboot_the_calendar_ends_a_borrow_ten_minutes_later()
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+
+        await RestartAsync(site, days: 3, boot: "second");
+
+        await site.UntilLogged("WARNING: The clock is 3 days past the journal's last entry, which ends 1 borrow(s).");
+        site.Calendar.Pass(hours: 0.15);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("bo").CodeAsync());
+        site.Calendar.Pass(hours: 0.02);
+        await site.UntilUsed(0);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_clock_that_is_ahead_at_boot_and_is_set_right_ends_no_borrow(bool restartsMeanwhile)
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+        await RestartAsync(site, days: 400, boot: "second");
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("early").CodeAsync());
+        if (restartsMeanwhile)
+        {
+            await RestartAsync(site, days: 0, boot: "second");
+        }
+
+        site.Calendar.Step(days: -400);
+
+        await site.UntilLogged("The clock has jumped 400 days back");
+        await AssertLastsTwoDaysAsync(site);
+    }
+
+    [Theory]
+    [InlineData(-3, "a step")]
+    [InlineData(-3, "a reboot")]
+    [InlineData(-20_000, "a step")]
+    [InlineData(-20_000, "a reboot")]
+    public async Task A_clock_that_is_behind_at_boot_and_is_set_right_leaves_a_borrow_its_hours(int days, string correction)
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+        await RestartAsync(site, days, boot: "second");
+
+        await RestartAsync(site, -days, boot: correction == "a step" ? "second" : "third");
+
+        await AssertLastsTwoDaysAsync(site);
+    }
+
+    [Fact]
+    public async Task Setting_such_a_clock_right_does_not_begin_a_borrow_anew()
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+        site.Calendar.Pass(hours: 47);
+        await site.Client("late").CodeAsync();
+        await RestartAsync(site, days: -32, boot: "second");
+
+        site.Calendar.Step(days: 32);
+        await site.UntilLogged("32 days ahead");
+        site.Calendar.Pass(hours: 1.1);
+
+        Assert.Equal(ReturnCode.Success, await site.Client("bo").CodeAsync());
+    }
+
+    [Fact]
+    public async Task A_clock_that_stays_back_after_a_reboot_gives_a_borrow_no_more_than_its_length()
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+        await RestartAsync(site, days: -300, boot: "second");
+        await site.UntilLogged("300 days back against the journal");
+
+        site.Calendar.Pass(hours: 0.2);
+        await site.Client("early").CodeAsync();
+
+        await AssertLastsTwoDaysAsync(site);
+    }
+
+    [Fact]
+    public async Task The_administrator_can_vouch_for_the_clock_after_a_reboot()
+    {
+        await using var site = await StartWithBorrowAsync(boot: "first");
+        await RestartAsync(site, days: 3, boot: "second");
+
+        await site.RequestAsync(new AdminRequest.EndWait());
+
+        Assert.Equal(ReturnCode.Success, await site.Client("bo").CodeAsync());
+    }
+
+    private static async Task<TestSite> StartWithBorrowAsync(string boot)
+    {
+        var site = new TestSite("", "solver COUNT=1 BORROW=48");
+        site.Machine = site.Machine with { Boot = () => boot };
+        await site.StartAsync();
+        await using var traveller = site.Client();
+        await traveller.BorrowAsync("solver", 48);
+        return site;
+    }
+
+    private static async Task RestartAsync(TestSite site, int days, string boot)
+    {
+        await site.StopAsync();
+        site.Calendar.Step(days);
+        site.Machine = site.Machine with { Boot = () => boot };
+        await site.StartAsync();
+    }
+
+    private static async Task AssertLastsTwoDaysAsync(TestSite site)
+    {
+        site.Calendar.Pass(hours: 47.9);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("bo").CodeAsync());
+        Assert.DoesNotContain("its time is over", site.Log);
+        site.Calendar.Pass(hours: 0.2);
+        Assert.Equal(ReturnCode.Success, await site.Client("cy").CodeAsync());
+    }
+}
