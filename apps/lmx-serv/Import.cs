@@ -9,7 +9,13 @@ internal static class Import
 {
     public static int Run(string file)
     {
-        var import = new OptionsImport(TextFile.ReadMailed(file).WithoutMailQuoting().Text);
+        var text = PlainText.WithoutMailQuoting(TextFile.Read(file));
+        if (OptionLine.AllIn(text).FirstOrDefault(line => line.Words.Any(PlainText.IsUndecoded)) is { } undecoded)
+        {
+            throw TextFile.Undecoded(file, undecoded.Number);
+        }
+
+        var import = new OptionsImport(text);
 
         // The file that this is appended to may lack its last line break.
         CommandLine.Print($"\n# Imported from {UserText.Quote(Path.GetFileName(file))}\n{import}");

@@ -18,11 +18,6 @@ internal static class IssueVerb
         {
             Console.Error.WriteLine($"Warning: {warning}");
         }
-
-        foreach (var guess in template.Guesses())
-        {
-            Console.Error.WriteLine($"Note: {guess}");
-        }
     }
 
     public static Command Build()
@@ -38,7 +33,7 @@ internal static class IssueVerb
         command.AddOptions([.. flags.All, output]);
         command.SetAction(result =>
         {
-            var template = Template.Parse(TextFile.ReadMailed(result.GetRequiredValue(source)), result.GetRequiredValue(source));
+            var (template, _) = Template.Load(result.GetRequiredValue(source));
             var key = flags.Load(result);
             var license = template.Issue(key);
             Warn(template);

@@ -62,8 +62,8 @@ internal sealed class OrderFlags
 
     private static string ReadTemplate(string path)
     {
-        var saved = TextFile.ReadMailed(path);
-        IssueVerb.Warn(Template.Parse(saved, path));
-        return saved.Text;
+        var (template, text) = Template.Load(path);
+        IssueVerb.Warn(template);
+        return text;
     }
 }

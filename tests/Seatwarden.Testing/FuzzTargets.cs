@@ -7,10 +7,10 @@ using Seatwarden.Configuration.Reading;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Discovery;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
@@ -36,18 +36,18 @@ internal static class FuzzTargets
     // Whatever is read must mean the same once written again, or a license could break between server and client.
     private static void License(byte[] input)
     {
-        var text = SavedText.OfMailed(input);
+        var text = PlainText.Decode(input);
         foreach (var feature in LicenseDocument.ParseTemplate(text, "f").Features.Concat(LicenseDocument.Parse(text, "f").Features))
         {
             _ = MachineTerms.CheckClient(feature, TestMachine.Of(), TimeProvider.System) ?? MachineTerms.CheckServer(feature, TestMachine.Of());
-            var again = LicenseDocument.ParseTemplate(SavedText.Of(feature.Terms.Format()), "f");
+            var again = LicenseDocument.ParseTemplate(feature.Terms.Format(), "f");
             Require(TermConflicts.Find(feature) is not null || input.Length > 4000 || (again.Features is [var read] && read.Terms.Canonical([]).SequenceEqual(feature.Terms.Canonical([]))));
         }
     }
 
     private static void Configuration(byte[] input)
     {
-        var rules = new FeatureRules(new ConfigReader("/f.cfg", new SetupProblems()).Read(SavedText.OfMailed(input)).Rules, "f");
+        var rules = new FeatureRules(new ConfigReader("/f.cfg", new SetupProblems()).Read(PlainText.Decode(input)).Rules, "f");
         foreach (var who in new[] { IPAddress.Loopback, IPAddress.IPv6Loopback }.Select(address => new Requester("ada", "ws1.example.org", address, "", default)))
         {
             _ = (rules.Denial(who), rules.BorrowDenial(who), rules.Caps(who), rules.Reservation(who));

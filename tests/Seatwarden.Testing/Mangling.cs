@@ -40,6 +40,10 @@ internal sealed record Mangling(string[] EditNames, string SavingName)
     public static Gen<Mangling> Chains =>
         Gen.Select(AnyOf(Edits.Keys).Array[0, 2], AnyOf(Savings.Keys), (edits, saving) => new Mangling(edits, saving));
 
+    /// <summary>Leaves out what turns a file into valid text that says something else. Only a signature can show that.</summary>
+    public static Gen<Mangling> ChainsThatKeepTheText =>
+        Chains.Where(chain => chain.SavingName != "ASCII" && !chain.EditNames.Contains("UTF-8 twice"));
+
     public static Mangling Named(string way) => Edits.ContainsKey(way) ? new([way], "UTF-8") : new([], way);
 
     public static byte[] QuotedPrintable(string text)

@@ -1,3 +1,4 @@
+using System.Text;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
@@ -31,7 +32,7 @@ internal static class ActivatedLicenseFile
         }
         else if (File.Exists(path))
         {
-            AtomicFile.Replace(path, license);
+            AtomicFile.Replace(path, Encoding.UTF8.GetBytes(license));
         }
         else
         {

@@ -46,8 +46,8 @@ internal static class Deactivation
                 .FirstOrDefault(origin => origin.NoncePrefixes.Intersect(given.NoncePrefixes).Any() && origin.Issue <= given.Issue);
             if (own is { IsDeactivated: false })
             {
-                var text = TextFile.ReadMailed(file).Text;
-                AtomicFile.Replace(file, LicenseOrigin.WithLine(text, own, LicenseOrigin.DeactivatedLine));
+                var text = TextFile.Read(file);
+                TextFile.Rewrite(file, LicenseOrigin.WithLine(text, own, LicenseOrigin.DeactivatedLine));
             }
 
             return own is not null;

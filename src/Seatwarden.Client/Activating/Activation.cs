@@ -54,7 +54,7 @@ public static class Activation
         RefreshOptions? options = null,
         CancellationToken cancellationToken = default)
     {
-        var before = LicenseDocument.Parse(TextFile.ReadMailed(path), path);
+        var before = LicenseDocument.Parse(TextFile.Read(path), path);
         var origin = ActivatedFile.OriginOf(before, path);
         var license = await FetchPresentAsync(origin, options ?? new(), cancellationToken).ConfigureAwait(false);
         var present = LicenseDocument.Parse(license, path);

@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using Seatwarden.Configuration.Reading;
-using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
@@ -10,7 +9,7 @@ namespace Seatwarden.Configuration.Checks;
 /// <summary>Values that can be read, and are probably not what was meant. Only those of rules are repeated.</summary>
 internal static partial class ValueChecks
 {
-    public static IEnumerable<string> Of(SettingLine line, bool isEncodingGuessed)
+    public static IEnumerable<string> Of(SettingLine line)
     {
         if (!ConfigReader.LooksLikeSetting(line.Name))
         {
@@ -18,17 +17,6 @@ internal static partial class ValueChecks
         }
 
         var where = $"{line.Location}: the value of {UserText.Quote(line.Name)}";
-        if (Garbling.Describe(line.RawValue, isEncodingGuessed) is { } cause)
-        {
-            yield return $"{where} {cause}";
-        }
-        else if (isEncodingGuessed && RuleReader.LooksLikeRule(line.Name) && FirstBeyondAscii(line.RawValue) is { } name)
-        {
-            // Czech or Japanese in a code page of its own can pass for Western, so only the writer can tell.
-            yield return $"{where} was read in the encoding Windows-1252, with {UserText.Quote(name)}. "
-                + "If that is wrong, save the file as UTF-8.";
-        }
-
         if (line.RawValue.StartsWith("3D", StringComparison.Ordinal) && RuleReader.LooksLikeRule(line.Name))
         {
             yield return $"{where} starts with 3D, as in a mail's quoted-printable source. If that is its name, quote it.";
@@ -52,9 +40,6 @@ internal static partial class ValueChecks
                 + "Write one setting a line.");
         }
     }
-
-    private static string? FirstBeyondAscii(string names) =>
-        Array.Find(names.Split(' ', ',', '“', '”'), name => !Ascii.IsValid(name));
 
     [GeneratedRegex(@" ([A-Z]{3,20}_[\w-]{1,100}) *=")]
     private static partial Regex SecondSetting();

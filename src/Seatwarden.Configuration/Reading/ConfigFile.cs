@@ -1,7 +1,6 @@
 using Seatwarden.Configuration.Licenses;
 using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Protocol.Transport;
 
@@ -30,17 +29,17 @@ internal static class ConfigFile
     }
 
     // As an error among the others, so that a server with holders can still start: its marker has its port and its state.
-    private static SavedText TextOf(string file, SetupProblems problems)
+    private static string TextOf(string file, SetupProblems problems)
     {
         try
         {
-            return TextFile.ReadMailed(file);
+            return TextFile.Read(file);
         }
         catch (LicensingException e)
         {
             problems.Unreadable = e;
             problems.Errors.Add(e.Error.Message);
-            return SavedText.Of("");
+            return "";
         }
     }
 
@@ -69,7 +68,7 @@ internal static class ConfigFile
     {
         try
         {
-            var scanner = new ConfigScanner(TextFile.ReadMailed(file), file, new SetupProblems());
+            var scanner = new ConfigScanner(TextFile.Read(file), file, new SetupProblems());
             scanner.Scan();
             return scanner.Settings.Exists(line => Setting.Find(line.Name) is not null || RuleReader.HasPrefix(line.Name));
         }

@@ -1,5 +1,4 @@
 using Seatwarden.Configuration.Checks;
-using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Reading;
@@ -12,11 +11,9 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
 
     public static bool LooksLikeSetting(string name) => Setting.Find(name) is not null || RuleReader.LooksLikeRule(name);
 
-    public ServerConfig Read(string text) => Read(SavedText.Of(text));
-
-    public ServerConfig Read(SavedText saved)
+    public ServerConfig Read(string text)
     {
-        var scanner = new ConfigScanner(saved, file, problems);
+        var scanner = new ConfigScanner(text, file, problems);
         scanner.Scan();
         _config.InlineLicenses.AddRange(scanner.Licenses);
 
@@ -24,13 +21,13 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         var groups = ReadGroups(scanner.Settings);
         foreach (var line in scanner.Settings)
         {
-            problems.Warnings.AddRange(ValueChecks.Of(line, saved.IsGuessed));
+            problems.Warnings.AddRange(ValueChecks.Of(line));
             ValueChecks.FindSecondSetting(line, problems);
             ReportingErrors(line, () => Apply(line, groups));
         }
 
         problems.Warnings.AddRange(RuleOrderChecks.Of(_config.Rules));
-        RefuseOtherFormat(saved.Text);
+        RefuseOtherFormat(text);
         return _config;
     }
 

@@ -1,18 +1,17 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Reading;
 
 /// <summary>Cuts lmx-serv.cfg into its settings and the licenses that stand in it.</summary>
-internal sealed partial class ConfigScanner(SavedText saved, string file, SetupProblems problems)
+internal sealed partial class ConfigScanner(string text, string file, SetupProblems problems)
 {
     private const string LicenseStart = "__START_LICENSE__";
     private const string LicenseEnd = "__END_LICENSE__";
 
-    private readonly string[] _lines = saved.WithoutMailQuoting().Text.Split('\n');
+    private readonly string[] _lines = PlainText.WithoutMailQuoting(PlainText.Normalise(text)).Split('\n');
     private int _next;
 
     public List<SettingLine> Settings { get; } = [];
@@ -30,6 +29,11 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
             if (Words.Same(line, LicenseStart))
             {
                 ReadLicense();
+            }
+            else if (IsUndecoded(line))
+            {
+                // It may be a rule, and a guess at its names could let in those whom it shuts out.
+                problems.Errors.Add($"{file}:{number}: the line {PlainText.CannotBeDecoded}");
             }
             else if (HasStrayPassword(line, parts[0]))
             {
@@ -50,6 +54,10 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
     }
 
     private static string FirstWordOf(string line) => line.Split(' ', ':', '=')[0];
+
+    // Settings that were appended in UTF-8 to a file in UTF-16 read as one line of Chinese characters.
+    private static bool IsUndecoded(string line) =>
+        PlainText.IsUndecoded(line) || (line.Any(char.IsLetter) && !PlainText.HasLatinLetters(line));
 
     private static bool HasStrayPassword(string line, string name) =>
         !(Words.Same(name, Setting.PasswordName) && name != line)
@@ -83,7 +91,7 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
     {
         var line = DirectionMarks().Replace(_lines[_next], "");
         _next++;
-        foreach (var name in JoinedSettings.In(line))
+        foreach (var name in JoinedSettings.In(line.Replace("\0", "")))
         {
             problems.NotePassedOver(
                 name,
@@ -113,7 +121,7 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
             _ when setting is not null => $" Write {setting.Name} = value.",
             _ when line.StartsWith("FEATURE ", StringComparison.OrdinalIgnoreCase) =>
                 $" A license belongs between {LicenseStart} and {LicenseEnd}.",
-            _ => Garbling.Describe(line, saved.IsGuessed) is { } cause ? $" It {cause}" : "",
+            _ => "",
         };
         problems.NotePassedOver(
             setting?.Name ?? "",
@@ -130,7 +138,7 @@ internal sealed partial class ConfigScanner(SavedText saved, string file, SetupP
         }
 
         var inside = _lines[_next..end];
-        var document = LicenseDocument.Parse(saved with { Text = string.Join('\n', inside) }, file, firstLine: _next + 1);
+        var document = LicenseDocument.Parse(string.Join('\n', inside), file, firstLine: _next + 1);
         if (inside.Any(line => SettingLine.WithoutComment(line).Length > 0))
         {
             Licenses.Add(document);

@@ -1,6 +1,6 @@
 using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Encodings;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
@@ -12,13 +12,19 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
 {
     private IReadOnlyList<string> PassedOver { get; init; } = [];
 
-    private bool IsEncodingGuessed { get; init; }
-
-    public static Template Parse(string text, string source) => Parse(SavedText.Of(text), source);
-
-    public static Template Parse(SavedText saved, string source)
+    /// <summary>Reads a template's file, and refuses a value that could not be decoded.</summary>
+    public static (Template Template, string Text) Load(string path)
     {
-        var document = LicenseDocument.ParseTemplate(saved, source);
+        var text = TextFile.Read(path);
+        var template = Parse(text, path);
+        return template.Features.Select(feature => feature.Undecoded).OfType<string>().FirstOrDefault() is { } cause
+            ? throw new LicensingException(ReturnCode.BadLicfile, cause)
+            : (template, text);
+    }
+
+    public static Template Parse(string text, string source)
+    {
+        var document = LicenseDocument.ParseTemplate(text, source);
         if (document.Problems is [var first, ..])
         {
             var messages = document.Problems.Take(20).Select(problem => problem.Error.Message);
@@ -27,21 +33,12 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
 
         return new Template(document.Features)
         {
-            PassedOver = [.. document.PassedOver, .. TemplateMistakes.In(saved.Text, source)],
-            IsEncodingGuessed = saved.IsGuessed,
+            PassedOver = [.. document.PassedOver, .. TemplateMistakes.In(PlainText.Normalise(text), source)],
         };
     }
 
     public static bool LooksSigned(string text) =>
         new BlockScanner(text, 1).Scan().Any(block => block.Directives.Exists(directive => directive.Name == "KEY"));
-
-    /// <summary>Czech or Turkish in a code page of its own passes for Western, so only the writer can tell.</summary>
-    public IEnumerable<string> Guesses() =>
-        from feature in IsEncodingGuessed ? Features : []
-        from term in feature.Terms.Values
-        where feature.Doubts.Count == 0 && !term.Value.All(char.IsAscii)
-        select $"{feature.Location}: the file is not in UTF-8, so {term.Directive} was read in the encoding Windows-1252, "
-            + $"as {UserText.Quote(term.Value)}.";
 
     public IEnumerable<string> Warnings(DateOnly today)
     {
@@ -52,11 +49,6 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
 
         foreach (var feature in Features)
         {
-            foreach (var doubt in feature.Doubts.Concat(Garbling.Rewritten(feature.Terms.Values)))
-            {
-                yield return $"{feature.Location}: feature {feature.Name}: {doubt}";
-            }
-
             if (!feature.Share.HasFlag(Sharing.Virtual))
             {
                 var what = feature.IsNetwork ? "load on a server" : "run";

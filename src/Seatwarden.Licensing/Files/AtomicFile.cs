@@ -12,12 +12,11 @@ internal static class AtomicFile
         Write(path, file => file.Write(content, 0, content.Length), overwrite, secret);
 
     /// <summary>For a user's own file: a link stays a link, and the file keeps its owner and mode.</summary>
-    public static void Replace(string path, string text)
+    public static void Replace(string path, byte[] content)
     {
 #if NET
         path = File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path;
 #endif
-        var content = Encoding.UTF8.GetBytes(text);
         Write(path, WriteContent, overwrite: true, secret: false, beforeRename: made => FileOwner.Copy(path, made));
 
         void WriteContent(Stream file) => file.Write(content, 0, content.Length);

@@ -1,4 +1,6 @@
-using Seatwarden.Licensing.Encodings;
+using System.Text;
+using Seatwarden.Licensing.Text;
+
 
 namespace Seatwarden.Licensing.Files;
 
@@ -7,13 +9,42 @@ internal static class TextFile
 {
     public const int MaxBytes = 16 * 1024 * 1024;
 
-    public static string Read(string path) => SavedText.Decode(ReadBytes(path)).Text;
+    /// <summary>Its parser must refuse whatever it would use that <see cref="PlainText.IsUndecoded"/> finds.</summary>
+    public static string Read(string path) => PlainText.Decode(ReadBytes(path));
 
     /// <summary>For a file that holds a password or a PIN.</summary>
-    public static string ReadFirstLine(string path) => Read(path).Split('\n')[0].Trim();
+    public static string ReadFirstLine(string path) =>
+        Read(path).Split('\n')[0].Trim() is var line && !PlainText.IsUndecoded(line) ? line : throw Undecoded(path, line: 1);
 
-    /// <inheritdoc cref="SavedText.OfMailed"/>
-    public static SavedText ReadMailed(string path) => SavedText.OfMailed(ReadBytes(path));
+    /// <summary>
+    /// Writes an edited text back to a user's file. A line that could not be decoded, such as a comment in a code page, gets
+    /// its own bytes back.
+    /// </summary>
+    /// <exception cref="LicensingException">Such a line would be damaged, so the file is left as it is.</exception>
+    public static void Rewrite(string path, string text)
+    {
+        var before = Encoding.Latin1.GetString(ReadBytes(path)).Split('\n').Select(Encoding.Latin1.GetBytes);
+        using var unused = before.GetEnumerator();
+        var lines = text.Split('\n')
+            .Select((line, index) => PlainText.IsUndecoded(line) ? BytesOf(line, index) : Encoding.UTF8.GetBytes(line));
+        AtomicFile.Replace(path, Encoding.Latin1.GetBytes(string.Join("\n", lines.Select(Encoding.Latin1.GetString))));
+
+        byte[] BytesOf(string line, int index)
+        {
+            while (!PlainText.MayHideLines(line) && unused.MoveNext())
+            {
+                if (PlainText.WithoutMailQuoting(PlainText.Decode(unused.Current)).Trim() == line.Trim())
+                {
+                    return unused.Current;
+                }
+            }
+
+            throw Undecoded(path, index + 1);
+        }
+    }
+
+    public static LicensingException Undecoded(string path, int line) =>
+        new(ReturnCode.FileReadError, $"{path}:{line}: the line {PlainText.CannotBeDecoded}");
 
     /// <summary>A directory's matching files in name order. Anything else stands for itself, and reading it says why.</summary>
     public static IEnumerable<string> FilesAt(string path, string pattern) => TryList(path, pattern) ?? [path];
@@ -55,7 +86,7 @@ internal static class TextFile
         }
     }
 
-    private static ReadOnlySpan<byte> ReadBytes(string path)
+    private static byte[] ReadBytes(string path)
     {
         try
         {
@@ -68,7 +99,7 @@ internal static class TextFile
         }
     }
 
-    private static ReadOnlySpan<byte> ReadToEnd(Stream file, string path)
+    private static byte[] ReadToEnd(Stream file, string path)
     {
         using var content = new MemoryStream(file.CanSeek ? (int)Math.Min(file.Length, MaxBytes) : 0);
         Span<byte> chunk = stackalloc byte[8192];
@@ -83,6 +114,6 @@ internal static class TextFile
             content.Write(chunk[..read]);
         }
 
-        return content.GetBuffer().AsSpan(0, (int)content.Length);
+        return content.ToArray();
     }
 }

@@ -32,8 +32,6 @@ internal sealed class BlockScanner(string text, int firstLine)
     /// <summary>Lines outside any block that are left of one: a KEY, or a FEATURE line.</summary>
     public List<(int Line, string Keyword)> Remnants { get; } = [];
 
-    public bool HasOtherText { get; private set; }
-
     private bool AtEnd => _at >= text.Length;
 
     private int Line
@@ -79,7 +77,6 @@ internal sealed class BlockScanner(string text, int firstLine)
 
     private void PassOverLine()
     {
-        HasOtherText = true;
         if (Assignment.Match(text, _at) is { Success: true } stray && Strays.Count < MaxStrays)
         {
             Strays.Add((Line, stray.Groups[1].Value));

@@ -1,11 +1,10 @@
-using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Parsing;
 
 /// <summary>Turns one scanned block into a feature, or says on which line and in which directive it is wrong.</summary>
-internal sealed class FeatureReader(RawBlock block, string source, bool isTemplate, bool isEncodingGuessed)
+internal sealed class FeatureReader(RawBlock block, string source, bool isTemplate)
 {
     public const int MaxValueLength = 8192;
 
@@ -20,17 +19,24 @@ internal sealed class FeatureReader(RawBlock block, string source, bool isTempla
         {
             return ReadTerms();
         }
-        catch (LicensingException e) when (Doubts().FirstOrDefault() is { } doubt)
+        catch (LicensingException e) when (FindUndecoded() is { } cause)
         {
-            throw new LicensingException(e.Code, $"{e.Error.Message} {doubt}");
+            throw new LicensingException(e.Code, cause);
         }
     }
 
-    private IEnumerable<string> Doubts() =>
-        from raw in block.Directives
-        let cause = Garbling.Describe(raw.Value, isEncodingGuessed)
-        where cause is not null
-        select $"Its {raw.Name} {cause}";
+    private string? FindUndecoded()
+    {
+        if (PlainText.IsUndecoded(block.Name))
+        {
+            return $"{source}:{block.Line}: the feature's name {PlainText.CannotBeDecoded}";
+        }
+
+        return block.Directives
+            .Where(raw => PlainText.IsUndecoded(raw.Name) || PlainText.IsUndecoded(raw.Value))
+            .Select(raw => $"{Where(raw.Line)}: {raw.Name} {PlainText.CannotBeDecoded}")
+            .FirstOrDefault();
+    }
 
     private Feature ReadTerms()
     {
@@ -52,7 +58,7 @@ internal sealed class FeatureReader(RawBlock block, string source, bool isTempla
         }
 
         var terms = new FeatureTerms(block.Name, _values);
-        var feature = new Feature(terms, _key, $"{source}:{block.Line}") { Doubts = [.. Doubts()] };
+        var feature = new Feature(terms, _key, $"{source}:{block.Line}") { Undecoded = FindUndecoded() };
         var error = isTemplate ? CheckTemplate(feature) : CheckLicense(feature);
         return error is null ? feature : throw new LicensingException(error.At(Where(block.Line)));
     }

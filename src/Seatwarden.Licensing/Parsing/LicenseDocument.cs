@@ -1,4 +1,3 @@
-using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
@@ -29,7 +28,7 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
     {
         try
         {
-            return Parse(TextFile.ReadMailed(path), path) with { File = path };
+            return Parse(TextFile.Read(path), path) with { File = path };
         }
         catch (LicensingException e)
         {
@@ -51,18 +50,16 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
         where Path.GetExtension(file).ToLowerInvariant() is ".txt" or ".rtf" or ".doc" or ".docx" or ".html" or ".zip" or ".gz"
         select $"{file} is not read, since its name does not end in .lic.";
 
-    public static LicenseDocument Parse(string text, string source) => Parse(SavedText.Of(text), source);
+    public static LicenseDocument Parse(string text, string source, int firstLine = 1) =>
+        Read(PlainText.Normalise(text), source, firstLine, isTemplate: false);
 
-    public static LicenseDocument Parse(SavedText saved, string source, int firstLine = 1) =>
-        Read(saved, source, firstLine, isTemplate: false);
+    // A license must keep the accents that were signed. A template's can still be composed, as most systems write them.
+    public static LicenseDocument ParseTemplate(string text, string source) =>
+        Read(Accents.Compose(PlainText.Normalise(text)), source, 1, isTemplate: true);
 
-    // A license must keep the accents that were signed. A template's can still be made those of everybody else.
-    public static LicenseDocument ParseTemplate(SavedText saved, string source) =>
-        Read(saved with { Text = Accents.Compose(saved.Text) }, source, 1, isTemplate: true);
-
-    private static LicenseDocument Read(SavedText saved, string source, int firstLine, bool isTemplate)
+    private static LicenseDocument Read(string text, string source, int firstLine, bool isTemplate)
     {
-        var scanner = new BlockScanner(saved.WithoutMailQuoting().Text, firstLine);
+        var scanner = new BlockScanner(PlainText.WithoutMailQuoting(text), firstLine);
         List<Feature> features = [];
         List<LicenseProblem> problems = [];
         List<string> passedOver = [];
@@ -77,7 +74,7 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
 
             try
             {
-                features.Add(new FeatureReader(block, source, isTemplate, saved.IsGuessed).Read());
+                features.Add(new FeatureReader(block, source, isTemplate).Read());
             }
             catch (LicensingException e)
             {
@@ -91,35 +88,32 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
             }
         }
 
-        if (!isTemplate && scanner.HasOtherText)
+        // Text outside the blocks is passed over, and this text may be further licenses.
+        var hiding = Array.FindIndex(text.Split('\n'), line => PlainText.MayHideLines(line.Split('#')[0]));
+        if (hiding >= 0)
         {
-            var attached = Base64Text.In(saved.Text)
-                .Where(attachment => attachment.Text.Contains("KEY", StringComparison.OrdinalIgnoreCase))
-                .Select(attachment => Parse(attachment, source, firstLine))
-                .ToList();
-            features.AddRange(attached.SelectMany(document => document.Features));
-            problems.AddRange(attached.SelectMany(document => document.Problems));
+            problems.Insert(0, FileProblem($"{source}:{firstLine + hiding}: the line {PlainText.CannotBeDecoded}"));
         }
 
         var names = features.Select(feature => feature.Name).Concat(problems.Select(problem => problem.FeatureName));
-        var commentedOut = CommentedFeatures.In(saved.Text, firstLine).Where(hidden => !names.Contains(hidden.Name)).ToList();
+        var commentedOut = CommentedFeatures.In(text, firstLine).Where(hidden => !names.Contains(hidden.Name)).ToList();
         problems.AddRange(commentedOut.Select(hidden => FileProblem(
             $"{source}:{hidden.Line}: FEATURE {hidden.Name} is part of the comment before it. Begin a new line there.")));
         var outside = isTemplate ? OutsideTemplate(scanner) : OutsideLicense(scanner);
         problems.AddRange(outside.Select(found => FileProblem($"{source}:{found.Line}: {found.Message}")));
-        if (features.Count == 0 && (OtherFormats.Declared(saved.Text) ?? OtherFormats.Likely(saved.Text)) is { } format)
+        if (features.Count == 0 && (OtherFormats.Declared(text) ?? OtherFormats.Likely(text)) is { } format)
         {
             problems = [FileProblem($"{source} cannot be read. {format}")];
         }
         else if (features.Count == 0 && problems.Count == 0)
         {
-            var none = $"{source} holds no block of the form FEATURE name {{ ... }}.";
+            var none = $"{source} holds no block of the form FEATURE name {{ ... }}. It must be plain text.";
             problems.Add(FileProblem(passedOver.FirstOrDefault() ?? none));
         }
 
         return new(features, problems)
         {
-            Origins = LicenseOrigin.AllIn(saved.Text),
+            Origins = LicenseOrigin.AllIn(text),
             Strays = scanner.Strays.ConvertAll(stray => ($"{source}:{stray.Line}", stray.Name)),
             PassedOver = [.. passedOver, .. scanner.Remnants.Select(left => $"{source}:{left.Line}: {Describe(left.Keyword)}")],
         };

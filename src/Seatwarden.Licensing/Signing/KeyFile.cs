@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.RegularExpressions;
 using Seatwarden.Licensing.Cryptography;
-using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 
@@ -18,14 +17,14 @@ internal static class KeyFile
     /// <summary>Cuts several files that were joined apart again. Whatever stands before the first stays with it.</summary>
     public static List<string> Split(string text)
     {
-        text = SavedText.Normalise(text);
+        text = PlainText.Normalise(text);
         int[] starts = [0, .. Header.Matches(text).Cast<Match>().Skip(1).Select(header => header.Index), text.Length];
         return [.. starts.Skip(1).Select((end, index) => text[starts[index]..end])];
     }
 
     public static T Read<T>(string text, string source, string kind, Func<List<PemBlock>, T> read)
     {
-        text = SavedText.Normalise(text);
+        text = PlainText.Normalise(text);
         var header = Header.Match(text);
         var foundKind = header.Groups[1].Value;
         if (!Words.Same(foundKind, kind))

@@ -1,5 +1,4 @@
 using Seatwarden.Licensing.Cryptography;
-using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Terms;
@@ -67,7 +66,7 @@ public sealed class VendorKey
         return new(
             ReturnCode.BadKey,
             $"The KEY of {feature.Name} does not fit: a term was changed, or it was signed with another key than {Name}'s. "
-            + $"{LikelyCause(feature)}Get the file from the vendor again.");
+            + (feature.Undecoded ?? "An editor or a mail program may have altered its text. Get the file from the vendor again."));
     }
 
     internal bool Certified(Certificate credential)
@@ -80,9 +79,6 @@ public sealed class VendorKey
 
         return isCertified;
     }
-
-    private static string? LikelyCause(Feature feature) =>
-        feature.Doubts.Concat(Garbling.Rewritten(feature.Terms.Values)).Select(sentence => sentence + " ").FirstOrDefault();
 
     private static VendorKey Parse(string text, string source)
     {

@@ -127,8 +127,11 @@ public sealed class Feature
     /// <summary>The file and line that it was read from.</summary>
     internal string Location { get; }
 
-    /// <summary>A sentence for each value that looks garbled.</summary>
-    internal IReadOnlyList<string> Doubts { get; init; } = [];
+    /// <summary>
+    /// The message for a value that could not be decoded, or null. Reading does not refuse it, since a license that was signed
+    /// with such a value stays valid.
+    /// </summary>
+    internal string? Undecoded { get; init; }
 
     /// <summary>The feature as license text.</summary>
     public override string ToString() => _text ??= Terms.Format(Key?.ToString());

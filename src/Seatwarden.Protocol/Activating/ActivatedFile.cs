@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Protocol.Activating;
 
@@ -39,7 +40,7 @@ internal static class ActivatedFile
     /// <summary>Puts a license in the place of its earlier issue. All other text stays, whether or not it can be read.</summary>
     public static void Replace(string path, string license)
     {
-        var before = TextFile.ReadMailed(path).WithoutMailQuoting().Text;
+        var before = PlainText.WithoutMailQuoting(TextFile.Read(path));
         var lineages = LicenseDocument.Parse(license, path).Features.Select(feature => feature.Lineage).ToHashSet();
         var origins = LicenseOrigin.AllIn(before);
         var text = new StringBuilder();
@@ -55,7 +56,7 @@ internal static class ActivatedFile
         text.Append(Gap(before[next..], isFirst: next == 0)).Append(next == 0 ? $"\n{license}" : "");
         if (text.ToString() != before)
         {
-            AtomicFile.Replace(path, text.ToString());
+            TextFile.Rewrite(path, text.ToString());
         }
 
         bool IsOwn((int Start, int End) span) =>

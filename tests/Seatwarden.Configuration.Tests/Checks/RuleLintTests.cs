@@ -3,7 +3,7 @@ using System.Text;
 using CsCheck;
 using Seatwarden.Configuration.Reading;
 using Seatwarden.Ledger.State;
-using Seatwarden.Licensing.Encodings;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Tests;
 
@@ -49,7 +49,7 @@ public class RuleLintTests
     [InlineData("REMOTE_ACCESS_PASSWORD = pwCLIENT_TIMEOUT = 9", "CLIENT_TIMEOUT does not apply")]
     public void A_line_that_does_not_do_what_it_seems_to_is_warned_of(string text, string advice)
     {
-        var (_, problems) = Read(SavedText.Of(text));
+        var (_, problems) = Read(text);
 
         Assert.Empty(problems.Errors);
         Assert.Matches(@"lmx-serv\.cfg:\d", Assert.Single(problems.Warnings, warning => warning.Contains(advice)));
@@ -69,7 +69,7 @@ public class RuleLintTests
     [InlineData("DENY_USER_ALL = eve@example.com # see \"DENY_HOST_ALL = x\" too")]
     public void A_sound_line_draws_no_word(string text)
     {
-        var (_, problems) = Read(SavedText.Of(text));
+        var (_, problems) = Read(text);
 
         Assert.Empty(problems.Errors.Concat(problems.Warnings));
     }
@@ -94,19 +94,45 @@ public class RuleLintTests
     {
         var who = new Requester("José", host, IPAddress.Parse(address), "", default) { FullHost = fullHost };
 
-        Assert.Equal(matches, Read(SavedText.Of($"DENY_{rule}")).Config.Rules.Single().Clients.Contains(who));
+        Assert.Equal(matches, Read($"DENY_{rule}").Config.Rules.Single().Clients.Contains(who));
     }
 
     [Theory]
     [InlineData(932, "山田")]
     [InlineData(50220, "山田")]
     [InlineData(1250, "dvořák")]
+    [InlineData(1252, "müller")]
+    [InlineData(1200, "eve")]
     [InlineData(850, "jörg")]
-    public void A_name_in_a_code_page_that_passes_for_western_is_shown(int codePage, string name)
+    public void A_name_in_another_encoding_is_an_error(int codePage, string name)
     {
-        var bytes = CodePagesEncodingProvider.Instance.GetEncoding(codePage).GetBytes($"DENY_USER_ALL = {name}\n");
+        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
+        byte[] saved = [.. "# rules\n"u8, .. encoding.GetBytes($"DENY_USER_ALL = {name}\n")];
 
-        Assert.NotEmpty(Read(SavedText.OfMailed(bytes)).Problems.Warnings);
+        var (_, problems) = Read(PlainText.Decode(saved));
+
+        Assert.Equal("lmx-serv.cfg:2: the line cannot be decoded. Save the whole file as UTF-8.", problems.Errors[0]);
+    }
+
+    [Theory]
+    [InlineData("DENY_USER_ALL = eve\n")]
+    [InlineData("DENY_USER_ALL=eve\n")]
+    public void A_rule_that_was_appended_in_utf8_to_a_file_in_utf16_is_an_error(string rule)
+    {
+        byte[] saved = [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("# rules\r\n"), .. Encoding.UTF8.GetBytes(rule)];
+
+        var (_, problems) = Read(PlainText.Decode(saved));
+
+        Assert.StartsWith("lmx-serv.cfg:2: the line cannot be decoded", Assert.Single(problems.Errors));
+    }
+
+    [Fact]
+    public void A_stray_byte_in_a_comment_does_no_harm()
+    {
+        var (config, problems) = Read(PlainText.Decode(Encoding.Latin1.GetBytes("# für Gäste\nDENY_USER_ALL = eve # böse\n")));
+
+        Assert.Empty(problems.Errors.Concat(problems.Warnings));
+        Assert.True(Denies(config, "eve"));
     }
 
     [Theory]
@@ -115,17 +141,17 @@ public class RuleLintTests
     public void A_group_may_have_thousands(string gap)
     {
         var members = Enumerable.Range(0, 20_000).Select(number => $"user{number}").ToList();
-        var (config, problems) = Read(SavedText.Of($"GROUP_all2 = {string.Join(gap, members)}\nDENY_GROUP_ALL = all2"));
+        var (config, problems) = Read($"GROUP_all2 = {string.Join(gap, members)}\nDENY_GROUP_ALL = all2");
 
         Assert.Empty(problems.Errors.Concat(problems.Warnings));
         Assert.All(members, member => Assert.True(Denies(config, member)));
     }
 
     [Fact]
-    public void Whatever_happens_to_a_configuration_its_rules_hold_or_it_is_reported() => Mangling.Chains.Sample(
+    public void Whatever_happens_to_a_configuration_its_rules_hold_or_it_is_reported() => Mangling.ChainsThatKeepTheText.Sample(
         chain =>
         {
-            var (config, problems) = Read(SavedText.OfMailed(chain.Apply("""
+            var (config, problems) = Read(PlainText.Decode(chain.Apply("""
                 DENY_USER_ALL = eve müller
                 CLIENT_TIMEOUT = 60
                 GROUP_guests = "Bo Berg" 田中
@@ -144,7 +170,7 @@ public class RuleLintTests
     private static bool Denies(ServerConfig config, string user) =>
         config.Rules.Any(rule => rule.Clients.Contains(Requester.Unknown with { User = user }));
 
-    private static (ServerConfig Config, SetupProblems Problems) Read(SavedText saved)
+    private static (ServerConfig Config, SetupProblems Problems) Read(string saved)
     {
         var problems = new SetupProblems();
         return (new ConfigReader("lmx-serv.cfg", problems).Read(saved), problems);

@@ -1,6 +1,6 @@
 using Seatwarden.Configuration.FlexNet;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Encodings;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Tests;
 
@@ -107,5 +107,5 @@ public class OptionsImportTests
         }
     }
 
-    private static OptionsImport Import(string options) => new(SavedText.Of(options).Text);
+    private static OptionsImport Import(string options) => new(PlainText.Normalise(options));
 }

@@ -2,9 +2,9 @@ using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
 using CsCheck;
-using Seatwarden.Licensing.Encodings;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Tests;
 
@@ -19,18 +19,11 @@ public class SavedFileTests
     {
         ["UTF-8 with BOM"] = text => [.. Encoding.UTF8.Preamble, .. Utf8(text)],
         ["UTF-16"] = text => [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text)],
-        ["UTF-16 without BOM"] = Encoding.Unicode.GetBytes,
         ["UTF-16 big-endian"] = text => [.. Encoding.BigEndianUnicode.Preamble, .. Encoding.BigEndianUnicode.GetBytes(text)],
-        ["Windows-1252"] = CodePagesEncodingProvider.Instance.GetEncoding(1252).GetBytes,
         ["UTF-8 with a Windows-1252 line added"] = text => [.. Utf8(text + "Gr"), 0xFC, 0xDF, .. "e\n"u8],
+        ["a stray byte in a comment"] = text => [.. "# M"u8, 0xFC, .. "ller\n"u8, .. Utf8(text)],
         ["UTF-32"] = text => [.. Encoding.UTF32.Preamble, .. Encoding.UTF32.GetBytes(text)],
-        ["added by PowerShell to a file in UTF-8"] = text => [.. "# ours\n"u8, 0xFF, 0xFE, .. Encoding.Unicode.GetBytes(text)],
-        ["added by cat to a file in UTF-16"] = text => [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("# ours\r\n"), .. Utf8(text)],
         ["after a second BOM"] = text => [.. "# ours\n"u8, .. Encoding.UTF8.Preamble, .. Utf8(text)],
-        ["quoted-printable"] = text => Mangling.QuotedPrintable(text),
-        ["attached to a mail's source"] = text => [.. "Subject: yours\n\n"u8, .. Mangling.Named("base64").Apply(text), .. "\n--end"u8],
-        ["UTF-32 added to UTF-8"] = text => [.. "# ours\n"u8, .. Encoding.UTF32.Preamble, .. Encoding.UTF32.GetBytes(text)],
-        ["UTF-8 added to UTF-32"] = text => [.. Encoding.UTF32.Preamble, .. Encoding.UTF32.GetBytes("# ours\n"), .. Utf8(text)],
         ["padded with zeros"] = text => [.. Utf8(text), .. new byte[100]],
         ["prose on the first line"] = text => Utf8("Here it is: " + text),
         ["CR CR LF"] = text => Utf8(text.Replace("\n", "\r\r\n")),
@@ -61,7 +54,7 @@ public class SavedFileTests
     public void A_resaved_license_is_the_same_license(string way)
     {
         var saved = Savings[way](License);
-        var document = LicenseDocument.Parse(SavedText.OfMailed(saved), "test.lic");
+        var document = LicenseDocument.Parse(PlainText.Decode(saved), "test.lic");
 
         Assert.NotEqual(Utf8(License), saved);
         Assert.Empty(document.Problems);
@@ -75,7 +68,7 @@ public class SavedFileTests
         chain =>
         {
             var text = License + TestVendor.Acme.Issue("Lotus LICENSEE=\"株式会社\" COUNT=3");
-            var document = LicenseDocument.Parse(SavedText.OfMailed(chain.Apply(text)), "test.lic");
+            var document = LicenseDocument.Parse(PlainText.Decode(chain.Apply(text)), "test.lic");
             var genuine = document.Features.Where(feature => TestVendor.Acme.Public.Verify(feature) is null).ToList();
             var isReported = document.Problems.Count > 0 || genuine.Count < document.Features.Count;
 
@@ -89,20 +82,47 @@ public class SavedFileTests
     [Theory]
     [InlineData("RTF", "RTF")]
     [InlineData("HTML", "HTML")]
-    [InlineData("Shift-JIS", "save the file as UTF-8")]
-    [InlineData("GBK", "save the file as UTF-8")]
-    [InlineData("UTF-8 twice", "garbled")]
-    [InlineData("ASCII", "has ? where letters were")]
-    [InlineData("decomposed", "decomposed accents")]
+    [InlineData("Windows-1252", "test.lic:4: feature f: LICENSEE cannot be decoded. Save the whole file as UTF-8.")]
+    [InlineData("Shift-JIS", "LICENSEE cannot be decoded")]
+    [InlineData("GBK", "LICENSEE cannot be decoded")]
+    [InlineData("UTF-8 twice", "may have altered its text")]
+    [InlineData("ASCII", "may have altered its text")]
+    [InlineData("decomposed", "may have altered its text")]
+    [InlineData("base64", "must be plain text")]
     [InlineData("first letter lost", "The line FEATURE name above it is damaged")]
     public void What_cannot_be_undone_is_named(string way, string cause)
     {
         var licensee = way is "Shift-JIS" or "GBK" ? "株式会社" : "Müller";
         var saved = Mangling.Named(way).Apply(TestVendor.Acme.Issue($"f LICENSEE={licensee}"));
-        var document = LicenseDocument.Parse(SavedText.OfMailed(saved), "test.lic");
+        var document = LicenseDocument.Parse(PlainText.Decode(saved), "test.lic");
         var errors = document.Problems.Select(problem => problem.Error).Concat(document.Features.Select(TestVendor.Acme.Public.Verify));
 
         Assert.Contains(cause, errors.First()?.Message);
+    }
+
+    [Theory]
+    [InlineData("utf-8", "utf-16")]
+    [InlineData("utf-16", "utf-8")]
+    [InlineData("utf-16BE", "utf-8")]
+    public void A_license_that_was_appended_in_another_encoding_is_reported_and_spares_the_first(string first, string second)
+    {
+        var original = Encoding.GetEncoding(first);
+        var appended = Encoding.GetEncoding(second).GetBytes(TestVendor.Acme.Issue("b"));
+        byte[] saved = [.. original.Preamble, .. original.GetBytes(License), .. appended];
+
+        var document = LicenseDocument.Parse(PlainText.Decode(saved), "test.lic");
+
+        Assert.Equal("Iris", Assert.Single(document.Features).Name);
+        var line = License.Count('\n') + 1;
+        Assert.StartsWith($"test.lic:{line}: the line cannot be decoded", document.Problems[0].Error.Message);
+    }
+
+    [Fact]
+    public void A_license_that_was_signed_with_a_replacement_character_stays_valid()
+    {
+        var license = TestVendor.Acme.Key.Sign(new FeatureTerms("f", [("LICENSEE", "M\uFFFDller")])).ToString();
+
+        Assert.Null(TestVendor.Acme.Public.Verify(Assert.Single(TestVendor.Parse(license))));
     }
 
     [Theory]

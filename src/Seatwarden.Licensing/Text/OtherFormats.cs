@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace Seatwarden.Licensing.Encodings;
+namespace Seatwarden.Licensing.Text;
 
 /// <summary>Names what a file is that should have been plain text. Each answer is a sentence or two.</summary>
 internal static class OtherFormats
@@ -14,9 +14,9 @@ internal static class OtherFormats
         {
             _ when Begins(@"{\rtf") => SaveAsText("RTF, as WordPad and TextEdit write it"),
             _ when Begins("%PDF-") => SaveAsText("a PDF document"),
-            _ when Begins("ÐÏ\u0011à") => SaveAsText("a Word document or an Outlook message"),
+            _ when Begins("\uFFFD\uFFFD\u0011") => SaveAsText("a Word document or an Outlook message"),
             _ when Begins("PK\u0003\u0004") => "It is a zip archive or a Word document. Unpack it, or save it as plain text.",
-            _ when Begins("\u001F‹") => "It is a gzip archive. Unpack it.",
+            _ when Begins("\u001F\uFFFD") => "It is a gzip archive. Unpack it.",
             _ => null,
         };
 
@@ -29,10 +29,7 @@ internal static class OtherFormats
         var start = text[..Math.Min(text.Length, Examined)];
         return start switch
         {
-            _ when Base64Text.In(start).Any() =>
-                "It is in base64, as mail carries an attachment. Save the attachment, not the mail.",
-            _ when Matches("^[ >]*[A-Z0-9_-]{3,100} ?=3D") =>
-                "It is quoted-printable, as mail carries text. Save the attachment, not the mail.",
+            _ when Matches("^Content-Transfer-Encoding:") => "It is the source of a mail. Save the attachment, not the mail.",
             _ when Matches("<(?:html|body|br|div|p|pre)[ />]|&nbsp;") => SaveAsText("HTML"),
             _ when Matches(@"^(?:FEATURE|INCREMENT) \S+ \S+ [0-9.]+ \S+ \S|^SERVER \S+ \S+|^USE_SERVER") =>
                 "It is a FlexNet license. Ask the vendor for one that is made for Seatwarden.",
