@@ -1,4 +1,5 @@
 using System.Text;
+using System.Threading.Channels;
 using Seatwarden.Apps.LmxRun.Unix;
 using Seatwarden.Client.Threads;
 
@@ -9,63 +10,40 @@ internal static class ErrorOutput
 {
     private const int MaxBacklog = 200;
     private static readonly TimeSpan LongestFlush = TimeSpan.FromSeconds(1);
-    private static readonly Queue<string> Backlog = new();
+    private static readonly Lazy<ChannelWriter<Action>> Backlog = new(StartWriter);
 
     // If it was closed at the start, its number may by now be a socket's.
     private static readonly bool IsOpen = OperatingSystem.IsWindows() || Descriptors.IsInherited(Descriptors.Error);
 
     public static void Tell(string message)
     {
-        lock (Backlog)
+        if (IsOpen)
         {
-            if (!IsOpen || Backlog.Count >= MaxBacklog)
-            {
-                return;
-            }
-
-            Backlog.Enqueue($"lmxrun: {message}{Environment.NewLine}");
-            if (Backlog.Count == 1)
-            {
-                DedicatedThread.Run("messages", WriteAll);
-            }
+            Backlog.Value.TryWrite(() => Write($"lmxrun: {message}{Environment.NewLine}"));
         }
     }
 
-    /// <summary>Waits a moment for what has not been written.</summary>
+    /// <summary>Waits a moment for the messages that have not been written.</summary>
     public static void Flush()
     {
-        lock (Backlog)
+        var written = new TaskCompletionSource();
+        if (Backlog.IsValueCreated && Backlog.Value.TryWrite(written.SetResult))
         {
-            if (Backlog.Count > 0)
-            {
-                Monitor.Wait(Backlog, LongestFlush);
-            }
+            written.Task.Wait(LongestFlush);
         }
     }
 
-    private static void WriteAll()
+    private static ChannelWriter<Action> StartWriter()
     {
-        for (var isDone = false; !isDone;)
+        var writes = Channel.CreateBounded<Action>(new BoundedChannelOptions(MaxBacklog) { AllowSynchronousContinuations = true });
+        DedicatedThread.Run("messages", () =>
         {
-            DedicatedThread.RunQuietly(() => Write(First()));
-            lock (Backlog)
+            while (true)
             {
-                Backlog.Dequeue();
-                isDone = Backlog.Count == 0;
-                if (isDone)
-                {
-                    Monitor.PulseAll(Backlog);
-                }
+                DedicatedThread.RunQuietly(writes.Reader.ReadAsync().AsTask().Result);
             }
-        }
-    }
-
-    private static string First()
-    {
-        lock (Backlog)
-        {
-            return Backlog.Peek();
-        }
+        });
+        return writes.Writer;
     }
 
     private static void Write(string line)

@@ -1,22 +1,29 @@
 using System.Buffers;
 using System.Text;
+using System.Threading.Channels;
 using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Hosting;
 
-/// <summary>Writes lines on a thread of its own, so that a slow disk or an unread pipe never holds up a request.</summary>
+/// <summary>
+/// Writes lines on a thread of its own, so that a slow disk or an unread pipe never holds up a request. Lines that do not fit
+/// into the backlog are dropped, and the log later says how many.
+/// </summary>
 internal sealed class LogSink : IDisposable
 {
-    private const int MaxBacklogBytes = 8 * 1024 * 1024;
-    private static readonly TimeSpan Gather = TimeSpan.FromMilliseconds(40);
+    private const int MaxBacklogCharacters = 4 * 1024 * 1024;
+    private const int MaxWriteBytes = 1024 * 1024;
+    private static readonly TimeSpan PauseBetweenWrites = TimeSpan.FromMilliseconds(40);
 
-    private readonly object _gate = new();
+    // The channel is bounded by _backlogCharacters, since its own bound would count lines of any length.
+    private readonly Channel<string> _lines =
+        Channel.CreateUnbounded<string>(new() { SingleReader = true, AllowSynchronousContinuations = true });
+
     private readonly Action<ReadOnlyMemory<byte>> _write;
     private readonly Func<long, string> _describeLoss;
     private readonly Thread _thread;
-    private ArrayBufferWriter<byte> _backlog = new();
-    private long _lost;
-    private bool _closing;
+    private long _backlogCharacters;
+    private long _lostLines;
 
     public LogSink(Action<ReadOnlyMemory<byte>> write, Func<long, string> describeLoss)
     {
@@ -28,73 +35,51 @@ internal sealed class LogSink : IDisposable
 
     public void Add(string line)
     {
-        lock (_gate)
+        if (Volatile.Read(ref _backlogCharacters) > MaxBacklogCharacters)
         {
-            if (_backlog.WrittenCount > MaxBacklogBytes)
-            {
-                _lost++;
-                return;
-            }
-
-            if (_backlog.WrittenCount == 0)
-            {
-                Monitor.Pulse(_gate);
-            }
-
-            if (_lost > 0)
-            {
-                Encoding.UTF8.GetBytes(_describeLoss(_lost), _backlog);
-                _lost = 0;
-            }
-
-            Encoding.UTF8.GetBytes(line, _backlog);
+            Interlocked.Increment(ref _lostLines);
+            return;
         }
+
+        var text = Interlocked.Exchange(ref _lostLines, 0) is > 0 and var lost ? _describeLoss(lost) + line : line;
+        Interlocked.Add(ref _backlogCharacters, text.Length);
+        _lines.Writer.TryWrite(text);
     }
 
     public void Dispose()
     {
-        lock (_gate)
-        {
-            _closing = true;
-            Monitor.Pulse(_gate);
-        }
-
+        _lines.Writer.TryComplete();
         _thread.Join(TimeSpan.FromSeconds(3));
     }
 
     private void Run()
     {
-        for (var batch = new ArrayBufferWriter<byte>(); ; batch.ResetWrittenCount())
+        var batch = new ArrayBufferWriter<byte>();
+        while (_lines.Reader.WaitToReadAsync().AsTask().Result)
         {
-            lock (_gate)
+            batch.ResetWrittenCount();
+            while (batch.WrittenCount < MaxWriteBytes && _lines.Reader.TryRead(out var line))
             {
-                while (_backlog.WrittenCount == 0)
-                {
-                    if (_closing)
-                    {
-                        return;
-                    }
-
-                    Monitor.Wait(_gate);
-                }
-
-                (batch, _backlog) = (_backlog, batch);
+                Interlocked.Add(ref _backlogCharacters, -line.Length);
+                Encoding.UTF8.GetBytes(line, batch);
             }
 
-            try
-            {
-                _write(batch.WrittenMemory);
-            }
-            catch (Exception e) when (TextFile.IsFileError(e) || e is ArgumentOutOfRangeException)
-            {
-                lock (_gate)
-                {
-                    _lost += batch.WrittenSpan.Count((byte)'\n');
-                }
-            }
+            Write(batch.WrittenMemory);
 
-            // Under load, one write for many lines.
-            Thread.Sleep(Gather);
+            // The pause lets one write take many lines under load.
+            Thread.Sleep(batch.WrittenCount < MaxWriteBytes ? PauseBetweenWrites : TimeSpan.Zero);
+        }
+    }
+
+    private void Write(ReadOnlyMemory<byte> lines)
+    {
+        try
+        {
+            _write(lines);
+        }
+        catch (Exception e) when (TextFile.IsFileError(e) || e is ArgumentOutOfRangeException)
+        {
+            Interlocked.Add(ref _lostLines, lines.Span.Count((byte)'\n'));
         }
     }
 }

@@ -94,12 +94,22 @@ internal sealed class ServerLog : IDisposable
         }
     }
 
-    /// <summary>Runs a step at each tick until the timer is disposed, whatever becomes of the step before.</summary>
-    public async Task RepeatAsync(PeriodicTimer timer, Func<Task> step)
+    /// <summary>
+    /// Runs a step at an interval until the result is disposed. A step that throws is logged, and the next one runs. Steps never
+    /// overlap, so a disk that hangs blocks one thread of the pool, and not one more at each tick.
+    /// </summary>
+    public IDisposable Repeat(Func<Task> step, TimeSpan interval, TimeProvider time)
     {
-        while (await timer.WaitForNextTickAsync())
+        var timer = new PeriodicTimer(interval, time);
+        _ = RunAsync();
+        return timer;
+
+        async Task RunAsync()
         {
-            await WatchAsync(Task.Run(step));
+            while (await timer.WaitForNextTickAsync())
+            {
+                await WatchAsync(Task.Run(step));
+            }
         }
     }
 

@@ -115,8 +115,7 @@ internal sealed class ServerBuilder(
     private string StartAfresh() =>
         new BackupCommands(options, modules.Replication) { NextStep = "It serves in a few seconds." }.StartAfresh();
 
-    private void Repeat(Func<Task> step, TimeSpan interval) =>
-        _ = log.RepeatAsync(teardown.Own(new PeriodicTimer(interval, _time)), step);
+    private void Repeat(Func<Task> step, TimeSpan interval) => teardown.Own(log.Repeat(step, interval, _time));
 
     private async Task StartWebAsync(IPEndPoint address, SeatService seats, AdminParts admin)
     {

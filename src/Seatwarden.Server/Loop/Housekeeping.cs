@@ -27,11 +27,14 @@ internal sealed class Housekeeping(
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(200);
 
-    private ITimer? _timer;
-    private bool _isTicking;
+    private PeriodicTimer? _timer;
     private DateTime _levelsRecordedOn = time.GetUtcNow().UtcDateTime.Date;
 
-    public void Start() => _timer = time.CreateTimer(_ => Tick(), null, TimeSpan.Zero, Interval);
+    public void Start()
+    {
+        _timer = new PeriodicTimer(Interval, time);
+        _ = RunAsync(_timer);
+    }
 
     /// <summary>Runs a turn without waiting for the timer.</summary>
     public void SweepNow() => loop.Submit(new Job(Sweep, FinishSweep));
@@ -51,23 +54,29 @@ internal sealed class Housekeeping(
 
     public void Dispose() => _timer?.Dispose();
 
-    private void Tick()
+    // Each sweep is awaited, so that sweeps do not pile up behind a slow commit.
+    private async Task RunAsync(PeriodicTimer timer)
     {
-        // One at a time, so that sweeps do not pile up behind a slow commit.
-        if (Interlocked.Exchange(ref _isTicking, true))
+        do
         {
-            return;
+            await SweepAndNotifyAsync();
         }
+        while (await timer.WaitForNextTickAsync());
+    }
 
+    private Task SweepAndNotifyAsync()
+    {
+        var swept = new TaskCompletionSource();
         loop.Submit(new Job(Sweep, failure =>
         {
-            // First, so that a fault in what follows does not stop the sweeps for good.
-            Volatile.Write(ref _isTicking, false);
+            // This comes first, so that a fault in what follows does not stop the sweeps for good.
+            swept.SetResult();
             FinishSweep(failure);
             positions.TellThoseWhoMoved();
             notices.TellThoseAffected();
             recalls.AskBackWhatIsNeeded();
         }));
+        return swept.Task;
     }
 
     private void Sweep(Turn turn)

@@ -1,6 +1,9 @@
 namespace Seatwarden.Server.Loop;
 
-/// <summary>Jobs on their way from any thread to the ledger's.</summary>
+/// <summary>
+/// Jobs on their way from any thread to the ledger's. It is no Channel, because <see cref="CommitBatching"/> needs a reader that
+/// sleeps until a number of jobs is there, and is not woken by each.
+/// </summary>
 internal sealed class JobQueue
 {
     private const int MaxBatch = 2048;

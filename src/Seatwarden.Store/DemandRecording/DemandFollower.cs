@@ -29,7 +29,7 @@ internal sealed class DemandFollower(string? stateDirectory, Setup setup, Server
     private List<DemandCommit> _waiting = [];
     private volatile int _limitMegabytes = setup.Config.HistoryMegabytes;
     private DemandWriter? _writer;
-    private Chore? _flushing;
+    private IDisposable? _flushing;
     private DateTimeOffset _lastPruned;
     private bool _isDisposed;
 
@@ -38,7 +38,7 @@ internal sealed class DemandFollower(string? stateDirectory, Setup setup, Server
 
     public bool IsOn => _limitMegabytes > 0 && stateDirectory is not null;
 
-    public void Start() => _flushing = new Chore(Flush, Interval, time, log.Fault);
+    public void Start() => _flushing = log.Repeat(() => Task.Run(Flush), Interval, time);
 
     public void Adopt(Setup next) => _limitMegabytes = next.Config.HistoryMegabytes;
 

@@ -24,7 +24,7 @@ internal sealed class UsageFollower : IDisposable
     private readonly ServerLog _log;
     private volatile Setup _setup;
     private Func<Snapshot?> _readCommitted = () => null;
-    private Chore? _catchingUp;
+    private IDisposable? _catchingUp;
     private long _followed;
 
     /// <exception cref="LicensingException">A usage database is too new.</exception>
@@ -50,7 +50,7 @@ internal sealed class UsageFollower : IDisposable
         _readCommitted = () => atStart.Value;
         ForEachTarget((cursor, target) => cursor.LearnWhatIsOut(target));
         _readCommitted = readCommitted;
-        _catchingUp = new Chore(CatchUp, Interval, time, _log.Fault);
+        _catchingUp = _log.Repeat(() => Task.Run(CatchUp), Interval, time);
     }
 
     public void CatchUp()

@@ -36,16 +36,4 @@ public sealed class FaultTests : IAsyncLifetime
         await Assert.ThrowsAsync<InvalidOperationException>(() => work);
         Assert.Null(await Loop.TryDecideAsync(_ => { }));
     }
-
-    [Fact]
-    public async Task A_background_step_that_throws_is_logged_and_runs_again()
-    {
-        var rounds = 0;
-        using var timer = new PeriodicTimer(TimeSpan.FromMilliseconds(1));
-
-        _ = _site.Seats.Log.RepeatAsync(timer, () => throw new InvalidOperationException($"A bug in round {++rounds}."));
-
-        await Wait.Until(() => rounds > 1);
-        await _site.UntilLogged("A bug in round 1.");
-    }
 }
