@@ -2,6 +2,7 @@ using System.Net;
 using System.Text;
 using System.Text.RegularExpressions;
 using CsCheck;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Testing;
 
@@ -42,7 +43,9 @@ internal sealed record Mangling(string[] EditNames, string SavingName)
 
     /// <summary>Leaves out what turns a file into valid text that says something else. Only a signature can show that.</summary>
     public static Gen<Mangling> ChainsThatKeepTheText =>
-        Chains.Where(chain => chain.SavingName != "ASCII" && !chain.EditNames.Contains("UTF-8 twice"));
+        Chains.Where(chain => !chain.EditNames.Contains("UTF-8 twice") && !chain.HasLostLetters);
+
+    private bool HasLostLetters => PlainText.Decode(Apply("Müller 株式会社")) is var read && read.Contains('?') && !PlainText.IsUndecoded(read);
 
     public static Mangling Named(string way) => Edits.ContainsKey(way) ? new([way], "UTF-8") : new([], way);
 

@@ -30,22 +30,22 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
     public async Task<(string Url, string ApiUrl)> StartAsync()
     {
         RefusePlainHttp();
-        var api = new ApiGate(orders, key.Public, (context, what, outcome) => log.Request(what, CallerOf(context), outcome));
-        var url = await StartAsync(ForCustomers(api.HandleAsync), options.Listen);
+        var api = new ShopApiPipeline(orders, key.Public, LogRequest);
+        var url = await StartAsync(ForCustomers(api), options.Listen);
         var apiUrl = url;
         if (options.ApiListen is { } apart && !IsApiAskedBeside)
         {
             var application = BuilderFor(apart).Build();
             application.Use(RefuseForwardedPlainHttp);
-            application.Run(api.HandleAsync);
+            application.Map(ShopApiPipeline.Root, api.Configure);
             apiUrl = await StartAsync(application, apart);
         }
 
         log.Line($"Activating orders of {key.Public.Name} at {url}/ (WSDL at /?wsdl). Ready to serve...");
         log.Line(options.ApiListen is null && !IsPrivate
             ? "The shop's API is off. Give it an address with --api-listen."
-            : $"The shop's API: {apiUrl}{ApiGate.Root}/openapi.json");
-        return (url + "/", apiUrl + ApiGate.Root);
+            : $"The shop's API: {apiUrl}{ShopApiPipeline.Root}/openapi.json");
+        return (url + "/", apiUrl + ShopApiPipeline.Root);
     }
 
     public Task WaitForSignalAsync() => Task.WhenAll(_started.Select(application => application.WaitForShutdownAsync()));
@@ -65,6 +65,8 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
     }
 
     private IPAddress CallerOf(HttpContext? context) => Caller.AddressOf(context, options);
+
+    private void LogRequest(HttpContext context, string what, string outcome) => log.Request(what, CallerOf(context), outcome);
 
     private void RefusePlainHttp()
     {
@@ -87,7 +89,7 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
             ? next(context)
             : RequestScreen.AnswerAsync(context, StatusCodes.Status403Forbidden, "Use https:// for this service.");
 
-    private WebApplication ForCustomers(RequestDelegate api)
+    private WebApplication ForCustomers(ShopApiPipeline api)
     {
         var builder = BuilderFor(options.Listen);
         var current = new HttpContextAccessor();
@@ -99,9 +101,8 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
 
         var application = builder.Build();
         application.Use(RefuseForwardedPlainHttp);
-        application.MapWhen(
-            context => context.Request.Path.StartsWithSegments(ApiGate.Root),
-            branch => branch.Run(context => HasApi(context) ? api(context) : NotFound(context)));
+        application.Map(ShopApiPipeline.Root, branch =>
+            api.Configure(branch.Use((context, next) => HasApi(context) ? next(context) : NotFound(context))));
         application.Use(RequestScreen.RunAsync);
         ((IApplicationBuilder)application).UseSoapEndpoint<ILicenseDistribution>(
             "/",
@@ -116,6 +117,7 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
     {
         var limit = new ConnectionLimit(MaxConnections, "The service", log.Line, TimeProvider.System);
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        ShopApiPipeline.AddServices(builder.Services);
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;

@@ -1,3 +1,6 @@
+using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
+
 namespace Seatwarden.Vendor.Orders;
 
 /// <summary>The terms of a sale.</summary>
@@ -12,7 +15,9 @@ internal sealed record NewOrder : OrderEdit
     {
     }
 
+    [Description("The END of its licenses.")]
     public DateOnly? Expires { get; init; }
 
+    [Description("Or an END so many days after the activation."), Range(1, Order.MaxDays)]
     public int? Days { get; init; }
 }

@@ -11,14 +11,20 @@ internal sealed record Order(string Id, string TemplateText)
 {
     public const int MaxActivations = 1_000_000;
     public const int MaxDays = LicenseOrigin.MaxDays;
+    public const int MaxCustomerLength = 500;
 
-    private const int MaxCustomerLength = 500;
     private const int MaxIds = 8;
     private const int HalServers = 3;
 
     /// <summary>Names and addresses are left out, as any number of machines can take the same.</summary>
     public static readonly HostIdType[] UsualTypes =
         [HostIdType.Ethernet, HostIdType.MachineId, HostIdType.Harddisk, HostIdType.LongNumber, HostIdType.DongleHasphl];
+
+    // Dapper makes an order with this, and then sets its properties.
+    private Order()
+        : this("", "")
+    {
+    }
 
     /// <summary>How many machines may have it at a time.</summary>
     public int Activations { get; init; } = 1;
@@ -47,7 +53,9 @@ internal sealed record Order(string Id, string TemplateText)
 
     public Template Template => Template.Parse(TemplateText, $"order {Id}");
 
-    public string TypeNames => string.Join(',', HostIdTypes.Select(type => HostId.TypeNames[(int)type]));
+    public string TypeNames => NamesOf(HostIdTypes);
+
+    public static string NamesOf(HostIdType[] types) => string.Join(',', types.Select(type => HostId.TypeNames[(int)type]));
 
     public static LicensingException Refusal(string why) => new(ReturnCode.LicserviceError, why);
 

@@ -9,6 +9,12 @@ namespace Seatwarden.Vendor.Orders;
 /// <param name="Activated">When it was made.</param>
 internal sealed record OrderActivation(string OrderId, int Slot, string HostIds, string Activated)
 {
+    // Dapper makes an activation with this, and then sets its properties.
+    private OrderActivation()
+        : this("", 0, "", "")
+    {
+    }
+
     /// <summary>Null until it is saved.</summary>
     public long? Row { get; init; }
 

@@ -1,3 +1,4 @@
+using Dapper;
 using Microsoft.Data.Sqlite;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
@@ -8,7 +9,21 @@ namespace Seatwarden.Vendor.Orders;
 /// <summary>The rows of the orders database. Threads that share it use it only within <see cref="InTransaction{T}"/>.</summary>
 internal sealed class OrderDatabase(string path, bool create, TimeProvider time) : IDisposable
 {
+    private const string Orders = """
+        SELECT id, template AS TemplateText, activations, hostid_types, expires, days, deactivation AS AllowsDeactivation,
+            disabled AS IsDisabled, customer, deactivations, check_in_days
+        FROM orders
+        """;
+
+    private const string Activations = """
+        SELECT rowid AS "Row", order_id, slot, hostids, license, last_day AS "End", activated, released, token, issue,
+            by_customer AS WasReleasedByCustomer, refreshed, credential
+        FROM activations
+        """;
+
     private readonly Lock _gate = new();
+
+    static OrderDatabase() => OrderColumns.Register();
 
     public SqliteConnection File { get; } = OrderSchema.Open(path, create);
 
@@ -37,109 +52,57 @@ internal sealed class OrderDatabase(string path, bool create, TimeProvider time)
         }
     }
 
-    public List<Order> All() => [.. File.Rows("SELECT * FROM orders ORDER BY rowid", ReadOrder)];
+    public List<Order> All() => [.. File.Query<Order>($"{Orders} ORDER BY rowid")];
 
-    /// <summary>Oldest first, so that new orders shift no page.</summary>
+    /// <summary>Lists the oldest first, so that new orders shift no page.</summary>
     public List<Order> Page(string? customer, Order? after, int limit)
     {
-        var ofCustomer = customer is null ? "?1 IS NULL" : "customer = ?1 COLLATE NOCASE";
+        var ofCustomer = customer is null ? "TRUE" : "customer = @customer COLLATE NOCASE";
         var query = $"""
-            SELECT * FROM orders WHERE {ofCustomer} AND rowid > coalesce((SELECT rowid FROM orders WHERE id = ?2), 0)
-            ORDER BY rowid LIMIT ?3
+            {Orders} WHERE {ofCustomer} AND rowid > coalesce((SELECT rowid FROM orders WHERE id = @after), 0)
+            ORDER BY rowid LIMIT @limit
             """;
-        return [.. File.Rows(query, ReadOrder, customer, after?.Id, limit)];
+        return [.. File.Query<Order>(query, new { customer, after = after?.Id, limit })];
     }
 
     public Order? Find(string id) =>
-        File.Rows("SELECT * FROM orders WHERE id = ?1", ReadOrder, OrderId.Normalise(id)).FirstOrDefault();
+        File.QuerySingleOrDefault<Order>($"{Orders} WHERE id = @id", new { id = OrderId.Normalise(id) });
 
     public List<OrderActivation> ActivationsOf(Order order) =>
-        [.. File.Rows("SELECT *, rowid FROM activations WHERE order_id = ?1 ORDER BY rowid", ReadActivation, order.Id)];
+        [.. File.Query<OrderActivation>($"{Activations} WHERE order_id = @Id ORDER BY rowid", order)];
 
     public OrderActivation? ActivationWith(string token) =>
-        File.Rows("SELECT *, rowid FROM activations WHERE token = ?1", ReadActivation, token).FirstOrDefault();
+        File.QuerySingleOrDefault<OrderActivation>($"{Activations} WHERE token = @token", new { token });
 
     public List<OrderEvent> HistoryOf(Order order) =>
-        [.. File.Rows("SELECT time, actor, action, detail FROM events WHERE order_id = ?1 ORDER BY rowid", ReadEvent, order.Id)];
+        [.. File.Query<OrderEvent>("SELECT time, actor, action, detail FROM events WHERE order_id = @Id ORDER BY rowid", order)];
 
-    public void Save(Order order) => File.Run(
-        """
-        INSERT INTO orders VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12)
-        ON CONFLICT (id) DO UPDATE SET template = ?2, activations = ?3, hostid_types = ?4, expires = ?5, days = ?6,
-            deactivation = ?7, disabled = ?8, customer = ?10, deactivations = ?11, check_in_days = ?12
-        """,
-        order.Id,
-        order.TemplateText,
-        order.Activations,
-        order.TypeNames,
-        order.Expires?.Iso(),
-        order.Days,
-        order.AllowsDeactivation,
-        order.IsDisabled,
-        Now,
-        order.Customer,
-        order.Deactivations,
-        order.CheckInDays);
+    public void Save(Order order)
+    {
+        const string Upsert = """
+            INSERT INTO orders VALUES (@Id, @TemplateText, @Activations, @TypeNames, @Expires, @Days, @AllowsDeactivation,
+                @IsDisabled, @Now, @Customer, @Deactivations, @CheckInDays)
+            ON CONFLICT (id) DO UPDATE SET template = @TemplateText, activations = @Activations, hostid_types = @TypeNames,
+                expires = @Expires, days = @Days, deactivation = @AllowsDeactivation, disabled = @IsDisabled,
+                customer = @Customer, deactivations = @Deactivations, check_in_days = @CheckInDays
+            """;
+        var values = new DynamicParameters(order);
+        values.Add(nameof(Now), Now);
+        File.Execute(Upsert, values);
+    }
 
-    public void Save(OrderActivation activation) => File.Run(
+    public void Save(OrderActivation activation) => File.Execute(
         """
         REPLACE INTO activations (rowid, order_id, slot, hostids, license, last_day, activated, released, token, issue,
             by_customer, refreshed, credential)
-        VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13)
+        VALUES (@Row, @OrderId, @Slot, @HostIds, @License, @End, @Activated, @Released, @Token, @Issue,
+            @WasReleasedByCustomer, @Refreshed, @Credential)
         """,
-        activation.Row,
-        activation.OrderId,
-        activation.Slot,
-        activation.HostIds,
-        activation.License,
-        activation.End?.Iso(),
-        activation.Activated,
-        activation.Released,
-        activation.Token,
-        activation.Issue,
-        activation.WasReleasedByCustomer,
-        activation.Refreshed,
-        activation.Credential);
+        activation);
 
-    public void Record(Order order, string actor, string action, string detail = "") =>
-        File.Run("INSERT INTO events VALUES (?1, ?2, ?3, ?4, ?5)", order.Id, Now, actor, action, detail);
+    public void Record(Order order, string actor, string action, string detail = "") => File.Execute(
+        "INSERT INTO events VALUES (@Id, @Now, @actor, @action, @detail)",
+        new { order.Id, Now, actor, action, detail });
 
     public void Dispose() => File.Dispose();
-
-    private static DateOnly? DateIn(object cell) => cell is string date ? Dates.Parse(date) : null;
-
-    private static int? NumberIn(object cell) => (int?)(cell as long?);
-
-    private static Order ReadOrder(SqliteDataReader row) => new((string)row["id"], (string)row["template"])
-    {
-        Activations = (int)(long)row["activations"],
-        HostIdTypes = [.. Words.Split((string)row["hostid_types"]).Select(HostId.ParseType)],
-        Expires = DateIn(row["expires"]),
-        Days = NumberIn(row["days"]),
-        AllowsDeactivation = row["deactivation"] is 1L,
-        IsDisabled = row["disabled"] is 1L,
-        Customer = (string)row["customer"],
-        Deactivations = NumberIn(row["deactivations"]),
-        CheckInDays = NumberIn(row["check_in_days"]),
-    };
-
-    private static OrderActivation ReadActivation(SqliteDataReader row) => new(
-        OrderId: (string)row["order_id"],
-        Slot: (int)(long)row["slot"],
-        HostIds: (string)row["hostids"],
-        Activated: (string)row["activated"])
-    {
-        Row = (long)row["rowid"],
-        License = (string)row["license"],
-        End = DateIn(row["last_day"]),
-        Released = row["released"] as string,
-        Token = row["token"] as string,
-        Issue = (int)(long)row["issue"],
-        WasReleasedByCustomer = row["by_customer"] is 1L,
-        Refreshed = row["refreshed"] as string,
-        Credential = row["credential"] as string,
-    };
-
-    private static OrderEvent ReadEvent(SqliteDataReader row) =>
-        new(Time: row.GetString(0), Actor: row.GetString(1), Action: row.GetString(2), Detail: row.GetString(3));
 }

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 
@@ -6,20 +8,25 @@ namespace Seatwarden.Vendor.Orders;
 /// <summary>The terms that can be changed after the sale. Those that are null stay as they are.</summary>
 internal record OrderEdit
 {
+    [Description("License text without KEY.")]
     public string? Template { get; init; }
 
+    [Description("Any text, such as the shop's id of the customer."), MaxLength(Order.MaxCustomerLength)]
     public string? Customer { get; init; }
 
+    [Description("How many machines."), Range(1, Order.MaxActivations)]
     public int? Activations { get; init; }
 
+    [Description("What a machine may be known by.")]
     public string[]? HostIdTypes { get; init; }
 
-    /// <summary>Given alone, it lifts a cap.</summary>
+    [Description("Whether the customer may free an activation. Given alone, it lifts a cap.")]
     public bool? AllowDeactivation { get; init; }
 
+    [Description("A cap on the customer's deactivations. It allows them."), Range(0, int.MaxValue)]
     public int? Deactivations { get; init; }
 
-    /// <summary>0 for an order that is no subscription.</summary>
+    [Description("Makes it a subscription. 0 for none."), Range(0, Order.MaxDays)]
     public int? CheckInDays { get; init; }
 
     public Order ApplyTo(Order order) => order with

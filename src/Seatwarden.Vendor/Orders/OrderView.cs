@@ -1,4 +1,7 @@
+using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
 using System.Diagnostics.CodeAnalysis;
+using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
@@ -7,21 +10,16 @@ namespace Seatwarden.Vendor.Orders;
 /// <summary>An order as JSON, for the API and for --json. It has no token and no credential.</summary>
 internal sealed class OrderView(OrderDatabase database, Order order)
 {
+    private static readonly JsonSerializerOptions Json = Configure(new() { WriteIndented = true });
+
     private readonly List<OrderActivation> _activations = database.ActivationsOf(order);
 
-    public static JsonSerializerOptions Json { get; } = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-        UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
-        RespectRequiredConstructorParameters = true,
-        AllowDuplicateProperties = false,
-        WriteIndented = true,
-    };
-
+    [Description("As good as a license.")]
     public string Id => order.Id;
 
     public string Customer => order.Customer;
 
+    [AllowedValues("open", "ended", "disabled")]
     public string State => order switch
     {
         { IsDisabled: true } => "disabled",
@@ -54,13 +52,15 @@ internal sealed class OrderView(OrderDatabase database, Order order)
 
     public IEnumerable<MachineView> Machines => _activations.Select(activation => new MachineView(
         activation.HostIds,
-        Iso(activation.Activated),
+        InUtc(activation.Activated).Value,
         activation.LicenseEnd,
-        Iso(activation.Refreshed),
-        Iso(activation.Released)));
+        InUtc(activation.Refreshed),
+        InUtc(activation.Released)));
 
-    public IEnumerable<OrderEvent> History => database.HistoryOf(order).Select(step => step with { Time = Iso(step.Time) });
+    public IEnumerable<EventView> History =>
+        database.HistoryOf(order).Select(step => new EventView(InUtc(step.Time).Value, step.Actor, step.Action, step.Detail));
 
+    [Description("What may not be as it was meant.")]
     public IEnumerable<string> Warnings => order.Template.Warnings(database.Today).Concat(Sales.Warnings(order, database.Today));
 
     private int SlotsThatHaveRunOut => order.Days is null
@@ -69,9 +69,28 @@ internal sealed class OrderView(OrderDatabase database, Order order)
 
     public static string Serialize<T>(T value) => JsonSerializer.Serialize(value, Json) + "\n";
 
-    [return: NotNullIfNotNull(nameof(stored))]
-    private static string? Iso(string? stored) => stored is null ? null : $"{stored.Replace(' ', 'T')}Z";
+    /// <summary>Makes reading strict, since a misspelt field that was passed over would sell something else.</summary>
+    public static JsonSerializerOptions Configure(JsonSerializerOptions options)
+    {
+        options.PropertyNamingPolicy = JsonNamingPolicy.CamelCase;
+        options.PropertyNameCaseInsensitive = false;
+        options.NumberHandling = JsonNumberHandling.Strict;
+        options.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
+        options.RespectRequiredConstructorParameters = true;
+        options.AllowDuplicateProperties = false;
+        return options;
+    }
 
-    /// <summary>One activation. <c>End</c> is that of the last license that it was given.</summary>
-    internal sealed record MachineView(string HostIds, string Activated, DateOnly? End, string? Refreshed, string? Released);
+    [return: NotNullIfNotNull(nameof(stored))]
+    private static DateTime? InUtc(string? stored) =>
+        stored is null ? null : DateTime.SpecifyKind(DateTime.Parse(stored, CultureInfo.InvariantCulture), DateTimeKind.Utc);
+
+    internal sealed record MachineView(
+        string HostIds,
+        DateTime Activated,
+        [property: Description("Of the last license that it was given.")] DateOnly? End,
+        DateTime? Refreshed,
+        DateTime? Released);
+
+    internal sealed record EventView(DateTime Time, string Actor, string Action, string Detail);
 }

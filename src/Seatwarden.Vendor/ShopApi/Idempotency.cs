@@ -1,3 +1,4 @@
+using Dapper;
 using Microsoft.AspNetCore.Http;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Sqlite;
@@ -10,26 +11,27 @@ internal sealed class Idempotency(OrderDatabase database)
 {
     public const string Header = "Idempotency-Key";
 
-    private const int MaxKeyLength = 255;
+    public const int MaxKeyLength = 255;
 
-    public Answer Once(ApiRequest request, string key, Func<Answer> work)
+    /// <param name="path">Without the API's root. Digests are stored, so their form must not change.</param>
+    /// <param name="body">As it was sent.</param>
+    /// <param name="key">The value of the header.</param>
+    /// <param name="work">Runs unless the key is known.</param>
+    public Answer Once(string path, byte[] body, string key, Func<Answer> work)
     {
         if (key.Length is 0 or > MaxKeyLength)
         {
             return Answer.Problem(StatusCodes.Status400BadRequest, $"An {Header} has from 1 to {MaxKeyLength} characters.");
         }
 
-        var digest = Convert.ToHexString(Hashes.Sha256($"{string.Join('/', request.Path)} {Convert.ToHexString(request.Body)}"));
-        const string Query = "SELECT digest, status, answer FROM requests WHERE key = ?1";
-        var earlier = database.File.Rows(
-            Query,
-            row => row.GetString(0) == digest
-                ? new Answer(row.GetInt32(1), row.GetString(2))
-                : Answer.Problem(StatusCodes.Status422UnprocessableEntity, $"This {Header} was used for another request."),
-            key);
-        if (earlier.FirstOrDefault() is { } known)
+        var digest = Convert.ToHexString(Hashes.Sha256($"{path.Trim('/')} {Convert.ToHexString(body)}"));
+        const string Query = "SELECT digest, status, answer FROM requests WHERE key = @key";
+        var earlier = database.File.QuerySingleOrDefault<(string? Digest, int Status, string Json)>(Query, new { key });
+        if (earlier.Digest is not null)
         {
-            return known;
+            return earlier.Digest == digest
+                ? new Answer(earlier.Status, earlier.Json)
+                : Answer.Problem(StatusCodes.Status422UnprocessableEntity, $"This {Header} was used for another request.");
         }
 
         var answer = work();

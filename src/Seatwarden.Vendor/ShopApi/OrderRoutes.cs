@@ -1,4 +1,8 @@
+using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
+using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
 using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
@@ -6,80 +10,94 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.ShopApi;
 
-/// <summary>What each route of openapi.json does. The caller holds a transaction.</summary>
-internal sealed class OrderRoutes(OrderDatabase database, VendorKey vendor, ApiRequest request)
+internal sealed record Renewal(DateOnly Expires);
+
+internal sealed record Release([property: Description("TYPE=value,... Not needed for the only machine.")] string? HostIds = null);
+
+/// <summary>The body of a route that takes none. Reading it refuses a field that a shop expects to have an effect.</summary>
+internal sealed record NoFields;
+
+internal sealed record OrderPage(List<OrderView> Orders, [property: Description("Null on the last page.")] string? Next);
+
+/// <summary>The routes of the shop's API. Shops have generated clients from them, so their names and fields must stay.</summary>
+internal sealed class OrderRoutes(OrderDatabase database, VendorKey vendor)
 {
     private const int UsualLimit = 50;
     private const int MaxLimit = 200;
 
-    private readonly Sales _sales = new(database, $"API key {request.KeyName}");
-
-    public Answer Run() => (request.Method, request.Path) switch
+    public void MapTo(IEndpointRouteBuilder api)
     {
-        ("GET", ["orders"]) => List(),
-        ("POST", ["orders"]) => Show(_sales.Add(Read<NewOrder>()), StatusCodes.Status201Created),
-        (_, ["orders", var id, ..]) when database.Find(id) is null =>
-            Answer.Problem(StatusCodes.Status404NotFound, "There is no such order."),
-        ("GET", ["orders", var id]) => Show(_sales.Require(id)),
-        ("POST", ["orders", var id, "renew"]) => Show(_sales.Renew(id, request.Read<Renewal>().Expires)),
-        ("POST", ["orders", var id, "change"]) => Show(_sales.Change(id, Read<OrderEdit>())),
-        ("POST", ["orders", var id, "disable"]) => SetDisabled(id, disabled: true),
-        ("POST", ["orders", var id, "enable"]) => SetDisabled(id, disabled: false),
-        ("POST", ["orders", var id, "release"]) => Release(id),
-        _ => Answer.Problem(StatusCodes.Status404NotFound, $"There is no such route for {request.Method}. See openapi.json."),
-    };
+        api.MapGet("/orders", List).WithName("findOrders").WithSummary("Lists orders, oldest first.").Produces<OrderPage>();
+        api.MapPost("/orders", Create)
+            .WithName("createOrder")
+            .WithSummary("Makes an order.")
+            .Produces<OrderView>(StatusCodes.Status201Created);
 
-    private T Read<T>()
-        where T : OrderEdit
+        var order = api.MapGroup("/orders/{id}").WithMetadata(
+            new ProducesResponseTypeMetadata(StatusCodes.Status200OK, typeof(OrderView), ["application/json"]));
+        order.MapGet("", Show).WithName("getOrder").WithSummary("Shows an order.");
+        order.MapPost("/renew", Renew).WithName("renewOrder").WithSummary("Sets the day on which it ends.");
+        order.MapPost("/change", Change).WithName("changeOrder").WithSummary("Sets the terms that are given.");
+        order.MapPost("/disable", Disable).WithName("disableOrder").WithSummary("Refuses all activations and refreshes.");
+        order.MapPost("/enable", Enable).WithName("enableOrder").WithSummary("Undoes disable.");
+        order.MapPost("/release", ReleaseMachine).WithName("releaseMachine").WithSummary("Frees one machine's activation.");
+    }
+
+    private static Answer Show(string id, ShopCall call) => call.OnOrder(id, _ => { });
+
+    private static Answer Renew(string id, Renewal renewal, ShopCall call) =>
+        call.OnOrder(id, sales => sales.Renew(id, renewal.Expires));
+
+    private static Answer Disable(string id, NoFields body, ShopCall call) =>
+        call.OnOrder(id, sales => sales.SetDisabled(id, disabled: true));
+
+    private static Answer Enable(string id, NoFields body, ShopCall call) =>
+        call.OnOrder(id, sales => sales.SetDisabled(id, disabled: false));
+
+    private static Answer ReleaseMachine(string id, Release release, ShopCall call) =>
+        call.OnOrder(id, sales => sales.Release(id, release.HostIds));
+
+    private Answer Create(NewOrder terms, ShopCall call) => call.Run(() =>
     {
-        var terms = request.Read<T>();
+        CheckTemplate(terms);
+        return Answer.Of(new OrderView(database, call.Sales.Add(terms)), StatusCodes.Status201Created);
+    });
+
+    private Answer Change(string id, OrderEdit terms, ShopCall call) => call.OnOrder(id, sales =>
+    {
+        CheckTemplate(terms);
+        sales.Change(id, terms);
+    });
+
+    private Answer List(
+        [Description("The whole field. A to Z ignore case.")] string? customer,
+        [Description("The next of the page before.")] string? after,
+        [Description("The default is 50."), Range(1, MaxLimit)] int? limit,
+        HttpRequest request,
+        ShopCall call) => call.Run(() =>
+    {
+        // A misspelt filter would give every customer's orders.
+        if (request.Query.Keys.Except([nameof(customer), nameof(after), nameof(limit)]).FirstOrDefault() is { } unknown)
+        {
+            throw Order.Mistake($"There is no parameter {UserText.Quote(unknown)}, only customer, after and limit.");
+        }
+
+        var size = limit ?? UsualLimit;
+        if (size is < 1 or > MaxLimit)
+        {
+            throw Order.Mistake($"The limit must be from 1 to {MaxLimit}.");
+        }
+
+        var found = database.Page(customer, after is null ? null : call.Sales.Require(after), size + 1);
+        var views = found.Take(size).Select(order => new OrderView(database, order));
+        return Answer.Of(new OrderPage([.. views], Next: found.Count > size ? found[size - 1].Id : null));
+    });
+
+    private void CheckTemplate(OrderEdit terms)
+    {
         if (terms.Template is { } text)
         {
             Template.Parse(text, "template").CheckIsOf(vendor);
         }
-
-        return terms;
     }
-
-    private Answer Show(Order order, int status = StatusCodes.Status200OK) =>
-        new(status, OrderView.Serialize(new OrderView(database, order)));
-
-    private Answer SetDisabled(string id, bool disabled)
-    {
-        request.Read<NoFields>();
-        return Show(_sales.SetDisabled(id, disabled));
-    }
-
-    private Answer Release(string id)
-    {
-        _sales.Release(id, request.Read<Machine>().HostIds);
-        return Show(_sales.Require(id));
-    }
-
-    private Answer List()
-    {
-        // A misspelt filter would give every customer's orders.
-        if (request.Query.Keys.Except(["customer", "after", "limit"]).FirstOrDefault() is { } unknown)
-        {
-            throw new FormatException($"There is no parameter {UserText.Quote(unknown)}, only customer, after and limit.");
-        }
-
-        var limit = Parameter("limit") is { } text ? Numbers.Parse(text, 1, MaxLimit) : UsualLimit;
-        var after = Parameter("after") is { } id ? _sales.Require(id) : null;
-        var found = database.Page(Parameter("customer"), after, limit + 1);
-        var page = new
-        {
-            orders = found.Take(limit).Select(order => new OrderView(database, order)),
-            next = found.Count > limit ? found[limit - 1].Id : null,
-        };
-        return new(StatusCodes.Status200OK, OrderView.Serialize(page));
-    }
-
-    private string? Parameter(string name) => request.Query[name];
-
-    private sealed record NoFields;
-
-    private sealed record Renewal(DateOnly Expires);
-
-    private sealed record Machine(string? HostIds = null);
 }

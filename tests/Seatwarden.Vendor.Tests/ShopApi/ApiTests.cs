@@ -56,6 +56,49 @@ public sealed class ApiTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task The_description_has_no_tags_and_allows_null_only_where_an_order_can_have_it()
+    {
+        var description = JsonNode.Parse(await _http.GetStringAsync(_shop.ApiUrl + "/openapi.json"));
+
+        var fields = description["components"]["schemas"]["Order"]["properties"].AsObject();
+        var nullable = fields.Where(field => field.Value["nullable"] is not null).Select(field => field.Key);
+        Assert.Equal(["expires", "days", "checkInDays", "deactivations"], nullable);
+        Assert.Null(description["paths"]["/orders"]["get"]["tags"]);
+    }
+
+    [Fact]
+    public async Task A_body_is_json_whatever_curl_calls_it_and_may_be_left_out()
+    {
+        var asCurlSendsIt = new StringContent(Solver, Encoding.UTF8, "application/x-www-form-urlencoded");
+        using var created = await _http.PostAsync($"{_shop.ApiUrl}/orders", asCurlSendsIt);
+        var order = JsonNode.Parse(await created.Content.ReadAsStringAsync());
+
+        using var disabled = await _http.PostAsync($"{_shop.ApiUrl}/orders/{order["id"]}/disable", content: null);
+
+        Assert.Equal(HttpStatusCode.Created, created.StatusCode);
+        Assert.Equal("2030-03-15T12:00:00Z".Length, ((string)order["history"][0]["time"]).Length);
+        Assert.Equal(HttpStatusCode.OK, disabled.StatusCode);
+    }
+
+    [Theory]
+    [InlineData("orders/{0}", "{}", 404)]
+    [InlineData("orders/{0}/cancel", "{}", 404)]
+    [InlineData("orders/NONE/enable", "{}", 404)]
+    [InlineData("orders/{0}/disable", """{"reason": "unpaid"}""", 400)]
+    [InlineData("orders/{0}/renew", "{}", 400)]
+    [InlineData("orders/{0}/change", """{"Activations": 2}""", 400)]
+    [InlineData("orders/{0}/change", """{"activations": "2"}""", 400)]
+    public async Task A_wrong_route_or_field_is_a_problem_with_three_fields(string route, string body, int expectedStatus)
+    {
+        var id = _shop.Sell(new(), "solver");
+
+        var (status, answer) = await PostAsync(route.Replace("{0}", id), body);
+
+        Assert.Equal(expectedStatus, status);
+        Assert.Equal(["status", "title", "detail"], JsonNode.Parse(answer).AsObject().Select(field => field.Key));
+    }
+
+    [Fact]
     public async Task It_needs_a_key_of_which_only_the_hash_is_stored()
     {
         Assert.DoesNotContain(_key[4..], File.ReadAllText(_shop.DatabasePath), StringComparison.OrdinalIgnoreCase);
