@@ -1,7 +1,6 @@
 using Seatwarden.Admin.Services;
 using Seatwarden.Client.Searching;
 using Seatwarden.Configuration;
-using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing;
 using Seatwarden.Store.Backups;
 

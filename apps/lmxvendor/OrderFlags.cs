@@ -1,5 +1,4 @@
 using Seatwarden.Issuing.Templates;
-using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Orders;
 

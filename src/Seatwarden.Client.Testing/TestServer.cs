@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Net;
 using Seatwarden.Configuration;
-using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing;
 using Seatwarden.Server;
 

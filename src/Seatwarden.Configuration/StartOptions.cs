@@ -1,5 +1,4 @@
 using Seatwarden.Configuration.Accounts;
-using Seatwarden.Configuration.Reading;
 using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Time;

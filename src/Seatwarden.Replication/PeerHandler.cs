@@ -1,7 +1,5 @@
 using Seatwarden.Licensing.Binary;
-using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Framing;
-using Seatwarden.Replication.Failover;
 using Seatwarden.Replication.Peers;
 
 namespace Seatwarden.Replication;

@@ -7,7 +7,6 @@ using Seatwarden.Server.Reloading;
 using Seatwarden.Server.Seats;
 using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Startup;
-using Seatwarden.Server.Status;
 using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server;

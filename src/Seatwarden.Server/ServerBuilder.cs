@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Net;
 using Seatwarden.Configuration;
-using Seatwarden.Hosting;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;

@@ -4,7 +4,6 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Server.Startup;
-using Seatwarden.Sqlite;
 using Seatwarden.Store;
 using Seatwarden.Store.Backups;
 using Seatwarden.Store.DemandRecording;

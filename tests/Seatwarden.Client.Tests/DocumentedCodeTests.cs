@@ -1,5 +1,7 @@
+using System.Collections.Concurrent;
 using Seatwarden.Client.Testing;
 using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Client.Tests;
 
@@ -49,37 +51,53 @@ public class DocumentedCodeTests
             Veto = license => license.MaintenanceEnd < releaseDate ? "maintenance ended before this release." : null,
         };
 
-        var client = site.Client(options with { LicensePath = site.Path, StoreDirectory = site.Files.Root, Time = site.Time });
+        // The SDK swallows what a callback throws, so the callbacks only record what they are told.
+        var shown = new ConcurrentQueue<string>();
+        var client = site.Client(site.Options() with { Veto = options.Veto });
         client.SeatChanged += (_, change) =>
         {
             Show(change.Message);
             if (!change.IsHeld) SaveWorkAndPause();
         };
 
-        var result = await client.TryCheckoutAsync("solver", new()
+        var colleague = await site.Client("bo").CheckoutAsync("solver", new() { Count = 9 });
+        var application = RunApplicationAsync();
+        await Wait.Until(() => !shown.IsEmpty);
+        await colleague.DisposeAsync();
+        await application;
+
+        Assert.Equal("Waiting, at position 1", shown.First());
+        Assert.Equal("Saved", shown.Last());
+
+        async Task RunApplicationAsync()
         {
-            Count = 4,
-            Queue = true,
-            OnQueued = position => Show($"Waiting, at position {position}"),
-        }, cancellationToken);
-        if (!result.Succeeded)
-        {
-            Show(result.Error.Message);
-            return;
+            var result = await client.TryCheckoutAsync("solver", new()
+            {
+                Count = 4,
+                Queue = true,
+                OnQueued = position => Show($"Waiting, at position {position}"),
+            }, cancellationToken);
+            if (!result.Succeeded)
+            {
+                Show(result.Error.Message);
+                return;
+            }
+
+            await using var seat = result.Seat;
+            await seat.CheckinAsync(3);
+            seat.SetIdle(true);
+
+            var until = await client.BorrowAsync("solver", hours: 48);
+            await client.ReturnAsync("solver");
+
+            Assert.Equal(1, (await site.FeatureAsync()).Used);
+            Assert.Equal(site.Time.GetUtcNow().AddDays(2), until, Wait.Deadline);
+            await site.AdministerAsync(AdminAction.RemoveUser, "ada", "ws1");
+            await Wait.Until(() => shown.Contains("Saved"));
         }
 
-        await using var seat = result.Seat;
-        await seat.CheckinAsync(3);
-        seat.SetIdle(true);
+        void Show(string message) => shown.Enqueue(message);
 
-        var until = await client.BorrowAsync("solver", hours: 48);
-        await client.ReturnAsync("solver");
-
-        Assert.Equal(1, (await site.FeatureAsync()).Used);
-        Assert.Equal(site.Time.GetUtcNow().AddDays(2), until, Wait.Deadline);
-
-        static void Show(string message) => Assert.Fail(message);
-
-        static void SaveWorkAndPause() => Assert.Fail("The seat was lost.");
+        void SaveWorkAndPause() => shown.Enqueue("Saved");
     }
 }

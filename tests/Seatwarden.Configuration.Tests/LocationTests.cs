@@ -1,5 +1,3 @@
-using Seatwarden.Configuration.Reading;
-
 namespace Seatwarden.Configuration.Tests;
 
 public class LocationTests

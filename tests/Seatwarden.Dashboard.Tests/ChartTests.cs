@@ -9,12 +9,12 @@ public class ChartTests
     {
         await using var site = await new TestSite("WEB_LISTEN = 0", "solver COUNT=5") { HasStoppedClocks = true }.StartAsync();
         var seat = await site.Client().CheckoutAsync("solver", new() { Count = 3 });
-        site.Calendar.Pass(hours: 0.01);
+        site.Clocks.Pass(hours: 0.01);
         await seat.CheckinAsync(2);
-        site.Calendar.Pass(hours: 0.01);
+        site.Clocks.Pass(hours: 0.01);
         await seat.DisposeAsync();
         await site.StopAsync();
-        site.Calendar.Pass(hours: 0.17);
+        site.Clocks.Pass(hours: 0.17);
         await site.StartAsync();
 
         var points = await PointsAsync(site);

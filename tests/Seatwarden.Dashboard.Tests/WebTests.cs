@@ -79,7 +79,7 @@ public class WebTests
         site.Client().Checkout("solver", new() { Count = 4 }).Dispose();
         await site.StopAsync();
         File.Delete(site.Files["server.log"]);
-        site.Calendar.Pass(days: 3);
+        site.Clocks.Pass(days: 3);
         await site.StartAsync();
         using var browser = await Browser(site);
 

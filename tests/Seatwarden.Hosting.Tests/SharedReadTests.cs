@@ -1,5 +1,4 @@
 using System.Threading.Channels;
-using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Hosting.Tests;
 

@@ -1,5 +1,4 @@
 using Seatwarden.Configuration;
-using Seatwarden.Configuration.Reading;
 using Seatwarden.Logging;
 using Seatwarden.Server;
 using Seatwarden.Server.Connections;

@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using Seatwarden.Client;
 using Seatwarden.Configuration;
 using Seatwarden.Configuration.Accounts;
-using Seatwarden.Configuration.Reading;
 using Seatwarden.Dashboard;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Replication;
@@ -17,9 +16,9 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
     private readonly ConcurrentBag<LicenseClient> _clients = [];
     private LicenseServer _server;
 
-    public Calendar Calendar { get; } = new();
+    public TestClocks Clocks { get; } = new();
 
-    public override TimeProvider Time => Calendar;
+    public override TimeProvider Time => Clocks;
 
     /// <summary>Whether the server's clocks move only when the test moves them.</summary>
     public bool HasStoppedClocks { get; init; }
@@ -41,7 +40,7 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
         ConfigFile = ConfigFile,
         LogFile = LogFile,
         ProgramPath = Files["lmx-serv"],
-        Time = HasStoppedClocks ? Calendar.Stopped() : Calendar,
+        Time = HasStoppedClocks ? Clocks.Stopped() : Clocks,
         Machine = Machine,
         Groups = new(Accounts),
         IsNewSite = IsNewSite,

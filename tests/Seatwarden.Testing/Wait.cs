@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Seatwarden.Testing;
@@ -19,5 +20,17 @@ internal static class Wait
         {
             _ = Environment.TickCount64 < giveUp ? await poll.WaitForNextTickAsync() : throw new TimeoutException($"Never true: {what}\n{context?.Invoke()}");
         }
+    }
+
+    /// <summary>Asserts again and again, for longer than a close that proves death would take to free a seat.</summary>
+    public static Task OutlastFastReleaseAsync(Func<Task> assert)
+    {
+        var since = Stopwatch.StartNew();
+        return Wait.Until(async () =>
+        {
+            var isLast = since.Elapsed.TotalSeconds > 2.5;
+            await assert();
+            return isLast;
+        });
     }
 }

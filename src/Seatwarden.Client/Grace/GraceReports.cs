@@ -1,5 +1,4 @@
 using Seatwarden.Client.Network;
-using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Framing;

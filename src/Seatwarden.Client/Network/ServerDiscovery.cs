@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
-using Seatwarden.Client.Sockets;
 using Seatwarden.Protocol.Discovery;
 using Seatwarden.Protocol.Transport;
 

@@ -1,6 +1,5 @@
 using Seatwarden.Client.Grace;
 using Seatwarden.Client.Sessions;
-using Seatwarden.Client.Store;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Time;
 

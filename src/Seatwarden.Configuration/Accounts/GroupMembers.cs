@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using Seatwarden.Configuration.Reading;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing;
 

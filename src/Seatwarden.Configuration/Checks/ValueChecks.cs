@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.RegularExpressions;
 using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing.Files;

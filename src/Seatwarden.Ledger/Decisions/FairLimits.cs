@@ -1,6 +1,5 @@
 using System.Net;
 using Seatwarden.Ledger.Counting;
-using Seatwarden.Ledger.Queueing;
 using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Decisions;

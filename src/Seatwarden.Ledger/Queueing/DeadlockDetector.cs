@@ -1,5 +1,4 @@
 using Seatwarden.Ledger.Counting;
-using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;

@@ -1,6 +1,5 @@
 using System.Net;
 using Seatwarden.Ledger.Decisions;
-using Seatwarden.Ledger.Queueing;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;

@@ -1,4 +1,3 @@
-using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Idling;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Time;

@@ -1,8 +1,6 @@
 using Seatwarden.Configuration;
 using Seatwarden.Configuration.Accounts;
-using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing.Time;
-using Seatwarden.Server.Administration;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Seats;
 

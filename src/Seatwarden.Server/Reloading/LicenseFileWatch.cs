@@ -3,9 +3,7 @@ using Seatwarden.Configuration.Licenses;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Logging;
-using Seatwarden.Server.Administration;
 using Seatwarden.Server.Loop;
-using Seatwarden.Server.Status;
 
 namespace Seatwarden.Server.Reloading;
 

@@ -8,7 +8,6 @@ using Seatwarden.Licensing.Text;
 using Seatwarden.Logging;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Startup;
-using Seatwarden.Server.Status;
 
 namespace Seatwarden.Server.Reloading;
 

@@ -1,12 +1,9 @@
-using Seatwarden.Configuration;
 using Seatwarden.Configuration.Licenses;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Activating;
-using Seatwarden.Server.Administration;
 using Seatwarden.Server.Loop;
-using Seatwarden.Server.Status;
 
 namespace Seatwarden.Server.Reloading;
 

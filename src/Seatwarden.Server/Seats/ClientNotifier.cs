@@ -5,7 +5,6 @@ using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Sessions;
-using Seatwarden.Server.Status;
 
 namespace Seatwarden.Server.Seats;
 

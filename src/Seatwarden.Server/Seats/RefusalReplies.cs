@@ -4,7 +4,6 @@ using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Sessions;
-using Seatwarden.Server.Status;
 using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Seats;

@@ -5,7 +5,6 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Administration;
-using Seatwarden.Server.Idling;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Sessions;
 

@@ -3,7 +3,6 @@ using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Status;
-using Seatwarden.Server.Reloading;
 
 namespace Seatwarden.Server.Status;
 

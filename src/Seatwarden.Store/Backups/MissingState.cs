@@ -1,6 +1,5 @@
 using Seatwarden.Configuration;
 using Seatwarden.Configuration.Checks;
-using Seatwarden.Configuration.Reading;
 using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;

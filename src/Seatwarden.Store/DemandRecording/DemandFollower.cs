@@ -1,7 +1,6 @@
 using Microsoft.Data.Sqlite;
 using Seatwarden.Configuration;
 using Seatwarden.Demand.Storage;
-using Seatwarden.Hosting;
 using Seatwarden.Logging;
 using Seatwarden.Sqlite;
 using Seatwarden.Store.Journal;

@@ -1,5 +1,4 @@
 using Seatwarden.Configuration;
-using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Logging;

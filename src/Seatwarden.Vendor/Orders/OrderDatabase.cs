@@ -1,6 +1,5 @@
 using Dapper;
 using Microsoft.Data.Sqlite;
-using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Sqlite;
 

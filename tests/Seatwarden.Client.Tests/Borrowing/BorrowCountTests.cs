@@ -54,7 +54,7 @@ public class BorrowCountTests
     public async Task A_borrow_that_was_taken_on_a_slow_clock_outlasts_the_correction_and_can_be_returned()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
-        var laptop = new Calendar();
+        var laptop = new TestClocks();
         laptop.Step(hours: -3);
         var client = site.Client(site.Options() with { Time = laptop, Machine = TestMachine.Of() with { Boot = () => "boot" } });
         await client.BorrowAsync("solver", 2);
@@ -89,7 +89,7 @@ public class BorrowCountTests
     public async Task A_step_of_the_clock_neither_ends_nor_prolongs_a_running_borrow(int hours)
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
-        var laptop = new Calendar();
+        var laptop = new TestClocks();
         var options = site.Options(variables: "LMX_BORROW=10") with { Time = laptop };
         options = options with { Machine = options.Machine with { Boot = () => "boot" } };
         var seat = await site.Client(options).CheckoutAsync("solver");
@@ -109,8 +109,8 @@ public class BorrowCountTests
     public async Task A_server_whose_clock_is_ahead_lends_no_longer_than_was_asked()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
-        var laptop = new Calendar();
-        site.Calendar.Step(hours: 20);
+        var laptop = new TestClocks();
+        site.Clocks.Step(hours: 20);
 
         var until = await site.Client(site.Options() with { Time = laptop }).BorrowAsync("solver", 2);
 
@@ -123,9 +123,9 @@ public class BorrowCountTests
     public async Task A_borrow_that_the_servers_clock_would_make_useless_takes_no_seat(int hours)
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
-        site.Calendar.Step(hours: hours);
+        site.Clocks.Step(hours: hours);
 
-        var error = await site.Client(site.Options() with { Time = new Calendar() }).BorrowAsync("solver", 2).ErrorAsync();
+        var error = await site.Client(site.Options() with { Time = new TestClocks() }).BorrowAsync("solver", 2).ErrorAsync();
 
         Assert.Contains($"The clock of {site.Path} says", error.Message);
         Assert.Equal(0, (await site.FeatureAsync()).Used);

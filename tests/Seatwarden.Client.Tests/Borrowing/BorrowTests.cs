@@ -13,7 +13,7 @@ public class BorrowTests
         var seat = await client.CheckoutAsync("solver", new() { Count = 2 });
 
         Assert.Equal(LicenseSource.Borrow, seat.Source);
-        Assert.Equal(site.Calendar.GetUtcNow().AddHours(24), seat.ExpiresAt.Value, Wait.Deadline);
+        Assert.Equal(site.Clocks.GetUtcNow().AddHours(24), seat.ExpiresAt.Value, Wait.Deadline);
         Assert.Contains("running application", (await client.ReturnAsync("solver").ErrorAsync()).Message);
         await seat.DisposeAsync();
         await site.StopAsync();
@@ -125,9 +125,9 @@ public class BorrowTests
     public async Task Summer_time_travel_and_small_corrections_neither_trip_the_clock_check_nor_shift_the_end()
     {
         await using var site = new TestSite("", "solver COUNT=1 BORROW=720");
-        site.Calendar.Pass(days: 15);
+        site.Clocks.Pass(days: 15);
         await site.StartAsync();
-        var laptop = new Calendar("2030-03-30T12:00:00Z") { Zone = TimeZoneInfo.FindSystemTimeZoneById("Europe/Berlin") };
+        var laptop = new TestClocks("2030-03-30T12:00:00Z") { Zone = TimeZoneInfo.FindSystemTimeZoneById("Europe/Berlin") };
         var client = site.Client(site.Options() with { Time = laptop });
         var end = await client.BorrowAsync("solver", 480);
         await site.StopAsync();

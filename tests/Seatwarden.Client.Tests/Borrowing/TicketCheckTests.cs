@@ -59,7 +59,7 @@ public class TicketCheckTests
         await UseBorrowAsync();
         Assert.False(silent.Pending());
 
-        site.Calendar.Pass(hours: 0.02);
+        site.Clocks.Pass(hours: 0.02);
         await UseBorrowAsync();
         await Wait.Until(silent.Pending);
 

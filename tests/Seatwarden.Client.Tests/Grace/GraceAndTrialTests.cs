@@ -11,21 +11,21 @@ public class GraceAndTrialTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10");
         await Use();
         await site.StopAsync();
-        site.Calendar.Pass(days: 3);
+        site.Clocks.Pass(days: 3);
 
         Assert.Equal("Grace", await Use());
-        site.Calendar.Pass(hours: 9.9);
+        site.Clocks.Pass(hours: 9.9);
         Assert.Equal("Grace", await Use());
-        site.Calendar.Pass(hours: 0.1);
+        site.Clocks.Pass(hours: 0.1);
         Assert.Equal("TooLateDate", await Use());
         await site.StartAsync();
         Assert.Equal("Network", await Use());
         await site.StopAsync();
-        site.Calendar.Pass(days: 6.9);
+        site.Clocks.Pass(days: 6.9);
         Assert.Equal("TooLateDate", await Use());
-        site.Calendar.Pass(days: 0.2);
+        site.Clocks.Pass(days: 0.2);
         Assert.Equal("Grace", await Use());
-        site.Calendar.Pass(days: 30);
+        site.Clocks.Pass(days: 30);
         Assert.Equal("TooLateDate", await Use());
 
         async Task<string> Use()
@@ -56,7 +56,7 @@ public class GraceAndTrialTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10");
         var seat = await site.Client().CheckoutAsync("solver");
         await site.StopAsync();
-        site.Calendar.Pass(hours: 1);
+        site.Clocks.Pass(hours: 1);
 
         await site.UntilEvent(SeatEventKind.Grace);
         Assert.Equal((true, LicenseSource.Grace), (seat.IsHeld, seat.Source));
@@ -71,7 +71,7 @@ public class GraceAndTrialTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10");
         await site.Client().CheckoutAsync("solver");
-        site.Calendar.Pass(hours: 1);
+        site.Clocks.Pass(hours: 1);
 
         await site.UntilEvent(SeatEventKind.Restored);
         Assert.Null(new ClientStore(site.Options().StoreDirectory, "ACME", TestMachine.Of()).Read().Graces.Single().Until);
@@ -86,13 +86,13 @@ public class GraceAndTrialTests
 
         Assert.Equal([1, 0], [client.Checkout("uses").TrialUsesLeft, client.Checkout("uses").TrialUsesLeft]);
         Assert.Equal(ReturnCode.TooLateDate, await client.CodeAsync("uses"));
-        site.Calendar.Pass(days: 50);
+        site.Clocks.Pass(days: 50);
         Assert.Equal(ReturnCode.Success, await client.CodeAsync("days"));
-        site.Calendar.Pass(days: 9.9);
+        site.Clocks.Pass(days: 9.9);
         Assert.Equal(ReturnCode.Success, await client.CodeAsync("days"));
-        site.Calendar.Pass(days: 0.2);
+        site.Clocks.Pass(days: 0.2);
         Assert.Equal(ReturnCode.TooLateDate, await client.CodeAsync("days"));
-        site.Calendar.Step(days: -7);
+        site.Clocks.Step(days: -7);
         Assert.Equal(ReturnCode.BadSystemclock, await client.CodeAsync("days"));
     }
 
@@ -121,9 +121,9 @@ public class GraceAndTrialTests
         var client = site.Client(site.Options() with { EmbeddedLicense = TestVendor.Acme.Issue("solver END=2031-01-01", "endless", "unchecked END=2031-01-01 SYSTEMCLOCKCHECK=FALSE") });
         foreach (var left in new[] { 2, 1, 0, -1 })
         {
-            site.Calendar.Pass(days: 3650);
+            site.Clocks.Pass(days: 3650);
             Assert.Equal(ReturnCode.TooLateDate, await client.CodeAsync());
-            site.Calendar.Step(days: -3650);
+            site.Clocks.Step(days: -3650);
             Assert.Equal([ReturnCode.BadSystemclock, ReturnCode.Success, ReturnCode.Success], [await client.CodeAsync(), await client.CodeAsync("endless"), await client.CodeAsync("unchecked")]);
             if (left < 0)
             {

@@ -90,7 +90,7 @@ public class HoldingTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
         using var proxy = new FaultProxy(site.Address);
-        var laptop = new Calendar();
+        var laptop = new TestClocks();
         var seat = await site.Client(site.Options() with { LicensePath = proxy.Path, Time = laptop }).CheckoutAsync("solver");
         proxy.IsBlackHole = true;
         laptop.Pass(hours: 1);
@@ -146,7 +146,7 @@ public class HoldingTests
         var client = site.Client();
         client.SeatChanged += (_, _) => throw new InvalidOperationException("An application's fault harms nothing.");
         var seat = await client.CheckoutAsync("solver");
-        site.Calendar.Pass(hours: 12);
+        site.Clocks.Pass(hours: 12);
 
         await site.UntilEvent(SeatEventKind.Expired);
         Assert.Equal((true, ReturnCode.TooLateDate), (seat.IsHeld, await site.Client("bo").CodeAsync()));
@@ -171,7 +171,7 @@ public class HoldingTests
     public async Task A_step_of_the_clients_clock_ends_no_lease()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=2");
-        var laptop = new Calendar();
+        var laptop = new TestClocks();
         var client = site.Client(site.Options() with { Time = laptop });
         var seat = await client.CheckoutAsync("solver");
 

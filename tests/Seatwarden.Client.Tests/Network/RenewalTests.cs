@@ -16,14 +16,14 @@ public class RenewalTests
         var waiter = OnOwnClock(site, "bo").CheckoutAsync("solver", new() { Queue = true });
         await site.UntilQueued(1);
 
-        site.Calendar.Pass(hours: 12);
+        site.Clocks.Pass(hours: 12);
 
         Assert.Equal("new", (await waiter.WaitAsync(Wait.Deadline)).Feature.SerialNumber);
         await Wait.Until(() => seat.Feature.SerialNumber == "new");
         await site.UntilLogged("solver is passed over: it ended on 2030-03-15");
         Assert.Empty(site.Events);
 
-        site.Calendar.Pass(days: 5);
+        site.Clocks.Pass(days: 5);
         await Wait.Until(() => site.Events.Count == 2);
         Assert.All(site.Events, change => Assert.Matches("^Expired True .*ended on 2030-03-20", $"{change.Kind} {change.IsHeld} {change.Message}"));
     }
@@ -38,10 +38,10 @@ public class RenewalTests
         using var proxy = new FaultProxy(site.Address);
         await OnOwnClock(site, "first").CheckoutAsync("solver");
         var second = await OnOwnClock(site, "second").CheckoutAsync("solver");
-        var away = await site.Client(site.Options("away") with { Time = new Calendar(), LicensePath = proxy.Path }).CheckoutAsync("solver");
+        var away = await site.Client(site.Options("away") with { Time = new TestClocks(), LicensePath = proxy.Path }).CheckoutAsync("solver");
         proxy.IsBlackHole = true;
 
-        site.Calendar.Pass(hours: 12);
+        site.Clocks.Pass(hours: 12);
         await site.UntilEvent(SeatEventKind.Expired);
         proxy.IsBlackHole = false;
         proxy.CutNow();
@@ -60,7 +60,7 @@ public class RenewalTests
 
         site.Files.Write("next-year.lic", TestVendor.Acme.Issue("solver COUNT=1 START=2030-03-16 SN=new"));
         await site.UntilLogged("solver waits until 2030-03-16");
-        site.Calendar.Pass(hours: 12);
+        site.Clocks.Pass(hours: 12);
 
         Assert.Equal("new", (await site.Client().CheckoutAsync("solver")).Feature.SerialNumber);
     }
@@ -71,7 +71,7 @@ public class RenewalTests
         await using var site = await TestSite.StartAsync("", ThisYear, "solver COUNT=1 START=2030-03-16 PLATFORMS=Win64_x64");
         var seat = await OnOwnClock(site, "ada").CheckoutAsync("solver");
 
-        site.Calendar.Pass(hours: 12);
+        site.Clocks.Pass(hours: 12);
 
         await site.UntilEvent(SeatEventKind.Expired);
         Assert.Equal((true, "old", 1), (seat.IsHeld, seat.Feature.SerialNumber, (await site.FeatureAsync()).Used));
@@ -103,5 +103,5 @@ public class RenewalTests
     }
 
     /// <summary>So that the time that the test skips on the server ends no lease.</summary>
-    private static LicenseClient OnOwnClock(TestSite site, string user) => site.Client(site.Options(user) with { Time = new Calendar() });
+    private static LicenseClient OnOwnClock(TestSite site, string user) => site.Client(site.Options(user) with { Time = new TestClocks() });
 }

@@ -39,7 +39,7 @@ public class SearchTests
         await Note();
         await site.StopAsync();
         await Note();
-        site.Calendar.Pass(hours: 2);
+        site.Clocks.Pass(hours: 2);
         await Note();
 
         Assert.Equal(Enum.GetValues<LicenseSource>(), order);

@@ -105,6 +105,6 @@ public class IdleTests
 
         // An answer that is on its way while the clock jumps would count as overdue.
         await Task.WhenAll(inTouch.Select(client => client.ExplainAsync("solver")));
-        site.Calendar.Pass(hours: hours);
+        site.Clocks.Pass(hours: hours);
     }
 }

@@ -21,7 +21,7 @@ public sealed class SubscriptionTests : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        _shop = await new TestShop(_site.Calendar).OpenAsync();
+        _shop = await new TestShop(_site.Clocks).OpenAsync();
         _order = _shop.Sell(new() { CheckInDays = 10 }, "solver");
         _site.Files.Write("own.txt", await _shop.ActivateAsync(_order));
     }
@@ -37,9 +37,9 @@ public sealed class SubscriptionTests : IAsyncLifetime
     {
         var seat = await _site.Client(Options).CheckoutAsync("solver");
 
-        _site.Calendar.Pass(days: 4);
+        _site.Clocks.Pass(days: 4);
         await UntilLogged("Renewed");
-        _site.Calendar.Pass(days: 7);
+        _site.Clocks.Pass(days: 7);
         await Wait.Until(() => seat.Feature.End?.Iso() == "2030-04-05", () => string.Join('\n', _log));
 
         Assert.Equal("2030-04-05", LicenseDocument.Load(File).Features.Single().End?.Iso());
@@ -52,7 +52,7 @@ public sealed class SubscriptionTests : IAsyncLifetime
         await _shop.CloseAsync();
         using var silent = new TcpListener(_shop.Options.Listen);
         silent.Start();
-        _site.Calendar.Pass(days: 9);
+        _site.Clocks.Pass(days: 9);
 
         var seat = await _site.Client(Options).CheckoutAsync("solver");
         using var call = await silent.AcceptSocketAsync().WaitAsync(Wait.Deadline);
@@ -64,7 +64,7 @@ public sealed class SubscriptionTests : IAsyncLifetime
     [Fact]
     public async Task After_a_long_time_unused_the_first_checkout_renews()
     {
-        _site.Calendar.Pass(days: 40);
+        _site.Clocks.Pass(days: 40);
 
         Assert.Equal("2030-05-04", (await _site.Client(Options).CheckoutAsync("solver")).Feature.End?.Iso());
     }
@@ -73,10 +73,10 @@ public sealed class SubscriptionTests : IAsyncLifetime
     public async Task A_disabled_order_works_to_its_end_and_then_says_why_it_does_not()
     {
         _shop.Sales.SetDisabled(_order, disabled: true);
-        _site.Calendar.Pass(days: 10);
+        _site.Clocks.Pass(days: 10);
         Assert.Equal(ReturnCode.Success, await _site.Client(Options).CodeAsync());
 
-        _site.Calendar.Pass(days: 1);
+        _site.Clocks.Pass(days: 1);
         var error = await _site.Client(Options).CheckoutAsync("solver").ErrorAsync();
 
         Assert.Equal(ReturnCode.TooLateDate, error.Code);
@@ -87,12 +87,12 @@ public sealed class SubscriptionTests : IAsyncLifetime
     public async Task An_embedded_license_is_renewed_into_the_store_and_found_there_offline()
     {
         var options = Options with { LicensePath = null, EmbeddedLicense = _site.Files.Read("own.txt") };
-        _site.Calendar.Pass(days: 8);
+        _site.Clocks.Pass(days: 8);
         await _site.Client(options).CheckoutAsync("solver");
         await UntilLogged("Renewed");
         await _shop.CloseAsync();
 
-        _site.Calendar.Pass(days: 8);
+        _site.Clocks.Pass(days: 8);
 
         Assert.Equal("2030-04-02", (await _site.Client(options).CheckoutAsync("solver")).Feature.End?.Iso());
     }
@@ -101,12 +101,12 @@ public sealed class SubscriptionTests : IAsyncLifetime
     public async Task An_order_that_is_renewed_in_its_last_hours_never_lapses()
     {
         _shop.Sales.Renew(_order, new(2030, 3, 25));
-        _site.Calendar.Pass(days: 10, hours: 6);
+        _site.Clocks.Pass(days: 10, hours: 6);
         var seat = await _site.Client(Options).CheckoutAsync("solver");
         await Wait.Until(() => Directory.GetFiles(_site.Files.Root, "*.renewed", SearchOption.AllDirectories).Length > 0);
 
         _shop.Sales.Renew(_order, new(2031, 3, 25));
-        _site.Calendar.Pass(hours: 3);
+        _site.Clocks.Pass(hours: 3);
         await UntilLogged("Renewed");
 
         Assert.Equal("2030-04-04", seat.Feature.End?.Iso());

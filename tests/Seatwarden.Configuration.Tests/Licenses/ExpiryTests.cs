@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Seatwarden.Configuration.Licenses;
-using Seatwarden.Configuration.Reading;
 using Seatwarden.Ledger.Pools;
 
 namespace Seatwarden.Configuration.Tests;
@@ -42,7 +41,7 @@ public class ExpiryTests
         await site.StartAsync();
         for (var day = 0; day < 34; day++)
         {
-            site.Calendar.Pass(days: 1);
+            site.Clocks.Pass(days: 1);
             await site.StatusAsync();
         }
 

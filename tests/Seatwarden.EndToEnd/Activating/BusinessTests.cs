@@ -51,7 +51,7 @@ public sealed class BusinessTests : IDisposable
     [Fact]
     public async Task The_native_server_and_lmxrun_renew_a_subscription()
     {
-        var past = new Calendar(DateTimeOffset.UtcNow.AddDays(-20).ToString("O"));
+        var past = new TestClocks(DateTimeOffset.UtcNow.AddDays(-20).ToString("O"));
         await using var shop = await new TestShop(past).OpenAsync();
         var machine = $"{Licensing.Machines.Machine.Current.LastingId()}";
         _site.Files.Write("acme.lic", await shop.ActivateAsync(shop.Sell(new() { CheckInDays = 10 }, "solver COUNT=1 SHARE=VIRTUAL"), machine));

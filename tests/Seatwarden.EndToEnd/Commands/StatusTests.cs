@@ -22,7 +22,7 @@ public class StatusTests
         await site.Client("refused").CodeAsync(count: 9);
         _ = site.Client("cy").CheckoutAsync("solver", new() { Count = 3, Queue = true });
         await site.UntilQueued(1);
-        site.Calendar.Pass(hours: 0.51);
+        site.Clocks.Pass(hours: 0.51);
 
         Assert.Equal(
             $"""

@@ -61,7 +61,7 @@ public sealed class FrozenSampleTests : IDisposable
         {
             Vendor = VendorKey.Load(Files["old/sample.pub"]),
             StoreDirectory = Files["old"],
-            Time = new Calendar(ShortlyAfterWriting),
+            Time = new TestClocks(ShortlyAfterWriting),
             Trials = [new("solver") { Days = 30, Uses = 5 }],
         });
         var store = new Client.Store.ClientStore(Files["old"], "SAMPLE", TestMachine.Of("bo", "ws1")).Read();
@@ -94,7 +94,7 @@ public sealed class FrozenSampleTests : IDisposable
     public async Task An_order_keeps_its_terms_and_its_activation(string commit)
     {
         await UnpackAsync(commit, "orders.tar.gz");
-        using var orders = new OrderDatabase(Files["old/orders.db"], create: false, new Calendar(ShortlyAfterWriting));
+        using var orders = new OrderDatabase(Files["old/orders.db"], create: false, new TestClocks(ShortlyAfterWriting));
         var activations = new Activations(orders, SigningKey.Load(Files["old/sample.key"], () => "sample"), "test");
         var order = orders.All().Single();
 
@@ -129,7 +129,7 @@ public sealed class FrozenSampleTests : IDisposable
 
     private async Task UnpackAsync(string commit, string archive = null)
     {
-        var samples = Repository.PathOf($"tests/Seatwarden.EndToEnd/Project/Samples/{commit}");
+        var samples = Repository.PathOf($"tests/Seatwarden.EndToEnd/Compatibility/Samples/{commit}");
         _ = (await _site.RunAsync("cp", "-r", samples, "old")).Ok;
         if (archive is not null)
         {

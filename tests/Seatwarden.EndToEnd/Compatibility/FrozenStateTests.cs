@@ -1,9 +1,7 @@
 using System.Text.Json.Nodes;
-using Seatwarden.Configuration;
 using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Status;
-using Seatwarden.Store.Backups;
 using Seatwarden.Vendor.Billing;
 
 namespace Seatwarden.EndToEnd;
@@ -137,12 +135,12 @@ public sealed class FrozenStateTests : IAsyncLifetime
         // The site of 2.0.0 goes on from that of d2faf8f, and has its license.
         foreach (var name in (string[])["d2faf8f", commit])
         {
-            var samples = Repository.PathOf($"tests/Seatwarden.EndToEnd/Project/Samples/{name}");
+            var samples = Repository.PathOf($"tests/Seatwarden.EndToEnd/Compatibility/Samples/{name}");
             _ = (await Proc.RunAsync(site.Files.Root, "cp", "-rT", samples, "old")).Ok;
         }
 
         await ShellAsync(site, $"cp old/{license} acme.lic; cp old/sample.credential acme.credential");
-        site.Calendar.Step(days: (ShortlyAfterWriting - site.Calendar.GetUtcNow()).TotalDays);
+        site.Clocks.Step(days: (ShortlyAfterWriting - site.Clocks.GetUtcNow()).TotalDays);
     }
 
     private static async Task ShellAsync(TestSite site, string line) => _ = (await Proc.RunAsync(site.Files.Root, "sh", "-ec", line)).Ok;

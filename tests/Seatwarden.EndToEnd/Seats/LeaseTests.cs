@@ -21,42 +21,13 @@ public class LeaseTests
 
         site.Server.Kill();
         await holder.Until("reconnecting");
-        await OutlastFastReleaseAsync(async () => Assert.StartsWith("LMX_NO_NETWORK_HOST", (await site.TryAsync()).Error));
+        await Wait.OutlastFastReleaseAsync(async () => Assert.StartsWith("LMX_NO_NETWORK_HOST", (await site.TryAsync()).Error));
         await site.StartAsync();
         await holder.Until("restored");
         proxy.Dispose();
 
         await AssertStaysOutAsync(site);
         Assert.False(holder.HasExited || holder.Output.Contains("lost"), holder.Output);
-    }
-
-    [Theory]
-    [Trait("Kind", "FaultRun")]
-    [InlineData("reset")]
-    [InlineData("reject with tcp reset")]
-    [InlineData("reject")]
-    [InlineData("drop")]
-    public async Task A_firewall_on_a_direct_line_frees_no_seat_and_ends_no_job(string verdict)
-    {
-        Needs.Root();
-        using var group = new HalGroup("CLIENT_TIMEOUT = 30", "solver COUNT=1", members: 1);
-        await group.StartAsync(1);
-        var holder = await group.Client(knows: 1, ["--on-lost", "terminate", .. RealSite.Job]).Until("HELD");
-
-        group.Lan.Block(from: 4, to: 1, verdict == "reset" ? "drop" : verdict);
-        if (verdict == "reset")
-        {
-            // Its reset gets through, since the rule is lifted for those.
-            group.Lan.Run(1, "nft insert rule ip faults in tcp flags rst accept");
-            group.Lan.Run(4, "ss -K dport = 6200");
-        }
-
-        await holder.Until("reconnecting");
-        await OutlastFastReleaseAsync(async () => Assert.Equal(1, (await group.StatusAsync(asked: 1, from: 2)).Features[0].Used));
-        group.Lan.Heal();
-
-        await holder.Until("restored");
-        Assert.Equal(0, (await holder.FinishAsync()).Code);
     }
 
     [Theory]
@@ -112,7 +83,7 @@ public class LeaseTests
     public async Task An_application_whose_thread_pool_is_stuck_keeps_its_seat_reconnects_and_hears_events()
     {
         using var site = await RealSite.StartAsync("CLIENT_TIMEOUT = 5\nMIN_USER_REMOVE_TIME = 0", "solver COUNT=1");
-        var busy = await site.Start(Proc.Crowd, "busy", "acme.pub").Until("STUCK");
+        var busy = await site.Start(Proc.TestClients, "busy", "acme.pub").Until("STUCK");
 
         await site.StopAsync("KILL");
         await site.StartAsync();
@@ -139,7 +110,7 @@ public class LeaseTests
 
         await Wait.Until(async () => (await SolverAsync()).Holders.All(user => user.OutOfTouch));
         await Wait.Until(async () => (await SolverAsync()).Used == seatsOut);
-        await OutlastFastReleaseAsync(async () => Assert.Equal(seatsOut, (await SolverAsync()).Used));
+        await Wait.OutlastFastReleaseAsync(async () => Assert.Equal(seatsOut, (await SolverAsync()).Used));
 
         async Task<FeatureStatus> SolverAsync() => (await group.StatusAsync(asked: 1, from: 2)).Features[0];
     }
@@ -183,18 +154,6 @@ public class LeaseTests
     private static async Task AssertStaysOutAsync(RealSite site)
     {
         await Wait.Until(async () => (await site.FeatureAsync()).Holders is not [{ OutOfTouch: false }]);
-        await OutlastFastReleaseAsync(async () => Assert.Equal(1, (await site.FeatureAsync()).Used));
-    }
-
-    /// <summary>Asserts again and again, for longer than a close that proves death would take to free a seat.</summary>
-    private static Task OutlastFastReleaseAsync(Func<Task> assert)
-    {
-        var since = Stopwatch.StartNew();
-        return Wait.Until(async () =>
-        {
-            var isLast = since.Elapsed.TotalSeconds > 2.5;
-            await assert();
-            return isLast;
-        });
+        await Wait.OutlastFastReleaseAsync(async () => Assert.Equal(1, (await site.FeatureAsync()).Used));
     }
 }

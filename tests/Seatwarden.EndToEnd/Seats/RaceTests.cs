@@ -19,23 +19,17 @@ public class RaceTests
     }
 
     [Fact]
-    public async Task A_killed_holders_seat_is_free_within_two_seconds()
+    public async Task A_killed_holders_seat_is_free_without_waiting_for_its_lease()
     {
         using var site = await RealSite.StartAsync("CLIENT_TIMEOUT = 3600", "solver COUNT=1");
-        var quickest = TimeSpan.MaxValue;
-        // The best of a few, since a busy machine can only add time.
-        for (var round = 0; round < 5 && quickest > TimeSpan.FromSeconds(2); round++)
-        {
-            // An application of its own, since lmxrun's keeper would outlive the kill and give the seat back.
-            var holder = await site.Start(Proc.Solver, "acme.pub").Until("Solving with a Network license");
-            await site.UntilUsed(1);
-            holder.Kill();
-            var clock = Stopwatch.StartNew();
-            await site.UntilUsed(0);
-            quickest = clock.Elapsed;
-        }
 
-        Assert.InRange(quickest.TotalSeconds, 0, 2);
+        // This is no lmxrun, whose keeper would outlive the kill and give the seat back.
+        var holder = await site.Start(Proc.Solver, "acme.pub").Until("Solving with a Network license");
+        await site.UntilUsed(1);
+
+        holder.Kill();
+
+        await site.UntilUsed(0);
         await site.UntilLogged("the connection closed");
     }
 

@@ -28,7 +28,7 @@ public class AlertTests
         var metrics = Regex.Replace(
             await ScrapeAsync(site),
             @"(?<=expiry_timestamp_seconds\{.*\} )\d+",
-            time => $"{long.Parse(time.Value) - site.Calendar.GetUtcNow().ToUnixTimeSeconds()}");
+            time => $"{long.Parse(time.Value) - site.Clocks.GetUtcNow().ToUnixTimeSeconds()}");
 
         await AssertFiringAsync(site, metrics, alert);
     }

@@ -136,28 +136,28 @@ public class UsageTests
     public async Task A_bill_matches_a_case_worked_out_by_hand()
     {
         await using var site = new TestSite(Detailed, "solver COUNT=9 SOFTLIMIT=3 BORROW=99") { HasStoppedClocks = true };
-        site.Calendar.Pass(days: 16, hours: 8);
+        site.Clocks.Pass(days: 16, hours: 8);
         await site.StartAsync();
 
         // 31 March, 20:00: ada takes 2. At 22:00 =1+1 borrows 2, one of them above the soft limit.
         var seat = await site.Client(variables: "LMX_PROJECT=wing").CheckoutAsync("solver", new() { Count = 2 });
-        site.Calendar.Pass(hours: 2);
+        site.Clocks.Pass(hours: 2);
         await site.Client("=1+1").BorrowAsync("solver", 5, new() { Count = 2 });
 
         // 1 April, 01:00: the month's file is handed over. Then the server crashes, and is back at 02:00.
-        site.Calendar.Pass(hours: 3);
-        await Wait.Until(() => Print(site.Files["usage.db"]).Contains($"{site.Calendar.Stopped().GetUtcNow().ToLocalTime().ToSecond()} Action: USAGE") && File.GetLastWriteTimeUtc(site.Files["state/usage-acme.head"]) >= File.GetLastWriteTimeUtc(site.Files["usage.db"]));
+        site.Clocks.Pass(hours: 3);
+        await Wait.Until(() => Print(site.Files["usage.db"]).Contains($"{site.Clocks.Stopped().GetUtcNow().ToLocalTime().ToSecond()} Action: USAGE") && File.GetLastWriteTimeUtc(site.Files["state/usage-acme.head"]) >= File.GetLastWriteTimeUtc(site.Files["usage.db"]));
         File.Move(site.Files["usage.db"], site.Files["march.db"]);
         _ = (await Proc.RunAsync(site.Files.Root, "cp", "-a", "state", "crashed")).Ok;
         await site.StopAsync();
         _ = (await Proc.RunAsync(site.Files.Root, "sh", "-c", "rm -r state usage.db; mv crashed state")).Ok;
-        site.Calendar.Pass(hours: 1);
+        site.Clocks.Pass(hours: 1);
         await site.StartAsync();
 
         // The borrow ends at 03:00, and ada checks in at 06:00.
-        site.Calendar.Pass(hours: 1);
+        site.Clocks.Pass(hours: 1);
         await site.UntilUsed(2);
-        site.Calendar.Pass(hours: 3);
+        site.Clocks.Pass(hours: 3);
         await seat.DisposeAsync();
         await site.UntilUsed(0);
         await site.StopAsync();

@@ -1,5 +1,4 @@
 using Seatwarden.Ledger.Decisions;
-using Seatwarden.Ledger.Queueing;
 using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Tests;

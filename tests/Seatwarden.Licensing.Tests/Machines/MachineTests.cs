@@ -148,5 +148,5 @@ public class MachineTests
     private static LicenseError Check(string terms, string zone) =>
         MachineTerms.CheckClient(TestVendor.Parse(TestVendor.Acme.Issue($"f {terms}"))[0], TestMachine.Of(), ClockIn(zone));
 
-    private static Calendar ClockIn(string zone) => new() { Zone = Zones.FromPosix(zone) ?? TimeZoneInfo.FindSystemTimeZoneById(zone) };
+    private static TestClocks ClockIn(string zone) => new() { Zone = Zones.FromPosix(zone) ?? TimeZoneInfo.FindSystemTimeZoneById(zone) };
 }

@@ -18,7 +18,7 @@ public class RenewalTests
             site.Machine = site.Machine with { Boot = () => site.Path };
         }
 
-        two.Calendar.Step(days: 10);
+        two.Clocks.Step(days: 10);
         await Task.WhenAll(sites.Select(site => site.StartAsync()));
         await two.UntilLogged($"HAL: Connection with HAL peer {one.Host}:{one.Port} is up!");
         await Wait.Until(async () => (await one.StatusAsync()) is { Serving: true, Hal.Members: [_, { Role: "standby" }, { Role: "witness" }] });
@@ -39,7 +39,7 @@ public class RenewalTests
         await using var one = new TestSite("", "unused COUNT=1");
         await using var two = new TestSite("", "unused COUNT=1");
         await using var three = new TestSite("", "unused COUNT=1");
-        await using var shop = await new TestShop(one.Calendar).OpenAsync();
+        await using var shop = await new TestShop(one.Clocks).OpenAsync();
         var order = shop.Sell(new() { CheckInDays = checkInDays }, "solver COUNT=1 HAL_SERVERS=3");
         var license = await shop.ActivateAsync(order, $"{TestShop.UsualMachine},LONG=2,LONG=3");
         TestSite[] sites = [one, two, three];
@@ -49,7 +49,7 @@ public class RenewalTests
         await Wait.Until(async () => (await one.StatusAsync()) is { Serving: true, Hal.Members: [_, { Role: "standby" }, _] });
         var larger = TestVendor.TemplateOf("solver COUNT=2 HAL_SERVERS=3", "viewer COUNT=1 HAL_SERVERS=3");
         shop.Sales.Change(order, new() { Template = larger });
-        one.Calendar.Step(days: 4);
+        one.Clocks.Step(days: 4);
         await Activation.RefreshFileAsync(one.Files["acme.lic"]);
         await one.UntilLogged(logged);
         await one.StopAsync();

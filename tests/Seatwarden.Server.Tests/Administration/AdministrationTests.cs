@@ -29,12 +29,12 @@ public class AdministrationTests
         site.Files.Write("acme.credential", TestVendor.Acme.Key.IssueCredential(floor).ToText());
         await site.StartAsync();
         await site.Client().CheckoutAsync("solver");
-        site.Calendar.Pass(hours: (seconds < 0 ? 3600 : seconds - 1.5) / 3600.0);
+        site.Clocks.Pass(hours: (seconds < 0 ? 3600 : seconds - 1.5) / 3600.0);
 
         Assert.Contains(seconds < 0 ? "cannot be removed" : "try again in 2 s", (await site.AdministerAsync(AdminAction.RemoveUser, "ada", "ws1").ErrorAsync()).Message);
         if (seconds > 0)
         {
-            site.Calendar.Pass(hours: 2 / 3600.0);
+            site.Clocks.Pass(hours: 2 / 3600.0);
             Assert.StartsWith("Removed 1", await site.AdministerAsync(AdminAction.RemoveUser, "ada", "ws1"));
         }
     }

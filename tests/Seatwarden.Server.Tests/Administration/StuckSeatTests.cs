@@ -18,11 +18,11 @@ public class StuckSeatTests
 
         Assert.Contains("Ask for a kit with --min-release-time", (await FreeAsync(site, (StuckKind)kind).ErrorAsync()).Message);
         await AllowAsync(site, new(MinReleaseSeconds: 3600));
-        site.Calendar.Pass(hours: 3599 / 3600.0);
+        site.Clocks.Pass(hours: 3599 / 3600.0);
         Assert.Contains("Try again in 1 s", (await FreeAsync(site, (StuckKind)kind).ErrorAsync()).Message);
         Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("bo").CodeAsync());
 
-        site.Calendar.Pass(hours: 1.5 / 3600.0);
+        site.Clocks.Pass(hours: 1.5 / 3600.0);
         Assert.StartsWith("Ended 1 ", await FreeAsync(site, (StuckKind)kind));
         Assert.Equal(ReturnCode.Success, await site.Client("bo").CodeAsync());
         await site.UntilLogged("FREED solver (1) by ada@ws1 [127.0.0.1]: the administrator has ended this");
@@ -50,12 +50,12 @@ public class StuckSeatTests
         await AllowAsync(site, new(WriteOffsAYear: 1));
         Assert.Equal("Wrote off 1 borrow(s) of solver.", await FreeAsync(site, StuckKind.Borrow));
         await site.StopAsync();
-        site.Calendar.Pass(days: 364);
+        site.Clocks.Pass(days: 364);
         await site.StartAsync();
         await site.Client("bo").BorrowAsync("solver", 100, new() { Count = 2 });
         Assert.Contains("The next is possible on 2031-03-15", (await FreeAsync(site, StuckKind.Borrow, "bo").ErrorAsync()).Message);
 
-        site.Calendar.Pass(days: 1.1);
+        site.Clocks.Pass(days: 1.1);
         await Wait.Until(async () => await Record.ExceptionAsync(() => FreeAsync(site, StuckKind.Borrow, "bo")) is null);
         await site.UntilUsed(0);
     }
@@ -71,7 +71,7 @@ public class StuckSeatTests
         await site.Client("bo").CheckoutAsync("solver", new() { Count = 2 });
 
         await Wait.Until(async () => await site.Client().TryCheckoutAsync("solver") is var result && Refused(result));
-        site.Calendar.Pass(hours: 0.01);
+        site.Clocks.Pass(hours: 0.01);
         await site.UntilEvent(SeatEventKind.Removed);
         Assert.Equal((LicenseSource.Borrow, false), (running.Source, running.IsHeld));
         await site.StopAsync();

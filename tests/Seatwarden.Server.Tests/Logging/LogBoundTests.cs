@@ -7,7 +7,7 @@ namespace Seatwarden.Server.Tests;
 public sealed class LogBoundTests : IDisposable
 {
     private readonly Scratch _files = new();
-    private readonly Calendar _calendar = new();
+    private readonly TestClocks _clocks = new();
 
     private LogSettings Settings => new(_files["server.log"], IsJson: false, Excluded: new HashSet<LogTopic>());
 
@@ -37,7 +37,7 @@ public sealed class LogBoundTests : IDisposable
     public void A_client_that_asks_in_a_loop_gets_600_lines_a_minute_and_pushes_out_nobody_elses()
     {
         var looping = Requester.Unknown with { User = "looping", Address = IPAddress.Loopback };
-        using (var log = new ServerLog(Settings, _calendar.Stopped()))
+        using (var log = new ServerLog(Settings, _clocks.Stopped()))
         {
             for (var refusal = 0; refusal < 1000; refusal++)
             {
@@ -45,7 +45,7 @@ public sealed class LogBoundTests : IDisposable
             }
 
             log.Write(LogTopic.Refused, "for ada", SubjectOf(looping with { User = "ada" }));
-            _calendar.Pass(hours: 1 / 60.0);
+            _clocks.Pass(hours: 1 / 60.0);
             log.Write(LogTopic.Refused, "for looping", SubjectOf(looping));
         }
 

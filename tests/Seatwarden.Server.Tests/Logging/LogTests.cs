@@ -24,7 +24,7 @@ public class LogTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=3 HOLD=1");
         site.Client().Checkout("solver", new() { Count = 2 }).Dispose();
         site.Client().Checkout("solver").Dispose();
-        site.Calendar.Pass(hours: 1);
+        site.Clocks.Pass(hours: 1);
         await site.UntilUsed(0);
         await site.StopAsync();
 

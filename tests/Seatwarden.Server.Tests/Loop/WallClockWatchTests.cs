@@ -12,7 +12,7 @@ public class WallClockWatchTests
     {
         await using var site = await StartWithBorrowAsync(boot: "first");
 
-        site.Calendar.Step(days);
+        site.Clocks.Step(days);
 
         await site.UntilLogged($"WARNING: The clock has jumped {warning}");
         await AssertLastsTwoDaysAsync(site);
@@ -39,9 +39,9 @@ public class WallClockWatchTests
         await RestartAsync(site, days: 3, boot: "second");
 
         await site.UntilLogged("WARNING: The clock is 3 days past the journal's last entry, which ends 1 borrow(s).");
-        site.Calendar.Pass(hours: 0.15);
+        site.Clocks.Pass(hours: 0.15);
         Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("bo").CodeAsync());
-        site.Calendar.Pass(hours: 0.02);
+        site.Clocks.Pass(hours: 0.02);
         await site.UntilUsed(0);
     }
 
@@ -58,7 +58,7 @@ public class WallClockWatchTests
             await RestartAsync(site, days: 0, boot: "second");
         }
 
-        site.Calendar.Step(days: -400);
+        site.Clocks.Step(days: -400);
 
         await site.UntilLogged("The clock has jumped 400 days back");
         await AssertLastsTwoDaysAsync(site);
@@ -83,13 +83,13 @@ public class WallClockWatchTests
     public async Task Setting_such_a_clock_right_does_not_begin_a_borrow_anew()
     {
         await using var site = await StartWithBorrowAsync(boot: "first");
-        site.Calendar.Pass(hours: 47);
+        site.Clocks.Pass(hours: 47);
         await site.Client("late").CodeAsync();
         await RestartAsync(site, days: -32, boot: "second");
 
-        site.Calendar.Step(days: 32);
+        site.Clocks.Step(days: 32);
         await site.UntilLogged("32 days ahead");
-        site.Calendar.Pass(hours: 1.1);
+        site.Clocks.Pass(hours: 1.1);
 
         Assert.Equal(ReturnCode.Success, await site.Client("bo").CodeAsync());
     }
@@ -101,7 +101,7 @@ public class WallClockWatchTests
         await RestartAsync(site, days: -300, boot: "second");
         await site.UntilLogged("300 days back against the journal");
 
-        site.Calendar.Pass(hours: 0.2);
+        site.Clocks.Pass(hours: 0.2);
         await site.Client("early").CodeAsync();
 
         await AssertLastsTwoDaysAsync(site);
@@ -131,17 +131,17 @@ public class WallClockWatchTests
     private static async Task RestartAsync(TestSite site, int days, string boot)
     {
         await site.StopAsync();
-        site.Calendar.Step(days);
+        site.Clocks.Step(days);
         site.Machine = site.Machine with { Boot = () => boot };
         await site.StartAsync();
     }
 
     private static async Task AssertLastsTwoDaysAsync(TestSite site)
     {
-        site.Calendar.Pass(hours: 47.9);
+        site.Clocks.Pass(hours: 47.9);
         Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("bo").CodeAsync());
         Assert.DoesNotContain("its time is over", site.Log);
-        site.Calendar.Pass(hours: 0.2);
+        site.Clocks.Pass(hours: 0.2);
         Assert.Equal(ReturnCode.Success, await site.Client("cy").CodeAsync());
     }
 }

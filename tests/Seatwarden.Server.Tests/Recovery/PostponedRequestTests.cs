@@ -11,7 +11,7 @@ public class PostponedRequestTests
         await using var site = await new TestSite("", "solver COUNT=1") { HasStoppedClocks = true }.StartAsync();
         await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
         await site.StopAsync();
-        site.Calendar.Pass(hours: 1);
+        site.Clocks.Pass(hours: 1);
         await site.StartAsync();
         var hello = new Message.Hello(Guid.NewGuid(), Attempt: 1, "ada", "ws1", "", [], []);
         var checkout = new Message.Checkout(new("solver", default, 1, "", []), CheckoutMode.Now) { Number = 1 };
@@ -20,7 +20,7 @@ public class PostponedRequestTests
         await first.AskAsync(new Message.Idle(Seat: 9, Seconds: null) { Number = 2 }, default);
         using var second = await GreetAsync(hello with { Attempt = 2 });
 
-        site.Calendar.Pass(hours: 5 / 3600.0);
+        site.Clocks.Pass(hours: 5 / 3600.0);
         await Wait.Until(async () => (await site.StatusAsync()).Recovery is null);
 
         Assert.IsType<Message.Granted>(await second.AskAsync(checkout with { Number = 3 }, default));

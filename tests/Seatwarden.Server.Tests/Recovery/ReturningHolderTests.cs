@@ -19,10 +19,10 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         await CheckoutAsync(gone, count: 1);
         _site.Files.Copy("state", "backup");
         await gone.AskAsync(new Message.Goodbye(), default);
-        _site.Calendar.Pass(hours: 0.005);
+        _site.Clocks.Pass(hours: 0.005);
         _receipt = Assert.IsType<Message.Granted>(await CheckoutAsync(await GreetAsync("ada", _ada), count: 2)).Receipt;
         await _site.StopAsync();
-        _site.Calendar.Pass(hours: 0.005);
+        _site.Clocks.Pass(hours: 0.005);
     }
 
     public ValueTask DisposeAsync()
@@ -55,7 +55,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         await _site.StartAsync();
         Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
 
-        var waiter = _site.Client("bo").CheckoutAsync("solver", new() { Queue = true, OnQueued = _ => _site.Calendar.Pass(hours: 0.2) });
+        var waiter = _site.Client("bo").CheckoutAsync("solver", new() { Queue = true, OnQueued = _ => _site.Clocks.Pass(hours: 0.2) });
 
         Assert.Equal(ReturnCode.Success, (await waiter.WaitAsync(Wait.Deadline)).Status);
     }
@@ -91,7 +91,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     public async Task A_newcomer_does_not_beat_her_to_a_state_that_has_long_been_unchanged()
     {
         _site.Files.Copy("backup", "state");
-        _site.Calendar.Pass(hours: 0.02);
+        _site.Clocks.Pass(hours: 0.02);
         await _site.StartAsync();
         var newcomer = await GreetAsync("newcomer");
         var wish = CheckoutAsync(newcomer, count: 1);
@@ -130,13 +130,13 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     {
         File.Delete(_site.Files["state/journal.db"]);
         await _site.StartAsync();
-        _site.Calendar.Pass(hours: 0.002);
+        _site.Clocks.Pass(hours: 0.002);
         Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
 
         var ada = await RejoinAsync(_receipt);
         Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
         await ada.AskAsync(new Message.Checkin(1, 0) { Number = 2 }, default);
-        _site.Calendar.Pass(hours: 0.002);
+        _site.Clocks.Pass(hours: 0.002);
 
         Assert.Equal(ReturnCode.Success, await NewcomersCodeAsync());
     }
@@ -147,7 +147,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         _site.License("solver COUNT=3");
         File.Delete(_site.Files["state/journal.db"]);
         await _site.StartAsync();
-        _site.Calendar.Pass(hours: 0.002);
+        _site.Clocks.Pass(hours: 0.002);
 
         var first = await NewcomersCodeAsync();
         var second = await NewcomersCodeAsync();
@@ -176,7 +176,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
 
         await _site.StartAsync();
         await RejoinAsync(receipt);
-        _site.Calendar.Pass(hours: 0.1);
+        _site.Clocks.Pass(hours: 0.1);
 
         Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
     }
@@ -186,7 +186,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     {
         File.Delete(_site.Files["state/journal.db"]);
         await _site.StartAsync();
-        _site.Calendar.Pass(hours: 0.01);
+        _site.Clocks.Pass(hours: 0.01);
         var waiting = await _site.StatusAsync();
 
         var answer = await _site.RequestAsync(new AdminRequest.EndWait());

@@ -14,7 +14,7 @@ public sealed class SubscriptionTests : IAsyncLifetime
     private readonly TestSite _site = new("", "unused COUNT=1");
     private TestShop _shop;
 
-    public async ValueTask InitializeAsync() => _shop = await new TestShop(_site.Calendar).OpenAsync();
+    public async ValueTask InitializeAsync() => _shop = await new TestShop(_site.Clocks).OpenAsync();
 
     public async ValueTask DisposeAsync()
     {
@@ -31,7 +31,7 @@ public sealed class SubscriptionTests : IAsyncLifetime
         var seat = await _site.Client().CheckoutAsync("solver");
         var first = _site.Files.Read("acme.lic");
 
-        _site.Calendar.Step(days: 4);
+        _site.Clocks.Step(days: 4);
         await _site.UntilLogged(NewIssue);
         _site.Files.Write("kept.lic", first);
         await _site.ReloadAsync();
@@ -48,11 +48,11 @@ public sealed class SubscriptionTests : IAsyncLifetime
         await StartWithAsync(new() { CheckInDays = 10 }, "solver COUNT=1");
         await _shop.CloseAsync();
 
-        _site.Calendar.Step(days: 4);
+        _site.Clocks.Step(days: 4);
         await _site.UntilLogged("could not be renewed, and lasts until 2030-03-25. The network is at fault");
         Assert.Equal(ReturnCode.Success, await _site.Client().CodeAsync());
         await _shop.OpenAsync();
-        _site.Calendar.Step(days: 1);
+        _site.Clocks.Step(days: 1);
 
         await _site.UntilLogged(NewIssue);
     }
@@ -63,10 +63,10 @@ public sealed class SubscriptionTests : IAsyncLifetime
         var order = await StartWithAsync(new() { CheckInDays = 10 }, "solver COUNT=1");
         _shop.Sales.SetDisabled(order, disabled: true);
 
-        _site.Calendar.Step(days: 6);
+        _site.Clocks.Step(days: 6);
         await _site.UntilLogged("disabled by the vendor");
         Assert.Contains("solver expires in 4 days", await _site.ReloadAsync());
-        _site.Calendar.Step(days: 5);
+        _site.Clocks.Step(days: 5);
 
         Assert.Equal(ReturnCode.TooLateDate, await _site.Client().CodeAsync());
     }
@@ -90,11 +90,11 @@ public sealed class SubscriptionTests : IAsyncLifetime
         _site.Files.Write("acme.lic", shared);
         await _site.ReloadAsync();
 
-        _site.Calendar.Step(days: 8);
+        _site.Clocks.Step(days: 8);
         await _site.UntilLogged(NewIssue);
         await _shop.CloseAsync();
         await _site.StopAsync();
-        _site.Calendar.Step(days: 8);
+        _site.Clocks.Step(days: 8);
         await _site.StartAsync();
 
         Assert.Equal(ReturnCode.Success, await _site.Client().CodeAsync());
@@ -146,7 +146,7 @@ public sealed class SubscriptionTests : IAsyncLifetime
         var options = _site.Options() with { Vendor = VendorKey.Parse($"{_shop.Key.Public}{TestVendor.Acme.Public}") };
         var seat = await _site.Client(options).CheckoutAsync("solver");
         await _shop.OpenAsync();
-        _site.Calendar.Step(days: 4);
+        _site.Clocks.Step(days: 4);
         await _site.UntilLogged("for a server, activate the order again");
 
         var license = await _shop.ActivateAsync(order);

@@ -1,4 +1,3 @@
-using Seatwarden.Server.Loop;
 using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Tests;

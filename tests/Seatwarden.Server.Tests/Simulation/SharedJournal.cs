@@ -1,5 +1,4 @@
 using Seatwarden.Ledger.Recovery;
-using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Store.Journal;
 

@@ -1,5 +1,4 @@
 using System.Runtime.Versioning;
-using Seatwarden.Store.Backups;
 
 namespace Seatwarden.Server.Tests;
 

@@ -1,7 +1,6 @@
 using Seatwarden.Client;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
-using Seatwarden.Store.Backups;
 
 namespace Seatwarden.Store.Tests;
 
@@ -33,7 +32,7 @@ public sealed class MissingStateTests : IAsyncLifetime
     public async Task The_server_takes_its_holder_back_grants_nothing_and_says_what_to_do()
     {
         await StartAndTakeHolderBackAsync();
-        _site.Calendar.Pass(hours: 0.01);
+        _site.Clocks.Pass(hours: 0.01);
 
         var newcomer = await _site.Client("bo").TryCheckoutAsync("solver");
 
@@ -52,7 +51,7 @@ public sealed class MissingStateTests : IAsyncLifetime
         await _site.StopAsync();
         await _site.StartAsync();
 
-        _site.Calendar.Pass(days: 2);
+        _site.Clocks.Pass(days: 2);
 
         Assert.Equal(ReturnCode.ServerBusy, await _site.Client("bo").CodeAsync());
     }

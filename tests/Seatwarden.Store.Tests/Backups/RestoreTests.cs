@@ -38,7 +38,7 @@ public sealed class RestoreTests : IAsyncLifetime
 
         Commands.Restore(Files["backup"]);
         await _site.StartAsync();
-        _site.Calendar.Pass(hours: 0.002);
+        _site.Clocks.Pass(hours: 0.002);
 
         Assert.Equal(3, (await _site.FeatureAsync()).Borrowed);
         Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 2));

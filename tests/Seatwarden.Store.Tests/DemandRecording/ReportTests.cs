@@ -23,13 +23,13 @@ public sealed class ReportTests : IAsyncLifetime
     public async Task Levels_the_week_and_users_count_seats_that_are_still_out_and_outlast_a_restart()
     {
         await TakeAsync("ada");
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         var bo = await TakeAsync("bo");
-        _site.Calendar.Pass(hours: 0.5);
+        _site.Clocks.Pass(hours: 0.5);
         await bo.DisposeAsync();
         await _site.StopAsync();
         await _site.StartAsync();
-        _site.Calendar.Pass(hours: 2.5);
+        _site.Clocks.Pass(hours: 2.5);
 
         var report = await SolverAsync();
 
@@ -44,7 +44,7 @@ public sealed class ReportTests : IAsyncLifetime
     public async Task A_period_has_only_its_part_of_a_long_checkout()
     {
         var seat = await TakeAsync("ada");
-        _site.Calendar.Pass(days: 3);
+        _site.Clocks.Pass(days: 3);
         await seat.DisposeAsync();
 
         var saturday = (await _site.ReportAsync(from: "2030-03-16", to: "2030-03-16")).Features.Single();
@@ -60,7 +60,7 @@ public sealed class ReportTests : IAsyncLifetime
         for (var attempt = 0; attempt < 20; attempt++)
         {
             Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("job").CodeAsync());
-            _site.Calendar.Pass(hours: 0.01);
+            _site.Clocks.Pass(hours: 0.01);
         }
 
         await _site.Client("gone").CodeAsync();
@@ -79,11 +79,11 @@ public sealed class ReportTests : IAsyncLifetime
     {
         await _site.Client("eve").CodeAsync();
         await _site.StopAsync();
-        _site.Calendar.Pass(hours: 23);
+        _site.Clocks.Pass(hours: 23);
         await _site.StartAsync();
 
         await Wait.Until(async () => (await _site.FeatureAsync()).DeniedInLastDay == 1);
-        _site.Calendar.Pass(hours: 1.1);
+        _site.Clocks.Pass(hours: 1.1);
         Assert.Equal(0, (await _site.FeatureAsync()).DeniedInLastDay);
     }
 
@@ -91,13 +91,13 @@ public sealed class ReportTests : IAsyncLifetime
     public async Task A_replay_with_the_real_number_of_seats_has_the_real_waits()
     {
         var ada = await TakeAsync("ada", count: 2);
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         var waiting = _site.Client("bo").CheckoutAsync("solver", new() { Queue = true });
         await _site.UntilQueued(1);
-        _site.Calendar.Pass(hours: 2);
+        _site.Clocks.Pass(hours: 2);
         await ada.DisposeAsync();
         await waiting;
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
 
         var real = await SolverAsync(seats: 2);
 
@@ -112,7 +112,7 @@ public sealed class ReportTests : IAsyncLifetime
     {
         var ada = await TakeAsync("ada", count: 2);
         await _site.Client("bo").CodeAsync();
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await ada.DisposeAsync();
 
         var text = DemandText.Format(await _site.ReportAsync(seats: 2));
@@ -125,10 +125,10 @@ public sealed class ReportTests : IAsyncLifetime
     public async Task Seats_that_are_set_aside_count_once_whether_or_not_the_job_has_them()
     {
         await _site.RequestAsync(new AdminRequest.Reserve(ReservationToken.IdOf("T"), "", "solver", 2, Minutes: 600));
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await _site.Client("job", "node1", "LMX_RESERVATION=T").CheckoutAsync("solver");
         await _site.Client("bo").CodeAsync();
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
 
         var report = await SolverAsync(seats: 2);
 
@@ -167,7 +167,7 @@ public sealed class ReportTests : IAsyncLifetime
         await (await TakeAsync("ada")).DisposeAsync();
         await SolverAsync();
         await ConfigureAsync("HISTORY_LIMIT_MB = 0");
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await (await TakeAsync("unseen")).DisposeAsync();
         Assert.Contains("HISTORY_LIMIT_MB is 0", (await _site.ReportAsync().ErrorAsync()).Message);
         await ConfigureAsync("");

@@ -1,6 +1,5 @@
 using Seatwarden.Client;
 using Seatwarden.Licensing;
-using Seatwarden.Store.Backups;
 using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Store.Tests;
@@ -41,7 +40,7 @@ public sealed class DamageTests : IAsyncLifetime
         Inflict(damage);
 
         await _site.StartAsync();
-        _site.Calendar.Pass(hours: 0.002);
+        _site.Clocks.Pass(hours: 0.002);
 
         await _site.UntilLogged("older than what was acknowledged");
         Assert.Equal("traveller", (await _site.FeatureAsync()).Holders.Single().User);

@@ -2,7 +2,6 @@ using Seatwarden.Client;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Sqlite;
-using Seatwarden.Store.Backups;
 using Seatwarden.Usage.Chain;
 using Seatwarden.Vendor.Billing;
 
@@ -27,10 +26,10 @@ public sealed class BillTests : IAsyncLifetime
     public async Task Each_file_of_a_hand_over_bills_its_own_part_of_a_seat_that_spans_it()
     {
         var seat = await TakeAsync("ada", count: 2);
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await (await TakeAsync("bo", count: 1)).DisposeAsync();
         await HandOverAsync("first.db");
-        _site.Calendar.Pass(hours: 3);
+        _site.Clocks.Pass(hours: 3);
         await seat.DisposeAsync();
         await _site.StopAsync();
 
@@ -46,10 +45,10 @@ public sealed class BillTests : IAsyncLifetime
     {
         var seat = await TakeAsync("ada", count: 2);
         await HandOverAsync("first.db");
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await seat.DisposeAsync();
         await HandOverAsync("second.db");
-        _site.Calendar.Pass(hours: 5);
+        _site.Clocks.Pass(hours: 5);
         await _site.StopAsync();
 
         var bill = Bill(BillBy.User, "first.db", "usage.db");
@@ -64,12 +63,12 @@ public sealed class BillTests : IAsyncLifetime
     public async Task A_step_of_the_clock_adds_and_takes_no_hour(int days)
     {
         var seat = await TakeAsync("ada", count: 10);
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await StepAsync(days);
         await HandOverAsync("first.db");
-        _site.Calendar.Pass(hours: 2);
+        _site.Clocks.Pass(hours: 2);
         await StepAsync(-days);
-        _site.Calendar.Pass(hours: 4);
+        _site.Clocks.Pass(hours: 4);
         await seat.DisposeAsync();
         await _site.StopAsync();
 
@@ -88,10 +87,10 @@ public sealed class BillTests : IAsyncLifetime
         await ReconfigureAsync(before);
         await HandOverAsync("start.db");
         var seat = await TakeAsync("zelda", count: 10);
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await ReconfigureAsync(after);
         await seat.DisposeAsync();
-        _site.Calendar.Pass(hours: 100);
+        _site.Clocks.Pass(hours: 100);
         await _site.StopAsync();
 
         var bill = Bill(BillBy.User, "usage.db");
@@ -106,7 +105,7 @@ public sealed class BillTests : IAsyncLifetime
         await ReconfigureAsync(Standard);
         await TakeAsync("zelda", count: 2);
         await HandOverAsync("first.db");
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await _site.StopAsync();
 
         Assert.Equal("(not recorded) 2", Hours(Bill(BillBy.User, "usage.db")));
@@ -117,14 +116,14 @@ public sealed class BillTests : IAsyncLifetime
     public async Task Lines_by_user_host_and_project_add_up_to_the_line_by_feature()
     {
         var ada = await _site.Client("ada", "ws1", "LMX_PROJECT=wing").CheckoutAsync("shared", new() { Count = 2 });
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         var bo = await _site.Client("bo", "ws1").CheckoutAsync("shared", new() { Count = 3 });
         var cy = await _site.Client("cy", "ws2").CheckoutAsync("shared");
-        _site.Calendar.Pass(hours: 2);
+        _site.Clocks.Pass(hours: 2);
         await ada.DisposeAsync();
-        _site.Calendar.Pass(hours: 4);
+        _site.Clocks.Pass(hours: 4);
         await Task.WhenAll(bo.DisposeAsync().AsTask(), cy.DisposeAsync().AsTask());
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await _site.UntilUsed(0, "shared");
         await _site.StopAsync();
 
@@ -159,9 +158,9 @@ public sealed class BillTests : IAsyncLifetime
             Files.Write("usage.db", "No database, so nothing can be read or written.");
         }
 
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await _site.StartAsync();
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await UseAsync(times: 2);
         if (usageFile == "is away at the start")
         {
@@ -189,7 +188,7 @@ public sealed class BillTests : IAsyncLifetime
         await _site.StopAsync();
         Files.Copy("backup", "state");
         await _site.StartAsync();
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await UseAsync(times: 1);
         await _site.StopAsync();
 
@@ -203,7 +202,7 @@ public sealed class BillTests : IAsyncLifetime
         _site.Backups.BackUp(Files["backup"]);
         await StepAsync(days: 40);
         await _site.StopAsync();
-        _site.Calendar.Step(days: -40);
+        _site.Clocks.Step(days: -40);
         Files.Remove("state");
         _site.Backups.Restore(Files["backup"]);
         await _site.StartAsync();
@@ -236,7 +235,7 @@ public sealed class BillTests : IAsyncLifetime
     {
         await HandOverAsync("first.db");
         await UseAsync(times: 1);
-        _site.Calendar.Pass(days: 2);
+        _site.Clocks.Pass(days: 2);
         await UseAsync(times: 1);
         await _site.StopAsync();
 
@@ -288,12 +287,12 @@ public sealed class BillTests : IAsyncLifetime
     {
         var seat = await TakeAsync("ada", count: 2);
         await ReconfigureAsync("CLIENT_TIMEOUT = 604800");
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await seat.DisposeAsync();
         await ReconfigureAsync(Detailed);
         await _site.ReloadAsync();
         await UseAsync(times: 1);
-        _site.Calendar.Pass(hours: 9);
+        _site.Clocks.Pass(hours: 9);
         await _site.StopAsync();
 
         var bill = Bill(BillBy.User, "usage.db");
@@ -328,7 +327,7 @@ public sealed class BillTests : IAsyncLifetime
         Files.Write("acme.credential", TestVendor.Acme.Key.IssueCredential(0, new(MinReleaseSeconds: 0)).ToText());
         await _site.ReloadAsync();
         await (await _site.Client().CheckoutAsync("shared")).DisposeAsync();
-        _site.Calendar.Pass(hours: 0.25);
+        _site.Clocks.Pass(hours: 0.25);
         await _site.RequestAsync(new AdminRequest.Free(StuckKind.Hold, "", "", "ada", "ws1"));
         await _site.StopAsync();
 
@@ -350,14 +349,14 @@ public sealed class BillTests : IAsyncLifetime
         for (var use = 0; use < times; use++)
         {
             await using var seat = await client.CheckoutAsync("solver");
-            _site.Calendar.Pass(hours: 1);
+            _site.Clocks.Pass(hours: 1);
         }
     }
 
     // A status takes a turn, in which the server sees the step.
     private async Task StepAsync(int days)
     {
-        _site.Calendar.Step(days);
+        _site.Clocks.Step(days);
         await _site.StatusAsync();
     }
 

@@ -30,7 +30,7 @@ public sealed class CorrectionTests : IAsyncLifetime
         for (var outage = 0; outage < outages; outage++)
         {
             await _site.StopAsync();
-            _site.Calendar.Pass(days: 2);
+            _site.Clocks.Pass(days: 2);
             await _site.StartAsync();
         }
 
@@ -47,7 +47,7 @@ public sealed class CorrectionTests : IAsyncLifetime
         using var job = await GreetAsync(attempt: 1);
         await job.AskAsync(TwoSeats, default);
 
-        _site.Calendar.Pass(days: 2);
+        _site.Clocks.Pass(days: 2);
         await job.AskAsync(new Message.Checkin(TwoSeats.Number, Remaining: 0) { Number = 2 }, default);
 
         Assert.Equal("ada: 0.02 h, 1 checkout(s), peak 2", await BillAsync());
@@ -59,7 +59,7 @@ public sealed class CorrectionTests : IAsyncLifetime
         using var job = await GreetAsync(attempt: 1);
         var seat = (await job.AskAsync(TwoSeats, default)).Number;
         await _site.StopAsync();
-        _site.Calendar.Pass(hours: 0.5);
+        _site.Clocks.Pass(hours: 0.5);
         await _site.StartAsync();
 
         using var back = await GreetAsync(attempt: 2, keep: [new(seat, 2)]);
@@ -81,7 +81,7 @@ public sealed class CorrectionTests : IAsyncLifetime
         await _site.UntilUsed(1);
 
         await givingUp.CancelAsync();
-        _site.Calendar.Pass(hours: 0.005);
+        _site.Clocks.Pass(hours: 0.005);
         proxy.IsBlackHole = false;
         proxy.CutNow();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => unanswered);
@@ -106,14 +106,14 @@ public sealed class CorrectionTests : IAsyncLifetime
     [Fact]
     public async Task Use_under_grace_is_billed_once_when_its_user_is_next_at_the_server()
     {
-        var options = _site.Options() with { Time = _site.Calendar.Stopped() };
+        var options = _site.Options() with { Time = _site.Clocks.Stopped() };
         await UseViewerAsync(options, hours: 0);
         await _site.StopAsync();
         Assert.Equal(LicenseSource.Grace, await UseViewerAsync(options, hours: 10));
         var log = Directory.GetDirectories(options.StoreDirectory, "*.grace").Single();
         _site.Files.Copy(log, "unreported");
         await _site.StartAsync();
-        _site.Calendar.Pass(hours: 5 / 3600.0);
+        _site.Clocks.Pass(hours: 5 / 3600.0);
 
         var first = await UseViewerAsync(options, hours: 0);
         _site.Files.Copy("unreported", log);
@@ -127,7 +127,7 @@ public sealed class CorrectionTests : IAsyncLifetime
     [Fact]
     public async Task Use_under_grace_is_billed_although_the_license_and_the_rules_have_changed_since()
     {
-        var options = _site.Options() with { Time = _site.Calendar.Stopped() };
+        var options = _site.Options() with { Time = _site.Clocks.Stopped() };
         await UseViewerAsync(options, hours: 0);
         await _site.StopAsync();
         await UseViewerAsync(options, hours: 10);
@@ -174,12 +174,12 @@ public sealed class CorrectionTests : IAsyncLifetime
         using var job = await GreetAsync(attempt: 1);
         await job.AskAsync(TwoSeats, default);
         await _site.StopAsync();
-        _site.Calendar.Pass(days: 2);
+        _site.Clocks.Pass(days: 2);
         await _site.StartAsync();
 
         using var back = await GreetAsync(attempt: 2, keep: [new(TwoSeats.Number, 2)], paused: [TwoSeats.Number]);
         Assert.Equal(2, (await _site.FeatureAsync()).Used);
-        _site.Calendar.Pass(hours: 0.005);
+        _site.Clocks.Pass(hours: 0.005);
         await back.AskAsync(new Message.Checkin(TwoSeats.Number, Remaining: 0) { Number = 2 }, default);
 
         Assert.Equal("ada: 0.03 h, 2 checkout(s), peak 2", await BillAsync());
@@ -189,14 +189,14 @@ public sealed class CorrectionTests : IAsyncLifetime
     {
         await using var client = new LicenseClient(options);
         await using var seat = await client.CheckoutAsync("viewer", new() { Count = 2 });
-        _site.Calendar.Pass(hours: hours);
+        _site.Clocks.Pass(hours: hours);
         return seat.Source;
     }
 
     // Second by second, since a server does not count a time in which it stood still.
     private Task LetLeasesEndAsync() => Wait.Until(async () =>
     {
-        _site.Calendar.Pass(hours: 1 / 3600.0);
+        _site.Clocks.Pass(hours: 1 / 3600.0);
         return (await _site.FeatureAsync()).Used == 0;
     });
 

@@ -42,7 +42,7 @@ internal sealed class Proc : IDisposable
 
     public static string Solver => Repository.PathOf(".build/bin/Solver/release/solver");
 
-    public static string Crowd => Repository.PathOf(".build/bin/Seatwarden.Crowd/release/Seatwarden.Crowd");
+    public static string TestClients => Repository.PathOf(".build/bin/Seatwarden.TestClients/release/Seatwarden.TestClients");
 
     public int Id => _process.Id;
 

@@ -16,7 +16,7 @@ public sealed class ExposureTests : IAsyncLifetime
 
     public ValueTask InitializeAsync()
     {
-        _shop = new TestShop(new Calendar(), Stream.Synchronized(_log));
+        _shop = new TestShop(new TestClocks(), Stream.Synchronized(_log));
         return default;
     }
 

@@ -17,7 +17,7 @@ public class ServiceTests
     public async Task A_log_that_nobody_reads_holds_nobody_up()
     {
         var unread = new StuckStream();
-        await using var shop = await new TestShop(new Calendar(), unread).OpenAsync();
+        await using var shop = await new TestShop(new TestClocks(), unread).OpenAsync();
         await unread.Stuck.Task.WaitAsync(Wait.Deadline);
 
         Assert.StartsWith("FEATURE solver", await shop.ActivateAsync(shop.Sell(new(), "solver")));

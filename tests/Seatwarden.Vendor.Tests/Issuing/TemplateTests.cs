@@ -1,7 +1,6 @@
 using CsCheck;
 using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Vendor.Tests;
 

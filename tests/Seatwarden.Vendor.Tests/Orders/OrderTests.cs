@@ -9,10 +9,10 @@ namespace Seatwarden.Vendor.Tests;
 /// <summary>The calendar starts on 2030-03-15.</summary>
 public sealed class OrderTests : IAsyncLifetime
 {
-    private readonly Calendar _calendar = new();
+    private readonly TestClocks _clocks = new();
     private TestShop _shop;
 
-    public async ValueTask InitializeAsync() => _shop = await new TestShop(_calendar).OpenAsync();
+    public async ValueTask InitializeAsync() => _shop = await new TestShop(_clocks).OpenAsync();
 
     public ValueTask DisposeAsync() => _shop.DisposeAsync();
 
@@ -23,7 +23,7 @@ public sealed class OrderTests : IAsyncLifetime
         var license = await _shop.ActivateAsync(order);
         Assert.Equal(license, await TestShop.RefreshAsync(license));
 
-        _calendar.Pass(days: 11);
+        _clocks.Pass(days: 11);
         Assert.Contains("Its days ran out on 2030-03-25", await RefusalOf(license));
         Assert.Equal("ended", _shop.View(order).State);
         _shop.Sales.Renew(order, new(2031, 3, 25));
@@ -93,7 +93,7 @@ public sealed class OrderTests : IAsyncLifetime
     {
         var order = _shop.Sell(new(), "solver");
         await _shop.CloseAsync();
-        _shop.Options = _shop.Options with { Time = _calendar.Stopped() };
+        _shop.Options = _shop.Options with { Time = _clocks.Stopped() };
         await _shop.OpenAsync();
 
         var guesses = await Task.WhenAll(Enumerable.Range(0, 30).Select(guess => _shop.ActivateAsync($"{guess}").ErrorAsync()));
@@ -138,10 +138,10 @@ public sealed class OrderTests : IAsyncLifetime
         var order = _shop.Sell(new() { CheckInDays = 7 }, "solver");
         var license = await _shop.ActivateAsync(order);
         var backup = _shop.Orders.ActivationsOf(_shop.Orders.Find(order)).Single();
-        _calendar.Pass(days: 2);
+        _clocks.Pass(days: 2);
         var forgotten = await TestShop.RefreshAsync(license);
         _shop.Orders.Save(backup);
-        _calendar.Pass(days: 2);
+        _clocks.Pass(days: 2);
 
         Assert.True(IssueOf(await TestShop.RefreshAsync(forgotten)) > IssueOf(forgotten));
 
@@ -207,7 +207,7 @@ public sealed class OrderTests : IAsyncLifetime
         var license = await _shop.ActivateAsync(order);
         Assert.Equal("2030-03-22", EndsIn(license));
 
-        _calendar.Pass(days: 5);
+        _clocks.Pass(days: 5);
         Assert.Equal("2030-03-24", EndsIn(await TestShop.RefreshAsync(license)));
         _shop.Sales.SetDisabled(order, disabled: true);
         Assert.Contains("disabled", await RefusalOf(license));
@@ -231,7 +231,7 @@ public sealed class OrderTests : IAsyncLifetime
         var order = _shop.Sell(new() { Activations = 3, Days = 30 }, "solver");
         await _shop.ActivateAsync(order, "LONG=1");
         _shop.Sales.Release(order, hostIds: null);
-        _calendar.Pass(days: 31);
+        _clocks.Pass(days: 31);
 
         var second = await _shop.ActivateAsync(order, "LONG=2");
         var third = await _shop.ActivateAsync(order, "LONG=3");

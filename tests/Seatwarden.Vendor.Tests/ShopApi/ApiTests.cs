@@ -9,7 +9,7 @@ public sealed class ApiTests : IAsyncLifetime
 {
     private const string Solver = """{"template": "FEATURE solver { }"}""";
 
-    private readonly TestShop _shop = new(new Calendar());
+    private readonly TestShop _shop = new(new TestClocks());
     private readonly HttpClient _http = new(new HttpClientHandler { UseProxy = false });
     private string _key;
 

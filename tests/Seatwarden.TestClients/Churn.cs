@@ -1,7 +1,7 @@
 using Seatwarden.Client;
 using Seatwarden.Licensing;
 
-namespace Seatwarden.Crowd;
+namespace Seatwarden.TestClients;
 
 /// <summary>
 /// Applications at work. Each prints what it is told: a seat counts from after its grant until before its check-in, so

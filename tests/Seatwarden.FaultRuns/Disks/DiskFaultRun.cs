@@ -1,4 +1,4 @@
-namespace Seatwarden.EndToEnd;
+namespace Seatwarden.FaultRuns;
 
 /// <summary>One site from its first start to its bill, with applications at work and one disk fault after another.</summary>
 internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> report)
@@ -8,6 +8,9 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
 
     /// <summary>For a HAL group, beyond the faults of one member.</summary>
     public static readonly string[] KindsOfAll = ["failed syncs of all", "old copy of all", "restore of all"];
+
+    /// <summary>The grants that a run waits for after its last fault.</summary>
+    public const int CalmGrants = 4;
 
     private const int Count = 6;
     private const string Feature = "solver COUNT=6 BORROW=48";
@@ -39,6 +42,10 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
                 Assert.Contains((await sites[0].FeatureAsync()).Holders, holder => holder.User == "traveller");
                 Assert.All(sites, site => Assert.False(site.Server.HasExited, Story()));
             }
+
+            // No note on a fault may reach this far, so the bill must have these grants exactly, however slow the machine is.
+            var calm = DateTimeOffset.UtcNow + BillChecker.LongestReachOfNote;
+            await Wait.Until(() => _work.Uses.Count(use => use.Asked > calm && use.Granted is not null) >= CalmGrants, Story);
         }
 
         return (_work.Uses.Count(use => use.Granted is not null), await CheckBillsAsync(sites, faults.Length));

@@ -1,10 +1,9 @@
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Vendor.Billing;
 
-namespace Seatwarden.EndToEnd;
+namespace Seatwarden.FaultRuns;
 
 [Collection<Alone>]
-[Trait("Kind", "FaultRun")]
 public class HealingTests
 {
     private const string Whole = "serving standby witness";

@@ -1,7 +1,7 @@
 using Seatwarden.Client;
 using Seatwarden.Licensing;
 
-namespace Seatwarden.Crowd;
+namespace Seatwarden.TestClients;
 
 /// <summary>Applications that outlive their leases. Whenever one gains a seat, they print how many believe that they hold one.</summary>
 internal sealed class Believers(VendorKey vendor, CancellationToken stop)

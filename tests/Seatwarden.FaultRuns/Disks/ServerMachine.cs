@@ -1,4 +1,4 @@
-namespace Seatwarden.EndToEnd;
+namespace Seatwarden.FaultRuns;
 
 /// <summary>A real server whose state is on a small disk of its own, and all that can go wrong with that disk.</summary>
 internal sealed class ServerMachine

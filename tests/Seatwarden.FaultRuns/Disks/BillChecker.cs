@@ -2,13 +2,16 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Seatwarden.Vendor.Billing;
 
-namespace Seatwarden.EndToEnd;
+namespace Seatwarden.FaultRuns;
 
 /// <summary>Holds a bill against what the clients were told. Only a note whose times fit excuses a difference.</summary>
 internal static class BillChecker
 {
     // Rows have whole seconds, and lines ten thousandths of an hour.
     private static readonly TimeSpan Rounding = TimeSpan.FromSeconds(2);
+
+    /// <summary>How far beyond its last time a note excuses a difference.</summary>
+    public static TimeSpan LongestReachOfNote => 2 * Rounding;
 
     /// <param name="files">The usage databases.</param>
     /// <param name="uses">All that was asked for.</param>

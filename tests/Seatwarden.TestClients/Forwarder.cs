@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 
-namespace Seatwarden.Crowd;
+namespace Seatwarden.TestClients;
 
 /// <summary>A plain TCP forwarder from loopback to a server's usual port, as an SSH tunnel is.</summary>
 internal static class Forwarder

@@ -1,4 +1,4 @@
-using Seatwarden.Crowd;
+using Seatwarden.TestClients;
 using Seatwarden.Licensing;
 
 // What the tests need in a process or a network namespace of its own. Each runs until its input ends, or for three hours.

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using Seatwarden.Client;
 using Seatwarden.Licensing;
 
-namespace Seatwarden.EndToEnd;
+namespace Seatwarden.FaultRuns;
 
 /// <summary>One checkout or borrow as its client saw it. Its name is its project, by which a bill knows it.</summary>
 internal sealed record Use(string Name, DateTimeOffset Asked)

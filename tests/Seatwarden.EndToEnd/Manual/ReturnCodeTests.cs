@@ -1,7 +1,6 @@
 using System.Net;
 using Seatwarden.Client;
 using Seatwarden.Configuration;
-using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
@@ -88,7 +87,7 @@ public class ReturnCodeTests
     private static async Task<ReturnCode> ClockSetBack(TestSite site)
     {
         await Local(site, "END=2031-01-01");
-        site.Calendar.Step(days: -2);
+        site.Clocks.Step(days: -2);
         return await Local(site, "END=2031-01-01");
     }
 

@@ -1,7 +1,7 @@
 namespace Seatwarden.Testing;
 
 /// <summary>Clocks and a time zone that a test sets. They run on by themselves, as the real sockets' timers do.</summary>
-internal sealed class Calendar(string start = "2030-03-15T12:00:00Z") : TimeProvider
+internal sealed class TestClocks(string start = "2030-03-15T12:00:00Z") : TimeProvider
 {
     private readonly long _origin = System.GetTimestamp();
     private long _skipped;
@@ -28,14 +28,14 @@ internal sealed class Calendar(string start = "2030-03-15T12:00:00Z") : TimeProv
 
     private static long TicksIn(double days, double hours) => TimeSpan.FromHours((days * 24) + hours).Ticks;
 
-    private sealed class StoppedClocks(Calendar calendar) : TimeProvider
+    private sealed class StoppedClocks(TestClocks clocks) : TimeProvider
     {
-        public override TimeZoneInfo LocalTimeZone => calendar.Zone;
+        public override TimeZoneInfo LocalTimeZone => clocks.Zone;
 
         public override long TimestampFrequency => TimeSpan.TicksPerSecond;
 
-        public override long GetTimestamp() => Interlocked.Read(ref calendar._skipped);
+        public override long GetTimestamp() => Interlocked.Read(ref clocks._skipped);
 
-        public override DateTimeOffset GetUtcNow() => new(GetTimestamp() + Interlocked.Read(ref calendar._stepped), TimeSpan.Zero);
+        public override DateTimeOffset GetUtcNow() => new(GetTimestamp() + Interlocked.Read(ref clocks._stepped), TimeSpan.Zero);
     }
 }

@@ -1,7 +1,7 @@
 using Seatwarden.Client;
 using Seatwarden.Licensing;
 
-namespace Seatwarden.Crowd;
+namespace Seatwarden.TestClients;
 
 /// <summary>Takes a seat, and then blocks every thread that its pool may have.</summary>
 internal static class BusyApplication

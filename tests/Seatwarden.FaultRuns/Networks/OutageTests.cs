@@ -1,15 +1,15 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
-
-namespace Seatwarden.EndToEnd;
+using Seatwarden.Protocol.Messages;
+namespace Seatwarden.FaultRuns;
 
 /// <summary>Real processes, with a forwarder in front of half of the clients, and outages that are longer than a lease.</summary>
 [Collection<Alone>]
-[Trait("Kind", "FaultRun")]
 public sealed class OutageTests(ITestOutputHelper output)
 {
     private const int Count = 4;
     private const int TimeoutSeconds = 15;
+    private const int MostTries = 4;
 
     // In a network namespace of the test's own, where it is always free.
     private const string ForwarderPort = "7000";
@@ -18,7 +18,7 @@ public sealed class OutageTests(ITestOutputHelper output)
 
     private HalGroup _group;
     private Proc _forwarder;
-    private Proc _crowd;
+    private Proc _clients;
     private int[] _members;
 
     [Theory]
@@ -37,15 +37,10 @@ public sealed class OutageTests(ITestOutputHelper output)
         foreach (var (fault, isLong) in plan)
         {
             output.WriteLine($"{DateTime.Now:T} {fault}, {(isLong ? "long" : "short")}");
-            var before = _crowd.Output.Length;
-            var heal = Inflict(fault);
-            await JudgeForAsync(isLong ? TimeoutSeconds + 2 : 2);
-            await heal();
-            await UntilAllIsWellAsync();
-            Assert.True(isLong || !_crowd.Output[before..].Contains("Lost"), $"{_crowd.Output[before..]}{group.Logs}");
+            await (isLong ? RunOutageAsync(fault, seconds: TimeoutSeconds + 2) : AssertShortOutageCostsNothingAsync(fault));
         }
 
-        var history = (await _crowd.FinishAsync()).Ok;
+        var history = (await _clients.FinishAsync()).Ok;
         output.WriteLine($"{plan.Count} faults; {Regex.Count(history, "Granted")} grants; {Regex.Count(history, "Lost")} losses.");
         Assert.Equal(Count, MostBelieving(history));
         Assert.Contains("Lost", history);
@@ -59,14 +54,45 @@ public sealed class OutageTests(ITestOutputHelper output)
     private static int MostBelieving(string history) =>
         Regex.Matches(history, @"believing (\d+)\n").Max(match => int.Parse(match.Groups[1].Value));
 
+    // On a busy machine, restarting three servers can outlast a lease. Such a try was no short outage, and is made again.
+    private async Task AssertShortOutageCostsNothingAsync(string fault)
+    {
+        var lease = TimeSpan.FromSeconds(TimeoutSeconds);
+        var certainlyWithinLease = lease - (2 * Heartbeat.IntervalFor(lease));
+        for (var tries = 1; ; tries++)
+        {
+            var before = _clients.Output.Length;
+            var lasted = await RunOutageAsync(fault, seconds: 2);
+            if (!_clients.Output[before..].Contains("Lost"))
+            {
+                return;
+            }
+
+            var story = $"A seat was lost in an outage of {lasted}.\n{_clients.Output[before..]}{_group.Logs}";
+            Assert.True(lasted > certainlyWithinLease && tries < MostTries, story);
+        }
+    }
+
+    /// <returns>How long it was from the fault until it had been undone.</returns>
+    private async Task<TimeSpan> RunOutageAsync(string fault, int seconds)
+    {
+        var since = Stopwatch.StartNew();
+        var heal = Inflict(fault);
+        await JudgeForAsync(seconds);
+        await heal();
+        var lasted = since.Elapsed;
+        await UntilAllIsWellAsync();
+        return lasted;
+    }
+
     private async Task StartAsync(HalGroup group, int members)
     {
         _group = group;
         _members = [.. Enumerable.Range(1, members)];
         await StartServersAsync();
         await StartForwarderAsync();
-        string[] crowd = [Proc.Crowd, "believe", "acme.pub", $"{HalGroup.Paths[0]};{ForwarderPort}@127.0.0.1"];
-        _crowd = await group.Site.Start(["LMX_LICENSE_PATH=", "LMX_CONNECTION_TIMEOUT=", .. group.Lan.On(4), .. crowd]).Until("READY");
+        string[] clients = [Proc.TestClients, "believe", "acme.pub", $"{HalGroup.Paths[0]};{ForwarderPort}@127.0.0.1"];
+        _clients = await group.Site.Start(["LMX_LICENSE_PATH=", "LMX_CONNECTION_TIMEOUT=", .. group.Lan.On(4), .. clients]).Until("READY");
     }
 
     private async Task StartServersAsync()
@@ -79,7 +105,7 @@ public sealed class OutageTests(ITestOutputHelper output)
     }
 
     private async Task StartForwarderAsync() =>
-        _forwarder = await _group.Site.Start([.. _group.Lan.On(4), Proc.Crowd, "forward", ForwarderPort, Lan.Address(1)]).Until("READY");
+        _forwarder = await _group.Site.Start([.. _group.Lan.On(4), Proc.TestClients, "forward", ForwarderPort, Lan.Address(1)]).Until("READY");
 
     private Func<Task> Inflict(string fault)
     {
@@ -105,7 +131,7 @@ public sealed class OutageTests(ITestOutputHelper output)
         var since = Stopwatch.StartNew();
         return Wait.Until(() =>
         {
-            Assert.InRange(MostBelieving(_crowd.Output), 0, Count);
+            Assert.InRange(MostBelieving(_clients.Output), 0, Count);
             return since.Elapsed.TotalSeconds >= seconds;
         });
     }
@@ -113,10 +139,10 @@ public sealed class OutageTests(ITestOutputHelper output)
     /// <summary>Seats go round again on both paths, and no holder is left that the server has not heard from.</summary>
     private async Task UntilAllIsWellAsync()
     {
-        var before = _crowd.Output.Length;
+        var before = _clients.Output.Length;
         await Wait.Until(
-            () => _crowd.Output[before..] is var news && news.Contains($"Granted {ForwarderPort}@") && news.Contains("Granted 6200@"),
-            () => _crowd.Output[before..] + _group.Logs);
+            () => _clients.Output[before..] is var news && news.Contains($"Granted {ForwarderPort}@") && news.Contains("Granted 6200@"),
+            () => _clients.Output[before..] + _group.Logs);
         await Wait.Until(
             async () => (await _group.StatusAsync(asked: 1)).Features is [var feature] && !feature.Holders.Any(holder => holder.OutOfTouch),
             () => _group.Logs);

@@ -1,7 +1,6 @@
-namespace Seatwarden.EndToEnd;
+namespace Seatwarden.FaultRuns;
 
 [Collection<Alone>]
-[Trait("Kind", "FaultRun")]
 public class NemesisTests(ITestOutputHelper output)
 {
     private const int Count = 6;
@@ -20,8 +19,8 @@ public class NemesisTests(ITestOutputHelper output)
         using var group = new HalGroup("USAGE_DATABASE = usage.db", $"solver COUNT={Count} BORROW=48");
         await group.StartAsync(1, 2, 3);
         await group.UntilWhole();
-        var crowd = await group.Site.Start(
-            ["LMX_LICENSE_PATH=", "LMX_CONNECTION_TIMEOUT=", .. group.Lan.On(4), Proc.Crowd, "churn", "acme.pub", string.Join(';', HalGroup.Paths)]).Until("READY");
+        var clients = await group.Site.Start(
+            ["LMX_LICENSE_PATH=", "LMX_CONNECTION_TIMEOUT=", .. group.Lan.On(4), Proc.TestClients, "churn", "acme.pub", string.Join(';', HalGroup.Paths)]).Until("READY");
 
         var plan = Enumerable.Range(0, Effort.IsLong ? 16 : 1).SelectMany(_ => Faults.OrderBy(_ => random.Next()).ToList()).ToList();
         foreach (var (kind, chosen) in plan)
@@ -34,17 +33,17 @@ public class NemesisTests(ITestOutputHelper output)
             var status = await group.UntilWhole();
             await UntilGrants(10);
             Assert.Contains(status.Features[0].Holders, holder => holder.Until > DateTimeOffset.Now.AddHours(24));
-            Judge(crowd.Output);
+            Judge(clients.Output);
         }
 
-        var history = (await crowd.FinishAsync()).Ok;
+        var history = (await clients.FinishAsync()).Ok;
         output.WriteLine($"{plan.Count} faults; {history.Split('\n').Count(line => line.StartsWith("TAKE", StringComparison.Ordinal))} grants and borrows; at most {Judge(history)} of {Count} seats out.");
         Assert.Equal(Count, Judge(history));
 
         Task UntilGrants(int count)
         {
-            var seen = crowd.Output.Length;
-            return Wait.Until(() => crowd.Output.AsSpan(seen).Count("TAKE churner") >= count, () => crowd.Output[^Math.Min(600, crowd.Output.Length)..] + group.Logs);
+            var seen = clients.Output.Length;
+            return Wait.Until(() => clients.Output.AsSpan(seen).Count("TAKE churner") >= count, () => clients.Output[^Math.Min(600, clients.Output.Length)..] + group.Logs);
         }
     }
 

@@ -11,7 +11,6 @@ using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Protocol.Activating;
 using Seatwarden.Protocol.Trust;
-using Seatwarden.Store.Backups;
 using Seatwarden.Store.Format1;
 using Seatwarden.Store.Journal;
 using Seatwarden.Vendor.Billing;
@@ -32,7 +31,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     public async ValueTask InitializeAsync()
     {
         Array.ForEach(["acme.lic", "acme.credential"], name => File.Delete(Files[name]));
-        _ = (await Proc.RunAsync(Files.Root, "cp", "-r", Repository.PathOf("tests/Seatwarden.EndToEnd/Project/Samples/format-1") + "/.", ".")).Ok;
+        _ = (await Proc.RunAsync(Files.Root, "cp", "-r", Repository.PathOf("tests/Seatwarden.EndToEnd/Compatibility/Samples/format-1") + "/.", ".")).Ok;
     }
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
@@ -57,7 +56,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     [Fact]
     public void Orders_of_format_2_and_the_origin_of_a_license_open()
     {
-        const string Samples = "tests/Seatwarden.EndToEnd/Project/Samples/format-2";
+        const string Samples = "tests/Seatwarden.EndToEnd/Compatibility/Samples/format-2";
         File.Copy(Repository.PathOf($"{Samples}/orders.db"), Files["orders.db"], overwrite: true);
         using var orders = new OrderDatabase(Files["orders.db"], create: false, _site.Time);
         var origin = LicenseDocument.Load(Repository.PathOf($"{Samples}/subscription.txt")).Origins.Single();
@@ -73,7 +72,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     [Fact]
     public async Task A_newer_origin_is_not_refreshed_and_its_license_still_reads()
     {
-        var sample = Repository.Read("tests/Seatwarden.EndToEnd/Project/Samples/format-2/subscription.txt");
+        var sample = Repository.Read("tests/Seatwarden.EndToEnd/Compatibility/Samples/format-2/subscription.txt");
         var newer = Files.Write("newer.txt", sample.Replace("origin, format 1", "origin, format 2"));
 
         Assert.Equal(ReturnCode.NewerFormat, await Activation.RefreshFileAsync(newer).FailureAsync());
@@ -103,7 +102,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     [Fact]
     public void A_use_under_grace_is_read_and_one_of_a_newer_format_is_left_alone()
     {
-        var sample = File.ReadAllBytes(Repository.PathOf("tests/Seatwarden.EndToEnd/Project/Samples/2.0.0/grace.use"));
+        var sample = File.ReadAllBytes(Repository.PathOf("tests/Seatwarden.EndToEnd/Compatibility/Samples/2.0.0/grace.use"));
         File.WriteAllBytes(Files["sample.use"], sample);
         File.WriteAllBytes(Files["newer.use"], [2, .. sample[1..]]);
 
@@ -119,7 +118,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     [InlineData("Seatwarden deactivation, format 2\n0", 0)]
     public void A_deactivation_is_read_and_one_of_a_newer_format_stops_every_issue(string record, int licensesLeft)
     {
-        const string Sample = "tests/Seatwarden.EndToEnd/Project/Samples/format-2/subscription.txt";
+        const string Sample = "tests/Seatwarden.EndToEnd/Compatibility/Samples/format-2/subscription.txt";
         var license = LicenseDocument.Load(Repository.PathOf(Sample));
         Files.Write("seatwarden/deactivated/3A527FADDF9D263310D9824D", record);
         var deactivations = new Deactivations(TestMachine.Of(), name => name == "XDG_DATA_HOME" ? Files.Root : null);
@@ -149,7 +148,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     {
         Files.Remove("state");
         Directory.Move(Files["state-with-demand"], Files["state"]);
-        _site.Calendar.Pass(hours: 1);
+        _site.Clocks.Pass(hours: 1);
         await _site.StartAsync();
 
         var requests = (await _site.ReportAsync()).Features.Single().Requests;

@@ -1,7 +1,6 @@
-namespace Seatwarden.EndToEnd;
+namespace Seatwarden.FaultRuns;
 
 [Collection<Alone>]
-[Trait("Kind", "FaultRun")]
 public class DiskFaultTests(ITestOutputHelper output)
 {
     private const int FaultsInLongMode = 1000;
@@ -20,12 +19,12 @@ public class DiskFaultTests(ITestOutputHelper output)
             var (number, (isHal, faults)) = indexed;
             var run = new DiskFaultRun(isHal, new Random((Effort.Seed * 1000) + number), line => output.WriteLine($"{number}: {line}"));
             var result = await run.RunAsync(faults);
+            Assert.InRange(result.Checked, DiskFaultRun.CalmGrants, result.Grants);
             Interlocked.Add(ref grants, result.Grants);
             Interlocked.Add(ref checkedUses, result.Checked);
         });
 
         output.WriteLine($"{plans.Sum(plan => plan.Faults.Length)} faults; {grants} grants, {checkedUses} of them outside any note.");
-        Assert.InRange(checkedUses, grants / 4, grants);
     }
 
     private static List<(bool IsHal, string[] Faults)> QuickPlans() =>

@@ -1,8 +1,7 @@
-namespace Seatwarden.EndToEnd;
+namespace Seatwarden.FaultRuns;
 
 /// <summary>The disks stay full for several leases, and the job would be ended if it lost its seat.</summary>
 [Collection<Alone>]
-[Trait("Kind", "FaultRun")]
 public class FullDiskTests
 {
     private const string Config = "CLIENT_TIMEOUT = 8";
