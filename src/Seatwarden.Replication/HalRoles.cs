@@ -1,4 +1,4 @@
-using System.Diagnostics;
+using Seatwarden.Licensing;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Replication.Peers;
 
@@ -29,7 +29,7 @@ internal static class HalRoles
             whyRefused ??= self.Raft.IsOfOtherGroup(number) ? OtherGroup : null;
             var notUp = whyRefused is null ? WhyNotUp(report, entriesBehind, hasGroup) : ("refused", whyRefused);
             var role = notUp?.Role ?? RoleWhenUp(number, report?.IsServing == true);
-            Debug.Assert(HalMemberStatus.Roles.Contains(role), "The metrics have a series for each role.");
+            Invariants.Check(HalMemberStatus.Roles.Contains(role), "The metrics have a series for each role.");
             var problem = notUp is null && report is { HasRoom: false } ? "its disk is full" : notUp?.Problem;
             return new(number, address, role, Up: notUp is null, problem)
             {

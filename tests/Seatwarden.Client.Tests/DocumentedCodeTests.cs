@@ -40,7 +40,9 @@ public class DocumentedCodeTests
     [Fact]
     public async Task The_longer_examples_work()
     {
-        await using var site = await TestSite.StartAsync("", "solver COUNT=9 BORROW=48 MAINTENANCE_END=2031-01-01");
+        await using var site = await TestSite.StartAsync(
+            "MIN_USER_REMOVE_TIME = 0",
+            "solver COUNT=9 BORROW=48 MAINTENANCE_END=2031-01-01");
         var (vendor, releaseDate, cancellationToken) = (TestVendor.Acme.Public, new DateOnly(2030, 1, 1), CancellationToken.None);
 
         var options = new LicenseClientOptions(vendor)

@@ -3,7 +3,7 @@ using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 
-namespace Seatwarden.Vendor.Tests;
+namespace Seatwarden.Issuing.Tests;
 
 public class SigningKeyTests
 {

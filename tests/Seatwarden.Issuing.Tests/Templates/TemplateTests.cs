@@ -2,7 +2,7 @@ using CsCheck;
 using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing;
 
-namespace Seatwarden.Vendor.Tests;
+namespace Seatwarden.Issuing.Tests;
 
 public class TemplateTests
 {
