@@ -20,7 +20,7 @@ unpack linux-x64
 make_site linux-x64/lmxvendor
 sed -i /^TCP_BIND_ADDRESS/d site/lmx-serv.cfg
 install -d -o 6200 -m 700 state
-chown 6200 site/acme.credential
+chown 6200 site/acme.credential site/lmx-serv.cfg
 chmod 755 "$work"
 
 # The image's port is fixed, so it gets a network of its own.

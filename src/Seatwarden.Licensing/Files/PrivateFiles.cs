@@ -23,7 +23,8 @@ internal static class PrivateFiles
 
         if (OperatingSystem.IsWindows())
         {
-            var rights = FileSystemRights.Read | (access == FileAccess.Read ? 0 : FileSystemRights.Write);
+            var rights = (access.HasFlag(FileAccess.Read) ? FileSystemRights.Read : 0)
+                | (access.HasFlag(FileAccess.Write) ? FileSystemRights.Write : 0);
             var security = new FileSecurity();
             security.SetSecurityDescriptorSddlForm(AccessList(inheritance: ""), AccessControlSections.Access);
             return new FileInfo(path).Create(mode, rights, share, bufferSize: 1, FileOptions.None, security);
