@@ -1,4 +1,4 @@
-# Calls the same scripts as a developer would. docs/testing.md says what has and has not been run.
+# Calls the same scripts as a developer would. docs/contributors/testing.md says what has and has not been run.
 name: Build
 
 on:
