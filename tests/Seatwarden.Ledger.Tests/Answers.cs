@@ -7,6 +7,10 @@ internal static class Answers
 {
     public const int Granted = 0;
     public const int Queued = -1;
+    public const int AboveSoftLimit = (int)ReturnCode.Softlimit;
+    public const int TooEarly = (int)ReturnCode.TooEarlyDate;
+    public const int TooLate = (int)ReturnCode.TooLateDate;
+    public const int TokenLoop = (int)ReturnCode.TokenLoop;
     public const int BadVersion = (int)ReturnCode.BadVersion;
     public const int Denied = (int)ReturnCode.NetworkDeny;
     public const int NotEnough = (int)ReturnCode.NotEnoughLicenses;

@@ -9,7 +9,11 @@ public class CountTests
     {
         var site = new LedgerDriver("", "f COUNT=10 SOFTLIMIT=5");
 
-        Assert.Equal([0, 0, 0, 0, 0, 29, 29, 29, 29, 29, 17], Enumerable.Range(0, 11).Select(n => site.Take($"u{n}")));
+        var answers = Enumerable.Range(0, 11).Select(number => site.Take($"u{number}")).ToArray();
+
+        Assert.All(answers[..5], answer => Assert.Equal(Granted, answer));
+        Assert.All(answers[5..10], answer => Assert.Equal(AboveSoftLimit, answer));
+        Assert.Equal(NotEnough, answers[10]);
     }
 
     [Fact]
@@ -17,7 +21,13 @@ public class CountTests
     {
         var site = new LedgerDriver("RESERVE_USER_f_1 = boss", "f COUNT=UNLIMITED USERBASED=2");
 
-        Assert.Equal([0, 0, 0], [site.Take("a", int.MaxValue), site.Take("b"), site.Take("c", int.MaxValue)]);
+        var huge = site.Take("a", int.MaxValue);
+        var single = site.Take("b");
+        var hugeAgain = site.Take("c", int.MaxValue);
+
+        Assert.Equal(Granted, huge);
+        Assert.Equal(Granted, single);
+        Assert.Equal(Granted, hugeAgain);
         Assert.Equal((2L * int.MaxValue) + 1, site.Used());
     }
 
@@ -26,7 +36,13 @@ public class CountTests
     {
         var site = new LedgerDriver("", "f COUNT=2000000000", "f COUNT=2000000000 KEYTYPE=UPGRADE");
 
-        Assert.Equal([0, 0, 17], [site.Take("a", 2_000_000_000), site.Take("b", 2_000_000_000), site.Take("c")]);
+        var firstHalf = site.Take("a", 2_000_000_000);
+        var secondHalf = site.Take("b", 2_000_000_000);
+        var oneMore = site.Take("c");
+
+        Assert.Equal(Granted, firstHalf);
+        Assert.Equal(Granted, secondHalf);
+        Assert.Equal(NotEnough, oneMore);
     }
 
     [Theory]
@@ -38,6 +54,7 @@ public class CountTests
     public void A_sharing_group_uses_as_many_seats_as_its_largest_member(string share, int used)
     {
         var site = new LedgerDriver("", $"f COUNT=9 SHARE={share}");
+
         site.Take("ada@one", 2, custom: "x");
         site.Take("bo@ONE", 3, custom: "y");
         site.Take("Ada@two", 1, custom: "y");
@@ -51,12 +68,13 @@ public class CountTests
     [InlineData(2, "192.0.2.1", "192.0.2.2")]
     [InlineData(1, "192.0.2.1", "192.0.2.1/one", "192.0.2.1")]
     [InlineData(2, "192.0.2.1", "192.0.2.1/one", "192.0.2.1/two", "192.0.2.2/two")]
-    public void Sharing_by_host_goes_by_the_machine_and_by_the_address_where_that_is_unknown(int used, params string[] places)
+    public void Sharing_by_host_goes_by_the_machine_and_by_the_address_where_that_is_unknown(int used, params string[] origins)
     {
         var site = new LedgerDriver("", "f COUNT=9 SHARE=HOST");
 
-        Assert.All(places.Index(), place => Assert.Equal(0, site.Take($"u{place.Index}@localhost/{place.Item}")));
+        var answers = origins.Select((origin, number) => site.Take($"u{number}@localhost/{origin}")).ToList();
 
+        Assert.All(answers, answer => Assert.Equal(Granted, answer));
         Assert.Equal(used, site.Used());
     }
 
@@ -76,10 +94,13 @@ public class CountTests
         Assert.Equal(Granted, sharing);
         Assert.Equal(Granted, sharingAll);
         Assert.Equal(NotEnough, beyondShared);
+
         site.Leave("b@one");
         site.Take("c@one");
         site.Leave("a@one");
-        Assert.Equal((2, true), (site.Used(), site.Holds("w@two")));
+
+        Assert.Equal(2, site.Used());
+        Assert.True(site.Holds("w@two"));
     }
 
     [Theory]
@@ -89,12 +110,28 @@ public class CountTests
     {
         var site = new LedgerDriver(assignment, $"f COUNT=2 {term}=ALL");
 
-        Assert.Equal([0, 17, 17], [site.Take("bo"), site.Take("cy"), site.Take("bo#2")]);
+        var first = site.Take("bo");
+        var second = site.Take("cy");
+        var firstAgain = site.Take("bo#2");
+
+        Assert.Equal(Granted, first);
+        Assert.Equal(NotEnough, second);
+        Assert.Equal(NotEnough, firstAgain);
+
         site.Leave("bo");
         site.Pass(TimeSpan.FromHours(23.9));
-        Assert.Equal(17, site.Take("cy"));
+        var secondWithinDay = site.Take("cy");
+
+        Assert.Equal(NotEnough, secondWithinDay);
+
         site.Pass(TimeSpan.FromHours(0.1));
-        Assert.Equal([0, 17, 0], [site.Take("cy"), site.Take("bo"), site.Take("ada")]);
+        var secondAfterDay = site.Take("cy");
+        var firstAfterDay = site.Take("bo");
+        var assigned = site.Take("ada");
+
+        Assert.Equal(Granted, secondAfterDay);
+        Assert.Equal(NotEnough, firstAfterDay);
+        Assert.Equal(Granted, assigned);
     }
 
     [Fact]
@@ -102,6 +139,14 @@ public class CountTests
     {
         var site = new LedgerDriver("ASSIGN_USER_f = ada", "f COUNT=3 USERBASED=1");
 
-        Assert.Equal([0, 0, 17, 0], [site.Take("bo"), site.Take("cy"), site.Take("di"), site.Take("ada")]);
+        var first = site.Take("bo");
+        var second = site.Take("cy");
+        var third = site.Take("di");
+        var assigned = site.Take("ada");
+
+        Assert.Equal(Granted, first);
+        Assert.Equal(Granted, second);
+        Assert.Equal(NotEnough, third);
+        Assert.Equal(Granted, assigned);
     }
 }

@@ -12,18 +12,28 @@ public class HoldAndBorrowTests
         site.Take("ada@one", 2);
         site.Leave("ada@one");
 
-        Assert.Equal([17, 17, 0], [site.Take("bo@one"), site.Take("ada@two"), site.Take("ada@one#2")]);
-        Assert.Equal(-1, site.Take("bo@one", queue: true));
+        var otherUser = site.Take("bo@one");
+        var otherHost = site.Take("ada@two");
+        var sameUserAndHost = site.Take("ada@one#2");
+        var otherUserQueueing = site.Take("bo@one", queue: true);
+
+        Assert.Equal(NotEnough, otherUser);
+        Assert.Equal(NotEnough, otherHost);
+        Assert.Equal(Granted, sameUserAndHost);
+        Assert.Equal(Queued, otherUserQueueing);
+
         site.Pass(TimeSpan.FromMinutes(9.9));
         Assert.False(site.Holds("bo@one"));
+
         site.Pass(TimeSpan.FromMinutes(0.1));
-        Assert.Equal((true, 2), (site.Holds("bo@one"), site.Used()));
+        Assert.True(site.Holds("bo@one"));
+        Assert.Equal(2, site.Used());
     }
 
     [Theory]
     [InlineData("", Granted)]
     [InlineData("HOLD=10", NotEnough)]
-    public void The_seat_of_a_removed_job_is_nobodys_while_it_tidies_up(string term, int strangerAfterwards)
+    public void The_seat_of_a_removed_job_is_nobodys_while_it_tidies_up(string term, int otherUserAfterwards)
     {
         var site = new LedgerDriver("", $"f COUNT=1 {term}");
         site.Take("ada@one");
@@ -31,10 +41,10 @@ public class HoldAndBorrowTests
 
         var sameUserMeanwhile = site.Take("ada@one#2");
         site.Pass(TimeSpan.FromSeconds(10));
-        var stranger = site.Take("bo@one");
+        var otherUser = site.Take("bo@one");
 
         Assert.Equal(NotEnough, sameUserMeanwhile);
-        Assert.Equal(strangerAfterwards, stranger);
+        Assert.Equal(otherUserAfterwards, otherUser);
     }
 
     [Fact]
@@ -42,6 +52,7 @@ public class HoldAndBorrowTests
     {
         var site = new LedgerDriver("", "f COUNT=3 HOLD=10");
         site.Take("ada", 3);
+
         site.Decide(new Request.Checkin(site.Last.Entry.Id, 1));
 
         Assert.Equal(1, site.Used());
@@ -68,8 +79,10 @@ public class HoldAndBorrowTests
         Assert.Equal(Denied, denied);
         Assert.Equal(NotEnough, overLimit);
         Assert.Equal(Granted, untilEnd);
+
         site.Pass(TimeSpan.FromHours(36) - TimeSpan.FromSeconds(1));
         Assert.Equal(1, site.Used());
+
         site.Pass(TimeSpan.FromSeconds(1));
         Assert.Equal(0, site.Used());
     }
@@ -77,7 +90,7 @@ public class HoldAndBorrowTests
     [Theory]
     [InlineData(72)]
     [InlineData(-72)]
-    public void A_step_of_the_calendar_neither_shortens_nor_prolongs_a_borrow_hold_or_named_place(int hours)
+    public void A_step_of_the_wall_clock_neither_shortens_nor_prolongs_a_borrow_hold_or_named_place(int hours)
     {
         var site = new LedgerDriver("", "f COUNT=1 BORROW=24", "held COUNT=1 HOLD=1440", "named COUNT=1 USERBASED=ALL");
         var borrowed = site.Borrow("ada", hours: 24);
@@ -87,13 +100,18 @@ public class HoldAndBorrowTests
         Assert.Equal(Granted, borrowed);
         Assert.Equal(Granted, held);
         Assert.Equal(Granted, named);
-        site.Leave("ada");
 
+        site.Leave("ada");
         site.StepCalendar(TimeSpan.FromHours(hours));
         site.Pass(TimeSpan.FromHours(23.9));
-        Assert.Equal([17, 17, 17], TakeEach());
+        var withinDay = TakeEach();
+
+        Assert.Equal([NotEnough, NotEnough, NotEnough], withinDay);
+
         site.Pass(TimeSpan.FromHours(0.1));
-        Assert.Equal([0, 0, 0], TakeEach());
+        var afterDay = TakeEach();
+
+        Assert.Equal([Granted, Granted, Granted], afterDay);
 
         int[] TakeEach() => [site.Take("bo"), site.Take("bo", feature: "held"), site.Take("bo", feature: "named")];
     }

@@ -1,12 +1,11 @@
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Licensing;
+using static Seatwarden.Ledger.Tests.Answers;
 
 namespace Seatwarden.Ledger.Tests;
 
 public class LimitTests
 {
-    private const int Granted = 0;
-    private const int Queued = -1;
     private const int Busy = (int)ReturnCode.ServerBusy;
 
     [Fact]
@@ -14,8 +13,11 @@ public class LimitTests
     {
         var site = new LedgerDriver("", "f COUNT=UNLIMITED");
 
-        Assert.Equal([Granted], Outcomes(4096, _ => site.Take("ada")));
-        Assert.Equal(Busy, site.Take("ada"));
+        var upToLimit = DistinctAnswers(4096, _ => site.Take("ada"));
+        var oneMore = site.Take("ada");
+
+        Assert.Equal([Granted], upToLimit);
+        Assert.Equal(Busy, oneMore);
         Assert.Contains("4096 checkouts", site.Last.Refusal.Error.Message);
     }
 
@@ -46,11 +48,17 @@ public class LimitTests
     {
         var site = new LedgerDriver("", "f COUNT=1");
         site.Take("ada");
-        Assert.Equal([Queued], Outcomes(50_000, number => site.Take($"bo#{number}", queue: true)));
 
-        Assert.Equal(Busy, site.Take("bo#more", queue: true));
+        var upToLimit = DistinctAnswers(50_000, number => site.Take($"bo#{number}", queue: true));
+        var sameUser = site.Take("bo#more", queue: true);
+
+        Assert.Equal([Queued], upToLimit);
+        Assert.Equal(Busy, sameUser);
         Assert.Contains("50000 waiters", site.Last.Refusal.Error.Message);
-        Assert.Equal(Queued, site.Take("cy", queue: true));
+
+        var otherUser = site.Take("cy", queue: true);
+
+        Assert.Equal(Queued, otherUser);
         Assert.Empty(site.EntriesOf("bo#49999"));
         Assert.Equal(50_000, site.Ledger.State.Waiters().Count);
     }
@@ -60,11 +68,14 @@ public class LimitTests
     {
         var site = new LedgerDriver("", "f COUNT=1");
         site.Take("ada");
-        Outcomes(26_000, number => site.Take($"{(number % 2 == 0 ? "bo" : "cy")}#{number}", queue: true));
-        Outcomes(24_000, number => site.Take($"hog@far/203.0.113.1#{number}", queue: true));
+        DistinctAnswers(26_000, number => site.Take($"{(number % 2 == 0 ? "bo" : "cy")}#{number}", queue: true));
+        DistinctAnswers(24_000, number => site.Take($"hog@far/203.0.113.1#{number}", queue: true));
 
-        Assert.Equal(Busy, site.Take("hog@far/203.0.113.1#more", queue: true));
-        Assert.Equal(Queued, site.Take("bo#more", queue: true));
+        var hog = site.Take("hog@far/203.0.113.1#more", queue: true);
+        var oneOfTheTwo = site.Take("bo#more", queue: true);
+
+        Assert.Equal(Busy, hog);
+        Assert.Equal(Queued, oneOfTheTwo);
     }
 
     [Fact]
@@ -72,15 +83,19 @@ public class LimitTests
     {
         var site = new LedgerDriver("", "f COUNT=1");
         site.Take("ada");
-        Assert.Equal([Queued], Outcomes(50_000, number => site.Take($"name{number}", queue: true)));
 
-        Assert.Equal(Busy, site.Take("onemore", queue: true));
-        Assert.Equal(Queued, site.Take("cy@far/203.0.113.1", queue: true));
+        var upToLimit = DistinctAnswers(50_000, number => site.Take($"name{number}", queue: true));
+        var sameAddress = site.Take("onemore", queue: true);
+        var otherAddress = site.Take("cy@far/203.0.113.1", queue: true);
+
+        Assert.Equal([Queued], upToLimit);
+        Assert.Equal(Busy, sameAddress);
+        Assert.Equal(Queued, otherAddress);
     }
 
     [Theory]
     [InlineData(2000, Granted)]
-    [InlineData(2001, (int)ReturnCode.TokenLoop)]
+    [InlineData(2001, TokenLoop)]
     public void A_request_tries_2000_features(int features, int outcome)
     {
         var names = Enumerable.Range(1, 49).Select(number => $"part{number}").ToList();
@@ -88,16 +103,29 @@ public class LimitTests
         var parts = names.Select((name, index) => Token(name, leaves.Where((_, leaf) => leaf % names.Count == index)));
         var site = new LedgerDriver("", [Token("f", names), .. parts, .. leaves.Select(leaf => $"{leaf} COUNT=1")]);
 
-        Assert.Equal(outcome, site.Take("ada"));
-        Assert.Equal(outcome != Granted, site.Last.Refusal?.Error.Message.Contains("limit of 2000") == true);
+        var answer = site.Take("ada");
+
+        var namesTheLimit = site.Last.Refusal?.Error.Message.Contains("limit of 2000") ?? false;
+        Assert.Equal(outcome, answer);
+        Assert.Equal(outcome != Granted, namesTheLimit);
     }
 
     private static string Token(string name, IEnumerable<string> dependencies) =>
         name + string.Concat(dependencies.Select(feature => $" TOKEN_DEPENDENCY=\"FEATURE={feature}\""));
 
-    private static void TakeUntilRefused(LedgerDriver site, Func<int, string> client) =>
-        Assert.Contains(Enumerable.Range(0, FairLimits.MaxEntries), number => site.Take(client(number)) == Busy);
+    private static void TakeUntilRefused(LedgerDriver site, Func<int, string> client)
+    {
+        for (var number = 0; number < FairLimits.MaxEntries; number++)
+        {
+            if (site.Take(client(number)) == Busy)
+            {
+                return;
+            }
+        }
 
-    private static List<int> Outcomes(int requests, Func<int, int> ask) =>
+        Assert.Fail("No request was refused.");
+    }
+
+    private static List<int> DistinctAnswers(int requests, Func<int, int> ask) =>
         [.. Enumerable.Range(0, requests).Select(ask).Distinct()];
 }

@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Decisions;
+using static Seatwarden.Ledger.Tests.Answers;
 
 namespace Seatwarden.Ledger.Tests;
 
@@ -11,11 +12,28 @@ public class ReservationTests
     {
         var site = new LedgerDriver("", "f COUNT=3");
 
-        Assert.Equal((0, 0), (site.Reserve(Token, 2), site.Used()));
-        Assert.Equal([0, 17, -1], [site.Take("user"), site.Take("other"), site.Take("waiter", queue: true)]);
-        Assert.Equal([0, 17], [site.Take("job", 2, token: Token), site.Take("job#2", token: Token)]);
+        var reservation = site.Reserve(Token, 2);
+
+        Assert.Equal(Granted, reservation);
+        Assert.Equal(0, site.Used());
+
+        var user = site.Take("user");
+        var other = site.Take("other");
+        var waiter = site.Take("waiter", queue: true);
+        var job = site.Take("job", 2, token: Token);
+        var secondJob = site.Take("job#2", token: Token);
+
+        Assert.Equal(Granted, user);
+        Assert.Equal(NotEnough, other);
+        Assert.Equal(Queued, waiter);
+        Assert.Equal(Granted, job);
+        Assert.Equal(NotEnough, secondJob);
+
         site.Leave("job");
-        Assert.Equal((false, 0), (site.Holds("waiter"), site.Take("step", 2, token: Token)));
+        Assert.False(site.Holds("waiter"));
+
+        var nextStep = site.Take("step", 2, token: Token);
+        Assert.Equal(Granted, nextStep);
     }
 
     [Fact]
@@ -24,9 +42,19 @@ public class ReservationTests
         var site = new LedgerDriver("DENY_USER_ALL = eve\nALLOW_USER_ALL = ada bo\nDENY_IPADDR_ALL = *.*.*.*", "f COUNT=3");
         site.Take("ada");
 
-        Assert.Equal([17, 0, 0], [site.Reserve(Guid.NewGuid(), 3), site.Reserve(Token, 1), site.Reserve(Token, 1)]);
-        Assert.Equal([16, -1], [site.Take("eve", token: Token), site.Take("bo", 2, queue: true)]);
-        Assert.Equal(17, site.Reserve(Guid.NewGuid(), 1));
+        var beyondCount = site.Reserve(Guid.NewGuid(), 3);
+        var withinCount = site.Reserve(Token, 1);
+        var repeated = site.Reserve(Token, 1);
+        var deniedUser = site.Take("eve", token: Token);
+        var waiter = site.Take("bo", 2, queue: true);
+        var behindWaiter = site.Reserve(Guid.NewGuid(), 1);
+
+        Assert.Equal(NotEnough, beyondCount);
+        Assert.Equal(Granted, withinCount);
+        Assert.Equal(Granted, repeated);
+        Assert.Equal(Denied, deniedUser);
+        Assert.Equal(Queued, waiter);
+        Assert.Equal(NotEnough, behindWaiter);
     }
 
     [Theory]
@@ -38,10 +66,15 @@ public class ReservationTests
         site.Reserve(Token, 2);
         site.Take("job", token: Token);
         site.Take("waiter", queue: true);
+
         site.Pass(TimeSpan.FromMinutes(lapses ? 60 : 59));
         site.Decide(lapses ? new Request.Tick() : new Request.Unreserve(Token));
 
-        Assert.Equal((true, true, 17), (site.Holds("job"), site.Holds("waiter"), site.Take("late", token: Token)));
+        Assert.True(site.Holds("job"));
+        Assert.True(site.Holds("waiter"));
+
+        var lateJob = site.Take("late", token: Token);
+        Assert.Equal(NotEnough, lateJob);
     }
 
     [Fact]
@@ -54,7 +87,12 @@ public class ReservationTests
             "job TOKEN_DEPENDENCY=\"FEATURE=f COUNT=2\"");
         site.Reserve(Token, 1, "job");
 
-        Assert.Equal([17, 0], [site.Take("user", version: "2.0"), site.Take("batch", feature: "job", token: Token)]);
-        Assert.Equal(0, site.Take("user", 2));
+        var highestVersion = site.Take("user", version: "2.0");
+        var job = site.Take("batch", feature: "job", token: Token);
+        var anyVersion = site.Take("user", 2);
+
+        Assert.Equal(NotEnough, highestVersion);
+        Assert.Equal(Granted, job);
+        Assert.Equal(Granted, anyVersion);
     }
 }

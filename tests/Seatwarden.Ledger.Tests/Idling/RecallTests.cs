@@ -13,10 +13,17 @@ public class RecallTests
     public void Only_what_a_waiter_needs_is_asked_back_the_longest_idle_first(string license, int wanted, string recalled)
     {
         var site = new LedgerDriver("", license);
-        Array.ForEach(["a", "b", "busy"], client => site.Take(client));
-        _ = wanted > 0 ? site.Take("waiter", wanted, queue: true) : 0;
+        site.Take("a");
+        site.Take("b");
+        site.Take("busy");
+        if (wanted > 0)
+        {
+            site.Take("waiter", wanted, queue: true);
+        }
 
-        Assert.Equal(recalled, Needed(site, idle: ["a", "b"]));
+        var needed = UsersToRecall(site, idle: ["a", "b"]);
+
+        Assert.Equal(recalled, needed);
         Assert.Equal(3, site.Used());
     }
 
@@ -24,25 +31,32 @@ public class RecallTests
     public void A_shared_seat_comes_back_only_if_all_its_sharers_are_idle()
     {
         var site = new LedgerDriver("", "f COUNT=2 SHARE=HOST");
-        Array.ForEach(["a@one", "b@two", "c@two", "busy@one"], client => site.Take(client));
+        site.Take("a@one");
+        site.Take("b@two");
+        site.Take("c@two");
+        site.Take("busy@one");
         site.Take("waiter", queue: true);
 
-        Assert.Equal("", Needed(site, idle: ["a@one", "b@two"]));
-        Assert.Equal("b c", Needed(site, idle: ["a@one", "b@two", "c@two"]));
+        Assert.Equal("", UsersToRecall(site, idle: ["a@one", "b@two"]));
+        Assert.Equal("b c", UsersToRecall(site, idle: ["a@one", "b@two", "c@two"]));
     }
 
     [Fact]
     public void A_seat_that_is_on_its_way_spares_the_next()
     {
         var site = new LedgerDriver("", "f COUNT=2");
-        Array.ForEach(["a", "b", "waiter"], client => site.Take(client, queue: true));
+        site.Take("a", queue: true);
+        site.Take("b", queue: true);
+        site.Take("waiter", queue: true);
 
-        Assert.Empty(site.Ledger.NeededOf(new(site.EntriesOf("b"), Leaving: site.EntriesOf("a")), site.Now));
+        var needed = site.Ledger.NeededOf(new(site.EntriesOf("b"), Leaving: site.EntriesOf("a")), site.Now);
+
+        Assert.Empty(needed);
     }
 
-    private static string Needed(LedgerDriver site, string[] idle) => string.Join(
-        ' ',
-        site.Ledger.NeededOf(new([.. idle.SelectMany(site.EntriesOf)], Leaving: []), site.Now)
-            .Select(seat => seat.Who.User)
-            .Order());
+    private static string UsersToRecall(LedgerDriver site, string[] idle)
+    {
+        var needed = site.Ledger.NeededOf(new([.. idle.SelectMany(site.EntriesOf)], Leaving: []), site.Now);
+        return string.Join(' ', needed.Select(seat => seat.Who.User).Order());
+    }
 }

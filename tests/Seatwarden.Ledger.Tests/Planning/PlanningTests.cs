@@ -9,7 +9,10 @@ public class PlanningTests
     {
         var site = new LedgerDriver("", "f COUNT=9 VERSION=1.10 START=2030-03-16 END=2030-03-17");
 
-        Assert.Equal(11, site.Take("a"));
+        var beforeFirstDay = site.Take("a");
+
+        Assert.Equal(TooEarly, beforeFirstDay);
+
         site.Pass(TimeSpan.FromHours(12));
         var older = site.Take("a", version: "1.9");
         var same = site.Take("a", version: "1.10");
@@ -18,10 +21,15 @@ public class PlanningTests
         Assert.Equal(Granted, older);
         Assert.Equal(Granted, same);
         Assert.Equal(BadVersion, newer);
+
         site.Pass(TimeSpan.FromHours(48) - TimeSpan.FromSeconds(1));
-        Assert.Equal(0, site.Take("b"));
+        var inLastSecond = site.Take("b");
         site.Pass(TimeSpan.FromSeconds(1));
-        Assert.Equal((12, 3), (site.Take("c"), site.Used()));
+        var afterLastDay = site.Take("c");
+
+        Assert.Equal(Granted, inLastSecond);
+        Assert.Equal(TooLate, afterLastDay);
+        Assert.Equal(3, site.Used());
     }
 
     [Fact]
@@ -36,10 +44,25 @@ public class PlanningTests
             "job TOKEN_DEPENDENCY=\"FEATURE=node COUNT=2\" TOKEN_DEPENDENCY=\"FEATURE=gpu\"",
             "job TOKEN_DEPENDENCY=\"FEATURE=spare\"");
 
-        Assert.Equal((0, 6, 1, 0), (site.Take("a", feature: "job"), site.Used("cpu"), site.Used("gpu"), site.Used("spare")));
-        Assert.Equal((0, 6, 1), (site.Take("b", feature: "job"), site.Used("cpu"), site.Used("spare")));
+        var first = site.Take("a", feature: "job");
+
+        Assert.Equal(Granted, first);
+        Assert.Equal(6, site.Used("cpu"));
+        Assert.Equal(1, site.Used("gpu"));
+        Assert.Equal(0, site.Used("spare"));
+
+        var fallingBack = site.Take("b", feature: "job");
+
+        Assert.Equal(Granted, fallingBack);
+        Assert.Equal(6, site.Used("cpu"));
+        Assert.Equal(1, site.Used("spare"));
+
         site.Leave("a");
-        Assert.Equal((17, 0, 0), (site.Take("eve", feature: "job"), site.Used("cpu"), site.Used("gpu")));
+        var deniedTheGpu = site.Take("eve", feature: "job");
+
+        Assert.Equal(NotEnough, deniedTheGpu);
+        Assert.Equal(0, site.Used("cpu"));
+        Assert.Equal(0, site.Used("gpu"));
     }
 
     [Fact]
@@ -49,8 +72,15 @@ public class PlanningTests
         var chain = Enumerable.Range(1, 17).Select(n => $"t{n} TOKEN_DEPENDENCY=\"FEATURE=t{n - 1}\"");
         var site = new LedgerDriver("", [.. loop, "t0 COUNT=1", .. chain]);
 
-        Assert.Equal([32, 32], [site.Take("u", feature: "a"), site.Take("u", feature: "t17")]);
+        var inLoop = site.Take("u", feature: "a");
+        var seventeenLevels = site.Take("u", feature: "t17");
+
+        Assert.Equal(TokenLoop, inLoop);
+        Assert.Equal(TokenLoop, seventeenLevels);
         Assert.Contains("16 levels", site.Last.Refusal.Error.Message);
-        Assert.Equal(0, site.Take("u", feature: "t16"));
+
+        var sixteenLevels = site.Take("u", feature: "t16");
+
+        Assert.Equal(Granted, sixteenLevels);
     }
 }

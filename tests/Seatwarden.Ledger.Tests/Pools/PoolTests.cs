@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Pools;
+using static Seatwarden.Ledger.Tests.Answers;
 
 namespace Seatwarden.Ledger.Tests;
 
@@ -13,12 +14,27 @@ public class PoolTests
             "f COUNT=2 KEYTYPE=ADDITIVE",
             "f COUNT=3 KEYTYPE=UPGRADE START=2030-03-16 END=2030-03-16");
 
-        Assert.Equal([17, 0, 0, 17], [site.Take("a", 3), site.Take("a", 2), site.Take("b", 2), site.Take("c")]);
+        var spanningPools = site.Take("a", 3);
+        var firstPool = site.Take("a", 2);
+        var secondPool = site.Take("b", 2);
+        var beforeUpgrade = site.Take("c");
+
+        Assert.Equal(NotEnough, spanningPools);
+        Assert.Equal(Granted, firstPool);
+        Assert.Equal(Granted, secondPool);
+        Assert.Equal(NotEnough, beforeUpgrade);
+
         site.Pass(TimeSpan.FromDays(1));
-        Assert.Equal(0, site.Take("c", 3));
+        var duringUpgrade = site.Take("c", 3);
+
+        Assert.Equal(Granted, duringUpgrade);
+
         site.Pass(TimeSpan.FromDays(1));
         site.Leave("a");
-        Assert.Equal((17, true), (site.Take("d"), site.Holds("c")));
+        var afterUpgrade = site.Take("d");
+
+        Assert.Equal(NotEnough, afterUpgrade);
+        Assert.True(site.Holds("c"));
     }
 
     [Fact]
@@ -26,7 +42,9 @@ public class PoolTests
     {
         var license = TestVendor.Acme.Issue("f COUNT=2 KEYTYPE=ADDITIVE");
 
-        Assert.Single(new Catalog(TestVendor.Parse(license + license), [], default).Pools);
+        var catalog = new Catalog(TestVendor.Parse(license + license), [], default);
+
+        Assert.Single(catalog.Pools);
     }
 
     [Theory]
@@ -35,12 +53,20 @@ public class PoolTests
     public void Holders_stay_and_grants_wait_when_a_smaller_license_replaces_theirs(string replacement)
     {
         var site = new LedgerDriver("", "f COUNT=3");
-        Array.ForEach(["a", "b", "c"], client => site.Take(client));
+        site.Take("a");
+        site.Take("b");
+        site.Take("c");
+
         site.Ledger.Adopt(site.CatalogOf("", replacement));
         site.Leave("a");
+        var whileFull = site.Take("d");
 
-        Assert.Equal((17, 2), (site.Take("d"), site.Used()));
+        Assert.Equal(NotEnough, whileFull);
+        Assert.Equal(2, site.Used());
+
         site.Leave("b");
-        Assert.Equal(0, site.Take("d"));
+        var withRoom = site.Take("d");
+
+        Assert.Equal(Granted, withRoom);
     }
 }

@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Pools;
+using static Seatwarden.Ledger.Tests.Answers;
 
 namespace Seatwarden.Ledger.Tests;
 
@@ -45,39 +46,49 @@ public class RenewalTests
     public void At_midnight_holders_borrows_and_waiters_move_to_the_renewal_and_count_against_it()
     {
         var site = new LedgerDriver("", "f COUNT=2 BORROW=72 END=2030-03-20", "f COUNT=3 START=2030-03-16");
-        Assert.Equal([0, 0, -1], [site.Take("holder"), site.Borrow("traveller", hours: 48), site.Take("waiter", queue: true)]);
+        Assert.Equal(Granted, site.Take("holder"));
+        Assert.Equal(Granted, site.Borrow("traveller", hours: 48));
+        Assert.Equal(Queued, site.Take("waiter", queue: true));
 
         site.Pass(TimeSpan.FromHours(12));
 
-        Assert.True(site.Holds("holder") && site.Holds("waiter"));
-        Assert.Equal((3, 17), (site.Used(), site.Take("newcomer")));
+        Assert.True(site.Holds("holder"));
+        Assert.True(site.Holds("waiter"));
+        Assert.Equal(3, site.Used());
+
+        var newcomer = site.Take("newcomer");
+        Assert.Equal(NotEnough, newcomer);
     }
 
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(2)]
-    public void A_missing_license_costs_no_holder_a_seat_and_no_waiter_a_place(int missing)
+    public void A_missing_license_costs_no_holder_a_seat_and_no_waiter_a_position(int missing)
     {
         var site = new LedgerDriver("", "f COUNT=2", "f COUNT=3 KEYTYPE=UPGRADE", "suite TOKEN_DEPENDENCY=\"FEATURE=f COUNT=4\"");
         var whole = site.Ledger.Catalog;
-        Assert.Equal([0, -1], [site.Take("holder", 5), site.Take("waiter", feature: "suite", queue: true)]);
+        Assert.Equal(Granted, site.Take("holder", 5));
+        Assert.Equal(Queued, site.Take("waiter", feature: "suite", queue: true));
 
         site.Ledger.Adopt(new Catalog(whole.Loaded.Where((_, index) => index != missing), [], whole.Day));
         site.Pass(TimeSpan.FromDays(1));
         site.Ledger.Adopt(whole);
+
         Assert.True(site.Holds("holder"));
+
         site.Leave("holder");
 
         Assert.True(site.Holds("waiter"));
     }
 
     [Fact]
-    public void A_waiter_keeps_its_place_while_missing_files_come_back_one_at_a_time()
+    public void A_waiter_keeps_its_position_while_missing_files_come_back_one_at_a_time()
     {
         var site = new LedgerDriver("", "f COUNT=1", "f COUNT=1 KEYTYPE=UPGRADE");
         var whole = site.Ledger.Catalog;
-        Assert.Equal([0, -1], [site.Take("holder"), site.Take("waiter", 2, queue: true)]);
+        Assert.Equal(Granted, site.Take("holder"));
+        Assert.Equal(Queued, site.Take("waiter", 2, queue: true));
 
         foreach (var files in new[] { 0, 1, 2 })
         {
@@ -86,6 +97,7 @@ public class RenewalTests
         }
 
         site.Leave("holder");
+
         Assert.True(site.Holds("waiter"));
     }
 
@@ -94,26 +106,29 @@ public class RenewalTests
     {
         var site = new LedgerDriver("", "f COUNT=2", "suite TOKEN_DEPENDENCY=\"FEATURE=f COUNT=4\"", "f COUNT=3 KEYTYPE=UPGRADE");
         var whole = site.Ledger.Catalog;
-        Assert.Equal([0, -1], [site.Take("holder", 5), site.Take("waiter", feature: "suite", queue: true)]);
+        Assert.Equal(Granted, site.Take("holder", 5));
+        Assert.Equal(Queued, site.Take("waiter", feature: "suite", queue: true));
 
         site.Ledger.Adopt(new Catalog(whole.Loaded.SkipLast(1), [], whole.Day));
         site.Leave("holder");
+        var newcomer = site.Take("newcomer");
 
-        Assert.Equal(0, site.Take("newcomer"));
+        Assert.Equal(Granted, newcomer);
     }
 
     [Fact]
     public void A_waiter_whose_license_stays_away_is_dismissed_at_the_second_midnight()
     {
         var site = new LedgerDriver("", "f COUNT=1");
-        Assert.Equal([0, -1], [site.Take("holder"), site.Take("waiter", queue: true)]);
+        Assert.Equal(Granted, site.Take("holder"));
+        Assert.Equal(Queued, site.Take("waiter", queue: true));
         site.Ledger.Adopt(site.CatalogOf("", "other COUNT=1"));
         site.Pass(TimeSpan.Zero);
 
         site.Pass(TimeSpan.FromDays(1));
         Assert.Single(site.Ledger.State.Waiters());
-        site.Pass(TimeSpan.FromDays(1));
 
+        site.Pass(TimeSpan.FromDays(1));
         Assert.Empty(site.Ledger.State.Waiters());
     }
 
@@ -121,7 +136,8 @@ public class RenewalTests
     public void A_waiter_is_dismissed_when_its_license_ends_without_a_renewal()
     {
         var site = new LedgerDriver("", "f COUNT=1 END=2030-03-15");
-        Assert.Equal([0, -1], [site.Take("holder"), site.Take("waiter", queue: true)]);
+        Assert.Equal(Granted, site.Take("holder"));
+        Assert.Equal(Queued, site.Take("waiter", queue: true));
 
         site.Pass(TimeSpan.FromHours(12));
 
@@ -133,16 +149,25 @@ public class RenewalTests
     {
         var site = new LedgerDriver("", "f COUNT=2 BORROW=720", "f COUNT=9 KEYTYPE=UPGRADE END=2030-03-16");
 
-        Assert.Equal(21, site.Borrow("all", hours: 37, count: 3));
-        Assert.Equal(0, site.Borrow("short", hours: 36, count: 3));
-        Assert.Equal([0, 0, 21], [site.Borrow("a", hours: 720), site.Borrow("b", hours: 37), site.Borrow("c", hours: 37)]);
+        var outlastingUpgrade = site.Borrow("all", hours: 37, count: 3);
+        var endingWithUpgrade = site.Borrow("short", hours: 36, count: 3);
+        var firstOfBase = site.Borrow("a", hours: 720);
+        var secondOfBase = site.Borrow("b", hours: 37);
+        var beyondBase = site.Borrow("c", hours: 37);
+
+        Assert.Equal(TooLong, outlastingUpgrade);
+        Assert.Equal(Granted, endingWithUpgrade);
+        Assert.Equal(Granted, firstOfBase);
+        Assert.Equal(Granted, secondOfBase);
+        Assert.Equal(TooLong, beyondBase);
     }
 
     [Fact]
     public void A_waiter_is_dismissed_when_its_license_has_ended_while_the_server_was_down()
     {
         var site = new LedgerDriver("", "f COUNT=1 END=2030-03-15");
-        Assert.Equal([0, -1], [site.Take("holder"), site.Take("waiter", queue: true)]);
+        Assert.Equal(Granted, site.Take("holder"));
+        Assert.Equal(Queued, site.Take("waiter", queue: true));
 
         site.Restart(TimeSpan.FromDays(2), site.Ledger.Catalog);
 
@@ -154,15 +179,18 @@ public class RenewalTests
     {
         var site = new LedgerDriver("RESERVE_USER_f_1 = boss", "f COUNT=1", "f COUNT=1 KEYTYPE=ADDITIVE");
         var whole = site.Ledger.Catalog;
-        Assert.Equal([0, -1], [site.Take("holder"), site.Take("waiter", queue: true)]);
+        Assert.Equal(Granted, site.Take("holder"));
+        Assert.Equal(Queued, site.Take("waiter", queue: true));
 
         var rules = LedgerDriver.RulesOf("RESERVE_USER_f_1 = boss");
         site.Restart(TimeSpan.Zero, new Catalog(whole.Loaded.Take(1), rules, whole.Day));
         site.Restart(TimeSpan.Zero, whole);
+
         Assert.Single(site.Ledger.State.Waiters());
 
         site.Ledger.Adopt(new Catalog(whole.Loaded, LedgerDriver.RulesOf("RESERVE_USER_f_2 = boss"), whole.Day));
         site.Pass(TimeSpan.Zero);
+
         Assert.Empty(site.Ledger.State.Waiters());
     }
 }

@@ -2,7 +2,7 @@ using static Seatwarden.Ledger.Tests.Answers;
 
 namespace Seatwarden.Ledger.Tests;
 
-/// <summary>The calendar starts at noon on 2030-03-15, the last day of the old license.</summary>
+/// <summary>The wall clock starts at noon on 2030-03-15, the last day of the old license.</summary>
 public class SuccessionTests
 {
     private const string Old = "f COUNT=2 KEYTYPE=ADDITIVE BORROW=72 END=2030-03-15";
@@ -19,8 +19,10 @@ public class SuccessionTests
 
         site.Pass(UntilNextDay);
 
-        Assert.True(site.Holds("ada") && site.Holds("bo"));
+        Assert.True(site.Holds("ada"));
+        Assert.True(site.Holds("bo"));
         Assert.Equal(NotEnough, site.Take("cy"));
+
         site.Leave("ada");
         Assert.Equal(Granted, site.Take("cy"));
     }

@@ -1,5 +1,6 @@
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
+using static Seatwarden.Ledger.Tests.Answers;
 
 namespace Seatwarden.Ledger.Tests;
 
@@ -12,8 +13,14 @@ public class DeadlockTests
     {
         var site = new LedgerDriver(config, "f COUNT=4", "job TOKEN_DEPENDENCY=\"FEATURE=f\"");
 
-        Assert.Equal([0, -1, 0], [site.Take("job", held, "job"), site.Take("job", more, queue: true), site.Take("other")]);
+        var holding = site.Take("job", held, "job");
+        var askingForMore = site.Take("job", more, queue: true);
+        var other = site.Take("other");
         site.Pass(TimeSpan.FromSeconds(2));
+
+        Assert.Equal(Granted, holding);
+        Assert.Equal(Queued, askingForMore);
+        Assert.Equal(Granted, other);
         Assert.Equal(EntryKind.Seat, site.EntriesOf("job").Single().Kind);
     }
 
@@ -27,12 +34,14 @@ public class DeadlockTests
             "suite TOKEN_DEPENDENCY=\"FEATURE=f\" TOKEN_DEPENDENCY=\"FEATURE=g\"");
         site.Take("gone", feature: "g");
         site.Leave("gone");
-        Assert.Equal([-1, -1], [site.Take("job", feature: "g", queue: true), site.Take("job", feature: "suite", queue: true)]);
-        Assert.Equal(17, site.Take("early"));
+        Assert.Equal(Queued, site.Take("job", feature: "g", queue: true));
+        Assert.Equal(Queued, site.Take("job", feature: "suite", queue: true));
+        Assert.Equal(NotEnough, site.Take("early"));
 
         site.PassWithoutTick(TimeSpan.FromMinutes(10));
+        var newcomer = site.Take("newcomer");
 
-        Assert.Equal(0, site.Take("newcomer"));
+        Assert.Equal(Granted, newcomer);
         Assert.Equal(EntryKind.Seat, site.EntriesOf("job").Single().Kind);
     }
 
@@ -41,9 +50,19 @@ public class DeadlockTests
     {
         var site = new LedgerDriver("", "f COUNT=4");
 
-        Assert.Equal([0, -1, 0], [site.Take("job", 3), site.Take("job", 2, queue: true), site.Take("other")]);
+        var firstThread = site.Take("job", 3);
+        var secondThread = site.Take("job", 2, queue: true);
+        var other = site.Take("other");
+
+        Assert.Equal(Granted, firstThread);
+        Assert.Equal(Queued, secondThread);
+        Assert.Equal(Granted, other);
+
         site.Decide(new Request.Checkin(site.EntriesOf("job")[0].Id, 0));
-        Assert.Equal((EntryKind.Seat, 2), (site.EntriesOf("job").Single().Kind, site.EntriesOf("job").Single().Count));
+
+        var served = Assert.Single(site.EntriesOf("job"));
+        Assert.Equal(EntryKind.Seat, served.Kind);
+        Assert.Equal(2, served.Count);
     }
 
     [Fact]
@@ -53,11 +72,16 @@ public class DeadlockTests
         site.Take("job", 2);
         site.Take("large", 3, queue: true);
         site.Take("small", 1, queue: true);
+
         site.Take("job", 1, queue: true);
 
-        Assert.Equal((3, false), (site.Used(), site.Holds("small")));
+        Assert.Equal(3, site.Used());
+        Assert.False(site.Holds("small"));
+
         site.Leave("job");
-        Assert.Equal([true, true], [site.Holds("large"), site.Holds("small")]);
+
+        Assert.True(site.Holds("large"));
+        Assert.True(site.Holds("small"));
     }
 
     [Fact]
@@ -67,6 +91,7 @@ public class DeadlockTests
         site.Take("job", 1);
         site.Take("other", 2);
         site.Take("large", 2, queue: true);
+
         site.Take("job", 1, queue: true);
 
         Assert.Equal(3, site.Used());
@@ -79,12 +104,15 @@ public class DeadlockTests
         site.Take("a", 2);
         site.Take("b", feature: "g");
         site.Take("bystander", feature: "base");
+
         site.Take("a", feature: "g", queue: true);
         site.Take("bystander", queue: true);
         site.Take("b", queue: true);
         site.Pass(TimeSpan.FromSeconds(2));
 
-        Assert.Equal([true, false, true], [Waits("a"), Waits("b"), Waits("bystander")]);
+        Assert.True(Waits("a"));
+        Assert.False(Waits("b"));
+        Assert.True(Waits("bystander"));
 
         bool Waits(string client) => site.EntriesOf(client).Any(entry => entry.Kind == EntryKind.Waiting);
     }
@@ -94,7 +122,11 @@ public class DeadlockTests
     {
         var site = new LedgerDriver("", "f COUNT=1 VERSION=2.0", "f COUNT=1 VERSION=1.0 KEYTYPE=ADDITIVE");
 
-        Assert.Equal([0, 0], [site.Take("old", version: "1.0"), site.Take("new", version: "2.0")]);
+        var lower = site.Take("old", version: "1.0");
+        var higher = site.Take("new", version: "2.0");
+
+        Assert.Equal(Granted, lower);
+        Assert.Equal(Granted, higher);
     }
 
     [Fact]
@@ -102,7 +134,12 @@ public class DeadlockTests
     {
         var site = new LedgerDriver("", "f COUNT=1 VERSION=2.0 SHARE=USER", "f COUNT=1 VERSION=1.0 KEYTYPE=ADDITIVE");
 
-        Assert.Equal((0, 0, 1), (site.Take("ada", version: "2.0"), site.Take("ada#2"), site.Used()));
+        var first = site.Take("ada", version: "2.0");
+        var sharer = site.Take("ada#2");
+
+        Assert.Equal(Granted, first);
+        Assert.Equal(Granted, sharer);
+        Assert.Equal(1, site.Used());
     }
 
     [Fact]
@@ -110,8 +147,15 @@ public class DeadlockTests
     {
         var site = new LedgerDriver("RESERVE_USER_f_1 = ada", "f COUNT=2 VERSION=2.0", "f COUNT=3 KEYTYPE=ADDITIVE");
 
-        Assert.Equal([0, 17], [site.Take("bo", version: "2.0"), site.Take("cy", version: "2.0")]);
-        Assert.Equal([0, 0], [site.Take("di", 3), site.Take("ada", version: "2.0")]);
+        var commonSeat = site.Take("bo", version: "2.0");
+        var outsider = site.Take("cy", version: "2.0");
+        var allOfLowerVersion = site.Take("di", 3);
+        var member = site.Take("ada", version: "2.0");
+
+        Assert.Equal(Granted, commonSeat);
+        Assert.Equal(NotEnough, outsider);
+        Assert.Equal(Granted, allOfLowerVersion);
+        Assert.Equal(Granted, member);
     }
 
     [Theory]
@@ -126,6 +170,10 @@ public class DeadlockTests
             "job TOKEN_DEPENDENCY=\"FEATURE=f COUNT=3\"");
         site.Take("holder", 3);
 
-        Assert.Equal([-1, 0], [site.Take("large", count, feature, queue: true), site.Take("small")]);
+        var large = site.Take("large", count, feature, queue: true);
+        var small = site.Take("small");
+
+        Assert.Equal(Queued, large);
+        Assert.Equal(Granted, small);
     }
 }

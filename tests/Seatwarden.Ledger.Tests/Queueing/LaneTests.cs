@@ -5,7 +5,7 @@ namespace Seatwarden.Ledger.Tests;
 
 public class LaneTests
 {
-    public static TheoryData<string, string> Personal => new()
+    public static TheoryData<string, string> TermsThatDependOnTheClient => new()
     {
         { "", "f COUNT=4 SHARE=USER" },
         { "", "f COUNT=4 SHARE=HOST" },
@@ -19,7 +19,7 @@ public class LaneTests
     };
 
     [Theory]
-    [MemberData(nameof(Personal))]
+    [MemberData(nameof(TermsThatDependOnTheClient))]
     public void No_waiter_who_could_be_served_is_hidden_behind_another(string config, string feature)
     {
         var site = new LedgerDriver(config, feature);
@@ -44,18 +44,19 @@ public class LaneTests
             site.Pass(TimeSpan.FromSeconds(random.Next(20)));
             var waiters = site.Ledger.State.Waiters();
             waitersSeen += waiters.Count;
-            if (waiters.Find(waiter => site.Ledger.Probe(AsCheckout(waiter), site.Now) is null) is { } hidden)
+            var hidden = waiters.Find(waiter => site.Ledger.Probe(AsCheckout(waiter), site.Now) is null);
+            if (hidden is not null)
             {
                 var entries = site.Ledger.State.Entries.OrderBy(entry => entry.Order).Select(Describe);
                 Assert.Fail($"{Describe(hidden)} could be served among\n{string.Join('\n', entries)}");
             }
         }
 
-        Assert.True(waitersSeen > 3000);
+        Assert.True(waitersSeen > 3000, "The run hardly reached the queue.");
     }
 
     [Theory]
-    [MemberData(nameof(Personal))]
+    [MemberData(nameof(TermsThatDependOnTheClient))]
     public void A_step_in_a_long_queue_allocates_little_more_than_in_a_short_one(string config, string feature)
     {
         var amongFew = BytesForStep(new LedgerDriver(config, feature), waiters: 30);

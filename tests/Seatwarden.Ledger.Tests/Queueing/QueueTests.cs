@@ -5,19 +5,25 @@ namespace Seatwarden.Ledger.Tests;
 public class QueueTests
 {
     [Theory]
-    [InlineData("", 17)]
-    [InlineData("FAST_QUEUE = g, h", 17)]
-    [InlineData("FAST_QUEUE = g, f, h", 0)]
-    [InlineData("FAST_QUEUE = ALL", 0)]
+    [InlineData("", NotEnough)]
+    [InlineData("FAST_QUEUE = g, h", NotEnough)]
+    [InlineData("FAST_QUEUE = g, f, h", Granted)]
+    [InlineData("FAST_QUEUE = ALL", Granted)]
     public void A_small_request_passes_a_large_waiter_only_in_a_fast_queue(string config, int outcome)
     {
         var site = new LedgerDriver(config, "f COUNT=2");
 
-        Assert.Equal([0, -1, outcome], [site.Take("holder"), site.Take("large", 2, queue: true), site.Take("small")]);
+        var holder = site.Take("holder");
+        var large = site.Take("large", 2, queue: true);
+        var small = site.Take("small");
+
+        Assert.Equal(Granted, holder);
+        Assert.Equal(Queued, large);
+        Assert.Equal(outcome, small);
     }
 
     [Fact]
-    public void Waiters_are_served_in_order_and_one_who_leaves_gives_up_the_place()
+    public void Waiters_are_served_in_order_and_one_who_leaves_gives_up_the_position()
     {
         var site = new LedgerDriver("", "f COUNT=2");
         site.Take("holder", 2);
@@ -25,11 +31,17 @@ public class QueueTests
         site.Take("b", 2, queue: true);
         site.Take("c", 1, queue: true);
         site.Take("d", 1, queue: true);
+
         site.Leave("holder");
 
-        Assert.Equal([true, false, false], [site.Holds("a"), site.Holds("b"), site.Holds("c")]);
+        Assert.True(site.Holds("a"));
+        Assert.False(site.Holds("b"));
+        Assert.False(site.Holds("c"));
+
         site.Leave("b");
-        Assert.Equal([true, false], [site.Holds("c"), site.Holds("d")]);
+
+        Assert.True(site.Holds("c"));
+        Assert.False(site.Holds("d"));
     }
 
     [Theory]
@@ -40,7 +52,9 @@ public class QueueTests
     {
         var site = new LedgerDriver(config, "f COUNT=3");
 
-        Assert.Equal(17, site.Take("ada", count, queue: true));
+        var answer = site.Take("ada", count, queue: true);
+
+        Assert.Equal(NotEnough, answer);
         Assert.StartsWith("Waiting cannot help", site.Last.Refusal.Error.Message);
     }
 
@@ -49,8 +63,16 @@ public class QueueTests
     {
         var site = new LedgerDriver("LIMIT_USER_f_1 = ada", "f COUNT=3");
 
-        Assert.Equal([0, -1, 0], [site.Take("ada"), site.Take("ada#2", queue: true), site.Take("bo")]);
+        var withinLimit = site.Take("ada");
+        var overLimit = site.Take("ada#2", queue: true);
+        var other = site.Take("bo");
+
+        Assert.Equal(Granted, withinLimit);
+        Assert.Equal(Queued, overLimit);
+        Assert.Equal(Granted, other);
+
         site.Leave("ada");
+
         Assert.True(site.Holds("ada#2"));
     }
 
@@ -68,8 +90,11 @@ public class QueueTests
         Assert.Equal(Queued, cy);
         Assert.Equal(Granted, ada);
         Assert.Equal(Queued, adaAgain);
+
         site.Leave("ada");
-        Assert.Equal([true, false], [site.Holds("ada#2"), site.Holds("cy")]);
+
+        Assert.True(site.Holds("ada#2"));
+        Assert.False(site.Holds("cy"));
     }
 
     [Fact]
@@ -77,8 +102,16 @@ public class QueueTests
     {
         var site = new LedgerDriver("", "f COUNT=2", "t TOKEN_DEPENDENCY=\"FEATURE=f COUNT=2\"");
 
-        Assert.Equal([0, -1, 17], [site.Take("a"), site.Take("w", feature: "t", queue: true), site.Take("b")]);
+        var holder = site.Take("a");
+        var tokenWaiter = site.Take("w", feature: "t", queue: true);
+        var newcomer = site.Take("b");
+
+        Assert.Equal(Granted, holder);
+        Assert.Equal(Queued, tokenWaiter);
+        Assert.Equal(NotEnough, newcomer);
+
         site.Leave("a");
+
         Assert.True(site.Holds("w"));
     }
 
@@ -86,10 +119,15 @@ public class QueueTests
     public void A_reload_serves_the_waiters_that_fit_and_dismisses_those_that_never_will()
     {
         var site = new LedgerDriver("", "f COUNT=1");
-        Array.ForEach(["holder", "eve", "ada"], client => site.Take(client, queue: true));
+        site.Take("holder", queue: true);
+        site.Take("eve", queue: true);
+        site.Take("ada", queue: true);
+
         site.Ledger.Adopt(site.CatalogOf("DENY_USER_f = eve", "f COUNT=3"));
         site.Pass(TimeSpan.Zero);
 
-        Assert.Equal((true, false, 0), (site.Holds("ada"), site.Holds("eve"), site.Ledger.QueueLength("ACME/f")));
+        Assert.True(site.Holds("ada"));
+        Assert.False(site.Holds("eve"));
+        Assert.Equal(0, site.Ledger.QueueLength("ACME/f"));
     }
 }

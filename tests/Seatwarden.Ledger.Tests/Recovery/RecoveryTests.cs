@@ -99,7 +99,10 @@ public class RecoveryTests
         Entry[] usageFile = [.. _past.Ledger.State.AboutBorrows.Select(entry => entry with { Id = entry.Id.Shortened() })];
 
         Entry[][] files = isReversed ? [usageFile, olderFile, usageFile] : [olderFile, usageFile, olderFile];
-        Array.ForEach(files, file => _site.Decide(new Request.MergeBorrows(file)));
+        foreach (var file in files)
+        {
+            _site.Decide(new Request.MergeBorrows(file));
+        }
 
         Assert.Equal(EntryKind.Borrow, _site.Ledger.State.FindBorrow(kept.Id).Kind);
         Assert.Equal(EntryKind.Returned, _site.Ledger.State.FindBorrow(returned.Id).Kind);

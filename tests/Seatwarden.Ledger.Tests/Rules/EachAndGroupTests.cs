@@ -11,7 +11,15 @@ public class EachAndGroupTests
     {
         var site = new LedgerDriver(config, "f COUNT=9");
 
-        Assert.Equal([0, 0, 17, 0], [site.Take("ada@a"), site.Take("ADA@b"), site.Take("ada@c"), site.Take("bo@a", 2)]);
+        var first = site.Take("ada@a");
+        var second = site.Take("ADA@b");
+        var third = site.Take("ada@c");
+        var otherUser = site.Take("bo@a", 2);
+
+        Assert.Equal(Granted, first);
+        Assert.Equal(Granted, second);
+        Assert.Equal(NotEnough, third);
+        Assert.Equal(Granted, otherUser);
     }
 
     [Fact]
@@ -25,24 +33,31 @@ public class EachAndGroupTests
         var besideBoss = site.Take("ada@lab1");
         var elsewhere = site.Take("ada@lab2");
         var last = site.Take("bo@lab3");
+        var secondOfUser = site.Take("ada@ws");
+        var outsideLab = site.Take("bo@ws");
 
         Assert.Equal(Granted, boss);
         Assert.Equal(NotEnough, besideBoss);
         Assert.Equal(Granted, elsewhere);
         Assert.Equal(NotEnough, last);
-        Assert.Equal([17, 0], [site.Take("ada@ws"), site.Take("bo@ws")]);
+        Assert.Equal(NotEnough, secondOfUser);
+        Assert.Equal(Granted, outsideLab);
     }
 
     [Theory]
-    [InlineData("DENY_HOSTGROUP_f = lab", 16, 0)]
-    [InlineData("ALLOW_HOSTGROUP_f = lab\nDENY_HOST_f = *", 0, 16)]
-    [InlineData("LIMIT_HOSTGROUP_f_1 = lab", 17, 0)]
-    [InlineData("LIMIT_EACH_HOSTGROUP_f_1 = lab", 17, 0)]
-    [InlineData("RESERVE_HOSTGROUP_f_3 = lab", 0, 17)]
+    [InlineData("DENY_HOSTGROUP_f = lab", Denied, Granted)]
+    [InlineData("ALLOW_HOSTGROUP_f = lab\nDENY_HOST_f = *", Granted, Denied)]
+    [InlineData("LIMIT_HOSTGROUP_f_1 = lab", NotEnough, Granted)]
+    [InlineData("LIMIT_EACH_HOSTGROUP_f_1 = lab", NotEnough, Granted)]
+    [InlineData("RESERVE_HOSTGROUP_f_3 = lab", Granted, NotEnough)]
     public void A_group_of_hosts_serves_in_every_rule(string rule, int inLab, int elsewhere)
     {
         var site = new LedgerDriver($"HOSTGROUP_lab = lab1\nHOSTGROUP_LAB = node*\n{rule}", "f COUNT=4");
 
-        Assert.Equal([inLab, elsewhere], [site.Take("ada@node7.example.com", 2), site.Take("bo@ws", 2)]);
+        var member = site.Take("ada@node7.example.com", 2);
+        var outsider = site.Take("bo@ws", 2);
+
+        Assert.Equal(inLab, member);
+        Assert.Equal(elsewhere, outsider);
     }
 }

@@ -13,44 +13,52 @@ public class RuleTests
     private const string FewMayBorrow = "ALLOW_BORROW_USER_f = ada bo\nDENY_BORROW_IPADDR_f = *.*.*.*";
 
     [Theory]
-    [InlineData(TwoSubnetsAndAdmins, "cy@pc/203.0.113.9", "f", 0)]
-    [InlineData(TwoSubnetsAndAdmins, "operator@pc/192.0.2.1", "g", 0)]
-    [InlineData(TwoSubnetsAndAdmins, "cy@pc/192.0.2.1", "g", 16)]
-    [InlineData(TwoSubnetsAndAdmins, "cy@pc/2001:db8::1", "f", 16)]
-    [InlineData(TwoSubnetsAndAdmins, "cy@pc/::ffff:203.0.113.9", "f", 0)]
-    [InlineData(OneGuardedFeature, "cy@pc/127.0.0.1", "f", 16)]
-    [InlineData(OneGuardedFeature, "cy@KIOSK.example.org/198.51.7.7", "f", 16)]
-    [InlineData(OneGuardedFeature, "cy@pc/198.51.7.7", "f", 0)]
-    [InlineData(OneGuardedFeature, "cy@pc/192.0.2.1", "f", 16)]
-    [InlineData(OneGuardedFeature, "cy@kiosk/127.0.0.1", "g", 0)]
-    [InlineData("DENY_USER_ALL = ada\nALLOW_USER_f = ada", "ada", "f", 16)]
-    [InlineData("ALLOW_USER_f = ada\nDENY_USER_ALL = ada", "ada", "f", 0)]
-    [InlineData("DENY_IPADDR_ALL = 198.*.100.*", "cy@pc/198.7.100.2", "f", 16)]
-    [InlineData("DENY_IPADDR_ALL = 192.0.2.128/25", "cy@pc/192.0.2.127", "f", 0)]
-    [InlineData("DENY_IPADDR_ALL = 192.0.2.128/25", "cy@pc/192.0.2.128", "f", 16)]
-    [InlineData("DENY_IPADDR_ALL = 192.000.002.010", "cy@pc/192.0.2.10", "f", 16)]
-    [InlineData("DENY_IPADDR_ALL = 2001:db8::/32, [::1]", "cy@pc/2001:db8:5::1", "f", 16)]
-    [InlineData("DENY_IPADDR_ALL = 2001:db8:*", "cy@pc/2001:db8:5::1", "f", 16)]
-    [InlineData("DENY_IPADDR_ALL = 2001:db8:*", "cy@pc/2001:db9::1", "f", 0)]
-    [InlineData("deny_group_F = Guests\nGROUP_guests = bo,“Cy Young”", "cy young", "f", 16)]
-    [InlineData("DENY_USER_f = bo \\\n  cy", "cy", "f", 16)]
-    [InlineData(SomeMayNotBorrow, "cy@kiosk", "f", 0)]
-    public void The_first_access_rule_that_matches_decides(string config, string client, string feature, int outcome) =>
-        Assert.Equal(outcome, new LedgerDriver(config, "f COUNT=1", "g COUNT=1").Take(client, feature: feature));
+    [InlineData(TwoSubnetsAndAdmins, "cy@pc/203.0.113.9", "f", Granted)]
+    [InlineData(TwoSubnetsAndAdmins, "operator@pc/192.0.2.1", "g", Granted)]
+    [InlineData(TwoSubnetsAndAdmins, "cy@pc/192.0.2.1", "g", Denied)]
+    [InlineData(TwoSubnetsAndAdmins, "cy@pc/2001:db8::1", "f", Denied)]
+    [InlineData(TwoSubnetsAndAdmins, "cy@pc/::ffff:203.0.113.9", "f", Granted)]
+    [InlineData(OneGuardedFeature, "cy@pc/127.0.0.1", "f", Denied)]
+    [InlineData(OneGuardedFeature, "cy@KIOSK.example.org/198.51.7.7", "f", Denied)]
+    [InlineData(OneGuardedFeature, "cy@pc/198.51.7.7", "f", Granted)]
+    [InlineData(OneGuardedFeature, "cy@pc/192.0.2.1", "f", Denied)]
+    [InlineData(OneGuardedFeature, "cy@kiosk/127.0.0.1", "g", Granted)]
+    [InlineData("DENY_USER_ALL = ada\nALLOW_USER_f = ada", "ada", "f", Denied)]
+    [InlineData("ALLOW_USER_f = ada\nDENY_USER_ALL = ada", "ada", "f", Granted)]
+    [InlineData("DENY_IPADDR_ALL = 198.*.100.*", "cy@pc/198.7.100.2", "f", Denied)]
+    [InlineData("DENY_IPADDR_ALL = 192.0.2.128/25", "cy@pc/192.0.2.127", "f", Granted)]
+    [InlineData("DENY_IPADDR_ALL = 192.0.2.128/25", "cy@pc/192.0.2.128", "f", Denied)]
+    [InlineData("DENY_IPADDR_ALL = 192.000.002.010", "cy@pc/192.0.2.10", "f", Denied)]
+    [InlineData("DENY_IPADDR_ALL = 2001:db8::/32, [::1]", "cy@pc/2001:db8:5::1", "f", Denied)]
+    [InlineData("DENY_IPADDR_ALL = 2001:db8:*", "cy@pc/2001:db8:5::1", "f", Denied)]
+    [InlineData("DENY_IPADDR_ALL = 2001:db8:*", "cy@pc/2001:db9::1", "f", Granted)]
+    [InlineData("deny_group_F = Guests\nGROUP_guests = bo,“Cy Young”", "cy young", "f", Denied)]
+    [InlineData("DENY_USER_f = bo \\\n  cy", "cy", "f", Denied)]
+    [InlineData(SomeMayNotBorrow, "cy@kiosk", "f", Granted)]
+    public void The_first_access_rule_that_matches_decides(string config, string client, string feature, int outcome)
+    {
+        var site = new LedgerDriver(config, "f COUNT=1", "g COUNT=1");
+
+        var answer = site.Take(client, feature: feature);
+
+        Assert.Equal(outcome, answer);
+    }
 
     [Theory]
-    [InlineData(SomeMayNotBorrow, "ada@kiosk/203.0.113.1", "f", 0)]
-    [InlineData(SomeMayNotBorrow, "cy@kiosk", "g", 16)]
-    [InlineData(SomeMayNotBorrow, "cy@pc/192.0.2.8", "f", 16)]
-    [InlineData(SomeMayNotBorrow, "cy@pc", "f", 0)]
-    [InlineData(FewMayBorrow, "bo", "f", 0)]
-    [InlineData(FewMayBorrow, "cy", "f", 16)]
-    [InlineData(FewMayBorrow, "cy", "g", 0)]
+    [InlineData(SomeMayNotBorrow, "ada@kiosk/203.0.113.1", "f", Granted)]
+    [InlineData(SomeMayNotBorrow, "cy@kiosk", "g", Denied)]
+    [InlineData(SomeMayNotBorrow, "cy@pc/192.0.2.8", "f", Denied)]
+    [InlineData(SomeMayNotBorrow, "cy@pc", "f", Granted)]
+    [InlineData(FewMayBorrow, "bo", "f", Granted)]
+    [InlineData(FewMayBorrow, "cy", "f", Denied)]
+    [InlineData(FewMayBorrow, "cy", "g", Granted)]
     public void Borrowing_has_access_rules_of_its_own(string config, string client, string feature, int outcome)
     {
         var site = new LedgerDriver(config, "f COUNT=1 BORROW=9", "g COUNT=1 BORROW=9");
 
-        Assert.Equal(outcome, site.Borrow(client, feature: feature));
+        var answer = site.Borrow(client, feature: feature);
+
+        Assert.Equal(outcome, answer);
     }
 
     [Fact]
@@ -80,10 +88,20 @@ public class RuleTests
         var site = new LedgerDriver(
             "LIMIT_USER_cad_3d_2_5 = ada bo\nLIMIT_IPADDR_cad_3d_2_3 = 198.51.100.* 203.0.113.*",
             "cad_3d_2 COUNT=20");
-        (string Client, int Count)[] requests =
-            [("ada", 4), ("bo", 2), ("bo", 1), ("cy", 2), ("di@pc/203.0.113.1", 2), ("ed@pc/192.0.2.1", 9)];
 
-        Assert.Equal([0, 17, 0, 0, 17, 0], requests.Select(request => site.Take(request.Client, request.Count, "cad_3d_2")));
+        var fourOfFive = site.Take("ada", 4, "cad_3d_2");
+        var twoMore = site.Take("bo", 2, "cad_3d_2");
+        var oneMore = site.Take("bo", 1, "cad_3d_2");
+        var twoOfThree = site.Take("cy", 2, "cad_3d_2");
+        var twoMoreInOtherSubnet = site.Take("di@pc/203.0.113.1", 2, "cad_3d_2");
+        var onNoLine = site.Take("ed@pc/192.0.2.1", 9, "cad_3d_2");
+
+        Assert.Equal(Granted, fourOfFive);
+        Assert.Equal(NotEnough, twoMore);
+        Assert.Equal(Granted, oneMore);
+        Assert.Equal(Granted, twoOfThree);
+        Assert.Equal(NotEnough, twoMoreInOtherSubnet);
+        Assert.Equal(Granted, onNoLine);
     }
 
     [Theory]
@@ -95,8 +113,12 @@ public class RuleTests
     {
         var site = new LedgerDriver(config, "f COUNT=4");
 
-        Assert.Equal((17, 0), (site.Take("cy", 3), site.Used()));
+        var beyondCommonSeats = site.Take("cy", 3);
+
+        Assert.Equal(NotEnough, beyondCommonSeats);
+        Assert.Equal(0, site.Used());
         Assert.Contains("RESERVE rule", site.Last.Refusal.Error.Message);
+
         var ada = site.Take("ada@ada-pc/192.0.2.1", 2);
         var cy = site.Take("cy");
         var bo = site.Take("bo@lab/203.0.113.1");
@@ -113,6 +135,12 @@ public class RuleTests
     {
         var site = new LedgerDriver("RESERVE_USER_f_1 = ada\nRESERVE_HOST_f_2 = lab", "f COUNT=3");
 
-        Assert.Equal([0, 17, 0], [site.Take("ada@lab"), site.Take("ada@lab"), site.Take("bo@lab", 2)]);
+        var fromFirstLine = site.Take("ada@lab");
+        var oneMore = site.Take("ada@lab");
+        var fromSecondLine = site.Take("bo@lab", 2);
+
+        Assert.Equal(Granted, fromFirstLine);
+        Assert.Equal(NotEnough, oneMore);
+        Assert.Equal(Granted, fromSecondLine);
     }
 }

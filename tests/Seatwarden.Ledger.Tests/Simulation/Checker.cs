@@ -11,7 +11,7 @@ internal sealed class Checker(World world)
     private readonly List<(Out Seat, int Count)> _retaken = [];
     private Dictionary<EntryId, Entry> _entries = [];
     private Dictionary<string, List<Out>> _out = World.Names.ToDictionary(name => name, _ => new List<Out>());
-    private long? _servedPlace;
+    private long? _servedOrder;
 
     public World World { get; set; } = world;
 
@@ -24,8 +24,13 @@ internal sealed class Checker(World world)
 
     public Action Checkpoint()
     {
-        var (entries, seats) = (_entries.ToDictionary(), _out.ToDictionary(pair => pair.Key, pair => pair.Value.ToList()));
-        return () => (_entries, _out) = (entries, seats);
+        var entries = _entries.ToDictionary();
+        var seats = _out.ToDictionary(pair => pair.Key, pair => pair.Value.ToList());
+        return () =>
+        {
+            _entries = entries;
+            _out = seats;
+        };
     }
 
     public void See(LedgerEvent decision, DateTimeOffset now)
@@ -41,7 +46,11 @@ internal sealed class Checker(World world)
             var entry = _entries[id];
             Assert.True(remaining < entry.Count, "A reduction did not reduce.");
             Assert.True(cause != Cause.Expired || entry.Until <= now, "Something ended early.");
-            _servedPlace = entry.Kind == EntryKind.Waiting && cause == Cause.Replaced ? entry.Order : _servedPlace;
+            if (entry.Kind == EntryKind.Waiting && cause == Cause.Replaced)
+            {
+                _servedOrder = entry.Order;
+            }
+
             if (entry.Kind == EntryKind.Hold && cause == Cause.Replaced)
             {
                 var held = _out[NameOf(entry.Claims[0].FeatureKey)].Where(seat => seat.Id == id);
@@ -62,14 +71,14 @@ internal sealed class Checker(World world)
         else if (opened.Kind is EntryKind.Seat or EntryKind.Borrow && opened.Id != Returning)
         {
             JudgeGrant(opened, World.DayOf(now));
-            WaitersServed += _servedPlace is null ? 0 : 1;
-            _servedPlace = null;
+            WaitersServed += _servedOrder is null ? 0 : 1;
+            _servedOrder = null;
             _retaken.Clear();
         }
     }
 
     /// <summary>The other direction, for the plain feature: who could have a seat must not be refused or left waiting.</summary>
-    public void JudgeShortage(Requester who, int count, long place, DateTimeOffset now)
+    public void JudgeShortage(Requester who, int count, long order, DateTimeOffset now)
     {
         var seats = _out["plain"];
         var free = Capacity("plain", World.DayOf(now)) - Count(seats) - SetAside("plain", seats);
@@ -79,23 +88,32 @@ internal sealed class Checker(World world)
             Assert.False(
                 own is not null && OnLine(own, "plain", seats) + count <= own.Count,
                 "A client was kept from a seat reserved for it.");
-            var othersCameFirst = _entries.Values.Any(other => other.Kind == EntryKind.Waiting && other.Order < place);
-            Assert.True(free - Idle("plain", seats, except: null) < count || othersCameFirst, "Free seats were withheld.");
+            var othersCameFirst = _entries.Values.Any(other => other.Kind == EntryKind.Waiting && other.Order < order);
+            var freeForAll = free - UnusedReserved("plain", seats, except: null);
+            Assert.True(freeForAll < count || othersCameFirst, "Free seats were withheld.");
         }
     }
 
     public long SeatsOut(string name) => Count(_out[name]);
 
-    private static string NameOf(string featureKey) => featureKey[5..];
+    private static string NameOf(string featureKey) => featureKey["ACME/".Length..];
 
+    /// <summary>The seats that these use. A sharing group uses as many as its largest member.</summary>
     private static long Count(IEnumerable<Out> seats)
     {
         var total = 0L;
         List<Out> shared = null;
         foreach (var seat in seats)
         {
-            total += seat.Group is null ? seat.Count : 0;
-            (seat.Group is null ? null : shared ??= [])?.Add(seat);
+            if (seat.Group is null)
+            {
+                total += seat.Count;
+            }
+            else
+            {
+                shared ??= [];
+                shared.Add(seat);
+            }
         }
 
         var groups = shared?.GroupBy(seat => seat.Group) ?? [];
@@ -104,14 +122,26 @@ internal sealed class Checker(World world)
 
     private void Put(Entry entry, int count)
     {
-        _ = count > 0 ? _entries[entry.Id] = entry with { Count = count } : _entries.Remove(entry.Id) ? null : entry;
+        if (count > 0)
+        {
+            _entries[entry.Id] = entry with { Count = count };
+        }
+        else
+        {
+            _entries.Remove(entry.Id);
+        }
+
         foreach (var claim in entry.Claims)
         {
             _out[NameOf(claim.FeatureKey)].RemoveAll(seat => seat.Id == entry.Id);
         }
 
-        var takesSeats = count > 0 && entry.Kind is not (EntryKind.IdlePlace or EntryKind.Reservation or EntryKind.Unconfirmed);
-        foreach (var claim in takesSeats ? entry.Claims : [])
+        if (count <= 0 || entry.Kind is EntryKind.IdlePlace or EntryKind.Reservation or EntryKind.Unconfirmed)
+        {
+            return;
+        }
+
+        foreach (var claim in entry.Claims)
         {
             var name = NameOf(claim.FeatureKey);
             var mayShare = entry.Kind != EntryKind.Borrow && entry.Wanted.Reservation is null;
@@ -130,10 +160,13 @@ internal sealed class Checker(World world)
         Assert.True(
             Expands(NameOf(grant.Wanted.FeatureKey), 1) && next == grant.Claims.Length,
             "A token took some of its dependencies, or the wrong ones.");
-        Assert.All(_retaken, hold => Assert.Equal((grant.Who.User, grant.Who.Host), (hold.Seat.Who.User, hold.Seat.Who.Host)));
+        Assert.All(_retaken, hold => Assert.Equal(grant.Who.User, hold.Seat.Who.User));
+        Assert.All(_retaken, hold => Assert.Equal(grant.Who.Host, hold.Seat.Who.Host));
+
         foreach (var claim in grant.Claims)
         {
-            var (name, sold) = (NameOf(claim.FeatureKey), SoldOf(claim));
+            var name = NameOf(claim.FeatureKey);
+            var sold = SoldOf(claim);
             var after = _out[name];
             var holds = _retaken.Where(_ => name == "held").Select(hold => hold.Seat with { Count = hold.Count });
             List<Out> before = [.. after.Where(seat => seat.Id != grant.Id), .. holds];
@@ -152,16 +185,25 @@ internal sealed class Checker(World world)
             }
         }
 
-        bool Expands(string name, int perUnit) => next < grant.Claims.Length
-            && grant.Claims[next++] is var claim
-            && NameOf(claim.FeatureKey) == name
-            && claim.PerUnit == perUnit
-            && SoldOf(claim).Needs.All(need => Expands(need.Name, perUnit * need.Count));
+        // The claims must be the feature and then each of its dependencies, depth first.
+        bool Expands(string name, int perUnit)
+        {
+            if (next >= grant.Claims.Length)
+            {
+                return false;
+            }
+
+            var claim = grant.Claims[next++];
+            return NameOf(claim.FeatureKey) == name
+                && claim.PerUnit == perUnit
+                && SoldOf(claim).Needs.All(need => Expands(need.Name, perUnit * need.Count));
+        }
     }
 
     private void JudgeNewSeats(Entry grant, Claim claim, Sold sold, List<Out> before, int day)
     {
-        var (name, after) = (sold.Name, _out[sold.Name]);
+        var name = sold.Name;
+        var after = _out[name];
         var ended = World.Licenses
             .Where(other => other.KeyType == "ADDITIVE" && day > other.LastDay)
             .Select(other => other.UniqueId)
@@ -188,16 +230,16 @@ internal sealed class Checker(World world)
             return;
         }
 
-        Assert.True(free >= Idle(name, after, except: own), "A reserved seat went to an outsider.");
+        Assert.True(free >= UnusedReserved(name, after, except: own), "A reserved seat went to an outsider.");
         var isAssigneeIn = after.Any(seat => seat.Who.User == "u0");
         var wereSeveralIn = before.Select(seat => seat.Who.User).Distinct().Count() > 1;
         Assert.True(sold.Named != 1 || free > 0 || isAssigneeIn || wereSeveralIn, "An assigned place went to another user.");
         Assert.True(
-            name != "pooled" || sold.Version == 1 || PoolSize(sold, day) - inPool >= Idle(name, after, except: own),
+            name != "pooled" || sold.Version == 1 || PoolSize(sold, day) - inPool >= UnusedReserved(name, after, except: own),
             "A reserved seat of the highest version went to an outsider.");
-        if (_servedPlace is not null && HoldsMore(grant))
+        if (_servedOrder is not null && HoldsMore(grant))
         {
-            // It may pass a waiter who needs what it holds.
+            // A holder may pass a waiter who needs its seats.
             return;
         }
 
@@ -205,7 +247,7 @@ internal sealed class Checker(World world)
         Assert.False(!World.Fast.Contains(name) && _entries.Values.Any(IsPassed), "The queue was passed.");
 
         bool IsPassed(Entry waiter) => waiter.Kind == EntryKind.Waiting
-            && waiter.Order < (_servedPlace ?? long.MaxValue)
+            && waiter.Order < (_servedOrder ?? long.MaxValue)
             && NameOf(waiter.Wanted.FeatureKey) == name
             && waiter.Wanted.Version.Major <= sold.Version
             && waiter.Count <= PoolSize(sold, day)
@@ -257,18 +299,21 @@ internal sealed class Checker(World world)
 
     /// <summary>One who waits for its own seats holds nobody up, and neither do those who ask the same behind it.</summary>
     private bool MayBeBehindHolder(Entry waiter) =>
-        _entries.Values.Any(first => first.Kind == EntryKind.Waiting && first.Order <= waiter.Order
-            && (first.Wanted.FeatureKey, first.Count) == (waiter.Wanted.FeatureKey, waiter.Count) && HoldsMore(first));
+        _entries.Values.Any(first => first.Kind == EntryKind.Waiting
+            && first.Order <= waiter.Order
+            && first.Wanted.FeatureKey == waiter.Wanted.FeatureKey
+            && first.Count == waiter.Count
+            && HoldsMore(first));
 
     private bool IsKeptOutOfPool(string name, Entry waiter, Sold pool, int day) =>
         name == "pooled" && pool.Version == 2
-            && waiter.Count > PoolSize(pool, day) - Idle(name, [], except: OwnLine(name, waiter));
+            && waiter.Count > PoolSize(pool, day) - UnusedReserved(name, [], except: OwnLine(name, waiter));
 
     private Line OwnLine(string name, Entry entry) => entry.Wanted.Reservation is null ? First("RESERVE", name, entry.Who) : null;
 
     /// <summary>After a start, one whom the reservations leave too little may be waiting for a license that is missing.</summary>
     private bool IsHopeless(string name, Entry waiter, int day) =>
-        waiter.Count > Capacity(name, day) - Idle(name, [], except: OwnLine(name, waiter));
+        waiter.Count > Capacity(name, day) - UnusedReserved(name, [], except: OwnLine(name, waiter));
 
     private Sold SoldOf(Claim claim) => World.Licenses.Single(sold => sold.UniqueId == claim.UniqueId);
 
@@ -291,10 +336,12 @@ internal sealed class Checker(World world)
     private bool IsOverLimit(string name, Requester who, int count, List<Out> seats = null) =>
         Caps(name, who).Any(cap => cap.Taken(seats ?? _out[name]) + count > cap.Most);
 
-    private long Idle(string name, List<Out> seats, Line except) =>
+    /// <summary>The seats that RESERVE lines keep, and their members do not use.</summary>
+    private long UnusedReserved(string name, List<Out> seats, Line except) =>
         World.Lines
             .Where(line => line.Verb == "RESERVE" && line.Feature == name && !ReferenceEquals(line, except))
             .Sum(line => Math.Max(0, line.Count - OnLine(line, name, seats)));
 
+    /// <summary>The seats that one entry has out of one pool. <c>Group</c> is null unless they are shared.</summary>
     private sealed record Out(EntryId Id, Requester Who, string Pool, string Group, long Count, Guid? Reservation);
 }

@@ -19,7 +19,7 @@ internal sealed class Run
     private readonly List<byte[]> _journal = [];
     private byte[] _snapshot = Snapshot.Empty.Encode();
     private SeatLedger _ledger;
-    private DateTimeOffset _now = World.Epoch;
+    private DateTimeOffset _now = World.Start;
     private long _number;
     private int _seen;
 
@@ -58,7 +58,11 @@ internal sealed class Run
 
         Crash();
         Drain();
-        Array.ForEach(_sessions, session => Decide(new Request.Release(session, Cause.TimedOut)));
+        foreach (var session in _sessions)
+        {
+            Decide(new Request.Release(session, Cause.TimedOut));
+        }
+
         for (var year = 0; year < 2; year++)
         {
             _now = _now.AddDays(366);
@@ -79,11 +83,17 @@ internal sealed class Run
     {
         _now = _now.AddSeconds(_random.Next(500) == 0 ? _random.Next(100_000) : _random.Next(60));
         var client = _random.Next(_sessions.Length);
-        var session = _sessions[client] = _sessions[client] == Guid.Empty ? NewToken() : _sessions[client];
+        if (_sessions[client] == Guid.Empty)
+        {
+            _sessions[client] = NewToken();
+        }
+
+        var session = _sessions[client];
         var some = _checker.Entries.Count == 0 ? null : _checker.Entries.ElementAt(_random.Next(_checker.Entries.Count));
-        var (who, count) = (World.People[client % World.People.Length], _random.Next(1, 4));
+        var who = World.People[client % World.People.Length];
+        var count = _random.Next(1, 4);
         var feature = $"ACME/{World.Names[_random.Next(World.Names.Length)]}";
-        var demand = new WantedFeature(feature, new(_random.Next(8) == 0 ? 2 : 1, 0), $"c{_random.Next(3)}", []);
+        var wanted = new WantedFeature(feature, new(_random.Next(8) == 0 ? 2 : 1, 0), $"c{_random.Next(3)}", []);
         var reservation = _checker.Entries.FirstOrDefault(entry => entry.Kind == EntryKind.Reservation);
         var request = _random.Next(100) switch
         {
@@ -93,8 +103,8 @@ internal sealed class Run
                 reservation.Wanted with { Reservation = reservation.Id.Session },
                 count,
                 Queue: _random.Next(3) == 0),
-            < 45 => new Request.Checkout(new(session, ++_number), who, demand, count, Queue: _random.Next(3) == 0),
-            < 48 => new Request.Borrow(new(NewToken(), 0), who, demand, count, _random.Next(1, 5)),
+            < 45 => new Request.Checkout(new(session, ++_number), who, wanted, count, Queue: _random.Next(3) == 0),
+            < 48 => new Request.Borrow(new(NewToken(), 0), who, wanted, count, _random.Next(1, 5)),
             < 52 when some is { NeedsSession: true } =>
                 new Request.Checkout(some.Id, some.Who, some.Wanted, some.Count, Queue: true),
             < 80 when some is not null => some.Kind == EntryKind.Borrow
@@ -102,15 +112,18 @@ internal sealed class Run
                 : new Request.Checkin(some.Id, _random.Next(3) == 0 ? 1 : 0),
             < 95 => new Request.Release(session, Cause.TimedOut),
             96 when some is not null && _random.Next(20) == 0 => new Request.Remove(some.Id),
-            97 => new Request.Reserve(NewToken(), Requester.Unknown, demand, count, TimeSpan.FromMinutes(_random.Next(1, 90))),
+            97 => new Request.Reserve(NewToken(), Requester.Unknown, wanted, count, TimeSpan.FromMinutes(_random.Next(1, 90))),
             98 when some is not null => some.Kind == EntryKind.Reservation
                 ? new Request.Unreserve(some.Id.Session)
                 : new Request.Free(some.Id),
             _ => (Request)new Request.Tick(),
         };
+
         var outcome = Decide(request);
-        var isOfDemand = ReferenceEquals((request as Request.Checkout)?.Wanted ?? (request as Request.Borrow)?.Wanted, demand);
-        if (outcome.Refusal?.Error.Code == ReturnCode.NotEnoughLicenses && demand.FeatureKey == "ACME/plain" && isOfDemand)
+
+        var asked = (request as Request.Checkout)?.Wanted ?? (request as Request.Borrow)?.Wanted;
+        var isNewForPlain = ReferenceEquals(asked, wanted) && wanted.FeatureKey == "ACME/plain";
+        if (isNewForPlain && outcome.Refusal?.Error.Code == ReturnCode.NotEnoughLicenses)
         {
             _checker.JudgeShortage(who, count, long.MaxValue, _now);
         }
@@ -165,7 +178,11 @@ internal sealed class Run
         var idle = _checker.Entries.Where(entry => entry.Kind == EntryKind.Seat && _random.Next(2) == 0).ToList();
         var needed = _ledger.NeededOf(new(idle, Leaving: []), _now);
         var served = WaitersServed;
-        needed.ForEach(seat => Decide(new Request.Checkin(seat.Id, 0, Cause.Yielded)));
+
+        foreach (var seat in needed)
+        {
+            Decide(new Request.Checkin(seat.Id, 0, Cause.Yielded));
+        }
 
         Assert.Empty(needed.Except(idle));
         Assert.True(needed.Count == 0 || WaitersServed > served, "Idle seats were taken back for nobody.");
@@ -178,15 +195,26 @@ internal sealed class Run
         {
             Assert.True(days < 100, "The queue stands still.");
             var waiting = _checker.Entries.Where(entry => entry.Kind == EntryKind.Waiting).Select(entry => entry.Id.Session);
-            _sessions.Except(waiting).ToList().ForEach(session => Decide(new Request.Release(session, Cause.CheckedIn)));
-            var threads = _checker.Entries.Where(seat => seat.Kind == EntryKind.Seat && _checker.Entries.Any(
-                waiter => waiter.Kind == EntryKind.Waiting
-                    && (waiter.Id.Session, waiter.Wanted.FeatureKey) == (seat.Id.Session, seat.Wanted.FeatureKey)));
-            threads.ToList().ForEach(seat => Decide(new Request.Checkin(seat.Id, 0)));
+            foreach (var session in _sessions.Except(waiting).ToList())
+            {
+                Decide(new Request.Release(session, Cause.CheckedIn));
+            }
+
+            foreach (var seat in _checker.Entries.Where(IsSeatThatItsHolderWaitsFor).ToList())
+            {
+                Decide(new Request.Checkin(seat.Id, 0));
+            }
+
             _now = _now.AddDays(1);
             Decide(new Request.Tick());
         }
     }
+
+    private bool IsSeatThatItsHolderWaitsFor(Entry seat) =>
+        seat.Kind == EntryKind.Seat
+        && _checker.Entries.Any(waiter => waiter.Kind == EntryKind.Waiting
+            && waiter.Id.Session == seat.Id.Session
+            && waiter.Wanted.FeatureKey == seat.Wanted.FeatureKey);
 
     private Outcome Decide(Request request)
     {

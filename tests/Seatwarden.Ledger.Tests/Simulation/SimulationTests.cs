@@ -7,14 +7,15 @@ public class SimulationTests(ITestOutputHelper output)
     [Fact]
     public void No_mix_of_terms_rules_and_faults_breaks_a_promise()
     {
-        var (runs, served) = (Effort.Times(200_000) / StepsInRun, 0L);
+        var runs = Effort.Times(200_000) / StepsInRun;
+        var served = 0L;
         List<int> failedSeeds = [];
         for (var seed = Effort.Seed; seed < Effort.Seed + runs; seed++)
         {
             var run = new Run(seed);
             if (Record.Exception(() => run.Live(StepsInRun)) is { } failure)
             {
-                // It goes on, so that one long run shows every finding.
+                // The loop goes on, so that one long run shows every finding.
                 output.WriteLine($"SEATWARDEN_SEED={seed}: {failure}");
                 failedSeeds.Add(seed);
             }

@@ -9,6 +9,10 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Tests;
 
+/// <summary>
+/// A license as plain data. <c>LastDay</c> counts from <see cref="World.Start"/>. <c>Named</c> is 1 for USERBASED=2,
+/// 2 for HOSTBASED=2 and 3 for USERBASED=ALL. <c>Needs</c> are a token's dependencies.
+/// </summary>
 internal sealed record Sold(
     string Name,
     int Count,
@@ -23,11 +27,18 @@ internal sealed record Sold(
     public string UniqueId { get; set; }
 }
 
+/// <summary>A rule as plain data: one line of the configuration.</summary>
 internal sealed record Line(string Verb, string Feature, int Count, string By, string[] Members)
 {
+    public static string NameOf(Requester who, string by) => by switch
+    {
+        "USER" => who.User,
+        "HOST" => who.Host,
+        _ => who.Address.ToString(),
+    };
+
     public bool Covers(string feature, Requester who) =>
-        (Feature == "ALL" || Feature == feature)
-        && Members.Contains(By == "USER" ? who.User : By == "HOST" ? who.Host : who.Address.ToString());
+        (Feature == "ALL" || Feature == feature) && Members.Contains(NameOf(who, By));
 
     public override string ToString()
     {
@@ -41,7 +52,7 @@ internal sealed record Line(string Verb, string Feature, int Count, string By, s
 /// </summary>
 internal sealed class World
 {
-    public static readonly DateTimeOffset Epoch = DateTimeOffset.Parse("2030-01-01T00:00:00Z");
+    public static readonly DateTimeOffset Start = DateTimeOffset.Parse("2030-01-01T00:00:00Z");
     public static readonly string[] Seated = ["plain", "pooled", "shared", "held", "named"];
     public static readonly string[] Names = [.. Seated, "bundle", "suite"];
     public static readonly Requester[] People = [.. Enumerable.Range(0, 12).Select(NewPerson)];
@@ -50,7 +61,7 @@ internal sealed class World
 
     /// <param name="random">The simulation's one source of chance.</param>
     /// <param name="share">Stays the same across reloads, as seats keep the sharing that they were granted under.</param>
-    /// <param name="day">Today, in days since the epoch.</param>
+    /// <param name="day">Today, in days since <see cref="Start"/>.</param>
     /// <param name="previous">Some of its licenses stay as they are, and others are reissued.</param>
     public World(Random random, string share, int day, World previous)
     {
@@ -71,7 +82,11 @@ internal sealed class World
         ];
         for (var i = 0; i < Licenses.Length; i++)
         {
-            Licenses[i] = previous is not null && random.Next(3) > 0 ? previous.Licenses[i] : Licenses[i];
+            if (previous is not null && random.Next(3) > 0)
+            {
+                Licenses[i] = previous.Licenses[i];
+            }
+
             _signed[Licenses[i]] = previous?._signed.GetValueOrDefault(Licenses[i]) ?? Sign(Licenses[i], random);
         }
 
@@ -85,12 +100,13 @@ internal sealed class World
 
     public string[] Fast { get; }
 
-    public static int DayOf(DateTimeOffset time) => (time - Epoch).Days;
+    public static int DayOf(DateTimeOffset time) => (time - Start).Days;
 
     public Catalog ToCatalog(DateTimeOffset now)
     {
         var text = Lines.Select(line => line.ToString())
-            .Concat(Fast.Select(name => $"FAST_QUEUE = {name}")).Append("ASSIGN_USER_named = u0");
+            .Concat(Fast.Select(name => $"FAST_QUEUE = {name}"))
+            .Append("ASSIGN_USER_named = u0");
         var problems = new SetupProblems();
         var rules = new ConfigReader("world.cfg", problems).Read(string.Join('\n', text)).Rules;
         problems.ThrowOnErrors();
@@ -98,21 +114,20 @@ internal sealed class World
     }
 
     private static Requester NewPerson(int n) =>
-        new($"u{n % 6}", $"h{n % 4}", IPAddress.Parse($"192.0.2.{n % 5}"), "", Epoch) { Machine = $"m{n % 4}" };
+        new($"u{n % 6}", $"h{n % 4}", IPAddress.Parse($"192.0.2.{n % 5}"), "", Start) { Machine = $"m{n % 4}" };
 
     private static Line NewLine(Random random)
     {
         var verb = random.GetItems(["ALLOW", "DENY", "LIMIT", "LIMIT", "LIMIT_EACH", "RESERVE", "RESERVE"], 1)[0];
         var by = random.GetItems<string>(verb == "LIMIT_EACH" ? ["USER", "HOST"] : ["USER", "HOST", "IPADDR"], 1)[0];
-        var members = random.GetItems(People, random.Next(1, 3))
-            .Select(who => by == "USER" ? who.User : by == "HOST" ? who.Host : who.Address.ToString());
+        var members = random.GetItems(People, random.Next(1, 3)).Select(who => Line.NameOf(who, by));
         var feature = random.GetItems(verb == "RESERVE" ? Seated : [.. Names, "ALL"], 1)[0];
         return new(verb, feature, random.Next(1, 4), by, [.. members]);
     }
 
     private static Feature Sign(Sold sold, Random random)
     {
-        (string, string)[] terms =
+        (string Directive, string Value)[] terms =
         [
             ("VENDOR", "ACME"),
             ("VERSION", $"{sold.Version}.0"),
@@ -120,7 +135,7 @@ internal sealed class World
             ("BORROW", "3"),
             ("COUNT", sold.Count > 0 ? $"{sold.Count}" : ""),
             ("SOFTLIMIT", sold.Count > 2 ? "2" : ""),
-            ("END", sold.LastDay is { } day ? Epoch.AddDays(day).Day().Iso() : ""),
+            ("END", sold.LastDay is { } day ? Start.AddDays(day).Day().Iso() : ""),
             ("SHARE", sold.Share),
             ("HOLD", sold.Hold > 0 ? $"{sold.Hold}" : ""),
             ("USERBASED", sold.Named == 1 ? "2" : sold.Named == 3 ? "ALL" : ""),
@@ -128,7 +143,7 @@ internal sealed class World
             .. sold.Needs.Select(need => ("TOKEN_DEPENDENCY", $"FEATURE={need.Name} COUNT={need.Count}")),
         ];
         var key = new LicenseKey(BitConverter.GetBytes(random.NextInt64()), []);
-        var feature = new Feature(new FeatureTerms(sold.Name, terms.Where(term => term.Item2 != "")), key);
+        var feature = new Feature(new FeatureTerms(sold.Name, terms.Where(term => term.Value != "")), key);
         sold.UniqueId = feature.UniqueId;
         return feature;
     }
