@@ -6,7 +6,7 @@ using Seatwarden.Store.UsageRecording;
 
 namespace Seatwarden.Store;
 
-/// <summary>A HAL member's open files, and what it runs on.</summary>
+/// <summary>What the server hands to a HAL member: its open files, its setup and its log.</summary>
 internal sealed record MemberParts(int Number, JournalFile File, UsageFollower Usage, DemandFollower Demand)
 {
     public required Setup Setup { get; init; }
@@ -20,7 +20,8 @@ internal sealed record MemberParts(int Number, JournalFile File, UsageFollower U
 }
 
 /// <summary>
-/// All that needs Raft. The program hands it to the server, so that the vendors' testing package can run a server without it.
+/// The server's only way to the Raft library. The program passes it in, so that the vendors' testing package can run a server
+/// without that library.
 /// </summary>
 internal interface IReplication
 {
@@ -28,7 +29,7 @@ internal interface IReplication
     Task<IReplicatedJournal> OpenAsync(MemberParts parts);
 
     /// <summary>Reads a member's state of format 1, which is in the files of the Raft library.</summary>
-    /// <returns>Null unless the directory is that of a member with a vote.</returns>
+    /// <returns>The state and its recent commits, or null unless the directory is that of a member with a vote.</returns>
     /// <exception cref="InvalidDataException">The files are damaged.</exception>
     (Snapshot State, List<byte[]> Commits)? ReadFormat1(string directory);
 }

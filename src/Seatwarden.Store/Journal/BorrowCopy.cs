@@ -8,9 +8,19 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Store.Journal;
 
 /// <summary>
-/// borrows.db: a second copy of a single server's borrows. If the journal is damaged, running applications come back and
-/// tell what they hold, but a borrower may be away for weeks.
+/// Keeps borrows.db, a second copy of a single server's borrows. If the journal is damaged, running applications reconnect and
+/// report what they hold, but a borrower may be away for weeks.
 /// </summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>The copy is written after the journal's commit. So a commit that only the copy knows proves that the journal lost
+/// it.</item>
+/// <item>A summary row has the number of borrows and the last commit. A copy with another number of rows is not used at
+/// all.</item>
+/// <item>After a failed write, the next one rewrites every borrow, so that no change is skipped.</item>
+/// </list>
+/// One thread at a time may write. <see cref="Read"/> opens a connection of its own.
+/// </remarks>
 internal sealed class BorrowCopy(string directory) : IDisposable
 {
     public const string Name = "borrows.db";
@@ -28,10 +38,10 @@ internal sealed class BorrowCopy(string directory) : IDisposable
     /// <summary>False until the first write, and after one that failed.</summary>
     public bool IsUpToDate => _file is not null;
 
-    /// <param name="format">That which the caller can read.</param>
-    /// <param name="decode">Reads one row.</param>
-    /// <returns>Null if the file is missing, damaged or of an older format.</returns>
-    /// <exception cref="LicensingException">It is of a newer format.</exception>
+    /// <param name="format">The format that the caller can decode.</param>
+    /// <param name="decode">Decodes one row.</param>
+    /// <returns>The borrows and their commit, or null if the file is missing, damaged or of an older format.</returns>
+    /// <exception cref="LicensingException">The file is of a newer format.</exception>
     public Evidence? Read(int format = 2, Func<byte[], Entry>? decode = null)
     {
         try
@@ -57,9 +67,9 @@ internal sealed class BorrowCopy(string directory) : IDisposable
         }
     }
 
-    /// <summary>Unless it is up to date, it writes all borrows anew.</summary>
-    /// <param name="after">The state after the last commit.</param>
-    /// <param name="events">Those of that commit.</param>
+    /// <summary>Stores a commit's changes to borrows, or all borrows if the copy is not up to date.</summary>
+    /// <param name="after">The state after the commit.</param>
+    /// <param name="events">The commit's events.</param>
     public void Follow(Snapshot after, IEnumerable<LedgerEvent> events)
     {
         try
@@ -74,7 +84,7 @@ internal sealed class BorrowCopy(string directory) : IDisposable
                 _count = 0;
             }
 
-            // Only a borrow and the memory of its end have the number 0.
+            // Only borrows, and the entries that remember their end, have the number 0.
             var changed = isAnew ? after.State.AboutBorrows.Select(entry => entry.Id) : events.Select(change => change.Subject);
             foreach (var id in changed.Where(id => id.Number == 0))
             {

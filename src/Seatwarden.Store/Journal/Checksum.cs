@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Binary;
 
 namespace Seatwarden.Store.Journal;
 
-/// <summary>A label and a hash at the end of stored bytes. SQLite has no checksum for its pages.</summary>
+/// <summary>Adds a label and a hash to stored bytes, and checks the hash. SQLite itself does not notice a changed page.</summary>
 internal static class Checksum
 {
     public const int Length = 16;

@@ -5,29 +5,35 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Store.Journal;
 
-/// <summary>Word from outside the journal that a commit was made, and what that source knows of the state after it.</summary>
-/// <param name="Source">A file, a peer or a client, for the log.</param>
-/// <param name="Commit">The latest that this source knows.</param>
-/// <param name="Time">When it was made, if the source says.</param>
+/// <summary>
+/// Proof from outside the journal that a commit was made, with what its source knows of the state after that commit. A journal
+/// that lacks the commit has lost data.
+/// </summary>
+/// <param name="Source">Names the file, peer or client, for the log.</param>
+/// <param name="Commit">The latest commit that the source knows.</param>
+/// <param name="Time">When that commit was made, if the source says.</param>
 internal sealed record Evidence(string Source, CommitId Commit, DateTimeOffset? Time)
 {
     /// <summary>The lease that clients were promised then; 0 if the source does not say.</summary>
     public int TimeoutSeconds { get; init; }
 
-    /// <summary>By feature, all that running applications had. Null if the source cannot tell.</summary>
+    /// <summary>The seats that running applications had, by feature. Null if the source cannot tell.</summary>
     public IReadOnlyDictionary<string, long>? SeatsOut { get; init; }
 
     /// <summary>Borrows, returns and write-offs. The source may lack some.</summary>
     public Entry[] Borrows { get; init; } = [];
 
-    /// <summary>All that a state knows of its last commit, but for the borrows.</summary>
+    /// <summary>Evidence of a state's last commit, without its borrows.</summary>
     public static Evidence Of(Snapshot state, string source = "") =>
         new(source, state.Id, state.KnownTime) { TimeoutSeconds = state.TimeoutSeconds, SeatsOut = SeatsOutIn(state.State) };
 
     public static Evidence? Latest(params IEnumerable<Evidence?> all) =>
         all.OfType<Evidence>().MaxBy(evidence => (evidence.Commit.Epoch, evidence.Commit.Sequence));
 
-    /// <summary>While a server holds seats back, more may be out than its ledger has.</summary>
+    /// <summary>
+    /// The seats that are out, by feature. Null while seats are held back after a loss, since more may be out than the ledger
+    /// knows.
+    /// </summary>
     public static IReadOnlyDictionary<string, long>? SeatsOutIn(LedgerState state) =>
         state.HeldBack.Keys.Any(key => key != HeldBackSeats.AllWhileListening) ? null : state.SeatsOut;
 

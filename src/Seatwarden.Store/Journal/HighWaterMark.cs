@@ -6,17 +6,24 @@ namespace Seatwarden.Store.Journal;
 
 /// <summary>How far the journal had come, as of the last commit that this server acknowledged.</summary>
 /// <param name="Last">That commit.</param>
-/// <param name="LastOfBorrows">No later commit changed a borrow.</param>
+/// <param name="LastOfBorrows">
+/// A commit after which no borrow has changed. A copy of the borrows that reaches it is complete.
+/// </param>
 internal sealed record HighWaterMark(Evidence Last, CommitId LastOfBorrows)
 {
-    /// <summary>Of a HAL member: its term, its last record, and the last that it knew to be committed.</summary>
+    /// <summary>A HAL member's Raft term, the index of its last record, and that of the last one known to be committed.</summary>
     public (long Term, long Stored, long Applied) Raft { get; init; }
 }
 
 /// <summary>
-/// journal.mark, which shows when the journal is cut short: SQLite takes a bad frame for the end of its log, and says nothing.
-/// It is written after the journal is synced, and so needs no sync of its own: whatever a power cut leaves of it is still true.
+/// Reads and writes journal.mark, which reveals a journal that was cut short. SQLite takes a bad frame for the end of its
+/// write-ahead log, and drops the commits after it without an error.
 /// </summary>
+/// <remarks>
+/// The mark must never be ahead of the synced journal, or a sound journal would look damaged. So it is written after the
+/// journal's sync. It may lag behind, and so needs no sync of its own: an older mark after a power cut is still true. One thread
+/// at a time may write.
+/// </remarks>
 internal sealed class HighWaterMarkFile(string directory) : IDisposable
 {
     public const string Name = "journal.mark";
@@ -27,8 +34,8 @@ internal sealed class HighWaterMarkFile(string directory) : IDisposable
 
     public string Location { get; } = Path.Combine(directory, Name);
 
-    /// <returns>Null if it is missing or damaged, which proves nothing.</returns>
-    /// <exception cref="Licensing.LicensingException">It is of a newer format.</exception>
+    /// <returns>The mark, or null if the file is missing or damaged. That says nothing about the journal.</returns>
+    /// <exception cref="Licensing.LicensingException">The file is of a newer format.</exception>
     public HighWaterMark? Read()
     {
         try

@@ -3,10 +3,10 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Store.Journal;
 
-/// <summary>Where decisions become durable: on one disk, or on two of a HAL group.</summary>
+/// <summary>Makes the ledger's decisions durable: on a single server's disk, or on at least two disks of a HAL group.</summary>
 internal interface IJournal : IAsyncDisposable
 {
-    /// <summary>Why nothing can be decided outside a serving term.</summary>
+    /// <summary>The error for a request that arrives outside a serving term.</summary>
     static readonly LicenseError NotServing = new(ReturnCode.ServerNotInUse, "This server does not serve now.");
 
     static LicensingException CannotWrite(string cause) => new(
@@ -14,33 +14,40 @@ internal interface IJournal : IAsyncDisposable
         $"The server cannot write its state, so it grants nothing new; its disk may be full ({cause.TrimEnd('.')}). "
         + "Seats already held are safe. Tell the license administrator.");
 
-    /// <summary>Names the present unbroken spell in which this server decides; 0 while it does not.</summary>
+    /// <summary>
+    /// The id of the present serving term, an unbroken time in which this server decides. 0 while it does not serve.
+    /// </summary>
     long ServingTerm { get; }
 
-    /// <summary>Whether this server may lend seats while it decides.</summary>
+    /// <summary>Whether this server may lend seats while it serves.</summary>
     bool Lends => true;
 
     HalStatus? Hal => null;
 
-    /// <summary>The commits that things outside the journal know of.</summary>
+    /// <summary>
+    /// Commits that other files or peers know of, by which recovery finds out whether the journal has lost any.
+    /// </summary>
     IEnumerable<Evidence> Evidence { get; }
 
     /// <summary>The committed state, at the start of a serving term.</summary>
     Snapshot Recover(long servingTerm);
 
-    /// <summary>A copy of the committed state, for any thread. Null if there is none to be had now.</summary>
+    /// <summary>A copy of the committed state, or null if none is available now. Any thread may call this.</summary>
     Snapshot? ReadCommitted();
 
     /// <summary>Returns once the entry is durable.</summary>
-    /// <param name="entry">The next entry, which the state from <see cref="Recover"/> has already.</param>
-    /// <exception cref="LicensingException">It is not durable, or the serving term is over.</exception>
+    /// <param name="entry">The next commit. The ledger has already applied it to the state from <see cref="Recover"/>.</param>
+    /// <exception cref="LicensingException">The commit is not known to be durable, or the serving term is over.</exception>
     void Commit(JournalEntry entry);
 
-    /// <summary>Called between commits, for writes that have failed and need no commit of their own.</summary>
+    /// <summary>Retries failed writes that need no commit of their own. Called between commits.</summary>
     void CatchUp()
     {
     }
 
-    /// <summary>True if the serving term still stood at some moment after the call. No lease is renewed without that.</summary>
+    /// <summary>
+    /// Returns true if the serving term still stood at some moment after the call began. No lease is renewed without this check,
+    /// or a replaced server could keep alive a seat that its successor has freed.
+    /// </summary>
     ValueTask<bool> ConfirmAsync(long servingTerm);
 }

@@ -6,12 +6,12 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Store.Journal;
 
-/// <summary>One commit: all that was decided since the last.</summary>
-/// <param name="Id">Its name.</param>
-/// <param name="Time">When it was decided.</param>
+/// <summary>One commit: all that was decided since the previous one.</summary>
+/// <param name="Id">The commit's epoch and sequence number.</param>
+/// <param name="Time">When it was decided, by the wall clock.</param>
 /// <param name="TimeoutSeconds">The lease that clients were promised, which whoever serves next must honour.</param>
-/// <param name="Usage">For the usage database.</param>
-/// <param name="Events">For the ledger.</param>
+/// <param name="Usage">The records for the usage database.</param>
+/// <param name="Events">The changes to the ledger.</param>
 internal sealed record JournalEntry(
     CommitId Id,
     DateTimeOffset Time,
@@ -19,25 +19,25 @@ internal sealed record JournalEntry(
     IReadOnlyList<UsageRecord> Usage,
     IReadOnlyList<LedgerEvent> Events)
 {
-    /// <summary>The same moment as <see cref="Time"/>.</summary>
+    /// <summary>The same moment as <see cref="Time"/>, in monotonic time.</summary>
     public MonotonicStamp Monotonic { get; init; } = new("", TimeSpan.Zero);
 
-    /// <summary>By how much the calendar was set since the commit before.</summary>
+    /// <summary>How far the wall clock was stepped since the previous commit.</summary>
     public TimeSpan ClockStep { get; init; }
 
-    /// <summary>See <see cref="Snapshot.Alive"/>: by how much that is before <see cref="Time"/>.</summary>
+    /// <summary>How long before <see cref="Time"/> the state's <see cref="Snapshot.Alive"/> is.</summary>
     public TimeSpan AliveAgo { get; init; }
 
-    /// <summary>Not null if this commit begins a history: see <see cref="Snapshot.Fork"/>.</summary>
+    /// <summary>Set only on a commit that begins an epoch: see <see cref="Snapshot.Fork"/>.</summary>
     public CommitId? Fork { get; init; }
 
-    /// <summary>Whether the history that it begins takes the place of lost or restored commits.</summary>
+    /// <summary>Whether the commit begins an epoch because of a loss or a restore.</summary>
     public bool FollowsLoss { get; init; }
 
-    /// <summary>Whether <see cref="Usage"/> does not tell all that the events do.</summary>
+    /// <summary>Whether <see cref="Usage"/> may lack records for the events, as when usage recording was off.</summary>
     public bool HasUnrecordedChanges { get; init; }
 
-    /// <summary>Whether more seats may be out after it than the ledger has.</summary>
+    /// <summary>Whether more seats may be out after this commit than the ledger knows of.</summary>
     public bool MayLackHolders { get; init; }
 
     /// <summary>Whether an event opens, moves or ends a borrow.</summary>
@@ -45,17 +45,19 @@ internal sealed record JournalEntry(
 
     public FreedSeats[] Freed { get; init; } = [];
 
-    /// <summary>For the site's history, which every member of a HAL group keeps.</summary>
+    /// <summary>The records for demand.db. The commit carries them, so that every member of a HAL group has them.</summary>
     public IReadOnlyList<DemandRecord> Demand { get; init; } = [];
 
-    /// <summary>The borrows, returns and write-offs that it opens or moves.</summary>
+    /// <summary>The borrows, returns and write-offs that the commit opens or retimes.</summary>
     public IEnumerable<Entry> Borrows => Events
         .Select(change => (change as LedgerEvent.Opened)?.Entry ?? (change as LedgerEvent.Retimed)?.Entry)
         .OfType<Entry>()
         .Where(entry => entry.IsAboutBorrow);
 
-    /// <param name="reader">At the entry's start.</param>
-    /// <param name="withAllEvents">False for the journal's followers, which need only the events that change borrows.</param>
+    /// <param name="reader">Positioned at the entry's start.</param>
+    /// <param name="withAllEvents">
+    /// False skips the events unless one changes a borrow, which is all that the journal's followers need.
+    /// </param>
     public static JournalEntry Read(BinaryReader reader, bool withAllEvents)
     {
         var entry = new JournalEntry(CommitId.Read(reader), reader.ReadTime(), reader.Read7BitEncodedInt(), [], [])
@@ -77,7 +79,7 @@ internal sealed record JournalEntry(
             : entry;
     }
 
-    /// <summary>Both as one commit, at the time of the later.</summary>
+    /// <summary>Merges this commit and a later one into one, with the id and time of the later.</summary>
     public JournalEntry FollowedBy(JournalEntry later) => later with
     {
         Usage = [.. Usage, .. later.Usage],

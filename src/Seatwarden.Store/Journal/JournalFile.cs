@@ -4,10 +4,19 @@ using Seatwarden.Sqlite;
 namespace Seatwarden.Store.Journal;
 
 /// <summary>
-/// Writes journal.db, for a single server and a HAL member alike: one snapshot, and a row for each record since, or not yet in
-/// the usage database. Each write is one transaction and one sync, and one that throws has stored nothing. Each opens the file if
-/// need be, so a server starts on a full disk. One thread at a time may write.
+/// Writes journal.db, for a single server and a HAL member alike. The file has one snapshot, a row for each record since, and
+/// older records that the followers (the usage databases and demand.db) may still need.
 /// </summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>Each write is one transaction and one sync. A write that throws must not count, even after a crash, since its clients
+/// were refused: see <see cref="OverwriteFailedCommit"/>.</item>
+/// <item>Compaction never drops a commit after <see cref="Followed"/>, or the bill would lack its rows.</item>
+/// <item>The first write opens the file, not the constructor, so that a server can start on a full disk.</item>
+/// </list>
+/// One thread at a time may write. Any thread may use <see cref="Reader"/>, <see cref="LastSequence"/> and
+/// <see cref="Generation"/>.
+/// </remarks>
 internal sealed class JournalFile(string directory) : IDisposable
 {
     private const long SmallestSnapshotInterval = 4 * 1024 * 1024;
@@ -23,13 +32,13 @@ internal sealed class JournalFile(string directory) : IDisposable
 
     public JournalReader Reader { get; } = new(directory);
 
-    /// <summary>The last commit that the usage databases have, and so the last that may be dropped.</summary>
+    /// <summary>Gives the sequence number of the last commit that the usage databases have. Later ones must be kept.</summary>
     public Func<long> Followed { get; set; } = () => 0;
 
-    /// <summary>The last commit that is known to stand, and so the last that followers may read.</summary>
+    /// <summary>The sequence number of the last commit that is known to be final. Followers must not read beyond it.</summary>
     public long LastSequence { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
 
-    /// <summary>Rises when the file is begun anew, so that its follower begins anew too.</summary>
+    /// <summary>Rises when the file starts over, which tells the usage follower to read from the start again.</summary>
     public int Generation { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
 
     public bool WantsSnapshot => _bytesSinceSnapshot > Math.Max(SmallestSnapshotInterval, 2 * _snapshotBytes);
@@ -38,7 +47,7 @@ internal sealed class JournalFile(string directory) : IDisposable
 
     public void Append(JournalRecord record) => Write(file => Insert(file, record));
 
-    /// <summary>Stores records that follow each other, in place of all from the first one's index on.</summary>
+    /// <summary>Stores consecutive records, replacing all stored ones from the first one's index on.</summary>
     public void Overwrite(IReadOnlyList<JournalRecord> records) => InTransaction(file =>
     {
         file.Run("DELETE FROM records WHERE position >= ?1", records[0].Position.Index);
@@ -51,23 +60,25 @@ internal sealed class JournalFile(string directory) : IDisposable
     public void Save(Vote vote) => Write(file => file.Run("INSERT OR REPLACE INTO vote VALUES (1, ?1)", vote.Encode()));
 
     /// <summary>
-    /// Stores a snapshot, and drops the records that the one before it covered. Those in between stay for the followers, which
-    /// are a moment behind.
+    /// Stores a snapshot, and drops the records that the previous snapshot covered, unless a usage database lacks them. The
+    /// records between the two snapshots stay for the followers, which are a moment behind.
     /// </summary>
     public void Compact(long index, byte[] snapshot) => InTransaction(file =>
     {
         const string Drop = "DELETE FROM records WHERE position <= (SELECT position FROM snapshot) AND ifnull(sequence, 0) <= ?1";
 
-        // Set first, so that a failure is not tried again at every commit.
+        // Reset the counters first, so that a compaction that fails is not tried again at every commit.
         (_snapshotBytes, _bytesSinceSnapshot) = (snapshot.Length, 0);
         file.Run(Drop, Followed());
         file.Run("INSERT OR REPLACE INTO snapshot VALUES (1, ?1, ?2)", index, snapshot);
     });
 
-    /// <summary>Makes a state the journal's, in one step, whatever the file had and in whichever format.</summary>
-    /// <param name="snapshot">The state.</param>
-    /// <param name="keepUpTo">The last of the stored records that lead up to it.</param>
-    /// <param name="commits">Others that do, for the usage database.</param>
+    /// <summary>Replaces the journal's state in one transaction, and converts the file if it is of an older format.</summary>
+    /// <param name="snapshot">The new state.</param>
+    /// <param name="keepUpTo">
+    /// The index of the last stored record that leads up to the new state. Later records are deleted.
+    /// </param>
+    /// <param name="commits">More commits that lead up to it, which are stored for the usage database.</param>
     public void Replace(Snapshot snapshot, long keepUpTo, params IEnumerable<JournalRecord> commits) => InTransaction(file =>
     {
         if (file.Format() < JournalReader.Kind.Format)
@@ -88,14 +99,14 @@ internal sealed class JournalFile(string directory) : IDisposable
         (_snapshotBytes, _bytesSinceSnapshot) = (body.Length, 0);
     });
 
-    /// <summary>The next write begins a new file.</summary>
-    /// <returns>Where the old one is now.</returns>
+    /// <summary>Moves the file away. The next write begins a new one.</summary>
+    /// <returns>The old file's new path.</returns>
     public string Quarantine()
     {
         Dispose();
-        var aside = Database.Quarantine(Location);
+        var quarantined = Database.Quarantine(Location);
         NoteBegunAnew();
-        return aside;
+        return quarantined;
     }
 
     public void NoteBegunAnew()
@@ -121,7 +132,7 @@ internal sealed class JournalFile(string directory) : IDisposable
         }
         catch (SqliteException)
         {
-            // Expected, on such a disk.
+            // This write is likely to fail on the same disk. The caller throws the first error.
         }
     }
 
@@ -167,7 +178,7 @@ internal sealed class JournalFile(string directory) : IDisposable
                 """);
             if (file.Format() == JournalReader.Kind.Format)
             {
-                // Or a server that is restarted often would never take a snapshot.
+                // Count what is already stored, or a server that is restarted often would never take a snapshot.
                 _snapshotBytes = file.Number("SELECT sum(length(body)) FROM snapshot");
                 _bytesSinceSnapshot = file.Number(
                     "SELECT sum(length(body)) FROM records WHERE position > (SELECT position FROM snapshot)");

@@ -8,14 +8,14 @@ namespace Seatwarden.Store.Journal;
 /// <param name="Snapshot">The state after the last record that was applied. Null if the file has none.</param>
 internal sealed record JournalContent(Snapshot? Snapshot)
 {
-    /// <summary>Where the stored snapshot is, which <see cref="Records"/> follow.</summary>
+    /// <summary>The position of the stored snapshot, which <see cref="Records"/> follow.</summary>
     public LogPosition Start { get; init; }
 
     public List<JournalRecord> Records { get; } = [];
 
     public Vote Vote { get; init; } = Vote.None;
 
-    /// <summary>Null if the file is sound.</summary>
+    /// <summary>What is wrong with the file, or null if it is sound.</summary>
     public string? Damage { get; init; }
 
     /// <summary>Whether every record in the file could be read.</summary>
@@ -40,19 +40,19 @@ internal sealed class JournalReader(string directory)
     public static IEnumerable<byte[]> Bodies(SqliteConnection file, string query, params object[] values) =>
         file.Rows(query, row => (byte[])row[0], values);
 
-    /// <summary>The records with later commits than that one. A damaged one is left out.</summary>
+    /// <summary>The records whose commits come after that sequence number. A damaged record is left out.</summary>
     public static IEnumerable<JournalRecord> CommitsAfter(SqliteConnection? file, long sequence) => file?.Format() == Kind.Format
         ? Bodies(file, "SELECT body FROM records WHERE position > ?1 AND sequence > ?1 ORDER BY position", sequence)
             .Where(body => Checksum.Matches(body))
             .Select(JournalRecord.Decode)
         : [];
 
-    /// <param name="applyUpTo">Later records are read, and not applied.</param>
-    /// <exception cref="LicensingException">It is too new, or cannot be read for another cause than damage.</exception>
+    /// <param name="applyUpTo">The index of the last record to apply to the snapshot. Later records are only read.</param>
+    /// <exception cref="LicensingException">The file is too new, or unreadable for a reason other than damage.</exception>
     public JournalContent Read(long applyUpTo = long.MaxValue) => Read(file => Replay(file, applyUpTo));
 
-    /// <param name="replay">Gives the content after each step, so that what comes before any damage is kept.</param>
-    /// <exception cref="LicensingException">It is too new, or cannot be read for another cause than damage.</exception>
+    /// <param name="replay">Yields the content after each record, so that what comes before any damage is kept.</param>
+    /// <exception cref="LicensingException">The file is too new, or unreadable for a reason other than damage.</exception>
     public JournalContent Read(Func<SqliteConnection, IEnumerable<JournalContent>> replay)
     {
         var content = new JournalContent(Snapshot: null);
@@ -61,7 +61,7 @@ internal sealed class JournalReader(string directory)
             using var file = Open();
             if (file is null)
             {
-                // SQLite would take it for a new file, and delete its log.
+                // A write-ahead log without its database is damage. SQLite would take the database for new, and delete the log.
                 var hasLog = LengthOf(Location + "-wal") > 0;
                 return content with { Damage = hasLog ? "It is empty or missing." : null, IsWhole = !hasLog };
             }
@@ -86,7 +86,7 @@ internal sealed class JournalReader(string directory)
         }
     }
 
-    /// <summary>As many commits as the file gives, even if it is damaged. The bill reports the rest as a gap.</summary>
+    /// <summary>Reads as many commits as it can, even from a damaged file. The bill reports the rest as a gap.</summary>
     public List<JournalRecord> Salvage(long upTo, Func<SqliteConnection?, IEnumerable<JournalRecord>>? read = null)
     {
         List<JournalRecord> found = [];
@@ -100,13 +100,13 @@ internal sealed class JournalReader(string directory)
         }
         catch (Exception e) when (Database.IsFault(e))
         {
-            // The rest cannot be had.
+            // Keep the records that were read before the fault.
         }
 
         return found.FindAll(record => record.Position.Sequence <= upTo);
     }
 
-    /// <returns>Null if there is no journal yet.</returns>
+    /// <returns>A new connection, or null if there is no journal yet.</returns>
     public SqliteConnection? Open()
     {
         try
@@ -115,7 +115,7 @@ internal sealed class JournalReader(string directory)
         }
         catch (LicensingException e) when (e.Code == ReturnCode.FileReadError && !Database.IsDamage(e))
         {
-            // The disk is full or read-only, so the index that connections share cannot be made.
+            // On a full or read-only disk SQLite cannot create its shared index (the -shm file), so open the journal without it.
             var access = LengthOf(Location + "-wal") > 0 ? DatabaseAccess.Alone : DatabaseAccess.Unchanging;
             return Database.Open(Location, Kind, create: false, access: access);
         }

@@ -4,8 +4,10 @@ namespace Seatwarden.Store.Journal;
 
 /// <summary>Where the journal stands after one record. All members of a HAL group pass through the same positions.</summary>
 /// <param name="Index">The record's number. It is never below <paramref name="Sequence"/>.</param>
-/// <param name="Term">Raft's term; 0 on a single server.</param>
-/// <param name="ServingTerm">Whose commits count; 0 on a single server, and in a group in which nobody has served yet.</param>
+/// <param name="Term">The Raft term; 0 on a single server.</param>
+/// <param name="ServingTerm">
+/// The serving term whose commits count; 0 on a single server, and in a group in which nobody has served yet.
+/// </param>
 /// <param name="Sequence">The number of the last commit.</param>
 internal readonly record struct LogPosition(long Index, long Term, long ServingTerm, long Sequence)
 {
@@ -25,8 +27,9 @@ internal readonly record struct LogPosition(long Index, long Term, long ServingT
 }
 
 /// <summary>
-/// One row of the journal, which in a HAL group is also one entry of Raft's log. Its bytes say where it belongs and end in a
-/// checksum, so they are stored and sent as they are. Only a group has records without a commit: for elections and takeovers.
+/// One row of the journal, which in a HAL group is also one entry of the Raft log. Its bytes begin with its position and end in a
+/// checksum, so they are stored and sent as they are. Only a group has records without a commit: for elections, takeovers and
+/// rejected proposals.
 /// </summary>
 internal sealed record JournalRecord(LogPosition Position, bool HasCommit, byte[] Bytes)
 {
@@ -40,7 +43,7 @@ internal sealed record JournalRecord(LogPosition Position, bool HasCommit, byte[
         return new(position, HasCommit: writeCommit is not null, bytes);
     }
 
-    /// <exception cref="InvalidDataException">It is damaged.</exception>
+    /// <exception cref="InvalidDataException">The record is damaged.</exception>
     public static JournalRecord Decode(byte[] bytes) =>
         Checksum.Decode(bytes, reader => new JournalRecord(LogPosition.Read(reader), reader.HasMore(), bytes));
 

@@ -1,8 +1,8 @@
 namespace Seatwarden.Store.Journal;
 
 /// <summary>
-/// Stands in while a single server's state is gone. It writes nothing, so the state is found as it was if its volume comes
-/// back. Nothing needs to be durable meanwhile: nothing new is granted, and holders tell again what they have.
+/// The journal of a single server whose state is missing. It writes nothing, so the state is found unchanged if its volume comes
+/// back. Nothing needs to be durable meanwhile: nothing new is granted, and after a restart holders report their seats again.
 /// </summary>
 internal sealed class MemoryJournal : IJournal
 {

@@ -9,9 +9,11 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Store.Journal;
 
-/// <summary>
-/// The state after a commit. Only <see cref="State"/> is mutable, and a snapshot shares it with those that are made from it.
-/// </summary>
+/// <summary>The server's whole state after a commit.</summary>
+/// <remarks>
+/// <see cref="State"/> is mutable, and is shared with every snapshot that is derived from this one, so applying a commit changes
+/// them all. Only the thread or lock that owns the state may use it. For an independent copy, encode and decode the snapshot.
+/// </remarks>
 internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState State)
 {
     public static Snapshot Empty => new(default, 0, new LedgerState());
@@ -24,7 +26,8 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
     public DateTimeOffset? KnownTime => Time > DateTimeOffset.UnixEpoch ? Time : null;
 
     /// <summary>
-    /// The server's last sign of life as its holders know it: <see cref="Time"/>, unless some are not back since an outage.
+    /// When the server was last alive as far as all its holders know. That is <see cref="Time"/>, unless some holders have not
+    /// come back since an outage. Then it is the start of that outage.
     /// </summary>
     public DateTimeOffset Alive => Time - AliveAgo;
 
@@ -35,19 +38,22 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
     /// <summary>The id by which the site's marker knows this state.</summary>
     public Guid StateId { get; init; }
 
-    /// <summary>The id of the HAL group whose log this is. Empty for a state that no group has been founded on.</summary>
+    /// <summary>The id of the HAL group that this state belongs to. Empty if no group has been formed on it.</summary>
     public Guid Group { get; init; }
 
-    /// <summary>The last commit of earlier histories that this state has. Any later one of those is lost.</summary>
+    /// <summary>The last commit of earlier epochs that this state includes. Any later commit of those epochs is lost.</summary>
     public CommitId Fork { get; init; }
 
-    /// <summary>Whether another server may have gone on from here, or been here before. The next commit clears it.</summary>
+    /// <summary>Whether commits may exist that this state lacks, as after a restore. The next commit clears the flag.</summary>
     public bool IsRestored { get; init; }
 
-    /// <summary>Whether a server only goes on with it while the site's state is gone, and so grants nothing new.</summary>
+    /// <summary>
+    /// Whether this is a placeholder state, on which a server keeps its holders and grants nothing new while the site's real
+    /// state is missing.
+    /// </summary>
     public bool IsPlaceholder => State.HeldBack.ContainsKey(HeldBackSeats.AllWithoutState);
 
-    /// <exception cref="InvalidDataException">It is damaged.</exception>
+    /// <exception cref="InvalidDataException">The snapshot is damaged.</exception>
     public static Snapshot Decode(byte[] bytes) => Checksum.Decode(bytes, reader =>
     {
         var snapshot = new Snapshot(CommitId.Read(reader), reader.Read7BitEncodedInt(), new LedgerState())
@@ -91,7 +97,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         return commit is null ? this with { Position = position } : After(position, commit);
     }
 
-    /// <summary>For a commit that <see cref="State"/> has already.</summary>
+    /// <summary>The snapshot after a commit whose events have already been applied to <see cref="State"/>.</summary>
     public Snapshot After(LogPosition position, JournalEntry commit) => this with
     {
         Id = commit.Id,
@@ -104,14 +110,16 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         IsRestored = false,
     };
 
-    /// <summary>For a server that takes it over from a backup or a HAL group.</summary>
+    /// <summary>This state as restored and without a group, for a server that takes it from a backup or a HAL group.</summary>
     public Snapshot AsRestored() =>
         this with { IsRestored = true, Group = Guid.Empty, Position = Position with { Term = 0, ServingTerm = 0 } };
 
-    /// <summary>Changes <see cref="State"/>: see <see cref="IsPlaceholder"/>.</summary>
+    /// <summary>
+    /// Makes this a placeholder state (see <see cref="IsPlaceholder"/>), by changing <see cref="State"/> in place.
+    /// </summary>
     public Snapshot AsPlaceholder() => Correct(new Request.HoldBack(HeldBackSeats.AllWithoutState, 1), Time);
 
-    /// <summary>Changes <see cref="State"/>, so that a server first listens for holders that it does not list.</summary>
+    /// <summary>Changes <see cref="State"/> in place, so that a server first listens for holders that the state lacks.</summary>
     public Snapshot AsListening() => Correct(new Request.HoldBack(HeldBackSeats.AllWhileListening, 1), Time);
 
     /// <summary>Adds the borrows that another file knows of to <see cref="State"/>, outside any commit.</summary>

@@ -6,7 +6,16 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Store.Journal;
 
-/// <summary>A single server's journal. Nobody else can take over, so its one serving term never ends.</summary>
+/// <summary>A single server's journal. No other server can take over, so its one serving term never ends.</summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item><see cref="Commit"/> returns only once journal.db has the commit and all the state before it, synced.</item>
+/// <item>borrows.db, journal.mark and compaction come afterwards. Their failures are only logged: the commit is durable by then,
+/// and an exception would make the ledger undo it.</item>
+/// <item>If the file turns out to be damaged, it is quarantined and written anew from the state in memory.</item>
+/// </list>
+/// After <see cref="Open"/>, only the ledger's thread may write. Any thread may call <see cref="ReadCommitted"/>.
+/// </remarks>
 internal sealed class SqliteJournal(JournalFile file, StoredState stored, ServerLog log, TimeProvider time) : IJournal
 {
     private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(1);
@@ -18,22 +27,22 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
     private CommitId _lastOfBorrows = stored.Snapshot.Id;
     private TimeSpan _nextCopy = TimeSpan.MinValue;
 
-    // Not null while the file lacks the state: the commits that are to be stored along with it.
+    // Not null while the file lacks the state and must be written anew. Holds the earlier commits to store with it.
     private volatile List<JournalRecord>? _unsaved = stored.Unsaved;
 
     public event Action<JournalEntry>? Committed;
 
-    /// <summary>The file has the state, in the present format.</summary>
+    /// <summary>Raised once the file has the state in the present format.</summary>
     public event Action? Saved;
 
     public long ServingTerm => 1;
 
     public IEnumerable<Evidence> Evidence => new[] { stored.Loss, OfUsage() }.OfType<Evidence>();
 
-    /// <summary>What the usage databases know.</summary>
+    /// <summary>Gives the evidence from the usage databases.</summary>
     public Func<Evidence?> OfUsage { get; init; } = () => null;
 
-    /// <summary>Whatever cannot be written now is written with the first commit.</summary>
+    /// <summary>Quarantines a damaged file and stores the state. Whatever fails now is done with the first commit.</summary>
     public void Open()
     {
         if (stored.Damage is { } damage)
@@ -68,6 +77,7 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
             throw IJournal.CannotWrite((e as LicensingException)?.Error.Message ?? e.Message);
         }
 
+        Invariants.Check(_unsaved is null, "A commit is acknowledged only once the file has the whole state.");
         _last = next;
         file.LastSequence = position.Sequence;
         Committed?.Invoke(entry);
@@ -117,7 +127,7 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
         }
         catch (Exception e) when (Database.IsDamage(e))
         {
-            // The ledger has all of it in memory.
+            // The ledger has the whole state in memory, so a new file can be written from it.
             file.Dispose();
             _unsaved ??= file.Reader.Salvage(upTo: _last.Id.Sequence);
             Quarantine(e.Message);
@@ -146,7 +156,7 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
         Attempt(() => _borrows.Follow(_last, commit?.Events ?? []), $"{_borrows.Location} cannot be written");
     }
 
-    // The commit stands, whatever becomes of these steps.
+    // Runs a step whose failure must not fail the start or a commit, and warns of that failure once.
     private void Attempt(Action step, string failure)
     {
         try

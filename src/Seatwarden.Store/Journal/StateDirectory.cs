@@ -5,7 +5,7 @@ using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Store.Journal;
 
-/// <summary>The directory of one server's state, locked for as long as it runs.</summary>
+/// <summary>Creates a server's state directory and holds its lock, so that no two processes use one state.</summary>
 internal sealed class StateDirectory : IDisposable
 {
     private readonly FileStream _lock;
@@ -36,7 +36,7 @@ internal sealed class StateDirectory : IDisposable
 
     public void Dispose() => _lock.Dispose();
 
-    // Any user may make directories in ProgramData, and so could have made these two.
+    // Any user may create directories in ProgramData, and so could have created the state directory or its parent.
     [SupportedOSPlatform("windows")]
     private static void KeepFromUsers(DirectoryInfo state)
     {
@@ -61,7 +61,7 @@ internal sealed class StateDirectory : IDisposable
         }
         catch (IOException e) when (e.HResult == ReadOnlyFileSystem && File.Exists(path))
         {
-            // That is what Linux makes of a failing disk, and the holders need the server all the same.
+            // Linux remounts a failing disk read-only. The server must start all the same, so that holders keep their seats.
             return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.None);
         }
     }

@@ -1,9 +1,9 @@
 namespace Seatwarden.Store.Journal;
 
 /// <summary>What a HAL member must remember of elections.</summary>
-/// <param name="Term">The latest that it has seen.</param>
-/// <param name="For">The member that it has voted for in that term, or 0.</param>
-/// <param name="IsVoter">False while it may lack records that it acknowledged with an earlier disk.</param>
+/// <param name="Term">The latest Raft term that the member has seen.</param>
+/// <param name="For">The member that it has voted for in that Raft term, or 0.</param>
+/// <param name="IsVoter">False while the member may lack records that it acknowledged before it lost its state.</param>
 internal sealed record Vote(long Term, int For, bool IsVoter)
 {
     public static Vote None { get; } = new(0, 0, IsVoter: false);
