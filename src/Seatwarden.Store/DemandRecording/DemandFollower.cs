@@ -1,6 +1,7 @@
 using Microsoft.Data.Sqlite;
 using Seatwarden.Configuration;
 using Seatwarden.Demand.Storage;
+using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Sqlite;
 using Seatwarden.Store.Journal;
@@ -8,13 +9,16 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Store.DemandRecording;
 
 /// <summary>
-/// Writes the journal's commits into demand.db, a second behind and off the ledger's thread. The file only informs: whatever
-/// is wrong with it, the server goes on and reports note the gap.
+/// Copies the demand records of the journal's commits into demand.db, once a second and off the ledger's thread.
 /// </summary>
+/// <remarks>
+/// The file is only for reports. Whatever goes wrong with it, the server goes on and reports note the gap. Any thread may call
+/// this class. The queue and the file have separate locks, so <see cref="Follow"/> never waits for the disk.
+/// </remarks>
 /// <param name="stateDirectory">Null while the state is missing, which switches the history off.</param>
-/// <param name="setup">For the limit.</param>
-/// <param name="log">For warnings.</param>
-/// <param name="time">For the timer.</param>
+/// <param name="setup">Gives the history's size limit.</param>
+/// <param name="log">Gets warnings.</param>
+/// <param name="time">Drives the timer.</param>
 internal sealed class DemandFollower(string? stateDirectory, Setup setup, ServerLog log, TimeProvider time) : IDisposable
 {
     private const int MaxWaitingCommits = 200_000;
@@ -32,7 +36,7 @@ internal sealed class DemandFollower(string? stateDirectory, Setup setup, Server
     private DateTimeOffset _lastPruned;
     private bool _isDisposed;
 
-    /// <summary>On whichever server of a HAL group it was decided.</summary>
+    /// <summary>Raised for every commit, whichever server of a HAL group decided it, even if the history is off.</summary>
     public event Action<JournalEntry>? Followed;
 
     public bool IsOn => _limitMegabytes > 0 && stateDirectory is not null;
@@ -41,7 +45,7 @@ internal sealed class DemandFollower(string? stateDirectory, Setup setup, Server
 
     public void Adopt(Setup next) => _limitMegabytes = next.Config.HistoryMegabytes;
 
-    /// <summary>Commits come in order. It never waits for the disk.</summary>
+    /// <summary>Queues a commit for the next write, without waiting for the disk. Commits must come in order.</summary>
     public void Follow(JournalEntry entry)
     {
         lock (_queueGate)
@@ -55,7 +59,9 @@ internal sealed class DemandFollower(string? stateDirectory, Setup setup, Server
         Followed?.Invoke(entry);
     }
 
-    /// <summary>At a start, since a crash may have come between a commit and the next write of the history.</summary>
+    /// <summary>
+    /// Queues the commits that demand.db lacks at a start, since a crash may have come before they were written.
+    /// </summary>
     public void CatchUp(JournalReader journal, long lastSequence)
     {
         var known = 0L;
@@ -105,7 +111,10 @@ internal sealed class DemandFollower(string? stateDirectory, Setup setup, Server
         }
     }
 
-    /// <summary>With a connection of its own, so that a long report holds up no writing; null without a file.</summary>
+    /// <summary>
+    /// Reads on a connection of its own, so that a long report holds up no write. The callback gets null if the file is missing
+    /// or damaged.
+    /// </summary>
     public T Read<T>(Func<SqliteConnection?, T> read)
     {
         try
@@ -162,6 +171,7 @@ internal sealed class DemandFollower(string? stateDirectory, Setup setup, Server
 
     private void NoteFault(Exception fault)
     {
+        Invariants.Check(_fileGate.IsHeldByCurrentThread, "demand.db is closed or moved only under its lock.");
         if (_isDisposed)
         {
             return;

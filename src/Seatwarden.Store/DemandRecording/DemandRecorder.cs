@@ -7,22 +7,22 @@ using Seatwarden.Store.UsageRecording;
 
 namespace Seatwarden.Store.DemandRecording;
 
-/// <summary>Gathers what the next commit is to carry for the history. The ledger's thread alone calls it.</summary>
+/// <summary>Collects the demand records that the next commit will carry. Only the ledger's thread may call it.</summary>
 internal sealed class DemandRecorder
 {
-    /// <summary>They pile up only while nothing can be committed.</summary>
+    /// <summary>Bounds the pending records, which pile up only while nothing can be committed.</summary>
     private const int MaxPending = 100_000;
 
     private readonly List<DemandRecord> _pending = [];
     private readonly HashSet<string> _changed = [];
     private readonly RefusalMerger _retries;
-    private Catalog? _levelsAreOf;
+    private Catalog? _recordedCatalog;
 
     public DemandRecorder() => _retries = new RefusalMerger(AddRefusal, Recent.Note);
 
     public RecentRefusals Recent { get; } = new();
 
-    /// <summary>Whether it has something that is worth a commit of its own.</summary>
+    /// <summary>Whether refusals are pending. Unlike levels, they are worth a commit of their own.</summary>
     public bool HasRefusals { get; private set; }
 
     public IEnumerable<DemandRecord> Uncommitted => _pending.Concat(_retries.Open);
@@ -30,17 +30,20 @@ internal sealed class DemandRecorder
     public void NoteRefusal(Requester who, ServedFeature feature, int count, Refusal? refusal, DateTimeOffset now) =>
         _retries.NoteRefusal(who, feature.Key, count, refusal, now.ToUnixTimeMilliseconds());
 
-    /// <summary>For how long that client has been refused for lack of seats, if it has just been.</summary>
+    /// <summary>How long the client has been retrying for lack of seats. Zero unless it was refused recently.</summary>
     public TimeSpan WaitedBy(Requester who, ServedFeature? feature, DateTimeOffset now) =>
         _retries.WaitedBy(who, feature?.Key ?? "", now.ToUnixTimeMilliseconds());
 
-    /// <summary>Capacities change with the catalog. They wait for a commit that is made anyway.</summary>
+    /// <summary>
+    /// Ends old runs of refusals, and notes each feature's capacity if the catalog has changed. Those levels wait for a commit
+    /// that is made anyway.
+    /// </summary>
     public void BeginTurn(SeatLedger ledger, DateTimeOffset now)
     {
         _retries.Sweep(now.ToUnixTimeMilliseconds());
-        if (_levelsAreOf != ledger.Catalog && _pending.Count < MaxPending)
+        if (_recordedCatalog != ledger.Catalog && _pending.Count < MaxPending)
         {
-            _levelsAreOf = ledger.Catalog;
+            _recordedCatalog = ledger.Catalog;
             _pending.AddRange(ledger.Catalog.Features.Select(feature => DemandRecords.LevelOf(feature.Key, ledger, now)));
         }
     }
@@ -74,7 +77,7 @@ internal sealed class DemandRecorder
         return records;
     }
 
-    /// <summary>The commit stands, with all that <see cref="RecordsOf"/> gave.</summary>
+    /// <summary>Called once the records from <see cref="RecordsOf"/> are committed.</summary>
     public void NoteCommitted(SeatLedger ledger, DateTimeOffset now)
     {
         Discard();
@@ -88,7 +91,7 @@ internal sealed class DemandRecorder
         }
     }
 
-    /// <summary>Before the last commit of a server that stops.</summary>
+    /// <summary>Makes every open run of refusals pending, so that the last commit of a stopping server carries it.</summary>
     public void CloseRefusals() => _retries.CloseAll();
 
     public void Discard()
@@ -97,12 +100,12 @@ internal sealed class DemandRecorder
         HasRefusals = false;
     }
 
-    /// <summary>Another server goes on from here.</summary>
+    /// <summary>Drops all that is pending, since another server records from here on.</summary>
     public void EndServingTerm()
     {
         CloseRefusals();
         Discard();
-        _levelsAreOf = null;
+        _recordedCatalog = null;
     }
 
     private void AddRefusal(DemandRecord record)

@@ -10,15 +10,17 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Store.DemandRecording;
 
-/// <summary>What the ledger's entries mean to the history. Each is recorded at its end, under the time of its request.</summary>
+/// <summary>
+/// Turns the ledger's entries into demand records. An entry is recorded when it ends, dated at the time of its request.
+/// </summary>
 internal static class DemandRecords
 {
-    /// <summary>The same on every server, and never 0.</summary>
+    /// <summary>A hash that is the same on every server, and never 0.</summary>
     public static int HashOf(string text) => (int)(XxHash32.HashToUInt32(MemoryMarshal.AsBytes(text.AsSpan())) | 1);
 
     public static void AddEnded(List<DemandRecord> records, Change change, Catalog catalog, DateTimeOffset now)
     {
-        // A waiter who is served goes on as a seat, and one who is dismissed as a refusal.
+        // A waiter that is served or dismissed has not given up. It is recorded as a seat or as a refusal instead.
         var goesOn = change is { Before.Kind: EntryKind.Waiting, Cause: Cause.Replaced or Cause.Dismissed };
         if (change.Before is { } entry && !change.IsSilent && !goesOn && KindOf(entry, isOver: true) is { } kind)
         {
@@ -26,7 +28,7 @@ internal static class DemandRecords
         }
     }
 
-    /// <summary>For a seat that had been out of use for some time when the change ended it.</summary>
+    /// <summary>Records a seat that had already been out of use for some time when the change ended it.</summary>
     public static void AddEndedEarly(
         List<DemandRecord> records,
         Change change,
@@ -51,7 +53,7 @@ internal static class DemandRecords
         }
     }
 
-    /// <summary>As if they ended now.</summary>
+    /// <summary>Records for entries that are still open, as if they ended now.</summary>
     public static List<DemandRecord> OfOpen(IEnumerable<Entry> entries, Catalog catalog, DateTimeOffset now)
     {
         List<DemandRecord> records = [];
@@ -82,7 +84,7 @@ internal static class DemandRecords
         _ => null,
     };
 
-    // In a replay, a job's seats are those of its reservation.
+    // A reservation and the seats drawn on it get one group, so that a report counts those seats only once.
     private static string? GroupOf(Entry entry, Claim claim) =>
         (entry.Kind == EntryKind.Reservation ? entry.Id.Session : entry.Wanted.Reservation)?.ToString() ?? claim.SharingGroup;
 

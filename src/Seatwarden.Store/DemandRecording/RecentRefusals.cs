@@ -3,7 +3,10 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Store.DemandRecording;
 
-/// <summary>The refusals of the last 24 hours, for the status. Any thread may tell it of one, however often.</summary>
+/// <summary>
+/// Counts the refusals of the last 24 hours, for the status. Any thread may call it, and a refusal that is noted twice counts
+/// once.
+/// </summary>
 internal sealed class RecentRefusals
 {
     public const long Window = TimeSpan.MillisecondsPerDay;
@@ -30,7 +33,7 @@ internal sealed class RecentRefusals
         }
     }
 
-    /// <returns>In the first, a client that keeps trying counts once.</returns>
+    /// <returns>The refusals, in which a client that keeps retrying counts once, and the number of tries behind them.</returns>
     public (int Refusals, long Tries) CountOf(string featureKey, long now)
     {
         lock (_refusals)

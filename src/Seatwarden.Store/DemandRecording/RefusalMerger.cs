@@ -4,12 +4,18 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Store.DemandRecording;
 
-/// <summary>Makes one refusal of all the tries of one user on one host, for as long as they follow each other closely.</summary>
-/// <param name="record">Gets each refusal at once, and its later versions now and then.</param>
-/// <param name="count">Gets every version.</param>
+/// <summary>
+/// Merges the tries of one user on one host for one feature into a single refusal, called a run, for as long as they are at most
+/// five minutes apart. Otherwise a script that retries every second would look like great demand.
+/// </summary>
+/// <param name="record">Gets each refusal at once to be stored, and some of its later versions.</param>
+/// <param name="count">Gets the refusal after each further try, for the status.</param>
 internal sealed class RefusalMerger(Action<DemandRecord> record, Action<IEnumerable<DemandRecord>> count)
 {
-    /// <summary>So many tries are each recorded, so that a failover keeps their count. Of more, it may lose up to half.</summary>
+    /// <summary>
+    /// Up to this many tries, each is recorded, so a failover keeps the exact count. Beyond that a run is recorded when its count
+    /// has doubled, so a failover may lose up to half.
+    /// </summary>
     private const int ExactTries = 32;
 
     private const long LongestPause = 5 * TimeSpan.MillisecondsPerMinute;
@@ -21,9 +27,9 @@ internal sealed class RefusalMerger(Action<DemandRecord> record, Action<IEnumera
     public IEnumerable<DemandRecord> Open => _runs.Values.SelectMany(run => run.Records());
 
     /// <param name="who">The client.</param>
-    /// <param name="featureKey">As the catalog spells it.</param>
-    /// <param name="seats">What was asked for.</param>
-    /// <param name="refusal">Null if the ledger was not asked.</param>
+    /// <param name="featureKey">The feature, as the catalog spells it.</param>
+    /// <param name="seats">How many seats were asked for.</param>
+    /// <param name="refusal">The ledger's reason, or null if the request was refused before it reached the ledger.</param>
     /// <param name="now">In Unix milliseconds.</param>
     public void NoteRefusal(Requester who, string featureKey, int seats, Refusal? refusal, long now)
     {
@@ -54,7 +60,7 @@ internal sealed class RefusalMerger(Action<DemandRecord> record, Action<IEnumera
     public TimeSpan WaitedBy(Requester who, string featureKey, long now) =>
         TimeSpan.FromMilliseconds(now - ShortageOf(who, featureKey, now)?.Latest.Time ?? 0);
 
-    /// <summary>A try has been served or queued.</summary>
+    /// <summary>Ends the client's run of refusals, because a try has been served or queued.</summary>
     public void NoteAccepted(Requester who, string featureKey, long now)
     {
         if (ShortageOf(who, featureKey, now) is { } run)
@@ -117,7 +123,7 @@ internal sealed class RefusalMerger(Action<DemandRecord> record, Action<IEnumera
 
         public bool HasEnded(long now) => now - (Latest.Time + Latest.Wait) is < 0 or > LongestPause;
 
-        /// <summary>A token's refusal is also one of the feature that was short.</summary>
+        /// <summary>The run's records. A refused token also counts as a refusal of the feature that lacked seats.</summary>
         public IEnumerable<DemandRecord> Records()
         {
             yield return new(featureKey, user, Latest);

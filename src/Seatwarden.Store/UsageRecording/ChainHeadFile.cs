@@ -6,19 +6,24 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Store.UsageRecording;
 
-/// <param name="Head">Where a usage chain ends.</param>
-/// <param name="Seen">No commit after that and up to this one has rows. Null if the file does not say.</param>
-/// <param name="Volume">The mount point under which the file was; empty if that is not known.</param>
+/// <summary>The content of a usage chain's head file.</summary>
+/// <param name="Head">Where the chain ends.</param>
+/// <param name="Seen">
+/// The commits after the head and up to this one are known to have no rows. Null if the file does not say.
+/// </param>
+/// <param name="Volume">The mount point that the usage database was under; empty if that is not known.</param>
 internal sealed record ChainProgress(ChainHead Head, CommitId? Seen, string Volume);
 
-/// <summary>Remembers where a usage chain ends, for the day when its file has been moved away.</summary>
+/// <summary>
+/// Stores where a usage chain ends, so that a new usage file can continue the chain after the old one is moved away.
+/// </summary>
 internal sealed class ChainHeadFile
 {
     public const string Pattern = "usage-*.head";
 
     private const int Format = 1;
 
-    /// <exception cref="Licensing.LicensingException">It is of a newer format.</exception>
+    /// <exception cref="Licensing.LicensingException">The head file is of a newer format.</exception>
     public ChainHeadFile(string stateDirectory, string vendor)
         : this(Path.Combine(stateDirectory, Pattern.Replace("*", vendor.ToLowerInvariant())))
     {
@@ -33,7 +38,7 @@ internal sealed class ChainHeadFile
         }
         catch (Exception e) when (e is InvalidDataException || TextFile.IsFileError(e))
         {
-            // The usage file's own seal says the same, unless it was moved; then the bill reports a new chain.
+            // The usage file's seal has the head too. If that file was moved away as well, the bill reports a new chain.
         }
     }
 
@@ -41,7 +46,7 @@ internal sealed class ChainHeadFile
 
     public ChainProgress? Value { get; private set; }
 
-    /// <summary>It is remembered even if it cannot be stored.</summary>
+    /// <summary>Stores the progress. <see cref="Value"/> is updated even if the write fails.</summary>
     public void Save(ChainHead head, CommitId seen, string volume)
     {
         Value = new(head, seen, volume);

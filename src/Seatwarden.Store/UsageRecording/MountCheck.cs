@@ -2,7 +2,9 @@ using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Store.UsageRecording;
 
-/// <summary>Tells a usage file that was handed over from one whose volume is not mounted.</summary>
+/// <summary>
+/// Tells a usage file that was moved away on purpose from one that is missing because its volume is not mounted.
+/// </summary>
 internal static class MountCheck
 {
     /// <summary>The mount point that a file is under now; empty if the system does not say.</summary>
@@ -12,7 +14,7 @@ internal static class MountCheck
         return MountPoints().Where(point => IsUnder(real, point)).MaxBy(point => point.Length) ?? "";
     }
 
-    /// <summary>Whether the file would lie under that mount point, and nothing is mounted there.</summary>
+    /// <summary>Whether the path lies under that mount point, and nothing is mounted there now.</summary>
     public static bool IsAway(string volume, string path) =>
         volume.Length > 0 && IsUnder(WithoutLinks(Path.GetFullPath(path)), volume) && Of(path).Length < volume.Length;
 

@@ -7,8 +7,9 @@ using Seatwarden.Usage.Chain;
 namespace Seatwarden.Store.UsageRecording;
 
 /// <summary>
-/// What a usage file knows of the seats and borrows that are out. That file often outlives the state, since a restore leaves it
-/// as it is. The table is for the server alone: it is under no seal, and no bill reads it.
+/// A table in the usage file that lists the seats and borrows that are out, as evidence for recovery. The usage file often
+/// outlives the state, since a restore leaves it alone. Only the server uses the table: the seal does not cover it, and no bill
+/// reads it.
 /// </summary>
 internal static class RecoveryTable
 {
@@ -17,7 +18,7 @@ internal static class RecoveryTable
     public static bool IsIn(SqliteConnection file) =>
         file.Number("SELECT count(*) FROM sqlite_schema WHERE name = 'recovery'") > 0;
 
-    /// <returns>Null if the file has no seal yet.</returns>
+    /// <returns>The chain's end and the table's evidence, or null if the file has no seal yet.</returns>
     public static (ChainHead Head, Evidence Evidence)? Read(string path)
     {
         using var file = Database.Open(path, Seal.Kind, create: false, busySeconds: 1);
@@ -35,8 +36,10 @@ internal static class RecoveryTable
         return (head, last with { Source = path, Borrows = [.. rows.SelectMany(row => row.Borrows)] });
     }
 
-    /// <summary>Has a row for each borrow until that ends, and one for the seats of running applications.</summary>
-    /// <param name="file">Within the transaction that adds the commits' rows.</param>
+    /// <summary>
+    /// Updates the table, which has a row for each borrow until it runs out, and one for running applications' seats.
+    /// </summary>
+    /// <param name="file">The usage file, within the transaction that adds the commits' rows.</param>
     /// <param name="latest">What is known after the last of those commits, with the borrows that have changed.</param>
     /// <param name="withNames">Whether the file may name people.</param>
     public static void Write(SqliteConnection file, Evidence latest, bool withNames)

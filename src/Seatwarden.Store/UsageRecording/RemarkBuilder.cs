@@ -1,3 +1,4 @@
+using Seatwarden.Licensing;
 using Seatwarden.Store.Journal;
 using Seatwarden.Usage.Chain;
 using Seatwarden.Usage.Records;
@@ -5,16 +6,25 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Store.UsageRecording;
 
 /// <summary>
-/// Goes through the journal's commits from a usage chain's end on, and makes remarks of what lies between those with rows:
-/// commits that this server never saw, steps of the clock, and a new history.
+/// Follows the journal's commits for one vendor, picks those that have new usage rows, and builds their remarks.
 /// </summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>A commit at or before the chain's end gives no rows, or it would be billed twice.</item>
+/// <item>Missed commits, steps of the wall clock and new epochs have no rows of their own. They are kept until the next commit
+/// with rows, and go into its remark.</item>
+/// <item>The running balance is dropped at any gap in the records, since a wrong opening balance would falsify the bill. It is
+/// unknown until <see cref="Offer"/> gives another.</item>
+/// </list>
+/// Only the <see cref="UsageCursor"/> that owns the builder calls it, with the commits in order.
+/// </remarks>
 internal sealed class RemarkBuilder
 {
     private readonly string _vendor;
     private readonly int _halServer;
     private readonly List<ClockStep> _steps = [];
 
-    // The last commit with rows, and the last that is known to have none after it.
+    // _written is the last commit with rows. The commits after it, up to _seen, are known to have none.
     private CommitId _written;
     private DateTimeOffset? _writtenTime;
     private CommitId? _seen;
@@ -26,10 +36,10 @@ internal sealed class RemarkBuilder
     private RunningBalance? _balance;
     private (CommitId After, RunningBalance RunningBalance)? _offered;
 
-    /// <param name="vendor">Whose records count.</param>
+    /// <param name="vendor">The vendor whose records are written.</param>
     /// <param name="halServer">This member's number, or 0.</param>
     /// <param name="head">Where the chain ends; null if there is none yet.</param>
-    /// <param name="seen">No commit after the chain's end and up to this one has rows. Null if that is not known.</param>
+    /// <param name="seen">The commits after the chain's end and up to this one have no rows. Null if that is not known.</param>
     public RemarkBuilder(string vendor, int halServer, ChainHead? head, CommitId? seen)
     {
         _vendor = vendor;
@@ -39,15 +49,15 @@ internal sealed class RemarkBuilder
         _seen = seen;
     }
 
-    /// <summary>The last commit that it has been given.</summary>
+    /// <summary>The last commit that <see cref="Take"/> was given.</summary>
     public CommitId Position { get; private set; }
 
     public long LastRead => Position.Sequence;
 
-    /// <summary>Whether it has reached the chain's end, and so needs no earlier commit again.</summary>
+    /// <summary>Whether the builder has reached the chain's end, and so needs no earlier commit again.</summary>
     public bool IsPastHead => !_written.IsAfter(Position);
 
-    /// <summary>Whether a trail that began at <see cref="Position"/> would do as well.</summary>
+    /// <summary>Whether no remark is waiting for a row, so that a new builder could start at <see cref="Position"/>.</summary>
     public bool HasNothingToRemark => !_needsRemark && _steps.Count == 0;
 
     public bool LacksBalance => _balance is null && _offered is null;
@@ -55,15 +65,18 @@ internal sealed class RemarkBuilder
     /// <inheritdoc cref="Evidence.SeatsOut"/>
     public IReadOnlyDictionary<string, long>? SeatsOut => _mayLackHolders ? null : _balance?.SeatsOut;
 
-    /// <summary>Takes effect at that commit.</summary>
+    /// <summary>
+    /// Offers the balance as it was after a commit. It is adopted when the builder reaches that commit, and dropped if the
+    /// builder is already past it.
+    /// </summary>
     public void Offer(CommitId after, RunningBalance running)
     {
         _offered = (after, running);
         TakeUpOffer(LastRead);
     }
 
-    /// <summary>Has the next rows say what is out.</summary>
-    /// <param name="sinceLastRow">Whether that has been so since the last row, or is to count only from the next.</param>
+    /// <summary>Asks for an opening balance, which lists all that is out, in the remark before the next rows.</summary>
+    /// <param name="sinceLastRow">True if the balance has held since the last row; false if it counts only from the next.</param>
     public void RequestOpening(bool sinceLastRow)
     {
         _needsOpening = true;
@@ -73,16 +86,19 @@ internal sealed class RemarkBuilder
 
     public bool HasNewRows(JournalEntry entry) => entry.Id.IsAfter(_written) && entry.Usage.Any(record => record.IsFor(_vendor));
 
-    /// <summary>For a chain that has no commit of this journal beyond that one, whatever its end is called.</summary>
+    /// <summary>
+    /// A builder for a chain that shares the journal's commits only up to that one. All later commits count as new, even if the
+    /// chain has rows under the same ids.
+    /// </summary>
     public RemarkBuilder BranchingAfter(CommitId lastInCommon)
     {
-        var trail = new RemarkBuilder(_vendor, _halServer, head: null, seen: lastInCommon) { _written = lastInCommon };
-        trail.RequestOpening(sinceLastRow: false);
-        return trail;
+        var builder = new RemarkBuilder(_vendor, _halServer, head: null, seen: lastInCommon) { _written = lastInCommon };
+        builder.RequestOpening(sinceLastRow: false);
+        return builder;
     }
 
-    /// <param name="entry">The next that the journal has.</param>
-    /// <returns>What is to be written for it, if anything.</returns>
+    /// <param name="entry">The journal's next commit.</param>
+    /// <returns>The commit's records and remark, or null if it has no new rows for this vendor.</returns>
     public UsageCommit? Take(JournalEntry entry)
     {
         if (entry.Id.Sequence != LastRead + 1)
@@ -142,7 +158,7 @@ internal sealed class RemarkBuilder
         _followsRestore |= entry.FollowsLoss;
         if (!isWhole || entry.Fork is not null)
         {
-            // A server that finds out only while it runs has had the same seats out since its last row.
+            // If a running server began the epoch, with no restart and no gap, the same seats have been out since its last row.
             var hasRunOn = isWhole && IsPastHead && !entry.Usage.Any(record => record.Action == UsageAction.Startup);
             RequestOpening(sinceLastRow: hasRunOn);
             _steps.Clear();
@@ -171,6 +187,7 @@ internal sealed class RemarkBuilder
 
     private UsageCommit CommitOf(JournalEntry entry)
     {
+        Invariants.Check(entry.Id.IsAfter(_written), "Only a commit after the chain's end gets rows.");
         var since = _writtenTime ?? entry.Time;
         var opening = _needsOpening ? _balance?.ToBalance(since) : null;
         var freed = Array.FindAll(entry.Freed, seats => seats.Vendor == _vendor);

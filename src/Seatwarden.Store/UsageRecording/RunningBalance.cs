@@ -5,7 +5,9 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Store.UsageRecording;
 
-/// <summary>What is out of one vendor's features, kept up from the records. A new usage file opens with it.</summary>
+/// <summary>
+/// Tracks what is out of one vendor's features, record by record, to give a new usage file its opening balance.
+/// </summary>
 internal sealed class RunningBalance
 {
     private readonly Dictionary<string, (long Level, long Above)> _levels = new(FeatureKeys.Comparer);

@@ -8,10 +8,14 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Store.UsageRecording;
 
 /// <summary>
-/// Knows which seats were out of use before the ledger ends them, so that bills and reports do not count that time. The ledger
-/// must keep a seat for as long as its holder may be alive; only afterwards is it known that it was not. One serving term's ledger
-/// thread alone calls it.
+/// Works out for how long a seat was already out of use when the ledger ends it, so that bills and reports leave that time out.
 /// </summary>
+/// <remarks>
+/// The ledger must keep a seat for as long as its holder may be alive, and learns only afterwards that it was not. For example,
+/// the server is down from 10:00 to 14:00, the lease is two minutes, and a holder never comes back. The ledger ends its seat at
+/// about 14:02, and the correction says that the use ended at 10:02. Corrections never change who holds a seat. Each serving term
+/// has its own instance, which only the ledger's thread may call.
+/// </remarks>
 internal sealed class UsageCorrections(Snapshot recovered)
 {
     // The seats from before an outage whose holders have not come back for them.
@@ -39,7 +43,8 @@ internal sealed class UsageCorrections(Snapshot recovered)
         }
         else if (now.Monotonic - _stoodStillUntil > _lease + (2 * Heartbeat.TimeToTidyUp))
         {
-            // The ledger has ended the others by now. These have kept their connections, so they sent no Hello.
+            // The silent holders' seats have ended by now. The remaining holders kept their connections, and so never sent the
+            // Hello that would have marked them as present.
             _absent.Clear();
             _stoodStillUntil = null;
         }
@@ -47,25 +52,26 @@ internal sealed class UsageCorrections(Snapshot recovered)
         _lastTurn = now;
     }
 
-    /// <summary>Its client is here, and has or now gets word of it.</summary>
+    /// <summary>Notes that the seat's client is present, and knows of the seat or is about to be told.</summary>
     public void NoteHeld(EntryId seat)
     {
         _absent.Remove(seat);
         _neverHeld.Remove(seat);
     }
 
-    /// <summary>Its client has not heard of the grant, or had given up by then.</summary>
+    /// <summary>Notes that the seat's client never heard of the grant, or had given up by then.</summary>
     public void NoteNeverHeld(EntryId seat) => _neverHeld.Add(seat);
 
-    /// <summary>For a check-in that could not be committed.</summary>
+    /// <summary>Notes the time of a check-in that could not be committed, so that the bill ends there.</summary>
     public void NoteCheckedIn(EntryId seat, DateTimeOffset now) => _checkedIn.TryAdd(seat, now);
 
+    /// <summary>The value for the next commit's <see cref="JournalEntry.AliveAgo"/>.</summary>
     /// <param name="now">The commit's time.</param>
-    /// <param name="step">By how much the calendar was set since the commit before.</param>
+    /// <param name="step">How far the wall clock was stepped since the previous commit.</param>
     public TimeSpan AliveAgo(DateTimeOffset now, TimeSpan step) =>
         _absent.Count == 0 ? TimeSpan.Zero : MonotonicTime.Max(now - (_alive + step), TimeSpan.Zero);
 
-    /// <returns>Null unless the change ends a seat that has been out of use.</returns>
+    /// <returns>The correction, or null unless the change ends a seat that was already out of use.</returns>
     public Correction? Of(Change change, DateTimeOffset now, TimeSpan step)
     {
         if (change is not { Before: { Kind: EntryKind.Seat } seat, After: null })
@@ -86,7 +92,7 @@ internal sealed class UsageCorrections(Snapshot recovered)
 
         return SecondsSince(end) > 0 ? new(CorrectionKind.EndedEarlier, SecondsSince(end)) : null;
 
-        // As the rows have their times.
+        // Both times are cut to whole seconds first, as they are in usage rows.
         long SecondsSince(DateTimeOffset time) => now.ToUnixTimeSeconds() - time.ToUnixTimeSeconds();
     }
 

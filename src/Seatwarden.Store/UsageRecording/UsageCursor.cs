@@ -14,8 +14,8 @@ namespace Seatwarden.Store.UsageRecording;
 
 /// <summary>Where one vendor's rows go, and how.</summary>
 /// <param name="Path">The usage database.</param>
-/// <param name="Credential">Signs it.</param>
-/// <param name="IsDetailed">Its level.</param>
+/// <param name="Credential">Signs the database's seal.</param>
+/// <param name="IsDetailed">Whether rows name users and hosts.</param>
 /// <param name="Catalog">The licenses in force.</param>
 /// <param name="ReadCommitted">Gives a copy of the state, or null if there is none now.</param>
 internal sealed record UsageTarget(
@@ -25,7 +25,17 @@ internal sealed record UsageTarget(
     Catalog Catalog,
     Func<Snapshot?> ReadCommitted);
 
-/// <summary>How far one vendor's usage database has followed the journal. The file has the last word on what it holds.</summary>
+/// <summary>Copies one vendor's rows from the journal to its usage database, and tracks how far that has come.</summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>The database's seal decides which commits it has. The head file counts only if the database is missing, new or
+/// unreadable. So a crash between the two writes neither repeats nor skips a row.</item>
+/// <item>After a failed write the cursor starts again from the chain's end, since the <see cref="RemarkBuilder"/> has moved past
+/// rows that were not stored.</item>
+/// <item><see cref="Followed"/> never passes a commit whose rows are unwritten, since compaction may delete up to there.</item>
+/// </list>
+/// The cursor is not thread-safe. <see cref="UsageFollower"/> makes one call at a time.
+/// </remarks>
 internal sealed class UsageCursor
 {
     private const int RecordsInWrite = 10_000;
@@ -34,18 +44,18 @@ internal sealed class UsageCursor
     private readonly JournalFile _journal;
     private readonly string _vendor;
     private readonly int _halServer;
-    private readonly ChainHeadFile _stored;
+    private readonly ChainHeadFile _headFile;
     private readonly ServerLog _log;
 
-    // Those that have changed since the last write.
+    // The borrows that have changed since the last write, for the recovery table.
     private readonly Dictionary<EntryId, Entry> _borrows = [];
     private ChainHead? _head;
-    private RemarkBuilder _trail;
-    private BranchDetector? _headCheck;
+    private RemarkBuilder _builder;
+    private BranchDetector? _branchDetector;
     private long? _lastInherited;
     private int _generation;
     private bool _hasWarnedOfBranch;
-    private (string Path, string Volume)? _place;
+    private (string Path, string Volume)? _mount;
 
     /// <exception cref="LicensingException">The usage database or the head file is too new.</exception>
     public UsageCursor(JournalFile journal, UsageTarget target, int halServer, ServerLog log)
@@ -54,40 +64,48 @@ internal sealed class UsageCursor
         _vendor = target.Credential.Vendor.Name;
         _halServer = halServer;
         _log = log;
-        _stored = new ChainHeadFile(journal.Directory, _vendor);
+        _headFile = new ChainHeadFile(journal.Directory, _vendor);
         var inFile = TryRead(target.Path);
-        var stored = _stored.Value?.Head;
+        var stored = _headFile.Value?.Head;
         _head = inFile?.Head ?? stored;
-        _trail = NewTrail();
-        Evidence = Evidence.Latest(inFile?.Evidence, stored is null ? null : new(_stored.Location, stored.Commit, stored.Time));
+        _builder = NewBuilder();
+        Evidence = Evidence.Latest(inFile?.Evidence, stored is null ? null : new(_headFile.Location, stored.Commit, stored.Time));
         Evidence = Evidence is null ? null : Evidence with { Borrows = inFile?.Evidence.Borrows ?? [] };
     }
 
-    /// <summary>The last commit that this process has found recorded, and has not written itself.</summary>
+    /// <summary>The last commit that this process found in the usage database or head file, and did not write itself.</summary>
     public Evidence? Evidence { get; private set; }
 
-    /// <summary>The last commit that the journal need not keep, even for a restart.</summary>
+    /// <summary>
+    /// The sequence number of the last commit that the journal may drop, because not even a restart would need it.
+    /// </summary>
     public long Followed
     {
         get
         {
-            if (!_trail.IsPastHead)
+            if (!_builder.IsPastHead)
             {
                 return 0;
             }
 
-            // A remark that waits for a row must not make the journal grow. A restart would note a gap in its place.
-            return _trail.HasNothingToRemark ? Math.Min(_trail.LastRead, _stored.Value?.Seen?.Sequence ?? 0) : _trail.LastRead;
+            // A remark that waits for a row must not make the journal grow, so its commits may be dropped. After a restart, a gap
+            // is noted instead.
+            return _builder.HasNothingToRemark
+                ? Math.Min(_builder.LastRead, _headFile.Value?.Seen?.Sequence ?? 0)
+                : _builder.LastRead;
         }
     }
 
-    /// <summary>Best called before the next commit, so that even that can open a file.</summary>
+    /// <summary>
+    /// Takes the running balance from the committed state, if it is unknown. Call this before the next commit if possible, so
+    /// that even that commit can have an opening balance.
+    /// </summary>
     public void LearnWhatIsOut(UsageTarget target)
     {
         _lastInherited ??= _journal.LastSequence;
-        if (_trail.LacksBalance && target.ReadCommitted() is { } snapshot)
+        if (_builder.LacksBalance && target.ReadCommitted() is { } snapshot)
         {
-            _trail.Offer(snapshot.Id, RunningBalance.Of(snapshot.State, target.Catalog, _vendor));
+            _builder.Offer(snapshot.Id, RunningBalance.Of(snapshot.State, target.Catalog, _vendor));
         }
     }
 
@@ -97,17 +115,17 @@ internal sealed class UsageCursor
         if (_generation != _journal.Generation)
         {
             _lastInherited = 0;
-            _trail = NewTrail();
+            _builder = NewBuilder();
         }
 
         var end = _journal.LastSequence;
         LearnWhatIsOut(target);
         Follow(target, end);
 
-        // A gap has made it unknown again.
+        // A gap in the commits may have made the balance unknown again.
         LearnWhatIsOut(target);
-        var unsaved = _trail.Position.Sequence - (_stored.Value?.Seen?.Sequence ?? 0);
-        if (_head is not null && _trail.IsPastHead && _trail.HasNothingToRemark && unsaved >= CommitsBetweenSaves)
+        var unsaved = _builder.Position.Sequence - (_headFile.Value?.Seen?.Sequence ?? 0);
+        if (_head is not null && _builder.IsPastHead && _builder.HasNothingToRemark && unsaved >= CommitsBetweenSaves)
         {
             SaveProgress(_head, target);
         }
@@ -121,32 +139,33 @@ internal sealed class UsageCursor
         }
         catch (Exception e) when (Database.IsFault(e) && e is not LicensingException { Code: ReturnCode.NewerFormat })
         {
-            // Locked or damaged. That is logged at the first write, and must not keep anyone from a seat.
+            // The file is locked or damaged. The first write logs that, and it must not keep the server from starting.
             return null;
         }
     }
 
-    private RemarkBuilder NewTrail()
+    private RemarkBuilder NewBuilder()
     {
         _generation = _journal.Generation;
-        _headCheck = null;
-        var isStored = _stored.Value?.Head.IsSameAs(_head) == true;
-        var seen = isStored ? _stored.Value?.Seen : _head?.Commit ?? default(CommitId);
+        _branchDetector = null;
+        var isStored = _headFile.Value?.Head.IsSameAs(_head) == true;
+        var seen = isStored ? _headFile.Value?.Seen : _head?.Commit ?? default(CommitId);
         return new RemarkBuilder(_vendor, _halServer, _head, seen);
     }
 
     private void Follow(UsageTarget target, long end)
     {
-        using var file = _trail.LastRead < end ? _journal.Reader.Open() : null;
-        while (_trail.LastRead < end && SkipToNewRows(Unread()))
+        using var file = _builder.LastRead < end ? _journal.Reader.Open() : null;
+        while (_builder.LastRead < end && SkipToNewRows(Unread()))
         {
             Write(target, Unread());
         }
 
-        // Streamed: a list of them would outlive several collections, each of which stops the ledger to copy it.
+        // The commits are streamed. A list would survive several garbage collections, each of which pauses the ledger to copy it.
         IEnumerable<JournalEntry> Unread()
         {
-            var records = JournalReader.CommitsAfter(file, _trail.LastRead).TakeWhile(record => record.Position.Sequence <= end);
+            var records = JournalReader.CommitsAfter(file, _builder.LastRead)
+                .TakeWhile(record => record.Position.Sequence <= end);
             foreach (var entry in records.Select(record => record.ReadCommit(withAllEvents: false)).OfType<JournalEntry>())
             {
                 yield return entry;
@@ -154,20 +173,20 @@ internal sealed class UsageCursor
         }
     }
 
-    /// <param name="unread">Begins after the trail's end whenever it is enumerated.</param>
+    /// <param name="unread">The commits after the builder's position, read afresh whenever this is enumerated.</param>
     /// <returns>Whether the next commit has rows to write.</returns>
     private bool SkipToNewRows(IEnumerable<JournalEntry> unread)
     {
-        _headCheck ??= new BranchDetector(_head, _lastInherited ?? 0);
+        _branchDetector ??= new BranchDetector(_head, _lastInherited ?? 0);
         foreach (var entry in unread)
         {
-            if (_headCheck.FindBranch(entry) is { } lastInCommon)
+            if (_branchDetector.FindBranch(entry) is { } lastInCommon)
             {
                 Branch(lastInCommon);
                 return SkipToNewRows(unread);
             }
 
-            if (_trail.HasNewRows(entry))
+            if (_builder.HasNewRows(entry))
             {
                 return true;
             }
@@ -178,10 +197,11 @@ internal sealed class UsageCursor
         return false;
     }
 
-    // The state was put back while the usage database was away, or all of a HAL group's while this member was.
+    // The state was put back to an older one while the usage database was unavailable. Or a HAL group was restored while this
+    // member was down.
     private void Branch(CommitId lastInCommon)
     {
-        _trail = _trail.BranchingAfter(lastInCommon);
+        _builder = _builder.BranchingAfter(lastInCommon);
         if (_hasWarnedOfBranch)
         {
             return;
@@ -196,7 +216,7 @@ internal sealed class UsageCursor
 
     private void Write(UsageTarget target, IEnumerable<JournalEntry> unread)
     {
-        if (!File.Exists(target.Path) && _stored.Value is { Volume: var volume } && MountCheck.IsAway(volume, target.Path))
+        if (!File.Exists(target.Path) && _headFile.Value is { Volume: var volume } && MountCheck.IsAway(volume, target.Path))
         {
             throw new IOException($"{volume} is not mounted. If it is gone for good, put an empty file in the database's place.");
         }
@@ -205,7 +225,7 @@ internal sealed class UsageCursor
         if (!writer.Head.IsSameAs(_head) && writer.Head.Id > 0)
         {
             writer.Dispose();
-            TurnTo(writer.Head, target.Path);
+            AdoptHead(writer.Head, target.Path);
             LearnWhatIsOut(target);
             return;
         }
@@ -214,8 +234,8 @@ internal sealed class UsageCursor
         {
             if (writer.NeedsOpening)
             {
-                _trail.RequestOpening(sinceLastRow: !writer.ChangesLevel);
-                _place = null;
+                _builder.RequestOpening(sinceLastRow: !writer.ChangesLevel);
+                _mount = null;
             }
 
             AddBatch(writer, unread, target);
@@ -224,8 +244,8 @@ internal sealed class UsageCursor
         }
         catch
         {
-            // It has gone ahead of the file.
-            _trail = NewTrail();
+            // The builder has moved past rows that the file did not get, so start again from the chain's end.
+            _builder = NewBuilder();
             throw;
         }
 
@@ -252,7 +272,7 @@ internal sealed class UsageCursor
         var latest = new Evidence("", last?.Id ?? default, last?.Time)
         {
             TimeoutSeconds = last?.TimeoutSeconds ?? 0,
-            SeatsOut = _trail.SeatsOut,
+            SeatsOut = _builder.SeatsOut,
             Borrows = [.. _borrows.Values],
         };
         RecoveryTable.Write(writer.File, latest, withNames: target.IsDetailed);
@@ -261,7 +281,7 @@ internal sealed class UsageCursor
     private UsageCommit? Take(JournalEntry entry)
     {
         NoteBorrows(entry.ChangesBorrows ? entry.Borrows : []);
-        return _trail.Take(entry);
+        return _builder.Take(entry);
     }
 
     private void NoteBorrows(IEnumerable<Entry> borrows)
@@ -272,7 +292,7 @@ internal sealed class UsageCursor
         }
     }
 
-    private void TurnTo(ChainHead inFile, string path)
+    private void AdoptHead(ChainHead inFile, string path)
     {
         if (_head is not null && _head.Commit.IsAfter(inFile.Commit))
         {
@@ -281,16 +301,16 @@ internal sealed class UsageCursor
 
         _head = inFile;
         Evidence = Evidence.Latest(Evidence, TryRead(path)?.Evidence);
-        _trail = NewTrail();
+        _builder = NewBuilder();
     }
 
     private void SaveProgress(ChainHead head, UsageTarget target)
     {
-        if (_place?.Path != target.Path)
+        if (_mount?.Path != target.Path)
         {
-            _place = (target.Path, File.Exists(target.Path) ? MountCheck.Of(target.Path) : _stored.Value?.Volume ?? "");
+            _mount = (target.Path, File.Exists(target.Path) ? MountCheck.Of(target.Path) : _headFile.Value?.Volume ?? "");
         }
 
-        _stored.Save(head, seen: _trail.HasNothingToRemark ? _trail.Position : head.Commit, _place.Value.Volume);
+        _headFile.Save(head, seen: _builder.HasNothingToRemark ? _builder.Position : head.Commit, _mount.Value.Volume);
     }
 }

@@ -8,9 +8,17 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Store.UsageRecording;
 
 /// <summary>
-/// Copies commits from the journal to each vendor's usage database, off the ledger's thread. The journal keeps a commit
-/// until it is there, so a crash, a lock or a full disk delays rows and loses none.
+/// Copies commits from the journal to each vendor's usage database, twice a second and off the ledger's thread.
 /// </summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>The journal keeps a commit until every vendor's database has it, so a crash, a lock or a full disk delays rows but loses
+/// none.</item>
+/// <item>A fault of one database is logged once, and stops neither the other databases nor the server.</item>
+/// </list>
+/// After <see cref="Start"/>, any thread may call it, and a lock runs the calls one at a time. <see cref="Evidence"/> and
+/// <see cref="JournalFile.Followed"/> take no lock, so a slow database never holds up a commit.
+/// </remarks>
 internal sealed class UsageFollower : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
@@ -37,11 +45,11 @@ internal sealed class UsageFollower : IDisposable
         GatherEvidence(Targets().Select(CursorOf));
     }
 
-    /// <summary>The last commit that this process has found recorded, and has not written itself.</summary>
+    /// <summary>The last commit that this process found in a usage database or head file, and did not write itself.</summary>
     public Evidence? Evidence { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
 
     /// <param name="readCommitted">Gives a copy of the state, or null if there is none now.</param>
-    /// <param name="time">For the timer.</param>
+    /// <param name="time">Drives the timer.</param>
     public void Start(Func<Snapshot?> readCommitted, TimeProvider time)
     {
         // Nothing is committed yet, so one reading serves all vendors.
@@ -63,7 +71,7 @@ internal sealed class UsageFollower : IDisposable
         }
     }
 
-    /// <summary>What was decided under the old settings is written under them, unless it cannot be written now.</summary>
+    /// <summary>Switches to a new setup, after trying to write the commits so far under the old one.</summary>
     public void Adopt(Setup next)
     {
         lock (_gate)
@@ -79,7 +87,8 @@ internal sealed class UsageFollower : IDisposable
         CatchUp();
     }
 
-    // A file ends at its vendor's last row, and that vendor's seats were still the same at another vendor's later row.
+    // Merges the vendors' evidence under the latest commit. A file ends at its vendor's last row, so its count of seats still
+    // holds at another vendor's later row.
     private void GatherEvidence(IEnumerable<UsageCursor> cursors)
     {
         var all = cursors.Select(cursor => cursor.Evidence).ToList();
@@ -142,12 +151,12 @@ internal sealed class UsageFollower : IDisposable
         }
     }
 
-    private void WarnOnce(string vendor, string complaint)
+    private void WarnOnce(string vendor, string warning)
     {
-        if (_warnings.GetValueOrDefault(vendor) != complaint)
+        if (_warnings.GetValueOrDefault(vendor) != warning)
         {
-            _log.Warn(complaint);
-            _warnings[vendor] = complaint;
+            _log.Warn(warning);
+            _warnings[vendor] = warning;
         }
     }
 }

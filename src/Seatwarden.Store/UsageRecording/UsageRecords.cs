@@ -5,10 +5,12 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Store.UsageRecording;
 
-/// <summary>What the ledger's changes mean to the usage database.</summary>
+/// <summary>Turns the ledger's changes into usage records.</summary>
 internal static class UsageRecords
 {
-    /// <summary>The features in use, whether or not anything changed, so that a file covers its month to the very end.</summary>
+    /// <summary>
+    /// A level record for each feature in use, even if unchanged, so that a file can cover its month to the very end.
+    /// </summary>
     public static IEnumerable<UsageRecord> Levels(SeatLedger ledger, DateOnly today) =>
         from feature in ledger.Catalog.Features
         let counts = ledger.CountsOf(feature.Key)
