@@ -21,9 +21,11 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
     private long _index;
     private long _term = 1;
 
-    /// <summary>Takes all of the log, as a client may have heard of a commit before this member did.</summary>
-    /// <returns>Null unless the directory is that of a member with a vote.</returns>
-    /// <exception cref="InvalidDataException">It is damaged.</exception>
+    /// <summary>
+    /// Reads the whole log, even entries not marked as committed: a client may have heard of a commit before this member did.
+    /// </summary>
+    /// <returns>The state and its recent commits, or null unless the directory is that of a member with a vote.</returns>
+    /// <exception cref="InvalidDataException">The log is damaged.</exception>
     public static async Task<(Store.Journal.Snapshot State, List<byte[]> Commits)?> ReadAsync(string directory)
     {
         var member = Path.Combine(directory, "member");
@@ -48,7 +50,7 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
         }
     }
 
-    // DotNext writes to any log that it opens.
+    // Works on a copy, because DotNext writes to any log that it opens.
     private static async Task<(Store.Journal.Snapshot, List<byte[]>)> ReadCopyAsync(string directory, DirectoryInfo scratch)
     {
         try
@@ -68,7 +70,7 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
             scratch.Delete(recursive: true);
         }
 
-        // A log that was stopped while entries were being replaced promises more than any has.
+        // The flag means that the server stopped while it was replacing entries. No log is then long enough to be trusted.
         static long? ReadMark(BinaryReader mark) => (mark.ReadInt64(), mark.ReadInt64(), mark.ReadBoolean()) switch
         {
             (_, _, true) => long.MaxValue,
@@ -76,7 +78,7 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
         };
     }
 
-    // The log applies what is committed on a thread of its own. This class reads it all in order instead.
+    // DotNext calls this on a thread of its own, and only for committed entries. ReplayAsync applies all entries instead.
     protected override ValueTask<bool> ApplyAsync(LogEntry entry, CancellationToken token) => new(false);
 
     protected override ValueTask PersistAsync(IAsyncBinaryWriter writer, CancellationToken token) => default;
@@ -100,7 +102,7 @@ internal sealed class OldRaftLog(DirectoryInfo snapshots) : SimpleStateMachine(s
             using var target = File.Create(copy);
             source.CopyTo(target);
 
-            // DotNext fills up a short page with whatever was in memory.
+            // Pad a short page with zeros, or DotNext would fill it up with whatever was in memory.
             var pageBytes = folder switch { "metadata" => MetadataPageBytes, "data" => DataPageBytes, _ => 0 };
             target.SetLength(Math.Max(target.Length, pageBytes));
         }

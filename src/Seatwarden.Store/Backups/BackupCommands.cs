@@ -11,7 +11,9 @@ using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Store.Backups;
 
-/// <summary>-backup, -restore and -start_afresh. They need the configuration, but no license and no running server.</summary>
+/// <summary>
+/// Runs -backup, -restore and -start_afresh. They need the configuration, but no license and no running server.
+/// </summary>
 internal sealed class BackupCommands
 {
     private readonly ServerConfig _config;
@@ -34,23 +36,23 @@ internal sealed class BackupCommands
             : "Start the server, unless it is running and waits for its state.";
     }
 
-    /// <summary>Ends the answer of a command that has replaced the state.</summary>
+    /// <summary>What the administrator is told to do next, after a command that has replaced the state.</summary>
     public string NextStep { get; init; }
 
-    /// <summary>Of the configuration, where a misspelt STATE_DIR means another directory.</summary>
+    /// <summary>The configuration's warnings. They matter here, since a misspelt STATE_DIR means another directory.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     private string StateDir => _config.State.Directory;
 
-    /// <summary>It needs no lock, and changes nothing in the state.</summary>
-    /// <returns>What was done.</returns>
+    /// <summary>Writes a backup. The server may be running, since this takes no lock and changes nothing in the state.</summary>
+    /// <returns>The command's output.</returns>
     public string BackUp(string path)
     {
-        // Beside the backup, which has room for the same again.
+        // The scratch directory is beside the backup, where there should be room for a second copy.
         var scratch = $"{Path.GetFullPath(path)}.{Guid.NewGuid():N}.tmp";
         try
         {
-            // Before the state, which must not be older than the usage chains' heads.
+            // The small files are copied first, because the copied state must not be older than the usage chains' heads.
             var small = Directory.Exists(StateDir) ? StateFiles.In(StateDir, StateFiles.Small) : [];
             AtomicFile.CreatePrivateDirectory(scratch);
             foreach (var file in small)
@@ -76,14 +78,14 @@ internal sealed class BackupCommands
         }
     }
 
-    /// <returns>What was done.</returns>
+    /// <returns>The command's output.</returns>
     public string Restore(string path)
     {
         BackupFile.CheckFormat(path);
         return $"Restored {path}, with any later borrows that other files knew of, into {Replace(path)}";
     }
 
-    /// <returns>What was done.</returns>
+    /// <returns>The command's output.</returns>
     public string StartAfresh()
     {
         var present = OldState.ReadAnyFormat(StateDir, _replication);
@@ -107,7 +109,7 @@ internal sealed class BackupCommands
         return $"{seats} seat(s), {borrows} borrow(s) and {waiters} waiter(s){time}";
     }
 
-    /// <returns>What to add to the command's output.</returns>
+    /// <returns>A note for the command's output if the file was left out; otherwise empty.</returns>
     private static string CopyHistory(string file, string directory)
     {
         var copy = Path.Combine(directory, Path.GetFileName(file));
@@ -120,7 +122,7 @@ internal sealed class BackupCommands
         }
         catch (Exception e) when (Database.IsDamage(e))
         {
-            // It only informs, and must not keep the seats from being saved.
+            // The history is only for reports, so damage to it must not keep the seats from being backed up.
             File.Delete(copy);
             return $" {file} is damaged, and was left out.";
         }

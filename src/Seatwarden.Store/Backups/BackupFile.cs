@@ -18,8 +18,11 @@ internal static class BackupFile
     private const int Format = 2;
     private const int LongestHeader = 64;
 
-    /// <summary>Replaces an earlier backup, and no other file. It has the tokens of sessions, so it is private.</summary>
-    /// <exception cref="LicensingException">It cannot be written.</exception>
+    /// <summary>
+    /// Writes a backup, which may replace an earlier backup but no other file. Only its owner can read it, because it holds
+    /// session tokens.
+    /// </summary>
+    /// <exception cref="LicensingException">The file cannot be written.</exception>
     public static void Write(string path, int halServer, string[] files) => AtomicFile.Write(path, stream =>
     {
         var writer = new BinaryWriter(stream);
@@ -36,8 +39,8 @@ internal static class BackupFile
         });
     }, overwrite: MayReplace(path), secret: true);
 
-    /// <returns>The HAL member whose backup it is, or 0.</returns>
-    /// <exception cref="LicensingException">It is missing, foreign, damaged or too new.</exception>
+    /// <returns>The number of the HAL member that made the backup, or 0 for a single server.</returns>
+    /// <exception cref="LicensingException">The file is missing, no backup, damaged or too new.</exception>
     /// <exception cref="IOException">The directory cannot be written.</exception>
     public static int Unpack(string path, string directory)
     {
@@ -53,7 +56,8 @@ internal static class BackupFile
         }
     }
 
-    /// <exception cref="LicensingException">It is missing, foreign or too new.</exception>
+    /// <returns>The number of the backup's format.</returns>
+    /// <exception cref="LicensingException">The file is missing, no backup or too new.</exception>
     public static int CheckFormat(string path)
     {
         try
@@ -76,7 +80,7 @@ internal static class BackupFile
         var halServer = reader.ReadByte();
         for (var left = reader.Read7BitEncodedInt(); left > 0; left--)
         {
-            // Under its own name only once that is known to be what was written.
+            // A file gets its real name only after the checksum, which also covers that name, has matched.
             var part = new Part(reader.ReadString(), reader.ReadInt64(), reader.ReadInt64());
             var temporary = Path.Combine(directory, "part");
             using (var target = PrivateFiles.Open(temporary, FileMode.Create, FileAccess.Write, FileShare.None))
@@ -114,7 +118,7 @@ internal static class BackupFile
         return hash.GetCurrentHashAsUInt64();
     }
 
-    // An empty one is what mktemp makes.
+    // An empty file may be replaced too, since scripts make one with mktemp.
     private static bool MayReplace(string path) =>
         File.Exists(path) && (new FileInfo(path).Length == 0 || FormatOf(path) is not null);
 

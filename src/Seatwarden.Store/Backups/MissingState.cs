@@ -8,14 +8,17 @@ using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Store.Backups;
 
-/// <summary>A site whose state is gone, or cannot be trusted: why, what to do, and whether somebody has done it.</summary>
+/// <summary>
+/// Handles a state that is gone or cannot be trusted: words the warning, and notices when the administrator has brought a state
+/// back.
+/// </summary>
 internal sealed class MissingState(StateLocation state, StartOptions options, string cause)
 {
-    /// <summary>A state that is being copied back is not opened until its files have stood still for so many looks.</summary>
+    /// <summary>A state that is being copied back is not opened until this many checks in a row have found no change.</summary>
     private const int LooksUntilSettled = 4;
 
-    private readonly string _found = Listing(state);
-    private string _seen = "";
+    private readonly string _listingAtStart = Listing(state);
+    private string _lastListing = "";
     private int _looksWithoutChange;
 
     public string Warning =>
@@ -40,14 +43,16 @@ internal sealed class MissingState(StateLocation state, StartOptions options, st
         }
     }
 
-    /// <summary>Whether the site has had a state, and its directory has nothing of one. It opens no file.</summary>
+    /// <summary>
+    /// Whether the marker says that the site has had a state, but the directory has no trace of one. Opens no file.
+    /// </summary>
     public static bool IsGone(StateLocation state)
     {
         string[] names = [JournalReader.Name, HighWaterMarkFile.Name, OldState.RaftLogName];
         return state.Marker is not null && !names.Any(name => Path.Exists(Path.Combine(state.Directory, name)));
     }
 
-    /// <returns>Null if the server may go on with what the directory has, or if the site is new.</returns>
+    /// <returns>Why the server must not go on with the stored state. Null if it may, or if the site is new.</returns>
     public static string? WhyNotToUse(StoredState stored, StateLocation state)
     {
         var id = stored.Snapshot.StateId;
@@ -59,19 +64,20 @@ internal sealed class MissingState(StateLocation state, StartOptions options, st
                 + $" {stored.Damage}".TrimEnd(),
             _ when state.Marker is { } marker && marker.StateId != Guid.Empty && id != Guid.Empty && id != marker.StateId =>
                 $"{state.Search} It has found another state there. If that is the right one, delete {marker.File}.",
-            { Snapshot.IsPlaceholder: true } => $"{state.Directory} has only what a HAL group went on with after its state was gone.",
+            { Snapshot.IsPlaceholder: true } =>
+                $"{state.Directory} has only what a HAL group went on with after its state was gone.",
             _ => null,
         };
     }
 
     /// <summary>Called twice a second.</summary>
-    /// <returns>Whether the state's files or marker have changed since the start, and nobody is still at work on them.</returns>
+    /// <returns>True once the state's files or marker have changed since the start, have settled, and are not locked.</returns>
     public bool LookForChange()
     {
         var listing = Listing(state);
-        _looksWithoutChange = listing == _seen ? _looksWithoutChange + 1 : 0;
-        _seen = listing;
-        return listing != _found && _looksWithoutChange >= LooksUntilSettled && !StateLocation.IsInUse(state.Directory);
+        _looksWithoutChange = listing == _lastListing ? _looksWithoutChange + 1 : 0;
+        _lastListing = listing;
+        return listing != _listingAtStart && _looksWithoutChange >= LooksUntilSettled && !StateLocation.IsInUse(state.Directory);
     }
 
     private static string Listing(StateLocation state)

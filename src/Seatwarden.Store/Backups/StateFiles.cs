@@ -7,19 +7,21 @@ using Seatwarden.Store.UsageRecording;
 
 namespace Seatwarden.Store.Backups;
 
-/// <summary>What a state directory has, as patterns. Anything else in it, such as a log, is not the server's to touch.</summary>
+/// <summary>Patterns for the files of a state directory. The server leaves anything else in there alone, such as a log.</summary>
 internal static class StateFiles
 {
-    /// <summary>Who holds what, with all that SQLite keeps beside it.</summary>
+    /// <summary>The files that say who holds what, with the side files that SQLite keeps for them.</summary>
     public static readonly string[] OfLedger =
         [HighWaterMarkFile.Name, $"{BorrowCopy.Name}*", OldState.RaftLogName, $"{JournalReader.Name}*"];
 
-    /// <summary>Each is written whole, and so can be copied while the server runs.</summary>
+    /// <summary>Files that are always replaced as a whole, and so can be copied while the server runs.</summary>
     public static readonly string[] Small = [ChainHeadFile.Pattern, GroupFile.Name, "*.renewed"];
 
     public static readonly string[] Histories = [DemandFile.Name, OldCharts.Name];
 
-    /// <summary>For a state in a directory that is open to all, as a mount point is, whose files were made so too.</summary>
+    /// <summary>
+    /// Makes the state's files private. A directory that is open to all users, as a mount point often is, does not protect them.
+    /// </summary>
     public static void CloseToOthers(string directory)
     {
         string[] patterns = [.. OfLedger, .. Small, .. Histories.Select(name => $"{name}*"), "hal.*", "replaced.*"];

@@ -8,18 +8,23 @@ using Seatwarden.Store.UsageRecording;
 
 namespace Seatwarden.Store.Backups;
 
-/// <summary>
-/// Gives a site another state: a backup's, or an empty one. Nothing is deleted, and whatever the files that it replaces know of
-/// later borrows and holders is carried over.
-/// </summary>
+/// <summary>Replaces a site's state with a backup's, or with an empty one.</summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>No state is deleted. The old files move into a directory named replaced.*, so a wrong restore can be undone.</item>
+/// <item>Borrows that the old files know of and the backup lacks are carried over, or their seats would be granted twice.</item>
+/// <item>The new state is prepared in a directory of its own and moved in afterwards, so a bad backup changes nothing.</item>
+/// </list>
+/// A command runs this on one thread. It holds the lock of the state directory, so no server can run meanwhile.
+/// </remarks>
 internal sealed class StateReplacement(IReplication replication)
 {
     /// <param name="state">Where the site's state is.</param>
-    /// <param name="backup">Null to start afresh.</param>
+    /// <param name="backup">The backup's path, or null to start afresh.</param>
     /// <param name="halServer">This member's number, or 0.</param>
     /// <param name="time">For the time of a fresh start.</param>
     /// <returns>The new state, and where the old files are if there were any.</returns>
-    /// <exception cref="LicensingException">It cannot be done, and the old files are as they were.</exception>
+    /// <exception cref="LicensingException">The backup cannot be used, or the state directory cannot be written.</exception>
     public (Snapshot State, string? Replaced) Run(StateLocation state, string? backup, int halServer, TimeProvider time)
     {
         var owner = OwnerOf(state);
@@ -57,7 +62,7 @@ internal sealed class StateReplacement(IReplication replication)
         _ => null,
     };
 
-    // Run with sudo, the command would otherwise leave files that the server's own account cannot write.
+    // Under sudo, the command would otherwise leave files that the server's own account cannot write.
     private static void GiveTo((int User, int Group)? owner, string?[] paths)
     {
         if (Environment.IsPrivilegedProcess && owner is { User: not 0 } account)
@@ -72,13 +77,13 @@ internal sealed class StateReplacement(IReplication replication)
         var isSameChain = true;
         if (backup is not null)
         {
-            // Each member has a usage chain of its own, and a single server's goes on with server 1.
+            // Each HAL member has its own usage chain, and must not continue another's. Server 1 continues a single server's.
             isSameChain = Math.Max(BackupFile.Unpack(backup, incoming), 1) == halServer || halServer == 0;
             snapshot = StoredState.Read(incoming).Snapshot.AsRestored();
         }
         else if (state.Marker is not null)
         {
-            // The site has had a server, whose applications may still be running.
+            // The site has had a server before, so listen for applications that may still be running.
             snapshot = snapshot.AsListening();
         }
 
@@ -90,7 +95,7 @@ internal sealed class StateReplacement(IReplication replication)
         Array.ForEach(isSameChain ? [] : StateFiles.In(incoming, ChainHeadFile.Pattern), File.Delete);
         if (backup is not null && Evidence.Latest(later) is { } last)
         {
-            // The server then finds that commits are lost, and holds back the seats that were out after them.
+            // A high-water mark beyond the backup makes the server see the lost commits, and hold back the seats they had out.
             using var mark = new HighWaterMarkFile(incoming);
             mark.Write(new(last with { Borrows = [] }, snapshot.Id));
             mark.Sync();
@@ -99,7 +104,8 @@ internal sealed class StateReplacement(IReplication replication)
         return snapshot;
     }
 
-    // Administrators rename a state to state.old or the like before they restore.
+    // Finds what is left of the site's earlier state. Sibling directories count too, because administrators often rename a state
+    // to state.old or the like before they restore.
     private IEnumerable<Evidence> Survivors(StateLocation state, Snapshot restored)
     {
         var own = new DirectoryInfo(state.Directory);
@@ -132,7 +138,7 @@ internal sealed class StateReplacement(IReplication replication)
         }
     }
 
-    // The journal goes out last and comes in last. A crash in between leaves a state that is missing, and never half of one.
+    // The journal is moved out last and moved in last. A crash in between leaves a missing state, never half of one.
     private static string? MoveIn(string incoming, string directory, bool isRestore)
     {
         var brought = StateFiles.Small.Where(pattern => StateFiles.In(incoming, pattern).Length > 0);

@@ -4,13 +4,16 @@ using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Store.Format1;
 
-/// <summary>A backup of format 1: a line, a snapshot, its member, recent commits, usage chains' heads and history.db.</summary>
+/// <summary>
+/// Reads a backup of format 1: a header line, a snapshot, the HAL member's number, recent commits, the usage chains' heads and
+/// history.db.
+/// </summary>
 internal static class OldBackup
 {
     /// <param name="path">The backup.</param>
-    /// <param name="directory">Gets its files, as a state directory has them.</param>
-    /// <returns>The HAL member whose backup it is, or 0.</returns>
-    /// <exception cref="InvalidDataException">It is damaged.</exception>
+    /// <param name="directory">Gets the backup's files, laid out as a state directory.</param>
+    /// <returns>The number of the HAL member that made the backup, or 0 for a single server.</returns>
+    /// <exception cref="InvalidDataException">The backup is damaged.</exception>
     public static int Unpack(string path, string directory) => Checksum.Decode(File.ReadAllBytes(path), reader =>
     {
         while (reader.ReadByte() != '\n')

@@ -8,24 +8,26 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Store.Format1;
 
 /// <summary>
-/// Reads the commits and snapshots of format 1. At first an entry had only its body. Later ones have more fields for each
-/// event, then perhaps two lists, then a footer whose length is in its last byte, and a checksum.
+/// Reads the commits and snapshots of format 1, which has two layouts. A short entry is only a body. A long one adds more fields
+/// for each event, optionally two lists, a footer whose last byte is its length, and a checksum.
 /// </summary>
 internal static class OldEntries
 {
-    /// <summary>A snapshot was stored as a commit that opens everything.</summary>
+    /// <summary>Reads a snapshot, which format 1 stores as a commit that opens every entry.</summary>
     public static Snapshot ReadSnapshot(byte[] stored) => Apply(Snapshot.Empty, stored);
 
-    /// <exception cref="InvalidDataException">It is damaged.</exception>
+    /// <exception cref="InvalidDataException">The commit is damaged.</exception>
     public static Snapshot Apply(Snapshot before, byte[] stored)
     {
         var (entry, wasInDoubt) = Read(stored);
 
-        // A server that was waiting for lost holders at least listens for them again.
+        // If the old server was waiting for lost holders, mark the state as restored, so that this one listens for them too.
         return before.Apply(PositionOf(entry), entry) with { IsRestored = wasInDoubt, Fork = entry.Id };
     }
 
-    /// <summary>For the usage database and the history, which may lack them. A damaged one is left out.</summary>
+    /// <summary>
+    /// Converts old commits, which the usage database or the history may still lack. A damaged one is left out.
+    /// </summary>
     public static IEnumerable<JournalRecord> Convert(IEnumerable<byte[]> commits) => commits.Select(stored =>
     {
         try
@@ -39,12 +41,12 @@ internal static class OldEntries
         }
     }).OfType<JournalRecord>();
 
-    /// <exception cref="InvalidDataException">It is damaged.</exception>
+    /// <exception cref="InvalidDataException">The commit is damaged.</exception>
     public static (JournalEntry Entry, bool WasInDoubt) Read(byte[] stored)
     {
         if (!Checksum.Matches(stored))
         {
-            // With anything behind its body it had a checksum, and is damaged.
+            // Only the short layout has no checksum. If anything follows the body, this is a long entry that is damaged.
             return BinaryFields.Decode(stored, reader => ReadBody(reader) is var body && !reader.HasMore()
                 ? (body, false)
                 : throw new InvalidDataException("A checksum does not match."));
@@ -56,7 +58,8 @@ internal static class OldEntries
         return BinaryFields.Decode(content[footerStart..^1], footer => ReadFooter(footer, entry, before: content[..footerStart]));
     }
 
-    private static LogPosition PositionOf(JournalEntry entry) => new(entry.Id.Sequence, Term: 0, ServingTerm: 0, entry.Id.Sequence);
+    private static LogPosition PositionOf(JournalEntry entry) =>
+        new(entry.Id.Sequence, Term: 0, ServingTerm: 0, entry.Id.Sequence);
 
     private static JournalEntry ReadBody(BinaryReader reader) => new(
         Id: CommitId.Read(reader),
@@ -65,7 +68,7 @@ internal static class OldEntries
         Usage: reader.ReadList(UsageRecord.ReadUpToLevels),
         Events: reader.ReadList(from => EventCodec.Read(from, EventCodec.ReadUpToEnd)))
     {
-        // Its usage records do not tell seats from borrows, so they give no count of either.
+        // Usage records of format 1 do not tell seats from borrows, so they cannot say how many seats are out.
         MayLackHolders = true,
     };
 
@@ -94,7 +97,7 @@ internal static class OldEntries
         var beginsEpoch = reader.ReadBoolean();
         var wasInDoubt = reader.ReadBoolean();
 
-        // What was in doubt, and where the state came from, are no longer needed.
+        // Skip the details of the suspected loss and of the state's origin, which nothing uses.
         _ = wasInDoubt ? (reader.ReadByte(), CommitId.Read(reader), reader.ReadTime()) : default;
         var hasLineage = reader.ReadBoolean();
         _ = hasLineage ? (reader.Read7BitEncodedInt64(), reader.ReadList(CommitId.Read), CommitId.Read(reader)) : default;

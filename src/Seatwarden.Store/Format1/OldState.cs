@@ -17,7 +17,7 @@ namespace Seatwarden.Store.Format1;
 /// </summary>
 internal static class OldState
 {
-    /// <summary>The directory in which a HAL member had its state.</summary>
+    /// <summary>The subdirectory in which a HAL member of format 1 keeps its state.</summary>
     public const string RaftLogName = "hal";
 
     private const int HeadBytesWithoutChecksum = 74;
@@ -35,13 +35,13 @@ internal static class OldState
             return StoredState.Read(directory);
         }
 
-        // An old journal may have been put back beside witnesses of the present format.
+        // An old journal may have been put back beside a journal.mark and a borrows.db of the present format.
         var mark = new HighWaterMarkFile(directory).Read() ?? ReadJournalMark(directory);
         var borrows = new BorrowCopy(directory).Read() ?? ReadBorrows(directory);
         var single = StoredState.Compare(journal.Read(Replay), mark, borrows, directory);
         try
         {
-            // A server that changed its kind may have left the one beside the other.
+            // A server that was switched between single and HAL may have both states. The newer one wins.
             var ofMember = Directory.Exists(hal) ? replication.ReadFormat1(hal) : null;
             if (ofMember is var (member, inLog) && !single.Snapshot.Id.IsAfter(member.Id))
             {
@@ -70,7 +70,9 @@ internal static class OldState
         }
     }
 
-    /// <summary>Before anything reads them: the first heads of usage chains had no checksum.</summary>
+    /// <summary>
+    /// Adds a checksum to the usage chains' head files that lack one. This must run before anything reads them.
+    /// </summary>
     public static void ConvertHeads(string directory)
     {
         foreach (var head in new DirectoryInfo(directory).GetFiles(ChainHeadFile.Pattern))
@@ -83,7 +85,9 @@ internal static class OldState
         }
     }
 
-    /// <summary>Once the journal has the state, so that no later start falls back on a member's old log.</summary>
+    /// <summary>
+    /// Renames a member's old Raft log once the journal has the state, so that no later start falls back on it.
+    /// </summary>
     public static void RetireRaftLog(string directory)
     {
         var hal = Path.Combine(directory, RaftLogName);
@@ -93,7 +97,7 @@ internal static class OldState
         }
     }
 
-    /// <returns>Null if it is missing, damaged or of another format.</returns>
+    /// <returns>The file's content, or null if the file is missing, damaged or of another format.</returns>
     public static T? ReadMark<T>(string path, Func<BinaryReader, T?> read)
     {
         try
@@ -106,21 +110,22 @@ internal static class OldState
         }
     }
 
-    // Its count of seats is for all features together, and so of no use.
-    private static HighWaterMark? ReadJournalMark(string directory) => ReadMark(Path.Combine(directory, HighWaterMarkFile.Name), reader =>
+    // The old mark's count of seats is skipped, since it is a total over all features.
+    private static HighWaterMark? ReadJournalMark(string directory)
     {
-        var last = new Evidence(Path.Combine(directory, HighWaterMarkFile.Name), CommitId.Read(reader), reader.ReadTime())
+        var path = Path.Combine(directory, HighWaterMarkFile.Name);
+        return ReadMark(path, reader =>
         {
-            TimeoutSeconds = reader.ReadInt32(),
-        };
-        _ = reader.ReadInt64();
-        return new HighWaterMark(last, LastOfBorrows: CommitId.Read(reader));
-    });
+            var last = new Evidence(path, CommitId.Read(reader), reader.ReadTime()) { TimeoutSeconds = reader.ReadInt32() };
+            _ = reader.ReadInt64();
+            return new HighWaterMark(last, LastOfBorrows: CommitId.Read(reader));
+        });
+    }
 
     private static Evidence? ReadBorrows(string directory) => new BorrowCopy(directory).Read(format: 1, body =>
         OldEntries.Read(body).Entry.Events is [LedgerEvent.Opened(var borrow)] ? borrow : throw new InvalidDataException());
 
-    /// <returns>Null if there is no journal, or it is too damaged to say.</returns>
+    /// <returns>The journal's format, or null if there is no journal or it is too damaged to tell.</returns>
     private static long? FormatOf(JournalReader journal)
     {
         try
