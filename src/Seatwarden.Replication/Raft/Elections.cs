@@ -11,10 +11,15 @@ namespace Seatwarden.Replication.Raft;
 internal static class Elections<TMember>
     where TMember : class, IRaftClusterMember, IDisposable
 {
-    /// <summary>A member refuses its vote for as long as it has lately heard from a leader.</summary>
+    /// <summary>
+    /// Lets the member vote at once. DotNext refuses a vote for as long as it has recently heard from a leader.
+    /// </summary>
     public static void ForgetLeader(RaftCluster<TMember> cluster) => LastHeardFromLeader(cluster) = default;
 
-    /// <summary>A follower reads its timeout when it becomes one, so this shortens a single wait.</summary>
+    /// <summary>
+    /// Makes the member stand for election almost at once. DotNext reads the timeout when a member becomes a follower, so passing
+    /// through standby with a short timeout shortens just one wait.
+    /// </summary>
     public static async ValueTask StandNowAsync(RaftCluster<TMember> cluster, CancellationToken cancellation)
     {
         var usual = TimeoutMilliseconds(cluster);
@@ -22,7 +27,7 @@ internal static class Elections<TMember>
         TimeoutMilliseconds(cluster) = 10;
         try
         {
-            // Never cancelled, or it would stay in standby.
+            // This call must not be cancelled, or the member would stay in standby.
             await cluster.RevertToNormalModeAsync(CancellationToken.None);
         }
         finally

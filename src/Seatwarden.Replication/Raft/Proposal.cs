@@ -4,8 +4,9 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Replication.Raft;
 
 /// <summary>
-/// What a server asks Raft's leader to put into the log: a takeover, or a commit. It counts only if it follows on the log's last
-/// record, so a server that has been replaced, and does not know it yet, can grant nothing. It is therefore safe to repeat.
+/// What a server asks the Raft leader to put into the log: a takeover, or a commit. A commit counts only if it is the next one of
+/// the present serving term, so a server that has been replaced, and does not know it yet, can grant nothing. For the same reason
+/// a proposal is safe to repeat.
 /// </summary>
 internal static class Proposal
 {
@@ -14,7 +15,10 @@ internal static class Proposal
 
     public static byte[] Commit(long servingTerm, JournalEntry entry) => Encode(servingTerm, entry.Id.Sequence, entry.Write);
 
-    /// <summary>A proposal that does not count, or the empty one of a new leader, gives a record that changes nothing.</summary>
+    /// <summary>
+    /// Makes the log's next record from a proposal. One that does not count, or the empty one of a new leader, gives a record
+    /// that changes nothing.
+    /// </summary>
     public static JournalRecord ToRecord(byte[] proposal, LogPosition last, long term)
     {
         var next = last with { Index = last.Index + 1, Term = term };

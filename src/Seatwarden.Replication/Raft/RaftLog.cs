@@ -1,13 +1,18 @@
+using Seatwarden.Licensing;
 using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Replication.Raft;
 
-/// <summary>
-/// Raft's log and vote, kept in the same journal.db that a single server has.
-/// </summary>
+/// <summary>The Raft log and vote of a member, kept in the same journal.db that a single server has.</summary>
 /// <remarks>
-/// A record is synced before it enters the <see cref="Replica"/>, and so before it is acknowledged or sent on. Writes run one at
-/// a time, in the order in which they were asked for. After one has failed, nothing more is written: see <see cref="Fault"/>.
+/// <list type="bullet">
+/// <item>A record is synced before it enters the <see cref="Replica"/>, and so before it is acknowledged or sent on. Otherwise a
+/// power cut could lose a commit that a majority had confirmed.</item>
+/// <item>After one write has failed, nothing more is written, since file and memory may differ: see <see cref="Fault"/>.</item>
+/// <item>journal.mark never claims more than the log has, so it is lowered before records are replaced. A log that is shorter
+/// than its mark has lost acknowledged records, and is not opened.</item>
+/// </list>
+/// Any thread may call it. Writes to the journal run one at a time on the thread pool, in the order of the calls.
 /// </remarks>
 internal sealed class RaftLog : IAsyncDisposable
 {
@@ -23,7 +28,7 @@ internal sealed class RaftLog : IAsyncDisposable
     private volatile Exception? _fault;
     private long _markedAtMost = long.MaxValue;
 
-    // Only up to here is the log known to be the same as the present leader's.
+    // The index up to which this log is known to match the present leader's. Nothing beyond it may be applied.
     private long _matched;
 
     private RaftLog(JournalFile file, JournalContent content, DiskReserve reserve, Action<JournalEntry> onCommit)
@@ -42,20 +47,24 @@ internal sealed class RaftLog : IAsyncDisposable
 
     public DiskReserve Reserve { get; }
 
-    /// <summary>A state that no group has yet: restored, converted, or a single server's. A group may be founded on it.</summary>
+    /// <summary>
+    /// A state that belongs to no group yet: restored, converted, or a single server's. A group may be formed on it.
+    /// </summary>
     public Snapshot? FoundingState { get; private set; }
 
     public bool HasGroup => Replica.Applied.Group != Guid.Empty;
 
     public Vote Vote => _vote;
 
-    /// <summary>Why it must not be used any more, if it must not.</summary>
+    /// <summary>The failure after which this log must not be used, or null while it is sound.</summary>
     public Exception? Fault => _fault;
 
     /// <param name="file">The journal.</param>
     /// <param name="stored">What the state directory has, in whichever format.</param>
     /// <param name="onCommit">Gets each commit that is applied from now on.</param>
-    /// <exception cref="InvalidDataException">It is damaged, or lacks something that this member has acknowledged.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The log is damaged, or lacks something that this member has acknowledged.
+    /// </exception>
     public static RaftLog Open(JournalFile file, StoredState stored, Action<JournalEntry> onCommit)
     {
         var mark = new HighWaterMarkFile(file.Directory).Read()?.Raft ?? default;
@@ -102,7 +111,7 @@ internal sealed class RaftLog : IAsyncDisposable
         await RunAsync(() => Replace(founded, keepUpTo: state.Position.Index), CancellationToken.None);
     }
 
-    /// <summary>For the leader.</summary>
+    /// <summary>Appends a proposal to the leader's own log.</summary>
     /// <returns>The new record's index.</returns>
     public async Task<long> ProposeAsync(byte[] proposal, long term, CancellationToken cancellation)
     {
@@ -123,7 +132,7 @@ internal sealed class RaftLog : IAsyncDisposable
         return index;
     }
 
-    /// <summary>For a follower, whose log has the leader's up to the record before these.</summary>
+    /// <summary>Stores the leader's records on a follower, whose log matches the leader's up to the record before them.</summary>
     public async Task AppendAsync(List<JournalRecord> records, long firstIndex, CancellationToken cancellation)
     {
         if (records.Count > 0)
@@ -135,7 +144,9 @@ internal sealed class RaftLog : IAsyncDisposable
         Volatile.Write(ref _matched, firstIndex + records.Count - 1);
     }
 
-    /// <summary>For a follower. The leader sends it again if it has missed the answer.</summary>
+    /// <summary>
+    /// Installs the leader's snapshot on a follower. A repeat changes nothing, as the leader resends it if it missed the answer.
+    /// </summary>
     public Task InstallAsync(Snapshot snapshot, CancellationToken cancellation) => RunAsync(() =>
     {
         var applied = Replica.Applied;
@@ -150,7 +161,10 @@ internal sealed class RaftLog : IAsyncDisposable
         }
     }, cancellation);
 
-    /// <returns>The last record that is now known to be committed.</returns>
+    /// <summary>
+    /// Applies the records up to an index that Raft has committed, as far as they are known to match the leader's.
+    /// </summary>
+    /// <returns>The index of the last record that is now known to be committed.</returns>
     public long Commit(long index)
     {
         index = Math.Min(index, Volatile.Read(ref _matched));
@@ -197,12 +211,13 @@ internal sealed class RaftLog : IAsyncDisposable
             return isApplied;
         }
 
-        // Raft rules a difference out, unless members were put back to old states.
+        // Raft guarantees that these records are equal. They can differ only if members were put back to old states.
         return own.Bytes.AsSpan().SequenceEqual(record.Bytes) ? true : throw new ContradictionException();
     }
 
     private void Store(JournalRecord[] records)
     {
+        Invariants.Check(_writing.CurrentCount == 0, "Records are stored only under the write lock.");
         if (records.Length == 0)
         {
             return;
@@ -232,6 +247,7 @@ internal sealed class RaftLog : IAsyncDisposable
 
     private void Replace(Snapshot snapshot, long keepUpTo)
     {
+        Invariants.Check(_writing.CurrentCount == 0, "The log is replaced only under the write lock.");
         LowerMark(keepUpTo);
         Reserve.Write(() => _file.Replace(snapshot, keepUpTo));
         if (keepUpTo == 0)
@@ -246,7 +262,7 @@ internal sealed class RaftLog : IAsyncDisposable
         WriteMark();
     }
 
-    // Before records are replaced, or a crash would leave a mark that makes the shorter log look damaged.
+    // Call this before records are replaced, or a crash would leave a mark that makes the shorter log look damaged.
     private void LowerMark(long index)
     {
         _markedAtMost = index;
@@ -254,7 +270,7 @@ internal sealed class RaftLog : IAsyncDisposable
         _mark.Sync();
     }
 
-    // A seed's mark is left as it is: it may tell of commits that the seed lacks.
+    // Without a group the mark is left alone, since it may tell of commits that the founding state lacks.
     private void WriteMark()
     {
         lock (_markGate)
@@ -269,7 +285,7 @@ internal sealed class RaftLog : IAsyncDisposable
         }
     }
 
-    // On another thread, so that the caller can give up on a disk that hangs.
+    // The write runs on another thread, so that the caller can give up on a disk that hangs.
     private async Task RunAsync(Action write, CancellationToken cancellation)
     {
         await _writing.WaitAsync(cancellation);
@@ -307,5 +323,5 @@ internal sealed class RaftLog : IAsyncDisposable
     }
 }
 
-/// <summary>A member's log has something else than the leader's, where the two cannot differ.</summary>
+/// <summary>A member's log differs from the leader's at a place where Raft guarantees that they are equal.</summary>
 internal sealed class ContradictionException() : Exception("Its log contradicts the leader's.");

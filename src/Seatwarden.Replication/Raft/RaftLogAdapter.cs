@@ -32,7 +32,9 @@ internal sealed class RaftLogAdapter : WriteAheadLog, IPersistentState
 
     long IAuditTrail.LastEntryIndex => _log.Replica.Last.Index;
 
-    /// <summary>Only what Raft itself has committed, since DotNext refuses even a repeated snapshot up to here.</summary>
+    /// <summary>
+    /// Counts only what Raft has committed in this run, since DotNext refuses even a repeated snapshot up to this index.
+    /// </summary>
     long IAuditTrail.LastCommittedEntryIndex => Volatile.Read(ref _committed);
 
     public static IPersistentState For(RaftLog log)
@@ -83,7 +85,7 @@ internal sealed class RaftLogAdapter : WriteAheadLog, IPersistentState
     {
         if (reader.LogEntryMetadataOnly)
         {
-            // DotNext asks for one record's term. No record has term 0, so that matches none.
+            // DotNext asks only for one record's Raft term. For an unknown record answer 0, which matches no real one.
             return reader.ReadAsync<Entry, Entry[]>([new(_log.Replica.PositionAt(startIndex)?.Term ?? 0, [])], null, token);
         }
 
@@ -97,15 +99,17 @@ internal sealed class RaftLogAdapter : WriteAheadLog, IPersistentState
         return reader.ReadAsync<Entry, Entry[]>([new(position.Term, snapshot, IsSnapshot: true)], position.Index, token);
     }
 
-    /// <summary>How the leader takes a proposal.</summary>
+    /// <summary>DotNext calls this on the leader, with a proposal.</summary>
     async ValueTask<long> IAuditTrail<IRaftLogEntry>.AppendAsync<TEntry>(TEntry entry, CancellationToken token) =>
         await _log.ProposeAsync(await BytesOfAsync(entry, token), entry.Term, token);
 
-    /// <summary>How a follower takes a snapshot.</summary>
+    /// <summary>DotNext calls this on a follower, with a snapshot.</summary>
     async ValueTask IAuditTrail<IRaftLogEntry>.AppendAsync<TEntry>(TEntry entry, long startIndex, CancellationToken token) =>
         await _log.InstallAsync(Snapshot.Decode(await BytesOfAsync(entry, token)), token);
 
-    /// <summary>How a follower takes records. One that a broken connection has cut short fails its checksum.</summary>
+    /// <summary>
+    /// DotNext calls this on a follower, with records. One that a broken connection has cut short fails its checksum.
+    /// </summary>
     async ValueTask IAuditTrail<IRaftLogEntry>.AppendAsync<TEntry>(
         ILogEntryProducer<TEntry> entries, long startIndex, bool skipCommitted, CancellationToken token)
     {

@@ -4,7 +4,10 @@ using DotNext.Net.Cluster.Consensus.Raft.Membership;
 
 namespace Seatwarden.Replication.Raft;
 
-/// <summary>One run of this member of DotNext's Raft cluster. Any of the three may lead; leading is not serving.</summary>
+/// <summary>
+/// This member's node in DotNext's Raft cluster, from when it opens its log until it leaves the group or stops. Any of the three
+/// members may lead Raft, and the leader need not be the one that serves.
+/// </summary>
 internal sealed class RaftNode(RaftCluster cluster, RaftLog log, RaftTransport transport) : IAsyncDisposable
 {
     private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(2);
@@ -53,22 +56,24 @@ internal sealed class RaftNode(RaftCluster cluster, RaftLog log, RaftTransport t
         return new RaftNode(cluster, log, transport);
     }
 
-    /// <summary>True if a majority confirmed it as leader during the call, and all earlier commits are applied here.</summary>
+    /// <summary>
+    /// True if a majority confirmed this node as leader during the call, and all earlier commits are applied here.
+    /// </summary>
     public Task<bool> ConfirmAsync() => TryAsync(token => cluster.ApplyReadBarrierAsync(ReadBarrierType.Strong, token));
 
-    /// <summary>True once the proposal is committed and applied here. After false it may still be.</summary>
+    /// <summary>True once the proposal is committed and applied here. False means unknown: it may still be committed.</summary>
     public Task<bool> ReplicateAsync(byte[] proposal) => TryAsync(token => cluster.ReplicateAsync(proposal, token: token));
 
     public Task<bool> ForceReplicationAsync() => TryAsync(cluster.ForceReplicationAsync);
 
-    /// <summary>For a leader that is known to be gone: this member may vote for another at once.</summary>
+    /// <summary>Lets this member vote for another at once, when the leader is known to be gone.</summary>
     public void ForgetLeader() => Elections<RaftClusterMember>.ForgetLeader(cluster);
 
     public Task<bool> StandForElectionAsync() => TryAsync(token => Elections<RaftClusterMember>.StandNowAsync(cluster, token));
 
     public Task<bool> WaitForApplyAsync(long index) => TryAsync(token => Replica.WaitForApplyAsync(index, token));
 
-    /// <summary>Its peers lose it at once. The rest waits for the disk, however long that hangs.</summary>
+    /// <summary>Cuts the connections at once, and then waits for any write under way, however long the disk hangs.</summary>
     public async ValueTask DisposeAsync()
     {
         _isStopping = true;
@@ -89,7 +94,7 @@ internal sealed class RaftNode(RaftCluster cluster, RaftLog log, RaftTransport t
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
-            // No leader, no quorum, no time or no disk: to the caller they are all "not now".
+            // The cause may be no leader, no quorum, a timeout or the disk. The caller treats them all alike.
             return false;
         }
     }

@@ -9,7 +9,7 @@ namespace Seatwarden.Replication.Raft;
 /// <summary>Carries DotNext's Raft over the peer connections. Raft knows members by number, so an address can change.</summary>
 /// <param name="network">The connections.</param>
 /// <param name="self">This member's number.</param>
-/// <param name="mayDial">Whether to try a peer at all; a quick no keeps a dead one from slowing the others.</param>
+/// <param name="mayDial">Whether to dial a peer at all. Failing at once keeps a dead peer from slowing the others.</param>
 internal sealed class RaftTransport(PeerNetwork network, int self, Func<int, bool> mayDial)
     : IConnectionFactory, IConnectionListenerFactory, IConnectionListener
 {
@@ -18,7 +18,7 @@ internal sealed class RaftTransport(PeerNetwork network, int self, Func<int, boo
 
     public EndPoint EndPoint { get; } = Label(self);
 
-    /// <summary>A name in the form that DotNext wants. Nothing connects to it.</summary>
+    /// <summary>A member's number as the endpoint that DotNext wants for a name. Nothing connects to that address.</summary>
     public static IPEndPoint Label(int number) => new(IPAddress.Loopback, number);
 
     /// <summary>Hands Raft an incoming connection, and ends when Raft is done with it.</summary>
@@ -39,7 +39,7 @@ internal sealed class RaftTransport(PeerNetwork network, int self, Func<int, boo
         return new StreamConnection(await network.DialAsync(peer, PeerChannel.Raft, cancellationToken), network, _cut.Token);
     }
 
-    /// <summary>Ends all its connections, and any that are made later.</summary>
+    /// <summary>Closes all Raft connections of this transport, and any that are made later.</summary>
     public void Cut() => _cut.Cancel();
 
     public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default) =>

@@ -1,17 +1,28 @@
+using Seatwarden.Licensing;
 using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Replication.Raft;
 
 /// <summary>
 /// A member's log in memory, and the state after its committed records. Raft reads only from here, so a slow disk delays no
-/// heartbeat. Any thread may call it. A state that belongs to no group counts as an empty log.
+/// heartbeat.
 /// </summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>The records are consecutive, and begin right after the start position. Lookups by index depend on that.</item>
+/// <item>Only records that are already on disk are added, and only applied ones are forgotten.</item>
+/// <item>A state that belongs to no group counts as an empty log.</item>
+/// </list>
+/// Any thread may call it, as one lock guards the records and the state.
+/// </remarks>
 internal sealed class Replica(JournalContent stored)
 {
-    /// <summary>So that a follower that is a moment behind needs no snapshot.</summary>
+    /// <summary>
+    /// This many records stay after a compaction, so that a follower that is a moment behind needs no snapshot.
+    /// </summary>
     private const int RecordsKept = 1000;
 
-    /// <summary>So that a follower that is far behind answers each request within Raft's timeout.</summary>
+    /// <summary>Limits a batch, so that a follower that is far behind answers each request within Raft's timeout.</summary>
     private const int BytesInBatch = 1024 * 1024;
 
     private readonly Lock _gate = new();
@@ -20,24 +31,27 @@ internal sealed class Replica(JournalContent stored)
     private volatile Snapshot _applied = stored.Snapshot is { } snapshot && IsOfGroup(stored) ? snapshot : Snapshot.Empty;
     private TaskCompletionSource _advanced = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <summary>Its <see cref="Snapshot.State"/> changes meanwhile, and is to be read through <see cref="Copy"/>.</summary>
+    /// <summary>
+    /// The snapshot after the last applied record. Other threads change its <see cref="Snapshot.State"/>, so read that only
+    /// through <see cref="Copy"/>.
+    /// </summary>
     public Snapshot Applied => _applied;
 
     public bool IsPlaceholder => Locked(() => _applied.IsPlaceholder);
 
     public LogPosition Last => Locked(() => _records is [.., var last] ? last.Position : _start);
 
-    /// <returns>Null if the log does not reach so far, or no longer so far back.</returns>
+    /// <returns>The position, or null if the index is beyond the log's end or before its start.</returns>
     public LogPosition? PositionAt(long index) => Locked(() => index == _start.Index ? _start : RecordAt(index)?.Position);
 
     public JournalRecord? RecordAt(long index) =>
         Locked(() => index > _start.Index ? _records.ElementAtOrDefault((int)(index - _start.Index - 1)) : null);
 
-    /// <summary>Whether this replica was somewhere else after the same committed record.</summary>
+    /// <summary>Whether this replica has applied the record with that index, and reached a different position.</summary>
     public bool Contradicts(LogPosition other) =>
         other.Index <= _applied.Position.Index && PositionAt(other.Index) is { } own && own != other;
 
-    /// <returns>Null if the first of them has given way to a snapshot.</returns>
+    /// <returns>A batch of records, or null if the first has been dropped and a snapshot must be sent instead.</returns>
     public List<JournalRecord>? Read(long first, long last) => Locked(() =>
     {
         var bytes = 0;
@@ -52,7 +66,7 @@ internal sealed class Replica(JournalContent stored)
 
     public Snapshot Copy() => Snapshot.Decode(Encode().Bytes);
 
-    /// <summary>For records that are stored. They take the place of all from the first one's index on.</summary>
+    /// <summary>Adds records that are already on disk. They replace all records from the first one's index on.</summary>
     public void Add(IReadOnlyList<JournalRecord> records)
     {
         lock (_gate)
@@ -83,7 +97,7 @@ internal sealed class Replica(JournalContent stored)
         }
     }
 
-    /// <summary>For a snapshot that is stored in place of the whole log.</summary>
+    /// <summary>Replaces the whole log with a snapshot that is already on disk.</summary>
     public void Install(Snapshot snapshot)
     {
         lock (_gate)
@@ -94,11 +108,12 @@ internal sealed class Replica(JournalContent stored)
         }
     }
 
-    /// <summary>For records that a stored snapshot now covers.</summary>
+    /// <summary>Drops the records that a stored snapshot covers, except for the last <see cref="RecordsKept"/>.</summary>
     public void ForgetUpTo(long index)
     {
         lock (_gate)
         {
+            Invariants.Check(index <= _applied.Position.Index, "Only applied records are forgotten.");
             if (RecordAt(index - RecordsKept) is { Position: var start })
             {
                 _records.RemoveRange(0, (int)(start.Index - _start.Index));
