@@ -6,9 +6,13 @@ using Seatwarden.Replication.Peers;
 namespace Seatwarden.Replication.Failover;
 
 /// <summary>
-/// A member that is stopped on purpose says so, which spares the others the wait for its silence. They then fail over as ever,
-/// so a word that is lost costs only that wait.
+/// Speeds up the failover when a member is stopped on purpose: it tells the other two, so they need not wait for a timeout.
 /// </summary>
+/// <remarks>
+/// A hand-over only shortens waits. The election and the takeover follow their usual rules, so a lost message costs time and
+/// nothing else. The stopping member must end its serving term before it calls <see cref="AnnounceAsync"/>. Its peers run
+/// <see cref="OnLeaving"/> and <see cref="SucceedAsync"/> on the connection that brought the call.
+/// </remarks>
 internal sealed class HandOver(
     PeerNetwork network,
     RaftMembership raft,
@@ -30,11 +34,11 @@ internal sealed class HandOver(
         var hasLed = node.Leader == network.Self;
         node.Transport.Cut();
 
-        // Also one that seems down, which may just have come back.
+        // Also tell a peer that seems to be down, since it may just have come back.
         var told = peers.Select(peer => peer.Number).ToList();
         var reports = await Task.WhenAll(told.Select(peer => TellAsync(peer, PeerCall.Leaving)));
 
-        // Only one with the longest log can win.
+        // If this member led, ask the peer with the longest log to stand, since only that one is sure to get the other's vote.
         var voters = told.Zip(reports).Where(peer => peer.Second is { IsMember: true }).ToList();
         if (hasLed && voters.Count == peers.Length)
         {
@@ -55,7 +59,7 @@ internal sealed class HandOver(
             leader.NoteFirstLeft();
         }
 
-        // The witness never waits for its timer, so nothing would slow that down again.
+        // Only server 2 takes over. The witness never waits on its role timer, so nothing would slow that timer down again.
         if (peer == 1 && network.Self == 2)
         {
             roleTimer.Hurry();

@@ -5,7 +5,10 @@ using Seatwarden.Replication.Peers;
 
 namespace Seatwarden.Replication.Failover;
 
-/// <summary>Calls whichever member leads Raft, this one included. A call that gets no answer gives null.</summary>
+/// <summary>
+/// Sends calls to whichever member leads Raft, which may be this one. A call that gets no answer returns null. Any thread may
+/// call it.
+/// </summary>
 internal sealed class LeaderClient
 {
     /// <summary>Long enough to sit out an election.</summary>
@@ -24,7 +27,7 @@ internal sealed class LeaderClient
         _ownHandler = ownHandler;
         _views = new(() => CallAsync(PeerCall.View, [KeepsUp ? PeerCalls.KeepsUp : PeerCalls.LagsBehind]));
 
-        // Two connections to each, so that a heartbeat does not wait behind a commit.
+        // Each peer gets two connections, so that confirming a client's heartbeat does not wait behind a commit.
         foreach (var peer in network.Others)
         {
             _connections.Add((peer, PeerCall.View), new PeerConnection(network, peer));
@@ -32,13 +35,15 @@ internal sealed class LeaderClient
         }
     }
 
-    /// <summary>What the leader is told of this member with each request for a view.</summary>
+    /// <summary>Whether this member keeps up with the log. Each request for a view tells the leader.</summary>
     public bool KeepsUp { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); } = true;
 
-    /// <summary>Has a proposal put in the log, and gets a view from after it.</summary>
+    /// <summary>Asks the leader to put a proposal into the log, and returns a view from after that.</summary>
     public Task<GroupView?> ReplicateAsync(byte[] proposal) => CallAsync(PeerCall.Replicate, proposal);
 
-    /// <summary>A view from after this call.</summary>
+    /// <summary>
+    /// Returns a view that the leader confirmed after this call began. Concurrent callers may share one request.
+    /// </summary>
     public Task<GroupView?> ViewAsync() => _views.ReadAsync();
 
     private async Task<GroupView?> CallAsync(PeerCall call, byte[] argument)
@@ -53,7 +58,7 @@ internal sealed class LeaderClient
             return await _ownHandler.AnswerAsync(_self, call, argument);
         }
 
-        // A frozen leader is waited for only until Raft gives up on it.
+        // Stop waiting for a frozen leader as soon as Raft gives up on it.
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(node.LeaderChanged);
         deadline.CancelAfter(CallTimeout);
         try

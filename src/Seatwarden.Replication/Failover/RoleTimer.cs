@@ -1,6 +1,8 @@
 namespace Seatwarden.Replication.Failover;
 
-/// <summary>When a member tends its role: at its usual pace, and far more often while server 1 hands over.</summary>
+/// <summary>
+/// Paces the checks of a member's serving role: at the usual interval, and far more often while server 1 hands over.
+/// </summary>
 internal sealed class RoleTimer(TimeSpan usual, LeaderHandler leader, TimeProvider time) : IDisposable
 {
     private static readonly TimeSpan InHandOver = TimeSpan.FromMilliseconds(10);
@@ -25,7 +27,7 @@ internal sealed class RoleTimer(TimeSpan usual, LeaderHandler leader, TimeProvid
         }
         catch (ObjectDisposedException)
         {
-            // This member has stopped too.
+            // This member is stopping too.
         }
     }
 

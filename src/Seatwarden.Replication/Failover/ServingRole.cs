@@ -7,10 +7,18 @@ using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Replication.Failover;
 
-/// <summary>
-/// Failover: begins and ends the serving terms in which server 1 or 2 serves. Timing decides only when a serving term is begun or
-/// given up; whether a commit or a renewal counts is always decided by the Raft log.
-/// </summary>
+/// <summary>Performs failover: begins and ends the serving terms of server 1 or 2.</summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>Timing decides only when a serving term is begun or given up. The Raft log alone decides whether a commit or a lease
+/// renewal counts, so two servers that both believe that they serve cannot both grant.</item>
+/// <item>A serving term begins with a takeover record under a random id, and only once this member has applied the log up to that
+/// record. Otherwise the ledger would start without the latest grants.</item>
+/// <item>A commit with an unknown outcome ends the serving term, since the ledger may then differ from the log.</item>
+/// </list>
+/// One loop calls <see cref="TendAsync"/>. The ledger's thread calls <see cref="Recover"/> and <see cref="CommitAsync"/>. Any
+/// thread may call the rest.
+/// </remarks>
 internal sealed class ServingRole(int self, RaftMembership raft, LeaderClient leader, TimeProvider time)
 {
     private static readonly TimeSpan CommitRetry = TimeSpan.FromMilliseconds(20);
@@ -24,13 +32,15 @@ internal sealed class ServingRole(int self, RaftMembership raft, LeaderClient le
 
     public event Action? ServingTermChanged;
 
-    /// <summary>0 while this server does not serve.</summary>
+    /// <summary>The id of the present serving term, or 0 while this server does not serve.</summary>
     public long ServingTerm => Volatile.Read(ref _servingTerm);
 
-    /// <summary>Whether this server leaves the serving to the other, which can grant seats while it cannot.</summary>
+    /// <summary>Whether this server leaves the serving to the other one, which can grant seats while this one cannot.</summary>
     public required Func<bool> GivesWay { get; init; }
 
-    /// <summary>Called a few times a second.</summary>
+    /// <summary>
+    /// Confirms or ends the serving term, or takes over if it is this server's turn. Called ten times a second.
+    /// </summary>
     public async Task TendAsync()
     {
         var servingTerm = ServingTerm;
@@ -60,14 +70,17 @@ internal sealed class ServingRole(int self, RaftMembership raft, LeaderClient le
         }
     }
 
-    /// <summary>Ends its serving term, and seeks no other.</summary>
+    /// <summary>Ends the serving term for good, because this server is stopping.</summary>
     public void Leave()
     {
         _hasLeft = true;
         End(ServingTerm);
     }
 
-    /// <summary>A copy that a newer serving term has overtaken does no harm: nothing decided on it can be committed.</summary>
+    /// <summary>
+    /// Copies the state for the ledger of a serving term. It does no harm if a newer serving term has begun meanwhile, since
+    /// nothing that is decided on the copy can then be committed.
+    /// </summary>
     public Snapshot Recover(long servingTerm)
     {
         _recoveredServingTerm = servingTerm;
@@ -79,7 +92,7 @@ internal sealed class ServingRole(int self, RaftMembership raft, LeaderClient le
         var servingTerm = _recoveredServingTerm;
         var proposal = Proposal.Commit(servingTerm, entry);
         var started = time.GetTimestamp();
-        // Safe to repeat, as the log takes each sequence number once.
+        // The proposal is safe to repeat, as the log takes each sequence number only once.
         while (ServingTerm == servingTerm && time.GetElapsedTime(started) < 2 * LeaderClient.CallTimeout)
         {
             var view = await leader.ReplicateAsync(proposal);
@@ -91,7 +104,7 @@ internal sealed class ServingRole(int self, RaftMembership raft, LeaderClient le
             await Task.Delay(CommitRetry);
         }
 
-        // It may yet be committed, so this server's ledger can no longer be trusted to match the log.
+        // The proposal may still be committed later, so this server's ledger cannot be trusted to match the log.
         End(servingTerm);
         throw new LicensingException(IJournal.NotServing);
     }
@@ -113,6 +126,7 @@ internal sealed class ServingRole(int self, RaftMembership raft, LeaderClient le
 
     private async Task TakeOverAsync(RaftNode node, GroupView seen)
     {
+        Invariants.Check(self != 3, "The witness never serves.");
         var next = Random.Shared.NextInt64(1, long.MaxValue);
         var view = await leader.ReplicateAsync(Proposal.Takeover(seen.Position.ServingTerm, next));
         var hasBegun = view?.Position.ServingTerm == next && await CatchUpAsync(node, view.Position.Index);
@@ -121,6 +135,7 @@ internal sealed class ServingRole(int self, RaftMembership raft, LeaderClient le
             return;
         }
 
+        Invariants.Check(ServingTerm == 0, "A serving term begins only after the previous one has ended.");
         _replica = node.Replica;
         Volatile.Write(ref _lastConfirmed, time.GetTimestamp());
         Volatile.Write(ref _servingTerm, next);
@@ -129,7 +144,7 @@ internal sealed class ServingRole(int self, RaftMembership raft, LeaderClient le
 
     private async Task<bool> CatchUpAsync(RaftNode node, long index)
     {
-        // The leader tells a follower of a commit with its next message, so prompt one.
+        // A follower learns of a commit only with the leader's next message. Asking for a view makes the leader send one.
         Task prompt = leader.ViewAsync();
         var hasApplied = await node.WaitForApplyAsync(index);
         await prompt.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

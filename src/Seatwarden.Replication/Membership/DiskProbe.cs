@@ -2,10 +2,12 @@ using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Replication.Membership;
 
-/// <summary>Tries the disk now and then, aside, since a disk that hangs must not keep this member from saying so.</summary>
+/// <summary>
+/// Tests the disk once a second in the background, so that a disk that hangs cannot keep this member from saying so.
+/// </summary>
 internal sealed class DiskProbe(TimeProvider time)
 {
-    /// <summary>Counted in checks and not in time, so that a process that was frozen gets its chance.</summary>
+    /// <summary>The limit counts checks and not time, so that a process that was frozen does not blame its disk.</summary>
     private const int ChecksUntilHung = 50;
 
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
@@ -16,8 +18,8 @@ internal sealed class DiskProbe(TimeProvider time)
 
     public bool IsRunning => !_running.IsCompleted;
 
-    /// <summary>Called ten times a second.</summary>
-    /// <param name="useDisk">One try. Its failure is for the caller to find.</param>
+    /// <summary>Starts a probe if one is due, and returns a fault if the last one hangs. Called ten times a second.</summary>
+    /// <param name="useDisk">One probe. It must record its own failure, since its exception is not observed here.</param>
     public MemberFault? Check(Action useDisk)
     {
         if (IsRunning)

@@ -3,19 +3,20 @@ using Seatwarden.Replication.Peers;
 namespace Seatwarden.Replication.Membership;
 
 /// <summary>
-/// Decides whether members without a group found one, and who does. Two empty servers never do: the third may have the state,
-/// and they would grant its seats again. It takes all three, or two and a state that somebody has put there on purpose.
+/// Decides whether members without a group may form one, and which of them does. Two empty servers never do: the third may have
+/// the state, and they would grant its seats again. It takes all three, or two and a state that somebody has put there on
+/// purpose.
 /// </summary>
 internal static class GroupFormation
 {
-    /// <param name="present">By number, the members that answer and have no group, this one included.</param>
-    /// <param name="isThirdAbsent">Whether the one that is not among two has had its time to answer.</param>
-    /// <returns>The member with the newest state, or null if no group may be founded now.</returns>
+    /// <param name="present">The reports of the members that answer and have no group, by number, this one included.</param>
+    /// <param name="isThirdAbsent">If only two are present, whether the third has had its time to answer.</param>
+    /// <returns>The member with the newest state, or null if no group may be formed now.</returns>
     public static int? Founder(IReadOnlyDictionary<int, PeerReport> present, bool isThirdAbsent)
     {
         var (number, newest) = present.MaxBy(member => RankOf(member.Value.FoundingState, member.Key));
 
-        // The log of one earlier member may lack commits. Of any two, one has them all.
+        // A state converted from one member's log of format 1 may lack commits. Of any two such logs, one has them all.
         var isWhole = newest.FoundingState is { Term: 0 } || present.Values.All(member => member.FoundingState is not null);
         return present.Count == 3 || (present.Count == 2 && isThirdAbsent && isWhole) ? number : null;
     }

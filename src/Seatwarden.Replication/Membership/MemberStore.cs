@@ -5,19 +5,24 @@ using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Replication.Membership;
 
-/// <summary>A member's state directory, which it opens anew each time that it comes back into the group.</summary>
+/// <summary>A member's state directory, which it opens anew each time that it rejoins the group.</summary>
 /// <param name="file">The journal.</param>
 /// <param name="read">Reads the directory, whichever format it has.</param>
 /// <param name="onCommit">Gets each commit that the member applies.</param>
 internal sealed class MemberStore(JournalFile file, Func<StoredState> read, Action<JournalEntry> onCommit)
 {
-    /// <summary>The journal has been opened, and is in the present format.</summary>
+    /// <summary>Raised when the journal has been opened, and is in the present format.</summary>
     public event Action? Opened;
 
-    /// <summary>Runs before the state is given up, so that the usage database gets what it can of it.</summary>
+    /// <summary>
+    /// Raised before the state is given up, so that the usage database can first copy the commits that it lacks.
+    /// </summary>
     public event Action? GivingUp;
 
-    /// <summary>The state that it started or stepped out with, in case the other two have gone on from an older one.</summary>
+    /// <summary>
+    /// The latest state that this member started or left the group with. It reveals a loss if the other two have gone on from an
+    /// older one.
+    /// </summary>
     public Evidence? Evidence { get; private set; }
 
     public RaftLog Open()
@@ -25,7 +30,8 @@ internal sealed class MemberStore(JournalFile file, Func<StoredState> read, Acti
         var stored = read();
         var log = RaftLog.Open(file, stored, onCommit);
 
-        // Only what is known to be committed can show a loss. Of a converted log, that is only the start of its history.
+        // Only a commit that is known to be committed can prove a loss. In a log converted from format 1, that is only the first
+        // commit of its epoch.
         var own = stored.AsEvidence("the earlier state");
         if (log.HasGroup && !log.Replica.IsPlaceholder)
         {
@@ -42,7 +48,7 @@ internal sealed class MemberStore(JournalFile file, Func<StoredState> read, Acti
 
     public void Offer(Evidence own) => Evidence = Evidence.Latest(Evidence, own);
 
-    /// <exception cref="IOException">It is full or failing.</exception>
+    /// <exception cref="IOException">The disk is full or failing.</exception>
     public void CheckDisk(bool needsRoom)
     {
         const int Room = 2 * 1024 * 1024;
@@ -52,8 +58,10 @@ internal sealed class MemberStore(JournalFile file, Func<StoredState> read, Acti
         Durable.Sync(probe);
     }
 
-    /// <summary>The witnesses go first, or a crash would leave them to speak of a journal that is gone.</summary>
-    /// <returns>Where the journal is now.</returns>
+    /// <summary>
+    /// Quarantines the journal. journal.mark and borrows.db go first, or after a crash they would report its commits as lost.
+    /// </summary>
+    /// <returns>The journal's new path.</returns>
     public string GiveUp()
     {
         GivingUp?.Invoke();

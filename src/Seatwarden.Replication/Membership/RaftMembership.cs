@@ -10,9 +10,21 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Replication.Membership;
 
 /// <summary>
-/// This member's part in Raft, and the one remedy for whatever goes wrong with it: the member steps out, and is rebuilt from
-/// the other two as if its disk were empty. It gives up its state only while both of them are well.
+/// Runs this member's Raft node, with one remedy for every fault: the member leaves the group, and rejoins by being rebuilt from
+/// the other two as if its disk were empty.
 /// </summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>A node speaks Raft only after both peers have been asked and its log has been checked against their reports. An outdated
+/// log could otherwise win an election.</item>
+/// <item>The state is given up only while both peers vote and agree on a leader, so the last good copy is never lost. Without
+/// them, a member whose files are sound reopens those.</item>
+/// <item>At most one node is open. The next starts only after the last has closed, since both would write the same
+/// journal.</item>
+/// </list>
+/// After the first <see cref="OpenAsync"/>, one loop drives it through <see cref="TendAsync"/>. Any thread may read the
+/// properties and call <see cref="ServeAsync"/>.
+/// </remarks>
 internal sealed class RaftMembership(
     MemberStore store,
     PeerNetwork network,
@@ -20,7 +32,7 @@ internal sealed class RaftMembership(
     ServerLog log,
     TimeProvider time) : IAsyncDisposable
 {
-    /// <summary>Long enough to hear it if a peer has stepped out at the same moment.</summary>
+    /// <summary>Long enough to learn that a peer has left the group at the same moment.</summary>
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(1);
 
     private readonly DiskProbe _probe = new(time);
@@ -30,27 +42,29 @@ internal sealed class RaftMembership(
     private TimeSpan _peersUnwellAt;
     private TimeSpan _nextAttempt;
 
-    /// <summary>Null while it is out.</summary>
+    /// <summary>The running Raft node, or null while this member is out of the group.</summary>
     public RaftNode? Node => _run?.Node;
 
     public bool IsMember => _run?.VotingRight.IsMember == true;
 
-    /// <summary>Why it is out, or was and is being rebuilt; otherwise null.</summary>
+    /// <summary>Why this member left the group. It stays set while the member is being rebuilt, and is null otherwise.</summary>
     public MemberFault? MemberFault => _fault;
 
     public bool HasRoom => Node?.Log.Reserve.HasRoom == true;
 
-    /// <summary>It has been held against its peers, and has a vote.</summary>
+    /// <summary>Whether this member's log has been checked against its peers, and it has a vote.</summary>
     public bool MayServe => _run is { IsAdmitted: true, VotingRight.IsMember: true };
 
     private bool ArePeersVoting => peers.All(peer => peer.Report is { IsMember: true, WhyOut: null });
 
     public async Task OpenAsync()
     {
+        Invariants.Check(_run is null && _closing.IsCompleted, "Only one Raft node at a time has the journal open.");
         try
         {
             var node = await RaftNode.StartAsync(store.Open(), new RaftTransport(network, network.Self, MayDial));
-            _run = new Run(node, new VotingRight(node.Log, network.Self, log), new LogDiagnosis(node, peers), Opened: time.Monotonic());
+            var votingRight = new VotingRight(node.Log, network.Self, log);
+            _run = new Run(node, votingRight, new LogDiagnosis(node, peers), Opened: time.Monotonic());
         }
         catch (Exception e) when (e is not (OutOfMemoryException or LicensingException { Code: ReturnCode.NewerFormat }))
         {
@@ -58,7 +72,9 @@ internal sealed class RaftMembership(
         }
     }
 
-    /// <summary>Ends when Raft is done with the connection, or at once if this peer is not to be heard.</summary>
+    /// <summary>
+    /// Hands a peer's connection to Raft until Raft is done with it. Returns at once if Raft must not hear that peer.
+    /// </summary>
     public Task ServeAsync(int peer, Stream stream) =>
         _run is { IsAdmitted: true } run && run.VotingRight.Hears(peer) && !IsOfOtherGroup(peer)
             ? run.Node.Transport.ServeAsync(stream)
@@ -66,7 +82,7 @@ internal sealed class RaftMembership(
 
     public bool IsOfOtherGroup(int peer) => _run?.LogDiagnosis.IsOfOtherGroup(ReportOf(peer)) == true;
 
-    /// <summary>Called ten times a second.</summary>
+    /// <summary>Takes the next step in leaving, rejoining or forming a group. Called ten times a second.</summary>
     /// <param name="own">What this member tells its peers.</param>
     public async Task TendAsync(PeerReport own)
     {
@@ -101,7 +117,8 @@ internal sealed class RaftMembership(
         }
     }
 
-    // With its last records too: a client may have been told of one before this member heard that it was committed.
+    // Includes the records that are not applied yet: a client may have been told of one before this member heard that it was
+    // committed.
     private static Snapshot AllKnownTo(RaftNode node)
     {
         try
@@ -116,7 +133,7 @@ internal sealed class RaftMembership(
 
     private PeerReport? ReportOf(int number) => Array.Find(peers, peer => peer.Number == number)?.Report;
 
-    // A log of another group could win an election, and both who have the right one would step out.
+    // Never dial a member of another group: its log could win an election, and the two with the right log would leave.
     private bool MayDial(int number) => MayServe && ReportOf(number) is not null && !IsOfOtherGroup(number);
 
     private MemberFault? Examine(Run run)
@@ -138,7 +155,7 @@ internal sealed class RaftMembership(
 
     private void LeaveGroup(MemberFault fault)
     {
-        var isNews = fault != _fault;
+        var isNewFault = fault != _fault;
         _fault = fault;
         _peersUnwellAt = time.Monotonic();
         _nextAttempt = time.Monotonic() + Settling;
@@ -147,7 +164,7 @@ internal sealed class RaftMembership(
             _closing = log.WatchAsync(Task.Run(() => CloseAsync(node, fault)));
         }
 
-        if (isNews)
+        if (isNewFault)
         {
             log.Warn(
                 $"This server leaves the HAL group, since {fault.Reason}. It is rebuilt from the other two as soon as "
@@ -170,7 +187,7 @@ internal sealed class RaftMembership(
     {
         var now = time.Monotonic();
 
-        // A sound state is never given up for a group that only stands in for a missing one.
+        // A sound state is never given up for a group that runs on a placeholder state.
         var arePeersWell = VotingRight.AgreedLeader(peers) is { } leader
             && ArePeersVoting
             && !(leader.IsPlaceholder && _fault is { IsStateSound: true });
@@ -179,7 +196,7 @@ internal sealed class RaftMembership(
             _peersUnwellAt = now;
         }
 
-        // Without them its own files will do, as after any restart, unless they are what is wrong.
+        // Without healthy peers, reopen this member's own files as after a restart, unless those files are the fault.
         var canRebuild = now - _peersUnwellAt >= Settling;
         var canReopen = !arePeersWell && _fault is { IsStateSound: true };
         if (now < _nextAttempt || !_closing.IsCompleted || _probe.IsRunning || !(canRebuild || canReopen))

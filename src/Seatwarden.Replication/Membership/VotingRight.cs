@@ -1,3 +1,4 @@
+using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Replication.Peers;
 using Seatwarden.Replication.Raft;
@@ -6,25 +7,37 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Replication.Membership;
 
 /// <summary>
-/// Keeps a server with an empty disk from voting. It may once have acknowledged commits that it has forgotten, and its
-/// vote could elect a peer that never had them. So it first catches up from a leader that the other two agree on, unless
-/// the group is only being founded.
+/// Keeps a server with an empty disk from voting. It may once have acknowledged commits that it has forgotten, and its vote could
+/// elect a peer that never had them.
 /// </summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>A member without a vote hears Raft only from one peer, its sponsor. That is normally the leader that both peers agree
+/// on.</item>
+/// <item>It gets its vote once it has applied all that the peers had stored when it began to catch up.</item>
+/// <item>It gets its vote at once only if nothing that it may have forgotten matters: nobody has served in the group yet, or the
+/// group runs on a placeholder state.</item>
+/// </list>
+/// The loop of <see cref="RaftMembership"/> drives it. Any thread may call <see cref="IsMember"/>, <see cref="Hears"/> and
+/// <see cref="AgreedLeader"/>.
+/// </remarks>
 internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
 {
     /// <summary>Long enough for the peers' reports to be new, and for a leader without a majority to have stepped down.</summary>
-    private const int ChecksUntilLast = 30;
+    private const int ChecksUntilAlone = 30;
 
     private static readonly TimeSpan FoundingWait = TimeSpan.FromSeconds(3);
 
     private volatile int _sponsor;
     private long? _target;
-    private string? _told;
-    private int _checksAsLast;
+    private string? _lastLogged;
+    private int _checksAlone;
 
     public bool IsMember => raftLog.HasGroup && raftLog.Vote.IsVoter;
 
-    /// <summary>The leader that both peers follow, or one is, with a vote each. Null if there is none.</summary>
+    /// <summary>
+    /// The report of the peer that leads, if both peers have a vote and agree on group, leader and Raft term. Otherwise null.
+    /// </summary>
     public static PeerReport? AgreedLeader(PeerWatch[] peers)
     {
         if (peers is not [{ Report: { IsMember: true } one }, { Report: { IsMember: true } other }])
@@ -38,11 +51,12 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
 
     public bool Hears(int peer) => IsMember || peer == _sponsor;
 
-    /// <param name="peers">The other two.</param>
-    /// <param name="own">What this member tells them.</param>
+    /// <summary>Takes the next step towards a vote: follows a leader, forms a group, or logs what it waits for.</summary>
+    /// <param name="peers">The other two members.</param>
+    /// <param name="own">This member's own report.</param>
     public async Task ConsiderAsync(PeerWatch[] peers, PeerReport own)
     {
-        // A member with a state of its own follows no group that only stands in for one.
+        // A member with a state of its own ignores peers that run on a placeholder state.
         peers = Array.FindAll(peers, peer => raftLog.FoundingState is null || peer.Report is not { IsPlaceholder: true });
         var members = Array.FindAll(peers, peer => peer.Report is { IsMember: true });
         var areOfTwoGroups = members is [var one, var other] && one.Report?.Group != other.Report?.Group;
@@ -62,15 +76,15 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
             await SetVoterAsync(true);
             _sponsor = Array.Exists(members, peer => peer.Number == _sponsor) ? _sponsor : members[0].Number;
         }
-        else if (areOfTwoGroups && Array.Find(members, peer => peer.Report?.IsPlaceholder == true) is { } standIn)
+        else if (areOfTwoGroups && Array.Find(members, peer => peer.Report?.IsPlaceholder == true) is { } placeholder)
         {
-            // A stand-in has granted nothing, so nothing that this member may have forgotten is needed to keep its holders.
+            // A placeholder state has granted nothing, so its holders need nothing that this member may have forgotten.
             await SetVoterAsync(true);
-            _sponsor = standIn.Number;
+            _sponsor = placeholder.Number;
         }
         else
         {
-            Tell(areOfTwoGroups
+            LogOnce(areOfTwoGroups
                 ? "The other two servers have the states of different groups, so nobody serves. "
                     + "Stop all three, -backup the newer state, and -restore it on all three."
                 : "This server lacks the group's state. It joins once both other servers are up, and has no vote until then.");
@@ -79,22 +93,27 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
         if (own.Applied.Index >= _target)
         {
             await SetVoterAsync(true);
-            Tell("This server has caught up with the group, and votes from now on.");
+            LogOnce("This server has caught up with the group, and votes from now on.");
         }
     }
 
-    /// <summary>Whether both others are up, and have lost the group's state. Called ten times a second.</summary>
+    /// <summary>Whether both peers have been up without the group's state for three seconds. Called ten times a second.</summary>
     public bool IsLastWithState(PeerWatch[] peers)
     {
         var areBothEmpty = peers.All(peer => peer.Report is { IsOut: false, FoundingState: null, Last.Index: 0 });
-        _checksAsLast = areBothEmpty && raftLog.Replica.Last.ServingTerm != 0 ? _checksAsLast + 1 : 0;
-        return _checksAsLast >= ChecksUntilLast;
+        _checksAlone = areBothEmpty && raftLog.Replica.Last.ServingTerm != 0 ? _checksAlone + 1 : 0;
+        return _checksAlone >= ChecksUntilAlone;
     }
 
-    /// <summary>The other two may have had commits that this member lacks, so the new group only keeps the holders.</summary>
+    /// <summary>
+    /// Forms a new group on this member's state, as a placeholder state. The other two may have had commits that this member
+    /// lacks, so the group keeps its holders and grants nothing new.
+    /// </summary>
     public Task FormPlaceholderAsync()
     {
-        Tell("Both other servers have lost the group's state. This server forms a group on its own, which may lack something.");
+        Invariants.Check(raftLog.HasGroup, "Only a member with the group's state forms a group alone.");
+        LogOnce(
+            "Both other servers have lost the group's state. This server forms a group on its own, which may lack something.");
         return raftLog.FoundAsync(raftLog.ReadAll().AsRestored().AsPlaceholder());
     }
 
@@ -111,13 +130,13 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
         var founder = GroupFormation.Founder(present, isThirdAbsent);
         if (founder is null && isThirdAbsent)
         {
-            Tell($"This server has no group, and {own.WhatItWaitsFor}.");
+            LogOnce($"This server has no group, and {own.WhatItWaitsFor}.");
         }
         else if (founder == self)
         {
             var isStateGone = present.Values.Any(member => member.HadState);
             var state = raftLog.FoundingState ?? (isStateGone ? Snapshot.Empty.AsPlaceholder() : Snapshot.Empty.AsRestored());
-            Tell(raftLog.FoundingState is null
+            LogOnce(raftLog.FoundingState is null
                 ? "All three servers are here without a state, and this one forms a group."
                 : "This server has the newest state, and forms the group on it.");
             await raftLog.FoundAsync(state.StateId == Guid.Empty ? state with { StateId = Guid.NewGuid() } : state);
@@ -127,12 +146,12 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
     private Task SetVoterAsync(bool isVoter) =>
         raftLog.SaveVoteAsync(vote => vote with { IsVoter = isVoter }, CancellationToken.None);
 
-    private void Tell(string news)
+    private void LogOnce(string message)
     {
-        if (news != _told)
+        if (message != _lastLogged)
         {
-            _told = news;
-            log.Write(LogTopic.Hal, news);
+            _lastLogged = message;
+            log.Write(LogTopic.Hal, message);
         }
     }
 }
