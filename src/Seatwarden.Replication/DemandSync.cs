@@ -7,19 +7,22 @@ using Seatwarden.Store.DemandRecording;
 
 namespace Seatwarden.Replication;
 
-/// <summary>Fills the gaps in a member's history from its peers. It has one where it has caught up from a snapshot.</summary>
-internal sealed class DemandSync(DemandFollower keeper, PeerNetwork network, PeerWatch[] peers)
+/// <summary>
+/// Fills the gaps in a member's demand.db from its peers. A gap arises when the member catches up from a snapshot, which has no
+/// demand records.
+/// </summary>
+internal sealed class DemandSync(DemandFollower follower, PeerNetwork network, PeerWatch[] peers)
 {
     public static readonly TimeSpan Interval = TimeSpan.FromSeconds(5);
 
     private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(60);
 
-    // A peer that lacks a part of the gap too is asked for it only once.
+    // A peer is asked for each gap only once, since it may lack that time too.
     private readonly HashSet<(Gap Gap, int Peer)> _asked = [];
 
     public async Task FillGapsAsync(CancellationToken stop)
     {
-        foreach (var peer in peers.Where(peer => keeper.IsOn && peer.Report is not null))
+        foreach (var peer in peers.Where(peer => follower.IsOn && peer.Report is not null))
         {
             foreach (var gap in Gaps().Where(gap => !_asked.Contains((gap, peer.Number))))
             {
@@ -33,10 +36,10 @@ internal sealed class DemandSync(DemandFollower keeper, PeerNetwork network, Pee
         var (gap, after) = BinaryFields.Decode(
             argument,
             reader => (new Gap(reader.ReadInt64(), reader.ReadInt64()), reader.ReadInt64()));
-        keeper.Flush();
+        follower.Flush();
         try
         {
-            return keeper.Read(file => file is null ? new([], 0, Next: null, IsWhole: false) : DemandPage.Of(file, gap, after));
+            return follower.Read(file => file is null ? new([], 0, Next: null, IsWhole: false) : DemandPage.Of(file, gap, after));
         }
         catch (Exception e) when (Database.IsFault(e))
         {
@@ -47,7 +50,7 @@ internal sealed class DemandSync(DemandFollower keeper, PeerNetwork network, Pee
     private List<Gap> Gaps()
     {
         List<Gap> gaps = [];
-        keeper.TryWrite(writer => gaps = DemandFile.Gaps(writer.File));
+        follower.TryWrite(writer => gaps = DemandFile.Gaps(writer.File));
         return gaps;
     }
 
@@ -62,14 +65,14 @@ internal sealed class DemandSync(DemandFollower keeper, PeerNetwork network, Pee
                 deadline.CancelAfter(CallTimeout);
                 var argument = BinaryFields.Encode(writer => Array.ForEach([gap.Since, gap.Until, after], writer.Write));
                 var page = await connection.CallAsync(PeerCall.Demand, argument, DemandPage.Read, deadline.Token);
-                next = keeper.TryWrite(writer => writer.Fill(gap, page)) ? page.Next : throw new IOException();
+                next = follower.TryWrite(writer => writer.Fill(gap, page)) ? page.Next : throw new IOException();
             }
 
             _asked.Add((gap, peer));
         }
         catch (Exception e) when (e is ConnectionException or IOException)
         {
-            // It is asked again.
+            // The gap is not marked as asked for, so the next round tries again.
         }
     }
 }

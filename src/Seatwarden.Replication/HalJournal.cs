@@ -69,7 +69,8 @@ internal sealed class HalJournal : IReplicatedJournal
 
     public void Commit(JournalEntry entry)
     {
-        // Refused before it is proposed: one that too few can store would stay in the log, and hold up every renewal behind it.
+        // Refuse the commit before it is proposed. A record that too few members can store would stay in the log, and hold up
+        // every lease renewal behind it.
         var hasRoom = _member.Peers
             .Where(peer => peer.Report is { IsMember: true })
             .Select(peer => peer.Report?.HasRoom == true)

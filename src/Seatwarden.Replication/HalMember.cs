@@ -10,7 +10,9 @@ using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Replication;
 
-/// <summary>This server's part in a HAL group: its peers, its Raft node and its role, and the loops that tend them.</summary>
+/// <summary>
+/// This server as a HAL member: it owns the peers' watches, the Raft node and the serving role, and runs their loops.
+/// </summary>
 internal sealed class HalMember : IAsyncDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
@@ -28,7 +30,14 @@ internal sealed class HalMember : IAsyncDisposable
     private Guid _markedState;
     private volatile bool _isClosed;
 
-    public HalMember(Setup setup, int self, MemberStore store, DemandFollower demand, string boot, ServerLog log, TimeProvider time)
+    public HalMember(
+        Setup setup,
+        int self,
+        MemberStore store,
+        DemandFollower demand,
+        string boot,
+        ServerLog log,
+        TimeProvider time)
     {
         _store = store;
         _state = setup.Config.State;
@@ -62,7 +71,7 @@ internal sealed class HalMember : IAsyncDisposable
 
     public HandOver HandOver { get; }
 
-    /// <summary>What its usage databases know.</summary>
+    /// <summary>Gives the evidence from this member's usage databases.</summary>
     public Func<Evidence?> OfUsage { get; init; } = () => null;
 
     public int Number => Network.Self;
@@ -104,14 +113,14 @@ internal sealed class HalMember : IAsyncDisposable
         return HandOver.AnnounceAsync();
     }
 
-    /// <summary>0 while it keeps up with the leader, and null until that is known.</summary>
+    /// <summary>How many records a member is behind the leader: 0 while it keeps up, and null until that is known.</summary>
     public long? EntriesBehind(int number) => _lags[number - 1].EntriesBehind;
 
-    /// <param name="asker">The peer that it is for, or 0.</param>
-    /// <param name="evidenceKnown">The stamp of the evidence that the peer has, if it wants any other.</param>
+    /// <param name="asker">The number of the peer that asks, or 0.</param>
+    /// <param name="evidenceKnown">The stamp of the evidence that the peer has already. Null if no evidence is wanted.</param>
     public PeerReport Report(int asker = 0, long? evidenceKnown = null)
     {
-        var (node, trouble, evidence) = (Raft.Node, Raft.MemberFault, Evidence);
+        var (node, fault, evidence) = (Raft.Node, Raft.MemberFault, Evidence);
         return new()
         {
             IsMember = node is not null && Raft.IsMember,
@@ -127,15 +136,17 @@ internal sealed class HalMember : IAsyncDisposable
             Leader = node?.Leader ?? 0,
             Term = node?.Term ?? 0,
             YourIndex = Array.Find(Peers, peer => peer.Number == asker)?.HighestIndexIn(node?.Group ?? Guid.Empty) ?? 0,
-            WhyOut = trouble?.Reason,
-            Cause = trouble?.Cause,
+            WhyOut = fault?.Reason,
+            Cause = fault?.Cause,
             Monotonic = new(_boot, _time.Monotonic()),
             FoundingState = node?.Log.FoundingState is { } founding ? new(founding.Id, founding.Position.Term) : null,
             Evidence = evidenceKnown is null || evidenceKnown == PeerReport.StampOf(evidence) ? null : evidence,
         };
     }
 
-    /// <summary>A peer's stamp as this server's monotonic time, so that a failover sees how far their calendars differ.</summary>
+    /// <summary>
+    /// Converts a peer's stamp to this server's monotonic time, so that a failover can tell how far their wall clocks differ.
+    /// </summary>
     public MonotonicStamp InOwnTime(MonotonicStamp stamp) =>
         Peers.Select(peer => peer.Lead).FirstOrDefault(lead => lead?.IsFrom(stamp.Boot) == true) is { } lead
             ? new(_boot, stamp.Time - lead.Time)
@@ -201,7 +212,7 @@ internal sealed class HalMember : IAsyncDisposable
             }
             catch (Exception e) when (e is not OutOfMemoryException && !_stop.IsCancellationRequested)
             {
-                // A fault of the disk makes the member step out, which says so.
+                // A fault of the Raft log makes the member leave the group, and is logged then.
                 if (Raft.Node is not { Log.Fault: not null })
                 {
                     _log.Fault(e);

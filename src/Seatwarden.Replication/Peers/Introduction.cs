@@ -3,12 +3,12 @@ using Seatwarden.Configuration;
 namespace Seatwarden.Replication.Peers;
 
 /// <summary>What two members tell each other first on every connection. They work together only if it matches.</summary>
-/// <param name="Format">Of the HAL protocol.</param>
-/// <param name="Number">From 1 to 3.</param>
+/// <param name="Format">The version of the HAL protocol.</param>
+/// <param name="Number">The sender's number, from 1 to 3.</param>
 /// <param name="Channel">What the connection is for.</param>
 /// <param name="Servers">The HAL_SERVER lines.</param>
-/// <param name="Licenses">The hash of those in force.</param>
-/// <param name="AllLicenses">The hash of all in the files.</param>
+/// <param name="Licenses">The hash of the licenses in force.</param>
+/// <param name="AllLicenses">The hash of all licenses in the files.</param>
 internal sealed record Introduction(
     int Format,
     int Number,
@@ -25,7 +25,7 @@ internal sealed record Introduction(
         return new(CurrentFormat, self, Channel: default, servers, LicenseHashes.OfInForce(setup), LicenseHashes.OfAll(setup));
     }
 
-    /// <summary>Of another format, only that is read.</summary>
+    /// <summary>Reads an introduction. If it has another format, only the format's number is read.</summary>
     public static Introduction Read(BinaryReader reader) => reader.Read7BitEncodedInt() is var format && format != CurrentFormat
         ? new(format, 0, default, "", "", "")
         : new(
@@ -46,9 +46,9 @@ internal sealed record Introduction(
         writer.Write(AllLicenses);
     }
 
-    /// <summary>Why this member cannot work with the other, or null.</summary>
-    /// <param name="other">What the other said.</param>
-    /// <param name="dialled">The number that it should have, if we called it.</param>
+    /// <summary>Why this member cannot work with the other, or null if it can.</summary>
+    /// <param name="other">The other member's introduction.</param>
+    /// <param name="dialled">The number that the other should have, if this member dialled it.</param>
     public string? Objection(Introduction other, int? dialled = null)
     {
         var wrongNumber = $"it takes itself for HAL server {other.Number}";
@@ -68,7 +68,7 @@ internal sealed record Introduction(
             return wrongNumber;
         }
 
-        // Either will do, so that a renewal can be given to one server after another.
+        // One matching hash is enough, so that a renewed license can be installed on one server after another.
         if (other.Licenses != Licenses && other.AllLicenses != AllLicenses)
         {
             return "its licenses differ from this server's; give all three the same license files";

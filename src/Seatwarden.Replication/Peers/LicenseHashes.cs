@@ -3,19 +3,19 @@ using Seatwarden.Licensing.Cryptography;
 
 namespace Seatwarden.Replication.Peers;
 
-/// <summary>A member's licenses as it names them to its peers.</summary>
+/// <summary>The hashes by which members compare their licenses.</summary>
 internal static class LicenseHashes
 {
     /// <summary>
-    /// Of every license in the files, so it is the same on any day. An activation's go by its token, as each member fetches
-    /// their next issue in its own time.
+    /// Hashes every license in the files, so the result is the same on any day. Activated licenses count by their activation's
+    /// token, since each member fetches their next issue at its own time.
     /// </summary>
     public static string OfAll(Setup setup) => HashOf(setup.Catalog.Loaded
         .Select(license => license.UniqueId)
         .Except(setup.Activated.SelectMany(one => one.Licenses).Select(license => license.UniqueId))
         .Union(setup.Activated.Select(one => one.Origin.Token)));
 
-    /// <summary>Of those in force, which a renewal that waits for its day does not change.</summary>
+    /// <summary>Hashes the licenses in force, so a renewal that has not started yet does not change the result.</summary>
     public static string OfInForce(Setup setup) => HashOf(setup.Catalog.InForce.Select(license => license.UniqueId));
 
     private static string HashOf(IEnumerable<string> ids) =>

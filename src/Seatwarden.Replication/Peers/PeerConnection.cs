@@ -5,13 +5,13 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Replication.Peers;
 
-/// <summary>Calls to one peer, one at a time, on a connection that is made again whenever it is needed.</summary>
+/// <summary>Makes calls to one peer, one at a time, and reconnects whenever it needs to.</summary>
 internal sealed class PeerConnection(PeerNetwork network, int peer) : IDisposable
 {
     private readonly SemaphoreSlim _turn = new(1);
     private Stream? _stream;
 
-    /// <exception cref="ConnectionException">There was no answer, and why.</exception>
+    /// <exception cref="ConnectionException">The peer did not answer, or does not match this member.</exception>
     public async Task<T> CallAsync<T>(PeerCall call, byte[] argument, Func<BinaryReader, T> read, CancellationToken cancellation)
     {
         await _turn.WaitAsync(CancellationToken.None);

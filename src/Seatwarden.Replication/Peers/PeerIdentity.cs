@@ -16,15 +16,15 @@ internal sealed class PeerIdentity(Setup setup, int self)
 
     public IEnumerable<string> UniqueIds => setup.Catalog.Loaded.Select(license => license.UniqueId);
 
-    /// <summary>Those that only an administrator changes.</summary>
+    /// <summary>The ids of the licenses that only an administrator changes, which are all but those of subscriptions.</summary>
     public IEnumerable<string> FixedIds =>
         UniqueIds.Except(setup.Subscriptions.SelectMany(one => one.Licenses).Select(license => license.UniqueId));
 
-    // With several vendors, all three choose the same one.
+    // With several vendors, the order by name makes all three members choose the same credential.
     public ServerCredential Credential { get; } =
         setup.Credentials.OrderBy(credential => credential.Vendor.Name, StringComparer.Ordinal).First();
 
-    /// <summary>Warns of a peer that fits, and yet has other licenses.</summary>
+    /// <summary>Warns once of a peer that is accepted although its licenses differ from this member's.</summary>
     public void Hear(Introduction other, ServerLog log)
     {
         if (Introduction.Objection(other) is null && Warning(other) is { } warning && _warnedOf.TryAdd(other.Number, true))

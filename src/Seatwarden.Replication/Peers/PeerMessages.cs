@@ -5,25 +5,27 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Replication.Peers;
 
+/// <summary>What a connection between members carries: DotNext's Raft traffic, or our own <see cref="PeerCall"/>s.</summary>
 internal enum PeerChannel : byte
 {
     Raft,
     Calls,
 }
 
+/// <summary>The requests that members send each other outside Raft.</summary>
 internal enum PeerCall : byte
 {
-    /// <summary>With the stamp of the evidence that the caller has; answered with a <see cref="PeerReport"/>.</summary>
+    /// <summary>Asks for a <see cref="PeerReport"/>. The argument is the stamp of the evidence that the caller has.</summary>
     Report,
-    /// <summary>For the Raft leader; answered with a <see cref="GroupView"/>.</summary>
+    /// <summary>Asks the Raft leader for a <see cref="GroupView"/>.</summary>
     View,
-    /// <summary>For the Raft leader, with a proposal for the log; answered with a <see cref="GroupView"/>.</summary>
+    /// <summary>Asks the Raft leader to put a proposal into the log. The answer is a <see cref="GroupView"/>.</summary>
     Replicate,
-    /// <summary>Answered with a page of the history of demand, for a time that the caller has missed.</summary>
+    /// <summary>Asks for a page of the history of demand, for a time that the caller has missed.</summary>
     Demand,
     /// <summary>The caller is stopping, and neither serves nor leads any more. Answered like <see cref="Report"/>.</summary>
     Leaving,
-    /// <summary>From a leader that has left: stand for election now. Answered like <see cref="Report"/>.</summary>
+    /// <summary>A leader that is stopping asks the peer to stand for election now. Answered like <see cref="Report"/>.</summary>
     Succeed,
 }
 
@@ -34,69 +36,73 @@ internal static class PeerCalls
     public const byte KeepsUp = 1;
 }
 
-/// <summary>A state that no group has yet.</summary>
-/// <param name="Commit">Its last.</param>
-/// <param name="Term">Not 0 if it was converted from the log of one member of a group.</param>
+/// <summary>Describes a member's state that belongs to no group yet, and on which one could be formed.</summary>
+/// <param name="Commit">The state's last commit.</param>
+/// <param name="Term">The state's Raft term, which is 0 unless it was converted from a member's log of format 1.</param>
 internal sealed record FoundingState(CommitId Commit, long Term);
 
-/// <summary>How one member is.</summary>
+/// <summary>What a member tells its peers about itself, several times a second.</summary>
 internal sealed record PeerReport
 {
-    /// <summary>Whether it may vote.</summary>
+    /// <summary>Whether the member has a group's state and a vote.</summary>
     public bool IsMember { get; init; }
 
-    /// <summary>Whether it has stepped out.</summary>
+    /// <summary>Whether the member has left the group, and runs no Raft node.</summary>
     public bool IsOut { get; init; }
 
     public bool IsServing { get; init; }
 
-    /// <summary>Whether its disk has room beyond the reserve.</summary>
+    /// <summary>Whether the member's disk has room beyond its reserve file.</summary>
     public bool HasRoom { get; init; }
 
-    /// <summary>Whether its marker says that the site has had a state.</summary>
+    /// <summary>Whether the member's marker says that the site has had a state.</summary>
     public bool HadState { get; init; }
 
     /// <inheritdoc cref="Snapshot.IsPlaceholder"/>
     public bool IsPlaceholder { get; init; }
 
-    /// <summary>Whether its files have an error, so that it would keep the holders and grant nothing.</summary>
+    /// <summary>Whether the member's configuration has an error, so that it would keep the holders but grant nothing.</summary>
     public bool IsClosed { get; init; }
 
-    /// <summary>Empty while it has none.</summary>
+    /// <summary>The id of the member's group; empty while it has none.</summary>
     public Guid Group { get; init; }
 
     public LogPosition Last { get; init; }
 
-    /// <summary>The last record that it knows to be committed.</summary>
+    /// <summary>The last record that the member knows to be committed.</summary>
     public LogPosition Applied { get; init; }
 
-    /// <summary>The Raft leader that it knows, or 0.</summary>
+    /// <summary>The number of the Raft leader that the member knows, or 0.</summary>
     public int Leader { get; init; }
 
     public long Term { get; init; }
 
-    /// <summary>The furthest that it has known the asker to come.</summary>
+    /// <summary>
+    /// The highest index that the member has seen the asker apply. An asker with a shorter log has been put back to an old state.
+    /// </summary>
     public long YourIndex { get; init; }
 
-    /// <summary>Why it is out, also while it is being rebuilt.</summary>
+    /// <summary>Why the member left the group. It stays set while the member is being rebuilt.</summary>
     public string? WhyOut { get; init; }
 
-    /// <summary>The same in one word.</summary>
+    /// <summary><see cref="WhyOut"/> in one word, for the metrics.</summary>
     public string? Cause { get; init; }
 
-    /// <summary>When it answered.</summary>
+    /// <summary>When the member answered, in its own monotonic time.</summary>
     public required MonotonicStamp Monotonic { get; init; }
 
     public FoundingState? FoundingState { get; init; }
 
-    /// <summary>Commits that it knows of from outside the log. They can be large, so null if the asker has them.</summary>
+    /// <summary>
+    /// Commits that the member knows of from outside the log. Null if the asker has them, since they can be large.
+    /// </summary>
     public Evidence[]? Evidence { get; init; }
 
     public string WhatItWaitsFor => FoundingState is null
         ? "waits for all three to be up, or for a member that has a state"
         : "waits for a second member of this version to be up";
 
-    /// <summary>Changes when the evidence does.</summary>
+    /// <summary>A number that changes when the evidence does, so that unchanged evidence need not be sent again.</summary>
     public static long StampOf(IEnumerable<Evidence> all) =>
         all.Sum(evidence => evidence.Commit.Epoch + evidence.Commit.Sequence + 1);
 

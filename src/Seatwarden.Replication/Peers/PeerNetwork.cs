@@ -15,7 +15,7 @@ namespace Seatwarden.Replication.Peers;
 /// </summary>
 internal sealed class PeerNetwork(Setup setup, int self, ServerLog log) : IDisposable
 {
-    /// <summary>With its dot, no vendor's name.</summary>
+    /// <summary>The TLS server name that members ask for. No vendor's name has a dot, so no client asks for this one.</summary>
     public const string ServerName = "hal.seatwarden";
     public const int MaxFrame = 512 * 1024 * 1024;
 
@@ -37,7 +37,10 @@ internal sealed class PeerNetwork(Setup setup, int self, ServerLog log) : IDispo
 
     public ServerAddress AddressOf(int number) => _addresses[number - 1];
 
-    /// <summary>After a reload that changes the licenses, every connection is made and judged anew.</summary>
+    /// <summary>
+    /// Takes the setup of a reload. If the licenses or the credential have changed, every connection is closed, so that the
+    /// members compare them again.
+    /// </summary>
     public void Adopt(Setup next)
     {
         var before = _identity;
@@ -50,12 +53,14 @@ internal sealed class PeerNetwork(Setup setup, int self, ServerLog log) : IDispo
         }
         else if (!before.UniqueIds.SequenceEqual(after.UniqueIds))
         {
-            // Only a subscription's next issue, which is no reason for a failover.
+            // Only a subscription was refreshed. Keep the connections, since closing them could cause a failover.
             _identity = after;
         }
     }
 
-    /// <exception cref="ConnectionException">With the code BadConfiguration if the peer is there but does not fit.</exception>
+    /// <exception cref="ConnectionException">
+    /// The peer cannot be reached, or does not match this member (BadConfiguration).
+    /// </exception>
     public async Task<Stream> DialAsync(int peer, PeerChannel channel, CancellationToken cancellation)
     {
         var identity = _identity;
@@ -79,7 +84,9 @@ internal sealed class PeerNetwork(Setup setup, int self, ServerLog log) : IDispo
         }
     }
 
-    /// <returns>Null for a peer that does not fit. Either way the caller ends with <see cref="Close"/>.</returns>
+    /// <returns>
+    /// The peer's introduction, or null if it does not match. Either way the caller must call <see cref="Close"/>.
+    /// </returns>
     public async Task<Introduction?> AcceptAsync(Stream stream)
     {
         var identity = _identity;

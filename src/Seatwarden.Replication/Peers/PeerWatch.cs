@@ -6,12 +6,16 @@ using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Replication.Peers;
 
-/// <param name="Report">What a peer said.</param>
-/// <param name="IsLeader">Whether it said that it leads.</param>
+/// <summary>A peer's latest report, with what is needed to compare it with this member's log.</summary>
+/// <param name="Report">What the peer said.</param>
+/// <param name="IsLeader">Whether the peer said that it leads.</param>
 /// <param name="OwnIndex">How far this member had applied the log before it asked.</param>
 internal sealed record PeerAnswer(PeerReport Report, bool IsLeader, long OwnIndex);
 
-/// <summary>Keeps asking one peer how it is, and logs when that changes.</summary>
+/// <summary>
+/// Polls one peer for its report, and logs when the peer goes up or down. One loop calls <see cref="LookAsync"/>, and other
+/// threads read the properties.
+/// </summary>
 internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownIndex, ServerLog log, TimeProvider time)
 {
     public static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(150);
@@ -27,26 +31,28 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
 
     public int Number => number;
 
-    /// <summary>Null while it is down, out of reach or refused.</summary>
+    /// <summary>The peer's latest report. Null while it is down, out of reach or refused.</summary>
     public PeerReport? Report => _answer?.Report;
 
     public PeerAnswer? Answer => _answer;
 
-    /// <summary>When the last question that is settled was put, in monotonic time.</summary>
+    /// <summary>When the last finished poll began, in monotonic time, whether or not it was answered.</summary>
     public TimeSpan? LastAsked { get; private set; }
 
-    /// <summary>Why it is refused, if it is.</summary>
+    /// <summary>Why the peer does not match this member, if it does not.</summary>
     public string? WhyRefused { get; private set; }
 
-    /// <summary>How far its monotonic time is ahead of ours, as last heard. It stays known while the peer is down.</summary>
+    /// <summary>
+    /// How far the peer's monotonic time is ahead of ours, as last heard. This stays known while the peer is down.
+    /// </summary>
     public MonotonicStamp? Lead { get; private set; }
 
     public TimeSpan Silence => time.GetElapsedTime(Volatile.Read(ref _lastHeard));
 
-    /// <summary>The commits that it knows of from outside the Raft log.</summary>
+    /// <summary>The commits that the peer knows of from outside the Raft log.</summary>
     public Evidence[] Evidence { get; private set; } = [];
 
-    /// <summary>The furthest that it has applied that group's log since it got its vote.</summary>
+    /// <summary>The highest index of that group's log that the peer has applied since it got its vote.</summary>
     public long HighestIndexIn(Guid group) => group == _group ? _highestIndex : 0;
 
     /// <summary>Called at every <see cref="Interval"/>.</summary>
@@ -68,7 +74,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
     private async Task AskAsync(CancellationToken stop)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        // A new connection takes longer than a question on an open one.
+        // Allow more time if the connection has to be made first.
         deadline.CancelAfter(_answer is null ? 2 * CallTimeout : CallTimeout);
         try
         {
@@ -89,7 +95,7 @@ internal sealed class PeerWatch(PeerNetwork network, int number, Func<long> ownI
         }
     }
 
-    // One that has stepped out may come back with the same files.
+    // A peer that has left the group may rejoin with the same files, so its highest index is kept meanwhile.
     private void NoteProgress(PeerReport report)
     {
         if (!report.IsOut)
