@@ -5,14 +5,19 @@ using SQLitePCL;
 
 namespace Seatwarden.Sqlite;
 
-/// <summary>What tells one of our SQLite files from any other, and a newer one from ours.</summary>
+/// <summary>
+/// One kind of SQLite file: its name for messages, the application id that marks it, its format and its tables.
+/// </summary>
 internal sealed record DatabaseKind(string Name, int ApplicationId, int Format, string Schema);
 
+/// <summary>
+/// How a file is opened. The modes other than Shared are for a disk on which SQLite cannot create its -shm file.
+/// </summary>
 internal enum DatabaseAccess
 {
     Shared,
 
-    /// <summary>Keeps the index of a write-ahead log in memory, and everyone else out.</summary>
+    /// <summary>Locks out all other connections, and keeps the index of the write-ahead log in memory.</summary>
     Alone,
 
     /// <summary>Reads the main file without a lock or a log.</summary>
@@ -63,7 +68,8 @@ internal static class Database
                 connection.Run("PRAGMA locking_mode = EXCLUSIVE");
             }
 
-            // Deleting a rollback journal is what commits, and only EXTRA syncs that. macOS needs fullfsync for any of it.
+            // A transaction commits by deleting its rollback journal, and only EXTRA syncs that deletion. On macOS no sync
+            // reaches the disk without fullfsync.
             connection.Run("PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON");
             if (create && IsEmpty(connection))
             {
@@ -97,13 +103,13 @@ internal static class Database
         _ => e is InvalidDataException or InvalidCastException,
     };
 
-    /// <summary>Whether it comes from a database file, its disk or its lock.</summary>
+    /// <summary>Whether the exception may come from a database file, its disk or its lock. This includes damage.</summary>
     public static bool IsFault(Exception e) =>
         e is SqliteException or LicensingException or InvalidDataException or InvalidCastException || TextFile.IsFileError(e);
 
     public static long Format(this SqliteConnection connection) => connection.Number("PRAGMA user_version");
 
-    /// <exception cref="InvalidDataException">Its pages do not fit together.</exception>
+    /// <exception cref="InvalidDataException">SQLite finds the file's structure damaged.</exception>
     public static void CheckStructure(this SqliteConnection connection)
     {
         var verdict = connection.Rows("PRAGMA quick_check(1)", row => row.GetString(0)).First();
@@ -114,21 +120,21 @@ internal static class Database
     }
 
     /// <summary>
-    /// Renames a closed file, in place of the last one that was set aside. Its logs go first, since SQLite would apply
-    /// them to a new file of that name.
+    /// Renames a closed file to *.set-aside, replacing the one that was quarantined before. Its logs are moved first, since
+    /// SQLite would apply them to a new file of the old name.
     /// </summary>
     /// <returns>The new name.</returns>
     public static string Quarantine(string path)
     {
-        var aside = $"{path}.set-aside";
+        var quarantined = $"{path}.set-aside";
         string[] suffixes = ["-shm", "-wal", "-journal", ""];
-        Array.ForEach(suffixes, suffix => File.Delete(aside + suffix));
+        Array.ForEach(suffixes, suffix => File.Delete(quarantined + suffix));
         foreach (var suffix in suffixes.Where(suffix => File.Exists(path + suffix)))
         {
-            Durable.Rename(path + suffix, aside + suffix, overwrite: true);
+            Durable.Rename(path + suffix, quarantined + suffix, overwrite: true);
         }
 
-        return aside;
+        return quarantined;
     }
 
     /// <summary>A statement whose values are ?1, ?2 and so on, and never part of its text.</summary>
@@ -177,7 +183,7 @@ internal static class Database
     private static void CreateTables(SqliteConnection connection, DatabaseKind kind)
     {
         using var transaction = connection.BeginTransaction();
-        // Another process may have come first.
+        // Another process may have created the tables meanwhile.
         if (IsEmpty(connection))
         {
             connection.Run($"{kind.Schema}; PRAGMA application_id = {kind.ApplicationId}; PRAGMA user_version = {kind.Format}");
@@ -228,12 +234,12 @@ internal static class Database
         return OperatingSystem.IsMacOS() ? "libe_sqlite3.dylib" : "libe_sqlite3.so";
     }
 
-    // All of them have names or secrets. SQLite gives the files that it keeps beside a database the database's mode.
+    // Every database holds names or secrets. SQLite gives its side files the same mode as the database.
     private static void MakePrivate(string path)
     {
         try
         {
-            // Never one that exists: closing it would drop this process's locks on it.
+            // Never open an existing file here: on Unix, closing it would drop all of this process's locks on it.
             PrivateFiles.Open(path, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite).Dispose();
         }
         catch (Exception e) when (TextFile.IsFileError(e))

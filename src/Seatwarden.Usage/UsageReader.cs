@@ -6,7 +6,8 @@ using Seatwarden.Usage.Chain;
 namespace Seatwarden.Usage;
 
 /// <summary>
-/// Streams a usage database's rows and verifies them on the way. Nothing counts until <see cref="ThrowIfTampered"/> has passed.
+/// Streams a usage database's rows and verifies them on the way. No row may be trusted until all have been read and
+/// <see cref="ThrowIfTampered"/> has passed.
 /// </summary>
 internal sealed class UsageReader : IDisposable
 {
@@ -23,7 +24,7 @@ internal sealed class UsageReader : IDisposable
     private long _problemCount;
     private long _lastId;
 
-    /// <exception cref="LicensingException">It is no usage database, or has no valid seal of this vendor.</exception>
+    /// <exception cref="LicensingException">The file is no usage database, or has no valid seal of this vendor.</exception>
     public UsageReader(string path, VendorKey? vendor)
     {
         Path = path;
@@ -59,7 +60,10 @@ internal sealed class UsageReader : IDisposable
 
     public long RowCount => Seal.Last.Id - Seal.Before.Id;
 
-    /// <summary>Once the last row has been read, goes back to the first. The file is as it was.</summary>
+    /// <summary>
+    /// Goes back to the first row, once the last has been read. The second pass sees the same rows, as it is in the same
+    /// transaction.
+    /// </summary>
     public void Rewind()
     {
         _hasher = new RowHasher(Seal.Before.Link, _sha256);
@@ -89,7 +93,7 @@ internal sealed class UsageReader : IDisposable
         }
     }
 
-    /// <exception cref="LicensingException">With every row that is not as the server wrote it.</exception>
+    /// <exception cref="LicensingException">The file does not verify. The message lists the rows that were changed.</exception>
     public void ThrowIfTampered()
     {
         if (_problemCount > 0)
@@ -109,7 +113,7 @@ internal sealed class UsageReader : IDisposable
 
     private UsageRow Read()
     {
-        // Asked before the value is read, which would convert it.
+        // Ask for the type before reading the value, because reading would convert it.
         var timeIsInteger = _rows.IsInteger(1);
         var row = new UsageRow
         {
@@ -170,7 +174,7 @@ internal sealed class UsageReader : IDisposable
 
         var areRemarksSigned = Seal.Remarks is null || _remarkLink.SequenceEqual(Seal.Remarks.Link);
         var problem = _annex.Finish() ?? _remarks?.Finish() ?? (areRemarksSigned ? null : "the table remarks was changed.");
-        // A deleted row leaves strays too, and has been named.
+        // A deleted row also leaves stray rows in the side tables, and has been reported already.
         if (problem is not null && _problemCount == 0)
         {
             Report(problem);

@@ -9,8 +9,8 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Usage;
 
 /// <summary>
-/// One transaction that appends one vendor's rows. The file is open only meanwhile and has no write-ahead log, so at any
-/// other moment it is complete by itself and can be moved away.
+/// One transaction that appends one vendor's rows and seals them. The file is open only for that long and has no write-ahead log,
+/// so at any other moment it is complete by itself and can be moved away.
 /// </summary>
 internal sealed class UsageWriter : IDisposable
 {
@@ -23,11 +23,11 @@ internal sealed class UsageWriter : IDisposable
     private byte[] _remarkLink;
 
     /// <param name="path">The usage database.</param>
-    /// <param name="credential">Signs it.</param>
+    /// <param name="credential">Signs the seal.</param>
     /// <param name="detailed">Whether rows name people.</param>
     /// <param name="known">Where the chain ended at the last write, which is where a new file carries on.</param>
     /// <exception cref="SqliteException">The file is locked, full or damaged.</exception>
-    /// <exception cref="LicensingException">The file is not one to add to.</exception>
+    /// <exception cref="LicensingException">The file cannot be opened, or has no valid seal of this vendor's servers.</exception>
     public UsageWriter(string path, ServerCredential credential, bool detailed, ChainHead? known)
     {
         _credential = credential;
@@ -55,15 +55,18 @@ internal sealed class UsageWriter : IDisposable
     /// <summary>Where the file ended before this write.</summary>
     public ChainHead Head { get; }
 
-    /// <summary>Whether it is new, without remarks, or of another level, and so does not tell what is out.</summary>
+    /// <summary>
+    /// Whether the next remark needs an opening balance, because the file is new, has no remarks, or was written at another level
+    /// of detail.
+    /// </summary>
     public bool NeedsOpening { get; }
 
     public bool ChangesLevel { get; }
 
-    /// <summary>For the server's own table, which is written in the same transaction.</summary>
+    /// <summary>The connection, so that the server can write its recovery table in the same transaction.</summary>
     public SqliteConnection File => _file;
 
-    /// <param name="commit">The next in journal order that has records for this vendor.</param>
+    /// <param name="commit">The next commit in journal order that has records for this vendor.</param>
     public void Add(UsageCommit commit)
     {
         if (commit.Remark?.Encode(_detailed) is { } remark)
@@ -108,7 +111,7 @@ internal sealed class UsageWriter : IDisposable
         return seal;
     }
 
-    // Any that are there are under no seal, and so prove nothing.
+    // The seal covers no remarks yet, so any that are in the file prove nothing and are deleted.
     private byte[] BeginRemarks()
     {
         _file.Run($"{RemarkChain.CreateTable}; DELETE FROM remarks");

@@ -7,7 +7,7 @@ namespace Seatwarden.Usage.Chain;
 /// <summary>A point in one server's chain of rows, which runs on from file to file.</summary>
 /// <param name="Chain">Names the chain.</param>
 /// <param name="Id">The row's id; 0 before the first.</param>
-/// <param name="Link">The row's <c>auth</c>.</param>
+/// <param name="Link">The row's hash, which its <c>auth</c> column has as hex digits.</param>
 /// <param name="Commit">The last journal commit that the chain has.</param>
 internal sealed record ChainHead(Guid Chain, long Id, byte[] Link, CommitId Commit)
 {
@@ -36,7 +36,7 @@ internal sealed record ChainHead(Guid Chain, long Id, byte[] Link, CommitId Comm
     {
         var head = this with { Time = reader.ReadBoolean() ? reader.ReadTime() : null };
 
-        // The format has room for a count of seats here, which nothing needs.
+        // Skip an optional count of seats, which the format allows and nothing uses.
         _ = reader.ReadBoolean() ? reader.ReadInt64() : 0;
         return head;
     }

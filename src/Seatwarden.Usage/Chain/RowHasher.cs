@@ -46,6 +46,6 @@ internal sealed class RowHasher(byte[] start, Sha256Function sha256)
         return _auth;
     }
 
-    /// <summary>Goes on from a stored link, so that one bad row does not condemn all that follow.</summary>
+    /// <summary>Continues from a row's stored link, so that one bad row does not make all later rows fail too.</summary>
     public void ResumeFrom(ReadOnlySpan<byte> auth) => Convert.FromHexString(auth, Link, out _, out _);
 }

@@ -8,18 +8,25 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Usage.Chain;
 
-/// <param name="Link">After the file's last remark.</param>
-/// <param name="IsDetailed">The level of its last rows.</param>
+/// <summary>What a seal says about the file's remarks.</summary>
+/// <param name="Link">The link after the file's last remark.</param>
+/// <param name="IsDetailed">Whether the file's last rows name users and hosts.</param>
 internal sealed record SealedRemarks(byte[] Link, bool IsDetailed);
 
-/// <summary>The server's signature on where a file's rows begin and end. Without it, the last rows could go unnoticed.</summary>
+/// <summary>
+/// The server's signature on where a file's rows begin and end. Without it, nobody would notice if the last rows were deleted.
+/// </summary>
 internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate)
 {
     private const string Label = "Seatwarden usage seal 1";
 
-    public static readonly DatabaseKind Kind = new("usage database", 0x53575553, Format: 1, """
+    // The column "history" holds the commit's epoch.
+    private const string AnnexColumns =
+        "history INTEGER NOT NULL, sequence INTEGER NOT NULL, above INTEGER NOT NULL, project TEXT NOT NULL";
+
+    public static readonly DatabaseKind Kind = new("usage database", 0x53575553, Format: 1, $"""
         CREATE TABLE usage (id integer primary key, time integer, action text, comment text, auth text);
-        CREATE TABLE annex (id INTEGER PRIMARY KEY, history INTEGER NOT NULL, sequence INTEGER NOT NULL, above INTEGER NOT NULL, project TEXT NOT NULL);
+        CREATE TABLE annex (id INTEGER PRIMARY KEY, {AnnexColumns});
         CREATE TABLE seal (id INTEGER PRIMARY KEY CHECK (id = 1), content BLOB NOT NULL, signature BLOB NOT NULL)
         """);
 
@@ -32,8 +39,8 @@ internal sealed record Seal(ChainHead Before, ChainHead Last, byte[] Certificate
 
     private Certificate Signer => Licensing.Cryptography.Certificate.Parse(Certificate);
 
-    /// <returns>Null if the file has none.</returns>
-    /// <exception cref="LicensingException">It is not what the credential in it signed.</exception>
+    /// <returns>The seal, or null if the file has none.</returns>
+    /// <exception cref="LicensingException">The seal is malformed, or its signature does not match its certificate.</exception>
     public static Seal? Load(SqliteConnection file, string path)
     {
         try

@@ -4,16 +4,17 @@ using Seatwarden.Licensing.Cryptography;
 
 namespace Seatwarden.Usage.Chain;
 
-/// <summary>Keeps its state from call to call, so it is for one thread.</summary>
+/// <summary>Computes a SHA-256 hash. An instance reuses its state from call to call, so only one thread may use it.</summary>
 internal delegate void Sha256Function(ReadOnlySpan<byte> content, Span<byte> hash);
 
+/// <summary>Chooses between the managed SHA-256 and the system's, which is faster but needs OpenSSL on Linux.</summary>
 internal static class Sha256Functions
 {
     private const int RowsWorthLoading = 2000;
 
     private static volatile bool _hasBeenBusy;
 
-    /// <summary>For the server, which loads no OpenSSL until one write has had very many rows.</summary>
+    /// <summary>The function for the server, which avoids loading OpenSSL until one write has had very many rows.</summary>
     public static Sha256Function FastestOnceBusy()
     {
         if (_hasBeenBusy)
@@ -41,7 +42,7 @@ internal static class Sha256Functions
         };
     }
 
-    /// <summary>For whole files. The system's uses the processor's own instructions, and is several times as fast.</summary>
+    /// <summary>The function for verifying whole files: the system's if it loads, which is several times as fast.</summary>
     public static Sha256Function Fastest()
     {
         if (!SystemTls.TryLoad())

@@ -3,8 +3,8 @@ using Seatwarden.Sqlite;
 namespace Seatwarden.Usage.Chain;
 
 /// <summary>A table that adds to some rows of the usage table, and is read in step with it.</summary>
-/// <param name="name">For messages.</param>
-/// <param name="rows">In the order of their first column, the id.</param>
+/// <param name="name">The table's name, for messages.</param>
+/// <param name="rows">A query for its rows, ordered by the first column, which is the usage row's id.</param>
 internal sealed class SideTable(string name, Statement rows) : IDisposable
 {
     private bool _hasBegun;
@@ -26,8 +26,8 @@ internal sealed class SideTable(string name, Statement rows) : IDisposable
         return _id == id;
     }
 
-    /// <summary>Reads the rest, and is ready to begin again.</summary>
-    /// <returns>What is wrong if it has a row that belongs to none of the usage table, and so is under no signature.</returns>
+    /// <summary>Reads the remaining rows, after which the table can be read again from its start.</summary>
+    /// <returns>A problem if a row belongs to no usage row, and so is covered by no signature. Otherwise null.</returns>
     public string? Finish()
     {
         while (!_hasBegun || _id is not null)

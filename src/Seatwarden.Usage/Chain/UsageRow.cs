@@ -11,7 +11,9 @@ internal readonly ref struct UsageRow
 
     public long Time { get; init; }
 
-    /// <summary>The time, kept within what a calendar can show, as a row is read before the file is known to verify.</summary>
+    /// <summary>
+    /// <see cref="Time"/>, clamped to the range of dates, since a row is read before the file has been verified.
+    /// </summary>
     public long WallTime => Math.Clamp(Time, 0, 250_000_000_000);
 
     public ReadOnlySpan<byte> Action { get; init; }
@@ -26,6 +28,6 @@ internal readonly ref struct UsageRow
 
     public ReadOnlySpan<byte> Project { get; init; }
 
-    /// <summary>The encoded remark in front of it, if there is one.</summary>
+    /// <summary>The encoded remark that precedes this row; empty if there is none.</summary>
     public ReadOnlySpan<byte> Remark { get; init; }
 }

@@ -3,7 +3,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Usage.Records;
 
-/// <summary>Whose seats they are, spelled as in a row. All three are empty at the level STANDARD.</summary>
+/// <summary>Who holds seats, spelled as in a usage row. All three fields are empty at the level STANDARD.</summary>
 internal readonly record struct Holder(string User, string Host, string Project)
 {
     public static Holder Nameless => new("", "", "");
@@ -14,10 +14,11 @@ internal readonly record struct Holder(string User, string Host, string Project)
 /// <summary>What one holder has checked out of a feature, and how much of that was granted above the soft limit.</summary>
 internal sealed record HeldSeats(Holder Holder, long Count, long Above);
 
-/// <param name="Feature">Its name.</param>
-/// <param name="Level">As a USAGE row would give it.</param>
+/// <summary>What is out of one feature.</summary>
+/// <param name="Feature">The feature's name.</param>
+/// <param name="Level">The seats in use, as a USAGE row would give them.</param>
 /// <param name="LevelAbove">How many of those are above the soft limit.</param>
-/// <param name="Held">The checkouts behind it.</param>
+/// <param name="Held">The checkouts, by holder.</param>
 internal sealed record FeatureBalance(string Feature, long Level, long LevelAbove, HeldSeats[] Held);
 
 /// <summary>All that is out at one moment, so that a bill needs no row from before it.</summary>
@@ -25,7 +26,7 @@ internal sealed record Balance(DateTimeOffset Time, bool IsNamed, FeatureBalance
 {
     public static Balance Read(BinaryReader reader) => new(reader.ReadTime(), reader.ReadBoolean(), reader.ReadList(ReadFeature));
 
-    /// <summary>The same, with names only if the file may have them.</summary>
+    /// <summary>This balance as a file stores it, with the holders' names only if the file is detailed.</summary>
     public Balance ForFile(bool detailed) =>
         new(Time, detailed, [.. Features.Select(feature => feature with { Held = ForFile(feature.Held, detailed) })]);
 

@@ -1,11 +1,11 @@
 namespace Seatwarden.Usage.Records;
 
-/// <summary>Names one commit of one journal. The servers of a HAL group have the same names for the same commits.</summary>
+/// <summary>Identifies one commit. All servers of a HAL group have the same id for the same commit.</summary>
 /// <param name="Epoch">
-/// When the journal began, in Unix milliseconds. A server that may have lost commits begins a higher one, so that it
-/// uses no name twice.
+/// Identifies an unbroken run of commits, by its start in Unix milliseconds. A server that may have lost commits begins a higher
+/// epoch, so that it uses no id twice.
 /// </param>
-/// <param name="Sequence">The commit's number in it.</param>
+/// <param name="Sequence">The commit's sequence number.</param>
 internal readonly record struct CommitId(long Epoch, long Sequence)
 {
     public static CommitId Read(BinaryReader reader) => new(reader.Read7BitEncodedInt64(), reader.Read7BitEncodedInt64());

@@ -2,13 +2,13 @@ using Seatwarden.Licensing.Binary;
 
 namespace Seatwarden.Usage.Records;
 
-/// <summary>The numbers are stored.</summary>
+/// <summary>What a correction says. The values are stored in files, so their order must not change.</summary>
 internal enum CorrectionKind : byte
 {
     /// <summary>The seats of a check-in had not been in use for some time, as when a job has ended during an outage.</summary>
     EndedEarlier,
 
-    /// <summary>The same, back to their checkout, of which the client never heard.</summary>
+    /// <summary>The seats of a check-in were never in use, because the client never heard of the grant.</summary>
     NeverHeld,
 
     /// <summary>A checkout under GRACE, of which the server hears afterwards.</summary>
@@ -18,14 +18,16 @@ internal enum CorrectionKind : byte
     GraceContinuation,
 }
 
-/// <summary>What a server has learnt too late for its rows, which say only what it counted at their time.</summary>
+/// <summary>
+/// Something that the server learnt too late for its rows. Rows are never changed, so the bill applies the correction.
+/// </summary>
 /// <param name="Kind">What happened.</param>
-/// <param name="SecondsAgo">For how long before the row that has been so.</param>
+/// <param name="SecondsAgo">How many seconds before its row it happened.</param>
 internal sealed record Correction(CorrectionKind Kind, long SecondsAgo)
 {
     public bool IsGrace => Kind is CorrectionKind.GraceCheckout or CorrectionKind.GraceContinuation;
 
-    /// <summary>Of a use under GRACE, which its client may report twice.</summary>
+    /// <summary>Identifies a use under GRACE, since its client may report it twice.</summary>
     public Guid Id { get; init; }
 
     /// <summary>How long a use under GRACE lasted.</summary>
@@ -46,11 +48,11 @@ internal sealed record Correction(CorrectionKind Kind, long SecondsAgo)
     }
 }
 
-/// <summary>A correction as a usage file has it.</summary>
-/// <param name="Row">Which of its commit's USAGE rows it goes with, from 0.</param>
-/// <param name="Correction">What it says.</param>
-/// <param name="Seats">Of a use under GRACE, which has no other row.</param>
-/// <param name="Holder">Likewise.</param>
+/// <summary>A correction as a usage file stores it, in a remark.</summary>
+/// <param name="Row">Which of the commit's USAGE rows it belongs to, counted from 0.</param>
+/// <param name="Correction">The correction.</param>
+/// <param name="Seats">The seats of a use under GRACE, which has no CHECKOUT row to give them.</param>
+/// <param name="Holder">The holder of a use under GRACE.</param>
 internal sealed record RowCorrection(int Row, Correction Correction, long Seats, Holder Holder)
 {
     public static RowCorrection Read(BinaryReader reader) => new(
@@ -59,7 +61,9 @@ internal sealed record RowCorrection(int Row, Correction Correction, long Seats,
         Seats: reader.Read7BitEncodedInt64(),
         new Holder(User: reader.ReadString(), Host: reader.ReadString(), Project: reader.ReadString()));
 
-    /// <summary>Of one vendor's records in a commit. Each but a start or a stop has one USAGE row.</summary>
+    /// <summary>
+    /// The corrections in one vendor's records of a commit. Each record but a start or a stop has one USAGE row.
+    /// </summary>
     public static RowCorrection[] AllIn(IReadOnlyList<UsageRecord> records, string vendor)
     {
         List<RowCorrection>? found = null;

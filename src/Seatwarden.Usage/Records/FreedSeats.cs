@@ -7,7 +7,7 @@ internal enum FreedKind : byte
     Borrow,
 }
 
-/// <summary>Seats that a site's administrator has ended before their time, which was <paramref name="Left"/> away.</summary>
+/// <summary>Seats that a site's administrator has freed early, when they still had <paramref name="Left"/> to run.</summary>
 internal sealed record FreedSeats(FreedKind Kind, string Vendor, string Feature, int Count, TimeSpan Left)
 {
     public static FreedSeats Read(BinaryReader reader) => new(

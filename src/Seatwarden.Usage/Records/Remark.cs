@@ -2,18 +2,18 @@ using Seatwarden.Licensing.Binary;
 
 namespace Seatwarden.Usage.Records;
 
-/// <summary>The calendar was set, and then showed <paramref name="To"/>.</summary>
+/// <summary>A step of the wall clock, after which it showed <paramref name="To"/>.</summary>
 internal sealed record ClockStep(DateTimeOffset To, TimeSpan Size)
 {
     public DateTimeOffset From => To - Size;
 }
 
-/// <summary>What a bill must know before one commit's rows, and no row can say.</summary>
+/// <summary>A note before one commit's rows, with what a bill must know and the usage table has no column for.</summary>
 /// <param name="HalServer">The HAL member that wrote it, or 0.</param>
 /// <param name="MissedUpTo">The last commit that this server did not see since its previous row, or 0.</param>
-/// <param name="FollowsRestore">Whether the journal has begun a new history from an earlier state.</param>
-/// <param name="Opening">What was out, where the earlier rows do not tell.</param>
-/// <param name="Steps">Since the previous row.</param>
+/// <param name="FollowsRestore">Whether the journal has begun a new epoch from an earlier state.</param>
+/// <param name="Opening">All that was out, if the earlier rows do not tell. Otherwise null.</param>
+/// <param name="Steps">The steps of the wall clock since the previous row.</param>
 internal sealed record Remark(int HalServer, long MissedUpTo, bool FollowsRestore, Balance? Opening, ClockStep[] Steps)
 {
     public FreedSeats[] Freed { get; init; } = [];

@@ -8,7 +8,7 @@ namespace Seatwarden.Usage.Records;
 /// <summary>The <c>comment</c> column of CHECKOUT, CHECKIN and USAGE rows.</summary>
 internal sealed partial record UsageComment(string Feature, long Count, bool AboveSoftLimit, string? User, string? Host)
 {
-    /// <summary>Names are at most 256 characters, and an escaped one at most 6 bytes.</summary>
+    /// <summary>Enough for any comment: a name has at most 256 characters, and an escaped character at most 6 bytes.</summary>
     public const int MaxBytes = 4096;
 
     public static ReadOnlySpan<byte> Format(Span<byte> buffer, UsageRecord record, long count, bool aboveSoftLimit, bool detailed)

@@ -10,7 +10,7 @@ internal enum UsageAction : byte
     Usage,
 }
 
-/// <summary>Something to record, as the journal carries it. A checkout or check-in becomes its own row and a USAGE row.</summary>
+/// <summary>One usage event, as the journal carries it. A checkout or check-in becomes its own row and a USAGE row.</summary>
 internal sealed record UsageRecord(
     UsageAction Action,
     string Vendor = "",
@@ -37,7 +37,7 @@ internal sealed record UsageRecord(
 
     public Correction? Correction { get; init; }
 
-    /// <summary>Starts and stops are for every vendor.</summary>
+    /// <summary>Whether the record goes into that vendor's file. Starts and stops go into every vendor's.</summary>
     public bool IsFor(string vendor) => Vendor.Length == 0 || Vendor == vendor;
 
     public static void Write(BinaryWriter writer, UsageRecord record)
@@ -65,7 +65,7 @@ internal sealed record UsageRecord(
         Correction = reader.ReadBoolean() ? Correction.Read(reader) : null,
     };
 
-    /// <summary>The fields that are the same in every format of the journal.</summary>
+    /// <summary>Reads the fields that are the same in every format of the journal.</summary>
     public static UsageRecord ReadUpToLevels(BinaryReader reader) =>
         new(
             Action: (UsageAction)reader.ReadByte(),
