@@ -7,14 +7,16 @@ using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Admin.Activating;
 
-/// <summary>Where the license that an activation brings is saved.</summary>
+/// <summary>Chooses a file for an activated license, and saves it there.</summary>
 internal static class ActivatedLicenseFile
 {
     public static string DefaultName(DateOnly today) => $"license-{today.Iso()}.lic";
 
-    /// <summary>Never overwrites by surprise: the default name makes way, and a chosen one needs leave.</summary>
-    /// <remarks>An earlier issue of the same license is no other content.</remarks>
-    /// <returns>Where the license is.</returns>
+    /// <summary>
+    /// Saves a license. Without a path, it takes the first default name that is free. A given path that has other content is
+    /// replaced only with <paramref name="overwrite"/>. An earlier issue of the same license is always replaced.
+    /// </summary>
+    /// <returns>The path of the file.</returns>
     public static string Save(string license, string? path, bool overwrite, DateOnly today)
     {
         path ??= DefaultNames(today).First(name => IsFreeFor(license, name));

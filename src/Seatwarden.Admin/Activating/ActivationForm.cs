@@ -30,8 +30,8 @@ internal sealed record ActivationForm(string Url, string OrderId)
         AllowPlainHttp = AllowPlainHttp,
     };
 
-    /// <summary>Here the URL may be empty, since the file has one.</summary>
-    /// <returns>What became of the file.</returns>
+    /// <summary>Refreshes a license file. If <see cref="Url"/> is empty, the URL in the file is used.</summary>
+    /// <returns>A sentence for the user on whether the file changed, and when its licenses end.</returns>
     public async Task<string> RefreshAsync(string path)
     {
         var url = Url.Length > 0 ? Url : LicenseDocument.Load(path).Origins.Select(origin => origin.Url).FirstOrDefault();

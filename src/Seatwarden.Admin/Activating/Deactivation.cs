@@ -6,12 +6,15 @@ using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Admin.Activating;
 
-/// <summary>Gives an activation back, and marks the license files that it finds, which stops them for every account.</summary>
+/// <summary>
+/// Gives an activation back to the vendor. It also marks the license files that it finds as deactivated, so that they stop
+/// working for every account on this machine.
+/// </summary>
 internal static class Deactivation
 {
     /// <param name="request">The order and the machine.</param>
     /// <param name="named">The license file, if the user has named one.</param>
-    /// <returns>What was done.</returns>
+    /// <returns>A message for the user on what was done.</returns>
     public static async Task<string> RunAsync(ActivationRequest request, string? named)
     {
         if (await Activation.GiveBackAsync(request, CancellationToken.None).ConfigureAwait(false) is not var (given, isForAll))
@@ -43,7 +46,8 @@ internal static class Deactivation
         try
         {
             var own = LicenseDocument.Load(file).Origins
-                .FirstOrDefault(origin => origin.NoncePrefixes.Intersect(given.NoncePrefixes).Any() && origin.Issue <= given.Issue);
+                .Where(origin => origin.NoncePrefixes.Intersect(given.NoncePrefixes).Any())
+                .FirstOrDefault(origin => origin.Issue <= given.Issue);
             if (own is { IsDeactivated: false })
             {
                 var text = TextFile.Read(file);
@@ -54,7 +58,7 @@ internal static class Deactivation
         }
         catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
         {
-            // The record of the deactivation stops it for this user.
+            // The file stays unmarked, but the stored record of the deactivation still stops the license for this user.
             return false;
         }
     }

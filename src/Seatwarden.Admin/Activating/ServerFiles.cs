@@ -7,7 +7,7 @@ using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Admin.Activating;
 
-/// <summary>What a server needs beside an activated network license.</summary>
+/// <summary>The credential and configuration that a server needs along with an activated network license.</summary>
 internal sealed record ServerFiles(ServerCredential Credential, string Configuration, bool IsForHal)
 {
     /// <returns>Null for a local license.</returns>
@@ -20,13 +20,14 @@ internal sealed record ServerFiles(ServerCredential Credential, string Configura
         }
 
         var credential = await ActivationCall.SendAsync("GetCredential", request.ToService(), default).ConfigureAwait(false);
-        var configuration = await ActivationCall.SendAsync("GetConfiguration", request.ToService(), default).ConfigureAwait(false);
+        var configuration =
+            await ActivationCall.SendAsync("GetConfiguration", request.ToService(), default).ConfigureAwait(false);
         var isForHal = document.Features.Any(feature => feature.IsHal);
         return new(ServerCredential.Parse(credential, "The credential from the service"), configuration, isForHal);
     }
 
-    /// <summary>A site keeps the credential and the configuration that it has.</summary>
-    /// <returns>What was done, and what comes next.</returns>
+    /// <summary>Saves the files in the license's directory. An existing credential or configuration is never replaced.</summary>
+    /// <returns>A message for the user on what was done and what to do next.</returns>
     public string SaveBeside(string licensePath)
     {
         var directory = Path.GetDirectoryName(licensePath) ?? "";
@@ -50,7 +51,8 @@ internal sealed record ServerFiles(ServerCredential Credential, string Configura
             return $"The site's credential is {kept}, as before.";
         }
 
-        // After a change of keys. The server goes on with the first by name, and learns the new key from this one.
+        // If the usual name is taken, the vendor has changed keys. The server keeps using the credential that sorts first, and
+        // learns the new key from this one.
         var stem = Path.Combine(directory, Credential.Vendor.Name.ToLowerInvariant());
         var path = File.Exists($"{stem}.credential")
             ? $"{stem}.key-{ServerCredential.SiteOf(Credential.Certificate.RawData)}.credential"
