@@ -6,13 +6,18 @@ using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Admin.Control;
 
-/// <summary>Logs in to a server. Nothing is asked of it, or believed, before it has proved that it has the password.</summary>
+/// <summary>
+/// Logs in to a server as its administrator. The server must prove that it knows the password too, so that no command goes to an
+/// impostor.
+/// </summary>
 internal static class AdminConnection
 {
-    /// <summary>After wrong passwords from the same address, the server takes its time.</summary>
+    /// <summary>The timeout is long because the server delays logins from an address that has sent wrong passwords.</summary>
     private static readonly TimeSpan LoginTimeout = TimeSpan.FromSeconds(20);
 
-    /// <exception cref="ConnectionException">With the server's refusal, or with why it is not to be trusted.</exception>
+    /// <exception cref="ConnectionException">
+    /// The server refused the login, or did not prove that it knows the password.
+    /// </exception>
     public static async Task LogInAsync(this RequestConnection connection, string password, CancellationToken cancellation)
     {
         try

@@ -9,13 +9,13 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Admin.Control;
 
-/// <summary>What is asked of a server with its password.</summary>
+/// <summary>Sends an administrator's commands and questions to a server, over a new connection each time.</summary>
 internal static class RemoteControl
 {
     private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(60);
 
-    /// <returns>What the server did.</returns>
-    /// <exception cref="LicensingException">It refused, or could not be reached.</exception>
+    /// <returns>The server's message on what it did.</returns>
+    /// <exception cref="LicensingException">The server refused, or could not be reached.</exception>
     public static async Task<string> RunAsync(
         ServerAddress server,
         string password,
@@ -47,8 +47,8 @@ internal static class RemoteControl
         TimeSpan timeout) =>
         Printable((await AskServingAsync<Message.Done>(server, password, request, timeout).ConfigureAwait(false)).Note);
 
-    /// <summary>Without a password the report has no names.</summary>
-    /// <exception cref="LicensingException">It refused, or could not be reached.</exception>
+    /// <summary>Fetches a demand report. Without a password, the report has no user names.</summary>
+    /// <exception cref="LicensingException">The server refused, or could not be reached.</exception>
     public static Task<DemandReport> ReportAsync(
         ServerAddress server,
         string? password,
@@ -67,8 +67,8 @@ internal static class RemoteControl
         }
     }
 
-    /// <summary>A HAL member that stands by decides nothing, so the others are asked.</summary>
-    /// <exception cref="LicensingException">It refused, or could not be reached.</exception>
+    /// <summary>Sends a request to a server. If that is a HAL member that is not serving, the other members are tried.</summary>
+    /// <exception cref="LicensingException">The server refused, or could not be reached.</exception>
     private static async Task<T> AskServingAsync<T>(ServerAddress server, string password, AdminRequest request, TimeSpan timeout)
         where T : Message
     {
@@ -82,7 +82,7 @@ internal static class RemoteControl
             }
             catch (LicensingException)
             {
-                // It is down, and the next may serve.
+                // This member failed, but the next may be serving.
             }
         }
 
@@ -95,7 +95,8 @@ internal static class RemoteControl
         Message request,
         TimeSpan timeout,
         CancellationToken cancellation) =>
-        TalkAsync(server, password, timeout, connection => connection.AskAsync(request, cancellation, AnswerTimeout), cancellation);
+        TalkAsync(
+            server, password, timeout, connection => connection.AskAsync(request, cancellation, AnswerTimeout), cancellation);
 
     private static async Task<T> TalkAsync<T>(
         ServerAddress server,
