@@ -4,7 +4,7 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Admin.Reports;
 
-/// <summary>-report -csv: one number a line, which is what a pivot table takes.</summary>
+/// <summary>Formats the output of -report -csv. Each line has one number, which suits a pivot table.</summary>
 internal static class DemandCsv
 {
     public static string Format(DemandReport report)

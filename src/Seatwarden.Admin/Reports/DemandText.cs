@@ -5,7 +5,7 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Admin.Reports;
 
-/// <summary>-report, for people.</summary>
+/// <summary>Formats the output of -report as text.</summary>
 internal static class DemandText
 {
     public static readonly string[] Days = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
@@ -34,7 +34,7 @@ internal static class DemandText
         + Section("Time at each level of use", ["Seats", "Hours", "Share", ""], Levels(feature.Use))
         + Section("The week by hour: seats in use on average", ["", .. Enumerable.Range(0, 24).Select(Hour)], Week(feature.Use))
         + Section("Who uses the most", ["User", "Seat hours", "Checkouts"], MostUse(feature.Users))
-        + Section("Who was refused, and who waited", ["User", "Refusals", "Waits", "In all"], MostTrouble(feature.Users))
+        + Section("Who was refused, and who waited", ["User", "Refusals", "Waits", "In all"], MostRefused(feature.Users))
         + (feature.Replay is { } replay ? Lines(Replay(replay)) : "");
 
     private static string Hour(int hour) => Number(hour, "00");
@@ -86,7 +86,7 @@ internal static class DemandText
         .Take(MostUsers)
         .Select(user => (string[])[user.Name, Number(user.SeatHours), $"{user.Checkouts}"]);
 
-    private static IEnumerable<string[]> MostTrouble(UserReport[] users) => users
+    private static IEnumerable<string[]> MostRefused(UserReport[] users) => users
         .Where(user => user.Refusals + user.Waits > 0)
         .OrderByDescending(user => (user.Refusals, user.WaitSeconds))
         .Take(MostUsers)

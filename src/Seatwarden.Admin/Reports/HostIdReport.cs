@@ -3,7 +3,10 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Admin.Reports;
 
-/// <summary>-hostid. All of it is valid inside a template's FEATURE block: one directive, and the rest comments.</summary>
+/// <summary>
+/// Formats the output of -hostid. It is one directive and comments, so a vendor can paste all of it into a template's FEATURE
+/// block.
+/// </summary>
 internal static class HostIdReport
 {
     public static string Format(Machine machine, bool all) =>

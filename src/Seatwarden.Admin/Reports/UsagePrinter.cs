@@ -5,14 +5,14 @@ using Seatwarden.Usage;
 
 namespace Seatwarden.Admin.Reports;
 
-/// <summary>-readusagedb: prints every row, in flat memory, and verifies them.</summary>
+/// <summary>Prints and verifies a usage database for -readusagedb. It streams the rows, so any size fits in memory.</summary>
 internal static class UsagePrinter
 {
     /// <param name="path">The usage database.</param>
     /// <param name="vendor">If given, the file must come from one of this vendor's servers.</param>
     /// <param name="output">Gets the rows and, if they verify, a last line that says so.</param>
-    /// <param name="progress">Hears the percentage whenever it changes.</param>
-    /// <exception cref="LicensingException">It does not verify.</exception>
+    /// <param name="progress">Is called with the percentage done whenever that changes.</param>
+    /// <exception cref="LicensingException">The file does not verify.</exception>
     public static void Print(string path, VendorKey? vendor, Stream output, Action<int>? progress)
     {
         using var reader = new UsageReader(path, vendor);
@@ -46,10 +46,11 @@ internal static class UsagePrinter
         var whose = vendor is null
             ? $"which says that it is {UserText.OneLine(seal.VendorName)}'s"
             : $"whose credential {vendor.Name} signed";
-        return $"Verified {reader.RowCount} row(s), ids {seal.Before.Id + 1} to {seal.Last.Id}, from site {seal.Site}, {whose}.\n";
+        return $"Verified {reader.RowCount} row(s), ids {seal.Before.Id + 1} to {seal.Last.Id}, "
+            + $"from site {seal.Site}, {whose}.\n";
     }
 
-    // A server writes no control characters, but this file may not be a server's.
+    // A server writes no control characters, but a forged file could, and rows are printed before the file is verified.
     private static void WriteText(Stream output, ReadOnlySpan<byte> text)
     {
         if (text.ContainsAnyInRange((byte)0, (byte)0x1F))
