@@ -5,7 +5,9 @@ namespace Seatwarden.Admin.Services;
 
 internal static class ChildProcess
 {
-    /// <summary>Runs a program to its end, with no shell in between. The output is both of its streams.</summary>
+    /// <summary>
+    /// Runs a program without a shell and waits for it. The output is its standard output, then its standard error.
+    /// </summary>
     public static (int ExitCode, string Output) Run(string program, IEnumerable<string> arguments)
     {
         try

@@ -61,7 +61,7 @@ internal sealed class ManagedServers(string directory, ServiceManager? system)
                 "This system has no service manager that Seatwarden knows.");
     }
 
-    /// <returns>What was done.</returns>
+    /// <returns>A message for the user on what was done.</returns>
     public string Add(ManagedServer server)
     {
         var servers = Read();
@@ -92,7 +92,7 @@ internal sealed class ManagedServers(string directory, ServiceManager? system)
         return (path, new StreamReader(log).ReadToEnd());
     }
 
-    /// <summary>Asks the server itself, which also shows whether it could start.</summary>
+    /// <summary>Gets the log's path by running the server with -check, which also shows whether it could start.</summary>
     private static string LogOf(ServiceDefinition service)
     {
         var output = ChildProcess.Run(service.Program, service.Arguments().Append("-check")).Output;
@@ -101,7 +101,7 @@ internal sealed class ManagedServers(string directory, ServiceManager? system)
         return line[LogLine.Length..].TrimEnd('\r');
     }
 
-    /// <summary>The default log is wherever the server happens to be started from, so give it a place.</summary>
+    /// <summary>Gives the server an explicit log path if it has none. The default depends on the working directory.</summary>
     private ServiceDefinition WithFixedLog(ServiceDefinition service)
     {
         var defaultLog = Path.GetFileNameWithoutExtension(service.Program) + ".log";

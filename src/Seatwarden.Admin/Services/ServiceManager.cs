@@ -2,10 +2,13 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Admin.Services;
 
-/// <summary>Something that keeps servers running. Every method throws <see cref="LicensingException"/> with the cause.</summary>
+/// <summary>
+/// Installs, starts and stops servers, as system services or as a user's processes. A failure is thrown as a
+/// <see cref="LicensingException"/>.
+/// </summary>
 internal abstract class ServiceManager
 {
-    /// <returns>What was done, and what comes next.</returns>
+    /// <returns>A message for the user on what was done and what to do next.</returns>
     public abstract string Install(ServiceDefinition service);
 
     public abstract void Uninstall(string name);

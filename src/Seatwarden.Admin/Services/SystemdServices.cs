@@ -4,8 +4,11 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Admin.Services;
 
-/// <param name="user">Whom the service runs as. The default is whoever called sudo.</param>
-/// <param name="unitDirectory">Another place for the unit file, in which case systemd is not told.</param>
+/// <summary>Manages servers as systemd services.</summary>
+/// <param name="user">The account that the service runs as. The default is whoever called sudo.</param>
+/// <param name="unitDirectory">
+/// Another directory for the unit file. If given, installing and removing do not call systemctl.
+/// </param>
 internal sealed class SystemdServices(string? user, string? unitDirectory) : ServiceManager
 {
     public static bool IsBooted => Directory.Exists("/run/systemd/system");
@@ -79,7 +82,7 @@ internal sealed class SystemdServices(string? user, string? unitDirectory) : Ser
             : NeedsRights(action);
     }
 
-    /// <returns>Null for root.</returns>
+    /// <returns>The account to run the service as, or null for root.</returns>
     private string? Account()
     {
         var account = user ?? Environment.GetEnvironmentVariable("SUDO_USER");

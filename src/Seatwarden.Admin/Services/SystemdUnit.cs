@@ -6,21 +6,21 @@ namespace Seatwarden.Admin.Services;
 /// <summary>The unit file that starts a server.</summary>
 internal static class SystemdUnit
 {
-    private const string Mark = "# Written by lmx-serv -install_service.";
+    private const string OwnFirstLine = "# Written by lmx-serv -install_service.";
 
     public static string Format(ServiceDefinition service, string? user) =>
         string.Concat(Lines(service, user).Select(line => line + "\n"));
 
-    public static bool IsOurs(string path) => File.Exists(path) && File.ReadLines(path).FirstOrDefault() == Mark;
+    public static bool IsOurs(string path) => File.Exists(path) && File.ReadLines(path).FirstOrDefault() == OwnFirstLine;
 
     private static string[] Lines(ServiceDefinition service, string? user) =>
     [
-        Mark,
+        OwnFirstLine,
         "[Unit]",
         $"Description=Seatwarden license server ({service.Name})",
         "Wants=network-online.target",
         "After=network-online.target nss-user-lookup.target remote-fs.target",
-        "StartLimitIntervalSec=0", // Or systemd would give up for good after five starts in ten seconds.
+        "StartLimitIntervalSec=0", // Otherwise systemd gives up for good after five starts in ten seconds.
         "",
         "[Service]",
         "Type=notify",
@@ -71,7 +71,7 @@ internal static class SystemdUnit
         return string.IsNullOrEmpty(runtime) ? [] : [$"Environment={Quote($"DOTNET_ROOT={runtime}")}"];
     }
 
-    /// <summary>One word of a unit file. A % is doubled, or systemd would expand it as a specifier.</summary>
+    /// <summary>Quotes one argument for a unit file. A % is doubled, or systemd would expand it as a specifier.</summary>
     private static string Quote(string argument)
     {
         var escaped = argument

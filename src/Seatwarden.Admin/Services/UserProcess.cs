@@ -53,7 +53,7 @@ internal sealed partial class UserProcess(ServiceDefinition service, string dire
 
     private static long StartOf(Process process) => new DateTimeOffset(process.StartTime).ToUnixTimeSeconds();
 
-    // With its start time, since another program may have the id by now.
+    // Returns the server's process id if it is running. The start time is compared too, since process ids are reused.
     private int? Find()
     {
         try

@@ -7,6 +7,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Admin.Services;
 
+/// <summary>Manages servers as Windows services.</summary>
 [SupportedOSPlatform("windows")]
 internal sealed partial class WindowsServices : ServiceManager
 {
@@ -22,7 +23,7 @@ internal sealed partial class WindowsServices : ServiceManager
     {
         ServiceDefinition.CheckName(service.Name);
         Guard($"Installing the service {service.Name}", () => Create(service));
-        // Restart after a crash. A system that refuses this still has a working service.
+        // Have Windows restart the service after a crash. A failure is ignored, since the service works without this.
         var sc = Path.Combine(Environment.SystemDirectory, "sc.exe");
         ChildProcess.Run(sc, ["failure", service.Name, "reset=", "86400", "actions=", "restart/1000"]);
         return $"Installed the service {service.Name}. It starts with Windows, or now with: net start {service.Name}";
@@ -84,7 +85,7 @@ internal sealed partial class WindowsServices : ServiceManager
         }
     }
 
-    // A path has no quote in it, but a backslash at its end would swallow the closing one.
+    // A path cannot contain a quote, but a backslash at its end would escape the closing quote, so it is doubled.
     private static string Quote(string argument)
     {
         var backslashesAtEnd = argument[argument.TrimEnd('\\').Length..];
