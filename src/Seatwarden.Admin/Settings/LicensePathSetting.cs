@@ -4,7 +4,10 @@ using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Admin.Settings;
 
-/// <summary>The user's LMX_LICENSE_PATH, kept across logins where each system keeps such things.</summary>
+/// <summary>
+/// Reads and saves the user's LMX_LICENSE_PATH so that it lasts across logins: in the registry on Windows, and elsewhere in the
+/// shell profiles and the desktop session's settings.
+/// </summary>
 /// <param name="home">The user's home directory. Windows uses the registry instead.</param>
 internal sealed class LicensePathSetting(string home)
 {

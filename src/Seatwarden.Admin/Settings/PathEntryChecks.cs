@@ -11,7 +11,7 @@ namespace Seatwarden.Admin.Settings;
 internal static class PathEntryChecks
 {
     /// <returns>The entry as it is to be saved.</returns>
-    /// <exception cref="FormatException">It would not be read back as one entry.</exception>
+    /// <exception cref="FormatException">The text is not exactly one valid entry.</exception>
     public static string Check(string typed) => SearchPath.Parse(typed) switch
     {
         [{ Mistake: { } mistake }] => throw new FormatException(mistake),
@@ -19,7 +19,7 @@ internal static class PathEntryChecks
         _ => throw new FormatException("Enter one license file, directory or server. A server is written port@host."),
     };
 
-    /// <summary>Says what an entry has to offer, without a vendor's key and without taking a seat.</summary>
+    /// <summary>Describes the features that an entry offers. It verifies no signature and takes no seat.</summary>
     public static async Task<string> TestAsync(string entry, TimeSpan timeout) =>
         SearchPath.Parse(entry) is [{ Server: { } server }]
             ? await TestServerAsync(server, timeout).ConfigureAwait(false)

@@ -30,7 +30,7 @@ internal sealed partial class ShellProfiles(string home)
         }
     }
 
-    /// <summary>Keeps every other byte of the file, its mode, and a symbolic link that leads to it.</summary>
+    /// <summary>Adds or replaces the block. The rest of the file, its mode, and a symbolic link to it stay as they are.</summary>
     private static void PutBlock(string profile, string block)
     {
         var linked = File.Exists(profile) ? File.ResolveLinkTarget(profile, returnFinalTarget: true) : null;
@@ -63,7 +63,7 @@ internal sealed partial class ShellProfiles(string home)
     [GeneratedRegex(BlockStart + "(.*)" + BlockEnd)]
     private static partial Regex Block();
 
-    // bash skips .profile if it finds one of its own two, and zsh never reads it.
+    // bash skips .profile if .bash_profile or .bash_login exists, and zsh never reads it.
     private IEnumerable<string> Profiles()
     {
         yield return MainProfile;
