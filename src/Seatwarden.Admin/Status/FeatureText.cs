@@ -29,7 +29,7 @@ internal static class FeatureText
     private static IEnumerable<string> Holder(ClientStatus holder) =>
         User(holder, holder.Until is { } until ? $"   Borrow expire time: {until.ToMinute()}" : "");
 
-    // Its seats are used, and the users' counts must add up.
+    // A hold is listed like a user, because its seats count as used and the users' counts must add up to that total.
     private static IEnumerable<string> Hold(ClientStatus hold) =>
         User(hold, borrowed: "").Append($"    On hold: {hold.Count} for {Who(hold)} until {hold.Until?.ToMinute()}");
 

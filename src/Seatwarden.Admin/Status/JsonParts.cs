@@ -5,12 +5,12 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Admin.Status;
 
-/// <summary>Reads a status or a report, which comes in parts.</summary>
+/// <summary>Reads a status or a report, whose JSON the server sends in several messages.</summary>
 internal static class JsonParts
 {
     private const int MaxBytes = 256 * 1024 * 1024;
 
-    /// <exception cref="JsonException">It makes no sense.</exception>
+    /// <exception cref="JsonException">The JSON is malformed or incomplete.</exception>
     public static async Task<T> ReadAsync<T>(
         RequestConnection connection,
         Message first,

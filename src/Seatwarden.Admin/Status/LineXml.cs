@@ -19,14 +19,17 @@ internal sealed partial class LineXml(string name)
         return this;
     }
 
-    /// <summary>For a client's text. A parser gets it unchanged, and a search for our words does not find them in it.</summary>
+    /// <summary>
+    /// Adds an attribute whose text comes from a client. Keywords in it, such as FEATURE, are disguised with character
+    /// references. An XML parser reads the same text, but a script that searches for those keywords is not misled.
+    /// </summary>
     public LineXml WithText(string attribute, string text)
     {
         _attributes.Add((attribute, OurWords().Replace(Escape(text), first => $"&#{(int)first.Value[0]};")));
         return this;
     }
 
-    /// <summary>Gives it a closing tag, even if there are no children.</summary>
+    /// <summary>Sets the children. The element then has a closing tag, even if there are none.</summary>
     public LineXml Containing(IEnumerable<LineXml> children)
     {
         _children = children;
@@ -63,7 +66,7 @@ internal sealed partial class LineXml(string name)
         return string.Join("&#10;", lines);
     }
 
-    // One character of each.
+    // Matches one character of each keyword, since escaping one is enough to hide it from a search.
     [GeneratedRegex("F(?=EATURE)|_(?=LICENSES)|L(?=ICENSE_PATH)|U(?=SER )|=|(?<=-)-")]
     private static partial Regex OurWords();
 }

@@ -9,13 +9,14 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Admin.Status;
 
+/// <summary>Fetches a server's status.</summary>
 internal static class ServerQuery
 {
     private const int MaxReferrals = 5;
 
     /// <summary>
-    /// Asks a server, and if it is a HAL member that stands by, the one that serves. Its answer must begin within the timeout.
-    /// The password is used only if the server leaves names out without it.
+    /// Asks a server for its status. If it is a HAL member that stands by, the serving member is asked instead. The answer must
+    /// begin within the timeout. The password is used only if the server withholds names without it.
     /// </summary>
     public static async Task<NetworkStatus> ReadAsync(
         ServerAddress server,
@@ -59,7 +60,7 @@ internal static class ServerQuery
         }
     }
 
-    // During a hand-over the one that is named may have just given way, or not have begun yet.
+    // During a HAL handover, the member that is named as serving may have just stopped, or not have begun yet.
     private static async Task<ServerStatus> FollowReferralsAsync(
         ServerStatus status,
         string? password,
@@ -108,7 +109,7 @@ internal static class ServerQuery
         var request = new Message.GetStatus(Machine.Current.User, Machine.Current.Host);
         var answer = await connection.AskAsync(request, cancellation).ConfigureAwait(false);
 
-        // Thousands of holders take long on a slow link, so from here on only a silence times out.
+        // A large status takes long on a slow link, so the deadline does not apply from here on. Only silence times out.
         var parts = JsonParts.ReadAsync(connection, answer, StatusJson.Default.ServerStatus, CancellationToken.None);
         return await parts.ConfigureAwait(false);
     }

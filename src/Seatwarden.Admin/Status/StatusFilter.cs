@@ -3,7 +3,7 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Admin.Status;
 
-/// <summary>-feature and -user. A feature's numbers stay those of all its users.</summary>
+/// <summary>Applies -feature and -user to a status. A feature's totals still count all its users.</summary>
 internal sealed record StatusFilter(string? Feature, string? User)
 {
     public StatusReport Apply(StatusReport report) => new(

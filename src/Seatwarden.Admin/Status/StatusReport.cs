@@ -19,7 +19,8 @@ internal sealed record StatusReport(
     public string ToJson() => JsonSerializer.Serialize(this, ReportJson.Default.StatusReport) + "\n";
 }
 
-/// <param name="Path">The server, or a HAL group's three.</param>
+/// <summary>The result of asking a server for its status.</summary>
+/// <param name="Path">The server's address, or the three addresses of a HAL group.</param>
 /// <param name="Status">SUCCESS, or the name of a return code.</param>
 /// <param name="Message">The cause, if it failed.</param>
 /// <param name="Server">What the server said, if it answered.</param>

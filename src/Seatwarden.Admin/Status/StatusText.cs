@@ -5,7 +5,8 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Admin.Status;
 
 /// <summary>
-/// -licstat. Schedulers and monitors parse this shape, so whatever is ours goes on indented lines that match none of theirs.
+/// Formats the output of -licstat. Schedulers and monitors parse LM-X's layout, so Seatwarden's additions go on indented lines
+/// that match none of their patterns.
 /// </summary>
 internal sealed class StatusText
 {
@@ -23,7 +24,7 @@ internal sealed class StatusText
             status.Network(network);
         }
 
-        // Without a word where the server was asked too, so that the usual output is just the server's.
+        // If a server was asked too, empty local sections are left out, so that the usual output is just the server's.
         var saysNone = report.Network is null;
         status.Local("Borrowed licenses", report.Borrow, saysNone);
         status.Local("Grace licenses", report.Grace, saysNone);

@@ -5,7 +5,8 @@ using Seatwarden.Protocol.Status;
 namespace Seatwarden.Admin.Status;
 
 /// <summary>
-/// -licstatxml. Some readers go by lines and count USER's attributes, so the layout is exact and ours goes in other elements.
+/// Formats the output of -licstatxml. Some tools read it line by line and count the attributes of USER, so LM-X's layout is kept
+/// exactly, and Seatwarden's additions go in elements of their own.
 /// </summary>
 internal static class StatusXml
 {

@@ -8,7 +8,8 @@ using Seatwarden.Protocol.Trust;
 namespace Seatwarden.Admin.Status;
 
 /// <summary>
-/// Lists what this user's client stores hold. Without the vendors' keys it reports tickets and does not vouch for them.
+/// Lists the borrows, grace tickets and trials in this user's client stores. It has no vendor keys, so it does not verify the
+/// tickets.
 /// </summary>
 internal sealed class StoreQuery
 {
