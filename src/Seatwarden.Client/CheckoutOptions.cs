@@ -12,10 +12,10 @@ public sealed record CheckoutOptions
     /// <summary>Whether to wait when seats are short. The default follows LMX_QUEUE.</summary>
     public bool? Queue { get; init; }
 
-    /// <summary>How long to wait in the queue. The default is for ever.</summary>
+    /// <summary>How long to wait in the queue. By default there is no limit.</summary>
     public TimeSpan? QueueTimeout { get; init; }
 
-    /// <summary>Hears the position in the queue, from 1, whenever it changes.</summary>
+    /// <summary>Called with the position in the queue, counted from 1, whenever it changes.</summary>
     public Action<int>? OnQueued { get; init; }
 
     /// <summary>The string that SHARE = CUSTOM compares.</summary>

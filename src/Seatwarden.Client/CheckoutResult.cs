@@ -3,7 +3,7 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Client;
 
-/// <summary>A seat, or why there is none.</summary>
+/// <summary>The outcome of a checkout: a seat, or the reason why there is none.</summary>
 public sealed class CheckoutResult
 {
     internal CheckoutResult(Seat? seat, LicenseError? error)
@@ -12,10 +12,10 @@ public sealed class CheckoutResult
         Error = error;
     }
 
-    /// <summary>The seat, which the caller disposes.</summary>
+    /// <summary>The seat, or null if the checkout failed. Dispose of it to check it in.</summary>
     public Seat? Seat { get; }
 
-    /// <summary>The most telling reason, followed by every source that was tried.</summary>
+    /// <summary>The likeliest cause of the failure, with a list of the sources tried. Null if the checkout succeeded.</summary>
     public LicenseError? Error { get; }
 
     /// <summary>Whether there is a seat.</summary>

@@ -7,7 +7,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client;
 
-/// <summary>What all of one client's sources have in common.</summary>
+/// <summary>The options, settings, store and open seats that all parts of one <see cref="LicenseClient"/> share.</summary>
 internal sealed class ClientContext
 {
     public ClientContext(LicenseClientOptions options, OpenSeats openSeats)

@@ -10,7 +10,7 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Client;
 
-/// <summary>An application's way to its licenses. Make one, and use it from any thread.</summary>
+/// <summary>Checks out, borrows and returns an application's licenses. Create one, and use it from any thread.</summary>
 public sealed class LicenseClient : IAsyncDisposable, IDisposable
 {
     private static readonly CheckoutOptions Defaults = new();
@@ -24,14 +24,14 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     private readonly ILicenseSource[] _sources;
     private int _disposed;
 
-    /// <summary>A client with the default options.</summary>
+    /// <summary>Creates a client with the default options.</summary>
     /// <param name="vendor">The vendor's public key.</param>
     public LicenseClient(VendorKey vendor)
         : this(new LicenseClientOptions(vendor))
     {
     }
 
-    /// <summary>A client. It touches no file and no server until it is asked for something.</summary>
+    /// <summary>Creates a client. It touches no file and no server until it is asked for something.</summary>
     /// <param name="options">The application's policy.</param>
     public LicenseClient(LicenseClientOptions options)
     {
@@ -56,11 +56,11 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         ];
     }
 
-    /// <summary>Something happened to one of this client's seats. Raised in order, on a thread of the SDK's own.</summary>
+    /// <summary>Raised when something happens to one of this client's seats: in order, on a thread of the SDK's own.</summary>
     public event EventHandler<SeatEventArgs>? SeatChanged;
 
     /// <summary>Takes a seat from the first source that has one.</summary>
-    /// <exception cref="LicensingException">No source has one.</exception>
+    /// <exception cref="LicensingException">No source has a seat.</exception>
     public async Task<Seat> CheckoutAsync(
         string feature,
         CheckoutOptions? options = null,
@@ -70,12 +70,12 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         return result.Succeeded ? result.Seat : throw new LicensingException(result.Error);
     }
 
-    /// <summary>Takes a seat and blocks meanwhile. Safe on a UI thread.</summary>
-    /// <exception cref="LicensingException">No source has one.</exception>
+    /// <summary>Takes a seat from the first source that has one, and blocks until then. It cannot deadlock a UI thread.</summary>
+    /// <exception cref="LicensingException">No source has a seat.</exception>
     public Seat Checkout(string feature, CheckoutOptions? options = null, CancellationToken cancellationToken = default) =>
         CheckoutAsync(feature, options, cancellationToken).GetAwaiter().GetResult();
 
-    /// <summary>Takes a seat, or says why not. It throws only when cancelled or disposed.</summary>
+    /// <summary>Takes a seat, or returns the reason why not. It throws only if cancelled or if the client is disposed.</summary>
     public async Task<CheckoutResult> TryCheckoutAsync(
         string feature,
         CheckoutOptions? options = null,
@@ -107,7 +107,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         }
     }
 
-    /// <summary>Takes a seat, or says why not, and blocks meanwhile.</summary>
+    /// <summary>The blocking form of <see cref="TryCheckoutAsync"/>.</summary>
     public CheckoutResult TryCheckout(
         string feature,
         CheckoutOptions? options = null,
@@ -115,7 +115,8 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         TryCheckoutAsync(feature, options, cancellationToken).GetAwaiter().GetResult();
 
     /// <summary>
-    /// Goes through every source without taking a seat or using anything up. The first without an error would serve.
+    /// Reports what each source would answer, without taking a seat or using anything up. A checkout would use the first source
+    /// whose report has no error.
     /// </summary>
     public async Task<IReadOnlyList<SourceReport>> ExplainAsync(
         string feature,
@@ -132,8 +133,8 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     }
 
     /// <summary>
-    /// The licenses in the application, its files and its servers that this machine could use today. It takes no seat, and
-    /// says nothing of whether one is free.
+    /// Lists the embedded, local and network licenses that this machine could use today. It takes no seat, and does not tell
+    /// whether one is free.
     /// </summary>
     public async Task<IReadOnlyList<Feature>> ListFeaturesAsync(CancellationToken cancellationToken = default)
     {
@@ -147,7 +148,9 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         return [.. _documents.SelectMany(source => source.Usable()).Concat(served).DistinctBy(license => license.UniqueId)];
     }
 
-    /// <summary>This machine's ids that a license can be locked to, the application's own included. The best is first.</summary>
+    /// <summary>
+    /// Lists the HostIDs that a license for this machine can be locked to, best first, including the application's own.
+    /// </summary>
     public IReadOnlyList<HostId> ListHostIds()
     {
         var machine = _context.Validator.Machine;
@@ -157,7 +160,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
 
     /// <summary>Borrows seats, so that checkouts by this user on this machine need no server.</summary>
     /// <returns>When the borrow ends.</returns>
-    /// <exception cref="LicensingException">It was refused.</exception>
+    /// <exception cref="LicensingException">The borrow was refused.</exception>
     public async Task<DateTimeOffset> BorrowAsync(
         string feature,
         int hours,
@@ -174,9 +177,11 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     public Task ReturnAsync(string feature, CancellationToken cancellationToken = default) =>
         _borrower.ReturnAsync(Begin(feature, null, dryRun: false, cancellationToken));
 
-    /// <summary>Accepts the present time after the clock had been set too far ahead. It works three times.</summary>
+    /// <summary>
+    /// Makes the clock check accept the present time, after the clock had been set too far ahead. This is allowed three times.
+    /// </summary>
     /// <returns>How many resets are left.</returns>
-    /// <exception cref="LicensingException">None is left, or the store cannot be written.</exception>
+    /// <exception cref="LicensingException">No reset is left, or the store cannot be written.</exception>
     public int ResetClockCheck() => _context.Clock.Reset();
 
     /// <summary>Checks in every seat and closes all connections.</summary>

@@ -5,7 +5,7 @@ using Seatwarden.Licensing.Time;
 namespace Seatwarden.Client;
 
 /// <summary>An application's licensing policy. The defaults work.</summary>
-/// <param name="Vendor">The vendor's public key, which every license and server must answer to.</param>
+/// <param name="Vendor">The vendor's public key. Only licenses and servers that the vendor has signed are accepted.</param>
 public sealed record LicenseClientOptions(VendorKey Vendor)
 {
     /// <summary>The preset search path: files, directories and servers, searched before those of the environment.</summary>
@@ -26,13 +26,13 @@ public sealed record LicenseClientOptions(VendorKey Vendor)
     /// <summary>The UNIQUEIDs of revoked licenses.</summary>
     public IReadOnlyList<string> Blacklist { get; init; } = [];
 
-    /// <summary>Sees each genuine license before it is used, and returns a reason to refuse it or null.</summary>
+    /// <summary>Called with each genuine license before it is used. Return a reason to refuse it, or null to accept it.</summary>
     public Func<Feature, string?>? Veto { get; init; }
 
-    /// <summary>This machine's ids of type CUSTOM.</summary>
+    /// <summary>Returns this machine's HostIDs of type CUSTOM.</summary>
     public Func<IEnumerable<string>>? CustomHostIds { get; init; }
 
-    /// <summary>The ids of the attached dongles, from their maker's library.</summary>
+    /// <summary>Returns the ids of the attached dongles, as read with their maker's library.</summary>
     public Func<IEnumerable<string>>? DongleReader { get; init; }
 
     /// <summary>The project to report. The default is VENDOR_PROJECT or LMX_PROJECT.</summary>
@@ -42,7 +42,8 @@ public sealed record LicenseClientOptions(VendorKey Vendor)
     public TimeSpan ConnectionTimeout { get; init; } = TimeSpan.FromSeconds(5);
 
     /// <summary>
-    /// Where borrows, grace tickets and trials are kept. lmxendutil sees only the default, the user's data directory.
+    /// The directory for borrows, grace tickets and trials. The default is the user's data directory, which is the only one that
+    /// lmxendutil reads.
     /// </summary>
     public string? StoreDirectory { get; init; }
 
@@ -50,23 +51,29 @@ public sealed record LicenseClientOptions(VendorKey Vendor)
     public bool IgnoreEnvironment { get; init; }
 
     /// <summary>
-    /// Gets a line for each checkout, refusal, event and renewal. It is called in order, on a thread of the SDK's own.
+    /// Receives a log line for each checkout, refusal, event and renewal. It is called in order, on a thread of the SDK's own.
     /// </summary>
     public Action<string>? Log { get; init; }
 
     /// <summary>The clock and time zone, for an application's own tests.</summary>
     public TimeProvider Time { get; init; } = TimeProvider.System;
 
-    /// <summary>The usual timestamps stand still while a laptop sleeps.</summary>
+    /// <summary>
+    /// <see cref="Time"/>, with the system's timestamps replaced by ones that keep running while a laptop sleeps.
+    /// </summary>
     internal TimeProvider MonotonicTime => Time == TimeProvider.System ? SystemTime.Instance : Time;
 
-    /// <summary>While it says so, no heartbeat is sent, as if the process were stopped. It must not block.</summary>
+    /// <summary>While this returns true, sessions send no heartbeat, as if the process were stopped. It must not block.</summary>
     internal Func<bool> IsSuspended { get; init; } = () => false;
 
-    /// <summary>Whether work goes on for a moment after a lease has ended, so that the server must keep the seats.</summary>
+    /// <summary>
+    /// Whether the job works on briefly after its lease has ended, so that the server must keep the seats that long.
+    /// </summary>
     internal bool TidiesUp { get; init; }
 
-    /// <summary>Whether work stands still without its seat. A lost seat is then queued for, and not billed meanwhile.</summary>
+    /// <summary>
+    /// Whether the job is paused while it has no seat. The client then queues for a lost seat, and the pause is not billed.
+    /// </summary>
     internal bool PausesWhenLost { get; init; }
 
     internal Machine Machine { get; init; } = Machine.Current;
