@@ -9,9 +9,12 @@ namespace Seatwarden.Client;
 /// <summary>Talks to a vendor's License Distribution Service.</summary>
 public static class Activation
 {
-    /// <summary>Gets the present license text of an order. The same machine can ask again at no cost.</summary>
+    /// <summary>
+    /// Activates an order and returns its current license text. Repeating this on the same machine uses up nothing.
+    /// </summary>
     /// <exception cref="LicensingException">
-    /// With code 38, and whether the order, the proxy, the certificate or the network is at fault.
+    /// The activation failed (code 38). The message says whether the order, the proxy, the certificate or the network is at
+    /// fault.
     /// </exception>
     public static async Task<string> ActivateAsync(ActivationRequest request, CancellationToken cancellationToken = default)
     {
@@ -25,14 +28,14 @@ public static class Activation
     }
 
     /// <summary>
-    /// Frees a machine's activation, if the order allows it. If that is this machine, the license stops working here: for this
-    /// user, and for all if this is root.
+    /// Frees a machine's activation, if the order allows it. If the machine is this one, the license stops working here for this
+    /// user, or for all users if the process runs as root.
     /// </summary>
     /// <exception cref="LicensingException">As for <see cref="ActivateAsync"/>.</exception>
     public static Task DeactivateAsync(ActivationRequest request, CancellationToken cancellationToken = default) =>
         GiveBackAsync(request, cancellationToken);
 
-    /// <summary>Gets what an activated license has become, after a renewal or a change of its order.</summary>
+    /// <summary>Fetches the current text of an activated license, such as after a renewal or a change of its order.</summary>
     /// <param name="license">The whole text that an activation or a refresh gave.</param>
     /// <param name="options">Null for the defaults.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
@@ -46,7 +49,7 @@ public static class Activation
         return await FetchPresentAsync(origin, options ?? new(), cancellationToken).ConfigureAwait(false);
     }
 
-    /// <summary>Does the same for a file, and replaces it. On any failure the file stays as it is.</summary>
+    /// <summary>Refreshes the license in a file, and rewrites the file. On any failure the file stays as it is.</summary>
     /// <returns>Whether the license has changed.</returns>
     /// <exception cref="LicensingException">As for <see cref="RefreshAsync"/>, or the file cannot be read or written.</exception>
     public static async Task<bool> RefreshFileAsync(
@@ -70,8 +73,8 @@ public static class Activation
     }
 
     /// <returns>
-    /// What stands for the licenses that were given back, and whether they have stopped for all accounts. Null unless they were
-    /// this machine's.
+    /// The origin of the deactivated licenses, and whether they have stopped for all accounts. Null if another machine was
+    /// deactivated.
     /// </returns>
     internal static async Task<(LicenseOrigin Origin, bool IsForAll)?> GiveBackAsync(
         ActivationRequest request,

@@ -9,7 +9,7 @@ namespace Seatwarden.Client;
 /// <param name="OrderId">The order's id. Case and spaces do not matter.</param>
 public sealed record ActivationRequest(string Url, string OrderId)
 {
-    /// <summary>The machine to activate. The default is this one, by its network card.</summary>
+    /// <summary>The HostIDs of the machine to activate. The default is this machine.</summary>
     public IReadOnlyList<HostId>? HostIds { get; init; }
 
     /// <summary>The web proxy. The default follows the system and the usual variables, such as https_proxy.</summary>
@@ -19,8 +19,8 @@ public sealed record ActivationRequest(string Url, string OrderId)
     public VendorKey? Vendor { get; init; }
 
     /// <summary>
-    /// Allows an http:// URL of another machine, over which the order's id and a site's credential can be read. So does the
-    /// variable LMX_ALLOW_HTTP=1.
+    /// Allows an http:// URL of another machine, although the order's id and a site's credential can then be read on the network.
+    /// Setting LMX_ALLOW_HTTP=1 allows it too.
     /// </summary>
     public bool AllowPlainHttp { get; init; }
 

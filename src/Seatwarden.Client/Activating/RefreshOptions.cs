@@ -4,7 +4,7 @@ using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client;
 
-/// <summary>How to fetch an activated license anew. The defaults work.</summary>
+/// <summary>Options for refreshing an activated license. The defaults work.</summary>
 public sealed record RefreshOptions
 {
     /// <summary>The vendor's service, if it has moved since the activation.</summary>
@@ -13,7 +13,9 @@ public sealed record RefreshOptions
     /// <inheritdoc cref="ActivationRequest.Proxy"/>
     public IWebProxy? Proxy { get; init; }
 
-    /// <summary>If given, the license must be this vendor's. If not, a file is replaced only by one of the same key.</summary>
+    /// <summary>
+    /// If given, the license must be signed by this vendor. If not, a file is replaced only by a license with the same key.
+    /// </summary>
     public VendorKey? Vendor { get; init; }
 
     /// <inheritdoc cref="ActivationRequest.AllowPlainHttp"/>
