@@ -7,7 +7,8 @@ using Seatwarden.Licensing.Time;
 namespace Seatwarden.Client.Borrowing;
 
 /// <summary>
-/// For a job that queues while others use the borrowed seats: it waits for those and at the server, and takes the first.
+/// Queues a job while other jobs on this machine use all the borrowed seats. It waits both for a borrowed seat and at the server,
+/// and takes whichever comes first.
 /// </summary>
 internal sealed class BorrowQueueSource(ClientContext context, BorrowedSource borrowed, NetworkSource network) : ILicenseSource
 {
@@ -22,7 +23,8 @@ internal sealed class BorrowQueueSource(ClientContext context, BorrowedSource bo
 
         context.Seats.Call(() => search.Options.OnQueued?.Invoke(1));
         using var leave = CancellationTokenSource.CreateLinkedTokenSource(search.Cancellation);
-        var searchAtServer = new Search(search.Wanted.Feature, search.Options with { OnQueued = null }, dryRun: false, leave.Token);
+        var searchAtServer = new Search(
+            search.Wanted.Feature, search.Options with { OnQueued = null }, dryRun: false, leave.Token);
         var atServer = network.CheckoutAsync(searchAtServer).AsTask();
         Seat? seat = null;
         try
@@ -43,7 +45,7 @@ internal sealed class BorrowQueueSource(ClientContext context, BorrowedSource bo
 
     private static Seat? GrantOf(Task<Seat?> atServer) => atServer.IsCompletedSuccessfully ? atServer.Result : null;
 
-    /// <returns>Null once the server has granted a seat, or the borrow is gone.</returns>
+    /// <returns>A borrowed seat, or null once the server has granted a seat or the borrow is gone.</returns>
     private async Task<Seat?> AwaitBorrowedSeatAsync(Search search, Task<Seat?> atServer)
     {
         var giveUp = context.Time.Monotonic() + search.Options.QueueTimeout;

@@ -7,7 +7,9 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Borrowing;
 
-/// <summary>Tells a server again what this user has borrowed and returned, in case it was put back to before that.</summary>
+/// <summary>
+/// Tells a server again what this user has borrowed and returned, in case it was restored from an older backup.
+/// </summary>
 internal sealed class BorrowResync(ClientContext context, ServerSession session)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
@@ -15,7 +17,10 @@ internal sealed class BorrowResync(ClientContext context, ServerSession session)
     private readonly Lock _gate = new();
     private TimeSpan? _lastShown;
 
-    /// <summary>It need not be awaited before the next request, which the server decides after it.</summary>
+    /// <summary>
+    /// Calls <see cref="ShowAsync"/> at most once a minute. The server handles requests in order, so the next one can be sent
+    /// without awaiting this.
+    /// </summary>
     public Task ShowIfDueAsync()
     {
         lock (_gate)
@@ -31,7 +36,9 @@ internal sealed class BorrowResync(ClientContext context, ServerSession session)
         return ShowAsync();
     }
 
-    /// <summary>For any server, since only its Welcome tells by what other names this one goes.</summary>
+    /// <summary>
+    /// Whether there is a borrow or return to show to any server. Until its Welcome, this server's other addresses are unknown.
+    /// </summary>
     public bool MayHaveAny()
     {
         var content = context.Store.ReadOrEmpty();
@@ -46,7 +53,10 @@ internal sealed class BorrowResync(ClientContext context, ServerSession session)
         return Task.WhenAll([.. returns, .. ActiveIn(content).Select(ShowOneAsync), .. ofOthers]);
     }
 
-    /// <returns>The record with this server's addresses, as it is now stored too; null unless this server has lent it.</returns>
+    /// <summary>
+    /// Asks whether this server is the lender, which may have changed its address, and if so stores the new addresses.
+    /// </summary>
+    /// <returns>The updated record, or null unless this server confirms the borrow.</returns>
     public async Task<BorrowRecord?> ClaimAsync(BorrowRecord record)
     {
         if (await TellAsync(new Message.FindBorrow(record.Id)).ConfigureAwait(false) is not null)
@@ -71,12 +81,12 @@ internal sealed class BorrowResync(ClientContext context, ServerSession session)
     private bool IsWorthTelling(BorrowRecord record) =>
         HasTimeLeft(record) && ServerAddress.ParseGroup(record.Servers).Intersect(session.Servers).Any();
 
-    // One that is about to end may have done so on the server.
+    // A borrow in its last minute is left out, since it may already have ended on the server.
     private bool HasTimeLeft(BorrowRecord record) => context.TimeLeftOf(record) > Interval;
 
     private async Task ShowOneAsync(BorrowRecord record)
     {
-        // Under the lock, or the ticket could arrive after its return and take the seat again.
+        // Hold the borrow's lock, or the ticket could reach the server after a concurrent return and take the seat again.
         using var unreturned = TryLock(record);
         if (unreturned is not null && ActiveIn(context.Store.ReadOrEmpty()).Any(active => active.Id == record.Id))
         {

@@ -4,10 +4,13 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Borrowing;
 
-/// <summary>One checkout on a borrow. It is all in the name of a locked file, which others can list and cannot read.</summary>
-/// <param name="Count">Its seats.</param>
-/// <param name="Client">Stands for the client, as a session does on the server.</param>
-/// <param name="ShareCustom">Stands for the string that SHARE = CUSTOM compares.</param>
+/// <summary>
+/// One checkout on a borrow. Its fields are in the name of a locked file, since other processes can list that file but not read
+/// it.
+/// </summary>
+/// <param name="Count">How many seats it uses.</param>
+/// <param name="Client">Identifies the client, as a session does on the server.</param>
+/// <param name="ShareCustom">A hash of the string that SHARE = CUSTOM compares.</param>
 /// <param name="Nonce">Tells apart uses that are otherwise alike.</param>
 internal sealed record BorrowUse(int Count, string Client, string ShareCustom, string Nonce)
 {
@@ -27,7 +30,10 @@ internal sealed record BorrowUse(int Count, string Client, string ShareCustom, s
             ? new(count, client, custom, nonce)
             : null;
 
-    /// <summary>As the server would count them. All are one user's on one host, so only SHARE = CUSTOM can part them.</summary>
+    /// <summary>
+    /// Counts the seats that the uses need, as the server would. All are one user's on one host, so among shared seats only SHARE
+    /// = CUSTOM can tell them apart.
+    /// </summary>
     public static long SeatsOf(IReadOnlyCollection<BorrowUse> uses, IEnumerable<Feature> licenses) => licenses
         .Where(license => license.KeyType != KeyType.Token)
         .Select(license => license.Share)

@@ -6,24 +6,29 @@ using Seatwarden.Licensing.Files;
 namespace Seatwarden.Client.Borrowing;
 
 /// <summary>
-/// Who is using one borrow on this machine. Each use is a locked file in two places, and counts if either shows it:
-/// the client store, which may be read-only or on a file system without locks, and the machine's temporary directory,
-/// which a batch job may have to itself.
+/// The uses of one borrow by all processes on this machine, so that together they take no more seats than were borrowed.
 /// </summary>
+/// <remarks>
+/// An instance holds the lock on the list, and is for one thread and a short time.
+/// - Counting the uses and adding one must happen on the same instance, or two jobs could both take the last seat.
+/// - Each use is a locked file. The system frees the lock when a process dies, so a crash leaks no seat.
+/// - The file is made in two places, and counts if either shows it. The client store may be read-only or lack working locks, and
+///   a batch job may have the temporary directory to itself.
+/// </remarks>
 internal sealed class BorrowUses : IDisposable
 {
     private static readonly TimeSpan LockTimeout = TimeSpan.FromSeconds(30);
 
-    private readonly List<(string Directory, FileStream Turn)> _places = [];
+    private readonly List<(string Directory, FileStream Lock)> _places = [];
 
-    /// <summary>Until it is disposed, no other process adds a use or looks at them.</summary>
+    /// <summary>Locks the list of uses. Until this is disposed, no other process can add a use or count them.</summary>
     /// <exception cref="LicensingException">Neither place can be used.</exception>
     public BorrowUses(ClientStore store, Guid borrow)
     {
         string[] directories = DirectoriesOf(store, borrow);
         foreach (var directory in directories)
         {
-            Enter(directory);
+            TryLockDirectory(directory);
         }
 
         if (_places.Count == 0)
@@ -34,7 +39,7 @@ internal sealed class BorrowUses : IDisposable
         }
     }
 
-    /// <summary>For a borrow that is over.</summary>
+    /// <summary>Deletes the directories of a borrow that is over.</summary>
     public static void Remove(ClientStore store, Guid borrow)
     {
         foreach (var directory in DirectoriesOf(store, borrow))
@@ -43,7 +48,7 @@ internal sealed class BorrowUses : IDisposable
         }
     }
 
-    /// <summary>Those whose processes live. The files of the others are removed.</summary>
+    /// <summary>The uses that are still running. The files of ended uses are deleted along the way.</summary>
     public HashSet<BorrowUse> Running()
     {
         HashSet<BorrowUse> running = [];
@@ -81,9 +86,10 @@ internal sealed class BorrowUses : IDisposable
             : throw new LicensingException(ReturnCode.FileSaveError, $"Cannot make a file in {_places[0].Directory}.");
     }
 
-    public void Dispose() => _places.ForEach(place => place.Turn.Dispose());
+    public void Dispose() => _places.ForEach(place => place.Lock.Dispose());
 
-    // The borrow's id is a secret, so nobody else can make the directory first. TMPDIR is often one job's own.
+    // The name comes from the borrow's secret id, so no other user can create the directory first. TMPDIR is ignored, since it is
+    // often private to one job.
     private static string[] DirectoriesOf(ClientStore store, Guid borrow)
     {
         var name = Convert.ToHexStringLower(Hashes.Sha256(borrow.ToByteArray()), 0, 16);
@@ -91,22 +97,22 @@ internal sealed class BorrowUses : IDisposable
         return [$"{store.Location}.{name}.uses", Path.Combine(temporary, $"seatwarden-{name}.uses")];
     }
 
-    private void Enter(string directory) => FileLocks.Quietly(() =>
+    private void TryLockDirectory(string directory) => FileLocks.Quietly(() =>
     {
         AtomicFile.CreatePrivateDirectory(directory);
         var path = Path.Combine(directory, "lock");
-        if (FileLocks.Take(path, exclusive: true, LockTimeout) is not { } turn)
+        if (FileLocks.Take(path, exclusive: true, LockTimeout) is not { } held)
         {
             return;
         }
 
         if (FileLocks.IsHeld(path))
         {
-            _places.Add((directory, turn));
+            _places.Add((directory, held));
         }
         else
         {
-            turn.Dispose();
+            held.Dispose();
         }
     });
 }

@@ -4,10 +4,10 @@ using Seatwarden.Licensing;
 namespace Seatwarden.Client.Borrowing;
 
 /// <summary>Keeps a checkout counted against its borrow, and the borrow from being returned, until the last check-in.</summary>
-/// <param name="store">The client's.</param>
-/// <param name="borrow">Its id.</param>
+/// <param name="store">The client's store.</param>
+/// <param name="borrow">The borrow's id.</param>
 /// <param name="use">The checkout.</param>
-/// <param name="counted">The locks that count it.</param>
+/// <param name="counted">The locked files that make the checkout count.</param>
 /// <param name="inUse">The shared lock on the borrow. A return needs it exclusively, and so cannot race a use.</param>
 internal sealed class BorrowedSeats(ClientStore store, Guid borrow, BorrowUse use, List<FileStream> counted, IDisposable inUse)
 {
@@ -31,7 +31,7 @@ internal sealed class BorrowedSeats(ClientStore store, Guid borrow, BorrowUse us
         }
         catch (LicensingException)
         {
-            // They stay counted until the last check-in.
+            // The smaller count could not be recorded, so all the seats stay counted until the last check-in.
         }
 
         return Task.CompletedTask;

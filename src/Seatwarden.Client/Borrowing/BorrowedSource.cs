@@ -8,7 +8,9 @@ using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Client.Borrowing;
 
-/// <summary>Seats that this user has borrowed to this machine. They run as much as the same seats on the server would.</summary>
+/// <summary>
+/// Seats that this user has borrowed to this machine. They allow as many jobs as the same seats on the server would.
+/// </summary>
 internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets) : ILicenseSource
 {
     private const LicenseSource Source = LicenseSource.Borrow;
@@ -67,7 +69,7 @@ internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets)
         var (count, basis) = OpenTicket(record, search);
         using var uses = new BorrowUses(context.Store, record.Id);
 
-        // Read again, as it may just have been returned.
+        // Read the record again under the lock on the uses, since the borrow may just have been returned.
         if (Find(search) is not { State: BorrowState.Active } current || current.Id != record.Id)
         {
             throw Unfinished();
@@ -91,7 +93,9 @@ internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets)
         });
     }
 
-    /// <summary>The ticket's end binds whatever the record says, since only the ticket is signed.</summary>
+    /// <summary>
+    /// Checks the ticket and works out the borrow's end. That is never later than the ticket's, since only the ticket is signed.
+    /// </summary>
     private (int Count, SeatBasis Basis) OpenTicket(BorrowRecord record, Search search)
     {
         var (ticket, licenses) = TicketValidator.Open(context, record.Ticket, TicketKind.Borrow, search.Wanted, search.DryRun);
@@ -109,7 +113,7 @@ internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets)
         return (ticket.Count, basis);
     }
 
-    // A borrow that ended explains a failure for a day. After that it would only hide the real cause.
+    // An ended borrow is still found for a day, to explain the failure. After that it would only hide the real cause.
     private BorrowRecord? Find(Search search) =>
         context.Store.Read().Borrows
             .FindLast(record => search.Wants(record.Feature) && context.TimeLeftOf(record).TotalDays > -1);

@@ -12,19 +12,26 @@ using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Client.Borrowing;
 
-/// <summary>
-/// Borrows and returns. The store learns of each step before the server does and the ticket is usable only in between,
-/// so a crash anywhere may strand a seat until the next try, but never leaves it usable on both sides.
-/// </summary>
+/// <summary>Borrows seats from a server and returns them, keeping the client store in step.</summary>
+/// <remarks>
+/// A seat must never be usable here while the server counts it as free. So the record goes through three states:
+/// - Asked is stored before the request is sent, so that a borrow whose answer is lost can still be returned.
+/// - Active is stored once the ticket has come. Only this state has a ticket.
+/// - Returning is stored, and the ticket erased, before the return is sent.
+/// A crash at any point may strand the seat until the next borrow or return settles the record, but never doubles it. Any thread
+/// may call this class: the borrow's exclusive file lock keeps other threads and processes out.
+/// </remarks>
 internal sealed class Borrower(ClientContext context, ServerFinder servers)
 {
-    /// <summary>Two ends of a borrow that differ by less are one, and the ticket's is the one that is shown.</summary>
+    /// <summary>If the ticket's end and the client's own differ by less than this, the ticket's is the one shown.</summary>
     public static readonly TimeSpan WallClocksAgree = TimeSpan.FromSeconds(1);
 
     private const int LongestBorrowHours = 8760;
     private const int MostReturnsKept = 32;
 
-    /// <summary>So that a calendar that is ahead for a while costs no ticket.</summary>
+    /// <summary>
+    /// How long an ended borrow stays stored, so that a wall clock that is ahead for a while destroys no ticket.
+    /// </summary>
     private static readonly TimeSpan KeptAfterEnd = TimeSpan.FromDays(30);
 
     /// <returns>When the borrow ends, or null with the reasons noted in the search.</returns>
@@ -43,7 +50,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
                 "This application does not allow borrowing. If LMX_BORROW is set, unset it.");
         }
 
-        using var alone = context.Store.LockBorrow(feature, exclusive: true);
+        using var exclusiveLock = context.Store.LockBorrow(feature, exclusive: true);
         var records = Records(search);
         if (records.Find(record => record.State == BorrowState.Active) is { } active)
         {
@@ -52,7 +59,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
                 $"{feature} is borrowed already, until {context.Local(active.Until)}. Return it first.");
         }
 
-        if (alone is null)
+        if (exclusiveLock is null)
         {
             throw new LicensingException(
                 ReturnCode.AlreadyBorrowed,
@@ -76,7 +83,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
             throw new LicensingException(ReturnCode.NotBorrowed, $"{feature} is not borrowed by this user on this machine.");
         }
 
-        using var alone = context.Store.LockBorrow(feature, exclusive: true) ?? throw InUse(feature);
+        using var exclusiveLock = context.Store.LockBorrow(feature, exclusive: true) ?? throw InUse(feature);
         foreach (var record in Enumerable.Reverse(Records(search)))
         {
             var present = await FollowMoveAsync(record, search).ConfigureAwait(false);
@@ -91,7 +98,8 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         ReturnCode.BorrowReturnError,
         $"A running application is using the borrowed {feature}. Close it, then return the borrow.");
 
-    // Any server would confirm the return, also another one that has taken the lender's address.
+    // Checks that this server is the lender. Any server would confirm a return, even another one that has taken over the lender's
+    // address, and the seat would stay taken on the real lender.
     private static async Task RefuseOtherServerAsync(
         ServerSession session,
         BorrowRecord record,
@@ -102,12 +110,13 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         {
             await session.AskAsync<Message.Done>(new Message.FindBorrow(record.Id), cancellation).ConfigureAwait(false);
         }
-        catch (LicensingException e) when (e.Code == ReturnCode.NotImplemented || (e.Code == ReturnCode.NotBorrowed && HasIt()))
+        catch (LicensingException e)
+            when (e.Code == ReturnCode.NotImplemented || (e.Code == ReturnCode.NotBorrowed && ServesTheLicense()))
         {
-            // It is too old to tell, or serves that very license and has lost its state.
+            // Accept a server that is too old for FindBorrow, or that serves this very license and has lost its state.
         }
 
-        bool HasIt() => served.Licenses.Contains(Ticket.Read(record.Ticket, vendor: null).Licenses[0]);
+        bool ServesTheLicense() => served.Licenses.Contains(Ticket.Read(record.Ticket, vendor: null).Licenses[0]);
     }
 
     private List<BorrowRecord> Records(Search search) =>
@@ -156,7 +165,9 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         }
     }
 
-    /// <summary>The lender may have another address by now. It is the server of the search path that knows the borrow.</summary>
+    /// <summary>
+    /// Finds the lender, which may have changed its address, by asking each server of the search path for the borrow.
+    /// </summary>
     private async Task<BorrowRecord> FollowMoveAsync(BorrowRecord record, Search search)
     {
         var unreported = search.Branch(onQueued: _ => { }, search.Cancellation);
@@ -177,7 +188,10 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         return record;
     }
 
-    /// <summary>Looks at the uses too, since the store's own lock means nothing on some file systems.</summary>
+    /// <summary>
+    /// Erases the ticket unless a job is using it. The uses are checked because the borrow's lock has no effect on some file
+    /// systems.
+    /// </summary>
     private void MakeUnusable(BorrowRecord record)
     {
         using var uses = new BorrowUses(context.Store, record.Id);
@@ -212,17 +226,17 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         }
         catch (LicensingException e) when (!ServerErrors.IsSilence(e.Error) || e.Code == ReturnCode.ServerNotInUse)
         {
-            // The server answered, so it can confirm that no earlier try at this borrow went through.
+            // The server refused, but an earlier copy of this request may have gone through. Return the borrow to be sure.
             await SettleAsync(record, cancellation, wasRefused: true).ConfigureAwait(false);
             throw;
         }
 
         try
         {
-            RefuseOtherWallClock(Ticket.Read(lent.Ticket, context.Options.Vendor), session.Place);
+            RefuseIfClocksDisagree(Ticket.Read(lent.Ticket, context.Options.Vendor), session.Place);
             var (ticket, _) = TicketValidator.Open(context, lent.Ticket, TicketKind.Borrow, wanted, dryRun: false);
 
-            // The server frees the seats after so many hours, even if its calendar was ahead when it wrote the ticket.
+            // The server frees the seats after the hours asked for, even if its wall clock was ahead when it wrote the ticket.
             var until = ticket.Until - record.Until > WallClocksAgree ? record.Until : ticket.Until;
             Save(record with { State = BorrowState.Active, Ticket = lent.Ticket, Until = until });
             return until;
@@ -234,7 +248,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         }
     }
 
-    private void RefuseOtherWallClock(Ticket ticket, string server)
+    private void RefuseIfClocksDisagree(Ticket ticket, string server)
     {
         var now = context.Now;
         if (ticket.Until <= now || ticket.Issued - now > ClockCheck.Tolerance)
@@ -246,6 +260,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         }
     }
 
+    /// <summary>Returns a borrow in any state to its server, and then removes its record.</summary>
     /// <returns>Null once the server has the seat back; otherwise what went wrong.</returns>
     private async Task<string?> SettleAsync(BorrowRecord record, CancellationToken cancellation, bool wasRefused = false)
     {
@@ -253,7 +268,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         var outcome = record.State == BorrowState.Active ? "The borrow is kept, and you can go on using it." : "";
         try
         {
-            // A round trip first, so that a server that is out of reach costs nobody the borrow.
+            // Make a round trip before erasing the ticket, so that an unreachable server does not cost the user the borrow.
             await session.ConnectAsync(cancellation).ConfigureAwait(false);
             var served = await session.AskAsync<Message.Described>(new Message.Describe(record.Feature), cancellation)
                 .ConfigureAwait(false);
@@ -290,6 +305,7 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
 
     private void Save(BorrowRecord record) => context.Store.Change(dryRun: false, content =>
     {
+        Invariants.Check(record.State == BorrowState.Active || record.Ticket.Length == 0, "Only an active borrow has a ticket.");
         var ended = content.Borrows.FindAll(known => context.TimeLeftOf(known) < -KeptAfterEnd || IsReplaced(known));
         ended.ForEach(known => BorrowUses.Remove(context.Store, known.Id));
         content.Borrows.RemoveAll(known => known.Id == record.Id || ended.Contains(known));

@@ -16,14 +16,18 @@ internal sealed class TicketCheck(ClientContext context, ServerFinder servers)
     private static readonly TimeSpan PauseWhileAway = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan LookInterval = TimeSpan.FromSeconds(10);
 
-    // In ticks of monotonic time. Checkouts on several threads share it.
+    // Until when the server is taken to be out of reach, in ticks of monotonic time. Checkouts on several threads share it.
     private long _awayUntil = long.MinValue;
 
-    /// <summary>What to tell the user of a void ticket. The server's answer does not say which of the two it is.</summary>
+    /// <summary>
+    /// The message for a void ticket. It names both causes, since the server's answer does not say which applies.
+    /// </summary>
     public static string WhyVoid(string feature) =>
         $"The borrow of {feature} is over: it was returned earlier, or the license administrator has written it off.";
 
-    /// <summary>A void ticket is moved to the store's returns. That also happens if the answer comes after the wait.</summary>
+    /// <summary>
+    /// Shows the ticket, waiting at most a second. A void ticket is moved to the store's returns, even if the answer comes later.
+    /// </summary>
     public async Task RunAsync(BorrowRecord record)
     {
         if (context.Time.Monotonic().Ticks < Interlocked.Read(ref _awayUntil))
@@ -39,7 +43,10 @@ internal sealed class TicketCheck(ClientContext context, ServerFinder servers)
         }
     }
 
-    /// <summary>For a seat that runs on the borrow, which therefore cannot be among the returns for any other reason.</summary>
+    /// <summary>
+    /// Makes the check that tells a running seat that its borrow is void. A borrow in use cannot be returned, so finding it among
+    /// the returns can only mean that.
+    /// </summary>
     public Func<string?> WatchOf(BorrowRecord record)
     {
         var lastLook = context.Time.Monotonic();
@@ -67,7 +74,7 @@ internal sealed class TicketCheck(ClientContext context, ServerFinder servers)
         }
         catch (Exception e) when (e is LicensingException or ObjectDisposedException)
         {
-            // Away from the server, as a borrow is meant to be.
+            // The server is out of reach, which is normal for a borrow.
             return false;
         }
     }
