@@ -4,12 +4,12 @@ using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Client.Grace;
 
-/// <summary>One job's use of a feature under GRACE, as far as it has come.</summary>
-/// <param name="Id">Its own.</param>
-/// <param name="Ticket">What it runs on, by which a server knows the licenses even after they have changed.</param>
+/// <summary>One job's use of a feature under GRACE so far.</summary>
+/// <param name="Id">Identifies this use.</param>
+/// <param name="Ticket">The grace ticket. It tells the server which licenses were used, even if they have changed since.</param>
 /// <param name="Count">How many seats.</param>
-/// <param name="Project">The job's own.</param>
-/// <param name="From">When it began.</param>
+/// <param name="Project">The job's project.</param>
+/// <param name="From">When the use began.</param>
 /// <param name="IsCheckout">False for a job that had its seats from the server before.</param>
 internal sealed record GraceUse(
     Guid Id,
@@ -25,8 +25,8 @@ internal sealed record GraceUse(
 }
 
 /// <summary>
-/// The uses under GRACE that no server has heard of yet, for its bill. Each has a small file beside the store, so jobs need
-/// no lock. A failure to write costs the record, and never the seat.
+/// The uses under GRACE that have not yet been reported to a server for billing. Each is a small file beside the store, so jobs
+/// need no lock. A failure to write loses the record, never the seat.
 /// </summary>
 internal sealed class GraceLog(string directory)
 {
@@ -89,7 +89,7 @@ internal sealed class GraceLog(string directory)
         }
         catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
         {
-            // See the summary.
+            // Losing a billing record is better than failing the job.
         }
     }
 

@@ -12,7 +12,9 @@ internal sealed class GraceMeter(GraceLog log, GraceUse first, TimeProvider time
     private TimeSpan _began = time.Monotonic();
     private TimeSpan? _written;
 
-    /// <param name="count">The seats that the job has now; 0 ends the use.</param>
+    /// <param name="count">
+    /// The seats that the job has now. A new count ends the entry and starts another, and 0 only ends it.
+    /// </param>
     public void Note(int count)
     {
         lock (_gate)
@@ -43,7 +45,7 @@ internal sealed class GraceMeter(GraceLog log, GraceUse first, TimeProvider time
         }
     }
 
-    /// <summary>The server has kept the seats all along, and so bills that time itself.</summary>
+    /// <summary>Deletes the entry, for when the server has kept the seats all along and so bills that time itself.</summary>
     public void Discard()
     {
         lock (_gate)

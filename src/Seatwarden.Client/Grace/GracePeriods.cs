@@ -8,13 +8,13 @@ using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Client.Grace;
 
-/// <summary>Keeps the dormant ticket of each network checkout, and begins a grace period on it.</summary>
+/// <summary>Stores the grace ticket that comes with a network checkout, and begins a grace period on it when needed.</summary>
 internal sealed class GracePeriods(ClientContext context)
 {
     public bool HasTicket(string feature) => Find(context.Store.ReadOrEmpty(), feature) is { Ticket.Length: > 0 };
 
     /// <summary>Starts a grace period, or joins the one that is running.</summary>
-    /// <exception cref="LicensingException">There is none to be had.</exception>
+    /// <exception cref="LicensingException">No grace period is available.</exception>
     public SeatBasis Begin(WantedSeats wanted, bool dryRun, bool isCheckout)
     {
         var signed = Find(context.Store.Read(), wanted.Feature)?.Ticket ?? [];
@@ -54,7 +54,7 @@ internal sealed class GracePeriods(ClientContext context)
         });
     }
 
-    /// <summary>A store that cannot be written costs the ticket, never the seat.</summary>
+    /// <summary>Stores a grant's ticket. If the store cannot be written, the ticket is lost but the checkout succeeds.</summary>
     public void Keep(WantedSeats wanted, byte[] ticket)
     {
         if (ticket.Length == 0 || IsKeptAlready(wanted.Feature, ticket))
@@ -76,7 +76,7 @@ internal sealed class GracePeriods(ClientContext context)
         });
     }
 
-    /// <summary>A user who was denied or removed must not get in by pulling the cable.</summary>
+    /// <summary>Erases the ticket, so that a user who was denied or removed cannot get in by unplugging the network.</summary>
     public void Revoke(string feature)
     {
         if (HasTicket(feature))
@@ -88,7 +88,7 @@ internal sealed class GracePeriods(ClientContext context)
     private static GraceRecord? Find(StoreContent content, string feature) =>
         content.Graces.Find(record => Words.Same(record.Feature, feature));
 
-    // Spares a write at every checkout.
+    // Avoids writing the store at every checkout.
     private bool IsKeptAlready(string feature, byte[] ticket)
     {
         if (Find(context.Store.ReadOrEmpty(), feature) is not { IsFresh: true } record)

@@ -10,7 +10,7 @@ namespace Seatwarden.Client.Grace;
 /// <summary>Tells a site's server what this user's jobs have used under GRACE, so that it reaches the bill.</summary>
 internal sealed class GraceReports(ClientContext context, ServerSession session)
 {
-    /// <summary>A server ends a connection on a longer message.</summary>
+    /// <summary>A longer ticket is not reported, since the server would close the connection on so large a frame.</summary>
     private const int LongestTicket = Frames.MaxToServer - 2048;
 
     private static readonly TimeSpan KeptFor = TimeSpan.FromDays(400);
@@ -22,7 +22,7 @@ internal sealed class GraceReports(ClientContext context, ServerSession session)
         var uses = log.Read();
         uses.FindAll(use => now - use.From > KeptFor).ForEach(log.Remove);
 
-        // One that has not been heard of for some minutes was killed.
+        // Leave out the uses that are still running. One whose entry has not been updated for three intervals was killed.
         uses.RemoveAll(use => !use.HasEnded && now - use.From - TimeSpan.FromSeconds(use.Seconds) < 3 * GraceMeter.Interval);
         try
         {
@@ -31,7 +31,7 @@ internal sealed class GraceReports(ClientContext context, ServerSession session)
         }
         catch (Exception e) when (e is LicensingException or ObjectDisposedException)
         {
-            // The next connection tries again.
+            // The entries stay in the log, and a later checkout reports them.
         }
 
         async Task ReportAsync(GraceUse use)
