@@ -8,7 +8,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.LocalLicenses;
 
-/// <summary>Uncounted licenses in license text.</summary>
+/// <summary>The base of the sources that find uncounted licenses in license text: embedded or in files.</summary>
 internal abstract class DocumentSource(ClientContext context, Subscriptions subscriptions, LicenseSource source, string whenEmpty)
     : ILicenseSource
 {
@@ -40,7 +40,7 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
 
     protected abstract IEnumerable<(string Place, LicenseDocument Document)> Documents();
 
-    /// <summary>For a fault of a file as a whole, which may have nothing to do with the feature.</summary>
+    /// <summary>Ranks a fault of a whole file, which may have nothing to do with the wanted feature.</summary>
     protected virtual Likelihood LikelihoodOf(string place, LicenseError error) => Likelihood.BadFile;
 
     private Seat? TryDocument(Search search, string place, LicenseDocument document)
@@ -84,7 +84,8 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
         && feature.End < context.Now.Day().AddDays(-30)
         && context.Settings.UserPath.Exists(entry => entry.Server is not null);
 
-    // The clock comes before the dates, so that the day on which a license was seen to have ended is remembered.
+    // Check the clock before the dates, so that today is recorded even if the license has ended. Setting the clock back
+    // afterwards is then noticed.
     private LicenseError? Check(Feature feature, FeatureVersion version, bool dryRun) =>
         context.Options.Vendor.Verify(feature)
         ?? CheckIsLocal(feature)

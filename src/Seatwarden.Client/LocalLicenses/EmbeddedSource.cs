@@ -3,6 +3,7 @@ using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Client.LocalLicenses;
 
+/// <summary>The license text that is built into the application.</summary>
 internal sealed class EmbeddedSource(ClientContext context, Subscriptions subscriptions)
     : DocumentSource(context, subscriptions, LicenseSource.Embedded, "The application has no license of its own.")
 {

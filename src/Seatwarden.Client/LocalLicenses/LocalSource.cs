@@ -6,6 +6,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.LocalLicenses;
 
+/// <summary>The license files and directories of the search path. They are read again for each checkout.</summary>
 internal sealed class LocalSource(ClientContext context, Subscriptions subscriptions)
     : DocumentSource(context, subscriptions, LicenseSource.Local, "The search path names no license file.")
 {
