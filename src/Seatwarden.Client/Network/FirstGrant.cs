@@ -6,8 +6,8 @@ namespace Seatwarden.Client.Network;
 /// <summary>Waits in several queues at once, takes the first seat, and leaves the others.</summary>
 internal static class FirstGrant
 {
-    /// <param name="search">Gets the reasons, if there is no seat.</param>
-    /// <param name="waits">Each has a search of its own, since they run side by side.</param>
+    /// <param name="search">Receives the reasons if no queue grants a seat.</param>
+    /// <param name="waits">One wait for each queue. Each gets a search of its own, since they run concurrently.</param>
     public static async Task<Seat?> AwaitAsync(Search search, IReadOnlyList<Func<Search, Task<Seat?>>> waits)
     {
         using var leave = CancellationTokenSource.CreateLinkedTokenSource(search.Cancellation);
@@ -50,11 +50,11 @@ internal static class FirstGrant
         }
         catch (Exception e) when (e is OperationCanceledException or LicensingException or ObjectDisposedException)
         {
-            // It has left that queue.
+            // The wait ended without a seat, so there is nothing to give back.
         }
     }
 
-    /// <summary>Called on the thread of the client's events alone.</summary>
+    /// <summary>Reports the best position among all queues. Only the client's event thread calls it, so it has no lock.</summary>
     private sealed class BestPosition(int queues, Action<int>? onQueued)
     {
         private readonly int?[] _positions = new int?[queues];

@@ -28,7 +28,7 @@ internal sealed class NetworkSource(
         return await CheckoutAsync(search).ConfigureAwait(false);
     }
 
-    /// <summary>Never borrows, whatever LMX_BORROW says.</summary>
+    /// <summary>Takes a seat from a server. Unlike <see cref="TryAsync"/>, it never borrows, whatever LMX_BORROW says.</summary>
     public async ValueTask<Seat?> CheckoutAsync(Search search)
     {
         var addresses = await servers.AddressesAsync(search).ConfigureAwait(false);
@@ -38,7 +38,8 @@ internal sealed class NetworkSource(
             addresses = [.. (await ReservingServersAsync(addresses, search).ConfigureAwait(false)).Union(addresses)];
         }
 
-        // A wait at the server alone could be for the very seat that is borrowed.
+        // With a busy borrow, do not queue here: the wait could be for the very seat that is borrowed. BorrowQueueSource waits
+        // for both.
         var queue = !search.DryRun && !search.BorrowIsBusy && (search.Options.Queue ?? context.Settings.Queue);
         var mode = FirstMode(search, queue, addresses.Count);
         if (addresses is [var only] && servers.SessionFor([only]) is var sole && MayAskUnconnected(sole))
@@ -46,7 +47,8 @@ internal sealed class NetworkSource(
             return await AskAsync(sole, search, mode).ConfigureAwait(false);
         }
 
-        // One that is slow to answer is passed over, so none is asked for a seat before it has answered.
+        // Ask a server for a seat only after it has answered the Hello. A slow one may be passed over, and must not grant a seat
+        // that nobody uses.
         List<Func<Search, Task<Seat?>>> waits = [];
         List<ServerSession> uncounted = [];
         await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
@@ -98,7 +100,8 @@ internal sealed class NetworkSource(
         bool IsUsable(Feature license) => license.IsWithinDates(context.Now.Day()) && context.Validator.Check(license) is null;
     }
 
-    // Reminders of borrows must come before the checkout, and need the server's Welcome.
+    // Whether the checkout may follow the Hello at once. Not if there are borrows to show: those must come before the checkout,
+    // and need the server's Welcome.
     private static bool MayAskUnconnected(ServerSession session) => !session.HasBeenConnected && !session.Borrows.MayHaveAny();
 
     private static CheckoutMode FirstMode(Search search, bool queue, int serverCount)
@@ -112,7 +115,8 @@ internal sealed class NetworkSource(
         return queue && serverCount == 1 ? CheckoutMode.Queue : CheckoutMode.Now;
     }
 
-    // Another server's seat would leave those that are set aside for this job idle.
+    // Finds the server that has seats reserved for this job, so that it is asked first. A seat from another server would leave
+    // the reserved ones idle.
     private async Task<IEnumerable<ServerAddress>> ReservingServersAsync(List<ServerAddress> addresses, Search search)
     {
         var unreported = search.Branch(onQueued: _ => { }, search.Cancellation);
@@ -128,7 +132,7 @@ internal sealed class NetworkSource(
             }
             catch (LicensingException)
             {
-                // The checkout itself will hear why.
+                // The checkout that follows gets the same error, and reports it.
             }
         }
 

@@ -12,9 +12,11 @@ internal static class ServerDiscovery
     private const int Rounds = 3;
     private const int MaxServers = 32;
     private static readonly TimeSpan RoundTime = TimeSpan.FromMilliseconds(300);
-    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(25);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(25);
 
-    /// <summary>On a thread of its own, since .NET Framework cannot cancel a wait for a datagram.</summary>
+    /// <summary>
+    /// Broadcasts for servers on a thread of its own, since .NET Framework cannot cancel a wait for a datagram.
+    /// </summary>
     /// <exception cref="SocketException">There is no IPv4.</exception>
     public static Task<List<ServerAddress>> FindAsync(string vendor, CancellationToken cancellation) =>
         Task.Factory.StartNew(
@@ -51,7 +53,7 @@ internal static class ServerDiscovery
 
     private static void Listen(Socket socket, long nonce, List<ServerAddress> found)
     {
-        if (!socket.Poll((int)Glance.TotalMilliseconds * 1000, SelectMode.SelectRead))
+        if (!socket.Poll((int)PollInterval.TotalMilliseconds * 1000, SelectMode.SelectRead))
         {
             return;
         }
@@ -73,7 +75,7 @@ internal static class ServerDiscovery
         }
         catch (SocketException)
         {
-            // One network that is down.
+            // A network that is down must not stop the search on the others.
         }
     }
 }

@@ -13,7 +13,7 @@ internal sealed class ServerFinder(ClientContext context)
 {
     private const LicenseSource Source = LicenseSource.Network;
     private static readonly TimeSpan HeadStart = TimeSpan.FromMilliseconds(250);
-    private static readonly TimeSpan Prompt = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan PromptAnswerTime = TimeSpan.FromSeconds(1);
 
     private readonly List<ServerSession> _sessions = [];
     private List<ServerAddress> _discovered = [];
@@ -27,8 +27,8 @@ internal sealed class ServerFinder(ClientContext context)
     }
 
     /// <summary>
-    /// For servers that have refused a tentative request, when nothing else has served it. Only now is the job refused, and they
-    /// count and log that when they are asked once more.
+    /// Repeats a tentative request as a final one, after no server has granted it. Servers neither log nor count a tentative
+    /// refusal, so this is what puts the refusal on record.
     /// </summary>
     public static async Task<T?> AskFinallyAsync<T>(
         List<ServerSession> sessions,
@@ -77,8 +77,8 @@ internal sealed class ServerFinder(ClientContext context)
     }
 
     /// <summary>
-    /// Those that answer promptly come in path order, and the slow ones after them as they answer. All are waited for
-    /// together.
+    /// Connects to the servers and yields each that answers: the prompt ones in path order, then the slow ones as they answer.
+    /// The connections are made concurrently, so that the timeouts of dead servers do not add up.
     /// </summary>
     public async IAsyncEnumerable<ServerSession> ConnectInOrderAsync(List<ServerAddress> addresses, Search search)
     {
@@ -100,7 +100,7 @@ internal sealed class ServerFinder(ClientContext context)
 
             if (!connecting[waiting[0]].IsCompleted)
             {
-                await Task.WhenAny(connecting[waiting[0]], pause ??= Task.Delay(Prompt)).ConfigureAwait(false);
+                await Task.WhenAny(connecting[waiting[0]], pause ??= Task.Delay(PromptAnswerTime)).ConfigureAwait(false);
                 await Task.WhenAny(waiting.Select(index => connecting[index])).ConfigureAwait(false);
             }
 
@@ -112,7 +112,7 @@ internal sealed class ServerFinder(ClientContext context)
             }
             else if (!asked.Overlaps(sessions[next].Servers))
             {
-                // The three entries of a HAL group all lead to the one that serves.
+                // Ask a HAL group only once, although its three entries all lead to the member that serves.
                 asked.UnionWith(sessions[next].Servers);
                 yield return sessions[next];
             }

@@ -8,8 +8,9 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Client.Network;
 
 /// <summary>
-/// What one server has under each name. Only the client can check a license against its machine and its application, so in any
-/// doubt it looks first and tells the server which to pass over. No seat is taken just to be given back.
+/// Makes requests to one server so that they draw only on licenses that this client can use, and caches the server's licenses by
+/// feature. Only the client can check a license against its machine and application. So when in doubt it fetches the licenses
+/// first and names those to pass over, rather than take a seat and give it back.
 /// </summary>
 internal sealed class ServerLicenses(ServerSession session, LicenseValidator validator)
 {
@@ -17,10 +18,10 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
 
     /// <exception cref="LicensingException">The server's refusal, or the client's own.</exception>
     public Task<T> AskAsync<T>(Search search, Func<WantedSeats, Task<T>> ask) =>
-        AfterTellingAsync(() => AskForUsableAsync(search, ask));
+        AfterNoticesAsync(() => AskForUsableAsync(search, ask));
 
-    /// <summary>It spares the look where the server can tell that all its licenses will do.</summary>
-    public Task<Seat> CheckoutAsync(Search search, CheckoutRequest request) => AfterTellingAsync(async () =>
+    /// <summary>Takes seats. It skips fetching the licenses if the server can tell that all of them suit this client.</summary>
+    public Task<Seat> CheckoutAsync(Search search, CheckoutRequest request) => AfterNoticesAsync(async () =>
     {
         if (_licenses.ContainsKey(search.Wanted.Feature) || validator.Traits() is not { } traits)
         {
@@ -52,17 +53,17 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
         or ReturnCode.Blacklist
         or ReturnCode.VendorDeny;
 
-    private async Task<T> AfterTellingAsync<T>(Func<Task<T>> ask)
+    private async Task<T> AfterNoticesAsync<T>(Func<Task<T>> ask)
     {
-        // First, so that a user who restarts a crashed application finds its seat free.
-        var telling = Task.WhenAll(session.EndDeadSessionsAsync(), session.Borrows.ShowIfDueAsync(), session.Grace.SendAsync());
+        // Send these ahead of the request, so that a user who restarts a crashed application finds its seat free.
+        var notices = Task.WhenAll(session.EndDeadSessionsAsync(), session.Borrows.ShowIfDueAsync(), session.Grace.SendAsync());
         try
         {
             return await ask().ConfigureAwait(false);
         }
         finally
         {
-            await (session.IsConnected ? telling : Task.CompletedTask).ConfigureAwait(false);
+            await (session.IsConnected ? notices : Task.CompletedTask).ConfigureAwait(false);
         }
     }
 
@@ -76,7 +77,7 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
             }
             catch (LicensingException e) when (IsClientsObjection(e.Code))
             {
-                // The server has been given new licenses since we looked.
+                // The cached licenses are out of date: the server has been given new ones.
             }
         }
 

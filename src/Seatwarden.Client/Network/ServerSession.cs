@@ -11,7 +11,10 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Network;
 
-/// <summary>A session as the application's threads use it: calls that can be awaited, each with its timeout.</summary>
+/// <summary>
+/// The thread-safe face of a <see cref="ClientSession"/>. It posts each call to the session's thread, and returns a task that has
+/// a timeout.
+/// </summary>
 internal sealed class ServerSession
 {
     private static readonly TimeSpan CheckinWaitWhileAway = TimeSpan.FromMilliseconds(500);
@@ -40,7 +43,7 @@ internal sealed class ServerSession
 
     public GraceReports Grace { get; }
 
-    /// <summary>That of the server's credential. Null until there has been a connection.</summary>
+    /// <summary>The site named by the server's credential, or null until there has been a connection.</summary>
     public string? Site => Session.Site;
 
     public ServerAddress[] Servers => Session.Servers.All;
@@ -49,14 +52,14 @@ internal sealed class ServerSession
 
     public bool IsConnected => Session.State is SessionState.Connected;
 
-    /// <summary>Until then, a request sets off the dial and travels with the greeting.</summary>
+    /// <summary>While this is false, a request starts the dial and is sent right behind the Hello.</summary>
     public bool HasBeenConnected => Session.HasBeenConnected;
 
     private ClientSession Session => _host.Session;
 
     public static Guid NewToken() => new(RandomNumberGenerator.GetBytes(16));
 
-    /// <exception cref="LicensingException">There is no connection, and why.</exception>
+    /// <exception cref="LicensingException">No connection could be made.</exception>
     public async Task ConnectAsync(CancellationToken cancellation)
     {
         if (IsConnected)
@@ -67,7 +70,7 @@ internal sealed class ServerSession
         var outcome = new TaskCompletionSource<LicenseError?>(TaskCreationOptions.RunContinuationsAsynchronously);
         Post(() => Session.Connect(outcome));
 
-        // A dial on behalf of held seats may be more patient than this caller.
+        // The caller needs its own timeout, since a dial on behalf of held seats may be allowed to take longer.
         var timeout = _context.Settings.ConnectionTimeout + TimeSpan.FromSeconds(1);
         if (await InTimeAsync(outcome.Task, timeout, cancellation).ConfigureAwait(false) is { } failure)
         {
@@ -99,8 +102,8 @@ internal sealed class ServerSession
     }
 
     /// <summary>
-    /// Tells the server of this user's processes that have died. It need not be awaited before the next request, which the
-    /// server decides after it.
+    /// Tells the server to end the sessions of this user's dead processes. The server handles requests in order, so the next one
+    /// can be sent without awaiting this.
     /// </summary>
     public async Task EndDeadSessionsAsync()
     {
@@ -140,7 +143,7 @@ internal sealed class ServerSession
         }
         catch when (!checkout.Granted.IsFaulted)
         {
-            // It may be granted this very moment, so say that we want none of it.
+            // The server may be granting the seats at this very moment, so check them in.
             checkout.IsGivenUp = true;
             await CheckinAsync(checkout, 0).ConfigureAwait(false);
             throw;
@@ -149,7 +152,7 @@ internal sealed class ServerSession
 
     public async Task CloseAsync()
     {
-        // For a job that has gone on under GRACE, and has its seats back.
+        // Report the grace use of a job that ran under GRACE and has since got its seats back.
         await (IsConnected ? Grace.SendAsync() : Task.CompletedTask).ConfigureAwait(false);
         var outcome = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
         lock (_gate)
@@ -161,7 +164,7 @@ internal sealed class ServerSession
         _records.Close(serverKeepsNothing: await outcome.Task.ConfigureAwait(false));
     }
 
-    // The wait for an answer starts after it.
+    // Awaited before a request's timeout starts, so that the first dial does not use that timeout up.
     private Task FirstConnectionAsync(CancellationToken cancellation) =>
         HasBeenConnected ? Task.CompletedTask : ConnectAsync(cancellation);
 
@@ -185,7 +188,7 @@ internal sealed class ServerSession
     }
 
     /// <summary>
-    /// Waits a little for the server's word. Without it the request stays open, and goes out with the next connection.
+    /// Checks seats in, and waits briefly for the answer. If none comes, the check-in stays pending for the next connection.
     /// </summary>
     private async Task CheckinAsync(NetworkCheckout checkout, int remaining)
     {

@@ -5,7 +5,8 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Client.Network;
 
 /// <summary>
-/// One session's dealings with the client store: its own record, and those of the dead that its server must hear of.
+/// One session's use of the <see cref="SessionDirectory"/>: it keeps the session's own record, and finds the dead sessions that
+/// its server has not been told of.
 /// </summary>
 internal sealed class SessionRecords(SessionDirectory directory, Guid token, TimeProvider time)
 {
@@ -17,7 +18,7 @@ internal sealed class SessionRecords(SessionDirectory directory, Guid token, Tim
     private bool _isSettled;
     private TimeSpan? _lastSearch;
 
-    /// <summary>Before the first request that can take a seat.</summary>
+    /// <summary>Records this session. Call it before the first request that can take a seat.</summary>
     public void RecordOwn(ServerAddress[] servers)
     {
         lock (_gate)
@@ -30,7 +31,10 @@ internal sealed class SessionRecords(SessionDirectory directory, Guid token, Tim
         }
     }
 
-    /// <summary>Any server may be theirs under another address, and the token of the dead is no secret worth keeping.</summary>
+    /// <summary>
+    /// Finds the dead sessions not yet reported, whichever server they used. This server may be theirs under another address, and
+    /// a dead session's token need not be kept secret.
+    /// </summary>
     public List<DeadSession> FindDead()
     {
         lock (_gate)
@@ -45,7 +49,9 @@ internal sealed class SessionRecords(SessionDirectory directory, Guid token, Tim
         }
     }
 
-    /// <summary>The dead are found again at the very next request.</summary>
+    /// <summary>
+    /// Called when the server could not be told, so that the very next request searches for dead sessions again.
+    /// </summary>
     public void NoteUntold()
     {
         lock (_gate)
@@ -69,7 +75,9 @@ internal sealed class SessionRecords(SessionDirectory directory, Guid token, Tim
         }
     }
 
-    /// <param name="serverKeepsNothing">If not, the record stays, and a later client says goodbye for this one.</param>
+    /// <param name="serverKeepsNothing">
+    /// If false, the record stays, so that a later client ends this session on the server.
+    /// </param>
     public void Close(bool serverKeepsNothing)
     {
         lock (_gate)
