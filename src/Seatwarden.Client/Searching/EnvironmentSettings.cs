@@ -5,7 +5,10 @@ using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Client.Searching;
 
-/// <summary>The end user's variables, read when they are needed. One with the vendor's prefix outranks its LMX_ twin.</summary>
+/// <summary>
+/// The end user's environment variables, read each time they are needed. A variable with the vendor's prefix outranks the LMX_
+/// one of the same name.
+/// </summary>
 internal sealed class EnvironmentSettings(LicenseClientOptions options)
 {
     private readonly string _prefix = options.Vendor.Name.Replace('-', '_') + "_";

@@ -2,20 +2,23 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Client.Searching;
 
-/// <summary>How likely it is that a source's failure is what stops the user, from least to most.</summary>
+/// <summary>
+/// How likely it is that a source's failure is the user's real problem, from least to most. The likeliest failure leads the error
+/// message.
+/// </summary>
 internal enum Likelihood
 {
-    /// <summary>It says nothing about this feature, which may never have been borrowed.</summary>
+    /// <summary>An unreadable store says nothing about this feature, which may never have been borrowed.</summary>
     UnreadableStore,
     NothingToSearch,
-    /// <summary>Applications list places where a license might be, and most users have none there.</summary>
+    /// <summary>Applications preset paths where a license might be, and most users have none there.</summary>
     MissingPresetFile,
     NothingDiscovered,
     NotThere,
-    /// <summary>Old news to a user who has named a file or a server.</summary>
+    /// <summary>The end of a trial is no news to a user who has named a file or a server.</summary>
     TrialOver,
     BadFile,
-    /// <summary>The user has named a server, and has got by without it for a month.</summary>
+    /// <summary>A local license ended over a month ago, and the user has named a server, which probably replaced it.</summary>
     LongEnded,
     WrongKindOfEntry,
     OtherVendorsServer,
@@ -28,7 +31,7 @@ internal enum Likelihood
 
 internal static class Likelihoods
 {
-    /// <summary>As far as the code tells. A source that knows better says so.</summary>
+    /// <summary>The default ranking, by source and error code. A source that knows more passes its own.</summary>
     public static Likelihood Of(LicenseSource source, string place, ReturnCode code) => (source, code) switch
     {
         (_, ReturnCode.FeatureNotFound) => place.Length > 0 ? Likelihood.NotThere : Likelihood.NothingToSearch,

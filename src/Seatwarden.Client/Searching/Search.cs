@@ -37,19 +37,21 @@ internal sealed class Search
 
     public List<SourceReport> Reports { get; } = [];
 
-    /// <summary>Whether a server that has the feature answered. If so, grace is not for this request.</summary>
+    /// <summary>Whether a server that has the feature answered. If so, no grace period may be used.</summary>
     public bool ServerAnswered { get; set; }
 
-    /// <summary>Whether there is a borrow that would serve, but for other jobs on this machine.</summary>
+    /// <summary>Whether there is a suitable borrow whose seats other jobs on this machine are using.</summary>
     public bool BorrowIsBusy { get; set; }
 
     public bool Wants(string? name) => Words.Same(name, Wanted.Feature);
 
-    /// <summary>The same request, for a wait that runs beside others.</summary>
+    /// <summary>A copy of the request with its own list of reports, for a concurrent wait or an unreported try.</summary>
     public Search Branch(Action<int> onQueued, CancellationToken cancellation) =>
         new(Wanted.Feature, Options with { OnQueued = onQueued }, DryRun, cancellation);
 
-    /// <summary>What a branch has heard from a place is newer than what this has.</summary>
+    /// <summary>
+    /// Takes over a branch's reports. They are newer, so they replace this search's reports on the same places.
+    /// </summary>
     public void Merge(Search branch)
     {
         Reports.RemoveAll(report => branch.Reports.Exists(newer => newer.Place == report.Place));
@@ -60,7 +62,7 @@ internal sealed class Search
         }
     }
 
-    /// <summary>Notes why a place does not serve.</summary>
+    /// <summary>Records why a place has no seat, and returns null for the source to return.</summary>
     public Seat? Pass(LicenseSource source, string place, LicenseError error, Likelihood? likelihood = null)
     {
         var report = new SourceReport(source, place, error);
@@ -69,10 +71,10 @@ internal sealed class Search
         return null;
     }
 
-    /// <summary>Notes a source that has nothing at all, which only an explanation mentions.</summary>
+    /// <summary>Records that a source has nothing to try. Only a dry run keeps that report.</summary>
     public Seat? Skip(LicenseSource source, string why) => DryRun ? Pass(source, "", new(ReturnCode.FeatureNotFound, why)) : null;
 
-    /// <summary>The seat, unless this is a dry run.</summary>
+    /// <summary>Records that a place has a seat, and creates the seat unless this is a dry run.</summary>
     public Seat? Offer(LicenseSource source, string place, Func<Seat> seat)
     {
         Reports.Add(new(source, place, null));
@@ -110,7 +112,7 @@ internal sealed class Search
         return tried.Length == 0 ? best : best with { Message = $"{best.Message}\nSources tried:{tried}" };
     }
 
-    /// <exception cref="FormatException">With the mistake.</exception>
+    /// <exception cref="FormatException">An argument is invalid.</exception>
     private static WantedSeats Validate(string? feature, CheckoutOptions options)
     {
         var name = Names.Feature(feature ?? "");

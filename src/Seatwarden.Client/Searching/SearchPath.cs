@@ -13,7 +13,7 @@ internal static class SearchPath
 {
     private static readonly char[] Padding = [' ', '\t', '\r', '\n', '\u00A0', '"', '\'', '“', '”', '‘', '’'];
 
-    // They come along with a path that is copied from a dialog, a page or a file.
+    // Invisible characters that come along when a path is copied from a dialog, a web page or a file.
     private static readonly string[] Invisibles = ["\u200B", "\u200E", "\u202A", "\u202C", "\uFEFF"];
 
     public static List<PathEntry> Parse(string? path) => Parse(path, colonParts: !OperatingSystem.IsWindows());
@@ -28,7 +28,7 @@ internal static class SearchPath
             .SelectMany(EntriesIn),
     ];
 
-    /// <summary>The right spelling of host:port, or null for anything else.</summary>
+    /// <summary>Turns host:port into the right spelling, port@host. Returns null for any other text.</summary>
     public static string? AsServer(string text) =>
         SplitPort(text) is var (host, port) && !HasFileMark(host) ? $"{port}@{host}" : null;
 
@@ -39,7 +39,7 @@ internal static class SearchPath
         for (var at = 0; at < text.Length; at++)
         {
             inBrackets = text[at] == '[' || (inBrackets && text[at] is not (']' or '/'));
-            if (text[at] == ':' && !inBrackets && !Joins(text[start..at].Trim(Padding), text.AsSpan(at + 1)))
+            if (text[at] == ':' && !inBrackets && !IsPartOfEntry(text[start..at].Trim(Padding), text.AsSpan(at + 1)))
             {
                 yield return text[start..at];
                 start = at + 1;
@@ -49,8 +49,8 @@ internal static class SearchPath
         yield return text[start..];
     }
 
-    // The colon of a drive, a URL or a port parts nothing, unless that would name something that is there.
-    private static bool Joins(string before, ReadOnlySpan<char> after)
+    // The colon of a drive, a URL or a port does not separate entries, unless splitting there would name an existing file.
+    private static bool IsPartOfEntry(string before, ReadOnlySpan<char> after)
     {
         var next = (after.IndexOfAny(":,") is >= 0 and var end ? after[..end] : after).ToString().Trim(Padding);
         var isDrive = before.Length == 1 && char.IsAsciiLetter(before[0]) && after is ['\\' or '/', ..];
@@ -59,7 +59,7 @@ internal static class SearchPath
         return (isDrive || isUrl || isPort) && !Path.Exists(before);
     }
 
-    // FlexNet parts a triad by commas, and the status a HAL group by colons.
+    // Also accepts a pasted list of servers: FlexNet separates a triad with commas, and the status a HAL group with colons.
     private static IEnumerable<PathEntry> EntriesIn(string text)
     {
         var whole = Classify(text);
