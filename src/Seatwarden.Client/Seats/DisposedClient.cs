@@ -1,6 +1,6 @@
 namespace Seatwarden.Client.Seats;
 
-/// <summary>What the application hears when it disposes its client while a call is under way.</summary>
+/// <summary>The exception for a call that is under way when the application disposes its client.</summary>
 internal static class DisposedClient
 {
     public static ObjectDisposedException Error() => new("Seatwarden.Client.LicenseClient");

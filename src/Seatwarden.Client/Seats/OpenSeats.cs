@@ -2,7 +2,15 @@ using Seatwarden.Client.Threads;
 
 namespace Seatwarden.Client.Seats;
 
-/// <summary>A client's open seats. It watches their dates, and calls the application in order and outside every lock.</summary>
+/// <summary>
+/// A client's open seats. It checks them for expiry every second, and is the way by which events and callbacks reach the
+/// application.
+/// </summary>
+/// <remarks>
+/// Any thread may call it. <see cref="Gate"/> guards the set and the state of every seat in it. A change and the queueing of its
+/// event happen under that lock, so events arrive in the order of the changes. The application is called later and outside every
+/// lock, so that a handler may block or call the SDK without a deadlock.
+/// </remarks>
 internal sealed class OpenSeats
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
@@ -13,7 +21,7 @@ internal sealed class OpenSeats
     private ITimer? _timer;
 
     /// <param name="time">The client's clocks.</param>
-    /// <param name="onChange">Hears of every event.</param>
+    /// <param name="onChange">Receives every seat's events.</param>
     /// <param name="call">Runs calls to the application, in order. The default has a thread of its own.</param>
     public OpenSeats(TimeProvider time, Action<SeatEventArgs> onChange, Action<Action>? call = null)
     {
@@ -38,7 +46,8 @@ internal sealed class OpenSeats
                 _seats.Add(seat);
                 if (seat.IsRunningOut)
                 {
-                    // Starts the watch that does not wait for the thread pool, as the timer does.
+                    // An empty call starts the event thread, which then watches this seat's expiry. The timer alone could be
+                    // late, since it needs the thread pool.
                     Call(() => { });
                 }
 
@@ -66,10 +75,10 @@ internal sealed class OpenSeats
         }
     }
 
-    public void Announce(SeatEventArgs demandEvent, Action toSeat)
+    public void Announce(SeatEventArgs seatEvent, Action toSeat)
     {
         Call(toSeat);
-        Call(() => _onChange(demandEvent));
+        Call(() => _onChange(seatEvent));
     }
 
     public void Call(Action application) => _call(application);

@@ -16,10 +16,10 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     private Feature[]? _toldOfEndOf;
     private TimeSpan? _idleSince;
 
-    /// <param name="openSeats">Carries its events.</param>
-    /// <param name="basis">What it rests on.</param>
+    /// <param name="openSeats">The client's seats, through which events are raised.</param>
+    /// <param name="basis">The licenses and the source of the seat.</param>
     /// <param name="count">How many seats.</param>
-    /// <param name="release">Gets the count that remains after each check-in.</param>
+    /// <param name="release">Called with the count that remains after each check-in.</param>
     internal Seat(OpenSeats openSeats, SeatBasis basis, int count, Func<int, Task>? release = null)
     {
         _openSeats = openSeats;
@@ -29,19 +29,19 @@ public sealed class Seat : IAsyncDisposable, IDisposable
         basis.Meter?.Note(count);
     }
 
-    /// <summary>Something happened to this seat. Raised in order, on a thread of the SDK's own.</summary>
+    /// <summary>Raised when something happens to this seat: in order, on a thread of the SDK's own.</summary>
     public event EventHandler<SeatEventArgs>? Changed;
 
     /// <summary>All the terms of the license.</summary>
     public Feature Feature => _basis.Licenses[0];
 
-    /// <summary>The licenses that a token drew its seats from; otherwise empty.</summary>
+    /// <summary>For a token-based feature, the licenses that its seats were drawn from; otherwise empty.</summary>
     public IReadOnlyList<Feature> Dependencies => [.. _basis.Licenses.Skip(1)];
 
     /// <summary>Where the seat comes from at present.</summary>
     public LicenseSource Source => _basis.Source;
 
-    /// <summary>The file, server or store that it comes from.</summary>
+    /// <summary>The file, server or store that the seat comes from.</summary>
     public string Place => _basis.Place;
 
     /// <summary>
@@ -52,7 +52,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     /// <summary>When a borrow, grace period or trial ends.</summary>
     public DateTimeOffset? ExpiresAt => _basis.Until;
 
-    /// <summary>How many more checkouts a trial by uses allows.</summary>
+    /// <summary>How many more checkouts the trial allows, or null if this is not a trial with a limit on uses.</summary>
     public int? TrialUsesLeft => _basis.UsesLeft;
 
     /// <summary>How many seats are not checked in yet.</summary>
@@ -62,8 +62,8 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     public bool IsHeld => _count > 0 && _basis.StandsAt(_openSeats.Time.Monotonic());
 
     /// <summary>
-    /// Says whether the user is idle. A seat that stays idle for the site's IDLE_TIMEOUT may go to somebody who needs it, with
-    /// the event <see cref="SeatEventKind.Yielded"/>. It never blocks, and saying the same again costs nothing.
+    /// Tells the SDK whether the user is idle. A seat that stays idle for the site's IDLE_TIMEOUT may go to somebody who needs
+    /// it, with the event <see cref="SeatEventKind.Yielded"/>. The call never blocks, and repeating it costs nothing.
     /// </summary>
     public void SetIdle(bool isIdle)
     {
@@ -81,7 +81,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     }
 
     /// <summary>Gives back some of the seats. If the server is out of touch, it learns of it later.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">That many are not held.</exception>
+    /// <exception cref="ArgumentOutOfRangeException">The count is less than 1, or more than the seats that remain.</exception>
     public Task CheckinAsync(int count)
     {
         lock (_gate)
@@ -95,7 +95,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     /// <inheritdoc cref="CheckinAsync"/>
     public void Checkin(int count) => CheckinAsync(count).GetAwaiter().GetResult();
 
-    /// <summary>Gives back all that remain.</summary>
+    /// <summary>Checks in all remaining seats.</summary>
     public ValueTask DisposeAsync()
     {
         lock (_gate)
@@ -107,10 +107,10 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     /// <inheritdoc cref="DisposeAsync"/>
     public void Dispose() => DisposeAsync().AsTask().GetAwaiter().GetResult();
 
-    /// <summary>Whether it ends by itself at a known time.</summary>
+    /// <summary>Whether the seat ends by itself at a known time, as a borrow, grace period or trial does.</summary>
     internal bool IsRunningOut => _basis is { IsHeld: true, Deadline: not null };
 
-    /// <summary>It goes back before the application has seen it, and so is not billed.</summary>
+    /// <summary>Set on a surplus seat that is checked in before the application has seen it, so that it is not billed.</summary>
     internal bool IsSpare { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
 
     internal Action? IdleChanged { get; init; }
@@ -126,7 +126,10 @@ public sealed class Seat : IAsyncDisposable, IDisposable
         }
     }
 
-    /// <summary>Under the lock, so that a seat which is held after its user has come back stays held.</summary>
+    /// <summary>
+    /// Gives the seat up if its user has been idle that long. The test and the change are under one lock, so that a seat found
+    /// held after SetIdle(false) stays held.
+    /// </summary>
     internal bool YieldIfIdleFor(TimeSpan least)
     {
         lock (_openSeats.Gate)
@@ -142,7 +145,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
         }
     }
 
-    /// <summary>A change that the application need not hear of.</summary>
+    /// <summary>Changes the seat's basis without raising an event.</summary>
     internal void Rebase(Func<SeatBasis, SeatBasis> change)
     {
         lock (_openSeats.Gate)
@@ -176,8 +179,8 @@ public sealed class Seat : IAsyncDisposable, IDisposable
 
             if (_count > 0)
             {
-                var demandEvent = new SeatEventArgs(this, kind, message, IsHeld) { SecondChance = secondChance };
-                _openSeats.Announce(demandEvent, () => Changed?.Invoke(this, demandEvent));
+                var seatEvent = new SeatEventArgs(this, kind, message, IsHeld) { SecondChance = secondChance };
+                _openSeats.Announce(seatEvent, () => Changed?.Invoke(this, seatEvent));
             }
         }
     }
@@ -204,7 +207,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
         }
     }
 
-    /// <summary>Once for each license, whether the server or the calendar says so first.</summary>
+    /// <summary>Raises Expired once for a set of licenses, whether the server or the wall clock reports the end first.</summary>
     internal void TellOfEnd(string message)
     {
         lock (_openSeats.Gate)
@@ -219,6 +222,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
 
     private Task Release(int remaining)
     {
+        Invariants.Check(remaining >= 0 && remaining < _count, "A check-in lowers the count, and never below zero.");
         _count = remaining;
         _basis.Meter?.Note(remaining);
         if (remaining == 0)

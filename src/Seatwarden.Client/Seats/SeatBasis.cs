@@ -5,13 +5,17 @@ using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client.Seats;
 
-/// <summary>What a seat rests on. A network seat's changes when it is lost, restored or carried by grace.</summary>
+/// <summary>
+/// The source, licenses and time limits of a seat, as one immutable value. A network seat gets a new one when it is lost,
+/// restored or carried by grace.
+/// </summary>
 internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] Licenses, DateTimeOffset? Until = null)
 {
     public bool IsHeld { get; init; } = true;
 
     /// <summary>
-    /// Asked directly, since the event of a loss waits for a timer and a thread. Null where GRACE may take over.
+    /// The lease of a network seat. IsHeld reads it directly, because the Lost event waits for a timer and a thread and may be
+    /// late. Null if GRACE may take over when the lease ends.
     /// </summary>
     public Lease? Lease { get; init; }
 
@@ -19,13 +23,18 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
 
     public int? UsesLeft { get; init; }
 
-    /// <summary><see cref="Until"/> in monotonic time, so that no step of the calendar ends or prolongs a running seat.</summary>
+    /// <summary>
+    /// <see cref="Until"/> in monotonic time, so that a step of the wall clock neither ends nor prolongs a running seat.
+    /// </summary>
     public TimeSpan? Deadline { get; init; }
 
-    /// <summary>For a borrow: null while its ticket is good. Any process of this user may hear that it is void.</summary>
+    /// <summary>
+    /// For a borrow, returns why its ticket is void, or null while it is good. Another process of this user may be the one that
+    /// learns it from the server.
+    /// </summary>
     public Func<string?>? WhyVoid { get; init; }
 
-    /// <summary>For a grace period, whose use the server does not see.</summary>
+    /// <summary>Records the use during a grace period, which the server cannot see.</summary>
     public GraceMeter? Meter { get; init; }
 
     public SeatBasis Begun(TimeProvider time) =>
@@ -39,8 +48,8 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
 
     public LicenseError? FirstEnded(DateOnly today)
     {
-        // Only the server knows of renewals and whose midnight counts, so it tells a network seat of its end. The client's own
-        // check comes a day late, for a license that the server no longer has and so cannot speak of.
+        // The server tells a network seat when its license ends, since only it knows of renewals and whose midnight counts. The
+        // client's own check comes a day later, and covers a license that the server has unloaded.
         var lastSure = Source == LicenseSource.Network ? today.AddDays(-1) : today;
         return Array.Find(Licenses, license => license.End < lastSure)?.CheckDates(today);
     }

@@ -12,7 +12,8 @@ public enum SeatEventKind
     /// <summary>The administrator took the seat. The SDK does not take it back.</summary>
     Removed,
     /// <summary>
-    /// The license behind the seat has ended, and it stays held; or a borrow, grace period or trial is over, and it does not.
+    /// Either the seat's license has ended, and the seat stays held; or a borrow, grace period or trial is over, and the seat is
+    /// no longer held.
     /// </summary>
     Expired,
     /// <summary>No server can be reached, and the seat goes on under its GRACE term.</summary>
@@ -38,12 +39,14 @@ public sealed class SeatEventArgs : EventArgs
     /// <summary>What happened.</summary>
     public SeatEventKind Kind { get; }
 
-    /// <summary>The same in words, fit to show to a user.</summary>
+    /// <summary>A description of the event, fit to show to a user.</summary>
     public string Message { get; }
 
-    /// <summary>Whether the seat was held right after it.</summary>
+    /// <summary>Whether the seat was held right after the event.</summary>
     public bool IsHeld { get; }
 
-    /// <summary>For a loss that was found on waking: whether the first try to take the seat again has worked.</summary>
+    /// <summary>
+    /// For a loss that was noticed on waking from sleep: whether the first try to take the seat again succeeds.
+    /// </summary>
     internal Task<bool>? SecondChance { get; init; }
 }
