@@ -3,7 +3,7 @@ using Seatwarden.Licensing.Time;
 namespace Seatwarden.Client.Sessions;
 
 /// <summary>
-/// How long to wait before dialling again. It has jitter, so that a restarted server is not met by everyone at once.
+/// Chooses the pause before the next dial. The pause is random, so that a restarted server's clients do not all arrive at once.
 /// </summary>
 internal sealed class Backoff(Random random)
 {
@@ -11,13 +11,15 @@ internal sealed class Backoff(Random random)
     private static readonly TimeSpan Longest = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan Shortest = TimeSpan.FromMilliseconds(50);
 
-    /// <summary>Less than a handshake takes, so that the server never waits for its clients.</summary>
+    /// <summary>
+    /// The spread that each of the server's sessions adds. It is less than a handshake takes, so the server is never left idle.
+    /// </summary>
     private static readonly TimeSpan ForEachSession = TimeSpan.FromMicroseconds(200);
 
     private TimeSpan _next = First;
     private TimeSpan _spread;
 
-    /// <summary>The more there are, the wider they spread from the start.</summary>
+    /// <summary>Notes how many sessions the server has. The more there are, the wider even the first pause is spread.</summary>
     public void NoteCrowd(int sessions) => _spread = MonotonicTime.Min(sessions * ForEachSession, Longest);
 
     public TimeSpan Next(Lease? lease)
@@ -25,7 +27,7 @@ internal sealed class Backoff(Random random)
         var longest = MonotonicTime.Min(MonotonicTime.Max(_next, _spread), lease?.Timeout / 10 ?? Longest);
         if (lease is { IsOver: false })
         {
-            // Ever more often towards its end, so that an outage that ends within the lease costs nothing.
+            // Dial more often as the lease nears its end, so that an outage that ends within the lease costs no seat.
             longest = MonotonicTime.Min(longest, MonotonicTime.Max(lease.Remaining / 3, Shortest));
         }
 

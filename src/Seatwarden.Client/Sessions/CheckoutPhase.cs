@@ -1,24 +1,27 @@
 namespace Seatwarden.Client.Sessions;
 
+/// <summary>The states of a <see cref="NetworkCheckout"/>.</summary>
 internal enum CheckoutPhase
 {
     Asking,
     Queued,
     Held,
 
-    /// <summary>Held on its lease, while the server is out of touch.</summary>
+    /// <summary>The seat is held on its lease while the server is out of touch.</summary>
     Reconnecting,
 
-    /// <summary>Held on what is left of an earlier lease, and asked for again, since the server no longer knows it.</summary>
+    /// <summary>
+    /// The server has forgotten the seat. It is held on the rest of the earlier lease while the client asks again.
+    /// </summary>
     Retaking,
 
-    /// <summary>Lost on the server, and carried by a grace period.</summary>
+    /// <summary>The lease has run out, and a grace period carries the seat.</summary>
     InGrace,
 
-    /// <summary>Not held, and asked for again at each heartbeat.</summary>
+    /// <summary>The seat is not held. The client asks for it again at each heartbeat.</summary>
     Lost,
 
-    /// <summary>Given back while its user is idle. The server knows nothing of it.</summary>
+    /// <summary>The seat was given back while its user is idle. The server has no record of the checkout.</summary>
     Yielded,
     Over,
 }

@@ -7,15 +7,23 @@ using static Seatwarden.Client.Sessions.SessionState;
 namespace Seatwarden.Client.Sessions;
 
 /// <summary>
-/// One client's dealings with one server or HAL group, as a state machine. It has no thread, socket or timer: its host
-/// hands it events, one at a time, and a <see cref="Tick"/> soon after them and whenever one is due.
+/// The state machine for one client's session with one server or HAL group: it dials, sends heartbeats, reconnects and closes.
 /// </summary>
+/// <remarks>
+/// It has no thread, socket or timer. Its host hands it events, one at a time, and a <see cref="Tick"/> soon after them and
+/// whenever one is due. Other threads may use only the properties that say so.
+/// - Losing a connection loses no seat. Only the end of a lease or a message from the server does.
+/// - A connection that is given up is reset, not closed. The server may take an orderly close for the death of the process and
+///   give its seats away, so only closing the session, which has let go of them, closes one.
+/// - A connection that has gone quiet stays open while a new one is dialled, since it may still answer.
+/// - Leases are checked before a new connection is adopted, so that the new lease cannot hide that the old one ran out.
+/// </remarks>
 internal sealed class ClientSession : IDialOwner
 {
     private static readonly TimeSpan GroupTimeout = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan ShortestDial = TimeSpan.FromSeconds(1);
 
-    /// <summary>A connection that ends sooner is dialled again only after a pause.</summary>
+    /// <summary>A connection that ends sooner than this is dialled again only after a pause, to avoid a tight loop.</summary>
     private static readonly TimeSpan ShortLife = TimeSpan.FromSeconds(1);
 
     private readonly ISessionHost _host;
@@ -23,7 +31,7 @@ internal sealed class ClientSession : IDialOwner
     private readonly TimeSpan _connectionTimeout;
     private readonly SessionIdentity _identity;
     private readonly Backoff _backoff;
-    private readonly SleepDetector _wake;
+    private readonly SleepDetector _sleep;
     private readonly EarlyRequests _early;
     private readonly PendingRequests _pending = new();
     private readonly List<TaskCompletionSource<LicenseError?>> _awaitingConnection = [];
@@ -39,33 +47,33 @@ internal sealed class ClientSession : IDialOwner
         _connectionTimeout = context.Settings.ConnectionTimeout;
         _identity = new(context, token);
         _backoff = new(host.Random);
-        _wake = new(_time);
+        _sleep = new(_time);
         _early = new(_time);
         Servers = new(servers);
     }
 
-    /// <summary>A connection has taken the place of an earlier one.</summary>
+    /// <summary>Raised when a new connection replaces an earlier one.</summary>
     public event Action? Reconnected;
 
     public KnownServers Servers { get; }
 
-    /// <summary>Any thread may read it.</summary>
+    /// <summary>The state of the connection to the server. Any thread may read it.</summary>
     public SessionState State => _state;
 
-    /// <summary>Any thread may read it.</summary>
+    /// <summary>The error to report when a request gets no answer. Any thread may read it.</summary>
     public LicenseError WhySilent => _dialFailure ?? ServerErrors.NoAnswer;
 
-    /// <summary>Any thread may read it.</summary>
+    /// <summary>Whether a server has ever welcomed this session. Any thread may read it.</summary>
     public bool HasBeenConnected => _latest is not null;
 
-    /// <summary>Any thread may read it.</summary>
+    /// <summary>The site named by the credential of the last server that welcomed this session. Any thread may read it.</summary>
     public string? Site => _latest?.Line.Site;
 
     private bool NeedsServer => !_pending.IsEmpty || _awaitingConnection.Count > 0;
 
     private SessionConnection? Connection => (_state as Connected)?.Connection ?? (_state as OutOfTouch)?.Silent;
 
-    /// <param name="outcome">Gets null once there is a connection, or why the next dial has failed.</param>
+    /// <param name="outcome">Completes with null once there is a connection, or with the error of the next failed dial.</param>
     public void Connect(TaskCompletionSource<LicenseError?> outcome) => _awaitingConnection.Add(outcome);
 
     public void Ask(PendingRequest request) => _pending.Add(request);
@@ -78,8 +86,8 @@ internal sealed class ClientSession : IDialOwner
 
     public void NoteIdleChange(NetworkCheckout checkout) => _pending.NoteIdleChange(checkout);
 
-    /// <summary>Lets go of everything, and says so to the server if it can be reached soon.</summary>
-    /// <param name="outcome">Gets whether the server is known to keep nothing.</param>
+    /// <summary>Gives up all seats and requests, and sends Goodbye if the server can be reached soon.</summary>
+    /// <param name="outcome">Completes with true if the server is known to keep no seat for this session.</param>
     public void Close(TaskCompletionSource<bool> outcome)
     {
         var goodbye = new PendingRequest(new Message.Goodbye());
@@ -102,10 +110,11 @@ internal sealed class ClientSession : IDialOwner
     /// <returns>When the next tick is due, in monotonic time.</returns>
     public TimeSpan Tick()
     {
-        var clockJumped = _wake.Tick();
-        if (_state is Connected(var doubtful) && HasGoneQuiet(doubtful))
+        Invariants.Check(Connection is null || Connection == _latest, "Only the connection that was welcomed last is in use.");
+        var clockJumped = _sleep.Tick();
+        if (_state is Connected(var quiet) && HasGoneQuiet(quiet))
         {
-            LoseTouch(new Pausing(Until: _time.Monotonic(), Silent: doubtful));
+            LoseTouch(new Pausing(Until: _time.Monotonic(), Silent: quiet));
         }
 
         CheckLeases();
@@ -175,9 +184,9 @@ internal sealed class ClientSession : IDialOwner
                 {
                     Pause(failure, dialing.Silent);
                 }
-                else if (dialing.Dial.FirstGreeted is { } line)
+                else if (dialing.Dial.FirstGreeted is { } greeted)
                 {
-                    _early.Send(line, _pending);
+                    _early.Send(greeted, _pending);
                 }
 
                 break;
@@ -202,12 +211,13 @@ internal sealed class ClientSession : IDialOwner
             return new(_connectionTimeout, Total: 2 * _connectionTimeout);
         }
 
-        // Holders wait out a rush of handshakes, but no dial that hangs may use up what is left of the lease.
-        var patient = MonotonicTime.Max(_connectionTimeout, lease.HeartbeatInterval);
+        // A client with seats waits longer for a busy server's handshake. But a dial that hangs must not use up the rest of the
+        // lease.
+        var stepTimeout = MonotonicTime.Max(_connectionTimeout, lease.HeartbeatInterval);
         var halfOfLease = MonotonicTime.Max(lease.Remaining / 2, ShortestDial);
         return lease.IsOver
-            ? new(patient, Total: 2 * patient)
-            : new(MonotonicTime.Min(patient, halfOfLease), Total: halfOfLease);
+            ? new(stepTimeout, Total: 2 * stepTimeout)
+            : new(MonotonicTime.Min(stepTimeout, halfOfLease), Total: halfOfLease);
     }
 
     private void Pause(LicenseError failure, SessionConnection? silent)
@@ -329,7 +339,7 @@ internal sealed class ClientSession : IDialOwner
     {
         if (_pending.FirstLeaseEnd(_state is Connected) <= _time.Monotonic())
         {
-            ForEachCheckout(checkout => checkout.CheckLease(isUnreachable: _dialFailure is not null, _wake.HasJustWoken));
+            ForEachCheckout(checkout => checkout.CheckLease(isUnreachable: _dialFailure is not null, _sleep.HasJustWoken));
         }
 
         var mayHaveSeats = _latest is { } latest ? !latest.Lease.IsOver : _early.MayStand;
@@ -391,6 +401,6 @@ internal sealed class ClientSession : IDialOwner
         }
     }
 
-    /// <summary>The session is closing, and goes on only until its Goodbye is answered or the time is up.</summary>
+    /// <summary>A close in progress. The session runs on only until its Goodbye is answered or the time is up.</summary>
     private sealed record PendingGoodbye(PendingRequest Goodbye, TimeSpan Until, TaskCompletionSource<bool> Outcome);
 }

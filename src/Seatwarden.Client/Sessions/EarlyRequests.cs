@@ -4,37 +4,38 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Client.Sessions;
 
 /// <summary>
-/// What a session sends behind its first Hello, which saves a round trip. The server may act on it although no Welcome arrives.
+/// Sends requests right behind a session's first Hello, which saves a round trip. It remembers having done so, because the server
+/// may grant them even if no Welcome arrives.
 /// </summary>
 internal sealed class EarlyRequests(TimeProvider time)
 {
-    /// <summary>The default lease, since only a Welcome tells of the server's own.</summary>
+    /// <summary>The default lease, assumed because only a Welcome tells the server's real one.</summary>
     private static readonly TimeSpan AssumedLease = TimeSpan.FromMinutes(2);
 
-    private IServerConnection? _line;
+    private IServerConnection? _connection;
     private TimeSpan _lastOpen;
 
-    public bool MayStand => _line is not null && time.Monotonic() - _lastOpen < AssumedLease;
+    public bool MayStand => _connection is not null && time.Monotonic() - _lastOpen < AssumedLease;
 
-    /// <summary>Called for as long as that Hello is unanswered.</summary>
-    public void Send(IServerConnection line, PendingRequests pending)
+    /// <summary>Sends the unsent requests. Called at every tick while the first Hello is unanswered.</summary>
+    public void Send(IServerConnection connection, PendingRequests pending)
     {
         _lastOpen = time.Monotonic();
         while (pending.TakeUnsent() is { } request)
         {
-            _line = line;
-            line.Send(request);
+            _connection = connection;
+            connection.Send(request);
         }
     }
 
-    public bool WentOn(IServerConnection line) => _line == line;
+    public bool WentOn(IServerConnection connection) => _connection == connection;
 
-    /// <summary>A server that turns the Hello away does the same with all that follows it.</summary>
-    public void Hear(IServerConnection line, Message message)
+    /// <summary>Forgets the early requests after a NotServing, since a server that refuses the Hello refuses them too.</summary>
+    public void Hear(IServerConnection connection, Message message)
     {
-        if (WentOn(line) && message is Message.NotServing)
+        if (WentOn(connection) && message is Message.NotServing)
         {
-            _line = null;
+            _connection = null;
         }
     }
 }

@@ -7,11 +7,11 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Client.Sessions;
 
 /// <summary>A Hello and its Welcome.</summary>
-/// <param name="Connection">On which they were exchanged.</param>
-/// <param name="Hello">What was said.</param>
-/// <param name="Welcome">What was answered.</param>
-/// <param name="Lease">What that promises.</param>
-/// <param name="Pushed">What the server sent ahead of its answer.</param>
+/// <param name="Connection">The connection on which they were exchanged.</param>
+/// <param name="Hello">The client's Hello.</param>
+/// <param name="Welcome">The server's answer.</param>
+/// <param name="Lease">The lease that the Welcome starts.</param>
+/// <param name="Pushed">The messages that the server sent ahead of its Welcome.</param>
 internal sealed record Greeting(
     IServerConnection Connection,
     Message.Hello Hello,
@@ -19,8 +19,8 @@ internal sealed record Greeting(
     Lease Lease,
     List<Message> Pushed);
 
-/// <param name="ForEachStep">For connecting and shaking hands, and again for the answer to Hello.</param>
-/// <param name="Total">For both.</param>
+/// <param name="ForEachStep">The timeout for connecting with the TLS handshake, and again for the answer to Hello.</param>
+/// <param name="Total">The limit for both steps together.</param>
 internal readonly record struct DialTimeouts(TimeSpan ForEachStep, TimeSpan Total);
 
 /// <summary>What a dial needs of its session.</summary>
@@ -29,16 +29,23 @@ internal interface IDialOwner : IConnectionListener
     Message.Hello NextHello(IServerConnection connection);
 }
 
-/// <summary>
-/// One search for the server that serves: the only one, or one of a HAL group. It asks all members side by side, so that a
-/// dead one delays nothing, and keeps asking while they choose who serves.
-/// </summary>
+/// <summary>One attempt to reach the server that serves: a single server, or the serving member of a HAL group.</summary>
+/// <remarks>
+/// Only the session's thread may call it. It ends with a <see cref="Greeting"/> or a <see cref="Failure"/>.
+/// - All members are dialled at once, so that a dead one delays nothing.
+/// - While a group is choosing who serves, its members are asked again until the deadline.
+/// - A Hello waits up to a second for the last one's answer. Two addresses may be one server, where the second Hello
+///   would displace the first.
+/// - The lease counts from when the Hello was sent. A Welcome that is read after that lease has ended counts as a failure.
+/// </remarks>
 internal sealed class GroupDial
 {
     private const int MaxBreaks = 3;
     private static readonly TimeSpan LongestTurn = TimeSpan.FromSeconds(1);
 
-    /// <summary>A member that is stopped on purpose hands over within a few of these.</summary>
+    /// <summary>
+    /// The first pause before asking again. It is short, since a member that is stopped on purpose hands over quickly.
+    /// </summary>
     private static readonly TimeSpan FirstRetry = TimeSpan.FromMilliseconds(40);
     private static readonly TimeSpan LongestRetry = TimeSpan.FromMilliseconds(150);
 
@@ -69,13 +76,13 @@ internal sealed class GroupDial
         DialUntried();
     }
 
-    /// <summary>Whether a Hello is on its way, which may take the session from its present connection.</summary>
+    /// <summary>Whether a Hello is unanswered. The server may then move the session away from its present connection.</summary>
     public bool IsGreeting => _attempts.Exists(attempt => attempt.Hello is not null);
 
-    /// <summary>Where the session's first Hello awaits its answer, if it does.</summary>
+    /// <summary>The connection on which the session's very first Hello awaits its answer, if any.</summary>
     public IServerConnection? FirstGreeted => _attempts.Find(attempt => attempt.Hello is { Attempt: 1 })?.Connection;
 
-    /// <summary>The most telling error, once nothing is left to try.</summary>
+    /// <summary>The most informative error once nothing is left to try, and null until then.</summary>
     public LicenseError? Failure => _attempts.Count == 0 && _retryAt is null ? _best : null;
 
     public TimeSpan NextTick => _attempts.Select(DueTimeOf).Append(_retryAt ?? TimeSpan.MaxValue).Min();
@@ -97,7 +104,7 @@ internal sealed class GroupDial
             _failed.Clear();
         }
 
-        // One greeting at a time: two names may be one server, where the second would displace the first.
+        // Send one Hello at a time: two names may be one server, where the second Hello would displace the first.
         var isTurnTaken = _attempts.Exists(attempt => attempt.Hello is not null && now - attempt.Asked < LongestTurn);
         if (!isTurnTaken && _attempts.Find(attempt => attempt is { IsOpen: true, Hello: null }) is { } next)
         {
@@ -111,7 +118,7 @@ internal sealed class GroupDial
     {
         if (Find(connection) is { } attempt)
         {
-            // Anew, since a busy server may have kept us waiting, and giving up now would waste its work.
+            // Restart the timeout. A busy server may have been slow to shake hands, and giving up now would waste that work.
             attempt.IsOpen = true;
             attempt.Deadline = MonotonicTime.Min(_time.Monotonic() + _timeout, _lastDeadline);
         }

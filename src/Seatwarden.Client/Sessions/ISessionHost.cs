@@ -4,37 +4,41 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Client.Sessions;
 
 /// <summary>
-/// All that a session has of the world, apart from its clock: the network, chance and other threads. The host calls its
-/// session from one thread, and never from within one of these calls. Several events may come between two ticks.
+/// Everything that a session needs from outside, apart from its clock: the network, randomness and other threads. The host calls
+/// its session from one thread, and never from within one of these calls. Several events may come between two ticks.
 /// </summary>
 internal interface ISessionHost
 {
     Random Random { get; }
 
-    /// <summary>Begins to connect and shake hands, for as long as it takes or until the connection is reset.</summary>
+    /// <summary>Starts to connect and shake hands. There is no timeout: the caller resets the connection to give up.</summary>
     IServerConnection Dial(ServerAddress server, IConnectionListener listener);
 
-    /// <summary>Runs work that may block on another thread, and then what it returns on the session's.</summary>
+    /// <summary>
+    /// Runs work that may block on another thread, and then runs the action that it returns on the session's thread.
+    /// </summary>
     void RunInBackground(Func<Action> work);
 }
 
-/// <summary>A connection to a server. After it is reset or closed, its listener hears no more of it.</summary>
+/// <summary>A connection to a server. Once it is reset or closed, its listener gets no further calls.</summary>
 internal interface IServerConnection
 {
     ServerAddress Server { get; }
 
-    /// <summary>Its two ends as this machine sees them, once it is open.</summary>
+    /// <summary>The connection's two ends as this machine sees them. Set once the connection is open.</summary>
     string Route { get; }
 
-    /// <summary>That of the server's credential, once it is open.</summary>
+    /// <summary>The site named by the server's credential. Set once the connection is open.</summary>
     string? Site { get; }
 
     void Send(Message message);
 
-    /// <summary>Ends it in a way that says nothing about this process.</summary>
+    /// <summary>Ends the connection with a TCP reset. The server keeps the seats until their lease ends.</summary>
     void Reset();
 
-    /// <summary>Ends it as the death of this process would, so the server may give its seats away.</summary>
+    /// <summary>
+    /// Closes the connection in order, as the death of this process would, so the server may give its seats away.
+    /// </summary>
     void Close();
 }
 

@@ -10,10 +10,10 @@ internal sealed class KnownServers(ServerAddress[] given)
     private volatile ServerAddress[] _all = given;
     private volatile string _place = given[0].ToString();
 
-    /// <summary>Any thread may read it.</summary>
+    /// <summary>Every address known so far. Any thread may read it.</summary>
     public ServerAddress[] All => _all;
 
-    /// <summary>The one that served last. Any thread may read it.</summary>
+    /// <summary>The address of the server that served last, for messages. Any thread may read it.</summary>
     public string Place => _place;
 
     public void Learn(string[] group) => _all = [.. _all.Union(ServerAddress.ParseGroup(group)).Take(Most)];

@@ -3,10 +3,12 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Client.Sessions;
 
-/// <summary>
-/// How long the server is sure to keep the seats that it has confirmed on one connection. It errs early, and any thread
-/// may read it.
-/// </summary>
+/// <summary>How long the server is sure to keep the seats that it has confirmed on one connection.</summary>
+/// <remarks>
+/// The lease must end here before it ends on the server, or two clients could use one seat. So it counts from when the request
+/// was sent, not from the answer, and ends early by a margin: a timeout of 120 s gives 119.58 s. The session's thread renews it,
+/// and any thread may read it.
+/// </remarks>
 internal sealed class Lease
 {
     private static readonly TimeSpan Margin = TimeSpan.FromMilliseconds(300);
@@ -14,9 +16,9 @@ internal sealed class Lease
     private readonly TimeProvider _time;
     private volatile Term _term;
 
-    /// <param name="time">Whose monotonic time counts.</param>
-    /// <param name="asked">When the request left, which is before the server began to count.</param>
-    /// <param name="timeoutSeconds">What the server promised.</param>
+    /// <param name="time">The source of monotonic time.</param>
+    /// <param name="asked">When the request was sent, which is before the server began to count.</param>
+    /// <param name="timeoutSeconds">The timeout that the server promised.</param>
     public Lease(TimeProvider time, TimeSpan asked, int timeoutSeconds)
     {
         _time = time;
@@ -33,7 +35,7 @@ internal sealed class Lease
     {
         get
         {
-            // The two machines' clocks may run at slightly different rates.
+            // The thousandth allows for the two machines' clocks running at slightly different rates.
             var term = _term;
             return term.Asked + term.Timeout - Margin - (term.Timeout / 1000);
         }

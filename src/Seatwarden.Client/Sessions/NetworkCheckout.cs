@@ -6,15 +6,27 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Client.Sessions;
 
 /// <summary>The connection that an answer came on.</summary>
-/// <param name="Place">Its server.</param>
-/// <param name="Lease">On which a grant is held.</param>
+/// <param name="Place">The server's address.</param>
+/// <param name="Lease">The connection's lease, on which a grant is held.</param>
 internal sealed record GrantSource(string Place, Lease Lease);
 
-/// <summary>One checkout from a server, from its request to its check-in, and what the application is told of it.</summary>
-/// <param name="context">The client.</param>
-/// <param name="host">The session's, on whose thread this is called.</param>
-/// <param name="asked">What it asks for.</param>
-/// <param name="checkin">Takes the count that remains from the application's thread to the session's.</param>
+/// <summary>
+/// One checkout from a server, from its request to its check-in. It turns the server's messages and the end of a lease into a
+/// <see cref="CheckoutPhase"/> and into the seat's events.
+/// </summary>
+/// <remarks>
+/// Only the session's thread may call it, except where a member says otherwise. It sends nothing itself:
+/// <see cref="PendingRequests"/> does.
+/// - The application keeps one <see cref="Seat"/> object, however often the seat is lost and granted again.
+/// - Once the lease is over, the seat is lost or a grace period carries it, since the server may have given it away.
+/// - A checkout that is over or yielded must not become held: its seats have gone back to the server.
+/// - The application's code and the store may block, and would stop heartbeats, so they are called in the background. The state
+///   can change meanwhile, and is checked again before the result is applied.
+/// </remarks>
+/// <param name="context">The client's shared parts.</param>
+/// <param name="host">The session's host, which runs the background work.</param>
+/// <param name="asked">The application's request.</param>
+/// <param name="checkin">Passes the count that remains after a check-in from the application's thread to the session's.</param>
 internal sealed class NetworkCheckout(
     ClientContext context,
     ISessionHost host,
@@ -28,47 +40,50 @@ internal sealed class NetworkCheckout(
     private int _position;
     private TaskCompletionSource<bool>? _secondChance;
 
-    // The grant that the application is being asked about. Any later word from the server makes the answer moot.
+    // The grant whose licenses are being checked in the background. Any later answer from the server clears this, so that the
+    // outdated result is ignored.
     private Message.Granted? _underReview;
 
-    /// <summary>The licenses are genuine. Whether the application can use them is for the caller to check.</summary>
+    /// <summary>
+    /// Completes at the first grant. Its licenses are genuine, but the caller must check that they are usable here.
+    /// </summary>
     public Task<Seat> Granted => _granted.Task;
 
     public Task Queued => _queued.Task;
 
     public CheckoutPhase Phase { get; private set; }
 
-    /// <summary>What the server knows it by.</summary>
+    /// <summary>The request number by which the server knows this checkout. It changes when the checkout is made anew.</summary>
     public long Number { get; set; }
 
     public int Count { get; set; } = asked.Wanted.Count;
 
     public byte[] GraceTicket => _grant?.Message.GraceTicket ?? [];
 
-    /// <summary>Whether the application has ever had its seats.</summary>
+    /// <summary>Whether the application has ever had the seats. If not, they are not billed.</summary>
     public bool WasHandedOver => _grant is { Seat.IsSpare: false } && !IsGivenUp;
 
-    /// <summary>Set by the application's thread, before the check-in, when it no longer takes a grant.</summary>
+    /// <summary>Set by the application's thread, before the check-in, when it has stopped waiting for the grant.</summary>
     public bool IsGivenUp { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
 
-    /// <summary>Whether it has ever stood in the queue, so that a grant may come unasked.</summary>
+    /// <summary>Whether the checkout has ever been queued, so that its grant may have been pushed by the server.</summary>
     public bool HasWaited { get; private set; }
 
     public bool IsLostOnServer => Phase is CheckoutPhase.InGrace or CheckoutPhase.Lost;
 
-    /// <summary>The lease that it is held on, if it is.</summary>
+    /// <summary>The lease on which the seat is held, or null if it is not held on one.</summary>
     public Lease? Lease =>
         Phase is CheckoutPhase.Held or CheckoutPhase.Reconnecting or CheckoutPhase.Retaking ? _grant?.GrantSource.Lease : null;
 
-    /// <summary>Called on the application's thread.</summary>
+    /// <summary>Called on the application's thread when the user becomes idle or comes back.</summary>
     public Action<NetworkCheckout>? IdleChanged { get; init; }
 
     public TimeSpan? IdleFor => _grant?.Seat.IdleFor;
 
-    /// <summary>It was yielded, its user is back, and it has no seat yet.</summary>
+    /// <summary>True after a yield, from when the user comes back until the seat is granted again.</summary>
     public bool IsReclaiming { get; private set; }
 
-    /// <summary>It stands until the server has first answered.</summary>
+    /// <summary>The request's condition, which applies only until the server's first answer.</summary>
     public IfUsable? Condition => _grant is null && Phase == CheckoutPhase.Asking ? asked.Condition : null;
 
     public Message Request =>
@@ -107,9 +122,9 @@ internal sealed class NetworkCheckout(
         }
     }
 
-    /// <param name="granted">An answer, or the word that a renewal has taken the seat over.</param>
-    /// <param name="source">Whose.</param>
-    /// <param name="onObjection">Called if the licenses will not do, so that the seats go back.</param>
+    /// <param name="granted">An answer to the request, or a notice that a renewed license has taken the seat over.</param>
+    /// <param name="source">The connection that it came on.</param>
+    /// <param name="onObjection">Called if the licenses cannot be used, so that the seats are checked in.</param>
     public void OnGranted(Message.Granted granted, GrantSource source, Action<LicenseError> onObjection)
     {
         _underReview = null;
@@ -155,7 +170,7 @@ internal sealed class NetworkCheckout(
 
     public void OnExpired(string reason) => _grant?.Seat.TellOfEnd(reason);
 
-    /// <returns>Whether the application has let go, so that the seats can be checked in.</returns>
+    /// <returns>True if the application has been told to let go, so that the seats can be checked in.</returns>
     public bool TryYield(TimeSpan idleFor)
     {
         if (Phase != CheckoutPhase.Held || _grant?.Seat.YieldIfIdleFor(idleFor) != true)
@@ -167,7 +182,7 @@ internal sealed class NetworkCheckout(
         return true;
     }
 
-    /// <summary>It wants no seat until its user is back.</summary>
+    /// <summary>Stops asking for a seat until the user is back.</summary>
     public void Rest()
     {
         Phase = CheckoutPhase.Yielded;
@@ -188,15 +203,16 @@ internal sealed class NetworkCheckout(
             return;
         }
 
-        // After a sleep it may be lost already, and that is the next thing that the application hears.
+        // After a sleep the lease may be over already. The application then hears only of the loss, not "still held" first.
         Phase = CheckoutPhase.Reconnecting;
         if (grant.Seat.IsHeld)
         {
-            grant.Seat.Report(SeatEventKind.Reconnecting, $"Out of touch with {grant.GrantSource.Place}. {Feature} is still held.");
+            var message = $"Out of touch with {grant.GrantSource.Place}. {Feature} is still held.";
+            grant.Seat.Report(SeatEventKind.Reconnecting, message);
         }
     }
 
-    /// <summary>The connection that had gone quiet has answered within the lease.</summary>
+    /// <summary>Called when the connection that had gone quiet has answered within the lease.</summary>
     public void OnInTouch()
     {
         if (Phase == CheckoutPhase.Reconnecting && _grant is { } grant)
@@ -205,13 +221,14 @@ internal sealed class NetworkCheckout(
         }
     }
 
-    /// <summary>On a new connection, the server either has the seat still or has not.</summary>
+    /// <summary>Called after a reconnection, with whether the server still has the seat.</summary>
     public void OnResumed(bool isHeld, GrantSource source)
     {
         _underReview = null;
         if (isHeld && _grant is { } grant)
         {
-            // The server bills the whole time of a seat that it has kept, unless it is told that the job stood still.
+            // The server bills the whole time of a seat that it has kept, so a record of grace use would bill it twice. The
+            // exception is a job that reported itself as paused.
             if (Phase != CheckoutPhase.Lost || !context.Options.PausesWhenLost)
             {
                 grant.Seat.DiscardGraceUse();
@@ -226,9 +243,9 @@ internal sealed class NetworkCheckout(
     }
 
     /// <param name="isUnreachable">
-    /// Grace is for a server that cannot be reached, not for a laptop that has only just woken.
+    /// Whether a dial has failed. Grace is for a server that cannot be reached, not for a laptop that has only just woken.
     /// </param>
-    /// <param name="hasJustWoken">Whether the process has not yet had its chance to renew the lease.</param>
+    /// <param name="hasJustWoken">Whether the process has just woken, and so has had no chance to renew the lease.</param>
     public void CheckLease(bool isUnreachable, bool hasJustWoken)
     {
         if (Lease is not { IsOver: true } || _grant is not { } grant)
@@ -249,7 +266,7 @@ internal sealed class NetworkCheckout(
         }
     }
 
-    /// <summary>It is checked in, or the client is disposed.</summary>
+    /// <summary>Ends the checkout for good, after its last check-in or when the client is disposed.</summary>
     public void End()
     {
         Phase = CheckoutPhase.Over;
@@ -280,7 +297,8 @@ internal sealed class NetworkCheckout(
         _granted.TrySetResult(seat);
     }
 
-    // Aside, since it asks the application and writes to the store.
+    // Checks the licenses of a grant that differ from the earlier ones. This runs in the background, since it calls the
+    // application and writes to the store.
     private void Review(Grant offer, Action<LicenseError> onObjection)
     {
         _underReview = offer.Message;
@@ -294,7 +312,7 @@ internal sealed class NetworkCheckout(
             }
             catch (LicensingException e)
             {
-                return () => Conclude(() => Object(e.Error));
+                return () => Conclude(() => Reject(e.Error));
             }
         });
 
@@ -306,7 +324,7 @@ internal sealed class NetworkCheckout(
             }
         }
 
-        void Object(LicenseError error)
+        void Reject(LicenseError error)
         {
             if (Phase is CheckoutPhase.Held or CheckoutPhase.Reconnecting)
             {
@@ -320,6 +338,7 @@ internal sealed class NetworkCheckout(
 
     private void Hold(Grant grant)
     {
+        Invariants.Check(Phase is not (CheckoutPhase.Over or CheckoutPhase.Yielded), "A seat that was given back is not held.");
         var basis = BasisOf(grant.Message, grant.Licenses, grant.GrantSource);
         var wasHeld = Phase == CheckoutPhase.Held;
         IsReclaiming = false;

@@ -5,15 +5,24 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.Client.Sessions;
 
 /// <summary>
-/// A session's open business with its server: checkouts, and requests that await an answer. All of it is numbered and
-/// safe to repeat, so after a new connection it is simply sent again.
+/// A session's checkouts, and its requests that await an answer. It numbers them, says what to send next, and hands each message
+/// from the server to the right one.
 /// </summary>
+/// <remarks>
+/// Only the session's thread may call it.
+/// - Every request is safe to repeat, so after a reconnection the open ones are sent again.
+/// - Hello lists every checkout here, and the server ends those that it leaves out. So a checkout must stay listed for as long as
+///   the application may use its seats.
+/// - A checkout that is dropped while the server may have granted it is followed by a check-in, or its seats would leak.
+/// - A checkout that is made again after a check-in gets a new number. Otherwise a late "check in 7" could free the seat that a
+///   second "check out 7" has just been granted.
+/// </remarks>
 internal sealed class PendingRequests
 {
-    /// <summary>So that a Hello stays within its limit.</summary>
+    /// <summary>Keeps a Hello within the size limit of a frame.</summary>
     private const int MostNeverHeld = 1000;
 
-    /// <summary>The server's count of idle time is a little ahead, at most.</summary>
+    /// <summary>How far the server's count of idle time may be ahead of the client's.</summary>
     private static readonly TimeSpan RecallTolerance = TimeSpan.FromSeconds(2);
 
     private readonly Dictionary<long, NetworkCheckout> _checkouts = [];
@@ -26,10 +35,16 @@ internal sealed class PendingRequests
 
     public bool IsEmpty => _checkouts.Count + _requests.Count == 0;
 
-    /// <summary>The server could not store it. It tries again, but forgets to if it is restarted.</summary>
+    /// <summary>
+    /// Whether the server has failed to store a check-in. The server tries again, but not after a restart, so a Goodbye is still
+    /// needed.
+    /// </summary>
     public bool HasRefusedCheckin { get; private set; }
 
-    /// <summary>The server may then keep the seats for the time to tidy up, unless it hears that the job is over.</summary>
+    /// <summary>
+    /// Whether an administrator has removed a seat. The server may keep such a seat while the job tidies up, unless a Goodbye
+    /// tells it that the job is over.
+    /// </summary>
     public bool HasBeenRemoved { get; private set; }
 
     public bool HasSeatsOrPlaces => _checkouts.Values.Any(checkout => checkout.Phase != CheckoutPhase.Asking);
@@ -42,12 +57,14 @@ internal sealed class PendingRequests
 
     public long[] Lost => [.. NumbersOf(checkout => checkout.Phase == CheckoutPhase.Lost)];
 
-    /// <summary>Given up before the application had their seats, and not yet known to the server as such.</summary>
+    /// <summary>
+    /// The checkouts that were given up before the application had their seats, until the server has been told so.
+    /// </summary>
     public long[] NeverHeld => [.. _neverHeld.Take(MostNeverHeld)];
 
     public long NextNumber() => ++LastNumber;
 
-    /// <param name="isConnected">If so, only seats that are being retaken rest on a lease that nothing renews.</param>
+    /// <param name="isConnected">If true, heartbeats renew the lease, so only seats that are being retaken can run out.</param>
     public TimeSpan? FirstLeaseEnd(bool isConnected)
     {
         _retaking.RemoveAll(checkout => checkout.Phase != CheckoutPhase.Retaking);
@@ -56,6 +73,7 @@ internal sealed class PendingRequests
 
     public void Add(NetworkCheckout checkout)
     {
+        Invariants.Check(!_checkouts.ContainsKey(checkout.Number), "A checkout is listed under one number at a time.");
         checkout.Number = NextNumber();
         _checkouts.Add(checkout.Number, checkout);
         _unsent.Add(checkout.Number);
@@ -75,7 +93,7 @@ internal sealed class PendingRequests
         _unsent.Remove(number);
     }
 
-    /// <returns>The server's answer to come.</returns>
+    /// <returns>A task that completes when the server has answered.</returns>
     public Task Checkin(NetworkCheckout checkout, int remaining)
     {
         if (checkout.Phase == CheckoutPhase.Over)
@@ -86,7 +104,7 @@ internal sealed class PendingRequests
         checkout.Count = remaining;
         if (checkout.IsReclaiming && remaining > 0)
         {
-            // A place in the queue cannot be made smaller.
+            // A queued request cannot be reduced, so leave the queue and ask again for the smaller count.
             GiveBack(checkout);
             Add(checkout);
             return Task.CompletedTask;
@@ -126,7 +144,7 @@ internal sealed class PendingRequests
         }
     }
 
-    /// <summary>What has not been sent on the present connection, oldest first.</summary>
+    /// <summary>Takes the oldest message that has not been sent on the present connection, or returns null.</summary>
     public Message? TakeUnsent()
     {
         if (_unsent.Count == 0)
@@ -142,7 +160,10 @@ internal sealed class PendingRequests
     public void AskAgainForLostSeats() => _unsent.UnionWith(
         NumbersOf(checkout => checkout.IsLostOnServer || checkout.Phase == CheckoutPhase.Retaking));
 
-    /// <summary>A new connection. Only what its Hello listed can be judged by its Welcome.</summary>
+    /// <summary>
+    /// Brings the checkouts into line with a new connection's Welcome. Only those that its Hello listed are judged, since the
+    /// Welcome says nothing about later ones.
+    /// </summary>
     public void Resume(Greeting greeting, GrantSource source)
     {
         _neverHeld.ExceptWith(greeting.Hello.Details.NeverHeld);
@@ -152,7 +173,7 @@ internal sealed class PendingRequests
             var checkout = _checkouts.GetValueOrDefault(number);
             checkout?.OnResumed(held.Contains(number), source);
 
-            // Checked in while the greeting was on its way.
+            // Seats that were checked in while the Hello was under way have been kept by the server, so check them in again.
             var remaining = checkout?.Count ?? 0;
             if (remaining < listed)
             {
@@ -187,7 +208,7 @@ internal sealed class PendingRequests
             return;
         }
 
-        // Whatever else has no checkout is followed by its check-in, or was left out of the Hello.
+        // A message for an unknown checkout needs no action: its check-in is on the way, or the Hello left it out.
         if (_checkouts.GetValueOrDefault(message.Number) is not { } checkout)
         {
             return;
@@ -199,11 +220,11 @@ internal sealed class PendingRequests
                 checkout.OnQueued(queued.Position);
                 break;
             case Message.Granted when source.Lease.IsOver:
-                // It has lain unread through a sleep, and may have been undone since.
+                // The grant lay unread while the process slept, and the server may have freed the seats since. Ask again.
                 _unsent.Add(message.Number);
                 break;
             case Message.Granted granted:
-                // A grant from the queue is billed only if the server hears from us after it.
+                // The server bills a grant from the queue only once it hears from the client, so an Idle message confirms it.
                 checkout.OnGranted(granted, source, onObjection: error => Refuse(checkout, error, mayStand: true));
                 if (checkout.IdleFor is not null || checkout.HasWaited)
                 {
@@ -225,10 +246,11 @@ internal sealed class PendingRequests
                 checkout.OnExpired(UserText.OneLine(expired.Reason));
                 break;
             case Message.Refused { Error: var failure } when checkout.Phase == CheckoutPhase.Held && MayStandDespite(failure):
-                // The answer to a repeat, and the first copy does stand.
+                // Only a repeat of the request was refused. The earlier grant still stands.
                 break;
             case Message.Refused { Error.Code: ReturnCode.ServerStorageError } when checkout.Phase == CheckoutPhase.Retaking:
-                // The server grants nothing new meanwhile. It is asked again while the old lease lasts.
+                // The server grants nothing while it cannot write. Keep the seat on its old lease, and ask again at each
+                // heartbeat.
                 break;
             case Message.Refused:
                 var error = ServerErrors.In(message);
@@ -237,7 +259,10 @@ internal sealed class PendingRequests
         }
     }
 
-    /// <summary>With no connection and the lease over, the server frees those seats by itself or at the next Hello.</summary>
+    /// <summary>
+    /// Drops pending check-ins and idle notices, once there is no connection and the lease is over. The server frees those seats
+    /// by itself, or at the next Hello.
+    /// </summary>
     public void DropCheckins()
     {
         foreach (var checkin in _requests.Values.Where(request => request.Message is Message.Checkin or Message.Idle).ToList())
@@ -288,7 +313,8 @@ internal sealed class PendingRequests
         AddCheckin(checkout, remaining: 0);
         if (!isOver)
         {
-            // Under a new number, or that check-in could arrive late and free it once restored. It waits for a heartbeat.
+            // Ask again at the next heartbeat, under a new number. With the old one, that check-in could arrive late and free the
+            // restored seat.
             Add(checkout);
             _unsent.Remove(checkout.Number);
         }
@@ -313,7 +339,7 @@ internal sealed class PendingRequests
         Add(new PendingRequest(new Message.Checkin(checkout.Number, 0)));
     }
 
-    // Only the latest word counts.
+    // Replaces any unanswered Idle message for this checkout, since only the latest counts.
     private void TellIdle(NetworkCheckout checkout)
     {
         if (_requests.Values.FirstOrDefault(request => (request.Message as Message.Idle)?.Seat == checkout.Number) is { } earlier)

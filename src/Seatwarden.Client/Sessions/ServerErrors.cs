@@ -12,7 +12,7 @@ internal static class ServerErrors
     public static bool IsSilence(LicenseError? error) =>
         error?.Code is ReturnCode.NoNetworkHost or ReturnCode.NetworkError or ReturnCode.NoNetwork or ReturnCode.ServerNotInUse;
 
-    /// <summary>What an answer means that is not the one hoped for.</summary>
+    /// <summary>The error that an unexpected answer stands for: the server's refusal, or a protocol fault.</summary>
     public static LicenseError In(Message answer) => answer switch
     {
         Message.Refused { Error: { Code: not (ReturnCode.Success or ReturnCode.Softlimit) } error } =>

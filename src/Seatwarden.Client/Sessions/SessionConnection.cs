@@ -16,10 +16,10 @@ internal sealed class SessionConnection(Greeting greeting, TimeProvider time)
 
     public TimeSpan Since { get; } = time.Monotonic();
 
-    /// <summary>Since when a request has gone without any word from the server.</summary>
+    /// <summary>Since when the client has been waiting to hear from the server, or null if it is not waiting.</summary>
     public TimeSpan? AwaitingSince { get; private set; }
 
-    /// <summary>Null while one is unanswered.</summary>
+    /// <summary>When the next heartbeat is due, or null while one is unanswered.</summary>
     public TimeSpan? NextHeartbeat => _ping is null ? Lease.NextHeartbeat : null;
 
     public void Send(Message request)

@@ -2,7 +2,7 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Client.Sessions;
 
-/// <summary>Who a session says that it is.</summary>
+/// <summary>Builds a session's Hello messages, from its user, its machine and the latest receipt from the server.</summary>
 internal sealed class SessionIdentity(ClientContext context, Guid token)
 {
     private readonly string _machine = context.Options.Machine.Instance();

@@ -5,7 +5,9 @@ namespace Seatwarden.Client.Sessions;
 /// <summary>Notices from a session's ticks that the process has slept or been suspended.</summary>
 internal sealed class SleepDetector(TimeProvider time)
 {
-    /// <summary>The longest that a session goes without a tick, since no timer tells of waking.</summary>
+    /// <summary>
+    /// The longest that a session goes without a tick. No timer reports waking, so a gap between ticks has to show it.
+    /// </summary>
     public static readonly TimeSpan LongestTick = TimeSpan.FromSeconds(1);
 
     /// <summary>How long a process that has woken gets to find its server.</summary>
@@ -17,7 +19,7 @@ internal sealed class SleepDetector(TimeProvider time)
     public bool HasJustWoken => _last.Monotonic - _woke < TimeToReturn;
 
     /// <returns>
-    /// Whether the calendar has jumped ahead, as it does when a virtual machine was paused with its monotonic time.
+    /// Whether the wall clock has jumped ahead, as it does after a virtual machine was paused together with its monotonic time.
     /// </returns>
     public bool Tick()
     {
