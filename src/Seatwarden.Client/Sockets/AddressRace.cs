@@ -10,7 +10,7 @@ namespace Seatwarden.Client.Sockets;
 /// use up the timeout.
 /// </summary>
 /// <param name="thread">The session thread.</param>
-/// <param name="port">The server's.</param>
+/// <param name="port">The server's port.</param>
 internal sealed class AddressRace(SessionThread thread, int port) : ITicking
 {
     private static readonly TimeSpan Stagger = TimeSpan.FromMilliseconds(200);
@@ -18,7 +18,7 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
     private readonly TaskCompletionSource<(Socket, IPEndPoint)> _winner = new();
     private readonly Queue<IPAddress> _untried = new();
     private readonly HashSet<IPAddress> _seen = [];
-    private readonly List<Runner> _running = [];
+    private readonly List<Attempt> _running = [];
     private SocketException _fault = new((int)SocketError.HostNotFound);
     private IPAddress[] _remembered = [];
     private TimeSpan _nextStart;
@@ -27,18 +27,20 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
 
     private static TimeSpan Now => SystemTime.Instance.Monotonic();
 
-    /// <summary>Whoever awaits it goes on within the session thread's call.</summary>
+    /// <summary>
+    /// Completes with the first socket that connects. The awaiting code continues inline, on the session thread.
+    /// </summary>
     /// <exception cref="SocketException">No address took the connection.</exception>
     public Task<(Socket Socket, IPEndPoint Server)> RunAsync(string host, HostNames names)
     {
         thread.StartTicking(this);
         if (IPAddress.TryParse(host, out var literal))
         {
-            Enter([literal]);
+            AddCandidates([literal]);
             return _winner.Task;
         }
 
-        // Where the host was last time is tried too if the name service is slow or down, which must cost nobody a seat.
+        // If the name service is slow or down, the host's last known addresses are tried too, so that its outage costs no seat.
         _isLookingUp = true;
         _remembered = names.Remembered(host);
         _nextStart = Now + Stagger;
@@ -50,7 +52,7 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
     {
         if (_remembered.Length > 0 && Now >= _nextStart)
         {
-            Enter(_remembered);
+            AddCandidates(_remembered);
         }
 
         while (!_isOver && _untried.Count > 0 && (_running.Count == 0 || Now >= _nextStart))
@@ -72,16 +74,16 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
     {
         _isOver = true;
         thread.StopTicking(this);
-        _running.ToList().ForEach(runner => Withdraw(runner).Dispose());
+        _running.ToList().ForEach(attempt => Withdraw(attempt).Dispose());
     }
 
     private void OnLookedUp(IPAddress[] found)
     {
         _isLookingUp = false;
-        Enter(found.Length > 0 ? found : _remembered);
+        AddCandidates(found.Length > 0 ? found : _remembered);
     }
 
-    private void Enter(IPAddress[] addresses)
+    private void AddCandidates(IPAddress[] addresses)
     {
         _remembered = [];
         foreach (var address in addresses.Where(_seen.Add))
@@ -97,10 +99,10 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
         {
             socket = NonBlockingSocket.Open(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
             socket.NoDelay = true;
-            var runner = new Runner(this, socket, new IPEndPoint(address, port));
-            BeginConnecting(runner);
-            _running.Add(runner);
-            thread.Watch(socket, runner);
+            var attempt = new Attempt(this, socket, new IPEndPoint(address, port));
+            BeginConnecting(attempt);
+            _running.Add(attempt);
+            thread.Watch(socket, attempt);
         }
         catch (SocketException e)
         {
@@ -109,21 +111,21 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
         }
     }
 
-    private static void BeginConnecting(Runner runner)
+    private static void BeginConnecting(Attempt attempt)
     {
         try
         {
-            runner.Socket.Connect(runner.Server);
+            attempt.Socket.Connect(attempt.Server);
         }
         catch (SocketException e) when (e.SocketErrorCode is SocketError.WouldBlock or SocketError.InProgress)
         {
-            // The socket becomes ready when it is known.
+            // Expected of a non-blocking socket. The poll reports it as ready once the outcome is known.
         }
     }
 
-    private void OnFinished(Runner runner)
+    private void OnFinished(Attempt attempt)
     {
-        var socket = Withdraw(runner);
+        var socket = Withdraw(attempt);
         if (socket.GetSocketOption(SocketOptionLevel.Socket, SocketOptionName.Error) is int error and not 0)
         {
             socket.Dispose();
@@ -132,7 +134,7 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
         }
 
         Cancel();
-        _winner.SetResult((socket, runner.Server));
+        _winner.SetResult((socket, attempt.Server));
     }
 
     // "Refused" says that the host is up and the server is not, which matters more than a missing route.
@@ -144,14 +146,14 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
         }
     }
 
-    private Socket Withdraw(Runner runner)
+    private Socket Withdraw(Attempt attempt)
     {
-        _running.Remove(runner);
-        thread.Unwatch(runner.Socket);
-        return runner.Socket;
+        _running.Remove(attempt);
+        thread.Unwatch(attempt.Socket);
+        return attempt.Socket;
     }
 
-    private sealed record Runner(AddressRace Race, Socket Socket, IPEndPoint Server) : IPolled
+    private sealed record Attempt(AddressRace Race, Socket Socket, IPEndPoint Server) : IPolled
     {
         public bool WantsToRead => false;
 

@@ -5,7 +5,7 @@ using Seatwarden.Client.Threads;
 
 namespace Seatwarden.Client.Sockets;
 
-/// <summary>Looks up host names aside, since the system's call blocks, and remembers what it has found.</summary>
+/// <summary>Looks up host names in the background, since the system's call blocks, and remembers the results.</summary>
 internal sealed class HostNames
 {
     private readonly ConcurrentDictionary<string, IPAddress[]> _found = new(StringComparer.OrdinalIgnoreCase);

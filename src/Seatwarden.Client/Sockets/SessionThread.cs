@@ -1,15 +1,16 @@
 using System.Collections.Concurrent;
 using System.Net.Sockets;
 using Seatwarden.Client.Sessions;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Sockets;
 
-/// <summary>What the session thread calls regularly.</summary>
+/// <summary>Something that the session thread calls in every pass of its loop.</summary>
 internal interface ITicking
 {
-    /// <returns>How long until the next call at the latest.</returns>
+    /// <returns>The longest time that may pass before the next call.</returns>
     TimeSpan Tick();
 }
 
@@ -23,10 +24,12 @@ internal interface IPolled
     void OnReady();
 }
 
-/// <summary>
-/// Runs sessions and their sockets. It is a thread of the SDK's own and never calls the application, so heartbeats
-/// depend on nothing that the application can use up or block. It ends with its last session.
-/// </summary>
+/// <summary>The event loop that runs sessions and their sockets. It ends with its last session.</summary>
+/// <remarks>
+/// Heartbeats must not depend on anything that the application can block or use up, or a busy application would lose its seats.
+/// So this is a dedicated thread, not one of the pool, and nothing on it may block or call the application.
+/// Any thread may call <see cref="Join"/> and <see cref="Post"/>. Everything else is for this thread alone, and so needs no lock.
+/// </remarks>
 internal sealed class SessionThread
 {
     /// <summary>Every pass looks at all of a thread's sessions, so a process with very many gets several threads.</summary>
@@ -40,12 +43,14 @@ internal sealed class SessionThread
     private readonly WakeupSocket _wakeup = new();
     private readonly Thread _thread;
 
-    // Under the lock of the list of threads.
+    // Guarded by the lock on Running.
     private int _sessions;
 
     private SessionThread() => _thread = new Thread(Run) { Name = "Seatwarden sessions", IsBackground = true };
 
-    /// <summary>A thread with room for one more session, which must later <see cref="Leave"/> it.</summary>
+    /// <summary>
+    /// Finds or starts a thread with room for one more session. The session must later call <see cref="Leave"/>.
+    /// </summary>
     /// <exception cref="SocketException">The process can open no more files.</exception>
     public static SessionThread Join()
     {
@@ -64,7 +69,7 @@ internal sealed class SessionThread
         }
     }
 
-    /// <summary>The one call that any thread may make. The others are for this thread.</summary>
+    /// <summary>Queues an action to run on this thread. Any thread may call it.</summary>
     public void Post(Action action)
     {
         _posted.Enqueue(action);
@@ -82,11 +87,19 @@ internal sealed class SessionThread
         }
     }
 
-    public void StartTicking(ITicking ticking) => _ticking.Add(ticking);
+    public void StartTicking(ITicking ticking)
+    {
+        Invariants.Check(Thread.CurrentThread == _thread, "Only the session thread changes what it ticks.");
+        _ticking.Add(ticking);
+    }
 
     public void StopTicking(ITicking ticking) => _ticking.Remove(ticking);
 
-    public void Watch(Socket socket, IPolled polled) => _polled[socket] = polled;
+    public void Watch(Socket socket, IPolled polled)
+    {
+        Invariants.Check(Thread.CurrentThread == _thread, "Only the session thread changes what it polls.");
+        _polled[socket] = polled;
+    }
 
     public void Unwatch(Socket socket) => _polled.Remove(socket);
 
@@ -100,7 +113,7 @@ internal sealed class SessionThread
             }
             catch (Exception e) when (e is not (ThreadInterruptedException or ThreadAbortException))
             {
-                // The SDK never ends the process, and whatever was due is due again in the next pass.
+                // The SDK must never end the process. Whatever was due is tried again in the next pass.
                 Thread.Sleep(PauseAfterFault);
             }
         }
@@ -110,7 +123,7 @@ internal sealed class SessionThread
 
     private void RunOnce()
     {
-        // Before what has arrived, so that a lease that ran out during a sleep is seen first.
+        // Tick before handling what has arrived, so that a lease that ran out during a sleep is noticed first.
         TickAll();
         for (var count = _posted.Count; count > 0 && _posted.TryDequeue(out var action); count--)
         {
@@ -137,7 +150,7 @@ internal sealed class SessionThread
         List<Socket> reading = [_wakeup.Socket, .. _polled.Where(pair => pair.Value.WantsToRead).Select(pair => pair.Key)];
         List<Socket> writing = [.. _polled.Where(pair => pair.Value.WantsToWrite).Select(pair => pair.Key)];
 
-        // Windows reports a connection that has failed only here.
+        // Windows reports a failed connect only in Select's error list.
         List<Socket> failing = [.. writing];
         Socket.Select(reading, writing, failing, microSeconds: (int)Math.Min(wait.TotalMilliseconds * 1000, int.MaxValue));
         if (reading.Remove(_wakeup.Socket))

@@ -17,16 +17,16 @@ internal sealed class SocketConnection(
     : IServerConnection, ITlsListener
 {
     private Socket? _socket;
-    private TlsChannel? _line;
+    private TlsChannel? _channel;
     private bool _isGivenUp;
 
     public ServerAddress Server => server;
 
     public string Route { get; private set; } = "";
 
-    public string? Site => _line?.Site;
+    public string? Site => _channel?.Site;
 
-    /// <summary>Its await goes on within a call of the session thread's.</summary>
+    /// <summary>Connects and starts the TLS handshake. The code after the await also runs on the session thread.</summary>
     public async Task ConnectAsync(HostNames names, string boot)
     {
         try
@@ -34,8 +34,8 @@ internal sealed class SocketConnection(
             var (socket, endpoint) = await race.RunAsync(server.Host, names).ConfigureAwait(false);
             _socket = socket;
             Route = Protocol.Transport.Route.Describe(socket.LocalEndPoint as IPEndPoint ?? endpoint, endpoint, boot);
-            _line = new TlsChannel(socket, vendor, this);
-            thread.Watch(socket, _line);
+            _channel = new TlsChannel(socket, vendor, this);
+            thread.Watch(socket, _channel);
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
@@ -43,24 +43,24 @@ internal sealed class SocketConnection(
         }
     }
 
-    public void Send(Message message) => _line?.Send(message);
+    public void Send(Message message) => _channel?.Send(message);
 
-    // With no time to linger, a close is a reset.
+    // Closing with a linger time of zero sends a TCP reset.
     public void Reset() => GiveUp(socket => socket.Close(timeout: 0));
 
     public void Close() => GiveUp(socket => socket.Close());
 
-    public void OnOpened() => Tell(() => listener.OnOpened(this));
+    public void OnOpened() => Notify(() => listener.OnOpened(this));
 
-    public void OnMessage(Message message) => Tell(() => listener.OnMessage(this, message));
+    public void OnMessage(Message message) => Notify(() => listener.OnMessage(this, message));
 
-    public void OnEnded(ConnectionException cause) => Tell(() => listener.OnEnded(this, cause));
+    public void OnEnded(ConnectionException cause) => Notify(() => listener.OnEnded(this, cause));
 
-    private void Tell(Action news) => thread.Post(() =>
+    private void Notify(Action notification) => thread.Post(() =>
     {
         if (!_isGivenUp)
         {
-            news();
+            notification();
         }
     });
 
@@ -75,6 +75,6 @@ internal sealed class SocketConnection(
         }
 
         _socket = null;
-        _line = null;
+        _channel = null;
     }
 }

@@ -35,7 +35,7 @@ internal sealed class SocketHost : ISessionHost, ITicking
         _thread.Post(() => _thread.StartTicking(this));
     }
 
-    /// <summary>Other threads reach it through <see cref="Post"/>.</summary>
+    /// <summary>The hosted session. Other threads must call its methods through <see cref="Post"/>.</summary>
     public ClientSession Session { get; }
 
     public Random Random => Random.Shared;

@@ -8,7 +8,7 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Sockets;
 
-/// <summary>What happens on a <see cref="TlsChannel"/>.</summary>
+/// <summary>Receives the events of a <see cref="TlsChannel"/>.</summary>
 internal interface ITlsListener
 {
     void OnOpened();
@@ -67,7 +67,7 @@ internal sealed class TlsChannel : IPolled
         catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException)
         {
             _hasEnded = true;
-            // Once it was open, how it ended says nothing about the server.
+            // Only a failure during the handshake says something about the server. Any later one is just a broken connection.
             _listener.OnEnded(_tls.IsEstablished ? Broken : ConnectionException.From(e, _handshake));
         }
 
