@@ -9,9 +9,15 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Store;
 
-/// <summary>
-/// One user's file for one vendor. It is replaced whole, changed under a lock, and sealed to this machine and user.
-/// </summary>
+/// <summary>The file in which one user's borrows, grace tickets and trials for one vendor are kept.</summary>
+/// <remarks>
+/// Any thread or process may use it.
+/// - A change reads, modifies and writes under a file lock, so that no process overwrites another's change.
+/// - The file is replaced atomically, so readers need no lock and a crash leaves the old content or the new.
+/// - The content is sealed with an HMAC keyed by the machine and user, so an edited or copied file does not count. The user can
+///   work that key out, so the content is still validated.
+/// - Machines that share a home directory each get a file of their own, or each would find the other's damaged.
+/// </remarks>
 internal sealed class ClientStore(string directory, string vendor, Machine machine)
 {
     public const string Extension = ".store";
@@ -22,7 +28,10 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
     private readonly string _usual = Path.Combine(directory, vendor.ToLowerInvariant() + Extension);
     private volatile string? _settled;
 
-    /// <summary>The first machine that writes in a home directory has the usual name, and each other adds its own mark.</summary>
+    /// <summary>
+    /// The store's path. The first machine to write in a directory gets the usual name, and each other machine adds a suffix of
+    /// its own.
+    /// </summary>
     public string Location => _settled ?? FindLocation();
 
     public GraceLog Grace => new($"{Location}.grace");
@@ -31,12 +40,12 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
 
     public SessionDirectory Sessions => field ??= new(directory, vendor, machine);
 
-    private string Mark => Convert.ToHexStringLower(Hashes.Sha256(Binding), 0, 6);
+    private string OwnerId => Convert.ToHexStringLower(Hashes.Sha256(Binding), 0, 6);
 
-    // It tells a store that is another machine's from one that was edited, which no seal can.
+    // Names the owner of the store with the usual name. The seal alone cannot tell another machine's store from an edited one.
     private string OwnerFile => $"{_usual}.owner";
 
-    /// <exception cref="LicensingException">It is unreadable, edited, somebody else's or too new.</exception>
+    /// <exception cref="LicensingException">The store is unreadable, edited, somebody else's or too new.</exception>
     public StoreContent Read() => Location is var file && File.Exists(file) ? Parse(ReadText(file)) : new();
 
     public StoreContent ReadOrEmpty()
@@ -68,14 +77,14 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
         var json = JsonSerializer.Serialize(content, StoreJson.Default.StoreContent);
         if (Location == _usual && !(File.Exists(_usual) && File.Exists(OwnerFile)))
         {
-            AtomicFile.Write(OwnerFile, Mark, overwrite: true, secret: true);
+            AtomicFile.Write(OwnerFile, OwnerId, overwrite: true, secret: true);
         }
 
         AtomicFile.Write(Location, Seal(json), overwrite: true, secret: true);
         return result;
     }
 
-    /// <summary>For what is good to remember, but no reason to refuse a license.</summary>
+    /// <summary>Makes a change and ignores any failure, for data whose loss is no reason to refuse a license.</summary>
     public void TryChange(Action<StoreContent> change)
     {
         try
@@ -88,14 +97,16 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
         }
         catch (LicensingException)
         {
-            // See the summary.
+            // The change is optional.
         }
     }
 
-    /// <summary>Shared by all who use a borrow, exclusive for whoever borrows or returns it. Null if it cannot be had.</summary>
+    /// <summary>
+    /// Locks a feature's borrow: shared to use it, exclusive to borrow or return it. Returns null on a timeout.
+    /// </summary>
     public IDisposable? LockBorrow(string feature, bool exclusive)
     {
-        // Another process may hold it for a round trip, to show the ticket to the server.
+        // Wait a little, since another process may hold the lock for a round trip while it shows the ticket to the server.
         var timeout = TimeSpan.FromSeconds(exclusive ? 1 : 2);
         return Lock($"{Location}.{feature.ToLowerInvariant()}.lock", exclusive, timeout);
     }
@@ -159,13 +170,13 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
             return _usual;
         }
 
-        var marked = $"{_usual}-{Mark}";
-        if (!File.Exists(marked) && !File.Exists(_usual))
+        var suffixed = $"{_usual}-{OwnerId}";
+        if (!File.Exists(suffixed) && !File.Exists(_usual))
         {
             return _usual;
         }
 
-        return _settled = !File.Exists(marked) && IsUsualOwn() ? _usual : marked;
+        return _settled = !File.Exists(suffixed) && IsUsualOwn() ? _usual : suffixed;
     }
 
     private bool IsUsualOwn()
@@ -180,7 +191,7 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
             return File.Exists(OwnerFile) ? IsOwner() : e.Code == ReturnCode.NewerFormat || !LooksWhole();
         }
 
-        bool IsOwner() => TryRead(OwnerFile) is not { } owner || owner == Mark;
+        bool IsOwner() => TryRead(OwnerFile) is not { } owner || owner == OwnerId;
 
         bool LooksWhole() => TryRead(_usual)?.Split('\n', 3) is [_, _, var json] && Deserialize(json) is not null;
     }

@@ -3,7 +3,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Store;
 
-/// <summary>Notices a clock that was set back. It compares instants, so summer time and travel mean nothing to it.</summary>
+/// <summary>
+/// Detects a wall clock that was set back. It compares UTC instants, so summer time and travel do not affect it.
+/// </summary>
 internal sealed class ClockCheck(ClientStore store, TimeProvider time)
 {
     public static readonly TimeSpan Tolerance = TimeSpan.FromHours(24);
@@ -11,7 +13,10 @@ internal sealed class ClockCheck(ClientStore store, TimeProvider time)
     private const int Resets = 3;
     private static readonly TimeSpan WriteInterval = TimeSpan.FromMinutes(10);
 
-    /// <summary>A damaged or read-only store passes: it must not block a valid license.</summary>
+    /// <summary>
+    /// Returns an error if the clock is more than a day behind the latest time seen. A damaged or read-only store is no error,
+    /// since it must not block a valid license.
+    /// </summary>
     public LicenseError? Check(bool dryRun, DateTimeOffset alsoSeen = default)
     {
         var now = time.GetUtcNow();
@@ -48,7 +53,7 @@ internal sealed class ClockCheck(ClientStore store, TimeProvider time)
 
             content.ClockResets++;
             content.LatestSeen = now;
-            // What began under the wrong clock would otherwise last until that time comes.
+            // Trials and grace periods that began under the wrong clock would otherwise last until that future date.
             content.Trials.FindAll(trial => trial.Started > now).ForEach(trial => trial.Started = now);
             content.Graces.FindAll(grace => grace.Until > now).ForEach(grace => grace.Until = now);
         }

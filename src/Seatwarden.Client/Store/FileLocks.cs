@@ -7,9 +7,9 @@ namespace Seatwarden.Client.Store;
 internal static class FileLocks
 {
     /// <summary>Creates the file if need be, and waits a while for its lock.</summary>
-    /// <returns>Null if another process keeps it.</returns>
+    /// <returns>The locked file, or null if another process still holds the lock.</returns>
     /// <exception cref="IOException">The file cannot be made or opened.</exception>
-    /// <exception cref="UnauthorizedAccessException">The same.</exception>
+    /// <exception cref="UnauthorizedAccessException">Access to the file is denied.</exception>
     public static FileStream? Take(string path, bool exclusive, TimeSpan timeout)
     {
         var waiting = Stopwatch.StartNew();
@@ -23,8 +23,8 @@ internal static class FileLocks
         return held;
     }
 
-    /// <summary>An exclusive lock that is known to keep others out, which not every file system's does.</summary>
-    /// <returns>Null if another process keeps it, or if it would mean nothing.</returns>
+    /// <summary>Takes an exclusive lock, and tests that it keeps others out. On some file systems locks have no effect.</summary>
+    /// <returns>The locked file, or null if another process holds the lock or the lock has no effect.</returns>
     /// <inheritdoc cref="Take" path="/exception"/>
     public static FileStream? TryTakeProven(string path, FileMode mode)
     {
@@ -45,7 +45,7 @@ internal static class FileLocks
         return probe is null;
     }
 
-    /// <summary>For files whose trouble must keep nobody from a seat.</summary>
+    /// <summary>Runs an action and ignores file errors, for files whose failure must not keep anybody from a seat.</summary>
     public static void Quietly(Action action)
     {
         try
@@ -54,14 +54,14 @@ internal static class FileLocks
         }
         catch (Exception e) when (TextFile.IsFileError(e) || e is ArgumentException)
         {
-            // See the summary.
+            // The caller goes on without the file.
         }
     }
 
     private static FileStream? TryTake(string path, bool exclusive, FileMode mode)
     {
-        // On NFS an exclusive lock needs a file that is open for writing, and .NET goes on without one that it cannot get.
-        // A shared lock needs only reading, so a borrow can be used from a store that is read-only.
+        // On NFS an exclusive lock needs a file that is open for writing, and .NET silently goes on without a lock that it cannot
+        // get. A shared lock needs only read access, so a borrow can be used from a read-only store.
         try
         {
             var file = PrivateFiles.Open(

@@ -14,7 +14,7 @@ internal static class MonoLocks
 
     private static int WouldBlock => OperatingSystem.IsLinux() ? 11 : 35;
 
-    /// <returns>Null, with the file closed, if another process keeps it.</returns>
+    /// <returns>The file, or null if another process holds the lock. The file is then closed.</returns>
     public static FileStream? Extend(FileStream file, bool exclusive)
     {
         var isKeptOut = !OperatingSystem.IsWindows()

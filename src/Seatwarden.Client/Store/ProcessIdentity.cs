@@ -3,10 +3,12 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Store;
 
-/// <summary>What Linux can tell about a process, beyond a lock. Elsewhere it tells nothing.</summary>
+/// <summary>Tells whether a process is still running, as a second proof beside its file lock. It works only on Linux.</summary>
 internal static class ProcessIdentity
 {
-    /// <summary>The id with the time of its start, since ids are used again. Empty if there is no such process.</summary>
+    /// <summary>
+    /// A process's id with its start time, since ids are reused. Empty if there is no such process, or not on Linux.
+    /// </summary>
     public static string OfProcess(int id)
     {
         const int StateField = 0;

@@ -6,28 +6,35 @@ using Seatwarden.Licensing.Machines;
 namespace Seatwarden.Client.Store;
 
 /// <summary>A session whose process is proven dead.</summary>
-/// <param name="Path">Its file.</param>
-/// <param name="Token">What its server knows it by.</param>
-/// <param name="Servers">Whom it asked.</param>
-/// <param name="IsStale">Whether it is so old that it need not be kept for them.</param>
+/// <param name="Path">The session's file.</param>
+/// <param name="Token">The token by which its server knows it.</param>
+/// <param name="Servers">The servers that it used.</param>
+/// <param name="IsStale">Whether its lease is surely over, so that the file can go even if those servers were not told.</param>
 internal sealed record DeadSession(string Path, Guid Token, string[] Servers, bool IsStale);
 
 /// <summary>
-/// A locked file for each session that may hold seats, so that a later process can prove an earlier one dead. The proof
-/// needs all of these: the same user, machine and boot; the very file, not a copy; a lock that is free and is seen to work
-/// at both ends; and no such process running. No failure here ever keeps anyone from a seat.
+/// Keeps a locked file for each session that may hold seats, so that a later process can prove that an earlier one has died and
+/// have its seats freed before the lease ends.
 /// </summary>
+/// <remarks>
+/// Calling a live session dead would give away seats that are in use. So the proof needs all of these:
+/// - The user, machine and boot are the same.
+/// - The file is the original, since the lock on a copy is always free.
+/// - The lock is free, and both the writer and the reader have tested that locks work there.
+/// - The recorded process is not running.
+/// Any thread may call it. File errors are ignored: without a proof the seats just wait for their lease to end.
+/// </remarks>
 internal sealed class SessionDirectory
 {
     private const int MostAtOnce = 256;
     private const int LongestFile = 16 * 1024;
 
-    /// <summary>Longer than any CLIENT_TIMEOUT.</summary>
+    /// <summary>The age at which a record is of no use, which is longer than any CLIENT_TIMEOUT.</summary>
     private static readonly TimeSpan Stale = TimeSpan.FromDays(8);
 
     private readonly string _root;
 
-    // Null where nothing tells this boot from another machine's.
+    // Null if the system has no boot id, since this boot could then not be told from another machine's.
     private readonly string? _directory;
 
     public SessionDirectory(string storeDirectory, string vendor, Machine machine)
@@ -43,7 +50,8 @@ internal sealed class SessionDirectory
     public static void Remove(string path) => FileLocks.Quietly(() => File.Delete(path));
 
     /// <summary>
-    /// For a session that has let go of its seats and could not say so. It counts as dead, though its process lives.
+    /// Removes the process from the record of a session that has let go of its seats but could not tell the server. The session
+    /// then counts as dead although its process lives.
     /// </summary>
     public static void Disown(FileStream file) => FileLocks.Quietly(() =>
     {
@@ -55,7 +63,7 @@ internal sealed class SessionDirectory
         }
     });
 
-    /// <returns>The file, which stays locked until it is disposed; null if there can be none.</returns>
+    /// <returns>The file, which stays locked until it is disposed; null if it cannot be made and locked.</returns>
     public FileStream? Record(Guid token, string[] servers)
     {
         if (_directory is null)
@@ -87,7 +95,7 @@ internal sealed class SessionDirectory
         return file;
     }
 
-    /// <summary>Newest first, and as many as one request can name.</summary>
+    /// <summary>Finds dead sessions, newest first, up to as many as one request can name.</summary>
     public List<DeadSession> FindDead()
     {
         List<DeadSession> dead = [];
@@ -103,7 +111,7 @@ internal sealed class SessionDirectory
 
     private static void AddIfDead(string path, List<DeadSession> dead)
     {
-        // An empty file is about to be locked by its owner.
+        // Skip an empty file: its owner has just created it and is about to lock it.
         if (new FileInfo(path).Length is 0 or > LongestFile || ReadIfFree(path) is not { } session)
         {
             return;
@@ -122,7 +130,8 @@ internal sealed class SessionDirectory
         return file is null ? null : SessionFile.Parse(new StreamReader(file).ReadToEnd());
     }
 
-    // Or those of other machines that share the home directory, who then lose only a proof.
+    // This may also remove the old directories of other machines that share the home directory. They lose only the proof, and
+    // their seats wait for the lease to end.
     private void RemoveEarlierBoots()
     {
         foreach (var directory in Directory.Exists(_root) ? new DirectoryInfo(_root).GetDirectories() : [])

@@ -4,7 +4,7 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Client.Store;
 
-/// <summary>What the client store holds for one vendor. These names are stored: a change is a new format.</summary>
+/// <summary>What the client store holds for one vendor. The property names are stored, so a change needs a new format.</summary>
 internal sealed class StoreContent
 {
     public DateTimeOffset LatestSeen { get; set; }
@@ -13,7 +13,9 @@ internal sealed class StoreContent
 
     public List<BorrowRecord> Borrows { get; set; } = [];
 
-    /// <summary>The latest returns, for a server that is put back to before them.</summary>
+    /// <summary>
+    /// The latest returned borrows. They are repeated to the server, in case it was restored from an older backup.
+    /// </summary>
     public List<BorrowRecord> Returned { get; set; } = [];
 
     public List<GraceRecord> Graces { get; set; } = [];
@@ -21,7 +23,8 @@ internal sealed class StoreContent
     public List<TrialRecord> Trials { get; set; } = [];
 
     /// <summary>
-    /// Whether we could have written this. The seal's key is no secret from the user, so a seal does not prove it.
+    /// Whether the content is something that the SDK could have written. The seal does not prove that, since the user can work
+    /// out its key.
     /// </summary>
     public bool IsSound() =>
         IsPlausible(LatestSeen)
@@ -49,16 +52,16 @@ internal sealed class StoreContent
         trial is { Feature: not null, Uses: >= 0, Days: null or (>= 1 and <= TrialRecord.MaxDays) }
         && IsPlausible(trial.Started);
 
-    // Leaves room for the days that are added.
+    // The limit leaves room to add a trial's days without overflowing the date.
     private static bool IsPlausible(DateTimeOffset? time) => time is not { Year: >= 9800 };
 }
 
 internal enum BorrowState
 {
-    /// <summary>The server may or may not have lent it.</summary>
+    /// <summary>The request may or may not have reached the server. There is no ticket to use.</summary>
     Asked,
     Active,
-    /// <summary>The server may or may not have it back.</summary>
+    /// <summary>The ticket is erased, and the return may or may not have reached the server.</summary>
     Returning,
 }
 
@@ -74,13 +77,16 @@ internal sealed record BorrowRecord
 
     public DateTimeOffset Until { get; set; }
 
-    /// <summary>The same end, for as long as the machine is not restarted. An older record may lack it.</summary>
+    /// <summary><see cref="Until"/> in monotonic time, valid until the machine restarts. An older record may lack it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public MonotonicStamp? MonotonicUntil { get; set; }
 
     public byte[] Ticket { get; set; } = [];
 
-    /// <summary>By monotonic time where that is known, since the calendar may have been wrong then or be wrong now.</summary>
+    /// <summary>
+    /// The time until the borrow ends. It uses monotonic time where possible, since the wall clock may have been wrong at the
+    /// borrow or be wrong now.
+    /// </summary>
     public TimeSpan TimeLeft(TimeProvider time, string boot) =>
         MonotonicUntil is { } end && end.IsFrom(boot) ? end.Time - time.Monotonic() : Until - time.GetUtcNow();
 }
@@ -91,7 +97,7 @@ internal sealed class GraceRecord
 
     public byte[] Ticket { get; set; } = [];
 
-    /// <summary>A server has granted the feature since the last period began.</summary>
+    /// <summary>Whether a server has granted the feature since the last grace period began.</summary>
     public bool IsFresh { get; set; }
 
     /// <summary>The end of the latest period; null before the first.</summary>
@@ -101,7 +107,8 @@ internal sealed class GraceRecord
     public DateTimeOffset? NextFrom => Until?.AddDays(7);
 
     /// <summary>
-    /// Whether a period could begin. A new one needs a week's rest, and a checkout from a server since the last began.
+    /// Whether a new grace period could begin. That needs a week since the last one ended, and a checkout from a server since it
+    /// began.
     /// </summary>
     public bool IsDormant(DateTimeOffset now) => Until is null || (IsFresh && now >= NextFrom);
 }
@@ -116,7 +123,7 @@ internal sealed class TrialRecord
 
     public int Uses { get; set; }
 
-    /// <summary>The application's terms at the last use, for the status.</summary>
+    /// <summary>The trial's length as the application last gave it, kept so that the status can show it.</summary>
     public int? Days { get; set; }
 
     public int? AllowedUses { get; set; }
