@@ -6,7 +6,10 @@ using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client.Subscribing;
 
-/// <summary>The one place where a checkout waits for the vendor's service: no file or server has had a good license.</summary>
+/// <summary>
+/// Waits for the refresh of a subscription that has ended, and then tries the local licenses again. It comes after the files and
+/// servers, and is the only place where a checkout waits for the vendor's service.
+/// </summary>
 internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptions subscriptions, DocumentSource[] documents)
     : ILicenseSource
 {
@@ -27,7 +30,7 @@ internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptio
             }
         }
 
-        // Also if none has ended any more, as the renewal may have come just now.
+        // Try again even if no subscription has ended, since a refresh may have finished just after the first try.
         foreach (var source in subscriptions.IsEmpty ? [] : documents)
         {
             if (await source.TryAsync(search.Branch(onQueued: _ => { }, search.Cancellation)).ConfigureAwait(false) is { } seat)

@@ -12,7 +12,7 @@ internal sealed class Subscription(LicenseOrigin origin, Feature[] licenses, str
 
     public Feature[] Licenses { get; set; } = licenses;
 
-    /// <summary>The latest try to renew it, with why it failed.</summary>
+    /// <summary>The latest refresh. Its result is the error, or null if it succeeded.</summary>
     public Task<LicenseError?> Try { get; set; } = Task.FromResult<LicenseError?>(null);
 
     public IEnumerable<Feature> EndedLicenses(DateOnly today) => Licenses.Where(license => license.End < today);

@@ -6,12 +6,12 @@ using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client.Subscribing;
 
-/// <summary>Renews, in the background, the subscriptions that a client has come across.</summary>
+/// <summary>Refreshes, in the background, the subscriptions that a client has come across.</summary>
 internal sealed class Subscriptions : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(5);
 
-    /// <summary>A program that is done at once would otherwise never renew.</summary>
+    /// <summary>How long disposing waits for a refresh. A program that exits at once would otherwise never finish one.</summary>
     private static readonly TimeSpan WaitAtClose = TimeSpan.FromSeconds(1);
 
     private readonly Dictionary<string, Subscription> _known = [];
@@ -45,7 +45,9 @@ internal sealed class Subscriptions : IDisposable
         }
     }
 
-    /// <summary>Those whose license of a feature has ended. A try to renew each has begun, or has failed lately.</summary>
+    /// <summary>
+    /// The subscriptions whose license for a feature has ended. A refresh of each is under way, or was tried lately.
+    /// </summary>
     public List<Subscription> EndedFor(string feature)
     {
         lock (_known)
@@ -91,7 +93,7 @@ internal sealed class Subscriptions : IDisposable
             }
             else if (origin.Issue > known.Origin.Issue)
             {
-                TakeUp(known, origin, licenses);
+                ApplyRenewal(known, origin, licenses);
             }
 
             if (!_closed.IsCancellationRequested)
@@ -124,7 +126,7 @@ internal sealed class Subscriptions : IDisposable
             var vendor = _context.Options.Vendor;
             if (await _refresher.RunAsync(known.Origin, known.File, vendor, _closed.Token).ConfigureAwait(false) is { } present)
             {
-                TakeUp(known, present.Origins[0], [.. present.Features.Where(license => !license.IsNetwork)]);
+                ApplyRenewal(known, present.Origins[0], [.. present.Features.Where(license => !license.IsNetwork)]);
                 _context.Log($"Renewed {name}.");
             }
 
@@ -141,8 +143,8 @@ internal sealed class Subscriptions : IDisposable
         }
     }
 
-    // So that a running application hears of no end that has been put off.
-    private void TakeUp(Subscription known, LicenseOrigin origin, Feature[] licenses)
+    // Also moves open seats to the renewed licenses, so that a running application gets no Expired event for the old end date.
+    private void ApplyRenewal(Subscription known, LicenseOrigin origin, Feature[] licenses)
     {
         lock (_known)
         {
