@@ -11,12 +11,14 @@ internal static class DedicatedThread
         }
         catch (Exception e) when (e is OutOfMemoryException or ThreadStartException)
         {
-            // The process may have no more threads, and late is better than never.
+            // No thread can be started. The pool may run the work late, which is better than never.
             ThreadPool.UnsafeQueueUserWorkItem(_ => RunQuietly(work), state: null);
         }
     }
 
-    /// <summary>The SDK never ends the process, whatever the application's code throws.</summary>
+    /// <summary>
+    /// Runs work and swallows its exceptions, which on a background thread would end the application's process.
+    /// </summary>
     public static void RunQuietly(Action work)
     {
         try
@@ -25,7 +27,7 @@ internal static class DedicatedThread
         }
         catch (Exception e) when (e is not (ThreadInterruptedException or ThreadAbortException))
         {
-            // See the summary.
+            // The SDK must never end the process, whatever the application's code throws.
         }
     }
 }

@@ -1,6 +1,8 @@
 namespace Seatwarden.Client.Threads;
 
-/// <summary>Calls the application, in order, on a thread that exists only while there is something to tell or to watch.</summary>
+/// <summary>
+/// Runs calls to the application in order, on a thread that exists only while there are calls or seats to watch.
+/// </summary>
 /// <param name="watch">Called about once a second, for as long as it returns true.</param>
 internal sealed class EventThread(Func<bool> watch)
 {
