@@ -10,12 +10,12 @@ public sealed record Trial(string Feature)
     /// <summary>How many checkouts it allows.</summary>
     public int? Uses { get; init; }
 
-    /// <summary>Lets it run in a virtual machine, where it is easily restarted.</summary>
+    /// <summary>Allows the trial in a virtual machine, where a snapshot makes it easy to start over.</summary>
     public bool AllowVirtualMachine { get; init; }
 
-    /// <summary>Lets it run in a remote desktop.</summary>
+    /// <summary>Allows the trial in a remote desktop session.</summary>
     public bool AllowRemoteDesktop { get; init; }
 
-    /// <summary>Whether a clock that was set back stops it.</summary>
+    /// <summary>Whether the trial is refused if the clock has been set back.</summary>
     public bool SystemClockCheck { get; init; } = true;
 }
