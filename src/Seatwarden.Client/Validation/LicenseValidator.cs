@@ -7,7 +7,7 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Client.Validation;
 
-/// <summary>Whether a license is genuine and may be used by this application on this machine, wherever it came from.</summary>
+/// <summary>Checks that a license from any source is genuine, and that this application may use it on this machine.</summary>
 internal sealed class LicenseValidator(LicenseClientOptions options)
 {
     private const int LongestBlacklistToSend = 100;
@@ -25,8 +25,11 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
         },
     };
 
-    /// <summary>Read anew each time, since a laptop changes its time zone.</summary>
-    /// <returns>Null if no server could tell from them what this application can use.</returns>
+    /// <summary>
+    /// The facts by which a server can tell which licenses suit this client. They are read each time, since a laptop changes its
+    /// time zone.
+    /// </summary>
+    /// <returns>Null if a server cannot tell, because the application has a veto or a very long blacklist.</returns>
     public ClientTraits? Traits()
     {
         string[] blacklist = [.. options.Blacklist.Select(MessageFields.Fit)];
@@ -35,12 +38,12 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
             : null;
     }
 
-    /// <summary>Reads a license that a server forwarded. The server's word is not taken for it.</summary>
-    /// <exception cref="LicensingException">It is not the vendor's.</exception>
+    /// <summary>Parses a license that a server sent, and verifies the vendor's signature rather than trust the server.</summary>
+    /// <exception cref="LicensingException">The vendor did not sign the license.</exception>
     public Feature Verified(string text) => _genuine.GetOrAdd(text, ReadAndVerify, options.Vendor);
 
     /// <summary>Reads the licenses of a grant or ticket, and checks that they are what was asked for and usable here.</summary>
-    /// <exception cref="LicensingException">They are not.</exception>
+    /// <exception cref="LicensingException">A license fails one of the checks.</exception>
     public Feature[] Accept(string[] texts, WantedSeats wanted)
     {
         var licenses = Genuine(texts, wanted);
@@ -48,7 +51,10 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
         return licenses;
     }
 
-    /// <summary>The half of <see cref="Accept"/> that neither reads the machine nor calls the application.</summary>
+    /// <summary>
+    /// The half of <see cref="Accept"/> that is safe on the session thread: it neither reads the machine nor calls the
+    /// application.
+    /// </summary>
     public Feature[] Genuine(string[] texts, WantedSeats wanted)
     {
         var licenses = Array.ConvertAll(texts, Verified);
@@ -62,7 +68,7 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
         return licenses;
     }
 
-    /// <summary>The other half.</summary>
+    /// <summary>The half of <see cref="Accept"/> that may block, since it reads the machine and calls the application.</summary>
     public void CheckUsable(Feature[] licenses, WantedSeats wanted)
     {
         var error = licenses[0].CheckVersion(wanted.Version) ?? licenses.Select(Check).FirstOrDefault(found => found is not null);
@@ -99,7 +105,7 @@ internal sealed class LicenseValidator(LicenseClientOptions options)
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
-            // A reader that fails has found nothing, and the mismatch says so.
+            // A callback that throws counts as finding no ids. The user then sees a HostID mismatch.
             return [];
         }
     }

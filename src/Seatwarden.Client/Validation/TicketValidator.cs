@@ -22,7 +22,8 @@ internal static class TicketValidator
         }
 
         var licenses = context.Validator.Accept(ticket.Licenses, wanted);
-        if (licenses.Any(license => license.SystemClockCheck) && context.Clock.Check(dryRun, alsoSeen: ticket.Issued) is { } error)
+        if (licenses.Any(license => license.SystemClockCheck)
+            && context.Clock.Check(dryRun, alsoSeen: ticket.Issued) is { } error)
         {
             throw new LicensingException(error);
         }
