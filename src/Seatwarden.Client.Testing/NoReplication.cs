@@ -4,7 +4,7 @@ using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Client.Testing;
 
-/// <summary>A test's server is a single one with a new state, so the package leaves Raft out.</summary>
+/// <summary>Refuses HAL. A test server is a single server with a new state, so this package can leave Raft out.</summary>
 internal sealed class NoReplication : IReplication
 {
     public Task<IReplicatedJournal> OpenAsync(MemberParts parts) => throw Refusal();

@@ -3,7 +3,7 @@ using System.Net.Sockets;
 
 namespace Seatwarden.Client.Testing;
 
-/// <summary>Passes connections on to a port on loopback.</summary>
+/// <summary>Forwards connections to a port on loopback, and can cut them to simulate a network outage.</summary>
 internal sealed class TcpRelay : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
@@ -47,7 +47,7 @@ internal sealed class TcpRelay : IDisposable
         }
         catch (Exception e) when (IsEnd(e))
         {
-            // The caller closes both.
+            // The caller closes both connections.
         }
     }
 
@@ -62,7 +62,7 @@ internal sealed class TcpRelay : IDisposable
         }
         catch (Exception e) when (IsEnd(e))
         {
-            // Disposed of.
+            // The relay has been disposed.
         }
     }
 
@@ -78,7 +78,7 @@ internal sealed class TcpRelay : IDisposable
         }
         catch (Exception e) when (IsEnd(e))
         {
-            // The line is cut, or the server has stopped.
+            // The relay is cut, or the server has stopped.
         }
     }
 }

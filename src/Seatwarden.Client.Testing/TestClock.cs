@@ -1,6 +1,6 @@
 namespace Seatwarden.Client.Testing;
 
-/// <summary>A clock in UTC that runs by itself, as heartbeats need, and that a test can move.</summary>
+/// <summary>A UTC clock that a test can move. It also runs by itself, since heartbeats need time to pass.</summary>
 public sealed class TestClock : TimeProvider
 {
     private readonly long _origin = System.GetTimestamp();
@@ -26,6 +26,8 @@ public sealed class TestClock : TimeProvider
         Interlocked.Add(ref _skipped, time.Ticks);
     }
 
-    /// <summary>Sets the calendar alone, in either direction. Licenses begin and end, and leases go on.</summary>
+    /// <summary>
+    /// Sets the wall clock, forwards or back, without any time passing. Licenses begin and end, and leases are unaffected.
+    /// </summary>
     public void SetDate(DateTimeOffset now) => Interlocked.Exchange(ref _dateAtOrigin, now.UtcTicks - GetTimestamp());
 }

@@ -21,15 +21,15 @@ public sealed class TestLicensing : IDisposable
             IgnoreEnvironment = true,
             StoreDirectory = Path.Combine(_directory.FullName, "store"),
             Time = Clock,
-            // Build machines are virtual, where most licenses would be refused.
+            // Build machines are usually virtual, and most licenses would be refused there.
             Machine = Machine.Current with { IsVirtual = () => false, IsRemoteDesktop = () => false },
         };
     }
 
-    /// <summary>The clock of its clients and servers.</summary>
+    /// <summary>The clock that the test's clients and servers share.</summary>
     public TestClock Clock { get; } = new();
 
-    /// <summary>For the application's client: the throwaway key, the clock, a store of its own and no license.</summary>
+    /// <summary>Options for the application's client: the throwaway key, the clock, a store of its own and no license.</summary>
     public LicenseClientOptions Options { get; }
 
     /// <summary>Turns a template into license text.</summary>
@@ -46,9 +46,9 @@ public sealed class TestLicensing : IDisposable
     }
 
     /// <summary>Starts a real server in this process, on loopback.</summary>
-    /// <param name="template">Its network licenses.</param>
+    /// <param name="template">The template of the server's network licenses.</param>
     /// <param name="configuration">Lines of an lmx-serv.cfg, such as rules.</param>
-    /// <exception cref="LicensingException">One of the two has a mistake.</exception>
+    /// <exception cref="LicensingException">The template or the configuration has a mistake.</exception>
     public Task<TestServer> StartServerAsync(string template, string configuration = "")
     {
         var directory = _directory.CreateSubdirectory(Guid.NewGuid().ToString("N")).FullName;

@@ -6,7 +6,7 @@ using Seatwarden.Server;
 
 namespace Seatwarden.Client.Testing;
 
-/// <summary>A real license server in the test's process, behind a line that can be cut.</summary>
+/// <summary>A real license server in the test's process. A test can cut and restore the application's connection to it.</summary>
 public sealed class TestServer : IAsyncDisposable
 {
     private readonly ConcurrentQueue<LicenseClient> _colleagues = [];
@@ -20,17 +20,17 @@ public sealed class TestServer : IAsyncDisposable
         Options = options with { LicensePath = $"{_relay.Port}@{IPAddress.Loopback}" };
     }
 
-    /// <summary>For the application's client, with this server as its license path.</summary>
+    /// <summary>Options for the application's client, with this server as the license path.</summary>
     public LicenseClientOptions Options { get; }
 
-    /// <summary>Ends the application's connections, and lets no new one through. The server goes on.</summary>
+    /// <summary>Ends the application's connections and blocks new ones. The server keeps running.</summary>
     public void CutLine() => _relay.Cut();
 
     /// <summary>Lets the application connect again.</summary>
     public void RestoreLine() => _relay.Restore();
 
-    /// <summary>Has a colleague on another machine take seats. Dispose of the result to give them back.</summary>
-    /// <exception cref="LicensingException">They are not to be had.</exception>
+    /// <summary>Takes seats as a colleague on another machine would. Dispose of the result to give them back.</summary>
+    /// <exception cref="LicensingException">The seats are not available.</exception>
     public Task<Seat> TakeSeatAsync(string feature, int count = 1)
     {
         var name = $"colleague{_colleagues.Count + 1}";
@@ -45,7 +45,7 @@ public sealed class TestServer : IAsyncDisposable
     }
 
     /// <summary>Takes the application's seats away, as an administrator does with -removeuser.</summary>
-    /// <exception cref="LicensingException">It has none.</exception>
+    /// <exception cref="LicensingException">The application holds no seat.</exception>
     public Task RemoveApplicationAsync() => Task.Run(() => _server.RemoveUserAsync(Options.Machine.User, Options.Machine.Host));
 
     /// <summary>Stops the server and the colleagues.</summary>
