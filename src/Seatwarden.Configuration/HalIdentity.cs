@@ -6,7 +6,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration;
 
-/// <summary>The three HAL_SERVER lines are the same everywhere, so each server works out which of them it is.</summary>
+/// <summary>Works out which of the three HAL_SERVER lines names this server, since all members have the same lines.</summary>
 internal static class HalIdentity
 {
     public static int Find(ServerConfig config, int port, string hostName)

@@ -3,7 +3,7 @@ using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Configuration;
 
-/// <summary>Where the log goes. The command line outranks the configuration.</summary>
+/// <summary>Chooses the log file. The command line overrides the configuration.</summary>
 internal static class LogLocation
 {
     public static string Of(StartOptions options, ServerConfig config, SetupProblems problems)
@@ -13,7 +13,7 @@ internal static class LogLocation
             return Path.GetFullPath(named);
         }
 
-        // An init script starts the server in /, and nobody has asked for a log there.
+        // Take the first directory that can be written, since an init script starts the server in /, which usually cannot.
         var name = Path.GetFileNameWithoutExtension(options.ProgramPath) + ".log";
         var candidates = Directories(options)
             .OfType<string>()

@@ -29,10 +29,10 @@ internal sealed class ServerConfig
 
     public string? StateDirectory { get; set; }
 
-    /// <summary>Where the state really is. <see cref="ConfigFile"/> sets it.</summary>
+    /// <summary>Where the state really is, which may differ from STATE_DIR's default. <see cref="ConfigFile"/> sets it.</summary>
     public StateLocation State { get => field ?? throw new InvalidOperationException("No file was read."); set; }
 
-    /// <summary>The server runs on it only for its holders, so any setting may not be what was meant.</summary>
+    /// <summary>Whether the file has errors. The server then runs only for its holders, and any setting may be wrong.</summary>
     public bool HasErrors { get; set; }
 
     public string? LogFile { get; set; }
@@ -71,7 +71,7 @@ internal sealed class ServerConfig
 
     public List<Rule> Rules { get; } = [];
 
-    /// <summary>Those about the file itself, which hold for as long as it is in force.</summary>
+    /// <summary>The warnings about the configuration file itself, which apply for as long as it is in force.</summary>
     public List<string> Warnings { get; } = [];
 
     public bool IsHal => HalServers.Any(server => server is not null);

@@ -25,7 +25,7 @@ internal sealed record Setup(
 
     public IReadOnlyList<ActivatedLicenses> Activated { get; private init; } = [];
 
-    /// <summary>Those in the files that this machine has given back.</summary>
+    /// <summary>The licenses in the files that were deactivated on this machine, and so are not served.</summary>
     public IReadOnlyList<Feature> Deactivated { get; private init; } = [];
 
     public IEnumerable<ActivatedLicenses> Subscriptions =>
@@ -33,7 +33,10 @@ internal sealed record Setup(
 
     public GroupMembers Members { get; private init; } = GroupMembers.None;
 
-    /// <summary>An error may be in the very line that asks for a login.</summary>
+    /// <summary>
+    /// Whether the dashboard needs a login. It does while the configuration has an error, which may be in the very line that asks
+    /// for one.
+    /// </summary>
     public bool WebNeedsLogin => Config.WebNeedsLogin || Catalog.Closure is not null;
 
     /// <summary>All that an administrator should know about these files today.</summary>
@@ -47,7 +50,7 @@ internal sealed record Setup(
         .. SetupChecks.OfTheDay(this),
     ];
 
-    /// <exception cref="LicensingException">With every error in the files.</exception>
+    /// <exception cref="LicensingException">The files have errors. The message lists them.</exception>
     public static Setup Load(StartOptions options, GroupMembers? before = null)
     {
         var setup = Read(options, before);
@@ -55,7 +58,7 @@ internal sealed record Setup(
         return setup;
     }
 
-    /// <summary>Leaves it to the caller to look at the problems.</summary>
+    /// <summary>Reads all files without throwing on errors, which the caller must look for in <see cref="Problems"/>.</summary>
     public static Setup Read(StartOptions options, GroupMembers? before = null)
     {
         var problems = new SetupProblems();
@@ -93,7 +96,9 @@ internal sealed record Setup(
     public Setup With(GroupMembers members) =>
         this with { Members = members, Catalog = Catalog.With(RulesOf(Config, members)) };
 
-    /// <summary>For a server that starts in spite of errors, because applications are running on its seats.</summary>
+    /// <summary>
+    /// A copy that grants nothing new, for a server that starts in spite of errors because applications hold its seats.
+    /// </summary>
     public Setup OnlyForHolders() => this with
     {
         Catalog = Catalog.ClosedBy(new(
@@ -117,7 +122,7 @@ internal sealed record Setup(
 
     public IEnumerable<string> DescribeLicenses() => Catalog.InForce.Select(Describe);
 
-    /// <summary>The licenses that wait or are passed over: either those worth a warning, or the others.</summary>
+    /// <summary>Describes the licenses that give no seats today: either those worth a warning, or the others.</summary>
     public IEnumerable<string> DescribeUnused(bool worthAWarning) =>
         Catalog.Unused.Where(unused => unused.IsWorthAWarning(Catalog.Day) == worthAWarning).Select(unused => unused.ToString());
 

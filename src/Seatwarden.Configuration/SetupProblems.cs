@@ -4,17 +4,23 @@ using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Configuration;
 
-/// <summary>What was wrong with the files. All of it is gathered, so that one run of -check shows everything.</summary>
+/// <summary>
+/// The errors and warnings found in a server's files. They are all collected, so that one run of -check shows everything.
+/// </summary>
 internal sealed class SetupProblems
 {
     public const int MaxShown = 50;
 
     public List<string> Errors { get; } = [];
 
-    /// <summary>Why the configuration cannot be read at all. Any other error only follows from that.</summary>
+    /// <summary>
+    /// Why the configuration file cannot be read at all. If set, it is the only error reported, since the others follow from it.
+    /// </summary>
     public LicensingException? Unreadable { get; set; }
 
-    /// <summary>An error too, except for a server that has holders to keep.</summary>
+    /// <summary>
+    /// The message that there is no license to serve. That is an error, except for a server that has holders to keep.
+    /// </summary>
     public string? NoLicense { get; set; }
 
     public List<string> Warnings { get; } = [];
@@ -24,12 +30,14 @@ internal sealed class SetupProblems
 
     public IEnumerable<string> AllWarnings => Unserved.Select(problem => $"Not served: {problem.Error}").Concat(Warnings);
 
-    /// <summary>For a screen, where the log has them all.</summary>
+    /// <summary>Cuts a list of warnings to fit a screen. The log has all of them.</summary>
     public static string[] Shortened(string[] warnings) => warnings.Length > MaxShown
         ? [.. warnings[..MaxShown], $"There are {warnings.Length - MaxShown} more warning(s) in the log."]
         : warnings;
 
-    /// <summary>A setting or rule is in the file and does not apply. That is an error if it could open the server.</summary>
+    /// <summary>
+    /// Records that a line in the file has no effect: as an error for a rule or a vital setting, and otherwise as a warning.
+    /// </summary>
     public void NotePassedOver(string name, string message) => (Setting.IsVital(name) ? Errors : Warnings).Add(message);
 
     public void ThrowOnErrors()

@@ -12,7 +12,7 @@ internal sealed record StartOptions
 
     public string? ConfigFile { get; init; }
 
-    /// <summary>Read in addition to those of the configuration file.</summary>
+    /// <summary>License files or directories to read in addition to those in the configuration.</summary>
     public IReadOnlyList<string> LicensePaths { get; init; } = [];
 
     public string? LogFile { get; init; }
@@ -21,12 +21,14 @@ internal sealed record StartOptions
 
     public string ProgramPath { get; init; } = ThisProgram;
 
-    /// <summary>Gets a copy of the log.</summary>
+    /// <summary>A stream that gets a copy of the log.</summary>
     public Stream? Console { get; init; }
 
     public bool IsDiscoverable { get; init; } = true;
 
-    /// <summary>For a server that is known to be the site's first, which need not listen for earlier holders.</summary>
+    /// <summary>
+    /// Whether the server is known to be the site's first, so that it need not wait for earlier holders to reconnect.
+    /// </summary>
     public bool IsNewSite { get; init; }
 
     /// <summary>Set once a server has started, so that a reload does not look for the state again.</summary>
