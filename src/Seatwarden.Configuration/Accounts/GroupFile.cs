@@ -5,17 +5,19 @@ using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Configuration.Accounts;
 
-/// <summary>groups.json, the members as last seen, for a start at which the directory service is away.</summary>
+/// <summary>
+/// Reads and writes groups.json, which caches the members of system groups for a start at which the directory service is down.
+/// </summary>
 internal static partial class GroupFile
 {
     public const string Name = "groups.json";
     private const int Format = 1;
 
-    /// <returns>Nothing if it is missing, damaged or newer.</returns>
+    /// <returns>Empty dictionaries if the file is missing, damaged or of a newer format.</returns>
     public static (Dictionary<string, string[]> ByGroup, Dictionary<string, string[]> ByUser) Read(string stateDirectory) =>
         Load(stateDirectory) is { Format: Format, Groups: { } groups } content ? (groups, content.Users ?? []) : ([], []);
 
-    /// <summary>It only helps out, so a failure is no more than a lack of it.</summary>
+    /// <summary>Writes the file, unless it is of a newer format. It is only a cache, so failures are ignored.</summary>
     public static void Write(string stateDirectory, Dictionary<string, string[]> groups, Dictionary<string, string[]> users)
     {
         try
@@ -28,7 +30,7 @@ internal static partial class GroupFile
         }
         catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
         {
-            // It is written again at the next change.
+            // The next change of members writes the file again.
         }
     }
 

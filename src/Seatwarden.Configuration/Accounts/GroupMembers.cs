@@ -5,16 +5,18 @@ using Seatwarden.Licensing;
 namespace Seatwarden.Configuration.Accounts;
 
 /// <summary>
-/// Who is in the operating system's groups that the rules name: those whom a group lists, and those whom it does not list and
-/// <c>id</c> shows in it. The latter are found one by one, as they come.
+/// The members of the operating system's groups that the rules name. A group may not list all its members, as under sssd. Those
+/// others, whom <c>id</c> shows in the group, are looked up one at a time as they connect.
 /// </summary>
-/// <param name="Listed">By group. Null for one of which the system has never said anything.</param>
-/// <param name="Unlisted">By user, the groups that do not list them.</param>
+/// <param name="Listed">The members that each group lists; null for a group whose members the system has never given.</param>
+/// <param name="Unlisted">For each user, the groups that they are in but that do not list them.</param>
 internal sealed record GroupMembers(Dictionary<string, string[]?> Listed, ImmutableDictionary<string, string[]> Unlisted)
 {
     public static readonly GroupMembers None = new([], ImmutableDictionary.Create<string, string[]>());
 
-    /// <summary>Holders wait for a start, so it does not wait long for the directory.</summary>
+    /// <summary>
+    /// How long to wait for the directory service. It is short, because holders are waiting for the server to start.
+    /// </summary>
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(2);
 
     public IReadOnlyList<string> Warnings { get; private init; } = [];
@@ -22,10 +24,11 @@ internal sealed record GroupMembers(Dictionary<string, string[]?> Listed, Immuta
     /// <summary>The groups that the system says do not exist, and that it has never shown.</summary>
     private HashSet<string> Unknown { get; init; } = [];
 
-    /// <param name="options">With the way to the system.</param>
-    /// <param name="config">With the rules.</param>
+    /// <summary>Asks the system for each group's members. A group that gets no answer keeps its earlier members.</summary>
+    /// <param name="options">Supplies the lookup of the system's groups.</param>
+    /// <param name="config">Supplies the rules and the state directory.</param>
     /// <param name="problems">Gets an error for a DENY of a group that does not exist.</param>
-    /// <param name="before">Those in force. Without them, those that were stored.</param>
+    /// <param name="before">The members in force so far. If null, they are read from groups.json.</param>
     public static GroupMembers Read(StartOptions options, ServerConfig config, SetupProblems problems, GroupMembers? before)
     {
         var rulesOf = config.Rules
@@ -47,9 +50,9 @@ internal sealed record GroupMembers(Dictionary<string, string[]?> Listed, Immuta
             var denial = isAnswered && listed[rules.Key] is null ? rules.FirstOrDefault(rule => rule.Denies) : null;
             if (members is null)
             {
-                var trouble = MemberFault(denial ?? rules.First(), rules.Key, isAnswered, lastSeen: listed[rules.Key]);
-                warnings.Add(trouble);
-                problems.Errors.AddRange(denial is null ? [] : [trouble]);
+                var warning = DescribeFailedLookup(denial ?? rules.First(), rules.Key, isAnswered, lastSeen: listed[rules.Key]);
+                warnings.Add(warning);
+                problems.Errors.AddRange(denial is null ? [] : [warning]);
             }
         }
 
@@ -64,9 +67,10 @@ internal sealed record GroupMembers(Dictionary<string, string[]?> Listed, Immuta
             group => (string[])[.. group.Value ?? [], .. unlisted[group.Key].Select(pair => pair.Key)]);
     }
 
-    /// <param name="user">As a client has named them.</param>
-    /// <param name="groups">Those that the system now shows them in.</param>
-    /// <returns>The same object if that is no news.</returns>
+    /// <summary>Records the result of looking up one user's groups.</summary>
+    /// <param name="user">The user's name as the client gave it.</param>
+    /// <param name="groups">The groups that the system shows the user in.</param>
+    /// <returns>This same object if nothing has changed.</returns>
     public GroupMembers With(string user, string[] groups)
     {
         var unlisted = Array.FindAll(groups, group => Listed.GetValueOrDefault(group)?.Contains(user) != true);
@@ -75,17 +79,20 @@ internal sealed record GroupMembers(Dictionary<string, string[]?> Listed, Immuta
             : this with { Unlisted = unlisted.Length > 0 ? Unlisted.SetItem(user, unlisted) : Unlisted.Remove(user) };
     }
 
-    /// <summary>Why rules cannot be applied to a user, and would let them pass by mistake.</summary>
-    /// <param name="rules">Of each feature that a request could take.</param>
+    /// <summary>
+    /// The error to refuse a request with if a rule names a group whose members are not known, since the user could slip past
+    /// that rule. Null if every rule can be applied.
+    /// </summary>
+    /// <param name="rules">The rules of each feature that the request could draw on.</param>
     /// <param name="isUserKnown">Whether the system has ever said which groups the user is in.</param>
     public LicenseError? WhyUndecidable(IEnumerable<FeatureRules> rules, bool isUserKnown)
     {
-        var doubtful =
+        var undecidable =
             from rule in rules.SelectMany(ofFeature => ofFeature.WithSystemGroups)
             from name in rule.SystemGroups
             where Unknown.Contains(name) ? rule.Denies : !isUserKnown && Listed.GetValueOrDefault(name) is null or []
             select name;
-        return doubtful.FirstOrDefault() is { } group
+        return undecidable.FirstOrDefault() is { } group
             ? new(ReturnCode.ServerBusy, $"The server cannot find out whether you are in @{group}. Tell the administrator.")
             : null;
     }
@@ -106,7 +113,7 @@ internal sealed record GroupMembers(Dictionary<string, string[]?> Listed, Immuta
         return new(byGroup.ToDictionary(group => group.Key, group => (string[]?)group.Value), byUser.ToImmutableDictionary());
     }
 
-    private static string MemberFault(Rule rule, string group, bool isAnswered, string[]? lastSeen)
+    private static string DescribeFailedLookup(Rule rule, string group, bool isAnswered, string[]? lastSeen)
     {
         var cause = isAnswered ? $"this system has no group @{group}" : $"the system does not say who is in @{group}";
         return $"{rule.Location}: {cause}.{(lastSeen is null ? "" : " It keeps the members that it was last seen with.")}";

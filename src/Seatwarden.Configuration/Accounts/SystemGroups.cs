@@ -1,6 +1,9 @@
 namespace Seatwarden.Configuration.Accounts;
 
-/// <summary>Asks the operating system on threads of their own, so that a slow directory holds up nobody else.</summary>
+/// <summary>
+/// Runs each lookup of a system group or user on its own thread, so that a slow directory service blocks nothing else. Any thread
+/// may call it.
+/// </summary>
 internal sealed class SystemGroups(IAccountDirectory directory)
 {
     private const int MostUsersAtOnce = 64;
@@ -12,8 +15,8 @@ internal sealed class SystemGroups(IAccountDirectory directory)
     public static SystemGroups OfThisSystem() => new(OperatingSystem.IsWindows() ? new WindowsGroups() : new UnixGroups());
 
     /// <returns>
-    /// The members of each group for which the answer came in time, or null if there is no such group. An answer that comes
-    /// later serves the next call.
+    /// An entry for each group whose lookup finished in time: its members, or null if there is no such group. A lookup that is
+    /// still running is kept for the next call.
     /// </returns>
     public Dictionary<string, string[]?> MembersOf(string[] groups, TimeSpan timeout)
     {
@@ -62,7 +65,8 @@ internal sealed class SystemGroups(IAccountDirectory directory)
     private static Task<T> OnOwnThread<T>(Func<T> ask) =>
         Task.Factory.StartNew(ask, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    // A client on Windows gives its name without the domain, and one on Unix as its machine has it.
+    // Adds each account without its domain, since a Windows client sends its name that way. A Unix client sends the name as its
+    // machine has it.
     private static string[] NamesOf(string[] accounts) =>
         [.. accounts.Union(accounts.Select(account => account.Split('\\')[^1].Split('@')[0])).Order(StringComparer.Ordinal)];
 }

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Seatwarden.Configuration.Accounts;
 
-/// <summary>Asks the C library, and so whatever nsswitch.conf names.</summary>
+/// <summary>Looks up groups through the C library, and so through every service that nsswitch.conf names.</summary>
 internal sealed unsafe partial class UnixGroups : IAccountDirectory
 {
     private const int BufferTooSmall = 34;
@@ -15,7 +15,7 @@ internal sealed unsafe partial class UnixGroups : IAccountDirectory
 
     public string[]? MembersOf(string group) => Find(FindGroup, group, MembersIn) ?? NoneUnlessDirectoryIsDown<string[]>();
 
-    // Rules ignore case, and a client on Windows has its name as it was typed.
+    // Also tries the name in lower case, since rules ignore case and a Windows client sends its name as it was typed.
     public string[]? GroupsOf(string user, string[] among)
     {
         var ids = IdsOf(user) ?? IdsOf(user.ToLowerInvariant()) ?? NoneUnlessDirectoryIsDown<uint[]>();
@@ -33,7 +33,10 @@ internal sealed unsafe partial class UnixGroups : IAccountDirectory
         return [.. users];
     }
 
-    /// <summary>The C library passes on only what the last service of nsswitch.conf has said, so this asks the others.</summary>
+    /// <summary>
+    /// Returns null for a name that was not found, or throws if sssd or winbind is down. The C library reports only the answer of
+    /// the last service in nsswitch.conf, so an outage can look like an unknown name.
+    /// </summary>
     private static T? NoneUnlessDirectoryIsDown<T>()
         where T : class
     {
@@ -76,7 +79,7 @@ internal sealed unsafe partial class UnixGroups : IAccountDirectory
 
     private static T? Find<T>(Finder find, string name, Reader<T> read)
     {
-        // More than struct group and struct passwd take anywhere.
+        // 128 bytes is more than struct group or struct passwd takes on any system.
         var entry = stackalloc long[16];
         for (var size = 4096; ; size *= 4)
         {
@@ -114,7 +117,7 @@ internal sealed unsafe partial class UnixGroups : IAccountDirectory
         public readonly nint* Members;
     }
 
-    /// <summary>As far as Linux and macOS agree.</summary>
+    /// <summary>The leading fields of struct passwd, which are the same on Linux and macOS.</summary>
     [StructLayout(LayoutKind.Sequential)]
     private readonly struct User
     {

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Seatwarden.Configuration.Accounts;
 
-/// <summary>The members of local groups, and of the domain's global ones, also where a local group holds those.</summary>
+/// <summary>
+/// Looks up the members of local groups and of the domain's global groups, including global groups inside local ones.
+/// </summary>
 internal sealed unsafe partial class WindowsGroups : IAccountDirectory
 {
     private const int AllAtOnce = -1;
@@ -12,7 +14,7 @@ internal sealed unsafe partial class WindowsGroups : IAccountDirectory
 
     public string[]? MembersOf(string group) => OfLocal(group)?.SelectMany(Expand).ToArray() ?? OfGlobal(group);
 
-    /// <summary>Windows lists all of a group's members.</summary>
+    /// <summary>Always empty, since on Windows <see cref="MembersOf"/> already gives all of a group's members.</summary>
     public string[] GroupsOf(string user, string[] among) => [];
 
     private static string[] Expand((int Kind, string Name) member)
@@ -20,7 +22,8 @@ internal sealed unsafe partial class WindowsGroups : IAccountDirectory
         const int GlobalGroup = 2;
         const int Unknown = 8;
 
-        // Without a domain controller the domain's members have no names, and would look like deleted accounts.
+        // Without a domain controller, domain members have no names and look like deleted accounts. This call throws in that
+        // case.
         if (member.Kind == Unknown)
         {
             _ = ControllerOf(domain: null);
@@ -42,7 +45,7 @@ internal sealed unsafe partial class WindowsGroups : IAccountDirectory
         };
     }
 
-    /// <param name="group">With its domain and a backslash, or else of this machine's domain.</param>
+    /// <param name="group">The group as DOMAIN\name, or a bare name in this machine's domain.</param>
     private static string[]? OfGlobal(string group)
     {
         var (domain, name) = group.Split('\\') is [var first, var second] ? (first, second) : (null, group);
@@ -60,7 +63,7 @@ internal sealed unsafe partial class WindowsGroups : IAccountDirectory
     }
 
     /// <returns>Null if this machine is in no domain.</returns>
-    /// <exception cref="IOException">It is, and no controller answers.</exception>
+    /// <exception cref="IOException">The machine is in a domain, and no controller answers.</exception>
     private static string? ControllerOf(string? domain)
     {
         const int InDomain = 3;
