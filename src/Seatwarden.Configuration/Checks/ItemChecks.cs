@@ -6,7 +6,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Checks;
 
-/// <summary>Items of a rule or group that can match nobody, or not whom they seem to. Each warning has the right line.</summary>
+/// <summary>
+/// Warns of items in a rule or group that match nobody, or not whom they seem to. Each warning suggests the corrected line.
+/// </summary>
 internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILookup<string, string> groups)
 {
     private const int MaxForOneLine = 3;
@@ -35,7 +37,7 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
             _ => OfAssigned(item) ?? OfGroupName(item, "GROUP") ?? OfUser(item),
         });
 
-        // The words of a comment would each draw a warning of their own.
+        // If the line has a comment in another syntax, report only that, since each of its words would draw a warning too.
         string?[] ofLine = [OfComment(), clients == "USER" ? OfFirstAndLastName() : null];
         var findings = ofLine[0] is null ? ofLine.Concat(ofItems) : ofLine.Take(1);
         return findings.OfType<string>().Take(MaxForOneLine).Select(finding => $"{line.Location}: {UserText.OneLine(finding)}");
@@ -65,7 +67,7 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
     {
         var isNoName = NameSet.IsPattern(item) || Groups.IsSystemGroup(item) || AddressPattern.TryParse(item) is not null;
         return kind is RuleKind.AssignUser or RuleKind.AssignHost && isNoName
-            ? Say(item, "keeps a place for nobody, since a place is for one name", Instead(item, "<name>"))
+            ? Warning(item, "keeps a place for nobody, since a place is for one name", Instead(item, "<name>"))
             : null;
     }
 
@@ -73,23 +75,23 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
     {
         null => null,
         var group when kind is null =>
-            Say(item, "is taken for a name, since a group cannot hold groups", Instead(item, Shortened(Listed(groups[group])))),
-        var group => Say(item, "is taken for a name, and not for the group", AsRuleFor(groupClients, group)),
+            Warning(item, "is taken for a name, since a group cannot hold groups", Instead(item, Shortened(Listed(groups[group])))),
+        var group => Warning(item, "is taken for a name, and not for the group", AsRuleFor(groupClients, group)),
     };
 
     private string? OfUser(string item) => item switch
     {
         _ when item != "*" && AddressPattern.TryParse(item) is not null && kind is not null =>
-            Say(item, "is an address, and no user", AsRuleFor("IPADDR", item)),
+            Warning(item, "is an address, and no user", AsRuleFor("IPADDR", item)),
         _ when item.Split('@') is [[_, ..] user, var host] && LooksLikeHost(host) =>
-            Say(item, "is taken for one user's name, since a rule has users or hosts, not both", Instead(item, user)),
+            Warning(item, "is taken for one user's name, since a rule has users or hosts, not both", Instead(item, user)),
         _ when item.Split('\\') is [[_, ..], [_, ..] user] =>
-            Say(item, "matches nobody on Windows, where a client gives its name without the domain", Instead(item, user)),
+            Warning(item, "matches nobody on Windows, where a client gives its name without the domain", Instead(item, user)),
         _ when LooksLikeSeveralUsers(item) => OfQuotedList(item),
         _ => OfName(item) ?? OfCharacters(item, NotInUserName()),
     };
 
-    // Directory services name users ada@example.com.
+    // Directory services have user names such as ada@example.com, so what follows an @ is not always a host.
     private static bool LooksLikeHost(string text) => !text.Contains('.') || DomainNames.Short(text).Any(char.IsAsciiDigit);
 
     private static bool LooksLikeSeveralUsers(string item) =>
@@ -100,41 +102,41 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
         _ when AddressPattern.TryParse(item) is not null => OfAddress(item),
         _ when item.Contains(' ') => OfQuotedList(item),
         _ when PartOfAddress().Match(item) is { Success: true } start =>
-            Say(item, "is neither a host name nor a whole address", AsRuleFor("IPADDR", WithWildcards(start.Groups[1].Value))),
-        ['.', ..] => Say(item, "is no host's name", Instead(item, "*" + item)),
+            Warning(item, "is neither a host name nor a whole address", AsRuleFor("IPADDR", WithWildcards(start.Groups[1].Value))),
+        ['.', ..] => Warning(item, "is no host's name", Instead(item, "*" + item)),
         ['*', '.', ..] when kind is RuleKind.Deny or RuleKind.DenyBorrow or RuleKind.Limit =>
-            Say(item, "misses a client that does not know its own domain", AsRuleFor("IPADDR", "<their network>")),
+            Warning(item, "misses a client that does not know its own domain", AsRuleFor("IPADDR", "<their network>")),
         _ when item.TrimEnd('$').Split('@', ':', '%', '/', '\\') is var parts && parts[0] != item =>
-            Say(item, "is no host's name", Instead(item, HostAmong(parts))),
+            Warning(item, "is no host's name", Instead(item, HostAmong(parts))),
         _ => OfName(item.TrimEnd('.')) ?? OfCharacters(item, NotInHostName()),
     };
 
     private string? OfCharacters(string item, Regex foreign) => foreign.Match(item) is { Success: true } found
-        ? Say(item, $"has U+{(int)found.Value[0]:X4}, which no name has", Instead(item, foreign.Replace(item, " ").Trim()))
+        ? Warning(item, $"has U+{(int)found.Value[0]:X4}, which no name has", Instead(item, foreign.Replace(item, " ").Trim()))
         : null;
 
     private string? OfName(string item) => item switch
     {
         _ when item.AsSpan().ContainsAny(",;|") => OfQuotedList(item),
-        _ when item.Trim('?').Length == 0 => Say(item, "is what a wrong encoding has left of a name", Instead(item, "<name>")),
-        _ when Everyone().IsMatch(item) => Say(item, "is taken for a name, and not for everyone", Instead(item, "*")),
+        _ when item.Trim('?').Length == 0 => Warning(item, "is what a wrong encoding has left of a name", Instead(item, "<name>")),
+        _ when Everyone().IsMatch(item) => Warning(item, "is taken for a name, and not for everyone", Instead(item, "*")),
         _ when Exception().IsMatch(item) =>
-            Say(item, "is taken for a name, since an exception is a line of its own above this one", Instead(item, "")),
-        _ when Filler().IsMatch(item) => Say(item, "is taken for a name", Instead(item, "")),
+            Warning(item, "is taken for a name, since an exception is a line of its own above this one", Instead(item, "")),
+        _ when Filler().IsMatch(item) => Warning(item, "is taken for a name", Instead(item, "")),
         _ when Range().Match(item).Groups["stem"] is { Success: true } stem =>
-            Say(item, "is taken for a name, since the only wildcards are * and ?", Instead(item, stem.Value + "*")),
+            Warning(item, "is taken for a name, since the only wildcards are * and ?", Instead(item, stem.Value + "*")),
         _ when item.Trim(Punctuation).TrimEnd('.') is var bare && bare != item =>
-            Say(item, "is taken with its punctuation", Instead(item, bare)),
+            Warning(item, "is taken with its punctuation", Instead(item, bare)),
         _ => null,
     };
 
     private string? OfAddress(string item) => item switch
     {
-        "0.0.0.0" or "0.0.0.0/0" or "::/0" => Say(item, "is not everyone, in IPv4 and IPv6", Instead(item, "*.*.*.*")),
+        "0.0.0.0" or "0.0.0.0/0" or "::/0" => Warning(item, "is not everyone, in IPv4 and IPv6", Instead(item, "*.*.*.*")),
         [.., '.', '0'] when !item.Contains('*') =>
-            Say(item, "is one address, and not its network", Instead(item, TrailingZeros().Replace(item, ".*"))),
+            Warning(item, "is one address, and not its network", Instead(item, TrailingZeros().Replace(item, ".*"))),
         [_, .., ':', ':'] or [_, .., ':', ':', '*'] =>
-            Say(item, "is not all of that network", Instead(item, item.TrimEnd('*', ':') + ":*")),
+            Warning(item, "is not all of that network", Instead(item, item.TrimEnd('*', ':') + ":*")),
         _ => null,
     };
 
@@ -142,7 +144,7 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
         $"{UserText.Quote(item)} is taken for one name. If it is several, write: "
         + Instead(item, string.Join(' ', Words.Split(item)));
 
-    // A user may well be named like the group that they are in.
+    // An item that is a member of the group with the same name is taken for that user, and draws no warning.
     private string? GroupMeantBy(string item)
     {
         var name = GroupMark().Replace(item, "");
@@ -159,7 +161,7 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
 
     private string AsRuleFor(string clients, string item) => $"{ClientsInName().Replace(line.Name, $"_{clients}_", 1)} = {item}";
 
-    private static string Say(string item, string why, string rightLine) => $"{UserText.Quote(item)} {why}. Write: {rightLine}";
+    private static string Warning(string item, string why, string rightLine) => $"{UserText.Quote(item)} {why}. Write: {rightLine}";
 
     private static string Listed(IEnumerable<string> names) =>
         string.Join(' ', names.Select(name => name.Contains(' ') ? $"\"{name}\"" : name));
@@ -173,6 +175,7 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
     private static char[] Punctuation =>
         ['"', '\'', '“', '”', '‘', '’', '`', '(', ')', '[', ']', '{', '}', '<', '>', '«', '»', '\\', ':'];
 
+    /// <summary>Matches what looks like the start of a comment in another syntax, or a # without a space before it.</summary>
     [GeneratedRegex(@"#| (?://|/\*|--)| ;(?![^;]*;)|;(?= *[^ ;,]+ +[^ ;,])")]
     private static partial Regex OtherComment();
 
@@ -200,7 +203,7 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
     [GeneratedRegex(@"^(?:and|or|none|&+|\+|-|\\)$", RegexOptions.IgnoreCase)]
     private static partial Regex Filler();
 
-    // node[01-10], node{1..9}, node01-node10 and regular expressions.
+    // Matches ranges such as node[01-10], node{1..9} and node01-node10, and regular expressions.
     [GeneratedRegex(@"^\^?(?<stem>[\p{L}\d_.-]*?)(?:(?<=.)[\[{]\w|\\d|\.[+]|(?<=\p{L})\d+(?:\.\.|-\k<stem>)\d+$)")]
     private static partial Regex Range();
 

@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Checks;
 
-/// <summary>Rules that are well formed, and yet do not fit the licenses.</summary>
+/// <summary>Finds rules that are well formed but do not fit the licenses.</summary>
 internal static class RuleChecks
 {
     public static IEnumerable<string> Reservations(Setup setup)
@@ -37,7 +37,10 @@ internal static class RuleChecks
         }
     }
 
-    /// <summary>A warning, unless it looks like a slip in an access rule, which would leave the feature open.</summary>
+    /// <summary>
+    /// Warns of rules for features that the server lacks. A likely typo in an access rule is an error, since it would leave the
+    /// real feature open.
+    /// </summary>
     public static void UnknownFeatures(Setup setup)
     {
         var served = setup.Catalog.Features
@@ -57,7 +60,7 @@ internal static class RuleChecks
         }
     }
 
-    // A rule may outlive its feature, and f2 beside f3 is no slip. One letter wrong or two swapped in a longer name is.
+    // A rule may outlive its feature, and f2 beside f3 is no typo. One wrong letter, or two swapped, in a longer name is.
     private static bool IsTypo(string written, string name)
     {
         var isLongEnough = name.Length >= 5 || name == "ALL";

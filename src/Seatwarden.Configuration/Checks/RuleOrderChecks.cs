@@ -3,10 +3,13 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Checks;
 
-/// <summary>Rules that do nothing because of the others, since the first match decides and no match allows.</summary>
+/// <summary>
+/// Warns of rules that have no effect because of their order. The first matching rule decides, and a client that matches none is
+/// allowed.
+/// </summary>
 internal static class RuleOrderChecks
 {
-    /// <summary>Each rule is held against the others, and a start must not wait for that.</summary>
+    /// <summary>Limits how many other rules each rule is compared with, so that a huge file does not delay the start.</summary>
     private const int MaxCompared = 2000;
 
     public static IEnumerable<string> Of(IReadOnlyList<Rule> rules)
@@ -53,7 +56,7 @@ internal static class RuleOrderChecks
         var rivals = above.Where(other => other.Feature is null || Words.Same(other.Feature, rule.Feature)).ToList();
         var verdicts = rule.Clients.Ranges.Select(range => (range.Item, HiddenBy: RuleThatHides(range)));
 
-        // A line above a group's is how one member is made an exception.
+        // A rule above a group's rule is how one member is made an exception, so warn only if all members are hidden.
         if (rule.NamesGroups && verdicts.Any(verdict => verdict.HiddenBy is null))
         {
             return null;
@@ -88,7 +91,7 @@ internal static class RuleOrderChecks
             + $"Write below it: {denial}_USER_{rule.Feature ?? "ALL"} = *";
     }
 
-    // Between a list of ALLOW lines and the DENY that ends it, it can only have been meant to outrank them.
+    // A DENY between the ALLOW lines and the closing "deny everyone" adds nothing, so it was meant to override those ALLOW lines.
     private static string? WhyTooLate(Rule rule, IEnumerable<Rule> above, IEnumerable<Rule> below)
     {
         if (!IsDenial(rule) || rule.Clients.IsEveryone)

@@ -5,7 +5,7 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Configuration.Checks;
 
-/// <summary>Mistakes that show only when settings and licenses are seen together.</summary>
+/// <summary>Finds mistakes that show only when settings and licenses are seen together.</summary>
 internal static class SetupChecks
 {
     public static void Run(Setup setup)
@@ -18,7 +18,7 @@ internal static class SetupChecks
         RuleChecks.UnknownFeatures(setup);
     }
 
-    /// <summary>The warnings that come and go with the date, as other licenses are in force.</summary>
+    /// <summary>The warnings that depend on the date, because it decides which licenses are in force.</summary>
     public static IEnumerable<string> OfTheDay(Setup setup) =>
     [
         .. setup.Catalog.Warnings,

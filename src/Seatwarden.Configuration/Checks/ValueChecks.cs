@@ -5,7 +5,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Checks;
 
-/// <summary>Values that can be read, and are probably not what was meant. Only those of rules are repeated.</summary>
+/// <summary>Warns of values that can be read but are probably not what was meant.</summary>
 internal static partial class ValueChecks
 {
     public static IEnumerable<string> Of(SettingLine line)

@@ -3,10 +3,10 @@ using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Configuration.Checks;
 
-/// <summary>Tells whether this user could write a path. It leaves nothing behind, and a running server is not disturbed.</summary>
+/// <summary>Tells whether this user could write a path, without leaving a file behind or disturbing a running server.</summary>
 internal static partial class WriteAccess
 {
-    /// <returns>What stands in the way of writing or making the file or directory, as the end of a sentence; or null.</returns>
+    /// <returns>Why the file or directory cannot be written or created, as the end of a sentence; null if it can.</returns>
     public static string? ObstacleTo(string path)
     {
         var nearest = path;
