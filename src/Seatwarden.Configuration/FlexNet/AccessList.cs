@@ -1,8 +1,8 @@
 namespace Seatwarden.Configuration.FlexNet;
 
 /// <summary>
-/// EXCLUDE and INCLUDE, for checkouts or for borrows. Our first match wins, so all that is excluded comes first, then all that
-/// is included, and then the lines that shut everybody else out.
+/// Translates EXCLUDE and INCLUDE lines, for checkouts or for borrows. In our rules the first match wins, so the output has the
+/// exclusions first, then the inclusions, and last the lines that deny everybody else.
 /// </summary>
 /// <param name="infix">What follows ALLOW or DENY in the rules' names.</param>
 internal sealed class AccessList(string infix)
@@ -24,7 +24,9 @@ internal sealed class AccessList(string infix)
 
     public void Include(string feature, Clients clients) => _allowed.Add(Rule("ALLOW", feature, clients));
 
-    /// <summary>An INCLUDE shuts the others out even if we cannot name whom it lets in.</summary>
+    /// <summary>
+    /// Denies the feature to all who are not included. An INCLUDE does that even if its own clients cannot be translated.
+    /// </summary>
     public void Close(string feature) => _closed.Add(feature);
 
     private string Closing(string feature) => $"DENY{infix}_IPADDR_{feature} = *.*.*.*";

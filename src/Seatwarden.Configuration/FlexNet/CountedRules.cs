@@ -3,7 +3,10 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.FlexNet;
 
-/// <summary>MAX and RESERVE. FlexNet applies every line that matches a client, and we apply the first of each kind.</summary>
+/// <summary>
+/// Translates MAX and RESERVE lines. FlexNet applies every line that matches a client, while we apply only the first of each
+/// kind.
+/// </summary>
 internal sealed class CountedRules(Findings findings)
 {
     private const string Limit = "LIMIT";
@@ -12,7 +15,9 @@ internal sealed class CountedRules(Findings findings)
 
     private readonly List<Counted> _rules = [];
 
-    /// <summary>One user's or host's cap is written as each one's own, since that applies beside a group's.</summary>
+    /// <summary>
+    /// Adds a MAX line. One for a single user or host becomes LIMIT_EACH, so that it still applies beside a group's LIMIT.
+    /// </summary>
     public void AddCap(OptionLine line, string feature, Clients clients, int count)
     {
         var isOne = clients.Kind is "USER" or "HOST"
@@ -21,11 +26,11 @@ internal sealed class CountedRules(Findings findings)
         _rules.Add(new(line, isOne ? LimitEach : Limit, feature, clients, count));
     }
 
-    /// <summary>ALL_USERS and ALL_HOSTS, which give way to a line with a name.</summary>
+    /// <summary>Adds a MAX line for ALL_USERS or ALL_HOSTS. Lines that name a user or host take precedence over it.</summary>
     public void AddCapForEach(OptionLine line, string feature, string kind, int count) =>
         _rules.Add(new(line, LimitEach, feature, new(kind, "*", ["*"]), count));
 
-    /// <summary>Lines for the same clients add up.</summary>
+    /// <summary>Adds a RESERVE line. The counts of lines for the same clients add up.</summary>
     public void AddReservation(OptionLine line, string feature, Clients clients, int count)
     {
         var added = new Counted(line, Reserve, feature, clients, count);
@@ -39,14 +44,17 @@ internal sealed class CountedRules(Findings findings)
         _rules[index] = _rules[index] with { Count = (int)Math.Min(int.MaxValue, (long)_rules[index].Count + count) };
     }
 
-    /// <summary>The lowest cap and the largest reservation come first, which is nearest to all of them applying.</summary>
+    /// <summary>
+    /// Returns the settings with the lowest limit and the largest reservation first, which comes closest to applying them all.
+    /// </summary>
     public List<string> Finish()
     {
         List<string> settings = [];
         foreach (var list in _rules.GroupBy(rule => rule.List))
         {
             List<Counted> earlier = [];
-            foreach (var rule in list.OrderBy(rule => (rule.Clients.Name == "*", rule.Verb == Reserve ? -rule.Count : rule.Count)))
+            var ordered = list.OrderBy(rule => (rule.Clients.Name == "*", rule.Verb == Reserve ? -rule.Count : rule.Count));
+            foreach (var rule in ordered)
             {
                 if (!earlier.Exists(rule.IsForSameAs))
                 {
@@ -77,17 +85,19 @@ internal sealed class CountedRules(Findings findings)
 
         if (rule.Verb != LimitEach && earlier.Find(first => first.Clients.Set.MayOverlap(rule.Clients.Set)) is { } other)
         {
-            findings.Notes.Add($"If a client matches both line {other.Line.Number} and {rule.Line.Number}, only the first counts.");
+            findings.Notes.Add(
+                $"If a client matches both line {other.Line.Number} and {rule.Line.Number}, only the first counts.");
         }
     }
 
     private sealed record Counted(OptionLine Line, string Verb, string Feature, Clients Clients, int Count)
     {
-        /// <summary>The rules among which only the first match counts.</summary>
+        /// <summary>Names the list that this rule belongs to. Within a list only the first match applies.</summary>
         public string List => $"{Verb} {(Verb == LimitEach ? Clients.Kind : "")} {Feature.ToUpperInvariant()}";
 
         public string Setting => $"{Verb}_{Clients.Kind}_{Feature}_{Count} = {Clients.Quoted(Clients.Name)}";
 
-        public bool IsForSameAs(Counted other) => Clients.Kind == other.Clients.Kind && Words.Same(Clients.Name, other.Clients.Name);
+        public bool IsForSameAs(Counted other) =>
+            Clients.Kind == other.Clients.Kind && Words.Same(Clients.Name, other.Clients.Name);
     }
 }

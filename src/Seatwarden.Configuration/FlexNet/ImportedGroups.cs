@@ -2,7 +2,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.FlexNet;
 
-/// <summary>The GROUP and HOST_GROUP lines. FlexNet tells their names apart by case, so some need another name here.</summary>
+/// <summary>
+/// Translates GROUP and HOST_GROUP lines. FlexNet's group names are case-sensitive and ours are not, so some groups are renamed.
+/// </summary>
 internal sealed class ImportedGroups(Findings findings)
 {
     private readonly Dictionary<(string Type, string Name), (string OurName, List<string> Members)> _groups = [];
@@ -13,7 +15,7 @@ internal sealed class ImportedGroups(Findings findings)
     public IEnumerable<Clients> OfUsers =>
         _groups.Keys.Where(group => group.Type == "GROUP").Select(group => Find(group.Type, group.Name));
 
-    /// <summary>A member that cannot be named is listed, and the others stay.</summary>
+    /// <summary>Adds a group line. A member that our rules cannot name is reported and left out.</summary>
     public void Add(OptionLine line)
     {
         List<string> members = [];

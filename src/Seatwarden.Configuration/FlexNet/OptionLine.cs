@@ -4,12 +4,12 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.FlexNet;
 
-/// <summary>One line of a FlexNet options file, joined with those that a backslash continues it on.</summary>
+/// <summary>One line of a FlexNet options file, with its backslash continuations joined to it.</summary>
 internal sealed partial record OptionLine(int Number, string Text)
 {
     public string Keyword => Words[0].ToUpperInvariant();
 
-    /// <summary>Without their quotes.</summary>
+    /// <summary>The line's words up to any comment, without their quotes.</summary>
     public string[] Words { get; } =
         [.. Word().Matches(Text).Select(word => word.Value).TakeWhile(word => word[0] != '#').Select(Quotes.Remove)];
 
@@ -34,8 +34,8 @@ internal sealed partial record OptionLine(int Number, string Text)
     }
 
     /// <summary>The words after the keyword.</summary>
-    /// <param name="form">What they stand for, one word each.</param>
-    /// <exception cref="FormatException">There are more or fewer.</exception>
+    /// <param name="form">The expected arguments, one word each, such as "feature seconds".</param>
+    /// <exception cref="FormatException">The line has more or fewer arguments.</exception>
     public string[] Arguments(string form) =>
         Words.Length - 1 == form.Split(' ').Length ? Words[1..] : throw new FormatException($"its form is {Keyword} {form}.");
 

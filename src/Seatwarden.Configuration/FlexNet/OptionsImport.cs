@@ -34,7 +34,7 @@ internal sealed class OptionsImport
 
     private List<string>[] Sections { get; }
 
-    /// <summary>For lmx-serv.cfg, with the findings as comments.</summary>
+    /// <summary>The text for lmx-serv.cfg, with the findings as comments.</summary>
     public override string ToString()
     {
         List<string> comments = [.. Findings.Notes.Concat(Findings.WithoutEqual).Select(finding => $"# {finding.TrimEnd('\\')}")];
@@ -85,7 +85,8 @@ internal sealed class OptionsImport
                 _values[$"BORROW_LIMIT_HOURS_{FeatureIn(feature)}"] = $"{Count(hours)}";
                 break;
             case "DEBUGLOG":
-                _values["LOG_FILE"] = Clients.Quoted(Clients.Checked(Quotes.Remove(string.Join(' ', line.Words[1..]).TrimStart('+'))));
+                var path = Quotes.Remove(string.Join(' ', line.Words[1..]).TrimStart('+'));
+                _values["LOG_FILE"] = Clients.Quoted(Clients.Checked(path));
                 break;
             case "NOLOG":
                 AddUnlogged(line.Arguments("event")[0]);
@@ -100,7 +101,8 @@ internal sealed class OptionsImport
     {
         var option = string.Join(' ', line.Words).ToUpperInvariant();
         var isAlreadySo = option is "GROUPCASEINSENSITIVE ON" or "FQDN_MATCHING LENIENT" or "AUTOMATIC_REREAD OFF";
-        Findings.Notes.Add(isAlreadySo ? $"Line {line.Number}, {option}, needs no setting." : throw new FormatException(WhyNot(line)));
+        Findings.Notes.Add(
+            isAlreadySo ? $"Line {line.Number}, {option}, needs no setting." : throw new FormatException(WhyNot(line)));
     }
 
     private void AddAccess(OptionLine line)
