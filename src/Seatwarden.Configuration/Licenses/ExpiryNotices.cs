@@ -3,14 +3,18 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Licenses;
 
-/// <summary>Announces the END of licenses that have no renewal. One notice has all that a vendor ends on one day.</summary>
+/// <summary>
+/// Warns of the END of licenses that have no renewal. One notice covers a vendor's licenses that end on the same day.
+/// </summary>
 internal static class ExpiryNotices
 {
     private static readonly int[] DaysAhead = [30, 7, 1];
 
     public static IEnumerable<string> Standing(Catalog catalog) => Since(DateOnly.MinValue, catalog);
 
-    /// <summary>Those that have fallen due after <paramref name="earlier"/>, which a server that slept may have passed.</summary>
+    /// <summary>
+    /// The notices that have become due since <paramref name="earlier"/>, so that a server which slept through a day misses none.
+    /// </summary>
     public static IEnumerable<string> Since(DateOnly earlier, Catalog catalog) =>
         from license in catalog.Loaded
         where license.End >= catalog.Day && catalog.Unrenewed.Contains(license)

@@ -17,7 +17,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
 
     private readonly string[] _licensePaths = [.. config.LicensePaths, .. options.LicensePaths.Select(Path.GetFullPath)];
 
-    // One vendor has several after a change of keys.
+    // One key for each vendor. After a change of keys, it accepts the signatures of all that vendor's credentials.
     private readonly List<VendorKey> _keys = [];
 
     private IEnumerable<string> OwnDirectories =>
@@ -54,7 +54,8 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
                 + "It comes from the vendor, who makes it with lmxvendor server-kit.");
         }
 
-        // There is an error by now. With a credential, a server that has holders can still keep them.
+        // An error has been recorded by now. Try the default directories anyway, since with a credential the server can still
+        // start for its holders.
         if (credentials.Count == 0 && config.CredentialPaths.Count > 0)
         {
             var usual = DefaultCredentialDirectories().SelectMany(path => TextFile.FilesAt(path, "*.credential"));
@@ -97,7 +98,10 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         return licenses;
     }
 
-    /// <summary>Two issues of one license would add up, also if they are of two activations or lack their origin.</summary>
+    /// <summary>
+    /// Keeps only the latest issue of each license. Otherwise the seats of two issues would add up, even if they came from
+    /// different activations or have lost their origin comments.
+    /// </summary>
     private static List<Feature> LatestIssues(IEnumerable<(Feature License, int Issue)> found) =>
     [
         .. found
@@ -130,7 +134,9 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         where ConfigReader.LooksLikeSetting(stray.Name) && stray.Name.Contains('_') && Directive.Find(stray.Name) is null
         select $"{stray.Location}: {stray.Name} does not apply in a license file. It belongs in the configuration.";
 
-    /// <summary>Where files are named one by one, a renewal that is put beside them is not read.</summary>
+    /// <summary>
+    /// Warns of a longer-lasting license that lies beside the named license files, but is not read because it is not named.
+    /// </summary>
     private IEnumerable<string> OverlookedRenewals(List<Feature> served)
     {
         var read = Searched.SelectMany(LicenseDocument.FilesAt).ToHashSet();
@@ -151,7 +157,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
     private static IEnumerable<LicenseDocument> Load(IEnumerable<string> paths) =>
         paths.SelectMany(LicenseDocument.FilesAt).Distinct().Select(LicenseDocument.Load);
 
-    /// <summary>Beside the configuration, beside the licenses, then beside the program.</summary>
+    /// <summary>The directories to search for credentials: the configuration's, the licenses', and then the program's.</summary>
     private List<string> DefaultCredentialDirectories()
     {
         var besideLicenses = DirectoriesOf(_licensePaths);
