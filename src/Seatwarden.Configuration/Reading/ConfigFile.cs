@@ -28,7 +28,8 @@ internal static class ConfigFile
         return config;
     }
 
-    // As an error among the others, so that a server with holders can still start: its marker has its port and its state.
+    // An unreadable file is recorded as an error and not thrown, so that a server with holders can still start. Its marker gives
+    // its port and its state directory.
     private static string TextOf(string file, SetupProblems problems)
     {
         try
@@ -43,7 +44,8 @@ internal static class ConfigFile
         }
     }
 
-    // A server that takes a site's credential, and passes over the rules beside it, would serve those whom they shut out.
+    // Looks for lmx-serv.cfg when no file was named. Another configuration beside the credential is an error, since ignoring its
+    // rules would serve clients that they deny.
     private static string? FindUnnamed(StartOptions options, SetupProblems problems)
     {
         string[] ofCredentials =
@@ -55,7 +57,8 @@ internal static class ConfigFile
         var usual = ofCredentials.Prepend(options.ProgramDirectory).Select(directory => Path.Combine(directory, UsualName));
         var found = usual.Where(File.Exists).DistinctBy(FileIdentity.Of).ToList();
 
-        // Beside a file that has settings, any other is a copy. But every kit has one that is all comments.
+        // If the chosen file has settings, files under other names are taken for backups. A kit's file is all comments, though,
+        // and then one of those may be the real configuration.
         var passedOver = found is [var chosen, ..] && HasSettings(chosen)
             ? found.Skip(1)
             : ofCredentials.SelectMany(_ => OtherNames, TextFile.FilesAt).SelectMany(files => files);
@@ -86,12 +89,13 @@ internal static class ConfigFile
         }
         catch (LicensingException)
         {
-            // Whoever needs the number asks again, and reports it.
+            // The code that needs the number calls HalIdentity again, and reports the error.
             return 0;
         }
     }
 
-    // Nobody has named that file, so it must not make a server forget the seats that are out.
+    // The file was found and not named by the administrator, so its STATE_DIR must not move the server to an empty state and make
+    // it forget the seats that are out.
     private static void KeepDefaultState(ServerConfig config, string file, SetupProblems problems)
     {
         if (config.StateDirectory is not { } named || StateLocation.IsUsed(named))

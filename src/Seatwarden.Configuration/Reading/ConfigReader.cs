@@ -3,7 +3,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Reading;
 
-/// <summary>Reads lmx-serv.cfg. What it does not know is a warning, unless passing over it could open the server.</summary>
+/// <summary>
+/// Reads lmx-serv.cfg. An unknown setting is a warning, or an error if ignoring it could open the server or lose data.
+/// </summary>
 internal sealed class ConfigReader(string file, SetupProblems problems)
 {
     private readonly ServerConfig _config = new();
@@ -17,7 +19,7 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         scanner.Scan();
         _config.InlineLicenses.AddRange(scanner.Licenses);
 
-        // Groups first, so that a rule may stand above the group that it names.
+        // Read the groups first, so that a rule may come before the group that it names.
         var groups = ReadGroups(scanner.Settings);
         foreach (var line in scanner.Settings)
         {
@@ -31,7 +33,7 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         return _config;
     }
 
-    // Its rules would be lost, and its hundred bad lines have one cause.
+    // A file in another format is an error, since its rules would be lost. Name that cause first, ahead of all its bad lines.
     private void RefuseOtherFormat(string text)
     {
         var hasYieldedNothing = _config.Rules.Count == 0 && _config.LicensePaths.Count == 0 && _seen.Count == 0;

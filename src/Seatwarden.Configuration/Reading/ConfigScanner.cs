@@ -5,7 +5,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Reading;
 
-/// <summary>Cuts lmx-serv.cfg into its settings and the licenses that stand in it.</summary>
+/// <summary>Splits lmx-serv.cfg into its setting lines and its inline licenses.</summary>
 internal sealed partial class ConfigScanner(string text, string file, SetupProblems problems)
 {
     private const string LicenseStart = "__START_LICENSE__";
@@ -32,12 +32,12 @@ internal sealed partial class ConfigScanner(string text, string file, SetupProbl
             }
             else if (IsUndecoded(line))
             {
-                // It may be a rule, and a guess at its names could let in those whom it shuts out.
+                // The line may be a rule, and guessing at its names could let in clients that it denies.
                 problems.Errors.Add($"{file}:{number}: the line {PlainText.CannotBeDecoded}");
             }
             else if (HasStrayPassword(line, parts[0]))
             {
-                // Nothing of the line goes on, to be quoted as a name or taken for a path.
+                // Drop the line here, so that no later message quotes the password as a name or a path.
                 problems.Errors.Add($"{file}:{number}: write {Setting.PasswordName} = value, on a line of its own.");
             }
             else if (parts is [var name, var value] && (!FollowsEmptyPassword(number) || ConfigReader.LooksLikeSetting(name)))
@@ -69,7 +69,7 @@ internal sealed partial class ConfigScanner(string text, string file, SetupProbl
     private bool FollowsEmptyPassword(int number) =>
         Settings is [.., { RawValue: "" } last] && last.Line == number - 1 && Words.Same(last.Name, Setting.PasswordName);
 
-    /// <summary>Without its comment, and joined with the lines that a backslash continues it on.</summary>
+    /// <summary>Reads the next line without its comment, joining any backslash continuations to it.</summary>
     private string ReadLine()
     {
         var line = new StringBuilder(ReadPart());
@@ -101,10 +101,10 @@ internal sealed partial class ConfigScanner(string text, string file, SetupProbl
         return SettingLine.WithoutComment(line);
     }
 
-    // What follows a rule may be the rest of its list, and passing over that could open the server.
+    // A malformed line after a rule is an error: it may be the rest of the rule's list, and ignoring it could open the server.
     private void ReportMalformed(string line, string location, bool isAfterRule)
     {
-        // Only the name of a rule or a setting is repeated: anything else may be a password.
+        // Quote only the name of a rule or a setting, since anything else on the line may be a password.
         var isRule = RuleReader.LooksLikeBrokenRule(line);
         var word = FirstWordOf(line);
         var setting = word.Contains('_') ? Setting.MeantBy(word) : Setting.AtStartOf(line);
@@ -152,7 +152,7 @@ internal sealed partial class ConfigScanner(string text, string file, SetupProbl
         _next = end + 1;
     }
 
-    // Windows puts them before a name that is copied from a dialog.
+    // Invisible marks of text direction, which Windows puts before a name that is copied from a dialog.
     [GeneratedRegex("[\u200E\u200F\u202A-\u202E\u2066-\u2069]")]
     private static partial Regex DirectionMarks();
 }

@@ -1,6 +1,6 @@
 namespace Seatwarden.Configuration.Reading;
 
-/// <summary>The GROUP_ and HOSTGROUP_ lines. Those of one name add up.</summary>
+/// <summary>The groups that GROUP_ and HOSTGROUP_ lines define. Several lines for one group add up.</summary>
 internal sealed class Groups
 {
     public const string UserPrefix = "GROUP_";
@@ -20,7 +20,7 @@ internal sealed class Groups
     /// <summary>Whether an item stands for a group of the operating system, as @staff does.</summary>
     public static bool IsSystemGroup(string item) => item is ['@', _, ..];
 
-    /// <summary>All are added before any is looked up.</summary>
+    /// <summary>Adds a line's members. All lines must be added before the first lookup, whose result is cached.</summary>
     public void Add(SettingLine line, string prefix) =>
         _members.AddRange(line.Items().Select(member => (prefix, line.Name[prefix.Length..], member)));
 

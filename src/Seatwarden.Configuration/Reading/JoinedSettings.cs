@@ -2,7 +2,10 @@ using System.Text.RegularExpressions;
 
 namespace Seatwarden.Configuration.Reading;
 
-/// <summary>Finds what echo has added to a file whose last line, a comment or a value, had no line break.</summary>
+/// <summary>
+/// Finds a setting that is stuck to the end of another line, as happens when <c>echo</c> appends to a file that lacks its last
+/// line break.
+/// </summary>
 internal static partial class JoinedSettings
 {
     private const int ShortestRuleOfHashes = 4;
@@ -17,7 +20,7 @@ internal static partial class JoinedSettings
         Setting.All.Any(setting => setting.Name == word)
         || RuleReader.Prefixes.Any(prefix => word.StartsWith(prefix, StringComparison.Ordinal));
 
-    // A comment may be a line that is switched off, or speak of one.
+    // A setting that is commented out, or only mentioned in a comment, is not joined.
     private static bool IsJoinedTo(string before) => before switch
     {
         _ when before.AsSpan().Trim(" #").IsEmpty =>

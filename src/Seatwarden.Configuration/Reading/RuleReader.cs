@@ -12,7 +12,7 @@ internal static partial class RuleReader
     private static readonly string[] Verbs =
         ["ALLOW", "DENY", "LIMIT", "RESERVE", "ASSIGN", "GROUP", "BORROW", "INCLUDE", "EXCLUDE"];
 
-    /// <summary>Every rule's name up to its feature.</summary>
+    /// <summary>Every form of rule, with the start of its name up to the feature.</summary>
     public static readonly (string Prefix, RuleKind Kind, string? Clients)[] Forms =
     [
         .. Each("ALLOW_BORROW", RuleKind.AllowBorrow),
@@ -42,7 +42,7 @@ internal static partial class RuleReader
     public static bool HasPrefix(string name) =>
         Prefixes.Any(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>Whether a name that we do not know may be a misspelt rule, which must not be passed over.</summary>
+    /// <summary>Whether a name is a rule's, or may be a misspelt rule, which must not be ignored.</summary>
     public static bool LooksLikeRule(string name)
     {
         if (HasPrefix(name))

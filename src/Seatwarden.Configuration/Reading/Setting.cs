@@ -6,15 +6,20 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Configuration.Reading;
 
-/// <summary>A setting with a fixed name. Rules, whose names hold a feature, are <see cref="RuleReader"/>'s.</summary>
+/// <summary>A setting with a fixed name. <see cref="RuleReader"/> reads the rules, whose names include a feature.</summary>
 internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Apply, bool Repeats = false)
 {
-    /// <summary>Paths that the server makes, so that no missing file would show a mistake in one.</summary>
+    /// <summary>
+    /// The settings for paths that the server creates. A mistake in one causes no "not found" error, so their spelling is
+    /// checked.
+    /// </summary>
     public static readonly string[] WrittenPaths = ["STATE_DIR", "LOG_FILE", "USAGE_DATABASE"];
 
     public const string PasswordName = "REMOTE_ACCESS_PASSWORD";
 
-    /// <summary>Those that restrict, record or place the state. Passing over one could open the server, or lose data.</summary>
+    /// <summary>
+    /// The settings that restrict access, keep records or locate the state. Ignoring one could open the server or lose data.
+    /// </summary>
     private static readonly string[] Vital =
     [
         .. WrittenPaths, PasswordName, "TCP_LISTEN_PORT", "TCP_BIND_ADDRESS", "FAST_RELEASE", "MIN_USER_REMOVE_TIME",
@@ -61,7 +66,8 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     /// <summary>The setting that a name is, or is a near miss of: a few letters wrong, or a shorter or longer form.</summary>
     public static Setting? MeantBy(string name)
     {
-        // UDP_LISTEN_PORT is two letters from ours, and yet a setting of other license servers.
+        // UDP_LISTEN_PORT differs from TCP_LISTEN_PORT by two letters, but is a real setting of other license servers and no
+        // typo.
         if (Array.Exists(OtherProtocols, protocol => name.StartsWith(protocol, StringComparison.OrdinalIgnoreCase)))
         {
             return null;
@@ -74,17 +80,19 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
             : Array.Find(All, one => IsShortFor(written, LettersOf(one.Name)) || IsShortFor(LettersOf(one.Name), written));
     }
 
-    /// <summary>The setting that a name such as STATE_PATH stands for, which has another word for the same thing.</summary>
+    /// <summary>
+    /// The setting meant by a name that uses another word for the same thing, such as STATE_PATH for STATE_DIR.
+    /// </summary>
     public static string? SynonymOf(string name) =>
         name.Split('_').Intersect(WordsForPlaces, StringComparer.OrdinalIgnoreCase).Any()
             ? Spelling.Nearest(name, All.Select(known => known.Name))
             : null;
 
-    /// <summary>The setting whose words a line begins with, whatever stands between them.</summary>
+    /// <summary>The setting whose name a line begins with, ignoring spaces and punctuation.</summary>
     public static Setting? AtStartOf(string line) =>
         Array.Find(All, setting => LettersOf(line).StartsWith(LettersOf(setting.Name), StringComparison.Ordinal));
 
-    /// <summary>Whether a line with this name must not be passed over: a rule, or a vital setting, however spelt.</summary>
+    /// <summary>Whether ignoring a line with this name is an error: it is a rule or a vital setting, even if misspelt.</summary>
     public static bool IsVital(string name) => MeantBy(name) is { } meant && !RuleReader.HasPrefix(name)
         ? Vital.Contains(meant.Name)
         : RuleReader.LooksLikeRule(name);

@@ -10,14 +10,17 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
 
     public string Location => $"{File}:{Line}";
 
-    /// <summary>Without its quotes. It may be empty.</summary>
+    /// <summary>The value without its quotes, which may be empty.</summary>
     public string Text => WithinLimit(Quotes.Remove(RawValue));
 
     public string Value => Text.Length > 0 ? Text : throw new FormatException("it needs a value.");
 
     public string FullPath => Path.GetFullPath(Value, Path.GetDirectoryName(Path.GetFullPath(File)) ?? File);
 
-    /// <summary>The value's items, separated by spaces or commas. An item with a space is quoted. A list has no limit.</summary>
+    /// <summary>
+    /// The value's items, separated by spaces or commas. An item with a space is quoted. The length limit applies to each item,
+    /// and not to the list.
+    /// </summary>
     public List<string> Items()
     {
         List<string> items = [];
@@ -43,7 +46,7 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
         return items.Count > 0 ? items : throw new FormatException("it needs at least one name.");
     }
 
-    /// <summary>For a setting with two choices.</summary>
+    /// <summary>Reads a setting with two choices: false for the first, true for the second.</summary>
     public bool IsSecondOf(string first, string second)
     {
         if (!Words.Same(Value, first) && !Words.Same(Value, second))
