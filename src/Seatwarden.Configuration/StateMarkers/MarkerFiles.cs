@@ -5,17 +5,26 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.StateMarkers;
 
-/// <summary>
-/// Finds and writes one server's <see cref="StateMarker"/>. It lies beside the configuration or, where that is read-only, in the
-/// account's place and in /var/tmp. The last is seen by every account and is on no volume of the state's, but may be cleared.
-/// </summary>
+/// <summary>Finds and writes one server's <see cref="StateMarker"/>.</summary>
+/// <remarks>
+/// The marker is written beside the configuration. If that is read-only, it goes to the account's own directory and to /var/tmp.
+/// Every account can see /var/tmp, and it is not on the state's volume, but it may be cleared.
+/// <list type="bullet">
+/// <item>The next start must find the marker, even under another account or port. Otherwise a server whose volume is not mounted
+/// takes itself for a new site, and grants seats that are out.</item>
+/// <item>Several servers may share one configuration, so none may overwrite another's marker. See
+/// <see cref="MatchScoreOf"/>.</item>
+/// <item>Anybody can write to /var/tmp, so another account's marker there never chooses the state directory.</item>
+/// </list>
+/// </remarks>
 internal sealed class MarkerFiles
 {
     public const string RootsPlace = "/var/lib/seatwarden";
 
     private const string SharedPlace = "/var/tmp";
 
-    // Each by the path as it was given and by its real one, since either may be the one that the next start has in common.
+    // Markers are named after both the path as given and the path with links resolved, since the next start may match only one of
+    // them.
     private readonly string[] _besideConfig;
     private readonly string[] _names;
     private readonly string _port;
@@ -24,8 +33,10 @@ internal sealed class MarkerFiles
 
     /// <param name="options">The command line.</param>
     /// <param name="config">The settings.</param>
-    /// <param name="configFile">Their file, if there is one.</param>
-    /// <param name="halServer">Members 2 and 3 have markers of their own, since a group may share one configuration file.</param>
+    /// <param name="configFile">The configuration file, if there is one.</param>
+    /// <param name="halServer">
+    /// The HAL member's number, or 0. Members 2 and 3 have their own markers, since a group may share one configuration file.
+    /// </param>
     public MarkerFiles(StartOptions options, ServerConfig config, string? configFile, int halServer)
     {
         var member = halServer > 1 ? halServer.Invariant() : "";
@@ -41,10 +52,14 @@ internal sealed class MarkerFiles
 
     public string Name => _names[0];
 
-    /// <summary>Any user could leave a marker in /var/tmp, and have a server that runs as root write where they like.</summary>
+    /// <summary>
+    /// Whether the marker's directory may be used as the state directory. Any user could leave a marker in /var/tmp, to make a
+    /// server that runs as root write wherever they like.
+    /// </summary>
     public static bool MayFollow(StateMarker marker) =>
         !IsForeign(marker.File) && WriteAccess.ObstacleTo(marker.Directory) is null;
 
+    /// <summary>The directory in which the operating system expects this account to keep a server's state.</summary>
     public static string AccountsPlace()
     {
         if (OperatingSystem.IsWindows())
@@ -71,21 +86,24 @@ internal sealed class MarkerFiles
         static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is ['/', ..] path ? path : null;
     }
 
-    /// <summary>Whether another account has left it in /var/tmp.</summary>
+    /// <summary>Whether the file is in /var/tmp and belongs to another account.</summary>
     public static bool IsForeign(string file) =>
         Path.GetDirectoryName(file) == SharedPlace && FileIdentity.OwnerOf(file)?.User != UserAccount.UnixId();
 
-    /// <summary>Of all servers with this configuration. Newest first, since an account may be unable to replace one.</summary>
+    /// <summary>
+    /// Reads the markers of all servers with this configuration. The newest comes first, since an outdated one remains if this
+    /// account could not replace it.
+    /// </summary>
     public IEnumerable<StateMarker> ReadAll() => _besideConfig.Concat(In(AccountsPlace())).Concat(In(SharedPlace))
         .SelectMany(FilesOf)
         .OrderByDescending(File.GetLastWriteTimeUtc)
         .Select(StateMarker.Read)
         .OfType<StateMarker>();
 
-    /// <summary>This server's own.</summary>
-    public StateMarker? Read() => ReadAll().Where(marker => LaneKeyOf(marker) > 0).MaxBy(LaneKeyOf);
+    /// <summary>Reads this server's own marker: the one that matches best, or null if none does.</summary>
+    public StateMarker? Read() => ReadAll().Where(marker => MatchScoreOf(marker) > 0).MaxBy(MatchScoreOf);
 
-    /// <returns>False if none could be written.</returns>
+    /// <returns>False if no marker could be written.</returns>
     public bool Write(Guid stateId, string directory)
     {
         var wanted = new StateMarker("", stateId, directory) { Port = _port, Origin = _origin };
@@ -100,7 +118,7 @@ internal sealed class MarkerFiles
 
         bool TryWrite(string stem)
         {
-            var isTaken = StateMarker.Read(stem) is { } other && LaneKeyOf(other) < (known is null ? 1 : LaneKeyOf(known));
+            var isTaken = StateMarker.Read(stem) is { } other && MatchScoreOf(other) < (known is null ? 1 : MatchScoreOf(known));
             var file = known?.File.StartsWith(stem, StringComparison.Ordinal) == true ? known.File : stem;
             return (wanted with { File = isTaken && file == stem ? $"{stem}-{_port}" : file }).TryWrite();
         }
@@ -127,8 +145,9 @@ internal sealed class MarkerFiles
 
     private IEnumerable<string> In(string place) => _names.Select(name => Path.Combine(place, $"{name}.state"));
 
-    // A marker with another directory, other licenses and another port is that of another server with this configuration.
-    private int LaneKeyOf(StateMarker marker) => marker switch
+    // Scores how surely a marker is this server's. At 0, its directory, licenses and port all differ, so it belongs to another
+    // server with the same configuration.
+    private int MatchScoreOf(StateMarker marker) => marker switch
     {
         _ when marker.Directory == _stateDirectory => 3,
         _ when marker.Origin == _origin => 2,

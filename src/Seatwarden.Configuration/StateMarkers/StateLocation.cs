@@ -5,12 +5,12 @@ using Seatwarden.Logging;
 namespace Seatwarden.Configuration.StateMarkers;
 
 /// <summary>
-/// Where a site's state is: in STATE_DIR, or else where its marker says, whichever account and port the server now has. Only
-/// a site without either gets the place in which the system has this account keep such things.
+/// Decides where a site's state is: in STATE_DIR if that is set, or else where the marker says, even if the server's account or
+/// port has changed. Only a site with neither gets the account's default directory.
 /// </summary>
 internal sealed class StateLocation
 {
-    /// <summary>A file in every directory that a server has used.</summary>
+    /// <summary>The name of the lock file, which stays in every directory that a server has used.</summary>
     public const string LockName = "lock";
 
     private readonly MarkerFiles _markers;
@@ -22,14 +22,16 @@ internal sealed class StateLocation
         Marker = markers.Read();
         IsDefault = config.StateDirectory is null;
 
-        // A state that has been moved to the account's own place is found there.
+        // Do not follow the marker if its directory has no state and the default one has, since the state was then moved there.
         var follows = Marker is { Directory: [_, ..] last } && (IsUsed(last) || !IsUsed(own)) && MarkerFiles.MayFollow(Marker);
         Directory = config.StateDirectory ?? (follows ? Marker?.Directory : null) ?? own;
 
-        // Only a server that is running is known to be another, and not this one before a move.
+        // A marker that does not match may still be this server's, from before a move. It is surely another's only if that server
+        // is running.
         Marker ??= IsUsed(Directory) ? null : markers.ReadAll().FirstOrDefault(other => !IsInUse(other.Directory));
 
-        // A state from before there were markers shows only by its directory, which every account can see if it is root's.
+        // A state from a release without markers shows only by its directory. If root ran that server, any account can see the
+        // directory.
         var ofRoot = $"{MarkerFiles.RootsPlace}/{config.Port}";
         if (Marker is null && IsDefault && !Environment.IsPrivilegedProcess && !IsUsed(own) && Path.Exists(ofRoot))
         {
@@ -41,10 +43,10 @@ internal sealed class StateLocation
 
     public bool IsDefault { get; }
 
-    /// <summary>As it was when the configuration was read.</summary>
+    /// <summary>The marker as it was when the configuration was read.</summary>
     public StateMarker? Marker { get; }
 
-    /// <summary>For messages: who has looked where, and why.</summary>
+    /// <summary>A sentence for messages, which says which account looked where for the state, and what the marker says.</summary>
     public string Search => $"As {UserAccount.Name() ?? "this user"}, it has looked in {Directory}." + Marker switch
     {
         null => "",
@@ -54,7 +56,7 @@ internal sealed class StateLocation
 
     public static string DefaultFor(int port) => Path.Combine(MarkerFiles.AccountsPlace(), port.Invariant());
 
-    /// <summary>Whether a server, or a command that changes the state, has that directory.</summary>
+    /// <summary>Whether a server, or a command that changes the state, has the directory locked now.</summary>
     public static bool IsInUse(string directory)
     {
         try
@@ -68,7 +70,7 @@ internal sealed class StateLocation
         }
     }
 
-    /// <summary>Whether one has ever had it.</summary>
+    /// <summary>Whether a server or such a command has ever used the directory.</summary>
     public static bool IsUsed(string directory) => File.Exists(Path.Combine(directory, LockName));
 
     public StateMarker? ReadMarker() => _markers.Read();
