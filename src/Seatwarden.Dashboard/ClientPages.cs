@@ -8,10 +8,10 @@ internal static class ClientPages
 {
     private const int PageSize = 25;
 
-    /// <param name="features">The status.</param>
-    /// <param name="kind">seat, borrow, hold, queue or place; empty for all.</param>
-    /// <param name="search">Text that a row must have.</param>
-    /// <param name="askedPage">From 1. Anything else means the first.</param>
+    /// <param name="features">The features from the status.</param>
+    /// <param name="kind">"seat", "borrow", "hold", "queue" or "place"; empty for all.</param>
+    /// <param name="search">Text that a row must contain.</param>
+    /// <param name="askedPage">The page number, from 1. An invalid number means the first page.</param>
     public static ClientPage Select(FeatureStatus[] features, string kind, string search, string askedPage)
     {
         var rows = features.SelectMany(RowsOf).Where(row => (kind == "" || row.Kind == kind) && Mentions(row, search)).ToList();

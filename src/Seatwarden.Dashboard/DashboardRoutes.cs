@@ -59,7 +59,7 @@ internal sealed class DashboardRoutes(
 
     private static string Query(HttpContext context, string name) => context.Request.Query[name].ToString();
 
-    // Through the loop, so that a server whose ledger is stuck does not answer.
+    // The answer goes through the ledger's thread, so that a server whose ledger is stuck fails the health check.
     private async Task HealthAsync(HttpContext context) =>
         await WebJson.WriteAsync(context, await loop.BetweenTurnsAsync(() => new Notice("alive")));
 

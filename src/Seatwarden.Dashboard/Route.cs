@@ -2,9 +2,10 @@ using Microsoft.AspNetCore.Http;
 
 namespace Seatwarden.Dashboard;
 
+/// <summary>Who may use a route.</summary>
 internal enum Access
 {
-    /// <summary>Tells nothing about licenses or users.</summary>
+    /// <summary>No login is needed. Such a route must reveal nothing about licenses or users.</summary>
     Anyone,
     /// <summary>Anyone, unless WEB_VIEW = LOGIN.</summary>
     Viewer,
@@ -12,5 +13,5 @@ internal enum Access
     Administrator,
 }
 
-/// <summary>The only way to add a page, so that none can be added without saying who may have it.</summary>
+/// <summary>One page or API call. Every route states its access, so none can be added without deciding who may use it.</summary>
 internal sealed record Route(string Method, string Path, Access Access, RequestDelegate Handle);

@@ -15,12 +15,12 @@ using Seatwarden.Server;
 
 namespace Seatwarden.Dashboard;
 
-/// <summary>Kestrel at WEB_LISTEN, with the gate in front of every route.</summary>
+/// <summary>Runs Kestrel on WEB_LISTEN, with <see cref="WebAuthorization"/> in front of every route.</summary>
 internal sealed class WebServer(WebApplication application) : IAsyncDisposable
 {
     private const int MaxConnections = 100;
 
-    /// <summary>The entry to this library: a <see cref="DashboardStarter"/>.</summary>
+    /// <summary>Starts the dashboard. This is the library's entry point, a <see cref="DashboardStarter"/>.</summary>
     public static async Task<IAsyncDisposable> StartAsync(
         IPEndPoint address,
         SeatService seats,
@@ -30,14 +30,15 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
         var config = seats.Loop.Setup.Config;
         var certificate = config.LoadWebCertificate();
         var logins = new Logins(seats.Loop, admin.Password, options.Time);
-        var gate = new WebAuthorization(seats.Loop, logins, options.Machine.Host);
+        var authorization = new WebAuthorization(seats.Loop, logins, options.Machine.Host);
         var metrics = new Metrics(seats.Loop, admin.Status, admin.Warnings, seats.RefusalLog, config.State.Directory);
         var pages = new DashboardRoutes(seats.Loop, admin.Status, admin.Reports, admin.Warnings, admin.Commands, logins);
         var routes = pages.Routes(metrics.ScrapeAsync);
         seats.Loop.CommitTimed += metrics.Commits.Record;
 
         var application = Build(address, certificate, new(MaxConnections, "WEB_LISTEN", seats.Log.Warn, options.Time));
-        application.Run(context => gate.PassAsync(context, RouteOf(context.Request, routes), certificate?.TargetCertificate));
+        application.Run(context =>
+            authorization.PassAsync(context, RouteOf(context.Request, routes), certificate?.TargetCertificate));
         try
         {
             await application.StartAsync();
@@ -68,7 +69,7 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
     private static WebApplication Build(IPEndPoint address, SslStreamCertificateContext? certificate, ConnectionLimit limit)
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
-        builder.Services.AddSingleton<IHostLifetime, BorrowedLifetime>();
+        builder.Services.AddSingleton<IHostLifetime, NoSignalsLifetime>();
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
@@ -86,8 +87,8 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
         return Array.Find(routes, route => route.Path == request.Path.Value && route.Method == method);
     }
 
-    /// <summary>Signals are the license server's business, not the web host's.</summary>
-    private sealed class BorrowedLifetime : IHostLifetime
+    /// <summary>Keeps the web host from handling signals, which the license server handles itself.</summary>
+    private sealed class NoSignalsLifetime : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
