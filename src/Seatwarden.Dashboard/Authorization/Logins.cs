@@ -55,7 +55,9 @@ internal sealed class Logins(LedgerLoop loop, AdminPassword adminPassword, TimeP
         context.Response.Cookies.Delete(CookieName(context));
     }
 
-    /// <summary>By a login, or by the header that a monitor sends, which has no cookies.</summary>
+    /// <summary>
+    /// Whether the request has a login cookie, or the password as a bearer token, which is how a monitor sends it.
+    /// </summary>
     public async Task<bool> IsAdministratorAsync(HttpContext context)
     {
         if (context.Request.Headers.Authorization.ToString().Split(' ', 2) is not ["Bearer", var password] || IsLoggedIn(context))

@@ -40,7 +40,7 @@ internal sealed class WebAuthorization(LedgerLoop loop, Logins logins, string ho
 
     private static bool IsOwnOrigin(HttpRequest request)
     {
-        // A browser names the origin of every POST, so one without is not from our page.
+        // A browser sends Origin with every POST, so a POST without it does not come from our page.
         if (request.Headers.Origin is not [{ } origin])
         {
             return HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method);
@@ -75,7 +75,7 @@ internal sealed class WebAuthorization(LedgerLoop loop, Logins logins, string ho
         }
     }
 
-    // A name that we do not know could be one that another site has pointed at this address.
+    // Refuse unknown host names, since another site may have pointed its own name at this address (DNS rebinding).
     private bool IsOurName(string host, X509Certificate2? certificate)
     {
         var config = loop.Setup.Config;
