@@ -11,7 +11,7 @@ using Label = (string Name, string Value);
 
 namespace Seatwarden.Dashboard.Prometheus;
 
-/// <summary>/metrics. Labels name features and reasons, never users.</summary>
+/// <summary>Serves /metrics for Prometheus. Labels name features and reasons, never users.</summary>
 internal sealed class Metrics(LedgerLoop loop, StatusBuilder status, SetupWarnings warnings, RefusalLog refusals, string state)
 {
     public CommitTimes Commits { get; } = new();
@@ -60,7 +60,7 @@ internal sealed class Metrics(LedgerLoop loop, StatusBuilder status, SetupWarnin
             where pool.End is not null
             select new Sample(read(pool), [.. LabelsOf(feature), ("license", pool.UniqueId)]));
 
-        // In seconds, since the day after 9999-12-31 is no date.
+        // Add the day in seconds, since a date after 9999-12-31 would overflow.
         long MidnightAfterEnd(PoolStatus pool) =>
             new DateTimeOffset(pool.End.GetValueOrDefault(), default, TimeSpan.Zero).ToUnixTimeSeconds()
             + TimeSpan.SecondsPerDay
