@@ -1,6 +1,9 @@
 namespace Seatwarden.Demand.Records;
 
-/// <summary>The numbers are stored. Of two versions of one refusal with as many tries, the higher kind is the later.</summary>
+/// <summary>
+/// The kinds of demand event. Their numbers are stored, and their order matters: if two versions of one refusal have the same
+/// tries and wait, the one with the higher kind is the later.
+/// </summary>
 internal enum DemandEventKind : byte
 {
     /// <summary>A checkout or borrow, with the seats that it kept to its end.</summary>
@@ -11,41 +14,46 @@ internal enum DemandEventKind : byte
     Hold,
     /// <summary>A waiter that left the queue without a seat.</summary>
     GaveUp,
-    /// <summary>A waiter that is in the queue as a report is made.</summary>
+    /// <summary>A waiter that is still in the queue when a report is made.</summary>
     Waiting,
-    /// <summary>Refused for lack of seats, once or again and again.</summary>
+    /// <summary>A request that was refused for lack of seats, once or repeatedly.</summary>
     Refused,
-    /// <summary>Refused for another reason, such as a rule.</summary>
+    /// <summary>A request that was refused for another reason, such as a rule.</summary>
     Barred,
-    /// <summary>Refused for lack of seats, until a try was served or queued. That request has the wait.</summary>
+    /// <summary>
+    /// A request that was refused for lack of seats, until a later try was served or queued. The wait is recorded with that later
+    /// request.
+    /// </summary>
     Retried,
     /// <summary>The seats in use, or the feature's capacity, changed.</summary>
     Level,
-    /// <summary>Seats that the levels have, and that turned out not to be in use.</summary>
+    /// <summary>A correction: seats that the levels count, but that turned out not to be in use.</summary>
     Unused,
 }
 
-/// <summary>One fact about one feature. Times are in milliseconds.</summary>
+/// <summary>One event in a feature's history of demand, such as a checkout or a refusal. Times are in milliseconds.</summary>
 /// <param name="Kind">What happened.</param>
 /// <param name="Time">In Unix time: when the client first asked, or the level changed.</param>
-/// <param name="Seats">Those that were asked for; of a level, those in use.</param>
+/// <param name="Seats">The seats that were asked for. For a level, the seats in use.</param>
 internal readonly record struct DemandEvent(DemandEventKind Kind, long Time, long Seats)
 {
     public const int IdBits = 20;
 
-    /// <summary>From the first try to the grant, or to the last try.</summary>
+    /// <summary>The time from the first try to the grant, or to the last try if there was no grant.</summary>
     public long Wait { get; init; }
 
-    /// <summary>How long the seats were out; of a refusal, its tries; of a level, the capacity.</summary>
+    /// <summary>How long the seats were out. For a refusal this is the number of tries, and for a level the capacity.</summary>
     public long Length { get; init; }
 
-    /// <summary>With <see cref="Time"/>, it tells a repeat or a later version from another event.</summary>
+    /// <summary>
+    /// Identifies the event together with <see cref="Time"/>, so that a duplicate or a later version of it can be recognized.
+    /// </summary>
     public int Id { get; init => field = value & ((1 << IdBits) - 1); }
 
-    /// <summary>Uses with the same number, other than 0, share their seats.</summary>
+    /// <summary>The sharing group, or 0 for none. Uses with the same number share their seats.</summary>
     public int Group { get; init; }
 
-    /// <summary>The user's number in one file.</summary>
+    /// <summary>The user's id in the <c>users</c> table. It is valid only within one demand.db.</summary>
     public int User { get; init; }
 
     public bool IsRefusal => Kind is DemandEventKind.Refused or DemandEventKind.Barred or DemandEventKind.Retried;

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Seatwarden.Demand.Records;
 
-/// <summary>An event as a byte for its kind and 7-bit numbers, less those that have their usual value.</summary>
+/// <summary>
+/// Packs a demand event as one byte of kind and flags, followed by 7-bit encoded numbers. A number with its usual value is left
+/// out.
+/// </summary>
 internal static class DemandEventCodec
 {
     public const int MaxBytes = 1 + (7 * 10);
@@ -14,8 +17,8 @@ internal static class DemandEventCodec
 
     /// <param name="target">At least <see cref="MaxBytes"/> long.</param>
     /// <param name="demandEvent">What to write.</param>
-    /// <param name="origin">The time that its own is counted from.</param>
-    /// <returns>How many bytes it took.</returns>
+    /// <param name="origin">The time that the event's time is stored relative to.</param>
+    /// <returns>The number of bytes written.</returns>
     public static int Write(Span<byte> target, in DemandEvent demandEvent, long origin)
     {
         var head = (int)demandEvent.Kind
@@ -34,8 +37,8 @@ internal static class DemandEventCodec
         return at;
     }
 
-    /// <summary>Takes one event off the front.</summary>
-    /// <exception cref="InvalidDataException">It is cut short.</exception>
+    /// <summary>Reads one event from the start of the span, and advances the span past it.</summary>
+    /// <exception cref="InvalidDataException">The bytes end in the middle of an event.</exception>
     public static DemandEvent Read(ref ReadOnlySpan<byte> bytes, long origin)
     {
         var at = 0;

@@ -1,9 +1,11 @@
 namespace Seatwarden.Demand.Records;
 
-/// <summary>An event as the journal carries it, with names in place of one file's numbers.</summary>
+/// <summary>
+/// A demand event as the journal carries it. It has the user's name, since user ids differ between servers' files.
+/// </summary>
 /// <param name="Feature">VENDOR/name.</param>
-/// <param name="User">Empty for a level.</param>
-/// <param name="DemandEvent">The rest.</param>
+/// <param name="User">The user's name; empty for a level.</param>
+/// <param name="DemandEvent">The event, whose <c>User</c> id is not used.</param>
 internal readonly record struct DemandRecord(string Feature, string User, DemandEvent DemandEvent)
 {
     public static void Write(BinaryWriter writer, DemandRecord record)
