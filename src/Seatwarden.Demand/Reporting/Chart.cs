@@ -9,7 +9,7 @@ internal sealed record ChartPoint(long Time, long Used, long Total);
 /// <summary>One feature's peaks over time. A step before the feature's first record has no point.</summary>
 internal sealed record Chart(long From, long To, long Step, ChartPoint[] Points)
 {
-    /// <param name="history">The feature's.</param>
+    /// <param name="history">The reader of the feature's history.</param>
     /// <param name="range">day, week or month.</param>
     /// <param name="now">The end of the chart.</param>
     /// <exception cref="FormatException">There is no such range.</exception>
@@ -43,7 +43,7 @@ internal sealed record Chart(long From, long To, long Step, ChartPoint[] Points)
         history.ReadPeaks(from * 1000, to * 1000, peaks => Array.ForEach(peaks.ToArray(), peak => Raise(peak, peak.Time)));
         return new(from, to, step, [.. points.OfType<ChartPoint>()]);
 
-        // A level stands until the next, and so counts in every step that it touches.
+        // A level lasts until the next one, and so counts in every step that it overlaps.
         void Raise(in DemandEvent one, long untilMilliseconds)
         {
             var end = Math.Min(Math.Max(one.Time, untilMilliseconds - 1) / 1000, to - 1);

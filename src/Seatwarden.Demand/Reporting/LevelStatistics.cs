@@ -4,7 +4,10 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Demand.Reporting;
 
-/// <summary>The time at each level of use, and in each hour of the week. A level lasts until the next.</summary>
+/// <summary>
+/// Adds up the time spent at each level of use, and the use in each hour of the week. A level is the number of seats in use, and
+/// lasts until the next one.
+/// </summary>
 internal sealed class LevelStatistics(Period period)
 {
     private const int HoursInWeek = 7 * 24;
@@ -22,7 +25,9 @@ internal sealed class LevelStatistics(Period period)
     private int _hour;
     private long _hourEnd;
 
-    /// <summary>Takes the seats that were not in use after all out of the levels. It must come before those.</summary>
+    /// <summary>
+    /// Notes the seats that turned out not to be in use, to subtract them from the levels. Call it before <see cref="Add"/>.
+    /// </summary>
     public void Subtract(ReadOnlySpan<DemandEvent> requests)
     {
         foreach (ref readonly var request in requests)

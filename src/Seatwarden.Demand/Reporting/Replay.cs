@@ -5,15 +5,16 @@ using Seatwarden.Protocol.Status;
 namespace Seatwarden.Demand.Reporting;
 
 /// <summary>
-/// Serves the recorded requests from so many seats, first come, first served. Nobody passes, so each one's start follows from
-/// those before it, and no queue need be kept.
+/// Works out the waits that the recorded requests would have had with another number of seats, first come, first served. No
+/// request overtakes another, so each start time follows from the earlier ones and no queue is needed. Events must be added in
+/// order of time.
 /// </summary>
-/// <param name="period">Earlier requests take their seats, and are not counted.</param>
-/// <param name="seats">How many there would have been.</param>
-/// <param name="usualLength">For requests that never got a seat.</param>
+/// <param name="period">The period to report on. Earlier requests occupy seats, but are not counted.</param>
+/// <param name="seats">The number of seats to try.</param>
+/// <param name="usualLength">How long a request that never got a seat is assumed to run.</param>
 internal sealed class Replay(Period period, int seats, long usualLength)
 {
-    private readonly PriorityQueue<Tenancy, long> _ends = new();
+    private readonly PriorityQueue<Occupancy, long> _ends = new();
     private readonly Dictionary<int, SharedSeats> _groups = [];
     private readonly WaitHistogram _waits = new();
     private long _used;
@@ -55,7 +56,7 @@ internal sealed class Replay(Period period, int seats, long usualLength)
             "The seats are one pool, first come, first served. Sharing and holds count; versions, LIMIT and RESERVE do not.",
         ]);
 
-    /// <returns>When it starts; null if it never could.</returns>
+    /// <returns>When the request would get its seats; null if it asks for more than there are.</returns>
     private long? Serve(in DemandEvent request, long length)
     {
         if (request.Seats > seats)
@@ -105,33 +106,33 @@ internal sealed class Replay(Period period, int seats, long usualLength)
 
     private void ReleaseUntil(long time)
     {
-        while (_ends.TryPeek(out var tenancy, out var end) && end <= time)
+        while (_ends.TryPeek(out var occupancy, out var end) && end <= time)
         {
             _ends.Dequeue();
-            _used -= tenancy.Seats;
-            if (tenancy.Group != 0)
+            _used -= occupancy.Seats;
+            if (occupancy.Group != 0)
             {
-                ReleaseGroup(tenancy, end);
+                ReleaseGroup(occupancy, end);
             }
         }
     }
 
     // A group keeps the seats of its largest member until its last has left.
-    private void ReleaseGroup(Tenancy tenancy, long time)
+    private void ReleaseGroup(Occupancy occupancy, long time)
     {
-        var shared = _groups[tenancy.Group];
+        var shared = _groups[occupancy.Group];
         if (shared.End > time)
         {
-            _ends.Enqueue(tenancy, shared.End);
+            _ends.Enqueue(occupancy, shared.End);
             return;
         }
 
         _used -= shared.Seats;
         shared.Seats = 0;
-        _groups.Remove(tenancy.Group);
+        _groups.Remove(occupancy.Group);
     }
 
-    private readonly record struct Tenancy(long Seats, int Group);
+    private readonly record struct Occupancy(long Seats, int Group);
 
     private sealed class SharedSeats
     {

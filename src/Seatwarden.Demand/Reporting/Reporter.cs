@@ -6,9 +6,9 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Demand.Reporting;
 
-/// <summary>Makes a report from the file and from what is not in it yet.</summary>
-/// <param name="file">Null if there is none.</param>
-/// <param name="unfinished">Seats that are out, waiters, and what else no commit has yet.</param>
+/// <summary>Makes a report from demand.db and from the events that are not stored yet.</summary>
+/// <param name="file">The open demand.db; null if there is none.</param>
+/// <param name="unfinished">The events that are not stored yet, such as seats that are still out and waiters.</param>
 /// <param name="period">What to report on.</param>
 internal sealed class Reporter(SqliteConnection? file, IEnumerable<DemandRecord> unfinished, Period period)
 {
@@ -19,10 +19,10 @@ internal sealed class Reporter(SqliteConnection? file, IEnumerable<DemandRecord>
 
     private readonly Dictionary<string, int> _numbers = new(StringComparer.OrdinalIgnoreCase);
 
-    // Users whom the file does not know have numbers below 0.
+    // Users who are not in the file get negative ids: -1 is the first in this list.
     private readonly List<string> _newUsers = [];
 
-    /// <summary>Each as VENDOR/name.</summary>
+    /// <summary>The features that have any history, each as VENDOR/name.</summary>
     public IEnumerable<string> Features => _unfinished
         .Select(ofFeature => ofFeature.Key)
         .Union(file is null ? [] : DemandFile.Features(file), StringComparer.OrdinalIgnoreCase)
@@ -37,7 +37,8 @@ internal sealed class Reporter(SqliteConnection? file, IEnumerable<DemandRecord>
 
     private FeatureReport Report(string feature, int? seats, bool withNames)
     {
-        DemandEvent[] others = [.. _unfinished[feature].Select(record => record.DemandEvent with { User = NumberOf(record.User) })];
+        DemandEvent[] others =
+            [.. _unfinished[feature].Select(record => record.DemandEvent with { User = NumberOf(record.User) })];
         var reader = new DemandReader(file, feature, others);
         var levels = new LevelStatistics(period);
         var requests = new RequestStatistics(period);

@@ -7,7 +7,7 @@ namespace Seatwarden.Demand.Reporting;
 /// <summary>Counts the requests that began in a period, and what each user held in it.</summary>
 internal sealed class RequestStatistics(Period period)
 {
-    /// <summary>So many of those who use most, and as many of those who were refused or waited most.</summary>
+    /// <summary>A report lists this many of the heaviest users, and this many of those who were refused or waited most.</summary>
     private const int UsersListed = 50;
 
     private readonly long[] _counts = new long[byte.MaxValue + 1];
@@ -15,7 +15,7 @@ internal sealed class RequestStatistics(Period period)
     private readonly WaitHistogram _waits = new();
     private double _totalLength;
 
-    /// <summary>Null if there was no checkout.</summary>
+    /// <summary>The mean length of a checkout in milliseconds; null if there was none.</summary>
     public long? MeanLength => CountOf(DemandEventKind.Use) is > 0 and var uses ? (long)(_totalLength / uses) : null;
 
     public void Add(ReadOnlySpan<DemandEvent> events)
@@ -48,11 +48,11 @@ internal sealed class RequestStatistics(Period period)
     {
         var mostUse = _users.Where(user => user.Value.SeatTime > 0 || user.Value.Checkouts > 0)
             .OrderByDescending(user => user.Value.SeatTime);
-        var mostTrouble = _users.Where(user => user.Value.Refusals + user.Value.Waits > 0)
+        var mostRefused = _users.Where(user => user.Value.Refusals + user.Value.Waits > 0)
             .OrderByDescending(user => (user.Value.Refusals, user.Value.WaitTime));
         return
         [
-            .. from listed in mostUse.Take(UsersListed).UnionBy(mostTrouble.Take(UsersListed), user => user.Key)
+            .. from listed in mostUse.Take(UsersListed).UnionBy(mostRefused.Take(UsersListed), user => user.Key)
                let user = listed.Value
                select new UserReport(
                    nameOf(listed.Key),

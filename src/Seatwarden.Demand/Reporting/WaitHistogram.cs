@@ -2,7 +2,7 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Demand.Reporting;
 
-/// <summary>Sums up any number of waits in a fixed room, by classes that are 2% wide.</summary>
+/// <summary>Summarizes any number of waits in fixed memory, by counting them in classes that are 2% wide.</summary>
 internal sealed class WaitHistogram
 {
     private static readonly double ClassWidth = Math.Log(1.02);
@@ -12,7 +12,7 @@ internal sealed class WaitHistogram
     private double _sum;
     private long _longest;
 
-    /// <summary>A wait of no time is none.</summary>
+    /// <summary>Counts a wait, unless it took no time.</summary>
     public void Add(long milliseconds)
     {
         if (milliseconds > 0)
