@@ -4,22 +4,25 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Demand.Storage;
 
-/// <summary>A time of which a server lacks commits, in Unix milliseconds.</summary>
+/// <summary>A span of time for which this server's history lacks commits, in Unix milliseconds.</summary>
 internal readonly record struct Gap(long Since, long Until);
 
-/// <summary>What a chunk has. The numbers are stored, in the column <c>is_levels</c>.</summary>
+/// <summary>The kind of events in a chunk. The numbers are stored, in the column <c>is_levels</c>.</summary>
 internal enum Series
 {
     Requests,
     Levels,
 
-    /// <summary>The highest level of each five minutes, from before levels were recorded. Only charts show them.</summary>
+    /// <summary>
+    /// The highest level in each five minutes, imported from a release that did not record levels. Only charts show these.
+    /// </summary>
     Peaks,
 }
 
 /// <summary>
-/// demand.db. A row of <c>chunks</c> has packed events of one feature that began within the same five minutes, either its
-/// levels or its requests. An event may be stored twice, and the reader takes it once.
+/// The schema of demand.db, and simple queries on it. A row of <c>chunks</c> has the packed events of one feature and one
+/// <see cref="Series"/> that began in the same bucket of five minutes. An event may be stored twice, and
+/// <see cref="DemandReader"/> drops the duplicate.
 /// </summary>
 internal static class DemandFile
 {
@@ -44,7 +47,7 @@ internal static class DemandFile
         var file = Database.Open(path, Kind, create, busySeconds: 2);
         try
         {
-            // What a power cut takes is still in the journal.
+            // Writes need no sync of their own, since whatever a power cut loses here is still in the server's journal.
             file.Run("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -256");
             file.Run("PRAGMA journal_size_limit = 8000000");
             return file;

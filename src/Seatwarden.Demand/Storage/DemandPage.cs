@@ -5,17 +5,17 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Demand.Storage;
 
-/// <summary>A part of what one HAL member has for a time that another has missed.</summary>
-/// <param name="Records">Those of every chunk that was open in that time, so some lie outside it.</param>
-/// <param name="Written">When the last of them was.</param>
+/// <summary>One page of the history that a HAL member sends to a peer, to fill a gap in the peer's history.</summary>
+/// <param name="Records">The records of every chunk that overlaps the gap, so some lie outside it.</param>
+/// <param name="Written">The latest time at which any of those chunks was written.</param>
 /// <param name="Next">What to ask for next; null after the last page.</param>
-/// <param name="IsWhole">Whether this member has missed none of that time itself.</param>
+/// <param name="IsWhole">Whether the sender's own history is complete for the whole gap.</param>
 internal sealed record DemandPage(IReadOnlyList<DemandRecord> Records, long Written, long? Next, bool IsWhole)
 {
     private const int Size = 50_000;
 
-    /// <param name="file">This member's.</param>
-    /// <param name="gap">The other's.</param>
+    /// <param name="file">This member's demand.db.</param>
+    /// <param name="gap">The gap in the peer's history.</param>
     /// <param name="after">0, or an earlier page's <see cref="Next"/>.</param>
     public static DemandPage Of(SqliteConnection file, Gap gap, long after)
     {

@@ -6,13 +6,16 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Demand.Storage;
 
-/// <summary>Gets the events of five minutes at a time, in order and each once.</summary>
+/// <summary>Receives the events of one five-minute bucket, in order of time. Duplicate requests have been merged.</summary>
 internal delegate void BucketHandler(ReadOnlySpan<DemandEvent> events);
 
-/// <summary>Reads one feature's history for a period, with what is not in the file yet. Only one bucket is in memory.</summary>
-/// <param name="file">Null if there is none.</param>
+/// <summary>
+/// Reads one feature's history for a period, merged with the events that are not stored yet. Only one bucket is in memory at a
+/// time.
+/// </summary>
+/// <param name="file">The open demand.db; null if there is none.</param>
 /// <param name="feature">VENDOR/name.</param>
-/// <param name="unfinished">Seats that are out, waiters, and what else no commit has yet.</param>
+/// <param name="unfinished">The events that are not stored yet, such as seats that are still out and waiters.</param>
 internal sealed class DemandReader(SqliteConnection? file, string feature, IEnumerable<DemandEvent> unfinished)
 {
     private const int IndexBits = 24;
@@ -21,7 +24,7 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
     private readonly List<DemandEvent> _sorted = [];
     private long[] _keys = [];
 
-    /// <summary>Begins with the last level before the period.</summary>
+    /// <summary>Reads the period's levels, starting early enough to include the one in force when the period begins.</summary>
     public void ReadLevels(long from, long to, BucketHandler handle)
     {
         const string Last = "SELECT max(bucket) FROM chunks WHERE feature = ?1 AND is_levels = 1 AND bucket < ?2";
@@ -32,7 +35,7 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
     public void ReadPeaks(long from, long to, BucketHandler handle) =>
         Read(Series.Peaks, DemandFile.BucketOf(from), writtenSince: 0, to, handle);
 
-    /// <summary>Begins with earlier requests whose seats may be out in the period.</summary>
+    /// <summary>Reads the period's requests, preceded by earlier ones whose seats may still be out in it.</summary>
     public void ReadRequests(long from, long to, BucketHandler handle) => Read(Series.Requests, firstBucket: 0, from, to, handle);
 
     private static bool AreVersions(in DemandEvent one, in DemandEvent other) =>
@@ -104,7 +107,8 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
         return true;
     }
 
-    // Sorts numbers made of the time, the id and the place, which is several times faster than sorting the events.
+    // Sorts keys that pack each event's time, id and index, which is several times faster than sorting the events. Versions of
+    // one request end up side by side, and are merged.
     private ReadOnlySpan<DemandEvent> Sorted(long bucket, bool isLevels)
     {
         var events = CollectionsMarshal.AsSpan(_bucket)[..Math.Min(_bucket.Count, 1 << IndexBits)];

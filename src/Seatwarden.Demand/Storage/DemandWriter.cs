@@ -7,13 +7,21 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Demand.Storage;
 
-/// <summary>What one commit of the journal has for the history, which may be nothing.</summary>
+/// <summary>The demand records in one commit of the journal, of which there may be none.</summary>
 internal readonly record struct DemandCommit(CommitId Id, long Time, IReadOnlyList<DemandRecord> Records);
 
-/// <summary>Adds to demand.db, and keeps it within its age and size. After a failure it is not used again.</summary>
+/// <summary>Appends to demand.db, and prunes it to its limits of age and size.</summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>The records and the position of their last commit are written in one transaction. So after a crash the journal's commits
+/// can be offered again, and none is counted twice or skipped unnoticed.</item>
+/// <item>After an exception the writer must be disposed, since its cache may have user ids that were rolled back.</item>
+/// </list>
+/// It is not thread-safe.
+/// </remarks>
 internal sealed class DemandWriter(string path) : IDisposable
 {
-    /// <summary>13 months, however long those are.</summary>
+    /// <summary>The longest that 13 months can be.</summary>
     public static readonly TimeSpan Retention = TimeSpan.FromDays(397);
 
     private const int FullChunk = 3000;
@@ -30,7 +38,9 @@ internal sealed class DemandWriter(string path) : IDisposable
 
     public CommitId Position => ReadPosition().Id;
 
-    /// <summary>Commits that it has had are passed over, and those that it has missed are noted as a gap.</summary>
+    /// <summary>
+    /// Stores the commits after <see cref="Position"/> and skips the others. Missing commits are recorded as a gap.
+    /// </summary>
     public void Add(IEnumerable<DemandCommit> commits)
     {
         using var transaction = _file.BeginTransaction();
@@ -52,7 +62,7 @@ internal sealed class DemandWriter(string path) : IDisposable
         transaction.Commit();
     }
 
-    /// <summary>Takes what a peer has for a gap, which is closed with its last page.</summary>
+    /// <summary>Stores a peer's page for a gap. The last page closes the gap, if the peer's history of it is complete.</summary>
     public void Fill(Gap gap, DemandPage page)
     {
         using var transaction = _file.BeginTransaction();
@@ -122,7 +132,8 @@ internal sealed class DemandWriter(string path) : IDisposable
             var bucket = DemandFile.BucketOf(demandEvent.Time);
             var chunk = CollectionsMarshal.GetValueRefOrAddDefault(chunks, (feature, isLevel, bucket), out _) ??= new();
             var numbered = demandEvent with { User = isLevel ? 0 : NumberOf(user, written) };
-            chunk.Advance(DemandEventCodec.Write(chunk.GetSpan(DemandEventCodec.MaxBytes), numbered, bucket * DemandFile.BucketMilliseconds));
+            var origin = bucket * DemandFile.BucketMilliseconds;
+            chunk.Advance(DemandEventCodec.Write(chunk.GetSpan(DemandEventCodec.MaxBytes), numbered, origin));
         }
 
         foreach (var ((feature, isLevels, bucket), chunk) in chunks)
@@ -135,7 +146,7 @@ internal sealed class DemandWriter(string path) : IDisposable
         }
     }
 
-    // Asked anew each day, which keeps "seen" within a day of the truth.
+    // The cache is cleared each day, which keeps the column "seen" accurate to within a day.
     private int NumberOf(string user, long now)
     {
         const string Note = "UPDATE users SET seen = max(seen, ?2) WHERE name = ?1 RETURNING id";
