@@ -4,7 +4,7 @@ using Seatwarden.Licensing.HostIds;
 
 namespace Seatwarden.Hosting;
 
-/// <summary>What counts as one address wherever a share or a limit goes by address.</summary>
+/// <summary>Maps an address to the group that counts as one client for limits and fair shares.</summary>
 internal static class AddressGroups
 {
     public static IPAddress Of(IPAddress address)
@@ -15,7 +15,7 @@ internal static class AddressGroups
             return plain;
         }
 
-        // One IPv6 host commands a whole /64.
+        // One IPv6 host can use any address in its /64.
         return new IPAddress([.. plain.GetAddressBytes()[..8], .. new byte[8]]);
     }
 }

@@ -12,7 +12,7 @@ namespace Seatwarden.Hosting;
 /// </summary>
 internal static class CertificateFile
 {
-    /// <exception cref="LicensingException">It cannot be used.</exception>
+    /// <exception cref="LicensingException">The certificate cannot be loaded.</exception>
     public static SslStreamCertificateContext Load(string setting, string path, string? keyPath)
     {
         if (!SystemTls.TryLoad())
@@ -43,7 +43,7 @@ internal static class CertificateFile
         var chain = new X509Certificate2Collection();
         chain.ImportFromPem(pem);
         using var withKey = X509Certificate2.CreateFromPem(pem, TextFile.Read(keyPath ?? path));
-        // Through PKCS#12, as Schannel rejects ephemeral keys.
+        // Export and reload as PKCS#12, because Schannel rejects ephemeral keys.
         chain[0] = X509CertificateLoader.LoadPkcs12(withKey.Export(X509ContentType.Pkcs12), null);
         return chain;
     }

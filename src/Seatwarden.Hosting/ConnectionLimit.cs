@@ -1,34 +1,41 @@
 using System.Diagnostics;
 using System.Net;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.HostIds;
 using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Hosting;
 
 /// <summary>
-/// A limit on connections that turns no newcomer away. At the limit, the address with the most connections that hold
-/// nothing gives up its oldest.
+/// Limits the number of open connections without turning a new one away. At the limit it closes the oldest idle connection of the
+/// address that has the most of them. Idle here means that the client holds no seat.
 /// </summary>
-/// <param name="limit">How many may be open.</param>
-/// <param name="port">Which port this is, for the warning.</param>
-/// <param name="warn">Hears who gives way, once a minute for each address.</param>
-/// <param name="time">For that minute.</param>
+/// <remarks>
+/// A plain limit would let one machine lock everybody out by opening connections. A holder's connection is closed only if there
+/// are few idle connections and all of them are new. Any thread may call this class.
+/// </remarks>
+/// <param name="limit">How many connections may be open.</param>
+/// <param name="port">The name of the port, for the warning.</param>
+/// <param name="warn">Receives a warning when connections are closed, at most once a minute for each address.</param>
+/// <param name="time">Measures that minute and the age of connections.</param>
 internal sealed class ConnectionLimit(int limit, string port, Action<string> warn, TimeProvider time)
 {
     private const int MaxWarningsAMinute = 10;
     private static readonly TimeSpan NewcomerTime = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan Minute = TimeSpan.FromMinutes(1);
 
-    // With fewer idle connections than this, the young ones are newcomers at work, who would only push each other out.
+    // With fewer idle connections than this, new ones are spared. They are clients that are about to check out, and would
+    // otherwise only push each other out.
     private readonly int _roomForNewcomers = Math.Clamp(limit / 4, 1, 64);
     private readonly Lock _gate = new();
-    private readonly Crowd _idle = new(time);
-    private readonly Crowd _holding = new(time);
+    private readonly ConnectionSet _idle = new(time);
+    private readonly ConnectionSet _holding = new(time);
     private readonly HashSet<IPAddress> _warnedOf = [];
     private TimeSpan _warnedSince;
 
-    /// <param name="address">The newcomer's.</param>
-    /// <param name="giveWay">Closes it, should its turn come.</param>
+    /// <summary>Counts a new connection, and closes another if the limit is reached.</summary>
+    /// <param name="address">The new connection's remote address.</param>
+    /// <param name="giveWay">Closes the new connection, if it is later chosen to make room.</param>
     public Place Admit(IPAddress address, Action giveWay)
     {
         var place = new Place(this, address, giveWay);
@@ -37,19 +44,21 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
         {
             displaced = _idle.Count + _holding.Count >= limit ? Displace() : null;
             _idle.Add(place);
+            Invariants.Check(_idle.Count + _holding.Count <= limit, "No more connections are counted than the limit allows.");
         }
 
         displaced?.GiveWay();
         return place;
     }
 
-    // A holder that gives way loses nothing: its seats are a lease, and it connects again.
+    // A holder whose connection is closed loses nothing: its lease runs on, and it reconnects.
     private Place Displace()
     {
         var youngest = _idle.Count >= _roomForNewcomers ? TimeSpan.MaxValue : time.Monotonic() - NewcomerTime;
-        var idle = _idle.OldestOfBusiestAddress(since: youngest);
-        var (oldest, ofItsAddress) = idle ?? _holding.OldestOfBusiestAddress(TimeSpan.MaxValue) ?? throw new UnreachableException();
-        oldest.Crowd?.Remove(oldest);
+        var idle = _idle.OldestOfBusiestAddress(notAfter: youngest);
+        var (oldest, ofItsAddress) =
+            idle ?? _holding.OldestOfBusiestAddress(TimeSpan.MaxValue) ?? throw new UnreachableException();
+        oldest.Set?.Remove(oldest);
         var what = idle is null ? "of those that hold seats, as nearly all do" : "that hold nothing";
         WarnOnce(
             oldest,
@@ -72,11 +81,11 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
         }
     }
 
-    private void Move(Place place, Crowd? to)
+    private void Move(Place place, ConnectionSet? to)
     {
         lock (_gate)
         {
-            if (place.Crowd is { } from && from != to)
+            if (place.Set is { } from && from != to)
             {
                 from.Remove(place);
                 to?.Add(place);
@@ -106,7 +115,7 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
 
         public LinkedListNode<Place> Node { get; }
 
-        public Crowd? Crowd { get; set; }
+        public ConnectionSet? Set { get; set; }
 
         public TimeSpan Since { get; set; }
 
@@ -115,8 +124,8 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
         public void Dispose() => _owner.Move(this, to: null);
     }
 
-    /// <summary>Connections by address, each address's oldest first.</summary>
-    internal sealed class Crowd(TimeProvider time)
+    /// <summary>A set of connections, grouped by address, with each address's oldest first.</summary>
+    internal sealed class ConnectionSet(TimeProvider time)
     {
         private readonly Dictionary<IPAddress, LinkedList<Place>> _byAddress = [];
 
@@ -131,7 +140,7 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
             }
 
             places.AddLast(place.Node);
-            place.Crowd = this;
+            place.Set = this;
             place.Since = time.Monotonic();
             Count++;
         }
@@ -140,7 +149,7 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
         {
             var places = _byAddress[place.Group];
             places.Remove(place.Node);
-            place.Crowd = null;
+            place.Set = null;
             Count--;
             if (places.Count == 0)
             {
@@ -148,12 +157,15 @@ internal sealed class ConnectionLimit(int limit, string port, Action<string> war
             }
         }
 
-        /// <summary>Among equals the oldest of all goes, or a newcomer from an address of its own might.</summary>
-        /// <param name="since">Addresses whose connections have all come later are spared.</param>
-        public (Place Oldest, int OfItsAddress)? OldestOfBusiestAddress(TimeSpan since)
+        /// <summary>
+        /// Finds the oldest connection of the address that has the most. In a tie the oldest connection of all is chosen, or a
+        /// new client with an address of its own might be.
+        /// </summary>
+        /// <param name="notAfter">Addresses whose connections were all added after this time are spared.</param>
+        public (Place Oldest, int OfItsAddress)? OldestOfBusiestAddress(TimeSpan notAfter)
         {
             var busiest = _byAddress.Values
-                .Where(places => places.First().Since <= since)
+                .Where(places => places.First().Since <= notAfter)
                 .MaxBy(places => (places.Count, -places.First().Since));
             return busiest is null ? null : (busiest.First(), busiest.Count);
         }

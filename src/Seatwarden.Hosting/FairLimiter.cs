@@ -1,11 +1,17 @@
 using System.Net;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Hosting;
 
-/// <summary>
-/// Lets a few callers at a time do something costly. Addresses take turns, and within one the newest caller goes first,
-/// since the oldest is the likeliest to have given up. A turn lapses, so nobody can sit on it.
-/// </summary>
+/// <summary>Lets only a few callers at a time do something costly, such as a TLS handshake. Any thread may call it.</summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>Addresses take turns, so one machine with many callers cannot starve the others.</item>
+/// <item>Within an address the newest caller goes first, since the oldest is the likeliest to have given up.</item>
+/// <item>A turn ends when it is disposed or its time is up, and is passed on only once. So a stalled caller blocks nobody for
+/// long, although its work may then overlap the next caller's.</item>
+/// </list>
+/// </remarks>
 internal sealed class FairLimiter(int atOnce, TimeSpan longestTurn, TimeProvider time)
 {
     private readonly Lock _gate = new();
@@ -13,7 +19,7 @@ internal sealed class FairLimiter(int atOnce, TimeSpan longestTurn, TimeProvider
     private readonly Queue<IPAddress> _rotation = new();
     private int _running;
 
-    /// <returns>What ends the turn.</returns>
+    /// <returns>The turn, which the caller ends by disposing it.</returns>
     public async Task<IDisposable> TakeAsync(IPAddress address, CancellationToken cancellation)
     {
         if (Enqueue(AddressGroups.Of(address)) is { } waiter)
@@ -25,11 +31,12 @@ internal sealed class FairLimiter(int atOnce, TimeSpan longestTurn, TimeProvider
         return new Turn(PassOn, longestTurn, time);
     }
 
-    /// <returns>Null if there is no need to wait.</returns>
+    /// <returns>The caller's node in the waiting list, or null if it may start at once.</returns>
     private LinkedListNode<TaskCompletionSource>? Enqueue(IPAddress address)
     {
         lock (_gate)
         {
+            Invariants.Check(_rotation.Count == _waiting.Count, "Each address with a waiting list is in the rotation once.");
             if (_running < atOnce)
             {
                 _running++;
@@ -60,6 +67,7 @@ internal sealed class FairLimiter(int atOnce, TimeSpan longestTurn, TimeProvider
     {
         lock (_gate)
         {
+            Invariants.Check(_running > 0, "A turn is passed on only once.");
             while (_rotation.TryDequeue(out var address))
             {
                 var waiters = _waiting[address];

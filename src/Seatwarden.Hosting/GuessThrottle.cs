@@ -15,7 +15,7 @@ internal sealed class GuessThrottle(TimeProvider time, int freeGuesses)
     private readonly long _origin = time.GetTimestamp();
     private readonly Dictionary<IPAddress, TimeSpan> _paidUntil = [];
 
-    /// <summary>Waits for the caller's turn. False if too many tries are ahead of it.</summary>
+    /// <summary>Charges a try, and waits until it may be judged. Returns false if too many tries are ahead of it.</summary>
     public async Task<bool> WaitAsync(IPAddress address, CancellationToken cancellation)
     {
         var wait = Charge(address, LongestWait);
@@ -23,10 +23,10 @@ internal sealed class GuessThrottle(TimeProvider time, int freeGuesses)
         return wait is not null;
     }
 
-    /// <summary>False if the caller would have to wait.</summary>
+    /// <summary>Charges a try and returns true, unless the caller would have to wait.</summary>
     public bool TryNow(IPAddress address) => Charge(address, TimeSpan.Zero) is not null;
 
-    /// <summary>A right answer costs nothing.</summary>
+    /// <summary>Takes back the charge for a try that turned out to be right.</summary>
     public void Refund(IPAddress address)
     {
         lock (_paidUntil)

@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Hosting;
 
-/// <summary>Where a server listens, as a setting or a flag spells it.</summary>
+/// <summary>Parses the address that a server listens on, from a setting or a flag.</summary>
 internal static class ListenAddress
 {
     public static IPAddress Parse(string text)
@@ -14,7 +14,7 @@ internal static class ListenAddress
             return IPAddress.Loopback;
         }
 
-        // IPAddress alone would also take 10.1, or a bare number.
+        // IPAddress.TryParse alone would also accept 10.1, or a bare number.
         var isWrittenInFull = text.Contains(':') || text.Count('.') == 3;
         if (isWrittenInFull && IPAddress.TryParse(text, out var address))
         {
@@ -24,11 +24,13 @@ internal static class ListenAddress
         throw new FormatException($"{UserText.Quote(text)} is not an IP address.");
     }
 
-    /// <summary>Whether it stands for all of the machine's addresses, as none at all does.</summary>
+    /// <summary>Whether the address means all of the machine's addresses, as null does.</summary>
     public static bool IsAny([NotNullWhen(false)] IPAddress? address) =>
         address is null || address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any);
 
-    /// <summary>A port alone means loopback, so that nothing is opened to the network by default.</summary>
+    /// <summary>
+    /// Parses "address:port" or "port". A port alone means loopback, so nothing is opened to the network by default.
+    /// </summary>
     public static IPEndPoint ParseWithPort(string text)
     {
         var colon = text.LastIndexOf(':');

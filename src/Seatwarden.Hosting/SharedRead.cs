@@ -1,6 +1,9 @@
 namespace Seatwarden.Hosting;
 
-/// <summary>A read that begins after it was asked for. All who ask while one is under way share the next.</summary>
+/// <summary>
+/// Lets concurrent callers share a costly read without getting stale data. Each caller gets a read that begins after its call, so
+/// all who ask while one read is running share the next. Any thread may call it.
+/// </summary>
 internal sealed class SharedRead<T>(Func<Task<T>> read)
 {
     private readonly Lock _gate = new();
@@ -15,7 +18,7 @@ internal sealed class SharedRead<T>(Func<Task<T>> read)
             {
                 _next = _last.ContinueWith(_ => BeginNext(), TaskScheduler.Default).Unwrap();
 
-                // Not the task itself, which would keep a large result alive.
+                // Keep a continuation and not the task itself, which would keep a large result alive.
                 _last = _next.ContinueWith(static _ => { }, TaskScheduler.Default);
             }
 

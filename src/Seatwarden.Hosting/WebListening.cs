@@ -7,7 +7,9 @@ namespace Seatwarden.Hosting;
 
 internal static class WebListening
 {
-    /// <summary>In place of Kestrel's own limit, which turns newcomers away. It must come before HTTPS.</summary>
+    /// <summary>
+    /// Applies our connection limit instead of Kestrel's, which turns new clients away. Call it before adding HTTPS.
+    /// </summary>
     public static ListenOptions UseLimit(this ListenOptions listen, ConnectionLimit limit)
     {
         listen.Use(next => async connection =>
@@ -19,7 +21,9 @@ internal static class WebListening
         return listen;
     }
 
-    /// <summary>Kestrel's plainer calls take a certificate without its chain.</summary>
+    /// <summary>
+    /// Adds HTTPS if there is a certificate. Kestrel's simpler overloads would take the certificate without its chain.
+    /// </summary>
     public static void UseHttpsIfGiven(this ListenOptions listen, SslStreamCertificateContext? certificate)
     {
         if (certificate is not null)
