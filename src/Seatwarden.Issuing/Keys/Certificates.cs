@@ -7,7 +7,9 @@ using Seatwarden.Licensing.Cryptography;
 
 namespace Seatwarden.Issuing.Keys;
 
-/// <summary>Makes the two kinds of certificate. They never expire: licenses carry the dates.</summary>
+/// <summary>
+/// Makes the vendor's certificate and its servers' certificates. They never expire, since the licenses carry the dates.
+/// </summary>
 internal static class Certificates
 {
     private static readonly DateTime NotBefore = new(2000, 1, 1, 0, 0, 0, DateTimeKind.Utc);

@@ -8,7 +8,7 @@ using Seatwarden.Licensing.Cryptography;
 
 namespace Seatwarden.Issuing.Keys;
 
-/// <summary>A private key under a passphrase: PKCS#8, with PBKDF2 and AES.</summary>
+/// <summary>Encrypts and decrypts a private key with a passphrase, as PKCS#8 with PBKDF2 and AES.</summary>
 internal static class EncryptedKey
 {
     public const string Label = "ENCRYPTED PRIVATE KEY";
@@ -28,7 +28,7 @@ internal static class EncryptedKey
     }
 
     /// <returns>Null if the passphrase is wrong.</returns>
-    /// <exception cref="CryptographicException">It is damaged.</exception>
+    /// <exception cref="CryptographicException">The data is damaged.</exception>
     public static PrivateKey? Open(byte[] data, string passphrase)
     {
         var encrypted = Der.Read(() => EncryptedPrivateKeyInfo.GetInstance(data));
@@ -43,6 +43,6 @@ internal static class EncryptedKey
         }
     }
 
-    // BouncyCastle takes one byte of each character. The format, as OpenSSL and .NET have it, takes UTF-8.
+    // BouncyCastle uses one byte of each character, while OpenSSL and .NET use UTF-8. So pass each UTF-8 byte as a character.
     private static char[] AsUtf8(string passphrase) => Encoding.Latin1.GetChars(Encoding.UTF8.GetBytes(passphrase));
 }

@@ -1,4 +1,7 @@
 namespace Seatwarden.Issuing.Keys;
 
-/// <summary>ECDSA on P-256 with SHA-256, wherever the key is. It returns the two numbers side by side.</summary>
+/// <summary>
+/// Signs with ECDSA on P-256 and SHA-256, whether the key is in memory or in hardware. The result is r followed by s, and not
+/// DER.
+/// </summary>
 internal delegate byte[] Signer(byte[] content);

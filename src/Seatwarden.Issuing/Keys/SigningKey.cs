@@ -14,7 +14,7 @@ internal sealed class SigningKey
 
     private readonly Signer _sign;
 
-    // Null if it is in hardware.
+    // Null if the key is in hardware.
     private readonly PrivateKey? _key;
 
     public SigningKey(Signer sign, VendorKey publicKey)
@@ -73,8 +73,8 @@ internal sealed class SigningKey
 
     /// <param name="terms">What to sign.</param>
     /// <param name="earlier">
-    /// The license's last issue. Its nonce is kept, by which a server knows the two for one license. If nothing has changed,
-    /// so is its signature.
+    /// The KEY of the license's previous issue, if any. Its nonce is kept, so that a server recognizes both as one license. If
+    /// the terms have not changed, the signature is kept too.
     /// </param>
     public Feature Sign(FeatureTerms terms, LicenseKey? earlier = null)
     {
