@@ -12,7 +12,7 @@ internal sealed class Inspection
     private readonly List<(Feature Feature, string Signature)> _features = [];
 
     /// <param name="document">The license.</param>
-    /// <param name="vendor">Without it, no signature is checked.</param>
+    /// <param name="vendor">The key to check the signatures with; null to check none.</param>
     public Inspection(LicenseDocument document, VendorKey? vendor)
     {
         foreach (var feature in document.Features)
@@ -48,7 +48,8 @@ internal sealed class Inspection
     {
         var kind = feature.IsNetwork ? "network" : "local";
         var terms = feature.Terms.Values.Select(term => TermLine(term.Directive, term.Value));
-        return $"Feature {feature.Name} ({kind}), signature {signature}\n{TermLine("UNIQUEID", feature.UniqueId)}{string.Concat(terms)}";
+        return $"Feature {feature.Name} ({kind}), signature {signature}\n"
+            + $"{TermLine("UNIQUEID", feature.UniqueId)}{string.Concat(terms)}";
     }
 
     private static string TermLine(string directive, string value) => $"  {directive,-18} {value}\n";

@@ -7,7 +7,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Issuing.Templates;
 
-/// <summary>License text without KEYs. Unlike a license it is taken whole or not at all.</summary>
+/// <summary>
+/// License text that is not signed yet, and so has no KEYs. Unlike in a license, one bad feature makes the whole template fail.
+/// </summary>
 internal sealed record Template(IReadOnlyList<Feature> Features)
 {
     private IReadOnlyList<string> PassedOver { get; init; } = [];
@@ -73,8 +75,10 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
         }
     }
 
-    /// <param name="key">The vendor's.</param>
-    /// <param name="earlier">The licenses that these take the place of. Those of one name pair up in their order.</param>
+    /// <param name="key">The vendor's private key.</param>
+    /// <param name="earlier">
+    /// The licenses that the new ones replace. Features with the same name and KEYTYPE are paired in order.
+    /// </param>
     public string Issue(SigningKey key, IReadOnlyList<Feature>? earlier = null)
     {
         CheckIsOf(key.Public);
@@ -99,8 +103,9 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
     private static string Issue(Feature feature, SigningKey key, LicenseKey? earlier)
     {
         var text = key.Sign(feature.Terms, earlier).ToString();
-        // Normal form can be longer than what was typed, and a license that cannot be read back must never ship.
-        var readsBack = LicenseDocument.Parse(text, feature.Location) is { Features: [var read] } && key.Public.Verify(read) is null;
+        // The normalized text can be longer than what was typed, and a license that cannot be read back must never ship.
+        var readsBack = LicenseDocument.Parse(text, feature.Location) is { Features: [var read] }
+            && key.Public.Verify(read) is null;
         return readsBack ? text : throw Mistake(feature, "would not read back as it was signed; shorten or simplify its values.");
     }
 

@@ -3,14 +3,17 @@ using Seatwarden.Licensing.Terms;
 
 namespace Seatwarden.Issuing.Templates;
 
-/// <summary>Terms that a template has and its license would lack. A lost END would make it perpetual.</summary>
+/// <summary>
+/// Warns of terms that were written in a template but would not be signed, because an = is missing or a # comes first. A lost END
+/// would make the license perpetual.
+/// </summary>
 internal static partial class TemplateMistakes
 {
     public static IEnumerable<string> In(string text, string source) =>
         from line in text.Split('\n').Index()
         let parts = Quoted().Replace(line.Item, "\"\"").Split('#', 2)
-        from slip in WithoutEquals(parts[0]).Concat(InComment(parts[0], comment: parts.ElementAtOrDefault(1) ?? ""))
-        select $"{source}:{line.Index + 1}: {slip}";
+        from mistake in WithoutEquals(parts[0]).Concat(InComment(parts[0], comment: parts.ElementAtOrDefault(1) ?? ""))
+        select $"{source}:{line.Index + 1}: {mistake}";
 
     private static IEnumerable<string> WithoutEquals(string content) =>
         from name in DirectivesIn(content, BeforeValue())
