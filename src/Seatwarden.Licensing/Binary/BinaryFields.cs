@@ -1,6 +1,9 @@
 namespace Seatwarden.Licensing.Binary;
 
-/// <summary>Fields that BinaryWriter lacks. No length is trusted beyond the bytes that are really there.</summary>
+/// <summary>
+/// Reads and writes the field types that BinaryReader and BinaryWriter lack. A length is checked against the bytes that remain,
+/// so damaged input cannot cause a huge allocation.
+/// </summary>
 internal static class BinaryFields
 {
     private const int LargestSpare = 64 * 1024;
@@ -10,7 +13,7 @@ internal static class BinaryFields
 
     public static byte[] Encode(Action<BinaryWriter> write)
     {
-        // Taken while in use, since one encoding may contain another.
+        // The thread's spare writer is removed while in use, since the callback may call Encode again.
         var writer = _spare ?? new BinaryWriter(new MemoryStream());
         _spare = null;
         var stream = (MemoryStream)writer.BaseStream;
@@ -97,7 +100,7 @@ internal static class BinaryFields
     public static DateTimeOffset ReadTime(this BinaryReader reader) =>
         DateTimeOffset.FromUnixTimeMilliseconds(reader.Read7BitEncodedInt64());
 
-    /// <summary>Whether fields follow, which a later release has added.</summary>
+    /// <summary>Whether any bytes remain. Readers use this for fields that a later release has appended to a format.</summary>
     public static bool HasMore(this BinaryReader reader) => reader.BaseStream.Position < reader.BaseStream.Length;
 
     private static int ReadLength(this BinaryReader reader)
