@@ -20,7 +20,8 @@ internal sealed class Certificate
     {
         RawData = rawData;
         Structure = X509CertificateStructure.GetInstance(Der.Decode(rawData));
-        // A signature covers the DER form, and a site is known by the hash of these bytes.
+        // Only DER is accepted. The signature covers the DER form, but a site is named by the hash of these bytes, so another
+        // encoding would give one credential a second name.
         if (!Structure.GetDerEncoded().AsSpan().SequenceEqual(rawData))
         {
             throw new FormatException("It is not in DER.");
@@ -52,10 +53,10 @@ internal sealed class Certificate
 
     public string Title { get; }
 
-    /// <summary>A mere claim, until <see cref="Issued"/> has said so.</summary>
+    /// <summary>The issuer that the certificate claims. Only <see cref="Issued"/> proves it.</summary>
     public string IssuerName { get; }
 
-    /// <exception cref="CryptographicException">It is damaged, or of another kind.</exception>
+    /// <exception cref="CryptographicException">The data is damaged, or is not a certificate of a P-256 key.</exception>
     public static Certificate Parse(byte[] rawData) => Der.Read(() => new Certificate(rawData));
 
     public bool Is(Certificate other) => RawData.AsSpan().SequenceEqual(other.RawData);
@@ -64,7 +65,8 @@ internal sealed class Certificate
         P256.SignerOf(PublicKey, PlainDsaEncoding.Instance, content).VerifySignature(signature);
 
     /// <summary>
-    /// Whether this is an authority that has signed the other, which is none and has a key of its own. No chain is longer.
+    /// Whether this certificate is an authority and has signed the other. The other must have a different key and must not be an
+    /// authority itself, so a chain never has more than these two.
     /// </summary>
     public bool Issued(Certificate other)
     {

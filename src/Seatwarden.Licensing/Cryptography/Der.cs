@@ -7,8 +7,8 @@ internal static class Der
 {
     public static Asn1Object Decode(byte[] data) => Asn1Object.FromByteArray(data) ?? throw new FormatException("It is empty.");
 
-    /// <summary>BouncyCastle reports damage with exceptions of many kinds. This makes them one.</summary>
-    /// <exception cref="CryptographicException">It is not what <paramref name="read"/> expects.</exception>
+    /// <summary>Runs a parser, and turns BouncyCastle's many kinds of exception for damaged data into one.</summary>
+    /// <exception cref="CryptographicException">The data is not what <paramref name="read"/> expects.</exception>
     public static T Read<T>(Func<T> read)
     {
         try

@@ -7,7 +7,7 @@ using Org.BouncyCastle.Utilities;
 
 namespace Seatwarden.Licensing.Cryptography;
 
-/// <summary>From BouncyCastle, since .NET's own need OpenSSL on Linux.</summary>
+/// <summary>Hashes and key derivation. They come from BouncyCastle, since .NET's own need OpenSSL on Linux.</summary>
 internal static class Hashes
 {
     private const int Length = 32;
@@ -49,6 +49,6 @@ internal static class Hashes
         return ((KeyParameter)generator.GenerateDerivedMacParameters(Length * 8)).GetKey();
     }
 
-    /// <summary>Takes the same time wherever they differ.</summary>
+    /// <summary>Compares in constant time, so that the timing does not reveal where the two differ.</summary>
     public static bool AreEqual(byte[] one, byte[] other) => Arrays.FixedTimeEquals(one, other);
 }

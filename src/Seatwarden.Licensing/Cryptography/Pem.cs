@@ -4,7 +4,7 @@ namespace Seatwarden.Licensing.Cryptography;
 
 internal sealed record PemBlock(string Label, byte[] Data);
 
-/// <summary>PEM, read as leniently as mail programs need: any white space may stand within and around a block.</summary>
+/// <summary>Reads and writes PEM. Any white space is allowed within and around a block, since mail programs add it.</summary>
 internal static class Pem
 {
     private const string Dashes = "-----";

@@ -27,14 +27,16 @@ internal sealed class PrivateKey
         PublicKey = new(new FixedPointCombMultiplier().Multiply(P256.Curve.G, Parameters.D), P256.Curve);
     }
 
-    /// <summary>Byte for byte as it was read, since other keys are derived from it.</summary>
+    /// <summary>
+    /// The key exactly as it was read. Other keys are derived from these bytes, so they must not be re-encoded.
+    /// </summary>
     public byte[] Pkcs8 { get; }
 
     public ECPrivateKeyParameters Parameters { get; }
 
     public ECPublicKeyParameters PublicKey { get; }
 
-    /// <exception cref="CryptographicException">It is damaged, or of another kind.</exception>
+    /// <exception cref="CryptographicException">The data is damaged, or is not a P-256 key.</exception>
     public static PrivateKey Parse(byte[] pkcs8) => Der.Read(() => new PrivateKey(pkcs8));
 
     public static PrivateKey Create()

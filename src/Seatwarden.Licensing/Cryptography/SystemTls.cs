@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace Seatwarden.Licensing.Cryptography;
 
 /// <summary>
-/// HTTPS stays with the operating system, which on Linux means OpenSSL. Native builds load it only here, so nothing of
-/// .NET's cryptography but random numbers may be used before this has said yes. See native/openssl_on_demand.c.
+/// Loads the system's TLS library for HTTPS, which on Linux is OpenSSL. Native builds load it only here, so none of .NET's
+/// cryptography except random numbers may be used until <see cref="TryLoad"/> has returned true. See native/openssl_on_demand.c.
 /// </summary>
 internal static class SystemTls
 {
