@@ -3,7 +3,7 @@ namespace Seatwarden.Licensing;
 /// <summary>The outcome of a licensing operation. 0 to 41 have LM-X's numbers; Seatwarden's own start at 100.</summary>
 public enum ReturnCode
 {
-    /// <summary>It worked.</summary>
+    /// <summary>The operation succeeded.</summary>
     Success = 0,
     /// <summary>A fault that has no code of its own.</summary>
     UnknownError = 1,
@@ -19,7 +19,7 @@ public enum ReturnCode
     FileReadError = 6,
     /// <summary>A date is impossible or ambiguous.</summary>
     BadDate = 7,
-    /// <summary>The signature does not fit the terms or the vendor's key.</summary>
+    /// <summary>The signature does not match the terms or the vendor's key.</summary>
     BadKey = 8,
     /// <summary>No source has the feature.</summary>
     FeatureNotFound = 9,
@@ -31,7 +31,7 @@ public enum ReturnCode
     TooLateDate = 12,
     /// <summary>The license is for an older version.</summary>
     BadVersion = 13,
-    /// <summary>The connection broke, or the other side made no sense.</summary>
+    /// <summary>The connection broke, or the other side sent an invalid message.</summary>
     NetworkError = 14,
     /// <summary>No server could be reached.</summary>
     NoNetworkHost = 15,
@@ -49,7 +49,7 @@ public enum ReturnCode
     BorrowTooLong = 21,
     /// <summary>A file could not be written.</summary>
     FileSaveError = 22,
-    /// <summary>This user has the feature on loan already.</summary>
+    /// <summary>This user has already borrowed the feature.</summary>
     AlreadyBorrowed = 23,
     /// <summary>The server did not confirm the return.</summary>
     BorrowReturnError = 24,
@@ -61,7 +61,7 @@ public enum ReturnCode
     NotBorrowed = 27,
     /// <summary>The dongle cannot be read.</summary>
     DongleError = 28,
-    /// <summary>Granted, above the soft limit.</summary>
+    /// <summary>The seat was granted, but above the soft limit.</summary>
     Softlimit = 29,
     /// <summary>The license is for other platforms.</summary>
     BadPlatform = 30,
@@ -85,15 +85,15 @@ public enum ReturnCode
     UserNotRoot = 39,
     /// <summary>The other side, or this system, does not have that function.</summary>
     NotImplemented = 40,
-    /// <summary>Too many seats are on loan.</summary>
+    /// <summary>Too many seats are borrowed.</summary>
     BorrowLimitExceeded = 41,
     /// <summary>The server's credential was not signed by the vendor.</summary>
     UntrustedServer = 100,
     /// <summary>The server cannot record the request, as when its disk is full.</summary>
     ServerStorageError = 101,
-    /// <summary>The password is wrong, or that kind of administration is off.</summary>
+    /// <summary>The password is wrong, or that kind of administration is disabled.</summary>
     AdminDenied = 102,
-    /// <summary>The wait in the queue ran out.</summary>
+    /// <summary>The wait in the queue timed out.</summary>
     QueueTimeout = 103,
     /// <summary>The data comes from a newer release, and was left untouched.</summary>
     NewerFormat = 104,
