@@ -3,6 +3,11 @@ using System.Text;
 namespace Seatwarden.Licensing.Files;
 
 /// <summary>Writes a file so that a crash leaves the old content or the new, never a mix.</summary>
+/// <remarks>
+/// The content goes to a temporary file in the same directory. That file is synced before it is renamed, or a power cut could
+/// leave the name with no data. The directory is synced afterwards, or the old file could come back. Any thread may call this
+/// class; of two writers that overwrite one path, the last to rename wins.
+/// </remarks>
 internal static class AtomicFile
 {
     public static void Write(string path, string text, bool overwrite, bool secret = false) =>
@@ -11,7 +16,9 @@ internal static class AtomicFile
     public static void Write(string path, byte[] content, bool overwrite, bool secret = false) =>
         Write(path, file => file.Write(content, 0, content.Length), overwrite, secret);
 
-    /// <summary>For a user's own file: a link stays a link, and the file keeps its owner and mode.</summary>
+    /// <summary>
+    /// Replaces the content of a user's own file. A symbolic link stays a link, and the owner and mode are kept.
+    /// </summary>
     public static void Replace(string path, byte[] content)
     {
 #if NET

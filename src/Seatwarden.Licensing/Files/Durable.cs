@@ -3,10 +3,13 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Seatwarden.Licensing.Files;
 
-/// <summary>
-/// Steps that survive a power cut once they return, or else throw an <see cref="IOException"/>. On Unix .NET's own flush
-/// hides a failed sync, and it has no call to sync a directory, which a new name needs.
-/// </summary>
+/// <summary>File operations that survive a power cut once they return, or else throw an <see cref="IOException"/>.</summary>
+/// <remarks>
+/// On Unix this calls the C library, because .NET's own flush hides a failed fsync, and .NET cannot sync a directory. A new or
+/// renamed file is durable only after both its content and its directory are synced.
+/// Two failures are accepted, because nothing better can be done: a file system that does not support fsync, and a directory that
+/// cannot be opened. The class has no state, so any thread may call it.
+/// </remarks>
 internal static class Durable
 {
     private const int Interrupted = 4;
@@ -15,7 +18,7 @@ internal static class Durable
 
     private static int NotSupported => OperatingSystem.IsLinux() ? 95 : 45;
 
-    /// <summary>For a file without a buffer.</summary>
+    /// <summary>Syncs a file to disk. The stream must be unbuffered, since its buffer is not flushed first.</summary>
     public static void Sync(FileStream file)
     {
         if (!OperatingSystem.IsWindows())
@@ -23,7 +26,7 @@ internal static class Durable
             SyncDescriptor((int)file.SafeFileHandle.DangerousGetHandle());
         }
 
-        // On macOS it goes further than fsync, through the drive's cache.
+        // On macOS this is needed after fsync, because it also flushes the drive's cache.
         if (!OperatingSystem.IsLinux())
         {
             file.Flush(flushToDisk: true);
@@ -39,14 +42,14 @@ internal static class Durable
             return;
         }
 
-        // Unlike File.Move, which looks and then renames, a link cannot replace a file that appears meanwhile.
+        // File.Move checks and then renames, so it could replace a file that appears in between. A hard link cannot.
         if (!overwrite && Link(from, to) == 0)
         {
             File.Delete(from);
         }
         else if (!overwrite && Marshal.GetLastWin32Error() != AlreadyExists)
         {
-            // This file system has no links.
+            // This file system has no hard links.
             File.Move(from, to);
         }
         else if (!overwrite || Replace(from, to) != 0)
@@ -57,7 +60,7 @@ internal static class Durable
         SyncDirectoryOf(to);
     }
 
-    /// <summary>Creates a directory and any missing parents, each with its name on disk.</summary>
+    /// <summary>Creates a directory and any missing parents, and syncs the name of each to disk.</summary>
     public static void CreateDirectory(string path, bool isPrivate = false)
     {
         var directory = new DirectoryInfo(path);
@@ -83,7 +86,7 @@ internal static class Durable
         SyncDirectoryOf(path);
     }
 
-    /// <summary>Makes it last that this name has come or gone.</summary>
+    /// <summary>Syncs the directory that contains a path, so that the path's creation, renaming or deletion is durable.</summary>
     public static void SyncDirectoryOf(string path)
     {
         var directory = Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
@@ -92,7 +95,7 @@ internal static class Durable
             return;
         }
 
-        // A directory that may be written and not read cannot be opened.
+        // A directory with write permission but no read permission cannot be opened, and stays unsynced.
         var descriptor = Open(directory, 0);
         if (descriptor >= 0)
         {
@@ -119,7 +122,7 @@ internal static class Durable
 #if NET
     private static unsafe int TrySync(int descriptor)
     {
-        // As the process has it, and not as libc does, so that a preloaded library sees these syncs like SQLite's.
+        // Look fsync up in the whole process, not in libc, so that an LD_PRELOAD library intercepts it as it does SQLite's.
         var sync = (delegate* unmanaged<int, int>)NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "fsync");
         return sync(descriptor) == 0 ? 0 : Marshal.GetLastSystemError();
     }

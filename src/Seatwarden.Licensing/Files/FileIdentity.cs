@@ -2,13 +2,16 @@ using System.Runtime.InteropServices;
 
 namespace Seatwarden.Licensing.Files;
 
-/// <summary>The same for two names of one file, and another for its copy. Only Linux tells; elsewhere it is the path.</summary>
+/// <summary>
+/// Identifies a file by device and inode, so that two names of one file are equal and a copy is not. Where that is not available,
+/// as outside Linux, the full path is used.
+/// </summary>
 internal static class FileIdentity
 {
     private const int CurrentDirectory = -100;
     private const uint WantsInodeAndOwner = 0x118;
 
-    // Places in struct statx, which is the same on every processor.
+    // Offsets in struct statx, whose layout is the same on every processor.
     private const int User = 20;
     private const int Group = 24;
     private const int Inode = 32;
@@ -30,7 +33,7 @@ internal static class FileIdentity
         }
         catch (EntryPointNotFoundException)
         {
-            // An older C library.
+            // An older C library has no statx.
             return null;
         }
     }

@@ -22,7 +22,10 @@ internal static class FileOwner
 #endif
     }
 
-    /// <summary>For root. A link is not followed, since the account may have put it there.</summary>
+    /// <summary>
+    /// Changes a file's owner, which needs root. A symbolic link is not followed, since an unprivileged account could have
+    /// planted it to gain another file.
+    /// </summary>
     public static void Set(string path, int user, int group) => _ = ChangeLinkOwner(path, user, group);
 
     [DllImport("libc", EntryPoint = "lchown", BestFitMapping = false)]

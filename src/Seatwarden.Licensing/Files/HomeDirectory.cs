@@ -12,14 +12,16 @@ internal static class HomeDirectory
         return Path.Combine(userData, "seatwarden");
     }
 
-    /// <summary>A container's or batch system's user may have no home, and gets a stand-in.</summary>
+    /// <summary>
+    /// The user's home directory. A container's or batch system's user may have none, and gets one in /var/tmp.
+    /// </summary>
     public static string Find()
     {
         var isKnown = !string.IsNullOrEmpty(Environment.GetEnvironmentVariable("HOME")) || UserAccount.Name() is not null;
         var home = isKnown
             ? Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify)
             : "/";
-        return !OperatingSystem.IsWindows() && MeansNone(home) ? StandIn() : home;
+        return !OperatingSystem.IsWindows() && MeansNone(home) ? FallbackHome() : home;
     }
 
     public static string ForData()
@@ -34,21 +36,21 @@ internal static class HomeDirectory
         return Path.Combine(Find(), OperatingSystem.IsMacOS() ? "Library/Application Support" : ".local/share");
     }
 
-    // What Docker gives a user that it does not know, and Debian its system users. A real home that is not mounted must not
-    // count, since a server would then start without its state.
+    // Docker gives an unknown user the home "/", and Debian gives its system users "/nonexistent". A real home that is merely not
+    // mounted must not count as none, since a server would then start without its state.
     private static bool MeansNone(string home) =>
         home is "/" or "/nonexistent" && UserAccount.UnixId() != 0 && !Directory.Exists(Path.Combine(home, ".local"));
 
-    // Unlike /tmp, it outlasts a restart.
+    // The fallback is in /var/tmp because that, unlike /tmp, survives a reboot.
     [UnsupportedOSPlatform("windows")]
-    private static string StandIn()
+    private static string FallbackHome()
     {
         var directory = $"/var/tmp/seatwarden-{UserAccount.UnixId()}";
         try
         {
             AtomicFile.CreatePrivateDirectory(directory);
 
-            // Anyone could have made it first.
+            // Another user could have created the directory first, so its mode is checked.
             return PrivateFiles.IsPrivateDirectory(directory) ? directory : "/";
         }
         catch (Exception e) when (TextFile.IsFileError(e))

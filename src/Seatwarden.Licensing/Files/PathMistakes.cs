@@ -3,10 +3,10 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Files;
 
-/// <summary>Why a path does not lead where its writer meant it to. Each answer is a sentence.</summary>
+/// <summary>Explains common mistakes in a path. Each method returns a sentence for an error message, or null.</summary>
 internal static class PathMistakes
 {
-    /// <summary>What the path's spelling alone shows.</summary>
+    /// <summary>Finds mistakes that show in the text alone, without looking at the disk.</summary>
     public static string? InSpelling(string path) => path switch
     {
         _ when Regex.IsMatch(path, "(?:^|/)(?:https?|file|smb):/") => "That is a URL, and a path is needed.",
@@ -20,7 +20,7 @@ internal static class PathMistakes
         _ => null,
     };
 
-    /// <summary>For a path at which there is nothing.</summary>
+    /// <summary>Suggests why nothing exists at a path.</summary>
     public static string? OfMissing(string path)
     {
         var namesSeveral = Regex.IsMatch(path, @"\.lic[""']?[ ,;:]+\S|[,;] ?[/@]|,\d+@|@[^/]+,", RegexOptions.IgnoreCase);
@@ -28,7 +28,7 @@ internal static class PathMistakes
         return InSpelling(path) ?? Lookalike(path) ?? (namesSeveral ? PartThem : null);
     }
 
-    // Windows ignores case and hides the .txt that Notepad adds, and a Mac stores accents apart.
+    // Looks for a name that differs only in case, in how accents are encoded (macOS), or by the .txt that Notepad adds.
     private static string? Lookalike(string path)
     {
         try

@@ -13,7 +13,7 @@ internal static class PrivateFiles
     private const UnixFileMode ReadWrite = UnixFileMode.UserRead | UnixFileMode.UserWrite;
     private const UnixFileMode ReadWriteEnter = ReadWrite | UnixFileMode.UserExecute;
 
-    /// <summary>Opens a file without a buffer. If that creates it, it is private.</summary>
+    /// <summary>Opens a file without a buffer. A file that this creates is private.</summary>
     public static FileStream Open(string path, FileMode mode, FileAccess access, FileShare share)
     {
         if (mode == FileMode.Open)
@@ -62,7 +62,7 @@ internal static class PrivateFiles
 #endif
     }
 
-    /// <summary>On Unix, whatever the umask has made of a file or directory.</summary>
+    /// <summary>On Unix, makes a file or directory readable by all, whatever the umask was.</summary>
     public static void LetAllRead(string path)
     {
         if (!OperatingSystem.IsWindows())
@@ -74,12 +74,16 @@ internal static class PrivateFiles
     }
 
 #if NET
-    /// <summary>Whether every account of a Unix system may open it. What only a group may open is so on purpose.</summary>
+    /// <summary>
+    /// Whether every account on a Unix system may read or write it. Access for a group is taken to be deliberate.
+    /// </summary>
     public static bool IsOpenToAll(string path) =>
         !OperatingSystem.IsWindows() && (new FileInfo(path).UnixFileMode is not (UnixFileMode)(-1) and var mode)
         && (mode & (UnixFileMode.OtherRead | UnixFileMode.OtherWrite)) != 0;
 
-    /// <summary>Makes a file or directory private that is open to all. A device, or what is another account's, stays.</summary>
+    /// <summary>
+    /// Makes a file or directory private if it is open to all. Devices and other accounts' files are left alone.
+    /// </summary>
     public static void CloseToOthers(string path)
     {
         try
@@ -93,17 +97,17 @@ internal static class PrivateFiles
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
-            // Its owner alone can change that.
+            // Only the file's owner can change its mode.
         }
     }
 #endif
 
-    /// <summary>Whether a directory is no link, and only its owner can use it.</summary>
+    /// <summary>Whether a directory is not a link, and only its owner can use it.</summary>
     [UnsupportedOSPlatform("windows")]
     public static bool IsPrivateDirectory(string path) =>
         !File.GetAttributes(path).HasFlag(FileAttributes.ReparsePoint) && File.GetUnixFileMode(path) == ReadWriteEnter;
 
-    /// <summary>Whether a directory is no link, and belongs to the system, the administrators or this user.</summary>
+    /// <summary>Whether a directory is not a link, and belongs to the system, the administrators or this user.</summary>
     [SupportedOSPlatform("windows")]
     public static bool HasTrustedOwner(DirectoryInfo directory)
     {

@@ -9,18 +9,21 @@ internal static class TextFile
 {
     public const int MaxBytes = 16 * 1024 * 1024;
 
-    /// <summary>Its parser must refuse whatever it would use that <see cref="PlainText.IsUndecoded"/> finds.</summary>
+    /// <summary>
+    /// Reads a file as normalised text. Bytes that cannot be decoded do not make this fail, so the caller must check each value
+    /// that it uses with <see cref="PlainText.IsUndecoded"/>.
+    /// </summary>
     public static string Read(string path) => PlainText.Decode(ReadBytes(path));
 
-    /// <summary>For a file that holds a password or a PIN.</summary>
+    /// <summary>Reads the first line of a file that holds a password or a PIN.</summary>
     public static string ReadFirstLine(string path) =>
         Read(path).Split('\n')[0].Trim() is var line && !PlainText.IsUndecoded(line) ? line : throw Undecoded(path, line: 1);
 
     /// <summary>
-    /// Writes an edited text back to a user's file. A line that could not be decoded, such as a comment in a code page, gets
-    /// its own bytes back.
+    /// Writes edited text back to a user's file. A line that could not be decoded, such as a comment in a legacy code page, is
+    /// written with its original bytes.
     /// </summary>
-    /// <exception cref="LicensingException">Such a line would be damaged, so the file is left as it is.</exception>
+    /// <exception cref="LicensingException">Such a line cannot be preserved, so the file is left as it is.</exception>
     public static void Rewrite(string path, string text)
     {
         var before = Encoding.Latin1.GetString(ReadBytes(path)).Split('\n').Select(Encoding.Latin1.GetBytes);
@@ -46,12 +49,15 @@ internal static class TextFile
     public static LicensingException Undecoded(string path, int line) =>
         new(ReturnCode.FileReadError, $"{path}:{line}: the line {PlainText.CannotBeDecoded}");
 
-    /// <summary>A directory's matching files in name order. Anything else stands for itself, and reading it says why.</summary>
+    /// <summary>
+    /// Lists a directory's matching files in name order. If the path is not a readable directory, it is returned itself, so that
+    /// reading it gives the content or the error.
+    /// </summary>
     public static IEnumerable<string> FilesAt(string path, string pattern) => TryList(path, pattern) ?? [path];
 
     public static bool IsFileError(Exception e) => e
 #if NETSTANDARD
-        // The first is how .NET Framework refuses a colon in a name.
+        // .NET Framework throws NotSupportedException for a colon in a file name.
         is NotSupportedException or System.Security.SecurityException or IOException or UnauthorizedAccessException;
 #else
         is IOException or UnauthorizedAccessException;

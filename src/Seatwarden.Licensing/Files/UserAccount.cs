@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Seatwarden.Licensing.Files;
 
-/// <summary>Whom the process runs as.</summary>
+/// <summary>The account that this process runs as.</summary>
 internal static class UserAccount
 {
     /// <returns>Null for a container's or batch system's user that has no passwd entry.</returns>

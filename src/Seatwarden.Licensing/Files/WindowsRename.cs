@@ -3,7 +3,10 @@ using System.Runtime.InteropServices;
 
 namespace Seatwarden.Licensing.Files;
 
-/// <summary>Windows replaces no file that is open, be it by a reader, a virus scanner or a backup. They are soon done.</summary>
+/// <summary>
+/// Renames a file on Windows, retrying for a few seconds. Windows cannot replace a file that is open, and readers, virus scanners
+/// and backup programs often have one open briefly.
+/// </summary>
 internal static class WindowsRename
 {
     private const int ReplaceExisting = 1;
@@ -12,7 +15,7 @@ internal static class WindowsRename
     private const int SharingViolation = 32;
     private static readonly TimeSpan RetryTimeout = TimeSpan.FromSeconds(5);
 
-    /// <exception cref="IOException">With the cause.</exception>
+    /// <exception cref="IOException">The rename failed.</exception>
     public static void Run(string from, string to, bool overwrite)
     {
         var waiting = Stopwatch.StartNew();
