@@ -1,9 +1,9 @@
 namespace Seatwarden.Licensing.HostIds;
 
-/// <summary>A host has a short and a full name, and people write either.</summary>
+/// <summary>Handles a host's short name and its fully qualified name, since people write either.</summary>
 internal static class DomainNames
 {
-    // What a machine calls its domain when it has none.
+    // Suffixes that a machine uses when it has no real domain.
     private static readonly string[] NoDomains = [".local", ".localdomain"];
 
     public static string Short(string name) => name.IndexOf('.') is > 0 and var dot ? name[..dot] : name;

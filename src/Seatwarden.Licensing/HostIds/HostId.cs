@@ -3,10 +3,10 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing;
 
-/// <summary>One id of a machine, in its normal spelling.</summary>
+/// <summary>One id of a machine, such as a network card's address, that a license can be locked to.</summary>
 public sealed record HostId
 {
-    /// <summary>In the order of <see cref="HostIdType"/>.</summary>
+    /// <summary>The names of the types in license text, in the order of <see cref="HostIdType"/>.</summary>
     internal static readonly string[] TypeNames =
         ["ETHERNET", "MACHINE_ID", "HARDDISK", "HOSTNAME", "USERNAME", "IPADDRESS", "LONG", "CUSTOM", "DONGLE_HASPHL"];
 
@@ -23,7 +23,7 @@ public sealed record HostId
     /// <summary>The kind of id.</summary>
     public HostIdType Type { get; }
 
-    /// <summary>The value.</summary>
+    /// <summary>The value, in its normal spelling.</summary>
     public string Value { get; }
 
     internal bool HasWildcard => Type is HostIdType.Hostname or HostIdType.Ipaddress && Value.Contains('*');

@@ -2,7 +2,7 @@ using System.Net;
 
 namespace Seatwarden.Licensing.HostIds;
 
-/// <summary>The one spelling of each type of hostid. It is signed, so a change breaks licenses in the field.</summary>
+/// <summary>Normalises the value of each type of hostid. The result is signed, so changing it breaks issued licenses.</summary>
 internal static class HostIdSpelling
 {
     private const int MaxLength = 255;

@@ -9,13 +9,13 @@ public enum HostIdType
     MachineId,
     /// <summary>HARDDISK: a disk's serial number.</summary>
     Harddisk,
-    /// <summary>HOSTNAME.</summary>
+    /// <summary>HOSTNAME: the machine's name.</summary>
     Hostname,
-    /// <summary>USERNAME.</summary>
+    /// <summary>USERNAME: the name of the user's account.</summary>
     Username,
-    /// <summary>IPADDRESS.</summary>
+    /// <summary>IPADDRESS: one of the machine's IP addresses.</summary>
     Ipaddress,
-    /// <summary>LONG: a number that stands for the machine.</summary>
+    /// <summary>LONG: a short, numeric form of MACHINE_ID.</summary>
     LongNumber,
     /// <summary>CUSTOM: supplied by the application.</summary>
     Custom,
