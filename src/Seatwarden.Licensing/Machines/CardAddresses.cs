@@ -1,5 +1,6 @@
 namespace Seatwarden.Licensing.Machines;
 
+/// <summary>Recognises network card addresses that do not identify one machine.</summary>
 internal static class CardAddresses
 {
     private static readonly string[] Shared =
@@ -21,9 +22,9 @@ internal static class CardAddresses
         "FFFFFFFFFFFF",
     ];
 
-    /// <summary>Whether many machines have it.</summary>
+    /// <summary>Whether the address is one that many machines are known to have.</summary>
     public static bool IsShared(string? address) => Shared.Contains(address?.Replace(":", "").ToUpperInvariant());
 
-    /// <summary>No maker has burnt it in.</summary>
+    /// <summary>Whether the address is locally administered, which means set by software and not by the card's maker.</summary>
     public static bool IsMadeUp(string? address) => address is [_, var digit, ..] && "2367ABEFabef".Contains(digit);
 }

@@ -49,7 +49,7 @@ internal static class Hypervisor
             return true;
         }
 
-        // That Hyper-V may still run on another maker's hypervisor, which only the firmware shows.
+        // This is a Hyper-V host, but it may itself run on another maker's hypervisor, which only the firmware shows.
         return null;
     }
 

@@ -2,6 +2,7 @@ using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Licensing.Machines;
 
+/// <summary>Reads the facts of a Linux machine from /etc, /proc and /sys.</summary>
 internal sealed class LinuxFacts(string root) : SystemFacts
 {
     public override string? MachineId() => Read("etc/machine-id") ?? Read("var/lib/dbus/machine-id");
@@ -39,7 +40,7 @@ internal sealed class LinuxFacts(string root) : SystemFacts
         var traits = Exists($"{card}/device") ? CardTraits.None : CardTraits.Virtual;
         traits |= IsRemovable($"{card}/device") ? CardTraits.Removable : CardTraits.None;
 
-        // A bonded card shows the bond's address and a Wi-Fi card may show any. They keep their own here.
+        // A bonded card shows the bond's address, and a Wi-Fi card may show any. These files have the permanent one.
         var ofRadio = Read($"{card}/phy80211/macaddress");
         if ((Read($"{card}/bonding_slave/perm_hwaddr") ?? ofRadio) is { } permanent)
         {

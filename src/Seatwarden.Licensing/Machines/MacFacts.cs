@@ -5,6 +5,7 @@ using System.Text.RegularExpressions;
 
 namespace Seatwarden.Licensing.Machines;
 
+/// <summary>Reads the facts of a Mac, by running ioreg and sysctl.</summary>
 internal sealed class MacFacts : SystemFacts
 {
     public override string? MachineId() => Properties("IOPlatformExpertDevice", "IOPlatformUUID").FirstOrDefault();

@@ -3,7 +3,8 @@ using Seatwarden.Licensing.Cryptography;
 
 namespace Seatwarden.Licensing.Machines;
 
-/// <param name="Id">The id. All of a machine's ids match a license.</param>
+/// <summary>A hostid that was found on a machine.</summary>
+/// <param name="Id">The id. It can match a license even if it is not offered.</param>
 /// <param name="Origin">Where it was read, such as the card's name.</param>
 /// <param name="IsOffered">Whether it is fit to lock a new license to.</param>
 /// <param name="Warning">Why it may not last.</param>
@@ -21,7 +22,9 @@ internal sealed record Machine
 
     public required string Host { get; init; }
 
-    /// <summary>The name with its domain, where <see cref="Host"/> has none and the machine's own files do. Else empty.</summary>
+    /// <summary>
+    /// The fully qualified name, if <see cref="Host"/> has no domain and the machine's own files give one. Otherwise empty.
+    /// </summary>
     public Func<string> FullHost { get; init; } = () => "";
 
     public required string Platform { get; init; }
@@ -32,10 +35,12 @@ internal sealed record Machine
 
     public required Func<HostIdType, IEnumerable<FoundHostId>> Find { get; init; }
 
-    /// <summary>Stands for the running system: it differs between clones, and after a restart. Empty if unknown.</summary>
+    /// <summary>Identifies the current boot. It differs between clones and after a restart. Empty if unknown.</summary>
     public Func<string> Boot { get; init; } = () => "";
 
-    /// <summary>Tells running machines apart that have one name. Empty if nothing does.</summary>
+    /// <summary>
+    /// An id that tells apart running machines with the same host name. Empty if there is nothing to derive it from.
+    /// </summary>
     public string Instance()
     {
         var facts = $"{Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value}{Boot()}";
@@ -44,10 +49,10 @@ internal sealed record Machine
 
     public IEnumerable<FoundHostId> FindAll() => Enum.GetValues<HostIdType>().SelectMany(Find);
 
-    /// <summary>The one id to lock a license to. A second would be one more thing that can change.</summary>
+    /// <summary>The best id to lock a license to. It is only one, since each further id is one more that can change.</summary>
     public HostId LastingId() => MostLastingFirst.SelectMany(Find).First(found => found.IsOffered).Id;
 
-    /// <summary>Stands for this user on this machine, in tickets and in the seal of the client store.</summary>
+    /// <summary>A hash that identifies this user on this machine. Tickets and the client store are bound to it.</summary>
     public byte[] Binding() => Hashes.Sha256(BinaryFields.Encode(writer =>
     {
         writer.Write("Seatwarden binding 1");

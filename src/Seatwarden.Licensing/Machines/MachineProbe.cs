@@ -77,7 +77,7 @@ internal sealed class MachineProbe
         return OperatingSystem.IsMacOS() ? new MacFacts() : new LinuxFacts("/");
     }
 
-    // The system's id is confidential, so only a hash that is of use to Seatwarden alone leaves the machine.
+    // The system's machine id is confidential, so only a hash that is specific to Seatwarden leaves the machine.
     private static byte[]? Hash(string? machineId)
     {
         if (string.IsNullOrWhiteSpace(machineId))

@@ -3,7 +3,9 @@ using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Licensing.Machines;
 
-/// <summary>The terms that tie a feature to machines.</summary>
+/// <summary>
+/// Checks the terms that tie a feature to machines. Each check returns the error, or null if the machine passes.
+/// </summary>
 internal static class MachineTerms
 {
     public static LicenseError? CheckClient(Feature feature, Machine machine, TimeProvider time) =>
@@ -17,14 +19,16 @@ internal static class MachineTerms
     public static LicenseError? CheckServer(Feature feature, Machine machine) =>
         CheckVirtual(feature, machine) ?? CheckIds(feature, feature.ServerHostIds, machine, "server");
 
-    /// <summary>A local license is not counted, so a machine that is easily copied or shared needs the vendor's leave.</summary>
+    /// <summary>
+    /// A local license is not counted, so it runs on a virtual machine or a remote desktop only if SHARE allows it.
+    /// </summary>
     public static LicenseError? CheckUncounted(Feature feature, Machine machine) =>
         CheckVirtual(feature, machine) ?? CheckRemoteDesktop(feature, machine);
 
     public static bool AllowsPlatform(Feature feature, string platform) =>
         feature.Platforms.Count == 0 || feature.Platforms.Contains(platform);
 
-    /// <summary>A half-hour zone matches either neighbour.</summary>
+    /// <summary>Checks TIME_ZONES. A zone between two whole hours, such as UTC+5:30, matches either of them.</summary>
     public static bool AllowsZone(Feature feature, TimeSpan standardOffset) =>
         feature.TimeZones.Count == 0 || feature.TimeZones.Any(hour => Math.Abs(hour - standardOffset.TotalHours) < 1);
 
@@ -120,7 +124,7 @@ internal static class MachineTerms
             + $"Send the output of lmxendutil -hostid to {feature.Vendor}.");
     }
 
-    // The full name stands for the short one too.
+    // The fully qualified name is enough, since HostId.Matches also compares its short form.
     private static IEnumerable<HostId> IdsOf(Machine machine, HostIdType type) =>
         type == HostIdType.Hostname && HostId.TryCreate(type, machine.FullHost()) is { } fullName
             ? [fullName]

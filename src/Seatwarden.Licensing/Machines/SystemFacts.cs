@@ -5,9 +5,10 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Machines;
 
+/// <summary>A network card, as a source of an ETHERNET hostid.</summary>
 /// <param name="Name">The system's name for the card.</param>
 /// <param name="Address">Its permanent address.</param>
-/// <param name="Flaw">Why no license should be locked to it, if so.</param>
+/// <param name="Flaw">Why no license should be locked to it, or null if it is suitable.</param>
 internal sealed record NetworkCard(string Name, string? Address, string? Flaw);
 
 [Flags]
@@ -20,7 +21,7 @@ internal enum CardTraits
     ChangingAddress = 8,
 }
 
-/// <summary>What each operating system keeps in a place of its own.</summary>
+/// <summary>Reads the facts about a machine that each operating system provides in its own way.</summary>
 internal abstract class SystemFacts
 {
     private static readonly string[] RemoteDesktopVariables =
@@ -34,22 +35,22 @@ internal abstract class SystemFacts
         }
         catch (Exception e) when (e is NetworkInformationException or IOException)
         {
-            // .NET reads files for it that a bare container lacks.
+            // .NET reads system files to list the interfaces, and a minimal container may lack them.
             return [];
         }
     }
 
     public abstract string? MachineId();
 
-    /// <summary>Changes whenever the system starts.</summary>
+    /// <summary>An id that changes whenever the system starts.</summary>
     public abstract string? BootId();
 
     public abstract IEnumerable<(string Name, string? Serial)> Disks();
 
-    /// <summary>Asked only where the processor cannot tell.</summary>
+    /// <summary>Whether this is a virtual machine. Called only if <see cref="Hypervisor.FromProcessor"/> cannot tell.</summary>
     public abstract bool IsVirtual();
 
-    /// <summary>From the machine's own files. A name server may be slow or away, and a start must not wait for it.</summary>
+    /// <summary>Finds the host's fully qualified name in local files. DNS is not asked, since it could hold up a start.</summary>
     public virtual string? FullName(string host)
     {
         try
@@ -78,7 +79,10 @@ internal abstract class SystemFacts
         where address.Length == 12
         select new NetworkCard(card.Name, address, FlawOf(address, TraitsOf(card, address))));
 
-    /// <summary>Windows lists a card again for each filter driver, under a longer name, and for a virtual switch on it.</summary>
+    /// <summary>
+    /// Keeps the best entry for each address. Windows lists a card again, under a longer name, for each filter driver and for a
+    /// virtual switch on it.
+    /// </summary>
     public static IEnumerable<NetworkCard> OnePerAddress(IEnumerable<NetworkCard> cards) => cards
         .GroupBy(card => card.Address)
         .Select(same => same.OrderBy(card => card.Flaw is not null).ThenBy(card => card.Name.Length).First());
@@ -95,7 +99,7 @@ internal abstract class SystemFacts
 
     protected virtual CardTraits TraitsOf(NetworkInterface card) => CardTraits.None;
 
-    // These systems show a Wi-Fi card's present address, and not its own.
+    // Windows and macOS show a Wi-Fi card's current address, not its permanent one.
     private CardTraits TraitsOf(NetworkInterface card, string address) =>
         TraitsOf(card)
         | (CardAddresses.IsMadeUp(address) ? CardTraits.RandomAddress : CardTraits.None)

@@ -5,6 +5,7 @@ using Microsoft.Win32;
 
 namespace Seatwarden.Licensing.Machines;
 
+/// <summary>Reads the facts of a Windows machine from the registry and system calls.</summary>
 [SupportedOSPlatform("windows")]
 internal sealed class WindowsFacts : SystemFacts
 {
@@ -14,7 +15,7 @@ internal sealed class WindowsFacts : SystemFacts
 
     public override string? MachineId() => Value(@"SOFTWARE\Microsoft\Cryptography", "MachineGuid");
 
-    // The time of the boot, less what has been added to it by setting the clock since.
+    // The boot time serves as the id. Windows shifts it when the clock is set, so that shift is subtracted.
     public override string? BootId()
     {
         const int TimeOfDay = 3;
