@@ -1,7 +1,9 @@
 namespace Seatwarden.Licensing.OlderRuntimes;
 
 #if NETSTANDARD
-/// <summary>Seven bits a byte, the lowest first, exactly as later versions of .NET have it.</summary>
+/// <summary>
+/// Reader and writer methods that .NET Standard lacks. The 7-bit encoding is exactly that of later .NET versions.
+/// </summary>
 internal static class BinaryExtensions
 {
     private const int More = 0x80;

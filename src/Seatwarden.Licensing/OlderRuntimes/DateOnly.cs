@@ -5,7 +5,7 @@ using System.Globalization;
 namespace Seatwarden.Licensing.OlderRuntimes;
 
 #if NETSTANDARD
-/// <summary>As much of .NET's type as the SDK uses.</summary>
+/// <summary>The part of .NET's DateOnly that the SDK uses, for .NET Standard.</summary>
 internal readonly record struct DateOnly(DateTime Midnight)
 {
     public int DayNumber => (int)(Midnight.Ticks / TimeSpan.TicksPerDay);

@@ -1,7 +1,7 @@
 namespace Seatwarden.Licensing.OlderRuntimes;
 
 #if NETSTANDARD
-/// <summary>What the SDK uses of later versions of .NET, and the Polyfill package does not have.</summary>
+/// <summary>Members of later .NET versions that the SDK uses, and that neither .NET Standard nor Polyfill has.</summary>
 internal static class SmallGaps
 {
     extension(TimeSpan)
