@@ -6,18 +6,27 @@ namespace Seatwarden.Licensing.Parsing;
 
 internal sealed record RawDirective(string Name, string Value, int Line);
 
+/// <summary>A FEATURE block as scanned, before its directives are checked.</summary>
 internal sealed record RawBlock(string Name, int Line, List<RawDirective> Directives)
 {
     public (int Line, string Message)? Fault { get; set; }
 
-    /// <summary>Whether other text stands before it on its line: a mail's prose, or an attempt at a comment.</summary>
+    /// <summary>Whether other text precedes FEATURE on its line, such as a mail's prose or a comment without its #.</summary>
     public bool FollowsText { get; init; }
 
-    /// <summary>Where it stands in the text.</summary>
+    /// <summary>The block's start and end offsets in the scanned text.</summary>
     public (int Start, int End) Span { get; set; }
 }
 
-/// <summary>Finds the FEATURE blocks in normalised text and cuts them into directives. It knows no directive but KEY.</summary>
+/// <summary>
+/// Finds the FEATURE blocks in normalised text, and splits each into names and values. It tolerates what mail programs do to a
+/// license, such as wrapped lines and curly quotes. <see cref="FeatureReader"/> checks the directives.
+/// </summary>
+/// <remarks>
+/// The scanner never throws for bad text. It records a block's first syntax error in <see cref="RawBlock.Fault"/> and goes on, so
+/// that one damaged block does not hide the others. The position only moves forward, since line numbers are counted as it goes.
+/// An instance scans once, on one thread.
+/// </remarks>
 internal sealed class BlockScanner(string text, int firstLine)
 {
     private const int MaxStrays = 100;
@@ -26,10 +35,12 @@ internal sealed class BlockScanner(string text, int firstLine)
     private int _countedTo;
     private int _line = firstLine;
 
-    /// <summary>Lines outside any block that look like directives: a mail's chatter, or a template's mistake.</summary>
+    /// <summary>
+    /// Lines outside any block that look like directives. They may be a mail's text, or a mistake in a template.
+    /// </summary>
     public List<(int Line, string Name)> Strays { get; } = [];
 
-    /// <summary>Lines outside any block that are left of one: a KEY, or a FEATURE line.</summary>
+    /// <summary>KEY and FEATURE lines outside any block, which are what remains of a damaged one.</summary>
     public List<(int Line, string Keyword)> Remnants { get; } = [];
 
     private bool AtEnd => _at >= text.Length;
@@ -38,6 +49,7 @@ internal sealed class BlockScanner(string text, int firstLine)
     {
         get
         {
+            Invariants.Check(_countedTo <= _at, "The scanner only moves forward.");
             _line += text.AsSpan(_countedTo, _at - _countedTo).Count('\n');
             _countedTo = _at;
             return _line;
@@ -243,7 +255,8 @@ internal sealed class BlockScanner(string text, int firstLine)
     // Curly and single quotes also occur inside values, so they close one only where it could end.
     private static Regex Boundary { get; } = new(@"\G(?> *)(?:[\n}#]|$|[A-Za-z_]{1,64} *=)");
 
-    // It ends where the keyword begins. Like the next, it is made only for a file that has text outside its blocks.
+    // The match ends where the last FEATURE in the line begins. This regex and the next are built on first use, since only a file
+    // with text outside its blocks needs them.
     private static Regex LastKeywordInLine =>
         field ??= new(@"\G[^\n#]*(?=FEATURE +[\w-]+[ \n]*[{#])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
 

@@ -2,7 +2,10 @@ using System.Text.RegularExpressions;
 
 namespace Seatwarden.Licensing.Parsing;
 
-/// <summary>Finds features that a lost line break has made part of a comment. One that is switched off is left alone.</summary>
+/// <summary>
+/// Finds features that have become part of a comment because a line break was lost. A feature that was commented out on purpose
+/// is not reported.
+/// </summary>
 internal static class CommentedFeatures
 {
     public static IEnumerable<(int Line, string Name)> In(string text, int firstLine) =>

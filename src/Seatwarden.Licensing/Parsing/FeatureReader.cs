@@ -12,7 +12,7 @@ internal sealed class FeatureReader(RawBlock block, string source, bool isTempla
     private readonly HashSet<string> _seen = [];
     private LicenseKey? _key;
 
-    /// <exception cref="LicensingException">With the file and line.</exception>
+    /// <exception cref="LicensingException">The block is invalid. The message has the file and line.</exception>
     public Feature Read()
     {
         try

@@ -3,25 +3,30 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Parsing;
 
+/// <summary>Something in a license file that could not be read.</summary>
 /// <param name="FeatureName">The block that is at fault, or null for the file as a whole.</param>
 /// <param name="Error">The cause, with file and line.</param>
 internal sealed record LicenseProblem(string? FeatureName, LicenseError Error);
 
-/// <summary>The features of a license file or template. A bad block becomes a problem and spares the others.</summary>
+/// <summary>A parsed license file or template. A bad block is listed in <c>Problems</c>, and the others are still read.</summary>
 internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnlyList<LicenseProblem> Problems)
 {
-    /// <summary>A file with more is junk, and its messages would take a hundred times its size.</summary>
+    /// <summary>
+    /// Reading stops after this many bad blocks, since their messages could take a hundred times the file's size.
+    /// </summary>
     private const int MaxProblems = 10_000;
 
     /// <summary>The directives that stand outside any block, each with its file and line.</summary>
     public IReadOnlyList<(string Location, string Name)> Strays { get; init; } = [];
 
-    /// <summary>What a template has that is not signed.</summary>
+    /// <summary>Warnings about text in a template that looks like part of a feature but will not be signed.</summary>
     public IReadOnlyList<string> PassedOver { get; init; } = [];
 
     public IReadOnlyList<LicenseOrigin> Origins { get; init; } = [];
 
-    /// <summary>Null unless it is a whole file.</summary>
+    /// <summary>
+    /// The path that the document was loaded from. Null if it was parsed from text, or the file could not be read.
+    /// </summary>
     public string? File { get; private init; }
 
     public static LicenseDocument Load(string path)
@@ -36,7 +41,7 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
         }
         catch (OutOfMemoryException)
         {
-            // The C library has a small heap, and one file that is too much for it must spare the others.
+            // The C library has a small heap, and one oversized file must not keep the others from being read.
             return new([], [new(null, new(ReturnCode.NoMemory, $"There is not enough memory to read {path}."))]);
         }
     }
@@ -44,7 +49,7 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
     /// <summary>The file itself, or a directory's *.lic files in name order.</summary>
     public static IEnumerable<string> FilesAt(string path) => TextFile.FilesAt(path, "*.lic");
 
-    /// <returns>A sentence for each file in a directory that is not read, because a program has added to its name.</returns>
+    /// <returns>A warning for each file that is skipped because a program has added an extension, as in a.lic.txt.</returns>
     public static IEnumerable<string> MisnamedIn(string directory) =>
         from file in Directory.Exists(directory) ? TextFile.FilesAt(directory, "*.lic.*") : []
         where Path.GetExtension(file).ToLowerInvariant() is ".txt" or ".rtf" or ".doc" or ".docx" or ".html" or ".zip" or ".gz"
@@ -53,7 +58,7 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
     public static LicenseDocument Parse(string text, string source, int firstLine = 1) =>
         Read(PlainText.Normalise(text), source, firstLine, isTemplate: false);
 
-    // A license must keep the accents that were signed. A template's can still be composed, as most systems write them.
+    // Only a template's accents are composed, into the form that most systems use. A license must stay as it was signed.
     public static LicenseDocument ParseTemplate(string text, string source) =>
         Read(Accents.Compose(PlainText.Normalise(text)), source, 1, isTemplate: true);
 
@@ -88,7 +93,7 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
             }
         }
 
-        // Text outside the blocks is passed over, and this text may be further licenses.
+        // Text outside the blocks is normally ignored, but a line in another encoding may contain further licenses.
         var hiding = Array.FindIndex(text.Split('\n'), line => PlainText.MayHideLines(line.Split('#')[0]));
         if (hiding >= 0)
         {

@@ -4,11 +4,11 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Licensing.Parsing;
 
 /// <summary>
-/// Where an activated license can be fetched anew. It stands in comments, which nothing signs.
+/// The <c># origin</c> comments of an activated license, which say where and how to refresh it. They are not signed.
 /// </summary>
-/// <param name="Token">Refreshes one machine's license, and does nothing else.</param>
-/// <param name="Issue">Rises with each new text.</param>
-/// <param name="NoncePrefixes">Of its licenses, since a file may have others too.</param>
+/// <param name="Token">The secret that refreshes one machine's license. It allows nothing else.</param>
+/// <param name="Issue">A number that rises with each new license text.</param>
+/// <param name="NoncePrefixes">Identify the licenses that this origin is for, since the file may have others too.</param>
 internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePrefixes)
 {
     public const int CurrentFormat = 1;
@@ -16,7 +16,7 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
     public const string PlainHttpLine = "# origin plain-http meant\n";
     public const string DeactivatedLine = "# origin state deactivated\n";
 
-    /// <summary>In a request to the service: the format of origin that the client can read.</summary>
+    /// <summary>The HTTP header in which a client tells the service which format of origin it can read.</summary>
     public const string WantedHeader = "Seatwarden-Origin";
 
     private const string Title = "Seatwarden origin, format ";
@@ -24,19 +24,19 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
 
     public int Format { get; private init; } = CurrentFormat;
 
-    /// <summary>As the customer reached the service, which the service cannot know.</summary>
+    /// <summary>The service's URL as the customer reached it. The client adds it, since the service cannot know it.</summary>
     public string? Url { get; init; }
 
-    /// <summary>Whether the customer has said that an http:// URL is meant.</summary>
+    /// <summary>Whether the customer has explicitly allowed an http:// URL.</summary>
     public bool AllowsPlainHttp { get; init; }
 
     /// <summary>Whether this machine has given the activation back.</summary>
     public bool IsDeactivated { get; init; }
 
-    /// <summary>Names the vendor's key that signed them.</summary>
+    /// <summary>A short hash of the vendor's key that signed the licenses.</summary>
     public string? Key { get; init; }
 
-    /// <summary>Null unless it is a subscription.</summary>
+    /// <summary>For a subscription, how many days ahead a refresh extends it, and its current last day. Otherwise null.</summary>
     public (int Days, DateOnly End)? CheckIn { get; init; }
 
     /// <summary>The day beyond which a subscription is not renewed, if there is one.</summary>
@@ -44,7 +44,7 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
 
     public bool IsSubscription => Format == CurrentFormat && Url is not null && CheckIn is not null;
 
-    /// <summary>Every issue of a license has the same nonce.</summary>
+    /// <summary>Identifies a license across refreshes, since every issue of it has the same nonce.</summary>
     public static string NoncePrefixOf(Feature license) => license.Key is { } key ? Convert.ToHexString(key.Nonce, 0, 4) : "";
 
     public static string UrlLine(string url) => $"# origin url {url}\n";
@@ -74,8 +74,8 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
     private static LicenseOrigin Read(string part)
     {
         var values = Line.Matches(part).Cast<Match>().ToLookup(line => line.Groups[1].Value, line => line.Groups[2].Value.Trim());
-        var marks = values["licenses"].SelectMany(Words.Split);
-        return new(values["token"].FirstOrDefault() ?? "", NumberIn(values["issue"].FirstOrDefault()), [.. marks])
+        var prefixes = values["licenses"].SelectMany(Words.Split);
+        return new(values["token"].FirstOrDefault() ?? "", NumberIn(values["issue"].FirstOrDefault()), [.. prefixes])
         {
             Format = NumberIn(part.Split('.')[0]),
             Key = values["key"].FirstOrDefault(),
@@ -96,7 +96,7 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
             ? (NumberIn(days), end)
             : null;
 
-    // Not a user's own comment that happens to begin with that word.
+    // Matches only the lines that Seatwarden writes, not a user's comment that happens to begin with "origin".
     private static Regex OwnLine => field ??= new(
         @"^ *# *origin +(?:(?:token|issue|key|order-ends|url|plain-http|state) +\S*|licenses[0-9A-F ]*|check-in[-0-9 ]*) *$");
 
