@@ -2,7 +2,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Signing;
 
-/// <summary>What a vendor lets a site's administrator free. It stands in the title of the credential's subject.</summary>
+/// <summary>
+/// Which seats a vendor lets a site's administrator free. It is signed, as the title in the credential's subject.
+/// </summary>
 /// <param name="MinReleaseSeconds">How long a hold or an idle named place must have lasted; null if it cannot be ended.</param>
 /// <param name="WriteOffsAYear">How many borrows can be written off in any 365 days.</param>
 internal sealed record Allowances(int? MinReleaseSeconds = null, int WriteOffsAYear = 0)

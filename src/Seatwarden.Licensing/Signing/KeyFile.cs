@@ -14,7 +14,7 @@ internal static class KeyFile
     public static string Write(string kind, params string[] pemBlocks) =>
         $"Seatwarden {kind}, format {Format}\n{string.Join('\n', pemBlocks)}\n";
 
-    /// <summary>Cuts several files that were joined apart again. Whatever stands before the first stays with it.</summary>
+    /// <summary>Splits concatenated key files. Any text before the first header stays with the first part.</summary>
     public static List<string> Split(string text)
     {
         text = PlainText.Normalise(text);

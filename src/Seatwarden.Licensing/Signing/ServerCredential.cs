@@ -6,7 +6,8 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Licensing.Signing;
 
 /// <summary>
-/// What a vendor hands to a site: a certificate and key for TLS, tickets and usage links. It can sign no license.
+/// The certificate and private key that a vendor gives a site. Its servers use them for TLS, and to sign tickets and usage files.
+/// A credential cannot sign licenses.
 /// </summary>
 internal sealed class ServerCredential
 {
@@ -14,7 +15,9 @@ internal sealed class ServerCredential
     private const string Kind = "server credential";
     private const string RemoveTimePrefix = "min-remove-time ";
 
-    /// <exception cref="CryptographicException">The three do not belong together.</exception>
+    /// <exception cref="CryptographicException">
+    /// The vendor did not sign the certificate, or the key does not match it.
+    /// </exception>
     public ServerCredential(Certificate certificate, PrivateKey key, VendorKey vendor)
     {
         if (!vendor.Certified(certificate) || !key.BelongsTo(certificate))
@@ -35,10 +38,12 @@ internal sealed class ServerCredential
 
     public PrivateKey Key { get; }
 
-    /// <summary>For what the site's servers give to clients, and must know again as their own.</summary>
+    /// <summary>
+    /// The secret key with which the site's servers authenticate receipts that they give to clients and get back.
+    /// </summary>
     public byte[] ReceiptKey { get; }
 
-    /// <summary>The vendor's floor under MIN_USER_REMOVE_TIME; -1 forbids removal.</summary>
+    /// <summary>The lowest MIN_USER_REMOVE_TIME that the vendor allows. -1 forbids removal.</summary>
     public int MinRemoveSeconds { get; }
 
     public Allowances Allowances => Allowances.Parse(Certificate.Title);
@@ -48,7 +53,9 @@ internal sealed class ServerCredential
     public static ServerCredential Parse(string text, string source) => KeyFile.Read(text, source, Kind, blocks =>
         new ServerCredential(Certificate.Parse(blocks[0].Data), PrivateKey.Parse(blocks[1].Data), new VendorKey(blocks[2].Data)));
 
-    /// <summary>The floor stands in the subject's unit, where the vendor's signature covers it.</summary>
+    /// <summary>
+    /// Formats <see cref="MinRemoveSeconds"/> as the subject's organizational unit, which the vendor's signature covers.
+    /// </summary>
     public static string UnitFor(int minRemoveSeconds) => RemoveTimePrefix + minRemoveSeconds.Invariant();
 
     /// <summary>A short name for a credential, and so for the site that holds it.</summary>

@@ -6,12 +6,12 @@ using Seatwarden.Licensing.Terms;
 namespace Seatwarden.Licensing;
 
 /// <summary>A vendor's name and public key: the content of the <c>.pub</c> file that an application embeds.</summary>
-/// <remarks>It may be several keys of one vendor, any of which will do. That is how a vendor changes keys.</remarks>
+/// <remarks>It may hold several keys of one vendor, and accepts any of them. This lets a vendor change keys.</remarks>
 public sealed class VendorKey
 {
     private const string Kind = "vendor public key";
 
-    // A client meets the same one at every reconnection, and the check costs a third of a handshake.
+    // Cached because a client sees the same credential at every reconnection, and checking it costs a third of a handshake.
     private volatile Certificate? _lastCertified;
 
     private readonly Certificate[] _certificates;
@@ -30,7 +30,7 @@ public sealed class VendorKey
     /// <summary>The vendor's name, in upper case.</summary>
     public string Name { get; }
 
-    /// <summary>The first key's. It is self-signed, and signs server credentials.</summary>
+    /// <summary>The certificate of the first key. It is self-signed, and signs server credentials.</summary>
     internal Certificate Certificate => _certificates[0];
 
     internal IEnumerable<VendorKey> Each => _certificates.Select(certificate => new VendorKey([certificate]));
@@ -66,7 +66,8 @@ public sealed class VendorKey
         return new(
             ReturnCode.BadKey,
             $"The KEY of {feature.Name} does not fit: a term was changed, or it was signed with another key than {Name}'s. "
-            + (feature.Undecoded ?? "An editor or a mail program may have altered its text. Get the file from the vendor again."));
+            + (feature.Undecoded
+                ?? "An editor or a mail program may have altered its text. Get the file from the vendor again."));
     }
 
     internal bool Certified(Certificate credential)
