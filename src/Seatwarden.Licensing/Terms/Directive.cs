@@ -52,7 +52,7 @@ internal sealed record Directive(
 
     public static Directive? Find(string name) => Array.Find(All, directive => Words.Same(directive.Name, name));
 
-    /// <summary>For a name that is known to be a directive's.</summary>
+    /// <summary>Like <see cref="Find"/>, but throws for an unknown name. Not for names that users type.</summary>
     public static Directive Named(string name) =>
         Find(name) ?? throw new ArgumentException($"There is no directive {UserText.Quote(name)}.");
 
@@ -82,7 +82,7 @@ internal sealed record Directive(
         Array.Find(choices, choice => Words.Same(choice, value))
         ?? throw new FormatException($"{UserText.Quote(value)} is not one of: {string.Join(", ", choices)}.");
 
-    /// <summary>In the order of the choices, whichever way they were written.</summary>
+    /// <summary>Normalises a list of words into the order of the choices, whatever order they were written in.</summary>
     private static string Several(string value, string[] choices, string separator)
     {
         var chosen = WordsIn(value).Select(word => OneOf(word, choices)).ToList();

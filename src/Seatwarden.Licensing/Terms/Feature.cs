@@ -41,9 +41,9 @@ public sealed class Feature
     public string Name => Terms.Name;
     /// <summary>VENDOR, in upper case.</summary>
     public string Vendor { get; }
-    /// <summary>48 hex digits that identify this very license; empty for a trial.</summary>
+    /// <summary>48 hex digits that identify this license. Empty for a trial.</summary>
     public string UniqueId { get; }
-    /// <summary>What all issues of one activated license have in common. It is signed.</summary>
+    /// <summary>An id that all issues of one activated license share. It is made only of signed parts.</summary>
     internal string Lineage => $"{Vendor}-{Name.ToUpperInvariant()}-{Convert.ToHexString(Key?.Nonce ?? [])}";
     /// <summary>VERSION: the highest version that may be requested.</summary>
     public FeatureVersion Version { get; }
@@ -59,10 +59,10 @@ public sealed class Feature
     public DateOnly? MaintenanceStart => Date("MAINTENANCE_START");
     /// <summary>MAINTENANCE_END, for the application to interpret.</summary>
     public DateOnly? MaintenanceEnd => Date("MAINTENANCE_END");
-    /// <summary>ISSUED.</summary>
+    /// <summary>ISSUED: the day on which the license was issued.</summary>
     public DateOnly? Issued => Date("ISSUED");
 #endif
-    /// <summary>START, at midnight. This and the next four are for .NET Framework, which has no DateOnly.</summary>
+    /// <summary>START, at midnight. The DateTime properties are for .NET Framework, which has no DateOnly.</summary>
     public DateTime? StartDate => Midnight("START");
     /// <summary>END, at the midnight that begins the last valid day.</summary>
     public DateTime? EndDate => Midnight("END");
@@ -72,50 +72,50 @@ public sealed class Feature
     public DateTime? MaintenanceEndDate => Midnight("MAINTENANCE_END");
     /// <summary>ISSUED, at midnight.</summary>
     public DateTime? IssuedDate => Midnight("ISSUED");
-    /// <summary>LICENSEE.</summary>
+    /// <summary>LICENSEE: whom the license was issued to.</summary>
     public string? Licensee => Terms["LICENSEE"];
-    /// <summary>SN.</summary>
+    /// <summary>SN: the vendor's serial number.</summary>
     public string? SerialNumber => Terms["SN"];
-    /// <summary>DATA.</summary>
+    /// <summary>DATA: free text, for the application to interpret.</summary>
     public string? Data => Terms["DATA"];
-    /// <summary>COMMENT.</summary>
+    /// <summary>COMMENT: free text.</summary>
     public string? Comment => Terms["COMMENT"];
-    /// <summary>OPTIONS.</summary>
+    /// <summary>OPTIONS: free text, for the application to interpret.</summary>
     public string? Options => Terms["OPTIONS"];
     /// <summary>COUNT: the seats of a network license; null for a local license or a token.</summary>
     public int? Count { get; }
-    /// <summary>KEYTYPE.</summary>
+    /// <summary>KEYTYPE: how this license combines with others of the same name.</summary>
     public KeyType KeyType { get; }
-    /// <summary>TOKEN_DEPENDENCY.</summary>
+    /// <summary>TOKEN_DEPENDENCY: the features whose seats a token takes. Empty unless this is a token.</summary>
     public IReadOnlyList<TokenDependency> TokenDependencies { get; }
     /// <summary>SOFTLIMIT: seats above it are granted and flagged.</summary>
     public int? SoftLimit { get; }
     /// <summary>Whether HAL_SERVERS asks for a group of three servers.</summary>
     public bool IsHal => Terms["HAL_SERVERS"] is not null;
-    /// <summary>BORROW.</summary>
+    /// <summary>BORROW: the longest borrow, in hours. Null if borrowing is not allowed.</summary>
     public int? BorrowHours { get; }
-    /// <summary>GRACE.</summary>
+    /// <summary>GRACE: for how many hours the feature may be used while its server cannot be reached.</summary>
     public int? GraceHours { get; }
-    /// <summary>HOLD.</summary>
+    /// <summary>HOLD: for how many minutes seats are kept for their user after the last check-in.</summary>
     public int? HoldMinutes { get; }
-    /// <summary>USERBASED.</summary>
+    /// <summary>USERBASED: how many seats are tied to named users.</summary>
     public int? UserBased { get; }
-    /// <summary>HOSTBASED.</summary>
+    /// <summary>HOSTBASED: how many seats are tied to named hosts.</summary>
     public int? HostBased { get; }
-    /// <summary>SHARE.</summary>
+    /// <summary>SHARE: which clients share a seat, and whether virtual machines and remote desktops are allowed.</summary>
     public Sharing Share { get; }
     /// <summary>PLATFORMS; empty for any.</summary>
     public IReadOnlyList<string> Platforms => Terms["PLATFORMS"]?.Split(',') ?? [];
     /// <summary>TIME_ZONES, in hours from UTC; empty for any.</summary>
     public IReadOnlyList<int> TimeZones =>
         [.. Terms["TIME_ZONES"]?.Split(',').Select(hour => int.Parse(hour, CultureInfo.InvariantCulture)) ?? []];
-    /// <summary>SYSTEMCLOCKCHECK.</summary>
+    /// <summary>SYSTEMCLOCKCHECK: whether the license is refused after the clock has been set back.</summary>
     public bool SystemClockCheck => Terms["SYSTEMCLOCKCHECK"] != "FALSE";
     /// <summary>CLIENT_HOSTID: the ids of each machine that may run the application.</summary>
     public IReadOnlyList<IReadOnlyList<HostId>> ClientHostIds => [.. Terms.All("CLIENT_HOSTID").Select(HostId.ParseList)];
     /// <summary>SERVER_HOSTID: the ids of each machine that may serve the license.</summary>
     public IReadOnlyList<IReadOnlyList<HostId>> ServerHostIds => [.. Terms.All("SERVER_HOSTID").Select(HostId.ParseList)];
-    /// <summary>HOSTID_MATCH_RATE, in percent.</summary>
+    /// <summary>HOSTID_MATCH_RATE: the percentage of a machine's listed ids that must match.</summary>
     public int HostIdMatchRate => Number("HOSTID_MATCH_RATE") ?? 100;
     /// <summary>Whether only a server can hand this feature out.</summary>
     public bool IsNetwork => Count is not null || KeyType == KeyType.Token;

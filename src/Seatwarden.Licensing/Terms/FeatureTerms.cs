@@ -3,7 +3,7 @@ using Seatwarden.Licensing.Binary;
 
 namespace Seatwarden.Licensing.Terms;
 
-/// <summary>A feature's name and its directives in normal form: what is signed.</summary>
+/// <summary>A feature's name and its directives in normal form. These are what the vendor signs.</summary>
 internal sealed class FeatureTerms
 {
     private const int KeyDigitsInLine = 62;

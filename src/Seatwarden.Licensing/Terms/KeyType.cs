@@ -5,7 +5,7 @@ public enum KeyType
 {
     /// <summary>The one main pool of that name.</summary>
     Exclusive,
-    /// <summary>A further pool.</summary>
+    /// <summary>A further pool of seats, with terms of its own.</summary>
     Additive,
     /// <summary>More seats for the exclusive pool.</summary>
     Upgrade,

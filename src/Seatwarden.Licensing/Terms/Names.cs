@@ -7,7 +7,7 @@ internal static class Names
 {
     public static bool IsFeature(string name) => name.Length is > 0 and <= 64 && name.All(IsNameCharacter);
 
-    /// <exception cref="FormatException">It cannot name a feature.</exception>
+    /// <exception cref="FormatException">The name is not valid for a feature.</exception>
     public static string Feature(string name)
     {
         if (!IsFeature(name))
@@ -20,7 +20,7 @@ internal static class Names
     }
 
     /// <returns>The name in upper case.</returns>
-    /// <exception cref="FormatException">It cannot name a vendor.</exception>
+    /// <exception cref="FormatException">The name is not valid for a vendor.</exception>
     public static string Vendor(string name)
     {
         if (!IsVendor(name))

@@ -1,6 +1,6 @@
 namespace Seatwarden.Licensing.Terms;
 
-/// <summary>Terms that are each valid, yet make no sense together. A vendor hears of them before signing.</summary>
+/// <summary>Finds terms that are each valid but contradict each other. A template that has them is refused.</summary>
 internal static class TermConflicts
 {
     private static readonly string[] NetworkOnly =

@@ -4,10 +4,10 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing;
 
-/// <summary>What one token costs.</summary>
+/// <summary>The seats of another feature that one token takes.</summary>
 /// <param name="Feature">The feature that is taken.</param>
-/// <param name="Version">The version that is asked of it.</param>
-/// <param name="Count">How many of it for each token.</param>
+/// <param name="Version">The version of that feature that is requested.</param>
+/// <param name="Count">How many seats each token takes.</param>
 public sealed record TokenDependency(string Feature, FeatureVersion Version, int Count)
 {
     /// <summary>The dependency as a license spells it.</summary>

@@ -1,6 +1,6 @@
 namespace Seatwarden.Licensing.Terms;
 
-/// <summary>A version as the wire and the journal have it.</summary>
+/// <summary>Reads and writes a <see cref="FeatureVersion"/> in the binary form that the protocol and the journal use.</summary>
 internal static class VersionFields
 {
     public static void Write(this BinaryWriter writer, FeatureVersion version)
