@@ -3,7 +3,7 @@ using System.Text;
 namespace Seatwarden.Licensing.Text;
 
 /// <summary>
-/// Joins a letter and the accent after it, which is how a Mac stores them, into the one character that others use.
+/// Composes a letter and its combining accent, as macOS stores them, into the single character that other systems use.
 /// string.Normalize would need ICU, which our programs do not load. This covers Latin, Greek, Cyrillic, kana and Hangul.
 /// </summary>
 internal static class Accents
@@ -33,7 +33,7 @@ internal static class Accents
         return composed.ToString();
     }
 
-    // Without an allocation, since every checkout's names pass here.
+    // A plain loop avoids an allocation, since the names of every checkout pass through here.
     private static bool MayHaveMarks(string text)
     {
         foreach (var c in text)
@@ -76,7 +76,7 @@ internal static class Accents
         return lacksEnding && next is >= '\u11A8' and <= '\u11C2' ? (char)(start + (next - '\u11A7')) : null;
     }
 
-    /// <summary>Each letter, followed by what the mark makes of it.</summary>
+    /// <summary>The compositions of one accent, as pairs of characters: a letter, then the same letter with the accent.</summary>
     private static string PairsFor(char mark) => mark switch
     {
         '\u0300' => "AÀEÈIÌOÒUÙaàeèiìoòuùÜǛüǜNǸnǹЕЀИЍеѐиѝĒḔēḕŌṐōṑWẀwẁÂẦâầĂẰăằÊỀêềÔỒôồƠỜơờƯỪưừYỲyỳ",

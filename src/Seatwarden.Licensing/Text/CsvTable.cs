@@ -1,5 +1,6 @@
 namespace Seatwarden.Licensing.Text;
 
+/// <summary>Formats rows as CSV that is safe to open in a spreadsheet.</summary>
 internal static class CsvTable
 {
     public static string Format(IEnumerable<string[]> rows) =>

@@ -2,9 +2,10 @@ using System.Globalization;
 
 namespace Seatwarden.Licensing.Text;
 
+/// <summary>Parses and formats dates in the same way in every locale. An ambiguous date, such as 3/4/2030, is refused.</summary>
 internal static class Dates
 {
-    // The year first, or the month by name: each has one reading only.
+    // These formats are unambiguous, since the year comes first or the month is a name.
     private static readonly string[] Spellings =
     [
         "yyyy-M-d", "yyyyMMdd", "yyyy-MMM-d", "d-MMM-yyyy", "d-MMMM-yyyy", "MMM-d-yyyy", "MMMM-d-yyyy",
@@ -32,7 +33,7 @@ internal static class Dates
             ?? throw new LicensingException(ReturnCode.BadDate, $"{UserText.Quote(text)} is not a date; write YYYY-MM-DD.");
     }
 
-    /// <summary>Only for what a program wrote.</summary>
+    /// <summary>Reads only yyyy-MM-dd, as our programs write it. Use <see cref="Parse"/> for what people type.</summary>
     public static DateOnly? TryParse(string iso) => Try(iso, "yyyy-MM-dd");
 
     public static string Iso(this DateOnly date) => date.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);

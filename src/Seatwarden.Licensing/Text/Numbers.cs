@@ -10,7 +10,7 @@ internal static class Numbers
         && number >= least
         && number <= most;
 
-    /// <exception cref="FormatException">It is no number, or out of range.</exception>
+    /// <exception cref="FormatException">The text is not a whole number, or is out of range.</exception>
     public static int Parse(string text, int least, int most)
     {
         if (!TryParse(text, least, most, out var number))

@@ -2,12 +2,14 @@ using System.Text.RegularExpressions;
 
 namespace Seatwarden.Licensing.Text;
 
-/// <summary>Names what a file is that should have been plain text. Each answer is a sentence or two.</summary>
+/// <summary>
+/// Recognises a file that should be plain text but is in another format, and returns advice for the error message.
+/// </summary>
 internal static class OtherFormats
 {
     private const int Examined = 64 * 1024;
 
-    /// <summary>A format that the file's first bytes leave no doubt about.</summary>
+    /// <summary>Recognises a format with certainty, by the file's first bytes.</summary>
     public static string? Declared(string text)
     {
         return text switch
@@ -23,7 +25,7 @@ internal static class OtherFormats
         bool Begins(string magic) => text.StartsWith(magic, StringComparison.Ordinal);
     }
 
-    /// <summary>A guess, for a file in which nothing could be read.</summary>
+    /// <summary>Guesses the format from the content. Use it only for a file in which nothing could be read.</summary>
     public static string? Likely(string text)
     {
         var start = text[..Math.Min(text.Length, Examined)];

@@ -3,10 +3,10 @@ using System.Text.RegularExpressions;
 
 namespace Seatwarden.Licensing.Text;
 
-/// <summary>Text as our parsers take it, whichever editor or mail program has saved it.</summary>
+/// <summary>Decodes and normalises text for our parsers, whichever editor or mail program has saved it.</summary>
 internal static class PlainText
 {
-    /// <summary>Ends a sentence that begins with what could not be decoded.</summary>
+    /// <summary>The end of an error message. The caller puts the subject, such as "the line", before it.</summary>
     public const string CannotBeDecoded = "cannot be decoded. Save the whole file as UTF-8.";
 
     /// <summary>Reads UTF-8, or the encoding that a byte order mark names. A byte that does not fit becomes U+FFFD.</summary>
@@ -18,19 +18,20 @@ internal static class PlainText
         return Normalise(reader.ReadToEnd().TrimEnd('\0'));
     }
 
-    /// <summary>Whether normalised text was saved in another encoding than it was read in, and so must not be used.</summary>
+    /// <summary>Whether normalised text shows signs of being read in the wrong encoding, and so must not be used.</summary>
     public static bool IsUndecoded(string text) => text.Contains('\uFFFD') || MayHideLines(text);
 
     /// <summary>
-    /// Whether whole lines are in another encoding, as when a shell has appended to a file. UTF-16 that is read as UTF-8 is
-    /// full of control characters. UTF-8 that is read as UTF-16 has no Latin letter left, and " =" or "= " as one character.
+    /// Whether the text may contain whole lines in another encoding, as when a shell has appended to a file. UTF-16 that is read
+    /// as UTF-8 is full of control characters. UTF-8 that is read as UTF-16 has no Latin letters, and its " =" or "= " becomes
+    /// U+3D20 or U+203D.
     /// </summary>
     public static bool MayHideLines(string text) =>
         text.Any(c => c is < ' ' and not '\n') || (text.Any(c => c is '\u3D20' or '\u203D') && !HasLatinLetters(text));
 
     public static bool HasLatinLetters(string text) => text.Any(c => c is (>= 'A' and <= 'Z') or (>= 'a' and <= 'z'));
 
-    /// <summary>Leaves one kind of line break, one kind of space, and nothing invisible.</summary>
+    /// <summary>Turns every line break into LF and all other white space into spaces, and removes invisible characters.</summary>
     public static string Normalise(string text)
     {
         var plain = new StringBuilder(text.Length);

@@ -1,6 +1,6 @@
 namespace Seatwarden.Licensing.Text;
 
-/// <summary>Quotation marks, with those that a word processor puts in place of the plain ones.</summary>
+/// <summary>Recognises quotation marks, including the curly ones that a word processor substitutes.</summary>
 internal static class Quotes
 {
     public static bool IsOpening(char c) => c is '"' or '“' or '”' or '„' or '‘' or '\'';

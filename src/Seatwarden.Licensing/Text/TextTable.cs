@@ -2,7 +2,7 @@ namespace Seatwarden.Licensing.Text;
 
 internal static class TextTable
 {
-    /// <summary>Lines up the cells under the first row.</summary>
+    /// <summary>Formats rows as aligned columns. The first row sets the number of columns.</summary>
     public static string Format(IEnumerable<string[]> rows)
     {
         var cells = rows.Select(row => Array.ConvertAll(row, UserText.OneLine)).ToList();

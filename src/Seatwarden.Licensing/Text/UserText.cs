@@ -3,19 +3,21 @@ using System.Text;
 
 namespace Seatwarden.Licensing.Text;
 
-/// <summary>Keeps what users call themselves and their files from passing for our own output.</summary>
+/// <summary>
+/// Escapes text that users supply, so that it cannot be mistaken for our own output in a log, message or status.
+/// </summary>
 internal static class UserText
 {
     private const int LongestQuotation = 80;
 
-    /// <summary>Somebody's text inside a message: quoted, short and on one line.</summary>
+    /// <summary>Prepares a user's text for a message: quoted, shortened and on one line.</summary>
     public static string Quote(string text)
     {
         var shortened = text.Length > LongestQuotation ? text[..LongestQuotation] + "..." : text;
         return $"'{OneLine(shortened)}'";
     }
 
-    /// <summary>Spells out whatever could start a new line or steer a terminal.</summary>
+    /// <summary>Escapes every character that could start a new line or control a terminal.</summary>
     public static string OneLine(string text)
     {
         if (IsPlainAscii(text) || !text.Any(IsUnprintable))
@@ -44,7 +46,8 @@ internal static class UserText
     }
 
     /// <summary>
-    /// A user or host name as the text status prints it: one word, without what monitors find our lines by.
+    /// Makes a user or host name safe for the text status: one word, without the keywords and punctuation that monitoring tools
+    /// search for.
     /// </summary>
     public static string AsWord(string name)
     {
@@ -53,12 +56,14 @@ internal static class UserText
             return name;
         }
 
-        // Names ignore case, so "feature" is still the same one.
+        // Names ignore case, so lowering "Feature" leaves the name the same.
         var word = OneLine(name).Replace("Feature", "feature").Replace("(s)", "_s_").Replace("---", "___").Replace("+++", "___");
         return string.Concat(word.Select(c => c is '@' or ':' or '[' or ']' || char.IsWhiteSpace(c) ? '_' : c));
     }
 
-    /// <summary>Free text in the status. It keeps its spaces, unless it has words that monitors find our lines by.</summary>
+    /// <summary>
+    /// Makes free text safe for the text status. It keeps its spaces unless it has words that monitors search for.
+    /// </summary>
     public static string AsPhrase(string text)
     {
         string[] ours = ["used", "shared", "time", "date", "version", "vendor", "license", "feature", "server", "hours"];
@@ -68,7 +73,9 @@ internal static class UserText
         return isHarmless ? text : word;
     }
 
-    /// <summary>Whether somebody who types <paramref name="typed"/> means that name. It may be copied from the status.</summary>
+    /// <summary>
+    /// Whether <paramref name="typed"/> refers to the name, either as it is or as <see cref="AsWord"/> prints it.
+    /// </summary>
     public static bool IsNamed(string name, string typed) =>
         Words.Same(Accents.Compose(name), Accents.Compose(typed)) || Words.Same(AsWord(name), typed);
 
@@ -90,9 +97,9 @@ internal static class UserText
         or (>= '\u007F' and <= '\u009F')
         or (>= '\u2028' and <= '\u202E') // Line separators, and what reverses the direction of text.
         or (>= '\u2066' and <= '\u2069')
-        or >= '\uFFFE'; // What XML cannot hold.
+        or >= '\uFFFE'; // XML cannot hold these.
 
-    // Nearly all text is, and every log line is looked at.
+    // A fast path: nearly all text is plain ASCII, and every log line is checked.
     private static bool IsPlainAscii(string text)
     {
         foreach (var c in text)

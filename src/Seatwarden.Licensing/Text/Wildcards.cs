@@ -1,6 +1,6 @@
 namespace Seatwarden.Licensing.Text;
 
-/// <summary>For hostids and rules alike. .NET Standard has no FileSystemName, which does the same.</summary>
+/// <summary>Matches wildcard patterns in hostids and rules. .NET Standard lacks FileSystemName, which does the same.</summary>
 internal static class Wildcards
 {
     /// <summary>A * stands for any characters, and a ? for one. Case is ignored.</summary>
@@ -9,7 +9,7 @@ internal static class Wildcards
         var inPattern = 0;
         var inText = 0;
 
-        // Only the last star ever needs to take more, so nothing before it is tried twice.
+        // On a mismatch, only the last star needs to match more text, so nothing before it is tried again.
         var afterStar = -1;
         var endOfStar = 0;
         while (inText < text.Length)
