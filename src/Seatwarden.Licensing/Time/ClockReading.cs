@@ -1,7 +1,7 @@
 namespace Seatwarden.Licensing.Time;
 
 /// <summary>
-/// The calendar and monotonic time at one moment. Two readings show whether the calendar was stepped between them.
+/// The wall clock and monotonic time at one moment. Two readings show whether the wall clock was stepped between them.
 /// </summary>
 internal readonly record struct ClockReading(DateTimeOffset Wall, TimeSpan Monotonic)
 {
@@ -14,7 +14,7 @@ internal readonly record struct ClockReading(DateTimeOffset Wall, TimeSpan Monot
     {
         for (var attempt = 1; ; attempt++)
         {
-            // A process that is stopped between the two reads would otherwise see a step.
+            // Read again if this took long: a process that is suspended between the two clocks' reads would see a false step.
             var before = time.Monotonic();
             var reading = new ClockReading(time.GetLocalNow(), time.Monotonic());
             if (reading.Monotonic - before < LongestRead || attempt == Tries)
@@ -24,7 +24,7 @@ internal readonly record struct ClockReading(DateTimeOffset Wall, TimeSpan Monot
         }
     }
 
-    /// <summary>How much further the calendar has gone than monotonic time. Zero if drift explains it.</summary>
+    /// <summary>How much further the wall clock has moved than monotonic time. Zero if drift explains the difference.</summary>
     public TimeSpan StepSince(ClockReading earlier)
     {
         var passed = Monotonic - earlier.Monotonic;

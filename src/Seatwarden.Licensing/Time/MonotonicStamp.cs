@@ -1,7 +1,7 @@
 namespace Seatwarden.Licensing.Time;
 
 /// <summary>A monotonic time that can be stored or sent. It means something only until that machine restarts.</summary>
-/// <param name="Boot">The running system whose time it is.</param>
+/// <param name="Boot">Identifies the boot during which the time was read.</param>
 /// <param name="Time">See <see cref="MonotonicTime.Monotonic"/>.</param>
 internal sealed record MonotonicStamp(string Boot, TimeSpan Time)
 {

@@ -1,9 +1,9 @@
 namespace Seatwarden.Licensing.Time;
 
-/// <summary>Durations are measured on monotonic time, which nobody can step.</summary>
+/// <summary>Monotonic time is used for durations, because setting the wall clock does not affect it.</summary>
 internal static class MonotonicTime
 {
-    /// <summary>Counted from a point that is the same for all processes until the machine restarts.</summary>
+    /// <summary>The current monotonic time. Its origin is the same for all processes until the machine restarts.</summary>
     public static TimeSpan Monotonic(this TimeProvider time) => time.GetElapsedTime(0, time.GetTimestamp());
 
     public static TimeSpan Min(TimeSpan one, TimeSpan other) => one < other ? one : other;

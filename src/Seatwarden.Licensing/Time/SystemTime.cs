@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Seatwarden.Licensing.Time;
 
-/// <summary>The system's clocks, with timestamps that go on while the machine sleeps.</summary>
+/// <summary>The system's clocks, with timestamps that keep counting while the machine sleeps.</summary>
 internal sealed class SystemTime : TimeProvider
 {
     private const int LinuxBootTime = 7;
@@ -15,13 +15,13 @@ internal sealed class SystemTime : TimeProvider
     {
     }
 
-    /// <summary>Windows' usual counter counts sleep already.</summary>
+    /// <summary>On Windows this is .NET's own provider, whose timestamps already count sleep.</summary>
     public static TimeProvider Instance { get; } =
         OperatingSystem.IsLinux() || OperatingSystem.IsMacOS() ? new SystemTime() : System;
 
     public override long TimestampFrequency => NanosecondsPerSecond;
 
-    // A name such as EST5EDT is both a rule and a file, which has the dates.
+    // A TZ such as EST5EDT is both a POSIX rule and a zone file. The file is preferred, since it has the dates of summer time.
     public override TimeZoneInfo LocalTimeZone => _posixZone.Value is { } zone && zone.Id != TimeZoneInfo.Local.Id
         ? zone
         : TimeZoneInfo.Local;

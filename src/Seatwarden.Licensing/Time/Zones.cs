@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace Seatwarden.Licensing.Time;
 
+/// <summary>Time zone calculations that .NET lacks.</summary>
 internal static class Zones
 {
     private const string Name = "(?:[A-Za-z]{3,}|<[^>]+>)";
@@ -10,15 +11,16 @@ internal static class Zones
     private const string Change = $@",M(?<month>[0-9]+)\.(?<week>[1-5])\.(?<day>[0-6])(?<time>/{Clock}|)";
 
     /// <summary>
-    /// The lowest offset that lasts for a season. Ireland calls summer time standard, and Morocco drops an hour for a month.
+    /// A zone's standard offset: the lowest that lasts at least three months of the year. The zone's own data will not do, since
+    /// Ireland calls its summer time standard, and Morocco drops an hour for one month.
     /// </summary>
     public static TimeSpan StandardOffset(TimeZoneInfo zone, int year) => Enumerable.Range(1, 12)
         .GroupBy(month => zone.GetUtcOffset(new DateTimeOffset(year, month, 15, 12, 0, 0, TimeSpan.Zero)))
         .Where(months => months.Count() >= 3)
         .Min(months => months.Key);
 
-    /// <summary>Reads a TZ such as CET-1CEST,M3.5.0,M10.5.0/3, which .NET takes for UTC.</summary>
-    /// <returns>Null if it is of another form.</returns>
+    /// <summary>Reads a POSIX TZ value such as CET-1CEST,M3.5.0,M10.5.0/3, which .NET would treat as UTC.</summary>
+    /// <returns>Null if the value has another form.</returns>
     public static TimeZoneInfo? FromPosix(string? text)
     {
         if (text is null || !text.Any(char.IsDigit))
@@ -37,7 +39,7 @@ internal static class Zones
         }
     }
 
-    // POSIX counts hours to the west.
+    // POSIX offsets are positive west of Greenwich, so their sign is reversed.
     private static TimeZoneInfo Create(string id, GroupCollection parts)
     {
         var offset = -TimeIn(parts["standard"].Value);
