@@ -3,7 +3,9 @@ using Seatwarden.Licensing.Files;
 
 namespace Seatwarden.Logging;
 
-/// <summary>The log's file. It is opened for every write, so one that was deleted or rotated away is created anew.</summary>
+/// <summary>
+/// Writes the log file. It is opened for every write, so a file that was deleted or rotated away is created again.
+/// </summary>
 internal static class LogFile
 {
     private const long Megabyte = 1024 * 1024;
@@ -11,7 +13,10 @@ internal static class LogFile
 
     public static bool IsStandardOutput(string path) => FileIdentity.Of(path) == FileIdentity.Of("/dev/stdout");
 
-    /// <summary>Such a name cannot always be opened: under systemd it leads to a socket.</summary>
+    /// <summary>
+    /// Whether the path is a name for standard output, such as /dev/stdout. Such a path cannot always be opened: under systemd it
+    /// leads to a socket.
+    /// </summary>
     public static bool IsOnlyStandardOutput(string path) =>
         path.Split('/') is ["", "dev" or "proc", not "shm", ..] && IsStandardOutput(path);
 
@@ -29,7 +34,7 @@ internal static class LogFile
         }
         catch (IOException e) when (IsDiskFull(e))
         {
-            // Holders need the server more than its log, which goes on when there is room.
+            // A full disk must not stop the server, since holders need it. Logging resumes when there is room.
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
@@ -39,7 +44,7 @@ internal static class LogFile
         }
     }
 
-    /// <summary>At half its limit the file takes the place of its older half.</summary>
+    /// <summary>Appends to the log. At half the size limit the file is renamed to .old, replacing the previous one.</summary>
     public static void Append(LogSettings settings, ReadOnlySpan<byte> bytes)
     {
         using var file = Open(settings.File);
@@ -50,7 +55,7 @@ internal static class LogFile
         }
     }
 
-    /// <summary>Whether what is left of the file's disk is better kept for the state, which may be on it too.</summary>
+    /// <summary>Whether the log's disk is so full that the rest should be left for the state, which may share it.</summary>
     public static bool IsShortOfRoom(string path)
     {
         try
@@ -73,7 +78,8 @@ internal static class LogFile
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
-            // The server may own the file and not its directory. Then the one file has the whole limit.
+            // The server may own the file but not its directory. Then the one file grows to the whole limit, and is emptied
+            // there.
             if (isAtLimit)
             {
                 new FileStream(path, FileMode.Truncate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete).Dispose();
@@ -81,7 +87,7 @@ internal static class LogFile
         }
     }
 
-    // It has users' names.
+    // The log contains users' names, so it is opened as a private file.
     private static FileStream Open(string path)
     {
         AtomicFile.CreateDirectoryFor(path);

@@ -3,15 +3,15 @@ using Seatwarden.Licensing.Time;
 namespace Seatwarden.Logging;
 
 /// <summary>
-/// Lets so many lines a minute through for each source, so that a client which asks in a loop pushes nobody else's lines out of
-/// the log. Any thread may call it.
+/// Limits the log lines a minute for each source, so that a client that asks in a loop cannot push others' lines out of the log.
+/// Any thread may call it.
 /// </summary>
-/// <param name="linesAMinute">For one source.</param>
-/// <param name="onLeftOut">Gets the number of lines that were left out, with the first line after their minute.</param>
+/// <param name="linesAMinute">The limit for one source.</param>
+/// <param name="onLeftOut">Receives the number of lines that were left out, once their minute is over.</param>
 /// <param name="time">The clock.</param>
 internal sealed class LogThrottle(int linesAMinute, Action<long> onLeftOut, TimeProvider time)
 {
-    /// <summary>Clients can make up names. Any further source is counted with the others beyond this.</summary>
+    /// <summary>Sources beyond this number share one counter, since clients can make up names.</summary>
     private const int MostSources = 10_000;
 
     private static readonly TimeSpan Window = TimeSpan.FromMinutes(1);
@@ -32,7 +32,10 @@ internal sealed class LogThrottle(int linesAMinute, Action<long> onLeftOut, Time
         }
     }
 
-    /// <summary>For any line of the log, so that the count does not wait for one of the same kind.</summary>
+    /// <summary>
+    /// Reports the lines left out, if their minute is over. The log calls this for every line, throttled or not, so that the
+    /// report comes soon.
+    /// </summary>
     public void EndMinuteIfOver()
     {
         if (time.Monotonic() - _began >= Window)

@@ -13,7 +13,10 @@ namespace Seatwarden.Logging;
 /// <summary>Who and what a log line is about, for the fields of a JSON log.</summary>
 internal readonly record struct LogSubject(Requester Who, string FeatureKey, long Count, ReturnCode Code = ReturnCode.Success);
 
-/// <summary>One line for each thing that happens, whatever users call themselves.</summary>
+/// <summary>
+/// The server's log, as text or JSON. Each event is one line, even if a user's name has line breaks. Any thread may write, and
+/// does not wait for the disk.
+/// </summary>
 internal sealed class ServerLog : IDisposable
 {
     private readonly TimeProvider _time;
@@ -28,8 +31,8 @@ internal sealed class ServerLog : IDisposable
     private Stamp _stamp = new(0, "");
 
     /// <param name="settings">Where and what to write.</param>
-    /// <param name="time">For the stamps.</param>
-    /// <param name="console">Gets a copy, if given.</param>
+    /// <param name="time">Gives the timestamps.</param>
+    /// <param name="console">Gets a copy of the log, if given.</param>
     public ServerLog(LogSettings settings, TimeProvider time, Stream? console = null)
     {
         _settings = settings;
@@ -63,8 +66,8 @@ internal sealed class ServerLog : IDisposable
     }
 
     /// <summary>
-    /// For an exception that nothing expects. The server goes on, since its holders need it, and one that keeps coming is
-    /// logged once a minute.
+    /// Logs an unexpected exception. The server goes on, since its holders need it. An exception that keeps recurring is logged
+    /// once a minute.
     /// </summary>
     public void Fault(Exception fault)
     {
@@ -77,7 +80,7 @@ internal sealed class ServerLog : IDisposable
         }
     }
 
-    /// <summary>For work that nobody awaits, so that its failure is seen.</summary>
+    /// <summary>Logs the failure of a background task that nobody else awaits.</summary>
     public async Task WatchAsync(Task work)
     {
         try
@@ -113,7 +116,7 @@ internal sealed class ServerLog : IDisposable
         }
     }
 
-    /// <summary>For a message of several lines, each of which gets its stamp.</summary>
+    /// <summary>Logs a warning of several lines, each with its own timestamp.</summary>
     public void WarnLines(string message) => Array.ForEach(message.Split('\n'), Warn);
 
     public void Write(LogTopic topic, string message, LogSubject? subject = null)
@@ -134,7 +137,8 @@ internal sealed class ServerLog : IDisposable
         _console?.Dispose();
     }
 
-    // These cost a client nothing, unlike a seat.
+    // Refusals, status requests and warnings are throttled, because a client can cause any number of them without a seat. On a
+    // nearly full disk most other topics are throttled too.
     private bool IsAdmitted(LogTopic topic, string message, LogSubject? subject)
     {
         var isRepeat = topic is LogTopic.Refused or LogTopic.Status or LogTopic.Warning
