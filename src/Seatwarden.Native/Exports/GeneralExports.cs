@@ -7,7 +7,7 @@ namespace Seatwarden.Native.Exports;
 
 internal static class GeneralExports
 {
-    // Both live as long as the process.
+    // These strings are never freed, since C may keep the pointers for the life of the process.
     private static readonly nint VersionText = Give(Product.Version);
     private static readonly Dictionary<int, nint> CodeNames =
         Enum.GetValues<ReturnCode>().ToDictionary(code => (int)code, code => Give(LicenseError.SymbolOf(code)));
