@@ -4,12 +4,12 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Native.Interop;
 
-/// <summary>Where C's pointers become values, and exceptions become return codes.</summary>
+/// <summary>Converts between C and .NET: pointers become values, and exceptions become return codes.</summary>
 internal static unsafe class Boundary
 {
     private static readonly byte[] OutOfMemory = Pin("LMX_NO_MEMORY (5): There is no memory, or no thread can be started.");
 
-    // Pinned, and collected with its thread.
+    // The text behind sw_last_error. It is pinned so that C can keep the pointer, and is collected when its thread ends.
     [ThreadStatic]
     private static byte[]? _lastError;
 
@@ -58,10 +58,10 @@ internal static unsafe class Boundary
 
     public static string Required(nint text, string name) => Text(text) ?? throw new ArgumentException($"{name} is NULL.");
 
-    /// <summary>For the caller to keep, and to free with sw_free.</summary>
+    /// <summary>Copies a string for the C caller, who must free it with sw_free.</summary>
     public static nint Give(string? text) => Marshal.StringToCoTaskMemUTF8(text);
 
-    /// <summary>For the length of one callback.</summary>
+    /// <summary>Passes a string to a callback. The pointer is valid only during that call.</summary>
     public static void Lend(string text, Action<nint> use)
     {
         fixed (byte* bytes = Encoding.UTF8.GetBytes(text + '\0'))
@@ -70,7 +70,7 @@ internal static unsafe class Boundary
         }
     }
 
-    /// <summary>Clears a result first, so that a failure leaves nothing to free.</summary>
+    /// <summary>Checks an out-pointer and clears its target, so that a failed call leaves nothing to free.</summary>
     public static ref T Result<T>(T* result)
         where T : unmanaged
     {
@@ -83,7 +83,9 @@ internal static unsafe class Boundary
         return ref *result;
     }
 
-    /// <summary>Copies as much as both sides know of, so programs built against any release's header work.</summary>
+    /// <summary>
+    /// Copies the part of a struct that both sides know, so that programs built against any release's header work.
+    /// </summary>
     public static T Read<T>(T* given)
         where T : unmanaged
     {
@@ -96,7 +98,7 @@ internal static unsafe class Boundary
         return copy;
     }
 
-    /// <summary>How much of a struct both sides know. Each begins with its size.</summary>
+    /// <summary>The smaller of the caller's size of a struct and the library's. Every struct begins with its size.</summary>
     public static nuint KnownSize<T>(T* given)
         where T : unmanaged
     {

@@ -1,6 +1,6 @@
 namespace Seatwarden.Native.Interop;
 
-/// <summary>Lets callbacks through one at a time, and none once it is disposed, when C may free their context.</summary>
+/// <summary>Runs C callbacks one at a time, and none after it is disposed, since C may then free their context.</summary>
 internal sealed class CallbackGate : IDisposable
 {
     private readonly Lock _gate = new();

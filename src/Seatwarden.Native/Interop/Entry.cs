@@ -2,7 +2,9 @@ namespace Seatwarden.Native.Interop;
 
 internal static class Entry
 {
-    /// <summary>On Linux the functions that C calls are those of Linux/exports.c, which call these.</summary>
+    /// <summary>
+    /// The prefix of the exported names. On Linux, C calls the wrappers in Linux/exports.c, which call the prefixed ones.
+    /// </summary>
 #if BEHIND_C_EXPORTS
     public const string Prefix = "managed_";
 #else

@@ -2,7 +2,10 @@ using System.Collections.Concurrent;
 
 namespace Seatwarden.Native.Interop;
 
-/// <summary>What C holds are numbers that are never used twice, so a stale or wrong one is an error and not a crash.</summary>
+/// <summary>
+/// Maps the handles that C holds to objects. A handle is a number that is never reused, so a stale or wrong one causes an error
+/// and not a crash.
+/// </summary>
 internal static class Handles
 {
     private static readonly ConcurrentDictionary<nint, object> Objects = [];
