@@ -1,6 +1,7 @@
 /*
- * Under ulimit -v, glibc takes 64 MB for each new thread for as long as it can, and may leave no room for the next thread's
- * stack. So room for those is set aside, in a piece that is too small for glibc to take.
+ * Under ulimit -v, glibc takes a 64 MB arena for each new thread for as long as it can, and may leave no room for the next
+ * thread's stack. So some address space is held back for stacks, in a piece too small for an arena, and released when a thread
+ * cannot be created.
  */
 #define _DEFAULT_SOURCE
 #include "address_space.h"
@@ -9,7 +10,7 @@
 #include <stddef.h>
 #include <sys/mman.h>
 
-/* For its start the runtime needs its heap and tables, and for a moment twice 64 MB for its first thread. */
+/* To start, the runtime needs room for its heap and tables, and briefly twice 64 MB for its first thread. */
 enum { MB = 1024 * 1024, FOR_START = 420 * MB, SPARE = 48 * MB };
 
 static _Atomic(void *) spare;

@@ -1,4 +1,7 @@
-/* The functions of seatwarden.h. Each calls its namesake in Exports/, unless that could hang or abort the process. */
+/*
+ * The functions of seatwarden.h. Each calls its namesake in Exports/, unless entering the runtime could hang or abort the
+ * process: in a forked child, or with too little address space.
+ */
 #include "../seatwarden.h"
 #include "address_space.h"
 #include "forks.h"
@@ -10,7 +13,7 @@
 
 enum { CODES = 256 };
 
-/* Fetched at the start, so that a child has them too. */
+/* Fetched when the runtime starts, so that a forked child, which cannot enter the runtime, has them too. */
 static const char *version;
 static const char *code_names[CODES] = { [SW_NO_MEMORY] = "LMX_NO_MEMORY" };
 

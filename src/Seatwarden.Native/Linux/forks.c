@@ -1,6 +1,7 @@
 /*
- * The child of a fork has none of the runtime's threads, and may have its locks taken. It also has copies of the parent's
- * connections and file locks, which would keep the parent's seats out after its end. Those are closed in the child.
+ * A forked child has none of the runtime's threads, and may inherit its locks in a held state, so it must not enter the runtime.
+ * It also inherits the parent's sockets and file locks, which would keep the parent's seats taken after the parent has ended.
+ * This file closes those in the child.
  */
 #define _DEFAULT_SOURCE
 #include "forks.h"
@@ -14,7 +15,7 @@
 
 enum { MOST_FILES = 65536, NOBODY = -1 };
 
-/* By the file's number. The host may have been given the number since, so the inode must be the same too. */
+/* The library's own files, by descriptor. The host may have reused a descriptor since, so the inode must match too. */
 static struct {
   dev_t device;
   ino_t inode;
@@ -22,7 +23,7 @@ static struct {
 
 static int highest;
 
-/* Guards the two above. A fork waits for it, so that no socket is open and not yet noted. */
+/* Guards ours and highest. A fork waits for this lock, so that the child gets no socket that has not been noted yet. */
 static pthread_mutex_t noting = PTHREAD_MUTEX_INITIALIZER;
 
 static atomic_int owner;
@@ -64,7 +65,10 @@ int __wrap_socket(int domain, int type, int protocol)
   return file;
 }
 
-/* .NET locks each file that it opens, and unlocks it before the close. The host may then open the same file. */
+/*
+ * Notes locked files as ours. .NET locks each file that it opens, and unlocks it before closing it. The unlock clears the note,
+ * since the host may then open the same file under the same descriptor.
+ */
 int __wrap_flock(int file, int operation)
 {
   int result = __real_flock(file, operation);
@@ -97,7 +101,7 @@ void watch_for_forks(void)
   owner = getpid();
 }
 
-/* By the id as well, since clone and _Fork run no handlers. */
+/* Compares process ids rather than rely on the fork handlers, since clone and _Fork run none. */
 bool is_forked(void)
 {
   return owner != 0 && owner != getpid();

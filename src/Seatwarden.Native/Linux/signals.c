@@ -1,6 +1,6 @@
 /*
- * Signals belong to the host. The runtime would catch SIGSEGV, SIGFPE and SIGRTMIN, ignore SIGPIPE, and change the masks
- * of the host's threads. The linker sends its calls here instead.
+ * Signals belong to the host program. Left alone, the runtime would catch SIGSEGV, SIGFPE and SIGRTMIN, ignore SIGPIPE, and
+ * change the signal masks of the host's threads. The linker redirects the runtime's calls to the wrappers here.
  */
 #define _DEFAULT_SOURCE
 #include "address_space.h"
@@ -17,7 +17,7 @@ int __real_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, v
 ssize_t __real_send(int socket, const void *bytes, size_t count, int flags);
 ssize_t __real_sendmsg(int socket, const struct msghdr *message, int flags);
 
-/* So a fault in the library is the host's to handle, as in any C library. */
+/* Installs no handler, so a fault in the library is the host's to handle, as with any C library. */
 int __wrap_sigaction(int number, const struct sigaction *action, struct sigaction *old)
 {
   (void)action;
@@ -36,14 +36,20 @@ int __wrap_pthread_sigmask(int how, const sigset_t *set, sigset_t *old)
   return __real_pthread_sigmask(how, NULL, old);
 }
 
-/* The garbage collector would interrupt a thread. It now waits for the thread's next allocation, lock or system call. */
+/*
+ * Drops the signal with which the garbage collector would interrupt a thread. The collector then waits for the thread's next
+ * allocation, lock or system call.
+ */
 int __wrap_pthread_kill(pthread_t thread, int number)
 {
   (void)thread, (void)number;
   return 0;
 }
 
-/* Our threads take no signal that is meant for the process, which a host that uses sigwait or signalfd depends on. */
+/*
+ * Starts the library's threads with all signals but faults blocked. A host that uses sigwait or signalfd depends on no other
+ * thread taking its signals.
+ */
 int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *), void *argument)
 {
   static const int faults[] = { SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGSYS, SIGTRAP };
