@@ -11,7 +11,7 @@ internal sealed unsafe class NativeClient : IDisposable
 {
     private readonly CallbackGate _events = new();
 
-    // A gate of its own: an event's callback may check out a seat, which asks these.
+    // The veto and dongle callbacks have their own gate, since an event's callback may check out a seat, which calls them.
     private readonly CallbackGate _questions = new();
     private readonly ClientOptionsStruct _given;
 
@@ -41,7 +41,7 @@ internal sealed unsafe class NativeClient : IDisposable
         Client = new LicenseClient(options);
         if (given.OnEvent is not null)
         {
-            Client.SeatChanged += Tell;
+            Client.SeatChanged += RaiseEvent;
         }
     }
 
@@ -65,7 +65,7 @@ internal sealed unsafe class NativeClient : IDisposable
         SystemClockCheck = trial.SkipClockCheck == 0,
     };
 
-    private void Tell(object? sender, SeatEventArgs change) => _events.Call(() =>
+    private void RaiseEvent(object? sender, SeatEventArgs change) => _events.Call(() =>
     {
         var seat = NativeSeat.Of(change.Seat).Handle;
         var isHeld = change.IsHeld ? 1 : 0;

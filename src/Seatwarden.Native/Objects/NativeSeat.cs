@@ -5,7 +5,7 @@ using Seatwarden.Native.Interop;
 
 namespace Seatwarden.Native.Objects;
 
-/// <summary>An sw_seat, and the sw_features that were lent from it.</summary>
+/// <summary>An sw_seat, with the sw_feature handles that were given out for it and are freed with it.</summary>
 internal sealed class NativeSeat
 {
     private static readonly ConditionalWeakTable<Seat, Lazy<NativeSeat>> Known = [];
@@ -22,7 +22,7 @@ internal sealed class NativeSeat
 
     public nint Handle { get; }
 
-    /// <summary>An event may name a seat before its checkout has returned.</summary>
+    /// <summary>Finds or creates a seat's one wrapper. An event may need it before the checkout has returned.</summary>
     public static NativeSeat Of(Seat seat) => Known.GetValue(seat, _ => new(() => new NativeSeat(seat))).Value;
 
     public nint FeatureAt(int index)
