@@ -10,7 +10,7 @@ namespace Seatwarden.Protocol.Activating;
 /// <summary>A license file that an activation made, and a refresh replaces.</summary>
 internal static class ActivatedFile
 {
-    /// <exception cref="LicensingException">It does not have exactly one that we can read.</exception>
+    /// <exception cref="LicensingException">The document does not have exactly one origin, or its format is too new.</exception>
     public static LicenseOrigin OriginOf(LicenseDocument document, string name)
     {
         if (document.Origins is not [var origin])
@@ -25,7 +25,10 @@ internal static class ActivatedFile
         return origin;
     }
 
-    /// <summary>Without the vendor's key, nobody can tell whether the application or the server would accept a new one.</summary>
+    /// <summary>
+    /// Refuses a license signed with another key. Without the vendor's key, there is no telling whether the application or the
+    /// server would accept it.
+    /// </summary>
     public static void CheckHasSameKey(LicenseOrigin before, LicenseDocument present, string path)
     {
         if (before.Key is not null && present.Origins.Any(origin => origin.Key != before.Key))
@@ -37,7 +40,7 @@ internal static class ActivatedFile
         }
     }
 
-    /// <summary>Puts a license in the place of its earlier issue. All other text stays, whether or not it can be read.</summary>
+    /// <summary>Replaces a license's earlier issue in a file. All other text stays, even if it cannot be parsed.</summary>
     public static void Replace(string path, string license)
     {
         var before = PlainText.WithoutMailQuoting(TextFile.Read(path));
@@ -47,7 +50,7 @@ internal static class ActivatedFile
         var next = 0;
         foreach (var (start, end) in new BlockScanner(before, firstLine: 1).Scan().Select(block => block.Span).Where(IsOwn))
         {
-            // The user's comments inside a block go in front of it.
+            // Keep the user's comments from inside a replaced block, by moving them out of it.
             text.Append(Gap(before[next..start], isFirst: next == 0)).Append(CommentsIn(before[start..end]));
             text.Append(next == 0 ? license : "");
             next = end;
@@ -74,6 +77,6 @@ internal static class ActivatedFile
     private static string CommentsIn(string block) =>
         string.Concat(Comment.Matches(block).Cast<Match>().Select(comment => $"{comment.Groups[1].Value}\n"));
 
-    // One that is outside quotes.
+    // Matches a # comment that is outside quotes.
     private static Regex Comment => field ??= new("(?m)^(?:(?:[^\"\n#]|\"[^\"\n]*\")*? )?(#.*)$");
 }

@@ -14,13 +14,13 @@ internal sealed class ActivationCall
     private readonly Uri _url;
 
     // The proxy's host and port, if this URL goes through one.
-    private readonly string? _via;
+    private readonly string? _proxy;
 
     private ActivationCall(ServiceRequest request, Uri url)
     {
         _request = request;
         _url = url;
-        _via = Proxies.For(url, request.Proxy)?.Authority;
+        _proxy = Proxies.For(url, request.Proxy)?.Authority;
     }
 
     private bool IsPlainHttp => _url.Scheme == Uri.UriSchemeHttp;
@@ -55,7 +55,7 @@ internal sealed class ActivationCall
             throw Failure("service", $"what it sent is not a valid license. {flaw.Message}{hint}");
         }
 
-        // Without a user and password, since a license is read by all.
+        // Strip any user and password from the URL, since everybody can read a license file.
         var url = new UriBuilder(request.Url.Trim()) { UserName = "", Password = "" }.Uri;
         var isPlain = url.Scheme == Uri.UriSchemeHttp && (request.AllowPlainHttp || !url.IsLoopback);
         return license + LicenseOrigin.UrlLine(url.AbsoluteUri) + (isPlain ? LicenseOrigin.PlainHttpLine : "");
@@ -77,15 +77,16 @@ internal sealed class ActivationCall
                 + "sent. Use https://. If that network is safe, set LMX_ALLOW_HTTP=1, or give lmxendutil -allowhttp.");
         }
 
-        // A proxy may speak HTTPS itself, or ask for a digest of the password.
-        if ((!IsPlainHttp || _via is not null) && !SystemTls.TryLoad())
+        // Even plain HTTP needs the system's TLS library behind a proxy, which may speak HTTPS or ask for a password digest.
+        if ((!IsPlainHttp || _proxy is not null) && !SystemTls.TryLoad())
         {
             throw Failure("machine", $"{SystemTls.Missing} A proxy needs it too.");
         }
 
         var handler = Proxies.HandlerFor(_url, _request.Proxy);
 #if NETSTANDARD
-        // .NET Framework goes by the host's target, and an old one offers only versions that no server accepts.
+        // .NET Framework picks TLS versions by the application's target framework. An old target offers only versions that no
+        // server accepts.
         if (System.Net.ServicePointManager.SecurityProtocol is > 0 and < System.Net.SecurityProtocolType.Tls12)
         {
             handler.SslProtocols = System.Security.Authentication.SslProtocols.Tls12;
@@ -98,8 +99,9 @@ internal sealed class ActivationCall
         post.Content = new StringContent(ActivationXml.Request(operation, _request), Encoding.UTF8, "text/xml");
         post.Headers.Add("SOAPAction", ActivationXml.SoapAction(operation));
         post.Headers.Add(LicenseOrigin.WantedHeader, LicenseOrigin.CurrentFormat.Invariant());
-        // A proxy that hangs up on a body that it has not read would take its own answer down with it.
-        post.Headers.ExpectContinue = _via is not null && IsPlainHttp;
+        // Send the body only when asked. A proxy that refuses and closes with the body unread resets the connection, and its
+        // answer is lost.
+        post.Headers.ExpectContinue = _proxy is not null && IsPlainHttp;
         try
         {
             using var response = await http.SendAsync(post, cancellation).ConfigureAwait(false);
@@ -113,7 +115,7 @@ internal sealed class ActivationCall
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
-            var through = _via is null ? "" : $" through the proxy {_via}";
+            var through = _proxy is null ? "" : $" through the proxy {_proxy}";
             throw Failure("network", $"{_url.Authority} did not answer within {(int)_request.Timeout.TotalSeconds} s{through}.");
         }
     }
@@ -126,13 +128,14 @@ internal sealed class ActivationCall
             return Failure("certificate", $"no secure connection to {_url.Authority} could be made. {e.InnerException?.Message}");
         }
 
-        // From 500 on, the proxy itself works and could not reach the service.
-        if (_via is not null && (int?)failure.Status is not >= 500)
+        // A status of 500 or more means that the proxy works but could not reach the service.
+        if (_proxy is not null && (int?)failure.Status is not >= 500)
         {
             var status = failure.Status is { } code ? $" (HTTP {(int)code})" : "";
             return Failure(
                 "proxy",
-                $"{_via} cannot be reached, or did not let the request through{status}. Check its address, user name and password.");
+                $"{_proxy} cannot be reached, or did not let the request through{status}. "
+                + "Check its address, user name and password.");
         }
 
         if (failure.HasHungUp && IsPlainHttp)
@@ -148,14 +151,18 @@ internal sealed class ActivationCall
     private LicensingException Unexpected(HttpResponseMessage response)
     {
         var status = (int)response.StatusCode;
-        if (_via is not null && status is 401 or 403 or 407)
+        if (_proxy is not null && status is 401 or 403 or 407)
         {
-            return Failure("proxy", $"{_via} did not let the request through (HTTP {status}). Check the user name and password.");
+            return Failure(
+                "proxy",
+                $"{_proxy} did not let the request through (HTTP {status}). Check the user name and password.");
         }
 
         if (status >= 500)
         {
-            return Failure("network", $"{_via ?? "a gateway"} could not reach the service at {_url.Authority} (HTTP {status}).");
+            return Failure(
+                "network",
+                $"{_proxy ?? "a gateway"} could not reach the service at {_url.Authority} (HTTP {status}).");
         }
 
         var moved = response.Headers.Location is { } location ? $" It points to {location}." : "";

@@ -31,7 +31,7 @@ internal static class ActivationXml
         return new XElement(Soap + "Envelope", new XElement(Soap + "Body", call)).ToString();
     }
 
-    /// <returns>Both null for what is no answer of this service.</returns>
+    /// <returns>The result or the fault. Both are null if the answer is not from this service.</returns>
     public static (string? Result, string? Fault) ReadAnswer(string operation, Stream answer)
     {
         try
@@ -48,7 +48,8 @@ internal static class ActivationXml
         }
     }
 
-    // So that neither a new card nor an id that an earlier release chose makes this another machine.
+    // All of this machine's ids, so that the service still recognises it after a new network card, or if an earlier release
+    // activated it under another id.
     private static IEnumerable<HostId> OwnIds() => Machine.Current.Find(HostIdType.MachineId)
         .Concat(Machine.Current.Find(HostIdType.Ethernet).OrderByDescending(card => card.IsOffered))
         .Select(found => found.Id)

@@ -8,8 +8,9 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Protocol.Activating;
 
 /// <summary>
-/// The licenses that this machine has given back, so that no copy of one works here. Each is a small file with the last issue
-/// that is void; activating again brings a later one. They are in the user's data, and in a place for all if root wrote them.
+/// Records the licenses that this machine has deactivated, so that no copy of one works here. Each record is a small file with
+/// the last void issue; activating again brings a later issue. The files are in the user's data directory, and also in a
+/// directory for all users if root wrote them.
 /// </summary>
 internal sealed class Deactivations(Machine machine, Func<string, string?> variables)
 {
@@ -17,7 +18,9 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
 
     public static Deactivations OfThisMachine => new(Machine.Current, Environment.GetEnvironmentVariable);
 
-    /// <summary>On Windows, where any user could add a file to it, it is for the administrators and services alone.</summary>
+    /// <summary>
+    /// The directory for all users. On Windows any user could create it, so it counts only if its owner is trusted.
+    /// </summary>
     private static string SharedDirectory => OperatingSystem.IsWindows()
         ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.CommonApplicationData), "Seatwarden-deactivated")
         : "/var/lib/seatwarden-deactivated";
@@ -26,14 +29,16 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
 
     private string OwnDirectory => Path.Combine(HomeDirectory.ForStores(variables), "deactivated");
 
-    /// <returns>Whether it has reached the place for all.</returns>
+    /// <returns>Whether the record could also be written to the directory for all users.</returns>
     public bool Add(LicenseOrigin origin)
     {
         TryWrite(() => AtomicFile.CreatePrivateDirectory(OwnDirectory), OwnDirectory, origin);
         return TryWrite(CreateSharedDirectory, SharedDirectory, origin);
     }
 
-    /// <summary>For a new activation, so that its license also works without the comments that have its issue.</summary>
+    /// <summary>
+    /// Deletes the records after a new activation, so that the license works even without the comments that give its issue.
+    /// </summary>
     public void Remove(LicenseOrigin origin)
     {
         foreach (var file in Directories.SelectMany(_ => origin.NoncePrefixes, PathOf).Where(File.Exists))
@@ -42,7 +47,7 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
         }
     }
 
-    /// <summary>The document, with a problem in place of each license that was given back.</summary>
+    /// <summary>Returns the document with a problem in place of each deactivated license.</summary>
     public LicenseDocument Apply(LicenseDocument document)
     {
         var directories = Directories.Where(Directory.Exists).ToList();
@@ -72,7 +77,7 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
         PrivateFiles.LetAllRead(SharedDirectory);
     }
 
-    // Only root can change the place for all.
+    // File errors are expected, since only root can change the directory for all users.
     private static bool Attempt(Action step)
     {
         try
@@ -116,7 +121,8 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
         }
     }
 
-    // The order's next machine has the same marks, and may share the home directory.
+    // The name includes this machine's id: the order's next machine gets the same nonce prefixes, and may share the home
+    // directory.
     private string PathOf(string directory, string prefix)
     {
         var id = machine.Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value ?? machine.Host.ToUpperInvariant();

@@ -3,7 +3,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Protocol.Activating;
 
-/// <summary>no_proxy as curl reads it. .NET wants a dot before a domain, and knows neither * nor networks.</summary>
+/// <summary>
+/// Reads no_proxy as curl does. .NET's own reading needs a dot before a domain, and supports neither * nor networks.
+/// </summary>
 internal static class NoProxy
 {
     public static bool IsSetFor(Uri url) =>

@@ -2,6 +2,7 @@ using System.Net;
 
 namespace Seatwarden.Protocol.Activating;
 
+/// <summary>Chooses the web proxy for a request: the caller's, or else the system's.</summary>
 internal static class Proxies
 {
     private static IWebProxy? OfSystem =>
@@ -19,7 +20,9 @@ internal static class Proxies
         return address == url ? null : address;
     }
 
-    /// <summary>With none chosen it is left to the system, which may know further proxies to fall back on.</summary>
+    /// <summary>
+    /// Creates the HTTP handler. If the caller chose no proxy, the system decides, since it may know fallback proxies.
+    /// </summary>
     public static HttpClientHandler HandlerFor(Uri url, IWebProxy? chosen)
     {
         var mayUseProxy = chosen is not null || !NoProxy.IsSetFor(url);
@@ -29,7 +32,7 @@ internal static class Proxies
             handler.Proxy = chosen;
         }
 
-        // A company's proxy expects the Windows logon, as browsers send it. Only a proxy is offered it.
+        // A company's proxy expects the Windows logon, as browsers send it. These credentials go only to a proxy.
         if (OperatingSystem.IsWindows())
         {
             handler.DefaultProxyCredentials = CredentialCache.DefaultCredentials;

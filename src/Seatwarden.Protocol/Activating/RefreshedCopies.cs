@@ -6,7 +6,9 @@ using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Protocol.Activating;
 
-/// <summary>The latest license of each subscription, for when its own file cannot be written, or it has none.</summary>
+/// <summary>
+/// Keeps a copy of each subscription's latest license, for a license that is embedded or whose file cannot be written.
+/// </summary>
 internal sealed class RefreshedCopies(string directory)
 {
     private readonly ConcurrentDictionary<string, LicenseDocument> _unwritten = new();
@@ -58,7 +60,7 @@ internal sealed class RefreshedCopies(string directory)
         return File.Exists(PathOf(origin)) ? LicenseDocument.Load(PathOf(origin)) : null;
     }
 
-    // Not *.lic, which a search of this directory would read beside the original.
+    // The extension is not .lic, or a search of this directory would read the copy as well as the original.
     private string PathOf(LicenseOrigin origin) =>
         Path.Combine(directory, $"{Convert.ToHexString(Hashes.Sha256(origin.Token), 0, 8)}.renewed");
 }

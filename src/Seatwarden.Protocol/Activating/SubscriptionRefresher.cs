@@ -6,7 +6,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Protocol.Activating;
 
-/// <summary>When and how subscriptions are renewed, in an application and in a server.</summary>
+/// <summary>Decides when a subscription is refreshed, and refreshes it. Applications and servers both use it.</summary>
 internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider time)
 {
     private const double FirstPauseSeconds = 5;
@@ -15,8 +15,9 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
     private readonly Dictionary<string, (DateTimeOffset At, double PauseSeconds)> _tries = [];
 
     /// <summary>
-    /// Between 15 and 35 hundredths into its days, so that more than half are left for an outage. The members of a HAL group
-    /// have one token, and so one time. Before the next day the service has nothing new.
+    /// A refresh is due 15% to 35% into the license's days, which leaves more than half for an outage of the service. The jitter
+    /// comes from the token, so all members of a HAL group get the same time. It is never due within the first day, when the
+    /// service has nothing new.
     /// </summary>
     public static bool IsDue(LicenseOrigin origin, DateTimeOffset now)
     {
@@ -31,12 +32,12 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
         return age >= Math.Max(1 + (0.05 * jitter), days * (0.15 + (0.2 * jitter)));
     }
 
-    /// <summary>Whether to check in now. Each try makes the pause before the next one longer.</summary>
+    /// <summary>Whether to refresh now. A true result counts as a try, and lengthens the pause before the next.</summary>
     public bool TakeTurn(LicenseOrigin origin)
     {
         var now = time.GetUtcNow();
 
-        // Once its license is of no use, a recent answer is no reason to wait.
+        // Once the license has ended, a recent answer from the service is no reason to wait.
         var hasEnded = origin.CheckIn?.End < time.GetLocalNow().Day();
         var longestPause = hasEnded ? LongestPauseSeconds : LongestPauseBeforeEnd(origin);
         var restAfterAnswer = TimeSpan.FromSeconds(longestPause);
@@ -60,10 +61,10 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
     }
 
     /// <param name="origin">The subscription.</param>
-    /// <param name="file">Is replaced too, if it can be.</param>
-    /// <param name="vendor">Whose license it must be.</param>
+    /// <param name="file">The license's file, which is rewritten if possible.</param>
+    /// <param name="vendor">The key that must have signed the answer.</param>
     /// <param name="cancellation">Ends the wait.</param>
-    /// <returns>The present license, or null if that is the one that it had.</returns>
+    /// <returns>The new license, or null if the service has no later issue.</returns>
     /// <exception cref="LicensingException">The service refused, or could not be reached.</exception>
     public async Task<LicenseDocument?> RunAsync(
         LicenseOrigin origin,
@@ -89,7 +90,7 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
         return present;
     }
 
-    /// <summary>Ever shorter towards the end, since an order is often renewed on its last day.</summary>
+    /// <summary>The pause shrinks towards the license's end, since an order is often renewed on its last day.</summary>
     private double LongestPauseBeforeEnd(LicenseOrigin origin)
     {
         var (days, end) = origin.CheckIn.GetValueOrDefault();
@@ -108,7 +109,7 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
         }
         catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
         {
-            // The copy stands in for it.
+            // The copy in RefreshedCopies is used instead of the file.
         }
     }
 }
