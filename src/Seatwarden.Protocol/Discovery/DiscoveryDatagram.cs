@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Seatwarden.Protocol.Discovery;
 
-/// <summary>Discovery's two datagrams. An answer is smaller than its question, so a server amplifies nothing.</summary>
+/// <summary>
+/// The question and answer of server discovery. The answer is the smaller, so that a server cannot be used to amplify a flood.
+/// </summary>
 internal static class DiscoveryDatagram
 {
     public const int Port = 6200;
@@ -12,27 +14,27 @@ internal static class DiscoveryDatagram
     private const int NonceOffset = 4;
     private const int BodyOffset = 12;
 
-    private static ReadOnlySpan<byte> QuestionMark => "SW?1"u8;
+    private static ReadOnlySpan<byte> QuestionMagic => "SW?1"u8;
 
-    private static ReadOnlySpan<byte> AnswerMark => "SW!1"u8;
+    private static ReadOnlySpan<byte> AnswerMagic => "SW!1"u8;
 
     public static byte[] Question(long nonce, string vendor)
     {
-        var datagram = Start(QuestionMark, nonce, QuestionLength);
+        var datagram = Start(QuestionMagic, nonce, QuestionLength);
         Encoding.ASCII.GetBytes(vendor, datagram.AsSpan(BodyOffset));
         return datagram;
     }
 
     public static byte[] Answer(long nonce, int port)
     {
-        var datagram = Start(AnswerMark, nonce, AnswerLength);
+        var datagram = Start(AnswerMagic, nonce, AnswerLength);
         BinaryPrimitives.WriteUInt16BigEndian(datagram.AsSpan(BodyOffset), (ushort)port);
         return datagram;
     }
 
     public static (long Nonce, string Vendor)? ReadQuestion(ReadOnlySpan<byte> datagram)
     {
-        if (datagram.Length < QuestionLength || !datagram.StartsWith(QuestionMark))
+        if (datagram.Length < QuestionLength || !datagram.StartsWith(QuestionMagic))
         {
             return null;
         }
@@ -44,7 +46,7 @@ internal static class DiscoveryDatagram
     /// <returns>The server's TCP port, or null if this does not answer the question with that nonce.</returns>
     public static int? ReadAnswer(ReadOnlySpan<byte> datagram, long nonce)
     {
-        if (datagram.Length < AnswerLength || !datagram.StartsWith(AnswerMark) || NonceIn(datagram) != nonce)
+        if (datagram.Length < AnswerLength || !datagram.StartsWith(AnswerMagic) || NonceIn(datagram) != nonce)
         {
             return null;
         }
@@ -54,10 +56,10 @@ internal static class DiscoveryDatagram
 
     private static long NonceIn(ReadOnlySpan<byte> datagram) => BinaryPrimitives.ReadInt64BigEndian(datagram[NonceOffset..]);
 
-    private static byte[] Start(ReadOnlySpan<byte> mark, long nonce, int length)
+    private static byte[] Start(ReadOnlySpan<byte> magic, long nonce, int length)
     {
         var datagram = new byte[length];
-        mark.CopyTo(datagram);
+        magic.CopyTo(datagram);
         BinaryPrimitives.WriteInt64BigEndian(datagram.AsSpan(NonceOffset), nonce);
         return datagram;
     }

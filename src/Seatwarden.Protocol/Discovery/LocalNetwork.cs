@@ -8,7 +8,7 @@ namespace Seatwarden.Protocol.Discovery;
 /// <summary>An IPv4 network that this machine is on.</summary>
 internal sealed record LocalNetwork(IPAddress Mask, IPAddress Broadcast)
 {
-    /// <summary>Loopback is included.</summary>
+    /// <summary>This machine's IPv4 networks, including loopback.</summary>
     public static IEnumerable<LocalNetwork> All() =>
         from card in SystemFacts.Interfaces()
         where card.OperationalStatus != OperationalStatus.Down
