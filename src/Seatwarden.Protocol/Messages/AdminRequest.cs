@@ -9,13 +9,13 @@ internal enum StuckKind : byte
     Borrow,
 }
 
-/// <summary>What the ledger is asked after a login. A text that was not given is empty.</summary>
+/// <summary>An administrator's request to the ledger, which needs a login. A string that was not given is empty.</summary>
 internal abstract record AdminRequest : Message
 {
-    /// <summary>A checkout that an administrator has in mind.</summary>
+    /// <summary>Asks whether a checkout would be granted, and why.</summary>
     public sealed record Why(string Vendor, string Feature, string User, string Host, string Address, int Count) : AdminRequest
     {
-        /// <summary>The lowest that will do.</summary>
+        /// <summary>The lowest acceptable version.</summary>
         public FeatureVersion Version { get; init; }
     }
 
@@ -23,7 +23,7 @@ internal abstract record AdminRequest : Message
     {
         public const int MaxMinutes = 525_600;
 
-        /// <summary>The lowest that will do.</summary>
+        /// <summary>The lowest acceptable version.</summary>
         public FeatureVersion Version { get; init; }
     }
 

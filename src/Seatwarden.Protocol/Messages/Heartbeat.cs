@@ -4,7 +4,7 @@ namespace Seatwarden.Protocol.Messages;
 
 internal static class Heartbeat
 {
-    /// <summary>What a job that is ended for lack of a seat gets between SIGTERM and SIGKILL.</summary>
+    /// <summary>The time between SIGTERM and SIGKILL for a job that is ended because it has lost its seat.</summary>
     public static readonly TimeSpan TimeToTidyUp = TimeSpan.FromSeconds(10);
 
     private static readonly TimeSpan Longest = TimeSpan.FromSeconds(30);

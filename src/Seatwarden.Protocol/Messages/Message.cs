@@ -2,20 +2,25 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Protocol.Messages;
 
-/// <summary>One frame's content. A reply has the number of its request; docs/protocol.md has the conversation.</summary>
+/// <summary>
+/// One frame's content. A reply has the number of its request. docs/contributors/protocol.md describes the conversation.
+/// </summary>
 internal abstract record Message
 {
     public long Number { get; init; }
 
     public abstract record WithReceipt : Message
     {
-        /// <summary>Stands for the server's last commit. Each Hello shows the latest.</summary>
+        /// <summary>
+        /// Identifies the server's last commit that granted something. The client returns its latest receipt in each Hello, which
+        /// lets a server notice that its state is too old.
+        /// </summary>
         public byte[] Receipt { get; init; } = [];
     }
 
     public abstract record OfLease : WithReceipt
     {
-        /// <summary>How many sessions the server has, who would all come back at once.</summary>
+        /// <summary>How many sessions the server has. Clients spread their reconnections accordingly.</summary>
         public int Sessions { get; init; }
     }
 
@@ -24,7 +29,7 @@ internal abstract record Message
     /// <param name="User">From the operating system.</param>
     /// <param name="Host">From the operating system.</param>
     /// <param name="Project">For the status and the usage database.</param>
-    /// <param name="Binding">Stands for this user on this machine in tickets.</param>
+    /// <param name="Binding">Identifies this user on this machine. Tickets are bound to it.</param>
     /// <param name="Keep">All that the client still holds or wants. The server ends the rest.</param>
     public sealed record Hello(
         Guid Session,
@@ -44,8 +49,8 @@ internal abstract record Message
     public sealed record Welcome(int TimeoutSeconds, Holding[] Held, string[] Group) : OfLease;
 
     /// <summary>
-    /// A Hello or Welcome that ends before its later fields. Its sender takes any closed connection for the end of the lease,
-    /// which would double seats, so it is refused. This is only ever read, never written.
+    /// A Hello or Welcome from an old release, which lacks the later fields. Its sender takes any closed connection for the end
+    /// of the lease, which could grant a seat twice, so it is refused. This message is only read, never written.
     /// </summary>
     public sealed record OutdatedGreeting : Message;
 
@@ -55,7 +60,7 @@ internal abstract record Message
 
     public sealed record Describe(string Feature) : Message
     {
-        /// <summary>For all features of the vendor.</summary>
+        /// <summary>The name that asks for all of the vendor's features.</summary>
         public const string All = "*";
     }
 
@@ -67,17 +72,19 @@ internal abstract record Message
         /// <summary>The note in the answer to a probe that would draw on a reservation.</summary>
         public const string IsSetAside = "set aside";
 
-        /// <summary>The hashes of the tokens that the job was given.</summary>
+        /// <summary>The hashes of the reservation tokens that the job was given.</summary>
         public Guid[] Reservations { get; init; } = [];
 
         /// <summary>The client has other servers to try, or will queue, so a refusal is neither logged nor counted.</summary>
         public bool IsTentative { get; init; }
     }
 
-    /// <summary>Answered like its checkout, or with <see cref="Described"/> if there is a license that may not do.</summary>
+    /// <summary>
+    /// Answered like a <see cref="Checkout"/>, or with <see cref="Described"/> if a license may not suit the client.
+    /// </summary>
     public sealed record CheckoutIfUsable(ClientTraits Client, Checkout Request) : Message;
 
-    /// <param name="Licenses">The feature, then whatever its tokens took.</param>
+    /// <param name="Licenses">The feature's license, then those that its tokens drew seats from.</param>
     /// <param name="AboveSoftLimit">Whether any of them went above its soft limit.</param>
     /// <param name="GraceTicket">Empty unless the feature has GRACE.</param>
     public sealed record Granted(string[] Licenses, bool AboveSoftLimit, byte[] GraceTicket) : WithReceipt;
@@ -90,14 +97,16 @@ internal abstract record Message
         public bool WasNeverHeld { get; init; }
     }
 
-    /// <summary>One job's use of a feature under GRACE. Its start is an age, since the two calendars may differ.</summary>
+    /// <summary>
+    /// Reports one job's use of a feature under GRACE. Its start is given as an age, since the two wall clocks may differ.
+    /// </summary>
     public sealed record ReportGrace(Guid Id, byte[] Ticket, int Count, string Project, long SecondsAgo, long Seconds) : Message
     {
         /// <summary>False for a job that had its seats from the server before.</summary>
         public bool IsCheckout { get; init; }
     }
 
-    /// <summary>Answered with <see cref="Done"/> only by the server that has lent it.</summary>
+    /// <summary>Looks for a borrow's lender. Only the server that has lent it answers <see cref="Done"/>.</summary>
     public sealed record FindBorrow(Guid Id) : Message;
 
     public sealed record Borrow(Guid Id, WantedSeats Wanted, int Hours) : Message
@@ -122,10 +131,10 @@ internal abstract record Message
     /// </summary>
     public sealed record NotServing(string Reason, string[] Group) : Message;
 
-    /// <summary>The asker's names are held against the rules, as a Hello's are.</summary>
+    /// <summary>Asks for the status. The user and host are checked against the rules, as those of a Hello are.</summary>
     public sealed record GetStatus(string User = "", string Host = "") : Message;
 
-    /// <summary>Answered like the status. After a login it has the users' names.</summary>
+    /// <summary>Asks for a demand report, which is sent like the status. It has the users' names only after a login.</summary>
     public sealed record GetReport(string Vendor, string Feature, DateOnly? From, DateOnly? To, int? Seats) : Message;
 
     /// <summary>A piece of the status as JSON. <see cref="Done"/> follows the last.</summary>
@@ -140,26 +149,32 @@ internal abstract record Message
     /// <summary>The server's own proof. From here on the connection is the administrator's.</summary>
     public sealed record LoggedIn(byte[] Evidence) : Message;
 
-    /// <summary>The first step of a login that an impostor could have turned into a search for the password.</summary>
+    /// <summary>
+    /// The login of earlier releases. It is refused, since an impostor server could use it to search for the password.
+    /// </summary>
     public sealed record OutdatedLogin : Message;
 
     public sealed record Administer(AdminCommand Command) : Message;
 
     public sealed record Verdict(bool IsGranted, string Explanation) : Message;
 
-    /// <summary>The sessions of processes that the client has found dead. Knowing the tokens is the right to end them.</summary>
+    /// <summary>
+    /// Ends the sessions of processes that the client has found dead. Knowing a session's token is the authority to end it.
+    /// </summary>
     public sealed record EndSessions(Guid[] Tokens) : Message;
 
-    /// <summary>A borrow that the client has, in case the server has forgotten it.</summary>
+    /// <summary>Shows a borrow that the client has, in case the server has forgotten it or has written it off.</summary>
     public sealed record ShowTicket(byte[] Ticket, long SecondsLeft) : Message;
 
     /// <summary>The license behind a seat has ended. The seat stays held.</summary>
     public sealed record Expired(string Reason) : Message;
 
-    /// <summary>For how long the user of a seat has been idle; null once they are back.</summary>
+    /// <summary>Tells how long the user of a seat has been idle. The seconds are null once the user is back.</summary>
     public sealed record Idle(long Seat, long? Seconds) : Message;
 
-    /// <summary>Somebody needs the seat. The client checks it in if its user is still idle, and has been for so long.</summary>
+    /// <summary>
+    /// Somebody needs the seat. The client checks it in if its user is still idle, and has been for at least this long.
+    /// </summary>
     public sealed record Recall(long IdleSeconds) : Message;
 
     /// <summary>A message of a newer release.</summary>
@@ -168,16 +183,18 @@ internal abstract record Message
 
 /// <param name="Machine">Tells machines apart that have one name.</param>
 /// <param name="Route">The connection's two ends, as the client sees them.</param>
-/// <param name="LastNumber">The newest request so far. A greeting that arrives late says nothing about newer ones.</param>
+/// <param name="LastNumber">
+/// The newest request number so far. A Hello that arrives late must not end checkouts that were made after it.
+/// </param>
 internal sealed record HelloDetails(string Machine, string Route, long LastNumber)
 {
-    /// <summary>The latest that the session has been given.</summary>
+    /// <summary>The latest receipt that the session has been given.</summary>
     public byte[] Receipt { get; init; } = [];
 
     /// <summary>The checkouts that the application has on a running lease.</summary>
     public long[] Held { get; init; } = [];
 
-    /// <summary>The host's name with its domain, if it has another name without.</summary>
+    /// <summary>The host's name with its domain, or empty if the host has only the one name.</summary>
     public string FullHost { get; init; } = "";
 
     /// <summary>Whether the client works on for <see cref="Heartbeat.TimeToTidyUp"/> after its lease has ended.</summary>
@@ -189,7 +206,9 @@ internal sealed record HelloDetails(string Machine, string Route, long LastNumbe
     /// <summary>The checkouts whose job has stood still since their lease ended.</summary>
     public long[] Paused { get; init; } = [];
 
-    /// <summary>Whether it answers a grant from the queue at once, so that silence shows that it missed one.</summary>
+    /// <summary>
+    /// Whether the client answers a grant from the queue at once, so that its silence shows that it missed the grant.
+    /// </summary>
     public bool ConfirmsGrants { get; init; } = true;
 }
 

@@ -7,8 +7,8 @@ using static Seatwarden.Protocol.Messages.MessageFields;
 namespace Seatwarden.Protocol.Messages;
 
 /// <summary>
-/// Messages as bytes. Type numbers and fields are released: add a type, or a field at the end, and change none.
-/// Readers ignore bytes after the fields that they know.
+/// Encodes and decodes messages. Shipped applications depend on the type numbers and fields: add a type, or a field at the end,
+/// and change none. Readers ignore bytes after the fields that they know.
 /// </summary>
 internal static class MessageCodec
 {
@@ -61,7 +61,9 @@ internal static class MessageCodec
 
     public static byte[] Encode(Message message) => Encode(message, message.Number);
 
-    /// <summary>Under another number than its own, such as that of the request that it answers.</summary>
+    /// <summary>
+    /// Encodes a message under the given number instead of its own, such as that of the request that it answers.
+    /// </summary>
     public static byte[] Encode(Message message, long number)
     {
         var (tag, write) = Writers[message.GetType()];
@@ -73,10 +75,10 @@ internal static class MessageCodec
         });
     }
 
-    /// <summary>Without the frame's header, as <see cref="Decode"/> takes it.</summary>
+    /// <summary>Encodes a message without the frame's header, as <see cref="Decode"/> takes it.</summary>
     public static byte[] BodyOf(Message message) => Encode(message).AsSpan(Frames.HeaderLength).ToArray();
 
-    /// <exception cref="InvalidDataException">The bytes are no message.</exception>
+    /// <exception cref="InvalidDataException">The bytes are not a valid message.</exception>
     public static Message Decode(byte[] body) => BinaryFields.Decode(body, static reader =>
     {
         var tag = reader.ReadByte();
@@ -88,7 +90,7 @@ internal static class MessageCodec
     private static void Add<T>(byte tag, Action<BinaryWriter, T> write, Func<BinaryReader, T> read)
         where T : Message => AddGreeting(tag, write, read);
 
-    /// <summary>A greeting may be read as another type than it is written from: <see cref="OutdatedGreeting"/>.</summary>
+    /// <summary>Registers a type whose reader may return a different one, namely <see cref="OutdatedGreeting"/>.</summary>
     private static void AddGreeting<T>(byte tag, Action<BinaryWriter, T> write, Func<BinaryReader, Message> read)
         where T : Message
     {

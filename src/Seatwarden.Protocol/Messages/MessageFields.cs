@@ -6,13 +6,14 @@ using static Seatwarden.Protocol.Messages.Message;
 namespace Seatwarden.Protocol.Messages;
 
 /// <summary>
-/// The order of the fields in each message that has several. It is released: add at the end, and change nothing.
+/// The order of the fields in each message that has several. Shipped applications depend on it: add at the end, and change
+/// nothing.
 /// </summary>
 internal static class MessageFields
 {
     private const int MaxNameLength = 256;
 
-    /// <summary>Cuts a name to what the wire takes.</summary>
+    /// <summary>Truncates a name to the longest that the protocol allows.</summary>
     public static string Fit(string name) => name.Length > MaxNameLength ? name[..MaxNameLength] : name;
 
     public static string ReadName(BinaryReader reader)
@@ -64,7 +65,7 @@ internal static class MessageFields
         writer.Write7BitEncodedInt(welcome.TimeoutSeconds);
         writer.WriteList(welcome.Held, WriteHolding);
         writer.WriteStrings(welcome.Group);
-        // Says that the lease outlasts the connection, as it always does.
+        // This byte says that the lease outlasts the connection. Clients refuse a Welcome without it.
         writer.Write(true);
         writer.WriteBlob(welcome.Receipt);
         writer.Write7BitEncodedInt(welcome.Sessions);
