@@ -5,10 +5,10 @@ namespace Seatwarden.Protocol.Status;
 // Scripts read these names in -report -json and /api/v1/report: add to them, and change none.
 
 /// <param name="From">The start of the period, in the server's time zone.</param>
-/// <param name="To">Its end, or now.</param>
+/// <param name="To">The end of the period, or the present time if that is earlier.</param>
 /// <param name="HasNames">False without the password. The users are then left out.</param>
-/// <param name="Features">One for each.</param>
-/// <param name="Notes">Times that the history lacks.</param>
+/// <param name="Features">One report for each feature.</param>
+/// <param name="Notes">Notes on the times for which the history has no data.</param>
 internal sealed record DemandReport(
     DateTimeOffset From,
     DateTimeOffset To,
@@ -28,11 +28,11 @@ internal sealed record FeatureReport(
     UserReport[] Users,
     ReplayReport? Replay);
 
-/// <param name="Capacity">At the end of the period.</param>
+/// <param name="Capacity">The number of seats at the end of the period.</param>
 /// <param name="Peak">The most seats in use.</param>
 /// <param name="Hours">How much of the period is recorded.</param>
 /// <param name="HoursFull">How much of that had no seat free.</param>
-/// <param name="SeatHours">Seats in use, over time.</param>
+/// <param name="SeatHours">The seats in use, summed over time.</param>
 /// <param name="Levels">The time at each level of use, from the lowest.</param>
 /// <param name="Week">168 hours, from Monday at midnight.</param>
 internal sealed record UseReport(
@@ -48,13 +48,13 @@ internal sealed record LevelTime(long Seats, double Hours);
 
 internal sealed record HourOfWeek(double Mean, long Peak);
 
-/// <param name="Checkouts">Those that were granted, borrows too.</param>
-/// <param name="Waits">Of those, the ones that queued or had to try again.</param>
-/// <param name="Refusals">For lack of seats. A client that keeps trying counts once.</param>
-/// <param name="RefusedAndLeft">Those of them that got no seat in the end.</param>
+/// <param name="Checkouts">The checkouts that were granted, including borrows.</param>
+/// <param name="Waits">The granted checkouts that queued or had to try again.</param>
+/// <param name="Refusals">Refusals for lack of seats. A client that keeps trying counts once.</param>
+/// <param name="RefusedAndLeft">The refusals whose client got no seat in the end.</param>
 /// <param name="LeftTheQueue">Waiters that gave up.</param>
 /// <param name="StillWaiting">Waiters that are in the queue now.</param>
-/// <param name="OtherRefusals">By rules, versions or dates, which more seats would not change.</param>
+/// <param name="OtherRefusals">Refusals because of rules, versions or dates, which more seats would not change.</param>
 internal sealed record RequestReport(
     long Checkouts,
     WaitReport Waits,
@@ -64,15 +64,16 @@ internal sealed record RequestReport(
     long StillWaiting,
     long OtherRefusals);
 
-/// <summary>The median and the 95th percentile are within 2%.</summary>
+/// <summary>Statistics of waiting times. The median and the 95th percentile are accurate to 2%.</summary>
 internal sealed record WaitReport(long Count, double MeanSeconds, double MedianSeconds, double P95Seconds, double LongestSeconds);
 
 internal sealed record UserReport(string Name, long Checkouts, double SeatHours, long Refusals, long Waits, double WaitSeconds);
 
-/// <param name="Seats">The number that was tried.</param>
-/// <param name="Requests">Checkouts, and those that got none.</param>
-/// <param name="Waits">Those that would have waited.</param>
-/// <param name="NeverServed">Those that ask for more than so many seats.</param>
+/// <summary>What would have happened to the period's requests with another number of seats.</summary>
+/// <param name="Seats">The number of seats that was tried.</param>
+/// <param name="Requests">The checkouts, and the requests that got no seat.</param>
+/// <param name="Waits">The requests that would have waited.</param>
+/// <param name="NeverServed">The requests for more seats than that number.</param>
 /// <param name="Assumptions">What the replay cannot know, in words.</param>
 internal sealed record ReplayReport(int Seats, long Requests, WaitReport Waits, long NeverServed, string[] Assumptions);
 

@@ -15,29 +15,32 @@ internal sealed record ServerStatus(
     FeatureStatus[] Features,
     RefusalStatus[] Denials)
 {
-    /// <summary>What is wrong with its stored state.</summary>
+    /// <summary>Problems with the server's stored state.</summary>
     [JsonRequired]
     public string[] Warnings { get; init; } = [];
 
-    /// <summary>Whether the users of some features are not listed, since the rules shut the asker out of those.</summary>
+    /// <summary>Whether the users of some features are left out, because the rules deny the asker those features.</summary>
     public bool NamesLeftOut { get; init; }
 
-    /// <summary>Null unless seats are held back, since the state may lack holders.</summary>
+    /// <summary>Set while seats are held back because the state may have lost holders; otherwise null.</summary>
     public RecoveryStatus? Recovery { get; init; }
 
-    /// <summary>What is wrong with its files. These quote rules, so only the web server gives them, to its viewers.</summary>
+    /// <summary>Problems with the server's files. They quote rules, so only the web server gives them, to its viewers.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string[]? SetupWarnings { get; init; }
 }
 
 /// <param name="State">"listening", "reclaiming" or "missing".</param>
 /// <param name="Until">When the wait ends at the latest; null if only the administrator ends it.</param>
-/// <param name="HeldBack">By VENDOR/feature, the seats that are kept; null while all free seats are.</param>
+/// <param name="HeldBack">The seats held back, by VENDOR/feature; null while all free seats are held back.</param>
 internal sealed record RecoveryStatus(string State, DateTimeOffset? Until, Dictionary<string, int>? HeldBack);
 
 internal sealed record HalStatus(int Self, int? ServingServer, HalMemberStatus[] Members);
 
-/// <summary><c>Up</c> means that it votes and has lately stored what the leader sent, so another server may be stopped.</summary>
+/// <summary>
+/// One member of a HAL group. <c>Up</c> means that it votes and has lately stored what the leader sent, so that another member
+/// may be stopped.
+/// </summary>
 internal sealed record HalMemberStatus(int Number, string Address, string Role, bool Up, string? Problem)
 {
     public static readonly string[] Roles =
@@ -45,16 +48,16 @@ internal sealed record HalMemberStatus(int Number, string Address, string Role, 
 
     public static readonly string[] Causes = ["disk", "damage", "stall", "contradiction", "old"];
 
-    /// <summary>0 unless its role is "behind".</summary>
+    /// <summary>How many log entries the member lacks. 0 unless its role is "behind".</summary>
     public long EntriesBehind { get; init; }
 
-    /// <summary>One word for why it is out or being rebuilt.</summary>
+    /// <summary>Why the member is out or being rebuilt: one of <see cref="Causes"/>.</summary>
     public string? Cause { get; init; }
 }
 
 /// <summary>
-/// The pools of one name and version together. <c>Used</c> counts shared seats once, and includes holds and borrows.
-/// <c>End</c> is the nearest of the licenses in force.
+/// All pools of one feature and version together. <c>Used</c> counts shared seats once, and includes holds and borrows.
+/// <c>End</c> is the earliest end among the licenses in force.
 /// </summary>
 internal sealed record FeatureStatus(
     string Name,
@@ -80,7 +83,7 @@ internal sealed record FeatureStatus(
 
     public NamedPlaceStatus[] NamedPlaces { get; init; } = [];
 
-    /// <summary>Like <c>Denied</c>, it has the last 24 hours. But here a client that keeps trying counts once.</summary>
+    /// <summary>Refusals in the last 24 hours, like <c>Denied</c>, except that a client that keeps trying counts once.</summary>
     public int DeniedInLastDay { get; init; }
 
     /// <summary>The reservations of schedulers. Their idle seats are in <c>Reserved</c>.</summary>
@@ -89,7 +92,7 @@ internal sealed record FeatureStatus(
 
 internal sealed record SetAsideStatus(long Count, long InUse, DateTimeOffset Since, DateTimeOffset Until);
 
-/// <summary>A USERBASED or HOSTBASED place that has an owner.</summary>
+/// <summary>A named place (USERBASED or HOSTBASED) that has an owner.</summary>
 /// <param name="Kind">"user" or "host".</param>
 /// <param name="Name">The owner.</param>
 /// <param name="Assigned">Whether an ASSIGN line gives it, so that it never lapses.</param>
@@ -97,7 +100,9 @@ internal sealed record SetAsideStatus(long Count, long InUse, DateTimeOffset Sin
 /// <param name="Until">When an idle place lapses.</param>
 internal sealed record NamedPlaceStatus(string Kind, string Name, bool Assigned, bool InUse, DateTimeOffset? Until);
 
-/// <summary>A license that is loaded and not in force. It waits until <c>FirstDay</c>, and without one is passed over.</summary>
+/// <summary>
+/// A license that is loaded but not in force. It takes effect on <c>FirstDay</c>; if that is null, it is passed over.
+/// </summary>
 internal sealed record UnusedLicenseStatus(
     string UniqueId,
     string KeyType,
@@ -108,7 +113,9 @@ internal sealed record UnusedLicenseStatus(
     DateOnly? FirstDay,
     string Reason);
 
-/// <summary>An UPGRADE is listed for its dates. Its seats are counted in the EXCLUSIVE pool.</summary>
+/// <summary>
+/// One license's pool of seats. An UPGRADE is listed for its dates only: its seats are counted in the EXCLUSIVE pool.
+/// </summary>
 internal sealed record PoolStatus(
     string UniqueId,
     string KeyType,
@@ -137,23 +144,25 @@ internal sealed record ClientStatus(
     string ShareCustom)
 {
     /// <summary>
-    /// Its client has no connection or misses its heartbeats. It may be dead, and keeps its lease all the same.
+    /// Whether the client has no connection or misses its heartbeats. It may be dead, but keeps its seats until its lease ends.
     /// </summary>
     public bool OutOfTouch => KeptUntil is not null;
 
     /// <summary>When the lease of a client that is out of touch runs out.</summary>
     public DateTimeOffset? KeptUntil { get; init; }
 
-    /// <summary>Its part of <c>Used</c>: shared seats count for the member who has most. Null for a waiter.</summary>
+    /// <summary>
+    /// This client's part of <c>Used</c>. Shared seats are charged to the sharer who has most. Null for a waiter.
+    /// </summary>
     public long? Charged { get; init; }
 
-    /// <summary>Those of HOST, USER and CUSTOM by which it shares seats with another client now; else null.</summary>
+    /// <summary>Which of HOST, USER and CUSTOM it shares seats by with another client, or null if it shares none.</summary>
     public string? SharedOn { get; init; }
 
-    /// <summary>Since when its application says that the user is idle.</summary>
+    /// <summary>Since when the user has been idle, as the application reports it.</summary>
     public DateTimeOffset? IdleSince { get; init; }
 
-    /// <summary>A waiter's place, from 1.</summary>
+    /// <summary>A waiter's position in the queue, counted from 1.</summary>
     public int? Position { get; init; }
 }
 
