@@ -7,13 +7,15 @@ using Certificate = Seatwarden.Licensing.Cryptography.Certificate;
 
 namespace Seatwarden.Protocol.Tls;
 
-/// <summary>Why a server's certificate is not to be trusted, or null.</summary>
+/// <summary>Returns the reason not to trust a server's certificate, or null to trust it.</summary>
 internal delegate LicenseError? Distrust(Certificate certificate);
 
-/// <summary>A client's part in one handshake. It never resumes, which would skip the check of whose server this is.</summary>
-/// <param name="serverName">Whom it asks for; empty for anyone.</param>
-/// <param name="distrust">Judges the server.</param>
-/// <param name="own">What to show a server that asks.</param>
+/// <summary>
+/// The client's side of one TLS handshake. It never resumes a session, which would skip the check of the server's credential.
+/// </summary>
+/// <param name="serverName">The name to send as SNI; empty for none.</param>
+/// <param name="distrust">Checks the server's certificate.</param>
+/// <param name="own">The credential to show if the server asks for a client certificate.</param>
 internal sealed class ClientHandshake(string serverName, Distrust distrust, ServerCredential? own = null)
     : AbstractTlsClient(TlsPolicy.Crypto), TlsAuthentication
 {
@@ -25,10 +27,12 @@ internal sealed class ClientHandshake(string serverName, Distrust distrust, Serv
     /// <summary>Why the server was turned down, if it was.</summary>
     public LicenseError? Refusal { get; private set; }
 
-    /// <summary>For a server that the vendor certified. Without a vendor, any server will do.</summary>
+    /// <summary>
+    /// A handshake that accepts only a server that the vendor certified. Without a vendor, it accepts any server.
+    /// </summary>
     public static ClientHandshake For(VendorKey? vendor) => vendor is null
         ? new("", _ => null)
-        : new(vendor.Name.ToLowerInvariant(), certificate => WhyNotOf(vendor, certificate));
+        : new(vendor.Name.ToLowerInvariant(), certificate => WhyNotCertifiedBy(vendor, certificate));
 
     public override TlsAuthentication GetAuthentication() => this;
 
@@ -67,9 +71,9 @@ internal sealed class ClientHandshake(string serverName, Distrust distrust, Serv
     protected override IList<ServerName>? GetSniServerNames() =>
         serverName.Length == 0 ? null : [new(NameType.host_name, Encoding.ASCII.GetBytes(serverName))];
 
-    private static LicenseError? WhyNotOf(VendorKey vendor, Certificate certificate)
+    private static LicenseError? WhyNotCertifiedBy(VendorKey vendor, Certificate certificate)
     {
-        // The name proves nothing: the embedded key's signature does.
+        // Only the signature by the vendor's key proves anything. The issuer's name just chooses the error message.
         if (vendor.Certified(certificate))
         {
             return null;

@@ -4,17 +4,19 @@ using Seatwarden.Licensing.Signing;
 
 namespace Seatwarden.Protocol.Tls;
 
-/// <param name="Credential">What the server shows.</param>
-/// <param name="IsMutual">Whether the other end must show the very same.</param>
+/// <param name="Credential">The credential that the server shows.</param>
+/// <param name="IsMutual">Whether the other end must show the same credential, as HAL members do.</param>
 internal sealed record ServerIdentity(ServerCredential Credential, bool IsMutual = false);
 
-/// <summary>A server's part in one handshake.</summary>
-/// <param name="choose">Gets the name that the client asks for, which may be empty.</param>
+/// <summary>The server's side of one TLS handshake.</summary>
+/// <param name="choose">Chooses the identity from the client's SNI name, which may be empty.</param>
 internal sealed class ServerHandshake(Func<string, ServerIdentity> choose) : AbstractTlsServer(TlsPolicy.Crypto)
 {
     private string _askedFor = "";
 
-    /// <summary>Not to be read before the client's first message has come.</summary>
+    /// <summary>
+    /// The chosen identity. Do not read it before the client's first message has come: the choice is made only once.
+    /// </summary>
     public ServerIdentity Identity => field ??= choose(_askedFor);
 
     /// <inheritdoc cref="TlsPolicy.ChannelBindingOf"/>
@@ -69,7 +71,7 @@ internal sealed class ServerHandshake(Func<string, ServerIdentity> choose) : Abs
 
     protected override bool PreferLocalCipherSuites() => TlsPolicy.AvoidsAes;
 
-    // For TLS 1.2, where BouncyCastle would take whichever curve the client names first.
+    // Limits TLS 1.2 to the allowed curves. BouncyCastle would take whichever curve the client names first.
     protected override int SelectECDH(int minimumCurveBits) =>
         (m_context.SecurityParameters.ClientSupportedGroups ?? [NamedGroup.secp256r1])
             .Intersect(TlsPolicy.Groups)

@@ -40,7 +40,7 @@ internal sealed class TlsEngine
 
     /// <summary>Takes bytes from the network.</summary>
     /// <exception cref="AuthenticationException">The handshake failed.</exception>
-    /// <exception cref="IOException">The connection broke after it.</exception>
+    /// <exception cref="IOException">The connection broke after the handshake.</exception>
     public void Receive(byte[] bytes, int count)
     {
         try
@@ -52,11 +52,11 @@ internal sealed class TlsEngine
             throw new AuthenticationException(e.Message, e);
         }
 
-        // A close during the handshake throws, so one that did not has come after it.
+        // A close during the handshake throws. So if the connection closed without an exception, the handshake was complete.
         IsEstablished |= _protocol.IsConnected || _protocol.IsClosed;
     }
 
-    /// <summary>Gives what has been decrypted, as far as there is any.</summary>
+    /// <summary>Reads the bytes that have been decrypted so far, which may be none.</summary>
     public int Read(Span<byte> buffer)
     {
         var count = Math.Min(buffer.Length, Readable);
@@ -70,7 +70,10 @@ internal sealed class TlsEngine
 #endif
     }
 
-    /// <summary>The next frame's body, once it is whole. So memory grows with what arrives, not with what is claimed.</summary>
+    /// <summary>
+    /// Takes the next frame's body, or null until all of it has arrived. Nothing is allocated before then, so a false length
+    /// cannot use up memory.
+    /// </summary>
     /// <exception cref="InvalidDataException">The length is beyond the limit.</exception>
     public byte[]? TakeFrame(int limit)
     {
@@ -100,6 +103,6 @@ internal sealed class TlsEngine
         _protocol.WriteApplicationData(bytes.ToArray(), 0, bytes.Length);
 #endif
 
-    /// <summary>Gives bytes for the network.</summary>
+    /// <summary>Takes encrypted bytes that are to be sent to the network.</summary>
     public int TakeUnsent(byte[] buffer) => _protocol.ReadOutput(buffer, 0, buffer.Length);
 }

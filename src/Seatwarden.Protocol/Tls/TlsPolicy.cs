@@ -26,7 +26,10 @@ internal static class TlsPolicy
 
     public static ProtocolVersion[] Versions { get; } = [ProtocolVersion.TLSv13, ProtocolVersion.TLSv12];
 
-    /// <summary>In software AES is slow, and its timing depends on the key. An end without the instructions decides.</summary>
+    /// <summary>
+    /// Whether to prefer ChaCha20. Without processor support AES is slow and its timing depends on the key, so the preference of
+    /// an end that lacks the support wins.
+    /// </summary>
     public static bool AvoidsAes => !AesUtilities.IsHardwareAccelerated;
 
     public static int[] Suites { get; } = AvoidsAes ? [.. ChaChaSuites, .. AesSuites] : [.. AesSuites, .. ChaChaSuites];
@@ -44,7 +47,9 @@ internal static class TlsPolicy
         return new DefaultTlsCredentialedSigner(new TlsCryptoParameters(context), signer, chain, Signature);
     }
 
-    /// <summary>BouncyCastle would answer each try to renegotiate, and those answers would pile up unsent.</summary>
+    /// <summary>
+    /// Ends the connection on a try to renegotiate. BouncyCastle would answer each try, and the answers would pile up unsent.
+    /// </summary>
     public static void EndOnRenegotiation(short alertRaised)
     {
         if (alertRaised == AlertDescription.no_renegotiation)
@@ -53,12 +58,15 @@ internal static class TlsPolicy
         }
     }
 
-    /// <summary>The same at both ends of one connection, and on no other (RFC 9266). Null if the handshake gives none.</summary>
+    /// <summary>
+    /// The channel binding (RFC 9266): a value that is the same at both ends of one connection and differs on every other. Null
+    /// if the handshake gives none.
+    /// </summary>
     public static byte[]? ChannelBindingOf(TlsContext context) => context.SecurityParameters.IsExtendedMasterSecret
         ? context.ExportChannelBinding(Org.BouncyCastle.Tls.ChannelBinding.tls_exporter)
         : null;
 
-    /// <summary>The certificate whose key the other end must prove to have. Any that follow it count for nothing.</summary>
+    /// <summary>The first certificate of a chain, whose key the other end must prove that it has. The rest are ignored.</summary>
     public static Licensing.Cryptography.Certificate FirstOf(Certificate? chain) => chain is { IsEmpty: false }
         ? Licensing.Cryptography.Certificate.Parse(chain.GetCertificateAt(0).GetEncoded())
         : throw new TlsFatalAlert(AlertDescription.certificate_required);
