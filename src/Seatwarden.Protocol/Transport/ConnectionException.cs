@@ -6,7 +6,7 @@ using Seatwarden.Protocol.Tls;
 
 namespace Seatwarden.Protocol.Transport;
 
-/// <summary>No connection came about, and why.</summary>
+/// <summary>A connection could not be made or has broken. <see cref="Error"/> has the cause, worded for the user.</summary>
 internal sealed class ConnectionException(LicenseError error) : Exception(error.ToString())
 {
     public LicenseError Error => error;
@@ -15,7 +15,7 @@ internal sealed class ConnectionException(LicenseError error) : Exception(error.
         ReturnCode.NoNetworkHost,
         $"No answer within {(int)timeout.TotalSeconds} s. Check the network and firewall, or raise LMX_CONNECTION_TIMEOUT."));
 
-    /// <summary>Whether connecting and shaking hands can fail that way.</summary>
+    /// <summary>Whether an exception is an expected failure of connecting or of the TLS handshake.</summary>
     public static bool IsCause(Exception e) => Frames.IsConnectionFault(e) || e is ConnectionException or ArgumentException;
 
     public static ConnectionException From(Exception cause) => cause as ConnectionException ?? new(Explain(cause));

@@ -7,7 +7,9 @@ namespace Seatwarden.Protocol.Transport;
 
 internal static class NonBlockingSocket
 {
-    /// <summary>A socket that never blocks, and that the application's child processes cannot keep open after its end.</summary>
+    /// <summary>
+    /// Opens a non-blocking socket that child processes do not inherit, so that none keeps it open after the application ends.
+    /// </summary>
     public static Socket Open(AddressFamily family, SocketType type, ProtocolType protocol)
     {
         var socket = new Socket(family, type, protocol) { Blocking = false };

@@ -16,7 +16,7 @@ internal sealed class RequestConnection(ServerAddress server, TlsStream stream, 
     /// <inheritdoc cref="TlsPolicy.ChannelBindingOf"/>
     public byte[]? ChannelBinding => handshake.ChannelBinding;
 
-    /// <exception cref="ConnectionException">With the cause.</exception>
+    /// <exception cref="ConnectionException">No connection could be made.</exception>
     public static async Task<RequestConnection> OpenAsync(
         ServerAddress server,
         VendorKey? vendor,

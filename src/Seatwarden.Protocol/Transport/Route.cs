@@ -3,15 +3,17 @@ using Seatwarden.Licensing.HostIds;
 
 namespace Seatwarden.Protocol.Transport;
 
-/// <summary>The two ends of a connection. If client and server describe them alike, nothing stands between the two.</summary>
+/// <summary>
+/// Describes the two ends of a connection. If client and server get the same text, no proxy or tunnel is between them.
+/// </summary>
 internal static class Route
 {
     /// <param name="client">The client's address and port.</param>
-    /// <param name="server">The server's.</param>
-    /// <param name="boot">The running system that says so.</param>
+    /// <param name="server">The server's address and port.</param>
+    /// <param name="boot">Identifies the running system of the caller.</param>
     public static string Describe(IPEndPoint client, IPEndPoint server, string boot)
     {
-        // Both ends of an SSH tunnel see loopback, and by chance the same ports.
+        // On loopback, add the running system: both ends of an SSH tunnel see loopback, and may by chance see the same ports.
         var system = IPAddress.IsLoopback(IPAddresses.Plain(server.Address)) ? boot : "";
         return $"{Describe(client)} {Describe(server)} {system}";
     }

@@ -46,7 +46,7 @@ internal sealed record ServerAddress
         return new(text, DefaultPort);
     }
 
-    /// <summary>Those of a server's list that can be read.</summary>
+    /// <summary>Parses the addresses of a HAL group: at most three, skipping any that are malformed.</summary>
     public static IEnumerable<ServerAddress> ParseGroup(string[] group) => group.Take(3).Select(TryParse).OfType<ServerAddress>();
 
     public override string ToString() => $"{Port}@{BracketedHost}";

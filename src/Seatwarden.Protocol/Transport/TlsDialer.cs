@@ -4,7 +4,7 @@ namespace Seatwarden.Protocol.Transport;
 
 internal static class TlsDialer
 {
-    /// <exception cref="ConnectionException">With the cause.</exception>
+    /// <exception cref="ConnectionException">No connection could be made.</exception>
     public static async Task<TlsStream> ConnectAsync(
         ServerAddress server,
         ClientHandshake handshake,
@@ -19,7 +19,7 @@ internal static class TlsDialer
             var socket = await Dialer.ConnectAsync(server, deadline.Token).ConfigureAwait(false);
             stream = new TlsStream(socket, TlsEngine.Connect(handshake));
 
-            // Anew, since a busy server may have kept us waiting to connect, and giving up now would waste its work.
+            // Restart the timeout. A busy server may have been slow to accept, and giving up now would waste its work.
             deadline.CancelAfter(timeout);
             await stream.ShakeHandsAsync(deadline.Token).ConfigureAwait(false);
             return stream;

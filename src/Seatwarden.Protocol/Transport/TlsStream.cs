@@ -14,7 +14,7 @@ internal sealed class TlsStream(Socket socket, TlsEngine engine) : Stream
     private readonly NetworkStream _network = new(socket, ownsSocket: true);
     private readonly Lock _engineLock = new();
 
-    // Small, since an idle connection keeps it. It grows where much arrives at once.
+    // The buffer starts small, since an idle connection keeps it. It doubles whenever a read fills it.
     private byte[] _received = new byte[512];
 
     public Socket Socket => socket;
@@ -58,7 +58,7 @@ internal sealed class TlsStream(Socket socket, TlsEngine engine) : Stream
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
-        // Only reads change this, so it needs no lock.
+        // Only the reading side changes Readable, so this needs no lock.
         while (engine.Readable == 0)
         {
             if (!await ReceiveAsync(cancellationToken).ConfigureAwait(false))
@@ -154,7 +154,7 @@ internal sealed class TlsStream(Socket socket, TlsEngine engine) : Stream
         }
     }
 
-    // So that the other end can tell a refusal from a broken line. It is short, and never has to wait.
+    // Sends the TLS alert, so that the other end can tell a refusal from a broken connection. It is short, and never blocks.
     private void SendAlert() => socket.Send(TakeEncrypted(), SocketFlags.None, out _);
 
     private ArraySegment<byte> TakeEncrypted()

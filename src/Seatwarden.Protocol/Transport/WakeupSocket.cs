@@ -4,7 +4,7 @@ using System.Net.Sockets;
 namespace Seatwarden.Protocol.Transport;
 
 /// <summary>
-/// Wakes a thread that waits on sockets: a datagram socket that is connected to itself, and so hears nobody else.
+/// Wakes a thread that is waiting in Select. It is a datagram socket connected to itself, so nobody else can send to it.
 /// </summary>
 internal sealed class WakeupSocket : IDisposable
 {
@@ -32,11 +32,11 @@ internal sealed class WakeupSocket : IDisposable
         }
         catch (ObjectDisposedException)
         {
-            // The thread has ended, and so has the session that this was for.
+            // The thread has ended, and so has the session that wanted to wake it.
         }
     }
 
-    /// <summary>Comes before the thread looks for its work, so that no ring is missed.</summary>
+    /// <summary>Clears the signal. The thread must call this before it looks for work, or it could miss a wake-up.</summary>
     public void Answer()
     {
         Socket.Receive(_ring, 0, _ring.Length, SocketFlags.None, out _);
@@ -48,7 +48,7 @@ internal sealed class WakeupSocket : IDisposable
     private static EndPoint NewAddress()
     {
 #if NET
-        // This needs no network, not even loopback, and no firewall has a say.
+        // An abstract Unix socket needs no network, not even loopback, and no firewall can block it.
         if (OperatingSystem.IsLinux())
         {
             return new UnixDomainSocketEndPoint($"\0seatwarden-{Guid.NewGuid():N}");
