@@ -17,7 +17,9 @@ namespace Seatwarden.Protocol.Trust;
 /// </summary>
 internal static class AdminLogin
 {
-    /// <summary>RFC 5054's length. BouncyCastle's own is the group's, which is twelve times as slow.</summary>
+    /// <summary>
+    /// The secret's length from RFC 5054. BouncyCastle would use the group's length, which is twelve times as slow.
+    /// </summary>
     private const int SecretBits = 256;
 
     private static Srp6GroupParameters Group => Srp6StandardGroups.rfc5054_3072;
@@ -34,7 +36,7 @@ internal static class AdminLogin
 
     public sealed class Client(string password, byte[] channelBinding) : Srp6Client
     {
-        /// <exception cref="InvalidDataException">The challenge is not sound.</exception>
+        /// <exception cref="InvalidDataException">The challenge is invalid.</exception>
         public Message.LoginProof Answer(Message.LoginChallenge challenge)
         {
             Init(Group, new Sha256Digest(), Random);
@@ -56,7 +58,7 @@ internal static class AdminLogin
         protected override BigInteger SelectPrivateValue() => NewSecret();
     }
 
-    /// <summary>Good for one proof.</summary>
+    /// <summary>The server's side of one login. Use it for only one proof, so that each guess needs a new challenge.</summary>
     public sealed class Server : Srp6Server
     {
         public Server(string password, byte[] channelBinding)
@@ -71,7 +73,7 @@ internal static class AdminLogin
 
         public Message.LoginChallenge Challenge { get; }
 
-        /// <returns>Null unless the client knows the password.</returns>
+        /// <returns>The server's own proof, or null if the client does not know the password.</returns>
         public Message.LoggedIn? Check(Message.LoginProof proof)
         {
             try

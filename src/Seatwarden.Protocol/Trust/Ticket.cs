@@ -12,14 +12,14 @@ internal enum TicketKind : byte
     Grace = 2,
 }
 
-/// <summary>A server's signed word that one user on one machine may use a feature without it.</summary>
-/// <param name="Kind">What it allows.</param>
+/// <summary>A server's signed permission for one user on one machine to use a feature away from the server.</summary>
+/// <param name="Kind">Whether it is for a borrow or a grace period.</param>
 /// <param name="Id">The borrow's id.</param>
 /// <param name="Binding">The user and machine.</param>
-/// <param name="Count">The seats that it stands for.</param>
-/// <param name="Issued">By the server's clock.</param>
+/// <param name="Count">How many seats it allows.</param>
+/// <param name="Issued">When it was issued, by the server's wall clock.</param>
 /// <param name="Until">A borrow's end: an instant, which no time zone shifts.</param>
-/// <param name="Licenses">The feature, then whatever its tokens took.</param>
+/// <param name="Licenses">The feature's license, then those that its tokens drew seats from.</param>
 /// <param name="Certificate">The credential that signed it.</param>
 internal sealed record Ticket(
     TicketKind Kind,
@@ -34,8 +34,8 @@ internal sealed record Ticket(
     private const string Label = "Seatwarden ticket";
     private const int Format = 1;
 
-    /// <summary>Reads a ticket, and with a vendor checks that one of its servers signed it.</summary>
-    /// <exception cref="LicensingException">It is damaged, forged or too new.</exception>
+    /// <summary>Parses a ticket. If a vendor is given, it also checks that one of that vendor's servers signed it.</summary>
+    /// <exception cref="LicensingException">The ticket is damaged, forged or too new.</exception>
     public static Ticket Read(byte[] signed, VendorKey? vendor)
     {
         try
