@@ -23,16 +23,16 @@ internal sealed record RunningServer(
     Teardown Teardown);
 
 /// <summary>
-/// A running server. One that has started without its state starts again by itself when a state is there, and one that has
-/// started with errors does so if the mended files need it.
+/// A running license server. It restarts its parts within the process in two cases: it started without its state and a state has
+/// appeared, or it started with errors in its files and the corrected settings need a restart.
 /// </summary>
 internal sealed class LicenseServer : IAsyncDisposable
 {
-    private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(500);
 
     private readonly TaskCompletionSource _stop;
     private readonly ServerModules _modules;
-    private readonly Task _awaitingState;
+    private readonly Task _restarting;
     private volatile RunningServer _running;
 
     private LicenseServer(StartOptions options, ServerModules modules, RunningServer running, TaskCompletionSource stop)
@@ -40,27 +40,27 @@ internal sealed class LicenseServer : IAsyncDisposable
         _modules = modules;
         _running = running;
         _stop = stop;
-        _awaitingState = AwaitStateAsync(options);
+        _restarting = RestartWhenNeededAsync(options);
     }
 
     public int Port => _running.Port;
 
-    /// <summary>All that the log warned of before the server was ready.</summary>
+    /// <summary>The warnings that were logged before the server was ready.</summary>
     public string[] StartWarnings => _running.StartWarnings;
 
-    /// <summary>Completes when an administrator or a signal asks the server to stop. It fails if a new start does.</summary>
+    /// <summary>Completes when an administrator or a signal asks the server to stop, and faults if a restart fails.</summary>
     public Task StopRequested => _stop.Task;
 
-    /// <summary>Returns once the server is ready.</summary>
-    /// <exception cref="LicensingException">It cannot start, and why.</exception>
+    /// <summary>Starts a server, and returns once it is ready.</summary>
+    /// <exception cref="LicensingException">The server cannot start.</exception>
     public static async Task<LicenseServer> StartAsync(StartOptions options, ServerModules modules)
     {
         var stop = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         return new(options, modules, await RunAsync(options, modules, stop, holders: []), stop);
     }
 
-    /// <returns>What was done.</returns>
-    /// <exception cref="LicensingException">The new files are bad, and the old ones stay in force.</exception>
+    /// <returns>A message that says what was done.</returns>
+    /// <exception cref="LicensingException">The new files have errors, and the old ones stay in force.</exception>
     public Task<string> ReloadAsync() => _running.Reloader.ReloadAsync();
 
     public Task<string> RemoveUserAsync(string user, string host) => _running.Removal.RemoveAsync(user, host, IPAddress.Loopback);
@@ -70,7 +70,7 @@ internal sealed class LicenseServer : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         RequestStop();
-        await _awaitingState;
+        await _restarting;
         await _running.Teardown.DisposeAsync();
     }
 
@@ -97,7 +97,7 @@ internal sealed class LicenseServer : IAsyncDisposable
         }
     }
 
-    // Files that have gone bad since the start must not end a server that keeps holders.
+    // Checked before a restart, so that files that have gone bad since the start do not stop a server that has holders.
     private bool CouldStart(StartOptions options)
     {
         try
@@ -111,16 +111,16 @@ internal sealed class LicenseServer : IAsyncDisposable
         }
     }
 
-    private async Task AwaitStateAsync(StartOptions options)
+    private async Task RestartWhenNeededAsync(StartOptions options)
     {
         try
         {
             while (_running is { Missing: not null } or { Loop.Setup.Config.HasErrors: true } && !_stop.Task.IsCompleted)
             {
-                // Before the pause, in which the reply to the reload leaves.
+                // Read this before the delay, so that the reply to the reload is sent before the restart.
                 var isMended = _running.Reloader.WantsRestart
                     || (_running.Loop.Setup.Config.AwaitedAddress is { } address && Preflight.WhyForeign(address) is null);
-                await Task.WhenAny(Task.Delay(LookInterval), _stop.Task);
+                await Task.WhenAny(Task.Delay(PollInterval), _stop.Task);
                 if (!_stop.Task.IsCompleted && (isMended || _running.Missing?.LookForChange() == true) && CouldStart(options))
                 {
                     await StartAgainAsync(options, cause: isMended ? "The configuration" : "The state directory");
@@ -135,7 +135,7 @@ internal sealed class LicenseServer : IAsyncDisposable
 
     private async Task StartAgainAsync(StartOptions options, string cause)
     {
-        // Without a state, only this server's memory has them.
+        // While the state is missing, the holders are only in this server's memory, so hand them to the next start.
         var loop = _running.Loop;
         var entries = _running.Missing is null ? [] : await loop.BetweenTurnsAsync(() => loop.Ledger.State.Entries.ToArray());
         var holders = entries.Where(entry => entry.NeedsSession || entry.IsAboutBorrow).OrderBy(entry => entry.Order);

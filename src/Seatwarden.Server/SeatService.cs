@@ -12,7 +12,8 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Server;
 
 /// <summary>
-/// The parts that serve seats, put together. They touch no socket, and no file but through the journal and the log.
+/// Creates and connects the parts that serve seats. They use no socket, and no file except through the journal and the log, so a
+/// simulation can run them.
 /// </summary>
 internal sealed class SeatService : IDisposable
 {
@@ -77,7 +78,8 @@ internal sealed class SeatService : IDisposable
     public Housekeeping Housekeeping { get; }
 
     /// <summary>
-    /// Completes when the rules know the operating system's groups of a user, or with false when they cannot. It does not block.
+    /// Looks up a user's operating system groups without blocking. The task gives true once the rules know the groups, and false
+    /// if the lookup has failed.
     /// </summary>
     public Func<string, Task<bool>> LookUpGroups { get; set; } = _ => Task.FromResult(true);
 

@@ -33,7 +33,7 @@ internal sealed class ServerBuilder(
     private readonly ServerConfig _config = setup.Config;
     private readonly TimeProvider _time = options.Time;
 
-    /// <param name="holders">Those that the server has taken back while its state was missing.</param>
+    /// <param name="holders">The holders that the server took back while its state was missing, if this is a restart.</param>
     public async Task<RunningServer> BuildAsync(IEnumerable<Entry> holders)
     {
         var startWarnings = new ConcurrentQueue<string>(Preflight.UnfitUsageFiles(setup));

@@ -9,13 +9,15 @@ using Seatwarden.Store;
 
 namespace Seatwarden.Server;
 
-/// <summary>The parts that the program hands to a server, so that this library depends on neither Raft nor the web.</summary>
-/// <param name="Replication">For a HAL group.</param>
-/// <param name="StartDashboard">Null for a server without one.</param>
+/// <summary>
+/// The parts that the program hands to a server, so that this library depends on neither Raft nor the dashboard.
+/// </summary>
+/// <param name="Replication">Opens the journal of a HAL member.</param>
+/// <param name="StartDashboard">Null for a server without a dashboard.</param>
 internal sealed record ServerModules(IReplication Replication, DashboardStarter? StartDashboard);
 
 /// <summary>Starts the web server on WEB_LISTEN.</summary>
-/// <returns>What stops it.</returns>
+/// <returns>An object that stops the web server when it is disposed.</returns>
 /// <exception cref="LicensingException">The address or the certificate cannot be used.</exception>
 internal delegate Task<IAsyncDisposable> DashboardStarter(
     IPEndPoint address,

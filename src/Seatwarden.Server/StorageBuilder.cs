@@ -13,9 +13,10 @@ using Seatwarden.Store.UsageRecording;
 
 namespace Seatwarden.Server;
 
-/// <param name="Journal">Where the commits go.</param>
-/// <param name="Usage">Null while the state is missing.</param>
-/// <param name="Demand">The history.</param>
+/// <summary>A server's open journal, and the databases that follow it.</summary>
+/// <param name="Journal">Stores the commits.</param>
+/// <param name="Usage">Writes the usage databases. Null while the state is missing.</param>
+/// <param name="Demand">Writes the history, demand.db.</param>
 internal sealed record StorageParts(IJournal Journal, UsageFollower? Usage, DemandFollower Demand)
 {
     public MissingState? Missing { get; init; }
@@ -39,7 +40,7 @@ internal sealed record StorageParts(IJournal Journal, UsageFollower? Usage, Dema
     }
 }
 
-/// <summary>Opens a server's state, whichever kind of server has left it and in whichever format.</summary>
+/// <summary>Opens a server's state, whether a single server or a HAL member wrote it, and in any format.</summary>
 internal sealed class StorageBuilder(
     StartOptions options,
     Setup setup,
@@ -49,8 +50,8 @@ internal sealed class StorageBuilder(
 {
     private readonly StateLocation _state = setup.Config.State;
 
-    /// <param name="port">The server's.</param>
-    /// <param name="holders">Those that it has taken back while its state was missing.</param>
+    /// <param name="port">The license port, which helps to tell which HAL member this is.</param>
+    /// <param name="holders">The holders that the server took back while its state was missing.</param>
     public async Task<StorageParts> OpenAsync(int port, IEnumerable<Entry> holders)
     {
         log.Info($"State directory: {_state.Directory}");
@@ -65,7 +66,7 @@ internal sealed class StorageBuilder(
 
     private StorageParts OpenSingle(IEnumerable<Entry> holders)
     {
-        // A directory without a state may be a mount point, or another account's, and is left as it is.
+        // A directory without a state may be an empty mount point or belong to another account, so write nothing to it.
         if (MissingState.IsGone(_state))
         {
             return WithoutState(_state.Search);
@@ -89,7 +90,7 @@ internal sealed class StorageBuilder(
         }
 
         var (file, usage, demand) = OpenFollowers(halServer: 0);
-        var own = AsOwn(stored, holders);
+        var own = ForSingleServer(stored, holders);
         var journal = new SqliteJournal(file, own, log, options.Time) { OfUsage = () => usage.Evidence };
         journal.Committed += demand.Follow;
         journal.Saved += () =>
@@ -108,7 +109,11 @@ internal sealed class StorageBuilder(
         return new(new MemoryJournal(), Usage: null, off) { Missing = new(_state, options, cause) };
     }
 
-    private StoredState AsOwn(StoredState stored, IEnumerable<Entry> holders)
+    /// <summary>
+    /// Prepares a stored state for a single server: gives it an id, marks it as restored if it may be old, and after a fresh
+    /// start adds the holders that came back while the state was missing.
+    /// </summary>
+    private StoredState ForSingleServer(StoredState stored, IEnumerable<Entry> holders)
     {
         var snapshot = stored.Snapshot;
         if (snapshot.Position.Term > 0)
@@ -124,7 +129,7 @@ internal sealed class StorageBuilder(
 
         if (snapshot.StateId == Guid.Empty)
         {
-            // A state from before there were ids, beside a marker, is an old copy.
+            // A state without an id predates the marker. If there is a marker all the same, the state is an old copy.
             var mayBeOld = stored.Exists ? _state.Marker is not null && stored.Loss is null : !options.IsNewSite;
             var id = _state.Marker is { } marker && marker.StateId != Guid.Empty ? marker.StateId : Guid.NewGuid();
             snapshot = snapshot with { StateId = id, IsRestored = snapshot.IsRestored || mayBeOld };
@@ -145,7 +150,7 @@ internal sealed class StorageBuilder(
     {
         teardown.Own(new StateDirectory(_state));
 
-        // First, so that a newer format is refused before anything is written.
+        // Read the state first, so that a newer format is refused before anything is written.
         StoredState? first = Read();
         var (file, usage, demand) = OpenFollowers(self);
         var member = new MemberParts(self, file, usage, demand)
