@@ -9,7 +9,7 @@ namespace Seatwarden.Server.Administration;
 /// <summary>Carries out what an administrator asks, once the password is checked.</summary>
 internal sealed class AdminCommands(Reloader reloader, UserRemoval removal, ServerLog log)
 {
-    /// <returns>What was done, for the administrator. The caller stops the server, after it has answered.</returns>
+    /// <returns>A message that says what was done. For a shutdown, the caller stops the server after it has replied.</returns>
     public Task<string> RunAsync(AdminCommand command, IPAddress from)
     {
         switch (command.Action)

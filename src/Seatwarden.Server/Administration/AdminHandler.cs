@@ -6,7 +6,7 @@ using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Administration;
 
-/// <summary>A login that has had its challenge, and the password that this was made for.</summary>
+/// <summary>A login whose challenge has been sent, with the password that the challenge was made for.</summary>
 internal sealed record PendingLogin(AdminLogin.Server Exchange, string Password);
 
 /// <summary>Administration over the license port: the login, and the commands that may follow it.</summary>
@@ -20,7 +20,8 @@ internal sealed class AdminHandler(
     // A challenge costs as much as ten handshakes, and anybody may ask for one.
     private readonly FairLimiter _challenges = new(atOnce: 1, longestTurn: TimeSpan.FromSeconds(1), time);
 
-    /// <returns>Null if the login was refused.</returns>
+    /// <summary>Sends the challenge for a login.</summary>
+    /// <returns>The pending login, or null if it was refused.</returns>
     public async Task<PendingLogin?> ChallengeAsync(Connection connection, Message.Login request)
     {
         connection.AllowMoreTime();

@@ -11,13 +11,15 @@ internal sealed class AdminPassword(LedgerLoop loop, ServerLog log, TimeProvider
 {
     private readonly GuessThrottle _throttle = new(time, freeGuesses: 1);
 
-    /// <exception cref="LicensingException">There is none.</exception>
+    /// <exception cref="LicensingException">The server has no password.</exception>
     public string Read() => loop.Setup.Config.Password
         ?? throw Denied("Remote administration is off, as the server has no REMOTE_ACCESS_PASSWORD.");
 
-    /// <param name="from">The caller.</param>
-    /// <param name="callerKnows">Gets the password, and says whether the caller has shown that it knows it.</param>
-    /// <exception cref="LicensingException">There is no password, or the caller does not know it.</exception>
+    /// <param name="from">The caller's address, by which guesses are throttled.</param>
+    /// <param name="callerKnows">Receives the password, and returns whether the caller has proved that it knows it.</param>
+    /// <exception cref="LicensingException">
+    /// There is no password, the caller does not know it, or has guessed too often.
+    /// </exception>
     public async Task CheckAsync(IPAddress from, Func<string, bool> callerKnows)
     {
         var password = Read();

@@ -9,10 +9,10 @@ using Seatwarden.Server.Seats;
 
 namespace Seatwarden.Server.Administration;
 
-/// <summary>Puts an administrator's request to the ledger, once the password is checked.</summary>
-/// <param name="seats">The ledger, and what serves it.</param>
-/// <param name="startAfresh">Not null while the server stands in for a state that is gone.</param>
-/// <param name="time">For the wait for idle seats.</param>
+/// <summary>Answers the administrator's requests that need the ledger, once the password has been checked.</summary>
+/// <param name="seats">The ledger's loop and the parts around it.</param>
+/// <param name="startAfresh">Creates an empty state. Null unless this is a single server whose state is missing.</param>
+/// <param name="time">Times the wait for idle seats.</param>
 internal sealed class AdminRequests(SeatService seats, Func<string>? startAfresh, TimeProvider time)
 {
     private static readonly TimeSpan RetryInterval = TimeSpan.FromMilliseconds(50);
@@ -70,7 +70,7 @@ internal sealed class AdminRequests(SeatService seats, Func<string>? startAfresh
         return new Message.Done(done ?? "The server holds no seats back.");
     }
 
-    // An exception would take back what others have been granted in this turn.
+    // Errors become replies here, because an exception would roll back what others have been granted in this turn.
     private Message? Decide(AdminRequest request, Turn turn, IPAddress from, bool areGroupsKnown, bool mayWait)
     {
         var setup = seats.Loop.Setup;

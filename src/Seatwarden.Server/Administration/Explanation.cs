@@ -22,8 +22,8 @@ internal sealed class Explanation(AdminRequest.Why question, Turn turn, LedgerLo
     public static Message.Verdict No(AdminRequest.Why question, LicenseError error, params IEnumerable<string> details) =>
         Verdict(question, isGranted: false, details.Prepend(error.ToString()));
 
-    /// <param name="areGroupsKnown">Whether the system has said which groups the user is in.</param>
-    /// <exception cref="LicensingException">The question is unclear.</exception>
+    /// <param name="areGroupsKnown">Whether the operating system has said which groups the user is in.</param>
+    /// <exception cref="LicensingException">Several vendors have the feature.</exception>
     public Message.Verdict Give(bool areGroupsKnown)
     {
         if (NamedFeature.Find(_catalog, question.Vendor, question.Feature) is not { } feature)
@@ -32,9 +32,9 @@ internal sealed class Explanation(AdminRequest.Why question, Turn turn, LedgerLo
         }
 
         var reach = _catalog.Reach(feature);
-        if (_setup.Members.WhyUndecidable(reach.Select(reached => reached.Rules), areGroupsKnown) is { } doubt)
+        if (_setup.Members.WhyUndecidable(reach.Select(reached => reached.Rules), areGroupsKnown) is { } undecidable)
         {
-            return No(question, doubt);
+            return No(question, undecidable);
         }
 
         var licenses = reach.SelectMany(reached => reached.Pools).Select(pool => pool.License).ToList();

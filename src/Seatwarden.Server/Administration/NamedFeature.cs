@@ -5,10 +5,10 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Server.Administration;
 
-/// <summary>The feature that an administrator means, who need name the vendor only if two have one of that name.</summary>
+/// <summary>Finds the feature that an administrator names. The vendor is needed only if several have such a feature.</summary>
 internal static class NamedFeature
 {
-    /// <exception cref="LicensingException">Several vendors have it.</exception>
+    /// <exception cref="LicensingException">Several vendors have the feature, and none was named.</exception>
     public static ServedFeature? Find(Catalog catalog, string vendor, string name)
     {
         var named = catalog.Features

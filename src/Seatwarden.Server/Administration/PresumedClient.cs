@@ -8,7 +8,10 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Server.Administration;
 
-/// <summary>The client that -why asks about, filled in from what that host has now. No name server is asked.</summary>
+/// <summary>
+/// The client that -why asks about. Details that the question leaves out come from that host's entries in the ledger, and never
+/// from a name server.
+/// </summary>
 internal sealed class PresumedClient
 {
     private static readonly string[] TermsOfTheMachine = ["PLATFORMS", "TIME_ZONES"];
@@ -20,7 +23,7 @@ internal sealed class PresumedClient
         var known = onHost.FindLast(entry => given is null || entry.Who.Address.Equals(given))?.Who;
         var onKnownHost = known ?? Requester.Unknown with { Host = question.Host, Address = given ?? Requester.Unknown.Address };
 
-        // The name may be copied from the status, which has no spaces.
+        // The name may have been copied from the status, which shows names without spaces.
         var user = onHost.Find(entry => UserText.IsNamed(entry.Who.User, question.User))?.Who.User ?? question.User;
         Who = onKnownHost with { User = user };
     }
@@ -29,7 +32,7 @@ internal sealed class PresumedClient
 
     public bool HasAddress => !Who.Address.Equals(Requester.Unknown.Address);
 
-    /// <summary>Why the client itself would turn a license down, as far as its names tell.</summary>
+    /// <summary>Why the client itself would reject a license, as far as its user and host names can tell; or null.</summary>
     public LicenseError? Objection(Feature license) => CanTellIds(license)
         ? MachineTerms.CheckClientIds(license, Machine.Current with { Find = IdsOf, FullHost = () => "" })
         : null;
@@ -57,7 +60,7 @@ internal sealed class PresumedClient
         }
     }
 
-    // Behind NAT a machine has another address than the server sees, so an IPADDRESS cannot be told.
+    // Only user and host names can be checked here. Even an IPADDRESS cannot, since behind NAT the server sees another address.
     private static bool CanTellIds(Feature license) =>
         license.ClientHostIds.SelectMany(ids => ids).All(id => id.Type is HostIdType.Hostname or HostIdType.Username);
 

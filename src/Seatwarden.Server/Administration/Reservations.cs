@@ -11,11 +11,12 @@ using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Administration;
 
-/// <summary>Sets seats aside for a scheduler's job. Each answer says what was done.</summary>
+/// <summary>Makes and ends reservations, which set seats aside for a scheduler's job, and lets checkouts draw on them.</summary>
 internal static class Reservations
 {
-    /// <returns>Null while it waits for idle seats, which it asks back if it is given the means.</returns>
-    /// <exception cref="LicensingException">The seats cannot be had now.</exception>
+    /// <summary>Sets seats aside. If they are short and <paramref name="recalls"/> is given, it recalls idle seats.</summary>
+    /// <returns>A message that says what was done, or null if the caller should try again when the idle seats are back.</returns>
+    /// <exception cref="LicensingException">The request is invalid, or the seats cannot be had now.</exception>
     public static string? Make(AdminRequest.Reserve request, Turn turn, Setup setup, IPAddress from, Recalls? recalls)
     {
         if (request is not { Count: > 0, Minutes: > 0 and <= AdminRequest.Reserve.MaxMinutes })
@@ -42,7 +43,7 @@ internal static class Reservations
             : $"Set {request.Count} seat(s) of {feature.Name} aside until {outcome.Entry?.Until.ToMinute()}.";
     }
 
-    /// <summary>One that is gone is no failure: an epilog may come after the lapse, or twice.</summary>
+    /// <summary>Ends a reservation. An unknown token is no error, since a job's epilog may run late or twice.</summary>
     public static string End(AdminRequest.Unreserve request, Turn turn)
     {
         if (turn.Ledger.State.Find(EntryId.OfReservation(request.Id)) is not { } reservation)
@@ -54,7 +55,7 @@ internal static class Reservations
         return $"Ended the reservation of {reservation.Count} seat(s) of {FeatureKeys.NameIn(reservation.Wanted.FeatureKey)}.";
     }
 
-    /// <summary>A job may show several tokens. It draws on the one that has the most seats left for it.</summary>
+    /// <summary>Points a checkout at the reservation that has the most seats left for it, among the job's tokens.</summary>
     public static Request.Checkout DrawOn(Guid[] tokens, Request.Checkout checkout, SeatLedger ledger)
     {
         if (tokens.Length == 0 || ledger.Catalog.Find(checkout.Wanted.FeatureKey) is not { } feature)

@@ -10,7 +10,10 @@ using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Administration;
 
-/// <summary>Ends holds and idle named places, and writes off borrows: all that match, or none, as the vendor allows.</summary>
+/// <summary>
+/// Ends holds and idle named places, and writes off borrows, within the vendor's allowances. It frees either all entries that
+/// match the request, or none.
+/// </summary>
 internal sealed class StuckSeats(AdminRequest.Free request, Turn turn, Setup setup)
 {
     private readonly (EntryKind Kind, string Word) _sought = request.Kind switch
@@ -21,8 +24,8 @@ internal sealed class StuckSeats(AdminRequest.Free request, Turn turn, Setup set
         _ => throw new LicensingException(ReturnCode.NotImplemented, "This server does not know that command."),
     };
 
-    /// <returns>What was done.</returns>
-    /// <exception cref="LicensingException">There is none, or the vendor does not allow it.</exception>
+    /// <returns>A message that says what was done.</returns>
+    /// <exception cref="LicensingException">No entry matches, or the vendor does not allow freeing them.</exception>
     public string Free()
     {
         var found = turn.Ledger.State.Timed.Where(Matches).ToList();

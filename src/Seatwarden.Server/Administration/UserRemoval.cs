@@ -14,11 +14,11 @@ namespace Seatwarden.Server.Administration;
 /// <summary>-removeuser: ends a user's seats and waits on one host, as far as MIN_USER_REMOVE_TIME allows.</summary>
 internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, SessionTable sessions, ServerLog log)
 {
-    /// <summary>A job's time to tidy up begins only when the news has reached it.</summary>
+    /// <summary>How long a removed job keeps its seats. Its time to tidy up begins only when the notice has reached it.</summary>
     private static readonly TimeSpan TimeToHearAndEnd = Heartbeat.TimeToTidyUp + TimeSpan.FromSeconds(2);
 
-    /// <returns>What was done.</returns>
-    /// <exception cref="LicensingException">Nothing was removed, and why.</exception>
+    /// <returns>A message that says what was done.</returns>
+    /// <exception cref="LicensingException">Nothing was removed.</exception>
     public async Task<string> RemoveAsync(string user, string host, IPAddress from)
     {
         var committed = new TaskCompletionSource<(List<Verdict>?, LicenseError?)>(
@@ -85,6 +85,6 @@ internal sealed class UserRemoval(LedgerLoop loop, IJournal journal, SessionTabl
             ? failure with { Message = $"Ask HAL server {serving}, which is the one that serves." }
             : failure;
 
-    /// <summary>An entry of that user's, which was removed unless there is time to wait.</summary>
+    /// <summary>One of the user's entries. It was removed unless <paramref name="SecondsToWait"/> is above zero.</summary>
     private sealed record Verdict(Entry Entry, double SecondsToWait);
 }
