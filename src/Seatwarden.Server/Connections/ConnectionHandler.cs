@@ -6,7 +6,10 @@ using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Connections;
 
-/// <summary>Shakes hands with a new connection. The name that it asks for tells a vendor's client from a HAL peer.</summary>
+/// <summary>
+/// Performs the TLS handshake of a new connection, and then serves it. The server name that it asks for tells a vendor's client
+/// from a HAL peer.
+/// </summary>
 internal sealed class ConnectionHandler(
     LedgerLoop loop,
     RequestHandlers handlers,

@@ -2,16 +2,18 @@ using System.Runtime.InteropServices;
 
 namespace Seatwarden.Server.Connections;
 
-/// <summary>How many files and sockets the process may have open.</summary>
+/// <summary>Raises the limit on how many files and sockets the process may have open.</summary>
 internal static partial class FileLimit
 {
-    // More than a server can use. macOS refuses a limit that is beyond its kernel's.
+    // The limits to try, in order. The second is for macOS, which refuses a limit above its kernel's.
     private static readonly ulong[] Wanted = [1 << 20, 10_240];
 
     private static int OpenFiles => OperatingSystem.IsLinux() ? 7 : 8;
 
-    /// <summary>Shells and systemd set a soft limit of 1,024, and leave it to a program that can use more to say so.</summary>
-    /// <returns>The limit from now on.</returns>
+    /// <summary>
+    /// Raises the soft limit. Shells and systemd set it to 1,024, and expect a program that needs more to raise it.
+    /// </summary>
+    /// <returns>The limit that is now in force.</returns>
     public static int Raise()
     {
         if (OperatingSystem.IsWindows() || GetLimit(OpenFiles, out var limit) != 0)

@@ -16,7 +16,7 @@ internal interface IConnectionHandler
     Task ServeAsync(SocketConnection connection);
 }
 
-/// <summary>The server's one TCP port.</summary>
+/// <summary>Accepts connections on the license port, and keeps their number within the limit on open files.</summary>
 internal sealed class Listener : IDisposable
 {
     private const int MaxConnections = 50_000;
@@ -119,7 +119,7 @@ internal sealed class Listener : IDisposable
             socket?.Dispose();
             if (socket is null)
             {
-                // The port itself failed, as when no file is left, and would again at once.
+                // The accept itself failed, as when no file descriptor is left. Pause, or the loop would spin on the same error.
                 await Task.Delay(AcceptPause);
             }
 

@@ -6,12 +6,12 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Server.Connections;
 
 /// <summary>
-/// Has the replies of a busy turn sent by the polling thread. The ledger goes on to its next commit meanwhile, and the requests
-/// that those replies set off find the polling thread awake.
+/// Collects the replies of a busy turn, and hands them to the <see cref="PollingThread"/> to send. The ledger's thread goes on to
+/// its next commit meanwhile, and the polling thread is already awake for the requests that follow those replies.
 /// </summary>
 internal sealed class Outbox : IDisposable
 {
-    /// <summary>Fewer are sent sooner than another thread wakes.</summary>
+    /// <summary>Sending fewer replies than this takes less time than waking another thread.</summary>
     private const int FewestToHandOver = 4;
 
     private readonly WakeupSocket? _wakeup = PollingThread.CanBeUsed ? new() : null;
@@ -28,7 +28,7 @@ internal sealed class Outbox : IDisposable
         }
     }
 
-    /// <summary>What this thread sends from now on waits for <see cref="Release"/>. Only one thread may gather.</summary>
+    /// <summary>Holds back what the calling thread sends until <see cref="Release"/>. Only one thread may gather.</summary>
     public void Gather() => _gatherer = _wakeup is null ? null : Thread.CurrentThread;
 
     public void Send(SendQueue queue)
@@ -87,7 +87,7 @@ internal sealed class Outbox : IDisposable
         }
         catch (Exception e) when (Frames.IsConnectionFault(e))
         {
-            // The server stops.
+            // The wakeup socket was closed, because the server is stopping.
         }
     }
 

@@ -4,18 +4,25 @@ using System.Runtime.CompilerServices;
 namespace Seatwarden.Server.Connections;
 
 /// <summary>
-/// The thread on which .NET polls all sockets. Work that is quicker than waking a pool thread for it is done right there. The
-/// documented switch for that is for the whole process, where Raft's syncs would then block it, so this sets it for one socket.
+/// Runs a socket's continuations on the thread on which .NET polls all sockets, for work that takes less time than waking a pool
+/// thread. The documented switch for this applies to the whole process, so Raft's disk syncs would block that thread. This class
+/// sets the runtime's internal switch for a single socket instead.
 /// </summary>
 internal static class PollingThread
 {
-    /// <summary>After so many steps without a wait, work moves to the pool, so that a flood starves nobody.</summary>
+    /// <summary>
+    /// After this many steps without a wait, work moves to the thread pool, so one busy socket cannot starve the rest.
+    /// </summary>
     public const int StepsInARow = 16;
 
-    /// <summary>Without it all works as well, with one more hand-over for each request.</summary>
+    /// <summary>
+    /// Whether the switch is available. Without it everything still works, with one more thread hop for each request.
+    /// </summary>
     public static bool CanBeUsed { get; } = OperatingSystem.IsLinux() && HasSwitch();
 
-    /// <summary>Whatever awaits that socket from now on must not block.</summary>
+    /// <summary>
+    /// Moves the socket's continuations to the polling thread. From then on, code that awaits it must not block.
+    /// </summary>
     public static void ContinueOn(Socket socket)
     {
         if (CanBeUsed)

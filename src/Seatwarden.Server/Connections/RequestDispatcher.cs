@@ -31,7 +31,7 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
     // Null before the Hello, and after one that got no session.
     private GreetedConnection? _client;
 
-    /// <summary>Ends with the connection.</summary>
+    /// <summary>Handles requests until the connection ends.</summary>
     public async Task RunAsync()
     {
         try
@@ -86,7 +86,7 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 await DispatchInSessionAsync(client, request);
                 break;
             case var _ when NeedsSession(request) && _hasSaidHello:
-                // It was sent before the answer to the Hello could be known.
+                // The Hello was turned away, but the client sent this request before it could know that.
                 handlers.Sessions.TurnAway(connection, request);
                 break;
             case Message.Hello hello when !_hasSaidHello:

@@ -1,32 +1,43 @@
+using Seatwarden.Licensing;
 using Seatwarden.Protocol.Framing;
 
 namespace Seatwarden.Server.Connections;
 
 /// <summary>
-/// Sends frames in the order they are posted, from any thread, without ever making the caller wait. For a client that does not
-/// read, it first has no more requests taken, and then has the connection closed, so that its backlog is bounded in bytes.
+/// Sends one connection's frames in the order in which they are posted. Any thread may post, and never has to wait.
 /// </summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>At most one <see cref="DrainAsync"/> runs at a time, or frames would be interleaved.</item>
+/// <item>The backlog is bounded for a client that does not read: first the server stops reading its requests, and then it closes
+/// the connection.</item>
+/// <item>Every frame's callback is called, even after a failure, or its sender would wait for ever.</item>
+/// </list>
+/// </remarks>
 internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
 {
-    private const int RoomyBytes = 64 * 1024;
+    private const int PauseReadingBytes = 64 * 1024;
 
-    /// <summary>Behind the frame that is being written. What a client misses by the close, it is told when it is back.</summary>
-    private const int MostBytes = Frames.MaxToClient;
+    /// <summary>
+    /// The backlog at which the connection is closed, not counting the frame that is being written. The client is told what it
+    /// has missed when it reconnects.
+    /// </summary>
+    private const int MaxBacklogBytes = Frames.MaxToClient;
 
     private readonly Lock _gate = new();
     private readonly Queue<(byte[] Frame, Action? Sent)> _frames = new();
-    private TaskCompletionSource? _roomy;
+    private TaskCompletionSource? _hasRoom;
     private long _bytes;
     private bool _isSending;
     private bool _hasFailed;
 
-    /// <param name="frame">What to send.</param>
-    /// <param name="sent">Called once it has left, or never can.</param>
+    /// <param name="frame">The bytes to send.</param>
+    /// <param name="sent">Called when the frame has been sent, or the send has failed.</param>
     public void Post(byte[] frame, Action? sent = null)
     {
         lock (_gate)
         {
-            if (_bytes > MostBytes)
+            if (_bytes > MaxBacklogBytes)
             {
                 Fail();
             }
@@ -44,18 +55,20 @@ internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
         outbox.Send(this);
     }
 
-    /// <summary>For the one reader of the connection's requests.</summary>
+    /// <summary>
+    /// Completes when the backlog is small enough to read another request. Only the connection's reader calls it.
+    /// </summary>
     public Task WaitForRoomAsync()
     {
         lock (_gate)
         {
-            return _bytes <= RoomyBytes
+            return _bytes <= PauseReadingBytes
                 ? Task.CompletedTask
-                : (_roomy ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+                : (_hasRoom ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
         }
     }
 
-    /// <summary>For the outbox, once for each time that it was handed this queue.</summary>
+    /// <summary>Sends until the queue is empty. The outbox calls this once for each time that it was handed the queue.</summary>
     public async Task DrainAsync()
     {
         while (Next() is var (frame, sent))
@@ -73,7 +86,7 @@ internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
         }
     }
 
-    // Not on this thread: the caller may hold a lock that the handler needs.
+    // The handler runs on the thread pool, because the caller may hold a lock that the handler needs.
     private void Fail()
     {
         if (!Interlocked.Exchange(ref _hasFailed, true))
@@ -88,10 +101,11 @@ internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
         {
             _isSending = _frames.TryDequeue(out var next);
             _bytes -= _isSending ? next.Frame.Length : 0;
-            if (_bytes <= RoomyBytes)
+            Invariants.Check(_isSending || _bytes == 0, "An empty queue has no backlog.");
+            if (_bytes <= PauseReadingBytes)
             {
-                _roomy?.SetResult();
-                _roomy = null;
+                _hasRoom?.SetResult();
+                _hasRoom = null;
             }
 
             return _isSending ? next : null;

@@ -11,23 +11,29 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Server.Connections;
 
-/// <summary>One TCP connection, from its accept to its close. Until its Hello it is a stranger, and bounded in time.</summary>
+/// <summary>One TCP connection with TLS, from its accept to its close. Until it has sent Hello, a timeout closes it.</summary>
+/// <remarks>
+/// One caller at a time receives, and any thread may send or close. After the Hello, heartbeats, checkouts and check-ins are
+/// handled on the <see cref="PollingThread"/>, so nothing on their path may block. Other requests move to the thread pool.
+/// Reading pauses while too many requests are unanswered, so every request must be answered or passed to
+/// <see cref="LeaveReplyToPush"/>.
+/// </remarks>
 internal sealed class SocketConnection : Connection
 {
     private const int MaxUnanswered = 64;
     private static readonly TimeSpan GreetingTimeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan LongestWaitForTurn = TimeSpan.FromSeconds(60);
     private static readonly TimeSpan LongerGreetingTimeout = TimeSpan.FromMinutes(2);
-    private static readonly TimeSpan LastWordTime = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan FinalSendTimeout = TimeSpan.FromSeconds(2);
 
     private readonly Socket _socket;
     private readonly ServerHandshake _handshake;
     private readonly string _boot;
     private readonly IPEndPoint _near;
     private readonly IPEndPoint _far;
-    private readonly SemaphoreSlim _room = new(MaxUnanswered);
+    private readonly SemaphoreSlim _unansweredSlots = new(MaxUnanswered);
     private readonly CancellationTokenSource _closing = new();
-    private readonly Action _makeRoom;
+    private readonly Action _releaseSlot;
     private readonly SendQueue _sendQueue;
     private readonly ITimer _greetingTimer;
     private readonly ConnectionLimit.Place _place;
@@ -52,7 +58,7 @@ internal sealed class SocketConnection : Connection
         Address = IPAddresses.Plain(_far.Address);
         Stream = new TlsStream(socket, TlsEngine.Accept(handshake));
         _sendQueue = new SendQueue(Stream, outbox, Close);
-        _makeRoom = () => _room.Release();
+        _releaseSlot = () => _unansweredSlots.Release();
         _place = limit.Admit(Address, GiveWay);
         _greetingTimer = time.CreateTimer(_ => Close(), null, GreetingTimeout, Timeout.InfiniteTimeSpan);
     }
@@ -65,7 +71,7 @@ internal sealed class SocketConnection : Connection
 
     public TlsStream Stream { get; }
 
-    /// <returns>What the server showed.</returns>
+    /// <returns>The identity that the server presented.</returns>
     public async Task<ServerIdentity> ShakeHandsAsync(FairLimiter turns)
     {
         using var turn = await TakeTurnAsync(turns);
@@ -73,7 +79,9 @@ internal sealed class SocketConnection : Connection
         return _handshake.Identity;
     }
 
-    /// <summary>Waits for the client's first bytes, so that a silent connection never has a turn.</summary>
+    /// <summary>
+    /// Waits for a turn to handshake. The client must have sent something first, so a silent connection takes no turn.
+    /// </summary>
     /// <exception cref="SocketException">The client has given up.</exception>
     public async Task<IDisposable> TakeTurnAsync(FairLimiter turns)
     {
@@ -82,7 +90,7 @@ internal sealed class SocketConnection : Connection
         var turn = await turns.TakeAsync(Address, _closing.Token);
         if (WasReset())
         {
-            // Its first bytes could still be read, and would be answered in vain.
+            // The client gave up while it waited. Its first bytes can still be read, but a handshake would be wasted.
             turn.Dispose();
             throw new SocketException((int)SocketError.ConnectionReset);
         }
@@ -91,7 +99,9 @@ internal sealed class SocketConnection : Connection
         return turn;
     }
 
-    /// <summary>For a HAL peer, which has shown its credential: it never gives way.</summary>
+    /// <summary>
+    /// Exempts the connection from the timeout and the connection limit, as for a HAL peer that has authenticated.
+    /// </summary>
     public void Exempt()
     {
         _greetingTimer.Dispose();
@@ -120,7 +130,7 @@ internal sealed class SocketConnection : Connection
                 }
             }
 
-            await _room.WaitAsync();
+            await _unansweredSlots.WaitAsync();
             await _sendQueue.WaitForRoomAsync();
             var request = MessageCodec.Decode(body);
             _stepsInARow++;
@@ -134,21 +144,21 @@ internal sealed class SocketConnection : Connection
         catch (InvalidDataException e)
         {
             var refusal = new Message.Refused(new(ReturnCode.InvalidParameter, e.Message));
-            await SendAsync(refusal).WaitAsync(LastWordTime).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await SendAsync(refusal).WaitAsync(FinalSendTimeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             throw;
         }
     }
 
     public override void Reply(Message request, Message reply) =>
-        _sendQueue.Post(MessageCodec.Encode(reply, request.Number), _makeRoom);
+        _sendQueue.Post(MessageCodec.Encode(reply, request.Number), _releaseSlot);
 
     public override async Task ReplyAsync(Message request, Message reply)
     {
         await SendAsync(reply with { Number = request.Number });
-        _makeRoom();
+        _releaseSlot();
     }
 
-    public override void LeaveReplyToPush() => _makeRoom();
+    public override void LeaveReplyToPush() => _releaseSlot();
 
     public override void Push(Message message) => _sendQueue.Post(MessageCodec.Encode(message));
 
@@ -160,7 +170,7 @@ internal sealed class SocketConnection : Connection
     }
 
     public override void SendAndClose(Message last) =>
-        _ = SendAsync(last).WaitAsync(LastWordTime).ContinueWith(_ => Close(), TaskScheduler.Default);
+        _ = SendAsync(last).WaitAsync(FinalSendTimeout).ContinueWith(_ => Close(), TaskScheduler.Default);
 
     public override void NoteGreeted()
     {
@@ -171,7 +181,7 @@ internal sealed class SocketConnection : Connection
 
     public override void AllowMoreTime()
     {
-        // Only once, or asking again would keep a stranger in for ever.
+        // Extend the timeout only once, or a connection could stay for ever without a Hello by asking again.
         if (!_hasMoreTime)
         {
             _hasMoreTime = true;
@@ -191,7 +201,7 @@ internal sealed class SocketConnection : Connection
         }
         catch (Exception e) when (e is SocketException or ObjectDisposedException)
         {
-            // It is closed already.
+            // The socket is already closed.
         }
 
         _socket.Dispose();
@@ -207,7 +217,7 @@ internal sealed class SocketConnection : Connection
         return Task.Yield();
     }
 
-    // At once, whether or not the word gets out: its file is needed.
+    // Close at once, whether or not the notice gets sent, because a new connection needs the file descriptor.
     private void GiveWay()
     {
         if (_isGreeted)
@@ -218,7 +228,8 @@ internal sealed class SocketConnection : Connection
         Close();
     }
 
-    // Linux reports a reset only once. If a write has taken that report, a read sees a plain end; but no write can follow.
+    // Linux reports a reset only once. If a write has consumed that report, a read sees an orderly close. But further writes
+    // still fail, so an empty write tells the two apart.
     private bool WasReset()
     {
         _socket.Send(ReadOnlySpan<byte>.Empty, SocketFlags.None, out var error);
