@@ -12,7 +12,7 @@ internal sealed class DiscoveryResponder : IDisposable
     private readonly Socket _questions = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
     private readonly Socket _answers = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
 
-    /// <returns>Null, with a line in the log, if the port cannot be had.</returns>
+    /// <returns>Null if discovery cannot be started. The cause is logged.</returns>
     public static DiscoveryResponder? TryStart(IPAddress? bindAddress, int tcpPort, Func<string, bool> serves, ServerLog log)
     {
         var address = ListenAddress.IsAny(bindAddress) ? IPAddress.Any : bindAddress;
@@ -36,7 +36,7 @@ internal sealed class DiscoveryResponder : IDisposable
             return null;
         }
 
-        // The guide has both spellings.
+        // Scripts may wait for either of two documented spellings of this line.
         log.Info($"License server using UDP port {DiscoveryDatagram.Port}.");
         log.Info($"License server using UDP IPv4 port {DiscoveryDatagram.Port}.");
         _ = log.WatchAsync(responder.AnswerAsync(tcpPort, serves));
@@ -49,8 +49,8 @@ internal sealed class DiscoveryResponder : IDisposable
         _answers.Dispose();
     }
 
-    // On Unix a socket bound to one address hears no broadcasts,
-    // and one bound to its network's broadcast address hears just that network's.
+    // On Unix a socket that is bound to one address receives no broadcasts. A socket that is bound to the network's broadcast
+    // address receives those of that network only.
     private static IPAddress HearingAddress(IPAddress address)
     {
         if (OperatingSystem.IsWindows() || address.Equals(IPAddress.Any))
@@ -77,7 +77,7 @@ internal sealed class DiscoveryResponder : IDisposable
             }
             catch (SocketException)
             {
-                // One asker that cannot be reached; the next may be.
+                // One client could not be reached. Go on with the next question.
             }
             catch (ObjectDisposedException)
             {
