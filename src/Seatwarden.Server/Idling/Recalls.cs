@@ -9,12 +9,12 @@ using Seatwarden.Server.Sessions;
 namespace Seatwarden.Server.Idling;
 
 /// <summary>
-/// Asks idle seats back for those who need them. A request that does not queue stands in the queue all the same for the moment
-/// that this takes, and hears only the outcome. It runs on the ledger's thread.
+/// Asks clients to check in their idle seats when others need them. A request that did not ask to queue is still queued for the
+/// few seconds that this takes (a brief wait), and its client hears only the outcome. It runs on the ledger's thread.
 /// </summary>
-internal sealed class Recalls(LedgerLoop loop, IdleSeatTable marks, SessionTable sessions, TimeProvider time)
+internal sealed class Recalls(LedgerLoop loop, IdleSeatTable idleSeats, SessionTable sessions, TimeProvider time)
 {
-    /// <summary>Time to ask two clients in turn, within what a client waits for an answer by default.</summary>
+    /// <summary>Long enough to ask two clients in turn, and shorter than a client's default timeout for an answer.</summary>
     public static readonly TimeSpan BriefWait = TimeSpan.FromSeconds(3.5);
 
     private readonly Dictionary<EntryId, TimeSpan> _briefWaits = [];
@@ -26,36 +26,36 @@ internal sealed class Recalls(LedgerLoop loop, IdleSeatTable marks, SessionTable
         return mayWait ? turn.Decide(checkout with { Queue = true }) : outcome;
     }
 
-    /// <summary>For a checkout that is short of seats: whether it would get idle ones.</summary>
+    /// <summary>Whether idle seats would satisfy a checkout that was refused for a shortage.</summary>
     public bool WouldServe(Turn turn, Request.Checkout checkout)
     {
-        if (marks.IsEmpty)
+        if (idleSeats.IsEmpty)
         {
             return false;
         }
 
-        var seats = marks.Read(IsInTouch);
+        var seats = idleSeats.Read(IsInTouch);
         var mayHelp = seats.Idle.Concat(seats.Leaving).Any(seat => turn.Ledger.Catalog.CouldDrawOn(checkout.Wanted, seat.Claims));
         return mayHelp && turn.Ledger.WouldServe(seats, checkout, turn.Now);
     }
 
-    /// <returns>Whether idle seats would do for the reservation, and are now on their way back.</returns>
+    /// <returns>True if idle seats would satisfy the reservation, in which case they have been recalled.</returns>
     public bool AskBackFor(Turn turn, Request.Reserve reserve)
     {
-        var needed = marks.IsEmpty ? null : turn.Ledger.NeededFor(reserve, marks.Read(IsInTouch), turn.Now);
+        var needed = idleSeats.IsEmpty ? null : turn.Ledger.NeededFor(reserve, idleSeats.Read(IsInTouch), turn.Now);
         needed?.ForEach(AskBack);
         return needed is not null;
     }
 
     public void NoteBriefWait(EntryId waiter) => _briefWaits.TryAdd(waiter, time.Monotonic() + BriefWait);
 
-    /// <summary>Forgets what has ended.</summary>
+    /// <summary>Forgets the brief wait and the idleness of an entry that has ended.</summary>
     public void Follow(Change change)
     {
         if (change is { After: null, Before: { NeedsSession: true } ended })
         {
             _briefWaits.Remove(ended.Id);
-            marks.Note(ended.Id, idleSeconds: null);
+            idleSeats.Note(ended.Id, idleSeconds: null);
         }
     }
 
@@ -74,7 +74,7 @@ internal sealed class Recalls(LedgerLoop loop, IdleSeatTable marks, SessionTable
 
     public void AskBackWhatIsNeeded()
     {
-        if (marks.IsEmpty || !loop.Ledger.HasWaiters || marks.Read(IsInTouch) is not { Idle.Count: > 0 } seats)
+        if (idleSeats.IsEmpty || !loop.Ledger.HasWaiters || idleSeats.Read(IsInTouch) is not { Idle.Count: > 0 } seats)
         {
             return;
         }
@@ -85,13 +85,13 @@ internal sealed class Recalls(LedgerLoop loop, IdleSeatTable marks, SessionTable
     public void Clear()
     {
         _briefWaits.Clear();
-        marks.Clear();
+        idleSeats.Clear();
     }
 
     private void AskBack(Entry seat)
     {
-        marks.NoteRecalled(seat.Id);
-        var recall = new Message.Recall((long)marks.TimeoutOf(seat).GetValueOrDefault().TotalSeconds);
+        idleSeats.NoteRecalled(seat.Id);
+        var recall = new Message.Recall((long)idleSeats.TimeoutOf(seat).GetValueOrDefault().TotalSeconds);
         sessions.ConnectionOf(seat.Id.Session)?.Connection.Push(recall with { Number = seat.Id.Number });
     }
 
