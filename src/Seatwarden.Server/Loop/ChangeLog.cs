@@ -5,7 +5,7 @@ using Seatwarden.Logging;
 
 namespace Seatwarden.Server.Loop;
 
-/// <summary>Words for what the ledger committed.</summary>
+/// <summary>Writes a log line for each committed change to the ledger.</summary>
 internal static class ChangeLog
 {
     public static void Write(ServerLog log, Change change)
@@ -28,7 +28,9 @@ internal static class ChangeLog
             new LogSubject(entry.Who, featureKey, count));
     }
 
-    /// <summary>Null for a change that is not logged. An entry that was just opened has no cause.</summary>
+    /// <summary>
+    /// Returns the topic and the end of the line, or null for a change that is not logged. A new entry has no cause.
+    /// </summary>
     private static (LogTopic Topic, string Ending)? Describe(Entry entry, Cause? cause) => (entry.Kind, cause) switch
     {
         (_, Cause.Replaced or Cause.Dismissed) => null,

@@ -4,12 +4,13 @@ namespace Seatwarden.Server.Loop;
 internal readonly record struct BatchTarget(int Jobs, TimeSpan Longest);
 
 /// <summary>
-/// Where commits are slow and many clients ask without a pause, those who have just been answered would miss the next commit
-/// by a moment, and each commit would serve half of them. So the next one waits for them, for about half of what it will take.
+/// Decides whether the next turn should wait briefly for more jobs. When commits are slow and many clients send requests back to
+/// back, the clients that were just answered would narrowly miss the next commit, and each commit would serve only half of the
+/// clients. So the next turn waits for them, for up to half the time that the last commit took.
 /// </summary>
 internal sealed class CommitBatching
 {
-    private const int Smallest = 8;
+    private const int SmallestBatch = 8;
     private const double SlowCommitMilliseconds = 1;
     private const double LongestWaitMilliseconds = 5;
 
@@ -26,12 +27,12 @@ internal sealed class CommitBatching
     {
         var milliseconds = _commitTook.TotalMilliseconds;
         _commitTook = TimeSpan.Zero;
-        if (answered < Smallest || milliseconds < SlowCommitMilliseconds)
+        if (answered < SmallestBatch || milliseconds < SlowCommitMilliseconds)
         {
             return null;
         }
 
-        // A thread waits in whole milliseconds.
+        // Round up, because a thread waits in whole milliseconds.
         var longest = Math.Ceiling(Math.Min(milliseconds / 2, LongestWaitMilliseconds));
         return new(_waitingAtCommit + answered, TimeSpan.FromMilliseconds(longest));
     }

@@ -14,7 +14,22 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Loop;
 
-/// <summary>Turns each turn of one serving term into a journal entry, if there is anything in it worth a write.</summary>
+/// <summary>
+/// Writes each turn of one serving term to the journal as one entry, if the turn has anything worth a write. It also drives
+/// recovery, the wall clock watch and the recording of usage and demand through the turn.
+/// </summary>
+/// <remarks>
+/// <see cref="LedgerLoop"/> calls <see cref="Begin"/>, lets the jobs decide, and calls <see cref="Commit"/>. If storage fails, it
+/// rolls the turn back and calls <see cref="KeepRecoveryInMemory"/>. All of that happens on the ledger's thread. Other threads
+/// may read <see cref="LastGrant"/> and <see cref="RecentWarning"/>.
+/// <list type="bullet">
+/// <item>The parts are told that a turn stands only after its write has succeeded, so they repeat their work after a
+/// failure.</item>
+/// <item>Only recovery may leave changes in the ledger that the journal lacks. The next entry begins with those changes, or a
+/// replay would meet events about entries that it does not have.</item>
+/// <item>Each entry records the longest lease that a client may rely on, since a restarted server must wait that long.</item>
+/// </list>
+/// </remarks>
 internal sealed class Committer(
     IJournal journal,
     Snapshot recovered,
@@ -32,18 +47,19 @@ internal sealed class Committer(
     private TimeSpan _warnedAt;
     private bool _hasRecordedStartup;
 
-    // What the ledger has and the journal lacks: see KeepRecoveryInMemory. The next commit begins with it.
+    // Changes that are in the ledger but not yet in the journal: see KeepRecoveryInMemory. The next commit begins with them.
     private JournalEntry? _unsaved;
 
     public SeatRecovery Recovery => recovery;
 
     public UsageCorrections UsageCorrections { get; } = new(recovered);
 
-    /// <summary>What was logged within the last day about a state that may lack commits.</summary>
+    /// <summary>The warning about a state that may lack commits, if one was logged within the last day.</summary>
     public string? RecentWarning => time.Monotonic() - _warnedAt < TimeSpan.FromDays(1) ? _loggedWarning : null;
 
     /// <summary>
-    /// For any thread. Null while a client's own receipt may be the only lasting sign of a loss, and so must not be replaced.
+    /// The commit that receipts name. Any thread may read it. It is null while a client's own receipt may be the only durable
+    /// evidence of a loss, and so must not be replaced.
     /// </summary>
     public LastGrant? LastGrant { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } =
         recovered.Id == default || recovered.IsPlaceholder ? null : new(recovered.Id, recovered.Time, recovered.TimeoutSeconds);
@@ -65,7 +81,7 @@ internal sealed class Committer(
     }
 
     /// <returns>How long the write took, or null if there was nothing to write.</returns>
-    /// <exception cref="LicensingException">It is not durable, or the serving term is over.</exception>
+    /// <exception cref="LicensingException">The entry is not durable, or the serving term is over.</exception>
     public TimeSpan? Commit(Turn turn, ServerConfig config, bool isStorageFailing)
     {
         _lease.Offer(Math.Max(config.ClientTimeoutSeconds, recovery.OldLeaseSecondsLeft));
@@ -80,12 +96,13 @@ internal sealed class Committer(
         var leaseGrew = _lease.Seconds > _journaledLeaseSeconds && turn.Ledger.State.Entries.Count > 0;
         var hasRefusals = demand.HasRefusals && turn.MayWriteRefusals;
 
-        // After an outage, a job that does not come back is billed for one lease from the last commit.
+        // After an outage, a holder that does not return is billed until one lease after the last commit. So while seats are out,
+        // commit at least once in each lease.
         var isSignOfLifeDue = (RecordsUsage(config) || RecordsDemand(config))
             && turn.Ledger.State.SeatsOut.Count > 0
             && (turn.Clock.Monotonic - _lastWritten).TotalSeconds >= config.ClientTimeoutSeconds;
 
-        // A failing disk is not tried for those alone, or every turn would fail.
+        // While the disk is failing, do not write only for a longer lease, refusals or a sign of life, or every turn would fail.
         var isWorthWriting = hasChanges || hasUsage || ((leaseGrew || hasRefusals || isSignOfLifeDue) && !isStorageFailing);
         TimeSpan? duration = isWorthWriting ? Write(EntryOf(turn, config)) : null;
         NoteThatTurnStands(turn, isWorthWriting);
@@ -93,10 +110,12 @@ internal sealed class Committer(
     }
 
     /// <summary>
-    /// After a turn that could not be stored and was taken back, so that a full disk costs no returning holder a seat.
+    /// Redoes the recovery decisions of a turn that could not be stored and was rolled back, and keeps them for the next commit,
+    /// so that a full disk costs no returning holder its seat.
     /// </summary>
     public void KeepRecoveryInMemory(Turn failed, ServerConfig config)
     {
+        Invariants.Check(failed.Ledger.Uncommitted.Count == 0, "A failed turn is rolled back before its recovery is redone.");
         if (recovery.HasNews)
         {
             var turn = NewTurn(failed.Ledger, failed.Clock);
@@ -110,7 +129,8 @@ internal sealed class Committer(
         LogWarning();
     }
 
-    // Any member of a HAL group may keep a usage database or a history, whatever this one does.
+    // Another member of a HAL group may keep a usage database or a history even if this one does not, so a member's commits
+    // always carry the records for both.
     private static bool RecordsUsage(ServerConfig config) => config.UsageDatabase is not null || config.IsHal || config.HasErrors;
 
     private static bool RecordsDemand(ServerConfig config) => config.HistoryMegabytes > 0 || config.IsHal;
@@ -119,7 +139,7 @@ internal sealed class Committer(
     {
         if (!_hasRecordedStartup)
         {
-            // Before any other row of this serving term, or a bill could not tell how long the server was down.
+            // The startup row must be the first of this serving term, or a bill could not tell how long the server was down.
             turn.Usage.Add(new(UsageAction.Startup));
         }
         else if (_wallClock.StepBefore(turn.Clock) != TimeSpan.Zero)
@@ -194,7 +214,8 @@ internal sealed class Committer(
         LogWarning();
     }
 
-    // Not before the serving term is known to stand: a replaced HAL server also hears of commits that it lacks.
+    // Warn only once a turn has been committed or has failed on storage. A HAL server that has been replaced also hears of
+    // commits that it lacks, and that is no loss.
     private void LogWarning()
     {
         if (recovery.Warning is { } warning && !ReferenceEquals(warning, _loggedWarning))

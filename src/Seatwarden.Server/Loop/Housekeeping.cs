@@ -12,7 +12,8 @@ using Seatwarden.Store.UsageRecording;
 namespace Seatwarden.Server.Loop;
 
 /// <summary>
-/// What happens because time passes: silent clients go, holds and borrows end, and failed check-ins are tried again.
+/// Runs a sweep on the ledger's thread five times a second, for whatever depends on time: it ends silent sessions, holds and
+/// borrows, looks for evidence of lost commits, and retries postponed jobs and failed check-ins.
 /// </summary>
 internal sealed class Housekeeping(
     LedgerLoop loop,
@@ -39,7 +40,10 @@ internal sealed class Housekeeping(
     /// <summary>Runs a turn without waiting for the timer.</summary>
     public void SweepNow() => loop.Submit(new Job(Sweep, FinishSweep));
 
-    /// <summary>Holders from the journal get the longest lease that any of them may count on.</summary>
+    /// <summary>
+    /// Resets what belongs to one serving term. Each session in the recovered state gets the longest lease that any client may
+    /// rely on, as its time to reconnect.
+    /// </summary>
     public void OnServingTermChanged(Snapshot? snapshot)
     {
         var leaseSeconds = Math.Max(snapshot?.TimeoutSeconds ?? 0, loop.Setup.Config.ClientTimeoutSeconds);
@@ -69,7 +73,7 @@ internal sealed class Housekeeping(
         var swept = new TaskCompletionSource();
         loop.Submit(new Job(Sweep, failure =>
         {
-            // This comes first, so that a fault in what follows does not stop the sweeps for good.
+            // Complete the task first, so that an exception in the steps below does not stop the sweeps for good.
             swept.SetResult();
             FinishSweep(failure);
             positions.TellThoseWhoMoved();
@@ -111,7 +115,7 @@ internal sealed class Housekeeping(
         }
     }
 
-    // Only at the start of a turn, or the levels would stand before the rows of changes that they include.
+    // Record the levels only before the turn's first change, or their rows would precede changes that they already include.
     private void RecordLevelsOnNewDay(Turn turn)
     {
         var today = turn.Now.UtcDateTime.Date;

@@ -7,14 +7,18 @@ namespace Seatwarden.Server.Loop;
 /// </summary>
 internal interface IJob
 {
-    /// <summary>Asks the ledger, and tells nobody yet. It is skipped while this server does not serve.</summary>
+    /// <summary>
+    /// Makes the job's decisions. It must not reply yet, since the turn may be rolled back. This step is skipped while the server
+    /// does not serve.
+    /// </summary>
     void Decide(Turn turn);
 
-    /// <param name="failure">Null once the decisions are durable, or why they were taken back.</param>
+    /// <summary>Acts on the outcome, usually by replying. It is called even if <see cref="Decide"/> was skipped.</summary>
+    /// <param name="failure">Null if the decisions are durable; otherwise why they were rolled back or not made.</param>
     void Finish(LicenseError? failure);
 }
 
-/// <summary>A job whose first step returns what its second takes: the default value, if the first did not run.</summary>
+/// <summary>A job that passes the result of its decide step to its finish step, or the default value if there is none.</summary>
 internal sealed class Job<T>(Func<Turn, T> decide, Action<T?, LicenseError?> finish) : IJob
 {
     private T? _decided;
@@ -24,7 +28,7 @@ internal sealed class Job<T>(Func<Turn, T> decide, Action<T?, LicenseError?> fin
     public void Finish(LicenseError? failure) => finish(_decided, failure);
 }
 
-/// <summary>A job whose second step needs to know only whether it was committed.</summary>
+/// <summary>A job whose finish step needs to know only whether the turn was committed.</summary>
 internal sealed class Job(Action<Turn> decide, Action<LicenseError?> finish) : IJob
 {
     public void Decide(Turn turn) => decide(turn);

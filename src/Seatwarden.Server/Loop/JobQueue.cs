@@ -1,15 +1,15 @@
 namespace Seatwarden.Server.Loop;
 
 /// <summary>
-/// Jobs on their way from any thread to the ledger's. It is no Channel, because <see cref="CommitBatching"/> needs a reader that
-/// sleeps until a number of jobs is there, and is not woken by each.
+/// Carries jobs from any thread to the ledger's thread. It is not a Channel, because <see cref="CommitBatching"/> needs a reader
+/// that sleeps until a number of jobs have arrived, without being woken by each.
 /// </summary>
 internal sealed class JobQueue
 {
     private const int MaxBatch = 2048;
 
     private readonly Queue<IJob> _jobs = new();
-    private int _awaited = 1;
+    private int _wakeAtCount = 1;
     private bool _isClosed;
 
     public int Count
@@ -34,7 +34,7 @@ internal sealed class JobQueue
             }
 
             _jobs.Enqueue(job);
-            if (_jobs.Count >= _awaited)
+            if (_jobs.Count >= _wakeAtCount)
             {
                 Monitor.Pulse(_jobs);
             }
@@ -43,20 +43,21 @@ internal sealed class JobQueue
         }
     }
 
+    /// <summary>Waits until the target's number of jobs are queued, or its time is up.</summary>
     public void Await(BatchTarget target)
     {
         lock (_jobs)
         {
             if (_jobs.Count < target.Jobs && !_isClosed)
             {
-                _awaited = target.Jobs;
+                _wakeAtCount = target.Jobs;
                 Monitor.Wait(_jobs, target.Longest);
-                _awaited = 1;
+                _wakeAtCount = 1;
             }
         }
     }
 
-    /// <summary>Waits for a job, then fills the batch with all that are there.</summary>
+    /// <summary>Waits for a job, then fills the batch with the queued jobs, up to a limit.</summary>
     /// <returns>False once the queue is closed and empty.</returns>
     public bool TakeBatch(List<IJob> batch)
     {

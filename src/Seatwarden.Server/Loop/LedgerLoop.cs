@@ -13,7 +13,22 @@ using Seatwarden.Store.UsageRecording;
 
 namespace Seatwarden.Server.Loop;
 
-/// <summary>The one thread that owns the ledger. Whatever arrives during one commit goes into the next.</summary>
+/// <summary>
+/// The one thread that owns the ledger. It works in turns: it takes the waiting jobs, lets each decide, commits all their
+/// decisions as one journal entry, and then lets each finish. Jobs that arrive meanwhile go into the next turn.
+/// </summary>
+/// <remarks>
+/// Any thread may submit a job. The jobs and the events run on the ledger's thread, and must not block it. Once the loop is
+/// disposed, a job is finished with a failure on the thread that submits it.
+/// <list type="bullet">
+/// <item>No job finishes before its turn is durable or rolled back. Otherwise a client could hold a seat that a crash makes the
+/// server forget and grant again.</item>
+/// <item>A turn stands or falls as a whole. If its commit fails or a job throws, every job in it gets the failure.</item>
+/// <item>Between turns the ledger has only what is committed, apart from <see cref="Committer.KeepRecoveryInMemory"/>.</item>
+/// <item>Each serving term gets a new ledger from the journal, since another HAL member may have served in between.</item>
+/// <item>An exception is logged and does not end the thread, because the holders need the server to renew their leases.</item>
+/// </list>
+/// </remarks>
 internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, ServerLog log, TimeProvider time) : IDisposable
 {
     private static readonly LicenseError InternalError =
@@ -27,40 +42,40 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     // Null while this server does not serve.
     private volatile Committer? _committer;
 
-    /// <summary>A serving term began, with the state that was recovered for it, or ended.</summary>
+    /// <summary>Raised with the recovered state when a serving term begins, and with null when it ends.</summary>
     public event Action<Snapshot?>? ServingTermChanged;
 
-    /// <summary>A turn's changes are durable, and its jobs are finished.</summary>
+    /// <summary>Raised with a turn's changes after they are committed and the turn's jobs have finished.</summary>
     public event Action<IReadOnlyList<Change>>? Committed;
 
     public event Action<TimeSpan>? CommitTimed;
 
-    /// <summary>A turn is about to finish its jobs, and so to send its replies.</summary>
+    /// <summary>Raised just before a turn finishes its jobs, and so sends its replies.</summary>
     public event Action? Replying;
 
     public event Action? Replied;
 
-    /// <summary>The setup before and after midnight.</summary>
+    /// <summary>Raised when the date changes, with the setup before and after.</summary>
     public event Action<Setup, Setup>? DayChanged;
 
-    /// <summary>For the loop's own thread only.</summary>
+    /// <summary>The current serving term's ledger. Only the ledger's thread may use it.</summary>
     public SeatLedger Ledger { get; private set; } = new(new LedgerState(), setup.Catalog);
 
-    /// <summary>For the loop's own thread only, but for its recent refusals.</summary>
+    /// <summary>Collects records for the history. Only the ledger's thread may use it, except for its recent refusals.</summary>
     public DemandRecorder Demand { get; } = new();
 
-    /// <summary>The configuration and licenses in force, for any thread.</summary>
+    /// <summary>The configuration and licenses in force. Any thread may read it.</summary>
     public Setup Setup { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } = setup;
 
     /// <summary>The journal's serving term that the ledger belongs to; 0 while this server does not serve.</summary>
     public long ServingTerm { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
 
-    /// <summary>Serving, and the last commit worked.</summary>
+    /// <summary>Whether this server serves and can write its state.</summary>
     public bool IsReady => ServingTerm != 0 && CanWrite;
 
     public bool CanWrite => _storageFailure is null;
 
-    /// <summary>Why the last commit failed, if its disk is the cause.</summary>
+    /// <summary>Why the last commit failed, if storage was the cause.</summary>
     public string? StorageFailure => _storageFailure;
 
     /// <summary>Null while this server does not serve.</summary>
@@ -74,14 +89,16 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     /// <summary>Completes when this serving term no longer listens for returning holders.</summary>
     public Task Listened => _listened.Task;
 
-    /// <summary>The sessions from the journal that have not come back.</summary>
+    /// <summary>Lists the sessions in the recovered state whose clients have not reconnected.</summary>
     public Func<IEnumerable<Guid>> AbsentSessions { get; init; } = () => [];
 
-    /// <summary>What is wrong with the stored state, or keeps the server from granting, for the status.</summary>
+    /// <summary>Warnings for the status: what is wrong with the stored state, or keeps the server from granting.</summary>
     public string[] Warnings =>
         [.. new[] { Setup.Catalog.Closure?.Message, _storageFailure, _committer?.RecentWarning }.OfType<string>()];
 
-    /// <summary>Recovers on the caller's thread, so that a damaged journal stops the start.</summary>
+    /// <summary>
+    /// Starts the thread. The state is first recovered on the caller's thread, so a damaged journal fails the start.
+    /// </summary>
     public void Start()
     {
         FollowServingTerm();
@@ -89,7 +106,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         _thread.Start();
     }
 
-    /// <summary>In place of <see cref="Start"/>, for a caller that has its own idea of when things happen.</summary>
+    /// <summary>Runs the waiting jobs on the caller's thread. A simulation calls this instead of <see cref="Start"/>.</summary>
     public void RunWaitingJobs()
     {
         List<IJob> batch = [];
@@ -107,7 +124,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         }
     }
 
-    /// <returns>Null once the decisions are durable, or why they were taken back.</returns>
+    /// <returns>Null once the decisions are durable; otherwise why they were rolled back or not made.</returns>
     public Task<LicenseError?> TryDecideAsync(Action<Turn> decide)
     {
         var answer = new TaskCompletionSource<LicenseError?>(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -115,10 +132,10 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         return answer.Task;
     }
 
-    /// <summary>Runs something on the loop's thread between two turns, when all that the ledger has is committed.</summary>
+    /// <summary>Runs a function on the ledger's thread between two turns, when no turn's decisions are pending.</summary>
     public Task<T> BetweenTurnsAsync<T>(Func<T> work)
     {
-        // As a task, so that an exception goes to the caller.
+        // Run the function as a task, so that its exception reaches the caller.
         var task = new Task<T>(work, TaskCreationOptions.RunContinuationsAsynchronously);
         Submit(new Job(decide: _ => { }, finish: _ => task.RunSynchronously(TaskScheduler.Default)));
         return task;
@@ -135,7 +152,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         await TryDecideAsync(turn => turn.Decide(new Request.Tick()));
     }
 
-    /// <summary>Finishes the jobs that are in, and takes no more.</summary>
+    /// <summary>Finishes the queued jobs, and accepts no more.</summary>
     public void Dispose()
     {
         _jobs.Close();
@@ -157,9 +174,10 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         }
     }
 
-    // A fault in one step must not keep the others from their replies, nor end the thread and with it the server.
+    // Each step is guarded, so that an exception neither keeps other jobs from replying nor ends the thread and the server.
     private void RunTurn(List<IJob> batch)
     {
+        Invariants.Check(Ledger.Uncommitted.Count == 0, "The ledger changes only within a turn.");
         LicenseError? failure = InternalError;
         Guard(() => failure = Decide(batch));
         Change[] changes = [.. Ledger.Uncommitted];
@@ -283,7 +301,8 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
-            // A fault in deciding one request must not cost anyone a seat: go back, and count everything anew.
+            // A bug in deciding one request must not cost anyone a seat. The running totals may be half updated, so rebuild them,
+            // and roll the turn back.
             log.Fault(e);
             Ledger.Adopt(Setup.Catalog);
             turn.Rollback();

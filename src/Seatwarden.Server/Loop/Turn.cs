@@ -7,8 +7,8 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Loop;
 
-/// <summary>One round of the loop: the decisions that stand or fall with one commit.</summary>
-internal sealed class Turn(SeatLedger ledger, ClockReading clock, SeatRecovery recovery, WallClockWatch calendar)
+/// <summary>One round of <see cref="LedgerLoop"/>: the decisions that are committed or rolled back together.</summary>
+internal sealed class Turn(SeatLedger ledger, ClockReading clock, SeatRecovery recovery, WallClockWatch wallClock)
 {
     private Action? _undo;
 
@@ -26,23 +26,26 @@ internal sealed class Turn(SeatLedger ledger, ClockReading clock, SeatRecovery r
     /// <summary>What clients have reported of their use under GRACE, for the usage database.</summary>
     public List<(Entry Seats, Correction When)> GraceUses { get; } = [];
 
-    /// <summary>Only a few turns a second do so for nothing else, or a storm of refusals would be one of syncs.</summary>
+    /// <summary>
+    /// Whether pending refusal records alone justify a commit. Only a few turns a second set this, or a flood of refusals would
+    /// cause a flood of disk syncs.
+    /// </summary>
     public bool MayWriteRefusals { get; set; }
 
     public Outcome Decide(Request request) => ledger.Decide(request, Now);
 
-    public void ApplyRecovery() => recovery.Apply(ledger, Now, freezesBorrows: calendar.MayBeWrong(clock));
+    public void ApplyRecovery() => recovery.Apply(ledger, Now, freezesBorrows: wallClock.MayBeWrong(clock));
 
-    /// <summary>On the administrator's word, lets go of all that is kept for lost holders or against a wrong clock.</summary>
+    /// <summary>Carries out -endwait: frees the seats that are held back for lost holders, and trusts the wall clock.</summary>
     public void EndWaits()
     {
         recovery.End();
-        OnRollback(calendar.Trust(ledger, clock));
+        OnRollback(wallClock.Trust(ledger, clock));
         ApplyRecovery();
         Decide(new Request.Tick());
     }
 
-    /// <summary>For what a job changes outside the ledger.</summary>
+    /// <summary>Registers how to undo a change that a job has made outside the ledger, in case the turn is rolled back.</summary>
     public void OnRollback(Action undo) => _undo += undo;
 
     public void Rollback()

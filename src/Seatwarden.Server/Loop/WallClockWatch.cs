@@ -8,12 +8,18 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Server.Loop;
 
 /// <summary>
-/// The ledger keeps the ends of borrows, holds and named places by the calendar, which alone outlasts a reboot.
-/// This notices when the calendar is stepped against monotonic time, and has those ends moved with it.
+/// Notices when the wall clock is stepped against monotonic time, and moves the ends of borrows, holds and named places by the
+/// same step. The ledger stores those ends by the wall clock, because monotonic time does not survive a reboot.
 /// </summary>
 /// <remarks>
-/// After a reboot the clock may be wrong either way, and nothing tells one that is ahead from a long time down. So the
-/// borrows from before are frozen for ten minutes: the clock ends none of them, and no step brings their ends forward.
+/// Only the ledger's thread calls this class.
+/// <list type="bullet">
+/// <item>A step must not shorten a borrow. If the clock jumps a day ahead, a borrow with an hour left would otherwise end on the
+/// server while its ticket still works, and its seats would be granted twice.</item>
+/// <item>After a reboot the clock may be wrong either way, and a clock that is ahead looks like a long downtime. So earlier
+/// borrows are frozen for ten minutes: the clock ends none of them, and no step makes their ends earlier.</item>
+/// <item>A step counts as handled only in <see cref="NoteCommitted"/>, so the next turn applies it again after a rollback.</item>
+/// </list>
 /// </remarks>
 internal sealed class WallClockWatch
 {
@@ -25,15 +31,15 @@ internal sealed class WallClockWatch
     private readonly bool _freezesBorrows;
     private readonly bool _wasBehindAtBoot;
 
-    // When the ledger's ends last agreed with the calendar.
+    // The clock reading at which the ends in the ledger last agreed with the wall clock.
     private ClockReading _agreed;
     private TimeSpan _trustedFrom;
     private bool _isFirstTurn = true;
 
-    /// <param name="recovered">What the serving term begins with.</param>
-    /// <param name="boot">This running system.</param>
+    /// <param name="recovered">The state that the serving term begins with.</param>
+    /// <param name="boot">Identifies this boot of the machine. Monotonic times of different boots cannot be compared.</param>
     /// <param name="now">The start of the serving term.</param>
-    /// <param name="log">For warnings.</param>
+    /// <param name="log">Receives the warnings.</param>
     public WallClockWatch(Snapshot recovered, string boot, ClockReading now, ServerLog log)
     {
         _log = log;
@@ -43,7 +49,7 @@ internal sealed class WallClockWatch
         }
         else
         {
-            // However long the server was down, it was not for less than no time.
+            // The downtime is unknown, but cannot be negative. A clock that is behind the journal has been stepped back.
             _wasBehindAtBoot = recovered.Time > now.Wall;
             _agreed = _wasBehindAtBoot ? now with { Wall = recovered.Time } : now;
             _freezesBorrows = true;
@@ -57,7 +63,7 @@ internal sealed class WallClockWatch
 
     public TimeSpan StepBefore(ClockReading clock) => clock.StepSince(_agreed);
 
-    /// <summary>Must come before every other decision of the turn.</summary>
+    /// <summary>Freezes, moves or thaws ends as the clock requires. Call it before any other decision of the turn.</summary>
     public void Begin(SeatLedger ledger, ClockReading clock)
     {
         if (_isFirstTurn && _freezesBorrows)
@@ -74,7 +80,8 @@ internal sealed class WallClockWatch
         ThawIfTrusted(ledger, clock);
     }
 
-    /// <returns>What undoes it.</returns>
+    /// <summary>Trusts the wall clock from now on, which thaws the frozen borrows.</summary>
+    /// <returns>An action that withdraws the trust, for a rollback.</returns>
     public Action Trust(SeatLedger ledger, ClockReading clock)
     {
         var before = _trustedFrom;
