@@ -1,31 +1,39 @@
+using Seatwarden.Licensing;
 using Seatwarden.Store.Journal;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Recovery;
 
-/// <summary>
-/// Names one serving term's commits, and tells by a commit's name whether the state lacks it. After a restore or a loss the next
-/// commit begins a new history, so that the names of the lost commits are not used again.
-/// </summary>
+/// <summary>Gives the commits of one serving term their ids, and tells from an id whether the state lacks that commit.</summary>
+/// <remarks>
+/// <para>An id is an epoch and a sequence number. An epoch is an unbroken run of commits, numbered by the time at which it began.
+/// After a restore or a loss the next commit begins a new epoch, so that the ids of the lost commits are not used again.
+/// Otherwise a receipt for a lost commit would look like one for a commit that the state has.</para>
+/// <para>The fork is the last commit of the earlier epochs that the state has. For example, a backup ends at commit 100 of epoch
+/// A, and the server had reached 130. After the restore it goes on with commit 101 of epoch B, and the fork is A/100. A receipt
+/// for A/130 still shows the loss, however far B has come. Only the ledger's thread calls this class.</para>
+/// </remarks>
 internal sealed class CommitNumbering(Snapshot recovered)
 {
     private readonly CommitId _recovered = recovered.Id;
 
-    // A wait that goes on from an earlier serving term is still for the commits that were lost then.
+    // The fork that a new epoch will record. If seats are still held back from an earlier serving term, the earlier fork stays,
+    // since the wait is still for the commits that were lost then.
     private readonly CommitId _nextFork = recovered.State.HeldBack.Count > 0 && !recovered.IsRestored && recovered.Fork != default
         ? recovered.Fork
         : recovered.Id;
 
     private CommitId _fork = recovered.Fork;
-    private long _firstMilliseconds = long.MaxValue;
+    private long _firstCommitMilliseconds = long.MaxValue;
     private long? _epochToLeave = recovered.IsRestored ? recovered.Id.Epoch : null;
     private bool _hasLostCommits = recovered is { IsRestored: true, Id.Sequence: > 0 };
 
     public CommitId Last { get; private set; } = recovered.Id;
 
-    /// <summary>Whether a commit is due even if nothing has changed.</summary>
+    /// <summary>Whether a commit is due even if nothing has changed, in order to begin a new epoch.</summary>
     public bool MustBeginEpoch => _epochToLeave is not null;
 
+    /// <summary>Whether the evidence names a commit that the state does not have.</summary>
     public bool Lacks(Evidence evidence)
     {
         var commit = evidence.Commit;
@@ -34,11 +42,13 @@ internal sealed class CommitNumbering(Snapshot recovered)
             return commit.IsAfter(_fork);
         }
 
-        // This serving term may have used the name again, before it knew that the state was old. Only the time tells them apart.
-        var isFromBefore = evidence.Time?.ToUnixTimeMilliseconds() < _firstMilliseconds;
+        // This serving term may have reused the id before it knew that the state was old. Only the time tells the two commits
+        // apart.
+        var isFromBefore = evidence.Time?.ToUnixTimeMilliseconds() < _firstCommitMilliseconds;
         return commit.IsAfter(Last) || (commit.IsAfter(_recovered) && isFromBefore);
     }
 
+    /// <summary>Makes the next commit begin a new epoch, unless the lost commit's epoch has already been left.</summary>
     public void NoteLost(CommitId commit)
     {
         if (commit.Epoch >= Last.Epoch)
@@ -48,7 +58,7 @@ internal sealed class CommitNumbering(Snapshot recovered)
         }
     }
 
-    /// <summary>Gives the next commit its name.</summary>
+    /// <summary>Returns the entry with the next commit's id. The id is not used up until <see cref="NoteCommitted"/>.</summary>
     public JournalEntry Name(JournalEntry entry)
     {
         if (Last.Epoch != 0 && _epochToLeave is null)
@@ -62,9 +72,10 @@ internal sealed class CommitNumbering(Snapshot recovered)
 
     public void NoteCommitted(JournalEntry entry)
     {
+        Invariants.Check(entry.Id.IsAfter(Last) && entry.Id.Sequence == Last.Sequence + 1, "Commits are numbered without gaps.");
         Last = entry.Id;
         _fork = entry.Fork ?? _fork;
-        _firstMilliseconds = Math.Min(_firstMilliseconds, entry.Time.ToUnixTimeMilliseconds());
+        _firstCommitMilliseconds = Math.Min(_firstCommitMilliseconds, entry.Time.ToUnixTimeMilliseconds());
         _epochToLeave = null;
     }
 }

@@ -7,20 +7,22 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Recovery;
 
-/// <summary>The last commit that granted a seat or a borrow.</summary>
+/// <summary>The last commit that granted a seat or a borrow, or else began an epoch or followed a failed commit.</summary>
 internal sealed record LastGrant(CommitId Id, DateTimeOffset Time, int TimeoutSeconds);
 
 /// <summary>
-/// A receipt names the server's last grant. Clients show their latest when they come back, which is how a server that was
-/// put back to an old state finds out. Only a holder of the site's credential can make one.
+/// Issues and verifies receipts. A receipt names the server's last grant, and is sent with each Welcome, heartbeat reply and
+/// grant. A client shows its latest receipt when it reconnects, which is how a server that was rolled back to an old state finds
+/// out. A receipt has an HMAC keyed from the site's credential, so a client cannot forge one to block seats.
 /// </summary>
-/// <param name="lastGrant">Gives null while clients must keep the receipts that they have.</param>
+/// <param name="lastGrant">Returns null while clients must keep the receipts that they have.</param>
 internal sealed class Receipts(Func<LastGrant?> lastGrant)
 {
     private const int TagBytes = 16;
 
     private readonly ConcurrentDictionary<string, Issued> _latest = [];
 
+    /// <summary>Returns the current receipt, or an empty array if there is none to give. Any thread may call this.</summary>
     public byte[] For(ServerCredential credential)
     {
         if (lastGrant() is not { } last)
@@ -44,7 +46,7 @@ internal sealed class Receipts(Func<LastGrant?> lastGrant)
         return issued.Receipt;
     }
 
-    /// <returns>Null unless it is one of this site's.</returns>
+    /// <returns>The receipt as evidence, or null if this site did not issue it.</returns>
     public static Evidence? Open(byte[] receipt, ServerCredential credential)
     {
         var isGenuine = receipt.Length > TagBytes

@@ -3,7 +3,7 @@ using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Recovery;
 
-/// <summary>What a server says when its state may lack commits: what may be forgotten, and what to do.</summary>
+/// <summary>The texts about a state that may lack commits: what may have been forgotten, and what to do.</summary>
 internal static class RecoveryMessages
 {
     private const string LostBorrows =
@@ -13,7 +13,7 @@ internal static class RecoveryMessages
         $"The state was restored as of {When(state.KnownTime)}. If its old server has granted nothing since, "
         + $"nothing is lost. Otherwise running applications take their seats again. {LostBorrows}";
 
-    public static string Lost(Snapshot state, Evidence proof, TimeSpan longestWait)
+    public static string Lost(Snapshot state, Evidence evidence, TimeSpan longestWait)
     {
         var start = state switch
         {
@@ -21,13 +21,13 @@ internal static class RecoveryMessages
             { IsRestored: true } => $"The state was restored as of {When(state.KnownTime)}",
             _ => $"The state is older than what was acknowledged: it ends at {When(state.KnownTime)}",
         };
-        var commit = proof.Time is { } time ? $"a commit of {When(time)}" : "a later commit";
-        return $"{start}, and {proof.Source} shows {commit}. Queue places, holds and named places of the time between are "
+        var commit = evidence.Time is { } time ? $"a commit of {When(time)}" : "a later commit";
+        return $"{start}, and {evidence.Source} shows {commit}. Queue places, holds and named places of the time between are "
             + "forgotten. Running applications take their seats again, and checkouts that need those seats wait up to "
             + $"{Seconds(longestWait)} s for that. {LostBorrows}";
     }
 
-    /// <summary>For the status, while seats are held back.</summary>
+    /// <summary>The warning that the status shows while seats are held back.</summary>
     public static string? Standing(RecoveryState state, TimeSpan? waitLeft) => (state, waitLeft) switch
     {
         (RecoveryState.Reclaiming, { } left) =>
@@ -43,7 +43,7 @@ internal static class RecoveryMessages
         $"{borrows} borrow(s) have ended by this machine's clock, and are kept for some minutes in case it is wrong. "
         + "If it is right, end the wait with lmxendutil -endwait.";
 
-    /// <summary>For a client that is refused meanwhile.</summary>
+    /// <summary>The advice for a client that is refused because seats are held back.</summary>
     public static string Advice(TimeSpan? waitLeft) => waitLeft is { } left
         ? $"Try again in {Math.Max(1, Seconds(left))} s, or queue."
         : "Tell the license administrator that the state is missing.";
