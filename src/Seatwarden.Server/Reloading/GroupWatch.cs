@@ -7,25 +7,27 @@ using Seatwarden.Server.Seats;
 namespace Seatwarden.Server.Reloading;
 
 /// <summary>
-/// Follows the operating system's groups, so that nobody need reload when a user joins or leaves one. It reads their lists once
-/// a minute, and asks about a user when they come, since a directory may list nobody.
+/// Follows the operating system's groups, so that no reload is needed when a user joins or leaves one. It reads their member
+/// lists once a minute. It also looks up each user who connects, since a directory service may not list members.
 /// </summary>
 internal sealed class GroupWatch(StartOptions options, LedgerLoop loop, Reloader reloader, PostponedJobs postponed)
 {
     public static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
 
-    /// <summary>Clients can make up names.</summary>
+    /// <summary>Bounds the cache of lookups, since clients can make up user names.</summary>
     private const int MostUsers = 100_000;
 
-    /// <summary>After so long, a user's earlier groups are gone by. It is within what a client waits.</summary>
-    private static readonly TimeSpan WaitForNews = TimeSpan.FromSeconds(2);
+    /// <summary>
+    /// How long to wait for the directory before using a user's earlier groups. It is within a client's timeout.
+    /// </summary>
+    private static readonly TimeSpan RefreshTimeout = TimeSpan.FromSeconds(2);
 
     private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(2);
 
     private readonly Lock _gate = new();
     private readonly Dictionary<string, Lookup> _lookups = [];
 
-    /// <returns>A task that ends when the rules know the user's groups, or with false when the directory has failed.</returns>
+    /// <returns>A task that gives true when the rules know the user's groups, or false when the directory has failed.</returns>
     public Task<bool> LookUpAsync(string user)
     {
         var setup = loop.Setup;
@@ -72,7 +74,7 @@ internal sealed class GroupWatch(StartOptions options, LedgerLoop loop, Reloader
             ? present
             : read with { Unlisted = present.Unlisted });
 
-        // A waiter asks for nothing more, and may leave a group before its turn comes.
+        // Look waiters up again, since a waiter sends no further checkout and may leave a group before its turn comes.
         var waiters = await loop.BetweenTurnsAsync(() => loop.Ledger.HasWaiters ? loop.Ledger.State.Waiters() : []);
         waiters.ForEach(waiter => _ = LookUpAsync(waiter.Who.User));
     }
@@ -85,7 +87,7 @@ internal sealed class GroupWatch(StartOptions options, LedgerLoop loop, Reloader
 
     private async Task<(bool IsAnswered, TimeSpan When)> AskAsync(string user, string[] among)
     {
-        // A user who has vanished keeps their groups: sssd says the same of one whom it cannot look up.
+        // A user who is not found keeps their groups, because sssd gives the same answer when it cannot reach the directory.
         var (isAnswered, groups) = await options.Groups.GroupsOfAsync(user, among);
         if (groups is not null && loop.Setup.Members is var known && !ReferenceEquals(known.With(user, groups), known))
         {
@@ -97,7 +99,7 @@ internal sealed class GroupWatch(StartOptions options, LedgerLoop loop, Reloader
 
     private async Task<bool> ReadyAsync(Task<(bool IsAnswered, TimeSpan)> answer, bool wasKnown)
     {
-        Task waiting = wasKnown ? answer.WaitAsync(WaitForNews, options.Time) : answer;
+        Task waiting = wasKnown ? answer.WaitAsync(RefreshTimeout, options.Time) : answer;
         await waiting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return wasKnown || answer is { IsCompletedSuccessfully: true, Result.IsAnswered: true };
     }

@@ -8,7 +8,7 @@ using Seatwarden.Server.Loop;
 namespace Seatwarden.Server.Reloading;
 
 /// <summary>
-/// Looks for license files that have come, so that nobody need be there for a renewal or for the end of a late mount.
+/// Polls for new license files and has them served, so that a renewal or a volume that is mounted late needs no reload.
 /// </summary>
 internal sealed class LicenseFileWatch(
     StartOptions options,
@@ -19,7 +19,9 @@ internal sealed class LicenseFileWatch(
 {
     public static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
-    /// <summary>For a file that could not be read, since a listing does not show that its permissions have changed.</summary>
+    /// <summary>
+    /// An unreadable file is retried after this many polls, since the listing does not show a change of permissions.
+    /// </summary>
     private const int LooksBetweenRetries = 15;
 
     private string? _seen;
@@ -37,17 +39,19 @@ internal sealed class LicenseFileWatch(
         if (hasChanged || _needsSecondLook || (wasUnreadable && _looks % LooksBetweenRetries == 0))
         {
             _seen = listing;
-            var trouble = await reloader.TakeUpAddedLicensesAsync();
-            // A file may be half copied, or a reload on its way.
-            _needsSecondLook = hasChanged && trouble is not null;
+            var warning = await reloader.TakeUpAddedLicensesAsync();
+            // Wait for one more poll before warning: a file may be half copied, or a reload may be about to follow.
+            _needsSecondLook = hasChanged && warning is not null;
             if (!_needsSecondLook)
             {
-                Report(trouble);
+                Report(warning);
             }
         }
     }
 
-    /// <summary>Changes whenever what the server would read does, or what it would point out beside that.</summary>
+    /// <summary>
+    /// Returns a text that changes whenever a license file does, or a neighbouring file that the server would warn of.
+    /// </summary>
     private static string Listing(IEnumerable<string> paths)
     {
         try
@@ -63,13 +67,13 @@ internal sealed class LicenseFileWatch(
         }
     }
 
-    private void Report(string? trouble)
+    private void Report(string? warning)
     {
-        if (trouble is not null && trouble != warnings.UnadoptedFiles)
+        if (warning is not null && warning != warnings.UnadoptedFiles)
         {
-            log.WarnLines(trouble);
+            log.WarnLines(warning);
         }
 
-        warnings.UnadoptedFiles = trouble;
+        warnings.UnadoptedFiles = warning;
     }
 }

@@ -15,11 +15,13 @@ namespace Seatwarden.Server.Reloading;
 /// </summary>
 internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions, Receipts receipts)
 {
-    // Only for the seats that are not as they were granted. By their order, since an id can be granted anew.
+    // Has only the seats whose licenses have changed or ended. The key is the entry's Order, since an id can be granted again.
     private Dictionary<long, Notice> _notices = [];
     private Catalog? _noticesAreFor;
 
-    /// <summary>Does nothing until a reload, a midnight or a new serving term.</summary>
+    /// <summary>
+    /// Tells the holders whose notices have changed. It does nothing unless the catalog or the serving term is new.
+    /// </summary>
     public void TellThoseAffected()
     {
         var ledger = loop.Ledger;
@@ -47,7 +49,7 @@ internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions, Rec
         }
     }
 
-    /// <summary>For a client that has connected anew, and may have missed it.</summary>
+    /// <summary>Repeats a seat's notice to a client that has reconnected, and may have missed it.</summary>
     public void TellAgain(Entry seat)
     {
         if (_notices.TryGetValue(seat.Order, out var notice))
@@ -65,7 +67,9 @@ internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions, Rec
     private static bool IsInForce(Entry seat, Catalog catalog) =>
         seat.Claims.All(claim => catalog.FindPool(claim)?.IsLive(catalog.Day) == true);
 
-    /// <returns>Their UNIQUEIDs; null unless they are in force and other than those that it was granted under.</returns>
+    /// <returns>
+    /// The UNIQUEIDs of the seat's licenses, if they are in force and differ from those of the grant; otherwise null.
+    /// </returns>
     private static string? NewLicensesOf(Entry seat, Catalog catalog)
     {
         var now = seat.Claims.Select(claim => catalog.FindPool(claim)?.License.UniqueId).ToList();

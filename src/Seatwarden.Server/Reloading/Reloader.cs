@@ -12,6 +12,10 @@ using Seatwarden.Server.Startup;
 namespace Seatwarden.Server.Reloading;
 
 /// <summary>Rereads the files of a running server. Either all of the new ones take effect, or none.</summary>
+/// <remarks>
+/// Any thread may call this class, and changes run one at a time. Every check that can refuse the new files must come before the
+/// ledger adopts them, because that step cannot be undone.
+/// </remarks>
 internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLocks locks, SetupWarnings warnings, ServerLog log)
 {
     private readonly SemaphoreSlim _oneAtATime = new(1);
@@ -19,7 +23,9 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
 
     public event Action<Setup>? Reloaded;
 
-    /// <summary>The files are mended, and have settings that only a new start takes up.</summary>
+    /// <summary>
+    /// Whether the errors in the files have been corrected, and the new settings need a restart to take effect.
+    /// </summary>
     public bool WantsRestart { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
 
     public async Task<string> ReloadAsync()
@@ -29,7 +35,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         {
             var next = Setup.Load(options, loop.Setup.Members);
 
-            // The error may have been in TCP_BIND_ADDRESS, so that the server now listens to all.
+            // A restart is needed: after an error in TCP_BIND_ADDRESS, for example, the server listens on all addresses.
             if (loop.Setup.Config.HasErrors && !HasSameStart(next.Config))
             {
                 RefuseFailingStart(next);
@@ -64,14 +70,17 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         }
     }
 
-    /// <summary>Takes up the license files if they have gained a license, and lost none but to its next issue.</summary>
-    /// <returns>Why the files are not those in force, or null if they are.</returns>
+    /// <summary>
+    /// Adopts the license files without a reload, if they have gained a license and lost none except to its next issue or a
+    /// deactivation.
+    /// </summary>
+    /// <returns>Why the files differ from the licenses in force, or null if there is nothing to report.</returns>
     public async Task<string?> TakeUpAddedLicensesAsync()
     {
         await _oneAtATime.WaitAsync();
         try
         {
-            // Only a reload reads the configuration again, and so ends an error in it.
+            // The files have errors, and only a reload clears those, since only it rereads the configuration.
             if (loop.Setup.Catalog.Closure is not null)
             {
                 return null;
@@ -93,7 +102,9 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         static string MessageOf(Exception e) => (e as LicensingException)?.Error.Message ?? e.Message;
     }
 
-    /// <param name="change">Gets the members in force, and returns the very same if it has no news.</param>
+    /// <param name="change">
+    /// Receives the group members in force, and returns the new ones, or the same object for no change.
+    /// </param>
     public async Task ChangeGroupsAsync(Func<GroupMembers, GroupMembers> change)
     {
         await _oneAtATime.WaitAsync();
@@ -118,7 +129,9 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
 
     private static IEnumerable<string> OriginsOf(Setup setup) => setup.Activated.Select(activated => activated.Origin.ToText());
 
-    /// <summary>A changed order may also have dropped a feature.</summary>
+    /// <summary>
+    /// Lists the UNIQUEIDs of the licenses that a new issue replaces, including features that the new issue has dropped.
+    /// </summary>
     private static IEnumerable<string> Reissued(Setup before, Setup next)
     {
         var lineages = next.Catalog.Loaded.Select(license => license.Lineage).ToHashSet();
@@ -181,14 +194,14 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             : next.Problems.Warnings.Except(loop.Setup.Problems.Warnings).FirstOrDefault();
     }
 
-    /// <summary>The last step that can fail.</summary>
+    /// <summary>Checks the log and locks the licenses. This is the last step of a reload that can fail.</summary>
     private void TakeResources(Setup next)
     {
         LogFile.CheckWritable(next.Log.File);
         locks.HoldOnly(next);
     }
 
-    /// <returns>The warnings that it has logged.</returns>
+    /// <returns>The warnings that were logged.</returns>
     private async Task<string[]> AdoptAsync(Setup next)
     {
         foreach (var (setting, _) in next.Config.FixedAtStart().Except(_atStart.FixedAtStart()))
@@ -206,7 +219,8 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         return standing;
     }
 
-    // At the start a bad license spares the others. Here it would take away what is being served, so a new one stops the reload.
+    // At the start, a bad license is skipped and the others are served. In a reload that would take away a license that is being
+    // served, so a newly bad license stops the reload.
     private void RefuseDamage(Setup next)
     {
         var known = loop.Setup.Problems.Unserved.Select(Identity).ToHashSet();

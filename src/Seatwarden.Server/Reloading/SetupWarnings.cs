@@ -6,10 +6,10 @@ namespace Seatwarden.Server.Reloading;
 /// <summary>What is wrong with a running server's files, for the log, the reply to a reload and the dashboard.</summary>
 internal sealed class SetupWarnings(LedgerLoop loop)
 {
-    /// <summary>Until a reload succeeds. SIGHUP has no reply in which to say so.</summary>
+    /// <summary>Why the last reload was refused, until one succeeds. A reload by SIGHUP has no reply that could say so.</summary>
     public string? RefusedReload { get; set; }
 
-    /// <summary>Why the license files, as they are now, are not those in force.</summary>
+    /// <summary>Why the license files on disk differ from the licenses in force.</summary>
     public string? UnadoptedFiles { get; set; }
 
     public string[] FailedRefreshes { get; set; } = [];

@@ -39,15 +39,15 @@ internal sealed class SubscriptionWatch(
 
     private static (string, int) KeyOf(ActivatedLicenses subscription) => (subscription.Origin.Token, subscription.Origin.Issue);
 
-    /// <returns>Why it failed, or null.</returns>
+    /// <returns>Why the refresh failed, or null.</returns>
     private async Task<string?> RefreshAsync(ActivatedLicenses subscription)
     {
         try
         {
             var renewed = await _refresher.RunAsync(subscription.Origin, subscription.File, subscription.Vendor, _stopped.Token);
-            var trouble = renewed is null ? null : await reloader.TakeUpAddedLicensesAsync();
+            var warning = renewed is null ? null : await reloader.TakeUpAddedLicensesAsync();
             var isTakenUp = renewed is null || loop.Setup.Activated.Any(subscription.IsFollowedBy);
-            return isTakenUp ? null : trouble ?? "The new license cannot be written, in its place or in the state directory.";
+            return isTakenUp ? null : warning ?? "The new license cannot be written, in its place or in the state directory.";
         }
         catch (LicensingException e)
         {
