@@ -15,7 +15,7 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Server.Reports;
 
 /// <summary>Makes reports, one at a time and on a thread of their own. The ledger's thread only copies references.</summary>
-internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFollower keeper, TimeProvider time)
+internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFollower follower, TimeProvider time)
 {
     private const int UsualDays = 30;
 
@@ -24,7 +24,7 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFol
     /// <exception cref="LicensingException">The question makes no sense, or the history is off or cannot be read.</exception>
     public async Task<DemandReport> ReadAsync(Message.GetReport question, bool withNames)
     {
-        if (!keeper.IsOn)
+        if (!follower.IsOn)
         {
             var why = loop.Setup.Config.HistoryMegabytes == 0 ? "HISTORY_LIMIT_MB is 0" : "its state is missing";
             throw new LicensingException(ReturnCode.BadConfiguration, $"This server keeps no history, as {why}.");
@@ -47,11 +47,11 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFol
         }
     }
 
-    /// <param name="featureKey">VENDOR/name.</param>
-    /// <param name="range">day, week or month.</param>
+    /// <param name="featureKey">The feature, as VENDOR/name.</param>
+    /// <param name="range">"day", "week" or "month".</param>
     public async Task<Chart> ChartAsync(string featureKey, string range)
     {
-        // The present level may be in no commit yet.
+        // Add the current level from the ledger, since the history may not have it yet.
         var now = time.GetLocalNow();
         var present = await loop.BetweenTurnsAsync<DemandEvent[]>(() =>
             loop.ServingTerm != 0 && loop.Ledger.Catalog.Find(featureKey) is { } feature
@@ -62,13 +62,13 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFol
         {
             return await OnOwnThread(() =>
             {
-                keeper.Flush();
-                return keeper.Read(file => Chart.Of(new DemandReader(file, featureKey, present), range, now));
+                follower.Flush();
+                return follower.Read(file => Chart.Of(new DemandReader(file, featureKey, present), range, now));
             });
         }
         catch (Exception e) when (Database.IsFault(e))
         {
-            // The history only informs, and its keeper has warned of the cause.
+            // Show the chart without the history. DemandFollower has already warned of the cause.
             return Chart.Of(new DemandReader(null, featureKey, present), range, now);
         }
         finally
@@ -77,16 +77,16 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFol
         }
     }
 
-    /// <summary>So that the status counts the refusals from before the start.</summary>
+    /// <summary>Loads the recent refusals from the history, so that the status counts those from before the start.</summary>
     public async Task RecallRecentRefusalsAsync()
     {
         try
         {
-            await OnOwnThread(() => keeper.Read(RecallRecentRefusals));
+            await OnOwnThread(() => follower.Read(RecallRecentRefusals));
         }
         catch (Exception e) when (Database.IsFault(e))
         {
-            // The history only informs, and its keeper warns of the cause.
+            // The server works without these counts, and DemandFollower warns of the cause.
         }
     }
 
@@ -126,17 +126,19 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFol
         return true;
     }
 
-    /// <param name="question">What is asked.</param>
-    /// <param name="entries">Null on a HAL member that stands by, which has them in its copy of the journal.</param>
-    /// <param name="uncommitted">What the next commit will have.</param>
-    /// <param name="withNames">Whether the asker has shown the password.</param>
+    /// <param name="question">The request for the report.</param>
+    /// <param name="entries">
+    /// The ledger's entries. Null on a HAL member that stands by, which reads them from its journal.
+    /// </param>
+    /// <param name="uncommitted">The demand records that are waiting for the next commit.</param>
+    /// <param name="withNames">Whether the asker has shown the password, and so may see users' names.</param>
     private DemandReport Make(Message.GetReport question, Entry[]? entries, DemandRecord[] uncommitted, bool withNames)
     {
         var now = time.GetLocalNow();
         var open = DemandRecords.OfOpen(entries ?? journal.ReadCommitted()?.State.Entries ?? [], loop.Setup.Catalog, now);
         var period = PeriodOf(question, now);
-        keeper.Flush();
-        return keeper.Read(file =>
+        follower.Flush();
+        return follower.Read(file =>
         {
             var reporter = new Reporter(file, [.. uncommitted, .. open], period);
             return reporter.Report(Choose([.. reporter.Features], question), question.Seats, withNames);
