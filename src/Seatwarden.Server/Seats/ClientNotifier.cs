@@ -9,7 +9,8 @@ using Seatwarden.Server.Sessions;
 namespace Seatwarden.Server.Seats;
 
 /// <summary>
-/// Tells clients what the ledger decided about them when they did not just ask. It runs on the ledger's thread.
+/// Pushes to clients the decisions that answer no pending request: a grant or refusal for a waiter, or a removal. It runs on the
+/// ledger's thread.
 /// </summary>
 internal sealed class ClientNotifier(
     LedgerLoop loop,
@@ -42,7 +43,8 @@ internal sealed class ClientNotifier(
         }
         else if (loop.Ledger.State.Find(waiter.Id) is { Kind: EntryKind.Seat } seat)
         {
-            // A waiter that was killed or cut off keeps its place for a lease, and may be served in that time.
+            // A waiter that was killed or cut off stays in the queue for a lease, and may be granted a seat in that time. So the
+            // seat is not billed until the client shows that it has received the grant.
             if (sessions.ConnectionOf(seat.Id.Session) is var connection and not { ConfirmsGrants: false })
             {
                 loop.UsageCorrections?.NoteNeverHeld(seat.Id);

@@ -5,22 +5,24 @@ using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Seats;
 
-/// <summary>Check-ins that could not be committed. They are tried again, so that a full disk leaks no seat.</summary>
-/// <param name="loop">Whose thread alone calls this.</param>
-/// <param name="time">For the bill, which counts a seat only until its check-in came.</param>
+/// <summary>Remembers check-ins that could not be committed and retries them, so that a full disk leaks no seat.</summary>
+/// <param name="loop">The loop whose thread alone may call this class.</param>
+/// <param name="time">Gives the time of each check-in, at which the billing of its seat ends.</param>
 internal sealed class FailedCheckins(LedgerLoop loop, TimeProvider time)
 {
-    private readonly List<Request.Checkin> _owed = [];
+    private readonly List<Request.Checkin> _pending = [];
 
-    /// <summary>Why the last try to free seats failed, if it did. It also covers the sessions that have ended.</summary>
+    /// <summary>
+    /// The storage error that kept the last sweep from freeing seats, of check-ins or of ended sessions; or null.
+    /// </summary>
     public LicenseError? Obstacle { get; set; }
 
-    /// <summary>One that the ledger has carried out is ignored.</summary>
+    /// <summary>Remembers a check-in, unless the ledger has already carried it out.</summary>
     public void Add(Request.Checkin checkin)
     {
-        if (IsOutstanding(checkin) && !_owed.Contains(checkin))
+        if (IsOutstanding(checkin) && !_pending.Contains(checkin))
         {
-            _owed.Add(checkin);
+            _pending.Add(checkin);
             if (checkin.Remaining == 0 && loop.Ledger.State.Find(checkin.Id) is { Kind: EntryKind.Seat })
             {
                 loop.UsageCorrections?.NoteCheckedIn(checkin.Id, time.GetLocalNow());
@@ -28,11 +30,11 @@ internal sealed class FailedCheckins(LedgerLoop loop, TimeProvider time)
         }
     }
 
-    public void Retry(Turn turn) => _owed.ForEach(checkin => turn.Decide(checkin));
+    public void Retry(Turn turn) => _pending.ForEach(checkin => turn.Decide(checkin));
 
-    public void ForgetCommitted() => _owed.RemoveAll(checkin => !IsOutstanding(checkin));
+    public void ForgetCommitted() => _pending.RemoveAll(checkin => !IsOutstanding(checkin));
 
-    public void Clear() => _owed.Clear();
+    public void Clear() => _pending.Clear();
 
     private bool IsOutstanding(Request.Checkin checkin) => loop.Ledger.State.Find(checkin.Id)?.Count > checkin.Remaining;
 }

@@ -7,7 +7,7 @@ using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Seats;
 
-/// <summary>What a client is sent for a seat or a borrow: the licenses, and a signed ticket where there is one.</summary>
+/// <summary>Builds the reply for a granted seat or borrow: its licenses, and a signed ticket where one applies.</summary>
 internal static class GrantReplies
 {
     public static Message Granted(GreetedConnection client, Entry seat, Catalog catalog, byte[] receipt)
@@ -39,10 +39,10 @@ internal static class GrantReplies
         return new Message.Lent(Sign(client, TicketKind.Borrow, borrow.Id.Session, borrow, licenses));
     }
 
-    /// <summary>Empty if a reload has taken any of them away since the grant.</summary>
+    /// <summary>Returns the entry's licenses, or none if a reload has removed any of them since the grant.</summary>
     private static Feature[] LicensesOf(Entry entry, Catalog catalog)
     {
-        // The usual grant, which is on the path of every checkout, needs no lists.
+        // Nearly every checkout has one claim, so avoid the allocations below for it.
         if (entry.Claims is [var only])
         {
             return catalog.FindPool(only) is { } pool ? [pool.License] : [];

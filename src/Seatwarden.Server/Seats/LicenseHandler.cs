@@ -6,12 +6,12 @@ using Seatwarden.Server.Sessions;
 namespace Seatwarden.Server.Seats;
 
 /// <summary>
-/// Shows a client the licenses that it could draw on. One whom the rules deny a feature is shown none of it, and hears of the
-/// rule when it asks for a seat.
+/// Shows a client the licenses that it could draw on. If the rules deny the client a feature, it sees none of that feature's
+/// licenses, and learns of the rule when it asks for a seat.
 /// </summary>
 internal sealed class LicenseHandler(SeatService seats, TimeProvider time)
 {
-    /// <summary>A longer answer waits for its turn, or clients that do not read would each tie one up.</summary>
+    /// <summary>Longer answers are sent a few at a time, or each client that does not read would keep one in memory.</summary>
     private const int LongestPlainAnswer = 32 * 1024;
 
     private static readonly TimeSpan LongestSend = TimeSpan.FromSeconds(10);
@@ -23,7 +23,7 @@ internal sealed class LicenseHandler(SeatService seats, TimeProvider time)
             .SelectMany(feature => feature.Pools)
             .All(pool => request.Client.CanSurelyUse(pool.License));
 
-    /// <summary>It does not wait, so the client's heartbeats are answered meanwhile.</summary>
+    /// <summary>Sends the licenses in the background, so that the client's heartbeats are answered meanwhile.</summary>
     public void Describe(GreetedConnection client, Message request, string feature) =>
         _ = seats.Log.WatchAsync(DescribeAsync(client, request, feature));
 

@@ -14,12 +14,12 @@ internal sealed class QueuePositions(LedgerLoop loop, SessionTable sessions, Tim
     private bool _queueMoved;
     private long _lastRound;
 
-    /// <summary>The answer to a waiter's own request.</summary>
+    /// <summary>Builds the reply to a waiter's own request, with its position.</summary>
     public Message.Queued Queued(Entry waiter)
     {
         if (!_told.TryGetValue(waiter.Id, out var position))
         {
-            // Right for a lone newcomer. For others it is a bound, and the next round corrects it.
+            // The queue's length is exact for a single new waiter. Otherwise it is an upper bound, which the next round corrects.
             position = Math.Max(1, loop.Ledger.QueueLength(waiter.Wanted.FeatureKey));
             _told.Add(waiter.Id, position);
             _queueMoved = true;
@@ -36,7 +36,7 @@ internal sealed class QueuePositions(LedgerLoop loop, SessionTable sessions, Tim
 
     public void Clear() => _told.Clear();
 
-    /// <summary>At most once a second, since it walks the whole queue.</summary>
+    /// <summary>Pushes the new positions, at most once a second, since it walks the whole queue.</summary>
     public void TellThoseWhoMoved()
     {
         if (!_queueMoved || time.GetElapsedTime(_lastRound) < Interval)
@@ -57,7 +57,7 @@ internal sealed class QueuePositions(LedgerLoop loop, SessionTable sessions, Tim
 
     private void Tell(EntryId waiter, int position)
     {
-        // One who was never told is a brief wait, or has yet to ask this server.
+        // Skip a waiter that was never told a position: it only waits briefly for an idle seat, or has not asked this server yet.
         if (_told.TryGetValue(waiter, out var told) && told != position)
         {
             _told[waiter] = position;

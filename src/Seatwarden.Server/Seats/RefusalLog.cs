@@ -13,13 +13,15 @@ internal sealed class RefusalLog(LedgerLoop loop, ServerLog log, TimeProvider ti
 {
     private const int Kept = 200;
 
-    /// <summary>Names that clients make up share one counter.</summary>
+    /// <summary>All unknown features share one counter, since clients can make up any number of names.</summary>
     private const string UnknownFeature = "/";
 
     private readonly Queue<RefusalStatus> _latest = new();
     private readonly Dictionary<(string FeatureKey, string Reason), long> _counts = [];
 
-    /// <summary>On the ledger's thread. The refusal is null if the ledger was not asked.</summary>
+    /// <summary>
+    /// Records a refusal, on the ledger's thread. <paramref name="refusal"/> is null if the ledger was not asked.
+    /// </summary>
     public void Record(Requester who, string featureKey, int count, LicenseError error, Refusal? refusal)
     {
         var rule = refusal?.Rule;

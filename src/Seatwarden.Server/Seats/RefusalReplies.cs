@@ -8,7 +8,7 @@ using Seatwarden.Store.Journal;
 
 namespace Seatwarden.Server.Seats;
 
-/// <summary>The ways to say no: a refusal, or word that this server is not the one to ask.</summary>
+/// <summary>Builds the negative replies: a refusal, or the notice that this server does not serve.</summary>
 internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, FailedCheckins failedCheckins, RefusalLog refusals)
 {
     public static Message.Refused Invalid { get; } =
@@ -30,7 +30,7 @@ internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, FailedCh
         return new(reason, Group);
     }
 
-    /// <summary>For a request that takes no seat, and so is not counted as a refusal.</summary>
+    /// <summary>Builds the reply to a request that takes no seat. Its failure is not counted as a refusal.</summary>
     public Message DoneUnless(LicenseError? error) => error switch
     {
         null => new Message.Done(),
@@ -41,12 +41,14 @@ internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, FailedCh
     public Message AnswerProbe(Refusal? refusal, LicenseError? failure) =>
         DoneUnless(failure ?? CauseOfShortage(refusal) ?? refusal?.Error);
 
-    /// <summary>Answers, logs and counts a checkout or borrow that got no entry.</summary>
-    /// <param name="client">Who asked.</param>
-    /// <param name="wanted">What for.</param>
-    /// <param name="refusal">The ledger's reason; null if it was not asked.</param>
+    /// <summary>Builds the reply to a checkout or borrow that got no entry, and logs and counts the refusal.</summary>
+    /// <param name="client">The client that asked.</param>
+    /// <param name="wanted">The seats that it asked for.</param>
+    /// <param name="refusal">The ledger's reason; null if the ledger was not asked.</param>
     /// <param name="failure">Why the turn was not committed, which outranks whatever was decided in it.</param>
-    /// <param name="isTentative">Whether the client will ask again if nothing else serves it. Only then does it count.</param>
+    /// <param name="isTentative">
+    /// Whether the client has other options and will ask again if they fail. Such a refusal is not recorded.
+    /// </param>
     public Message Refuse(GreetedConnection client, WantedSeats wanted, Refusal? refusal, LicenseError? failure, bool isTentative)
     {
         failure ??= CauseOfShortage(refusal);
@@ -71,7 +73,7 @@ internal sealed class RefusalReplies(LedgerLoop loop, IJournal journal, FailedCh
         return new Message.Refused(error);
     }
 
-    // The ledger still counts the seats that were given back to a full disk.
+    // The ledger still counts seats whose check-in could not be stored. The real cause of a shortage is then the full disk.
     private LicenseError? CauseOfShortage(Refusal? refusal) =>
         refusal?.Error.Code == ReturnCode.NotEnoughLicenses ? failedCheckins.Obstacle : null;
 }

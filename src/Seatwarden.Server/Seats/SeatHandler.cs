@@ -13,7 +13,7 @@ namespace Seatwarden.Server.Seats;
 /// <summary>Turns requests for seats into jobs for the ledger, and the outcomes into replies.</summary>
 internal sealed class SeatHandler(SeatService seats)
 {
-    /// <summary>Only to stay within the calendar: anything this long is refused as too long.</summary>
+    /// <summary>Keeps the date arithmetic from overflowing. A borrow of this length is refused as too long anyway.</summary>
     private const int MaxBorrowHours = 100_000;
 
     private static readonly Refusal DoesNotLend = new(
@@ -47,7 +47,7 @@ internal sealed class SeatHandler(SeatService seats)
         {
             var drawing = Reservations.DrawOn(request.Reservations, checkout, turn.Ledger);
 
-            // A client asks for seats that it has without offering to queue.
+            // A returning holder asks again, without queueing, for a checkout that its Hello listed as held.
             if (turn.Recovery.ExpectsHolders && !checkout.Queue && client.Held.Contains(request.Number))
             {
                 return turn.Recovery.TakeBack(turn.Ledger, new Request.Retake(drawing), turn.Now);
@@ -117,7 +117,7 @@ internal sealed class SeatHandler(SeatService seats)
     /// <summary>A borrow outlives its session, so it has a token of its own.</summary>
     private static EntryId BorrowId(Guid token) => new(token, 0);
 
-    /// <summary>Whether the turn was lost although this server still serves, as on a full disk.</summary>
+    /// <summary>Whether the turn failed although this server still serves, as on a full disk.</summary>
     private static bool FailedWhileServing(LicenseError? failure) => failure is { Code: not ReturnCode.ServerNotInUse };
 
     private void Probe(GreetedConnection client, Message.Checkout request, Request.Checkout checkout)
@@ -145,7 +145,7 @@ internal sealed class SeatHandler(SeatService seats)
         return new(client.KeyOf(wanted.Feature), wanted.Version, wanted.ShareCustom, excluded);
     }
 
-    // Only ids that mean something are kept, since they stay in memory and in the journal with the entry.
+    // Keep only the ids of known licenses, since they are stored with the entry in memory and in the journal.
     private string[] KnownUniqueIds(string[] ids)
     {
         var known = ids.Select(id => seats.Loop.Setup.Catalog.FindLicense(id)?.UniqueId).OfType<string>();

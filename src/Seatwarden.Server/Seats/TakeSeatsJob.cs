@@ -9,8 +9,8 @@ using Seatwarden.Server.Sessions;
 namespace Seatwarden.Server.Seats;
 
 /// <summary>
-/// A checkout, probe or borrow. It is decided again later if it needs seats that are held back only for a moment, or
-/// while the directory is being asked for its user's groups.
+/// Decides a checkout, probe or borrow. The job is postponed if it needs seats that are held back only while the server listens
+/// for returning holders, or if the directory service has not yet given its user's groups.
 /// </summary>
 internal sealed class TakeSeatsJob(
     SeatService seats,
@@ -28,7 +28,7 @@ internal sealed class TakeSeatsJob(
 
     private Outcome _outcome;
 
-    // It gets no answer meanwhile, and none at all if its client gives up.
+    // A postponed request gets no reply until it is decided again, and none at all if its client gives up.
     private bool _isPostponed;
 
     public void Decide(Turn turn)
@@ -38,7 +38,7 @@ internal sealed class TakeSeatsJob(
             return;
         }
 
-        // The refusal for which it was postponed must not be logged if its client has asked on another connection since.
+        // Clear the refusal from the postponement. It must not be logged if the client has moved to another connection since.
         _outcome = default;
         _isPostponed = false;
         if (!seats.Sessions.IsCurrent(client))

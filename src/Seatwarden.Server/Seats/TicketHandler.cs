@@ -12,8 +12,8 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Server.Seats;
 
 /// <summary>
-/// Hears what machines have done away from the server: counts a forgotten borrow again, voids one that has ended, and records
-/// use under GRACE.
+/// Handles what clients report about their work away from the server: counts a forgotten borrow again, voids the ticket of a
+/// borrow that has ended, and records use under GRACE.
 /// </summary>
 internal sealed class TicketHandler(SeatService seats)
 {
@@ -27,7 +27,7 @@ internal sealed class TicketHandler(SeatService seats)
             return;
         }
 
-        // A ticket from an earlier credential may be another site's, unless its borrow is known here.
+        // A ticket that was signed with another credential may be another site's, so it never reinstates a borrow.
         var isOwn = ticket.Certificate.SequenceEqual(client.Credential.Certificate.RawData);
         seats.Loop.Submit(new Job<Entry?>(
             turn => isOwn && IsForgotten(turn) ? turn.Recovery.TakeBack(turn.Ledger, borrow, turn.Now).Entry : null,
@@ -62,7 +62,8 @@ internal sealed class TicketHandler(SeatService seats)
         turn => RecordGrace(client, request, turn),
         failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
 
-    // By the ticket, since the rules and licenses may have changed since. Without one, anybody could run up the site's bill.
+    // Go by the licenses in the ticket, since the server's may have changed. Without a signed ticket, anybody could run up the
+    // site's bill.
     private static void RecordGrace(GreetedConnection client, Message.ReportGrace use, Turn turn)
     {
         if (OpenOwn(client, use.Ticket, TicketKind.Grace) is not var (ticket, licenses) || use is not { Count: > 0 })
@@ -81,7 +82,7 @@ internal sealed class TicketHandler(SeatService seats)
             new(kind, secondsAgo) { Id = use.Id, Seconds = Math.Clamp(use.Seconds, 0, longest) }));
     }
 
-    /// <returns>Null unless it was lent to that user on that machine.</returns>
+    /// <returns>The borrow, or null unless the ticket is a valid borrow ticket for this user and machine.</returns>
     private static (Ticket Ticket, Request.Reinstate Borrow)? Open(GreetedConnection client, Message.ShowTicket request)
     {
         if (OpenOwn(client, request.Ticket, TicketKind.Borrow) is not (var ticket, [var license, ..]))
@@ -91,12 +92,12 @@ internal sealed class TicketHandler(SeatService seats)
 
         var wanted = new WantedFeature(client.KeyOf(license.Name), license.Version, ShareCustom: "", Excluded: []);
 
-        // By the client's count, since the calendar may have been stepped since the ticket was written.
+        // Use the client's own count of the time left, since the wall clock may have been stepped after the ticket was signed.
         var left = TimeSpan.FromSeconds(Math.Clamp(request.SecondsLeft, 1, (ticket.Until - ticket.Issued).TotalSeconds));
         return (ticket, new(new EntryId(ticket.Id, 0), client.Who, wanted, ticket.Count, left));
     }
 
-    /// <returns>Null unless one of the vendor's servers has signed it for that user on that machine.</returns>
+    /// <returns>The ticket, or null unless one of the vendor's servers has signed it for this user and machine.</returns>
     private static (Ticket Ticket, List<Feature> Licenses)? OpenOwn(GreetedConnection client, byte[] signed, TicketKind kind)
     {
         try
