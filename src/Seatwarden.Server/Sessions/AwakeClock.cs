@@ -3,12 +3,12 @@ using Seatwarden.Licensing.Time;
 namespace Seatwarden.Server.Sessions;
 
 /// <summary>
-/// Monotonic time without the stretches in which the server itself stood still, which count against nobody.
-/// It must be read several times a second, by one thread at a time.
+/// Monotonic time without the periods in which the server itself was stalled or suspended, so that those use up no client's
+/// lease. A long gap between two reads counts as a stall, so read it several times a second, from one thread at a time.
 /// </summary>
 internal sealed class AwakeClock(TimeProvider time)
 {
-    private static readonly TimeSpan Stall = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan StallThreshold = TimeSpan.FromSeconds(2);
 
     private TimeSpan _lastRead = time.Monotonic();
     private TimeSpan _awake;
@@ -16,7 +16,7 @@ internal sealed class AwakeClock(TimeProvider time)
     public TimeSpan Read()
     {
         var now = time.Monotonic();
-        if (now - _lastRead <= Stall)
+        if (now - _lastRead <= StallThreshold)
         {
             _awake += now - _lastRead;
         }

@@ -8,7 +8,7 @@ using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Sessions;
 
-/// <summary>A connection whose Hello was accepted, so that it is known whose it is.</summary>
+/// <summary>A connection whose Hello was accepted, with the session and the user that it belongs to.</summary>
 internal sealed class GreetedConnection(
     Connection connection,
     Session session,
@@ -16,25 +16,25 @@ internal sealed class GreetedConnection(
     Requester who,
     Message.Hello hello)
 {
-    // Most clients never wait, and an empty queue takes a kilobyte.
+    // Created on demand, because most clients never queue, and an empty ConcurrentQueue takes a kilobyte.
     private ConcurrentQueue<EntryId>? _unconfirmedGrants;
 
     public Connection Connection => connection;
 
     public Session Session => session;
 
-    /// <summary>The one shown in the handshake, which decides whose features this connection can ask for.</summary>
+    /// <summary>The credential that the server showed in the handshake. It decides which vendor's features are served.</summary>
     public ServerCredential Credential => credential;
 
     public Requester Who => who;
 
-    /// <summary>Stands for the user and machine in tickets.</summary>
+    /// <summary>The value that binds a ticket to this user and machine.</summary>
     public byte[] Binding { get; } = hello.Binding;
 
-    /// <summary>The checkouts that the application has on a running lease.</summary>
+    /// <summary>The numbers of the checkouts that the application held on a running lease when it sent its Hello.</summary>
     public long[] Held { get; } = hello.Details.Held;
 
-    /// <summary>Grants that were pushed to it. They count as received once it is heard from again.</summary>
+    /// <summary>Grants from the queue that were pushed to the client. They count as received at its next request.</summary>
     public ConcurrentQueue<EntryId> UnconfirmedGrants => LazyInitializer.EnsureInitialized(ref _unconfirmedGrants);
 
     public bool ConfirmsGrants { get; } = hello.Details.ConfirmsGrants;
@@ -45,9 +45,9 @@ internal sealed class GreetedConnection(
     private bool IsDirect { get; } = hello.Details.Route == connection.Route;
 
     /// <summary>
-    /// Whether the way that the connection has ended shows that the client's process is dead. A living client resets a connection
+    /// Whether the way that the connection ended shows that the client's process is dead. A living client resets a connection
     /// that it gives up, so an orderly close comes from its operating system, or else from a proxy. A proxy that keeps addresses
-    /// and ports looks like a direct line, so by default only loopback is trusted.
+    /// and ports looks like a direct connection, so by default only loopback is trusted.
     /// </summary>
     public bool ProvesDeath(FastRelease rule) => IsDirect && connection.Ending == Ending.ClosedInOrder && rule switch
     {

@@ -9,15 +9,16 @@ using Seatwarden.Server.Recovery;
 
 namespace Seatwarden.Server.Sessions;
 
-/// <summary>A client's session as its Hello found it.</summary>
+/// <summary>The result of attaching a connection to its session.</summary>
 /// <param name="Client">The connection, which is now the session's current one.</param>
-/// <param name="LeaseRenewal">The lease that it was given.</param>
-/// <param name="Held">The seats that the session has.</param>
+/// <param name="LeaseRenewal">The lease that the client is offered.</param>
+/// <param name="Held">The seats that the server confirms to the client.</param>
 internal sealed record Attachment(GreetedConnection Client, LeaseRenewal LeaseRenewal, Holding[] Held);
 
 /// <summary>
-/// Attaches a connection to its session, and ends whatever the client no longer lists.
-/// The attachment stands even when the turn cannot be committed, so a client resumes on a full disk too.
+/// Handles a Hello: attaches the connection to its session, passes the client's receipt to recovery, and checks in whatever the
+/// client no longer lists. The attachment stands even if the turn cannot be committed, so a client can resume its session on a
+/// full disk.
 /// </summary>
 internal sealed class HelloJob(
     SeatService seats,
@@ -28,7 +29,7 @@ internal sealed class HelloJob(
     private readonly TaskCompletionSource<Attachment?> _result = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Attachment? _attachment;
 
-    /// <summary>Null if this server does not serve, or a newer connection has overtaken this one.</summary>
+    /// <summary>The attachment, or null if this server does not serve or the session has a newer connection.</summary>
     public Task<Attachment?> Result => _result.Task;
 
     private Entry[] Entries => seats.Loop.Ledger.State.OfSession(hello.Session);
@@ -45,7 +46,7 @@ internal sealed class HelloJob(
         };
         var renewal = LeaseRenewal.Offer(seats.Loop);
 
-        // Until it hears that its seats are granted again, a holder counts on the earlier server's lease, which may be longer.
+        // Until a holder hears that its seats are granted again, it relies on its earlier lease, which may be longer than ours.
         var oldLease = hello.Details.Held.Length > 0 ? turn.Recovery.OldLeaseSecondsLeft : 0;
         if (seats.Sessions.Attach(connection, credential, who, hello, Math.Max(renewal.TimeoutSeconds, oldLease)) is { } client)
         {
@@ -62,7 +63,8 @@ internal sealed class HelloJob(
             var release = new Request.Release(hello.Session, Cause.CheckedIn, CountsToKeep());
             if (turn.Recovery.ExpectsHolders)
             {
-                // An old state has seats that were given back long ago. On a full disk they would keep other holders out.
+                // An old state has seats that were checked in long ago. Their release must survive a failed commit, or on a full
+                // disk they would keep other holders out.
                 turn.Recovery.TakeBack(turn.Ledger, release, turn.Now);
             }
             else
@@ -103,7 +105,7 @@ internal sealed class HelloJob(
             var isKept = keep.GetValueOrDefault(seat.Id.Number) > 0;
             if (isKept && hello.Details.Paused.Contains(seat.Id.Number) && seats.Loop.CanWrite)
             {
-                // So that the bill ends with its lease, and begins again now.
+                // The job was paused when its lease ended. Resuming ends the billed time there, and starts it again now.
                 turn.Decide(new Request.Resume(seat.Id));
                 turn.OnRollback(() => corrections?.NoteHeld(seat.Id));
             }
@@ -118,7 +120,9 @@ internal sealed class HelloJob(
         }
     }
 
-    /// <summary>What the client lists, and whatever it has asked for since it wrote the list.</summary>
+    /// <summary>
+    /// The count to keep of each checkout: those that the Hello lists, and those requested after it was written.
+    /// </summary>
     private Dictionary<long, int> CountsToKeep()
     {
         var newer = Entries

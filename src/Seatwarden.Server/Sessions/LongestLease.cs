@@ -1,8 +1,8 @@
 namespace Seatwarden.Server.Sessions;
 
 /// <summary>
-/// The longest lease that a client may still count on, and so how long a restarted server must wait for its holders.
-/// When CLIENT_TIMEOUT is lowered, the old one stands until every client that was promised it has had its time.
+/// Tracks the longest lease that a client may still rely on, which is how long a restarted server must wait for its holders. When
+/// CLIENT_TIMEOUT is lowered, the old value stays until the leases that were given with it have run out.
 /// </summary>
 internal sealed class LongestLease(int journaledSeconds, TimeProvider time)
 {

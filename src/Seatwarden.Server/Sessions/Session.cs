@@ -6,10 +6,11 @@ using Seatwarden.Server.Connections;
 namespace Seatwarden.Server.Sessions;
 
 /// <summary>
-/// A client across its connections, and when its lease ends. Only the session table changes it, under its lock.
+/// One client across all its connections, and the end of its lease. Only <see cref="SessionTable"/> changes a session, under its
+/// lock.
 /// </summary>
-/// <param name="id">The client's token.</param>
-/// <param name="started">When it first connected, in monotonic time.</param>
+/// <param name="id">The client's session token.</param>
+/// <param name="started">When the client first connected, in monotonic time.</param>
 internal sealed class Session(Guid id, TimeSpan started)
 {
     public Guid Id => id;
@@ -18,19 +19,24 @@ internal sealed class Session(Guid id, TimeSpan started)
 
     public GreetedConnection? Current { get; private set; }
 
-    /// <summary>The number of the newest connection that has greeted.</summary>
+    /// <summary>
+    /// The client's attempt number for its newest connection. A delayed Hello with an earlier number is refused.
+    /// </summary>
     public long Attempt { get; private set; } = long.MinValue;
 
-    /// <summary>When the seats may go to others, by the table's clock: at the lease's end, or after the tidying up.</summary>
+    /// <summary>
+    /// When the seats may go to others, by the table's <see cref="AwakeClock"/>: the end of the lease, plus the time to tidy up
+    /// if the client needs that.
+    /// </summary>
     public TimeSpan Deadline { get; private set; }
 
-    /// <summary>By when, on that clock, a client in good health will have been heard again.</summary>
+    /// <summary>When the client counts as out of touch in the status, by the same clock: after two heartbeat intervals.</summary>
     public TimeSpan Overdue { get; private set; }
 
     /// <summary>What the log will give as the cause, if the lease ends at its deadline.</summary>
     public Cause EndsBy { get; private set; } = Cause.TimedOut;
 
-    /// <summary>Whether it is known from the journal, and its client is not back yet.</summary>
+    /// <summary>Whether the session comes from the recovered state, and its client has not reconnected yet.</summary>
     public bool IsAwaited { get; private set; }
 
     public static Session Awaited(Guid id, TimeSpan started, TimeSpan leaseEnd, Requester who) =>
@@ -47,7 +53,7 @@ internal sealed class Session(Guid id, TimeSpan started)
 
     public void Renew(TimeSpan now, int timeoutSeconds)
     {
-        // Never earlier than before: the client may not have heard of a shorter timeout.
+        // Never move the deadline earlier, since the client may not have heard of a shorter timeout.
         var timeout = TimeSpan.FromSeconds(timeoutSeconds);
         Deadline = MonotonicTime.Max(Deadline, now + timeout + TimeToTidyUp(Current?.Who));
         Overdue = now + (2 * Heartbeat.IntervalFor(timeout));
@@ -60,7 +66,7 @@ internal sealed class Session(Guid id, TimeSpan started)
         EndsBy = cause;
     }
 
-    /// <summary>Parts the session from its connection, if it has one, and leaves the lease as it is.</summary>
+    /// <summary>Detaches and returns the session's connection, if it has one. The lease is not changed.</summary>
     public Connection? TakeConnection()
     {
         var connection = Current?.Connection;

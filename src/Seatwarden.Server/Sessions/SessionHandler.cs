@@ -7,13 +7,15 @@ using Seatwarden.Server.Loop;
 
 namespace Seatwarden.Server.Sessions;
 
-/// <summary>A session's own life: Hello, heartbeats, Goodbye, the close of its connection, and word of its death.</summary>
+/// <summary>
+/// Handles the life of a session: Hello, heartbeats, Goodbye, a closed connection, and a report that it is dead.
+/// </summary>
 internal sealed class SessionHandler(SeatService seats)
 {
-    /// <returns>Null if the connection gets no session.</returns>
+    /// <returns>The attachment, or null if the connection gets no session.</returns>
     public Task<Attachment?> AttachAsync(Connection connection, ServerCredential credential, Message.Hello hello)
     {
-        // A holder that comes back asks for nothing, and must count under its group's LIMIT all the same.
+        // A holder that reconnects may send no checkout, but must still count under its group's LIMIT.
         _ = seats.LookUpGroups(hello.User);
         var job = new HelloJob(seats, connection, credential, hello);
         seats.Loop.Submit(job);
@@ -41,7 +43,8 @@ internal sealed class SessionHandler(SeatService seats)
     public void TurnAway(Connection connection, Message request) => connection.Reply(request, seats.Refusals.NotServing());
 
     /// <summary>
-    /// Every request renews the lease. If the session has ended or moved, this answers the request and gives null.
+    /// Renews the lease, as every request does. If the session has ended or has a newer connection, this turns the request away
+    /// and returns null.
     /// </summary>
     public LeaseRenewal? Renew(GreetedConnection client, Message request)
     {
@@ -62,21 +65,21 @@ internal sealed class SessionHandler(SeatService seats)
 
     public async ValueTask PingAsync(GreetedConnection client, Message.Ping request, LeaseRenewal renewal)
     {
-        var stands = await seats.Journal.ConfirmAsync(renewal.ServingTerm);
+        var isStillServing = await seats.Journal.ConfirmAsync(renewal.ServingTerm);
         var pong = new Message.Pong(renewal.TimeoutSeconds)
         {
             Receipt = seats.Receipts.For(client.Credential),
             Sessions = seats.Sessions.Count,
         };
-        client.Reply(request, stands ? pong : seats.Refusals.NotServing());
+        client.Reply(request, isStillServing ? pong : seats.Refusals.NotServing());
     }
 
     public void Goodbye(GreetedConnection client, Message.Goodbye request) => seats.Loop.Submit(new Job(
-        turn => End(turn, client.Session.Id, Cause.CheckedIn, speaker: client),
+        turn => End(turn, client.Session.Id, Cause.CheckedIn, sender: client),
         failure => client.Connection.SendAndClose(seats.Refusals.DoneUnless(failure) with { Number = request.Number })));
 
     public void EndDead(GreetedConnection client, Message.EndSessions request) => seats.Loop.Submit(new Job(
-        turn => Array.ForEach(request.Tokens, token => End(turn, token, Cause.FoundDead, speaker: client)),
+        turn => Array.ForEach(request.Tokens, token => End(turn, token, Cause.FoundDead, sender: client)),
         failure => client.Reply(request, seats.Refusals.DoneUnless(failure))));
 
     public void OnClosed(GreetedConnection client) => seats.Sessions.Detach(client, seats.Loop.Setup.Config.FastRelease);
@@ -90,14 +93,14 @@ internal sealed class SessionHandler(SeatService seats)
         }
     }
 
-    private void End(Turn turn, Guid token, Cause cause, GreetedConnection speaker)
+    private void End(Turn turn, Guid token, Cause cause, GreetedConnection sender)
     {
         if (seats.Sessions.Take(token, cause) is not var (session, connection))
         {
             return;
         }
 
-        if (connection != speaker.Connection)
+        if (connection != sender.Connection)
         {
             connection?.Close();
         }

@@ -1,5 +1,6 @@
 using Seatwarden.Configuration;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Messages;
@@ -8,27 +9,46 @@ using Seatwarden.Server.Connections;
 namespace Seatwarden.Server.Sessions;
 
 /// <summary>
-/// Whose lease still runs. Renewing and ending share a lock, so no client is told "renewed" about a session that ends.
+/// Tracks the sessions, their current connections and the ends of their leases. The ledger knows what a session holds, and this
+/// table decides when it has been silent for too long.
 /// </summary>
+/// <remarks>
+/// Any thread may call the table. Heartbeats renew their leases here, without a turn or a commit.
+/// <list type="bullet">
+/// <item>Renewing and ending a session take the same lock. Otherwise a client could be told that its lease is renewed while its
+/// seats go to somebody else.</item>
+/// <item>A session has at most one current connection, and only that connection can renew the lease.</item>
+/// <item>A deadline moves earlier only if the client has said Goodbye or is known to be dead. A lost connection alone frees no
+/// seat.</item>
+/// <item>Deadlines go by <see cref="AwakeClock"/>, so a server that was stalled does not time out its clients on waking.</item>
+/// <item>A session whose end could not be committed must be put back, or its seats would never be freed.</item>
+/// </list>
+/// </remarks>
 internal sealed class SessionTable(TimeProvider time)
 {
-    /// <summary>From a close that proves death to the end of the lease. Meanwhile lmxrun ends a killed keeper's job.</summary>
-    private static readonly TimeSpan Linger = TimeSpan.FromSeconds(1.5);
+    /// <summary>
+    /// How long a lease lasts after a close that proves the client dead. In this time lmxrun ends the job of a keeper process
+    /// that was killed.
+    /// </summary>
+    private static readonly TimeSpan LeaseAfterDeath = TimeSpan.FromSeconds(1.5);
 
-    /// <summary>Holders are still streaming back after a restart while they come closer together than this.</summary>
-    private static readonly TimeSpan RushGap = TimeSpan.FromSeconds(2);
+    /// <summary>
+    /// After a restart, sessions that have not reconnected are not timed out while others keep arriving less than this far apart,
+    /// since they may only be waiting for their handshakes.
+    /// </summary>
+    private static readonly TimeSpan ReconnectRushGap = TimeSpan.FromSeconds(2);
 
     private readonly Lock _gate = new();
     private readonly Dictionary<Guid, Session> _sessions = [];
     private readonly HashSet<Session> _unconnected = [];
     private readonly AwakeClock _clock = new(time);
-    private TimeSpan _lastReturn = -RushGap;
+    private TimeSpan _lastReturn = -ReconnectRushGap;
     private bool _isStopped;
 
-    // No session with a connection runs out before this, so they need no look until then.
+    // No connected session's lease ends before this time, so until then only the unconnected sessions need to be checked.
     private TimeSpan _firstDeadline = TimeSpan.MaxValue;
 
-    /// <summary>Read without the lock, so it may be a moment old.</summary>
+    /// <summary>The number of sessions. It is read without the lock, so it may be slightly out of date.</summary>
     public int Count => _sessions.Count;
 
     /// <summary>Dismisses every connection, and gives each of <paramref name="known"/> a full timeout to come back.</summary>
@@ -59,7 +79,7 @@ internal sealed class SessionTable(TimeProvider time)
     }
 
     /// <summary>Makes a connection the current one of the session that its Hello names.</summary>
-    /// <returns>Null if a newer connection has overtaken it, or the server is stopping.</returns>
+    /// <returns>Null if the session has a newer connection, or the server is stopping.</returns>
     public GreetedConnection? Attach(
         Connection connection,
         ServerCredential credential,
@@ -90,7 +110,7 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    /// <summary>Notes a sign of life. False if the session has ended or moved to another connection.</summary>
+    /// <summary>Renews the lease. Returns false if the session has ended or moved to another connection.</summary>
     public bool Renew(GreetedConnection client, int timeoutSeconds)
     {
         lock (_gate)
@@ -100,12 +120,19 @@ internal sealed class SessionTable(TimeProvider time)
                 return false;
             }
 
+            if (Invariants.AreChecked)
+            {
+                Invariants.Check(_sessions.ContainsKey(client.Session.Id), "A session that has ended is never renewed.");
+            }
+
             client.Session.Renew(_clock.Read(), timeoutSeconds);
             return true;
         }
     }
 
-    /// <summary>The connection has ended. The lease runs on, unless the way that it ended proves the process dead.</summary>
+    /// <summary>
+    /// Notes that a connection has ended. The lease runs on, unless the way that it ended proves the client dead.
+    /// </summary>
     public void Detach(GreetedConnection client, FastRelease fastRelease)
     {
         lock (_gate)
@@ -118,7 +145,7 @@ internal sealed class SessionTable(TimeProvider time)
 
             if (client.ProvesDeath(fastRelease))
             {
-                session.EndEarly(_clock.Read() + Linger, Cause.Disconnected);
+                session.EndEarly(_clock.Read() + LeaseAfterDeath, Cause.Disconnected);
             }
 
             session.TakeConnection();
@@ -126,7 +153,7 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    /// <summary>Takes out a session whose client has left or is dead. The caller closes its connection.</summary>
+    /// <summary>Removes a session whose client has said Goodbye or is dead. The caller closes its connection.</summary>
     public (Session Session, Connection? Connection)? Take(Guid id, Cause cause)
     {
         lock (_gate)
@@ -142,14 +169,16 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    /// <summary>Takes out the sessions whose lease is over, and closes their connections.</summary>
-    /// <param name="holdsSomething">One that has neither a connection nor an entry needs no lease.</param>
+    /// <summary>Removes and returns the sessions whose lease has ended, and closes their connections.</summary>
+    /// <param name="holdsSomething">
+    /// Whether a session has ledger entries. One with neither entries nor a connection is removed at once.
+    /// </param>
     public List<Session> TakeDue(Predicate<Guid> holdsSomething)
     {
         lock (_gate)
         {
             var now = _clock.Read();
-            var isRush = now - _lastReturn < RushGap;
+            var isRush = now - _lastReturn < ReconnectRushGap;
             var mayConnectedBeDue = _firstDeadline <= now;
             IEnumerable<Session> candidates = mayConnectedBeDue ? _sessions.Values : _unconnected;
             List<Session> due = [.. candidates.Where(IsDue)];
@@ -177,11 +206,12 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    /// <summary>For a session whose end could not be committed.</summary>
+    /// <summary>Restores a session whose end could not be committed, so that a later sweep ends it again.</summary>
     public void PutBack(Session ended)
     {
         lock (_gate)
         {
+            Invariants.Check(ended.Current is null, "A session loses its connection when it leaves the table.");
             if (_sessions.TryAdd(ended.Id, ended))
             {
                 _unconnected.Add(ended);
@@ -205,7 +235,7 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    /// <summary>Those from the journal that have not come back. They are looked for only if this is enumerated.</summary>
+    /// <summary>Lists the recovered sessions whose clients have not reconnected. The search runs only on enumeration.</summary>
     public IEnumerable<Guid> Awaited()
     {
         List<Guid> awaited;
@@ -220,7 +250,7 @@ internal sealed class SessionTable(TimeProvider time)
         }
     }
 
-    /// <summary>How long ago it first connected.</summary>
+    /// <summary>How long ago the session first connected, or zero if it is unknown.</summary>
     public TimeSpan AgeOf(Guid session)
     {
         lock (_gate)
@@ -240,7 +270,7 @@ internal sealed class SessionTable(TimeProvider time)
             now = _clock.Read();
         }
 
-        // Outside the lock, which every request takes. It is only for the status.
+        // Filter outside the lock, which every request takes. The result is only for the status, so a race does no harm.
         return sessions
             .Where(session => session.Current is null || session.Overdue < now)
             .ToDictionary(session => session.Id, session => session.Deadline - now);
