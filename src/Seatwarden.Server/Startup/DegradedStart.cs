@@ -12,17 +12,18 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Server.Startup;
 
 /// <summary>
-/// Decides whether a server starts although its files have errors. Running applications lose their seats if it stays down, so
-/// one that has holders starts, keeps them, and grants nothing new. Any other fails, which is plainer to whoever started it.
+/// Decides whether a server starts although its files have errors. Running applications lose their seats if it stays down, so a
+/// server that may have holders starts, keeps them, and grants nothing new. Any other server fails to start, which makes the
+/// errors obvious.
 /// </summary>
 internal sealed class DegradedStart(IReplication replication)
 {
-    /// <exception cref="LicensingException">With every error, if the server is not to start.</exception>
+    /// <exception cref="LicensingException">The server must not start. The message lists the errors.</exception>
     public Setup ReadSetup(StartOptions options)
     {
         var setup = WithUsableLog(Setup.Read(options));
         var problems = setup.Problems;
-        PassOverWhatCannotRun(setup);
+        IgnoreUnusableSettings(setup);
         if ((problems.Errors.Count > 0 || problems.NoLicense is not null) && !(CanRun(setup) && MayHaveHolders(setup.Config)))
         {
             problems.ThrowOnErrors();
@@ -33,7 +34,7 @@ internal sealed class DegradedStart(IReplication replication)
             return setup;
         }
 
-        // The holders dial the port that they know, whatever has become of its line.
+        // The error may be in the port's setting. Holders reconnect to the port that they know, which the marker records.
         if (!setup.Config.IsHal && options.Port is null && int.TryParse(setup.Config.State.Marker?.Port, out var port))
         {
             setup.Config.Port = port;
@@ -70,7 +71,7 @@ internal sealed class DegradedStart(IReplication replication)
         }
     }
 
-    private void PassOverWhatCannotRun(Setup setup)
+    private void IgnoreUnusableSettings(Setup setup)
     {
         var config = setup.Config;
         if (config.BindAddress is { } address && Preflight.WhyForeign(address) is { } problem && MayHaveHolders(config))
@@ -89,7 +90,7 @@ internal sealed class DegradedStart(IReplication replication)
 
     private static bool IsOfGroup(StoredState? stored) => stored is not null && stored.Snapshot.Group != Guid.Empty;
 
-    // A HAL member must not go on alone with its group's state, and the other two refuse one without licenses.
+    // A HAL member must not serve alone from its group's state, and its peers refuse a member that has no licenses.
     private bool CanRun(Setup setup) =>
         setup.Credentials.Count > 0
         && Database.EngineProblem is null

@@ -8,15 +8,16 @@ using Seatwarden.Licensing.Files;
 namespace Seatwarden.Server.Startup;
 
 /// <summary>
-/// Keeps a second server or HAL group from serving a license that is already served on this machine, or from the same file.
-/// The three members of one group may share both. The system frees the locks however the process ends.
+/// Keeps a second server or HAL group from serving a license that is already served on this machine, or from the same file. The
+/// three members of one group may share both. The operating system frees the locks however the process ends.
 /// </summary>
 /// <remarks>
-/// On Linux each name of a license has a range of offsets on every <see cref="LockTarget"/>. The range has a block of four slots
-/// for each HAL group, and each server locks the slot of its member number. A single server is member 0. Any other lock in the
-/// range is a rival's, unless it is on a fellow member's slot. Elsewhere the lock is a machine-wide name with the member number.
+/// On Linux each name of a license maps to a range of byte offsets on every <see cref="LockTarget"/>. Within that range each HAL
+/// group has a block of four slots, and each server locks the slot of its member number. A single server is member 0. Any other
+/// lock in the range belongs to a competing server, unless it is on another slot of our own block. On other systems the lock is a
+/// machine-wide name that includes the member number. The class is not thread-safe.
 /// </remarks>
-/// <param name="config">Its HAL_SERVER lines tell one group from another.</param>
+/// <param name="config">The configuration, whose HAL_SERVER lines tell one group from another.</param>
 /// <param name="member">The server's number in its HAL group, or 0 for a single server.</param>
 internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposable
 {
@@ -34,13 +35,16 @@ internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposabl
 
     private readonly long _block = SlotsOfGroup * HashOf(string.Join(' ', config.HalServers.AsEnumerable()), GroupBits);
 
-    // By the file's identity, since a second descriptor for one file would take our own locks for a rival's.
+    // Keyed by file identity. Through a second descriptor for the same file, our own locks would look like another server's.
     private readonly Dictionary<string, LockTarget> _targets = [];
 
-    // Each with the way to release it. The target is null for a machine-wide name.
+    // Each lock with the action that releases it. The target is null for a machine-wide name.
     private readonly Dictionary<(LockTarget? Target, string Name), Action> _held = [];
 
-    /// <summary>An activated license is locked to its server, and is one license through all its issues.</summary>
+    /// <summary>
+    /// Returns the names under which a license is locked. A license with a SERVER_HOSTID is also locked by its lineage, so that
+    /// two servers cannot serve different issues of one activated license.
+    /// </summary>
     public static string[] NamesOf(Feature license) => license.Terms["SERVER_HOSTID"] is null
         ? [license.UniqueId]
         : [license.UniqueId, Convert.ToHexString(Hashes.Sha256(license.Lineage), 0, 16)];
@@ -65,7 +69,9 @@ internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposabl
     private static long HashOf(string text, int bits) =>
         (long)(BinaryPrimitives.ReadUInt64BigEndian(Hashes.Sha256(text)) >> (64 - bits));
 
-    /// <summary>The directory counts too, since a second server would not meet us on a file that has been replaced.</summary>
+    /// <summary>
+    /// Returns the paths to lock. A file's directory is included, because a file that has been replaced no longer has our lock.
+    /// </summary>
     private static IEnumerable<string> PathsOf(Feature license, Setup setup)
     {
         // A subscription may be read from a newer copy in the state directory.
@@ -113,7 +119,7 @@ internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposabl
 
         if (FileIdentity.Of(path) != identity)
         {
-            // The file was replaced this very moment, so it is not known which of the two is open.
+            // The file was replaced just now, so we cannot tell whether the old or the new one is open. Try again.
             target.Dispose();
             return TargetAt(path);
         }
@@ -158,7 +164,7 @@ internal sealed class LicenseLocks(ServerConfig config, int member) : IDisposabl
         }
     }
 
-    // The only lock that the last release takes, whose server may still be running when this one is tried beside it.
+    // The previous release takes only this lock, and its server may still be running when this one is started beside it.
     private bool TryBind(string name, string systemName)
     {
         var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);

@@ -22,19 +22,22 @@ internal sealed partial class LockTarget(SafeFileHandle file) : IDisposable
         None,
     }
 
-    /// <returns>Null if it is not there or not ours to read, as /proc in a bare container.</returns>
+    /// <returns>Null if the path does not exist or cannot be read, such as /proc in a bare container.</returns>
     public static LockTarget? TryOpen(string path)
     {
         var descriptor = Open(path, ReadOnlyWithoutBlocking | CloseOnExec);
         return descriptor < 0 ? null : new(new SafeFileHandle(descriptor, ownsHandle: true));
     }
 
-    /// <summary>Does nothing on a file system that has no locks. The other targets then have to do.</summary>
+    /// <summary>Locks one byte. On a file system without locks this does nothing, and only the other targets protect.</summary>
     public void Lock(long offset) => Control(SetLock, LockKind.Read, offset, length: 1);
 
     public void Unlock(long offset) => Control(SetLock, LockKind.None, offset, length: 1);
 
-    /// <summary>Whether somebody else has a lock that starts in this range. One on the whole file is a mere reader's.</summary>
+    /// <summary>
+    /// Whether another process has a lock that starts in this range. A lock on the whole file belongs to some other program that
+    /// reads it, and is ignored.
+    /// </summary>
     public bool IsLockedByOthers(long from, long until) =>
         from < until
         && Control(FindLock, LockKind.Write, from, until - from) is { Kind: not LockKind.None } found

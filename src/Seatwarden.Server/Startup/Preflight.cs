@@ -10,14 +10,17 @@ using Seatwarden.Usage.Chain;
 
 namespace Seatwarden.Server.Startup;
 
-/// <summary>For -check: tries what a start would need of the system, as this user, and changes nothing.</summary>
+/// <summary>
+/// Tests whether this user could write the files and bind the addresses that a server needs, without changing anything. It serves
+/// -check, and the checks before a start or restart.
+/// </summary>
 internal static class Preflight
 {
     public static IEnumerable<string> Failures(Setup setup)
     {
         var config = setup.Config;
 
-        // Then the ports are its own, as when new files are checked before a reload.
+        // A running server has the ports itself, as when new files are checked before a reload.
         var isRunning = StateLocation.IsInUse(config.State.Directory);
         string?[] failures =
         [
@@ -28,7 +31,7 @@ internal static class Preflight
         return failures.OfType<string>().Concat(UnbindableAddresses(config, isRunning));
     }
 
-    /// <param name="config">What would be listened on.</param>
+    /// <param name="config">The configuration with the addresses to try.</param>
     /// <param name="isRunning">Whether this site's server is running, and so may have those ports itself.</param>
     public static IEnumerable<string> UnbindableAddresses(ServerConfig config, bool isRunning)
     {
@@ -41,7 +44,10 @@ internal static class Preflight
         return failures.OfType<string>();
     }
 
-    /// <summary>Not for a server that has them open: closing a file drops the process's locks on it.</summary>
+    /// <summary>
+    /// Returns a warning for each usage database that cannot be opened. Do not call this while the server has them open, because
+    /// closing a file drops all of the process's locks on it.
+    /// </summary>
     public static IEnumerable<string> UnfitUsageFiles(Setup setup) =>
         from credential in setup.Config.UsageDatabase is null ? [] : setup.Credentials
         let path = Setup.PathFor(credential.Vendor.Name, setup.Config.UsageDatabase ?? "")
@@ -87,7 +93,7 @@ internal static class Preflight
     private static string? Unwritable(string purpose, string path) =>
         WriteAccess.ObstacleTo(path) is { } obstacle ? $"The server could not write {purpose}, {path}: {obstacle}" : null;
 
-    /// <returns>Null if the address is one of this machine's.</returns>
+    /// <returns>Why the address cannot be bound, or null if it is one of this machine's.</returns>
     public static string? WhyForeign(IPAddress address) =>
         Unbindable("TCP_BIND_ADDRESS", new(address, port: 0), isRunning: false);
 

@@ -25,7 +25,7 @@ internal static class StartupLog
         log.Info($"Logfile path: {setup.Log.File}");
     }
 
-    /// <summary>The guide has two spellings of this line, and scripts wait for either.</summary>
+    /// <summary>Logs the port twice, because scripts wait for either of two documented spellings of this line.</summary>
     public static void TcpPort(ServerLog log, IPAddress? address, int port)
     {
         log.Info($"License server using TCP port {port}.");
@@ -50,7 +50,7 @@ internal static class StartupLog
         static string FileOf(Feature license) => license.Location[..license.Location.LastIndexOf(':')];
     }
 
-    /// <summary>Says only what the day has changed.</summary>
+    /// <summary>Logs what the new date has changed, if anything.</summary>
     public static void NewDay(ServerLog log, Setup before, Setup after)
     {
         if (!after.Catalog.InForce.SequenceEqual(before.Catalog.InForce))
@@ -73,7 +73,10 @@ internal static class StartupLog
         }
     }
 
-    /// <summary>A service has no terminal, so the cause goes to the log even when the configuration is what failed.</summary>
+    /// <summary>
+    /// Logs why the server cannot start. A service has no terminal, so this tries to find the log even if the configuration is
+    /// what failed.
+    /// </summary>
     public static void Failure(ServerLog? log, StartOptions options, Exception cause)
     {
         var message = $"The server cannot start. {cause.Message}";
@@ -85,7 +88,7 @@ internal static class StartupLog
 
         try
         {
-            // The configuration is not asked if the command line names the log: it may be unreadable.
+            // Do not read the configuration if the command line names the log, since it may be unreadable.
             var config = options.LogFile is null ? ConfigFile.Read(options, new SetupProblems()) : new ServerConfig();
             var file = LogLocation.Of(options, config, new SetupProblems());
             var plain = new LogSettings(file, IsJson: false, Excluded: new HashSet<LogTopic>());

@@ -1,6 +1,6 @@
 namespace Seatwarden.Server.Startup;
 
-/// <summary>The steps that take a server apart, which run in the reverse of the order they were added in.</summary>
+/// <summary>Collects the steps that stop a server's parts, and runs them in reverse order.</summary>
 internal sealed class Teardown : IAsyncDisposable
 {
     private readonly Stack<Func<ValueTask>> _steps = new();
