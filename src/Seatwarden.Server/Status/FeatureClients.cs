@@ -5,14 +5,15 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Server.Status;
 
-/// <param name="KeptUntil">For the sessions that are out of touch, when their leases end.</param>
-/// <param name="IdleSince">For the seats whose users are idle.</param>
+/// <summary>What the status shows about clients beyond the ledger's entries.</summary>
+/// <param name="KeptUntil">When the lease of each session that is out of touch ends.</param>
+/// <param name="IdleSince">Since when each idle seat has been idle.</param>
 internal sealed record ClientStates(Dictionary<Guid, DateTimeOffset> KeptUntil, Dictionary<EntryId, DateTimeOffset> IdleSince);
 
 /// <summary>The holders, holds, waiters and named places of one version of a feature, as the status lists them.</summary>
 /// <param name="summary">The feature's numbers.</param>
-/// <param name="states">What the ledger does not know of them.</param>
-/// <param name="zone">The server's.</param>
+/// <param name="states">Which clients are out of touch or idle.</param>
+/// <param name="zone">The server's time zone.</param>
 internal sealed class FeatureClients(FeatureSummary summary, ClientStates states, TimeZoneInfo zone)
 {
     private static readonly Sharing[] WaysToShare = [Sharing.Host, Sharing.User, Sharing.Custom];
@@ -61,7 +62,7 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
         }
     }
 
-    /// <summary>Once, after the last entry.</summary>
+    /// <summary>Builds the feature's status. Call it once, after the last entry has been added.</summary>
     public FeatureStatus ToStatus()
     {
         ChargeSharedSeats();
@@ -93,7 +94,7 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
         return _rows.Count - 1;
     }
 
-    // As the ledger counts them: a group uses as many as its largest member.
+    // Charge as the ledger counts: a sharing group uses as many seats as its largest member.
     private void ChargeSharedSeats()
     {
         foreach (var group in _shared.GroupBy(part => (part.Claim.Pool, part.Claim.SharingGroup)))
@@ -149,7 +150,9 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
 
     private DateTimeOffset Local(DateTimeOffset time) => TimeZoneInfo.ConvertTime(time, zone);
 
-    /// <summary>A struct, so that all of them are one object to the garbage collector.</summary>
+    /// <summary>
+    /// One line of the list. It is a struct, so that all rows together are one object to the garbage collector.
+    /// </summary>
     private struct Row(Entry first)
     {
         public readonly Entry First => first;

@@ -5,14 +5,18 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Server.Status;
 
-/// <summary>One version of a feature. What belongs to no pool, such as reservations and refusals, goes with the first.</summary>
+/// <summary>
+/// The numbers of one version of a feature. Those that belong to no pool, such as reservations and refusals, are shown with the
+/// first version.
+/// </summary>
 internal sealed record FeatureSummary(ServedFeature Feature, Pool[] Pools, bool IsFirstVersion, FeatureStatus Status)
 {
     public string FeatureKey => Feature.Key;
 }
 
 /// <summary>
-/// The numbers of the status, without the clients. Read on the ledger's thread, in time independent of the holders.
+/// Reads the numbers for the status, without the clients. It runs on the ledger's thread, so its cost must not grow with the
+/// number of holders.
 /// </summary>
 internal static class FeatureSummaries
 {
@@ -88,7 +92,7 @@ internal static class FeatureSummaries
         };
     }
 
-    // An exclusive license makes the pool even before its START, if there is no other.
+    // An exclusive license forms the pool even before its START, if there is no other. It is still listed as unused until then.
     private static IEnumerable<UnusedLicense> UnusedOf(ServedFeature feature, Catalog catalog, DateOnly today) => feature.Pools
         .Select(pool => pool.License)
         .Where(license => license.KeyType == KeyType.Exclusive && license.Start > today)

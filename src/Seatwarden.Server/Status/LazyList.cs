@@ -3,8 +3,8 @@ using System.Collections;
 namespace Seatwarden.Server.Status;
 
 /// <summary>
-/// A list whose items are made as they are read. Thousands that lived until the last was sent would be copied by the garbage
-/// collector, while every checkout waits.
+/// A list whose items are created as they are read. If thousands of items lived until the last was sent, the garbage collector
+/// would have to copy them, and would pause every checkout meanwhile.
 /// </summary>
 internal sealed class LazyList<T>(int count, Func<int, T> make) : IReadOnlyList<T>
 {

@@ -4,7 +4,7 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Server.Status;
 
-/// <summary>Whom the named places of one version of a feature belong to.</summary>
+/// <summary>Collects the owners of the named places of one version of a feature.</summary>
 internal sealed class PlaceOwners(FeatureSummary summary, TimeZoneInfo zone)
 {
     private readonly OrderedDictionary<string, NamedPlaceStatus> _places =

@@ -6,18 +6,23 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Server.Status;
 
-/// <summary>Keeps from an asker who uses the features that the rules shut it out of. The numbers stay, for schedulers.</summary>
+/// <summary>
+/// Removes the names of users from the status, for the features that the rules may deny to the asker. The numbers stay, because
+/// schedulers need them.
+/// </summary>
 internal static class Privacy
 {
     private const string Notice =
         "Users are not shown where the rules may shut you or this machine out. The administrator's password shows them.";
 
-    /// <param name="status">The whole of it.</param>
-    /// <param name="asker">Without a user and a host if it has given none, and without an address behind a proxy.</param>
-    /// <param name="catalog">With the rules.</param>
+    /// <param name="status">The complete status.</param>
+    /// <param name="asker">
+    /// Who asks. The user and host are unknown if none were given, and the address is unknown behind a proxy.
+    /// </param>
+    /// <param name="catalog">The catalog with the rules.</param>
     public static ServerStatus AsSeenBy(this ServerStatus status, Requester asker, Catalog catalog)
     {
-        // Rules that have an error may be meant to shut out anybody.
+        // If the files have errors, the rules may be meant to deny anybody, so no feature is open.
         var open = catalog.Features
             .Where(feature => catalog.Closure is null && !IsShutOut(asker, feature.Rules))
             .Select(feature => feature.Key)
@@ -34,7 +39,8 @@ internal static class Privacy
         bool IsOpen(string vendor, string feature) => open.Contains(FeatureKeys.Of(vendor, feature));
     }
 
-    // On the server's own machine the asker is root or a monitor, whom no list of users names.
+    // On the server's own machine the asker is usually root or a monitor, which no list of users names. So there only rules that
+    // deny every user count.
     private static bool IsShutOut(Requester asker, FeatureRules rules) =>
         IPAddress.IsLoopback(asker.Address) ? rules.DeniesEveryUserOn(asker) : rules.MayDeny(asker);
 

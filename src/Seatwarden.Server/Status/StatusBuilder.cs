@@ -17,7 +17,8 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.Server.Status;
 
 /// <summary>
-/// Builds the status. The ledger's thread only copies references, and readers who come together share the list of the clients.
+/// Builds the status. The ledger's thread only reads the totals and copies references to the entries, so checkouts are hardly
+/// delayed. Concurrent requests for the full status share one result.
 /// </summary>
 internal sealed class StatusBuilder(
     LedgerLoop loop,
@@ -46,7 +47,7 @@ internal sealed class StatusBuilder(
             loop.ServingTerm != 0,
             ReadRecovery(now)));
         var outOfTouch = withClients ? sessions.OutOfTouch().ToDictionary(left => left.Key, left => now + left.Value) : [];
-        var states = new ClientStates(outOfTouch, idle.ToDictionary(mark => mark.Key, mark => now - mark.Value));
+        var states = new ClientStates(outOfTouch, idle.ToDictionary(seat => seat.Key, seat => now - seat.Value));
         var features = summaries.ConvertAll(summary => new FeatureClients(summary, states, options.Time.LocalTimeZone));
         Distribute(entries, features.ToLookup(feature => feature.Summary.FeatureKey, FeatureKeys.Comparer));
         var latestRefusals = refusals.Read().Latest;

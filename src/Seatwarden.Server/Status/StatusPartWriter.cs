@@ -23,14 +23,15 @@ internal sealed class StatusPartWriter(Connection connection, long number) : Pip
 
     public override Span<byte> GetSpan(int sizeHint = 0) => _unsent.GetSpan(sizeHint);
 
-    /// <exception cref="TimeoutException">The client does not read.</exception>
+    /// <exception cref="TimeoutException">The client does not read its replies.</exception>
     public override async ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default)
     {
-        // After several small answers the serializer expects another, and writes all of a large one before it flushes.
+        // Split the data here. After several small answers the serializer expects another, and buffers a large one whole.
         for (var start = 0; start < _unsent.WrittenCount; start += LargestPart)
         {
             var json = _unsent.WrittenMemory.Slice(start, Math.Min(LargestPart, _unsent.WrittenCount - start));
-            await connection.SendAsync(new Message.StatusPart(json) { Number = number }).WaitAsync(SendTimeout, cancellationToken);
+            var part = new Message.StatusPart(json) { Number = number };
+            await connection.SendAsync(part).WaitAsync(SendTimeout, cancellationToken);
         }
 
         _unsent.ResetWrittenCount();

@@ -4,7 +4,9 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Server.Status;
 
-/// <summary>The total that the status shows for a pool. A token's is how many of it an idle server could give.</summary>
+/// <summary>
+/// Computes the total that the status shows for a pool. For a token, that is how many an idle server could grant.
+/// </summary>
 internal sealed class TokenSupply(Catalog catalog, DateOnly today)
 {
     private readonly Dictionary<Pool, int> _known = [];
@@ -16,7 +18,7 @@ internal sealed class TokenSupply(Catalog catalog, DateOnly today)
             return pool.Capacity(today);
         }
 
-        // Entered as 0 first, which is what a loop back to it is worth.
+        // Enter the pool as 0 first, so that a cycle of tokens that leads back to it adds nothing.
         if (level < Catalog.MaxTokenLevels && _known.TryAdd(pool, 0))
         {
             var token = pool.License;
