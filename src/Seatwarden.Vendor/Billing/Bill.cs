@@ -8,9 +8,10 @@ internal enum BillBy
     Host,
 }
 
+/// <summary>The result of billing: its lines, and notes on where they may be inaccurate.</summary>
 internal sealed record Bill(BillBy By, List<BillLine> Lines, List<string> Notes);
 
-/// <summary>One line of a bill. <c>Who</c> is the user, host or project, in a bill that goes by them.</summary>
+/// <summary>One line of a bill. <c>Who</c> is the user, host or project, and null in a bill by feature.</summary>
 internal sealed record BillLine(
     string Month,
     string Site,
@@ -21,5 +22,5 @@ internal sealed record BillLine(
     double SeatHoursAboveSoftLimit,
     long Checkouts);
 
-/// <summary>What a bill has one line for in each month.</summary>
+/// <summary>The key that use is added up under. A bill has one line for each account and month.</summary>
 internal sealed record Account(string Site, string Feature, string? Who);

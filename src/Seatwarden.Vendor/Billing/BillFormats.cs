@@ -4,6 +4,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Vendor.Billing;
 
+/// <summary>Formats a bill as a text table, CSV or JSON.</summary>
 internal static class BillFormats
 {
     private static readonly JsonSerializerOptions JsonOptions = new()

@@ -3,7 +3,10 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>Where a bill may not be right, in words and with the times. What lies outside its period is left out.</summary>
+/// <summary>
+/// Collects the notes that tell a bill's reader where and when it may be inaccurate, such as at a gap or a restore. A note about
+/// a time outside the billed period is dropped.
+/// </summary>
 internal sealed class BillNotes(Period period)
 {
     public List<string> All { get; } = [];
@@ -33,7 +36,7 @@ internal sealed class BillNotes(Period period)
 
     public void Restore(BilledCommit after, long? since)
     {
-        // The calendar may have been set back meanwhile.
+        // The wall clock may have been set back in between, so the two times can be in either order.
         var from = Math.Min(since ?? 0, after.Time);
         var to = Math.Max(since ?? 0, after.Time);
         var span = since is null ? "before" : $"between {Utc(from)} and";
@@ -129,7 +132,7 @@ internal sealed class BillNotes(Period period)
 
     private void Add(long from, long to, string note)
     {
-        // After a step back, a span may end before it begins.
+        // If the wall clock was set back, a span may end before it begins.
         if (Math.Min(from, to) < period.Until && Math.Max(from, to) >= period.From)
         {
             All.Add(note);

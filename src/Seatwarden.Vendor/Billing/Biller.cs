@@ -3,13 +3,25 @@ using Seatwarden.Usage;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>Turns usage databases into a bill: any files, of any servers, in any order.</summary>
+/// <summary>Turns usage databases into a bill. The files may come from any of a vendor's sites, in any order.</summary>
+/// <remarks>
+/// A <see cref="CommitReader"/> verifies and reads each file, and the <see cref="CommitMerger"/> joins them into one stream of
+/// commits. For each journal, a <see cref="JournalBiller"/> checks what lies between commits, and a <see cref="JournalUse"/>
+/// tracks the seats in use. A <see cref="Meter"/> for each account adds them up by month.
+/// <list type="bullet">
+/// <item>A commit counts once, however many files have it. Otherwise a HAL group would be billed for each member.</item>
+/// <item>A commit number that repeats at a later time means a restore. The journal is ended and begun again, so that the use on
+/// both sides is billed.</item>
+/// <item>Missing use is never estimated. Gaps are reported in <see cref="BillNotes"/>.</item>
+/// </list>
+/// An instance makes one bill, on one thread.
+/// </remarks>
 internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
 {
     private readonly Period _period = Period.Of(from, to);
     private readonly Dictionary<Account, Meter> _meters = [];
     private readonly Dictionary<JournalKey, JournalBiller> _journals = [];
-    private readonly HashSet<JournalKey> _carriedOn = [];
+    private readonly HashSet<JournalKey> _continuedJournals = [];
     private readonly GraceUses _grace = new();
     private readonly BillNotes _notes = new(Period.Of(from, to));
 
@@ -46,7 +58,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
             Take(commit);
         }
 
-        foreach (var journal in _journals.Keys.Except(_carriedOn))
+        foreach (var journal in _journals.Keys.Except(_continuedJournals))
         {
             _journals[journal].NoteEnd();
         }
@@ -69,7 +81,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
         }
         else if (commit.Sequence <= journal.LastSequence && commit.Time >= journal.LastTime)
         {
-            // The number has been given before, so the server was put back and could not tell.
+            // This commit number has been used before, so the server was restored to an older state without noticing.
             journal.End();
             _notes.Restore(commit, journal.LastTime);
             journal = Begin(commit.Journal, commit.Time);
@@ -100,7 +112,7 @@ internal sealed class Biller(BillBy by, DateOnly? from, DateOnly? to)
 
         if (earlier is not null)
         {
-            _carriedOn.Add(earlierKey);
+            _continuedJournals.Add(earlierKey);
         }
 
         if (earlier?.LastSequence < first.Previous.Sequence)

@@ -2,10 +2,10 @@ using Seatwarden.Usage;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>Finds rows that are in two files of one chain.</summary>
+/// <summary>Finds row ids that occur in two files of the same chain of rows.</summary>
 internal static class ChainOverlaps
 {
-    /// <returns>A note for each.</returns>
+    /// <returns>A note for each overlap.</returns>
     public static IEnumerable<string> Find(IEnumerable<UsageReader> chain)
     {
         UsageReader? furthest = null;

@@ -1,24 +1,28 @@
+using Seatwarden.Licensing;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>One commit, from all the files that have it.</summary>
-/// <param name="Copies">At least one.</param>
-/// <param name="HalServers">Who wrote each.</param>
+/// <summary>One commit, with its copies from all the files that have it.</summary>
+/// <param name="Copies">The copies, of which there is at least one.</param>
+/// <param name="HalServers">The HAL member that wrote each copy, or 0 for a single server.</param>
 /// <param name="IsLast">Whether no file has a further commit of that journal.</param>
 internal sealed record MergedCommit(List<BilledCommit> Copies, int[] HalServers, bool IsLast)
 {
-    /// <summary>The copy whose rows say the most.</summary>
+    /// <summary>The copy whose rows to count: one with user names, if there is any.</summary>
     public BilledCommit Fullest => Copies.Count == 1 ? Copies[0] : Copies.Find(copy => copy.IsNamed) ?? Copies[0];
 
-    /// <summary>The copy that vouches for the most before it.</summary>
+    /// <summary>The copy that rules out missing rows furthest back. Gaps are judged by it.</summary>
     public BilledCommit BestCopy => Copies.MinBy(copy => copy.VouchesAfter) ?? Copies[0];
 
-    /// <summary>With names, if any copy has them.</summary>
+    /// <summary>The opening balance, if any copy has one. A balance with names is preferred.</summary>
     public Balance? Opening =>
         Copies.Select(copy => copy.Remark?.Opening).OfType<Balance>().MaxBy(opening => opening.IsNamed ? 1 : 0);
 
-    /// <summary>The earliest moment that it tells of, in Unix seconds.</summary>
+    /// <summary>
+    /// The time at which a journal that begins with this commit starts, in Unix seconds. An opening balance or a clock step can
+    /// put that before the commit's own time.
+    /// </summary>
     public long Start => Opening?.Time.ToUnixTimeSeconds() is { } opened && opened != Fullest.Time
         ? opened
         : Steps.FirstOrDefault()?.From.ToUnixTimeSeconds() ?? Fullest.Time;
@@ -26,10 +30,16 @@ internal sealed record MergedCommit(List<BilledCommit> Copies, int[] HalServers,
     public ClockStep[] Steps => Copies.Select(copy => copy.Remark?.Steps).MaxBy(steps => steps?.Length) ?? [];
 }
 
-/// <summary>
-/// Reads many files as one. Each journal's commits come in their own order, whatever its clock did, and several journals
-/// side by side in the order of time.
-/// </summary>
+/// <summary>Merges many usage files into one stream of commits.</summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>Each journal's commits come in the order of their numbers, not their times. After a clock step, the order of time could
+/// put a check-in before its checkout. <see cref="FirstOf"/> describes the one exception.</item>
+/// <item>Different journals are interleaved by time, so that a site's peak covers all its servers.</item>
+/// <item>Copies of a commit in several files come out as one <see cref="MergedCommit"/>, so that it is billed once.</item>
+/// </list>
+/// It is not thread-safe, and can be read only once.
+/// </remarks>
 internal sealed class CommitMerger(IReadOnlyList<CommitReader> files)
 {
     private readonly Dictionary<JournalKey, long> _lastRead = [];
@@ -42,6 +52,7 @@ internal sealed class CommitMerger(IReadOnlyList<CommitReader> files)
         {
             var holding = files.Where(file => file.Next == next || file.Next?.IsCopyOf(next) == true).ToList();
             var copies = holding.Select(file => file.Next).OfType<BilledCommit>().ToList();
+            Invariants.Check(copies.Count > 0, "The chosen commit is the next of some file, so the merge advances.");
             holding.ForEach(file => file.Advance());
             _lastRead[next.Journal] = next.Sequence;
             Repeats += holding.Count - 1;
@@ -51,10 +62,14 @@ internal sealed class CommitMerger(IReadOnlyList<CommitReader> files)
     }
 
     /// <summary>
-    /// A server that is put back to an old state, and cannot tell, gives numbers a second time. That shows where one file
-    /// vouches for a number, and another has a later commit by it. The first branch is read to its end before the second:
-    /// of commits 1 to 9 from Monday in one file and 5 to 7 from Tuesday in another, 9 comes before Tuesday's 5.
+    /// Chooses which of the files' next commits, all of one journal, to read first. Usually that is the lowest number.
     /// </summary>
+    /// <remarks>
+    /// A server that is restored to an old state without noticing uses commit numbers again, so its journal has two branches.
+    /// That shows when one file has or vouches for a number, and another has a later commit with that number. The first branch is
+    /// read to its end before the second. For example, with commits 1 to 9 from Monday in one file and 5 to 7 from Tuesday in
+    /// another, 9 comes before Tuesday's 5.
+    /// </remarks>
     private BilledCommit FirstOf(List<BilledCommit> heads)
     {
         var secondBranch = heads.Where(IsOnSecondBranch).Min(head => (long?)head.Time);
@@ -80,6 +95,6 @@ internal sealed class CommitMerger(IReadOnlyList<CommitReader> files)
         return firsts.Where(first => !IsAwaited(first.Journal)).MinBy(first => first.Time) ?? firsts.MinBy(first => first.Time);
     }
 
-    // A file that has yet to get to this journal may have earlier commits of it.
+    // A file that is still in another journal may have earlier commits of this one, so this journal has to wait for it.
     private bool IsAwaited(JournalKey journal) => files.Any(file => file.Next?.Journal != journal && file.HasMoreOf(journal));
 }

@@ -5,16 +5,16 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>Reads one file commit by commit. It verifies all of it first, so nothing unsigned has a say in a bill.</summary>
+/// <summary>Reads one usage file commit by commit. It verifies the whole file first, so no unsigned row affects a bill.</summary>
 internal sealed class CommitReader
 {
     private readonly string _site;
     private readonly IEnumerator<BilledCommit> _commits;
 
-    // For each journal, how many of its commits are still to come.
+    // How many commits are still to be read, by epoch.
     private readonly Dictionary<long, long> _commitsLeft = [];
 
-    /// <exception cref="LicensingException">It does not verify.</exception>
+    /// <exception cref="LicensingException">The file does not verify.</exception>
     public CommitReader(UsageReader file, string site)
     {
         _site = site;
@@ -32,10 +32,10 @@ internal sealed class CommitReader
         Next = _commits.MoveNext() ? _commits.Current : null;
     }
 
-    /// <summary>Null at the end.</summary>
+    /// <summary>The next commit, or null at the end of the file.</summary>
     public BilledCommit? Next { get; private set; }
 
-    /// <summary>Which HAL member wrote what has been taken so far; 0 for any other server.</summary>
+    /// <summary>The HAL member that wrote the commits read so far, or 0 for a single server.</summary>
     public int HalServer { get; private set; }
 
     public bool HasMoreOf(JournalKey journal) => journal.Site == _site && _commitsLeft.GetValueOrDefault(journal.Epoch) > 0;

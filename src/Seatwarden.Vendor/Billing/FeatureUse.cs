@@ -5,19 +5,20 @@ namespace Seatwarden.Vendor.Billing;
 /// <summary>The seats in use, and how many of them are above the soft limit.</summary>
 internal readonly record struct Level(long Seats, long Above);
 
-/// <summary>Who has one feature in one journal.</summary>
-/// <param name="changed">Hears of each rise and fall of a holder's share.</param>
+/// <summary>Tracks who uses one feature in one journal: each holder's seats, and those above the soft limit.</summary>
+/// <param name="changed">Is called with the difference whenever a holder's share changes.</param>
 internal sealed class FeatureUse(Action<Holder, Level> changed)
 {
     private readonly Shares _seats = new((holder, seats) => changed(holder, new(seats, Above: 0)));
     private readonly Shares _above = new((holder, above) => changed(holder, new(Seats: 0, above)));
 
-    /// <param name="holder">Whose row it is.</param>
-    /// <param name="change">Negative for a check-in.</param>
-    /// <param name="level">From the USAGE row after it.</param>
+    /// <summary>Applies a checkout or check-in.</summary>
+    /// <param name="holder">The holder that the row names.</param>
+    /// <param name="change">The seats checked out. Negative for a check-in.</param>
+    /// <param name="level">The feature's new total, from the USAGE row that follows.</param>
     public void Change(Holder holder, Level change, Level level)
     {
-        // It was checked out before rows had names.
+        // A check-in by an unknown holder is for a seat that was checked out while rows had no names.
         if (change.Seats < 0 && !_seats.Has(holder))
         {
             holder = Holder.Nameless;

@@ -1,16 +1,33 @@
+using Seatwarden.Licensing;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>Takes one journal's commits in order, and notes whatever lies between two of them.</summary>
+/// <summary>
+/// Takes one journal's commits in order, and deals with what lies between two of them: gaps, downtime, clock steps and changes of
+/// USAGE_LEVEL. It writes the notes for those, and leaves the counting to <see cref="JournalUse"/>.
+/// </summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>Commit numbers only rise, or rows would be counted twice. <see cref="Biller"/> starts a new instance after a
+/// restore.</item>
+/// <item>A clock step is not billed as time. If the clock jumps from 10:00 to 15:00, a seat held from 9:00 to 16:00 counts for
+/// two hours.</item>
+/// <item>An opening balance without names is used only at the start or after a gap. Otherwise a HAL member that records no names
+/// would erase those that another member has recorded.</item>
+/// </list>
+/// It is not thread-safe.
+/// </remarks>
 internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes)
 {
     private const int NotableDowntimeSeconds = 3600;
 
-    /// <summary>While seats are out there is a row each midnight.</summary>
+    /// <summary>A server writes a row each midnight while seats are out, so a longer silence deserves a note.</summary>
     private const int LongestSilenceSeconds = 86400 + 3600;
 
-    /// <summary>A clock that is slewed, or a HAL peer's, may be behind by this much.</summary>
+    /// <summary>
+    /// Time may go back this far without counting as a step, as when a clock is slewed or a HAL peer's is behind.
+    /// </summary>
     private const int ClockSlackSeconds = 2;
 
     private int[] _lastHalServers = [];
@@ -18,7 +35,7 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
     private bool _knowsWhatIsOut;
     private bool? _isNamed;
 
-    /// <summary>0 before the first commit.</summary>
+    /// <summary>The number of the last commit taken, or 0 before the first.</summary>
     public long LastSequence { get; private set; }
 
     public long LastTime => use.Now;
@@ -26,7 +43,8 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
     public void Take(MergedCommit merged)
     {
         var commit = merged.Fullest;
-        // The others may be gone by the time that a server records its own stop.
+        Invariants.Check(commit.Sequence > LastSequence, "A journal's commits are billed in rising order.");
+        // A lone SHUTDOWN row does not show that a member was cut off: the others may just have stopped first.
         if (commit.Rows is not [{ Action: "SHUTDOWN" }] || _lastHalServers.Length == 0)
         {
             _lastHalServers = merged.HalServers;
@@ -34,7 +52,7 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
 
         FindGap(merged.BestCopy);
 
-        // An opening is dated either at the row before, or at this commit and so after any step.
+        // An opening balance is dated either at the previous row, before any clock step, or at this commit, after them.
         var opening = merged.Opening;
         var opensNow = opening?.Time.ToUnixTimeSeconds() == commit.Time;
         Open(opensNow ? null : opening);
@@ -61,7 +79,7 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
         use.Close();
     }
 
-    /// <summary>For a journal that no other carries on.</summary>
+    /// <summary>Adds the notes about where the record ends. Called only if no other journal continues this one.</summary>
     public void NoteEnd()
     {
         notes.End(site, use.Now, _seatsAtEnd);
@@ -71,7 +89,6 @@ internal sealed class JournalBiller(string site, JournalUse use, BillNotes notes
         }
     }
 
-    // A member that records no names must not wipe out those that another has given.
     private void Open(Balance? opening)
     {
         if (opening is not null && (opening.IsNamed || !_knowsWhatIsOut))

@@ -1,13 +1,25 @@
+using Seatwarden.Licensing;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>What is out according to one journal, and since when. It runs the meters.</summary>
-/// <param name="site">Whose journal it is.</param>
+/// <summary>Tracks the seats that are out according to one journal, and feeds each account's <see cref="Meter"/>.</summary>
+/// <remarks>
+/// Each account has an open interval: a level, and the time since which it has held. Every change bills that interval and opens
+/// the next. For example, 2 seats from 9:00 and a check-in at 9:30 add one seat hour.
+/// <list type="bullet">
+/// <item><see cref="Now"/> goes back only in <see cref="JumpTo"/>, which first bills the open intervals, so a step adds no
+/// hours.</item>
+/// <item><see cref="Close"/> must be called at the end. The last intervals are not billed before that.</item>
+/// <item>A correction never reaches back before the journal's start, since that time was not billed.</item>
+/// </list>
+/// It is not thread-safe.
+/// </remarks>
+/// <param name="site">The site that the journal belongs to.</param>
 /// <param name="by">What the bill has lines for.</param>
-/// <param name="meterOf">Meters are shared with the site's other journals.</param>
-/// <param name="grace">Likewise.</param>
-/// <param name="start">In Unix seconds, as all times here.</param>
+/// <param name="meterOf">Finds an account's meter. Meters are shared with the site's other journals.</param>
+/// <param name="grace">Collects the uses under GRACE of all journals.</param>
+/// <param name="start">When the journal begins. All times in this class are Unix seconds.</param>
 internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> meterOf, GraceUses grace, long start)
 {
     private const string NotRecorded = "(not recorded)";
@@ -16,8 +28,8 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
     private readonly Dictionary<Account, (Level Level, long Since)> _open = [];
     private readonly long _start = start;
 
-    // While a row is counted whose change really came earlier.
-    private long? _realTime;
+    // When the change really happened. Set only while a row with a correction is being counted.
+    private long? _correctedTime;
 
     public long Now { get; private set; } = start;
 
@@ -25,7 +37,7 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
 
     public void PassTo(long time) => Now = Math.Max(Now, time);
 
-    /// <summary>The calendar shows another time, and none has passed.</summary>
+    /// <summary>Applies a step of the wall clock: it shows another time, but no time has passed.</summary>
     public void JumpTo(long time)
     {
         foreach (var (account, (level, since)) in _open.ToList())
@@ -46,7 +58,7 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
         foreach (var name in _features.Keys.Union(features.Select(feature => feature.Key)).ToList())
         {
             var same = features[name];
-            var held = same.SelectMany(feature => feature.Held).Select(seats => seats with { Holder = Fold(seats.Holder) });
+            var held = same.SelectMany(feature => feature.Held).Select(seats => seats with { Holder = LowerCased(seats.Holder) });
             var level = new Level(same.Sum(feature => feature.Level), same.Sum(feature => feature.LevelAbove));
             UseOf(name).Reset(held, level);
         }
@@ -65,7 +77,7 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
                 var correction = correctionOf.GetValueOrDefault(number++);
                 if (correction is { Correction.IsGrace: true })
                 {
-                    grace.Add(AccountOf(feature, Fold(correction.Holder)), correction, Now);
+                    grace.Add(AccountOf(feature, LowerCased(correction.Holder)), correction, Now);
                 }
 
                 Count(previous, feature, new Level(usage.Count, row.Above), correction?.Correction);
@@ -89,9 +101,11 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
         {
             feature.Reset([], default);
         }
+
+        Invariants.Check(SeatsOut == 0, "A closed journal has no seats out.");
     }
 
-    private static Holder Fold(Holder holder) =>
+    private static Holder LowerCased(Holder holder) =>
         new(holder.User.ToLowerInvariant(), holder.Host.ToLowerInvariant(), holder.Project);
 
     private void Count(BilledRow? cause, string feature, Level level, Correction? correction)
@@ -102,16 +116,16 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
             return;
         }
 
-        var holder = Fold(new Holder(comment.User ?? "", comment.Host ?? "", cause.Project));
+        var holder = LowerCased(new Holder(comment.User ?? "", comment.Host ?? "", cause.Project));
         var seats = cause.Action == "CHECKOUT" ? comment.Count : -comment.Count;
-        _realTime = Now - correction?.SecondsAgo;
+        _correctedTime = Now - correction?.SecondsAgo;
         if (cause.Action == "CHECKOUT" || correction?.Kind == CorrectionKind.NeverHeld)
         {
-            meterOf(AccountOf(feature, holder)).CountCheckouts(_realTime ?? Now, Math.Sign(seats));
+            meterOf(AccountOf(feature, holder)).CountCheckouts(_correctedTime ?? Now, Math.Sign(seats));
         }
 
         UseOf(feature).Change(holder, new Level(seats, comment.AboveSoftLimit ? seats : 0), level);
-        _realTime = null;
+        _correctedTime = null;
     }
 
     private FeatureUse UseOf(string feature)
@@ -142,9 +156,9 @@ internal sealed class JournalUse(string site, BillBy by, Func<Account, Meter> me
         var (level, since) = _open.GetValueOrDefault(account);
         var meter = meterOf(account);
         meter.AddHours(since, Now, level);
-        if (_realTime is { } earlier)
+        if (_correctedTime is { } earlier)
         {
-            // What was out before the first file given has not been counted.
+            // Time before the first file given was never billed, so the correction must not take it back.
             meter.AddHours(Math.Max(earlier, _start), Now, change);
             meter.TakeBackSeats(Math.Max(earlier, _start), -change.Seats);
         }

@@ -2,17 +2,27 @@ using System.Globalization;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>Adds up seats over time, by calendar month in UTC.</summary>
+/// <summary>Adds up one account's seat hours, checkouts and peak for each calendar month in UTC.</summary>
+/// <remarks>
+/// Hours and checkouts are added as they come, and only within the billed period. Peaks are computed at the end, from the list of
+/// all changes, because a later row can correct an earlier time.
+/// <list type="bullet">
+/// <item>Changes outside the period are kept too. A seat taken in March and held into April is part of April's peak.</item>
+/// <item>When time goes back, a new stretch begins, and changes are sorted by time only within a stretch. Otherwise use before
+/// and after a clock step would overlap and make a peak that never happened.</item>
+/// </list>
+/// All journals of a site share the meter, so the peak is of their sum. It is not thread-safe.
+/// </remarks>
 internal sealed class Meter(Period period)
 {
     private readonly SortedDictionary<DateTimeOffset, Month> _months = [];
 
-    // Kept to the end, since a later row may correct an earlier time. A new stretch begins where the calendar goes back.
+    // Every change in the number of seats in use, for FindPeaks.
     private readonly List<(int Stretch, long Time, long Seats)> _changes = [];
     private int _stretch;
     private long _latest = long.MinValue;
 
-    /// <summary>Of all the site's journals together, for the peak.</summary>
+    /// <summary>Records a change in the seats in use, for the peak. An earlier time than the last begins a new stretch.</summary>
     public void ChangeSeats(long time, long change)
     {
         _stretch += time < _latest ? 1 : 0;
@@ -20,7 +30,7 @@ internal sealed class Meter(Period period)
         CorrectSeats(time, change);
     }
 
-    /// <summary>The same for an earlier time than the rows have reached.</summary>
+    /// <summary>Records a change that is reported late. It stays in the current stretch, however early its time is.</summary>
     public void CorrectSeats(long time, long change)
     {
         if (change != 0)
@@ -29,7 +39,10 @@ internal sealed class Meter(Period period)
         }
     }
 
-    /// <summary>For seats that were out of use from an earlier time on. If taken only then, they make no peak.</summary>
+    /// <summary>
+    /// Records that seats were not in use from an earlier time on. If they were checked out at that very time, the checkout is
+    /// removed instead, so that it makes no peak.
+    /// </summary>
     public void TakeBackSeats(long time, long seats)
     {
         var at = _changes.FindLastIndex(change => change.Time < time || (change.Time == time && change.Seats == seats));

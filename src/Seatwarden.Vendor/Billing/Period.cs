@@ -1,11 +1,11 @@
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>What a bill covers, in Unix seconds. <paramref name="Until"/> is not part of it.</summary>
+/// <summary>The time that a bill covers, in Unix seconds. <paramref name="Until"/> is exclusive.</summary>
 internal readonly record struct Period(long From, long Until)
 {
     public bool HasEnd => Until != long.MaxValue;
 
-    /// <summary>Both days count, in UTC.</summary>
+    /// <summary>The period from the first day to the last, both included, in UTC. Null leaves that end open.</summary>
     public static Period Of(DateOnly? firstDay, DateOnly? lastDay) => new(
         From: firstDay is { } first ? StartOf(first) : 0,
         Until: lastDay is { } last ? StartOf(last) + TimeSpan.SecondsPerDay : long.MaxValue);

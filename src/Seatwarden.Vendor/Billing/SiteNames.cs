@@ -2,7 +2,10 @@ using Seatwarden.Usage;
 
 namespace Seatwarden.Vendor.Billing;
 
-/// <summary>A site is named after its credential. With a new one it is known again by its chain of rows.</summary>
+/// <summary>
+/// Maps a site's former names to its present one. A site is named after its credential, so a new credential renames it. Files
+/// that continue one chain of rows are taken to be from the same site.
+/// </summary>
 internal sealed class SiteNames
 {
     private readonly Dictionary<string, string> _successors = [];
