@@ -17,7 +17,9 @@ internal static class Caller
         return (isOwnProxy ? LastIn(context.Request.Headers["X-Forwarded-For"].ToString()) : null) ?? peer;
     }
 
-    /// <summary>A bare nginx adds no header, but it speaks HTTP/1.0, which no shop does.</summary>
+    /// <summary>
+    /// Whether the request came through a proxy. By default nginx adds no header, but it uses HTTP/1.0, which no shop does.
+    /// </summary>
     public static bool IsForwarded(HttpRequest request) =>
         ProxyHeaders.Names.Any(request.Headers.ContainsKey) || HttpProtocol.IsHttp10(request.Protocol);
 
@@ -27,7 +29,10 @@ internal static class Caller
         && LastIn(request.Headers["X-Forwarded-For"].ToString()) is var caller
         && (caller is null || !IPAddress.IsLoopback(caller));
 
-    /// <summary>Only the last is our own proxy's word. Some proxies add the port.</summary>
+    /// <summary>
+    /// The last address in X-Forwarded-For, with or without a port. Our own proxy added that one; the client could have forged
+    /// the others.
+    /// </summary>
     public static IPAddress? LastIn(string forwardedFor) =>
         IPEndPoint.TryParse(forwardedFor.Split(',')[^1].Trim(), out var last) ? last.Address : null;
 }

@@ -13,7 +13,7 @@ using SoapCore;
 
 namespace Seatwarden.Vendor.Distribution;
 
-/// <summary>The web servers of <c>lmxvendor serve</c>.</summary>
+/// <summary>Runs the web servers of <c>lmxvendor serve</c>: the SOAP service for customers, and the shop's API.</summary>
 internal sealed class DistributionHost(DistributionOptions options, OrderDatabase orders, SigningKey key, ServiceLog log)
     : IAsyncDisposable
 {
@@ -21,9 +21,11 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
 
     private readonly List<WebApplication> _started = [];
 
-    private bool IsApiAskedBeside => options.Listen.Port != 0 && options.Listen.Equals(options.ApiListen);
+    private bool ApiSharesAddress => options.Listen.Port != 0 && options.Listen.Equals(options.ApiListen);
 
-    /// <summary>Whether, as far as is known, no other machine reaches the address for customers.</summary>
+    /// <summary>
+    /// Whether the customers' address is loopback with no proxy configured, so that only this machine reaches it.
+    /// </summary>
     private bool IsPrivate => IPAddress.IsLoopback(options.Listen.Address) && options is { BehindProxy: false, Proxies.Count: 0 };
 
     /// <returns>The URL for customers, and the root of the API.</returns>
@@ -33,7 +35,7 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
         var api = new ShopApiPipeline(orders, key.Public, LogRequest);
         var url = await StartAsync(ForCustomers(api), options.Listen);
         var apiUrl = url;
-        if (options.ApiListen is { } apart && !IsApiAskedBeside)
+        if (options.ApiListen is { } apart && !ApiSharesAddress)
         {
             var application = BuilderFor(apart).Build();
             application.Use(RefuseForwardedPlainHttp);
@@ -81,9 +83,9 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
     }
 
     private bool HasApi(HttpContext context) =>
-        IsApiAskedBeside || (options.ApiListen is null && IsPrivate && !Caller.IsForwarded(context.Request));
+        ApiSharesAddress || (options.ApiListen is null && IsPrivate && !Caller.IsForwarded(context.Request));
 
-    // With a proxy on another machine, --allow-http is about the way from there, and not the customers' way to it.
+    // With a proxy on another machine, --allow-http covers only the hop from that proxy. Customers must still use HTTPS.
     private Task RefuseForwardedPlainHttp(HttpContext context, RequestDelegate next) =>
         options is { AllowsPlainHttp: true, Proxies.Count: 0 } || !Caller.CameInTheClear(context.Request)
             ? next(context)

@@ -4,19 +4,25 @@ using Seatwarden.Vendor.Kits;
 
 namespace Seatwarden.Vendor.Distribution;
 
-/// <param name="Listen">The address and port.</param>
+/// <summary>The settings of <c>lmxvendor serve</c>.</summary>
+/// <param name="Listen">The address and port for customers.</param>
 internal sealed record DistributionOptions(IPEndPoint Listen)
 {
-    /// <summary>Where the shop's API is served. It may be <see cref="Listen"/>. Without it, only this machine has it.</summary>
+    /// <summary>
+    /// Where the shop's API is served, which may be <see cref="Listen"/>. If null, the API is served at <see cref="Listen"/> only
+    /// if that is a loopback address without a proxy.
+    /// </summary>
     public IPEndPoint? ApiListen { get; init; }
 
-    /// <summary>For HTTPS.</summary>
+    /// <summary>The certificate for HTTPS, or null for plain HTTP.</summary>
     public SslStreamCertificateContext? Certificate { get; init; }
 
-    /// <summary>Whether to believe X-Forwarded-For from this machine, so that the log has each customer's address.</summary>
+    /// <summary>
+    /// Whether to trust X-Forwarded-For from a proxy on this machine, so that the log has each customer's address.
+    /// </summary>
     public bool BehindProxy { get; init; }
 
-    /// <summary>Other machines from which it is believed.</summary>
+    /// <summary>Proxies on other machines whose X-Forwarded-For is trusted.</summary>
     public IReadOnlyList<IPNetwork> Proxies { get; init; } = [];
 
     /// <summary>Whether order ids, credentials and API keys may cross a network unencrypted.</summary>

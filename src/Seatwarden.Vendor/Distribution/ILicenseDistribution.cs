@@ -6,8 +6,8 @@ namespace Seatwarden.Vendor;
 [ServiceContract(Name = "LicenseDistribution", Namespace = "urn:seatwarden:activation:1")]
 public interface ILicenseDistribution
 {
-    /// <summary>Returns license text.</summary>
-    /// <param name="orderId">As the customer typed it.</param>
+    /// <summary>Activates an order for a machine, and returns its license text.</summary>
+    /// <param name="orderId">The order id, as the customer typed it.</param>
     /// <param name="hostIds">What to lock the license to, as <c>TYPE=value,TYPE=value</c>.</param>
     /// <param name="otherHostIds">Optional: more ids of the machine, by which an earlier activation is recognised.</param>
     [OperationContract]
@@ -18,8 +18,8 @@ public interface ILicenseDistribution
     [OperationContract]
     string Deactivate(string? orderId, string? hostIds, string? otherHostIds);
 
-    /// <summary>Returns one machine's present license text.</summary>
-    /// <param name="token">From the origin at the end of its license.</param>
+    /// <summary>Returns the current license text of one activation.</summary>
+    /// <param name="token">The token from the <c># origin</c> comments at the end of the license file.</param>
     [OperationContract]
     string Refresh(string? token);
 

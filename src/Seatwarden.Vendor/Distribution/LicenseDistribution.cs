@@ -10,6 +10,7 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.Distribution;
 
+/// <summary>Implements the SOAP service. Each request is one database transaction and one line in the log.</summary>
 internal sealed class LicenseDistribution(
     OrderDatabase orders,
     SigningKey key,
@@ -92,7 +93,7 @@ internal sealed class LicenseDistribution(
 
     private T Guess<T>(Func<T?> find, string unknown)
     {
-        // A right one is always served: behind a proxy or NAT, many customers have one address.
+        // A correct id is never throttled: behind a proxy or NAT, one guesser would lock out every customer at that address.
         const string TooMany = "Too many unknown order ids have come from your address. Check yours, and wait a few seconds.";
         return find() ?? throw Order.Refusal(_throttle.TryNow(caller()) ? unknown : TooMany);
     }

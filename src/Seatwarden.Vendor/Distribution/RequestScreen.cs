@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace Seatwarden.Vendor.Distribution;
 
-/// <summary>Only small, plain XML reaches the SOAP stack.</summary>
+/// <summary>Middleware that keeps large, deeply nested or malformed XML, and any DTD, from reaching the SOAP stack.</summary>
 internal static class RequestScreen
 {
     public const int MaxBytes = 16 * 1024;

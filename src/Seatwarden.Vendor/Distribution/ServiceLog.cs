@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Vendor.Distribution;
 
-/// <summary>Drops lines rather than wait for a reader.</summary>
+/// <summary>The service's log. If the output is not being read, it drops lines rather than hold up requests.</summary>
 internal sealed class ServiceLog(Stream output, TimeProvider time) : IDisposable
 {
     private readonly LogSink _sink = new(bytes => output.Write(bytes.Span), lost => $"{lost} line(s) of the log were lost.\n");
