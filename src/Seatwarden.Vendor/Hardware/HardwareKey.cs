@@ -13,7 +13,7 @@ using static Seatwarden.Vendor.Hardware.TokenSession;
 
 namespace Seatwarden.Vendor.Hardware;
 
-/// <summary>A vendor's private key on a PKCS#11 token. No message repeats its URI, which may have the PIN.</summary>
+/// <summary>A vendor's private key on a PKCS#11 token. Messages never quote the URI, since it may contain the PIN.</summary>
 internal sealed class HardwareKey
 {
     private const string Scheme = "pkcs11:";
@@ -25,7 +25,7 @@ internal sealed class HardwareKey
     private readonly Lazy<string> _pin;
     private TokenSession? _token;
 
-    // So that a service does not lock the token by trying again.
+    // A refused PIN is remembered and not tried again, since repeated attempts would lock the token.
     private LicensingException? _refusedPin;
 
     public HardwareKey(string uri, Func<string> askForPin)
@@ -44,8 +44,8 @@ internal sealed class HardwareKey
 
     public static bool IsUri(string key) => key.TrimStart().StartsWith(Scheme, StringComparison.OrdinalIgnoreCase);
 
-    /// <param name="given">The vendor's public key. Without it, the token must say whose key it is.</param>
-    /// <param name="warn">Hears if the vendor's name had to be guessed.</param>
+    /// <param name="given">The vendor's public key. If null, the token's certificate or the key's label names the vendor.</param>
+    /// <param name="warn">Is called if the vendor's name had to be guessed from the label.</param>
     public SigningKey Load(VendorKey? given, Action<string> warn)
     {
         var vendor = given ?? Use(token => new VendorKey((StoredCertificate(token) ?? CertificateByLabel(token, warn)).RawData));
@@ -113,7 +113,7 @@ internal sealed class HardwareKey
     {
         var found = Companion(token, CKO.CKO_PUBLIC_KEY) ?? throw Failure("the token lacks its public half. Add --vendor-key.");
         var point = token.Read(found, CKA.CKA_EC_POINT);
-        // Some drivers leave the wrapping out.
+        // The point should be wrapped in a DER octet string, but some drivers return it bare.
         point = point.Length == PointLength ? point : Asn1OctetString.GetInstance(point).GetOctets();
         return new(P256.Curve.Curve.DecodePoint(point), P256.Curve);
     }
@@ -146,7 +146,10 @@ internal sealed class HardwareKey
     private byte[] Sign(byte[] content) =>
         Use(token => token.Session.Sign(Mechanism(CKM.CKM_ECDSA), PrivateKey(token), Hashes.Sha256(content)));
 
-    /// <summary>A session that fails is opened once more, as the token may have been away.</summary>
+    /// <summary>
+    /// Runs work in the token's session. If an open session fails, it retries once in a new one, since the token may have been
+    /// unplugged in between.
+    /// </summary>
     private T Use<T>(Func<TokenSession, T> work, SessionType type = SessionType.ReadOnly)
     {
         lock (_gate)

@@ -13,7 +13,7 @@ internal sealed class TokenSession : IDisposable
 
     private readonly IPkcs11Library _module;
 
-    // Only glibc's development package has a libdl without a version.
+    // Pkcs11Interop loads "libdl", but that name exists only where glibc's development package is installed.
     static TokenSession() => NativeLibrary.SetDllImportResolver(
         typeof(Pkcs11Uri).Assembly,
         (name, _, _) => name == "libdl" && NativeLibrary.TryLoad("libdl.so.2", out var handle) ? handle : IntPtr.Zero);
@@ -77,7 +77,7 @@ internal sealed class TokenSession : IDisposable
 
     public byte[] Read(IObjectHandle item, CKA name) => Session.GetAttributeValue(item, [name])[0].GetValueAsByteArray() ?? [];
 
-    /// <summary>Ends the session too.</summary>
+    /// <summary>Unloads the driver, which also ends the session.</summary>
     public void Dispose() => _module.Dispose();
 
     private static IPkcs11Library LoadModule(Pkcs11Uri uri)
