@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Vendor.Kits;
 
-/// <summary>Everything but the license that one site needs to run a server.</summary>
+/// <summary>Writes the files that one site needs to run a server, except for the license.</summary>
 internal static class ServerKit
 {
     private const string ConfigName = "lmx-serv.cfg";
@@ -20,13 +20,13 @@ internal static class ServerKit
         var configPath = Path.Combine(directory, ConfigName);
         if (!File.Exists(configPath))
         {
-            // It will have the administrator's password.
+            // The file is private because the administrator will put a password in it.
             AtomicFile.Write(configPath, ConfigText(credential), overwrite: false, secret: true);
             written.Add(configPath);
         }
 
         var publicPath = Path.Combine(directory, vendor + ".pub");
-        // One that is there may have several keys.
+        // An existing file is kept, since it may hold several of the vendor's keys.
         if (!File.Exists(publicPath))
         {
             AtomicFile.Write(publicPath, credential.Vendor.ToString(), overwrite: false);

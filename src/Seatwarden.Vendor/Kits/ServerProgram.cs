@@ -6,16 +6,17 @@ namespace Seatwarden.Vendor.Kits;
 /// <summary>An lmx-serv that can be copied to another machine, and the libraries that must go with it.</summary>
 internal sealed record ServerProgram(FileInfo Program, FileInfo[] Libraries)
 {
-    // .NET's launchers have this mark. Before it stands where in the file the program lies, or zero if it lies elsewhere.
-    private static readonly byte[] EmptyLauncherMark =
+    // Every .NET launcher contains this signature, preceded by the offset of the program bundled in it. An offset of zero means
+    // that the program is in other files.
+    private static readonly byte[] EmptyLauncherSignature =
         [.. new byte[8], .. Convert.FromHexString("8B1202B96A612038727B930214D7A03213F5B9E6EFAE3318EE3B2DCE24B36AAE")];
 
     public string Extension => Words.Same(Program.Extension, ".exe") ? ".exe" : "";
 
-    /// <summary>The site's other commands, where a release archive has them.</summary>
+    /// <summary>Where the site's other commands would be in a release archive. The files may not exist.</summary>
     public FileInfo[] Tools => [Beside("lmxendutil"), Beside("lmxrun")];
 
-    /// <exception cref="LicensingException">A copy of it would not run.</exception>
+    /// <exception cref="LicensingException">The file is missing, or a copy of it would not run.</exception>
     public static ServerProgram At(string path)
     {
         var given = new FileInfo(path);
@@ -26,7 +27,7 @@ internal sealed record ServerProgram(FileInfo Program, FileInfo[] Libraries)
         }
 
         var isBatchShim = program.Extension.Equals(".cmd", StringComparison.OrdinalIgnoreCase);
-        if (isBatchShim || File.ReadAllBytes(program.FullName).AsSpan().IndexOf(EmptyLauncherMark) >= 0)
+        if (isBatchShim || File.ReadAllBytes(program.FullName).AsSpan().IndexOf(EmptyLauncherSignature) >= 0)
         {
             throw new LicensingException(
                 ReturnCode.InvalidParameter,
