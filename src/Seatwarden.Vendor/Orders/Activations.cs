@@ -9,7 +9,18 @@ using Seatwarden.Vendor.Kits;
 
 namespace Seatwarden.Vendor.Orders;
 
-/// <summary>What a customer does with an order. The caller holds a transaction.</summary>
+/// <summary>What a customer does with an order: activate, refresh, deactivate, and fetch a server credential.</summary>
+/// <remarks>
+/// An order has one slot for each machine that it allows. The caller must hold a transaction of the <see cref="OrderDatabase"/>,
+/// or two machines could both find the last slot free.
+/// <list type="bullet">
+/// <item>Activating the same machine again uses no further slot, so a request can safely be repeated.</item>
+/// <item>A slot keeps its end date, license nonces and credential when it moves to another machine. So moving does not extend a
+/// license, and servers recognise it as the same one.</item>
+/// <item>The issue number rises with each new text and each new activation. A machine refuses an issue that it has deactivated,
+/// and any earlier one.</item>
+/// </list>
+/// </remarks>
 internal sealed class Activations(OrderDatabase database, SigningKey key, string actor)
 {
     /// <param name="order">The order.</param>
@@ -26,6 +37,7 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         }
 
         var slot = FreeSlot(order, all);
+        Invariants.Check(slot >= 1 && slot <= order.Activations, "A new activation takes one of the order's slots.");
         var before = all.FindLast(activation => activation.Slot == slot);
         var made = new OrderActivation(order.Id, slot, string.Join(',', ids), database.Now)
         {
@@ -49,7 +61,7 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         return Deliver(order, activation with { Refreshed = database.Now });
     }
 
-    /// <returns>What tells the machine which licenses to stop. It has no token.</returns>
+    /// <returns>An origin without a token, which tells the machine which licenses to stop using.</returns>
     public LicenseOrigin Deactivate(Order order, IReadOnlyList<HostId> ids)
     {
         const string AskTheVendor = "Ask the vendor to release this machine.";
@@ -58,7 +70,7 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
             throw Order.Refusal($"It does not allow deactivation. {AskTheVendor}");
         }
 
-        // Asked again, as by root after a user, or after an answer that was lost.
+        // A repeated request gets the same answer. The first may have been lost, or root may be repeating a user's command.
         var known = database.ActivationsOf(order);
         if (!known.Exists(other => other.IsOn(ids)) && known.FindLast(other => other.WasOn(ids)) is { } earlier)
         {
@@ -79,7 +91,7 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
             new(Token: "", given.Issue, [.. given.Features.Select(LicenseOrigin.NoncePrefixOf)]);
     }
 
-    /// <summary>The same one each time, until the vendor changes keys.</summary>
+    /// <summary>Returns the activation's server credential. It is the same each time, until the vendor changes keys.</summary>
     public ServerCredential CredentialFor(Order order, IReadOnlyList<HostId> ids, SiteTerms terms)
     {
         order.CheckIsOpen(database.Today);
@@ -101,7 +113,9 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         return credential;
     }
 
-    /// <summary>A released slot keeps its end, so one whose days have run out comes only after the unused ones.</summary>
+    /// <summary>
+    /// Chooses a free slot. A released slot keeps its end date, so an expired one is chosen only if no other is free.
+    /// </summary>
     private int FreeSlot(Order order, List<OrderActivation> all)
     {
         var taken = all.Where(activation => activation.IsInUse).Select(activation => activation.Slot).ToHashSet();
@@ -121,7 +135,7 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         database.ActivationsOf(order).Find(activation => activation.IsOn(ids))
         ?? throw Order.Refusal($"It has no activation for {string.Join(',', ids)}.");
 
-    // By the clock too, so that a database that is restored gives no number twice.
+    // The number is at least the current minute since 1970, so that a restored database does not reuse issue numbers.
     private int IssueAfter(OrderActivation activation) => Math.Max(activation.Issue + 1, database.Minute);
 
     private Delivery Deliver(Order order, OrderActivation activation)
@@ -137,12 +151,12 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         var isNew = license != activation.License;
         var token = activation.Token ?? RandomNumberGenerator.GetHexString(32);
 
-        // Also for the same text anew, which a machine that has given it back would otherwise refuse.
+        // A new activation gets a new number even if the text is the same. A machine that deactivated it would refuse it.
         var issue = isNew || activation.Row is null ? IssueAfter(activation) : activation.Issue;
         var present = activation with { License = license, Issue = issue, Token = token };
         database.Save(present);
 
-        // A subscription's would fill the history.
+        // A subscription's refreshes are not recorded, since they would fill the order's history.
         if (isNew && activation.Row is not null && order.CheckInDays is null)
         {
             database.Record(order, actor, "refresh", activation.HostIds);

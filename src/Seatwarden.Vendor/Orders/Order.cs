@@ -5,7 +5,8 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Vendor.Orders;
 
-/// <param name="Id">What the customer types.</param>
+/// <summary>A sale: which features were bought, for how many machines, and for how long.</summary>
+/// <param name="Id">The secret id that the customer types to activate it.</param>
 /// <param name="TemplateText">The features that were bought.</param>
 internal sealed record Order(string Id, string TemplateText)
 {
@@ -16,7 +17,9 @@ internal sealed record Order(string Id, string TemplateText)
     private const int MaxIds = 8;
     private const int HalServers = 3;
 
-    /// <summary>Names and addresses are left out, as any number of machines can take the same.</summary>
+    /// <summary>
+    /// The default hostid types. Host names, user names and IP addresses are left out, as any machine can copy them.
+    /// </summary>
     public static readonly HostIdType[] UsualTypes =
         [HostIdType.Ethernet, HostIdType.MachineId, HostIdType.Harddisk, HostIdType.LongNumber, HostIdType.DongleHasphl];
 
@@ -26,25 +29,27 @@ internal sealed record Order(string Id, string TemplateText)
     {
     }
 
-    /// <summary>How many machines may have it at a time.</summary>
+    /// <summary>How many machines may be activated at a time.</summary>
     public int Activations { get; init; } = 1;
 
-    /// <summary>What a machine may be known by.</summary>
+    /// <summary>The hostid types that its licenses may be locked to.</summary>
     public HostIdType[] HostIdTypes { get; init; } = UsualTypes;
 
     /// <summary>A fixed END for its licenses.</summary>
     public DateOnly? Expires { get; init; }
 
-    /// <summary>Or an END so many days after the activation.</summary>
+    /// <summary>The alternative to <see cref="Expires"/>: the END is this many days after the activation.</summary>
     public int? Days { get; init; }
 
     /// <summary>Whether customers may free an activation themselves.</summary>
     public bool AllowsDeactivation { get; init; }
 
-    /// <summary>How often in all, or null for no cap.</summary>
+    /// <summary>How many deactivations the customer may make in all, or null for no cap.</summary>
     public int? Deactivations { get; init; }
 
-    /// <summary>Makes it a subscription, whose licenses end no more than so many days ahead.</summary>
+    /// <summary>
+    /// If set, the order is a subscription: each license ends at most this many days ahead, and must be refreshed.
+    /// </summary>
     public int? CheckInDays { get; init; }
 
     public string Customer { get; init; } = "";
@@ -63,11 +68,11 @@ internal sealed record Order(string Id, string TemplateText)
 
     public static string LockOf(Feature feature) => feature.IsNetwork ? "SERVER_HOSTID" : "CLIENT_HOSTID";
 
-    /// <returns>Null if one of them never ends.</returns>
+    /// <returns>The latest END, or null if any of the features has none.</returns>
     public static DateOnly? LastEndOf(IReadOnlyList<Feature> features) =>
         features.All(feature => feature.End is not null) ? features.Max(feature => feature.End) : null;
 
-    /// <exception cref="LicensingException">It cannot be sold as it is.</exception>
+    /// <exception cref="LicensingException">The order's terms are invalid.</exception>
     public void CheckTerms()
     {
         if (Template.Features.FirstOrDefault(feature => feature.Terms[LockOf(feature)] is not null) is { } locked)
@@ -134,7 +139,7 @@ internal sealed record Order(string Id, string TemplateText)
     /// <summary>The END of the license of an activation that is new today.</summary>
     public DateOnly? EndFrom(DateOnly today) => Days is { } days ? today.AddDays(days) : Expires;
 
-    /// <summary>The last day that has been paid for, or null if there is none.</summary>
+    /// <summary>The last day that has been paid for, or null if the activation never ends.</summary>
     public DateOnly? LastDayOf(OrderActivation activation) =>
         Enumerable.Min([Days is null ? Expires : activation.End, LastEndOf(Template.Features)]);
 

@@ -3,10 +3,11 @@ using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Vendor.Orders;
 
-/// <param name="OrderId">Whose it is.</param>
-/// <param name="Slot">Which of the order's activations it uses. A freed one is used again.</param>
+/// <summary>One machine's activation of an order. The row is kept after the activation is released.</summary>
+/// <param name="OrderId">The order's id.</param>
+/// <param name="Slot">Which of the order's activations it uses, from 1. A released slot is used again.</param>
 /// <param name="HostIds">What its license is locked to.</param>
-/// <param name="Activated">When it was made.</param>
+/// <param name="Activated">When it was made, in UTC.</param>
 internal sealed record OrderActivation(string OrderId, int Slot, string HostIds, string Activated)
 {
     // Dapper makes an activation with this, and then sets its properties.
@@ -15,7 +16,7 @@ internal sealed record OrderActivation(string OrderId, int Slot, string HostIds,
     {
     }
 
-    /// <summary>Null until it is saved.</summary>
+    /// <summary>The database's rowid, or null for an activation that has not been saved.</summary>
     public long? Row { get; init; }
 
     /// <summary>The text that was last issued, without its origin.</summary>
@@ -23,26 +24,32 @@ internal sealed record OrderActivation(string OrderId, int Slot, string HostIds,
 
     public int Issue { get; init; }
 
-    /// <summary>Stays with the slot, so that moving a license does not start its days anew.</summary>
+    /// <summary>
+    /// The last day, as set at the slot's first activation. The next machine inherits it, so a move adds no days.
+    /// </summary>
     public DateOnly? End { get; init; }
 
     public string? Released { get; init; }
 
     public bool WasReleasedByCustomer { get; init; }
 
-    /// <summary>Null for one from a database of format 1, until its machine asks again.</summary>
+    /// <summary>
+    /// The secret for refreshes. An activation from a database of format 1 has none until its machine asks again.
+    /// </summary>
     public string? Token { get; init; }
 
     public string? Refreshed { get; init; }
 
-    /// <summary>Stays with the slot, so that a site that moves its server is the same site.</summary>
+    /// <summary>
+    /// The server credential. The slot's next machine inherits it, so a site that moves its server keeps its name.
+    /// </summary>
     public string? Credential { get; init; }
 
     public bool IsInUse => Released is null;
 
     public IReadOnlyList<Feature> Features => LicenseDocument.Parse(License, "the last issue").Features;
 
-    /// <summary>Until when the machine can work with what it has been given. Null for ever.</summary>
+    /// <summary>The last day of the license that the machine was last given, or null if it never ends.</summary>
     public DateOnly? LicenseEnd => Order.LastEndOf(Features);
 
     public bool IsOn(IReadOnlyList<HostId> ids) => IsInUse && WasOn(ids);

@@ -5,7 +5,10 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Vendor.Orders;
 
-/// <summary>The rows of the orders database. Threads that share it use it only within <see cref="InTransaction{T}"/>.</summary>
+/// <summary>
+/// Reads and writes the orders database. It has one connection, so threads that share it must do all their work within
+/// <see cref="InTransaction{T}"/>.
+/// </summary>
 internal sealed class OrderDatabase(string path, bool create, TimeProvider time) : IDisposable
 {
     private const string Orders = """
@@ -34,7 +37,9 @@ internal sealed class OrderDatabase(string path, bool create, TimeProvider time)
 
     public int Minute => (int)(time.GetUtcNow() - DateTimeOffset.UnixEpoch).TotalMinutes;
 
-    /// <summary>All of it is on disk before this returns, or none. One within another is part of that.</summary>
+    /// <summary>
+    /// Runs work in a transaction, which is on disk when this returns. A nested call joins the outer transaction.
+    /// </summary>
     public T InTransaction<T>(Func<T> work)
     {
         if (_gate.IsHeldByCurrentThread)

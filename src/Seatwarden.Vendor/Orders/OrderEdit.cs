@@ -40,7 +40,7 @@ internal record OrderEdit
         CheckInDays = CheckInDays == 0 ? null : CheckInDays ?? order.CheckInDays,
     };
 
-    /// <summary>What it sets, for the order's history.</summary>
+    /// <summary>Lists the terms that this edit sets, for the order's history.</summary>
     public string Describe()
     {
         (string Name, object? Value)[] terms =

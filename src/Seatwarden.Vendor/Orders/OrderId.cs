@@ -2,20 +2,22 @@ using System.Security.Cryptography;
 
 namespace Seatwarden.Vendor.Orders;
 
-/// <summary>Twenty random characters, 91 bits, none of which looks like another.</summary>
+/// <summary>Order ids have twenty random characters (91 bits), from an alphabet without lookalikes such as O and 0.</summary>
 internal static class OrderId
 {
     private const string Alphabet = "ACDEFGHJKMNPQRTVWXY34679";
 
     public static string New() => Normalise(RandomNumberGenerator.GetString(Alphabet, 20));
 
-    /// <summary>Forgives case, spaces and any kind of dash.</summary>
+    /// <summary>Gives an id its stored spelling, whatever case, spaces and dashes it was typed with.</summary>
     public static string Normalise(string typed)
     {
         var characters = typed.Where(char.IsLetterOrDigit).Select(char.ToUpperInvariant);
         return string.Join('-', characters.Chunk(5).Select(group => new string(group)));
     }
 
-    /// <summary>Only its start: the log is not as secret as the database.</summary>
+    /// <summary>
+    /// Shortens an id to its first five characters. The whole id is a secret, and more people can read the log.
+    /// </summary>
     public static string ForLog(string typed) => $"{string.Concat(Normalise(typed).Take(5))}-...";
 }

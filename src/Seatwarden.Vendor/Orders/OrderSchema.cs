@@ -4,6 +4,7 @@ using Seatwarden.Sqlite;
 
 namespace Seatwarden.Vendor.Orders;
 
+/// <summary>Opens the orders database, and creates or migrates its tables.</summary>
 internal static class OrderSchema
 {
     private const string Format1 = """
@@ -16,7 +17,7 @@ internal static class OrderSchema
         CREATE UNIQUE INDEX one_machine_a_slot ON activations (order_id, slot) WHERE released IS NULL
         """;
 
-    // A format of its own: a reader that passed over the new columns would give a subscription away for good.
+    // These columns need a new format number: a release that ignored them would issue a subscription as a lasting license.
     private const string ToFormat2 = """
         ALTER TABLE orders ADD customer TEXT NOT NULL DEFAULT '';
         ALTER TABLE orders ADD deactivations INTEGER;
@@ -45,7 +46,7 @@ internal static class OrderSchema
 
     public static SqliteConnection Open(string path, bool create)
     {
-        // An order id is as good as a license.
+        // The file is private, because anyone who reads an order id can activate the order.
         if (create && !File.Exists(path))
         {
             AtomicFile.Write(path, "", overwrite: false, secret: true);
@@ -72,7 +73,7 @@ internal static class OrderSchema
         }
 
         using var transaction = file.BeginTransaction();
-        // Another process may have come first.
+        // Another process may have migrated the file before this transaction began.
         if (IsFormat1())
         {
             file.Run(ToFormat2);

@@ -69,7 +69,9 @@ internal sealed class OrderView(OrderDatabase database, Order order)
 
     public static string Serialize<T>(T value) => JsonSerializer.Serialize(value, Json) + "\n";
 
-    /// <summary>Makes reading strict, since a misspelt field that was passed over would sell something else.</summary>
+    /// <summary>
+    /// Sets the API's JSON options. Reading is strict, since ignoring a misspelt field would sell the wrong terms.
+    /// </summary>
     public static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {
         options.PropertyNamingPolicy = JsonNamingPolicy.CamelCase;

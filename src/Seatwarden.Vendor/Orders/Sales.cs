@@ -38,9 +38,10 @@ internal sealed class Sales(OrderDatabase database, string actor)
     public Order SetDisabled(string id, bool disabled) =>
         Update(id, order => Save(order with { IsDisabled = disabled }, disabled ? "disable" : "enable", ""));
 
-    /// <param name="id">The order's.</param>
-    /// <param name="hostIds">The machine. Not needed if there is only one.</param>
-    /// <returns>The ids that it was known by.</returns>
+    /// <summary>Frees one machine's activation.</summary>
+    /// <param name="id">The order's id.</param>
+    /// <param name="hostIds">The machine's hostids. May be null if the order has only one machine.</param>
+    /// <returns>The hostids of the activation that was freed.</returns>
     public string Release(string id, string? hostIds) => Update(id, order =>
     {
         var inUse = database.ActivationsOf(order).FindAll(activation => activation.IsInUse);
@@ -58,7 +59,7 @@ internal sealed class Sales(OrderDatabase database, string actor)
 
     public Order Require(string id) => database.Find(id) ?? throw Order.Mistake($"There is no order {OrderId.ForLog(id)}");
 
-    /// <summary>What a vendor who has just set the order's terms may not have meant.</summary>
+    /// <summary>Warns of terms that are valid but probably not what the vendor meant.</summary>
     public static IEnumerable<string> Warnings(Order order, DateOnly today)
     {
         if (order.Expires < today)
@@ -77,7 +78,10 @@ internal sealed class Sales(OrderDatabase database, string actor)
         }
     }
 
-    /// <summary>Where the template alone would end the sale, its last END moves. Features that end sooner keep theirs.</summary>
+    /// <summary>
+    /// If every feature has an END, the template itself would cut the renewal short, so its latest END is moved to the new date.
+    /// Features that end sooner keep their END.
+    /// </summary>
     private static string RenewedTemplate(Order order, DateOnly expires)
     {
         var features = order.Template.Features;
