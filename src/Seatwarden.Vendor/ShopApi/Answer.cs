@@ -4,7 +4,7 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.ShopApi;
 
-/// <summary>A failure, as RFC 9457 has it.</summary>
+/// <summary>The body of an error response, as defined by RFC 9457.</summary>
 internal sealed record Problem(int Status, string Title, string Detail);
 
 /// <summary>A finished response. It is text, so that it can be stored and given again to a repeated request.</summary>

@@ -10,7 +10,7 @@ namespace Seatwarden.Vendor.ShopApi;
 /// <summary>Adds to the generated openapi.json what the routes and their types cannot say themselves.</summary>
 internal static class ApiDescription
 {
-    // Generated clients name their classes after these, so they stay whatever our types are called.
+    // Generated clients name their classes after the schemas, so these names must not change when our types are renamed.
     private static readonly Dictionary<Type, string?> SchemaNames = new()
     {
         [typeof(OrderView)] = "Order",
@@ -40,7 +40,7 @@ internal static class ApiDescription
         {
             schema.Required = schema.Properties?.Keys.ToHashSet();
 
-            // A later release may add fields, which a client of today must pass over.
+            // A later release may add fields, which existing clients must ignore.
             schema.AdditionalPropertiesAllowed = true;
             schema.AdditionalProperties = null;
         }
@@ -49,7 +49,7 @@ internal static class ApiDescription
             schema.Required = new HashSet<string> { "template" };
         }
 
-        // The generator takes any property without a setter for one that may be null.
+        // The generator marks every property without a setter as nullable.
         if (context.JsonPropertyInfo is { IsGetNullable: false })
         {
             schema.Type &= ~JsonSchemaType.Null;
@@ -69,7 +69,7 @@ internal static class ApiDescription
         OpenApiOperationTransformerContext context,
         CancellationToken cancellation)
     {
-        // Generators make a client class for each tag.
+        // Client generators make a class for each tag, and one class is enough.
         operation.Tags?.Clear();
         var schema = await context.GetOrCreateSchemaAsync(typeof(Problem), parameterDescription: null, cancellation);
         context.Document?.AddComponent(nameof(Problem), schema);

@@ -7,7 +7,7 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.ShopApi;
 
-/// <summary>A key has 256 random bits, so a plain hash keeps it safe.</summary>
+/// <summary>Manages the shop's API keys. Only their hashes are stored. A key has 256 random bits, so it needs no salt.</summary>
 internal sealed class ApiKeys(OrderDatabase database)
 {
     /// <returns>The key, which is not stored.</returns>

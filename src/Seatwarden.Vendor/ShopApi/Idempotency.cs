@@ -13,10 +13,10 @@ internal sealed class Idempotency(OrderDatabase database)
 
     public const int MaxKeyLength = 255;
 
-    /// <param name="path">Without the API's root. Digests are stored, so their form must not change.</param>
-    /// <param name="body">As it was sent.</param>
-    /// <param name="key">The value of the header.</param>
-    /// <param name="work">Runs unless the key is known.</param>
+    /// <param name="path">The path below the API's root. It goes into a stored digest, so its form must not change.</param>
+    /// <param name="body">The request's body, exactly as it was sent.</param>
+    /// <param name="key">The value of the Idempotency-Key header.</param>
+    /// <param name="work">Carries out the request. It is not called if the key has a stored answer.</param>
     public Answer Once(string path, byte[] body, string key, Func<Answer> work)
     {
         if (key.Length is 0 or > MaxKeyLength)

@@ -14,7 +14,7 @@ internal sealed record Renewal(DateOnly Expires);
 
 internal sealed record Release([property: Description("TYPE=value,... Not needed for the only machine.")] string? HostIds = null);
 
-/// <summary>The body of a route that takes none. Reading it refuses a field that a shop expects to have an effect.</summary>
+/// <summary>The body of a route that takes no fields. Parsing it rejects any field, which a shop would expect to work.</summary>
 internal sealed record NoFields;
 
 internal sealed record OrderPage(List<OrderView> Orders, [property: Description("Null on the last page.")] string? Next);
@@ -76,7 +76,7 @@ internal sealed class OrderRoutes(OrderDatabase database, VendorKey vendor)
         HttpRequest request,
         ShopCall call) => call.Run(() =>
     {
-        // A misspelt filter would give every customer's orders.
+        // Ignoring a misspelt filter would return every customer's orders.
         if (request.Query.Keys.Except([nameof(customer), nameof(after), nameof(limit)]).FirstOrDefault() is { } unknown)
         {
             throw Order.Mistake($"There is no parameter {UserText.Quote(unknown)}, only customer, after and limit.");

@@ -11,7 +11,7 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.ShopApi;
 
-/// <summary>What stands in front of the shop's routes: checks the API key, turns failures into answers, and logs.</summary>
+/// <summary>The middleware in front of the shop's routes. It checks the API key, turns failures into answers, and logs.</summary>
 internal sealed class ShopApiPipeline(OrderDatabase database, VendorKey vendor, Action<HttpContext, string, string> log)
 {
     public const string Root = "/api/v1";
@@ -40,7 +40,7 @@ internal sealed class ShopApiPipeline(OrderDatabase database, VendorKey vendor, 
     private static Answer NoSuchRoute(HttpRequest request) =>
         Answer.Problem(StatusCodes.Status404NotFound, $"There is no such route for {request.Method}. See openapi.json.");
 
-    // A body is JSON whatever its type says, since curl -d calls it a form. No body is the same as one without fields.
+    // The body is read as JSON whatever its Content-Type says, since curl -d labels it a form. An empty body counts as {}.
     private static async Task<byte[]> BufferBodyAsync(HttpContext context)
     {
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MaxBytes;
@@ -78,7 +78,7 @@ internal sealed class ShopApiPipeline(OrderDatabase database, VendorKey vendor, 
         return Answer.Problem(StatusCodes.Status401Unauthorized, Advice).ExecuteAsync(context);
     }
 
-    // An order id is as good as a license, so the log gets only its start.
+    // Anyone with an order id can activate the order, so the log gets only the start of the id.
     private static string PathForLog(HttpRequest request)
     {
         var path = request.Path.Value?.Split('/', StringSplitOptions.RemoveEmptyEntries) ?? [];

@@ -9,7 +9,9 @@ internal sealed class ShopCall(OrderDatabase database, HttpRequest request, stri
 {
     public Sales Sales { get; } = new(database, $"API key {keyName}");
 
-    /// <summary>How ASP.NET finds the parameter's value, which <see cref="ShopApiPipeline"/> has left for it.</summary>
+    /// <summary>
+    /// ASP.NET calls this to bind a route's parameter, to the instance that <see cref="ShopApiPipeline"/> has stored.
+    /// </summary>
     public static ValueTask<ShopCall?> BindAsync(HttpContext context) => new(context.Features.GetRequiredFeature<ShopCall>());
 
     /// <summary>Runs the work in one transaction, and only once for an Idempotency-Key.</summary>
