@@ -7,7 +7,9 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps;
 
-/// <summary>What all five commands do alike: help with examples, a version, and errors without a stack trace.</summary>
+/// <summary>
+/// What all our programs share on the command line: help with examples, a version, and errors without a stack trace.
+/// </summary>
 internal static class CommandLine
 {
     public static RootCommand Root(string description, string examples)
@@ -61,7 +63,7 @@ internal static class CommandLine
 
     public static LicensingException Misuse(string message) => new(ReturnCode.InvalidParameter, message);
 
-    /// <summary>UTF-8 without a BOM whatever the locale, for output that programs read.</summary>
+    /// <summary>Prints UTF-8 without a BOM whatever the locale, for output that programs read.</summary>
     public static void Print(string text)
     {
         using var output = Console.OpenStandardOutput();
@@ -84,7 +86,8 @@ internal static class CommandLine
         }
     }
 
-    // Flags copied from a typeset page start with a dash that is no hyphen. What follows -- is another program's.
+    // Flags copied from a typeset page may start with a dash instead of a hyphen. Arguments after -- belong to another program,
+    // and are left alone.
     private static List<string> WithPlainDashes(RootCommand root, string[] arguments)
     {
         var flags = root.Options.SelectMany(option => option.Aliases.Append(option.Name)).ToHashSet();

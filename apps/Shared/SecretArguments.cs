@@ -9,7 +9,10 @@ internal static partial class SecretArguments
 {
     private static readonly string[] Flags = ["password", "proxypassword", "orderid", "unreserve"];
 
-    /// <summary>The runtime has its own copy by now, so the original can be overwritten. macOS is not covered.</summary>
+    /// <summary>
+    /// Overwrites secrets in the process's own command line, which is safe because the runtime has copied it. It does nothing on
+    /// macOS.
+    /// </summary>
     public static void HideFromProcessList(string[] arguments)
     {
         var secret = Enumerable.Range(0, arguments.Length).Where(at => IsSecret(arguments, at)).ToList();
@@ -19,14 +22,17 @@ internal static partial class SecretArguments
         }
         else if (secret.Count > 0 && OperatingSystem.IsWindows())
         {
-            // Where each argument begins in the one string is a matter of quoting, so all of them go.
+            // Windows has the command line as one string, where quoting makes an argument hard to locate. So erase all of it.
             var line = GetCommandLine();
             var length = Marshal.PtrToStringUni(line)?.Length ?? 0;
             Marshal.Copy(new char[length], 0, line, length);
         }
     }
 
-    /// <summary>A mistyped flag makes its value a stray argument, which the parser would quote.</summary>
+    /// <summary>
+    /// Removes secrets from an error message. After a mistyped flag, the parser would quote its value as an unrecognized
+    /// argument.
+    /// </summary>
     public static string Mask(string message, string[] arguments)
     {
         var strays = arguments
@@ -42,7 +48,7 @@ internal static partial class SecretArguments
     private static bool IsUnrecognized(string argument, string message) =>
         message.Contains($"Unrecognized command or argument '{argument}'", StringComparison.Ordinal);
 
-    // A mistyped verb or a number is plainer if it is quoted.
+    // A mistyped verb or a number is left visible, since the message is clearer with it.
     private static bool MayBeStraySecret(string[] arguments, int at, string message) =>
         IsSecret(arguments, at - 1)
         || (IsUnrecognized(arguments[at], message)
@@ -59,6 +65,7 @@ internal static partial class SecretArguments
 
     private static void HideOnLinux(HashSet<int> placesFromEnd)
     {
+        // The index of arg_start in /proc/self/stat, counted from the field after the program's name.
         const int StartOfArguments = 45;
         try
         {
@@ -81,7 +88,7 @@ internal static partial class SecretArguments
         }
     }
 
-    /// <summary>An order id, a PIN in a PKCS#11 URI, or the password in a URL.</summary>
+    /// <summary>Matches an order id, a PIN in a PKCS#11 URI, or the password in a URL.</summary>
     [GeneratedRegex(
         @"(?<![\w/-])(?!AAAAA)(?i:[ACDEFGHJKMNPQRTVWXY34679]{5}[- ]?){3}(?i:[ACDEFGHJKMNPQRTVWXY34679]{5})(?![\w-])"
         + @"|(?<=pin-value=)[^&;\s'""]+|(?<=://[^/\s:@]*:)[^/\s]+(?=@)")]
