@@ -8,7 +8,8 @@ using Seatwarden.Server;
 namespace Seatwarden.Apps.LmxServ;
 
 /// <summary>
-/// -background. The runtime cannot fork, so the server is started anew and lets go of its pipes once it is ready.
+/// Implements -background. The runtime cannot fork, so this starts the server as a child process, which lets go of its pipes once
+/// it is ready.
 /// </summary>
 internal static partial class Background
 {

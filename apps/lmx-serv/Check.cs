@@ -7,7 +7,9 @@ using Seatwarden.Store.Format1;
 
 namespace Seatwarden.Apps.LmxServ;
 
-/// <summary>-check. It fails if the server would not start, would grant nothing, or would leave out a license.</summary>
+/// <summary>
+/// Implements -check. It fails if the server would not start, would grant nothing, or would leave out a license.
+/// </summary>
 internal static class Check
 {
     public static int Run(StartOptions options)
@@ -43,8 +45,8 @@ internal static class Check
             return 1;
         }
 
-        var tally = warnings.Count > 0 ? $" See the {warnings.Count} warning(s)." : "";
-        Console.WriteLine($"The configuration and licenses are valid.{tally}");
+        var seeWarnings = warnings.Count > 0 ? $" See the {warnings.Count} warning(s)." : "";
+        Console.WriteLine($"The configuration and licenses are valid.{seeWarnings}");
         return 0;
     }
 
@@ -59,7 +61,7 @@ internal static class Check
                 locks.HoldOnly(setup);
             }
 
-            // A HAL member gets its state from the other two.
+            // A missing state is no obstacle to a HAL member, which gets it from the other two.
             var stored = OldState.ReadAnyFormat(state.Directory, Modules.All.Replication);
             if (MissingState.WhyNotToUse(stored, state) is { } cause && member == 0)
             {

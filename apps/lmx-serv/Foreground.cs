@@ -12,7 +12,7 @@ internal static partial class Foreground
     {
         StopIgnoringHangUp();
 
-        // Registered first: a signal that comes while the server starts is acted on once it has.
+        // Register the handlers first, so that a signal during the start is acted on once the server has started.
         var started = new TaskCompletionSource<LicenseServer>();
         using var terminate = On(PosixSignal.SIGTERM, Stop);
         using var interrupt = On(PosixSignal.SIGINT, Stop);
@@ -33,18 +33,20 @@ internal static partial class Foreground
         systemd.Notify(ServiceState.Stopping);
         return 0;
 
-        PosixSignalRegistration On(PosixSignal signal, Action<LicenseServer> act) => PosixSignalRegistration.Create(signal, context =>
-        {
-            context.Cancel = true;
-            started.Task.ContinueWith(running => act(running.Result), TaskScheduler.Default);
-            if (EndsTheProcessOnReturn(signal))
+        PosixSignalRegistration On(PosixSignal signal, Action<LicenseServer> act) =>
+            PosixSignalRegistration.Create(signal, context =>
             {
-                Thread.Sleep(Timeout.Infinite);
-            }
-        });
+                context.Cancel = true;
+                started.Task.ContinueWith(running => act(running.Result), TaskScheduler.Default);
+                if (EndsTheProcessOnReturn(signal))
+                {
+                    Thread.Sleep(Timeout.Infinite);
+                }
+            });
     }
 
-    // nohup has SIGHUP ignored, and the runtime takes no signal that is. A handler that does nothing is as safe until then.
+    // nohup sets SIGHUP to be ignored, and the runtime installs no handler for an ignored signal. So install a harmless one
+    // (getpid), which protects the process just as well until ours is registered.
     private static void StopIgnoringHangUp()
     {
         const int HangUp = 1;
@@ -56,7 +58,8 @@ internal static partial class Foreground
 
     private static void Stop(LicenseServer server) => server.RequestStop();
 
-    // On Windows these two mean that the console is closed and that the system shuts down.
+    // On Windows, SIGHUP means that the console was closed, and SIGTERM that the system is shutting down. Windows ends the
+    // process when the handler returns, so the handler must wait for the server to stop.
     private static bool EndsTheProcessOnReturn(PosixSignal signal) =>
         OperatingSystem.IsWindows() && signal is PosixSignal.SIGHUP or PosixSignal.SIGTERM;
 

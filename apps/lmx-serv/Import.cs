@@ -4,7 +4,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxServ;
 
-/// <summary>-import_options. It fails if a line has no equal, and prints the rest all the same.</summary>
+/// <summary>Implements -import_options. If a line has no equivalent, it still prints the rest, and exits with 1.</summary>
 internal static class Import
 {
     public static int Run(string file)
@@ -17,7 +17,7 @@ internal static class Import
 
         var import = new OptionsImport(text);
 
-        // The file that this is appended to may lack its last line break.
+        // Begin with a line break, because the file that this is appended to may not end with one.
         CommandLine.Print($"\n# Imported from {UserText.Quote(Path.GetFileName(file))}\n{import}");
         var withoutEqual = import.Findings.WithoutEqual.ToList();
         withoutEqual.ForEach(Console.Error.WriteLine);

@@ -6,6 +6,7 @@ using Seatwarden.Store.Backups;
 
 namespace Seatwarden.Apps.LmxServ;
 
+/// <summary>Defines the command line of lmx-serv, and runs the mode that it chooses.</summary>
 internal sealed class ServerCommand
 {
     private readonly Option<string> _config = new("-config", "-c")

@@ -5,6 +5,7 @@ using Seatwarden.Server;
 
 namespace Seatwarden.Apps.LmxServ;
 
+/// <summary>Runs the server under the Windows service manager.</summary>
 [SupportedOSPlatform("windows")]
 internal sealed class WindowsService(StartOptions options) : ServiceBase
 {
