@@ -6,6 +6,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
+/// <summary>Activates an order and saves its license, or refreshes a license file that was activated earlier.</summary>
 internal sealed class ActivationTab : Tab
 {
     private readonly TextBox _order = Input("Order id", "AAAAA-BBBBB-CCCCC-DDDDD");

@@ -4,6 +4,7 @@ using Seatwarden.Licensing.Machines;
 
 namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
+/// <summary>Shows this machine's hostids, for the user to send to a vendor.</summary>
 internal sealed class HostIdTab : Tab
 {
     private readonly TextBox _report = Output("Hostids");

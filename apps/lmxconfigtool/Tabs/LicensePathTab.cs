@@ -2,6 +2,7 @@ using Seatwarden.Admin.Settings;
 
 namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
+/// <summary>Edits and tests the entries of the user's LMX_LICENSE_PATH.</summary>
 internal sealed class LicensePathTab : Tab
 {
     private readonly LicensePathSetting _setting;
@@ -13,7 +14,8 @@ internal sealed class LicensePathTab : Tab
     {
         _setting = setting;
         var note = Note(
-            "Applications look for licenses here (LMX_LICENSE_PATH): first in the files, then on the servers, each from the top.");
+            "Applications look for licenses here (LMX_LICENSE_PATH): "
+            + "first in the files, then on the servers, each from the top.");
         var buttons = Row(
             Action("Move up", () => MoveAsync(-1)),
             Action("Move down", () => MoveAsync(+1)),
@@ -40,9 +42,9 @@ internal sealed class LicensePathTab : Tab
     private async Task<string> AddAsync()
     {
         var entry = PathEntryChecks.Check(_entry.Text ?? "");
-        var said = await SaveAsync([.. _entries.Union([entry])], entry);
+        var status = await SaveAsync([.. _entries.Union([entry])], entry);
         _entry.Clear();
-        return said;
+        return status;
     }
 
     private Task<string> MoveAsync(int by)

@@ -7,6 +7,7 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
+/// <summary>Shows a server's features, and the holders and waiters of the selected one.</summary>
 internal sealed class QueryTab : Tab
 {
     private readonly TextBox _server = Input("Server", "6200@localhost");

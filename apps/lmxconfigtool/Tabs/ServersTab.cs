@@ -3,6 +3,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
+/// <summary>Sets up, starts, stops and removes license servers on this machine, and shows their logs.</summary>
 internal sealed class ServersTab : Tab
 {
     private readonly ManagedServers _managed;
@@ -77,7 +78,7 @@ internal sealed class ServersTab : Tab
         return $"The end of {path}";
     }
 
-    private async Task<string> RefreshAsync(string said, int? select = null)
+    private async Task<string> RefreshAsync(string status, int? select = null)
     {
         var index = select ?? Math.Max(0, _list.SelectedIndex);
         var servers = await Task.Run(_managed.Read);
@@ -85,7 +86,7 @@ internal sealed class ServersTab : Tab
         _servers = servers;
         _list.ItemsSource = lines;
         _list.SelectedIndex = Math.Min(index, servers.Count - 1);
-        return said;
+        return status;
     }
 
     private string Describe(ManagedServer server)

@@ -4,10 +4,10 @@ using Avalonia.Platform.Storage;
 
 namespace Seatwarden.Apps.LmxConfigTool.Tabs;
 
-/// <summary>What the tabs have in common: controls above, one area that stretches, and a line that says what happened.</summary>
+/// <summary>The base of all tabs. It lays out rows of controls, one area that stretches, and a status line.</summary>
 internal abstract class Tab : UserControl
 {
-    private static readonly IBrush MemberFault = new SolidColorBrush(Color.FromRgb(0xD9, 0x3B, 0x30)).ToImmutable();
+    private static readonly IBrush ErrorBrush = new SolidColorBrush(Color.FromRgb(0xD9, 0x3B, 0x30)).ToImmutable();
 
     private readonly SelectableTextBlock _status = new()
     {
@@ -44,7 +44,7 @@ internal abstract class Tab : UserControl
         VerticalAlignment = VerticalAlignment.Center,
     };
 
-    /// <summary>Side by side, with the text boxes sharing the room that is left.</summary>
+    /// <summary>Puts controls side by side. Text boxes share the width that is left.</summary>
     protected static Grid Row(params Control[] controls)
     {
         var row = new Grid { ColumnSpacing = 8 };
@@ -88,9 +88,10 @@ internal abstract class Tab : UserControl
         FontWeight = FontWeight.Normal;
     }
 
-    /// <param name="label">On the button.</param>
+    /// <summary>Makes a button that runs work and shows the result in the status line.</summary>
+    /// <param name="label">The button's text.</param>
     /// <param name="work">
-    /// Returns what to say. Whatever can take time in it goes through Task.Run, so the window never freezes.
+    /// Returns the status text. It is called on the UI thread, so it must use Task.Run for anything slow.
     /// </param>
     protected Button Action(string label, Func<Task<string>> work)
     {
@@ -131,7 +132,7 @@ internal abstract class Tab : UserControl
         catch (Exception e) when (e is not OutOfMemoryException)
         {
             _status.Text = e.Message;
-            _status.Foreground = MemberFault;
+            _status.Foreground = ErrorBrush;
         }
     }
 }
