@@ -4,6 +4,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
+/// <summary>The commands -activate, -deactivate and -refresh, which talk to the vendor's activation service.</summary>
 internal sealed class ActivationVerb(Option<string> hostIds) : Verb
 {
     private const string ProxyVariable = "LMX_PROXY_PASSWORD";

@@ -3,6 +3,7 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
+/// <summary>The commands that control a running server: reload, stop, remove a user, and free held-back seats.</summary>
 internal sealed class ControlVerb(ServerFlags server, SubjectFlags subject) : Verb
 {
     private readonly Option<bool> _restart = new("-restartserver")

@@ -2,6 +2,7 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
+/// <summary>The commands that free seats which no running client can give back: holds, named places and borrows.</summary>
 internal sealed class FreeVerb(ServerFlags server, SubjectFlags subject) : Verb
 {
     private readonly Option<bool> _hold = new("-freehold")

@@ -7,6 +7,7 @@ using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
+/// <summary>The command -report, which prints a server's history of demand.</summary>
 internal sealed class ReportVerb(ServerFlags server, SubjectFlags subject) : Verb
 {
     private readonly Option<bool> _report = new("-report")

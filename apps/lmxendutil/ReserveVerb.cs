@@ -4,6 +4,7 @@ using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
+/// <summary>The commands by which a scheduler reserves seats for a job, and ends the reservation.</summary>
 internal sealed class ReserveVerb(ServerFlags server, SubjectFlags subject) : Verb
 {
     private readonly Option<bool> _reserve = new("-reserve")

@@ -5,6 +5,7 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
+/// <summary>The options that say which server to ask, and give its password.</summary>
 internal sealed class ServerFlags
 {
     private const string Variable = "LMX_ADMIN_PASSWORD";
@@ -52,7 +53,7 @@ internal sealed class ServerFlags
     public string Password(ParseResult result) =>
         GivenPassword(result) ?? Secret.Ask($"Password for {Address(result)}: ", $"-passwordfile or {Variable}");
 
-    /// <returns>What the server did.</returns>
+    /// <returns>The server's description of what it did.</returns>
     public Task<string> RequestAsync(ParseResult result, AdminRequest request) =>
         RemoteControl.RequestAsync(Address(result), Password(result), request, Timeout);
 }

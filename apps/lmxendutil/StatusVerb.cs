@@ -2,6 +2,7 @@ using Seatwarden.Admin.Status;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
+/// <summary>The -licstat commands, which show a server's seats and this user's borrows, grace licenses and trials.</summary>
 internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Verb
 {
     private readonly Option<bool> _text = new("-licstat")
@@ -28,7 +29,8 @@ internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Ver
         var report = filter.Apply(await QueryAsync(result));
         if (command == _xml)
         {
-            // Readers of the XML take any stderr or exit code for a broken tool, and look at STATUS instead.
+            // Programs that read the XML treat any stderr output or nonzero exit code as a broken tool. They find errors in
+            // STATUS.
             CommandLine.Print(StatusXml.Format(report));
             return 0;
         }
@@ -47,7 +49,8 @@ internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Ver
     {
         Option<bool>[] parts = [_network, _borrow, _grace, _trial];
 
-        // The other parts are those of whoever runs this.
+        // With -user, show only the server's seats by default, since borrows, grace and trials are those of whoever runs the
+        // command.
         var usual = result.GetValue(_user) is null ? parts : [_network];
         var wanted = parts.Any(result.GetValue) ? Array.FindAll(parts, result.GetValue) : usual;
         var vendor = result.GetValue(subject.Vendor);

@@ -2,7 +2,7 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
-/// <summary>What and whom a command is about.</summary>
+/// <summary>The options that say which feature, user and host a command is about.</summary>
 internal sealed class SubjectFlags
 {
     public Option<string> Vendor { get; } = new("-vendor") { Description = "Only this vendor's features.", HelpName = "name" };

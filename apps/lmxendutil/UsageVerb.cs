@@ -3,6 +3,7 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
+/// <summary>The command -readusagedb, which prints and verifies a usage database.</summary>
 internal sealed class UsageVerb : Verb
 {
     private readonly Option<string> _read = new("-readusagedb")
@@ -23,7 +24,7 @@ internal sealed class UsageVerb : Verb
 
     protected override Task<int> RunAsync(Option command, ParseResult result)
     {
-        // When the rows themselves go to the terminal, they are the progress.
+        // Show progress only if the output is redirected. On a terminal the rows themselves show it.
         var showsProgress = Console.IsOutputRedirected && !Console.IsErrorRedirected;
         var vendor = result.GetValue(_vendorKey) is { } path ? VendorKey.Load(path) : null;
         UsagePrinter.Print(

@@ -1,6 +1,9 @@
 namespace Seatwarden.Apps.LmxEndUtil;
 
-/// <summary>Related commands. In this utility a command is a flag like any other, and may stand anywhere on the line.</summary>
+/// <summary>
+/// A set of related commands with their options. In lmxendutil a command is a flag like any other, and may be anywhere on the
+/// line.
+/// </summary>
 internal abstract class Verb
 {
     protected abstract Option[] Commands { get; }
@@ -23,7 +26,7 @@ internal abstract class Verb
     private static Task<int> DispatchAsync(RootCommand root, Verb[] verbs, ParseResult result)
     {
         var given = root.Options.Where(option => result.GetResult(option) is { Implicit: false }).ToList();
-        // The last, as -hostid is a command and also an option of -activate.
+        // Take the last verb that matches, since -hostid is both a command and an option of -activate.
         var verb = verbs.LastOrDefault(candidate => candidate.Commands.Intersect(given).Any())
             ?? throw CommandLine.Misuse("Give a command, such as -licstat or -hostid. See lmxendutil --help.");
         var command = verb.Commands.Intersect(given).First();

@@ -3,6 +3,7 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
+/// <summary>The command -why, which asks a server whether a user would get a feature, and which rule decides.</summary>
 internal sealed class WhyVerb(ServerFlags server, SubjectFlags subject) : Verb
 {
     private readonly Option<bool> _why = new("-why")
