@@ -5,14 +5,17 @@ using Seatwarden.Client.Threads;
 
 namespace Seatwarden.Apps.LmxRun;
 
-/// <summary>lmxrun's own words on standard error. Nothing waits for them, since that may be full, closed or gone.</summary>
+/// <summary>
+/// Writes lmxrun's own messages to standard error. A background thread does the writing, so that a standard error that is full,
+/// closed or gone cannot block the caller. Messages are dropped when the backlog is full.
+/// </summary>
 internal static class ErrorOutput
 {
     private const int MaxBacklog = 200;
     private static readonly TimeSpan LongestFlush = TimeSpan.FromSeconds(1);
     private static readonly Lazy<ChannelWriter<Action>> Backlog = new(StartWriter);
 
-    // If it was closed at the start, its number may by now be a socket's.
+    // If standard error was closed at the start, its descriptor number may since have been reused for a socket.
     private static readonly bool IsOpen = OperatingSystem.IsWindows() || Descriptors.IsInherited(Descriptors.Error);
 
     public static void Tell(string message)
@@ -23,7 +26,7 @@ internal static class ErrorOutput
         }
     }
 
-    /// <summary>Waits a moment for the messages that have not been written.</summary>
+    /// <summary>Waits up to a second for the backlog to be written.</summary>
     public static void Flush()
     {
         var written = new TaskCompletionSource();
@@ -35,7 +38,8 @@ internal static class ErrorOutput
 
     private static ChannelWriter<Action> StartWriter()
     {
-        var writes = Channel.CreateBounded<Action>(new BoundedChannelOptions(MaxBacklog) { AllowSynchronousContinuations = true });
+        var options = new BoundedChannelOptions(MaxBacklog) { AllowSynchronousContinuations = true };
+        var writes = Channel.CreateBounded<Action>(options);
         DedicatedThread.Run("messages", () =>
         {
             while (true)

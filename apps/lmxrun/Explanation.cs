@@ -3,7 +3,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxRun;
 
-/// <summary>--explain: what every source has.</summary>
+/// <summary>Prints the output of --explain: what each license source offers, and which one would serve.</summary>
 internal static class Explanation
 {
     /// <returns>Whether any source would serve.</returns>

@@ -6,22 +6,26 @@ internal interface IRole;
 /// <summary>Runs the command in the process that holds the seat.</summary>
 internal interface IJobHost : IRole
 {
-    /// <summary>The user has given up before the command began.</summary>
+    /// <summary>Is cancelled when the user gives up. It ends the wait for a seat.</summary>
     CancellationToken Abandoned { get; }
 
-    /// <summary>What to exit with then.</summary>
+    /// <summary>The exit code to use if the user gave up before the command began.</summary>
     int ExitWhenAbandoned { get; }
 
-    /// <summary>Whether every process of the job is stopped, so that it should not keep its seat for ever.</summary>
+    /// <summary>
+    /// Whether every process of the job is stopped, as by Ctrl-Z. Such a job should not keep its seat for ever.
+    /// </summary>
     bool IsSuspended { get; }
 
     /// <summary>Keeps all of the job's processes from running, or lets them go on.</summary>
     void Pause(bool isPaused);
 
-    /// <summary>Runs the command, and ends when the last process that it has led to does.</summary>
+    /// <summary>Runs the command, and completes when the command and all its descendants have ended.</summary>
     /// <param name="command">The program and its arguments.</param>
-    /// <param name="licenseSource">For LMX_LICENSE_SOURCE.</param>
-    /// <param name="unlicensed">Ends all those processes.</param>
-    /// <returns>The command's exit code, or <see cref="RunCommand.NoLicense"/> if they were ended.</returns>
+    /// <param name="licenseSource">The value of the command's LMX_LICENSE_SOURCE variable.</param>
+    /// <param name="unlicensed">Cancelling this ends the command and all its descendants.</param>
+    /// <returns>
+    /// The command's exit code, or <see cref="RunCommand.NoLicense"/> if the job was ended for lack of a license.
+    /// </returns>
     Task<int> RunAsync(string[] command, string licenseSource, CancellationToken unlicensed);
 }

@@ -13,17 +13,17 @@ internal enum OnLost
     Terminate,
 }
 
-/// <summary>Takes the seat, has the command run under it, and pauses or ends that while there is no seat.</summary>
+/// <summary>Checks out the seat, has the host run the command, and applies --on-lost while the job has no seat.</summary>
 internal sealed class LicensedRun(IJobHost host, OnLost onLost)
 {
-    /// <summary>The administrator has freed the seat for somebody else, who needs time to take it.</summary>
+    /// <summary>After an administrator has removed this user, somebody else needs time to take the freed seat.</summary>
     private static readonly TimeSpan WaitAfterRemoval = TimeSpan.FromMinutes(5);
 
     private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(10);
 
     private readonly CancellationTokenSource _unlicensed = new();
 
-    // The seats that the SDK will not bring back by itself.
+    // The SDK retakes a lost seat by itself. Seats that ended in any other way come here, to be replaced by a new checkout.
     private readonly Channel<SeatEventArgs> _endedSeats = Channel.CreateUnbounded<SeatEventArgs>();
     private volatile bool _isPaused;
 
@@ -37,8 +37,8 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
         }
 
         using var jobEnded = new CancellationTokenSource();
-        var patient = options with { Queue = true, QueueTimeout = null };
-        var replacing = ReplaceEndedSeatsAsync(() => client.CheckoutAsync(feature, patient, jobEnded.Token), jobEnded.Token);
+        var queueing = options with { Queue = true, QueueTimeout = null };
+        var replacing = ReplaceEndedSeatsAsync(() => client.CheckoutAsync(feature, queueing, jobEnded.Token), jobEnded.Token);
         try
         {
             return await host.RunAsync(command, seat.Source.ToString().ToLowerInvariant(), _unlicensed.Token);
@@ -56,7 +56,7 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
         {
             try
             {
-                // The client gives it back when it is disposed.
+                // The seat is not stored: the client checks it in when the client is disposed.
                 await checkout();
                 return;
             }
@@ -67,7 +67,7 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
             }
             catch (LicensingException)
             {
-                // The user has been told.
+                // The user has already been told of this error.
             }
         }
     }
@@ -76,7 +76,8 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
     {
         ErrorOutput.Tell($"{change.Kind.ToString().ToLowerInvariant()}: {change.Message}");
 
-        // Other news of a network seat may come while its lease is over, and ahead of the loss and its second chance.
+        // For a network seat, only Lost and Removed count as a loss. Once the lease has expired, other events also say that the
+        // seat is not held, and they can arrive before the Lost event, which may offer a second chance.
         var isLoss = change.Kind is SeatEventKind.Lost or SeatEventKind.Removed
             || (!change.IsHeld && change.Seat.Source != LicenseSource.Network);
         if (onLost == OnLost.Terminate && isLoss)

@@ -7,7 +7,7 @@ if (OperatingSystem.IsWindows())
     return await new RunCommand(new WindowsHost()).RunAsync(args);
 }
 
-// On Unix a run takes four processes of this program. docs/architecture.md says why.
+// On Unix a run takes several processes of this program, and the first argument selects the role. See Wrapper.
 return args switch
 {
     [Launcher.Flag, .. var rest] => Launcher.Run(rest),

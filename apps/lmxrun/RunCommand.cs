@@ -5,6 +5,10 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxRun;
 
+/// <summary>
+/// Parses lmxrun's command line and carries it out. On Unix both the wrapper and the keeper parse the same arguments: the wrapper
+/// hands a run over to the keeper, and does everything else, such as --explain, itself.
+/// </summary>
 internal sealed class RunCommand(IRole role)
 {
     public const int NoLicense = 125;
@@ -64,14 +68,16 @@ internal sealed class RunCommand(IRole role)
 
     public Task<int> RunAsync(string[] arguments)
     {
-        // The parser has a limit on arguments, and no business with the command's.
+        // The command's arguments are kept from the parser, which has a limit on their number and must not interpret them.
         string[] own = [.. arguments.TakeWhile(argument => argument != "--")];
         return CommandLine.RunAsync(Build(afterDashes: [.. arguments.Skip(own.Length + 1)]), own, failureExit: NoLicense);
     }
 
     private RootCommand Build(string[] afterDashes)
     {
-        var root = CommandLine.Root("Holds a license while a program runs, and passes on its exit code. Without a license it exits 125.", """
+        const string Description = "Holds a license while a program runs, and passes on its exit code. "
+            + "Without a license it exits 125.";
+        var root = CommandLine.Root(Description, """
             LMX_LICENSE_PATH=6200@lic1 lmxrun --vendor-key acme.pub --feature solver -- ./solve model.in
             lmxrun --vendor-key acme.pub --feature solver --count 4 --queue --on-lost terminate -- make
             lmxrun --vendor-key acme.pub --feature solver --borrow 48
@@ -92,8 +98,8 @@ internal sealed class RunCommand(IRole role)
             throw CommandLine.Misuse($"There is no flag {UserText.Quote(unknown)}. See lmxrun --help.");
         }
 
-        var isOtherErrand = result.GetValue(_resetClock) || result.GetValue(_explain) || result.GetValue(_return);
-        if (command.Length > 0 && !isOtherErrand && role is Wrapper wrapper)
+        var isOtherAction = result.GetValue(_resetClock) || result.GetValue(_explain) || result.GetValue(_return);
+        if (command.Length > 0 && !isOtherAction && role is Wrapper wrapper)
         {
             return wrapper.Run();
         }
