@@ -3,7 +3,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
-/// <summary>Open files by their numbers.</summary>
+/// <summary>Operations on Unix file descriptors.</summary>
 internal static class Descriptors
 {
     public const int Input = 0;
@@ -12,13 +12,13 @@ internal static class Descriptors
     private const int GetFlags = 1;
     private const int ReadWrite = 2;
 
-    /// <summary>Whatever this process has opened itself is closed on exec.</summary>
+    /// <summary>Whether the descriptor came from the parent. Those that this process opens have close-on-exec set.</summary>
     public static bool IsInherited(int descriptor) => Libc.FileControl(descriptor, GetFlags) == 0;
 
     public static void KeepFromChildren(int descriptor) =>
         _ = Libc.DeviceControl(descriptor, OperatingSystem.IsLinux() ? 0x5451u : 0x20006601u);
 
-    /// <summary>Two connected sockets, neither of which has the number of a standard stream that was closed.</summary>
+    /// <summary>Makes two connected sockets. Neither gets the number 0, 1 or 2, even if a standard stream was closed.</summary>
     public static unsafe (int, int) Pair()
     {
         const int UnixFamily = 1;
@@ -29,7 +29,10 @@ internal static class Descriptors
             : throw new IOException(Marshal.GetLastPInvokeErrorMessage());
     }
 
-    /// <summary>So that whoever is at the other end of a pipe sees it closed when the job closes it.</summary>
+    /// <summary>
+    /// Releases every inherited descriptor except standard error. Otherwise this process would keep the job's pipes open, and
+    /// their other ends would not see the job close them.
+    /// </summary>
     public static void LetGoOfAllButError()
     {
         var names = Directory.Exists("/dev/fd") ? Directory.GetFileSystemEntries("/dev/fd") : ["0", "1"];
@@ -42,7 +45,10 @@ internal static class Descriptors
         }
     }
 
-    /// <summary>The number stays taken, so that nothing else is mistaken for a standard stream.</summary>
+    /// <summary>
+    /// Replaces an inherited descriptor with /dev/null. Closing it would free its number, and the next file to be opened could be
+    /// mistaken for a standard stream.
+    /// </summary>
     public static void LetGo(int descriptor)
     {
         if (IsInherited(descriptor) && Libc.Open("/dev/null", ReadWrite) is >= 0 and var nothing)
@@ -52,7 +58,7 @@ internal static class Descriptors
         }
     }
 
-    /// <summary>Gives up in silence if the other end is gone.</summary>
+    /// <summary>Writes all the bytes. Errors are ignored, since the other end may be gone.</summary>
     public static void Write(int descriptor, ReadOnlySpan<byte> bytes)
     {
         while (!bytes.IsEmpty)
@@ -67,7 +73,7 @@ internal static class Descriptors
         }
     }
 
-    /// <returns>False if the other end is gone first.</returns>
+    /// <returns>False if the other end closes before the buffer is full.</returns>
     public static bool ReadExactly(int descriptor, Span<byte> buffer)
     {
         while (!buffer.IsEmpty)

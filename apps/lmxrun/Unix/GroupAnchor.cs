@@ -2,15 +2,19 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
-/// <summary>
-/// Lets a paused job outlive the shell that started it. The system sends SIGHUP to a process group with stopped members when
-/// the last member's parent in another group of the session ends. So from the first pause on, an idle <c>cat</c> stands in the
-/// job's group whose parent is such a process. It stays as long as the wrapper, since its own end would be such an event.
-/// </summary>
+/// <summary>Lets a paused job outlive the shell that started it.</summary>
+/// <remarks>
+/// A process group is orphaned when no member has a parent in another group of the same session. If a group with stopped members
+/// becomes orphaned, the kernel sends it SIGHUP, which would kill a paused job when its shell exits.
+/// To prevent that, the wrapper starts an anchor process at the first pause. The anchor starts an idle <c>cat</c> in the job's
+/// group and then moves to a group of its own, so the job's group always has a member with such a parent. Both stay until the
+/// wrapper ends, because their own exit could orphan the group.
+/// </remarks>
 internal static class GroupAnchor
 {
     public const string Flag = "--as-anchor";
 
+    /// <summary>Starts the anchor. Called in the wrapper.</summary>
     /// <exception cref="IOException">No process can be started.</exception>
     public static void Drop()
     {
@@ -25,7 +29,7 @@ internal static class GroupAnchor
         _ = Libc.Close(far);
     }
 
-    /// <summary>The parent's part. Its child ends when the wrapper does.</summary>
+    /// <summary>The anchor's main method. Its <c>cat</c> reads a socket that closes when the wrapper ends.</summary>
     public static int Run(string lifeline)
     {
         Signals.Default(Signals.Child);
@@ -36,7 +40,7 @@ internal static class GroupAnchor
         return 0;
     }
 
-    // Such a group gets no SIGHUP as it is, and would get one when the anchor went.
+    // A group that is already orphaned gets no SIGHUP. With an anchor it would get one, when the anchor ended.
     private static bool IsGroupOrphaned()
     {
         var ancestor = (int?)Libc.Parent();

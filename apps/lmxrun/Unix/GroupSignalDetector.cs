@@ -1,30 +1,40 @@
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
 /// <summary>
-/// Tells a signal to the whole process group, which the command gets by itself, from one to the wrapper alone. Nothing in
-/// a signal says which it is. So an idle <c>cat</c> stands in the group with its signals blocked, and what is pending for
-/// it was sent to all.
+/// Finds out whether a signal was sent to the wrapper alone or to its whole process group. The command gets a group's signal
+/// directly, so passing that on as well would turn one Ctrl-C into two.
 /// </summary>
+/// <remarks>
+/// A signal does not say how it was addressed. So an idle <c>cat</c>, the idler, runs in the group with all signals blocked, and
+/// any signal that is pending for it must have been sent to the group. Only Linux shows pending signals; elsewhere this class
+/// guesses.
+/// <list type="bullet">
+/// <item>The next idler starts before the last one is killed. A group signal in between would otherwise be missed.</item>
+/// <item>Each group signal is reported once. A later one of the same number may be for the wrapper alone.</item>
+/// </list>
+/// Any thread may call it.
+/// </remarks>
 internal sealed class GroupSignalDetector : IDisposable
 {
     private static readonly TimeSpan SameMoment = TimeSpan.FromMilliseconds(250);
 
     private readonly Lock _gate = new();
     private readonly int _input;
-    private int? _groupSignals;
+    private int? _idler;
     private ulong _seen;
     private TimeSpan? _continueSeenAt;
     private TimeSpan? _backgroundStopSeenAt;
 
     public GroupSignalDetector()
     {
-        // The other end stays open and silent, so the witness ends with this process.
+        // Nothing is ever written to the other end. It closes when this process ends, which makes the idler exit.
         (_input, var kept) = Descriptors.Pair();
         Descriptors.KeepFromChildren(_input);
         Descriptors.KeepFromChildren(kept);
-        _groupSignals = Start();
+        _idler = Start();
     }
 
     public bool WasSentToGroup(int signal)
@@ -36,29 +46,29 @@ internal sealed class GroupSignalDetector : IDisposable
                 return MayComeFromTerminal(signal);
             }
 
-            var wasSeen = _seen.Has(signal) || MayHaveBeenWipedOut(signal);
+            var wasSeen = _seen.Has(signal) || MayHaveBeenDiscarded(signal);
             _seen &= ~Signals.SetOf([signal]);
             return wasSeen;
         }
     }
 
-    /// <summary>Notes what the witness has been sent so far.</summary>
-    /// <returns>False if there is none.</returns>
+    /// <summary>Records the signals that are pending for the idler.</summary>
+    /// <returns>False if there is no idler, or its pending signals cannot be read.</returns>
     public bool Collect()
     {
         lock (_gate)
         {
-            if (_groupSignals is not { } detector || ProcessTree.PendingFor(detector) is not { } pending)
+            if (_idler is not { } idler || ProcessTree.PendingFor(idler) is not { } pending)
             {
                 return false;
             }
 
             if (pending != 0)
             {
-                // Nothing takes a pending signal back, so it is replaced, and the new one is there before the old one goes.
-                _groupSignals = Start();
-                Note(ProcessTree.PendingFor(detector) ?? pending);
-                End(detector);
+                // Another process's pending signals cannot be cleared, so the idler is replaced.
+                _idler = Start();
+                Note(ProcessTree.PendingFor(idler) ?? pending);
+                End(idler);
             }
 
             return true;
@@ -69,28 +79,30 @@ internal sealed class GroupSignalDetector : IDisposable
     {
         lock (_gate)
         {
-            if (_groupSignals is { } detector)
+            if (_idler is { } idler)
             {
-                End(detector);
+                End(idler);
             }
 
-            _groupSignals = null;
+            _idler = null;
         }
     }
 
-    private static void End(int detector)
+    private static void End(int idler)
     {
-        _ = Libc.Kill(detector, Signals.Kill);
-        WaitStatus.Await(detector);
+        _ = Libc.Kill(idler, Signals.Kill);
+        WaitStatus.Await(idler);
     }
 
-    // The guess where there can be no witness. A second Ctrl-C means something else to many programs.
+    // Without an idler, assume that a terminal's signal went to the whole group if the group is in the foreground. Passing it on
+    // could deliver it twice, and many programs treat a second Ctrl-C differently from the first.
     private static bool MayComeFromTerminal(int signal) =>
         (signal is Signals.Interrupt or Signals.Quit or Signals.WindowChange || signal == Signals.TerminalStop)
         && Libc.ForegroundGroup(Descriptors.Error) == Libc.GroupOf(0);
 
     private void Note(ulong pending)
     {
+        Invariants.Check(_gate.IsHeldByCurrentThread, "Group signals are recorded under the lock.");
         _seen |= pending;
         if (pending.Has(Signals.Continue))
         {
@@ -103,8 +115,9 @@ internal sealed class GroupSignalDetector : IDisposable
         }
     }
 
-    // A SIGCONT wipes out a pending stop and a stop a pending SIGCONT, as when a job is sent to the background and reads.
-    private bool MayHaveBeenWipedOut(int signal)
+    // The kernel discards a pending stop signal when SIGCONT arrives, and the reverse. So if the opposite signal has just reached
+    // the group, assume that this one did too. Example: bg continues a job, which reads the terminal and gets SIGTTIN.
+    private bool MayHaveBeenDiscarded(int signal)
     {
         var now = SystemTime.Instance.Monotonic();
         if (signal == Signals.Continue)

@@ -1,14 +1,17 @@
 namespace Seatwarden.Apps.LmxRun.Unix;
 
 /// <summary>
-/// The <see cref="Keeper"/>'s parent. If the keeper is killed, the job's processes are handed to this one, which kills them.
-/// The <see cref="Wrapper"/> cannot do that alone: it returns with the command, and may leave processes of the job running.
+/// The <see cref="Keeper"/>'s parent process. If the keeper is killed, the guard inherits the job's processes and kills them, so
+/// that none runs on without a seat. The <see cref="Wrapper"/> cannot do that alone, because it exits when the command does, and
+/// other processes of the job may still be running then.
 /// </summary>
 internal static class Guard
 {
     public const string Flag = "--as-guard";
 
-    /// <summary>Not lmxrun, so that killing by that name leaves it to end the job.</summary>
+    /// <summary>
+    /// The process name. It is not lmxrun, so that <c>pkill lmxrun</c> leaves this process alive to end the job.
+    /// </summary>
     public const string Name = "seat-guard";
 
     /// <param name="argumentCount">How many of this process's last arguments are the keeper's.</param>
@@ -42,7 +45,7 @@ internal static class Guard
                 return status;
             }
 
-            // Were the keeper stopped alone, the job would run on while its lease ran out.
+            // A stopped keeper sends no heartbeats, so the job would run on while its lease expired.
             if (status.StopSignal is not null)
             {
                 _ = Libc.Kill(keeper, Signals.Continue);

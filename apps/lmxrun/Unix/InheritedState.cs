@@ -4,14 +4,18 @@ using System.Text;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
-/// <summary>What lmxrun was started with that the runtime or its own processes change, and the command must get back.</summary>
-/// <param name="Ignored">A set of signals.</param>
-/// <param name="Blocked">Another.</param>
+/// <summary>
+/// The signal settings and environment that lmxrun was started with. The .NET runtime and lmxrun's own processes change them, so
+/// they are passed along and restored for the command.
+/// </summary>
+/// <param name="Ignored">The set of ignored signals.</param>
+/// <param name="Blocked">The set of blocked signals.</param>
 /// <param name="HadDiagnosticsSetting">Whether the user has set <see cref="Diagnostics"/>.</param>
 internal sealed partial record InheritedState(ulong Ignored, ulong Blocked, bool HadDiagnosticsSetting)
 {
     /// <summary>
-    /// Without it, a process of the runtime that is killed or replaced leaves files in the temporary directory.
+    /// lmxrun sets this variable to 0 for its own processes. With diagnostics on, a .NET process that is killed or calls exec
+    /// leaves files in the temporary directory.
     /// </summary>
     private const string Diagnostics = "DOTNET_EnableDiagnostics";
 
@@ -26,7 +30,7 @@ internal sealed partial record InheritedState(ulong Ignored, ulong Blocked, bool
 
     public string Format() => $"{Ignored:x},{Blocked:x},{HadDiagnosticsSetting}";
 
-    /// <summary>For the last moment before exec, which itself resets the runtime's handlers.</summary>
+    /// <summary>Call this just before exec. The exec itself resets the handlers that the runtime has installed.</summary>
     public void Restore()
     {
         if (!HadDiagnosticsSetting)
@@ -57,7 +61,7 @@ internal sealed partial record InheritedState(ulong Ignored, ulong Blocked, bool
             return NotedAtStart();
         }
 
-        // The runtime has ignored SIGPIPE before any of our code runs. Not ignoring it is by far the likelier.
+        // The runtime ignores SIGPIPE before any managed code runs, so its original setting is lost. Assume the usual one.
         return Signals.SetOf(Signals.All.Except([Signals.BrokenPipe]).Where(Signals.IsIgnored));
     }
 

@@ -3,10 +3,17 @@ using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
-/// <summary>
-/// Keeps all of a job's processes stopped while it has no seat, also if somebody continues them. Afterwards it continues only
-/// those that it has stopped itself. One thread at a time may call it.
-/// </summary>
+/// <summary>Keeps all of a job's processes stopped while the job has no seat.</summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>A process that somebody continues is stopped again at the next <see cref="Hold"/>, or it would run unlicensed.</item>
+/// <item><see cref="Release"/> continues only the processes that this class stopped. One that the user had stopped stays
+/// stopped.</item>
+/// <item>A job that is sent a signal to end, such as Ctrl-C, may run briefly to act on it. A signal that stays pending earns that
+/// time only once, or a job could run on by blocking it.</item>
+/// </list>
+/// It is not thread-safe. The <see cref="Keeper"/> calls it under its lock.
+/// </remarks>
 internal sealed class JobPause
 {
     private const int MostRounds = 20;
@@ -14,20 +21,20 @@ internal sealed class JobPause
     private static readonly ulong Endings = Signals.SetOf(Signals.Endings);
 
     private readonly HashSet<int> _stopped = [];
-    private readonly HashSet<(int Process, ulong Signals)> _heededEndings = [];
+    private readonly HashSet<(int Process, ulong Signals)> _handledEndSignals = [];
     private List<int> _known = [];
     private TimeSpan _tidiesUpUntil = TimeSpan.MinValue;
 
     public bool HasStoppedAny => _stopped.Count > 0;
 
-    /// <summary>Called at once when the seat is lost, and a few times a second from then on.</summary>
+    /// <summary>Stops whatever is running. Called when the seat is lost, and a few times a second from then on.</summary>
     public void Hold()
     {
         // A stopped process does not act on a signal, so Ctrl-C or kill would do nothing.
         var pending = _known.Select(process => (process, Endings: ProcessTree.PendingFor(process) & Endings ?? 0));
-        var heeded = _heededEndings.Count;
-        _heededEndings.UnionWith(pending.Where(ending => ending.Endings != 0));
-        if (_heededEndings.Count > heeded)
+        var handledBefore = _handledEndSignals.Count;
+        _handledEndSignals.UnionWith(pending.Where(ending => ending.Endings != 0));
+        if (_handledEndSignals.Count > handledBefore)
         {
             LetTidyUp();
         }
@@ -38,7 +45,7 @@ internal sealed class JobPause
         }
     }
 
-    /// <summary>For a job that has been asked to end.</summary>
+    /// <summary>Lets a job that has been asked to end run for a short time, so that it can clean up and exit.</summary>
     public void LetTidyUp()
     {
         ContinueAll();
@@ -48,13 +55,13 @@ internal sealed class JobPause
     public void Release()
     {
         ContinueAll();
-        _heededEndings.Clear();
+        _handledEndSignals.Clear();
         _tidiesUpUntil = TimeSpan.MinValue;
     }
 
     private static bool IsStopped(int process) => ProcessTree.StateOf(process) == ProcessState.Stopped;
 
-    // Again and again, since a process may start another before it stops.
+    // Repeats until nothing is running, since a process may start a child just before it stops.
     private void StopAll()
     {
         for (var round = 0; round < MostRounds; round++)
@@ -71,7 +78,7 @@ internal sealed class JobPause
         }
     }
 
-    // Children first, so that no shell of the job sees one of them stopped.
+    // Children are continued first, so that a shell within the job never sees a stopped child.
     private void ContinueAll()
     {
         var processes = HasStoppedAny ? ProcessTree.Descendants() : [];

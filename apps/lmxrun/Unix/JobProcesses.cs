@@ -1,6 +1,15 @@
 namespace Seatwarden.Apps.LmxRun.Unix;
 
-/// <summary>The command and all that it leads to, as their reaper sees them.</summary>
+/// <summary>Starts, signals and reaps the job, which is the command and all its descendants. It runs in the keeper.</summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item><see cref="AllEnded"/> completes only when the keeper has no child left. On Linux the keeper adopts orphans, so a
+/// process that daemonizes still counts, and the seat is not checked in under it.</item>
+/// <item>The command's process id is forgotten once it is reaped, so that a signal does not reach another process.</item>
+/// </list>
+/// One reaper thread starts the command, waits for all children and raises <see cref="StopChanged"/>. Any thread may call the
+/// methods.
+/// </remarks>
 internal sealed class JobProcesses
 {
     private static readonly TimeSpan LongestStart = TimeSpan.FromSeconds(5);
@@ -10,22 +19,23 @@ internal sealed class JobProcesses
     private readonly TaskCompletionSource<WaitStatus> _commandEnded = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _allEnded = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    // Null once it has been reaped, when its id may become another's.
+    // Null before the start, and after the command has been reaped, when the system may reuse its process id.
     private int? _command;
 
-    /// <summary>The command has stopped, by that signal, or with null has continued or ended.</summary>
+    /// <summary>Raised with the signal when the command stops, and with null when it continues or ends.</summary>
     public event Action<int?>? StopChanged;
 
     public Task<WaitStatus> CommandEnded => _commandEnded.Task;
 
     public Task AllEnded => _allEnded.Task;
 
-    /// <summary>False where the system does not tell.</summary>
+    /// <summary>Whether the command is known to be running and not stopped. Always false outside Linux.</summary>
     public bool IsCommandRunning =>
         OperatingSystem.IsLinux() && _command is { } command && ProcessTree.StateOf(command) == ProcessState.Running;
 
     /// <param name="spawn">
-    /// Called on a thread that outlives the job, since the command dies with the thread that started it.
+    /// Starts the command. It is called on the reaper thread, which outlives the job, because Linux sends the launcher's
+    /// parent-death signal as soon as the thread that started it ends.
     /// </param>
     /// <returns>The command's process id.</returns>
     public Task<int> StartAsync(Func<int> spawn)
@@ -34,8 +44,10 @@ internal sealed class JobProcesses
         return _started.Task;
     }
 
-    /// <param name="signal">For the command alone, as it would be without lmxrun.</param>
-    /// <param name="unlessInGroup">A process group that has had it already.</param>
+    /// <param name="signal">The signal. Only the command gets it, not its descendants, just as without lmxrun.</param>
+    /// <param name="unlessInGroup">
+    /// A process group that has already had the signal. Nothing is sent if the command is in it.
+    /// </param>
     public void Signal(int signal, int? unlessInGroup = null)
     {
         lock (_gate)
@@ -47,7 +59,9 @@ internal sealed class JobProcesses
         }
     }
 
-    /// <summary>For a signal that may come just before the command does.</summary>
+    /// <summary>
+    /// Like <see cref="Signal"/>, but first waits for the command to start, so that an early signal is not lost.
+    /// </summary>
     public void SignalOnceStarted(int signal, int? unlessInGroup)
     {
         Task.WaitAny([_started.Task], LongestStart);

@@ -1,28 +1,45 @@
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
 /// <summary>
-/// Holds the seat for as long as any process of the job lives, and is the parent of them all. It leaves the job's session,
-/// so that a signal to the group cannot kill it along with the <see cref="Wrapper"/>.
+/// The process that holds the seat for as long as any process of the job lives. It starts the command and adopts the job's
+/// orphans. <see cref="Wrapper"/> describes how the processes fit together.
 /// </summary>
+/// <remarks>
+/// <list type="bullet">
+/// <item>The seat is checked in only after the job's last process has ended, or it could be in use twice.</item>
+/// <item>If the wrapper is killed while the command runs, the keeper kills the job. So that it can, it leaves the job's
+/// session once the command has started, and a SIGKILL to the process group misses it.</item>
+/// <item>A job that the keeper has paused does not count as suspended, since it is waiting to get its seat back.</item>
+/// </list>
+/// Calls come from the SDK's events, the listener thread, the reaper thread and a timer. One lock guards the pause, and keeps the
+/// start of the command from racing with the end of the wrapper.
+/// </remarks>
 internal sealed class Keeper : IJobHost
 {
     public const string Flag = "--as-keeper";
 
-    /// <summary>Not lmxrun, so that killing by that name leaves it to end the job.</summary>
+    /// <summary>
+    /// The process name. It is not lmxrun, so that <c>pkill lmxrun</c> leaves this process alive to end the job.
+    /// </summary>
     public const string Name = "seat-keeper";
 
     private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(200);
 
-    /// <summary>Whoever has killed a job waits for it to be gone. If this runs out, the lease frees the seat.</summary>
-    private static readonly TimeSpan TimeToSayGoodbye = TimeSpan.FromSeconds(3);
+    /// <summary>
+    /// How long the check-in may take after the wrapper was killed. Whoever killed the job is waiting for it to be gone, so the
+    /// keeper then exits anyway, and the seat is freed when its lease expires.
+    /// </summary>
+    private static readonly TimeSpan CheckInTimeout = TimeSpan.FromSeconds(3);
 
     /// <summary>
-    /// Processes that outlive the command by less are waited for, so that the seat is back when lmxrun returns.
+    /// How long to wait for other processes after the command has ended, so that the seat is usually checked in before lmxrun
+    /// returns.
     /// </summary>
-    private static readonly TimeSpan Stragglers = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan StragglerTimeout = TimeSpan.FromMilliseconds(500);
 
     private readonly Lock _gate = new();
     private readonly KeeperLink _link;
@@ -35,7 +52,7 @@ internal sealed class Keeper : IJobHost
     private readonly SuspensionWatch _suspension = new();
     private readonly JobPause _pause = new();
     private readonly JobControl _control;
-    private readonly Timer _looks;
+    private readonly Timer _lookTimer;
     private volatile Phase _phase;
     private volatile bool _isPaused;
 
@@ -50,7 +67,7 @@ internal sealed class Keeper : IJobHost
         ProcessTree.AdoptOrphans();
         Spawner.SetOwnName(Name);
         new Thread(Listen) { Name = "wrapper", IsBackground = true }.Start();
-        _looks = new Timer(_ => Look(), null, LookInterval, LookInterval);
+        _lookTimer = new Timer(_ => Look(), null, LookInterval, LookInterval);
     }
 
     private enum Phase
@@ -58,8 +75,8 @@ internal sealed class Keeper : IJobHost
         BeforeJob,
         Running,
 
-        /// <summary>The wrapper has returned, or is about to, and its end means nothing.</summary>
-        Alone,
+        /// <summary>The command has ended and left other processes. The wrapper's exit is expected, and kills nothing.</summary>
+        AfterCommand,
     }
 
     public CancellationToken Abandoned => _abandoned.Token;
@@ -103,7 +120,7 @@ internal sealed class Keeper : IJobHost
         }
         finally
         {
-            await _looks.DisposeAsync();
+            await _lookTimer.DisposeAsync();
             _suspension.Watch(Environment.ProcessId);
         }
     }
@@ -111,7 +128,7 @@ internal sealed class Keeper : IJobHost
     private async Task FollowAsync(CancellationToken unlicensed)
     {
         var status = await _job.CommandEnded.WaitAsync(unlicensed);
-        await _job.AllEnded.WaitAsync(Stragglers, unlicensed).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _job.AllEnded.WaitAsync(StragglerTimeout, unlicensed).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (_job.AllEnded.IsCompleted)
         {
             _link.Send(LinkWord.Ended, status.Raw);
@@ -119,7 +136,7 @@ internal sealed class Keeper : IJobHost
         }
 
         unlicensed.ThrowIfCancellationRequested();
-        _phase = Phase.Alone;
+        _phase = Phase.AfterCommand;
         ErrorOutput.Flush();
         Descriptors.LetGo(Descriptors.Error);
         _link.Send(LinkWord.EndedLeavingOthers, status.Raw);
@@ -135,10 +152,11 @@ internal sealed class Keeper : IJobHost
                 throw new IOException("lmxrun was ended before the command began.");
             }
 
+            Invariants.Check(_phase == Phase.BeforeJob, "A keeper starts one command.");
             var process = Launcher.Start(_inherited, licenseSource, command);
             _ = Libc.NewSession();
 
-            // What the group was sent while the command was not yet in it.
+            // A signal that was sent to the group before the command joined it is pending here. Pass it on.
             foreach (var signal in Signals.Endings)
             {
                 if (Signals.Pending().Has(signal))
@@ -180,8 +198,9 @@ internal sealed class Keeper : IJobHost
     }
 
     /// <summary>
-    /// The wrapper was killed, and so its job must die too. <see cref="FollowAsync"/> then reaps the last process and returns,
-    /// and only after that is the seat given back, as at any other end of a job.
+    /// Called when the link to the wrapper closes. If the job is running, the wrapper was killed, and the job is killed too.
+    /// <see cref="FollowAsync"/> then returns once the last process is reaped, and the seat is checked in as at any other end of
+    /// a job.
     /// </summary>
     private void OnWrapperGone()
     {
@@ -200,11 +219,11 @@ internal sealed class Keeper : IJobHost
             _job.Kill();
         }
 
-        Thread.Sleep(TimeToSayGoodbye);
+        Thread.Sleep(CheckInTimeout);
         _ = Libc.Kill(Environment.ProcessId, Signals.Kill);
     }
 
-    // Only Linux shows which signals a stopped process has pending.
+    // On Linux, JobPause sees for itself that a stopped process has a signal pending. Elsewhere it has to be told.
     private void OnSignalPassedOn(int signal)
     {
         lock (_gate)
@@ -218,13 +237,14 @@ internal sealed class Keeper : IJobHost
 
     private void FollowPause(bool isPaused)
     {
+        Invariants.Check(_gate.IsHeldByCurrentThread, "The job is paused and released under the keeper's lock.");
         if (isPaused)
         {
             _pause.Hold();
         }
         else if (_phase != Phase.Running || ProcessTree.StateOf(_wrapper) != ProcessState.Stopped)
         {
-            // Otherwise the job has been suspended meanwhile, and goes on only when the wrapper does.
+            // If the user stopped the wrapper during the pause, the job stays stopped until the wrapper continues.
             _pause.Release();
             _control.IsPaused = false;
         }
@@ -235,7 +255,7 @@ internal sealed class Keeper : IJobHost
         _control.OnStopChanged(signal);
         if (_job.CommandEnded.IsCompleted)
         {
-            // Usually nothing is left, and a look would hold up the exit to list every process of the machine.
+            // Usually no process is left, and listing all of the machine's processes to find that out would delay the exit.
             return;
         }
 

@@ -2,40 +2,46 @@ using System.Runtime.InteropServices;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
+/// <summary>The kinds of message between wrapper and keeper. Each message carries one integer.</summary>
 internal enum LinkWord
 {
-    /// <summary>The keeper has the seat.</summary>
+    /// <summary>To the wrapper: the keeper has the seat.</summary>
     AboutToStart,
 
-    /// <summary>The wrapper is ready to pass on signals.</summary>
+    /// <summary>To the keeper: the wrapper is ready to pass on signals, so the command may start.</summary>
     Start,
 
-    /// <summary>With the command's process id.</summary>
+    /// <summary>To the wrapper: the command has started. The value is its process id.</summary>
     Started,
 
-    /// <summary>The wrapper alone was sent this signal.</summary>
+    /// <summary>To the keeper: this signal was sent to the wrapper alone.</summary>
     Signal,
 
-    /// <summary>The wrapper's whole process group was.</summary>
+    /// <summary>To the keeper: this signal was sent to the wrapper's whole process group.</summary>
     GroupSignal,
 
-    /// <summary>This signal has stopped the command, and the wrapper is to stop too.</summary>
+    /// <summary>To the wrapper: this signal has stopped the command, so stop too.</summary>
     Stopped,
 
-    /// <summary>The answer to that, once the wrapper runs again.</summary>
+    /// <summary>To the keeper: the answer to <see cref="Stopped"/>, sent once the wrapper runs again.</summary>
     Running,
 
-    /// <summary>The keeper pauses the job.</summary>
+    /// <summary>To the wrapper: the keeper is pausing the job.</summary>
     Paused,
 
-    /// <summary>With the command's wait status, when no process is left. The keeper checks in and exits.</summary>
+    /// <summary>
+    /// To the wrapper: the whole job has ended, and the keeper will check in and exit. The value is the command's wait status.
+    /// </summary>
     Ended,
 
-    /// <summary>With the command's wait status, when processes remain and the keeper stays with them.</summary>
+    /// <summary>
+    /// To the wrapper: the command has ended, but the keeper stays with the job's other processes. The value is the command's
+    /// wait status.
+    /// </summary>
     EndedLeavingOthers,
 }
 
-/// <summary>The line between wrapper and keeper. Its end tells each that the other is gone.</summary>
+/// <summary>The connection between wrapper and keeper. When it closes, each knows that the other is gone.</summary>
 internal sealed class KeeperLink
 {
     private readonly int _descriptor;

@@ -4,7 +4,8 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Apps.LmxRun.Unix;
 
 /// <summary>
-/// Becomes the command. It does between fork and exec what .NET cannot: restores signals, and searches as env does.
+/// The process that becomes the command. .NET cannot run code between fork and exec, so this process does that work: it restores
+/// the inherited signal settings, and then calls execvp, which searches PATH as <c>env</c> does.
 /// </summary>
 internal static class Launcher
 {
@@ -13,8 +14,8 @@ internal static class Launcher
     private const int SignalAtParentsDeath = 1;
     private const int NoSuchFile = 2;
 
-    /// <returns>The command's process id, from the start.</returns>
-    /// <exception cref="IOException">It cannot be started.</exception>
+    /// <returns>The launcher's process id, which the command keeps.</returns>
+    /// <exception cref="IOException">The launcher cannot be started.</exception>
     public static int Start(InheritedState inherited, string licenseSource, string[] command)
     {
         var own = RawStrings.Encode(Flag, inherited.Format(), Environment.ProcessId.Invariant(), licenseSource);
@@ -29,7 +30,7 @@ internal static class Launcher
             return RunCommand.NoLicense;
         }
 
-        // For when wrapper and keeper are killed at once.
+        // Have the kernel kill the command when the keeper dies, in case no process of lmxrun survives to do it.
         if (OperatingSystem.IsLinux())
         {
             _ = Libc.Control(SignalAtParentsDeath, Signals.Kill);

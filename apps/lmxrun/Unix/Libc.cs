@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
-/// <summary>The calls that .NET lacks, or wraps in a way that a wrapper cannot use.</summary>
+/// <summary>The C library calls that .NET lacks, or wraps in a way that lmxrun cannot use.</summary>
 internal static unsafe partial class Libc
 {
     public const int Interrupted = 4;
@@ -21,7 +21,7 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, EntryPoint = "sigaction")]
     public static partial int SignalAction(int signal, void* next, void* previous);
 
-    // For this thread, like pthread_sigmask, which is in libc only since glibc 2.32.
+    // This affects only the calling thread, as pthread_sigmask does. That function is in libc only since glibc 2.32.
     [LibraryImport(Library, EntryPoint = "sigprocmask")]
     public static partial int SignalMask(int how, void* next, void* previous);
 
@@ -102,7 +102,10 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, EntryPoint = "socketpair", SetLastError = true)]
     public static partial int SocketPair(int family, int type, int protocol, int* ends);
 
-    /// <summary>Only for commands without a third argument, which not every processor passes alike.</summary>
+    /// <summary>
+    /// Only for commands without a third argument. The C function is variadic, and some processors pass variadic arguments
+    /// differently.
+    /// </summary>
     [LibraryImport(Library, EntryPoint = "fcntl")]
     public static partial int FileControl(int descriptor, int command);
 

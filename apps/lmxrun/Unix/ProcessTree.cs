@@ -12,7 +12,10 @@ internal enum ProcessState
     Stopped,
 }
 
-/// <summary>This process's descendants. On Linux none can leave the tree, since orphans are handed to it.</summary>
+/// <summary>
+/// Lists, inspects and kills this process's descendants. On Linux, after <see cref="AdoptOrphans"/>, none can escape from the
+/// tree by losing its parent.
+/// </summary>
 internal static class ProcessTree
 {
     private const int BecomeReaper = 36;
@@ -27,14 +30,14 @@ internal static class ProcessTree
         }
     }
 
-    /// <summary>Where there is no /proc, a process is running for as long as it exists.</summary>
+    /// <summary>Without /proc, as on macOS, every process that exists counts as running, even a stopped one.</summary>
     public static ProcessState StateOf(int process) =>
         Read(process)?.State ?? (Libc.Kill(process, 0) == 0 ? ProcessState.Running : ProcessState.Gone);
 
-    /// <summary>Null where the system does not tell.</summary>
+    /// <returns>Null if the process is gone, or the system has no /proc.</returns>
     public static int? ParentOf(int process) => Read(process)?.Parent;
 
-    /// <summary>Parents before their children.</summary>
+    /// <summary>Lists the living descendants, parents before their children.</summary>
     public static List<int> Descendants()
     {
         var childrenOf = OperatingSystem.IsLinux() ? ChildrenByProc() : ChildrenOnMac;
@@ -47,7 +50,7 @@ internal static class ProcessTree
         return found.FindAll(process => StateOf(process) != ProcessState.Gone);
     }
 
-    /// <summary>Returns once none is left. One that runs as another user can only be waited for.</summary>
+    /// <summary>Kills all descendants, and returns once none is left. One that runs as another user is waited for.</summary>
     public static void KillAll()
     {
         var pause = BetweenKills;
@@ -59,7 +62,7 @@ internal static class ProcessTree
         }
     }
 
-    /// <summary>The signals that a process has been sent and has not acted on. Null where the system does not tell.</summary>
+    /// <summary>The set of signals that are pending for a process. Null if it is gone, or the system has no /proc.</summary>
     public static ulong? PendingFor(int process)
     {
         const string Label = "ShdPnd:";

@@ -4,10 +4,13 @@ using System.Text;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
 
-/// <summary>Arguments and variables as the bytes that they are. .NET would replace whatever is not UTF-8.</summary>
+/// <summary>
+/// Handles arguments and environment variables as raw bytes, so that the command gets them unchanged. .NET's strings would
+/// replace any byte that is not valid UTF-8.
+/// </summary>
 internal static unsafe class RawStrings
 {
-    /// <summary>All of this process's, beginning with the program.</summary>
+    /// <summary>All of this process's arguments, beginning with the program.</summary>
     public static byte[][] Arguments => field ??= Read("/proc/self/cmdline") ?? Encode(Environment.GetCommandLineArgs());
 
     public static byte[][] Variables() =>
@@ -16,7 +19,10 @@ internal static unsafe class RawStrings
 
     public static byte[][] Encode(params IEnumerable<string> texts) => [.. texts.Select(Encoding.UTF8.GetBytes)];
 
-    /// <summary>The bytes of some of this process's arguments, which come in that order and as late as they can.</summary>
+    /// <summary>
+    /// Finds the original bytes of some of this process's arguments. They are matched from the end, in order, so that an option
+    /// of lmxrun with the same text is not taken for one of the command's.
+    /// </summary>
     public static byte[][] Find(string[] wanted)
     {
         var decoded = Environment.GetCommandLineArgs();

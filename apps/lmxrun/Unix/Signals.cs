@@ -1,6 +1,6 @@
 namespace Seatwarden.Apps.LmxRun.Unix;
 
-/// <summary>Signals by their numbers. A set is a bit for each, with signal 1 the lowest.</summary>
+/// <summary>Unix signal numbers and operations. A set of signals is a bit mask in which signal 1 is the lowest bit.</summary>
 internal static unsafe class Signals
 {
     public const int HangUp = 1;
@@ -13,7 +13,7 @@ internal static unsafe class Signals
     public const int BackgroundWrite = 22;
     public const int WindowChange = 28;
 
-    /// <summary>More than struct sigaction and sigset_t take anywhere.</summary>
+    /// <summary>A buffer size, in machine words, that is larger than struct sigaction and sigset_t on every system.</summary>
     public const int Words = 32;
 
     private const nint DefaultHandler = 0;
@@ -21,7 +21,7 @@ internal static unsafe class Signals
 
     private static readonly bool IsLinux = OperatingSystem.IsLinux();
 
-    /// <summary>Those by which users and schedulers ask a job to end.</summary>
+    /// <summary>The signals by which users and schedulers ask a job to end.</summary>
     public static int[] Endings => [HangUp, Interrupt, Quit, Terminate];
 
     public static int Child => IsLinux ? 17 : 20;
@@ -32,18 +32,20 @@ internal static unsafe class Signals
 
     public static int TerminalStop => IsLinux ? 20 : 18;
 
-    /// <summary>The C library's own, which its posix_spawn would leave ignored.</summary>
+    /// <summary>The signals that the C library uses internally. Its posix_spawn would leave them ignored in the child.</summary>
     public static ulong OfLibc => IsLinux ? SetOf([32, 33]) : 0;
 
     public static IEnumerable<int> All => Enumerable.Range(1, IsLinux ? 64 : 31);
 
-    /// <summary>Those that a process can be sent and can catch, less those that concern only itself or its runtime.</summary>
+    /// <summary>
+    /// The signals that the wrapper passes on: all that can be caught, except those about its own process or runtime.
+    /// </summary>
     public static IEnumerable<int> Catchable => All.Except([Kill, Stop, Child, BrokenPipe, .. Faults, .. OfRuntime]);
 
     /// <summary>SIGILL, SIGTRAP, SIGFPE, SIGSEGV and SIGBUS.</summary>
     private static int[] Faults => [4, 5, 8, 11, IsLinux ? 7 : 10];
 
-    /// <summary>The C library's two, and SIGRTMIN, with which .NET stops its threads.</summary>
+    /// <summary>The C library's two internal signals, and SIGRTMIN, with which .NET suspends its threads.</summary>
     private static int[] OfRuntime => [32, 33, 34];
 
     public static ulong SetOf(IEnumerable<int> signals) => signals.Aggregate(0UL, (set, signal) => set | (1UL << (signal - 1)));
@@ -67,7 +69,7 @@ internal static unsafe class Signals
         return set[0];
     }
 
-    /// <summary>For the calling thread.</summary>
+    /// <summary>Sets the calling thread's signal mask.</summary>
     public static void BlockOnly(ulong signals)
     {
         var set = stackalloc ulong[Words];
@@ -82,7 +84,7 @@ internal static unsafe class Signals
         return set[0];
     }
 
-    /// <summary>Lets a signal do to this process what it does by default. It returns if that was only to stop it.</summary>
+    /// <summary>Raises a signal with its default action. If that stops the process, this returns when it is continued.</summary>
     public static void RaiseWithDefaultAction(int signal)
     {
         var handler = stackalloc nint[2 * Words];
@@ -95,7 +97,10 @@ internal static unsafe class Signals
         _ = Libc.SignalAction(signal, handler, null);
     }
 
-    /// <summary>Ends this process as another has ended, without a core that would take the place of the other's.</summary>
+    /// <summary>
+    /// Ends this process by the signal that killed its child, so that the parent sees the same status. It dumps no core, which
+    /// could overwrite the child's.
+    /// </summary>
     public static void DieBy(int signal)
     {
         const int CoreSizeLimit = 4;

@@ -3,33 +3,34 @@ using System.Runtime.InteropServices;
 namespace Seatwarden.Apps.LmxRun.Unix;
 
 /// <summary>
-/// Starts lmxrun's own processes, in the caller's process group and with every signal blocked that can be sent to it.
+/// Starts lmxrun's helper processes, in the caller's process group. They start with signals blocked, so that a signal to the
+/// group, such as Ctrl-C, does not end them.
 /// </summary>
 internal static unsafe class Spawner
 {
     private const short SetsDefaults = 4;
     private const short SetsBlocked = 8;
 
-    /// <summary>This program again.</summary>
-    /// <param name="name">What process lists call it.</param>
-    /// <param name="arguments">Those that its Main is to get.</param>
-    /// <param name="moreVariables">Beyond this process's own.</param>
-    /// <exception cref="IOException">It cannot be started.</exception>
+    /// <summary>Starts another process of this program, and returns its process id.</summary>
+    /// <param name="name">The name that process lists show.</param>
+    /// <param name="arguments">The arguments for its Main.</param>
+    /// <param name="moreVariables">Environment variables to add to those of this process.</param>
+    /// <exception cref="IOException">The process cannot be started.</exception>
     public static int Self(string name, IEnumerable<byte[]> arguments, IEnumerable<byte[]> moreVariables)
     {
-        // Run as "dotnet lmxrun.dll", there is more in front than the program.
+        // When run as "dotnet lmxrun.dll", the host's arguments come before Main's and must be repeated.
         var ofHost = RawStrings.Arguments[1..^(Environment.GetCommandLineArgs().Length - 1)];
         byte[][] line = [.. RawStrings.Encode(name), .. ofHost, .. arguments];
         byte[][] variables = [.. RawStrings.Variables(), .. moreVariables];
         return Start(Environment.ProcessPath ?? "lmxrun", line, variables, Signals.Catchable);
     }
 
-    /// <summary>A program that no signal but SIGKILL can end, with one file for its three standard streams.</summary>
-    /// <exception cref="IOException">It cannot be started.</exception>
+    /// <summary>Starts a program with all signals blocked, and with one descriptor as all three standard streams.</summary>
+    /// <exception cref="IOException">The process cannot be started.</exception>
     public static int Idler(string program, int streams) =>
         Start(program, RawStrings.Encode(Path.GetFileName(program)), variables: [], Signals.All, streams);
 
-    /// <summary>What ps and pkill go by. It is the program's file name until then.</summary>
+    /// <summary>Sets the name by which ps and pkill know this process on Linux. The default is the program's file name.</summary>
     public static void SetOwnName(string name)
     {
         const int SetName = 15;

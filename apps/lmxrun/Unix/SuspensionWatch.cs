@@ -1,17 +1,18 @@
 namespace Seatwarden.Apps.LmxRun.Unix;
 
 /// <summary>
-/// Finds out whether every process of the job is stopped. It lists all processes only when none that it knows is running.
+/// Finds out whether every process of the job is stopped. Listing the job's processes is slow, so it does that only when none of
+/// those that it already knows is running. The <see cref="Keeper"/> calls <see cref="Look"/> under its lock.
 /// </summary>
 internal sealed class SuspensionWatch
 {
     private List<int> _known = [];
     private volatile bool _isSuspended;
 
-    /// <summary>Any thread may read it.</summary>
+    /// <summary>The result of the last look. Any thread may read it.</summary>
     public bool IsSuspended => _isSuspended;
 
-    /// <summary>Before there is a job, the wrapper stands for it.</summary>
+    /// <summary>Starts again from one process. Until the job has started, that is the wrapper.</summary>
     public void Watch(int process)
     {
         _known = [process];

@@ -15,11 +15,12 @@ internal readonly record struct WaitStatus(int Raw)
 
     public bool HasEnded => StopSignal is null && !HasContinued;
 
-    /// <summary>As a shell gives it.</summary>
+    /// <summary>The exit code as a shell reports it: 128 plus the signal if a signal ended the process.</summary>
     public int ExitCode => 128 + FatalSignal ?? (Raw >> 8) & 0xFF;
 
-    /// <param name="child">Its id, or -1 for any.</param>
-    /// <param name="alsoStopsAndContinuations">If not, only its end.</param>
+    /// <summary>Blocks until a child changes state.</summary>
+    /// <param name="child">The child's process id, or -1 for any child.</param>
+    /// <param name="alsoStopsAndContinuations">If false, only the end of a child is reported.</param>
     /// <returns>Null if there is no such child.</returns>
     public static (int Child, WaitStatus Status)? Await(int child, bool alsoStopsAndContinuations = false)
     {

@@ -4,9 +4,19 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Apps.LmxRun.Unix;
 
 /// <summary>
-/// The process that the user started. To its parent it is the command: it passes signals on, stops when the command
-/// stops, and ends as the command ends. The seat is the <see cref="Keeper"/>'s.
+/// The process that the user started. To its parent it behaves like the command: it passes signals on, stops when the command
+/// stops, and exits with the command's status. The <see cref="Keeper"/> holds the seat.
 /// </summary>
+/// <remarks>
+/// The process tree is wrapper, <see cref="Guard"/>, keeper, and a <see cref="Launcher"/> that becomes the command. Wrapper and
+/// keeper talk over a <see cref="KeeperLink"/>.
+/// <list type="bullet">
+/// <item>The command starts only after the wrapper has installed its signal handlers, so that no signal is lost.</item>
+/// <item>The command gets each signal once. <see cref="GroupSignalDetector"/> finds those that it has had directly.</item>
+/// <item>If the keeper is killed, the job is killed too, because nothing holds its seat.</item>
+/// </list>
+/// The main thread follows the keeper's messages. Signals are passed on from the runtime's handler threads.
+/// </remarks>
 /// <param name="argumentCount">How many arguments Main was given.</param>
 internal sealed class Wrapper(int argumentCount) : IRole
 {
@@ -26,7 +36,7 @@ internal sealed class Wrapper(int argumentCount) : IRole
         var guard = Spawner.Self(Guard.Name, [.. own, .. RawStrings.Arguments[^argumentCount..]], _inherited.OwnVariables);
         _ = Libc.Close(far);
 
-        // The keeper has them now, and hands them to the command.
+        // The keeper has inherited the descriptors, and hands them to the command.
         Descriptors.LetGoOfAllButError();
         var status = Follow(link, guard);
         _groupSignals?.Dispose();
@@ -67,11 +77,11 @@ internal sealed class Wrapper(int argumentCount) : IRole
             }
         }
 
-        // The guard ends as the keeper does.
+        // The guard exits with the keeper's status.
         var ofKeeper = WaitStatus.Await(guard)?.Status ?? new(RunCommand.NoLicense << 8);
         if (ofKeeper.FatalSignal is not null && ofCommand is null)
         {
-            // If the guard was killed too, the orphans have come to this process.
+            // If the guard was killed too, this process has adopted the job's processes, and must kill them.
             _groupSignals?.Dispose();
             ProcessTree.KillAll();
             ErrorOutput.Tell("the command was ended, as the process that kept its seat was killed.");
@@ -81,14 +91,14 @@ internal sealed class Wrapper(int argumentCount) : IRole
         return ofCommand ?? ofKeeper;
     }
 
-    // Until now a signal did to this process what it would have done to the command.
+    // Before this is called, signals have their usual effect on the wrapper, so Ctrl-C ends the wait for a seat.
     private void PassOnSignals(KeeperLink link)
     {
         var detector = new GroupSignalDetector();
         _groupSignals = detector;
         foreach (var signal in Signals.Catchable)
         {
-            // The runtime would not catch one that is ignored here, and the command may yet want it.
+            // The runtime installs no handler for an ignored signal, but the command may install one and expect the signal.
             if (Signals.IsIgnored(signal))
             {
                 Signals.Default(signal);
@@ -119,7 +129,8 @@ internal sealed class Wrapper(int argumentCount) : IRole
 
     private void StopWithCommand(int signal)
     {
-        // The signal may not have been handled yet, and the SIGCONT that ends this stop would wipe out its trace.
+        // The handler may not have run yet for the stop signal. Record first whether the group got it, because the SIGCONT that
+        // ends this stop discards the pending signal that shows it.
         _groupSignals?.Collect();
         var hasContinued = OperatingSystem.IsLinux() && ProcessTree.StateOf(_command) != ProcessState.Stopped;
         if (!hasContinued)
