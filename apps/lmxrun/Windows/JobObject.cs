@@ -4,7 +4,10 @@ using System.Runtime.Versioning;
 
 namespace Seatwarden.Apps.LmxRun.Windows;
 
-/// <summary>A job object that this process is in, so that all its descendants are, and that kills them however it ends.</summary>
+/// <summary>
+/// A Windows job object that contains this process, and therefore all its descendants. Windows kills them when this process ends,
+/// even if it crashes.
+/// </summary>
 [SupportedOSPlatform("windows")]
 internal sealed unsafe partial class JobObject
 {
@@ -16,7 +19,7 @@ internal sealed unsafe partial class JobObject
     // Never closed, since that would kill this process too.
     private readonly nint _handle = CreateJobObject(0, 0);
 
-    /// <exception cref="IOException">Windows refuses.</exception>
+    /// <exception cref="IOException">The job object cannot be set up.</exception>
     public JobObject()
     {
         // JOBOBJECT_EXTENDED_LIMIT_INFORMATION, with its flags after two 64-bit times.
@@ -31,10 +34,11 @@ internal sealed unsafe partial class JobObject
         }
     }
 
-    /// <summary>Some of the other processes in it, if there are any.</summary>
+    /// <summary>The ids of the other processes in the job object. A very long list is cut short.</summary>
     public List<int> Others()
     {
-        // JOBOBJECT_BASIC_PROCESS_ID_LIST: two 32-bit counts, and the ids. If there are more, it is filled all the same.
+        // JOBOBJECT_BASIC_PROCESS_ID_LIST: two 32-bit counts, then the ids. If they do not all fit, the call fails but still
+        // fills the buffer.
         var size = (2 * sizeof(int)) + (MostListed * sizeof(nint));
         var list = stackalloc int[size / sizeof(int)];
         QueryInformationJobObject(_handle, ProcessIdList, list, size, 0);

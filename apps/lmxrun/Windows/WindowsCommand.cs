@@ -62,7 +62,7 @@ internal static class WindowsCommand
 
         var quoted = new StringBuilder(argument)
             .Replace("\"", "\"\"")
-            .Replace("%", "%%cd:~,%"); // An empty part of another variable, so that no name is left to expand.
+            .Replace("%", "%%cd:~,%"); // Expands to % and an empty substring of %cd%, which breaks up any %NAME%.
         return $"\"{quoted}\"";
     }
 }

@@ -6,7 +6,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxRun.Windows;
 
-/// <summary>Runs the command in a job object, and stays until that is empty.</summary>
+/// <summary>Runs the command on Windows, in a job object, and waits until every process in that has ended.</summary>
 [SupportedOSPlatform("windows")]
 internal sealed class WindowsHost : IJobHost
 {
@@ -22,7 +22,7 @@ internal sealed class WindowsHost : IJobHost
 
     public WindowsHost()
     {
-        // The console sends Ctrl-C and Ctrl-Break to the command itself. This process must outlive it.
+        // The console sends Ctrl-C and Ctrl-Break to the command directly. This process must outlive it to check in.
         foreach (var signal in (PosixSignal[])[PosixSignal.SIGINT, PosixSignal.SIGQUIT])
         {
             _registrations.Add(PosixSignalRegistration.Create(signal, context =>
@@ -32,8 +32,8 @@ internal sealed class WindowsHost : IJobHost
             }));
         }
 
-        // A closed console ends the command too.
-        // Windows ends this process when the handler returns, so it waits for the check-in.
+        // Closing the console ends the command too. Windows ends this process when the handler returns, so the handler blocks,
+        // which leaves time for the check-in.
         _registrations.Add(PosixSignalRegistration.Create(PosixSignal.SIGHUP, _ =>
         {
             _abandoned.Cancel();
@@ -103,7 +103,7 @@ internal sealed class WindowsHost : IJobHost
         }
     }
 
-    // One by one, since ending the job would end this process before it has checked the seat in.
+    // Kills the processes one by one. Terminating the job object would end this process before it has checked the seat in.
     private static async Task KillAllAsync(JobObject job)
     {
         while (job.Others() is { Count: > 0 } others)
@@ -122,7 +122,7 @@ internal sealed class WindowsHost : IJobHost
         }
         catch (Exception e) when (e is ArgumentException or InvalidOperationException or Win32Exception)
         {
-            // It has ended meanwhile, or is ending.
+            // The process has already ended, or is ending.
         }
     }
 }

@@ -9,12 +9,12 @@ internal sealed partial class WindowsPause
 {
     private const uint SuspendOrResume = 0x800;
 
-    // Suspensions add up, so each process gets one.
+    // Windows counts suspensions, so each process is suspended only once.
     private readonly HashSet<int> _suspended = [];
 
     public void Hold(JobObject job)
     {
-        // Again and again, since a process may start another before it is suspended.
+        // Repeats until no new process appears, since a process may start a child just before it is suspended.
         while (job.Others().FindAll(_suspended.Add) is { Count: > 0 } running)
         {
             running.ForEach(process => Call(NtSuspendProcess, process));
