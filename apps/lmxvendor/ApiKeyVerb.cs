@@ -3,6 +3,7 @@ using Seatwarden.Vendor.ShopApi;
 
 namespace Seatwarden.Apps.LmxVendor;
 
+/// <summary><c>lmxvendor api-key</c>: adds, lists and revokes the keys of the shop's API.</summary>
 internal static class ApiKeyVerb
 {
     private static readonly Argument<string> Name = new("name") { Description = "Who uses it, such as shop." };

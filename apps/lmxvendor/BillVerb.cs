@@ -4,6 +4,7 @@ using Seatwarden.Vendor.Billing;
 
 namespace Seatwarden.Apps.LmxVendor;
 
+/// <summary><c>lmxvendor bill</c>: verifies usage databases, and adds up their use by month.</summary>
 internal sealed class BillVerb
 {
     private readonly Argument<string[]> _files = new("usage.db")

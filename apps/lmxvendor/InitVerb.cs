@@ -6,6 +6,7 @@ using Seatwarden.Vendor.Hardware;
 
 namespace Seatwarden.Apps.LmxVendor;
 
+/// <summary><c>lmxvendor init</c>: makes a vendor's key pair, in files or on a PKCS#11 token.</summary>
 internal static class InitVerb
 {
     public static Command Build()

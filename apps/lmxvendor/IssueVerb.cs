@@ -5,6 +5,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxVendor;
 
+/// <summary><c>lmxvendor issue</c>: signs a template to make a license.</summary>
 internal static class IssueVerb
 {
     public static Argument<string> TemplateArgument() => new("template")
@@ -49,7 +50,7 @@ internal static class IssueVerb
         return command;
     }
 
-    // A slip of the hand must not cost the key or the template.
+    // Only a license or an empty file is overwritten, so that a mistyped --out cannot destroy the key or the template.
     private static void Save(string license, string path)
     {
         var isReplaceable = !File.Exists(path) || new FileInfo(path).Length == 0 || Template.LooksSigned(TextFile.Read(path));

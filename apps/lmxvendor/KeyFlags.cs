@@ -4,7 +4,7 @@ using Seatwarden.Vendor.Hardware;
 
 namespace Seatwarden.Apps.LmxVendor;
 
-/// <summary>How a verb gets at the private key.</summary>
+/// <summary>The options that locate and unlock the vendor's private key.</summary>
 internal sealed class KeyFlags
 {
     public const string Variable = "LMX_KEY_PASSPHRASE";

@@ -4,7 +4,7 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Apps.LmxVendor;
 
-/// <summary>The terms that both order add and order change take.</summary>
+/// <summary>The options that <c>order add</c> and <c>order change</c> share.</summary>
 internal sealed class OrderFlags
 {
     private readonly Option<string> _customer = new("--customer")

@@ -3,6 +3,7 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Apps.LmxVendor;
 
+/// <summary><c>lmxvendor order</c>: manages the orders that customers activate.</summary>
 internal static class OrderVerb
 {
     private const string OnRefresh = "Its machines get the new license when they refresh.";

@@ -4,6 +4,7 @@ using Seatwarden.Vendor.Distribution;
 
 namespace Seatwarden.Apps.LmxVendor;
 
+/// <summary><c>lmxvendor serve</c>: runs the activation service and the shop's API.</summary>
 internal static class ServeVerb
 {
     public static Command Build()
@@ -52,7 +53,7 @@ internal static class ServeVerb
                 : null;
             var options = new DistributionOptions(address)
             {
-                ApiListen = result.GetValue(apiListen) is { } apart ? ListenAddress.ParseWithPort(apart) : null,
+                ApiListen = result.GetValue(apiListen) is { } api ? ListenAddress.ParseWithPort(api) : null,
                 Certificate = https,
                 BehindProxy = result.GetValue(behindProxy),
                 Proxies = Array.ConvertAll(result.GetValue(proxies) ?? [], NetworkOf),

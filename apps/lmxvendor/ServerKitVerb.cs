@@ -3,6 +3,7 @@ using Seatwarden.Vendor.Kits;
 
 namespace Seatwarden.Apps.LmxVendor;
 
+/// <summary><c>lmxvendor server-kit</c>: makes a site's server credential and configuration file.</summary>
 internal static class ServerKitVerb
 {
     public static Command Build()

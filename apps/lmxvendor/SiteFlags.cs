@@ -3,7 +3,7 @@ using Seatwarden.Vendor.Kits;
 
 namespace Seatwarden.Apps.LmxVendor;
 
-/// <summary>What goes into a site's credential.</summary>
+/// <summary>The options for the terms that go into a site's credential.</summary>
 internal sealed class SiteFlags
 {
     private readonly Option<int?> _floor = CommandLine.Number(
