@@ -23,7 +23,9 @@ public sealed class AroundACheckoutTests
     {
         await using var site = new TestSite("", "solver COUNT=1");
 
-        Assert.Equal(["ETHERNET=0A1B2C3D4E5F", "HOSTNAME=WS1"], site.Client().ListHostIds().Select(id => id.ToString()));
+        var hostIds = site.Client().ListHostIds();
+
+        Assert.Equal(["ETHERNET=0A1B2C3D4E5F", "HOSTNAME=WS1"], hostIds.Select(id => id.ToString()));
     }
 
     [Fact]
@@ -53,7 +55,10 @@ public sealed class AroundACheckoutTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
         var options = site.Options(variables: $"LMX_LICENSE_PATH={site.Path}") with { LicensePath = null };
 
-        Assert.NotEqual(ReturnCode.Success, await site.Client(options with { IgnoreEnvironment = true }).CodeAsync());
-        Assert.Equal(ReturnCode.Success, await site.Client(options).CodeAsync());
+        var ignoring = await site.Client(options with { IgnoreEnvironment = true }).CodeAsync();
+        var heeding = await site.Client(options).CodeAsync();
+
+        Assert.NotEqual(ReturnCode.Success, ignoring);
+        Assert.Equal(ReturnCode.Success, heeding);
     }
 }

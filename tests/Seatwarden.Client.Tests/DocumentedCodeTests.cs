@@ -43,7 +43,9 @@ public class DocumentedCodeTests
         await using var site = await TestSite.StartAsync(
             "MIN_USER_REMOVE_TIME = 0",
             "solver COUNT=9 BORROW=48 MAINTENANCE_END=2031-01-01");
-        var (vendor, releaseDate, cancellationToken) = (TestVendor.Acme.Public, new DateOnly(2030, 1, 1), CancellationToken.None);
+        var vendor = TestVendor.Acme.Public;
+        var releaseDate = new DateOnly(2030, 1, 1);
+        var cancellationToken = CancellationToken.None;
 
         var options = new LicenseClientOptions(vendor)
         {

@@ -10,7 +10,7 @@ public sealed class TestingPackageTests : IDisposable
     private readonly ConcurrentQueue<SeatEventKind> _events = [];
 
     [Fact]
-    public async Task A_cut_line_costs_the_seat_only_once_the_lease_is_over()
+    public async Task A_cut_connection_costs_the_seat_only_once_the_lease_is_over()
     {
         await using var server = await _licensing.StartServerAsync("FEATURE solver { COUNT = 1 }");
         await using var client = Listening(server.Options);
@@ -19,11 +19,12 @@ public sealed class TestingPackageTests : IDisposable
         server.CutLine();
         await Until(SeatEventKind.Reconnecting);
         Assert.True(seat.IsHeld);
+
         _licensing.Clock.Advance(TimeSpan.FromMinutes(3));
         await Until(SeatEventKind.Lost);
+
         server.RestoreLine();
         await Until(SeatEventKind.Restored);
-
         Assert.True(seat.IsHeld);
     }
 
@@ -39,6 +40,7 @@ public sealed class TestingPackageTests : IDisposable
         var taken = await server.TakeSeatAsync("solver");
 
         Assert.Equal(ReturnCode.NotEnoughLicenses, await client.CodeAsync());
+
         await taken.DisposeAsync();
         Assert.Equal(ReturnCode.Success, await client.CodeAsync());
     }
@@ -65,8 +67,11 @@ public sealed class TestingPackageTests : IDisposable
         await using var server = await _licensing.StartServerAsync(Template, "DENY_IPADDR_ALL = *.*.*.*");
         await using var client = new LicenseClient(server.Options);
 
-        Assert.Equal(16, (int)await client.CodeAsync());
-        Assert.Contains("lmx-serv.cfg:1", (await _licensing.StartServerAsync(Template, "CLIENT_TIMEOUT = x").ErrorAsync()).Message);
+        var answer = await client.CodeAsync();
+        var mistake = await _licensing.StartServerAsync(Template, "CLIENT_TIMEOUT = x").ErrorAsync();
+
+        Assert.Equal(ReturnCode.NetworkDeny, answer);
+        Assert.Contains("lmx-serv.cfg:1", mistake.Message);
     }
 
     public void Dispose() => _licensing.Dispose();

@@ -4,19 +4,26 @@ namespace Seatwarden.Client.Tests;
 
 public class BorrowCountTests
 {
+    private const ReturnCode Granted = ReturnCode.Success;
+    private const ReturnCode NotEnough = ReturnCode.NotEnoughLicenses;
+
     [Theory]
-    [InlineData("", "0 0 17 17")]
-    [InlineData("SHARE=HOST", "0 0 0 0")]
-    [InlineData("SHARE=USER", "0 0 0 0")]
-    [InlineData("SHARE=CUSTOM", "0 0 0 17")]
-    public async Task Two_borrowed_seats_run_as_much_as_two_on_the_server(string share, string codes)
+    [InlineData("", Granted, Granted, NotEnough, NotEnough)]
+    [InlineData("SHARE=HOST", Granted, Granted, Granted, Granted)]
+    [InlineData("SHARE=USER", Granted, Granted, Granted, Granted)]
+    [InlineData("SHARE=CUSTOM", Granted, Granted, Granted, NotEnough)]
+    public async Task Two_borrowed_seats_run_as_much_as_two_on_the_server(string share, params ReturnCode[] codes)
     {
         await using var site = await TestSite.StartAsync("", $"solver COUNT=2 BORROW=48 {share}");
-        Assert.Equal(codes, await RunJobsAsync(site, LicenseSource.Network));
+
+        var onServer = await RunJobsAsync(site, LicenseSource.Network);
+
+        Assert.Equal(codes, onServer);
 
         await site.Client().BorrowAsync("solver", 1, new() { Count = 2 });
+        var onBorrow = await RunJobsAsync(site, LicenseSource.Borrow);
 
-        Assert.Equal(codes, await RunJobsAsync(site, LicenseSource.Borrow));
+        Assert.Equal(codes, onBorrow);
     }
 
     [Fact]
@@ -25,6 +32,7 @@ public class BorrowCountTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=3 BORROW=48");
         var first = await site.Client(variables: "LMX_BORROW=1").CheckoutAsync("solver", new() { Count = 3 });
         Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client(variables: "LMX_BORROW=1").CodeAsync());
+
         var queued = new TaskCompletionSource();
         var waiter = site.Client().CheckoutAsync("solver", new() { Count = 2, Queue = true, OnQueued = _ => queued.SetResult() });
         await queued.Task.WaitAsync(Wait.Deadline);
@@ -79,8 +87,11 @@ public class BorrowCountTests
         File.Copy(Path.Combine(site.Options().StoreDirectory, "acme.store"), Path.Combine(copy, "acme.store"));
         var other = site.Client(site.Options() with { StoreDirectory = copy });
 
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await other.CodeAsync());
-        Assert.Contains("running application", (await other.ReturnAsync("solver").ErrorAsync()).Message);
+        var checkout = await other.CodeAsync();
+        var returnError = await other.ReturnAsync("solver").ErrorAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, checkout);
+        Assert.Contains("running application", returnError.Message);
     }
 
     [Theory]
@@ -97,12 +108,15 @@ public class BorrowCountTests
         laptop.Step(hours: hours);
         laptop.Pass(hours: 9.9);
         Assert.True(seat.IsHeld);
-        laptop.Pass(hours: 0.2);
 
+        laptop.Pass(hours: 0.2);
         Assert.False(seat.IsHeld);
         await site.UntilEvent(SeatEventKind.Expired);
+
         await seat.DisposeAsync();
-        Assert.False(site.Client(options with { LicensePath = null }).TryCheckout("solver").Succeeded);
+        var offline = site.Client(options with { LicensePath = null }).TryCheckout("solver");
+
+        Assert.False(offline.Succeeded);
     }
 
     [Fact]
@@ -132,7 +146,7 @@ public class BorrowCountTests
     }
 
     /// <returns>The return codes of four jobs that run at once.</returns>
-    private static async Task<string> RunJobsAsync(TestSite site, LicenseSource source)
+    private static async Task<ReturnCode[]> RunJobsAsync(TestSite site, LicenseSource source)
     {
         List<CheckoutResult> jobs = [];
         foreach (var custom in new[] { "a", "b", "a", "c" })
@@ -146,6 +160,6 @@ public class BorrowCountTests
             await job.Seat.DisposeAsync();
         }
 
-        return string.Join(' ', jobs.Select(job => (int)(job.Error?.Code ?? 0)));
+        return [.. jobs.Select(job => job.Error?.Code ?? Granted)];
     }
 }

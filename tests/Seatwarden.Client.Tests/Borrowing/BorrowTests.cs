@@ -10,15 +10,25 @@ public class BorrowTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=3 BORROW=48");
         var client = site.Client(variables: "LMX_BORROW=24");
+
         var seat = await client.CheckoutAsync("solver", new() { Count = 2 });
 
         Assert.Equal(LicenseSource.Borrow, seat.Source);
         Assert.Equal(site.Clocks.GetUtcNow().AddHours(24), seat.ExpiresAt.Value, Wait.Deadline);
-        Assert.Contains("running application", (await client.ReturnAsync("solver").ErrorAsync()).Message);
+
+        var returnWhileInUse = await client.ReturnAsync("solver").ErrorAsync();
+
+        Assert.Contains("running application", returnWhileInUse.Message);
+
         await seat.DisposeAsync();
         await site.StopAsync();
-        Assert.Equal(ReturnCode.BorrowReturnError, await site.Client().ReturnAsync("solver").FailureAsync());
-        Assert.Equal([ReturnCode.Success, ReturnCode.NotEnoughLicenses], [await site.Client().CodeAsync(count: 2), await site.Client().CodeAsync(count: 3)]);
+        var returnWithoutServer = await site.Client().ReturnAsync("solver").FailureAsync();
+        var allBorrowed = await site.Client().CodeAsync(count: 2);
+        var moreThanBorrowed = await site.Client().CodeAsync(count: 3);
+
+        Assert.Equal(ReturnCode.BorrowReturnError, returnWithoutServer);
+        Assert.Equal(ReturnCode.Success, allBorrowed);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, moreThanBorrowed);
     }
 
     [Theory]
@@ -29,11 +39,17 @@ public class BorrowTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 BORROW=48");
         await site.Client().BorrowAsync("solver", 1);
         await site.StopAsync();
-        var (own, other) = (StoreOf(site.Options()), site.Options(user, host) with { LicensePath = null });
+        var ownStore = StoreOf(site.Options());
+        var other = site.Options(user, host) with { LicensePath = null };
 
-        Assert.False(site.Client(other with { StoreDirectory = site.Options().StoreDirectory }).TryCheckout("solver").Succeeded);
-        StoreOf(other).TryChange(content => content.Borrows.AddRange(own.Read().Borrows));
-        Assert.Equal(ReturnCode.BadHostid, await site.Client(other).CodeAsync());
+        var withStore = site.Client(other with { StoreDirectory = site.Options().StoreDirectory }).TryCheckout("solver");
+
+        Assert.False(withStore.Succeeded);
+
+        StoreOf(other).TryChange(content => content.Borrows.AddRange(ownStore.Read().Borrows));
+        var withTicket = await site.Client(other).CodeAsync();
+
+        Assert.Equal(ReturnCode.BadHostid, withTicket);
     }
 
     [Fact]
@@ -50,9 +66,11 @@ public class BorrowTests
         }
 
         await site.StopAsync();
+        var solvers = machines.Select(machine => site.Client(machine).Checkout("solver")).ToList();
+        var viewers = machines.Select(machine => site.Client(machine).Checkout("viewer")).ToList();
 
-        Assert.All(machines, machine => Assert.Equal(LicenseSource.Borrow, site.Client(machine).Checkout("solver").Source));
-        Assert.All(machines, machine => Assert.Equal(LicenseSource.Grace, site.Client(machine).Checkout("viewer").Source));
+        Assert.All(solvers, seat => Assert.Equal(LicenseSource.Borrow, seat.Source));
+        Assert.All(viewers, seat => Assert.Equal(LicenseSource.Grace, seat.Source));
 
         LicenseClientOptions OnSharedHome(string host) => site.Options("ada", host) with { StoreDirectory = home };
     }
@@ -98,16 +116,24 @@ public class BorrowTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=2 BORROW=48 GRACE=2");
         await site.Client().BorrowAsync("solver", 1);
-        var (store, offline) = (StoreOf(site.Options()), site.Options() with { LicensePath = null });
+        var store = StoreOf(site.Options());
+        var offline = site.Options() with { LicensePath = null };
+        var embedding = offline with { EmbeddedLicense = TestVendor.Acme.Issue("solver END=2031-01-01") };
 
         store.TryChange(content => content.Borrows[0].Ticket[70] ^= 1);
-        Assert.Equal(ReturnCode.BadKey, await site.Client(offline).CodeAsync());
+        var withEditedTicket = await site.Client(offline).CodeAsync();
+
+        Assert.Equal(ReturnCode.BadKey, withEditedTicket);
+
         File.WriteAllText(store.Location, File.ReadAllText(store.Location).Replace("2030", "2031"));
         var edited = File.ReadAllText(store.Location);
         var error = await site.Client(offline).CheckoutAsync("solver").ErrorAsync();
+        var fromServer = site.Client().Checkout("solver");
+        var embedded = site.Client(embedding).Checkout("solver");
+
         Assert.Matches("(?s)^No server is known.*\n  borrow.* was edited", error.Message);
-        Assert.Equal(LicenseSource.Network, site.Client().Checkout("solver").Source);
-        Assert.Equal(LicenseSource.Embedded, site.Client(offline with { EmbeddedLicense = TestVendor.Acme.Issue("solver END=2031-01-01") }).Checkout("solver").Source);
+        Assert.Equal(LicenseSource.Network, fromServer.Source);
+        Assert.Equal(LicenseSource.Embedded, embedded.Source);
         Assert.Equal(edited, File.ReadAllText(store.Location));
     }
 
@@ -115,9 +141,20 @@ public class BorrowTests
     public async Task A_store_that_cannot_be_written_blocks_only_what_needs_it()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=2 BORROW=48 GRACE=2");
-        var client = site.Client(site.Options() with { StoreDirectory = site.ConfigFile, EmbeddedLicense = TestVendor.Acme.Issue("viewer END=2031-01-01") });
+        var client = site.Client(site.Options() with
+        {
+            // No directory can be made where a file is.
+            StoreDirectory = site.ConfigFile,
+            EmbeddedLicense = TestVendor.Acme.Issue("viewer END=2031-01-01"),
+        });
 
-        Assert.Equal([ReturnCode.Success, ReturnCode.Success, ReturnCode.FileSaveError], [await client.CodeAsync(), await client.CodeAsync("viewer"), await client.BorrowAsync("solver", 1).FailureAsync()]);
+        var fromServer = await client.CodeAsync();
+        var embedded = await client.CodeAsync("viewer");
+        var borrow = await client.BorrowAsync("solver", 1).FailureAsync();
+
+        Assert.Equal(ReturnCode.Success, fromServer);
+        Assert.Equal(ReturnCode.Success, embedded);
+        Assert.Equal(ReturnCode.FileSaveError, borrow);
         Assert.Equal(1, (await site.FeatureAsync()).Used);
     }
 
@@ -132,7 +169,15 @@ public class BorrowTests
         var end = await client.BorrowAsync("solver", 480);
         await site.StopAsync();
 
-        foreach (var (zone, hours) in new[] { ("Europe/Berlin", 24), ("Pacific/Kiritimati", 240), ("Pacific/Pago_Pago", 0), ("Pacific/Pago_Pago", -23), ("UTC", 23) })
+        (string Zone, int Hours)[] journey =
+        [
+            ("Europe/Berlin", 24),
+            ("Pacific/Kiritimati", 240),
+            ("Pacific/Pago_Pago", 0),
+            ("Pacific/Pago_Pago", -23),
+            ("UTC", 23),
+        ];
+        foreach (var (zone, hours) in journey)
         {
             laptop.Zone = TimeZoneInfo.FindSystemTimeZoneById(zone);
             laptop.Step(hours: hours);
@@ -142,10 +187,13 @@ public class BorrowTests
 
         laptop.Step(days: -7);
         Assert.Equal(ReturnCode.BadSystemclock, await client.CodeAsync());
+
         laptop.Step(hours: (end - laptop.GetUtcNow()).TotalHours - 0.1);
         var last = client.Checkout("solver");
         laptop.Pass(hours: 0.2);
-        Assert.Equal((false, ReturnCode.TooLateDate), (last.IsHeld, await client.CodeAsync()));
+
+        Assert.False(last.IsHeld);
+        Assert.Equal(ReturnCode.TooLateDate, await client.CodeAsync());
         await site.UntilEvent(SeatEventKind.Expired);
     }
 

@@ -9,29 +9,42 @@ public class GraceAndTrialTests
     public async Task Grace_runs_from_first_use_and_comes_again_only_after_a_week_and_a_checkout()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10");
-        await Use();
+        await UseSeatAsync();
         await site.StopAsync();
-        site.Clocks.Pass(days: 3);
 
-        Assert.Equal("Grace", await Use());
+        site.Clocks.Pass(days: 3);
+        await AssertServedByAsync(LicenseSource.Grace);
+
         site.Clocks.Pass(hours: 9.9);
-        Assert.Equal("Grace", await Use());
+        await AssertServedByAsync(LicenseSource.Grace);
+
         site.Clocks.Pass(hours: 0.1);
-        Assert.Equal("TooLateDate", await Use());
+        await AssertTooLateAsync();
+
+        // A checkout from the server earns a new grace, which can be used once the week is over.
         await site.StartAsync();
-        Assert.Equal("Network", await Use());
+        await AssertServedByAsync(LicenseSource.Network);
+
         await site.StopAsync();
         site.Clocks.Pass(days: 6.9);
-        Assert.Equal("TooLateDate", await Use());
-        site.Clocks.Pass(days: 0.2);
-        Assert.Equal("Grace", await Use());
-        site.Clocks.Pass(days: 30);
-        Assert.Equal("TooLateDate", await Use());
+        await AssertTooLateAsync();
 
-        async Task<string> Use()
+        site.Clocks.Pass(days: 0.2);
+        await AssertServedByAsync(LicenseSource.Grace);
+
+        // Without another checkout from the server, time alone earns none.
+        site.Clocks.Pass(days: 30);
+        await AssertTooLateAsync();
+
+        async Task AssertServedByAsync(LicenseSource source) => Assert.Equal(source, await UseSeatAsync());
+
+        async Task AssertTooLateAsync() => Assert.Equal(ReturnCode.TooLateDate, await UseSeatAsync().FailureAsync());
+
+        async Task<LicenseSource> UseSeatAsync()
         {
             await using var client = site.Client();
-            return await client.TryCheckoutAsync("solver") is var result && result.Succeeded ? $"{result.Seat.Source}" : $"{result.Error.Code}";
+            var seat = await client.CheckoutAsync("solver");
+            return seat.Source;
         }
     }
 
@@ -41,13 +54,22 @@ public class GraceAndTrialTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10");
         site.Client().Checkout("solver").Dispose();
         await site.Client("bo").CheckoutAsync("solver");
+        var deadServerFirst = site.Options() with { LicensePath = $"{Loopback.DeadServer()};{site.Path}" };
 
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client(site.Options() with { LicensePath = $"{Loopback.DeadServer()};{site.Path}" }).CodeAsync());
+        var whileFull = await site.Client(deadServerFirst).CodeAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, whileFull);
+
         site.Configure("DENY_USER_ALL = ada");
         await site.ReloadAsync();
-        Assert.Equal(ReturnCode.NetworkDeny, await site.Client().CodeAsync());
+        var whileDenied = await site.Client().CodeAsync();
+
+        Assert.Equal(ReturnCode.NetworkDeny, whileDenied);
+
         await site.StopAsync();
-        Assert.Equal(ReturnCode.NoNetworkHost, await site.Client().CodeAsync());
+        var afterDenial = await site.Client().CodeAsync();
+
+        Assert.Equal(ReturnCode.NoNetworkHost, afterDenial);
     }
 
     [Fact]
@@ -55,14 +77,20 @@ public class GraceAndTrialTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10");
         var seat = await site.Client().CheckoutAsync("solver");
+
         await site.StopAsync();
         site.Clocks.Pass(hours: 1);
 
         await site.UntilEvent(SeatEventKind.Grace);
-        Assert.Equal((true, LicenseSource.Grace), (seat.IsHeld, seat.Source));
+        Assert.True(seat.IsHeld);
+        Assert.Equal(LicenseSource.Grace, seat.Source);
+
         await site.StartAsync();
+
         await site.UntilEvent(SeatEventKind.Restored);
-        Assert.Equal((true, LicenseSource.Network, null), (seat.IsHeld, seat.Source, seat.ExpiresAt));
+        Assert.True(seat.IsHeld);
+        Assert.Equal(LicenseSource.Network, seat.Source);
+        Assert.Null(seat.ExpiresAt);
         Assert.All(site.Events, change => Assert.True(change.IsHeld));
     }
 
@@ -71,27 +99,43 @@ public class GraceAndTrialTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10");
         await site.Client().CheckoutAsync("solver");
+
         site.Clocks.Pass(hours: 1);
 
         await site.UntilEvent(SeatEventKind.Restored);
-        Assert.Null(new ClientStore(site.Options().StoreDirectory, "ACME", TestMachine.Of()).Read().Graces.Single().Until);
+        var store = new ClientStore(site.Options().StoreDirectory, "ACME", TestMachine.Of());
+        Assert.Null(store.Read().Graces.Single().Until);
     }
 
     [Fact]
     public async Task A_trial_ends_by_days_or_uses_and_an_explanation_costs_none()
     {
         await using var site = new TestSite("", "other COUNT=1");
-        var client = site.Client(site.Options() with { LicensePath = null, Trials = [new("days") { Days = 10 }, new("uses") { Uses = 2 }] });
-        await client.ExplainAsync("uses");
+        var client = site.Client(site.Options() with
+        {
+            LicensePath = null,
+            Trials = [new("days") { Days = 10 }, new("uses") { Uses = 2 }],
+        });
 
-        Assert.Equal([1, 0], [client.Checkout("uses").TrialUsesLeft, client.Checkout("uses").TrialUsesLeft]);
-        Assert.Equal(ReturnCode.TooLateDate, await client.CodeAsync("uses"));
+        await client.ExplainAsync("uses");
+        var leftAfterFirst = client.Checkout("uses").TrialUsesLeft;
+        var leftAfterSecond = client.Checkout("uses").TrialUsesLeft;
+        var third = await client.CodeAsync("uses");
+
+        Assert.Equal(1, leftAfterFirst);
+        Assert.Equal(0, leftAfterSecond);
+        Assert.Equal(ReturnCode.TooLateDate, third);
+
+        // The days count from the first use.
         site.Clocks.Pass(days: 50);
         Assert.Equal(ReturnCode.Success, await client.CodeAsync("days"));
+
         site.Clocks.Pass(days: 9.9);
         Assert.Equal(ReturnCode.Success, await client.CodeAsync("days"));
+
         site.Clocks.Pass(days: 0.2);
         Assert.Equal(ReturnCode.TooLateDate, await client.CodeAsync("days"));
+
         site.Clocks.Step(days: -7);
         Assert.Equal(ReturnCode.BadSystemclock, await client.CodeAsync("days"));
     }
@@ -100,39 +144,64 @@ public class GraceAndTrialTests
     [InlineData(false, false, ReturnCode.VirtualDeny)]
     [InlineData(true, false, ReturnCode.TsDeny)]
     [InlineData(true, true, ReturnCode.Success)]
-    public async Task Virtual_machines_and_remote_desktops_need_leave(bool allowVirtual, bool allowRemote, ReturnCode expected)
+    public async Task Virtual_machines_and_remote_desktops_must_be_allowed(
+        bool allowVirtual,
+        bool allowRemote,
+        ReturnCode expected)
     {
         await using var site = new TestSite("", "other COUNT=1");
+        var share = $"USER {(allowVirtual ? "VIRTUAL" : "")} {(allowRemote ? "TERMINALSERVER" : "")}";
         var client = site.Client(site.Options() with
         {
             LicensePath = null,
             Machine = TestMachine.Of() with { IsVirtual = () => true, IsRemoteDesktop = () => true },
             Trials = [new("trial") { Days = 1, AllowVirtualMachine = allowVirtual, AllowRemoteDesktop = allowRemote }],
-            EmbeddedLicense = TestVendor.Acme.Issue($"bought SHARE=USER {(allowVirtual ? "VIRTUAL" : "")} {(allowRemote ? "TERMINALSERVER" : "")}"),
+            EmbeddedLicense = TestVendor.Acme.Issue($"bought SHARE={share}"),
         });
 
-        Assert.Equal([expected, expected], [await client.CodeAsync("trial"), await client.CodeAsync("bought")]);
+        var trial = await client.CodeAsync("trial");
+        var bought = await client.CodeAsync("bought");
+
+        Assert.Equal(expected, trial);
+        Assert.Equal(expected, bought);
     }
 
     [Fact]
     public async Task A_clock_that_was_too_far_ahead_can_be_forgiven_three_times()
     {
         await using var site = new TestSite("", "other COUNT=1");
-        var client = site.Client(site.Options() with { EmbeddedLicense = TestVendor.Acme.Issue("solver END=2031-01-01", "endless", "unchecked END=2031-01-01 SYSTEMCLOCKCHECK=FALSE") });
-        foreach (var left in new[] { 2, 1, 0, -1 })
+        var license = TestVendor.Acme.Issue(
+            "solver END=2031-01-01",
+            "endless",
+            "unchecked END=2031-01-01 SYSTEMCLOCKCHECK=FALSE");
+        var client = site.Client(site.Options() with { EmbeddedLicense = license });
+
+        foreach (var resetsLeft in new[] { 2, 1, 0 })
+        {
+            await TripClockCheckAsync();
+
+            var afterReset = client.ResetClockCheck();
+            var afterNeedlessReset = client.ResetClockCheck();
+
+            Assert.Equal(resetsLeft, afterReset);
+            Assert.Equal(resetsLeft, afterNeedlessReset);
+            Assert.Equal(ReturnCode.Success, await client.CodeAsync());
+        }
+
+        await TripClockCheckAsync();
+        var fourthReset = Assert.Throws<LicensingException>(() => client.ResetClockCheck());
+
+        Assert.Equal(ReturnCode.ResetSystemclockExceeded, fourthReset.Code);
+
+        async Task TripClockCheckAsync()
         {
             site.Clocks.Pass(days: 3650);
             Assert.Equal(ReturnCode.TooLateDate, await client.CodeAsync());
+
             site.Clocks.Step(days: -3650);
-            Assert.Equal([ReturnCode.BadSystemclock, ReturnCode.Success, ReturnCode.Success], [await client.CodeAsync(), await client.CodeAsync("endless"), await client.CodeAsync("unchecked")]);
-            if (left < 0)
-            {
-                Assert.Equal(ReturnCode.ResetSystemclockExceeded, Assert.Throws<LicensingException>(() => client.ResetClockCheck()).Code);
-            }
-            else
-            {
-                Assert.Equal((left, left, ReturnCode.Success), (client.ResetClockCheck(), client.ResetClockCheck(), await client.CodeAsync()));
-            }
+            Assert.Equal(ReturnCode.BadSystemclock, await client.CodeAsync());
+            Assert.Equal(ReturnCode.Success, await client.CodeAsync("endless"));
+            Assert.Equal(ReturnCode.Success, await client.CodeAsync("unchecked"));
         }
     }
 }

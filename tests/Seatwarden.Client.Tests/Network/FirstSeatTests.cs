@@ -26,12 +26,16 @@ public class FirstSeatTests
     [InlineData("CLIENT_HOSTID=\"HOSTNAME=elsewhere\"")]
     public async Task A_license_that_will_not_do_costs_one_more_and_none_of_its_seats_is_taken(string term)
     {
-        await using var site = await TestSite.StartAsync("", $"solver COUNT=1 DATA=no {term}", "solver COUNT=1 DATA=yes KEYTYPE=ADDITIVE");
+        await using var site = await TestSite.StartAsync(
+            "",
+            $"solver COUNT=1 DATA=no {term}",
+            "solver COUNT=1 DATA=yes KEYTYPE=ADDITIVE");
         using var link = new SlowLink(site.Address, RoundTrip);
 
         var seat = await site.Client(site.Options() with { LicensePath = link.Path }).CheckoutAsync("solver");
 
-        Assert.Equal(("yes", 4), (seat.Feature.Data, link.RoundTrips));
+        Assert.Equal("yes", seat.Feature.Data);
+        Assert.Equal(4, link.RoundTrips);
         await site.UntilLogged("CHECKOUT");
         Assert.Single(site.Log.Split('\n'), line => line.Contains("CHECKOUT") || line.Contains("DENIED"));
     }
@@ -45,7 +49,9 @@ public class FirstSeatTests
         var vetoed = await site.Client(site.Options() with { Veto = _ => "no." }).TryCheckoutAsync("solver");
         var listed = await site.Client(site.Options() with { Blacklist = [id.ToUpperInvariant()] }).TryCheckoutAsync("solver");
 
-        Assert.Equal((ReturnCode.VendorDeny, ReturnCode.Blacklist), (vetoed.Error.Code, listed.Error.Code));
+        Assert.Equal(ReturnCode.VendorDeny, vetoed.Error.Code);
+        Assert.Equal(ReturnCode.Blacklist, listed.Error.Code);
+
         await site.StopAsync();
         Assert.DoesNotContain("CHECKIN", site.Log);
     }
@@ -66,6 +72,7 @@ public class FirstSeatTests
 
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => client.CheckoutAsync("solver", null, givenUp.Token));
         Assert.Equal(1, (await site.FeatureAsync()).Used);
+
         proxy.IsBlackHole = false;
         proxy.CutNow();
 
@@ -84,6 +91,7 @@ public class FirstSeatTests
         var seat = await client.CheckoutAsync("solver");
 
         await Wait.Until(() => proxy.HasCut);
-        Assert.Equal((second.Path, 0), (seat.Place, (await first.FeatureAsync()).Used));
+        Assert.Equal(second.Path, seat.Place);
+        Assert.Equal(0, (await first.FeatureAsync()).Used);
     }
 }

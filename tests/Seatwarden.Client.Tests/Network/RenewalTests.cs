@@ -12,6 +12,7 @@ public class RenewalTests
         await using var site = await TestSite.StartAsync("", ThisYear, "solver COUNT=2 START=2030-03-16 END=2030-03-20 SN=new");
         Assert.Contains("solver waits until 2030-03-16", await site.ReloadAsync());
         Assert.Equal(new DateOnly(2030, 3, 16), (await site.FeatureAsync()).UnusedLicenses.Single().FirstDay);
+
         var seat = await OnOwnClock(site, "ada").CheckoutAsync("solver");
         var waiter = OnOwnClock(site, "bo").CheckoutAsync("solver", new() { Queue = true });
         await site.UntilQueued(1);
@@ -24,8 +25,14 @@ public class RenewalTests
         Assert.Empty(site.Events);
 
         site.Clocks.Pass(days: 5);
+
         await Wait.Until(() => site.Events.Count == 2);
-        Assert.All(site.Events, change => Assert.Matches("^Expired True .*ended on 2030-03-20", $"{change.Kind} {change.IsHeld} {change.Message}"));
+        Assert.All(site.Events, change =>
+        {
+            Assert.Equal(SeatEventKind.Expired, change.Kind);
+            Assert.True(change.IsHeld);
+            Assert.Matches("^.*ended on 2030-03-20", change.Message);
+        });
     }
 
     [Theory]
@@ -38,7 +45,8 @@ public class RenewalTests
         using var proxy = new FaultProxy(site.Address);
         await OnOwnClock(site, "first").CheckoutAsync("solver");
         var second = await OnOwnClock(site, "second").CheckoutAsync("solver");
-        var away = await site.Client(site.Options("away") with { Time = new TestClocks(), LicensePath = proxy.Path }).CheckoutAsync("solver");
+        var behindProxy = site.Options("away") with { Time = new TestClocks(), LicensePath = proxy.Path };
+        var away = await site.Client(behindProxy).CheckoutAsync("solver");
         proxy.IsBlackHole = true;
 
         site.Clocks.Pass(hours: 12);
@@ -48,7 +56,8 @@ public class RenewalTests
 
         await Wait.Until(() => Told().Count == 2);
         Assert.Equal([second, away], Told());
-        Assert.True(second.IsHeld && away.IsHeld);
+        Assert.True(second.IsHeld);
+        Assert.True(away.IsHeld);
 
         List<Seat> Told() => [.. site.Events.Where(change => change.Kind == SeatEventKind.Expired).Select(change => change.Seat)];
     }
@@ -74,7 +83,9 @@ public class RenewalTests
         site.Clocks.Pass(hours: 12);
 
         await site.UntilEvent(SeatEventKind.Expired);
-        Assert.Equal((true, "old", 1), (seat.IsHeld, seat.Feature.SerialNumber, (await site.FeatureAsync()).Used));
+        Assert.True(seat.IsHeld);
+        Assert.Equal("old", seat.Feature.SerialNumber);
+        Assert.Equal(1, (await site.FeatureAsync()).Used);
     }
 
     [Fact]
@@ -89,19 +100,27 @@ public class RenewalTests
         File.Move(site.Files["acme.lic"], site.Files["away"]);
 
         await site.StartAsync();
+
         await site.UntilEvent(SeatEventKind.Restored);
         await site.UntilLogged("There is no license for solver. Its 1 holder(s) and 1 waiter(s) are kept");
         Assert.Equal(ReturnCode.FeatureNotFound, await site.Client("cy").CodeAsync());
+
         await seat.DisposeAsync();
         File.Move(site.Files["away"], site.Files["acme.lic"]);
 
-        await (await waiter.WaitAsync(Wait.Deadline)).DisposeAsync();
+        var waitersSeat = await waiter.WaitAsync(Wait.Deadline);
+        await waitersSeat.DisposeAsync();
         Assert.DoesNotContain(site.Events, change => !change.IsHeld);
+
+        // With no holder or waiter left to keep, a server without a license does not start.
         await site.StopAsync();
         File.Delete(site.Files["acme.lic"]);
-        Assert.Contains("no network license", (await site.StartAsync().ErrorAsync()).Message);
+        var error = await site.StartAsync().ErrorAsync();
+
+        Assert.Contains("no network license", error.Message);
     }
 
-    /// <summary>So that the time that the test skips on the server ends no lease.</summary>
-    private static LicenseClient OnOwnClock(TestSite site, string user) => site.Client(site.Options(user) with { Time = new TestClocks() });
+    /// <summary>A client with clocks of its own, so that time which the test skips on the server ends no lease.</summary>
+    private static LicenseClient OnOwnClock(TestSite site, string user) =>
+        site.Client(site.Options(user) with { Time = new TestClocks() });
 }

@@ -13,9 +13,16 @@ public class ReservationTests
         await using var second = await TestSite.StartAsync("", "solver COUNT=2");
         await second.RequestAsync(Reservation("A"));
         await second.RequestAsync(Reservation("B"));
-        var job = first.Client(first.Options("job", "node1", "LMX_RESERVATION=A,B") with { LicensePath = $"{first.Path};{second.Path}" });
+        var options = first.Options("job", "node1", "LMX_RESERVATION=A,B");
+        var job = first.Client(options with { LicensePath = $"{first.Path};{second.Path}" });
 
-        Assert.Equal([second.Path, second.Path, first.Path], Enumerable.Range(0, 3).Select(_ => job.Checkout("solver").Place).ToList());
+        var onOneToken = job.Checkout("solver");
+        var onOtherToken = job.Checkout("solver");
+        var beyondTokens = job.Checkout("solver");
+
+        Assert.Equal(second.Path, onOneToken.Place);
+        Assert.Equal(second.Path, onOtherToken.Place);
+        Assert.Equal(first.Path, beyondTokens.Place);
     }
 
     [Fact]
@@ -24,7 +31,9 @@ public class ReservationTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 VERSION=2.0", "solver COUNT=1 KEYTYPE=ADDITIVE");
         await site.Client().CheckoutAsync("solver", new() { Version = "2.0" });
 
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.RequestAsync(Reservation("A") with { Version = new(2, 0) }).FailureAsync());
+        var refusal = await site.RequestAsync(Reservation("A") with { Version = new(2, 0) }).FailureAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, refusal);
     }
 
     [Fact]
@@ -33,12 +42,14 @@ public class ReservationTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=2 HOLD=10");
         await site.RequestAsync(Reservation("A"));
 
-        await (await site.Client(site.Options("job", "node1", "LMX_RESERVATION=A")).CheckoutAsync("solver")).DisposeAsync();
+        var seat = await site.Client(site.Options("job", "node1", "LMX_RESERVATION=A")).CheckoutAsync("solver");
+        await seat.DisposeAsync();
 
         var feature = await site.FeatureAsync();
         Assert.Single(feature.Holds);
         Assert.Equal(1, Assert.Single(feature.SetAside).InUse);
     }
 
-    private static AdminRequest.Reserve Reservation(string token) => new(ReservationToken.IdOf(token), "", "solver", 1, Minutes: 60);
+    private static AdminRequest.Reserve Reservation(string token) =>
+        new(ReservationToken.IdOf(token), "", "solver", 1, Minutes: 60);
 }

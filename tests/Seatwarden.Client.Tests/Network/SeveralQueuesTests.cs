@@ -33,6 +33,9 @@ public class SeveralQueuesTests
 
         Assert.Equal(ReturnCode.QueueTimeout, await waiting.FailureAsync());
         await Task.WhenAll(first.UntilQueued(0), second.UntilQueued(0));
-        Assert.Contains("Waiting cannot help", (await client.CheckoutAsync("solver", new() { Queue = true, Count = 2 }).ErrorAsync()).Message);
+
+        var hopeless = await client.CheckoutAsync("solver", new() { Queue = true, Count = 2 }).ErrorAsync();
+
+        Assert.Contains("Waiting cannot help", hopeless.Message);
     }
 }

@@ -17,34 +17,48 @@ public class SearchTests
     [InlineData("@lic1:6300", true, "6300@lic1")]
     [InlineData(@"C:\acme\a.lic:@lic1", true, @"file C:\acme\a.lic|6200@lic1")]
     [InlineData("\u202A/opt/a, b.lic", true, "file /opt/a, b.lic")]
-    public void Every_path_form_is_read(string path, bool onUnix, string expected) => Assert.Equal(
-        expected,
-        string.Join('|', SearchPath.Parse(path, onUnix).Select(entry => entry.Server?.ToString() ?? (entry.IsFile ? $"file {entry.Text}" : "mistake"))));
+    public void Every_path_form_is_read(string path, bool onUnix, string expected)
+    {
+        var entries = SearchPath.Parse(path, onUnix);
+
+        var described = entries.Select(entry => entry switch
+        {
+            { Server: { } server } => server.ToString(),
+            { IsFile: true } => $"file {entry.Text}",
+            _ => "mistake",
+        });
+        Assert.Equal(expected, string.Join('|', described));
+    }
 
     [Fact]
     public async Task The_six_sources_are_searched_in_order()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=2 BORROW=5 GRACE=1");
         var file = site.Files.Write("local/a.LIC", TestVendor.Acme.Issue("solver"));
-        var options = site.Options(variables: $"LMX_LICENSE_PATH={site.Files["local"]}") with { EmbeddedLicense = TestVendor.Acme.Issue("solver"), Trials = [new("solver") { Days = 99 }] };
+        var options = site.Options(variables: $"LMX_LICENSE_PATH={site.Files["local"]}") with
+        {
+            EmbeddedLicense = TestVendor.Acme.Issue("solver"),
+            Trials = [new("solver") { Days = 99 }],
+        };
         List<LicenseSource> order = [];
         await site.Client(options).BorrowAsync("solver", 1);
 
-        await Note();
+        // Each step takes away the source that has just served.
+        await NoteSourceAsync();
         await site.Client(options).ReturnAsync("solver");
-        await Note();
+        await NoteSourceAsync();
         options = options with { EmbeddedLicense = null };
-        await Note();
+        await NoteSourceAsync();
         File.Delete(file);
-        await Note();
+        await NoteSourceAsync();
         await site.StopAsync();
-        await Note();
+        await NoteSourceAsync();
         site.Clocks.Pass(hours: 2);
-        await Note();
+        await NoteSourceAsync();
 
         Assert.Equal(Enum.GetValues<LicenseSource>(), order);
 
-        async Task Note()
+        async Task NoteSourceAsync()
         {
             await using var client = site.Client(options);
             var explained = (await client.ExplainAsync("solver")).First(report => report.Error is null).Source;
@@ -57,10 +71,19 @@ public class SearchTests
     public async Task The_preset_path_comes_first_then_the_vendors_variable_then_the_general_one()
     {
         await using var site = new TestSite("", "solver COUNT=1");
-        var files = Enumerable.Range(0, 3).Select(n => site.Files.Write($"{n}.txt", TestVendor.Acme.Issue([.. Enumerable.Range(0, n + 1).Select(f => $"f{f} SN={n}")]))).ToList();
-        var client = site.Client(site.Options(variables: [$"LMX_LICENSE_PATH={files[2]}", $"ACME_LICENSE_PATH={files[1]}"]) with { LicensePath = files[0] });
+        var preset = site.Files.Write("0.txt", TestVendor.Acme.Issue("f0 SN=0"));
+        var vendors = site.Files.Write("1.txt", TestVendor.Acme.Issue("f0 SN=1", "f1 SN=1"));
+        var general = site.Files.Write("2.txt", TestVendor.Acme.Issue("f0 SN=2", "f1 SN=2", "f2 SN=2"));
+        var options = site.Options(variables: [$"LMX_LICENSE_PATH={general}", $"ACME_LICENSE_PATH={vendors}"]);
+        var client = site.Client(options with { LicensePath = preset });
 
-        Assert.Equal(["0", "1", "2"], Enumerable.Range(0, 3).Select(f => client.Checkout($"f{f}").Feature.SerialNumber));
+        var inAllThree = client.Checkout("f0");
+        var inBothVariables = client.Checkout("f1");
+        var onlyInGeneral = client.Checkout("f2");
+
+        Assert.Equal("0", inAllThree.Feature.SerialNumber);
+        Assert.Equal("1", inBothVariables.Feature.SerialNumber);
+        Assert.Equal("2", onlyInGeneral.Feature.SerialNumber);
     }
 
     [Fact]
@@ -68,10 +91,16 @@ public class SearchTests
     {
         await using var site = await TestSite.StartAsync("DENY_USER_solver = ada", "solver COUNT=1");
         var dead = Loopback.DeadServer();
-        var error = (await site.Client(site.Options() with { LicensePath = $"/no/such.lic;{dead};{site.Path};{site.Files["acme.lic"]}" }).TryCheckoutAsync("solver")).Error;
+        var path = $"/no/such.lic;{dead};{site.Path};{site.Files["acme.lic"]}";
+        var client = site.Client(site.Options() with { LicensePath = path });
+
+        var error = (await client.TryCheckoutAsync("solver")).Error;
 
         Assert.Equal(ReturnCode.NetworkDeny, error.Code);
-        Assert.All(["/no/such.lic: [6]", $"{dead}: [15]", $"{site.Path}: [16] A DENY rule", "acme.lic:1: [35]"], part => Assert.Contains(part, error.Message));
+        Assert.Contains("/no/such.lic: [6]", error.Message);
+        Assert.Contains($"{dead}: [15]", error.Message);
+        Assert.Contains($"{site.Path}: [16] A DENY rule", error.Message);
+        Assert.Contains("acme.lic:1: [35]", error.Message);
         Assert.DoesNotContain("lmx-serv.cfg", error.Message);
         await site.UntilLogged($"Rule: DENY_USER_solver at {site.ConfigFile}:1.");
     }
@@ -80,11 +109,19 @@ public class SearchTests
     public async Task Silent_servers_do_not_hold_up_a_live_one()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
-        using FaultProxy one = new(site.Address) { IsBlackHole = true }, two = new(site.Address) { IsBlackHole = true };
-        // Waiting out even one of them would take a day.
-        var client = site.Client(site.Options() with { LicensePath = $"{one.Path};{two.Path};{site.Path}", ConnectionTimeout = TimeSpan.FromDays(1) });
+        using var one = new FaultProxy(site.Address) { IsBlackHole = true };
+        using var two = new FaultProxy(site.Address) { IsBlackHole = true };
 
-        Assert.Equal(site.Path, (await client.CheckoutAsync("solver").WaitAsync(Wait.Deadline)).Place);
+        // Waiting out even one of the silent servers would take a day.
+        var client = site.Client(site.Options() with
+        {
+            LicensePath = $"{one.Path};{two.Path};{site.Path}",
+            ConnectionTimeout = TimeSpan.FromDays(1),
+        });
+
+        var seat = await client.CheckoutAsync("solver").WaitAsync(Wait.Deadline);
+
+        Assert.Equal(site.Path, seat.Place);
     }
 
     [Fact]
@@ -93,32 +130,57 @@ public class SearchTests
         await using var first = await TestSite.StartAsync("", "solver COUNT=1", "viewer COUNT=99");
         await using var second = await TestSite.StartAsync("", "solver COUNT=1", "viewer COUNT=99");
         var randomized = false;
-        var client = first.Client(first.Options() with { LicensePath = $"{first.Path};{second.Path}", Variables = name => name == "LMX_RANDOMIZE_PATH" && randomized ? "1" : null });
+        var client = first.Client(first.Options() with
+        {
+            LicensePath = $"{first.Path};{second.Path}",
+            Variables = name => name == "LMX_RANDOMIZE_PATH" && randomized ? "1" : null,
+        });
         await Wait.Until(async () => (await client.ExplainAsync("solver")).Count(report => report.Error is null) == 2);
 
-        Assert.Equal([first.Path, second.Path], Enumerable.Range(0, 2).Select(_ => client.Checkout("solver", new() { Queue = true }).Place));
-        Assert.Equal([first.Path], Enumerable.Range(0, 20).Select(_ => client.Checkout("viewer").Place).Distinct());
+        var whileFirstHasRoom = client.Checkout("solver", new() { Queue = true });
+        var whileFirstIsFull = client.Checkout("solver", new() { Queue = true });
+        var inPathOrder = ServersThatGrantViewer(checkouts: 20);
+
+        Assert.Equal(first.Path, whileFirstHasRoom.Place);
+        Assert.Equal(second.Path, whileFirstIsFull.Place);
+        Assert.Equal([first.Path], inPathOrder);
+
         randomized = true;
-        Assert.Equal(2, Enumerable.Range(0, 60).Select(_ => client.Checkout("viewer").Place).Distinct().Count());
+        var inRandomOrder = ServersThatGrantViewer(checkouts: 60);
+
+        Assert.Equal(2, inRandomOrder.Count);
+
+        List<string> ServersThatGrantViewer(int checkouts) =>
+            [.. Enumerable.Range(0, checkouts).Select(_ => client.Checkout("viewer").Place).Distinct()];
     }
 
     [Fact]
     public async Task The_vendors_variable_outranks_its_twin_and_a_bad_one_is_named()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=2");
+
         await site.Client(variables: ["LMX_PROJECT=general", "ACME_PROJECT=wing"]).CheckoutAsync("solver");
 
         Assert.Equal("wing", (await site.FeatureAsync()).Holders.Single().Project);
-        Assert.Contains("LMX_CONNECTION_TIMEOUT is 'soon', and must be a whole number of seconds", site.Client(variables: "LMX_CONNECTION_TIMEOUT=soon").TryCheckout("solver").Error.Message);
+
+        var result = site.Client(variables: "LMX_CONNECTION_TIMEOUT=soon").TryCheckout("solver");
+
+        Assert.Contains("LMX_CONNECTION_TIMEOUT is 'soon', and must be a whole number of seconds", result.Error.Message);
     }
 
     [Fact]
     public async Task A_client_passes_over_pools_that_it_cannot_use_without_taking_their_seats()
     {
-        await using var site = await TestSite.StartAsync("", "solver COUNT=1 HOLD=60 SN=one CLIENT_HOSTID=\"HOSTNAME=ws1\"", "solver COUNT=1 KEYTYPE=ADDITIVE SN=two CLIENT_HOSTID=\"CUSTOM=Abc\"");
+        await using var site = await TestSite.StartAsync(
+            "",
+            "solver COUNT=1 HOLD=60 SN=one CLIENT_HOSTID=\"HOSTNAME=ws1\"",
+            "solver COUNT=1 KEYTYPE=ADDITIVE SN=two CLIENT_HOSTID=\"CUSTOM=Abc\"");
 
-        Assert.Equal(ReturnCode.BadHostid, await site.Client(host: "ws2").CodeAsync());
-        Assert.Equal("two", site.Client(site.Options(host: "ws2") with { CustomHostIds = () => ["Abc"] }).Checkout("solver").Feature.SerialNumber);
+        var fitsNeither = await site.Client(host: "ws2").CodeAsync();
+        var fitsSecond = site.Client(site.Options(host: "ws2") with { CustomHostIds = () => ["Abc"] }).Checkout("solver");
+
+        Assert.Equal(ReturnCode.BadHostid, fitsNeither);
+        Assert.Equal("two", fitsSecond.Feature.SerialNumber);
         Assert.Equal(1, (await site.FeatureAsync()).Used);
     }
 }

@@ -21,11 +21,16 @@ public class IdleTests
 
         await site.Client("newcomer").CheckoutAsync("solver");
 
-        Assert.Equal([true, true, false], [busy.IsHeld, later.IsHeld, first.IsHeld]);
+        Assert.True(busy.IsHeld);
+        Assert.True(later.IsHeld);
+        Assert.False(first.IsHeld);
         await site.UntilLogged("CHECKIN solver (1) by first@ws1 [127.0.0.1]: it was idle, and somebody needed it");
+
         first.SetIdle(false);
+
         await Wait.Until(() => first.IsHeld);
-        Assert.Equal([true, false], [busy.IsHeld, later.IsHeld]);
+        Assert.True(busy.IsHeld);
+        Assert.False(later.IsHeld);
         await site.UntilEvent(SeatEventKind.Restored);
         Assert.Equal([SeatEventKind.Yielded, SeatEventKind.Restored], KindsOf(site, first).Except([SeatEventKind.Lost]));
     }
@@ -40,7 +45,8 @@ public class IdleTests
 
         var verdict = await RemoteControl.WhyAsync(site.Address, SiteFiles.Password, question, Wait.Deadline);
 
-        Assert.True(verdict.IsGranted && seat.IsHeld);
+        Assert.True(verdict.IsGranted);
+        Assert.True(seat.IsHeld);
 
         await site.RequestAsync(new AdminRequest.Reserve(Guid.NewGuid(), "", "solver", Count: 1, Minutes: 5));
 
@@ -51,14 +57,20 @@ public class IdleTests
     [InlineData(Config, 0.49, true)]
     [InlineData(Config, 9, false)]
     [InlineData("CLIENT_TIMEOUT = 99999", 9, true)]
-    public async Task A_seat_stays_before_its_time_after_its_users_return_and_without_a_rule(string config, double hours, bool isIdle)
+    public async Task A_seat_stays_before_its_time_after_its_users_return_and_without_a_rule(
+        string config,
+        double hours,
+        bool isIdle)
     {
         await using var site = await TestSite.StartAsync(config, "solver COUNT=1");
         var seat = await site.Client().CheckoutAsync("solver");
         await GoIdleAsync(site, seat, idleSeats: 1, hours);
         seat.SetIdle(isIdle);
 
-        Assert.Equal((ReturnCode.NotEnoughLicenses, true), (await site.Client("bo").CodeAsync(), seat.IsHeld));
+        var newcomer = await site.Client("bo").CodeAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, newcomer);
+        Assert.True(seat.IsHeld);
         await site.UntilQueued(0);
     }
 
@@ -72,12 +84,14 @@ public class IdleTests
 
         seat.SetIdle(false);
         await site.UntilEvent(SeatEventKind.Lost);
+
         seat.SetIdle(true);
         await site.UntilQueued(0);
+
         seat.SetIdle(false);
         await site.UntilQueued(1);
-        await other.DisposeAsync();
 
+        await other.DisposeAsync();
         await Wait.Until(() => seat.IsHeld);
     }
 
@@ -101,7 +115,11 @@ public class IdleTests
     private static async Task GoIdleAsync(TestSite site, Seat seat, int idleSeats, double hours, params LicenseClient[] inTouch)
     {
         seat.SetIdle(true);
-        await Wait.Until(async () => (await site.FeatureAsync()).Holders.Count(holder => holder.IdleSince is not null) == idleSeats);
+        await Wait.Until(async () =>
+        {
+            var holders = (await site.FeatureAsync()).Holders;
+            return holders.Count(holder => holder.IdleSince is not null) == idleSeats;
+        });
 
         // An answer that is on its way while the clock jumps would count as overdue.
         await Task.WhenAll(inTouch.Select(client => client.ExplainAsync("solver")));

@@ -12,6 +12,7 @@ public class BackoffTests
     public void The_more_clients_a_server_has_the_wider_their_first_retries_are_spread(int sessions, int milliseconds)
     {
         var random = new Random(1);
+
         var pauses = Enumerable.Range(0, 1000).Select(_ =>
         {
             var backoff = new Backoff(random);

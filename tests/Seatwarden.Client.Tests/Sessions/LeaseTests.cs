@@ -14,6 +14,7 @@ public class LeaseTests
 
         _time.Advance(TimeSpan.FromSeconds(9.6));
         Assert.False(lease.IsOver);
+
         _time.Advance(TimeSpan.FromSeconds(0.2));
         Assert.True(lease.IsOver);
     }

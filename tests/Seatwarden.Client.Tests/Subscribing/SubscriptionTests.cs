@@ -7,7 +7,7 @@ using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client.Tests;
 
-/// <summary>Sold on 2030-03-15, with ten days.</summary>
+/// <summary>The subscription is sold on 2030-03-15, and each refresh of it lasts ten days.</summary>
 public sealed class SubscriptionTests : IAsyncLifetime
 {
     private readonly TestSite _site = new("", "unused COUNT=1");
@@ -15,9 +15,9 @@ public sealed class SubscriptionTests : IAsyncLifetime
     private TestShop _shop;
     private string _order;
 
-    private string File => _site.Files["own.txt"];
+    private string LicenseFile => _site.Files["own.txt"];
 
-    private LicenseClientOptions Options => _site.Options() with { LicensePath = File, Log = _log.Enqueue };
+    private LicenseClientOptions Options => _site.Options() with { LicensePath = LicenseFile, Log = _log.Enqueue };
 
     public async ValueTask InitializeAsync()
     {
@@ -42,7 +42,7 @@ public sealed class SubscriptionTests : IAsyncLifetime
         _site.Clocks.Pass(days: 7);
         await Wait.Until(() => seat.Feature.End?.Iso() == "2030-04-05", () => string.Join('\n', _log));
 
-        Assert.Equal("2030-04-05", LicenseDocument.Load(File).Features.Single().End?.Iso());
+        Assert.Equal("2030-04-05", LicenseDocument.Load(LicenseFile).Features.Single().End?.Iso());
         Assert.Empty(_site.Events);
     }
 
@@ -66,7 +66,9 @@ public sealed class SubscriptionTests : IAsyncLifetime
     {
         _site.Clocks.Pass(days: 40);
 
-        Assert.Equal("2030-05-04", (await _site.Client(Options).CheckoutAsync("solver")).Feature.End?.Iso());
+        var seat = await _site.Client(Options).CheckoutAsync("solver");
+
+        Assert.Equal("2030-05-04", seat.Feature.End?.Iso());
     }
 
     [Fact]
@@ -93,8 +95,9 @@ public sealed class SubscriptionTests : IAsyncLifetime
         await _shop.CloseAsync();
 
         _site.Clocks.Pass(days: 8);
+        var seat = await _site.Client(options).CheckoutAsync("solver");
 
-        Assert.Equal("2030-04-02", (await _site.Client(options).CheckoutAsync("solver")).Feature.End?.Iso());
+        Assert.Equal("2030-04-02", seat.Feature.End?.Iso());
     }
 
     [Fact]
@@ -116,9 +119,9 @@ public sealed class SubscriptionTests : IAsyncLifetime
     [InlineData("2000000000 2030-03-25")]
     [InlineData("10 0001-01-01")]
     [InlineData("10 9999-12-31")]
-    public async Task A_damaged_origin_costs_no_license(string checkIn)
+    public async Task A_damaged_origin_costs_no_license(string damage)
     {
-        _site.Files.Write("own.txt", _site.Files.Read("own.txt").Replace("10 2030-03-25", checkIn));
+        _site.Files.Write("own.txt", _site.Files.Read("own.txt").Replace("10 2030-03-25", damage));
 
         Assert.Equal(ReturnCode.Success, await _site.Client(Options).CodeAsync());
     }
@@ -129,20 +132,28 @@ public sealed class SubscriptionTests : IAsyncLifetime
     [InlineData(7)]
     [InlineData(30)]
     [InlineData(365)]
-    public void Check_ins_are_spread_and_leave_more_than_half_of_the_days(int days)
+    public void Refreshes_are_spread_and_leave_more_than_half_of_the_days(int days)
     {
         var issued = new DateTimeOffset(2030, 3, 15, 0, 0, 0, TimeSpan.Zero);
         var lasts = days + 1.0;
 
-        var dueAfter = Enumerable.Range(0, 50).Select(number =>
-        {
-            var origin = new LicenseOrigin($"{number}", 1, []) { Url = "http://shop", CheckIn = (days, issued.Day().AddDays(days)) };
-            return Enumerable.Range(0, 2000).Select(step => step * lasts / 2000).First(age => SubscriptionRefresher.IsDue(origin, issued.AddDays(age)));
-        }).ToList();
+        var agesWhenDue = Enumerable.Range(0, 50).Select(AgeWhenDue).ToList();
 
-        Assert.All(dueAfter, age => Assert.True(lasts - age > days / 2.0, $"{age}"));
-        Assert.True(dueAfter.Distinct().Count() > 10);
+        Assert.All(agesWhenDue, age => Assert.True(lasts - age > days / 2.0, $"{age}"));
+        Assert.True(agesWhenDue.Distinct().Count() > 10);
+
+        double AgeWhenDue(int customer)
+        {
+            var origin = new LicenseOrigin($"{customer}", 1, [])
+            {
+                Url = "http://shop",
+                CheckIn = (days, issued.Day().AddDays(days)),
+            };
+            var ages = Enumerable.Range(0, 2000).Select(step => step * lasts / 2000);
+            return ages.First(age => SubscriptionRefresher.IsDue(origin, issued.AddDays(age)));
+        }
     }
 
-    private Task UntilLogged(string text) => Wait.Until(() => _log.Any(line => line.Contains(text)), () => string.Join('\n', _log));
+    private Task UntilLogged(string text) =>
+        Wait.Until(() => _log.Any(line => line.Contains(text)), () => string.Join('\n', _log));
 }
