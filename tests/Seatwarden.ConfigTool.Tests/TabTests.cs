@@ -15,14 +15,19 @@ public class TabTests
         using var home = new Scratch();
         var tab = new OpenTab("Hostid", home);
 
-        Assert.StartsWith("Copied", await tab.PressAsync("Copy"));
-        Assert.EndsWith($"CLIENT_HOSTID = \"{Machine.Current.LastingId()}\"\n", await tab.Window.Clipboard.TryGetTextAsync());
+        var status = await tab.PressAsync("Copy");
+
+        Assert.StartsWith("Copied", status);
+        var copied = await tab.Window.Clipboard.TryGetTextAsync();
+        Assert.EndsWith($"CLIENT_HOSTID = \"{Machine.Current.LastingId()}\"\n", copied);
     }
 
     [AvaloniaFact]
     public async Task The_path_is_edited_tested_and_there_at_the_next_login()
     {
         using var site = await RealSite.StartAsync("", "solver COUNT=1");
+
+        // The profile is a link to a file that is not UTF-8, and must stay so.
         byte[] before = [.. "export OTHER=caf"u8, 0xE9];
         File.WriteAllBytes(site.Files.Write("dotfiles/profile", ""), before);
         File.CreateSymbolicLink(site.Files[".profile"], "dotfiles/profile");
@@ -36,18 +41,29 @@ public class TabTests
         }
 
         Assert.Contains("answers, with: solver (ACME)", await tab.PressAsync("Test"));
+
         await tab.PressAsync("Move up");
         tab.Find<ListBox>("Entries").SelectedIndex = 2;
         Assert.Equal("It has: viewer (ACME).", await tab.PressAsync("Test"));
+
         tab.Find<ListBox>("Entries").SelectedIndex = 0;
         Assert.StartsWith("LMX_NO_NETWORK_HOST", await tab.PressAsync("Test"));
+
         await tab.PressAsync("Remove");
         tab.Type("New entry", "99999@lic1");
         Assert.Contains("not a port", await tab.PressAsync("Add"));
 
-        Assert.Equal($"{site.Path}:{odd}", (await site.RunAsync("sh", "-c", ". ./.profile; printf %s \"$LMX_LICENSE_PATH\"")).Ok);
-        var generated = await site.RunAsync($"XDG_CONFIG_HOME={site.Files[".config"]}", "sh", "-c", "eval \"$(/usr/lib/systemd/user-environment-generators/30-systemd-environment-d-generator)\"; printf %s \"$LMX_LICENSE_PATH\"");
-        Assert.Equal($"{site.Path}:{odd}", generated.Ok);
+        const string PrintPath = "printf %s \"$LMX_LICENSE_PATH\"";
+        const string Generator = "/usr/lib/systemd/user-environment-generators/30-systemd-environment-d-generator";
+        var inShell = await site.RunAsync("sh", "-c", $". ./.profile; {PrintPath}");
+        var onDesktop = await site.RunAsync(
+            $"XDG_CONFIG_HOME={site.Files[".config"]}",
+            "sh",
+            "-c",
+            $"eval \"$({Generator})\"; {PrintPath}");
+
+        Assert.Equal($"{site.Path}:{odd}", inShell.Ok);
+        Assert.Equal($"{site.Path}:{odd}", onDesktop.Ok);
         Assert.Equal(before, File.ReadAllBytes(site.Files["dotfiles/profile"])[..before.Length]);
         Assert.NotNull(new FileInfo(site.Files[".profile"]).LinkTarget);
         Assert.Equal([site.Path, odd], new LicensePathSetting(site.Files.Root).Read());
@@ -62,13 +78,16 @@ public class TabTests
         tab.Type("Configuration", site.ConfigFile);
 
         Assert.Contains("no such rule", await tab.PressAsync("New server"));
+
         site.Configure("");
         Assert.StartsWith("Added lmx-serv", await tab.PressAsync("New server"));
+
         try
         {
             Assert.Equal("lmx-serv is started.", await tab.PressAsync("Start"));
             Assert.Contains("running", tab.Items("Servers").Single());
             Assert.Equal(1, (await site.FeatureAsync()).Total);
+
             await site.UntilLogged("Ready to serve...");
             await tab.PressAsync("Open log");
             Assert.Contains("Ready to serve...", tab.Find<TextBox>("Log").Text);
@@ -80,6 +99,7 @@ public class TabTests
 
         Assert.Contains("stopped", tab.Items("Servers").Single());
         Assert.Contains("Stopped.", site.Log);
+
         await tab.PressAsync("Remove");
         Assert.Empty(tab.Items("Servers"));
     }
@@ -93,8 +113,10 @@ public class TabTests
         tab.Type("Configuration", site.ConfigFile);
 
         Assert.Contains("needs administrator rights", (string)tab.Find<CheckBox>("As service").Content);
+
         await tab.PressAsync("New server");
         Assert.Contains(site.ConfigFile, site.Files.Read("units/lmx-serv.service"));
+
         await tab.PressAsync("Remove");
         Assert.Empty(Directory.GetFiles(site.Files["units"]));
     }
@@ -109,11 +131,14 @@ public class TabTests
 
         await tab.PressAsync("Query");
         Assert.StartsWith("ada on ws1  ·  2 seat(s)", tab.Items("Holders").Single());
+
         site.Server.Signal("STOP");
         var query = tab.PressAsync("Query");
         await Wait.Until(() => tab.Status == "Working…");
         tab.Type("Server", "still typing");
-        Assert.Equal(("still typing", false), (tab.Find<TextBox>("Server").Text, query.IsCompleted));
+
+        Assert.Equal("still typing", tab.Find<TextBox>("Server").Text);
+        Assert.False(query.IsCompleted);
         Assert.StartsWith("LMX_NO_NETWORK_HOST (15)", await query);
         site.Server.Signal("CONT");
     }
@@ -126,22 +151,26 @@ public class TabTests
         var tab = new OpenTab("Activation", site.Files);
         await Wait.Until(() => tab.Find<TextBox>("Hostid").Text == Machine.Current.LastingId().ToString());
         var order = await shop.SellAsync("viewer");
-        foreach (var (input, text) in new[]
-        {
-            ("Order id", order), ("Activation URL", shop.Url), ("Hostid", "LONG=7"), ("File", site.Files["acme.lic"]),
-            ("Proxy host", site.Host), ("Proxy port", $"{await shop.OpenProxyAsync()}"), ("Proxy user", "ada"), ("Proxy password", "wrong"),
-        })
-        {
-            tab.Type(input, text);
-        }
+        var proxyPort = await shop.OpenProxyAsync();
+        tab.Type("Order id", order);
+        tab.Type("Activation URL", shop.Url);
+        tab.Type("Hostid", "LONG=7");
+        tab.Type("File", site.Files["acme.lic"]);
+        tab.Type("Proxy host", site.Host);
+        tab.Type("Proxy port", $"{proxyPort}");
+        tab.Type("Proxy user", "ada");
 
+        tab.Type("Proxy password", "wrong");
         Assert.Contains("The proxy is at fault", await tab.PressAsync("Request license"));
+
         tab.Type("Proxy password", "s3cret");
         await tab.PressAsync("Request license");
         Assert.Contains("left as it is", await tab.PressAsync("Save to file"));
+
         tab.Type("File", site.Files["new.lic"]);
         await tab.PressAsync("Save to file");
-        Assert.Equal("LONG=7", TestVendor.Parse(site.Files.Read("new.lic")).Single().ClientHostIds.Single().Single().ToString());
+        var saved = TestVendor.Parse(site.Files.Read("new.lic")).Single();
+        Assert.Equal("LONG=7", saved.ClientHostIds.Single().Single().ToString());
 
         await shop.OrderAsync("renew", order, "--expires", "2090-01-31");
         Assert.Contains("now has viewer until 2090-01-31", await tab.PressAsync("Refresh file"));
