@@ -6,9 +6,11 @@ public class LocationTests
     public async Task Without_a_flag_the_configuration_beside_the_program_is_read()
     {
         await using var site = new TestSite("DENY_USER_ALL = eve", "solver COUNT=1");
+
         var setup = Setup.Load(site.StartOptions with { ConfigFile = null });
 
-        Assert.Equal((1, site.Files["state"]), (setup.Config.Rules.Count, setup.Config.StateDirectory));
+        Assert.Single(setup.Config.Rules);
+        Assert.Equal(site.Files["state"], setup.Config.StateDirectory);
         Assert.Empty(setup.Warnings);
     }
 }

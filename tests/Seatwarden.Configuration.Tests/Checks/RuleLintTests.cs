@@ -129,7 +129,9 @@ public class RuleLintTests
     [Fact]
     public void A_stray_byte_in_a_comment_does_no_harm()
     {
-        var (config, problems) = Read(PlainText.Decode(Encoding.Latin1.GetBytes("# für Gäste\nDENY_USER_ALL = eve # böse\n")));
+        var saved = Encoding.Latin1.GetBytes("# für Gäste\nDENY_USER_ALL = eve # böse\n");
+
+        var (config, problems) = Read(PlainText.Decode(saved));
 
         Assert.Empty(problems.Errors.Concat(problems.Warnings));
         Assert.True(Denies(config, "eve"));

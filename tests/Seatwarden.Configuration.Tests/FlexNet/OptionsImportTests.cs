@@ -18,7 +18,8 @@ public class OptionsImportTests
     [InlineData("# a comment \\\r\nHOST_GROUP\tlab a \\\r\n  b # two", "HOSTGROUP_lab = a b")]
     [InlineData("GROUP a x\nGROUP A \"Cy Young\"\nGROUP r&d z", "GROUP_a = x\nGROUP_A_2 = \"Cy Young\"\nGROUP_r_d = z")]
     [InlineData("INCLUDE_BORROW cad USER a", "ALLOW_BORROW_USER_cad = a\nDENY_BORROW_IPADDR_cad = *.*.*.*")]
-    public void A_line_becomes_its_equal(string options, string settings) => Assert.Equal(settings + "\n", Import(options).ToString());
+    public void A_line_becomes_its_equal(string options, string settings) =>
+        Assert.Equal(settings + "\n", Import(options).ToString());
 
     [Theory]
     [InlineData("LINGER cad 60", "HOLD")]
@@ -38,9 +39,10 @@ public class OptionsImportTests
     {
         var import = Import($"TIMEOUTALL 900\n{line}");
 
-        Assert.StartsWith($"Line 2 has no equal: {line} -- ", import.Findings.WithoutEqual.Single());
-        Assert.Contains(cause, import.Findings.WithoutEqual.Single());
-        Assert.Equal($"IDLE_TIMEOUT_ALL = 15\n\n# {import.Findings.WithoutEqual.Single()}\n", import.ToString());
+        var finding = Assert.Single(import.Findings.WithoutEqual);
+        Assert.StartsWith($"Line 2 has no equal: {line} -- ", finding);
+        Assert.Contains(cause, finding);
+        Assert.Equal($"IDLE_TIMEOUT_ALL = 15\n\n# {finding}\n", import.ToString());
     }
 
     [Theory]
@@ -65,10 +67,15 @@ public class OptionsImportTests
         var import = Import("MAX 3 solver GROUP team\nMAX 2 solver USER ada\nGROUP team ada\nGROUP team bo");
         await using var site = await TestSite.StartAsync(import.ToString(), "solver COUNT=9");
 
-        Assert.NotEqual(ReturnCode.Success, await site.Client("ada").CodeAsync(count: 3));
-        Assert.Equal(ReturnCode.Success, await site.Client("ada").CodeAsync(count: 2));
-        Assert.NotEqual(ReturnCode.Success, await site.Client("bo").CodeAsync(count: 2));
-        Assert.Equal(ReturnCode.Success, await site.Client("bo").CodeAsync());
+        var beyondUsersCap = await site.Client("ada").CodeAsync(count: 3);
+        var upToUsersCap = await site.Client("ada").CodeAsync(count: 2);
+        var beyondGroupsCap = await site.Client("bo").CodeAsync(count: 2);
+        var upToGroupsCap = await site.Client("bo").CodeAsync();
+
+        Assert.NotEqual(ReturnCode.Success, beyondUsersCap);
+        Assert.Equal(ReturnCode.Success, upToUsersCap);
+        Assert.NotEqual(ReturnCode.Success, beyondGroupsCap);
+        Assert.Equal(ReturnCode.Success, upToGroupsCap);
         Assert.DoesNotContain("WARNING", site.Log);
     }
 
@@ -90,7 +97,9 @@ public class OptionsImportTests
         for (var seed = 0; seed < 200; seed++)
         {
             var random = new Random(seed);
-            var lines = random.GetItems(verbs, random.Next(6)).Select(verb => (Verb: verb, Who: whom[random.Next(whom.Length)])).ToList();
+            var lines = random.GetItems(verbs, random.Next(6))
+                .Select(verb => (Verb: verb, Who: whom[random.Next(whom.Length)]))
+                .ToList();
             var options = string.Concat(lines.Select(line => $"{line.Verb} {line.Who.Words}\n"));
             var import = Import($"GROUP two bo\n{options}GROUP two cy\nHOST_GROUP lab h2");
             var ledger = new LedgerDriver(import.ToString(), "f COUNT=99", "g COUNT=99");
@@ -102,7 +111,9 @@ public class OptionsImportTests
                 var isAllowed = !excludes.Exists(line => line.Who.Has(user, host))
                     && (includes.Count == 0 || includes.Exists(line => line.Who.Has(user, host)));
 
-                Assert.True(isAllowed == (ledger.Take($"{user}@{host}", feature: feature) == 0), $"{user}@{host}, {feature}:\n{options}");
+                var isGranted = ledger.Take($"{user}@{host}", feature: feature) == (int)ReturnCode.Success;
+
+                Assert.True(isAllowed == isGranted, $"{user}@{host}, {feature}:\n{options}");
             }
         }
     }

@@ -54,6 +54,7 @@ public class ConfigTests
     public async Task A_broken_line_stops_the_server_and_is_named(string config, string words)
     {
         await using var site = new TestSite(config, "solver COUNT=2");
+
         var error = await site.StartAsync().ErrorAsync();
 
         Assert.Equal(ReturnCode.BadConfiguration, error.Code);
@@ -84,12 +85,16 @@ public class ConfigTests
     {
         await using var site = new TestSite(config, features.Split(';'));
 
-        Assert.Contains(words, Assert.Throws<LicensingException>(() => Setup.Load(site.StartOptions)).Message);
+        var refusal = Assert.Throws<LicensingException>(() => Setup.Load(site.StartOptions));
+
+        Assert.Contains(words, refusal.Message);
     }
 
     [Theory]
     [InlineData("CLIENT_TIMOUT = 9", "Did you mean CLIENT_TIMEOUT?")]
-    [InlineData("RESERVE_USER_solver_2 = ada\nRESERVE_HOST_solver_1 = lab", "3 seat(s) of solver are reserved, which is more than its COUNT of 2")]
+    [InlineData(
+        "RESERVE_USER_solver_2 = ada\nRESERVE_HOST_solver_1 = lab",
+        "3 seat(s) of solver are reserved, which is more than its COUNT of 2")]
     [InlineData("DENY_USER_retired = eve", "no feature retired")]
     [InlineData("ASSIGN_USER_solver = ada", "0 USERBASED place(s)")]
     [InlineData("Dear Ada, here is the file.", "the line does not apply")]
@@ -144,7 +149,9 @@ public class ConfigTests
 
         var setup = Setup.Read(options);
 
-        Assert.Contains(error, string.Concat(setup.Problems.Errors));
+        var errors = string.Concat(setup.Problems.Errors);
+        Assert.Contains(error, errors);
+        Assert.Equal(error == "", errors == "");
         Assert.Equal(error == "" ? 1 : 0, setup.Config.Rules.Count);
     }
 
@@ -158,7 +165,9 @@ public class ConfigTests
     public void A_number_is_taken_up_to_its_limits_and_no_further(string line, long least, long most)
     {
         Assert.All([least, most], number => Assert.Empty(ErrorsWith(number)));
-        Assert.All([least - 1, most + 1], number => Assert.Contains($"from {least} to {most}", Assert.Single(ErrorsWith(number))));
+        Assert.All(
+            [least - 1, most + 1],
+            number => Assert.Contains($"from {least} to {most}", Assert.Single(ErrorsWith(number))));
 
         List<string> ErrorsWith(long number)
         {
@@ -171,33 +180,55 @@ public class ConfigTests
     [Fact]
     public async Task Licenses_come_from_files_directories_the_configuration_and_the_command_line()
     {
-        await using var site = new TestSite($"license_file = \"my licenses/a.lic\" # ours\nLICENSE_PATH = more\n__START_LICENSE__\n{TestVendor.Acme.Issue("c COUNT=1")}__END_LICENSE__", "fallback COUNT=1");
+        var config = $"""
+            license_file = "my licenses/a.lic" # ours
+            LICENSE_PATH = more
+            __START_LICENSE__
+            {TestVendor.Acme.Issue("c COUNT=1")}__END_LICENSE__
+            """;
+        await using var site = new TestSite(config, "fallback COUNT=1");
         site.Files.Write("my licenses/a.lic", TestVendor.Acme.Issue("a COUNT=1"));
         site.Files.Write("more/b.lic", TestVendor.Acme.Issue("b COUNT=1"));
         var options = site.StartOptions with { LicensePaths = [site.Files.Write("d.txt", TestVendor.Acme.Issue("d COUNT=1"))] };
 
-        Assert.Equal(["a", "b", "c", "d"], Setup.Load(options).Catalog.Features.Select(feature => feature.Name).Order());
+        var fromAllSources = Setup.Load(options).Catalog;
+
+        Assert.Equal(["a", "b", "c", "d"], fromAllSources.Features.Select(feature => feature.Name).Order());
+
         site.Configure("LICENSE_FILE = missing.lic");
-        Assert.Equal("fallback", Setup.Load(site.StartOptions).Catalog.Features.Single().Name);
+        var fromNone = Setup.Load(site.StartOptions).Catalog;
+
+        Assert.Equal("fallback", fromNone.Features.Single().Name);
     }
 
     [Fact]
     public async Task A_server_in_a_virtual_machine_loads_only_what_may_run_there_and_says_why()
     {
-        await using var site = new TestSite("", "solver COUNT=1", "viewer COUNT=1 SHARE=VIRTUAL") { Machine = TestMachine.Of() with { IsVirtual = () => true } };
+        await using var site = new TestSite("", "solver COUNT=1", "viewer COUNT=1 SHARE=VIRTUAL")
+        {
+            Machine = TestMachine.Of() with { IsVirtual = () => true },
+        };
         await site.StartAsync();
 
-        Assert.Equal([ReturnCode.VirtualDeny, ReturnCode.Success], [await site.Client().CodeAsync(), await site.Client().CodeAsync("viewer")]);
+        var solver = await site.Client().CodeAsync("solver");
+        var viewer = await site.Client().CodeAsync("viewer");
+
+        Assert.Equal(ReturnCode.VirtualDeny, solver);
+        Assert.Equal(ReturnCode.Success, viewer);
     }
 
     [Fact]
     public void Every_line_of_the_kits_file_is_valid_once_uncommented()
     {
         var problems = new SetupProblems();
-        var text = Regex.Replace(Repository.Read("src/Seatwarden.Vendor/Kits/lmx-serv.cfg").Replace("%FLOOR%", "120"), @"(?m)^# (?=\w+ =)", "");
-        var config = new ConfigReader("lmx-serv.cfg", problems).Read(text);
+        var kitsFile = Repository.Read("src/Seatwarden.Vendor/Kits/lmx-serv.cfg").Replace("%FLOOR%", "120");
+        var uncommented = Regex.Replace(kitsFile, @"(?m)^# (?=\w+ =)", "");
+
+        var config = new ConfigReader("lmx-serv.cfg", problems).Read(uncommented);
 
         Assert.Empty(problems.Errors.Concat(problems.Warnings));
-        Assert.Equal((10, null, "6200@lic2"), (config.Rules.Count, config.Password, config.HalServers[1].ToString()));
+        Assert.Equal(10, config.Rules.Count);
+        Assert.Null(config.Password);
+        Assert.Equal("6200@lic2", config.HalServers[1].ToString());
     }
 }
