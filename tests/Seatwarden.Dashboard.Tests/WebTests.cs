@@ -8,31 +8,63 @@ namespace Seatwarden.Dashboard.Tests;
 
 public class WebTests
 {
-    private static readonly (string Route, string Access)[] Expected =
+    // Logging out comes last, since it ends the session that the other routes are tried with.
+    private static readonly (string Method, string Path, string Access)[] Expected =
     [
-        ("GET /", "Anyone"), ("GET /dashboard.css", "Anyone"), ("GET /dashboard.js", "Anyone"), ("GET /chart.js", "Anyone"), ("GET /icon.svg", "Anyone"),
-        ("GET /page.js", "Anyone"), ("GET /report", "Anyone"), ("GET /report.js", "Anyone"), ("GET /api/v1/report", "Viewer"),
-        ("GET /healthz", "Anyone"), ("GET /readyz", "Anyone"), ("GET /api/v1/session", "Anyone"), ("POST /api/v1/login", "Anyone"),
-        ("GET /metrics", "Viewer"), ("GET /api/v1/status", "Viewer"), ("GET /api/v1/overview", "Viewer"), ("GET /api/v1/clients", "Viewer"), ("GET /api/v1/history", "Viewer"),
-        ("POST /api/v1/reload", "Administrator"), ("POST /api/v1/remove-user", "Administrator"), ("POST /api/v1/logout", "Anyone"),
+        ("GET", "/", "Anyone"),
+        ("GET", "/dashboard.css", "Anyone"),
+        ("GET", "/dashboard.js", "Anyone"),
+        ("GET", "/chart.js", "Anyone"),
+        ("GET", "/icon.svg", "Anyone"),
+        ("GET", "/page.js", "Anyone"),
+        ("GET", "/report", "Anyone"),
+        ("GET", "/report.js", "Anyone"),
+        ("GET", "/api/v1/report", "Viewer"),
+        ("GET", "/healthz", "Anyone"),
+        ("GET", "/readyz", "Anyone"),
+        ("GET", "/api/v1/session", "Anyone"),
+        ("POST", "/api/v1/login", "Anyone"),
+        ("GET", "/metrics", "Viewer"),
+        ("GET", "/api/v1/status", "Viewer"),
+        ("GET", "/api/v1/overview", "Viewer"),
+        ("GET", "/api/v1/clients", "Viewer"),
+        ("GET", "/api/v1/history", "Viewer"),
+        ("POST", "/api/v1/reload", "Administrator"),
+        ("POST", "/api/v1/remove-user", "Administrator"),
+        ("POST", "/api/v1/logout", "Anyone"),
     ];
+
+    [Fact]
+    public void Every_route_is_listed_here_with_its_access()
+    {
+        var routes = new DashboardRoutes(null, null, null, null, null, null).Routes(metrics: null);
+
+        var listed = Expected.Select(route => $"{route.Method} {route.Path} {route.Access}");
+        var served = routes.Select(route => $"{route.Method} {route.Path} {route.Access}");
+        Assert.Equal(listed.Order(), served.Order());
+    }
 
     [Theory]
     [InlineData("OPEN", false, "Administrator")]
     [InlineData("LOGIN", false, "Viewer Administrator")]
     [InlineData("LOGIN", true, "")]
-    public async Task Every_route_needs_the_access_that_is_listed_here(string view, bool logIn, string refused)
+    public async Task Every_route_needs_the_access_that_is_listed_here(string view, bool logIn, string refusedAccess)
     {
         await using var site = await TestSite.StartAsync($"WEB_LISTEN = 0\nWEB_VIEW = {view}", "solver COUNT=1");
-        using var browser = await Browser(site);
-        await (logIn ? LogIn(browser) : Task.CompletedTask);
-
-        Assert.Equal(Expected.Order(), new DashboardRoutes(null, null, null, null, null, null).Routes(null).Select(route => ($"{route.Method} {route.Path}", $"{route.Access}")).Order());
-        foreach (var (route, access) in Expected)
+        using var browser = await OpenBrowserAsync(site);
+        if (logIn)
         {
-            var status = (await browser.SendAsync(new(new(route.Split(' ')[0]), route.Split(' ')[1]))).StatusCode;
-            Assert.Equal((route, refused.Contains(access)), (route, status == HttpStatusCode.Unauthorized));
-            Assert.True(status is not (HttpStatusCode.NotFound or HttpStatusCode.InternalServerError), $"{route}: {status}");
+            await LogInAsync(browser);
+        }
+
+        foreach (var (method, path, access) in Expected)
+        {
+            var response = await browser.SendAsync(new HttpRequestMessage(new HttpMethod(method), path));
+
+            var outcome = $"{method} {path}: {response.StatusCode}";
+            var isRefused = response.StatusCode == HttpStatusCode.Unauthorized;
+            Assert.True(isRefused == refusedAccess.Contains(access), outcome);
+            Assert.False(response.StatusCode is HttpStatusCode.NotFound or HttpStatusCode.InternalServerError, outcome);
         }
     }
 
@@ -40,36 +72,73 @@ public class WebTests
     public async Task Other_sites_and_stale_sessions_get_nothing()
     {
         await using var site = await TestSite.StartAsync("WEB_LISTEN = 0\nWEB_HOSTS = licenses.example.org", "solver COUNT=1");
-        using var browser = await Browser(site);
-        Assert.Equal(HttpStatusCode.Forbidden, (await LogIn(browser, "guess")).StatusCode);
-        Assert.Contains("samesite=strict; httponly", (await LogIn(browser)).Headers.GetValues("Set-Cookie").Single());
+        using var browser = await OpenBrowserAsync(site);
+
+        var wrongLogin = await LogInAsync(browser, "guess");
+        var login = await LogInAsync(browser);
+
+        Assert.Equal(HttpStatusCode.Forbidden, wrongLogin.StatusCode);
+        Assert.Contains("samesite=strict; httponly", CookieOf(login));
+
         var origin = browser.DefaultRequestHeaders.GetValues("Origin").Single();
         browser.DefaultRequestHeaders.Clear();
+        var forOtherHost = await GetStatusAsync("Host", "rebound.example.net");
+        var forListedHost = await GetStatusAsync("Host", "licenses.example.org");
 
-        Assert.Equal((421, 200), (await Send("GET", "Host", "rebound.example.net"), await Send("GET", "Host", "licenses.example.org")));
-        Assert.Equal((403, 403, 403, 200), (await Send("POST", "Origin", "http://127.0.0.1:1"), await Send("POST", "Origin", "null"), await Send("POST", "X-None", "1"), await Send("POST", "Origin", origin)));
-        site.Files.Write("lmx-serv.cfg", site.Files.Read("lmx-serv.cfg").Replace(SiteFiles.Password, "new") + "\nWEB_VIEW = LOGIN");
+        Assert.Equal(HttpStatusCode.MisdirectedRequest, forOtherHost);
+        Assert.Equal(HttpStatusCode.OK, forListedHost);
+
+        var fromOtherOrigin = await PostReloadAsync("Origin", "http://127.0.0.1:1");
+        var fromNullOrigin = await PostReloadAsync("Origin", "null");
+        var withoutOrigin = await PostReloadAsync("X-None", "1");
+        var fromOwnOrigin = await PostReloadAsync("Origin", origin);
+
+        Assert.Equal(HttpStatusCode.Forbidden, fromOtherOrigin);
+        Assert.Equal(HttpStatusCode.Forbidden, fromNullOrigin);
+        Assert.Equal(HttpStatusCode.Forbidden, withoutOrigin);
+        Assert.Equal(HttpStatusCode.OK, fromOwnOrigin);
+
+        var configWithNewPassword = site.Files.Read("lmx-serv.cfg").Replace(SiteFiles.Password, "new");
+        site.Files.Write("lmx-serv.cfg", configWithNewPassword + "\nWEB_VIEW = LOGIN");
         await site.ReloadAsync();
-        Assert.Equal((401, 200), (await Send("POST", "Origin", origin), await Send("GET", "Authorization", "Bearer new")));
+        var withStaleSession = await PostReloadAsync("Origin", origin);
+        var withNewPassword = await GetStatusAsync("Authorization", "Bearer new");
 
-        async Task<int> Send(string method, string header, string value) =>
-            (int)(await browser.SendAsync(new(new(method), method == "GET" ? "/api/v1/status" : "/api/v1/reload") { Headers = { { header, value } } })).StatusCode;
+        Assert.Equal(HttpStatusCode.Unauthorized, withStaleSession);
+        Assert.Equal(HttpStatusCode.OK, withNewPassword);
+
+        Task<HttpStatusCode> GetStatusAsync(string header, string value) =>
+            SendAsync(browser, HttpMethod.Get, "/api/v1/status", header, value);
+
+        Task<HttpStatusCode> PostReloadAsync(string header, string value) =>
+            SendAsync(browser, HttpMethod.Post, "/api/v1/reload", header, value);
     }
 
     [Fact]
-    public async Task It_serves_https_with_the_sites_own_certificate()
+    public async Task The_dashboard_serves_https_with_the_sites_own_certificate()
     {
-        await using var site = new TestSite("WEB_LISTEN = 0\nWEB_CERTIFICATE = web.pem\nWEB_CERTIFICATE_KEY = web.key", "solver COUNT=1");
+        const string Config = "WEB_LISTEN = 0\nWEB_CERTIFICATE = web.pem\nWEB_CERTIFICATE_KEY = web.key";
+        await using var site = new TestSite(Config, "solver COUNT=1");
         using var key = RSA.Create(2048);
-        using var certificate = new CertificateRequest("CN=lic1.example.org", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1).CreateSelfSigned(DateTimeOffset.UnixEpoch, DateTimeOffset.UnixEpoch.AddYears(99));
+        var request = new CertificateRequest("CN=lic1.example.org", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
+        using var certificate = request.CreateSelfSigned(DateTimeOffset.UnixEpoch, DateTimeOffset.UnixEpoch.AddYears(99));
         site.Files.Write("web.pem", certificate.ExportCertificatePem());
         site.Files.Write("web.key", "not a key");
-        Assert.Contains("WEB_CERTIFICATE", (await site.StartAsync().ErrorAsync()).Message);
+
+        var withBadKey = await site.StartAsync().ErrorAsync();
+
+        Assert.Contains("WEB_CERTIFICATE", withBadKey.Message);
+
         site.Files.Write("web.key", key.ExportPkcs8PrivateKeyPem());
         await site.StartAsync();
-        using var browser = await Browser(site, new() { ServerCertificateCustomValidationCallback = (_, shown, _, _) => shown.Equals(certificate) });
+        var trustingOnlyThat = new HttpClientHandler
+        {
+            ServerCertificateCustomValidationCallback = (_, shown, _, _) => shown.Equals(certificate),
+        };
+        using var browser = await OpenBrowserAsync(site, trustingOnlyThat);
+        var login = await LogInAsync(browser);
 
-        Assert.Contains("; secure", (await LogIn(browser)).Headers.GetValues("Set-Cookie").Single());
+        Assert.Contains("; secure", CookieOf(login));
     }
 
     [Fact]
@@ -81,22 +150,50 @@ public class WebTests
         File.Delete(site.Files["server.log"]);
         site.Clocks.Pass(days: 3);
         await site.StartAsync();
-        using var browser = await Browser(site);
+        using var browser = await OpenBrowserAsync(site);
 
-        Assert.Equal("0/5", await Chart("day"));
-        Assert.Equal("4/5 0/5", await Chart("week"));
-        Assert.Equal("4/5 0/5", await Chart("month"));
+        var day = await DistinctPointsAsync(browser, "day");
+        var week = await DistinctPointsAsync(browser, "week");
+        var month = await DistinctPointsAsync(browser, "month");
 
-        async Task<string> Chart(string range) => string.Join(' ', (await browser.GetFromJsonAsync<JsonElement>($"/api/v1/history?feature=ACME/solver&range={range}"))
-            .GetProperty("points").EnumerateArray().Select(point => $"{point.GetProperty("used")}/{point.GetProperty("total")}").Distinct());
+        Assert.Equal(["0/5"], day);
+        Assert.Equal(["4/5", "0/5"], week);
+        Assert.Equal(["4/5", "0/5"], month);
     }
 
-    private static Task<HttpResponseMessage> LogIn(HttpClient browser, string password = SiteFiles.Password) => browser.PostAsJsonAsync("/api/v1/login", new { password });
+    /// <summary>The values that a chart goes through, each as seats used over seats licensed.</summary>
+    private static async Task<string[]> DistinctPointsAsync(HttpClient browser, string range)
+    {
+        var chart = await browser.GetFromJsonAsync<JsonElement>($"/api/v1/history?feature=ACME/solver&range={range}");
+        var points = chart.GetProperty("points").EnumerateArray();
+        return [.. points.Select(point => $"{point.GetProperty("used")}/{point.GetProperty("total")}").Distinct()];
+    }
 
-    private static async Task<HttpClient> Browser(TestSite site, HttpClientHandler handler = null)
+    private static async Task<HttpStatusCode> SendAsync(
+        HttpClient browser,
+        HttpMethod method,
+        string path,
+        string header,
+        string value)
+    {
+        using var request = new HttpRequestMessage(method, path);
+        request.Headers.Add(header, value);
+        using var response = await browser.SendAsync(request);
+        return response.StatusCode;
+    }
+
+    private static string CookieOf(HttpResponseMessage response) => response.Headers.GetValues("Set-Cookie").Single();
+
+    private static Task<HttpResponseMessage> LogInAsync(HttpClient browser, string password = SiteFiles.Password) =>
+        browser.PostAsJsonAsync("/api/v1/login", new { password });
+
+    private static async Task<HttpClient> OpenBrowserAsync(TestSite site, HttpClientHandler handler = null)
     {
         var url = await site.DashboardAsync();
-        (handler ??= new()).UseProxy = false;
-        return new(handler) { BaseAddress = new(url), DefaultRequestHeaders = { { "Origin", url.TrimEnd('/') } } };
+        handler ??= new();
+        handler.UseProxy = false;
+        var browser = new HttpClient(handler) { BaseAddress = new(url) };
+        browser.DefaultRequestHeaders.Add("Origin", url.TrimEnd('/'));
+        return browser;
     }
 }
