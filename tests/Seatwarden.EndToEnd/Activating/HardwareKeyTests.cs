@@ -17,7 +17,8 @@ public sealed class HardwareKeyTests : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        _site.Files.Write("hsm.conf", $"directories.tokendir = {Directory.CreateDirectory(_site.Files["tokens"]).FullName}\n");
+        var tokens = Directory.CreateDirectory(_site.Files["tokens"]);
+        _site.Files.Write("hsm.conf", $"directories.tokendir = {tokens.FullName}\n");
         _site.Files.Write("t", TestVendor.TemplateOf("solver COUNT=1 SHARE=VIRTUAL"));
         await TokenAsync("--init-token", "--free", "--label", "shop", "--so-pin", "87654321");
     }
@@ -31,20 +32,23 @@ public sealed class HardwareKeyTests : IAsyncLifetime
     [Fact]
     public async Task A_key_that_is_made_on_the_token_signs_licenses_credentials_and_activations()
     {
-        _ = (await VendorAsync("init", "BOLT", "--key", Uri, "--dir", "keys")).Ok;
-        _ = (await VendorAsync("issue", "t", "--key", Uri, "--out", "kit/bolt.lic")).Ok;
-        _ = (await VendorAsync("server-kit", "--key", Uri, "--out", "kit")).Ok;
+        await VendorAsync("init", "BOLT", "--key", Uri, "--dir", "keys").OkAsync();
+        await VendorAsync("issue", "t", "--key", Uri, "--out", "kit/bolt.lic").OkAsync();
+        await VendorAsync("server-kit", "--key", Uri, "--out", "kit").OkAsync();
         var order = (await VendorAsync("order", "add", "t", "--orders", "orders.db")).Ok.Trim();
         var listen = $"{_site.Host}:{Loopback.FreePort(_site.Host)}";
         string[] serve = [Proc.Tool("lmxvendor"), "serve", "--key", Uri, "--orders", "orders.db", "--listen", listen];
         await _site.Start([.. Environment, .. serve]).Until("Ready to serve...");
 
         var vendor = VendorKey.Load(_site.Files["keys/bolt.pub"]);
-        var request = new ActivationRequest($"http://{listen}", order) { Proxy = new System.Net.WebProxy(), Timeout = Wait.Deadline };
         Assert.Equal(["bolt.pub"], Directory.GetFiles(_site.Files["keys"]).Select(Path.GetFileName));
         Assert.Null(vendor.Verify(TestVendor.Parse(_site.Files.Read("kit/bolt.lic")).Single()));
         Assert.True(vendor.Certified(ServerCredential.Load(_site.Files["kit/bolt.credential"]).Certificate));
-        Assert.Null(vendor.Verify(TestVendor.Parse(await Activation.ActivateAsync(request)).Single()));
+
+        var activated = await Activation.ActivateAsync(
+            new ActivationRequest($"http://{listen}", order) { Proxy = new System.Net.WebProxy(), Timeout = Wait.Deadline });
+
+        Assert.Null(vendor.Verify(TestVendor.Parse(activated).Single()));
     }
 
     [Fact]
@@ -61,8 +65,11 @@ public sealed class HardwareKeyTests : IAsyncLifetime
         Assert.All([guessed, told], ran => Assert.Null(TestVendor.Acme.Public.Verify(TestVendor.Parse(ran.Ok).Single())));
         Assert.Contains("its label is taken for the vendor's name: ACME", guessed.Error);
         Assert.Empty(told.Error);
+
         _site.Files.Write("other.pub", new TestVendor("ACME").Public.ToString());
-        Assert.Contains("does not belong to", (await VendorAsync("issue", "t", "--key", byId, "--vendor-key", "other.pub")).Error);
+        var mismatched = await VendorAsync("issue", "t", "--key", byId, "--vendor-key", "other.pub");
+
+        Assert.Contains("does not belong to", mismatched.Error);
     }
 
     [Theory]
@@ -81,8 +88,9 @@ public sealed class HardwareKeyTests : IAsyncLifetime
         Assert.DoesNotContain("s3cret", error);
     }
 
-    private Task<Ran> VendorAsync(params string[] arguments) => _site.RunAsync([.. Environment, Proc.Tool("lmxvendor"), .. arguments]);
+    private Task<Ran> VendorAsync(params string[] arguments) =>
+        _site.RunAsync([.. Environment, Proc.Tool("lmxvendor"), .. arguments]);
 
     private async Task TokenAsync(params string[] arguments) =>
-        _ = (await _site.RunAsync([.. Environment, "softhsm2-util", .. arguments, "--pin", Pin])).Ok;
+        await _site.RunAsync([.. Environment, "softhsm2-util", .. arguments, "--pin", Pin]).OkAsync();
 }

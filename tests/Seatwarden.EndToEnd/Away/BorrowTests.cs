@@ -9,7 +9,8 @@ public class BorrowTests
     [Theory]
     [InlineData("(how & LOCK_EX) && (fcntl(file, F_GETFL) & O_ACCMODE) == O_RDONLY", "EBADF")]
     [InlineData("strstr(path, \"/data/\")", "ENOLCK")]
-    public async Task On_nfs_with_or_without_locks_a_borrow_runs_one_job_and_is_not_returned_while_in_use(string refuses, string error)
+    public async Task On_nfs_with_or_without_locks_a_borrow_runs_one_job_and_is_not_returned_while_in_use(
+        string refuses, string error)
     {
         using var site = await RealSite.StartAsync("", "solver COUNT=1 BORROW=48");
         site.Files.Write("nfs.c", $$"""
@@ -28,14 +29,18 @@ public class BorrowTests
               return syscall(SYS_flock, file, how);
             }
             """);
-        _ = (await site.RunAsync("cc", "-shared", "-fPIC", "-o", "nfs.so", "nfs.c")).Ok;
+        await site.RunAsync("cc", "-shared", "-fPIC", "-o", "nfs.so", "nfs.c").OkAsync();
         var onNfs = $"LD_PRELOAD={site.Files["nfs.so"]}";
         var job = await site.Start([onNfs, .. site.Lmxrun(["--borrow", "5", .. RealSite.Job])]).Until("HELD borrow");
 
-        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.RunAsync([onNfs, .. site.Lmxrun(RealSite.Job)])).Error);
-        Assert.Contains("running application", (await site.RunAsync([onNfs, .. site.Lmxrun("--return")])).Error);
+        var secondJob = await site.RunAsync([onNfs, .. site.Lmxrun(RealSite.Job)]);
+        var returnWhileInUse = await site.RunAsync([onNfs, .. site.Lmxrun("--return")]);
         await job.FinishAsync();
-        Assert.Equal("Returned solver.\n", (await site.RunAsync([onNfs, .. site.Lmxrun("--return")])).Ok);
+        var returnAfterwards = await site.RunAsync([onNfs, .. site.Lmxrun("--return")]);
+
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", secondJob.Error);
+        Assert.Contains("running application", returnWhileInUse.Error);
+        Assert.Equal("Returned solver.\n", returnAfterwards.Ok);
     }
 
     [Fact]
@@ -44,17 +49,21 @@ public class BorrowTests
         using var site = await RealSite.StartAsync("", "solver COUNT=1 BORROW=48");
         Assert.Equal("HELD borrow\n", (await site.TryAsync("--borrow", "24")).Ok);
         Assert.StartsWith("LMX_ALREADY_BORROWED (23)", (await site.TryAsync("--borrow", "24")).Error);
-        site.Server.Kill();
 
+        site.Server.Kill();
         Assert.Equal("HELD borrow\n", (await site.TryAsync()).Ok);
         Assert.StartsWith("LMX_BORROW_RETURN_ERROR (24)", (await site.RunAsync(site.Lmxrun("--return"))).Error);
         Assert.Contains("solver (ACME): active, 1 seat(s), until", (await site.UtilAsync("-licstat", "-borrow")).Ok);
         Assert.Contains("<LOCAL_LICENSE TYPE=\"BORROW\" NAME=\"solver\"", (await site.UtilAsync("-licstatxml", "-borrow")).Ok);
         Assert.Contains("\"state\": \"active\"", (await site.UtilAsync("-licstatjson", "-borrow")).Ok);
+
         await site.StartAsync();
         Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client().CodeAsync());
-        Assert.Equal("Returned solver.\n", (await site.RunAsync(site.Lmxrun("--return"))).Ok);
+
+        var returned = await site.RunAsync(site.Lmxrun("--return"));
+        Assert.Equal("Returned solver.\n", returned.Ok);
         Assert.Equal(0, (await site.FeatureAsync()).Used);
+
         site.Server.Kill();
         Assert.StartsWith("LMX_NO_NETWORK_HOST (15)", (await site.TryAsync()).Error);
     }
@@ -66,10 +75,16 @@ public class BorrowTests
         Assert.Equal("HELD network\n", (await site.TryAsync()).Ok);
         site.Server.Kill();
 
-        Assert.Matches(@"(?s)1\. Borrow.*2\. Embedded.*3\. Local.*4\. Network.*\(15\).*5\. Grace.*would serve.*6\. Trial", (await site.RunAsync(site.Lmxrun("--explain"))).Ok);
-        Assert.Contains("solver (ACME): dormant", (await site.UtilAsync("-licstat", "-grace")).Ok);
-        Assert.Equal("HELD grace\n", (await site.TryAsync()).Ok);
-        Assert.Contains("TYPE=\"GRACE\" NAME=\"solver\" VENDOR=\"ACME\" STATE=\"active\"", (await site.UtilAsync("-licstatxml", "-grace")).Ok);
+        var explained = await site.RunAsync(site.Lmxrun("--explain"));
+        var beforeUse = await site.UtilAsync("-licstat", "-grace");
+        var job = await site.TryAsync();
+        var afterUse = await site.UtilAsync("-licstatxml", "-grace");
+
+        Assert.Matches(
+            @"(?s)1\. Borrow.*2\. Embedded.*3\. Local.*4\. Network.*\(15\).*5\. Grace.*would serve.*6\. Trial", explained.Ok);
+        Assert.Contains("solver (ACME): dormant", beforeUse.Ok);
+        Assert.Equal("HELD grace\n", job.Ok);
+        Assert.Contains("TYPE=\"GRACE\" NAME=\"solver\" VENDOR=\"ACME\" STATE=\"active\"", afterUse.Ok);
     }
 
     [Theory]
@@ -81,40 +96,63 @@ public class BorrowTests
     {
         using var site = await RealSite.StartAsync("", "solver COUNT=1 BORROW=48");
         using var proxy = new FaultProxy(site.Address);
-        var sameUser = site.Options() with { LicensePath = proxy.Path, Machine = Machine.Current, StoreDirectory = site.Files["data/seatwarden"] };
+        var sameUser = site.Options() with
+        {
+            LicensePath = proxy.Path,
+            Machine = Machine.Current,
+            StoreDirectory = site.Files["data/seatwarden"],
+        };
+        string[] arguments = operation == "--borrow" ? [operation, "1"] : [operation];
         var stranded = 0;
 
         // The exchange that is the borrow or the return itself.
         var last = operation == "--borrow" ? 4 : 5;
-        foreach (var (exchange, cut) in Enum.GetValues<Cut>().Select(cut => (last, cut)).Prepend((last - 1, Cut.BeforeReply)))
+        (int, Cut)[] steps = [(last - 1, Cut.BeforeReply), .. Enum.GetValues<Cut>().Select(cut => (last, cut))];
+        foreach (var (exchange, cut) in steps)
         {
             await Use(client => operation == "--return" ? client.BorrowAsync("solver", 1) : Task.CompletedTask);
-            var started = new TaskCompletionSource<Proc>();
-            proxy.Plan(exchange, cut, () => (victim == "server" ? site.Server : started.Task.Result).Kill());
-            started.SetResult(site.Start([$"LMX_LICENSE_PATH={proxy.Path}", .. site.Lmxrun(operation == "--borrow" ? [operation, "1"] : [operation])]));
-            if (victim == "server")
-            {
-                await site.Server.ExitAsync();
-                // A moment for the client to act on a reply that got through, and then it dies too.
-                await Task.WhenAny((await started.Task).ExitAsync(), Task.Delay(cut == Cut.AfterReply ? Wait.Deadline : TimeSpan.Zero));
-                (await started.Task).Kill();
-                await site.StartAsync();
-            }
 
-            await (await started.Task).ExitAsync();
-            var (usableOffline, taken) = (await UsableOffline(), (await site.FeatureAsync()).Used == 1);
+            await RunAndKillAsync(exchange, cut);
+
+            var usableOffline = await UsableOffline();
+            var taken = (await site.FeatureAsync()).Used == 1;
             Assert.True(proxy.HasCut);
             Assert.False(usableOffline && !taken, $"Usable on both sides after a kill at {exchange}, {cut}.");
-            stranded += taken && !usableOffline ? 1 : 0;
+            if (taken && !usableOffline)
+            {
+                stranded++;
+            }
 
             await Use(client => Record.ExceptionAsync(() => client.ReturnAsync("solver")).AsTask());
-            Assert.Equal((false, 0), (await UsableOffline(), (await site.FeatureAsync()).Used));
 
-            // Or the next client would first repeat this return, in an exchange of its own.
+            Assert.False(await UsableOffline());
+            Assert.Equal(0, (await site.FeatureAsync()).Used);
+
+            // With its store, the next client would first repeat this return, in an exchange of its own.
             File.Delete(site.Files["data/seatwarden/acme.store"]);
         }
 
         Assert.NotEqual(0, stranded);
+
+        async Task RunAndKillAsync(int exchange, Cut cut)
+        {
+            // The cut may come before Start has returned.
+            var started = new TaskCompletionSource<Proc>();
+            proxy.Plan(exchange, cut, () => (victim == "server" ? site.Server : started.Task.Result).Kill());
+            var lmxrun = site.Start([$"LMX_LICENSE_PATH={proxy.Path}", .. site.Lmxrun(arguments)]);
+            started.SetResult(lmxrun);
+            if (victim == "server")
+            {
+                await site.Server.ExitAsync();
+
+                // The client gets time to act on a reply that got through, and then it dies too.
+                await Task.WhenAny(lmxrun.ExitAsync(), Task.Delay(cut == Cut.AfterReply ? Wait.Deadline : TimeSpan.Zero));
+                lmxrun.Kill();
+                await site.StartAsync();
+            }
+
+            await lmxrun.ExitAsync();
+        }
 
         async Task Use(Func<LicenseClient, Task> act)
         {

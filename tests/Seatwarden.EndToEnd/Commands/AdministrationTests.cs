@@ -1,3 +1,5 @@
+using System.Net.Sockets;
+using System.Text;
 using System.Text.RegularExpressions;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Machines;
@@ -16,19 +18,33 @@ public class AdministrationTests
         site.License("solver COUNT=2 SHARE=VIRTUAL");
         site.Server.Signal("HUP");
         await waiter.Until("HELD");
-        site.License("solver COUNT=1 SHARE=VIRTUAL");
-        Assert.StartsWith("Reloaded", (await site.UtilAsync("-restartserver", "-passwordfile", site.Files.Write("secret", SiteFiles.Password + "\r\n"))).Ok);
-        Assert.Equal((2, 1, "HELD network\n"), ((await site.FeatureAsync()).Used, (await site.FeatureAsync()).Total, holder.Output));
 
-        Assert.StartsWith("LMX_ADMIN_DENIED (102)", (await site.UtilAsync("-shutdownserver", "-password", "guess")).Error);
+        site.License("solver COUNT=1 SHARE=VIRTUAL");
+        var passwordFile = site.Files.Write("secret", SiteFiles.Password + "\r\n");
+        var reloaded = await site.UtilAsync("-restartserver", "-passwordfile", passwordFile);
+        var solver = await site.FeatureAsync();
+
+        Assert.StartsWith("Reloaded", reloaded.Ok);
+        Assert.Equal(2, solver.Used);
+        Assert.Equal(1, solver.Total);
+        Assert.Equal("HELD network\n", holder.Output);
+
+        var guessed = await site.UtilAsync("-shutdownserver", "-password", "guess");
+
+        Assert.StartsWith("LMX_ADMIN_DENIED (102)", guessed.Error);
+
+        string[] user = ["-clientusername", Machine.Current.User, "-clienthostname", Machine.Current.Host];
         var removed = await site.RunAsync(
-            $"LMX_ADMIN_PASSWORD={SiteFiles.Password}", Proc.Tool("lmxendutil"), "-removeuser", "-clientusername", Machine.Current.User, "-clienthostname", Machine.Current.Host, "-host", site.Path);
+            [$"LMX_ADMIN_PASSWORD={SiteFiles.Password}", Proc.Tool("lmxendutil"), "-removeuser", .. user, "-host", site.Path]);
+
         Assert.StartsWith("Removed 2", removed.Ok);
-        Assert.Equal(125, (await holder.ExitAsync()).Code);
+        Assert.Equal(ExitCode.NoSeat, (await holder.ExitAsync()).Code);
         await waiter.Until("removed");
 
-        var terminal = await site.Start("TERM=dumb", "script", "-qec", $"{Proc.Tool("lmxendutil")} -shutdownserver -host {site.Path}", "/dev/null").Until("Password for");
+        var shutDown = $"{Proc.Tool("lmxendutil")} -shutdownserver -host {site.Path}";
+        var terminal = await site.Start("TERM=dumb", "script", "-qec", shutDown, "/dev/null").Until("Password for");
         terminal.Type(SiteFiles.Password + "\r");
+
         Assert.DoesNotContain("Sesame", (await terminal.ExitAsync()).Ok);
         Assert.Equal(0, (await site.Server.ExitAsync()).Code);
         Assert.All(["REMOTE_RESTART", "REMOVE_USER", "REMOTE_SHUTDOWN", "Stopped."], word => Assert.Contains(word, site.Log));
@@ -38,12 +54,17 @@ public class AdministrationTests
     public async Task Background_returns_once_ready_or_fails_with_the_cause()
     {
         using var site = new RealSite("", "solver COUNT=1");
-        var id = int.Parse(Regex.Match((await site.RunAsync(Proc.Tool("lmx-serv"), "–b", "–config", site.ConfigFile)).Ok, @"pid (\d+)").Groups[1].Value);
+        var first = await site.RunAsync(Proc.Tool("lmx-serv"), "–b", "–config", site.ConfigFile);
+        var id = int.Parse(Regex.Match(first.Ok, @"pid (\d+)").Groups[1].Value);
         try
         {
             Assert.Equal(ReturnCode.Success, await site.Client().CodeAsync());
+
             var second = await site.RunAsync(Proc.Tool("lmx-serv"), "-background", "-c", site.ConfigFile);
-            Assert.Equal((1, true), (second.Code, second.Error.StartsWith($"LMX_NO_NETWORK (3): Cannot listen on TCP port {site.Port}", StringComparison.Ordinal)));
+
+            Assert.Equal(1, second.Code);
+            Assert.StartsWith(
+                $"LMX_NO_NETWORK (3): Cannot listen on TCP port {site.Port}", second.Error, StringComparison.Ordinal);
         }
         finally
         {
@@ -60,7 +81,8 @@ public class AdministrationTests
     {
         using var files = new Scratch();
 
-        var run = await Proc.RunAsync(files.Root, Proc.Tool("lmx-serv"), "-install_service", "-unit_dir", ".", "-service_user", account);
+        var run = await Proc.RunAsync(
+            files.Root, Proc.Tool("lmx-serv"), "-install_service", "-unit_dir", ".", "-service_user", account);
 
         Assert.Contains(outcome, run.Code == 0 ? files.Read("lmx-serv.service") : run.Error);
     }
@@ -70,18 +92,25 @@ public class AdministrationTests
     {
         using var site = new RealSite("", "solver COUNT=1");
         string[] service = [Proc.Tool("lmx-serv"), "-service_name", "acme-lic", "-unit_dir", "units"];
-        _ = (await site.RunAsync([.. service, "-install_service", "-service_user", "daemon", "-c", "my \"50%\" $dir/lmx-serv.cfg"])).Ok;
+        var oddPath = "my \"50%\" $dir/lmx-serv.cfg";
 
-        Assert.Contains($"\"-config\" \"{site.Files.Root}/my \\\"50%%\\\" $$dir/lmx-serv.cfg\"\n", site.Files.Read("units/acme-lic.service"));
+        await site.RunAsync([.. service, "-install_service", "-service_user", "daemon", "-c", oddPath]).OkAsync();
+
+        var unit = site.Files.Read("units/acme-lic.service");
+        Assert.Contains($"\"-config\" \"{site.Files.Root}/my \\\"50%%\\\" $$dir/lmx-serv.cfg\"\n", unit);
         Assert.Equal(new Ran(0, "", ""), await site.RunAsync("systemd-analyze", "verify", "units/acme-lic.service"));
-        _ = (await site.RunAsync([.. service, "-u"])).Ok;
+
+        await site.RunAsync([.. service, "-u"]).OkAsync();
+
         Assert.Empty(Directory.GetFiles(site.Files["units"]));
 
-        using var systemd = new System.Net.Sockets.Socket(System.Net.Sockets.AddressFamily.Unix, System.Net.Sockets.SocketType.Dgram, 0);
-        systemd.Bind(new System.Net.Sockets.UnixDomainSocketEndPoint(site.Files["notify"]));
+        using var systemd = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
+        systemd.Bind(new UnixDomainSocketEndPoint(site.Files["notify"]));
         site.Wrapper = [$"NOTIFY_SOCKET={site.Files["notify"]}"];
         await site.StartAsync();
         var note = new byte[64];
-        Assert.Equal("READY=1", System.Text.Encoding.ASCII.GetString(note, 0, await systemd.ReceiveAsync(note).WaitAsync(Wait.Deadline)));
+        var length = await systemd.ReceiveAsync(note).WaitAsync(Wait.Deadline);
+
+        Assert.Equal("READY=1", Encoding.ASCII.GetString(note, 0, length));
     }
 }

@@ -9,12 +9,12 @@ public sealed class LostSeatTests : IAsyncLifetime
     private const string TwoProcesses = "(setsid sh -c 'echo DAEMON $$; exec sleep 300 >&- 2>&-' &); echo JOB $$; exec cat";
 
     private readonly RealSite _site = new("CLIENT_TIMEOUT = 5\nMIN_USER_REMOVE_TIME = 0", "solver COUNT=1");
-    private FaultProxy _line;
+    private FaultProxy _proxy;
 
     public async ValueTask InitializeAsync()
     {
         await _site.StartAsync();
-        _line = _site.Own(new FaultProxy(_site.Address));
+        _proxy = _site.Own(new FaultProxy(_site.Address));
     }
 
     public ValueTask DisposeAsync()
@@ -30,14 +30,14 @@ public sealed class LostSeatTests : IAsyncLifetime
         int[] job = [await run.NumberAfter("JOB"), await run.NumberAfter("DAEMON")];
         var next = await QueueNextAsync();
 
-        _line.IsBlackHole = true;
+        _proxy.IsBlackHole = true;
         await next.Until("HELD");
 
         Assert.All(job, process => Assert.True(Pid.IsStopped(process)));
 
         Proc.Signal(job[0], "CONT");
         await Wait.Until(() => Pid.IsStopped(job[0]));
-        RepairLine();
+        RepairNetwork();
         await _site.UntilQueued(1);
 
         Assert.All(job, process => Assert.True(Pid.IsStopped(process)));
@@ -54,7 +54,7 @@ public sealed class LostSeatTests : IAsyncLifetime
     public async Task A_paused_job_can_still_be_ended()
     {
         var run = await Start("--", "sh", "-c", "trap 'exit 9' TERM; echo HELD; sleep 300 >&- 2>&- & wait").Until("HELD");
-        _line.IsBlackHole = true;
+        _proxy.IsBlackHole = true;
         await run.Until("the job is paused");
 
         run.Signal("TERM");
@@ -67,15 +67,15 @@ public sealed class LostSeatTests : IAsyncLifetime
     {
         string[] job = _site.Lmxrun("--", "sh", "-c", "echo JOB $$; exec sleep 300");
         string[] shell = ["setsid", "bash", "-mc", "\"$@\" </dev/null & disown; read", "bash", .. job];
-        var run = _site.Start([$"LMX_LICENSE_PATH={_line.Path}", .. shell]);
+        var run = _site.Start([$"LMX_LICENSE_PATH={_proxy.Path}", .. shell]);
         var process = await run.NumberAfter("JOB");
-        _line.IsBlackHole = true;
+        _proxy.IsBlackHole = true;
         await run.Until("the job is paused");
         await _site.UntilUsed(0);
 
         run.Type("\n");
         await Wait.Until(() => run.HasExited);
-        RepairLine();
+        RepairNetwork();
         await run.Until("the job goes on");
 
         Assert.True(Pid.IsAlive(process));
@@ -101,7 +101,7 @@ public sealed class LostSeatTests : IAsyncLifetime
     public async Task With_warn_it_runs_on()
     {
         var run = await Start(["--on-lost", "warn", .. RealSite.Job]).Until("HELD");
-        _line.IsBlackHole = true;
+        _proxy.IsBlackHole = true;
         await run.Until("lost");
 
         run.Type("still here\n");
@@ -116,20 +116,20 @@ public sealed class LostSeatTests : IAsyncLifetime
         var job = await run.NumberAfter("JOB");
         var next = await QueueNextAsync();
 
-        _line.IsBlackHole = true;
+        _proxy.IsBlackHole = true;
         await next.Until("HELD");
 
         Assert.False(Pid.IsAlive(job));
-        Assert.Equal(125, (await run.ExitAsync()).Code);
+        Assert.Equal(ExitCode.NoSeat, (await run.ExitAsync()).Code);
     }
 
-    private Proc Start(params string[] arguments) => _site.Start([$"LMX_LICENSE_PATH={_line.Path}", .. _site.Lmxrun(arguments)]);
+    private Proc Start(params string[] arguments) => _site.Start([$"LMX_LICENSE_PATH={_proxy.Path}", .. _site.Lmxrun(arguments)]);
 
     private Task<Proc> QueueNextAsync() => _site.Start(_site.Lmxrun(["--queue", .. RealSite.Job])).Until("position 1");
 
-    private void RepairLine()
+    private void RepairNetwork()
     {
-        _line.IsBlackHole = false;
-        _line.CutNow();
+        _proxy.IsBlackHole = false;
+        _proxy.CutNow();
     }
 }

@@ -20,11 +20,16 @@ public class MistakeTests
     public async Task Check_says_which_member_of_a_group_this_is()
     {
         using var site = new RealSite("", "solver COUNT=1 HAL_SERVERS=3");
-        File.AppendAllText(site.ConfigFile, $"\nHAL_SERVER1 = 7001@{site.Host}\nHAL_SERVER2 = 7002@{site.Host}\nHAL_SERVER3 = 7003@{site.Host}");
+        File.AppendAllText(
+            site.ConfigFile,
+            $"\nHAL_SERVER1 = 7001@{site.Host}\nHAL_SERVER2 = 7002@{site.Host}\nHAL_SERVER3 = 7003@{site.Host}");
         string[] check = [Proc.Tool("lmx-serv"), "-check", "-config", site.ConfigFile, "-port"];
 
-        Assert.Contains("This is HAL_SERVER2.", (await site.RunAsync([.. check, "7002"])).Ok);
-        Assert.Contains("No HAL_SERVER line names this server", (await site.RunAsync([.. check, "7004"])).Error);
+        var member = await site.RunAsync([.. check, "7002"]);
+        var outsider = await site.RunAsync([.. check, "7004"]);
+
+        Assert.Contains("This is HAL_SERVER2.", member.Ok);
+        Assert.Contains("No HAL_SERVER line names this server", outsider.Error);
     }
 
     [Fact]
@@ -33,7 +38,9 @@ public class MistakeTests
         using var site = new RealSite("", "solver COUNT=1");
         File.Copy(Proc.Tool("lmx-serv"), site.Files["lmx-serv"]);
 
-        Assert.Contains("libe_sqlite3.so cannot be loaded", (await site.RunAsync(site.Files["lmx-serv"], "-config", site.ConfigFile)).Error);
+        var start = await site.RunAsync(site.Files["lmx-serv"], "-config", site.ConfigFile);
+
+        Assert.Contains("libe_sqlite3.so cannot be loaded", start.Error);
         Assert.Contains("belongs beside it", site.Log);
     }
 

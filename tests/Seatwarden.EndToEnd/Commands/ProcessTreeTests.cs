@@ -34,14 +34,22 @@ public class ProcessTreeTests
     {
         using var site = await RealSite.StartAsync("CLIENT_TIMEOUT = 3600", "solver COUNT=1");
         var run = site.Start(["setsid", .. site.Lmxrun("--", "sh", "-c", $"{Daemon}; echo JOB $$; exec sleep 300")]);
-        var (daemon, job) = (await run.NumberAfter("DAEMON"), await run.NumberAfter("JOB"));
+        var daemon = await run.NumberAfter("DAEMON");
+        var job = await run.NumberAfter("JOB");
         var next = await site.Start(site.Lmxrun(["--queue", .. RealSite.Job])).Until("position 1");
+        var target = whom switch
+        {
+            "lmxrun" => run.Id,
+            "group" => -run.Id,
+            _ => Pid.ParentOf(job),
+        };
 
-        Proc.Signal(whom switch { "lmxrun" => run.Id, "group" => -run.Id, _ => Pid.ParentOf(job) }, "KILL");
+        Proc.Signal(target, "KILL");
 
         await next.Until("HELD");
-        Assert.False(Pid.IsAlive(daemon) || Pid.IsAlive(job));
-        Assert.Equal(137, (await run.ExitAsync()).Code);
+        Assert.False(Pid.IsAlive(daemon));
+        Assert.False(Pid.IsAlive(job));
+        Assert.Equal(ExitCode.Killed, (await run.ExitAsync()).Code);
     }
 
     [Fact]
@@ -49,7 +57,8 @@ public class ProcessTreeTests
     {
         using var site = await RealSite.StartAsync("", "solver COUNT=1");
         var run = site.Start(site.Lmxrun("--", "sh", "-c", $"{Daemon}; echo KEEPER $PPID"));
-        var (daemon, keeper) = (await run.NumberAfter("DAEMON"), await run.NumberAfter("KEEPER"));
+        var daemon = await run.NumberAfter("DAEMON");
+        var keeper = await run.NumberAfter("KEEPER");
         await run.ExitAsync();
 
         Proc.Signal(keeper, "KILL");
@@ -64,14 +73,23 @@ public class ProcessTreeTests
     {
         using var site = await RealSite.StartAsync("", "solver COUNT=1");
         var run = site.Start(site.Lmxrun("--", "sh", "-c", $"{Daemon}; echo KEEPER $PPID; exec cat"));
-        var (daemon, keeper) = (await run.NumberAfter("DAEMON"), await run.NumberAfter("KEEPER"));
-        await (hasLmxrunReturned ? run.FinishAsync() : Task.CompletedTask);
+        var daemon = await run.NumberAfter("DAEMON");
+        var keeper = await run.NumberAfter("KEEPER");
+        if (hasLmxrunReturned)
+        {
+            await run.FinishAsync();
+        }
 
         Proc.Signal(Pid.ParentOf(keeper), "KILL");
 
         Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.TryAsync()).Error);
+
         Proc.Signal(daemon, "TERM");
-        await (hasLmxrunReturned ? Task.CompletedTask : run.FinishAsync());
+        if (!hasLmxrunReturned)
+        {
+            await run.FinishAsync();
+        }
+
         await site.UntilUsed(0);
     }
 
@@ -84,12 +102,13 @@ public class ProcessTreeTests
     {
         using var site = await RealSite.StartAsync(Removal, "solver COUNT=1");
         var fillPipe = "mkfifo full-pipe; exec 9<>full-pipe; dd if=/dev/zero of=full-pipe bs=1 oflag=nonblock 2>/dev/null";
-        var run = site.Start(["sh", "-c", $"{fillPipe}; exec \"$@\" {redirection}", "sh", .. site.Lmxrun("--on-lost", "terminate", "--", "sh", "-c", $"{Daemon}; exec cat")]);
+        var lmxrun = site.Lmxrun("--on-lost", "terminate", "--", "sh", "-c", $"{Daemon}; exec cat");
+        var run = site.Start(["sh", "-c", $"{fillPipe}; exec \"$@\" {redirection}", "sh", .. lmxrun]);
         var daemon = await run.NumberAfter("DAEMON");
 
         await site.AdministerAsync(AdminAction.RemoveUser, Machine.Current.User, Machine.Current.Host);
 
-        Assert.Equal(125, (await run.ExitAsync()).Code);
+        Assert.Equal(ExitCode.NoSeat, (await run.ExitAsync()).Code);
         Assert.False(Pid.IsAlive(daemon));
     }
 
@@ -109,8 +128,16 @@ public class ProcessTreeTests
 
         Proc.Signal(-run.Id, "CONT");
 
-        await run.Until(isTaken ? "ending the command" : "restored");
-        Assert.Equal(isTaken ? 125 : 0, (await (isTaken ? run.ExitAsync() : run.FinishAsync())).Code);
+        if (isTaken)
+        {
+            await run.Until("ending the command");
+            Assert.Equal(ExitCode.NoSeat, (await run.ExitAsync()).Code);
+        }
+        else
+        {
+            await run.Until("restored");
+            Assert.Equal(0, (await run.FinishAsync()).Code);
+        }
     }
 
     [Fact]

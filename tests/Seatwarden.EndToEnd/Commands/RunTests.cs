@@ -5,21 +5,32 @@ public class RunTests
     [Fact]
     public async Task The_command_gets_its_arguments_and_signals_and_gives_its_exit_code()
     {
+        const string Listener =
+            "trap 'echo got one' USR1; trap 'exit 9' TERM; echo HELD; while read -t 0.1 || [ $? -gt 128 ]; do :; done";
         using var site = await RealSite.StartAsync("", "solver COUNT=1");
 
-        Assert.Equal("[--help][a b][$HOME][@x][–c][]", (await site.RunAsync(site.Lmxrun("--", "printf", "[%s]", "--help", "a b", "$HOME", "@x", "–c", ""))).Ok);
-        Assert.Equal(7, (await site.RunAsync(site.Lmxrun("--", "sh", "-c", "exit 7"))).Code);
-        Assert.Equal(127, (await site.RunAsync(site.Lmxrun("--", "no-such-program"))).Code);
+        var printed = await site.RunAsync(site.Lmxrun("--", "printf", "[%s]", "--help", "a b", "$HOME", "@x", "–c", ""));
+        var failed = await site.RunAsync(site.Lmxrun("--", "sh", "-c", "exit 7"));
+        var missing = await site.RunAsync(site.Lmxrun("--", "no-such-program"));
 
-        var run = await site.Start(site.Lmxrun("--", "bash", "-c", "trap 'echo got one' USR1; trap 'exit 9' TERM; echo HELD; while read -t 0.1 || [ $? -gt 128 ]; do :; done")).Until("HELD");
+        Assert.Equal("[--help][a b][$HOME][@x][–c][]", printed.Ok);
+        Assert.Equal(7, failed.Code);
+        Assert.Equal(ExitCode.CommandNotFound, missing.Code);
+
+        var run = await site.Start(site.Lmxrun("--", "bash", "-c", Listener)).Until("HELD");
         var waiter = await site.Start(site.Lmxrun(["--queue", .. RealSite.Job])).Until("position 1");
-        Assert.StartsWith("LMX_QUEUE_TIMEOUT (103)", (await site.TryAsync("--queue-timeout", "1")).Error.Split('\n')[^2]);
+        var timedOut = await site.TryAsync("--queue-timeout", "1");
+        Assert.StartsWith("LMX_QUEUE_TIMEOUT (103)", timedOut.Error.Split('\n')[^2]);
+
         waiter.Signal("TERM");
-        Assert.Equal(143, (await waiter.ExitAsync()).Code);
+        Assert.Equal(ExitCode.Terminated, (await waiter.ExitAsync()).Code);
+
         run.Signal("USR1");
         await run.Until("got one");
+
         run.Signal("TERM");
-        Assert.Equal((9, 0), ((await run.ExitAsync()).Code, (await site.FeatureAsync()).Used));
+        Assert.Equal(9, (await run.ExitAsync()).Code);
+        Assert.Equal(0, (await site.FeatureAsync()).Used);
     }
 
     [Fact]
@@ -27,6 +38,8 @@ public class RunTests
     {
         using var site = await RealSite.StartAsync($"DENY_USER_ALL = {Environment.UserName}", "solver COUNT=1");
 
-        Assert.StartsWith("LMX_NETWORK_DENY (16)", (await site.RunAsync(["USER=boss", "LOGNAME=boss", .. site.Lmxrun(RealSite.Job)])).Error);
+        var run = await site.RunAsync(["USER=boss", "LOGNAME=boss", .. site.Lmxrun(RealSite.Job)]);
+
+        Assert.StartsWith("LMX_NETWORK_DENY (16)", run.Error);
     }
 }

@@ -59,8 +59,8 @@ public sealed class SecretTests : IDisposable
         var order = await shop.SellAsync("viewer");
         string[] activate = [Proc.Tool("lmxendutil"), "-activate", "-url", shop.Url, "-hostid", "LONG=1"];
 
-        _ = (await _site.RunAsync([.. activate, "-orderidfile", _site.Files.Write("order.txt", $"{order}\r\n")])).Ok;
-        _ = (await _site.RunAsync([$"LMX_ORDER_ID={order}", .. activate])).Ok;
+        await _site.RunAsync([.. activate, "-orderidfile", _site.Files.Write("order.txt", $"{order}\r\n")]).OkAsync();
+        await _site.RunAsync([$"LMX_ORDER_ID={order}", .. activate]).OkAsync();
         string[] show = [Proc.Tool("lmxvendor"), "order", "show", "-", "--orders", "orders.db"];
         var shown = await _site.RunAsync([$"LMX_ORDER_ID={order}", .. show]);
 

@@ -29,12 +29,12 @@ public class StartTests
         Needs.Root();
         using var site = new RealSite("USAGE_DATABASE = usage/{vendor}.db", "solver COUNT=1");
         site.Files.Write(rootsFile, "");
-        _ = (await site.RunAsync("chown", "-R", "nobody", ".")).Ok;
+        await site.RunAsync("chown", "-R", "nobody", ".").OkAsync();
         string[] check = [.. AsNobody, Proc.Tool("lmx-serv"), "-config", site.ConfigFile, "-check"];
         var before = Directory.GetFileSystemEntries(site.Files.Root, "*", SearchOption.AllDirectories);
 
         Assert.Contains("enough for nobody", (await site.RunAsync(check)).Ok);
-        _ = (await site.RunAsync("chown", "root", rootsFile)).Ok;
+        await site.RunAsync("chown", "root", rootsFile).OkAsync();
         var refused = await site.RunAsync(check);
 
         Assert.Equal(1, refused.Code);
@@ -79,7 +79,7 @@ public class StartTests
     public async Task Check_tells_of_a_usage_database_that_is_not_ours()
     {
         using var site = new RealSite("USAGE_DATABASE = old.db", "solver COUNT=1");
-        _ = (await site.RunAsync("sqlite3", "old.db", "CREATE TABLE usage (id)")).Ok;
+        await site.RunAsync("sqlite3", "old.db", "CREATE TABLE usage (id)").OkAsync();
 
         Assert.Matches("Warning: No usage can be recorded.*not a Seatwarden", (await site.RunServerAsync("-check")).Error);
     }

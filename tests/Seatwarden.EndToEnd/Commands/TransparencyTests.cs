@@ -26,7 +26,8 @@ public class TransparencyTests
     [InlineData("""mkdir -p a b; touch a/job; echo 'echo second' > b/job; chmod +x b/job; PATH=$PWD/a:$PWD/b:$PATH WRAP job""")]
     [InlineData("""touch plain; WRAP ./plain 2>/dev/null; echo $?; WRAP ./none 2>/dev/null; echo $?""")]
     [InlineData("""env --default-signal WRAP grep 'Sig[IB]' /proc/self/status""")]
-    [InlineData("""env --default-signal --ignore-signal=HUP,PIPE,CHLD,INT,SEGV --block-signal=USR2,TERM WRAP grep 'Sig[IB]' /proc/self/status""")]
+    [InlineData("env --default-signal --ignore-signal=HUP,PIPE,CHLD,INT,SEGV --block-signal=USR2,TERM "
+        + "WRAP grep 'Sig[IB]' /proc/self/status")]
     [InlineData("""umask 027; ulimit -Sn 500; WRAP sh -c 'umask; ulimit -n; ls /proc/$$/fd' 7</dev/null <&- 2>&-""")]
     [InlineData("""mkfifo gate$$; WRAP sh -c "exec >&-; cat gate$$ >/dev/null" | { cat; echo closed early; echo > gate$$; }""")]
     [InlineData("""python3 -c 'import subprocess, sys; print(subprocess.call(sys.argv[1:]))' WRAP sh -c 'kill -INT $$'""")]
@@ -36,11 +37,14 @@ public class TransparencyTests
     {
         using var site = await RealSite.StartAsync("", "solver COUNT=1");
 
-        var withEnv = await site.RunAsync("env", "--default-signal", "bash", "-c", script.Replace("WRAP", "env"));
-        var withLmxrun = await site.RunAsync("env", "--default-signal", "bash", "-c", script.Replace("WRAP", string.Join(' ', site.Lmxrun("--"))));
+        var withEnv = await RunWithAsync("env");
+        var withLmxrun = await RunWithAsync(string.Join(' ', site.Lmxrun("--")));
 
         Assert.NotEmpty(withEnv.Ok);
         Assert.Equal(withEnv, withLmxrun);
+
+        Task<Ran> RunWithAsync(string wrapper) =>
+            site.RunAsync("env", "--default-signal", "bash", "-c", script.Replace("WRAP", wrapper));
     }
 
     [Fact]
@@ -56,8 +60,10 @@ public class TransparencyTests
         using var site = await RealSite.StartAsync("", "solver COUNT=1");
         var parent = await site.Start(["python3", "-c", Parent, .. site.Lmxrun("--", "python3", "-c", Listener)]).Until("HELD");
         var lmxrun = await parent.NumberAfter("CHILD");
+        var itsGroup = -lmxrun;
+        (int Target, int Signal)[] turns = [(itsGroup, 40), (lmxrun, 41), (itsGroup, 41), (lmxrun, 42)];
 
-        foreach (var (turn, (target, signal)) in new[] { (-lmxrun, 40), (lmxrun, 41), (-lmxrun, 41), (lmxrun, 42) }.Index())
+        foreach (var (turn, (target, signal)) in turns.Index())
         {
             Proc.Signal(target, $"{signal}");
             await parent.Until($"in turn {turn}");
@@ -76,7 +82,8 @@ public class TransparencyTests
     {
         using var site = await RealSite.StartAsync("", "solver COUNT=1");
         var parent = site.Start(["python3", "-c", Parent, .. site.Lmxrun("--", "sh", "-c", "echo JOB $$; exec cat")]);
-        var (lmxrun, command) = (await parent.NumberAfter("CHILD"), await parent.NumberAfter("JOB"));
+        var lmxrun = await parent.NumberAfter("CHILD");
+        var command = await parent.NumberAfter("JOB");
         var target = whom switch { "group" => -lmxrun, "lmxrun" => lmxrun, _ => command };
 
         Proc.Signal(target, signal);

@@ -10,29 +10,40 @@ public class VendorTests
     {
         using var site = new RealSite("", "other COUNT=1");
         var hostids = (await site.RunAsync(Proc.Tool("lmxendutil"), "-hostid")).Ok;
-        site.Files.Write("t", $"FEATURE solver {{ COUNT = 2 SHARE = VIRTUAL\n{hostids}{hostids.Replace("CLIENT_HOSTID", "SERVER_HOSTID")}}}\nFEATURE bare {{ }}");
-        _ = (await Vendor("init", "Bolt", "--dir", "keys")).Ok;
+        var serverHostids = hostids.Replace("CLIENT_HOSTID", "SERVER_HOSTID");
+        site.Files.Write("t", $"FEATURE solver {{ COUNT = 2 SHARE = VIRTUAL\n{hostids}{serverHostids}}}\nFEATURE bare {{ }}");
+
+        await Vendor("init", "Bolt", "--dir", "keys").OkAsync();
         var issued = await Vendor("issue", "t", "--key", "keys/bolt.key", "--out", "kit/bolt.lic");
-        _ = (await Vendor("server-kit", "--key", "keys/bolt.key", "--out", "kit", "--server", Proc.Tool("lmx-serv"))).Ok;
+        await Vendor("server-kit", "--key", "keys/bolt.key", "--out", "kit", "--server", Proc.Tool("lmx-serv")).OkAsync();
 
         Assert.Equal(site.Files.Read("keys/bolt.pub"), site.Files.Read("kit/bolt.pub"));
-        _ = (await site.RunAsync(site.Files["kit/lmxendutil"], "-version")).Ok;
-        _ = (await site.RunAsync(site.Files["kit/lmxrun"], "--version")).Ok;
+        await site.RunAsync(site.Files["kit/lmxendutil"], "-version").OkAsync();
+        await site.RunAsync(site.Files["kit/lmxrun"], "--version").OkAsync();
         Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(site.Files["keys/bolt.key"]));
         Assert.Contains("ENCRYPTED PRIVATE KEY", site.Files.Read("keys/bolt.key"));
         Assert.Matches("^Warning: t:\\d+: bare will not run in a virtual machine[^\n]*\n$", issued.Error);
-        var inspected = JsonDocument.Parse((await Vendor("inspect", "kit/bolt.lic", "--vendor-key", "keys/bolt.pub", "--json")).Ok).RootElement.GetProperty("features")[0];
-        Assert.Equal(("valid", "2"), (inspected.GetProperty("signature").GetString(), inspected.GetProperty("terms").GetProperty("COUNT").GetString()));
-        Assert.Equal(1, (await Vendor("inspect", "kit/bolt.lic", "--vendor-key", "acme.pub")).Code);
-        Assert.Contains("never overwritten", (await Vendor("init", "BOLT", "--dir", "keys")).Error);
-        Assert.Contains("left as it is", (await Vendor("issue", "t", "--key", "keys/bolt.key", "--out", "keys/bolt.key")).Error);
+
+        var inspection = await Vendor("inspect", "kit/bolt.lic", "--vendor-key", "keys/bolt.pub", "--json");
+        var inspected = JsonDocument.Parse(inspection.Ok).RootElement.GetProperty("features")[0];
+        Assert.Equal("valid", inspected.GetProperty("signature").GetString());
+        Assert.Equal("2", inspected.GetProperty("terms").GetProperty("COUNT").GetString());
+
+        var withAnotherKey = await Vendor("inspect", "kit/bolt.lic", "--vendor-key", "acme.pub");
+        var secondInit = await Vendor("init", "BOLT", "--dir", "keys");
+        var issuedOverKey = await Vendor("issue", "t", "--key", "keys/bolt.key", "--out", "keys/bolt.key");
+        Assert.Equal(1, withAnotherKey.Code);
+        Assert.Contains("never overwritten", secondInit.Error);
+        Assert.Contains("left as it is", issuedOverKey.Error);
 
         File.AppendAllText(site.Files["kit/lmx-serv.cfg"], $"TCP_BIND_ADDRESS = {site.Host}");
-        await site.Start(site.Files["kit/lmx-serv-bolt"], "-c", "kit/lmx-serv.cfg", "-p", $"{site.Port}").Until("Ready to serve...");
+        var server = site.Start(site.Files["kit/lmx-serv-bolt"], "-c", "kit/lmx-serv.cfg", "-p", $"{site.Port}");
+        await server.Until("Ready to serve...");
         Assert.StartsWith("Solving with a Network license", (await site.RunAsync(Proc.Solver, "keys/bolt.pub")).Ok);
         Assert.True(File.Exists(site.Files["lmx-serv-bolt.log"]));
 
-        Task<Ran> Vendor(params string[] arguments) => site.RunAsync(["LMX_KEY_PASSPHRASE=sesame", Proc.Tool("lmxvendor"), .. arguments]);
+        Task<Ran> Vendor(params string[] arguments) =>
+            site.RunAsync(["LMX_KEY_PASSPHRASE=sesame", Proc.Tool("lmxvendor"), .. arguments]);
     }
 
     [Fact]
@@ -56,20 +67,25 @@ public class VendorTests
     public async Task Every_command_has_help_a_version_and_plain_errors(string command, string mistake)
     {
         using var files = new Scratch();
-
-        Assert.Contains($"Examples:", (await Proc.RunAsync(files.Root, Proc.Tool(command), "-help")).Ok);
         var built = FileVersionInfo.GetVersionInfo(typeof(VendorTests).Assembly.Location);
-        var printed = await Proc.RunAsync(files.Root, Proc.Tool(command), "--version");
-        Assert.Equal($"{command} (Seatwarden) {built.FileMajorPart}.{built.FileMinorPart}\n", printed.Ok);
+
+        var help = await Proc.RunAsync(files.Root, Proc.Tool(command), "-help");
+        var version = await Proc.RunAsync(files.Root, Proc.Tool(command), "--version");
         var failed = await Proc.RunAsync(files.Root, [Proc.Tool(command), .. mistake.Split(' ')]);
-        Assert.Equal((true, ""), (failed.Code != 0, failed.Out));
+
+        Assert.Contains("Examples:", help.Ok);
+        Assert.Equal($"{command} (Seatwarden) {built.FileMajorPart}.{built.FileMinorPart}\n", version.Ok);
+        Assert.NotEqual(0, failed.Code);
+        Assert.Equal("", failed.Out);
         Assert.Matches(@"^LMX_[A-Z_]+ \([26]\): [^\n]+\n$", failed.Error);
     }
 
     [Fact]
     public async Task The_demo_serves_until_one_is_refused()
     {
-        var demo = (await Proc.RunAsync(Repository.Root, $"SEATWARDEN_DIST={Proc.Dist}", $"SEATWARDEN_SOLVER={Proc.Solver}", Repository.PathOf("scripts/demo"), "--once")).Ok;
+        string[] variables = [$"SEATWARDEN_DIST={Proc.Dist}", $"SEATWARDEN_SOLVER={Proc.Solver}"];
+
+        var demo = await Proc.RunAsync(Repository.Root, [.. variables, Repository.PathOf("scripts/demo"), "--once"]).OkAsync();
 
         Assert.Contains("solver 4: LMX_NOT_ENOUGH_LICENSES (17)", demo);
         Assert.Contains("3 of 3 license(s) used:", demo);

@@ -19,7 +19,7 @@ internal sealed class BusySite
         foreach (var release in Releases)
         {
             busy._holders.Add(await busy.Run(release, "holder", ["--on-lost", "terminate", .. RealSite.Job]).Until("HELD"));
-            _ = (await busy.Run(release, "borrower", "--borrow", "24").FinishAsync()).Ok;
+            await busy.Run(release, "borrower", "--borrow", "24").FinishAsync().OkAsync();
         }
 
         foreach (var (index, release) in Releases.Index())
@@ -35,13 +35,18 @@ internal sealed class BusySite
     {
         foreach (var holder in _holders)
         {
-            await Wait.Until(() => holder.Errors.EndsWith($"is held on {serving.Path} again.\n", StringComparison.Ordinal), () => holder.Output);
+            await Wait.Until(
+                () => holder.Errors.EndsWith($"is held on {serving.Path} again.\n", StringComparison.Ordinal),
+                () => holder.Output);
         }
 
         var solver = await serving.FeatureAsync();
-        Assert.Equal(["new borrower", "new holder", "old borrower", "old holder"], solver.Holders.Select(holder => holder.Project).Order());
+        Assert.Equal(
+            ["new borrower", "new holder", "old borrower", "old holder"],
+            solver.Holders.Select(holder => holder.Project).Order());
         Assert.Equal(["old waiter", "new waiter"], solver.Queue.Select(waiter => waiter.Project));
-        Assert.Equal((4, 2), (solver.Used, solver.Borrowed));
+        Assert.Equal(4, solver.Used);
+        Assert.Equal(2, solver.Borrowed);
     }
 
     /// <summary>The holders finish undisturbed, the waiters get their seats in order, and the borrows go back.</summary>
@@ -64,10 +69,11 @@ internal sealed class BusySite
         Assert.Equal(2, (await _site.FeatureAsync()).Used);
     }
 
-    // Each has a client store of its own, or all would use the borrow.
+    // Each process has a client store of its own, or all would use the borrow.
     private Proc Run(string release, string role, params string[] arguments)
     {
         _site.ClientRelease = Release.Named(release);
-        return _site.Start([$"LMX_PROJECT={release} {role}", $"XDG_DATA_HOME={_site.Files[release + role]}", .. _site.Lmxrun(arguments)]);
+        string[] variables = [$"LMX_PROJECT={release} {role}", $"XDG_DATA_HOME={_site.Files[release + role]}"];
+        return _site.Start([.. variables, .. _site.Lmxrun(arguments)]);
     }
 }

@@ -8,8 +8,8 @@ using Seatwarden.Vendor.Orders;
 namespace Seatwarden.EndToEnd;
 
 /// <summary>
-/// Today's programs read the keys, licenses, client stores, usage and orders that earlier ones wrote. Project/Samples/README.md
-/// says what those hold. The servers' states and backups are in <see cref="StoredDataTests"/>.
+/// Today's programs read the keys, licenses, client stores, usage and orders that earlier ones wrote. Samples/README.md says what
+/// those hold. The servers' states and backups are in <see cref="FrozenStateTests"/>.
 /// </summary>
 public sealed class FrozenSampleTests : IDisposable
 {
@@ -130,10 +130,10 @@ public sealed class FrozenSampleTests : IDisposable
     private async Task UnpackAsync(string commit, string archive = null)
     {
         var samples = Repository.PathOf($"tests/Seatwarden.EndToEnd/Compatibility/Samples/{commit}");
-        _ = (await _site.RunAsync("cp", "-r", samples, "old")).Ok;
+        await _site.RunAsync("cp", "-r", samples, "old").OkAsync();
         if (archive is not null)
         {
-            _ = (await _site.RunAsync("tar", "-xzf", $"old/{archive}", "-C", "old")).Ok;
+            await _site.RunAsync("tar", "-xzf", $"old/{archive}", "-C", "old").OkAsync();
         }
     }
 

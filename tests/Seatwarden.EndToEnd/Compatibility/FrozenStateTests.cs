@@ -7,8 +7,8 @@ using Seatwarden.Vendor.Billing;
 namespace Seatwarden.EndToEnd;
 
 /// <summary>
-/// Today's server opens the states and backups that earlier ones wrote. Project/Samples/README.md says what those hold. Two
-/// servers for one license refuse each other, so these tests must stay in one class.
+/// Today's server opens the states and backups that earlier ones wrote. Samples/README.md says what those hold. Two servers for
+/// one license refuse each other, so these tests must stay in one class.
 /// </summary>
 public sealed class FrozenStateTests : IAsyncLifetime
 {
@@ -82,7 +82,7 @@ public sealed class FrozenStateTests : IAsyncLifetime
     [Theory]
     [InlineData("d2faf8f")]
     [InlineData("2.0.0")]
-    public async Task A_group_is_founded_on_a_members_backup(string commit)
+    public async Task A_group_is_formed_from_a_members_backup(string commit)
     {
         await InstallGroupAsync(commit);
 
@@ -93,7 +93,7 @@ public sealed class FrozenStateTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task Logs_that_come_back_one_at_a_time_take_the_place_of_a_group_that_stood_in_for_them()
+    public async Task Logs_that_come_back_one_at_a_time_replace_the_group_that_had_a_placeholder_state()
     {
         await InstallGroupAsync("d2faf8f");
         foreach (var (index, site) in _sites.Index())
@@ -136,14 +136,15 @@ public sealed class FrozenStateTests : IAsyncLifetime
         foreach (var name in (string[])["d2faf8f", commit])
         {
             var samples = Repository.PathOf($"tests/Seatwarden.EndToEnd/Compatibility/Samples/{name}");
-            _ = (await Proc.RunAsync(site.Files.Root, "cp", "-rT", samples, "old")).Ok;
+            await Proc.RunAsync(site.Files.Root, "cp", "-rT", samples, "old").OkAsync();
         }
 
         await ShellAsync(site, $"cp old/{license} acme.lic; cp old/sample.credential acme.credential");
         site.Clocks.Step(days: (ShortlyAfterWriting - site.Clocks.GetUtcNow()).TotalDays);
     }
 
-    private static async Task ShellAsync(TestSite site, string line) => _ = (await Proc.RunAsync(site.Files.Root, "sh", "-ec", line)).Ok;
+    private static async Task ShellAsync(TestSite site, string line) =>
+        await Proc.RunAsync(site.Files.Root, "sh", "-ec", line).OkAsync();
 
     private static Bill BillOf(TestSite site) =>
         new Biller(BillBy.Feature, null, null).Run([site.Files["usage.db"]], VendorKey.Load(site.Files["old/sample.pub"]));

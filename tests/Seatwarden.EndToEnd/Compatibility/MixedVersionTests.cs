@@ -110,7 +110,7 @@ public class MixedVersionTests
         string[] user = ["-clientusername", Machine.Current.User, "-clienthostname", Machine.Current.Host];
         Assert.StartsWith("Removed 1", (await site.UtilAsync(["-removeuser", .. user, .. password])).Ok);
         var removed = await holder.ExitAsync();
-        Assert.Equal(125, removed.Code);
+        Assert.Equal(ExitCode.NoSeat, removed.Code);
         Assert.Contains("removed", removed.Error);
 
         Assert.Contains("shutting down", (await site.UtilAsync(["-shutdownserver", .. password])).Ok);

@@ -15,14 +15,18 @@ public class OldApplicationTests
 
         var holder = await site.Start(solver).Until($"Solving with a Network license for Ada, from {site.Path}.");
         Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.RunAsync(solver)).Error);
+
         var waiter = await site.Start(["LMX_QUEUE=1", .. solver]).Until("Waiting, at position 1.");
         Assert.Equal(0, (await holder.FinishAsync()).Code);
         await waiter.Until("Solving with a Network license");
+
         await site.AdministerAsync(AdminAction.RemoveUser, Machine.Current.User, Machine.Current.Host);
         await waiter.Until("Removed: ");
 
-        Assert.StartsWith("Solving on a trial, with 4 more use(s)", (await site.RunAsync(["LMX_LICENSE_PATH=", .. solver[..2]])).Ok);
-        Assert.StartsWith("Solving with a Borrow license", (await site.RunAsync(["LMX_BORROW=1", .. solver])).Ok);
+        var onTrial = await site.RunAsync(["LMX_LICENSE_PATH=", .. solver[..2]]);
+        var onBorrow = await site.RunAsync(["LMX_BORROW=1", .. solver]);
+        Assert.StartsWith("Solving on a trial, with 4 more use(s)", onTrial.Ok);
+        Assert.StartsWith("Solving with a Borrow license", onBorrow.Ok);
     }
 
     [Fact]
@@ -50,7 +54,7 @@ public class OldApplicationTests
         var shop = await new Shop(site).OpenAsync();
         var old = Release.Old.Dist;
         string[] compile = ["g++", Release.OldFile("whole_api.cpp"), "-I", old, "-L", old, "-lseatwarden", "-o", "whole_api"];
-        _ = (await site.RunAsync(compile)).Ok;
+        await site.RunAsync(compile).OkAsync();
         var library = $"LD_LIBRARY_PATH={Release.Named(release).Dist}";
 
         Assert.Contains(Release.Named(release).Tool("libseatwarden.so"), (await site.RunAsync(library, "ldd", "whole_api")).Ok);

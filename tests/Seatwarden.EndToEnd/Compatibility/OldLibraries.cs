@@ -11,7 +11,9 @@ internal sealed class OldLibraries : AssemblyLoadContext
     protected override Assembly Load(AssemblyName assemblyName)
     {
         var path = Release.OldFile($"libraries/{assemblyName.Name}.dll");
-        // One of ours that is missing must fail to load, or today's would be compared with itself.
-        return File.Exists(path) || assemblyName.Name.StartsWith("Seatwarden.", StringComparison.Ordinal) ? LoadFromAssemblyPath(path) : null;
+
+        // An assembly of ours that is missing must fail to load, or today's would be compared with itself.
+        var isOurs = assemblyName.Name.StartsWith("Seatwarden.", StringComparison.Ordinal);
+        return File.Exists(path) || isOurs ? LoadFromAssemblyPath(path) : null;
     }
 }

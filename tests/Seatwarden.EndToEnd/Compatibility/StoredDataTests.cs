@@ -19,19 +19,25 @@ using Seatwarden.Vendor.ShopApi;
 
 namespace Seatwarden.EndToEnd;
 
-/// <summary>The samples were written by the first release to have their formats, for a vendor SAMPLE that exists only here. They are never regenerated.</summary>
+/// <summary>
+/// The samples were written by the first release to have their formats, for a vendor SAMPLE that exists only here. They are never
+/// regenerated.
+/// </summary>
 public sealed class StoredDataTests : IAsyncLifetime
 {
     private readonly TestSite _site = new("WEB_LISTEN = 0\nUSAGE_DATABASE = usage.db", "unused COUNT=1");
 
     private Scratch Files => _site.Files;
 
-    private LicenseClientOptions Options => _site.Options() with { Vendor = VendorKey.Load(Files["sample.pub"]), StoreDirectory = Files.Root };
+    private LicenseClientOptions Options =>
+        _site.Options() with { Vendor = VendorKey.Load(Files["sample.pub"]), StoreDirectory = Files.Root };
 
     public async ValueTask InitializeAsync()
     {
-        Array.ForEach(["acme.lic", "acme.credential"], name => File.Delete(Files[name]));
-        _ = (await Proc.RunAsync(Files.Root, "cp", "-r", Repository.PathOf("tests/Seatwarden.EndToEnd/Compatibility/Samples/format-1") + "/.", ".")).Ok;
+        File.Delete(Files["acme.lic"]);
+        File.Delete(Files["acme.credential"]);
+        var samples = Repository.PathOf("tests/Seatwarden.EndToEnd/Compatibility/Samples/format-1");
+        await Proc.RunAsync(Files.Root, "cp", "-r", samples + "/.", ".").OkAsync();
     }
 
     public ValueTask DisposeAsync() => _site.DisposeAsync();
@@ -45,10 +51,15 @@ public sealed class StoredDataTests : IAsyncLifetime
 
         Assert.Equal(Files.Read("sample.pub"), key.Public.ToString());
         Assert.All(features, feature => Assert.Null(key.Public.Verify(feature)));
-        Assert.Equal(Directive.All.Length, features.SelectMany(feature => feature.Terms.Values).DistinctBy(term => term.Directive).Count());
+        var terms = features.SelectMany(feature => feature.Terms.Values);
+        Assert.Equal(Directive.All.Length, terms.DistinctBy(term => term.Directive).Count());
         Assert.Equal("1B5819B77282137207579CE77E24FF41AA024E8E60D68A2E", features[0].UniqueId);
+
         var order = orders.All().Single();
-        Assert.Equal(orders.ActivationsOf(order).Single().License, new Activations(orders, key, "test").Activate(order, HostId.ParseList("LONG=7"), []).License);
+        var stored = orders.ActivationsOf(order).Single();
+        var again = new Activations(orders, key, "test").Activate(order, HostId.ParseList("LONG=7"), []);
+
+        Assert.Equal(stored.License, again.License);
         Assert.Equal(["add", "activate"], orders.HistoryOf(order).Select(step => step.Action));
         Assert.Equal("sample", new ManagedServers(Files.Root, null).Read().Single().Service.Name);
     }
@@ -62,10 +73,14 @@ public sealed class StoredDataTests : IAsyncLifetime
         var origin = LicenseDocument.Load(Repository.PathOf($"{Samples}/subscription.txt")).Origins.Single();
 
         var order = orders.All().Single();
-        Assert.Equal(("Example Labs", 2, 14), (order.Customer, order.Deactivations, order.CheckInDays));
+        Assert.Equal("Example Labs", order.Customer);
+        Assert.Equal(2, order.Deactivations);
+        Assert.Equal(14, order.CheckInDays);
         Assert.Equal(["add", "activate", "credential"], orders.HistoryOf(order).Select(step => step.Action));
         Assert.Equal("shop", new ApiKeys(orders).All().Single().Name);
-        Assert.Equal((true, 14, new DateOnly(2099, 12, 31)), (origin.IsSubscription, origin.CheckIn?.Days, origin.OrderEnd));
+        Assert.True(origin.IsSubscription);
+        Assert.Equal(14, origin.CheckIn?.Days);
+        Assert.Equal(new DateOnly(2099, 12, 31), origin.OrderEnd);
         Assert.True(origin.Has(orders.ActivationWith(origin.Token).Features.Single()));
     }
 
@@ -84,7 +99,13 @@ public sealed class StoredDataTests : IAsyncLifetime
     {
         var client = _site.Client(Options with { Trials = [new("trial") { Uses = 5 }] });
 
-        Assert.Equal((LicenseSource.Borrow, LicenseSource.Grace, 3), (client.Checkout("solver").Source, client.Checkout("viewer").Source, (await client.CheckoutAsync("trial")).TrialUsesLeft));
+        var solver = client.Checkout("solver");
+        var viewer = client.Checkout("viewer");
+        var trial = await client.CheckoutAsync("trial");
+
+        Assert.Equal(LicenseSource.Borrow, solver.Source);
+        Assert.Equal(LicenseSource.Grace, viewer.Source);
+        Assert.Equal(3, trial.TrialUsesLeft);
     }
 
     [Fact]
@@ -108,7 +129,8 @@ public sealed class StoredDataTests : IAsyncLifetime
 
         var use = Assert.Single(new GraceLog(Files.Root).Read());
 
-        Assert.Equal((2, true), (use.Seconds, use.HasEnded));
+        Assert.Equal(2, use.Seconds);
+        Assert.True(use.HasEnded);
         Assert.StartsWith("FEATURE mesher", Ticket.Read(use.Ticket, vendor: null).Licenses[0]);
     }
 
@@ -134,9 +156,14 @@ public sealed class StoredDataTests : IAsyncLifetime
         var solver = await _site.FeatureAsync();
         using var http = new HttpClient(new HttpClientHandler { UseProxy = false });
 
-        Assert.Equal((3, 1, "bo", "cy"), (solver.Used, solver.Borrowed, solver.Holders[^1].User, solver.Queue.Single().User));
+        Assert.Equal(3, solver.Used);
+        Assert.Equal(1, solver.Borrowed);
+        Assert.Equal("bo", solver.Holders[^1].User);
+        Assert.Equal("cy", solver.Queue.Single().User);
         Assert.Equal("ada", (await _site.FeatureAsync("viewer")).Holds.Single().User);
-        Assert.Contains("\"used\":3", await http.GetStringAsync(await _site.DashboardAsync() + "api/v1/history?feature=SAMPLE/solver&range=day"));
+        var chart = await http.GetStringAsync(await _site.DashboardAsync() + "api/v1/history?feature=SAMPLE/solver&range=day");
+        Assert.Contains("\"used\":3", chart);
+
         await _site.StopAsync();
         var bill = new Biller(BillBy.Feature, null, null).Run([Files["earlier.db"], Files["usage.db"]], Options.Vendor);
         Assert.Equal([2, 1], bill.Lines.Select(line => line.Checkouts));
@@ -153,7 +180,8 @@ public sealed class StoredDataTests : IAsyncLifetime
 
         var requests = (await _site.ReportAsync()).Features.Single().Requests;
 
-        Assert.Equal((1, 1), (requests.Checkouts, requests.Refusals));
+        Assert.Equal(1, requests.Checkouts);
+        Assert.Equal(1, requests.Refusals);
         Assert.Equal(2, (await _site.FeatureAsync()).SetAside.Single().Count);
         Assert.Equal(["root"], GroupFile.Read(Files["state"]).ByGroup["root"]);
     }
@@ -162,7 +190,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     public async Task A_newer_history_of_demand_is_left_untouched_and_stops_nothing()
     {
         File.Move(Files["state-with-demand/demand.db"], Files["state/demand.db"]);
-        _ = (await Proc.RunAsync(Files.Root, "sqlite3", "state/demand.db", "PRAGMA user_version = 2")).Ok;
+        await Proc.RunAsync(Files.Root, "sqlite3", "state/demand.db", "PRAGMA user_version = 2").OkAsync();
         var newer = File.ReadAllBytes(Files["state/demand.db"]);
         await _site.StartAsync();
 
@@ -179,7 +207,9 @@ public sealed class StoredDataTests : IAsyncLifetime
         await _site.StartAsync();
         var solver = await _site.FeatureAsync();
 
-        Assert.Equal((3, 1, 1), (solver.Used, solver.Borrowed, solver.Queued));
+        Assert.Equal(3, solver.Used);
+        Assert.Equal(1, solver.Borrowed);
+        Assert.Equal(1, solver.Queued);
     }
 
     [Fact]
@@ -204,12 +234,12 @@ public sealed class StoredDataTests : IAsyncLifetime
     [Theory]
     [InlineData("journal.mark")]
     [InlineData("borrows.db")]
-    public async Task A_newer_witness_is_refused_untouched(string name)
+    public async Task A_newer_high_water_mark_or_copy_of_the_borrows_is_refused_untouched(string name)
     {
         var path = Files[$"witnesses/{name}"];
         if (name == "borrows.db")
         {
-            _ = (await Proc.RunAsync(Files.Root, "sqlite3", path, "PRAGMA user_version = 3")).Ok;
+            await Proc.RunAsync(Files.Root, "sqlite3", path, "PRAGMA user_version = 3").OkAsync();
         }
         else
         {
@@ -219,19 +249,28 @@ public sealed class StoredDataTests : IAsyncLifetime
 
         var newer = File.ReadAllBytes(path);
 
-        Assert.Equal(ReturnCode.NewerFormat, Assert.Throws<LicensingException>(() => OldState.ReadAnyFormat(Files["witnesses"], TestSite.Modules.Replication)).Code);
+        var refusal = Assert.Throws<LicensingException>(
+            () => OldState.ReadAnyFormat(Files["witnesses"], TestSite.Modules.Replication));
+
+        Assert.Equal(ReturnCode.NewerFormat, refusal.Code);
         Assert.Equal(newer, File.ReadAllBytes(path));
     }
 
     [Fact]
     public async Task A_hal_group_has_its_borrow()
     {
-        _ = (await Proc.RunAsync(Files.Root, "tar", "-xzf", "hal.tar.gz")).Ok;
+        await Proc.RunAsync(Files.Root, "tar", "-xzf", "hal.tar.gz").OkAsync();
         await using TestSite other = new("", "unused COUNT=1");
         foreach (var site in new[] { _site, other })
         {
-            site.Configure($"HAL_SERVER1 = {_site.Path}\nHAL_SERVER2 = {other.Path}\nHAL_SERVER3 = 1@127.0.0.1\nLICENSE_FILE = {Files["hal.txt"]}\nSERVER_CREDENTIAL = {Files["sample.credential"]}");
-            _ = (await Proc.RunAsync(Files.Root, "cp", "-rT", site == _site ? "hal1" : "hal2", site.Files["state"])).Ok;
+            site.Configure($"""
+                HAL_SERVER1 = {_site.Path}
+                HAL_SERVER2 = {other.Path}
+                HAL_SERVER3 = 1@127.0.0.1
+                LICENSE_FILE = {Files["hal.txt"]}
+                SERVER_CREDENTIAL = {Files["sample.credential"]}
+                """);
+            await Proc.RunAsync(Files.Root, "cp", "-rT", site == _site ? "hal1" : "hal2", site.Files["state"]).OkAsync();
             await site.StartAsync();
         }
 
@@ -254,30 +293,45 @@ public sealed class StoredDataTests : IAsyncLifetime
     [InlineData("sample.backup")]
     public async Task A_newer_format_is_refused_untouched(string name)
     {
-        _ = (await Proc.RunAsync(Files.Root, "tar", "-xzf", "hal.tar.gz")).Ok;
-        _ = (await Proc.RunAsync(Files.Root, name.EndsWith(".db", StringComparison.Ordinal)
-            ? ["sqlite3", name, $"PRAGMA user_version = {(name == "usage.db" ? 2 : 3)}"]
-            : ["sed", "-i", @"s/format 1/format 3/; s/KEY = 1/KEY = 2/; s/""format"": 1/""format"": 2/", name])).Ok;
-        if (name.EndsWith(".head", StringComparison.Ordinal))
-        {
-            File.WriteAllBytes(Files[name], Checksum.Encode(writer => writer.Write((byte)2)));
-        }
-
+        await Proc.RunAsync(Files.Root, "tar", "-xzf", "hal.tar.gz").OkAsync();
+        await RaiseFormatAsync(name);
         var newer = File.ReadAllBytes(Files[name]);
 
-        var error = await Task.Run(async () => _ = name switch
-        {
-            "sample.key" => SigningKey.Load(Files[name], () => "sample"),
-            "sample.pub" => VendorKey.Load(Files[name]),
-            "sample.lic" => Setup.Load(_site.StartOptions),
-            "sample.store" => await _site.Client(Options).BorrowAsync("solver", 1),
-            "servers.json" => new ManagedServers(Files.Root, null).Read(),
-            "orders.db" => new OrderDatabase(Files[name], create: true, _site.Time),
-            "hal1/hal/member" => OldState.ReadAnyFormat(Files["hal1"], TestSite.Modules.Replication),
-            "sample.backup" => _site.Backups.Restore(Files[name]),
-            _ => (object)await _site.StartAsync(),
-        }).ErrorAsync();
+        var error = await OpenAsync(name).ErrorAsync();
+
         Assert.Contains("LMX_NEWER_FORMAT (104)", error.ToString());
         Assert.Equal(newer, File.ReadAllBytes(Files[name]));
     }
+
+    private async Task RaiseFormatAsync(string name)
+    {
+        if (name.EndsWith(".db", StringComparison.Ordinal))
+        {
+            var format = name == "usage.db" ? 2 : 3;
+            await Proc.RunAsync(Files.Root, "sqlite3", name, $"PRAGMA user_version = {format}").OkAsync();
+        }
+        else if (name.EndsWith(".head", StringComparison.Ordinal))
+        {
+            File.WriteAllBytes(Files[name], Checksum.Encode(writer => writer.Write((byte)2)));
+        }
+        else
+        {
+            const string Edits = @"s/format 1/format 3/; s/KEY = 1/KEY = 2/; s/""format"": 1/""format"": 2/";
+            await Proc.RunAsync(Files.Root, "sed", "-i", Edits, name).OkAsync();
+        }
+    }
+
+    /// <summary>Does whatever makes the product read that file.</summary>
+    private async Task<object> OpenAsync(string name) => name switch
+    {
+        "sample.key" => SigningKey.Load(Files[name], () => "sample"),
+        "sample.pub" => VendorKey.Load(Files[name]),
+        "sample.lic" => Setup.Load(_site.StartOptions),
+        "sample.store" => await _site.Client(Options).BorrowAsync("solver", 1),
+        "servers.json" => new ManagedServers(Files.Root, null).Read(),
+        "orders.db" => new OrderDatabase(Files[name], create: true, _site.Time),
+        "hal1/hal/member" => OldState.ReadAnyFormat(Files["hal1"], TestSite.Modules.Replication),
+        "sample.backup" => _site.Backups.Restore(Files[name]),
+        _ => await _site.StartAsync(),
+    };
 }

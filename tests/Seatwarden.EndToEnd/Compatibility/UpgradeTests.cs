@@ -42,7 +42,9 @@ public class UpgradeTests
         using RealSite one = OldMember(), two = OldMember(), three = OldMember();
         RealSite[] group = [one, two, three];
         var busy = await FillGroupAsync(group);
-        var (first, second, last) = (group[order[0] - 1], group[order[1] - 1], group[order[2] - 1]);
+        var first = group[order[0] - 1];
+        var second = group[order[1] - 1];
+        var last = group[order[2] - 1];
         await using var traveller = new LicenseClient(one.Options("traveller") with { LicensePath = $"{one.Path};{two.Path}" });
         await traveller.BorrowAsync("viewer", 24);
 

@@ -62,33 +62,43 @@ public class DurabilityTests
     {
         using RealSite one = new("", "x"), two = new("", "x"), three = new("", "x");
         var group = Group(one, two, three);
-        var (acknowledged, next, random) = (new ConcurrentBag<long>(), 0, new Random(Effort.Seed));
+        var acknowledged = new ConcurrentBag<long>();
+        var lastCount = 0;
+        var random = new Random(Effort.Seed);
         for (var round = 0; round < (Effort.IsLong ? 40 : 6); round++)
         {
             await Task.WhenAll(group.Select(site => site.StartAsync()));
             await HalGroup.UntilWhole(one);
-            Assert.Empty(acknowledged.Except((await one.FeatureAsync()).Holders.Select(holder => holder.Count)));
+            var stored = (await one.FeatureAsync()).Holders.Select(holder => holder.Count);
+            Assert.Empty(acknowledged.Except(stored));
 
-            var (target, enough) = (acknowledged.Count + random.Next(50, 800), new TaskCompletionSource());
-            var load = Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Record.ExceptionAsync(async () =>
-            {
-                using var talk = await one.GreetAsync();
-                for (var count = Interlocked.Increment(ref next); count < 60_000; count = Interlocked.Increment(ref next))
-                {
-                    Assert.IsType<Message.Lent>(await talk.AskAsync(Borrow(count), default));
-                    acknowledged.Add(count);
-                    if (acknowledged.Count >= target)
-                    {
-                        enough.TrySetResult();
-                    }
-                }
-            }).AsTask()));
+            var target = acknowledged.Count + random.Next(50, 800);
+            var enough = new TaskCompletionSource();
+            var load = Task.WhenAll(
+                Enumerable.Range(0, 4).Select(_ => Record.ExceptionAsync(() => KeepBorrowingAsync(target, enough)).AsTask()));
             await Task.WhenAny(enough.Task, load);
-            _ = (await one.RunAsync("bash", "-c", $"kill -KILL {string.Join(' ', group.Select(site => site.Server.Id))}")).Ok;
+
+            var servers = string.Join(' ', group.Select(site => site.Server.Id));
+            await one.RunAsync("bash", "-c", $"kill -KILL {servers}").OkAsync();
             await Task.WhenAll([load, .. group.Select(site => site.Server.ExitAsync())]);
         }
 
         Assert.True(acknowledged.Count >= 50);
+
+        // The borrowing goes on past the target, so that the kill comes under load.
+        async Task KeepBorrowingAsync(int target, TaskCompletionSource enough)
+        {
+            using var talk = await one.GreetAsync();
+            for (var count = Interlocked.Increment(ref lastCount); count < 60_000; count = Interlocked.Increment(ref lastCount))
+            {
+                Assert.IsType<Message.Lent>(await talk.AskAsync(Borrow(count), default));
+                acknowledged.Add(count);
+                if (acknowledged.Count >= target)
+                {
+                    enough.TrySetResult();
+                }
+            }
+        }
     }
 
     private static RealSite[] Group(params RealSite[] sites)

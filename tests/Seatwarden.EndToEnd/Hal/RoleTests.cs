@@ -12,29 +12,42 @@ public class RoleTests
         await group.UntilWhole();
         group[2].Kill();
         var holder = await group.Client(knows: 3, ["--count", "2", "--on-lost", "terminate", .. RealSite.Job]).Until("HELD");
-        _ = (await group.Client(knows: 1, "--borrow", "24").FinishAsync()).Ok;
+        await group.Client(knows: 1, "--borrow", "24").FinishAsync().OkAsync();
         Directory.Move(group.Site.Files["data"], group.Site.Files["traveller"]);
         var waiter = await group.Client(knows: 1, ["--queue", .. RealSite.Job]).Until("position 1");
+
         group[1].Kill();
         await group.StartAsync(2);
 
         var feature = (await group.UntilRoles("down serving witness")).Features.Single();
-        Assert.Equal((3, 1, 1), (feature.Used, feature.Borrowed, feature.Queued));
-        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await group.Client(knows: 3, RealSite.Job).FinishAsync()).Error);
-        Assert.Matches(@"^LMX_SERVER_NOT_IN_USE \(37\).*does not lend", (await group.Client(knows: 2, "--borrow", "1").FinishAsync()).Error);
-        Assert.Contains($"LM-X License Server on {string.Join(':', HalGroup.Paths)}:\n", (await group.UtilAsync(3, "-licstat")).Ok);
+        Assert.Equal(3, feature.Used);
+        Assert.Equal(1, feature.Borrowed);
+        Assert.Equal(1, feature.Queued);
+
+        var newcomer = await group.Client(knows: 3, RealSite.Job).FinishAsync();
+        var borrower = await group.Client(knows: 2, "--borrow", "1").FinishAsync();
+        var status = await group.UtilAsync(3, "-licstat");
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", newcomer.Error);
+        Assert.Matches(@"^LMX_SERVER_NOT_IN_USE \(37\).*does not lend", borrower.Error);
+        Assert.Contains($"LM-X License Server on {string.Join(':', HalGroup.Paths)}:\n", status.Ok);
 
         await group.StartAsync(1);
         await group.UntilWhole();
-        await Wait.Until(() => holder.Output.TrimEnd().EndsWith($"{HalGroup.Paths[0]} again.", StringComparison.Ordinal), () => holder.Output);
+        await Wait.Until(
+            () => holder.Output.TrimEnd().EndsWith($"{HalGroup.Paths[0]} again.", StringComparison.Ordinal),
+            () => holder.Output);
         Assert.Equal(0, (await holder.FinishAsync()).Code);
         await waiter.Until("HELD");
         Assert.Contains("HAL: BORROW requests on this server are ALLOWED!", group[1].Output);
         Assert.DoesNotContain("are ALLOWED", group[3].Output);
 
         // Each of the three recorded the three checkouts that it was there for or caught up on.
-        await Wait.Until(async () => (await group.Site.RunAsync(Proc.Tool("lmxvendor"), "bill", "1/usage.db", "2/usage.db", "3/usage.db", "--vendor-key", "acme.pub", "--csv")) is var bill
-            && bill.Out.EndsWith(",3,0.0000,3\r\n", StringComparison.Ordinal) && bill.Error.Contains("counted once"));
+        await Wait.Until(async () =>
+        {
+            var bill = await group.Site.RunAsync(
+                Proc.Tool("lmxvendor"), "bill", "1/usage.db", "2/usage.db", "3/usage.db", "--vendor-key", "acme.pub", "--csv");
+            return bill.Out.EndsWith(",3,0.0000,3\r\n", StringComparison.Ordinal) && bill.Error.Contains("counted once");
+        });
     }
 
     [Fact]
@@ -50,8 +63,9 @@ public class RoleTests
         group.Isolate(1, 3);
 
         var newcomer = await group.Client(knows: 1, RealSite.Job).FinishAsync();
-        Assert.Equal((125, ""), (newcomer.Code, newcomer.Out));
-        Assert.Equal(125, (await holder.ExitAsync()).Code);
+        Assert.Equal(ExitCode.NoSeat, newcomer.Code);
+        Assert.Equal("", newcomer.Out);
+        Assert.Equal(ExitCode.NoSeat, (await holder.ExitAsync()).Code);
         Assert.StartsWith("LMX_SERVER_NOT_IN_USE (37)", (await group.Client(knows: 1, RealSite.Job).FinishAsync()).Error);
     }
 
@@ -63,9 +77,12 @@ public class RoleTests
         await group.StartAsync(1, 2, 3);
         await group.UntilWhole();
         group[2].Kill();
-        _ = (await group.Client(knows: 1, "--borrow", "24").FinishAsync()).Ok;
-        Array.ForEach([1, 3], number => group[number].Kill());
-        Array.ForEach(["3/state", "data"], directory => Directory.Delete(group.Site.Files[directory], recursive: true));
+        await group.Client(knows: 1, "--borrow", "24").FinishAsync().OkAsync();
+        group[1].Kill();
+        group[3].Kill();
+        Directory.Delete(group.Site.Files["3/state"], recursive: true);
+        Directory.Delete(group.Site.Files["data"], recursive: true);
+
         await group.StartAsync(2, 3);
 
         await group[3].Until("has no vote until then");
@@ -116,6 +133,8 @@ public class RoleTests
         }
 
         var feature = (await group.UntilWhole()).Features.Single();
-        Assert.Equal((1, 7, 0), (feature.Used, feature.Total, (await holder.FinishAsync()).Code));
+        Assert.Equal(1, feature.Used);
+        Assert.Equal(7, feature.Total);
+        Assert.Equal(0, (await holder.FinishAsync()).Code);
     }
 }

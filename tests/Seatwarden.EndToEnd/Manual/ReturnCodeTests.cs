@@ -13,48 +13,53 @@ namespace Seatwarden.EndToEnd;
 
 public class ReturnCodeTests
 {
-    private static readonly Dictionary<int, Func<TestSite, Task<ReturnCode>>> Causes = new()
+    private static readonly Dictionary<ReturnCode, Func<TestSite, Task<ReturnCode>>> Causes = new()
     {
-        [0] = site => site.Client().CodeAsync(),
-        [1] = FaultInTheServer,
-        [2] = site => site.Client().CodeAsync(count: 0),
-        [3] = site => LicenseServer.StartAsync(site.StartOptions, TestSite.Modules).FailureAsync(),
-        [4] = site => Embedded(site, "FEATURE f { COUNT = many }"),
-        [6] = site => site.Client(site.Options() with { LicensePath = "/no/such.lic" }).CodeAsync(),
-        [7] = site => Embedded(site, "FEATURE f { END = 01-06-2030 }"),
-        [8] = site => Embedded(site, new TestVendor("ACME").Issue("f")),
-        [9] = site => site.Client().CodeAsync("other"),
-        [10] = site => Local(site, "CLIENT_HOSTID=\"HOSTNAME=other\""),
-        [11] = site => Local(site, "START=2030-03-16"),
-        [12] = site => Local(site, "END=2030-03-14"),
-        [13] = site => site.Client().CodeAsync(version: "1.1"),
-        [14] = NotALicenseServer,
-        [15] = site => site.Client(site.Options() with { LicensePath = Loopback.DeadServer() }).CodeAsync(),
-        [16] = site => site.Client("eve").CodeAsync(),
-        [17] = site => site.Client().CodeAsync(count: 4),
-        [18] = ClockSetBack,
-        [19] = site => Local(site, "", site.Options() with { Machine = TestMachine.Of() with { IsRemoteDesktop = () => true } }),
-        [20] = site => Local(site, "", site.Options() with { Machine = TestMachine.Of() with { IsVirtual = () => true } }),
-        [21] = site => site.Client().BorrowAsync("solver", 6).FailureAsync(),
-        [22] = site => site.Client(site.Options() with { StoreDirectory = site.ConfigFile }).BorrowAsync("solver", 1).FailureAsync(),
-        [23] = site => AfterBorrowing(site, client => client.BorrowAsync("solver", 1)),
-        [24] = site => AfterBorrowing(site, client => site.StopAsync().AsTask().ContinueWith(_ => site.Client().ReturnAsync("solver"), TaskScheduler.Default).Unwrap()),
-        [26] = site => site.Client(site.Options() with { AllowBorrow = false }).BorrowAsync("solver", 1).FailureAsync(),
-        [27] = site => site.Client().ReturnAsync("solver").FailureAsync(),
-        [28] = site => Local(site, "CLIENT_HOSTID=\"DONGLE_HASPHL=77\""),
-        [29] = site => site.Client().CodeAsync(count: 3),
-        [30] = site => Local(site, "PLATFORMS=Win32_x86"),
-        [31] = ResetsUsedUp,
-        [32] = site => site.Client().CodeAsync("loop"),
-        [33] = site => site.Client(site.Options() with { Blacklist = [TestVendor.Parse(site.Files.Read("acme.lic"))[0].UniqueId.ToLowerInvariant()] }).CodeAsync(),
-        [34] = site => site.Client(site.Options() with { Veto = _ => "not today" }).CodeAsync(),
-        [35] = site => Local(site, "COUNT=1"),
-        [36] = site => Local(site, "TIME_ZONES=5"),
-        [37] = LoneHalServer,
-        [38] = _ => Activation.ActivateAsync(new($"http://{Loopback.NewAddress()}:1/", "A") { Proxy = new WebProxy() }).FailureAsync(),
-        [39] = InstallWithoutRights,
-        [40] = MessageOfANewerRelease,
-        [41] = site => site.Client().BorrowAsync("solver", 1, new() { Count = 2 }).FailureAsync(),
+        [ReturnCode.Success] = site => site.Client().CodeAsync(),
+        [ReturnCode.UnknownError] = FaultInTheServer,
+        [ReturnCode.InvalidParameter] = site => site.Client().CodeAsync(count: 0),
+        [ReturnCode.NoNetwork] = site => LicenseServer.StartAsync(site.StartOptions, TestSite.Modules).FailureAsync(),
+        [ReturnCode.BadLicfile] = site => Embedded(site, "FEATURE f { COUNT = many }"),
+        [ReturnCode.FileReadError] = site => site.Client(site.Options() with { LicensePath = "/no/such.lic" }).CodeAsync(),
+        [ReturnCode.BadDate] = site => Embedded(site, "FEATURE f { END = 01-06-2030 }"),
+        [ReturnCode.BadKey] = site => Embedded(site, new TestVendor("ACME").Issue("f")),
+        [ReturnCode.FeatureNotFound] = site => site.Client().CodeAsync("other"),
+        [ReturnCode.BadHostid] = site => Local(site, "CLIENT_HOSTID=\"HOSTNAME=other\""),
+        [ReturnCode.TooEarlyDate] = site => Local(site, "START=2030-03-16"),
+        [ReturnCode.TooLateDate] = site => Local(site, "END=2030-03-14"),
+        [ReturnCode.BadVersion] = site => site.Client().CodeAsync(version: "1.1"),
+        [ReturnCode.NetworkError] = NotALicenseServer,
+        [ReturnCode.NoNetworkHost] = site => site.Client(site.Options() with { LicensePath = Loopback.DeadServer() }).CodeAsync(),
+        [ReturnCode.NetworkDeny] = site => site.Client("eve").CodeAsync(),
+        [ReturnCode.NotEnoughLicenses] = site => site.Client().CodeAsync(count: 4),
+        [ReturnCode.BadSystemclock] = ClockSetBack,
+        [ReturnCode.TsDeny] = site =>
+            Local(site, "", site.Options() with { Machine = TestMachine.Of() with { IsRemoteDesktop = () => true } }),
+        [ReturnCode.VirtualDeny] = site =>
+            Local(site, "", site.Options() with { Machine = TestMachine.Of() with { IsVirtual = () => true } }),
+        [ReturnCode.BorrowTooLong] = site => site.Client().BorrowAsync("solver", 6).FailureAsync(),
+        [ReturnCode.FileSaveError] = site =>
+            site.Client(site.Options() with { StoreDirectory = site.ConfigFile }).BorrowAsync("solver", 1).FailureAsync(),
+        [ReturnCode.AlreadyBorrowed] = SecondBorrow,
+        [ReturnCode.BorrowReturnError] = ReturnToAStoppedServer,
+        [ReturnCode.BorrowNotEnabled] = site =>
+            site.Client(site.Options() with { AllowBorrow = false }).BorrowAsync("solver", 1).FailureAsync(),
+        [ReturnCode.NotBorrowed] = site => site.Client().ReturnAsync("solver").FailureAsync(),
+        [ReturnCode.DongleError] = site => Local(site, "CLIENT_HOSTID=\"DONGLE_HASPHL=77\""),
+        [ReturnCode.Softlimit] = site => site.Client().CodeAsync(count: 3),
+        [ReturnCode.BadPlatform] = site => Local(site, "PLATFORMS=Win32_x86"),
+        [ReturnCode.ResetSystemclockExceeded] = ResetsUsedUp,
+        [ReturnCode.TokenLoop] = site => site.Client().CodeAsync("loop"),
+        [ReturnCode.Blacklist] = BlacklistedLicense,
+        [ReturnCode.VendorDeny] = site => site.Client(site.Options() with { Veto = _ => "not today" }).CodeAsync(),
+        [ReturnCode.NotNetworkFeature] = site => Local(site, "COUNT=1"),
+        [ReturnCode.BadTimezone] = site => Local(site, "TIME_ZONES=5"),
+        [ReturnCode.ServerNotInUse] = LoneHalServer,
+        [ReturnCode.LicserviceError] = _ =>
+            Activation.ActivateAsync(new($"http://{Loopback.NewAddress()}:1/", "A") { Proxy = new WebProxy() }).FailureAsync(),
+        [ReturnCode.UserNotRoot] = InstallWithoutRights,
+        [ReturnCode.NotImplemented] = MessageOfANewerRelease,
+        [ReturnCode.BorrowLimitExceeded] = site => site.Client().BorrowAsync("solver", 1, new() { Count = 2 }).FailureAsync(),
     };
 
     // Memory runs out only in a native build, so GuestTests has that code.
@@ -64,24 +69,45 @@ public class ReturnCodeTests
     [MemberData(nameof(Codes))]
     public async Task Each_code_has_a_cause_or_is_documented_as_never_returned(int code)
     {
-        if (!Causes.TryGetValue(code, out var cause))
+        if (!Causes.TryGetValue((ReturnCode)code, out var cause))
         {
             Assert.Matches($@"(?m)^\| {code} \| `\w+` \| Never returned\b.{{20}}", Repository.Read("docs/return-codes.md"));
             return;
         }
 
-        await using var site = await TestSite.StartAsync("DENY_USER_ALL = eve\nBORROW_LIMIT_COUNT_ALL = 1", "solver COUNT=3 SOFTLIMIT=2 BORROW=5", "loop TOKEN_DEPENDENCY=\"FEATURE=loop\"");
-        Assert.Equal((ReturnCode)code, await cause(site));
+        await using var site = await TestSite.StartAsync(
+            "DENY_USER_ALL = eve\nBORROW_LIMIT_COUNT_ALL = 1",
+            "solver COUNT=3 SOFTLIMIT=2 BORROW=5",
+            "loop TOKEN_DEPENDENCY=\"FEATURE=loop\"");
+
+        var returned = await cause(site);
+
+        Assert.Equal((ReturnCode)code, returned);
     }
 
-    private static Task<ReturnCode> Embedded(TestSite site, string text, LicenseClientOptions options = null) => site.Client((options ?? site.Options()) with { EmbeddedLicense = text }).CodeAsync("f");
+    private static Task<ReturnCode> Embedded(TestSite site, string text, LicenseClientOptions options = null) =>
+        site.Client((options ?? site.Options()) with { EmbeddedLicense = text }).CodeAsync("f");
 
-    private static Task<ReturnCode> Local(TestSite site, string terms, LicenseClientOptions options = null) => Embedded(site, TestVendor.Acme.Issue($"f {terms}"), options);
+    private static Task<ReturnCode> Local(TestSite site, string terms, LicenseClientOptions options = null) =>
+        Embedded(site, TestVendor.Acme.Issue($"f {terms}"), options);
 
-    private static async Task<ReturnCode> AfterBorrowing(TestSite site, Func<LicenseClient, Task> next)
+    private static async Task<ReturnCode> SecondBorrow(TestSite site)
     {
         await site.Client().BorrowAsync("solver", 1);
-        return await next(site.Client()).FailureAsync();
+        return await site.Client().BorrowAsync("solver", 1).FailureAsync();
+    }
+
+    private static async Task<ReturnCode> ReturnToAStoppedServer(TestSite site)
+    {
+        await site.Client().BorrowAsync("solver", 1);
+        await site.StopAsync();
+        return await site.Client().ReturnAsync("solver").FailureAsync();
+    }
+
+    private static Task<ReturnCode> BlacklistedLicense(TestSite site)
+    {
+        var id = TestVendor.Parse(site.Files.Read("acme.lic"))[0].UniqueId;
+        return site.Client(site.Options() with { Blacklist = [id.ToLowerInvariant()] }).CodeAsync();
     }
 
     private static async Task<ReturnCode> ClockSetBack(TestSite site)
@@ -115,7 +141,8 @@ public class ReturnCodeTests
     private static async Task<ReturnCode> NotALicenseServer(TestSite site)
     {
         await using var web = await TestSite.StartAsync("WEB_LISTEN = 0", "solver COUNT=1");
-        return await site.Client(site.Options() with { LicensePath = $"{new Uri(await web.DashboardAsync()).Port}@127.0.0.1" }).CodeAsync();
+        var dashboard = new Uri(await web.DashboardAsync());
+        return await site.Client(site.Options() with { LicensePath = $"{dashboard.Port}@127.0.0.1" }).CodeAsync();
     }
 
     private static async Task<ReturnCode> LoneHalServer(TestSite site)
@@ -131,7 +158,10 @@ public class ReturnCodeTests
     {
         // In a user namespace of its own, even root is nobody.
         string[] unprivileged = Environment.IsPrivilegedProcess ? ["unshare", "--user"] : [];
-        return (ReturnCode)int.Parse((await Proc.RunAsync(site.Files.Root, [.. unprivileged, Proc.Tool("lmx-serv"), "-uninstall_service", "-service_name", "none"])).Error.Split('(', ')')[1]);
+        string[] uninstall = [Proc.Tool("lmx-serv"), "-uninstall_service", "-service_name", "none"];
+        var refused = await Proc.RunAsync(site.Files.Root, [.. unprivileged, .. uninstall]);
+        var numberInBrackets = refused.Error.Split('(', ')')[1];
+        return (ReturnCode)int.Parse(numberInBrackets);
     }
 
     private static async Task<ReturnCode> MessageOfANewerRelease(TestSite site)

@@ -8,7 +8,8 @@ public sealed class GuestTests : IAsyncLifetime
     public async ValueTask InitializeAsync()
     {
         var source = Repository.PathOf("tests/Seatwarden.EndToEnd/Native/guest.c");
-        _ = (await _site.RunAsync("gcc", "-Wall", "-Wextra", "-Werror", source, "-I", Proc.Dist, "-pthread", "-ldl", "-o", "guest")).Ok;
+        string[] compile = ["gcc", "-Wall", "-Wextra", "-Werror", source, "-I", Proc.Dist, "-pthread", "-ldl", "-o", "guest"];
+        await _site.RunAsync(compile).OkAsync();
         await _site.StartAsync();
     }
 
@@ -60,7 +61,10 @@ public sealed class GuestTests : IAsyncLifetime
     [Fact]
     public async Task Under_any_limit_on_address_space_it_works_or_says_what_it_needs()
     {
-        _ = (await _site.RunAsync("cc", Repository.PathOf("samples/c/solver.c"), "-I", Proc.Dist, Proc.Tool("libseatwarden.so"), $"-Wl,-rpath,{Proc.Dist}", "-o", "solver")).Ok;
+        var source = Repository.PathOf("samples/c/solver.c");
+        var library = Proc.Tool("libseatwarden.so");
+        await _site.RunAsync("cc", source, "-I", Proc.Dist, library, $"-Wl,-rpath,{Proc.Dist}", "-o", "solver").OkAsync();
+
         foreach (var megabytes in new[] { 100, 250, 400, 460, 490, 520 })
         {
             var run = await _site.RunAsync("sh", "-c", $"ulimit -v {megabytes * 1024}; exec ./solver acme.pub");
@@ -98,7 +102,7 @@ public sealed class GuestTests : IAsyncLifetime
         var other = new TestVendor("BOLT");
         _site.Files.Write("bolt.credential", other.Key.IssueCredential().ToText());
         _site.Files.Write("bolt.lic", other.Issue("solver COUNT=9 SHARE=VIRTUAL"));
-        _ = (await _site.UtilAsync("-restartserver", "-password", SiteFiles.Password)).Ok;
+        await _site.UtilAsync("-restartserver", "-password", SiteFiles.Password).OkAsync();
         File.Copy(Proc.Tool("libseatwarden.so"), _site.Files["bolts-copy.so"]);
 
         var host = await _site.Start([.. Host("two"), _site.Files["bolts-copy.so"], other.Public.ToString()]).Until("HELD");
@@ -112,7 +116,7 @@ public sealed class GuestTests : IAsyncLifetime
     public async Task A_program_built_with_pkg_config_needs_the_library_by_its_soname()
     {
         var build = $"cc {Repository.PathOf("samples/c/solver.c")} $(pkg-config --cflags --libs 'seatwarden >= 1.0') -o solver";
-        _ = (await _site.RunAsync($"PKG_CONFIG_PATH={Proc.Dist}", "sh", "-c", build)).Ok;
+        await _site.RunAsync($"PKG_CONFIG_PATH={Proc.Dist}", "sh", "-c", build).OkAsync();
         File.Copy(Proc.Tool("libseatwarden.so"), _site.Files["libseatwarden.so.1"]);
 
         Assert.StartsWith("Solving", (await _site.RunAsync("LD_LIBRARY_PATH=.", _site.Files["solver"], "acme.pub")).Ok);
@@ -124,5 +128,6 @@ public sealed class GuestTests : IAsyncLifetime
         return default;
     }
 
-    private string[] Host(string scenario) => [_site.Files["guest"], scenario, Proc.Tool("libseatwarden.so"), _site.Files.Read("acme.pub")];
+    private string[] Host(string scenario) =>
+        [_site.Files["guest"], scenario, Proc.Tool("libseatwarden.so"), _site.Files.Read("acme.pub")];
 }

@@ -23,22 +23,15 @@ public class LibraryTests
     public async Task A_sample_takes_a_seat_is_refused_a_second_and_hears_of_its_removal(string language)
     {
         using var site = await RealSite.StartAsync("MIN_USER_REMOVE_TIME = 0", "solver COUNT=1 LICENSEE=Müller");
-        if (language == "c")
-        {
-            _ = (await site.RunAsync("cmake", "-S", Repository.PathOf("samples/c"), "-B", "build", $"-DSEATWARDEN_DIR={Proc.Dist}", "-DCMAKE_C_FLAGS=-Wall -Wextra -Wpedantic -Werror")).Ok;
-            _ = (await site.RunAsync("cmake", "--build", "build")).Ok;
-        }
-        else
-        {
-            _ = (await site.RunAsync("cp", "-r", Repository.PathOf("bindings/python/src"), "python")).Ok;
-            File.Copy(Library, site.Files["python/seatwarden/libseatwarden.so"]);
-        }
-
-        string[] sample = language == "c" ? [site.Files["build/solver"], "acme.pub"] : ["PYTHONUTF8=1", "PYTHONPATH=python", "python3", Repository.PathOf("samples/python/solver.py"), "acme.pub"];
+        var sample = language == "c" ? await BuildCSampleAsync(site) : await InstallPythonSampleAsync(site);
         var holder = await site.Start(sample).Until("Solving for Müller.");
 
-        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.RunAsync(sample)).Error);
+        var second = await site.RunAsync(sample);
+
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", second.Error);
+
         await site.AdministerAsync(AdminAction.RemoveUser, Machine.Current.User, Machine.Current.Host);
+
         await holder.Until("Save your work: The license administrator removed you");
         Assert.Equal(0, (await holder.FinishAsync()).Code);
     }
@@ -49,24 +42,34 @@ public class LibraryTests
         using var site = await RealSite.StartAsync("", FeaturesForWholeApi);
         var shop = await new Shop(site).OpenAsync();
         var source = Repository.PathOf("tests/Seatwarden.EndToEnd/Native/whole_api.cpp");
-        _ = (await site.RunAsync("g++", "-Wall", "-Wextra", "-Werror", source, "-I", Proc.Dist, Library, $"-Wl,-rpath,{Proc.Dist}", "-o", "whole_api")).Ok;
+        string[] link = [Library, $"-Wl,-rpath,{Proc.Dist}", "-o", "whole_api"];
+        await site.RunAsync(["g++", "-Wall", "-Wextra", "-Werror", source, "-I", Proc.Dist, .. link]).OkAsync();
+        var order = await shop.SellAsync("viewer");
 
-        Assert.Equal("all checks passed\n", (await site.RunAsync(site.Files["whole_api"], site.Files.Read("acme.pub"), shop.Url, await shop.SellAsync("viewer"))).Ok);
+        var run = await site.RunAsync(site.Files["whole_api"], site.Files.Read("acme.pub"), shop.Url, order);
+
+        Assert.Equal("all checks passed\n", run.Ok);
         var declared = Functions(Repository.Read("src/Seatwarden.Native/seatwarden.h"), @"\(");
-        Assert.Equal(declared, Functions((await site.RunAsync("nm", "-D", "--defined-only", Library)).Ok, ""));
-        Assert.Equal(declared, Functions(File.ReadAllText(source), @"\("));
+        var exported = Functions(await site.RunAsync("nm", "-D", "--defined-only", Library).OkAsync(), "");
+        var called = Functions(File.ReadAllText(source), @"\(");
+        Assert.Equal(declared, exported);
+        Assert.Equal(declared, called);
 
-        static string[] Functions(string text, string after) => [.. Regex.Matches(text, $@"\b(sw_\w+){after}").Select(match => match.Groups[1].Value).Distinct().Order()];
+        static string[] Functions(string text, string after) =>
+            [.. Regex.Matches(text, $@"\b(sw_\w+){after}").Select(match => match.Groups[1].Value).Distinct().Order()];
     }
 
     [Fact]
     public void The_header_has_the_sdks_numbers()
     {
         var header = Repository.Read("src/Seatwarden.Native/seatwarden.h");
+        var codes = Enum.GetValues<ReturnCode>().Select(code => $"SW_{NameOf(code)} = {(int)code}");
+        var sources = Enum.GetNames<LicenseSource>().Select(name => $"SW_SOURCE_{name.ToUpperInvariant()}");
+        var events = Enum.GetNames<SeatEventKind>().Select(name => $"SW_EVENT_{name.ToUpperInvariant()}");
 
-        Assert.Equal(Enum.GetValues<ReturnCode>().Select(code => $"SW_{LicenseError.SymbolOf(code)[4..]} = {(int)code}"), Regex.Matches(header, @"SW_\w+ = \d+").Select(match => match.Value));
-        Assert.Contains(string.Join(", ", Enum.GetNames<LicenseSource>().Select(name => $"SW_SOURCE_{name.ToUpperInvariant()}")), header);
-        Assert.Contains(string.Join(", ", Enum.GetNames<SeatEventKind>().Select(name => $"SW_EVENT_{name.ToUpperInvariant()}")), header);
+        Assert.Equal(codes, Regex.Matches(header, @"SW_\w+ = \d+").Select(match => match.Value));
+        Assert.Contains(string.Join(", ", sources), header);
+        Assert.Contains(string.Join(", ", events), header);
     }
 
     [Theory]
@@ -74,12 +77,33 @@ public class LibraryTests
     [InlineData("java/src/main/java/seatwarden", "*.java")]
     public void A_binding_has_the_sdks_numbers(string directory, string files)
     {
-        var source = string.Concat(Directory.GetFiles(Repository.PathOf($"bindings/{directory}"), files).Select(File.ReadAllText));
+        var paths = Directory.GetFiles(Repository.PathOf($"bindings/{directory}"), files);
+        var source = string.Concat(paths.Select(File.ReadAllText));
 
-        Assert.All(Enum.GetValues<ReturnCode>(), code => Assert.Matches($@" {LicenseError.SymbolOf(code)[4..]}( = |\(){(int)code}\b", source));
+        Assert.All(Enum.GetValues<ReturnCode>(), code => Assert.Matches($@" {NameOf(code)}( = |\(){(int)code}\b", source));
         Assert.Matches(InOrder(Enum.GetNames<LicenseSource>()), source);
         Assert.Matches(InOrder(Enum.GetNames<SeatEventKind>()), source);
 
-        static string InOrder(string[] names) => string.Join(@",?\s+", names.Select((name, number) => $"{name.ToUpperInvariant()}( = {number})?"));
+        static string InOrder(string[] names) =>
+            string.Join(@",?\s+", names.Select((name, number) => $"{name.ToUpperInvariant()}( = {number})?"));
+    }
+
+    private static string NameOf(ReturnCode code) => LicenseError.SymbolOf(code)["LMX_".Length..];
+
+    /// <returns>The command that runs the sample.</returns>
+    private static async Task<string[]> BuildCSampleAsync(RealSite site)
+    {
+        string[] settings = [$"-DSEATWARDEN_DIR={Proc.Dist}", "-DCMAKE_C_FLAGS=-Wall -Wextra -Wpedantic -Werror"];
+        await site.RunAsync(["cmake", "-S", Repository.PathOf("samples/c"), "-B", "build", .. settings]).OkAsync();
+        await site.RunAsync("cmake", "--build", "build").OkAsync();
+        return [site.Files["build/solver"], "acme.pub"];
+    }
+
+    /// <returns>The command that runs the sample.</returns>
+    private static async Task<string[]> InstallPythonSampleAsync(RealSite site)
+    {
+        await site.RunAsync("cp", "-r", Repository.PathOf("bindings/python/src"), "python").OkAsync();
+        File.Copy(Library, site.Files["python/seatwarden/libseatwarden.so"]);
+        return ["PYTHONUTF8=1", "PYTHONPATH=python", "python3", Repository.PathOf("samples/python/solver.py"), "acme.pub"];
     }
 }

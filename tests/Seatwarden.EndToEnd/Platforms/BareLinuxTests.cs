@@ -8,25 +8,42 @@ public class BareLinuxTests
     {
         Needs.Root();
         using var site = new RealSite("WEB_LISTEN = 127.0.0.1:0\nUSAGE_DATABASE = usage.db", "solver COUNT=2 BORROW=5");
-        const string Hide = "for file in /usr/lib/*/libssl.so.* /usr/lib/*/libcrypto.so.*; do mount --bind /dev/null $file; done; exec \"$@\"";
-        string[] bare = site.Wrapper = ["unshare", "--mount", "sh", "-ec", Hide, "sh"];
-        _ = (await site.RunAsync("cc", Repository.PathOf("samples/c/solver.c"), "-I", Proc.Dist, Proc.Tool("libseatwarden.so"), $"-Wl,-rpath,{Proc.Dist}", "-o", "solver")).Ok;
-        await site.StartAsync();
+        const string HideOpenSsl =
+            "for file in /usr/lib/*/libssl.so.* /usr/lib/*/libcrypto.so.*; do mount --bind /dev/null $file; done; exec \"$@\"";
+        string[] bare = ["unshare", "--mount", "sh", "-ec", HideOpenSsl, "sh"];
         string[] util = [.. bare, Proc.Tool("lmxendutil")];
+        var source = Repository.PathOf("samples/c/solver.c");
+        var library = Proc.Tool("libseatwarden.so");
+        await site.RunAsync("cc", source, "-I", Proc.Dist, library, $"-Wl,-rpath,{Proc.Dist}", "-o", "solver").OkAsync();
+        site.Wrapper = bare;
+        await site.StartAsync();
 
-        Assert.StartsWith("Solving", (await site.RunAsync([.. bare, "./solver", "acme.pub"])).Ok);
-        Assert.Equal("HELD borrow\n", (await site.RunAsync(["LMX_BORROW=1", .. bare, .. site.Lmxrun(RealSite.Job)])).Ok);
-        Assert.Contains("Reloaded", (await site.RunAsync([.. util, "-restartserver", "-host", site.Path, "-password", SiteFiles.Password])).Ok);
+        var solved = await site.RunAsync([.. bare, "./solver", "acme.pub"]);
+        var borrowed = await site.RunAsync(["LMX_BORROW=1", .. bare, .. site.Lmxrun(RealSite.Job)]);
+        var reloaded = await site.RunAsync([.. util, "-restartserver", "-host", site.Path, "-password", SiteFiles.Password]);
+        Assert.StartsWith("Solving", solved.Ok);
+        Assert.Equal("HELD borrow\n", borrowed.Ok);
+        Assert.Contains("Reloaded", reloaded.Ok);
+
         var dashboard = site.Server.Output.Split("Dashboard: ")[1].Split('\n')[0];
-        Assert.Contains("seatwarden_", (await site.RunAsync("curl", "-sf", $"{dashboard}metrics")).Ok);
-        _ = (await site.RunAsync("curl", "-sf", "-H", $"Origin: {dashboard.TrimEnd('/')}", "--json", $"{{\"password\":\"{SiteFiles.Password}\"}}", $"{dashboard}api/v1/login")).Ok;
-        await site.StopAsync("TERM");
-        Assert.Contains("CHECKOUT", (await site.RunAsync([.. util, "-readusagedb", "usage.db"])).Ok, StringComparison.OrdinalIgnoreCase);
+        var metrics = await site.RunAsync("curl", "-sf", $"{dashboard}metrics");
+        Assert.Contains("seatwarden_", metrics.Ok);
 
-        var activation = await site.RunAsync([.. util, "-activate", "-url", $"https://{site.Host}:1/", "-orderid", "A", "-output", "a.lic"]);
+        var origin = $"Origin: {dashboard.TrimEnd('/')}";
+        var login = $"{{\"password\":\"{SiteFiles.Password}\"}}";
+        await site.RunAsync("curl", "-sf", "-H", origin, "--json", login, $"{dashboard}api/v1/login").OkAsync();
+
+        await site.StopAsync("TERM");
+        var usage = await site.RunAsync([.. util, "-readusagedb", "usage.db"]);
+        Assert.Contains("CHECKOUT", usage.Ok, StringComparison.OrdinalIgnoreCase);
+
+        var activation = await site.RunAsync(
+            [.. util, "-activate", "-url", $"https://{site.Host}:1/", "-orderid", "A", "-output", "a.lic"]);
         Assert.Contains("HTTPS needs OpenSSL", activation.Error);
+
         File.AppendAllText(site.ConfigFile, "\nWEB_CERTIFICATE = acme.pub\n");
-        Assert.Contains("HTTPS needs OpenSSL", (await site.RunAsync([.. bare, Proc.Tool("lmx-serv"), "-c", site.ConfigFile, "-check"])).Error);
+        var check = await site.RunAsync([.. bare, Proc.Tool("lmx-serv"), "-c", site.ConfigFile, "-check"]);
+        Assert.Contains("HTTPS needs OpenSSL", check.Error);
     }
 
     [Fact]
@@ -34,19 +51,24 @@ public class BareLinuxTests
     {
         Needs.Root();
         using var site = new RealSite("", "solver COUNT=2 BORROW=5");
-        File.WriteAllLines(site.ConfigFile, File.ReadAllLines(site.ConfigFile).Where(line => !line.StartsWith("STATE_DIR", StringComparison.Ordinal)));
+        var config = File.ReadAllLines(site.ConfigFile);
+        File.WriteAllLines(site.ConfigFile, config.Where(line => !line.StartsWith("STATE_DIR", StringComparison.Ordinal)));
         Directory.CreateDirectory(site.Files["var-tmp"]);
-        _ = (await site.RunAsync("cp", Proc.Tool("lmx-serv"), Proc.Tool("lmxrun"), Proc.Tool("libe_sqlite3.so"), ".")).Ok;
-        _ = (await site.RunAsync("chmod", "-R", "a+rwX", ".")).Ok;
-        const string Become = "mount --bind var-tmp /var/tmp; exec setpriv --reuid 77777 --regid 77777 --clear-groups env -i LMX_LICENSE_PATH=$LMX_LICENSE_PATH \"$@\"";
+        await site.RunAsync("cp", Proc.Tool("lmx-serv"), Proc.Tool("lmxrun"), Proc.Tool("libe_sqlite3.so"), ".").OkAsync();
+        await site.RunAsync("chmod", "-R", "a+rwX", ".").OkAsync();
+        const string Become = "mount --bind var-tmp /var/tmp; "
+            + "exec setpriv --reuid 77777 --regid 77777 --clear-groups env -i LMX_LICENSE_PATH=$LMX_LICENSE_PATH \"$@\"";
         string[] nobody = ["unshare", "--mount", "sh", "-ec", Become, "sh"];
         var run = site.Lmxrun(RealSite.Job)[1..];
         var server = await site.Start([.. nobody, "./lmx-serv", "-c", site.ConfigFile]).Until("Ready to serve...");
 
-        Assert.Equal("HELD network\n", (await site.RunAsync([.. nobody, "./lmxrun", .. run])).Ok);
-        _ = (await site.RunAsync([.. nobody, "LMX_BORROW=1", "./lmxrun", .. run])).Ok;
+        var served = await site.RunAsync([.. nobody, "./lmxrun", .. run]);
+        await site.RunAsync([.. nobody, "LMX_BORROW=1", "./lmxrun", .. run]).OkAsync();
         server.Kill();
-        Assert.Equal("HELD borrow\n", (await site.RunAsync([.. nobody, "HOME=/", "./lmxrun", .. run])).Ok);
+        var offline = await site.RunAsync([.. nobody, "HOME=/", "./lmxrun", .. run]);
+
+        Assert.Equal("HELD network\n", served.Ok);
+        Assert.Equal("HELD borrow\n", offline.Ok);
         Assert.Contains("uid77777", server.Output);
         Assert.True(File.Exists(site.Files[$"var-tmp/seatwarden-77777/.local/state/seatwarden/{site.Port}/journal.db"]));
     }
@@ -58,7 +80,9 @@ public class BareLinuxTests
     {
         using var site = await RealSite.StartAsync("", "solver COUNT=1");
 
-        Assert.Equal("HELD network\n", (await site.RunAsync(["sh", "-c", $"{limits}; exec \"$@\"", "sh", .. site.Lmxrun(RealSite.Job)])).Ok);
+        var run = await site.RunAsync(["sh", "-c", $"{limits}; exec \"$@\"", "sh", .. site.Lmxrun(RealSite.Job)]);
+
+        Assert.Equal("HELD network\n", run.Ok);
     }
 
     [Theory]

@@ -45,7 +45,10 @@ public class AdmissionTests
 
         Assert.Contains("solver", await http.GetStringAsync(new Uri(url, "api/v1/status")));
 
-        idle.ForEach(connection => connection.Dispose());
+        foreach (var connection in idle)
+        {
+            connection.Dispose();
+        }
     }
 
     private static async Task<IDisposable> LeakAsync(RealSite site, string kind)
@@ -60,7 +63,8 @@ public class AdmissionTests
         var connection = await site.GreetAsync();
         if (kind == "holding")
         {
-            await connection.AskAsync(new Message.Checkout(new("solver", default, 1, "", []), CheckoutMode.Now) { Number = 1 }, default);
+            var checkout = new Message.Checkout(new("solver", default, 1, "", []), CheckoutMode.Now) { Number = 1 };
+            await connection.AskAsync(checkout, default);
         }
 
         return connection;

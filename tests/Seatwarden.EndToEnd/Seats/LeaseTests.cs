@@ -27,7 +27,8 @@ public class LeaseTests
         proxy.Dispose();
 
         await AssertStaysOutAsync(site);
-        Assert.False(holder.HasExited || holder.Output.Contains("lost"), holder.Output);
+        Assert.False(holder.HasExited, holder.Output);
+        Assert.DoesNotContain("lost", holder.Output);
     }
 
     [Theory]
@@ -42,10 +43,14 @@ public class LeaseTests
         await KillKeeperAsync(holder);
 
         await AssertStaysOutAsync(site);
-        Assert.Contains("    The client is out of touch. Unless it returns, its lease ends at ", (await site.UtilAsync("-licstat")).Ok);
+        var text = await site.UtilAsync("-licstat");
+        Assert.Contains("    The client is out of touch. Unless it returns, its lease ends at ", text.Ok);
         Assert.Contains("<OUT_OF_TOUCH KEPT_UNTIL=", (await site.UtilAsync("-licstatxml")).Ok);
         Assert.Contains("\"outOfTouch\": true", (await site.UtilAsync("-licstatjson")).Ok);
-        Assert.Equal("HELD network\n", (await site.RunAsync([$"LMX_LICENSE_PATH={path}", .. site.Lmxrun(RealSite.Job)])).Ok);
+
+        var restarted = await site.RunAsync([$"LMX_LICENSE_PATH={path}", .. site.Lmxrun(RealSite.Job)]);
+
+        Assert.Equal("HELD network\n", restarted.Ok);
         Assert.Empty(Directory.GetFiles(site.Files["data"], "*", SearchOption.AllDirectories));
     }
 
@@ -59,9 +64,11 @@ public class LeaseTests
 
         // So that only the lock speaks for the holder, as from another container.
         var record = Directory.GetFiles(site.Files["data"], "*", SearchOption.AllDirectories).Single();
-        _ = (await site.RunAsync("sh", "-c", "sed '4s/.*//' \"$0\" > edited; cat edited > \"$0\"", record)).Ok;
+        await site.RunAsync("sh", "-c", "sed '4s/.*//' \"$0\" > edited; cat edited > \"$0\"", record).OkAsync();
 
-        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.RunAsync(["sh", "-c", start, "sh", .. site.Lmxrun(RealSite.Job)])).Error);
+        var second = await site.RunAsync(["sh", "-c", start, "sh", .. site.Lmxrun(RealSite.Job)]);
+
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", second.Error);
     }
 
     [Fact]
@@ -88,6 +95,8 @@ public class LeaseTests
         await site.StopAsync("KILL");
         await site.StartAsync();
         await busy.Until("Restored");
+
+        // The application must keep its seat for longer than its lease of 5 s.
         var sinceRestored = Stopwatch.StartNew();
         await Wait.Until(async () => (await site.FeatureAsync()).Used == 0 || sinceRestored.Elapsed.TotalSeconds > 7);
         await site.AdministerAsync(AdminAction.RemoveUser, Machine.Current.User, Machine.Current.Host);
@@ -138,8 +147,8 @@ public class LeaseTests
         holder.Kill();
 
         // Its output ends with the keeper, which would otherwise wait out the connection's timeout of 60 s.
-        var killed = await holder.ExitAsync(patience: TimeSpan.FromSeconds(30));
-        Assert.Equal(137, killed.Code);
+        var killed = await holder.ExitAsync(TimeSpan.FromSeconds(30));
+        Assert.Equal(ExitCode.Killed, killed.Code);
     }
 
     private static async Task KillKeeperAsync(Proc holder)

@@ -9,13 +9,19 @@ public class RaceTests
     public async Task Forty_processes_race_for_five_seats()
     {
         using var site = await RealSite.StartAsync("", "solver COUNT=5");
+
         var racers = Enumerable.Range(0, 40).Select(_ => site.Start(site.Lmxrun(RealSite.Job))).ToList();
         await Wait.Until(() => racers.All(racer => racer.HasExited || racer.Output.Contains("HELD")));
         var results = await Task.WhenAll(racers.Select(racer => racer.FinishAsync()));
 
         Assert.Equal(5, results.Count(result => result is { Code: 0, Out: "HELD network\n" }));
-        Assert.Equal(35, results.Count(result => result.Code == 125 && result.Error.StartsWith("LMX_NOT_ENOUGH_LICENSES (17): ", StringComparison.Ordinal)));
-        Assert.Equal((0, 35), ((await site.FeatureAsync()).Used, (await site.FeatureAsync()).Denied));
+        Assert.Equal(35, results.Count(WasRefused));
+        var solver = await site.FeatureAsync();
+        Assert.Equal(0, solver.Used);
+        Assert.Equal(35, solver.Denied);
+
+        static bool WasRefused(Ran result) =>
+            result.Code == ExitCode.NoSeat && result.Error.StartsWith("LMX_NOT_ENOUGH_LICENSES (17): ", StringComparison.Ordinal);
     }
 
     [Fact]
@@ -44,22 +50,30 @@ public class RaceTests
 
         Assert.True(clock.Elapsed >= TimeSpan.FromSeconds(5));
         await site.UntilLogged("silent for longer than CLIENT_TIMEOUT");
+
         holder.Signal("CONT");
         var ended = await holder.ExitAsync();
-        Assert.Equal((125, true), (ended.Code, ended.Error.Contains("is lost")));
+
+        Assert.Equal(ExitCode.NoSeat, ended.Code);
+        Assert.Contains("is lost", ended.Error);
     }
 
     [Fact]
     public async Task Twenty_processes_get_five_uses_of_a_five_use_trial()
     {
         using var site = new RealSite("", "other COUNT=1");
-        var results = await Task.WhenAll(Enumerable.Range(0, 20).Select(_ => site.RunAsync("LMX_LICENSE_PATH=", Proc.Solver, "acme.pub")));
 
-        Assert.Equal(["0", "1", "2", "3", "4"], results.Where(result => result.Code == 0).Select(result => result.Out.Split(' ')[5]).Order());
+        var results = await Task.WhenAll(
+            Enumerable.Range(0, 20).Select(_ => site.RunAsync("LMX_LICENSE_PATH=", Proc.Solver, "acme.pub")));
+
+        var usesLeft = results.Where(result => result.Code == 0).Select(result => result.Out.Split(' ')[5]);
+        Assert.Equal(["0", "1", "2", "3", "4"], usesLeft.Order());
         Assert.Equal(15, results.Count(result => result.Error.StartsWith("LMX_TOO_LATE_DATE (12)", StringComparison.Ordinal)));
         Assert.Contains("solver (ACME): over", (await site.UtilAsync("-licstat", "-trial")).Ok);
 
         var bought = site.Files.Write("bought.lic", TestVendor.Acme.Issue("solver LICENSEE=Ada SHARE=VIRTUAL"));
-        Assert.StartsWith("Solving with a Local license for Ada", (await site.RunAsync($"LMX_LICENSE_PATH={bought}", Proc.Solver, "acme.pub")).Ok);
+        var licensed = await site.RunAsync($"LMX_LICENSE_PATH={bought}", Proc.Solver, "acme.pub");
+
+        Assert.StartsWith("Solving with a Local license for Ada", licensed.Ok);
     }
 }

@@ -16,16 +16,24 @@ public class ReservationTests
 
         Assert.Contains("LMX_NOT_ENOUGH_LICENSES", (await site.TryAsync()).Error);
         Assert.Equal(ReturnCode.Success, await job.CodeAsync("mesher"));
-        await (await job.CheckoutAsync("solver", new() { Count = 2 })).DisposeAsync();
+
+        var seat = await job.CheckoutAsync("solver", new() { Count = 2 });
+        await seat.DisposeAsync();
         Assert.Contains("LMX_NOT_ENOUGH_LICENSES", (await site.TryAsync()).Error);
+
         var shown = await Task.WhenAll(site.UtilAsync("-licstat"), site.UtilAsync("-licstatxml"), site.UtilAsync("-licstatjson"));
         Assert.Contains("Set aside for a job: 2 until", shown[0].Ok);
 
         Assert.StartsWith("Ended the reservation of 2", (await AdministerAsync(site, "-unreserve", tokens[1])).Ok);
         Assert.Equal(0, (await site.TryAsync()).Code);
+
         await site.StopAsync("TERM");
-        string[] texts = [site.Log, .. shown.Select(status => status.Ok), .. Directory.GetFiles(site.Files["state"]).Select(File.ReadAllText)];
-        Assert.All(tokens, token => Assert.DoesNotContain(texts, text => text.Contains(token, StringComparison.OrdinalIgnoreCase)));
+        var stored = Directory.GetFiles(site.Files["state"]).Select(File.ReadAllText);
+        string[] texts = [site.Log, .. shown.Select(status => status.Ok), .. stored];
+        foreach (var token in tokens)
+        {
+            Assert.DoesNotContain(texts, text => text.Contains(token, StringComparison.OrdinalIgnoreCase));
+        }
     }
 
     [Fact]

@@ -11,16 +11,27 @@ public class TrustTests
         site.Files.Write("forged.txt", new TestVendor("ACME").Issue("solver SHARE=VIRTUAL"));
         site.Files.Write("other.txt", new TestVendor("OTHER").Issue("solver SHARE=VIRTUAL"));
         await site.StartAsync();
+        (string Path, string Cause)[] refusals =
+        [
+            (site.Path, "could not load.*a term was changed"),
+            ("./changed.txt", "a term was changed"),
+            ("./forged.txt", "another key"),
+            ("./other.txt", "from vendor OTHER"),
+        ];
 
-        foreach (var (path, words) in new[] { (site.Path, "could not load.*a term was changed"), ("./changed.txt", "a term was changed"), ("./forged.txt", "another key"), ("./other.txt", "from vendor OTHER") })
+        foreach (var (path, cause) in refusals)
         {
             var refused = await site.RunAsync([$"LMX_LICENSE_PATH={path}", .. site.Lmxrun(RealSite.Job)]);
-            Assert.Equal((125, ""), (refused.Code, refused.Out));
-            Assert.Matches($@"^LMX_BAD_KEY \(8\).*{words}", refused.Error);
+
+            Assert.Equal(ExitCode.NoSeat, refused.Code);
+            Assert.Equal("", refused.Out);
+            Assert.Matches($@"^LMX_BAD_KEY \(8\).*{cause}", refused.Error);
         }
 
         var check = await site.RunAsync(Proc.Tool("lmx-serv"), "-c", site.ConfigFile, "-check");
-        Assert.Equal((1, true), (check.Code, check.Error.Contains("acme.lic:1: The KEY of solver does not fit")));
+
+        Assert.Equal(1, check.Code);
+        Assert.Contains("acme.lic:1: The KEY of solver does not fit", check.Error);
     }
 
     [Fact]
@@ -47,13 +58,19 @@ public class TrustTests
         site.Files.Write("bolt.credential", other.Key.IssueCredential().ToText());
         site.Files.Write("bolt.pub", other.Public.ToString());
         site.Files.Write("bolt.lic", other.Issue("solver COUNT=1 SHARE=VIRTUAL"));
-        await site.Start([.. lan.On(1), Proc.Tool("lmx-serv"), "–l", site.Files.Root, "–lf", "my.log"]).Until("Ready to serve...");
+        var server = site.Start([.. lan.On(1), Proc.Tool("lmx-serv"), "–l", site.Files.Root, "–lf", "my.log"]);
+        await server.Until("Ready to serve...");
+        string[] acmeJob = [.. lan.On(1), .. site.Lmxrun(RealSite.Job)];
+        string[] boltJob =
+            [.. lan.On(1), Proc.Tool("lmxrun"), "--vendor-key", "bolt.pub", "--feature", "solver", .. RealSite.Job];
 
-        await site.Start(["LMX_LICENSE_PATH=@[::1]", .. lan.On(1), .. site.Lmxrun(RealSite.Job)]).Until("HELD");
-        await site.Start(["BOLT_WORKS_LICENSE_PATH=localhost%6200", "LMX_LICENSE_PATH=", .. lan.On(1), Proc.Tool("lmxrun"), "--vendor-key", "bolt.pub", "--feature", "solver", .. RealSite.Job]).Until("HELD");
-        await site.Start(["LMX_LICENSE_PATH=@127.0.0.1", .. lan.On(1), .. site.Lmxrun(RealSite.Job)]).Until("(17)");
-        var status = (await site.RunAsync([.. lan.On(1), Proc.Tool("lmxendutil"), "-licstat", "-vendor", "acme"])).Ok;
-        Assert.Equal((true, false), (status.Contains(" [::1]"), status.Contains("BOLT")));
+        await site.Start(["LMX_LICENSE_PATH=@[::1]", .. acmeJob]).Until("HELD");
+        await site.Start(["BOLT_WORKS_LICENSE_PATH=localhost%6200", "LMX_LICENSE_PATH=", .. boltJob]).Until("HELD");
+        await site.Start(["LMX_LICENSE_PATH=@127.0.0.1", .. acmeJob]).Until("(17)");
+
+        var status = await site.RunAsync([.. lan.On(1), Proc.Tool("lmxendutil"), "-licstat", "-vendor", "acme"]).OkAsync();
+        Assert.Contains(" [::1]", status);
+        Assert.DoesNotContain("BOLT", status);
         await Wait.Until(() => site.Files.Read("my.log").Contains(" [127.0.0.1]: LMX_NOT_ENOUGH"));
         Assert.True(File.Exists(site.Files["default-state/seatwarden/6200/journal.db"]));
     }

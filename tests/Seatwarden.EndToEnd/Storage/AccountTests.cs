@@ -14,11 +14,12 @@ public sealed class AccountTests : IAsyncLifetime
         Needs.Root();
 
         // The account may not be able to reach the checkout.
-        _ = (await _site.RunAsync("sh", "-ec", $"cp {Proc.Tool("lmx-serv")} {Proc.Dist}/libe_sqlite3.so .; chown -R 1:1 .")).Ok;
+        var install = $"cp {Proc.Tool("lmx-serv")} {Proc.Dist}/libe_sqlite3.so .; chown -R 1:1 .";
+        await _site.RunAsync("sh", "-ec", install).OkAsync();
         _site.ServerRelease = new(_site.Files.Root);
         await _site.StartAsync();
         await _site.Client().BorrowAsync("solver", 24);
-        _ = (await _site.RunServerAsync("-backup", "state.backup")).Ok;
+        await _site.RunServerAsync("-backup", "state.backup").OkAsync();
         await _site.StopAsync("TERM");
     }
 
@@ -37,7 +38,7 @@ public sealed class AccountTests : IAsyncLifetime
         var check = await _site.RunServerAsync("-check");
         await _site.StartAsync();
 
-        _ = (await _site.RunServerAsync(command)).Ok;
+        await _site.RunServerAsync(command).OkAsync();
         await Wait.Until(() => Regex.Count(_site.Server.Output, "Ready to serve") == 2, () => _site.Server.Output);
 
         Assert.Contains("Its state is missing", check.Out);
@@ -48,11 +49,11 @@ public sealed class AccountTests : IAsyncLifetime
     [Fact]
     public async Task A_state_that_the_account_may_not_write_counts_as_missing_until_it_may()
     {
-        _ = (await _site.RunAsync("sh", "-ec", "chown -R 0:0 state; chmod 755 state")).Ok;
+        await _site.RunAsync("sh", "-ec", "chown -R 0:0 state; chmod 755 state").OkAsync();
         await _site.StartAsync();
         var meanwhile = await _site.TryAsync();
 
-        _ = (await _site.RunAsync("chown", "-R", "1:1", "state")).Ok;
+        await _site.RunAsync("chown", "-R", "1:1", "state").OkAsync();
         await Wait.Until(() => Regex.Count(_site.Server.Output, "Ready to serve") == 2, () => _site.Server.Output);
 
         Assert.StartsWith("LMX_SERVER_BUSY (106)", meanwhile.Error);

@@ -11,7 +11,8 @@ public class BackupTests
     [Fact]
     public async Task The_manuals_commands_back_up_restore_and_move_a_server_with_its_seats()
     {
-        var blocks = Regex.Matches(Repository.Read("docs/backup.md"), "(?s)```sh\n(.*?)```").Select(block => block.Groups[1].Value);
+        var blocks = Regex.Matches(Repository.Read("docs/backup.md"), "(?s)```sh\n(.*?)```")
+            .Select(block => block.Groups[1].Value);
         var steps = new Queue<string>(blocks);
         using var site = await RealSite.StartAsync(Config, Feature);
         await BorrowAsync(site);
@@ -22,7 +23,7 @@ public class BackupTests
         await RunAsync(steps.Dequeue());
         await site.StartAsync();
 
-        Assert.Equal(125, (await site.TryAsync()).Code);
+        Assert.Equal(ExitCode.NoSeat, (await site.TryAsync()).Code);
         await site.UntilUsed(3);
         Assert.Matches("The state was restored as of .*, and .* shows a commit of", (await site.UtilAsync("-licstat")).Ok);
 
@@ -47,13 +48,13 @@ public class BackupTests
         using var site = await RealSite.StartAsync("", "solver COUNT=1");
         var first = await site.HoldAsync();
         var second = await site.Start(site.Lmxrun(["--queue", .. RealSite.Job])).Until("position 1");
-        _ = (await site.RunServerAsync("-backup", "state.backup")).Ok;
+        await site.RunServerAsync("-backup", "state.backup").OkAsync();
         await first.FinishAsync();
         await second.Until("HELD");
 
         site.Server.Kill();
         site.Files.Remove("state");
-        _ = (await site.RunServerAsync("-restore", "state.backup")).Ok;
+        await site.RunServerAsync("-restore", "state.backup").OkAsync();
         await site.StartAsync();
 
         await Wait.Until(async () => await site.FeatureAsync() is { Used: 1, Queued: 0 }, () => site.Log);
@@ -66,7 +67,8 @@ public class BackupTests
     {
         using var group = new LoopbackGroup(Config, Feature);
         var site = group[1];
-        var (halConfig, halLicense) = (site.Files.Read("lmx-serv.cfg"), site.Files.Read("acme.lic"));
+        var halConfig = site.Files.Read("lmx-serv.cfg");
+        var halLicense = site.Files.Read("acme.lic");
         await StartAloneAsync();
         await BorrowAsync(site);
         var holder = await site.HoldAsync("--on-lost", "terminate");
@@ -82,8 +84,12 @@ public class BackupTests
         group.KillAll();
         await StartAloneAsync();
 
-        Assert.Equal((3, 1), ((await site.FeatureAsync()).Used, (await site.FeatureAsync()).Borrowed));
-        Assert.Equal((0, 0), ((await holder.FinishAsync()).Code, (await second.FinishAsync()).Code));
+        var solver = await site.FeatureAsync();
+        Assert.Equal(3, solver.Used);
+        Assert.Equal(1, solver.Borrowed);
+        Assert.Equal(0, (await holder.FinishAsync()).Code);
+        Assert.Equal(0, (await second.FinishAsync()).Code);
+
         await site.StopAsync("TERM");
         var bill = new Biller(BillBy.Feature, null, null).Run([site.Files["usage.db"]], TestVendor.Acme.Public);
         Assert.Equal(3, bill.Lines.Sum(line => line.Checkouts));
@@ -103,14 +109,18 @@ public class BackupTests
     {
         using var group = await new LoopbackGroup().StartAsync();
         await group.BorrowAsync(1);
-        _ = (await group[1].RunServerAsync("-backup", "state.backup")).Ok;
+        await group[1].RunServerAsync("-backup", "state.backup").OkAsync();
         await group.BorrowAsync(2);
         await group.UntilStored(3, borrows: 2);
         group.KillAll();
 
-        Array.ForEach(group.Sites, site => site.Files.Remove("state"));
-        _ = (await group[1].RunServerAsync("-restore", "state.backup")).Ok;
-        _ = (await group[3].RunServerAsync("-restore", "state.backup")).Ok;
+        foreach (var site in group.Sites)
+        {
+            site.Files.Remove("state");
+        }
+
+        await group[1].RunServerAsync("-restore", "state.backup").OkAsync();
+        await group[3].RunServerAsync("-restore", "state.backup").OkAsync();
         await group.StartAsync();
 
         await group[1].UntilUsed(3);
@@ -121,25 +131,30 @@ public class BackupTests
     {
         using var site = new RealSite("STATE_DRI = elsewhere", Feature);
         Assert.Contains("Did you mean STATE_DIR?", (await site.RunServerAsync("-backup", "b")).Error);
+
         site.Configure("");
         Assert.Contains("There is no state in", (await site.RunServerAsync("-backup", "b")).Error);
+
         await site.StartAsync();
-        _ = (await site.RunServerAsync("-backup", "b")).Ok;
+        await site.RunServerAsync("-backup", "b").OkAsync();
         var license = site.Files.Read("acme.lic");
 
         Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(site.Files["b"]));
         Assert.Contains("exists already", (await site.RunServerAsync("-backup", "acme.lic")).Error);
         Assert.Contains("Cannot use the state directory", (await site.RunServerAsync("-restore", "b")).Error);
+
         await site.StopAsync("TERM");
         var journal = File.ReadAllBytes(site.Files["state/journal.db"]);
         Assert.Contains("is not a file that lmx-serv -backup wrote", (await site.RunServerAsync("-restore", "acme.lic")).Error);
+
         site.Files.FlipBit("b", offset: 30);
         Assert.Contains("is damaged", (await site.RunServerAsync("-restore", "b")).Error);
+
         Assert.Equal(license, site.Files.Read("acme.lic"));
         Assert.Equal(journal, File.ReadAllBytes(site.Files["state/journal.db"]));
         Assert.Empty(Directory.GetDirectories(site.Files["state"]));
     }
 
-    // By another user, so that lmxrun asks the server afterwards.
+    // The borrow is another user's, so that lmxrun still asks the server afterwards.
     private static async Task BorrowAsync(RealSite site) => await site.Client().BorrowAsync("solver", 24);
 }

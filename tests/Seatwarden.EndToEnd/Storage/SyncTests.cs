@@ -54,9 +54,12 @@ public class SyncTests
         var other = site.Client();
         await Wait.Until(async () => await other.CodeAsync() == ReturnCode.ServerStorageError);
         Assert.Equal(ReturnCode.ServerStorageError, await other.CodeAsync());
+
         using var talk = await site.GreetAsync();
         var probe = new Message.Checkout(new("solver", default, 1, "", []), CheckoutMode.Probe) { Number = 1 };
-        Assert.Equal(ReturnCode.ServerStorageError, Assert.IsType<Message.Refused>(await talk.AskAsync(probe, default)).Error.Code);
+        var refused = Assert.IsType<Message.Refused>(await talk.AskAsync(probe, default));
+        Assert.Equal(ReturnCode.ServerStorageError, refused.Error.Code);
+
         site.Server.Kill();
         disk.Set(DiskFault.None);
         await site.StartAsync();

@@ -106,7 +106,8 @@ public class AlertTests
         var test = new { interval = "1m", input_series = series, promql_expr_test = new[] { query } };
 
         // JSON is YAML.
-        var file = site.Files.Write("test.yml", JsonSerializer.Serialize(new { rule_files = new[] { Rules }, tests = new[] { test } }));
+        var yaml = JsonSerializer.Serialize(new { rule_files = new[] { Rules }, tests = new[] { test } });
+        var file = site.Files.Write("test.yml", yaml);
 
         Assert.Contains("SUCCESS", (await Proc.RunAsync(site.Files.Root, "promtool", "test", "rules", file)).Ok);
     }

@@ -12,16 +12,25 @@ public class DashboardTests
     [Fact]
     public async Task An_administrator_finds_and_removes_a_user_by_keyboard_and_odd_names_stay_text()
     {
-        using var site = await RealSite.StartAsync("WEB_LISTEN = 0\nMIN_USER_REMOVE_TIME = 0\nUSAGE_DATABASE = usage.db\nUSAGE_LEVEL = DETAILED", "solver COUNT=30");
-        var seats = OddNames.Concat(Enumerable.Range(0, 27).Select(n => $"user{n}")).Select(user => site.Client(site.Options(user)).Checkout("solver")).ToList();
+        using var site = await RealSite.StartAsync(
+            "WEB_LISTEN = 0\nMIN_USER_REMOVE_TIME = 0\nUSAGE_DATABASE = usage.db\nUSAGE_LEVEL = DETAILED", "solver COUNT=30");
+        var users = OddNames.Concat(Enumerable.Range(0, 27).Select(number => $"user{number}"));
+        var seats = users.Select(user => site.Client(site.Options(user)).Checkout("solver")).ToList();
         await site.Client(site.Options("<img src=x onerror=alert(1)>")).CodeAsync();
         using var playwright = await Playwright.CreateAsync();
         await using var browser = await Chromium.LaunchAsync(playwright);
-        var (page, url) = (await browser.NewPageAsync(), await site.DashboardAsync());
+        var page = await browser.NewPageAsync();
+        var url = await site.DashboardAsync();
         List<string> surprises = [];
         page.PageError += (_, error) => surprises.Add(error);
         page.Dialog += (_, dialog) => surprises.Add(dialog.Message);
-        page.Request += (_, request) => surprises.AddRange(request.Url.StartsWith(url, StringComparison.Ordinal) ? [] : [request.Url]);
+        page.Request += (_, request) =>
+        {
+            if (!request.Url.StartsWith(url, StringComparison.Ordinal))
+            {
+                surprises.Add(request.Url);
+            }
+        };
         SetDefaultExpectTimeout((float)Wait.Deadline.TotalMilliseconds);
         await page.GotoAsync(url);
 
@@ -51,32 +60,53 @@ public class DashboardTests
         await page.Locator("#search").FillAsync("");
         await Expect(page.Locator("#clients tr")).ToHaveCountAsync(25);
         Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= 360"));
-        Assert.Equal(("Seatwarden", ""), (await page.TitleAsync(), string.Join('\n', surprises)));
+        Assert.Equal("Seatwarden", await page.TitleAsync());
+        Assert.Equal("", string.Join('\n', surprises));
 
+        // The odd names also stay text in the XML status, the log and a bill.
         site.Client(site.Options(OddNames[2])).Checkout("solver");
-        Assert.Subset(XDocument.Parse((await site.UtilAsync("-licstatxml")).Ok).Descendants("USER").Select(user => user.Attribute("NAME").Value).ToHashSet(), OddNames.ToHashSet());
+        var xml = XDocument.Parse(await site.UtilAsync("-licstatxml").OkAsync());
+        var listed = xml.Descendants("USER").Select(user => user.Attribute("NAME").Value);
+        Assert.Subset(listed.ToHashSet(), OddNames.ToHashSet());
+
         await site.StopAsync("TERM");
         Assert.All(site.Log.TrimEnd().Split('\n'), line => Assert.StartsWith("[20", line));
-        var csv = (await site.RunAsync(Proc.Tool("lmxvendor"), "bill", "usage.db", "--vendor-key", "acme.pub", "--by", "user", "--csv")).Ok;
-        Assert.All([",'=1+1,", @",line\nbreak,", $",{OddNames[0]},"], cell => Assert.Contains(cell, csv));
+
+        var bill = await site.RunAsync(
+            Proc.Tool("lmxvendor"), "bill", "usage.db", "--vendor-key", "acme.pub", "--by", "user", "--csv");
+        Assert.All([",'=1+1,", @",line\nbreak,", $",{OddNames[0]},"], cell => Assert.Contains(cell, bill.Ok));
     }
 
     [Fact]
     public async Task The_metrics_pass_promtool_and_name_no_user()
     {
-        using var site = await RealSite.StartAsync("WEB_LISTEN = 0\nRESERVE_USER_solver_1 = boss\nDENY_USER_ALL = eve", "solver COUNT=4 BORROW=5 END=2099-01-01");
+        using var site = await RealSite.StartAsync(
+            "WEB_LISTEN = 0\nRESERVE_USER_solver_1 = boss\nDENY_USER_ALL = eve", "solver COUNT=4 BORROW=5 END=2099-01-01");
         await site.Client(site.Options("zelda")).CheckoutAsync("solver", new() { Count = 2 });
         await site.Client().BorrowAsync("solver", 1);
         await site.Client(site.Options("eve")).CodeAsync();
         _ = site.Client(site.Options("bo")).CheckoutAsync("solver", new() { Queue = true });
         await site.UntilQueued(1);
         using var http = new HttpClient(new HttpClientHandler { UseProxy = false });
-        var metrics = await http.GetStringAsync(await site.DashboardAsync() + "metrics");
 
-        Assert.Equal(new Ran(0, "", ""), await site.RunAsync("sh", "-c", $"promtool check metrics < {site.Files.Write("metrics", metrics)}"));
-        Assert.All(
-            ["seats_capacity.* 4", "seats_used.* 3", "seats_borrowed.* 1", "seats_reserved.* 1", "queue_length.* 1", "refusals_total.*network_deny.* 1", "license_expiry_timestamp_seconds.* 407\\d{7}", "commit_duration_seconds_count.* 3", "ready.* 1"],
-            line => Assert.Matches($"(?m)^seatwarden_{line}$", metrics));
+        var metrics = await http.GetStringAsync(await site.DashboardAsync() + "metrics");
+        var file = site.Files.Write("metrics", metrics);
+        var promtool = await site.RunAsync("sh", "-c", $"promtool check metrics < {file}");
+
+        Assert.Equal(new Ran(0, "", ""), promtool);
+        string[] expected =
+        [
+            "seats_capacity.* 4",
+            "seats_used.* 3",
+            "seats_borrowed.* 1",
+            "seats_reserved.* 1",
+            "queue_length.* 1",
+            "refusals_total.*network_deny.* 1",
+            "license_expiry_timestamp_seconds.* 407\\d{7}",
+            "commit_duration_seconds_count.* 3",
+            "ready.* 1",
+        ];
+        Assert.All(expected, line => Assert.Matches($"(?m)^seatwarden_{line}$", metrics));
         Assert.DoesNotContain("zelda", metrics);
     }
 
@@ -86,11 +116,19 @@ public class DashboardTests
         Needs.Root();
         using var lan = new Lan(2);
         using var site = new RealSite("", "solver COUNT=1");
-        await site.Start([.. lan.On(1), Proc.Tool("lmx-serv"), "-c", site.Files.Write("cfg", "WEB_LISTEN = 0.0.0.0:80\nREMOTE_ACCESS_PASSWORD = secret")]).Until("Ready to serve...");
+        var config = site.Files.Write("cfg", "WEB_LISTEN = 0.0.0.0:80\nREMOTE_ACCESS_PASSWORD = secret");
+        await site.Start([.. lan.On(1), Proc.Tool("lmx-serv"), "-c", config]).Until("Ready to serve...");
 
-        Assert.Contains("needs HTTPS", await LogIn(2, Lan.Address(1)));
-        Assert.Contains("Logged in", await LogIn(1, "127.0.0.1"));
+        var remote = await LogIn(from: 2, Lan.Address(1));
+        var local = await LogIn(from: 1, "127.0.0.1");
 
-        async Task<string> LogIn(int from, string host) => (await site.RunAsync([.. lan.On(from), "curl", "-sS", "-H", $"Origin: http://{host}", "-d", """{"password":"secret"}""", $"http://{host}/api/v1/login"])).Ok;
+        Assert.Contains("needs HTTPS", remote);
+        Assert.Contains("Logged in", local);
+
+        Task<string> LogIn(int from, string host)
+        {
+            string[] request = ["-H", $"Origin: http://{host}", "-d", """{"password":"secret"}""", $"http://{host}/api/v1/login"];
+            return site.RunAsync([.. lan.On(from), "curl", "-sS", .. request]).OkAsync();
+        }
     }
 }

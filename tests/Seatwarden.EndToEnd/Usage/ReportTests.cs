@@ -13,7 +13,8 @@ public class ReportTests
         new MadeUpDemand(seats: 12, users: 30, checkoutsADay: 90).Write(site.Files["state"], DateTimeOffset.UtcNow, days: 30);
         await site.StartAsync();
         var report = JsonDocument.Parse((await site.UtilAsync("-report", "-seats", "9", "-json")).Ok).RootElement;
-        var wouldWait = report.GetProperty("features")[0].GetProperty("replay").GetProperty("waits").GetProperty("count").GetInt32();
+        var replay = report.GetProperty("features")[0].GetProperty("replay");
+        var wouldWait = replay.GetProperty("waits").GetProperty("count").GetInt32();
         using var playwright = await Playwright.CreateAsync();
         await using var browser = await Chromium.LaunchAsync(playwright);
         var page = await browser.NewPageAsync(new() { Locale = "en-US" });
