@@ -25,7 +25,8 @@ internal static class BillChecker
         var lines = bill.Lines.ToLookup(line => line.Who);
         var totalHours = BillOf(files, BillBy.Feature).Lines.Sum(line => line.SeatHours);
         Assert.Equal(totalHours, bill.Lines.Sum(line => line.SeatHours), tolerance: 0.0001 * bill.Lines.Count);
-        Assert.Empty(lines.Select(named => named.Key).Except([.. uses.Select(use => use.Name), .. doubtful.Select(_ => "(not recorded)")]));
+        string[] knownNames = [.. uses.Select(use => use.Name), .. doubtful.Select(_ => "(not recorded)")];
+        Assert.Empty(lines.Select(named => named.Key).Except(knownNames));
 
         var certain = uses.Where(use => !doubtful.Exists(span => span.From <= use.GivenUp && use.Asked <= span.To)).ToList();
         var overlong = 0;
@@ -36,7 +37,10 @@ internal static class BillChecker
             var believed = use.GivenUp - use.Granted ?? TimeSpan.Zero;
             var isRight = checkouts == (use.Granted is null ? 0 : 1) && billed >= believed - Rounding;
             Assert.True(isRight, $"{use} has {checkouts} checkout(s) and {billed} on the bill.\n{notes}");
-            overlong += billed > believed + (2 * Rounding) ? 1 : 0;
+            if (billed > believed + (2 * Rounding))
+            {
+                overlong++;
+            }
         }
 
         // Such a seat really is out until its lease ends, and each restart or failover gives it a whole one.
@@ -44,7 +48,8 @@ internal static class BillChecker
         return certain.Count(use => use.Granted is not null);
     }
 
-    private static Bill BillOf(IEnumerable<string> files, BillBy by) => new Biller(by, null, null).Run(files, TestVendor.Acme.Public);
+    private static Bill BillOf(IEnumerable<string> files, BillBy by) =>
+        new Biller(by, null, null).Run(files, TestVendor.Acme.Public);
 
     private static IEnumerable<(DateTimeOffset From, DateTimeOffset To)> DoubtfulSpanIn(string note)
     {

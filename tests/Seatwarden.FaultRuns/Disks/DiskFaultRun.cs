@@ -4,7 +4,9 @@ namespace Seatwarden.FaultRuns;
 internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> report)
 {
     public static readonly string[] Kinds =
-        ["failed syncs", "slow syncs", "hung syncs", "lost syncs", "full disk", "truncation", "flipped bit", "old copy", "restore"];
+    [
+        "failed syncs", "slow syncs", "hung syncs", "lost syncs", "full disk", "truncation", "flipped bit", "old copy", "restore",
+    ];
 
     /// <summary>For a HAL group, beyond the faults of one member.</summary>
     public static readonly string[] KindsOfAll = ["failed syncs of all", "old copy of all", "restore of all"];
@@ -65,7 +67,11 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
         var files = sites.Select(site => site.Files["usage.db"]).ToList();
         try
         {
-            files.ForEach(file => BillChecker.Check([file], _work.Uses, faults));
+            foreach (var file in files)
+            {
+                BillChecker.Check([file], _work.Uses, faults);
+            }
+
             return BillChecker.Check(files, _work.Uses, faults);
         }
         catch (Xunit.Sdk.XunitException e)
@@ -114,12 +120,20 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
 
     private static async Task MisbehaveAsync(ServerMachine[] hit, DiskFault fault, Func<Task> untilFelt)
     {
-        Array.ForEach(hit, machine => machine.Set(fault));
+        SetOnAll(fault);
         await untilFelt();
-        Array.ForEach(hit, machine => machine.Set(DiskFault.None));
+        SetOnAll(DiskFault.None);
+
+        void SetOnAll(DiskFault state)
+        {
+            foreach (var machine in hit)
+            {
+                machine.Set(state);
+            }
+        }
     }
 
-    // It is started again on the full disk, as an administrator would try.
+    // The server is started again on the full disk, as an administrator would try.
     private static async Task FillAsync(ServerMachine machine, Func<Task> untilFelt)
     {
         await machine.FillAsync();
@@ -133,7 +147,11 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
 
     private static async Task CrashAsync(ServerMachine[] hit, Func<ServerMachine, Task> damage)
     {
-        Array.ForEach(hit, machine => machine.Kill());
+        foreach (var machine in hit)
+        {
+            machine.Kill();
+        }
+
         foreach (var machine in hit)
         {
             await damage(machine);
@@ -193,6 +211,7 @@ internal sealed class DiskFaultRun(bool isHal, Random random, Action<string> rep
     private string Story()
     {
         var first = _machines[0].Site;
-        return string.Join('\n', ["", .. _done, _group?.Logs ?? LoopbackGroup.NewsIn(first), "--- Lately", .. first.Log.Split('\n').TakeLast(30)]);
+        var news = _group?.Logs ?? LoopbackGroup.NewsIn(first);
+        return string.Join('\n', ["", .. _done, news, "--- Lately", .. first.Log.Split('\n').TakeLast(30)]);
     }
 }

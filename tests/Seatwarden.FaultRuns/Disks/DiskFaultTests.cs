@@ -11,20 +11,25 @@ public class DiskFaultTests(ITestOutputHelper output)
     {
         Needs.Root();
         var plans = Effort.IsLong ? LongPlans() : QuickPlans();
-        var (grants, checkedUses) = (0, 0);
+        var grants = 0;
+        var checkedUses = 0;
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = SitesAtOnce };
 
         await Parallel.ForEachAsync(plans.Index(), parallel, async (indexed, _) =>
         {
             var (number, (isHal, faults)) = indexed;
-            var run = new DiskFaultRun(isHal, new Random((Effort.Seed * 1000) + number), line => output.WriteLine($"{number}: {line}"));
+            var random = new Random((Effort.Seed * 1000) + number);
+            var run = new DiskFaultRun(isHal, random, line => output.WriteLine($"{number}: {line}"));
+
             var result = await run.RunAsync(faults);
+
             Assert.InRange(result.Checked, DiskFaultRun.CalmGrants, result.Grants);
             Interlocked.Add(ref grants, result.Grants);
             Interlocked.Add(ref checkedUses, result.Checked);
         });
 
-        output.WriteLine($"{plans.Sum(plan => plan.Faults.Length)} faults; {grants} grants, {checkedUses} of them outside any note.");
+        var faultCount = plans.Sum(plan => plan.Faults.Length);
+        output.WriteLine($"{faultCount} faults; {grants} grants, {checkedUses} of them outside any note.");
     }
 
     private static List<(bool IsHal, string[] Faults)> QuickPlans() =>
@@ -40,7 +45,8 @@ public class DiskFaultTests(ITestOutputHelper output)
         while (plans.Sum(plan => plan.Faults.Length) < FaultsInLongMode)
         {
             var isHal = plans.Count % 2 == 1;
-            string[] faults = [.. DiskFaultRun.Kinds, "truncation", "flipped bit", "flipped bit", .. isHal ? DiskFaultRun.KindsOfAll : []];
+            var ofGroup = isHal ? DiskFaultRun.KindsOfAll : [];
+            string[] faults = [.. DiskFaultRun.Kinds, "truncation", "flipped bit", "flipped bit", .. ofGroup];
             random.Shuffle(faults);
             plans.Add((isHal, faults));
         }

@@ -20,7 +20,15 @@ public class FullDiskTests
         await machine.CopyStateAsync();
         var holder = await site.HoldAsync("--on-lost", "terminate");
         machine.Kill();
-        await (loss == "old copy" ? machine.PutBackAsync() : machine.ShellAsync("rm journal.db-*; echo rubbish > journal.db"));
+        if (loss == "old copy")
+        {
+            await machine.PutBackAsync();
+        }
+        else
+        {
+            await machine.ShellAsync("rm journal.db-*; echo rubbish > journal.db");
+        }
+
         await machine.FillAsync();
 
         await site.StartAsync();
@@ -42,12 +50,17 @@ public class FullDiskTests
         await group.StartAsync();
         var holder = await group[1].HoldAsync("--on-lost", "terminate");
         await Task.WhenAll(machines.Select(machine => machine.FillAsync()));
-        await Wait.Until(async () => (await group[1].TryAsync()).Error.StartsWith(Refusal, StringComparison.Ordinal), () => group.Logs);
+        await Wait.Until(
+            async () => (await group[1].TryAsync()).Error.StartsWith(Refusal, StringComparison.Ordinal),
+            () => group.Logs);
 
         machines[0].Kill();
         await group.UntilRoles("down serving witness", asked: 2);
         await AssertRefusesForTwoLeasesAsync(group[2]);
-        Array.ForEach(machines, machine => machine.MakeRoom());
+        foreach (var machine in machines)
+        {
+            machine.MakeRoom();
+        }
 
         await UntilSeatsAreShortAsync(group[2]);
         Assert.Equal(0, (await holder.FinishAsync()).Code);
@@ -66,7 +79,8 @@ public class FullDiskTests
     private static Task UntilSeatsAreShortAsync(RealSite site) => Wait.Until(
         async () =>
         {
-            var all = await site.TryAsync("--count", $"{(await site.FeatureAsync()).Total}");
+            var total = (await site.FeatureAsync()).Total;
+            var all = await site.TryAsync("--count", $"{total}");
             Assert.DoesNotContain("HELD", all.Out);
             return all.Error.StartsWith("LMX_NOT_ENOUGH_LICENSES", StringComparison.Ordinal);
         },

@@ -29,7 +29,7 @@ internal sealed class ServerMachine
     public void Set(DiskFault fault) => _disk.Set(fault);
 
     /// <summary>Runs in the state directory.</summary>
-    public async Task ShellAsync(string line) => _ = (await Proc.RunAsync("/", "sh", "-ec", $"cd {_state}; {line}")).Ok;
+    public async Task ShellAsync(string line) => await Proc.RunAsync("/", "sh", "-ec", $"cd {_state}; {line}").OkAsync();
 
     public Task FillAsync() => ShellAsync("head -c 30000000 /dev/zero >> filler || true");
 
@@ -43,8 +43,8 @@ internal sealed class ServerMachine
     }
 
     /// <param name="names">Shell patterns.</param>
-    public Task PutBackAsync(string names = "*") =>
-        ShellAsync($"rm -rf {names}; cd {_site.Files["old"]}; for name in {names}; do [ ! -e $name ] || cp -r $name {_state}; done");
+    public Task PutBackAsync(string names = "*") => ShellAsync(
+        $"rm -rf {names}; cd {_site.Files["old"]}; for name in {names}; do [ ! -e $name ] || cp -r $name {_state}; done");
 
     public Task BackUpAsync() => ServerAsync("-backup");
 
@@ -89,6 +89,9 @@ internal sealed class ServerMachine
         return files[random.Next(files.Count)];
     }
 
-    private async Task ServerAsync(string flag) =>
-        _ = (await _site.RunAsync([.. _site.Wrapper, Proc.Tool("lmx-serv"), "-config", _site.ConfigFile, flag, "state.backup"])).Ok;
+    private async Task ServerAsync(string flag)
+    {
+        string[] command = [.. _site.Wrapper, Proc.Tool("lmx-serv"), "-config", _site.ConfigFile, flag, "state.backup"];
+        await _site.RunAsync(command).OkAsync();
+    }
 }

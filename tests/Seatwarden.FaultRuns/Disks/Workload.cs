@@ -47,7 +47,8 @@ internal sealed class Workload(RealSite site, string licensePath, int count) : I
     /// <summary>Counts only those for another reason than that all seats are taken.</summary>
     public Task UntilRefusals(int more, Func<string> context) => Until(() => _refusals, more, context);
 
-    public void AssertPromisesKept(Func<string> context) => Assert.True(_violations.IsEmpty, string.Join('\n', _violations) + context());
+    public void AssertPromisesKept(Func<string> context) =>
+        Assert.True(_violations.IsEmpty, string.Join('\n', _violations) + context());
 
     public async ValueTask DisposeAsync()
     {
@@ -92,7 +93,8 @@ internal sealed class Workload(RealSite site, string licensePath, int count) : I
     private async Task<bool> TrySettleAsync(string user)
     {
         var (client, use) = NewClient($"{user}-{Uses.Count}", user);
-        var failure = await Record.ExceptionAsync(() => user == "traveller" ? client.BorrowAsync("solver", 48) : client.CheckoutAsync("solver"));
+        var failure = await Record.ExceptionAsync(
+            () => user == "traveller" ? client.BorrowAsync("solver", 48) : client.CheckoutAsync("solver"));
         if (failure is LicensingException { Code: ReturnCode.NoNetworkHost })
         {
             await client.DisposeAsync();
@@ -156,7 +158,13 @@ internal sealed class Workload(RealSite site, string licensePath, int count) : I
         }
     }
 
-    private void NoteRefusal(ReturnCode code) => Interlocked.Add(ref _refusals, code == ReturnCode.NotEnoughLicenses ? 0 : 1);
+    private void NoteRefusal(ReturnCode code)
+    {
+        if (code != ReturnCode.NotEnoughLicenses)
+        {
+            Interlocked.Increment(ref _refusals);
+        }
+    }
 
     private void Take(Use use)
     {

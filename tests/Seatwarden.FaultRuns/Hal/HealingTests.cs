@@ -17,8 +17,10 @@ public class HealingTests
         group.DiskOf(3).Set(DiskFault.FailedSyncs);
         await group.BorrowAsync(1);
 
-        Assert.False((await group.UntilRoles("serving standby out")).Members[2].Up);
-        Assert.Matches(@"HAL server 3, \S+ out \(its disk is full or failing: .*(I/O|Input/output) error", (await group[2].UtilAsync("-licstat")).Ok);
+        var hal = await group.UntilRoles("serving standby out");
+        Assert.False(hal.Members[2].Up);
+        var status = await group[2].UtilAsync("-licstat");
+        Assert.Matches(@"HAL server 3, \S+ out \(its disk is full or failing: .*(I/O|Input/output) error", status.Ok);
         var metrics = await http.GetStringAsync(await group[1].DashboardAsync() + "metrics");
         Assert.Contains("""seatwarden_hal_up{server="3"} 0""", metrics);
         Assert.Contains("""seatwarden_hal_out{cause="disk",server="3"} 1""", metrics);
@@ -31,17 +33,25 @@ public class HealingTests
     }
 
     [Fact]
-    public async Task Members_that_all_step_out_at_once_keep_their_state()
+    public async Task Members_that_all_leave_the_group_at_once_keep_their_state()
     {
         using var group = await new LoopbackGroup().StartAsync();
         await group.BorrowAsync(2);
 
-        Array.ForEach([1, 2, 3], number => group.DiskOf(number).Set(DiskFault.FailedSyncs));
+        SetAllDisks(DiskFault.FailedSyncs);
         await group.UntilRoles("out out out");
-        Array.ForEach([1, 2, 3], number => group.DiskOf(number).Set(DiskFault.None));
+        SetAllDisks(DiskFault.None);
 
         await group.UntilRoles(Whole);
         Assert.Equal(2, (await group[1].FeatureAsync()).Borrowed);
+
+        void SetAllDisks(DiskFault fault)
+        {
+            for (var number = 1; number <= 3; number++)
+            {
+                group.DiskOf(number).Set(fault);
+            }
+        }
     }
 
     [Fact]
@@ -82,7 +92,7 @@ public class HealingTests
         await group[3].StartAsync();
         await group.UntilRoles(Whole);
 
-        // That shows what it has stored, and its peers remember what it has applied. So they must hear from it once more.
+        // A backup shows what server 3 has stored, but its peers remember what it has applied. So they must hear from it again.
         await group.BorrowAsync(1);
         await group.UntilStored(3, borrows: 2);
         group[3].Server.Signal("STOP");
@@ -103,13 +113,15 @@ public class HealingTests
     {
         using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5").StartAsync();
         group.KillAll();
-        Array.ForEach([2, 3], number => group[number].Files.Copy("state", "old"));
+        group[2].Files.Copy("state", "old");
+        group[3].Files.Copy("state", "old");
         await group.StartAsync();
         await group.BorrowAsync(1);
         await group.BorrowAsync(2);
         await group.UntilStored(1, borrows: 2);
         group.KillAll();
-        Array.ForEach([2, 3], number => group[number].Files.Copy("old", "state"));
+        group[2].Files.Copy("old", "state");
+        group[3].Files.Copy("old", "state");
         await group.StartAsync(2, 3);
         await group.UntilRoles("down serving witness", asked: 2);
 
@@ -123,7 +135,7 @@ public class HealingTests
     }
 
     [Fact]
-    public async Task Two_empty_servers_found_no_group_and_with_the_third_they_only_keep_its_holders_until_told()
+    public async Task Two_empty_servers_form_no_group_and_with_the_third_they_only_keep_its_holders_until_told()
     {
         using var group = await new LoopbackGroup().StartAsync();
         var holder = await group[1].HoldAsync("--on-lost", "terminate");
@@ -149,19 +161,23 @@ public class HealingTests
     }
 
     [Fact]
-    public async Task States_that_come_back_one_at_a_time_take_the_place_of_the_group_that_stood_in_for_them()
+    public async Task States_that_come_back_one_at_a_time_replace_the_group_that_had_a_placeholder_state()
     {
         using var group = await new LoopbackGroup().StartAsync();
         var holder = await group[1].HoldAsync("--on-lost", "terminate");
         await group.BorrowAsync(3);
         group.KillAll();
-        Array.ForEach(group.Sites, site => Directory.Move(site.Files["state"], site.Files["volume"]));
+        foreach (var site in group.Sites)
+        {
+            Directory.Move(site.Files["state"], site.Files["volume"]);
+        }
+
         await group.StartAsync();
 
         await MountAsync(group[3]);
         await group.UntilRoles("serving standby refused");
 
-        // The stand-in's log grows past the real one, for longer than a member may lag behind its own leader.
+        // The placeholder state's log grows past the real one, for longer than a member may lag behind its own leader.
         for (var round = 0; round < 10; round++)
         {
             var waiter = group[1].Start(group[1].Lmxrun("--queue", "--", "true"));
@@ -190,7 +206,7 @@ public class HealingTests
     }
 
     [Fact]
-    public async Task A_real_state_a_stand_in_and_an_empty_member_keep_the_holder_between_them()
+    public async Task A_real_state_a_placeholder_state_and_an_empty_member_keep_the_holder_between_them()
     {
         using var group = await new LoopbackGroup().StartAsync();
         var holder = await group[1].HoldAsync("--on-lost", "terminate");
@@ -217,13 +233,13 @@ public class HealingTests
     {
         using var group = await new LoopbackGroup("CLIENT_TIMEOUT = 5").StartAsync();
         await group.BorrowAsync(1);
-        _ = (await group[1].RunServerAsync("-backup", "state.backup")).Ok;
+        await group[1].RunServerAsync("-backup", "state.backup").OkAsync();
         await group.BorrowAsync(2);
         await group.UntilStored(3, borrows: 2);
         group.KillAll();
         group[1].Files.Remove("state");
         group[2].Files.Remove("state");
-        _ = (await group[1].RunServerAsync("-restore", "state.backup")).Ok;
+        await group[1].RunServerAsync("-restore", "state.backup").OkAsync();
         await group.StartAsync(1, 2);
         await group.UntilRoles("serving standby down");
 
@@ -241,7 +257,10 @@ public class HealingTests
         using var group = await new LoopbackGroup(feature: "solver COUNT=2").StartAsync();
         var holder = await group[1].HoldAsync("--on-lost", "terminate");
         group.KillAll();
-        Array.ForEach(group.Sites, site => site.Files.Remove("state"));
+        foreach (var site in group.Sites)
+        {
+            site.Files.Remove("state");
+        }
 
         await group.StartAsync();
         await group[1].UntilUsed(1);

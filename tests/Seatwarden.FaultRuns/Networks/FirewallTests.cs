@@ -8,7 +8,7 @@ public class FirewallTests
     [InlineData("reject with tcp reset")]
     [InlineData("reject")]
     [InlineData("drop")]
-    public async Task A_firewall_on_a_direct_line_frees_no_seat_and_ends_no_job(string verdict)
+    public async Task A_firewall_on_a_direct_connection_frees_no_seat_and_ends_no_job(string verdict)
     {
         Needs.Root();
         using var group = new HalGroup("CLIENT_TIMEOUT = 30", "solver COUNT=1", members: 1);
@@ -18,13 +18,17 @@ public class FirewallTests
         group.Lan.Block(from: 4, to: 1, verdict == "reset" ? "drop" : verdict);
         if (verdict == "reset")
         {
-            // Its reset gets through, since the rule is lifted for those.
+            // The client's reset gets through, since the rule is lifted for resets.
             group.Lan.Run(1, "nft insert rule ip faults in tcp flags rst accept");
             group.Lan.Run(4, "ss -K dport = 6200");
         }
 
         await holder.Until("reconnecting");
-        await Wait.OutlastFastReleaseAsync(async () => Assert.Equal(1, (await group.StatusAsync(asked: 1, from: 2)).Features[0].Used));
+        await Wait.OutlastFastReleaseAsync(async () =>
+        {
+            var status = await group.StatusAsync(asked: 1, from: 2);
+            Assert.Equal(1, status.Features[0].Used);
+        });
         group.Lan.Heal();
 
         await holder.Until("restored");

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Seatwarden.Protocol.Messages;
+
 namespace Seatwarden.FaultRuns;
 
 /// <summary>Real processes, with a forwarder in front of half of the clients, and outages that are longer than a lease.</summary>
@@ -14,7 +15,8 @@ public sealed class OutageTests(ITestOutputHelper output)
     // In a network namespace of the test's own, where it is always free.
     private const string ForwarderPort = "7000";
 
-    private static readonly string[] Faults = ["kill forwarder", "freeze forwarder", "kill servers", "reject clients", "drop clients"];
+    private static readonly string[] Faults =
+        ["kill forwarder", "freeze forwarder", "kill servers", "reject clients", "drop clients"];
 
     private HalGroup _group;
     private Proc _forwarder;
@@ -37,22 +39,34 @@ public sealed class OutageTests(ITestOutputHelper output)
         foreach (var (fault, isLong) in plan)
         {
             output.WriteLine($"{DateTime.Now:T} {fault}, {(isLong ? "long" : "short")}");
-            await (isLong ? RunOutageAsync(fault, seconds: TimeoutSeconds + 2) : AssertShortOutageCostsNothingAsync(fault));
+            if (isLong)
+            {
+                await RunOutageAsync(fault, seconds: TimeoutSeconds + 2);
+            }
+            else
+            {
+                await AssertShortOutageCostsNothingAsync(fault);
+            }
         }
 
-        var history = (await _clients.FinishAsync()).Ok;
-        output.WriteLine($"{plan.Count} faults; {Regex.Count(history, "Granted")} grants; {Regex.Count(history, "Lost")} losses.");
-        Assert.Equal(Count, MostBelieving(history));
-        Assert.Contains("Lost", history);
+        var transcript = await _clients.FinishAsync().OkAsync();
+        var grants = Regex.Count(transcript, "Granted");
+        var losses = Regex.Count(transcript, "Lost");
+        output.WriteLine($"{plan.Count} faults; {grants} grants; {losses} losses.");
+        Assert.Equal(Count, MostBelieving(transcript));
+        Assert.Contains("Lost", transcript);
         await Wait.Until(async () => (await group.StatusAsync(asked: 1)).Features[0].Used == 0, () => group.Logs);
     }
 
     /// <summary>The quick run has the outage of the forwarder, and one that cuts off everybody.</summary>
-    private static IEnumerable<(string, bool)> LongFaults(Random random) =>
-        (Effort.IsLong ? Faults : [Faults[random.Next(2)], Faults[random.Next(2, Faults.Length)]]).Select(fault => (fault, true));
+    private static IEnumerable<(string, bool)> LongFaults(Random random)
+    {
+        var faults = Effort.IsLong ? Faults : [Faults[random.Next(2)], Faults[random.Next(2, Faults.Length)]];
+        return faults.Select(fault => (fault, true));
+    }
 
-    private static int MostBelieving(string history) =>
-        Regex.Matches(history, @"believing (\d+)\n").Max(match => int.Parse(match.Groups[1].Value));
+    private static int MostBelieving(string transcript) =>
+        Regex.Matches(transcript, @"believing (\d+)\n").Max(match => int.Parse(match.Groups[1].Value));
 
     // On a busy machine, restarting three servers can outlast a lease. Such a try was no short outage, and is made again.
     private async Task AssertShortOutageCostsNothingAsync(string fault)
@@ -92,7 +106,8 @@ public sealed class OutageTests(ITestOutputHelper output)
         await StartServersAsync();
         await StartForwarderAsync();
         string[] clients = [Proc.TestClients, "believe", "acme.pub", $"{HalGroup.Paths[0]};{ForwarderPort}@127.0.0.1"];
-        _clients = await group.Site.Start(["LMX_LICENSE_PATH=", "LMX_CONNECTION_TIMEOUT=", .. group.Lan.On(4), .. clients]).Until("READY");
+        _clients = group.Site.Start(["LMX_LICENSE_PATH=", "LMX_CONNECTION_TIMEOUT=", .. group.Lan.On(4), .. clients]);
+        await _clients.Until("READY");
     }
 
     private async Task StartServersAsync()
@@ -104,9 +119,13 @@ public sealed class OutageTests(ITestOutputHelper output)
         }
     }
 
-    private async Task StartForwarderAsync() =>
-        _forwarder = await _group.Site.Start([.. _group.Lan.On(4), Proc.TestClients, "forward", ForwarderPort, Lan.Address(1)]).Until("READY");
+    private async Task StartForwarderAsync()
+    {
+        _forwarder = _group.Site.Start([.. _group.Lan.On(4), Proc.TestClients, "forward", ForwarderPort, Lan.Address(1)]);
+        await _forwarder.Until("READY");
+    }
 
+    /// <returns>What undoes the fault.</returns>
     private Func<Task> Inflict(string fault)
     {
         switch (fault)
@@ -118,10 +137,18 @@ public sealed class OutageTests(ITestOutputHelper output)
                 _forwarder.Signal("STOP");
                 return () => Task.Run(() => _forwarder.Signal("CONT"));
             case "kill servers":
-                Array.ForEach(_members, member => _group[member].Kill());
+                foreach (var member in _members)
+                {
+                    _group[member].Kill();
+                }
+
                 return StartServersAsync;
             default:
-                Array.ForEach(_members, member => _group.Lan.Block(4, member, fault == "drop clients" ? "drop" : "reject with tcp reset"));
+                foreach (var member in _members)
+                {
+                    _group.Lan.Block(from: 4, to: member, fault == "drop clients" ? "drop" : "reject with tcp reset");
+                }
+
                 return () => Task.Run(_group.Lan.Heal);
         }
     }
@@ -140,11 +167,19 @@ public sealed class OutageTests(ITestOutputHelper output)
     private async Task UntilAllIsWellAsync()
     {
         var before = _clients.Output.Length;
-        await Wait.Until(
-            () => _clients.Output[before..] is var news && news.Contains($"Granted {ForwarderPort}@") && news.Contains("Granted 6200@"),
-            () => _clients.Output[before..] + _group.Logs);
-        await Wait.Until(
-            async () => (await _group.StatusAsync(asked: 1)).Features is [var feature] && !feature.Holders.Any(holder => holder.OutOfTouch),
-            () => _group.Logs);
+        await Wait.Until(HasGrantedOnBothPaths, () => _clients.Output[before..] + _group.Logs);
+        await Wait.Until(AreAllHoldersInTouchAsync, () => _group.Logs);
+
+        bool HasGrantedOnBothPaths()
+        {
+            var news = _clients.Output[before..];
+            return news.Contains($"Granted {ForwarderPort}@") && news.Contains("Granted 6200@");
+        }
+
+        async Task<bool> AreAllHoldersInTouchAsync()
+        {
+            var status = await _group.StatusAsync(asked: 1);
+            return status.Features is [var feature] && !feature.Holders.Any(holder => holder.OutOfTouch);
+        }
     }
 }
