@@ -16,7 +16,10 @@ public class ConnectionLimitTests
     {
         Admit("192.0.2.1", "lone");
         Admit("192.0.2.2", "holder").NoteHolding(true);
-        Array.ForEach(["a", "b", "c", "d", "e", "f"], name => Admit("192.0.2.2", name));
+        foreach (var name in new[] { "a", "b", "c", "d", "e", "f" })
+        {
+            Admit("192.0.2.2", name);
+        }
 
         Admit("192.0.2.3", "newcomer");
         Admit("192.0.2.2", "g");
@@ -29,7 +32,10 @@ public class ConnectionLimitTests
     public void Where_all_hold_seats_a_holder_of_the_busiest_address_gives_way_and_no_newcomer()
     {
         Admit("192.0.2.1", "lone").NoteHolding(true);
-        Array.ForEach([1, 2, 3, 4, 5, 6, 7], number => Admit($"2001:db8::{number}", $"hog {number}").NoteHolding(true));
+        for (var number = 1; number <= 7; number++)
+        {
+            Admit($"2001:db8::{number}", $"hog {number}").NoteHolding(true);
+        }
 
         Admit("192.0.2.2", "administrator");
         Admit("192.0.2.3", "newcomer");
@@ -41,9 +47,12 @@ public class ConnectionLimitTests
     public void A_connection_that_has_long_held_nothing_gives_way_before_any_holder()
     {
         Admit("192.0.2.1", "idle");
-        Array.ForEach([1, 2, 3, 4, 5, 6, 7], number => Admit("192.0.2.2", $"holder {number}").NoteHolding(true));
-        _time.Advance(TimeSpan.FromSeconds(5));
+        for (var number = 1; number <= 7; number++)
+        {
+            Admit("192.0.2.2", $"holder {number}").NoteHolding(true);
+        }
 
+        _time.Advance(TimeSpan.FromSeconds(5));
         Admit("192.0.2.3", "newcomer");
 
         Assert.Equal(["idle"], _gaveWay);
@@ -52,10 +61,14 @@ public class ConnectionLimitTests
     [Fact]
     public void A_connection_that_has_closed_makes_room()
     {
-        Array.ForEach([.. Enumerable.Range(0, 20)], number => Admit("192.0.2.1", $"{number}").Dispose());
+        for (var number = 0; number < 20; number++)
+        {
+            Admit("192.0.2.1", $"{number}").Dispose();
+        }
 
         Assert.Empty(_gaveWay);
     }
 
-    private ConnectionLimit.Place Admit(string address, string name) => _limit.Admit(IPAddress.Parse(address), () => _gaveWay.Add(name));
+    private ConnectionLimit.Place Admit(string address, string name) =>
+        _limit.Admit(IPAddress.Parse(address), () => _gaveWay.Add(name));
 }

@@ -19,10 +19,14 @@ public class FairLimiterTests
         var other = turns.TakeAsync(IPAddress.Parse("192.0.2.2"), default);
         await giveUp.CancelAsync();
 
+        // The first turn is never given back, and lapses.
         time.Advance(TimeSpan.FromSeconds(1));
-        (await newer.WaitAsync(Wait.Deadline)).Dispose();
+        var newersTurn = await newer.WaitAsync(Wait.Deadline);
+        newersTurn.Dispose();
         var othersTurn = await other.WaitAsync(Wait.Deadline);
+
         Assert.False(oldest.IsCompleted);
+
         othersTurn.Dispose();
 
         await oldest.WaitAsync(Wait.Deadline);

@@ -1,3 +1,5 @@
+using System.Net;
+
 namespace Seatwarden.Hosting.Tests;
 
 public class GuessThrottleTests
@@ -7,13 +9,16 @@ public class GuessThrottleTests
     {
         var time = new FakeTimeProvider();
         var throttle = new GuessThrottle(time, freeGuesses: 1);
-        var tries = Enumerable.Range(0, 12).Select(_ => throttle.WaitAsync(System.Net.IPAddress.Loopback, default)).ToList();
+
+        var tries = Enumerable.Range(0, 12).Select(_ => throttle.WaitAsync(IPAddress.Loopback, default)).ToList();
 
         Assert.True(await tries[0]);
         Assert.False(tries[1].IsCompleted);
         Assert.False(await tries[11]);
-        Assert.True(await throttle.WaitAsync(System.Net.IPAddress.IPv6Loopback, default));
+        Assert.True(await throttle.WaitAsync(IPAddress.IPv6Loopback, default));
+
         time.Advance(TimeSpan.FromSeconds(1));
+
         Assert.True(await tries[1]);
         Assert.False(tries[2].IsCompleted);
     }

@@ -19,7 +19,8 @@ public class SharedReadTests
         var late = Enumerable.Range(0, 5).Select(_ => shared.ReadAsync()).ToList();
 
         first.SetException(new IOException());
-        (await begun.Reader.ReadAsync()).SetResult(2);
+        var second = await begun.Reader.ReadAsync();
+        second.SetResult(2);
 
         await Assert.ThrowsAsync<IOException>(() => early);
         Assert.All(await Task.WhenAll(late).WaitAsync(Wait.Deadline), result => Assert.Equal(2, result));
