@@ -15,10 +15,15 @@ public class SigningKeyTests
         var (path, _) = key.Save(files.Root, "sesame");
         var saved = files.Read("acme.key");
 
-        Assert.Equal(key.Public.ToString(), SigningKey.Load(path, () => "sesame").Public.ToString());
-        Assert.Contains("passphrase does not open", Assert.Throws<LicensingException>(() => SigningKey.Load(path, () => "Sesame")).Message);
-        Assert.Contains("never overwritten", Assert.Throws<LicensingException>(() => SigningKey.Create("ACME").Save(files.Root, null)).Message);
-        Assert.Contains("but a vendor private key", Assert.Throws<LicensingException>(() => VendorKey.Load(path)).Message);
+        var opened = SigningKey.Load(path, () => "sesame");
+        var wrongPassphrase = Assert.Throws<LicensingException>(() => SigningKey.Load(path, () => "Sesame"));
+        var overwriting = Assert.Throws<LicensingException>(() => SigningKey.Create("ACME").Save(files.Root, null));
+        var asPublicKey = Assert.Throws<LicensingException>(() => VendorKey.Load(path));
+
+        Assert.Equal(key.Public.ToString(), opened.Public.ToString());
+        Assert.Contains("passphrase does not open", wrongPassphrase.Message);
+        Assert.Contains("never overwritten", overwriting.Message);
+        Assert.Contains("but a vendor private key", asPublicKey.Message);
         Assert.Equal(saved, files.Read("acme.key"));
     }
 
@@ -28,9 +33,10 @@ public class SigningKeyTests
         const string Passphrase = "Grüße, 世界 🔑";
         var key = PrivateKey.Create();
         using var system = ECDsa.Create();
+        var encryption = new PbeParameters(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 1000);
 
         system.ImportFromEncryptedPem(EncryptedKey.ToPem(key, Passphrase), Passphrase);
-        var back = system.ExportEncryptedPkcs8PrivateKey(Passphrase, new(PbeEncryptionAlgorithm.Aes256Cbc, HashAlgorithmName.SHA256, 1000));
+        var back = system.ExportEncryptedPkcs8PrivateKey(Passphrase, encryption);
 
         Assert.True(system.VerifyData(new byte[] { 1, 2, 3 }, key.Sign([1, 2, 3]), HashAlgorithmName.SHA256));
         Assert.Equal(key.PublicKey, EncryptedKey.Open(back, Passphrase).PublicKey);

@@ -26,8 +26,13 @@ public class TemplateTests
     [InlineData("UTF-8")]
     [InlineData("decomposed")]
     [InlineData("UTF-16")]
-    public void What_can_be_undone_draws_no_word(string way) =>
-        Assert.Equal(("solver Müller & Söhne 5, viewer 株式会社 ", false), Read(Mangling.Named(way).Apply(Clean)));
+    public void What_can_be_undone_draws_no_word(string way)
+    {
+        var (terms, isReported) = Read(Mangling.Named(way).Apply(Clean));
+
+        Assert.Equal("solver Müller & Söhne 5, viewer 株式会社 ", terms);
+        Assert.False(isReported);
+    }
 
     [Theory]
     [InlineData("LICENSEE = Lab #2  END = 2031-01-01\n}", true)]
@@ -35,8 +40,12 @@ public class TemplateTests
     [InlineData("LICENSEE = Acme Labs END 2031-01-01 }", true)]
     [InlineData("}\n# secondFEATURE b { SHARE = VIRTUAL }", true)]
     [InlineData("COUNT = 2 # was COUNT = 1\n# END = 2031-01-01\nDATA = \"END 7 # SN = 1\" }", false)]
-    public void A_term_that_would_not_be_signed_is_reported(string rest, bool isReported) =>
-        Assert.Equal(isReported, Read(Mangling.Named("UTF-8").Apply($"FEATURE a {{ SHARE = VIRTUAL\n{rest}")).IsReported);
+    public void A_term_that_would_not_be_signed_is_reported(string rest, bool isReported)
+    {
+        var saved = Mangling.Named("UTF-8").Apply($"FEATURE a {{ SHARE = VIRTUAL\n{rest}");
+
+        Assert.Equal(isReported, Read(saved).IsReported);
+    }
 
     private static (string Terms, bool IsReported) Read(byte[] saved)
     {
