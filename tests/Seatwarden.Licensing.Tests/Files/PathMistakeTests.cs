@@ -23,7 +23,9 @@ public class PathMistakeTests
         files.Write("licenses/notepad.lic.txt", "");
         files.Write("licenses/müller.lic", "");
 
-        Assert.Contains(cause, Assert.Throws<LicensingException>(() => TextFile.Read(files[path])).Message);
+        var refusal = Assert.Throws<LicensingException>(() => TextFile.Read(files[path]));
+
+        Assert.Contains(cause, refusal.Message);
     }
 
     [Fact]

@@ -34,8 +34,12 @@ public class MachineTests
         Assert.Equal(expected, Check(terms, zone)?.Code ?? ReturnCode.Success);
 
     [Fact]
-    public void A_mismatch_says_what_was_wanted_and_found() =>
-        Assert.Contains("Wanted: ETHERNET=112233445566. Found: ETHERNET=0A1B2C3D4E5F.", Check("CLIENT_HOSTID=\"ETHERNET=11:22:33:44:55:66\"", "UTC").Message);
+    public void A_mismatch_says_what_was_wanted_and_found()
+    {
+        var error = Check("CLIENT_HOSTID=\"ETHERNET=11:22:33:44:55:66\"", "UTC");
+
+        Assert.Contains("Wanted: ETHERNET=112233445566. Found: ETHERNET=0A1B2C3D4E5F.", error.Message);
+    }
 
     [Theory]
     [InlineData(false, "", 0, 0, false)]
@@ -43,18 +47,26 @@ public class MachineTests
     [InlineData(true, "Microsoft Hv", 0, 0, true)]
     [InlineData(true, "Microsoft Hv", 1, 1 << 12, true)]
     [InlineData(true, "Microsoft Hv", 1, 0, null)]
-    public void The_host_of_a_HyperV_is_virtual_if_that_is_nested_and_else_the_firmware_decides(bool hypervisorBit, string maker, int privileges, int advice, bool? isGuest)
+    public void The_host_of_a_HyperV_is_virtual_if_that_is_nested_and_else_the_firmware_decides(
+        bool hypervisorBit,
+        string maker,
+        int privileges,
+        int advice,
+        bool? isGuest)
     {
         var name = System.Text.Encoding.ASCII.GetBytes(maker.PadRight(12));
 
-        Assert.Equal(isGuest, Hypervisor.IsGuest(leaf => leaf switch
+        // A made-up CPUID instruction, which gives EAX, EBX, ECX and EDX for each leaf.
+        var verdict = Hypervisor.IsGuest(leaf => leaf switch
         {
             1 => (0, 0, hypervisorBit ? int.MinValue : 0, 0),
             0x40000000 => (0, BitConverter.ToInt32(name, 0), BitConverter.ToInt32(name, 4), BitConverter.ToInt32(name, 8)),
             0x40000003 => (0, privileges, 0, 0),
             0x40000004 => (advice, 0, 0, 0),
             _ => default,
-        }));
+        });
+
+        Assert.Equal(isGuest, verdict);
     }
 
     [Fact]
@@ -100,19 +112,24 @@ public class MachineTests
     public void Linux_cards_go_by_their_permanent_address_and_fleeting_ones_are_marked()
     {
         using var root = new Scratch();
-        foreach (var (file, text) in new[]
-        {
-            ("bond0/address", "aa:00:00:00:00:01"), ("eth1/address", "aa:00:00:00:00:01"), ("eth1/device", ""), ("eth1/bonding_slave/perm_hwaddr", "aa:00:00:00:00:02"),
-            ("usb0/address", "aa:00:00:00:00:03"), ("usb0/device", ""), ("usb0/addr_assign_type", "1"),
-        })
-        {
-            root.Write($"sys/class/net/{file}", text + "\n");
-        }
-
+        root.Write("sys/class/net/bond0/address", "aa:00:00:00:00:01\n");
+        root.Write("sys/class/net/eth1/address", "aa:00:00:00:00:01\n");
+        root.Write("sys/class/net/eth1/device", "\n");
+        root.Write("sys/class/net/eth1/bonding_slave/perm_hwaddr", "aa:00:00:00:00:02\n");
+        root.Write("sys/class/net/usb0/address", "aa:00:00:00:00:03\n");
+        root.Write("sys/class/net/usb0/device", "\n");
+        root.Write("sys/class/net/usb0/addr_assign_type", "1\n");
         root.Write(".dockerenv", "");
+
         var facts = new LinuxFacts(root.Root);
 
-        Assert.Equal([new("bond0", "aa:00:00:00:00:01", "a virtual card"), new("eth1", "aa:00:00:00:00:02", null), new NetworkCard("usb0", "aa:00:00:00:00:03", "its address is random")], facts.Cards());
+        NetworkCard[] expected =
+        [
+            new("bond0", "aa:00:00:00:00:01", "a virtual card"),
+            new("eth1", "aa:00:00:00:00:02", null),
+            new("usb0", "aa:00:00:00:00:03", "its address is random"),
+        ];
+        Assert.Equal(expected, facts.Cards());
         Assert.True(facts.IsContainer());
     }
 
@@ -124,7 +141,11 @@ public class MachineTests
     [InlineData("da:11:22:33:44:55", "wireless", "", "its address is random")]
     [InlineData("da:11:22:33:44:55", "addr_assign_type", "3", "its address is random")]
     [InlineData("02:11:22:33:44:55", "addr_assign_type", "0", null)]
-    public void Only_a_card_that_is_built_in_and_has_its_own_address_is_chosen(string address, string file, string text, string? flaw)
+    public void Only_a_card_that_is_built_in_and_has_its_own_address_is_chosen(
+        string address,
+        string file,
+        string text,
+        string? flaw)
     {
         using var root = new Scratch();
         root.Write("sys/class/net/eth0/address", address);
@@ -148,5 +169,6 @@ public class MachineTests
     private static LicenseError Check(string terms, string zone) =>
         MachineTerms.CheckClient(TestVendor.Parse(TestVendor.Acme.Issue($"f {terms}"))[0], TestMachine.Of(), ClockIn(zone));
 
-    private static TestClocks ClockIn(string zone) => new() { Zone = Zones.FromPosix(zone) ?? TimeZoneInfo.FindSystemTimeZoneById(zone) };
+    private static TestClocks ClockIn(string zone) =>
+        new() { Zone = Zones.FromPosix(zone) ?? TimeZoneInfo.FindSystemTimeZoneById(zone) };
 }

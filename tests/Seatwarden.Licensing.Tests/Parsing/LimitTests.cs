@@ -32,7 +32,8 @@ public class LimitTests
     {
         var feature = Assert.Single(TestVendor.Parse(new TestVendor(new string('V', 48)).Issue(new string('n', 64))));
 
-        Assert.Equal((64, 48), (feature.Name.Length, feature.Vendor.Length));
+        Assert.Equal(64, feature.Name.Length);
+        Assert.Equal(48, feature.Vendor.Length);
         Assert.Contains("1 to 64", Refusal(() => TestVendor.Acme.Issue(new string('n', 65))));
         Assert.Contains("1 to 48", Refusal(() => new TestVendor(new string('V', 49))));
     }
@@ -43,8 +44,11 @@ public class LimitTests
         using var files = new Scratch();
         var largest = TestVendor.Acme.Issue("f").PadLeft(TextFile.MaxBytes, '\n');
 
-        Assert.Single(LicenseDocument.Load(files.Write("a.lic", largest)).Features);
-        Assert.Contains("16 MB", LicenseDocument.Load(files.Write("b.lic", largest + "\n")).Problems[0].Error.Message);
+        var atLimit = LicenseDocument.Load(files.Write("a.lic", largest));
+        var beyondLimit = LicenseDocument.Load(files.Write("b.lic", largest + "\n"));
+
+        Assert.Single(atLimit.Features);
+        Assert.Contains("16 MB", beyondLimit.Problems[0].Error.Message);
     }
 
     private static string Refusal(Func<object> attempt) => Assert.ThrowsAny<Exception>(attempt).Message;

@@ -12,23 +12,57 @@ public class ParserTests
     {
         var features = TestVendor.Parse(TestVendor.Acme.Issue(
             """
-            cad VERSION=1.10 LICENSEE=Acme Corp START=2030-01-01 END=2030-12-31 MAINTENANCE_START=2030-02-01 MAINTENANCE_END=2030-03-01 ISSUED=2029-12-24
-            SN=0042 DATA="a ""b"" c" COMMENT=hi OPTIONS="x=1" PLATFORMS=linux_x64 COUNT=UNLIMITED KEYTYPE=additive SOFTLIMIT=5 HAL_SERVERS=3 BORROW=8760 GRACE=168
-            HOLD=3 USERBASED=2 HOSTBASED=1 TIME_ZONES=-1 to 1 SHARE=USER TERMINALSERVER SYSTEMCLOCKCHECK=false HOSTID_MATCH_RATE=50
+            cad VERSION=1.10 LICENSEE=Acme Corp START=2030-01-01 END=2030-12-31
+            MAINTENANCE_START=2030-02-01 MAINTENANCE_END=2030-03-01 ISSUED=2029-12-24
+            SN=0042 DATA="a ""b"" c" COMMENT=hi OPTIONS="x=1" PLATFORMS=linux_x64
+            COUNT=UNLIMITED KEYTYPE=additive SOFTLIMIT=5 HAL_SERVERS=3 BORROW=8760 GRACE=168
+            HOLD=3 USERBASED=2 HOSTBASED=1 TIME_ZONES=-1 to 1 SHARE=USER TERMINALSERVER
+            SYSTEMCLOCKCHECK=false HOSTID_MATCH_RATE=50
             CLIENT_HOSTID="LONG=007" CLIENT_HOSTID="USERNAME=ada" SERVER_HOSTID="IPADDRESS=192.0.2.*"
             """,
             "suite TOKEN_DEPENDENCY=\"FEATURE=cad VERSION=1.2 COUNT=3\""));
         var cad = features[0];
+        var suite = features[1];
 
-        Assert.Equal(Directive.All.Select(directive => directive.Name).Order(), features.SelectMany(feature => feature.Terms.Values).Select(term => term.Directive).Distinct().Order());
-        Assert.Equal(("ACME", new FeatureVersion(1, 10), "Acme Corp", "0042", "a \"b\" c", "hi", "x=1"), (cad.Vendor, cad.Version, cad.Licensee, cad.SerialNumber, cad.Data, cad.Comment, cad.Options));
-        Assert.Equal(["2030-01-01", "2030-12-31", "2030-02-01", "2030-03-01", "2029-12-24"], new[] { cad.Start, cad.End, cad.MaintenanceStart, cad.MaintenanceEnd, cad.Issued }.Select(date => date.Value.Iso()));
-        Assert.Equal([Feature.Unlimited, 5, 8760, 168, 3, 2, 1, 50], new[] { cad.Count, cad.SoftLimit, cad.BorrowHours, cad.GraceHours, cad.HoldMinutes, cad.UserBased, cad.HostBased, cad.HostIdMatchRate });
-        Assert.Equal((KeyType.Additive, true, Sharing.User | Sharing.TerminalServer, false), (cad.KeyType, cad.IsHal, cad.Share, cad.SystemClockCheck));
+        // The two features above must use every directive, so that a new one cannot go untested.
+        var used = features.SelectMany(feature => feature.Terms.Values).Select(term => term.Directive).Distinct();
+        Assert.Equal(Directive.All.Select(directive => directive.Name).Order(), used.Order());
+
+        Assert.Equal("ACME", cad.Vendor);
+        Assert.Equal(new FeatureVersion(1, 10), cad.Version);
+        Assert.Equal("Acme Corp", cad.Licensee);
+        Assert.Equal("0042", cad.SerialNumber);
+        Assert.Equal("a \"b\" c", cad.Data);
+        Assert.Equal("hi", cad.Comment);
+        Assert.Equal("x=1", cad.Options);
+
+        Assert.Equal("2030-01-01", cad.Start?.Iso());
+        Assert.Equal("2030-12-31", cad.End?.Iso());
+        Assert.Equal("2030-02-01", cad.MaintenanceStart?.Iso());
+        Assert.Equal("2030-03-01", cad.MaintenanceEnd?.Iso());
+        Assert.Equal("2029-12-24", cad.Issued?.Iso());
+
+        Assert.Equal(Feature.Unlimited, cad.Count);
+        Assert.Equal(5, cad.SoftLimit);
+        Assert.Equal(8760, cad.BorrowHours);
+        Assert.Equal(168, cad.GraceHours);
+        Assert.Equal(3, cad.HoldMinutes);
+        Assert.Equal(2, cad.UserBased);
+        Assert.Equal(1, cad.HostBased);
+        Assert.Equal(50, cad.HostIdMatchRate);
+
+        Assert.Equal(KeyType.Additive, cad.KeyType);
+        Assert.True(cad.IsHal);
+        Assert.Equal(Sharing.User | Sharing.TerminalServer, cad.Share);
+        Assert.False(cad.SystemClockCheck);
         Assert.Equal([-1, 0, 1], cad.TimeZones);
         Assert.Equal(["Linux_x64"], cad.Platforms);
-        Assert.Equal(["LONG=7", "USERNAME=ADA", "IPADDRESS=192.0.2.*"], cad.ClientHostIds.Concat(cad.ServerHostIds).Select(ids => ids.Single().ToString()));
-        Assert.Equal((KeyType.Token, true, new TokenDependency("cad", new(1, 2), 3)), (features[1].KeyType, features[1].IsNetwork, features[1].TokenDependencies.Single()));
+        Assert.Equal(["LONG=7", "USERNAME=ADA"], cad.ClientHostIds.Select(ids => ids.Single().ToString()));
+        Assert.Equal(["IPADDRESS=192.0.2.*"], cad.ServerHostIds.Select(ids => ids.Single().ToString()));
+
+        Assert.Equal(KeyType.Token, suite.KeyType);
+        Assert.True(suite.IsNetwork);
+        Assert.Equal(new TokenDependency("cad", new(1, 2), 3), suite.TokenDependencies.Single());
     }
 
     [Theory]
@@ -49,7 +83,9 @@ public class ParserTests
     [InlineData("KEY = ABC", ReturnCode.BadLicfile, "a template has no KEY")]
     public void A_mistake_is_named_with_its_line(string line, ReturnCode code, string words)
     {
-        var error = Assert.Throws<LicensingException>(() => Template.Parse($"# sold today\nFEATURE f\n{{\n{line}\n}}\n", "f.template")).Error;
+        var template = $"# sold today\nFEATURE f\n{{\n{line}\n}}\n";
+
+        var error = Assert.Throws<LicensingException>(() => Template.Parse(template, "f.template")).Error;
 
         Assert.Equal(code, error.Code);
         Assert.StartsWith("f.template:4: ", error.Message);
@@ -68,8 +104,12 @@ public class ParserTests
     [InlineData("FEATURE f { COUNT = 2", "the } is missing")]
     [InlineData("FEATURE f { VENDOR = OTHER }", "the key is ACME's")]
     [InlineData("", "holds no block")]
-    public void A_template_that_makes_no_sense_is_not_signed(string template, string words) =>
-        Assert.Contains(words, Assert.Throws<LicensingException>(() => Template.Parse(template, "t").Issue(TestVendor.Acme.Key)).Message);
+    public void A_template_that_makes_no_sense_is_not_signed(string template, string words)
+    {
+        var refusal = Assert.Throws<LicensingException>(() => Template.Parse(template, "t").Issue(TestVendor.Acme.Key));
+
+        Assert.Contains(words, refusal.Message);
+    }
 
     [Theory]
     [InlineData("2030/1/31")]
@@ -86,7 +126,9 @@ public class ParserTests
     [InlineData("}}}{{{")]
     public void One_bad_feature_spares_the_others(string damage)
     {
-        var document = LicenseDocument.Parse(TestVendor.Acme.Issue("a", "b COUNT=7", "c").Replace("COUNT = 7", damage), "test.lic");
+        var damaged = TestVendor.Acme.Issue("a", "b COUNT=7", "c").Replace("COUNT = 7", damage);
+
+        var document = LicenseDocument.Parse(damaged, "test.lic");
 
         Assert.Equal(["a", "c"], document.Features.Select(feature => feature.Name));
         Assert.Equal(["b"], document.Problems.Select(problem => problem.FeatureName).OfType<string>());

@@ -35,7 +35,8 @@ public class SavedFileTests
         ["lower-case keywords"] = text => Utf8(Regex.Replace(text, @"(?m)^ *[A-Z_]+ ", match => match.Value.ToLowerInvariant())),
         ["upper-case name"] = text => Utf8(text.Replace("Iris", "IRIS").Replace("ACME", "acme")),
         ["comments"] = text => Utf8(text.Replace("\n", " # END = 2099-01-01\n")),
-        ["in a mail"] = text => Utf8($"Dear Ada,\nFeature requests are welcome.\nhere it is = at last:\n\n{text}\n-- \nRegards {{ACME}}"),
+        ["in a mail"] = text => Utf8(
+            $"Dear Ada,\nFeature requests are welcome.\nhere it is = at last:\n\n{text}\n-- \nRegards {{ACME}}"),
         ["quoted in a reply"] = text => Utf8(Regex.Replace(text, "(?m)^", "> ")),
         ["on one line"] = text => Utf8(text.Replace("\\\n", "").Replace('\n', ' ')),
         ["brace on the FEATURE line"] = text => Utf8(text.Replace("\n{", " {")),
@@ -43,7 +44,10 @@ public class SavedFileTests
         ["wrapped at every space"] = text => Utf8(text.Replace("KEY = ", "KEY =\n").Replace(" & ", "\n&\n")),
         ["directive after the key"] = text => Utf8(text.Replace("  COUNT = 12\n", "").Replace("\n}", "\nCOUNT = 12}")),
         ["other dates"] = text => Utf8(text.Replace("2030-01-31", "31-jan-2030").Replace("2031-12-31", "2031/12/31")),
-        ["other lists"] = text => Utf8(text.Replace("HOST|VIRTUAL", "virtual, host").Replace("-5,1", "+1 -5").Replace("0A1B2C3D4E5F", "a:1b:2c:3d:4e:5f")),
+        ["other lists"] = text => Utf8(text
+            .Replace("HOST|VIRTUAL", "virtual, host")
+            .Replace("-5,1", "+1 -5")
+            .Replace("0A1B2C3D4E5F", "a:1b:2c:3d:4e:5f")),
         ["defaults spelt out"] = text => Utf8(text.Replace("COUNT", "KEYTYPE = exclusive HOSTID_MATCH_RATE = 100 COUNT")),
     };
 
@@ -60,7 +64,9 @@ public class SavedFileTests
         Assert.Empty(document.Problems);
         var feature = Assert.Single(document.Features);
         Assert.Null(TestVendor.Acme.Public.Verify(feature));
-        Assert.Equal(("Müller & Söhne #2 {Kiel}", 12, TestVendor.Parse(License)[0].UniqueId), (feature.Licensee, feature.Count, feature.UniqueId));
+        Assert.Equal("Müller & Söhne #2 {Kiel}", feature.Licensee);
+        Assert.Equal(12, feature.Count);
+        Assert.Equal(TestVendor.Parse(License)[0].UniqueId, feature.UniqueId);
     }
 
     [Fact]
@@ -94,10 +100,12 @@ public class SavedFileTests
     {
         var licensee = way is "Shift-JIS" or "GBK" ? "株式会社" : "Müller";
         var saved = Mangling.Named(way).Apply(TestVendor.Acme.Issue($"f LICENSEE={licensee}"));
-        var document = LicenseDocument.Parse(PlainText.Decode(saved), "test.lic");
-        var errors = document.Problems.Select(problem => problem.Error).Concat(document.Features.Select(TestVendor.Acme.Public.Verify));
 
-        Assert.Contains(cause, errors.First()?.Message);
+        var document = LicenseDocument.Parse(PlainText.Decode(saved), "test.lic");
+
+        var parseErrors = document.Problems.Select(problem => problem.Error);
+        var keyErrors = document.Features.Select(TestVendor.Acme.Public.Verify);
+        Assert.Contains(cause, parseErrors.Concat(keyErrors).First()?.Message);
     }
 
     [Theory]
@@ -136,10 +144,15 @@ public class SavedFileTests
     [Fact]
     public void A_license_that_a_lost_line_break_has_put_in_a_comment_is_named()
     {
-        var text = $"{TestVendor.Acme.Issue("a")}# more\n{TestVendor.Acme.Issue("b")}".Replace("\\\n", "").Replace('\n', ' ');
+        var twoLicenses = $"{TestVendor.Acme.Issue("a")}# more\n{TestVendor.Acme.Issue("b")}";
+        var onOneLine = twoLicenses.Replace("\\\n", "").Replace('\n', ' ');
+        var commentedOut = Regex.Replace(TestVendor.Acme.Issue("b"), "(?m)^", "#");
 
-        Assert.Contains("FEATURE b is part of the comment", Assert.Single(LicenseDocument.Parse(text, "f").Problems).Error.Message);
-        Assert.Empty(LicenseDocument.Parse(License + Regex.Replace(TestVendor.Acme.Issue("b"), "(?m)^", "#"), "f").Problems);
+        var byAccident = LicenseDocument.Parse(onOneLine, "f");
+        var onPurpose = LicenseDocument.Parse(License + commentedOut, "f");
+
+        Assert.Contains("FEATURE b is part of the comment", Assert.Single(byAccident.Problems).Error.Message);
+        Assert.Empty(onPurpose.Problems);
     }
 
     [Theory]
@@ -148,6 +161,7 @@ public class SavedFileTests
     [InlineData("th-TH")]
     public void The_locale_changes_nothing(string culture)
     {
+        // Reading the field first has the license issued under the usual culture.
         var license = License;
         CultureInfo.CurrentCulture = new CultureInfo(culture);
         var feature = Assert.Single(TestVendor.Parse(license.Replace("LICENSEE", "licensee").Replace("VIRTUAL", "virtual")));
@@ -167,16 +181,25 @@ public class SavedFileTests
     [InlineData("HOST|VIRTUAL", "HOST|USER|VIRTUAL")]
     [InlineData(",HOSTNAME=WS1\"", "\" CLIENT_HOSTID=\"HOSTNAME=WS1\"")]
     [InlineData("COUNT = 12", "COUNT = 12 BORROW = 5")]
-    public void A_change_of_meaning_breaks_the_key(string before, string after) =>
-        Assert.Equal(ReturnCode.BadKey, TestVendor.Acme.Public.Verify(TestVendor.Parse(License.Replace(before, after))[0])?.Code);
+    public void A_change_of_meaning_breaks_the_key(string before, string after)
+    {
+        var changed = TestVendor.Parse(License.Replace(before, after))[0];
+
+        Assert.Equal(ReturnCode.BadKey, TestVendor.Acme.Public.Verify(changed)?.Code);
+    }
 
     [Fact]
     public void Any_text_that_is_signed_reads_back() => Gen.String[Gen.Char["ab \"'#{}=\\>“”‘’é|"], 1, 30].Sample(
         text =>
         {
             var value = string.Join(' ', text.Split(' ', StringSplitOptions.RemoveEmptyEntries));
-            var read = Assert.Single(TestVendor.Parse(TestVendor.Acme.Key.Sign(new FeatureTerms("f", [("DATA", value), ("COMMENT", value)])).ToString()));
-            Assert.Equal((value, value, null), (read.Data, read.Comment, TestVendor.Acme.Public.Verify(read)));
+            var signed = TestVendor.Acme.Key.Sign(new FeatureTerms("f", [("DATA", value), ("COMMENT", value)]));
+
+            var read = Assert.Single(TestVendor.Parse(signed.ToString()));
+
+            Assert.Equal(value, read.Data);
+            Assert.Equal(value, read.Comment);
+            Assert.Null(TestVendor.Acme.Public.Verify(read));
         },
         seed: "0N0XIzNsQ0O2",
         iter: Effort.Times(500),
@@ -187,12 +210,21 @@ public class SavedFileTests
     {
         var random = new Random(1);
         var original = TestVendor.Parse(License)[0].UniqueId;
+
         var verified = Enumerable.Range(0, Effort.Times(3000))
-            .Select(_ => random.Next(License.Length - 3))
-            .SelectMany(at => TestVendor.Parse(License.Remove(at, random.Next(3)).Insert(at, "\"{}=#\n 0A\\"[random.Next(10)].ToString())))
+            .SelectMany(_ => TestVendor.Parse(DamagedLicense()))
             .Where(feature => TestVendor.Acme.Public.Verify(feature) is null);
 
-        Assert.Equal([original], verified.Select(feature => feature.UniqueId).Distinct());
+        Assert.Equal([original], IdsOf(verified).Distinct());
+
+        // Up to two characters give way to one that means something to the parser.
+        string DamagedLicense()
+        {
+            const string Characters = "\"{}=#\n 0A\\";
+            var at = random.Next(License.Length - 3);
+            var shortened = License.Remove(at, random.Next(3));
+            return shortened.Insert(at, Characters[random.Next(Characters.Length)].ToString());
+        }
     }
 
     private static IEnumerable<string> IdsOf(IEnumerable<Feature> features) => features.Select(feature => feature.UniqueId);
