@@ -13,7 +13,9 @@ public class HandOverTests
     [Fact]
     public async Task Each_member_in_turn_says_that_it_stops_and_the_last_seat_stays_with_its_holder()
     {
-        await using TestSite one = new("", "solver COUNT=1 HAL_SERVERS=3"), two = new("", "x"), three = new("", "x");
+        await using var one = new TestSite("", "solver COUNT=1 HAL_SERVERS=3");
+        await using var two = new TestSite("", "unused COUNT=1");
+        await using var three = new TestSite("", "unused COUNT=1");
         TestSite[] sites = [one, two, three];
         TestSite.Join(sites, one.Files.Read("acme.lic"));
         await Task.WhenAll(sites.Select(site => site.StartAsync()));
@@ -25,9 +27,13 @@ public class HandOverTests
         {
             await stopped.StopAsync();
             var others = sites.Except([stopped]).ToList();
-            await Task.WhenAll(others.Select(other => other.UntilLogged($"HAL server {index + 1} is being stopped, and hands over.")));
+            var announcement = $"HAL server {index + 1} is being stopped, and hands over.";
+            await Task.WhenAll(others.Select(other => other.UntilLogged(announcement)));
             await using var newcomer = others[0].Client("bo");
-            Assert.Equal(ReturnCode.NotEnoughLicenses, (await newcomer.TryCheckoutAsync("solver")).Error.Code);
+            var checkout = await newcomer.TryCheckoutAsync("solver");
+
+            Assert.Equal(ReturnCode.NotEnoughLicenses, checkout.Error.Code);
+
             await stopped.StartAsync();
             await UntilWhole();
         }
@@ -35,12 +41,16 @@ public class HandOverTests
         Assert.True(seat.IsHeld);
         Assert.DoesNotContain(one.Events, change => change.Kind == SeatEventKind.Lost);
 
-        Task UntilWhole() => Wait.Until(
-            async () => (await one.StatusAsync()) is { Serving: true, Hal: { Self: 1, Members: [_, { Role: "standby" }, { Role: "witness" }] } },
-            () => one.Log);
+        Task UntilWhole() => Wait.Until(IsWholeAsync, () => one.Log);
+
+        async Task<bool> IsWholeAsync()
+        {
+            var status = await one.StatusAsync();
+            return status is { Serving: true, Hal: { Self: 1, Members: [_, { Role: "standby" }, { Role: "witness" }] } };
+        }
     }
 
-    // It reaches into DotNext, so an upgrade that moves those timers must fail here.
+    // Elections reaches into DotNext's timers, so an upgrade of DotNext that moves them must fail here.
     [Fact]
     public async Task A_member_stands_for_election_long_before_its_timeout()
     {
@@ -61,7 +71,10 @@ public class HandOverTests
         };
         var members = ((InMemoryClusterConfigurationStorage<EndPoint>)configuration.ConfigurationStorage)
             .CreateInitialConfigurationBuilder();
-        Array.ForEach([1, 2, 3], number => members.Add(RaftTransport.Label(number)));
+        for (var number = 1; number <= 3; number++)
+        {
+            members.Add(RaftTransport.Label(number));
+        }
         members.Build();
         await using var cluster = new RaftCluster(configuration) { AuditTrail = RaftLogAdapter.For(log) };
         await cluster.StartAsync();

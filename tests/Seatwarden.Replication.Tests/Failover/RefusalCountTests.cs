@@ -5,13 +5,16 @@ public class RefusalCountTests
     [Fact]
     public async Task The_count_of_refusals_survives_a_failover()
     {
-        await using TestSite first = new("", "x"), second = new("", "x"), third = new("", "x");
+        await using var first = new TestSite("", "unused COUNT=1");
+        await using var second = new TestSite("", "unused COUNT=1");
+        await using var third = new TestSite("", "unused COUNT=1");
         TestSite[] group = [first, second, third];
         TestSite.Join(group, TestVendor.Acme.Issue("solver COUNT=1 HAL_SERVERS=3"));
         await Task.WhenAll(group.Select(site => site.StartAsync()));
         await first.UntilLogged("CHECKOUT requests on this server are ALLOWED");
         var holder = first.Client("bo");
         await Wait.Until(async () => (await holder.TryCheckoutAsync("solver")).Succeeded);
+
         var before = (await first.FeatureAsync()).Denied;
         var refused = first.Client();
         await refused.CodeAsync();

@@ -6,7 +6,7 @@ namespace Seatwarden.Replication.Tests;
 public class GroupFormationTests
 {
     /// <param name="members">Servers 1 to 3: absent, empty, or with a restored or a converted state of so many commits.</param>
-    /// <param name="founder">Null if no group may be founded.</param>
+    /// <param name="founder">The server whose state the group begins with. Null if the members may not form a group.</param>
     [Theory]
     [InlineData("empty, empty, empty", 1)]
     [InlineData("empty, empty, absent", null)]
@@ -16,7 +16,7 @@ public class GroupFormationTests
     [InlineData("absent, converted 8, converted 9", 3)]
     [InlineData("absent, empty, converted 9", null)]
     [InlineData("empty, empty, converted 9", 3)]
-    public void A_group_is_founded_by_all_three_or_by_two_on_a_state_that_is_whole(string members, int? founder)
+    public void A_group_is_formed_by_all_three_or_by_two_on_a_state_that_is_whole(string members, int? founder)
     {
         var present = members.Split(", ").Index()
             .Where(member => member.Item != "absent")
@@ -34,9 +34,15 @@ public class GroupFormationTests
         Assert.Null(GroupFormation.Founder(present, isThirdAbsent: false));
     }
 
-    private static PeerReport ReportOf(string member) => new()
+    private static PeerReport ReportOf(string member)
     {
-        Monotonic = new("", TimeSpan.Zero),
-        FoundingState = member.Split(' ') is [var kind, var last] ? new(new(1, int.Parse(last)), Term: kind == "converted" ? 3 : 0) : null,
-    };
+        var empty = new PeerReport { Monotonic = new("", TimeSpan.Zero) };
+        if (member.Split(' ') is not [var kind, var commits])
+        {
+            return empty;
+        }
+
+        var raftTerm = kind == "converted" ? 3 : 0;
+        return empty with { FoundingState = new(new(1, int.Parse(commits)), Term: raftTerm) };
+    }
 }

@@ -22,7 +22,7 @@ public class LagWatchTests
     [Theory]
     [InlineData(true, 0)]
     [InlineData(false, 200)]
-    public void One_that_trails_a_busy_leader_is_up_and_one_that_stands_still_is_behind(bool moves, long behind)
+    public void A_member_that_trails_a_busy_leader_is_up_and_one_that_stands_still_is_behind(bool moves, long behind)
     {
         _watch.Check(stored: 0, ofLeader: 0);
         for (var leader = 10; leader <= 200; leader += 10)

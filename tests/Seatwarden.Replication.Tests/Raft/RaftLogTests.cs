@@ -29,7 +29,7 @@ public class RaftLogTests
     [InlineData(1, 2, 6)]
     [InlineData(1, 5, 7)]
     [InlineData(2, 2, 4)]
-    public async Task Only_records_of_another_term_cut_the_log_short(long term, int count, long last)
+    public async Task Only_records_of_another_Raft_term_cut_the_log_short(long term, int count, long last)
     {
         await using var follower = await Follower.JoinAsync();
         await follower.AppendAsync(2, term: 1, count: 5);
@@ -86,7 +86,7 @@ public class RaftLogTests
     }
 
     [Fact]
-    public async Task Another_record_of_the_same_term_and_index_is_a_contradiction()
+    public async Task Another_record_of_the_same_Raft_term_and_index_is_a_contradiction()
     {
         await using var follower = await Follower.JoinAsync();
         await follower.AppendAsync(2, term: 1, count: 3);
@@ -112,7 +112,7 @@ public class RaftLogTests
     [InlineData(7, 3, false)]
     [InlineData(7, 5, false)]
     [InlineData(6, 4, false)]
-    public void A_commit_counts_only_if_it_is_the_next_of_the_present_tenure(long servingTerm, long sequence, bool counts)
+    public void A_commit_counts_only_if_it_is_the_next_of_the_present_serving_term(long servingTerm, long sequence, bool counts)
     {
         var last = new LogPosition(Index: 9, Term: 2, ServingTerm: 7, Sequence: 3);
         var proposal = Proposal.Commit(servingTerm, new JournalEntry(new(1, sequence), DateTimeOffset.UnixEpoch, 120, [], []));
@@ -141,7 +141,7 @@ public class RaftLogTests
         private readonly Scratch _files;
         private readonly IPersistentState _asRaftSeesIt;
 
-        /// <param name="files">They go with it, also if it cannot be opened.</param>
+        /// <param name="files">The follower deletes them when it is disposed, or if it cannot be opened.</param>
         public Follower(Scratch files)
         {
             _files = files;
@@ -176,14 +176,15 @@ public class RaftLogTests
 
         public Task AppendAsync(int start, long term, int count, long servingTerm = 7)
         {
-            var records = Enumerable.Range(start, count).Select(index => JournalRecord.Create(new(index, term, servingTerm, 0), null));
+            var records = Enumerable.Range(start, count)
+                .Select(index => JournalRecord.Create(new(index, term, servingTerm, 0), writeCommit: null));
             return AppendAsync(start, [.. records.Select(record => new Sent(term, record.Bytes))]);
         }
 
         public async Task AppendAsync(long start, Sent[] records) =>
             await _asRaftSeesIt.AppendAsync(new LogEntryProducer<Sent>(records), start, skipCommitted: true);
 
-        /// <summary>As a kill would leave them.</summary>
+        /// <summary>The follower's files as a kill would leave them.</summary>
         public Scratch CopyOfFiles()
         {
             var copy = new Scratch();
