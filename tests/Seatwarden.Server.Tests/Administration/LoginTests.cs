@@ -15,12 +15,13 @@ public class LoginTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
         using var administrator = await ConnectAsync(site);
-        using var stranger = await ConnectAsync(site);
+        using var notLoggedIn = await ConnectAsync(site);
 
         await administrator.LogInAsync(SiteFiles.Password, default);
+        var answer = await administrator.AskAsync(Reload, default);
 
-        Assert.IsType<Message.Done>(await administrator.AskAsync(Reload, default));
-        await Assert.ThrowsAsync<ConnectionException>(() => stranger.AskAsync(Reload, default));
+        Assert.IsType<Message.Done>(answer);
+        await Assert.ThrowsAsync<ConnectionException>(() => notLoggedIn.AskAsync(Reload, default));
     }
 
     [Fact]
@@ -43,7 +44,9 @@ public class LoginTests
         var challenge = (Message.LoginChallenge)await relay.AskAsync(new Message.Login(), default);
         var proof = new AdminLogin.Client(SiteFiles.Password, administrator.ChannelBinding).Answer(challenge);
 
-        Assert.IsType<Message.Refused>(await relay.AskAsync(proof, default));
+        var answer = await relay.AskAsync(proof, default);
+
+        Assert.IsType<Message.Refused>(answer);
         await Assert.ThrowsAsync<ConnectionException>(() => relay.AskAsync(Reload, default));
     }
 
@@ -51,13 +54,14 @@ public class LoginTests
     public async Task A_challenge_is_good_for_one_guess()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
-        using var talk = await ConnectAsync(site);
-        var challenge = (Message.LoginChallenge)await talk.AskAsync(new Message.Login(), default);
-        await talk.AskAsync(new AdminLogin.Client("a guess", talk.ChannelBinding).Answer(challenge), default);
+        using var connection = await ConnectAsync(site);
+        var challenge = (Message.LoginChallenge)await connection.AskAsync(new Message.Login(), default);
+        var wrongGuess = new AdminLogin.Client("a guess", connection.ChannelBinding).Answer(challenge);
+        await connection.AskAsync(wrongGuess, default);
 
-        var second = new AdminLogin.Client(SiteFiles.Password, talk.ChannelBinding).Answer(challenge);
+        var second = new AdminLogin.Client(SiteFiles.Password, connection.ChannelBinding).Answer(challenge);
 
-        await Assert.ThrowsAsync<ConnectionException>(() => talk.AskAsync(second, default));
+        await Assert.ThrowsAsync<ConnectionException>(() => connection.AskAsync(second, default));
     }
 
     [Fact]

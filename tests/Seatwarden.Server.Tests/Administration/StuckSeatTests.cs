@@ -10,34 +10,46 @@ public class StuckSeatTests
     [Theory]
     [InlineData("HOLD=600", (byte)StuckKind.Hold)]
     [InlineData("USERBASED=ALL", (byte)StuckKind.NamedPlace)]
-    public async Task A_hold_or_place_is_ended_no_sooner_than_the_vendor_allows(string term, byte kind)
+    public async Task A_hold_or_named_place_is_ended_no_sooner_than_the_vendor_allows(string term, byte kind)
     {
         await using var site = new TestSite("", $"solver COUNT=1 {term}") { HasStoppedClocks = true };
         await site.StartAsync();
         site.Client().Checkout("solver").Dispose();
 
-        Assert.Contains("Ask for a kit with --min-release-time", (await FreeAsync(site, (StuckKind)kind).ErrorAsync()).Message);
+        var notAllowed = await FreeAsync(site, (StuckKind)kind).ErrorAsync();
+
+        Assert.Contains("Ask for a kit with --min-release-time", notAllowed.Message);
+
         await AllowAsync(site, new(MinReleaseSeconds: 3600));
         site.Clocks.Pass(hours: 3599 / 3600.0);
-        Assert.Contains("Try again in 1 s", (await FreeAsync(site, (StuckKind)kind).ErrorAsync()).Message);
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("bo").CodeAsync());
+        var tooEarly = await FreeAsync(site, (StuckKind)kind).ErrorAsync();
+        var whileStuck = await site.Client("bo").CodeAsync();
+
+        Assert.Contains("Try again in 1 s", tooEarly.Message);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, whileStuck);
 
         site.Clocks.Pass(hours: 1.5 / 3600.0);
-        Assert.StartsWith("Ended 1 ", await FreeAsync(site, (StuckKind)kind));
-        Assert.Equal(ReturnCode.Success, await site.Client("bo").CodeAsync());
+        var answer = await FreeAsync(site, (StuckKind)kind);
+        var onceFreed = await site.Client("bo").CodeAsync();
+
+        Assert.StartsWith("Ended 1 ", answer);
+        Assert.Equal(ReturnCode.Success, onceFreed);
         await site.UntilLogged("FREED solver (1) by ada@ws1 [127.0.0.1]: the administrator has ended this");
     }
 
     [Fact]
-    public async Task A_place_that_is_assigned_or_in_use_stays()
+    public async Task A_named_place_that_is_assigned_or_in_use_stays()
     {
         await using var site = await TestSite.StartAsync("ASSIGN_USER_solver = ada", "solver COUNT=2 USERBASED=ALL");
         await AllowAsync(site, new(MinReleaseSeconds: 0));
         site.Client().Checkout("solver").Dispose();
         await site.Client("bo").CheckoutAsync("solver");
 
-        Assert.Equal(ReturnCode.InvalidParameter, await FreeAsync(site, StuckKind.NamedPlace).FailureAsync());
-        Assert.Equal(ReturnCode.InvalidParameter, await FreeAsync(site, StuckKind.NamedPlace, "bo").FailureAsync());
+        var ofAssigned = await FreeAsync(site, StuckKind.NamedPlace).FailureAsync();
+        var ofInUse = await FreeAsync(site, StuckKind.NamedPlace, "bo").FailureAsync();
+
+        Assert.Equal(ReturnCode.InvalidParameter, ofAssigned);
+        Assert.Equal(ReturnCode.InvalidParameter, ofInUse);
     }
 
     [Fact]
@@ -46,16 +58,25 @@ public class StuckSeatTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=2 BORROW=8760");
         await site.Client("ada").BorrowAsync("solver", 10);
 
-        Assert.Contains("Ask for a kit with --write-offs", (await FreeAsync(site, StuckKind.Borrow).ErrorAsync()).Message);
+        var notAllowed = await FreeAsync(site, StuckKind.Borrow).ErrorAsync();
+
+        Assert.Contains("Ask for a kit with --write-offs", notAllowed.Message);
+
         await AllowAsync(site, new(WriteOffsAYear: 1));
-        Assert.Equal("Wrote off 1 borrow(s) of solver.", await FreeAsync(site, StuckKind.Borrow));
+        var answer = await FreeAsync(site, StuckKind.Borrow);
+
+        Assert.Equal("Wrote off 1 borrow(s) of solver.", answer);
+
         await site.StopAsync();
         site.Clocks.Pass(days: 364);
         await site.StartAsync();
         await site.Client("bo").BorrowAsync("solver", 100, new() { Count = 2 });
-        Assert.Contains("The next is possible on 2031-03-15", (await FreeAsync(site, StuckKind.Borrow, "bo").ErrorAsync()).Message);
+        var withinTheYear = await FreeAsync(site, StuckKind.Borrow, "bo").ErrorAsync();
+
+        Assert.Contains("The next is possible on 2031-03-15", withinTheYear.Message);
 
         site.Clocks.Pass(days: 1.1);
+
         await Wait.Until(async () => await Record.ExceptionAsync(() => FreeAsync(site, StuckKind.Borrow, "bo")) is null);
         await site.UntilUsed(0);
     }
@@ -70,15 +91,21 @@ public class StuckSeatTests
         await FreeAsync(site, StuckKind.Borrow);
         await site.Client("bo").CheckoutAsync("solver", new() { Count = 2 });
 
-        await Wait.Until(async () => await site.Client().TryCheckoutAsync("solver") is var result && Refused(result));
+        await Wait.Until(IsRefusedAsync);
         site.Clocks.Pass(hours: 0.01);
         await site.UntilEvent(SeatEventKind.Removed);
-        Assert.Equal((LicenseSource.Borrow, false), (running.Source, running.IsHeld));
-        await site.StopAsync();
-        Assert.Equal(ReturnCode.NoNetworkHost, await site.Client().CodeAsync());
 
-        static bool Refused(CheckoutResult result)
+        Assert.Equal(LicenseSource.Borrow, running.Source);
+        Assert.False(running.IsHeld);
+
+        await site.StopAsync();
+        var withoutServer = await site.Client().CodeAsync();
+
+        Assert.Equal(ReturnCode.NoNetworkHost, withoutServer);
+
+        async Task<bool> IsRefusedAsync()
         {
+            var result = await site.Client().TryCheckoutAsync("solver");
             result.Seat?.Dispose();
             return !result.Succeeded;
         }

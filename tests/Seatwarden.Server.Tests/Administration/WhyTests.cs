@@ -37,7 +37,11 @@ public class WhyTests
     [InlineData("bo", "named", 1, @"assigned by ASSIGN_USER_named at \S+cfg:5")]
     [InlineData("ada", "locked", 1, @"Wanted: HOSTNAME=WS2.*\nDecided by the license of locked")]
     [InlineData("ada", "sovler", 1, "Did you mean solver")]
-    public async Task It_foretells_the_checkout_names_the_line_and_takes_nothing(string user, string feature, int count, string line)
+    public async Task Why_foretells_the_checkout_names_the_line_and_takes_nothing(
+        string user,
+        string feature,
+        int count,
+        string line)
     {
         await using var site = await TestSite.StartAsync(Rules, Licenses);
         await site.Client("bo").CheckoutAsync("solver");
@@ -47,7 +51,8 @@ public class WhyTests
         var code = await site.Client(user).CodeAsync(feature, count);
 
         Assert.Matches(line, verdict.Explanation);
-        Assert.Equal((1, 0), (status.Features.Sum(served => served.Used), status.Denials.Length));
+        Assert.Equal(1, status.Features.Sum(served => served.Used));
+        Assert.Empty(status.Denials);
         Assert.Equal(code == ReturnCode.Success, verdict.IsGranted);
         Assert.Matches(verdict.IsGranted ? "^Yes: " : $@"^No: .*\nLMX_\w+ \({(int)code}\)", verdict.Explanation);
     }
@@ -57,7 +62,11 @@ public class WhyTests
     [InlineData("ws9", "198.51.100.7", true, "No ALLOW or DENY line")]
     [InlineData("ws9", "", false, "Cannot tell: DENY_IPADDR_ALL")]
     [InlineData("ws1", "", true, "This takes 127.0.0.1 for that host's address")]
-    public async Task The_address_is_given_or_known_or_said_to_be_missing(string host, string address, bool isGranted, string words)
+    public async Task The_address_is_given_or_known_or_said_to_be_missing(
+        string host,
+        string address,
+        bool isGranted,
+        string words)
     {
         await using var site = await TestSite.StartAsync("DENY_IPADDR_ALL = 192.0.2.*", "solver COUNT=2");
         await site.Client().CheckoutAsync("solver");
@@ -71,7 +80,7 @@ public class WhyTests
     [Theory]
     [InlineData("1.0", true)]
     [InlineData("2.0", false)]
-    public async Task It_goes_by_the_version_that_is_asked_for(string version, bool isGranted)
+    public async Task Why_goes_by_the_version_that_is_asked_for(string version, bool isGranted)
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 VERSION=1.5");
 
@@ -86,21 +95,31 @@ public class WhyTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 SHARE=HOST");
         await site.Client().CheckoutAsync("solver");
 
-        Assert.True((await WhyAsync(site, new("", "solver", "bo", "ws1", "", 1))).IsGranted);
-        Assert.False((await WhyAsync(site, new("", "solver", "bo", "ws2", "", 1))).IsGranted);
+        var onSameHost = await WhyAsync(site, new("", "solver", "bo", "ws1", "", 1));
+        var onOtherHost = await WhyAsync(site, new("", "solver", "bo", "ws2", "", 1));
+
+        Assert.True(onSameHost.IsGranted);
+        Assert.False(onOtherHost.IsGranted);
     }
 
     [Fact]
-    public async Task It_needs_the_password_and_a_sound_question()
+    public async Task Why_needs_the_password_and_a_sound_question()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
         var question = new AdminRequest.Why("", "solver", "ada", "ws1", "", 1);
 
-        Assert.Contains("'10.1' is not an IP address", (await WhyAsync(site, question with { Address = "10.1" }).ErrorAsync()).Message);
-        Assert.Equal(ReturnCode.InvalidParameter, await WhyAsync(site, question with { Count = 0 }).FailureAsync());
-        Assert.Equal(ReturnCode.AdminDenied, await WhyAsync(site, question, "guess").FailureAsync());
+        var badAddress = await WhyAsync(site, question with { Address = "10.1" }).ErrorAsync();
+        var badCount = await WhyAsync(site, question with { Count = 0 }).FailureAsync();
+        var badPassword = await WhyAsync(site, question, "guess").FailureAsync();
+
+        Assert.Contains("'10.1' is not an IP address", badAddress.Message);
+        Assert.Equal(ReturnCode.InvalidParameter, badCount);
+        Assert.Equal(ReturnCode.AdminDenied, badPassword);
     }
 
-    private static Task<Message.Verdict> WhyAsync(TestSite site, AdminRequest.Why question, string password = SiteFiles.Password) =>
+    private static Task<Message.Verdict> WhyAsync(
+        TestSite site,
+        AdminRequest.Why question,
+        string password = SiteFiles.Password) =>
         RemoteControl.WhyAsync(site.Address, password, question, Wait.Deadline);
 }

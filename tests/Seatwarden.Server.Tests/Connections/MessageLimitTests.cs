@@ -16,7 +16,9 @@ public class MessageLimitTests
         using var connection = await RequestConnection.OpenAsync(site.Address, vendor: null, Wait.Deadline, default);
         var hello = new Message.Hello(Guid.NewGuid(), 1, new string('n', length), "ws1", "", [], []);
 
-        AssertTaken(await connection.AskAsync(hello, default), isTaken, "limit of 256 characters");
+        var answer = await connection.AskAsync(hello, default);
+
+        AssertTaken(answer, isTaken, "limit of 256 characters");
     }
 
     [Theory]
@@ -29,21 +31,33 @@ public class MessageLimitTests
         var request = MessageCodec.Encode(new Message.Login())[Frames.HeaderLength..];
         var frame = Frames.Encode(writer => writer.Write([.. request, .. new byte[length - request.Length]]));
 
-        // The length alone is refused, before its bytes have come.
+        // The server refuses a frame by the length in its header, before the body has come.
         await stream.WriteAsync(isTaken ? frame : frame[..Frames.HeaderLength]);
+        var answer = MessageCodec.Decode(await Frames.ReadAsync(stream, Frames.MaxToClient, default));
 
-        AssertTaken(MessageCodec.Decode(await Frames.ReadAsync(stream, Frames.MaxToClient, default)), isTaken, "limit of 65536");
+        AssertTaken(answer, isTaken, "limit of 65536");
     }
 
     [Fact]
     public async Task The_client_cuts_a_longer_name_and_is_served()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
+
         await site.Client(variables: $"LMX_PROJECT={new string('p', 257)}").CheckoutAsync("solver");
 
-        Assert.Equal(256, (await site.FeatureAsync()).Holders.Single().Project.Length);
+        var holder = (await site.FeatureAsync()).Holders.Single();
+        Assert.Equal(256, holder.Project.Length);
     }
 
-    private static void AssertTaken(Message answer, bool isTaken, string limit) =>
-        Assert.Matches(isTaken ? "^$" : limit, (answer as Message.Refused)?.Error.Message ?? "");
+    private static void AssertTaken(Message answer, bool isTaken, string limit)
+    {
+        if (isTaken)
+        {
+            Assert.IsNotType<Message.Refused>(answer);
+        }
+        else
+        {
+            Assert.Contains(limit, Assert.IsType<Message.Refused>(answer).Error.Message);
+        }
+    }
 }

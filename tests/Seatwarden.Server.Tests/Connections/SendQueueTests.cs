@@ -26,8 +26,10 @@ public sealed class SendQueueTests : IDisposable
         var room = _queue.WaitForRoomAsync();
 
         Assert.False(room.IsCompleted);
+
         await _pipe.Reader.AsStream().ReadExactlyAsync(new byte[2 * FrameLength]);
         await room.WaitAsync(Wait.Deadline);
+
         Assert.False(_closed.Task.IsCompleted);
     }
 

@@ -12,7 +12,7 @@ public sealed class SocketConnectionTests
     [Theory]
     [InlineData(false, 10)]
     [InlineData(true, 120)]
-    public void A_stranger_has_ten_seconds_and_a_slow_request_two_minutes_once(bool isSlow, int seconds)
+    public void A_connection_has_ten_seconds_to_send_Hello_and_a_slow_request_two_minutes_once(bool isSlow, int seconds)
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         using var client = new Socket(SocketType.Stream, ProtocolType.Tcp);
@@ -38,7 +38,7 @@ public sealed class SocketConnectionTests
     }
 
     [Fact]
-    public async Task A_client_that_gives_up_in_line_gets_no_handshake()
+    public async Task A_client_that_gives_up_while_it_waits_for_its_turn_gets_no_handshake()
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         using var client = new Socket(SocketType.Stream, ProtocolType.Tcp);
@@ -60,7 +60,8 @@ public sealed class SocketConnectionTests
         turnAhead.Dispose();
 
         await Assert.ThrowsAsync<SocketException>(() => turn);
-        Assert.True(turns.TakeAsync(IPAddress.Loopback, TestContext.Current.CancellationToken).IsCompleted);
+        var nextTurn = turns.TakeAsync(IPAddress.Loopback, TestContext.Current.CancellationToken);
+        Assert.True(nextTurn.IsCompleted);
     }
 
     [Fact]
@@ -76,18 +77,29 @@ public sealed class SocketConnectionTests
         var burst = Enumerable.Repeat(MessageCodec.Encode(new Message.Ping()), 1000).SelectMany(ping => ping).ToArray();
         using var enough = new CancellationTokenSource(Wait.Deadline);
         var answered = 0;
-        var flood = Task.WhenAll(
-            RepeatAsync(async () => await flooder.Stream.WriteAsync(burst, enough.Token)),
-            RepeatAsync(async () => answered += await flooder.AskAsync(null, enough.Token) is Message.Pong ? 1 : 0));
+        var flood = Task.WhenAll(RepeatAsync(SendBurstAsync), RepeatAsync(CountPongAsync));
         await Wait.Until(() => answered > 1000);
 
         for (var heartbeat = 0; heartbeat < 20; heartbeat++)
         {
-            Assert.IsType<Message.Pong>(await holder.AskAsync(new Message.Ping(), default));
+            var answer = await holder.AskAsync(new Message.Ping(), default);
+
+            Assert.IsType<Message.Pong>(answer);
         }
 
-        Assert.False(enough.IsCancellationRequested || flood.IsCompleted);
+        Assert.False(enough.IsCancellationRequested);
+        Assert.False(flood.IsCompleted);
         await enough.CancelAsync();
+
+        async Task SendBurstAsync() => await flooder.Stream.WriteAsync(burst, enough.Token);
+
+        async Task CountPongAsync()
+        {
+            if (await flooder.AskAsync(null, enough.Token) is Message.Pong)
+            {
+                answered++;
+            }
+        }
 
         Task RepeatAsync(Func<Task> step) => Task.Run(async () =>
         {

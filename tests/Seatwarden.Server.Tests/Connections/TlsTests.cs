@@ -20,7 +20,7 @@ public sealed class TlsTests : IDisposable
 {
     private static readonly PrivateKey VendorsKey = PrivateKey.Create();
     private static readonly VendorKey Vendor = new(Certificates.OfVendor("ACME", VendorsKey.PublicKey, VendorsKey.Sign).RawData);
-    private static readonly ServerCredential Genuine = Credential();
+    private static readonly ServerCredential Genuine = NewCredential();
 
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
 
@@ -55,7 +55,9 @@ public sealed class TlsTests : IDisposable
         if (isAllowed)
         {
             await tls.WriteAsync(MessageCodec.Encode(new Message.GetStatus()));
-            Assert.IsType<Message.StatusPart>(MessageCodec.Decode(await Frames.ReadAsync(tls, Frames.MaxToClient, default)));
+            var answer = MessageCodec.Decode(await Frames.ReadAsync(tls, Frames.MaxToClient, default));
+
+            Assert.IsType<Message.StatusPart>(answer);
         }
     }
 
@@ -65,7 +67,9 @@ public sealed class TlsTests : IDisposable
     {
         _ = ServeOnceAsync(Genuine.Certificate, Genuine.Key, version, suite);
 
-        Assert.Equal(isAllowed ? null : ReturnCode.NetworkError, await RefusalAsync());
+        var refusal = await RefusalAsync();
+
+        Assert.Equal(isAllowed ? null : ReturnCode.NetworkError, refusal);
     }
 
     [Theory]
@@ -74,13 +78,20 @@ public sealed class TlsTests : IDisposable
     public void The_server_refuses_TLS_before_1_2(byte minor)
     {
         const byte ProtocolVersionAlert = 70;
+        const byte HandshakeRecord = 22;
+        const byte ClientHello = 1;
+
+        // The version, the random, no session, two cipher suites and no compression.
         byte[] hello = [3, minor, .. new byte[32], 0, 0, 4, 0xC0, 0x09, 0, 0xFF, 1, 0];
-        byte[] record = [22, 3, 1, 0, (byte)(hello.Length + 4), 1, 0, 0, (byte)hello.Length, .. hello];
+        byte[] handshake = [ClientHello, 0, 0, (byte)hello.Length, .. hello];
+        byte[] record = [HandshakeRecord, 3, 1, 0, (byte)handshake.Length, .. handshake];
         var server = TlsEngine.Accept(new(_ => new(Genuine)));
         var answer = new byte[100];
 
         Assert.Throws<AuthenticationException>(() => server.Receive(record, record.Length));
-        Assert.Equal(ProtocolVersionAlert, answer[server.TakeUnsent(answer) - 1]);
+        var answerLength = server.TakeUnsent(answer);
+
+        Assert.Equal(ProtocolVersionAlert, answer[answerLength - 1]);
     }
 
     [Theory]
@@ -102,10 +113,14 @@ public sealed class TlsTests : IDisposable
         };
         _ = ServeOnceAsync(certificate, key);
         using var files = new Scratch();
-        files.Write("acme.credential", KeyFile.Write("server credential", certificate.ToPem(), key.ToPem(), Vendor.Certificate.ToPem()));
+        var credential = KeyFile.Write("server credential", certificate.ToPem(), key.ToPem(), Vendor.Certificate.ToPem());
+        files.Write("acme.credential", credential);
 
-        Assert.Equal(ReturnCode.UntrustedServer, await RefusalAsync());
-        Assert.Equal(ReturnCode.BadKey, Assert.Throws<LicensingException>(() => ServerCredential.Load(files["acme.credential"])).Code);
+        var clientsRefusal = await RefusalAsync();
+        var loadFailure = Assert.Throws<LicensingException>(() => ServerCredential.Load(files["acme.credential"]));
+
+        Assert.Equal(ReturnCode.UntrustedServer, clientsRefusal);
+        Assert.Equal(ReturnCode.BadKey, loadFailure.Code);
     }
 
     [Theory]
@@ -118,8 +133,9 @@ public sealed class TlsTests : IDisposable
     public async Task A_HAL_peer_must_show_the_same_credential(SslProtocols version, string shown, bool isAccepted)
     {
         using var tls = new SslStream(new NetworkStream(await Dialer.ConnectAsync(Address, default), ownsSocket: true));
-        using var server = new TlsStream(await _listener.AcceptSocketAsync(), TlsEngine.Accept(new(_ => new(Genuine, IsMutual: true))));
-        var own = shown == "the same" ? Genuine : Credential();
+        var engine = TlsEngine.Accept(new(_ => new(Genuine, IsMutual: true)));
+        using var server = new TlsStream(await _listener.AcceptSocketAsync(), engine);
+        var own = shown == "the same" ? Genuine : NewCredential();
         var options = ClientOptions(version);
         options.ClientCertificateContext = shown == "none" ? null : ContextOf(own.Certificate, own.Key);
         _ = tls.AuthenticateAsClientAsync(options);
@@ -144,7 +160,8 @@ public sealed class TlsTests : IDisposable
 
         _ = tls.NegotiateClientCertificateAsync();
 
-        await Assert.ThrowsAnyAsync<IOException>(() => client.Stream.ReadAsync(new byte[1]).AsTask().WaitAsync(Wait.Deadline));
+        var reading = client.Stream.ReadAsync(new byte[1]).AsTask();
+        await Assert.ThrowsAnyAsync<IOException>(() => reading.WaitAsync(Wait.Deadline));
     }
 
     [Fact]
@@ -159,14 +176,16 @@ public sealed class TlsTests : IDisposable
         new Random(1).NextBytes(sent);
         _ = server.CopyToAsync(server);
 
-        await Task.WhenAll(client.WriteAsync(sent).AsTask(), client.ReadExactlyAsync(received).AsTask()).WaitAsync(Wait.Deadline);
+        var writing = client.WriteAsync(sent).AsTask();
+        var reading = client.ReadExactlyAsync(received).AsTask();
+        await Task.WhenAll(writing, reading).WaitAsync(Wait.Deadline);
 
         Assert.True(sent.SequenceEqual(received));
     }
 
     public void Dispose() => _listener.Dispose();
 
-    private static ServerCredential Credential()
+    private static ServerCredential NewCredential()
     {
         var key = PrivateKey.Create();
         return new(Certificates.OfServer(key, ServerCredential.UnitFor(0), Vendor.Certificate, VendorsKey.Sign), key, Vendor);
@@ -182,12 +201,18 @@ public sealed class TlsTests : IDisposable
         return Certificate.Parse(request.Create(issuer.SubjectName, signer, issuer.NotBefore, issuer.NotAfter, [1]).RawData);
     }
 
-    private static X509Certificate2 WithKey(Certificate certificate, PrivateKey key) => X509Certificate2.CreateFromPem(certificate.ToPem(), key.ToPem());
+    private static X509Certificate2 WithKey(Certificate certificate, PrivateKey key) =>
+        X509Certificate2.CreateFromPem(certificate.ToPem(), key.ToPem());
 
-    private static SslStreamCertificateContext ContextOf(Certificate certificate, PrivateKey key) => SslStreamCertificateContext.Create(
-        WithKey(certificate, key),
-        [X509CertificateLoader.LoadCertificate(Genuine.Certificate.RawData), X509CertificateLoader.LoadCertificate(Vendor.Certificate.RawData)],
-        offline: true);
+    private static SslStreamCertificateContext ContextOf(Certificate certificate, PrivateKey key)
+    {
+        X509Certificate2Collection issuers =
+        [
+            X509CertificateLoader.LoadCertificate(Genuine.Certificate.RawData),
+            X509CertificateLoader.LoadCertificate(Vendor.Certificate.RawData),
+        ];
+        return SslStreamCertificateContext.Create(WithKey(certificate, key), issuers, offline: true);
+    }
 
     private static SslClientAuthenticationOptions ClientOptions(SslProtocols version) => new()
     {
@@ -197,7 +222,11 @@ public sealed class TlsTests : IDisposable
         RemoteCertificateValidationCallback = (_, _, _, _) => true,
     };
 
-    private async Task ServeOnceAsync(Certificate certificate, PrivateKey key, SslProtocols version = default, TlsCipherSuite? suite = null)
+    private async Task ServeOnceAsync(
+        Certificate certificate,
+        PrivateKey key,
+        SslProtocols version = default,
+        TlsCipherSuite? suite = null)
     {
         using var tls = new SslStream(new NetworkStream(await _listener.AcceptSocketAsync(), ownsSocket: true));
         await tls.AuthenticateAsServerAsync(new SslServerAuthenticationOptions
@@ -209,9 +238,13 @@ public sealed class TlsTests : IDisposable
         await tls.CopyToAsync(Stream.Null);
     }
 
+    /// <summary>The code with which our client refuses the listener, or null if it connects.</summary>
     private async Task<ReturnCode?> RefusalAsync()
     {
-        var failure = await Record.ExceptionAsync(async () => (await RequestConnection.OpenAsync(Address, Vendor, Wait.Deadline, default)).Dispose());
+        var failure = await Record.ExceptionAsync(async () =>
+        {
+            using var connection = await RequestConnection.OpenAsync(Address, Vendor, Wait.Deadline, default);
+        });
         return failure is null ? null : Assert.IsType<ConnectionException>(failure).Error.Code;
     }
 }

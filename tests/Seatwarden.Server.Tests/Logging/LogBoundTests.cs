@@ -29,7 +29,8 @@ public sealed class LogBoundTests : IDisposable
 
         LogFile.Append(limited, "the last line"u8);
 
-        Assert.InRange(Directory.GetFiles(_files.Root).Sum(file => new FileInfo(file).Length), 500_000, (1024 * 1024) + 2000);
+        var totalBytes = Directory.GetFiles(_files.Root).Sum(file => new FileInfo(file).Length);
+        Assert.InRange(totalBytes, 500_000, (1024 * 1024) + 2000);
         Assert.EndsWith("the last line", File.ReadAllText(limited.File));
     }
 
@@ -37,6 +38,7 @@ public sealed class LogBoundTests : IDisposable
     public void A_client_that_asks_in_a_loop_gets_600_lines_a_minute_and_pushes_out_nobody_elses()
     {
         var looping = Requester.Unknown with { User = "looping", Address = IPAddress.Loopback };
+
         using (var log = new ServerLog(Settings, _clocks.Stopped()))
         {
             for (var refusal = 0; refusal < 1000; refusal++)
@@ -50,7 +52,8 @@ public sealed class LogBoundTests : IDisposable
         }
 
         var text = _files.Read("server.log");
-        Assert.Equal(601, text.Split("for looping").Length - 1);
+        var loopingLines = text.Split("for looping").Length - 1;
+        Assert.Equal(601, loopingLines);
         Assert.Contains("for ada", text);
         Assert.Contains("400 log line(s) were left out, as a client kept asking.", text);
     }

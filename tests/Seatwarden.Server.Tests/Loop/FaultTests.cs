@@ -34,6 +34,7 @@ public sealed class FaultTests : IAsyncLifetime
         var work = Loop.BetweenTurnsAsync<int>(() => throw new InvalidOperationException());
 
         await Assert.ThrowsAsync<InvalidOperationException>(() => work);
-        Assert.Null(await Loop.TryDecideAsync(_ => { }));
+        var nextFailure = await Loop.TryDecideAsync(_ => { });
+        Assert.Null(nextFailure);
     }
 }

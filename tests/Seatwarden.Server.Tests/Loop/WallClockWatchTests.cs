@@ -32,16 +32,21 @@ public class WallClockWatchTests
     }
 
     [Fact]
-    public async Task After_a_reboot_the_calendar_ends_a_borrow_ten_minutes_later()
+    public async Task After_a_reboot_the_wall_clock_ends_a_borrow_ten_minutes_later()
     {
         await using var site = await StartWithBorrowAsync(boot: "first");
 
         await RestartAsync(site, days: 3, boot: "second");
 
         await site.UntilLogged("WARNING: The clock is 3 days past the journal's last entry, which ends 1 borrow(s).");
+
         site.Clocks.Pass(hours: 0.15);
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("bo").CodeAsync());
+        var afterNineMinutes = await site.Client("bo").CodeAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, afterNineMinutes);
+
         site.Clocks.Pass(hours: 0.02);
+
         await site.UntilUsed(0);
     }
 
@@ -52,7 +57,11 @@ public class WallClockWatchTests
     {
         await using var site = await StartWithBorrowAsync(boot: "first");
         await RestartAsync(site, days: 400, boot: "second");
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("early").CodeAsync());
+
+        var whileAhead = await site.Client("early").CodeAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, whileAhead);
+
         if (restartsMeanwhile)
         {
             await RestartAsync(site, days: 0, boot: "second");
@@ -80,7 +89,7 @@ public class WallClockWatchTests
     }
 
     [Fact]
-    public async Task Setting_such_a_clock_right_does_not_begin_a_borrow_anew()
+    public async Task Setting_right_a_clock_that_was_behind_at_boot_does_not_begin_a_borrow_anew()
     {
         await using var site = await StartWithBorrowAsync(boot: "first");
         site.Clocks.Pass(hours: 47);
@@ -90,8 +99,9 @@ public class WallClockWatchTests
         site.Clocks.Step(days: 32);
         await site.UntilLogged("32 days ahead");
         site.Clocks.Pass(hours: 1.1);
+        var newcomer = await site.Client("bo").CodeAsync();
 
-        Assert.Equal(ReturnCode.Success, await site.Client("bo").CodeAsync());
+        Assert.Equal(ReturnCode.Success, newcomer);
     }
 
     [Fact]
@@ -114,8 +124,9 @@ public class WallClockWatchTests
         await RestartAsync(site, days: 3, boot: "second");
 
         await site.RequestAsync(new AdminRequest.EndWait());
+        var newcomer = await site.Client("bo").CodeAsync();
 
-        Assert.Equal(ReturnCode.Success, await site.Client("bo").CodeAsync());
+        Assert.Equal(ReturnCode.Success, newcomer);
     }
 
     private static async Task<TestSite> StartWithBorrowAsync(string boot)
@@ -139,9 +150,14 @@ public class WallClockWatchTests
     private static async Task AssertLastsTwoDaysAsync(TestSite site)
     {
         site.Clocks.Pass(hours: 47.9);
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("bo").CodeAsync());
+        var justBeforeTheEnd = await site.Client("bo").CodeAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, justBeforeTheEnd);
         Assert.DoesNotContain("its time is over", site.Log);
+
         site.Clocks.Pass(hours: 0.2);
-        Assert.Equal(ReturnCode.Success, await site.Client("cy").CodeAsync());
+        var justAfterTheEnd = await site.Client("cy").CodeAsync();
+
+        Assert.Equal(ReturnCode.Success, justAfterTheEnd);
     }
 }

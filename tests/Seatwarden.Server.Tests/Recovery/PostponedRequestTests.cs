@@ -6,13 +6,14 @@ namespace Seatwarden.Server.Tests;
 public class PostponedRequestTests
 {
     [Fact]
-    public async Task One_whose_client_has_reconnected_meanwhile_is_no_refusal()
+    public async Task A_postponed_checkout_whose_client_has_reconnected_meanwhile_counts_as_no_refusal()
     {
         await using var site = await new TestSite("", "solver COUNT=1") { HasStoppedClocks = true }.StartAsync();
         await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
         await site.StopAsync();
         site.Clocks.Pass(hours: 1);
         await site.StartAsync();
+
         var hello = new Message.Hello(Guid.NewGuid(), Attempt: 1, "ada", "ws1", "", [], []);
         var checkout = new Message.Checkout(new("solver", default, 1, "", []), CheckoutMode.Now) { Number = 1 };
         using var first = await GreetAsync(hello);
@@ -22,15 +23,16 @@ public class PostponedRequestTests
 
         site.Clocks.Pass(hours: 5 / 3600.0);
         await Wait.Until(async () => (await site.StatusAsync()).Recovery is null);
+        var answer = await second.AskAsync(checkout with { Number = 3 }, default);
 
-        Assert.IsType<Message.Granted>(await second.AskAsync(checkout with { Number = 3 }, default));
+        Assert.IsType<Message.Granted>(answer);
         Assert.Equal(0, (await site.FeatureAsync()).Denied);
 
         async Task<RequestConnection> GreetAsync(Message.Hello greeting)
         {
-            var talk = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
-            await talk.AskAsync(greeting, default);
-            return talk;
+            var connection = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
+            await connection.AskAsync(greeting, default);
+            return connection;
         }
     }
 }

@@ -20,27 +20,33 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         _site.Files.Copy("state", "backup");
         await gone.AskAsync(new Message.Goodbye(), default);
         _site.Clocks.Pass(hours: 0.005);
-        _receipt = Assert.IsType<Message.Granted>(await CheckoutAsync(await GreetAsync("ada", _ada), count: 2)).Receipt;
+        _receipt = await GrantAdaBothSeatsAsync();
         await _site.StopAsync();
         _site.Clocks.Pass(hours: 0.005);
     }
 
     public ValueTask DisposeAsync()
     {
-        _connections.ForEach(connection => connection.Dispose());
+        foreach (var connection in _connections)
+        {
+            connection.Dispose();
+        }
+
         return _site.DisposeAsync();
     }
 
     [Fact]
-    public async Task Her_receipt_shows_it_and_she_displaces_the_holder_who_is_not_back()
+    public async Task Her_receipt_shows_the_loss_and_she_displaces_the_holder_who_is_not_back()
     {
         _site.Files.Copy("backup", "state");
         await _site.StartAsync();
 
-        var ada = await RejoinAsync(_receipt);
+        var ada = await ReconnectAdaAsync(_receipt);
+        var newcomer = await NewcomersCodeAsync();
+        var hers = await CheckoutAsync(ada, count: 2);
 
-        Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
-        Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
+        Assert.Equal(ReturnCode.ServerBusy, newcomer);
+        Assert.IsType<Message.Granted>(hers);
         Assert.Equal("ada", (await _site.FeatureAsync()).Holders.Single().User);
         await _site.UntilLogged("a returning client shows a commit of 2030-03-15");
     }
@@ -50,14 +56,20 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     {
         _site.Files.Copy("backup", "state");
         await _site.StartAsync();
-        await RejoinAsync(_receipt);
+        await ReconnectAdaAsync(_receipt);
+
         await _site.StopAsync();
         await _site.StartAsync();
-        Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
+        var newcomer = await NewcomersCodeAsync();
 
-        var waiter = _site.Client("bo").CheckoutAsync("solver", new() { Queue = true, OnQueued = _ => _site.Clocks.Pass(hours: 0.2) });
+        Assert.Equal(ReturnCode.ServerBusy, newcomer);
 
-        Assert.Equal(ReturnCode.Success, (await waiter.WaitAsync(Wait.Deadline)).Status);
+        var waiter = _site.Client("bo").CheckoutAsync("solver", new() { Queue = true, OnQueued = _ => OutlastTheLease() });
+        var seat = await waiter.WaitAsync(Wait.Deadline);
+
+        Assert.Equal(ReturnCode.Success, seat.Status);
+
+        void OutlastTheLease() => _site.Clocks.Pass(hours: 0.2);
     }
 
     [Fact]
@@ -66,11 +78,13 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         _site.Files.Copy("backup", "state");
         await _site.StartAsync();
         var traveller = await GreetAsync("traveller");
-        Assert.IsType<Message.Lent>(await traveller.AskAsync(new Message.Borrow(Guid.NewGuid(), new("solver", default, 1, "", []), 9), default));
+        var lent = await traveller.AskAsync(new Message.Borrow(Guid.NewGuid(), Solver(count: 1), Hours: 9), default);
+        Assert.IsType<Message.Lent>(lent);
 
-        var ada = await RejoinAsync(_receipt);
+        var ada = await ReconnectAdaAsync(_receipt);
+        var hers = await CheckoutAsync(ada, count: 2);
 
-        Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
+        Assert.IsType<Message.Granted>(hers);
         Assert.Equal(["traveller", "ada"], (await _site.FeatureAsync()).Holders.Select(holder => holder.User));
     }
 
@@ -79,12 +93,14 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     {
         _site.Files.Copy("backup", "state");
         await _site.StartAsync();
-        var queueing = new Message.Checkout(new("solver", default, 2, "", []), CheckoutMode.Queue) { Number = 1 };
-        Assert.IsType<Message.Queued>(await (await GreetAsync("ada", _ada)).AskAsync(queueing, default));
+        var waiter = await GreetAsync("ada", _ada);
+        var queued = await waiter.AskAsync(new Message.Checkout(Solver(count: 2), CheckoutMode.Queue) { Number = 1 }, default);
+        Assert.IsType<Message.Queued>(queued);
 
-        var ada = await RejoinAsync(_receipt);
+        var ada = await ReconnectAdaAsync(_receipt);
+        var hers = await CheckoutAsync(ada, count: 2);
 
-        Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
+        Assert.IsType<Message.Granted>(hers);
     }
 
     [Fact]
@@ -94,12 +110,13 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         _site.Clocks.Pass(hours: 0.02);
         await _site.StartAsync();
         var newcomer = await GreetAsync("newcomer");
-        var wish = CheckoutAsync(newcomer, count: 1);
+        var newcomersAnswer = CheckoutAsync(newcomer, count: 1);
 
-        var ada = await RejoinAsync(_receipt);
+        var ada = await ReconnectAdaAsync(_receipt);
+        var hers = await CheckoutAsync(ada, count: 2);
 
-        Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
-        Assert.False(wish is { IsCompleted: true, Result: Message.Granted });
+        Assert.IsType<Message.Granted>(hers);
+        Assert.False(newcomersAnswer is { IsCompleted: true, Result: Message.Granted });
     }
 
     [Fact]
@@ -109,9 +126,10 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         await _site.StartAsync();
         _receipt[^1] ^= 1;
 
-        await RejoinAsync(_receipt);
+        await ReconnectAdaAsync(_receipt);
+        var newcomer = await NewcomersCodeAsync();
 
-        Assert.Equal(ReturnCode.Success, await NewcomersCodeAsync());
+        Assert.Equal(ReturnCode.Success, newcomer);
     }
 
     [Fact]
@@ -119,9 +137,10 @@ public sealed class ReturningHolderTests : IAsyncLifetime
     {
         await _site.StartAsync();
 
-        await RejoinAsync(_receipt);
+        await ReconnectAdaAsync(_receipt);
+        var newcomer = await NewcomersCodeAsync();
 
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await NewcomersCodeAsync());
+        Assert.Equal(ReturnCode.NotEnoughLicenses, newcomer);
         Assert.Empty((await _site.StatusAsync()).Warnings);
     }
 
@@ -131,14 +150,21 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         File.Delete(_site.Files["state/journal.db"]);
         await _site.StartAsync();
         _site.Clocks.Pass(hours: 0.002);
-        Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
 
-        var ada = await RejoinAsync(_receipt);
-        Assert.IsType<Message.Granted>(await CheckoutAsync(ada, count: 2));
-        await ada.AskAsync(new Message.Checkin(1, 0) { Number = 2 }, default);
+        var beforeHerReturn = await NewcomersCodeAsync();
+
+        Assert.Equal(ReturnCode.ServerBusy, beforeHerReturn);
+
+        var ada = await ReconnectAdaAsync(_receipt);
+        var hers = await CheckoutAsync(ada, count: 2);
+
+        Assert.IsType<Message.Granted>(hers);
+
+        await ada.AskAsync(new Message.Checkin(Seat: 1, Remaining: 0) { Number = 2 }, default);
         _site.Clocks.Pass(hours: 0.002);
+        var afterHerCheckIn = await NewcomersCodeAsync();
 
-        Assert.Equal(ReturnCode.Success, await NewcomersCodeAsync());
+        Assert.Equal(ReturnCode.Success, afterHerCheckIn);
     }
 
     [Fact]
@@ -151,7 +177,8 @@ public sealed class ReturningHolderTests : IAsyncLifetime
 
         var first = await NewcomersCodeAsync();
         var second = await NewcomersCodeAsync();
-        var hers = await CheckoutAsync(await RejoinAsync(_receipt), count: 2);
+        var ada = await ReconnectAdaAsync(_receipt);
+        var hers = await CheckoutAsync(ada, count: 2);
 
         Assert.Equal(ReturnCode.Success, first);
         Assert.Equal(ReturnCode.ServerBusy, second);
@@ -167,18 +194,20 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         await _site.StartAsync();
         await _site.StopAsync();
         _site.Files.Copy("state", "new");
+
         _site.Configure("CLIENT_TIMEOUT = 600");
         await _site.StartAsync();
-        var receipt = Assert.IsType<Message.Granted>(await CheckoutAsync(await GreetAsync("ada", _ada), count: 2)).Receipt;
+        var receipt = await GrantAdaBothSeatsAsync();
         await _site.StopAsync();
         _site.Files.Copy("new", "state");
         _site.Configure("CLIENT_TIMEOUT = 5");
 
         await _site.StartAsync();
-        await RejoinAsync(receipt);
+        await ReconnectAdaAsync(receipt);
         _site.Clocks.Pass(hours: 0.1);
+        var newcomer = await NewcomersCodeAsync();
 
-        Assert.Equal(ReturnCode.ServerBusy, await NewcomersCodeAsync());
+        Assert.Equal(ReturnCode.ServerBusy, newcomer);
     }
 
     [Fact]
@@ -190,25 +219,49 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         var waiting = await _site.StatusAsync();
 
         var answer = await _site.RequestAsync(new AdminRequest.EndWait());
+        var newcomer = await NewcomersCodeAsync();
+        var afterwards = await _site.StatusAsync();
+        var secondAnswer = await _site.RequestAsync(new AdminRequest.EndWait());
 
         Assert.Equal("reclaiming", waiting.Recovery.State);
         Assert.Contains(waiting.Warnings, warning => warning.Contains("held back for up to 564 s more"));
         Assert.StartsWith("The wait is over", answer);
-        Assert.Equal(ReturnCode.Success, await NewcomersCodeAsync());
-        Assert.Null((await _site.StatusAsync()).Recovery);
-        Assert.Equal("The server holds no seats back.", await _site.RequestAsync(new AdminRequest.EndWait()));
+        Assert.Equal(ReturnCode.Success, newcomer);
+        Assert.Null(afterwards.Recovery);
+        Assert.Equal("The server holds no seats back.", secondAnswer);
     }
 
+    private static WantedSeats Solver(int count) => new("solver", default, count, "", []);
+
     private static Task<Message> CheckoutAsync(RequestConnection client, int count) =>
-        client.AskAsync(new Message.Checkout(new("solver", default, count, "", []), CheckoutMode.Now) { Number = 1 }, default);
+        client.AskAsync(new Message.Checkout(Solver(count), CheckoutMode.Now) { Number = 1 }, default);
 
-    private async Task<ReturnCode> NewcomersCodeAsync() =>
-        await CheckoutAsync(await GreetAsync("newcomer"), count: 1) is Message.Refused refused ? refused.Error.Code : ReturnCode.Success;
+    /// <returns>The receipt that comes with the grant.</returns>
+    private async Task<byte[]> GrantAdaBothSeatsAsync()
+    {
+        var ada = await GreetAsync("ada", _ada);
+        var answer = await CheckoutAsync(ada, count: 2);
+        return Assert.IsType<Message.Granted>(answer).Receipt;
+    }
 
-    private Task<RequestConnection> RejoinAsync(byte[] receipt) =>
-        GreetAsync("ada", _ada, [new Holding(1, 2)], new HelloDetails("", "", LastNumber: 1) { Receipt = receipt, Held = [1] });
+    private async Task<ReturnCode> NewcomersCodeAsync()
+    {
+        var newcomer = await GreetAsync("newcomer");
+        var answer = await CheckoutAsync(newcomer, count: 1);
+        return answer is Message.Refused refused ? refused.Error.Code : ReturnCode.Success;
+    }
 
-    private async Task<RequestConnection> GreetAsync(string user, Guid? session = null, Holding[] keep = null, HelloDetails details = null)
+    private Task<RequestConnection> ReconnectAdaAsync(byte[] receipt)
+    {
+        var details = new HelloDetails("", "", LastNumber: 1) { Receipt = receipt, Held = [1] };
+        return GreetAsync("ada", _ada, keep: [new Holding(Seat: 1, Count: 2)], details);
+    }
+
+    private async Task<RequestConnection> GreetAsync(
+        string user,
+        Guid? session = null,
+        Holding[] keep = null,
+        HelloDetails details = null)
     {
         var connection = await RequestConnection.OpenAsync(_site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
         _connections.Add(connection);
@@ -219,6 +272,4 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         Assert.IsType<Message.Welcome>(await connection.AskAsync(hello, default));
         return connection;
     }
-
-
 }

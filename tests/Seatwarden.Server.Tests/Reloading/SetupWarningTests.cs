@@ -15,17 +15,21 @@ public class SetupWarningTests
         await using var site = await TestSite.StartAsync(Web, "solver COUNT=1");
         site.Configure(Web + "DENY_USER_ALL = eve@ws1");
 
-        Assert.Matches("\nWarning: .*:2: .*Write: DENY_USER_ALL = eve", await site.AdministerAsync(AdminAction.Reload));
+        var reply = await site.AdministerAsync(AdminAction.Reload);
+
+        Assert.Matches("\nWarning: .*:2: .*Write: DENY_USER_ALL = eve", reply);
         Assert.Contains("Write: DENY_USER_ALL = eve", await ShownAsync(site));
         Assert.Null((await site.StatusAsync()).SetupWarnings);
 
         site.Files.Write("more.lic", TestVendor.Acme.Issue("viewer COUNT=1 END=2030-03-20"));
         await site.UntilLogged("Took up licenses");
+
         Assert.Matches("viewer expires in 5 days.*\n.*Write: DENY_USER_ALL = eve", await ShownAsync(site));
 
         site.Configure(Web);
         File.Delete(site.Files["more.lic"]);
         await site.ReloadAsync();
+
         Assert.Equal("", await ShownAsync(site));
     }
 
@@ -34,11 +38,14 @@ public class SetupWarningTests
     {
         await using var site = await TestSite.StartAsync(Web, "solver COUNT=1");
         site.Configure(Web + "DNEY_USER_ALL = eve");
+
         await site.ReloadAsync().ErrorAsync();
 
         Assert.Matches("^Reload refused.*\n.*Did you mean DENY_USER_", await ShownAsync(site));
+
         site.Configure(Web);
         await site.ReloadAsync();
+
         Assert.Equal("", await ShownAsync(site));
     }
 
@@ -48,6 +55,7 @@ public class SetupWarningTests
     public async Task A_license_file_that_is_not_taken_up_is_reported_once(string file, string count, string words)
     {
         await using var site = await TestSite.StartAsync(Web, "solver COUNT=1");
+
         site.Files.Write(file, TestVendor.Acme.Issue("solver COUNT=2").Replace("COUNT = 2", count));
 
         await Wait.Until(async () => (await ShownAsync(site)).Contains(words), () => site.Log);
@@ -59,6 +67,7 @@ public class SetupWarningTests
     public async Task A_renewal_beside_a_file_that_is_named_is_pointed_out_unasked()
     {
         await using var site = await TestSite.StartAsync("LICENSE_FILE = acme.lic", "solver COUNT=1 END=2031-01-01");
+
         site.Files.Write("2032.lic", TestVendor.Acme.Issue("solver COUNT=1 END=2032-01-01"));
 
         await site.UntilLogged($"Write: LICENSE_FILE = {site.Files["2032.lic"]}");
@@ -70,10 +79,13 @@ public class SetupWarningTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
         site.Configure(string.Concat(Enumerable.Range(1, 60).Select(number => $"DENY_USER_ALL = user{number}@ws1\n")));
 
-        Assert.EndsWith("There are 10 more warning(s) in the log.", await site.ReloadAsync());
+        var reply = await site.ReloadAsync();
+
+        Assert.EndsWith("There are 10 more warning(s) in the log.", reply);
         await site.UntilLogged("Write: DENY_USER_ALL = user60");
     }
 
+    /// <summary>The setup warnings that the dashboard shows, one to a line.</summary>
     private static async Task<string> ShownAsync(TestSite site)
     {
         using var browser = new HttpClient(new HttpClientHandler { UseProxy = false });

@@ -6,7 +6,7 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Server.Tests;
 
-/// <summary>Sold on 2030-03-15.</summary>
+/// <summary>Each test's order is sold on 2030-03-15, the day on which the test clocks start.</summary>
 public sealed class SubscriptionTests : IAsyncLifetime
 {
     private const string NewIssue = "Took up a new issue";
@@ -36,9 +36,13 @@ public sealed class SubscriptionTests : IAsyncLifetime
         _site.Files.Write("kept.lic", first);
         await _site.ReloadAsync();
 
-        Assert.Equal("2030-03-29", TestVendor.Parse(_site.Files.Read("acme.lic")).Single().End?.Iso());
+        var renewed = TestVendor.Parse(_site.Files.Read("acme.lic")).Single();
+        Assert.Equal("2030-03-29", renewed.End?.Iso());
         Assert.True(seat.IsHeld);
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo", "ws2").CodeAsync());
+
+        var newcomer = await _site.Client("bo", "ws2").CodeAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, newcomer);
         Assert.DoesNotContain("no renewal is in place", _site.Log);
     }
 
@@ -50,7 +54,10 @@ public sealed class SubscriptionTests : IAsyncLifetime
 
         _site.Clocks.Step(days: 4);
         await _site.UntilLogged("could not be renewed, and lasts until 2030-03-25. The network is at fault");
-        Assert.Equal(ReturnCode.Success, await _site.Client().CodeAsync());
+        var duringOutage = await _site.Client().CodeAsync();
+
+        Assert.Equal(ReturnCode.Success, duringOutage);
+
         await _shop.OpenAsync();
         _site.Clocks.Step(days: 1);
 
@@ -65,10 +72,14 @@ public sealed class SubscriptionTests : IAsyncLifetime
 
         _site.Clocks.Step(days: 6);
         await _site.UntilLogged("disabled by the vendor");
-        Assert.Contains("solver expires in 4 days", await _site.ReloadAsync());
-        _site.Clocks.Step(days: 5);
+        var reply = await _site.ReloadAsync();
 
-        Assert.Equal(ReturnCode.TooLateDate, await _site.Client().CodeAsync());
+        Assert.Contains("solver expires in 4 days", reply);
+
+        _site.Clocks.Step(days: 5);
+        var afterTheEnd = await _site.Client().CodeAsync();
+
+        Assert.Equal(ReturnCode.TooLateDate, afterTheEnd);
     }
 
     [Fact]
@@ -84,7 +95,7 @@ public sealed class SubscriptionTests : IAsyncLifetime
     {
         await StartWithAsync(new() { CheckInDays = 10 }, "solver COUNT=1");
 
-        // A file with two origins is never written, as one that is read-only is not.
+        // The server never writes a file with licenses of two origins, so such a file serves here for a read-only one.
         var other = await _shop.ActivateAsync(_shop.Sell(new(), "other COUNT=1"));
         var shared = _site.Files.Read("acme.lic") + other;
         _site.Files.Write("acme.lic", shared);
@@ -96,8 +107,9 @@ public sealed class SubscriptionTests : IAsyncLifetime
         await _site.StopAsync();
         _site.Clocks.Step(days: 8);
         await _site.StartAsync();
+        var checkout = await _site.Client().CodeAsync();
 
-        Assert.Equal(ReturnCode.Success, await _site.Client().CodeAsync());
+        Assert.Equal(ReturnCode.Success, checkout);
         Assert.Equal(shared, _site.Files.Read("acme.lic"));
     }
 
@@ -109,8 +121,9 @@ public sealed class SubscriptionTests : IAsyncLifetime
 
         await Activation.RefreshFileAsync(_site.Files["acme.lic"]);
         await _site.UntilLogged(NewIssue);
+        var twoSeats = await _site.Client().CodeAsync(count: 2);
 
-        Assert.Equal(ReturnCode.Success, await _site.Client().CodeAsync(count: 2));
+        Assert.Equal(ReturnCode.Success, twoSeats);
         Assert.Equal(["solver"], (await _site.StatusAsync()).Features.Select(feature => feature.Name));
     }
 
@@ -122,9 +135,11 @@ public sealed class SubscriptionTests : IAsyncLifetime
 
         _site.Files.Write("second.lic", await _shop.ActivateAsync(order));
         await _site.UntilLogged(NewIssue);
+        var eightSeats = await _site.Client().CodeAsync(count: 8);
+        var ninthSeat = await _site.Client("bo", "ws2").CodeAsync();
 
-        Assert.Equal(ReturnCode.Success, await _site.Client().CodeAsync(count: 8));
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo", "ws2").CodeAsync());
+        Assert.Equal(ReturnCode.Success, eightSeats);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, ninthSeat);
     }
 
     [Fact]
@@ -135,7 +150,9 @@ public sealed class SubscriptionTests : IAsyncLifetime
         await using var second = new TestSite("", "unused COUNT=1");
         second.Files.Write("acme.lic", await _shop.ActivateAsync(order));
 
-        Assert.Contains("already serving solver", (await second.StartAsync().ErrorAsync()).Message);
+        var refusal = await second.StartAsync().ErrorAsync();
+
+        Assert.Contains("already serving solver", refusal.Message);
     }
 
     [Fact]
@@ -151,11 +168,15 @@ public sealed class SubscriptionTests : IAsyncLifetime
 
         var license = await _shop.ActivateAsync(order);
         var path = ActivatedLicenseFile.Save(license, _site.Files["acme.lic"], overwrite: false, default);
-        (await ServerFiles.FetchAsync(_shop.Request(order), license)).SaveBeside(path);
+        var serverFiles = await ServerFiles.FetchAsync(_shop.Request(order), license);
+        serverFiles.SaveBeside(path);
         await _site.UntilLogged(NewIssue);
 
         Assert.True(seat.IsHeld);
-        Assert.Equal("2030-03-29", (await _site.Client(options).CheckoutAsync("solver")).Feature.End?.Iso());
+
+        var newSeat = await _site.Client(options).CheckoutAsync("solver");
+
+        Assert.Equal("2030-03-29", newSeat.Feature.End?.Iso());
     }
 
     private async Task<string> StartWithAsync(NewOrder terms, params string[] features)

@@ -20,31 +20,33 @@ public class AllocationTests
         await Task.WhenAll(welcomes);
         await Wait.Until(() => Array.TrueForAll(clients, client => client.IsListening));
 
-        var (seats, heartbeat) = await Task.Run(() => Measure(site, clients));
-        var usage = BytesForEach(2 * Clients * Rounds, site.Storage.Usage.CatchUp);
+        var (bytesPerSeatRequest, bytesPerHeartbeat) = await Task.Run(() => Measure(site, clients));
+        var bytesPerUsageRecord = BytesForEach(2 * Clients * Rounds, site.Storage.Usage.CatchUp);
 
-        Assert.InRange(seats, 1, 4500);
-        Assert.InRange(usage, 1, 1050);
-        Assert.InRange(heartbeat, 1, 1400);
+        Assert.InRange(bytesPerSeatRequest, 1, 4500);
+        Assert.InRange(bytesPerUsageRecord, 1, 1050);
+        Assert.InRange(bytesPerHeartbeat, 1, 1400);
     }
 
-    // The loop has no thread of its own, so this one does all the work.
+    // The loop has no thread of its own here, so the calling thread does all the work and all the allocating.
     private static (long Seats, long Heartbeat) Measure(MemorySite site, MemoryConnection[] clients)
     {
         var number = 0L;
         CheckOutAndIn(rounds: 1);
         site.Storage.Usage.CatchUp();
-        return (
-            BytesForEach(2 * Clients * Rounds, () => CheckOutAndIn(Rounds)),
-            BytesForEach(Clients, () => AskAll<Message.Pong>(new Message.Ping())));
+
+        var seats = BytesForEach(2 * Clients * Rounds, () => CheckOutAndIn(Rounds));
+        var heartbeat = BytesForEach(Clients, () => AskAll<Message.Pong>(new Message.Ping()));
+        return (seats, heartbeat);
 
         void CheckOutAndIn(int rounds)
         {
             for (var round = 0; round < rounds; round++)
             {
                 number++;
-                AskAll<Message.Granted>(new Message.Checkout(new("solver", default, 1, "", []), CheckoutMode.Now) { Number = number });
-                AskAll<Message.Done>(new Message.Checkin(number, 0));
+                var checkout = new Message.Checkout(new("solver", default, 1, "", []), CheckoutMode.Now) { Number = number };
+                AskAll<Message.Granted>(checkout);
+                AskAll<Message.Done>(new Message.Checkin(number, Remaining: 0));
             }
         }
 

@@ -19,8 +19,10 @@ public sealed class GreetingTests : IAsyncLifetime
     {
         using var client = await SendTogetherAsync(HelloOf(Guid.NewGuid(), attempt: 1), Checkout);
 
-        Assert.IsType<Message.Welcome>(await client.AskAsync(null, default));
-        Assert.Equal(1, Assert.IsType<Message.Granted>(await client.AskAsync(null, default)).Number);
+        await ReadAsync<Message.Welcome>(client);
+        var granted = await ReadAsync<Message.Granted>(client);
+
+        Assert.Equal(1, granted.Number);
     }
 
     [Fact]
@@ -28,30 +30,40 @@ public sealed class GreetingTests : IAsyncLifetime
     {
         var session = Guid.NewGuid();
         using var newer = await SendTogetherAsync(HelloOf(session, attempt: 2));
-        Assert.IsType<Message.Welcome>(await newer.AskAsync(null, default));
+        await ReadAsync<Message.Welcome>(newer);
 
         using var older = await SendTogetherAsync(HelloOf(session, attempt: 1), Checkout, new Message.Goodbye { Number = 2 });
 
         foreach (var number in new[] { 0, 1, 2 })
         {
-            Assert.Equal(number, Assert.IsType<Message.NotServing>(await older.AskAsync(null, default)).Number);
+            var answer = await ReadAsync<Message.NotServing>(older);
+            Assert.Equal(number, answer.Number);
         }
 
         Assert.Equal(0, (await _site.FeatureAsync()).Used);
-        Assert.IsType<Message.Granted>(await newer.AskAsync(Checkout, default));
+
+        var onNewer = await newer.AskAsync(Checkout, default);
+
+        Assert.IsType<Message.Granted>(onNewer);
     }
 
     [Fact]
     public async Task Welcome_and_Pong_tell_how_many_sessions_there_are()
     {
         using var first = await SendTogetherAsync(HelloOf(Guid.NewGuid(), attempt: 1));
-        Assert.Equal(1, Assert.IsType<Message.Welcome>(await first.AskAsync(null, default)).Sessions);
-
+        var firstWelcome = await ReadAsync<Message.Welcome>(first);
         using var second = await SendTogetherAsync(HelloOf(Guid.NewGuid(), attempt: 1));
+        var secondWelcome = await ReadAsync<Message.Welcome>(second);
+        var pong = await first.AskAsync(new Message.Ping(), default);
 
-        Assert.Equal(2, Assert.IsType<Message.Welcome>(await second.AskAsync(null, default)).Sessions);
-        Assert.Equal(2, Assert.IsType<Message.Pong>(await first.AskAsync(new Message.Ping(), default)).Sessions);
+        Assert.Equal(1, firstWelcome.Sessions);
+        Assert.Equal(2, secondWelcome.Sessions);
+        Assert.Equal(2, Assert.IsType<Message.Pong>(pong).Sessions);
     }
+
+    /// <summary>Reads the next message, and asserts its type.</summary>
+    private static async Task<T> ReadAsync<T>(RequestConnection connection) =>
+        Assert.IsType<T>(await connection.AskAsync(null, default));
 
     private static Message.Hello HelloOf(Guid session, int attempt) => new(session, attempt, "ada", "ws1", "", [], []);
 

@@ -10,6 +10,7 @@ public class LongestLeaseTests
     public void A_longer_lease_counts_at_once()
     {
         var lease = new LongestLease(120, _time);
+
         lease.Offer(600);
 
         Assert.Equal(600, lease.Seconds);
@@ -23,6 +24,7 @@ public class LongestLeaseTests
         var lease = new LongestLease(600, _time);
         _time.Advance(TimeSpan.FromSeconds(500));
         lease.Offer(600);
+
         _time.Advance(TimeSpan.FromSeconds(secondsLater));
         lease.Offer(5);
 

@@ -13,6 +13,7 @@ namespace Seatwarden.Server.Tests;
 
 public class SessionTests
 {
+    // A route is the client's address, the server's address and, on loopback, the machine's boot.
     private const string Network = "192.0.2.7:50000 192.0.2.1:6200 ";
     private const string ByProxy = "192.0.2.9:41000 192.0.2.1:6200 ";
     private const string Loopback = "127.0.0.1:50000 127.0.0.1:6200 boot-1";
@@ -88,10 +89,16 @@ public class SessionTests
     [Fact]
     public void A_late_connection_cannot_displace_a_newer_one()
     {
-        var (old, current) = (Attach(1), Attach(3));
+        var old = Attach(attempt: 1);
+        var current = Attach(attempt: 3);
 
-        Assert.Null(Attach(2));
-        Assert.Equal([false, true], [_table.Renew(old, 120), _table.Renew(current, 120)]);
+        var late = Attach(attempt: 2);
+        var isOldRenewed = _table.Renew(old, 120);
+        var isCurrentRenewed = _table.Renew(current, 120);
+
+        Assert.Null(late);
+        Assert.False(isOldRenewed);
+        Assert.True(isCurrentRenewed);
     }
 
     [Fact]
@@ -100,16 +107,23 @@ public class SessionTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=9");
         using var first = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
         await first.AskAsync(Hello(1), default);
+
         foreach (var number in new[] { 1, 1, 2, 1 })
         {
-            Assert.IsType<Message.Granted>(await first.AskAsync(new Message.Checkout(new("solver", default, 3, "", []), CheckoutMode.Now) { Number = number }, default));
+            var answer = await first.AskAsync(CheckoutOfThree(number), default);
+            Assert.IsType<Message.Granted>(answer);
         }
 
         Assert.Equal(6, (await site.FeatureAsync()).Used);
+
+        var kept = new Holding(Seat: 2, Count: 1);
+        var neverGranted = new Holding(Seat: 7, Count: 5);
         using var second = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
-        var welcome = Assert.IsType<Message.Welcome>(await second.AskAsync(Hello(2) with { Keep = [new(2, 1), new(7, 5)] }, default));
-        Assert.Equal([new(2, 1)], welcome.Held);
-        Assert.IsType<Message.NotServing>(await first.AskAsync(null, default));
+        var welcome = await second.AskAsync(Hello(2) with { Keep = [kept, neverGranted] }, default);
+        var lastOnFirst = await first.AskAsync(null, default);
+
+        Assert.Equal([kept], Assert.IsType<Message.Welcome>(welcome).Held);
+        Assert.IsType<Message.NotServing>(lastOnFirst);
         Assert.Equal(1, (await site.FeatureAsync()).Used);
     }
 
@@ -119,25 +133,26 @@ public class SessionTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=9");
         using var first = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
         await first.AskAsync(Hello(1), default);
-        await first.AskAsync(new Message.Checkout(new("solver", default, 3, "", []), CheckoutMode.Now) { Number = 8 }, default);
+        await first.AskAsync(CheckoutOfThree(number: 8), default);
 
         using var late = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
         var welcome = await late.AskAsync(Hello(2) with { Details = new("", "", LastNumber: 7) }, default);
 
-        Assert.Equal([new(8, 3)], Assert.IsType<Message.Welcome>(welcome).Held);
+        Assert.Equal([new Holding(Seat: 8, Count: 3)], Assert.IsType<Message.Welcome>(welcome).Held);
     }
 
     [Fact]
     public async Task A_hello_without_its_details_is_refused_and_told_to_get_an_update()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
-        using var talk = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
+        using var connection = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
         const int BytesOfEmptyDetails = 9;
         var body = MessageCodec.BodyOf(Hello(1) with { Details = new("", "", LastNumber: 0) })[..^BytesOfEmptyDetails];
 
-        await talk.Stream.WriteAsync(Frames.Encode(writer => writer.Write(body)));
+        await connection.Stream.WriteAsync(Frames.Encode(writer => writer.Write(body)));
+        var answer = await connection.AskAsync(null, default);
 
-        var refusal = Assert.IsType<Message.Refused>(await talk.AskAsync(null, default)).Error;
+        var refusal = Assert.IsType<Message.Refused>(answer).Error;
         Assert.Equal(ReturnCode.NotImplemented, refusal.Code);
         Assert.EndsWith("Ask its vendor for an update.", refusal.Message);
     }
@@ -156,17 +171,30 @@ public class SessionTests
 
     private static Message.Hello Hello(int attempt) => new(Token, attempt, "ada", "ws1", "", [], []);
 
+    private static Message.Checkout CheckoutOfThree(int number) =>
+        new(new("solver", default, 3, "", []), CheckoutMode.Now) { Number = number };
+
     private GreetedConnection Attach(int attempt, string clientSees = Network, string serverSees = Network)
     {
         var hello = Hello(attempt) with { Details = new("", clientSees, 0) };
         return _table.Attach(new StubConnection(serverSees), credential: null, who: null, hello, 120);
     }
 
-    private double SecondsUntilEnd() => 0.2 * Enumerable.Range(1, 10_000).First(_ =>
+    /// <summary>Moves the clock until the session ends, in small steps so that the server does not seem to stand still.</summary>
+    private double SecondsUntilEnd()
     {
-        _time.Advance(TimeSpan.FromSeconds(0.2));
-        return _table.TakeDue(holdsSomething: _ => true).Count > 0;
-    });
+        const double StepSeconds = 0.2;
+        for (var steps = 1; steps <= 10_000; steps++)
+        {
+            _time.Advance(TimeSpan.FromSeconds(StepSeconds));
+            if (_table.TakeDue(holdsSomething: _ => true).Count > 0)
+            {
+                return steps * StepSeconds;
+            }
+        }
+
+        throw new InvalidOperationException("The session never ends.");
+    }
 
     private sealed class StubConnection(string route) : Connection
     {

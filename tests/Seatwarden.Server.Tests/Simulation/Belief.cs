@@ -12,10 +12,10 @@ internal abstract class Belief(TimeSpan asked)
 
     public EntryId Id { get; set; }
 
-    /// <summary>That of the server which has last confirmed it.</summary>
+    /// <summary>The serving term of the server that has last confirmed these seats.</summary>
     public long ServingTerm { get; set; }
 
-    /// <summary>When it came back from being excused. A request from before then may have been given the same seats.</summary>
+    /// <summary>When the holder ceased to be excused. A request from before then may have been given the same seats.</summary>
     public TimeSpan BackSince { get; set; } = TimeSpan.MinValue;
 
     public abstract int Count { get; }
@@ -33,7 +33,7 @@ internal sealed class SeatBelief(ClientProcess process, NetworkCheckout checkout
     public Seat Seat { get; } = checkout.Granted.Result;
 
     /// <summary>
-    /// The end of the lease that it rests on. While it is being taken again, that is still the earlier server's.
+    /// The end of the lease that the seat rests on. While the seat is being taken again, that is the earlier server's lease.
     /// </summary>
     public TimeSpan PromisedUntil { get; set; }
 

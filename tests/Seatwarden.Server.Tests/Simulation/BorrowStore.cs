@@ -90,7 +90,7 @@ internal sealed class BorrowStore(Scheduler scheduler, Checker checker, string m
             if (answer is Message.Done && borrow.Returned is null)
             {
                 borrow.Returned = scheduler.Now;
-                checker.Tally.Add(Reached.Return, borrow.Ticket is not null);
+                checker.Coverage.Add(Reached.Return, borrow.Ticket is not null);
             }
         });
     }

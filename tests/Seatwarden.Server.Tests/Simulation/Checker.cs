@@ -10,7 +10,7 @@ namespace Seatwarden.Server.Tests;
 /// </summary>
 internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
 {
-    /// <summary>By which the client errs early, with room for its clock's rate.</summary>
+    /// <summary>How early a client may give up its lease, with room for its clock's rate.</summary>
     private static readonly TimeSpan Margin = TimeSpan.FromSeconds(0.4);
 
     private static readonly TimeSpan LongestLease = TimeSpan.FromSeconds(Site.LongestTimeout);
@@ -18,18 +18,18 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     private readonly List<SeatBelief> _seats = [];
     private readonly List<BorrowBelief> _borrows = [];
     private readonly Dictionary<int, TimeSpan> _countLastInForce = [];
-    private readonly List<MemberFault> _troubles = [];
+    private readonly List<Fault> _faults = [];
     private readonly List<(TimeSpan Since, int Seconds)> _timeouts = [];
     private TimeSpan _lastGrantAsked;
     private TimeSpan _lastExcusedReturn = TimeSpan.MinValue;
     private TimeSpan _returnsKnownSince = TimeSpan.MinValue;
     private bool _wasStateLost;
 
-    // The serving terms that have stood in for a missing state, and the first of those that does so now.
-    private readonly HashSet<long> _standIns = [];
+    // The serving terms that ran on a placeholder state, and the first one since the state went missing this time.
+    private readonly HashSet<long> _placeholderTerms = [];
     private long? _missingFrom;
 
-    public Tally Tally { get; } = new();
+    public Coverage Coverage { get; } = new();
 
     public Excuses Excuses { get; } = new(scheduler);
 
@@ -43,21 +43,24 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
 
     public void NoteTimeout(int seconds) => _timeouts.Add((scheduler.Now, seconds));
 
-    /// <param name="machine">Null if it affects all.</param>
+    /// <param name="machine">Null if the fault affects all machines.</param>
     /// <param name="span">Zero for a fault that is over at once, such as a reset.</param>
-    public void NoteTrouble(Workstation machine, TimeSpan span) =>
-        _troubles.Add(new(machine, scheduler.Now, scheduler.Now + span));
+    public void NoteFault(Workstation machine, TimeSpan span) =>
+        _faults.Add(new(machine, scheduler.Now, scheduler.Now + span));
 
     /// <param name="areReturnsKnown">Whether a file still knows which borrows were returned.</param>
     public void NoteStateLost(bool areReturnsKnown)
     {
         _wasStateLost = true;
-        _returnsKnownSince = areReturnsKnown ? _returnsKnownSince : scheduler.Now;
+        if (!areReturnsKnown)
+        {
+            _returnsKnownSince = scheduler.Now;
+        }
     }
 
-    public void NoteStateMissing(long fromTenure) => _missingFrom = fromTenure;
+    public void NoteStateMissing(long fromServingTerm) => _missingFrom = fromServingTerm;
 
-    public void NoteStandIn(long servingTerm) => _standIns.Add(servingTerm);
+    public void NotePlaceholder(long servingTerm) => _placeholderTerms.Add(servingTerm);
 
     public void NoteStateNoLongerMissing()
     {
@@ -93,7 +96,7 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
             ServingTerm = process.GrantedBy[checkout.Number],
             PromisedUntil = process.PromisedUntil,
         };
-        Tally.Add(Reached.Grant);
+        Coverage.Add(Reached.Grant);
         _seats.RemoveAll(other => other.Count == 0);
         _seats.Add(belief);
         scheduler.Note($"{process.Machine.Name} is granted {belief.Count}");
@@ -102,30 +105,30 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
 
     public void HearLent(BorrowBelief borrow)
     {
-        Tally.Add(Reached.Borrow);
+        Coverage.Add(Reached.Borrow);
         _borrows.RemoveAll(other => !other.Holds);
         _borrows.Add(borrow);
         JudgeNew(borrow);
     }
 
-    /// <param name="borrow">Whose ticket was shown.</param>
-    /// <param name="shown">When.</param>
-    /// <param name="answer">The server's.</param>
-    /// <param name="servingTerm">That server's.</param>
+    /// <param name="borrow">The borrow whose ticket was shown.</param>
+    /// <param name="shown">When the ticket was shown.</param>
+    /// <param name="answer">The server's answer.</param>
+    /// <param name="servingTerm">The serving term of that server.</param>
     public void HearOfTicket(BorrowBelief borrow, TimeSpan shown, Message answer, long servingTerm)
     {
         var isVoid = answer is Message.Refused { Error.Code: ReturnCode.UserRemoved };
         if (borrow.IsGivenUp)
         {
-            Tally.Add(Reached.ReturnedTicketVoided, isVoid);
+            Coverage.Add(Reached.ReturnedTicketVoided, isVoid);
             var mustBeVoid = borrow.Returned < shown && borrow.Asked > _returnsKnownSince && !IsStateMissing;
             Assert.True(isVoid || !mustBeVoid, "A ticket was accepted although its borrow had been returned.");
             return;
         }
 
         Assert.False(isVoid, "A ticket was voided although its borrow had not been returned.");
-        Tally.Add(Reached.ForgottenTicketShown, Excuses.Cover(borrow));
-        if (answer is Message.Done && !_standIns.Contains(servingTerm))
+        Coverage.Add(Reached.ForgottenTicketShown, Excuses.Cover(borrow));
+        if (answer is Message.Done && !_placeholderTerms.Contains(servingTerm))
         {
             Confirm(borrow, servingTerm);
         }
@@ -146,20 +149,20 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
         switch (change.Kind)
         {
             case SeatEventKind.Yielded:
-                Tally.Add(Reached.Yield);
+                Coverage.Add(Reached.Yield);
                 belief.WasToldLost = true;
                 belief.HasYielded = true;
                 Assert.True(change.Seat.IdleFor is not null, "A seat was taken from a user who was at work.");
                 break;
             case SeatEventKind.Lost when !belief.HasYielded:
-                Tally.Add(Reached.Loss);
+                Coverage.Add(Reached.Loss);
                 belief.WasToldLost = true;
                 JudgeLoss(belief);
                 break;
             case SeatEventKind.Restored:
-                Tally.Add(Reached.Restoration);
-                Tally.Add(Reached.Retake, belief.IsRetaking);
-                Tally.Add(Reached.RetakeOnFullDisk, belief.IsRetaking && journal.IsFull && !journal.IsUnmounted);
+                Coverage.Add(Reached.Restoration);
+                Coverage.Add(Reached.Retake, belief.IsRetaking);
+                Coverage.Add(Reached.RetakeOnFullDisk, belief.IsRetaking && journal.IsFull && !journal.IsUnmounted);
                 belief.WasToldLost = false;
                 belief.HasYielded = false;
                 Confirm(belief, belief.Process.GrantedBy[belief.Checkout.Number]);
@@ -176,7 +179,8 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     {
         if (Excuses.Cover(belief))
         {
-            belief.BackSince = _lastExcusedReturn = scheduler.Now;
+            belief.BackSince = scheduler.Now;
+            _lastExcusedReturn = scheduler.Now;
         }
 
         belief.ServingTerm = servingTerm;
@@ -200,12 +204,21 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
         var count = CountsSince(newest.Asked).Max();
         var believed = Holders.Where(belief => CouldBeKnown(belief, newest)).Sum(belief => belief.Count);
         Assert.True(believed <= count, $"A seat was granted twice: {believed} are believed held, and COUNT is {count}.");
-        Tally.Add(Reached.AllSeatsOut, believed == count);
+        Coverage.Add(Reached.AllSeatsOut, believed == count);
     }
 
-    private bool CouldBeKnown(Belief belief, Belief newest) => Excuses.Cover(belief)
-        ? belief is BorrowBelief { ShownInVain: var (servingTerm, since) } && servingTerm == newest.ServingTerm && since <= newest.Asked
-        : belief.BackSince <= newest.Asked;
+    /// <summary>Whether the server that granted the newest seats could know of this belief when it was asked for them.</summary>
+    private bool CouldBeKnown(Belief belief, Belief newest)
+    {
+        if (!Excuses.Cover(belief))
+        {
+            return belief.BackSince <= newest.Asked;
+        }
+
+        return belief is BorrowBelief { ShownInVain: var (servingTerm, since) }
+            && servingTerm == newest.ServingTerm
+            && since <= newest.Asked;
+    }
 
     private IEnumerable<int> CountsSince(TimeSpan time) =>
         _countLastInForce.Where(pair => pair.Value >= time).Select(pair => pair.Key);
@@ -223,16 +236,18 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
 
         // Nor may the client let its lease run out over a fault that was short beside it.
         var windowStart = now - LongestLease;
-        _troubles.RemoveAll(trouble => trouble.Until < windowStart);
-        var troubles = _troubles.FindAll(trouble => trouble.Machine is null || trouble.Machine == belief.Process.Machine);
-        var troubled = troubles.Count == 0
-            ? TimeSpan.Zero
-            : troubles.Max(trouble => trouble.Until) - troubles.Min(trouble => trouble.From);
-        var shortestTimeout = _timeouts.Where(timeout => timeout.Since >= windowStart - troubled)
-            .Append(_timeouts.LastOrDefault(timeout => timeout.Since < windowStart - troubled, _timeouts[0]))
-            .Min(timeout => timeout.Seconds);
-        var seconds = troubled.TotalSeconds;
-        Assert.True(seconds >= shortestTimeout / 4.0, $"A seat was lost to {seconds:F1} s of trouble.");
+        _faults.RemoveAll(fault => fault.Until < windowStart);
+        var faults = _faults.FindAll(fault => fault.Machine is null || fault.Machine == belief.Process.Machine);
+        var faultSpan = faults.Count == 0 ? TimeSpan.Zero : faults.Max(fault => fault.Until) - faults.Min(fault => fault.From);
+        var shortestTimeout = ShortestTimeoutSince(windowStart - faultSpan);
+        var seconds = faultSpan.TotalSeconds;
+        Assert.True(seconds >= shortestTimeout / 4.0, $"A seat was lost to {seconds:F1} s of faults.");
+    }
+
+    private int ShortestTimeoutSince(TimeSpan time)
+    {
+        var inForceThen = _timeouts.LastOrDefault(timeout => timeout.Since < time, _timeouts[0]);
+        return _timeouts.Where(timeout => timeout.Since >= time).Append(inForceThen).Min(timeout => timeout.Seconds);
     }
 
     /// <summary>
@@ -240,8 +255,8 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     /// how many seats were out, the server cannot tell who is right, and refuses the last to come.
     /// </summary>
     private bool MayBeOneTooMany(SeatBelief belief) =>
-        belief.ServingTerm < Excuses.LastUncountedTenure
+        belief.ServingTerm < Excuses.LastUncountedServingTerm
         && (CountsSince(_lastGrantAsked).Count() > 1 || _lastExcusedReturn > _lastGrantAsked);
 
-    private sealed record MemberFault(Workstation Machine, TimeSpan From, TimeSpan Until);
+    private sealed record Fault(Workstation Machine, TimeSpan From, TimeSpan Until);
 }

@@ -5,23 +5,23 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Server.Tests;
 
-/// <summary>A client's end of a line, from the moment that it dials.</summary>
+/// <summary>A client's end of a connection, from the moment that it dials.</summary>
 internal sealed class ClientEnd(ClientProcess client, ServerAddress server, IConnectionListener listener)
-    : IServerConnection, ILineEnd
+    : IServerConnection, IConnectionEnd
 {
     private readonly Dictionary<long, TimeSpan> _renewalsAsked = [];
-    private Line _line;
+    private SimulatedConnection _connection;
 
     public ServerAddress Server => server;
 
-    public string Route => _line.ClientsRoute;
+    public string Route => _connection.ClientsRoute;
 
     public bool IsGivenUp { get; private set; }
 
-    public void OnConnected(Line line)
+    public void OnConnected(SimulatedConnection connection)
     {
-        _line = line;
-        line.ToClient.Receiver = this;
+        _connection = connection;
+        connection.ToClient.Receiver = this;
         Tell(() => listener.OnOpened(this));
     }
 
@@ -36,9 +36,9 @@ internal sealed class ClientEnd(ClientProcess client, ServerAddress server, ICon
             client.PromisedUntil = asked + TimeSpan.FromSeconds(promised);
         }
 
-        client.NoteGrants(message, _line.ServingTerm);
+        client.NoteGrants(message, _connection.ServingTerm);
         listener.OnMessage(this, message);
-        client.TakeReplies(_line.ServingTerm);
+        client.TakeReplies(_connection.ServingTerm);
     });
 
     public void OnHangup(Hangup how) => Tell(() => listener.OnEnded(this, ConnectionException.From(new IOException())));
@@ -52,7 +52,7 @@ internal sealed class ClientEnd(ClientProcess client, ServerAddress server, ICon
             _renewalsAsked[message.Number] = client.Now;
         }
 
-        _line.ToServer.Send(message);
+        _connection.ToServer.Send(message);
     }
 
     public void Reset() => Hang(Hangup.Reset);
@@ -65,11 +65,11 @@ internal sealed class ClientEnd(ClientProcess client, ServerAddress server, ICon
         IsGivenUp = true;
         if (how is { } hangup)
         {
-            _line?.ToServer.Hang(hangup);
+            _connection?.ToServer.Hang(hangup);
         }
         else
         {
-            _line?.ToServer.Silence();
+            _connection?.ToServer.Silence();
         }
     }
 

@@ -34,7 +34,8 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
             StoreDirectory = "no such store",
             Variables = _ => null,
         };
-        _context = new ClientContext(options, new OpenSeats(machine.Clocks, change => site.Checker.Hear(change), call => call()));
+        var seats = new OpenSeats(machine.Clocks, change => site.Checker.Hear(change), call => call());
+        _context = new ClientContext(options, seats);
         Token = scheduler.NewToken();
         _session = new ClientSession(_context, this, [scheduler.AnyOf(site.Addresses)], Token);
         _session.Reconnected += () => scheduler.After(TimeSpan.Zero, RemindOfBorrows);
@@ -48,7 +49,7 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
 
     public TimeSpan Now => _scheduler.Now;
 
-    /// <summary>In true time, by what crossed the wire: the last renewal that the server answered.</summary>
+    /// <summary>The end of the lease in true time, by the last renewal that the server answered on the wire.</summary>
     public TimeSpan PromisedUntil { get; set; }
 
     /// <summary>By a checkout's number, the serving term of the server that has last said that it is held.</summary>
@@ -75,7 +76,11 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
 
     public void StopWaiting()
     {
-        _awaited.ForEach(awaited => _session.Checkin(awaited.Checkout, 0));
+        foreach (var (checkout, _) in _awaited)
+        {
+            _session.Checkin(checkout, 0);
+        }
+
         _awaited.Clear();
     }
 
@@ -88,7 +93,7 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
     public void ReportDead(Guid[] tokens) => _session.Ask(new PendingRequest(new Message.EndSessions(tokens)));
 
     /// <param name="message">A request that has one reply.</param>
-    /// <param name="onReply">Gets that, and the serving term of the server that gave it.</param>
+    /// <param name="onReply">Gets the reply, and the serving term of the server that gave it.</param>
     public void Ask(Message message, Action<Message, long> onReply)
     {
         var request = new PendingRequest(message);
@@ -134,7 +139,10 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
     {
         Die();
         _site.Checker.Forget(this);
-        _ends.FindAll(end => !end.IsGivenUp).ForEach(end => end.Hang(how));
+        foreach (var end in _ends.FindAll(end => !end.IsGivenUp))
+        {
+            end.Hang(how);
+        }
     }
 
     public IServerConnection Dial(ServerAddress server, IConnectionListener listener)
@@ -146,11 +154,15 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
         return end;
     }
 
-    public void RunInBackground(Func<Action> work) => _scheduler.After(_scheduler.Seconds(0, 0.05), () => Do(() => work()()));
+    public void RunInBackground(Func<Action> work) => _scheduler.After(_scheduler.Seconds(0, 0.05), () => Do(() =>
+    {
+        var finish = work();
+        finish();
+    }));
 
     protected override void AfterEachStep()
     {
-        // A little late, as a timer is.
+        // The next tick comes a little late, as a real timer's does.
         var due = Now + ((_session.Tick() - _machine.Clocks.Monotonic()) * 1.001) + TimeSpan.FromMilliseconds(1);
         if (due < _nextTick || _nextTick <= Now)
         {
@@ -166,7 +178,7 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
         }
     }
 
-    // Not every time, since a borrower may as well be away.
+    // Only some reconnections remind the server of a borrow, since a borrower may as well be away.
     private void RemindOfBorrows() => Do(() =>
     {
         if (!IsClosing && _scheduler.OneIn(2))
@@ -236,9 +248,9 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
     {
         if (!end.IsGivenUp)
         {
-            var line = _machine.Path.NewLine();
-            server.Accept(line, _machine.Address);
-            end.OnConnected(line);
+            var connection = _machine.Path.NewConnection();
+            server.Accept(connection, _machine.Address);
+            end.OnConnected(connection);
         }
     }
 }

@@ -29,25 +29,26 @@ internal sealed class Excuses(Scheduler scheduler)
     private bool _isLeaseLost;
 
     /// <summary>The last serving term that began with nothing to say how many seats were out.</summary>
-    public long LastUncountedTenure { get; private set; }
+    public long LastUncountedServingTerm { get; private set; }
 
-    public bool Cover(Belief belief) => _excuses.Exists(excuse => belief.ServingTerm < excuse.ServingTerm && excuse.Applies(belief));
+    public bool Cover(Belief belief) =>
+        _excuses.Exists(excuse => belief.ServingTerm < excuse.ServingTerm && excuse.Applies(belief));
 
     /// <summary>The state has lost commits, and no file tells of them.</summary>
-    /// <param name="nextTenure">The first that begins without them.</param>
-    /// <param name="state">What is left.</param>
-    public void NoteHiddenLoss(long nextTenure, LedgerState state)
+    /// <param name="nextServingTerm">The first serving term that begins without those commits.</param>
+    /// <param name="state">The state that is left.</param>
+    public void NoteHiddenLoss(long nextServingTerm, LedgerState state)
     {
         var known = IdsIn(state);
-        _excuses.Add((nextTenure, belief => belief is BorrowBelief && !known.Contains(belief.Id.Shortened())));
+        _excuses.Add((nextServingTerm, belief => belief is BorrowBelief && !known.Contains(belief.Id.Shortened())));
         _isLossHidden = true;
         NoteLeaseLost();
     }
 
     public void NoteLeaseLost() => _isLeaseLost = true;
 
-    /// <param name="servingTerm">The first in which new seats may be granted.</param>
-    /// <param name="state">With all who are back.</param>
+    /// <param name="servingTerm">The first serving term in which new seats may be granted.</param>
+    /// <param name="state">The state with all holders who are back.</param>
     public void NoteWaitEnded(long servingTerm, LedgerState state)
     {
         var known = IdsIn(state);
@@ -55,14 +56,20 @@ internal sealed class Excuses(Scheduler scheduler)
         _isLossHidden = false;
     }
 
-    /// <param name="servingTerm">Which begins now.</param>
-    /// <param name="state">What it begins with.</param>
-    /// <param name="evidence">What the files tell it.</param>
-    /// <param name="timeoutSeconds">The configuration's.</param>
+    /// <param name="servingTerm">The serving term that begins now.</param>
+    /// <param name="state">The state that it begins with.</param>
+    /// <param name="evidence">What the other files tell the server.</param>
+    /// <param name="timeoutSeconds">The configuration's CLIENT_TIMEOUT.</param>
     /// <param name="looksOld">Whether a single server finds a state that has not changed for a minute.</param>
-    public void NoteTenure(long servingTerm, Snapshot state, IEnumerable<Evidence> evidence, int timeoutSeconds, bool looksOld)
+    public void NoteServingTerm(
+        long servingTerm,
+        Snapshot state,
+        IEnumerable<Evidence> evidence,
+        int timeoutSeconds,
+        bool looksOld)
     {
-        var start = _start = new Start(servingTerm, scheduler.Now, IdsIn(state.State));
+        var start = new Start(servingTerm, scheduler.Now, IdsIn(state.State));
+        _start = start;
         if (_isLeaseLost)
         {
             var waitsUntil = scheduler.Now + TimeSpan.FromSeconds(Math.Max(state.TimeoutSeconds, timeoutSeconds));
@@ -73,7 +80,7 @@ internal sealed class Excuses(Scheduler scheduler)
         var isMissing = heldBack.ContainsKey(HeldBackSeats.AllWithoutState);
         if (_isLossHidden || heldBack.Keys.Any(HeldBackSeats.IsAll) || evidence.Any(file => file.SeatsOut is null))
         {
-            LastUncountedTenure = servingTerm;
+            LastUncountedServingTerm = servingTerm;
         }
 
         if (_isLossHidden && !isMissing)
@@ -95,7 +102,10 @@ internal sealed class Excuses(Scheduler scheduler)
     public void NoteStored()
     {
         var areLeasesOver = scheduler.Now - _start.Time > TimeSpan.FromSeconds(Site.LongestTimeout);
-        _isLossHidden &= !_start.HasMetForgottenHolder && !areLeasesOver;
+        if (_start.HasMetForgottenHolder || areLeasesOver)
+        {
+            _isLossHidden = false;
+        }
         _isLeaseLost = false;
     }
 

@@ -19,8 +19,11 @@ internal sealed class Faults
         _site = site;
         _machines = machines;
         _losses = new StateLosses(scheduler, site);
-        Action[] ofMachines = [HangUpOnClient, HangUpOnServer, SilenceLine, DropPackets, RejectPackets, Delay, Sleep, KillClient];
+        Action[] ofMachines =
+            [HangUpOnClient, HangUpOnServer, SilenceConnection, DropPackets, RejectPackets, Delay, Sleep, KillClient];
         Action[] ofServers = [CrashServer, StallServer, SlowDisk, FillDisk, Reload, FailOver, StepServerClock, Dismiss];
+
+        // A kind that is listed three times is drawn three times as often.
         _kinds = [.. ofMachines, .. ofMachines, .. ofMachines, StepClientClock, .. ofServers, LoseState, LoseState, LoseState];
     }
 
@@ -30,55 +33,55 @@ internal sealed class Faults
 
     private void HangUpOnClient()
     {
-        var path = MemberFault(TimeSpan.Zero).Path;
-        foreach (var line in path.OpenLines)
+        var path = PickVictim(TimeSpan.Zero).Path;
+        foreach (var connection in path.OpenConnections)
         {
-            line.ToClient.Forge(AnyHangup(path));
-            LeaveOrHangUp(line.ToServer, path);
+            connection.ToClient.Forge(AnyHangup(path));
+            LeaveOrHangUp(connection.ToServer, path);
         }
     }
 
     private void HangUpOnServer()
     {
-        var path = MemberFault(TimeSpan.Zero).Path;
-        foreach (var line in path.OpenLines)
+        var path = PickVictim(TimeSpan.Zero).Path;
+        foreach (var connection in path.OpenConnections)
         {
-            line.ToServer.Forge(AnyHangup(path));
-            line.ToClient.Silence();
+            connection.ToServer.Forge(AnyHangup(path));
+            connection.ToClient.Silence();
         }
     }
 
     /// <summary>As when a NAT forgets a connection.</summary>
-    private void SilenceLine()
+    private void SilenceConnection()
     {
-        foreach (var line in MemberFault(TimeSpan.Zero).Path.OpenLines)
+        foreach (var connection in PickVictim(TimeSpan.Zero).Path.OpenConnections)
         {
-            _scheduler.AnyOf([line.ToServer, line.ToClient]).Silence();
+            _scheduler.AnyOf([connection.ToServer, connection.ToClient]).Silence();
         }
     }
 
     private void DropPackets()
     {
         var span = AnySpan();
-        MemberFault(span).Path.Drop(span);
+        PickVictim(span).Path.Drop(span);
     }
 
     private void RejectPackets()
     {
         var span = AnySpan();
-        MemberFault(span).Path.Reject(span);
+        PickVictim(span).Path.Reject(span);
     }
 
     private void Delay()
     {
         var span = AnySpan();
-        MemberFault(span + TimeSpan.FromSeconds(1.5)).Path.Slow(span);
+        PickVictim(span + TimeSpan.FromSeconds(1.5)).Path.Slow(span);
     }
 
     private void Sleep()
     {
         var span = AnySpan();
-        var machine = MemberFault(span);
+        var machine = PickVictim(span);
         machine.Application.Sleep(span);
         if (_scheduler.OneIn(2))
         {
@@ -86,7 +89,7 @@ internal sealed class Faults
         }
     }
 
-    private void KillClient() => MemberFault(TimeSpan.Zero).Application.Kill(AnyDeath());
+    private void KillClient() => PickVictim(TimeSpan.Zero).Application.Kill(AnyDeath());
 
     private void StepClientClock()
     {
@@ -112,9 +115,9 @@ internal sealed class Faults
             return;
         }
 
-        var span = TroubleAll(AnySpan());
+        var span = NoteFaultForAll(AnySpan());
         var how = AnyDeath();
-        _site.Checker.Tally.Add(Reached.CrashDuringRecovery, Serving.IsRecovering);
+        _site.Checker.Coverage.Add(Reached.CrashDuringRecovery, Serving.IsRecovering);
         _site.IsPowerOff = how is null;
         if (how == Hangup.Close && _scheduler.OneIn(2))
         {
@@ -133,7 +136,7 @@ internal sealed class Faults
         if (losesState && _site.Serving == server && !_site.Checker.IsStateMissing)
         {
             _losses.InflictOne();
-            TroubleRecovery();
+            DisturbRecovery();
         }
 
         _site.Start(server);
@@ -144,14 +147,14 @@ internal sealed class Faults
     }
 
     /// <summary>Left to chance, a recovery would seldom meet a full disk or a second crash.</summary>
-    private void TroubleRecovery()
+    private void DisturbRecovery()
     {
         if (_scheduler.OneIn(3))
         {
             FillDisk();
         }
 
-        _site.Checker.Tally.Add(Reached.RecoveryOnFullDisk, _site.Journal.IsFull);
+        _site.Checker.Coverage.Add(Reached.RecoveryOnFullDisk, _site.Journal.IsFull);
         if (_scheduler.OneIn(3))
         {
             _scheduler.After(AnySpan(), _scheduler.AnyOf<Action>([CrashServer, FillDisk, Reload]));
@@ -163,21 +166,21 @@ internal sealed class Faults
         var other = (_site.Serving + 1) % _site.Servers.Length;
         if (other != _site.Serving && _site.Servers[other] is { IsDead: false, IsAwake: true })
         {
-            TroubleAll(TimeSpan.Zero);
+            NoteFaultForAll(TimeSpan.Zero);
             _site.HandTo(other);
         }
     }
 
-    private void StallServer() => Serving.Sleep(TroubleAll(AnySpan()));
+    private void StallServer() => Serving.Sleep(NoteFaultForAll(AnySpan()));
 
     private void SlowDisk()
     {
         var span = AnySpan();
-        TroubleAll(span + TimeSpan.FromSeconds(1.5));
+        NoteFaultForAll(span + TimeSpan.FromSeconds(1.5));
         Serving.SlowDisk(span);
     }
 
-    /// <summary>It is no excuse for a loss, and neither is a reload.</summary>
+    /// <summary>The checker is not told: a full disk is no excuse for a lost seat, and neither is a reload.</summary>
     private void FillDisk()
     {
         var span = AnySpan();
@@ -192,12 +195,15 @@ internal sealed class Faults
         _site.ChangeFiles();
         _scheduler.Note($"a reload, with a timeout of {_site.TimeoutSeconds} s");
         _site.Checker.NoteTimeout(_site.TimeoutSeconds);
-        Array.ForEach(_site.Servers, server => server.Reload());
+        foreach (var server in _site.Servers)
+        {
+            server.Reload();
+        }
     }
 
     private void Dismiss()
     {
-        TroubleAll(TimeSpan.Zero);
+        NoteFaultForAll(TimeSpan.Zero);
         Serving.DismissOne();
     }
 
@@ -219,24 +225,25 @@ internal sealed class Faults
     /// <summary>Only a proxy can close in order what is not its own.</summary>
     private Hangup AnyHangup(NetworkPath path) => path.IsProxy && _scheduler.OneIn(2) ? Hangup.Close : Hangup.Reset;
 
-    /// <summary>Mostly well within the timeout, and at times beyond it.</summary>
+    /// <summary>The length of a fault: mostly well within the timeout, and at times beyond it.</summary>
     private TimeSpan AnySpan() => _scheduler.Seconds(0, _scheduler.OneIn(4) ? 2 : 0.25) * _site.TimeoutSeconds;
 
     private TimeSpan AnyStep() =>
         _scheduler.OneIn(2) ? TimeSpan.Zero : _scheduler.Seconds(-1, 1) * _scheduler.AnyOf([200, 300_000]);
 
-    private Workstation MemberFault(TimeSpan span, [CallerMemberName] string fault = "")
+    /// <summary>Picks the machine that a fault hits, and tells the trace and the checker.</summary>
+    private Workstation PickVictim(TimeSpan span, [CallerMemberName] string fault = "")
     {
         var machine = _scheduler.AnyOf(_machines);
         _scheduler.Note($"{fault} at {machine.Name} for {span.TotalSeconds:F1} s");
-        _site.Checker.NoteTrouble(machine, span);
+        _site.Checker.NoteFault(machine, span);
         return machine;
     }
 
-    private TimeSpan TroubleAll(TimeSpan span, [CallerMemberName] string fault = "")
+    private TimeSpan NoteFaultForAll(TimeSpan span, [CallerMemberName] string fault = "")
     {
         _scheduler.Note($"{fault} for {span.TotalSeconds:F1} s");
-        _site.Checker.NoteTrouble(machine: null, span);
+        _site.Checker.NoteFault(machine: null, span);
         return span;
     }
 }

@@ -1,6 +1,6 @@
 namespace Seatwarden.Server.Tests;
 
-/// <summary>One machine's clocks. They run a little fast or slow, and its calendar can be stepped.</summary>
+/// <summary>One machine's clocks. They run a little fast or slow, and its wall clock can be stepped.</summary>
 internal sealed class MachineClocks(Scheduler scheduler, DateTimeOffset start) : TimeProvider
 {
     private readonly double _rate = 1 + ((scheduler.Random.NextDouble() - 0.5) / 2000);
@@ -8,7 +8,7 @@ internal sealed class MachineClocks(Scheduler scheduler, DateTimeOffset start) :
 
     public TimeSpan Step { get; set; }
 
-    /// <summary>Whose timers these are.</summary>
+    /// <summary>The process in which the timers fire.</summary>
     public SimulatedProcess Process { get; set; }
 
     public override long TimestampFrequency => TimeSpan.TicksPerSecond;

@@ -18,10 +18,10 @@ internal enum PathKind
 /// <summary>What lies between one client machine and the servers.</summary>
 internal sealed class NetworkPath(Scheduler scheduler, PathKind kind)
 {
-    private readonly List<Line> _lines = [];
+    private readonly List<SimulatedConnection> _connections = [];
     private TimeSpan _rejectsUntil;
     private TimeSpan _slowUntil;
-    private int _linesEver;
+    private int _connectionsEver;
 
     public bool IsProxy => kind is PathKind.Proxy or PathKind.TransparentProxy;
 
@@ -33,22 +33,23 @@ internal sealed class NetworkPath(Scheduler scheduler, PathKind kind)
 
     public bool Rejects => scheduler.Now < _rejectsUntil;
 
-    public List<Line> OpenLines
+    public List<SimulatedConnection> OpenConnections
     {
         get
         {
-            _lines.RemoveAll(line => !line.IsOpen);
-            return [.. _lines];
+            _connections.RemoveAll(connection => !connection.IsOpen);
+            return [.. _connections];
         }
     }
 
     public TimeSpan Delay() => scheduler.Now < _slowUntil ? scheduler.Seconds(0.1, 1.5) : scheduler.Seconds(0.0002, 0.02);
 
-    public Line NewLine()
+    public SimulatedConnection NewConnection()
     {
-        var line = new Line(scheduler, this, $"line {++_linesEver}{(kind == PathKind.Loopback ? " same-boot" : "")}");
-        _lines.Add(line);
-        return line;
+        var boot = kind == PathKind.Loopback ? " same-boot" : "";
+        var connection = new SimulatedConnection(scheduler, this, $"connection {++_connectionsEver}{boot}");
+        _connections.Add(connection);
+        return connection;
     }
 
     /// <summary>A proxy closes the one side in order, however the other has ended.</summary>
@@ -62,10 +63,10 @@ internal sealed class NetworkPath(Scheduler scheduler, PathKind kind)
     public void Reject(TimeSpan span)
     {
         _rejectsUntil = MonotonicTime.Max(_rejectsUntil, scheduler.Now + span);
-        foreach (var line in OpenLines)
+        foreach (var connection in OpenConnections)
         {
-            line.ToClient.Forge(PassOn(Hangup.Reset));
-            line.ToServer.Forge(PassOn(Hangup.Reset));
+            connection.ToClient.Forge(PassOn(Hangup.Reset));
+            connection.ToServer.Forge(PassOn(Hangup.Reset));
         }
     }
 }

@@ -14,10 +14,12 @@ public sealed class ProxyOutageTests : IDisposable
     {
         foreach (var (scheduler, site, machine) in Holders(timeoutSeconds: null))
         {
-            machine.Path.Reject(machine.Application.PromisedUntil - scheduler.Now - TimeSpan.FromSeconds(0.8));
+            var leaseLeft = machine.Application.PromisedUntil - scheduler.Now;
+
+            machine.Path.Reject(leaseLeft - TimeSpan.FromSeconds(0.8));
             scheduler.RunFor(TimeSpan.FromSeconds(Site.LongestTimeout));
 
-            Assert.Equal(0, site.Checker.Tally[Reached.Loss]);
+            Assert.Equal(0, site.Checker.Coverage[Reached.Loss]);
             Assert.True(machine.Application.Seats.Single().IsHeld);
         }
     }
@@ -33,7 +35,7 @@ public sealed class ProxyOutageTests : IDisposable
             BreakAndHang(machine, TimeSpan.FromSeconds(outageSeconds));
             scheduler.RunFor(TimeSpan.FromSeconds(timeoutSeconds));
 
-            Assert.Equal(0, site.Checker.Tally[Reached.Loss]);
+            Assert.Equal(0, site.Checker.Coverage[Reached.Loss]);
             Assert.True(machine.Application.Seats.Single().IsHeld);
         }
     }
@@ -55,7 +57,10 @@ public sealed class ProxyOutageTests : IDisposable
 
     private static void BreakAndHang(Workstation machine, TimeSpan outage)
     {
-        machine.Path.OpenLines.ForEach(line => line.ToClient.Forge(Hangup.Reset));
+        foreach (var connection in machine.Path.OpenConnections)
+        {
+            connection.ToClient.Forge(Hangup.Reset);
+        }
         machine.Path.Drop(outage);
     }
 

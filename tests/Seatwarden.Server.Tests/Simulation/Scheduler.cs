@@ -5,8 +5,8 @@ namespace Seatwarden.Server.Tests;
 /// <summary>True time, and everything that is to happen in it. Awaits in the code under test go on here too.</summary>
 internal sealed class Scheduler(int seed) : SynchronizationContext
 {
-    private readonly PriorityQueue<Action, (TimeSpan, long)> _events = new();
-    private readonly Queue<(TimeSpan, string)> _trace = new();
+    private readonly PriorityQueue<Action, (TimeSpan Time, long Order)> _events = new();
+    private readonly Queue<(TimeSpan Time, string Text)> _trace = new();
     private long _scheduled;
 
     /// <summary>The simulation's one source of chance.</summary>
@@ -14,7 +14,7 @@ internal sealed class Scheduler(int seed) : SynchronizationContext
 
     public TimeSpan Now { get; private set; }
 
-    public string Trace => string.Join('\n', _trace.Select(line => $"{line.Item1.TotalSeconds,10:F3} {line.Item2}"));
+    public string Trace => string.Join('\n', _trace.Select(line => $"{line.Time.TotalSeconds,10:F3} {line.Text}"));
 
     public TimeSpan Seconds(double least, double most) => TimeSpan.FromSeconds(least + ((most - least) * Random.NextDouble()));
 
@@ -35,9 +35,9 @@ internal sealed class Scheduler(int seed) : SynchronizationContext
 
     public override void Post(SendOrPostCallback d, object state) => At(Now, () => d(state));
 
-    public void Note(string demandEvent)
+    public void Note(string text)
     {
-        _trace.Enqueue((Now, demandEvent));
+        _trace.Enqueue((Now, text));
         if (_trace.Count > 60)
         {
             _trace.Dequeue();
@@ -51,11 +51,12 @@ internal sealed class Scheduler(int seed) : SynchronizationContext
         SetSynchronizationContext(this);
         try
         {
-            for (var steps = 0; _events.TryPeek(out _, out var due) && due.Item1 <= end; steps++)
+            for (var steps = 0; _events.TryPeek(out _, out var due) && due.Time <= end; steps++)
             {
                 Assert.True(steps < 10_000_000, "Time stands still.");
-                Now = due.Item1;
-                _events.Dequeue()();
+                Now = due.Time;
+                var action = _events.Dequeue();
+                action();
             }
 
             Now = end;

@@ -4,18 +4,19 @@ using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Server.Tests;
 
-/// <summary>The server's end of a line.</summary>
-internal sealed class ServerEnd(ServerProcess server, Line line, IPAddress address) : Connection, ILineEnd
+/// <summary>The server's end of a connection.</summary>
+internal sealed class ServerEnd(ServerProcess server, SimulatedConnection connection, IPAddress address)
+    : Connection, IConnectionEnd
 {
     private readonly Queue<Message> _unread = new();
     private TaskCompletionSource _arrival;
     private Hangup? _hangup;
 
-    public Line Line => line;
+    public Direction ToClient => connection.ToClient;
 
     public override IPAddress Address => address;
 
-    public override string Route => line.ServersRoute;
+    public override string Route => connection.ServersRoute;
 
     public void OnMessage(Message message) => server.Do(() =>
     {
@@ -50,13 +51,13 @@ internal sealed class ServerEnd(ServerProcess server, Line line, IPAddress addre
     {
         if (request is Message.Hello hello && reply is Message.Welcome)
         {
-            line.ServingTerm = server.NoteWelcome(hello);
+            connection.ServingTerm = server.NoteWelcome(hello);
         }
 
         Push(reply with { Number = request.Number });
     }
 
-    public override void Push(Message message) => line.ToClient.Send(message);
+    public override void Push(Message message) => connection.ToClient.Send(message);
 
     public override Task SendAsync(Message message) => throw new NotSupportedException();
 
@@ -69,7 +70,7 @@ internal sealed class ServerEnd(ServerProcess server, Line line, IPAddress addre
     public override void Close()
     {
         NoteEnding(Ending.Broken);
-        line.ToClient.Hang(Hangup.Close);
+        connection.ToClient.Hang(Hangup.Close);
         _arrival?.TrySetResult();
     }
 
@@ -80,6 +81,6 @@ internal sealed class ServerEnd(ServerProcess server, Line line, IPAddress addre
 
     public override void NoteHolding(bool holdsSomething)
     {
-        // The same.
+        // Only the limits on connections need to know this.
     }
 }

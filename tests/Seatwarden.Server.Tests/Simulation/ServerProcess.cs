@@ -32,17 +32,17 @@ internal sealed class ServerProcess : SimulatedProcess
         _journal = new JournalView(site.Journal);
         _seats = new SeatService(_journal, site.Setup(Today), boot, site.Log, clocks);
         _handlers = new(new(_seats), new(_seats), new(_seats, clocks), new(_seats), Status: null, Reports: null, Admin: null);
-        _journal.Recovered += NoteTenure;
+        _journal.Recovered += NoteServingTerm;
         _journal.Stored += site.Checker.Excuses.NoteStored;
         _seats.Housekeeping.Start();
     }
 
-    /// <summary>By the files that it has read, and not by which of them it takes to be in force.</summary>
+    /// <summary>Today's COUNT, by the files that the server has read and not by which it takes to be in force.</summary>
     public int Count => _seats.Loop.Setup.Catalog.Loaded[Today < Site.Midnight.Day() ? 0 : 1].Count.Value;
 
     public bool IsRecovering => _seats.Loop.Recovery is { State: not RecoveryState.Current };
 
-    /// <summary>For the report of a failure.</summary>
+    /// <summary>The ledger's entries, for the report of a failure.</summary>
     public string Ledger => string.Join(
         ", ",
         _seats.Loop.Ledger.State.Entries
@@ -57,10 +57,10 @@ internal sealed class ServerProcess : SimulatedProcess
         _seats.Housekeeping.SweepNow();
     });
 
-    public void Accept(Line line, IPAddress from)
+    public void Accept(SimulatedConnection connection, IPAddress from)
     {
-        var end = new ServerEnd(this, line, from);
-        line.ToServer.Receiver = end;
+        var end = new ServerEnd(this, connection, from);
+        connection.ToServer.Receiver = end;
         ForgetFinished();
         _connections.Add((end, new RequestDispatcher(end, _site.Credential, _handlers).RunAsync()));
     }
@@ -85,7 +85,7 @@ internal sealed class ServerProcess : SimulatedProcess
             }
         })));
 
-    /// <summary>What a server that has stood in for a missing state starts afresh with.</summary>
+    /// <summary>The state that a server starts afresh with after it has run on a placeholder state.</summary>
     public Snapshot FreshStateWithHolders()
     {
         var fresh = Snapshot.Empty with { Time = _clocks.GetUtcNow() };
@@ -99,7 +99,7 @@ internal sealed class ServerProcess : SimulatedProcess
 
     public void SlowDisk(TimeSpan span) => _diskSlowUntil = _scheduler.Now + span;
 
-    /// <summary>As at the limit on connections.</summary>
+    /// <summary>Closes one connection, as a server does at its limit on connections.</summary>
     public void DismissOne() => Do(() =>
     {
         if (_connections.Count > 0)
@@ -119,7 +119,7 @@ internal sealed class ServerProcess : SimulatedProcess
     {
         Die();
         ForgetFinished();
-        foreach (var toClient in _connections.Select(connection => connection.End.Line.ToClient))
+        foreach (var toClient in _connections.Select(connection => connection.End.ToClient))
         {
             if (how is { } hangup)
             {
@@ -156,15 +156,15 @@ internal sealed class ServerProcess : SimulatedProcess
         }
     }
 
-    private void NoteTenure(Snapshot state)
+    private void NoteServingTerm(Snapshot state)
     {
         var looksOld = !_site.IsGroup && _clocks.GetUtcNow() - state.Time > TimeSpan.FromMinutes(1);
         var timeoutSeconds = _seats.Loop.Setup.Config.ClientTimeoutSeconds;
-        _scheduler.Note($"servingTerm {_journal.ServingTerm} begins with a COUNT of {Count} and a timeout of {timeoutSeconds} s");
-        _site.Checker.Excuses.NoteTenure(_journal.ServingTerm, state, _journal.Evidence, timeoutSeconds, looksOld);
+        _scheduler.Note($"serving term {_journal.ServingTerm} begins with COUNT {Count} and a timeout of {timeoutSeconds} s");
+        _site.Checker.Excuses.NoteServingTerm(_journal.ServingTerm, state, _journal.Evidence, timeoutSeconds, looksOld);
         if (_site.Journal.IsUnmounted)
         {
-            _site.Checker.NoteStandIn(_journal.ServingTerm);
+            _site.Checker.NotePlaceholder(_journal.ServingTerm);
         }
     }
 

@@ -26,7 +26,7 @@ internal sealed class SharedJournal(Scheduler scheduler)
 
     public bool IsFull { get; set; }
 
-    /// <summary>Whether the state's volume is away, so that a single server stands in for it from memory.</summary>
+    /// <summary>Whether the state's volume is away, so that a single server runs on a placeholder state in memory.</summary>
     public bool IsUnmounted { get; set; }
 
     public bool HasCopies => _copies.Count > 0;
@@ -59,7 +59,7 @@ internal sealed class SharedJournal(Scheduler scheduler)
         var last = LastCommit();
         if (last.Commit == default)
         {
-            // Without a commit there is no mark, and nothing to lose.
+            // Without a commit there is no high-water mark, and nothing to lose.
             return;
         }
 
@@ -69,7 +69,7 @@ internal sealed class SharedJournal(Scheduler scheduler)
         _borrowCopy = last with { SeatsOut = null, TimeoutSeconds = 0 };
     }
 
-    /// <summary>A backup is restored over the state, whose borrows and mark are carried over as -restore does it.</summary>
+    /// <summary>A backup is restored over the state. As with -restore, the borrows and the high-water mark are kept.</summary>
     public void RestoreOverState()
     {
         var last = LastCommit();
@@ -113,7 +113,11 @@ internal sealed class SharedJournal(Scheduler scheduler)
     {
         _snapshot = state.Encode();
         _records.Clear();
-        _copies.RemoveAll(_ => state.Id.Sequence == 0);
+        if (state.Id.Sequence == 0)
+        {
+            _copies.Clear();
+        }
+
         ForgetOtherFiles();
     }
 
@@ -139,12 +143,14 @@ internal sealed class SharedJournal(Scheduler scheduler)
     }
 }
 
-/// <summary>One server's view of it. A server that has been replaced finds out only when it next commits or confirms.</summary>
+/// <summary>
+/// One server's view of the shared journal. A server that has been replaced finds out only when it next commits or confirms.
+/// </summary>
 internal sealed class JournalView(SharedJournal shared) : IJournal
 {
-    private readonly MemoryJournal _standIn = shared.IsUnmounted ? new() : null;
+    private readonly MemoryJournal _placeholder = shared.IsUnmounted ? new() : null;
 
-    /// <summary>The serving term that counts begins with that state.</summary>
+    /// <summary>Raised with the state that the present serving term begins with.</summary>
     public event Action<Snapshot> Recovered;
 
     public event Action Stored;
@@ -155,7 +161,16 @@ internal sealed class JournalView(SharedJournal shared) : IJournal
 
     public Snapshot Recover(long servingTerm)
     {
-        (var state, Evidence) = _standIn is null ? shared.Open() : (_standIn.Recover(servingTerm), []);
+        Snapshot state;
+        if (_placeholder is null)
+        {
+            (state, Evidence) = shared.Open();
+        }
+        else
+        {
+            state = _placeholder.Recover(servingTerm);
+            Evidence = [];
+        }
         if (servingTerm == shared.ServingTerm)
         {
             Recovered?.Invoke(state);
@@ -173,9 +188,9 @@ internal sealed class JournalView(SharedJournal shared) : IJournal
             throw new LicensingException(IJournal.NotServing);
         }
 
-        if (_standIn is not null)
+        if (_placeholder is not null)
         {
-            _standIn.Commit(entry);
+            _placeholder.Commit(entry);
             return;
         }
 

@@ -14,8 +14,8 @@ internal sealed class SiteRun
     private readonly Workstation[] _machines;
     private readonly DateTimeOffset _start;
 
-    /// <param name="seed">Decides everything.</param>
-    /// <param name="log">For the servers.</param>
+    /// <param name="seed">Decides everything that happens in the run.</param>
+    /// <param name="log">The log that the servers write to.</param>
     /// <param name="behindTransparentProxy">Puts every client behind such a proxy, with this FAST_RELEASE.</param>
     public SiteRun(int seed, ServerLog log, FastRelease? behindTransparentProxy = null)
     {
@@ -23,13 +23,13 @@ internal sealed class SiteRun
         _start = Site.Midnight - _scheduler.Seconds(0, 600);
         _site = new Site(_scheduler, _start, log);
         _site.FastRelease = behindTransparentProxy ?? _site.FastRelease;
-        var trustsDirectLines = _site.FastRelease == FastRelease.On;
-        var safe = Enum.GetValues<PathKind>().Where(kind => kind != PathKind.TransparentProxy || !trustsDirectLines);
+        var trustsDirectPaths = _site.FastRelease == FastRelease.On;
+        var safe = Enum.GetValues<PathKind>().Where(kind => kind != PathKind.TransparentProxy || !trustsDirectPaths);
         PathKind[] kinds = behindTransparentProxy is null ? [.. safe] : [PathKind.TransparentProxy];
         _machines = [.. Enumerable.Range(1, Machines).Select(number => NewMachine(number, _scheduler.AnyOf(kinds)))];
     }
 
-    public Tally Tally => _site.Checker.Tally;
+    public Coverage Coverage => _site.Checker.Coverage;
 
     public string Trace => $"{_scheduler.Trace}\nThe ledger has: {_site.Servers[_site.Serving].Ledger}";
 
@@ -43,7 +43,7 @@ internal sealed class SiteRun
             var gap = _scheduler.Seconds(0, _scheduler.OneIn(3) ? 0.02 : 1) * _site.TimeoutSeconds;
             foreach (var machine in _machines.Where(_ => _scheduler.OneIn(2)))
             {
-                // So that the fault meets requests on their way.
+                // The machine acts just before the fault, so that the fault meets requests on their way.
                 _scheduler.After(gap - _scheduler.Seconds(0, 0.04), machine.DoSomething);
             }
 
@@ -58,18 +58,32 @@ internal sealed class SiteRun
     private void Begin()
     {
         _site.StartAll();
-        Array.ForEach(_machines, machine => machine.Work());
+        foreach (var machine in _machines)
+        {
+            machine.Work();
+        }
     }
 
     private void ComeToRest()
     {
         var longestFault = TimeSpan.FromSeconds(2 * Site.LongestTimeout);
-        Array.ForEach(_machines, machine => machine.IsAtWork = false);
+        foreach (var machine in _machines)
+        {
+            machine.IsAtWork = false;
+        }
 
         // A crash may be followed by a missing state or a second crash, and then by the wait for the holders.
         _scheduler.RunFor(4 * longestFault);
-        _scheduler.At(_scheduler.Now, () => Array.ForEach(_machines, machine => machine.Settle()));
+        _scheduler.At(_scheduler.Now, SettleMachines);
         _scheduler.RunFor(longestFault);
+    }
+
+    private void SettleMachines()
+    {
+        foreach (var machine in _machines)
+        {
+            machine.Settle();
+        }
     }
 
     /// <summary>A newcomer must get every seat that no living application believes that it holds.</summary>

@@ -25,7 +25,7 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
     {
         var kind = scheduler.AnyOf(Journal.HasCopies ? All : WithoutCopy);
         scheduler.Note($"the state is lost: {kind}");
-        Checker.Tally.Add(kind);
+        Checker.Coverage.Add(kind);
         Checker.NoteStateLost(areReturnsKnown: true);
         switch (kind)
         {
@@ -58,7 +58,7 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
         Checker.Excuses.NoteHiddenLoss(Journal.ServingTerm + 1, Journal.Open().State.State);
     }
 
-    // A group stores what it goes on with. A single server keeps that in memory.
+    // A group stores its placeholder state. A single server keeps that in memory.
     private void GoMissing()
     {
         if (site.IsGroup)
@@ -68,7 +68,7 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
         }
 
         Journal.IsUnmounted = !site.IsGroup;
-        Checker.NoteStateMissing(fromTenure: Journal.ServingTerm + 1);
+        Checker.NoteStateMissing(fromServingTerm: Journal.ServingTerm + 1);
         scheduler.After(scheduler.Seconds(0, 2) * site.TimeoutSeconds, CallAdministrator);
     }
 
@@ -97,7 +97,7 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
         {
             scheduler.Note("the administrator ends the wait");
             hasEnded = true;
-            Checker.Tally.Add(Reached.WaitEndedByAdministrator);
+            Checker.Coverage.Add(Reached.WaitEndedByAdministrator);
             Checker.Excuses.NoteWaitEnded(servingTerm, state);
             Checker.NoteStateNoLongerMissing();
         });
@@ -110,7 +110,7 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
         });
     }
 
-    // A single server that stands in starts again by itself, as soon as there is a state.
+    // A single server on a placeholder state starts again by itself, as soon as there is a real one.
     private void GiveState(ServerProcess server)
     {
         switch (scheduler.Random.Next(3))
@@ -119,7 +119,7 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
                 scheduler.Note("the administrator starts afresh");
                 var fresh = server.FreshStateWithHolders();
                 Journal.BeginAnew(fresh);
-                Checker.Tally.Add(Reached.WaitEndedByAdministrator);
+                Checker.Coverage.Add(Reached.WaitEndedByAdministrator);
                 Checker.Excuses.NoteWaitEnded(Journal.ServingTerm + 1, fresh.State);
                 break;
             case 1 when Journal.HasCopies:
@@ -135,7 +135,7 @@ internal sealed class StateLosses(Scheduler scheduler, Site site)
         Journal.IsUnmounted = false;
         Checker.Excuses.NoteLeaseLost();
         Checker.NoteStateNoLongerMissing();
-        Checker.NoteTrouble(machine: null, TimeSpan.Zero);
+        Checker.NoteFault(machine: null, TimeSpan.Zero);
         server.Stop();
         site.Start(site.Serving);
         site.HandTo(site.Serving);

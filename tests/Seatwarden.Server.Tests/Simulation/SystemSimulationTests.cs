@@ -12,22 +12,22 @@ public sealed class SystemSimulationTests(ITestOutputHelper output) : IDisposabl
     public void No_fault_doubles_a_seat_ends_a_lease_early_or_strands_a_seat()
     {
         var runs = (Effort.IsLong ? 1_000_000 : 20_000) / FaultsInRun;
-        List<Tally> tallies = [];
+        List<Coverage> coverages = [];
         List<int> failedSeeds = [];
         for (var seed = Effort.Seed; seed < Effort.Seed + runs; seed++)
         {
             var run = new SiteRun(seed, _log.Writer);
             if (Record.Exception(() => run.Live(FaultsInRun)) is { } failure)
             {
-                // It goes on, so that one long run shows every finding.
+                // The test goes on after a failure, so that one long run shows every finding.
                 output.WriteLine($"SEATWARDEN_SEED={seed}: {failure.Message}\n{run.Trace}\n{failure.StackTrace}");
                 failedSeeds.Add(seed);
             }
 
-            tallies.Add(run.Tally);
+            coverages.Add(run.Coverage);
         }
 
-        var sums = Enum.GetValues<Reached>().ToDictionary(what => what, what => tallies.Sum(tally => tally[what]));
+        var sums = Enum.GetValues<Reached>().ToDictionary(what => what, what => coverages.Sum(coverage => coverage[what]));
         var hardlyReached = sums.Where(sum => sum.Value < runs / 4);
         output.WriteLine($"{runs * FaultsInRun} faults. {string.Join(", ", sums.Select(sum => $"{sum.Key} {sum.Value}"))}.");
         Assert.Empty(failedSeeds);
@@ -56,12 +56,14 @@ public sealed class SystemSimulationTests(ITestOutputHelper output) : IDisposabl
     [Fact]
     public void A_seed_gives_the_same_run_every_time()
     {
-        SiteRun[] runs = [new(7, _log.Writer), new(7, _log.Writer)];
+        var first = new SiteRun(seed: 7, _log.Writer);
+        var second = new SiteRun(seed: 7, _log.Writer);
 
-        Array.ForEach(runs, run => run.Live(FaultsInRun));
+        first.Live(FaultsInRun);
+        second.Live(FaultsInRun);
 
-        Assert.Equal(runs[0].Tally.ToString(), runs[1].Tally.ToString());
-        Assert.Equal(runs[0].Trace, runs[1].Trace);
+        Assert.Equal(first.Coverage.ToString(), second.Coverage.ToString());
+        Assert.Equal(first.Trace, second.Trace);
     }
 
     public void Dispose() => _log.Dispose();

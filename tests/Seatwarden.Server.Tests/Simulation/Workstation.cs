@@ -68,8 +68,16 @@ internal sealed class Workstation
         Application.Do(() =>
         {
             Application.StopWaiting();
-            Application.Seats.FindAll(seat => !seat.IsHeld).ForEach(seat => Application.Checkin(seat, seat.Count));
-            Application.Seats.ForEach(seat => seat.SetIdle(false));
+            foreach (var lost in Application.Seats.FindAll(seat => !seat.IsHeld))
+            {
+                Application.Checkin(lost, lost.Count);
+            }
+
+            foreach (var seat in Application.Seats)
+            {
+                seat.SetIdle(false);
+            }
+
             Borrows.Remind(Application, latest: int.MaxValue);
         });
     }
@@ -79,7 +87,7 @@ internal sealed class Workstation
         var dead = Application.Token;
         Application = new ClientProcess(_scheduler, _site, this);
 
-        // Only some stores give the proof.
+        // Only some machines' stores can prove that the earlier process is dead.
         if (_scheduler.OneIn(2))
         {
             Application.ReportDead([dead]);

@@ -14,7 +14,7 @@ public class DegradedStartTests
     [InlineData("SERVER_CREDENTIAL = mistyped.credential")]
     [InlineData("HAL_SERVER1 = 6200@127.0.0.1")]
     [InlineData("WEB_LISTEN = 0\nWEB_CERTIFICATE = missing.pem")]
-    public async Task With_holders_it_keeps_them_and_grants_nothing_new_until_a_reload(string slip)
+    public async Task A_server_with_holders_keeps_them_and_grants_nothing_new_until_a_reload(string slip)
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=2");
         var seat = await site.Client().CheckoutAsync("solver");
@@ -23,16 +23,18 @@ public class DegradedStartTests
 
         await site.StartAsync();
         await site.UntilEvent(SeatEventKind.Restored);
+        var beforeReload = await site.Client("eve").CodeAsync();
 
         Assert.True(seat.IsHeld);
-        Assert.Equal(ReturnCode.BadConfiguration, await site.Client("eve").CodeAsync());
+        Assert.Equal(ReturnCode.BadConfiguration, beforeReload);
         await site.UntilLogged("grants nothing new until a reload");
 
         site.Configure("");
         await site.ReloadAsync();
-
         await UntilGrantsAsync(site);
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client("cy").CodeAsync());
+        var thirdSeat = await site.Client("cy").CodeAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, thirdSeat);
     }
 
     [Fact]
@@ -46,9 +48,10 @@ public class DegradedStartTests
 
         await site.StartAsync();
         await site.UntilEvent(SeatEventKind.Restored);
+        var newcomer = await site.Client("eve").CodeAsync();
 
         Assert.True(seat.IsHeld);
-        Assert.Equal(ReturnCode.BadConfiguration, await site.Client("eve").CodeAsync());
+        Assert.Equal(ReturnCode.BadConfiguration, newcomer);
     }
 
     [Fact]
@@ -68,9 +71,11 @@ public class DegradedStartTests
         await UntilGrantsAsync(site);
 
         var elsewhere = site.Client(site.Options("eve") with { LicensePath = $"{site.Port}@{Loopback.NewAddress()}" });
-        Assert.Equal(ReturnCode.NoNetworkHost, await elsewhere.CodeAsync());
+        var onOtherAddress = await elsewhere.CodeAsync();
         await site.StopAsync();
         var bill = new Biller(BillBy.Feature, null, null).Run([site.Files["usage.db"]], TestVendor.Acme.Public);
+
+        Assert.Equal(ReturnCode.NoNetworkHost, onOtherAddress);
         Assert.DoesNotContain(bill.Notes, note => note.StartsWith("Gap", StringComparison.Ordinal));
     }
 
@@ -95,7 +100,7 @@ public class DegradedStartTests
     }
 
     [Fact]
-    public async Task A_waiter_keeps_its_place_and_is_served_after_the_reload()
+    public async Task A_waiter_keeps_its_position_and_is_served_after_the_reload()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
         var seat = await site.Client().CheckoutAsync("solver");
@@ -109,28 +114,35 @@ public class DegradedStartTests
 
         await seat.DisposeAsync();
 
-        Assert.Equal((0, 1), await site.FeatureAsync() is var solver ? (solver.Used, solver.Queued) : default);
+        var solver = await site.FeatureAsync();
+        Assert.Equal(0, solver.Used);
+        Assert.Equal(1, solver.Queued);
 
         site.Configure("");
         await site.ReloadAsync();
+        var waitersSeat = await waiter.WaitAsync(Wait.Deadline);
 
-        Assert.True((await waiter.WaitAsync(Wait.Deadline)).IsHeld);
+        Assert.True(waitersSeat.IsHeld);
     }
 
     [Fact]
-    public async Task Without_holders_it_does_not_start()
+    public async Task A_server_without_holders_does_not_start()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=2");
         await site.StopAsync();
         site.Configure("DNEY_USER_ALL = eve");
 
-        Assert.Equal(ReturnCode.BadConfiguration, await site.StartAsync().FailureAsync());
+        var failure = await site.StartAsync().FailureAsync();
+
+        Assert.Equal(ReturnCode.BadConfiguration, failure);
     }
 
     [Fact]
     public async Task A_hal_member_with_an_error_leaves_the_serving_to_the_other()
     {
-        await using TestSite first = new("", "x"), second = new("", "x"), third = new("", "x");
+        await using var first = new TestSite("", "unused COUNT=1");
+        await using var second = new TestSite("", "unused COUNT=1");
+        await using var third = new TestSite("", "unused COUNT=1");
         TestSite[] group = [first, second, third];
         TestSite.Join(group, TestVendor.Acme.Issue("solver COUNT=2 HAL_SERVERS=3"));
         await Task.WhenAll(group.Select(site => site.StartAsync()));
@@ -147,7 +159,7 @@ public class DegradedStartTests
         await second.UntilLogged("CHECKOUT solver (1) by bo");
     }
 
-    // The server may have to start again.
+    // After the reload the server may have to start again before it grants.
     private static Task UntilGrantsAsync(TestSite site) =>
         Wait.Until(async () => await site.Client("bo").CodeAsync() == ReturnCode.Success, () => site.Log);
 }

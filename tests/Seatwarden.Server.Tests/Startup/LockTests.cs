@@ -8,10 +8,15 @@ public class LockTests
         await using var first = await TestSite.StartAsync("", "solver COUNT=1");
         await using var second = new TestSite($"LICENSE_FILE = {first.Files["acme.lic"]}", "viewer COUNT=1");
 
-        Assert.Contains("already serving solver", (await second.StartAsync().ErrorAsync()).Message);
+        var overLicense = await second.StartAsync().ErrorAsync();
+
+        Assert.Contains("already serving solver", overLicense.Message);
+
         second.Configure("");
         Directory.CreateSymbolicLink(second.Files["state"], first.Files["state"]);
-        Assert.Contains("STATE_DIR of its own", (await second.StartAsync().ErrorAsync()).Message);
+        var overState = await second.StartAsync().ErrorAsync();
+
+        Assert.Contains("STATE_DIR of its own", overState.Message);
     }
 
     [Fact]
@@ -21,13 +26,17 @@ public class LockTests
         var license = TestVendor.Acme.Issue("solver COUNT=1 HAL_SERVERS=3");
         TestSite.Join(sites[..3], license);
         TestSite.Join(sites[3..], license);
-        await using TestSite one = sites[0], two = sites[1], three = sites[2];
+        await using var one = sites[0];
+        await using var two = sites[1];
+        await using var three = sites[2];
         await one.StartAsync();
 
         foreach (var site in sites[3..])
         {
             await using var rival = site;
-            Assert.Contains("already serving solver", (await rival.StartAsync().ErrorAsync()).Message);
+            var refusal = await rival.StartAsync().ErrorAsync();
+
+            Assert.Contains("already serving solver", refusal.Message);
         }
 
         await two.StartAsync();
@@ -40,18 +49,23 @@ public class LockTests
     {
         await using var first = await TestSite.StartAsync("", "solver COUNT=1");
         await using var second = await TestSite.StartAsync("", "viewer COUNT=1");
-        var (solver, viewer) = (first.Files.Read("acme.lic"), second.Files.Read("acme.lic"));
+        var solver = first.Files.Read("acme.lic");
+        var viewer = second.Files.Read("acme.lic");
         var mesher = TestVendor.Acme.Issue("mesher COUNT=1");
 
         second.Files.Write("acme.lic", mesher + solver);
-        Assert.Contains("already serving solver", (await second.ReloadAsync().ErrorAsync()).Message);
+        var secondsRefusal = await second.ReloadAsync().ErrorAsync();
         first.Files.Write("acme.lic", viewer);
-        Assert.Contains("already serving viewer", (await first.ReloadAsync().ErrorAsync()).Message);
+        var firstsRefusal = await first.ReloadAsync().ErrorAsync();
+
+        Assert.Contains("already serving solver", secondsRefusal.Message);
+        Assert.Contains("already serving viewer", firstsRefusal.Message);
 
         first.Files.Write("acme.lic", mesher);
         await first.ReloadAsync();
         second.Files.Write("acme.lic", solver);
         await second.ReloadAsync();
+
         Assert.Equal("solver", (await second.StatusAsync()).Features.Single().Name);
     }
 
@@ -60,11 +74,16 @@ public class LockTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
 
-        File.Move(site.Files.Write("next", site.Files.Read("acme.lic")), site.Files["acme.lic"], overwrite: true);
-        Assert.StartsWith("Reloaded", await site.ReloadAsync());
+        var copy = site.Files.Write("next", site.Files.Read("acme.lic"));
+        File.Move(copy, site.Files["acme.lic"], overwrite: true);
+        var afterReplacing = await site.ReloadAsync();
+
+        Assert.StartsWith("Reloaded", afterReplacing);
 
         File.CreateSymbolicLink(site.Files["link"], site.Files["acme.lic"]);
         site.Configure("LICENSE_FILE = link");
-        Assert.StartsWith("Reloaded", await site.ReloadAsync());
+        var afterLinking = await site.ReloadAsync();
+
+        Assert.StartsWith("Reloaded", afterLinking);
     }
 }

@@ -8,15 +8,23 @@ public sealed class PrivateFileTests : IAsyncLifetime
 {
     private const UnixFileMode OpenToAll = (UnixFileMode)0b110_100_100;
 
-    private readonly TestSite _site = new(
-        "USAGE_DATABASE = usage.db\nUSAGE_LEVEL = DETAILED\nGROUP_g = @root\nLIMIT_GROUP_solver_9 = g",
-        "solver COUNT=9 BORROW=8");
+    // The group makes the server store its members' names in a file.
+    private const string Config = """
+        USAGE_DATABASE = usage.db
+        USAGE_LEVEL = DETAILED
+        GROUP_g = @visitors
+        LIMIT_GROUP_solver_9 = g
+        """;
 
+    private readonly FakeDirectory _directory = new() { Listed = ["ada"] };
+    private readonly TestSite _site;
     private string[] _given;
+
+    public PrivateFileTests() => _site = new(Config, "solver COUNT=9 BORROW=8") { Accounts = _directory };
 
     public async ValueTask InitializeAsync()
     {
-        // As a mount point is.
+        // The state directory is there already and open to all, as a mount point is.
         Directory.CreateDirectory(_site.Files["state"], (UnixFileMode)0b111_101_101);
         _given = Directory.GetFiles(_site.Files.Root);
         await _site.StartAsync();
@@ -24,7 +32,11 @@ public sealed class PrivateFileTests : IAsyncLifetime
         await _site.ReloadAsync();
     }
 
-    public ValueTask DisposeAsync() => _site.DisposeAsync();
+    public async ValueTask DisposeAsync()
+    {
+        await _site.DisposeAsync();
+        _directory.Dispose();
+    }
 
     [Fact]
     public void What_a_server_and_its_clients_make_is_private()
@@ -52,7 +64,10 @@ public sealed class PrivateFileTests : IAsyncLifetime
     {
         await _site.StopAsync();
         var opened = Made().FindAll(file => !file.Contains("/store-"));
-        opened.ForEach(file => File.SetUnixFileMode(file, OpenToAll));
+        foreach (var file in opened)
+        {
+            File.SetUnixFileMode(file, OpenToAll);
+        }
 
         await _site.StartAsync();
         await _site.ReloadAsync();

@@ -55,12 +55,12 @@ public sealed class PrivacyTests : IAsyncLifetime
     {
         await ShutOutThisMachineAsync();
 
-        var stranger = await _site.StatusAsync();
+        var shutOut = await _site.StatusAsync();
         var administrator = await ServerQuery.ReadAsync(_site.Address, vendor: null, Wait.Deadline, password: SiteFiles.Password);
 
-        Assert.DoesNotContain("zelda", JsonSerializer.Serialize(stranger));
-        Assert.DoesNotContain(Licensee, JsonSerializer.Serialize(stranger));
-        Assert.Equal(1, stranger.Features.Single(feature => feature.Name == "solver").Used);
+        Assert.DoesNotContain("zelda", JsonSerializer.Serialize(shutOut));
+        Assert.DoesNotContain(Licensee, JsonSerializer.Serialize(shutOut));
+        Assert.Equal(1, shutOut.Features.Single(feature => feature.Name == "solver").Used);
         Assert.Contains("zelda-holder", JsonSerializer.Serialize(administrator.Server));
     }
 
@@ -69,17 +69,20 @@ public sealed class PrivacyTests : IAsyncLifetime
     [InlineData(Message.Describe.All)]
     public async Task No_license_is_described(string feature)
     {
-        using var talk = await RequestConnection.OpenAsync(_site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
-        await talk.AskAsync(new Message.Hello(Guid.NewGuid(), 1, "eve", "kiosk", "", [], []), default);
-        Assert.NotEmpty(await DescribeAsync());
+        using var connection = await RequestConnection.OpenAsync(_site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
+        await connection.AskAsync(new Message.Hello(Guid.NewGuid(), 1, "eve", "kiosk", "", [], []), default);
+        var whileAllowed = await DescribeAsync();
 
         await ShutOutThisMachineAsync();
+        var whileShutOut = await DescribeAsync();
+        var checkout = await _site.Client("eve").CodeAsync();
 
-        Assert.Empty(await DescribeAsync());
-        Assert.Equal(ReturnCode.NetworkDeny, await _site.Client("eve").CodeAsync());
+        Assert.NotEmpty(whileAllowed);
+        Assert.Empty(whileShutOut);
+        Assert.Equal(ReturnCode.NetworkDeny, checkout);
 
         async Task<string[]> DescribeAsync() =>
-            Assert.IsType<Message.Described>(await talk.AskAsync(new Message.Describe(feature), default)).Licenses;
+            Assert.IsType<Message.Described>(await connection.AskAsync(new Message.Describe(feature), default)).Licenses;
     }
 
     [Theory]

@@ -16,7 +16,7 @@ public sealed class SlowLinkTests
     private readonly FakeTimeProvider _clock = new(new(2030, 3, 15, 12, 0, 0, TimeSpan.Zero));
 
     [Fact]
-    public async Task The_server_gives_a_reader_of_the_status_longer_than_a_stranger()
+    public async Task The_server_gives_a_reader_of_the_status_longer_than_a_connection_that_has_not_sent_Hello()
     {
         await using var site = new TestSite("", "solver COUNT=1");
         await using var server = await LicenseServer.StartAsync(site.StartOptions with { Time = _clock }, TestSite.Modules);
@@ -24,8 +24,9 @@ public sealed class SlowLinkTests
         await AskStatusAsync(reader);
 
         _clock.Advance(TimeSpan.FromMinutes(1));
+        var status = await AskStatusAsync(reader);
 
-        Assert.True((await AskStatusAsync(reader)).Serving);
+        Assert.True(status.Serving);
     }
 
     [Fact]
@@ -45,7 +46,8 @@ public sealed class SlowLinkTests
         await stream.WriteAsync(MessageCodec.Encode(new Message.StatusPart(json)));
         await stream.WriteAsync(MessageCodec.Encode(new Message.Done()));
 
-        Assert.Equal("solver", Assert.Single((await reading).Server.Features).Name);
+        var features = (await reading).Server.Features;
+        Assert.Equal("solver", Assert.Single(features).Name);
     }
 
     private static async Task<ServerStatus> AskStatusAsync(RequestConnection reader)
@@ -62,7 +64,7 @@ public sealed class SlowLinkTests
         return stream;
     }
 
-    /// <summary>So the reader is known to have begun.</summary>
+    /// <summary>These writes can end only once the reader has begun to read, which the test needs to know.</summary>
     private static async Task SendMoreThanBuffersHoldAsync(TlsStream stream)
     {
         var megabyte = MessageCodec.Encode(new Message.StatusPart(Enumerable.Repeat((byte)' ', 1 << 20).ToArray()));

@@ -14,7 +14,9 @@ public class StatusTruthTests
     {
         await using var site = await TestSite.StartAsync("", licenses.Split(';'));
 
-        Assert.Contains($"Expire date: {end}\n", StatusText.Format(await ReportAsync(site)));
+        var text = StatusText.Format(await ReportAsync(site));
+
+        Assert.Contains($"Expire date: {end}\n", text);
     }
 
     [Fact]
@@ -22,7 +24,9 @@ public class StatusTruthTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=4 START=2030-04-01");
 
-        Assert.Contains("    Waits until 2030-04-01: EXCLUSIVE v1.0 with 4 seat(s)", StatusText.Format(await ReportAsync(site)));
+        var text = StatusText.Format(await ReportAsync(site));
+
+        Assert.Contains("    Waits until 2030-04-01: EXCLUSIVE v1.0 with 4 seat(s)", text);
     }
 
     [Fact]
@@ -33,6 +37,7 @@ public class StatusTruthTests
         await site.Client("bo", "ws1").CodeAsync(count: 3);
         await site.Client("cy", "ws2").CodeAsync(count: 1);
         site.Client("di", "ws3").Checkout("solver", new() { Count = 2 }).Dispose();
+
         var report = await ReportAsync(site);
         var text = StatusText.Format(report);
         var users = XDocument.Parse(StatusXml.Format(report)).Descendants("USER");
@@ -51,11 +56,17 @@ public class StatusTruthTests
         await site.Client("ada").CodeAsync();
         await site.Client("bo").CodeAsync();
         site.Client("cy").Checkout("solver").Dispose();
+
         var report = await ReportAsync(site);
 
-        Assert.Equal(
-            ["user Boss, assigned, idle", "user Ada, assigned, in use", "user bo, in use", "user cy, idle until 2030-03-16 12:00"],
-            Found(StatusText.Format(report), "    Named place: (.*)"));
+        string[] expected =
+        [
+            "user Boss, assigned, idle",
+            "user Ada, assigned, in use",
+            "user bo, in use",
+            "user cy, idle until 2030-03-16 12:00",
+        ];
+        Assert.Equal(expected, Found(StatusText.Format(report), "    Named place: (.*)"));
         Assert.Contains("<NAMED_PLACE KIND=\"user\" OWNER=\"cy\" ASSIGNED=\"NO\" STATE=\"IDLE\"", StatusXml.Format(report));
     }
 
@@ -71,8 +82,10 @@ public class StatusTruthTests
     [InlineData("<FEATURE NAME=\"x\" USED_LICENSES=\"7\"> <USER NAME=\"y\"/> <!-- LICENSE_PATH")]
     public async Task No_text_of_a_user_looks_like_one_of_our_lines(string forged)
     {
-        string[] inText = ["---", @"\+\+\+", "Feature", "Version:", "used by", @"license\(s\)", "Borrow expire", "Shared on", "Server on"];
+        string[] inText =
+            ["---", @"\+\+\+", "Feature", "Version:", "used by", @"license\(s\)", "Borrow expire", "Shared on", "Server on"];
         string[] inXml = ["---", "FEATURE", "<USER", "USER NAME", "USED_LICENSES", "LICENSE_PATH", "<!--"];
+
         var honest = await BothFormsAsync("ada");
         var (text, xml) = await BothFormsAsync(forged);
 
@@ -82,7 +95,7 @@ public class StatusTruthTests
     }
 
     [Fact]
-    public async Task Filters_keep_the_totals_and_the_places_in_the_queue()
+    public async Task Filters_keep_the_totals_and_the_positions_in_the_queue()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=2", "viewer COUNT=1");
         await site.Client("Ada L").CodeAsync();
@@ -95,10 +108,14 @@ public class StatusTruthTests
 
         var report = await ReportAsync(site);
         var text = StatusText.Format(new StatusFilter("SOLVER", "ada_l").Apply(report));
+        var misspelt = new StatusFilter("sovler", null).Apply(report);
 
-        Assert.Matches(@"2 of 2 license\(s\) used:\n\n1 license\(s\) used by Ada_L@ws1 .*\n.*\n\n    Queue place 2: Ada_L@ws2.*\n$", text);
+        const string Total = @"2 of 2 license\(s\) used:\n";
+        const string HerSeat = @"1 license\(s\) used by Ada_L@ws1 .*\n.*\n";
+        const string HerPosition = @"    Queue place 2: Ada_L@ws2.*\n";
+        Assert.Matches($@"{Total}\n{HerSeat}\n{HerPosition}$", text);
         Assert.DoesNotContain("viewer", text);
-        Assert.Contains("Did you mean solver?", Assert.Single(new StatusFilter("sovler", null).Apply(report).Warnings));
+        Assert.Contains("Did you mean solver?", Assert.Single(misspelt.Warnings));
     }
 
     [Fact]
@@ -113,7 +130,9 @@ public class StatusTruthTests
 
         var status = await site.StatusAsync();
 
-        Assert.Equal((200, 3, 201), (status.Denials.Length, status.Denials[^1].Count, status.Features[0].Denied));
+        Assert.Equal(200, status.Denials.Length);
+        Assert.Equal(3, status.Denials[^1].Count);
+        Assert.Equal(201, status.Features[0].Denied);
     }
 
     private static async Task<(string Text, string Xml)> BothFormsAsync(string name)
@@ -121,7 +140,8 @@ public class StatusTruthTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=2 SHARE=USER|HOST|CUSTOM USERBASED=1");
         for (var sharer = 0; sharer < 2; sharer++)
         {
-            var options = site.Options(variables: $"LMX_PROJECT={name}") with { Machine = TestMachine.Of() with { User = name, Host = name } };
+            var machine = TestMachine.Of() with { User = name, Host = name };
+            var options = site.Options(variables: $"LMX_PROJECT={name}") with { Machine = machine };
             await site.Client(options).CheckoutAsync("solver", new() { ShareCustom = name });
         }
 
@@ -129,6 +149,7 @@ public class StatusTruthTests
         return (StatusText.Format(report), StatusXml.Format(report));
     }
 
+    /// <summary>For each match of the pattern, its groups joined by spaces.</summary>
     private static IEnumerable<string> Found(string text, string pattern) =>
         Regex.Matches(text, pattern).Select(match => string.Join(' ', match.Groups.Values.Skip(1)));
 

@@ -8,8 +8,8 @@ internal enum Hangup
     Reset,
 }
 
-/// <summary>One end of a line, and what is on its way there.</summary>
-internal interface ILineEnd
+/// <summary>One end of a connection, and what is on its way there.</summary>
+internal interface IConnectionEnd
 {
     void OnMessage(Message message);
 
@@ -22,7 +22,7 @@ internal sealed class Direction(Scheduler scheduler, NetworkPath path)
     private readonly Queue<Action> _inFlight = new();
     private bool _isCut;
 
-    public ILineEnd Receiver { get; set; }
+    public IConnectionEnd Receiver { get; set; }
 
     public bool IsOpen => !_isCut;
 
@@ -32,7 +32,7 @@ internal sealed class Direction(Scheduler scheduler, NetworkPath path)
         Carry(() => Receiver.OnMessage(MessageCodec.Decode(bytes[4..])));
     }
 
-    /// <summary>After all that was sent before.</summary>
+    /// <summary>Hangs up. The receiver learns of that after all that was sent before.</summary>
     public void Hang(Hangup how)
     {
         Carry(() => Receiver.OnHangup(path.PassOn(how)));
@@ -76,13 +76,13 @@ internal sealed class Direction(Scheduler scheduler, NetworkPath path)
 }
 
 /// <summary>A TCP connection between a client and a server.</summary>
-internal sealed class Line(Scheduler scheduler, NetworkPath path, string name)
+internal sealed class SimulatedConnection(Scheduler scheduler, NetworkPath path, string name)
 {
     public Direction ToServer { get; } = new(scheduler, path);
 
     public Direction ToClient { get; } = new(scheduler, path);
 
-    /// <summary>The one in which the server has welcomed the client; 0 until then.</summary>
+    /// <summary>The serving term in which the server has welcomed the client; 0 until then.</summary>
     public long ServingTerm { get; set; }
 
     public string ClientsRoute => name;

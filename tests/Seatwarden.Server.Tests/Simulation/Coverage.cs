@@ -1,6 +1,6 @@
 namespace Seatwarden.Server.Tests;
 
-/// <summary>What the simulation is there for. A test fails if its runs hardly ever get to one of these.</summary>
+/// <summary>The cases that the simulation is there for. A test fails if its runs hardly ever get to one of these.</summary>
 internal enum Reached
 {
     Grant,
@@ -26,8 +26,8 @@ internal enum Reached
     RetakeOnFullDisk,
 }
 
-/// <summary>How often a run has reached each.</summary>
-internal sealed class Tally
+/// <summary>How often a run has reached each case.</summary>
+internal sealed class Coverage
 {
     private readonly long[] _counts = new long[Enum.GetValues<Reached>().Length];
 
