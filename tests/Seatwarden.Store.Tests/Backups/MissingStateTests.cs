@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Seatwarden.Client;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
@@ -45,21 +46,22 @@ public sealed class MissingStateTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task No_time_and_no_restart_ends_that()
+    public async Task Neither_time_nor_a_restart_ends_the_wait_for_the_state()
     {
         await _site.StartAsync();
         await _site.StopAsync();
         await _site.StartAsync();
 
         _site.Clocks.Pass(days: 2);
+        var newcomer = await _site.Client("bo").CodeAsync();
 
-        Assert.Equal(ReturnCode.ServerBusy, await _site.Client("bo").CodeAsync());
+        Assert.Equal(ReturnCode.ServerBusy, newcomer);
     }
 
     [Theory]
     [InlineData("volume")]
     [InlineData("backup")]
-    public async Task It_goes_on_by_itself_when_a_state_is_there(string source)
+    public async Task The_server_goes_on_by_itself_when_a_state_is_there(string source)
     {
         await StartAndTakeHolderBackAsync();
 
@@ -73,8 +75,8 @@ public sealed class MissingStateTests : IAsyncLifetime
         }
 
         await UntilStartedAgain();
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 2));
-        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync());
+
+        await AssertFreeSeatsAsync(1);
         Assert.True(_held.IsHeld);
     }
 
@@ -90,9 +92,9 @@ public sealed class MissingStateTests : IAsyncLifetime
             : _site.Backups.StartAfresh();
 
         await UntilStartedAgain();
+
         Assert.StartsWith("The site has a new state", answer);
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 3));
-        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync(count: 2));
+        await AssertFreeSeatsAsync(2);
         Assert.True(_held.IsHeld);
     }
 
@@ -103,8 +105,7 @@ public sealed class MissingStateTests : IAsyncLifetime
 
         await _site.StartAsync();
 
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 3));
-        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync(count: 2));
+        await AssertFreeSeatsAsync(2);
         Assert.True(_held.IsHeld);
     }
 
@@ -141,8 +142,9 @@ public sealed class MissingStateTests : IAsyncLifetime
         Files.Copy(other.Files["state"], "state");
 
         await _site.StartAsync();
+        var newcomer = await _site.Client("bo").CodeAsync();
 
-        Assert.Equal(ReturnCode.ServerBusy, await _site.Client("bo").CodeAsync());
+        Assert.Equal(ReturnCode.ServerBusy, newcomer);
         await _site.UntilLogged($"has found another state there. If that is the right one, delete {_site.ConfigFile}.state.");
     }
 
@@ -154,12 +156,13 @@ public sealed class MissingStateTests : IAsyncLifetime
         Files.Write("lmx-serv.cfg.state", content);
 
         await _site.StartAsync();
+        var newcomer = await _site.Client("bo").CodeAsync();
 
-        Assert.Equal(ReturnCode.ServerBusy, await _site.Client("bo").CodeAsync());
+        Assert.Equal(ReturnCode.ServerBusy, newcomer);
     }
 
     [Fact]
-    public async Task Without_a_marker_either_it_listens_for_its_holder_before_it_is_ready()
+    public async Task Without_a_marker_either_the_server_listens_for_its_holder_before_it_is_ready()
     {
         File.Delete(Files["lmx-serv.cfg.state"]);
         _site.IsNewSite = false;
@@ -168,7 +171,10 @@ public sealed class MissingStateTests : IAsyncLifetime
 
         await _site.UntilLogged("Listening 4 s for applications that hold seats.");
         await _site.UntilUsed(1);
-        Assert.NotEqual(ReturnCode.Success, await _site.Client("bo").CodeAsync(count: 3));
+
+        var allSeats = await _site.Client("bo").CodeAsync(count: 3);
+
+        Assert.NotEqual(ReturnCode.Success, allSeats);
         Assert.True(_held.IsHeld);
     }
 
@@ -178,5 +184,16 @@ public sealed class MissingStateTests : IAsyncLifetime
         await _site.UntilUsed(1);
     }
 
-    private Task UntilStartedAgain() => Wait.Until(() => _site.Log.Split("Ready to serve...").Length == 4, () => _site.Log);
+    /// <summary>Asserts that a newcomer is refused one seat more than this many, and is then granted this many.</summary>
+    private async Task AssertFreeSeatsAsync(int free)
+    {
+        var oneTooMany = await _site.Client("bo").CodeAsync(count: free + 1);
+        var allThatAreFree = await _site.Client("bo").CodeAsync(count: free);
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, oneTooMany);
+        Assert.Equal(ReturnCode.Success, allThatAreFree);
+    }
+
+    // The first start is the fixture's, the second finds no state, and the third is the one that the server makes by itself.
+    private Task UntilStartedAgain() => Wait.Until(() => Regex.Count(_site.Log, @"Ready to serve\.\.\.") == 3, () => _site.Log);
 }

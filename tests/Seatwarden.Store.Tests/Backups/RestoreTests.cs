@@ -40,9 +40,13 @@ public sealed class RestoreTests : IAsyncLifetime
         await _site.StartAsync();
         _site.Clocks.Pass(hours: 0.002);
 
-        Assert.Equal(3, (await _site.FeatureAsync()).Borrowed);
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 2));
-        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync());
+        var solver = await _site.FeatureAsync();
+        var twoSeats = await _site.Client("bo").CodeAsync(count: 2);
+        var oneSeat = await _site.Client("bo").CodeAsync();
+
+        Assert.Equal(3, solver.Borrowed);
+        Assert.Equal(ReturnCode.NotEnoughLicenses, twoSeats);
+        Assert.Equal(ReturnCode.Success, oneSeat);
     }
 
     [Fact]
@@ -89,7 +93,9 @@ public sealed class RestoreTests : IAsyncLifetime
         await _site.Client("bo").CheckoutAsync("solver", new() { Count = 3 });
         Files.Copy("home", store);
 
-        Assert.NotEqual(ReturnCode.Success, await _site.Client("late").CodeAsync());
+        var withOldTicket = await _site.Client("late").CodeAsync();
+
+        Assert.NotEqual(ReturnCode.Success, withOldTicket);
         Assert.Equal(1, (await _site.FeatureAsync()).Borrowed);
     }
 

@@ -16,19 +16,19 @@ public sealed class HistoryBoundTests : IDisposable
     [Fact]
     public void What_is_older_than_13_months_goes_and_the_rest_stays()
     {
-        var then = Now - DemandWriter.Retention;
-        new MadeUpDemand(seats: 5, users: 9, checkoutsADay: 100).Write(_files.Root, until: then.AddDays(1), days: 2);
+        var cutoff = Now - DemandWriter.Retention;
+        new MadeUpDemand(seats: 5, users: 9, checkoutsADay: 100).Write(_files.Root, until: cutoff.AddDays(1), days: 2);
         using var writer = new DemandWriter(_files[DemandFile.Name]);
-        var kept = RequestsIn(writer, then, Now);
-        Assert.NotEqual(0, RequestsIn(writer, then.AddDays(-1), then.AddHours(-9)).Checkouts);
+        var kept = RequestsIn(writer, cutoff, Now);
+        Assert.NotEqual(0, RequestsIn(writer, cutoff.AddDays(-1), cutoff.AddHours(-9)).Checkouts);
 
         for (var minute = 0; minute < 5; minute++)
         {
             writer.Prune(Now.ToUnixTimeMilliseconds(), maxBytes: long.MaxValue);
         }
 
-        Assert.Equal(0, RequestsIn(writer, then.AddDays(-1), then.AddHours(-9)).Checkouts);
-        Assert.Equal(kept, RequestsIn(writer, then, Now));
+        Assert.Equal(0, RequestsIn(writer, cutoff.AddDays(-1), cutoff.AddHours(-9)).Checkouts);
+        Assert.Equal(kept, RequestsIn(writer, cutoff, Now));
         Assert.NotEqual(0, kept.Checkouts);
     }
 

@@ -33,10 +33,15 @@ public sealed class ReportTests : IAsyncLifetime
 
         var report = await SolverAsync();
 
-        Assert.Equal([new(1, 3.5), new(2, 0.5)], report.Use.Levels);
-        Assert.Equal([new(1, 1), new(1.5, 2), new(1, 1)], report.Use.Week[FridayNoon..(FridayNoon + 3)]);
-        Assert.Equal((2, 2, 0.5, 4.5), (report.Use.Capacity, report.Use.Peak, report.Use.HoursFull, report.Use.SeatHours));
-        Assert.Equal([("ada", 4), ("bo", 0.5)], report.Users.Select(user => (user.Name, user.SeatHours)));
+        var firstThreeHours = report.Use.Week[FridayNoon..(FridayNoon + 3)];
+        Assert.Equal([new(Seats: 1, Hours: 3.5), new(Seats: 2, Hours: 0.5)], report.Use.Levels);
+        Assert.Equal([new(Mean: 1, Peak: 1), new(Mean: 1.5, Peak: 2), new(Mean: 1, Peak: 1)], firstThreeHours);
+        Assert.Equal(2, report.Use.Capacity);
+        Assert.Equal(2, report.Use.Peak);
+        Assert.Equal(0.5, report.Use.HoursFull);
+        Assert.Equal(4.5, report.Use.SeatHours);
+        Assert.Equal(["ada", "bo"], report.Users.Select(user => user.Name));
+        Assert.Equal([4, 0.5], report.Users.Select(user => user.SeatHours));
         Assert.Equal(2, report.Requests.Checkouts);
     }
 
@@ -48,9 +53,12 @@ public sealed class ReportTests : IAsyncLifetime
         await seat.DisposeAsync();
 
         var saturday = (await _site.ReportAsync(from: "2030-03-16", to: "2030-03-16")).Features.Single();
+        var backwards = await _site.ReportAsync(from: "2030-03-17", to: "2030-03-16").FailureAsync();
 
-        Assert.Equal((24, 24, 0), (saturday.Use.SeatHours, saturday.Users.Single().SeatHours, saturday.Requests.Checkouts));
-        Assert.Equal(ReturnCode.InvalidParameter, await _site.ReportAsync(from: "2030-03-17", to: "2030-03-16").FailureAsync());
+        Assert.Equal(24, saturday.Use.SeatHours);
+        Assert.Equal(24, saturday.Users.Single().SeatHours);
+        Assert.Equal(0, saturday.Requests.Checkouts);
+        Assert.Equal(ReturnCode.InvalidParameter, backwards);
     }
 
     [Fact]
@@ -59,7 +67,8 @@ public sealed class ReportTests : IAsyncLifetime
         var held = await TakeAsync("ada", count: 2);
         for (var attempt = 0; attempt < 20; attempt++)
         {
-            Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("job").CodeAsync());
+            var retry = await _site.Client("job").CodeAsync();
+            Assert.Equal(ReturnCode.NotEnoughLicenses, retry);
             _site.Clocks.Pass(hours: 0.01);
         }
 
@@ -70,8 +79,11 @@ public sealed class ReportTests : IAsyncLifetime
 
         var report = await SolverAsync();
 
-        Assert.Equal((2, 1, 1), (report.Requests.Refusals, report.Requests.RefusedAndLeft, report.Requests.OtherRefusals));
-        Assert.Equal(new UserReport("job", 1, 0, Refusals: 1, Waits: 1, WaitSeconds: 720), report.Users.Single(user => user.Name == "job"));
+        Assert.Equal(2, report.Requests.Refusals);
+        Assert.Equal(1, report.Requests.RefusedAndLeft);
+        Assert.Equal(1, report.Requests.OtherRefusals);
+        var job = report.Users.Single(user => user.Name == "job");
+        Assert.Equal(new UserReport("job", Checkouts: 1, SeatHours: 0, Refusals: 1, Waits: 1, WaitSeconds: 720), job);
     }
 
     [Fact]
@@ -83,7 +95,9 @@ public sealed class ReportTests : IAsyncLifetime
         await _site.StartAsync();
 
         await Wait.Until(async () => (await _site.FeatureAsync()).DeniedInLastDay == 1);
+
         _site.Clocks.Pass(hours: 1.1);
+
         Assert.Equal(0, (await _site.FeatureAsync()).DeniedInLastDay);
     }
 
@@ -100,11 +114,14 @@ public sealed class ReportTests : IAsyncLifetime
         _site.Clocks.Pass(hours: 1);
 
         var real = await SolverAsync(seats: 2);
+        var withOneMore = await SolverAsync(seats: 3);
+        var withOneLess = await SolverAsync(seats: 1);
 
-        Assert.Equal((1, 7200), (real.Requests.Waits.Count, real.Requests.Waits.LongestSeconds));
+        Assert.Equal(1, real.Requests.Waits.Count);
+        Assert.Equal(7200, real.Requests.Waits.LongestSeconds);
         Assert.Equal(real.Requests.Waits, real.Replay.Waits);
-        Assert.Equal(0, (await SolverAsync(seats: 3)).Replay.Waits.Count);
-        Assert.Equal(1, (await SolverAsync(seats: 1)).Replay.NeverServed);
+        Assert.Equal(0, withOneMore.Replay.Waits.Count);
+        Assert.Equal(1, withOneLess.Replay.NeverServed);
     }
 
     [Fact]
@@ -132,8 +149,9 @@ public sealed class ReportTests : IAsyncLifetime
 
         var report = await SolverAsync(seats: 2);
 
-        Assert.Equal([new(2, 2)], report.Use.Levels.Where(level => level.Hours > 0));
-        Assert.Equal((2, 1), (report.Replay.Requests, report.Replay.Waits.Count));
+        Assert.Equal([new(Seats: 2, Hours: 2)], report.Use.Levels.Where(level => level.Hours > 0));
+        Assert.Equal(2, report.Replay.Requests);
+        Assert.Equal(1, report.Replay.Waits.Count);
     }
 
     [Fact]
@@ -142,18 +160,21 @@ public sealed class ReportTests : IAsyncLifetime
         await TakeAsync("=cmd()\nPeak: 9");
 
         var named = await _site.ReportAsync();
+        var withoutPassword = await _site.ReportAsync(password: null);
+        var withWrongPassword = await _site.ReportAsync(password: "guess").FailureAsync();
 
-        Assert.Empty((await _site.ReportAsync(password: null)).Features.Single().Users);
-        Assert.Equal(ReturnCode.AdminDenied, await _site.ReportAsync(password: "guess").FailureAsync());
+        Assert.Empty(withoutPassword.Features.Single().Users);
+        Assert.Equal(ReturnCode.AdminDenied, withWrongPassword);
         Assert.Contains(@",user,'=cmd()\nPeak: 9,checkouts,1", DemandCsv.Format(named));
         Assert.DoesNotContain("\nPeak: 9", DemandText.Format(named));
     }
 
     [Fact]
-    public async Task A_damaged_history_is_set_aside_and_stops_nothing()
+    public async Task A_damaged_history_is_quarantined_and_stops_nothing()
     {
         await _site.StopAsync();
         _site.Files.Write("state/demand.db", new string('x', 9000));
+
         await _site.StartAsync();
         await TakeAsync("ada");
 
@@ -169,11 +190,16 @@ public sealed class ReportTests : IAsyncLifetime
         await ConfigureAsync("HISTORY_LIMIT_MB = 0");
         _site.Clocks.Pass(hours: 1);
         await (await TakeAsync("unseen")).DisposeAsync();
-        Assert.Contains("HISTORY_LIMIT_MB is 0", (await _site.ReportAsync().ErrorAsync()).Message);
+
+        var whileOff = await _site.ReportAsync().ErrorAsync();
+
+        Assert.Contains("HISTORY_LIMIT_MB is 0", whileOff.Message);
+
         await ConfigureAsync("");
         await TakeAsync("bo");
+        var report = await _site.ReportAsync();
 
-        Assert.Contains("lacks the history from 2030-03-15 12:00 to 2030-03-15 13:00", (await _site.ReportAsync()).Notes.Single());
+        Assert.Contains("lacks the history from 2030-03-15 12:00 to 2030-03-15 13:00", report.Notes.Single());
     }
 
     private Task<string> ConfigureAsync(string line)
@@ -182,7 +208,8 @@ public sealed class ReportTests : IAsyncLifetime
         return _site.ReloadAsync();
     }
 
-    private Task<Seat> TakeAsync(string user, int count = 1) => _site.Client(user).CheckoutAsync("solver", new() { Count = count });
+    private Task<Seat> TakeAsync(string user, int count = 1) =>
+        _site.Client(user).CheckoutAsync("solver", new() { Count = count });
 
     private async Task<FeatureReport> SolverAsync(int? seats = null) => (await _site.ReportAsync(seats)).Features.Single();
 }

@@ -45,11 +45,16 @@ public sealed class DamageTests : IAsyncLifetime
         await _site.UntilLogged("older than what was acknowledged");
         Assert.Equal("traveller", (await _site.FeatureAsync()).Holders.Single().User);
         Assert.Contains("older than what was acknowledged", (await _site.StatusAsync()).Warnings.Single());
-        Assert.Equal(ReturnCode.NotEnoughLicenses, await _site.Client("bo").CodeAsync(count: 2));
-        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync());
+
+        var twoSeats = await _site.Client("bo").CodeAsync(count: 2);
+        var oneSeat = await _site.Client("bo").CodeAsync();
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, twoSeats);
+        Assert.Equal(ReturnCode.Success, oneSeat);
 
         await _site.StopAsync();
         await _site.StartAsync();
+
         Assert.Equal(2, (await _site.FeatureAsync()).Used);
         Assert.Empty((await _site.StatusAsync()).Warnings);
     }
@@ -57,14 +62,16 @@ public sealed class DamageTests : IAsyncLifetime
     [Theory]
     [InlineData("journal.mark")]
     [InlineData("borrows.db")]
-    public async Task Damage_to_a_witness_alone_costs_nothing(string name)
+    public async Task Damage_to_the_high_water_mark_or_the_copy_of_the_borrows_alone_costs_nothing(string name)
     {
         Files.Write($"state/{name}", new string('x', 5000));
 
         await _site.StartAsync();
+        var solver = await _site.FeatureAsync();
+        var newcomer = await _site.Client("bo").CodeAsync();
 
-        Assert.Equal(1, (await _site.FeatureAsync()).Borrowed);
-        Assert.Equal(ReturnCode.Success, await _site.Client("bo").CodeAsync());
+        Assert.Equal(1, solver.Borrowed);
+        Assert.Equal(ReturnCode.Success, newcomer);
         Assert.Empty((await _site.StatusAsync()).Warnings);
     }
 
@@ -92,12 +99,16 @@ public sealed class DamageTests : IAsyncLifetime
         Assert.Equal(0, (await _site.FeatureAsync()).Used);
         await using var traveller = new LicenseClient(_site.Options("traveller"));
 
-        Assert.Equal(ReturnCode.FeatureNotFound, await traveller.CodeAsync("viewer"));
+        var otherFeature = await traveller.CodeAsync("viewer");
 
+        Assert.Equal(ReturnCode.FeatureNotFound, otherFeature);
         var borrow = (await _site.FeatureAsync()).Holders.Single();
-        Assert.InRange((borrow.Until.Value - _site.Time.GetUtcNow()).TotalHours, 23.9, 24.1);
+        var timeLeft = borrow.Until.Value - _site.Time.GetUtcNow();
+        Assert.InRange(timeLeft.TotalHours, 23.9, 24.1);
         await _site.UntilLogged("that the server had forgotten");
+
         await traveller.ReturnAsync("solver");
+
         Assert.Equal(0, (await _site.FeatureAsync()).Used);
     }
 
@@ -135,7 +146,9 @@ public sealed class DamageTests : IAsyncLifetime
         await _site.StartAsync();
         Assert.Equal(1, (await _site.FeatureAsync()).Borrowed);
 
-        Assert.Equal(ReturnCode.Success, await _site.Client("traveller").CodeAsync(count: 2));
+        var bothSeats = await _site.Client("traveller").CodeAsync(count: 2);
+
+        Assert.Equal(ReturnCode.Success, bothSeats);
     }
 
     [Fact]
@@ -144,7 +157,9 @@ public sealed class DamageTests : IAsyncLifetime
         var commands = _site.Backups;
         Inflict("no log");
 
-        Assert.Contains("nothing was written", Assert.Throws<LicensingException>(() => commands.BackUp(Files["backup"])).Message);
+        var refusal = Assert.Throws<LicensingException>(() => commands.BackUp(Files["backup"]));
+
+        Assert.Contains("nothing was written", refusal.Message);
         Assert.False(File.Exists(Files["backup"]));
     }
 
@@ -158,9 +173,11 @@ public sealed class DamageTests : IAsyncLifetime
             flipped[bit / 8] ^= (byte)(1 << (bit % 8));
             byte[] zeroed = [.. body[..(bit / 8)], .. new byte[body.Length - (bit / 8)]];
 
-            // The label is not under the checksum, and says nothing.
-            Assert.True(!Checksum.Matches(flipped) || flipped.AsSpan(..^16).SequenceEqual(body.AsSpan(..^16)));
-            Assert.True(!Checksum.Matches(zeroed) || zeroed.SequenceEqual(body));
+            // The label, in the last 16 bytes, is not under the checksum, and nothing depends on it.
+            var isFlipInLabel = flipped.AsSpan(..^16).SequenceEqual(body.AsSpan(..^16));
+            var wasTailZero = zeroed.SequenceEqual(body);
+            Assert.True(isFlipInLabel || !Checksum.Matches(flipped), $"A flip of bit {bit} does not show.");
+            Assert.True(wasTailZero || !Checksum.Matches(zeroed), $"Zeros from byte {bit / 8} on do not show.");
         }
     }
 
@@ -173,7 +190,10 @@ public sealed class DamageTests : IAsyncLifetime
                 Files.Truncate(Journal, 0);
                 break;
             case "no journal":
-                Array.ForEach(Directory.GetFiles(Files["state"], "journal.db*"), File.Delete);
+                foreach (var file in Directory.GetFiles(Files["state"], "journal.db*"))
+                {
+                    File.Delete(file);
+                }
                 break;
             case "half a journal":
                 File.Delete(Files[Journal + "-wal"]);

@@ -33,11 +33,15 @@ public sealed class BillTests : IAsyncLifetime
         await seat.DisposeAsync();
         await _site.StopAsync();
 
-        Assert.Equal("ada 2, bo 0", Hours(Bill(BillBy.User, "first.db")));
-        Assert.Equal("ada 6", Hours(Bill(BillBy.User, "usage.db")));
-        Assert.Matches("^Gap: rows 1 to .* begins at 2030-03-15 13:00:00 UTC, with the 2 seat", Bill(BillBy.User, "usage.db").Notes.Single());
-        Assert.Equal("ada 8, bo 0", Hours(Bill(BillBy.User, "usage.db", "first.db")));
-        Assert.Empty(Bill(BillBy.User, "usage.db", "first.db").Notes);
+        var earlierPart = Bill(BillBy.User, "first.db");
+        var laterPart = Bill(BillBy.User, "usage.db");
+        var whole = Bill(BillBy.User, "usage.db", "first.db");
+
+        Assert.Equal("ada 2, bo 0", Hours(earlierPart));
+        Assert.Equal("ada 6", Hours(laterPart));
+        Assert.Matches("^Gap: rows 1 to .* begins at 2030-03-15 13:00:00 UTC, with the 2 seat", laterPart.Notes.Single());
+        Assert.Equal("ada 8, bo 0", Hours(whole));
+        Assert.Empty(whole.Notes);
     }
 
     [Fact]
@@ -134,7 +138,7 @@ public sealed class BillTests : IAsyncLifetime
         Assert.Equal("(not recorded) 24, wing 6", Hours(Bill(BillBy.Project, "usage.db")));
     }
 
-    /// <summary>The server can tell from its usage file, or at first cannot, or never can.</summary>
+    /// <summary>Whether the usage file shows the server the loss: at once, only later, or never.</summary>
     [Theory]
     [InlineData("stays")]
     [InlineData("is away at the start")]
@@ -171,8 +175,10 @@ public sealed class BillTests : IAsyncLifetime
         await _site.StopAsync();
 
         var bill = Bill(BillBy.Feature, files);
-        Assert.Equal((13, 13), (bill.Lines.Sum(line => line.Checkouts), bill.Lines.Sum(line => line.SeatHours)));
-        Assert.Contains(bill.Notes, note => note.Contains("lost state between 2030-03-15 17:00:00 UTC and 2030-03-15 18:00:00 UTC"));
+        const string Loss = "lost state between 2030-03-15 17:00:00 UTC and 2030-03-15 18:00:00 UTC";
+        Assert.Equal(13, bill.Lines.Sum(line => line.Checkouts));
+        Assert.Equal(13, bill.Lines.Sum(line => line.SeatHours));
+        Assert.Contains(bill.Notes, note => note.Contains(Loss));
     }
 
     [Fact]
@@ -208,7 +214,7 @@ public sealed class BillTests : IAsyncLifetime
         await _site.StartAsync();
         await _site.StopAsync();
 
-        var bill = new Biller(BillBy.Feature, new(2030, 3, 1), new(2030, 3, 31)).Run([Files["usage.db"]], TestVendor.Acme.Public);
+        var bill = BillOfPeriod(first: new(2030, 3, 1), last: new(2030, 3, 31));
 
         Assert.Contains(bill.Notes, note => note.Contains("was restored"));
     }
@@ -226,8 +232,11 @@ public sealed class BillTests : IAsyncLifetime
         await _site.StartAsync();
         await _site.StopAsync();
 
-        Assert.Matches("^Gap: .* from 2030-03-15 12:00:00 UTC to 2030-03-15 14:00:00", Bill(BillBy.Feature, "first.db", "usage.db").Notes[0]);
-        Assert.Contains("was restored, moved", Bill(BillBy.Feature, "first.db", "second.db", "usage.db").Notes.Single());
+        var withoutSecond = Bill(BillBy.Feature, "first.db", "usage.db");
+        var whole = Bill(BillBy.Feature, "first.db", "second.db", "usage.db");
+
+        Assert.Matches("^Gap: .* from 2030-03-15 12:00:00 UTC to 2030-03-15 14:00:00", withoutSecond.Notes[0]);
+        Assert.Contains("was restored, moved", whole.Notes.Single());
     }
 
     [Fact]
@@ -243,8 +252,7 @@ public sealed class BillTests : IAsyncLifetime
         Assert.StartsWith("Gap: rows 1 to 1 come before", NotesFor(day: 15).Single());
         Assert.Contains("end at 2030-03-17 14:00:00 UTC", NotesFor(day: 17).Single());
 
-        List<string> NotesFor(int day) =>
-            new Biller(BillBy.Feature, new(2030, 3, day), new(2030, 3, day)).Run([Files["usage.db"]], TestVendor.Acme.Public).Notes;
+        List<string> NotesFor(int day) => BillOfPeriod(first: new(2030, 3, day), last: new(2030, 3, day)).Notes;
     }
 
     [Fact]
@@ -278,7 +286,8 @@ public sealed class BillTests : IAsyncLifetime
 
         var bill = Bill(BillBy.Feature, "usage.db");
 
-        Assert.Equal(("7", 0), (Hours(bill), bill.Notes.Count));
+        Assert.Equal("7", Hours(bill));
+        Assert.Empty(bill.Notes);
         Assert.Contains("is older than what was last written there", _site.Log);
     }
 
@@ -302,7 +311,9 @@ public sealed class BillTests : IAsyncLifetime
     }
 
     [Theory]
-    [InlineData("INSERT INTO annex SELECT 999999, max(history), 999999, 0, '' FROM annex", "row 999999 of the table annex was inserted")]
+    [InlineData(
+        "INSERT INTO annex SELECT 999999, max(history), 999999, 0, '' FROM annex",
+        "row 999999 of the table annex was inserted")]
     [InlineData("INSERT INTO annex SELECT -1, max(history), 999999, 0, '' FROM annex", "row -1 of the table annex was inserted")]
     [InlineData("INSERT INTO remarks SELECT 2, body FROM remarks", "the table remarks was changed")]
     [InlineData("INSERT INTO remarks SELECT 999999, body FROM remarks", "row 999999 of the table remarks was inserted")]
@@ -318,7 +329,9 @@ public sealed class BillTests : IAsyncLifetime
             file.Run(sql);
         }
 
-        Assert.Contains(words, Assert.Throws<LicensingException>(() => Bill(BillBy.User, "usage.db")).Message);
+        var refusal = Assert.Throws<LicensingException>(() => Bill(BillBy.User, "usage.db"));
+
+        Assert.Contains(words, refusal.Message);
     }
 
     [Fact]
@@ -341,8 +354,12 @@ public sealed class BillTests : IAsyncLifetime
     private Bill Bill(BillBy by, params string[] names) =>
         new Biller(by, null, null).Run(names.Select(name => Files[name]), TestVendor.Acme.Public);
 
+    private Bill BillOfPeriod(DateOnly first, DateOnly last) =>
+        new Biller(BillBy.Feature, first, last).Run([Files["usage.db"]], TestVendor.Acme.Public);
+
     private Task<Seat> TakeAsync(string user, int count) => _site.Client(user).CheckoutAsync("solver", new() { Count = count });
 
+    /// <summary>Each time, bo holds one seat for an hour.</summary>
     private async Task UseAsync(int times)
     {
         await using var client = new LicenseClient(_site.Options("bo"));
@@ -366,7 +383,7 @@ public sealed class BillTests : IAsyncLifetime
         await _site.ReloadAsync();
     }
 
-    // A reload writes all rows first.
+    // The reload makes the server write all its rows before the file is moved away.
     private async Task HandOverAsync(string name)
     {
         await _site.ReloadAsync();

@@ -42,7 +42,7 @@ public sealed class CorrectionTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task So_is_one_that_ended_while_the_server_stood_still()
+    public async Task A_job_that_ended_while_the_server_stood_still_is_billed_for_one_lease_too()
     {
         using var job = await GreetAsync(attempt: 1);
         await job.AskAsync(TwoSeats, default);
@@ -109,7 +109,9 @@ public sealed class CorrectionTests : IAsyncLifetime
         var options = _site.Options() with { Time = _site.Clocks.Stopped() };
         await UseViewerAsync(options, hours: 0);
         await _site.StopAsync();
-        Assert.Equal(LicenseSource.Grace, await UseViewerAsync(options, hours: 10));
+        var duringOutage = await UseViewerAsync(options, hours: 10);
+        Assert.Equal(LicenseSource.Grace, duringOutage);
+
         var log = Directory.GetDirectories(options.StoreDirectory, "*.grace").Single();
         _site.Files.Copy(log, "unreported");
         await _site.StartAsync();
@@ -119,7 +121,8 @@ public sealed class CorrectionTests : IAsyncLifetime
         _site.Files.Copy("unreported", log);
         var second = await UseViewerAsync(options, hours: 0);
 
-        Assert.Equal([LicenseSource.Network, LicenseSource.Network], [first, second]);
+        Assert.Equal(LicenseSource.Network, first);
+        Assert.Equal(LicenseSource.Network, second);
         Assert.Equal("ada: 20 h, 4 checkout(s), peak 2", await BillAsync("viewer"));
         Assert.Empty(Directory.GetFiles(log));
     }
@@ -146,10 +149,10 @@ public sealed class CorrectionTests : IAsyncLifetime
     [Fact]
     public async Task A_report_of_grace_without_a_ticket_is_not_billed()
     {
-        using var talk = await GreetAsync(attempt: 1);
+        using var connection = await GreetAsync(attempt: 1);
         var report = new Message.ReportGrace(Guid.NewGuid(), Ticket: [], Count: 1, Project: "", SecondsAgo: 3600, Seconds: 3600);
 
-        await talk.AskAsync(report, default);
+        await connection.AskAsync(report, default);
 
         Assert.Equal("", await BillAsync("viewer"));
     }
@@ -178,7 +181,9 @@ public sealed class CorrectionTests : IAsyncLifetime
         await _site.StartAsync();
 
         using var back = await GreetAsync(attempt: 2, keep: [new(TwoSeats.Number, 2)], paused: [TwoSeats.Number]);
+
         Assert.Equal(2, (await _site.FeatureAsync()).Used);
+
         _site.Clocks.Pass(hours: 0.005);
         await back.AskAsync(new Message.Checkin(TwoSeats.Number, Remaining: 0) { Number = 2 }, default);
 
@@ -193,7 +198,7 @@ public sealed class CorrectionTests : IAsyncLifetime
         return seat.Source;
     }
 
-    // Second by second, since a server does not count a time in which it stood still.
+    // The clock moves second by second, since a server does not count a time in which it stood still.
     private Task LetLeasesEndAsync() => Wait.Until(async () =>
     {
         _site.Clocks.Pass(hours: 1 / 3600.0);
@@ -214,13 +219,14 @@ public sealed class CorrectionTests : IAsyncLifetime
 
     private async Task<RequestConnection> GreetAsync(int attempt, Holding[] keep = null, long[] paused = null)
     {
-        var talk = await RequestConnection.OpenAsync(_site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
+        var connection = await RequestConnection.OpenAsync(_site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
         var hello = new Message.Hello(_session, attempt, "ada", "ws1", Project: "", Binding: [], keep ?? []);
         var details = hello.Details with { Paused = paused ?? [] };
-        Assert.IsType<Message.Welcome>(await talk.AskAsync(hello with { Details = details }, default));
-        return talk;
+        Assert.IsType<Message.Welcome>(await connection.AskAsync(hello with { Details = details }, default));
+        return connection;
     }
 
+    /// <summary>Stops the server, so that all rows are written, and gives the feature's lines of the bill by user.</summary>
     private async Task<string> BillAsync(string feature = "solver")
     {
         await _site.StopAsync();

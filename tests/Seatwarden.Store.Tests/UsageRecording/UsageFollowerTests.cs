@@ -15,22 +15,33 @@ public class UsageFollowerTests
     public async Task Rows_have_the_documented_form_and_standard_names_nobody(string level, string who)
     {
         var config = $"USAGE_DATABASE = usage.db\nUSAGE_LEVEL = {level}";
-        await using var site = await new TestSite(config, "solver COUNT=5 SOFTLIMIT=2") { HasStoppedClocks = true }.StartAsync();
+        await using var site = new TestSite(config, "solver COUNT=5 SOFTLIMIT=2") { HasStoppedClocks = true };
+        await site.StartAsync();
         await Wait.Until(() => File.Exists(site.Files["usage.db"]));
+
         var seat = site.Client("zelda", "zhost", "LMX_PROJECT=zelda").Checkout("solver", new() { Count = 3 });
         seat.Checkin(1);
         await site.StopAsync();
-        var feature = $"FEATURE: solver UNIQUEID: {seat.Feature.UniqueId}";
 
+        var feature = $"FEATURE: solver UNIQUEID: {seat.Feature.UniqueId}";
+        string[] expected =
+        [
+            "STARTUP|",
+            $"CHECKOUT|{feature} COUNT: 3 SOFTLIMIT_EXCEEDED: TRUE{who}",
+            $"USAGE|{feature} COUNT: 3 SOFTLIMIT_EXCEEDED: TRUE{who}",
+            $"CHECKIN|{feature} COUNT: 1 SOFTLIMIT_EXCEEDED: TRUE{who}",
+            $"USAGE|{feature} COUNT: 2 SOFTLIMIT_EXCEEDED: FALSE{who}",
+            "SHUTDOWN|",
+        ];
         using var file = Database.Open(site.Files["usage.db"], Seal.Kind, create: false);
-        Assert.Equal(
-            [
-                "STARTUP|", $"CHECKOUT|{feature} COUNT: 3 SOFTLIMIT_EXCEEDED: TRUE{who}", $"USAGE|{feature} COUNT: 3 SOFTLIMIT_EXCEEDED: TRUE{who}",
-                $"CHECKIN|{feature} COUNT: 1 SOFTLIMIT_EXCEEDED: TRUE{who}", $"USAGE|{feature} COUNT: 2 SOFTLIMIT_EXCEEDED: FALSE{who}", "SHUTDOWN|",
-            ],
-            file.Rows("SELECT action || '|' || comment FROM usage WHERE time = unixepoch('2030-03-15 12:00') ORDER BY id", row => row.GetString(0)));
+        var rows = file.Rows(
+            "SELECT action || '|' || comment FROM usage WHERE time = unixepoch('2030-03-15 12:00') ORDER BY id",
+            row => row.GetString(0));
+        Assert.Equal(expected, rows);
+
         var bytes = File.ReadAllText(site.Files["usage.db"]);
-        Assert.All(["zelda", "zhost", "127.0.0.1"], name => Assert.Equal(level == "DETAILED", bytes.Contains(name)));
+        var hasNames = level == "DETAILED";
+        Assert.All(["zelda", "zhost", "127.0.0.1"], name => Assert.Equal(hasNames, bytes.Contains(name)));
     }
 
     [Fact]
@@ -38,13 +49,18 @@ public class UsageFollowerTests
     {
         await using var site = new TestSite("USAGE_DATABASE = usage.db", "solver COUNT=5");
         site.Files.Write("bolt.credential", new TestVendor("BOLT").Key.IssueCredential().ToText());
-        Assert.Contains("needs {vendor}", (await site.StartAsync().ErrorAsync()).Message);
+
+        var withOneFile = await site.StartAsync().ErrorAsync();
+
+        Assert.Contains("needs {vendor}", withOneFile.Message);
 
         site.Configure("USAGE_DATABASE = {vendor}.db");
         await site.StartAsync();
         await site.Client().CheckoutAsync("solver");
         await site.StopAsync();
-        Assert.Equal([true, false], new[] { "acme.db", "bolt.db" }.Select(name => File.ReadAllText(site.Files[name]).Contains("solver")));
+
+        Assert.Contains("solver", File.ReadAllText(site.Files["acme.db"]));
+        Assert.DoesNotContain("solver", File.ReadAllText(site.Files["bolt.db"]));
     }
 
     [Fact]
@@ -65,6 +81,8 @@ public class UsageFollowerTests
             file.Run("ATTACH ?1 AS other; DELETE FROM usage; INSERT INTO usage SELECT * FROM other.usage", files["cheaper.db"]);
         }
 
-        Assert.Contains("rewritten", Assert.Throws<LicensingException>(() => UsagePrinter.Print(files["real.db"], null, Stream.Null, null)).Message);
+        var refusal = Assert.Throws<LicensingException>(() => UsagePrinter.Print(files["real.db"], null, Stream.Null, null));
+
+        Assert.Contains("rewritten", refusal.Message);
     }
 }
