@@ -3,7 +3,9 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.TestClients;
 
-/// <summary>Applications that outlive their leases. Whenever one gains a seat, they print how many believe that they hold one.</summary>
+/// <summary>
+/// Applications that outlive their leases. Whenever one gains a seat, they print how many believe that they hold one.
+/// </summary>
 internal sealed class Believers(VendorKey vendor, CancellationToken stop)
 {
     private readonly List<Seat> _seats = [];
@@ -19,7 +21,10 @@ internal sealed class Believers(VendorKey vendor, CancellationToken stop)
 
         Console.WriteLine("READY");
         await Task.WhenAll(paths.Concat(paths).Select(ComeAndGoAsync));
-        Array.ForEach(settlers, settler => settler.Dispose());
+        foreach (var settler in settlers)
+        {
+            settler.Dispose();
+        }
     }
 
     private LicenseClient NewClient(string path)
@@ -56,13 +61,13 @@ internal sealed class Believers(VendorKey vendor, CancellationToken stop)
         }
     }
 
-    private void Report(string demandEvent)
+    private void Report(string news)
     {
         lock (_seats)
         {
             // Asked twice, so that all that count were held at one moment.
             var believing = _seats.FindAll(seat => seat.IsHeld).Count(seat => seat.IsHeld);
-            Console.WriteLine($"{demandEvent} believing {believing}");
+            Console.WriteLine($"{news} believing {believing}");
         }
     }
 }

@@ -20,7 +20,7 @@ internal sealed class Churn(VendorKey vendor, string[] servers, CancellationToke
         await Task.WhenAll([.. Enumerable.Range(0, 6).Select(TakeAndGiveAsync), BorrowAndReturnAsync()]);
     }
 
-    // Each knows just one of the three to begin with.
+    // Each client knows just one of the three servers to begin with.
     private LicenseClient NewClient(string name, int number)
     {
         var client = new LicenseClient(new LicenseClientOptions(vendor)
@@ -29,17 +29,25 @@ internal sealed class Churn(VendorKey vendor, string[] servers, CancellationToke
             AllowBorrow = true,
             StoreDirectory = Path.GetFullPath($"store-{name}"),
         });
-        client.SeatChanged += (_, change) => Console.Write(change.IsHeld ? "" : $"LOST {name} {change.Message}\n");
+        client.SeatChanged += (_, change) =>
+        {
+            if (!change.IsHeld)
+            {
+                Console.WriteLine($"LOST {name} {change.Message}");
+            }
+        };
         return client;
     }
 
     private async Task TakeAndGiveAsync(int number)
     {
-        var (name, random) = ($"churner{number}", new Random(number));
+        var name = $"churner{number}";
+        var random = new Random(number);
         await using var client = NewClient(name, number);
         while (!stop.IsCancellationRequested)
         {
-            var result = await client.TryCheckoutAsync("solver", new() { Queue = number % 2 == 0, QueueTimeout = TimeSpan.FromSeconds(5) });
+            var options = new CheckoutOptions { Queue = number % 2 == 0, QueueTimeout = TimeSpan.FromSeconds(5) };
+            var result = await client.TryCheckoutAsync("solver", options);
             Console.WriteLine(result.Succeeded ? $"TAKE {name} {result.Seat.Place}" : $"REFUSED {name} {(int)result.Error.Code}");
             await Task.Delay(random.Next(20, 200));
             if (result.Succeeded)
