@@ -10,7 +10,8 @@ internal static class Copies
     {
         files.Remove(to);
         // Not File.Copy: closing a database in its server's process would drop the server's locks on it.
-        using var copying = Process.Start(new ProcessStartInfo("cp", ["-r", files[from], files[to]]) { RedirectStandardError = true });
+        var copy = new ProcessStartInfo("cp", ["-r", files[from], files[to]]) { RedirectStandardError = true };
+        using var copying = Process.Start(copy);
         copying.WaitForExit();
     }
 
@@ -36,13 +37,16 @@ internal static class Copies
     {
         var bytes = File.ReadAllBytes(files[name]);
         var wanted = System.Text.Encoding.UTF8.GetBytes(text);
-        var places = Enumerable.Range(0, bytes.Length).Where(offset => bytes.AsSpan(offset).StartsWith(wanted)).ToList();
-        if (places.Count == 0)
+        var offsets = Enumerable.Range(0, bytes.Length).Where(offset => bytes.AsSpan(offset).StartsWith(wanted)).ToList();
+        if (offsets.Count == 0)
         {
             throw new InvalidOperationException($"{name} does not contain {text}.");
         }
 
-        places.ForEach(offset => files.FlipBit(name, offset));
+        foreach (var offset in offsets)
+        {
+            files.FlipBit(name, offset);
+        }
     }
 
     public static void Truncate(this Scratch files, string name, long length)

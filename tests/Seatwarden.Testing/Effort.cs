@@ -1,6 +1,8 @@
 namespace Seatwarden.Testing;
 
-/// <summary>Seeded tests are quick by default. SEATWARDEN_LONG=1 selects their long mode, and SEATWARDEN_SEED another seed.</summary>
+/// <summary>
+/// Seeded tests are quick by default. SEATWARDEN_LONG=1 selects their long mode, and SEATWARDEN_SEED another seed.
+/// </summary>
 internal static class Effort
 {
     public static bool IsLong => Environment.GetEnvironmentVariable("SEATWARDEN_LONG") == "1";

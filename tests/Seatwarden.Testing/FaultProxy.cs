@@ -12,14 +12,14 @@ internal enum Cut
     AfterReply,
 }
 
-/// <summary>Stands between client and server, and breaks the line at a chosen exchange.</summary>
+/// <summary>Stands between client and server, and breaks the connection at a chosen exchange.</summary>
 internal sealed class FaultProxy : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Parse(Loopback.NewAddress()), 0);
     private readonly ServerAddress _server;
     private readonly List<Socket> _sockets = [];
     private readonly Lock _gate = new();
-    private (int Exchange, Cut Cut, Action Then)? _plan;
+    private PlannedCut _plan;
     private int _records;
 
     public FaultProxy(ServerAddress server)
@@ -36,12 +36,16 @@ internal sealed class FaultProxy : IDisposable
 
     public bool HasCut { get; private set; }
 
-    /// <summary>Cuts once, at the client's nth request from now. The TLS handshake is the first. Several may travel together.</summary>
+    /// <summary>
+    /// Cuts once, at the client's nth request from now. The TLS handshake is the first. Several requests may travel together.
+    /// </summary>
     public void Plan(int exchange, Cut cut, Action then = null)
     {
         lock (_gate)
         {
-            (_plan, _records, HasCut) = ((exchange, cut, then), 0, false);
+            _plan = new(exchange, cut, then);
+            _records = 0;
+            HasCut = false;
         }
     }
 
@@ -49,7 +53,11 @@ internal sealed class FaultProxy : IDisposable
     {
         lock (_gate)
         {
-            _sockets.ForEach(socket => socket.Dispose());
+            foreach (var socket in _sockets)
+            {
+                socket.Dispose();
+            }
+
             _sockets.Clear();
         }
     }
@@ -64,7 +72,8 @@ internal sealed class FaultProxy : IDisposable
     {
         while (true)
         {
-            var (client, server) = (await _listener.AcceptSocketAsync(), new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true });
+            var client = await _listener.AcceptSocketAsync();
+            var server = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
             client.NoDelay = true;
             lock (_gate)
             {
@@ -90,34 +99,59 @@ internal sealed class FaultProxy : IDisposable
         var buffer = new byte[65536];
         for (int read; (read = await from.ReceiveAsync(buffer)) > 0;)
         {
-            var due = Due(fromClient, buffer.AsSpan(0, read));
-            var passed = IsBlackHole ? 0 : due?.Cut switch { null or Cut.AfterReply => read, Cut.DuringReply => read / 2, _ => 0 };
-            await to.SendAsync(buffer.AsMemory(0, passed));
+            var due = TakeDueCut(fromClient, buffer.AsSpan(0, read));
+            await to.SendAsync(buffer.AsMemory(0, BytesToPass(read, due?.Cut)));
             if (due is not null)
             {
-                due.Value.Then?.Invoke();
+                due.Then?.Invoke();
                 return;
             }
         }
     }
 
-    private (int Exchange, Cut Cut, Action Then)? Due(bool fromClient, ReadOnlySpan<byte> bytes)
+    private int BytesToPass(int read, Cut? cut) => cut switch
+    {
+        _ when IsBlackHole => 0,
+        null or Cut.AfterReply => read,
+        Cut.DuringReply => read / 2,
+        _ => 0,
+    };
+
+    /// <returns>The planned cut if it falls on these bytes, or else null.</returns>
+    private PlannedCut TakeDueCut(bool fromClient, ReadOnlySpan<byte> bytes)
     {
         lock (_gate)
         {
-            // TLS hides what is said, but each request is one record. The handshake takes three.
-            for (var at = 0; fromClient && at + 5 <= bytes.Length; at += 5 + (bytes[at + 3] << 8) + bytes[at + 4])
+            if (fromClient)
             {
-                _records++;
+                _records += CountTlsRecords(bytes);
             }
 
-            if (_plan is not { } plan || plan.Exchange > Math.Max(1, _records - 2) || fromClient != (plan.Cut == Cut.BeforeRequest))
+            // TLS hides what is said, but each request is one record. The handshake takes three.
+            var exchange = Math.Max(1, _records - 2);
+            if (_plan is not { } plan || plan.Exchange > exchange || fromClient != (plan.Cut == Cut.BeforeRequest))
             {
                 return null;
             }
 
-            (_plan, HasCut) = (null, true);
+            _plan = null;
+            HasCut = true;
             return plan;
         }
     }
+
+    // A record's header ends with the length of its body, in two bytes.
+    private static int CountTlsRecords(ReadOnlySpan<byte> bytes)
+    {
+        const int HeaderLength = 5;
+        var records = 0;
+        for (var at = 0; at + HeaderLength <= bytes.Length; at += HeaderLength + (bytes[at + 3] << 8) + bytes[at + 4])
+        {
+            records++;
+        }
+
+        return records;
+    }
+
+    private sealed record PlannedCut(int Exchange, Cut Cut, Action Then);
 }

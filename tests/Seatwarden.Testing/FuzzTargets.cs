@@ -22,72 +22,119 @@ namespace Seatwarden.Testing;
 /// <summary>Feeds bytes to one of our parsers. Any exception that gets out is a finding.</summary>
 internal static class FuzzTargets
 {
-    public static void Run(string target, byte[] input) => (target switch
+    public static void Run(string target, byte[] input)
     {
-        "license" => License,
-        "configuration" => Configuration,
-        "path" => SearchPaths,
-        "wire" => Wire,
-        "discovery" => Discovery,
-        "store" => (Action<byte[]>)Store,
-        _ => throw new ArgumentException($"There is no target {target}."),
-    })(input);
+        Action<byte[]> parse = target switch
+        {
+            "license" => License,
+            "configuration" => Configuration,
+            "path" => SearchPaths,
+            "wire" => Wire,
+            "discovery" => Discovery,
+            "store" => Store,
+            _ => throw new ArgumentException($"There is no target {target}."),
+        };
+        parse(input);
+    }
 
     // Whatever is read must mean the same once written again, or a license could break between server and client.
     private static void License(byte[] input)
     {
         var text = PlainText.Decode(input);
-        foreach (var feature in LicenseDocument.ParseTemplate(text, "f").Features.Concat(LicenseDocument.Parse(text, "f").Features))
+        var ofTemplate = LicenseDocument.ParseTemplate(text, "f").Features;
+        var ofLicense = LicenseDocument.Parse(text, "f").Features;
+        foreach (var feature in ofTemplate.Concat(ofLicense))
         {
-            _ = MachineTerms.CheckClient(feature, TestMachine.Of(), TimeProvider.System) ?? MachineTerms.CheckServer(feature, TestMachine.Of());
+            if (MachineTerms.CheckClient(feature, TestMachine.Of(), TimeProvider.System) is null)
+            {
+                _ = MachineTerms.CheckServer(feature, TestMachine.Of());
+            }
+
             var again = LicenseDocument.ParseTemplate(feature.Terms.Format(), "f");
-            Require(TermConflicts.Find(feature) is not null || input.Length > 4000 || (again.Features is [var read] && read.Terms.Canonical([]).SequenceEqual(feature.Terms.Canonical([]))));
+            if (TermConflicts.Find(feature) is null && input.Length <= 4000)
+            {
+                Require(again.Features is [var read] && read.Terms.Canonical([]).SequenceEqual(feature.Terms.Canonical([])));
+            }
         }
     }
 
     private static void Configuration(byte[] input)
     {
         var rules = new FeatureRules(new ConfigReader("/f.cfg", new SetupProblems()).Read(PlainText.Decode(input)).Rules, "f");
-        foreach (var who in new[] { IPAddress.Loopback, IPAddress.IPv6Loopback }.Select(address => new Requester("ada", "ws1.example.org", address, "", default)))
+        foreach (var address in new[] { IPAddress.Loopback, IPAddress.IPv6Loopback })
         {
-            _ = (rules.Denial(who), rules.BorrowDenial(who), rules.Caps(who), rules.Reservation(who));
+            var who = new Requester("ada", "ws1.example.org", address, "", default);
+            _ = rules.Denial(who);
+            _ = rules.BorrowDenial(who);
+            _ = rules.Caps(who);
+            _ = rules.Reservation(who);
         }
     }
 
     private static void SearchPaths(byte[] input)
     {
         var text = Encoding.UTF8.GetString(input);
-        foreach (var server in SearchPath.Parse(text, colonParts: true).Concat(SearchPath.Parse(text, colonParts: false)).Select(entry => entry.Server).OfType<ServerAddress>())
+        var entries = SearchPath.Parse(text, colonParts: true).Concat(SearchPath.Parse(text, colonParts: false));
+        foreach (var server in entries.Select(entry => entry.Server).OfType<ServerAddress>())
         {
             Require(ServerAddress.Parse(server.ToString()) == server);
         }
     }
 
-    private static void Wire(byte[] input) => Allowing<InvalidDataException>(() => Allowing<EndOfStreamException>(() =>
+    private static void Wire(byte[] input) =>
+        Allowing<InvalidDataException>(() => Allowing<EndOfStreamException>(() => ReadFrame(input)));
+
+    private static void ReadFrame(byte[] input)
     {
         var body = Frames.ReadAsync(new MemoryStream(input), Frames.MaxToServer, default).AsTask().GetAwaiter().GetResult();
-        if (body is not null && MessageCodec.Decode(body) is var message and not (Message.Unknown or Message.OutdatedGreeting))
+        if (body is null)
         {
-            var frame = MessageCodec.Encode(message);
-            Require(MessageCodec.Encode(MessageCodec.Decode(frame[4..])).SequenceEqual(frame));
-            Allowing<LicensingException>(() => _ = message is Message.Lent lent ? Ticket.Read(lent.Ticket, null) : null);
+            return;
         }
-    }));
 
-    private static void Discovery(byte[] input) =>
-        Require((DiscoveryDatagram.ReadQuestion(input) is not var (nonce, _) || DiscoveryDatagram.Answer(nonce, 6200).Length <= input.Length) && DiscoveryDatagram.ReadAnswer(input, 1) is null or (>= 0 and <= 65535));
+        var message = MessageCodec.Decode(body);
+        if (message is Message.Unknown or Message.OutdatedGreeting)
+        {
+            return;
+        }
 
-    // Also under a valid seal, or nothing would get past it.
+        var frame = MessageCodec.Encode(message);
+        Require(MessageCodec.Encode(MessageCodec.Decode(frame[Frames.HeaderLength..])).SequenceEqual(frame));
+        if (message is Message.Lent lent)
+        {
+            Allowing<LicensingException>(() => Ticket.Read(lent.Ticket, null));
+        }
+    }
+
+    private static void Discovery(byte[] input)
+    {
+        // An answer that is longer than its question would let a forged sender use the server to amplify traffic.
+        if (DiscoveryDatagram.ReadQuestion(input) is var (nonce, _))
+        {
+            Require(DiscoveryDatagram.Answer(nonce, 6200).Length <= input.Length);
+        }
+
+        Require(DiscoveryDatagram.ReadAnswer(input, 1) is null or (>= 0 and <= IPEndPoint.MaxPort));
+    }
+
+    // The input is also tried under a valid seal, or nothing would get past the check of the seal.
     private static void Store(byte[] input)
     {
-        var (store, text) = (new ClientStore("/", "ACME", TestMachine.Of()), Encoding.UTF8.GetString(input));
+        var store = new ClientStore("/", "ACME", TestMachine.Of());
+        var text = Encoding.UTF8.GetString(input);
         foreach (var file in new[] { text, store.Seal(text) })
         {
             Allowing<LicensingException>(() =>
             {
                 var content = store.Parse(file);
-                _ = (content.Trials.Sum(trial => trial.Until?.Day), content.Graces.Sum(grace => grace.NextFrom?.Day));
-                content.Borrows.ForEach(borrow => _ = (ServerAddress.ParseGroup(borrow.Servers).First(), borrow.Until.AddDays(1), Ticket.Read(borrow.Ticket, null)));
+                _ = content.Trials.Sum(trial => trial.Until?.Day);
+                _ = content.Graces.Sum(grace => grace.NextFrom?.Day);
+                foreach (var borrow in content.Borrows)
+                {
+                    _ = ServerAddress.ParseGroup(borrow.Servers).First();
+                    _ = borrow.Until.AddDays(1);
+                    _ = Ticket.Read(borrow.Ticket, null);
+                }
             });
         }
     }
@@ -105,5 +152,11 @@ internal static class FuzzTargets
         }
     }
 
-    private static void Require(bool condition) => _ = condition ? 0 : throw new InvalidOperationException("The input did not survive a round trip.");
+    private static void Require(bool condition)
+    {
+        if (!condition)
+        {
+            throw new InvalidOperationException("The input did not survive a round trip.");
+        }
+    }
 }

@@ -11,13 +11,19 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Testing;
 
-/// <summary>A ledger with licenses and a configuration written as text, and clients written <c>user@host[/address[/machine]]</c>.</summary>
+/// <summary>
+/// A ledger with licenses and a configuration written as text, and clients written <c>user@host[/address[/machine]]</c>.
+/// A # and a number after a client make it another process.
+/// </summary>
 internal sealed class LedgerDriver
 {
+    private const int Queued = -1;
+
     private readonly Dictionary<string, Guid> _sessions = [];
     private long _number;
 
-    public LedgerDriver(string config, params string[] features) => Ledger = new SeatLedger(new LedgerState(), CatalogOf(config, features));
+    public LedgerDriver(string config, params string[] features) =>
+        Ledger = new SeatLedger(new LedgerState(), CatalogOf(config, features));
 
     public SeatLedger Ledger { get; private set; }
 
@@ -36,12 +42,24 @@ internal sealed class LedgerDriver
     public Catalog CatalogOf(string config, params string[] features) =>
         new(TestVendor.Parse(TestVendor.Acme.Issue(features)), RulesOf(config), Now.Day());
 
-    /// <returns>The return code as a number, or -1 for a place in the queue. A # and a number after the client make it another process.</returns>
-    public int Take(string client, int count = 1, string feature = "f", bool queue = false, string version = "0.0", string custom = "", Guid? token = null) =>
-        Decide(new Request.Checkout(NextId(client), WhoIs(client), new($"ACME/{feature}", FeatureVersion.Parse(version), custom, []) { Reservation = token }, count, queue));
+    /// <returns>The return code as a number, or -1 for a position in the queue.</returns>
+    public int Take(
+        string client,
+        int count = 1,
+        string feature = "f",
+        bool queue = false,
+        string version = "0.0",
+        string custom = "",
+        Guid? token = null) =>
+        Decide(new Request.Checkout(
+            NextId(client),
+            WhoIs(client),
+            new($"ACME/{feature}", FeatureVersion.Parse(version), custom, []) { Reservation = token },
+            count,
+            queue));
 
-    public int Reserve(Guid token, int count, string feature = "f") =>
-        Decide(new Request.Reserve(token, Requester.Unknown, new($"ACME/{feature}", default, "", []), count, TimeSpan.FromHours(1)));
+    public int Reserve(Guid token, int count, string feature = "f") => Decide(
+        new Request.Reserve(token, Requester.Unknown, new($"ACME/{feature}", default, "", []), count, TimeSpan.FromHours(1)));
 
     public Entry[] EntriesOf(string client) => Ledger.State.OfSession(_sessions[client]);
 
@@ -79,12 +97,31 @@ internal sealed class LedgerDriver
     {
         Last = Ledger.Decide(request, Now);
         Ledger.Commit();
-        return Last.Entry is { } entry ? entry.Kind == EntryKind.Waiting ? -1 : entry.Claims.Any(claim => claim.AboveSoftLimit) ? 29 : 0 : (int)(Last.Refusal?.Error.Code ?? 0);
+        if (Last.Entry is not { } entry)
+        {
+            return (int)(Last.Refusal?.Error.Code ?? ReturnCode.Success);
+        }
+
+        if (entry.Kind == EntryKind.Waiting)
+        {
+            return Queued;
+        }
+
+        return (int)(entry.Claims.Any(claim => claim.AboveSoftLimit) ? ReturnCode.Softlimit : ReturnCode.Success);
     }
 
-    private EntryId NextId(string client) => new(_sessions.TryGetValue(client, out var session) ? session : _sessions[client] = Guid.NewGuid(), ++_number);
+    private EntryId NextId(string client)
+    {
+        _sessions.TryAdd(client, Guid.NewGuid());
+        return new(_sessions[client], ++_number);
+    }
 
-    private Requester WhoIs(string client) => client.Split('#')[0].Split('@', '/') is var parts
-        ? new(parts[0], parts.ElementAtOrDefault(1) ?? $"{parts[0]}-pc", IPAddress.Parse(parts.ElementAtOrDefault(2) ?? "198.51.100.1"), "", Now) { Machine = parts.ElementAtOrDefault(3) ?? "" }
-        : null;
+    private Requester WhoIs(string client)
+    {
+        var parts = client.Split('#')[0].Split('@', '/');
+        var user = parts[0];
+        var host = parts.ElementAtOrDefault(1) ?? $"{user}-pc";
+        var address = IPAddress.Parse(parts.ElementAtOrDefault(2) ?? "198.51.100.1");
+        return new(user, host, address, "", Now) { Machine = parts.ElementAtOrDefault(3) ?? "" };
+    }
 }

@@ -8,7 +8,11 @@ internal static class Loopback
     private static int _next = Random.Shared.Next(60_000);
 
     /// <summary>A loopback address for one test alone, so that a port stays free while its server is down.</summary>
-    public static string NewAddress() => Interlocked.Increment(ref _next) % 62_500 is var n ? $"127.{1 + (Environment.ProcessId % 250)}.{1 + (n / 250)}.{1 + (n % 250)}" : "";
+    public static string NewAddress()
+    {
+        var number = Interlocked.Increment(ref _next) % 62_500;
+        return $"127.{1 + (Environment.ProcessId % 250)}.{1 + (number / 250)}.{1 + (number % 250)}";
+    }
 
     public static int FreePort(string address)
     {
@@ -18,5 +22,9 @@ internal static class Loopback
     }
 
     /// <summary>A search path entry on which nothing listens.</summary>
-    public static string DeadServer() => NewAddress() is var address ? $"{FreePort(address)}@{address}" : "";
+    public static string DeadServer()
+    {
+        var address = NewAddress();
+        return $"{FreePort(address)}@{address}";
+    }
 }

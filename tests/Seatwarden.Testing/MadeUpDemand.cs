@@ -3,7 +3,9 @@ using Seatwarden.Demand.Storage;
 
 namespace Seatwarden.Testing;
 
-/// <summary>The history of an office that does not exist: busy by day, quiet at weekends, and short of seats at its peaks.</summary>
+/// <summary>
+/// The history of an office that does not exist: busy by day, quiet at weekends, and short of seats at its peaks.
+/// </summary>
 internal sealed class MadeUpDemand(int seats, int users, int checkoutsADay)
 {
     private const string Feature = "ACME/solver";
@@ -70,5 +72,6 @@ internal sealed class MadeUpDemand(int seats, int users, int checkoutsADay)
         }
     }
 
-    private void NoteLevel(long time) => _records.Add(new(Feature, "", new(DemandEventKind.Level, time, _out.Count) { Length = seats }));
+    private void NoteLevel(long time) =>
+        _records.Add(new(Feature, "", new(DemandEventKind.Level, time, _out.Count) { Length = seats }));
 }

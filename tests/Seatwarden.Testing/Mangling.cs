@@ -45,7 +45,14 @@ internal sealed record Mangling(string[] EditNames, string SavingName)
     public static Gen<Mangling> ChainsThatKeepTheText =>
         Chains.Where(chain => !chain.EditNames.Contains("UTF-8 twice") && !chain.HasLostLetters);
 
-    private bool HasLostLetters => PlainText.Decode(Apply("Müller 株式会社")) is var read && read.Contains('?') && !PlainText.IsUndecoded(read);
+    private bool HasLostLetters
+    {
+        get
+        {
+            var read = PlainText.Decode(Apply("Müller 株式会社"));
+            return read.Contains('?') && !PlainText.IsUndecoded(read);
+        }
+    }
 
     public static Mangling Named(string way) => Edits.ContainsKey(way) ? new([way], "UTF-8") : new([], way);
 
@@ -53,7 +60,8 @@ internal sealed record Mangling(string[] EditNames, string SavingName)
     {
         var lines = text.Split('\n').Select(line =>
         {
-            var tokens = Encoding.UTF8.GetBytes(line.TrimEnd('\r')).Select(b => b is (byte)'=' or > 126 ? $"={b:X2}" : $"{(char)b}");
+            var bytes = Encoding.UTF8.GetBytes(line.TrimEnd('\r'));
+            var tokens = bytes.Select(b => b is (byte)'=' or > 126 ? $"={b:X2}" : $"{(char)b}");
             return string.Join("=\r\n", tokens.Chunk(50).Select(part => string.Concat(part)));
         });
         return Encoding.ASCII.GetBytes(string.Join("\r\n", lines));
@@ -66,8 +74,8 @@ internal sealed record Mangling(string[] EditNames, string SavingName)
     private static Gen<string> AnyOf(ICollection<string> names) => Gen.Int[0, names.Count - 1].Select(names.ElementAt);
 
     // Without the best fit, which would write u for ü: no reader can tell that from a u.
-    private static Encoding CodePage(int number) =>
-        CodePagesEncodingProvider.Instance.GetEncoding(number, EncoderFallback.ReplacementFallback, DecoderFallback.ReplacementFallback);
+    private static Encoding CodePage(int number) => CodePagesEncodingProvider.Instance.GetEncoding(
+        number, EncoderFallback.ReplacementFallback, DecoderFallback.ReplacementFallback);
 
     private static byte[] Utf16(string text) => [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text)];
 

@@ -5,7 +5,9 @@ using Seatwarden.Server.Connections;
 
 namespace Seatwarden.Testing;
 
-/// <summary>A connection with one request in flight, whose handler runs on the caller's thread. Messages still become bytes.</summary>
+/// <summary>
+/// A connection with one request in flight, whose handler runs on the caller's thread. Messages still become bytes.
+/// </summary>
 internal sealed class MemoryConnection : Connection
 {
     private TaskCompletionSource<Message> _request = new();
@@ -67,6 +69,6 @@ internal sealed class MemoryConnection : Connection
 
     public override void NoteHolding(bool holdsSomething)
     {
-        // The same.
+        // There is no limit on these connections, so none is ever chosen to be closed.
     }
 }

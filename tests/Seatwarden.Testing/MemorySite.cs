@@ -29,7 +29,8 @@ internal sealed class MemorySite(string config, params string[] features) : Site
         var setup = Setup.Read(options);
         setup.Problems.ThrowOnErrors();
         var log = _teardown.Own(new ServerLog(setup.Log, time));
-        Storage = await new StorageBuilder(options, setup, TestSite.Modules.Replication, log, _teardown).OpenAsync(Port, holders: []);
+        var builder = new StorageBuilder(options, setup, TestSite.Modules.Replication, log, _teardown);
+        Storage = await builder.OpenAsync(Port, holders: []);
         Storage.Usage.Start(Storage.Journal.ReadCommitted, time);
         Seats = _teardown.Own(new SeatService(Storage.Journal, setup, "boot", log, time));
         Status = new StatusBuilder(Seats.Loop, Storage.Journal, Seats.Sessions, Seats.Idle, Seats.RefusalLog, options, Port);
@@ -49,7 +50,7 @@ internal sealed class MemorySite(string config, params string[] features) : Site
         var connection = new MemoryConnection();
         var dispatcher = new RequestDispatcher(connection, Seats.Loop.Setup.Credentials[0], _handlers);
 
-        // Its awaits must not come back to the test's context.
+        // The dispatcher's awaits must not come back to the test's context.
         var context = SynchronizationContext.Current;
         SynchronizationContext.SetSynchronizationContext(null);
         _ = dispatcher.RunAsync();

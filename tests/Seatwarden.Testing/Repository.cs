@@ -8,5 +8,6 @@ internal static class Repository
 
     public static string Read(string relative) => File.ReadAllText(PathOf(relative));
 
-    private static string Find(string directory) => File.Exists(Path.Combine(directory, "Seatwarden.slnx")) ? directory : Find(Path.GetDirectoryName(directory));
+    private static string Find(string directory) =>
+        File.Exists(Path.Combine(directory, "Seatwarden.slnx")) ? directory : Find(Path.GetDirectoryName(directory));
 }

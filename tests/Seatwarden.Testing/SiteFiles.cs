@@ -53,16 +53,17 @@ internal abstract class SiteFiles
 
     public void License(params string[] features) => Files.Write("acme.lic", TestVendor.Acme.Issue(features));
 
-    public LicenseClientOptions Options(string user = "ada", string host = "ws1", params string[] variables) => new(TestVendor.Acme.Public)
-    {
-        LicensePath = Path,
-        AllowBorrow = true,
-        ConnectionTimeout = TimeSpan.FromSeconds(60),
-        StoreDirectory = Files[$"store-{Convert.ToHexString(System.Text.Encoding.UTF8.GetBytes(user + host))}"],
-        Time = Time,
-        Machine = TestMachine.Of(user, host),
-        Variables = name => variables.Select(variable => variable.Split('=', 2)).FirstOrDefault(pair => pair[0] == name)?[1],
-    };
+    public LicenseClientOptions Options(string user = "ada", string host = "ws1", params string[] variables) =>
+        new(TestVendor.Acme.Public)
+        {
+            LicensePath = Path,
+            AllowBorrow = true,
+            ConnectionTimeout = TimeSpan.FromSeconds(60),
+            StoreDirectory = Files[$"store-{Convert.ToHexString(System.Text.Encoding.UTF8.GetBytes(user + host))}"],
+            Time = Time,
+            Machine = TestMachine.Of(user, host),
+            Variables = name => variables.Select(variable => variable.Split('=', 2)).FirstOrDefault(pair => pair[0] == name)?[1],
+        };
 
     public async Task<ServerStatus> StatusAsync()
     {
@@ -70,9 +71,11 @@ internal abstract class SiteFiles
         return answer.Server ?? throw new IOException($"{answer.Message}\n{Log}");
     }
 
-    public async Task<FeatureStatus> FeatureAsync(string name = "solver") => (await StatusAsync()).Features.Single(feature => feature.Name == name);
+    public async Task<FeatureStatus> FeatureAsync(string name = "solver") =>
+        (await StatusAsync()).Features.Single(feature => feature.Name == name);
 
-    public Task UntilUsed(int seats, string name = "solver") => Wait.Until(async () => (await FeatureAsync(name)).Used == seats, () => Log);
+    public Task UntilUsed(int seats, string name = "solver") =>
+        Wait.Until(async () => (await FeatureAsync(name)).Used == seats, () => Log);
 
     public Task UntilQueued(int waiters) => Wait.Until(async () => (await FeatureAsync()).Queue.Length == waiters, () => Log);
 
@@ -95,7 +98,8 @@ internal abstract class SiteFiles
         return Log.Split("Dashboard: ")[^1].Split('\n')[0];
     }
 
-    public Task<string> RequestAsync(AdminRequest request) => RemoteControl.RequestAsync(Address, Password, request, Wait.Deadline);
+    public Task<string> RequestAsync(AdminRequest request) =>
+        RemoteControl.RequestAsync(Address, Password, request, Wait.Deadline);
 
     public Task<string> AdministerAsync(AdminAction action, string user = "", string host = "", string password = Password) =>
         RemoteControl.RunAsync(Address, password, new(action, user, host), Wait.Deadline);

@@ -6,8 +6,8 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Testing;
 
 /// <summary>
-/// Stands between client and server as a long line would: all bytes arrive half a round trip later. TCP's own handshake ends at
-/// this relay, so a client's first bytes are held for a whole round trip more.
+/// Stands between client and server as a long distance would: all bytes arrive half a round trip later. TCP's own handshake ends
+/// at this relay, so a client's first bytes are held for a whole round trip more.
 /// </summary>
 internal sealed class SlowLink : IDisposable
 {

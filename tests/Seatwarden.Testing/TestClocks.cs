@@ -20,7 +20,7 @@ internal sealed class TestClocks(string start = "2030-03-15T12:00:00Z") : TimePr
     /// <summary>Time passes in no time, as for a machine that sleeps.</summary>
     public void Pass(double days = 0, double hours = 0) => Interlocked.Add(ref _skipped, TicksIn(days, hours));
 
-    /// <summary>Somebody sets the calendar, in either direction.</summary>
+    /// <summary>Somebody sets the wall clock, in either direction.</summary>
     public void Step(double days = 0, double hours = 0) => Interlocked.Add(ref _stepped, TicksIn(days, hours));
 
     /// <summary>The same clocks, but only the test moves them: for a test that expects exact times.</summary>

@@ -12,6 +12,8 @@ internal static class TestMachine
         Platform = "Linux_x64",
         IsVirtual = () => false,
         IsRemoteDesktop = () => false,
-        Find = type => HostId.ParseList($"{ids},HOSTNAME={host}").Where(id => id.Type == type).Select(id => new FoundHostId(id, "test")),
+        Find = type => HostId.ParseList($"{ids},HOSTNAME={host}")
+            .Where(id => id.Type == type)
+            .Select(id => new FoundHostId(id, "test")),
     };
 }

@@ -7,7 +7,7 @@ using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Testing;
 
-/// <summary>A vendor's service inside the test's process, on a calendar that the test hands in.</summary>
+/// <summary>A vendor's service inside the test's process, on a clock that the test hands in.</summary>
 internal sealed class TestShop : IAsyncDisposable
 {
     /// <summary>The card of every <see cref="TestMachine"/>.</summary>

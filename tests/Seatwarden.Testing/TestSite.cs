@@ -10,7 +10,7 @@ using Seatwarden.Store.Backups;
 
 namespace Seatwarden.Testing;
 
-/// <summary>A real server inside the test's process, on a calendar and a machine that the test hands in.</summary>
+/// <summary>A real server inside the test's process, on clocks and a machine that the test hands in.</summary>
 internal sealed class TestSite(string config, params string[] features) : SiteFiles(config, features), IAsyncDisposable
 {
     private readonly ConcurrentBag<LicenseClient> _clients = [];
@@ -50,7 +50,8 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
 
     public BackupCommands Backups => new(StartOptions, Modules.Replication);
 
-    public static Task<TestSite> StartAsync(string config, params string[] features) => new TestSite(config, features).StartAsync();
+    public static Task<TestSite> StartAsync(string config, params string[] features) =>
+        new TestSite(config, features).StartAsync();
 
     /// <summary>Makes three sites a HAL group.</summary>
     public static void Join(TestSite[] sites, string license)
@@ -73,7 +74,8 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
 
     public Task<string> ReloadAsync() => _server.ReloadAsync();
 
-    public LicenseClient Client(string user = "ada", string host = "ws1", params string[] variables) => Client(Options(user, host, variables));
+    public LicenseClient Client(string user = "ada", string host = "ws1", params string[] variables) =>
+        Client(Options(user, host, variables));
 
     public LicenseClient Client(LicenseClientOptions options)
     {
@@ -83,7 +85,9 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
         return client;
     }
 
-    public Task UntilEvent(SeatEventKind kind) => Wait.Until(() => Events.Any(change => change.Kind == kind), () => string.Join('\n', Events.Select(change => change.Message)));
+    public Task UntilEvent(SeatEventKind kind) => Wait.Until(
+        () => Events.Any(change => change.Kind == kind),
+        () => string.Join('\n', Events.Select(change => change.Message)));
 
     public async ValueTask DisposeAsync()
     {

@@ -16,8 +16,11 @@ internal sealed class TestVendor(string name)
     /// <summary>Signs features written as <c>name DIRECTIVE=value ...</c>.</summary>
     public string Issue(params string[] features) => Template.Parse(TemplateOf(features), "template").Issue(Key);
 
-    public static string TemplateOf(params string[] features) =>
-        string.Concat(features.Select(feature => (feature + " ").Split(' ', 2)).Select(parts => $"FEATURE {parts[0]} {{ {parts[1]}\n}}\n"));
+    public static string TemplateOf(params string[] features) => string.Concat(features.Select(feature =>
+    {
+        var nameAndTerms = (feature + " ").Split(' ', 2);
+        return $"FEATURE {nameAndTerms[0]} {{ {nameAndTerms[1]}\n}}\n";
+    }));
 
     public static Feature[] Parse(string text) => [.. LicenseDocument.Parse(text, "test.lic").Features];
 }

@@ -9,16 +9,23 @@ internal static class Wait
     public static readonly TimeSpan Deadline =
         TimeSpan.FromSeconds(int.Parse(Environment.GetEnvironmentVariable("SEATWARDEN_DEADLINE") ?? "90"));
 
-    public static Task Until(Func<bool> condition, Func<string> context = null, [CallerArgumentExpression(nameof(condition))] string what = "") =>
+    public static Task Until(
+        Func<bool> condition, Func<string> context = null, [CallerArgumentExpression(nameof(condition))] string what = "") =>
         Until(() => Task.FromResult(condition()), context, what);
 
-    public static async Task Until(Func<Task<bool>> condition, Func<string> context = null, [CallerArgumentExpression(nameof(condition))] string what = "")
+    public static async Task Until(
+        Func<Task<bool>> condition, Func<string> context = null, [CallerArgumentExpression(nameof(condition))] string what = "")
     {
         var giveUp = Environment.TickCount64 + Deadline.TotalMilliseconds;
         using var poll = new PeriodicTimer(TimeSpan.FromMilliseconds(25));
         while (!await condition())
         {
-            _ = Environment.TickCount64 < giveUp ? await poll.WaitForNextTickAsync() : throw new TimeoutException($"Never true: {what}\n{context?.Invoke()}");
+            if (Environment.TickCount64 >= giveUp)
+            {
+                throw new TimeoutException($"Never true: {what}\n{context?.Invoke()}");
+            }
+
+            await poll.WaitForNextTickAsync();
         }
     }
 

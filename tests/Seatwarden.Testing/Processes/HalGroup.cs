@@ -32,8 +32,7 @@ internal sealed class HalGroup : IDisposable
 
     public Proc this[int number] => _servers[number];
 
-    public string Logs => string.Concat(Enumerable.Range(1, 3).Select(number =>
-        $"\n--- {number}\n{string.Join('\n', Site.Files.Read($"{number}/log").Split('\n').Where(line => line.Contains("HAL:") || line.Contains("WARNING") || line.Contains("Ready")).TakeLast(14))}\n{this[number]?.Errors}"));
+    public string Logs => string.Concat(Enumerable.Range(1, 3).Select(NewsOf));
 
     /// <summary>Makes three sites on loopback a group, where no network fault is needed.</summary>
     public static void Join(RealSite[] sites, string config, params string[] features)
@@ -49,41 +48,70 @@ internal sealed class HalGroup : IDisposable
 
     /// <summary>Waits until such a group's first server serves, with both others up.</summary>
     public static Task UntilWhole(RealSite first) => Wait.Until(
-        async () => (await first.StatusAsync()) is { Serving: true, Hal: { Self: 1, Members: [_, { Role: "standby" }, { Role: "witness" }] } },
+        async () => await first.StatusAsync() is
+        {
+            Serving: true,
+            Hal: { Self: 1, Members: [_, { Role: "standby" }, { Role: "witness" }] },
+        },
         () => first.Log);
 
-    public Task StartAsync(params int[] numbers) => Task.WhenAll(numbers.Select(number =>
-        (_servers[number] = Site.Start([.. Lan.On(number), Proc.Tool("lmx-serv"), "-c", $"{number}/cfg"])).Until("Ready to serve...")));
+    public Task StartAsync(params int[] numbers) => Task.WhenAll(numbers.Select(StartServerAsync));
 
-    public Proc Client(int knows, params string[] arguments) => Site.Start([$"LMX_LICENSE_PATH={Paths[knows - 1]}", "LMX_CONNECTION_TIMEOUT=5", .. Lan.On(4), .. Site.Lmxrun(arguments)]);
+    /// <summary>Starts an lmxrun on host 4 whose search path has only the server that it knows.</summary>
+    public Proc Client(int knows, params string[] arguments) =>
+        Site.Start([$"LMX_LICENSE_PATH={Paths[knows - 1]}", "LMX_CONNECTION_TIMEOUT=5", .. Lan.On(4), .. Site.Lmxrun(arguments)]);
 
     public Task<Ran> UtilAsync(int asked, string form, int from = 4) =>
         Proc.RunAsync(Site.Files.Root, [.. Lan.On(from), Proc.Tool("lmxendutil"), form, "-host", Lan.Address(asked)]);
 
-    public async Task<ServerStatus> StatusAsync(int asked, int from = 4) =>
-        JsonDocument.Parse((await UtilAsync(asked, "-licstatjson", from)).Out).RootElement.GetProperty("network").GetProperty("server").Deserialize(StatusJson.Default.ServerStatus);
+    public async Task<ServerStatus> StatusAsync(int asked, int from = 4)
+    {
+        var ran = await UtilAsync(asked, "-licstatjson", from);
+        using var json = JsonDocument.Parse(ran.Out);
+        return json.RootElement.GetProperty("network").GetProperty("server").Deserialize(StatusJson.Default.ServerStatus);
+    }
 
     /// <summary>Waits for the roles of servers 1 to 3, such as "serving standby witness".</summary>
     public async Task<ServerStatus> UntilRoles(string roles, int asked = 3)
     {
         ServerStatus status = null;
-        await Wait.Until(
-            async () => (status = await StatusAsync(asked))?.Serving == roles.Contains("serving") && string.Join(' ', status.Hal.Members.Select(member => member.Role)) == roles,
-            () => $"Wanted: {roles}{Logs}");
+        await Wait.Until(HasRolesAsync, () => $"Wanted: {roles}{Logs}");
         return status;
+
+        async Task<bool> HasRolesAsync()
+        {
+            status = await StatusAsync(asked);
+            return status?.Serving == roles.Contains("serving")
+                && string.Join(' ', status.Hal.Members.Select(member => member.Role)) == roles;
+        }
     }
 
     public Task<ServerStatus> UntilWhole() => UntilRoles("serving standby witness");
 
-    public void Isolate(int number, params int[] from) => Array.ForEach(from.Except([number]).ToArray(), other =>
+    public void Isolate(int number, params int[] from)
     {
-        Lan.Block(number, other);
-        Lan.Block(other, number);
-    });
+        foreach (var other in from.Except([number]))
+        {
+            Lan.Block(number, other);
+            Lan.Block(other, number);
+        }
+    }
 
     public void Dispose()
     {
         Site.Dispose();
         Lan.Dispose();
+    }
+
+    private Task<Proc> StartServerAsync(int number)
+    {
+        _servers[number] = Site.Start([.. Lan.On(number), Proc.Tool("lmx-serv"), "-c", $"{number}/cfg"]);
+        return _servers[number].Until("Ready to serve...");
+    }
+
+    private string NewsOf(int number)
+    {
+        var news = Site.Files.Read($"{number}/log").Split('\n').Where(LoopbackGroup.IsNews).TakeLast(14);
+        return $"\n--- {number}\n{string.Join('\n', news)}\n{this[number]?.Errors}";
     }
 }

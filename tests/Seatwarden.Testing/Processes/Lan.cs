@@ -41,9 +41,17 @@ internal sealed class Lan : IDisposable
         Run(to, $"nft '{Chain}; add rule ip faults in ip saddr {Address(from)} ip protocol tcp {verdict}'");
     }
 
-    public void Heal() => Shell(string.Join('\n', Enumerable.Range(1, _hosts).Select(host => $"{string.Join(' ', On(host))} nft flush ruleset")));
+    public void Heal()
+    {
+        var flushes = Enumerable.Range(1, _hosts).Select(host => $"{string.Join(' ', On(host))} nft flush ruleset");
+        Shell(string.Join('\n', flushes));
+    }
 
-    public void Dispose() => Shell(string.Join('\n', Enumerable.Range(0, _hosts + 1).Select(host => $"ip netns delete {_name}-{host}")));
+    public void Dispose()
+    {
+        var deletions = Enumerable.Range(0, _hosts + 1).Select(host => $"ip netns delete {_name}-{host}");
+        Shell(string.Join('\n', deletions));
+    }
 
     private static void Shell(string script)
     {

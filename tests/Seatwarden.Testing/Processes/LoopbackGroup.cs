@@ -18,13 +18,15 @@ internal sealed class LoopbackGroup : IDisposable
 
     public RealSite[] Sites { get; }
 
-    public string Logs => string.Concat(Sites.Select((site, index) => $"\n--- {index + 1}\n{NewsIn(site)}\n{site.Server?.Errors}"));
+    public string Logs =>
+        string.Concat(Sites.Select((site, index) => $"\n--- {index + 1}\n{NewsIn(site)}\n{site.Server?.Errors}"));
 
     public RealSite this[int number] => Sites[number - 1];
 
-    public static string NewsIn(RealSite site) => string.Join(
-        '\n',
-        site.Log.Split('\n').Where(line => line.Contains("HAL:") || line.Contains("WARNING") || line.Contains("Ready")).TakeLast(16));
+    public static string NewsIn(RealSite site) => string.Join('\n', site.Log.Split('\n').Where(IsNews).TakeLast(16));
+
+    /// <summary>Whether a line of a server's log helps to explain a failed test of a group.</summary>
+    public static bool IsNews(string line) => line.Contains("HAL:") || line.Contains("WARNING") || line.Contains("Ready");
 
     public FaultyDisk DiskOf(int number) => _disks[number - 1];
 
@@ -37,7 +39,13 @@ internal sealed class LoopbackGroup : IDisposable
 
     public Task StartAsync(int one, int other) => Task.WhenAll(this[one].StartAsync(), this[other].StartAsync());
 
-    public void KillAll() => Array.ForEach(Sites, site => site.Server.Kill());
+    public void KillAll()
+    {
+        foreach (var site in Sites)
+        {
+            site.Server.Kill();
+        }
+    }
 
     /// <summary>Waits until the server that is asked sees these roles.</summary>
     public async Task<HalStatus> UntilRoles(string roles, int asked = 1)
@@ -78,7 +86,13 @@ internal sealed class LoopbackGroup : IDisposable
         return backup.Out.Contains($" {borrows} borrow(s)");
     });
 
-    public void Dispose() => Array.ForEach(Sites, site => site.Dispose());
+    public void Dispose()
+    {
+        foreach (var site in Sites)
+        {
+            site.Dispose();
+        }
+    }
 
     private static async Task<HalStatus> TryAskAsync(RealSite site)
     {

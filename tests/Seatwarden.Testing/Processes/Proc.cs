@@ -26,11 +26,24 @@ internal sealed class Proc : IDisposable
     public Proc(string directory, params IEnumerable<string> line)
     {
         var command = line.SkipWhile(word => word.Contains('=')).ToList();
-        var start = new ProcessStartInfo(command[0], command.Skip(1)) { WorkingDirectory = directory, RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
-        start.Environment.Keys.Where(name => name.StartsWith("LMX_", StringComparison.Ordinal) || name.EndsWith("_proxy", StringComparison.OrdinalIgnoreCase)).ToList().ForEach(name => start.Environment.Remove(name));
-        foreach (var variable in line.TakeWhile(word => word.Contains('=')).Prepend($"XDG_DATA_HOME={directory}/data").Prepend($"XDG_STATE_HOME={directory}/default-state").Select(word => word.Split('=', 2)))
+        var start = new ProcessStartInfo(command[0], command.Skip(1))
         {
-            start.Environment[variable[0]] = variable[1];
+            WorkingDirectory = directory,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (var name in start.Environment.Keys.Where(MustNotBeInherited).ToList())
+        {
+            start.Environment.Remove(name);
+        }
+
+        start.Environment["XDG_STATE_HOME"] = $"{directory}/default-state";
+        start.Environment["XDG_DATA_HOME"] = $"{directory}/data";
+        foreach (var variable in line.TakeWhile(word => word.Contains('=')))
+        {
+            var nameAndValue = variable.Split('=', 2);
+            start.Environment[nameAndValue[0]] = nameAndValue[1];
         }
 
         _process = Process.Start(start);
@@ -103,6 +116,10 @@ internal sealed class Proc : IDisposable
         _process.StandardInput.Close();
         Kill();
     }
+
+    // The developer's own license path or proxy would lead a test's command away from the test's servers.
+    private static bool MustNotBeInherited(string variable) =>
+        variable.StartsWith("LMX_", StringComparison.Ordinal) || variable.EndsWith("_proxy", StringComparison.OrdinalIgnoreCase);
 
     private static string Text(StringBuilder text)
     {

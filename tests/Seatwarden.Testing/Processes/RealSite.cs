@@ -5,7 +5,8 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Testing;
 
 /// <summary>A site run by the built commands. Its features may run in a virtual machine, as the tests may.</summary>
-internal sealed class RealSite(string config, params string[] features) : SiteFiles(config, [.. features.Select(feature => feature + " SHARE=VIRTUAL|TERMINALSERVER")]), IDisposable
+internal sealed class RealSite(string config, params string[] features)
+    : SiteFiles(config, [.. features.Select(feature => feature + " SHARE=VIRTUAL|TERMINALSERVER")]), IDisposable
 {
     /// <summary>Says that it has started, and ends with its input.</summary>
     public static readonly string[] Job = ["--", "sh", "-c", "echo HELD $LMX_LICENSE_SOURCE; exec cat"];
@@ -26,11 +27,12 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
     /// <summary>Whose lmxrun and lmxendutil are used from now on.</summary>
     public Release ClientRelease { get; set; } = Release.Current;
 
-    public static Task<RealSite> StartAsync(string config, params string[] features) => new RealSite(config, features).StartAsync();
+    public static Task<RealSite> StartAsync(string config, params string[] features) =>
+        new RealSite(config, features).StartAsync();
 
     public async Task<RealSite> StartAsync()
     {
-        // That saves a single server its 4 s of listening at a new site.
+        // -start_afresh saves a single server its 4 s of listening for holders at a new site.
         var isPlain = Wrapper is [] && ServerRelease == Release.Current && !Files.Read("lmx-serv.cfg").Contains("HAL_SERVER");
         if (Server is null && isPlain)
         {
@@ -55,19 +57,22 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
         await Server.ExitAsync();
     }
 
-    public Proc Start(params IEnumerable<string> line) => Own(new Proc(Files.Root, line.Prepend($"LMX_LICENSE_PATH={Path}").Prepend("LMX_CONNECTION_TIMEOUT=60")));
+    public Proc Start(params IEnumerable<string> line) =>
+        Own(new Proc(Files.Root, ["LMX_CONNECTION_TIMEOUT=60", $"LMX_LICENSE_PATH={Path}", .. line]));
 
     public Task<Ran> RunAsync(params IEnumerable<string> line) => Start(line).FinishAsync();
 
     public Task<Ran> RunServerAsync(params string[] flags) => RunAsync([Proc.Tool("lmx-serv"), "-config", ConfigFile, .. flags]);
 
-    public string[] Lmxrun(params string[] arguments) => [ClientRelease.Tool("lmxrun"), "--vendor-key", Files["acme.pub"], "--feature", "solver", .. arguments];
+    public string[] Lmxrun(params string[] arguments) =>
+        [ClientRelease.Tool("lmxrun"), "--vendor-key", Files["acme.pub"], "--feature", "solver", .. arguments];
 
     public Task<Proc> HoldAsync(params string[] flags) => Start(Lmxrun([.. flags, .. Job])).Until("HELD");
 
     public Task<Ran> TryAsync(params string[] flags) => RunAsync(Lmxrun([.. flags, .. Job]));
 
-    public Task<Ran> UtilAsync(params string[] arguments) => RunAsync([ClientRelease.Tool("lmxendutil"), .. arguments, "-host", Host, "-port", $"{Port}"]);
+    public Task<Ran> UtilAsync(params string[] arguments) =>
+        RunAsync([ClientRelease.Tool("lmxendutil"), .. arguments, "-host", Host, "-port", $"{Port}"]);
 
     public LicenseClient Client(LicenseClientOptions options = null) => Own(new LicenseClient(options ?? Options()));
 
@@ -92,7 +97,11 @@ internal sealed class RealSite(string config, params string[] features) : SiteFi
 
     public void Dispose()
     {
-        Enumerable.Reverse(_owned).ToList().ForEach(part => part.Dispose());
+        foreach (var part in Enumerable.Reverse(_owned).ToList())
+        {
+            part.Dispose();
+        }
+
         DeleteFilesAndCheckLog();
     }
 }

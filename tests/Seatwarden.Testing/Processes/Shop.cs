@@ -10,7 +10,8 @@ internal sealed class Shop
 
     public Shop(RealSite site)
     {
-        (_site, _listen) = (site, $"{site.Host}:{Loopback.FreePort(site.Host)}");
+        _site = site;
+        _listen = $"{site.Host}:{Loopback.FreePort(site.Host)}";
         TestVendor.Acme.Key.Save(site.Files["keys"], null);
     }
 
@@ -28,13 +29,18 @@ internal sealed class Shop
     public async Task<string> OrderAsync(params string[] arguments) =>
         (await _site.RunAsync([Proc.Tool("lmxvendor"), "order", .. arguments, "--orders", "orders.db"])).Ok.Trim();
 
-    public Task<string> SellAsync(string feature, params string[] flags) => OrderAsync(["add", _site.Files.Write("template", TestVendor.TemplateOf(feature + " SHARE=VIRTUAL")), .. flags]);
+    public Task<string> SellAsync(string feature, params string[] flags)
+    {
+        var template = _site.Files.Write("template", TestVendor.TemplateOf(feature + " SHARE=VIRTUAL"));
+        return OrderAsync(["add", template, .. flags]);
+    }
 
     /// <returns>The port of a tinyproxy that wants the user ada with the password s3cret.</returns>
     public async Task<int> OpenProxyAsync()
     {
         var port = Loopback.FreePort(_site.Host);
-        await _site.Start("tinyproxy", "-d", "-c", _site.Files.Write("proxy.conf", $"Listen {_site.Host}\nPort {port}\nBasicAuth ada s3cret\nLogLevel Info\n")).Until("Accepting connections");
+        var config = _site.Files.Write("proxy.conf", $"Listen {_site.Host}\nPort {port}\nBasicAuth ada s3cret\nLogLevel Info\n");
+        await _site.Start("tinyproxy", "-d", "-c", config).Until("Accepting connections");
         return port;
     }
 }
