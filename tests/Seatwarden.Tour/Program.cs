@@ -28,13 +28,20 @@ async Task SeatsAndQueueAsync()
     await using var client = new LicenseClient(options);
     var token = Core.Take(client, "suite", 2);
     var solver = token.Dependencies[0];
-    Check((ReturnCode.Softlimit, "Müller 世界", new DateTime(2099, 1, 2)), (token.Status, solver.Licensee, solver.EndDate.Value));
-    Check(ReturnCode.NotEnoughLicenses, client.TryCheckout("solver").Error.Code);
-    Check(ReturnCode.QueueTimeout, client.TryCheckout("solver", new() { Queue = true, QueueTimeout = TimeSpan.FromSeconds(0.2) }).Error.Code);
+    Check(ReturnCode.Softlimit, token.Status);
+    Check("Müller 世界", solver.Licensee);
+    Check(new DateTime(2099, 1, 2), solver.EndDate.Value);
+
+    var refused = client.TryCheckout("solver");
+    Check(ReturnCode.NotEnoughLicenses, refused.Error.Code);
+
+    var timedOut = client.TryCheckout("solver", new() { Queue = true, QueueTimeout = TimeSpan.FromSeconds(0.2) });
+    Check(ReturnCode.QueueTimeout, timedOut.Error.Code);
 
     using var waiter = new LicenseClient(options);
     using var seat = await waiter.CheckoutAsync("solver", new() { Queue = true, OnQueued = _ => token.Checkin(1) });
-    Check((LicenseSource.Network, 1), (seat.Source, token.Count));
+    Check(LicenseSource.Network, seat.Source);
+    Check(1, token.Count);
 }
 
 async Task RemovalAsync()
@@ -43,14 +50,18 @@ async Task RemovalAsync()
     var heard = new TaskCompletionSource<SeatEventKind>();
     client.SeatChanged += (_, change) => heard.TrySetResult(change.Kind);
     var seat = client.Checkout("spare");
+
     Run("remove-this-user");
-    Check((SeatEventKind.Removed, false), (await heard.Task, seat.IsHeld));
+
+    Check(SeatEventKind.Removed, await heard.Task);
+    Check(false, seat.IsHeld);
 }
 
 async Task AwayFromTheServerAsync()
 {
     using var client = new LicenseClient(options);
-    using var away = new LicenseClient(nobodyListens with { Trials = [new Trial("demo") { Uses = 3, AllowVirtualMachine = true }] });
+    var demo = new Trial("demo") { Uses = 3, AllowVirtualMachine = true };
+    using var away = new LicenseClient(nobodyListens with { Trials = [demo] });
     Check(true, away.TryCheckout("spare").Error.Message.Contains("The connection was refused"));
     Check(2, away.Checkout("demo").TrialUsesLeft);
 
@@ -63,8 +74,10 @@ async Task AwayFromTheServerAsync()
         // Every runtime, and the native commands, must understand each other's store and locks.
         Directory.CreateDirectory("shared");
         Run("ln", $"-sfn \"{store}\" shared/seatwarden");
-        Check(true, Run("env", $"XDG_DATA_HOME={Path.GetFullPath("shared")} lmxendutil -licstat -borrow").Contains("solver"));
-        Check(true, Run("sh", $"-c \"flock -n {store}/acme.store.solver.lock true || echo held\"").Contains("held"));
+        var status = Run("env", $"XDG_DATA_HOME={Path.GetFullPath("shared")} lmxendutil -licstat -borrow");
+        Check(true, status.Contains("solver"));
+        var locking = Run("sh", $"-c \"flock -n {store}/acme.store.solver.lock true || echo held\"");
+        Check(true, locking.Contains("held"));
     }
 
     await client.ReturnAsync("solver");
@@ -74,19 +87,22 @@ async Task AwayFromTheServerAsync()
 
 async Task ActivationAsync()
 {
-    var request = new ActivationRequest(Environment.GetEnvironmentVariable("SHOP_URL"), Run("sell").Trim()) { Vendor = options.Vendor };
+    var order = Run("sell").Trim();
+    var request = new ActivationRequest(Environment.GetEnvironmentVariable("SHOP_URL"), order) { Vendor = options.Vendor };
     var license = await Activation.ActivateAsync(request);
     File.WriteAllText("viewer.lic", "> " + license.Replace("\n", "\r\n> "), System.Text.Encoding.Unicode);
     using var client = new LicenseClient(options with { LicensePath = "viewer.lic" });
     Check(LicenseSource.Local, client.Checkout("viewer").Source);
 
-    var failure = await Activation.ActivateAsync(request with { Url = "http://127.0.0.1:1/" }).ContinueWith(call => call.Exception.InnerException);
+    var unreachable = request with { Url = "http://127.0.0.1:1/" };
+    var failure = await Activation.ActivateAsync(unreachable).ContinueWith(call => call.Exception.InnerException);
     Check(true, failure.Message.Contains("The network is at fault"));
 }
 
 static string Run(string program, string arguments = "")
 {
-    using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, UseShellExecute = false });
+    var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, UseShellExecute = false };
+    using var process = Process.Start(start);
     var output = process.StandardOutput.ReadToEnd();
     process.WaitForExit();
     Check(0, process.ExitCode);
