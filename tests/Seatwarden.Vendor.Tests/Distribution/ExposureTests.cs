@@ -31,7 +31,9 @@ public sealed class ExposureTests : IAsyncLifetime
     {
         _shop.Options = _shop.Options with { ApiListen = new(IPAddress.Parse(Forwarded), 0) };
 
-        Assert.Contains("add --allow-http", (await _shop.OpenAsync().ErrorAsync()).Message);
+        var refusal = await _shop.OpenAsync().ErrorAsync();
+
+        Assert.Contains("add --allow-http", refusal.Message);
     }
 
     [Fact]
@@ -46,7 +48,9 @@ public sealed class ExposureTests : IAsyncLifetime
             Proxy = new WebProxy(_shop.Url),
         };
 
-        Assert.Contains("nothing was sent", (await Activation.ActivateAsync(request).ErrorAsync()).Message);
+        var refusal = await Activation.ActivateAsync(request).ErrorAsync();
+
+        Assert.Contains("nothing was sent", refusal.Message);
 
         var license = await Activation.ActivateAsync(request with { AllowPlainHttp = true });
         var unmarked = license.Replace("# origin plain-http meant\n", "");
@@ -65,7 +69,9 @@ public sealed class ExposureTests : IAsyncLifetime
         _http.DefaultRequestHeaders.Add("X-Forwarded-For", Forwarded);
         _http.DefaultRequestHeaders.Add("X-Forwarded-Proto", scheme);
 
-        Assert.Equal(status, (await _http.GetAsync($"{_shop.Url}?wsdl")).StatusCode);
+        using var response = await _http.GetAsync($"{_shop.Url}?wsdl");
+
+        Assert.Equal(status, response.StatusCode);
     }
 
     [Theory]
@@ -83,7 +89,9 @@ public sealed class ExposureTests : IAsyncLifetime
         await _shop.OpenAsync();
         _http.DefaultRequestHeaders.Add(isForwarded ? "X-Forwarded-For" : "X-Other", Forwarded);
 
-        Assert.Equal(status, (await _http.GetAsync($"{_shop.ApiUrl}/openapi.json")).StatusCode);
+        using var response = await _http.GetAsync($"{_shop.ApiUrl}/openapi.json");
+
+        Assert.Equal(status, response.StatusCode);
     }
 
     [Theory]

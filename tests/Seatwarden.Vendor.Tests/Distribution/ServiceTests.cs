@@ -20,7 +20,9 @@ public class ServiceTests
         await using var shop = await new TestShop(new TestClocks(), unread).OpenAsync();
         await unread.Stuck.Task.WaitAsync(Wait.Deadline);
 
-        Assert.StartsWith("FEATURE solver", await shop.ActivateAsync(shop.Sell(new(), "solver")));
+        var license = await shop.ActivateAsync(shop.Sell(new(), "solver"));
+
+        Assert.StartsWith("FEATURE solver", license);
         unread.Freed.SetResult();
     }
 

@@ -6,7 +6,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Vendor.Tests;
 
-/// <summary>The calendar starts on 2030-03-15.</summary>
+/// <summary>The wall clock starts on 2030-03-15.</summary>
 public sealed class OrderTests : IAsyncLifetime
 {
     private readonly TestClocks _clocks = new();
@@ -26,9 +26,11 @@ public sealed class OrderTests : IAsyncLifetime
         _clocks.Pass(days: 11);
         Assert.Contains("Its days ran out on 2030-03-25", await RefusalOf(license));
         Assert.Equal("ended", _shop.View(order).State);
-        _shop.Sales.Renew(order, new(2031, 3, 25));
 
-        Assert.Equal("2031-03-25", EndsIn(await TestShop.RefreshAsync(license)));
+        _shop.Sales.Renew(order, new(2031, 3, 25));
+        var renewed = await TestShop.RefreshAsync(license);
+
+        Assert.Equal("2031-03-25", EndsIn(renewed));
         Assert.Equal(1, _shop.View(order).ActivationsUsed);
     }
 
@@ -79,9 +81,11 @@ public sealed class OrderTests : IAsyncLifetime
         var path = files.Write("own.lic", before + await _shop.ActivateAsync(order) + other + after);
         _shop.Sales.Renew(order, new(2031, 1, 1));
 
-        Assert.True(await Activation.RefreshFileAsync(path));
-        Assert.False(await Activation.RefreshFileAsync(path));
+        var firstChangedFile = await Activation.RefreshFileAsync(path);
+        var secondChangedFile = await Activation.RefreshFileAsync(path);
 
+        Assert.True(firstChangedFile);
+        Assert.False(secondChangedFile);
         var text = files.Read("own.lic");
         Assert.StartsWith(before, text);
         Assert.EndsWith(other + after, text);
@@ -108,14 +112,17 @@ public sealed class OrderTests : IAsyncLifetime
         using var files = new Scratch();
         var order = _shop.Sell(new(), "solver");
         var path = files.Write("own.lic", "# Bought by Ada\n" + await _shop.ActivateAsync(order));
-        _ = (await Proc.RunAsync(files.Root, "sh", "-c", "chmod 640 own.lic; chown 1:2 own.lic || true")).Ok;
-        var access = (await Proc.RunAsync(files.Root, "stat", "-c", "%u %g %a", path)).Ok;
+        await RunAsync("sh", "-c", "chmod 640 own.lic; chown 1:2 own.lic || true");
+        var accessBefore = await RunAsync("stat", "-c", "%u %g %a", path);
         _shop.Sales.Renew(order, new(2031, 1, 1));
 
-        Assert.True(await Activation.RefreshFileAsync(path));
+        var changedFile = await Activation.RefreshFileAsync(path);
 
-        Assert.Equal(access, (await Proc.RunAsync(files.Root, "stat", "-c", "%u %g %a", path)).Ok);
+        Assert.True(changedFile);
+        Assert.Equal(accessBefore, await RunAsync("stat", "-c", "%u %g %a", path));
         Assert.StartsWith("# Bought by Ada\nFEATURE", files.Read("own.lic"));
+
+        async Task<string> RunAsync(params string[] command) => (await Proc.RunAsync(files.Root, command)).Ok;
     }
 
     [Fact]
@@ -127,9 +134,14 @@ public sealed class OrderTests : IAsyncLifetime
         _shop.Key = new TestVendor("ACME").Key;
         await _shop.OpenAsync();
 
-        Assert.Contains("has changed keys", (await Activation.RefreshFileAsync(path).ErrorAsync()).Message);
+        var withoutNewKey = await Activation.RefreshFileAsync(path).ErrorAsync();
+
+        Assert.Contains("has changed keys", withoutNewKey.Message);
         Assert.Equal(license, files.Read("own.lic"));
-        Assert.True(await Activation.RefreshFileAsync(path, new() { Vendor = _shop.Key.Public }));
+
+        var changedWithNewKey = await Activation.RefreshFileAsync(path, new() { Vendor = _shop.Key.Public });
+
+        Assert.True(changedWithNewKey);
     }
 
     [Fact]
@@ -143,7 +155,9 @@ public sealed class OrderTests : IAsyncLifetime
         _shop.Orders.Save(backup);
         _clocks.Pass(days: 2);
 
-        Assert.True(IssueOf(await TestShop.RefreshAsync(forgotten)) > IssueOf(forgotten));
+        var afterRestore = await TestShop.RefreshAsync(forgotten);
+
+        Assert.True(IssueOf(afterRestore) > IssueOf(forgotten));
 
         static int IssueOf(string text) => LicenseDocument.Parse(text, "").Origins.Single().Issue;
     }
@@ -156,13 +170,19 @@ public sealed class OrderTests : IAsyncLifetime
         var other = await _shop.ActivateAsync(order, "LONG=2");
         var token = LicenseDocument.Parse(license, "").Origins.Single().Token;
 
+        var activation = await _shop.ActivateAsync(token, "LONG=3").ErrorAsync();
+        var deactivation = await Activation.DeactivateAsync(_shop.Request(token)).ErrorAsync();
+        var fetch = await ServerFiles.FetchAsync(_shop.Request(token), license).ErrorAsync();
+        var refreshByOrderId = await RefusalOf(license.Replace(token, order));
+
         Assert.DoesNotContain(order, license);
-        Assert.Contains("no such order", (await _shop.ActivateAsync(token, "LONG=3").ErrorAsync()).Message);
-        Assert.Contains("no such order", (await Activation.DeactivateAsync(_shop.Request(token)).ErrorAsync()).Message);
-        Assert.Contains("no such order", (await ServerFiles.FetchAsync(_shop.Request(token), license).ErrorAsync()).Message);
-        Assert.Contains("does not know this license", await RefusalOf(license.Replace(token, order)));
+        Assert.Contains("no such order", activation.Message);
+        Assert.Contains("no such order", deactivation.Message);
+        Assert.Contains("no such order", fetch.Message);
+        Assert.Contains("does not know this license", refreshByOrderId);
 
         _shop.Sales.Release(order, TestShop.UsualMachine);
+
         Assert.Contains("was released on 2030-03-15", await RefusalOf(license));
         Assert.Equal(other, await TestShop.RefreshAsync(other));
     }
@@ -183,6 +203,8 @@ public sealed class OrderTests : IAsyncLifetime
         Assert.Equal(
             ["sam add", "customer activate", "sam release", "customer activate", "customer deactivate", "customer activate"],
             _shop.View(order).History.Select(step => $"{step.Actor.Split(' ')[0]} {step.Action}"));
+
+        // With the cap lifted, the same deactivation goes through.
         _shop.Sales.Change(order, new() { AllowDeactivation = true });
         await Activation.DeactivateAsync(_shop.Request(order, "LONG=3"));
     }
@@ -209,6 +231,7 @@ public sealed class OrderTests : IAsyncLifetime
 
         _clocks.Pass(days: 5);
         Assert.Equal("2030-03-24", EndsIn(await TestShop.RefreshAsync(license)));
+
         _shop.Sales.SetDisabled(order, disabled: true);
         Assert.Contains("disabled", await RefusalOf(license));
     }
@@ -254,7 +277,8 @@ public sealed class OrderTests : IAsyncLifetime
         Assert.Contains("Release some first", refusal.Message);
     }
 
-    private static string EndsIn(string license) => string.Join(' ', TestVendor.Parse(license).Select(feature => feature.End?.Iso()));
+    private static string EndsIn(string license) =>
+        string.Join(' ', TestVendor.Parse(license).Select(feature => feature.End?.Iso()));
 
     private static async Task<string> RefusalOf(string license) => (await TestShop.RefreshAsync(license).ErrorAsync()).Message;
 }

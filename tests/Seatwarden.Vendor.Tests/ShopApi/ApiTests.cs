@@ -45,14 +45,33 @@ public sealed class ApiTests : IAsyncLifetime
             var missing = api.GetOrderAsync("NONE");
             await Task.WhenAny(missing);
             var problem = ((ApiException<Problem>)missing.Exception.InnerException).Result;
-            return $"{again.Id == order.Id} {shown.State} {shown.Expires:yyyy-MM-dd} {shown.ActivationsUsed}/{shown.Activations} "
-                + $"{shown.Machines.Single().End:yyyy-MM-dd} {shown.History.Last().Actor} {problem.Status} "
-                + shown.AdditionalProperties.Count;
+            return new[]
+            {
+                $"same order: {again.Id == order.Id}",
+                $"state: {shown.State}",
+                $"expires: {shown.Expires:yyyy-MM-dd}",
+                $"activations: {shown.ActivationsUsed}/{shown.Activations}",
+                $"machine ends: {shown.Machines.Single().End:yyyy-MM-dd}",
+                $"last actor: {shown.History.Last().Actor}",
+                $"status of a missing order: {problem.Status}",
+                $"undescribed fields: {shown.AdditionalProperties.Count}",
+            };
             """);
 
         var summary = await run(_http, _shop.ApiUrl, order => _shop.ActivateAsync(order));
 
-        Assert.Equal("True Disabled 2031-01-31 0/2 2030-03-22 API key shop 404 0", summary);
+        string[] expected =
+        [
+            "same order: True",
+            "state: Disabled",
+            "expires: 2031-01-31",
+            "activations: 0/2",
+            "machine ends: 2030-03-22",
+            "last actor: API key shop",
+            "status of a missing order: 404",
+            "undescribed fields: 0",
+        ];
+        Assert.Equal(expected, summary);
     }
 
     [Fact]
@@ -81,20 +100,20 @@ public sealed class ApiTests : IAsyncLifetime
     }
 
     [Theory]
-    [InlineData("orders/{0}", "{}", 404)]
-    [InlineData("orders/{0}/cancel", "{}", 404)]
-    [InlineData("orders/NONE/enable", "{}", 404)]
-    [InlineData("orders/{0}/disable", """{"reason": "unpaid"}""", 400)]
-    [InlineData("orders/{0}/renew", "{}", 400)]
-    [InlineData("orders/{0}/change", """{"Activations": 2}""", 400)]
-    [InlineData("orders/{0}/change", """{"activations": "2"}""", 400)]
-    public async Task A_wrong_route_or_field_is_a_problem_with_three_fields(string route, string body, int expectedStatus)
+    [InlineData("orders/{0}", "{}", HttpStatusCode.NotFound)]
+    [InlineData("orders/{0}/cancel", "{}", HttpStatusCode.NotFound)]
+    [InlineData("orders/NONE/enable", "{}", HttpStatusCode.NotFound)]
+    [InlineData("orders/{0}/disable", """{"reason": "unpaid"}""", HttpStatusCode.BadRequest)]
+    [InlineData("orders/{0}/renew", "{}", HttpStatusCode.BadRequest)]
+    [InlineData("orders/{0}/change", """{"Activations": 2}""", HttpStatusCode.BadRequest)]
+    [InlineData("orders/{0}/change", """{"activations": "2"}""", HttpStatusCode.BadRequest)]
+    public async Task A_wrong_route_or_field_is_a_problem_with_three_fields(string route, string body, HttpStatusCode expected)
     {
         var id = _shop.Sell(new(), "solver");
 
         var (status, answer) = await PostAsync(route.Replace("{0}", id), body);
 
-        Assert.Equal(expectedStatus, status);
+        Assert.Equal(expected, status);
         Assert.Equal(["status", "title", "detail"], JsonNode.Parse(answer).AsObject().Select(field => field.Key));
     }
 
@@ -102,13 +121,15 @@ public sealed class ApiTests : IAsyncLifetime
     public async Task It_needs_a_key_of_which_only_the_hash_is_stored()
     {
         Assert.DoesNotContain(_key[4..], File.ReadAllText(_shop.DatabasePath), StringComparison.OrdinalIgnoreCase);
-        Assert.Equal(201, (await PostAsync("orders", Solver)).Status);
+        Assert.Equal(HttpStatusCode.Created, (await PostAsync("orders", Solver)).Status);
 
         new ApiKeys(_shop.Orders).Remove("shop");
-
-        Assert.Equal(401, (await PostAsync("orders", Solver)).Status);
+        var withRemovedKey = await PostAsync("orders", Solver);
         _http.DefaultRequestHeaders.Authorization = null;
-        Assert.Equal(HttpStatusCode.Unauthorized, (await _http.GetAsync(_shop.ApiUrl + "/orders")).StatusCode);
+        using var withoutKey = await _http.GetAsync(_shop.ApiUrl + "/orders");
+
+        Assert.Equal(HttpStatusCode.Unauthorized, withRemovedKey.Status);
+        Assert.Equal(HttpStatusCode.Unauthorized, withoutKey.StatusCode);
         Assert.Single(_shop.Orders.All());
     }
 
@@ -117,9 +138,11 @@ public sealed class ApiTests : IAsyncLifetime
     {
         var answers = await Task.WhenAll(Enumerable.Range(0, 10).Select(_ => PostAsync("orders", Solver, "cart-7")));
         await _shop.OpenAsync();
+        var afterRestart = await PostAsync("orders", Solver, "cart-7");
+        var withOtherBody = await PostAsync("orders", Solver.Replace("solver", "viewer"), "cart-7");
 
-        Assert.Single(answers.Append(await PostAsync("orders", Solver, "cart-7")).Distinct());
-        Assert.Equal(422, (await PostAsync("orders", Solver.Replace("solver", "viewer"), "cart-7")).Status);
+        Assert.Single(answers.Append(afterRestart).Distinct());
+        Assert.Equal(HttpStatusCode.UnprocessableEntity, withOtherBody.Status);
         Assert.Single(_shop.Orders.All());
     }
 
@@ -132,9 +155,13 @@ public sealed class ApiTests : IAsyncLifetime
 
         var second = JsonNode.Parse(await _http.GetStringAsync($"{_shop.ApiUrl}/orders?limit=3&after={first["next"]}"));
 
-        Assert.Equal(sold, new[] { first, second }.SelectMany(page => page["orders"].AsArray()).Select(order => (string)order["id"]));
+        var listed = first["orders"].AsArray().Concat(second["orders"].AsArray());
+        Assert.Equal(sold, listed.Select(order => (string)order["id"]));
         Assert.Null(second["next"]);
-        Assert.Equal(HttpStatusCode.BadRequest, (await _http.GetAsync($"{_shop.ApiUrl}/orders?costumer=a")).StatusCode);
+
+        using var misspelt = await _http.GetAsync($"{_shop.ApiUrl}/orders?costumer=a");
+
+        Assert.Equal(HttpStatusCode.BadRequest, misspelt.StatusCode);
     }
 
     [Theory]
@@ -152,7 +179,7 @@ public sealed class ApiTests : IAsyncLifetime
     {
         var (status, answer) = await PostAsync("orders", body);
 
-        Assert.Equal(400, status);
+        Assert.Equal(HttpStatusCode.BadRequest, status);
         Assert.Contains(words, (string)JsonNode.Parse(answer)["detail"]);
         Assert.Empty(_shop.Orders.All());
     }
@@ -167,7 +194,7 @@ public sealed class ApiTests : IAsyncLifetime
         Assert.Equal(HttpStatusCode.NotFound, (await _http.GetAsync(_shop.Url + "api/v1/orders")).StatusCode);
     }
 
-    private async Task<(int Status, string Body)> PostAsync(string path, string json, string idempotencyKey = null)
+    private async Task<(HttpStatusCode Status, string Body)> PostAsync(string path, string json, string idempotencyKey = null)
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, $"{_shop.ApiUrl}/{path}");
         request.Content = new StringContent(json, Encoding.UTF8, "application/json");
@@ -178,6 +205,6 @@ public sealed class ApiTests : IAsyncLifetime
         }
 
         using var response = await _http.SendAsync(request);
-        return ((int)response.StatusCode, await response.Content.ReadAsStringAsync());
+        return (response.StatusCode, await response.Content.ReadAsStringAsync());
     }
 }

@@ -9,7 +9,7 @@ namespace Seatwarden.Vendor.Tests;
 /// <summary>Has NSwag write a client from an OpenAPI description, and compiles a shop's code against it.</summary>
 internal static class GeneratedClient
 {
-    public delegate Task<string> Script(HttpClient http, string url, Func<string, Task> activate);
+    public delegate Task<string[]> Script(HttpClient http, string url, Func<string, Task> activate);
 
     public static async Task<Script> CompileAsync(string description, string statements)
     {
@@ -20,11 +20,12 @@ internal static class GeneratedClient
         var script = $$"""
             using System;
             using System.Linq;
+            using System.Net.Http;
             using System.Threading.Tasks;
             namespace Shop;
             public static class Script
             {
-                public static async Task<string> RunAsync(System.Net.Http.HttpClient http, string url, Func<string, Task> activate)
+                public static async Task<string[]> RunAsync(HttpClient http, string url, Func<string, Task> activate)
                 {
                     var api = new Api(http) { BaseUrl = url };
                     {{statements}}
@@ -39,7 +40,8 @@ internal static class GeneratedClient
             new(OutputKind.DynamicallyLinkedLibrary));
 
         using var image = new MemoryStream();
-        Assert.Empty(compilation.Emit(image).Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error));
+        var emitted = compilation.Emit(image);
+        Assert.Empty(emitted.Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error));
         return Assembly.Load(image.ToArray()).GetType("Shop.Script").GetMethod("RunAsync").CreateDelegate<Script>();
     }
 }
