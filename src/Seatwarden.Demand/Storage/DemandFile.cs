@@ -21,8 +21,8 @@ internal enum Series
 
 /// <summary>
 /// The schema of demand.db, and simple queries on it. A row of <c>chunks</c> has the packed events of one feature and one
-/// <see cref="Series"/> that began in the same bucket of five minutes. An event may be stored twice, and
-/// <see cref="DemandReader"/> drops the duplicate.
+/// <see cref="Series"/> that began in the same bucket of five minutes, in its column <c>happenings</c>. An event may be stored
+/// twice, and <see cref="DemandReader"/> drops the duplicate.
 /// </summary>
 internal static class DemandFile
 {
@@ -32,7 +32,7 @@ internal static class DemandFile
     public static readonly DatabaseKind Kind = new("history of demand", 0x5357444D, Format: 1, """
         CREATE TABLE chunks (
             id INTEGER PRIMARY KEY, feature TEXT NOT NULL COLLATE NOCASE, is_levels INTEGER NOT NULL,
-            bucket INTEGER NOT NULL, written INTEGER NOT NULL, events BLOB NOT NULL);
+            bucket INTEGER NOT NULL, written INTEGER NOT NULL, happenings BLOB NOT NULL);
         CREATE INDEX chunks_in_order ON chunks (feature, is_levels, bucket, written);
         CREATE TABLE users (
             id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE COLLATE NOCASE, seen INTEGER NOT NULL);

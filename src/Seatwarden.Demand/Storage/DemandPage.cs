@@ -20,7 +20,7 @@ internal sealed record DemandPage(IReadOnlyList<DemandRecord> Records, long Writ
     public static DemandPage Of(SqliteConnection file, Gap gap, long after)
     {
         const string Query = """
-            SELECT id, feature, bucket, written, events FROM chunks
+            SELECT id, feature, bucket, written, happenings FROM chunks
             WHERE id > ?1 AND written >= ?2 AND bucket <= ?3 AND is_levels <= 1 ORDER BY id
             """;
         var hasCaughtUp = file.Number("SELECT time FROM position") >= gap.Until;

@@ -80,7 +80,7 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
     private Statement? Select(Series series, long firstBucket, long writtenSince, long lastBucket)
     {
         const string Query = """
-            SELECT bucket, events FROM chunks
+            SELECT bucket, happenings FROM chunks
             WHERE feature = ?1 AND is_levels = ?2 AND bucket BETWEEN ?3 AND ?4 AND written >= ?5 ORDER BY bucket
             """;
         return file is null

@@ -121,9 +121,9 @@ internal sealed class DemandWriter(string path) : IDisposable
     private void Store(IReadOnlyList<DemandRecord> records, long written)
     {
         const string Append = """
-            UPDATE chunks SET events = CAST(events || ?5 AS BLOB), written = max(written, ?4)
+            UPDATE chunks SET happenings = CAST(happenings || ?5 AS BLOB), written = max(written, ?4)
             WHERE id = (SELECT max(id) FROM chunks WHERE feature = ?1 AND is_levels = ?2 AND bucket = ?3)
-            AND length(events) < ?6
+            AND length(happenings) < ?6
             """;
         Dictionary<(string Feature, bool IsLevels, long Bucket), ArrayBufferWriter<byte>?> chunks = [];
         foreach (var (feature, user, demandEvent) in records)

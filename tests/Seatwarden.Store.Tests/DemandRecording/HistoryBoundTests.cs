@@ -42,7 +42,7 @@ public sealed class HistoryBoundTests : IDisposable
 
         writer.Prune(Now.ToUnixTimeMilliseconds(), Limit);
 
-        Assert.InRange(writer.File.Number("SELECT sum(length(events)) FROM chunks"), Limit / 2, Limit);
+        Assert.InRange(writer.File.Number("SELECT sum(length(happenings)) FROM chunks"), Limit / 2, Limit);
         Assert.Equal(lastDay, RequestsIn(writer, Now.AddDays(-1), Now));
     }
 
