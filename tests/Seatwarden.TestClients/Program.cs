@@ -1,5 +1,5 @@
-using Seatwarden.TestClients;
 using Seatwarden.Licensing;
+using Seatwarden.TestClients;
 
 // What the tests need in a process or a network namespace of its own. Each runs until its input ends, or for three hours.
 using var stop = new CancellationTokenSource(TimeSpan.FromHours(3));

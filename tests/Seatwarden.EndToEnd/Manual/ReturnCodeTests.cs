@@ -71,7 +71,8 @@ public class ReturnCodeTests
     {
         if (!Causes.TryGetValue((ReturnCode)code, out var cause))
         {
-            Assert.Matches($@"(?m)^\| {code} \| `\w+` \| Never returned\b.{{20}}", Repository.Read("docs/return-codes.md"));
+            var page = Repository.Read("docs/troubleshooting.md");
+            Assert.Matches($@"(?m)^\| {code} \| `\w+` \| Never returned\b.{{20}}", page);
             return;
         }
 

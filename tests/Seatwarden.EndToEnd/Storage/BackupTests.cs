@@ -11,7 +11,7 @@ public class BackupTests
     [Fact]
     public async Task The_manuals_commands_back_up_restore_and_move_a_server_with_its_seats()
     {
-        var blocks = Regex.Matches(Repository.Read("docs/backup.md"), "(?s)```sh\n(.*?)```")
+        var blocks = Regex.Matches(Repository.Read("docs/administrators/backup.md"), "(?s)```sh\n(.*?)```")
             .Select(block => block.Groups[1].Value);
         var steps = new Queue<string>(blocks);
         using var site = await RealSite.StartAsync(Config, Feature);

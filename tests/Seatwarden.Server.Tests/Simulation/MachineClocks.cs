@@ -22,23 +22,33 @@ internal sealed class MachineClocks(Scheduler scheduler, DateTimeOffset start) :
     public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period)
     {
         var process = Process;
+        var timer = new RepeatingTimer();
         scheduler.After(dueTime, Fire);
-        return new TimerForLife();
+        return timer;
 
         void Fire() => process.Do(() =>
         {
-            callback(state);
-            scheduler.After(period, Fire);
+            if (!timer.IsDisposed)
+            {
+                callback(state);
+                scheduler.After(period, Fire);
+            }
         });
     }
 
-    /// <summary>The code under test has only timers that repeat for as long as their process lives.</summary>
-    private sealed class TimerForLife : ITimer
+    /// <summary>The code under test has only timers that repeat at one period until they are disposed of.</summary>
+    private sealed class RepeatingTimer : ITimer
     {
+        public bool IsDisposed { get; private set; }
+
         public bool Change(TimeSpan dueTime, TimeSpan period) => throw new NotSupportedException();
 
-        public void Dispose() => throw new NotSupportedException();
+        public void Dispose() => IsDisposed = true;
 
-        public ValueTask DisposeAsync() => throw new NotSupportedException();
+        public ValueTask DisposeAsync()
+        {
+            Dispose();
+            return default;
+        }
     }
 }
