@@ -54,7 +54,7 @@ internal sealed class ServerCommand
 
     private readonly Option<string> _import = new("-import_options")
     {
-        Description = "Print a FlexNet options file as our settings, and exit: with 1 if a line has no equal.",
+        Description = "Print a FlexNet options file as our settings, and exit: with 1 if a line has no equivalent.",
         HelpName = "file",
     };
 

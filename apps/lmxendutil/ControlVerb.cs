@@ -12,7 +12,7 @@ internal sealed class ControlVerb(ServerFlags server, SubjectFlags subject) : Ve
     };
 
     private readonly Option<bool> _shutdown = new("-shutdownserver") { Description = "Stop the server." };
-    private readonly Option<bool> _remove = new("-removeuser") { Description = "Take a user's seats and queue places away." };
+    private readonly Option<bool> _remove = new("-removeuser") { Description = "Take a user's seats away, and end their waits." };
 
     private readonly Option<bool> _endWait = new("-endwait")
     {

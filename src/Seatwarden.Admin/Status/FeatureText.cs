@@ -95,7 +95,8 @@ internal static class FeatureText
     }
 
     private static string Waiter(ClientStatus waiter, int index) =>
-        $"    Queue place {waiter.Position ?? index + 1}: {Who(waiter)} waits for {waiter.Count} since {waiter.Since.ToMinute()}";
+        $"    Queue position {waiter.Position ?? index + 1}: {Who(waiter)} waits for {waiter.Count} "
+        + $"since {waiter.Since.ToMinute()}";
 
     private static string Unused(UnusedLicenseStatus license)
     {

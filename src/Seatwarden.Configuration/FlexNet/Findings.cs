@@ -10,7 +10,7 @@ internal sealed class Findings
     /// <summary>A message for each line that has no exact equivalent, in file order.</summary>
     public IEnumerable<string> WithoutEqual => _withoutEqual
         .OrderBy(found => found.Line.Number)
-        .Select(found => UserText.OneLine($"Line {found.Line.Number} has no equal: {found.Line.Text} -- {found.Reason}"));
+        .Select(found => UserText.OneLine($"Line {found.Line.Number} has no equivalent: {found.Line.Text} -- {found.Reason}"));
 
     /// <summary>Differences in behavior that may not matter to the site.</summary>
     public List<string> Notes { get; } = [];

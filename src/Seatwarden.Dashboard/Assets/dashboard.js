@@ -86,7 +86,7 @@ function clientRow(entry) {
 
 function askToRemove({ user, host }) {
   removal = { user, host };
-  $('confirm-text').textContent = `Take every seat and queue place from ${user} on ${host}? Their applications are told, and do not take them back.`;
+  $('confirm-text').textContent = `Take every seat from ${user} on ${host}, and end their waits? Their applications are told, and do not take them back.`;
   $('confirm').showModal();
 }
 

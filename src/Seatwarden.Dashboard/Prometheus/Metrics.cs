@@ -25,7 +25,7 @@ internal sealed class Metrics(LedgerLoop loop, StatusBuilder status, SetupWarnin
         AddHal(text, server.Hal?.Members ?? []);
         AddHealth(text, isMissing: server.Recovery is { Until: null }, (await warnings.ReadAsync()).Length);
         text.Counter("seatwarden_refusals_total", "Refused requests, by reason.", Refusals());
-        text.Histogram("seatwarden_commit_duration_seconds", "Time to make one journal commit durable.", Commits.Read());
+        text.Histogram("seatwarden_commit_duration_seconds", "Time to store one batch of changes on disk.", Commits.Read());
         context.Response.ContentType = MetricsText.ContentType;
         await context.Response.WriteAsync(text.ToString());
     }

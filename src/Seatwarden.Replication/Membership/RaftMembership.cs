@@ -210,7 +210,7 @@ internal sealed class RaftMembership(
             store.CheckDisk(needsRoom: canRebuild);
             if (canRebuild)
             {
-                log.Write(LogTopic.Hal, $"This server's journal is now {store.GiveUp()}, and is rebuilt from the other two.");
+                log.Write(LogTopic.Hal, $"This server's state was moved to {store.GiveUp()}, and is rebuilt from the other two.");
             }
         }
         catch (Exception e) when (TextFile.IsFileError(e))

@@ -71,7 +71,7 @@ internal sealed class RaftLog : IAsyncDisposable
         var reserve = new DiskReserve(file.Directory);
         if (stored.Damage is not null || (stored.Loss is not null && mark.Term > 0))
         {
-            throw new InvalidDataException(stored.Damage ?? "It lacks commits that it has acknowledged.");
+            throw new InvalidDataException(stored.Damage ?? "It lacks changes that it has acknowledged.");
         }
 
         reserve.Write(stored.Unsaved is { } commits ? () => file.Replace(stored.Snapshot, keepUpTo: 0, commits) : file.Open);

@@ -95,7 +95,7 @@ internal sealed class WallClockWatch
         var step = StepBefore(clock);
         if (step != TimeSpan.Zero)
         {
-            var against = _isFirstTurn ? " against the journal" : "";
+            var against = _isFirstTurn ? " since the state was last written" : "";
             var direction = step > TimeSpan.Zero ? "ahead" : "back";
             _log.Warn($"The clock has jumped {Describe(step.Duration())} {direction}{against}. {Remedy}");
         }
@@ -127,7 +127,7 @@ internal sealed class WallClockWatch
         {
             var gap = recovered.KnownTime is { } time ? $"{Describe(now - time)} " : "";
             _log.Warn(
-                $"The clock is {gap}past the journal's last entry, which ends {ended} borrow(s). They are kept for "
+                $"The clock is {gap}past the state's last change, which ends {ended} borrow(s). They are kept for "
                 + $"{TimeToBeSetRight.TotalMinutes} minutes, in case the clock is wrong. "
                 + "If it is right, run lmxendutil -endwait.");
         }

@@ -21,8 +21,8 @@ internal static class RecoveryMessages
             { IsRestored: true } => $"The state was restored as of {When(state.KnownTime)}",
             _ => $"The state is older than what was acknowledged: it ends at {When(state.KnownTime)}",
         };
-        var commit = evidence.Time is { } time ? $"a commit of {When(time)}" : "a later commit";
-        return $"{start}, and {evidence.Source} shows {commit}. Queue places, holds and named places of the time between are "
+        var change = evidence.Time is { } time ? $"a change of {When(time)}" : "a later change";
+        return $"{start}, and {evidence.Source} shows {change}. Waits, holds and named places of the time between are "
             + "forgotten. Running applications take their seats again, and checkouts that need those seats wait up to "
             + $"{Seconds(longestWait)} s for that. {LostBorrows}";
     }

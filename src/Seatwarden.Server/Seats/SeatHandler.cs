@@ -19,7 +19,7 @@ internal sealed class SeatHandler(SeatService seats)
     private static readonly Refusal DoesNotLend = new(
         RefusalKind.BorrowTerms,
         ReturnCode.ServerNotInUse,
-        "HAL server 2 is standing in for server 1, and does not lend. Borrow when server 1 is back.");
+        "HAL server 2 serves while server 1 is away, and does not lend. Borrow when server 1 is back.");
 
     public void Checkout(GreetedConnection client, Message.Checkout request)
     {

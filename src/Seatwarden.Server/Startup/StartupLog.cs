@@ -16,7 +16,7 @@ namespace Seatwarden.Server.Startup;
 /// <summary>What the log says when a server starts, reloads or changes its licenses at midnight.</summary>
 internal static class StartupLog
 {
-    public const string WhatIsKept = "Every seat, borrow and queue place is kept, but for waits that can no longer be met.";
+    public const string WhatIsKept = "Every seat and borrow is kept, and every wait that can still be met.";
 
     public static void Banner(ServerLog log, StartOptions options, Setup setup)
     {
@@ -69,7 +69,7 @@ internal static class StartupLog
         {
             var clients = state.Sessions.Count();
             var borrows = state.Entries.Count(entry => entry.Kind == EntryKind.Borrow);
-            log.Info($"Keeping the seats and queue places of {clients} client(s) until they return, and {borrows} borrow(s).");
+            log.Info($"Keeping the seats and waits of {clients} client(s) until they return, and {borrows} borrow(s).");
         }
     }
 

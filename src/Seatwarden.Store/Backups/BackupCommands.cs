@@ -150,14 +150,14 @@ internal sealed class BackupCommands
         {
             throw new LicensingException(
                 ReturnCode.FileReadError,
-                $"The group's state is missing, and {StateDir} only stands in for it, so nothing was written.");
+                $"The group's state is missing, and {StateDir} holds only a placeholder, so nothing was written.");
         }
 
         if (stored.Loss is not null || !stored.AreBorrowsKnown)
         {
             throw new LicensingException(
                 ReturnCode.FileReadError,
-                $"The journal in {StateDir} is damaged or lacks commits, so nothing was written. "
+                $"The state in {StateDir} is damaged or out of date, so nothing was written. "
                 + "Restart the server, which mends it, and have the disk checked.");
         }
 

@@ -60,7 +60,7 @@ internal sealed class MissingState(StateLocation state, StartOptions options, st
         {
             { Exists: false } when state.Marker is not null => state.Search,
             { AreBorrowsKnown: false } =>
-                $"The journal in {state.Directory} is damaged or lacks commits, and no other file has all its borrows."
+                $"The state in {state.Directory} is damaged or out of date, and no other file has all its borrows."
                 + $" {stored.Damage}".TrimEnd(),
             _ when state.Marker is { } marker && marker.StateId != Guid.Empty && id != Guid.Empty && id != marker.StateId =>
                 $"{state.Search} It has found another state there. If that is the right one, delete {marker.File}.",

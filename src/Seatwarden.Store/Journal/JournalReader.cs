@@ -82,7 +82,7 @@ internal sealed class JournalReader(string directory)
         }
         catch (SqliteException e)
         {
-            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read the journal {Location}: {e.Message}");
+            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read the state in {Location}: {e.Message}");
         }
     }
 

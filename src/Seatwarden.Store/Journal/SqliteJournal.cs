@@ -91,7 +91,7 @@ internal sealed class SqliteJournal(JournalFile file, StoredState stored, Server
         Attempt(() => _mark.Write(mark), "journal.mark cannot be written");
         if (file.WantsSnapshot)
         {
-            Attempt(() => file.Compact(position.Index, next.Encode()), "The journal could not be compacted");
+            Attempt(() => file.Compact(position.Index, next.Encode()), "journal.db could not be compacted");
         }
     }
 

@@ -209,7 +209,7 @@ internal sealed class UsageCursor
 
         _hasWarnedOfBranch = true;
         _log.Warn(
-            $"The usage database has commits up to {_head?.Time?.ToLocalTime().ToSecond()} that the state lacks, "
+            $"The usage database has changes up to {_head?.Time?.ToLocalTime().ToSecond()} that the state lacks, "
             + "so that was restored or lost. The bill says so. "
             + "A borrow of that time is counted again only when its machine next reaches the server.");
     }
@@ -296,7 +296,7 @@ internal sealed class UsageCursor
     {
         if (_head is not null && _head.Commit.IsAfter(inFile.Commit))
         {
-            _log.Warn($"{path} is older than what was last written there. It is filled up from the journal.");
+            _log.Warn($"{path} is older than what was last written there. The missing rows are written again.");
         }
 
         _head = inFile;

@@ -146,7 +146,7 @@ internal sealed class UsageFollower : IDisposable
             {
                 WarnOnce(
                     vendor,
-                    $"The usage database {target.Path} cannot be written; its rows wait in the journal. {e.Message}");
+                    $"The usage database {target.Path} cannot be written; its rows wait in the state. {e.Message}");
             }
         }
     }

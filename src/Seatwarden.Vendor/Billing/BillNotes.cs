@@ -51,7 +51,7 @@ internal sealed class BillNotes(Period period)
     public void FurtherJournal(BilledCommit first) => Add(
         first.Time,
         long.MaxValue,
-        $"Site {first.Journal.Site} began another journal at {Utc(first.Time)}: a further server, or one whose state was wiped.");
+        $"Site {first.Journal.Site} began another state at {Utc(first.Time)}: a further server, or one whose state was wiped.");
 
     public void Downtime(BilledCommit startup, long since, long seats) => Add(
         since,
@@ -120,11 +120,11 @@ internal sealed class BillNotes(Period period)
         + "If one is a copy of the other and both are running, bill their files apart.");
 
     public void OldRows(string path) => All.Add(
-        $"{path} has rows of an older kind. They are signed, but cannot prove that their server missed no commit, "
+        $"{path} has rows of an older kind. They are signed, but cannot prove that their server missed no change, "
         + "was not restored and kept its clock, or what was out when the file began.");
 
     public void Repeats(long commits) =>
-        All.Add($"{commits} commit(s) are in more than one file, as with the servers of a HAL group, and are counted once.");
+        All.Add($"{commits} change(s) are in more than one file, as with the servers of a HAL group, and are counted once.");
 
     private static string Utc(long time) => DateTimeOffset.FromUnixTimeSeconds(time).ToSecond() + " UTC";
 

@@ -40,7 +40,7 @@ public class OptionsImportTests
         var import = Import($"TIMEOUTALL 900\n{line}");
 
         var finding = Assert.Single(import.Findings.WithoutEqual);
-        Assert.StartsWith($"Line 2 has no equal: {line} -- ", finding);
+        Assert.StartsWith($"Line 2 has no equivalent: {line} -- ", finding);
         Assert.Contains(cause, finding);
         Assert.Equal($"IDLE_TIMEOUT_ALL = 15\n\n# {finding}\n", import.ToString());
     }
@@ -50,7 +50,7 @@ public class OptionsImportTests
     [InlineData("INCLUDE cad:VERSION=2.0 USER ada", "ALLOW_USER_cad = ada\nDENY_IPADDR_cad = *.*.*.*")]
     [InlineData("EXCLUDE cad:VERSION=2.0 USER eve", "DENY_USER_cad = eve")]
     public void A_line_that_has_no_equal_still_shuts_out_whom_it_did(string line, string settings) =>
-        Assert.StartsWith($"{settings}\n\n# Line 1 has no equal", Import(line).ToString());
+        Assert.StartsWith($"{settings}\n\n# Line 1 has no equivalent", Import(line).ToString());
 
     [Fact]
     public void A_member_of_two_capped_groups_is_named()

@@ -48,7 +48,7 @@ public class StatusTests
             1 license(s) used by bo@ws2 [127.0.0.1]
                 Login time: 2030-03-15 12:00   Checkout time: 2030-03-15 12:00   Borrow expire time: 2030-03-17 12:00
 
-                Queue place 1: cy@ws1 waits for 3 since 2030-03-15 12:00
+                Queue position 1: cy@ws1 waits for 3 since 2030-03-15 12:00
 
             1 denial(s) within last 24 hours
             ----------------------------------------

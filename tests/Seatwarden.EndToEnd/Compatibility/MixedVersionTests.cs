@@ -73,7 +73,7 @@ public class MixedVersionTests
         var text = (await site.UtilAsync("-licstat")).Ok;
         Assert.Contains("Expire date: 2099-12-31", text);
         Assert.Contains($"2 of 2 license(s) used:\n\n2 license(s) used by {Machine.Current.User}@", text);
-        Assert.Contains("Queue place 1", text);
+        Assert.Matches(@"Queue (place|position) 1", text);
         Assert.Contains("USED_LICENSES=\"2\" TOTAL_LICENSES=\"2\"", (await site.UtilAsync("-licstatxml")).Ok);
         var solver = JsonNode.Parse((await site.UtilAsync("-licstatjson")).Ok)["network"]["server"]["features"][0];
         Assert.Equal("wing", (string)solver["holders"][0]["project"]);

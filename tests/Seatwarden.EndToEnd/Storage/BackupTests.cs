@@ -25,7 +25,7 @@ public class BackupTests
 
         Assert.Equal(ExitCode.NoSeat, (await site.TryAsync()).Code);
         await site.UntilUsed(3);
-        Assert.Matches("The state was restored as of .*, and .* shows a commit of", (await site.UtilAsync("-licstat")).Ok);
+        Assert.Matches("The state was restored as of .*, and .* shows a change of", (await site.UtilAsync("-licstat")).Ok);
 
         await site.StopAsync("TERM");
         Assert.Contains("2 seat(s), 1 borrow(s)", await RunAsync(steps.Dequeue()));

@@ -31,7 +31,7 @@ public class RenewalTests
 
         await one.StopAsync();
 
-        await two.UntilLogged("The clock has jumped 10 days ahead against the journal.");
+        await two.UntilLogged("The clock has jumped 10 days ahead since the state was last written.");
         var feature = await two.FeatureAsync();
         Assert.Equal(new DateOnly(2030, 3, 21), feature.Start);
         Assert.Equal(1, feature.Used);

@@ -19,8 +19,8 @@ public class WallClockWatchTests
     }
 
     [Theory]
-    [InlineData(3, "first", "3 days ahead against the journal")]
-    [InlineData(-3, "first", "3 days back against the journal")]
+    [InlineData(3, "first", "3 days ahead since the state was last written")]
+    [InlineData(-3, "first", "3 days back since the state was last written")]
     public async Task A_step_while_the_server_is_down_is_warned_of_and_changes_no_borrow(int days, string boot, string warning)
     {
         await using var site = await StartWithBorrowAsync(boot: "first");
@@ -38,7 +38,7 @@ public class WallClockWatchTests
 
         await RestartAsync(site, days: 3, boot: "second");
 
-        await site.UntilLogged("WARNING: The clock is 3 days past the journal's last entry, which ends 1 borrow(s).");
+        await site.UntilLogged("WARNING: The clock is 3 days past the state's last change, which ends 1 borrow(s).");
 
         site.Clocks.Pass(hours: 0.15);
         var afterNineMinutes = await site.Client("bo").CodeAsync();
@@ -109,7 +109,7 @@ public class WallClockWatchTests
     {
         await using var site = await StartWithBorrowAsync(boot: "first");
         await RestartAsync(site, days: -300, boot: "second");
-        await site.UntilLogged("300 days back against the journal");
+        await site.UntilLogged("300 days back since the state was last written");
 
         site.Clocks.Pass(hours: 0.2);
         await site.Client("early").CodeAsync();

@@ -48,7 +48,7 @@ public sealed class ReturningHolderTests : IAsyncLifetime
         Assert.Equal(ReturnCode.ServerBusy, newcomer);
         Assert.IsType<Message.Granted>(hers);
         Assert.Equal("ada", (await _site.FeatureAsync()).Holders.Single().User);
-        await _site.UntilLogged("a returning client shows a commit of 2030-03-15");
+        await _site.UntilLogged("a returning client shows a change of 2030-03-15");
     }
 
     [Fact]

@@ -112,7 +112,7 @@ public class StatusTruthTests
 
         const string Total = @"2 of 2 license\(s\) used:\n";
         const string HerSeat = @"1 license\(s\) used by Ada_L@ws1 .*\n.*\n";
-        const string HerPosition = @"    Queue place 2: Ada_L@ws2.*\n";
+        const string HerPosition = @"    Queue position 2: Ada_L@ws2.*\n";
         Assert.Matches($@"{Total}\n{HerSeat}\n{HerPosition}$", text);
         Assert.DoesNotContain("viewer", text);
         Assert.Contains("Did you mean solver?", Assert.Single(misspelt.Warnings));

@@ -87,7 +87,7 @@ public sealed class DamageTests : IAsyncLifetime
         await _site.StopAsync();
 
         Assert.Equal(ReturnCode.ServerBusy, newcomer);
-        Assert.Matches("is damaged or lacks commits.*It is empty.*-restore a backup", _site.Log);
+        Assert.Matches("is damaged or out of date.*It is empty.*-restore a backup", _site.Log);
         Assert.Equal(log, File.ReadAllBytes(Files["state/journal.db-wal"]));
     }
 
