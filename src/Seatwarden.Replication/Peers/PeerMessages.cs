@@ -148,7 +148,10 @@ internal sealed record PeerReport
         }
 
         writer.Write(Evidence is not null);
-        writer.WriteList(Evidence ?? [], Store.Journal.Evidence.Write);
+        if (Evidence is not null)
+        {
+            writer.WriteList(Evidence, Store.Journal.Evidence.Write);
+        }
     }
 }
 
