@@ -37,6 +37,7 @@ expect "Installed the service" wine lmx-serv.exe -install_service -config site/l
 expect '"-config" "C:\License Server\site\lmx-serv.cfg"' wine reg query 'HKLM\SYSTEM\CurrentControlSet\Services\lmx-serv' /v ImagePath
 wine net start lmx-serv >/dev/null
 use_server_of lmx-serv.log
+expect "using TCP port" cat lmx-serv.log
 is_private "$WINEPREFIX/drive_c/ProgramData/Seatwarden/${LMX_LICENSE_PATH%@*}"
 
 echo "Checking out"
