@@ -6,11 +6,12 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Ledger.Counting;
 
 /// <summary>
-/// Finds the holders whose seats a date has ended, whichever license those came from. They are told, not cut off.
+/// Finds the seats that no longer fit their pool because a license has begun or ended on a date. Their holders are told so, and
+/// keep the seats until they check them in.
 /// </summary>
 internal static class EndedSeats
 {
-    /// <returns>What to tell each of them.</returns>
+    /// <returns>The message for the holder of each such seat.</returns>
     public static Dictionary<EntryId, string> Find(LedgerState state, Catalog catalog)
     {
         Dictionary<EntryId, string> ended = [];
@@ -33,7 +34,8 @@ internal static class EndedSeats
                 continue;
             }
 
-            // A seat that was granted since then is beyond the count for another reason, such as a missing file.
+            // If a live pool is overfull with a seat granted after that day, the cause is not the date but, say, a missing
+            // license file.
             var beyond = Beyond(pool, ofPool, catalog.Day).Where(seat => !pool.IsLive(catalog.Day) || seat.Day <= changedOn);
             foreach (var seat in beyond)
             {
@@ -47,7 +49,9 @@ internal static class EndedSeats
     private static DateOnly? LastTurningDay(IEnumerable<Feature> licenses, DateOnly today) =>
         ExclusiveChoice.TurningDays(licenses).Where(day => day <= today).Max(day => (DateOnly?)day);
 
-    /// <summary>The seats that remain go to the borrows, and then to those who have held theirs the longest.</summary>
+    /// <summary>
+    /// Returns the seats that do not fit the pool. Borrows are fitted in first, and then seats from the oldest on.
+    /// </summary>
     private static IEnumerable<Entry> Beyond(Pool pool, IEnumerable<(Entry Entry, Claim Claim)> claims, DateOnly today)
     {
         var counter = new SeatCounter();
@@ -78,7 +82,7 @@ internal static class EndedSeats
                 + "It is kept until it is checked in, and the next checkout draws on the other licenses.";
         }
 
-        // Between two licenses the pool is the one to come.
+        // In a gap between two licenses the pool belongs to the future one, so look up the license that has ended.
         var ended = licenses.Where(license => license.End < today).OrderByDescending(license => license.End);
         var last = pool.License.End < today ? pool.License : ended.FirstOrDefault(pool.License);
         return last.CheckDates(today)?.Message ?? "";

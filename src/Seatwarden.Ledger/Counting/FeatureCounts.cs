@@ -5,7 +5,17 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Counting;
 
-/// <summary>The seats out under one feature name, by pool and by LIMIT or RESERVE line.</summary>
+/// <summary>Counts the seats of one feature that are out, by pool and by LIMIT or RESERVE rule.</summary>
+/// <remarks>
+/// Only the ledger's thread may use this class.
+/// <list type="bullet">
+/// <item>Counting a claim out must exactly undo counting it in. The planner's trials and a rollback rely on that; any difference
+/// would leak a seat or grant one twice.</item>
+/// <item>Used is the sum of the pools' totals, including pools that a reload has removed.</item>
+/// <item>A scheduler's reservation and an idle named place keep seats from others, but are not part of Used. A job's seat that is
+/// drawn from a reservation counts against that reservation, and never against a RESERVE rule.</item>
+/// </list>
+/// </remarks>
 internal sealed class FeatureCounts(ServedFeature? feature)
 {
     private readonly FeatureRules _rules = feature?.Rules ?? FeatureRules.None;
@@ -16,7 +26,7 @@ internal sealed class FeatureCounts(ServedFeature? feature)
 
     public long Borrowed { get; private set; }
 
-    /// <summary>Seats that forgotten holders may have, in any of its pools.</summary>
+    /// <summary>Seats, in any pool of the feature, that are kept for holders whose entries the ledger may have lost.</summary>
     public long HeldBack { get; set; }
 
     /// <summary>Seats that schedulers have set aside, and their jobs have not taken.</summary>
@@ -49,7 +59,9 @@ internal sealed class FeatureCounts(ServedFeature? feature)
 
     public long UsedBy(Cap cap) => _caps.GetValueOrDefault(cap)?.Total ?? 0;
 
-    /// <summary>A client's standing in a sharing group, on each count that its seats would go to.</summary>
+    /// <summary>
+    /// For each counter that the client's seats would go to, returns what its sharing group uses and what its own session has.
+    /// </summary>
     public IEnumerable<(long OfGroup, long OfMember)> StandingsIn(string pool, string group, Entry client)
     {
         yield return Pool(pool).Seats.StandingOf(pool, group, client.Id.Session);
@@ -60,7 +72,7 @@ internal sealed class FeatureCounts(ServedFeature? feature)
         }
     }
 
-    /// <summary>Counts one of an entry's claims in, or with a sign of -1 out.</summary>
+    /// <summary>Adds one claim of an entry to the counts, or removes it if the sign is -1.</summary>
     public void Count(Entry entry, Claim claim, int sign)
     {
         var pool = Pool(claim.Pool);
@@ -126,8 +138,9 @@ internal sealed class FeatureCounts(ServedFeature? feature)
     }
 
     /// <summary>
-    /// The feature as a whole. Seats from a license that is no longer loaded still count, so swapping files frees nothing.
-    /// Seats of a loaded license that has ended count only against that license. Withheld seats are idle, but kept for somebody.
+    /// Returns the totals over all pools. Seats from a license that is no longer loaded still count, so that swapping files frees
+    /// nothing. Seats of a loaded license that has ended count only against that license. Withheld seats are idle, but kept for a
+    /// RESERVE rule, a named place or a scheduler.
     /// </summary>
     public (long Capacity, long Used, long Withheld) Totals(DateOnly today)
     {
@@ -150,7 +163,10 @@ internal sealed class FeatureCounts(ServedFeature? feature)
         return (capacity, used, withheld);
     }
 
-    /// <summary>By how many the free seats of that version and higher fall short of what the RESERVE lines keep idle.</summary>
+    /// <summary>
+    /// Returns the idle seats that RESERVE rules must keep, less the free seats of this version or higher. A positive result
+    /// means that too few of those are left.
+    /// </summary>
     public long ReserveShortfall(FeatureVersion version, DateOnly today)
     {
         var shortfall = IdleOnReserveLines();

@@ -4,15 +4,17 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Counting;
 
 /// <summary>
-/// The sharing groups of one pool with SHARE = HOST. Machines that have one name get a group each. They are told apart by
-/// their ids, and by their addresses where an id is missing: a machine may have none, and an old entry may lack it.
+/// The sharing groups of one pool with SHARE = HOST. Two machines with the same host name get a group each, or they would run on
+/// one seat. They are told apart by machine id, or by address where an id is missing: a machine may have none, and an old entry
+/// may lack it.
 /// </summary>
 internal sealed class MachineGroups
 {
     private readonly Dictionary<string, Dictionary<string, Members>> _groupsOfHost = new(StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>Returns the sharing group of the client's machine.</summary>
     /// <param name="who">The client.</param>
-    /// <param name="byName">Its group, were names enough. The first machine keeps that, as stored entries have it.</param>
+    /// <param name="byName">The group by names alone. The first machine of a name gets this one, which stored entries use.</param>
     public string GroupFor(Requester who, string byName)
     {
         if (!_groupsOfHost.TryGetValue(who.Host, out var groups))
@@ -33,7 +35,7 @@ internal sealed class MachineGroups
         return groups.ContainsKey(byName) ? $"{prefix}{who.Machine}/{who.Address}" : byName;
     }
 
-    /// <summary>Counts a member in, or with a sign of -1 out.</summary>
+    /// <summary>Adds a member to a group, or removes it if the sign is -1.</summary>
     public void Count(Requester who, string group, int sign)
     {
         var groups = _groupsOfHost.Ensure(who.Host);

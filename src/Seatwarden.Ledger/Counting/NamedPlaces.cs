@@ -1,9 +1,22 @@
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Counting;
 
-/// <summary>Who has one pool's USERBASED places, or its HOSTBASED ones. A place is one seat, kept for one name.</summary>
-/// <param name="prefix">Tells the place of a user from that of a host in a claim.</param>
+/// <summary>
+/// Tracks who owns one pool's USERBASED places, or its HOSTBASED ones. A named place is one seat, kept for one user or host.
+/// </summary>
+/// <remarks>
+/// With USERBASED = 3 and an ASSIGN rule for ann, one place is ann's and two are open: the first two other users to check out own
+/// them. The number of places can change with the date, so callers pass it in. Only the ledger's thread may use this class.
+/// <list type="bullet">
+/// <item>An assigned name always owns its place. Any other name owns one only while a claim uses it or an IdlePlace entry keeps
+/// it.</item>
+/// <item>The three counters must agree with the owners, so every change goes through Update. Otherwise a place would be given to
+/// two names, or stay blocked for good.</item>
+/// </list>
+/// </remarks>
+/// <param name="prefix">The first letter of a place in a claim, which tells a user's place from a host's.</param>
 /// <param name="assigned">The names that ASSIGN rules give.</param>
 internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
 {
@@ -17,7 +30,9 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
 
     public static string PlaceOf(char prefix, string name) => prefix + name.ToUpperInvariant();
 
-    /// <summary>Places not in use. Those of assigned names stay theirs, even if a reload left others with too many.</summary>
+    /// <summary>
+    /// Counts the places not in use. Assigned names keep theirs, even if a reload has left other names with too many.
+    /// </summary>
     public int Idle(int places) => IdleAssigned(places) + IdleOpen(places);
 
     public bool Has(string place) => place[0] == prefix;
@@ -28,11 +43,11 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
 
     public EntryId? IdleEntry(string place) => _owners.GetValueOrDefault(place)?.Idle;
 
-    /// <summary>All that sets one name apart from another here.</summary>
+    /// <summary>Returns all that is known about a place. Waiters whose places agree in this can stand in one lane.</summary>
     public (bool IsAssigned, bool IsOwned, bool IsInUse) StandingOf(string place) =>
         (IsAssigned(place), _owners.ContainsKey(place), IsInUse(place));
 
-    /// <summary>The place that a name has already, by assignment or by earlier use.</summary>
+    /// <summary>Returns the place that a name owns already, by assignment or by earlier use, or null.</summary>
     public string? Owned(string name, int places)
     {
         var place = PlaceOf(prefix, name);
@@ -45,7 +60,7 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
         return isKeptIdle || IsInUse(place) ? place : null;
     }
 
-    /// <summary>A place for a name that has none, if one is still open.</summary>
+    /// <summary>Returns a new place for a name that has none, or null if all places are owned.</summary>
     public string? Open(string name, int places) => assigned.Count + _unassignedOwners < places ? PlaceOf(prefix, name) : null;
 
     public void Use(string place, int change) => Update(place, owner => owner.Uses += change);
@@ -62,6 +77,7 @@ internal sealed class NamedPlaces(char prefix, HashSet<string> assigned)
         Count(-1);
         change(owner);
         Count(+1);
+        Invariants.Check(owner.Uses >= 0, "A named place is not given up more often than it was taken.");
         if (!owner.Exists)
         {
             _owners.Remove(place);

@@ -5,7 +5,16 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Counting;
 
-/// <summary>The seats out of one pool, with its named places and its holds.</summary>
+/// <summary>Counts what is out of one pool: seats, sharing groups, named places, reservations, borrows and holds.</summary>
+/// <remarks>
+/// Only FeatureCounts changes these counts, on the ledger's thread.
+/// <list type="bullet">
+/// <item>Seats includes borrows and holds. A hold keeps its seats counted, so that only the same user on the same host can take
+/// them again.</item>
+/// <item>A hold for tidying up is counted, but HoldsOf leaves it out. Its job may still be running, so taking it again would put
+/// two jobs on one seat.</item>
+/// </list>
+/// </remarks>
 internal sealed class PoolCounts(FeatureRules rules)
 {
     private readonly NamedPlaces _users = new(NamedPlaces.OfUser, rules.AssignedUsers);
@@ -26,7 +35,10 @@ internal sealed class PoolCounts(FeatureRules rules)
     /// <inheritdoc cref="NamedPlaces.StandingOf"/>
     public (bool IsAssigned, bool IsOwned, bool IsInUse) StandingOf(string place) => PlacesWith(place).StandingOf(place);
 
-    /// <summary>Clients with the same group share their seats. Null where the license has no sharing.</summary>
+    /// <summary>
+    /// Returns the group whose seats the request would share. Null if the license has no sharing, and for borrows and
+    /// reservations.
+    /// </summary>
     public string? SharingGroupFor(Entry request, Pool pool)
     {
         // A borrowed seat leaves the site, so nobody can share it.
@@ -39,6 +51,7 @@ internal sealed class PoolCounts(FeatureRules rules)
         return pool.License.Share.HasFlag(Sharing.Host) ? Machines.GroupFor(request.Who, byName) : byName;
     }
 
+    /// <summary>Returns the named place that the client would use: one that it owns, or else an open one, or null.</summary>
     public string? PlaceFor(Requester who, Pool pool, int capacity)
     {
         var (users, hosts) = PlacesIn(pool, capacity);
@@ -54,7 +67,7 @@ internal sealed class PoolCounts(FeatureRules rules)
             ?? _hosts.Open(host, hosts);
     }
 
-    /// <summary>Whether seats here are the client's already: set aside, on hold, shared or named.</summary>
+    /// <summary>Whether this pool already has seats for the client: set aside, on hold, shared or in a named place.</summary>
     public bool HasSeatsFor(Entry request, Pool pool)
     {
         if (request.Wanted.Reservation is { } reservation)
@@ -68,10 +81,10 @@ internal sealed class PoolCounts(FeatureRules rules)
             || (_users.Owned(request.Who.User, users) ?? _hosts.Owned(rules.PlaceNameOf(request.Who), hosts)) is not null;
     }
 
-    /// <summary>Idle seats that are kept for a name or a scheduler.</summary>
+    /// <summary>Counts the idle seats that are kept for named places or for schedulers.</summary>
     public long Withheld(Pool pool, DateOnly today) => IdlePlaces(pool, pool.Capacity(today)) + SetAside.Idle;
 
-    /// <summary>Seats kept for names that are not using them, open places included.</summary>
+    /// <summary>Counts the named places that are not in use, including those that nobody owns yet.</summary>
     public long IdlePlaces(Pool pool, int capacity)
     {
         var (users, hosts) = PlacesIn(pool, capacity);
@@ -91,7 +104,7 @@ internal sealed class PoolCounts(FeatureRules rules)
 
     public long BorrowedBeyond(DateTimeOffset time) => _borrowedByEnd.Where(end => end.Key > time).Sum(end => end.Value);
 
-    /// <summary>Oldest first.</summary>
+    /// <summary>Returns the holds that this user on this host may take again, oldest first.</summary>
     public IReadOnlyList<Entry> HoldsOf(Requester who) =>
         _holds.Count > 0 && _holds.TryGetValue(KeyOf(who), out var holds) ? holds : Array.Empty<Entry>();
 

@@ -1,8 +1,18 @@
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Counting;
 
-/// <summary>Counts seats, where a sharing group uses as many as its largest member.</summary>
+/// <summary>Counts seats, allowing for sharing: a sharing group uses as many seats as its largest member has.</summary>
+/// <remarks>
+/// A member is a session. If two sessions of one group have 2 and 3 seats, the group uses 3, and 2 once the larger has left. Only
+/// the ledger's thread may use this class.
+/// <list type="bullet">
+/// <item>Total is the unshared seats plus the largest member of each group.</item>
+/// <item>Members and BySize hold the same members, and an empty group is removed. A stale member would keep seats counted that
+/// nobody has.</item>
+/// </list>
+/// </remarks>
 internal sealed class SeatCounter
 {
     private readonly Dictionary<(string Pool, string Name), Group> _groups = [];
@@ -11,7 +21,10 @@ internal sealed class SeatCounter
 
     public bool HasGroup(string pool, string name) => _groups.ContainsKey((pool, name));
 
-    /// <summary>What the group uses and what the member has of it, which decide what more seats would add.</summary>
+    /// <summary>
+    /// Returns the seats that the group uses and those that the member has. Together they decide what a further checkout would
+    /// add.
+    /// </summary>
     public (long OfGroup, long OfMember) StandingOf(string pool, string name, Guid member) =>
         _groups.TryGetValue((pool, name), out var group)
             ? (group.BySize.Max.Seats, group.Members.GetValueOrDefault(member))
@@ -41,6 +54,7 @@ internal sealed class SeatCounter
         }
 
         Total += group.BySize.Max.Seats;
+        Invariants.Check(group.Members.Count == group.BySize.Count, "A sharing group's two indexes have the same members.");
     }
 
     private sealed class Group

@@ -4,15 +4,18 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Counting;
 
-/// <summary>
-/// Running counts over the entries under one catalog, so that no request has to walk them. Rebuilt on a reload.
-/// </summary>
+/// <summary>Running counts of all features under one catalog, so that no request has to walk the entries.</summary>
+/// <remarks>
+/// The counts derive from the entries, are never stored, and are rebuilt when the catalog changes. Between decisions they must
+/// equal what counting every entry afresh would give, since the planner grants seats by them alone. Only the ledger's thread may
+/// use them, even to read: a lookup can add an empty counter.
+/// </remarks>
 internal sealed class SeatCounts(Catalog catalog)
 {
     private readonly Dictionary<string, FeatureCounts> _features = new(FeatureKeys.Comparer);
     private int _reasonsToHoldAllBack;
 
-    /// <summary>As if nothing else were out.</summary>
+    /// <summary>Returns the counts as they would be if only these entries were out.</summary>
     public static SeatCounts OfOnly(IEnumerable<Entry> entries, Catalog catalog)
     {
         var counts = new SeatCounts(catalog);
@@ -35,9 +38,10 @@ internal sealed class SeatCounts(Catalog catalog)
         return counts;
     }
 
+    /// <summary>Returns how many of a feature's seats are held back, or int.MaxValue while all seats are.</summary>
     public long HeldBack(FeatureCounts feature) => _reasonsToHoldAllBack > 0 ? int.MaxValue : feature.HeldBack;
 
-    /// <summary>The named places among which a claim has its own.</summary>
+    /// <summary>Returns the user places or the host places of the claim's pool, whichever the place belongs to.</summary>
     public NamedPlaces PlacesOf(Claim claim, string place) => Of(claim.FeatureKey).Pool(claim.Pool).PlacesWith(place);
 
     public void Replace(Entry? before, Entry? after)

@@ -3,7 +3,7 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Counting;
 
-/// <summary>How many of some entries each user has, and each address.</summary>
+/// <summary>Counts entries by user and by address, for the fair limits. This has nothing to do with sharing a seat.</summary>
 internal sealed class Shares
 {
     private readonly Dictionary<string, int> _ofUser = new(StringComparer.OrdinalIgnoreCase);
@@ -17,7 +17,7 @@ internal sealed class Shares
 
     public int OfAddress(Requester who) => _ofAddress.GetValueOrDefault(who.Address);
 
-    /// <summary>Counts an entry in, or with a sign of -1 out.</summary>
+    /// <summary>Adds an entry to the counts, or removes it if the sign is -1.</summary>
     public void Count(Requester who, int sign)
     {
         Add(_ofUser, who.User, sign);

@@ -2,7 +2,10 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Counting;
 
-/// <summary>Changes that are tried on the counts, and taken back.</summary>
+/// <summary>
+/// Tries changes on the real counts, and records them so that they can be undone. The caller must undo all of them before the
+/// next decision, or the counts would disagree with the entries.
+/// </summary>
 internal sealed class TentativeCounts(SeatCounts counts)
 {
     private readonly List<(Entry? Before, Entry? After)> _steps = [];
