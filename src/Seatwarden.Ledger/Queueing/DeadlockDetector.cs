@@ -6,21 +6,29 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Queueing;
 
 /// <summary>
-/// Finds the waits that no departure can end. A client that waits is taken to keep what it holds until it is served, and
-/// everybody else to leave in the end.
+/// Finds the waits that can never be served. It assumes that a waiting client keeps its seats until it is served, and that every
+/// other client checks in eventually.
 /// </summary>
+/// <remarks>
+/// If A holds the only solver seat and waits for mesher, while B holds the only mesher seat and waits for solver, both waits
+/// remain. The detector works on counts of its own, and changes nothing in the ledger.
+/// </remarks>
 internal sealed class DeadlockDetector(IEnumerable<WaitingHolder> holders, Catalog catalog)
 {
     private readonly List<WaitingHolder> _stuck = [.. holders];
     private readonly SeatCounts _pinned = SeatCounts.OfOnly(holders.SelectMany(holder => holder.Seats), catalog);
     private readonly HashSet<EntryId> _givenUp = [];
 
-    /// <summary>Why a request would be refused if only the seats of those who are still stuck were out.</summary>
+    /// <summary>Returns the shortage that a request would meet if only the stuck clients' seats were out, or null.</summary>
     public Refusal? ShortageOf(Entry request) =>
         Planner.Find(catalog, _pinned, request, awaited: null).Refusal is { IsShortage: true } shortage ? shortage : null;
 
-    /// <summary>Lets all leave who could be served in the end.</summary>
-    /// <returns>The waits that remain. The last is the newest of a client whose seats are in the way.</returns>
+    /// <summary>
+    /// Drops each client whose waits could all be served, and frees its seats, until only stuck clients remain.
+    /// </summary>
+    /// <returns>
+    /// The blocked waits. The last is the one to dismiss first: the newest of a client whose seats are in the way.
+    /// </returns>
     public List<(Entry Request, Refusal Shortage)> Remaining()
     {
         int left;

@@ -4,29 +4,44 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>Keeps a queue moving where clients that hold seats wait for more.</summary>
+/// <summary>Keeps the queues moving when clients that hold seats wait for more.</summary>
+/// <remarks>
+/// Each check, on the ledger's thread, takes three steps.
+/// <list type="bullet">
+/// <item>It dismisses deadlocked waits, one at a time, so that no more are dismissed than necessary. Seats are never taken
+/// away.</item>
+/// <item>It lets a waiting holder pass an earlier waiter that needs the seats of waiting holders. Otherwise each would wait for
+/// the other.</item>
+/// <item>It marks the waits that are still blocked as stalled. They stay in the queue, but no longer hold up those behind
+/// them.</item>
+/// </list>
+/// </remarks>
 internal sealed class DeadlockResolver
 {
     private const int HoldersForEachPause = 16;
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
 
-    /// <summary>How long a hopeless wait stands, since another thread of its client may be about to check in.</summary>
-    private static readonly TimeSpan Respite = TimeSpan.FromSeconds(2);
+    /// <summary>
+    /// How long a deadlocked wait is left in the queue, since another thread of its client may be about to check in.
+    /// </summary>
+    private static readonly TimeSpan GracePeriod = TimeSpan.FromSeconds(2);
 
-    private DateTimeOffset _lastLook;
-    private bool _hasGivenRespite;
+    private DateTimeOffset _lastCheck;
+    private bool _hasWaitInGracePeriod;
 
-    /// <summary>A look takes time for each waiting holder, so with many it is taken less often.</summary>
+    /// <summary>
+    /// Checks for deadlocks. A check costs time for each waiting holder, so it runs less often when there are many.
+    /// </summary>
     public void Resolve(WorkingState working, DateTimeOffset now)
     {
         var holders = working.WaitingHolders;
         var pause = Pause * (holders.Sessions.Count / HoldersForEachPause);
-        if (holders.Sessions.Count + working.Queues.Stalled.Count == 0 || (now - _lastLook).Duration() < pause)
+        if (holders.Sessions.Count + working.Queues.Stalled.Count == 0 || (now - _lastCheck).Duration() < pause)
         {
             return;
         }
 
-        if (_hasGivenRespite && (now - _lastLook).Duration() >= Respite / 10)
+        if (_hasWaitInGracePeriod && (now - _lastCheck).Duration() >= GracePeriod / 10)
         {
             holders.AreExamined = false;
         }
@@ -34,8 +49,8 @@ internal sealed class DeadlockResolver
         while (!holders.AreExamined)
         {
             holders.AreExamined = true;
-            _hasGivenRespite = false;
-            _lastLook = now;
+            _hasWaitInGracePeriod = false;
+            _lastCheck = now;
             DismissDeadlocked(working, now);
             LetHoldersPass(working, now);
             var stalled = new DeadlockDetector(WaitingHolder.AllIn(working, now), working.Catalog).Remaining();
@@ -55,9 +70,9 @@ internal sealed class DeadlockResolver
         while (deadlock.Remaining() is [.., var (request, shortage)])
         {
             deadlock.GiveUp(request);
-            if ((now - working.State.Find(request.Id)?.Since)?.Duration() < Respite)
+            if ((now - working.State.Find(request.Id)?.Since)?.Duration() < GracePeriod)
             {
-                _hasGivenRespite = true;
+                _hasWaitInGracePeriod = true;
             }
             else
             {
@@ -66,7 +81,7 @@ internal sealed class DeadlockResolver
         }
     }
 
-    // A waiter who needs seats that waiting holders have gains nothing by keeping those back.
+    // A waiter that needs the seats of waiting holders gains nothing by blocking those holders, so they may pass it.
     private static void LetHoldersPass(WorkingState working, DateTimeOffset now)
     {
         var holders = WaitingHolder.AllIn(working, now);

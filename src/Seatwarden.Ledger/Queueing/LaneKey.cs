@@ -7,18 +7,25 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>
-/// All that the planner could tell two waiters apart by. Their names matter only through what is out under those names: a
-/// sharing group, a hold, a named place, or a count that each user or host has alone.
-/// </summary>
+/// <summary>Works out a waiter's group and lane, from everything by which the planner could tell two waiters apart.</summary>
+/// <remarks>
+/// Besides the request and the rules that match, a user or host name matters only through what is out under it: a sharing group,
+/// a hold, a named place, or a LIMIT that counts each user or host separately. Only the ledger's thread may use this class.
+/// <list type="bullet">
+/// <item>Whatever the planner reads about a waiter must be part of its lane. Only a lane's first waiter is tried, so an omission
+/// would leave a waiter in the queue although it could be served.</item>
+/// <item>NamesOf and Names must spell a name alike, or a group would stay in its old lane when the counts under that name
+/// change.</item>
+/// </list>
+/// </remarks>
 internal sealed class LaneKey
 {
     private readonly ServedFeature[] _reach;
     private readonly string _request;
 
-    /// <param name="waiter">Any of those who are alike.</param>
-    /// <param name="reach">The features that it could draw on.</param>
-    /// <param name="isSharing">Whether its session has seats in a sharing group, to which its next ones would add.</param>
+    /// <param name="waiter">Any waiter of the group.</param>
+    /// <param name="reach">The features that the waiter could draw on.</param>
+    /// <param name="isSharing">Whether the waiter's session has shared seats, to which its next ones would add.</param>
     public LaneKey(Entry waiter, ServedFeature[] reach, bool isSharing)
     {
         _reach = reach;
@@ -27,16 +34,19 @@ internal sealed class LaneKey
         Key = Names.Length == 0 ? _request : PersonalKey(waiter, isSharing);
     }
 
-    /// <summary>The same for all waiters of one party.</summary>
+    /// <summary>Identifies the waiter group.</summary>
     public string Key { get; }
 
-    /// <summary>Its lane stays the same until an entry with one of these changes.</summary>
+    /// <summary>
+    /// The names that the group's lane depends on. The lane stays the same until an entry under one of them changes.
+    /// </summary>
     public string[] Names { get; }
 
-    /// <summary>Those of any waiter's <see cref="Names"/> under which an entry counts.</summary>
+    /// <summary>Returns the names under which an entry's claim counts, spelled as in <see cref="Names"/>.</summary>
     public static IEnumerable<string> NamesOf(Entry entry, Claim claim, FeatureRules rules)
     {
-        // The group of a second machine of one name is the first one's, an @ and more.
+        // A second machine with the same host name has the group "first@machine/address", but its waiters are listed under
+        // "first". So yield each prefix that ends before an @ too.
         for (var group = claim.SharingGroup; group is { Length: > 0 }; group = group[..Math.Max(0, group.LastIndexOf('@'))])
         {
             yield return group;
@@ -58,7 +68,7 @@ internal sealed class LaneKey
         }
     }
 
-    /// <summary>The same for all waiters whom the planner would give the same answer now.</summary>
+    /// <summary>Returns the waiter's lane. Waiters in one lane would get the same answer from the planner now.</summary>
     public string LaneOf(Entry waiter, SeatCounts counts)
     {
         if (Names.Length == 0)
@@ -77,7 +87,7 @@ internal sealed class LaneKey
                 var poolCounts = featureCounts.Pool(pool.Key);
                 if (poolCounts.HoldsOf(waiter.Who).Count > 0 && pool.License.HoldMinutes is not null)
                 {
-                    // There are no more such lanes than seats on hold.
+                    // A group with a hold gets a lane of its own. There can be no more such lanes than seats on hold.
                     return Key;
                 }
 
@@ -157,7 +167,7 @@ internal sealed class LaneKey
         var key = new StringBuilder(_request).Append('#');
         foreach (var name in Names)
         {
-            // With its length in front, no name can pose as two.
+            // The length prefix keeps different lists of names from giving the same key.
             key.Append(name.Length).Append(':').Append(name);
         }
 

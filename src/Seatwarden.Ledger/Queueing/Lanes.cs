@@ -1,20 +1,30 @@
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>
-/// Parties that the present counts treat alike stand in one lane, where none can be served before the first. A party must be
-/// out of its lane while its head changes.
-/// </summary>
+/// <summary>Sorts the waiter groups of one queue into lanes, and finds the head of each lane in order of arrival.</summary>
+/// <remarks>
+/// The present counts treat all groups of a lane alike. If the lane's first waiter, its head, cannot be served, nobody behind it
+/// can. Only the ledger's thread may use this class.
+/// <list type="bullet">
+/// <item>A lane is sorted by each group's first waiter. So remove a group before changing its waiters or its Lane, and add it
+/// again afterwards, or the sorted set loses it.</item>
+/// <item>No lane is empty, and each has exactly one head on record. A lane without one would never be served.</item>
+/// </list>
+/// </remarks>
 internal sealed class Lanes
 {
-    private static readonly Comparer<WaiterGroup> ByHead = Comparer<WaiterGroup>.Create((a, b) => a.Head.Order.CompareTo(b.Head.Order));
+    private static readonly Comparer<WaiterGroup> ByHead =
+        Comparer<WaiterGroup>.Create((a, b) => a.Head.Order.CompareTo(b.Head.Order));
 
     private readonly Dictionary<string, SortedSet<WaiterGroup>> _lanes = [];
     private readonly SortedSet<long> _orders = [];
     private readonly Dictionary<long, Entry> _heads = [];
 
-    /// <summary>The earliest head of a lane that came after that place in the order.</summary>
+    /// <summary>
+    /// Returns the earliest head of a lane whose <see cref="Entry.Order"/> is greater than the given one, or null.
+    /// </summary>
     public Entry? HeadAfter(long order) => order < _orders.Max
         ? _heads[_orders.GetViewBetween(order + 1, long.MaxValue).Min]
         : null;
@@ -30,13 +40,15 @@ internal sealed class Lanes
         ForgetHead(lane);
         lane.Add(waiterGroup);
         NoteHead(lane);
+        Invariants.Check(_heads.Count == _lanes.Count, "Each lane has exactly one head.");
     }
 
     public void Remove(WaiterGroup waiterGroup)
     {
         var lane = _lanes[waiterGroup.Lane];
         ForgetHead(lane);
-        lane.Remove(waiterGroup);
+        var wasInLane = lane.Remove(waiterGroup);
+        Invariants.Check(wasInLane, "A waiter group's head and lane do not change while it is in a lane.");
         NoteHead(lane);
         if (lane.Count == 0)
         {

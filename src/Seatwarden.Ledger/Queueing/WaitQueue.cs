@@ -1,10 +1,22 @@
 using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>The queue of one family of features. The cost of a request grows with its lanes, not with its waiters.</summary>
+/// <summary>The queue of one family of features: a feature and all those that tokens tie to it.</summary>
+/// <remarks>
+/// Waiters that are alike whatever is out form a waiter group, and groups that the present counts treat alike share a lane.
+/// Serving the queue tries only the head of each lane, so the cost grows with the lanes and not with the waiters. A thousand
+/// users who each wait for one seat with SHARE = USER are a thousand groups, but one lane. Only the ledger's thread may use this
+/// class.
+/// <list type="bullet">
+/// <item>Each waiter is in one group, each group is in one lane, and no group is empty.</item>
+/// <item>Reconsider must be called whenever the counts under a name change. Otherwise a waiter that could now share a seat would
+/// stay behind one that cannot.</item>
+/// </list>
+/// </remarks>
 internal sealed class WaitQueue(SeatCounts counts)
 {
     private readonly Lanes _lanes = new();
@@ -12,7 +24,7 @@ internal sealed class WaitQueue(SeatCounts counts)
     private readonly Dictionary<EntryId, WaiterGroup> _groupOf = [];
     private readonly Dictionary<string, HashSet<WaiterGroup>> _groupsByName = [];
 
-    /// <summary>Pools that a waiter has the first right to.</summary>
+    /// <summary>The pools that a waiter has the first right to. Later requests may not take their free seats.</summary>
     public HashSet<Pool> Awaited { get; } = [];
 
     public IEnumerable<Entry> HeadsOfGroups => _groups.Values.Select(waiterGroup => waiterGroup.Head);
@@ -35,12 +47,13 @@ internal sealed class WaitQueue(SeatCounts counts)
         }
         else
         {
-            waiterGroup = Found(waiter, laneKey);
+            waiterGroup = CreateGroup(waiter, laneKey);
         }
 
         _groupOf.Add(waiter.Id, waiterGroup);
         waiterGroup.Waiters.Add(waiter);
         _lanes.Add(waiterGroup);
+        Invariants.Check(_groups.Count <= _groupOf.Count, "There are no more waiter groups than waiters.");
     }
 
     public void Remove(Entry waiter)
@@ -58,11 +71,13 @@ internal sealed class WaitQueue(SeatCounts counts)
         }
         else
         {
-            Disband(waiterGroup);
+            RemoveGroup(waiterGroup);
         }
     }
 
-    /// <summary>What is out under that name has changed, so its parties may belong in other lanes.</summary>
+    /// <summary>
+    /// Moves the groups that depend on a name to their right lanes, after the counts under that name have changed.
+    /// </summary>
     public void Reconsider(string name)
     {
         if (!_groupsByName.TryGetValue(name, out var groups))
@@ -82,7 +97,7 @@ internal sealed class WaitQueue(SeatCounts counts)
         }
     }
 
-    private WaiterGroup Found(Entry waiter, LaneKey laneKey)
+    private WaiterGroup CreateGroup(Entry waiter, LaneKey laneKey)
     {
         var waiterGroup = new WaiterGroup(laneKey) { Lane = laneKey.LaneOf(waiter, counts) };
         _groups.Add(laneKey.Key, waiterGroup);
@@ -94,7 +109,7 @@ internal sealed class WaitQueue(SeatCounts counts)
         return waiterGroup;
     }
 
-    private void Disband(WaiterGroup waiterGroup)
+    private void RemoveGroup(WaiterGroup waiterGroup)
     {
         _groups.Remove(waiterGroup.LaneKey.Key);
         foreach (var name in waiterGroup.LaneKey.Names)

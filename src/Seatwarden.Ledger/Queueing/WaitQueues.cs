@@ -3,10 +3,19 @@ using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>Every family's queue, and which of them must be looked at again because something changed.</summary>
+/// <summary>Keeps the queue of each family of features in step with the entries, and tracks which queues need serving.</summary>
+/// <remarks>
+/// The queues derive from the Waiting entries, and are rebuilt when the catalog changes. Only the ledger's thread may use them.
+/// <list type="bullet">
+/// <item>Every change that could let a waiter be served must mark its queue as changed. No other queue is served, so the waiter
+/// would go on waiting beside a free seat.</item>
+/// <item>A waiter for a feature that the catalog lacks is included in Count, but is in no queue.</item>
+/// </list>
+/// </remarks>
 internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts counts)
 {
     private readonly Dictionary<ServedFeature, WaitQueue> _queues = [];
@@ -16,10 +25,12 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
 
     public int Count { get; private set; }
 
-    /// <summary>Waiters whose license is missing. They have the first right to nothing.</summary>
+    /// <summary>
+    /// Waiters that even an idle server would refuse, perhaps only because a license is missing. They hold nobody up.
+    /// </summary>
     public IReadOnlySet<EntryId> Hopeless { get; set; } = new HashSet<EntryId>();
 
-    /// <summary>Waiters who need seats that their own applications hold. They have the first right to nothing either.</summary>
+    /// <summary>Waiters that need seats which waiting clients hold, usually their own. They hold nobody up.</summary>
     public IReadOnlySet<EntryId> Stalled { get; private set; } = new HashSet<EntryId>();
 
     public void Stall(IReadOnlyCollection<EntryId> waiters)
@@ -36,7 +47,7 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
     public WaitQueue? QueueOf(string featureKey) =>
         catalog.Find(featureKey) is { } feature ? _queues.GetValueOrDefault(catalog.FamilyOf(feature)) : null;
 
-    /// <summary>Called once the state and the counts have changed.</summary>
+    /// <summary>Follows the change of one entry. Call it after the state and the counts have been updated.</summary>
     public void Replace(Entry? before, Entry? after)
     {
         if (before?.Kind == EntryKind.Waiting)
@@ -67,8 +78,9 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
     public void Await(Entry request, Refusal refusal) =>
         QueueOf(request.Wanted.FeatureKey)?.Awaited.UnionWith(PoolsAwaitedBy(request, refusal));
 
+    /// <summary>Returns the pools that a waiter has the first right to. One that a LIMIT rule holds up has none.</summary>
     /// <param name="request">A waiter, as the request that was refused.</param>
-    /// <param name="refusal">Why.</param>
+    /// <param name="refusal">The reason that it was refused.</param>
     public Pool[] PoolsAwaitedBy(Entry request, Refusal refusal)
     {
         var waitsForSeats = refusal.Kind == RefusalKind.Seats && !Hopeless.Contains(request.Id) && !Stalled.Contains(request.Id);
@@ -77,7 +89,9 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
             return [];
         }
 
-        return queue.GroupOf(request) is { } waiterGroup ? waiterGroup.Pools ??= PoolsThatCouldServe(request) : PoolsThatCouldServe(request);
+        return queue.GroupOf(request) is { } waiterGroup
+            ? waiterGroup.Pools ??= PoolsThatCouldServe(request)
+            : PoolsThatCouldServe(request);
     }
 
     public void MarkAllChanged() => _changed.AddRange(_queues.Values.Except(_changed).ToList());
@@ -127,7 +141,8 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
         }
     }
 
-    // With its first shared seat a session's waits leave their parties, and with its last they go back.
+    // A session with shared seats gets waiter groups of its own (see LaneKey). So its waits are regrouped when it takes its first
+    // shared seat, and when it gives back its last.
     private void FollowSharing(Entry entry, int rise)
     {
         if (rise == 0 || Array.TrueForAll(entry.Claims, claim => claim.SharingGroup is null))
@@ -142,8 +157,8 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
             _sharedEntriesOf.Add(session, before + rise);
         }
 
-        var isTurningPoint = before == 0 || before + rise == 0;
-        foreach (var waiter in isTurningPoint && Count > 0 ? state.OfSession(session) : [])
+        var isFirstOrLast = before == 0 || before + rise == 0;
+        foreach (var waiter in isFirstOrLast && Count > 0 ? state.OfSession(session) : [])
         {
             if (QueueOf(waiter.Wanted.FeatureKey) is { } queue && queue.GroupOf(waiter) is not null)
             {
@@ -187,6 +202,7 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
     private void CountWaiter(Entry waiter, int sign)
     {
         Count += sign;
+        Invariants.Check(Count >= 0, "No more waiters leave the queues than have joined them.");
         _lengths[waiter.Wanted.FeatureKey] = LengthOf(waiter.Wanted.FeatureKey) + sign;
     }
 }

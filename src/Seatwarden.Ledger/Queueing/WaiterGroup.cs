@@ -3,8 +3,11 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>Waiters who are alike whatever is out: they ask for the same, under the same rules and the same names.</summary>
-/// <param name="laneKey">What they have in common.</param>
+/// <summary>
+/// Waiters that the planner treats alike whatever is out: they ask for the same thing, under the same rules and names. See
+/// <see cref="WaitQueue"/>.
+/// </summary>
+/// <param name="laneKey">What the waiters have in common.</param>
 internal sealed class WaiterGroup(LaneKey laneKey)
 {
     private static readonly Comparer<Entry> ByOrder = Comparer<Entry>.Create((a, b) => a.Order.CompareTo(b.Order));
@@ -13,11 +16,11 @@ internal sealed class WaiterGroup(LaneKey laneKey)
 
     public SortedSet<Entry> Waiters { get; } = new(ByOrder);
 
-    public Entry Head => Waiters.Min ?? throw new InvalidOperationException("The waiterGroup is empty.");
+    public Entry Head => Waiters.Min ?? throw new InvalidOperationException("The waiter group is empty.");
 
-    /// <summary>The name of the lane that it stands in, by the present counts.</summary>
+    /// <summary>The key of the group's lane under the present counts.</summary>
     public string Lane { get; set; } = "";
 
-    /// <summary>The pools that could serve it, once that has been worked out.</summary>
+    /// <summary>Caches the pools that could serve the group's waiters. Null until it is first needed.</summary>
     public Pool[]? Pools { get; set; }
 }

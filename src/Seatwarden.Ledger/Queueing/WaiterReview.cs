@@ -8,8 +8,8 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Ledger.Queueing;
 
 /// <summary>
-/// Dismisses waiters whom new rules, new licenses or a new day have left without hope. A waiter whose license may only be
-/// missing, as behind a late mount, keeps its place until the second midnight.
+/// Dismisses the waiters that can never be served after a change of rules, licenses or day. If the license may only be missing,
+/// as when its disk is mounted late, the waiter keeps its position until the second midnight.
 /// </summary>
 internal sealed class WaiterReview
 {
@@ -32,7 +32,7 @@ internal sealed class WaiterReview
 
             var hasWaitedADay = change.IsNewDay && _hopelessAtLastMidnight.Contains(waiter.Id);
 
-            // Files that were missing may come back one at a time.
+            // Missing files may come back one at a time, so a new license does not dismiss a waiter that was hopeless already.
             var isMissing = refusal.Kind == RefusalKind.NotFound || _hopeless.Contains(waiter.Id);
             var isByNewLicense = !isMissing && change.HasReissued(waiter.Wanted.FeatureKey);
             if (hasWaitedADay || isByNewLicense || IsByRule(waiter, refusal, change) || IsByDate(waiter, change, now))
@@ -55,7 +55,10 @@ internal sealed class WaiterReview
         working.Queues.MarkAllChanged();
     }
 
-    /// <summary>Whether the very same files gave it hope on the day on which it was last judged.</summary>
+    /// <summary>
+    /// Whether the date alone made the waiter hopeless: the present files could have served it on the day when it was last
+    /// judged.
+    /// </summary>
     private static bool IsByDate(Entry waiter, CatalogChange change, DateTimeOffset now)
     {
         var lastJudged = change.DayBefore ?? waiter.Since.ToOffset(now.Offset).Day();
@@ -63,7 +66,7 @@ internal sealed class WaiterReview
         return then != now && Checkouts.WhyNever(change.PresentFilesOn(lastJudged), Waiters.AsRequest(waiter, then)) is null;
     }
 
-    // A reservation may leave too little only because a license is missing.
+    // A RESERVE rule may leave too few seats only because a license is missing, so it is not blamed while that is possible.
     private bool IsByRule(Entry waiter, Refusal refusal, CatalogChange change) => refusal.Rule?.Kind switch
     {
         null => false,

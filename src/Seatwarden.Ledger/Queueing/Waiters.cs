@@ -5,7 +5,12 @@ using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>Moves the queues: serves waiters in the order they came.</summary>
+/// <summary>Serves the waiters of each changed queue, in order of arrival.</summary>
+/// <remarks>
+/// A pass over a queue works out its awaited pools afresh. A waiter that is short of seats marks the pools that could serve it,
+/// and later waiters may not take their free seats. So a request for many seats is not starved by small ones, unless a rule makes
+/// the queue a fast queue. Only the ledger's thread may call this class.
+/// </remarks>
 internal static class Waiters
 {
     public static void Serve(WorkingState working, DateTimeOffset now)
@@ -16,6 +21,7 @@ internal static class Waiters
         }
     }
 
+    /// <summary>Returns the checkout that a waiter would make now, with the time that it has waited so far.</summary>
     public static Entry AsRequest(Entry waiter, DateTimeOffset now) => waiter with
     {
         Kind = EntryKind.Seat,
@@ -38,7 +44,7 @@ internal static class Waiters
         }
     }
 
-    // One whose license is missing keeps its place too, and holds nobody up.
+    // A waiter that is refused for anything but a shortage, such as a missing license, keeps its position and holds nobody up.
     private static void TryServe(WorkingState working, Entry waiter, DateTimeOffset now)
     {
         var request = AsRequest(waiter, now);

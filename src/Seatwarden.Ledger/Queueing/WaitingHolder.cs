@@ -3,7 +3,7 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>A session's seats, and what it waits for besides.</summary>
+/// <summary>The seats that one session holds, and the requests for more that it has in the queue.</summary>
 internal sealed record WaitingHolder(Entry[] Seats, Entry[] Requests)
 {
     public static List<WaitingHolder> AllIn(WorkingState working, DateTimeOffset now) =>
@@ -18,7 +18,8 @@ internal sealed record WaitingHolder(Entry[] Seats, Entry[] Requests)
     public static Entry[] SeatsAmong(Entry[] entries) => Array.FindAll(entries, entry => entry.Kind == EntryKind.Seat);
 
     /// <summary>
-    /// Without its seats of the very features that it waits for. Those may be its threads', which take turns at them.
+    /// Leaves out the session's seats of the features that it also waits for. Its threads may be taking turns at those seats,
+    /// which is no deadlock.
     /// </summary>
     public WaitingHolder WithoutTurns()
     {

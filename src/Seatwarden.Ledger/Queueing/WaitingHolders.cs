@@ -10,10 +10,10 @@ internal sealed class WaitingHolders(LedgerState state)
 
     public IReadOnlySet<Guid> Sessions => _sessions;
 
-    /// <summary>Whether they have been looked at since any entry last changed.</summary>
+    /// <summary>Whether <see cref="DeadlockResolver"/> has checked these sessions since any entry last changed.</summary>
     public bool AreExamined { get; set; }
 
-    /// <summary>Called once the state has changed.</summary>
+    /// <summary>Follows the change of one entry. Call it after the state has been updated.</summary>
     public void Replace(Entry? before, Entry? after)
     {
         AreExamined = false;
