@@ -10,17 +10,26 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger;
 
-/// <summary>
-/// Who holds which seats, and every decision about it. It has no clock, file, lock or random source, and one thread owns it.
-/// Decisions take effect at once, so that the next request sees them, and stand or fall together with the next commit.
-/// </summary>
+/// <summary>Knows who holds which seats, and makes every decision about them.</summary>
+/// <remarks>
+/// The ledger has no clock, file, lock or random source, so the same requests at the same times give the same decisions. One
+/// thread owns it. Even the methods that change nothing must run on that thread, since they try changes on the real counts.
+/// <list type="bullet">
+/// <item>A decision takes effect at once, so that the next request sees it and cannot be granted the same seat.</item>
+/// <item>The caller stores <see cref="Uncommitted"/> and then calls <see cref="Commit"/>, or <see cref="Rollback"/> if that
+/// fails. A client must not learn of a grant before it is stored, or a crash could grant the seat twice.</item>
+/// <item>Before an ordinary request, whatever is due ends and the queues are served, so that a newcomer cannot take a seat that a
+/// waiter should have had.</item>
+/// </list>
+/// </remarks>
 internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 {
     private readonly WaiterReview _review = new();
     private readonly DeadlockResolver _deadlocks = new();
     private WorkingState _working = new(state, catalog, []);
 
-    // The catalog under which the waiters were last reviewed, and the same as of the last commit.
+    // The catalog under which the waiters were last reviewed, and its value at the last commit. A rollback undoes the review's
+    // dismissals, so the review must then run again.
     private Catalog? _reviewed;
     private Catalog? _reviewedAtCommit;
 
@@ -36,10 +45,10 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     public int QueueLength(string featureKey) => _working.Queues.LengthOf(featureKey);
 
-    /// <summary>Swaps licenses and rules. Every entry stays.</summary>
+    /// <summary>Switches to other licenses and rules. Every entry stays, and the counts and queues are rebuilt.</summary>
     public void Adopt(Catalog next) => _working = new WorkingState(state, next, _working.Uncommitted);
 
-    /// <summary>Puts the licenses of that day in force. Holders, borrows and waiters move across.</summary>
+    /// <summary>Puts the licenses of the given day in force. Holders, borrows and waiters are kept.</summary>
     public void TurnTo(DateOnly day)
     {
         if (Catalog.Day != day)
@@ -60,13 +69,14 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
         _reviewed = _reviewedAtCommit;
     }
 
+    /// <summary>Decides a request. The outcome is empty unless the request asks for seats.</summary>
     /// <param name="request">What is asked.</param>
     /// <param name="now">The server's local time, since licenses go by its days.</param>
     public Outcome Decide(Request request, DateTimeOffset now)
     {
-        if (request is Request.RecoveryStep correction)
+        if (request is Request.RecoveryStep step)
         {
-            RecoverySteps.Apply(_working, correction, now);
+            RecoverySteps.Apply(_working, step, now);
             return default;
         }
 
@@ -125,12 +135,12 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
         return outcome;
     }
 
-    /// <summary>How a checkout would be met now, or why not. It changes nothing.</summary>
+    /// <summary>Returns how a checkout would be met now, or why it would be refused. Changes nothing.</summary>
     public Plan PlanFor(Request.Checkout checkout, DateTimeOffset now) => _working.PlanFor(AsEntry(checkout, now));
 
     public Refusal? Probe(Request.Checkout checkout, DateTimeOffset now) => PlanFor(checkout, now).Refusal;
 
-    /// <summary>The idle seats that the waiters need. It changes nothing.</summary>
+    /// <summary>Returns the idle seats that must be asked back to serve the waiters. Changes nothing.</summary>
     public List<Entry> NeededOf(IdleSeats seats, DateTimeOffset now) => RecallPlanner.NeededOf(_working, seats, now);
 
     /// <summary>Whether a newcomer would be served, once the idle seats that it and the waiters need are back.</summary>
@@ -140,7 +150,9 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
         return planner.TryServe(AsEntry(checkout, now));
     }
 
-    /// <summary>The idle seats that a reservation and the waiters before it need; null if those would not do.</summary>
+    /// <summary>
+    /// Returns the idle seats that a reservation and the waiters before it need, or null if all would not be enough.
+    /// </summary>
     public List<Entry>? NeededFor(Request.Reserve reserve, IdleSeats seats, DateTimeOffset now)
     {
         using var planner = new RecallPlanner(_working, seats, now);
@@ -165,7 +177,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
             Waited = checkout.Waited,
         };
 
-    // With a token that has lapsed, or is for another feature, a job is a client like any other.
+    // A job whose reservation has lapsed, or is for another feature, is treated like any other client.
     private WantedFeature WithUsefulReservation(WantedFeature wanted)
     {
         var isUseless = wanted.Reservation is { } id

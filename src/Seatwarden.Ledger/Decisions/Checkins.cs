@@ -2,19 +2,29 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Decisions;
 
-/// <summary>Ends entries, and opens what they leave behind: a hold, an idle named place, or the memory of a removal.</summary>
+/// <summary>Ends entries, and opens what they leave behind: a hold, an idle named place, or a record of how they ended.</summary>
+/// <remarks>
+/// Only the ledger's thread may call this class.
+/// <list type="bullet">
+/// <item>What an entry leaves behind is opened before the queues are served, so no waiter can take a seat that must stay
+/// kept.</item>
+/// <item>A license's HOLD begins with a session's last check-in from the pool. A hold that ends leaves no further hold, unless it
+/// was for tidying up. Otherwise the seat would never come free.</item>
+/// <item>A named place that falls out of use is kept for its owner by one IdlePlace entry, for 24 hours.</item>
+/// </list>
+/// </remarks>
 internal static class Checkins
 {
-    /// <summary>So that borrowing and returning in a loop cannot fill memory.</summary>
+    /// <summary>Limits the records of returned borrows, so that borrowing and returning in a loop cannot fill memory.</summary>
     public const int MaxReturnsRemembered = 100_000;
 
-    /// <summary>For so long after its end a ticket is still believed, since its machine's clock may be behind.</summary>
+    /// <summary>How long after its end a borrow's ticket is still accepted, since its machine's clock may be behind.</summary>
     public static readonly TimeSpan TicketTolerance = TimeSpan.FromDays(1);
 
     private static readonly TimeSpan PlaceLapse = TimeSpan.FromHours(24);
     private static readonly TimeSpan RemovalMemory = TimeSpan.FromDays(7);
 
-    /// <summary>The year for which a write-off counts, which no borrow outlasts.</summary>
+    /// <summary>How long a write-off is remembered and counted. No borrow lasts longer.</summary>
     private static readonly TimeSpan WriteOffMemory = TimeSpan.FromDays(365);
 
     /// <summary>Reduces entries of one session to the counts that remain.</summary>
@@ -33,13 +43,14 @@ internal static class Checkins
         }
     }
 
+    /// <summary>Ends a seat or wait for the administrator, and records the removal for a client that is away.</summary>
     public static void Remove(WorkingState working, Entry entry, TimeSpan timeToTidyUp, DateTimeOffset now)
     {
         End(working, entry, Cause.Removed, now, checkins: [(entry, 0)], timeToTidyUp);
         working.Open(entry with { Kind = EntryKind.Removed, Claims = [], Since = now, Until = now + RemovalMemory }, now);
     }
 
-    /// <summary>For a session that has said Goodbye, so that its job is over.</summary>
+    /// <summary>Ends a session's holds for tidying up. The session has said Goodbye, so its job is over.</summary>
     public static void EndTidyingUp(WorkingState working, Guid session, DateTimeOffset now)
     {
         var first = EntryId.FirstForTidyingUp(session);
@@ -49,7 +60,7 @@ internal static class Checkins
         }
     }
 
-    /// <summary>For a borrow or a reservation.</summary>
+    /// <summary>Ends a borrow or a reservation early. A return is recorded, so that a copy of the ticket is refused.</summary>
     public static void Return(WorkingState working, Entry entry, DateTimeOffset now)
     {
         End(working, entry, Cause.Returned, now, checkins: []);
@@ -65,7 +76,7 @@ internal static class Checkins
         }
     }
 
-    /// <summary>For a hold, an idle place or a borrow.</summary>
+    /// <summary>Ends a hold or an idle named place for the administrator, or writes off a borrow.</summary>
     public static void Free(WorkingState working, Entry entry, DateTimeOffset now)
     {
         End(working, entry, Cause.Freed, now, checkins: []);

@@ -6,7 +6,7 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Decisions;
 
-/// <summary>Decides whether a checkout or a borrow is granted, queued or refused.</summary>
+/// <summary>Decides whether a checkout, a borrow or a reservation is granted or refused, or a checkout is queued.</summary>
 internal static class Checkouts
 {
     public const int MaxEntriesPerSession = 4096;
@@ -26,7 +26,7 @@ internal static class Checkouts
         $"The queue is at its limit of {FairLimits.MaxWaiters} waiters, and those who have most places in it give way.");
 
     /// <param name="working">The ledger's state.</param>
-    /// <param name="request">The entry to be, without claims.</param>
+    /// <param name="request">The entry that would be opened, still without claims.</param>
     /// <param name="mayQueue">Whether the client would wait.</param>
     public static Outcome Decide(WorkingState working, Entry request, bool mayQueue)
     {
@@ -34,7 +34,7 @@ internal static class Checkouts
         switch (state.Find(request.Id))
         {
             case { Kind: EntryKind.Unconfirmed }:
-                // Its client's lease has run out, so it asks like anybody else.
+                // The client's lease on this unconfirmed seat has run out, so the request is judged as a new one.
                 working.Reduce(request.Id, 0, Cause.Replaced, request.Since);
                 break;
             case { } repeated:
@@ -57,6 +57,7 @@ internal static class Checkouts
         return mayQueue && refusal.IsShortage ? Enqueue(working, request, refusal) : Outcome.Refused(refusal);
     }
 
+    /// <summary>Answers a repeated request from the entry that it already has, so that nothing is granted twice.</summary>
     public static Outcome Repeat(Entry known) => known.Kind switch
     {
         EntryKind.Removed => Outcome.Refused(Removal),
@@ -68,8 +69,10 @@ internal static class Checkouts
     public static bool IsAtLimit(LedgerState state, Entry request) =>
         state.CountOf(request.Id.Session) >= MaxEntriesPerSession || FairLimits.FreeEntries(state) <= 0;
 
+    /// <summary>Opens the entry, after ending the holds and idle named places that it takes over.</summary>
     public static Entry Grant(WorkingState working, Entry request, Plan plan)
     {
+        Invariants.Check(plan.Refusal is null, "Only a plan without a refusal is granted.");
         foreach (var (hold, remaining) in plan.Retaken)
         {
             working.Reduce(hold, remaining, Cause.Replaced, request.Since);
@@ -86,11 +89,13 @@ internal static class Checkouts
         return working.Open(request with { Claims = plan.Claims }, request.Since);
     }
 
-    /// <summary>What a waiter asks for, behind its tokens too.</summary>
+    /// <summary>
+    /// Returns the claims that a waiter would get on an idle server, including those on its tokens' dependencies.
+    /// </summary>
     public static Claim[] ClaimsOnIdleServer(Catalog catalog, Entry waiter) =>
         Planner.Find(catalog, new SeatCounts(catalog), waiter with { Kind = EntryKind.Seat }, awaited: null).Claims;
 
-    /// <summary>Why even an idle server would refuse the request, or null if waiting can help.</summary>
+    /// <summary>Returns the refusal that even an idle server would give, or null if waiting can help.</summary>
     public static Refusal? WhyNever(Catalog catalog, Entry request)
     {
         var refusal = Planner.Find(catalog, new SeatCounts(catalog), request, awaited: null).Refusal;

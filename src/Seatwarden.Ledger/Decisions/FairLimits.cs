@@ -30,8 +30,9 @@ internal sealed class FairLimits(LedgerState state)
     }
 
     /// <summary>
-    /// No seat is taken away, so those who have most are refused before the limit is reached: a user who has more entries
-    /// than are still free, and at the very end such an address too, since a client can make up names.
+    /// Whether the client may open another entry. No seat can be taken away to make room, so the largest users are refused before
+    /// the limit is reached: a user with at least as many entries as are still free. For the last 1% the same goes for an
+    /// address, since a client can make up user names.
     /// </summary>
     public bool HasEntryFor(Requester who)
     {
@@ -50,8 +51,11 @@ internal sealed class FairLimits(LedgerState state)
         return _entries.OfUser(who) < free && (free > MaxEntries / 100 || _entries.OfAddress(who) < free);
     }
 
-    /// <summary>For a full queue: the last waiter of the user who has most, or else of the address that has.</summary>
-    /// <returns>Null if the newcomer would then have as many, and so must give way itself.</returns>
+    /// <summary>
+    /// Picks the waiter to dismiss from a full queue to make room for a newcomer: the last one of the user with the most waiters,
+    /// or else of the address with the most.
+    /// </summary>
+    /// <returns>Null if the newcomer would then have as many waiters, and so is refused itself.</returns>
     public Entry? WaiterToGiveWayTo(Requester who)
     {
         if (_waiters is null)
@@ -66,9 +70,9 @@ internal sealed class FairLimits(LedgerState state)
             return LastOfLargest(waiterGroup => waiterGroup.User == KeyOf(user));
         }
 
-        // A client can make up names, each of which has few places.
+        // A client can make up many user names with few waiters each, so compare addresses too.
         var (address, ofAddress) = _waiters.LargestOfAddresses;
-        var last = ofAddress > _waiters.OfAddress(who) + 1 ? LastOfLargest(waiterGroup => waiterGroup.Address.Equals(address)) : null;
+        var last = ofAddress > _waiters.OfAddress(who) + 1waiterGroup.Address.Equals(address)) : null; => @@ => waiterGroup.Address.Equals(address)) : null;
         return last is not null && _waiters.OfUser(last.Who) > _waiters.OfUser(who) ? last : null;
 
         Entry? LastOfLargest(Func<(IPAddress Address, string User), bool> among) =>
