@@ -67,12 +67,12 @@ internal sealed class FairLimits(LedgerState state)
         var (user, ofUser) = _waiters.LargestOfUsers;
         if (ofUser > _waiters.OfUser(who) + 1)
         {
-            return LastOfLargest(waiterGroup => waiterGroup.User == KeyOf(user));
+            return LastOfLargest(key => key.User == KeyOf(user));
         }
 
         // A client can make up many user names with few waiters each, so compare addresses too.
         var (address, ofAddress) = _waiters.LargestOfAddresses;
-        var last = ofAddress > _waiters.OfAddress(who) + 1waiterGroup.Address.Equals(address)) : null; => @@ => waiterGroup.Address.Equals(address)) : null;
+        var last = ofAddress > _waiters.OfAddress(who) + 1 ? LastOfLargest(key => key.Address.Equals(address)) : null;
         return last is not null && _waiters.OfUser(last.Who) > _waiters.OfUser(who) ? last : null;
 
         Entry? LastOfLargest(Func<(IPAddress Address, string User), bool> among) =>
