@@ -75,7 +75,10 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
     {
         null => null,
         var group when kind is null =>
-            Warning(item, "is taken for a name, since a group cannot hold groups", Instead(item, Shortened(Listed(groups[group])))),
+            Warning(
+                item,
+                "is taken for a name, since a group cannot hold groups",
+                Instead(item, Shortened(Listed(groups[group])))),
         var group => Warning(item, "is taken for a name, and not for the group", AsRuleFor(groupClients, group)),
     };
 
@@ -102,7 +105,10 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
         _ when AddressPattern.TryParse(item) is not null => OfAddress(item),
         _ when item.Contains(' ') => OfQuotedList(item),
         _ when PartOfAddress().Match(item) is { Success: true } start =>
-            Warning(item, "is neither a host name nor a whole address", AsRuleFor("IPADDR", WithWildcards(start.Groups[1].Value))),
+            Warning(
+                item,
+                "is neither a host name nor a whole address",
+                AsRuleFor("IPADDR", WithWildcards(start.Groups[1].Value))),
         ['.', ..] => Warning(item, "is no host's name", Instead(item, "*" + item)),
         ['*', '.', ..] when kind is RuleKind.Deny or RuleKind.DenyBorrow or RuleKind.Limit =>
             Warning(item, "misses a client that does not know its own domain", AsRuleFor("IPADDR", "<their network>")),
@@ -118,7 +124,8 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
     private string? OfName(string item) => item switch
     {
         _ when item.AsSpan().ContainsAny(",;|") => OfQuotedList(item),
-        _ when item.Trim('?').Length == 0 => Warning(item, "is what a wrong encoding has left of a name", Instead(item, "<name>")),
+        _ when item.Trim('?').Length == 0 =>
+            Warning(item, "is what a wrong encoding has left of a name", Instead(item, "<name>")),
         _ when Everyone().IsMatch(item) => Warning(item, "is taken for a name, and not for everyone", Instead(item, "*")),
         _ when Exception().IsMatch(item) =>
             Warning(item, "is taken for a name, since an exception is a line of its own above this one", Instead(item, "")),
@@ -161,7 +168,8 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
 
     private string AsRuleFor(string clients, string item) => $"{ClientsInName().Replace(line.Name, $"_{clients}_", 1)} = {item}";
 
-    private static string Warning(string item, string why, string rightLine) => $"{UserText.Quote(item)} {why}. Write: {rightLine}";
+    private static string Warning(string item, string why, string rightLine) =>
+        $"{UserText.Quote(item)} {why}. Write: {rightLine}";
 
     private static string Listed(IEnumerable<string> names) =>
         string.Join(' ', names.Select(name => name.Contains(' ') ? $"\"{name}\"" : name));

@@ -14,7 +14,7 @@ internal sealed class MachineGroups
 
     /// <summary>Returns the sharing group of the client's machine.</summary>
     /// <param name="who">The client.</param>
-    /// <param name="byName">The group by names alone. The first machine of a name gets this one, which stored entries use.</param>
+    /// <param name="byName">The group by names alone. The first machine of a name gets it, as in stored entries.</param>
     public string GroupFor(Requester who, string byName)
     {
         if (!_groupsOfHost.TryGetValue(who.Host, out var groups))

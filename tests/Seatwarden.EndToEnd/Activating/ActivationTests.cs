@@ -16,7 +16,8 @@ public sealed class ActivationTests : IDisposable
     {
         var shop = await new Shop(_site).OpenAsync();
         var order = await shop.SellAsync(
-            "solver LICENSEE=Ada", "--days", "30", "--activations", "2", "--hostid-types", "ETHERNET,MACHINE_ID,HARDDISK,HOSTNAME");
+            "solver LICENSEE=Ada", "--days", "30", "--activations", "2",
+            "--hostid-types", "ETHERNET,MACHINE_ID,HARDDISK,HOSTNAME");
         Assert.Matches("^([ACDEFGHJKMNPQRTVWXY34679]{5}-){4}$", order + "-");
 
         var typed = order.ToLowerInvariant().Replace("-", " ");
@@ -77,7 +78,8 @@ public sealed class ActivationTests : IDisposable
         await AssertRefusedAsync(order, "HOSTNAME=lic2", "disabled");
 
         await Activation.ActivateAsync(Request(shop, movable, "LONG=1"));
-        string[] deactivate = [Proc.Tool("lmxendutil"), "-deactivate", "-url", shop.Url, "-orderid", movable, "-hostid", "LONG=1"];
+        string[] deactivate =
+            [Proc.Tool("lmxendutil"), "-deactivate", "-url", shop.Url, "-orderid", movable, "-hostid", "LONG=1"];
         await _site.RunAsync(deactivate).OkAsync();
         await Activation.ActivateAsync(Request(shop, movable, "LONG=2"));
 
@@ -155,7 +157,8 @@ public sealed class ActivationTests : IDisposable
         var untrusted = await Activate(shop, order, machine);
         Assert.Contains("The certificate is at fault", untrusted.Error);
 
-        var overPlainHttp = await _site.RunAsync([.. Line(shop, order, machine).Select(word => word.Replace("https://", "http://"))]);
+        var overPlainHttp =
+            await _site.RunAsync([.. Line(shop, order, machine).Select(word => word.Replace("https://", "http://"))]);
         Assert.Contains("start the URL with https://", overPlainHttp.Error);
 
         var wrongPasswordForHttps = await Activate(shop, order, [.. proxy, "wrong"]);

@@ -150,7 +150,8 @@ public class ReturnCodeTests
     {
         await site.StopAsync();
         site.License("solver COUNT=1 HAL_SERVERS=3");
-        site.Configure($"HAL_SERVER1 = {site.Path}\nHAL_SERVER2 = {Loopback.DeadServer()}\nHAL_SERVER3 = {Loopback.DeadServer()}");
+        site.Configure(
+            $"HAL_SERVER1 = {site.Path}\nHAL_SERVER2 = {Loopback.DeadServer()}\nHAL_SERVER3 = {Loopback.DeadServer()}");
         await site.StartAsync();
         return await site.Client(variables: "LMX_CONNECTION_TIMEOUT=5").CodeAsync();
     }
