@@ -4,12 +4,12 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Decisions;
 
-/// <summary>What the ledger can be asked. Every request is safe to repeat.</summary>
+/// <summary>A request to the ledger. Repeating one never grants or frees a seat twice.</summary>
 internal abstract record Request
 {
     public sealed record Checkout(EntryId Id, Requester Who, WantedFeature Wanted, int Count, bool Queue = false) : Request
     {
-        /// <summary>For how long its client has been refused, and has tried again.</summary>
+        /// <summary>How long the client has already been retrying after refusals.</summary>
         public TimeSpan Waited { get; init; }
     }
 
@@ -20,20 +20,22 @@ internal abstract record Request
     /// <summary>Ends a hold or an idle named place, or writes off a borrow.</summary>
     public sealed record Free(EntryId Id) : Request;
 
-    /// <summary>Sends a waiter away.</summary>
+    /// <summary>Takes a waiter out of the queue, and refuses its checkout.</summary>
     public sealed record Dismiss(EntryId Id, Refusal Refusal) : Request;
 
     public sealed record Borrow(EntryId Id, Requester Who, WantedFeature Wanted, int Count, int Hours) : Request;
 
     /// <summary>
-    /// Says what remains, not what is given back, so a repeat gives back nothing more. It also leaves the queue.
+    /// Gives seats back, or leaves the queue. It names the count that remains, so that a repeat gives back nothing more.
     /// </summary>
     public sealed record Checkin(EntryId Id, int Remaining, Cause Cause = Cause.CheckedIn) : Request;
 
-    /// <summary>Seats that an application holds, and this ledger may have lost.</summary>
+    /// <summary>Claims again the seats that an application still holds, and that the ledger may have lost.</summary>
     public sealed record Retake(Checkout Seats) : Request;
 
-    /// <summary>A borrow whose ticket is good for so much longer, and that this ledger has lost.</summary>
+    /// <summary>
+    /// Puts back a borrow that the ledger has lost. Its ticket is valid for the time in <paramref name="Left"/>.
+    /// </summary>
     public sealed record Reinstate(EntryId Id, Requester Who, WantedFeature Wanted, int Count, TimeSpan Left) : Request;
 
     public sealed record Return(EntryId Id) : Request;
@@ -43,13 +45,16 @@ internal abstract record Request
     /// </summary>
     public sealed record Release(Guid Session, Cause Cause, IReadOnlyDictionary<long, int>? Keep = null) : Request;
 
-    /// <summary>A job that is given time to tidy up leaves a hold for so long, or until its session ends.</summary>
+    /// <summary>
+    /// Removes a seat or a waiter for the administrator. If the job is given time to tidy up, its seats stay on hold for that
+    /// long, or until its session says Goodbye.
+    /// </summary>
     public sealed record Remove(EntryId Id, TimeSpan TimeToTidyUp = default) : Request;
 
-    /// <summary>Ends a seat and begins it anew, as its job has stood still. Nobody can take it in between.</summary>
+    /// <summary>Ends a seat and opens it again, because its job was suspended. Nobody can take the seat in between.</summary>
     public sealed record Resume(EntryId Id) : Request;
 
-    /// <summary>Lets time pass: ends what is due, and looks at the queue again on a new day.</summary>
+    /// <summary>Lets time pass: ends the entries that are due, and reviews the waiters on a new day.</summary>
     public sealed record Tick : Request;
 
     /// <summary>
@@ -58,7 +63,7 @@ internal abstract record Request
     /// </summary>
     public abstract record RecoveryStep : Request;
 
-    /// <summary>The clock has been stepped. Whatever ends by itself moves with it, and so keeps its duration.</summary>
+    /// <summary>Moves the timed entries by a step of the wall clock, so that each keeps its duration.</summary>
     public sealed record MoveEnds(TimeSpan Step, bool MovesFrozen = true) : RecoveryStep;
 
     /// <summary>Freezes or thaws all borrows: see <see cref="Entry.IsFrozen"/>.</summary>
@@ -67,12 +72,12 @@ internal abstract record Request
     /// <summary>Sets how many seats are held back under a feature's key, or a key of <see cref="HeldBackSeats"/>.</summary>
     public sealed record HoldBack(string Key, int Count) : RecoveryStep;
 
-    /// <summary>These seats are known only from before a loss, so they become unconfirmed.</summary>
+    /// <summary>Makes seats unconfirmed, because they are known only from before a loss of commits.</summary>
     public sealed record Unconfirm(IEnumerable<EntryId> Seats) : RecoveryStep;
 
-    /// <summary>Nobody else is expected back: drops all that is held back or unconfirmed.</summary>
+    /// <summary>Drops all held-back and unconfirmed seats, once no more holders are expected to return.</summary>
     public sealed record EndRecovery : RecoveryStep;
 
-    /// <summary>Borrows, returns and write-offs that another file knows of.</summary>
+    /// <summary>Merges in the borrows, returns and write-offs that another file records.</summary>
     public sealed record MergeBorrows(IEnumerable<Entry> Known) : RecoveryStep;
 }

@@ -4,9 +4,9 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Decisions;
 
 /// <summary>
-/// Moves the seats of a license that has ended to one that is in force, so that a job which runs across a renewal counts
-/// against the new license. A claim keeps the UNIQUEID that it was granted under. Seats that no license in force could serve,
-/// as for their version, stay where they are.
+/// Moves the seats of a license that has ended to one that is in force, so that a job which runs across a renewal counts against
+/// the new license. A claim keeps the UNIQUEID that it was granted under. Seats that no license in force could serve, for example
+/// because of their version, stay where they are.
 /// </summary>
 internal static class Successions
 {
@@ -54,7 +54,9 @@ internal static class Successions
         return claim with { Pool = successor.Key, NamedPlace = place };
     }
 
-    /// <summary>One with room if there is any, and of those the one that began last.</summary>
+    /// <summary>
+    /// Picks the pool that a claim moves to: one with room if there is any, and of those the one that began last.
+    /// </summary>
     private static Pool? SuccessorOf(WorkingState working, Entry entry, Claim claim)
     {
         var catalog = working.Catalog;

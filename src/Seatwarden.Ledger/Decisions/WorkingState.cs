@@ -7,9 +7,16 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Decisions;
 
-/// <summary>
-/// The state with the counts and queues that derive from it, kept in step, and the changes since the last commit.
-/// </summary>
+/// <summary>Holds the ledger's state, the counts and queues that derive from it, and the changes since the last commit.</summary>
+/// <remarks>
+/// Only the ledger's thread may use this class.
+/// <list type="bullet">
+/// <item>Every change to an entry goes through Open, Reduce or Retime, which update all derived data and record the event. A
+/// change made directly to the state would be neither counted nor stored.</item>
+/// <item>The state is updated first, then the counts, then the queues, since each reads the ones before it.</item>
+/// <item>Rollback undoes the changes in reverse order, and leaves the entries as they were at the last commit.</item>
+/// </list>
+/// </remarks>
 internal sealed class WorkingState
 {
     private readonly List<Change> _uncommitted;
@@ -25,7 +32,7 @@ internal sealed class WorkingState
         _uncommitted = [.. uncommitted];
         foreach (var entry in state.Entries)
         {
-            Follow(null, entry);
+            UpdateDerived(null, entry);
         }
     }
 
@@ -53,7 +60,7 @@ internal sealed class WorkingState
         Open(new Entry(id, kind, origin.Who, origin.Wanted, count, [claim], now) { Until = now + duration }, now);
     }
 
-    /// <summary>How a request could be met now, behind those who wait already.</summary>
+    /// <summary>Returns how a request could be met now, without passing those who already wait.</summary>
     public Plan PlanFor(Entry request) =>
         Planner.Find(Catalog, Counts, request, Queues.QueueOf(request.Wanted.FeatureKey)?.Awaited);
 
@@ -69,7 +76,7 @@ internal sealed class WorkingState
         foreach (var change in Enumerable.Reverse(_uncommitted))
         {
             State.Replace(change.After, change.Before);
-            Follow(change.After, change.Before);
+            UpdateDerived(change.After, change.Before);
         }
 
         _uncommitted.Clear();
@@ -86,7 +93,7 @@ internal sealed class WorkingState
             levels[i].Used = Counts.Of(claims[i].FeatureKey).Used;
         }
 
-        Follow(before, after);
+        UpdateDerived(before, after);
         for (var i = 0; i < claims.Length; i++)
         {
             var counts = Counts.Of(claims[i].FeatureKey);
@@ -97,14 +104,14 @@ internal sealed class WorkingState
         return _uncommitted[^1];
     }
 
-    private void Follow(Entry? before, Entry? after)
+    private void UpdateDerived(Entry? before, Entry? after)
     {
         Counts.Replace(before, after);
         Queues.Replace(before, after);
         Limits.Replace(before, after);
         if (before is { NeedsSession: true } && Queues.Stalled.Count > 0 && WaitingHolders.Sessions.Contains(before.Id.Session))
         {
-            // Until the next look, as its own seats may be what has stalled anybody.
+            // This holder's seats may be what stalled a waiter, so clear all marks until the next deadlock check.
             Queues.Stall([]);
         }
 

@@ -7,15 +7,21 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Idling;
 
-/// <summary>What clients have said about their seats. The ledger stores none of it: only a check-in frees a seat.</summary>
-/// <param name="Idle">Those that may be asked back, the longest idle first.</param>
-/// <param name="Leaving">Those that have just been asked back.</param>
+/// <summary>The seats that clients have reported idle. The ledger stores none of this: only a check-in frees a seat.</summary>
+/// <param name="Idle">The seats that may be asked back, the longest idle first.</param>
+/// <param name="Leaving">The seats that have just been asked back.</param>
 internal sealed record IdleSeats(IReadOnlyList<Entry> Idle, IReadOnlyList<Entry> Leaving);
 
-/// <summary>Works out which idle seats the waiters need, by serving them in turn on the counts and taking it all back.</summary>
+/// <summary>Works out which idle seats the waiters need, by serving the waiters in order as a trial on the real counts.</summary>
+/// <remarks>
+/// The counts are wrong until Dispose undoes the trial. So use the planner on the ledger's thread, and dispose of it before the
+/// ledger decides anything.
+/// </remarks>
 internal sealed class RecallPlanner : IDisposable
 {
-    /// <summary>Each costs a look at every idle seat.</summary>
+    /// <summary>
+    /// The most waiter groups that may fail before the search stops. Each failure costs a pass over the idle seats.
+    /// </summary>
     private const int MaxUnserved = 100;
 
     private readonly WorkingState _working;
@@ -53,7 +59,8 @@ internal sealed class RecallPlanner : IDisposable
     {
         var (needed, _) = Outcome(seats);
 
-        // A seat that is freed for one waiter may lift another's LIMIT, who then comes first and needs more.
+        // Freeing a seat for one waiter may bring an earlier one under its LIMIT, and that one may need more than was freed. So
+        // ask for seats only if more waiters would really be served.
         var isOfUse = needed.Count > 0 && ServedAfter([.. seats.Leaving, .. needed]) > ServedAfter(seats.Leaving);
         return isOfUse ? needed : [];
 
@@ -66,7 +73,7 @@ internal sealed class RecallPlanner : IDisposable
         }
     }
 
-    /// <summary>Behind all who have been tried so far.</summary>
+    /// <summary>Serves a request in the trial, behind those tried so far. Adds the idle seats that it takes to Needed.</summary>
     public bool TryServe(Entry request)
     {
         var plan = PlanFor(request);
@@ -96,7 +103,7 @@ internal sealed class RecallPlanner : IDisposable
     private bool IsFreedByCheckin(Entry seat) =>
         seat.Claims.All(claim => claim.NamedPlace is null && _working.Catalog.FindPool(claim)?.License.HoldMinutes is null);
 
-    /// <returns>None, if not even all would do.</returns>
+    /// <returns>The idle seats that the request needs; empty if even all of them would not be enough.</returns>
     private List<Entry> FewestIdleFor(Entry request)
     {
         var candidates = _idle.Where(seat =>
@@ -111,7 +118,7 @@ internal sealed class RecallPlanner : IDisposable
 
         var isEnough = PlanFor(request).Refusal is null;
 
-        // One that is shared, or of a version that will not do, was of no help.
+        // Put each seat back that made no difference, such as a shared one or one of too low a version.
         List<Entry> needed = [];
         foreach (var seat in isEnough ? Enumerable.Reverse(taken) : [])
         {

@@ -6,12 +6,12 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Planning;
 
-/// <summary>Whether a request may use a pool at all, however many seats are free.</summary>
+/// <summary>Checks whether a request may use a feature or a pool at all, however many seats are free.</summary>
 internal static class Eligibility
 {
     public static Refusal? OfClient(ServedFeature feature, Entry request)
     {
-        // The rules are for its jobs, when they come.
+        // ALLOW and DENY rules are not applied to a reservation, but to its jobs when they check out.
         if (request.Kind != EntryKind.Reservation && feature.Rules.Denial(request.Who) is { } rule)
         {
             return Denied($"A DENY rule keeps {request.Who} from {feature.Name}.", rule);

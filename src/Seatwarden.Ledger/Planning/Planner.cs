@@ -9,10 +9,15 @@ namespace Seatwarden.Ledger.Planning;
 /// <summary>Either a refusal, or the claims that meet a request and the holds that it takes back.</summary>
 internal sealed record Plan(Refusal? Refusal, Claim[] Claims, (EntryId Hold, int Remaining)[] Retaken);
 
-/// <summary>
-/// Searches for pools that meet one request, through tokens and their alternatives. It tries claims on the real counts
-/// and takes every one back, so that a token's dependencies are judged together.
-/// </summary>
+/// <summary>Searches for the pools that meet one request, following tokens to their dependencies and alternatives.</summary>
+/// <remarks>
+/// The search is depth-first, and tries each claim on the real counts. So two dependencies of a token that need the same feature
+/// cannot both be given its last seat. Only the ledger's thread may plan.
+/// <list type="bullet">
+/// <item>Every trial is undone before Find returns, whether or not it succeeded. Only granting the plan takes seats.</item>
+/// <item>The search is bounded in depth and in steps, so that no license can keep the server busy.</item>
+/// </list>
+/// </remarks>
 internal sealed class Planner
 {
     private const int MaxSteps = 2000;
@@ -35,24 +40,24 @@ internal sealed class Planner
         _trial = new TentativeCounts(counts);
     }
 
-    /// <summary>If set, no other pool of its feature is tried.</summary>
+    /// <summary>If set, this is the only pool of its feature that is tried.</summary>
     private Pool? OnlyPool { get; init; }
 
-    /// <summary>Whether the client has the seats already, so that those which are held back are for it.</summary>
+    /// <summary>Whether the client already holds the seats, and so may take those that are held back.</summary>
     private bool IsHolder { get; init; }
 
     /// <param name="catalog">Licenses and rules.</param>
-    /// <param name="counts">The counts, which are as before when this returns.</param>
-    /// <param name="request">The entry to be, without claims.</param>
+    /// <param name="counts">The counts. They are unchanged when this method returns.</param>
+    /// <param name="request">The entry that would be opened, still without claims.</param>
     /// <param name="awaited">Pools that earlier waiters have the first right to.</param>
     public static Plan Find(Catalog catalog, SeatCounts counts, Entry request, IReadOnlySet<Pool>? awaited) =>
         new Planner(catalog, counts, request, awaited).Find();
 
-    /// <summary>For a client that has the seats already, and so passes the queue and may take what is held back.</summary>
+    /// <summary>Plans for a client that already holds the seats. It passes the queue, and may take held-back seats.</summary>
     public static Plan FindForHolder(Catalog catalog, SeatCounts counts, Entry request) =>
         new Planner(catalog, counts, request, awaited: null) { IsHolder = true }.Find();
 
-    /// <summary>Whether an idle server could meet the request, if it had to take that pool where it needs its feature.</summary>
+    /// <summary>Whether an idle server could meet the request using only this pool of the pool's feature.</summary>
     public static bool CouldEverUse(Pool pool, Catalog catalog, Entry request) =>
         new Planner(catalog, new SeatCounts(catalog), request, awaited: null) { OnlyPool = pool }.Find().Refusal is null;
 
@@ -211,7 +216,7 @@ internal sealed class Planner
         return next;
     }
 
-    /// <summary>Keeps the most telling refusal.</summary>
+    /// <summary>Keeps the refusal that tells the user most, by the order of <see cref="RefusalKind"/>.</summary>
     private void Note(Refusal refusal)
     {
         if (_refusal is null || refusal.Kind > _refusal.Kind)

@@ -5,8 +5,9 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Planning;
 
 /// <summary>
-/// The order in which a request tries a feature's pools, so that it strands no seat: first where it has seats already, then
-/// from the lowest version up. A reservation goes from the highest down, since its jobs may need any.
+/// Orders a feature's pools for a request, so that it leaves the most useful seats to others: first the pools that already have
+/// seats for the client, then from the lowest version up. A reservation goes from the highest version down, since its jobs may
+/// need any version.
 /// </summary>
 internal static class PoolOrder
 {
@@ -20,7 +21,7 @@ internal static class PoolOrder
             .Where(pool => !pool.IsToken)
             .OrderBy(pool => (direction * pool.License.Version.Major, direction * pool.License.Version.Minor)));
 
-        // Tokens are alternatives in file order, so they keep their places.
+        // Tokens are alternatives that are tried in file order, so sorting by version does not move them.
         var inOrder = Array.ConvertAll(pools, pool => pool.IsToken ? pool : byVersion.Dequeue());
         return [.. inOrder.OrderByDescending(pool => counts.Pool(pool.Key).HasSeatsFor(request, pool))];
     }

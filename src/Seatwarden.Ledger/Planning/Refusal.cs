@@ -3,7 +3,9 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Planning;
 
-/// <summary>Why a request is refused, from least to most telling when several ways were tried.</summary>
+/// <summary>
+/// The kinds of refusal. If several pools refuse a request, the user is told of the kind that is listed last here.
+/// </summary>
 internal enum RefusalKind
 {
     NotFound,
@@ -19,9 +21,10 @@ internal enum RefusalKind
     Busy,
 }
 
+/// <summary>The reason that a request is refused.</summary>
 /// <param name="Kind">The kind of reason.</param>
 /// <param name="Error">What the user is told.</param>
-/// <param name="Rule">The rule at work, whose file and line are for the log only.</param>
+/// <param name="Rule">The rule that caused it, if any. Its file and line are for the log only.</param>
 internal sealed record Refusal(RefusalKind Kind, LicenseError Error, Rule? Rule = null)
 {
     public Refusal(RefusalKind kind, ReturnCode code, string message, Rule? rule = null)
@@ -29,14 +32,14 @@ internal sealed record Refusal(RefusalKind Kind, LicenseError Error, Rule? Rule 
     {
     }
 
-    /// <summary>The seats that could not be had, which behind a token are not those that were asked for.</summary>
+    /// <summary>The feature and seats that could not be had. For a token these are a dependency's, not those asked for.</summary>
     public (string FeatureKey, long Seats)? Lack { get; init; }
 
-    /// <summary>Whether it can pass when others leave, or seats are no longer held back.</summary>
+    /// <summary>Whether waiting may help: other clients may check in, or held-back seats may be released.</summary>
     public bool IsShortage =>
         Kind is RefusalKind.Limit or RefusalKind.Seats && Error.Code is ReturnCode.NotEnoughLicenses or ReturnCode.ServerBusy;
 
-    /// <summary>Whether the seats look free, and are kept for holders whom the ledger may have lost.</summary>
+    /// <summary>Whether the seats look free, but are kept for holders whose entries the ledger may have lost.</summary>
     public bool IsHeldBack => Kind == RefusalKind.Seats && Error.Code == ReturnCode.ServerBusy;
 
     public Refusal Saying(string message) => this with { Error = Error with { Message = message } };

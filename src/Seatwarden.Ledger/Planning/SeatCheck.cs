@@ -8,9 +8,18 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Ledger.Planning;
 
 /// <summary>
-/// Judges a claim by the counts before and after it. Only a count that rises can be too high, so a client that shares,
-/// or takes what is kept for it, passes even where the pool is full or others are waiting.
+/// Decides whether one claim fits its pool and the rules, by comparing the counts before and after it is added.
 /// </summary>
+/// <remarks>
+/// Create the check, add the claim to the counts, and then call Judge, all on the ledger's thread.
+/// <list type="bullet">
+/// <item>Only a count that rises can be too high. So a client that shares a seat, or takes one that is kept for it, passes even
+/// if the pool is full or others are waiting.</item>
+/// <item>A claim must fit both its pool and the feature as a whole. The feature's count includes seats of licenses that a reload
+/// has removed, which could otherwise be granted twice.</item>
+/// <item>A token has no seats of its own, so only the LIMIT and BORROW_LIMIT_COUNT rules are checked for it.</item>
+/// </list>
+/// </remarks>
 internal readonly struct SeatCheck
 {
     private readonly ServedFeature _feature;
@@ -21,7 +30,7 @@ internal readonly struct SeatCheck
     private readonly long[] _onCapsBefore;
     private readonly Reading _before;
 
-    /// <summary>Made before the claim is counted in.</summary>
+    /// <summary>Reads the counts before the claim is added.</summary>
     public SeatCheck(ServedFeature feature, Pool pool, FeatureCounts counts, Entry request)
     {
         _feature = feature;
@@ -37,7 +46,9 @@ internal readonly struct SeatCheck
 
     private long Bound => _pool.Bound(_request.Day);
 
-    /// <summary>Called once the claim is counted in.</summary>
+    /// <summary>
+    /// Returns the reason to refuse the claim, or null if it fits. The claim must have been added to the counts.
+    /// </summary>
     public Refusal? Judge(Claim claim, long seats, long heldBack, bool othersWait)
     {
         var after = Measure();
@@ -187,7 +198,7 @@ internal readonly struct SeatCheck
 
     private Refusal? CheckHeldBack(in Reading after, long heldBack)
     {
-        // While nobody knows what is out, the seat that a client would share or take off hold may be another's by now.
+        // While all seats are held back, even a seat that the client would share or take off hold may be another client's by now.
         var takesSeats = after.InPool > _before.InPool || heldBack == int.MaxValue;
         if (heldBack == 0 || !takesSeats || Capacity == Feature.Unlimited || after.TakenInPool + heldBack <= Bound)
         {
@@ -231,7 +242,9 @@ internal readonly struct SeatCheck
             FeatureCapacity: capacity);
     }
 
-    /// <summary>The counts at one moment. Seats that are spoken for are in use, or kept for a reservation or a name.</summary>
+    /// <summary>
+    /// The counts at one moment. Seats that are spoken for are in use, or kept for a RESERVE rule, a scheduler or a name.
+    /// </summary>
     private readonly record struct Reading(
         long InPool,
         long IdlePlaces,

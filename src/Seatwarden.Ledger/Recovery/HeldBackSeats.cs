@@ -3,18 +3,18 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Recovery;
 
 /// <summary>
-/// What an entry of the kind <see cref="EntryKind.HeldBack"/> holds back: so many seats of the feature that it names, or every
-/// free seat of every feature, for one of these reasons.
+/// Keys for entries of the kind <see cref="EntryKind.HeldBack"/>. Under a feature's key, such an entry holds back a number of
+/// that feature's seats. Under one of the keys here, it holds back every free seat of every feature.
 /// </summary>
 internal static class HeldBackSeats
 {
-    /// <summary>Holders have not yet had the time to come back and tell whether the state lacks anything.</summary>
+    /// <summary>Holders have not yet had time to reconnect, which would show whether the state lacks any commits.</summary>
     public const string AllWhileListening = "*/listening";
 
     /// <summary>Commits are lost, and nothing says how many seats were out after them.</summary>
     public const string AllUncounted = "*/uncounted";
 
-    /// <summary>The state is gone, with borrows that nobody may come back to tell of.</summary>
+    /// <summary>The whole state is lost, including borrows, whose holders may never reconnect to report them.</summary>
     public const string AllWithoutState = "*/without state";
 
     public static bool IsAll(string key) => key[0] == '*';

@@ -4,13 +4,13 @@ using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Ledger.Recovery;
 
-/// <summary>What each <see cref="Request.RecoveryStep"/> does to the entries.</summary>
+/// <summary>Applies each <see cref="Request.RecoveryStep"/> to the entries. No step serves a queue or ends what is due.</summary>
 internal static class RecoverySteps
 {
-    public static void Apply(WorkingState working, Request.RecoveryStep correction, DateTimeOffset now)
+    public static void Apply(WorkingState working, Request.RecoveryStep recoveryStep, DateTimeOffset now)
     {
         var state = working.State;
-        switch (correction)
+        switch (recoveryStep)
         {
             case Request.MoveEnds move:
                 foreach (var entry in state.Timed.Where(entry => move.MovesFrozen || !entry.IsFrozen).ToList())
@@ -22,7 +22,7 @@ internal static class RecoverySteps
             case Request.Freeze(var isFrozen):
                 foreach (var entry in state.AboutBorrows.Where(entry => entry.IsFrozen != isFrozen).ToList())
                 {
-                    // A clock that is now trusted shows that no borrow began in the future.
+                    // The wall clock is trusted again, so a borrow that seems to begin in the future is moved back to begin now.
                     var step = isFrozen ? TimeSpan.Zero : MonotonicTime.Min(now - entry.Since, TimeSpan.Zero);
                     working.Retime(Moved(entry, step) with { IsFrozen = isFrozen }, now);
                 }
@@ -66,12 +66,13 @@ internal static class RecoverySteps
     private static Entry Moved(Entry entry, TimeSpan step) =>
         entry with { Since = entry.Since + step, Until = entry.Until + step };
 
-    // Any step may only be the correction of a clock that was wrong at boot. So a step back shortens no frozen borrow, and a step
-    // ahead, as from 1970, gives it at most its whole length anew.
+    // A step may just be the recoveryStep of a wall clock that was wrong at boot. So a step back does not move a frozen borrow, and
+    // a step ahead, as from 1970, at most restarts it with its full length.
     private static TimeSpan StepOfFrozen(Entry entry, TimeSpan step, DateTimeOffset now) =>
         MonotonicTime.Max(MonotonicTime.Min(step, now - entry.Since), TimeSpan.Zero);
 
-    // A borrow's end outranks the borrow, and absence proves nothing. So files can be merged in any order, and twice.
+    // A return or write-off overrides its borrow, and a borrow that a file lacks is kept. So files can be merged in any order,
+    // and more than once.
     private static void MergeBorrows(WorkingState working, IEnumerable<Entry> known, DateTimeOffset now)
     {
         var own = working.State.AboutBorrows

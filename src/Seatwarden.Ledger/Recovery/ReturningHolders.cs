@@ -5,10 +5,22 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Recovery;
 
-/// <summary>Takes back in the seats and borrows that are in use, and that a ledger from an old state does not have.</summary>
+/// <summary>
+/// Puts back the seats and borrows that are still in use, but that the ledger lacks because it began from an old state.
+/// </summary>
+/// <remarks>
+/// These seats are in use whatever the ledger says. Leaving one uncounted would let it be granted twice, so they may take a pool
+/// beyond its COUNT, and new checkouts then wait. Only the ledger's thread may call this class.
+/// <list type="bullet">
+/// <item>A returning holder uses up the seats that are held back for it, so that its seats are not counted twice.</item>
+/// <item>A borrow that is known to be returned or written off is never put back.</item>
+/// </list>
+/// </remarks>
 internal static class ReturningHolders
 {
-    /// <summary>The holder passes the queue, and draws on the seats that are held back for it.</summary>
+    /// <summary>
+    /// Gives a returning holder its seats again. It passes the queue, and draws on the seats that are held back.
+    /// </summary>
     public static Outcome Retake(WorkingState working, Entry request)
     {
         var known = working.State.Find(request.Id);
@@ -40,7 +52,7 @@ internal static class ReturningHolders
         return Outcome.Of(Checkouts.Grant(working, request, plan));
     }
 
-    /// <summary>The borrow is out whatever the ledger says, so it is counted even beyond COUNT, and grants then wait.</summary>
+    /// <summary>Puts back a lost borrow. Its ticket works whatever the ledger says, so it is counted even beyond COUNT.</summary>
     public static Outcome Reinstate(WorkingState working, Entry borrow)
     {
         if (working.State.FindBorrow(borrow.Id) is { } known)
@@ -72,14 +84,15 @@ internal static class ReturningHolders
             return plan;
         }
 
-        // A file vouches that so many seats were out, even if COUNT has shrunk since.
+        // The held-back count shows that this many seats were out, so accept them even if COUNT has shrunk since.
         var alone = PlanAlone(working, request);
         if (alone.Claims.All(claim => HeldBackOf(working, claim) >= request.Count * claim.PerUnit))
         {
             return alone;
         }
 
-        // That the holder had the seats shows that a borrow or hold has ended, but not which. So all stay counted, beyond COUNT.
+        // The holder's grant shows that some borrow or hold had ended, but not which one. So judge it against the running seats
+        // only, and leave all borrows and holds counted, even beyond COUNT.
         var ofHolders = SeatCounts.OfOnly(working.State.Entries.Where(entry => entry.Kind == EntryKind.Seat), working.Catalog);
         return Planner.FindForHolder(working.Catalog, ofHolders, request);
     }
