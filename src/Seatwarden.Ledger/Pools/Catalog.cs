@@ -47,10 +47,13 @@ internal sealed class Catalog
     /// <summary>Every license in the files, in their order, whether or not it is in force.</summary>
     public IReadOnlyList<Feature> Loaded { get; }
 
-    /// <summary>Licenses whose next issue is not overdue before a day.</summary>
+    /// <summary>Licenses that renew themselves, each with the last day on which its next issue is not yet overdue.</summary>
     public IReadOnlyList<(string UniqueId, DateOnly Until)> SelfRenewing { get; init; } = [];
 
-    /// <summary>Why nothing new is granted, if the rules may not be those that the administrator means.</summary>
+    /// <summary>
+    /// If set, nothing new is granted, and clients get this error. It is set when the rules may not be the ones that the
+    /// administrator intends.
+    /// </summary>
     public LicenseError? Closure { get; init; }
 
     public List<UnusedLicense> Unused { get; } = [];
@@ -61,17 +64,17 @@ internal sealed class Catalog
 
     public IEnumerable<Pool> Pools => Features.SelectMany(feature => feature.Pools);
 
-    /// <summary>Those that make up the pools.</summary>
+    /// <summary>The licenses that make up the pools.</summary>
     public IReadOnlyCollection<Feature> Licenses => _licenses.Values;
 
-    /// <summary>Those that make up the pools, less further pools and upgrades that are outside their dates.</summary>
+    /// <summary>The licenses in the pools, less the additive ones, tokens and upgrades that are outside their dates.</summary>
     public IEnumerable<Feature> InForce => Licenses.Except(Unused.Select(unused => unused.License));
 
-    /// <summary>Those that make up the pools, and those that wait to.</summary>
+    /// <summary>The licenses in the pools, and those that will take effect on a later day.</summary>
     public IEnumerable<Feature> EverInForce =>
         Licenses.Union(Unused.Where(unused => unused.FirstDay is not null).Select(unused => unused.License));
 
-    /// <summary>Those whose END will cost the site seats, or has.</summary>
+    /// <summary>The licenses whose END will cost the site seats, or already has.</summary>
     public IReadOnlySet<Feature> Unrenewed => field ??= ByFeature(Loaded)
         .SelectMany(Renewals.Lacking)
         .ExceptBy(SelfRenewing.Where(own => Day <= own.Until).Select(own => own.UniqueId), license => license.UniqueId)
@@ -81,7 +84,7 @@ internal sealed class Catalog
         .GroupBy(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer)
         .Select(named => named.ToArray());
 
-    /// <summary>The same files on another day.</summary>
+    /// <summary>Returns the catalog that the same licenses and rules give on another day.</summary>
     public Catalog On(DateOnly day) => day == Day ? this : Copy(_rules, day, Closure);
 
     public Catalog With(IReadOnlyList<Rule> rules) => Copy(rules, Day, Closure);
@@ -95,14 +98,17 @@ internal sealed class Catalog
     /// <returns>Null if a reload has taken the pool away since the grant.</returns>
     public Pool? FindPool(Claim claim) => Find(claim.FeatureKey)?.FindPool(claim.Pool);
 
-    /// <summary>The feature itself, and all that its tokens can lead to.</summary>
+    /// <summary>Returns the feature itself, and every feature that its tokens can lead to.</summary>
     public ServedFeature[] Reach(ServedFeature feature) => _reach[feature];
 
     /// <summary>Whether any of those claims is on a feature that the request could take.</summary>
     public bool CouldDrawOn(WantedFeature wanted, Claim[] claims) =>
         Find(wanted.FeatureKey) is { } feature && claims.Any(claim => Reach(feature).Contains(Find(claim.FeatureKey)));
 
-    /// <summary>Stands for all features that tokens tie together. They compete for seats, so they have one queue.</summary>
+    /// <summary>
+    /// Returns the one feature that represents this feature's family: all features that tokens tie together. They compete for
+    /// seats, so they have one queue.
+    /// </summary>
     public ServedFeature FamilyOf(ServedFeature feature)
     {
         while (_families.TryGetValue(feature, out var parent))
@@ -113,7 +119,9 @@ internal sealed class Catalog
         return feature;
     }
 
-    /// <summary>The rules that a request for the feature may meet, as far as they name groups of the operating system.</summary>
+    /// <summary>
+    /// Returns the rules of each feature that a request can reach, if they name a group of the operating system.
+    /// </summary>
     public List<FeatureRules> RulesWithSystemGroups(string featureKey) => Find(featureKey) is { } feature
         ? [.. Reach(feature).Select(reached => reached.Rules).Where(rules => rules.WithSystemGroups.Length > 0)]
         : [];

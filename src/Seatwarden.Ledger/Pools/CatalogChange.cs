@@ -3,7 +3,7 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Pools;
 
-/// <summary>How one catalog differs from the one before it, which is not known after a start.</summary>
+/// <summary>Describes how a catalog differs from the one before it. After a start there is no earlier catalog.</summary>
 internal sealed class CatalogChange(Catalog? before, Catalog after)
 {
     private readonly Dictionary<DateOnly, Catalog> _onOtherDays = [];

@@ -2,8 +2,8 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Pools;
 
-/// <summary>Which of one feature's EXCLUSIVE licenses is in force on a day. It depends on the files and the day alone.</summary>
-/// <param name="licenses">Of one vendor and name, in file order.</param>
+/// <summary>Chooses which of a feature's EXCLUSIVE licenses is in force on a day, from the files and the day alone.</summary>
+/// <param name="licenses">The licenses of one feature, in file order.</param>
 internal sealed class ExclusiveChoice(IReadOnlyList<Feature> licenses)
 {
     private readonly Feature[] _exclusives = [.. licenses.Where(license => license.KeyType == KeyType.Exclusive)];
@@ -15,7 +15,10 @@ internal sealed class ExclusiveChoice(IReadOnlyList<Feature> licenses)
         .Distinct()
         .Order();
 
-    /// <summary>When none is within its dates, it is the one whose dates best explain a refusal.</summary>
+    /// <summary>
+    /// Returns the license in force. If none is within its dates, returns the one that best explains a refusal: the next to
+    /// begin, or else the last to end.
+    /// </summary>
     public Feature? On(DateOnly day)
     {
         Feature? chosen = null;

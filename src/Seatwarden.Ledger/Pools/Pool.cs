@@ -6,7 +6,7 @@ namespace Seatwarden.Ledger.Pools;
 /// <summary>The seats of one license and its upgrades. A token is a pool without a bound of its own.</summary>
 internal sealed class Pool(Feature license, Feature[] upgrades)
 {
-    /// <summary>Beyond what all clients together can ask for, and small enough to add up.</summary>
+    /// <summary>Stands for UNLIMITED. It is more than all clients together can ask for, yet sums of it do not overflow.</summary>
     private const long NoBound = 1L << 52;
 
     public Feature License => license;
@@ -15,7 +15,10 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
 
     public IEnumerable<Feature> Licenses => upgrades.Prepend(license);
 
-    /// <summary>An exclusive pool goes by its feature's name, so that its holders carry over to a reissued license.</summary>
+    /// <summary>
+    /// Identifies the pool in claims. An exclusive pool has its feature's key instead of a UNIQUEID, so that its holders carry
+    /// over to a reissued license.
+    /// </summary>
     public string Key { get; } = license.KeyType == KeyType.Exclusive
         ? FeatureKeys.Of(license.Vendor, license.Name).ToUpperInvariant()
         : license.UniqueId;
@@ -26,16 +29,18 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
 
     public bool IsLive(DateOnly today) => license.IsWithinDates(today);
 
-    /// <summary>The seats as they are shown, where UNLIMITED is the largest COUNT.</summary>
+    /// <summary>Returns the seat count for display, with UNLIMITED as the largest COUNT.</summary>
     public int Capacity(DateOnly today) => (int)Math.Min(Bound(today), Feature.Unlimited);
 
-    /// <summary>How many seats may be out.</summary>
+    /// <summary>Returns how many seats may be out on a day, which is none outside the license's dates.</summary>
     public long Bound(DateOnly today) => IsLive(today) ? Sum(today, part => part.Count) : 0;
 
     public long SoftLimit(DateOnly today) =>
         license.SoftLimit is null ? NoBound : Sum(today, part => part.SoftLimit ?? part.Count);
 
-    /// <summary>The sharing group as far as names tell. Null where the license has no sharing.</summary>
+    /// <summary>
+    /// Returns the sharing group by names alone, without telling machines apart. Null if the license has no sharing.
+    /// </summary>
     public string? SharingGroupOf(Requester who, WantedFeature wanted)
     {
         if (!IsShared)
@@ -48,7 +53,7 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
             + Part(Sharing.Custom, wanted.ShareCustom);
     }
 
-    // With its length in front, no name can pose as two.
+    // The length prefix keeps different names, such as "ab" + "c" and "a" + "bc", from giving the same group.
     private string Part(Sharing by, string value) => license.Share.HasFlag(by) ? $"{value.Length}:{value}" : "-";
 
     private long Sum(DateOnly today, Func<Feature, int?> seats)

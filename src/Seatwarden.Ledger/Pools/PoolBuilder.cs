@@ -5,8 +5,8 @@ namespace Seatwarden.Ledger.Pools;
 /// <summary>Decides by their KEYTYPE how the licenses of one feature combine into pools.</summary>
 internal static class PoolBuilder
 {
-    /// <param name="licenses">Of one vendor and name, in file order.</param>
-    /// <param name="exclusive">The exclusive one that is in force, if there is any.</param>
+    /// <param name="licenses">The licenses of one feature, in file order.</param>
+    /// <param name="exclusive">The exclusive license that is in force, if there is any.</param>
     /// <returns>The pools, in the order they are tried.</returns>
     public static Pool[] Build(IReadOnlyList<Feature> licenses, Feature? exclusive)
     {

@@ -2,11 +2,11 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Pools;
 
-/// <summary>Whether the site loses anything when a license ends.</summary>
+/// <summary>Finds the licenses that end without a renewal, so that the site loses seats.</summary>
 internal static class Renewals
 {
-    /// <param name="licenses">Of one vendor and name, in file order.</param>
-    /// <returns>Those that are in force on their last day, and that nothing takes the place of.</returns>
+    /// <param name="licenses">The licenses of one feature, in file order.</param>
+    /// <returns>The licenses that are in force on their last day, and that nothing replaces on the next.</returns>
     public static IEnumerable<Feature> Lacking(IReadOnlyList<Feature> licenses) =>
         from license in licenses
         where license.End < DateOnly.MaxValue
@@ -21,7 +21,7 @@ internal static class Renewals
     {
         var version = lastDay.VersionOf(license);
 
-        // A site may well renew fewer seats than it had.
+        // A new exclusive license counts as a renewal even if it has fewer seats, since a site may choose to renew fewer.
         return nextDay.SeatsFor(version) >= lastDay.SeatsFor(version) || nextDay.InForce.Any(IsSuccessor);
 
         bool IsSuccessor(Feature other) =>

@@ -3,22 +3,25 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Pools;
 
-/// <summary>A license that is loaded and gives no seats today: it waits for its day, or is passed over.</summary>
+/// <summary>A license that is loaded but gives no seats today, because it takes effect later or is passed over.</summary>
 /// <param name="License">The license.</param>
 /// <param name="FirstDay">When it takes effect; null if it never will.</param>
-/// <param name="Reason">Why not today. It names no file, so anyone may read it.</param>
+/// <param name="Reason">Why it gives no seats today. The text names no file, so anyone may read it.</param>
 internal sealed record UnusedLicense(Feature License, DateOnly? FirstDay, string Reason)
 {
     public const string BeforeItsStart = "that is its START";
 
-    /// <summary>Last year's file beside this year's is as it should be. Anything else that is passed over costs seats.</summary>
+    /// <summary>
+    /// Whether to warn about the license. An ended exclusive license beside its renewal is normal, but any other license that is
+    /// passed over costs the site seats.
+    /// </summary>
     public bool IsWorthAWarning(DateOnly today) =>
         FirstDay is null && !(License.KeyType == KeyType.Exclusive && License.End < today);
 
     public string State => FirstDay is { } day ? $"waits until {day.Iso()}" : "is passed over";
 
-    /// <param name="licenses">Of one vendor and name, in file order.</param>
-    /// <param name="pools">What those in force have become.</param>
+    /// <param name="licenses">The licenses of one feature, in file order.</param>
+    /// <param name="pools">The pools that were built from them.</param>
     /// <param name="today">The catalog's day.</param>
     public static IEnumerable<UnusedLicense> Among(IReadOnlyList<Feature> licenses, Pool[] pools, DateOnly today)
     {

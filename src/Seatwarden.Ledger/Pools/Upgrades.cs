@@ -2,14 +2,17 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Pools;
 
-/// <summary>Whether an UPGRADE adds its seats to an exclusive license.</summary>
+/// <summary>Decides whether an UPGRADE adds its seats to an exclusive license.</summary>
 internal static class Upgrades
 {
     private static readonly string[] PoolTerms = ["PLATFORMS", "TIME_ZONES", "CLIENT_HOSTID", "HOLD", "USERBASED", "HOSTBASED"];
 
     public static bool Fits(Feature upgrade, Feature? exclusive) => WhyItDoesNotFit(upgrade, exclusive) is null;
 
-    /// <summary>An upgrade's seats run under the pool's terms, so a stricter upgrade would be let through unchecked.</summary>
+    /// <summary>
+    /// Returns why the upgrade does not fit, or null. Its seats run under the exclusive license's terms, so an upgrade with other
+    /// terms is left out: they would never be enforced.
+    /// </summary>
     public static string? WhyItDoesNotFit(Feature upgrade, Feature? exclusive)
     {
         if (exclusive is null)

@@ -25,7 +25,9 @@ internal sealed class AddressPattern(byte[] bits, byte[] mask)
         _ => TryParseBits(text.Replace("[", "").Replace("]", "")),
     };
 
-    /// <summary>127.0.0.1 and ::1 are one, since nobody chooses which of them localhost leads to.</summary>
+    /// <summary>
+    /// Whether the address matches. 127.0.0.1 and ::1 count as the same, since localhost may resolve to either.
+    /// </summary>
     public bool Matches(IPAddress address)
     {
         var plain = address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
@@ -78,7 +80,7 @@ internal sealed class AddressPattern(byte[] bits, byte[] mask)
         return isMappedV4 ? new(bits[12..], mask[12..]) : new(bits, mask);
     }
 
-    // Not IPAddress.Parse, which reads 010 as octal and 10.1 as 10.0.0.1.
+    // IPAddress.Parse will not do here: it reads 010 as octal, and 10.1 as 10.0.0.1.
     private static (byte[] Bits, byte[] Mask)? V4(string text)
     {
         var parts = text.Split('.');

@@ -13,10 +13,13 @@ internal enum ClientTraits
     Address = 4,
 }
 
-/// <summary>One item of a rule, as two of its clients that differ all that they can. Nothing else is known about those.</summary>
+/// <summary>
+/// One item of a rule, such as a pattern, represented by two matching clients that differ as much as possible. Testing these two
+/// shows whether another rule covers or overlaps the item. Their other fields are those of <see cref="Requester.Unknown"/>.
+/// </summary>
 internal sealed record ClientRange(string Item, Requester First, Requester Last);
 
-/// <summary>The clients on one line of the configuration.</summary>
+/// <summary>The set of clients that one rule of the configuration applies to.</summary>
 internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<ClientRange> ranges, ClientTraits goesBy)
 {
     public static ClientSet Nobody { get; } = new(_ => false, [], ClientTraits.None);
@@ -25,7 +28,7 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
 
     public bool IsEveryone => contains(Requester.Unknown);
 
-    /// <summary>Whether it takes the address to tell who is in it.</summary>
+    /// <summary>Whether membership depends on the client's address.</summary>
     public bool GoesByAddress => goesBy.HasFlag(ClientTraits.Address) && !IsEveryone;
 
     public bool GoesByUser => goesBy.HasFlag(ClientTraits.User);
@@ -34,7 +37,10 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
 
     private ClientTraits GoesBy => goesBy;
 
-    /// <summary>Its single items, where a range may have an end in each of two and lie in neither.</summary>
+    /// <summary>
+    /// The sets that this one is the union of. Covers tests each alone, since a range can have its ends in two parts without
+    /// lying in either.
+    /// </summary>
     private ClientSet[] Parts { get; init; } = [];
 
     public static ClientSet OfUsers(IEnumerable<string> names)
@@ -46,7 +52,9 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
         static Requester Named(string user) => Requester.Unknown with { User = user };
     }
 
-    /// <summary>Hosts go by their short and their full names. An address, or localhost, is taken for an address.</summary>
+    /// <summary>
+    /// Matches hosts by their short and their full names. An item that is an address, or localhost, matches by address.
+    /// </summary>
     public static ClientSet OfHosts(IEnumerable<string> items)
     {
         var isAddress = items.ToLookup(item => item != "*" && AddressPattern.TryParse(item) is not null);
@@ -80,7 +88,7 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
     public bool Covers(ClientRange range) =>
         Parts.Length > 0 ? Parts.Any(part => part.Covers(range)) : contains(range.First) && contains(range.Last);
 
-    /// <summary>False only if no client can be in both.</summary>
+    /// <summary>Whether a client might be in both sets. The answer is false only if that is certainly impossible.</summary>
     public bool MayOverlap(ClientSet other)
     {
         var areComparable = goesBy == other.GoesBy && Enum.IsDefined(goesBy);

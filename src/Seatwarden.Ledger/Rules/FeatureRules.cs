@@ -52,17 +52,19 @@ internal sealed class FeatureRules
 
     public bool FastQueue { get; }
 
-    /// <summary>The lines that name a group of the operating system.</summary>
+    /// <summary>The rules that name a group of the operating system.</summary>
     public Rule[] WithSystemGroups { get; }
 
-    /// <summary>The lines that would be a checkout's first match, if it came from the right address.</summary>
+    /// <summary>Returns the rules that could be this client's first match, depending on its address.</summary>
     public IEnumerable<Rule> HingingOnAddress(Requester who) =>
         from list in (Rule[][])[_access, .. _limitsByKind, Reservations]
         from rule in list.TakeWhile(rule => !rule.Clients.Contains(who with { Address = Requester.Unknown.Address }))
         where rule.Clients.GoesByAddress
         select rule;
 
-    /// <summary>The name under which a host has a place, or would get one.</summary>
+    /// <summary>
+    /// Returns the name of the client's HOSTBASED place: a matching name from an ASSIGN rule, or else its host name.
+    /// </summary>
     public string PlaceNameOf(Requester who)
     {
         var shortName = DomainNames.Short(who.Host);
@@ -76,7 +78,7 @@ internal sealed class FeatureRules
 
     public Rule? Denial(Requester who) => Access(who) is { Kind: RuleKind.Deny } rule ? rule : null;
 
-    /// <summary>For an asker whose host or address may be unknown: whether it could be on a machine that is denied.</summary>
+    /// <summary>Whether a DENY rule could apply to a client whose host or address may be unknown.</summary>
     public bool MayDeny(Requester asker)
     {
         var lacksAddress = asker.Address.Equals(Requester.Unknown.Address);
@@ -95,7 +97,7 @@ internal sealed class FeatureRules
     public Rule? BorrowDenial(Requester who) =>
         FirstMatch(_borrowAccess, who) is { Kind: RuleKind.DenyBorrow } rule ? rule : null;
 
-    /// <summary>The first match of each kind of LIMIT.</summary>
+    /// <summary>Returns the counts that limit a client: those of its first matching rule of each kind of LIMIT.</summary>
     public Cap[] Caps(Requester who) => _limitsByKind.Length == 0 ? [] : FindCaps(who);
 
     public Rule? Reservation(Requester who) => FirstMatch(Reservations, who);

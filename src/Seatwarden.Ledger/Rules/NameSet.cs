@@ -2,7 +2,10 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Rules;
 
-/// <summary>Names and patterns, which ignore case, how an accent is stored, and what a word processor does to - and '.</summary>
+/// <summary>
+/// A set of names and wildcard patterns. Matching ignores case, how an accent is encoded, and the typographic dashes and
+/// apostrophes that a word processor puts in.
+/// </summary>
 internal sealed class NameSet
 {
     private readonly HashSet<string> _exact;
@@ -14,16 +17,21 @@ internal sealed class NameSet
         _patterns = [.. _exact.Where(IsPattern)];
     }
 
-    // Nothing but question marks is what a wrong encoding has left of a name.
+    // A name of nothing but question marks is no pattern. It is what a wrong encoding has left of a real name.
     public static bool IsPattern(string name) => name.Contains('*') || (name.Contains('?') && name.Trim('?').Length > 0);
 
-    /// <summary>Two names that a pattern matches, with characters that no other has in place of its wildcards.</summary>
+    /// <summary>
+    /// Returns a short or a long sample name that a pattern matches. Wildcards are filled with private-use characters, which no
+    /// real name has.
+    /// </summary>
     public static string Shortest(string pattern) => pattern.Replace("*", "").Replace('?', '\uE000');
 
     /// <inheritdoc cref="Shortest"/>
     public static string Longest(string pattern) => pattern.Replace("*", new string('\uE001', 64)).Replace('?', '\uE001');
 
-    /// <summary>Also by the spelling of the text status, from which a name may have been copied.</summary>
+    /// <summary>
+    /// Whether the name matches, as it is or as the text status spells it, since a rule may have been copied from there.
+    /// </summary>
     public bool Contains(string name) =>
         Has(AsTyped(name)) || (UserText.AsWord(name) is var word && word != name && Has(word));
 

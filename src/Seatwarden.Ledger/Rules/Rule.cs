@@ -20,8 +20,8 @@ internal enum RuleKind
     IdleTimeout,
 }
 
-/// <summary>One administrator's rule. Two lines that read the same are still two rules.</summary>
-/// <param name="kind">What it does.</param>
+/// <summary>One rule of the configuration. Rules are compared by reference, so two identical lines are two rules.</summary>
+/// <param name="kind">What the rule does.</param>
 /// <param name="feature">The feature's name, or null for ALL.</param>
 /// <param name="location">The setting with its file and line, for the log.</param>
 internal sealed class Rule(RuleKind kind, string? feature, string location)
@@ -39,14 +39,14 @@ internal sealed class Rule(RuleKind kind, string? feature, string location)
 
     public bool NamesGroups { get; init; }
 
-    /// <summary>The operating system's groups whose members it is for too.</summary>
+    /// <summary>The groups of the operating system whose members the rule also applies to.</summary>
     public IReadOnlyList<string> SystemGroups { get; init; } = [];
 
     public int Count { get; init; }
 
     public bool IsLimit => kind is RuleKind.Limit or RuleKind.LimitEachUser or RuleKind.LimitEachHost;
 
-    /// <summary>Whether it lets clients in or keeps them out.</summary>
+    /// <summary>Whether the rule allows or denies checkouts or borrows.</summary>
     public bool IsAboutAccess => kind is RuleKind.Allow or RuleKind.Deny or RuleKind.AllowBorrow or RuleKind.DenyBorrow;
 
     public bool Denies => kind is RuleKind.Deny or RuleKind.DenyBorrow;

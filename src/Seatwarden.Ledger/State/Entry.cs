@@ -5,18 +5,21 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.State;
 
-/// <summary>A client's secret token and its number for the request. Repeating a request finds the same entry.</summary>
+/// <summary>
+/// Identifies an entry by a session's secret token and the client's request number, so that a repeated request finds the same
+/// entry.
+/// </summary>
 internal readonly record struct EntryId(Guid Session, long Number)
 {
-    /// <summary>With a number that no client can name.</summary>
+    /// <summary>Returns a reservation's id. No client can use its number.</summary>
     public static EntryId OfReservation(Guid reservation) => new(reservation, long.MinValue);
 
-    /// <summary>A session's holds for tidying up are numbered from here, where none of its other entries is.</summary>
+    /// <summary>Returns the id of a session's first hold for tidying up. No other entry has a number in that range.</summary>
     public static EntryId FirstForTidyingUp(Guid session) => new(session, int.MinValue * (long)int.MaxValue);
 
     /// <summary>
-    /// A borrow's id without the second half of its token. It still tells borrows apart, and cannot be used to return one,
-    /// so it may stand in a file that leaves the site.
+    /// Returns a borrow's id without the second half of its token. The result still tells borrows apart, but cannot be used to
+    /// return one, so it may be written to a file that leaves the site.
     /// </summary>
     public EntryId Shortened() => this with { Session = new([.. Session.ToByteArray().AsSpan(0, 8), .. new byte[8]]) };
 }
@@ -29,7 +32,7 @@ internal enum EntryKind : byte
     Borrow,
     /// <summary>Seats that stay taken for a while after their check-in.</summary>
     Hold,
-    /// <summary>A place in the queue.</summary>
+    /// <summary>A request that waits in the queue.</summary>
     Waiting,
     /// <summary>Remembers a removal, for a client that was away when it happened.</summary>
     Removed,
@@ -41,24 +44,28 @@ internal enum EntryKind : byte
     WrittenOff,
     /// <summary>Remembers that a borrow was returned, for as long as a copy of its ticket would work.</summary>
     Returned,
-    /// <summary>Seats that holders may have whom the ledger has lost. Only a returning holder gets them.</summary>
+    /// <summary>Seats kept for holders whose entries the ledger may have lost. Only a returning holder gets them.</summary>
     HeldBack,
-    /// <summary>A seat from before a loss, which counts for nothing unless its holder comes back.</summary>
+    /// <summary>A seat from before a loss of commits. It is not counted unless its holder comes back.</summary>
     Unconfirmed,
 }
 
+/// <summary>The user and machine that a request comes from, as rules and sharing see them.</summary>
 internal sealed record Requester(string User, string Host, IPAddress Address, string Project, DateTimeOffset LoginTime)
 {
-    /// <summary>Only a rule for everyone matches it.</summary>
+    /// <summary>A client of which nothing is known. Only a rule for everyone matches it.</summary>
     public static Requester Unknown { get; } = new("", "", IPAddress.IPv6None, "", default);
 
-    /// <summary>Tells machines apart that have one name. Empty if the client has no such id.</summary>
+    /// <summary>An id that tells apart machines with the same host name. Empty if the client has none.</summary>
     public string Machine { get; init; } = "";
 
     /// <summary>The name with its domain, if <see cref="Host"/> has none and the client knows it.</summary>
     public string FullHost { get; init; } = "";
 
-    /// <summary>Whether it works on for a moment after its lease, for which a restarted server must allow too.</summary>
+    /// <summary>
+    /// Whether the client keeps working briefly after its lease ends. It is stored, since a restarted server must allow for that
+    /// time too.
+    /// </summary>
     public bool TidiesUp { get; init; }
 
     public string LongestHost => FullHost.Length > 0 ? FullHost : Host;
@@ -75,17 +82,18 @@ internal sealed record Requester(string User, string Host, IPAddress Address, st
     public override string ToString() => $"{User}@{Host} [{Address}]";
 }
 
+/// <summary>The feature that a request asks for, and what a license must offer to serve it.</summary>
 /// <param name="FeatureKey">See <see cref="FeatureKeys.Of"/>.</param>
 /// <param name="Version">The lowest version that will do.</param>
 /// <param name="ShareCustom">The string that SHARE = CUSTOM compares.</param>
 /// <param name="Excluded">UNIQUEIDs that the client cannot use, as when they are locked to other machines.</param>
 internal sealed record WantedFeature(string FeatureKey, FeatureVersion Version, string ShareCustom, string[] Excluded)
 {
-    /// <summary>The reservation that its seats are drawn from, and go back to.</summary>
+    /// <summary>The scheduler's reservation that the seats are drawn from and go back to, if any.</summary>
     public Guid? Reservation { get; init; }
 }
 
-/// <summary>An entry's share of one pool. It records what was decided, so that later rules do not change it.</summary>
+/// <summary>The seats that an entry takes from one pool. It records the decision, so that later rules do not change it.</summary>
 /// <param name="FeatureKey">The feature that the pool belongs to.</param>
 /// <param name="Pool">The pool's key.</param>
 /// <param name="UniqueId">The license that it was granted under.</param>
@@ -102,7 +110,7 @@ internal sealed record Claim(
     string? NamedPlace,
     bool AboveSoftLimit);
 
-/// <summary>The ledger's one kind of record: its whole state is a set of these.</summary>
+/// <summary>One record of the ledger, such as a seat, a borrow or a waiter. The whole state is a set of entries.</summary>
 internal sealed record Entry(
     EntryId Id,
     EntryKind Kind,
@@ -115,13 +123,13 @@ internal sealed record Entry(
     /// <summary>Rises with every new entry, and so orders the queue.</summary>
     public long Order { get; init; }
 
-    /// <summary>When it ends by itself. Entries of a live session have no such time.</summary>
+    /// <summary>When the entry expires. Seats, waiters, and held-back or unconfirmed seats have no such time.</summary>
     public DateTimeOffset Until { get; init; }
 
-    /// <summary>Whether it outlasts <see cref="Until"/> for now, because the clock may be wrong.</summary>
+    /// <summary>Whether the entry is kept from expiring at <see cref="Until"/>, because the wall clock may be wrong.</summary>
     public bool IsFrozen { get; init; }
 
-    /// <summary>For how long before <see cref="Since"/> its client had been asking, in the queue or by trying again.</summary>
+    /// <summary>How long the client had been queueing or retrying before <see cref="Since"/>.</summary>
     public TimeSpan Waited { get; init; }
 
     /// <summary>The day of <see cref="Since"/>, by which a request is judged.</summary>
@@ -132,16 +140,20 @@ internal sealed record Entry(
 
     public bool NeedsSession => Kind is EntryKind.Seat or EntryKind.Waiting;
 
-    /// <summary>A hold whose job may still be running, so that not even its own user can take the seats again.</summary>
+    /// <summary>
+    /// Whether this is a hold whose job may still be running, so that not even its own user can take the seats again.
+    /// </summary>
     public bool IsForTidyingUp =>
         Kind == EntryKind.Hold && Id.Number <= EntryId.FirstForTidyingUp(Id.Session).Number + int.MaxValue;
 
-    /// <summary>A borrow, or the memory of how one ended.</summary>
+    /// <summary>Whether this is a borrow, or the record of how one ended.</summary>
     public bool IsAboutBorrow => Kind is EntryKind.Borrow or EntryKind.Returned or EntryKind.WrittenOff;
 
-    /// <summary>Its seats are those of a reservation, and so of no RESERVE line, named place or sharing group.</summary>
+    /// <summary>
+    /// Whether the seats belong to a scheduler's reservation, and so to no RESERVE rule, named place or sharing group.
+    /// </summary>
     public bool IsOfReservation => Kind == EntryKind.Reservation || Wanted.Reservation is not null;
 
-    /// <summary>Whether it keeps seats that no running client can give back.</summary>
+    /// <summary>Whether the entry keeps seats that no running client can give back.</summary>
     public bool CanBeStuck => Kind is EntryKind.Hold or EntryKind.IdlePlace or EntryKind.Borrow;
 }

@@ -4,7 +4,9 @@ using Seatwarden.Licensing.Terms;
 
 namespace Seatwarden.Ledger.State;
 
-/// <summary>Events and entries as the journal stores them. A change to a released one is a new format of the journal.</summary>
+/// <summary>
+/// Reads and writes events and entries as the journal stores them. Any change to a released layout needs a new journal format.
+/// </summary>
 internal static class EventCodec
 {
     private const byte OpenedTag = 1;
@@ -84,7 +86,7 @@ internal static class EventCodec
         };
     }
 
-    /// <summary>An entry's fields up to <see cref="Entry.Until"/>, which are the same in every format.</summary>
+    /// <summary>Reads an entry's fields up to <see cref="Entry.Until"/>, which are the same in every format.</summary>
     public static Entry ReadUpToEnd(BinaryReader reader) => new(
         Id: ReadId(reader),
         Kind: (EntryKind)reader.ReadByte(),

@@ -1,5 +1,8 @@
 namespace Seatwarden.Ledger.State;
 
+/// <summary>
+/// The reason that an entry was reduced or ended. The journal stores the numbers, so their order must not change.
+/// </summary>
 internal enum Cause : byte
 {
     CheckedIn,
@@ -13,20 +16,20 @@ internal enum Cause : byte
     /// <summary>A waiter whose request can no longer be met.</summary>
     Dismissed,
 
-    /// <summary>A later process has proved the client dead.</summary>
+    /// <summary>A later process of the same user has found the client dead.</summary>
     FoundDead,
 
-    /// <summary>A holder from before a loss of commits, who may have left during them.</summary>
+    /// <summary>A seat from before a loss of commits, whose check-in may have been among the lost ones.</summary>
     Displaced,
 
-    /// <summary>An idle seat that its client has let go of for somebody else.</summary>
+    /// <summary>An idle seat that its client has given back for somebody else.</summary>
     Yielded,
 
     /// <summary>A hold, a named place or a borrow that the administrator has ended.</summary>
     Freed,
 }
 
-/// <summary>A decision. Replaying these needs no license and no rule.</summary>
+/// <summary>One change to one entry, as the journal stores it. Replaying events needs no license and no rule.</summary>
 internal abstract record LedgerEvent
 {
     public EntryId Subject => this switch
@@ -38,9 +41,9 @@ internal abstract record LedgerEvent
 
     public sealed record Opened(Entry Entry) : LedgerEvent;
 
-    /// <summary>An entry's times or pools have changed, and nothing that the log or a bill would notice.</summary>
+    /// <summary>Changes an entry's times or pools, and nothing that the log or a bill would show.</summary>
     public sealed record Retimed(Entry Entry) : LedgerEvent;
 
-    /// <summary>With nothing remaining, the entry is gone.</summary>
+    /// <summary>Lowers an entry's count. If nothing remains, the entry is removed.</summary>
     public sealed record Reduced(EntryId Id, int Remaining, Cause Cause) : LedgerEvent;
 }

@@ -3,7 +3,18 @@ using Seatwarden.Ledger.Recovery;
 
 namespace Seatwarden.Ledger.State;
 
-/// <summary>All that the journal has to bring back. It depends on events alone.</summary>
+/// <summary>
+/// The ledger's entries, with indexes over them. This is all that the journal has to bring back after a restart.
+/// </summary>
+/// <remarks>
+/// The state depends on events alone, never on licenses, rules or the clock, so replaying the journal always gives the same
+/// entries. It is not thread-safe.
+/// <list type="bullet">
+/// <item>Entries are immutable, and every change goes through Add and Remove, which keep the indexes in step.</item>
+/// <item>No two entries have the same Order. It breaks ties in the sorted sets, which would otherwise drop an entry, so that it
+/// never expired.</item>
+/// </list>
+/// </remarks>
 internal sealed class LedgerState
 {
     private static readonly Comparer<Entry> ByEnd =
@@ -23,13 +34,15 @@ internal sealed class LedgerState
 
     public long NextOrder { get; private set; } = 1;
 
-    /// <summary>By feature, what running applications have checked out, whether or not they share it.</summary>
+    /// <summary>
+    /// The seats that running applications have checked out, by feature. A shared seat counts once for each of them.
+    /// </summary>
     public IReadOnlyDictionary<string, long> SeatsOut => _seatsOut;
 
-    /// <summary>By feature, or by a key of <see cref="HeldBackSeats"/>.</summary>
+    /// <summary>The entries that hold seats back, by feature key or by a key of <see cref="HeldBackSeats"/>.</summary>
     public IReadOnlyDictionary<string, Entry> HeldBack => _heldBack;
 
-    /// <summary>The memories of returned borrows, beginning with the first to end.</summary>
+    /// <summary>The records of returned borrows, beginning with the first to expire.</summary>
     public IReadOnlyCollection<Entry> Returned => _returned;
 
     /// <summary>The entries that end by themselves.</summary>
@@ -43,7 +56,9 @@ internal sealed class LedgerState
 
     public Entry? Find(EntryId id) => _entries.GetValueOrDefault(id);
 
-    /// <summary>A borrow that was recovered from a usage file is known only by its shortened id.</summary>
+    /// <summary>
+    /// Finds a borrow by its full or its shortened id. One recovered from a usage file has only the shortened id.
+    /// </summary>
     public Entry? FindBorrow(EntryId id) => Find(id) ?? Find(id.Shortened());
 
     public int CountOf(Guid session) => _sessions.GetValueOrDefault(session)?.Count ?? 0;
@@ -59,7 +74,7 @@ internal sealed class LedgerState
         return [.. numbers.Select(number => _entries[new(session, number)]).OrderBy(entry => entry.Order)];
     }
 
-    /// <summary>Everybody who waits for any feature, in the order they came. It walks all entries.</summary>
+    /// <summary>Returns the waiters for all features, in order of arrival. This walks all entries.</summary>
     public List<Entry> Waiters() => [.. Entries.Where(entry => entry.Kind == EntryKind.Waiting).OrderBy(entry => entry.Order)];
 
     public (Entry? Before, Entry? After) Apply(LedgerEvent change)
