@@ -66,7 +66,7 @@ internal static class RecoverySteps
     private static Entry Moved(Entry entry, TimeSpan step) =>
         entry with { Since = entry.Since + step, Until = entry.Until + step };
 
-    // A step may just be the recoveryStep of a wall clock that was wrong at boot. So a step back does not move a frozen borrow, and
+    // A step may just be the correction of a wall clock that was wrong at boot. So a step back does not move a frozen borrow, and
     // a step ahead, as from 1970, at most restarts it with its full length.
     private static TimeSpan StepOfFrozen(Entry entry, TimeSpan step, DateTimeOffset now) =>
         MonotonicTime.Max(MonotonicTime.Min(step, now - entry.Since), TimeSpan.Zero);
