@@ -7,7 +7,8 @@
 #include <ctime>
 #include <string>
 
-#define CHECK(condition) ((condition) ? (void)0 : (std::fprintf(stderr, "line %d: %s\n", __LINE__, sw_last_error()), std::exit(1)))
+#define CHECK(condition) \
+    ((condition) ? (void)0 : (std::fprintf(stderr, "line %d: %s\n", __LINE__, sw_last_error()), std::exit(1)))
 
 static std::string term(const sw_feature *feature, const char *name)
 {
@@ -50,18 +51,22 @@ int main(int, char **argv)
     auto waiting = SW_INIT(sw_checkout_options);
     waiting.queue = SW_QUEUE_YES;
     waiting.context = waiting.cancel = sw_cancel_new();
-    waiting.on_queued = [](void *cancel, int32_t position) { CHECK(position == 1), sw_cancel_request(static_cast<sw_cancel *>(cancel)); };
+    waiting.on_queued = [](void *cancel, int32_t position) {
+        CHECK(position == 1), sw_cancel_request(static_cast<sw_cancel *>(cancel));
+    };
     CHECK(sw_checkout(client, "solver", &waiting, &other) == SW_CANCELLED && !other);
     sw_cancel_free(waiting.cancel);
 
     CHECK(sw_checkin(seat, 3) == SW_INVALID_PARAMETER && sw_checkin(seat, 1) == SW_SUCCESS);
     CHECK(sw_seat_set_idle(seat, 1) == SW_SUCCESS && sw_seat_set_idle(seat, 0) == SW_SUCCESS);
     CHECK(sw_seat_set_idle(nullptr, 1) == SW_INVALID_PARAMETER);
-    CHECK(sw_seat_get_info(seat, &info) == SW_SUCCESS && info.count == 1 && info.is_held && info.source == SW_SOURCE_NETWORK && info.feature_count == 2);
+    CHECK(sw_seat_get_info(seat, &info) == SW_SUCCESS && info.count == 1 && info.is_held
+        && info.source == SW_SOURCE_NETWORK && info.feature_count == 2);
     sw_seat_free(seat);
     sw_seat_free(seat);
     CHECK(sw_checkin(seat, 1) == SW_INVALID_PARAMETER && sw_checkout(nullptr, "solver", nullptr, &other) == SW_INVALID_PARAMETER);
-    CHECK(sw_checkout(client, nullptr, nullptr, &other) == SW_INVALID_PARAMETER && sw_checkout(client, "solver", nullptr, nullptr) == SW_INVALID_PARAMETER);
+    CHECK(sw_checkout(client, nullptr, nullptr, &other) == SW_INVALID_PARAMETER
+        && sw_checkout(client, "solver", nullptr, nullptr) == SW_INVALID_PARAMETER);
     CHECK(sw_checkout(client, "vetoed", nullptr, &other) == SW_VENDOR_DENY && std::strstr(sw_last_error(), "not ours"));
 
     int64_t until;
