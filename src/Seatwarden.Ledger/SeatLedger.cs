@@ -24,14 +24,12 @@ namespace Seatwarden.Ledger;
 /// </remarks>
 internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 {
-    private readonly WaiterReview _review = new();
     private readonly DeadlockResolver _deadlocks = new();
     private WorkingState _working = new(state, catalog, []);
 
-    // The catalog under which the waiters were last reviewed, and its value at the last commit. A rollback undoes the review's
-    // dismissals, so the review must then run again.
-    private Catalog? _reviewed;
-    private Catalog? _reviewedAtCommit;
+    // A rollback undoes the dismissals of the waiters' last review, so that review must then run again.
+    private WaiterReview _review = WaiterReview.None;
+    private WaiterReview _reviewAtCommit = WaiterReview.None;
 
     public LedgerState State => state;
 
@@ -60,13 +58,13 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     public void Commit()
     {
         _working.Commit();
-        _reviewedAtCommit = _reviewed;
+        _reviewAtCommit = _review;
     }
 
     public void Rollback()
     {
         _working.Rollback();
-        _reviewed = _reviewedAtCommit;
+        _review = _reviewAtCommit;
     }
 
     /// <summary>Decides a request. The outcome is empty unless the request asks for seats.</summary>
@@ -192,11 +190,10 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     {
         TurnTo(now.Day());
         Checkins.EndDue(_working, now);
-        if (_reviewed != Catalog)
+        if (_review.Catalog != Catalog)
         {
             Successions.Run(_working, now);
-            _review.Run(_working, _reviewed, now);
-            _reviewed = Catalog;
+            _review = _review.Next(_working, now);
         }
 
         MoveQueues(now);

@@ -11,17 +11,18 @@ namespace Seatwarden.Ledger.Queueing;
 /// Dismisses the waiters that can never be served after a change of rules, licenses or day. If the license may only be missing,
 /// as when its disk is mounted late, the waiter keeps its position until the second midnight.
 /// </summary>
-internal sealed class WaiterReview
+/// <remarks>A review never changes, so the ledger can go back to the one before when a commit fails.</remarks>
+/// <param name="Catalog">The catalog under which the waiters were reviewed; null after a start.</param>
+/// <param name="Hopeless">The waiters that this catalog cannot serve, but that were kept.</param>
+/// <param name="HopelessAtLastMidnight">The same, as of the last change of day.</param>
+internal sealed record WaiterReview(Catalog? Catalog, HashSet<EntryId> Hopeless, HashSet<EntryId> HopelessAtLastMidnight)
 {
-    private HashSet<EntryId> _hopeless = [];
-    private HashSet<EntryId> _hopelessAtLastMidnight = [];
+    public static WaiterReview None => new(Catalog: null, [], []);
 
-    /// <param name="working">The state, under the present catalog.</param>
-    /// <param name="before">The catalog of the last review; null after a start.</param>
-    /// <param name="now">The server's local time.</param>
-    public void Run(WorkingState working, Catalog? before, DateTimeOffset now)
+    /// <summary>Reviews the waiters under the present catalog.</summary>
+    public WaiterReview Next(WorkingState working, DateTimeOffset now)
     {
-        var change = new CatalogChange(before, working.Catalog);
+        var change = new CatalogChange(Catalog, working.Catalog);
         HashSet<EntryId> hopeless = [];
         foreach (var waiter in working.Queues.Count == 0 ? [] : working.State.Waiters())
         {
@@ -30,10 +31,10 @@ internal sealed class WaiterReview
                 continue;
             }
 
-            var hasWaitedADay = change.IsNewDay && _hopelessAtLastMidnight.Contains(waiter.Id);
+            var hasWaitedADay = change.IsNewDay && HopelessAtLastMidnight.Contains(waiter.Id);
 
             // Missing files may come back one at a time, so a new license does not dismiss a waiter that was hopeless already.
-            var isMissing = refusal.Kind == RefusalKind.NotFound || _hopeless.Contains(waiter.Id);
+            var isMissing = refusal.Kind == RefusalKind.NotFound || Hopeless.Contains(waiter.Id);
             var isByNewLicense = !isMissing && change.HasReissued(waiter.Wanted.FeatureKey);
             if (hasWaitedADay || isByNewLicense || IsByRule(waiter, refusal, change) || IsByDate(waiter, change, now))
             {
@@ -45,14 +46,9 @@ internal sealed class WaiterReview
             }
         }
 
-        _hopeless = hopeless;
-        if (change.IsNewDay)
-        {
-            _hopelessAtLastMidnight = hopeless;
-        }
-
         working.Queues.Hopeless = hopeless;
         working.Queues.MarkAllChanged();
+        return new(working.Catalog, hopeless, change.IsNewDay ? hopeless : HopelessAtLastMidnight);
     }
 
     /// <summary>
@@ -70,7 +66,7 @@ internal sealed class WaiterReview
     private bool IsByRule(Entry waiter, Refusal refusal, CatalogChange change) => refusal.Rule?.Kind switch
     {
         null => false,
-        RuleKind.Reserve => !change.MayHaveLostLicense && !_hopeless.Contains(waiter.Id),
+        RuleKind.Reserve => !change.MayHaveLostLicense && !Hopeless.Contains(waiter.Id),
         _ => true,
     };
 }

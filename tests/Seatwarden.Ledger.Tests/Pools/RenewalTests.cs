@@ -1,3 +1,4 @@
+using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Pools;
 using static Seatwarden.Ledger.Tests.Answers;
 
@@ -130,6 +131,23 @@ public class RenewalTests
 
         site.Pass(TimeSpan.FromDays(1));
         Assert.Empty(site.Ledger.State.Waiters());
+    }
+
+    [Fact]
+    public void A_failed_commit_after_midnight_does_not_count_as_another_day()
+    {
+        var site = new LedgerDriver("", "f COUNT=1");
+        Assert.Equal(Granted, site.Take("holder"));
+        Assert.Equal(Queued, site.Take("waiter", queue: true));
+        site.Ledger.Adopt(site.CatalogOf("", "other COUNT=1"));
+        site.Pass(TimeSpan.Zero);
+
+        site.PassWithoutTick(TimeSpan.FromDays(1));
+        site.Ledger.Decide(new Request.Tick(), site.Now);
+        site.Ledger.Rollback();
+        site.Pass(TimeSpan.Zero);
+
+        Assert.Single(site.Ledger.State.Waiters());
     }
 
     [Fact]
