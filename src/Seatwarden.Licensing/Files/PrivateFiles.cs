@@ -27,15 +27,15 @@ internal static class PrivateFiles
                 | (access.HasFlag(FileAccess.Write) ? FileSystemRights.Write : 0);
             var security = new FileSecurity();
             security.SetSecurityDescriptorSddlForm(AccessList(inheritance: ""), AccessControlSections.Access);
-            var file = new FileInfo(path).Create(mode, rights, share, bufferSize: 1, FileOptions.None, security);
+            var created = new FileInfo(path).Create(mode, rights, share, bufferSize: 1, FileOptions.None, security);
 
             // Unlike FileStream's constructor, Create leaves the position at the start even for FileMode.Append.
-            if (mode == FileMode.Append && file.CanSeek)
+            if (mode == FileMode.Append && created.CanSeek)
             {
-                file.Seek(0, SeekOrigin.End);
+                created.Seek(0, SeekOrigin.End);
             }
 
-            return file;
+            return created;
         }
 
 #if NET
