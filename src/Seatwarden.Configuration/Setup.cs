@@ -37,7 +37,7 @@ internal sealed record Setup(
     /// Whether the dashboard needs a login. It does while the configuration has an error, which may be in the very line that asks
     /// for one.
     /// </summary>
-    public bool WebNeedsLogin => Config.WebNeedsLogin || Catalog.Closure is not null;
+    public bool WebNeedsLogin => Config.WebNeedsLogin || Catalog.Suspension is not null;
 
     /// <summary>All that an administrator should know about these files today.</summary>
     public IEnumerable<string> Warnings =>
@@ -101,7 +101,7 @@ internal sealed record Setup(
     /// </summary>
     public Setup OnlyForHolders() => this with
     {
-        Catalog = Catalog.ClosedBy(new(
+        Catalog = Catalog.SuspendedBy(new(
             ReturnCode.BadConfiguration,
             "The server's configuration has an error, so it grants nothing new. Tell the license administrator.")),
     };

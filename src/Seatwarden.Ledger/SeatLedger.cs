@@ -47,7 +47,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     public void Adopt(Catalog next) => _working = new WorkingState(state, next, _working.Uncommitted);
 
     /// <summary>Puts the licenses of the given day in force. Holders, borrows and waiters are kept.</summary>
-    public void TurnTo(DateOnly day)
+    public void SetDay(DateOnly day)
     {
         if (Catalog.Day != day)
         {
@@ -188,7 +188,7 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     private void CatchUp(DateTimeOffset now)
     {
-        TurnTo(now.Day());
+        SetDay(now.Day());
         Checkins.EndDue(_working, now);
         if (_review.Catalog != Catalog)
         {

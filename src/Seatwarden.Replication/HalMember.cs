@@ -41,7 +41,7 @@ internal sealed class HalMember : IAsyncDisposable
     {
         _store = store;
         _state = setup.Config.State;
-        _isClosed = setup.Catalog.Closure is not null;
+        _isClosed = setup.Catalog.Suspension is not null;
         _boot = boot;
         _log = log;
         _time = time;
@@ -103,7 +103,7 @@ internal sealed class HalMember : IAsyncDisposable
 
     public void Adopt(Setup next)
     {
-        _isClosed = next.Catalog.Closure is not null;
+        _isClosed = next.Catalog.Suspension is not null;
         Network.Adopt(next);
     }
 
@@ -139,7 +139,7 @@ internal sealed class HalMember : IAsyncDisposable
             WhyOut = fault?.Reason,
             Cause = fault?.Cause,
             Monotonic = new(_boot, _time.Monotonic()),
-            FoundingState = node?.Log.FoundingState is { } founding ? new(founding.Id, founding.Position.Term) : null,
+            UngroupedState = node?.Log.UngroupedState is { } founding ? new(founding.Id, founding.Position.Term) : null,
             Evidence = evidenceKnown is null || evidenceKnown == PeerReport.StampOf(evidence) ? null : evidence,
         };
     }

@@ -45,7 +45,7 @@ internal sealed class PeerHandler(HalMember member)
             case PeerCall.Leaving:
                 member.HandOver.OnLeaving(peer);
                 return Frames.Encode(member.Report().Write);
-            case PeerCall.Succeed:
+            case PeerCall.StandForElection:
                 await member.HandOver.SucceedAsync(peer);
                 return Frames.Encode(member.Report().Write);
             case PeerCall.Demand:

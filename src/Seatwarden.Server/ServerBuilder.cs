@@ -128,7 +128,7 @@ internal sealed class ServerBuilder(
         {
             teardown.Add((await start(address, seats, admin, options)).DisposeAsync);
         }
-        catch (LicensingException e) when (seats.Sessions.Count > 0 || setup.Catalog.Closure is not null)
+        catch (LicensingException e) when (seats.Sessions.Count > 0 || setup.Catalog.Suspension is not null)
         {
             log.Warn($"{e.Error.Message} The server runs without its dashboard, as applications hold its seats.");
         }

@@ -47,7 +47,7 @@ internal static class EndedSeats
     }
 
     private static DateOnly? LastTurningDay(IEnumerable<Feature> licenses, DateOnly today) =>
-        ExclusiveChoice.TurningDays(licenses).Where(day => day <= today).Max(day => (DateOnly?)day);
+        ExclusiveChoice.ChangeDays(licenses).Where(day => day <= today).Max(day => (DateOnly?)day);
 
     /// <summary>
     /// Returns the seats that do not fit the pool. Borrows are fitted in first, and then seats from the oldest on.

@@ -107,7 +107,7 @@ internal static class Checkouts
         var underRule = refusal.Rule is { } rule ? $"under a {(rule.IsLimit ? "LIMIT" : "RESERVE")} rule " : "";
         var message = $"Waiting cannot help: {underRule}even an idle server could not give you "
             + $"{request.Count} seat(s) of {FeatureKeys.NameIn(request.Wanted.FeatureKey)}.";
-        return refusal.Saying(message);
+        return refusal.WithMessage(message);
     }
 
     private static Outcome Enqueue(WorkingState working, Entry request, Refusal shortage)
@@ -119,7 +119,7 @@ internal static class Checkouts
 
         if (working.Queues.Count >= FairLimits.MaxWaiters)
         {
-            if (working.Limits.WaiterToGiveWayTo(request.Who) is not { } other)
+            if (working.Limits.WaiterToDismissFor(request.Who) is not { } other)
             {
                 return Outcome.Refused(QueueIsFull);
             }

@@ -16,8 +16,8 @@ internal sealed class FairLimits(LedgerState state)
     private static readonly Comparer<Entry> ByOrder = Comparer<Entry>.Create((a, b) => a.Order.CompareTo(b.Order));
 
     private readonly Dictionary<(IPAddress Address, string User), SortedSet<Entry>> _waitersOf = [];
-    private Shares? _entries;
-    private Shares? _waiters;
+    private CountsByClient? _entries;
+    private CountsByClient? _waiters;
 
     public static int FreeEntries(LedgerState state) => MaxEntries - (state.Entries.Count - state.Returned.Count);
 
@@ -56,7 +56,7 @@ internal sealed class FairLimits(LedgerState state)
     /// or else of the address with the most.
     /// </summary>
     /// <returns>Null if the newcomer would then have as many waiters, and so is refused itself.</returns>
-    public Entry? WaiterToGiveWayTo(Requester who)
+    public Entry? WaiterToDismissFor(Requester who)
     {
         if (_waiters is null)
         {

@@ -63,7 +63,7 @@ internal sealed class Planner
 
     private Plan Find()
     {
-        if (_catalog.Closure is { } why && !IsHolder)
+        if (_catalog.Suspension is { } why && !IsHolder)
         {
             return new(new(RefusalKind.Busy, why), [], []);
         }
@@ -169,7 +169,7 @@ internal sealed class Planner
         _claims.Add(isAboveSoftLimit ? claim with { AboveSoftLimit = true } : claim);
         var heldBack = IsHolder ? 0 : _counts.HeldBack(featureCounts);
         var refusal = check.Judge(claim, seats, heldBack, othersWait: _awaited?.Contains(pool) == true);
-        return refusal is null ? null : refusal with { Lack = (feature.Key, seats) };
+        return refusal is null ? null : refusal with { MissingSeats = (feature.Key, seats) };
     }
 
     /// <summary>Seats on hold for this user and host are used before any others.</summary>

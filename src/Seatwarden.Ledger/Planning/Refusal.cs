@@ -33,7 +33,7 @@ internal sealed record Refusal(RefusalKind Kind, LicenseError Error, Rule? Rule 
     }
 
     /// <summary>The feature and seats that could not be had. For a token these are a dependency's, not those asked for.</summary>
-    public (string FeatureKey, long Seats)? Lack { get; init; }
+    public (string FeatureKey, long Seats)? MissingSeats { get; init; }
 
     /// <summary>Whether waiting may help: other clients may check in, or held-back seats may be released.</summary>
     public bool IsShortage =>
@@ -42,7 +42,7 @@ internal sealed record Refusal(RefusalKind Kind, LicenseError Error, Rule? Rule 
     /// <summary>Whether the seats look free, but are kept for holders whose entries the ledger may have lost.</summary>
     public bool IsHeldBack => Kind == RefusalKind.Seats && Error.Code == ReturnCode.ServerBusy;
 
-    public Refusal Saying(string message) => this with { Error = Error with { Message = message } };
+    public Refusal WithMessage(string message) => this with { Error = Error with { Message = message } };
 
     public static Refusal Shortage(RefusalKind kind, string message, Rule? rule = null) =>
         new(kind, ReturnCode.NotEnoughLicenses, message, rule);

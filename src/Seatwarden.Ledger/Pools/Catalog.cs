@@ -54,7 +54,7 @@ internal sealed class Catalog
     /// If set, nothing new is granted, and clients get this error. It is set when the rules may not be the ones that the
     /// administrator intends.
     /// </summary>
-    public LicenseError? Closure { get; init; }
+    public LicenseError? Suspension { get; init; }
 
     public List<UnusedLicense> Unused { get; } = [];
 
@@ -85,11 +85,11 @@ internal sealed class Catalog
         .Select(named => named.ToArray());
 
     /// <summary>Returns the catalog that the same licenses and rules give on another day.</summary>
-    public Catalog On(DateOnly day) => day == Day ? this : Copy(_rules, day, Closure);
+    public Catalog On(DateOnly day) => day == Day ? this : Copy(_rules, day, Suspension);
 
-    public Catalog With(IReadOnlyList<Rule> rules) => Copy(rules, Day, Closure);
+    public Catalog With(IReadOnlyList<Rule> rules) => Copy(rules, Day, Suspension);
 
-    public Catalog ClosedBy(LicenseError why) => Copy(_rules, Day, why);
+    public Catalog SuspendedBy(LicenseError why) => Copy(_rules, Day, why);
 
     public ServedFeature? Find(string key) => _features.GetValueOrDefault(key);
 
@@ -127,7 +127,7 @@ internal sealed class Catalog
         : [];
 
     private Catalog Copy(IReadOnlyList<Rule> rules, DateOnly day, LicenseError? closure) =>
-        new(Loaded, rules, day) { SelfRenewing = SelfRenewing, Closure = closure };
+        new(Loaded, rules, day) { SelfRenewing = SelfRenewing, Suspension = closure };
 
     private void JoinFamilies()
     {

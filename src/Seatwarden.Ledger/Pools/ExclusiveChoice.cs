@@ -9,7 +9,7 @@ internal sealed class ExclusiveChoice(IReadOnlyList<Feature> licenses)
     private readonly Feature[] _exclusives = [.. licenses.Where(license => license.KeyType == KeyType.Exclusive)];
 
     /// <summary>The days on which any of these licenses begins or ceases to count, in order.</summary>
-    public static IEnumerable<DateOnly> TurningDays(IEnumerable<Feature> licenses) => licenses
+    public static IEnumerable<DateOnly> ChangeDays(IEnumerable<Feature> licenses) => licenses
         .SelectMany(license => (DateOnly?[])[license.Start, license.End < DateOnly.MaxValue ? license.End?.AddDays(1) : null])
         .OfType<DateOnly>()
         .Distinct()
@@ -40,7 +40,7 @@ internal sealed class ExclusiveChoice(IReadOnlyList<Feature> licenses)
     /// </summary>
     public DateOnly? FirstDayOf(Feature license, DateOnly today)
     {
-        foreach (var day in TurningDays(licenses).Where(day => day > today && license.IsWithinDates(day)))
+        foreach (var day in ChangeDays(licenses).Where(day => day > today && license.IsWithinDates(day)))
         {
             var inForce = On(day);
             var counts = license.KeyType switch

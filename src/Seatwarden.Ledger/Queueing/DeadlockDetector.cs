@@ -39,7 +39,7 @@ internal sealed class DeadlockDetector(IEnumerable<WaitingHolder> holders, Catal
         while (left > 0);
 
         var blocked = _stuck.SelectMany(BlockedOf, (holder, wait) => (holder.Seats, Wait: wait)).ToList();
-        var lacking = blocked.Select(one => one.Wait.Shortage.Lack?.FeatureKey).ToHashSet(FeatureKeys.Comparer);
+        var lacking = blocked.Select(one => one.Wait.Shortage.MissingSeats?.FeatureKey).ToHashSet(FeatureKeys.Comparer);
         return [.. blocked.OrderBy(one => (one.Seats.Any(IsInTheWay), one.Wait.Request.Order)).Select(one => one.Wait)];
 
         bool IsInTheWay(Entry seat) => seat.Claims.Any(claim => lacking.Contains(claim.FeatureKey));

@@ -59,13 +59,13 @@ internal sealed class DeadlockResolver
         }
     }
 
-    private static Refusal Hopeless(Entry request, Refusal shortage) => shortage.Saying(
+    private static Refusal Hopeless(Entry request, Refusal shortage) => shortage.WithMessage(
         $"Waiting cannot help: {request.Count} more of {FeatureKeys.NameIn(request.Wanted.FeatureKey)} "
         + "would need seats that this application holds itself, or others that wait for it. Check those in first.");
 
     private void DismissDeadlocked(WorkingState working, DateTimeOffset now)
     {
-        var holders = WaitingHolder.AllIn(working, now).ConvertAll(holder => holder.WithoutTurns());
+        var holders = WaitingHolder.AllIn(working, now).ConvertAll(holder => holder.WithoutAwaitedFeatures());
         var deadlock = new DeadlockDetector(holders.FindAll(holder => holder.Seats.Length > 0), working.Catalog);
         while (deadlock.Remaining() is [.., var (request, shortage)])
         {

@@ -21,7 +21,7 @@ internal sealed record WaitingHolder(Entry[] Seats, Entry[] Requests)
     /// Leaves out the session's seats of the features that it also waits for. Its threads may be taking turns at those seats,
     /// which is no deadlock.
     /// </summary>
-    public WaitingHolder WithoutTurns()
+    public WaitingHolder WithoutAwaitedFeatures()
     {
         var awaited = Requests.Select(request => request.Wanted.FeatureKey).ToHashSet(FeatureKeys.Comparer);
         return this with { Seats = Array.FindAll(Seats, seat => !awaited.Contains(seat.Wanted.FeatureKey)) };

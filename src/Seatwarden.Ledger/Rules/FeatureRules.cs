@@ -56,7 +56,7 @@ internal sealed class FeatureRules
     public Rule[] WithSystemGroups { get; }
 
     /// <summary>Returns the rules that could be this client's first match, depending on its address.</summary>
-    public IEnumerable<Rule> HingingOnAddress(Requester who) =>
+    public IEnumerable<Rule> DependingOnAddress(Requester who) =>
         from list in (Rule[][])[_access, .. _limitsByKind, Reservations]
         from rule in list.TakeWhile(rule => !rule.Clients.Contains(who with { Address = Requester.Unknown.Address }))
         where rule.Clients.GoesByAddress

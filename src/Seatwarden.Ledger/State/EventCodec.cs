@@ -71,7 +71,7 @@ internal static class EventCodec
 
     public static Entry ReadEntry(BinaryReader reader)
     {
-        var entry = ReadUpToEnd(reader);
+        var entry = ReadCommonFields(reader);
         var machine = reader.ReadString();
         var fullHost = reader.ReadString();
         var waited = new TimeSpan(reader.Read7BitEncodedInt64());
@@ -87,7 +87,7 @@ internal static class EventCodec
     }
 
     /// <summary>Reads an entry's fields up to <see cref="Entry.Until"/>, which are the same in every format.</summary>
-    public static Entry ReadUpToEnd(BinaryReader reader) => new(
+    public static Entry ReadCommonFields(BinaryReader reader) => new(
         Id: ReadId(reader),
         Kind: (EntryKind)reader.ReadByte(),
         Who: new Requester(

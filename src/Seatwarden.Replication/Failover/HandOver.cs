@@ -42,7 +42,7 @@ internal sealed class HandOver(
         var voters = told.Zip(reports).Where(peer => peer.Second is { IsMember: true }).ToList();
         if (hasLed && voters.Count == peers.Length)
         {
-            await TellAsync(voters.MaxBy(peer => peer.Second?.Last.Index).First, PeerCall.Succeed);
+            await TellAsync(voters.MaxBy(peer => peer.Second?.Last.Index).First, PeerCall.StandForElection);
         }
     }
 

@@ -24,7 +24,7 @@ internal sealed class LogDiagnosis(RaftNode node, PeerWatch[] peers)
     private PeerReport? LeaderToFollow =>
         VotingRight.AgreedLeader(peers) is { } leader && !(leader.IsPlaceholder && HasRealState) ? leader : null;
 
-    private bool HasRealState => node.Log.HasGroup ? !node.Replica.IsPlaceholder : node.Log.FoundingState is not null;
+    private bool HasRealState => node.Log.HasGroup ? !node.Replica.IsPlaceholder : node.Log.UngroupedState is not null;
 
     /// <summary>Checks the log before the member takes part in Raft, where an outdated log could win an election.</summary>
     public MemberFault? AtStart()

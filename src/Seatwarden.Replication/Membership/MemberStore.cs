@@ -37,7 +37,7 @@ internal sealed class MemberStore(JournalFile file, Func<StoredState> read, Acti
         {
             Offer(own with { Commit = log.Replica.Applied.Id, Time = log.Replica.Applied.KnownTime, SeatsOut = null });
         }
-        else if (log.FoundingState is { } founding)
+        else if (log.UngroupedState is { } founding)
         {
             Offer(founding.Position.Term == 0 ? own : own with { Commit = founding.Id with { Sequence = 1 }, SeatsOut = null });
         }

@@ -57,7 +57,7 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
     public async Task ConsiderAsync(PeerWatch[] peers, PeerReport own)
     {
         // A member with a state of its own ignores peers that run on a placeholder state.
-        peers = Array.FindAll(peers, peer => raftLog.FoundingState is null || peer.Report is not { IsPlaceholder: true });
+        peers = Array.FindAll(peers, peer => raftLog.UngroupedState is null || peer.Report is not { IsPlaceholder: true });
         var members = Array.FindAll(peers, peer => peer.Report is { IsMember: true });
         var areOfTwoGroups = members is [var one, var other] && one.Report?.Group != other.Report?.Group;
         if (AgreedLeader(peers) is { } leader)
@@ -100,7 +100,7 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
     /// <summary>Whether both peers have been up without the group's state for three seconds. Called ten times a second.</summary>
     public bool IsLastWithState(PeerWatch[] peers)
     {
-        var areBothEmpty = peers.All(peer => peer.Report is { IsOut: false, FoundingState: null, Last.Index: 0 });
+        var areBothEmpty = peers.All(peer => peer.Report is { IsOut: false, UngroupedState: null, Last.Index: 0 });
         _checksAlone = areBothEmpty && raftLog.Replica.Last.ServingTerm != 0 ? _checksAlone + 1 : 0;
         return _checksAlone >= ChecksUntilAlone;
     }
@@ -114,7 +114,7 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
         Invariants.Check(raftLog.HasGroup, "Only a member with the group's state forms a group alone.");
         LogOnce(
             "Both other servers have lost the group's state. This server forms a group on its own, which may lack something.");
-        return raftLog.FoundAsync(raftLog.ReadAll().AsRestored().AsPlaceholder());
+        return raftLog.FormGroupAsync(raftLog.ReadAll().AsRestored().AsPlaceholder());
     }
 
     private async Task ConsiderFoundingAsync(PeerWatch[] peers, PeerReport own)
@@ -127,7 +127,7 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
         var isThirdAbsent = peers.Length < 2 || peers
             .Where(peer => !present.ContainsKey(peer.Number))
             .Any(peer => peer.Report is not null || peer.WhyRefused is not null || peer.Silence > FoundingWait);
-        var founder = GroupFormation.Founder(present, isThirdAbsent);
+        var founder = GroupFormation.FormingMember(present, isThirdAbsent);
         if (founder is null && isThirdAbsent)
         {
             LogOnce($"This server has no group, and {own.WhatItWaitsFor}.");
@@ -135,11 +135,11 @@ internal sealed class VotingRight(RaftLog raftLog, int self, ServerLog log)
         else if (founder == self)
         {
             var isStateGone = present.Values.Any(member => member.HadState);
-            var state = raftLog.FoundingState ?? (isStateGone ? Snapshot.Empty.AsPlaceholder() : Snapshot.Empty.AsRestored());
-            LogOnce(raftLog.FoundingState is null
+            var state = raftLog.UngroupedState ?? (isStateGone ? Snapshot.Empty.AsPlaceholder() : Snapshot.Empty.AsRestored());
+            LogOnce(raftLog.UngroupedState is null
                 ? "All three servers are here without a state, and this one forms a group."
                 : "This server has the newest state, and forms the group on it.");
-            await raftLog.FoundAsync(state.StateId == Guid.Empty ? state with { StateId = Guid.NewGuid() } : state);
+            await raftLog.FormGroupAsync(state.StateId == Guid.Empty ? state with { StateId = Guid.NewGuid() } : state);
         }
     }
 

@@ -26,7 +26,7 @@ internal enum PeerCall : byte
     /// <summary>The caller is stopping, and neither serves nor leads any more. Answered like <see cref="Report"/>.</summary>
     Leaving,
     /// <summary>A leader that is stopping asks the peer to stand for election now. Answered like <see cref="Report"/>.</summary>
-    Succeed,
+    StandForElection,
 }
 
 /// <summary>The argument of <see cref="PeerCall.View"/>: whether the caller applies the log as fast as it grows.</summary>
@@ -39,7 +39,7 @@ internal static class PeerCalls
 /// <summary>Describes a member's state that belongs to no group yet, and on which one could be formed.</summary>
 /// <param name="Commit">The state's last commit.</param>
 /// <param name="Term">The state's Raft term, which is 0 unless it was converted from a member's log of format 1.</param>
-internal sealed record FoundingState(CommitId Commit, long Term);
+internal sealed record UngroupedState(CommitId Commit, long Term);
 
 /// <summary>What a member tells its peers about itself, several times a second.</summary>
 internal sealed record PeerReport
@@ -91,14 +91,14 @@ internal sealed record PeerReport
     /// <summary>When the member answered, in its own monotonic time.</summary>
     public required MonotonicStamp Monotonic { get; init; }
 
-    public FoundingState? FoundingState { get; init; }
+    public UngroupedState? UngroupedState { get; init; }
 
     /// <summary>
     /// Commits that the member knows of from outside the log. Null if the asker has them, since they can be large.
     /// </summary>
     public Evidence[]? Evidence { get; init; }
 
-    public string WhatItWaitsFor => FoundingState is null
+    public string WhatItWaitsFor => UngroupedState is null
         ? "waits for all three to be up, or for a member that has a state"
         : "waits for a second member of this version to be up";
 
@@ -124,7 +124,7 @@ internal sealed record PeerReport
         WhyOut = reader.ReadString() is [_, ..] why ? why : null,
         Cause = reader.ReadString() is [_, ..] cause ? cause : null,
         Monotonic = MonotonicStamp.Read(reader),
-        FoundingState = reader.ReadBoolean() ? new(CommitId.Read(reader), reader.ReadInt64()) : null,
+        UngroupedState = reader.ReadBoolean() ? new(CommitId.Read(reader), reader.ReadInt64()) : null,
         Evidence = reader.ReadBoolean() ? reader.ReadList(Store.Journal.Evidence.Read) : null,
     };
 
@@ -140,11 +140,11 @@ internal sealed record PeerReport
         writer.Write(WhyOut ?? "");
         writer.Write(Cause ?? "");
         Monotonic.Write(writer);
-        writer.Write(FoundingState is not null);
-        if (FoundingState is not null)
+        writer.Write(UngroupedState is not null);
+        if (UngroupedState is not null)
         {
-            FoundingState.Commit.Write(writer);
-            writer.Write(FoundingState.Term);
+            UngroupedState.Commit.Write(writer);
+            writer.Write(UngroupedState.Term);
         }
 
         writer.Write(Evidence is not null);

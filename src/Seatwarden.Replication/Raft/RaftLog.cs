@@ -39,8 +39,8 @@ internal sealed class RaftLog : IAsyncDisposable
         _vote = content.Vote;
         Reserve = reserve;
         Replica = new Replica(content);
-        FoundingState = HasGroup ? null : content.Snapshot;
-        file.LastSequence = (FoundingState ?? Replica.Applied).Id.Sequence;
+        UngroupedState = HasGroup ? null : content.Snapshot;
+        file.LastSequence = (UngroupedState ?? Replica.Applied).Id.Sequence;
     }
 
     public Replica Replica { get; }
@@ -50,7 +50,7 @@ internal sealed class RaftLog : IAsyncDisposable
     /// <summary>
     /// A state that belongs to no group yet: restored, converted, or a single server's. A group may be formed on it.
     /// </summary>
-    public Snapshot? FoundingState { get; private set; }
+    public Snapshot? UngroupedState { get; private set; }
 
     public bool HasGroup => Replica.Applied.Group != Guid.Empty;
 
@@ -103,7 +103,7 @@ internal sealed class RaftLog : IAsyncDisposable
     public Snapshot ReadAll() => _file.Reader.Read() is { Damage: null, Snapshot: { } all } ? all : Replica.Copy();
 
     /// <summary>Makes this member the first of a new group. The others get the state from it, as from any leader.</summary>
-    public async Task FoundAsync(Snapshot state)
+    public async Task FormGroupAsync(Snapshot state)
     {
         await SaveVoteAsync(vote => new(vote.Term + 1, For: 0, IsVoter: true), CancellationToken.None);
         var position = new LogPosition(state.Position.Index + 1, _vote.Term, ServingTerm: 0, state.Id.Sequence);
@@ -257,7 +257,7 @@ internal sealed class RaftLog : IAsyncDisposable
 
         Replica.Install(snapshot);
         _markedAtMost = long.MaxValue;
-        FoundingState = null;
+        UngroupedState = null;
         _file.LastSequence = snapshot.Id.Sequence;
         WriteMark();
     }

@@ -42,7 +42,7 @@ internal sealed class Explanation(AdminRequest.Why question, Turn turn, LedgerLo
         var wanted = new WantedFeature(feature.Key, question.Version, ShareCustom: "", [.. excluded.Select(one => one.UniqueId)]);
         var checkout = new Request.Checkout(new(Guid.NewGuid(), 1), _client.Who, wanted, question.Count, Queue: false);
         var plan = turn.Ledger.PlanFor(checkout, turn.Now);
-        var byAddress = reach.SelectMany(reached => reached.Rules.HingingOnAddress(_client.Who)).FirstOrDefault();
+        var byAddress = reach.SelectMany(reached => reached.Rules.DependingOnAddress(_client.Who)).FirstOrDefault();
         var notes = Notes(byAddress, licenses);
         return plan.Refusal switch
         {

@@ -94,7 +94,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 
     /// <summary>Warnings for the status: what is wrong with the stored state, or keeps the server from granting.</summary>
     public string[] Warnings =>
-        [.. new[] { Setup.Catalog.Closure?.Message, _storageFailure, _committer?.RecentWarning }.OfType<string>()];
+        [.. new[] { Setup.Catalog.Suspension?.Message, _storageFailure, _committer?.RecentWarning }.OfType<string>()];
 
     /// <summary>
     /// Starts the thread. The state is first recovered on the caller's thread, so a damaged journal fails the start.

@@ -81,7 +81,7 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         try
         {
             // The files have errors, and only a reload clears those, since only it rereads the configuration.
-            if (loop.Setup.Catalog.Closure is not null)
+            if (loop.Setup.Catalog.Suspension is not null)
             {
                 return null;
             }

@@ -51,7 +51,7 @@ internal sealed class LicenseHandler(SeatService seats, TimeProvider time)
 
         IEnumerable<string> Texts() =>
             from served in Reach(client, feature)
-            where seats.Loop.Setup is { Catalog.Closure: null } setup
+            where seats.Loop.Setup is { Catalog.Suspension: null } setup
                 && served.Rules.Denial(client.Who) is null
                 && setup.Members.WhyUndecidable([served.Rules], areGroupsKnown) is null
             from pool in served.Pools

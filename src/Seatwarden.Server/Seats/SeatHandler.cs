@@ -178,7 +178,7 @@ internal sealed class SeatHandler(SeatService seats)
 
         Refusal? WithTokenAdvice(Refusal? refusal) =>
             refusal is { IsShortage: true } && !request.Reservations.All(HasReservation)
-                ? refusal.Saying($"{refusal.Error.Message} LMX_RESERVATION has lapsed, or is not from this server.")
+                ? refusal.WithMessage($"{refusal.Error.Message} LMX_RESERVATION has lapsed, or is not from this server.")
                 : refusal;
     }
 

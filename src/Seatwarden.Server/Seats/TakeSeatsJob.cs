@@ -52,7 +52,7 @@ internal sealed class TakeSeatsJob(
         {
             _isPostponed = turn.Recovery.IsWorthWaiting && seats.Postponed.TryAdd(id, this);
             var advice = RecoveryMessages.Advice(turn.Recovery.WaitLeft);
-            _outcome = Outcome.Refused(refusal.Saying($"{refusal.Error.Message} {advice}"));
+            _outcome = Outcome.Refused(refusal.WithMessage($"{refusal.Error.Message} {advice}"));
         }
     }
 

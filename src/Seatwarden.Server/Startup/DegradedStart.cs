@@ -46,7 +46,7 @@ internal sealed class DegradedStart(IReplication replication)
 
     public static string[] WarningsOf(Setup setup) => setup switch
     {
-        { Catalog.Closure: not null } =>
+        { Catalog.Suspension: not null } =>
             ["The files have errors. The server runs to keep its holders and waiters, and grants nothing new until a reload."],
         { Problems.NoLicense: { } problem } =>
             [$"{problem} The server runs to keep its holders and waiters, and serves the licenses when they are back."],

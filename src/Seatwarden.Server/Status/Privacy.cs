@@ -24,7 +24,7 @@ internal static class Privacy
     {
         // If the files have errors, the rules may be meant to deny anybody, so no feature is open.
         var open = catalog.Features
-            .Where(feature => catalog.Closure is null && !IsShutOut(asker, feature.Rules))
+            .Where(feature => catalog.Suspension is null && !IsShutOut(asker, feature.Rules))
             .Select(feature => feature.Key)
             .ToHashSet(FeatureKeys.Comparer);
         return open.Count == catalog.Features.Count && (open.Count > 0 || status.Denials.Length == 0) ? status : status with

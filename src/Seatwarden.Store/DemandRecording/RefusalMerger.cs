@@ -49,7 +49,7 @@ internal sealed class RefusalMerger(Action<DemandRecord> record, Action<IEnumera
 
         Close(key);
         var first = new DemandEvent(kind, now, seats) { Length = 1, Id = DemandRecords.HashOf($"{who.User}@{who.Host}") >> 1 };
-        run = new Run(featureKey, who.User, refusal?.Lack) { Latest = first };
+        run = new Run(featureKey, who.User, refusal?.MissingSeats) { Latest = first };
         Write(run);
         if (_runs.Count < MaxOpen)
         {

@@ -66,7 +66,7 @@ internal static class OldEntries
         Time: reader.ReadTime(),
         TimeoutSeconds: reader.Read7BitEncodedInt(),
         Usage: reader.ReadList(UsageRecord.ReadUpToLevels),
-        Events: reader.ReadList(from => EventCodec.Read(from, EventCodec.ReadUpToEnd)))
+        Events: reader.ReadList(from => EventCodec.Read(from, EventCodec.ReadCommonFields)))
     {
         // Usage records of format 1 do not tell seats from borrows, so they cannot say how many seats are out.
         MayLackHolders = true,

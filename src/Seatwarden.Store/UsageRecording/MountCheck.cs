@@ -15,7 +15,7 @@ internal static class MountCheck
     }
 
     /// <summary>Whether the path lies under that mount point, and nothing is mounted there now.</summary>
-    public static bool IsAway(string volume, string path) =>
+    public static bool IsUnmounted(string volume, string path) =>
         volume.Length > 0 && IsUnder(WithoutLinks(Path.GetFullPath(path)), volume) && Of(path).Length < volume.Length;
 
     private static bool IsUnder(string path, string directory)

@@ -100,7 +100,7 @@ internal sealed class UsageCursor
     /// Takes the running balance from the committed state, if it is unknown. Call this before the next commit if possible, so
     /// that even that commit can have an opening balance.
     /// </summary>
-    public void LearnWhatIsOut(UsageTarget target)
+    public void LoadBalance(UsageTarget target)
     {
         _lastInherited ??= _journal.LastSequence;
         if (_builder.LacksBalance && target.ReadCommitted() is { } snapshot)
@@ -119,11 +119,11 @@ internal sealed class UsageCursor
         }
 
         var end = _journal.LastSequence;
-        LearnWhatIsOut(target);
+        LoadBalance(target);
         Follow(target, end);
 
         // A gap in the commits may have made the balance unknown again.
-        LearnWhatIsOut(target);
+        LoadBalance(target);
         var unsaved = _builder.Position.Sequence - (_headFile.Value?.Seen?.Sequence ?? 0);
         if (_head is not null && _builder.IsPastHead && _builder.HasNothingToRemark && unsaved >= CommitsBetweenSaves)
         {
@@ -216,7 +216,7 @@ internal sealed class UsageCursor
 
     private void Write(UsageTarget target, IEnumerable<JournalEntry> unread)
     {
-        if (!File.Exists(target.Path) && _headFile.Value is { Volume: var volume } && MountCheck.IsAway(volume, target.Path))
+        if (!File.Exists(target.Path) && _headFile.Value is { Volume: var volume } && MountCheck.IsUnmounted(volume, target.Path))
         {
             throw new IOException($"{volume} is not mounted. If it is gone for good, put an empty file in the database's place.");
         }
@@ -226,7 +226,7 @@ internal sealed class UsageCursor
         {
             writer.Dispose();
             AdoptHead(writer.Head, target.Path);
-            LearnWhatIsOut(target);
+            LoadBalance(target);
             return;
         }
 

@@ -55,7 +55,7 @@ internal sealed class UsageFollower : IDisposable
         // Nothing is committed yet, so one reading serves all vendors.
         var atStart = new Lazy<Snapshot?>(readCommitted);
         _readCommitted = () => atStart.Value;
-        ForEachTarget((cursor, target) => cursor.LearnWhatIsOut(target));
+        ForEachTarget((cursor, target) => cursor.LoadBalance(target));
         _readCommitted = readCommitted;
         _catchingUp = _log.Repeat(() => Task.Run(CatchUp), Interval, time);
     }

@@ -22,7 +22,7 @@ public class GroupFormationTests
             .Where(member => member.Item != "absent")
             .ToDictionary(member => member.Index + 1, member => ReportOf(member.Item));
 
-        Assert.Equal(founder, GroupFormation.Founder(present, isThirdAbsent: true));
+        Assert.Equal(founder, GroupFormation.FormingMember(present, isThirdAbsent: true));
     }
 
     [Fact]
@@ -31,7 +31,7 @@ public class GroupFormationTests
         var restored = ReportOf("restored 5");
         var present = new Dictionary<int, PeerReport> { [1] = restored, [2] = restored };
 
-        Assert.Null(GroupFormation.Founder(present, isThirdAbsent: false));
+        Assert.Null(GroupFormation.FormingMember(present, isThirdAbsent: false));
     }
 
     private static PeerReport ReportOf(string member)
@@ -43,6 +43,6 @@ public class GroupFormationTests
         }
 
         var raftTerm = kind == "converted" ? 3 : 0;
-        return empty with { FoundingState = new(new(1, int.Parse(commits)), Term: raftTerm) };
+        return empty with { UngroupedState = new(new(1, int.Parse(commits)), Term: raftTerm) };
     }
 }

@@ -4,7 +4,7 @@ using Seatwarden.Ledger.State;
 namespace Seatwarden.Ledger.Counting;
 
 /// <summary>Counts entries by user and by address, for the fair limits. This has nothing to do with sharing a seat.</summary>
-internal sealed class Shares
+internal sealed class CountsByClient
 {
     private readonly Dictionary<string, int> _ofUser = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<IPAddress, int> _ofAddress = [];
