@@ -6,6 +6,9 @@ internal sealed class MachineClocks(Scheduler scheduler, DateTimeOffset start) :
     private readonly double _rate = 1 + ((scheduler.Random.NextDouble() - 0.5) / 2000);
     private readonly TimeSpan _uptime = scheduler.Seconds(0, 100_000);
 
+    // Keeps the timers of killed processes from being finalized, which would post to the scheduler from another thread.
+    private readonly List<object> _timerStates = [];
+
     public TimeSpan Step { get; set; }
 
     /// <summary>The process in which the timers fire.</summary>
@@ -23,6 +26,7 @@ internal sealed class MachineClocks(Scheduler scheduler, DateTimeOffset start) :
     {
         var process = Process;
         var timer = new RepeatingTimer();
+        _timerStates.Add(state);
         scheduler.After(dueTime, Fire);
         return timer;
 
