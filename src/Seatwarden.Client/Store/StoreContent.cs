@@ -79,6 +79,7 @@ internal sealed record BorrowRecord
 
     /// <summary><see cref="Until"/> in monotonic time, valid until the machine restarts. An older record may lack it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    [JsonPropertyName("steadyUntil")]
     public MonotonicStamp? MonotonicUntil { get; set; }
 
     public byte[] Ticket { get; set; } = [];

@@ -69,6 +69,7 @@ public sealed class FrozenSampleTests : IDisposable
         Assert.Contains(await client.ExplainAsync("solver"), report => report is { Source: LicenseSource.Borrow, Error: null });
         Assert.Equal(LicenseSource.Grace, (await client.CheckoutAsync("mesher")).Source);
         Assert.Equal(4, store.Trials.Single().UsesLeft);
+        Assert.Equal(commit != "1f096b9", store.Borrows.Single().MonotonicUntil is not null);
     }
 
     [Theory]
