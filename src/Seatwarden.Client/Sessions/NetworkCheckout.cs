@@ -111,7 +111,7 @@ internal sealed class NetworkCheckout(
         HasWaited = true;
         if (IsReclaiming)
         {
-            Lose($"It went to somebody else while idle. It waits in the queue, at place {position}.", secondChance: null);
+            Lose($"It went to somebody else while idle. It waits in the queue, at position {position}.", secondChance: null);
         }
         else if (_grant is null && position != _position)
         {

@@ -51,7 +51,7 @@ internal sealed class PendingRequests
 
     public IReadOnlyCollection<NetworkCheckout> Checkouts => _checkouts.Values;
 
-    public Holding[] Holdings => [.. _checkouts.Select(pair => new Holding(pair.Key, pair.Value.Count))];
+    public Holding[] CountsToKeep => [.. _checkouts.Select(pair => new Holding(pair.Key, pair.Value.Count))];
 
     public long[] Held => [.. NumbersOf(checkout => checkout.Lease is { IsOver: false })];
 

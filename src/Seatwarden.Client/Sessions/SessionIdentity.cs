@@ -30,7 +30,7 @@ internal sealed class SessionIdentity(ClientContext context, Guid token)
     public Message.Hello NextHello(IServerConnection connection, PendingRequests pending) => _hello with
     {
         Attempt = ++_attempt,
-        Keep = pending.Holdings,
+        Keep = pending.CountsToKeep,
         Details = new(_machine, connection.Route, pending.LastNumber)
         {
             Receipt = _receipt,

@@ -30,7 +30,7 @@ internal sealed partial class ConfigScanner(string text, string file, SetupProbl
             {
                 ReadLicense();
             }
-            else if (IsUndecoded(line))
+            else if (PlainText.IsUndecoded(line))
             {
                 // The line may be a rule, and guessing at its names could let in clients that it denies.
                 problems.Errors.Add($"{file}:{number}: the line {PlainText.CannotBeDecoded}");
@@ -54,10 +54,6 @@ internal sealed partial class ConfigScanner(string text, string file, SetupProbl
     }
 
     private static string FirstWordOf(string line) => line.Split(' ', ':', '=')[0];
-
-    // Settings that were appended in UTF-8 to a file in UTF-16 read as one line of Chinese characters.
-    private static bool IsUndecoded(string line) =>
-        PlainText.IsUndecoded(line) || (line.Any(char.IsLetter) && !PlainText.HasLatinLetters(line));
 
     private static bool HasStrayPassword(string line, string name) =>
         !(Words.Same(name, Setting.PasswordName) && name != line)

@@ -23,7 +23,7 @@ internal static class Checkouts
     private static readonly Refusal QueueIsFull = new(
         RefusalKind.Busy,
         ReturnCode.ServerBusy,
-        $"The queue is at its limit of {FairLimits.MaxWaiters} waiters, and those who have most places in it give way.");
+        $"The queue is at its limit of {FairLimits.MaxWaiters} waiters, and those who have most waits in it give way.");
 
     /// <param name="working">The ledger's state.</param>
     /// <param name="request">The entry that would be opened, still without claims.</param>

@@ -1,7 +1,6 @@
 using System.Text;
 using Seatwarden.Licensing.Text;
 
-
 namespace Seatwarden.Licensing.Files;
 
 /// <summary>Reads files of text, and says why one cannot be read.</summary>
@@ -26,23 +25,32 @@ internal static class TextFile
     /// <exception cref="LicensingException">Such a line cannot be preserved, so the file is left as it is.</exception>
     public static void Rewrite(string path, string text)
     {
-        var before = Encoding.Latin1.GetString(ReadBytes(path)).Split('\n').Select(Encoding.Latin1.GetBytes);
-        using var unused = before.GetEnumerator();
-        var lines = text.Split('\n')
-            .Select((line, index) => PlainText.IsUndecoded(line) ? BytesOf(line, index) : Encoding.UTF8.GetBytes(line));
-        AtomicFile.Replace(path, Encoding.Latin1.GetBytes(string.Join("\n", lines.Select(Encoding.Latin1.GetString))));
+        var bytes = ReadBytes(path);
+        var originals = Encoding.Latin1.GetString(bytes).Split('\n', '\r').Where(line => PlainText.IsUndecoded(Decoded(line)));
+        var unused = originals.ToList();
+        var lines = text.Split('\n').Select(line => PlainText.IsUndecoded(line) ? OriginalOf(line.Trim()) : AsLatin1(line));
+        AtomicFile.Replace(path, Encoding.Latin1.GetBytes(string.Join("\n", lines)));
 
-        byte[] BytesOf(string line, int index)
+        // Latin-1 maps each byte to one character, and so lets lines in any encoding be handled as strings.
+        static string AsLatin1(string line) => Encoding.Latin1.GetString(Encoding.UTF8.GetBytes(line));
+        static string Decoded(string line) =>
+            PlainText.WithoutMailQuoting(PlainText.Decode(Encoding.Latin1.GetBytes(line))).Trim();
+
+        string OriginalOf(string line)
         {
-            while (!PlainText.MayHideLines(line) && unused.MoveNext())
+            foreach (var original in line.Contains('\0') ? [] : unused)
             {
-                if (PlainText.WithoutMailQuoting(PlainText.Decode(unused.Current)).Trim() == line.Trim())
+                // The edit may have moved a comment from the end of a line to a line of its own.
+                var endings = original.Select((c, at) => at == 0 || c == '#' ? original[at..] : null).OfType<string>();
+                if (endings.FirstOrDefault(ending => Decoded(ending) == line) is { } found)
                 {
-                    return unused.Current;
+                    unused.Remove(original);
+                    return found;
                 }
             }
 
-            throw Undecoded(path, index + 1);
+            var read = PlainText.Decode(bytes).Split('\n');
+            throw Undecoded(path, Array.FindIndex(read, other => other.Contains(line, StringComparison.Ordinal)) + 1);
         }
     }
 

@@ -93,8 +93,10 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
             }
         }
 
-        // Text outside the blocks is normally ignored, but a line in another encoding may contain further licenses.
-        var hiding = Array.FindIndex(text.Split('\n'), line => PlainText.MayHideLines(line.Split('#')[0]));
+        // Text outside the blocks is normally ignored, but a line in another encoding may contain further licenses. A template
+        // has no such text, so there any undecoded byte may be a part of a block.
+        Func<string, bool> mayHideBlocks = isTemplate && problems.Count == 0 ? PlainText.IsUndecoded : PlainText.MayHideLines;
+        var hiding = Array.FindIndex(text.Split('\n'), line => mayHideBlocks(line.Split('#')[0]));
         if (hiding >= 0)
         {
             problems.Insert(0, FileProblem($"{source}:{firstLine + hiding}: the line {PlainText.CannotBeDecoded}"));

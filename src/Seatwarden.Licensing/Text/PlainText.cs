@@ -9,13 +9,17 @@ internal static class PlainText
     /// <summary>The end of an error message. The caller puts the subject, such as "the line", before it.</summary>
     public const string CannotBeDecoded = "cannot be decoded. Save the whole file as UTF-8.";
 
+    /// <summary>Stands for lines that could not be decoded. Every parser refuses it, as it has a control character.</summary>
+    private const string UndecodedLine = "\u0001";
+
     /// <summary>Reads UTF-8, or the encoding that a byte order mark names. A byte that does not fit becomes U+FFFD.</summary>
     public static string Decode(byte[] bytes)
     {
         using var reader = new StreamReader(new MemoryStream(bytes));
 
         // Some editors and transfers pad a file with zeros.
-        return Normalise(reader.ReadToEnd().TrimEnd('\0'));
+        var text = Normalise(reader.ReadToEnd().TrimEnd('\0'));
+        return reader.CurrentEncoding is UnicodeEncoding && EndsInUtf8Lines(bytes) ? $"{text}\n{UndecodedLine}" : text;
     }
 
     /// <summary>Whether normalised text shows signs of being read in the wrong encoding, and so must not be used.</summary>
@@ -28,8 +32,6 @@ internal static class PlainText
     /// </summary>
     public static bool MayHideLines(string text) =>
         text.Any(c => c is < ' ' and not '\n') || (text.Any(c => c is '\u3D20' or '\u203D') && !HasLatinLetters(text));
-
-    public static bool HasLatinLetters(string text) => text.Any(c => c is (>= 'A' and <= 'Z') or (>= 'a' and <= 'z'));
 
     /// <summary>Turns every line break into LF and all other white space into spaces, and removes invisible characters.</summary>
     public static string Normalise(string text)
@@ -62,6 +64,17 @@ internal static class PlainText
 
     /// <summary>Removes the &gt; that a mail program puts before each line of a reply.</summary>
     public static string WithoutMailQuoting(string text) => text.Contains('>') ? MailQuoting.Replace(text, "") : text;
+
+    private static bool HasLatinLetters(string text) => text.Any(c => c is (>= 'A' and <= 'Z') or (>= 'a' and <= 'z'));
+
+    // Lines that a shell has appended to a UTF-16 file decode without an error, and may join a comment or a list of names. They
+    // show in the bytes: a line break of UTF-16 has a zero byte beside it, and theirs has not.
+    private static bool EndsInUtf8Lines(byte[] bytes)
+    {
+        var start = Array.LastIndexOf(bytes, (byte)0) + 1;
+        var tail = Encoding.UTF8.GetString(bytes, start, bytes.Length - start).TrimStart('\uFFFD');
+        return tail.Length >= 8 && tail.Any(c => c is '\n' or '=') && !tail.Contains('\uFFFD');
+    }
 
     private static Regex MailQuoting => field ??= new(@"^(?> *>)+", RegexOptions.Multiline);
 }

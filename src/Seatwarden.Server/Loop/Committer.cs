@@ -116,7 +116,7 @@ internal sealed class Committer(
     public void KeepRecoveryInMemory(Turn failed, ServerConfig config)
     {
         Invariants.Check(failed.Ledger.Uncommitted.Count == 0, "A failed turn is rolled back before its recovery is redone.");
-        if (recovery.HasNews)
+        if (recovery.HasDecisionsToRedo)
         {
             var turn = NewTurn(failed.Ledger, failed.Clock);
             BeginWallClockWatch(turn);

@@ -89,7 +89,7 @@ internal sealed class Housekeeping(
         RecordLevelsOnNewDay(turn);
         turn.Recovery.Consider(journal.Evidence);
         turn.ApplyRecovery();
-        if (!turn.Recovery.IsWorthWaiting)
+        if (!turn.Recovery.PostponesRequests)
         {
             postponed.SubmitAll();
         }

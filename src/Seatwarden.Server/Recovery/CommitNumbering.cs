@@ -25,13 +25,13 @@ internal sealed class CommitNumbering(Snapshot recovered)
 
     private CommitId _fork = recovered.Fork;
     private long _firstCommitMilliseconds = long.MaxValue;
-    private long? _epochToLeave = recovered.IsRestored ? recovered.Id.Epoch : null;
+    private long? _nextEpochMustExceed = recovered.IsRestored ? recovered.Id.Epoch : null;
     private bool _hasLostCommits = recovered is { IsRestored: true, Id.Sequence: > 0 };
 
     public CommitId Last { get; private set; } = recovered.Id;
 
     /// <summary>Whether a commit is due even if nothing has changed, in order to begin a new epoch.</summary>
-    public bool MustBeginEpoch => _epochToLeave is not null;
+    public bool MustBeginEpoch => _nextEpochMustExceed is not null;
 
     /// <summary>Whether the evidence names a commit that the state does not have.</summary>
     public bool Lacks(Evidence evidence)
@@ -53,7 +53,7 @@ internal sealed class CommitNumbering(Snapshot recovered)
     {
         if (commit.Epoch >= Last.Epoch)
         {
-            _epochToLeave = Math.Max(_epochToLeave ?? 0, commit.Epoch);
+            _nextEpochMustExceed = Math.Max(_nextEpochMustExceed ?? 0, commit.Epoch);
             _hasLostCommits = true;
         }
     }
@@ -61,12 +61,12 @@ internal sealed class CommitNumbering(Snapshot recovered)
     /// <summary>Returns the entry with the next commit's id. The id is not used up until <see cref="NoteCommitted"/>.</summary>
     public JournalEntry Name(JournalEntry entry)
     {
-        if (Last.Epoch != 0 && _epochToLeave is null)
+        if (Last.Epoch != 0 && _nextEpochMustExceed is null)
         {
             return entry with { Id = Last with { Sequence = Last.Sequence + 1 } };
         }
 
-        var epoch = Math.Max(entry.Time.ToUnixTimeMilliseconds(), Math.Max(Last.Epoch, _epochToLeave ?? 0) + 1);
+        var epoch = Math.Max(entry.Time.ToUnixTimeMilliseconds(), Math.Max(Last.Epoch, _nextEpochMustExceed ?? 0) + 1);
         return entry with { Id = new(epoch, Last.Sequence + 1), Fork = _nextFork, FollowsLoss = _hasLostCommits };
     }
 
@@ -76,6 +76,6 @@ internal sealed class CommitNumbering(Snapshot recovered)
         Last = entry.Id;
         _fork = entry.Fork ?? _fork;
         _firstCommitMilliseconds = Math.Min(_firstCommitMilliseconds, entry.Time.ToUnixTimeMilliseconds());
-        _epochToLeave = null;
+        _nextEpochMustExceed = null;
     }
 }

@@ -28,7 +28,7 @@ internal static class RecoveryMessages
     }
 
     /// <summary>The warning that the status shows while seats are held back.</summary>
-    public static string? Standing(RecoveryState state, TimeSpan? waitLeft) => (state, waitLeft) switch
+    public static string? StatusWarning(RecoveryState state, TimeSpan? waitLeft) => (state, waitLeft) switch
     {
         (RecoveryState.Reclaiming, { } left) =>
             $"Seats are held back for up to {Seconds(left)} s more, for applications that may be running and are not back yet. "
@@ -39,7 +39,7 @@ internal static class RecoveryMessages
         _ => null,
     };
 
-    public static string Overdue(int borrows) =>
+    public static string OverdueBorrows(int borrows) =>
         $"{borrows} borrow(s) have ended by this machine's clock, and are kept for some minutes in case it is wrong. "
         + "If it is right, end the wait with lmxendutil -endwait.";
 

@@ -82,7 +82,7 @@ internal sealed class SeatRecovery
     // Borrows, returns and write-offs from evidence, until a turn that has merged them stands.
     private readonly List<Entry> _lostBorrows = [];
 
-    // The requests that went through TakeBack in this turn, for Redo.
+    // The requests that went through DecideReturn in this turn, for Redo.
     private readonly List<Request> _returnsOfTurn = [];
     private readonly HashSet<EntryId> _lapsedSeats = [];
 
@@ -147,7 +147,7 @@ internal sealed class SeatRecovery
     /// <summary>
     /// Whether a request for held-back seats should be postponed, because it might be granted when the listening ends.
     /// </summary>
-    public bool IsWorthWaiting =>
+    public bool PostponesRequests =>
         HeldBack.ContainsKey(HeldBackSeats.AllWhileListening)
         && !HeldBack.ContainsKey(HeldBackSeats.AllWithoutState)
         && !HeldBack.ContainsKey(HeldBackSeats.AllUncounted);
@@ -166,7 +166,7 @@ internal sealed class SeatRecovery
     /// <summary>
     /// Whether the turn has new evidence or returning holders, which <see cref="Redo"/> must keep if its commit fails.
     /// </summary>
-    public bool HasNews => _returnsOfTurn.Count > 0 || _loss != _committed.Loss || _lostBorrows.Count > 0;
+    public bool HasDecisionsToRedo => _returnsOfTurn.Count > 0 || _loss != _committed.Loss || _lostBorrows.Count > 0;
 
     /// <summary>
     /// Whether a client that claims to hold seats is believed. After a loss this lasts until the old leases have ended, even if
@@ -191,7 +191,7 @@ internal sealed class SeatRecovery
     public void NoteLapsed(IEnumerable<EntryId> seats) => _lapsedSeats.UnionWith(_loss is null ? seats : []);
 
     /// <summary>Whether a seat from <see cref="NoteLapsed"/> must not yet be confirmed to its client.</summary>
-    public bool IsWithheld(EntryId seat) => _loss is null && IsWorthWaiting && _lapsedSeats.Contains(seat);
+    public bool IsWithheld(EntryId seat) => _loss is null && PostponesRequests && _lapsedSeats.Contains(seat);
 
     /// <summary>
     /// Considers the evidence of files and peers. They offer the same objects again and again, and each counts once.
@@ -292,7 +292,7 @@ internal sealed class SeatRecovery
     /// Decides a request in which a client reports what it already has: a seat, a forgotten borrow, or the list in its Hello. The
     /// report is true whether or not it can be stored, so the request is remembered for <see cref="Redo"/>.
     /// </summary>
-    public Outcome TakeBack(SeatLedger ledger, Request request, DateTimeOffset now)
+    public Outcome DecideReturn(SeatLedger ledger, Request request, DateTimeOffset now)
     {
         _returnsOfTurn.Add(request);
         return ledger.Decide(request, now);

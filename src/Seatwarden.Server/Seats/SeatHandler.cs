@@ -50,7 +50,7 @@ internal sealed class SeatHandler(SeatService seats)
             // A returning holder asks again, without queueing, for a checkout that its Hello listed as held.
             if (turn.Recovery.ExpectsHolders && !checkout.Queue && client.Held.Contains(request.Number))
             {
-                return turn.Recovery.TakeBack(turn.Ledger, new Request.Retake(drawing), turn.Now);
+                return turn.Recovery.DecideReturn(turn.Ledger, new Request.Retake(drawing), turn.Now);
             }
 
             var waited = seats.Loop.Demand.WaitedBy(client.Who, turn.Ledger.Catalog.Find(checkout.Wanted.FeatureKey), turn.Now);

@@ -50,7 +50,7 @@ internal sealed class TakeSeatsJob(
         _outcome = obstacle is null ? decide(turn) : Outcome.Refused(obstacle);
         if (_outcome.Refusal is { IsHeldBack: true } refusal)
         {
-            _isPostponed = turn.Recovery.IsWorthWaiting && seats.Postponed.TryAdd(id, this);
+            _isPostponed = turn.Recovery.PostponesRequests && seats.Postponed.TryAdd(id, this);
             var advice = RecoveryMessages.Advice(turn.Recovery.WaitLeft);
             _outcome = Outcome.Refused(refusal.WithMessage($"{refusal.Error.Message} {advice}"));
         }

@@ -30,7 +30,7 @@ internal sealed class TicketHandler(SeatService seats)
         // A ticket that was signed with another credential may be another site's, so it never reinstates a borrow.
         var isOwn = ticket.Certificate.SequenceEqual(client.Credential.Certificate.RawData);
         seats.Loop.Submit(new Job<Entry?>(
-            turn => isOwn && IsForgotten(turn) ? turn.Recovery.TakeBack(turn.Ledger, borrow, turn.Now).Entry : null,
+            turn => isOwn && IsForgotten(turn) ? turn.Recovery.DecideReturn(turn.Ledger, borrow, turn.Now).Entry : null,
             (entry, failure) =>
             {
                 var what = $"{client.Who} has a borrow of {FeatureKeys.NameIn(borrow.Wanted.FeatureKey)} ({ticket.Count})";

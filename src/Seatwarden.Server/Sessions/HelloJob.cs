@@ -65,7 +65,7 @@ internal sealed class HelloJob(
             {
                 // An old state has seats that were checked in long ago. Their release must survive a failed commit, or on a full
                 // disk they would keep other holders out.
-                turn.Recovery.TakeBack(turn.Ledger, release, turn.Now);
+                turn.Recovery.DecideReturn(turn.Ledger, release, turn.Now);
             }
             else
             {

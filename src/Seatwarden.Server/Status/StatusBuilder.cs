@@ -81,7 +81,7 @@ internal sealed class StatusBuilder(
     {
         var state = loop.Ledger.State;
         var overdue = state.HasFrozen ? state.Timed.Count(entry => entry.Kind == EntryKind.Borrow && entry.Until <= now) : 0;
-        string[] ofClock = overdue > 0 ? [RecoveryMessages.Overdue(overdue)] : [];
+        string[] ofClock = overdue > 0 ? [RecoveryMessages.OverdueBorrows(overdue)] : [];
         if (loop.Recovery is not { State: not RecoveryState.Current } recovery)
         {
             return (null, ofClock);
@@ -91,7 +91,7 @@ internal sealed class StatusBuilder(
             ? null
             : state.HeldBack.ToDictionary(feature => feature.Key, feature => feature.Value.Count);
         var status = new RecoveryStatus(recovery.State.ToString().ToLowerInvariant(), now + recovery.WaitLeft, seats);
-        return (status, RecoveryMessages.Standing(recovery.State, recovery.WaitLeft) is { } wait ? [wait, .. ofClock] : ofClock);
+        return (status, RecoveryMessages.StatusWarning(recovery.State, recovery.WaitLeft) is { } wait ? [wait, .. ofClock] : ofClock);
     }
 
     private static void Distribute(Entry[] entries, ILookup<string, FeatureClients> versionsOf)

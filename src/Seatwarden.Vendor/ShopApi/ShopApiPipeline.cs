@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
@@ -12,7 +13,7 @@ using Seatwarden.Vendor.Orders;
 namespace Seatwarden.Vendor.ShopApi;
 
 /// <summary>The middleware in front of the shop's routes. It checks the API key, turns failures into answers, and logs.</summary>
-internal sealed class ShopApiPipeline(OrderDatabase database, VendorKey vendor, Action<HttpContext, string, string> log)
+internal sealed partial class ShopApiPipeline(OrderDatabase database, VendorKey vendor, Action<HttpContext, string, string> log)
 {
     public const string Root = "/api/v1";
 
@@ -28,7 +29,12 @@ internal sealed class ShopApiPipeline(OrderDatabase database, VendorKey vendor, 
     /// <param name="branch">Gets the requests under <see cref="Root"/>.</param>
     public void Configure(IApplicationBuilder branch)
     {
-        branch.Use((context, next) => context.Request.Path == DescriptionPath ? next(context) : ServeAsync(context, next));
+        branch.Use((context, next) =>
+        {
+            // A shop whose base URL ends in a slash asks for //orders.
+            context.Request.Path = $"/{string.Join('/', SegmentsOf(context.Request))}";
+            return context.Request.Path == DescriptionPath ? next(context) : ServeAsync(context, next);
+        });
         branch.UseRouting().UseEndpoints(api =>
         {
             new OrderRoutes(database, vendor).MapTo(api);
@@ -36,6 +42,9 @@ internal sealed class ShopApiPipeline(OrderDatabase database, VendorKey vendor, 
             api.MapFallback("{*path}", NoSuchRoute).ExcludeFromDescription();
         });
     }
+
+    private static string[] SegmentsOf(HttpRequest request) =>
+        request.Path.Value?.Split('/', StringSplitOptions.RemoveEmptyEntries) ?? [];
 
     private static Answer NoSuchRoute(HttpRequest request) =>
         Answer.Problem(StatusCodes.Status404NotFound, $"There is no such route for {request.Method}. See openapi.json.");
@@ -61,8 +70,7 @@ internal sealed class ShopApiPipeline(OrderDatabase database, VendorKey vendor, 
         FormatException => Answer.Problem(StatusCodes.Status400BadRequest, e.Message),
         BadHttpRequestException { InnerException: JsonException json } => Answer.Problem(
             StatusCodes.Status400BadRequest,
-            $"The body does not fit openapi.json at {json.Path ?? "$"}: the JSON is broken there, or a field is unknown, "
-            + "missing, repeated or of another type."),
+            $"The body does not fit openapi.json at {json.Path ?? "$"}. {OwnNamespace().Replace(json.Message, "")}"),
         BadHttpRequestException { StatusCode: StatusCodes.Status400BadRequest } => Answer.Problem(
             StatusCodes.Status400BadRequest,
             "The request does not fit openapi.json: its body must be a JSON object, and a limit must be a number."),
@@ -81,7 +89,7 @@ internal sealed class ShopApiPipeline(OrderDatabase database, VendorKey vendor, 
     // Anyone with an order id can activate the order, so the log gets only the start of the id.
     private static string PathForLog(HttpRequest request)
     {
-        var path = request.Path.Value?.Split('/', StringSplitOptions.RemoveEmptyEntries) ?? [];
+        var path = SegmentsOf(request);
         var shown = path is [var orders, var id, .. var verb] ? [orders, OrderId.ForLog(id), .. verb] : path;
         return UserText.Quote(string.Join('/', shown));
     }
@@ -116,6 +124,9 @@ internal sealed class ShopApiPipeline(OrderDatabase database, VendorKey vendor, 
         request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var key] && Words.Same(scheme, "Bearer")
             ? database.InTransaction(() => new ApiKeys(database).NameOf(key.Trim()))
             : null;
+
+    [GeneratedRegex(@"Seatwarden[\w.]*\.(\w+\+)?")]
+    private static partial Regex OwnNamespace();
 
     private sealed class AlwaysBody : IHttpRequestBodyDetectionFeature
     {

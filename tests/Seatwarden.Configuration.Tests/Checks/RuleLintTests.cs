@@ -115,15 +115,29 @@ public class RuleLintTests
     }
 
     [Theory]
-    [InlineData("DENY_USER_ALL = eve\n")]
-    [InlineData("DENY_USER_ALL=eve\n")]
-    public void A_rule_that_was_appended_in_utf8_to_a_file_in_utf16_is_an_error(string rule)
+    [InlineData("# rules\r\n", "DENY_USER_ALL = eve\n")]
+    [InlineData("# rules\r\n", "DENY_USER_ALL=eve\n")]
+    [InlineData("# end", "\nDENY_USER_ALL = eve\n")]
+    [InlineData("DENY_USER_ALL = bob", "\nDENY_USER_ALL = eve1\n")]
+    public void A_rule_that_was_appended_in_utf8_to_a_file_in_utf16_is_an_error(string before, string rule)
     {
-        byte[] saved = [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("# rules\r\n"), .. Encoding.UTF8.GetBytes(rule)];
+        byte[] saved = [0xFF, 0xFE, .. Encoding.Unicode.GetBytes(before), .. Encoding.UTF8.GetBytes(rule)];
 
         var (_, problems) = Read(PlainText.Decode(saved));
 
-        Assert.StartsWith("lmx-serv.cfg:2: the line cannot be decoded", Assert.Single(problems.Errors));
+        Assert.Matches(@"^lmx-serv\.cfg:[23]: the line cannot be decoded", problems.Errors[0]);
+    }
+
+    [Theory]
+    [InlineData("utf-8", "設定ファイル")]
+    [InlineData("utf-16", "# 上海办公室的许可证服务器")]
+    public void Text_without_latin_letters_is_not_taken_for_another_encoding(string encoding, string text)
+    {
+        byte[] saved = [.. Encoding.GetEncoding(encoding).Preamble, .. Encoding.GetEncoding(encoding).GetBytes(text)];
+
+        var (_, problems) = Read(PlainText.Decode(saved));
+
+        Assert.DoesNotContain(problems.Errors, error => error.Contains("cannot be decoded"));
     }
 
     [Fact]

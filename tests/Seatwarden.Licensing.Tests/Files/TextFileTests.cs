@@ -1,11 +1,26 @@
 using System.Text;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Tests;
 
 public sealed class TextFileTests : IDisposable
 {
     private readonly Scratch _files = new();
+
+    [Theory]
+    [InlineData("a = 1 # M\u00FCller\nold\n", "# M\u00FCller")]
+    [InlineData("old\r# M\u00FCller\rold\r", "# M\u00FCller")]
+    [InlineData("# \u001B$B@_Dj\u001B(B\nold\n", "# \u001B$B@_Dj\u001B(B")]
+    public void A_comment_keeps_its_bytes_when_an_edit_moves_it(string saved, string comment)
+    {
+        File.WriteAllBytes(_files["a.lic"], Encoding.Latin1.GetBytes(saved));
+        var asRead = PlainText.Decode(Encoding.Latin1.GetBytes(comment));
+
+        TextFile.Rewrite(_files["a.lic"], $"{asRead}\nnew\n");
+
+        Assert.Equal($"{comment}\nnew\n", File.ReadAllText(_files["a.lic"], Encoding.Latin1));
+    }
 
     public void Dispose() => _files.Dispose();
 

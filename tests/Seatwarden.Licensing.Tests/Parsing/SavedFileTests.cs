@@ -125,6 +125,20 @@ public class SavedFileTests
         Assert.StartsWith($"test.lic:{line}: the line cannot be decoded", document.Problems[0].Error.Message);
     }
 
+    [Theory]
+    [InlineData("utf-16", "\n", "FEATURE b { VERSION=1.0 }\n")]
+    [InlineData("utf-16", "\n# end", "\nFEATURE b { VERSION = 1.0 }\n")]
+    [InlineData("utf-8", "\n", "FEATURE\u00A0b\u00A0{\u00A0}\n")]
+    public void A_template_with_a_block_in_another_encoding_is_refused(string encoding, string end, string block)
+    {
+        var own = Encoding.GetEncoding(encoding);
+        byte[] saved = [.. own.Preamble, .. own.GetBytes("FEATURE a { }" + end), .. Encoding.Latin1.GetBytes(block)];
+
+        var document = LicenseDocument.ParseTemplate(PlainText.Decode(saved), "test.template");
+
+        Assert.Contains("the line cannot be decoded", document.Problems[0].Error.Message);
+    }
+
     [Fact]
     public void A_license_that_was_signed_with_a_replacement_character_stays_valid()
     {

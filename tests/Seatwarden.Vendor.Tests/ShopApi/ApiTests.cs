@@ -118,6 +118,18 @@ public sealed class ApiTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_doubled_slash_does_no_harm_and_a_missing_field_is_named()
+    {
+        var id = _shop.Sell(new(), "solver");
+
+        var (status, answer) = await PostAsync($"/orders/{id}/renew", "{}");
+
+        Assert.Equal(HttpStatusCode.BadRequest, status);
+        Assert.Contains("expires", answer);
+        Assert.DoesNotContain("Seatwarden", answer);
+    }
+
+    [Fact]
     public async Task It_needs_a_key_of_which_only_the_hash_is_stored()
     {
         Assert.DoesNotContain(_key[4..], File.ReadAllText(_shop.DatabasePath), StringComparison.OrdinalIgnoreCase);
