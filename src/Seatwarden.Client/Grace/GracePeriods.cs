@@ -31,7 +31,7 @@ internal sealed class GracePeriods(ClientContext context)
         return context.Store.Change(dryRun, content =>
         {
             var record = Find(content, wanted.Feature)
-                ?? throw new LicensingException(ReturnCode.FeatureNotFound, "The grace ticket is gone.");
+                ?? throw new LicensingException(ReturnCode.FeatureNotFound, "The grace license is gone.");
             if (record.IsDormant(now))
             {
                 record.Until = now.AddHours(licenses.Min(license => license.GraceHours ?? 0));

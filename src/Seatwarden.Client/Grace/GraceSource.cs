@@ -13,14 +13,14 @@ internal sealed class GraceSource(ClientContext context, GracePeriods periods) :
     {
         if (!periods.HasTicket(search.Wanted.Feature))
         {
-            return new(search.Skip(Source, $"No network checkout of {search.Wanted.Feature} has left a grace ticket."));
+            return new(search.Skip(Source, $"No network checkout of {search.Wanted.Feature} has left a grace license."));
         }
 
         var aServerWasSilent = search.Reports.Exists(report =>
             report.Source == LicenseSource.Network && ServerErrors.IsSilence(report.Error));
         if (search.ServerAnswered || !aServerWasSilent)
         {
-            return new(search.Skip(Source, "There is a grace ticket, but it is only for when a server cannot be reached."));
+            return new(search.Skip(Source, "There is a grace license, but it is only for when a server cannot be reached."));
         }
 
         try

@@ -261,7 +261,7 @@ internal sealed class PendingRequests
 
     /// <summary>
     /// Drops pending check-ins and idle notices, once there is no connection and the lease is over. The server frees those seats
-    /// by itself, or at the next Hello.
+    /// when the session times out, or at the next Hello. If that Hello is already sent, Resume repeats the check-in.
     /// </summary>
     public void DropCheckins()
     {

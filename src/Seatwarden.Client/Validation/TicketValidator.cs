@@ -18,7 +18,7 @@ internal static class TicketValidator
         var ticket = Ticket.Read(signed, context.Options.Vendor);
         if (ticket.Kind != kind || !ticket.Binding.SequenceEqual(context.Store.Binding))
         {
-            throw new LicensingException(ReturnCode.BadHostid, "The ticket was made for another machine or user.");
+            throw new LicensingException(ReturnCode.BadHostid, "The stored license is for another machine or user.");
         }
 
         var licenses = context.Validator.Accept(ticket.Licenses, wanted);
@@ -32,7 +32,7 @@ internal static class TicketValidator
         {
             throw new LicensingException(
                 ReturnCode.NotEnoughLicenses,
-                $"The ticket is for {ticket.Count} seat(s) of {wanted.Feature}, and {wanted.Count} were asked for.");
+                $"The stored license is for {ticket.Count} seat(s) of {wanted.Feature}, and {wanted.Count} were asked for.");
         }
 
         return (ticket, licenses);

@@ -42,6 +42,15 @@ internal sealed record Refusal(RefusalKind Kind, LicenseError Error, Rule? Rule 
     /// <summary>Whether the seats look free, but are kept for holders whose entries the ledger may have lost.</summary>
     public bool IsHeldBack => Kind == RefusalKind.Seats && Error.Code == ReturnCode.ServerBusy;
 
+    /// <summary>Whether the seats are free, but earlier waiters have the first right to them.</summary>
+    public bool IsForOthersWaiting { get; private init; }
+
+    public static Refusal OthersWait(string feature) =>
+        Shortage(RefusalKind.Seats, $"Others are waiting in the queue for {feature}. Try later, or queue.") with
+        {
+            IsForOthersWaiting = true,
+        };
+
     public Refusal WithMessage(string message) => this with { Error = Error with { Message = message } };
 
     public static Refusal Shortage(RefusalKind kind, string message, Rule? rule = null) =>

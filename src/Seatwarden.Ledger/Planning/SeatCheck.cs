@@ -220,7 +220,7 @@ internal readonly struct SeatCheck
             return null;
         }
 
-        return Refusal.Shortage(RefusalKind.Seats, $"Others are waiting in the queue for {_feature.Name}. Try later, or queue.");
+        return Refusal.OthersWait(_feature.Name);
     }
 
     private static Rule? FirstIdleReservation(ServedFeature feature, FeatureCounts counts) =>

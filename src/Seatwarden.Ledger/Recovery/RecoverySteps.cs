@@ -4,7 +4,9 @@ using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Ledger.Recovery;
 
-/// <summary>Applies each <see cref="Request.RecoveryStep"/> to the entries. No step serves a queue or ends what is due.</summary>
+/// <summary>
+/// Applies each <see cref="Request.RecoveryStep"/> to the entries. The next ordinary request serves the queues that it changed.
+/// </summary>
 internal static class RecoverySteps
 {
     public static void Apply(WorkingState working, Request.RecoveryStep recoveryStep, DateTimeOffset now)

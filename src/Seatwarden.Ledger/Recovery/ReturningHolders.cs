@@ -57,6 +57,11 @@ internal static class ReturningHolders
     {
         if (working.State.FindBorrow(borrow.Id) is { } known)
         {
+            if (known.IsNamelessBorrow)
+            {
+                working.Retime(known with { Who = borrow.Who }, borrow.Since);
+            }
+
             return Checkouts.Repeat(known);
         }
 

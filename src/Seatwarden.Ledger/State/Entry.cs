@@ -146,6 +146,9 @@ internal sealed record Entry(
     public bool IsForTidyingUp =>
         Kind == EntryKind.Hold && Id.Number <= EntryId.FirstForTidyingUp(Id.Session).Number + int.MaxValue;
 
+    /// <summary>Whether this is a borrow that was recovered from a usage file which has no names.</summary>
+    public bool IsNamelessBorrow => Kind == EntryKind.Borrow && Who.Address.Equals(Requester.Unknown.Address);
+
     /// <summary>Whether this is a borrow, or the record of how one ended.</summary>
     public bool IsAboutBorrow => Kind is EntryKind.Borrow or EntryKind.Returned or EntryKind.WrittenOff;
 

@@ -50,7 +50,7 @@ internal sealed record Ticket(
         {
             throw new LicensingException(
                 ReturnCode.BadKey,
-                "The ticket is damaged, or was not signed by one of the vendor's servers.");
+                "The stored license is damaged, or was not signed by one of the vendor's servers.");
         }
     }
 

@@ -79,6 +79,11 @@ internal sealed class Explanation(AdminRequest.Why question, Turn turn, LedgerLo
             return [$"Decided by {rule.Location}."];
         }
 
+        if (refusal.IsForOthersWaiting)
+        {
+            return ["Decided by the queue."];
+        }
+
         var assignments =
             from assignment in _setup.Config.Rules
             where assignment.Kind is RuleKind.AssignUser or RuleKind.AssignHost

@@ -63,7 +63,7 @@ internal sealed class Listener : IDisposable
             throw new LicensingException(
                 ReturnCode.NoNetwork,
                 $"Cannot listen on TCP port {port}{where}: {e.Message}. "
-                + "Stop whatever uses it, or change -port or TCP_BIND_ADDRESS.");
+                + "Stop whatever uses it, or change TCP_LISTEN_PORT, -port or TCP_BIND_ADDRESS.");
         }
     }
 

@@ -90,7 +90,7 @@ internal sealed class Committer(
             demand.Discard();
         }
 
-        var hasChanges = turn.Ledger.Uncommitted.Count > 0 || recovery.Names.MustBeginEpoch || _unsaved is not null;
+        var hasChanges = turn.Ledger.Uncommitted.Count > 0 || recovery.Numbering.MustBeginEpoch || _unsaved is not null;
         var hasUsage = RecordsUsage(config)
             && (turn.Usage.Count + turn.GraceUses.Count > 0 || _wallClock.StepBefore(turn.Clock) != TimeSpan.Zero);
         var leaseGrew = _lease.Seconds > _journaledLeaseSeconds && turn.Ledger.State.Entries.Count > 0;
@@ -184,10 +184,10 @@ internal sealed class Committer(
 
     private TimeSpan Write(JournalEntry unnamed)
     {
-        var entry = recovery.Names.Name(unnamed);
+        var entry = recovery.Numbering.Name(unnamed);
         var started = time.GetTimestamp();
         journal.Commit(entry);
-        recovery.Names.NoteCommitted(entry);
+        recovery.Numbering.NoteCommitted(entry);
         _unsaved = null;
         _lastWritten = time.Monotonic();
         _journaledLeaseSeconds = entry.TimeoutSeconds;

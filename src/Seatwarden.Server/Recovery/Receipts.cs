@@ -7,7 +7,9 @@ using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Recovery;
 
-/// <summary>The last commit that granted a seat or a borrow, or else began an epoch or followed a failed commit.</summary>
+/// <summary>
+/// The commit that receipts name: the latest that granted a seat or borrow, began an epoch, or was the first after a failure.
+/// </summary>
 internal sealed record LastGrant(CommitId Id, DateTimeOffset Time, int TimeoutSeconds);
 
 /// <summary>

@@ -17,6 +17,8 @@ namespace Seatwarden.Server.Recovery;
 /// was rolled back, or the journal was damaged. Suppose that a feature has 10 seats, last night's backup shows 2 in use, and 7
 /// applications are running. A server that trusted the backup would grant 8 more. After an ordinary restart or HAL failover
 /// nothing is lost, and holders simply resume their sessions (<c>Sessions/SessionTable.cs</c>).</para>
+/// <para><b>Words.</b> A turn is one batch of decisions, stored as one commit. A serving term lasts from a start, or from a
+/// failover within a HAL group of three servers, until the next. The glossary in architecture.md has the rest.</para>
 /// <para><b>Evidence.</b> A loss shows when something outside the journal names a commit that the state lacks
 /// (<see cref="CommitNumbering.Lacks"/>). The sources of <see cref="Evidence"/> are the high-water mark (journal.mark), the
 /// second copy of the borrows (borrows.db), the usage database, the state that a restore replaced, the HAL peers, and the receipt
@@ -28,7 +30,8 @@ namespace Seatwarden.Server.Recovery;
 /// receipt has none, every free seat is held back. The amounts are ledger entries (<see cref="HeldBackSeats"/>).</para>
 /// <para><b>Who may draw on it.</b> Only a returning holder may: a client that asks again for a checkout that its Hello listed as
 /// held on a running lease. It passes the queue, and the seats that it takes are subtracted from the feature's held-back count.
-/// Any other request that needs held-back seats is postponed, queued or refused as busy.</para>
+/// Any other request that needs held-back seats is postponed, queued or refused as busy, also that of a holder whose lease has
+/// run out. When held-back seats are released, <c>Queueing/WaitQueues.cs</c> in the ledger has the waiters served.</para>
 /// <para><b>Borrows.</b> A borrower works offline and may stay away for weeks, so the server does not wait for it. Instead it
 /// merges the borrows that the evidence lists into the ledger, in any order: a return or write-off outranks its borrow, and a
 /// borrow that a source does not list is kept. A borrow that no file knows is counted again, even beyond COUNT, when its machine
@@ -79,7 +82,7 @@ internal sealed class SeatRecovery
     private readonly DateTimeOffset? _startedAfresh;
     private readonly HashSet<Evidence> _considered = new(ReferenceEqualityComparer.Instance);
 
-    // Borrows, returns and write-offs from evidence, until a turn that has merged them stands.
+    // Borrows, returns and write-offs from evidence, until the turn that merges them is committed or redone in memory.
     private readonly List<Entry> _lostBorrows = [];
 
     // The requests that went through DecideReturn in this turn, for Redo.
@@ -119,13 +122,13 @@ internal sealed class SeatRecovery
         var mayBeCopy = isAlone && time.GetUtcNow() - recovered.Time > SuspiciousAge;
         var listens = recovered.IsRestored || mayBeCopy || recovered.State.HeldBack.ContainsKey(HeldBackSeats.AllWhileListening);
         _listeningEnds = time.Monotonic() + (listens ? ListeningTime : TimeSpan.Zero);
-        Names = new CommitNumbering(recovered);
+        Numbering = new CommitNumbering(recovered);
         Warning = recovered is { IsRestored: true, Id.Sequence: > 0, IsPlaceholder: false }
             ? RecoveryMessages.Restored(recovered)
             : null;
     }
 
-    public CommitNumbering Names { get; }
+    public CommitNumbering Numbering { get; }
 
     /// <summary>The latest warning about a restored or outdated state, for the log and the status.</summary>
     public string? Warning { get; private set; }
@@ -205,18 +208,18 @@ internal sealed class SeatRecovery
     }
 
     /// <summary>Checks whether one piece of evidence shows a loss, and notes it for <see cref="Apply"/> if so.</summary>
-    /// <param name="evidence">Names a commit that the state may lack.</param>
+    /// <param name="evidence">Numbering a commit that the state may lack.</param>
     /// <param name="isOfHolder">Whether the evidence comes from an application that holds seats on a running lease.</param>
     /// <returns>Whether the evidence shows a loss, so that the caller must call <see cref="Apply"/>.</returns>
     public bool Consider(Evidence evidence, bool isOfHolder)
     {
-        if (_isMissing || !Names.Lacks(evidence))
+        if (_isMissing || !Numbering.Lacks(evidence))
         {
             _lostBorrows.AddRange(_isMissing ? evidence.Borrows : []);
             return false;
         }
 
-        Names.NoteLost(evidence.Commit);
+        Numbering.NoteLost(evidence.Commit);
         _lostBorrows.AddRange(evidence.Borrows);
 
         // A lost commit that is older than the state belongs to an epoch that an earlier serving term has left. That serving term
@@ -225,7 +228,8 @@ internal sealed class SeatRecovery
         var tellsMore = _loss is null
             || evidence.Commit.IsAfter(_loss.Commit)
             || (evidence.Commit == _loss.Commit && _loss.SeatsOut is null && evidence.SeatsOut is not null);
-        if (mayHaveHolders && tellsMore && !(evidence.Time < _startedAfresh))
+        var predatesFreshStart = evidence.Time < _startedAfresh;
+        if (mayHaveHolders && tellsMore && !predatesFreshStart)
         {
             _leasesEnd = MonotonicTime.Max(_leasesEnd, _began + TimeSpan.FromSeconds(evidence.TimeoutSeconds));
             Warning = _loss is null ? RecoveryMessages.Lost(_recovered, evidence, _leasesEnd - _began) : Warning;

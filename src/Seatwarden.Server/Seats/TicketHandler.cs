@@ -38,10 +38,10 @@ internal sealed class TicketHandler(SeatService seats)
                 if (known is { Kind: not EntryKind.Borrow })
                 {
                     var how = known.Kind == EntryKind.WrittenOff ? "written off" : "returned";
-                    seats.Log.Warn($"{what} that was {how}. Its ticket is now void.");
+                    seats.Log.Warn($"{what} that was {how}. It stops working now.");
                     failure = Checkouts.Repeat(known).Refusal?.Error;
                 }
-                else if (entry is not null && known is not null)
+                else if (entry is { IsNamelessBorrow: false } && known is not null)
                 {
                     seats.Log.Warn(
                         $"{what} that the server had forgotten, so its state was restored or lost. The borrow is counted again.");
@@ -51,7 +51,8 @@ internal sealed class TicketHandler(SeatService seats)
             }));
 
         bool IsForgotten(Turn turn) =>
-            turn.Now - ticket.Until < Checkins.TicketTolerance && turn.Ledger.State.FindBorrow(borrow.Id) is null;
+            turn.Now - ticket.Until < Checkins.TicketTolerance
+            && turn.Ledger.State.FindBorrow(borrow.Id) is null or { IsNamelessBorrow: true };
     }
 
     public void Find(GreetedConnection client, Message.FindBorrow request) => seats.Loop.Submit(new Job<bool>(
@@ -94,7 +95,10 @@ internal sealed class TicketHandler(SeatService seats)
 
         // Use the client's own count of the time left, since the wall clock may have been stepped after the ticket was signed.
         var left = TimeSpan.FromSeconds(Math.Clamp(request.SecondsLeft, 1, (ticket.Until - ticket.Issued).TotalSeconds));
-        return (ticket, new(new EntryId(ticket.Id, 0), client.Who, wanted, ticket.Count, left));
+
+        // The ticket does not name the borrow's project, and the application that shows it may work for another.
+        var who = client.Who with { Project = "" };
+        return (ticket, new(new EntryId(ticket.Id, 0), who, wanted, ticket.Count, left));
     }
 
     /// <returns>The ticket, or null unless one of the vendor's servers has signed it for this user and machine.</returns>

@@ -82,7 +82,7 @@ internal sealed class BackupCommands
     public string Restore(string path)
     {
         BackupFile.CheckFormat(path);
-        return $"Restored {path}, with any later borrows that other files knew of, into {Replace(path)}";
+        return $"Restored {path} into {Replace(path)} Later borrows that other files know of are added when the server starts.";
     }
 
     /// <returns>The command's output.</returns>

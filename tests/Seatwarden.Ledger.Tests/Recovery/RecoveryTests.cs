@@ -149,6 +149,19 @@ public class RecoveryTests
         Assert.Equal(4, stricter.Used());
     }
 
+    [Fact]
+    public void A_borrow_that_was_recovered_without_a_name_gets_it_from_its_ticket()
+    {
+        var borrow = Lend(_past, "ada");
+        var restored = new LedgerDriver("", License);
+        restored.Decide(new Request.MergeBorrows([borrow with { Id = borrow.Id.Shortened(), Who = Requester.Unknown }]));
+
+        restored.Decide(TicketOf(borrow));
+
+        Assert.Equal("ada", restored.Ledger.State.FindBorrow(borrow.Id).Who.User);
+        Assert.Equal(1, restored.Used());
+    }
+
     private static Entry Lend(LedgerDriver site, string client)
     {
         site.Borrow(client, hours: 24);

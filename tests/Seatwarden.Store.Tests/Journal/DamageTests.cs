@@ -97,7 +97,7 @@ public sealed class DamageTests : IAsyncLifetime
         Files.Copy("yesterday", "state");
         await _site.StartAsync();
         Assert.Equal(0, (await _site.FeatureAsync()).Used);
-        await using var traveller = new LicenseClient(_site.Options("traveller"));
+        await using var traveller = new LicenseClient(_site.Options("traveller") with { Project = "of another job" });
 
         var otherFeature = await traveller.CodeAsync("viewer");
 
@@ -105,6 +105,7 @@ public sealed class DamageTests : IAsyncLifetime
         var borrow = (await _site.FeatureAsync()).Holders.Single();
         var timeLeft = borrow.Until.Value - _site.Time.GetUtcNow();
         Assert.InRange(timeLeft.TotalHours, 23.9, 24.1);
+        Assert.Empty(borrow.Project);
         await _site.UntilLogged("that the server had forgotten");
 
         await traveller.ReturnAsync("solver");
