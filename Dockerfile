@@ -5,8 +5,8 @@ ARG BASE=debian:stable-slim
 FROM $BASE
 ARG SYSTEM=linux-x64
 
-# OpenSSL is for a dashboard with HTTPS.
-RUN apt-get update && apt-get install -y --no-install-recommends openssl tzdata && rm -rf /var/lib/apt/lists/* \
+# OpenSSL is for HTTPS, and the authorities' certificates for renewing a subscription.
+RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates openssl tzdata && rm -rf /var/lib/apt/lists/* \
  && useradd --uid 6200 --no-create-home seatwarden \
  && install -d -o seatwarden -m 700 /var/lib/seatwarden
 COPY artifacts/seatwarden-*-$SYSTEM/lmx-serv artifacts/seatwarden-*-$SYSTEM/lmxendutil artifacts/seatwarden-*-$SYSTEM/libe_sqlite3.so /opt/seatwarden/

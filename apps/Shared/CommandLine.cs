@@ -70,6 +70,14 @@ internal static class CommandLine
         output.Write(Encoding.UTF8.GetBytes(text));
     }
 
+    /// <summary>Parses <c>name</c> or <c>name:count</c>.</summary>
+    public static (string Name, int Count) FeatureAndCount(string text, int usualCount) => text.Split(':', 2) switch
+    {
+        [var name, var count] when Numbers.TryParse(count, 1, int.MaxValue, out var seats) => (name, seats),
+        [var name] => (name, usualCount),
+        _ => throw Misuse($"In {UserText.Quote(text)}, the count after the colon must be a whole number of 1 or more."),
+    };
+
     public static Option<int?> Number(string name, string description, int least, int most, params string[] aliases)
     {
         return new(name, aliases) { Description = description, HelpName = "number", CustomParser = Parse };

@@ -7,7 +7,7 @@ namespace Seatwarden.Apps;
 /// <summary>Keeps a secret that was given on the command line out of the process list, and out of error messages.</summary>
 internal static partial class SecretArguments
 {
-    private static readonly string[] Flags = ["password", "proxypassword", "orderid", "unreserve"];
+    private static readonly string[] Flags = ["password", "proxypassword", "orderid", "unreserve", "prolong"];
 
     /// <summary>
     /// Overwrites secrets in the process's own command line, which is safe because the runtime has copied it. It does nothing on

@@ -1,4 +1,4 @@
-using Seatwarden.Admin.Control;
+using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Apps.LmxEndUtil;
@@ -25,28 +25,40 @@ internal sealed class ControlVerb(ServerFlags server, SubjectFlags subject) : Ve
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
-        if (command == _endWait)
+        if (command == _endWait || command == _remove)
         {
-            Console.WriteLine(await server.RequestAsync(result, new AdminRequest.EndWait()));
+            Message request = command == _remove ? new Message.Administer(ReadRemoval(result)) : new AdminRequest.EndWait();
+            Console.WriteLine(await server.Control(result).RequestOfAllAsync(request));
             return 0;
         }
 
-        var adminCommand = ReadCommand(command, result);
-        var address = server.Address(result);
-        var password = server.Password(result);
-        Console.WriteLine(await RemoteControl.RunAsync(address, password, adminCommand, ServerFlags.Timeout));
-        return 0;
-    }
-
-    private AdminCommand ReadCommand(Option command, ParseResult result)
-    {
-        if (command != _remove)
+        var path = server.Path(result);
+        if (command == _shutdown && path.Length > 1)
         {
-            return new AdminCommand(command == _restart ? AdminAction.Reload : AdminAction.Shutdown);
+            throw CommandLine.Misuse($"-shutdownserver stops one server, and the path has {path.Length}. Name one with -host.");
         }
 
-        var user = MessageFields.Fit(Required(subject.User, command, result));
-        var host = MessageFields.Fit(Required(subject.Host, command, result));
-        return new AdminCommand(AdminAction.RemoveUser, user, host);
+        var control = server.Control(result);
+        var action = new AdminCommand(command == _restart ? AdminAction.Reload : AdminAction.Shutdown);
+        var exitCode = 0;
+        foreach (var address in path)
+        {
+            try
+            {
+                Console.WriteLine($"{(path.Length > 1 ? $"{address}: " : "")}{await control.RunAtAsync(address, action)}");
+            }
+            catch (LicensingException e)
+            {
+                await Console.Error.WriteLineAsync(e.Error.ToString());
+                exitCode = 1;
+            }
+        }
+
+        return exitCode;
     }
+
+    private AdminCommand ReadRemoval(ParseResult result) => new(
+        AdminAction.RemoveUser,
+        MessageFields.Fit(Required(subject.User, _remove, result)),
+        MessageFields.Fit(Required(subject.Host, _remove, result)));
 }

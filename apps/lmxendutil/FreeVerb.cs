@@ -22,7 +22,7 @@ internal sealed class FreeVerb(ServerFlags server, SubjectFlags subject) : Verb
 
     protected override Option[] Commands => [_hold, _place, _borrow];
 
-    protected override Option[] Options => [.. server.WithPassword, subject.Vendor, subject.Feature, subject.User, subject.Host];
+    protected override Option[] Options => [.. server.WithPassword, subject.Vendor, subject.Features, subject.User, subject.Host];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
@@ -39,10 +39,10 @@ internal sealed class FreeVerb(ServerFlags server, SubjectFlags subject) : Verb
         var request = new AdminRequest.Free(
             kind,
             result.GetValue(subject.Vendor) ?? "",
-            result.GetValue(subject.Feature) ?? "",
+            subject.FeatureIn(result) ?? "",
             user ?? "",
             host ?? "");
-        Console.WriteLine(await server.RequestAsync(result, request));
+        Console.WriteLine(await server.Control(result).RequestAsync(request));
         return 0;
     }
 }

@@ -11,6 +11,7 @@ var root = CommandLine.Root("The Seatwarden utility for end users and administra
     lmxendutil -removeuser -clientusername ada -clienthostname ws1 -host lic1
     lmxendutil -report -feature solver -seats 12 -host lic1
     lmxendutil -reserve -feature solver -count 4 -minutes 120 -host lic1
+    lmxendutil -licfree -host '6200@lic1;6200@lic2;6200@lic3'
     lmxendutil -readusagedb usage.db
     lmxendutil -activate -url https://licenses.example.com
     lmxendutil -refresh acme.lic
@@ -22,6 +23,7 @@ Verb[] verbs =
 [
     hostId,
     new StatusVerb(server, subject),
+    new FreeSeatsVerb(server, subject),
     new WhyVerb(server, subject),
     new ControlVerb(server, subject),
     new ReportVerb(server, subject),

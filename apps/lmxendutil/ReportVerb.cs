@@ -32,7 +32,7 @@ internal sealed class ReportVerb(ServerFlags server, SubjectFlags subject) : Ver
     protected override Option[] Commands => [_report];
 
     protected override Option[] Options =>
-        [.. server.WithPassword, subject.Vendor, subject.Feature, _from, _to, _seats, _json, _csv];
+        [.. server.WithPassword, subject.Vendor, subject.Features, _from, _to, _seats, _json, _csv];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
@@ -45,12 +45,12 @@ internal sealed class ReportVerb(ServerFlags server, SubjectFlags subject) : Ver
         };
         var question = new Message.GetReport(
             result.GetValue(subject.Vendor) ?? "",
-            result.GetValue(subject.Feature) ?? "",
+            subject.FeatureIn(result) ?? "",
             Day(_from, result),
             Day(_to, result),
             result.GetValue(_seats));
         var password = server.GivenPassword(result);
-        var answer = await RemoteControl.ReportAsync(server.Address(result), password, question, ServerFlags.Timeout);
+        var answer = await new RemoteControl(server.Path(result), password, ServerFlags.Timeout).ReportAsync(question);
         CommandLine.Print(format(answer));
         if (result.GetValue(_csv))
         {

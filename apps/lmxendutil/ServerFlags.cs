@@ -1,6 +1,5 @@
 using Seatwarden.Admin.Control;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Apps.LmxEndUtil;
@@ -24,7 +23,7 @@ internal sealed class ServerFlags
 
     public Option<string> Host { get; } = new("-host")
     {
-        Description = "The license server. The default is this machine.",
+        Description = "The license server, or a search path. The default is LMX_LICENSE_PATH, or else this machine.",
         HelpName = "host",
     };
 
@@ -41,19 +40,16 @@ internal sealed class ServerFlags
         }
     }
 
-    public ServerAddress Address(ParseResult result)
-    {
-        var server = ServerAddress.Parse(result.GetValue(Host) ?? "localhost");
-        return new(server.Host, result.GetValue(Port) ?? server.Port);
-    }
+    /// <summary>The servers that -host and -port name. Without either, those of LMX_LICENSE_PATH, or else this machine.</summary>
+    public ServerAddress[] Path(ParseResult result) =>
+        ServerPath.Of(result.GetValue(Host), result.GetValue(Port), Environment.GetEnvironmentVariable("LMX_LICENSE_PATH"));
 
     public string? GivenPassword(ParseResult result) =>
         result.GetValue(_password) ?? Secret.FromFileOrVariable(result.GetValue(_passwordFile), Variable);
 
     public string Password(ParseResult result) =>
-        GivenPassword(result) ?? Secret.Ask($"Password for {Address(result)}: ", $"-passwordfile or {Variable}");
+        GivenPassword(result)
+        ?? Secret.Ask($"Password for {string.Join(", ", Path(result).AsEnumerable())}: ", $"-passwordfile or {Variable}");
 
-    /// <returns>The server's description of what it did.</returns>
-    public Task<string> RequestAsync(ParseResult result, AdminRequest request) =>
-        RemoteControl.RequestAsync(Address(result), Password(result), request, Timeout);
+    public RemoteControl Control(ParseResult result) => new(Path(result), Password(result), Timeout);
 }

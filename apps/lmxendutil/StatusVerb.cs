@@ -21,11 +21,11 @@ internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Ver
     protected override Option[] Commands => [_text, _xml, _json];
 
     protected override Option[] Options =>
-        [.. server.WithPassword, subject.Vendor, subject.Feature, _user, _network, _borrow, _grace, _trial];
+        [.. server.WithPassword, subject.Vendor, subject.Features, _user, _network, _borrow, _grace, _trial];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
-        var filter = new StatusFilter(result.GetValue(subject.Feature), result.GetValue(_user));
+        var filter = new StatusFilter(subject.FeatureIn(result), result.GetValue(_user));
         var report = filter.Apply(await QueryAsync(result));
         if (command == _xml)
         {
@@ -36,13 +36,13 @@ internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Ver
         }
 
         CommandLine.Print(command == _json ? report.ToJson() : StatusText.Format(report));
-        if (report.Network?.Message is { } failure)
+        foreach (var failed in report.Networks.Where(network => network.Message is not null))
         {
-            await Console.Error.WriteLineAsync(failure);
-            return 1;
+            await Console.Error.WriteLineAsync(report.Networks.Length > 1 ? $"{failed.Path}: {failed.Message}" : failed.Message);
         }
 
-        return 0;
+        // Servers that serve are listed first.
+        return report.Network?.Message is null ? 0 : 1;
     }
 
     private async Task<StatusReport> QueryAsync(ParseResult result)
@@ -55,20 +55,25 @@ internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Ver
         var wanted = parts.Any(result.GetValue) ? Array.FindAll(parts, result.GetValue) : usual;
         var vendor = result.GetValue(subject.Vendor);
         var password = server.GivenPassword(result);
-        var network = wanted.Contains(_network)
-            ? await ServerQuery.ReadAsync(server.Address(result), vendor, ServerFlags.Timeout, password: password)
-            : null;
+        var networks = wanted.Contains(_network)
+            ? await ServerQuery.ReadAsync(server.Path(result), vendor, ServerFlags.Timeout, password: password)
+            : [];
+        var report = new StatusReport(networks.FirstOrDefault(), null, null, null, [])
+        {
+            OtherNetworks = networks.Length > 1 ? networks[1..] : null,
+        };
         if (wanted.All(part => part == _network))
         {
-            return new StatusReport(network, null, null, null, []);
+            return report;
         }
 
         var store = new StoreQuery(vendor, TimeProvider.System);
-        return new StatusReport(
-            network,
-            wanted.Contains(_borrow) ? store.Borrows() : null,
-            wanted.Contains(_grace) ? store.Graces() : null,
-            wanted.Contains(_trial) ? store.Trials() : null,
-            [.. store.Warnings]);
+        return report with
+        {
+            Borrow = wanted.Contains(_borrow) ? store.Borrows() : null,
+            Grace = wanted.Contains(_grace) ? store.Graces() : null,
+            Trial = wanted.Contains(_trial) ? store.Trials() : null,
+            Warnings = [.. store.Warnings],
+        };
     }
 }

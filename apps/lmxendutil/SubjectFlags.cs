@@ -7,7 +7,11 @@ internal sealed class SubjectFlags
 {
     public Option<string> Vendor { get; } = new("-vendor") { Description = "Only this vendor's features.", HelpName = "name" };
 
-    public Option<string> Feature { get; } = new("-feature") { Description = "Only this feature.", HelpName = "name" };
+    public Option<string[]> Features { get; } = new("-feature")
+    {
+        Description = "Only this feature. -licfree and -reserve take several, and -reserve also name:count.",
+        HelpName = "name",
+    };
 
     public Option<string> User { get; } = new("-clientusername") { Description = "The user in question.", HelpName = "user" };
 
@@ -23,4 +27,11 @@ internal sealed class SubjectFlags
 
     public FeatureVersion VersionIn(ParseResult result) =>
         result.GetValue(Version) is { } version ? FeatureVersion.Parse(version) : default;
+
+    public string? FeatureIn(ParseResult result) => result.GetValue(Features) switch
+    {
+        null or [] => null,
+        [var only] => only,
+        _ => throw CommandLine.Misuse("This command takes only one -feature."),
+    };
 }

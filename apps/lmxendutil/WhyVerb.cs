@@ -1,4 +1,3 @@
-using Seatwarden.Admin.Control;
 using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Apps.LmxEndUtil;
@@ -21,7 +20,7 @@ internal sealed class WhyVerb(ServerFlags server, SubjectFlags subject) : Verb
 
     protected override Option[] Options =>
     [
-        .. server.WithPassword, subject.Vendor, subject.Feature, subject.Version, subject.User, subject.Host, _address,
+        .. server.WithPassword, subject.Vendor, subject.Features, subject.Version, subject.User, subject.Host, _address,
         subject.Count,
     ];
 
@@ -29,7 +28,7 @@ internal sealed class WhyVerb(ServerFlags server, SubjectFlags subject) : Verb
     {
         var question = new AdminRequest.Why(
             result.GetValue(subject.Vendor) ?? "",
-            Required(subject.Feature, command, result),
+            subject.FeatureIn(result) ?? throw CommandLine.Misuse("-why needs -feature."),
             Required(subject.User, command, result),
             Required(subject.Host, command, result),
             result.GetValue(_address) ?? "",
@@ -37,8 +36,7 @@ internal sealed class WhyVerb(ServerFlags server, SubjectFlags subject) : Verb
         {
             Version = subject.VersionIn(result),
         };
-        var address = server.Address(result);
-        var verdict = await RemoteControl.WhyAsync(address, server.Password(result), question, ServerFlags.Timeout);
+        var verdict = await server.Control(result).WhyAsync(question);
         Console.WriteLine(verdict.Explanation);
         return verdict.IsGranted ? 0 : 1;
     }

@@ -1,7 +1,14 @@
+using Seatwarden.Client.Searching;
+
 namespace Seatwarden.Apps.LmxRun;
 
 /// <summary>The part that a process of lmxrun plays in running the command.</summary>
 internal interface IRole;
+
+/// <summary>What a job is told in its environment.</summary>
+/// <param name="LicenseSource">The value of LMX_LICENSE_SOURCE.</param>
+/// <param name="JobPath">The value of <see cref="EnvironmentSettings.JobPathVariable"/>.</param>
+internal sealed record JobVariables(string LicenseSource, string JobPath);
 
 /// <summary>Runs the command in the process that holds the seat.</summary>
 internal interface IJobHost : IRole
@@ -22,10 +29,10 @@ internal interface IJobHost : IRole
 
     /// <summary>Runs the command, and completes when the command and all its descendants have ended.</summary>
     /// <param name="command">The program and its arguments.</param>
-    /// <param name="licenseSource">The value of the command's LMX_LICENSE_SOURCE variable.</param>
+    /// <param name="variables">What to add to its environment.</param>
     /// <param name="unlicensed">Cancelling this ends the command and all its descendants.</param>
     /// <returns>
     /// The command's exit code, or <see cref="RunCommand.NoLicense"/> if the job was ended for lack of a license.
     /// </returns>
-    Task<int> RunAsync(string[] command, string licenseSource, CancellationToken unlicensed);
+    Task<int> RunAsync(string[] command, JobVariables variables, CancellationToken unlicensed);
 }

@@ -13,35 +13,50 @@ internal enum OnLost
     Terminate,
 }
 
-/// <summary>Checks out the seat, has the host run the command, and applies --on-lost while the job has no seat.</summary>
-internal sealed class LicensedRun(IJobHost host, OnLost onLost)
+/// <summary>Checks out the seats, has the host run the command, and applies --on-lost while the job lacks any of them.</summary>
+internal sealed class LicensedRun(IJobHost host, OnLost onLost, string jobPath)
 {
     /// <summary>After an administrator has removed this user, somebody else needs time to take the freed seat.</summary>
     private static readonly TimeSpan WaitAfterRemoval = TimeSpan.FromMinutes(5);
 
     private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(10);
 
+    /// <summary>
+    /// How long a paused job keeps some of its features while it lacks others. It then gives them back and queues for all, since
+    /// two such jobs could each have what the other needs.
+    /// </summary>
+    private static readonly TimeSpan LongestPartialHold = TimeSpan.FromSeconds(5);
+
     private readonly CancellationTokenSource _unlicensed = new();
 
     // The SDK retakes a lost seat by itself. Seats that ended in any other way come here, to be replaced by a new checkout.
     private readonly Channel<SeatEventArgs> _endedSeats = Channel.CreateUnbounded<SeatEventArgs>();
-    private volatile bool _isPaused;
 
-    public async Task<int> RunAsync(LicenseClient client, string feature, CheckoutOptions options, string[] command)
+    // Guards the fields below. The job is paused exactly while a seat is lost or the seats are being replaced.
+    private readonly Lock _gate = new();
+    private readonly HashSet<Seat> _lost = [];
+    private bool _isReplacing;
+    private bool _isPaused;
+    private int _featureCount;
+
+    public async Task<int> RunAsync(LicenseClient client, FeatureRequest[] features, CheckoutOptions options, string[] command)
     {
+        _featureCount = features.Length;
         client.SeatChanged += OnSeatChanged;
-        await using var seat = await client.CheckoutAsync(feature, options, host.Abandoned);
-        if (seat.Status == ReturnCode.Softlimit)
+        await using var seats = await client.CheckoutAllAsync(features, options, host.Abandoned);
+        foreach (var (seat, feature) in seats.Zip(features).Where(pair => pair.First.Status == ReturnCode.Softlimit))
         {
-            ErrorOutput.Tell(new LicenseError(seat.Status, $"{feature} was granted above its soft limit.").ToString());
+            ErrorOutput.Tell(new LicenseError(seat.Status, $"{feature.Feature} was granted above its soft limit.").ToString());
         }
 
         using var jobEnded = new CancellationTokenSource();
         var queueing = options with { Queue = true, QueueTimeout = null };
-        var replacing = ReplaceEndedSeatsAsync(() => client.CheckoutAsync(feature, queueing, jobEnded.Token), jobEnded.Token);
+        var ended = jobEnded.Token;
+        var replacing = ReplaceSeatsAsync(seats, () => client.CheckoutAllAsync(features, queueing, ended), ended);
+        var sources = string.Join(',', seats.Select(seat => seat.Source.ToString().ToLowerInvariant()).Distinct());
         try
         {
-            return await host.RunAsync(command, seat.Source.ToString().ToLowerInvariant(), _unlicensed.Token);
+            return await host.RunAsync(command, new(sources, jobPath), _unlicensed.Token);
         }
         finally
         {
@@ -50,15 +65,14 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
         }
     }
 
-    private static async Task TakeSeatAsync(Func<Task<Seat>> checkout, CancellationToken jobEnded)
+    // The client checks the last of these seats in when it is disposed.
+    private static async Task<SeatCollection> TakeSeatsAsync(Func<Task<SeatCollection>> checkout, CancellationToken jobEnded)
     {
         for (ReturnCode? told = null; ; await Task.Delay(RetryInterval, jobEnded))
         {
             try
             {
-                // The seat is not stored: the client checks it in when the client is disposed.
-                await checkout();
-                return;
+                return await checkout();
             }
             catch (LicensingException e) when (e.Code != told)
             {
@@ -86,20 +100,50 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
         }
         else if (onLost == OnLost.Pause && (isLoss || change.IsHeld))
         {
-            SetPaused(isLoss);
+            Change(() =>
+            {
+                _lost.Remove(change.Seat);
+                _lost.UnionWith(isLoss && change.Seat.Count > 0 ? [change.Seat] : []);
+            });
             if (isLoss && change.Kind != SeatEventKind.Lost)
             {
                 _endedSeats.Writer.TryWrite(change);
             }
+            else if (HoldsOnlySome())
+            {
+                _ = ReplaceIfStillPartialAsync(change);
+            }
         }
     }
 
-    private void SetPaused(bool isPaused)
+    private bool HoldsOnlySome()
     {
-        if (Interlocked.Exchange(ref _isPaused, isPaused) != isPaused)
+        lock (_gate)
         {
-            host.Pause(isPaused);
-            ErrorOutput.Tell(isPaused ? "the job is paused until it has a seat again." : "the job goes on.");
+            return _lost.Count > 0 && _lost.Count < _featureCount;
+        }
+    }
+
+    private async Task ReplaceIfStillPartialAsync(SeatEventArgs change)
+    {
+        await Task.Delay(LongestPartialHold);
+        if (HoldsOnlySome())
+        {
+            _endedSeats.Writer.TryWrite(change);
+        }
+    }
+
+    private void Change(Action change)
+    {
+        lock (_gate)
+        {
+            change();
+            if (_isPaused != (_isReplacing || _lost.Count > 0))
+            {
+                _isPaused = !_isPaused;
+                host.Pause(_isPaused);
+                ErrorOutput.Tell(_isPaused ? "the job is paused until it has a seat again." : "the job goes on.");
+            }
         }
     }
 
@@ -119,19 +163,27 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost)
         }
     }
 
-    private async Task ReplaceEndedSeatsAsync(Func<Task<Seat>> checkout, CancellationToken jobEnded)
+    private async Task ReplaceSeatsAsync(SeatCollection seats, Func<Task<SeatCollection>> checkout, CancellationToken jobEnded)
     {
         await foreach (var end in _endedSeats.Reader.ReadAllAsync(jobEnded))
         {
-            await end.Seat.DisposeAsync();
+            if (!seats.Contains(end.Seat))
+            {
+                // Another seat of the same checkout ended first, and all have been replaced.
+                continue;
+            }
+
+            Change(() => _isReplacing = true);
+            await seats.DisposeAsync();
+            Change(_lost.Clear);
             if (end is { Kind: SeatEventKind.Removed, Seat.Source: LicenseSource.Network })
             {
                 ErrorOutput.Tell($"asking for a new seat in {WaitAfterRemoval.TotalMinutes} minutes.");
                 await Task.Delay(WaitAfterRemoval, jobEnded);
             }
 
-            await TakeSeatAsync(checkout, jobEnded);
-            SetPaused(false);
+            seats = await TakeSeatsAsync(checkout, jobEnded);
+            Change(() => _isReplacing = false);
         }
     }
 }

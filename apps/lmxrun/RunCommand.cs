@@ -1,5 +1,7 @@
+using System.Security.Cryptography;
 using Seatwarden.Apps.LmxRun.Unix;
 using Seatwarden.Client;
+using Seatwarden.Client.Searching;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 
@@ -20,7 +22,12 @@ internal sealed class RunCommand(IRole role)
         Required = true,
     };
 
-    private readonly Option<string> _feature = new("--feature") { Description = "The feature to hold.", HelpName = "name" };
+    private readonly Option<string[]> _features = new("--feature")
+    {
+        Description = "The feature to hold, and after a colon its count. Repeat it for several features, all or none.",
+        HelpName = "name[:count]",
+    };
+
 
     private readonly Option<string> _version = new("--feature-version")
     {
@@ -29,7 +36,7 @@ internal sealed class RunCommand(IRole role)
     };
 
     private readonly Option<int?> _count = CommandLine.Number("--count", "How many seats. The default is 1.", 1, int.MaxValue);
-    private readonly Option<bool> _queue = new("--queue") { Description = "Wait when seats are short." };
+    private readonly Option<bool> _queue = new("--queue") { Description = "Wait when seats are short or the server is away." };
 
     private readonly Option<int?> _queueTimeout =
         CommandLine.Number("--queue-timeout", "Wait, but for no more than so many seconds.", 0, 45 * 86400);
@@ -80,11 +87,12 @@ internal sealed class RunCommand(IRole role)
         var root = CommandLine.Root(Description, """
             LMX_LICENSE_PATH=6200@lic1 lmxrun --vendor-key acme.pub --feature solver -- ./solve model.in
             lmxrun --vendor-key acme.pub --feature solver --count 4 --queue --on-lost terminate -- make
+            lmxrun --vendor-key acme.pub --feature solver --feature cores:16 --queue -- ./solve model.in
             lmxrun --vendor-key acme.pub --feature solver --borrow 48
             lmxrun --vendor-key acme.pub --feature solver --return
             lmxrun --vendor-key acme.pub --feature solver --explain
             """);
-        root.AddOptions(_vendorKey, _feature, _version, _count, _queue, _queueTimeout, _shareCustom, _onLost);
+        root.AddOptions(_vendorKey, _features, _version, _count, _queue, _queueTimeout, _shareCustom, _onLost);
         root.AddOptions(_borrow, _return, _explain, _resetClock);
         root.Add(_command);
         root.SetAction((result, _) => RunAsync(result, [.. result.GetValue(_command) ?? [], .. afterDashes]));
@@ -129,6 +137,8 @@ internal sealed class RunCommand(IRole role)
             IsSuspended = () => host?.IsSuspended == true,
             TidiesUp = onLost == OnLost.Terminate && !OperatingSystem.IsWindows(),
             PausesWhenLost = onLost == OnLost.Pause,
+            JobId = RandomNumberGenerator.GetHexString(12),
+            OnServerAway = cause => ErrorOutput.Tell($"waiting for the server: {cause.Message.Split('\n')[0]}"),
         };
         await using var client = new LicenseClient(policy);
         if (result.GetValue(_resetClock))
@@ -137,13 +147,19 @@ internal sealed class RunCommand(IRole role)
             return 0;
         }
 
-        var feature = result.GetValue(_feature) ?? throw CommandLine.Misuse("Name the feature with --feature.");
-        var options = CheckoutOptionsOf(result, feature);
+        var features = FeaturesOf(result);
+        var options = CheckoutOptionsOf(result, features);
         if (result.GetValue(_explain))
         {
-            return Explanation.Print(await client.ExplainAsync(feature, options)) ? 0 : NoLicense;
+            return await ExplainAsync(client, features, options) ? 0 : NoLicense;
         }
 
+        if (features.Length > 1 && (result.GetValue(_return) || result.GetValue(_borrow) is not null))
+        {
+            throw CommandLine.Misuse("--borrow and --return take one --feature at a time.");
+        }
+
+        var feature = features[0].Feature;
         if (result.GetValue(_return))
         {
             await client.ReturnAsync(feature);
@@ -166,16 +182,36 @@ internal sealed class RunCommand(IRole role)
             throw CommandLine.Misuse("There is no command to run; put it after --.");
         }
 
-        return await new LicensedRun(host, onLost).RunAsync(client, feature, options, command);
+        var run = new LicensedRun(host, onLost, new EnvironmentSettings(policy).JobPath);
+        return await run.RunAsync(client, features, options, command);
     }
 
-    private CheckoutOptions CheckoutOptionsOf(ParseResult result, string feature) => new()
+    private static async Task<bool> ExplainAsync(LicenseClient client, FeatureRequest[] features, CheckoutOptions options)
+    {
+        var wouldAllServe = true;
+        foreach (var (name, count) in features)
+        {
+            Console.Write(features.Length > 1 ? $"== {UserText.OneLine(name)}{Environment.NewLine}" : "");
+            wouldAllServe &= Explanation.Print(await client.ExplainAsync(name, options with { Count = count }));
+        }
+
+        return wouldAllServe;
+    }
+
+    private FeatureRequest[] FeaturesOf(ParseResult result) => result.GetValue(_features) is [_, ..] given
+        ? [.. given.Select(text => CommandLine.FeatureAndCount(text, result.GetValue(_count) ?? 1)).Select(ToRequest)]
+        : throw CommandLine.Misuse("Name the feature with --feature.");
+
+    private static FeatureRequest ToRequest((string Name, int Count) feature) => new(feature.Name, feature.Count);
+
+    private CheckoutOptions CheckoutOptionsOf(ParseResult result, FeatureRequest[] features) => new()
     {
         Version = result.GetValue(_version),
-        Count = result.GetValue(_count) ?? 1,
+        Count = features[0].Count,
         ShareCustom = result.GetValue(_shareCustom) ?? "",
         Queue = result.GetValue(_queue) || result.GetValue(_queueTimeout) is not null ? true : null,
         QueueTimeout = result.GetValue(_queueTimeout) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
-        OnQueued = position => ErrorOutput.Tell($"waiting for {feature}, at position {position} in the queue."),
+        OnQueued = position => ErrorOutput.Tell(
+            $"waiting for {string.Join(" and ", features.Select(one => one.Feature))}, at position {position} in the queue."),
     };
 }

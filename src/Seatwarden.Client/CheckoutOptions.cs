@@ -9,7 +9,7 @@ public sealed record CheckoutOptions
     /// <summary>How many seats.</summary>
     public int Count { get; init; } = 1;
 
-    /// <summary>Whether to wait when seats are short. The default follows LMX_QUEUE.</summary>
+    /// <summary>Whether to wait when seats are short or the server is restarting. The default follows LMX_QUEUE.</summary>
     public bool? Queue { get; init; }
 
     /// <summary>How long to wait in the queue. By default there is no limit.</summary>

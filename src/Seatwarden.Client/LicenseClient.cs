@@ -21,7 +21,8 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     private readonly Subscriptions _subscriptions;
     private readonly DocumentSource[] _documents;
     private readonly NetworkSource _network;
-    private readonly ILicenseSource[] _sources;
+    private readonly SourceChain _sources;
+    private readonly JointCheckout _joint;
     private int _disposed;
 
     /// <summary>Creates a client with the default options.</summary>
@@ -41,10 +42,10 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         _borrower = new Borrower(_context, _servers);
         var borrowed = new BorrowedSource(_context, new TicketCheck(_context, _servers));
         var grace = new GracePeriods(_context);
-        _network = new NetworkSource(_context, _servers, _borrower, borrowed, grace);
+        _network = new NetworkSource(_context, _servers, _borrower, borrowed);
         _subscriptions = new Subscriptions(_context);
         _documents = [new EmbeddedSource(_context, _subscriptions), new LocalSource(_context, _subscriptions)];
-        _sources =
+        _sources = new(
         [
             borrowed,
             .. _documents,
@@ -53,7 +54,8 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
             new BorrowQueueSource(_context, borrowed, _network),
             new GraceSource(_context, grace),
             new TrialSource(_context),
-        ];
+        ]);
+        _joint = new JointCheckout(_context, _sources, beforeNetwork: new([borrowed, .. _documents]), _network);
     }
 
     /// <summary>Raised when something happens to one of this client's seats: in order, on a thread of the SDK's own.</summary>
@@ -83,21 +85,18 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     {
         try
         {
-            var search = Begin(feature, options, dryRun: false, cancellationToken);
-            foreach (var source in _sources)
-            {
-                if (await source.TryAsync(search).ConfigureAwait(false) is { } seat)
-                {
-                    _context.Log($"Checked out {seat.Count} of {seat.Feature.Name}: {seat.Source}, from {seat.Place}.");
-                    return new(_context.Seats.Add(seat), null);
-                }
-            }
-
-            return Refused(search.Verdict());
+            var pass = await ServerWait.RunAsync(_context, options ?? Defaults, SearchAsync).ConfigureAwait(false);
+            return pass.Failed is { } failed ? Refused(failed.Verdict()) : new(HandOver(pass.Seats[0]), null);
         }
         catch (LicensingException e)
         {
             return Refused(e.Error);
+        }
+
+        async Task<Pass> SearchAsync(CheckoutOptions present)
+        {
+            var search = Begin(feature, present, dryRun: false, cancellationToken);
+            return await _sources.TryAsync(search).ConfigureAwait(false) is { } seat ? new([seat], null) : new([], search);
         }
 
         CheckoutResult Refused(LicenseError error)
@@ -115,6 +114,39 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         TryCheckoutAsync(feature, options, cancellationToken).GetAwaiter().GetResult();
 
     /// <summary>
+    /// Takes seats of several features, all or none. If it queues, it does so as one request, and holds nothing while it waits.
+    /// </summary>
+    /// <param name="features">From 1 to 32 different features.</param>
+    /// <param name="options">Applies to every feature, except for its count.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <exception cref="LicensingException">One of the features cannot be had.</exception>
+    public async Task<SeatCollection> CheckoutAllAsync(
+        IEnumerable<FeatureRequest> features,
+        CheckoutOptions? options = null,
+        CancellationToken cancellationToken = default)
+    {
+        ObjectDisposedException.ThrowIf(_disposed != 0, this);
+        FeatureRequest[] all = [.. features ?? []];
+        JointCheckout.Validate(all);
+        var pass = await ServerWait.RunAsync(_context, options ?? Defaults, rest => _joint.TryAsync(all, rest, cancellationToken))
+            .ConfigureAwait(false);
+        if (pass.Failed?.Verdict() is { } error)
+        {
+            _context.Log($"No seats of {string.Join(" and ", all.Select(one => one.Feature))}. {error}");
+            throw new LicensingException(error);
+        }
+
+        return new(Array.ConvertAll(pass.Seats, HandOver));
+    }
+
+    /// <summary>The blocking form of <see cref="CheckoutAllAsync"/>.</summary>
+    public SeatCollection CheckoutAll(
+        IEnumerable<FeatureRequest> features,
+        CheckoutOptions? options = null,
+        CancellationToken cancellationToken = default) =>
+        CheckoutAllAsync(features, options, cancellationToken).GetAwaiter().GetResult();
+
+    /// <summary>
     /// Reports what each source would answer, without taking a seat or using anything up. A checkout would use the first source
     /// whose report has no error.
     /// </summary>
@@ -124,11 +156,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         CancellationToken cancellationToken = default)
     {
         var search = Begin(feature, options, dryRun: true, cancellationToken);
-        foreach (var source in _sources)
-        {
-            await source.TryAsync(search).ConfigureAwait(false);
-        }
-
+        await _sources.TryAsync(search).ConfigureAwait(false);
         return search.Reports;
     }
 
@@ -155,7 +183,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     {
         var machine = _context.Validator.Machine;
         var offered = machine.FindAll().Where(found => found.IsOffered).Select(found => found.Id);
-        return [.. offered.Prepend(machine.LastingId()).Distinct()];
+        return [.. offered.Prepend(machine.LastingId()).OfType<HostId>().Distinct()];
     }
 
     /// <summary>Borrows seats, so that checkouts by this user on this machine need no server.</summary>
@@ -199,6 +227,12 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
 
     /// <inheritdoc cref="DisposeAsync"/>
     public void Dispose() => DisposeAsync().AsTask().GetAwaiter().GetResult();
+
+    private Seat HandOver(Seat seat)
+    {
+        _context.Log($"Checked out {seat.Count} of {seat.Feature.Name}: {seat.Source}, from {seat.Place}.");
+        return _context.Seats.Add(seat);
+    }
 
     private void Announce(SeatEventArgs change)
     {

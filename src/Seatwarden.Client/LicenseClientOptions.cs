@@ -76,6 +76,12 @@ public sealed record LicenseClientOptions(VendorKey Vendor)
     /// </summary>
     internal bool PausesWhenLost { get; init; }
 
+    /// <summary>Identifies an lmxrun to the jobs that it starts. Null for any other client.</summary>
+    internal string? JobId { get; init; }
+
+    /// <summary>Called with the cause when a checkout begins to wait for a server, in place of OnQueued.</summary>
+    internal Action<LicenseError>? OnServerAway { get; init; }
+
     internal Machine Machine { get; init; } = Machine.Current;
 
     internal Func<string, string?> Variables { get; init; } = Environment.GetEnvironmentVariable;

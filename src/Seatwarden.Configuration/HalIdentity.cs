@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 
@@ -11,7 +10,7 @@ internal static class HalIdentity
 {
     public static int Find(ServerConfig config, int port, string hostName)
     {
-        var matches = Enumerable.Range(1, 3).Where(NamesThisServer).ToList();
+        var matches = config.HalMember is { } given ? [given] : Enumerable.Range(1, 3).Where(NamesThisServer).ToList();
         if (matches is [var self])
         {
             return self;
@@ -20,17 +19,16 @@ internal static class HalIdentity
         var lines = string.Join(", ", config.HalServers.AsEnumerable());
         var cause = matches.Count == 0
             ? $"No HAL_SERVER line names this server, which is {hostName} with TCP port {port}. The lines say: {lines}."
-            : $"HAL_SERVER{matches[0]} and HAL_SERVER{matches[1]} both name this server. "
-                + "Tell them apart with TCP_BIND_ADDRESS or another port.";
-        throw new LicensingException(ReturnCode.BadConfiguration, cause);
+            : $"HAL_SERVER{matches[0]} and HAL_SERVER{matches[1]} both name this server.";
+        throw new LicensingException(ReturnCode.BadConfiguration, $"{cause} Say which one it is with HAL_MEMBER = 1, 2 or 3.");
 
         bool NamesThisServer(int number) =>
             config.HalServers[number - 1] is { } server
             && server.Port == port
-            && IsThisMachine(server.Host, config.BindAddress, hostName);
+            && IsThisMachine(server.Host, config, hostName);
     }
 
-    private static bool IsThisMachine(string host, IPAddress? bindAddress, string hostName)
+    private static bool IsThisMachine(string host, ServerConfig config, string hostName)
     {
         try
         {
@@ -41,7 +39,7 @@ internal static class HalIdentity
             return false;
         }
 
-        bool IsListenedOn(IPAddress address) => ListenAddress.IsAny(bindAddress) ? CanBind(address) : address.Equals(bindAddress);
+        bool IsListenedOn(IPAddress address) => config.ListensOnAll ? CanBind(address) : config.BindAddresses.Contains(address);
     }
 
     private static bool CanBind(IPAddress address)

@@ -16,7 +16,13 @@ internal sealed class ServerConfig
 {
     public int Port { get; set; } = ServerAddress.DefaultPort;
 
-    public IPAddress? BindAddress { get; set; }
+    /// <summary>The addresses of the license port. Empty for all of the machine's.</summary>
+    public IPAddress[] BindAddresses { get; set; } = [];
+
+    /// <summary>The balancers whose word for a client's address is taken.</summary>
+    public List<AddressPattern> TrustedProxies { get; } = [];
+
+    public bool IsDiscoverable { get; set; } = true;
 
     /// <summary>A TCP_BIND_ADDRESS that the machine did not have at the start, as when its network comes up late.</summary>
     public IPAddress? AwaitedAddress { get; set; }
@@ -53,6 +59,9 @@ internal sealed class ServerConfig
 
     public ServerAddress?[] HalServers { get; } = new ServerAddress?[3];
 
+    /// <summary>Which of the HAL_SERVER lines is this server, if the administrator says so.</summary>
+    public int? HalMember { get; set; }
+
     public string? UsageDatabase { get; set; }
 
     public bool DetailedUsage { get; set; }
@@ -76,11 +85,15 @@ internal sealed class ServerConfig
 
     public bool IsHal => HalServers.Any(server => server is not null);
 
+    public bool ListensOnAll => BindAddresses.Length == 0 || BindAddresses.Any(ListenAddress.IsAny);
+
     /// <summary>The settings that a reload cannot change.</summary>
     public IEnumerable<(string Setting, string Value)> FixedAtStart() =>
     [
         ("TCP_LISTEN_PORT", $"{Port}"),
-        ("TCP_BIND_ADDRESS", $"{BindAddress}"),
+        ("TCP_BIND_ADDRESS", string.Join(' ', BindAddresses.AsEnumerable())),
+        ("DISCOVERY", $"{IsDiscoverable}"),
+        ("HAL_MEMBER", $"{HalMember}"),
         ("STATE_DIR", $"{StateDirectory}"),
         ("WEB_LISTEN", $"{WebListen}"),
         ("WEB_CERTIFICATE", $"{WebCertificate}|{WebCertificateKey}"),

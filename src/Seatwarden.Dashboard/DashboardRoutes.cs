@@ -18,6 +18,7 @@ namespace Seatwarden.Dashboard;
 /// <summary>Every route of the web server, with the access that it needs.</summary>
 internal sealed class DashboardRoutes(
     LedgerLoop loop,
+    Func<HalStatus?> hal,
     StatusBuilder status,
     DemandReports reports,
     SetupWarnings warnings,
@@ -34,8 +35,11 @@ internal sealed class DashboardRoutes(
         Asset("/report", "report.html", "text/html"),
         Asset("/report.js", "report.js", "text/javascript"),
         Asset("/icon.svg", "icon.svg", "image/svg+xml"),
-        new("GET", "/healthz", Access.Anyone, HealthAsync),
-        new("GET", "/readyz", Access.Anyone, ReadinessAsync),
+        new("GET", "/healthz", Access.Probe, HealthAsync),
+        new("GET", "/readyz", Access.Probe, ReadinessAsync),
+        new("OPTIONS", "/", Access.Probe, HealthAsync),
+        new("OPTIONS", "/healthz", Access.Probe, HealthAsync),
+        new("OPTIONS", "/readyz", Access.Probe, ReadinessAsync),
         new("GET", "/metrics", Access.Viewer, metrics),
         new("GET", "/api/v1/status", Access.Viewer, context => StatusAsync(context, withClients: true)),
         new("GET", "/api/v1/overview", Access.Viewer, context => StatusAsync(context, withClients: false)),
@@ -63,9 +67,13 @@ internal sealed class DashboardRoutes(
     private async Task HealthAsync(HttpContext context) =>
         await WebJson.WriteAsync(context, await loop.BetweenTurnsAsync(() => new Notice("alive")));
 
-    private Task ReadinessAsync(HttpContext context) => loop.IsReady
+    private Task ReadinessAsync(HttpContext context) => IsReady(context.Request.Query)
         ? WebJson.WriteAsync(context, new Notice("ready"))
         : WebJson.WriteAsync(context, new Notice("not granting seats"), StatusCodes.Status503ServiceUnavailable);
+
+    // An orchestrator that restarts one member at a time asks whether this one is back in the group, and not whether it serves.
+    private bool IsReady(IQueryCollection query) =>
+        query.ContainsKey("member") && hal() is { } group ? group.Members[group.Self - 1].Up : loop.IsReady;
 
     private async Task StatusAsync(HttpContext context, bool withClients)
     {

@@ -7,6 +7,8 @@ internal enum Access
 {
     /// <summary>No login is needed. Such a route must reveal nothing about licenses or users.</summary>
     Anyone,
+    /// <summary>Anyone, under any host name or none, as balancers send their health checks.</summary>
+    Probe,
     /// <summary>Anyone, unless WEB_VIEW = LOGIN.</summary>
     Viewer,
     /// <summary>Only after a login.</summary>

@@ -32,7 +32,8 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
         var logins = new Logins(seats.Loop, admin.Password, options.Time);
         var authorization = new WebAuthorization(seats.Loop, logins, options.Machine.Host);
         var metrics = new Metrics(seats.Loop, admin.Status, admin.Warnings, seats.RefusalLog, config.State.Directory);
-        var pages = new DashboardRoutes(seats.Loop, admin.Status, admin.Reports, admin.Warnings, admin.Commands, logins);
+        var pages = new DashboardRoutes(
+            seats.Loop, () => seats.Hal, admin.Status, admin.Reports, admin.Warnings, admin.Commands, logins);
         var routes = pages.Routes(metrics.ScrapeAsync);
         seats.Loop.CommitTimed += metrics.Commits.Record;
 

@@ -43,6 +43,9 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     public int QueueLength(string featureKey) => _working.Queues.LengthOf(featureKey);
 
+    /// <inheritdoc cref="FreeSeats"/>
+    public int FreeIn(Pool pool, DateOnly today) => FreeSeats.In(_working, pool, today);
+
     /// <summary>Switches to other licenses and rules. Every entry stays, and the counts and queues are rebuilt.</summary>
     public void Adopt(Catalog next) => _working = new WorkingState(state, next, _working.Uncommitted);
 
@@ -85,6 +88,9 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
             case Request.Checkout checkout:
                 outcome = Checkouts.Decide(_working, AsEntry(checkout, now), checkout.Queue);
                 break;
+            case Request.CheckoutAll(var parts):
+                outcome = BundleCheckouts.Decide(_working, Array.ConvertAll(parts, part => AsEntry(part, now)), parts[0].Queue);
+                break;
             case Request.Borrow borrow:
                 outcome = Checkouts.Decide(_working, AsEntry(borrow, now), mayQueue: false);
                 break;
@@ -116,7 +122,14 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
                 _working.Open(seat with { Since = now, Waited = default }, now);
                 break;
             case Request.Reserve reserve:
-                outcome = Checkouts.Decide(_working, AsEntry(reserve, now), mayQueue: false);
+                outcome = Reserving.Decide(_working, [reserve], now);
+                break;
+            case Request.ReserveAll(var parts):
+                outcome = Reserving.Decide(_working, parts, now);
+                break;
+            case Request.Prolong(var id, var duration)
+                when state.Find(EntryId.OfReservation(id)) is { Kind: EntryKind.Reservation } entry:
+                outcome = Outcome.Of(Reserving.Prolong(_working, entry, duration, now));
                 break;
             case Request.Unreserve unreserve when state.Find(EntryId.OfReservation(unreserve.Id)) is { } entry:
                 Checkins.Return(_working, entry, now);
@@ -142,26 +155,20 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     public List<Entry> NeededOf(IdleSeats seats, DateTimeOffset now) => RecallPlanner.NeededOf(_working, seats, now);
 
     /// <summary>Whether a newcomer would be served, once the idle seats that it and the waiters need are back.</summary>
-    public bool WouldServe(IdleSeats seats, Request.Checkout checkout, DateTimeOffset now)
+    public bool WouldServe(IdleSeats seats, Request.Checkout[] parts, DateTimeOffset now)
     {
         using var planner = new RecallPlanner(_working, seats, now);
-        return planner.TryServe(AsEntry(checkout, now));
+        return planner.TryServe(Array.ConvertAll(parts, part => AsEntry(part, now)));
     }
 
     /// <summary>
     /// Returns the idle seats that a reservation and the waiters before it need, or null if all would not be enough.
     /// </summary>
-    public List<Entry>? NeededFor(Request.Reserve reserve, IdleSeats seats, DateTimeOffset now)
+    public List<Entry>? NeededFor(Request.Reserve[] parts, IdleSeats seats, DateTimeOffset now)
     {
         using var planner = new RecallPlanner(_working, seats, now);
-        return planner.TryServe(AsEntry(reserve, now)) ? planner.Needed : null;
+        return planner.TryServe(Array.ConvertAll(parts, part => Reserving.AsEntry(part, now))) ? planner.Needed : null;
     }
-
-    private static Entry AsEntry(Request.Reserve reserve, DateTimeOffset now) =>
-        new(EntryId.OfReservation(reserve.Id), EntryKind.Reservation, reserve.Who, reserve.Wanted, reserve.Count, [], now)
-        {
-            Until = now + reserve.Duration,
-        };
 
     private static Entry AsEntry(Request.Borrow borrow, DateTimeOffset now) =>
         new(borrow.Id, EntryKind.Borrow, borrow.Who, borrow.Wanted, borrow.Count, [], now) { Until = now.AddHours(borrow.Hours) };

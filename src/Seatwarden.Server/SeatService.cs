@@ -1,5 +1,6 @@
 using Seatwarden.Configuration;
 using Seatwarden.Logging;
+using Seatwarden.Protocol.Status;
 using Seatwarden.Server.Idling;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Recovery;
@@ -52,6 +53,8 @@ internal sealed class SeatService : IDisposable
     public IJournal Journal { get; }
 
     public ServerLog Log { get; }
+
+    public HalStatus? Hal => Journal.Hal;
 
     public LedgerLoop Loop { get; }
 

@@ -41,12 +41,12 @@ internal sealed class ServerBuilder(
         StartupLog.Banner(log, options, setup);
         var licenses = setup.Catalog.EverInForce.SelectMany(LicenseLocks.NamesOf).Count();
         var boot = options.Machine.Boot();
-        var listener = teardown.Own(new Listener(_config.BindAddress, _config.Port, licenses, boot, log, _time));
+        var listener = teardown.Own(new Listener(_config.BindAddresses, _config.Port, licenses, boot, log, _time));
         var member = _config.IsHal ? HalIdentity.Find(_config, listener.Port, options.Machine.Host) : 0;
         var locks = teardown.Own(new LicenseLocks(_config, member));
         locks.HoldOnly(setup);
 
-        StartupLog.TcpPort(log, _config.BindAddress, listener.Port);
+        StartupLog.TcpPort(log, _config.BindAddresses, listener.Port);
         var storage = await new StorageBuilder(options, setup, modules.Replication, log, teardown)
             .OpenAsync(listener.Port, holders);
         var seats = teardown.Own(new SeatService(storage.Journal, setup, options.Machine.Boot(), log, _time));
@@ -145,7 +145,7 @@ internal sealed class ServerBuilder(
             new ReportHandler(admin.Reports),
             new AdminHandler(admin.Password, admin.Commands, admin.Requests, stopServer: () => stop.TrySetResult(), _time));
         var peers = seats.Journal as IReplicatedJournal;
-        listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, _time));
+        listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, log, _time));
         teardown.Add(async () =>
         {
             listener.StopAccepting();
@@ -163,9 +163,9 @@ internal sealed class ServerBuilder(
 
     private void StartDiscovery(int port, LedgerLoop loop)
     {
-        if (options.IsDiscoverable && DiscoveryResponder.TryStart(_config.BindAddress, port, Serves, log) is { } discovery)
+        if (options.IsDiscoverable && _config.IsDiscoverable)
         {
-            teardown.Own(discovery);
+            DiscoveryResponder.Start(_config.BindAddresses, port, Serves, log).ForEach(responder => teardown.Own(responder));
         }
 
         bool Serves(string vendor) => loop.Setup.CredentialOf(vendor) is not null;

@@ -20,8 +20,11 @@ public class WebTests
         ("GET", "/report", "Anyone"),
         ("GET", "/report.js", "Anyone"),
         ("GET", "/api/v1/report", "Viewer"),
-        ("GET", "/healthz", "Anyone"),
-        ("GET", "/readyz", "Anyone"),
+        ("GET", "/healthz", "Probe"),
+        ("GET", "/readyz", "Probe"),
+        ("OPTIONS", "/", "Probe"),
+        ("OPTIONS", "/healthz", "Probe"),
+        ("OPTIONS", "/readyz", "Probe"),
         ("GET", "/api/v1/session", "Anyone"),
         ("POST", "/api/v1/login", "Anyone"),
         ("GET", "/metrics", "Viewer"),
@@ -37,7 +40,7 @@ public class WebTests
     [Fact]
     public void Every_route_is_listed_here_with_its_access()
     {
-        var routes = new DashboardRoutes(null, null, null, null, null, null).Routes(metrics: null);
+        var routes = new DashboardRoutes(null, null, null, null, null, null, null).Routes(metrics: null);
 
         var listed = Expected.Select(route => $"{route.Method} {route.Path} {route.Access}");
         var served = routes.Select(route => $"{route.Method} {route.Path} {route.Access}");

@@ -29,6 +29,8 @@ internal sealed class LedgerDriver
 
     public DateTimeOffset Now { get; private set; } = DateTimeOffset.Parse("2030-03-15T12:00:00Z");
 
+    public Dictionary<string, string> JobPaths { get; } = [];
+
     public Outcome Last { get; private set; }
 
     public static List<Rule> RulesOf(string config)
@@ -57,6 +59,15 @@ internal sealed class LedgerDriver
             new($"ACME/{feature}", FeatureVersion.Parse(version), custom, []) { Reservation = token },
             count,
             queue));
+
+    /// <summary>Asks for several features at once, each written <c>name</c> or <c>name:count</c>.</summary>
+    public int TakeAll(string client, bool queue, params string[] features) => Decide(new Request.CheckoutAll(
+    [
+        .. from feature in features
+           let parts = $"{feature}:1".Split(':')
+           let wanted = new WantedFeature($"ACME/{parts[0]}", default, "", [])
+           select new Request.Checkout(NextId(client), WhoIs(client), wanted, int.Parse(parts[1]), queue),
+    ]));
 
     public int Reserve(Guid token, int count, string feature = "f") => Decide(
         new Request.Reserve(token, Requester.Unknown, new($"ACME/{feature}", default, "", []), count, TimeSpan.FromHours(1)));
@@ -122,6 +133,10 @@ internal sealed class LedgerDriver
         var user = parts[0];
         var host = parts.ElementAtOrDefault(1) ?? $"{user}-pc";
         var address = IPAddress.Parse(parts.ElementAtOrDefault(2) ?? "198.51.100.1");
-        return new(user, host, address, "", Now) { Machine = parts.ElementAtOrDefault(3) ?? "" };
+        return new(user, host, address, "", Now)
+        {
+            Machine = parts.ElementAtOrDefault(3) ?? "",
+            JobPath = JobPaths.GetValueOrDefault(client, ""),
+        };
     }
 }

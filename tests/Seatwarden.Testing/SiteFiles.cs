@@ -99,15 +99,15 @@ internal abstract class SiteFiles
     }
 
     public Task<string> RequestAsync(AdminRequest request) =>
-        RemoteControl.RequestAsync(Address, Password, request, Wait.Deadline);
+        new RemoteControl([Address], Password, Wait.Deadline).RequestAsync(request);
 
     public Task<string> AdministerAsync(AdminAction action, string user = "", string host = "", string password = Password) =>
-        RemoteControl.RunAsync(Address, password, new(action, user, host), Wait.Deadline);
+        new RemoteControl([Address], password, Wait.Deadline).RunAtAsync(Address, new(action, user, host));
 
     public Task<DemandReport> ReportAsync(int? seats = null, string password = Password, string from = null, string to = null)
     {
         var question = new Message.GetReport("", "solver", DayOf(from), DayOf(to), seats);
-        return RemoteControl.ReportAsync(Address, password, question, Wait.Deadline);
+        return new RemoteControl([Address], password, Wait.Deadline).ReportAsync(question);
 
         static DateOnly? DayOf(string text) => text is null ? null : DateOnly.Parse(text);
     }

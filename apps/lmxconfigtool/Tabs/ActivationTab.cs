@@ -38,7 +38,7 @@ internal sealed class ActivationTab : Tab
         Arrange(above, _license, Field(_file, Action("Save to file", SaveAsync), Action("Refresh file", RefreshAsync)));
         Loaded += async (_, _) =>
         {
-            _ownId ??= await Task.Run(() => Machine.Current.LastingId().ToString());
+            _ownId ??= await Task.Run(() => Machine.Current.LastingId()?.ToString());
             _hostIds.Text ??= _ownId;
         };
     }

@@ -102,12 +102,12 @@ internal sealed class Keeper : IJobHost
         }
     }
 
-    public async Task<int> RunAsync(string[] command, string licenseSource, CancellationToken unlicensed)
+    public async Task<int> RunAsync(string[] command, JobVariables variables, CancellationToken unlicensed)
     {
         _link.Send(LinkWord.AboutToStart);
         await _mayStart.Task.WaitAsync(Abandoned);
         unlicensed.ThrowIfCancellationRequested();
-        await _job.StartAsync(() => Launch(command, licenseSource));
+        await _job.StartAsync(() => Launch(command, variables));
         try
         {
             await FollowAsync(unlicensed);
@@ -143,7 +143,7 @@ internal sealed class Keeper : IJobHost
         await _job.AllEnded.WaitAsync(unlicensed);
     }
 
-    private int Launch(string[] command, string licenseSource)
+    private int Launch(string[] command, JobVariables variables)
     {
         lock (_gate)
         {
@@ -153,7 +153,7 @@ internal sealed class Keeper : IJobHost
             }
 
             Invariants.Check(_phase == Phase.BeforeJob, "A keeper starts one command.");
-            var process = Launcher.Start(_inherited, licenseSource, command);
+            var process = Launcher.Start(_inherited, variables, command);
             _ = Libc.NewSession();
 
             // A signal that was sent to the group before the command joined it is pending here. Pass it on.
@@ -188,6 +188,9 @@ internal sealed class Keeper : IJobHost
                     _job.SignalOnceStarted(value, unlessInGroup: word == LinkWord.GroupSignal ? _jobGroup : null);
                     OnSignalPassedOn(value);
                     break;
+                case LinkWord.End:
+                    EndJob();
+                    break;
                 case LinkWord.Running:
                     _control.OnWrapperRunning();
                     break;
@@ -221,6 +224,21 @@ internal sealed class Keeper : IJobHost
 
         Thread.Sleep(CheckInTimeout);
         _ = Libc.Kill(Environment.ProcessId, Signals.Kill);
+    }
+
+    private void EndJob()
+    {
+        lock (_gate)
+        {
+            if (_phase == Phase.BeforeJob)
+            {
+                _ = _abandoned.CancelAsync();
+            }
+            else
+            {
+                _job.Kill();
+            }
+        }
     }
 
     // On Linux, JobPause sees for itself that a stopped process has a signal pending. Elsewhere it has to be told.

@@ -39,6 +39,9 @@ internal enum LinkWord
     /// wait status.
     /// </summary>
     EndedLeavingOthers,
+
+    /// <summary>To the keeper: the container is about to end. Give up the wait or kill what is left, and check in.</summary>
+    End,
 }
 
 /// <summary>The connection between wrapper and keeper. When it closes, each knows that the other is gone.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Seatwarden.Client.Searching;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxRun.Unix;
@@ -16,16 +17,17 @@ internal static class Launcher
 
     /// <returns>The launcher's process id, which the command keeps.</returns>
     /// <exception cref="IOException">The launcher cannot be started.</exception>
-    public static int Start(InheritedState inherited, string licenseSource, string[] command)
+    public static int Start(InheritedState inherited, JobVariables variables, string[] command)
     {
-        var own = RawStrings.Encode(Flag, inherited.Format(), Environment.ProcessId.Invariant(), licenseSource);
+        var keeper = Environment.ProcessId.Invariant();
+        var own = RawStrings.Encode(Flag, inherited.Format(), keeper, variables.LicenseSource, variables.JobPath);
         return Spawner.Self("lmxrun", [.. own, .. RawStrings.Find(command)], moreVariables: []);
     }
 
     /// <summary>Returns only if the command cannot be run.</summary>
     public static unsafe int Run(string[] arguments)
     {
-        if (arguments is not [var inherited, var keeper, var licenseSource, var program, ..])
+        if (arguments is not [var inherited, var keeper, var licenseSource, var jobPath, var program, ..])
         {
             return RunCommand.NoLicense;
         }
@@ -41,8 +43,9 @@ internal static class Launcher
             return RunCommand.NoLicense;
         }
 
-        var command = RawStrings.ToArray(RawStrings.Arguments[^(arguments.Length - 3)..]);
+        var command = RawStrings.ToArray(RawStrings.Arguments[^(arguments.Length - 4)..]);
         _ = Libc.SetVariable("LMX_LICENSE_SOURCE", licenseSource, overwrite: 1);
+        _ = Libc.SetVariable(EnvironmentSettings.JobPathVariable, jobPath, overwrite: 1);
         InheritedState.Parse(inherited).Restore();
         Libc.Execute(command[0], command);
         var error = Marshal.GetLastPInvokeError();

@@ -38,7 +38,8 @@ internal sealed class Wrapper(int argumentCount) : IRole
 
         // The keeper has inherited the descriptors, and hands them to the command.
         Descriptors.LetGoOfAllButError();
-        var status = Follow(link, guard);
+        using var container = ContainerMain.Begin(link);
+        var status = Follow(link, guard, container);
         _groupSignals?.Dispose();
         if (status.FatalSignal is { } signal)
         {
@@ -48,7 +49,7 @@ internal sealed class Wrapper(int argumentCount) : IRole
         return status.ExitCode;
     }
 
-    private WaitStatus Follow(KeeperLink link, int guard)
+    private WaitStatus Follow(KeeperLink link, int guard, ContainerMain? container)
     {
         WaitStatus? ofCommand = null;
         while (link.Receive() is var (word, value))
@@ -57,7 +58,7 @@ internal sealed class Wrapper(int argumentCount) : IRole
             {
                 case LinkWord.AboutToStart:
                     PassOnSignals(link);
-                    link.Send(LinkWord.Start);
+                    link.Send(container?.TryBeginJob() == false ? LinkWord.End : LinkWord.Start);
                     break;
                 case LinkWord.Started:
                     _command = value;
@@ -71,6 +72,10 @@ internal sealed class Wrapper(int argumentCount) : IRole
                     break;
                 case LinkWord.Ended:
                     ofCommand = new(value);
+                    break;
+                case LinkWord.EndedLeavingOthers when container is not null:
+                    ofCommand = new(value);
+                    link.Send(LinkWord.End);
                     break;
                 case LinkWord.EndedLeavingOthers:
                     return new(value);
@@ -88,7 +93,7 @@ internal sealed class Wrapper(int argumentCount) : IRole
             ErrorOutput.Flush();
         }
 
-        return ofCommand ?? ofKeeper;
+        return container?.EndedBy is { } signal ? new(signal) : ofCommand ?? ofKeeper;
     }
 
     // Before this is called, signals have their usual effect on the wrapper, so Ctrl-C ends the wait for a seat.

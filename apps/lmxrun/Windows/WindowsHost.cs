@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Runtime.Versioning;
+using Seatwarden.Client.Searching;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxRun.Windows;
@@ -63,14 +64,15 @@ internal sealed class WindowsHost : IJobHost
         }
     }
 
-    public async Task<int> RunAsync(string[] command, string licenseSource, CancellationToken unlicensed)
+    public async Task<int> RunAsync(string[] command, JobVariables variables, CancellationToken unlicensed)
     {
         var job = new JobObject();
         using var process = new Process();
         try
         {
             process.StartInfo = WindowsCommand.StartInfoOf(command);
-            process.StartInfo.Environment["LMX_LICENSE_SOURCE"] = licenseSource;
+            process.StartInfo.Environment["LMX_LICENSE_SOURCE"] = variables.LicenseSource;
+            process.StartInfo.Environment[EnvironmentSettings.JobPathVariable] = variables.JobPath;
             process.Start();
             lock (_gate)
             {

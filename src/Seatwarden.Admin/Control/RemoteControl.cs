@@ -9,112 +9,95 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Admin.Control;
 
-/// <summary>Sends an administrator's commands and questions to a server, over a new connection each time.</summary>
-internal static class RemoteControl
+/// <summary>Sends an administrator's commands and questions to the servers of a search path.</summary>
+/// <remarks>Each method throws a <see cref="LicensingException"/> if the servers refuse, or cannot be reached.</remarks>
+internal sealed class RemoteControl(ServerAddress[] path, string? password, TimeSpan timeout)
 {
+    /// <summary>A member that served a moment ago may have handed over since, and the search is then made again.</summary>
+    private const int Searches = 3;
+
     private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(60);
 
+    /// <summary>Sends a command to the very process at an address, whether or not it serves.</summary>
     /// <returns>The server's message on what it did.</returns>
-    /// <exception cref="LicensingException">The server refused, or could not be reached.</exception>
-    public static async Task<string> RunAsync(
-        ServerAddress server,
-        string password,
-        AdminCommand command,
-        TimeSpan timeout,
-        CancellationToken cancellation = default)
+    public async Task<string> RunAtAsync(ServerAddress server, AdminCommand command)
     {
-        var request = new Message.Administer(command);
-        var answer = await AskAsync(server, password, request, timeout, cancellation).ConfigureAwait(false);
+        var answer = await TalkAsync(server, async () =>
+        {
+            using var connection = await RequestConnection.OpenAsync(server, null, timeout, default).ConfigureAwait(false);
+            return await AskAsync(connection, new Message.Administer(command), default).ConfigureAwait(false);
+        }).ConfigureAwait(false);
         return answer is Message.Done done ? Printable(done.Note) : throw Failure(server, answer);
     }
 
-    /// <inheritdoc cref="AskServingAsync"/>
-    public static async Task<Message.Verdict> WhyAsync(
-        ServerAddress server,
-        string password,
-        AdminRequest.Why why,
-        TimeSpan timeout)
+    public async Task<Message.Verdict> WhyAsync(AdminRequest.Why why)
     {
-        var verdict = await AskServingAsync<Message.Verdict>(server, password, why, timeout).ConfigureAwait(false);
+        var answer = await AskAsync(why, default).ConfigureAwait(false);
+        var verdict = answer as Message.Verdict ?? throw new LicensingException(ServerErrors.In(answer));
         return verdict with { Explanation = Printable(verdict.Explanation) };
     }
 
-    /// <inheritdoc cref="AskServingAsync"/>
-    public static async Task<string> RequestAsync(
-        ServerAddress server,
-        string password,
-        AdminRequest request,
-        TimeSpan timeout) =>
-        Printable((await AskServingAsync<Message.Done>(server, password, request, timeout).ConfigureAwait(false)).Note);
+    /// <summary>Sends a request to one serving server after another, until one carries it out.</summary>
+    /// <returns>That server's message on what it did.</returns>
+    public async Task<string> RequestAsync(Message request) =>
+        Printable((await AskAsync(request, default).ConfigureAwait(false) as Message.Done)?.Note ?? "");
 
-    /// <summary>Fetches a demand report. Without a password, the report has no user names.</summary>
-    /// <exception cref="LicensingException">The server refused, or could not be reached.</exception>
-    public static Task<DemandReport> ReportAsync(
-        ServerAddress server,
-        string? password,
-        Message.GetReport question,
-        TimeSpan timeout)
+    /// <summary>Sends a request to every serving server. It fails only if none carries it out.</summary>
+    public async Task<string> RequestOfAllAsync(Message request)
     {
-        var never = CancellationToken.None;
-        return TalkAsync(server, password, timeout, ReadAsync, never);
-
-        async Task<DemandReport> ReadAsync(RequestConnection connection)
-        {
-            var first = await connection.AskAsync(question, never, AnswerTimeout).ConfigureAwait(false);
-            return first is Message.StatusPart
-                ? await JsonParts.ReadAsync(connection, first, DemandJson.Default.DemandReport, never).ConfigureAwait(false)
-                : throw Failure(server, first);
-        }
+        var answers = await AnswersAsync(request, isEnough: _ => false, default).ConfigureAwait(false);
+        var notes = answers.Select(one => one.Answer).OfType<Message.Done>().Select(done => Printable(done.Note)).ToList();
+        return notes.Count > 0 ? string.Join('\n', notes) : throw MostTelling(answers);
     }
 
-    /// <summary>Sends a request to a server. If that is a HAL member that is not serving, the other members are tried.</summary>
-    /// <exception cref="LicensingException">The server refused, or could not be reached.</exception>
-    private static async Task<T> AskServingAsync<T>(ServerAddress server, string password, AdminRequest request, TimeSpan timeout)
-        where T : Message
+    /// <returns>The first positive answer, or else the first that is no refusal.</returns>
+    public async Task<Message> AskAsync(Message request, CancellationToken cancellation)
     {
-        var answer = await AskAsync(server, password, request, timeout, CancellationToken.None).ConfigureAwait(false);
-        var others = (answer as Message.NotServing)?.Group.Select(ServerAddress.Parse).Where(other => other != server) ?? [];
-        foreach (var other in others.TakeWhile(_ => answer is Message.NotServing))
-        {
-            try
-            {
-                answer = await AskAsync(other, password, request, timeout, CancellationToken.None).ConfigureAwait(false);
-            }
-            catch (LicensingException)
-            {
-                // This member failed, but the next may be serving.
-            }
-        }
-
-        return answer as T ?? throw Failure(server, answer);
+        var answers = await AnswersAsync(request, IsPositive, cancellation).ConfigureAwait(false);
+        var replies = answers.ConvertAll(one => one.Answer);
+        return replies.Find(IsPositive) ?? replies.Find(answer => answer is Message.Done or Message.Verdict)
+            ?? throw MostTelling(answers);
     }
 
-    private static Task<Message> AskAsync(
-        ServerAddress server,
-        string password,
-        Message request,
-        TimeSpan timeout,
-        CancellationToken cancellation) =>
-        TalkAsync(
-            server, password, timeout, connection => connection.AskAsync(request, cancellation, AnswerTimeout), cancellation);
+    /// <summary>Fetches a demand report from the first server that has one. Without a password it has no user names.</summary>
+    public async Task<DemandReport> ReportAsync(Message.GetReport question)
+    {
+        using var search = await ServerSearch.RunAsync(path, timeout).ConfigureAwait(false);
+        List<(ServerAddress, Message)> failures = [];
+        foreach (var reached in search.Results)
+        {
+            var first = await TryAskAsync(reached, question, default).ConfigureAwait(false);
+            if (first is Message.StatusPart && reached.Connection is { } connection)
+            {
+                var reading = JsonParts.ReadAsync(connection, first, DemandJson.Default.DemandReport, default);
+                return await TalkAsync(reached.Server, () => reading).ConfigureAwait(false);
+            }
 
-    private static async Task<T> TalkAsync<T>(
-        ServerAddress server,
-        string? password,
-        TimeSpan timeout,
-        Func<RequestConnection, Task<T>> talk,
-        CancellationToken cancellation)
+            failures.Add((reached.Server, first));
+        }
+
+        throw MostTelling(failures);
+    }
+
+    private static bool IsPositive(Message answer) => answer
+        is Message.Done { Note: not AdminRequest.Unreserve.IsUnknown }
+        or Message.Verdict { IsGranted: true }
+        or Message.Queued;
+
+    // Most servers of a path lack the feature or have another password, which says little about the one that matters.
+    private static LicensingException MostTelling(List<(ServerAddress Server, Message Answer)> answers) =>
+        answers.Select(one => Failure(one.Server, one.Answer)).MinBy(failure => failure.Code switch
+        {
+            ReturnCode.FeatureNotFound => 3,
+            ReturnCode.AdminDenied => 1,
+            _ => ServerErrors.IsSilence(failure.Error) ? 2 : 0,
+        }) ?? new(ServerErrors.NoAnswer);
+
+    private static async Task<T> TalkAsync<T>(ServerAddress server, Func<Task<T>> talk)
     {
         try
         {
-            using var connection =
-                await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
-            if (password is not null)
-            {
-                await connection.LogInAsync(password, cancellation).ConfigureAwait(false);
-            }
-
-            return await talk(connection).ConfigureAwait(false);
+            return await talk().ConfigureAwait(false);
         }
         catch (ConnectionException e)
         {
@@ -124,6 +107,55 @@ internal static class RemoteControl
         {
             throw new LicensingException(ReturnCode.NetworkError, $"{server}: The server's answer makes no sense.");
         }
+    }
+
+    private async Task<List<(ServerAddress Server, Message Answer)>> AnswersAsync(
+        Message request,
+        Func<Message, bool> isEnough,
+        CancellationToken cancellation)
+    {
+        for (var searches = 1; ; searches++)
+        {
+            using var search = await ServerSearch.RunAsync(path, timeout, cancellation).ConfigureAwait(false);
+            List<(ServerAddress Server, Message Answer)> answers = [];
+            foreach (var reached in search.Results.TakeWhile(_ => !answers.Exists(one => isEnough(one.Answer))))
+            {
+                var answer = reached.Error is { } error
+                    ? new Message.Refused(error)
+                    : await TryAskAsync(reached, request, cancellation).ConfigureAwait(false);
+                answers.Add((reached.Server, answer));
+            }
+
+            var replies = answers.ConvertAll(one => one.Answer);
+            if (searches == Searches || replies.Exists(IsPositive) || !replies.Exists(reply => reply is Message.NotServing))
+            {
+                return answers;
+            }
+        }
+    }
+
+    private async Task<Message> TryAskAsync(Reached reached, Message request, CancellationToken cancellation)
+    {
+        try
+        {
+            return reached.Connection is { } connection
+                ? await AskAsync(connection, request, cancellation).ConfigureAwait(false)
+                : new Message.Refused(reached.Error ?? ServerErrors.NoAnswer);
+        }
+        catch (ConnectionException e)
+        {
+            return new Message.Refused(e.Error);
+        }
+    }
+
+    private async Task<Message> AskAsync(RequestConnection connection, Message request, CancellationToken cancellation)
+    {
+        if (password is not null)
+        {
+            await connection.LogInAsync(password, cancellation).ConfigureAwait(false);
+        }
+
+        return await connection.AskAsync(request, cancellation, AnswerTimeout).ConfigureAwait(false);
     }
 
     private static LicensingException Failure(ServerAddress server, Message answer) => answer switch

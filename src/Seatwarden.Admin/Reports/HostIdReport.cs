@@ -42,7 +42,13 @@ internal static class HostIdReport
         }
 
         yield return "#";
+        if (machine.LastingId() is not { } lasting)
+        {
+            yield return $"# No id of this machine would last. {machine.Advice}";
+            yield break;
+        }
+
         yield return "# This line locks a feature to this machine. For a license server, write SERVER_HOSTID instead.";
-        yield return $"CLIENT_HOSTID = \"{machine.LastingId()}\"";
+        yield return $"CLIENT_HOSTID = \"{lasting}\"";
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Seatwarden.Admin.Control;
+using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
@@ -14,22 +15,43 @@ internal static class ServerQuery
 {
     private const int MaxReferrals = 5;
 
+    /// <summary>Asks one server for its status. If it is a HAL member that stands by, the serving member is asked.</summary>
+    public static async Task<NetworkStatus> ReadAsync(ServerAddress server, string? vendor, TimeSpan timeout) =>
+        (await ReadAsync([server], vendor, timeout).ConfigureAwait(false))[0];
+
     /// <summary>
-    /// Asks a server for its status. If it is a HAL member that stands by, the serving member is asked instead. The answer must
-    /// begin within the timeout. The password is used only if the server withholds names without it.
+    /// Asks each server or HAL group of a search path for its status, and lists those that serve first. Each answer must begin
+    /// within the timeout. The password is used only if a server withholds names without it.
     /// </summary>
-    public static async Task<NetworkStatus> ReadAsync(
-        ServerAddress server,
+    public static async Task<NetworkStatus[]> ReadAsync(
+        ServerAddress[] path,
         string? vendor,
         TimeSpan timeout,
         TimeProvider? time = null,
         string? password = null)
     {
+        using var search = await ServerSearch.RunAsync(path, timeout).ConfigureAwait(false);
+        var reading = search.Results.Select(reached => ReadAsync(reached, vendor, timeout, time, password));
+        return [.. (await Task.WhenAll(reading).ConfigureAwait(false)).DistinctBy(status => status.Path)];
+    }
+
+    private static async Task<NetworkStatus> ReadAsync(
+        Reached reached,
+        string? vendor,
+        TimeSpan timeout,
+        TimeProvider? time,
+        string? password)
+    {
         using var deadline = new CancellationTokenSource(timeout, time ?? TimeProvider.System);
-        var path = server.ToString();
+        var path = reached.Server.ToString();
+        if (reached.Connection is not { } connection)
+        {
+            return NetworkStatus.Failed(path, reached.Error ?? ServerErrors.NoAnswer);
+        }
+
         try
         {
-            var status = await FetchAsync(server, password, timeout, deadline.Token).ConfigureAwait(false);
+            var status = await FetchAsync(connection, password, deadline.Token).ConfigureAwait(false);
             if (status.Hal is { } group)
             {
                 path = string.Join(':', group.Members.Select(member => member.Address));
@@ -70,7 +92,9 @@ internal static class ServerQuery
         for (var referrals = 0; referrals < MaxReferrals && ReferralIn(status) is { } address; referrals++)
         {
             await Task.Delay(referrals * 50, cancellation).ConfigureAwait(false);
-            status = await FetchAsync(ServerAddress.Parse(address), password, timeout, cancellation).ConfigureAwait(false);
+            using var connection = await RequestConnection.OpenAsync(ServerAddress.Parse(address), null, timeout, cancellation)
+                .ConfigureAwait(false);
+            status = await FetchAsync(connection, password, cancellation).ConfigureAwait(false);
         }
 
         return status;
@@ -87,13 +111,10 @@ internal static class ServerQuery
     };
 
     private static async Task<ServerStatus> FetchAsync(
-        ServerAddress server,
+        RequestConnection connection,
         string? password,
-        TimeSpan timeout,
         CancellationToken cancellation)
     {
-        using var connection =
-            await RequestConnection.OpenAsync(server, vendor: null, timeout, cancellation).ConfigureAwait(false);
         var status = await AskAsync(connection, cancellation).ConfigureAwait(false);
         if (!status.NamesLeftOut || password is null)
         {

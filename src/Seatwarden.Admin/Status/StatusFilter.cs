@@ -7,25 +7,30 @@ namespace Seatwarden.Admin.Status;
 internal sealed record StatusFilter(string? Feature, string? User)
 {
     public StatusReport Apply(StatusReport report) => new(
-        report.Network is { Server: { } server } network ? network with { Server = Of(server) } : report.Network,
+        report.Network is null ? null : Of(report.Network),
         Of(report.Borrow),
         Of(report.Grace),
         Of(report.Trial),
-        [.. report.Warnings, .. WarningsAbout(report.Network?.Serving)]);
+        [.. report.Warnings, .. WarningsAbout([.. report.Networks.Select(network => network.Serving).OfType<ServerStatus>()])])
+    {
+        OtherNetworks = report.OtherNetworks?.Select(Of).ToArray(),
+    };
 
     private bool WantsFeature(string name) => Feature is null || Words.Same(name, Feature);
 
     private bool WantsUser(string name) => User is null || UserText.IsNamed(name, User);
 
-    private string[] WarningsAbout(ServerStatus? server)
+    private string[] WarningsAbout(ServerStatus[] servers)
     {
-        var names = server?.Features.Select(feature => feature.Name).ToList();
-        return Feature is null || names is null || names.Exists(WantsFeature)
+        var names = servers.SelectMany(server => server.Features).Select(feature => feature.Name).ToList();
+        return Feature is null || servers.Length == 0 || names.Exists(WantsFeature)
             ? []
             : [$"The server has nothing named {UserText.Quote(Feature)}.{Spelling.Suggest(Feature, names)}"];
     }
 
     private LocalStatus[]? Of(LocalStatus[]? licenses) => licenses?.Where(license => WantsFeature(license.Feature)).ToArray();
+
+    private NetworkStatus Of(NetworkStatus network) => network with { Server = network.Server is { } one ? Of(one) : null };
 
     private ServerStatus Of(ServerStatus server) => server with
     {

@@ -16,6 +16,13 @@ internal sealed record StatusReport(
     [JsonPropertyOrder(-1)]
     public int Format { get; } = 1;
 
+    /// <summary>The further servers or HAL groups of a search path that has several; otherwise null.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public NetworkStatus[]? OtherNetworks { get; init; }
+
+    [JsonIgnore]
+    public NetworkStatus[] Networks => Network is null ? [] : [Network, .. OtherNetworks ?? []];
+
     public string ToJson() => JsonSerializer.Serialize(this, ReportJson.Default.StatusReport) + "\n";
 }
 

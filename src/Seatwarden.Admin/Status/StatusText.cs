@@ -19,10 +19,7 @@ internal sealed class StatusText
     {
         var status = new StatusText();
         status.Lines(Banner);
-        if (report.Network is { } network)
-        {
-            status.Network(network);
-        }
+        Array.ForEach(report.Networks, status.Network);
 
         // If a server was asked too, empty local sections are left out, so that the usual output is just the server's.
         var saysNone = report.Network is null;

@@ -24,10 +24,9 @@ internal static class StatusXml
 
     private static IEnumerable<LineXml> Parts(StatusReport report)
     {
-        LineXml[] network = report.Network is null ? [] : [Network(report.Network)];
         return
         [
-            .. network,
+            .. report.Networks.Select(Network),
             .. Local("BORROW", report.Borrow),
             .. Local("GRACE", report.Grace),
             .. Local("TRIAL", report.Trial),

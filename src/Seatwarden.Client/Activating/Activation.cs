@@ -18,7 +18,8 @@ public static class Activation
     /// </exception>
     public static async Task<string> ActivateAsync(ActivationRequest request, CancellationToken cancellationToken = default)
     {
-        var license = await ActivationCall.FetchAsync("Activate", request.ToService(), cancellationToken).ConfigureAwait(false);
+        var license = await ActivationCall.FetchAsync(ActivationXml.Activate, request.ToService(), cancellationToken)
+            .ConfigureAwait(false);
         if (IsForThisMachine(request))
         {
             LicenseOrigin.AllIn(license).ForEach(Deactivations.OfThisMachine.Remove);

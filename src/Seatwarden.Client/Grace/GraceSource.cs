@@ -1,5 +1,4 @@
 using Seatwarden.Client.Searching;
-using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 
 namespace Seatwarden.Client.Grace;
@@ -16,9 +15,7 @@ internal sealed class GraceSource(ClientContext context, GracePeriods periods) :
             return new(search.Skip(Source, $"No network checkout of {search.Wanted.Feature} has left a grace license."));
         }
 
-        var aServerWasSilent = search.Reports.Exists(report =>
-            report.Source == LicenseSource.Network && ServerErrors.IsSilence(report.Error));
-        if (search.ServerAnswered || !aServerWasSilent)
+        if (search.ServerAnswered || !search.ServerWasUnreachable)
         {
             return new(search.Skip(Source, "There is a grace license, but it is only for when a server cannot be reached."));
         }

@@ -11,7 +11,7 @@ internal static class FirstGrant
     public static async Task<Seat?> AwaitAsync(Search search, IReadOnlyList<Func<Search, Task<Seat?>>> waits)
     {
         using var leave = CancellationTokenSource.CreateLinkedTokenSource(search.Cancellation);
-        var positions = new BestPosition(waits.Count, search.Options.OnQueued);
+        var positions = new JointPosition(waits.Count, Enumerable.Min, search.Options.OnQueued);
         var branches = waits.Select((_, queue) => search.Branch(place => positions.Note(queue, place), leave.Token)).ToList();
         var running = waits.Zip(branches, (wait, branch) => wait(branch)).ToList();
         Seat? seat = null;
@@ -44,29 +44,12 @@ internal static class FirstGrant
         {
             if (await wait.ConfigureAwait(false) is { } spare)
             {
-                spare.IsSpare = true;
-                await spare.DisposeAsync().ConfigureAwait(false);
+                await spare.DiscardAsync().ConfigureAwait(false);
             }
         }
         catch (Exception e) when (e is OperationCanceledException or LicensingException or ObjectDisposedException)
         {
             // The wait ended without a seat, so there is nothing to give back.
-        }
-    }
-
-    /// <summary>Reports the best position among all queues. Only the client's event thread calls it, so it has no lock.</summary>
-    private sealed class BestPosition(int queues, Action<int>? onQueued)
-    {
-        private readonly int?[] _positions = new int?[queues];
-
-        public void Note(int queue, int position)
-        {
-            var before = _positions.Min();
-            _positions[queue] = position;
-            if (_positions.Min() is { } best && best != before)
-            {
-                onQueued?.Invoke(best);
-            }
         }
     }
 }

@@ -1,5 +1,4 @@
 using Seatwarden.Client.Borrowing;
-using Seatwarden.Client.Grace;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
@@ -10,12 +9,8 @@ using Seatwarden.Protocol.Transport;
 namespace Seatwarden.Client.Network;
 
 /// <summary>A seat from the first server of the search path that grants one.</summary>
-internal sealed class NetworkSource(
-    ClientContext context,
-    ServerFinder servers,
-    Borrower borrower,
-    BorrowedSource borrowed,
-    GracePeriods grace) : ILicenseSource
+internal sealed class NetworkSource(ClientContext context, ServerFinder servers, Borrower borrower, BorrowedSource borrowed)
+    : ILicenseSource
 {
     public async ValueTask<Seat?> TryAsync(Search search)
     {
@@ -162,18 +157,20 @@ internal sealed class NetworkSource(
         };
         try
         {
-            return mode == CheckoutMode.Probe
-                ? await session.Licenses.AskAsync(search, wanted => ProbeAsync(session, search, wanted)).ConfigureAwait(false)
+            if (mode == CheckoutMode.Probe)
+            {
+                return await session.Licenses.AskAsync(search, Probe).ConfigureAwait(false);
+            }
+
+            return search.Companions.Length > 0
+                ? await session.Licenses.CheckoutAllAsync(search, request).ConfigureAwait(false)
                 : await session.Licenses.CheckoutAsync(search, request).ConfigureAwait(false);
         }
         catch (LicensingException e) when (e.Code != ReturnCode.QueueTimeout)
         {
-            if (e.Code == ReturnCode.NetworkDeny && !search.DryRun)
-            {
-                grace.Revoke(search.Wanted.Feature);
-            }
-
             return ServerFinder.Note(search, session, e.Error);
         }
+
+        Task<Seat?> Probe(WantedSeats wanted) => ProbeAsync(session, search, wanted);
     }
 }

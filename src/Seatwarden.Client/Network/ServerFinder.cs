@@ -23,6 +23,9 @@ internal sealed class ServerFinder(ClientContext context)
     {
         var isOthersServer = error.Code is ReturnCode.FeatureNotFound or ReturnCode.UntrustedServer;
         search.ServerAnswered |= !ServerErrors.IsSilence(error) && !isOthersServer;
+
+        // Without a connection, such an error comes from the handshake: whatever answers there is not this vendor's server.
+        search.ServerWasUnreachable |= ServerErrors.IsSilence(error) || (isOthersServer && !session.IsConnected);
         return search.Pass(Source, session.Place, error);
     }
 
@@ -78,33 +81,38 @@ internal sealed class ServerFinder(ClientContext context)
 
     /// <summary>
     /// Connects to the servers and yields each that answers: the prompt ones in path order, then the slow ones as they answer.
-    /// The connections are made concurrently, so that the timeouts of dead servers do not add up.
+    /// The connections are made concurrently, so that the timeouts of dead servers do not add up. A server that had to be passed
+    /// over is not waited for again, unless no other can help.
     /// </summary>
     public async IAsyncEnumerable<ServerSession> ConnectInOrderAsync(List<ServerAddress> addresses, Search search)
     {
         var sessions = addresses.Select(address => SessionFor([address])).Distinct().ToList();
         var connecting = sessions.Take(1).Select(Connect).ToList();
         HashSet<ServerAddress> asked = [];
-        if (sessions.Count > 1 && await Task.WhenAny(connecting[0], Task.Delay(HeadStart)).ConfigureAwait(false) != connecting[0])
+        if (sessions.Count > 1 && !sessions[0].WasPassedOver)
         {
-            connecting.AddRange(sessions.Skip(1).Select(Connect));
+            await Task.WhenAny(connecting[0], Task.Delay(HeadStart)).ConfigureAwait(false);
         }
 
         var waiting = Enumerable.Range(0, sessions.Count).ToList();
-        for (Task? pause = null; waiting.Count > 0;)
+        Task? pause = null;
+        while (waiting.Count > 0)
         {
-            if (waiting[0] >= connecting.Count)
+            if (waiting[0] >= connecting.Count || !connecting[0].IsCompleted)
             {
-                connecting.AddRange(sessions.Skip(1).Select(Connect));
+                connecting.AddRange(sessions.Skip(connecting.Count).Select(Connect));
             }
 
-            if (!connecting[waiting[0]].IsCompleted)
+            var next = waiting.FirstOrDefault(index => connecting[index].IsCompleted || IsWorthWaitingFor(sessions[index]), -1);
+            if (next < 0 || !connecting[next].IsCompleted)
             {
-                await Task.WhenAny(connecting[waiting[0]], pause ??= Task.Delay(PromptAnswerTime)).ConfigureAwait(false);
-                await Task.WhenAny(waiting.Select(index => connecting[index])).ConfigureAwait(false);
+                pause ??= Task.Delay(PromptAnswerTime);
+                var open = waiting.Select(index => (Task)connecting[index]).Where(task => next < 0 || !task.IsCompleted);
+                await Task.WhenAny(next < 0 ? open : open.Append(pause).Append(connecting[next])).ConfigureAwait(false);
+                continue;
             }
 
-            var next = waiting.First(index => connecting[index].IsCompleted);
+            waiting.TakeWhile(index => index != next).ToList().ForEach(index => sessions[index].WasPassedOver = true);
             waiting.Remove(next);
             if (await connecting[next].ConfigureAwait(false) is { } error)
             {
@@ -117,6 +125,12 @@ internal sealed class ServerFinder(ClientContext context)
                 yield return sessions[next];
             }
         }
+
+        // A silent member is not waited for once another member of its group has answered.
+        bool IsWorthWaitingFor(ServerSession session) =>
+            pause?.IsCompleted != true
+            && !session.WasPassedOver
+            && !sessions.Exists(other => other != session && other.IsConnected && other.Servers.Intersect(session.Servers).Any());
 
         async Task<LicenseError?> Connect(ServerSession session)
         {
@@ -169,12 +183,14 @@ internal sealed class ServerFinder(ClientContext context)
             if (_discovered.Count == 0)
             {
                 var message = $"No server of {vendor} answered on the local network (UDP port {DiscoveryDatagram.Port}).";
+                search.ServerWasUnreachable = true;
                 search.Pass(Source, "discovery", new(ReturnCode.NoNetworkHost, message), Likelihood.NothingDiscovered);
             }
         }
         catch (SocketException e)
         {
             var message = $"No IPv4 socket could be opened: {e.Message}.";
+            search.ServerWasUnreachable = true;
             search.Pass(Source, "discovery", new(ReturnCode.NoNetwork, message), Likelihood.NothingDiscovered);
         }
 

@@ -35,15 +35,48 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
         }
         catch (LicensingException e) when (IsClientsObjection(e.Code))
         {
-            described ??= await DescribeAsync(search).ConfigureAwait(false);
+            described ??= await DescribeAsync(search, search.Wanted).ConfigureAwait(false);
             return await AskAmongAsync(described, search, TakeSeatsAsync).ConfigureAwait(false);
         }
 
         Task<Seat> TakeSeatsAsync(WantedSeats wanted) => TakeAsync(request with { Wanted = wanted });
 
         Task<Seat> TakeAsync(CheckoutRequest asked) =>
-            session.CheckoutAsync(asked, search.Options.QueueTimeout, search.Cancellation);
+            session.CheckoutAsync([asked], search.Options.QueueTimeout, search.Cancellation);
     });
+
+    /// <summary>Takes the seats of several features, all or none.</summary>
+    public Task<Seat> CheckoutAllAsync(Search search, CheckoutRequest request) => AfterNoticesAsync(async () =>
+    {
+        WantedSeats[] all = [search.Wanted, .. search.Companions];
+        var licenses = await Task.WhenAll(all.Select(wanted => DescribeAsync(search, wanted))).ConfigureAwait(false);
+        var unusable = Array.ConvertAll(licenses, Unusable);
+        var positions = new JointPosition(all.Length, Enumerable.Max, request.OnQueued);
+        var parts = all.Select((wanted, index) => request with
+        {
+            Wanted = Excluding(unusable[index], wanted),
+            OnQueued = position => positions.Note(index, position),
+        });
+        var asking = session.CheckoutAsync([.. parts], search.Options.QueueTimeout, search.Cancellation);
+        return await NamingObjectionAsync([.. unusable.SelectMany(found => found)], asking).ConfigureAwait(false);
+    });
+
+    private static WantedSeats Excluding(List<(string UniqueId, LicenseError Error)> unusable, WantedSeats wanted) =>
+        wanted with { Excluded = [.. unusable.Select(found => found.UniqueId)] };
+
+    // The server knows only that the client has excluded a license. The client knows why.
+    private static async Task<T> NamingObjectionAsync<T>(List<(string UniqueId, LicenseError Error)> unusable, Task<T> asking)
+    {
+        try
+        {
+            return await asking.ConfigureAwait(false);
+        }
+        catch (LicensingException e) when (e.Code == ReturnCode.VendorDeny && unusable.Count > 0)
+        {
+            var named = unusable.Where(found => e.Message.Contains(found.UniqueId, StringComparison.Ordinal));
+            throw new LicensingException(named.FirstOrDefault(unusable[0]).Error);
+        }
+    }
 
     private static bool IsClientsObjection(ReturnCode code) => code
         is ReturnCode.BadHostid
@@ -81,30 +114,22 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
             }
         }
 
-        return await AskAmongAsync(await DescribeAsync(search).ConfigureAwait(false), search, ask).ConfigureAwait(false);
+        var licenses = await DescribeAsync(search, search.Wanted).ConfigureAwait(false);
+        return await AskAmongAsync(licenses, search, ask).ConfigureAwait(false);
     }
 
-    private async Task<string[]> DescribeAsync(Search search)
+    private async Task<string[]> DescribeAsync(Search search, WantedSeats wanted)
     {
-        var request = new Message.Describe(search.Wanted.Feature);
+        var request = new Message.Describe(wanted.Feature);
         var described = await session.AskAsync<Message.Described>(request, search.Cancellation).ConfigureAwait(false);
         return described.Licenses;
     }
 
-    private async Task<T> AskAmongAsync<T>(string[] licenses, Search search, Func<WantedSeats, Task<T>> ask)
+    private Task<T> AskAmongAsync<T>(string[] licenses, Search search, Func<WantedSeats, Task<T>> ask)
     {
         _licenses[search.Wanted.Feature] = licenses;
         var unusable = Unusable(licenses);
-        var wanted = search.Wanted with { Excluded = [.. unusable.Select(found => found.UniqueId)] };
-        try
-        {
-            return await ask(wanted).ConfigureAwait(false);
-        }
-        catch (LicensingException e) when (e.Code == ReturnCode.VendorDeny && unusable.Count > 0)
-        {
-            var named = unusable.Where(found => e.Message.Contains(found.UniqueId, StringComparison.Ordinal));
-            throw new LicensingException(named.FirstOrDefault(unusable[0]).Error);
-        }
+        return NamingObjectionAsync(unusable, ask(Excluding(unusable, search.Wanted)));
     }
 
     private List<(string UniqueId, LicenseError Error)> Unusable(string[] texts) =>

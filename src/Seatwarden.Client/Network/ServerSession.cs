@@ -55,6 +55,13 @@ internal sealed class ServerSession
     /// <summary>While this is false, a request starts the dial and is sent right behind the Hello.</summary>
     public bool HasBeenConnected => Session.HasBeenConnected;
 
+    /// <summary>Whether a search has had to go on without this server, and the session has not connected since.</summary>
+    public bool WasPassedOver
+    {
+        get => Volatile.Read(ref field);
+        set => Volatile.Write(ref field, value);
+    }
+
     private ClientSession Session => _host.Session;
 
     public static Guid NewToken() => new(RandomNumberGenerator.GetBytes(16));
@@ -72,11 +79,15 @@ internal sealed class ServerSession
 
         // The caller needs its own timeout, since a dial on behalf of held seats may be allowed to take longer.
         var timeout = _context.Settings.ConnectionTimeout + TimeSpan.FromSeconds(1);
-        if (await InTimeAsync(outcome.Task, timeout, cancellation).ConfigureAwait(false) is { } failure)
+        await ((Task)outcome.Task).WaitAsync(timeout, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var more = Session.IsDialProlonged ? ServerAddress.LongestLookup : TimeSpan.Zero;
+        if (await InTimeAsync(outcome.Task, more, cancellation).ConfigureAwait(false) is { } failure)
         {
             DisposedClient.ThrowIf(_isClosed);
             throw new LicensingException(failure);
         }
+
+        WasPassedOver = false;
     }
 
     /// <exception cref="LicensingException">The server refused, or did not answer.</exception>
@@ -124,29 +135,51 @@ internal sealed class ServerSession
         }
     }
 
+    /// <summary>Takes the seats of one request, or those of several all at once.</summary>
+    /// <returns>The first request's seat, with those of the others as its companions.</returns>
     /// <exception cref="LicensingException">The server refused or did not answer, or its license cannot be used here.</exception>
-    public async Task<Seat> CheckoutAsync(CheckoutRequest request, TimeSpan? queueTimeout, CancellationToken cancellation)
+    public async Task<Seat> CheckoutAsync(CheckoutRequest[] requests, TimeSpan? queueTimeout, CancellationToken cancellation)
     {
         _records.RecordOwn(Servers);
-        var checkout = new NetworkCheckout(_context, _host, request, CheckinAsync)
+        var parts = Array.ConvertAll(requests, request => new NetworkCheckout(_context, _host, request, CheckinAsync)
         {
             IdleChanged = changed => TryPost(() => Session.NoteIdleChange(changed)),
-        };
-        Post(() => Session.Checkout(checkout));
+        });
+        Array.ForEach(parts, part => part.Bundle = parts.Length > 1 ? parts : null);
+        var grace = new GracePeriods(_context);
+        Post(() => Session.Checkout(parts));
         try
         {
             await FirstConnectionAsync(cancellation).ConfigureAwait(false);
-            var seat = await AwaitGrantAsync(checkout, queueTimeout, cancellation).ConfigureAwait(false);
-            _context.Validator.CheckUsable([seat.Feature, .. seat.Dependencies], request.Wanted);
-            new GracePeriods(_context).Keep(request.Wanted, checkout.GraceTicket);
-            return seat;
+            var seats = await AwaitGrantAsync(parts, queueTimeout, cancellation).ConfigureAwait(false);
+            for (var i = 0; i < parts.Length; i++)
+            {
+                _context.Validator.CheckUsable([seats[i].Feature, .. seats[i].Dependencies], requests[i].Wanted);
+                grace.Keep(requests[i].Wanted, parts[i].GraceTicket);
+            }
+
+            seats[0].Companions = [.. seats.Skip(1)];
+            return seats[0];
         }
-        catch when (!checkout.Granted.IsFaulted)
+        catch
         {
+            if (Array.FindIndex(parts, IsDenied) is >= 0 and var denied)
+            {
+                grace.Revoke(requests[denied].Wanted.Feature);
+            }
+
             // The server may be granting the seats at this very moment, so check them in.
-            checkout.IsGivenUp = true;
-            await CheckinAsync(checkout, 0).ConfigureAwait(false);
+            await Task.WhenAll(parts.Where(part => !part.Granted.IsFaulted).ToList().Select(GiveUpAsync)).ConfigureAwait(false);
             throw;
+        }
+
+        static bool IsDenied(NetworkCheckout part) =>
+            part.Granted.Exception?.InnerException is LicensingException { Code: ReturnCode.NetworkDeny };
+
+        Task GiveUpAsync(NetworkCheckout part)
+        {
+            part.IsGivenUp = true;
+            return CheckinAsync(part, 0);
         }
     }
 
@@ -168,17 +201,30 @@ internal sealed class ServerSession
     private Task FirstConnectionAsync(CancellationToken cancellation) =>
         HasBeenConnected ? Task.CompletedTask : ConnectAsync(cancellation);
 
-    private async Task<Seat> AwaitGrantAsync(NetworkCheckout checkout, TimeSpan? queueTimeout, CancellationToken cancellation)
+    private static async Task<Seat[]> AllOrFirstRefusalAsync(NetworkCheckout[] parts)
+    {
+        for (var open = parts.Select(part => part.Granted).ToList(); open.Count > 0;)
+        {
+            var answered = await Task.WhenAny(open).ConfigureAwait(false);
+            await answered.ConfigureAwait(false);
+            open.Remove(answered);
+        }
+
+        return await Task.WhenAll(parts.Select(part => part.Granted)).ConfigureAwait(false);
+    }
+
+    private async Task<Seat[]> AwaitGrantAsync(NetworkCheckout[] parts, TimeSpan? queueTimeout, CancellationToken cancellation)
     {
         var started = _context.Time.Monotonic();
-        var firstAnswer = Task.WhenAny(checkout.Granted, checkout.Queued);
+        var granted = AllOrFirstRefusalAsync(parts);
+        var firstAnswer = Task.WhenAny(granted, parts[0].Queued);
         await InTimeAsync(firstAnswer, _context.Settings.ConnectionTimeout, cancellation).ConfigureAwait(false);
         var left = queueTimeout is { } limit
             ? MonotonicTime.Max(started + limit - _context.Time.Monotonic(), TimeSpan.Zero)
             : Timeout.InfiniteTimeSpan;
         try
         {
-            return await checkout.Granted.WaitAsync(left, _context.Time, cancellation).ConfigureAwait(false);
+            return await granted.WaitAsync(left, _context.Time, cancellation).ConfigureAwait(false);
         }
         catch (TimeoutException)
         {

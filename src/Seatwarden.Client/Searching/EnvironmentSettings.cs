@@ -1,6 +1,7 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Client.Searching;
@@ -11,6 +12,9 @@ namespace Seatwarden.Client.Searching;
 /// </summary>
 internal sealed class EnvironmentSettings(LicenseClientOptions options)
 {
+    /// <summary>Tells a job which lmxruns it runs under, so that the server can find those that wait for each other.</summary>
+    public const string JobPathVariable = "LMX_JOB_PATH";
+
     private readonly string _prefix = options.Vendor.Name.Replace('-', '_') + "_";
 
     public string PathAdvice
@@ -35,6 +39,15 @@ internal sealed class EnvironmentSettings(LicenseClientOptions options)
         .. SearchPath.Parse(Variable(_prefix + "LICENSE_PATH")),
         .. SearchPath.Parse(Variable("LMX_LICENSE_PATH")),
     ];
+
+    public ServerAddress[] Servers => [.. PresetPath.Concat(UserPath).Select(entry => entry.Server).OfType<ServerAddress>()];
+
+    /// <summary>The ids of the lmxruns that this client runs under, and then its own. Empty for a client on its own.</summary>
+    public string JobPath => (Variable(JobPathVariable) ?? "", options.JobId) switch
+    {
+        ("", var own) => own ?? "",
+        var (outer, own) => MessageFields.Fit($"{outer}/{own}"),
+    };
 
     public bool Discover => options.Discover || IsOn("AUTOMATIC_SERVER_DISCOVERY");
 

@@ -40,6 +40,12 @@ internal sealed class Search
     /// <summary>Whether a server that has the feature answered. If so, no grace period may be used.</summary>
     public bool ServerAnswered { get; set; }
 
+    /// <summary>Whether no server of this vendor could be reached at some address of the path.</summary>
+    public bool ServerWasUnreachable { get; set; }
+
+    /// <summary>The other features that must come from the same server, all or none.</summary>
+    public WantedSeats[] Companions { get; init; } = [];
+
     /// <summary>Whether there is a suitable borrow whose seats other jobs on this machine are using.</summary>
     public bool BorrowIsBusy { get; set; }
 
@@ -47,7 +53,7 @@ internal sealed class Search
 
     /// <summary>A copy of the request with its own list of reports, for a concurrent wait or an unreported try.</summary>
     public Search Branch(Action<int> onQueued, CancellationToken cancellation) =>
-        new(Wanted.Feature, Options with { OnQueued = onQueued }, DryRun, cancellation);
+        new(Wanted.Feature, Options with { OnQueued = onQueued }, DryRun, cancellation) { Companions = Companions };
 
     /// <summary>
     /// Takes over a branch's reports. They are newer, so they replace this search's reports on the same places.

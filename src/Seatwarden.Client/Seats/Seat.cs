@@ -113,6 +113,9 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     /// <summary>Set on a surplus seat that is checked in before the application has seen it, so that it is not billed.</summary>
     internal bool IsSpare { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
 
+    /// <summary>The seats that a server granted together with this one, to a request for several features.</summary>
+    internal Seat[] Companions { get; set; } = [];
+
     internal Action? IdleChanged { get; init; }
 
     internal TimeSpan? IdleFor
@@ -144,6 +147,13 @@ public sealed class Seat : IAsyncDisposable, IDisposable
             return false;
         }
     }
+
+    /// <summary>Checks in this seat and its companions, which the application has never seen.</summary>
+    internal Task DiscardAsync() => Task.WhenAll(Companions.Prepend(this).Select(seat =>
+    {
+        seat.IsSpare = true;
+        return seat.DisposeAsync().AsTask();
+    }));
 
     /// <summary>Changes the seat's basis without raising an event.</summary>
     internal void Rebase(Func<SeatBasis, SeatBasis> change)

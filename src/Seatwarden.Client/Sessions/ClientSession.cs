@@ -49,7 +49,7 @@ internal sealed class ClientSession : IDialOwner
         _backoff = new(host.Random);
         _sleep = new(_time);
         _early = new(_time);
-        Servers = new(servers);
+        Servers = new(servers, context.Settings.Servers);
     }
 
     /// <summary>Raised when a new connection replaces an earlier one.</summary>
@@ -69,6 +69,9 @@ internal sealed class ClientSession : IDialOwner
     /// <summary>The site named by the credential of the last server that welcomed this session. Any thread may read it.</summary>
     public string? Site => _latest?.Line.Site;
 
+    /// <inheritdoc cref="GroupDial.IsProlonged"/>
+    public bool IsDialProlonged { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
+
     private bool NeedsServer => !_pending.IsEmpty || _awaitingConnection.Count > 0;
 
     private SessionConnection? Connection => (_state as Connected)?.Connection ?? (_state as OutOfTouch)?.Silent;
@@ -80,7 +83,7 @@ internal sealed class ClientSession : IDialOwner
 
     public void Forget(PendingRequest request) => _pending.Forget(request.Message.Number);
 
-    public void Checkout(NetworkCheckout checkout) => _pending.Add(checkout);
+    public void Checkout(params NetworkCheckout[] parts) => Array.ForEach(parts, _pending.Add);
 
     public Task Checkin(NetworkCheckout checkout, int remaining) => _pending.Checkin(checkout, remaining);
 
@@ -180,6 +183,7 @@ internal sealed class ClientSession : IDialOwner
                 break;
             case Dialing dialing:
                 dialing.Dial.Tick();
+                IsDialProlonged = dialing.Dial.IsProlonged;
                 if (dialing.Dial.Failure is { } failure)
                 {
                     Pause(failure, dialing.Silent);
@@ -208,7 +212,7 @@ internal sealed class ClientSession : IDialOwner
     {
         if (_latest is not { Lease: var lease } || !_pending.HasSeatsOrPlaces)
         {
-            return new(_connectionTimeout, Total: 2 * _connectionTimeout);
+            return new(_connectionTimeout, Total: 2 * _connectionTimeout, ForLookups: ServerAddress.LongestLookup);
         }
 
         // A client with seats waits longer for a busy server's handshake. But a dial that hangs must not use up the rest of the

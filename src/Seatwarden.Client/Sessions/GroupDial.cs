@@ -21,7 +21,8 @@ internal sealed record Greeting(
 
 /// <param name="ForEachStep">The timeout for connecting with the TLS handshake, and again for the answer to Hello.</param>
 /// <param name="Total">The limit for both steps together.</param>
-internal readonly record struct DialTimeouts(TimeSpan ForEachStep, TimeSpan Total);
+/// <param name="ForLookups">How much time for looking up names is allowed on top of those.</param>
+internal readonly record struct DialTimeouts(TimeSpan ForEachStep, TimeSpan Total, TimeSpan ForLookups = default);
 
 /// <summary>What a dial needs of its session.</summary>
 internal interface IDialOwner : IConnectionListener
@@ -36,6 +37,8 @@ internal interface IDialOwner : IConnectionListener
 /// - While a group is choosing who serves, its members are asked again until the deadline.
 /// - A Hello waits up to a second for the last one's answer. Two addresses may be one server, where the second Hello
 ///   would displace the first.
+/// - A candidate gets no Hello until it has said that it is of this group. Another server would take the Hello's receipt for
+///   a sign that it has lost its state.
 /// - The lease counts from when the Hello was sent. A Welcome that is read after that lease has ended counts as a failure.
 /// </remarks>
 internal sealed class GroupDial
@@ -54,11 +57,14 @@ internal sealed class GroupDial
     private readonly KnownServers _servers;
     private readonly IDialOwner _owner;
     private readonly TimeSpan _timeout;
-    private readonly TimeSpan _deadline;
-    private readonly TimeSpan _lastDeadline;
+    private readonly TimeSpan _firstDeadline;
     private readonly List<Attempt> _attempts = [];
     private readonly HashSet<ServerAddress> _tried = [];
     private readonly List<ServerAddress> _failed = [];
+    private TimeSpan _deadline;
+    private TimeSpan _lastDeadline;
+    private TimeSpan _lookupTimeLeft;
+    private TimeSpan? _lookingUpSince;
     private TimeSpan _retry = FirstRetry;
     private TimeSpan? _retryAt;
     private int _breaks;
@@ -72,8 +78,11 @@ internal sealed class GroupDial
         _owner = owner;
         _timeout = timeouts.ForEachStep;
         _deadline = time.Monotonic() + timeouts.ForEachStep;
+        _firstDeadline = _deadline;
         _lastDeadline = time.Monotonic() + timeouts.Total;
+        _lookupTimeLeft = timeouts.ForLookups;
         DialUntried();
+        _lookingUpSince = _attempts.Exists(IsLookingUp) ? time.Monotonic() : null;
     }
 
     /// <summary>Whether a Hello is unanswered. The server may then move the session away from its present connection.</summary>
@@ -85,15 +94,19 @@ internal sealed class GroupDial
     /// <summary>The most informative error once nothing is left to try, and null until then.</summary>
     public LicenseError? Failure => _attempts.Count == 0 && _retryAt is null ? _best : null;
 
+    /// <summary>Whether the name service has made this dial wait for so long that its callers must allow for that.</summary>
+    public bool IsProlonged => _deadline - _firstDeadline > LongestTurn / 2;
+
     public TimeSpan NextTick => _attempts.Select(DueTimeOf).Append(_retryAt ?? TimeSpan.MaxValue).Min();
 
     public void Tick()
     {
         var now = _time.Monotonic();
+        AllowForLookups(now);
         foreach (var late in _attempts.FindAll(attempt => attempt.Deadline <= now))
         {
-            var noWelcome = new LicenseError(ReturnCode.NetworkError, ServerErrors.NoAnswer.Message);
-            Fail(late, late.IsOpen ? noWelcome : ConnectionException.NoAnswer(_timeout).Error);
+            var noConnection = IsLookingUp(late) ? ConnectionException.SilentNameService : ConnectionException.NoAnswer(_timeout);
+            Fail(late, late.IsOpen ? new(ReturnCode.NetworkError, ServerErrors.NoAnswer.Message) : noConnection.Error);
         }
 
         if (_retryAt <= now)
@@ -106,7 +119,7 @@ internal sealed class GroupDial
 
         // Send one Hello at a time: two names may be one server, where the second Hello would displace the first.
         var isTurnTaken = _attempts.Exists(attempt => attempt.Hello is not null && now - attempt.Asked < LongestTurn);
-        if (!isTurnTaken && _attempts.Find(attempt => attempt is { IsOpen: true, Hello: null }) is { } next)
+        if (!isTurnTaken && _attempts.Find(attempt => attempt is { IsOpen: true, IsCandidate: false, Hello: null }) is { } next)
         {
             next.Hello = _owner.NextHello(next.Connection);
             next.Asked = now;
@@ -121,12 +134,22 @@ internal sealed class GroupDial
             // Restart the timeout. A busy server may have been slow to shake hands, and giving up now would waste that work.
             attempt.IsOpen = true;
             attempt.Deadline = MonotonicTime.Min(_time.Monotonic() + _timeout, _lastDeadline);
+            if (attempt.IsCandidate)
+            {
+                connection.Send(new Message.GetRole());
+            }
         }
     }
 
     /// <returns>The greeting, if this is the Welcome that ends the dial.</returns>
     public Greeting? OnMessage(IServerConnection connection, Message message)
     {
+        if (Find(connection) is { IsCandidate: true } candidate)
+        {
+            OnRole(candidate, message);
+            return null;
+        }
+
         if (Find(connection) is not { Hello: { } hello } attempt)
         {
             return null;
@@ -173,6 +196,31 @@ internal sealed class GroupDial
         _ => 1,
     };
 
+    private static bool IsLookingUp(Attempt attempt) => attempt.Connection.IsLookingUp;
+
+    // A resolver waits 5 s for a dead name server or a lost packet before it tries again, which is a whole default timeout.
+    private void AllowForLookups(TimeSpan now)
+    {
+        var spent = MonotonicTime.Min(now - _lookingUpSince ?? TimeSpan.Zero, _lookupTimeLeft);
+        _lookupTimeLeft -= spent;
+        _deadline += spent;
+        _lastDeadline += spent;
+        _attempts.FindAll(attempt => attempt.WasLookingUp).ForEach(attempt => attempt.Deadline += spent);
+        _attempts.ForEach(attempt => attempt.WasLookingUp = IsLookingUp(attempt));
+        _lookingUpSince = _attempts.Exists(IsLookingUp) ? now : null;
+    }
+
+    private void OnRole(Attempt candidate, Message answer)
+    {
+        if (answer is Message.Role role && _servers.Admit(candidate.Connection.Server, role.Group))
+        {
+            candidate.IsCandidate = false;
+            return;
+        }
+
+        Fail(candidate, ServerErrors.NoAnswer);
+    }
+
     private TimeSpan DueTimeOf(Attempt attempt)
     {
         var turnEnds = attempt.Asked + LongestTurn;
@@ -199,6 +247,12 @@ internal sealed class GroupDial
     {
         attempt.Connection.Reset();
         _attempts.Remove(attempt);
+        if (attempt.IsCandidate)
+        {
+            // What an unrelated server does says nothing about ours.
+            return;
+        }
+
         _failed.Add(attempt.Connection.Server);
         if (_best is null || Weight(error) >= Weight(_best))
         {
@@ -224,9 +278,18 @@ internal sealed class GroupDial
         }
     }
 
-    private void DialUntried() => _servers.All.Where(_tried.Add).ToList().ForEach(Dial);
+    private void DialUntried() => _servers.All.Concat(_servers.Candidates).Where(_tried.Add).ToList().ForEach(Dial);
 
-    private void Dial(ServerAddress server) => _attempts.Add(new(_host.Dial(server, _owner)) { Deadline = _deadline });
+    private void Dial(ServerAddress server)
+    {
+        var connection = _host.Dial(server, _owner);
+        _attempts.Add(new(connection)
+        {
+            Deadline = _deadline,
+            IsCandidate = !_servers.All.Contains(server),
+            WasLookingUp = connection.IsLookingUp,
+        });
+    }
 
     private Attempt? Find(IServerConnection connection) => _attempts.Find(attempt => attempt.Connection == connection);
 
@@ -237,6 +300,12 @@ internal sealed class GroupDial
         public TimeSpan Deadline { get; set; }
 
         public bool IsOpen { get; set; }
+
+        /// <summary>Whether the server has yet to say that it is of this group.</summary>
+        public bool IsCandidate { get; set; }
+
+        /// <summary>Whether the connection was waiting for the name service at the last tick.</summary>
+        public bool WasLookingUp { get; set; }
 
         public Message.Hello? Hello { get; set; }
 

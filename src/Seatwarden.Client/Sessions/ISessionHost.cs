@@ -31,6 +31,9 @@ internal interface IServerConnection
     /// <summary>The site named by the server's credential. Set once the connection is open.</summary>
     string? Site { get; }
 
+    /// <summary>Whether the connection has no address to try until the name service answers.</summary>
+    bool IsLookingUp { get; }
+
     void Send(Message message);
 
     /// <summary>Ends the connection with a TCP reset. The server keeps the seats until their lease ends.</summary>

@@ -86,8 +86,22 @@ internal sealed class NetworkCheckout(
     /// <summary>The request's condition, which applies only until the server's first answer.</summary>
     public IfUsable? Condition => _grant is null && Phase == CheckoutPhase.Asking ? asked.Condition : null;
 
-    public Message Request =>
-        Condition is { } condition ? new Message.CheckoutIfUsable(condition.Client, Checkout) { Number = Number } : Checkout;
+    /// <summary>All the checkouts that are asked for together with this one, including itself. Null if it stands alone.</summary>
+    public NetworkCheckout[]? Bundle { get; set; }
+
+    /// <summary>
+    /// The message that asks for this checkout. Until any part of a bundle is granted, its first part asks for all of them, and
+    /// the others have no message.
+    /// </summary>
+    public Message? Request => (Bundle, Condition) switch
+    {
+        ({ } parts, _) when Array.TrueForAll(parts, part => part._grant is null) =>
+            this == parts[0] && Array.TrueForAll(parts, part => part.Phase != CheckoutPhase.Over)
+                ? new Message.CheckoutAll(Array.ConvertAll(parts, part => part.Checkout)) { Number = Number }
+                : null,
+        (_, { } condition) => new Message.CheckoutIfUsable(condition.Client, Checkout) { Number = Number },
+        _ => Checkout,
+    };
 
     private Message.Checkout Checkout => new(asked.Wanted with { Count = Count }, Mode)
     {

@@ -154,7 +154,7 @@ internal sealed class PendingRequests
 
         var number = _unsent.Min;
         _unsent.Remove(number);
-        return _requests.GetValueOrDefault(number)?.Message ?? _checkouts[number].Request;
+        return _requests.GetValueOrDefault(number)?.Message ?? _checkouts[number].Request ?? TakeUnsent();
     }
 
     public void AskAgainForLostSeats() => _unsent.UnionWith(

@@ -7,6 +7,7 @@ internal sealed class SessionIdentity(ClientContext context, Guid token)
 {
     private readonly string _machine = context.Options.Machine.Instance();
     private readonly string _fullHost = MessageFields.Fit(context.Options.Machine.FullHost());
+    private readonly string _jobPath = context.Settings.JobPath;
     private readonly Message.Hello _hello = new(
         token,
         Attempt: 0,
@@ -39,6 +40,7 @@ internal sealed class SessionIdentity(ClientContext context, Guid token)
             NeverHeld = pending.NeverHeld,
             Paused = context.Options.PausesWhenLost ? pending.Lost : [],
             TidiesUp = context.Options.TidiesUp,
+            JobPath = _jobPath,
         },
     };
 }

@@ -25,6 +25,8 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
     private bool _isLookingUp;
     private bool _isOver;
 
+    public bool HasNothingToTry => _isLookingUp && _seen.Count + _remembered.Length == 0;
+
     private static TimeSpan Now => SystemTime.Instance.Monotonic();
 
     /// <summary>
@@ -44,7 +46,7 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
         _isLookingUp = true;
         _remembered = names.Remembered(host);
         _nextStart = Now + Stagger;
-        names.LookUp(host, found => thread.Post(() => OnLookedUp(found)));
+        names.LookUp(host, (found, fault) => thread.Post(() => OnLookedUp(found, fault)));
         return _winner.Task;
     }
 
@@ -77,9 +79,14 @@ internal sealed class AddressRace(SessionThread thread, int port) : ITicking
         _running.ToList().ForEach(attempt => Withdraw(attempt).Dispose());
     }
 
-    private void OnLookedUp(IPAddress[] found)
+    private void OnLookedUp(IPAddress[] found, SocketException? fault)
     {
         _isLookingUp = false;
+        if (fault is not null && _seen.Count == 0)
+        {
+            _fault = fault;
+        }
+
         AddCandidates(found.Length > 0 ? found : _remembered);
     }
 

@@ -13,20 +13,24 @@ internal sealed class HostNames
     public IPAddress[] Remembered(string host) => _found.GetValueOrDefault(host) ?? [];
 
     /// <param name="host">The name.</param>
-    /// <param name="then">Gets the addresses, on another thread; none if the name is not found.</param>
-    public void LookUp(string host, Action<IPAddress[]> then) => DedicatedThread.Run("Seatwarden lookup", () => then(Find(host)));
+    /// <param name="then">Gets the addresses, or none and the cause. It is called on another thread.</param>
+    public void LookUp(string host, Action<IPAddress[], SocketException?> then) => DedicatedThread.Run("Seatwarden lookup", () =>
+    {
+        var (addresses, fault) = Find(host);
+        then(addresses, fault);
+    });
 
-    private IPAddress[] Find(string host)
+    private (IPAddress[] Addresses, SocketException? Fault) Find(string host)
     {
         try
         {
             var addresses = Dns.GetHostAddresses(host);
             _found[host] = addresses;
-            return addresses;
+            return (addresses, null);
         }
         catch (Exception e) when (e is SocketException or ArgumentException)
         {
-            return [];
+            return ([], e as SocketException);
         }
     }
 }

@@ -26,6 +26,8 @@ internal sealed class SocketConnection(
 
     public string? Site => _channel?.Site;
 
+    public bool IsLookingUp => race.HasNothingToTry;
+
     /// <summary>Connects and starts the TLS handshake. The code after the await also runs on the session thread.</summary>
     public async Task ConnectAsync(HostNames names, string boot)
     {

@@ -47,6 +47,10 @@ internal static class SetupChecks
             yield return $"The configuration lacks {string.Join(", ", missing)}. "
                 + $"A HAL group needs all three HAL_SERVER lines{reason}.";
         }
+        else if (!setup.Config.IsHal && setup.Config.HalMember is not null)
+        {
+            yield return "HAL_MEMBER needs the three HAL_SERVER lines. Add them, or take it out.";
+        }
         else if (setup.Config.IsHal && ordinary is not null)
         {
             yield return $"The configuration has HAL_SERVER lines, but {Name(ordinary)} lacks HAL_SERVERS = 3. "
@@ -95,7 +99,7 @@ internal static class SetupChecks
             yield return "WEB_VIEW = LOGIN needs a REMOTE_ACCESS_PASSWORD to log in with.";
         }
 
-        if (config.WebListen is { Port: > 0 } web && web.Port == config.Port && Overlap(web.Address, config.BindAddress))
+        if (config.WebListen is { Port: > 0 } web && web.Port == config.Port && Overlaps(web.Address))
         {
             yield return $"WEB_LISTEN needs a port of its own: {web.Port} is the license port.";
         }
@@ -105,8 +109,7 @@ internal static class SetupChecks
             yield return problem;
         }
 
-        static bool Overlap(IPAddress one, IPAddress? other) =>
-            ListenAddress.IsAny(one) || ListenAddress.IsAny(other) || one.Equals(other);
+        bool Overlaps(IPAddress one) => ListenAddress.IsAny(one) || config.ListensOnAll || config.BindAddresses.Contains(one);
     }
 
     private static string? WhyNoCertificate(ServerConfig config)

@@ -1,3 +1,4 @@
+using System.Net;
 using Seatwarden.Hosting;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing.Text;
@@ -24,7 +25,7 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     [
         .. WrittenPaths, PasswordName, "TCP_LISTEN_PORT", "TCP_BIND_ADDRESS", "FAST_RELEASE", "MIN_USER_REMOVE_TIME",
         "USAGE_LEVEL", "WEB_VIEW", "WEB_CERTIFICATE", "WEB_CERTIFICATE_KEY", "LOG_LIMIT_MB", "HISTORY_LIMIT_MB",
-        "HAL_SERVER1", "HAL_SERVER2", "HAL_SERVER3",
+        "HAL_SERVER1", "HAL_SERVER2", "HAL_SERVER3", "HAL_MEMBER", "TRUSTED_PROXY", "DISCOVERY",
     ];
 
     private static readonly string[] OtherProtocols = ["UDP_", "HTTP_", "HTTPS_"];
@@ -34,7 +35,9 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     public static readonly Setting[] All =
     [
         new("TCP_LISTEN_PORT", (config, line) => config.Port = Numbers.Parse(line.Value, 0, 65535)),
-        new("TCP_BIND_ADDRESS", (config, line) => config.BindAddress = ListenAddress.Parse(line.Value)),
+        new("TCP_BIND_ADDRESS", SetBindAddresses),
+        new("TRUSTED_PROXY", (config, line) => config.TrustedProxies.AddRange(line.Items().Select(ProxyOf)), Repeats: true),
+        new("DISCOVERY", (config, line) => config.IsDiscoverable = !line.IsSecondOf("ON", "OFF")),
         new("LICENSE_FILE", (config, line) => config.LicensePaths.Add(line.FullPath), Repeats: true),
         new("LICENSE_PATH", (config, line) => config.LicensePaths.Add(line.FullPath), Repeats: true),
         new("SERVER_CREDENTIAL", (config, line) => config.CredentialPaths.Add(line.FullPath), Repeats: true),
@@ -51,6 +54,7 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         new("HAL_SERVER1", (config, line) => SetHalServer(config, 0, line)),
         new("HAL_SERVER2", (config, line) => SetHalServer(config, 1, line)),
         new("HAL_SERVER3", (config, line) => SetHalServer(config, 2, line)),
+        new("HAL_MEMBER", (config, line) => config.HalMember = Numbers.Parse(line.Value, 1, 3)),
         new("USAGE_DATABASE", (config, line) => config.UsageDatabase = line.FullPath),
         new("USAGE_LEVEL", (config, line) => config.DetailedUsage = line.IsSecondOf("STANDARD", "DETAILED")),
         new("HISTORY_LIMIT_MB", (config, line) => config.HistoryMegabytes = Numbers.Parse(line.Value, 0, 1_000_000)),
@@ -104,6 +108,27 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         var matched = whole.Aggregate(0, (count, letter) => count < part.Length && part[count] == letter ? count + 1 : count);
         return matched == part.Length && 2 * part.Length >= whole.Length && part.Length >= 6;
     }
+
+    private static void SetBindAddresses(ServerConfig config, SettingLine line)
+    {
+        IPAddress[] addresses = [.. line.Items().Select(ListenAddress.Parse).Distinct()];
+        if (addresses.FirstOrDefault(all => addresses.Any(other => !other.Equals(all) && Includes(all, other))) is { } wide)
+        {
+            throw new FormatException($"{wide} already includes the other addresses, so name it alone or leave it out.");
+        }
+
+        config.BindAddresses = addresses;
+
+        static bool Includes(IPAddress all, IPAddress other) =>
+            all.Equals(IPAddress.IPv6Any) || (all.Equals(IPAddress.Any) && other.AddressFamily == all.AddressFamily);
+    }
+
+    private static AddressPattern ProxyOf(string item) => AddressPattern.Parse(item) is var pattern && IsNarrow(pattern)
+        ? pattern
+        : throw new FormatException($"with {UserText.Quote(item)}, any client could choose its own address. Name the balancers.");
+
+    private static bool IsNarrow(AddressPattern pattern) =>
+        !pattern.IsEveryone && pattern.First.GetAddressBytes()[0] + 0xFF != pattern.Last.GetAddressBytes()[0];
 
     private static void ExcludeTopics(ServerConfig config, SettingLine line) =>
         config.ExcludedTopics.UnionWith(line.Items().Select(LogTopics.ParseExcludable));

@@ -53,7 +53,11 @@ internal sealed class WebAuthorization(LedgerLoop loop, Logins logins, string ho
 
     private async Task HandleAsync(HttpContext context, Route? route, X509Certificate2? certificate)
     {
-        if (!IsOurName(context.Request.Host.Host, certificate))
+        if (route is { Access: Access.Probe })
+        {
+            await route.Handle(context);
+        }
+        else if (!IsOurName(context.Request.Host.Host, certificate))
         {
             await RefuseAsync(context, 421, "This server does not go by that host name. Add it to WEB_HOSTS.");
         }

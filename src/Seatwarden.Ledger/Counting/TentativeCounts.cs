@@ -10,6 +10,8 @@ internal sealed class TentativeCounts(SeatCounts counts)
 {
     private readonly List<(Entry? Before, Entry? After)> _steps = [];
 
+    public SeatCounts Counts => counts;
+
     public IReadOnlyList<(Entry? Before, Entry? After)> Steps => _steps;
 
     public void Try(Entry? before, Entry? after)

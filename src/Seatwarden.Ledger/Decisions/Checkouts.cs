@@ -20,6 +20,12 @@ internal static class Checkouts
     public static readonly Refusal Return =
         new(RefusalKind.Removed, ReturnCode.UserRemoved, "This borrow has been returned.");
 
+    public static readonly Refusal TooManyEntries = new(
+        RefusalKind.Busy,
+        ReturnCode.ServerBusy,
+        $"One client may have {MaxEntriesPerSession} checkouts at a time, and the server {FairLimits.MaxEntries} in all. "
+        + "The last of those are kept for users who have few.");
+
     private static readonly Refusal QueueIsFull = new(
         RefusalKind.Busy,
         ReturnCode.ServerBusy,
@@ -43,9 +49,7 @@ internal static class Checkouts
 
         if (IsAtLimit(state, request) || !working.Limits.HasEntryFor(request.Who))
         {
-            return Busy(
-                $"One client may have {MaxEntriesPerSession} checkouts at a time, and the server {FairLimits.MaxEntries} in all. "
-                + "The last of those are kept for users who have few.");
+            return Outcome.Refused(TooManyEntries);
         }
 
         var plan = working.PlanFor(request);
@@ -54,7 +58,7 @@ internal static class Checkouts
             return Outcome.Of(Grant(working, request, plan));
         }
 
-        return mayQueue && refusal.IsShortage ? Enqueue(working, request, refusal) : Outcome.Refused(refusal);
+        return mayQueue && refusal.IsShortage ? EnqueueOne(working, request, refusal) : Outcome.Refused(refusal);
     }
 
     /// <summary>Answers a repeated request from the entry that it already has, so that nothing is granted twice.</summary>
@@ -95,42 +99,57 @@ internal static class Checkouts
     public static Claim[] ClaimsOnIdleServer(Catalog catalog, Entry waiter) =>
         Planner.Find(catalog, new SeatCounts(catalog), waiter with { Kind = EntryKind.Seat }, awaited: null).Claims;
 
-    /// <summary>Returns the refusal that even an idle server would give, or null if waiting can help.</summary>
-    public static Refusal? WhyNever(Catalog catalog, Entry request)
+    /// <summary>Returns the refusal that even an idle server would give. The outcome is empty if waiting can help.</summary>
+    public static Outcome WhyNever(Catalog catalog, Entry[] requests)
     {
-        var refusal = Planner.Find(catalog, new SeatCounts(catalog), request, awaited: null).Refusal;
-        if (refusal is not { IsShortage: true })
+        var plan = JointPlan.Find(catalog, new SeatCounts(catalog), requests, rightsBefore: null);
+        var refusal = plan.Refusal;
+        if (refusal is { IsShortage: true })
         {
-            return refusal;
+            var request = requests[plan.RefusedPart];
+            var underRule = refusal.Rule is { } rule ? $"under a {(rule.IsLimit ? "LIMIT" : "RESERVE")} rule " : "";
+            var beside = requests.Length > 1 ? " together with the rest" : "";
+            refusal = refusal.WithMessage(
+                $"Waiting cannot help: {underRule}even an idle server could not give you "
+                + $"{request.Count} seat(s) of {FeatureKeys.NameIn(request.Wanted.FeatureKey)}{beside}.");
         }
 
-        var underRule = refusal.Rule is { } rule ? $"under a {(rule.IsLimit ? "LIMIT" : "RESERVE")} rule " : "";
-        var message = $"Waiting cannot help: {underRule}even an idle server could not give you "
-            + $"{request.Count} seat(s) of {FeatureKeys.NameIn(request.Wanted.FeatureKey)}.";
-        return refusal.WithMessage(message);
+        return new(Entry: null, refusal) { RefusedPart = plan.RefusedPart };
     }
 
-    private static Outcome Enqueue(WorkingState working, Entry request, Refusal shortage)
+    /// <summary>Puts one request into the queue, or several as a bundle.</summary>
+    public static Outcome Enqueue(WorkingState working, Entry[] requests)
     {
-        if (WhyNever(working.Catalog, request) is { } never)
+        var now = requests[0].Since;
+        if (WhyNever(working.Catalog, requests) is { Refusal: not null } never)
         {
-            return Outcome.Refused(never);
+            return never;
         }
 
-        if (working.Queues.Count >= FairLimits.MaxWaiters)
+        while (working.Queues.Count + requests.Length > FairLimits.MaxWaiters)
         {
-            if (working.Limits.WaiterToDismissFor(request.Who) is not { } other)
+            if (working.Limits.WaiterToDismissFor(requests[0].Who) is not { } other)
             {
                 return Outcome.Refused(QueueIsFull);
             }
 
-            working.Reduce(other.Id, 0, Cause.Dismissed, request.Since, QueueIsFull);
+            working.Reduce(other.Id, 0, Cause.Dismissed, now, QueueIsFull);
         }
 
-        var waiter = working.Open(request with { Kind = EntryKind.Waiting }, request.Since);
-        working.Queues.Await(request, shortage);
-        return Outcome.Of(waiter);
+        var bundle = requests.Length > 1 ? new Bundle(requests[0].Id, requests.Length) : null;
+        var until = requests[0].Id.IsReservation ? now + Reserving.WaitWithoutNews : default;
+        return Outcome.Of(Array.ConvertAll(requests, request =>
+            working.Open(request with { Kind = EntryKind.Waiting, Bundle = bundle, Until = until }, now)));
     }
 
-    private static Outcome Busy(string message) => Outcome.Refused(new(RefusalKind.Busy, ReturnCode.ServerBusy, message));
+    private static Outcome EnqueueOne(WorkingState working, Entry request, Refusal shortage)
+    {
+        var outcome = Enqueue(working, [request]);
+        if (outcome.Entry is not null)
+        {
+            working.Queues.Await(request, shortage);
+        }
+
+        return outcome;
+    }
 }

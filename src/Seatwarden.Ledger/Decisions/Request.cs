@@ -13,7 +13,20 @@ internal abstract record Request
         public TimeSpan Waited { get; init; }
     }
 
-    public sealed record Reserve(Guid Id, Requester Who, WantedFeature Wanted, int Count, TimeSpan Duration) : Request;
+    /// <summary>Asks for several features of one session, all or none. The first part says whether they may queue.</summary>
+    public sealed record CheckoutAll(Checkout[] Parts) : Request;
+
+    /// <summary>Sets seats aside. A repeat makes the reservation last for <paramref name="Duration"/> from then on.</summary>
+    public sealed record Reserve(Guid Id, Requester Who, WantedFeature Wanted, int Count, TimeSpan Duration) : Request
+    {
+        public bool Queue { get; init; }
+    }
+
+    /// <summary>Makes several reservations, all or none. The first part says whether they may queue.</summary>
+    public sealed record ReserveAll(Reserve[] Parts) : Request;
+
+    /// <summary>Makes a reservation last for <paramref name="Duration"/> from now on.</summary>
+    public sealed record Prolong(Guid Id, TimeSpan Duration) : Request;
 
     public sealed record Unreserve(Guid Id) : Request;
 

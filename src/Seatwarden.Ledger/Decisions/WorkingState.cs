@@ -61,8 +61,12 @@ internal sealed class WorkingState
     }
 
     /// <summary>Returns how a request could be met now, without passing those who already wait.</summary>
-    public Plan PlanFor(Entry request) =>
-        Planner.Find(Catalog, Counts, request, Queues.QueueOf(request.Wanted.FeatureKey)?.Awaited);
+    public Plan PlanFor(Entry request) => Queues.RightsBefore(request) is { Earmarks.Count: > 0 }
+        ? PlanFor([request]).Plans[0]
+        : Planner.Find(Catalog, Counts, request, Queues.RightsBefore(request)?.Pools);
+
+    /// <inheritdoc cref="PlanFor(Entry)"/>
+    public JointPlan PlanFor(Entry[] requests) => JointPlan.Find(Catalog, Counts, requests, Queues.RightsBefore);
 
     public void Reduce(EntryId id, int remaining, Cause cause, DateTimeOffset now, Refusal? dismissal = null) =>
         Apply(new LedgerEvent.Reduced(id, remaining, cause), now, dismissal);

@@ -1,7 +1,6 @@
 using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Planning;
-using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Queueing;
 using Seatwarden.Ledger.State;
 
@@ -27,7 +26,7 @@ internal sealed class RecallPlanner : IDisposable
     private readonly WorkingState _working;
     private readonly TentativeCounts _trial;
     private readonly List<Entry> _idle;
-    private readonly HashSet<Pool> _awaited = [];
+    private readonly FirstRights _rights = new();
 
     public RecallPlanner(WorkingState working, IdleSeats seats, DateTimeOffset now)
     {
@@ -43,8 +42,8 @@ internal sealed class RecallPlanner : IDisposable
         var waiters = working.Queues.Count == 0 ? [] : working.State.Waiters();
         foreach (var waiter in waiters.TakeWhile(_ => unserved.Count < MaxUnserved))
         {
-            var waiterGroup = working.Queues.QueueOf(waiter.Wanted.FeatureKey)?.GroupOf(waiter);
-            if (waiterGroup is not null && !unserved.Contains(waiterGroup) && !TryServe(Waiters.AsRequest(waiter, now)))
+            var waiterGroup = working.Queues.GroupOf(waiter);
+            if (waiterGroup is not null && !unserved.Contains(waiterGroup) && !TryServe(Waiters.RequestsOf(working, waiter, now)))
             {
                 unserved.Add(waiterGroup);
             }
@@ -73,8 +72,8 @@ internal sealed class RecallPlanner : IDisposable
         }
     }
 
-    /// <summary>Serves a request in the trial, behind those tried so far. Adds the idle seats that it takes to Needed.</summary>
-    public bool TryServe(Entry request)
+    /// <summary>Serves a request or bundle in the trial, behind those tried so far. Adds the idle seats it takes to Needed.</summary>
+    public bool TryServe(Entry[] request)
     {
         var plan = PlanFor(request);
         if (plan.Refusal is { IsShortage: true } && FewestIdleFor(request) is [_, ..] needed)
@@ -85,29 +84,34 @@ internal sealed class RecallPlanner : IDisposable
             plan = PlanFor(request);
         }
 
-        if (plan.Refusal is { } refusal)
+        if (plan.Refusal is not null)
         {
-            _awaited.UnionWith(_working.Queues.PoolsAwaitedBy(request, refusal));
+            _working.Queues.Await(plan, _ => _rights);
             return false;
         }
 
-        _trial.Try(null, request with { Claims = plan.Claims });
+        foreach (var (part, claims) in request.Zip(plan.Plans, (part, planned) => (part, planned.Claims)))
+        {
+            _trial.Try(null, part with { Claims = claims });
+        }
+
         Served++;
         return true;
     }
 
     public void Dispose() => _trial.TakeBack();
 
-    private Plan PlanFor(Entry request) => Planner.Find(_working.Catalog, _working.Counts, request, _awaited);
+    private JointPlan PlanFor(Entry[] request) => JointPlan.Find(_working.Catalog, _working.Counts, request, _ => _rights);
 
     private bool IsFreedByCheckin(Entry seat) =>
         seat.Claims.All(claim => claim.NamedPlace is null && _working.Catalog.FindPool(claim)?.License.HoldMinutes is null);
 
     /// <returns>The idle seats that the request needs; empty if even all of them would not be enough.</returns>
-    private List<Entry> FewestIdleFor(Entry request)
+    private List<Entry> FewestIdleFor(Entry[] request)
     {
         var candidates = _idle.Where(seat =>
-            seat.Id.Session != request.Id.Session && _working.Catalog.CouldDrawOn(request.Wanted, seat.Claims));
+            seat.Id.Session != request[0].Id.Session
+            && request.Any(part => _working.Catalog.CouldDrawOn(part.Wanted, seat.Claims)));
         var start = _trial.Steps.Count;
         List<Entry> taken = [];
         foreach (var seat in candidates.TakeWhile(_ => PlanFor(request).Refusal is not null))

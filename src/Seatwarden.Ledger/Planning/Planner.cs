@@ -28,16 +28,18 @@ internal sealed class Planner
     private readonly IReadOnlySet<Pool>? _awaited;
     private readonly List<Claim> _claims = [];
     private readonly TentativeCounts _trial;
+    private readonly int _earlierSteps;
     private Refusal? _refusal;
     private int _steps;
 
-    private Planner(Catalog catalog, SeatCounts counts, Entry request, IReadOnlySet<Pool>? awaited)
+    private Planner(Catalog catalog, TentativeCounts trial, Entry request, IReadOnlySet<Pool>? awaited)
     {
         _catalog = catalog;
-        _counts = counts;
+        _counts = trial.Counts;
         _request = request;
         _awaited = awaited;
-        _trial = new TentativeCounts(counts);
+        _trial = trial;
+        _earlierSteps = trial.Steps.Count;
     }
 
     /// <summary>If set, this is the only pool of its feature that is tried.</summary>
@@ -51,17 +53,28 @@ internal sealed class Planner
     /// <param name="request">The entry that would be opened, still without claims.</param>
     /// <param name="awaited">Pools that earlier waiters have the first right to.</param>
     public static Plan Find(Catalog catalog, SeatCounts counts, Entry request, IReadOnlySet<Pool>? awaited) =>
-        new Planner(catalog, counts, request, awaited).Find();
+        new Planner(catalog, new(counts), request, awaited).Find();
+
+    /// <summary>Plans like Find, but leaves the claims in the trial, so that the next request is planned around them.</summary>
+    public static Plan Try(Catalog catalog, TentativeCounts trial, Entry request, IReadOnlySet<Pool>? awaited) =>
+        new Planner(catalog, trial, request, awaited).Try();
 
     /// <summary>Plans for a client that already holds the seats. It passes the queue, and may take held-back seats.</summary>
     public static Plan FindForHolder(Catalog catalog, SeatCounts counts, Entry request) =>
-        new Planner(catalog, counts, request, awaited: null) { IsHolder = true }.Find();
+        new Planner(catalog, new(counts), request, awaited: null) { IsHolder = true }.Find();
 
     /// <summary>Whether an idle server could meet the request using only this pool of the pool's feature.</summary>
     public static bool CouldEverUse(Pool pool, Catalog catalog, Entry request) =>
-        new Planner(catalog, new SeatCounts(catalog), request, awaited: null) { OnlyPool = pool }.Find().Refusal is null;
+        new Planner(catalog, new(new(catalog)), request, awaited: null) { OnlyPool = pool }.Find().Refusal is null;
 
     private Plan Find()
+    {
+        var plan = Try();
+        _trial.TakeBack();
+        return plan;
+    }
+
+    private Plan Try()
     {
         if (_catalog.Suspension is { } why && !IsHolder)
         {
@@ -69,9 +82,7 @@ internal sealed class Planner
         }
 
         var need = new Need(_request.Wanted.FeatureKey, _request.Wanted.Version, PerUnit: 1, Parent: null, Next: null);
-        var plan = Meet(need) ? new Plan(null, [.. _claims], WhatRemainsOfHolds()) : new Plan(_refusal, [], []);
-        _trial.TakeBack();
-        return plan;
+        return Meet(need) ? new Plan(null, [.. _claims], WhatRemainsOfHolds()) : new Plan(_refusal, [], []);
     }
 
     /// <summary>Meets this need and all that follow it, or takes back whatever it tried.</summary>
@@ -185,9 +196,9 @@ internal sealed class Planner
     private (EntryId Hold, int Remaining)[] WhatRemainsOfHolds()
     {
         List<(EntryId, int)> holds = [];
-        foreach (var (before, after) in _trial.Steps)
+        for (var i = _earlierSteps; i < _trial.Steps.Count; i++)
         {
-            if (before is not null)
+            if (_trial.Steps[i] is ({ } before, var after))
             {
                 holds.Add((before.Id, after?.Count ?? 0));
             }

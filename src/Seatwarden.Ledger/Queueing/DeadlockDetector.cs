@@ -20,8 +20,8 @@ internal sealed class DeadlockDetector(IEnumerable<WaitingHolder> holders, Catal
     private readonly HashSet<EntryId> _givenUp = [];
 
     /// <summary>Returns the shortage that a request would meet if only the stuck clients' seats were out, or null.</summary>
-    public Refusal? ShortageOf(Entry request) =>
-        Planner.Find(catalog, _pinned, request, awaited: null).Refusal is { IsShortage: true } shortage ? shortage : null;
+    public Refusal? ShortageOf(Entry[] parts) =>
+        JointPlan.Find(catalog, _pinned, parts, rightsBefore: null).Refusal is { IsShortage: true } shortage ? shortage : null;
 
     /// <summary>
     /// Drops each client whose waits could all be served, and frees its seats, until only stuck clients remain.
@@ -48,11 +48,11 @@ internal sealed class DeadlockDetector(IEnumerable<WaitingHolder> holders, Catal
     public void GiveUp(Entry request) => _givenUp.Add(request.Id);
 
     private IEnumerable<(Entry Request, Refusal Shortage)> BlockedOf(WaitingHolder holder) =>
-        from request in holder.Requests
-        where !_givenUp.Contains(request.Id)
-        let shortage = ShortageOf(request)
+        from parts in holder.Requests
+        where !_givenUp.Contains(parts[0].Id)
+        let shortage = ShortageOf(parts)
         where shortage is not null
-        select (request, shortage);
+        select (parts[0], shortage);
 
     private bool TryLeave(WaitingHolder holder)
     {

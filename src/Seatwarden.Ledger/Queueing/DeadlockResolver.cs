@@ -59,9 +59,18 @@ internal sealed class DeadlockResolver
         }
     }
 
-    private static Refusal Hopeless(Entry request, Refusal shortage) => shortage.WithMessage(
-        $"Waiting cannot help: {request.Count} more of {FeatureKeys.NameIn(request.Wanted.FeatureKey)} "
-        + "would need seats that this application holds itself, or others that wait for it. Check those in first.");
+    private static Refusal Hopeless(Entry request, Refusal shortage)
+    {
+        var wanted = request.Bundle is null
+            ? $"{request.Count} more of {FeatureKeys.NameIn(request.Wanted.FeatureKey)}"
+            : $"the request for {FeatureKeys.NameIn(request.Wanted.FeatureKey)} and others";
+        var advice = request.Who.JobPath.Contains('/')
+            ? "Give one lmxrun all the features, with --feature for each."
+            : "Check those in first.";
+        return shortage.WithMessage(
+            $"Waiting cannot help: {wanted} would need seats that this application holds itself, or others that wait for it. "
+            + advice);
+    }
 
     private void DismissDeadlocked(WorkingState working, DateTimeOffset now)
     {
@@ -86,19 +95,21 @@ internal sealed class DeadlockResolver
     {
         var holders = WaitingHolder.AllIn(working, now);
         var pinned = new Lazy<DeadlockDetector>(() => new(holders, working.Catalog));
-        foreach (var request in holders.SelectMany(holder => holder.Requests).OrderBy(request => request.Order))
+        var requests = holders.SelectMany(holder => holder.Requests).DistinctBy(parts => parts[0].Id);
+        foreach (var parts in requests.Where(IsWhole).OrderBy(parts => parts[0].Order))
         {
-            var plan = Planner.Find(working.Catalog, working.Counts, request, awaited: null);
-            var heads = working.Queues.QueueOf(request.Wanted.FeatureKey)?.HeadsOfGroups ?? [];
-            var ahead = heads.Where(head => head.Order < request.Order);
+            var plan = JointPlan.Find(working.Catalog, working.Counts, parts, rightsBefore: null);
+            var ahead = parts.SelectMany(working.Queues.HeadsBeside).Where(head => head.Order < parts[0].Order);
             if (plan.Refusal is null && ahead.Any(NeedsPinnedSeats))
             {
-                Waiters.Grant(working, request, plan);
+                Waiters.Grant(working, plan);
             }
         }
 
+        static bool IsWhole(Entry[] parts) => parts.Length == (parts[0].Bundle?.Size ?? 1);
+
         bool NeedsPinnedSeats(Entry waiter) =>
             !working.Queues.Hopeless.Contains(waiter.Id)
-            && pinned.Value.ShortageOf(Waiters.AsRequest(waiter, now)) is { Kind: RefusalKind.Seats };
+            && pinned.Value.ShortageOf(Waiters.RequestsOf(working, waiter, now)) is { Kind: RefusalKind.Seats };
     }
 }

@@ -34,6 +34,15 @@ internal sealed class LaneKey
         Key = Names.Length == 0 ? _request : PersonalKey(waiter, isSharing);
     }
 
+    /// <summary>The key of a bundle. Only bundles whose parts are all alike, whatever is out, share a lane.</summary>
+    public LaneKey(IEnumerable<LaneKey> parts)
+    {
+        _reach = [];
+        _request = string.Concat(parts.Select(part => $"{part.Key.Length}:{part.Key}"));
+        Names = [];
+        Key = _request;
+    }
+
     /// <summary>Identifies the waiter group.</summary>
     public string Key { get; }
 
@@ -106,7 +115,7 @@ internal sealed class LaneKey
     {
         var wanted = waiter.Wanted;
         var request = new StringBuilder();
-        request.AppendJoin('|', reach[0].Key, wanted.Version, waiter.Count, wanted.Reservation);
+        request.AppendJoin('|', reach[0].Key, wanted.Version, waiter.Count, wanted.Reservation, waiter.Id.IsReservation);
         request.Append('|').AppendJoin(',', wanted.Excluded);
         foreach (var rules in reach.Select(feature => feature.Rules))
         {

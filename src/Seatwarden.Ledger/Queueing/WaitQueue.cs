@@ -1,5 +1,5 @@
 using Seatwarden.Ledger.Counting;
-using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 
@@ -24,8 +24,7 @@ internal sealed class WaitQueue(SeatCounts counts)
     private readonly Dictionary<EntryId, WaiterGroup> _groupOf = [];
     private readonly Dictionary<string, HashSet<WaiterGroup>> _groupsByName = [];
 
-    /// <summary>The pools that a waiter has the first right to. Later requests may not take their free seats.</summary>
-    public HashSet<Pool> Awaited { get; } = [];
+    public FirstRights Rights { get; } = new();
 
     public IEnumerable<Entry> HeadsOfGroups => _groups.Values.Select(waiterGroup => waiterGroup.Head);
 

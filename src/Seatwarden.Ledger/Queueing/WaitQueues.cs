@@ -25,6 +25,8 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
 
     public int Count { get; private set; }
 
+    public WaitingBundles Bundles { get; } = new(counts);
+
     /// <summary>
     /// Waiters that even an idle server would refuse, perhaps only because a license is missing. They hold nobody up.
     /// </summary>
@@ -47,14 +49,30 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
     public WaitQueue? QueueOf(string featureKey) =>
         catalog.Find(featureKey) is { } feature ? _queues.GetValueOrDefault(catalog.FamilyOf(feature)) : null;
 
+    /// <summary>Returns what the waiters that have been tried keep from a request for this feature.</summary>
+    public FirstRights? RightsBefore(Entry request) => QueueOf(request.Wanted.FeatureKey)?.Rights;
+
+    /// <summary>Returns the waiters that are served together with this one, including itself.</summary>
+    public Entry[] PartsOf(Entry waiter) => waiter.Bundle is { } bundle ? Bundles.PartsOf(bundle) : [waiter];
+
+    /// <summary>Returns a waiter's group. Of a bundle, only the first part has one.</summary>
+    public WaiterGroup? GroupOf(Entry waiter) =>
+        (waiter.Bundle is null ? QueueOf(waiter.Wanted.FeatureKey) : Bundles.Queue)?.GroupOf(waiter);
+
+    /// <summary>Returns the first waiter of each group that waits in the same queue as the request, for any of its parts.</summary>
+    public IEnumerable<Entry> HeadsBeside(Entry request) => QueueOf(request.Wanted.FeatureKey) is { } queue
+        ? queue.HeadsOfGroups.Concat(
+            Bundles.Queue.HeadsOfGroups.Where(head => PartsOf(head).Any(part => QueueOf(part.Wanted.FeatureKey) == queue)))
+        : [];
+
     /// <summary>Follows the change of one entry. Call it after the state and the counts have been updated.</summary>
     public void Replace(Entry? before, Entry? after)
     {
         if (before?.Kind == EntryKind.Waiting)
         {
             CountWaiter(before, -1);
-            QueueOf(before.Wanted.FeatureKey)?.Remove(before);
             MarkChanged(before.Wanted.FeatureKey);
+            Dequeue(before);
         }
 
         if (after?.Kind == EntryKind.Waiting)
@@ -75,54 +93,88 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
     }
 
     /// <summary>Gives a waiter that is short of seats the first right to every pool that could serve it.</summary>
-    public void Await(Entry request, Refusal refusal) =>
-        QueueOf(request.Wanted.FeatureKey)?.Awaited.UnionWith(PoolsAwaitedBy(request, refusal));
+    public void Await(Entry request, Refusal refusal) => Await(new([request], [new(refusal, [], [])]), RightsBefore);
 
-    /// <summary>Returns the pools that a waiter has the first right to. One that a LIMIT rule holds up has none.</summary>
-    /// <param name="request">A waiter, as the request that was refused.</param>
-    /// <param name="refusal">The reason that it was refused.</param>
-    public Pool[] PoolsAwaitedBy(Entry request, Refusal refusal)
+    /// <summary>Records what a waiter or bundle keeps from later requests. One that a LIMIT rule holds up keeps nothing.</summary>
+    /// <param name="plan">The plan that failed.</param>
+    /// <param name="rightsOf">Gives the place to record it, for each part.</param>
+    public void Await(JointPlan plan, Func<Entry, FirstRights?> rightsOf)
     {
-        var waitsForSeats = refusal.Kind == RefusalKind.Seats && !Hopeless.Contains(request.Id) && !Stalled.Contains(request.Id);
-        if (!waitsForSeats || QueueOf(request.Wanted.FeatureKey) is not { } queue)
-        {
-            return [];
-        }
-
-        return queue.GroupOf(request) is { } waiterGroup
-            ? waiterGroup.Pools ??= PoolsThatCouldServe(request)
-            : PoolsThatCouldServe(request);
-    }
-
-    public void MarkAllChanged() => _changed.AddRange(_queues.Values.Except(_changed).ToList());
-
-    public WaitQueue? TakeChanged()
-    {
-        if (_changed is not [.., var queue])
-        {
-            return null;
-        }
-
-        _changed.RemoveAt(_changed.Count - 1);
-        return queue;
-    }
-
-    private void Enqueue(Entry waiter)
-    {
-        if (catalog.Find(waiter.Wanted.FeatureKey) is not { } feature)
+        var first = plan.Requests[0].Id;
+        var waitsForSeats = Array.TrueForAll(plan.Plans, part => part.Refusal is null or { Kind: RefusalKind.Seats });
+        if (!waitsForSeats || Hopeless.Contains(first) || Stalled.Contains(first))
         {
             return;
         }
 
-        var family = catalog.FamilyOf(feature);
-        if (!_queues.TryGetValue(family, out var queue))
+        foreach (var (request, part) in plan.Requests.Zip(plan.Plans))
         {
-            queue = new WaitQueue(counts);
-            _queues.Add(family, queue);
+            if (part.Refusal is not null)
+            {
+                rightsOf(request)?.Await(PoolsAwaitedBy(request));
+            }
+            else if (Bundles.WasShort(request) && PoolsAwaitedBy(request) is [_, ..] pools)
+            {
+                rightsOf(request)?.Earmark(request, pools);
+            }
+        }
+    }
+
+    public void MarkAllChanged() => _changed.AddRange(_queues.Values.Except(_changed).ToList());
+
+    /// <summary>Returns the next queues to serve together: one that has changed, and all that bundles tie to it.</summary>
+    public WaitQueue[] TakeChanged()
+    {
+        if (_changed is not [.., var queue])
+        {
+            return [];
         }
 
-        queue.Add(waiter, new LaneKey(waiter, catalog.Reach(feature), _sharedEntriesOf.ContainsKey(waiter.Id.Session)));
+        WaitQueue[] together = Bundles.WaitIn(queue) ? [Bundles.Queue, .. Bundles.FeatureQueues] : [queue];
+        _changed.RemoveAll(together.Contains);
+        return together;
     }
+
+    private void Enqueue(Entry waiter)
+    {
+        var feature = catalog.Find(waiter.Wanted.FeatureKey);
+        if (feature is not null && !_queues.ContainsKey(catalog.FamilyOf(feature)))
+        {
+            _queues.Add(catalog.FamilyOf(feature), new WaitQueue(counts));
+        }
+
+        var queue = QueueOf(waiter.Wanted.FeatureKey);
+        if (waiter.Bundle is { } bundle)
+        {
+            Bundles.Add(waiter, bundle, queue, LaneKeyOf);
+            MarkChanged(waiter.Wanted.FeatureKey);
+        }
+        else if (LaneKeyOf(waiter) is { } key)
+        {
+            queue?.Add(waiter, key);
+        }
+    }
+
+    private void Dequeue(Entry waiter)
+    {
+        var queue = QueueOf(waiter.Wanted.FeatureKey);
+        if (waiter.Bundle is { } bundle)
+        {
+            Bundles.Remove(waiter, bundle, queue);
+        }
+        else
+        {
+            queue?.Remove(waiter);
+        }
+    }
+
+    private LaneKey? LaneKeyOf(Entry waiter) => catalog.Find(waiter.Wanted.FeatureKey) is { } feature
+        ? new(waiter, catalog.Reach(feature), _sharedEntriesOf.ContainsKey(waiter.Id.Session))
+        : null;
+
+    private Pool[] PoolsAwaitedBy(Entry request) => request.Bundle is null && GroupOf(request) is { } waiterGroup
+        ? waiterGroup.Pools ??= PoolsThatCouldServe(request)
+        : PoolsThatCouldServe(request);
 
     private void FollowClaims(Entry entry)
     {
@@ -160,9 +212,9 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
         var isFirstOrLast = before == 0 || before + rise == 0;
         foreach (var waiter in isFirstOrLast && Count > 0 ? state.OfSession(session) : [])
         {
-            if (QueueOf(waiter.Wanted.FeatureKey) is { } queue && queue.GroupOf(waiter) is not null)
+            if (GroupOf(waiter) is not null)
             {
-                queue.Remove(waiter);
+                Dequeue(waiter);
                 Enqueue(waiter);
             }
         }
@@ -192,7 +244,7 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
             return;
         }
 
-        var isInUse = queue.Count > 0 || queue.Awaited.Count > 0;
+        var isInUse = queue.Count > 0 || !queue.Rights.IsEmpty || Bundles.WaitIn(queue);
         if (isInUse && !_changed.Contains(queue))
         {
             _changed.Add(queue);

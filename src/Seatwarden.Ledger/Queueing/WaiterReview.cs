@@ -26,7 +26,7 @@ internal sealed record WaiterReview(Catalog? Catalog, HashSet<EntryId> Hopeless,
         HashSet<EntryId> hopeless = [];
         foreach (var waiter in working.Queues.Count == 0 ? [] : working.State.Waiters())
         {
-            if (Checkouts.WhyNever(working.Catalog, Waiters.AsRequest(waiter, now)) is not { } refusal)
+            if (Checkouts.WhyNever(working.Catalog, Waiters.RequestsOf(working, waiter, now)).Refusal is not { } refusal)
             {
                 continue;
             }
@@ -36,7 +36,7 @@ internal sealed record WaiterReview(Catalog? Catalog, HashSet<EntryId> Hopeless,
             // Missing files may come back one at a time, so a new license does not dismiss a waiter that was hopeless already.
             var isMissing = refusal.Kind == RefusalKind.NotFound || Hopeless.Contains(waiter.Id);
             var isByNewLicense = !isMissing && change.HasReissued(waiter.Wanted.FeatureKey);
-            if (hasWaitedADay || isByNewLicense || IsByRule(waiter, refusal, change) || IsByDate(waiter, change, now))
+            if (hasWaitedADay || isByNewLicense || IsByRule(waiter, refusal, change) || IsByDate(working, waiter, change, now))
             {
                 working.Reduce(waiter.Id, 0, Cause.Dismissed, now, refusal);
             }
@@ -55,11 +55,12 @@ internal sealed record WaiterReview(Catalog? Catalog, HashSet<EntryId> Hopeless,
     /// Whether the date alone made the waiter hopeless: the present files could have served it on the day when it was last
     /// judged.
     /// </summary>
-    private static bool IsByDate(Entry waiter, CatalogChange change, DateTimeOffset now)
+    private static bool IsByDate(WorkingState working, Entry waiter, CatalogChange change, DateTimeOffset now)
     {
         var lastJudged = change.DayBefore ?? waiter.Since.ToOffset(now.Offset).Day();
         var then = now.AddDays(lastJudged.DayNumber - now.Day().DayNumber);
-        return then != now && Checkouts.WhyNever(change.PresentFilesOn(lastJudged), Waiters.AsRequest(waiter, then)) is null;
+        var requests = Waiters.RequestsOf(working, waiter, then);
+        return then != now && Checkouts.WhyNever(change.PresentFilesOn(lastJudged), requests).Refusal is null;
     }
 
     // A RESERVE rule may leave too few seats only because a license is missing, so it is not blamed while that is possible.

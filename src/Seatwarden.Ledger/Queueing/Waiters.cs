@@ -15,47 +15,65 @@ internal static class Waiters
 {
     public static void Serve(WorkingState working, DateTimeOffset now)
     {
-        while (working.Queues.TakeChanged() is { } queue)
+        foreach (var orphan in working.Queues.Bundles.Orphans)
         {
-            Serve(working, queue, now);
+            working.Reduce(orphan.Id, 0, Cause.CheckedIn, now);
+        }
+
+        while (working.Queues.TakeChanged() is [_, ..] queues)
+        {
+            Serve(working, queues, now);
         }
     }
 
-    /// <summary>Returns the checkout that a waiter would make now, with the time that it has waited so far.</summary>
+    /// <summary>Returns the request that a waiter would make now, with the time that it has waited so far.</summary>
     public static Entry AsRequest(Entry waiter, DateTimeOffset now) => waiter with
     {
-        Kind = EntryKind.Seat,
+        Kind = waiter.Id.IsReservation ? EntryKind.Reservation : EntryKind.Seat,
         Since = now,
         Waited = waiter.Waited + MonotonicTime.Max(now - waiter.Since, TimeSpan.Zero),
     };
 
-    public static void Grant(WorkingState working, Entry request, Plan plan)
+    /// <summary>Returns the request of a waiter, or those of all the parts of its bundle.</summary>
+    public static Entry[] RequestsOf(WorkingState working, Entry waiter, DateTimeOffset now) =>
+        Array.ConvertAll(working.Queues.PartsOf(waiter), part => AsRequest(part, now));
+
+    public static void Grant(WorkingState working, JointPlan plan)
     {
-        working.Reduce(request.Id, 0, Cause.Replaced, request.Since);
-        Checkouts.Grant(working, request, plan);
+        foreach (var (request, part) in plan.Requests.Zip(plan.Plans))
+        {
+            working.Reduce(request.Id, 0, Cause.Replaced, request.Since);
+            Checkouts.Grant(working, request with { Bundle = null }, part);
+        }
     }
 
-    private static void Serve(WorkingState working, WaitQueue queue, DateTimeOffset now)
+    private static void Serve(WorkingState working, WaitQueue[] queues, DateTimeOffset now)
     {
-        queue.Awaited.Clear();
-        for (var waiter = queue.HeadAfter(0); waiter is not null; waiter = queue.HeadAfter(waiter.Order))
+        Array.ForEach(queues, queue => queue.Rights.Clear());
+        for (var waiter = HeadAfter(0); waiter is not null; waiter = HeadAfter(waiter.Order))
         {
             TryServe(working, waiter, now);
         }
+
+        Entry? HeadAfter(long order) => queues.Select(queue => queue.HeadAfter(order)).MinBy(head => head?.Order);
     }
 
     // A waiter that is refused for anything but a shortage, such as a missing license, keeps its position and holds nobody up.
     private static void TryServe(WorkingState working, Entry waiter, DateTimeOffset now)
     {
-        var request = AsRequest(waiter, now);
-        var plan = working.PlanFor(request);
+        var plan = working.PlanFor(RequestsOf(working, waiter, now));
         if (plan.Refusal is null)
         {
-            Grant(working, request, plan);
+            Grant(working, plan);
         }
         else if (plan.Refusal.IsShortage)
         {
-            working.Queues.Await(request, plan.Refusal);
+            if (waiter.Bundle is { } bundle)
+            {
+                working.Queues.Bundles.NoteShortParts(bundle, plan);
+            }
+
+            working.Queues.Await(plan, working.Queues.RightsBefore);
         }
     }
 }

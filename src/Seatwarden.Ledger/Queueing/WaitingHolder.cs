@@ -3,27 +3,33 @@ using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>The seats that one session holds, and the requests for more that it has in the queue.</summary>
-internal sealed record WaitingHolder(Entry[] Seats, Entry[] Requests)
+/// <summary>The seats that one session holds, and the waits that must end before it gives them back.</summary>
+/// <param name="Seats">The session's seats.</param>
+/// <param name="Requests">Its own waits and those of the jobs nested in it. Each is one request, or the parts of a bundle.</param>
+internal sealed record WaitingHolder(Entry[] Seats, Entry[][] Requests)
 {
     public static List<WaitingHolder> AllIn(WorkingState working, DateTimeOffset now) =>
     [
         .. from session in working.WaitingHolders.Sessions
            let entries = working.State.OfSession(session)
-           let waiters = entries.Where(entry => entry.Kind == EntryKind.Waiting && !working.Queues.Hopeless.Contains(entry.Id))
+           let waiters = entries.Concat(working.WaitingHolders.NestedIn(entries[0].Who)).Where(entry => IsLive(working, entry))
            orderby entries[0].Order
-           select new WaitingHolder(SeatsAmong(entries), [.. waiters.Select(waiter => Waiters.AsRequest(waiter, now))]),
+           select new WaitingHolder(SeatsAmong(entries), [.. waiters.Select(waiter => Waiters.RequestsOf(working, waiter, now))]),
     ];
 
     public static Entry[] SeatsAmong(Entry[] entries) => Array.FindAll(entries, entry => entry.Kind == EntryKind.Seat);
 
     /// <summary>
-    /// Leaves out the session's seats of the features that it also waits for. Its threads may be taking turns at those seats,
-    /// which is no deadlock.
+    /// Leaves out the session's seats of the features that it also waits for itself. Its threads may be taking turns at those
+    /// seats, which is no deadlock.
     /// </summary>
-    public WaitingHolder WithoutAwaitedFeatures()
-    {
-        var awaited = Requests.Select(request => request.Wanted.FeatureKey).ToHashSet(FeatureKeys.Comparer);
-        return this with { Seats = Array.FindAll(Seats, seat => !awaited.Contains(seat.Wanted.FeatureKey)) };
-    }
+    public WaitingHolder WithoutAwaitedFeatures() => this with { Seats = Array.FindAll(Seats, seat => !IsAwaited(seat)) };
+
+    private static bool IsLive(WorkingState working, Entry entry) =>
+        entry.Kind == EntryKind.Waiting
+        && (entry.Bundle?.First ?? entry.Id) == entry.Id
+        && !working.Queues.Hopeless.Contains(entry.Id);
+
+    private bool IsAwaited(Entry seat) => Requests.SelectMany(parts => parts).Any(request =>
+        request.Id.Session == seat.Id.Session && FeatureKeys.Comparer.Equals(request.Wanted.FeatureKey, seat.Wanted.FeatureKey));
 }

@@ -11,6 +11,8 @@ namespace Seatwarden.Ledger.State;
 /// </summary>
 internal readonly record struct EntryId(Guid Session, long Number)
 {
+    public bool IsReservation => Number == long.MinValue;
+
     /// <summary>Returns a reservation's id. No client can use its number.</summary>
     public static EntryId OfReservation(Guid reservation) => new(reservation, long.MinValue);
 
@@ -23,6 +25,11 @@ internal readonly record struct EntryId(Guid Session, long Number)
     /// </summary>
     public EntryId Shortened() => this with { Session = new([.. Session.ToByteArray().AsSpan(0, 8), .. new byte[8]]) };
 }
+
+/// <summary>Ties together the waiters of one request for several features, which are served all at once or not at all.</summary>
+/// <param name="First">The first of those waiters.</param>
+/// <param name="Size">How many they are.</param>
+internal sealed record Bundle(EntryId First, int Size);
 
 internal enum EntryKind : byte
 {
@@ -67,6 +74,12 @@ internal sealed record Requester(string User, string Host, IPAddress Address, st
     /// time too.
     /// </summary>
     public bool TidiesUp { get; init; }
+
+    /// <summary>
+    /// The ids of the lmxruns that the client runs under, outermost first, and then its own, with slashes between them. Empty if
+    /// the client has nothing to do with lmxrun.
+    /// </summary>
+    public string JobPath { get; init; } = "";
 
     public string LongestHost => FullHost.Length > 0 ? FullHost : Host;
 
@@ -123,7 +136,7 @@ internal sealed record Entry(
     /// <summary>Rises with every new entry, and so orders the queue.</summary>
     public long Order { get; init; }
 
-    /// <summary>When the entry expires. Seats, waiters, and held-back or unconfirmed seats have no such time.</summary>
+    /// <summary>When the entry expires. Of the waiters, only a scheduler's reservation has such a time.</summary>
     public DateTimeOffset Until { get; init; }
 
     /// <summary>Whether the entry is kept from expiring at <see cref="Until"/>, because the wall clock may be wrong.</summary>
@@ -132,13 +145,16 @@ internal sealed record Entry(
     /// <summary>How long the client had been queueing or retrying before <see cref="Since"/>.</summary>
     public TimeSpan Waited { get; init; }
 
+    /// <summary>Set on a waiter that is served only together with others.</summary>
+    public Bundle? Bundle { get; init; }
+
     /// <summary>The day of <see cref="Since"/>, by which a request is judged.</summary>
     public DateOnly Day => Since.Day();
 
     /// <summary>The last day that a borrow touches.</summary>
     public DateOnly LastDay => Until.AddTicks(-1).Day();
 
-    public bool NeedsSession => Kind is EntryKind.Seat or EntryKind.Waiting;
+    public bool NeedsSession => Kind == EntryKind.Seat || (Kind == EntryKind.Waiting && !Id.IsReservation);
 
     /// <summary>
     /// Whether this is a hold whose job may still be running, so that not even its own user can take the seats again.
@@ -155,7 +171,7 @@ internal sealed record Entry(
     /// <summary>
     /// Whether the seats belong to a scheduler's reservation, and so to no RESERVE rule, named place or sharing group.
     /// </summary>
-    public bool IsOfReservation => Kind == EntryKind.Reservation || Wanted.Reservation is not null;
+    public bool IsOfReservation => Id.IsReservation || Wanted.Reservation is not null;
 
     /// <summary>Whether the entry keeps seats that no running client can give back.</summary>
     public bool CanBeStuck => Kind is EntryKind.Hold or EntryKind.IdlePlace or EntryKind.Borrow;

@@ -14,6 +14,8 @@ internal static class EventCodec
     private const byte RetimedTag = 3;
     private const int FrozenFlag = 1;
     private const int TidiesUpFlag = 2;
+    private const int JobPathFlag = 4;
+    private const int BundleFlag = 8;
 
     public static void Write(BinaryWriter writer, LedgerEvent change)
     {
@@ -66,7 +68,17 @@ internal static class EventCodec
         writer.Write(entry.Who.FullHost);
         writer.Write7BitEncodedInt64(entry.Waited.Ticks);
         writer.WriteOptional(entry.Wanted.Reservation);
-        writer.Write((byte)((entry.IsFrozen ? FrozenFlag : 0) | (entry.Who.TidiesUp ? TidiesUpFlag : 0)));
+        writer.Write(FlagsOf(entry));
+        if (entry.Who.JobPath.Length > 0)
+        {
+            writer.Write(entry.Who.JobPath);
+        }
+
+        if (entry.Bundle is { } bundle)
+        {
+            WriteId(writer, bundle.First);
+            writer.Write7BitEncodedInt(bundle.Size);
+        }
     }
 
     public static Entry ReadEntry(BinaryReader reader)
@@ -79,7 +91,14 @@ internal static class EventCodec
         var flags = reader.ReadByte();
         return entry with
         {
-            Who = entry.Who with { Machine = machine, FullHost = fullHost, TidiesUp = (flags & TidiesUpFlag) != 0 },
+            Who = entry.Who with
+            {
+                Machine = machine,
+                FullHost = fullHost,
+                TidiesUp = (flags & TidiesUpFlag) != 0,
+                JobPath = (flags & JobPathFlag) != 0 ? reader.ReadString() : "",
+            },
+            Bundle = (flags & BundleFlag) != 0 ? new(ReadId(reader), reader.Read7BitEncodedInt()) : null,
             Waited = waited,
             Wanted = entry.Wanted with { Reservation = reservation },
             IsFrozen = (flags & FrozenFlag) != 0,
@@ -108,6 +127,12 @@ internal static class EventCodec
         Order = reader.Read7BitEncodedInt64(),
         Until = reader.ReadTime(),
     };
+
+    private static byte FlagsOf(Entry entry) => (byte)(
+        (entry.IsFrozen ? FrozenFlag : 0)
+        | (entry.Who.TidiesUp ? TidiesUpFlag : 0)
+        | (entry.Who.JobPath.Length > 0 ? JobPathFlag : 0)
+        | (entry.Bundle is null ? 0 : BundleFlag));
 
     private static void WriteId(BinaryWriter writer, EntryId id)
     {

@@ -3,9 +3,15 @@ using Seatwarden.Licensing.Files;
 namespace Seatwarden.Licensing.Machines;
 
 /// <summary>Reads the facts of a Linux machine from /etc, /proc and /sys.</summary>
-internal sealed class LinuxFacts(string root) : SystemFacts
+internal sealed class LinuxFacts(string root, Func<string, string?>? variables = null) : SystemFacts
 {
-    public override string? MachineId() => Read("etc/machine-id") ?? Read("var/lib/dbus/machine-id");
+    private const string MachineIdFile = "etc/machine-id";
+
+    /// <summary>The words of an image that has never booted, an id of zeros, and the id that every Whonix has.</summary>
+    private static readonly string[] SharedMachineIds = ["uninitialized", new('0', 32), "b08dfa6083e7567a1921a715000001fb"];
+
+    public override string? MachineId() =>
+        new[] { Read(MachineIdFile), Read("var/lib/dbus/machine-id") }.OfType<string>().Except(SharedMachineIds).FirstOrDefault();
 
     public override string? BootId() => Read("proc/sys/kernel/random/boot_id");
 
@@ -23,11 +29,36 @@ internal sealed class LinuxFacts(string root) : SystemFacts
         || Read("sys/hypervisor/type") is not null
         || Hypervisor.IsNamedIn($"{Read("sys/class/dmi/id/sys_vendor")} {Read("sys/class/dmi/id/product_name")}");
 
-    public override bool IsContainer() =>
-        Exists(".dockerenv")
-        || Exists("run/.containerenv")
-        || Exists("run/systemd/container")
-        || Exists("run/secrets/kubernetes.io");
+    public override bool IsContainer() => IsMadeFromImage() || (Exists("run/systemd/container") && !IsWsl());
+
+    public override string? FlawOfAll(HostIdType type) => type switch
+    {
+        HostIdType.Ethernet when IsWsl() => "WSL gives it a new address at each start",
+        HostIdType.Ethernet when IsPod() => "it belongs to the pod or its node, and will not last",
+        HostIdType.Harddisk when IsWsl() || IsContainer() => "it belongs to the host, and will not last",
+        HostIdType.Hostname when IsMadeFromImage() => "will not last in a container",
+        HostIdType.MachineId when IsMadeFromImage() && !IsMounted(MachineIdFile) => "every container of this image has it",
+        HostIdType.MachineId when IsMounted(MachineIdFile) && Read("run/machine-id") == MachineId() => "it is new at each start",
+        _ => null,
+    };
+
+    public override string AdviceOnIds() => IsMadeFromImage()
+        ? "Make an id once with `openssl rand -hex 16 > machine-id`, and mount that file at /etc/machine-id in the container. "
+          + "Or use a license server."
+        : "Give it a machine id that is kept: run `sudo systemd-machine-id-setup --commit`, or `dbus-uuidgen --ensure`.";
+
+    private bool IsWsl() => Read("proc/sys/kernel/osrelease")?.Contains("microsoft", StringComparison.OrdinalIgnoreCase) == true;
+
+    private bool IsPod() =>
+        Exists("run/secrets/kubernetes.io")
+        || Exists("var/run/secrets/kubernetes.io")
+        || variables?.Invoke("KUBERNETES_SERVICE_HOST") is [_, ..];
+
+    // A virtual machine or a WSL distribution that was made from an image still has .dockerenv, but not Docker's mounts.
+    private bool IsMadeFromImage() =>
+        IsPod() || Exists("run/.containerenv") || (Exists(".dockerenv") && IsMounted("etc/hostname"));
+
+    private bool IsMounted(string path) => Read("proc/self/mountinfo")?.Contains($" /{path} ") == true;
 
     private bool IsWireless(string name) => Exists($"sys/class/net/{name}/wireless") || Exists($"sys/class/net/{name}/phy80211");
 

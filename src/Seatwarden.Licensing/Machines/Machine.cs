@@ -35,6 +35,11 @@ internal sealed record Machine
 
     public required Func<HostIdType, IEnumerable<FoundHostId>> Find { get; init; }
 
+    /// <summary>What to do if the machine has no id that lasts.</summary>
+    public string Advice => AdviceOnIds();
+
+    public Func<string> AdviceOnIds { private get; init; } = () => "";
+
     /// <summary>Identifies the current boot. It differs between clones and after a restart. Empty if unknown.</summary>
     public Func<string> Boot { get; init; } = () => "";
 
@@ -50,7 +55,8 @@ internal sealed record Machine
     public IEnumerable<FoundHostId> FindAll() => Enum.GetValues<HostIdType>().SelectMany(Find);
 
     /// <summary>The best id to lock a license to. It is only one, since each further id is one more that can change.</summary>
-    public HostId LastingId() => MostLastingFirst.SelectMany(Find).First(found => found.IsOffered).Id;
+    /// <returns>Null if no id would last. <see cref="Advice"/> then says what to do.</returns>
+    public HostId? LastingId() => MostLastingFirst.SelectMany(Find).FirstOrDefault(found => found.IsOffered)?.Id;
 
     /// <summary>A hash that identifies this user on this machine. Tickets and the client store are bound to it.</summary>
     public byte[] Binding() => Hashes.Sha256(BinaryFields.Encode(writer =>

@@ -7,6 +7,7 @@ using System.Text;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.HostIds;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Machines;
 
@@ -36,26 +37,33 @@ internal sealed class MachineProbe
             IsVirtual = () => isVirtual.Value,
             IsRemoteDesktop = probe._system.IsRemoteDesktop,
             Find = probe.Find,
+            AdviceOnIds = probe._system.AdviceOnIds,
             Boot = () => boot.Value,
         };
     }
 
     private IEnumerable<FoundHostId> Find(HostIdType type)
     {
-        var inContainer = _system.IsContainer() ? "will not last in a container" : null;
         return type switch
         {
-            HostIdType.Ethernet => _system.Cards().SelectMany(card =>
-                Found(card.Address, card.Name, card.Flaw ?? inContainer, isOffered: card.Flaw is null)),
-            HostIdType.MachineId => Found(MachineId(), "operating system", inContainer),
-            HostIdType.LongNumber => Found(ShortMachineId(), "short form of MACHINE_ID", inContainer),
-            HostIdType.Harddisk => _system.Disks().SelectMany(disk => Found(disk.Serial, disk.Name)),
-            HostIdType.Hostname => Found(_host, "host name", inContainer),
+            HostIdType.Ethernet => _system.Cards().SelectMany(card => Lasting(card.Address, card.Name, type, card.Flaw)),
+            HostIdType.MachineId => Lasting(MachineId(), "operating system", type),
+            HostIdType.LongNumber => Lasting(ShortMachineId(), "short form of MACHINE_ID", HostIdType.MachineId),
+            HostIdType.Harddisk => _system.Disks().SelectMany(disk => Lasting(disk.Serial, disk.Name, type)),
+            HostIdType.Hostname => Lasting(_host, "host name", type, IsSharedName() ? "many machines have this name" : null),
             HostIdType.Username => Found(_user, "user name"),
             HostIdType.Ipaddress => Addresses().SelectMany(own =>
                 Found(own.Address.ToString(), own.Card, "addresses are often reassigned", !own.Address.IsIPv6LinkLocal)),
             _ => [],
         };
+
+        bool IsSharedName() => Words.Same(DomainNames.Short(_host), "localhost");
+
+        FoundHostId[] Lasting(string? value, string origin, HostIdType source, string? ownFlaw = null)
+        {
+            var flaw = ownFlaw ?? _system.FlawOfAll(source);
+            return Found(value, origin, flaw, isOffered: flaw is null);
+        }
 
         FoundHostId[] Found(string? value, string origin, string? warning = null, bool isOffered = true) =>
             HostId.TryCreate(type, value) is { } id ? [new(id, origin, isOffered, warning)] : [];
@@ -74,7 +82,7 @@ internal sealed class MachineProbe
             return new WindowsFacts();
         }
 
-        return OperatingSystem.IsMacOS() ? new MacFacts() : new LinuxFacts("/");
+        return OperatingSystem.IsMacOS() ? new MacFacts() : new LinuxFacts("/", Environment.GetEnvironmentVariable);
     }
 
     // The system's machine id is confidential, so only a hash that is specific to Seatwarden leaves the machine.

@@ -70,6 +70,12 @@ internal abstract class SystemFacts
 
     public virtual bool IsContainer() => false;
 
+    /// <summary>Why ids of a type would change here, or be shared by many machines. Null if they are the machine's own.</summary>
+    public virtual string? FlawOfAll(HostIdType type) => IsContainer() ? "will not last in a container" : null;
+
+    /// <summary>How to give this machine an id that lasts.</summary>
+    public virtual string AdviceOnIds() => "Use a license server, or a license that is locked to the application's own id.";
+
     public virtual bool IsRemoteDesktop() =>
         RemoteDesktopVariables.Any(name => !string.IsNullOrEmpty(Environment.GetEnvironmentVariable(name)));
 

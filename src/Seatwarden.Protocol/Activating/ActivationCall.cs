@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Net;
 using System.Text;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
@@ -7,9 +9,16 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Protocol.Activating;
 
-/// <summary>One HTTP request to the License Distribution Service. If it fails, it works out who is at fault.</summary>
+/// <summary>
+/// One request to the License Distribution Service. It is repeated after a failure that may pass, which is safe for every
+/// operation. If it fails for good, it works out who is at fault.
+/// </summary>
 internal sealed class ActivationCall
 {
+    private const int MaxTries = 4;
+
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(500);
+
     private readonly ServiceRequest _request;
     private readonly Uri _url;
 
@@ -64,6 +73,8 @@ internal sealed class ActivationCall
     public static LicensingException Failure(string culprit, string why) =>
         new(ReturnCode.LicserviceError, $"The {culprit} is at fault: {UserText.OneLine(why)}");
 
+    private static bool IsPassing(HttpStatusCode status) => (int)status is 408 or 429 or 500 or 502 or 503 or 504;
+
     private static string CulpritOf(string fault) =>
         fault.StartsWith("The vendor's service cannot", StringComparison.Ordinal) ? "service" : "order";
 
@@ -87,36 +98,86 @@ internal sealed class ActivationCall
 #if NETSTANDARD
         // .NET Framework picks TLS versions by the application's target framework. An old target offers only versions that no
         // server accepts.
-        if (System.Net.ServicePointManager.SecurityProtocol is > 0 and < System.Net.SecurityProtocolType.Tls12)
+        if (ServicePointManager.SecurityProtocol is > 0 and < SecurityProtocolType.Tls12)
         {
             handler.SslProtocols = System.Security.Authentication.SslProtocols.Tls12;
         }
 #endif
         using var http = new HttpClient(handler);
-        http.Timeout = _request.Timeout;
         http.MaxResponseContentBufferSize = TextFile.MaxBytes;
-        using var post = new HttpRequestMessage(HttpMethod.Post, _url);
-        post.Content = new StringContent(ActivationXml.Request(operation, _request), Encoding.UTF8, "text/xml");
-        post.Headers.Add("SOAPAction", ActivationXml.SoapAction(operation));
-        post.Headers.Add(LicenseOrigin.WantedHeader, LicenseOrigin.CurrentFormat.Invariant());
-        // Send the body only when asked. A proxy that refuses and closes with the body unread resets the connection, and its
-        // answer is lost.
-        post.Headers.ExpectContinue = _proxy is not null && IsPlainHttp;
+        http.Timeout = Timeout.InfiniteTimeSpan;
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        deadline.CancelAfter(_request.Timeout);
         try
         {
-            using var response = await http.SendAsync(post, cancellation).ConfigureAwait(false);
-            var body = await response.Content.ReadAsStreamAsync(cancellation).ConfigureAwait(false);
-            var (result, fault) = ActivationXml.ReadAnswer(operation, body);
-            return result ?? throw (fault is null ? Unexpected(response) : Failure(CulpritOf(fault), fault));
-        }
-        catch (HttpRequestException e)
-        {
-            throw Unanswered(e);
+            return await RepeatAsync(http, operation, deadline.Token).ConfigureAwait(false);
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
             var through = _proxy is null ? "" : $" through the proxy {_proxy}";
             throw Failure("network", $"{_url.Authority} did not answer within {(int)_request.Timeout.TotalSeconds} s{through}.");
+        }
+    }
+
+    private async Task<string> RepeatAsync(HttpClient http, string operation, CancellationToken deadline)
+    {
+        var clock = Stopwatch.StartNew();
+        var pause = FirstPause;
+        for (var tries = 1; ; tries++, pause += pause)
+        {
+            var answer = await TryAsync(http, operation, deadline).ConfigureAwait(false);
+            if (answer.Failure is not { } failure)
+            {
+                return answer.Result;
+            }
+
+            var wait = answer.RetryAfter > pause ? answer.RetryAfter.Value : pause;
+            var isTooLate = _request.Timeout > TimeSpan.Zero && clock.Elapsed + wait >= _request.Timeout;
+            if (!answer.MayPass || tries == MaxTries || isTooLate || _request.OnRetryAfter is not null)
+            {
+                _request.OnRetryAfter?.Invoke(answer.RetryAfter ?? TimeSpan.Zero);
+                var seconds = Math.Ceiling(answer.RetryAfter.GetValueOrDefault().TotalSeconds);
+                var asked = seconds > 0 ? $" It asks to try again in {seconds} s." : "";
+                throw new LicensingException(failure.Code, failure.Error.Message + asked);
+            }
+
+            await Task.Delay(wait, deadline).ConfigureAwait(false);
+        }
+    }
+
+    private async Task<Answer> TryAsync(HttpClient http, string operation, CancellationToken deadline)
+    {
+        using var post = new HttpRequestMessage(HttpMethod.Post, _url);
+        post.Content = new StringContent(ActivationXml.Request(operation, _request), Encoding.UTF8, "text/xml");
+        post.Headers.Add("SOAPAction", ActivationXml.SoapAction(operation));
+        post.Headers.Add(LicenseOrigin.WantedHeader, LicenseOrigin.CurrentFormat.Invariant());
+
+        // Send the body only when asked. A proxy that refuses and closes with the body unread resets the connection, and its
+        // answer is lost.
+        post.Headers.ExpectContinue = _proxy is not null && IsPlainHttp;
+        try
+        {
+            using var response = await http.SendAsync(post, deadline).ConfigureAwait(false);
+            var body = await response.Content.ReadAsStreamAsync(deadline).ConfigureAwait(false);
+            var (result, fault) = ActivationXml.ReadAnswer(operation, body);
+            if (result is not null)
+            {
+                return new(result, Failure: null);
+            }
+
+            // A date is taken against the answer's own, since this machine's clock may be wrong.
+            var retry = response.Headers.RetryAfter;
+            return new("", fault is null ? Unexpected(response) : Failure(CulpritOf(fault), fault))
+            {
+                MayPass = fault is null ? IsPassing(response.StatusCode) : CulpritOf(fault) == "service",
+                RetryAfter = retry?.Delta ?? retry?.Date - (response.Headers.Date ?? DateTimeOffset.UtcNow),
+            };
+        }
+        catch (HttpRequestException e)
+        {
+            var failure = HttpFailure.Of(e);
+            var isBroken = !failure.IsTls || e.InnerException is IOException;
+            return new("", Unanswered(e)) { MayPass = failure.Status is { } status ? IsPassing(status) : isBroken };
         }
     }
 
@@ -158,6 +219,11 @@ internal sealed class ActivationCall
                 $"{_proxy} did not let the request through (HTTP {status}). Check the user name and password.");
         }
 
+        if (status == 429)
+        {
+            return Failure("service", $"{_url.Authority} has had too many requests (HTTP {status}).");
+        }
+
         if (status >= 500)
         {
             return Failure(
@@ -169,5 +235,13 @@ internal sealed class ActivationCall
         return Failure(
             "URL",
             $"{_url.GetLeftPart(UriPartial.Path)} is not a License Distribution Service (HTTP {status}).{moved}");
+    }
+
+    /// <summary>The outcome of one try: the result, or the failure and whether another try may help.</summary>
+    private sealed record Answer(string Result, LicensingException? Failure)
+    {
+        public bool MayPass { get; init; }
+
+        public TimeSpan? RetryAfter { get; init; }
     }
 }

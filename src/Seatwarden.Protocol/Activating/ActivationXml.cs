@@ -9,6 +9,8 @@ namespace Seatwarden.Protocol.Activating;
 /// <summary>The SOAP messages of the License Distribution Service.</summary>
 internal static class ActivationXml
 {
+    public const string Activate = "Activate";
+
     /// <summary>The one operation that takes a token in place of the order's id.</summary>
     public const string Refresh = "Refresh";
 
@@ -24,7 +26,7 @@ internal static class ActivationXml
         XElement[] arguments = operation == Refresh ? [new(Service + "token", orderId)] :
         [
             new(Service + "orderId", orderId),
-            new(Service + "hostIds", string.Join(',', request.HostIds ?? [Machine.Current.LastingId()])),
+            new(Service + "hostIds", string.Join(',', request.HostIds ?? [OwnIdFor(operation)])),
             new(Service + "otherHostIds", request.HostIds is null ? string.Join(',', OwnIds()) : ""),
         ];
         var call = new XElement(Service + operation, arguments);
@@ -47,6 +49,12 @@ internal static class ActivationXml
             return (null, null);
         }
     }
+
+    // Any id will do to find an earlier activation, but a new one on an id that changes would be spent for nothing.
+    private static HostId OwnIdFor(string operation) =>
+        Machine.Current.LastingId()
+        ?? (operation == Activate ? null : Machine.Current.FindAll().FirstOrDefault()?.Id)
+        ?? throw ActivationCall.Failure("machine", $"none of its ids lasts, so nothing was activated. {Machine.Current.Advice}");
 
     // All of this machine's ids, so that the service still recognises it after a new network card, or if an earlier release
     // activated it under another id.

@@ -9,7 +9,7 @@ namespace Seatwarden.Protocol.Activating;
 internal static class NoProxy
 {
     public static bool IsSetFor(Uri url) =>
-        Covers(Environment.GetEnvironmentVariable("no_proxy") ?? Environment.GetEnvironmentVariable("NO_PROXY") ?? "", url);
+        Covers(Variable("no_proxy") ?? Variable("NO_PROXY") ?? "", url);
 
     public static bool Covers(string list, Uri url)
     {
@@ -18,6 +18,8 @@ internal static class NoProxy
         return entries is ["*"] || Array.Exists(entries, entry =>
             IPAddress.TryParse(host, out var address) ? IsInNetwork(address, entry) : IsInDomain(host, entry.Trim('.')));
     }
+
+    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is [_, ..] value ? value : null;
 
     private static bool IsInDomain(string host, string domain) =>
         Words.Same(host, domain) || host.EndsWith($".{domain}", StringComparison.OrdinalIgnoreCase);

@@ -22,6 +22,11 @@ internal sealed record ServiceRequest(string Url, string OrderId)
 
     public TimeSpan Timeout { get; init; } = DefaultTimeout;
 
+    /// <summary>
+    /// Set by a caller that tries again by itself. The request is then sent only once, and this gets any Retry-After.
+    /// </summary>
+    public Action<TimeSpan>? OnRetryAfter { get; init; }
+
     /// <summary>A refresh names no order. It shows the token that the activation left in the license.</summary>
     public static ServiceRequest ToRefresh(LicenseOrigin origin) =>
         new(origin.Url ?? "", OrderId: origin.Token) { AllowPlainHttp = origin.AllowsPlainHttp };

@@ -72,7 +72,7 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
         VendorKey vendor,
         CancellationToken cancellation)
     {
-        var request = ServiceRequest.ToRefresh(origin) with { Vendor = vendor };
+        var request = ServiceRequest.ToRefresh(origin) with { Vendor = vendor, OnRetryAfter = wait => PutOff(origin, wait) };
         var license = await ActivationCall.FetchAsync(ActivationXml.Refresh, request, cancellation).ConfigureAwait(false);
         var present = LicenseDocument.Parse(license, file ?? "the renewed license");
         copies.Keep(origin, license, time.GetUtcNow());
@@ -88,6 +88,15 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
 
         TryReplace(file, origin, license);
         return present;
+    }
+
+    private void PutOff(LicenseOrigin origin, TimeSpan wait)
+    {
+        lock (_tries)
+        {
+            var pause = Math.Max(_tries.GetValueOrDefault(origin.Token).PauseSeconds, wait.TotalSeconds);
+            _tries[origin.Token] = (time.GetUtcNow(), Math.Min(pause, TimeSpan.FromDays(1).TotalSeconds));
+        }
     }
 
     /// <summary>The pause shrinks towards the license's end, since an order is often renewed on its last day.</summary>

@@ -49,23 +49,35 @@ internal static class AdminFields
 
     public static void WriteReserve(BinaryWriter writer, AdminRequest.Reserve reserve)
     {
-        writer.Write(reserve.Id);
-        WriteNames(writer, reserve.Vendor, reserve.Feature);
-        writer.Write7BitEncodedInt(reserve.Count);
+        WriteNames(writer, reserve.Vendor);
+        writer.WriteList(reserve.Parts, (w, part) =>
+        {
+            w.Write(part.Id);
+            WriteNames(w, part.Feature);
+            w.Write7BitEncodedInt(part.Count);
+        });
         writer.Write7BitEncodedInt(reserve.Minutes);
-        writer.Write7BitEncodedInt(reserve.Version.Major);
-        writer.Write7BitEncodedInt(reserve.Version.Minor);
+        writer.Write(reserve.Version);
+        writer.Write7BitEncodedInt(reserve.WaitSeconds + 1 ?? 0);
     }
 
     public static AdminRequest.Reserve ReadReserve(BinaryReader reader) => new(
-        Id: reader.ReadGuid(),
         Vendor: ReadName(reader),
-        Feature: ReadName(reader),
-        Count: reader.Read7BitEncodedInt(),
+        Parts: reader.ReadList(r => new ReservedSeats(r.ReadGuid(), ReadName(r), r.Read7BitEncodedInt())),
         Minutes: reader.Read7BitEncodedInt())
     {
-        Version = new(reader.Read7BitEncodedInt(), reader.Read7BitEncodedInt()),
+        Version = reader.ReadVersion(),
+        WaitSeconds = reader.Read7BitEncodedInt() is > 0 and var more ? more - 1 : null,
     };
+
+    public static void WriteProlong(BinaryWriter writer, AdminRequest.Prolong prolong)
+    {
+        writer.WriteList(prolong.Ids, BinaryFields.Write);
+        writer.Write7BitEncodedInt(prolong.Minutes);
+    }
+
+    public static AdminRequest.Prolong ReadProlong(BinaryReader reader) =>
+        new(reader.ReadList(BinaryFields.ReadGuid), reader.Read7BitEncodedInt());
 
     public static void WriteFree(BinaryWriter writer, AdminRequest.Free free)
     {

@@ -9,6 +9,9 @@ internal enum StuckKind : byte
     Borrow,
 }
 
+/// <summary>One feature of a reservation. <paramref name="Id"/> is the hash of its token.</summary>
+internal sealed record ReservedSeats(Guid Id, string Feature, int Count);
+
 /// <summary>An administrator's request to the ledger, which needs a login. A string that was not given is empty.</summary>
 internal abstract record AdminRequest : Message
 {
@@ -19,18 +22,36 @@ internal abstract record AdminRequest : Message
         public FeatureVersion Version { get; init; }
     }
 
-    public sealed record Reserve(Guid Id, string Vendor, string Feature, int Count, int Minutes) : AdminRequest
+    /// <summary>
+    /// Sets seats aside, for all the parts or none. While it waits in the queue the answer is <see cref="Message.Queued"/>, and
+    /// the request must be repeated to keep its position.
+    /// </summary>
+    public sealed record Reserve(string Vendor, ReservedSeats[] Parts, int Minutes) : AdminRequest
     {
         public const int MaxMinutes = 525_600;
 
         /// <summary>The lowest acceptable version.</summary>
         public FeatureVersion Version { get; init; }
+
+        /// <summary>Whether to queue, and for how many seconds at most the server may put off its answer; null for no queue.</summary>
+        public int? WaitSeconds { get; init; }
+    }
+
+    /// <summary>Makes reservations last so many minutes from now on. It is refused if any of them is unknown.</summary>
+    public sealed record Prolong(Guid[] Ids, int Minutes) : AdminRequest
+    {
+        /// <summary>Keeps the request within the size limit of a frame.</summary>
+        public const int MaxIds = 3000;
     }
 
     /// <summary>Frees the seats that are held back after a loss of state, or against a wrong clock.</summary>
     public sealed record EndWait : AdminRequest;
 
-    public sealed record Unreserve(Guid Id) : AdminRequest;
+    public sealed record Unreserve(Guid Id) : AdminRequest
+    {
+        /// <summary>The note in the answer of a server that has no such reservation.</summary>
+        public const string IsUnknown = "Nothing is set aside under that token. It may have lapsed.";
+    }
 
     public sealed record Free(StuckKind Kind, string Vendor, string Feature, string User, string Host) : AdminRequest;
 }

@@ -84,6 +84,23 @@ internal abstract record Message
     /// </summary>
     public sealed record CheckoutIfUsable(ClientTraits Client, Checkout Request) : Message;
 
+    /// <summary>
+    /// Asks for several features, all or none. Each part has a number of its own and gets its own answers, but only one of them
+    /// gets a refusal. The first part's mode, reservations and tentativeness count for all.
+    /// </summary>
+    public sealed record CheckoutAll(Checkout[] Parts) : Message
+    {
+        public const int MaxParts = 32;
+    }
+
+    /// <summary>Asks which group a server belongs to and whether it serves. It needs no Hello, and changes nothing.</summary>
+    public sealed record GetRole : Message;
+
+    /// <param name="Group">The servers of the HAL group, if there is one.</param>
+    /// <param name="Standing">Whether this server or another serves.</param>
+    /// <param name="Reason">Why this server does not serve; empty if it does.</param>
+    public sealed record Role(string[] Group, Standing Standing, string Reason) : Message;
+
     /// <param name="Licenses">The feature's license, then those that its tokens drew seats from.</param>
     /// <param name="AboveSoftLimit">Whether any of them went above its soft limit.</param>
     /// <param name="GraceTicket">Empty unless the feature has GRACE.</param>
@@ -210,10 +227,20 @@ internal sealed record HelloDetails(string Machine, string Route, long LastNumbe
     /// Whether the client answers a grant from the queue at once, so that its silence shows that it missed the grant.
     /// </summary>
     public bool ConfirmsGrants { get; init; } = true;
+
+    /// <summary>The ids of the lmxruns that the client runs under, and its own, with slashes between them; or empty.</summary>
+    public string JobPath { get; init; } = "";
 }
 
 /// <summary>A checkout, by its number, and how many seats it has.</summary>
 internal readonly record struct Holding(long Seat, int Count);
+
+internal enum Standing : byte
+{
+    Serving,
+    AnotherServes,
+    NobodyServes,
+}
 
 internal enum CheckoutMode : byte
 {

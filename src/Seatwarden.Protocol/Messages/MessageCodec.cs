@@ -42,7 +42,6 @@ internal static class MessageCodec
         Add<ShowTicket>(25, WriteShowTicket, ReadShowTicket);
         Add<AdminRequest.Why>(27, WriteWhy, ReadWhy);
         Add<Verdict>(28, WriteVerdict, ReadVerdict);
-        Add<AdminRequest.Reserve>(29, WriteReserve, ReadReserve);
         Add<AdminRequest.Unreserve>(30, (w, m) => w.Write(m.Id), r => new(r.ReadGuid()));
         Add<AdminRequest.Free>(31, WriteFree, ReadFree);
         Add<Idle>(32, WriteIdle, ReadIdle);
@@ -57,6 +56,11 @@ internal static class MessageCodec
         Add<Administer>(41, WriteAdminister, ReadAdminister);
         Add<ReportGrace>(42, WriteReportGrace, ReadReportGrace);
         Add<FindBorrow>(43, (w, m) => w.Write(m.Id), r => new(r.ReadGuid()));
+        Add<CheckoutAll>(44, WriteCheckoutAll, ReadCheckoutAll);
+        AddEmpty<GetRole>(45);
+        Add<Role>(46, WriteRole, ReadRole);
+        Add<AdminRequest.Prolong>(47, WriteProlong, ReadProlong);
+        Add<AdminRequest.Reserve>(48, WriteReserve, ReadReserve);
     }
 
     public static byte[] Encode(Message message) => Encode(message, message.Number);

@@ -45,6 +45,7 @@ internal static class MessageFields
         writer.Write(hello.Details.TidiesUp);
         writer.WriteList(hello.Details.NeverHeld, (w, number) => w.Write7BitEncodedInt64(number));
         writer.WriteList(hello.Details.Paused, (w, number) => w.Write7BitEncodedInt64(number));
+        writer.Write(hello.Details.JobPath);
     }
 
     public static Message ReadHello(BinaryReader reader)
@@ -123,6 +124,28 @@ internal static class MessageFields
             Blacklist: reader.ReadStrings());
         return new(client, ReadCheckout(reader));
     }
+
+    // Each part is a blob, so that a field can be added at the end of a checkout.
+    public static void WriteCheckoutAll(BinaryWriter writer, CheckoutAll all) => writer.WriteList(all.Parts, (w, part) =>
+    {
+        w.Write7BitEncodedInt64(part.Number);
+        w.WriteBlob(BinaryFields.Encode(inner => WriteCheckout(inner, part)));
+    });
+
+    public static CheckoutAll ReadCheckoutAll(BinaryReader reader) => new(reader.ReadList(r =>
+    {
+        var number = r.Read7BitEncodedInt64();
+        return BinaryFields.Decode(r.ReadBlob(), ReadCheckout) with { Number = number };
+    }));
+
+    public static void WriteRole(BinaryWriter writer, Role role)
+    {
+        writer.WriteStrings(role.Group);
+        writer.Write((byte)role.Standing);
+        writer.Write(role.Reason);
+    }
+
+    public static Role ReadRole(BinaryReader reader) => new(reader.ReadStrings(), (Standing)reader.ReadByte(), reader.ReadString());
 
     public static void WriteIdle(BinaryWriter writer, Idle idle)
     {
@@ -234,6 +257,7 @@ internal static class MessageFields
             TidiesUp = reader.HasMore() && reader.ReadBoolean(),
             NeverHeld = reader.HasMore() ? reader.ReadList(r => r.Read7BitEncodedInt64()) : [],
             Paused = reader.HasMore() ? reader.ReadList(r => r.Read7BitEncodedInt64()) : [],
+            JobPath = reader.HasMore() ? ReadName(reader) : "",
         };
 
     private static void WriteHolding(BinaryWriter writer, Holding holding)

@@ -79,6 +79,9 @@ internal sealed record FeatureStatus(
     ClientStatus[] Holds,
     ClientStatus[] Queue)
 {
+    /// <summary>The seats that are neither in use, nor kept for anybody, nor awaited. Null from a server before 2.0.</summary>
+    public int? Free { get; init; }
+
     public UnusedLicenseStatus[] UnusedLicenses { get; init; } = [];
 
     public NamedPlaceStatus[] NamedPlaces { get; init; } = [];

@@ -11,6 +11,8 @@ internal sealed class ConnectionException(LicenseError error) : Exception(error.
 {
     public LicenseError Error => error;
 
+    public static ConnectionException SilentNameService => From(new SocketException((int)SocketError.TryAgain));
+
     public static ConnectionException NoAnswer(TimeSpan timeout) => new(new(
         ReturnCode.NoNetworkHost,
         $"No answer within {(int)timeout.TotalSeconds} s. Check the network and firewall, or raise LMX_CONNECTION_TIMEOUT."));
@@ -27,8 +29,10 @@ internal sealed class ConnectionException(LicenseError error) : Exception(error.
     {
         SocketException { SocketErrorCode: SocketError.ConnectionRefused } =>
             new(ReturnCode.NoNetworkHost, "The connection was refused. Is lmx-serv running on that port?"),
-        SocketException { SocketErrorCode: SocketError.HostNotFound or SocketError.NoData or SocketError.TryAgain } =>
-            new(ReturnCode.NoNetworkHost, "The host name was not found."),
+        SocketException { SocketErrorCode: SocketError.HostNotFound or SocketError.NoData } =>
+            new(ReturnCode.NoNetworkHost, "The host name was not found in DNS."),
+        SocketException { SocketErrorCode: SocketError.TryAgain or SocketError.NoRecovery } =>
+            new(ReturnCode.NoNetworkHost, "The host name could not be looked up, as no DNS server answers."),
         SocketException { SocketErrorCode: SocketError.AddressFamilyNotSupported or SocketError.TooManyOpenSockets } =>
             new(ReturnCode.NoNetwork, $"No socket could be opened: {cause.Message}."),
         SocketException => new(ReturnCode.NoNetworkHost, $"The server cannot be reached: {cause.Message}."),

@@ -7,16 +7,29 @@ internal static class Dialer
 {
     private static readonly TimeSpan Stagger = TimeSpan.FromMilliseconds(200);
 
-    /// <summary>Tries a host's addresses side by side, so that a dead IPv6 route does not use up the timeout.</summary>
-    public static async Task<Socket> ConnectAsync(ServerAddress server, CancellationToken cancellation)
-    {
-        if (IPAddress.TryParse(server.Host, out var literal))
-        {
-            return await ConnectAsync(new IPEndPoint(literal, server.Port), cancellation).ConfigureAwait(false);
-        }
+    public static async Task<Socket> ConnectAsync(ServerAddress server, CancellationToken cancellation) =>
+        await ConnectAsync(await LookUpAsync(server.Host, cancellation).ConfigureAwait(false), server.Port, cancellation)
+            .ConfigureAwait(false);
 
-        var lookup = Dns.GetHostAddressesAsync(server.Host, cancellation);
-        var addresses = new Queue<IPAddress>(await lookup.WaitAsync(cancellation).ConfigureAwait(false));
+    public static async Task<IPAddress[]> LookUpAsync(string host, CancellationToken cancellation)
+    {
+        try
+        {
+            return IPAddress.TryParse(host, out var literal)
+                ? [literal]
+                : await Dns.GetHostAddressesAsync(host, cancellation).WaitAsync(ServerAddress.LongestLookup, cancellation)
+                    .ConfigureAwait(false);
+        }
+        catch (TimeoutException)
+        {
+            throw ConnectionException.SilentNameService;
+        }
+    }
+
+    /// <summary>Tries a host's addresses side by side, so that a dead IPv6 route does not use up the timeout.</summary>
+    public static async Task<Socket> ConnectAsync(IPAddress[] found, int port, CancellationToken cancellation)
+    {
+        var addresses = new Queue<IPAddress>(found);
         using var race = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         List<Task<Socket>> attempts = [];
         var fault = new SocketException((int)SocketError.HostNotFound);
@@ -26,7 +39,7 @@ internal static class Dialer
             {
                 if (addresses.TryDequeue(out var address))
                 {
-                    attempts.Add(ConnectAsync(new IPEndPoint(address, server.Port), race.Token));
+                    attempts.Add(ConnectAsync(new IPEndPoint(address, port), race.Token));
                 }
 
                 var nextIsDue = Task.Delay(addresses.Count > 0 ? Stagger : Timeout.InfiniteTimeSpan, race.Token);

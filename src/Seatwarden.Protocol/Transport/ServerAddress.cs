@@ -9,6 +9,9 @@ internal sealed record ServerAddress
     public const int DefaultPort = 6200;
     private const int MaxHostLength = 253;
 
+    /// <summary>Long enough for a resolver to give up on two dead name servers, at 5 s each, and ask a third.</summary>
+    public static readonly TimeSpan LongestLookup = TimeSpan.FromSeconds(12);
+
     public ServerAddress(string host, int port)
     {
         Host = host.Trim().Trim('[', ']').ToLowerInvariant();

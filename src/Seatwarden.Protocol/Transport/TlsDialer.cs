@@ -12,11 +12,13 @@ internal static class TlsDialer
         CancellationToken cancellation)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        deadline.CancelAfter(timeout);
         TlsStream? stream = null;
         try
         {
-            var socket = await Dialer.ConnectAsync(server, deadline.Token).ConfigureAwait(false);
+            // The timeout begins after the lookup, which a dead name server alone can make take longer.
+            var addresses = await Dialer.LookUpAsync(server.Host, cancellation).ConfigureAwait(false);
+            deadline.CancelAfter(timeout);
+            var socket = await Dialer.ConnectAsync(addresses, server.Port, deadline.Token).ConfigureAwait(false);
             stream = new TlsStream(socket, TlsEngine.Connect(handshake));
 
             // Restart the timeout. A busy server may have been slow to accept, and giving up now would waste its work.

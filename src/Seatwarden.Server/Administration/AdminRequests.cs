@@ -1,4 +1,6 @@
 using System.Net;
+using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Messages;
@@ -16,8 +18,34 @@ namespace Seatwarden.Server.Administration;
 internal sealed class AdminRequests(SeatService seats, Func<string>? startAfresh, TimeProvider time)
 {
     private static readonly TimeSpan RetryInterval = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan QueueInterval = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>Short enough that the scheduler's repeat comes well within <see cref="Reserving.WaitWithoutNews"/>.</summary>
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(15);
 
     public async Task<Message> AnswerAsync(AdminRequest request, IPAddress from)
+    {
+        var answer = await DecideAsync(request, from);
+        if (answer is not Message.Queued || request is not AdminRequest.Reserve { WaitSeconds: > 0 and var seconds } reserve)
+        {
+            return answer;
+        }
+
+        // Put the answer off until the wait has ended, so that the scheduler need not log in again every moment. Only its
+        // repeat gives a granted reservation its full time, since that shows that it is still alive.
+        var deadline = time.Monotonic() + MonotonicTime.Min(TimeSpan.FromSeconds(seconds), LongestWait);
+        var id = EntryId.OfReservation(reserve.Parts[0].Id);
+        while (time.Monotonic() < deadline && await seats.Loop.BetweenTurnsAsync(IsWaiting))
+        {
+            await Task.Delay(QueueInterval);
+        }
+
+        return answer;
+
+        bool IsWaiting() => seats.Loop.ServingTerm != 0 && seats.Loop.Ledger.State.Find(id)?.Kind == EntryKind.Waiting;
+    }
+
+    private async Task<Message> DecideAsync(AdminRequest request, IPAddress from)
     {
         if (request is AdminRequest.EndWait)
         {
@@ -79,10 +107,8 @@ internal sealed class AdminRequests(SeatService seats, Func<string>? startAfresh
             return request switch
             {
                 AdminRequest.Why { Count: > 0 } why => new Explanation(why, turn, seats.Loop, seats.Recalls).Give(areGroupsKnown),
-                AdminRequest.Reserve reserve =>
-                    Reservations.Make(reserve, turn, setup, from, mayWait ? seats.Recalls : null) is { } done
-                        ? new Message.Done(done)
-                        : null,
+                AdminRequest.Reserve reserve => Reservations.Make(reserve, turn, setup, from, mayWait ? seats.Recalls : null),
+                AdminRequest.Prolong prolong => Reservations.Prolong(prolong, turn),
                 AdminRequest.Unreserve unreserve => new Message.Done(Reservations.End(unreserve, turn)),
                 AdminRequest.Free free => new Message.Done(new StuckSeats(free, turn, setup).Free()),
                 _ => RefusalReplies.Invalid,

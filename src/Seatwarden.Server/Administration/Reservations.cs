@@ -8,6 +8,7 @@ using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Idling;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Seats;
 
 namespace Seatwarden.Server.Administration;
 
@@ -15,32 +16,57 @@ namespace Seatwarden.Server.Administration;
 internal static class Reservations
 {
     /// <summary>Sets seats aside. If they are short and <paramref name="recalls"/> is given, it recalls idle seats.</summary>
-    /// <returns>A message that says what was done, or null if the caller should try again when the idle seats are back.</returns>
+    /// <returns>Done, Queued, or null if the caller should try again when the idle seats are back.</returns>
     /// <exception cref="LicensingException">The request is invalid, or the seats cannot be had now.</exception>
-    public static string? Make(AdminRequest.Reserve request, Turn turn, Setup setup, IPAddress from, Recalls? recalls)
+    public static Message? Make(AdminRequest.Reserve request, Turn turn, Setup setup, IPAddress from, Recalls? recalls)
     {
-        if (request is not { Count: > 0, Minutes: > 0 and <= AdminRequest.Reserve.MaxMinutes })
+        var partCount = request.Parts.DistinctBy(part => part.Id).Count(part => part.Count > 0);
+        if (partCount != request.Parts.Length || partCount is 0 or > Message.CheckoutAll.MaxParts)
         {
             throw new LicensingException(
                 ReturnCode.InvalidParameter,
-                $"A reservation is for 1 seat or more, and for 1 to {AdminRequest.Reserve.MaxMinutes} minutes.");
+                $"A reservation is for 1 to {Message.CheckoutAll.MaxParts} features, and for 1 seat or more of each.");
         }
 
-        var feature = NamedFeature.Find(turn.Ledger.Catalog, request.Vendor, request.Feature)
-            ?? throw new LicensingException(NamedFeature.WhyMissing(setup, request.Feature));
         var scheduler = Requester.Unknown with { User = "administrator", Host = "scheduler", Address = from };
-        var wanted = new WantedFeature(feature.Key, request.Version, ShareCustom: "", Excluded: []);
-        var duration = TimeSpan.FromMinutes(request.Minutes);
-        var reserve = new Request.Reserve(request.Id, scheduler, wanted, request.Count, duration);
-        var outcome = turn.Decide(reserve);
-        if (outcome.Refusal is { IsShortage: true } && recalls?.AskBackFor(turn, reserve) == true)
+        var parts = Array.ConvertAll(request.Parts, ToRequest);
+        var outcome = turn.Decide(new Request.ReserveAll(parts));
+        if (outcome.Refusal is { IsShortage: true } && !parts[0].Queue && recalls?.AskBackFor(turn, parts) == true)
         {
             return null;
         }
 
-        return outcome.Refusal is { } refusal
-            ? throw new LicensingException(refusal.Error)
-            : $"Set {request.Count} seat(s) of {feature.Name} aside until {outcome.Entry?.Until.ToMinute()}.";
+        if (outcome.Parts is not { } entries)
+        {
+            throw new LicensingException(outcome.Refusal?.Error ?? RefusalReplies.Invalid.Error);
+        }
+
+        var seats = entries.Select(entry => $"{entry.Count} seat(s) of {FeatureKeys.NameIn(entry.Wanted.FeatureKey)}");
+        return entries[0].Kind == EntryKind.Waiting
+            ? new Message.Queued(entries.Max(entry => PositionOf(entry, turn.Ledger)))
+            : new Message.Done($"Set {string.Join(" and ", seats)} aside until {entries[0].Until.ToMinute()}.");
+
+        Request.Reserve ToRequest(ReservedSeats part)
+        {
+            var feature = NamedFeature.Find(turn.Ledger.Catalog, request.Vendor, part.Feature)
+                ?? throw new LicensingException(NamedFeature.WhyMissing(setup, part.Feature));
+            var wanted = new WantedFeature(feature.Key, request.Version, ShareCustom: "", Excluded: []);
+            return new(part.Id, scheduler, wanted, part.Count, DurationOf(request.Minutes))
+            {
+                Queue = request.WaitSeconds is not null,
+            };
+        }
+    }
+
+    /// <summary>Prolongs the reservations that exist, and refuses if any does not.</summary>
+    public static Message Prolong(AdminRequest.Prolong request, Turn turn)
+    {
+        var duration = DurationOf(request.Minutes);
+        var lapsed = request.Ids.Count(id => turn.Decide(new Request.Prolong(id, duration)).Entry is null);
+        var done = $"Prolonged {request.Ids.Length - lapsed} reservation(s) until {(turn.Now + duration).ToMinute()}.";
+        return lapsed == 0
+            ? new Message.Done(done)
+            : new Message.Refused(new(ReturnCode.FeatureNotFound, $"{lapsed} token(s) have lapsed or are unknown. {done}"));
     }
 
     /// <summary>Ends a reservation. An unknown token is no error, since a job's epilog may run late or twice.</summary>
@@ -48,7 +74,7 @@ internal static class Reservations
     {
         if (turn.Ledger.State.Find(EntryId.OfReservation(request.Id)) is not { } reservation)
         {
-            return "Nothing is set aside under that token. It may have lapsed.";
+            return AdminRequest.Unreserve.IsUnknown;
         }
 
         turn.Decide(new Request.Unreserve(request.Id));
@@ -73,4 +99,13 @@ internal static class Reservations
             select (Guid?)token;
         return checkout with { Wanted = checkout.Wanted with { Reservation = fitting.FirstOrDefault() } };
     }
+
+    private static int PositionOf(Entry waiter, SeatLedger ledger) => ledger.State.Waiters().Count(other =>
+        other.Order <= waiter.Order && FeatureKeys.Comparer.Equals(other.Wanted.FeatureKey, waiter.Wanted.FeatureKey));
+
+    private static TimeSpan DurationOf(int minutes) => minutes is > 0 and <= AdminRequest.Reserve.MaxMinutes
+        ? TimeSpan.FromMinutes(minutes)
+        : throw new LicensingException(
+            ReturnCode.InvalidParameter,
+            $"A reservation lasts 1 to {AdminRequest.Reserve.MaxMinutes} minutes.");
 }

@@ -1,4 +1,7 @@
+using System.Net;
 using Seatwarden.Hosting;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Tls;
 using Seatwarden.Server.Loop;
@@ -14,9 +17,11 @@ internal sealed class ConnectionHandler(
     LedgerLoop loop,
     RequestHandlers handlers,
     IReplicatedJournal? peers,
+    ServerLog log,
     TimeProvider time) : IConnectionHandler
 {
     private readonly FairLimiter _handshakes = new(atOnce: 64, longestTurn: TimeSpan.FromSeconds(1), time);
+    private long _minuteOfWarning = -1;
 
     public ServerIdentity IdentityFor(string serverName)
     {
@@ -28,6 +33,8 @@ internal sealed class ConnectionHandler(
         var setup = loop.Setup;
         return new(setup.CredentialOf(serverName) ?? setup.Credentials[0]);
     }
+
+    public bool IsTrustedProxy(IPAddress address) => loop.Setup.Config.TrustedProxies.Exists(proxy => proxy.Matches(address));
 
     public async Task ServeAsync(SocketConnection connection)
     {
@@ -47,6 +54,19 @@ internal sealed class ConnectionHandler(
         catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException or NotSupportedException)
         {
             // Junk and port scans end here, unlogged, so that they cannot fill the disk.
+            if (connection.HasStrayProxyHeader)
+            {
+                WarnOfUntrustedProxy(connection.Address);
+            }
+        }
+    }
+
+    private void WarnOfUntrustedProxy(IPAddress address)
+    {
+        var minute = (long)time.Monotonic().TotalMinutes;
+        if (Interlocked.Exchange(ref _minuteOfWarning, minute) != minute)
+        {
+            log.Warn($"{address} sent a PROXY header, and was turned away. If it is your balancer, add it to TRUSTED_PROXY.");
         }
     }
 }

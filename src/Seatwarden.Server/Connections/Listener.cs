@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Sockets;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.HostIds;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Tls;
@@ -12,6 +13,9 @@ namespace Seatwarden.Server.Connections;
 internal interface IConnectionHandler
 {
     ServerIdentity IdentityFor(string serverName);
+
+    /// <summary>Whether the address is that of a balancer, whose PROXY header is believed.</summary>
+    bool IsTrustedProxy(IPAddress address);
 
     Task ServeAsync(SocketConnection connection);
 }
@@ -23,8 +27,9 @@ internal sealed class Listener : IDisposable
     private const int SpareFiles = 200;
     private const int Backlog = 4096;
     private static readonly TimeSpan AcceptPause = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan HeaderTimeout = TimeSpan.FromSeconds(10);
 
-    private readonly Socket _socket;
+    private readonly List<Socket> _sockets = [];
     private readonly ServerLog _log;
     private readonly TimeProvider _time;
     private readonly CancellationTokenSource _closing = new();
@@ -32,7 +37,7 @@ internal sealed class Listener : IDisposable
     private readonly ConnectionLimit _limit;
     private readonly string _boot;
 
-    public Listener(IPAddress? address, int port, int licenses, string boot, ServerLog log, TimeProvider time)
+    public Listener(IPAddress[] addresses, int port, int licenses, string boot, ServerLog log, TimeProvider time)
     {
         _log = log;
         _time = time;
@@ -42,28 +47,10 @@ internal sealed class Listener : IDisposable
         var files = Math.Min(FileLimit.Raise(), MaxConnections + otherFiles);
         var connections = Math.Max(files - otherFiles, Math.Max(1, (files - licenses) / 4));
         _limit = new ConnectionLimit(connections, "The license port", log.Warn, time);
-        var endpoint = new IPEndPoint(address ?? (Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any), port);
-        try
+        Port = port;
+        foreach (var address in addresses.DefaultIfEmpty())
         {
-            _socket = new Socket(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
-            if (endpoint.Address.Equals(IPAddress.IPv6Any))
-            {
-                _socket.DualMode = true;
-            }
-
-            _socket.Bind(endpoint);
-            _socket.Listen(Backlog);
-            Port = (_socket.LocalEndPoint as IPEndPoint)?.Port ?? port;
-        }
-        catch (SocketException e)
-        {
-            _socket?.Dispose();
-            Outbox.Dispose();
-            var where = address is null ? "" : $" of {address}";
-            throw new LicensingException(
-                ReturnCode.NoNetwork,
-                $"Cannot listen on TCP port {port}{where}: {e.Message}. "
-                + "Stop whatever uses it, or change TCP_LISTEN_PORT, -port or TCP_BIND_ADDRESS.");
+            Port = Listen(address);
         }
     }
 
@@ -71,12 +58,13 @@ internal sealed class Listener : IDisposable
 
     public Outbox Outbox { get; } = new();
 
-    public void Start(IConnectionHandler handler) => _ = _log.WatchAsync(Task.Run(() => AcceptAsync(handler)));
+    public void Start(IConnectionHandler handler) =>
+        _sockets.ForEach(socket => _log.WatchAsync(Task.Run(() => AcceptAsync(socket, handler))));
 
     public void StopAccepting()
     {
         _closing.Cancel();
-        _socket.Dispose();
+        _sockets.ForEach(socket => socket.Dispose());
     }
 
     public void Dispose()
@@ -89,25 +77,59 @@ internal sealed class Listener : IDisposable
         }
     }
 
-    private async Task AcceptAsync(IConnectionHandler handler)
+    /// <returns>The port. If any free one was asked for, the first address chooses it for all.</returns>
+    private int Listen(IPAddress? address)
+    {
+        var endpoint = new IPEndPoint(address ?? (Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any), Port);
+        try
+        {
+            var socket = new Socket(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            _sockets.Add(socket);
+            if (endpoint.Address.Equals(IPAddress.IPv6Any))
+            {
+                socket.DualMode = true;
+            }
+
+            socket.Bind(endpoint);
+            socket.Listen(Backlog);
+            return (socket.LocalEndPoint as IPEndPoint)?.Port ?? Port;
+        }
+        catch (SocketException e)
+        {
+            Dispose();
+            var where = address is null ? "" : $" of {address}";
+            throw new LicensingException(
+                ReturnCode.NoNetwork,
+                $"Cannot listen on TCP port {Port}{where}: {e.Message}. "
+                + "Stop whatever uses it, or change TCP_LISTEN_PORT, -port or TCP_BIND_ADDRESS.");
+        }
+    }
+
+    private async Task AcceptAsync(Socket listening, IConnectionHandler handler)
     {
         while (!_closing.IsCancellationRequested)
         {
-            if (await TryAcceptAsync(handler) is { } connection)
+            try
             {
-                _open.TryAdd(connection, true);
-                _ = _log.WatchAsync(Task.Run(() => RunAsync(connection, handler)));
+                _ = _log.WatchAsync(RunAsync(await listening.AcceptAsync(), handler));
+            }
+            catch (Exception e) when (Frames.IsConnectionFault(e))
+            {
+                // The accept itself failed, as when no file descriptor is left. Pause, or the loop would spin on the same error.
+                await Task.Delay(AcceptPause);
             }
         }
     }
 
-    private async Task<SocketConnection?> TryAcceptAsync(IConnectionHandler handler)
+    // The connection is counted against the limit before the first await, and so before the next one is accepted.
+    private async Task RunAsync(Socket socket, IConnectionHandler handler)
     {
-        Socket? socket = null;
+        SocketConnection connection;
         try
         {
-            socket = await _socket.AcceptAsync();
-            return new SocketConnection(socket, new ServerHandshake(handler.IdentityFor), _limit, Outbox, _boot, _time);
+            var peer = IPAddresses.Plain((socket.RemoteEndPoint as IPEndPoint)?.Address ?? IPAddress.None);
+            var client = handler.IsTrustedProxy(peer) ? await ReadClientAsync(socket, peer) : peer;
+            connection = new SocketConnection(socket, client, new(handler.IdentityFor), _limit, Outbox, _boot, _time);
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {
@@ -116,22 +138,14 @@ internal sealed class Listener : IDisposable
                 _log.Fault(e);
             }
 
-            socket?.Dispose();
-            if (socket is null)
-            {
-                // The accept itself failed, as when no file descriptor is left. Pause, or the loop would spin on the same error.
-                await Task.Delay(AcceptPause);
-            }
-
-            return null;
+            socket.Dispose();
+            return;
         }
-    }
 
-    private async Task RunAsync(SocketConnection connection, IConnectionHandler handler)
-    {
+        _open.TryAdd(connection, true);
         try
         {
-            await handler.ServeAsync(connection);
+            await Task.Run(() => _closing.IsCancellationRequested ? Task.CompletedTask : handler.ServeAsync(connection));
         }
         finally
         {
@@ -139,5 +153,12 @@ internal sealed class Listener : IDisposable
             await connection.Stream.DisposeAsync();
             _open.TryRemove(connection, out _);
         }
+    }
+
+    private async Task<IPAddress> ReadClientAsync(Socket socket, IPAddress balancer)
+    {
+        using var place = _limit.Admit(balancer, socket.Dispose);
+        using var deadline = new CancellationTokenSource(HeaderTimeout, _time);
+        return IPAddresses.Plain(await ProxyHeader.ReadAsync(socket, deadline.Token) ?? balancer);
     }
 }

@@ -56,6 +56,7 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
         or Message.Describe
         or Message.Checkout
         or Message.CheckoutIfUsable
+        or Message.CheckoutAll
         or Message.Checkin
         or Message.Idle
         or Message.Borrow
@@ -94,6 +95,9 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 break;
             case Message.OutdatedGreeting:
                 connection.Reply(request, ClientTooOld());
+                break;
+            case Message.GetRole:
+                connection.Reply(request, handlers.Status.Role());
                 break;
             case Message.GetStatus status:
                 await handlers.Status.SendAsync(connection, status, _isAdministrator);
@@ -160,6 +164,9 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 break;
             case Message.CheckoutIfUsable checkout:
                 handlers.Licenses.Describe(client, checkout, checkout.Request.Wanted.Feature);
+                break;
+            case Message.CheckoutAll all:
+                handlers.Seats.CheckoutAll(client, all);
                 break;
             case Message.Checkin checkin:
                 handlers.Seats.Checkin(client, checkin);

@@ -3,7 +3,6 @@ using System.Net.Sockets;
 using System.Runtime.CompilerServices;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.HostIds;
 using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Tls;
@@ -43,6 +42,7 @@ internal sealed class SocketConnection : Connection
 
     public SocketConnection(
         Socket socket,
+        IPAddress client,
         ServerHandshake handshake,
         ConnectionLimit limit,
         Outbox outbox,
@@ -55,7 +55,7 @@ internal sealed class SocketConnection : Connection
         _near = socket.LocalEndPoint as IPEndPoint ?? new(IPAddress.None, 0);
         _far = socket.RemoteEndPoint as IPEndPoint ?? new(IPAddress.None, 0);
         socket.NoDelay = true;
-        Address = IPAddresses.Plain(_far.Address);
+        Address = client;
         Stream = new TlsStream(socket, TlsEngine.Accept(handshake));
         _sendQueue = new SendQueue(Stream, outbox, Close);
         _releaseSlot = () => _unansweredSlots.Release();
@@ -71,6 +71,9 @@ internal sealed class SocketConnection : Connection
 
     public TlsStream Stream { get; }
 
+    /// <summary>Whether the connection began with a PROXY header where the handshake was due.</summary>
+    public bool HasStrayProxyHeader { get; private set; }
+
     /// <returns>The identity that the server presented.</returns>
     public async Task<ServerIdentity> ShakeHandsAsync(FairLimiter turns)
     {
@@ -85,7 +88,9 @@ internal sealed class SocketConnection : Connection
     /// <exception cref="SocketException">The client has given up.</exception>
     public async Task<IDisposable> TakeTurnAsync(FairLimiter turns)
     {
-        await _socket.ReceiveAsync(new byte[1], SocketFlags.Peek);
+        var first = new byte[ProxyHeader.StartLength];
+        await _socket.ReceiveAsync(first, SocketFlags.Peek);
+        HasStrayProxyHeader = ProxyHeader.IsStartOfOne(first);
         _greetingTimer.Change(LongestWaitForTurn, Timeout.InfiniteTimeSpan);
         var turn = await turns.TakeAsync(Address, _closing.Token);
         if (WasReset())

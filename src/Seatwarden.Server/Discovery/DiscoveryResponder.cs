@@ -12,16 +12,29 @@ internal sealed class DiscoveryResponder : IDisposable
     private readonly Socket _questions = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
     private readonly Socket _answers = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
 
-    /// <returns>Null if discovery cannot be started. The cause is logged.</returns>
-    public static DiscoveryResponder? TryStart(IPAddress? bindAddress, int tcpPort, Func<string, bool> serves, ServerLog log)
+    /// <returns>A responder for each IPv4 address on which one could be started. The cause of any failure is logged.</returns>
+    public static List<DiscoveryResponder> Start(IPAddress[] bound, int tcpPort, Func<string, bool> serves, ServerLog log)
     {
-        var address = ListenAddress.IsAny(bindAddress) ? IPAddress.Any : bindAddress;
-        if (address.AddressFamily != AddressFamily.InterNetwork)
+        var addresses = bound.Length == 0 || bound.Any(ListenAddress.IsAny)
+            ? [IPAddress.Any]
+            : Array.FindAll(bound, address => address.AddressFamily == AddressFamily.InterNetwork);
+        var started = addresses.Select(one => TryStart(one, tcpPort, serves, log)).OfType<DiscoveryResponder>().ToList();
+        if (addresses.Length == 0)
         {
             log.Info("Discovery is off: it uses IPv4, and TCP_BIND_ADDRESS is an IPv6 address.");
-            return null;
+        }
+        else if (started.Count > 0)
+        {
+            // Scripts may wait for either of two documented spellings of this line.
+            log.Info($"License server using UDP port {DiscoveryDatagram.Port}.");
+            log.Info($"License server using UDP IPv4 port {DiscoveryDatagram.Port}.");
         }
 
+        return started;
+    }
+
+    private static DiscoveryResponder? TryStart(IPAddress address, int tcpPort, Func<string, bool> serves, ServerLog log)
+    {
         var responder = new DiscoveryResponder();
         try
         {
@@ -36,9 +49,6 @@ internal sealed class DiscoveryResponder : IDisposable
             return null;
         }
 
-        // Scripts may wait for either of two documented spellings of this line.
-        log.Info($"License server using UDP port {DiscoveryDatagram.Port}.");
-        log.Info($"License server using UDP IPv4 port {DiscoveryDatagram.Port}.");
         _ = log.WatchAsync(responder.AnswerAsync(tcpPort, serves));
         return responder;
     }

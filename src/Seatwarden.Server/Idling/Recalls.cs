@@ -26,8 +26,15 @@ internal sealed class Recalls(LedgerLoop loop, IdleSeatTable idleSeats, SessionT
         return mayWait ? turn.Decide(checkout with { Queue = true }) : outcome;
     }
 
+    public Outcome Decide(Turn turn, Request.Checkout[] parts)
+    {
+        var outcome = turn.Decide(new Request.CheckoutAll(parts));
+        var mayWait = !parts[0].Queue && outcome.Refusal is { IsShortage: true } && WouldServe(turn, parts);
+        return mayWait ? turn.Decide(new Request.CheckoutAll([.. parts.Select(part => part with { Queue = true })])) : outcome;
+    }
+
     /// <summary>Whether idle seats would satisfy a checkout that was refused for a shortage.</summary>
-    public bool WouldServe(Turn turn, Request.Checkout checkout)
+    public bool WouldServe(Turn turn, params Request.Checkout[] parts)
     {
         if (idleSeats.IsEmpty)
         {
@@ -35,12 +42,13 @@ internal sealed class Recalls(LedgerLoop loop, IdleSeatTable idleSeats, SessionT
         }
 
         var seats = idleSeats.Read(IsInTouch);
-        var mayHelp = seats.Idle.Concat(seats.Leaving).Any(seat => turn.Ledger.Catalog.CouldDrawOn(checkout.Wanted, seat.Claims));
-        return mayHelp && turn.Ledger.WouldServe(seats, checkout, turn.Now);
+        var mayHelp = seats.Idle.Concat(seats.Leaving)
+            .Any(seat => parts.Any(part => turn.Ledger.Catalog.CouldDrawOn(part.Wanted, seat.Claims)));
+        return mayHelp && turn.Ledger.WouldServe(seats, parts, turn.Now);
     }
 
     /// <returns>True if idle seats would satisfy the reservation, in which case they have been recalled.</returns>
-    public bool AskBackFor(Turn turn, Request.Reserve reserve)
+    public bool AskBackFor(Turn turn, Request.Reserve[] reserve)
     {
         var needed = idleSeats.IsEmpty ? null : turn.Ledger.NeededFor(reserve, idleSeats.Read(IsInTouch), turn.Now);
         needed?.ForEach(AskBack);

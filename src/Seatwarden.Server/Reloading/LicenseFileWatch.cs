@@ -58,14 +58,20 @@ internal sealed class LicenseFileWatch(
         {
             var folders = paths.Select(path => Directory.Exists(path) ? path : Path.GetDirectoryName(path)).OfType<string>();
             var neighbours = folders.Distinct().SelectMany(folder => TextFile.FilesAt(folder, "*.lic*"));
-            var files = paths.Union(neighbours).Select(path => new FileInfo(path)).Where(file => file.Exists);
-            return string.Join('\n', files.Select(file => $"{file} {file.Length} {file.LastWriteTimeUtc.Ticks}"));
+            return string.Join('\n', paths.Union(neighbours).Where(File.Exists).Select(Describe));
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
             return "";
         }
     }
+
+    // A link stays as it is when the file behind it changes, as in a Kubernetes Secret. The new file may have the old one's size
+    // and time, so its identity counts too.
+    private static string Describe(string path) =>
+        (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)) is FileInfo { Exists: true } file
+            ? $"{path} {FileIdentity.Of(path)} {file.Length} {file.LastWriteTimeUtc.Ticks}"
+            : $"{path} {FileIdentity.Of(path)}";
 
     private void Report(string? warning)
     {

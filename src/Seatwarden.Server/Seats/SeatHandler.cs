@@ -29,12 +29,7 @@ internal sealed class SeatHandler(SeatService seats)
             return;
         }
 
-        var checkout = new Request.Checkout(
-            new EntryId(client.Session.Id, request.Number),
-            client.Who,
-            ToWantedFeature(client, request.Wanted),
-            request.Wanted.Count,
-            Queue: request.Mode == CheckoutMode.Queue);
+        var checkout = ToRequest(client, request);
         if (request.Mode == CheckoutMode.Probe)
         {
             Probe(client, request, checkout);
@@ -53,11 +48,46 @@ internal sealed class SeatHandler(SeatService seats)
                 return turn.Recovery.DecideReturn(turn.Ledger, new Request.Retake(drawing), turn.Now);
             }
 
-            var waited = seats.Loop.Demand.WaitedBy(client.Who, turn.Ledger.Catalog.Find(checkout.Wanted.FeatureKey), turn.Now);
-            return seats.Recalls.Decide(turn, drawing with { Waited = waited });
+            return seats.Recalls.Decide(turn, WithTimeWaited(drawing, turn));
         }
 
         void Finish(Outcome outcome, LicenseError? failure) => AnswerCheckout(client, request, outcome, failure);
+    }
+
+    public void CheckoutAll(GreetedConnection client, Message.CheckoutAll request)
+    {
+        var parts = request.Parts;
+        var areValid = parts.All(part => IsValid(part.Wanted) && part is { Number: > 0, Mode: not CheckoutMode.Probe });
+        var areDistinct = parts.DistinctBy(part => part.Number).Count() == parts.Length;
+        if (parts.Length is 0 or > Message.CheckoutAll.MaxParts || !areValid || !areDistinct)
+        {
+            client.Reply(request, RefusalReplies.Invalid);
+            return;
+        }
+
+        var checkouts = Array.ConvertAll(parts, part => ToRequest(client, part));
+        seats.Loop.Submit(new TakeSeatsJob(seats, client, checkouts[0].Id, checkouts[0].Wanted, Decide, Finish)
+        {
+            AlsoWanted = [.. checkouts.Skip(1).Select(checkout => checkout.Wanted)],
+        });
+
+        Outcome Decide(Turn turn) => seats.Recalls.Decide(
+            turn,
+            Array.ConvertAll(checkouts, one => WithTimeWaited(Reservations.DrawOn(parts[0].Reservations, one, turn.Ledger), turn)));
+
+        void Finish(Outcome outcome, LicenseError? failure)
+        {
+            client.Connection.LeaveReplyToPush();
+            var isRefused = failure is null ? outcome.Parts is null : StandingEntry(client, parts[0], failure) is null;
+            foreach (var index in isRefused ? [outcome.RefusedPart] : Enumerable.Range(0, parts.Length))
+            {
+                var ofPart = new Outcome(outcome.Parts?[index], outcome.Refusal);
+                if (AnswerTo(client, parts[index], ofPart, failure) is { } answer)
+                {
+                    client.Connection.Push(answer with { Number = parts[index].Number });
+                }
+            }
+        }
     }
 
     public void NoteIdle(GreetedConnection client, Message.Idle request) => seats.Loop.Submit(new Job(
@@ -139,6 +169,18 @@ internal sealed class SeatHandler(SeatService seats)
         }
     }
 
+    private Request.Checkout ToRequest(GreetedConnection client, Message.Checkout request) => new(
+        new EntryId(client.Session.Id, request.Number),
+        client.Who,
+        ToWantedFeature(client, request.Wanted),
+        request.Wanted.Count,
+        Queue: request.Mode == CheckoutMode.Queue);
+
+    private Request.Checkout WithTimeWaited(Request.Checkout checkout, Turn turn) => checkout with
+    {
+        Waited = seats.Loop.Demand.WaitedBy(checkout.Who, turn.Ledger.Catalog.Find(checkout.Wanted.FeatureKey), turn.Now),
+    };
+
     private WantedFeature ToWantedFeature(GreetedConnection client, WantedSeats wanted)
     {
         var excluded = wanted.Excluded.Length == 0 ? [] : KnownUniqueIds(wanted.Excluded);
@@ -154,26 +196,35 @@ internal sealed class SeatHandler(SeatService seats)
 
     private void AnswerCheckout(GreetedConnection client, Message.Checkout request, Outcome outcome, LicenseError? failure)
     {
-        // A holder or waiter that asks again keeps what it has, also while nothing can be committed.
-        var id = new EntryId(client.Session.Id, request.Number);
-        var standing = FailedWhileServing(failure) ? seats.Loop.Ledger.State.Find(id) : null;
-        switch (failure is null ? outcome.Entry : standing)
+        if (AnswerTo(client, request, outcome, failure) is { } answer)
+        {
+            client.Reply(request, answer);
+        }
+        else
+        {
+            client.Connection.LeaveReplyToPush();
+        }
+    }
+
+    // A holder or waiter that asks again keeps what it has, also while nothing can be committed.
+    private Entry? StandingEntry(GreetedConnection client, Message.Checkout request, LicenseError? failure) =>
+        FailedWhileServing(failure) ? seats.Loop.Ledger.State.Find(new(client.Session.Id, request.Number)) : null;
+
+    /// <returns>Null if the checkout waits briefly for an idle seat, and so is answered later.</returns>
+    private Message? AnswerTo(GreetedConnection client, Message.Checkout request, Outcome outcome, LicenseError? failure)
+    {
+        switch (failure is null ? outcome.Entry : StandingEntry(client, request, failure))
         {
             case { Kind: EntryKind.Seat } seat:
-                var receipt = seats.Receipts.For(client.Credential);
-                client.Reply(request, GrantReplies.Granted(client, seat, seats.Loop.Ledger.Catalog, receipt));
-                break;
+                return GrantReplies.Granted(client, seat, seats.Loop.Ledger.Catalog, seats.Receipts.For(client.Credential));
             case { Kind: EntryKind.Waiting } waiter when request.Mode == CheckoutMode.Queue:
-                client.Reply(request, seats.Positions.Queued(waiter));
-                break;
-            case { Kind: EntryKind.Waiting }:
-                seats.Recalls.NoteBriefWait(id);
-                client.Connection.LeaveReplyToPush();
-                break;
+                return seats.Positions.Queued(waiter);
+            case { Kind: EntryKind.Waiting } waiter:
+                seats.Recalls.NoteBriefWait(waiter.Id);
+                return null;
             default:
                 var refusal = WithTokenAdvice(outcome.Refusal);
-                client.Reply(request, seats.Refusals.Refuse(client, request.Wanted, refusal, failure, request.IsTentative));
-                break;
+                return seats.Refusals.Refuse(client, request.Wanted, refusal, failure, request.IsTentative);
         }
 
         Refusal? WithTokenAdvice(Refusal? refusal) =>

@@ -31,6 +31,9 @@ internal sealed class TakeSeatsJob(
     // A postponed request gets no reply until it is decided again, and none at all if its client gives up.
     private bool _isPostponed;
 
+    /// <summary>The other features of a request for several.</summary>
+    public WantedFeature[] AlsoWanted { get; init; } = [];
+
     public void Decide(Turn turn)
     {
         if (_isPostponed && !seats.Postponed.Remove(id))
@@ -72,7 +75,8 @@ internal sealed class TakeSeatsJob(
             return null;
         }
 
-        var rules = turn.Ledger.Catalog.RulesWithSystemGroups(wanted.FeatureKey);
+        var catalog = turn.Ledger.Catalog;
+        var rules = AlsoWanted.Prepend(wanted).SelectMany(one => catalog.RulesWithSystemGroups(one.FeatureKey)).ToList();
         if (rules.Count == 0)
         {
             return null;

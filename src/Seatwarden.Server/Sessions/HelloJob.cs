@@ -43,6 +43,7 @@ internal sealed class HelloJob(
             Machine = hello.Details.Machine,
             FullHost = hello.Details.FullHost,
             TidiesUp = hello.Details.TidiesUp,
+            JobPath = hello.Details.JobPath,
         };
         var renewal = LeaseRenewal.Offer(seats.Loop);
 

@@ -74,11 +74,12 @@ internal sealed class DegradedStart(IReplication replication)
     private void IgnoreUnusableSettings(Setup setup)
     {
         var config = setup.Config;
-        if (config.BindAddress is { } address && Preflight.WhyForeign(address) is { } problem && MayHaveHolders(config))
+        var foreign = Array.FindAll(config.BindAddresses, address => Preflight.WhyForeign(address) is not null);
+        if (foreign.Length > 0 && MayHaveHolders(config))
         {
-            setup.Problems.Errors.Add(problem);
-            config.AwaitedAddress = address;
-            config.BindAddress = null;
+            setup.Problems.Errors.AddRange(foreign.Select(Preflight.WhyForeign).OfType<string>());
+            config.AwaitedAddress = foreign[0];
+            config.BindAddresses = [.. config.BindAddresses.Except(foreign)];
         }
 
         var hasHalLicense = setup.Catalog.EverInForce.Any(license => license.IsHal);

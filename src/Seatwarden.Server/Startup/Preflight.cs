@@ -38,7 +38,8 @@ internal static class Preflight
         var hasSamePort = !int.TryParse(config.State.Marker?.Port, out var port) || port is 0 || port == config.Port;
         string?[] failures =
         [
-            Unbindable("its license port", new(config.BindAddress ?? IPAddress.Any, config.Port), isRunning && hasSamePort),
+            .. config.BindAddresses.DefaultIfEmpty(IPAddress.Any)
+                .Select(address => Unbindable("its license port", new(address, config.Port), isRunning && hasSamePort)),
             config.WebListen is { } web ? Unbindable("WEB_LISTEN", web, isRunning) : null,
         ];
         return failures.OfType<string>();

@@ -26,10 +26,11 @@ internal static class StartupLog
     }
 
     /// <summary>Logs the port twice, because scripts wait for either of two documented spellings of this line.</summary>
-    public static void TcpPort(ServerLog log, IPAddress? address, int port)
+    public static void TcpPort(ServerLog log, IPAddress[] addresses, int port)
     {
         log.Info($"License server using TCP port {port}.");
-        var isIPv4 = address is null || address.Equals(IPAddress.IPv6Any) || address.AddressFamily == AddressFamily.InterNetwork;
+        var isIPv4 = addresses.Length == 0
+            || addresses.Any(address => address.Equals(IPAddress.IPv6Any) || address.AddressFamily == AddressFamily.InterNetwork);
         log.Info($"License server using TCP {(isIPv4 ? "IPv4" : "IPv6")} port {port}.");
     }
 

@@ -41,8 +41,10 @@ internal static class FeatureSummaries
     {
         var counts = ledger.CountsOf(feature.Key);
         var license = pools[0].License;
+        var all = new TokenSupply(ledger.Catalog, today, pool => pool.Capacity(today));
+        var free = new TokenSupply(ledger.Catalog, today, pool => ledger.FreeIn(pool, today));
         var parts = Array.ConvertAll(pools, pool =>
-            DescribePart(pool.License, new TokenSupply(ledger.Catalog, today).TotalOf(pool), counts.Pool(pool.Key).Seats.Total));
+            DescribePart(pool.License, all.TotalOf(pool), counts.Pool(pool.Key).Seats.Total));
         var upgrades = pools.SelectMany(pool => pool.Upgrades).ToList();
         var inForce = pools.Where(pool => pool.IsLive(today)).DefaultIfEmpty(pools[0]).Select(pool => pool.License).ToList();
         return new FeatureStatus(
@@ -65,6 +67,7 @@ internal static class FeatureSummaries
             Holds: [],
             Queue: [])
         {
+            Free = (int)Math.Min(pools.Sum(pool => (long)free.TotalOf(pool)), Feature.Unlimited),
             UnusedLicenses = [],
             NamedPlaces = [],
             SetAside = [],

@@ -15,6 +15,16 @@ internal sealed class StatusHandler(StatusBuilder status, SeatService seats, Tim
 
     private readonly FairLimiter _turns = new(atOnce: 8, longestTurn: TimeSpan.FromSeconds(3), time);
 
+    public Message.Role Role() => seats.Journal.Hal switch
+    {
+        null => new([], Standing.Serving, ""),
+        var hal when hal.ServingServer == hal.Self => new(seats.Refusals.Group, Standing.Serving, ""),
+        var hal => new(
+            seats.Refusals.Group,
+            hal.ServingServer is null ? Standing.NobodyServes : Standing.AnotherServes,
+            seats.Refusals.NotServing().Reason),
+    };
+
     public async Task SendAsync(Connection connection, Message.GetStatus request, bool isAdministrator)
     {
         seats.Log.Write(LogTopic.Status, $"asked by {connection.Address}");

@@ -5,9 +5,12 @@ using Seatwarden.Licensing;
 namespace Seatwarden.Server.Status;
 
 /// <summary>
-/// Computes the total that the status shows for a pool. For a token, that is how many an idle server could grant.
+/// Computes a pool's seats for the status. For a token, that is how many could be granted from the seats of its dependencies.
 /// </summary>
-internal sealed class TokenSupply(Catalog catalog, DateOnly today)
+/// <param name="catalog">The pools.</param>
+/// <param name="today">The day whose licenses count.</param>
+/// <param name="seatsOf">Gives the seats of a pool that is no token: all of them, or those that are free.</param>
+internal sealed class TokenSupply(Catalog catalog, DateOnly today, Func<Pool, int> seatsOf)
 {
     private readonly Dictionary<Pool, int> _known = [];
 
@@ -15,7 +18,7 @@ internal sealed class TokenSupply(Catalog catalog, DateOnly today)
     {
         if (!pool.IsToken || !pool.IsLive(today))
         {
-            return pool.Capacity(today);
+            return seatsOf(pool);
         }
 
         // Enter the pool as 0 first, so that a cycle of tokens that leads back to it adds nothing.

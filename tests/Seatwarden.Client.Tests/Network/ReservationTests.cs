@@ -51,5 +51,5 @@ public class ReservationTests
     }
 
     private static AdminRequest.Reserve Reservation(string token) =>
-        new(ReservationToken.IdOf(token), "", "solver", 1, Minutes: 60);
+        new("", [new(ReservationToken.IdOf(token), "solver", 1)], Minutes: 60);
 }

@@ -43,12 +43,12 @@ public class IdleTests
         await GoIdleAsync(site, seat, idleSeats: 1, hours: 1);
         var question = new AdminRequest.Why("", "solver", "bo", "ws2", "", Count: 1);
 
-        var verdict = await RemoteControl.WhyAsync(site.Address, SiteFiles.Password, question, Wait.Deadline);
+        var verdict = await new RemoteControl([site.Address], SiteFiles.Password, Wait.Deadline).WhyAsync(question);
 
         Assert.True(verdict.IsGranted);
         Assert.True(seat.IsHeld);
 
-        await site.RequestAsync(new AdminRequest.Reserve(Guid.NewGuid(), "", "solver", Count: 1, Minutes: 5));
+        await site.RequestAsync(new AdminRequest.Reserve("", [new(Guid.NewGuid(), "solver", Count: 1)], Minutes: 5));
 
         Assert.False(seat.IsHeld);
     }

@@ -1,3 +1,4 @@
+using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 
 namespace Seatwarden.Ledger.Tests;
@@ -11,6 +12,7 @@ internal sealed class Checker(World world)
     private readonly List<(Out Seat, int Count)> _retaken = [];
     private Dictionary<EntryId, Entry> _entries = [];
     private Dictionary<string, List<Out>> _out = World.Names.ToDictionary(name => name, _ => new List<Out>());
+    private readonly List<Bundle> _servedParts = [];
     private long? _servedOrder;
 
     public World World { get; set; } = world;
@@ -21,6 +23,29 @@ internal sealed class Checker(World world)
     public EntryId? Returning { get; set; }
 
     public int WaitersServed { get; private set; }
+
+    public int BundlesServed { get; private set; }
+
+    /// <summary>Whether an entry's client goes on until the waiter is served: it is the waiter, or an lmxrun around it.</summary>
+    public static bool IsKeptUntil(Entry entry, Entry waiter) =>
+        entry.Id.Session == waiter.Id.Session
+        || (entry.Kind == EntryKind.Seat && waiter.Who.JobPath.StartsWith(entry.Who.JobPath + "/", StringComparison.Ordinal));
+
+    /// <summary>After each request, every bundle is wholly granted, wholly waiting or wholly gone.</summary>
+    public void JudgeBundles(Request request, Outcome outcome)
+    {
+        var waiting = _entries.Values.Where(entry => entry.Kind == EntryKind.Waiting).Select(entry => entry.Bundle);
+        Assert.All(waiting.OfType<Bundle>().CountBy(bundle => bundle), parts => Assert.Equal(parts.Key.Size, parts.Value));
+        Assert.All(_servedParts.CountBy(bundle => bundle), parts => Assert.Equal(parts.Key.Size, parts.Value));
+        BundlesServed += _servedParts.Distinct().Count();
+        _servedParts.Clear();
+        if (request is Request.CheckoutAll(var asked))
+        {
+            var kinds = asked.Select(part => _entries.GetValueOrDefault(part.Id)?.Kind).Distinct();
+            Assert.True(kinds.Count() == 1, "Only some of a request's features were granted.");
+            Assert.True(outcome.Refusal is null || kinds.Single() is null, "A refused request left seats behind.");
+        }
+    }
 
     public Action Checkpoint()
     {
@@ -49,6 +74,7 @@ internal sealed class Checker(World world)
             if (entry.Kind == EntryKind.Waiting && cause == Cause.Replaced)
             {
                 _servedOrder = entry.Order;
+                _servedParts.AddRange(entry.Bundle is null ? [] : [entry.Bundle]);
             }
 
             if (entry.Kind == EntryKind.Hold && cause == Cause.Replaced)
@@ -67,6 +93,8 @@ internal sealed class Checker(World world)
         if (opened.Kind == EntryKind.Reservation)
         {
             JudgeReservation(opened, World.DayOf(now));
+            WaitersServed += _servedOrder is null ? 0 : 1;
+            _servedOrder = null;
         }
         else if (opened.Kind is EntryKind.Seat or EntryKind.Borrow && opened.Id != Returning)
         {
@@ -246,7 +274,8 @@ internal sealed class Checker(World world)
         // A waiter for the same feature, whom this pool could serve and no LIMIT held back before this grant, came first.
         Assert.False(!World.Fast.Contains(name) && _entries.Values.Any(IsPassed), "The queue was passed.");
 
-        bool IsPassed(Entry waiter) => waiter.Kind == EntryKind.Waiting
+        // A bundle may be passed for a feature that has not been short for it, and BundleTests show that it does not starve.
+        bool IsPassed(Entry waiter) => waiter is { Kind: EntryKind.Waiting, Bundle: null, Id.IsReservation: false }
             && waiter.Order < (_servedOrder ?? long.MaxValue)
             && NameOf(waiter.Wanted.FeatureKey) == name
             && waiter.Wanted.Version.Major <= sold.Version
@@ -295,7 +324,7 @@ internal sealed class Checker(World world)
     }
 
     private bool HoldsMore(Entry entry) =>
-        _entries.Values.Any(seat => seat.Kind == EntryKind.Seat && seat.Id.Session == entry.Id.Session && seat.Id != entry.Id);
+        _entries.Values.Any(seat => seat.Kind == EntryKind.Seat && IsKeptUntil(seat, entry) && seat.Id != entry.Id);
 
     /// <summary>One who waits for its own seats holds nobody up, and neither do those who ask the same behind it.</summary>
     private bool MayBeBehindHolder(Entry waiter) =>

@@ -33,6 +33,8 @@ internal sealed class Run
 
     public int WaitersServed => _checker.WaitersServed;
 
+    public int BundlesServed => _checker.BundlesServed;
+
     public void Live(int steps)
     {
         while (steps > 0)
@@ -90,7 +92,7 @@ internal sealed class Run
 
         var session = _sessions[client];
         var some = _checker.Entries.Count == 0 ? null : _checker.Entries.ElementAt(_random.Next(_checker.Entries.Count));
-        var who = World.People[client % World.People.Length];
+        var who = World.People[client % World.People.Length] with { JobPath = JobPathOf(client) };
         var count = _random.Next(1, 4);
         var feature = $"ACME/{World.Names[_random.Next(World.Names.Length)]}";
         var wanted = new WantedFeature(feature, new(_random.Next(8) == 0 ? 2 : 1, 0), $"c{_random.Next(3)}", []);
@@ -103,10 +105,15 @@ internal sealed class Run
                 reservation.Wanted with { Reservation = reservation.Id.Session },
                 count,
                 Queue: _random.Next(3) == 0),
+            < 14 => NewBundle(session, who, wanted),
+            < 16 => NewReservations(wanted),
             < 45 => new Request.Checkout(new(session, ++_number), who, wanted, count, Queue: _random.Next(3) == 0),
             < 48 => new Request.Borrow(new(NewToken(), 0), who, wanted, count, _random.Next(1, 5)),
             < 52 when some is { NeedsSession: true } =>
                 new Request.Checkout(some.Id, some.Who, some.Wanted, some.Count, Queue: true),
+            < 52 when some is { Id.IsReservation: true, Bundle: null } =>
+                new Request.Reserve(some.Id.Session, some.Who, some.Wanted, some.Count, TimeSpan.FromMinutes(9)) { Queue = true },
+            < 54 when reservation is not null => new Request.Prolong(reservation.Id.Session, TimeSpan.FromMinutes(5)),
             < 80 when some is not null => some.Kind == EntryKind.Borrow
                 ? new Request.Return(some.Id)
                 : new Request.Checkin(some.Id, _random.Next(3) == 0 ? 1 : 0),
@@ -128,7 +135,7 @@ internal sealed class Run
             _checker.JudgeShortage(who, count, long.MaxValue, _now);
         }
 
-        if (some is { Kind: EntryKind.Waiting, Wanted: { FeatureKey: "ACME/plain", Reservation: null } }
+        if (some is { Kind: EntryKind.Waiting, Wanted.FeatureKey: "ACME/plain", IsOfReservation: false, Bundle: null }
             && _checker.Entries.Contains(some))
         {
             _checker.JudgeShortage(some.Who, some.Count, some.Order, _now);
@@ -143,6 +150,34 @@ internal sealed class Run
         {
             Recover();
         }
+    }
+
+    // Clients 0 to 3 are lmxruns, within which clients 12 to 15 run on the same machines.
+    private static string JobPathOf(int client) => client switch
+    {
+        < 4 => $"job{client}",
+        >= 12 and < 16 => $"job{client - 12}/inner",
+        _ => "",
+    };
+
+    private WantedFeature[] SomeFeaturesBeside(WantedFeature first) =>
+    [
+        first,
+        .. _random.GetItems(World.Names, _random.Next(1, 3)).Select(name => first with { FeatureKey = $"ACME/{name}" }),
+    ];
+
+    private Request.CheckoutAll NewBundle(Guid session, Requester who, WantedFeature first)
+    {
+        var queue = _random.Next(3) > 0;
+        return new(Array.ConvertAll(SomeFeaturesBeside(first), wanted =>
+            new Request.Checkout(new(session, ++_number), who, wanted, _random.Next(1, 3), queue)));
+    }
+
+    private Request.ReserveAll NewReservations(WantedFeature first)
+    {
+        var features = _random.Next(2) == 0 ? [first] : SomeFeaturesBeside(first);
+        return new(Array.ConvertAll(features, wanted =>
+            new Request.Reserve(NewToken(), Requester.Unknown, wanted, 1, TimeSpan.FromMinutes(3)) { Queue = true }));
     }
 
     /// <summary>As after a loss of commits: every seat is in doubt, most holders come back, and nobody else gets one.</summary>
@@ -194,7 +229,9 @@ internal sealed class Run
         for (var days = 0; _checker.Entries.Any(entry => entry.Kind == EntryKind.Waiting); days++)
         {
             Assert.True(days < 100, "The queue stands still.");
-            var waiting = _checker.Entries.Where(entry => entry.Kind == EntryKind.Waiting).Select(entry => entry.Id.Session);
+            var waiters = _checker.Entries.Where(entry => entry.Kind == EntryKind.Waiting).ToList();
+            var waiting = _checker.Entries.Where(entry => waiters.Exists(waiter => Checker.IsKeptUntil(entry, waiter)))
+                .Select(entry => entry.Id.Session);
             foreach (var session in _sessions.Except(waiting).ToList())
             {
                 Decide(new Request.Release(session, Cause.CheckedIn));
@@ -224,6 +261,7 @@ internal sealed class Run
             _checker.See(_ledger.Uncommitted[_seen].Event, _now);
         }
 
+        _checker.JudgeBundles(request, outcome);
         return outcome;
     }
 

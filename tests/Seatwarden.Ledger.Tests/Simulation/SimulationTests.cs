@@ -9,6 +9,7 @@ public class SimulationTests(ITestOutputHelper output)
     {
         var runs = Effort.Times(200_000) / StepsInRun;
         var served = 0L;
+        var bundles = 0L;
         List<int> failedSeeds = [];
         for (var seed = Effort.Seed; seed < Effort.Seed + runs; seed++)
         {
@@ -21,10 +22,12 @@ public class SimulationTests(ITestOutputHelper output)
             }
 
             served += run.WaitersServed;
+            bundles += run.BundlesServed;
         }
 
-        output.WriteLine($"{(long)runs * StepsInRun} steps; {served} waiters served.");
+        output.WriteLine($"{(long)runs * StepsInRun} steps; {served} waiters served, and {bundles} bundles.");
         Assert.Empty(failedSeeds);
         Assert.True(served > runs * 10, "The simulation hardly reached the queue.");
+        Assert.True(bundles > runs, "The simulation hardly served a bundle from the queue.");
     }
 }

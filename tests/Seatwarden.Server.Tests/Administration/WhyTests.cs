@@ -121,5 +121,5 @@ public class WhyTests
         TestSite site,
         AdminRequest.Why question,
         string password = SiteFiles.Password) =>
-        RemoteControl.WhyAsync(site.Address, password, question, Wait.Deadline);
+        new RemoteControl([site.Address], password, Wait.Deadline).WhyAsync(question);
 }

@@ -21,7 +21,7 @@ public sealed class SocketConnectionTests
         var clock = new FakeTimeProvider();
         var limit = new ConnectionLimit(10, "The port", _ => { }, clock);
         using var outbox = new Outbox();
-        var connection = new SocketConnection(listener.AcceptSocket(), new(_ => null), limit, outbox, "boot", clock);
+        var connection = new SocketConnection(listener.AcceptSocket(), IPAddress.Loopback, new(_ => null), limit, outbox, "boot", clock);
 
         for (var passed = 0; passed < seconds; passed++)
         {
@@ -48,7 +48,7 @@ public sealed class SocketConnectionTests
         var clock = new FakeTimeProvider();
         using var outbox = new Outbox();
         var limit = new ConnectionLimit(10, "The port", _ => { }, clock);
-        var connection = new SocketConnection(accepted, new(_ => null), limit, outbox, "boot", clock);
+        var connection = new SocketConnection(accepted, IPAddress.Loopback, new(_ => null), limit, outbox, "boot", clock);
         var turns = new FairLimiter(atOnce: 1, TimeSpan.FromSeconds(1), clock);
         client.Send("first bytes"u8);
         (await connection.TakeTurnAsync(turns)).Dispose();

@@ -14,6 +14,8 @@ internal sealed class ClientEnd(ClientProcess client, ServerAddress server, ICon
 
     public ServerAddress Server => server;
 
+    public bool IsLookingUp => false;
+
     public string Route => _connection.ClientsRoute;
 
     public bool IsGivenUp { get; private set; }

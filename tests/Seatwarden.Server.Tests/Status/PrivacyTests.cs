@@ -56,7 +56,8 @@ public sealed class PrivacyTests : IAsyncLifetime
         await ShutOutThisMachineAsync();
 
         var shutOut = await _site.StatusAsync();
-        var administrator = await ServerQuery.ReadAsync(_site.Address, vendor: null, Wait.Deadline, password: SiteFiles.Password);
+        var administrator =
+            (await ServerQuery.ReadAsync([_site.Address], vendor: null, Wait.Deadline, password: SiteFiles.Password))[0];
 
         Assert.DoesNotContain("zelda", JsonSerializer.Serialize(shutOut));
         Assert.DoesNotContain(Licensee, JsonSerializer.Serialize(shutOut));

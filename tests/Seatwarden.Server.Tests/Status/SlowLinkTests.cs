@@ -38,15 +38,16 @@ public sealed class SlowLinkTests
         listener.Start();
         var address = new ServerAddress($"{IPAddress.Loopback}", ((IPEndPoint)listener.LocalEndpoint).Port);
 
-        var reading = ServerQuery.ReadAsync(address, vendor: null, Wait.Deadline, _clock);
+        var reading = ServerQuery.ReadAsync([address], vendor: null, Wait.Deadline, _clock);
         using var socket = await listener.AcceptSocketAsync();
         await using var stream = await ShakeHandsAsync(socket, site);
+        await stream.WriteAsync(MessageCodec.Encode(new Message.Role([], Standing.Serving, "")));
         await SendMoreThanBuffersHoldAsync(stream);
         _clock.Advance(Wait.Deadline * 2);
         await stream.WriteAsync(MessageCodec.Encode(new Message.StatusPart(json)));
         await stream.WriteAsync(MessageCodec.Encode(new Message.Done()));
 
-        var features = (await reading).Server.Features;
+        var features = (await reading)[0].Server.Features;
         Assert.Equal("solver", Assert.Single(features).Name);
     }
 

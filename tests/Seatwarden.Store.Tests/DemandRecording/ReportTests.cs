@@ -141,7 +141,7 @@ public sealed class ReportTests : IAsyncLifetime
     [Fact]
     public async Task Seats_that_are_set_aside_count_once_whether_or_not_the_job_has_them()
     {
-        await _site.RequestAsync(new AdminRequest.Reserve(ReservationToken.IdOf("T"), "", "solver", 2, Minutes: 600));
+        await _site.RequestAsync(new AdminRequest.Reserve("", [new(ReservationToken.IdOf("T"), "solver", 2)], Minutes: 600));
         _site.Clocks.Pass(hours: 1);
         await _site.Client("job", "node1", "LMX_RESERVATION=T").CheckoutAsync("solver");
         await _site.Client("bo").CodeAsync();
