@@ -1,3 +1,4 @@
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 
@@ -15,7 +16,9 @@ internal static class HostIdReport
     private static IEnumerable<string> Lines(Machine machine, bool all)
     {
         var found = machine.FindAll().ToList();
-        var shown = found.FindAll(id => all || id.IsOffered);
+
+        // A machine can have dozens of passing cards and addresses, which would bury the other ids.
+        var shown = found.FindAll(id => all || id.IsOffered || id.Id.Type is not (HostIdType.Ethernet or HostIdType.Ipaddress));
         yield return $"# Hostids of {machine.Host} ({machine.Platform}). Send all of this to your vendor.";
         yield return "#";
         foreach (var id in shown)

@@ -148,6 +148,9 @@ public sealed class ActivationTests : IDisposable
         var throughDeadProxy = await _site.RunAsync([deadProxy, .. Line(shop, order, machine)]);
         Assert.Contains("The proxy is at fault", throughDeadProxy.Error);
 
+        // As with curl, an empty no_proxy does not hide NO_PROXY.
+        await _site.RunAsync([deadProxy, "no_proxy=", $"NO_PROXY={_site.Host}", .. Line(shop, order, machine)]).OkAsync();
+
         shop.Service.Kill();
         var withoutService = await Activate(shop, order, machine);
         Assert.StartsWith("LMX_LICSERVICE_ERROR (38): The network is at fault", withoutService.Error);

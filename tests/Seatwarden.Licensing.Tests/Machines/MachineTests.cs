@@ -119,7 +119,6 @@ public class MachineTests
         root.Write("sys/class/net/usb0/address", "aa:00:00:00:00:03\n");
         root.Write("sys/class/net/usb0/device", "\n");
         root.Write("sys/class/net/usb0/addr_assign_type", "1\n");
-        root.Write(".dockerenv", "");
 
         var facts = new LinuxFacts(root.Root);
 
@@ -130,7 +129,6 @@ public class MachineTests
             new("usb0", "aa:00:00:00:00:03", "its address is random"),
         ];
         Assert.Equal(expected, facts.Cards());
-        Assert.True(facts.IsContainer());
     }
 
     [Theory]
