@@ -1,6 +1,7 @@
 # The native license server, from a Linux archive. Run scripts/package linux-x64 first.
 #   docker build -t seatwarden .
 #   docker run -p 6200:6200 -v "$PWD/site:/site:ro" -v seatwarden-state:/var/lib/seatwarden seatwarden
+# For Kubernetes there is a chart in packaging/helm.
 ARG BASE=debian:stable-slim
 FROM $BASE
 ARG SYSTEM=linux-x64
@@ -9,7 +10,9 @@ ARG SYSTEM=linux-x64
 RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates openssl tzdata && rm -rf /var/lib/apt/lists/* \
  && useradd --uid 6200 --no-create-home seatwarden \
  && install -d -o seatwarden -m 700 /var/lib/seatwarden
-COPY artifacts/seatwarden-*-$SYSTEM/lmx-serv artifacts/seatwarden-*-$SYSTEM/lmxendutil artifacts/seatwarden-*-$SYSTEM/libe_sqlite3.so /opt/seatwarden/
+# lmxrun is here for the images of jobs to copy.
+COPY artifacts/seatwarden-*-$SYSTEM/lmx-serv artifacts/seatwarden-*-$SYSTEM/libe_sqlite3.so \
+     artifacts/seatwarden-*-$SYSTEM/lmxendutil artifacts/seatwarden-*-$SYSTEM/lmxrun /opt/seatwarden/
 
 USER 6200
 ENV STATE_DIRECTORY=/var/lib/seatwarden

@@ -45,3 +45,5 @@ for life in first second; do
   wait "${started[-1]}"
 done
 [ "$(stat -c %u state/6200/journal.db)" = 6200 ] || fail "It did not run as its own user."
+"${run[@]}" "$container" test -s /etc/ssl/certs/ca-certificates.crt || fail "The image lacks the authorities' certificates."
+expect "Holds a license" "${run[@]}" "$container" /opt/seatwarden/lmxrun --help
