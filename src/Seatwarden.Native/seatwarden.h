@@ -3,7 +3,7 @@
  *
  * Results   Functions that return int return an sw_code. After a failure, sw_last_error() has the cause.
  * Text      All text is UTF-8. What you pass in is copied before the call returns.
- * Ownership Each sw_*_new and sw_checkout has its sw_*_free, and a char ** result is freed with sw_free.
+ * Ownership Each sw_*_new and each seat has its sw_*_free, and a char ** result is freed with sw_free.
  *           Text handed to a callback is valid during that call. A freed handle is refused, not followed.
  * Structs   Start from SW_INIT(type). Zero means the default, and later releases add fields only at the end.
  * Threads   Every function may be called from any thread. Callbacks may come on the library's threads, and never
@@ -128,8 +128,15 @@ typedef struct sw_checkout_options {
     int64_t queue_timeout_ms;     /* 0 waits for ever */
     sw_cancel *cancel;
     void *context;
-    void (*on_queued)(void *context, int32_t position); /* never called after sw_checkout has returned */
+    void (*on_queued)(void *context, int32_t position); /* never called after the checkout has returned */
 } sw_checkout_options;
+
+/* One of the features of sw_checkout_all. */
+typedef struct sw_feature_request {
+    const char *feature;
+    int32_t count;                /* 0 means 1 */
+    const char *version;          /* NULL for that of the options */
+} sw_feature_request;
 
 typedef struct sw_seat_info {
     size_t size;
@@ -138,6 +145,7 @@ typedef struct sw_seat_info {
     int32_t count, is_held;
     int32_t trial_uses_left;      /* -1 unless it is a trial by uses */
     int32_t feature_count;        /* more than 1 for a token: see sw_seat_feature */
+    int32_t is_above_soft_limit;
 } sw_seat_info;
 
 typedef struct sw_activation {
@@ -163,6 +171,11 @@ void sw_client_free(sw_client *client);
 
 /* Sets *seat on SW_SUCCESS and on SW_SOFTLIMIT, and to NULL otherwise. options may be NULL. */
 int sw_checkout(sw_client *client, const char *feature, const sw_checkout_options *options, sw_seat **seat);
+/* Takes 1 to 32 different features, all or none. It queues as one request, and holds nothing while it waits. seats needs room
+   for feature_count seats, and gets them in the same order, or NULLs. SW_SOFTLIMIT means that at least one is above its soft
+   limit. options may be NULL, and its count is not used. */
+int sw_checkout_all(sw_client *client, const sw_feature_request *features, int32_t feature_count,
+                    const sw_checkout_options *options, sw_seat **seats);
 int sw_checkin(sw_seat *seat, int32_t count);
 /* Says whether the user is idle. An idle seat may go to somebody who needs it (SW_EVENT_YIELDED), and is asked for again
    when the user is back (SW_EVENT_RESTORED). It never blocks. */

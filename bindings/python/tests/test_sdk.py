@@ -13,7 +13,7 @@ import threading
 import unittest
 
 import seatwarden
-from seatwarden import Code, EventKind, LicensingError, Source
+from seatwarden import Code, EventKind, FeatureRequest, LicensingError, Source
 
 KEY = pathlib.Path("keys/acme.pub").read_text()
 
@@ -50,6 +50,28 @@ class SdkTests(unittest.TestCase):
         self.assertRaisesRegex(ValueError, "closed", lambda: seat.count)
         self.assertEqual(("2", None), (solver.term("count"), solver.term("DATA")))
         self.assertRaisesRegex(ValueError, "no directive", solver.term, "COLOUR")
+
+    def test_several_features_come_in_order_and_go_back_together(self):
+        with self.client().checkout_all(["spare", FeatureRequest("solver", 2)]) as seats:
+            self.assertEqual([("spare", 1), ("solver", 2)], [(seat.feature.name, seat.count) for seat in seats])
+            self.assertEqual([False, True], [seat.is_above_soft_limit for seat in seats])
+            self.assertTrue(seats.is_held)
+        self.assertEqual((0, 0), (used("spare"), used("solver")))
+
+    def test_several_features_are_refused_or_queued_as_one(self):
+        holder = self.client().checkout("solver", count=2)
+        client = self.client()
+        self.assert_fails(Code.NOT_ENOUGH_LICENSES, client.checkout_all, ["spare", "solver"])
+        self.assertEqual(0, used("spare"))
+        self.assertTrue(client.checkout_all(["spare", "solver"], queue=True, on_queued=lambda _: holder.close()).is_held)
+
+    def test_a_bad_list_of_features_is_an_exception(self):
+        client = self.client()
+        self.assert_fails(Code.INVALID_PARAMETER, client.checkout_all, [])
+        self.assert_fails(Code.BAD_VERSION, client.checkout_all, ["spare", FeatureRequest("solver", version="9.0")])
+        self.assertRaises(ValueError, client.checkout_all, [FeatureRequest("solver", 0)])
+        for mistake in ("solver", {"solver": 2}, [("solver", 2)]):
+            self.assertRaises(TypeError, client.checkout_all, mistake)
 
     def test_an_idle_seat_goes_to_a_waiter_and_comes_back(self):
         events = queue.Queue()

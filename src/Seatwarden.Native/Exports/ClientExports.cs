@@ -32,6 +32,32 @@ internal static unsafe class ClientExports
         return taken.Status;
     });
 
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_checkout_all")]
+    public static int CheckoutAll(
+        nint client,
+        FeatureRequestStruct* features,
+        int featureCount,
+        CheckoutOptionsStruct* options,
+        nint* seats) => Guard(() =>
+    {
+        using var callbacks = new CallbackGate();
+        ArgumentNullException.ThrowIfNull(seats);
+        ArgumentOutOfRangeException.ThrowIfNegative(featureCount);
+        new Span<nint>(seats, featureCount).Clear();
+        ArgumentNullException.ThrowIfNull(features);
+        var given = Read(options);
+        var taken = ClientOf(client).CheckoutAll(
+            Array.ConvertAll(new ReadOnlySpan<FeatureRequestStruct>(features, featureCount).ToArray(), ToRequest),
+            ToOptions(given, callbacks),
+            Handles.Token(given.Cancel));
+        for (var index = 0; index < taken.Count; index++)
+        {
+            seats[index] = NativeSeat.Of(taken[index]).Handle;
+        }
+
+        return taken.Any(seat => seat.Status == ReturnCode.Softlimit) ? ReturnCode.Softlimit : ReturnCode.Success;
+    });
+
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_explain")]
     public static int Explain(
         nint client,
@@ -76,6 +102,9 @@ internal static unsafe class ClientExports
     });
 
     private static LicenseClient ClientOf(nint client) => Handles.Get<NativeClient>(client).Client;
+
+    private static FeatureRequest ToRequest(FeatureRequestStruct given) =>
+        new(Required(given.Feature, "A request's feature"), given.Count == 0 ? 1 : given.Count) { Version = Text(given.Version) };
 
     private static CheckoutOptions ToOptions(CheckoutOptionsStruct given, CallbackGate? callbacks) => new()
     {

@@ -32,6 +32,7 @@ internal static unsafe class SeatExports
             IsHeld = seat.IsHeld ? 1 : 0,
             TrialUsesLeft = seat.TrialUsesLeft ?? -1,
             FeatureCount = 1 + seat.Dependencies.Count,
+            IsAboveSoftLimit = seat.Status == ReturnCode.Softlimit ? 1 : 0,
         };
         NativeMemory.Copy(&filled, info, size);
     });

@@ -47,6 +47,13 @@ internal unsafe struct CheckoutOptionsStruct
     public delegate* unmanaged[Cdecl]<nint, int, void> OnQueued;
 }
 
+internal struct FeatureRequestStruct
+{
+    public nint Feature;
+    public int Count;
+    public nint Version;
+}
+
 internal struct SeatInfoStruct
 {
     public nuint Size;
@@ -56,6 +63,7 @@ internal struct SeatInfoStruct
     public int IsHeld;
     public int TrialUsesLeft;
     public int FeatureCount;
+    public int IsAboveSoftLimit;
 }
 
 internal struct ActivationStruct

@@ -92,6 +92,20 @@ int sw_checkout(sw_client *client, const char *feature, const sw_checkout_option
   return may_enter() ? MANAGED(sw_checkout)(client, feature, options, seat) : REFUSE(seat);
 }
 
+int sw_checkout_all(sw_client *client, const sw_feature_request *features, int32_t feature_count,
+                    const sw_checkout_options *options, sw_seat **seats)
+{
+  if (may_enter()) {
+    return MANAGED(sw_checkout_all)(client, features, feature_count, options, seats);
+  }
+
+  for (int32_t index = 0; seats && index < feature_count; index++) {
+    seats[index] = NULL;
+  }
+
+  return refusal();
+}
+
 int sw_checkin(sw_seat *seat, int32_t count)
 {
   return may_enter() ? MANAGED(sw_checkin)(seat, count) : refusal();

@@ -69,6 +69,22 @@ int main(int, char **argv)
         && sw_checkout(client, "solver", nullptr, nullptr) == SW_INVALID_PARAMETER);
     CHECK(sw_checkout(client, "vetoed", nullptr, &other) == SW_VENDOR_DENY && std::strstr(sw_last_error(), "not ours"));
 
+    sw_seat *seats[2];
+    sw_feature_request both[] = {{"solver", 0, nullptr}, {"suite", 2, nullptr}};
+    CHECK(sw_checkout_all(client, both, 2, nullptr, seats) == SW_NOT_ENOUGH_LICENSES && !seats[0] && !seats[1]);
+    both[1].count = 1;
+    CHECK(sw_checkout_all(client, both, 2, nullptr, seats) == SW_SOFTLIMIT);
+    CHECK(sw_seat_get_info(seats[0], &info) == SW_SUCCESS && info.feature_count == 1 && !info.is_above_soft_limit);
+    CHECK(sw_seat_get_info(seats[1], &info) == SW_SUCCESS && info.feature_count == 2 && info.is_above_soft_limit);
+    sw_seat_free(seats[0]);
+    sw_seat_free(seats[1]);
+    both[0].version = "9.0";
+    CHECK(sw_checkout_all(client, both, 2, nullptr, seats) == SW_BAD_VERSION && !seats[0] && !seats[1]);
+    CHECK(sw_checkout_all(client, both, 0, nullptr, seats) == SW_INVALID_PARAMETER);
+    CHECK(sw_checkout_all(client, both, -1, nullptr, seats) == SW_INVALID_PARAMETER);
+    CHECK(sw_checkout_all(client, nullptr, 2, nullptr, seats) == SW_INVALID_PARAMETER);
+    CHECK(sw_checkout_all(client, both, 2, nullptr, nullptr) == SW_INVALID_PARAMETER);
+
     int64_t until;
     int32_t first = -1, resets;
     CHECK(sw_borrow(client, "solver", 2, nullptr, &until) == SW_SUCCESS && until > std::time(nullptr) + 3600);

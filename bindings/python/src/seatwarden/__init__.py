@@ -6,9 +6,9 @@
 
 from ._activation import Proxy, activate, deactivate
 from ._calls import Cancel
-from ._client import Client, SourceReport, Trial
+from ._client import Client, FeatureRequest, SourceReport, Trial
 from ._errors import Code, LicensingError
-from ._seat import EventKind, Feature, Seat, SeatEvent, Source
+from ._seat import EventKind, Feature, Seat, SeatCollection, SeatEvent, Source
 
 __all__ = [
     "Cancel",
@@ -16,9 +16,11 @@ __all__ = [
     "Code",
     "EventKind",
     "Feature",
+    "FeatureRequest",
     "LicensingError",
     "Proxy",
     "Seat",
+    "SeatCollection",
     "SeatEvent",
     "Source",
     "SourceReport",

@@ -4,13 +4,13 @@ import atexit
 import dataclasses
 import datetime
 from ctypes import byref, c_int32, c_int64, c_void_p
-from typing import Callable, Iterable, Sequence
+from typing import Callable, Iterable, Mapping, Sequence
 
 from . import _callbacks, _native
 from ._calls import Cancel, PathText, Seconds, check, milliseconds, moment, positive, run_waiting, text
 from ._errors import Code
 from ._native import sw
-from ._seat import Seat, Source
+from ._seat import Seat, SeatCollection, Source
 
 _QUEUE_CHOICES = {None: 0, True: 1, False: 2}
 
@@ -35,6 +35,18 @@ class Trial:
             allow_remote_desktop=self.allow_remote_desktop,
             skip_clock_check=not self.system_clock_check,
         )
+
+
+@dataclasses.dataclass(frozen=True)
+class FeatureRequest:
+    """One of several features that are checked out together. Without a version, that of the call counts."""
+
+    feature: str
+    count: int = 1
+    version: str | None = None
+
+    def _to_native(self) -> _native.FeatureRequest:
+        return _native.FeatureRequest(text(self.feature), positive("count", self.count), text(self.version))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -125,10 +137,7 @@ class Client:
     ) -> Seat:
         """Takes a seat from the first source that has one, or raises LicensingError. Without queue, LMX_QUEUE decides."""
         options = _options(version, count, share_custom)
-        options.queue = _QUEUE_CHOICES[queue]
-        options.queue_timeout_ms = milliseconds("queue_timeout", queue_timeout)
-        if on_queued is not None:
-            options.on_queued = _callbacks.for_queue(on_queued)
+        _set_queueing(options, queue, queue_timeout, on_queued)
         client = self._open_handle()
         handle = c_void_p()
         try:
@@ -141,6 +150,41 @@ class Client:
         seat = self._seat_of(handle.value or 0)
         seat.is_above_soft_limit = code == Code.SOFTLIMIT
         return seat
+
+    def checkout_all(
+        self,
+        features: Iterable[FeatureRequest | str],
+        *,
+        version: str | None = None,
+        share_custom: str | None = None,
+        queue: bool | None = None,
+        queue_timeout: Seconds | None = None,
+        on_queued: Callable[[int], object] | None = None,
+        cancel: Cancel | None = None,
+    ) -> SeatCollection:
+        """Takes several features, all or none, and holds none of them while it waits. A name alone asks for one seat."""
+        if isinstance(features, (str, Mapping)):
+            raise TypeError("features takes a list of names or FeatureRequests.")
+        wanted = [(one if isinstance(one, FeatureRequest) else FeatureRequest(one))._to_native() for one in features]
+        requests = (_native.FeatureRequest * len(wanted))(*wanted)
+        options = _options(version, 1, share_custom)
+        _set_queueing(options, queue, queue_timeout, on_queued)
+        client = self._open_handle()
+        handles = (c_void_p * len(wanted))()
+        try:
+            run_waiting(lambda: sw.sw_checkout_all(client, requests, len(wanted), byref(options), handles), options, cancel)
+        except BaseException:
+            # The grant may have come together with a Ctrl-C.
+            for handle in handles:
+                sw.sw_seat_free(handle)
+            raise
+
+        seats = SeatCollection(self._seat_of(handle or 0) for handle in handles)
+        for seat in seats:
+            info = _native.SeatInfo()
+            sw.sw_seat_get_info(seat._handle, byref(info))
+            seat.is_above_soft_limit = bool(info.is_above_soft_limit)
+        return seats
 
     def explain(
         self, feature: str, *, version: str | None = None, count: int = 1, cancel: Cancel | None = None
@@ -204,3 +248,12 @@ def _listed(name: str, values: Iterable[str]) -> bytes | None:
 
 def _options(version: str | None, count: int, share_custom: str | None = None) -> _native.CheckoutOptions:
     return _native.CheckoutOptions(version=text(version), count=positive("count", count), share_custom=text(share_custom))
+
+
+def _set_queueing(
+    options: _native.CheckoutOptions, queue: bool | None, timeout: Seconds | None, on_queued: Callable[[int], object] | None
+) -> None:
+    options.queue = _QUEUE_CHOICES[queue]
+    options.queue_timeout_ms = milliseconds("queue_timeout", timeout)
+    if on_queued is not None:
+        options.on_queued = _callbacks.for_queue(on_queued)

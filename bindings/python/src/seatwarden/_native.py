@@ -69,6 +69,14 @@ class CheckoutOptions(Sized):
     ]
 
 
+class FeatureRequest(ctypes.Structure):
+    _fields_ = [
+        ("feature", c_char_p),
+        ("count", c_int32),
+        ("version", c_char_p),
+    ]
+
+
 class SeatInfo(Sized):
     _fields_ = [
         ("size", c_size_t),
@@ -78,6 +86,7 @@ class SeatInfo(Sized):
         ("is_held", c_int32),
         ("trial_uses_left", c_int32),
         ("feature_count", c_int32),
+        ("is_above_soft_limit", c_int32),
     ]
 
 
@@ -101,6 +110,7 @@ _FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
     "sw_client_new": (c_int, [POINTER(ClientOptions), POINTER(c_void_p)]),
     "sw_client_free": (None, [c_void_p]),
     "sw_checkout": (c_int, [c_void_p, c_char_p, POINTER(CheckoutOptions), POINTER(c_void_p)]),
+    "sw_checkout_all": (c_int, [c_void_p, POINTER(FeatureRequest), c_int32, POINTER(CheckoutOptions), POINTER(c_void_p)]),
     "sw_checkin": (c_int, [c_void_p, c_int32]),
     "sw_seat_set_idle": (c_int, [c_void_p, c_int32]),
     "sw_seat_free": (None, [c_void_p]),

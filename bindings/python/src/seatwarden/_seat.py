@@ -4,7 +4,7 @@ import dataclasses
 import datetime
 import enum
 from ctypes import byref, c_char_p, c_void_p
-from typing import Callable
+from typing import Callable, Tuple
 
 from . import _native
 from ._calls import check, moment, positive, take_text, text
@@ -168,3 +168,22 @@ class SeatEvent:
     kind: EventKind
     is_held: bool
     message: str
+
+
+class SeatCollection(Tuple[Seat, ...]):
+    """The seats of several features, in the order in which they were asked for. Each may also be closed alone."""
+
+    def __enter__(self) -> SeatCollection:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def is_held(self) -> bool:
+        """Whether all of them are held."""
+        return all(seat.is_held for seat in self)
+
+    def close(self) -> None:
+        for seat in self:
+            seat.close()

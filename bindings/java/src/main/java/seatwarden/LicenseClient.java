@@ -50,6 +50,28 @@ public final class LicenseClient implements AutoCloseable {
         return seat;
     }
 
+    public SeatCollection checkoutAll(List<FeatureRequest> features) throws LicensingException {
+        return checkoutAll(features, new CheckoutOptions());
+    }
+
+    /** Takes several features, all or none, and holds none of them while it waits. The count of the options is not used. */
+    public SeatCollection checkoutAll(List<FeatureRequest> features, CheckoutOptions options) throws LicensingException {
+        Objects.requireNonNull(options, "options");
+        List<FeatureRequest> wanted = new ArrayList<>(features);
+        Sw.RequestStruct[] requests = FeatureRequest.toNative(wanted);
+        Pointer[] results = new Pointer[requests.length];
+        Calls.runWaiting(cancel ->
+            Sw.LIBRARY.sw_checkout_all(openHandle(), requests, wanted.size(), options.toNative(cancel), results));
+        List<Seat> taken = new ArrayList<>();
+        for (Pointer result : results) {
+            Sw.SeatInfo info = new Sw.SeatInfo();
+            Seat seat = seatOf(result);
+            seat.isAboveSoftLimit = Sw.LIBRARY.sw_seat_get_info(result, info) == 0 && info.isAboveSoftLimit;
+            taken.add(seat);
+        }
+        return new SeatCollection(taken);
+    }
+
     /** Says what each source has, in the order of the search, without taking a seat. */
     public List<SourceReport> explain(String feature, CheckoutOptions options) throws LicensingException {
         Objects.requireNonNull(options, "options");

@@ -24,6 +24,8 @@ interface Sw extends Library {
 
     int sw_checkout(Pointer client, String feature, CheckoutStruct options, PointerByReference seat);
 
+    int sw_checkout_all(Pointer client, RequestStruct[] features, int featureCount, CheckoutStruct options, Pointer[] seats);
+
     int sw_checkin(Pointer seat, int count);
 
     int sw_seat_set_idle(Pointer seat, int isIdle);
@@ -141,7 +143,18 @@ interface Sw extends Library {
         public OnQueued onQueued;
     }
 
-    @Structure.FieldOrder({"expiresAt", "source", "count", "isHeld", "trialUsesLeft", "featureCount"})
+    @Structure.FieldOrder({"feature", "count", "version"})
+    final class RequestStruct extends Structure {
+        public String feature;
+        public int count;
+        public String version;
+
+        public RequestStruct() {
+            setStringEncoding("UTF-8");
+        }
+    }
+
+    @Structure.FieldOrder({"expiresAt", "source", "count", "isHeld", "trialUsesLeft", "featureCount", "isAboveSoftLimit"})
     final class SeatInfo extends Sized {
         public long expiresAt;
         public int source;
@@ -149,6 +162,7 @@ interface Sw extends Library {
         public boolean isHeld;
         public int trialUsesLeft;
         public int featureCount;
+        public boolean isAboveSoftLimit;
     }
 
     @Structure.FieldOrder({"url", "orderId", "hostIds", "vendorKey", "proxyUrl", "proxyUser", "proxyPassword", "cancel"})

@@ -55,6 +55,35 @@ public class SdkTest {
         assertThrows(IllegalArgumentException.class, () -> solver.term("COLOUR"));
     }
 
+    @Test
+    public void severalFeaturesComeInOrderAndGoBackTogether() throws Exception {
+        List<FeatureRequest> both = List.of(new FeatureRequest("spare"), new FeatureRequest("solver", 2));
+        try (SeatCollection seats = client(options()).checkoutAll(both)) {
+            assertEquals(List.of(1, 2), List.of(seats.get(0).count(), seats.get(1).count()));
+            assertFalse(seats.get(0).isAboveSoftLimit());
+            assertTrue(seats.get(1).isAboveSoftLimit());
+            assertTrue(seats.isHeld());
+        }
+        assertEquals(0, used());
+    }
+
+    @Test(timeout = 90_000)
+    public void severalFeaturesAreRefusedOrQueuedAsOne() throws Exception {
+        Seat holder = client(options()).checkout("solver", new CheckoutOptions().count(2));
+        LicenseClient client = client(options());
+        List<FeatureRequest> both = List.of(new FeatureRequest("spare"), new FeatureRequest("solver"));
+        assertFails(ReturnCode.NOT_ENOUGH_LICENSES, () -> client.checkoutAll(both));
+        assertTrue(client.checkoutAll(both, new CheckoutOptions().queue(true).onQueued(position -> holder.close())).isHeld());
+    }
+
+    @Test
+    public void aBadListOfFeaturesIsAnException() throws Exception {
+        LicenseClient client = client(options());
+        assertFails(ReturnCode.INVALID_PARAMETER, () -> client.checkoutAll(List.of()));
+        assertFails(ReturnCode.BAD_VERSION, () -> client.checkoutAll(List.of(new FeatureRequest("solver").version("9.0"))));
+        assertThrows(IllegalArgumentException.class, () -> new FeatureRequest("solver", 0));
+    }
+
     @Test(timeout = 90_000)
     public void anIdleSeatGoesToAWaiterAndComesBack() throws Exception {
         BlockingQueue<SeatEvent> events = new LinkedBlockingQueue<>();
