@@ -28,7 +28,6 @@ internal sealed class RunCommand(IRole role)
         HelpName = "name[:count]",
     };
 
-
     private readonly Option<string> _version = new("--feature-version")
     {
         Description = "The lowest version that will do. The default is any.",

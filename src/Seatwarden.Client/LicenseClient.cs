@@ -126,6 +126,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         CancellationToken cancellationToken = default)
     {
         ObjectDisposedException.ThrowIf(_disposed != 0, this);
+        cancellationToken.ThrowIfCancellationRequested();
         FeatureRequest[] all = [.. features ?? []];
         JointCheckout.Validate(all);
         var pass = await ServerWait.RunAsync(_context, options ?? Defaults, rest => _joint.TryAsync(all, rest, cancellationToken))

@@ -25,6 +25,17 @@ public class DocumentedCodeTests
     }
 
     [Fact]
+    public async Task Several_features_are_taken_at_once()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1", "cores COUNT=16");
+        var client = site.Client();
+
+        await using var seats = await client.CheckoutAllAsync([new("solver"), new("cores", 16)], new() { Queue = true });
+
+        Assert.Equal(16, seats[1].Count);
+    }
+
+    [Fact]
     public async Task A_vendors_own_test_works()
     {
         using var licensing = new TestLicensing("ACME");

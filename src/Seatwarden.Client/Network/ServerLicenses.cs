@@ -51,7 +51,7 @@ internal sealed class ServerLicenses(ServerSession session, LicenseValidator val
         WantedSeats[] all = [search.Wanted, .. search.Companions];
         var licenses = await Task.WhenAll(all.Select(wanted => DescribeAsync(search, wanted))).ConfigureAwait(false);
         var unusable = Array.ConvertAll(licenses, Unusable);
-        var positions = new JointPosition(all.Length, Enumerable.Max, request.OnQueued);
+        var positions = new JointPosition(all.Length, known => known.Contains(null) ? null : known.Max(), request.OnQueued);
         var parts = all.Select((wanted, index) => request with
         {
             Wanted = Excluding(unusable[index], wanted),

@@ -147,6 +147,7 @@ internal sealed class ServerSession
         });
         Array.ForEach(parts, part => part.Bundle = parts.Length > 1 ? parts : null);
         var grace = new GracePeriods(_context);
+        var started = _context.Time.Monotonic();
         Post(() => Session.Checkout(parts));
         try
         {
@@ -161,6 +162,12 @@ internal sealed class ServerSession
             seats[0].Companions = [.. seats.Skip(1)];
             return seats[0];
         }
+        catch (LicensingException e) when (e.Code is ReturnCode.NotEnoughLicenses or ReturnCode.ServerBusy && IsTorn())
+        {
+            await GiveUpAllAsync().ConfigureAwait(false);
+            var left = queueTimeout - (_context.Time.Monotonic() - started);
+            return await CheckoutAsync(requests, left < TimeSpan.Zero ? TimeSpan.Zero : left, cancellation).ConfigureAwait(false);
+        }
         catch
         {
             if (Array.FindIndex(parts, IsDenied) is >= 0 and var denied)
@@ -169,12 +176,18 @@ internal sealed class ServerSession
             }
 
             // The server may be granting the seats at this very moment, so check them in.
-            await Task.WhenAll(parts.Where(part => !part.Granted.IsFaulted).ToList().Select(GiveUpAsync)).ConfigureAwait(false);
+            await GiveUpAllAsync().ConfigureAwait(false);
             throw;
         }
 
         static bool IsDenied(NetworkCheckout part) =>
             part.Granted.Exception?.InnerException is LicensingException { Code: ReturnCode.NetworkDeny };
+
+        // Only some grants arrived before an outage, in which the server gave the other seats away. All must queue anew.
+        bool IsTorn() =>
+            requests[0].Mode == CheckoutMode.Queue && parts.Any(part => part.Granted.Status == TaskStatus.RanToCompletion);
+
+        Task GiveUpAllAsync() => Task.WhenAll(parts.Where(part => !part.Granted.IsFaulted).ToList().Select(GiveUpAsync));
 
         Task GiveUpAsync(NetworkCheckout part)
         {

@@ -40,6 +40,7 @@ internal sealed class JointCheckout(ClientContext context, SourceChain all, Sour
         var started = context.Time.Monotonic();
         var queues = options.Queue ?? context.Settings.Queue;
         var steps = await StepsAsync(features, options, cancellation).ConfigureAwait(false);
+        var hasMissedServer = false;
         for (var rest = options; ; rest = options with { QueueTimeout = TimeLeft() })
         {
             var (seats, failed) = await TakeInOrderAsync(steps, rest, cancellation).ConfigureAwait(false);
@@ -51,15 +52,28 @@ internal sealed class JointCheckout(ClientContext context, SourceChain all, Sour
 
             var index = steps.FindIndex(step => failed.Wants(step[0].Feature));
             var step = steps[index];
-            var code = failed.Verdict().Code;
-            var isShort = failed.BorrowIsBusy || code is ReturnCode.NotEnoughLicenses or ReturnCode.ServerBusy;
-            steps.RemoveAt(index);
-            if (step.Length > 1 && (!failed.ServerAnswered || code is ReturnCode.FeatureNotFound or ReturnCode.NotImplemented))
+            if (step.Length > 1 && MayBeHadApart(failed))
             {
-                steps.InsertRange(index, step.Select(feature => new[] { feature }));
+                // A feature that cannot be had goes first. Otherwise the request would wait for another feature, or use up its
+                // trial or grace period, only to fail.
+                var probes = await Task.WhenAll(step.Select(one => ProbeAsync(one, options, cancellation))).ConfigureAwait(false);
+                if (queues && failed.ServerIsAway && probes.Any(IsHopeless))
+                {
+                    return new([], failed);
+                }
+
+                // If the server has come back meanwhile, ask it again for the bundle, which alone cannot be starved.
+                hasMissedServer = !hasMissedServer && failed.ServerIsAway && !probes.Any(probe => probe.ServerIsAway);
+                if (!hasMissedServer)
+                {
+                    steps.RemoveAt(index);
+                    var hopelessFirst = Enumerable.Range(0, step.Length).OrderBy(part => !IsHopeless(probes[part]));
+                    steps.InsertRange(0, hopelessFirst.Select(part => new[] { step[part] }));
+                }
             }
-            else if (queues && index > 0 && isShort)
+            else if (queues && index > 0 && IsShort(failed))
             {
+                steps.RemoveAt(index);
                 steps.Insert(0, step);
                 await Task.Delay(PauseBeforeNextOrder, cancellation).ConfigureAwait(false);
                 if (TimeLeft() == TimeSpan.Zero)
@@ -79,6 +93,17 @@ internal sealed class JointCheckout(ClientContext context, SourceChain all, Sour
             : null;
     }
 
+    private static bool IsShort(Search search) => search.BorrowIsBusy
+        || search.Reports.Exists(report => report.Error?.Code is ReturnCode.NotEnoughLicenses or ReturnCode.ServerBusy);
+
+    private static bool IsHopeless(Search probe) =>
+        probe.Reports.TrueForAll(report => report.Error is not null) && !IsShort(probe);
+
+    /// <summary>Whether the features of a refused bundle may yet come from different servers, or from other sources.</summary>
+    private static bool MayBeHadApart(Search failed) => !failed.ServerAnswered
+        || failed.Verdict().Code is ReturnCode.FeatureNotFound or ReturnCode.NotImplemented
+        || failed.Reports.Count(report => report.Source == LicenseSource.Network) > 1;
+
     private static Search SearchFor(FeatureRequest[] step, CheckoutOptions options, bool dryRun, CancellationToken cancellation)
     {
         return new(step[0].Feature, OptionsOf(step[0]), dryRun, cancellation)
@@ -88,6 +113,13 @@ internal sealed class JointCheckout(ClientContext context, SourceChain all, Sour
 
         CheckoutOptions OptionsOf(FeatureRequest one) =>
             options with { Count = one.Count, Version = one.Version ?? options.Version };
+    }
+
+    private async Task<Search> ProbeAsync(FeatureRequest feature, CheckoutOptions options, CancellationToken cancellation)
+    {
+        var probe = SearchFor([feature], options, dryRun: true, cancellation);
+        await all.TryAsync(probe).ConfigureAwait(false);
+        return probe;
     }
 
     private async Task<List<FeatureRequest[]>> StepsAsync(

@@ -1,4 +1,5 @@
 using System.Text;
+using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
@@ -48,6 +49,11 @@ internal sealed class Search
 
     /// <summary>Whether there is a suitable borrow whose seats other jobs on this machine are using.</summary>
     public bool BorrowIsBusy { get; set; }
+
+    /// <summary>Whether a server was silent, and no other that has the feature answered.</summary>
+    public bool ServerIsAway =>
+        !ServerAnswered
+        && Reports.Exists(report => report.Source == LicenseSource.Network && ServerErrors.IsSilence(report.Error));
 
     public bool Wants(string? name) => Words.Same(name, Wanted.Feature);
 

@@ -1,5 +1,4 @@
 using Seatwarden.Client.Seats;
-using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client.Searching;
@@ -23,8 +22,11 @@ internal static class ServerWait
         CheckoutOptions options,
         Func<CheckoutOptions, Task<Pass>> search)
     {
-        var giveUp = context.Time.Monotonic() + (options.QueueTimeout is { TotalDays: <= 45 } limit ? limit : Longest);
+        var started = context.Time.Monotonic();
         var pass = await search(options).ConfigureAwait(false);
+
+        // The first pass may have queued for hours before it missed a server, so Longest counts from its end.
+        var giveUp = options.QueueTimeout is { } limit ? started + limit : context.Time.Monotonic() + Longest;
         for (var isFirst = true; pass.Failed is { } failed && MayWait(failed); isFirst = false)
         {
             if (isFirst)
@@ -43,11 +45,7 @@ internal static class ServerWait
 
         TimeSpan Left() => MonotonicTime.Max(giveUp - context.Time.Monotonic(), TimeSpan.Zero);
 
-        bool MayWait(Search failed) =>
-            (options.Queue ?? context.Settings.Queue)
-            && !failed.ServerAnswered
-            && failed.Reports.Exists(report => report.Source == LicenseSource.Network && ServerErrors.IsSilence(report.Error))
-            && Left() > TimeSpan.Zero;
+        bool MayWait(Search failed) => (options.Queue ?? context.Settings.Queue) && failed.ServerIsAway && Left() > TimeSpan.Zero;
 
         void Tell(Search failed)
         {

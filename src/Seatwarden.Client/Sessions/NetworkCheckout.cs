@@ -112,6 +112,8 @@ internal sealed class NetworkCheckout(
 
     private CheckoutMode Mode => (_grant, IsReclaiming) switch
     {
+        // The connection broke between the grants of a bundle. The rest must not queue, since that would hold the others.
+        (null, _) when Bundle?.Any(part => part._grant is not null) == true => CheckoutMode.Now,
         (null, _) => asked.Mode,
         (_, true) => CheckoutMode.Queue,
         _ when IsLostOnServer && context.Options.PausesWhenLost => CheckoutMode.Queue,
