@@ -10,6 +10,8 @@ internal abstract class Belief(TimeSpan asked)
 {
     public TimeSpan Asked => asked;
 
+    public string Feature { get; init; } = Site.Solver;
+
     public EntryId Id { get; set; }
 
     /// <summary>The serving term of the server that has last confirmed these seats.</summary>
@@ -67,4 +69,15 @@ internal sealed class BorrowBelief(TimeSpan asked) : Belief(asked)
     public override int Count => 1;
 
     public override bool Holds => Ticket is not null && !IsGivenUp;
+}
+
+/// <summary>Seats that a batch scheduler was told are set aside for it.</summary>
+internal sealed class ReservationBelief(int count, TimeSpan asked) : Belief(asked)
+{
+    /// <summary>A scheduler stops counting on a reservation before it asks to end it.</summary>
+    public bool IsGivenUp { get; set; }
+
+    public override int Count => count;
+
+    public override bool Holds => !IsGivenUp;
 }

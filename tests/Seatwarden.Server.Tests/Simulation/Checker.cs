@@ -20,7 +20,8 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     private readonly Dictionary<int, TimeSpan> _countLastInForce = [];
     private readonly List<Fault> _faults = [];
     private readonly List<(TimeSpan Since, int Seconds)> _timeouts = [];
-    private TimeSpan _lastGrantAsked;
+    private readonly List<ReservationBelief> _reservations = [];
+    private readonly Dictionary<string, TimeSpan> _lastGrantAsked = [];
     private TimeSpan _lastExcusedReturn = TimeSpan.MinValue;
     private TimeSpan _returnsKnownSince = TimeSpan.MinValue;
     private bool _wasStateLost;
@@ -35,9 +36,7 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
 
     public bool IsStateMissing => _missingFrom is not null;
 
-    public int SeatsBelieved => Holders.Sum(belief => belief.Count);
-
-    private IEnumerable<Belief> Holders => _seats.Concat<Belief>(_borrows).Where(belief => belief.Holds);
+    public int SeatsBelieved(string feature) => HoldersOf(feature).Sum(belief => belief.Count);
 
     public void NoteCount(int count) => _countLastInForce[count] = scheduler.Now;
 
@@ -51,6 +50,8 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     /// <param name="areReturnsKnown">Whether a file still knows which borrows were returned.</param>
     public void NoteStateLost(bool areReturnsKnown)
     {
+        // A scheduler does not come back to show its reservation, so a lost state may take that with it.
+        _reservations.Clear();
         _wasStateLost = true;
         if (!areReturnsKnown)
         {
@@ -58,7 +59,14 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
         }
     }
 
-    public void NoteStateMissing(long fromServingTerm) => _missingFrom = fromServingTerm;
+    public void NoteStateMissing(long fromServingTerm)
+    {
+        _reservations.Clear();
+        _missingFrom = fromServingTerm;
+    }
+
+    /// <summary>A reservation ends at a time of day, which a clock that jumps ahead brings early.</summary>
+    public void NoteServerClockChanged() => _reservations.Clear();
 
     public void NotePlaceholder(long servingTerm) => _placeholderTerms.Add(servingTerm);
 
@@ -83,6 +91,8 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
 
     public void Forget(ClientProcess process) => _seats.RemoveAll(belief => belief.Process == process);
 
+    public void Forget(NetworkCheckout[] givenUp) => _seats.RemoveAll(belief => givenUp.Contains(belief.Checkout));
+
     public void HearRefusal(LicenseError error) => Assert.True(
         error.Code is ReturnCode.NotEnoughLicenses or ReturnCode.ServerStorageError
         || (error.Code == ReturnCode.ServerBusy && _wasStateLost),
@@ -92,6 +102,7 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     {
         var belief = new SeatBelief(process, checkout, asked)
         {
+            Feature = checkout.Granted.Result.Feature.Name,
             Id = new(process.Token, checkout.Number),
             ServingTerm = process.GrantedBy[checkout.Number],
             PromisedUntil = process.PromisedUntil,
@@ -99,7 +110,7 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
         Coverage.Add(Reached.Grant);
         _seats.RemoveAll(other => other.Count == 0);
         _seats.Add(belief);
-        scheduler.Note($"{process.Machine.Name} is granted {belief.Count}");
+        scheduler.Note($"{process.Machine.Name} is granted {belief.Count} of {belief.Feature}");
         JudgeNew(belief);
     }
 
@@ -109,6 +120,14 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
         _borrows.RemoveAll(other => !other.Holds);
         _borrows.Add(borrow);
         JudgeNew(borrow);
+    }
+
+    public void HearReserved(ReservationBelief reservation)
+    {
+        _reservations.RemoveAll(other => !other.Holds);
+        _reservations.Add(reservation);
+        scheduler.Note($"the batch scheduler has {reservation.Count} of {reservation.Feature} set aside");
+        JudgeNew(reservation);
     }
 
     /// <param name="borrow">The borrow whose ticket was shown.</param>
@@ -167,13 +186,16 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
                 belief.HasYielded = false;
                 Confirm(belief, belief.Process.GrantedBy[belief.Checkout.Number]);
                 belief.Id = belief.Id with { Number = belief.Checkout.Number };
-                JudgeCount();
+                JudgeCount(belief.Feature);
                 break;
             case SeatEventKind.Expired:
                 Assert.Contains("beyond those", change.Message);
                 break;
         }
     }
+
+    private IEnumerable<Belief> HoldersOf(string feature) =>
+        _seats.Concat<Belief>(_borrows).Concat(_reservations).Where(belief => belief.Feature == feature && belief.Holds);
 
     private void Confirm(Belief belief, long servingTerm)
     {
@@ -189,21 +211,21 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     private void JudgeNew(Belief belief)
     {
         Assert.False(belief.ServingTerm >= _missingFrom, "A new seat was granted while the state was missing.");
-        _lastGrantAsked = belief.Asked;
-        JudgeCount();
+        _lastGrantAsked[belief.Feature] = belief.Asked;
+        JudgeCount(belief.Feature);
     }
 
     /// <summary>Holders stay when COUNT shrinks, so the bound is the largest COUNT since the newest of them asked.</summary>
-    private void JudgeCount()
+    private void JudgeCount(string feature)
     {
-        if (Holders.Where(belief => !Excuses.Cover(belief)).MaxBy(belief => belief.Asked) is not { } newest)
+        if (HoldersOf(feature).Where(belief => !Excuses.Cover(belief)).MaxBy(belief => belief.Asked) is not { } newest)
         {
             return;
         }
 
         var count = CountsSince(newest.Asked).Max();
-        var believed = Holders.Where(belief => CouldBeKnown(belief, newest)).Sum(belief => belief.Count);
-        Assert.True(believed <= count, $"A seat was granted twice: {believed} are believed held, and COUNT is {count}.");
+        var believed = HoldersOf(feature).Where(belief => CouldBeKnown(belief, newest)).Sum(belief => belief.Count);
+        Assert.True(believed <= count, $"A seat was granted twice: {believed} of {feature} are held, and COUNT is {count}.");
         Coverage.Add(Reached.AllSeatsOut, believed == count);
     }
 
@@ -256,7 +278,7 @@ internal sealed class Checker(Scheduler scheduler, SharedJournal journal)
     /// </summary>
     private bool MayBeOneTooMany(SeatBelief belief) =>
         belief.ServingTerm < Excuses.LastUncountedServingTerm
-        && (CountsSince(_lastGrantAsked).Count() > 1 || _lastExcusedReturn > _lastGrantAsked);
+        && (CountsSince(_lastGrantAsked[belief.Feature]).Count() > 1 || _lastExcusedReturn > _lastGrantAsked[belief.Feature]);
 
     private sealed record Fault(Workstation Machine, TimeSpan From, TimeSpan Until);
 }

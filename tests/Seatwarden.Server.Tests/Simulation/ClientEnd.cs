@@ -39,6 +39,7 @@ internal sealed class ClientEnd(ClientProcess client, ServerAddress server, ICon
         }
 
         client.NoteGrants(message, _connection.ServingTerm);
+        client.Bundle?.Hear(message, _connection);
         listener.OnMessage(this, message);
         client.TakeReplies(_connection.ServingTerm);
     });
@@ -54,6 +55,7 @@ internal sealed class ClientEnd(ClientProcess client, ServerAddress server, ICon
             _renewalsAsked[message.Number] = client.Now;
         }
 
+        client.Bundle?.HearSent(message);
         _connection.ToServer.Send(message);
     }
 

@@ -61,21 +61,31 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
 
     public bool IsClosing { get; private set; }
 
-    public static WantedSeats Wanted(int count) => new("solver", default, count, "", []);
+    /// <summary>The request for several features that the application waits for, if any.</summary>
+    public BundleWatch Bundle { get; private set; }
 
-    public void Checkout(int count, CheckoutMode mode)
+    public static WantedSeats Wanted(int count, string feature = Site.Solver) => new(feature, default, count, "", []);
+
+    public void Checkout(int count, CheckoutMode mode, string feature = Site.Solver)
     {
-        var request = new CheckoutRequest(Wanted(count), mode, OnQueued: null)
+        var request = new CheckoutRequest(Wanted(count, feature), mode, OnQueued: null)
         {
             Condition = Seats.Count == 0 ? new(_context.Validator.Traits(), OnUnmet: _ => { }) : null,
         };
-        var checkout = new NetworkCheckout(_context, this, request, _session.Checkin) { IdleChanged = _session.NoteIdleChange };
-        _awaited.Add((checkout, Now));
-        _session.Checkout(checkout);
+        _session.Checkout(Await(request));
+    }
+
+    public void CheckoutAll(IEnumerable<WantedSeats> all, CheckoutMode mode)
+    {
+        NetworkCheckout[] parts = [.. all.Select(wanted => Await(new(wanted, mode, OnQueued: null)))];
+        Array.ForEach(parts, part => part.Bundle = parts);
+        Bundle = new(_site.Checker, parts);
+        _session.Checkout(parts);
     }
 
     public void StopWaiting()
     {
+        EndBundle();
         foreach (var (checkout, _) in _awaited)
         {
             _session.Checkin(checkout, 0);
@@ -128,6 +138,7 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
     public void Close()
     {
         IsClosing = true;
+        Bundle = null;
         _requests.Clear();
         _awaited.Clear();
         _site.Checker.Forget(this);
@@ -195,6 +206,38 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
         }
     }
 
+    private NetworkCheckout Await(CheckoutRequest request)
+    {
+        var checkout = new NetworkCheckout(_context, this, request, _session.Checkin) { IdleChanged = _session.NoteIdleChange };
+        _awaited.Add((checkout, Now));
+        return checkout;
+    }
+
+    /// <summary>As the SDK does, it hands over the seats of a whole bundle, and gives up the parts of any other.</summary>
+    private void EndBundle()
+    {
+        if (Bundle is not { } bundle)
+        {
+            return;
+        }
+
+        Bundle = null;
+        bundle.End();
+        _awaited.RemoveAll(awaited => bundle.Parts.Contains(awaited.Checkout));
+        if (bundle.IsGranted)
+        {
+            Seats.AddRange(bundle.Parts.Select(part => part.Granted.Result));
+            return;
+        }
+
+        _site.Checker.Forget(bundle.Parts);
+        foreach (var part in Array.FindAll(bundle.Parts, part => !part.Granted.IsFaulted))
+        {
+            part.IsGivenUp = true;
+            _session.Checkin(part, 0);
+        }
+    }
+
     private void TakeAnswers()
     {
         foreach (var answered in _awaited.FindAll(awaited => awaited.Checkout.Granted.IsCompleted))
@@ -207,8 +250,14 @@ internal sealed class ClientProcess : SimulatedProcess, ISessionHost
                 continue;
             }
 
-            Seats.Add(grant.Result);
+            Seats.AddRange(answered.Checkout.Bundle is null ? [grant.Result] : []);
             _site.Checker.HearGrant(this, answered.Checkout, answered.Asked);
+        }
+
+        if (Bundle is { IsGranted: true } or { IsRefused: true })
+        {
+            EndBundle();
+            _scheduler.After(TimeSpan.Zero, () => Do(() => { }));
         }
     }
 

@@ -24,6 +24,14 @@ internal enum Reached
     CrashDuringRecovery,
     Retake,
     RetakeOnFullDisk,
+    BundleGranted,
+    BundleGrantedFromQueue,
+    BundleGrantedByLaterServer,
+    BundleRefused,
+    BundleAbandoned,
+    ReservationGrantedFromQueue,
+    ReservationGrantedByLaterServer,
+    ReservationAbandoned,
 }
 
 /// <summary>How often a run has reached each case.</summary>

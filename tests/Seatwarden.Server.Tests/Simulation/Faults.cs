@@ -101,6 +101,7 @@ internal sealed class Faults
     {
         _scheduler.Note("a server's clock is stepped");
         _scheduler.AnyOf(_site.Clocks).Step = AnyStep();
+        _site.Checker.NoteServerClockChanged();
     }
 
     private void CrashServer() => Crash(losesState: false);

@@ -1,7 +1,9 @@
 using System.Net;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Administration;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Recovery;
@@ -38,7 +40,7 @@ internal sealed class ServerProcess : SimulatedProcess
     }
 
     /// <summary>Today's COUNT, by the files that the server has read and not by which it takes to be in force.</summary>
-    public int Count => _seats.Loop.Setup.Catalog.Loaded[Today < Site.Midnight.Day() ? 0 : 1].Count.Value;
+    public int Count => _seats.Loop.Setup.Catalog.Loaded[Today < Site.Midnight.Day() ? 0 : ^1].Count.Value;
 
     public bool IsRecovering => _seats.Loop.Recovery is { State: not RecoveryState.Current };
 
@@ -84,6 +86,28 @@ internal sealed class ServerProcess : SimulatedProcess
                 onEnded(_seats.Loop.ServingTerm, _seats.Loop.Ledger.State);
             }
         })));
+
+    /// <param name="request">A scheduler's request, which skips the network and the login.</param>
+    /// <param name="onAnswer">Gets the answer, or null if it could not be stored, and the serving term.</param>
+    public void Reserve(AdminRequest.Reserve request, Action<Message, long> onAnswer) => Do(() =>
+    {
+        Message answer = null;
+        _seats.Loop.Submit(new Job(Decide, failure => onAnswer(failure is null ? answer : null, _seats.Loop.ServingTerm)));
+
+        void Decide(Turn turn)
+        {
+            try
+            {
+                answer = Reservations.Make(request, turn, _seats.Loop.Setup, IPAddress.Loopback, _seats.Recalls);
+            }
+            catch (LicensingException e)
+            {
+                answer = new Message.Refused(e.Error);
+            }
+        }
+    });
+
+    public void Unreserve(Guid id) => Do(() => _seats.Loop.Submit(new Job(turn => Reservations.End(new(id), turn), _ => { })));
 
     /// <summary>The state that a server starts afresh with after it has run on a placeholder state.</summary>
     public Snapshot FreshStateWithHolders()

@@ -11,13 +11,17 @@ namespace Seatwarden.Server.Tests;
 internal sealed class Site
 {
     public const int LongestTimeout = 40;
+    public const string Solver = "solver";
     public static readonly DateTimeOffset Midnight = DateTimeOffset.Parse("2031-01-01T00:00:00Z");
+
+    /// <summary>Both features always have the same COUNT.</summary>
+    public static readonly string[] Features = [Solver, "cores"];
 
     private static readonly ServerCredential SharedCredential = TestVendor.Acme.Key.IssueCredential();
     private static readonly int[] Counts = [2, 3, 5];
     private static readonly int[] Timeouts = [5, 12, LongestTimeout];
-    private static readonly Dictionary<int, Feature> ThisYear = Issue("END=2030-12-31");
-    private static readonly Dictionary<int, Feature> NextYear = Issue("START=2031-01-01");
+    private static readonly Dictionary<int, Feature[]> ThisYear = Issue("END=2030-12-31");
+    private static readonly Dictionary<int, Feature[]> NextYear = Issue("START=2031-01-01");
 
     private readonly Scheduler _scheduler;
     private int _thisYear;
@@ -67,6 +71,10 @@ internal sealed class Site
     /// <summary>Whether a dead server's machine is off, so that it does not even refuse.</summary>
     public bool IsPowerOff { get; set; }
 
+    /// <summary>So many different features, in any order.</summary>
+    public static string[] SomeFeatures(Scheduler scheduler, int count) =>
+        [.. (scheduler.OneIn(2) ? Features : Enumerable.Reverse(Features)).Take(count)];
+
     public void ChangeFiles()
     {
         _thisYear = _scheduler.AnyOf(Counts);
@@ -89,6 +97,11 @@ internal sealed class Site
 
     public void HandTo(int server)
     {
+        if (Clocks[server].Step != Clocks[Serving].Step)
+        {
+            Checker.NoteServerClockChanged();
+        }
+
         Serving = server;
         Servers[server].TakeOver();
     }
@@ -102,11 +115,13 @@ internal sealed class Site
         }
 
         var rules = LedgerDriver.RulesOf("IDLE_TIMEOUT_ALL = 0");
-        var catalog = new Catalog([ThisYear[_thisYear], NextYear[_nextYear]], rules, today);
+        var catalog = new Catalog([.. ThisYear[_thisYear], .. NextYear[_nextYear]], rules, today);
         return new Setup(config, Log: null, [Credential], catalog, new SetupProblems());
     }
 
-    private static Dictionary<int, Feature> Issue(string dates) => Counts.ToDictionary(
+    private static Dictionary<int, Feature[]> Issue(string dates) => Counts.ToDictionary(
         count => count,
-        count => TestVendor.Parse(TestVendor.Acme.Issue($"solver COUNT={count} BORROW={BorrowStore.Hours} {dates}"))[0]);
+        count => Array.ConvertAll(
+            Features,
+            name => TestVendor.Parse(TestVendor.Acme.Issue($"{name} COUNT={count} BORROW={BorrowStore.Hours} {dates}"))[0]));
 }

@@ -12,6 +12,7 @@ internal sealed class SiteRun
     private readonly Scheduler _scheduler;
     private readonly Site _site;
     private readonly Workstation[] _machines;
+    private readonly BatchScheduler _batch;
     private readonly DateTimeOffset _start;
 
     /// <param name="seed">Decides everything that happens in the run.</param>
@@ -23,6 +24,7 @@ internal sealed class SiteRun
         _start = Site.Midnight - _scheduler.Seconds(0, 600);
         _site = new Site(_scheduler, _start, log);
         _site.FastRelease = behindTransparentProxy ?? _site.FastRelease;
+        _batch = new BatchScheduler(_scheduler, _site);
         var trustsDirectPaths = _site.FastRelease == FastRelease.On;
         var safe = Enum.GetValues<PathKind>().Where(kind => kind != PathKind.TransparentProxy || !trustsDirectPaths);
         PathKind[] kinds = behindTransparentProxy is null ? [.. safe] : [PathKind.TransparentProxy];
@@ -52,12 +54,13 @@ internal sealed class SiteRun
         }
 
         ComeToRest();
-        AssertAllElseIsFree();
+        Array.ForEach(Site.Features, AssertAllElseIsFree);
     }
 
     private void Begin()
     {
         _site.StartAll();
+        _batch.Work();
         foreach (var machine in _machines)
         {
             machine.Work();
@@ -67,6 +70,7 @@ internal sealed class SiteRun
     private void ComeToRest()
     {
         var longestFault = TimeSpan.FromSeconds(2 * Site.LongestTimeout);
+        _batch.IsAtWork = false;
         foreach (var machine in _machines)
         {
             machine.IsAtWork = false;
@@ -87,19 +91,19 @@ internal sealed class SiteRun
     }
 
     /// <summary>A newcomer must get every seat that no living application believes that it holds.</summary>
-    private void AssertAllElseIsFree()
+    private void AssertAllElseIsFree(string feature)
     {
         var count = _site.Servers[_site.Serving].Count;
         var newcomer = NewMachine(Machines + 1, PathKind.Direct).Application;
-        var free = count - _site.Checker.SeatsBelieved;
+        var free = count - _site.Checker.SeatsBelieved(feature);
         if (free > 0)
         {
-            _scheduler.At(_scheduler.Now, () => newcomer.Do(() => newcomer.Checkout(free, CheckoutMode.Now)));
+            _scheduler.At(_scheduler.Now, () => newcomer.Do(() => newcomer.Checkout(free, CheckoutMode.Now, feature)));
             _scheduler.RunFor(TimeSpan.FromSeconds(3));
 
             // Midnight may have brought another COUNT meanwhile.
             var isServed = newcomer.Seats.Count == 1 || _site.Servers[_site.Serving].Count != count;
-            Assert.True(isServed, $"A seat stays out for nobody: {free} of {count} should be free.");
+            Assert.True(isServed, $"A seat of {feature} stays out for nobody: {free} of {count} should be free.");
         }
     }
 

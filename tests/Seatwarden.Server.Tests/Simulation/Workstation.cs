@@ -94,6 +94,20 @@ internal sealed class Workstation
         }
     }
 
+    private void Checkout(CheckoutMode mode)
+    {
+        if (Application.Seats.Count + Application.Waits == 0 && _scheduler.OneIn(4))
+        {
+            Application.CheckoutAll(Site.SomeFeatures(_scheduler, 2).Select(one => ClientProcess.Wanted(AnyCount(), one)), mode);
+        }
+        else
+        {
+            Application.Checkout(AnyCount(), mode, _scheduler.OneIn(5) ? Site.Features[1] : Site.Solver);
+        }
+
+        int AnyCount() => _scheduler.OneIn(4) ? 2 : 1;
+    }
+
     private void Act()
     {
         var application = Application;
@@ -101,7 +115,7 @@ internal sealed class Workstation
         {
             case < 8 when application.Seats.Count + application.Waits < 2 && (_site.IsCrowded || _scheduler.OneIn(4)):
                 var mode = _scheduler.OneIn(2) ? CheckoutMode.Queue : CheckoutMode.Now;
-                application.Checkout(count: _scheduler.OneIn(4) ? 2 : 1, mode);
+                Checkout(mode);
                 break;
             case 8 or 9 or 10 when application.Seats.Count > 0:
                 var seat = _scheduler.AnyOf(application.Seats);
