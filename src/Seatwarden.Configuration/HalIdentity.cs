@@ -10,7 +10,17 @@ internal static class HalIdentity
 {
     public static int Find(ServerConfig config, int port, string hostName)
     {
-        var matches = config.HalMember is { } given ? [given] : Enumerable.Range(1, 3).Where(NamesThisServer).ToList();
+        var matches = Enumerable.Range(1, 3).Where(NamesThisServer).ToList();
+        if (config.HalMember is { } given)
+        {
+            // Two servers with one number could both get the third one's vote, so a number that is plainly wrong is refused.
+            return matches is [var named] && named != given
+                ? throw new LicensingException(
+                    ReturnCode.BadConfiguration,
+                    $"HAL_MEMBER is {given}, but HAL_SERVER{named} names this server. Give each server its own number.")
+                : given;
+        }
+
         if (matches is [var self])
         {
             return self;

@@ -50,12 +50,15 @@ internal sealed class RemoteControl(ServerAddress[] path, string? password, Time
         return notes.Count > 0 ? string.Join('\n', notes) : throw MostTelling(answers);
     }
 
-    /// <returns>The first positive answer, or else the first that is no refusal.</returns>
+    /// <returns>
+    /// The first positive answer, or else the first that is no refusal, if possible from a server that has the feature.
+    /// </returns>
     public async Task<Message> AskAsync(Message request, CancellationToken cancellation)
     {
         var answers = await AnswersAsync(request, IsPositive, cancellation).ConfigureAwait(false);
         var replies = answers.ConvertAll(one => one.Answer);
-        return replies.Find(IsPositive) ?? replies.Find(answer => answer is Message.Done or Message.Verdict)
+        return replies.Find(IsPositive)
+            ?? replies.Where(answer => answer is Message.Done or Message.Verdict).MinBy(LacksFeature)
             ?? throw MostTelling(answers);
     }
 
@@ -83,6 +86,9 @@ internal sealed class RemoteControl(ServerAddress[] path, string? password, Time
         is Message.Done { Note: not AdminRequest.Unreserve.IsUnknown }
         or Message.Verdict { IsGranted: true }
         or Message.Queued;
+
+    private static bool LacksFeature(Message answer) =>
+        answer is Message.Verdict verdict && verdict.Explanation.Contains("\nLMX_FEATURE_NOT_FOUND", StringComparison.Ordinal);
 
     // Most servers of a path lack the feature or have another password, which says little about the one that matters.
     private static LicensingException MostTelling(List<(ServerAddress Server, Message Answer)> answers) =>

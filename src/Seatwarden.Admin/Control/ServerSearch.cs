@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
@@ -16,8 +17,8 @@ internal sealed record Reached(ServerAddress Server, RequestConnection? Connecti
 /// Finds the servers of a search path that serve: each single server, and the serving member of each HAL group once.
 /// </summary>
 /// <remarks>
-/// All addresses are asked at once, so a dead one delays no other. A member that stands by names the others, but those names may
-/// lead nowhere from here. So its own address is asked again too, which reaches the serving member if it is a balancer's.
+/// All addresses are asked at once, so the timeouts of dead ones do not add up. A member that stands by names the others, but
+/// those names may lead nowhere from here. So its own address is asked again too, in case it is a balancer's.
 /// </remarks>
 internal sealed class ServerSearch : IDisposable
 {
@@ -29,7 +30,10 @@ internal sealed class ServerSearch : IDisposable
 
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(25);
 
-    /// <summary>How long silent addresses are waited for once a group has answered. They may be its dead members.</summary>
+    /// <summary>
+    /// How long silent addresses are waited for once a group has answered at an address that is not one of its own names. They
+    /// may be tunnels to its dead members.
+    /// </summary>
     private static readonly TimeSpan WaitAfterGroup = TimeSpan.FromSeconds(1);
 
     private readonly CancellationTokenSource _end;
@@ -111,10 +115,14 @@ internal sealed class ServerSearch : IDisposable
             {
                 answered.Asking = null;
                 Hear(answered, await answer.ConfigureAwait(false));
-                enough ??= answered is { Serves: true, Group.Length: > 0 } ? Task.Delay(WaitAfterGroup, _end.Token) : null;
+                var hasOtherNames = answered is { Serves: true, Group.Length: > 0 } && !IsKnownByItsNames(answered.Group);
+                enough ??= hasOtherNames ? Task.Delay(WaitAfterGroup, _end.Token) : null;
             }
         }
     }
+
+    private bool IsKnownByItsNames(string[] group) =>
+        _targets.Exists(target => target.IsInPath && group.Contains($"{target.Address}"));
 
     private void Hear(Target target, Answer answer)
     {
@@ -198,7 +206,7 @@ internal sealed class ServerSearch : IDisposable
 
         public Task<Answer>? Asking { get; set; }
 
-        public Reached Result { get; set; } = new(address, Connection: null, ConnectionException.NoAnswer(WaitAfterGroup).Error);
+        public Reached Result { get; set; } = new(address, Connection: null, ServerErrors.NoAnswer);
 
         public bool Serves => Result.Error is null;
 

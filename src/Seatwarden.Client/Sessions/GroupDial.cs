@@ -35,6 +35,8 @@ internal interface IDialOwner : IConnectionListener
 /// Only the session's thread may call it. It ends with a <see cref="Greeting"/> or a <see cref="Failure"/>.
 /// - All members are dialled at once, so that a dead one delays nothing.
 /// - While a group is choosing who serves, its members are asked again until the deadline.
+/// - While a silent address keeps the dial open, those that failed are tried again. A balancer may be back long before the
+///   members' own addresses, which a firewall hides, have timed out.
 /// - A Hello waits up to a second for the last one's answer. Two addresses may be one server, where the second Hello
 ///   would displace the first.
 /// - A candidate gets no Hello until it has said that it is of this group. Another server would take the Hello's receipt for
@@ -51,6 +53,7 @@ internal sealed class GroupDial
     /// </summary>
     private static readonly TimeSpan FirstRetry = TimeSpan.FromMilliseconds(40);
     private static readonly TimeSpan LongestRetry = TimeSpan.FromMilliseconds(150);
+    private static readonly TimeSpan RetryBesideSilence = TimeSpan.FromSeconds(1);
 
     private readonly ISessionHost _host;
     private readonly TimeProvider _time;
@@ -67,6 +70,7 @@ internal sealed class GroupDial
     private TimeSpan? _lookingUpSince;
     private TimeSpan _retry = FirstRetry;
     private TimeSpan? _retryAt;
+    private TimeSpan _lastFailure;
     private int _breaks;
     private LicenseError? _best;
 
@@ -97,7 +101,16 @@ internal sealed class GroupDial
     /// <summary>Whether the name service has made this dial wait for so long that its callers must allow for that.</summary>
     public bool IsProlonged => _deadline - _firstDeadline > LongestTurn / 2;
 
-    public TimeSpan NextTick => _attempts.Select(DueTimeOf).Append(_retryAt ?? TimeSpan.MaxValue).Min();
+    public TimeSpan NextTick => _attempts.Select(DueTimeOf).Append(NextRetry ?? TimeSpan.MaxValue).Min();
+
+    private TimeSpan? NextRetry => _retryAt ?? (IsHeldOpenBySilence ? _lastFailure + RetryBesideSilence : null);
+
+    // An attempt that is open may be a busy server's, which more connections would only slow down.
+    private bool IsHeldOpenBySilence =>
+        _failed.Count > 0
+        && _attempts.Count > 0
+        && !_attempts.Exists(attempt => attempt.IsOpen)
+        && _lastFailure + (2 * RetryBesideSilence) < _deadline;
 
     public void Tick()
     {
@@ -109,7 +122,7 @@ internal sealed class GroupDial
             Fail(late, late.IsOpen ? new(ReturnCode.NetworkError, ServerErrors.NoAnswer.Message) : noConnection.Error);
         }
 
-        if (_retryAt <= now)
+        if (NextRetry <= now)
         {
             _retryAt = null;
             _retry = MonotonicTime.Min(_retry * 1.25, LongestRetry);
@@ -218,7 +231,7 @@ internal sealed class GroupDial
             return;
         }
 
-        Fail(candidate, ServerErrors.NoAnswer);
+        Fail(candidate, new(ReturnCode.UntrustedServer, "The server is not of this group."));
     }
 
     private TimeSpan DueTimeOf(Attempt attempt)
@@ -247,9 +260,11 @@ internal sealed class GroupDial
     {
         attempt.Connection.Reset();
         _attempts.Remove(attempt);
+        _lastFailure = _time.Monotonic();
         if (attempt.IsCandidate)
         {
-            // What an unrelated server does says nothing about ours.
+            // What an unrelated server does says nothing about ours. But one that gave no answer may be a member's tunnel.
+            _failed.AddRange(ServerErrors.IsSilence(error) ? [attempt.Connection.Server] : []);
             return;
         }
 

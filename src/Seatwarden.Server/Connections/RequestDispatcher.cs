@@ -97,6 +97,8 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 connection.Reply(request, ClientTooOld());
                 break;
             case Message.GetRole:
+                // The asker keeps this connection while it waits for the other servers of its path.
+                connection.AllowMoreTime();
                 connection.Reply(request, handlers.Status.Role());
                 break;
             case Message.GetStatus status:
