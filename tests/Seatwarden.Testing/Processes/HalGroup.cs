@@ -14,8 +14,10 @@ internal sealed class HalGroup : IDisposable
     /// <param name="config">For each server.</param>
     /// <param name="feature">Their one license.</param>
     /// <param name="members">With 1, host 1 has an ordinary server instead.</param>
-    public HalGroup(string config, string feature, int members = 3)
+    /// <param name="hosts">How many hosts the network has.</param>
+    public HalGroup(string config, string feature, int members = 3, int hosts = 4)
     {
+        Lan = new(hosts);
         var lines = members == 3 ? Lines : "";
         Site = new RealSite("", members == 3 ? feature + " HAL_SERVERS=3" : feature);
         for (var number = 1; number <= 3; number++)
@@ -26,7 +28,7 @@ internal sealed class HalGroup : IDisposable
         }
     }
 
-    public Lan Lan { get; } = new(4);
+    public Lan Lan { get; }
 
     public RealSite Site { get; }
 
