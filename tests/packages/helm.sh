@@ -159,6 +159,11 @@ for hal in false true; do
 done
 expect "The chart decides STATE_DIR" upgrade --set settings.STATE_DIR=/tmp
 expect "The chart decides REMOTE_ACCESS_PASSWORD" upgrade --set 'rules=REMOTE_ACCESS_PASSWORD = sesame'
+helm template seatwarden $chart -n licenses -f values.yaml --dry-run=server --set disruptionBudget.holdSingleServer=true \
+  --set 'service.type=NodePort,storage.className=fast,image.pullSecrets={registry},priorityClassName=high,podAnnotations.a=b' \
+  --set 'nodeSelector.disk=ssd,tolerations[0].operator=Exists' |
+  kubectl create --dry-run=server --warnings-as-errors -f - >dry.log
+expect poddisruptionbudget cat dry.log
 expect "violates PodSecurity" k run unrestricted --image none
 
 echo "One server"
@@ -187,11 +192,12 @@ stop_pod waiter
 ! status_has waiter || fail "A deleted pod is still in the queue."
 
 echo "A new password, and an upgrade that changes nothing"
-k create secret generic admin --from-literal=password=$'it\'s #1 = \\ ü\n' --dry-run=client -o yaml | kubectl replace -f - >/dev/null
+password="it's #1 = \\ ü"
+k create secret generic admin --from-literal=password="$password"$'\n' --dry-run=client -o yaml | kubectl replace -f - >/dev/null
 upgrade >/dev/null
 roll seatwarden-1
 expect Reloaded follow -restartserver
-expect Reloaded env "LMX_ADMIN_PASSWORD=it's #1 = \\ ü" linux-x64/lmxendutil -restartserver -host "${address_of[seatwarden-1]}"
+expect Reloaded env "LMX_ADMIN_PASSWORD=$password" linux-x64/lmxendutil -restartserver -host "${address_of[seatwarden-1]}"
 wait_until status_has '@holder'
 generation=$(k get statefulset seatwarden -o 'jsonpath={.metadata.generation}')
 upgrade >/dev/null
@@ -207,6 +213,14 @@ write_secret seatwarden-1 licenses
 wait_until grep -q 'Reload to serve what is there now' seatwarden-1.log
 follow -restartserver >/dev/null
 expect mesher status_has mesher
+
+echo "A mistake in a rule, rolled back"
+upgrade --set 'rules=DNEY_USER_ALL = eve' >/dev/null
+roll seatwarden-1
+expect "Did you mean DENY_USER" cat seatwarden-1.log
+helm rollback seatwarden -n licenses >/dev/null
+roll seatwarden-1
+wait_until status_has @holder
 
 echo "A full disk"
 cat /dev/zero >volumes/state-seatwarden-1/filler 2>/dev/null || true
@@ -232,7 +246,8 @@ wait_until grep -q solving anonymous.log
 expect "/etc/machine-id" in_pod anonymous "${activate[@]}"
 stop_pod anonymous
 follow 'generic machine-id' >/dev/null
-kubectl patch --local -f job.json --patch "$(block mountPath:)" -o json | jq '.spec.volumes[].secret.defaultMode = 420' >pods/known.json
+kubectl patch --local -f job.json --patch "$(block mountPath:)" -o json |
+  jq '.spec.volumes[].secret.defaultMode = 420' >pods/known.json
 address_of[known]=198.51.100.200
 run_pod known
 wait_until grep -q solving known.log
@@ -262,6 +277,17 @@ follow 'rollout status' >status.log
 expect witness cat status.log
 start_job member-holder "$path"
 wait_until grep -q solving member-holder.log
+
+echo "A license that is replaced in the group"
+issue renewal.lic mesher 'HAL_SERVERS = 3'
+follow renewal.lic >/dev/null
+for number in 1 2 3; do write_secret seatwarden-$number licenses; done
+for number in 1 2 3; do wait_until grep -q 'Reload to serve what is there now' seatwarden-$number.log; done
+for number in 3 2 1; do
+  eval "$(block -restartserver | sed s/seatwarden-1/seatwarden-$number/)" >/dev/null
+  wait_until grep -q 'mesher (v' seatwarden-$number.log
+done
+for number in 1 2 3; do until_ready seatwarden-$number; done
 
 echo "The disruption budget"
 evict() {

@@ -75,8 +75,8 @@ write_entry() {
         value=$(kubectl -n "$(pod_json "$1" .metadata.namespace)" get secret "$secret" -o "jsonpath={.data.$key}" | base64 -d)
       echo "$name=$value"
     done < <(pod_json "$1" '.metadata as $own | .spec.containers[0].env[]
-      | [.name, .value // $own[.valueFrom.fieldRef.fieldPath // "" | ltrimstr("metadata.")], .valueFrom.secretKeyRef["name", "key"]]
-      | join("|")')
+      | (.valueFrom.fieldRef.fieldPath // "" | ltrimstr("metadata.")) as $field
+      | [.name, .value // $own[$field], .valueFrom.secretKeyRef["name", "key"]] | join("|")')
   } >"pods/$1.entry"
 }
 

@@ -11,7 +11,7 @@ image:
 # Required: your Secret with the vendor's *.credential and *.lic files.
 licenseSecret: ""
 
-# Your Secret with REMOTE_ACCESS_PASSWORD. Helm reads it at each install and upgrade. Without it there is no remote administration.
+# Your Secret with REMOTE_ACCESS_PASSWORD, which Helm reads at each upgrade. Without it there is no remote administration.
 adminPassword:
   secret: ""
   key: password
@@ -24,7 +24,7 @@ stopped: false
 
 # Settings of lmx-serv.cfg, by name. A list becomes one line for each item.
 settings:
-  # In a pod, loopback is a port-forward or a service mesh's proxy. When one of those closes, the application may still be running.
+  # In a pod, loopback is a port-forward or a service mesh's proxy. When that closes, the application may still run.
   FAST_RELEASE: "OFF"
 
 # Groups and rules, as lines of lmx-serv.cfg.

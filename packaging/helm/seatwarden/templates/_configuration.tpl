@@ -58,7 +58,7 @@ TRUSTED_PROXY = {{ . }}
 {{- end -}}
 {{- end -}}
 
-{{/* Whoever may list pods can read the checksum and could try passwords against it. So it covers the Secret's version instead. */}}
+{{/* Whoever may list pods could try passwords against the checksum. So it covers the Secret's version instead. */}}
 {{- define "seatwarden.checksum" -}}
 {{- $version := "" -}}
 {{- with .Values.adminPassword.secret -}}

@@ -1,6 +1,6 @@
 {{- $name := include "seatwarden.name" . -}}
 {{- $replicas := .Values.stopped | ternary 0 (ternary 3 1 .Values.hal) -}}
-{{- /* A rolling update between the two shapes would run a single server beside a group, and both would grant the same seats. */ -}}
+{{- /* A rolling update between the shapes could run a single server beside a group, and both would grant seats. */ -}}
 {{- $running := lookup "apps/v1" "StatefulSet" .Release.Namespace $name | dig "status" "replicas" 0 | int -}}
 {{- $wasHal := lookup "v1" "Service" .Release.Namespace (printf "%s-3" $name) | empty | not -}}
 {{- if and $running (ne $wasHal .Values.hal) -}}
