@@ -33,9 +33,8 @@ exec $(command -v squeue) "\$@"
 END
 cat >spies/lmxendutil <<END
 #!/bin/bash
-set -o pipefail
 echo "\$*" >>$work/lmxendutil.calls
-case "\$*" in *' -reserve '*) $work/linux-x64/lmxendutil "\$@" | tee -a $work/secrets; exit ;; esac
+case "\$*" in *' -reserve '*) exec > >(tee -a $work/secrets) ;; esac
 exec $work/linux-x64/lmxendutil "\$@"
 END
 printf '#!/bin/sh\nexec cat >>%s/recipe.log\n' "$work" >spies/logger
@@ -64,6 +63,7 @@ SlurmctldPidFile=$work/slurmctld.pid
 SlurmdPidFile=$work/slurmd.pid
 ProctrackType=proctrack/linuxproc
 SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 NodeName=node NodeAddr=127.0.0.1 CPUs=8
 PartitionName=all Nodes=node Default=YES
@@ -118,11 +118,11 @@ restart_controller() {
   controller=${started[-1]}
   wait_until sh -c 'scontrol ping | grep -q UP'
 }
-# Only the keeper has its lock file open.
-kill_keeper() {
+# Only the keeper and its commands have its lock file open.
+stop_keeper() {
   local process
   for process in /proc/[0-9]*; do
-    [ ! "$process/fd/9" -ef tokens/keeper.lock ] || kill -KILL "${process#/proc/}" 2>/dev/null || true
+    [ ! "$process/fd/9" -ef tokens/keeper.lock ] || kill "${process#/proc/}" 2>/dev/null || true
   done
   has_no_keeper
 }
@@ -134,7 +134,7 @@ job=$(submit --licenses other --wrap "echo solved")
 wait_until job_is JobState=COMPLETED
 [ ! -e lmxendutil.calls ] || fail "It asked the server: $(cat lmxendutil.calls)"
 
-echo "A job keeps its seats beyond the first reservation, with a raised limit, a failing squeue and a keeper that is killed."
+echo "A job keeps its seats beyond the first reservation, with a raised limit, a failing squeue and a keeper that is stopped."
 submit_paused "$take mesher:2 --feature post -- echo solved" --time 1 --licenses mesher:2,other,post
 lapses=$((SECONDS + 62))
 scontrol update job "$job" TimeLimit=60
@@ -144,7 +144,7 @@ wait_until has_prolonged 2
 touch squeue.fails
 wait_until has_prolonged $(($(prolongs) + 4))
 rm squeue.fails
-wait_until kill_keeper
+wait_until stop_keeper
 start cron.log ./recipe keep
 wait_until has_prolonged $(($(prolongs) + 2))
 timeout 30 ./recipe keep || fail "A second keeper stayed."
@@ -191,7 +191,7 @@ echo "The keeper releases the seats of a job whose epilog found the server away.
 submit_paused true --licenses post:3
 stop "$server"
 resume
-wait_until grep -q "epilog.*JobId=$job\|JobId=$job.*epilog" slurmctld*.log
+wait_until grep -q "JobId=$job EpilogSlurmctld exit status 1" slurmctld*.log
 ls tokens/ended."$job".* >/dev/null
 restart_server
 wait_until is_at_rest
@@ -231,17 +231,14 @@ hold_post
 job=$(submit --licenses post:2 --wrap "echo solved")
 wait_until is_queued
 scancel "$job"
-wait_until job_is JobState=CANCELLED
-echo PrologEpilogTimeout=5 >>/etc/slurm/slurm.conf
+cancelled=$SECONDS
+wait_until has_free post 1
+[ $((SECONDS - cancelled)) -lt 30 ] || fail "The request stayed in the queue until it lapsed."
+echo PrologEpilogTimeout=10 >>/etc/slurm/slurm.conf
 restart_controller
 job=$(submit --licenses post:2 --wrap "$take post:2 -- echo solved")
 wait_until job_is 'Restarts=1'
-scontrol hold "$job"
 stop "$holder"
-# The server drops a killed prolog's request after a minute, which is all that wait_until waits.
-(wait_until is_at_rest) 2>/dev/null || wait_until is_at_rest
-scontrol release "$job"
-scontrol update job "$job" StartTime=now || true
 wait_until has_solved
 wait_until is_at_rest
 
