@@ -6,8 +6,8 @@ namespace Seatwarden.Apps.LmxRun.Unix;
 /// <summary>What the wrapper must do differently as the main process of a container.</summary>
 /// <remarks>
 /// When that process ends, the kernel kills all others, including the keeper. So the wrapper must not end before the keeper has
-/// checked in or left the queue. As process 1 it also gets no signal for which it has no handler. Once it has one, the .NET
-/// runtime reaps the orphans that come to it.
+/// checked in or left the queue. As process 1 it also gets no signal for which it has no handler. And it inherits every orphan
+/// that is not the job's, such as those of <c>docker exec</c>, and must reap them.
 /// </remarks>
 internal sealed class ContainerMain : IDisposable
 {
@@ -50,6 +50,25 @@ internal sealed class ContainerMain : IDisposable
             return _hasJobBegun;
         }
     }
+
+    /// <summary>Reaps every child that ends, until the guard does.</summary>
+    /// <returns>The guard's status.</returns>
+    public static Task<WaitStatus?> ReapUntilAsync(int guard) => Task.Factory.StartNew<WaitStatus?>(
+        () =>
+        {
+            while (WaitStatus.Await(-1) is var (child, status))
+            {
+                if (child == guard)
+                {
+                    return status;
+                }
+            }
+
+            return null;
+        },
+        CancellationToken.None,
+        TaskCreationOptions.LongRunning,
+        TaskScheduler.Default);
 
     public void Dispose() => Array.ForEach(_registrations, registration => registration.Dispose());
 

@@ -51,6 +51,7 @@ internal sealed class Wrapper(int argumentCount) : IRole
 
     private WaitStatus Follow(KeeperLink link, int guard, ContainerMain? container)
     {
+        var reaping = container is null ? null : ContainerMain.ReapUntilAsync(guard);
         WaitStatus? ofCommand = null;
         while (link.Receive() is var (word, value))
         {
@@ -83,7 +84,7 @@ internal sealed class Wrapper(int argumentCount) : IRole
         }
 
         // The guard exits with the keeper's status.
-        var ofKeeper = WaitStatus.Await(guard)?.Status ?? new(RunCommand.NoLicense << 8);
+        var ofKeeper = (reaping is null ? WaitStatus.Await(guard)?.Status : reaping.Result) ?? new(RunCommand.NoLicense << 8);
         if (ofKeeper.FatalSignal is not null && ofCommand is null)
         {
             // If the guard was killed too, this process has adopted the job's processes, and must kill them.

@@ -29,6 +29,24 @@ public class MixedVersionTests
         Assert.Equal(0, (await site.FeatureAsync()).Used);
     }
 
+    [Fact]
+    public async Task Several_features_are_all_or_none_also_from_an_old_server()
+    {
+        using var site = new RealSite("", "solver COUNT=1", "cores COUNT=4") { ServerRelease = Release.Old };
+        await site.StartAsync();
+        var holder = await site.Client().CheckoutAsync("cores");
+
+        Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", (await site.TryAsync("--feature", "cores:4")).Error);
+        var job = await site.Start(site.Lmxrun(["--feature", "cores:4", "--queue", .. RealSite.Job])).Until("position 1");
+        Assert.Equal(0, (await site.FeatureAsync()).Used);
+
+        await holder.DisposeAsync();
+        await job.Until("HELD network");
+
+        Assert.Equal(1, (await site.FeatureAsync()).Used);
+        Assert.Equal(4, (await site.FeatureAsync("cores")).Used);
+    }
+
     [Theory]
     [InlineData("TERM")]
     [InlineData("KILL")]
