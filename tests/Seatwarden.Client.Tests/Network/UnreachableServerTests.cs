@@ -47,7 +47,7 @@ public class UnreachableServerTests
         var withoutGrace = await site.Client("bo").CodeAsync();
         var seat = await site.Client().CheckoutAsync("solver");
 
-        Assert.Equal(ReturnCode.UntrustedServer, withoutGrace);
+        Assert.Equal(ReturnCode.FeatureNotFound, withoutGrace);
         Assert.Equal(LicenseSource.Grace, seat.Source);
     }
 
