@@ -199,7 +199,7 @@ internal readonly struct SeatCheck
     private Refusal? CheckHeldBack(in Reading after, long heldBack)
     {
         // While all seats are held back, even a seat that the client would share or take off hold may be another client's by now.
-        var takesSeats = after.InPool > _before.InPool || heldBack == int.MaxValue;
+        var takesSeats = after.InPool > _before.InPool || after.SetAside > _before.SetAside || heldBack == int.MaxValue;
         if (heldBack == 0 || !takesSeats || Capacity == Feature.Unlimited || after.TakenInPool + heldBack <= Bound)
         {
             return null;

@@ -24,10 +24,12 @@ public class RecoveryTests
         var first = _site.Take("ada");
         var second = _site.Take("bo");
         var borrower = _site.Borrow("cy");
+        var scheduler = _site.Reserve(Guid.NewGuid(), 1);
 
         Assert.Equal(Granted, first);
         Assert.Equal(HeldBack, second);
         Assert.Equal(HeldBack, borrower);
+        Assert.Equal(HeldBack, scheduler);
     }
 
     [Fact]
