@@ -10,8 +10,7 @@ internal sealed class LinuxFacts(string root, Func<string, string?>? variables =
     /// <summary>The words of an image that has never booted, an id of zeros, and the id that every Whonix has.</summary>
     private static readonly string[] SharedMachineIds = ["uninitialized", new('0', 32), "b08dfa6083e7567a1921a715000001fb"];
 
-    public override string? MachineId() =>
-        new[] { Read(MachineIdFile), Read("var/lib/dbus/machine-id") }.OfType<string>().Except(SharedMachineIds).FirstOrDefault();
+    public override string? MachineId() => Read(MachineIdFile) ?? Read("var/lib/dbus/machine-id");
 
     public override string? BootId() => Read("proc/sys/kernel/random/boot_id");
 
@@ -37,7 +36,8 @@ internal sealed class LinuxFacts(string root, Func<string, string?>? variables =
         HostIdType.Ethernet when IsPod() => "it belongs to the pod or its node, and will not last",
         HostIdType.Harddisk when IsWsl() || IsContainer() => "it belongs to the host, and will not last",
         HostIdType.Hostname when IsMadeFromImage() => "will not last in a container",
-        HostIdType.MachineId when IsMadeFromImage() && !IsMounted(MachineIdFile) => "every container of this image has it",
+        HostIdType.MachineId when SharedMachineIds.Contains(MachineId()) => "it is a placeholder, which many machines have",
+        HostIdType.MachineId when IsMadeFromImage() && !HasMountedId() => "every container of this image has it",
         HostIdType.MachineId when IsMounted(MachineIdFile) && Read("run/machine-id") == MachineId() => "it is new at each start",
         _ => null,
     };
@@ -58,7 +58,11 @@ internal sealed class LinuxFacts(string root, Func<string, string?>? variables =
     private bool IsMadeFromImage() =>
         IsPod() || Exists("run/.containerenv") || (Exists(".dockerenv") && IsMounted("etc/hostname"));
 
-    private bool IsMounted(string path) => Read("proc/self/mountinfo")?.Contains($" /{path} ") == true;
+    private bool HasMountedId() => IsMounted(MachineIdFile) && Read(MachineIdFile) is not null;
+
+    // The fifth field of a line is the mount point.
+    private bool IsMounted(string path) =>
+        (Read("proc/self/mountinfo") ?? "").Split('\n').Any(line => line.Split(' ').ElementAtOrDefault(4) == $"/{path}");
 
     private bool IsWireless(string name) => Exists($"sys/class/net/{name}/wireless") || Exists($"sys/class/net/{name}/phy80211");
 

@@ -20,12 +20,25 @@ public sealed class LastingIdTests : IDisposable
     [Theory]
     [InlineData("uninitialized\n")]
     [InlineData("00000000000000000000000000000000\n")]
-    [InlineData("\n")]
-    public void A_placeholder_is_no_machine_id(string text)
+    public void A_placeholder_is_not_offered_but_still_matches_older_licenses(string text)
     {
         _root.Write("etc/machine-id", text);
 
-        Assert.Null(new LinuxFacts(_root.Root).MachineId());
+        Assert.DoesNotContain(HostIdType.MachineId, LastingTypes());
+        Assert.Equal(text.Trim(), new LinuxFacts(_root.Root).MachineId());
+    }
+
+    [Theory]
+    [InlineData("", MountedId)]
+    [InlineData(Id, "3 2 8:1 /etc/machine-id /host/machine-id ro - ext4 /dev/sda1 rw\n")]
+    public void An_empty_mount_or_one_elsewhere_leaves_the_images_id(string mountedText, string mount)
+    {
+        _root.Write(".dockerenv", "");
+        _root.Write("var/lib/dbus/machine-id", Id);
+        _root.Write("etc/machine-id", mountedText);
+        _root.Write("proc/self/mountinfo", DockersMounts + mount);
+
+        Assert.DoesNotContain(HostIdType.MachineId, LastingTypes());
     }
 
     [Fact]
