@@ -107,7 +107,7 @@ internal sealed class ReserveVerb(ServerFlags server, SubjectFlags subject) : Ve
     {
         var ids = IdsIn(_prolong, result);
         return ids.Length <= AdminRequest.Prolong.MaxIds
-            ? server.Control(result).RequestAsync(new AdminRequest.Prolong(ids, MinutesFor(_prolong, result)))
+            ? server.Control(result).ProlongAsync(new AdminRequest.Prolong(ids, MinutesFor(_prolong, result)))
             : throw CommandLine.Misuse($"-prolong takes at most {AdminRequest.Prolong.MaxIds} tokens at a time.");
     }
 

@@ -56,7 +56,11 @@ internal sealed class LedgerDriver
         Decide(new Request.Checkout(
             NextId(client),
             WhoIs(client),
-            new($"ACME/{feature}", FeatureVersion.Parse(version), custom, []) { Reservation = token },
+            new($"ACME/{feature}", FeatureVersion.Parse(version), custom, [])
+            {
+                Reservation = token,
+                IsForReservedJob = token is not null,
+            },
             count,
             queue));
 

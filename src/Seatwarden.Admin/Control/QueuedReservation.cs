@@ -16,7 +16,10 @@ internal sealed class QueuedReservation(RemoteControl control, AdminRequest.Rese
     {
         try
         {
-            await RepeatAsync(timeout, cancellation).ConfigureAwait(false);
+            if (!await control.TryReserveAtAnyAsync(request, cancellation).ConfigureAwait(false))
+            {
+                await RepeatAsync(timeout, cancellation).ConfigureAwait(false);
+            }
         }
         catch (Exception e) when (e is OperationCanceledException or LicensingException { Code: ReturnCode.QueueTimeout })
         {

@@ -50,6 +50,40 @@ internal sealed class RemoteControl(ServerAddress[] path, string? password, Time
         return notes.Count > 0 ? string.Join('\n', notes) : throw MostTelling(answers);
     }
 
+    /// <summary>Prolongs reservations at whichever servers have them. It fails if any is nowhere, but prolongs the rest.</summary>
+    public async Task<string> ProlongAsync(AdminRequest.Prolong request)
+    {
+        var answers = await AnswersAsync(request, isEnough: _ => false, default).ConfigureAwait(false);
+        var prolonged = answers.Select(one => one.Answer).OfType<Message.Prolonged>().ToList();
+        var until = prolonged.Count > 0 ? Printable(prolonged[0].Until) : throw MostTelling(answers);
+        var count = Math.Min(prolonged.Sum(one => one.Count), request.Ids.Length);
+        var done = $"Prolonged {count} reservation(s) until {until}.";
+        return request.Ids.Length - count is > 0 and var lapsed
+            ? throw new LicensingException(ReturnCode.FeatureNotFound, $"{lapsed} token(s) have lapsed or are unknown. {done}")
+            : done;
+    }
+
+    /// <summary>If the path leads to several servers, reserves at the first that has the seats free, without queueing.</summary>
+    public async Task<bool> TryReserveAtAnyAsync(AdminRequest.Reserve request, CancellationToken cancellation)
+    {
+        if (path.Length == 1)
+        {
+            return false;
+        }
+
+        using var search = await ServerSearch.RunAsync(path, timeout, cancellation).ConfigureAwait(false);
+        var serving = search.Results.Where(reached => reached.Error is null).ToList();
+        foreach (var reached in serving.Count > 1 ? serving : [])
+        {
+            if (await TryAskAsync(reached, request, cancellation).ConfigureAwait(false) is Message.Done)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <returns>
     /// The first positive answer, or else the first that is no refusal, if possible from a server that has the feature.
     /// </returns>

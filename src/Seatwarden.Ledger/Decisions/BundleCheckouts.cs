@@ -48,7 +48,7 @@ internal static class BundleCheckouts
         var plan = working.PlanFor(requests);
         if (plan.Refusal is not { } refusal)
         {
-            return Outcome.Of([.. requests.Zip(plan.Plans, (request, part) => Checkouts.Grant(working, request, part))]);
+            return Outcome.Of(plan.Grant((request, part) => Checkouts.Grant(working, request, part)));
         }
 
         return mayQueue && refusal.IsShortage

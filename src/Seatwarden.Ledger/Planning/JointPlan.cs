@@ -10,6 +10,9 @@ namespace Seatwarden.Ledger.Planning;
 /// </summary>
 internal sealed record JointPlan(Entry[] Requests, Plan[] Plans)
 {
+    /// <summary>The indexes of the parts, in the order in which they were planned. Null for the order of the requests.</summary>
+    private int[]? Order { get; init; }
+
     /// <summary>The index of the part to tell the user of: one that waiting cannot help, or else the first that is short.</summary>
     public int RefusedPart => Array.FindIndex(Plans, plan => plan.Refusal is { IsShortage: false }) is >= 0 and var index
         ? index
@@ -23,10 +26,48 @@ internal sealed record JointPlan(Entry[] Requests, Plan[] Plans)
     /// <param name="rightsBefore">Gives the rights of the waiters ahead of a request. Null passes the queue.</param>
     public static JointPlan Find(Catalog catalog, SeatCounts counts, Entry[] requests, Func<Entry, FirstRights?>? rightsBefore)
     {
-        var trial = new TentativeCounts(counts);
-        var plans = Array.ConvertAll(requests, request =>
-            rightsBefore?.Invoke(request)?.Try(catalog, trial, request) ?? Planner.Try(catalog, trial, request, awaited: null));
-        trial.TakeBack();
-        return new(requests, plans);
+        var first = InOrder([.. Enumerable.Range(0, requests.Length)]);
+
+        // An earlier part with alternatives may have taken the only seat that a later one can use. So let the later go first.
+        var plan = first;
+        for (var tries = 1; tries < requests.Length && plan is { Refusal.IsShortage: true, Order: { } order }; tries++)
+        {
+            if (plan.RefusedPart == order[0])
+            {
+                break;
+            }
+
+            plan = InOrder([plan.RefusedPart, .. order.Except([plan.RefusedPart])]);
+        }
+
+        return plan.Refusal is null ? plan : first;
+
+        JointPlan InOrder(int[] order)
+        {
+            var trial = new TentativeCounts(counts);
+            var plans = new Plan[requests.Length];
+            foreach (var index in order)
+            {
+                var request = requests[index];
+                plans[index] = rightsBefore?.Invoke(request)?.Try(catalog, trial, request)
+                    ?? Planner.Try(catalog, trial, request, awaited: null);
+            }
+
+            trial.TakeBack();
+            return new(requests, plans) { Order = order };
+        }
+    }
+
+    /// <summary>Grants the parts in the order in which they were planned, since each counts on the holds that are left.</summary>
+    /// <returns>The new entries, in the order of the requests.</returns>
+    public Entry[] Grant(Func<Entry, Plan, Entry> grant)
+    {
+        var granted = new Entry[Requests.Length];
+        foreach (var index in Order ?? Enumerable.Range(0, Requests.Length))
+        {
+            granted[index] = grant(Requests[index], Plans[index]);
+        }
+
+        return granted;
     }
 }

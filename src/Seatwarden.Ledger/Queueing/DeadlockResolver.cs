@@ -11,7 +11,7 @@ namespace Seatwarden.Ledger.Queueing;
 /// <item>It dismisses deadlocked waits, one at a time, so that no more are dismissed than necessary. Seats are never taken
 /// away.</item>
 /// <item>It lets a waiting holder pass an earlier waiter that needs the seats of waiting holders. Otherwise each would wait for
-/// the other.</item>
+/// the other. A job with a reservation likewise passes a waiter that needs reserved seats.</item>
 /// <item>It marks the waits that are still blocked as stalled. They stay in the queue, but no longer hold up those behind
 /// them.</item>
 /// </list>
@@ -35,8 +35,9 @@ internal sealed class DeadlockResolver
     public void Resolve(WorkingState working, DateTimeOffset now)
     {
         var holders = working.WaitingHolders;
-        var pause = Pause * (holders.Sessions.Count / HoldersForEachPause);
-        if (holders.Sessions.Count + working.Queues.Stalled.Count == 0 || (now - _lastCheck).Duration() < pause)
+        var waiting = holders.Sessions.Count + holders.ReservedJobs.Count;
+        var pause = Pause * (waiting / HoldersForEachPause);
+        if (waiting + working.Queues.Stalled.Count == 0 || (now - _lastCheck).Duration() < pause)
         {
             return;
         }
@@ -52,7 +53,12 @@ internal sealed class DeadlockResolver
             _hasWaitInGracePeriod = false;
             _lastCheck = now;
             DismissDeadlocked(working, now);
-            LetHoldersPass(working, now);
+            LetPass(WaitingHolder.AllIn(working, now), working, now);
+            if (holders.ReservedJobs.Count > 0)
+            {
+                LetPass([WaitingHolder.OfReservations(working, now)], working, now);
+            }
+
             var stalled = new DeadlockDetector(WaitingHolder.AllIn(working, now), working.Catalog).Remaining();
             working.Queues.Stall(stalled.ConvertAll(wait => wait.Request.Id));
             Waiters.Serve(working, now);
@@ -91,9 +97,8 @@ internal sealed class DeadlockResolver
     }
 
     // A waiter that needs the seats of waiting holders gains nothing by blocking those holders, so they may pass it.
-    private static void LetHoldersPass(WorkingState working, DateTimeOffset now)
+    private static void LetPass(List<WaitingHolder> holders, WorkingState working, DateTimeOffset now)
     {
-        var holders = WaitingHolder.AllIn(working, now);
         var pinned = new Lazy<DeadlockDetector>(() => new(holders, working.Catalog));
         var requests = holders.SelectMany(holder => holder.Requests).DistinctBy(parts => parts[0].Id);
         foreach (var parts in requests.Where(IsWhole).OrderBy(parts => parts[0].Order))

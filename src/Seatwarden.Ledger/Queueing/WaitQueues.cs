@@ -59,11 +59,11 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
     public WaiterGroup? GroupOf(Entry waiter) =>
         (waiter.Bundle is null ? QueueOf(waiter.Wanted.FeatureKey) : Bundles.Queue)?.GroupOf(waiter);
 
-    /// <summary>Returns the first waiter of each group that waits in the same queue as the request, for any of its parts.</summary>
-    public IEnumerable<Entry> HeadsBeside(Entry request) => QueueOf(request.Wanted.FeatureKey) is { } queue
-        ? queue.HeadsOfGroups.Concat(
-            Bundles.Queue.HeadsOfGroups.Where(head => PartsOf(head).Any(part => QueueOf(part.Wanted.FeatureKey) == queue)))
-        : [];
+    /// <summary>
+    /// Returns the first waiter of each group that could hold the request up, either itself or by holding up a bundle that does.
+    /// </summary>
+    public IEnumerable<Entry> HeadsBeside(Entry request) =>
+        QueueOf(request.Wanted.FeatureKey) is { } queue ? TiedTo(queue).SelectMany(tied => tied.HeadsOfGroups) : [];
 
     /// <summary>Follows the change of one entry. Call it after the state and the counts have been updated.</summary>
     public void Replace(Entry? before, Entry? after)
@@ -130,10 +130,12 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
             return [];
         }
 
-        WaitQueue[] together = Bundles.WaitIn(queue) ? [Bundles.Queue, .. Bundles.FeatureQueues] : [queue];
+        var together = TiedTo(queue);
         _changed.RemoveAll(together.Contains);
         return together;
     }
+
+    private WaitQueue[] TiedTo(WaitQueue queue) => Bundles.WaitIn(queue) ? [Bundles.Queue, .. Bundles.FeatureQueues] : [queue];
 
     private void Enqueue(Entry waiter)
     {

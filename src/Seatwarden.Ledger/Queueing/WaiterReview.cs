@@ -26,7 +26,13 @@ internal sealed record WaiterReview(Catalog? Catalog, HashSet<EntryId> Hopeless,
         HashSet<EntryId> hopeless = [];
         foreach (var waiter in working.Queues.Count == 0 ? [] : working.State.Waiters())
         {
-            if (Checkouts.WhyNever(working.Catalog, Waiters.RequestsOf(working, waiter, now)).Refusal is not { } refusal)
+            var parts = Waiters.RequestsOf(working, waiter, now);
+            if (parts.Length < (waiter.Bundle?.Size ?? 1))
+            {
+                continue;
+            }
+
+            if (Checkouts.WhyNever(working.Catalog, parts) is not { Refusal: { } refusal, RefusedPart: var refusedPart })
             {
                 continue;
             }
@@ -38,7 +44,8 @@ internal sealed record WaiterReview(Catalog? Catalog, HashSet<EntryId> Hopeless,
             var isByNewLicense = !isMissing && change.HasReissued(waiter.Wanted.FeatureKey);
             if (hasWaitedADay || isByNewLicense || IsByRule(waiter, refusal, change) || IsByDate(working, waiter, change, now))
             {
-                working.Reduce(waiter.Id, 0, Cause.Dismissed, now, refusal);
+                // The refusal counts against the feature that caused it. The rest of a bundle ends with that part.
+                working.Reduce(parts[refusedPart].Id, 0, Cause.Dismissed, now, refusal);
             }
             else
             {

@@ -38,14 +38,11 @@ internal static class Waiters
     public static Entry[] RequestsOf(WorkingState working, Entry waiter, DateTimeOffset now) =>
         Array.ConvertAll(working.Queues.PartsOf(waiter), part => AsRequest(part, now));
 
-    public static void Grant(WorkingState working, JointPlan plan)
+    public static void Grant(WorkingState working, JointPlan plan) => plan.Grant((request, part) =>
     {
-        foreach (var (request, part) in plan.Requests.Zip(plan.Plans))
-        {
-            working.Reduce(request.Id, 0, Cause.Replaced, request.Since);
-            Checkouts.Grant(working, request with { Bundle = null }, part);
-        }
-    }
+        working.Reduce(request.Id, 0, Cause.Replaced, request.Since);
+        return Checkouts.Grant(working, request with { Bundle = null }, part);
+    });
 
     private static void Serve(WorkingState working, WaitQueue[] queues, DateTimeOffset now)
     {

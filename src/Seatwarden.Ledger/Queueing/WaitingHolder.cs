@@ -17,6 +17,13 @@ internal sealed record WaitingHolder(Entry[] Seats, Entry[][] Requests)
            select new WaitingHolder(SeatsAmong(entries), [.. waiters.Select(waiter => Waiters.RequestsOf(working, waiter, now))]),
     ];
 
+    /// <summary>Returns the waiting jobs that have reservations, as one holder of all the seats that are set aside.</summary>
+    public static WaitingHolder OfReservations(WorkingState working, DateTimeOffset now)
+    {
+        var waiters = working.WaitingHolders.ReservedJobs.Where(entry => IsLive(working, entry));
+        return new([.. working.WaitingHolders.Reservations], [.. waiters.Select(one => Waiters.RequestsOf(working, one, now))]);
+    }
+
     public static Entry[] SeatsAmong(Entry[] entries) => Array.FindAll(entries, entry => entry.Kind == EntryKind.Seat);
 
     /// <summary>

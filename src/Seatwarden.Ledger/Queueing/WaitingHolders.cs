@@ -15,9 +15,16 @@ internal sealed class WaitingHolders(LedgerState state)
     private readonly Dictionary<Guid, int> _waits = [];
     private readonly HashSet<Guid> _sessions = [];
     private readonly Dictionary<Job, Guid> _sessionOf = [];
+    private readonly Dictionary<EntryId, Entry> _reservedJobs = [];
+    private readonly Dictionary<EntryId, Entry> _reservations = [];
     private readonly Dictionary<Job, HashSet<EntryId>> _waitersWithin = [];
 
     public IReadOnlySet<Guid> Sessions => _sessions;
+
+    /// <summary>The waiters of jobs for which seats are set aside. Like a holder, such a job keeps those while it waits.</summary>
+    public IReadOnlyCollection<Entry> ReservedJobs => _reservedJobs.Values;
+
+    public IReadOnlyCollection<Entry> Reservations => _reservations.Values;
 
     /// <summary>Whether <see cref="DeadlockResolver"/> has checked these sessions since any entry last changed.</summary>
     public bool AreExamined { get; set; }
@@ -31,6 +38,16 @@ internal sealed class WaitingHolders(LedgerState state)
     public void Replace(Entry? before, Entry? after)
     {
         AreExamined = false;
+        if (before is not null)
+        {
+            IndexOf(before)?.Remove(before.Id);
+        }
+
+        if (after is not null)
+        {
+            IndexOf(after)?.Add(after.Id, after);
+        }
+
         if ((after ?? before) is not { Id.Session: var session } entry || (before?.NeedsSession != true && !entry.NeedsSession))
         {
             return;
@@ -50,6 +67,13 @@ internal sealed class WaitingHolders(LedgerState state)
 
         Review(session, job);
     }
+
+    private Dictionary<EntryId, Entry>? IndexOf(Entry entry) => entry switch
+    {
+        { Kind: EntryKind.Reservation } => _reservations,
+        { Kind: EntryKind.Waiting, Wanted.IsForReservedJob: true } => _reservedJobs,
+        _ => null,
+    };
 
     private void FollowNesting(EntryId id, Job job, int rise)
     {

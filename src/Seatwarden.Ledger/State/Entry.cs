@@ -104,6 +104,9 @@ internal sealed record WantedFeature(string FeatureKey, FeatureVersion Version, 
 {
     /// <summary>The scheduler's reservation that the seats are drawn from and go back to, if any.</summary>
     public Guid? Reservation { get; init; }
+
+    /// <summary>Whether the client is a job for which seats of any feature are set aside. They stay so while it waits.</summary>
+    public bool IsForReservedJob { get; init; }
 }
 
 /// <summary>The seats that an entry takes from one pool. It records the decision, so that later rules do not change it.</summary>

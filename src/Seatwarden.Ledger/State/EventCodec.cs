@@ -16,6 +16,7 @@ internal static class EventCodec
     private const int TidiesUpFlag = 2;
     private const int JobPathFlag = 4;
     private const int BundleFlag = 8;
+    private const int ReservedJobFlag = 16;
 
     public static void Write(BinaryWriter writer, LedgerEvent change)
     {
@@ -100,7 +101,7 @@ internal static class EventCodec
             },
             Bundle = (flags & BundleFlag) != 0 ? new(ReadId(reader), reader.Read7BitEncodedInt()) : null,
             Waited = waited,
-            Wanted = entry.Wanted with { Reservation = reservation },
+            Wanted = entry.Wanted with { Reservation = reservation, IsForReservedJob = (flags & ReservedJobFlag) != 0 },
             IsFrozen = (flags & FrozenFlag) != 0,
         };
     }
@@ -132,6 +133,7 @@ internal static class EventCodec
         (entry.IsFrozen ? FrozenFlag : 0)
         | (entry.Who.TidiesUp ? TidiesUpFlag : 0)
         | (entry.Who.JobPath.Length > 0 ? JobPathFlag : 0)
+        | (entry.Wanted.IsForReservedJob ? ReservedJobFlag : 0)
         | (entry.Bundle is null ? 0 : BundleFlag));
 
     private static void WriteId(BinaryWriter writer, EntryId id)

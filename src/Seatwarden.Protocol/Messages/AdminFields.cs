@@ -79,6 +79,12 @@ internal static class AdminFields
     public static AdminRequest.Prolong ReadProlong(BinaryReader reader) =>
         new(reader.ReadList(BinaryFields.ReadGuid), reader.Read7BitEncodedInt());
 
+    public static void WriteProlonged(BinaryWriter writer, Message.Prolonged prolonged)
+    {
+        writer.Write7BitEncodedInt(prolonged.Count);
+        writer.Write(prolonged.Until);
+    }
+
     public static void WriteFree(BinaryWriter writer, AdminRequest.Free free)
     {
         writer.Write((byte)free.Kind);

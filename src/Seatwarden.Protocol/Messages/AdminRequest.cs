@@ -37,7 +37,7 @@ internal abstract record AdminRequest : Message
         public int? WaitSeconds { get; init; }
     }
 
-    /// <summary>Makes reservations last so many minutes from now on. It is refused if any of them is unknown.</summary>
+    /// <summary>Makes reservations last so many minutes from now on. Those that the server does not know are skipped.</summary>
     public sealed record Prolong(Guid[] Ids, int Minutes) : AdminRequest
     {
         /// <summary>Keeps the request within the size limit of a frame.</summary>

@@ -93,6 +93,9 @@ internal abstract record Message
         public const int MaxParts = 32;
     }
 
+    /// <summary>How many reservations the server knew and prolonged, and until when, in words.</summary>
+    public sealed record Prolonged(int Count, string Until) : Message;
+
     /// <summary>Asks which group a server belongs to and whether it serves. It needs no Hello, and changes nothing.</summary>
     public sealed record GetRole : Message;
 

@@ -61,6 +61,7 @@ internal static class MessageCodec
         Add<Role>(46, WriteRole, ReadRole);
         Add<AdminRequest.Prolong>(47, WriteProlong, ReadProlong);
         Add<AdminRequest.Reserve>(48, WriteReserve, ReadReserve);
+        Add<Prolonged>(49, WriteProlonged, r => new(r.Read7BitEncodedInt(), r.ReadString()));
     }
 
     public static byte[] Encode(Message message) => Encode(message, message.Number);

@@ -20,12 +20,13 @@ internal static class Reservations
     /// <exception cref="LicensingException">The request is invalid, or the seats cannot be had now.</exception>
     public static Message? Make(AdminRequest.Reserve request, Turn turn, Setup setup, IPAddress from, Recalls? recalls)
     {
-        var partCount = request.Parts.DistinctBy(part => part.Id).Count(part => part.Count > 0);
+        var distinct = request.Parts.DistinctBy(part => part.Id).DistinctBy(part => part.Feature, FeatureKeys.Comparer);
+        var partCount = distinct.Count(part => part.Count > 0);
         if (partCount != request.Parts.Length || partCount is 0 or > Message.CheckoutAll.MaxParts)
         {
             throw new LicensingException(
                 ReturnCode.InvalidParameter,
-                $"A reservation is for 1 to {Message.CheckoutAll.MaxParts} features, and for 1 seat or more of each.");
+                $"A reservation is for 1 to {Message.CheckoutAll.MaxParts} different features, and for 1 seat or more of each.");
         }
 
         var scheduler = Requester.Unknown with { User = "administrator", Host = "scheduler", Address = from };
@@ -58,15 +59,11 @@ internal static class Reservations
         }
     }
 
-    /// <summary>Prolongs the reservations that exist, and refuses if any does not.</summary>
-    public static Message Prolong(AdminRequest.Prolong request, Turn turn)
+    public static Message.Prolonged Prolong(AdminRequest.Prolong request, Turn turn)
     {
         var duration = DurationOf(request.Minutes);
-        var lapsed = request.Ids.Count(id => turn.Decide(new Request.Prolong(id, duration)).Entry is null);
-        var done = $"Prolonged {request.Ids.Length - lapsed} reservation(s) until {(turn.Now + duration).ToMinute()}.";
-        return lapsed == 0
-            ? new Message.Done(done)
-            : new Message.Refused(new(ReturnCode.FeatureNotFound, $"{lapsed} token(s) have lapsed or are unknown. {done}"));
+        var count = request.Ids.Count(id => turn.Decide(new Request.Prolong(id, duration)).Entry is not null);
+        return new(count, (turn.Now + duration).ToMinute());
     }
 
     /// <summary>Ends a reservation. An unknown token is no error, since a job's epilog may run late or twice.</summary>
@@ -81,7 +78,10 @@ internal static class Reservations
         return $"Ended the reservation of {reservation.Count} seat(s) of {FeatureKeys.NameIn(reservation.Wanted.FeatureKey)}.";
     }
 
-    /// <summary>Points a checkout at the reservation that has the most seats left for it, among the job's tokens.</summary>
+    /// <summary>
+    /// Points a checkout at one of the job's reservations: one that was made for its feature, or else the one with the most seats
+    /// left for it. Two token features can be paid for with the same seats.
+    /// </summary>
     public static Request.Checkout DrawOn(Guid[] tokens, Request.Checkout checkout, SeatLedger ledger)
     {
         if (tokens.Length == 0 || ledger.Catalog.Find(checkout.Wanted.FeatureKey) is not { } feature)
@@ -95,9 +95,15 @@ internal static class Reservations
             let reservation = ledger.State.Find(EntryId.OfReservation(token))
             from claim in reservation?.Claims ?? []
             where reach.Contains(claim.FeatureKey)
-            orderby ledger.CountsOf(claim.FeatureKey).Pool(claim.Pool).SetAside.IdleOf(token) descending
+            let idle = ledger.CountsOf(claim.FeatureKey).Pool(claim.Pool).SetAside.IdleOf(token)
+            let isItsOwn = idle > 0 && FeatureKeys.Comparer.Equals(reservation?.Wanted.FeatureKey, feature.Key)
+            orderby isItsOwn descending, idle descending
             select (Guid?)token;
-        return checkout with { Wanted = checkout.Wanted with { Reservation = fitting.FirstOrDefault() } };
+        var hasAny = tokens.Any(token => ledger.State.Find(EntryId.OfReservation(token))?.Kind == EntryKind.Reservation);
+        return checkout with
+        {
+            Wanted = checkout.Wanted with { Reservation = fitting.FirstOrDefault(), IsForReservedJob = hasAny },
+        };
     }
 
     private static int PositionOf(Entry waiter, SeatLedger ledger) => ledger.State.Waiters().Count(other =>

@@ -52,4 +52,18 @@ public class ReservationTests
 
     private static AdminRequest.Reserve Reservation(string token) =>
         new("", [new(ReservationToken.IdOf(token), "solver", 1)], Minutes: 60);
+
+    [Fact]
+    public async Task Two_token_features_each_draw_on_their_own_reservation()
+    {
+        const string Cost = "TOKEN_DEPENDENCY=\"FEATURE=cores COUNT=2\"";
+        await using var site = await TestSite.StartAsync("", "cores COUNT=4", $"solver {Cost}", $"mesher {Cost}");
+        ReservedSeats[] parts = [new(ReservationToken.IdOf("A"), "solver", 1), new(ReservationToken.IdOf("B"), "mesher", 1)];
+        await site.RequestAsync(new AdminRequest.Reserve("", parts, Minutes: 60));
+        var job = site.Client(site.Options("job", "node1", "LMX_RESERVATION=A,B"));
+
+        var seats = await job.CheckoutAllAsync([new("solver"), new("mesher")]);
+
+        Assert.Equal(2, seats.Count);
+    }
 }

@@ -160,4 +160,54 @@ public class BundleTests
 
         Assert.Empty(_site.EntriesOf("ada#2"));
     }
+
+    [Fact]
+    public void A_holder_passes_a_bundle_that_is_held_up_by_one_that_waits_for_its_seat()
+    {
+        var site = new LedgerDriver("", "a COUNT=1", "b COUNT=1", "c COUNT=1");
+        site.TakeAll("first", queue: false, "a", "c");
+        site.Take("holder", feature: "b");
+        site.TakeAll("ab", queue: true, "a", "b");
+        site.TakeAll("ac", queue: true, "a", "c");
+        site.Take("holder", feature: "c", queue: true);
+
+        site.Leave("first");
+
+        Assert.Equal([EntryKind.Seat, EntryKind.Seat], site.EntriesOf("holder").Select(entry => entry.Kind));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Only_a_job_with_a_reservation_passes_a_bundle_that_waits_for_reserved_seats(bool hasReservation)
+    {
+        var token = Guid.NewGuid();
+        _site.Reserve(token, 1, "solver");
+        _site.Take("ada", count: 8, feature: "cores");
+        _site.TakeAll("big", queue: true, "solver", "cores:8");
+        _site.Take("job", feature: "cores", queue: true, token: hasReservation ? token : null);
+        _site.Restart(TimeSpan.FromSeconds(5), _site.Ledger.Catalog);
+
+        _site.Leave("ada");
+
+        Assert.Equal(hasReservation, _site.Holds("job"));
+    }
+
+    [Theory]
+    [InlineData("either", "b")]
+    [InlineData("b", "either")]
+    public void The_order_of_the_features_does_not_matter(string first, string second)
+    {
+        var site = new LedgerDriver(
+            "",
+            "b COUNT=1",
+            "c COUNT=1",
+            "either TOKEN_DEPENDENCY=\"FEATURE=b COUNT=1\"",
+            "either TOKEN_DEPENDENCY=\"FEATURE=c COUNT=1\"");
+
+        var answer = site.TakeAll("ada", queue: false, first, second);
+
+        Assert.Equal(Granted, answer);
+        Assert.Equal([$"ACME/{first}", $"ACME/{second}"], site.Last.Parts.Select(part => part.Wanted.FeatureKey));
+    }
 }

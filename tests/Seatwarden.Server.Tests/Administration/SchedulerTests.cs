@@ -144,7 +144,7 @@ public class SchedulerTests
         await site.RequestAsync(Reserve(seats));
         site.Clocks.Pass(hours: 4 * Minute);
 
-        var answer = await site.RequestAsync(new AdminRequest.Prolong([seats.Id], Minutes: 5));
+        var answer = await ControlOf(site).ProlongAsync(new([seats.Id], Minutes: 5));
         await site.StopAsync();
         await site.StartAsync();
         site.Clocks.Pass(hours: 4.9 * Minute);
@@ -165,11 +165,28 @@ public class SchedulerTests
         await site.RequestAsync(Reserve(seats));
         var unknown = Enumerable.Range(1, AdminRequest.Prolong.MaxIds - 1).Select(_ => Guid.NewGuid());
 
-        var error = await site.RequestAsync(new AdminRequest.Prolong([.. unknown, seats.Id], Minutes: 60)).ErrorAsync();
+        var error = await ControlOf(site).ProlongAsync(new([.. unknown, seats.Id], Minutes: 60)).ErrorAsync();
         site.Clocks.Pass(hours: 59 * Minute);
 
         Assert.Contains("2999 token(s) have lapsed or are unknown. Prolonged 1 ", error.Message);
         Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client().CodeAsync());
+    }
+
+    [Fact]
+    public async Task With_two_servers_the_one_with_free_seats_is_taken_and_both_prolong()
+    {
+        await using var first = await TestSite.StartAsync("", "solver COUNT=1");
+        await using var second = await TestSite.StartAsync("", "solver COUNT=1");
+        var control = new RemoteControl([first.Address, second.Address], SiteFiles.Password, Wait.Deadline);
+        ReservedSeats[] seats = [Seats(1), Seats(1)];
+        foreach (var one in seats)
+        {
+            await new QueuedReservation(control, Reserve(one), _news.Enqueue).WaitAsync(TimeSpan.Zero, default);
+        }
+
+        var answer = await control.ProlongAsync(new([seats[0].Id, seats[1].Id], Minutes: 5));
+
+        Assert.StartsWith("Prolonged 2 reservation(s)", answer);
     }
 
     [Fact]
@@ -180,7 +197,7 @@ public class SchedulerTests
         var seats = Seats(1);
         await AskToQueueAsync(site, Reserve(seats));
 
-        var failure = await site.RequestAsync(new AdminRequest.Prolong([seats.Id], Minutes: 60)).FailureAsync();
+        var failure = await ControlOf(site).ProlongAsync(new([seats.Id], Minutes: 60)).FailureAsync();
 
         Assert.Equal(ReturnCode.FeatureNotFound, failure);
     }
