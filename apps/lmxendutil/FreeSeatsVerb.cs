@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Seatwarden.Admin.Status;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;

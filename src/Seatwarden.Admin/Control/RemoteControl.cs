@@ -50,7 +50,9 @@ internal sealed class RemoteControl(ServerAddress[] path, string? password, Time
         return notes.Count > 0 ? string.Join('\n', notes) : throw MostTelling(answers);
     }
 
-    /// <summary>Prolongs reservations at whichever servers have them. It fails if any is nowhere, but prolongs the rest.</summary>
+    /// <summary>
+    /// Prolongs reservations at whichever servers have them. It fails if any is nowhere, but prolongs the rest.
+    /// </summary>
     public async Task<string> ProlongAsync(AdminRequest.Prolong request)
     {
         var answers = await AnswersAsync(request, isEnough: _ => false, default).ConfigureAwait(false);

@@ -79,6 +79,9 @@ internal abstract record Request
     /// <summary>Moves the timed entries by a step of the wall clock, so that each keeps its duration.</summary>
     public sealed record MoveEnds(TimeSpan Step, bool MovesFrozen = true) : RecoveryStep;
 
+    /// <summary>Gives reservations back the time of an outage, in which their schedulers could not prolong them.</summary>
+    public sealed record MakeUpFor(TimeSpan Outage) : RecoveryStep;
+
     /// <summary>Freezes or thaws all borrows: see <see cref="Entry.IsFrozen"/>.</summary>
     public sealed record Freeze(bool IsFrozen) : RecoveryStep;
 

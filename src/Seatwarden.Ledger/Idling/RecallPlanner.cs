@@ -72,7 +72,9 @@ internal sealed class RecallPlanner : IDisposable
         }
     }
 
-    /// <summary>Serves a request or bundle in the trial, behind those tried so far. Adds the idle seats it takes to Needed.</summary>
+    /// <summary>
+    /// Serves a request or bundle in the trial, behind those tried so far. Adds the idle seats it takes to Needed.
+    /// </summary>
     public bool TryServe(Entry[] request)
     {
         var plan = PlanFor(request);

@@ -13,7 +13,9 @@ internal sealed record JointPlan(Entry[] Requests, Plan[] Plans)
     /// <summary>The indexes of the parts, in the order in which they were planned. Null for the order of the requests.</summary>
     private int[]? Order { get; init; }
 
-    /// <summary>The index of the part to tell the user of: one that waiting cannot help, or else the first that is short.</summary>
+    /// <summary>
+    /// The index of the part to tell the user of: one that waiting cannot help, or else the first that is short.
+    /// </summary>
     public int RefusedPart => Array.FindIndex(Plans, plan => plan.Refusal is { IsShortage: false }) is >= 0 and var index
         ? index
         : Math.Max(0, Array.FindIndex(Plans, plan => plan.Refusal is not null));

@@ -95,7 +95,9 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
     /// <summary>Gives a waiter that is short of seats the first right to every pool that could serve it.</summary>
     public void Await(Entry request, Refusal refusal) => Await(new([request], [new(refusal, [], [])]), RightsBefore);
 
-    /// <summary>Records what a waiter or bundle keeps from later requests. One that a LIMIT rule holds up keeps nothing.</summary>
+    /// <summary>
+    /// Records what a waiter or bundle keeps from later requests. One that a LIMIT rule holds up keeps nothing.
+    /// </summary>
     /// <param name="plan">The plan that failed.</param>
     /// <param name="rightsOf">Gives the place to record it, for each part.</param>
     public void Await(JointPlan plan, Func<Entry, FirstRights?> rightsOf)

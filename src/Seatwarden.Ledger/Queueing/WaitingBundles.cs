@@ -34,7 +34,9 @@ internal sealed class WaitingBundles(SeatCounts counts)
 
     public Entry[] PartsOf(Bundle bundle) => _all.TryGetValue(bundle, out var waiting) ? [.. waiting.Parts.Values] : [];
 
-    /// <summary>Adds a part. With the last one, the bundle joins the queue, unless the catalog lacks one of its features.</summary>
+    /// <summary>
+    /// Adds a part. With the last one, the bundle joins the queue, unless the catalog lacks one of its features.
+    /// </summary>
     public void Add(Entry part, Bundle bundle, WaitQueue? featureQueue, Func<Entry, LaneKey?> keyOf)
     {
         var waiting = _all.Ensure(bundle);

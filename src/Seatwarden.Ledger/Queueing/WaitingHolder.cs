@@ -5,7 +5,7 @@ namespace Seatwarden.Ledger.Queueing;
 
 /// <summary>The seats that one session holds, and the waits that must end before it gives them back.</summary>
 /// <param name="Seats">The session's seats.</param>
-/// <param name="Requests">Its own waits and those of the jobs nested in it. Each is one request, or the parts of a bundle.</param>
+/// <param name="Requests">Its own waits and those of the jobs nested in it. Each is one request, or a whole bundle.</param>
 internal sealed record WaitingHolder(Entry[] Seats, Entry[][] Requests)
 {
     public static List<WaitingHolder> AllIn(WorkingState working, DateTimeOffset now) =>

@@ -21,7 +21,9 @@ internal sealed class WaitingHolders(LedgerState state)
 
     public IReadOnlySet<Guid> Sessions => _sessions;
 
-    /// <summary>The waiters of jobs for which seats are set aside. Like a holder, such a job keeps those while it waits.</summary>
+    /// <summary>
+    /// The waiters of jobs for which seats are set aside. Like a holder, such a job keeps those while it waits.
+    /// </summary>
     public IReadOnlyCollection<Entry> ReservedJobs => _reservedJobs.Values;
 
     public IReadOnlyCollection<Entry> Reservations => _reservations.Values;

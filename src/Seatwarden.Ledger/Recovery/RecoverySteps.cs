@@ -21,6 +21,9 @@ internal static class RecoverySteps
                 }
 
                 break;
+            case Request.MakeUpFor(var outage):
+                Reserving.MakeUpFor(working, outage, now);
+                break;
             case Request.Freeze(var isFrozen):
                 foreach (var entry in state.AboutBorrows.Where(entry => entry.IsFrozen != isFrozen).ToList())
                 {

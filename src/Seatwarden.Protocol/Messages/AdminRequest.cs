@@ -33,7 +33,9 @@ internal abstract record AdminRequest : Message
         /// <summary>The lowest acceptable version.</summary>
         public FeatureVersion Version { get; init; }
 
-        /// <summary>Whether to queue, and for how many seconds at most the server may put off its answer; null for no queue.</summary>
+        /// <summary>
+        /// Whether to queue, and for how many seconds at most the server may put off its answer; null for no queue.
+        /// </summary>
         public int? WaitSeconds { get; init; }
     }
 

@@ -145,7 +145,8 @@ internal static class MessageFields
         writer.Write(role.Reason);
     }
 
-    public static Role ReadRole(BinaryReader reader) => new(reader.ReadStrings(), (Standing)reader.ReadByte(), reader.ReadString());
+    public static Role ReadRole(BinaryReader reader) =>
+        new(reader.ReadStrings(), (Standing)reader.ReadByte(), reader.ReadString());
 
     public static void WriteIdle(BinaryWriter writer, Idle idle)
     {

@@ -30,6 +30,7 @@ internal sealed class WallClockWatch
     private readonly ServerLog _log;
     private readonly bool _freezesBorrows;
     private readonly bool _wasBehindAtBoot;
+    private readonly DateTimeOffset? _lastWritten;
 
     // The clock reading at which the ends in the ledger last agreed with the wall clock.
     private ClockReading _agreed;
@@ -43,6 +44,7 @@ internal sealed class WallClockWatch
     public WallClockWatch(Snapshot recovered, string boot, ClockReading now, ServerLog log)
     {
         _log = log;
+        _lastWritten = recovered.IsRestored ? null : recovered.KnownTime;
         if (recovered.Monotonic.IsFrom(boot) && recovered.Monotonic.Time <= now.Monotonic)
         {
             _agreed = new(recovered.Time, recovered.Monotonic.Time);
@@ -75,6 +77,11 @@ internal sealed class WallClockWatch
         if (step != TimeSpan.Zero)
         {
             ledger.Decide(new Request.MoveEnds(step, MovesFrozen: !_wasBehindAtBoot), clock.Wall);
+        }
+
+        if (_isFirstTurn && clock.Wall - step - _lastWritten is { Ticks: > 0 } outage)
+        {
+            ledger.Decide(new Request.MakeUpFor(outage), clock.Wall);
         }
 
         ThawIfTrusted(ledger, clock);

@@ -71,9 +71,8 @@ internal sealed class SeatHandler(SeatService seats)
             AlsoWanted = [.. checkouts.Skip(1).Select(checkout => checkout.Wanted)],
         });
 
-        Outcome Decide(Turn turn) => seats.Recalls.Decide(
-            turn,
-            Array.ConvertAll(checkouts, one => WithTimeWaited(Reservations.DrawOn(parts[0].Reservations, one, turn.Ledger), turn)));
+        Outcome Decide(Turn turn) => seats.Recalls.Decide(turn, Array.ConvertAll(checkouts, checkout =>
+            WithTimeWaited(Reservations.DrawOn(parts[0].Reservations, checkout, turn.Ledger), turn)));
 
         void Finish(Outcome outcome, LicenseError? failure)
         {

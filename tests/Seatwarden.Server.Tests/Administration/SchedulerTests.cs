@@ -75,7 +75,8 @@ public class SchedulerTests
         await AskToQueueAsync(site, second);
 
         await site.StopAsync();
-        await Wait.Until(() => _news.Any(news => news.StartsWith("Waiting for the server")) || first.IsCompleted);
+        await Wait.Until(() =>
+            _news.Any(news => news.StartsWith("Waiting for the server", StringComparison.Ordinal)) || first.IsCompleted);
         await site.StartAsync();
         await site.RequestAsync(new AdminRequest.Unreserve(running.Id));
         await first;
@@ -154,6 +155,23 @@ public class SchedulerTests
 
         site.Clocks.Pass(hours: 0.2 * Minute);
 
+        await UntilFree(site, "solver 2 2\n");
+    }
+
+    [Fact]
+    public async Task A_reservation_outlasts_an_outage_by_two_minutes()
+    {
+        await using var site = await StartWithStoppedClocksAsync();
+        await site.RequestAsync(Reserve(Seats(2)));
+        await site.StopAsync();
+        site.Clocks.Pass(hours: 1);
+
+        await site.StartAsync();
+        await UntilFree(site, "solver 0 2\n");
+        var meanwhile = await site.Client().CodeAsync();
+        site.Clocks.Pass(hours: 2.1 * Minute);
+
+        Assert.Equal(ReturnCode.NotEnoughLicenses, meanwhile);
         await UntilFree(site, "solver 2 2\n");
     }
 

@@ -16,7 +16,7 @@ public class SearchPathTests
     [InlineData("lic1.example.com", 7001, null, "7001@lic1.example.com")]
     [InlineData("7001@lic1,@lic2;@lic2", null, null, "7001@lic1 6200@lic2")]
     [InlineData("2001:db8::1", null, null, "6200@[2001:db8::1]")]
-    public void The_flags_outrank_the_usual_path(string host, int? port, string usualPath, string servers) =>
+    public void The_flags_outrank_the_usual_path(string? host, int? port, string? usualPath, string servers) =>
         Assert.Equal(servers, string.Join(' ', ServerPath.Of(host, port, usualPath).AsEnumerable()));
 
     [Fact]

@@ -24,7 +24,7 @@ public class ProxyHeaderTests
     [InlineData(Signature + "21210024" + IPv6 + IPv6 + "C3501838", "2001:db8::7")]
     [InlineData(Signature + "20000000", null)]
     [InlineData("", null)]
-    public async Task A_header_that_comes_byte_by_byte_is_read_to_its_end_and_no_further(string header, string client)
+    public async Task A_header_that_comes_byte_by_byte_is_read_to_its_end_and_no_further(string header, string? client)
     {
         using var pair = await SocketPair.OpenAsync();
         var reading = ProxyHeader.ReadAsync(pair.Server, default);

@@ -21,7 +21,8 @@ public sealed class SocketConnectionTests
         var clock = new FakeTimeProvider();
         var limit = new ConnectionLimit(10, "The port", _ => { }, clock);
         using var outbox = new Outbox();
-        var connection = new SocketConnection(listener.AcceptSocket(), IPAddress.Loopback, new(_ => null), limit, outbox, "boot", clock);
+        var accepted = listener.AcceptSocket();
+        var connection = new SocketConnection(accepted, IPAddress.Loopback, new(_ => null), limit, outbox, "boot", clock);
 
         for (var passed = 0; passed < seconds; passed++)
         {

@@ -1,7 +1,6 @@
 using Seatwarden.Admin.Control;
 using Seatwarden.Admin.Status;
 using Seatwarden.Client;
-using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
 
 namespace Seatwarden.Server.Tests;
