@@ -118,7 +118,7 @@ internal sealed class ReserveVerb(ServerFlags server, SubjectFlags subject) : Ve
         List<string> answers = [];
         foreach (var id in ids)
         {
-            answers.Add(await control.RequestAsync(new AdminRequest.Unreserve(id)));
+            answers.Add(await control.UnreserveAsync(id));
         }
 
         return string.Join(Environment.NewLine, answers);

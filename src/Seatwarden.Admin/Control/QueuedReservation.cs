@@ -16,15 +16,12 @@ internal sealed class QueuedReservation(RemoteControl control, AdminRequest.Rese
     {
         try
         {
-            if (!await control.TryReserveAtAnyAsync(request, cancellation).ConfigureAwait(false))
-            {
-                await RepeatAsync(timeout, cancellation).ConfigureAwait(false);
-            }
+            await RepeatAsync(timeout, cancellation).ConfigureAwait(false);
         }
         catch (Exception e) when (e is OperationCanceledException or LicensingException { Code: ReturnCode.QueueTimeout })
         {
             // This only saves time: a reservation that is not repeated lapses within a minute.
-            var leaving = request.Parts.Select(part => control.RequestAsync(new AdminRequest.Unreserve(part.Id)));
+            var leaving = request.Parts.Select(part => control.UnreserveAsync(part.Id));
             await ((Task)Task.WhenAll(leaving)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             throw;
         }
@@ -35,13 +32,15 @@ internal sealed class QueuedReservation(RemoteControl control, AdminRequest.Rese
         var waited = Stopwatch.StartNew();
         var outOfTouch = Stopwatch.StartNew();
         string? told = null;
+        string? site = null;
         while (true)
         {
             var left = (timeout ?? TimeSpan.FromDays(1) + waited.Elapsed) - waited.Elapsed;
             var seconds = told is null ? 0 : (int)Math.Ceiling(Math.Max(0, left.TotalSeconds));
             try
             {
-                var answer = await control.AskAsync(request with { WaitSeconds = seconds }, cancellation).ConfigureAwait(false);
+                var asking = control.QueueAsync(request with { WaitSeconds = seconds }, site, cancellation);
+                (var answer, site) = await asking.ConfigureAwait(false);
                 if (answer is not Message.Queued(var position))
                 {
                     return;

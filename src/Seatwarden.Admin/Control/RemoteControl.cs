@@ -60,30 +60,62 @@ internal sealed class RemoteControl(ServerAddress[] path, string? password, Time
         var until = prolonged.Count > 0 ? Printable(prolonged[0].Until) : throw MostTelling(answers);
         var count = Math.Min(prolonged.Sum(one => one.Count), request.Ids.Length);
         var done = $"Prolonged {count} reservation(s) until {until}.";
-        return request.Ids.Length - count is > 0 and var lapsed
-            ? throw new LicensingException(ReturnCode.FeatureNotFound, $"{lapsed} token(s) have lapsed or are unknown. {done}")
-            : done;
+        if (request.Ids.Length - count is > 0 and var lapsed)
+        {
+            ThrowIfAnyIsAway(answers);
+            throw new LicensingException(ReturnCode.FeatureNotFound, $"{lapsed} token(s) have lapsed or are unknown. {done}");
+        }
+
+        return done;
     }
 
-    /// <summary>If the path leads to several servers, reserves at the first that has the seats free, without queueing.</summary>
-    public async Task<bool> TryReserveAtAnyAsync(AdminRequest.Reserve request, CancellationToken cancellation)
+    /// <summary>Ends a reservation, wherever it is. A token that is nowhere is no error, unless a server is silent.</summary>
+    public async Task<string> UnreserveAsync(Guid id)
     {
-        if (path.Length == 1)
+        var answers = await AnswersAsync(new AdminRequest.Unreserve(id), IsPositive, default).ConfigureAwait(false);
+        if (answers.Select(one => one.Answer).FirstOrDefault(IsPositive) is Message.Done done)
         {
-            return false;
+            return Printable(done.Note);
         }
 
+        ThrowIfAnyIsAway(answers);
+        return answers.Exists(one => one.Answer is Message.Done) ? AdminRequest.Unreserve.IsUnknown : throw MostTelling(answers);
+    }
+
+    /// <summary>
+    /// Asks for a reservation that may queue. Once a server has queued it, no other is asked, or both might come to grant it.
+    /// </summary>
+    /// <param name="request">The reservation.</param>
+    /// <param name="site">Where it waits already, or null at the first call.</param>
+    /// <param name="cancellation">Ends the wait for an answer.</param>
+    /// <returns>Done or Queued, and the server or group that said so.</returns>
+    public async Task<(Message Answer, string Site)> QueueAsync(
+        AdminRequest.Reserve request,
+        string? site,
+        CancellationToken cancellation)
+    {
         using var search = await ServerSearch.RunAsync(path, timeout, cancellation).ConfigureAwait(false);
-        var serving = search.Results.Where(reached => reached.Error is null).ToList();
-        foreach (var reached in serving.Count > 1 ? serving : [])
+        var servers = search.Results.FindAll(reached => site is null || reached.Site == site);
+
+        // Free seats at any server are better than a position in the first one's queue.
+        var atOnce = servers.Count(reached => reached.Error is null) > 1 ? servers : [];
+        var tries = atOnce.Select(reached => (reached, request with { WaitSeconds = null }))
+            .Concat(servers.Select(reached => (reached, request)));
+        List<(ServerAddress Server, Message Answer)> failures = [];
+        foreach (var (reached, asked) in tries)
         {
-            if (await TryAskAsync(reached, request, cancellation).ConfigureAwait(false) is Message.Done)
+            var answer = reached.Error is { } error
+                ? new Message.Refused(error)
+                : await TryAskAsync(reached, asked, cancellation).ConfigureAwait(false);
+            if (IsPositive(answer))
             {
-                return true;
+                return (answer, reached.Site);
             }
+
+            failures.Add((reached.Server, answer));
         }
 
-        return false;
+        throw MostTelling(failures[atOnce.Count..]);
     }
 
     /// <returns>
@@ -122,6 +154,18 @@ internal sealed class RemoteControl(ServerAddress[] path, string? password, Time
         is Message.Done { Note: not AdminRequest.Unreserve.IsUnknown }
         or Message.Verdict { IsGranted: true }
         or Message.Queued;
+
+    // A token that no server knew may be at one that did not answer.
+    private static void ThrowIfAnyIsAway(List<(ServerAddress Server, Message Answer)> answers)
+    {
+        var failures = answers
+            .Where(one => one.Answer is Message.Refused or Message.NotServing)
+            .Select(one => Failure(one.Server, one.Answer));
+        if (failures.FirstOrDefault(e => ServerErrors.IsSilence(e.Error)) is { } away)
+        {
+            throw away;
+        }
+    }
 
     private static bool LacksFeature(Message answer) =>
         answer is Message.Verdict verdict && verdict.Explanation.Contains("\nLMX_FEATURE_NOT_FOUND", StringComparison.Ordinal);

@@ -11,7 +11,11 @@ namespace Seatwarden.Admin.Control;
 /// <param name="Server">The address.</param>
 /// <param name="Connection">An open connection, if a server answered.</param>
 /// <param name="Error">Why no server serves there; null if one does.</param>
-internal sealed record Reached(ServerAddress Server, RequestConnection? Connection, LicenseError? Error);
+internal sealed record Reached(ServerAddress Server, RequestConnection? Connection, LicenseError? Error)
+{
+    /// <summary>Names the single server or the group, whichever member answered and at whatever address.</summary>
+    public string Site { get; init; } = "";
+}
 
 /// <summary>
 /// Finds the servers of a search path that serve: each single server, and the serving member of each HAL group once.
@@ -54,8 +58,8 @@ internal sealed class ServerSearch : IDisposable
         .. _targets
             .Where(target => target.IsInPath || target.Serves)
             .OrderBy(target => (!target.Serves, target.Rank))
-            .DistinctBy(target => target.Group.Length > 0 ? string.Join(' ', target.Group) : $"{target.Address}")
-            .Select(target => target.Result),
+            .Select(target => target.Result with { Site = target.Site })
+            .DistinctBy(result => result.Site),
     ];
 
     /// <returns>The finished search. Disposing of it closes its connections.</returns>
@@ -207,6 +211,8 @@ internal sealed class ServerSearch : IDisposable
         public Task<Answer>? Asking { get; set; }
 
         public Reached Result { get; set; } = new(address, Connection: null, ServerErrors.NoAnswer);
+
+        public string Site => Group.Length > 0 ? string.Join(' ', Group) : $"{address}";
 
         public bool Serves => Result.Error is null;
 

@@ -53,12 +53,7 @@ internal sealed class DeadlockResolver
             _hasWaitInGracePeriod = false;
             _lastCheck = now;
             DismissDeadlocked(working, now);
-            LetPass(WaitingHolder.AllIn(working, now), working, now);
-            if (holders.ReservedJobs.Count > 0)
-            {
-                LetPass([WaitingHolder.OfReservations(working, now)], working, now);
-            }
-
+            LetHoldersPass(working, now);
             var stalled = new DeadlockDetector(WaitingHolder.AllIn(working, now), working.Catalog).Remaining();
             working.Queues.Stall(stalled.ConvertAll(wait => wait.Request.Id));
             Waiters.Serve(working, now);
@@ -97,15 +92,20 @@ internal sealed class DeadlockResolver
     }
 
     // A waiter that needs the seats of waiting holders gains nothing by blocking those holders, so they may pass it.
-    private static void LetPass(List<WaitingHolder> holders, WorkingState working, DateTimeOffset now)
+    private static void LetHoldersPass(WorkingState working, DateTimeOffset now)
     {
+        var holders = WaitingHolder.AllIn(working, now);
+        if (working.WaitingHolders.ReservedJobs.Count > 0)
+        {
+            holders.Add(WaitingHolder.OfReservations(working, now));
+        }
+
         var pinned = new Lazy<DeadlockDetector>(() => new(holders, working.Catalog));
         var requests = holders.SelectMany(holder => holder.Requests).DistinctBy(parts => parts[0].Id);
         foreach (var parts in requests.Where(IsWhole).OrderBy(parts => parts[0].Order))
         {
             var plan = JointPlan.Find(working.Catalog, working.Counts, parts, rightsBefore: null);
-            var ahead = parts.SelectMany(working.Queues.HeadsBeside).Where(head => head.Order < parts[0].Order);
-            if (plan.Refusal is null && ahead.Any(NeedsPinnedSeats))
+            if (plan.Refusal is null && working.Queues.HeadsAhead(parts).Any(NeedsPinnedSeats))
             {
                 Waiters.Grant(working, plan);
             }
@@ -114,7 +114,6 @@ internal sealed class DeadlockResolver
         static bool IsWhole(Entry[] parts) => parts.Length == (parts[0].Bundle?.Size ?? 1);
 
         bool NeedsPinnedSeats(Entry waiter) =>
-            !working.Queues.Hopeless.Contains(waiter.Id)
-            && pinned.Value.ShortageOf(Waiters.RequestsOf(working, waiter, now)) is { Kind: RefusalKind.Seats };
+            pinned.Value.ShortageOf(Waiters.RequestsOf(working, waiter, now)) is { Kind: RefusalKind.Seats };
     }
 }

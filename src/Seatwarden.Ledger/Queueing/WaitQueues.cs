@@ -60,10 +60,29 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
         (waiter.Bundle is null ? QueueOf(waiter.Wanted.FeatureKey) : Bundles.Queue)?.GroupOf(waiter);
 
     /// <summary>
-    /// Returns the first waiter of each group that could hold the request up, either itself or by holding up a bundle that does.
+    /// Returns the first waiter of each group that could hold a request up, either itself or by holding up a bundle that does.
     /// </summary>
-    public IEnumerable<Entry> HeadsBeside(Entry request) =>
-        QueueOf(request.Wanted.FeatureKey) is { } queue ? TiedTo(queue).SelectMany(tied => tied.HeadsOfGroups) : [];
+    public IEnumerable<Entry> HeadsAhead(Entry[] parts)
+    {
+        var queues = QueuesOf(parts).ToHashSet();
+        foreach (var head in Bundles.Queue.HeadsOfGroups.Where(IsAhead).OrderByDescending(head => head.Order))
+        {
+            if (queues.Overlaps(QueuesOf(PartsOf(head))))
+            {
+                queues.UnionWith(QueuesOf(PartsOf(head)));
+                yield return head;
+            }
+        }
+
+        foreach (var head in queues.SelectMany(queue => queue.HeadsOfGroups).Where(IsAhead))
+        {
+            yield return head;
+        }
+
+        bool IsAhead(Entry head) => head.Order < parts[0].Order && !Hopeless.Contains(head.Id) && !Stalled.Contains(head.Id);
+
+        IEnumerable<WaitQueue> QueuesOf(Entry[] all) => all.Select(part => QueueOf(part.Wanted.FeatureKey)).OfType<WaitQueue>();
+    }
 
     /// <summary>Follows the change of one entry. Call it after the state and the counts have been updated.</summary>
     public void Replace(Entry? before, Entry? after)
@@ -132,12 +151,10 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
             return [];
         }
 
-        var together = TiedTo(queue);
+        WaitQueue[] together = Bundles.WaitIn(queue) ? [Bundles.Queue, .. Bundles.FeatureQueues] : [queue];
         _changed.RemoveAll(together.Contains);
         return together;
     }
-
-    private WaitQueue[] TiedTo(WaitQueue queue) => Bundles.WaitIn(queue) ? [Bundles.Queue, .. Bundles.FeatureQueues] : [queue];
 
     private void Enqueue(Entry waiter)
     {

@@ -39,7 +39,8 @@ internal sealed class WaitingHolders(LedgerState state)
     /// <summary>Follows the change of one entry. Call it after the state has been updated.</summary>
     public void Replace(Entry? before, Entry? after)
     {
-        AreExamined = false;
+        // Prolonging a reservation changes no wait, and a scheduler prolongs thousands at a time.
+        AreExamined &= before?.Kind == EntryKind.Reservation && before.Claims == after?.Claims && before.Count == after.Count;
         if (before is not null)
         {
             IndexOf(before)?.Remove(before.Id);

@@ -45,7 +45,8 @@ internal sealed class LinuxFacts(string root, Func<string, string?>? variables =
     public override string AdviceOnIds() => IsMadeFromImage()
         ? "Make an id once with `openssl rand -hex 16 > machine-id`, and mount that file at /etc/machine-id in the container. "
           + "Or use a license server."
-        : "Give it a machine id that is kept: run `sudo systemd-machine-id-setup --commit`, or `dbus-uuidgen --ensure`.";
+        : "Give it a machine id that is kept: run `sudo systemd-machine-id-setup --commit`, or if that does not help, "
+          + "`openssl rand -hex 16 | sudo tee /etc/machine-id`.";
 
     private bool IsWsl() => Read("proc/sys/kernel/osrelease")?.Contains("microsoft", StringComparison.OrdinalIgnoreCase) == true;
 

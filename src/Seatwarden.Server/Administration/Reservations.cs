@@ -44,7 +44,7 @@ internal static class Reservations
 
         var seats = entries.Select(entry => $"{entry.Count} seat(s) of {FeatureKeys.NameIn(entry.Wanted.FeatureKey)}");
         return entries[0].Kind == EntryKind.Waiting
-            ? new Message.Queued(entries.Max(entry => PositionOf(entry, turn.Ledger)))
+            ? new Message.Queued(PositionOf(entries, turn.Ledger))
             : new Message.Done($"Set {string.Join(" and ", seats)} aside until {entries[0].Until.ToMinute()}.");
 
         Request.Reserve ToRequest(ReservedSeats part)
@@ -106,8 +106,12 @@ internal static class Reservations
         };
     }
 
-    private static int PositionOf(Entry waiter, SeatLedger ledger) => ledger.State.Waiters().Count(other =>
-        other.Order <= waiter.Order && FeatureKeys.Comparer.Equals(other.Wanted.FeatureKey, waiter.Wanted.FeatureKey));
+    private static int PositionOf(Entry[] parts, SeatLedger ledger)
+    {
+        var ahead = ledger.State.Entries.Where(other => other.Kind == EntryKind.Waiting && other.Order <= parts[^1].Order);
+        var lengths = ahead.CountBy(other => other.Wanted.FeatureKey, FeatureKeys.Comparer).ToDictionary(FeatureKeys.Comparer);
+        return parts.Max(part => lengths[part.Wanted.FeatureKey]);
+    }
 
     private static TimeSpan DurationOf(int minutes) => minutes is > 0 and <= AdminRequest.Reserve.MaxMinutes
         ? TimeSpan.FromMinutes(minutes)

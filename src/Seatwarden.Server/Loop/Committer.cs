@@ -105,7 +105,7 @@ internal sealed class Committer(
         // While the disk is failing, do not write only for a longer lease, refusals or a sign of life, or every turn would fail.
         var isWorthWriting = hasChanges || hasUsage || ((leaseGrew || hasRefusals || isSignOfLifeDue) && !isStorageFailing);
         TimeSpan? duration = isWorthWriting ? Write(EntryOf(turn, config)) : null;
-        NoteThatTurnStands(turn, isWorthWriting);
+        NoteThatTurnStands(turn, isWorthWriting, canWrite: isWorthWriting || !isStorageFailing);
         return duration;
     }
 
@@ -123,7 +123,7 @@ internal sealed class Committer(
             recovery.Redo(turn.Ledger, turn.Now, freezesBorrows: _wallClock.MayBeWrong(turn.Clock));
             _unsaved = EntryOf(turn, config);
             LastGrant = null;
-            NoteThatTurnStands(turn, hasEntry: true);
+            NoteThatTurnStands(turn, hasEntry: true, canWrite: false);
         }
 
         LogWarning();
@@ -200,7 +200,7 @@ internal sealed class Committer(
         return time.GetElapsedTime(started);
     }
 
-    private void NoteThatTurnStands(Turn turn, bool hasEntry)
+    private void NoteThatTurnStands(Turn turn, bool hasEntry, bool canWrite)
     {
         if (hasEntry)
         {
@@ -209,7 +209,7 @@ internal sealed class Committer(
 
         _hasRecordedStartup = true;
         UsageCorrections.NoteCommitted(turn.Ledger.Uncommitted, _wallClock.StepBefore(turn.Clock));
-        _wallClock.NoteCommitted(turn.Clock);
+        _wallClock.NoteCommitted(turn.Clock, canWrite);
         recovery.NoteCommitted();
         LogWarning();
     }

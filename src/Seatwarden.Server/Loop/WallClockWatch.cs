@@ -18,6 +18,8 @@ namespace Seatwarden.Server.Loop;
 /// server while its ticket still works, and its seats would be granted twice.</item>
 /// <item>After a reboot the clock may be wrong either way, and a clock that is ahead looks like a long downtime. So earlier
 /// borrows are frozen for ten minutes: the clock ends none of them, and no step makes their ends earlier.</item>
+/// <item>A scheduler cannot prolong its reservations while the server is down, frozen or unable to write, so that time does not
+/// end them.</item>
 /// <item>A step counts as handled only in <see cref="NoteCommitted"/>, so the next turn applies it again after a rollback.</item>
 /// </list>
 /// </remarks>
@@ -25,17 +27,22 @@ internal sealed class WallClockWatch
 {
     public static readonly TimeSpan TimeToBeSetRight = TimeSpan.FromMinutes(10);
 
+    /// <summary>Well above the longest that a healthy server goes without a turn.</summary>
+    private static readonly TimeSpan ShortestOutage = TimeSpan.FromSeconds(10);
+
     private const string Remedy = "Borrows, holds and named places keep their durations; licenses go by the new date.";
 
     private readonly ServerLog _log;
     private readonly bool _freezesBorrows;
     private readonly bool _wasBehindAtBoot;
-    private readonly DateTimeOffset? _lastWritten;
 
     // The clock reading at which the ends in the ledger last agreed with the wall clock.
     private ClockReading _agreed;
     private TimeSpan _trustedFrom;
     private bool _isFirstTurn = true;
+
+    // When a scheduler last had the chance to prolong its reservations, by the same clock as _agreed. Null after a restore.
+    private DateTimeOffset? _lastInService;
 
     /// <param name="recovered">The state that the serving term begins with.</param>
     /// <param name="boot">Identifies this boot of the machine. Monotonic times of different boots cannot be compared.</param>
@@ -44,7 +51,7 @@ internal sealed class WallClockWatch
     public WallClockWatch(Snapshot recovered, string boot, ClockReading now, ServerLog log)
     {
         _log = log;
-        _lastWritten = recovered.IsRestored ? null : recovered.KnownTime;
+        _lastInService = recovered.IsRestored ? null : recovered.KnownTime;
         if (recovered.Monotonic.IsFrom(boot) && recovered.Monotonic.Time <= now.Monotonic)
         {
             _agreed = new(recovered.Time, recovered.Monotonic.Time);
@@ -79,7 +86,7 @@ internal sealed class WallClockWatch
             ledger.Decide(new Request.MoveEnds(step, MovesFrozen: !_wasBehindAtBoot), clock.Wall);
         }
 
-        if (_isFirstTurn && clock.Wall - step - _lastWritten is { Ticks: > 0 } outage)
+        if (clock.Wall - step - _lastInService is { } outage && outage > ShortestOutage)
         {
             ledger.Decide(new Request.MakeUpFor(outage), clock.Wall);
         }
@@ -97,9 +104,10 @@ internal sealed class WallClockWatch
         return () => _trustedFrom = before;
     }
 
-    public void NoteCommitted(ClockReading clock)
+    public void NoteCommitted(ClockReading clock, bool canWrite)
     {
         var step = StepBefore(clock);
+        _lastInService = canWrite ? clock.Wall : _lastInService + step;
         if (step != TimeSpan.Zero)
         {
             var against = _isFirstTurn ? " since the state was last written" : "";

@@ -78,6 +78,11 @@ public sealed class ContainerTests : IAsyncLifetime
     private static int MainOf(Proc container) =>
         int.Parse(File.ReadAllText($"/proc/{container.Id}/task/{container.Id}/children"));
 
+    // A shell ignores SIGINT in what it starts in the background, and a container does not inherit that.
     private Proc Start(params string[] arguments) => _site.Start(
-        [$"LMX_LICENSE_PATH={_proxy.Path}", "unshare", "-pf", "--mount-proc", "--kill-child", .. _site.Lmxrun(arguments)]);
+    [
+        $"LMX_LICENSE_PATH={_proxy.Path}",
+        "env", "--default-signal", "unshare", "-pf", "--mount-proc", "--kill-child",
+        .. _site.Lmxrun(arguments),
+    ]);
 }

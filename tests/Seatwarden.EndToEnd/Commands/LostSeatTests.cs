@@ -53,7 +53,8 @@ public sealed class LostSeatTests : IAsyncLifetime
     [Fact]
     public async Task A_paused_job_can_still_be_ended()
     {
-        var run = await Start("--", "sh", "-c", "trap 'exit 9' TERM; echo HELD; sleep 300 >&- 2>&- & wait").Until("HELD");
+        const string Script = "sleep 300 >&- 2>&- & trap 'kill -9 $!; exit 9' TERM; echo HELD; wait";
+        var run = await Start("--", "sh", "-c", Script).Until("HELD");
         _proxy.IsBlackHole = true;
         await run.Until("the job is paused");
 

@@ -20,7 +20,7 @@ public class TransparencyTests
 
     [Theory]
     [InlineData("""WRAP printf '[%s]' "$(printf 'm\374ller')" '' ' ' | od -c""")]
-    [InlineData("""F=$(printf 'm\374ller') WRAP env | grep -av '^_=\|^LMX_LICENSE_SOURCE=' | sort | od -c""")]
+    [InlineData("""F=$(printf 'm\374ller') WRAP env | grep -av '^_=\|^LMX_LICENSE_SOURCE=\|^LMX_JOB_PATH=' | sort | od -c""")]
     [InlineData("""WRAP sh -c 'echo $#' sh $(seq 110000 | sed 's/.*/a/')""")]
     [InlineData("""echo 'echo no hash-bang' > job; chmod +x job; WRAP ./job""")]
     [InlineData("""mkdir -p a b; touch a/job; echo 'echo second' > b/job; chmod +x b/job; PATH=$PWD/a:$PWD/b:$PATH WRAP job""")]

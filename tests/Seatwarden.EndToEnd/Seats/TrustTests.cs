@@ -68,7 +68,8 @@ public class TrustTests
         await site.Start(["BOLT_WORKS_LICENSE_PATH=localhost%6200", "LMX_LICENSE_PATH=", .. boltJob]).Until("HELD");
         await site.Start(["LMX_LICENSE_PATH=@127.0.0.1", .. acmeJob]).Until("(17)");
 
-        var status = await site.RunAsync([.. lan.On(1), Proc.Tool("lmxendutil"), "-licstat", "-vendor", "acme"]).OkAsync();
+        string[] licstat = [.. lan.On(1), Proc.Tool("lmxendutil"), "-licstat", "-vendor", "acme"];
+        var status = await site.RunAsync(["LMX_LICENSE_PATH=", .. licstat]).OkAsync();
         Assert.Contains(" [::1]", status);
         Assert.DoesNotContain("BOLT", status);
         await Wait.Until(() => site.Files.Read("my.log").Contains(" [127.0.0.1]: LMX_NOT_ENOUGH"));

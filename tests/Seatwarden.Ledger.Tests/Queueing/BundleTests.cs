@@ -210,4 +210,36 @@ public class BundleTests
         Assert.Equal(Granted, answer);
         Assert.Equal([$"ACME/{first}", $"ACME/{second}"], site.Last.Parts.Select(part => part.Wanted.FeatureKey));
     }
+
+    [Fact]
+    public void A_holder_and_a_reserved_job_pass_a_bundle_that_needs_the_seat_of_either()
+    {
+        var site = new LedgerDriver("", "solver COUNT=3", "cores COUNT=8");
+        var token = Guid.NewGuid();
+        site.Reserve(token, 1, "solver");
+        site.Take("holder", feature: "solver");
+        site.Take("ada", count: 8, feature: "cores");
+        site.TakeAll("big", queue: true, "solver:2", "cores:8");
+        site.Take("job", feature: "cores", queue: true, token: token);
+        site.Take("holder", feature: "cores", queue: true);
+
+        site.Leave("ada");
+
+        Assert.True(site.Holds("job"));
+    }
+
+    [Fact]
+    public void A_holder_does_not_pass_for_the_sake_of_a_bundle_in_other_queues()
+    {
+        var site = new LedgerDriver("", "a COUNT=1", "b COUNT=1", "c COUNT=4", "d COUNT=1");
+        site.Take("holder", feature: "a");
+        site.TakeAll("running", queue: false, "c", "d");
+        site.TakeAll("ab", queue: true, "a", "b");
+        site.TakeAll("cd", queue: true, "c:4", "d");
+
+        var answer = site.Take("holder", feature: "c", queue: true);
+
+        Assert.Equal(Queued, answer);
+        Assert.Equal(1, site.Used("c"));
+    }
 }

@@ -3,6 +3,7 @@ using Seatwarden.Admin.Control;
 using Seatwarden.Admin.Status;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Transport;
 using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Server.Tests;
@@ -158,15 +159,17 @@ public class SchedulerTests
         await UntilFree(site, "solver 2 2\n");
     }
 
-    [Fact]
-    public async Task A_reservation_outlasts_an_outage_by_two_minutes()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_reservation_outlasts_a_stopped_or_frozen_server_by_two_minutes(bool isStopped)
     {
         await using var site = await StartWithStoppedClocksAsync();
         await site.RequestAsync(Reserve(Seats(2)));
-        await site.StopAsync();
+        await (isStopped ? site.StopAsync() : Task.CompletedTask);
         site.Clocks.Pass(hours: 1);
 
-        await site.StartAsync();
+        await (isStopped ? site.StartAsync() : Task.CompletedTask);
         await UntilFree(site, "solver 0 2\n");
         var meanwhile = await site.Client().CodeAsync();
         site.Clocks.Pass(hours: 2.1 * Minute);
@@ -203,8 +206,25 @@ public class SchedulerTests
         }
 
         var answer = await control.ProlongAsync(new([seats[0].Id, seats[1].Id], Minutes: 5));
+        var (third, site) = await control.QueueAsync(Reserve(Seats(1)) with { WaitSeconds = 0 }, site: null, default);
 
         Assert.StartsWith("Prolonged 2 reservation(s)", answer);
+        Assert.IsType<Message.Queued>(third);
+        Assert.Equal(first.Path, site);
+    }
+
+    [Fact]
+    public async Task A_token_is_not_called_unknown_while_a_server_of_the_path_is_silent()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1");
+        var dead = ServerAddress.Parse(Loopback.DeadServer());
+        var control = new RemoteControl([dead, site.Address], SiteFiles.Password, Wait.Deadline);
+
+        var ofUnreserve = await control.UnreserveAsync(Guid.NewGuid()).ErrorAsync();
+        var ofProlong = await control.ProlongAsync(new([Guid.NewGuid()], Minutes: 5)).ErrorAsync();
+
+        Assert.StartsWith($"{dead}", ofUnreserve.Message);
+        Assert.StartsWith($"{dead}", ofProlong.Message);
     }
 
     [Fact]

@@ -146,7 +146,7 @@ public class SessionTests
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1");
         using var connection = await RequestConnection.OpenAsync(site.Address, TestVendor.Acme.Public, Wait.Deadline, default);
-        const int BytesOfEmptyDetails = 9;
+        const int BytesOfEmptyDetails = 10;
         var body = MessageCodec.BodyOf(Hello(1) with { Details = new("", "", LastNumber: 0) })[..^BytesOfEmptyDetails];
 
         await connection.Stream.WriteAsync(Frames.Encode(writer => writer.Write(body)));
