@@ -94,28 +94,34 @@ internal sealed class RemoteControl(ServerAddress[] path, string? password, Time
         string? site,
         CancellationToken cancellation)
     {
-        using var search = await ServerSearch.RunAsync(path, timeout, cancellation).ConfigureAwait(false);
-        var servers = search.Results.FindAll(reached => site is null || reached.Site == site);
+        List<(ServerAddress Server, Message Answer)> failures = [];
 
         // Free seats at any server are better than a position in the first one's queue.
-        var atOnce = servers.Count(reached => reached.Error is null) > 1 ? servers : [];
-        var tries = atOnce.Select(reached => (reached, request with { WaitSeconds = null }))
-            .Concat(servers.Select(reached => (reached, request)));
-        List<(ServerAddress Server, Message Answer)> failures = [];
-        foreach (var (reached, asked) in tries)
+        var atOnce = site is null && path.Length > 1
+            ? await TryAsync(request with { WaitSeconds = null }, fewestServers: 2).ConfigureAwait(false)
+            : null;
+        return atOnce ?? await TryAsync(request, fewestServers: 0).ConfigureAwait(false) ?? throw MostTelling(failures);
+
+        async Task<(Message, string)?> TryAsync(Message asked, int fewestServers)
         {
-            var answer = reached.Error is { } error
-                ? new Message.Refused(error)
-                : await TryAskAsync(reached, asked, cancellation).ConfigureAwait(false);
-            if (IsPositive(answer))
+            failures.Clear();
+            using var search = await ServerSearch.RunAsync(path, timeout, cancellation).ConfigureAwait(false);
+            var servers = search.Results.FindAll(reached => site is null || reached.Site == site);
+            foreach (var reached in servers.Count(reached => reached.Error is null) >= fewestServers ? servers : [])
             {
-                return (answer, reached.Site);
+                var answer = reached.Error is { } error
+                    ? new Message.Refused(error)
+                    : await TryAskAsync(reached, asked, cancellation).ConfigureAwait(false);
+                if (IsPositive(answer))
+                {
+                    return (answer, reached.Site);
+                }
+
+                failures.Add((reached.Server, answer));
             }
 
-            failures.Add((reached.Server, answer));
+            return null;
         }
-
-        throw MostTelling(failures[atOnce.Count..]);
     }
 
     /// <returns>

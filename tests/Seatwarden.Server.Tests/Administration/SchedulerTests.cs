@@ -11,8 +11,6 @@ namespace Seatwarden.Server.Tests;
 /// <summary>Reservations that wait in the queue or are prolonged, and the count of free seats.</summary>
 public class SchedulerTests
 {
-    private const double Minute = 1 / 60.0;
-
     private readonly ConcurrentQueue<string> _news = [];
 
     [Fact]
@@ -112,12 +110,12 @@ public class SchedulerTests
             await site.RequestAsync(new AdminRequest.Unreserve(running.Id));
         }
 
-        site.Clocks.Pass(hours: 0.9 * Minute);
+        await ServeForAsync(site, minutes: 0.9);
         var withinTheMinute = await site.Client().CodeAsync();
 
         Assert.Equal(ReturnCode.NotEnoughLicenses, withinTheMinute);
 
-        site.Clocks.Pass(hours: 0.2 * Minute);
+        await ServeForAsync(site, minutes: 0.2);
 
         await UntilFree(site, isGrantedMeanwhile ? "solver 2 2\n" : "solver 1 2\n");
     }
@@ -132,7 +130,7 @@ public class SchedulerTests
         await site.RequestAsync(new AdminRequest.Unreserve(running.Id));
 
         var answer = await AskToQueueAsync(site, request);
-        site.Clocks.Pass(hours: 4.9 * Minute);
+        await ServeForAsync(site, minutes: 4.9);
 
         Assert.IsType<Message.Done>(answer);
         Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client().CodeAsync());
@@ -144,17 +142,17 @@ public class SchedulerTests
         await using var site = await StartWithStoppedClocksAsync();
         var seats = Seats(2);
         await site.RequestAsync(Reserve(seats));
-        site.Clocks.Pass(hours: 4 * Minute);
+        await ServeForAsync(site, minutes: 4);
 
         var answer = await ControlOf(site).ProlongAsync(new([seats.Id], Minutes: 5));
         await site.StopAsync();
         await site.StartAsync();
-        site.Clocks.Pass(hours: 4.9 * Minute);
+        await ServeForAsync(site, minutes: 4.9);
 
         Assert.StartsWith("Prolonged 1 reservation(s) until ", answer);
         Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client().CodeAsync());
 
-        site.Clocks.Pass(hours: 0.2 * Minute);
+        await ServeForAsync(site, minutes: 0.2);
 
         await UntilFree(site, "solver 2 2\n");
     }
@@ -166,13 +164,13 @@ public class SchedulerTests
     {
         await using var site = await StartWithStoppedClocksAsync();
         await site.RequestAsync(Reserve(Seats(2)));
-        await (isStopped ? site.StopAsync() : Task.CompletedTask);
+        await (isStopped ? site.StopAsync().AsTask() : Task.CompletedTask);
         site.Clocks.Pass(hours: 1);
 
         await (isStopped ? site.StartAsync() : Task.CompletedTask);
         await UntilFree(site, "solver 0 2\n");
         var meanwhile = await site.Client().CodeAsync();
-        site.Clocks.Pass(hours: 2.1 * Minute);
+        await ServeForAsync(site, minutes: 2.1);
 
         Assert.Equal(ReturnCode.NotEnoughLicenses, meanwhile);
         await UntilFree(site, "solver 2 2\n");
@@ -187,7 +185,7 @@ public class SchedulerTests
         var unknown = Enumerable.Range(1, AdminRequest.Prolong.MaxIds - 1).Select(_ => Guid.NewGuid());
 
         var error = await ControlOf(site).ProlongAsync(new([.. unknown, seats.Id], Minutes: 60)).ErrorAsync();
-        site.Clocks.Pass(hours: 59 * Minute);
+        await ServeForAsync(site, minutes: 6);
 
         Assert.Contains("2999 token(s) have lapsed or are unknown. Prolonged 1 ", error.Message);
         Assert.Equal(ReturnCode.NotEnoughLicenses, await site.Client().CodeAsync());
@@ -282,6 +280,18 @@ public class SchedulerTests
 
     private static Task<TestSite> StartWithStoppedClocksAsync() =>
         new TestSite("", "solver COUNT=2") { HasStoppedClocks = true }.StartAsync();
+
+    // In small steps with a request between them, since the server takes a long gap for an outage.
+    private static async Task ServeForAsync(TestSite site, double minutes)
+    {
+        const int StepsInAMinute = 10;
+        await site.StatusAsync();
+        for (var step = 0; step < Math.Round(minutes * StepsInAMinute); step++)
+        {
+            site.Clocks.Pass(hours: 1.0 / 60 / StepsInAMinute);
+            await site.StatusAsync();
+        }
+    }
 
     private static ReservedSeats Seats(int count, string feature = "solver") => new(Guid.NewGuid(), feature, count);
 
