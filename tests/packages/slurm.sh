@@ -45,7 +45,8 @@ touch squeue.calls
 sed "s#^PATH=#&$work/spies:#; s#^server=.*#server='1@127.0.0.1;$LMX_LICENSE_PATH'#; s#^features=.*#features=(mesher post)#
   s#^password_file=.*#password_file=$work/password#; s#^token_directory=.*#token_directory=$work/tokens#
   s#^reservation_minutes=.*#reservation_minutes=1#; s#^prolong_seconds=.*#prolong_seconds=8#
-  s#^retry_seconds=.*#retry_seconds=1#; s#^tokens_per_call=.*#tokens_per_call=1#" linux-x64/seatwarden-slurm >recipe
+  s#^wait_seconds=.*#wait_seconds=#; s#^retry_seconds=.*#retry_seconds=1#
+  s#^tokens_per_call=.*#tokens_per_call=1#" linux-x64/seatwarden-slurm >recipe
 chmod 755 recipe
 
 mkdir -p /run/munge /etc/slurm
@@ -225,6 +226,22 @@ has_free mesher 1 || fail "It did not reserve: $(status)"
 # The keeper takes a job that is back in Slurm's queue for ended.
 wait_until is_at_rest
 scancel "$job"
+
+echo "By default a batch job gives its nodes back, also one that may not be requeued, and an interactive job waits on."
+cp recipe patient-recipe
+sed -i 's#^wait_seconds=.*#wait_seconds=2#' recipe
+hold_post
+job=$(submit --no-requeue --array 1-2 --licenses post:2 --wrap "$take post:2 -- touch back.\$SLURM_ARRAY_TASK_ID")
+for task in 1 2; do
+  wait_until sh -c "scontrol --oneliner show job ${job}_$task | grep -q 'JobState=PENDING.* Requeue=0 Restarts=[1-9]'"
+done
+start srun-again.log "${as_user[@]}" srun --chdir jobs --job-name by-hand --licenses post:2 echo solved
+wait_until sh -c 'grep -q -e "--jobs $(squeue --noheader --name by-hand --format %A) .*BatchFlag" squeue.calls'
+stop "$holder"
+wait_until grep -q solved srun-again.log
+wait_until ls jobs/back.{1,2}
+wait_until is_at_rest
+mv patient-recipe recipe
 
 echo "A job that is cancelled while it waits, or whose prolog times out, strands no seat."
 hold_post
