@@ -128,7 +128,7 @@ public class HealingTests
         await group[1].StartAsync();
 
         await group[1].UntilLogged("its log contradicts the leader's");
-        await group[2].UntilLogged("the earlier state on HAL server 1 shows a commit");
+        await group[2].UntilLogged("the earlier state on HAL server 1 shows a change");
         await group.UntilRoles(Whole);
         await group.BorrowAsync(4);
         Assert.Equal(7, (await group[1].FeatureAsync()).Borrowed);
@@ -224,7 +224,7 @@ public class HealingTests
         await group.StartAsync(2, 3);
 
         await group.UntilRoles("serving refused witness");
-        Assert.Contains("only stands in", backup.Error);
+        Assert.Contains("only a placeholder", backup.Error);
         Assert.Equal(0, (await holder.FinishAsync()).Code);
     }
 
