@@ -188,7 +188,7 @@ public class HealingTests
 
         var outgrown = (await group[3].StatusAsync()).Time;
         await Wait.Until(async () => (await group[3].StatusAsync()).Time - outgrown > TimeSpan.FromSeconds(6));
-        Assert.DoesNotContain("steps out", group[3].Log);
+        Assert.DoesNotContain("leaves the HAL group", group[3].Log);
         await MountAsync(group[2]);
         await group[1].UntilLogged("the other two have formed another group");
         await group.UntilRoles(Whole);
@@ -248,7 +248,7 @@ public class HealingTests
         await group[3].UntilLogged("the other two have formed another group");
         await group.UntilRoles(Whole);
         await group[1].UntilUsed(3);
-        Assert.DoesNotContain("steps out", group[1].Log + group[2].Log);
+        Assert.DoesNotContain("leaves the HAL group", group[1].Log + group[2].Log);
     }
 
     [Fact]
