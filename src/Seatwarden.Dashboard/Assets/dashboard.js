@@ -49,7 +49,7 @@ function stateOf({ kind, position, client }) {
   const use = client.idleSince ? `Idle since ${when(client.idleSince)}` : 'In use';
   return {
     seat: (client.outOfTouch ? `Out of touch, kept until ${when(client.keptUntil)}` : use) + sharing,
-    queue: `Waiting, place ${position}`,
+    queue: `Waiting, position ${position}`,
     borrow: `Borrowed until ${when(client.until)}`,
     hold: `On hold until ${when(client.until)}`,
     place: client.until ? `Named place, idle until ${when(client.until)}` : 'Assigned place, idle',
