@@ -266,7 +266,7 @@ issue renewal.lic viewer 'HAL_SERVERS = 3'
 follow renewal.lic >/dev/null
 follow 'helm upgrade --install' >install.log
 path=$(sed -n 's/^ *LMX_LICENSE_PATH=//p' install.log)
-expect "LMX_LICENSE_PATH=$path" block seatwarden-3.licenses.svc
+expect "LMX_LICENSE_PATH='$path'" block seatwarden-3.licenses.svc
 resolve_services
 start_server seatwarden-3
 ! probe seatwarden-3 readiness || fail "A member is ready without a group."

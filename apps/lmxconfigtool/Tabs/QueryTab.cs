@@ -47,7 +47,7 @@ internal sealed class QueryTab : Tab
     [
         .. feature.Holders.Select(client => Line(client, StateOf(client))),
         .. feature.Holds.Select(client => Line(client, $"on hold until {client.Until?.ToMinute()}")),
-        .. feature.Queue.Select((client, index) => Line(client, $"waiting, place {index + 1}")),
+        .. feature.Queue.Select((client, index) => Line(client, $"waiting, position {index + 1}")),
     ];
 
     private static string StateOf(ClientStatus holder) =>
