@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Collections.Concurrent;
 using System.Globalization;
 using System.Net;
 using System.Net.NetworkInformation;
@@ -18,6 +19,9 @@ internal sealed class MachineProbe
     private readonly string _user = UserAccount.Name() ?? $"uid{UserAccount.UnixId()}";
     private readonly string _host = Dns.GetHostName();
     private readonly Lazy<byte[]?> _machineIdHash;
+
+    // Finding a flaw reads the table of mounts, which is too slow for each checkout.
+    private readonly ConcurrentDictionary<HostIdType, string?> _flaws = new();
 
     private MachineProbe() => _machineIdHash = new(() => Hash(_system.MachineId()));
 
@@ -61,7 +65,7 @@ internal sealed class MachineProbe
 
         FoundHostId[] Lasting(string? value, string origin, HostIdType source, string? ownFlaw = null)
         {
-            var flaw = ownFlaw ?? _system.FlawOfAll(source);
+            var flaw = ownFlaw ?? _flaws.GetOrAdd(source, _system.FlawOfAll);
             return Found(value, origin, flaw, isOffered: flaw is null);
         }
 

@@ -29,6 +29,9 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
 
     private string OwnDirectory => Path.Combine(HomeDirectory.ForStores(variables), "deactivated");
 
+    private string MachineId =>
+        field ??= machine.Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value ?? machine.Host.ToUpperInvariant();
+
     /// <returns>Whether the record could also be written to the directory for all users.</returns>
     public bool Add(LicenseOrigin origin)
     {
@@ -123,9 +126,6 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
 
     // The name includes this machine's id: the order's next machine gets the same nonce prefixes, and may share the home
     // directory.
-    private string PathOf(string directory, string prefix)
-    {
-        var id = machine.Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value ?? machine.Host.ToUpperInvariant();
-        return Path.Combine(directory, Convert.ToHexString(Hashes.Sha256($"{prefix} {id}"), 0, 12));
-    }
+    private string PathOf(string directory, string prefix) =>
+        Path.Combine(directory, Convert.ToHexString(Hashes.Sha256($"{prefix} {MachineId}"), 0, 12));
 }
