@@ -82,7 +82,9 @@ internal abstract class SiteFiles
     /// <summary>A server survives an exception that it does not expect, so only its log shows one.</summary>
     protected void DeleteFilesAndCheckLog()
     {
-        var fault = MayHaveInternalErrors ? null : Array.Find(Log.Split('\n'), line => line.Contains("An internal error"));
+        // Line by line, since a benchmark's log is beyond the size that Log can read.
+        var lines = MayHaveInternalErrors || !File.Exists(Files["server.log"]) ? [] : File.ReadLines(Files["server.log"]);
+        var fault = lines.FirstOrDefault(line => line.Contains("An internal error"));
         Files.Dispose();
         if (fault is not null)
         {
