@@ -9,18 +9,20 @@ internal static partial class SecretArguments
 {
     private static readonly string[] Flags = ["password", "proxypassword", "orderid", "unreserve", "prolong"];
 
-    /// <summary>
-    /// Overwrites secrets in the process's own command line, which is safe because the runtime has copied it. It does nothing on
-    /// macOS.
-    /// </summary>
+    /// <summary>Overwrites secrets in the process's own command line, which is safe because the runtime has copied it.</summary>
     public static void HideFromProcessList(string[] arguments)
     {
         var secret = Enumerable.Range(0, arguments.Length).Where(at => IsSecret(arguments, at)).ToList();
-        if (secret.Count > 0 && OperatingSystem.IsLinux())
+        if (secret.Count > 0 && !OperatingSystem.IsWindows())
         {
-            HideOnLinux([.. secret.Select(at => arguments.Length - at)]);
+            // A host such as dotnet has arguments of its own in front, so count from the end.
+            var argv = OperatingSystem.IsMacOS() ? ArgvOnMac() : ArgvOnLinux();
+            foreach (var at in secret.Where(at => arguments.Length - at <= argv.Count))
+            {
+                Overwrite(argv[^(arguments.Length - at)]);
+            }
         }
-        else if (secret.Count > 0 && OperatingSystem.IsWindows())
+        else if (secret.Count > 0)
         {
             // Windows has the command line as one string, where quoting makes an argument hard to locate. So erase all of it.
             var line = GetCommandLine();
@@ -63,7 +65,22 @@ internal static partial class SecretArguments
     private static bool IsFlag(string argument) =>
         argument is ['-' or '–' or '—' or '−', ..] && Flags.Contains(argument[1..].TrimStart('-'));
 
-    private static void HideOnLinux(HashSet<int> placesFromEnd)
+    private static void Overwrite(nint argument)
+    {
+        for (var at = 0; Marshal.ReadByte(argument, at) != 0; at++)
+        {
+            Marshal.WriteByte(argument, at, (byte)'x');
+        }
+    }
+
+    private static List<nint> ArgvOnMac()
+    {
+        var argv = new nint[Marshal.ReadInt32(GetArgc())];
+        Marshal.Copy(Marshal.ReadIntPtr(GetArgv()), argv, 0, argv.Length);
+        return [.. argv];
+    }
+
+    private static List<nint> ArgvOnLinux()
     {
         // The index of arg_start in /proc/self/stat, counted from the field after the program's name.
         const int StartOfArguments = 45;
@@ -72,19 +89,13 @@ internal static partial class SecretArguments
             var status = File.ReadAllText("/proc/self/stat");
             var start = nint.Parse(status[(status.LastIndexOf(')') + 2)..].Split(' ')[StartOfArguments], provider: null);
             var line = File.ReadAllBytes("/proc/self/cmdline");
-            var place = 0;
-            for (var at = line.Length - 1; at >= 0 && start != 0; at--)
-            {
-                place += line[at] == 0 ? 1 : 0;
-                if (line[at] != 0 && placesFromEnd.Contains(place))
-                {
-                    Marshal.WriteByte(start, at, (byte)'x');
-                }
-            }
+            var offsets = Enumerable.Range(0, line.Length).Where(at => at == 0 || line[at - 1] == 0);
+            return start == 0 ? [] : [.. offsets.Select(at => start + at)];
         }
         catch (Exception e) when (TextFile.IsFileError(e))
         {
             // Without /proc there is no process list here either.
+            return [];
         }
     }
 
@@ -99,4 +110,10 @@ internal static partial class SecretArguments
 
     [DllImport("kernel32", EntryPoint = "GetCommandLineW")]
     private static extern nint GetCommandLine();
+
+    [DllImport("libSystem.dylib", EntryPoint = "_NSGetArgc")]
+    private static extern nint GetArgc();
+
+    [DllImport("libSystem.dylib", EntryPoint = "_NSGetArgv")]
+    private static extern nint GetArgv();
 }
