@@ -12,15 +12,17 @@ namespace Seatwarden.Ledger.Counting;
 internal static class EndedSeats
 {
     /// <returns>The message for the holder of each such seat.</returns>
-    public static Dictionary<EntryId, string> Find(LedgerState state, Catalog catalog)
+    public static Dictionary<EntryId, string> Find(SeatLedger ledger)
     {
+        var catalog = ledger.Catalog;
         Dictionary<EntryId, string> ended = [];
         var licensesOf = catalog.Loaded.ToLookup(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer);
         var claims =
-            from entry in state.Entries
+            from entry in ledger.State.Entries
             where entry.Kind is EntryKind.Seat or EntryKind.Borrow
             from claim in entry.Claims
             group (entry, claim) by catalog.FindPool(claim);
+        var room = new SpareRoom(ledger);
         foreach (var ofPool in claims)
         {
             if (ofPool.Key is not { } pool)
@@ -36,7 +38,8 @@ internal static class EndedSeats
 
             // If a live pool is overfull with a seat granted after that day, the cause is not the date but, say, a missing
             // license file.
-            var beyond = Beyond(pool, ofPool, catalog.Day).Where(seat => !pool.IsLive(catalog.Day) || seat.Day <= changedOn);
+            var beyond = Beyond(pool, ofPool, catalog.Day, room)
+                .Where(seat => !pool.IsLive(catalog.Day) || seat.Day <= changedOn);
             foreach (var seat in beyond)
             {
                 ended[seat.Id] = Explain(pool, licenses, catalog.Day);
@@ -50,16 +53,26 @@ internal static class EndedSeats
         ExclusiveChoice.ChangeDays(licenses).Where(day => day <= today).Max(day => (DateOnly?)day);
 
     /// <summary>
-    /// Returns the seats that do not fit the pool. Borrows are fitted in first, and then seats from the oldest on.
+    /// Returns the seats that fit neither the pool nor the room beside it. Borrows are fitted in first, and then seats from the
+    /// oldest on.
     /// </summary>
-    private static IEnumerable<Entry> Beyond(Pool pool, IEnumerable<(Entry Entry, Claim Claim)> claims, DateOnly today)
+    private static IEnumerable<Entry> Beyond(
+        Pool pool,
+        IEnumerable<(Entry Entry, Claim Claim)> claims,
+        DateOnly today,
+        SpareRoom room)
     {
         var counter = new SeatCounter();
+        var bound = pool.Bound(today);
         foreach (var (entry, claim) in claims.OrderBy(held => (held.Entry.Kind == EntryKind.Seat, held.Entry.Order)))
         {
             var seats = (long)entry.Count * claim.PerUnit;
             counter.Add(claim, entry.Id.Session, seats);
-            if (entry.Kind == EntryKind.Seat && counter.Total > pool.Bound(today))
+            if (counter.Total > bound && room.TryTake(pool, entry, claim, counter.Total - bound))
+            {
+                bound = counter.Total;
+            }
+            else if (entry.Kind == EntryKind.Seat && counter.Total > bound)
             {
                 counter.Add(claim, entry.Id.Session, -seats);
                 yield return entry;

@@ -32,6 +32,16 @@ internal static class Successions
         }
     }
 
+    /// <summary>The pools in force that could serve a claim in place of the given pool.</summary>
+    public static IEnumerable<Pool> Candidates(Catalog catalog, Pool from, Entry entry, Claim claim)
+    {
+        var isBehindToken = !FeatureKeys.Comparer.Equals(claim.FeatureKey, entry.Wanted.FeatureKey);
+        var version = isBehindToken ? from.License.Version : entry.Wanted.Version;
+        return (catalog.Find(claim.FeatureKey)?.Pools ?? [])
+            .Where(pool => !pool.IsToken && pool.IsLive(catalog.Day) && pool.License.Version.Covers(version))
+            .Where(pool => !entry.Wanted.Excluded.Contains(pool.License.UniqueId));
+    }
+
     private static Pool? EndedPoolOf(Claim claim, Catalog catalog) =>
         catalog.FindPool(claim) is { IsToken: false } pool && !pool.IsLive(catalog.Day) ? pool : null;
 
@@ -60,17 +70,13 @@ internal static class Successions
     private static Pool? SuccessorOf(WorkingState working, Entry entry, Claim claim)
     {
         var catalog = working.Catalog;
-        if (EndedPoolOf(claim, catalog) is not { } ended || catalog.Find(claim.FeatureKey) is not { } feature)
+        if (EndedPoolOf(claim, catalog) is not { } ended)
         {
             return null;
         }
 
-        var isBehindToken = !FeatureKeys.Comparer.Equals(claim.FeatureKey, entry.Wanted.FeatureKey);
-        var version = isBehindToken ? ended.License.Version : entry.Wanted.Version;
-        var counts = working.Counts.Of(feature.Key);
-        return feature.Pools
-            .Where(pool => !pool.IsToken && pool.IsLive(catalog.Day) && pool.License.Version.Covers(version))
-            .Where(pool => !entry.Wanted.Excluded.Contains(pool.License.UniqueId))
+        var counts = working.Counts.Of(claim.FeatureKey);
+        return Candidates(catalog, ended, entry, claim)
             .OrderByDescending(HasRoom)
             .ThenByDescending(pool => pool.License.Start)
             .FirstOrDefault();

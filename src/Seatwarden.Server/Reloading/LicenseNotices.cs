@@ -31,7 +31,7 @@ internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions, Rec
         }
 
         var before = _notices;
-        var ended = EndedSeats.Find(ledger.State, ledger.Catalog);
+        var ended = EndedSeats.Find(ledger);
         _noticesAreFor = ledger.Catalog;
         _notices = [];
         foreach (var seat in ledger.State.Entries.Where(entry => entry.Kind == EntryKind.Seat))

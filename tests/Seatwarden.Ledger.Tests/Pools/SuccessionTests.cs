@@ -1,3 +1,4 @@
+using Seatwarden.Ledger.Counting;
 using static Seatwarden.Ledger.Tests.Answers;
 
 namespace Seatwarden.Ledger.Tests;
@@ -85,5 +86,34 @@ public class SuccessionTests
         site.Pass(UntilNextDay);
 
         Assert.Equal(Granted, site.Take("cy", count: 2));
+    }
+
+    [Theory]
+    [InlineData("COUNT=1", 0)]
+    [InlineData("COUNT=1 VERSION=0.5", 1)]
+    [InlineData("COUNT=1 END=2030-03-15", 1)]
+    public void A_checkout_that_only_two_successors_cover_together_has_not_expired(string second, int expired)
+    {
+        var first = Successor.Replace("COUNT=2", "COUNT=1");
+        var site = new LedgerDriver("", Old, first, $"f KEYTYPE=ADDITIVE {second}");
+        site.Take("ada", count: 2, version: "1.0");
+
+        site.Pass(UntilNextDay);
+
+        Assert.Equal(expired, EndedSeats.Find(site.Ledger).Count);
+        Assert.Equal(NotEnough, site.Take("cy", version: "1.0"));
+    }
+
+    [Fact]
+    public void The_room_in_a_second_successor_counts_once()
+    {
+        var site = new LedgerDriver("", Old.Replace("COUNT=2", "COUNT=6"), Successor.Replace("COUNT=2", "COUNT=3"), Successor);
+        site.Take("ada", count: 4);
+        site.Take("bo");
+        site.Take("cy");
+
+        site.Pass(UntilNextDay);
+
+        Assert.Single(EndedSeats.Find(site.Ledger));
     }
 }
