@@ -73,7 +73,8 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     /// <summary>Decides a request. The outcome is empty unless the request asks for seats.</summary>
     /// <param name="request">What is asked.</param>
     /// <param name="now">The server's local time, since licenses go by its days.</param>
-    public Outcome Decide(Request request, DateTimeOffset now)
+    /// <param name="neverHeld">Seats that their clients never received. Ending one keeps nothing for its user.</param>
+    public Outcome Decide(Request request, DateTimeOffset now, IReadOnlySet<EntryId>? neverHeld = null)
     {
         if (request is Request.RecoveryStep step)
         {
@@ -101,10 +102,10 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
                 outcome = ReturningHolders.Reinstate(_working, AsEntry(lost, now));
                 break;
             case Request.Checkin checkin when state.Find(checkin.Id) is { NeedsSession: true } entry:
-                Checkins.GiveBack(_working, [(entry, checkin.Remaining)], checkin.Cause, now);
+                Checkins.GiveBack(_working, [(entry, checkin.Remaining)], checkin.Cause, now, neverHeld);
                 break;
             case Request.Release release:
-                Checkins.GiveBack(_working, CheckinsOf(release), release.Cause, now);
+                Checkins.GiveBack(_working, CheckinsOf(release), release.Cause, now, neverHeld);
                 if (release is { Cause: Cause.CheckedIn, Keep: null })
                 {
                     Checkins.EndTidyingUp(_working, release.Session, now);

@@ -11,6 +11,7 @@ namespace Seatwarden.Ledger.Decisions;
 /// <item>A license's HOLD begins with a session's last check-in from the pool. A hold that ends leaves no further hold, unless it
 /// was for tidying up. Otherwise the seat would never come free.</item>
 /// <item>A named place that falls out of use is kept for its owner by one IdlePlace entry, for 24 hours.</item>
+/// <item>A seat that its client never received leaves nothing behind, unless it took over what was kept before.</item>
 /// </list>
 /// </remarks>
 internal static class Checkins
@@ -28,11 +29,20 @@ internal static class Checkins
     private static readonly TimeSpan WriteOffMemory = TimeSpan.FromDays(365);
 
     /// <summary>Reduces entries of one session to the counts that remain.</summary>
-    public static void GiveBack(WorkingState working, (Entry Entry, int Remaining)[] checkins, Cause cause, DateTimeOffset now)
+    public static void GiveBack(
+        WorkingState working,
+        (Entry Entry, int Remaining)[] checkins,
+        Cause cause,
+        DateTimeOffset now,
+        IReadOnlySet<EntryId>? neverHeld)
     {
         foreach (var (entry, remaining) in checkins)
         {
-            if (remaining <= 0)
+            if (remaining <= 0 && !entry.TookOver && neverHeld?.Contains(entry.Id) == true)
+            {
+                working.Reduce(entry.Id, 0, cause, now);
+            }
+            else if (remaining <= 0)
             {
                 End(working, entry, cause, now, checkins);
             }

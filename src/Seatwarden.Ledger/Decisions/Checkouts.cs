@@ -82,15 +82,24 @@ internal static class Checkouts
             working.Reduce(hold, remaining, Cause.Replaced, request.Since);
         }
 
+        var tookOver = plan.Retaken.Length > 0;
         foreach (var claim in plan.Claims)
         {
-            if (claim.NamedPlace is { } place && working.Counts.PlacesOf(claim, place).IdleEntry(place) is { } idle)
+            if (claim.NamedPlace is not { } place)
+            {
+                continue;
+            }
+
+            var places = working.Counts.PlacesOf(claim, place);
+            tookOver |= places.IsInUse(place);
+            if (places.IdleEntry(place) is { } idle)
             {
                 working.Reduce(idle, 0, Cause.Replaced, request.Since);
+                tookOver = true;
             }
         }
 
-        return working.Open(request with { Claims = plan.Claims }, request.Since);
+        return working.Open(request with { Claims = plan.Claims, TookOver = tookOver }, request.Since);
     }
 
     /// <summary>

@@ -148,6 +148,12 @@ internal sealed record Entry(
     /// <summary>How long the client had been queueing or retrying before <see cref="Since"/>.</summary>
     public TimeSpan Waited { get; init; }
 
+    /// <summary>
+    /// Whether the grant ended a hold or an idle named place, or joined a named place in use. Giving it back unused must then not
+    /// free that early.
+    /// </summary>
+    public bool TookOver { get; init; }
+
     /// <summary>Set on a waiter that is served only together with others.</summary>
     public Bundle? Bundle { get; init; }
 

@@ -17,6 +17,7 @@ internal static class EventCodec
     private const int JobPathFlag = 4;
     private const int BundleFlag = 8;
     private const int ReservedJobFlag = 16;
+    private const int TookOverFlag = 32;
 
     public static void Write(BinaryWriter writer, LedgerEvent change)
     {
@@ -103,6 +104,7 @@ internal static class EventCodec
             Waited = waited,
             Wanted = entry.Wanted with { Reservation = reservation, IsForReservedJob = (flags & ReservedJobFlag) != 0 },
             IsFrozen = (flags & FrozenFlag) != 0,
+            TookOver = (flags & TookOverFlag) != 0,
         };
     }
 
@@ -131,6 +133,7 @@ internal static class EventCodec
 
     private static byte FlagsOf(Entry entry) => (byte)(
         (entry.IsFrozen ? FrozenFlag : 0)
+        | (entry.TookOver ? TookOverFlag : 0)
         | (entry.Who.TidiesUp ? TidiesUpFlag : 0)
         | (entry.Who.JobPath.Length > 0 ? JobPathFlag : 0)
         | (entry.Wanted.IsForReservedJob ? ReservedJobFlag : 0)

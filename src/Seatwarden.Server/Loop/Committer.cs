@@ -64,7 +64,8 @@ internal sealed class Committer(
     public LastGrant? LastGrant { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } =
         recovered.Id == default || recovered.IsPlaceholder ? null : new(recovered.Id, recovered.Time, recovered.TimeoutSeconds);
 
-    public Turn NewTurn(SeatLedger ledger, ClockReading now) => new(ledger, now, recovery, _wallClock);
+    public Turn NewTurn(SeatLedger ledger, ClockReading now) =>
+        new(ledger, now, recovery, _wallClock, UsageCorrections.NeverHeld);
 
     public void Begin(Turn turn)
     {

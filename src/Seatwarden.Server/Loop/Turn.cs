@@ -8,7 +8,12 @@ using Seatwarden.Usage.Records;
 namespace Seatwarden.Server.Loop;
 
 /// <summary>One round of <see cref="LedgerLoop"/>: the decisions that are committed or rolled back together.</summary>
-internal sealed class Turn(SeatLedger ledger, ClockReading clock, SeatRecovery recovery, WallClockWatch wallClock)
+internal sealed class Turn(
+    SeatLedger ledger,
+    ClockReading clock,
+    SeatRecovery recovery,
+    WallClockWatch wallClock,
+    IReadOnlySet<EntryId> neverHeld)
 {
     private Action? _undo;
 
@@ -32,7 +37,7 @@ internal sealed class Turn(SeatLedger ledger, ClockReading clock, SeatRecovery r
     /// </summary>
     public bool MayWriteRefusals { get; set; }
 
-    public Outcome Decide(Request request) => ledger.Decide(request, Now);
+    public Outcome Decide(Request request) => ledger.Decide(request, Now, neverHeld);
 
     public void ApplyRecovery() => recovery.Apply(ledger, Now, freezesBorrows: wallClock.MayBeWrong(clock));
 

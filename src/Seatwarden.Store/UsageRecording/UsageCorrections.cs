@@ -30,6 +30,9 @@ internal sealed class UsageCorrections(Snapshot recovered)
     private ClockReading? _lastTurn;
     private TimeSpan? _stoodStillUntil;
 
+    /// <summary>The seats whose clients are not known to have received them.</summary>
+    public IReadOnlySet<EntryId> NeverHeld => _neverHeld;
+
     /// <summary>Notices an outage in which the server only stood still, as in a paused virtual machine.</summary>
     public void BeginTurn(LedgerState state, ClockReading now, int leaseSeconds)
     {

@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Decisions;
+using Seatwarden.Ledger.State;
 using static Seatwarden.Ledger.Tests.Answers;
 
 namespace Seatwarden.Ledger.Tests;
@@ -114,5 +115,27 @@ public class HoldAndBorrowTests
         Assert.Equal([Granted, Granted, Granted], afterDay);
 
         int[] TakeEach() => [site.Take("bo"), site.Take("bo", feature: "held"), site.Take("bo", feature: "named")];
+    }
+
+    [Theory]
+    [InlineData("HOLD=10", false, Granted)]
+    [InlineData("HOLD=10", true, NotEnough)]
+    [InlineData("USERBASED=1", false, Granted)]
+    [InlineData("USERBASED=1", true, NotEnough)]
+    public void A_seat_that_was_never_received_leaves_only_what_was_kept_before(string term, bool wasUsedBefore, int otherUser)
+    {
+        var site = new LedgerDriver("", $"f COUNT=1 {term}");
+        if (wasUsedBefore)
+        {
+            site.Take("ada");
+            site.Leave("ada");
+        }
+
+        site.Take("ada#2");
+        var seat = site.Last.Entry.Id;
+
+        site.Ledger.Decide(new Request.Checkin(seat, 0), site.Now, neverHeld: new HashSet<EntryId> { seat });
+
+        Assert.Equal(otherUser, site.Take("bo"));
     }
 }

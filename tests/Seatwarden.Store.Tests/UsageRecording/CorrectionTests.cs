@@ -171,6 +171,22 @@ public sealed class CorrectionTests : IAsyncLifetime
         Assert.Equal("bo: 0 h, 1 checkout(s), peak 1", await BillAsync());
     }
 
+    [Theory]
+    [InlineData(true, 0)]
+    [InlineData(false, 2)]
+    public async Task A_seat_that_was_never_held_opens_no_hold(bool wasNeverHeld, int used)
+    {
+        await _site.StopAsync();
+        _site.License("solver COUNT=2 HOLD=10");
+        await _site.StartAsync();
+        using var job = await GreetAsync(attempt: 1);
+        await job.AskAsync(TwoSeats, default);
+
+        await job.AskAsync(new Message.Checkin(TwoSeats.Number, 0) { Number = 2, WasNeverHeld = wasNeverHeld }, default);
+
+        Assert.Equal(used, (await _site.FeatureAsync()).Used);
+    }
+
     [Fact]
     public async Task A_job_that_was_paused_is_not_billed_for_that_time()
     {
