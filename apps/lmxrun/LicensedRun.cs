@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Threading.Channels;
 using Seatwarden.Client;
 using Seatwarden.Client.Sessions;
@@ -88,7 +89,7 @@ internal sealed class LicensedRun(IJobHost host, OnLost onLost, string jobPath)
 
     private void OnSeatChanged(object? sender, SeatEventArgs change)
     {
-        ErrorOutput.Tell($"{change.Kind.ToString().ToLowerInvariant()}: {change.Message}");
+        ErrorOutput.Tell($"{JsonNamingPolicy.KebabCaseLower.ConvertName($"{change.Kind}")}: {change.Message}");
 
         // For a network seat, only Lost and Removed count as a loss. Once the lease has expired, other events also say that the
         // seat is not held, and they can arrive before the Lost event, which may offer a second chance.

@@ -1,6 +1,7 @@
 using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Apps.LmxVendor;
 
@@ -19,7 +20,8 @@ internal static class InspectVerb
         command.SetAction(result =>
         {
             var vendor = result.GetValue(vendorKey) is { } path ? VendorKey.Load(path) : null;
-            var inspection = new Inspection(LicenseDocument.Load(result.GetRequiredValue(file)), vendor);
+            var document = LicenseDocument.Load(result.GetRequiredValue(file));
+            var inspection = new Inspection(document, vendor, DateTimeOffset.Now.Day());
             CommandLine.Print(result.GetValue(json) ? inspection.ToJson() : inspection.ToText());
             inspection.Errors.ForEach(error => Console.Error.WriteLine(error));
             return inspection.Errors.Count == 0 ? 0 : 1;

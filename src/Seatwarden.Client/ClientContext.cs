@@ -1,9 +1,11 @@
+using Seatwarden.Client.Activating;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
 using Seatwarden.Client.Store;
 using Seatwarden.Client.Validation;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client;
 
@@ -18,6 +20,7 @@ internal sealed class ClientContext
         Validator = new LicenseValidator(options);
         StoreDirectory = options.StoreDirectory ?? HomeDirectory.ForStores(options.Variables);
         Store = new ClientStore(StoreDirectory, options.Vendor.Name, options.Machine);
+        Kept = new KeptLicenses(StoreDirectory, options.Vendor.Name, options.Machine);
         Clock = new ClockCheck(Store, options.Time);
     }
 
@@ -32,6 +35,10 @@ internal sealed class ClientContext
     public string StoreDirectory { get; }
 
     public ClientStore Store { get; }
+
+    public KeptLicenses Kept { get; }
+
+    public Deactivations Deactivations => new(Options.Machine, Options.Variables);
 
     public ClockCheck Clock { get; }
 

@@ -1,9 +1,11 @@
+using Seatwarden.Client.Activating;
 using Seatwarden.Client.Borrowing;
 using Seatwarden.Client.Grace;
 using Seatwarden.Client.LocalLicenses;
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
+using Seatwarden.Client.Standing;
 using Seatwarden.Client.Subscribing;
 using Seatwarden.Client.Trials;
 using Seatwarden.Licensing;
@@ -23,6 +25,9 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     private readonly NetworkSource _network;
     private readonly SourceChain _sources;
     private readonly JointCheckout _joint;
+    private readonly TrialSource _trials;
+    private readonly LicenseLookup _lookup;
+    private readonly EndWarnings _warnings;
     private int _disposed;
 
     /// <summary>Creates a client with the default options.</summary>
@@ -41,25 +46,27 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         _servers = new ServerFinder(_context);
         _borrower = new Borrower(_context, _servers);
         var borrowed = new BorrowedSource(_context, new TicketCheck(_context, _servers));
-        var grace = new GracePeriods(_context);
+        var grace = new GraceSource(_context, new GracePeriods(_context));
+        _trials = new TrialSource(_context);
         _network = new NetworkSource(_context, _servers, _borrower, borrowed);
         _subscriptions = new Subscriptions(_context);
         _documents = [new EmbeddedSource(_context, _subscriptions), new LocalSource(_context, _subscriptions)];
-        _sources = new(
-        [
-            borrowed,
-            .. _documents,
-            _network,
-            new EndedSubscriptionSource(_context, _subscriptions, _documents),
-            new BorrowQueueSource(_context, borrowed, _network),
-            new GraceSource(_context, grace),
-            new TrialSource(_context),
-        ]);
-        _joint = new JointCheckout(_context, _sources, beforeNetwork: new([borrowed, .. _documents]), _network);
+        Array.ForEach(_documents, source => source.Siblings = _documents);
+        var ended = new EndedSubscriptionSource(_context, _subscriptions, _documents);
+        var beforeNetwork = new SourceChain([borrowed, .. _documents]);
+        var borrowQueue = new BorrowQueueSource(_context, borrowed, _network);
+        _sources = new([borrowed, .. _documents, _network, ended, borrowQueue, grace, _trials]);
+        _joint = new JointCheckout(_context, _sources, beforeNetwork, _network);
+        _lookup = new LicenseLookup(_context, _subscriptions, ended, _network, beforeNetwork, afterNetwork: new(grace, _trials));
+        _warnings = new EndWarnings(_context, _subscriptions, _network);
+        _subscriptions.Tried += _warnings.ReviewAll;
     }
 
     /// <summary>Raised when something happens to one of this client's seats: in order, on a thread of the SDK's own.</summary>
     public event EventHandler<SeatEventArgs>? SeatChanged;
+
+    private OwnActivations Activations =>
+        _disposed == 0 ? new(_context, _subscriptions) : throw new ObjectDisposedException(nameof(LicenseClient));
 
     /// <summary>Takes a seat from the first source that has one.</summary>
     /// <exception cref="LicensingException">No source has a seat.</exception>
@@ -86,7 +93,9 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         try
         {
             var pass = await ServerWait.RunAsync(_context, options ?? Defaults, SearchAsync).ConfigureAwait(false);
-            return pass.Failed is { } failed ? Refused(failed.Verdict()) : new(HandOver(pass.Seats[0]), null);
+            return pass.Failed is { } failed
+                ? Refused(failed.Verdict())
+                : new((await HandOverAsync(pass).ConfigureAwait(false))[0], null);
         }
         catch (LicensingException e)
         {
@@ -137,7 +146,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
             throw new LicensingException(error);
         }
 
-        return new(Array.ConvertAll(pass.Seats, HandOver));
+        return new(await HandOverAsync(pass).ConfigureAwait(false));
     }
 
     /// <summary>The blocking form of <see cref="CheckoutAllAsync"/>.</summary>
@@ -159,6 +168,52 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         var search = Begin(feature, options, dryRun: true, cancellationToken);
         await _sources.TryAsync(search).ConfigureAwait(false);
         return search.Reports;
+    }
+
+    /// <summary>
+    /// Describes the license that a checkout would use, for a "Your license" screen. It takes no seat, and having no license is
+    /// not an error. An activated license that is not in good standing is refreshed first.
+    /// </summary>
+    /// <param name="feature">The feature's name.</param>
+    /// <param name="version">The application's version, as <c>major.minor</c>. Without one, any license will do.</param>
+    /// <param name="cancellationToken">Ends the wait for a server.</param>
+    public async Task<LicenseInfo> GetLicenseAsync(
+        string feature,
+        string? version = null,
+        CancellationToken cancellationToken = default) =>
+        await _lookup.FindAsync(Begin(feature, new() { Version = version }, dryRun: true, cancellationToken))
+            .ConfigureAwait(false);
+
+    /// <summary>
+    /// Activates a key at <see cref="LicenseClientOptions.ActivationUrl"/>, and keeps the license where this user's checkouts
+    /// find it from now on. Entering a key again on the same machine uses up nothing.
+    /// </summary>
+    /// <param name="key">The order's id, as the user typed it.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <exception cref="LicensingException">It failed. <see cref="LicensingException.Reason"/> says why.</exception>
+    public Task ActivateAsync(string key, CancellationToken cancellationToken = default) =>
+        Activations.ActivateAsync(key, cancellationToken);
+
+    /// <summary>
+    /// Gives back what <see cref="ActivateAsync"/> has activated, so that the key works on another machine. Seats from that
+    /// license get the event <see cref="SeatEventKind.Removed"/>.
+    /// </summary>
+    /// <param name="feature">Gives back only the keys that license this feature. Null gives back all of this vendor's.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <inheritdoc cref="ActivateAsync" path="/exception"/>
+    public Task DeactivateAsync(string? feature = null, CancellationToken cancellationToken = default) =>
+        Activations.DeactivateAsync(feature, cancellationToken);
+
+    /// <summary>
+    /// Fetches the present text of every activated license on this machine that the client can find, as after a purchase. Seats
+    /// that are held move to the new licenses.
+    /// </summary>
+    /// <returns>Whether any license has changed.</returns>
+    /// <inheritdoc cref="ActivateAsync" path="/exception"/>
+    public Task<bool> RefreshAsync(CancellationToken cancellationToken = default)
+    {
+        ObjectDisposedException.ThrowIf(_disposed != 0, this);
+        return Refreshing.RunAsync(_context, _subscriptions, _documents, cancellationToken);
     }
 
     /// <summary>
@@ -218,6 +273,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     {
         if (Interlocked.Exchange(ref _disposed, 1) == 0)
         {
+            _warnings.Dispose();
             var closing = _servers.CloseAsync();
             await _context.Seats.CloseAsync().ConfigureAwait(false);
             await closing.ConfigureAwait(false);
@@ -229,10 +285,22 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
     /// <inheritdoc cref="DisposeAsync"/>
     public void Dispose() => DisposeAsync().AsTask().GetAwaiter().GetResult();
 
-    private Seat HandOver(Seat seat)
+    private async ValueTask<Seat[]> HandOverAsync(Pass pass)
     {
-        _context.Log($"Checked out {seat.Count} of {seat.Feature.Name}: {seat.Source}, from {seat.Place}.");
-        return _context.Seats.Add(seat);
+        foreach (var seat in pass.Seats)
+        {
+            _context.Log($"Checked out {seat.Count} of {seat.Feature.Name}: {seat.Source}, from {seat.Place}.");
+            _context.Seats.Add(seat);
+        }
+
+        foreach (var seat in pass.Seats)
+        {
+            _trials.NoteLicensed(seat);
+            await _subscriptions.AwaitRepeatAsync(seat.Feature).ConfigureAwait(false);
+            _warnings.Watch(seat);
+        }
+
+        return pass.Seats;
     }
 
     private void Announce(SeatEventArgs change)

@@ -1,3 +1,4 @@
+using System.Net;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Time;
@@ -13,6 +14,12 @@ public sealed record LicenseClientOptions(VendorKey Vendor)
 
     /// <summary>License text that is part of the application.</summary>
     public string? EmbeddedLicense { get; init; }
+
+    /// <summary>The address of the vendor's service, for <see cref="LicenseClient.ActivateAsync"/>.</summary>
+    public string? ActivationUrl { get; init; }
+
+    /// <summary>The web proxy for activations and refreshes. The default follows the system and the usual variables.</summary>
+    public IWebProxy? Proxy { get; init; }
 
     /// <summary>Looks for servers on the local network even without LMX_AUTOMATIC_SERVER_DISCOVERY.</summary>
     public bool Discover { get; init; }
@@ -42,8 +49,8 @@ public sealed record LicenseClientOptions(VendorKey Vendor)
     public TimeSpan ConnectionTimeout { get; init; } = TimeSpan.FromSeconds(5);
 
     /// <summary>
-    /// The directory for borrows, grace tickets and trials. The default is the user's data directory, which is the only one that
-    /// lmxendutil reads.
+    /// The directory for activated licenses, borrows, grace tickets and trials. The default is the user's data directory, which
+    /// is the only one that lmxendutil reads.
     /// </summary>
     public string? StoreDirectory { get; init; }
 

@@ -78,6 +78,7 @@ internal sealed record Setup(
         var catalog = new Catalog(files.LoadLicenses(credentials), RulesOf(config, members), options.Time.GetLocalNow().Day())
         {
             SelfRenewing = [.. files.Activated.SelectMany(activated => activated.SelfRenewing)],
+            Origins = [.. files.Activated.Select(activated => activated.Origin)],
         };
         var setup = new Setup(config, log, credentials, catalog, problems)
         {

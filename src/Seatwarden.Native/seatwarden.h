@@ -9,6 +9,7 @@
  * Threads   Every function may be called from any thread. Callbacks may come on the library's threads, and never
  *           after sw_client_free has returned, which waits for one that is running. Events come in order. veto and
  *           read_dongles may call only sw_feature_term and sw_free. No callback may throw or longjmp.
+ * Waiting   A function that is marked "waits" may block on a disk, a server or the vendor. sw_async keeps it from that.
  * Process   Unloading is safe once every client is freed. On Linux the library changes nothing about signals, and its
  *           threads block them. In the child of a fork that comes after the first call, every function that can fail
  *           returns SW_FORKED_PROCESS, and the rest do nothing.
@@ -82,8 +83,27 @@ typedef enum sw_code {
     SW_FORKED_PROCESS = 110
 } sw_code;
 
-typedef enum sw_source { SW_SOURCE_BORROW, SW_SOURCE_EMBEDDED, SW_SOURCE_LOCAL, SW_SOURCE_NETWORK, SW_SOURCE_GRACE, SW_SOURCE_TRIAL } sw_source;
-typedef enum sw_event { SW_EVENT_RECONNECTING, SW_EVENT_RESTORED, SW_EVENT_LOST, SW_EVENT_REMOVED, SW_EVENT_EXPIRED, SW_EVENT_GRACE, SW_EVENT_YIELDED } sw_event;
+/* Why an activation, a refresh or a deactivation failed: see sw_last_reason. */
+typedef enum sw_reason {
+    SW_REASON_NONE, SW_REASON_UNKNOWN_KEY, SW_REASON_USED_UP, SW_REASON_ENDED, SW_REASON_DISABLED, SW_REASON_WRONG_MACHINE,
+    SW_REASON_UNREACHABLE, SW_REASON_NOT_ACTIVATED, SW_REASON_NOT_ALLOWED, SW_REASON_OTHER
+} sw_reason;
+
+typedef enum sw_source {
+    SW_SOURCE_BORROW, SW_SOURCE_EMBEDDED, SW_SOURCE_LOCAL, SW_SOURCE_NETWORK, SW_SOURCE_GRACE, SW_SOURCE_TRIAL
+} sw_source;
+
+typedef enum sw_event {
+    SW_EVENT_RECONNECTING, SW_EVENT_RESTORED, SW_EVENT_LOST, SW_EVENT_REMOVED, SW_EVENT_EXPIRED, SW_EVENT_GRACE,
+    SW_EVENT_YIELDED, SW_EVENT_ENDING_SOON, SW_EVENT_RENEWAL_REFUSED
+} sw_event;
+
+typedef enum sw_kind { SW_KIND_NONE, SW_KIND_TRIAL, SW_KIND_PERPETUAL, SW_KIND_FIXED_TERM, SW_KIND_SUBSCRIPTION } sw_kind;
+
+typedef enum sw_state {
+    SW_STATE_NONE, SW_STATE_ACTIVE, SW_STATE_ENDING_SOON, SW_STATE_RENEWAL_OVERDUE, SW_STATE_RENEWAL_REFUSED, SW_STATE_ENDED
+} sw_state;
+
 typedef enum sw_queue { SW_QUEUE_DEFAULT, SW_QUEUE_YES, SW_QUEUE_NO } sw_queue; /* the default follows LMX_QUEUE */
 
 typedef struct sw_client sw_client;
@@ -111,12 +131,18 @@ typedef struct sw_client_options {
     int32_t trial_count;
     int32_t discover, allow_borrow;
     int32_t connection_timeout_ms;
-    void *context;                /* handed to the three callbacks */
+    void *context;                /* handed to the callbacks */
     void (*on_event)(void *context, sw_seat *seat, int32_t event, int32_t is_held, const char *message);
     /* Returns a reason to refuse the license, or NULL. The feature is valid during the call. */
     const char *(*veto)(void *context, const sw_feature *feature);
     /* Returns the attached dongles' ids, separated by commas, or NULL. Both results are copied at once. */
     const char *(*read_dongles)(void *context);
+    /* Gets a line for each checkout, refusal, event and renewal, in order with the events. */
+    void (*on_log)(void *context, const char *line);
+    const char *activation_url;   /* your service, for sw_client_activate */
+    const char *proxy_url;        /* for activations and refreshes; NULL follows the system and the usual variables */
+    const char *proxy_user, *proxy_password;
+    int32_t ignore_environment;   /* reads no LMX_ or VENDOR_ variable */
 } sw_client_options;
 
 typedef struct sw_checkout_options {
@@ -156,51 +182,102 @@ typedef struct sw_activation {
     const char *proxy_url;        /* NULL follows the usual variables */
     const char *proxy_user, *proxy_password;
     sw_cancel *cancel;
+    int32_t allow_plain_http;     /* allows an http:// URL of another machine, as LMX_ALLOW_HTTP=1 does */
+    int32_t timeout_ms;           /* 0 means 30 s */
 } sw_activation;
+
+/* What a "Your license" screen shows. The library makes it, and all that it points to lasts until sw_license_free. */
+typedef struct sw_license {
+    int32_t kind;                 /* an sw_kind; SW_KIND_NONE if there is no license */
+    int32_t state;                /* an sw_state */
+    int32_t reason;               /* an sw_reason: why the last refresh failed */
+    int32_t source;               /* an sw_source, or -1 */
+    int32_t seats, seats_in_use;  /* -1 unless it is on a server; INT32_MAX seats are unlimited */
+    int32_t trial_uses_left;      /* -1 unless it is a trial by uses */
+    const char *message;          /* the state as a sentence; never NULL, though the other pointers may be */
+    const char *licensee;
+    const char *paid_until;       /* "YYYY-MM-DD": the last day that is paid for */
+    const char *valid_until;      /* "YYYY-MM-DD": the last day on which it works if nothing is renewed */
+    const char *place;            /* its file or server */
+    const sw_feature *feature;    /* all its terms */
+} sw_license;
 
 const char *sw_version(void);
 /* Such as "LMX_NOT_ENOUGH_LICENSES". Never freed. */
 const char *sw_code_name(int code);
 /* The cause of this thread's last failure. Valid until its next failure. */
 const char *sw_last_error(void);
+/* The sw_reason of the same failure. */
+int sw_last_reason(void);
 void sw_free(char *text);
 
+/* For event loops. This thread's next call of a function that waits returns SW_SUCCESS at once, and goes on in the background.
+   done is then called exactly once, on one of the library's threads, with the real code and its reason and message. Until then
+   the pointers for results must stay valid, and must not be read. */
+int sw_async(void (*done)(void *context, int32_t code, int32_t reason, const char *message), void *context);
+
 int sw_client_new(const sw_client_options *options, sw_client **client);
-/* Checks in all of its seats. They must still be freed. */
+/* Waits. Checks in all of its seats. They must still be freed. */
 void sw_client_free(sw_client *client);
 
-/* Sets *seat on SW_SUCCESS and on SW_SOFTLIMIT, and to NULL otherwise. options may be NULL. */
+/* Waits. Sets *seat on SW_SUCCESS and on SW_SOFTLIMIT, and to NULL otherwise. options may be NULL. */
 int sw_checkout(sw_client *client, const char *feature, const sw_checkout_options *options, sw_seat **seat);
-/* Takes 1 to 32 different features, all or none. It queues as one request, and holds nothing while it waits. seats needs room
-   for feature_count seats, and gets them in the same order, or NULLs. SW_SOFTLIMIT means that at least one is above its soft
-   limit. options may be NULL, and its count is not used. */
+/* Waits. Takes 1 to 32 different features, all or none. It queues as one request, and holds nothing meanwhile. seats needs
+   room for feature_count seats, and gets them in the same order, or NULLs. SW_SOFTLIMIT means that at least one is above its
+   soft limit. options may be NULL, and its count is not used. */
 int sw_checkout_all(sw_client *client, const sw_feature_request *features, int32_t feature_count,
                     const sw_checkout_options *options, sw_seat **seats);
+/* Waits. */
 int sw_checkin(sw_seat *seat, int32_t count);
 /* Says whether the user is idle. An idle seat may go to somebody who needs it (SW_EVENT_YIELDED), and is asked for again
    when the user is back (SW_EVENT_RESTORED). It never blocks. */
 int sw_seat_set_idle(sw_seat *seat, int32_t is_idle);
-/* Checks in whatever remains. */
+/* Waits. Checks in whatever remains. */
 void sw_seat_free(sw_seat *seat);
 int sw_seat_get_info(sw_seat *seat, sw_seat_info *info);
+/* The file, server or store that the seat comes from. */
+int sw_seat_place(sw_seat *seat, char **place);
 /* Index 0 is the feature itself, and the rest are what a token took. Valid until the seat is freed. */
 int sw_seat_feature(sw_seat *seat, int32_t index, const sw_feature **feature);
 /* A directive's value, or that of "FEATURE" or "UNIQUEID"; NULL if it has none. Repeated ones are separated by '\n'.
-   "DIRECTIVES" gives the names of all that a license can have. */
+   The feature at index 0 of a seat also has "PAID_UNTIL" and "TOTAL_SEATS", which are as in sw_license at the checkout.
+   "DIRECTIVES" gives the names of all that a feature can have. */
 int sw_feature_term(const sw_feature *feature, const char *name, char **value);
 
-/* Reports what each source has, in search order and on the caller's thread, without taking a seat. */
+/* Waits. Reports what each source has, in search order and before it is done, without taking a seat. */
 int sw_explain(sw_client *client, const char *feature, const sw_checkout_options *options,
-               void (*report)(void *context, int32_t source, const char *place, int32_t code, const char *message), void *context);
-/* until may be NULL, and gets the borrow's end in Unix time. */
+               void (*report)(void *context, int32_t source, const char *place, int32_t code, const char *message),
+               void *context);
+/* Waits. Reports each license that this machine could use today. The feature is valid during that call. */
+int sw_list_features(sw_client *client, sw_cancel *cancel, void (*report)(void *context, const sw_feature *feature),
+                     void *context);
+/* Waits. Gives the ids that a license for this machine can be locked to, best first, each as TYPE=value on a line. */
+int sw_list_hostids(sw_client *client, char **hostids);
+/* Waits. until may be NULL, and gets the borrow's end in Unix time. */
 int sw_borrow(sw_client *client, const char *feature, int32_t hours, const sw_checkout_options *options, int64_t *until);
+/* Waits. */
 int sw_return(sw_client *client, const char *feature);
+/* Waits. */
 int sw_reset_clock_check(sw_client *client, int32_t *resets_left);
 
-/* An http:// URL of another machine is refused, unless LMX_ALLOW_HTTP=1 is in the environment. */
+/* The life of a license. All four wait, and cancel may be NULL. */
+/* Activates a key at activation_url, and keeps the license where this user's checkouts find it from now on. */
+int sw_client_activate(sw_client *client, const char *key, sw_cancel *cancel);
+/* Gives back the keys that license a feature, or with NULL all that sw_client_activate has activated. */
+int sw_client_deactivate(sw_client *client, const char *feature, sw_cancel *cancel);
+/* Fetches the present text of all activated licenses. has_changed may be NULL. */
+int sw_client_refresh(sw_client *client, sw_cancel *cancel, int32_t *has_changed);
+/* Describes the license that a checkout would use, and takes no seat. Having none is no failure. version may be NULL. */
+int sw_client_license(sw_client *client, const char *feature, const char *version, sw_cancel *cancel, sw_license **license);
+void sw_license_free(sw_license *license);
+
+/* For a program that stores licenses itself, such as an installer. All four wait. */
 int sw_activate(const sw_activation *activation, char **license);
 /* If the activation was this machine's, its license stops working here. */
 int sw_deactivate(const sw_activation *activation);
+/* These two need no order_id, and a url only if the service has moved. activation and has_changed may be NULL. */
+int sw_refresh(const sw_activation *activation, const char *license, char **present);
+int sw_refresh_file(const sw_activation *activation, const char *path, int32_t *has_changed);
 
 /* Lets another thread end a call that waits, which then returns SW_CANCELLED. Not for signal handlers. */
 sw_cancel *sw_cancel_new(void);

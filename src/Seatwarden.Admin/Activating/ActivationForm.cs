@@ -28,6 +28,7 @@ internal sealed record ActivationForm(string Url, string OrderId)
         HostIds = string.IsNullOrWhiteSpace(HostIds) ? null : HostId.ParseList(HostIds),
         Proxy = Proxy(),
         AllowPlainHttp = AllowPlainHttp,
+        IsOfTool = true,
     };
 
     /// <summary>Refreshes a license file. If <see cref="Url"/> is empty, the URL in the file is used.</summary>

@@ -6,15 +6,17 @@ using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client;
 
-/// <summary>Talks to a vendor's License Distribution Service.</summary>
+/// <summary>
+/// Talks to a vendor's License Distribution Service, for a program that stores licenses itself, such as an installer. An
+/// application uses <see cref="LicenseClient.ActivateAsync"/>.
+/// </summary>
 public static class Activation
 {
     /// <summary>
     /// Activates an order and returns its current license text. Repeating this on the same machine uses up nothing.
     /// </summary>
     /// <exception cref="LicensingException">
-    /// The activation failed (code 38). The message says whether the order, the proxy, the certificate or the network is at
-    /// fault.
+    /// The activation failed (code 38). Its <see cref="LicensingException.Reason"/> says why.
     /// </exception>
     public static async Task<string> ActivateAsync(ActivationRequest request, CancellationToken cancellationToken = default)
     {

@@ -9,7 +9,9 @@ namespace Seatwarden.Client;
 /// <param name="OrderId">The order's id. Case and spaces do not matter.</param>
 public sealed record ActivationRequest(string Url, string OrderId)
 {
-    /// <summary>The HostIDs of the machine to activate. The default is this machine.</summary>
+    /// <summary>
+    /// The HostIDs of the machine to activate. The default is this machine, for which a license server's order is refused.
+    /// </summary>
     public IReadOnlyList<HostId>? HostIds { get; init; }
 
     /// <summary>The web proxy. The default follows the system and the usual variables, such as https_proxy.</summary>
@@ -27,9 +29,13 @@ public sealed record ActivationRequest(string Url, string OrderId)
     /// <summary>How long to wait for the service.</summary>
     public TimeSpan Timeout { get; init; } = ServiceRequest.DefaultTimeout;
 
+    /// <summary>Whether a tool asks, which may be activating a license server.</summary>
+    internal bool IsOfTool { get; init; }
+
     internal ServiceRequest ToService() => new(Url, OrderId)
     {
         HostIds = HostIds,
+        IsOfApplication = !IsOfTool,
         Proxy = Proxy,
         Vendor = Vendor,
         AllowPlainHttp = AllowPlainHttp,

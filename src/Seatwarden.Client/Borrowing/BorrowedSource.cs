@@ -86,7 +86,7 @@ internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets)
                 + $"of the {count} borrowed are in use on this machine. Try later, or queue.");
         }
 
-        return search.Offer(Source, $"until {context.Local(basis.Until.GetValueOrDefault())}", () =>
+        return search.Offer(basis, $"until {context.Local(basis.Until.GetValueOrDefault())}", () =>
         {
             var seats = new BorrowedSeats(context.Store, record.Id, use, uses.Add(use), inUse);
             return new Seat(context.Seats, basis with { WhyVoid = tickets.WatchOf(record) }, use.Count, seats.Checkin);

@@ -24,7 +24,7 @@ internal sealed class GraceSource(ClientContext context, GracePeriods periods) :
         {
             var basis = periods.Begin(search.Wanted, search.DryRun, isCheckout: true);
             var until = context.Local(basis.Until.GetValueOrDefault());
-            return new(search.Offer(Source, $"until {until}", () => new Seat(context.Seats, basis, search.Wanted.Count)));
+            return new(search.Offer(basis, $"until {until}", () => new Seat(context.Seats, basis, search.Wanted.Count)));
         }
         catch (LicensingException e)
         {

@@ -14,17 +14,15 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
 {
     protected ClientContext Context => context;
 
+    /// <summary>All sources of this kind. A later issue in any of them replaces a license in this one.</summary>
+    public DocumentSource[] Siblings { get; set; } = [];
+
     public ValueTask<Seat?> TryAsync(Search search)
     {
         var before = search.Reports.Count;
-        foreach (var (place, written) in Documents())
+        foreach (var (place, document) in Present())
         {
-            var document = subscriptions.Latest(written);
-            if (!search.DryRun)
-            {
-                subscriptions.Watch(document);
-            }
-
+            subscriptions.Watch(document, mayRefresh: !search.DryRun);
             if (TryDocument(search, place, document) is { } seat)
             {
                 return new(seat);
@@ -34,8 +32,14 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
         return new(search.Reports.Count == before ? search.Skip(source, whenEmpty) : null);
     }
 
-    public IEnumerable<Feature> Usable() => Documents()
-        .SelectMany(found => subscriptions.Latest(found.Document).Features)
+    public IEnumerable<(string Place, LicenseDocument Document)> Present()
+    {
+        var present = new LocalDocuments(subscriptions, context.Options.Vendor, Siblings.SelectMany(one => one.Documents()));
+        return Documents().Select(found => (found.Place, present.Present(found.Document)));
+    }
+
+    public IEnumerable<Feature> Usable() => Present()
+        .SelectMany(found => found.Document.Features)
         .Where(feature => Check(feature, version: default, dryRun: true) is null);
 
     protected abstract IEnumerable<(string Place, LicenseDocument Document)> Documents();
@@ -48,14 +52,15 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
         var before = search.Reports.Count;
         foreach (var feature in document.Features.Where(feature => search.Wants(feature.Name)))
         {
+            var basis = new SeatBasis(source, place, [feature]) { Standing = subscriptions.StandingOf(feature) };
             if (Check(feature, search.Wanted.Version, search.DryRun) is { } error)
             {
+                search.Ended.AddRange(error.Code == ReturnCode.TooLateDate ? [basis] : []);
                 search.Pass(source, feature.Location, error, IsSuperseded(feature, error) ? Likelihood.LongEnded : null);
                 continue;
             }
 
-            var basis = new SeatBasis(source, place, [feature]);
-            var seat = search.Offer(source, feature.Location, () => new Seat(context.Seats, basis, search.Wanted.Count));
+            var seat = search.Offer(basis, feature.Location, () => new Seat(context.Seats, basis, search.Wanted.Count));
             if (seat is not null)
             {
                 return seat;

@@ -6,12 +6,20 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.LocalLicenses;
 
-/// <summary>The license files and directories of the search path. They are read again for each checkout.</summary>
+/// <summary>
+/// The licenses that an application has activated, and then the files and directories of the search path. They are read again for
+/// each checkout.
+/// </summary>
 internal sealed class LocalSource(ClientContext context, Subscriptions subscriptions)
     : DocumentSource(context, subscriptions, LicenseSource.Local, "The search path names no license file.")
 {
     protected override IEnumerable<(string Place, LicenseDocument Document)> Documents()
     {
+        foreach (var kept in Context.Kept.Files())
+        {
+            yield return (kept, SharedLoads.Load(kept));
+        }
+
         var entries = Context.Settings.PresetPath.Concat(Context.Settings.UserPath);
         foreach (var path in entries.Where(entry => entry.IsFile).Select(entry => entry.Text).Distinct())
         {

@@ -1,7 +1,9 @@
 using Seatwarden.Client.Borrowing;
 using Seatwarden.Client.Searching;
+using Seatwarden.Client.Seats;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
@@ -94,6 +96,55 @@ internal sealed class NetworkSource(ClientContext context, ServerFinder servers,
 
         bool IsUsable(Feature license) => license.IsWithinDates(context.Now.Day()) && context.Validator.Check(license) is null;
     }
+
+    /// <summary>
+    /// Asks the servers in order for a license that this client could use, whether or not a seat is free. One that has ended
+    /// counts only if no server has another.
+    /// </summary>
+    public async Task<(SeatBasis Basis, int? SeatsInUse)?> StandingAsync(Search search)
+    {
+        (SeatBasis, int?)? ended = null;
+        var addresses = await servers.AddressesAsync(search).ConfigureAwait(false);
+        await foreach (var session in servers.ConnectInOrderAsync(addresses, search).ConfigureAwait(false))
+        {
+            try
+            {
+                var request = new Message.Describe(search.Wanted.Feature) { StandingFor = search.Wanted.Version };
+                var answer = await session.AskAsync<Message.Described>(request, search.Cancellation).ConfigureAwait(false);
+                if (BestOf(answer, search) is not { } license)
+                {
+                    // A probe gets the reason that a checkout would be given.
+                    await session.Licenses.AskAsync(search, wanted => ProbeAsync(session, search, wanted)).ConfigureAwait(false);
+                    continue;
+                }
+
+                search.ServerAnswered = true;
+                var standing = answer.Standing ?? LicenseStanding.Of(license, origin: null, context.Now.Day());
+                var basis = new SeatBasis(LicenseSource.Network, session.Place, [license]) { Standing = standing };
+                var found = (basis, answer.Standing is null ? (int?)null : answer.SeatsInUse);
+                if (standing.State != LicenseState.Ended)
+                {
+                    return found;
+                }
+
+                search.Pass(LicenseSource.Network, session.Place, new(ReturnCode.TooLateDate, "The license has ended."));
+                ended ??= found;
+            }
+            catch (LicensingException e)
+            {
+                ServerFinder.Note(search, session, e.Error);
+            }
+        }
+
+        return ended;
+    }
+
+    private Feature? BestOf(Message.Described answer, Search search) => answer.Licenses
+        .Select(context.Validator.Verified)
+        .Where(license => search.Wants(license.Name) && license.Version.Covers(search.Wanted.Version))
+        .Where(license => !(license.Start > context.Now.Day()) && context.Validator.Check(license) is null)
+        .OrderBy(license => license.End < context.Now.Day())
+        .FirstOrDefault();
 
     // Whether the checkout may follow the Hello at once. Not if there are borrows to show: those must come before the checkout,
     // and need the server's Welcome.

@@ -8,6 +8,8 @@ namespace Seatwarden.Client.Searching;
 /// </summary>
 internal enum Likelihood
 {
+    /// <summary>The source had nothing to try, which only a dry run reports.</summary>
+    Skipped,
     /// <summary>An unreadable store says nothing about this feature, which may never have been borrowed.</summary>
     UnreadableStore,
     NothingToSearch,

@@ -1,4 +1,5 @@
 using System.Text;
+using Seatwarden.Client.Seats;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
@@ -37,6 +38,12 @@ internal sealed class Search
     public CancellationToken Cancellation { get; }
 
     public List<SourceReport> Reports { get; } = [];
+
+    /// <summary>What the first source that has a seat, other than a server, would give.</summary>
+    public SeatBasis? FirstOffer { get; private set; }
+
+    /// <summary>The genuine local licenses that would serve, had they not ended.</summary>
+    public List<SeatBasis> Ended { get; } = [];
 
     /// <summary>Whether a server that has the feature answered. If so, no grace period may be used.</summary>
     public bool ServerAnswered { get; set; }
@@ -83,13 +90,23 @@ internal sealed class Search
         return null;
     }
 
+    /// <summary>Replaces what a local license's report says, and keeps its rank.</summary>
+    public void Reword(string place, LicenseError error)
+    {
+        var earlier = Reports.Find(report => report.Place == place && report.Error is not null);
+        Reports.RemoveAll(report => report.Place == place);
+        Pass(earlier?.Source ?? LicenseSource.Local, place, error, earlier is null ? null : _likelihoods[earlier]);
+    }
+
     /// <summary>Records that a source has nothing to try. Only a dry run keeps that report.</summary>
-    public Seat? Skip(LicenseSource source, string why) => DryRun ? Pass(source, "", new(ReturnCode.FeatureNotFound, why)) : null;
+    public Seat? Skip(LicenseSource source, string why) =>
+        DryRun ? Pass(source, "", new(ReturnCode.FeatureNotFound, why), Likelihood.Skipped) : null;
 
     /// <summary>Records that a place has a seat, and creates the seat unless this is a dry run.</summary>
-    public Seat? Offer(LicenseSource source, string place, Func<Seat> seat)
+    public Seat? Offer(SeatBasis basis, string place, Func<Seat> seat)
     {
-        Reports.Add(new(source, place, null));
+        Reports.Add(new(basis.Source, place, null));
+        FirstOffer ??= basis;
         return DryRun ? null : seat();
     }
 

@@ -52,6 +52,12 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     /// <summary>When a borrow, grace period or trial ends.</summary>
     public DateTimeOffset? ExpiresAt => _basis.Until;
 
+    /// <summary>The <see cref="LicenseInfo.PaidUntil"/> of a local or network seat, without asking anybody.</summary>
+    public DateTime? PaidUntil => LicenseInfo.Midnight(_basis.Standing?.PaidUntil);
+
+    /// <summary>The <see cref="LicenseInfo.Seats"/> of a network seat, as of its checkout.</summary>
+    public int? TotalSeats => _basis.Standing?.Seats;
+
     /// <summary>How many more checkouts the trial allows, or null if this is not a trial with a limit on uses.</summary>
     public int? TrialUsesLeft => _basis.UsesLeft;
 
@@ -106,6 +112,8 @@ public sealed class Seat : IAsyncDisposable, IDisposable
 
     /// <inheritdoc cref="DisposeAsync"/>
     public void Dispose() => DisposeAsync().AsTask().GetAwaiter().GetResult();
+
+    internal SeatBasis Basis => _basis;
 
     /// <summary>Whether the seat ends by itself at a known time, as a borrow, grace period or trial does.</summary>
     internal bool IsRunningOut => _basis is { IsHeld: true, Deadline: not null };

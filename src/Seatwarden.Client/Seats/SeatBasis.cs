@@ -1,6 +1,7 @@
 using Seatwarden.Client.Grace;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client.Seats;
@@ -20,6 +21,9 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
     public Lease? Lease { get; init; }
 
     public bool AboveSoftLimit { get; init; }
+
+    /// <summary>How long the license lasts, as of the checkout or a renewal. Null for a borrow, grace or a trial.</summary>
+    public LicenseStanding? Standing { get; init; }
 
     public int? UsesLeft { get; init; }
 

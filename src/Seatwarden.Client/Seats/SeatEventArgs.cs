@@ -9,7 +9,7 @@ public enum SeatEventKind
     Restored,
     /// <summary>The server may give the seat away. The SDK keeps trying to get it back.</summary>
     Lost,
-    /// <summary>The administrator took the seat. The SDK does not take it back.</summary>
+    /// <summary>The administrator took the seat, or its license was deactivated. The SDK does not take it back.</summary>
     Removed,
     /// <summary>
     /// Either the seat's license has ended, and the seat stays held; or a borrow, grace period or trial is over, and the seat is
@@ -20,6 +20,10 @@ public enum SeatEventKind
     Grace,
     /// <summary>The user was idle, and somebody else needed the seat. The SDK asks for it again when the user is back.</summary>
     Yielded,
+    /// <summary>The license ends within days, or is overdue for its renewal. The seat is still held.</summary>
+    EndingSoon,
+    /// <summary>The vendor has refused to renew the license, which works until its last day. The seat is still held.</summary>
+    RenewalRefused,
 }
 
 /// <summary>Something happened to a seat.</summary>

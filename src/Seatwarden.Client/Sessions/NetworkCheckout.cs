@@ -374,6 +374,7 @@ internal sealed class NetworkCheckout(
         new(LicenseSource.Network, source.Place, licenses)
         {
             AboveSoftLimit = granted.AboveSoftLimit,
+            Standing = granted.Standing,
             Lease = granted.GraceTicket.Length > 0 ? null : source.Lease,
         };
 

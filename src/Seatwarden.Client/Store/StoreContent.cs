@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Transport;
 
@@ -21,6 +22,10 @@ internal sealed class StoreContent
     public List<GraceRecord> Graces { get; set; } = [];
 
     public List<TrialRecord> Trials { get; set; } = [];
+
+    /// <summary>The highest version of each feature that ran on a license with an end, which rules out a trial.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Dictionary<string, FeatureVersion>? OnceLicensed { get; set; }
 
     /// <summary>
     /// Whether the content is something that the SDK could have written. The seal does not prove that, since the user can work

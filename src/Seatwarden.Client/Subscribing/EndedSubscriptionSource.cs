@@ -1,4 +1,3 @@
-using Seatwarden.Client.LocalLicenses;
 using Seatwarden.Client.Searching;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
@@ -7,10 +6,10 @@ using Seatwarden.Licensing.Time;
 namespace Seatwarden.Client.Subscribing;
 
 /// <summary>
-/// Waits for the refresh of a subscription that has ended, and then tries the local licenses again. It comes after the files and
-/// servers, and is the only place where a checkout waits for the vendor's service.
+/// Refreshes an activated license that has ended, since its order may have been renewed, and then tries the local licenses again.
+/// It comes after the files and servers, so that nobody who has another license waits for the vendor's service.
 /// </summary>
-internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptions subscriptions, DocumentSource[] documents)
+internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptions subscriptions, ILicenseSource[] documents)
     : ILicenseSource
 {
     private static readonly TimeSpan ShortestTimeout = TimeSpan.FromSeconds(10);
@@ -22,46 +21,45 @@ internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptio
             return null;
         }
 
-        foreach (var ended in subscriptions.EndedFor(search.Wanted.Feature))
+        var today = context.Now.Day();
+        var known = subscriptions.All().FindAll(one => one.CanRefresh);
+        var ended = known.FindAll(one => one.EndedLicenses(today).Any(license => search.Wants(license.Name)));
+        var failures = await Task.WhenAll(ended.Select(one => RefreshAsync(one, search.Cancellation))).ConfigureAwait(false);
+        for (var index = 0; index < ended.Count; index++)
         {
-            if (await FailureOfAsync(ended, search.Cancellation).ConfigureAwait(false) is { } failure)
+            if (failures[index] is { } failure)
             {
-                Explain(search, ended, failure);
+                Explain(search, ended[index], failure);
             }
         }
 
         // Try again even if no subscription has ended, since a refresh may have finished just after the first try.
-        foreach (var source in subscriptions.IsEmpty ? [] : documents)
-        {
-            if (await source.TryAsync(search.Branch(onQueued: _ => { }, search.Cancellation)).ConfigureAwait(false) is { } seat)
-            {
-                return seat;
-            }
-        }
-
-        return null;
+        var unreported = search.Branch(onQueued: _ => { }, search.Cancellation);
+        return known.Count == 0 ? null : await new SourceChain(documents).TryAsync(unreported).ConfigureAwait(false);
     }
 
-    private void Explain(Search search, Subscription ended, string failure)
-    {
-        foreach (var license in ended.EndedLicenses(context.Now.Day()).Where(license => search.Wants(license.Name)))
-        {
-            var message = $"The subscription to {license.Name} ended on {license.End?.Iso()}, and could not be renewed.";
-            search.Reports.RemoveAll(report => report.Place == license.Location);
-            search.Pass(LicenseSource.Local, license.Location, new(ReturnCode.TooLateDate, $"{message} {failure}"));
-        }
-    }
-
-    private async Task<string?> FailureOfAsync(Subscription ended, CancellationToken cancellation)
+    /// <returns>Why the refresh failed, or null.</returns>
+    public async Task<LicenseError?> RefreshAsync(Subscription known, CancellationToken cancellation)
     {
         var timeout = MonotonicTime.Max(context.Settings.ConnectionTimeout, ShortestTimeout);
         try
         {
-            return (await ended.Try.WaitAsync(timeout, cancellation).ConfigureAwait(false))?.Message;
+            return await subscriptions.Hasten(known).WaitAsync(timeout, cancellation).ConfigureAwait(false);
         }
         catch (TimeoutException)
         {
-            return $"The vendor's service did not answer within {(int)timeout.TotalSeconds} s.";
+            var message = $"The vendor's service did not answer within {(int)timeout.TotalSeconds} s.";
+            return LicensingException.OfService(FailureReason.Unreachable, message).Error;
+        }
+    }
+
+    private void Explain(Search search, Subscription ended, LicenseError failure)
+    {
+        foreach (var license in ended.EndedLicenses(context.Now.Day()).Where(license => search.Wants(license.Name)))
+        {
+            var what = ended.Origin.CheckIn is null ? "license for" : "subscription to";
+            var message = $"The {what} {license.Name} ended on {license.End?.Iso()}, and could not be renewed. {failure.Message}";
+            search.Reword(license.Location, new(ReturnCode.TooLateDate, message) { Reason = failure.Reason });
         }
     }
 }

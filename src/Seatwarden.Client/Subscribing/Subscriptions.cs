@@ -1,73 +1,173 @@
 using Seatwarden.Client.Threads;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client.Subscribing;
 
-/// <summary>Refreshes, in the background, the subscriptions that a client has come across.</summary>
+/// <summary>Refreshes the activated licenses that a client has come across: in the background, or when asked to.</summary>
 internal sealed class Subscriptions : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(5);
 
-    /// <summary>How long disposing waits for a refresh. A program that exits at once would otherwise never finish one.</summary>
+    /// <summary>How long disposing waits for a refresh that is under way.</summary>
     private static readonly TimeSpan WaitAtClose = TimeSpan.FromSeconds(1);
+
+    /// <summary>How long new processes leave the service alone after a failure, or each would ask and might wait.</summary>
+    private static readonly TimeSpan RestAfterFailure = TimeSpan.FromMinutes(15);
 
     private readonly Dictionary<string, Subscription> _known = [];
     private readonly CancellationTokenSource _closed = new();
     private readonly ClientContext _context;
     private readonly RefreshedCopies _copies;
     private readonly SubscriptionRefresher _refresher;
+    private readonly HashSet<Subscription> _tried = [];
     private ITimer? _timer;
 
     public Subscriptions(ClientContext context)
     {
         _context = context;
         _copies = new RefreshedCopies(context.StoreDirectory);
-        _refresher = new SubscriptionRefresher(_copies, context.Time);
+        _refresher = new SubscriptionRefresher(_copies, context.Time) { Proxy = context.Options.Proxy };
     }
 
-    public bool IsEmpty => _timer is null;
+    /// <summary>Raised when a refresh has ended, however it went.</summary>
+    public event Action? Tried;
 
-    public LicenseDocument Latest(LicenseDocument document) =>
-        new Deactivations(_context.Options.Machine, _context.Options.Variables).Apply(_copies.Apply(document));
+    public LicenseDocument Latest(LicenseDocument document) => _context.Deactivations.Apply(_copies.Apply(document));
 
-    public void Watch(LicenseDocument document)
+    /// <summary>Takes note of a document's activations. Unless told not to, it also starts refreshing them when due.</summary>
+    public void Watch(LicenseDocument document, bool mayRefresh)
     {
-        foreach (var origin in document.Origins.Where(origin => origin.IsSubscription))
+        foreach (var origin in document.Origins)
         {
             Feature[] licenses = [.. document.Features.Where(license => origin.Has(license) && !license.IsNetwork)];
-            if (licenses is [var first, ..] && _context.Options.Vendor.Verify(first) is null)
+            lock (_known)
             {
-                Watch(origin, licenses, document.File);
+                var known = _known.GetValueOrDefault(origin.Token);
+                if ((known is null || origin.IsLaterThan(known.Origin)) && IsGenuine(licenses))
+                {
+                    known ??= new(origin, licenses, document.File);
+                    _known[origin.Token] = known;
+                    known.File = document.File;
+                    known.Record = RefreshRecord.Read(RecordPathOf(origin), origin.Issue);
+                    ApplyRenewal(known, origin, licenses);
+                }
+
+                if (mayRefresh && known is { CanRefresh: true } && !_closed.IsCancellationRequested)
+                {
+                    _timer ??= _context.Time.CreateTimer(_ => DedicatedThread.RunQuietly(BeginDue), null, Interval, Interval);
+                    BeginIfDue(known);
+                }
+            }
+        }
+
+        bool IsGenuine(Feature[] licenses) => licenses is [var first, ..] && _context.Options.Vendor.Verify(first) is null;
+    }
+
+    /// <summary>Notes a license that has just come from the service, so that it is not asked for again at once.</summary>
+    public void NoteAnswer(LicenseOrigin origin, string license)
+    {
+        _copies.Keep(origin, license, _context.Now);
+        foreach (var known in All().Where(known => known.Origin.Token == origin.Token))
+        {
+            Note(known, record: null);
+        }
+    }
+
+    public void Forget(LicenseOrigin origin)
+    {
+        lock (_known)
+        {
+            _known.Remove(origin.Token);
+        }
+    }
+
+    public List<Subscription> All()
+    {
+        lock (_known)
+        {
+            return [.. _known.Values];
+        }
+    }
+
+    public Subscription? Of(Feature license)
+    {
+        lock (_known)
+        {
+            return _known.Values.Where(known => known.Origin.Has(license)).MaxBy(known => known.Origin.Issue);
+        }
+    }
+
+    public LicenseStanding StandingOf(Feature license)
+    {
+        var known = Of(license);
+        var standing = LicenseStanding.Of(license, known?.Origin, _context.Now.Day());
+        var isRunningOut = standing is { ValidUntil: not null, State: not LicenseState.Ended };
+        return isRunningOut && known?.Record is { IsRefusal: true }
+            ? standing with { State = LicenseState.RenewalRefused }
+            : standing;
+    }
+
+    /// <summary>Starts a refresh if one is due, and says whether any is under way.</summary>
+    public bool IsRefreshing(Subscription known)
+    {
+        lock (_known)
+        {
+            BeginIfDue(known);
+            return !known.Try.IsCompleted;
+        }
+    }
+
+    /// <summary>Starts a refresh that is not due yet, unless one is under way or has just failed.</summary>
+    public Task<LicenseError?> Hasten(Subscription known)
+    {
+        lock (_known)
+        {
+            var asIfEnded = known.EndingOn(_context.Now.Day().AddDays(-1));
+            return known.Try.IsCompleted && asIfEnded is not null && _refresher.TakeTurn(asIfEnded) ? Begin(known) : known.Try;
+        }
+    }
+
+    /// <summary>Asks the service now. A refresh that is under way may have asked before the order was changed.</summary>
+    public async Task<LicenseError?> RefreshNowAsync(Subscription known, CancellationToken cancellation)
+    {
+        await known.Try.WaitAsync(cancellation).ConfigureAwait(false);
+        Task<LicenseError?> attempt;
+        lock (_known)
+        {
+            attempt = known.Try.IsCompleted ? Begin(known) : known.Try;
+        }
+
+        return await attempt.WaitAsync(cancellation).ConfigureAwait(false);
+    }
+
+    /// <summary>
+    /// Waits, for as long as for a server, for a refresh that an earlier process did not finish. A program that always exits at
+    /// once would otherwise never renew, and no hook at a process's exit works on every system.
+    /// </summary>
+    public async ValueTask AwaitRepeatAsync(Feature license)
+    {
+        if (Of(license) is { IsRepeat: true, Try.IsCompleted: false } known)
+        {
+            await Task.WhenAny(known.Try, Task.Delay(_context.Settings.ConnectionTimeout)).ConfigureAwait(false);
+            lock (_known)
+            {
+                known.IsRepeat = false;
+                if (known.Record is { IsUnfinished: true } record)
+                {
+                    Note(known, record with { IsUnfinished = false });
+                }
             }
         }
     }
 
-    /// <summary>
-    /// The subscriptions whose license for a feature has ended. A refresh of each is under way, or was tried lately.
-    /// </summary>
-    public List<Subscription> EndedFor(string feature)
-    {
-        lock (_known)
-        {
-            var today = _context.Now.Day();
-            return [.. _known.Values.Where(known => known.EndedLicenses(today).Any(IsOfFeature))];
-        }
-
-        bool IsOfFeature(Feature license) => Words.Same(license.Name, feature);
-    }
-
     public async Task FinishAsync()
     {
-        Task[] tries;
-        lock (_known)
-        {
-            tries = [.. _known.Values.Select(known => known.Try).Where(attempt => !attempt.IsCompleted)];
-        }
-
-        if (tries.Length > 0)
+        var tries = All().Select(known => known.Try).Where(attempt => !attempt.IsCompleted).ToList();
+        if (tries.Count > 0)
         {
             await Task.WhenAny(Task.WhenAll(tries), Task.Delay(WaitAtClose)).ConfigureAwait(false);
         }
@@ -82,40 +182,39 @@ internal sealed class Subscriptions : IDisposable
         }
     }
 
-    private void Watch(LicenseOrigin origin, Feature[] licenses, string? file)
-    {
-        lock (_known)
-        {
-            if (!_known.TryGetValue(origin.Token, out var known))
-            {
-                known = new Subscription(origin, licenses, file);
-                _known.Add(origin.Token, known);
-            }
-            else if (origin.Issue > known.Origin.Issue)
-            {
-                ApplyRenewal(known, origin, licenses);
-            }
-
-            if (!_closed.IsCancellationRequested)
-            {
-                _timer ??= _context.Time.CreateTimer(_ => DedicatedThread.RunQuietly(BeginDue), null, Interval, Interval);
-                BeginDue();
-            }
-        }
-    }
-
     private void BeginDue()
     {
         lock (_known)
         {
-            foreach (var known in _known.Values.Where(known => known.Try.IsCompleted && known.Origin.IsSubscription))
-            {
-                if (!_closed.IsCancellationRequested && _refresher.TakeTurn(known.Origin))
-                {
-                    known.Try = Task.Run(() => RefreshAsync(known));
-                }
-            }
+            All().ForEach(BeginIfDue);
         }
+    }
+
+    private void BeginIfDue(Subscription known)
+    {
+        var isResting = !_tried.Contains(known)
+            && known.Record is { IsUnfinished: false } failed
+            && (_context.Now - failed.At).Duration() < RestAfterFailure;
+        if (known is { CanRefresh: true, Try.IsCompleted: true }
+            && !isResting
+            && known.ScheduleOn(_context.Now.Day()) is { } schedule
+            && _refresher.TakeTurn(schedule))
+        {
+            Begin(known);
+        }
+    }
+
+    private Task<LicenseError?> Begin(Subscription known)
+    {
+        if (!_closed.IsCancellationRequested)
+        {
+            known.IsRepeat = _tried.Add(known) && known.Record is { IsUnfinished: true };
+            Note(known, (known.Record ?? new()) with { Issue = known.Origin.Issue, At = _context.Now, IsUnfinished = true });
+            known.Try = Task.Run(() => RefreshAsync(known));
+            known.Try.ContinueWith(_ => Tried?.Invoke(), TaskScheduler.Default);
+        }
+
+        return known.Try;
     }
 
     private async Task<LicenseError?> RefreshAsync(Subscription known)
@@ -124,7 +223,9 @@ internal sealed class Subscriptions : IDisposable
         try
         {
             var vendor = _context.Options.Vendor;
-            if (await _refresher.RunAsync(known.Origin, known.File, vendor, _closed.Token).ConfigureAwait(false) is { } present)
+            var present = await _refresher.RunAsync(known.Origin, known.File, vendor, _closed.Token).ConfigureAwait(false);
+            Note(known, record: null);
+            if (present is not null)
             {
                 ApplyRenewal(known, present.Origins[0], [.. present.Features.Where(license => !license.IsNetwork)]);
                 _context.Log($"Renewed {name}.");
@@ -134,12 +235,28 @@ internal sealed class Subscriptions : IDisposable
         }
         catch (LicensingException e)
         {
+            // A refusal stands until the service says otherwise, so that pulling the cable does not hide it.
+            var failure = known.Record is { IsRefusal: true } refusal && e.Reason == FailureReason.Unreachable
+                ? refusal
+                : new() { Reason = e.Reason, Message = e.Error.Message };
+            Note(known, failure with { Issue = known.Origin.Issue, At = _context.Now, IsUnfinished = false });
             _context.Log($"Could not renew {name}. {e.Error.Message}");
             return e.Error;
         }
         catch (OperationCanceledException)
         {
-            return null;
+            return new(ReturnCode.Cancelled, "The client has been closed.");
+        }
+    }
+
+    private string RecordPathOf(LicenseOrigin origin) => _copies.PathOf(origin, extension: "refresh");
+
+    private void Note(Subscription known, RefreshRecord? record)
+    {
+        lock (_known)
+        {
+            known.Record = record;
+            RefreshRecord.Write(RecordPathOf(known.Origin), record);
         }
     }
 
@@ -157,7 +274,8 @@ internal sealed class Subscriptions : IDisposable
             var held = seat.Feature;
             if (Array.Find(licenses, license => IsSuccessor(license, held)) is { } successor)
             {
-                seat.Rebase(basis => basis with { Licenses = [successor] });
+                var standing = StandingOf(successor);
+                seat.Rebase(basis => basis with { Licenses = [successor], Standing = standing });
             }
         }
 

@@ -24,7 +24,7 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
         try
         {
             var basis = Use(trial, search);
-            return new(search.Offer(Source, context.Store.Location, () => new Seat(context.Seats, basis, search.Wanted.Count)));
+            return new(search.Offer(basis, context.Store.Location, () => new Seat(context.Seats, basis, search.Wanted.Count)));
         }
         catch (LicensingException e)
         {
@@ -32,9 +32,34 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
         }
     }
 
+    /// <summary>Remembers that a feature with a trial has been paid for, so that deleting the license brings no trial.</summary>
+    public void NoteLicensed(Seat seat)
+    {
+        var license = seat.Feature;
+        var key = license.Name.ToUpperInvariant();
+        if (seat is { Source: LicenseSource.Local, Feature.End: not null }
+            && context.Options.Trials.Any(trial => Words.Same(trial.Feature, license.Name))
+            && !WasLicensed(context.Store.ReadOrEmpty(), key, license.Version))
+        {
+            context.Store.TryChange(content => (content.OnceLicensed ??= [])[key] = license.Version);
+        }
+    }
+
+    private static bool WasLicensed(StoreContent content, string feature, FeatureVersion version) =>
+        content.OnceLicensed?.TryGetValue(feature.ToUpperInvariant(), out var licensed) == true && licensed.Covers(version);
+
+    private LicenseError? CheckWasNoCustomer(Trial trial, Search search)
+    {
+        var hasEndedLicense = search.Reports.Exists(report =>
+            report is { Source: LicenseSource.Local or LicenseSource.Network, Error.Code: ReturnCode.TooLateDate });
+        return hasEndedLicense || WasLicensed(context.Store.ReadOrEmpty(), trial.Feature, search.Wanted.Version)
+            ? Refusal(ReturnCode.TooLateDate, trial, "is only for those who have had no license for it")
+            : null;
+    }
+
     private SeatBasis Use(Trial trial, Search search)
     {
-        var refusal = CheckTerms(trial) ?? CheckMachine(trial);
+        var refusal = CheckTerms(trial) ?? CheckWasNoCustomer(trial, search) ?? CheckMachine(trial);
         if (refusal is null && trial.SystemClockCheck)
         {
             refusal = context.Clock.Check(search.DryRun);

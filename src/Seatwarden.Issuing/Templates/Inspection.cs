@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Issuing.Templates;
 
@@ -10,11 +11,14 @@ namespace Seatwarden.Issuing.Templates;
 internal sealed class Inspection
 {
     private readonly List<(Feature Feature, string Signature)> _features = [];
+    private readonly Func<Feature, LicenseStanding> _standingOf;
 
     /// <param name="document">The license.</param>
     /// <param name="vendor">The key to check the signatures with; null to check none.</param>
-    public Inspection(LicenseDocument document, VendorKey? vendor)
+    /// <param name="today">The day on which the licenses' state is judged.</param>
+    public Inspection(LicenseDocument document, VendorKey? vendor, DateOnly today)
     {
+        _standingOf = feature => LicenseStanding.Of(feature, document.Origins.FirstOrDefault(one => one.Has(feature)), today);
         foreach (var feature in document.Features)
         {
             var signature = vendor is null ? "not checked" : "valid";
@@ -44,17 +48,23 @@ internal sealed class Inspection
         return json.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) + "\n";
     }
 
-    private static string Text(Feature feature, string signature)
+    private string Text(Feature feature, string signature)
     {
         var kind = feature.IsNetwork ? "network" : "local";
         var terms = feature.Terms.Values.Select(term => TermLine(term.Directive, term.Value));
+        var standing = _standingOf(feature);
         return $"Feature {feature.Name} ({kind}), signature {signature}\n"
-            + $"{TermLine("UNIQUEID", feature.UniqueId)}{string.Concat(terms)}";
+            + $"{TermLine("UNIQUEID", feature.UniqueId)}{string.Concat(terms)}"
+            + TermLine("Kind", WordsOf(standing.Kind))
+            + TermLine("State", WordsOf(standing.State))
+            + TermLine("Paid until", standing.PaidUntil?.Iso() ?? "no end is set");
     }
+
+    private static string WordsOf(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
     private static string TermLine(string directive, string value) => $"  {directive,-18} {value}\n";
 
-    private static JsonObject Json(Feature feature, string signature)
+    private JsonObject Json(Feature feature, string signature)
     {
         var terms = new JsonObject();
         foreach (var values in feature.Terms.Values.GroupBy(term => term.Directive, term => term.Value))
@@ -63,6 +73,7 @@ internal sealed class Inspection
             terms[values.Key] = repeats ? new JsonArray([.. values]) : values.First();
         }
 
+        var standing = _standingOf(feature);
         return new JsonObject
         {
             ["name"] = feature.Name,
@@ -71,6 +82,9 @@ internal sealed class Inspection
             ["uniqueId"] = feature.UniqueId,
             ["network"] = feature.IsNetwork,
             ["signature"] = signature,
+            ["kind"] = WordsOf(standing.Kind),
+            ["state"] = WordsOf(standing.State),
+            ["paidUntil"] = standing.PaidUntil?.Iso(),
             ["terms"] = terms,
         };
     }

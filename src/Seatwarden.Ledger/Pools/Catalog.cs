@@ -1,6 +1,7 @@
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Ledger.Pools;
 
@@ -49,6 +50,9 @@ internal sealed class Catalog
 
     /// <summary>Licenses that renew themselves, each with the last day on which its next issue is not yet overdue.</summary>
     public IReadOnlyList<(string UniqueId, DateOnly Until)> SelfRenewing { get; init; } = [];
+
+    /// <summary>The origins of the licenses that came from an activation.</summary>
+    public IReadOnlyList<LicenseOrigin> Origins { get; init; } = [];
 
     /// <summary>
     /// If set, nothing new is granted, and clients get this error. It is set when the rules may not be the ones that the
@@ -127,7 +131,7 @@ internal sealed class Catalog
         : [];
 
     private Catalog Copy(IReadOnlyList<Rule> rules, DateOnly day, LicenseError? closure) =>
-        new(Loaded, rules, day) { SelfRenewing = SelfRenewing, Suspension = closure };
+        new(Loaded, rules, day) { SelfRenewing = SelfRenewing, Origins = Origins, Suspension = closure };
 
     private void JoinFamilies()
     {

@@ -7,6 +7,9 @@ namespace Seatwarden.Licensing;
 /// <param name="Message">The cause and what to do about it, fit to show to a user.</param>
 public sealed record LicenseError(ReturnCode Code, string Message)
 {
+    /// <summary>If the vendor's service refused or could not be reached: why.</summary>
+    public FailureReason Reason { get; init; }
+
     /// <summary>The code's name, such as <c>LMX_NOT_ENOUGH_LICENSES</c>.</summary>
     public string Symbol => SymbolOf(Code);
 

@@ -14,4 +14,10 @@ public sealed class LicensingException(LicenseError error) : Exception(error.ToS
 
     /// <summary>The kind of failure.</summary>
     public ReturnCode Code => Error.Code;
+
+    /// <inheritdoc cref="LicenseError.Reason"/>
+    public FailureReason Reason => Error.Reason;
+
+    internal static LicensingException OfService(FailureReason reason, string message) =>
+        new(new(ReturnCode.LicserviceError, message) { Reason = reason });
 }

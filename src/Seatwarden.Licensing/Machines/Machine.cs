@@ -58,11 +58,22 @@ internal sealed record Machine
     /// <returns>Null if no id would last. <see cref="Advice"/> then says what to do.</returns>
     public HostId? LastingId() => MostLastingFirst.SelectMany(Find).FirstOrDefault(found => found.IsOffered)?.Id;
 
+    /// <summary>The best id, and then one of each other type that an order may ask for instead.</summary>
+    public IEnumerable<HostId> LastingIds() =>
+        new[] { HostIdType.MachineId, HostIdType.Harddisk, HostIdType.DongleHasphl, HostIdType.Custom }
+            .Select(type => Find(type).FirstOrDefault(found => found.IsOffered)?.Id)
+            .Prepend(LastingId())
+            .OfType<HostId>()
+            .Distinct();
+
+    /// <summary>Tells apart the machines that share a home directory.</summary>
+    public string Identity() => Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value ?? Host.ToUpperInvariant();
+
     /// <summary>A hash that identifies this user on this machine. Tickets and the client store are bound to it.</summary>
     public byte[] Binding() => Hashes.Sha256(BinaryFields.Encode(writer =>
     {
         writer.Write("Seatwarden binding 1");
-        writer.Write(Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value ?? Host.ToUpperInvariant());
+        writer.Write(Identity());
         writer.Write(User.ToUpperInvariant());
     }));
 }

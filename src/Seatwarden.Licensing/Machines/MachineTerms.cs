@@ -10,7 +10,7 @@ internal static class MachineTerms
 {
     public static LicenseError? CheckClient(Feature feature, Machine machine, TimeProvider time) =>
         CheckPlatform(feature, machine)
-        ?? CheckZone(feature, time)
+        ?? CheckZone(feature, () => StandardOffset(time))
         ?? CheckClientIds(feature, machine);
 
     public static LicenseError? CheckClientIds(Feature feature, Machine machine) =>
@@ -34,7 +34,7 @@ internal static class MachineTerms
 
     public static TimeSpan StandardOffset(TimeProvider time) => Zones.StandardOffset(time.LocalTimeZone, time.GetUtcNow().Year);
 
-    private static LicenseError? CheckVirtual(Feature feature, Machine machine)
+    public static LicenseError? CheckVirtual(Feature feature, Machine machine)
     {
         if (feature.Share.HasFlag(Sharing.Virtual) || !machine.IsVirtual())
         {
@@ -57,7 +57,7 @@ internal static class MachineTerms
     private static string Lacks(Feature feature, string permission) =>
         $"{feature.Name} lacks SHARE = {permission}. Ask {feature.Vendor} for a license that has it.";
 
-    private static LicenseError? CheckPlatform(Feature feature, Machine machine)
+    public static LicenseError? CheckPlatform(Feature feature, Machine machine)
     {
         if (AllowsPlatform(feature, machine.Platform))
         {
@@ -69,14 +69,14 @@ internal static class MachineTerms
             $"{feature.Name} is licensed for {string.Join(", ", feature.Platforms)}, and this is {machine.Platform}.");
     }
 
-    private static LicenseError? CheckZone(Feature feature, TimeProvider time)
+    public static LicenseError? CheckZone(Feature feature, Func<TimeSpan> standardOffset)
     {
         if (feature.TimeZones.Count == 0)
         {
             return null;
         }
 
-        var offset = StandardOffset(time);
+        var offset = standardOffset();
         if (AllowsZone(feature, offset))
         {
             return null;

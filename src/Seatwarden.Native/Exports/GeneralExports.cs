@@ -21,6 +21,13 @@ internal static class GeneralExports
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_last_error")]
     public static nint GetLastError() => LastError;
 
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_last_reason")]
+    public static int GetLastReason() => (int)LastReason;
+
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_async")]
+    public static int MakeNextAsync(nint done, nint context) => Guard(() =>
+        WaitingCalls.MakeNextAsync(done != 0 ? done : throw new ArgumentException("done is NULL."), context));
+
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_free")]
     public static void Free(nint text) => Marshal.FreeCoTaskMem(text);
 

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
 using Seatwarden.Native.Interop;
 using Seatwarden.Native.Objects;
 using static Seatwarden.Native.Interop.Boundary;
@@ -10,13 +9,14 @@ namespace Seatwarden.Native.Exports;
 internal static unsafe class SeatExports
 {
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_checkin")]
-    public static int Checkin(nint seat, int count) => Guard(() => Handles.Get<NativeSeat>(seat).Seat.Checkin(count));
+    public static int Checkin(nint seat, int count) =>
+        WaitingCalls.Run(() => () => Handles.Get<NativeSeat>(seat).Seat.Checkin(count));
 
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_seat_set_idle")]
     public static int SetIdle(nint seat, int isIdle) => Guard(() => Handles.Get<NativeSeat>(seat).Seat.SetIdle(isIdle != 0));
 
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_seat_free")]
-    public static void Free(nint seat) => Guard(() => Handles.Remove<NativeSeat>(seat)?.Free());
+    public static void Free(nint seat) => WaitingCalls.Run(() => () => Handles.Remove<NativeSeat>(seat)?.Free());
 
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_seat_get_info")]
     public static int GetInfo(nint handle, SeatInfoStruct* info) => Guard(() =>
@@ -46,15 +46,12 @@ internal static unsafe class SeatExports
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_feature_term")]
     public static int GetTerm(nint feature, nint name, nint* value) => Guard(() =>
     {
-        Result(value) = Give(Term(Handles.Get<Feature>(feature), Required(name, "name").ToUpperInvariant()));
+        Result(value) = Give(Handles.Get<NativeFeature>(feature).Term(Required(name, "name").ToUpperInvariant()));
     });
 
-    private static string? Term(Feature feature, string name) => name switch
+    [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_seat_place")]
+    public static int GetPlace(nint seat, nint* place) => Guard(() =>
     {
-        "FEATURE" => feature.Name,
-        "UNIQUEID" => feature.UniqueId,
-        "DIRECTIVES" => string.Join('\n', Directive.All.Select(directive => directive.Name)),
-        _ when feature.Terms[name] is not null => string.Join('\n', feature.Terms.All(name)),
-        _ => Directive.Named(name).Default is { Length: > 0 } standard ? standard : null,
-    };
+        Result(place) = Give(Handles.Get<NativeSeat>(seat).Seat.Place);
+    });
 }

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Runtime.InteropServices;
 using System.Text;
 using Seatwarden.Licensing;
@@ -12,6 +13,9 @@ internal static unsafe class Boundary
     // The text behind sw_last_error. It is pinned so that C can keep the pointer, and is collected when its thread ends.
     [ThreadStatic]
     private static byte[]? _lastError;
+
+    [field: ThreadStatic]
+    public static FailureReason LastReason { get; private set; }
 
     public static nint LastError
     {
@@ -37,6 +41,7 @@ internal static unsafe class Boundary
         catch (OutOfMemoryException)
         {
             _lastError = OutOfMemory;
+            LastReason = FailureReason.None;
             return (int)ReturnCode.NoMemory;
         }
         catch (Exception e)
@@ -50,6 +55,7 @@ internal static unsafe class Boundary
                 _ => new(ReturnCode.UnknownError, e.GetBaseException().Message),
             };
             _lastError = Pin(error.ToString());
+            LastReason = error.Reason;
             return (int)error.Code;
         }
     }
@@ -57,6 +63,10 @@ internal static unsafe class Boundary
     public static string? Text(nint text) => Marshal.PtrToStringUTF8(text);
 
     public static string Required(nint text, string name) => Text(text) ?? throw new ArgumentException($"{name} is NULL.");
+
+    public static WebProxy? Proxy(nint url, nint user, nint password) => Text(url) is { } address
+        ? new(address) { Credentials = Text(user) is { } name ? new NetworkCredential(name, Text(password)) : null }
+        : null;
 
     /// <summary>Copies a string for the C caller, who must free it with sw_free.</summary>
     public static nint Give(string? text) => Marshal.StringToCoTaskMemUTF8(text);
@@ -81,6 +91,16 @@ internal static unsafe class Boundary
 
         *result = default;
         return ref *result;
+    }
+
+    /// <summary>Stores a result that the caller may not want.</summary>
+    public static void Optional<T>(T* result, T value)
+        where T : unmanaged
+    {
+        if (result is not null)
+        {
+            *result = value;
+        }
     }
 
     /// <summary>

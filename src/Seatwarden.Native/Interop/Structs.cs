@@ -32,6 +32,12 @@ internal unsafe struct ClientOptionsStruct
     public delegate* unmanaged[Cdecl]<nint, nint, int, int, nint, void> OnEvent;
     public delegate* unmanaged[Cdecl]<nint, nint, nint> Veto;
     public delegate* unmanaged[Cdecl]<nint, nint> ReadDongles;
+    public delegate* unmanaged[Cdecl]<nint, nint, void> OnLog;
+    public nint ActivationUrl;
+    public nint ProxyUrl;
+    public nint ProxyUser;
+    public nint ProxyPassword;
+    public int IgnoreEnvironment;
 }
 
 internal unsafe struct CheckoutOptionsStruct
@@ -77,4 +83,23 @@ internal struct ActivationStruct
     public nint ProxyUser;
     public nint ProxyPassword;
     public nint Cancel;
+    public int AllowPlainHttp;
+    public int TimeoutMs;
+}
+
+internal struct LicenseStruct
+{
+    public int Kind;
+    public int State;
+    public int Reason;
+    public int Source;
+    public int Seats;
+    public int SeatsInUse;
+    public int TrialUsesLeft;
+    public nint Message;
+    public nint Licensee;
+    public nint PaidUntil;
+    public nint ValidUntil;
+    public nint Place;
+    public nint Feature;
 }

@@ -14,7 +14,7 @@
 enum { CODES = 256 };
 
 /* Fetched when the runtime starts, so that a forked child, which cannot enter the runtime, has them too. */
-static const char *version;
+static const char *version_text;
 static const char *code_names[CODES] = { [SW_NO_MEMORY] = "LMX_NO_MEMORY" };
 
 static void start(void)
@@ -24,7 +24,7 @@ static void start(void)
   }
 
   watch_for_forks();
-  version = MANAGED(sw_version)();
+  version_text = MANAGED(sw_version)();
   set_address_space_aside();
   for (int code = 0; code < CODES; code++) {
     code_names[code] = MANAGED(sw_code_name)(code);
@@ -35,7 +35,7 @@ static void start(void)
 static bool may_enter(void)
 {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
-  return !is_forked() && pthread_once(&once, start) == 0 && version;
+  return !is_forked() && pthread_once(&once, start) == 0 && version_text;
 }
 
 static int refusal(void)
@@ -48,7 +48,7 @@ static int refusal(void)
 const char *sw_version(void)
 {
   may_enter();
-  return version ? version : "";
+  return version_text ? version_text : "";
 }
 
 const char *sw_code_name(int code)
@@ -68,6 +68,16 @@ const char *sw_last_error(void)
   }
 
   return is_forked() ? forked : no_room;
+}
+
+int sw_last_reason(void)
+{
+  return may_enter() ? MANAGED(sw_last_reason)() : SW_REASON_NONE;
+}
+
+int sw_async(void (*done)(void *, int32_t, int32_t, const char *), void *context)
+{
+  return may_enter() ? MANAGED(sw_async)(done, context) : refusal();
 }
 
 void sw_free(char *text)
@@ -128,6 +138,11 @@ int sw_seat_get_info(sw_seat *seat, sw_seat_info *info)
   return may_enter() ? MANAGED(sw_seat_get_info)(seat, info) : refusal();
 }
 
+int sw_seat_place(sw_seat *seat, char **place)
+{
+  return may_enter() ? MANAGED(sw_seat_place)(seat, place) : REFUSE(place);
+}
+
 int sw_seat_feature(sw_seat *seat, int32_t index, const sw_feature **feature)
 {
   return may_enter() ? MANAGED(sw_seat_feature)(seat, index, feature) : REFUSE(feature);
@@ -142,6 +157,16 @@ int sw_explain(sw_client *client, const char *feature, const sw_checkout_options
                void (*report)(void *, int32_t, const char *, int32_t, const char *), void *context)
 {
   return may_enter() ? MANAGED(sw_explain)(client, feature, options, report, context) : refusal();
+}
+
+int sw_list_features(sw_client *client, sw_cancel *cancel, void (*report)(void *, const sw_feature *), void *context)
+{
+  return may_enter() ? MANAGED(sw_list_features)(client, cancel, report, context) : refusal();
+}
+
+int sw_list_hostids(sw_client *client, char **hostids)
+{
+  return may_enter() ? MANAGED(sw_list_hostids)(client, hostids) : REFUSE(hostids);
 }
 
 int sw_borrow(sw_client *client, const char *feature, int32_t hours, const sw_checkout_options *options, int64_t *until)
@@ -159,6 +184,33 @@ int sw_reset_clock_check(sw_client *client, int32_t *resets_left)
   return may_enter() ? MANAGED(sw_reset_clock_check)(client, resets_left) : REFUSE(resets_left);
 }
 
+int sw_client_activate(sw_client *client, const char *key, sw_cancel *cancel)
+{
+  return may_enter() ? MANAGED(sw_client_activate)(client, key, cancel) : refusal();
+}
+
+int sw_client_deactivate(sw_client *client, const char *feature, sw_cancel *cancel)
+{
+  return may_enter() ? MANAGED(sw_client_deactivate)(client, feature, cancel) : refusal();
+}
+
+int sw_client_refresh(sw_client *client, sw_cancel *cancel, int32_t *has_changed)
+{
+  return may_enter() ? MANAGED(sw_client_refresh)(client, cancel, has_changed) : refusal();
+}
+
+int sw_client_license(sw_client *client, const char *feature, const char *version, sw_cancel *cancel, sw_license **license)
+{
+  return may_enter() ? MANAGED(sw_client_license)(client, feature, version, cancel, license) : REFUSE(license);
+}
+
+void sw_license_free(sw_license *license)
+{
+  if (may_enter()) {
+    MANAGED(sw_license_free)(license);
+  }
+}
+
 int sw_activate(const sw_activation *activation, char **license)
 {
   return may_enter() ? MANAGED(sw_activate)(activation, license) : REFUSE(license);
@@ -167,6 +219,16 @@ int sw_activate(const sw_activation *activation, char **license)
 int sw_deactivate(const sw_activation *activation)
 {
   return may_enter() ? MANAGED(sw_deactivate)(activation) : refusal();
+}
+
+int sw_refresh(const sw_activation *activation, const char *license, char **present)
+{
+  return may_enter() ? MANAGED(sw_refresh)(activation, license, present) : REFUSE(present);
+}
+
+int sw_refresh_file(const sw_activation *activation, const char *path, int32_t *has_changed)
+{
+  return may_enter() ? MANAGED(sw_refresh_file)(activation, path, has_changed) : refusal();
 }
 
 sw_cancel *sw_cancel_new(void)

@@ -32,6 +32,10 @@ internal sealed unsafe class NativeClient : IDisposable
             AllowBorrow = given.AllowBorrow != 0,
             Veto = given.Veto is null ? null : AskVeto,
             DongleReader = given.ReadDongles is null ? null : ReadDongles,
+            Log = given.OnLog is null ? null : Log,
+            ActivationUrl = Text(given.ActivationUrl),
+            Proxy = Proxy(given.ProxyUrl, given.ProxyUser, given.ProxyPassword),
+            IgnoreEnvironment = given.IgnoreEnvironment != 0,
         };
         if (given.ConnectionTimeoutMs > 0)
         {
@@ -46,6 +50,8 @@ internal sealed unsafe class NativeClient : IDisposable
     }
 
     public LicenseClient Client { get; }
+
+    public static LicenseClient Of(nint handle) => Handles.Get<NativeClient>(handle).Client;
 
     public void Dispose()
     {
@@ -72,12 +78,12 @@ internal sealed unsafe class NativeClient : IDisposable
         Lend(change.Message, message => _given.OnEvent(_given.Context, seat, (int)change.Kind, isHeld, message));
     });
 
+    private void Log(string line) => _events.Call(() => Lend(line, text => _given.OnLog(_given.Context, text)));
+
     private string? AskVeto(Feature feature)
     {
-        var handle = Handles.Add(feature);
         string? reason = "the client has been freed.";
-        _questions.Call(() => reason = Text(_given.Veto(_given.Context, handle)));
-        Handles.Remove<Feature>(handle);
+        new NativeFeature(feature).Lend(handle => _questions.Call(() => reason = Text(_given.Veto(_given.Context, handle))));
         return reason;
     }
 

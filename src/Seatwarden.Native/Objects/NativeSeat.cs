@@ -32,7 +32,7 @@ internal sealed class NativeSeat
         {
             if (!_features.TryGetValue(feature, out var handle))
             {
-                handle = Handles.Add(feature);
+                handle = Handles.Add(new NativeFeature(feature, index == 0 ? Seat : null));
                 _features.Add(feature, handle);
             }
 
@@ -44,7 +44,7 @@ internal sealed class NativeSeat
     {
         lock (_features)
         {
-            _features.Values.ToList().ForEach(handle => Handles.Remove<Feature>(handle));
+            _features.Values.ToList().ForEach(handle => Handles.Remove<NativeFeature>(handle));
         }
 
         Seat.Dispose();

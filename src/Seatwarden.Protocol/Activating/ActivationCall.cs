@@ -61,7 +61,7 @@ internal sealed class ActivationCall
             var hint = (operation, flaw.Code) is (ActivationXml.Refresh, ReturnCode.BadKey)
                 ? " If the vendor has changed keys, update the application; for a server, activate the order again."
                 : "";
-            throw Failure("service", $"what it sent is not a valid license. {flaw.Message}{hint}");
+            throw Failure("service", $"what it sent is not a valid license. {flaw.Message}{hint}", FailureReason.Other);
         }
 
         // Strip any user and password from the URL, since everybody can read a license file.
@@ -70,13 +70,13 @@ internal sealed class ActivationCall
         return license + LicenseOrigin.UrlLine(url.AbsoluteUri) + (isPlain ? LicenseOrigin.PlainHttpLine : "");
     }
 
-    public static LicensingException Failure(string culprit, string why) =>
-        new(ReturnCode.LicserviceError, $"The {culprit} is at fault: {UserText.OneLine(why)}");
+    public static LicensingException Failure(string culprit, string why, FailureReason reason = FailureReason.Unreachable) =>
+        LicensingException.OfService(reason, $"The {culprit} is at fault: {UserText.OneLine(why)}");
 
     private static bool IsPassing(HttpStatusCode status) => (int)status is 408 or 429 or 500 or 502 or 503 or 504;
 
-    private static string CulpritOf(string fault) =>
-        fault.StartsWith("The vendor's service cannot", StringComparison.Ordinal) ? "service" : "order";
+    private static LicensingException Refusal(string fault, FailureReason reason) =>
+        Failure(reason == FailureReason.Unreachable ? "service" : "order", fault, reason);
 
     private async Task<string> PostAsync(string operation, CancellationToken cancellation)
     {
@@ -85,7 +85,8 @@ internal sealed class ActivationCall
             throw Failure(
                 "URL",
                 $"with http://, anybody on the way to {_url.Authority} could read the order's id and its keys, so nothing was "
-                + "sent. Use https://. If that network is safe, set LMX_ALLOW_HTTP=1, or give lmxendutil -allowhttp.");
+                + "sent. Use https://. If that network is safe, set LMX_ALLOW_HTTP=1, or give lmxendutil -allowhttp.",
+                FailureReason.Other);
         }
 
         // Even plain HTTP needs the system's TLS library behind a proxy, which may speak HTTPS or ask for a password digest.
@@ -138,7 +139,7 @@ internal sealed class ActivationCall
                 _request.OnRetryAfter?.Invoke(answer.RetryAfter ?? TimeSpan.Zero);
                 var seconds = Math.Ceiling(answer.RetryAfter.GetValueOrDefault().TotalSeconds);
                 var asked = seconds > 0 ? $" It asks to try again in {seconds} s." : "";
-                throw new LicensingException(failure.Code, failure.Error.Message + asked);
+                throw LicensingException.OfService(failure.Reason, failure.Error.Message + asked);
             }
 
             await Task.Delay(wait, deadline).ConfigureAwait(false);
@@ -159,7 +160,7 @@ internal sealed class ActivationCall
         {
             using var response = await http.SendAsync(post, deadline).ConfigureAwait(false);
             var body = await response.Content.ReadAsStreamAsync(deadline).ConfigureAwait(false);
-            var (result, fault) = ActivationXml.ReadAnswer(operation, body);
+            var (result, fault, reason) = ActivationXml.ReadAnswer(operation, body);
             if (result is not null)
             {
                 return new(result, Failure: null);
@@ -167,9 +168,9 @@ internal sealed class ActivationCall
 
             // A date is taken against the answer's own, since this machine's clock may be wrong.
             var retry = response.Headers.RetryAfter;
-            return new("", fault is null ? Unexpected(response) : Failure(CulpritOf(fault), fault))
+            return new("", fault is null ? Unexpected(response) : Refusal(fault, reason))
             {
-                MayPass = fault is null ? IsPassing(response.StatusCode) : CulpritOf(fault) == "service",
+                MayPass = fault is null ? IsPassing(response.StatusCode) : reason == FailureReason.Unreachable,
                 RetryAfter = retry?.Delta ?? retry?.Date - (response.Headers.Date ?? DateTimeOffset.UtcNow),
             };
         }

@@ -26,41 +26,53 @@ internal static class ActivationXml
         XElement[] arguments = operation == Refresh ? [new(Service + "token", orderId)] :
         [
             new(Service + "orderId", orderId),
-            new(Service + "hostIds", string.Join(',', request.HostIds ?? [OwnIdFor(operation)])),
-            new(Service + "otherHostIds", request.HostIds is null ? string.Join(',', OwnIds()) : ""),
+            new(Service + "hostIds", string.Join(',', request.HostIds ?? [OwnIdFor(operation, request.Machine)])),
+            new(Service + "otherHostIds", request.HostIds is null ? string.Join(',', OwnIds(request.Machine)) : ""),
         ];
         var call = new XElement(Service + operation, arguments);
+        if (operation == Activate && request.HostIds is null)
+        {
+            var machine = ActivatingMachine.Of(request.Machine, request.Time, request.IsOfApplication);
+            call.Add(new XElement(Service + "machine", machine.ToText()));
+        }
+
         return new XElement(Soap + "Envelope", new XElement(Soap + "Body", call)).ToString();
     }
 
     /// <returns>The result or the fault. Both are null if the answer is not from this service.</returns>
-    public static (string? Result, string? Fault) ReadAnswer(string operation, Stream answer)
+    public static (string? Result, string? Fault, FailureReason Reason) ReadAnswer(string operation, Stream answer)
     {
         try
         {
             using var xml = XmlReader.Create(answer, new() { DtdProcessing = DtdProcessing.Prohibit });
             var body = XElement.Load(xml).Element(Soap + "Body");
-            return (First(Service + $"{operation}Result"), First("faultstring"));
+            var code = First("faultcode")?.Split('.')[^1];
+            var reason = Enum.GetValues<FailureReason>().FirstOrDefault(known => $"{known}" == code, FailureReason.Other);
+            return (First(Service + $"{operation}Result"), First("faultstring"), reason);
 
             string? First(XName name) => body?.Descendants(name).FirstOrDefault()?.Value;
         }
         catch (XmlException)
         {
-            return (null, null);
+            return (null, null, FailureReason.Other);
         }
     }
 
     // Any id will do to find an earlier activation, but a new one on an id that changes would be spent for nothing.
-    private static HostId OwnIdFor(string operation) =>
-        Machine.Current.LastingId()
-        ?? (operation == Activate ? null : Machine.Current.FindAll().FirstOrDefault()?.Id)
-        ?? throw ActivationCall.Failure("machine", $"none of its ids lasts, so nothing was activated. {Machine.Current.Advice}");
+    private static HostId OwnIdFor(string operation, Machine machine) =>
+        machine.LastingIds().FirstOrDefault()
+        ?? (operation == Activate ? null : machine.FindAll().FirstOrDefault()?.Id)
+        ?? throw ActivationCall.Failure(
+            "machine",
+            $"none of its ids lasts, so nothing was activated. {machine.Advice}",
+            FailureReason.WrongMachine);
 
     // All of this machine's ids, so that the service still recognises it after a new network card, or if an earlier release
     // activated it under another id.
-    private static IEnumerable<HostId> OwnIds() => Machine.Current.Find(HostIdType.MachineId)
-        .Concat(Machine.Current.Find(HostIdType.Ethernet).OrderByDescending(card => card.IsOffered))
+    private static IEnumerable<HostId> OwnIds(Machine machine) => machine.Find(HostIdType.MachineId)
+        .Concat(machine.Find(HostIdType.Ethernet).OrderByDescending(card => card.IsOffered))
         .Select(found => found.Id)
+        .Union(machine.LastingIds())
         .Where(id => !CardAddresses.IsShared(id.Value))
         .Take(MaxOtherHostIds);
 }

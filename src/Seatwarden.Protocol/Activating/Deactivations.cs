@@ -29,8 +29,7 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
 
     private string OwnDirectory => Path.Combine(HomeDirectory.ForStores(variables), "deactivated");
 
-    private string MachineId =>
-        field ??= machine.Find(HostIdType.MachineId).FirstOrDefault()?.Id.Value ?? machine.Host.ToUpperInvariant();
+    private string MachineId => field ??= machine.Identity();
 
     /// <returns>Whether the record could also be written to the directory for all users.</returns>
     public bool Add(LicenseOrigin origin)

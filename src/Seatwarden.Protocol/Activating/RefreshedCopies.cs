@@ -7,7 +7,7 @@ using Seatwarden.Licensing.Parsing;
 namespace Seatwarden.Protocol.Activating;
 
 /// <summary>
-/// Keeps a copy of each subscription's latest license, for a license that is embedded or whose file cannot be written.
+/// Keeps a copy of each refreshed license, for a license that is embedded or whose file cannot be written.
 /// </summary>
 internal sealed class RefreshedCopies(string directory)
 {
@@ -16,9 +16,9 @@ internal sealed class RefreshedCopies(string directory)
     /// <summary>The document, with later issues in place of its own licenses.</summary>
     public LicenseDocument Apply(LicenseDocument document)
     {
-        foreach (var origin in document.Origins.Where(origin => origin is { IsSubscription: true, IsDeactivated: false }))
+        foreach (var origin in document.Origins.Where(origin => origin is { Url: not null, IsDeactivated: false }))
         {
-            if (Find(origin) is { Problems.Count: 0, Origins: [var later] } copy && later.Issue > origin.Issue)
+            if (Find(origin) is { Problems.Count: 0, Origins: [var later] } copy && later.IsLaterThan(origin))
             {
                 document = document with
                 {
@@ -61,6 +61,6 @@ internal sealed class RefreshedCopies(string directory)
     }
 
     // The extension is not .lic, or a search of this directory would read the copy as well as the original.
-    private string PathOf(LicenseOrigin origin) =>
-        Path.Combine(directory, $"{Convert.ToHexString(Hashes.Sha256(origin.Token), 0, 8)}.renewed");
+    public string PathOf(LicenseOrigin origin, string extension = "renewed") =>
+        Path.Combine(directory, $"{Convert.ToHexString(Hashes.Sha256(origin.Token), 0, 8)}.{extension}");
 }

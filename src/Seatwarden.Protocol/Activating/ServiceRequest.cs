@@ -1,5 +1,6 @@
 using System.Net;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
 
 namespace Seatwarden.Protocol.Activating;
@@ -13,6 +14,14 @@ internal sealed record ServiceRequest(string Url, string OrderId)
     public static readonly TimeSpan DefaultTimeout = TimeSpan.FromSeconds(30);
 
     public IReadOnlyList<HostId>? HostIds { get; init; }
+
+    /// <summary>The machine that activates itself, unless <see cref="HostIds"/> names another.</summary>
+    public Machine Machine { get; init; } = Machine.Current;
+
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    /// <inheritdoc cref="ActivatingMachine.Application"/>
+    public bool IsOfApplication { get; init; }
 
     public IWebProxy? Proxy { get; init; }
 

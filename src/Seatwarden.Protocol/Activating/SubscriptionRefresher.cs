@@ -1,3 +1,4 @@
+using System.Net;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
@@ -13,6 +14,8 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
     private const double LongestPauseSeconds = 3600;
 
     private readonly Dictionary<string, (DateTimeOffset At, double PauseSeconds)> _tries = [];
+
+    public IWebProxy? Proxy { get; init; }
 
     /// <summary>
     /// A refresh is due 15% to 35% into the license's days, which leaves more than half for an outage of the service. The jitter
@@ -64,7 +67,7 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
     /// <param name="file">The license's file, which is rewritten if possible.</param>
     /// <param name="vendor">The key that must have signed the answer.</param>
     /// <param name="cancellation">Ends the wait.</param>
-    /// <returns>The new license, or null if the service has no later issue.</returns>
+    /// <returns>The new license, or null if the service has nothing later.</returns>
     /// <exception cref="LicensingException">The service refused, or could not be reached.</exception>
     public async Task<LicenseDocument?> RunAsync(
         LicenseOrigin origin,
@@ -72,11 +75,16 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
         VendorKey vendor,
         CancellationToken cancellation)
     {
-        var request = ServiceRequest.ToRefresh(origin) with { Vendor = vendor, OnRetryAfter = wait => PutOff(origin, wait) };
+        var request = ServiceRequest.ToRefresh(origin) with
+        {
+            Vendor = vendor,
+            Proxy = Proxy,
+            OnRetryAfter = wait => PutOff(origin, wait),
+        };
         var license = await ActivationCall.FetchAsync(ActivationXml.Refresh, request, cancellation).ConfigureAwait(false);
         var present = LicenseDocument.Parse(license, file ?? "the renewed license");
         copies.Keep(origin, license, time.GetUtcNow());
-        if (present.Origins is not [var later] || later.Issue <= origin.Issue)
+        if (present.Origins is not [var later] || !later.IsLaterThan(origin))
         {
             return null;
         }

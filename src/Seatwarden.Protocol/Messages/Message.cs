@@ -1,4 +1,5 @@
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Terms;
 
 namespace Seatwarden.Protocol.Messages;
 
@@ -62,10 +63,18 @@ internal abstract record Message
     {
         /// <summary>The name that asks for all of the vendor's features.</summary>
         public const string All = "*";
+
+        /// <summary>If set, the answer also tells of the seats that serve this version.</summary>
+        public FeatureVersion? StandingFor { get; init; }
     }
 
     /// <summary>Every license that a request for the feature could draw on.</summary>
-    public sealed record Described(string[] Licenses) : Message;
+    public sealed record Described(string[] Licenses) : Message
+    {
+        public LicenseStanding? Standing { get; init; }
+
+        public int SeatsInUse { get; init; }
+    }
 
     public sealed record Checkout(WantedSeats Wanted, CheckoutMode Mode) : Message
     {
@@ -107,7 +116,11 @@ internal abstract record Message
     /// <param name="Licenses">The feature's license, then those that its tokens drew seats from.</param>
     /// <param name="AboveSoftLimit">Whether any of them went above its soft limit.</param>
     /// <param name="GraceTicket">Empty unless the feature has GRACE.</param>
-    public sealed record Granted(string[] Licenses, bool AboveSoftLimit, byte[] GraceTicket) : WithReceipt;
+    public sealed record Granted(string[] Licenses, bool AboveSoftLimit, byte[] GraceTicket) : WithReceipt
+    {
+        /// <summary>How many seats the site has of the feature, and for how long.</summary>
+        public LicenseStanding? Standing { get; init; }
+    }
 
     public sealed record Queued(int Position) : Message;
 

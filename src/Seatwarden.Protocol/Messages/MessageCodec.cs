@@ -21,8 +21,8 @@ internal static class MessageCodec
         AddGreeting<Welcome>(2, WriteWelcome, ReadWelcome);
         AddEmpty<Ping>(3);
         Add<Pong>(4, WritePong, ReadPong);
-        Add<Describe>(5, (w, m) => w.Write(m.Feature), r => new(ReadName(r)));
-        Add<Described>(6, (w, m) => w.WriteStrings(m.Licenses), r => new(r.ReadStrings()));
+        Add<Describe>(5, StandingFields.WriteDescribe, StandingFields.ReadDescribe);
+        Add<Described>(6, StandingFields.WriteDescribed, StandingFields.ReadDescribed);
         Add<Checkout>(7, WriteCheckout, ReadCheckout);
         Add<Granted>(8, WriteGranted, ReadGranted);
         Add<Queued>(9, (w, m) => w.Write7BitEncodedInt(m.Position), r => new(r.Read7BitEncodedInt()));

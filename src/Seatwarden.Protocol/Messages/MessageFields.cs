@@ -163,12 +163,14 @@ internal static class MessageFields
         writer.Write(granted.AboveSoftLimit);
         writer.WriteBlob(granted.GraceTicket);
         writer.WriteBlob(granted.Receipt);
+        StandingFields.Write(writer, granted.Standing);
     }
 
     public static Granted ReadGranted(BinaryReader reader) =>
         new(Licenses: reader.ReadStrings(), AboveSoftLimit: reader.ReadBoolean(), GraceTicket: reader.ReadBlob())
         {
             Receipt = reader.ReadBlob(),
+            Standing = StandingFields.Read(reader),
         };
 
     public static void WriteCheckin(BinaryWriter writer, Checkin checkin)

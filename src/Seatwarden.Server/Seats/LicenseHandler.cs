@@ -1,6 +1,8 @@
 using Seatwarden.Hosting;
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Server.Loop;
 using Seatwarden.Server.Sessions;
 
 namespace Seatwarden.Server.Seats;
@@ -29,19 +31,22 @@ internal sealed class LicenseHandler(SeatService seats, TimeProvider time)
 
     private async Task DescribeAsync(GreetedConnection client, Message request, string feature)
     {
-        var features = Reach(client, feature);
+        var features = Reach(client, feature).ToList();
         var needsGroups = features.Any(served => served.Rules.WithSystemGroups.Length > 0);
         var areGroupsKnown = !needsGroups || await seats.LookUpGroups(client.Who.User);
+        var summary = request is Message.Describe { StandingFor: { } version } && features is [var named, ..] && IsShown(named)
+            ? await SummaryAsync(client.KeyOf(feature), version)
+            : new([]);
         if (!AreLong(Texts()))
         {
-            client.Reply(request, new Message.Described([.. Texts()]));
+            client.Reply(request, summary with { Licenses = [.. Texts()] });
             return;
         }
 
         using var turn = await _turns.TakeAsync(client.Connection.Address, CancellationToken.None);
         try
         {
-            var answer = new Message.Described(client.Connection.IsClosed ? [] : [.. Texts()]);
+            var answer = summary with { Licenses = client.Connection.IsClosed ? [] : [.. Texts()] };
             await client.Connection.ReplyAsync(request, answer).WaitAsync(LongestSend, time);
         }
         catch (TimeoutException)
@@ -50,12 +55,25 @@ internal sealed class LicenseHandler(SeatService seats, TimeProvider time)
         }
 
         IEnumerable<string> Texts() =>
-            from served in Reach(client, feature)
-            where seats.Loop.Setup is { Catalog.Suspension: null } setup
-                && served.Rules.Denial(client.Who) is null
-                && setup.Members.WhyUndecidable([served.Rules], areGroupsKnown) is null
-            from pool in served.Pools
-            select pool.License.ToString();
+            Reach(client, feature).Where(IsShown).SelectMany(served => served.Pools).Select(pool => pool.License.ToString());
+
+        bool IsShown(ServedFeature served) =>
+            seats.Loop.Setup is { Catalog.Suspension: null } setup
+            && served.Rules.Denial(client.Who) is null
+            && setup.Members.WhyUndecidable([served.Rules], areGroupsKnown) is null;
+    }
+
+    private Task<Message.Described> SummaryAsync(string featureKey, FeatureVersion version)
+    {
+        var summary = new TaskCompletionSource<Message.Described>(TaskCreationOptions.RunContinuationsAsynchronously);
+        seats.Loop.Submit(new Job<Message.Described>(
+            turn => new([])
+            {
+                Standing = SiteStandings.Of(turn.Ledger.Catalog, featureKey, version),
+                SeatsInUse = SiteStandings.SeatsInUse(turn.Ledger, featureKey, version),
+            },
+            (found, _) => summary.SetResult(found ?? new([]))));
+        return summary.Task;
     }
 
     private static bool AreLong(IEnumerable<string> texts)

@@ -2,7 +2,7 @@ using System.ServiceModel;
 
 namespace Seatwarden.Vendor;
 
-/// <summary>The SOAP contract of the License Distribution Service. A refusal is a SOAP fault whose text says why.</summary>
+/// <summary>The SOAP contract of the License Distribution Service. A refusal is a SOAP fault, with a reason as its code.</summary>
 [ServiceContract(Name = "LicenseDistribution", Namespace = "urn:seatwarden:activation:1")]
 public interface ILicenseDistribution
 {
@@ -10,11 +10,12 @@ public interface ILicenseDistribution
     /// <param name="orderId">The order id, as the customer typed it.</param>
     /// <param name="hostIds">What to lock the license to, as <c>TYPE=value,TYPE=value</c>.</param>
     /// <param name="otherHostIds">Optional: more ids of the machine, by which an earlier activation is recognised.</param>
+    /// <param name="machine">Optional: facts about the machine as JSON, so that a license which cannot run there is refused.</param>
     [OperationContract]
-    string Activate(string? orderId, string? hostIds, string? otherHostIds);
+    string Activate(string? orderId, string? hostIds, string? otherHostIds, string? machine);
 
     /// <summary>Frees that machine's activation, if the order allows it, and returns a confirmation.</summary>
-    /// <inheritdoc cref="Activate" path="/param"/>
+    /// <inheritdoc cref="Activate" path="/param[@name!='machine']"/>
     [OperationContract]
     string Deactivate(string? orderId, string? hostIds, string? otherHostIds);
 
@@ -24,12 +25,12 @@ public interface ILicenseDistribution
     string Refresh(string? token);
 
     /// <summary>Returns the text of the server credential for an activation of a network license.</summary>
-    /// <inheritdoc cref="Activate" path="/param"/>
+    /// <inheritdoc cref="Activate" path="/param[@name!='machine']"/>
     [OperationContract]
     string GetCredential(string? orderId, string? hostIds, string? otherHostIds);
 
     /// <summary>Returns the text of a configuration file for that server.</summary>
-    /// <inheritdoc cref="Activate" path="/param"/>
+    /// <inheritdoc cref="Activate" path="/param[@name!='machine']"/>
     [OperationContract]
     string GetConfiguration(string? orderId, string? hostIds, string? otherHostIds);
 }

@@ -4,6 +4,7 @@ using Microsoft.Data.Sqlite;
 using Seatwarden.Hosting;
 using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Kits;
 using Seatwarden.Vendor.Orders;
@@ -25,9 +26,9 @@ internal sealed class LicenseDistribution(
 
     private Activations Customer => new(orders, key, $"customer at {caller()}");
 
-    public string Activate(string? orderId, string? hostIds, string? otherHostIds) =>
+    public string Activate(string? orderId, string? hostIds, string? otherHostIds, string? machine) =>
         Serve("ACTIVATE", orderId, hostIds, otherHostIds, (order, ids, otherIds) =>
-            Customer.Activate(order, ids, otherIds).WithOrigin);
+            Customer.Activate(order, ids, otherIds, ActivatingMachine.Parse(machine)).WithOrigin);
 
     public string Deactivate(string? orderId, string? hostIds, string? otherHostIds) =>
         Serve("DEACTIVATE", orderId, hostIds, otherHostIds, (order, ids, otherIds) =>
@@ -52,7 +53,7 @@ internal sealed class LicenseDistribution(
         {
             var activation = Guess(() => orders.ActivationWith(token?.Trim() ?? ""), Unknown);
             request = $"REFRESH {OrderId.ForLog(activation.OrderId)} for {UserText.Quote(activation.HostIds)}";
-            var order = orders.Find(activation.OrderId) ?? throw Order.Refusal(Unknown);
+            var order = orders.Find(activation.OrderId) ?? throw Order.Refusal(FailureReason.UnknownKey, Unknown);
             return Customer.Refresh(order, activation).WithOrigin;
         });
     }
@@ -78,12 +79,17 @@ internal sealed class LicenseDistribution(
         catch (Exception e) when (e is LicensingException or FormatException or SqliteException)
         {
             outcome = (e as LicensingException)?.Error.Message ?? e.Message;
-            throw new FaultException(e switch
+            var (reason, text) = e switch
             {
-                SqliteException => "The vendor's service cannot record it now. Try again later.",
-                LicensingException { Code: ReturnCode.BadKey } => "The vendor's service cannot sign it now. Try again later.",
-                _ => outcome,
-            });
+                SqliteException => (FailureReason.Unreachable, "The vendor's service cannot record it now. Try again later."),
+                LicensingException { Code: ReturnCode.BadKey } =>
+                    (FailureReason.Unreachable, "The vendor's service cannot sign it now. Try again later."),
+                LicensingException { Reason: not FailureReason.None } refusal => (refusal.Reason, outcome),
+                _ => (FailureReason.Other, outcome),
+            };
+
+            // SOAP 1.1 refines a fault's code after a dot.
+            throw new FaultException(new FaultReason(text), new FaultCode($"Client.{reason}"), action: null);
         }
         finally
         {
@@ -95,6 +101,6 @@ internal sealed class LicenseDistribution(
     {
         // A correct id is never throttled: behind a proxy or NAT, one guesser would lock out every customer at that address.
         const string TooMany = "Too many unknown order ids have come from your address. Check yours, and wait a few seconds.";
-        return find() ?? throw Order.Refusal(_throttle.TryNow(caller()) ? unknown : TooMany);
+        return find() ?? throw Order.Refusal(FailureReason.UnknownKey, _throttle.TryNow(caller()) ? unknown : TooMany);
     }
 }

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
+using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
@@ -26,10 +27,26 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
     /// <param name="order">The order.</param>
     /// <param name="ids">What a new license is locked to.</param>
     /// <param name="alsoHas">The machine's other ids, by which an earlier activation of it is recognised.</param>
-    public Delivery Activate(Order order, IReadOnlyList<HostId> ids, IReadOnlyList<HostId> alsoHas)
+    /// <param name="machine">What the machine says of itself. Null if somebody activates it from elsewhere.</param>
+    public Delivery Activate(
+        Order order,
+        IReadOnlyList<HostId> ids,
+        IReadOnlyList<HostId> alsoHas,
+        ActivatingMachine? machine = null)
     {
         var all = database.ActivationsOf(order);
         order.CheckIsOpen(database.Today);
+        if (machine?.WhyUnfitFor(order.Template.Features) is { } why)
+        {
+            throw Order.Refusal(FailureReason.WrongMachine, $"{why} No activation was used.");
+        }
+
+        if (machine?.HostIds is [_, ..] offered
+            && HostId.ParseList(offered).FirstOrDefault(id => order.HostIdTypes.Contains(id.Type)) is { } accepted)
+        {
+            ids = [accepted];
+        }
+
         order.CheckIds(ids);
         if (all.Find(activation => activation.IsOn([.. ids, .. alsoHas])) is { } earlier)
         {
@@ -54,7 +71,9 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
     {
         if (!activation.IsInUse)
         {
-            throw Order.Refusal($"This machine's activation was released on {activation.Released} UTC.");
+            throw Order.Refusal(
+                FailureReason.NotActivated,
+                $"This machine's activation was released on {activation.Released} UTC.");
         }
 
         order.CheckIsOpen(database.Today);
@@ -67,7 +86,8 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         const string AskTheVendor = "Ask the vendor to release this machine.";
         if (!order.AllowsDeactivation || order.IsDisabled)
         {
-            throw Order.Refusal($"It does not allow deactivation. {AskTheVendor}");
+            var reason = order.IsDisabled ? FailureReason.Disabled : FailureReason.NotAllowed;
+            throw Order.Refusal(reason, $"It does not allow deactivation. {AskTheVendor}");
         }
 
         // A repeated request gets the same answer. The first may have been lost, or root may be repeating a user's command.
@@ -80,7 +100,9 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         var activation = Of(order, ids);
         if (known.Count(other => other.WasReleasedByCustomer) >= order.Deactivations)
         {
-            throw Order.Refusal($"All {order.Deactivations} of its deactivations are used. {AskTheVendor}");
+            throw Order.Refusal(
+                FailureReason.UsedUp,
+                $"All {order.Deactivations} of its deactivations are used. {AskTheVendor}");
         }
 
         database.Save(activation with { Released = database.Now, WasReleasedByCustomer = true });
@@ -98,7 +120,7 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         var activation = Of(order, ids);
         if (!order.Template.Features.Any(feature => feature.IsNetwork))
         {
-            throw Order.Refusal("It has no network license, so it needs no server.");
+            throw Order.Refusal(FailureReason.NotAllowed, "It has no network license, so it needs no server.");
         }
 
         var stored = activation.Credential is { } text ? ServerCredential.Parse(text, "The stored credential") : null;
@@ -121,7 +143,9 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         var taken = all.Where(activation => activation.IsInUse).Select(activation => activation.Slot).ToHashSet();
         if (taken.Count >= order.Activations)
         {
-            throw Order.Refusal($"All {order.Activations} of its activations are used. Ask the vendor to release one.");
+            throw Order.Refusal(
+                FailureReason.UsedUp,
+                $"All {order.Activations} of its activations are used. Ask the vendor to release one.");
         }
 
         var free = Enumerable.Range(1, order.Activations).Where(slot => !taken.Contains(slot));
@@ -133,7 +157,7 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
 
     private OrderActivation Of(Order order, IReadOnlyList<HostId> ids) =>
         database.ActivationsOf(order).Find(activation => activation.IsOn(ids))
-        ?? throw Order.Refusal($"It has no activation for {string.Join(',', ids)}.");
+        ?? throw Order.Refusal(FailureReason.NotActivated, $"It has no activation for {string.Join(',', ids)}.");
 
     // The number is at least the current minute since 1970, so that a restored database does not reuse issue numbers.
     private int IssueAfter(OrderActivation activation) => Math.Max(activation.Issue + 1, database.Minute);
@@ -143,7 +167,9 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         var lastDay = order.LastDayOf(activation);
         if (lastDay < database.Today)
         {
-            throw Order.Refusal($"{(order.Days is null ? "It ended" : "Its days ran out")} on {lastDay.Value.Iso()}.");
+            throw Order.Refusal(
+                FailureReason.Ended,
+                $"{(order.Days is null ? "It ended" : "Its days ran out")} on {lastDay.Value.Iso()}.");
         }
 
         var end = Enumerable.Min([lastDay, order.CheckInDays is { } days ? database.Today.AddDays(days) : null]);

@@ -62,7 +62,7 @@ internal sealed record Order(string Id, string TemplateText)
 
     public static string NamesOf(HostIdType[] types) => string.Join(',', types.Select(type => HostId.TypeNames[(int)type]));
 
-    public static LicensingException Refusal(string why) => new(ReturnCode.LicserviceError, why);
+    public static LicensingException Refusal(FailureReason reason, string why) => LicensingException.OfService(reason, why);
 
     public static LicensingException Mistake(string what) => new(ReturnCode.InvalidParameter, what);
 
@@ -102,12 +102,12 @@ internal sealed record Order(string Id, string TemplateText)
     {
         if (IsDisabled)
         {
-            throw Refusal("It has been disabled by the vendor.");
+            throw Refusal(FailureReason.Disabled, "It has been disabled by the vendor.");
         }
 
         if (Expires < today)
         {
-            throw Refusal($"It expired on {Expires.Value.Iso()}.");
+            throw Refusal(FailureReason.Ended, $"It expired on {Expires.Value.Iso()}.");
         }
     }
 
@@ -115,24 +115,28 @@ internal sealed record Order(string Id, string TemplateText)
     {
         if (ids.FirstOrDefault(id => !HostIdTypes.Contains(id.Type)) is { } unwanted)
         {
-            throw Refusal($"It does not accept hostids of type {HostId.TypeNames[(int)unwanted.Type]}, only {TypeNames}.");
+            throw Refusal(
+                FailureReason.WrongMachine,
+                $"It does not accept hostids of type {HostId.TypeNames[(int)unwanted.Type]}, only {TypeNames}.");
         }
 
         if (ids.Any(id => id.Value.AsSpan().ContainsAny('*', '?')))
         {
-            throw Refusal("It accepts no wildcard in a hostid.");
+            throw Refusal(FailureReason.NotAllowed, "It accepts no wildcard in a hostid.");
         }
 
         var isHal = Template.Features.Any(feature => feature.IsHal);
         var most = isHal ? HalServers : MaxIds;
         if (ids.Count > most)
         {
-            throw Refusal($"It accepts at most {most} hostids.");
+            throw Refusal(FailureReason.NotAllowed, $"It accepts at most {most} hostids.");
         }
 
         if (isHal && ids.Distinct().Count() < HalServers)
         {
-            throw Refusal("It is for a HAL group, and needs one hostid of each of the three servers.");
+            throw Refusal(
+                FailureReason.WrongMachine,
+                "It is for a HAL group, and needs one hostid of each of the three servers.");
         }
     }
 

@@ -51,7 +51,7 @@ internal sealed class Sales(OrderDatabase database, string actor)
         }
 
         var released = hostIds is null ? inUse[0] : inUse.Find(activation => activation.IsOn(HostId.ParseList(hostIds)))
-            ?? throw Order.Refusal($"It has no activation for {UserText.Quote(hostIds)}.");
+            ?? throw Order.Refusal(FailureReason.NotActivated, $"It has no activation for {UserText.Quote(hostIds)}.");
         database.Save(released with { Released = database.Now });
         database.Record(order, actor, "release", released.HostIds);
         return released.HostIds;

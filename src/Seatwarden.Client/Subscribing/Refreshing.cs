@@ -1,0 +1,38 @@
+using Seatwarden.Client.LocalLicenses;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
+
+namespace Seatwarden.Client.Subscribing;
+
+/// <summary>Refreshes all activated licenses at once, because the application asks for it.</summary>
+internal static class Refreshing
+{
+    /// <returns>Whether any license has changed.</returns>
+    public static async Task<bool> RunAsync(
+        ClientContext context,
+        Subscriptions subscriptions,
+        DocumentSource[] sources,
+        CancellationToken cancellation)
+    {
+        var documents = sources.SelectMany(source => source.Present()).Select(found => found.Document).ToList();
+        documents.ForEach(document => subscriptions.Watch(document, mayRefresh: false));
+        var tokens = documents.SelectMany(document => document.Origins).Select(origin => origin.Token).ToHashSet();
+        var all = subscriptions.All().FindAll(known => known.CanRefresh && tokens.Contains(known.Origin.Token));
+        if (all.Count == 0)
+        {
+            throw LicensingException.OfService(FailureReason.NotActivated, "There is no activated license to refresh.");
+        }
+
+        var before = all.ConvertAll(known => known.Origin);
+        var tries = all.Select(known => subscriptions.RefreshNowAsync(known, cancellation));
+        var errors = await Task.WhenAll(tries).ConfigureAwait(false);
+
+        // Beside a license that works, it is no failure that an earlier order has ended, such as a trial.
+        var counting = errors.Where((_, index) => !errors.Contains(null) || !HasEnded(all[index]));
+        return counting.FirstOrDefault(error => error is not null) is { } first
+            ? throw new LicensingException(first)
+            : all.Where((known, index) => known.Origin.IsLaterThan(before[index])).Any();
+
+        bool HasEnded(Subscription known) => known.EndedLicenses(context.Now.Day()).Count() == known.Licenses.Length;
+    }
+}
