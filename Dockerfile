@@ -13,6 +13,8 @@ RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates
 # lmxrun is here for the images of jobs to copy.
 COPY artifacts/seatwarden-*-$SYSTEM/lmx-serv artifacts/seatwarden-*-$SYSTEM/libe_sqlite3.so \
      artifacts/seatwarden-*-$SYSTEM/lmxendutil artifacts/seatwarden-*-$SYSTEM/lmxrun /opt/seatwarden/
+COPY artifacts/seatwarden-*-$SYSTEM/NOTICES-lmx-serv.txt artifacts/seatwarden-*-$SYSTEM/NOTICES-lmxendutil.txt \
+     artifacts/seatwarden-*-$SYSTEM/NOTICES-lmxrun.txt /usr/share/doc/seatwarden/
 
 USER 6200
 ENV STATE_DIRECTORY=/var/lib/seatwarden

@@ -21,7 +21,8 @@ make_package() {
   install -D -m 644 -t "$root/usr/share/seatwarden" packaging/prometheus/seatwarden.rules.yml
   install -t "$root/usr/share/seatwarden" packaging/slurm/seatwarden-slurm
   install -D -m 644 LICENSE "$root/usr/share/doc/seatwarden/copyright"
-  cp -r --no-preserve=mode "$archive"/{README.md,CHANGELOG.md,docs} "$root/usr/share/doc/seatwarden/"
+  cp -r --no-preserve=mode "$archive"/{README.md,CHANGELOG.md,docs} "$archive"/NOTICES-{lmx-serv,lmxendutil,lmxrun}.txt \
+    "$root/usr/share/doc/seatwarden/"
 
   install -D -t "$root/DEBIAN" packaging/debian/{postinst,prerm,postrm}
   install -m 644 -t "$root/DEBIAN" packaging/debian/conffiles

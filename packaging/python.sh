@@ -3,15 +3,14 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 . packaging/libraries.sh
-scripts/install-tools python3-build python3-setuptools python3-wheel
+scripts/install-tools binutils file python3-build python3-setuptools python3-wheel
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-libraries "$1" | while read -r file name system _; do
+for build in $(builds "$1"); do
+  system=$(name_of wheel "$(library_in "$build")")
   echo "Packing the wheel for $system"
-  cp -r bindings/python "$work/$system"
-  cp "$file" "$work/$system/src/seatwarden/$name"
-  cp LICENSE "$work/$system/"
+  packaging/stage python "$build" "$work/$system"
   echo "$1" >"$work/$system/VERSION"
   /usr/bin/python3 -m build --wheel --no-isolation "-C--build-option=--plat-name=$system" --outdir artifacts "$work/$system" \
     >"$work/log" 2>&1 || { cat "$work/log" >&2; exit 1; }

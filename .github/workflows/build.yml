@@ -27,6 +27,9 @@ jobs:
       - uses: actions/setup-dotnet@v4
         with:
           global-json-file: global.json
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
       - run: git config --global --add safe.directory "$PWD"
       - run: scripts/test
       - run: scripts/test-faults
@@ -37,7 +40,7 @@ jobs:
       matrix:
         include:
           - { runner: windows-2022, package: windows }
-          - { runner: macos-14, package: macos }
+          - { runner: macos-15, package: macos }
     runs-on: ${{ matrix.runner }}
     steps:
       - uses: actions/checkout@v4
@@ -52,7 +55,7 @@ jobs:
           path: artifacts/seatwarden-*
 
   packages:
-    # The wheels and the jar take the C libraries of Windows and macOS too.
+    # The wheels, the jar and the npm package take the C libraries of Windows and macOS too.
     needs: native
     runs-on: ubuntu-24.04
     container:
@@ -71,14 +74,18 @@ jobs:
           pattern: native-*
           merge-multiple: true
           path: artifacts
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
       - run: git config --global --add safe.directory "$PWD"
-      - run: scripts/package linux nuget debian python java
+      - run: scripts/package linux nuget debian python java node
       # A booted systemd needs a machine of its own, so that test is left out here.
-      - run: scripts/test-package archive old-linux sdk bindings tools wine container
+      - run: scripts/test-package archive old-linux sdk bindings tools wine wine-sdks container
       - uses: actions/upload-artifact@v4
         with:
           name: packages
           path: |
             artifacts/*.*
+            artifacts/SHA256SUMS
             artifacts/nuget
             !artifacts/seatwarden-*/

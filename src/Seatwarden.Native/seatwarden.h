@@ -213,7 +213,7 @@ void sw_free(char *text);
 
 /* For event loops. This thread's next call of a function that waits returns SW_SUCCESS at once, and goes on in the background.
    done is then called exactly once, on one of the library's threads, with the real code and its reason and message. Until then
-   the pointers for results must stay valid, and must not be read. */
+   the pointers for results must stay valid, and must not be read. NULL for done undoes an earlier sw_async. */
 int sw_async(void (*done)(void *context, int32_t code, int32_t reason, const char *message), void *context);
 
 int sw_client_new(const sw_client_options *options, sw_client **client);

@@ -1,6 +1,12 @@
 using Seatwarden.Licensing;
 using Seatwarden.TestClients;
 
+if (args is ["scenarios"])
+{
+    await new ScenarioDriver().RunAsync();
+    return;
+}
+
 // What the tests need in a process or a network namespace of its own. Each runs until its input ends, or for three hours.
 using var stop = new CancellationTokenSource(TimeSpan.FromHours(3));
 new Thread(() =>

@@ -3,6 +3,7 @@
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 artifacts=$root/artifacts
+sdks=$root/tests/sdks
 work=$(mktemp -d)
 started=()
 
@@ -94,4 +95,18 @@ exec lmxendutil -removeuser -host $LMX_LICENSE_PATH -clientusername $(id -un) -c
   wait_until grep -q 'Ready to serve' shop.log
   SHOP_URL=$(grep -o 'http://[^ ]*' shop.log | head -1)
   export SHOP_URL no_proxy=127.0.0.1
+}
+
+# play DRIVER...: plays the SDKs' scenarios against that driver.
+play() { python3 "$sdks/run.py" "$@"; }
+
+start_wine() {
+  export WINEPREFIX=$work/wine WINEDEBUG=-all LC_ALL=C.UTF-8
+  trap 'wineserver -k; wineserver -w; clean_up' EXIT
+
+  # The boot that sets Wine up leaves its service database locked, so boot again, on a server that outlives each command.
+  wineboot -i >/dev/null 2>&1
+  wineserver -w
+  wineserver -p
+  wineboot >/dev/null 2>&1
 }

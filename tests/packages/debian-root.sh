@@ -3,7 +3,7 @@
 
 # Prints the directory of a small Debian with systemd, which is fetched once.
 debian_root() {
-  local directory=$root/.build/debian
+  local directory=${root:?}/.build/debian
   [ "$(id -u)" = 0 ] || fail "This test needs root."
   if [ ! -e "$directory/done" ]; then
     "$root/scripts/install-tools" debootstrap >&2

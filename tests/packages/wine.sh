@@ -3,17 +3,10 @@
 . "$(dirname "$0")/common.sh"
 "$root/scripts/install-tools" unzip wine wine64 >/dev/null
 
-export WINEPREFIX=$work/wine WINEDEBUG=-all LC_ALL=C.UTF-8
-trap 'wineserver -k; wineserver -w; clean_up' EXIT
+start_wine
 unpack linux-x64
 linux=$work/linux-x64
 unset XDG_DATA_HOME
-
-# The boot that sets Wine up leaves its service database locked, so boot again, on a server that outlives each command.
-wineboot -i >/dev/null 2>&1
-wineserver -w
-wineserver -p
-wineboot >/dev/null 2>&1
 
 unzip -q "$artifacts"/seatwarden-*-win-x64.zip
 mv seatwarden-*-win-x64 "$WINEPREFIX/drive_c/License Server"

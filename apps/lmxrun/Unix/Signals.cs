@@ -45,8 +45,11 @@ internal static unsafe class Signals
     /// <summary>SIGILL, SIGTRAP, SIGFPE, SIGSEGV and SIGBUS.</summary>
     private static int[] Faults => [4, 5, 8, 11, IsLinux ? 7 : 10];
 
-    /// <summary>The C library's two internal signals, and SIGRTMIN, with which .NET suspends its threads.</summary>
-    private static int[] OfRuntime => [32, 33, 34];
+    /// <summary>
+    /// The signal with which .NET suspends its threads: SIGRTMIN on Linux, where the C library has the two before it, and SIGUSR1
+    /// on macOS.
+    /// </summary>
+    private static int[] OfRuntime => IsLinux ? [32, 33, 34] : [30];
 
     public static ulong SetOf(IEnumerable<int> signals) => signals.Aggregate(0UL, (set, signal) => set | (1UL << (signal - 1)));
 

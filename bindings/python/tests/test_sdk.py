@@ -1,4 +1,4 @@
-"""Runs against the site that tests/packages/bindings.sh sets up, with the package installed from its wheel."""
+"""What only Python's package must get right. It runs against the site that tests/packages/bindings.sh sets up."""
 
 import datetime
 import multiprocessing
@@ -42,21 +42,14 @@ class SdkTests(unittest.TestCase):
     def test_a_seat_has_its_terms_and_goes_back_at_the_end_of_the_block(self):
         with self.client().checkout("suite", count=2) as seat:
             solver = seat.dependencies[0]
-            self.assertEqual((Source.NETWORK, 2, True, None), (seat.source, seat.count, seat.is_above_soft_limit, seat.expires_at))
-            self.assertEqual(("suite", "Müller 世界", datetime.date(2099, 1, 2)), (seat.feature.name, solver.licensee, solver.end))
+            self.assertEqual((Source.NETWORK, 2, None), (seat.source, seat.count, seat.expires_at))
+            self.assertEqual(("Müller 世界", datetime.date(2099, 1, 2)), (solver.licensee, solver.end))
             seat.checkin(1)
             self.assertEqual(1, used())
         self.assertEqual((0, False), (used(), seat.is_held))
         self.assertRaisesRegex(ValueError, "closed", lambda: seat.count)
         self.assertEqual(("2", None), (solver.term("count"), solver.term("DATA")))
         self.assertRaisesRegex(ValueError, "no directive", solver.term, "COLOUR")
-
-    def test_several_features_come_in_order_and_go_back_together(self):
-        with self.client().checkout_all(["spare", FeatureRequest("solver", 2)]) as seats:
-            self.assertEqual([("spare", 1), ("solver", 2)], [(seat.feature.name, seat.count) for seat in seats])
-            self.assertEqual([False, True], [seat.is_above_soft_limit for seat in seats])
-            self.assertTrue(seats.is_held)
-        self.assertEqual((0, 0), (used("spare"), used("solver")))
 
     def test_several_features_are_refused_or_queued_as_one(self):
         holder = self.client().checkout("solver", count=2)
@@ -73,18 +66,8 @@ class SdkTests(unittest.TestCase):
         for mistake in ("solver", {"solver": 2}, [("solver", 2)]):
             self.assertRaises(TypeError, client.checkout_all, mistake)
 
-    def test_an_idle_seat_goes_to_a_waiter_and_comes_back(self):
-        events = queue.Queue()
-        seat = self.client(on_event=events.put).checkout("solver", count=2)
-        seat.set_idle(True)
-        with self.client().checkout("solver", queue_timeout=60):
-            self.assertEqual((EventKind.YIELDED, False), (events.get(timeout=60).kind, seat.is_held))
-        seat.set_idle(False)
-        self.assertEqual((EventKind.RESTORED, True), (events.get(timeout=60).kind, seat.is_held))
-
     def test_refusals_and_mistakes_are_exceptions(self):
         client = self.client()
-        self.assertIn("LMX_NOT_ENOUGH_LICENSES (17)", self.assert_fails(Code.NOT_ENOUGH_LICENSES, client.checkout, "solver", count=3))
         self.assert_fails(Code.BAD_VERSION, client.checkout, "solver", version="9.0")
         self.assert_fails(Code.BAD_KEY, seatwarden.Client, "junk")
         for mistake in ({"count": 0}, {"count": 2**32 + 1}, {"version": "1.0\0"}, {"queue_timeout": -1}):
@@ -103,12 +86,10 @@ class SdkTests(unittest.TestCase):
         self.assertEqual((seat, EventKind.REMOVED, False, False), (event.seat, event.kind, event.is_held, seat.is_held))
         client.close()
 
-    def test_a_wait_ends_by_a_grant_a_timeout_a_cancel_or_ctrl_c(self):
+    def test_a_wait_ends_by_a_grant_a_timeout_or_ctrl_c(self):
         first = self.client().checkout("solver", count=2)
         client = self.client()
-        cancel = seatwarden.Cancel()
         self.assert_fails(Code.QUEUE_TIMEOUT, client.checkout, "solver", queue=True, queue_timeout=0.2)
-        self.assert_fails(Code.CANCELLED, client.checkout, "solver", queue=True, cancel=cancel, on_queued=lambda _: cancel.request())
         self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
         with self.assertRaises(KeyboardInterrupt):
             client.checkout("solver", queue=True, on_queued=lambda _: os.kill(os.getpid(), signal.SIGINT))
@@ -121,25 +102,6 @@ class SdkTests(unittest.TestCase):
         with self.assertLogs("seatwarden"):
             self.assert_fails(Code.VENDOR_DENY, self.client(veto=lambda _: 1 / 0).checkout, "solver")
         self.assertTrue(self.client(veto=lambda _: None).checkout("solver").is_held)
-
-    def test_the_application_supplies_hostids(self):
-        self.assert_fails(Code.DONGLE_ERROR, self.client().checkout, "locked")
-        self.assertTrue(self.client(custom_hostids=["a", "b"], read_dongles=lambda: ["77"]).checkout("locked").is_held)
-
-    def test_borrowing_and_trials(self):
-        trials = [seatwarden.Trial("unused", days=1), seatwarden.Trial("demo", uses=3, allow_virtual_machine=True)]
-        client = self.client(allow_borrow=True, trials=trials)
-        left = client.borrow("solver", 2) - datetime.datetime.now(datetime.timezone.utc)
-        self.assertEqual(2, round(left / datetime.timedelta(hours=1)))
-        self.assertEqual(Source.BORROW, next(each.source for each in client.explain("solver") if each.code == Code.SUCCESS))
-        client.return_borrowed("solver")
-        self.assertEqual((0, 2, 3), (used(), client.checkout("demo").trial_uses_left, client.reset_clock_check()))
-
-    def test_activation(self):
-        order = (os.environ["SHOP_URL"], subprocess.check_output(["sell"], text=True).strip())
-        text = seatwarden.activate(*order, vendor_key=KEY, hostids="DONGLE_HASPHL=1")
-        self.assertEqual(Source.EMBEDDED, self.client(embedded_license=text, read_dongles=lambda: ["1"]).checkout("viewer").source)
-        self.assert_fails(Code.LICSERVICE_ERROR, seatwarden.deactivate, *order, hostids="DONGLE_HASPHL=2")
 
     def test_a_forked_worker_is_told_why_and_a_spawned_one_gets_a_seat(self):
         seat = self.client().checkout("solver")

@@ -25,8 +25,7 @@ internal static class GeneralExports
     public static int GetLastReason() => (int)LastReason;
 
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_async")]
-    public static int MakeNextAsync(nint done, nint context) => Guard(() =>
-        WaitingCalls.MakeNextAsync(done != 0 ? done : throw new ArgumentException("done is NULL."), context));
+    public static int MakeNextAsync(nint done, nint context) => Guard(() => WaitingCalls.MakeNextAsync(done, context));
 
     [UnmanagedCallersOnly(EntryPoint = Entry.Prefix + "sw_free")]
     public static void Free(nint text) => Marshal.FreeCoTaskMem(text);

@@ -3,7 +3,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Vendor.Kits;
 
-/// <summary>An lmx-serv that can be copied to another machine, and the libraries that must go with it.</summary>
+/// <summary>An lmx-serv that can be copied to another machine, and the libraries and notices that must go with it.</summary>
 internal sealed record ServerProgram(FileInfo Program, FileInfo[] Libraries)
 {
     // Every .NET launcher contains this signature, preceded by the offset of the program bundled in it. An offset of zero means
@@ -35,7 +35,9 @@ internal sealed record ServerProgram(FileInfo Program, FileInfo[] Libraries)
                 + "Give --server the lmx-serv of a release archive for the site's system, or leave it out.");
         }
 
-        return new(program, program.Directory?.GetFiles("*e_sqlite3.*") ?? []);
+        return new(program, [.. Matching("*e_sqlite3.*"), .. Matching("NOTICES-lmx-serv.txt")]);
+
+        FileInfo[] Matching(string pattern) => program.Directory?.GetFiles(pattern) ?? [];
     }
 
     private FileInfo Beside(string command) => new(Path.Combine(Program.DirectoryName ?? "", command + Extension));

@@ -4,10 +4,11 @@
         print(seat.feature.licensee)
 """
 
-from ._activation import Proxy, activate, deactivate
+from ._activation import Proxy, activate, deactivate, refresh, refresh_file
 from ._calls import Cancel
 from ._client import Client, FeatureRequest, SourceReport, Trial
-from ._errors import Code, LicensingError
+from ._errors import Code, LicensingError, Reason
+from ._license import Kind, LicenseInfo, State
 from ._seat import EventKind, Feature, Seat, SeatCollection, SeatEvent, Source
 
 __all__ = [
@@ -17,14 +18,20 @@ __all__ = [
     "EventKind",
     "Feature",
     "FeatureRequest",
+    "Kind",
+    "LicenseInfo",
     "LicensingError",
     "Proxy",
+    "Reason",
     "Seat",
     "SeatCollection",
     "SeatEvent",
     "Source",
     "SourceReport",
+    "State",
     "Trial",
     "activate",
     "deactivate",
+    "refresh",
+    "refresh_file",
 ]

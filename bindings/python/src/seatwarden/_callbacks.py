@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
-import logging
 import queue
 import threading
 from typing import Any, Callable, Iterable, Iterator, Optional
@@ -16,15 +15,16 @@ EventHandler = Callable[[SeatEvent], object]
 Veto = Callable[[Feature], Optional[str]]
 DongleReader = Callable[[], Iterable[str]]
 
-_log = logging.getLogger("seatwarden")
-
 
 @contextlib.contextmanager
 def _logging_errors(name: str) -> Iterator[None]:
     try:
         yield
     except BaseException:
-        _log.exception("%s raised an exception.", name)
+        # Importing it takes as long as a first checkout.
+        import logging
+
+        logging.getLogger("seatwarden").exception("%s raised an exception.", name)
 
 
 class _Answer:
@@ -40,29 +40,37 @@ class _Answer:
 
 
 class Events:
-    """Calls the handler on a thread of its own. Freeing a client waits for the library's, and so would for a dialog."""
+    """Calls the handlers on a thread of its own. Freeing a client waits for the library's, and so would for a dialog."""
 
-    def __init__(self, handler: EventHandler, seat_of: Callable[[int], Seat]) -> None:
-        self._handler = handler
-        self._seat_of = seat_of
-        self._waiting: queue.SimpleQueue[SeatEvent | None] = queue.SimpleQueue()
+    def __init__(self) -> None:
+        self._waiting: queue.SimpleQueue[tuple[str, Callable[[Any], object], object] | None] = queue.SimpleQueue()
+        self._is_used = False
         self._is_stopped = False
-        self.callback = _native.OnEvent(self._add)
+
+    def for_seats(self, handler: EventHandler, seat_of: Callable[[int], Seat]) -> Any:
+        def add(_: int, seat: int, kind: int, is_held: int, message: bytes) -> None:
+            self._waiting.put(("on_event", handler, SeatEvent(seat_of(seat), EventKind(kind), bool(is_held), message.decode())))
+
+        self._is_used = True
+        return _native.OnEvent(add)
+
+    def for_log(self, handler: Callable[[str], object]) -> Any:
+        self._is_used = True
+        return _native.OnLog(lambda _, line: self._waiting.put(("log", handler, line.decode())))
 
     def start(self) -> None:
-        threading.Thread(target=self._run, name="Seatwarden events", daemon=True).start()
+        if self._is_used:
+            threading.Thread(target=self._run, name="Seatwarden events", daemon=True).start()
 
     def stop(self) -> None:
         self._is_stopped = True
         self._waiting.put(None)
 
-    def _add(self, _: int, seat: int, kind: int, is_held: int, message: bytes) -> None:
-        self._waiting.put(SeatEvent(self._seat_of(seat), EventKind(kind), bool(is_held), message.decode()))
-
     def _run(self) -> None:
-        while (event := self._waiting.get()) is not None and not self._is_stopped:
-            with _logging_errors("on_event"):
-                self._handler(event)
+        while (call := self._waiting.get()) is not None and not self._is_stopped:
+            name, handler, argument = call
+            with _logging_errors(name):
+                handler(argument)
 
 
 def for_queue(handler: Callable[[int], object]) -> Any:

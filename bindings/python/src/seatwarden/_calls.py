@@ -6,15 +6,16 @@ import ctypes
 import datetime
 import math
 import os
+import queue
 import threading
-from concurrent.futures import Future, wait
-from typing import Callable, Union
+from typing import Callable, TypeVar, Union
 
-from ._errors import Code, LicensingError
+from ._errors import Code, LicensingError, Reason
 from ._native import Activation, CheckoutOptions, sw
 
 Seconds = Union[float, datetime.timedelta]
 PathText = Union[str, "os.PathLike[str]"]
+Options = TypeVar("Options", Activation, CheckoutOptions)
 
 _LARGEST_INT32 = 2**31 - 1
 
@@ -79,49 +80,85 @@ def check(result: int) -> Code:
     """Must run on the thread that made the call, which alone has its message."""
     code = Code(result)
     if code not in (Code.SUCCESS, Code.SOFTLIMIT):
-        raise LicensingError(code, sw.sw_last_error().decode())
+        raise LicensingError(code, sw.sw_last_error().decode(), Reason(sw.sw_last_reason()))
     return code
 
 
-def run_waiting(call: Callable[[], int], options: CheckoutOptions | Activation, cancel: Cancel | None) -> Code:
-    """Makes a call that may wait. Its options get an sw_cancel, which Ctrl-C sets off too."""
+def day(value: str | None) -> datetime.date | None:
+    return datetime.date.fromisoformat(value) if value else None
+
+
+def run_waiting(call: Callable[[int], int], cancel: Cancel | None) -> Code:
+    """Makes a call that may wait, and gives it an sw_cancel, which Ctrl-C sets off too."""
     cancel = cancel or Cancel()
     if not isinstance(cancel, Cancel):
         raise TypeError("cancel must be a seatwarden.Cancel.")
     handle = sw.sw_cancel_new()
-    options.cancel = handle
     try:
         cancel._watch(handle)
         if threading.current_thread() is threading.main_thread():
-            return _run_aside(lambda: check(call()), stop=lambda: sw.sw_cancel_request(handle))
-        return check(call())
+            return _Aside.run(lambda: check(call(handle)), stop=lambda: sw.sw_cancel_request(handle))
+        return check(call(handle))
     finally:
         cancel._calls.discard(handle)
         sw.sw_cancel_free(handle)
 
 
-def _run_aside(call: Callable[[], Code], stop: Callable[[], None]) -> Code:
-    """Python handles signals on the main thread, and never within a C function."""
-    outcome: Future[Code] = Future()
+def with_cancel(options: Options, handle: int) -> Options:
+    options.cancel = handle
+    return options
 
-    def run() -> None:
+
+class _Aside:
+    """A thread that makes the main thread's calls. Python handles signals only there, and never within a C function."""
+
+    # Starting a thread would cost as much as a checkout, so one that is idle is kept.
+    _idle: list[_Aside] = []
+
+    def __init__(self) -> None:
+        self._calls: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._serve, name="Seatwarden call", daemon=True)
+        self._thread.start()
+
+    @classmethod
+    def run(cls, call: Callable[[], Code], stop: Callable[[], None]) -> Code:
         try:
-            outcome.set_result(call())
-        except BaseException as error:
-            outcome.set_exception(error)
+            # The child of a fork has the list, and not the thread.
+            aside = cls._idle.pop() if cls._idle and cls._idle[-1]._thread.is_alive() else cls()
+        except RuntimeError:
+            # The interpreter is shutting down, and starts no more threads.
+            return call()
 
-    try:
-        threading.Thread(target=run, name="Seatwarden call", daemon=True).start()
-    except RuntimeError:
-        # The interpreter is shutting down, and starts no more threads.
-        return call()
+        outcome: list[Code | BaseException] = []
+        done = threading.Lock()
+        done.acquire()
 
-    try:
-        # On Windows an endless wait would not be interrupted.
-        while not wait([outcome], timeout=0.25).done:
-            pass
-    except BaseException:
-        stop()
-        wait([outcome])
-        raise
-    return outcome.result()
+        def run() -> None:
+            try:
+                outcome.append(call())
+            except BaseException as error:
+                outcome.append(error)
+            done.release()
+
+        def wait() -> None:
+            # On Windows an endless wait would not be interrupted.
+            while not outcome:
+                done.acquire(timeout=0.25)
+
+        aside._calls.put(run)
+        try:
+            wait()
+        except BaseException:
+            stop()
+            wait()
+            raise
+        finally:
+            if outcome:
+                cls._idle.append(aside)
+        if isinstance(outcome[0], BaseException):
+            raise outcome[0]
+        return outcome[0]
+
+    def _serve(self) -> None:
+        while True:
+            self._calls.get()()

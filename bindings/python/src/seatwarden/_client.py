@@ -3,14 +3,15 @@ from __future__ import annotations
 import atexit
 import dataclasses
 import datetime
-from ctypes import byref, c_int32, c_int64, c_void_p
+from ctypes import POINTER, byref, c_char_p, c_int32, c_int64, c_void_p
 from typing import Callable, Iterable, Mapping, Sequence
 
-from . import _callbacks, _native
-from ._calls import Cancel, PathText, Seconds, check, milliseconds, moment, positive, run_waiting, text
+from . import _callbacks, _license, _native
+from ._activation import Proxy
+from ._calls import Cancel, PathText, Seconds, check, milliseconds, moment, positive, run_waiting, take_text, text, with_cancel
 from ._errors import Code
 from ._native import sw
-from ._seat import Seat, SeatCollection, Source
+from ._seat import Feature, Seat, SeatCollection, Source
 
 _QUEUE_CHOICES = {None: 0, True: 1, False: 2}
 
@@ -82,11 +83,15 @@ class Client:
         on_event: _callbacks.EventHandler | None = None,
         veto: _callbacks.Veto | None = None,
         read_dongles: _callbacks.DongleReader | None = None,
+        log: Callable[[str], object] | None = None,
+        activation_url: str | None = None,
+        proxy: Proxy | None = None,
+        ignore_environment: bool = False,
     ) -> None:
-        if not all(function is None or callable(function) for function in (on_event, veto, read_dongles)):
-            raise TypeError("on_event, veto and read_dongles must be functions.")
+        if not all(function is None or callable(function) for function in (on_event, veto, read_dongles, log)):
+            raise TypeError("on_event, veto, read_dongles and log must be functions.")
 
-        self._events = None if on_event is None else _callbacks.Events(on_event, self._seat_of)
+        self._events = _callbacks.Events()
         self._seats: dict[int, Seat] = {}
         self._handle = c_void_p()
         self._is_closed = False
@@ -105,17 +110,22 @@ class Client:
             discover=discover,
             allow_borrow=allow_borrow,
             connection_timeout_ms=milliseconds("connection_timeout", connection_timeout),
+            activation_url=text(activation_url),
+            ignore_environment=ignore_environment,
         )
-        if self._events is not None:
-            self._options.on_event = self._events.callback
+        if proxy is not None:
+            proxy._copy_to(self._options)
+        if on_event is not None:
+            self._options.on_event = self._events.for_seats(on_event, self._seat_of)
+        if log is not None:
+            self._options.on_log = self._events.for_log(log)
         if veto is not None:
             self._options.veto = _callbacks.for_veto(veto)
         if read_dongles is not None:
             self._options.read_dongles = _callbacks.for_dongles(read_dongles)
         check(sw.sw_client_new(byref(self._options), byref(self._handle)))
         atexit.register(self.close)
-        if self._events is not None:
-            self._events.start()
+        self._events.start()
 
     def __enter__(self) -> Client:
         return self
@@ -139,9 +149,10 @@ class Client:
         options = _options(version, count, share_custom)
         _set_queueing(options, queue, queue_timeout, on_queued)
         client = self._open_handle()
+        name = text(feature)
         handle = c_void_p()
         try:
-            code = run_waiting(lambda: sw.sw_checkout(client, text(feature), byref(options), byref(handle)), options, cancel)
+            code = run_waiting(lambda stop: sw.sw_checkout(client, name, with_cancel(options, stop), byref(handle)), cancel)
         except BaseException:
             # The grant may have come together with a Ctrl-C.
             sw.sw_seat_free(handle)
@@ -172,7 +183,7 @@ class Client:
         client = self._open_handle()
         handles = (c_void_p * len(wanted))()
         try:
-            run_waiting(lambda: sw.sw_checkout_all(client, requests, len(wanted), byref(options), handles), options, cancel)
+            run_waiting(lambda stop: sw.sw_checkout_all(client, requests, len(wanted), with_cancel(options, stop), handles), cancel)
         except BaseException:
             # The grant may have come together with a Ctrl-C.
             for handle in handles:
@@ -197,8 +208,46 @@ class Client:
 
         options = _options(version, count)
         report = _native.Report(add)
-        run_waiting(lambda: sw.sw_explain(self._open_handle(), text(feature), byref(options), report, None), options, cancel)
+        client = self._open_handle()
+        run_waiting(lambda stop: sw.sw_explain(client, text(feature), with_cancel(options, stop), report, None), cancel)
         return reports
+
+    def list_features(self, *, cancel: Cancel | None = None) -> list[Feature]:
+        """The licenses in files and on servers that this machine could use today."""
+        features: list[Feature] = []
+        report = _native.OnFeature(lambda _, feature: features.append(Feature(feature)))
+        run_waiting(lambda stop: sw.sw_list_features(self._open_handle(), stop, report, None), cancel)
+        return features
+
+    def list_hostids(self) -> list[str]:
+        """The ids that a license for this machine can be locked to, best first, each as "TYPE=value"."""
+        ids = c_char_p()
+        check(sw.sw_list_hostids(self._open_handle(), byref(ids)))
+        return (take_text(ids) or "").splitlines()
+
+    def get_license(self, feature: str, *, version: str | None = None, cancel: Cancel | None = None) -> _license.LicenseInfo:
+        """Describes the license that a checkout would use, and takes no seat. Having none is no error."""
+        client = self._open_handle()
+        found = POINTER(_native.License)()
+        try:
+            run_waiting(lambda stop: sw.sw_client_license(client, text(feature), text(version), stop, byref(found)), cancel)
+            return _license.read(found.contents)
+        finally:
+            sw.sw_license_free(found)
+
+    def activate(self, key: str, *, cancel: Cancel | None = None) -> None:
+        """Activates a key at activation_url, and keeps the license where this user's checkouts find it from now on."""
+        run_waiting(lambda stop: sw.sw_client_activate(self._open_handle(), text(key), stop), cancel)
+
+    def deactivate(self, feature: str | None = None, *, cancel: Cancel | None = None) -> None:
+        """Gives back the keys that license a feature, or all that activate has activated."""
+        run_waiting(lambda stop: sw.sw_client_deactivate(self._open_handle(), text(feature), stop), cancel)
+
+    def refresh(self, *, cancel: Cancel | None = None) -> bool:
+        """Fetches the present text of all activated licenses, and says whether any has changed."""
+        has_changed = c_int32()
+        run_waiting(lambda stop: sw.sw_client_refresh(self._open_handle(), stop, byref(has_changed)), cancel)
+        return bool(has_changed.value)
 
     def borrow(
         self, feature: str, hours: int, *, version: str | None = None, count: int = 1, cancel: Cancel | None = None
@@ -208,7 +257,7 @@ class Client:
         options = _options(version, count)
         client = self._open_handle()
         until = c_int64()
-        run_waiting(lambda: sw.sw_borrow(client, text(feature), hours, byref(options), byref(until)), options, cancel)
+        run_waiting(lambda stop: sw.sw_borrow(client, text(feature), hours, with_cancel(options, stop), byref(until)), cancel)
         return moment(until.value)
 
     def return_borrowed(self, feature: str) -> None:
@@ -224,8 +273,7 @@ class Client:
         """Gives back all its seats. No further event is delivered, and a handler that is running is not waited for."""
         self._is_closed = True
         sw.sw_client_free(self._handle)
-        if self._events is not None:
-            self._events.stop()
+        self._events.stop()
         for seat in self._seats.copy().values():
             seat.close()
         atexit.unregister(self.close)

@@ -61,13 +61,29 @@ class Code(enum.IntEnum):
     FORKED_PROCESS = 110
 
 
+class Reason(enum.IntEnum):
+    """Why an activation, a refresh or a deactivation failed."""
+
+    NONE = 0
+    UNKNOWN_KEY = 1
+    USED_UP = 2
+    ENDED = 3
+    DISABLED = 4
+    WRONG_MACHINE = 5
+    UNREACHABLE = 6
+    NOT_ACTIVATED = 7
+    NOT_ALLOWED = 8
+    OTHER = 9
+
+
 class LicensingError(Exception):
     """A refusal or a failure. Its text is fit to show to users."""
 
-    def __init__(self, code: Code, message: str) -> None:
-        super().__init__(code, message)
+    def __init__(self, code: Code, message: str, reason: Reason = Reason.NONE) -> None:
+        super().__init__(code, message, reason)
         self.code = code
         self.message = message
+        self.reason = reason
 
     def __str__(self) -> str:
         return self.message

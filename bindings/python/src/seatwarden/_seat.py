@@ -7,7 +7,7 @@ from ctypes import byref, c_char_p, c_void_p
 from typing import Callable, Tuple
 
 from . import _native
-from ._calls import check, moment, positive, take_text, text
+from ._calls import check, day, moment, positive, take_text, text
 from ._native import sw
 
 
@@ -30,6 +30,8 @@ class EventKind(enum.IntEnum):
     EXPIRED = 4
     GRACE = 5
     YIELDED = 6
+    ENDING_SOON = 7
+    RENEWAL_REFUSED = 8
 
 
 def _read_term(feature: int | None, name: str) -> str | None:
@@ -70,15 +72,11 @@ class Feature:
     @property
     def end(self) -> datetime.date | None:
         """The last valid day."""
-        return self._date("END")
+        return day(self.term("END"))
 
     @property
     def maintenance_end(self) -> datetime.date | None:
-        return self._date("MAINTENANCE_END")
-
-    def _date(self, name: str) -> datetime.date | None:
-        value = self.term(name)
-        return datetime.date.fromisoformat(value) if value else None
+        return day(self.term("MAINTENANCE_END"))
 
 
 class Seat:
@@ -105,6 +103,24 @@ class Seat:
     @property
     def source(self) -> Source:
         return Source(self._info().source)
+
+    @property
+    def place(self) -> str:
+        """The file, server or store that it comes from."""
+        place = c_char_p()
+        check(sw.sw_seat_place(self._open_handle(), byref(place)))
+        return take_text(place) or ""
+
+    @property
+    def paid_until(self) -> datetime.date | None:
+        """As in LicenseInfo, without asking anybody."""
+        return day(self.feature.term("PAID_UNTIL"))
+
+    @property
+    def total_seats(self) -> int | None:
+        """The seats that its server had in all at the checkout."""
+        seats = self.feature.term("TOTAL_SEATS")
+        return int(seats) if seats else None
 
     @property
     def count(self) -> int:

@@ -1,9 +1,15 @@
 package seatwarden;
 
 import com.sun.jna.Pointer;
+import com.sun.jna.ptr.IntByReference;
 import com.sun.jna.ptr.PointerByReference;
+import java.nio.file.Path;
+import java.time.Duration;
 
-/** An order at a vendor's License Distribution Service. An interrupt ends a call, with the code CANCELLED. */
+/**
+ * A request to a vendor's License Distribution Service, for a program that stores licenses itself. An application uses
+ * {@link LicenseClient#activate}. An interrupt ends a call, with the code CANCELLED.
+ */
 public final class Activation {
     private final String url;
     private final String orderId;
@@ -12,6 +18,13 @@ public final class Activation {
     private String proxyUrl;
     private String proxyUser;
     private String proxyPassword;
+    private boolean allowPlainHttp;
+    private int timeoutMs;
+
+    /** For a refresh, which needs no order, and finds the service's address in the license. */
+    public Activation() {
+        this(null, null);
+    }
 
     public Activation(String url, String orderId) {
         this.url = Calls.text(url);
@@ -38,6 +51,17 @@ public final class Activation {
         return this;
     }
 
+    /** Allows an http:// URL of another machine. */
+    public Activation allowPlainHttp() {
+        allowPlainHttp = true;
+        return this;
+    }
+
+    public Activation timeout(Duration timeout) {
+        timeoutMs = Calls.milliseconds(timeout);
+        return this;
+    }
+
     /** Gets the text of the order's license. */
     public String activate() throws LicensingException {
         PointerByReference license = new PointerByReference();
@@ -50,6 +74,20 @@ public final class Activation {
         Calls.runWaiting(cancel -> Sw.LIBRARY.sw_deactivate(toNative(cancel)));
     }
 
+    /** Gets the present text of an activated license. */
+    public String refresh(String license) throws LicensingException {
+        PointerByReference present = new PointerByReference();
+        Calls.runWaiting(cancel -> Sw.LIBRARY.sw_refresh(toNative(cancel), Calls.text(license), present));
+        return Calls.take(present);
+    }
+
+    /** Refreshes the license in a file, and says whether it has changed. */
+    public boolean refreshFile(Path file) throws LicensingException {
+        IntByReference hasChanged = new IntByReference();
+        Calls.runWaiting(cancel -> Sw.LIBRARY.sw_refresh_file(toNative(cancel), file.toString(), hasChanged));
+        return hasChanged.getValue() != 0;
+    }
+
     private Sw.ActivationStruct toNative(Pointer cancel) {
         Sw.ActivationStruct request = new Sw.ActivationStruct();
         request.url = url;
@@ -60,6 +98,8 @@ public final class Activation {
         request.proxyUser = proxyUser;
         request.proxyPassword = proxyPassword;
         request.cancel = cancel;
+        request.allowPlainHttp = allowPlainHttp;
+        request.timeoutMs = timeoutMs;
         return request;
     }
 }

@@ -3,12 +3,18 @@ package seatwarden;
 import com.sun.jna.Pointer;
 import com.sun.jna.ptr.PointerByReference;
 import java.time.Duration;
+import java.util.OptionalInt;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
 import java.util.concurrent.FutureTask;
 import java.util.function.ToIntFunction;
 
 /** Java's values on their way into the library, and its results on their way out. */
 final class Calls {
+    /** Starting a thread would cost as much as a checkout, so idle ones are kept for a minute. */
+    private static final Executor ASIDE = Executors.newCachedThreadPool(work -> daemon(work, "Seatwarden call"));
+
     private Calls() {
     }
 
@@ -34,6 +40,17 @@ final class Calls {
         return (int) Math.max(1, time.toMillis());
     }
 
+    static Thread daemon(Runnable work, String name) {
+        Thread thread = new Thread(work, name);
+        thread.setDaemon(true);
+        return thread;
+    }
+
+    /** The library gives -1 for none. */
+    static OptionalInt count(int value) {
+        return value < 0 ? OptionalInt.empty() : OptionalInt.of(value);
+    }
+
     static String read(Pointer text) {
         return text == null ? null : text.getString(0, "UTF-8");
     }
@@ -48,7 +65,7 @@ final class Calls {
     static ReturnCode check(int result) throws LicensingException {
         ReturnCode code = ReturnCode.of(result);
         if (code != ReturnCode.SUCCESS && code != ReturnCode.SOFTLIMIT) {
-            throw new LicensingException(code, Sw.LIBRARY.sw_last_error());
+            throw new LicensingException(code, FailureReason.values()[Sw.LIBRARY.sw_last_reason()], Sw.LIBRARY.sw_last_error());
         }
         return code;
     }
@@ -64,9 +81,7 @@ final class Calls {
     static ReturnCode runWaiting(ToIntFunction<Pointer> call) throws LicensingException {
         Pointer cancel = Sw.LIBRARY.sw_cancel_new();
         FutureTask<ReturnCode> task = new FutureTask<>(() -> check(call.applyAsInt(cancel)));
-        Thread thread = new Thread(task, "Seatwarden call");
-        thread.setDaemon(true);
-        thread.start();
+        ASIDE.execute(task);
         boolean isInterrupted = false;
         try {
             while (true) {

@@ -26,6 +26,12 @@ public final class ClientOptions {
     private Consumer<SeatEvent> listener;
     private Function<Feature, String> veto;
     private Supplier<? extends Collection<String>> dongleReader;
+    private Consumer<String> log;
+    private String activationUrl;
+    private String proxyUrl;
+    private String proxyUser;
+    private String proxyPassword;
+    private boolean ignoreEnvironment;
 
     /** Takes the text of the vendor's .pub file. */
     public ClientOptions(String vendorKey) {
@@ -103,6 +109,32 @@ public final class ClientOptions {
         return this;
     }
 
+    /** Gets a line for each checkout, refusal, event and renewal. */
+    public ClientOptions log(Consumer<String> log) {
+        this.log = log;
+        return this;
+    }
+
+    /** The vendor's service, for {@link LicenseClient#activate}. */
+    public ClientOptions activationUrl(String url) {
+        activationUrl = Calls.text(url);
+        return this;
+    }
+
+    /** For activations and refreshes. The default follows the system. The user and the password may be null. */
+    public ClientOptions proxy(String address, String user, String password) {
+        proxyUrl = Calls.text(address);
+        proxyUser = Calls.text(user);
+        proxyPassword = Calls.text(password);
+        return this;
+    }
+
+    /** Reads no LMX_ or VENDOR_ variable. */
+    public ClientOptions ignoreEnvironment() {
+        ignoreEnvironment = true;
+        return this;
+    }
+
     Sw.ClientStruct toNative(Function<Pointer, Seat> seatOf) {
         Sw.ClientStruct options = new Sw.ClientStruct();
         options.vendorKey = vendorKey;
@@ -117,7 +149,14 @@ public final class ClientOptions {
         options.discover = discover;
         options.allowBorrow = allowBorrow;
         options.connectionTimeoutMs = connectionTimeoutMs;
-        options.onEvent = listener == null ? null : new Events(listener, seatOf);
+        options.activationUrl = activationUrl;
+        options.proxyUrl = proxyUrl;
+        options.proxyUser = proxyUser;
+        options.proxyPassword = proxyPassword;
+        options.ignoreEnvironment = ignoreEnvironment;
+        Events events = new Events();
+        options.onEvent = listener == null ? null : events.forSeats(listener, seatOf);
+        options.onLog = log == null ? null : events.forLog(log);
         options.veto = veto == null ? null : Callbacks.forVeto(veto);
         options.readDongles = dongleReader == null ? null : Callbacks.forDongles(dongleReader);
         return options;

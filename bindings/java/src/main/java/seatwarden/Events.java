@@ -10,37 +10,37 @@ import java.util.function.Function;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 
-/** Calls the listener on a thread of its own. Freeing a client waits for the library's, and so would for a dialog or an exit. */
-final class Events implements Sw.OnEvent {
-    private final Executor inOrder = new ThreadPoolExecutor(0, 1, 1, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), Events::daemon);
-    private final Consumer<SeatEvent> listener;
-    private final Function<Pointer, Seat> seatOf;
+/** Calls the listeners on a thread of its own. Freeing a client waits for the library's, and so would for a dialog or an exit. */
+final class Events {
+    private final Executor inOrder = new ThreadPoolExecutor(
+        0, 1, 1, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), work -> Calls.daemon(work, "Seatwarden events"));
 
-    Events(Consumer<SeatEvent> listener, Function<Pointer, Seat> seatOf) {
-        this.listener = listener;
-        this.seatOf = seatOf;
+    Sw.OnEvent forSeats(Consumer<SeatEvent> listener, Function<Pointer, Seat> seatOf) {
+        return (context, seat, kind, isHeld, message) -> {
+            SeatEvent event = new SeatEvent(seatOf.apply(seat), SeatEvent.Kind.values()[kind], isHeld != 0, Calls.read(message));
+            post(() -> {
+                if (!event.seat().isClosed()) {
+                    listener.accept(event);
+                }
+            });
+        };
     }
 
-    @Override
-    public void invoke(Pointer context, Pointer seat, int kind, int isHeld, Pointer message) {
-        SeatEvent event = new SeatEvent(seatOf.apply(seat), SeatEvent.Kind.values()[kind], isHeld != 0, Calls.read(message));
-        inOrder.execute(() -> deliver(event));
+    Sw.OnLog forLog(Consumer<String> listener) {
+        return (context, text) -> {
+            String line = Calls.read(text);
+            post(() -> listener.accept(line));
+        };
     }
 
-    private void deliver(SeatEvent event) {
-        try {
-            if (!event.seat().isClosed()) {
-                listener.accept(event);
+    private void post(Runnable call) {
+        inOrder.execute(() -> {
+            try {
+                call.run();
+            } catch (Throwable e) {
+                // The host's handler of uncaught exceptions may well end the program.
+                Logger.getLogger("seatwarden").log(Level.WARNING, "A listener threw an exception.", e);
             }
-        } catch (Throwable e) {
-            // The host's handler of uncaught exceptions may well end the program.
-            Logger.getLogger("seatwarden").log(Level.WARNING, "The event listener threw an exception.", e);
-        }
-    }
-
-    private static Thread daemon(Runnable work) {
-        Thread thread = new Thread(work, "Seatwarden events");
-        thread.setDaemon(true);
-        return thread;
+        });
     }
 }

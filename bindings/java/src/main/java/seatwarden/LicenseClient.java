@@ -6,6 +6,8 @@ import com.sun.jna.ptr.LongByReference;
 import com.sun.jna.ptr.PointerByReference;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -83,6 +85,60 @@ public final class LicenseClient implements AutoCloseable {
         return reports;
     }
 
+    /** The licenses in files and on servers that this machine could use today. */
+    public List<Feature> listFeatures() throws LicensingException {
+        List<Feature> features = new ArrayList<>();
+        Sw.OnFeature report = (context, feature) -> features.add(new Feature(feature));
+        Calls.runWaiting(cancel -> Sw.LIBRARY.sw_list_features(openHandle(), cancel, report, null));
+        return features;
+    }
+
+    /** The ids that a license for this machine can be locked to, best first, each as "TYPE=value". */
+    public List<String> listHostIds() throws LicensingException {
+        PointerByReference ids = new PointerByReference();
+        Calls.check(Sw.LIBRARY.sw_list_hostids(openHandle(), ids));
+        String lines = Calls.take(ids);
+        return lines.isEmpty() ? Collections.emptyList() : Arrays.asList(lines.split("\n"));
+    }
+
+    public LicenseInfo getLicense(String feature) throws LicensingException {
+        return getLicense(feature, null);
+    }
+
+    /** Describes the license that a checkout would use, and takes no seat. Having none is no error. */
+    public LicenseInfo getLicense(String feature, String version) throws LicensingException {
+        PointerByReference found = new PointerByReference();
+        Calls.runWaiting(cancel ->
+            Sw.LIBRARY.sw_client_license(openHandle(), Calls.text(feature), Calls.text(version), cancel, found));
+        try {
+            return new LicenseInfo(new Sw.LicenseStruct(found.getValue()));
+        } finally {
+            Sw.LIBRARY.sw_license_free(found.getValue());
+        }
+    }
+
+    /** Activates a key at the options' activation URL, and keeps the license where this user's checkouts find it. */
+    public void activate(String key) throws LicensingException {
+        Calls.runWaiting(cancel -> Sw.LIBRARY.sw_client_activate(openHandle(), Calls.text(key), cancel));
+    }
+
+    /** Gives back all that {@link #activate} has activated. */
+    public void deactivate() throws LicensingException {
+        deactivate(null);
+    }
+
+    /** Gives back the keys that license a feature. */
+    public void deactivate(String feature) throws LicensingException {
+        Calls.runWaiting(cancel -> Sw.LIBRARY.sw_client_deactivate(openHandle(), Calls.text(feature), cancel));
+    }
+
+    /** Fetches the present text of all activated licenses, and says whether any has changed. */
+    public boolean refresh() throws LicensingException {
+        IntByReference hasChanged = new IntByReference();
+        Calls.runWaiting(cancel -> Sw.LIBRARY.sw_client_refresh(openHandle(), cancel, hasChanged));
+        return hasChanged.getValue() != 0;
+    }
+
     public Instant borrow(String feature, int hours) throws LicensingException {
         return borrow(feature, hours, new CheckoutOptions());
     }
@@ -92,7 +148,8 @@ public final class LicenseClient implements AutoCloseable {
         Objects.requireNonNull(options, "options");
         LongByReference until = new LongByReference();
         Calls.positive("The hours", hours);
-        Calls.runWaiting(cancel -> Sw.LIBRARY.sw_borrow(openHandle(), Calls.text(feature), hours, options.toNative(cancel), until));
+        Calls.runWaiting(cancel ->
+            Sw.LIBRARY.sw_borrow(openHandle(), Calls.text(feature), hours, options.toNative(cancel), until));
         return Instant.ofEpochSecond(until.getValue());
     }
 

@@ -3,6 +3,7 @@ package seatwarden;
 import com.sun.jna.Pointer;
 import com.sun.jna.ptr.PointerByReference;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -45,8 +46,24 @@ public final class Seat implements AutoCloseable {
     }
 
     public OptionalInt trialUsesLeft() {
-        int uses = info().trialUsesLeft;
-        return uses < 0 ? OptionalInt.empty() : OptionalInt.of(uses);
+        return Calls.count(info().trialUsesLeft);
+    }
+
+    /** The file, server or store that it comes from. */
+    public String place() {
+        PointerByReference place = new PointerByReference();
+        Calls.require(Sw.LIBRARY.sw_seat_place(openHandle(), place));
+        return Calls.take(place);
+    }
+
+    /** As in {@link LicenseInfo}, without asking anybody. */
+    public Optional<LocalDate> paidUntil() {
+        return feature().term("PAID_UNTIL").map(LocalDate::parse);
+    }
+
+    /** The seats that its server had in all at the checkout. */
+    public OptionalInt totalSeats() {
+        return Calls.count(feature().term("TOTAL_SEATS").map(Integer::parseInt).orElse(-1));
     }
 
     public Feature feature() {

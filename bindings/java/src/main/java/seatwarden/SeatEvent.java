@@ -4,7 +4,7 @@ package seatwarden;
 public final class SeatEvent {
     /** What has happened. */
     public enum Kind {
-        RECONNECTING, RESTORED, LOST, REMOVED, EXPIRED, GRACE, YIELDED
+        RECONNECTING, RESTORED, LOST, REMOVED, EXPIRED, GRACE, YIELDED, ENDING_SOON, RENEWAL_REFUSED
     }
 
     private final Seat seat;

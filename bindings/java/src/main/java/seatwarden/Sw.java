@@ -16,6 +16,8 @@ interface Sw extends Library {
 
     String sw_last_error();
 
+    int sw_last_reason();
+
     void sw_free(Pointer text);
 
     int sw_client_new(ClientStruct options, PointerByReference client);
@@ -34,11 +36,17 @@ interface Sw extends Library {
 
     int sw_seat_get_info(Pointer seat, SeatInfo info);
 
+    int sw_seat_place(Pointer seat, PointerByReference place);
+
     int sw_seat_feature(Pointer seat, int index, PointerByReference feature);
 
     int sw_feature_term(Pointer feature, String name, PointerByReference value);
 
     int sw_explain(Pointer client, String feature, CheckoutStruct options, Report report, Pointer context);
+
+    int sw_list_features(Pointer client, Pointer cancel, OnFeature report, Pointer context);
+
+    int sw_list_hostids(Pointer client, PointerByReference hostIds);
 
     int sw_borrow(Pointer client, String feature, int hours, CheckoutStruct options, LongByReference until);
 
@@ -46,9 +54,23 @@ interface Sw extends Library {
 
     int sw_reset_clock_check(Pointer client, IntByReference resetsLeft);
 
+    int sw_client_activate(Pointer client, String key, Pointer cancel);
+
+    int sw_client_deactivate(Pointer client, String feature, Pointer cancel);
+
+    int sw_client_refresh(Pointer client, Pointer cancel, IntByReference hasChanged);
+
+    int sw_client_license(Pointer client, String feature, String version, Pointer cancel, PointerByReference license);
+
+    void sw_license_free(Pointer license);
+
     int sw_activate(ActivationStruct activation, PointerByReference license);
 
     int sw_deactivate(ActivationStruct activation);
+
+    int sw_refresh(ActivationStruct activation, String license, PointerByReference present);
+
+    int sw_refresh_file(ActivationStruct activation, String path, IntByReference hasChanged);
 
     Pointer sw_cancel_new();
 
@@ -70,6 +92,14 @@ interface Sw extends Library {
 
     interface OnQueued extends Callback {
         void invoke(Pointer context, int position);
+    }
+
+    interface OnLog extends Callback {
+        void invoke(Pointer context, Pointer line);
+    }
+
+    interface OnFeature extends Callback {
+        void invoke(Pointer context, Pointer feature);
     }
 
     interface Report extends Callback {
@@ -111,7 +141,8 @@ interface Sw extends Library {
 
     @Structure.FieldOrder({
         "vendorKey", "licensePath", "embeddedLicense", "project", "storeDirectory", "blacklist", "customHostIds", "trials",
-        "trialCount", "discover", "allowBorrow", "connectionTimeoutMs", "context", "onEvent", "veto", "readDongles"})
+        "trialCount", "discover", "allowBorrow", "connectionTimeoutMs", "context", "onEvent", "veto", "readDongles", "onLog",
+        "activationUrl", "proxyUrl", "proxyUser", "proxyPassword", "ignoreEnvironment"})
     final class ClientStruct extends Sized {
         public String vendorKey;
         public String licensePath;
@@ -129,6 +160,12 @@ interface Sw extends Library {
         public OnEvent onEvent;
         public Veto veto;
         public ReadDongles readDongles;
+        public OnLog onLog;
+        public String activationUrl;
+        public String proxyUrl;
+        public String proxyUser;
+        public String proxyPassword;
+        public boolean ignoreEnvironment;
     }
 
     @Structure.FieldOrder({"version", "shareCustom", "count", "queue", "queueTimeoutMs", "cancel", "context", "onQueued"})
@@ -165,7 +202,9 @@ interface Sw extends Library {
         public boolean isAboveSoftLimit;
     }
 
-    @Structure.FieldOrder({"url", "orderId", "hostIds", "vendorKey", "proxyUrl", "proxyUser", "proxyPassword", "cancel"})
+    @Structure.FieldOrder({
+        "url", "orderId", "hostIds", "vendorKey", "proxyUrl", "proxyUser", "proxyPassword", "cancel", "allowPlainHttp",
+        "timeoutMs"})
     final class ActivationStruct extends Sized {
         public String url;
         public String orderId;
@@ -175,5 +214,31 @@ interface Sw extends Library {
         public String proxyUser;
         public String proxyPassword;
         public Pointer cancel;
+        public boolean allowPlainHttp;
+        public int timeoutMs;
+    }
+
+    @Structure.FieldOrder({
+        "kind", "state", "reason", "source", "seats", "seatsInUse", "trialUsesLeft", "message", "licensee", "paidUntil",
+        "validUntil", "place", "feature"})
+    final class LicenseStruct extends Structure {
+        public int kind;
+        public int state;
+        public int reason;
+        public int source;
+        public int seats;
+        public int seatsInUse;
+        public int trialUsesLeft;
+        public Pointer message;
+        public Pointer licensee;
+        public Pointer paidUntil;
+        public Pointer validUntil;
+        public Pointer place;
+        public Pointer feature;
+
+        public LicenseStruct(Pointer license) {
+            super(license);
+            read();
+        }
     }
 }

@@ -10,7 +10,6 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Paths;
 import java.time.Duration;
-import java.time.Instant;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,7 +25,7 @@ import org.junit.function.ThrowingRunnable;
 import org.junit.rules.TemporaryFolder;
 import seatwarden.*;
 
-/** Runs against the site that tests/packages/bindings.sh sets up, with nothing but the jar. */
+/** What only Java's package must get right. It runs against the site that tests/packages/bindings.sh sets up. */
 public class SdkTest {
     @Rule
     public final TemporaryFolder store = new TemporaryFolder();
@@ -55,18 +54,6 @@ public class SdkTest {
         assertThrows(IllegalArgumentException.class, () -> solver.term("COLOUR"));
     }
 
-    @Test
-    public void severalFeaturesComeInOrderAndGoBackTogether() throws Exception {
-        List<FeatureRequest> both = List.of(new FeatureRequest("spare"), new FeatureRequest("solver", 2));
-        try (SeatCollection seats = client(options()).checkoutAll(both)) {
-            assertEquals(List.of(1, 2), List.of(seats.get(0).count(), seats.get(1).count()));
-            assertFalse(seats.get(0).isAboveSoftLimit());
-            assertTrue(seats.get(1).isAboveSoftLimit());
-            assertTrue(seats.isHeld());
-        }
-        assertEquals(0, used());
-    }
-
     @Test(timeout = 90_000)
     public void severalFeaturesAreRefusedOrQueuedAsOne() throws Exception {
         Seat holder = client(options()).checkout("solver", new CheckoutOptions().count(2));
@@ -82,18 +69,6 @@ public class SdkTest {
         assertFails(ReturnCode.INVALID_PARAMETER, () -> client.checkoutAll(List.of()));
         assertFails(ReturnCode.BAD_VERSION, () -> client.checkoutAll(List.of(new FeatureRequest("solver").version("9.0"))));
         assertThrows(IllegalArgumentException.class, () -> new FeatureRequest("solver", 0));
-    }
-
-    @Test(timeout = 90_000)
-    public void anIdleSeatGoesToAWaiterAndComesBack() throws Exception {
-        BlockingQueue<SeatEvent> events = new LinkedBlockingQueue<>();
-        Seat seat = client(options().onEvent(events::add)).checkout("solver", new CheckoutOptions().count(2));
-        seat.setIdle(true);
-        client(options()).checkout("solver", new CheckoutOptions().queue(true)).close();
-        assertEquals(SeatEvent.Kind.YIELDED, events.take().kind());
-        seat.setIdle(false);
-        assertEquals(SeatEvent.Kind.RESTORED, events.take().kind());
-        assertTrue(seat.isHeld());
     }
 
     @Test
@@ -156,31 +131,6 @@ public class SdkTest {
         assertTrue(assertFails(ReturnCode.VENDOR_DENY, () -> refusing.checkout("solver")).contains("not für solver"));
         assertFails(ReturnCode.VENDOR_DENY, () -> failing.checkout("solver"));
         assertTrue(client(options().veto(feature -> null)).checkout("solver").isHeld());
-    }
-
-    @Test
-    public void theApplicationSuppliesHostIds() throws Exception {
-        assertFails(ReturnCode.DONGLE_ERROR, () -> client(options()).checkout("locked"));
-        assertTrue(client(options().customHostIds("a", "b").dongleReader(() -> List.of("77"))).checkout("locked").isHeld());
-    }
-
-    @Test
-    public void borrowingAndTrials() throws Exception {
-        Trial demo = new Trial("demo").uses(3).allowVirtualMachine();
-        LicenseClient client = client(options().allowBorrow().trial(new Trial("unused").days(1)).trial(demo));
-        assertEquals(120, Duration.between(Instant.now(), client.borrow("solver", 2)).toMinutes(), 2);
-        List<SourceReport> reports = client.explain("solver", new CheckoutOptions());
-        assertEquals(LicenseSource.BORROW, reports.stream().filter(each -> each.code() == ReturnCode.SUCCESS).findFirst().get().source());
-        client.returnBorrowed("solver");
-        assertEquals(List.of(0, 2, 3), List.of(used(), client.checkout("demo").trialUsesLeft().getAsInt(), client.resetClockCheck()));
-    }
-
-    @Test
-    public void activation() throws Exception {
-        Activation order = new Activation(System.getenv("SHOP_URL"), run("sell").trim());
-        String text = order.hostIds("DONGLE_HASPHL=1").activate();
-        assertEquals(LicenseSource.EMBEDDED, client(options().embeddedLicense(text).dongleReader(() -> List.of("1"))).checkout("viewer").source());
-        assertFails(ReturnCode.LICSERVICE_ERROR, order.hostIds("DONGLE_HASPHL=2")::deactivate);
     }
 
     @Test
