@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Seatwarden.Bench;
 using Seatwarden.Licensing.Text;
 
@@ -7,10 +8,17 @@ if (args is [Probe.Flag, var server, var seconds])
     return 0;
 }
 
+if (args is [Languages.Flag, _])
+{
+    Languages.PrintOwnTimes(Stopwatch.StartNew());
+    return 0;
+}
+
 (string Name, Func<Task> Run)[] all =
 [
     ("speed", Speed.RunAsync),
     ("start", Startup.RunAsync),
+    ("languages", Languages.RunAsync),
     ("scale", Scale.RunAsync),
     ("sessions", SessionsInMemory.RunAsync),
     ("churn", Churn.RunAsync),

@@ -36,6 +36,51 @@ public class DocumentedCodeTests
     }
 
     [Fact]
+    public async Task The_two_screens_work()
+    {
+        await using var site = new TestSite("", "unused COUNT=1");
+        await using var shop = await new TestShop(site.Clocks).OpenAsync();
+        var key = shop.Sell(new() { Expires = new(2030, 12, 31), AllowDeactivation = true }, "solver LICENSEE=Ada");
+        var options = site.Options() with { LicensePath = null };
+        var serviceUrl = shop.Url;
+        List<string> shown = [];
+        await using var client = new LicenseClient(options with { ActivationUrl = serviceUrl });
+
+        foreach (var typedKey in (string[])["mistyped", key])
+        {
+            try
+            {
+                await client.ActivateAsync(typedKey);
+                Show("Thank you.");
+            }
+            catch (LicensingException e)
+            {
+                Show(e.Reason switch
+                {
+                    FailureReason.UnknownKey => "Check the key for typing mistakes.",
+                    FailureReason.UsedUp => "This key is in use. Deactivate it on your other computer first.",
+                    FailureReason.Unreachable => "Connect to the internet, and try again.",
+                    _ => e.Error.Message,
+                });
+            }
+        }
+
+        var license = await client.GetLicenseAsync("solver");
+        Show(license.Message);
+        if (license.Licensee is { } licensee) Show($"Licensed to {licensee}");
+        if (license.PaidUntil is { } day) Show($"Paid until {day:d}");
+        if (license.Seats is { } seats) Show($"{license.SeatsInUse} of {seats} seats in use");
+
+        var hasChanged = await client.RefreshAsync();
+        await client.DeactivateAsync();
+
+        Assert.False(hasChanged);
+        Assert.Matches("^Check the key.*Thank you.*paid until 2030-12-31.*to Ada Paid until [^ ]*$", string.Join(' ', shown));
+
+        void Show(string text) => shown.Add(text);
+    }
+
+    [Fact]
     public async Task A_vendors_own_test_works()
     {
         using var licensing = new TestLicensing("ACME");

@@ -97,6 +97,7 @@ public class DocumentationTests
     [InlineData("csharp", "tests/Seatwarden.Client.Tests/DocumentedCodeTests.cs")]
     [InlineData("c", "samples/c/solver.c")]
     [InlineData("python", "samples/python/solver.py")]
+    [InlineData("js", "samples/node/solver.mjs")]
     [InlineData("java", "samples/java/Solver.java")]
     public void Example_code_is_tested_code(string language, string testedFile)
     {

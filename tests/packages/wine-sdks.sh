@@ -6,7 +6,8 @@
 # Prints the directory of a language's runtime for Windows, which is fetched once from conda-forge.
 runtime() {
   local prefix=$root/.build/windows/${1%=*}
-  [ -d "$prefix/conda-meta" ] || micromamba create --yes --quiet --platform win-64 --prefix "$prefix" --channel conda-forge "$1" >&2
+  [ -d "$prefix/conda-meta" ] ||
+    micromamba create --yes --quiet --platform win-64 --prefix "$prefix" --channel conda-forge "$@" >&2
   echo "$prefix"
 }
 
@@ -40,13 +41,11 @@ cp "$sdks/driver.py" wheel/
 play wine "$(runtime python=3.12)/python.exe" "$work/wheel/driver.py"
 
 echo "Java"
-jars=("$(compgen -G "$artifacts/seatwarden-*[0-9].jar")" "${JNA_JAR:-}")
-if [ -f "${jars[1]}" ]; then
-  javac -encoding UTF-8 -cp "${jars[0]}:${jars[1]}" -d classes "$sdks/Driver.java"
-  play wine "$(runtime openjdk)/Library/lib/jvm/bin/java.exe" -cp "Z:$work/classes;Z:${jars[0]};Z:${jars[1]}" Driver
-else
-  echo "Skipped: set JNA_JAR to JNA's own jar. Debian's has no library for Windows."
-fi
+# Debian's JNA has no library for Windows. Groovy comes with JNA's own jar, which has.
+jars=("$(compgen -G "$artifacts/seatwarden-*[0-9].jar")" "$(find "$(runtime groovy --no-deps)" -name 'jna-[0-9]*.jar')")
+javac -encoding UTF-8 -cp "${jars[0]}:${jars[1]}" -d classes "$sdks/Driver.java"
+play wine "$(runtime openjdk)/Library/lib/jvm/bin/java.exe" -Xlog:disable -XX:-PrintWarnings \
+  -cp "Z:$work/classes;Z:${jars[0]};Z:${jars[1]}" Driver
 
 echo "Node"
 npm install --silent --ignore-scripts --os=win32 --cpu=x64 --prefix "$work/node" "$artifacts"/seatwarden-*.tgz

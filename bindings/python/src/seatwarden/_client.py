@@ -183,7 +183,9 @@ class Client:
         client = self._open_handle()
         handles = (c_void_p * len(wanted))()
         try:
-            run_waiting(lambda stop: sw.sw_checkout_all(client, requests, len(wanted), with_cancel(options, stop), handles), cancel)
+            run_waiting(
+                lambda stop: sw.sw_checkout_all(client, requests, len(wanted), with_cancel(options, stop), handles), cancel
+            )
         except BaseException:
             # The grant may have come together with a Ctrl-C.
             for handle in handles:
