@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Globalization;
 using Seatwarden.Client;
 using Seatwarden.Licensing;

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Seatwarden.Bench;
 using Seatwarden.Licensing.Text;
 

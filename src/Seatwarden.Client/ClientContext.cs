@@ -20,7 +20,7 @@ internal sealed class ClientContext
         Validator = new LicenseValidator(options);
         StoreDirectory = options.StoreDirectory ?? HomeDirectory.ForStores(options.Variables);
         Store = new ClientStore(StoreDirectory, options.Vendor.Name, options.Machine);
-        Kept = new KeptLicenses(StoreDirectory, options.Vendor.Name, options.Machine);
+        Kept = new KeptLicenses(StoreDirectory, options.Vendor.Name, Validator.Machine);
         Clock = new ClockCheck(Store, options.Time);
     }
 
@@ -38,7 +38,7 @@ internal sealed class ClientContext
 
     public KeptLicenses Kept { get; }
 
-    public Deactivations Deactivations => new(Options.Machine, Options.Variables);
+    public Deactivations Deactivations => field ??= new(Options.Machine, Options.Variables);
 
     public ClockCheck Clock { get; }
 

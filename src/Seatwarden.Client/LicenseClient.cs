@@ -57,8 +57,9 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         var borrowQueue = new BorrowQueueSource(_context, borrowed, _network);
         _sources = new([borrowed, .. _documents, _network, ended, borrowQueue, grace, _trials]);
         _joint = new JointCheckout(_context, _sources, beforeNetwork, _network);
-        _lookup = new LicenseLookup(_context, _subscriptions, ended, _network, beforeNetwork, afterNetwork: new(grace, _trials));
-        _warnings = new EndWarnings(_context, _subscriptions, _network);
+        var standings = new SeatStandings(_context, _subscriptions, _documents);
+        _lookup = new(_context, _subscriptions, standings, _network, beforeNetwork, afterNetwork: new(grace, _trials));
+        _warnings = new EndWarnings(_context, _subscriptions, standings, _network);
         _subscriptions.Tried += _warnings.ReviewAll;
     }
 

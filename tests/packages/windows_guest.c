@@ -1,4 +1,4 @@
-/* A host on Windows that loads the library, calls it from many threads that come and go, and unloads it. Argument: a .pub file. */
+/* A Windows host that loads the library, calls it from threads that come and go, and unloads it. Argument: a .pub file. */
 #include <seatwarden.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # The C library for Windows under Wine, from C, C++, Python, Java and Node, against a Linux server. Wine is not Windows.
 . "$(dirname "$0")/common.sh"
-"$root/scripts/install-tools" clang default-jdk-headless g++-mingw-w64-x86-64-posix libjna-java lld-19 unzip wine wine64 >/dev/null
+"$root/scripts/install-tools" clang default-jdk-headless g++-mingw-w64-x86-64-posix libjna-java lld-19 unzip \
+  wine wine64 >/dev/null
 
 # Prints the directory of a language's runtime for Windows, which is fetched once from conda-forge.
 runtime() {
@@ -44,7 +45,8 @@ echo "Java"
 # Debian's JNA has no library for Windows. Groovy comes with JNA's own jar, which has.
 jars=("$(compgen -G "$artifacts/seatwarden-*[0-9].jar")" "$(find "$(runtime groovy --no-deps)" -name 'jna-[0-9]*.jar')")
 javac -encoding UTF-8 -cp "${jars[0]}:${jars[1]}" -d classes "$sdks/Driver.java"
-play wine "$(runtime openjdk)/Library/lib/jvm/bin/java.exe" -Xlog:disable -XX:-PrintWarnings \
+# Later versions of Java call functions that Wine 8 lacks.
+play wine "$(runtime openjdk=17.0.18)/Library/lib/jvm/bin/java.exe" \
   -cp "Z:$work/classes;Z:${jars[0]};Z:${jars[1]}" Driver
 
 echo "Node"

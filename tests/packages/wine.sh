@@ -13,7 +13,7 @@ mv seatwarden-*-win-x64 "$WINEPREFIX/drive_c/License Server"
 cd "$WINEPREFIX/drive_c/License Server"
 # Wine keeps an ACL as a Unix mode, in which the group stands for the user's own groups.
 others_may_read() { [ $((0$(stat -c %a "$1") & 4)) != 0 ]; }
-is_private() { ! others_may_read "$1" || fail "Others may read $1."; }
+is_private() { { [ -e "$1" ] && ! others_may_read "$1"; } || fail "$1 is missing, or others may read it."; }
 
 echo "Issuing"
 make_site wine lmxvendor.exe
@@ -31,7 +31,7 @@ expect '"-config" "C:\License Server\site\lmx-serv.cfg"' wine reg query 'HKLM\SY
 wine net start lmx-serv >/dev/null
 use_server_of lmx-serv.log
 expect "using TCP port" cat lmx-serv.log
-is_private "$WINEPREFIX/drive_c/ProgramData/Seatwarden/${LMX_LICENSE_PATH%@*}"
+is_private "$(dirname "$(compgen -G "$WINEPREFIX/drive_c/ProgramData/Seatwarden/*/journal.db")")"
 
 echo "Checking out"
 run=(wine lmxrun.exe --vendor-key keys/acme.pub --feature solver --)

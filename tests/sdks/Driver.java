@@ -1,4 +1,6 @@
 import java.io.BufferedReader;
+import java.io.FileDescriptor;
+import java.io.FileInputStream;
 import java.io.InputStreamReader;
 import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
@@ -28,7 +30,9 @@ public final class Driver {
     public static void main(String[] arguments) throws Exception {
         Driver driver = new Driver();
         PrintStream output = new PrintStream(System.out, true, StandardCharsets.UTF_8);
-        BufferedReader input = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
+        // System.in asks how much is waiting, which Wine cannot say of a Unix pipe.
+        FileInputStream pipe = new FileInputStream(FileDescriptor.in);
+        BufferedReader input = new BufferedReader(new InputStreamReader(pipe, StandardCharsets.UTF_8));
         for (String line = input.readLine(); line != null; line = input.readLine()) {
             driver.answer = new StringJoiner("\t");
             try {

@@ -23,7 +23,7 @@ static const Words sources = {"borrow", "embedded", "local", "network", "grace",
 static const Words event_kinds = {"reconnecting", "restored", "lost", "removed", "expired", "grace", "yielded", "ending-soon",
                                   "renewal-refused"};
 static const Words kinds = {"none", "trial", "perpetual", "fixed-term", "subscription"};
-static const Words states = {"none", "active", "ending-soon", "renewal-overdue", "renewal-refused", "ended"};
+static const Words states = {"none", "active", "ending-soon", "renewal-overdue", "renewal-refused", "ended", "unknown"};
 
 template <typename T> class Queue {
     std::mutex gate;

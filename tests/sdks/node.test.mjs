@@ -52,6 +52,9 @@ test("mistakes are errors, and spoil no later call", async () => {
   await assert.rejects(client.checkout("demo", { count: 0 }), RangeError);
   await assert.rejects(client.checkout("demo", { count: 2 ** 32 + 1 }), RangeError);
   await assert.rejects(client.checkout("demo", { version: 2 }), TypeError);
+  await assert.rejects(client.checkout("demo", "9.0"), TypeError);
+  await assert.rejects(client.getLicense("demo", "9.0"), TypeError);
+  assert.throws(() => new Client(key, { activationURL: "" }), /no option 'activationURL'/);
   await assert.rejects(client.checkout("demo\0"), TypeError);
   await assert.rejects(client.checkoutAll("demo"), TypeError);
   await assert.rejects(client.checkoutAll([]), { code: Code.INVALID_PARAMETER });
@@ -73,9 +76,19 @@ for (const [ending, status] of [["", 0], ["process.exit(7)", 7], ["throw new Err
   });
 }
 
-test("a worker thread has clients of its own", async () => {
-  const body = `client.checkout("demo").then((seat) => require("node:worker_threads").parentPort.postMessage(seat.source))`;
-  const worker = new Worker(`${prologue} ${body}.then(() => client.close())`, { eval: true });
+test("a worker thread is refused, since terminating it would crash the process", async () => {
+  const [error] = await once(new Worker(prologue, { eval: true }), "error");
 
-  assert.deepEqual(await Promise.all([once(worker, "message"), once(worker, "exit")]), [["trial"], [0]]);
+  assert.match(error.message, /main thread/);
+});
+
+test("closing cancels a call that waits", async () => {
+  const silent = createServer((socket) => socket.unref()).listen(0, "127.0.0.1").unref();
+  await once(silent, "listening");
+  const client = new Client(key, { ...options, activationUrl: `http://127.0.0.1:${silent.address().port}` });
+  const activation = assert.rejects(client.activate("key"), { code: Code.CANCELLED });
+
+  await client.close();
+
+  await activation;
 });

@@ -99,9 +99,10 @@ class Player:
         print(*words, sep="\t", file=self.driver.stdin, flush=True)
         line = self.driver.stdout.readline()
         watchdog.cancel()
-        if not line:
-            sys.exit(f"The driver ended or hung at {' '.join(words)}.")
-        return dict(pair.split("=", 1) for pair in line.rstrip("\r\n").split("\t") if pair)
+        pairs = [pair.split("=", 1) for pair in line.rstrip("\r\n").split("\t") if pair]
+        if not line or any(len(pair) != 2 for pair in pairs):
+            sys.exit(f"The driver ended, hung or gave no answer at {' '.join(words)}: {line}")
+        return dict(pairs)
 
     def sell(self, name, feature, *flags):
         self.values[name] = tool("lmxvendor", "order", "add", template(feature), *flags, "--orders", "orders.db").strip()

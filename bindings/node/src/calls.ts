@@ -27,11 +27,18 @@ export interface Details<T> extends Abortable {
   /** Reads the results of a call that has succeeded. */
   read?: (results: Results) => T;
   resultCount?: number;
+  /** The client whose closing ends the wait. */
+  owner?: object;
   /** Gets the arguments of the call's own callback, after the context. */
   listener?: (...values: never[]) => void;
 }
 
-const pending = new Map<bigint, { settle: (outcome: Outcome) => void; listener?: (...values: never[]) => void }>();
+interface Pending extends Pick<Details<unknown>, "listener" | "owner"> {
+  settle: (outcome: Outcome) => void;
+  abort: () => void;
+}
+
+const pending = new Map<bigint, Pending>();
 let lastId = 0n;
 
 // A callback from C does not keep Node running, so this timer does while any call is pending.
@@ -50,11 +57,13 @@ export const listeners = {
   onFeature: koffi.register(toListener, callbacks.onFeature),
 };
 
+export const cancelCallsOf = (owner: object): void => pending.forEach((call) => call.owner === owner && call.abort());
+
 /** Makes one call of a function that waits, in the background. */
 export async function wait<T = void>(start: (call: Call) => unknown, details: Details<T> = {}): Promise<T> {
-  const { signal, listener } = details;
+  const { signal, listener, owner } = details;
   const id = ++lastId;
-  const cancel = signal ? sw.cancelNew() : null;
+  const cancel = signal || owner ? sw.cancelNew() : null;
   const results = new Results(details.resultCount);
   const abort = () => void sw.cancelRequest(cancel);
   try {
@@ -64,7 +73,7 @@ export async function wait<T = void>(start: (call: Call) => unknown, details: De
     }
 
     const { code, reason, message } = await new Promise<Outcome>((settle) => {
-      pending.set(id, { settle, listener });
+      pending.set(id, { settle, abort, listener, owner });
       keepAlive.ref();
       check(sw.async(done, id));
       try {

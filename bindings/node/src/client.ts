@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import { ClientCallbacks, later } from "./callbacks";
-import { type Abortable, listeners, wait } from "./calls";
+import { type Abortable, type Call, cancelCallsOf, type Details, listeners, wait } from "./calls";
 import type { Code } from "./errors";
 import { Feature } from "./feature";
 import { type LicenseInfo, takeLicense } from "./license";
@@ -8,7 +8,7 @@ import { type Pointer, sw } from "./native";
 import type { CheckoutOptions, ClientOptions, FeatureRequest, WantedOptions } from "./options";
 import { checkoutFields, clientFields, requestFields } from "./options";
 import { eventKinds, Seat, SeatCollection, type SeatEvent, type Source, sources } from "./seat";
-import { positive, Results, text } from "./values";
+import { checkOptions, positive, required, Results, text } from "./values";
 
 /** What one place has to offer. The code is SUCCESS if it has the feature. */
 export interface SourceReport {
@@ -55,10 +55,10 @@ export class Client extends EventEmitter<{ seat: [SeatEvent] }> implements Async
 
   /** Takes a seat from the first source that has one, or rejects with a LicensingError. */
   checkout(feature: string, options: CheckoutOptions = {}): Promise<Seat> {
-    return wait((call) => sw.checkout(this.#open(), text("feature", feature), checkoutFields(options, call), call.results), {
-      ...queueing(options),
-      read: (results) => this.#seatOf(results.pointer()),
-    });
+    return this.#wait(
+      (call) => sw.checkout(this.#open(), required("feature", feature), checkoutFields(options, call), call.results),
+      { ...queueing(options), read: (results) => this.#seatOf(results.pointer()) },
+    );
   }
 
   /** Takes several features, all or none, and holds none of them while it waits. A name alone asks for one seat. */
@@ -67,7 +67,9 @@ export class Client extends EventEmitter<{ seat: [SeatEvent] }> implements Async
     options: Omit<CheckoutOptions, "count"> = {},
   ): Promise<SeatCollection> {
     const wanted = features.map(requestFields);
-    return wait((call) => sw.checkoutAll(this.#open(), wanted, wanted.length, checkoutFields(options, call), call.results), {
+    const start = (call: Call) =>
+      sw.checkoutAll(this.#open(), wanted, wanted.length, checkoutFields(options, call), call.results);
+    return this.#wait(start, {
       ...queueing(options),
       resultCount: wanted.length + 1,
       read: (results) => SeatCollection.from(wanted, (_, index) => this.#seatOf(results.pointer(index))) as SeatCollection,
@@ -79,8 +81,8 @@ export class Client extends EventEmitter<{ seat: [SeatEvent] }> implements Async
     const reports: SourceReport[] = [];
     const listener = (source: number, place: string, code: Code, message: string) =>
       reports.push({ source: sources[source] ?? "local", place, code, message });
-    return wait(
-      (call) => sw.explain(this.#open(), text("feature", feature), checkoutFields(options, call), listeners.report, call.id),
+    return this.#wait(
+      (call) => sw.explain(this.#open(), required("feature", feature), checkoutFields(options, call), listeners.report, call.id),
       { signal: options.signal, listener, read: () => reports },
     );
   }
@@ -88,7 +90,7 @@ export class Client extends EventEmitter<{ seat: [SeatEvent] }> implements Async
   /** The licenses in files and on servers that this machine could use today. */
   listFeatures({ signal }: Abortable = {}): Promise<Feature[]> {
     const features: Feature[] = [];
-    return wait((call) => sw.listFeatures(this.#open(), call.cancel, listeners.onFeature, call.id), {
+    return this.#wait((call) => sw.listFeatures(this.#open(), call.cancel, listeners.onFeature, call.id), {
       signal,
       listener: (feature: Pointer) => features.push(new Feature(feature)),
       read: () => features,
@@ -97,57 +99,59 @@ export class Client extends EventEmitter<{ seat: [SeatEvent] }> implements Async
 
   /** The ids that a license for this machine can be locked to, best first, each as "TYPE=value". */
   listHostIds(): Promise<string[]> {
-    return wait((call) => sw.listHostIds(this.#open(), call.results), {
+    return this.#wait((call) => sw.listHostIds(this.#open(), call.results), {
       read: (results) => (results.takeText() ?? "").split("\n").filter(Boolean),
     });
   }
 
   /** Describes the license that a checkout would use, and takes no seat. Having none is no error. */
-  getLicense(feature: string, { version, signal }: Omit<WantedOptions, "count"> = {}): Promise<LicenseInfo> {
-    return wait(
-      (call) => sw.clientLicense(this.#open(), text("feature", feature), text("version", version), call.cancel, call.results),
-      { signal, read: (results) => takeLicense(results.pointer()) },
-    );
+  async getLicense(feature: string, options: Omit<WantedOptions, "count"> = {}): Promise<LicenseInfo> {
+    const [name, version] = [required("feature", feature), text("version", checkOptions(options, ["version", "signal"]).version)];
+    return this.#wait((call) => sw.clientLicense(this.#open(), name, version, call.cancel, call.results), {
+      signal: options.signal,
+      read: (results) => takeLicense(results.pointer()),
+    });
   }
 
   /** Activates a key at activationUrl, and keeps the license where this user's checkouts find it from now on. */
   activate(key: string, { signal }: Abortable = {}): Promise<void> {
-    return wait((call) => sw.clientActivate(this.#open(), text("key", key), call.cancel), { signal });
+    return this.#wait((call) => sw.clientActivate(this.#open(), required("key", key), call.cancel), { signal });
   }
 
   /** Gives back the keys that license a feature, or all that activate has activated. */
   deactivate(feature?: string, { signal }: Abortable = {}): Promise<void> {
-    return wait((call) => sw.clientDeactivate(this.#open(), text("feature", feature), call.cancel), { signal });
+    return this.#wait((call) => sw.clientDeactivate(this.#open(), text("feature", feature), call.cancel), { signal });
   }
 
   /** Fetches the present text of all activated licenses, and says whether any has changed. */
   refresh({ signal }: Abortable = {}): Promise<boolean> {
-    return wait((call) => sw.clientRefresh(this.#open(), call.cancel, call.results), {
+    return this.#wait((call) => sw.clientRefresh(this.#open(), call.cancel, call.results), {
       signal,
       read: (results) => results.number() !== 0,
     });
   }
 
   /** Takes seats along for use without the server, and says until when. */
-  borrow(feature: string, hours: number, options: WantedOptions = {}): Promise<Date> {
-    return wait(
-      (call) =>
-        sw.borrow(this.#open(), text("feature", feature), positive("hours", hours), checkoutFields(options, call), call.results),
-      { signal: options.signal, read: (results) => new Date(results.number("int64_t") * 1000) },
-    );
+  async borrow(feature: string, hours: number, options: WantedOptions = {}): Promise<Date> {
+    const [name, length] = [required("feature", feature), positive("hours", hours)];
+    return this.#wait((call) => sw.borrow(this.#open(), name, length, checkoutFields(options, call), call.results), {
+      signal: options.signal,
+      read: (results) => new Date(results.number("int64_t") * 1000),
+    });
   }
 
   returnBorrowed(feature: string): Promise<void> {
-    return wait(() => sw.return(this.#open(), text("feature", feature)));
+    return this.#wait(() => sw.return(this.#open(), required("feature", feature)));
   }
 
   /** Accepts a clock that was set back, and says how many more times that is allowed. */
   resetClockCheck(): Promise<number> {
-    return wait((call) => sw.resetClockCheck(this.#open(), call.results), { read: (results) => results.number() });
+    return this.#wait((call) => sw.resetClockCheck(this.#open(), call.results), { read: (results) => results.number() });
   }
 
-  /** Gives back all its seats. No further event is emitted. */
+  /** Gives back all its seats, and cancels its calls. No further event is emitted. */
   close(): Promise<void> {
+    cancelCallsOf(this);
     return (this.#closing ??= wait(() => sw.clientFree(this.#handle)).then(async () => {
       open.delete(this);
       this.#callbacks.release();
@@ -161,7 +165,12 @@ export class Client extends EventEmitter<{ seat: [SeatEvent] }> implements Async
 
   /** @internal Freeing the client itself would wait for any callback, and that for the event loop. */
   freeSeatsNow(): void {
+    cancelCallsOf(this);
     this.#seats.forEach((_, handle) => sw.seatFree(handle));
+  }
+
+  #wait<T = void>(start: (call: Call) => unknown, details: Details<T> = {}): Promise<T> {
+    return wait(start, { ...details, owner: this });
   }
 
   #open(): Pointer {

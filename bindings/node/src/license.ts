@@ -6,7 +6,7 @@ import { type Source, sources } from "./seat";
 import { count } from "./values";
 
 const kinds = ["none", "trial", "perpetual", "fixed-term", "subscription"] as const;
-const states = ["none", "active", "ending-soon", "renewal-overdue", "renewal-refused", "ended"] as const;
+const states = ["none", "active", "ending-soon", "renewal-overdue", "renewal-refused", "ended", "unknown"] as const;
 
 /** What a "Your license" screen shows. Whatever does not apply is undefined. Days are written YYYY-MM-DD. */
 export interface LicenseInfo {

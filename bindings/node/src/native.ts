@@ -2,11 +2,17 @@
 import * as koffi from "koffi";
 import { existsSync } from "node:fs";
 import * as path from "node:path";
+import { isMainThread } from "node:worker_threads";
 
 export type Pointer = bigint | null;
 export type Fields = Record<string, unknown>;
 
 function load(): koffi.LibraryHandle {
+  // A worker can be terminated at any moment, and the library's next callback into it would then crash the process.
+  if (!isMainThread) {
+    throw new Error("Seatwarden must be loaded on the main thread, and not in a worker. None of its calls blocks.");
+  }
+
   const system = `${process.platform}-${process.arch}`;
   const extension = process.platform === "win32" ? "dll" : process.platform === "darwin" ? "dylib" : "so";
 

@@ -1,7 +1,7 @@
 import { type Abortable, type Call, listeners } from "./calls";
 import type { Feature } from "./feature";
 import { type Fields, sized, structs } from "./native";
-import { flag, list, milliseconds, positive, text } from "./values";
+import { checkOptions, flag, list, milliseconds, positive, required, text } from "./values";
 
 export interface Proxy {
   url: string;
@@ -76,8 +76,17 @@ export const proxyFields = (proxy: Proxy | undefined): Fields => ({
   proxyPassword: text("The proxy's password", proxy?.password),
 });
 
+const trialNames = ["feature", "days", "uses", "allowVirtualMachine", "allowRemoteDesktop", "systemClockCheck"] as const;
+
+const clientNames = [
+  "licensePath", "embeddedLicense", "activationUrl", "proxy", "project", "storeDirectory", "blacklist", "customHostIds", "trials",
+  "discover", "allowBorrow", "ignoreEnvironment", "connectionTimeoutMs", "veto", "readDongles", "log",
+] as const;
+
+const checkoutNames = ["version", "count", "queue", "queueTimeoutMs", "onQueued", "shareCustom", "signal"] as const;
+
 const trialFields = (trial: Trial): Fields => ({
-  feature: text("A trial's feature", trial.feature),
+  feature: required("A trial's feature", checkOptions(trial, trialNames).feature),
   days: positive("days", trial.days),
   uses: positive("uses", trial.uses),
   allowVirtualMachine: flag(trial.allowVirtualMachine),
@@ -87,8 +96,8 @@ const trialFields = (trial: Trial): Fields => ({
 
 /** @internal */
 export const clientFields = (vendorKey: string, options: ClientOptions): Fields => sized(structs.client, {
-  vendorKey: text("vendorKey", vendorKey),
-  licensePath: text("licensePath", options.licensePath),
+  vendorKey: required("vendorKey", vendorKey),
+  licensePath: text("licensePath", checkOptions(options, clientNames).licensePath),
   embeddedLicense: text("embeddedLicense", options.embeddedLicense),
   activationUrl: text("activationUrl", options.activationUrl),
   ...proxyFields(options.proxy),
@@ -106,7 +115,7 @@ export const clientFields = (vendorKey: string, options: ClientOptions): Fields 
 
 /** @internal */
 export const checkoutFields = (options: CheckoutOptions, call: Call): Fields => sized(structs.checkout, {
-  version: text("version", options.version),
+  version: text("version", checkOptions(options, checkoutNames).version),
   shareCustom: text("shareCustom", options.shareCustom),
   count: positive("count", options.count),
   queue: options.queue === undefined ? 0 : options.queue ? 1 : 2,
@@ -118,6 +127,9 @@ export const checkoutFields = (options: CheckoutOptions, call: Call): Fields => 
 
 /** @internal */
 export function requestFields(given: FeatureRequest | string): Fields {
-  const { feature, count, version } = typeof given === "string" ? ({ feature: given } as FeatureRequest) : given;
-  return { feature: text("feature", feature), count: positive("count", count), version: text("version", version) };
+  const { feature, count, version } = checkOptions<FeatureRequest>(
+    typeof given === "string" ? { feature: given } : given,
+    ["feature", "count", "version"],
+  );
+  return { feature: required("feature", feature), count: positive("count", count), version: text("version", version) };
 }

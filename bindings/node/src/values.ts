@@ -5,12 +5,33 @@ import { type Pointer, sw } from "./native";
 
 const largestInt32 = 2 ** 31 - 1;
 
-export function text(name: string, value: string | undefined): string | null {
-  if (value !== undefined && (typeof value !== "string" || value.includes("\0"))) {
-    throw new TypeError(`${name} must be a string without a null character.`);
+export function required(name: string, value: string): string {
+  if (typeof value !== "string") {
+    throw new TypeError(`${name} must be a string, not ${Object.prototype.toString.call(value)}.`);
   }
 
-  return value ?? null;
+  if (value.includes("\0")) {
+    throw new TypeError(`${name} has a null character.`);
+  }
+
+  return value;
+}
+
+export const text = (name: string, value: string | undefined): string | null =>
+  value === undefined ? null : required(name, value);
+
+/** Refuses what would otherwise be ignored without a word, such as a misspelt option, or a version in place of the options. */
+export function checkOptions<T extends object>(options: T, known: readonly (keyof T & string)[]): T {
+  if (typeof options !== "object" || options === null) {
+    throw new TypeError(`The options must be an object, with any of: ${known.join(", ")}.`);
+  }
+
+  const unknown = Object.keys(options).find((name) => !(known as readonly string[]).includes(name));
+  if (unknown !== undefined) {
+    throw new TypeError(`There is no option '${unknown}'. There are: ${known.join(", ")}.`);
+  }
+
+  return options;
 }
 
 export function list(name: string, values: readonly string[] | undefined): string | null {

@@ -42,7 +42,8 @@ internal sealed record ActivationForm(string Url, string OrderId)
         var ends = LicenseDocument.Load(path).Features
             .GroupBy(feature => feature.End is { } end ? $"until {end.Iso()}" : "without an end", feature => feature.Name)
             .Select(same => $"{string.Join(", ", same.Distinct())} {same.Key}");
-        return $"{path} {(hasChanged ? "now has" : "is up to date, with")} {string.Join("; ", ends)}.";
+        var paid = LicenseDocument.Load(path).Origins is [{ OrderEnd: { } day }] ? $" It is paid until {day.Iso()}." : "";
+        return $"{path} {(hasChanged ? "now has" : "is up to date, with")} {string.Join("; ", ends)}.{paid}";
     }
 
     private WebProxy? Proxy()

@@ -1,31 +1,36 @@
+using Seatwarden.Client.LocalLicenses;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;
+using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Activating;
 
 /// <summary>
-/// The licenses that applications have activated for this user on this machine, each beside the key that can give it back. They
-/// are files of their own, since an application with an older SDK would drop what it does not know from the client store.
+/// The licenses that applications have activated for this user, each beside the key that can give it back. They are
+/// files of their own, since an application with an older SDK would drop what it does not know from the client store.
 /// </summary>
 internal sealed class KeptLicenses(string storeDirectory, string vendor, Machine machine)
 {
     private const string KeyHeader = "Seatwarden key, format ";
     private const int KeyFormat = 1;
 
-    private string Root { get; } = Path.Combine(storeDirectory, "activated");
+    private string Own { get; } = Path.Combine(storeDirectory, "activated", vendor.ToLowerInvariant());
 
-    // Machines that share a home directory each have a directory of their own.
-    private string Own => field ??= Path.Combine(
-        Root,
-        $"{vendor.ToLowerInvariant()}-{Convert.ToHexStringLower(Hashes.Sha256(machine.Identity()), 0, 6)}");
+    /// <summary>
+    /// This machine's licenses, of those in a home directory that several may share. The latest activation comes first, so that a
+    /// purchase replaces a trial order.
+    /// </summary>
+    public List<(string File, LicenseDocument Document)> Load() =>
+    [
+        .. from file in Files()
+           let document = SharedLoads.Load(file)
+           where !document.Features.Any(license => MachineTerms.CheckClientIds(license, machine)?.Code == ReturnCode.BadHostid)
+           select (file, document),
+    ];
 
-    /// <summary>The license files. The latest activation comes first, so that a purchase replaces a trial order.</summary>
-    public List<string> Files() => Directory.Exists(Root) && Directory.Exists(Own)
-        ? [.. TextFile.FilesAt(Own, "*.lic").OrderByDescending(NumberOf)]
-        : [];
+    public bool Has(string? file) => Path.GetDirectoryName(file) == Own;
 
     /// <summary>Creates the directory, so that a store which cannot be written shows before an activation is spent.</summary>
     public void Prepare() => Attempt(() => AtomicFile.CreatePrivateDirectory(Own));
@@ -63,6 +68,9 @@ internal sealed class KeptLicenses(string storeDirectory, string vendor, Machine
 
     private static int NumberOf(string file) =>
         Numbers.TryParse(Path.GetFileName(file).Split('-')[0], 0, int.MaxValue - 1, out var number) ? number : 0;
+
+    private IEnumerable<string> Files() =>
+        Directory.Exists(Own) ? TextFile.FilesAt(Own, "*.lic").OrderByDescending(NumberOf) : [];
 
     private void Attempt(Action change)
     {

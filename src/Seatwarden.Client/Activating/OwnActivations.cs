@@ -14,27 +14,27 @@ internal sealed class OwnActivations(ClientContext context, Subscriptions subscr
         var url = context.Options.ActivationUrl
             ?? throw new LicensingException(ReturnCode.InvalidParameter, "The client's options have no activation URL.");
         context.Kept.Prepare();
-        var license = await ActivationCall.FetchAsync(ActivationXml.Activate, RequestFor(url, key), cancellation)
+        var license = await ForUserAsync(ActivationCall.FetchAsync(ActivationXml.Activate, RequestFor(url, key), cancellation))
             .ConfigureAwait(false);
 
-        var earlier = context.Kept.Files();
+        var earlier = context.Kept.Load();
         var document = LicenseDocument.Load(context.Kept.Add(license, key));
         foreach (var origin in document.Origins)
         {
             context.Deactivations.Remove(origin);
-            var replaced = earlier.FindAll(file => LicenseDocument.Load(file).Origins.Any(origin.IsOfSameSlot));
-            replaced.ForEach(context.Kept.Remove);
+            earlier.FindAll(kept => kept.Document.Origins.Any(origin.IsOfSameSlot))
+                .ForEach(kept => context.Kept.Remove(kept.File));
             subscriptions.NoteAnswer(origin, license);
         }
 
         subscriptions.Watch(document, mayRefresh: false);
-        context.Log($"Activated {string.Join(", ", document.Features.Select(feature => feature.Name).Distinct())}.");
+        context.Log($"Activated {NamesIn(document)}.");
     }
 
     public async Task DeactivateAsync(string? feature, CancellationToken cancellation)
     {
-        var documents = context.Kept.Files()
-            .Select(LicenseDocument.Load)
+        var documents = context.Kept.Load()
+            .Select(kept => kept.Document)
             .Where(document => feature is null || document.Features.Any(license => Words.Same(license.Name, feature)))
             .ToList();
         if (documents.Count == 0)
@@ -45,9 +45,8 @@ internal sealed class OwnActivations(ClientContext context, Subscriptions subscr
                 + "A license from lmxendutil -activate is given back with lmxendutil -deactivate.");
         }
 
-        // One order's refusal must not keep the others from being given back. Once one is back, it is no failure that another
-        // allows no deactivation, as is usual for the trial order before a purchase.
-        List<LicensingException> failures = [];
+        // One order's refusal must not keep the others from being given back.
+        List<(LicenseDocument Document, LicenseError Error)> failures = [];
         foreach (var document in documents)
         {
             try
@@ -56,14 +55,33 @@ internal sealed class OwnActivations(ClientContext context, Subscriptions subscr
             }
             catch (LicensingException e)
             {
-                failures.Add(e);
+                failures.Add((document, e.Error));
             }
         }
 
-        var isAnyBack = failures.Count < documents.Count;
-        if (failures.Find(failure => !isAnyBack || failure.Reason != FailureReason.NotAllowed) is { } first)
+        // Once a key is back, it is no failure that one stays whose licenses have ended, as the trial's before a purchase.
+        var givenBack = documents.Count - failures.Count;
+        if (failures.Find(failure => givenBack == 0 || !HasEnded(failure.Document)) is ({ } staying, var error))
         {
-            throw first;
+            var which = documents.Count > 1 ? $"{givenBack} key(s) were given back, but not one for {NamesIn(staying)}. " : "";
+            throw new LicensingException(error with { Message = which + error.Message });
+        }
+
+        bool HasEnded(LicenseDocument document) => document.Features.All(license => license.End < context.Now.Day());
+    }
+
+    private static string NamesIn(LicenseDocument document) =>
+        string.Join(", ", document.Features.Select(license => license.Name).Distinct());
+
+    private static async Task<string> ForUserAsync(Task<string> request)
+    {
+        try
+        {
+            return await request.ConfigureAwait(false);
+        }
+        catch (LicensingException e)
+        {
+            throw new LicensingException(ServiceErrors.ForUser(e.Error));
         }
     }
 
@@ -75,21 +93,12 @@ internal sealed class OwnActivations(ClientContext context, Subscriptions subscr
         {
             HostIds = document.Features.SelectMany(license => license.ClientHostIds).FirstOrDefault(),
         };
-        var answer = await ActivationCall.SendAsync("Deactivate", request, cancellation).ConfigureAwait(false);
-        foreach (var given in LicenseOrigin.AllIn(answer))
-        {
-            context.Deactivations.Add(given);
-        }
-
+        var answer = await ForUserAsync(ActivationCall.SendAsync("Deactivate", request, cancellation)).ConfigureAwait(false);
+        context.Deactivations.Add(LicenseOrigin.AllIn(answer).FirstOrDefault() ?? own);
         context.Kept.Remove(file);
+        Array.ForEach(context.Seats.All(), seat => seat.CheckExpiry());
         subscriptions.Forget(own);
-        foreach (var seat in context.Seats.All().Where(seat => seat.Source == LicenseSource.Local && own.Has(seat.Feature)))
-        {
-            var message = $"The license for {seat.Feature.Name} has been deactivated.";
-            seat.Report(SeatEventKind.Removed, message, basis => basis with { IsHeld = false });
-        }
-
-        context.Log($"Deactivated {string.Join(", ", document.Features.Select(license => license.Name).Distinct())}.");
+        context.Log($"Deactivated {NamesIn(document)}.");
     }
 
     private ServiceRequest RequestFor(string url, string key) => new(url, key)

@@ -38,9 +38,19 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
         return Documents().Select(found => (found.Place, present.Present(found.Document)));
     }
 
-    public IEnumerable<Feature> Usable() => Present()
-        .SelectMany(found => found.Document.Features)
-        .Where(feature => Check(feature, version: default, dryRun: true) is null);
+    /// <param name="name">Null for all features.</param>
+    public IEnumerable<Feature> Usable(string? name = null)
+    {
+        foreach (var (_, document) in Present())
+        {
+            subscriptions.Watch(document, mayRefresh: false);
+            var named = document.Features.Where(feature => name is null || Words.Same(feature.Name, name));
+            foreach (var usable in named.Where(feature => Check(feature, version: default, dryRun: true) is null))
+            {
+                yield return usable;
+            }
+        }
+    }
 
     protected abstract IEnumerable<(string Place, LicenseDocument Document)> Documents();
 
@@ -52,10 +62,18 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
         var before = search.Reports.Count;
         foreach (var feature in document.Features.Where(feature => search.Wants(feature.Name)))
         {
-            var basis = new SeatBasis(source, place, [feature]) { Standing = subscriptions.StandingOf(feature) };
+            var basis = new SeatBasis(source, place, [feature])
+            {
+                Standing = subscriptions.StandingOf(feature),
+                WhyVoid = document.Origins.FirstOrDefault(origin => origin.Has(feature)) is { } origin
+                    ? () => WhyVoid(feature, origin)
+                    : null,
+            };
             if (Check(feature, search.Wanted.Version, search.DryRun) is { } error)
             {
-                search.Ended.AddRange(error.Code == ReturnCode.TooLateDate ? [basis] : []);
+                var hasEndedHere = error.Code == ReturnCode.TooLateDate
+                    && MachineTerms.CheckClientIds(feature, context.Validator.Machine) is null;
+                search.Ended.AddRange(hasEndedHere ? [basis] : []);
                 search.Pass(source, feature.Location, error, IsSuperseded(feature, error) ? Likelihood.LongEnded : null);
                 continue;
             }
@@ -83,6 +101,12 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
 
         return null;
     }
+
+    // Another process may be the one that deactivates the license.
+    private string? WhyVoid(Feature license, LicenseOrigin origin) =>
+        context.Deactivations.Apply(new([license], []) { Origins = [subscriptions.Of(license)?.Origin ?? origin] }).Features is []
+            ? $"The license for {license.Name} has been deactivated."
+            : null;
 
     private bool IsSuperseded(Feature feature, LicenseError error) =>
         error.Code == ReturnCode.TooLateDate

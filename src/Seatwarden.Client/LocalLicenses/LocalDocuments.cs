@@ -44,7 +44,7 @@ internal sealed class LocalDocuments(
 
     // A later issue that is cut short or changed replaces nothing, so that a bad copy does not stop the application.
     private bool Replaces(LicenseDocument other, LicenseOrigin origin) => other.Origins.Any(later =>
-        later.IsLaterThan(origin)
+        later.Issue > origin.Issue
         && later.IsOfSameSlot(origin)
         && other.Features.Count(license => later.Has(license) && vendor.Verify(license) is null) >= later.NoncePrefixes.Length);
 }

@@ -15,9 +15,9 @@ internal sealed class LocalSource(ClientContext context, Subscriptions subscript
 {
     protected override IEnumerable<(string Place, LicenseDocument Document)> Documents()
     {
-        foreach (var kept in Context.Kept.Files())
+        foreach (var kept in Context.Kept.Load())
         {
-            yield return (kept, SharedLoads.Load(kept));
+            yield return kept;
         }
 
         var entries = Context.Settings.PresetPath.Concat(Context.Settings.UserPath);

@@ -118,6 +118,12 @@ internal sealed class NetworkSource(ClientContext context, ServerFinder servers,
                     continue;
                 }
 
+                if (answer.Licenses.Select(context.Validator.Verified).Where(IsUnusable).ToList() is [_, ..] unusable)
+                {
+                    request = request with { Excluded = [.. unusable.Select(one => one.UniqueId)] };
+                    answer = await session.AskAsync<Message.Described>(request, search.Cancellation).ConfigureAwait(false);
+                }
+
                 search.ServerAnswered = true;
                 var standing = answer.Standing ?? LicenseStanding.Of(license, origin: null, context.Now.Day());
                 var basis = new SeatBasis(LicenseSource.Network, session.Place, [license]) { Standing = standing };
@@ -137,6 +143,8 @@ internal sealed class NetworkSource(ClientContext context, ServerFinder servers,
         }
 
         return ended;
+
+        bool IsUnusable(Feature license) => context.Validator.Check(license) is not null;
     }
 
     private Feature? BestOf(Message.Described answer, Search search) => answer.Licenses

@@ -45,6 +45,9 @@ internal sealed class Search
     /// <summary>The genuine local licenses that would serve, had they not ended.</summary>
     public List<SeatBasis> Ended { get; } = [];
 
+    /// <summary>Whether the application's trial has been used up.</summary>
+    public bool TrialIsOver { get; set; }
+
     /// <summary>Whether a server that has the feature answered. If so, no grace period may be used.</summary>
     public bool ServerAnswered { get; set; }
 

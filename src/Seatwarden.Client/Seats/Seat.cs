@@ -115,6 +115,9 @@ public sealed class Seat : IAsyncDisposable, IDisposable
 
     internal SeatBasis Basis => _basis;
 
+    /// <summary>Whether the application has had the event Expired for the seat's present licenses.</summary>
+    internal bool WasToldOfEnd => _toldOfEndOf?.SequenceEqual(_basis.Licenses) == true;
+
     /// <summary>Whether the seat ends by itself at a known time, as a borrow, grace period or trial does.</summary>
     internal bool IsRunningOut => _basis is { IsHeld: true, Deadline: not null };
 
@@ -230,7 +233,7 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     {
         lock (_openSeats.Gate)
         {
-            if (_toldOfEndOf?.SequenceEqual(_basis.Licenses) != true)
+            if (!WasToldOfEnd)
             {
                 _toldOfEndOf = _basis.Licenses;
                 Report(SeatEventKind.Expired, message);

@@ -33,8 +33,8 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
     public TimeSpan? Deadline { get; init; }
 
     /// <summary>
-    /// For a borrow, returns why its ticket is void, or null while it is good. Another process of this user may be the one that
-    /// learns it from the server.
+    /// For a borrow or an activated license, returns why it is void, or null while it is good. Another process of this user may
+    /// be the one that ends it.
     /// </summary>
     public Func<string?>? WhyVoid { get; init; }
 

@@ -12,7 +12,9 @@ namespace Seatwarden.Client.Standing;
 /// Raises EndingSoon and RenewalRefused for the seats that are held. Each comes once a day for a feature, however often the
 /// application checks it out.
 /// </summary>
-internal sealed class EndWarnings(ClientContext context, Subscriptions subscriptions, NetworkSource network) : IDisposable
+internal sealed class EndWarnings(
+    ClientContext context, Subscriptions subscriptions, SeatStandings standings, NetworkSource network)
+    : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(5);
 
@@ -23,7 +25,7 @@ internal sealed class EndWarnings(ClientContext context, Subscriptions subscript
 
     public void Watch(Seat seat)
     {
-        if (seat.Basis.Standing?.ValidUntil is null)
+        if (seat.Basis is { Standing.ValidUntil: null } or { Standing: null, Until: null })
         {
             return;
         }
@@ -95,15 +97,16 @@ internal sealed class EndWarnings(ClientContext context, Subscriptions subscript
 
     private void Review(Seat seat)
     {
-        var isLocal = seat.Source is LicenseSource.Local or LicenseSource.Embedded;
-        var own = isLocal ? subscriptions.Of(seat.Feature) : null;
-        var standing = isLocal ? subscriptions.StandingOf(seat.Feature) : seat.Basis.Standing;
-
         // A refresh that is under way may bring the renewal. Its end sets off another review.
-        var isUndecided = own is { CanRefresh: true } && subscriptions.IsRefreshing(own);
-        if (standing is not { State: LicenseState.EndingSoon or LicenseState.RenewalOverdue or LicenseState.RenewalRefused }
-            || isUndecided
-            || !seat.IsHeld)
+        var basis = seat.Basis;
+        var own = subscriptions.Of(seat.Feature);
+        if (!seat.IsHeld || seat.WasToldOfEnd || (own is { CanRefresh: true } && subscriptions.IsRefreshing(own)))
+        {
+            return;
+        }
+
+        var standing = standings.Of(basis);
+        if (standing.State is not (LicenseState.EndingSoon or LicenseState.RenewalOverdue or LicenseState.RenewalRefused))
         {
             return;
         }
@@ -117,6 +120,6 @@ internal sealed class EndWarnings(ClientContext context, Subscriptions subscript
             }
         }
 
-        seat.Report(kind, StandingText.Of(seat.Feature, standing, own?.Record?.Message));
+        seat.Report(kind, standings.Describe(basis, standing, own?.Record?.Message));
     }
 }

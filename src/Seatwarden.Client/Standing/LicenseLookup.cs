@@ -1,10 +1,9 @@
 using Seatwarden.Client.Network;
 using Seatwarden.Client.Searching;
 using Seatwarden.Client.Seats;
+using Seatwarden.Client.Sessions;
 using Seatwarden.Client.Subscribing;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Terms;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Standing;
 
@@ -12,104 +11,101 @@ namespace Seatwarden.Client.Standing;
 internal sealed class LicenseLookup(
     ClientContext context,
     Subscriptions subscriptions,
-    EndedSubscriptionSource refresher,
+    SeatStandings standings,
     NetworkSource network,
     SourceChain beforeNetwork,
     SourceChain afterNetwork)
 {
     public async Task<LicenseInfo> FindAsync(Search search)
     {
-        var info = await FindAsItStandsAsync(search).ConfigureAwait(false);
-        if (info is { State: not LicenseState.Active, Feature: { } license }
-            && subscriptions.Of(license) is { CanRefresh: true } own)
+        var info = await FindAsItStandsAsync(search, failure: null).ConfigureAwait(false);
+        if (info is not { State: not LicenseState.Active, Feature: { } license }
+            || subscriptions.Of(license) is not { CanRefresh: true } own)
         {
-            // The customer may have paid a minute ago, and is looking at this screen to see it.
-            await refresher.RefreshAsync(own, search.Cancellation).ConfigureAwait(false);
-            return await FindAsItStandsAsync(search.Branch(onQueued: _ => { }, search.Cancellation)).ConfigureAwait(false);
+            return info;
         }
 
-        return info;
+        // The customer may have paid a minute ago, and is looking at this screen to see it.
+        var refresh = subscriptions.RefreshNowAsync(own, search.Cancellation);
+        var failure = await subscriptions.WithinLimitAsync(refresh, search.Cancellation).ConfigureAwait(false);
+        return await FindAsItStandsAsync(search.Branch(onQueued: _ => { }, search.Cancellation), failure).ConfigureAwait(false);
     }
 
-    private async Task<LicenseInfo> FindAsItStandsAsync(Search search)
+    private async Task<LicenseInfo> FindAsItStandsAsync(Search search, LicenseError? failure)
     {
         // A seat of this client's may be using the last of a borrow's seats or of a trial's uses.
-        var held = Array.Find(context.Seats.All(), seat => seat.IsHeld && search.Wants(seat.Feature.Name)
-            && seat.Feature.Version.Covers(search.Wanted.Version))?.Basis;
+        var held = context.Seats.All()
+            .Where(seat => seat.IsHeld && seat.Source is not (LicenseSource.Local or LicenseSource.Embedded))
+            .Where(seat => search.Wants(seat.Feature.Name) && seat.Feature.Version.Covers(search.Wanted.Version))
+            .OrderBy(seat => seat.TrialUsesLeft)
+            .FirstOrDefault()?.Basis;
         await beforeNetwork.TryAsync(search).ConfigureAwait(false);
         if ((held is { Source: LicenseSource.Borrow } ? held : search.FirstOffer) is { } local)
         {
-            return Describe(local);
+            return Describe(local, failure);
         }
 
         var served = await network.StandingAsync(search).ConfigureAwait(false);
         if (served is var (basis, inUse) && basis.Standing?.State != LicenseState.Ended)
         {
-            return Describe(basis) with { SeatsInUse = inUse };
+            return Describe(basis, failure) with { SeatsInUse = inUse };
         }
 
         await afterNetwork.TryAsync(search).ConfigureAwait(false);
 
         // A dry run counts the use that a checkout would make.
         var offer = search.FirstOffer is { } offered ? offered with { UsesLeft = offered.UsesLeft + 1 } : null;
-        if ((offer ?? (held?.Source is LicenseSource.Local or LicenseSource.Embedded ? null : held)) is { } other)
+        if ((offer ?? held) is { } other)
         {
-            return Describe(other);
+            return Describe(other, failure);
         }
 
         // An ended license is not the news if, say, the server that replaced it cannot be reached.
         var error = search.Verdict();
         var ended = served?.Basis ?? search.Ended.OrderByDescending(one => one.Standing?.ValidUntil?.DayNumber).FirstOrDefault();
-        if (error.Code == ReturnCode.TooLateDate && ended is not null)
-        {
-            return Describe(ended);
-        }
-
-        var none = new LicenseInfo { Message = error.Message.Split('\n')[0] };
-        var isTrialOver = error.Code == ReturnCode.TooLateDate
-            && search.Reports.Exists(report => report.Source == LicenseSource.Trial && report.Error?.Message == none.Message);
-        return isTrialOver ? none with { Kind = LicenseKind.Trial, State = LicenseState.Ended } : none;
+        return error.Code == ReturnCode.TooLateDate && ended is not null ? Describe(ended, failure) : DescribeNone(search, error);
     }
 
-    private LicenseInfo Describe(SeatBasis basis)
+    private LicenseInfo DescribeNone(Search search, LicenseError error)
     {
-        var license = basis.Licenses[0];
-        var standing = basis.Standing ?? LicenseStanding.Of(license, origin: null, context.Now.Day());
-        var failure = standing.State == LicenseState.Active ? null : subscriptions.Of(license)?.Record;
-        var info = new LicenseInfo
+        var cause = error.Message.Split('\n')[0];
+        if (search.ServerIsAway)
+        {
+            var silent = search.Reports.Find(report => ServerErrors.IsSilence(report.Error));
+            var message = $"The license server {silent?.Place} cannot be reached. {silent?.Error?.Message}";
+            return new() { State = LicenseState.Unknown, Message = message };
+        }
+
+        if (search.TrialIsOver && error.Code == ReturnCode.TooLateDate)
+        {
+            return new() { Kind = LicenseKind.Trial, State = LicenseState.Ended, Message = cause };
+        }
+
+        var asksForKey = error.Code == ReturnCode.FeatureNotFound && context.Options.ActivationUrl is not null;
+        return new() { Message = asksForKey ? $"There is no license for {search.Wanted.Feature}. Enter a key." : cause };
+    }
+
+    private LicenseInfo Describe(SeatBasis basis, LicenseError? failure)
+    {
+        var standing = standings.Of(basis);
+        var (reason, why) = (standing.State, subscriptions.Of(basis.Licenses[0])?.Record) switch
+        {
+            (LicenseState.Active, _) => default,
+            (_, { IsRefusal: true } refusal) => (refusal.Reason, refusal.Message),
+            _ => (failure?.Reason ?? FailureReason.None, failure?.Message),
+        };
+        return new()
         {
             Kind = standing.Kind,
             State = standing.State,
-            Message = StandingText.Of(license, standing, failure?.Message),
-            Reason = failure?.Reason ?? FailureReason.None,
-            Feature = license,
+            Message = standings.Describe(basis, standing, why),
+            Reason = reason,
+            Feature = basis.Licenses[0],
             Source = basis.Source,
             Place = basis.Place,
-            Seats = basis.Source == LicenseSource.Network ? standing.Seats : null,
+            Seats = standing.Seats,
             PaidUntil = LicenseInfo.Midnight(standing.PaidUntil),
             ValidUntil = LicenseInfo.Midnight(standing.ValidUntil),
-        };
-        return basis.Source is LicenseSource.Borrow or LicenseSource.Grace or LicenseSource.Trial ? OfPeriod(basis, info) : info;
-    }
-
-    // A ticket cannot tell a subscription's short END from the day that is paid for, so that day is left out.
-    private LicenseInfo OfPeriod(SeatBasis basis, LicenseInfo info)
-    {
-        var name = basis.Licenses[0].Name;
-        var until = basis.Until is { } end ? $" until {context.Local(end)}" : "";
-        var uses = basis.UsesLeft is { } left ? $", with {left} use(s) left" : "";
-        return info with
-        {
-            Kind = basis.Source == LicenseSource.Trial ? LicenseKind.Trial : info.Kind,
-            State = LicenseState.Active,
-            Message = basis.Source switch
-            {
-                LicenseSource.Borrow => $"{name} is borrowed{until}.",
-                LicenseSource.Grace => $"No license server can be reached. {name} works{until}.",
-                _ => $"This is a trial of {name}{until}{uses}.",
-            },
-            PaidUntil = null,
-            ValidUntil = basis.Until is { } last ? TimeZoneInfo.ConvertTime(last, context.Time.LocalTimeZone).Date : null,
             TrialUsesLeft = basis.UsesLeft,
         };
     }

@@ -1,7 +1,6 @@
 using Seatwarden.Client.Searching;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client.Subscribing;
 
@@ -12,8 +11,6 @@ namespace Seatwarden.Client.Subscribing;
 internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptions subscriptions, ILicenseSource[] documents)
     : ILicenseSource
 {
-    private static readonly TimeSpan ShortestTimeout = TimeSpan.FromSeconds(10);
-
     public async ValueTask<Seat?> TryAsync(Search search)
     {
         if (search.DryRun || !search.Reports.Exists(report => report.Error?.Code == ReturnCode.TooLateDate))
@@ -24,7 +21,8 @@ internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptio
         var today = context.Now.Day();
         var known = subscriptions.All().FindAll(one => one.CanRefresh);
         var ended = known.FindAll(one => one.EndedLicenses(today).Any(license => search.Wants(license.Name)));
-        var failures = await Task.WhenAll(ended.Select(one => RefreshAsync(one, search.Cancellation))).ConfigureAwait(false);
+        var tries = ended.Select(one => subscriptions.WithinLimitAsync(subscriptions.Hasten(one), search.Cancellation));
+        var failures = await Task.WhenAll(tries).ConfigureAwait(false);
         for (var index = 0; index < ended.Count; index++)
         {
             if (failures[index] is { } failure)
@@ -36,21 +34,6 @@ internal sealed class EndedSubscriptionSource(ClientContext context, Subscriptio
         // Try again even if no subscription has ended, since a refresh may have finished just after the first try.
         var unreported = search.Branch(onQueued: _ => { }, search.Cancellation);
         return known.Count == 0 ? null : await new SourceChain(documents).TryAsync(unreported).ConfigureAwait(false);
-    }
-
-    /// <returns>Why the refresh failed, or null.</returns>
-    public async Task<LicenseError?> RefreshAsync(Subscription known, CancellationToken cancellation)
-    {
-        var timeout = MonotonicTime.Max(context.Settings.ConnectionTimeout, ShortestTimeout);
-        try
-        {
-            return await subscriptions.Hasten(known).WaitAsync(timeout, cancellation).ConfigureAwait(false);
-        }
-        catch (TimeoutException)
-        {
-            var message = $"The vendor's service did not answer within {(int)timeout.TotalSeconds} s.";
-            return LicensingException.OfService(FailureReason.Unreachable, message).Error;
-        }
     }
 
     private void Explain(Search search, Subscription ended, LicenseError failure)

@@ -27,7 +27,8 @@ internal sealed record RefreshRecord
     public string? Message { get; init; }
 
     [JsonIgnore]
-    public bool IsRefusal => Reason is not (FailureReason.None or FailureReason.Unreachable);
+    public bool IsRefusal =>
+        Reason is FailureReason.UnknownKey or FailureReason.Ended or FailureReason.Disabled or FailureReason.NotActivated;
 
     public static RefreshRecord? Read(string path, int issue) =>
         Read(path) is { Format: CurrentFormat } record && record.Issue == issue ? record : null;

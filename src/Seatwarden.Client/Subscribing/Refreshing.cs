@@ -1,6 +1,5 @@
 using Seatwarden.Client.LocalLicenses;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Subscribing;
 
@@ -23,16 +22,13 @@ internal static class Refreshing
             throw LicensingException.OfService(FailureReason.NotActivated, "There is no activated license to refresh.");
         }
 
-        var before = all.ConvertAll(known => known.Origin);
+        var before = all.ConvertAll(known => known.Origin.Issue);
         var tries = all.Select(known => subscriptions.RefreshNowAsync(known, cancellation));
         var errors = await Task.WhenAll(tries).ConfigureAwait(false);
 
-        // Beside a license that works, it is no failure that an earlier order has ended, such as a trial.
-        var counting = errors.Where((_, index) => !errors.Contains(null) || !HasEnded(all[index]));
-        return counting.FirstOrDefault(error => error is not null) is { } first
+        // An old key that is refused for good must not fail every call. Its own state shows the refusal.
+        return errors.All(error => error is not null) && errors is [{ } first, ..]
             ? throw new LicensingException(first)
-            : all.Where((known, index) => known.Origin.IsLaterThan(before[index])).Any();
-
-        bool HasEnded(Subscription known) => known.EndedLicenses(context.Now.Day()).Count() == known.Licenses.Length;
+            : !all.Select(known => known.Origin.Issue).SequenceEqual(before);
     }
 }

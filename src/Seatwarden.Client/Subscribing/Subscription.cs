@@ -25,6 +25,9 @@ internal sealed class Subscription(LicenseOrigin origin, Feature[] licenses, str
     /// <summary>Whether <see cref="Try"/> repeats one that an earlier process did not live to finish.</summary>
     public bool IsRepeat { get; set; }
 
+    /// <summary>When this process last began or ended a refresh.</summary>
+    public DateTimeOffset? TriedAt { get; set; }
+
     /// <summary>The latest refresh of any process, unless it succeeded.</summary>
     public RefreshRecord? Record { get; set; }
 
@@ -33,10 +36,9 @@ internal sealed class Subscription(LicenseOrigin origin, Feature[] licenses, str
     public IEnumerable<Feature> EndedLicenses(DateOnly today) => Licenses.Where(license => license.End < today);
 
     /// <summary>The origin with the dates that decide when a refresh in the background is due. Null if none ever is.</summary>
-    public LicenseOrigin? ScheduleOn(DateOnly today) => Origin.CheckIn is null
-        ? EndingOn(Licenses.Where(license => !(license.End < today)).Min(license => license.End))
-        : Origin;
-
-    public LicenseOrigin? EndingOn(DateOnly? end) =>
-        end is { DayNumber: > FixedTermDays } day ? Origin with { CheckIn = (Origin.CheckIn?.Days ?? FixedTermDays, day) } : null;
+    public LicenseOrigin? ScheduleOn(DateOnly today) =>
+        Origin.CheckIn is not null ? Origin
+        : Licenses.Where(license => !(license.End < today)).Min(license => license.End) is { } end
+            ? Origin with { CheckIn = (FixedTermDays, end) }
+            : null;
 }

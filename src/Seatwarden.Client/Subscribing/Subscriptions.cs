@@ -1,8 +1,10 @@
+using Seatwarden.Client.Activating;
 using Seatwarden.Client.Threads;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Activating;
 
 namespace Seatwarden.Client.Subscribing;
@@ -15,7 +17,7 @@ internal sealed class Subscriptions : IDisposable
     /// <summary>How long disposing waits for a refresh that is under way.</summary>
     private static readonly TimeSpan WaitAtClose = TimeSpan.FromSeconds(1);
 
-    /// <summary>How long new processes leave the service alone after a failure, or each would ask and might wait.</summary>
+    /// <summary>How long new processes leave the service alone after it was out of reach, or each might wait.</summary>
     private static readonly TimeSpan RestAfterFailure = TimeSpan.FromMinutes(15);
 
     private readonly Dictionary<string, Subscription> _known = [];
@@ -23,7 +25,6 @@ internal sealed class Subscriptions : IDisposable
     private readonly ClientContext _context;
     private readonly RefreshedCopies _copies;
     private readonly SubscriptionRefresher _refresher;
-    private readonly HashSet<Subscription> _tried = [];
     private ITimer? _timer;
 
     public Subscriptions(ClientContext context)
@@ -47,7 +48,7 @@ internal sealed class Subscriptions : IDisposable
             lock (_known)
             {
                 var known = _known.GetValueOrDefault(origin.Token);
-                if ((known is null || origin.IsLaterThan(known.Origin)) && IsGenuine(licenses))
+                if ((known is null || origin.Issue > known.Origin.Issue) && IsGenuine(licenses))
                 {
                     known ??= new(origin, licenses, document.File);
                     _known[origin.Token] = known;
@@ -79,6 +80,8 @@ internal sealed class Subscriptions : IDisposable
 
     public void Forget(LicenseOrigin origin)
     {
+        _copies.Drop(origin);
+        RefreshRecord.Write(RecordPathOf(origin), record: null);
         lock (_known)
         {
             _known.Remove(origin.Token);
@@ -105,10 +108,13 @@ internal sealed class Subscriptions : IDisposable
     {
         var known = Of(license);
         var standing = LicenseStanding.Of(license, known?.Origin, _context.Now.Day());
-        var isRunningOut = standing is { ValidUntil: not null, State: not LicenseState.Ended };
-        return isRunningOut && known?.Record is { IsRefusal: true }
-            ? standing with { State = LicenseState.RenewalRefused }
-            : standing;
+        if (known?.Record is not { IsRefusal: true } || standing.ValidUntil is null)
+        {
+            return standing;
+        }
+
+        var state = standing.State == LicenseState.Ended ? LicenseState.Ended : LicenseState.RenewalRefused;
+        return standing with { State = state, PaidUntil = standing.ValidUntil };
     }
 
     /// <summary>Starts a refresh if one is due, and says whether any is under way.</summary>
@@ -121,13 +127,12 @@ internal sealed class Subscriptions : IDisposable
         }
     }
 
-    /// <summary>Starts a refresh that is not due yet, unless one is under way or has just failed.</summary>
+    /// <summary>Starts a refresh that is not due, unless one is under way or has ended within the last seconds.</summary>
     public Task<LicenseError?> Hasten(Subscription known)
     {
         lock (_known)
         {
-            var asIfEnded = known.EndingOn(_context.Now.Day().AddDays(-1));
-            return known.Try.IsCompleted && asIfEnded is not null && _refresher.TakeTurn(asIfEnded) ? Begin(known) : known.Try;
+            return !known.Try.IsCompleted || (_context.Now - known.TriedAt)?.Duration() < Interval ? known.Try : Begin(known);
         }
     }
 
@@ -164,6 +169,22 @@ internal sealed class Subscriptions : IDisposable
         }
     }
 
+    /// <summary>Waits for a refresh for as long as a user can be kept waiting.</summary>
+    /// <returns>Why it failed, or null.</returns>
+    public async Task<LicenseError?> WithinLimitAsync(Task<LicenseError?> refresh, CancellationToken cancellation)
+    {
+        var timeout = MonotonicTime.Max(_context.Settings.ConnectionTimeout, TimeSpan.FromSeconds(10));
+        try
+        {
+            return await refresh.WaitAsync(timeout, cancellation).ConfigureAwait(false);
+        }
+        catch (TimeoutException)
+        {
+            var message = $"The vendor's service did not answer within {(int)timeout.TotalSeconds} s.";
+            return LicensingException.OfService(FailureReason.Unreachable, message).Error;
+        }
+    }
+
     public async Task FinishAsync()
     {
         var tries = All().Select(known => known.Try).Where(attempt => !attempt.IsCompleted).ToList();
@@ -192,13 +213,18 @@ internal sealed class Subscriptions : IDisposable
 
     private void BeginIfDue(Subscription known)
     {
-        var isResting = !_tried.Contains(known)
-            && known.Record is { IsUnfinished: false } failed
+        var today = _context.Now.Day();
+        var isResting = known is { TriedAt: null, Record: { IsUnfinished: false, IsRefusal: false } failed }
             && (_context.Now - failed.At).Duration() < RestAfterFailure;
-        if (known is { CanRefresh: true, Try.IsCompleted: true }
-            && !isResting
-            && known.ScheduleOn(_context.Now.Day()) is { } schedule
-            && _refresher.TakeTurn(schedule))
+        if (!known.CanRefresh || !known.Try.IsCompleted || isResting)
+        {
+            return;
+        }
+
+        // Ask before each day's warning, since the customer may have paid after the last one.
+        var wouldWarn = known.TriedAt?.Day() != today
+            && known.Licenses.Any(license => StandingOf(license).State is not (LicenseState.Active or LicenseState.Ended));
+        if ((known.ScheduleOn(today) is { } schedule && _refresher.TakeTurn(schedule)) || wouldWarn)
         {
             Begin(known);
         }
@@ -208,7 +234,8 @@ internal sealed class Subscriptions : IDisposable
     {
         if (!_closed.IsCancellationRequested)
         {
-            known.IsRepeat = _tried.Add(known) && known.Record is { IsUnfinished: true };
+            known.IsRepeat = known is { TriedAt: null, Record.IsUnfinished: true };
+            known.TriedAt = _context.Now;
             Note(known, (known.Record ?? new()) with { Issue = known.Origin.Issue, At = _context.Now, IsUnfinished = true });
             known.Try = Task.Run(() => RefreshAsync(known));
             known.Try.ContinueWith(_ => Tried?.Invoke(), TaskScheduler.Default);
@@ -222,8 +249,8 @@ internal sealed class Subscriptions : IDisposable
         var name = known.File ?? "the embedded license";
         try
         {
-            var vendor = _context.Options.Vendor;
-            var present = await _refresher.RunAsync(known.Origin, known.File, vendor, _closed.Token).ConfigureAwait(false);
+            var present = await _refresher.RunAsync(PresentOrigin(known), known.File, _context.Options.Vendor, _closed.Token)
+                .ConfigureAwait(false);
             Note(known, record: null);
             if (present is not null)
             {
@@ -236,18 +263,26 @@ internal sealed class Subscriptions : IDisposable
         catch (LicensingException e)
         {
             // A refusal stands until the service says otherwise, so that pulling the cable does not hide it.
-            var failure = known.Record is { IsRefusal: true } refusal && e.Reason == FailureReason.Unreachable
-                ? refusal
-                : new() { Reason = e.Reason, Message = e.Error.Message };
+            var error = ServiceErrors.ForUser(e.Error);
+            var latest = new RefreshRecord { Reason = error.Reason, Message = error.Message };
+            var failure = known.Record is { IsRefusal: true } refusal && !latest.IsRefusal ? refusal : latest;
             Note(known, failure with { Issue = known.Origin.Issue, At = _context.Now, IsUnfinished = false });
             _context.Log($"Could not renew {name}. {e.Error.Message}");
-            return e.Error;
+            return error;
         }
         catch (OperationCanceledException)
         {
             return new(ReturnCode.Cancelled, "The client has been closed.");
         }
     }
+
+    // A key that was entered into the application follows the application's URL, in case the vendor's service has moved.
+    private LicenseOrigin PresentOrigin(Subscription known) =>
+        _context.Options.ActivationUrl is { } url
+        && _context.Kept.Has(known.File)
+        && url.TrimEnd('/') != known.Origin.Url?.TrimEnd('/')
+            ? known.Origin with { Url = url, AllowsPlainHttp = false }
+            : known.Origin;
 
     private string RecordPathOf(LicenseOrigin origin) => _copies.PathOf(origin, extension: "refresh");
 
@@ -256,6 +291,7 @@ internal sealed class Subscriptions : IDisposable
         lock (_known)
         {
             known.Record = record;
+            known.TriedAt = known.TriedAt is null ? null : _context.Now;
             RefreshRecord.Write(RecordPathOf(known.Origin), record);
         }
     }
@@ -263,6 +299,7 @@ internal sealed class Subscriptions : IDisposable
     // Also moves open seats to the renewed licenses, so that a running application gets no Expired event for the old end date.
     private void ApplyRenewal(Subscription known, LicenseOrigin origin, Feature[] licenses)
     {
+        var before = known.Origin;
         lock (_known)
         {
             known.Origin = origin;
@@ -276,6 +313,10 @@ internal sealed class Subscriptions : IDisposable
             {
                 var standing = StandingOf(successor);
                 seat.Rebase(basis => basis with { Licenses = [successor], Standing = standing });
+            }
+            else if (before.Has(held))
+            {
+                seat.TellOfEnd($"The license no longer covers {held.Name} {held.Version}. The next checkout needs another.");
             }
         }
 

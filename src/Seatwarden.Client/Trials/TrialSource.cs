@@ -50,8 +50,8 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
 
     private LicenseError? CheckWasNoCustomer(Trial trial, Search search)
     {
-        var hasEndedLicense = search.Reports.Exists(report =>
-            report is { Source: LicenseSource.Local or LicenseSource.Network, Error.Code: ReturnCode.TooLateDate });
+        var hasEndedLicense = search.Ended.Exists(ended => ended.Source == LicenseSource.Local)
+            || search.Reports.Exists(report => report is { Source: LicenseSource.Network, Error.Code: ReturnCode.TooLateDate });
         return hasEndedLicense || WasLicensed(context.Store.ReadOrEmpty(), trial.Feature, search.Wanted.Version)
             ? Refusal(ReturnCode.TooLateDate, trial, "is only for those who have had no license for it")
             : null;
@@ -70,7 +70,7 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
             throw new LicensingException(refusal);
         }
 
-        var record = context.Store.Change(search.DryRun, content => CountUse(content, trial));
+        var record = context.Store.Change(search.DryRun, content => CountUse(content, trial, search));
         var version = search.Options.Version is null ? "1.0" : search.Wanted.Version.ToString();
         var terms = new FeatureTerms(trial.Feature, [("VENDOR", Vendor), ("VERSION", version)]);
         return new SeatBasis(Source, context.Store.Location, [new Feature(terms)], record.Until) { UsesLeft = record.UsesLeft };
@@ -103,7 +103,7 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
         return null;
     }
 
-    private TrialRecord CountUse(StoreContent content, Trial trial)
+    private TrialRecord CountUse(StoreContent content, Trial trial, Search search)
     {
         var now = context.Now;
         if (content.Trials.Find(known => Words.Same(known.Feature, trial.Feature)) is not { } record)
@@ -114,6 +114,7 @@ internal sealed class TrialSource(ClientContext context) : ILicenseSource
 
         record.Days = trial.Days;
         record.AllowedUses = trial.Uses;
+        search.TrialIsOver = now >= record.Until || record.Uses >= trial.Uses;
         if (record.Until is { } until && now >= until)
         {
             throw new LicensingException(Refusal(ReturnCode.TooLateDate, trial, $"ended at {context.Local(until)}"));

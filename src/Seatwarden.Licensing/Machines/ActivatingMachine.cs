@@ -20,8 +20,11 @@ internal sealed record ActivatingMachine
 
     public int UtcOffsetMinutes { get; init; }
 
-    /// <summary>The ids that the license may be locked to, best first. The service takes the first that the order accepts.</summary>
+    /// <summary>The ids to lock the license to, best first. The service takes the first that the order accepts.</summary>
     public string? HostIds { get; init; }
+
+    /// <summary>The fingerprints of the vendor's keys that the application accepts, if it has said.</summary>
+    public string[]? Keys { get; init; }
 
     public static ActivatingMachine Of(Machine machine, TimeProvider time, bool isApplication) => new()
     {
@@ -48,7 +51,10 @@ internal sealed record ActivatingMachine
 
     public string ToText() => JsonSerializer.Serialize(this, MachineJson.Default.ActivatingMachine);
 
-    /// <returns>Why the licenses are of no use on this machine, or null if at least one of them would run.</returns>
+    /// <returns>
+    /// Why the licenses should not be spent on this machine, or null. One that would run is enough, but an application never gets
+    /// an order that has a license for a server.
+    /// </returns>
     public string? WhyUnfitFor(IReadOnlyList<Feature> licenses)
     {
         if (Application && licenses.Any(license => license.IsNetwork))

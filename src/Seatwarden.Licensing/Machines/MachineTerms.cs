@@ -55,7 +55,7 @@ internal static class MachineTerms
     }
 
     private static string Lacks(Feature feature, string permission) =>
-        $"{feature.Name} lacks SHARE = {permission}. Ask {feature.Vendor} for a license that has it.";
+        $"{feature.Name} lacks SHARE = {permission}. Ask the vendor for a license that has it.";
 
     public static LicenseError? CheckPlatform(Feature feature, Machine machine)
     {

@@ -65,12 +65,6 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
     public bool IsOfSameSlot(LicenseOrigin other) =>
         (Token.Length > 0 && Token == other.Token) || NoncePrefixes.Intersect(other.NoncePrefixes).Any();
 
-    /// <summary>
-    /// Whether this is a later answer of the service than the other. Renewing an order moves its end without a new issue.
-    /// </summary>
-    public bool IsLaterThan(LicenseOrigin other) =>
-        Issue > other.Issue || (Issue == other.Issue && other.OrderEnd is { } end && (OrderEnd is null || OrderEnd > end));
-
     public string ToText() =>
         $"\n# {Title}{Format}. Keep it, for lmxendutil -refresh.\n"
         + $"# origin token {Token}\n"

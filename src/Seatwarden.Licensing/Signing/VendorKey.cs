@@ -33,6 +33,10 @@ public sealed class VendorKey
     /// <summary>The certificate of the first key. It is self-signed, and signs server credentials.</summary>
     internal Certificate Certificate => _certificates[0];
 
+    /// <summary>A short hash of each key.</summary>
+    internal IEnumerable<string> Fingerprints =>
+        _certificates.Select(own => Convert.ToHexString(Hashes.Sha256(own.PublicKey.Q.GetEncoded(compressed: false)), 0, 8));
+
     internal IEnumerable<VendorKey> Each => _certificates.Select(certificate => new VendorKey([certificate]));
 
     /// <summary>Reads the text of a <c>.pub</c> file, or of several one after another.</summary>

@@ -17,6 +17,9 @@ internal sealed record LicenseStanding(LicenseKind Kind, LicenseState State, Dat
     /// <summary>The seats of a network license, with all that add to it. Null for a license that is not counted.</summary>
     public int? Seats { get; init; }
 
+    /// <summary>Whether only some of a server's seats end on those days, and the feature goes on with the rest.</summary>
+    public bool IsPartial { get; init; }
+
     /// <param name="license">The license.</param>
     /// <param name="origin">Its origin, if it came from an activation.</param>
     /// <param name="today">The day to judge it on.</param>

@@ -7,7 +7,7 @@ public enum LicenseState
     None,
     /// <summary>It works, and nothing needs doing.</summary>
     Active,
-    /// <summary>It works, and is paid for at most 14 more days, or 7 if it is a subscription.</summary>
+    /// <summary>It works, and is paid for at most 14 more days, 7 for a subscription and 3 for a trial.</summary>
     EndingSoon,
     /// <summary>It works, but half of a subscription's days have passed without a renewal from the vendor's service.</summary>
     RenewalOverdue,
@@ -15,4 +15,6 @@ public enum LicenseState
     RenewalRefused,
     /// <summary>Its last day has passed.</summary>
     Ended,
+    /// <summary>There is no license on this machine, and a server that may have one cannot be reached.</summary>
+    Unknown,
 }

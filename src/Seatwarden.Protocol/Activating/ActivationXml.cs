@@ -32,7 +32,10 @@ internal static class ActivationXml
         var call = new XElement(Service + operation, arguments);
         if (operation == Activate && request.HostIds is null)
         {
-            var machine = ActivatingMachine.Of(request.Machine, request.Time, request.IsOfApplication);
+            var machine = ActivatingMachine.Of(request.Machine, request.Time, request.IsOfApplication) with
+            {
+                Keys = request.Vendor?.Fingerprints.ToArray(),
+            };
             call.Add(new XElement(Service + "machine", machine.ToText()));
         }
 
@@ -47,8 +50,13 @@ internal static class ActivationXml
             using var xml = XmlReader.Create(answer, new() { DtdProcessing = DtdProcessing.Prohibit });
             var body = XElement.Load(xml).Element(Soap + "Body");
             var code = First("faultcode")?.Split('.')[^1];
-            var reason = Enum.GetValues<FailureReason>().FirstOrDefault(known => $"{known}" == code, FailureReason.Other);
-            return (First(Service + $"{operation}Result"), First("faultstring"), reason);
+            var fault = First("faultstring");
+
+            // A service that gives no reason still begins a fault of its own with these words.
+            var isPassing = fault?.StartsWith("The vendor's service cannot", StringComparison.Ordinal) == true;
+            var otherwise = isPassing ? FailureReason.Unreachable : FailureReason.Other;
+            var reason = Enum.GetValues<FailureReason>().FirstOrDefault(known => $"{known}" == code, otherwise);
+            return (First(Service + $"{operation}Result"), fault, reason);
 
             string? First(XName name) => body?.Descendants(name).FirstOrDefault()?.Value;
         }

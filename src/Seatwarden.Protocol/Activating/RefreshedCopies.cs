@@ -18,7 +18,7 @@ internal sealed class RefreshedCopies(string directory)
     {
         foreach (var origin in document.Origins.Where(origin => origin is { Url: not null, IsDeactivated: false }))
         {
-            if (Find(origin) is { Problems.Count: 0, Origins: [var later] } copy && later.IsLaterThan(origin))
+            if (Find(origin) is { Problems.Count: 0, Origins: [var later] } copy && later.Issue > origin.Issue)
             {
                 document = document with
                 {
@@ -47,6 +47,19 @@ internal sealed class RefreshedCopies(string directory)
         catch (Exception e) when (e is LicensingException || TextFile.IsFileError(e))
         {
             _unwritten[origin.Token] = LicenseDocument.Parse(license, "the renewed license");
+        }
+    }
+
+    public void Drop(LicenseOrigin origin)
+    {
+        _unwritten.TryRemove(origin.Token, out _);
+        try
+        {
+            File.Delete(PathOf(origin));
+        }
+        catch (Exception e) when (TextFile.IsFileError(e))
+        {
+            // The record of the deactivation stops the copy too.
         }
     }
 

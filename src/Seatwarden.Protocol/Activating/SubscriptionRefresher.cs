@@ -67,7 +67,7 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
     /// <param name="file">The license's file, which is rewritten if possible.</param>
     /// <param name="vendor">The key that must have signed the answer.</param>
     /// <param name="cancellation">Ends the wait.</param>
-    /// <returns>The new license, or null if the service has nothing later.</returns>
+    /// <returns>The new license, or null if the service has no later issue.</returns>
     /// <exception cref="LicensingException">The service refused, or could not be reached.</exception>
     public async Task<LicenseDocument?> RunAsync(
         LicenseOrigin origin,
@@ -84,7 +84,7 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
         var license = await ActivationCall.FetchAsync(ActivationXml.Refresh, request, cancellation).ConfigureAwait(false);
         var present = LicenseDocument.Parse(license, file ?? "the renewed license");
         copies.Keep(origin, license, time.GetUtcNow());
-        if (present.Origins is not [var later] || !later.IsLaterThan(origin))
+        if (present.Origins is not [var later] || later.Issue <= origin.Issue)
         {
             return null;
         }

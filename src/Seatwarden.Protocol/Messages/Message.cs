@@ -66,6 +66,9 @@ internal abstract record Message
 
         /// <summary>If set, the answer also tells of the seats that serve this version.</summary>
         public FeatureVersion? StandingFor { get; init; }
+
+        /// <summary>The UNIQUEIDs that the client cannot use, and which so do not count for the standing.</summary>
+        public string[] Excluded { get; init; } = [];
     }
 
     /// <summary>Every license that a request for the feature could draw on.</summary>

@@ -14,11 +14,17 @@ internal static class StandingFields
         if (describe.StandingFor is { } version)
         {
             writer.Write(version);
+            writer.WriteStrings(describe.Excluded);
         }
     }
 
-    public static Describe ReadDescribe(BinaryReader reader) =>
-        new(MessageFields.ReadName(reader)) { StandingFor = reader.HasMore() ? reader.ReadVersion() : null };
+    public static Describe ReadDescribe(BinaryReader reader)
+    {
+        var describe = new Describe(MessageFields.ReadName(reader));
+        return reader.HasMore()
+            ? describe with { StandingFor = reader.ReadVersion(), Excluded = reader.ReadStrings() }
+            : describe;
+    }
 
     public static void WriteDescribed(BinaryWriter writer, Described described)
     {
@@ -39,12 +45,17 @@ internal static class StandingFields
             writer.Write7BitEncodedInt(standing.PaidUntil?.DayNumber ?? 0);
             writer.Write7BitEncodedInt(standing.ValidUntil?.DayNumber ?? 0);
             writer.Write7BitEncodedInt(standing.Seats ?? 0);
+            writer.Write(standing.IsPartial);
         }
     }
 
     public static LicenseStanding? Read(BinaryReader reader) =>
         reader.HasMore() && (LicenseKind)reader.ReadByte() is not LicenseKind.None and var kind
-            ? new(kind, (LicenseState)reader.ReadByte(), ReadDay(reader), ReadDay(reader)) { Seats = reader.Read7BitEncodedInt() }
+            ? new(kind, (LicenseState)reader.ReadByte(), ReadDay(reader), ReadDay(reader))
+            {
+                Seats = reader.Read7BitEncodedInt(),
+                IsPartial = reader.ReadBoolean(),
+            }
             : null;
 
     private static DateOnly? ReadDay(BinaryReader reader) => reader.Read7BitEncodedInt() switch

@@ -45,9 +45,8 @@ internal sealed class SubscriptionWatch(
         try
         {
             var renewed = await _refresher.RunAsync(subscription.Origin, subscription.File, subscription.Vendor, _stopped.Token);
-            var isNewIssue = renewed?.Origins[0].Issue > subscription.Origin.Issue;
-            var warning = isNewIssue ? await reloader.TakeUpAddedLicensesAsync() : null;
-            var isTakenUp = !isNewIssue || loop.Setup.Activated.Any(subscription.IsFollowedBy);
+            var warning = renewed is null ? null : await reloader.TakeUpAddedLicensesAsync();
+            var isTakenUp = renewed is null || loop.Setup.Activated.Any(subscription.IsFollowedBy);
             return isTakenUp ? null : warning ?? "The new license cannot be written, in its place or in the state directory.";
         }
         catch (LicensingException e)

@@ -25,7 +25,7 @@ internal static class GrantReplies
             GraceTicket: hasGrace ? Sign(client, TicketKind.Grace, Guid.Empty, seat, licenses) : [])
         {
             Receipt = receipt,
-            Standing = SiteStandings.Of(catalog, seat.Wanted.FeatureKey, seat.Wanted.Version),
+            Standing = SiteStandings.Of(catalog, seat.Wanted),
         };
     }
 

@@ -1,6 +1,6 @@
 using Seatwarden.Hosting;
 using Seatwarden.Ledger.Pools;
-using Seatwarden.Licensing;
+using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Sessions;
@@ -34,9 +34,11 @@ internal sealed class LicenseHandler(SeatService seats, TimeProvider time)
         var features = Reach(client, feature).ToList();
         var needsGroups = features.Any(served => served.Rules.WithSystemGroups.Length > 0);
         var areGroupsKnown = !needsGroups || await seats.LookUpGroups(client.Who.User);
-        var summary = request is Message.Describe { StandingFor: { } version } && features is [var named, ..] && IsShown(named)
-            ? await SummaryAsync(client.KeyOf(feature), version)
-            : new([]);
+        var summary = request is Message.Describe { StandingFor: { } version, Excluded: var excluded }
+            && features is [var named, ..]
+            && IsShown(named)
+                ? await SummaryAsync(new(client.KeyOf(feature), version, ShareCustom: "", excluded))
+                : new([]);
         if (!AreLong(Texts()))
         {
             client.Reply(request, summary with { Licenses = [.. Texts()] });
@@ -63,14 +65,14 @@ internal sealed class LicenseHandler(SeatService seats, TimeProvider time)
             && setup.Members.WhyUndecidable([served.Rules], areGroupsKnown) is null;
     }
 
-    private Task<Message.Described> SummaryAsync(string featureKey, FeatureVersion version)
+    private Task<Message.Described> SummaryAsync(WantedFeature wanted)
     {
         var summary = new TaskCompletionSource<Message.Described>(TaskCreationOptions.RunContinuationsAsynchronously);
         seats.Loop.Submit(new Job<Message.Described>(
             turn => new([])
             {
-                Standing = SiteStandings.Of(turn.Ledger.Catalog, featureKey, version),
-                SeatsInUse = SiteStandings.SeatsInUse(turn.Ledger, featureKey, version),
+                Standing = SiteStandings.Of(turn.Ledger.Catalog, wanted),
+                SeatsInUse = SiteStandings.SeatsInUse(turn.Ledger, wanted),
             },
             (found, _) => summary.SetResult(found ?? new([]))));
         return summary.Task;

@@ -11,104 +11,118 @@ using Seatwarden.Server.Status;
 namespace Seatwarden.Server.Seats;
 
 /// <summary>
-/// Works out how many seats of a feature the site has, and for how long, over all its licenses and installed renewals. Every
-/// grant carries this, so it is worked out once for each catalog. Any thread may call it.
+/// Works out how many seats of a feature a client could draw on, and until when: the first END that costs seats because no
+/// renewal is installed. Every grant carries this, so it is kept for each catalog. Any thread may call it.
 /// </summary>
 internal sealed class SiteStandings(Catalog catalog)
 {
+    /// <summary>Clients choose their versions and exclusions, and could otherwise fill the memory with them.</summary>
+    private const int MaxKept = 10_000;
+
+    private const int LongestKey = 1000;
+
     private static readonly ConditionalWeakTable<Catalog, SiteStandings> Known = [];
 
-    private readonly ConcurrentDictionary<(ServedFeature, FeatureVersion), LicenseStanding?> _standings = [];
+    private readonly ConcurrentDictionary<(string Feature, FeatureVersion, string Excluded), LicenseStanding?> _kept = [];
 
-    private readonly ILookup<string, Feature> _licenses = catalog.EverInForce
-        .Union(catalog.Loaded.Where(license => license.End < catalog.Day))
-        .Where(license => license.KeyType != KeyType.Upgrade)
-        .ToLookup(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer);
+    private readonly ILookup<string, Feature> _licenses =
+        catalog.Loaded.ToLookup(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer);
 
     private readonly ILookup<string, LicenseOrigin> _origins = catalog.Origins
         .SelectMany(origin => origin.NoncePrefixes, (origin, prefix) => (origin, prefix))
         .ToLookup(pair => pair.prefix, pair => pair.origin);
 
-    /// <returns>Null if no license serves that version.</returns>
-    public static LicenseStanding? Of(Catalog catalog, string featureKey, FeatureVersion wanted)
+    /// <returns>Null if no license could serve the request.</returns>
+    public static LicenseStanding? Of(Catalog catalog, WantedFeature wanted)
     {
-        if (catalog.Find(featureKey) is not { } feature)
-        {
-            return null;
-        }
-
-        // Key the cache by the lowest version that is licensed. Clients choose theirs, and could fill the memory with them.
-        FeatureVersion? lowest = null;
-        foreach (var pool in feature.Pools)
-        {
-            var version = pool.License.Version;
-            lowest = version.Covers(wanted) && lowest?.Covers(version) != false ? version : lowest;
-        }
-
         var site = Known.GetValue(catalog, static catalog => new(catalog));
-        return lowest is { } key
-            ? site._standings.GetOrAdd((feature, key), static (key, site) => site.Find(key.Item1, key.Item2), site)
+        var key = (wanted.FeatureKey, wanted.Version, Excluded: string.Concat(wanted.Excluded));
+        if (site._kept.TryGetValue(key, out var standing))
+        {
+            return standing;
+        }
+
+        var supply = new TokenSupply(catalog, catalog.Day, pool => IsExcluded(pool, wanted) ? 0 : pool.Capacity(catalog.Day));
+        standing = site.Find(wanted, known: [], level: 0) is { } found
+            ? found with { Seats = Capped(PoolsFor(catalog, wanted).Sum(pool => (long)supply.TotalOf(pool))) }
             : null;
+        if (site._kept.Count < MaxKept && key.Excluded.Length < LongestKey)
+        {
+            site._kept[key] = standing;
+        }
+
+        return standing;
     }
 
     /// <summary>Counts as the status does. It must run on the ledger's thread.</summary>
-    public static int SeatsInUse(SeatLedger ledger, string featureKey, FeatureVersion version) => Capped(
-        PoolsFor(ledger.Catalog.Find(featureKey), version).Sum(pool => ledger.CountsOf(featureKey).Pool(pool.Key).Seats.Total));
+    public static int SeatsInUse(SeatLedger ledger, WantedFeature wanted) =>
+        Capped(PoolsFor(ledger.Catalog, wanted).Sum(pool => ledger.CountsOf(wanted.FeatureKey).Pool(pool.Key).Seats.Total));
 
-    private static IEnumerable<Pool> PoolsFor(ServedFeature? feature, FeatureVersion version) =>
-        (feature?.Pools ?? []).Where(pool => pool.License.Version.Covers(version));
+    private static bool IsExcluded(Pool pool, WantedFeature wanted) => wanted.Excluded.Contains(pool.License.UniqueId);
+
+    private static IEnumerable<Pool> PoolsFor(Catalog catalog, WantedFeature wanted) =>
+        from pool in catalog.Find(wanted.FeatureKey)?.Pools ?? []
+        where pool.License.Version.Covers(wanted.Version) && !IsExcluded(pool, wanted)
+        select pool;
 
     private static int Capped(long seats) => (int)Math.Min(seats, Feature.Unlimited);
 
-    private static DateOnly EndOf(Feature license) => license.End ?? DateOnly.MaxValue;
+    /// <summary>Sorts the standing that a user most needs to know of first.</summary>
+    private static (int, DateOnly) Urgency(LicenseStanding standing) =>
+        (-(int)standing.State, standing.PaidUntil ?? DateOnly.MaxValue.AddDays(standing.ValidUntil is null ? 0 : -1));
 
-    private LicenseStanding? Find(ServedFeature feature, FeatureVersion version)
-    {
-        if (LastToEnd(feature.Key, version, known: [], level: 0) is not { } last)
-        {
-            return null;
-        }
-
-        var supply = new TokenSupply(catalog, catalog.Day, pool => pool.Capacity(catalog.Day));
-        var origin = _origins[LicenseOrigin.NoncePrefixOf(last)].FirstOrDefault();
-        return LicenseStanding.Of(last, origin, catalog.Day) with
-        {
-            Seats = Capped(PoolsFor(feature, version).Sum(pool => (long)supply.TotalOf(pool))),
-        };
-    }
-
-    /// <summary>
-    /// Finds the license with whose END the feature stops. A renewal counts if it begins without a gap, and a token lasts no
-    /// longer than what it depends on.
-    /// </summary>
-    private Feature? LastToEnd(string key, FeatureVersion version, Dictionary<(string, FeatureVersion), Feature?> known, int level)
+    private LicenseStanding? Find(WantedFeature wanted, Dictionary<(string, FeatureVersion), LicenseStanding?> known, int level)
     {
         // Enter the feature as unlicensed first, so that a cycle of tokens ends.
-        if (level > Catalog.MaxTokenLevels || !known.TryAdd((key, version), null))
+        var key = (wanted.FeatureKey, wanted.Version);
+        if (level > Catalog.MaxTokenLevels || !known.TryAdd(key, null))
         {
-            return known.GetValueOrDefault((key, version));
+            return known.GetValueOrDefault(key);
         }
 
-        Feature? last = null;
-        foreach (var license in _licenses[key].Where(license => license.Version.Covers(version)).OrderBy(one => one.Start))
-        {
-            var followsOn = !(license.Start > catalog.Day) || license.Start?.DayNumber <= last?.End?.DayNumber + 1;
-            if (followsOn && FirstToEnd(license) is { } first && (last is null || EndOf(first) > EndOf(last)))
-            {
-                last = first;
-            }
-        }
+        // A token lasts no longer than what it depends on, and of several ways to a seat the best counts.
+        var live = PoolsFor(catalog, wanted).Where(pool => pool.IsLive(catalog.Day)).ToList();
+        var ways = live.Select(pool => pool.License.TokenDependencies.Select(needed => OfDependency(pool, needed)).ToList());
+        var best = live.TrueForAll(pool => pool.IsToken)
+            ? ways.Select(MostUrgent).OfType<LicenseStanding>().MaxBy(Urgency)
+            : null;
+        var own = OwnStanding(wanted, live);
+        known[key] = best is null ? own : MostUrgent([own, best]);
+        return known[key];
 
-        known[(key, version)] = last;
-        return last;
+        LicenseStanding? OfDependency(Pool token, TokenDependency needed) => Find(
+            wanted with { FeatureKey = FeatureKeys.Of(token.License.Vendor, needed.Feature), Version = needed.Version },
+            known,
+            level + 1);
 
-        Feature? FirstToEnd(Feature license)
-        {
-            var all = license.TokenDependencies
-                .Select(needed => LastToEnd(FeatureKeys.Of(license.Vendor, needed.Feature), needed.Version, known, level + 1))
-                .Append(license)
-                .ToList();
-            return all.Contains(null) ? null : all.OfType<Feature>().MinBy(EndOf);
-        }
+        static LicenseStanding? MostUrgent(List<LicenseStanding?> all) =>
+            all.Contains(null) ? null : all.OfType<LicenseStanding>().MinBy(Urgency);
     }
+
+    private LicenseStanding? OwnStanding(WantedFeature wanted, List<Pool> live)
+    {
+        List<Feature> usable =
+        [
+            .. from license in _licenses[wanted.FeatureKey]
+               where license.Version.Covers(wanted.Version) && !wanted.Excluded.Contains(license.UniqueId)
+               select license,
+        ];
+        if (live.Count == 0)
+        {
+            var lastEnded = usable.Where(license => license.End < catalog.Day).MaxBy(license => license.End);
+            return lastEnded is null ? null : StandingOf(lastEnded);
+        }
+
+        var ending = Renewals.Lacking(usable).Where(license => license.End >= catalog.Day).Select(StandingOf).MinBy(Urgency);
+        if (ending?.ValidUntil is not { } end)
+        {
+            return new(LicenseKind.Perpetual, LicenseState.Active, PaidUntil: null, ValidUntil: null);
+        }
+
+        var outlasting = usable.Where(license => license.KeyType != KeyType.Upgrade && license.IsWithinDates(end.AddDays(1)));
+        return ending with { IsPartial = outlasting.Any() };
+    }
+
+    private LicenseStanding StandingOf(Feature license) =>
+        LicenseStanding.Of(license, _origins[LicenseOrigin.NoncePrefixOf(license)].FirstOrDefault(), catalog.Day);
 }

@@ -2,7 +2,7 @@ using System.ServiceModel;
 
 namespace Seatwarden.Vendor;
 
-/// <summary>The SOAP contract of the License Distribution Service. A refusal is a SOAP fault, with a reason as its code.</summary>
+/// <summary>The SOAP contract of the License Distribution Service. A refusal is a fault whose code is the reason.</summary>
 [ServiceContract(Name = "LicenseDistribution", Namespace = "urn:seatwarden:activation:1")]
 public interface ILicenseDistribution
 {
@@ -10,7 +10,7 @@ public interface ILicenseDistribution
     /// <param name="orderId">The order id, as the customer typed it.</param>
     /// <param name="hostIds">What to lock the license to, as <c>TYPE=value,TYPE=value</c>.</param>
     /// <param name="otherHostIds">Optional: more ids of the machine, by which an earlier activation is recognised.</param>
-    /// <param name="machine">Optional: facts about the machine as JSON, so that a license which cannot run there is refused.</param>
+    /// <param name="machine">Optional: facts about the machine as JSON, to refuse a license that cannot run there.</param>
     [OperationContract]
     string Activate(string? orderId, string? hostIds, string? otherHostIds, string? machine);
 

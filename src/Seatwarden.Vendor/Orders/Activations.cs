@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Signing;
@@ -39,6 +38,13 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         if (machine?.WhyUnfitFor(order.Template.Features) is { } why)
         {
             throw Order.Refusal(FailureReason.WrongMachine, $"{why} No activation was used.");
+        }
+
+        if (machine?.Keys?.Contains(key.Public.Fingerprints.First()) == false)
+        {
+            throw Order.Refusal(
+                FailureReason.Other,
+                "This application would not accept the vendor's present signature, so no activation was used. Update it.");
         }
 
         if (machine?.HostIds is [_, ..] offered
@@ -86,8 +92,9 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         const string AskTheVendor = "Ask the vendor to release this machine.";
         if (!order.AllowsDeactivation || order.IsDisabled)
         {
-            var reason = order.IsDisabled ? FailureReason.Disabled : FailureReason.NotAllowed;
-            throw Order.Refusal(reason, $"It does not allow deactivation. {AskTheVendor}");
+            throw order.IsDisabled
+                ? Order.Refusal(FailureReason.Disabled, $"It has been disabled by the vendor. {AskTheVendor}")
+                : Order.Refusal(FailureReason.NotAllowed, $"It does not allow deactivation. {AskTheVendor}");
         }
 
         // A repeated request gets the same answer. The first may have been lost, or root may be repeating a user's command.
@@ -143,9 +150,10 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         var taken = all.Where(activation => activation.IsInUse).Select(activation => activation.Slot).ToHashSet();
         if (taken.Count >= order.Activations)
         {
+            var advice = order.AllowsDeactivation ? "Deactivate it on another machine, or ask" : "Ask";
             throw Order.Refusal(
                 FailureReason.UsedUp,
-                $"All {order.Activations} of its activations are used. Ask the vendor to release one.");
+                $"All {order.Activations} of its activations are used. {advice} the vendor to release one.");
         }
 
         var free = Enumerable.Range(1, order.Activations).Where(slot => !taken.Contains(slot));
@@ -177,9 +185,12 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
         var isNew = license != activation.License;
         var token = activation.Token ?? RandomNumberGenerator.GetHexString(32);
 
-        // A new activation gets a new number even if the text is the same. A machine that deactivated it would refuse it.
-        var issue = isNew || activation.Row is null ? IssueAfter(activation) : activation.Issue;
-        var present = activation with { License = license, Issue = issue, Token = token };
+        // The number rises even if the text is the same: for a new activation, since a machine that deactivated it would refuse
+        // it, and when the order's end has moved, since a subscription has that only in its origin.
+        var paidUntil = order.Days is null ? order.Expires : activation.End;
+        var isNewIssue = isNew || activation.Row is null || paidUntil != activation.End;
+        var issue = isNewIssue ? IssueAfter(activation) : activation.Issue;
+        var present = activation with { License = license, Issue = issue, Token = token, End = paidUntil };
         database.Save(present);
 
         // A subscription's refreshes are not recorded, since they would fill the order's history.
@@ -190,7 +201,7 @@ internal sealed class Activations(OrderDatabase database, SigningKey key, string
 
         var origin = new LicenseOrigin(token, present.Issue, [.. present.Features.Select(LicenseOrigin.NoncePrefixOf)])
         {
-            Key = Convert.ToHexString(Hashes.Sha256(key.Public.Certificate.PublicKey.Q.GetEncoded(compressed: false)), 0, 8),
+            Key = key.Public.Fingerprints.First(),
         };
         return order.CheckInDays is { } ahead && end is { } until
             ? new(license, origin with { CheckIn = (ahead, until), OrderEnd = lastDay })

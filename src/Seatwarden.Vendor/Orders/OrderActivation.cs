@@ -25,7 +25,8 @@ internal sealed record OrderActivation(string OrderId, int Slot, string HostIds,
     public int Issue { get; init; }
 
     /// <summary>
-    /// The last day, as set at the slot's first activation. The next machine inherits it, so a move adds no days.
+    /// The last day, as set at the slot's first activation. The next machine inherits it, so a move adds no days. For an
+    /// order with a fixed end, it is the end that the machine was last told of.
     /// </summary>
     public DateOnly? End { get; init; }
 

@@ -100,10 +100,12 @@ public sealed class LifeTests : IAsyncLifetime
         await client.ActivateAsync(key);
         var seat = await client.CheckoutAsync("solver");
         var copy = _site.Files.Write("copy.txt", File.ReadAllText(seat.Place));
+        var ofOtherProcess = await _site.Client(Options).CheckoutAsync("solver");
 
         await client.DeactivateAsync();
 
         Assert.False(seat.IsHeld);
+        await Wait.Until(() => !ofOtherProcess.IsHeld);
         Assert.Equal(ReturnCode.Blacklist, await _site.Client(Options with { LicensePath = copy }).CodeAsync());
         Assert.Equal(FailureReason.NotActivated, (await client.DeactivateAsync().ErrorAsync()).Reason);
         await _site.Client(OtherMachine).ActivateAsync(key);
@@ -140,22 +142,27 @@ public sealed class LifeTests : IAsyncLifetime
         Assert.Equal("pro", (await _site.Client(Options).CheckoutAsync("solver")).Feature.Options);
     }
 
-    [Fact]
-    public async Task A_payment_shows_at_once_although_the_license_text_is_the_same()
+    [Theory]
+    [InlineData(2031, 6)]
+    [InlineData(2030, 5)]
+    public async Task A_new_end_shows_at_once_although_the_license_text_is_the_same(int year, int month)
     {
         var key = _shop.Sell(new() { CheckInDays = 10, Expires = new(2030, 6, 1) }, "solver");
         var client = _site.Client(Options);
         await client.ActivateAsync(key);
-        _shop.Sales.Renew(key, new(2031, 6, 1));
+        _shop.Sales.Renew(key, new(year, month, 1));
 
         Assert.True(await client.RefreshAsync());
-        Assert.Equal(new DateTime(2031, 6, 1), (await _site.Client(Options).GetLicenseAsync("solver")).PaidUntil);
+        Assert.Equal(new DateTime(year, month, 1), (await _site.Client(Options).GetLicenseAsync("solver")).PaidUntil);
     }
 
     [Theory]
     [InlineData(false, "pro", ReturnCode.FeatureNotFound)]
     [InlineData(true, "basic", ReturnCode.Success)]
-    public async Task The_newest_issue_wins_over_an_older_file_unless_it_is_damaged(bool isDamaged, string edition, ReturnCode extra)
+    public async Task The_newest_issue_wins_over_an_older_file_unless_it_is_damaged(
+        bool isDamaged,
+        string edition,
+        ReturnCode extra)
     {
         var key = _shop.Sell(new(), "solver OPTIONS=basic", "extra");
         _site.Files.Write("own/a.lic", await _shop.ActivateAsync(key));
@@ -223,6 +230,76 @@ public sealed class LifeTests : IAsyncLifetime
         await client.CheckoutAsync("solver", new() { Version = "1.0" });
 
         var seat = await client.CheckoutAsync("solver", new() { Version = "2.0" });
+
+        Assert.Equal(LicenseSource.Trial, seat.Source);
+    }
+
+    [Fact]
+    public async Task A_new_machine_id_costs_no_license_that_is_locked_to_the_card()
+    {
+        await _site.Client(Options).ActivateAsync(_shop.Sell(new(), "solver"));
+
+        var reinstalled = Options with { Machine = TestMachine.Of(host: "renamed") };
+
+        Assert.Equal(ReturnCode.Success, await _site.Client(reinstalled).CodeAsync());
+    }
+
+    [Fact]
+    public async Task A_key_that_stays_is_reported_although_another_went_back()
+    {
+        var client = _site.Client(Options);
+        await client.ActivateAsync(_shop.Sell(new() { AllowDeactivation = true }, "solver"));
+        await client.ActivateAsync(_shop.Sell(new(), "viewer"));
+
+        var error = await client.DeactivateAsync().ErrorAsync();
+
+        Assert.StartsWith("1 key(s) were given back, but not one for viewer.", error.Message);
+    }
+
+    [Fact]
+    public async Task An_application_with_another_vendor_key_spends_nothing()
+    {
+        var key = _shop.Sell(new(), "solver");
+        var options = OtherMachine with { Vendor = Issuing.Keys.SigningKey.Create("ACME").Public };
+
+        Assert.Contains("no activation was used", (await _site.Client(options).ActivateAsync(key).ErrorAsync()).Message);
+        await _site.Client(Options).ActivateAsync(key);
+    }
+
+    [Fact]
+    public async Task A_refresh_follows_the_applications_url_when_the_service_has_moved()
+    {
+        await _site.Client(Options).ActivateAsync(_shop.Sell(new() { CheckInDays = 10 }, "solver"));
+        var address = _shop.Options.Listen.Address;
+        _shop.Options = _shop.Options with { Listen = new(address, Loopback.FreePort($"{address}")) };
+        await _shop.OpenAsync();
+        _site.Clocks.Pass(days: 11);
+
+        Assert.Equal(ReturnCode.Success, await _site.Client(Options).CodeAsync());
+    }
+
+    [Fact]
+    public async Task A_holder_hears_that_its_feature_has_left_the_order()
+    {
+        var key = _shop.Sell(new(), "solver");
+        var client = _site.Client(Options);
+        await client.ActivateAsync(key);
+        var told = new TaskCompletionSource<SeatEventArgs>();
+        (await client.CheckoutAsync("solver")).Changed += (_, change) => told.TrySetResult(change);
+        _shop.Sales.Change(key, new() { Template = TestVendor.TemplateOf("viewer") });
+
+        await client.RefreshAsync();
+
+        Assert.Equal(SeatEventKind.Expired, (await told.Task.WaitAsync(Wait.Deadline)).Kind);
+    }
+
+    [Fact]
+    public async Task Another_machines_ended_license_costs_no_trial()
+    {
+        var file = _site.Files.Write("other.txt", await _shop.ActivateAsync(_shop.Sell(new() { Days = 1 }, "solver"), "LONG=7"));
+        _site.Clocks.Pass(days: 5);
+
+        var seat = await _site.Client(WithTrial with { LicensePath = file }).CheckoutAsync("solver");
 
         Assert.Equal(LicenseSource.Trial, seat.Source);
     }

@@ -26,7 +26,7 @@ public sealed class LicenseInfoTests : IAsyncLifetime
         var info = await _site.Client(Offline).GetLicenseAsync("solver");
 
         Assert.Equal((LicenseKind.None, LicenseState.None, null), (info.Kind, info.State, info.Source));
-        Assert.Contains("LMX_LICENSE_PATH", info.Message);
+        Assert.Equal("There is no license for solver. Enter a key.", info.Message);
     }
 
     [Fact]
@@ -72,9 +72,9 @@ public sealed class LicenseInfoTests : IAsyncLifetime
     }
 
     [Theory]
-    [InlineData("solver", null, 10, 8)]
+    [InlineData("solver", "0.0", 10, 8)]
     [InlineData("solver", "2.0", 8, 8)]
-    [InlineData("suite", null, 5, 0)]
+    [InlineData("suite", "0.0", 5, 0)]
     public async Task A_server_tells_all_its_seats_even_if_none_is_free(string feature, string version, int seats, int inUse)
     {
         _site.License(
@@ -180,7 +180,8 @@ public sealed class LicenseInfoTests : IAsyncLifetime
 
         _site.Clocks.Step(days: 1);
 
-        Assert.Equal("The license for solver ends on 2030-03-30. Tell your license administrator.", (await NextEventAsync()).Message);
+        var warning = await NextEventAsync();
+        Assert.Equal("The license for solver ends on 2030-03-30. Tell your license administrator.", warning.Message);
     }
 
     [Fact]
@@ -200,6 +201,90 @@ public sealed class LicenseInfoTests : IAsyncLifetime
         var seat = await _site.Client(Offline with { ConnectionTimeout = Wait.Deadline }).CheckoutAsync("solver");
 
         Assert.Equal(new(2030, 4, 4), seat.Feature.End);
+    }
+
+    [Fact]
+    public async Task A_server_that_is_down_is_not_the_same_as_no_license()
+    {
+        await _site.StartAsync();
+        await _site.StopAsync();
+
+        var info = await _site.Client().GetLicenseAsync("unused");
+
+        Assert.Equal(LicenseState.Unknown, info.State);
+        Assert.Contains(_site.Path, info.Message);
+    }
+
+    [Theory]
+    [InlineData("solver COUNT=7 KEYTYPE=ADDITIVE PLATFORMS=Win64_x64", 5, "The license for solver ends on 2030-03-17")]
+    [InlineData("solver COUNT=1 KEYTYPE=ADDITIVE", 6, "The license for some seats of solver ends on 2030-03-17")]
+    public async Task A_license_that_goes_on_does_not_hide_the_end_of_another(string other, int seats, string message)
+    {
+        _site.License("solver COUNT=5 KEYTYPE=ADDITIVE END=2030-03-17", other);
+        await _site.StartAsync();
+        var client = Listening(_site.Options());
+
+        var seat = await client.CheckoutAsync("solver");
+        var info = await client.GetLicenseAsync("solver");
+
+        Assert.Equal((seats, seats), (seat.TotalSeats, info.Seats));
+        Assert.StartsWith(message, info.Message);
+        Assert.StartsWith(message, (await NextEventAsync()).Message);
+    }
+
+    [Fact]
+    public async Task A_trial_warns_in_its_last_days()
+    {
+        var client = Listening(Offline with { Trials = [new("solver") { Days = 30 }] });
+        await client.CheckoutAsync("solver");
+
+        _site.Clocks.Pass(days: 28);
+
+        Assert.Equal(SeatEventKind.EndingSoon, (await NextEventAsync()).Kind);
+        Assert.Equal(LicenseState.EndingSoon, (await client.GetLicenseAsync("solver")).State);
+    }
+
+    [Fact]
+    public async Task An_open_screen_shows_a_renewal_at_the_next_look()
+    {
+        var key = _shop.Sell(new() { Days = 5 }, "solver");
+        var client = _site.Client(Offline);
+        await client.ActivateAsync(key);
+        var before = await client.GetLicenseAsync("solver");
+
+        _shop.Sales.Renew(key, new(2031, 3, 15));
+
+        Assert.Equal(LicenseState.EndingSoon, before.State);
+        Assert.Equal(LicenseState.Active, (await client.GetLicenseAsync("solver")).State);
+    }
+
+    [Theory]
+    [InlineData(5, false)]
+    [InlineData(300, true)]
+    public async Task A_start_asks_the_vendor_before_it_repeats_a_warning(int days, bool wasDisabled)
+    {
+        var key = _shop.Sell(new() { Days = days }, "solver");
+        await _site.Client(Offline).ActivateAsync(key);
+        _shop.Sales.SetDisabled(key, wasDisabled);
+        await Record.ExceptionAsync(() => _site.Client(Offline).RefreshAsync());
+        _shop.Sales.SetDisabled(key, disabled: false);
+        _shop.Sales.Renew(key, new(2032, 3, 15));
+
+        var seat = await Listening(Offline).CheckoutAsync("solver");
+        await Wait.Until(() => seat.PaidUntil?.Year == 2032);
+
+        Assert.Empty(_events);
+    }
+
+    [Fact]
+    public async Task The_end_of_an_evaluation_key_is_no_news_beside_a_purchased_license()
+    {
+        var client = await ActivateAsync(new(), "solver");
+        await client.ActivateAsync(_shop.Sell(new() { Days = 5 }, "solver"));
+
+        var info = await client.GetLicenseAsync("solver");
+
+        Assert.Equal((LicenseKind.Perpetual, LicenseState.Active), (info.Kind, info.State));
     }
 
     private async Task<LicenseClient> ActivateAsync(Vendor.Orders.NewOrder terms, string license)

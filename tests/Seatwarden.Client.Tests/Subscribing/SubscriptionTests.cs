@@ -110,9 +110,8 @@ public sealed class SubscriptionTests : IAsyncLifetime
 
         _shop.Sales.Renew(_order, new(2031, 3, 25));
         _site.Clocks.Pass(hours: 3);
-        await UntilLogged("Renewed");
 
-        Assert.Equal("2030-04-04", seat.Feature.End?.Iso());
+        await Wait.Until(() => seat.Feature.End?.Iso() == "2030-04-04");
     }
 
     [Theory]

@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
 using Seatwarden.Client;
+using Seatwarden.Client.Activating;
+using Seatwarden.Client.Subscribing;
 using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
@@ -13,6 +15,7 @@ namespace Seatwarden.EndToEnd;
 /// </summary>
 public sealed class FrozenSampleTests : IDisposable
 {
+    private const string Samples = "tests/Seatwarden.EndToEnd/Compatibility/Samples";
     private const string ShortlyAfterWriting = "2027-01-01T09:00:00Z";
 
     private readonly RealSite _site = new("", "unused COUNT=1");
@@ -109,6 +112,35 @@ public sealed class FrozenSampleTests : IDisposable
         Assert.Contains("All 1 of its activations are used", refusal.Message);
     }
 
+    [Fact]
+    public async Task A_license_that_an_application_activated_keeps_its_key_and_its_refusal()
+    {
+        await UnpackAsync("d2faf8f");
+        Files.Write("store/activated/sample/1-0a1b2c3d.lic", Files.Read("old/activated.txt"));
+        var key = Files.Write("store/activated/sample/1-0a1b2c3d.key", Repository.Read($"{Samples}/2.0.0/activated.key"));
+
+        var (file, license) = new KeptLicenses(Files["store"], "SAMPLE", TestMachine.Of(ids: "LONG=1")).Load().Single();
+        var record = RefreshRecord.Read(Repository.PathOf($"{Samples}/2.0.0/refused.refresh"), license.Origins[0].Issue);
+
+        Assert.Equal("GME6G-RXKRC-MGMVX-HTXRG", KeptLicenses.KeyOf(file));
+        Assert.Equal((FailureReason.Disabled, DateTimeOffset.Parse("2027-01-01T08:45Z", null)), (record.Reason, record.At));
+
+        File.WriteAllText(key, File.ReadAllText(key).Replace("format 1", "format 2"));
+        Assert.Equal(ReturnCode.NewerFormat, Assert.Throws<LicensingException>(() => KeptLicenses.KeyOf(file)).Code);
+    }
+
+    [Fact]
+    public void A_record_of_a_refresh_in_a_newer_format_is_left_untouched()
+    {
+        var newer = Repository.Read($"{Samples}/2.0.0/refused.refresh").Replace("\"format\":1", "\"format\":2");
+        var path = Files.Write("newer.refresh", newer);
+
+        RefreshRecord.Write(path, new() { Issue = 1 });
+
+        Assert.Null(RefreshRecord.Read(path, 29979873));
+        Assert.Equal(newer, Files.Read("newer.refresh"));
+    }
+
     public void Dispose() => _site.Dispose();
 
     /// <summary>A later release may add fields to its JSON, and must give every old one its old value.</summary>
@@ -130,8 +162,7 @@ public sealed class FrozenSampleTests : IDisposable
 
     private async Task UnpackAsync(string commit, string archive = null)
     {
-        var samples = Repository.PathOf($"tests/Seatwarden.EndToEnd/Compatibility/Samples/{commit}");
-        await _site.RunAsync("cp", "-r", samples, "old").OkAsync();
+        await _site.RunAsync("cp", "-r", Repository.PathOf($"{Samples}/{commit}"), "old").OkAsync();
         if (archive is not null)
         {
             await _site.RunAsync("tar", "-xzf", $"old/{archive}", "-C", "old").OkAsync();

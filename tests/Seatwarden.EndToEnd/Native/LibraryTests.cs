@@ -122,7 +122,8 @@ public class LibraryTests
 
     private static string InOrder(Type type, Func<string, string> spell) => string.Join(
         @",?\s+",
-        Enum.GetNames(type).Select((name, number) => $"{spell(JsonNamingPolicy.SnakeCaseUpper.ConvertName(name))}( = {number})?"));
+        Enum.GetNames(type)
+            .Select((name, number) => $"{spell(JsonNamingPolicy.SnakeCaseUpper.ConvertName(name))}( = {number})?"));
 
     private static string NameOf(ReturnCode code) => LicenseError.SymbolOf(code)["LMX_".Length..];
 

@@ -7,6 +7,7 @@ import datetime
 import math
 import os
 import queue
+import sys
 import threading
 from typing import Callable, TypeVar, Union
 
@@ -96,7 +97,7 @@ def run_waiting(call: Callable[[int], int], cancel: Cancel | None) -> Code:
     handle = sw.sw_cancel_new()
     try:
         cancel._watch(handle)
-        if threading.current_thread() is threading.main_thread():
+        if threading.current_thread() is threading.main_thread() and not sys.is_finalizing():
             return _Aside.run(lambda: check(call(handle)), stop=lambda: sw.sw_cancel_request(handle))
         return check(call(handle))
     finally:

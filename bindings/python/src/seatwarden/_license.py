@@ -29,6 +29,7 @@ class State(enum.IntEnum):
     RENEWAL_OVERDUE = 3
     RENEWAL_REFUSED = 4
     ENDED = 5
+    UNKNOWN = 6
 
 
 class LicenseInfo(NamedTuple):

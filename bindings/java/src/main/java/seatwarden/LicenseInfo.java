@@ -13,7 +13,7 @@ public final class LicenseInfo {
 
     /** Whether a license works, and whether that is about to change. */
     public enum State {
-        NONE, ACTIVE, ENDING_SOON, RENEWAL_OVERDUE, RENEWAL_REFUSED, ENDED
+        NONE, ACTIVE, ENDING_SOON, RENEWAL_OVERDUE, RENEWAL_REFUSED, ENDED, UNKNOWN
     }
 
     /** Only its numbers are read after the constructor, since its pointers are then freed. */
