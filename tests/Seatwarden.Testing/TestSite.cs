@@ -33,7 +33,10 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
 
     public IAccountDirectory Accounts { get; init; } = new UnixGroups();
 
-    public ConcurrentQueue<SeatEventArgs> Events { get; } = [];
+    public ConcurrentQueue<SeatEventArgs> AllEvents { get; } = [];
+
+    /// <summary>Leaves out the warnings of a near end, which most tests' short licenses raise at some moment.</summary>
+    public List<SeatEventArgs> Events => [.. AllEvents.Where(change => change.Kind != SeatEventKind.EndingSoon)];
 
     public StartOptions StartOptions => new()
     {
@@ -80,7 +83,7 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
     public LicenseClient Client(LicenseClientOptions options)
     {
         var client = new LicenseClient(options);
-        client.SeatChanged += (_, change) => Events.Enqueue(change);
+        client.SeatChanged += (_, change) => AllEvents.Enqueue(change);
         _clients.Add(client);
         return client;
     }

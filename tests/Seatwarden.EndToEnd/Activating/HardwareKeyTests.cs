@@ -45,8 +45,12 @@ public sealed class HardwareKeyTests : IAsyncLifetime
         Assert.Null(vendor.Verify(TestVendor.Parse(_site.Files.Read("kit/bolt.lic")).Single()));
         Assert.True(vendor.Certified(ServerCredential.Load(_site.Files["kit/bolt.credential"]).Certificate));
 
-        var activated = await Activation.ActivateAsync(
-            new ActivationRequest($"http://{listen}", order) { Proxy = new System.Net.WebProxy(), Timeout = Wait.Deadline });
+        var activated = await Activation.ActivateAsync(new ActivationRequest($"http://{listen}", order)
+        {
+            HostIds = HostId.ParseList("LONG=1"),
+            Proxy = new System.Net.WebProxy(),
+            Timeout = Wait.Deadline,
+        });
 
         Assert.Null(vendor.Verify(TestVendor.Parse(activated).Single()));
     }
