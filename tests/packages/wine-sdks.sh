@@ -39,7 +39,8 @@ play wine "$work/driver.exe"
 echo "Python"
 unzip -q "$artifacts"/seatwarden-*-win_amd64.whl -d wheel
 cp "$sdks/driver.py" wheel/
-play wine "$(runtime python=3.12)/python.exe" "$work/wheel/driver.py"
+# Under Wine, Python cannot start if its stderr is a file, and Node cannot if it is a pipe.
+play wine "$(runtime python=3.12)/python.exe" "$work/wheel/driver.py" 2>&1 | cat
 
 echo "Java"
 # Debian's JNA has no library for Windows. Groovy comes with JNA's own jar, which has.
@@ -50,6 +51,8 @@ play wine "$(runtime openjdk=17.0.18)/Library/lib/jvm/bin/java.exe" \
   -cp "Z:$work/classes;Z:${jars[0]};Z:${jars[1]}" Driver
 
 echo "Node"
+# Wine 8 calls itself Windows 7, which Node refuses.
+wine winecfg -v win10
 npm install --silent --ignore-scripts --os=win32 --cpu=x64 --prefix "$work/node" "$artifacts"/seatwarden-*.tgz
 cp "$sdks/driver.mjs" node/
-play wine "$(runtime nodejs)/node.exe" "$work/node/driver.mjs"
+play wine "$(runtime nodejs)/node.exe" "$work/node/driver.mjs" 2>node.log || fail "$(cat node.log)"

@@ -1,6 +1,6 @@
 // The driver of run.py for Node.
 import { on, EventEmitter } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
+import { createReadStream, readFileSync, writeFileSync, writeSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { activate, Client, deactivate, LicensingError, refresh, refreshFile } from "seatwarden";
 
@@ -81,7 +81,8 @@ const verbs = {
   refreshfile: async (file) => ({ changed: await refreshFile(file) }),
 };
 
-for await (const line of createInterface({ input: process.stdin })) {
+// Under Wine, process.stdin and process.stdout cannot open a pipe of Linux.
+for await (const line of createInterface({ input: createReadStream("", { fd: 0 }) })) {
   const [verb, ...words] = line.split("\t");
   let answer;
   try {
@@ -94,5 +95,6 @@ for await (const line of createInterface({ input: process.stdin })) {
     answer = { code: error.code, reason: error.reason, message: error.message };
   }
 
-  console.log(Object.entries(answer).map(([name, value]) => `${name}=${value ?? ""}`.replaceAll("\n", " ")).join("\t"));
+  const fields = Object.entries(answer).map(([name, value]) => `${name}=${value ?? ""}`.replaceAll("\n", " "));
+  writeSync(1, `${fields.join("\t")}\n`);
 }
