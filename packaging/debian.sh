@@ -18,7 +18,7 @@ make_package() {
 
   install -D -m 644 -t "$root/lib/systemd/system" packaging/debian/seatwarden.service
   install -D -m 644 -t "$root/etc/seatwarden" packaging/debian/lmx-serv.cfg
-  install -D -m 644 -t "$root/usr/share/seatwarden" packaging/prometheus/seatwarden.rules.yml
+  install -D -m 644 -t "$root/usr/share/seatwarden" packaging/prometheus/*
   install -t "$root/usr/share/seatwarden" packaging/slurm/seatwarden-slurm
   install -D -m 644 LICENSE "$root/usr/share/doc/seatwarden/copyright"
   cp -r --no-preserve=mode "$archive"/{README.md,CHANGELOG.md,docs} "$archive"/NOTICES-{lmx-serv,lmxendutil,lmxrun}.txt \

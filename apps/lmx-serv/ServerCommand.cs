@@ -58,6 +58,12 @@ internal sealed class ServerCommand
         HelpName = "file",
     };
 
+    private readonly Option<string> _vendor = new("-vendor")
+    {
+        Description = "With -import_options: the vendor whose file it is.",
+        HelpName = "name",
+    };
+
     private readonly Option<bool> _background = new("-background", "-b")
     {
         Description = "Unix: go on in the background. Returns once the server is ready.",
@@ -98,13 +104,13 @@ internal sealed class ServerCommand
             lmx-serv -config lmx-serv.cfg
             lmx-serv -config lmx-serv.cfg -check
             lmx-serv -config lmx-serv.cfg -backup state.backup
-            lmx-serv -import_options acme.opt >> lmx-serv.cfg
+            lmx-serv -import_options acme.opt -vendor ACME >> lmx-serv.cfg
             lmx-serv -background -licpath /opt/acme/licenses -logfile /var/log/acme.log
             sudo lmx-serv -install_service -config /opt/acme/lmx-serv.cfg
             """);
         Option[] files = [_config, _licenses, _log];
         Option[] service = [_serviceName, _serviceUser, _unitDirectory];
-        root.AddOptions([.. files, _port, .. Modes, .. service, _detached]);
+        root.AddOptions([.. files, _port, .. Modes, _vendor, .. service, _detached]);
         root.SetAction((result, _) => RunAsync(result));
         return root;
     }
@@ -127,7 +133,12 @@ internal sealed class ServerCommand
 
         if (result.GetValue(_import) is { } optionsFile)
         {
-            return Import.Run(optionsFile);
+            return Import.Run(optionsFile, result.GetValue(_vendor));
+        }
+
+        if (result.GetValue(_vendor) is not null)
+        {
+            throw CommandLine.Misuse("-vendor goes only with -import_options.");
         }
 
         var service = ReadService(result);

@@ -12,7 +12,16 @@ internal sealed class ControlVerb(ServerFlags server, SubjectFlags subject) : Ve
     };
 
     private readonly Option<bool> _shutdown = new("-shutdownserver") { Description = "Stop the server." };
-    private readonly Option<bool> _remove = new("-removeuser") { Description = "Take a user's seats away, and end their waits." };
+    private readonly Option<bool> _remove = new("-removeuser")
+    {
+        Description = "Take a user's seats away and end their waits: all of them, or those of a -feature, or one -checkout.",
+    };
+
+    private readonly Option<long?> _checkout = new("-checkout")
+    {
+        Description = "Only this checkout, as -licstat -ids shows it.",
+        HelpName = "id",
+    };
 
     private readonly Option<bool> _endWait = new("-endwait")
     {
@@ -21,13 +30,15 @@ internal sealed class ControlVerb(ServerFlags server, SubjectFlags subject) : Ve
 
     protected override Option[] Commands => [_restart, _shutdown, _remove, _endWait];
 
-    protected override Option[] Options => [.. server.WithPassword, subject.User, subject.Host];
+    protected override Option[] Options =>
+        [.. server.WithPassword, subject.User, subject.Host, subject.Vendor, subject.Features, _checkout];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
+        RefuseAny(command == _remove ? [] : [subject.Vendor, subject.Features, _checkout], command, result);
         if (command == _endWait || command == _remove)
         {
-            Message request = command == _remove ? new Message.Administer(ReadRemoval(result)) : new AdminRequest.EndWait();
+            Message request = command == _remove ? ReadRemoval(result) : new AdminRequest.EndWait();
             Console.WriteLine(await server.Control(result).RequestOfAllAsync(request));
             return 0;
         }
@@ -60,5 +71,14 @@ internal sealed class ControlVerb(ServerFlags server, SubjectFlags subject) : Ve
     private AdminCommand ReadRemoval(ParseResult result) => new(
         AdminAction.RemoveUser,
         MessageFields.Fit(Required(subject.User, _remove, result)),
-        MessageFields.Fit(Required(subject.Host, _remove, result)));
+        MessageFields.Fit(Required(subject.Host, _remove, result)))
+    {
+        Vendor = result.GetValue(subject.Vendor) ?? "",
+        Feature = subject.FeatureIn(result) ?? "",
+        CheckoutId = result.GetValue(_checkout) switch
+        {
+            < 1 => throw CommandLine.Misuse("-checkout needs an id that -licstat -ids shows."),
+            var id => id ?? 0,
+        },
+    };
 }

@@ -1,75 +1,61 @@
-using System.Text.Json;
 using Seatwarden.Admin.Control;
 using Seatwarden.Admin.Reports;
-using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
-/// <summary>The command -report, which prints a server's history of demand.</summary>
-internal sealed class ReportVerb(ServerFlags server, SubjectFlags subject) : Verb
+/// <summary>The command -report, which prints a server's history of demand, or who is to be charged for it.</summary>
+internal sealed class ReportVerb(ServerFlags server, SubjectFlags subject, ReportFlags form) : Verb
 {
     private readonly Option<bool> _report = new("-report")
     {
-        Description = "Show how the seats were used, who waited and who was refused. Names need the password.",
+        Description = "Show how the seats were used, who waited and who was refused. Names need the password or a token.",
     };
-
-    private readonly Option<string> _from = new("-from")
-    {
-        Description = "The first day. The default makes 30 days.",
-        HelpName = "date",
-    };
-
-    private readonly Option<string> _to = new("-to") { Description = "The last day. The default is today.", HelpName = "date" };
 
     private readonly Option<int?> _seats =
         CommandLine.Number("-seats", "Replay the recorded demand against so many seats.", 1, int.MaxValue);
 
-    private readonly Option<bool> _json = new("-json") { Description = "The report as JSON." };
-    private readonly Option<bool> _csv = new("-csv") { Description = "The report as CSV." };
+    private readonly Option<string> _by = new("-by")
+    {
+        Description = "Give a chargeback: the seat-hours, share and amount of each user, group or project.",
+        HelpName = "user|group|project",
+    };
 
     protected override Option[] Commands => [_report];
 
-    protected override Option[] Options =>
-        [.. server.WithPassword, subject.Vendor, subject.Features, _from, _to, _seats, _json, _csv];
+    protected override Option[] Options => [.. server.WithPassword, subject.Vendor, subject.Features, .. form.All, _seats, _by];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
-        Func<DemandReport, string> format = (result.GetValue(_json), result.GetValue(_csv)) switch
-        {
-            (true, true) => throw CommandLine.Misuse("-json and -csv do not go together."),
-            (true, _) => report => JsonSerializer.Serialize(report, DemandJson.Default.DemandReport) + "\n",
-            (_, true) => DemandCsv.Format,
-            _ => DemandText.Format,
-        };
+        var (from, to) = form.PeriodIn(result);
         var question = new Message.GetReport(
-            result.GetValue(subject.Vendor) ?? "",
-            subject.FeatureIn(result) ?? "",
-            Day(_from, result),
-            Day(_to, result),
-            result.GetValue(_seats));
-        var password = server.GivenPassword(result);
-        var answer = await new RemoteControl(server.Path(result), password, ServerFlags.Timeout).ReportAsync(question);
-        CommandLine.Print(format(answer));
-        if (result.GetValue(_csv))
-        {
-            var assumptions = answer.Features.SelectMany(feature => feature.Replay?.Assumptions ?? []);
-            answer.Notes.Union(assumptions).Select(UserText.OneLine).ToList().ForEach(Console.Error.WriteLine);
-        }
-
+            result.GetValue(subject.Vendor) ?? "", subject.FeatureIn(result) ?? "", from, to, result.GetValue(_seats));
+        await (result.GetValue(_by) is { } by ? ChargeAsync(by, question, result) : ReportAsync(question, result));
         return 0;
     }
 
-    private static DateOnly? Day(Option<string> option, ParseResult result)
+    private async Task ReportAsync(Message.GetReport question, ParseResult result)
     {
-        try
+        var print = form.PrinterOf(result, DemandJson.Default.DemandReport, DemandText.Format, ReportCsv.Format, NotesOf);
+        var control = new RemoteControl(server.Path(result), server.GivenPassword(result), ServerFlags.Timeout);
+        print(await control.ReportAsync(question));
+
+        static IEnumerable<string> NotesOf(DemandReport report) =>
+            report.Notes.Union(report.Features.SelectMany(feature => feature.Replay?.Assumptions ?? []));
+    }
+
+    private async Task ChargeAsync(string by, Message.GetReport question, ParseResult result)
+    {
+        if (question.Seats is not null)
         {
-            return result.GetValue(option) is { } text ? Dates.Parse(text) : null;
+            throw CommandLine.Misuse("-seats and -by do not go together.");
         }
-        catch (FormatException e)
-        {
-            throw CommandLine.Misuse($"{option.Name}: {e.Message}");
-        }
+
+        var json = AdminJson.Default.ChargeReport;
+        var print = form.PrinterOf(result, json, AdminText.Format, ReportCsv.Format, report => report.Notes);
+        var control = await server.ControlOfOneAsync(_by, result);
+        var (vendor, feature, from, to, _) = question;
+        print(await control.ReadAsync(new AdminRequest.GetCharges(by, vendor, feature, from, to), json));
     }
 }

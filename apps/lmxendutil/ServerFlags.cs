@@ -1,6 +1,8 @@
 using Seatwarden.Admin.Control;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Apps.LmxEndUtil;
 
@@ -8,16 +10,17 @@ namespace Seatwarden.Apps.LmxEndUtil;
 internal sealed class ServerFlags
 {
     private const string Variable = "LMX_ADMIN_PASSWORD";
+    private const string TokenVariable = "LMX_ADMIN_TOKEN";
 
     private readonly Option<string> _password = new("-password")
     {
-        Description = $"The server's password. Without it: -passwordfile, {Variable}, or a prompt.",
+        Description = $"The server's password. Without it: -passwordfile, an account's {TokenVariable}, {Variable}, or a prompt.",
         HelpName = "password",
     };
 
     private readonly Option<string> _passwordFile = new("-passwordfile")
     {
-        Description = "A file whose first line is the password.",
+        Description = "A file whose first line is the password, or an account's token.",
         HelpName = "file",
     };
 
@@ -44,12 +47,31 @@ internal sealed class ServerFlags
     public ServerAddress[] Path(ParseResult result) =>
         ServerPath.Of(result.GetValue(Host), result.GetValue(Port), Environment.GetEnvironmentVariable("LMX_LICENSE_PATH"));
 
-    public string? GivenPassword(ParseResult result) =>
-        result.GetValue(_password) ?? Secret.FromFileOrVariable(result.GetValue(_passwordFile), Variable);
+    /// <summary>The password or an account's token, if either was given.</summary>
+    public string? GivenPassword(ParseResult result) => result.GetValue(_password)
+        ?? (result.GetValue(_passwordFile) is null ? Token() : null)
+        ?? Secret.FromFileOrVariable(result.GetValue(_passwordFile), Variable);
 
     public string Password(ParseResult result) =>
         GivenPassword(result)
-        ?? Secret.Ask($"Password for {string.Join(", ", Path(result).AsEnumerable())}: ", $"-passwordfile or {Variable}");
+        ?? Secret.Ask(
+            $"Password for {string.Join(", ", Path(result).AsEnumerable())}: ",
+            $"{TokenVariable}, -passwordfile or {Variable}");
 
     public RemoteControl Control(ParseResult result) => new(Path(result), Password(result), Timeout);
+
+    /// <summary>For a command that concerns one server's or HAL group's own accounts or records.</summary>
+    public async Task<RemoteControl> ControlOfOneAsync(Option command, ParseResult result)
+    {
+        var control = Control(result);
+        await control.RequireOneSiteAsync(command.Name);
+        return control;
+    }
+
+    private static string? Token() => Environment.GetEnvironmentVariable(TokenVariable)?.Trim() switch
+    {
+        null or "" => null,
+        var token when AccountToken.IsOne(token) => token,
+        _ => throw new LicensingException(ReturnCode.AdminDenied, $"{TokenVariable} is not a whole token from -addaccount."),
+    };
 }

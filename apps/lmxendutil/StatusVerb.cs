@@ -13,6 +13,7 @@ internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Ver
     private readonly Option<bool> _xml = new("-licstatxml") { Description = "The same as XML." };
     private readonly Option<bool> _json = new("-licstatjson") { Description = "The same as JSON, with every detail." };
     private readonly Option<string> _user = new("-user") { Description = "Only this user, on the server.", HelpName = "user" };
+    private readonly Option<bool> _ids = new("-ids") { Description = "Also the id of each checkout, for -removeuser." };
     private readonly Option<bool> _network = new("-network") { Description = "Only the server's seats." };
     private readonly Option<bool> _borrow = new("-borrow") { Description = "Only this user's borrows." };
     private readonly Option<bool> _grace = new("-grace") { Description = "Only this user's grace licenses." };
@@ -21,7 +22,7 @@ internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Ver
     protected override Option[] Commands => [_text, _xml, _json];
 
     protected override Option[] Options =>
-        [.. server.WithPassword, subject.Vendor, subject.Features, _user, _network, _borrow, _grace, _trial];
+        [.. server.WithPassword, subject.Vendor, subject.Features, _user, _ids, _network, _borrow, _grace, _trial];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
@@ -35,7 +36,7 @@ internal sealed class StatusVerb(ServerFlags server, SubjectFlags subject) : Ver
             return 0;
         }
 
-        CommandLine.Print(command == _json ? report.ToJson() : StatusText.Format(report));
+        CommandLine.Print(command == _json ? report.ToJson() : StatusText.Format(report, result.GetValue(_ids)));
         foreach (var failed in report.Networks.Where(network => network.Message is not null))
         {
             await Console.Error.WriteLineAsync(report.Networks.Length > 1 ? $"{failed.Path}: {failed.Message}" : failed.Message);

@@ -21,6 +21,14 @@ internal abstract class Verb
     protected static string Required(Option<string> option, Option command, ParseResult result) =>
         result.GetValue(option) ?? throw CommandLine.Misuse($"{command.Name} needs {option.Name}.");
 
+    protected static void RefuseAny(IEnumerable<Option> options, Option command, ParseResult result)
+    {
+        if (options.FirstOrDefault(option => result.GetResult(option) is { Implicit: false }) is { } stray)
+        {
+            throw CommandLine.Misuse($"{stray.Name} does not go with {command.Name}.");
+        }
+    }
+
     protected abstract Task<int> RunAsync(Option command, ParseResult result);
 
     private static Task<int> DispatchAsync(RootCommand root, Verb[] verbs, ParseResult result)
@@ -30,11 +38,7 @@ internal abstract class Verb
         var verb = verbs.LastOrDefault(candidate => candidate.Commands.Intersect(given).Any())
             ?? throw CommandLine.Misuse("Give a command, such as -licstat or -hostid. See lmxendutil --help.");
         var command = verb.Commands.Intersect(given).First();
-        if (given.Except([command, .. verb.Options]).FirstOrDefault() is { } stray)
-        {
-            throw CommandLine.Misuse($"{stray.Name} does not go with {command.Name}.");
-        }
-
+        RefuseAny(given.Except([command, .. verb.Options]), command, result);
         return verb.RunAsync(command, result);
     }
 }

@@ -16,12 +16,18 @@ internal sealed class WhyVerb(ServerFlags server, SubjectFlags subject) : Verb
         HelpName = "address",
     };
 
+    private readonly Option<string> _project = new("-project")
+    {
+        Description = "The project that the user works for.",
+        HelpName = "name",
+    };
+
     protected override Option[] Commands => [_why];
 
     protected override Option[] Options =>
     [
         .. server.WithPassword, subject.Vendor, subject.Features, subject.Version, subject.User, subject.Host, _address,
-        subject.Count,
+        subject.Count, _project,
     ];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
@@ -35,6 +41,7 @@ internal sealed class WhyVerb(ServerFlags server, SubjectFlags subject) : Verb
             result.GetValue(subject.Count) ?? 1)
         {
             Version = subject.VersionIn(result),
+            Project = result.GetValue(_project) ?? "",
         };
         var verdict = await server.Control(result).WhyAsync(question);
         Console.WriteLine(verdict.Explanation);

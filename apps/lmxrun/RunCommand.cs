@@ -52,7 +52,7 @@ internal sealed class RunCommand(IRole role)
     }.AcceptOnlyFromAmong("pause", "warn", "terminate");
 
     private readonly Option<int?> _borrow =
-        CommandLine.Number("--borrow", "Borrow for so many hours first. The command is then optional.", 1, int.MaxValue);
+        CommandLine.Number("--borrow", "Borrow for so many hours first, or extend. The command is optional.", 1, int.MaxValue);
 
     private readonly Option<bool> _return = new("--return") { Description = "Give a borrow back." };
 

@@ -5,7 +5,8 @@ import typescript from "typescript-eslint";
 export default [
   { ignores: ["**/lib"] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  { ignores: ["**/Assets/*.js"], languageOptions: { globals: globals.node } },
+  { files: ["**/Assets/*.js"], languageOptions: { globals: globals.browser } },
   ...typescript.configs.recommendedTypeChecked.map((config) => ({ ...config, files: ["**/*.ts"] })),
   { files: ["**/*.ts"], languageOptions: { parserOptions: { projectService: true } } },
 ];

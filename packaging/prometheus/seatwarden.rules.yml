@@ -28,6 +28,23 @@ groups:
         annotations:
           summary: "{{ $labels.feature }} of {{ $labels.vendor }} expires by tomorrow or has expired, and has no renewal."
 
+      # A target is one of ours if its job is named so, or if it has given our metrics within the last week.
+      - alert: SeatwardenServerDown
+        expr: (up == 0) and on (job, instance) (up{job=~"(?i).*seatwarden.*"} or last_over_time(seatwarden_ready[7d]))
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "The license server {{ $labels.instance }} does not answer."
+
+      - alert: SeatwardenHalNobodyServes
+        expr: max by (job, instance) (seatwarden_hal_role{role="serving"}) == 0
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} sees no server of its HAL group that serves."
+
       # Longer than a restart for an upgrade takes.
       - alert: SeatwardenHalMemberOut
         expr: seatwarden_hal_up == 0

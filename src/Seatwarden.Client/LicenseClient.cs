@@ -243,7 +243,10 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         return [.. offered.Prepend(machine.LastingId()).OfType<HostId>().Distinct()];
     }
 
-    /// <summary>Borrows seats, so that checkouts by this user on this machine need no server.</summary>
+    /// <summary>
+    /// Borrows seats, so that checkouts by this user on this machine need no server. If they are borrowed already and would end
+    /// at least half an hour sooner, the borrow is extended.
+    /// </summary>
     /// <returns>When the borrow ends.</returns>
     /// <exception cref="LicensingException">The borrow was refused.</exception>
     public async Task<DateTimeOffset> BorrowAsync(
@@ -253,7 +256,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         CancellationToken cancellationToken = default)
     {
         var search = Begin(feature, options, dryRun: false, cancellationToken);
-        var until = await _borrower.BorrowAsync(search, hours).ConfigureAwait(false);
+        var until = await _borrower.BorrowAsync(search, hours, mayExtend: true).ConfigureAwait(false);
         return until ?? throw new LicensingException(search.Verdict());
     }
 

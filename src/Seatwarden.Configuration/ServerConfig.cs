@@ -7,6 +7,7 @@ using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Logging;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Configuration;
@@ -78,7 +79,35 @@ internal sealed class ServerConfig
 
     public List<string> WebHosts { get; } = [];
 
-    public List<Rule> Rules { get; } = [];
+    /// <summary>Whether users' names are shown only to those who have logged in, on the license port too.</summary>
+    public bool NamesNeedLogin { get; set; }
+
+    public OpenIdSettings OpenId { get; set; } = new();
+
+    /// <summary>The roles that the groups of the OpenID Connect provider give.</summary>
+    public List<(string Group, AccountRole Role)> RolesOfGroups { get; } = [];
+
+    public Uri? WebhookUrl { get; set; }
+
+    public byte[]? WebhookKey { get; set; }
+
+    public int WebhookFullMinutes { get; set; } = 30;
+
+    public string Currency { get; set; } = "";
+
+    /// <summary>The groups that a chargeback goes by. Empty for all of them.</summary>
+    public List<string> ChargeGroups { get; } = [];
+
+    /// <summary>Every setting line of the file and of those that it includes.</summary>
+    public IReadOnlyList<SettingLine> Lines { get; set; } = [];
+
+    /// <summary>The rules in this server's own files.</summary>
+    public RuleSet OwnRules { get; set; } = RuleSet.None;
+
+    /// <summary>The rules in force, which on a HAL member are the group's.</summary>
+    public RuleSet RuleSet { get => field ?? OwnRules; private set; }
+
+    public List<Rule> Rules => RuleSet.Rules;
 
     /// <summary>The warnings about the configuration file itself, which apply for as long as it is in force.</summary>
     public List<string> Warnings { get; } = [];
@@ -86,6 +115,13 @@ internal sealed class ServerConfig
     public bool IsHal => HalServers.Any(server => server is not null);
 
     public bool ListensOnAll => BindAddresses.Length == 0 || BindAddresses.Any(ListenAddress.IsAny);
+
+    public ServerConfig Under(RuleSet rules)
+    {
+        var copy = (ServerConfig)MemberwiseClone();
+        copy.RuleSet = rules;
+        return copy;
+    }
 
     /// <summary>The settings that a reload cannot change.</summary>
     public IEnumerable<(string Setting, string Value)> FixedAtStart() =>

@@ -1,10 +1,12 @@
 using Seatwarden.Configuration.Accounts;
 using Seatwarden.Configuration.Checks;
+using Seatwarden.Configuration.FlexNet;
 using Seatwarden.Configuration.Licenses;
 using Seatwarden.Configuration.Reading;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Logging;
@@ -20,6 +22,10 @@ internal sealed record Setup(
     SetupProblems Problems)
 {
     public const string VendorPlaceholder = "{vendor}";
+
+    public const string RulesDiffer =
+        "The rules in this server's files differ from the HAL group's, which are in force. "
+        + "Copy the files from the member that serves, or change them there and reload it.";
 
     public IReadOnlyList<string> LicensePaths { get; init; } = [];
 
@@ -45,6 +51,7 @@ internal sealed record Setup(
         .. Problems.Errors.Except(Members.Warnings),
         .. ExpiryNotices.Standing(Catalog),
         .. Subscriptions.Select(subscription => subscription.NoticeOn(Catalog.Day)).OfType<string>(),
+        .. Config.RuleSet.Hash == Config.OwnRules.Hash ? [] : (string[])[RulesDiffer],
         .. Problems.AllWarnings,
         .. Members.Warnings,
         .. SetupChecks.OfTheDay(this),
@@ -67,7 +74,12 @@ internal sealed record Setup(
     }
 
     /// <summary>The licenses and credentials as they are now, under a configuration that was read earlier.</summary>
-    public static Setup Read(StartOptions options, ServerConfig config, GroupMembers members, SetupProblems problems)
+    public static Setup Read(
+        StartOptions options,
+        ServerConfig config,
+        GroupMembers members,
+        SetupProblems problems,
+        LicenseDocument? offered = null)
     {
         var log = new LogSettings(LogLocation.Of(options, config, problems), config.JsonLog, config.ExcludedTopics)
         {
@@ -75,7 +87,8 @@ internal sealed record Setup(
         };
         var files = new LicenseFiles(options, config, problems);
         var credentials = files.LoadCredentials();
-        var catalog = new Catalog(files.LoadLicenses(credentials), RulesOf(config, members), options.Time.GetLocalNow().Day())
+        var licenses = files.LoadLicenses(credentials, offered);
+        var catalog = new Catalog(licenses, RulesOf(config, members, licenses, problems), options.Time.GetLocalNow().Day())
         {
             SelfRenewing = [.. files.Activated.SelectMany(activated => activated.SelfRenewing)],
             Origins = [.. files.Activated.Select(activated => activated.Origin)],
@@ -94,8 +107,14 @@ internal sealed record Setup(
     public static string PathFor(string vendor, string pattern) =>
         pattern.Replace(VendorPlaceholder, vendor.ToLowerInvariant(), StringComparison.OrdinalIgnoreCase);
 
-    public Setup With(GroupMembers members) =>
-        this with { Members = members, Catalog = Catalog.With(RulesOf(Config, members)) };
+    public Setup With(GroupMembers members)
+    {
+        var named = members.For(Config.Rules);
+        return this with { Members = named, Catalog = Catalog.With(RulesOf(Config, named, Catalog.Loaded, new())) };
+    }
+
+    /// <summary>Returns this setup with a HAL group's rules in place of those of its own files. It reads no file.</summary>
+    public Setup Under(RuleSet rules) => (this with { Config = Config.Under(rules) }).With(Members);
 
     /// <summary>
     /// A copy that grants nothing new, for a server that starts in spite of errors because applications hold its seats.
@@ -127,10 +146,14 @@ internal sealed record Setup(
     public IEnumerable<string> DescribeUnused(bool worthAWarning) =>
         Catalog.Unused.Where(unused => unused.IsWorthAWarning(Catalog.Day) == worthAWarning).Select(unused => unused.ToString());
 
-    private static List<Rule> RulesOf(ServerConfig config, GroupMembers members)
+    private static List<Rule> RulesOf(
+        ServerConfig config,
+        GroupMembers members,
+        IReadOnlyList<Feature> licenses,
+        SetupProblems problems)
     {
         var byGroup = members.ByGroup();
-        return config.Rules.ConvertAll(rule => rule.WithMembers(byGroup));
+        return ImportedSections.WithVendors(config.Rules, licenses, problems).ConvertAll(rule => rule.WithMembers(byGroup));
     }
 
     private static string Describe(Feature license)

@@ -1,6 +1,7 @@
 using Seatwarden.Configuration.Reading;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration;
 
@@ -39,6 +40,23 @@ internal sealed class SetupProblems
     /// Records that a line in the file has no effect: as an error for a rule or a vital setting, and otherwise as a warning.
     /// </summary>
     public void NotePassedOver(string name, string message) => (Setting.IsVital(name) ? Errors : Warnings).Add(message);
+
+    /// <summary>Reads a line, and records what is wrong with it as an error.</summary>
+    public void Try(SettingLine line, Action read)
+    {
+        try
+        {
+            read();
+        }
+        catch (Exception e) when (e is FormatException or ArgumentException or LicensingException)
+        {
+            var error = $"{line.Location}: {UserText.Quote(line.Name)}: {(e as LicensingException)?.Error.Message ?? e.Message}";
+            if (Errors.Count < MaxShown && !Errors.Contains(error))
+            {
+                Errors.Add(error);
+            }
+        }
+    }
 
     public void ThrowOnErrors()
     {

@@ -11,8 +11,8 @@ internal enum Access
     Probe,
     /// <summary>Anyone, unless WEB_VIEW = LOGIN.</summary>
     Viewer,
-    /// <summary>Only after a login.</summary>
-    Administrator,
+    /// <summary>Whoever has logged in or sends a token. <see cref="Server.Administration.AdminDesk"/> checks the role.</summary>
+    Account,
 }
 
 /// <summary>One page or API call. Every route states its access, so none can be added without deciding who may use it.</summary>

@@ -10,13 +10,24 @@ internal sealed record Notice(string Message);
 
 internal sealed record LoginRequest(string Password);
 
-internal sealed record RemovalRequest(string User, string Host);
+internal sealed record RemovalRequest(string User, string Host, long Checkout = 0);
 
-internal sealed record SessionView(bool LoggedIn, bool MayView, string? WhyNoLogin);
+internal sealed record LicenseRequest(string Text);
 
-internal sealed record ClientRow(string Feature, string Vendor, string Kind, int? Position, ClientStatus Client);
+internal sealed record SessionView(bool LoggedIn, bool MayView, string? WhyNoLogin)
+{
+    public string? Name { get; init; }
 
-internal sealed record ClientPage(int Page, int Pages, int Total, ClientRow[] Rows);
+    public string? Role { get; init; }
+
+    public bool TakesPasswords { get; init; }
+
+    public bool HasOpenId { get; init; }
+}
+
+internal sealed record ClientRow(string Feature, string Version, string Vendor, string Kind, int? Position, ClientStatus Client);
+
+internal sealed record ClientPage(int Page, int Pages, int Total, ClientRow[] Rows, bool NamesLeftOut = false);
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
@@ -25,6 +36,10 @@ internal sealed record ClientPage(int Page, int Pages, int Total, ClientRow[] Ro
 [JsonSerializable(typeof(Notice))]
 [JsonSerializable(typeof(LoginRequest))]
 [JsonSerializable(typeof(RemovalRequest))]
+[JsonSerializable(typeof(LicenseRequest))]
+[JsonSerializable(typeof(AuditReport))]
+[JsonSerializable(typeof(AccountList))]
+[JsonSerializable(typeof(ChargeReport))]
 [JsonSerializable(typeof(SessionView))]
 [JsonSerializable(typeof(ClientPage))]
 [JsonSerializable(typeof(Chart))]

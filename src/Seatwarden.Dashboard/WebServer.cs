@@ -29,12 +29,15 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
     {
         var config = seats.Loop.Setup.Config;
         var certificate = config.LoadWebCertificate();
-        var logins = new Logins(seats.Loop, admin.Password, options.Time);
-        var authorization = new WebAuthorization(seats.Loop, logins, options.Machine.Host);
+        var sessions = new WebSessions(seats.Loop, admin.Logins, admin.Audit, options.Time);
+        var authorization = new WebAuthorization(seats.Loop, sessions, options.Machine.Host);
         var metrics = new Metrics(seats.Loop, admin.Status, admin.Warnings, seats.RefusalLog, config.State.Directory);
-        var pages = new DashboardRoutes(
-            seats.Loop, () => seats.Hal, admin.Status, admin.Reports, admin.Warnings, admin.Commands, logins);
-        var routes = pages.Routes(metrics.ScrapeAsync);
+        var routes = DashboardRoutes.Of(
+            new StatusRoutes(seats.Loop, () => seats.Hal, admin, sessions),
+            new RecordRoutes(admin, sessions),
+            new ActionRoutes(seats.Loop, admin.Desk, sessions),
+            new OpenIdLogin(seats.Loop, sessions, admin.Audit, options.Time),
+            metrics.ScrapeAsync);
         seats.Loop.CommitTimed += metrics.Commits.Record;
 
         var application = Build(address, certificate, new(MaxConnections, "WEB_LISTEN", seats.Log.Warn, options.Time));
@@ -53,12 +56,6 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
                 ReturnCode.NoNetwork,
                 $"Cannot listen on WEB_LISTEN = {address}: {e.GetBaseException().Message}.");
         }
-    }
-
-    public static IPAddress AddressOf(HttpContext context)
-    {
-        var address = context.Connection.RemoteIpAddress ?? IPAddress.None;
-        return address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
     }
 
     public async ValueTask DisposeAsync()

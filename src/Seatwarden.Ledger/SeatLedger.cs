@@ -6,6 +6,7 @@ using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Queueing;
 using Seatwarden.Ledger.Recovery;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger;
@@ -41,7 +42,16 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
 
     public FeatureCounts CountsOf(string featureKey) => _working.Counts.Of(featureKey);
 
-    public int QueueLength(string featureKey) => _working.Queues.LengthOf(featureKey);
+    public int QueueLength(string featureKey) => QueueLengths(featureKey).Values.Sum();
+
+    /// <inheritdoc cref="WaitQueues.LengthsOf"/>
+    public IReadOnlyDictionary<FeatureVersion, int> QueueLengths(string featureKey) => _working.Queues.LengthsOf(featureKey);
+
+    /// <summary>Returns a waiter's position among those for its feature, from 1. This walks all entries.</summary>
+    public int PositionOf(Entry waiter) => 1 + state.Entries.Count(other =>
+        other.Kind == EntryKind.Waiting
+        && other.Rank.CompareTo(waiter.Rank) < 0
+        && FeatureKeys.Comparer.Equals(other.Wanted.FeatureKey, waiter.Wanted.FeatureKey));
 
     /// <inheritdoc cref="FreeSeats"/>
     public int FreeIn(Pool pool, DateOnly today) => FreeSeats.In(_working, pool, today);
@@ -94,6 +104,9 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
                 break;
             case Request.Borrow borrow:
                 outcome = Checkouts.Decide(_working, AsEntry(borrow, now), mayQueue: false);
+                break;
+            case Request.Extend extend:
+                outcome = BorrowExtensions.Decide(_working, extend, now);
                 break;
             case Request.Retake retake:
                 outcome = ReturningHolders.Retake(_working, AsEntry(retake.Seats, now));

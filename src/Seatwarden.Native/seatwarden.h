@@ -254,7 +254,7 @@ int sw_list_features(sw_client *client, sw_cancel *cancel, void (*report)(void *
                      void *context);
 /* Waits. Gives the ids that a license for this machine can be locked to, best first, each as TYPE=value on a line. */
 int sw_list_hostids(sw_client *client, char **hostids);
-/* Waits. until may be NULL, and gets the borrow's end in Unix time. */
+/* Waits. It extends a borrow that would end sooner. until may be NULL, and gets the borrow's end in Unix time. */
 int sw_borrow(sw_client *client, const char *feature, int32_t hours, const sw_checkout_options *options, int64_t *until);
 /* Waits. */
 int sw_return(sw_client *client, const char *feature);

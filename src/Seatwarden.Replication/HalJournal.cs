@@ -1,4 +1,5 @@
 using Seatwarden.Configuration;
+using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Status;
@@ -12,11 +13,13 @@ internal sealed class HalJournal : IReplicatedJournal
 {
     private readonly HalMember _member;
     private readonly ServerLog _log;
+    private readonly Dictionary<int, PeerConnection> _connections;
 
     public HalJournal(HalMember member, ServerLog log)
     {
         _member = member;
         _log = log;
+        _connections = member.Network.Others.ToDictionary(peer => peer, peer => new PeerConnection(member.Network, peer));
         member.Role.ServingTermChanged += OnServingTermChanged;
     }
 
@@ -31,6 +34,14 @@ internal sealed class HalJournal : IReplicatedJournal
     public bool Lends => _member.Number == 1;
 
     public HalStatus Hal => HalRoles.SeenBy(_member);
+
+    public SiteSettings Settings => _member.Settings;
+
+    public int Number => _member.Number;
+
+    public int[] PeersInTouch => [.. _member.Peers.Where(peer => peer.Report is not null).Select(peer => peer.Number)];
+
+    public Func<int, byte[], Task<byte[]>> AnswerPeer { set => _member.AnswerPeer = value; }
 
     public IEnumerable<Evidence> Evidence => _member.Evidence.Concat(_member.Peers.SelectMany(peer => peer.Evidence));
 
@@ -54,6 +65,15 @@ internal sealed class HalJournal : IReplicatedJournal
     }
 
     public void Adopt(Setup setup) => _member.Adopt(setup);
+
+    public bool DoPeersHave(string rulesHash) =>
+        _member.Peers.All(peer => peer.Report is { IsClosed: false } report && report.Rules == rulesHash);
+
+    public async Task<byte[]> AskPeerAsync(int peer, byte[] request, TimeSpan timeout)
+    {
+        using var deadline = new CancellationTokenSource(timeout);
+        return await _connections[peer].CallAsync(PeerCall.Server, request, BinaryFields.ReadBlob, deadline.Token);
+    }
 
     public Task ServePeerAsync(Stream stream) => new PeerHandler(_member).ServeAsync(stream);
 

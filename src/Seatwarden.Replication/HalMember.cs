@@ -29,6 +29,7 @@ internal sealed class HalMember : IAsyncDisposable
     private Task _running = Task.CompletedTask;
     private Guid _markedState;
     private volatile bool _isClosed;
+    private volatile string _rules;
 
     public HalMember(
         Setup setup,
@@ -42,6 +43,7 @@ internal sealed class HalMember : IAsyncDisposable
         _store = store;
         _state = setup.Config.State;
         _isClosed = setup.Catalog.Suspension is not null;
+        _rules = setup.Config.OwnRules.Hash;
         _boot = boot;
         _log = log;
         _time = time;
@@ -74,6 +76,11 @@ internal sealed class HalMember : IAsyncDisposable
     /// <summary>Gives the evidence from this member's usage databases.</summary>
     public Func<Evidence?> OfUsage { get; init; } = () => null;
 
+    /// <inheritdoc cref="IReplicatedJournal.AnswerPeer"/>
+    public Func<int, byte[], Task<byte[]>> AnswerPeer { get; set; } = (_, _) => throw new IOException("It is still starting.");
+
+    public SiteSettings Settings => Raft.Node?.Replica.Applied.Settings ?? SiteSettings.None;
+
     public int Number => Network.Self;
 
     public CancellationToken Stopping => _stop.Token;
@@ -104,6 +111,7 @@ internal sealed class HalMember : IAsyncDisposable
     public void Adopt(Setup next)
     {
         _isClosed = next.Catalog.Suspension is not null;
+        _rules = next.Config.OwnRules.Hash;
         Network.Adopt(next);
     }
 
@@ -130,6 +138,7 @@ internal sealed class HalMember : IAsyncDisposable
             HadState = _state.Marker is not null || _markedState != Guid.Empty,
             IsPlaceholder = node?.Replica.IsPlaceholder == true,
             IsClosed = _isClosed,
+            Rules = _rules,
             Group = node?.Group ?? Guid.Empty,
             Last = node?.Replica.Last ?? default,
             Applied = node?.Replica.Applied.Position ?? default,

@@ -30,8 +30,7 @@ internal static class HalRoles
             var notUp = whyRefused is null ? WhyNotUp(report, entriesBehind, hasGroup) : ("refused", whyRefused);
             var role = notUp?.Role ?? RoleWhenUp(number, report?.IsServing == true);
             Invariants.Check(HalMemberStatus.Roles.Contains(role), "The metrics have a series for each role.");
-            var problem = notUp is null && report is { HasRoom: false } ? "its disk is full" : notUp?.Problem;
-            return new(number, address, role, Up: notUp is null, problem)
+            return new(number, address, role, Up: notUp is null, notUp is null ? ProblemWhenUp(report, self) : notUp?.Problem)
             {
                 EntriesBehind = entriesBehind ?? 0,
                 Cause = notUp is null ? null : report?.Cause,
@@ -48,6 +47,13 @@ internal static class HalRoles
         { IsMember: false } => ("joining", "it lacks the group's state, and needs both other servers up to get it"),
         _ when behind > 0 => ("behind", $"it has not stored the leader's last {behind} entries"),
         { IsServing: false } when behind is null => ("behind", "it has yet to meet a leader, which takes two servers"),
+        _ => null,
+    };
+
+    private static string? ProblemWhenUp(PeerReport? report, HalMember self) => report switch
+    {
+        { HasRoom: false } => "its disk is full",
+        _ when self.Settings.RulesHash is { } inForce && report?.Rules != inForce => "the rules in its files are not the group's",
         _ => null,
     };
 

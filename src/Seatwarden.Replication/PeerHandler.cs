@@ -50,6 +50,9 @@ internal sealed class PeerHandler(HalMember member)
                 return Frames.Encode(member.Report().Write);
             case PeerCall.Demand:
                 return Frames.Encode(member.Demand.Answer(argument).Write);
+            case PeerCall.Server:
+                var answer = await member.AnswerPeer(peer, argument);
+                return Frames.Encode(writer => writer.WriteBlob(answer));
             case PeerCall.View or PeerCall.Replicate:
                 var view = await member.LeaderHandler.AnswerAsync(peer, call, argument);
                 return Frames.Encode(writer => GroupView.Write(writer, view));

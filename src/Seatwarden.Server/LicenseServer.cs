@@ -1,8 +1,8 @@
-using System.Net;
 using Seatwarden.Configuration;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Reloading;
@@ -16,7 +16,7 @@ internal sealed record RunningServer(
     int Port,
     ServerLog Log,
     Reloader Reloader,
-    UserRemoval Removal,
+    AdminDesk Desk,
     LedgerLoop Loop,
     MissingState? Missing,
     string[] StartWarnings,
@@ -61,9 +61,10 @@ internal sealed class LicenseServer : IAsyncDisposable
 
     /// <returns>A message that says what was done.</returns>
     /// <exception cref="LicensingException">The new files have errors, and the old ones stay in force.</exception>
-    public Task<string> ReloadAsync() => _running.Reloader.ReloadAsync();
+    public Task<string> ReloadAsync() => _running.Desk.DemandAsync(new AdminCommand(AdminAction.Reload), Caller.Signal);
 
-    public Task<string> RemoveUserAsync(string user, string host) => _running.Removal.RemoveAsync(user, host, IPAddress.Loopback);
+    public Task<string> RemoveUserAsync(string user, string host) =>
+        _running.Desk.DemandAsync(new AdminCommand(AdminAction.RemoveUser, user, host), Caller.Signal);
 
     public void RequestStop() => _stop.TrySetResult();
 

@@ -5,9 +5,11 @@ using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Server.Administration;
+using Seatwarden.Server.Auditing;
 using Seatwarden.Server.Connections;
 using Seatwarden.Server.Discovery;
 using Seatwarden.Server.Loop;
+using Seatwarden.Server.Notices;
 using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Reloading;
 using Seatwarden.Server.Reports;
@@ -63,14 +65,7 @@ internal sealed class ServerBuilder(
 
         var groups = new GroupWatch(options, seats.Loop, reloader, seats.Postponed);
         seats.LookUpGroups = groups.LookUpAsync;
-        var removal = new UserRemoval(seats.Loop, storage.Journal, seats.Sessions, log);
-        var admin = new AdminParts(
-            new StatusBuilder(seats.Loop, storage.Journal, seats.Sessions, seats.Idle, seats.RefusalLog, options, listener.Port),
-            new DemandReports(seats.Loop, storage.Journal, storage.Demand, _time),
-            warnings,
-            new AdminPassword(seats.Loop, log, _time),
-            new AdminCommands(reloader, removal, log),
-            new AdminRequests(seats, storage.Missing is null ? null : StartAfresh, _time));
+        var admin = BuildAdministration(seats, storage, reloader, warnings, listener.Port);
 
         storage.Usage?.Start(storage.Journal.ReadCommitted, _time);
         seats.Loop.Start();
@@ -84,6 +79,8 @@ internal sealed class ServerBuilder(
         var subscriptions = teardown.Own(new SubscriptionWatch(seats.Loop, reloader, warnings, log, _time));
         Repeat(subscriptions.LookAsync, SubscriptionWatch.Interval);
         Repeat(groups.LookAsync, GroupWatch.Interval);
+        Repeat(admin.Audit.TendAsync, AuditTrail.Interval);
+        Repeat(new NoticeWatch(seats, $"{listener.Port}@{options.Machine.Host}", _time).LookAsync, NoticeWatch.Interval);
         if (_config.WebListen is { } webAddress)
         {
             await StartWebAsync(webAddress, seats, admin);
@@ -108,7 +105,33 @@ internal sealed class ServerBuilder(
         log.Warned -= startWarnings.Enqueue;
         log.Info("Ready to serve...");
         (storage.Journal as IReplicatedJournal)?.Begin();
-        return new(listener.Port, log, reloader, removal, seats.Loop, storage.Missing, [.. startWarnings], teardown);
+        return new(listener.Port, log, reloader, admin.Desk, seats.Loop, storage.Missing, [.. startWarnings], teardown);
+    }
+
+    private AdminParts BuildAdministration(
+        SeatService seats,
+        StorageParts storage,
+        Reloader reloader,
+        SetupWarnings warnings,
+        int port)
+    {
+        var loop = seats.Loop;
+        var peers = storage.Journal is IReplicatedJournal hal ? new PeerRequests(hal) : null;
+        var audit = teardown.Own(new AuditTrail(storage.Missing is null ? _config.State.Directory : null, peers, log, _time));
+        var reports = new DemandReports(loop, storage.Journal, storage.Demand, _time);
+        var licenses = new LicenseAdding(options, loop, reloader, peers);
+        peers?.Answer(audit.Receive, licenses.Store);
+        loop.RulesTakenUp += (before, after) => _ = log.WatchAsync(audit.RecordRulesAsync(before, after));
+        var desk = new AdminDesk(loop, audit, log)
+        {
+            Requests = new(seats, storage.Missing is null ? null : StartAfresh, _time),
+            Reloader = reloader,
+            Removal = new(loop, storage.Journal, seats.Sessions, log),
+            Licenses = licenses,
+            Charges = new(loop, reports, options.Groups),
+        };
+        var status = new StatusBuilder(loop, storage.Journal, seats.Sessions, seats.Idle, seats.RefusalLog, options, port);
+        return new(status, reports, warnings, new(loop, audit, log, _time), audit, desk);
     }
 
     private string StartAfresh() =>
@@ -143,7 +166,7 @@ internal sealed class ServerBuilder(
             new TicketHandler(seats),
             new StatusHandler(admin.Status, seats, _time),
             new ReportHandler(admin.Reports),
-            new AdminHandler(admin.Password, admin.Commands, admin.Requests, stopServer: () => stop.TrySetResult(), _time));
+            new AdminHandler(admin.Logins, admin.Desk, stopServer: () => stop.TrySetResult(), _time));
         var peers = seats.Journal as IReplicatedJournal;
         listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, log, _time));
         teardown.Add(async () =>

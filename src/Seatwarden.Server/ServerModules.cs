@@ -2,6 +2,7 @@ using System.Net;
 using Seatwarden.Configuration;
 using Seatwarden.Licensing;
 using Seatwarden.Server.Administration;
+using Seatwarden.Server.Auditing;
 using Seatwarden.Server.Reloading;
 using Seatwarden.Server.Reports;
 using Seatwarden.Server.Status;
@@ -30,6 +31,6 @@ internal sealed record AdminParts(
     StatusBuilder Status,
     DemandReports Reports,
     SetupWarnings Warnings,
-    AdminPassword Password,
-    AdminCommands Commands,
-    AdminRequests Requests);
+    Logins Logins,
+    AuditTrail Audit,
+    AdminDesk Desk);

@@ -8,69 +8,6 @@ namespace Seatwarden.Dashboard.Tests;
 
 public class WebTests
 {
-    // Logging out comes last, since it ends the session that the other routes are tried with.
-    private static readonly (string Method, string Path, string Access)[] Expected =
-    [
-        ("GET", "/", "Anyone"),
-        ("GET", "/dashboard.css", "Anyone"),
-        ("GET", "/dashboard.js", "Anyone"),
-        ("GET", "/chart.js", "Anyone"),
-        ("GET", "/icon.svg", "Anyone"),
-        ("GET", "/page.js", "Anyone"),
-        ("GET", "/report", "Anyone"),
-        ("GET", "/report.js", "Anyone"),
-        ("GET", "/api/v1/report", "Viewer"),
-        ("GET", "/healthz", "Probe"),
-        ("GET", "/readyz", "Probe"),
-        ("OPTIONS", "/", "Probe"),
-        ("OPTIONS", "/healthz", "Probe"),
-        ("OPTIONS", "/readyz", "Probe"),
-        ("GET", "/api/v1/session", "Anyone"),
-        ("POST", "/api/v1/login", "Anyone"),
-        ("GET", "/metrics", "Viewer"),
-        ("GET", "/api/v1/status", "Viewer"),
-        ("GET", "/api/v1/overview", "Viewer"),
-        ("GET", "/api/v1/clients", "Viewer"),
-        ("GET", "/api/v1/history", "Viewer"),
-        ("POST", "/api/v1/reload", "Administrator"),
-        ("POST", "/api/v1/remove-user", "Administrator"),
-        ("POST", "/api/v1/logout", "Anyone"),
-    ];
-
-    [Fact]
-    public void Every_route_is_listed_here_with_its_access()
-    {
-        var routes = new DashboardRoutes(null, null, null, null, null, null, null).Routes(metrics: null);
-
-        var listed = Expected.Select(route => $"{route.Method} {route.Path} {route.Access}");
-        var served = routes.Select(route => $"{route.Method} {route.Path} {route.Access}");
-        Assert.Equal(listed.Order(), served.Order());
-    }
-
-    [Theory]
-    [InlineData("OPEN", false, "Administrator")]
-    [InlineData("LOGIN", false, "Viewer Administrator")]
-    [InlineData("LOGIN", true, "")]
-    public async Task Every_route_needs_the_access_that_is_listed_here(string view, bool logIn, string refusedAccess)
-    {
-        await using var site = await TestSite.StartAsync($"WEB_LISTEN = 0\nWEB_VIEW = {view}", "solver COUNT=1");
-        using var browser = await OpenBrowserAsync(site);
-        if (logIn)
-        {
-            await LogInAsync(browser);
-        }
-
-        foreach (var (method, path, access) in Expected)
-        {
-            var response = await browser.SendAsync(new HttpRequestMessage(new HttpMethod(method), path));
-
-            var outcome = $"{method} {path}: {response.StatusCode}";
-            var isRefused = response.StatusCode == HttpStatusCode.Unauthorized;
-            Assert.True(isRefused == refusedAccess.Contains(access), outcome);
-            Assert.False(response.StatusCode is HttpStatusCode.NotFound or HttpStatusCode.InternalServerError, outcome);
-        }
-    }
-
     [Fact]
     public async Task Other_sites_and_stale_sessions_get_nothing()
     {

@@ -60,7 +60,7 @@ internal static class FuzzTargets
 
     private static void Configuration(byte[] input)
     {
-        var rules = new FeatureRules(new ConfigReader("/f.cfg", new SetupProblems()).Read(PlainText.Decode(input)).Rules, "f");
+        var rules = new PoolRules([.. new ConfigReader("/f.cfg", new SetupProblems()).Read(PlainText.Decode(input)).Rules]);
         foreach (var address in new[] { IPAddress.Loopback, IPAddress.IPv6Loopback })
         {
             var who = new Requester("ada", "ws1.example.org", address, "", default);

@@ -31,6 +31,8 @@ internal sealed class LedgerDriver
 
     public Dictionary<string, string> JobPaths { get; } = [];
 
+    public Dictionary<string, string> Projects { get; } = [];
+
     public Outcome Last { get; private set; }
 
     public static List<Rule> RulesOf(string config)
@@ -80,6 +82,8 @@ internal sealed class LedgerDriver
 
     public int Borrow(string client, int hours = 1, int count = 1, string feature = "f") =>
         Decide(new Request.Borrow(new(Guid.NewGuid(), 0), WhoIs(client), new($"ACME/{feature}", default, "", []), count, hours));
+
+    public int Extend(Entry borrow, int hours) => Decide(new Request.Extend(borrow.Id, borrow.Who, hours));
 
     public void Leave(string client) => Decide(new Request.Release(_sessions[client], Cause.CheckedIn));
 
@@ -137,7 +141,7 @@ internal sealed class LedgerDriver
         var user = parts[0];
         var host = parts.ElementAtOrDefault(1) ?? $"{user}-pc";
         var address = IPAddress.Parse(parts.ElementAtOrDefault(2) ?? "198.51.100.1");
-        return new(user, host, address, "", Now)
+        return new(user, host, address, Projects.GetValueOrDefault(client, ""), Now)
         {
             Machine = parts.ElementAtOrDefault(3) ?? "",
             JobPath = JobPaths.GetValueOrDefault(client, ""),

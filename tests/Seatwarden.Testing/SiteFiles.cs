@@ -1,9 +1,11 @@
+using System.Text.Json;
 using Seatwarden.Admin.Control;
 using Seatwarden.Admin.Status;
 using Seatwarden.Client;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Testing;
 
@@ -53,6 +55,16 @@ internal abstract class SiteFiles
 
     public void License(params string[] features) => Files.Write("acme.lic", TestVendor.Acme.Issue(features));
 
+    /// <summary>Gives the site a second vendor, BOLT.</summary>
+    public void LicenseOfBolt(params string[] features)
+    {
+        Files.Write("bolt.credential", TestVendor.Bolt.Key.IssueCredential(minRemoveSeconds: 0).ToText());
+        Files.Write("bolt.lic", TestVendor.Bolt.Issue(features));
+    }
+
+    public LicenseClientOptions OptionsOfBolt(string user = "ada", params string[] variables) =>
+        Options(user, variables: variables) with { Vendor = TestVendor.Bolt.Public };
+
     public LicenseClientOptions Options(string user = "ada", string host = "ws1", params string[] variables) =>
         new(TestVendor.Acme.Public)
         {
@@ -100,16 +112,49 @@ internal abstract class SiteFiles
         return Log.Split("Dashboard: ")[^1].Split('\n')[0];
     }
 
-    public Task<string> RequestAsync(AdminRequest request) =>
-        new RemoteControl([Address], Password, Wait.Deadline).RequestAsync(request);
+    public RemoteControl Control(string secret = Password) => new([Address], secret, Wait.Deadline);
+
+    /// <returns>The account's token.</returns>
+    public async Task<string> AddAccountAsync(string name, AccountRole role)
+    {
+        var token = AccountToken.New();
+        await RequestAsync(new AdminRequest.AddAccount(name, role, AccountToken.HashOf(token)));
+        return token;
+    }
+
+    public async Task<IReadOnlyList<AuditEntry>> AuditAsync(DateOnly? from = null, DateOnly? to = null) =>
+        (await Control().ReadAsync(new AdminRequest.GetAudit(from, to), AdminJson.Default.AuditReport)).Entries;
+
+    public Task<ChargeReport> ChargesAsync(string by, DateOnly? from = null, DateOnly? to = null) =>
+        Control().ReadAsync(new AdminRequest.GetCharges(by, "", "", from, to), AdminJson.Default.ChargeReport);
+
+    /// <summary>Asks the dashboard as a script would, with the secret as a bearer token if there is one.</summary>
+    public async Task<(int Status, string Body)> HttpAsync(
+        string path,
+        string secret = null,
+        object body = null,
+        string method = null,
+        string forwardedFor = null)
+    {
+        using var http = new HttpClient(new HttpClientHandler { UseProxy = false, AllowAutoRedirect = false });
+        using var request = new HttpRequestMessage(new(method ?? (body is null ? "GET" : "POST")), await DashboardAsync() + path);
+        request.Content = body is null ? null : new StringContent(JsonSerializer.Serialize(body));
+        request.Headers.Authorization = secret is null ? null : new("Bearer", secret);
+        request.Headers.Add("Origin", secret is null ? [request.RequestUri.GetLeftPart(UriPartial.Authority)] : []);
+        request.Headers.Add("X-Forwarded-For", forwardedFor is null ? [] : [forwardedFor]);
+        using var response = await http.SendAsync(request);
+        return ((int)response.StatusCode, await response.Content.ReadAsStringAsync());
+    }
+
+    public Task<string> RequestAsync(AdminRequest request) => Control().RequestAsync(request);
 
     public Task<string> AdministerAsync(AdminAction action, string user = "", string host = "", string password = Password) =>
-        new RemoteControl([Address], password, Wait.Deadline).RunAtAsync(Address, new(action, user, host));
+        Control(password).RunAtAsync(Address, new(action, user, host));
 
     public Task<DemandReport> ReportAsync(int? seats = null, string password = Password, string from = null, string to = null)
     {
         var question = new Message.GetReport("", "solver", DayOf(from), DayOf(to), seats);
-        return new RemoteControl([Address], password, Wait.Deadline).ReportAsync(question);
+        return Control(password).ReportAsync(question);
 
         static DateOnly? DayOf(string text) => text is null ? null : DateOnly.Parse(text);
     }

@@ -57,15 +57,18 @@ internal sealed class TestSite(string config, params string[] features) : SiteFi
         new TestSite(config, features).StartAsync();
 
     /// <summary>Makes three sites a HAL group.</summary>
-    public static void Join(TestSite[] sites, string license)
+    public static void Join(TestSite[] sites, string license, string config = "")
     {
         foreach (var site in sites)
         {
             site.Files.Write("acme.credential", sites[0].Files.Read("acme.credential"));
             site.Files.Write("acme.lic", license);
-            site.Configure(string.Concat(sites.Select((member, index) => $"HAL_SERVER{index + 1} = {member.Path}\n")));
+            site.Configure($"{config}\n{HalLinesOf(sites)}");
         }
     }
+
+    public static string HalLinesOf(TestSite[] sites) =>
+        string.Concat(sites.Select((member, index) => $"HAL_SERVER{index + 1} = {member.Path}\n"));
 
     public async Task<TestSite> StartAsync()
     {

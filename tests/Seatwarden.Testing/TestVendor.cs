@@ -9,6 +9,8 @@ internal sealed class TestVendor(string name)
 {
     public static TestVendor Acme { get; } = new("ACME");
 
+    public static TestVendor Bolt { get; } = new("BOLT");
+
     public SigningKey Key { get; } = SigningKey.Create(name);
 
     public VendorKey Public => Key.Public;

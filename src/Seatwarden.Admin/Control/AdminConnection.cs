@@ -1,5 +1,6 @@
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Machines;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 using Seatwarden.Protocol.Trust;
@@ -7,8 +8,8 @@ using Seatwarden.Protocol.Trust;
 namespace Seatwarden.Admin.Control;
 
 /// <summary>
-/// Logs in to a server as its administrator. The server must prove that it knows the password too, so that no command goes to an
-/// impostor.
+/// Logs in to a server, with its password or an account's token. The server must prove that it knows that too, so that neither a
+/// token nor a command goes to an impostor.
 /// </summary>
 internal static class AdminConnection
 {
@@ -18,16 +19,25 @@ internal static class AdminConnection
     /// <exception cref="ConnectionException">
     /// The server refused the login, or did not prove that it knows the password.
     /// </exception>
-    public static async Task LogInAsync(this RequestConnection connection, string password, CancellationToken cancellation)
+    public static async Task LogInAsync(this RequestConnection connection, string secret, CancellationToken cancellation)
     {
         try
         {
-            var login = new AdminLogin.Client(password, connection.ChannelBinding ?? throw Impostor());
-            var challenge = await AskAsync<Message.LoginChallenge>(new Message.Login()).ConfigureAwait(false);
+            var hash = AccountToken.IsOne(secret) ? AccountToken.HashOf(secret) : null;
+            var login = new AdminLogin.Client(hash ?? secret, connection.ChannelBinding ?? throw Impostor());
+            var first = new Message.Login(
+                hash is null ? "" : AccountToken.IdOf(hash),
+                Client: $"{Machine.Current.User}@{Machine.Current.Host}");
+            var challenge = await AskAsync<Message.LoginChallenge>(first).ConfigureAwait(false);
             var answer = await AskAsync<Message.LoggedIn>(login.Answer(challenge)).ConfigureAwait(false);
             if (!login.Believes(answer))
             {
                 throw Impostor();
+            }
+
+            if (hash is not null)
+            {
+                await AskAsync<Message.Done>(new Message.ShowToken(secret)).ConfigureAwait(false);
             }
         }
         catch (InvalidDataException)
@@ -54,5 +64,5 @@ internal static class AdminConnection
 
     private static ConnectionException Impostor() => new(new(
         ReturnCode.UntrustedServer,
-        "What answers there has not proved that it knows the password, so it may not be your server. Nothing was done."));
+        "What answers there has not proved that it knows the password or token, so it may not be your server. Nothing was done."));
 }

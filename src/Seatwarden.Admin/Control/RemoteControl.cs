@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
 using Seatwarden.Admin.Status;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
@@ -25,7 +26,7 @@ internal sealed class RemoteControl(ServerAddress[] path, string? password, Time
         var answer = await TalkAsync(server, async () =>
         {
             using var connection = await RequestConnection.OpenAsync(server, null, timeout, default).ConfigureAwait(false);
-            return await AskAsync(connection, new Message.Administer(command), default).ConfigureAwait(false);
+            return await AskAsync(connection, command, default).ConfigureAwait(false);
         }).ConfigureAwait(false);
         return answer is Message.Done done ? Printable(done.Note) : throw Failure(server, answer);
     }
@@ -137,7 +138,23 @@ internal sealed class RemoteControl(ServerAddress[] path, string? password, Time
     }
 
     /// <summary>Fetches a demand report from the first server that has one. Without a password it has no user names.</summary>
-    public async Task<DemandReport> ReportAsync(Message.GetReport question)
+    public Task<DemandReport> ReportAsync(Message.GetReport question) => ReadAsync(question, DemandJson.Default.DemandReport);
+
+    /// <summary>Fails unless the path leads to one server or HAL group, since each has its own accounts and records.</summary>
+    public async Task RequireOneSiteAsync(string command)
+    {
+        using var search = path.Length > 1 ? await ServerSearch.RunAsync(path, timeout).ConfigureAwait(false) : null;
+        if (search?.Results is { Count: > 1 } sites && sites.Exists(site => site.Error is null))
+        {
+            var names = string.Join(", ", sites.Select(site => site.Server));
+            throw new LicensingException(
+                ReturnCode.InvalidParameter,
+                $"{command} is for one server or HAL group, and the path leads to {names}. Name one with -host.");
+        }
+    }
+
+    /// <summary>Fetches an answer in JSON from the first server that has one.</summary>
+    public async Task<T> ReadAsync<T>(Message question, JsonTypeInfo<T> type)
     {
         using var search = await ServerSearch.RunAsync(path, timeout).ConfigureAwait(false);
         List<(ServerAddress, Message)> failures = [];
@@ -146,7 +163,7 @@ internal sealed class RemoteControl(ServerAddress[] path, string? password, Time
             var first = await TryAskAsync(reached, question, default).ConfigureAwait(false);
             if (first is Message.StatusPart && reached.Connection is { } connection)
             {
-                var reading = JsonParts.ReadAsync(connection, first, DemandJson.Default.DemandReport, default);
+                var reading = JsonParts.ReadAsync(connection, first, type, default);
                 return await TalkAsync(reached.Server, () => reading).ConfigureAwait(false);
             }
 

@@ -8,15 +8,13 @@ namespace Seatwarden.Admin.Reports;
 /// <summary>Formats the output of -report as text.</summary>
 internal static class DemandText
 {
-    public static readonly string[] Days = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-
     private const int MostBands = 11;
     private const int MostUsers = 10;
     private const int BarWidth = 30;
 
     public static string Format(DemandReport report)
     {
-        string[] names = report.HasNames ? [] : ["Users are named only with -password."];
+        string[] names = report.HasNames ? [] : ["Users are named only with the password or a token."];
         string[] head = [$"From {report.From.ToMinute()} to {report.To.ToMinute()}.", .. report.Notes, .. names];
         return Lines(head) + string.Concat(report.Features.Select(OfFeature));
     }
@@ -53,16 +51,11 @@ internal static class DemandText
         var mean = Number(use.Hours > 0 ? use.SeatHours / use.Hours : 0);
         yield return $"Peak: {use.Peak}{capacity} seat(s), and {mean} on average over {Number(use.Hours)} recorded hour(s).";
         yield return $"All seats were taken for {Number(use.HoursFull)} hour(s), {Share(use.HoursFull, use.Hours)} of the time.";
-        yield return $"Checkouts: {requests.Checkouts}, of which {requests.Waits.Count} waited{Waits(requests.Waits)}.";
+        yield return $"Checkouts: {requests.Checkouts}, of which {requests.Waits.Count} waited{requests.Waits.InWords()}.";
         yield return $"Refused for lack of seats: {requests.Refusals}, of which {requests.RefusedAndLeft} left without one.";
         yield return $"Left the queue: {requests.LeftTheQueue}. Still in it: {requests.StillWaiting}. "
             + $"Refused for other reasons: {requests.OtherRefusals}.";
     }
-
-    private static string Waits(WaitReport waits) => waits.Count == 0
-        ? ""
-        : $": median {Durations.InWords(waits.MedianSeconds)}, 95% within {Durations.InWords(waits.P95Seconds)}, "
-            + $"longest {Durations.InWords(waits.LongestSeconds)}";
 
     private static IEnumerable<string[]> Levels(UseReport use)
     {
@@ -78,7 +71,7 @@ internal static class DemandText
     }
 
     private static IEnumerable<string[]> Week(UseReport use) =>
-        from day in use.Peak > 0 ? use.Week.Chunk(24).Zip(Days) : []
+        from day in use.Peak > 0 ? use.Week.Chunk(24).Zip(ReportCsv.Days) : []
         select (string[])[day.Second, .. day.First.Select(hour => hour.Peak == 0 ? "." : Number(hour.Mean, "0"))];
 
     private static IEnumerable<string[]> MostUse(UserReport[] users) => users
@@ -95,9 +88,7 @@ internal static class DemandText
     private static string[] Replay(ReplayReport replay) =>
     [
         "",
-        $"With {replay.Seats} seat(s), {replay.Waits.Count} of {replay.Requests} request(s) would have waited"
-        + $"{Waits(replay.Waits)}."
-        + (replay.NeverServed > 0 ? $" {replay.NeverServed} ask for more than that." : ""),
+        replay.Summary,
         .. replay.Assumptions.Select(assumption => $"- {assumption}"),
     ];
 }

@@ -6,15 +6,15 @@ namespace Seatwarden.Admin.Status;
 /// <summary>The lines of one feature in -licstat.</summary>
 internal static class FeatureText
 {
-    public static IEnumerable<string> Of(FeatureStatus feature)
+    public static IEnumerable<string> Of(FeatureStatus feature, bool withIds)
     {
-        string[] users = [.. feature.Holders.SelectMany(Holder), .. feature.Holds.SelectMany(Hold)];
-        string[] extras = [.. Extras(feature)];
+        string[] users = [.. feature.Holders.SelectMany(one => Holder(one).Concat(Id(one))), .. feature.Holds.SelectMany(Hold)];
+        string[] extras = [.. Extras(feature, Id)];
         return
         [
             new string('-', 40),
             $"Feature: {feature.Name} Version: {feature.Version} Vendor: {feature.Vendor}",
-            $"Start date: {feature.Start?.Iso() ?? "NONE"} Expire date: {(feature.End ?? DateOnly.MaxValue).Iso()}",
+            $"Start date: {feature.Start?.Iso() ?? "NONE"} Expire date: {feature.LastDay.Iso()}",
             $"Key type: {feature.KeyType} License sharing: {feature.Share.Replace('|', ' ')}",
             "",
             $"{feature.Used} of {feature.Total} license(s) used{(users.Length > 0 ? ":" : "")}",
@@ -22,6 +22,8 @@ internal static class FeatureText
             .. extras.Length > 0 ? extras.Prepend("") : [],
             .. feature.DeniedInLastDay > 0 ? ["", $"{feature.DeniedInLastDay} denial(s) within last 24 hours"] : (string[])[],
         ];
+
+        string[] Id(ClientStatus client) => withIds && client.Id is { } id ? [$"    Checkout: {id}"] : [];
     }
 
     private static string Who(ClientStatus client) => $"{UserText.AsWord(client.User)}@{UserText.AsWord(client.Host)}";
@@ -67,7 +69,7 @@ internal static class FeatureText
         _ => "the terms of an earlier license",
     };
 
-    private static IEnumerable<string> Extras(FeatureStatus feature)
+    private static IEnumerable<string> Extras(FeatureStatus feature, Func<ClientStatus, string[]> idOf)
     {
         string[] reserved = feature.Reserved > 0 ? [$"    Reserved and idle: {feature.Reserved}"] : [];
         return
@@ -75,7 +77,7 @@ internal static class FeatureText
             .. reserved,
             .. feature.SetAside.Select(SetAside),
             .. feature.NamedPlaces.Select(NamedPlace),
-            .. feature.Queue.Select(Waiter),
+            .. feature.Queue.SelectMany((waiter, index) => idOf(waiter).Prepend(Waiter(waiter, index))),
             .. feature.UnusedLicenses.Select(Unused),
         ];
     }

@@ -54,10 +54,11 @@ internal static class ServerQuery
             var status = await FetchAsync(connection, password, deadline.Token).ConfigureAwait(false);
             if (status.Hal is { } group)
             {
-                path = string.Join(':', group.Members.Select(member => member.Address));
+                path = PathOf(group);
             }
 
             status = await FollowReferralsAsync(status, password, timeout, deadline.Token).ConfigureAwait(false);
+            path = status.Hal is { } serving ? PathOf(serving) : path;
             if (vendor is not null)
             {
                 status = OnlyOf(vendor, status);
@@ -81,6 +82,10 @@ internal static class ServerQuery
             return NetworkStatus.Failed(path, new(ReturnCode.NetworkError, why));
         }
     }
+
+    // Monitors take the first of the three for the one that serves.
+    private static string PathOf(HalStatus group) =>
+        string.Join(':', group.Members.OrderBy(member => member.Number != group.ServingServer).Select(member => member.Address));
 
     // During a HAL handover, the member that is named as serving may have just stopped, or not have begun yet.
     private static async Task<ServerStatus> FollowReferralsAsync(

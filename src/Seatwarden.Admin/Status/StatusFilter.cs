@@ -42,7 +42,7 @@ internal sealed record StatusFilter(string? Feature, string? User)
     {
         Holders = Of(feature.Holders),
         Holds = Of(feature.Holds),
-        Queue = Of(feature.Queue.Select((waiter, index) => waiter with { Position = index + 1 })),
+        Queue = Of(feature.Queue.Select((waiter, index) => waiter with { Position = waiter.Position ?? index + 1 })),
         NamedPlaces = [.. feature.NamedPlaces.Where(Wants)],
     };
 

@@ -8,16 +8,16 @@ namespace Seatwarden.Admin.Status;
 /// Formats the output of -licstat. Schedulers and monitors parse LM-X's layout, so Seatwarden's additions go on indented lines
 /// that match none of their patterns.
 /// </summary>
-internal sealed class StatusText
+internal sealed class StatusText(bool withIds)
 {
     public static readonly string[] Banner =
         [$"{Product.Name} End-user Utility v{Product.Version}", "Open license management, under the MIT licence."];
 
     private readonly StringBuilder _text = new();
 
-    public static string Format(StatusReport report)
+    public static string Format(StatusReport report, bool withIds = false)
     {
-        var status = new StatusText();
+        var status = new StatusText(withIds);
         status.Lines(Banner);
         Array.ForEach(report.Networks, status.Network);
 
@@ -34,7 +34,9 @@ internal sealed class StatusText
     {
         foreach (var line in lines)
         {
-            _text.Append(UserText.OneLine(line)).Append('\n');
+            // IBM RTM reads any line with "Start " as a feature's dates. Names ignore case, so they stay the same.
+            var isAboutFeature = line.Split(':')[0] is "Feature" or "Start date";
+            _text.Append(UserText.OneLine(isAboutFeature ? line : line.Replace("Start ", "start "))).Append('\n');
         }
     }
 
@@ -53,7 +55,7 @@ internal sealed class StatusText
         Lines((network.Server?.Warnings ?? []).Select(warning => $"    Warning: {warning}"));
         foreach (var feature in network.Server?.Features ?? [])
         {
-            Lines(FeatureText.Of(feature));
+            Lines(FeatureText.Of(feature, withIds));
         }
     }
 

@@ -67,7 +67,7 @@ internal static class StatusXml
             .With("VERSION", feature.Version)
             .With("VENDOR", feature.Vendor)
             .With("START", feature.Start?.Iso())
-            .With("END", (feature.End ?? DateOnly.MaxValue).Iso())
+            .With("END", feature.LastDay.Iso())
             .With("USED_LICENSES", feature.Used)
             .With("TOTAL_LICENSES", feature.Total)
             .With("DENIED_LICENSES", feature.Denied)

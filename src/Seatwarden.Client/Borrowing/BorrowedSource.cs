@@ -89,7 +89,8 @@ internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets)
         return search.Offer(basis, $"until {context.Local(basis.Until.GetValueOrDefault())}", () =>
         {
             var seats = new BorrowedSeats(context.Store, record.Id, use, uses.Add(use), inUse);
-            return new Seat(context.Seats, basis with { WhyVoid = tickets.WatchOf(record) }, use.Count, seats.Checkin);
+            var watched = basis with { WhyVoid = tickets.WatchOf(record), LaterEnd = WatchForExtension(record) };
+            return new Seat(context.Seats, watched, use.Count, seats.Checkin);
         });
     }
 
@@ -99,9 +100,7 @@ internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets)
     private (int Count, SeatBasis Basis) OpenTicket(BorrowRecord record, Search search)
     {
         var (ticket, licenses) = TicketValidator.Open(context, record.Ticket, TicketKind.Borrow, search.Wanted, search.DryRun);
-        var now = context.Now;
-        var left = MonotonicTime.Min(context.TimeLeftOf(record), ticket.Until - now);
-        var until = ticket.Until - (now + left) > Borrower.WallClocksAgree ? now + left : ticket.Until;
+        var (until, left) = EndOf(record, ticket);
         if (left <= TimeSpan.Zero)
         {
             throw new LicensingException(
@@ -111,6 +110,50 @@ internal sealed class BorrowedSource(ClientContext context, TicketCheck tickets)
 
         var basis = new SeatBasis(Source, context.Store.Location, licenses, until) { Deadline = context.Time.Monotonic() + left };
         return (ticket.Count, basis);
+    }
+
+    private (DateTimeOffset Until, TimeSpan Left) EndOf(BorrowRecord record, Ticket ticket)
+    {
+        var now = context.Now;
+        var left = MonotonicTime.Min(context.TimeLeftOf(record), ticket.Until - now);
+        return (ticket.Until - (now + left) > Borrower.WallClocksAgree ? now + left : ticket.Until, left);
+    }
+
+    /// <summary>Makes the check by which a running seat follows an extension. It looks often only near the end.</summary>
+    private Func<SeatBasis, (DateTimeOffset, TimeSpan)?> WatchForExtension(BorrowRecord known)
+    {
+        var lastLook = context.Time.Monotonic();
+        return basis =>
+        {
+            var now = context.Time.Monotonic();
+            if (now - lastLook < TicketCheck.LookInterval && basis.Deadline - now > TicketCheck.LookInterval)
+            {
+                return null;
+            }
+
+            lastLook = now;
+            var stored = context.Store.ReadOrEmpty().Borrows.Find(one => one.Id == known.Id && one.State == BorrowState.Active);
+            if (stored is null || stored.Ticket.SequenceEqual(known.Ticket) || TryRead(stored) is not { } ticket)
+            {
+                return null;
+            }
+
+            known = stored;
+            var (until, left) = EndOf(stored, ticket);
+            return now + left > basis.Deadline ? (until, now + left) : null;
+        };
+    }
+
+    private Ticket? TryRead(BorrowRecord record)
+    {
+        try
+        {
+            return Ticket.Read(record.Ticket, context.Options.Vendor) is var ticket && ticket.Id == record.Id ? ticket : null;
+        }
+        catch (LicensingException)
+        {
+            return null;
+        }
     }
 
     // An ended borrow is still found for a day, to explain the failure. After that it would only hide the real cause.

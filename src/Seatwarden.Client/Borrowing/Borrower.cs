@@ -26,7 +26,10 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
     /// <summary>If the ticket's end and the client's own differ by less than this, the ticket's is the one shown.</summary>
     public static readonly TimeSpan WallClocksAgree = TimeSpan.FromSeconds(1);
 
-    private const int LongestBorrowHours = 8760;
+    /// <summary>A second request extends a borrow only if it gains this much, so that a plain repeat changes nothing.</summary>
+    private static readonly TimeSpan LeastExtension = TimeSpan.FromMinutes(30);
+
+    public const int LongestBorrowHours = 8760;
     private const int MostReturnsKept = 32;
 
     /// <summary>
@@ -34,8 +37,11 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
     /// </summary>
     private static readonly TimeSpan KeptAfterEnd = TimeSpan.FromDays(30);
 
+    /// <param name="search">The request.</param>
+    /// <param name="hours">How long the borrow is to last from now.</param>
+    /// <param name="mayExtend">Whether a borrow that ends sooner is extended, rather than the request refused.</param>
     /// <returns>When the borrow ends, or null with the reasons noted in the search.</returns>
-    public async Task<DateTimeOffset?> BorrowAsync(Search search, int hours)
+    public async Task<DateTimeOffset?> BorrowAsync(Search search, int hours, bool mayExtend = false)
     {
         var feature = search.Wanted.Feature;
         if (hours < 1)
@@ -50,13 +56,21 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
                 "This application does not allow borrowing. If LMX_BORROW is set, unset it.");
         }
 
+        var length = TimeSpan.FromHours(Math.Min(hours, LongestBorrowHours));
+        if (mayExtend && Records(search).Find(IsShorter) is { } shorter)
+        {
+            var present = await FollowMoveAsync(shorter, search).ConfigureAwait(false);
+            return await new BorrowExtension(context, servers).RunAsync(present, search, hours).ConfigureAwait(false);
+        }
+
         using var exclusiveLock = context.Store.LockBorrow(feature, exclusive: true);
         var records = Records(search);
         if (records.Find(record => record.State == BorrowState.Active) is { } active)
         {
             throw new LicensingException(
                 ReturnCode.AlreadyBorrowed,
-                $"{feature} is borrowed already, until {context.Local(active.Until)}. Return it first.");
+                $"{feature} is borrowed already, until {context.Local(active.Until)}. "
+                + "Return it first, or extend it by borrowing for longer.");
         }
 
         if (exclusiveLock is null)
@@ -73,6 +87,9 @@ internal sealed class Borrower(ClientContext context, ServerFinder servers)
         }
 
         return await AskInTurnAsync(search, hours).ConfigureAwait(false);
+
+        bool IsShorter(BorrowRecord record) =>
+            record.State == BorrowState.Active && length - context.TimeLeftOf(record) >= LeastExtension;
     }
 
     public async Task ReturnAsync(Search search)

@@ -14,7 +14,7 @@ internal sealed class TicketCheck(ClientContext context, ServerFinder servers)
 {
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan PauseWhileAway = TimeSpan.FromMinutes(1);
-    private static readonly TimeSpan LookInterval = TimeSpan.FromSeconds(10);
+    public static readonly TimeSpan LookInterval = TimeSpan.FromSeconds(10);
 
     // Until when the server is taken to be out of reach, in ticks of monotonic time. Checkouts on several threads share it.
     private long _awayUntil = long.MinValue;

@@ -210,6 +210,11 @@ public sealed class Seat : IAsyncDisposable, IDisposable
     {
         lock (_openSeats.Gate)
         {
+            if (_basis is { IsHeld: true, LaterEnd: { } laterEnd } && laterEnd(_basis) is var (until, deadline))
+            {
+                _basis = _basis with { Until = until, Deadline = deadline };
+            }
+
             var basis = _basis;
             basis.Meter?.Note(_count);
             if (basis.IsHeld && basis.Deadline <= _openSeats.Time.Monotonic())

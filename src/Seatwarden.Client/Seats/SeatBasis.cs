@@ -2,6 +2,7 @@ using Seatwarden.Client.Grace;
 using Seatwarden.Client.Sessions;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Terms;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Client.Seats;
@@ -38,6 +39,9 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
     /// </summary>
     public Func<string?>? WhyVoid { get; init; }
 
+    /// <summary>For a borrow, returns its later end if any process has extended it; otherwise null.</summary>
+    public Func<SeatBasis, (DateTimeOffset Until, TimeSpan Deadline)?>? LaterEnd { get; init; }
+
     /// <summary>Records the use during a grace period, which the server cannot see.</summary>
     public GraceMeter? Meter { get; init; }
 
@@ -52,6 +56,12 @@ internal sealed record SeatBasis(LicenseSource Source, string Place, Feature[] L
 
     public LicenseError? FirstEnded(DateOnly today)
     {
+        // A server lends beyond a license's end only if it has the renewal.
+        if (Source == LicenseSource.Borrow && Array.Exists(Licenses, license => license.End < Until?.Day()))
+        {
+            return null;
+        }
+
         // The server tells a network seat when its license ends, since only it knows of renewals and whose midnight counts. The
         // client's own check comes a day later, and covers a license that the server has unloaded.
         var lastSure = Source == LicenseSource.Network ? today.AddDays(-1) : today;

@@ -59,6 +59,12 @@ internal sealed record GroupMembers(Dictionary<string, string[]?> Listed, Immuta
         return new(listed, before.Unlisted) { Warnings = warnings, Unknown = [.. answers.Keys.Where(g => listed[g] is null)] };
     }
 
+    /// <summary>Returns the members for other rules. A group that is new among them has none until it is looked up.</summary>
+    public GroupMembers For(IEnumerable<Rule> rules) => this with
+    {
+        Listed = rules.SelectMany(rule => rule.SystemGroups).Distinct().ToDictionary(name => name, Listed.GetValueOrDefault),
+    };
+
     public Dictionary<string, string[]> ByGroup()
     {
         var unlisted = Unlisted.SelectMany(user => user.Value, (user, group) => (group, user.Key)).ToLookup(pair => pair.group);

@@ -9,29 +9,32 @@ namespace Seatwarden.Configuration.Checks;
 /// <summary>
 /// Warns of items in a rule or group that match nobody, or not whom they seem to. Each warning suggests the corrected line.
 /// </summary>
-internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILookup<string, string> groups)
+internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, Groups groups)
 {
     private const int MaxForOneLine = 3;
     private const int MaxItemsRepeated = 8;
 
     private readonly List<string> _items = line.Items();
 
-    public static IEnumerable<string> OfGroup(SettingLine line, Groups groups) =>
-        Of(line, kind: null, Groups.PrefixOf(line) == Groups.HostPrefix ? "HOST" : "USER", groups);
+    public static IEnumerable<string> OfGroup(SettingLine line, RuleSet set) =>
+        Of(line, kind: null, Groups.PrefixOf(line) == Groups.HostPrefix ? "HOST" : "USER", set);
 
-    public static IEnumerable<string> OfRule(SettingLine line, Groups groups) =>
+    public static IEnumerable<string> OfRule(SettingLine line, RuleSet set) =>
         RuleReader.FormOf(line.Name) is (_, var kind, { } clients and not ("GROUP" or "HOSTGROUP"))
-            ? Of(line, kind, clients, groups)
+            ? Of(line, kind, clients, set)
             : [];
 
-    private static IEnumerable<string> Of(SettingLine line, RuleKind? kind, string clients, Groups groups) =>
-        new ItemChecks(line, kind, clients == "HOST" ? groups.OfHosts : groups.OfUsers).Run(clients);
+    private static IEnumerable<string> Of(SettingLine line, RuleKind? kind, string clients, RuleSet set) =>
+        new ItemChecks(line, kind, set.GroupsOf(line.Section, clients == "HOST" ? Groups.HostPrefix : Groups.UserPrefix))
+            .Run(clients);
 
     private IEnumerable<string> Run(string clients)
     {
         var ofItems = _items.Select(item => clients switch
         {
             "IPADDR" => OfAddress(item),
+            "PROJECT" => OfName(item),
+            _ when kind is null && groups.IsNested(item) => null,
             "HOST" => OfAssigned(item) ?? OfGroupName(item, "HOSTGROUP") ?? OfHost(item),
             _ when Groups.IsSystemGroup(item) => OfAssigned(item),
             _ => OfAssigned(item) ?? OfGroupName(item, "GROUP") ?? OfUser(item),
@@ -74,11 +77,7 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
     private string? OfGroupName(string item, string groupClients) => GroupMeantBy(item) switch
     {
         null => null,
-        var group when kind is null =>
-            Warning(
-                item,
-                "is taken for a name, since a group cannot hold groups",
-                Instead(item, Shortened(Listed(groups[group])))),
+        var group when kind is null => Warning(item, "is taken for a name, and not for the group", Instead(item, group)),
         var group => Warning(item, "is taken for a name, and not for the group", AsRuleFor(groupClients, group)),
     };
 
@@ -156,7 +155,7 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, ILook
     {
         var name = GroupMark().Replace(item, "");
         var isMarked = name != item;
-        var isGroup = groups.Contains(name) && !groups[name].Contains(item, StringComparer.OrdinalIgnoreCase);
+        var isGroup = isMarked ? groups.Find(name) is not null : groups.IsNested(name);
         return isGroup || (isMarked && kind is not null) ? name : null;
     }
 

@@ -1,4 +1,5 @@
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 
@@ -26,8 +27,8 @@ internal static class RuleChecks
     {
         return setup.Catalog.Features.SelectMany(feature => (string[])
         [
-            .. TooMany(feature, feature.Rules.AssignedUsers.Count, "USERBASED", license => license.UserBased),
-            .. TooMany(feature, feature.Rules.AssignedHosts.Count, "HOSTBASED", license => license.HostBased),
+            .. TooMany(feature, feature.Rules.OfPools.Max(one => one.AssignedUsers.Count), "USERBASED", one => one.UserBased),
+            .. TooMany(feature, feature.Rules.OfPools.Max(one => one.AssignedHosts.Count), "HOSTBASED", one => one.HostBased),
         ]);
 
         string[] TooMany(ServedFeature feature, int names, string term, Func<Feature, int?> placesIn)
@@ -43,20 +44,39 @@ internal static class RuleChecks
     /// </summary>
     public static void UnknownFeatures(Setup setup)
     {
-        var served = setup.Catalog.Features
-            .Select(feature => feature.Name)
-            .Append("ALL")
-            .ToHashSet(StringComparer.OrdinalIgnoreCase);
-        foreach (var rule in setup.Config.Rules)
+        var ofVendor = setup.Catalog.Loaded.ToLookup(license => license.Vendor);
+        foreach (var rules in setup.Catalog.Rules.GroupBy(rule => rule.Vendor))
         {
-            if (rule.Feature is not { } written || served.Contains(written) || setup.WhyUnserved(written) is not null)
+            if (rules.Key is not { } vendor || setup.CredentialOf(vendor) is not null)
             {
+                UnknownFeatures(setup, rules, rules.Key is null ? setup.Catalog.Loaded : ofVendor[rules.Key]);
                 continue;
             }
 
-            var isDangerous = rule.IsAboutAccess && served.Any(name => IsTypo(written, name));
-            var list = isDangerous ? setup.Problems.Errors : setup.Problems.Warnings;
-            list.Add($"{rule.Location}: this server has no feature {written}.{Spelling.Suggest(written, served)}");
+            var known = setup.Credentials.Select(credential => credential.Vendor.Name).ToList();
+            var isTypo = known.Exists(name => Spelling.Distance(vendor, name) <= 2 || vendor.Contains(name));
+            (isTypo ? setup.Problems.Errors : setup.Problems.Warnings).Add(
+                $"{rules.First().Location}: this server has no vendor {vendor}, only {string.Join(", ", known)}.");
+        }
+    }
+
+    private static void UnknownFeatures(Setup setup, IEnumerable<Rule> rules, IEnumerable<Feature> licenses)
+    {
+        var byName = licenses.ToLookup(license => license.Name, StringComparer.OrdinalIgnoreCase);
+        string[] served = [.. byName.Select(named => named.Key), "ALL"];
+        foreach (var rule in rules)
+        {
+            var server = rule.Vendor ?? "this server";
+            if (rule.Feature is { } written && !byName.Contains(written) && setup.WhyUnserved(written) is null)
+            {
+                var isDangerous = rule.IsAboutAccess && served.Any(name => IsTypo(written, name));
+                var list = isDangerous ? setup.Problems.Errors : setup.Problems.Warnings;
+                list.Add($"{rule.Location}: {server} has no feature {written}.{Spelling.Suggest(written, served)}");
+            }
+            else if (rule.Filter is { } filter && !(rule.Feature is null ? licenses : byName[rule.Feature]).Any(filter.Matches))
+            {
+                setup.Problems.Warnings.Add($"{rule.Location}: {server} has no such license with {filter.Term} {filter.Value}.");
+            }
         }
     }
 

@@ -14,7 +14,7 @@ internal static class RuleOrderChecks
 
     public static IEnumerable<string> Of(IReadOnlyList<Rule> rules)
     {
-        foreach (var list in rules.GroupBy(ListOf).Select(list => list.ToArray()))
+        foreach (var list in rules.GroupBy(rule => (ListOf(rule), rule.Section, rule.IsLimit ? rule.Filter : null)).Select(list => list.ToArray()))
         {
             foreach (var (index, rule) in list.Index())
             {
@@ -41,19 +41,27 @@ internal static class RuleOrderChecks
 
     private static bool IsDenial(Rule rule) => rule.Kind is RuleKind.Deny or RuleKind.DenyBorrow;
 
+    /// <summary>Whether a rule is for every license that the other is for.</summary>
+    private static bool Spans(Rule wide, Rule narrow) =>
+        (wide.Feature is null || Words.Same(wide.Feature, narrow.Feature)) && (wide.Filter ?? narrow.Filter) == narrow.Filter;
+
+    private static bool MayMeet(Rule one, Rule other) =>
+        (one.Feature is null || other.Feature is null || Words.Same(one.Feature, other.Feature))
+        && (one.Filter?.Term != other.Filter?.Term || one.Filter == other.Filter);
+
     private static bool Contradict(Rule one, Rule other) =>
         one.Kind != other.Kind
-        && (other.Feature is null || one.AppliesTo(other.Feature))
+        && MayMeet(one, other)
         && (one.SystemGroups.Count + other.SystemGroups.Count > 0 || one.Clients.MayOverlap(other.Clients));
 
     private static string? WhyHidden(Rule rule, IEnumerable<Rule> above)
     {
-        if (!rule.IsAboutAccess && !rule.IsLimit && rule.Kind != RuleKind.Reserve)
+        if (!rule.IsAboutAccess && !rule.IsLimit && rule.Kind is not (RuleKind.Reserve or RuleKind.Priority))
         {
             return null;
         }
 
-        var rivals = above.Where(other => other.Feature is null || Words.Same(other.Feature, rule.Feature)).ToList();
+        var rivals = above.Where(other => Spans(other, rule)).ToList();
         var verdicts = rule.Clients.Ranges.Select(range => (range.Item, HiddenBy: RuleThatHides(range)));
 
         // A rule above a group's rule is how one member is made an exception, so warn only if all members are hidden.
@@ -75,7 +83,8 @@ internal static class RuleOrderChecks
 
     private static string? WhyRepeated(Rule rule, IEnumerable<Rule> above) =>
         rule.Kind is RuleKind.BorrowLimitCount or RuleKind.BorrowLimitHours or RuleKind.IdleTimeout
-        && above.FirstOrDefault(other => Words.Same(other.Feature, rule.Feature)) is { } first
+            or RuleKind.PriorityMinutes or RuleKind.Price
+        && above.FirstOrDefault(other => Words.Same(other.Feature, rule.Feature) && other.Filter == rule.Filter) is { } first
             ? $"does not apply, since {first.Location} does. Take one of them out."
             : null;
 
@@ -88,7 +97,7 @@ internal static class RuleOrderChecks
 
         var denial = rule.Kind == RuleKind.Allow ? "DENY" : "DENY_BORROW";
         return $"keeps nobody out, since whoever matches no line is allowed. "
-            + $"Write below it: {denial}_USER_{rule.Feature ?? "ALL"} = *";
+            + $"Write below it: {denial}_USER_{rule.NameOf(rule.Feature ?? "ALL")} = *";
     }
 
     // A DENY between the ALLOW lines and the closing "deny everyone" adds nothing, so it was meant to override those ALLOW lines.
@@ -104,7 +113,6 @@ internal static class RuleOrderChecks
             ? $"keeps out nobody whom {first.Location} lets in, since the first match decides. Write it above that line."
             : null;
 
-        bool DeniesAll(Rule other) =>
-            IsDenial(other) && other.Clients.IsEveryone && (other.Feature is null || Words.Same(other.Feature, rule.Feature));
+        bool DeniesAll(Rule other) => IsDenial(other) && other.Clients.IsEveryone && Spans(other, rule);
     }
 }

@@ -94,9 +94,15 @@ internal static class SetupChecks
 
     private static IEnumerable<string> Web(ServerConfig config)
     {
-        if (config.WebNeedsLogin && config.Password is null)
+        if (config is { WebNeedsLogin: true, Password: null, OpenId.Issuer: null })
         {
-            yield return "WEB_VIEW = LOGIN needs a REMOTE_ACCESS_PASSWORD to log in with.";
+            yield return "WEB_VIEW = LOGIN needs a REMOTE_ACCESS_PASSWORD or an OIDC_ISSUER to log in with.";
+        }
+
+        var usesOpenId = config.OpenId != new OpenIdSettings() || config.RolesOfGroups.Count > 0;
+        if (usesOpenId && config is { OpenId.Issuer: null } or { OpenId.ClientId: "" } or { RolesOfGroups: [] })
+        {
+            yield return "OpenID Connect needs OIDC_ISSUER, OIDC_CLIENT_ID, and the groups of a role, such as OIDC_ADMINS.";
         }
 
         if (config.WebListen is { Port: > 0 } web && web.Port == config.Port && Overlaps(web.Address))

@@ -69,7 +69,9 @@ internal sealed class CountedRules(Findings findings)
     }
 
     private static string? SharedMember(Clients one, Clients other) =>
-        one.AreUsers == other.AreUsers ? one.Set.Ranges.FirstOrDefault(other.Set.Covers)?.Item : null;
+        (one.AreUsers, one.Kind == "PROJECT") == (other.AreUsers, other.Kind == "PROJECT")
+            ? one.Set.Ranges.FirstOrDefault(other.Set.Covers)?.Item
+            : null;
 
     private void CheckOverlap(Counted rule, List<Counted> earlier)
     {

@@ -20,7 +20,7 @@ internal sealed class Findings
     /// <summary>
     /// Translates a line, and records it as having no equivalent if that throws a <see cref="FormatException"/>.
     /// </summary>
-    public void Try(OptionLine line, Action translate)
+    public void Try(OptionLine line, Action translate, string remark = "")
     {
         try
         {
@@ -28,7 +28,7 @@ internal sealed class Findings
         }
         catch (FormatException e)
         {
-            NoEqual(line, e.Message);
+            NoEqual(line, e.Message + remark);
         }
     }
 }

@@ -3,12 +3,19 @@ using Seatwarden.Licensing.Text;
 namespace Seatwarden.Configuration.FlexNet;
 
 /// <summary>
-/// Translates GROUP and HOST_GROUP lines. FlexNet's group names are case-sensitive and ours are not, so some groups are renamed.
+/// Translates GROUP and HOST_GROUP lines. Some groups are renamed, since our names ignore case, and a member with a group's
+/// name would stand for that group.
 /// </summary>
-internal sealed class ImportedGroups(Findings findings)
+/// <param name="findings">Gets the members that cannot be named.</param>
+/// <param name="lines">All the file's group lines.</param>
+internal sealed class ImportedGroups(Findings findings, IEnumerable<OptionLine> lines)
 {
     private readonly Dictionary<(string Type, string Name), (string OurName, List<string> Members)> _groups = [];
-    private readonly HashSet<string> _taken = new(StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> _taken = new(
+        lines.SelectMany(line => line.Words.Skip(2)
+            .Where(member => !Words.Same(member, line.Words[1]))
+            .Select(member => $"{KindOf(line.Keyword)}_{member}")),
+        StringComparer.OrdinalIgnoreCase);
 
     public List<string> Settings { get; } = [];
 

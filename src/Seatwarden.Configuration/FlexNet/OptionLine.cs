@@ -7,7 +7,7 @@ namespace Seatwarden.Configuration.FlexNet;
 /// <summary>One line of a FlexNet options file, with its backslash continuations joined to it.</summary>
 internal sealed partial record OptionLine(int Number, string Text)
 {
-    public string Keyword => Words[0].ToUpperInvariant();
+    public string Keyword => Words[0].ToUpperInvariant() is var word and not "USER_GROUP" ? word : "GROUP";
 
     /// <summary>The line's words up to any comment, without their quotes.</summary>
     public string[] Words { get; } =

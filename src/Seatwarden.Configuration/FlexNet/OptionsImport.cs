@@ -1,3 +1,5 @@
+using System.Globalization;
+using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 
@@ -14,23 +16,32 @@ internal sealed class OptionsImport
     private readonly ImportedGroups _groups;
     private readonly CountedRules _counted;
 
-    public OptionsImport(string text)
+    /// <param name="text">The options file.</param>
+    /// <param name="isOneOfSeveral">Whether the server has other vendors too, whose log the file must not change.</param>
+    public OptionsImport(string text, bool isOneOfSeveral = false)
     {
-        _groups = new(Findings);
+        var isGroup = OptionLine.AllIn(text).ToLookup(line => line.Keyword is "GROUP" or "HOST_GROUP");
+        _groups = new(Findings, isGroup[true]);
         _counted = new(Findings);
 
         // A group may be defined below its first use.
-        foreach (var line in OptionLine.AllIn(text).OrderBy(line => line.Keyword is not ("GROUP" or "HOST_GROUP")))
+        foreach (var line in isGroup[true].Concat(isGroup[false]))
         {
             Findings.Try(line, () => Translate(line));
         }
 
-        var values = _values.Select(setting => $"{setting.Key} = {setting.Value}");
-        Sections = [_groups.Settings, [.. _checkouts.Settings], [.. _borrows.Settings], _counted.Finish(), [.. values]];
+        var values = _values.ToLookup(
+            setting => isOneOfSeveral && setting.Key.StartsWith("LOG_", StringComparison.Ordinal),
+            setting => $"{setting.Key} = {setting.Value}");
+        Findings.Notes.AddRange(values[true].Select(line => $"All vendors share one log. To change it for all, write: {line}"));
+        Sections = [_groups.Settings, [.. _checkouts.Settings], [.. _borrows.Settings], _counted.Finish(), [.. values[false]]];
         AddNotes();
     }
 
     public Findings Findings { get; } = new();
+
+    /// <summary>The settings, if every line has its equivalent.</summary>
+    public IEnumerable<string> Rules => Findings.WithoutEqual.Any() ? [] : Sections.SelectMany(lines => lines);
 
     private List<string>[] Sections { get; }
 
@@ -42,12 +53,24 @@ internal sealed class OptionsImport
         return string.Join('\n', paragraphs.Select(lines => string.Concat(lines.Select(line => line + "\n"))));
     }
 
-    private static string FeatureIn(string word) => word switch
+    /// <summary>Translates a feature, which may pick one of its pools as feature:KEY=value or "feature KEY=value".</summary>
+    private static string FeatureIn(string word) => word.Split([':', ' ', '='], 3) switch
     {
-        _ when word.Contains('=') => throw new FormatException("a rule is for all licenses of a feature, and not for some."),
-        _ when Words.Same(word, AccessList.AllFeatures) => throw new FormatException("in a rule, ALL stands for every feature."),
+        [var all, ..] when Words.Same(all, AccessList.AllFeatures) =>
+            throw new FormatException("in a rule, ALL stands for every feature."),
+        [var name, var key, var value] => $"{Names.Feature(name)}:{FilterOf(key.ToUpperInvariant(), value)}",
         _ => Names.Feature(word),
     };
+
+    private static LicenseFilter FilterOf(string key, string value) => LicenseFilter.Parse(key switch
+    {
+        "VERSION" => $"VERSION:{value}",
+        "EXPDATE" when Words.Same(value, "permanent") || value.Split('-')[^1].Trim('0') == "" => "END:NONE",
+        "EXPDATE" when DateOnly.TryParseExact(value, "d-MMM-yyyy", CultureInfo.InvariantCulture, default, out var day) =>
+            $"END:{day.Iso()}",
+        _ => throw new FormatException(
+            $"the new licenses have no such {key}. A rule picks some licenses of a feature by version, END, SN or UNIQUEID."),
+    });
 
     private static int Count(string word, int least = 0) => Numbers.Parse(word, least, int.MaxValue);
 
@@ -112,9 +135,11 @@ internal sealed class OptionsImport
         var isInclude = line.Keyword.StartsWith("INCLUDE", StringComparison.Ordinal);
         var named = line.Words.ElementAtOrDefault(1) ?? "";
         var feature = isForAll ? AccessList.AllFeatures : FeatureIn(named.Split(':', ' ')[0]);
+
+        // If the pool cannot be named, the line is written for the whole feature, so that it still shuts out whom it did.
         if (!isForAll && feature != named)
         {
-            Findings.NoEqual(line, "a rule is for all licenses of a feature, and above it is written for all.");
+            Findings.Try(line, () => feature = FeatureIn(named), remark: " Above it is written for all licenses.");
         }
 
         if (isInclude)

@@ -65,7 +65,9 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         return credentials;
     }
 
-    public List<Feature> LoadLicenses(List<ServerCredential> credentials)
+    /// <param name="credentials">The credentials that were found.</param>
+    /// <param name="offered">A license that is in no file yet, to be read as if it were.</param>
+    public List<Feature> LoadLicenses(List<ServerCredential> credentials, LicenseDocument? offered = null)
     {
         Searched.AddRange(_licensePaths);
         List<LicenseDocument> documents = [.. Load(_licensePaths), .. config.InlineLicenses];
@@ -76,6 +78,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
             documents.AddRange(Load(defaults.Where(Path.Exists)));
         }
 
+        documents.AddRange(Load(AddedLicenses.In(config)).Concat(offered is null ? [] : [offered]));
         problems.Warnings.AddRange(Searched.Distinct().SelectMany(LicenseDocument.MisnamedIn));
         problems.Warnings.AddRange(_licensePaths.Where(HasNoLicenseFile).Select(path => $"There is no *.lic file in {path}."));
         problems.Warnings.AddRange(documents.Except(config.InlineLicenses).SelectMany(SettingsIn));

@@ -19,16 +19,20 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         scanner.Scan();
         _config.InlineLicenses.AddRange(scanner.Licenses);
 
-        // Read the groups first, so that a rule may come before the group that it names.
-        var groups = ReadGroups(scanner.Settings);
+        _config.Lines = scanner.Settings;
+        var isRule = scanner.Settings.ToLookup(RuleSet.Has);
         foreach (var line in scanner.Settings)
         {
             problems.Warnings.AddRange(ValueChecks.Of(line));
             ValueChecks.FindSecondSetting(line, problems);
-            ReportingErrors(line, () => Apply(line, groups));
         }
 
-        problems.Warnings.AddRange(RuleOrderChecks.Of(_config.Rules));
+        _config.OwnRules = new RuleSet([.. isRule[true]], problems);
+        foreach (var line in isRule[false])
+        {
+            problems.Try(line, () => Apply(line));
+        }
+
         RefuseOtherFormat(text);
         return _config;
     }
@@ -44,27 +48,9 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         }
     }
 
-    private Groups ReadGroups(IEnumerable<SettingLine> lines)
+    private void Apply(SettingLine line)
     {
-        var groups = new Groups();
-        foreach (var line in lines)
-        {
-            if (Groups.PrefixOf(line) is { } prefix)
-            {
-                ReportingErrors(line, () => groups.Add(line, prefix));
-            }
-        }
-
-        return groups;
-    }
-
-    private void Apply(SettingLine line, Groups groups)
-    {
-        if (Groups.PrefixOf(line) is not null)
-        {
-            problems.Warnings.AddRange(ItemChecks.OfGroup(line, groups));
-        }
-        else if (Setting.Find(line.Name) is { } setting)
+        if (Setting.Find(line.Name) is { } setting)
         {
             ReportIfRepeated(setting, line);
             setting.Apply(_config, line);
@@ -72,11 +58,6 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         else if (line.Name.StartsWith("HAL_SERVER", StringComparison.OrdinalIgnoreCase))
         {
             throw new FormatException("a HAL group has exactly HAL_SERVER1, HAL_SERVER2 and HAL_SERVER3.");
-        }
-        else if (RuleReader.LooksLikeRule(line.Name))
-        {
-            _config.Rules.Add(RuleReader.Read(line, groups));
-            problems.Warnings.AddRange(ItemChecks.OfRule(line, groups));
         }
         else
         {
@@ -99,22 +80,8 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         }
 
         var list = setting.Name.StartsWith("HAL_", StringComparison.Ordinal) ? problems.Errors : problems.Warnings;
-        list.Add($"{line.Location}: {setting.Name} is repeated; it was set on line {_seen[setting.Name].Line}.");
-    }
-
-    private void ReportingErrors(SettingLine line, Action apply)
-    {
-        try
-        {
-            apply();
-        }
-        catch (Exception e) when (e is FormatException or ArgumentException)
-        {
-            var error = $"{line.Location}: {UserText.Quote(line.Name)}: {e.Message}";
-            if (problems.Errors.Count < SetupProblems.MaxShown && !problems.Errors.Contains(error))
-            {
-                problems.Errors.Add(error);
-            }
-        }
+        var first = _seen[setting.Name];
+        var where = first.File == line.File ? $"on line {first.Line}" : $"at {first.Location}";
+        list.Add($"{line.Location}: {setting.Name} is repeated; it was set {where}.");
     }
 }

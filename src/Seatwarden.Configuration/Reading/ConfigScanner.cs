@@ -1,22 +1,34 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Terms;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Reading;
 
-/// <summary>Splits lmx-serv.cfg into its setting lines and its inline licenses.</summary>
+/// <summary>Splits lmx-serv.cfg and the files that it includes into setting lines and inline licenses.</summary>
 internal sealed partial class ConfigScanner(string text, string file, SetupProblems problems)
 {
     private const string LicenseStart = "__START_LICENSE__";
     private const string LicenseEnd = "__END_LICENSE__";
 
+    private const int MaxIncludes = 200;
+
     private readonly string[] _lines = PlainText.WithoutMailQuoting(PlainText.Normalise(text)).Split('\n');
     private int _next;
 
-    public List<SettingLine> Settings { get; } = [];
+    public List<SettingLine> Settings { get; private init; } = [];
 
-    public List<LicenseDocument> Licenses { get; } = [];
+    public List<LicenseDocument> Licenses { get; private init; } = [];
+
+    private Section Section { get; set; } = Section.SiteWide;
+
+    /// <summary>The identities of the files that led to this one.</summary>
+    private string[] Includers { get; init; } = [];
+
+    private List<string> Included { get; init; } = [];
 
     public void Scan()
     {
@@ -40,9 +52,17 @@ internal sealed partial class ConfigScanner(string text, string file, SetupProbl
                 // Drop the line here, so that no later message quotes the password as a name or a path.
                 problems.Errors.Add($"{file}:{number}: write {Setting.PasswordName} = value, on a line of its own.");
             }
+            else if (SectionLine().Match(line) is { Success: true } header)
+            {
+                BeginSection(header, $"{file}:{number}");
+            }
+            else if (parts[0].Contains(' ') && RuleAdvice.OnFlexNetLine(line) is { } advice)
+            {
+                problems.Errors.Add($"{file}:{number}: {advice}");
+            }
             else if (parts is [var name, var value] && (!FollowsEmptyPassword(number) || ConfigReader.LooksLikeSetting(name)))
             {
-                Settings.Add(new SettingLine(name, value, file, number));
+                Add(new SettingLine(name, value, file, number) { Section = Section });
             }
             else if (line.Length > 0)
             {
@@ -60,6 +80,62 @@ internal sealed partial class ConfigScanner(string text, string file, SetupProbl
         && (line.Contains(Setting.PasswordName, StringComparison.OrdinalIgnoreCase)
             || (name != line && name.Contains(' ') && name.Contains("PASSW", StringComparison.OrdinalIgnoreCase))
             || Setting.MeantBy(FirstWordOf(line))?.Name == Setting.PasswordName);
+
+    private void Add(SettingLine line)
+    {
+        Settings.Add(line);
+        if (Words.Same(line.Name, Setting.IncludeName))
+        {
+            problems.Try(line, () => Include(line.FullPath));
+        }
+    }
+
+    // An included file begins in the section of its INCLUDE_FILE line, and its own sections end with it.
+    private void Include(string path)
+    {
+        string[] includers = [.. Includers, FileIdentity.Of(file)];
+        var included = TextFile.Read(path);
+        if (includers.Contains(FileIdentity.Of(path)) || Included.Count >= MaxIncludes)
+        {
+            throw new FormatException(
+                Included.Count < MaxIncludes ? $"{path} includes itself." : $"the limit is {MaxIncludes} files.");
+        }
+
+        if (OtherFormats.Declared(included) is { } format)
+        {
+            throw new FormatException($"{path} cannot be read. {format}");
+        }
+
+        Included.Add(path);
+        new ConfigScanner(included, path, problems)
+        {
+            Settings = Settings,
+            Licenses = Licenses,
+            Section = Section,
+            Includers = includers,
+            Included = Included,
+        }.Scan();
+    }
+
+    // A wrong header is an error, since the rules below it would otherwise apply to other vendors.
+    private void BeginSection(Match header, string location)
+    {
+        var name = Quotes.Remove(header.Groups["name"].Value.Trim());
+        try
+        {
+            Section = (header.Groups["word"].Value.ToUpperInvariant(), name, header.Groups["end"].Success) switch
+            {
+                ("VENDOR", "*", true) => Section.SiteWide,
+                ("VENDOR", _, true) => new(Names.Vendor(name)),
+                ("IMPORTED", [_, ..], true) => new(Vendor: null, ImportedFile: name),
+                _ => throw new FormatException("write [VENDOR name] on a line of its own, or [VENDOR *] for every vendor."),
+            };
+        }
+        catch (FormatException e)
+        {
+            problems.Errors.Add($"{location}: {e.Message}");
+        }
+    }
 
     // A mail or an editor may have wrapped the password onto this line.
     private bool FollowsEmptyPassword(int number) =>
@@ -147,6 +223,12 @@ internal sealed partial class ConfigScanner(string text, string file, SetupProbl
 
         _next = end + 1;
     }
+
+    // Also matches what was plainly meant as a header, such as [VENDER BOLT], [BOLT] or VENDOR = BOLT.
+    [GeneratedRegex(
+        @"^\[ *(?<word>[\w-]+)[ :=]*(?<name>[^\]]*)(?<end>\]$)?|^(?<word>VENDOR)(?: *[:=] *| +)[\w-]+\]?$",
+        RegexOptions.IgnoreCase)]
+    private static partial Regex SectionLine();
 
     // Invisible marks of text direction, which Windows puts before a name that is copied from a dialog.
     [GeneratedRegex("[\u200E\u200F\u202A-\u202E\u2066-\u2069]")]

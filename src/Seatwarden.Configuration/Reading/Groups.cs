@@ -1,16 +1,28 @@
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.Text;
+
 namespace Seatwarden.Configuration.Reading;
 
-/// <summary>The groups that GROUP_ and HOSTGROUP_ lines define. Several lines for one group add up.</summary>
+/// <summary>
+/// The groups of users, or those of hosts, that one section of the configuration can name: its own, and then the site's.
+/// Several lines for one group add up, and a group may hold groups.
+/// </summary>
 internal sealed class Groups
 {
     public const string UserPrefix = "GROUP_";
     public const string HostPrefix = "HOSTGROUP_";
 
-    private readonly List<(string Prefix, string Name, string Member)> _members = [];
+    private readonly string _prefix;
+    private readonly Groups? _ofSite;
+    private readonly OrderedDictionary<string, List<string>> _items = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, Group> _expanded = new(StringComparer.OrdinalIgnoreCase);
 
-    public ILookup<string, string> OfUsers => field ??= Of(UserPrefix);
+    /// <param name="prefix"><see cref="UserPrefix"/> or <see cref="HostPrefix"/>.</param>
+    /// <param name="ofSite">Null for the site's own groups.</param>
+    public Groups(string prefix, Groups? ofSite) => (_prefix, _ofSite) = (prefix, ofSite);
 
-    public ILookup<string, string> OfHosts => field ??= Of(HostPrefix);
+    /// <summary>The section's own groups in file order, with those that hold no groups first.</summary>
+    public IEnumerable<string> Own => _items.Keys.OrderBy(name => _items[name].Exists(IsNested));
 
     /// <returns>Null if the line defines no group.</returns>
     public static string? PrefixOf(SettingLine line) => Array.Find(
@@ -20,21 +32,73 @@ internal sealed class Groups
     /// <summary>Whether an item stands for a group of the operating system, as @staff does.</summary>
     public static bool IsSystemGroup(string item) => item is ['@', _, ..];
 
-    /// <summary>Adds a line's members. All lines must be added before the first lookup, whose result is cached.</summary>
-    public void Add(SettingLine line, string prefix) =>
-        _members.AddRange(line.Items().Select(member => (prefix, line.Name[prefix.Length..], member)));
-
-    public IEnumerable<string> UsersIn(string group) => IsSystemGroup(group) ? [group] : MembersOf(group, UserPrefix, OfUsers);
-
-    public IEnumerable<string> HostsIn(string group) => MembersOf(group, HostPrefix, OfHosts);
-
-    private IEnumerable<string> MembersOf(string group, string prefix, ILookup<string, string> groups)
+    /// <summary>Adds a line's members. All lines must be added before the first lookup, whose result is kept.</summary>
+    public void Add(SettingLine line)
     {
-        var hint = prefix == UserPrefix && OfHosts.Contains(group) ? " A rule for hosts has HOSTGROUP in its name." : "";
-        return groups.Contains(group) ? groups[group] : throw new FormatException($"there is no {prefix}{group} line.{hint}");
+        var name = line.Name[_prefix.Length..];
+        var items = line.Items();
+        if (!_items.TryAdd(name, items))
+        {
+            _items[name].AddRange(items);
+        }
     }
 
-    private ILookup<string, string> Of(string prefix) => _members
-        .Where(member => member.Prefix == prefix)
-        .ToLookup(member => member.Name, member => member.Member, StringComparer.OrdinalIgnoreCase);
+    /// <summary>Whether an item stands for a group. It does not if that group has a member of its own name.</summary>
+    public bool IsNested(string item) => OwnerOf(item)?._items[item].Exists(member => Words.Same(member, item)) == false;
+
+    /// <returns>Null if there is no such group.</returns>
+    public Group? Find(string name)
+    {
+        if (_prefix == UserPrefix && IsSystemGroup(name))
+        {
+            return new(name, [name], ClientSet.OfUsers);
+        }
+
+        if (OwnerOf(name) is not { } owner)
+        {
+            return null;
+        }
+
+        if (!owner._expanded.TryGetValue(name, out var group))
+        {
+            group = new(name, owner.Expand(name), _prefix == UserPrefix ? ClientSet.OfUsers : ClientSet.OfHosts);
+            owner._expanded.Add(name, group);
+        }
+
+        return group;
+    }
+
+    private Groups? OwnerOf(string name) => _items.ContainsKey(name) ? this : _ofSite?.OwnerOf(name);
+
+    private List<string> Expand(string name)
+    {
+        List<string> members = [];
+        HashSet<List<string>> seen = [_items[name]];
+        Queue<(Groups Owner, List<string> Items)> open = new([(this, _items[name])]);
+        while (open.TryDequeue(out var next))
+        {
+            var isNested = next.Items.ToLookup(next.Owner.IsNested);
+            members.AddRange(isNested[false]);
+            foreach (var item in isNested[true])
+            {
+                if (next.Owner.OwnerOf(item) is { } owner && seen.Add(owner._items[item]))
+                {
+                    open.Enqueue((owner, owner._items[item]));
+                }
+            }
+        }
+
+        return members;
+    }
+}
+
+/// <summary>A group with the members of all the groups within it. Every rule that names it shares this object.</summary>
+internal sealed class Group(string name, List<string> members, Func<IEnumerable<string>, ClientSet> toSet)
+{
+    public string Name => name;
+
+    public ClientSet Clients => field ??= toSet(members);
+
+    /// <summary>The groups of the operating system among the members, without their @.</summary>
+    public string[] SystemGroups { get; } = [.. members.Where(Groups.IsSystemGroup).Select(group => group[1..]).Distinct()];
 }

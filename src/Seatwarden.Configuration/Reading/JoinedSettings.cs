@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Reading;
 
@@ -26,6 +27,7 @@ internal static partial class JoinedSettings
         _ when before.AsSpan().Trim(" #").IsEmpty =>
             before.EndsWith(new string('#', ShortestRuleOfHashes), StringComparison.Ordinal),
         [.., ' ' or '_' or '(' or '\'' or '`'] => false,
+        _ when Words.Same(before.Trim(), "DIS") => false,
         [.., '"'] => before.Count('"') % 2 == 0,
         _ => true,
     };

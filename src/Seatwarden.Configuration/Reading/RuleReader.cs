@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing.Terms;
@@ -8,9 +9,9 @@ namespace Seatwarden.Configuration.Reading;
 /// <summary>Reads the settings whose names are made of a verb, a kind of client, a feature and sometimes a count.</summary>
 internal static partial class RuleReader
 {
-    private static readonly string[] Clients = ["USER", "HOST", "IPADDR", "GROUP", "HOSTGROUP"];
+    private static readonly string[] Clients = ["USER", "HOST", "IPADDR", "GROUP", "HOSTGROUP", "PROJECT"];
     private static readonly string[] Verbs =
-        ["ALLOW", "DENY", "LIMIT", "RESERVE", "ASSIGN", "GROUP", "BORROW", "INCLUDE", "EXCLUDE"];
+        ["ALLOW", "DENY", "LIMIT", "RESERVE", "ASSIGN", "GROUP", "BORROW", "INCLUDE", "EXCLUDE", "PRIORITY", "PRICE"];
 
     /// <summary>Every form of rule, with the start of its name up to the feature.</summary>
     public static readonly (string Prefix, RuleKind Kind, string? Clients)[] Forms =
@@ -24,6 +25,9 @@ internal static partial class RuleReader
         ("LIMIT_EACH_GROUP_", RuleKind.LimitEachUser, "GROUP"),
         ("LIMIT_EACH_HOST_", RuleKind.LimitEachHost, "HOST"),
         ("LIMIT_EACH_HOSTGROUP_", RuleKind.LimitEachHost, "HOSTGROUP"),
+        .. Each("PRIORITY", RuleKind.Priority),
+        ("PRIORITY_MINUTES_", RuleKind.PriorityMinutes, null),
+        ("PRICE_", RuleKind.Price, null),
         .. Each("RESERVE", RuleKind.Reserve),
         ("ASSIGN_USER_", RuleKind.AssignUser, "USER"),
         ("ASSIGN_HOST_", RuleKind.AssignHost, "HOST"),
@@ -34,10 +38,6 @@ internal static partial class RuleReader
 
     /// <summary>How the name of every rule and group begins.</summary>
     public static readonly string[] Prefixes = [.. Forms.Select(form => form.Prefix), Groups.UserPrefix, Groups.HostPrefix];
-
-    public static string LocationOf(SettingLine line) => $"{line.Name} at {line.Location}";
-
-    public static string? FeatureOrAll(string name) => Words.Same(name, "ALL") ? null : Names.Feature(name);
 
     public static bool HasPrefix(string name) =>
         Prefixes.Any(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase));
@@ -60,7 +60,7 @@ internal static partial class RuleReader
         var startsWithVerb = Verbs.Any(verb => parts[0].StartsWith(verb, StringComparison.Ordinal));
         var startsWithMisspeltVerb = parts.Length > 1 && Verbs.Any(verb => Spelling.Distance(parts[0], verb) <= 2);
         var namesClients = parts.Skip(1).Take(2).Intersect(Clients).Any();
-        return startsWithVerb || startsWithMisspeltVerb || namesClients;
+        return startsWithVerb || startsWithMisspeltVerb || namesClients || RuleAdvice.HasFlexNetWords(name);
     }
 
     /// <summary>
@@ -73,39 +73,43 @@ internal static partial class RuleReader
         return !isProse && LooksLikeRule(word);
     }
 
-    public static Rule Read(SettingLine line, Groups groups)
+    public static Rule Read(SettingLine line, RuleSet set)
     {
         var (prefix, kind, clients) = FormOf(line.Name);
         var rest = line.Name[prefix.Length..];
-        if (clients is null)
+        var hasCount = kind is RuleKind.Reserve or RuleKind.Priority || prefix.StartsWith("LIMIT_", StringComparison.Ordinal);
+        var (subject, number) = hasCount ? SplitCount(rest, prefix) : (rest, clients is null ? line.Value : "0");
+        var (feature, filter) = SubjectOf(subject, kind);
+        var names = clients is null ? [] : line.Items();
+        var groups = clients is "GROUP" or "HOSTGROUP" ? names.ConvertAll(name => GroupNamed(name, clients, line, set)) : null;
+        return new Rule(kind, feature, LocationOf(line))
         {
-            return new Rule(kind, FeatureOrAll(rest), LocationOf(line)) { Count = Numbers.Parse(line.Value, 0, int.MaxValue) };
-        }
-
-        var hasCount = kind is RuleKind.Reserve || prefix.StartsWith("LIMIT_", StringComparison.Ordinal);
-        var (feature, count) = hasCount ? SplitCount(rest, prefix) : (rest, 0);
-        var names = line.Items();
-        List<string> members = clients switch
-        {
-            "GROUP" => [.. names.SelectMany(groups.UsersIn)],
-            "HOSTGROUP" => [.. names.SelectMany(groups.HostsIn)],
-            _ => names,
-        };
-        var isForUsers = clients is "USER" or "GROUP";
-        return new Rule(kind, FeatureOrAll(feature), LocationOf(line))
-        {
-            Count = count,
+            Section = line.Section,
+            Filter = filter,
+            Count = kind == RuleKind.Price ? 0 : Numbers.Parse(number, 0, LargestCountOf(kind)),
+            Price = kind == RuleKind.Price ? PriceIn(number) : 0,
             Names = names,
-            NamesGroups = clients is "GROUP" or "HOSTGROUP",
-            SystemGroups = isForUsers ? [.. members.Where(Groups.IsSystemGroup).Select(group => group[1..]).Distinct()] : [],
+            NamesGroups = groups is not null,
+            SystemGroups = clients switch
+            {
+                "USER" => [.. names.Where(Groups.IsSystemGroup).Select(group => group[1..]).Distinct()],
+                "GROUP" => [.. (groups ?? []).SelectMany(group => group.SystemGroups).Distinct()],
+                _ => [],
+            },
             Clients = clients switch
             {
-                _ when isForUsers => ClientSet.OfUsers(members),
-                "IPADDR" => ClientSet.OfAddresses(members),
-                _ => ClientSet.OfHosts(members),
+                null => ClientSet.Nobody,
+                "USER" => ClientSet.OfUsers(names),
+                "HOST" => ClientSet.OfHosts(names),
+                "IPADDR" => ClientSet.OfAddresses(names),
+                "PROJECT" => ClientSet.OfProjects(names),
+                _ => ClientSet.AnyOf([.. (groups ?? []).Select(group => group.Clients)]),
             },
         };
     }
+
+    public static Rule ReadFastQueue(SettingLine line, string feature) =>
+        new(RuleKind.FastQueue, SubjectOf(feature, RuleKind.FastQueue).Feature, LocationOf(line)) { Section = line.Section };
 
     public static (string Prefix, RuleKind Kind, string? Clients) FormOf(string name)
     {
@@ -117,20 +121,55 @@ internal static partial class RuleReader
             }
         }
 
-        var nearest = Forms.MinBy(form => Spelling.Distance(name[..Math.Min(name.Length, form.Prefix.Length)], form.Prefix));
-        throw new FormatException($"there is no such rule. Did you mean {nearest.Prefix}<feature>?");
+        throw new FormatException($"there is no such rule. {RuleAdvice.OnName(name)}");
     }
 
-    private static (string Feature, int Count) SplitCount(string text, string prefix)
+    private static string LocationOf(SettingLine line) => $"{line.Name} at {line.Location}";
+
+    private static (string? Feature, LicenseFilter? Filter) SubjectOf(string text, RuleKind kind)
     {
-        var match = FeatureAndCount().Match(text);
-        if (!match.Success)
+        var parts = text.Split(':', 2);
+        if (parts.Length > 1 && kind is RuleKind.FastQueue or RuleKind.Priority or RuleKind.PriorityMinutes or RuleKind.Price)
         {
-            throw new FormatException($"the count is missing; write {prefix}<feature>_<count>.");
+            throw new FormatException("it is for a whole feature, so take out the colon and what follows it.");
         }
 
-        return (match.Groups[1].Value, Numbers.Parse(match.Groups[2].Value, 0, int.MaxValue));
+        var feature = Words.Same(parts[0], "ALL") ? null : Names.Feature(parts[0]);
+        return (feature, parts is [_, var filter] ? LicenseFilter.Parse(filter) : null);
     }
+
+    private static Group GroupNamed(string name, string clients, SettingLine line, RuleSet set)
+    {
+        if (set.GroupsOf(line.Section, $"{clients}_").Find(name) is { } group)
+        {
+            return group;
+        }
+
+        var isOfHosts = clients == "GROUP" && set.GroupsOf(line.Section, Groups.HostPrefix).Find(name) is not null;
+        var elsewhere = set.Lines.FirstOrDefault(other => Words.Same(other.Name, $"{clients}_{name}"));
+        var hint = elsewhere is not null && elsewhere.Section != line.Section
+            ? $" The one at {elsewhere.Location} is only for {elsewhere.Section}."
+            : isOfHosts ? " A rule for hosts has HOSTGROUP in its name." : "";
+        throw new FormatException($"there is no {clients}_{name} line.{hint}");
+    }
+
+    private static int LargestCountOf(RuleKind kind) => kind switch
+    {
+        RuleKind.Priority => FeatureRules.MaxPriority,
+        RuleKind.PriorityMinutes => FeatureRules.MaxPriorityMinutes,
+        _ => int.MaxValue,
+    };
+
+    // A comma is refused, since 1,250 is a thousand times more in some countries than in others.
+    private static decimal PriceIn(string text) =>
+        decimal.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var price) && price < 1e9m
+            ? price
+            : throw new FormatException($"{UserText.Quote(text)} is no price of a seat-hour. Write it like 2.50, with a point.");
+
+    private static (string Feature, string Count) SplitCount(string text, string prefix) =>
+        FeatureAndCount().Match(text) is { Success: true } match
+            ? (match.Groups[1].Value, match.Groups[2].Value)
+            : throw new FormatException($"the count is missing; write {prefix}<feature>_<count>.");
 
     private static IEnumerable<(string, RuleKind, string?)> Each(string verb, RuleKind kind) =>
         Clients.Select(clients => ($"{verb}_{clients}_", kind, (string?)clients));

@@ -3,6 +3,7 @@ using Seatwarden.Hosting;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Logging;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.Configuration.Reading;
@@ -17,6 +18,9 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     public static readonly string[] WrittenPaths = ["STATE_DIR", "LOG_FILE", "USAGE_DATABASE"];
 
     public const string PasswordName = "REMOTE_ACCESS_PASSWORD";
+    public const string IncludeName = "INCLUDE_FILE";
+    public const string FastQueueName = "FAST_QUEUE";
+    public const string WebhookName = "WEBHOOK_URL";
 
     /// <summary>
     /// The settings that restrict access, keep records or locate the state. Ignoring one could open the server or lose data.
@@ -25,7 +29,7 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     [
         .. WrittenPaths, PasswordName, "TCP_LISTEN_PORT", "TCP_BIND_ADDRESS", "FAST_RELEASE", "MIN_USER_REMOVE_TIME",
         "USAGE_LEVEL", "WEB_VIEW", "WEB_CERTIFICATE", "WEB_CERTIFICATE_KEY", "LOG_LIMIT_MB", "HISTORY_LIMIT_MB",
-        "HAL_SERVER1", "HAL_SERVER2", "HAL_SERVER3", "HAL_MEMBER", "TRUSTED_PROXY", "DISCOVERY",
+        "HAL_SERVER1", "HAL_SERVER2", "HAL_SERVER3", "HAL_MEMBER", "TRUSTED_PROXY", "DISCOVERY", IncludeName, "NAMES_VIEW",
     ];
 
     private static readonly string[] OtherProtocols = ["UDP_", "HTTP_", "HTTPS_"];
@@ -50,7 +54,24 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         new("FAST_RELEASE", (config, line) => config.FastRelease = line.OneOf<FastRelease>()),
         new("MIN_USER_REMOVE_TIME", (config, line) => config.MinRemoveSeconds = Numbers.Parse(line.Value, -1, int.MaxValue)),
         new(PasswordName, SetPassword),
-        new("FAST_QUEUE", AddFastQueues, Repeats: true),
+        new(FastQueueName, ReadElsewhere, Repeats: true),
+        new(IncludeName, ReadElsewhere, Repeats: true),
+        new("NAMES_VIEW", (config, line) => config.NamesNeedLogin = line.IsSecondOf("OPEN", "LOGIN")),
+        new("CURRENCY", (config, line) => config.Currency = line.Value),
+        new("CHARGE_GROUPS", AddChargeGroups, Repeats: true),
+        new(WebhookName, (config, line) => config.WebhookUrl = line.Url),
+        new("WEBHOOK_SECRET_FILE", (config, line) => config.WebhookKey = WebhookKeyIn(line)),
+        new("WEBHOOK_FULL_MINUTES", (config, line) => config.WebhookFullMinutes = Numbers.Parse(line.Value, 0, 525_600)),
+        new("OIDC_ISSUER", (config, line) => config.OpenId = config.OpenId with { Issuer = IssuerIn(line) }),
+        new("OIDC_CLIENT_ID", (config, line) => config.OpenId = config.OpenId with { ClientId = line.Value }),
+        new("OIDC_CLIENT_SECRET_FILE", (config, line) => config.OpenId = config.OpenId with { ClientSecret = line.Secret }),
+        new("OIDC_REDIRECT_URL", (config, line) => config.OpenId = config.OpenId with { RedirectUrl = line.Url }),
+        new("OIDC_SCOPES", (config, line) => config.OpenId = config.OpenId with { Scopes = string.Join(' ', line.Items()) }),
+        new("OIDC_GROUPS_CLAIM", (config, line) => config.OpenId = config.OpenId with { GroupsClaim = line.Value }),
+        .. Enum.GetValues<AccountRole>().Select(role => new Setting(
+            $"OIDC_{role.Spelling().ToUpperInvariant()}S",
+            (config, line) => config.RolesOfGroups.AddRange(line.Items().Select(group => (group, role))),
+            Repeats: true)),
         new("HAL_SERVER1", (config, line) => SetHalServer(config, 0, line)),
         new("HAL_SERVER2", (config, line) => SetHalServer(config, 1, line)),
         new("HAL_SERVER3", (config, line) => SetHalServer(config, 2, line)),
@@ -136,12 +157,26 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     private static void SetPassword(ServerConfig config, SettingLine line) =>
         config.Password = line.Text.Length > 0 ? line.Text : null;
 
-    private static void AddFastQueues(ServerConfig config, SettingLine line)
+    // ConfigScanner follows INCLUDE_FILE, and RuleSet reads FAST_QUEUE.
+    private static void ReadElsewhere(ServerConfig config, SettingLine line)
     {
-        foreach (var name in line.Items())
-        {
-            config.Rules.Add(new Rule(RuleKind.FastQueue, RuleReader.FeatureOrAll(name), RuleReader.LocationOf(line)));
-        }
+    }
+
+    private static void AddChargeGroups(ServerConfig config, SettingLine line) => config.ChargeGroups.AddRange(
+        line.Items().Select(name => config.OwnRules.FindUserGroup(name) is not null
+            ? name
+            : throw new FormatException($"there is no {Groups.UserPrefix}{name} line.")));
+
+    private static Uri IssuerIn(SettingLine line) => line.Url is { Scheme: "https" } or { IsLoopback: true }
+        ? line.Url
+        : throw new FormatException("it needs https, since whoever answers in the provider's place could log in as anybody.");
+
+    private static byte[] WebhookKeyIn(SettingLine line)
+    {
+        var key = new byte[line.Secret.Length];
+        return Convert.TryFromBase64String(line.Secret.Replace("whsec_", ""), key, out var length) && length >= 24
+            ? key[..length]
+            : throw new FormatException("the file needs 24 bytes or more in base64, as openssl rand -base64 32 prints them.");
     }
 
     private static void SetHalServer(ServerConfig config, int index, SettingLine line)

@@ -1,3 +1,5 @@
+using Seatwarden.Ledger.Rules;
+using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
@@ -8,6 +10,8 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
 {
     private static readonly char[] Gaps = [' ', ',', ';', '，', '、', '；'];
 
+    public Section Section { get; init; } = Section.SiteWide;
+
     public string Location => $"{File}:{Line}";
 
     /// <summary>The value without its quotes, which may be empty.</summary>
@@ -16,6 +20,16 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
     public string Value => Text.Length > 0 ? Text : throw new FormatException("it needs a value.");
 
     public string FullPath => Path.GetFullPath(Value, Path.GetDirectoryName(Path.GetFullPath(File)) ?? File);
+
+    /// <summary>The value as a web address. It may hold a secret, so no message quotes it.</summary>
+    public Uri Url => Uri.TryCreate(Value, UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
+        ? url
+        : throw new FormatException("it needs a URL that begins with https://.");
+
+    /// <summary>The first line of the file that the value names.</summary>
+    public string Secret => TextFile.ReadFirstLine(FullPath) is [_, ..] secret
+        ? secret
+        : throw new FormatException($"{FullPath} is empty.");
 
     /// <summary>
     /// The value's items, separated by spaces or commas. An item with a space is quoted. The length limit applies to each item,
@@ -85,6 +99,11 @@ internal sealed record SettingLine(string Name, string RawValue, string File, in
 
         return line.Trim();
     }
+
+    /// <summary>The line with its section, in a form that does not depend on how it was spaced.</summary>
+    public override string ToString() =>
+        $"{(Section == Section.SiteWide ? "" : $"{Section} ")}{Name} = "
+        + string.Join(' ', RawValue.Split(' ', StringSplitOptions.RemoveEmptyEntries));
 
     private static string WithinLimit(string value) => value.Length <= FeatureReader.MaxValueLength
         ? value

@@ -1,175 +1,113 @@
-import { UNLIMITED, drawChart, summarise } from './chart.js';
-import { $, api, labelledRow, make, say } from './page.js';
+import { drawChart, summarise } from './chart.js';
+import { showClients } from './clients.js';
+import { keyOf, showOverview, toggleAllFeatures } from './overview.js';
+import { $, Silence, act, api, field, isSilent, messageOf, say, session, tell, watchSession } from './page.js';
 
-const when = time => new Date(time).toLocaleString([], { dateStyle: 'medium', timeStyle: 'short' });
-const shown = new Map();
-let session = {}, page = 1, latest = 0, chartedAt = 0, removal;
+const dialog = (/** @type {string} */ id) => /** @type {HTMLDialogElement} */ ($(id));
+let page = 1, card = '', started = 0, latest = 0, chartedAt = 0;
 
-// Left alone while nothing changed, so that focus, selection and scrolling stay.
-function fill(id, items, render, whenEmpty) {
-  const key = JSON.stringify([items, session.loggedIn]);
-  if (shown.get(id) === key) return;
-  shown.set(id, key);
-  const focused = $(id).contains(document.activeElement) && document.activeElement.ariaLabel;
-  $(id).replaceChildren(...(items.length || !whenEmpty ? items.map(render) : [make('li', 'quiet', whenEmpty)]));
-  if (focused) [...$(id).querySelectorAll('button')].find(button => button.ariaLabel === focused)?.focus();
-}
-
-async function act(path, body = {}) {
-  try {
-    say('notice', (await api(path, body)).message);
-    $('notice').classList.remove('bad');
-  } catch (error) {
-    say('notice', error.message);
-    $('notice').classList.add('bad');
-  }
-  await refresh();
-}
-
-function featureCard(feature) {
-  const unlimited = feature.total >= UNLIMITED;
-  const details = Object.entries({ borrowed: feature.borrowed, reserved: feature.reserved, waiting: feature.queued, refused: feature.denied })
-    .filter(([, count]) => count).map(([word, count]) => `${count} ${word}`);
-  const full = feature.used >= feature.total;
-  return make('li', '',
-    make('p', '', make('strong', '', feature.name), make('span', 'quiet', ` ${feature.version} · ${feature.vendor}${feature.keyType === 'TOKEN' ? ' · token' : ''}`)),
-    make('p', 'figure', `${feature.used} of ${unlimited ? 'unlimited' : feature.total}`, full ? make('span', 'quiet warn', ' full') : ''),
-    Object.assign(make('progress', full ? 'warn' : ''), { max: Math.max(feature.total, 1), value: feature.used, ariaLabel: `Use of ${feature.name}` }),
-    make('p', 'quiet', details.join(' · ') || 'Nobody waiting'),
-    ...feature.unusedLicenses.map(unusedLicenseNote));
-}
-
-function unusedLicenseNote({ version, count, firstDay, reason }) {
-  const state = firstDay ? `waits until ${firstDay}` : 'is passed over';
-  return make('p', 'quiet', `A license for version ${version}${count ? ` with ${count} seat(s)` : ''} ${state}: ${reason}.`);
-}
-
-function stateOf({ kind, position, client }) {
-  const sharing = client.sharedOn ? `, shared by ${client.sharedOn.toLowerCase().replaceAll('|', ' and ')}` : '';
-  const use = client.idleSince ? `Idle since ${when(client.idleSince)}` : 'In use';
-  return {
-    seat: (client.outOfTouch ? `Out of touch, kept until ${when(client.keptUntil)}` : use) + sharing,
-    queue: `Waiting, position ${position}`,
-    borrow: `Borrowed until ${when(client.until)}`,
-    hold: `On hold until ${when(client.until)}`,
-    place: client.until ? `Named place, idle until ${when(client.until)}` : 'Assigned place, idle',
-  }[kind];
-}
-
-function expiryNote({ name, end, keyType, renewed, days }) {
-  const text = days < 0 ? `ended on ${end}` : `ends on ${end}, ${days ? `in ${days} day(s)` : 'today'}`;
-  const tone = renewed || days > 30 ? 'quiet' : days <= 1 ? 'bad' : 'warn';
-  return make('li', '',
-    make('strong', '', name),
-    keyType === 'EXCLUSIVE' ? ' ' : ` (${keyType.toLowerCase()}) `,
-    make('span', tone, renewed ? `${text}; it is renewed` : text));
-}
-
-function clientRow(entry) {
-  const { feature, kind, client } = entry;
-  const cells = {
-    User: client.user,
-    Host: client.address ? `${client.host} (${client.address})` : client.host,
-    Feature: feature,
-    Seats: client.count,
-    State: stateOf(entry),
-    Project: client.project,
-    Since: kind === 'place' ? '' : when(client.since),
-  };
-  const row = labelledRow(cells);
-  row.append(make('td', ''));
-  if (session.loggedIn && (kind === 'seat' || kind === 'queue')) {
-    row.lastChild.append(Object.assign(make('button', '', 'Remove'), { ariaLabel: `Remove ${client.user} on ${client.host}`, onclick: () => askToRemove(client) }));
-  }
-  return row;
-}
-
-function askToRemove({ user, host }) {
-  removal = { user, host };
-  $('confirm-text').textContent = `Take every seat from ${user} on ${host}, and end their waits? Their applications are told, and do not take them back.`;
-  $('confirm').showModal();
-}
-
-function showOverview(status) {
-  $('server').textContent = `${status.port}@${status.host} · version ${status.version} · up since ${when(status.started)}`;
-  $('warnings').hidden = !status.warnings?.length;
-  $('warnings').textContent = status.warnings?.join('\n\n') ?? '';
-  $('setup').hidden = !status.setupWarnings.length;
-  fill('setup-warnings', status.setupWarnings, warning => make('li', 'name lines', warning));
-  $('hal').hidden = !status.hal;
-  fill('hal-members', status.hal?.members ?? [], member => make('li', '',
-    make('strong', '', `Server ${member.number}${member.number === status.hal.self ? ' (this one)' : ''}`),
-    make('p', member.role === 'serving' ? 'good' : member.up ? '' : 'bad', member.role + (member.problem ? `: ${member.problem}` : '')),
-    make('p', 'quiet', member.address)));
-  fill('features', status.features, featureCard, 'This server is not the one that serves.');
-  fill('refusals', status.denials.slice(0, 50), denial => make('li', '',
-    make('p', '', make('strong', 'name', denial.user), ' on ', make('span', 'name', denial.host), ` asked for ${denial.count} of ${denial.feature} `, make('span', 'quiet', when(denial.time))),
-    make('p', 'quiet name', `[${denial.code}] ${denial.message}`)), 'Nobody has been refused since the server started.');
-
-  const today = Date.parse(status.time.slice(0, 10));
-  const ending = status.features.flatMap(feature => feature.pools
-    .filter(pool => pool.end)
-    .map(({ end, keyType, renewed }) => ({ name: feature.name, end, keyType, renewed, days: (Date.parse(end) - today) / 864e5 })));
-  fill('expiries', ending.sort((a, b) => a.days - b.days), expiryNote, 'No license has an end date.');
-
-  const chosen = $('chart-feature').value;
-  fill('chart-feature', [...new Set(status.features.map(feature => `${feature.vendor}/${feature.name}`))], key => new Option(key, key, false, key === chosen));
-}
-
-function showClients(found) {
-  page = found.page;
-  fill('clients', found.rows, clientRow);
-  $('paging').textContent = found.total ? `Page ${found.page} of ${found.pages} · ${found.total} entries` : 'No entries';
-  $('previous').disabled = found.page <= 1;
-  $('next').disabled = found.page >= found.pages;
+async function showChart(/** @type {number} */ turn) {
+  const query = new URLSearchParams({ feature: field('chart-feature').value, range: field('chart-range').value });
+  const chart = /** @type {Chart} */ (await api(`history?${query}`));
+  if (turn !== latest) return;
+  chartedAt = Date.now();
+  drawChart($('chart'), chart);
+  $('chart-summary').textContent = summarise(chart);
 }
 
 async function refresh() {
   const turn = ++latest;
+  if (isSilent()) return;
+  $('admin').hidden = session.role !== 'admin';
+  if (!session.mayView) return say('server', 'Log in to see this server.');
   try {
-    session = await api('session');
-    $('login').hidden = session.loggedIn || !!session.whyNoLogin;
-    $('admin').hidden = !session.loggedIn;
-    $('main').hidden = !session.mayView;
-    $('read-only').textContent = session.whyNoLogin ?? (session.mayView ? '' : 'Log in to see this server.');
-    if (session.mayView) {
-      const query = new URLSearchParams({ kind: $('kind').value, search: $('search').value, page });
-      const [status, clients] = await Promise.all([api('overview'), api(`clients?${query}`)]);
-      if (turn !== latest) return;
-      showOverview(status);
-      showClients(clients);
-      if (Date.now() - chartedAt > 15000) {
-        const chart = await api(`history?${new URLSearchParams({ feature: $('chart-feature').value, range: $('chart-range').value })}`);
-        if (turn !== latest) return;
-        chartedAt = Date.now();
-        drawChart($('chart'), chart);
-        $('chart-summary').textContent = summarise(chart);
-      }
-    }
-    say('trouble', '');
+    const query = new URLSearchParams({ kind: field('kind').value, search: field('search').value, card, page: `${page}` });
+    const [status, clients] = /** @type {[Status, ClientPage]} */ (
+      await Promise.all([api('overview', { seconds: 10 }), api(`clients?${query}`, { seconds: 10 })]));
+    if (turn !== latest) return;
+
+    // The outcome of an action is no longer true of a server that has restarted since.
+    if (started && Math.abs(Date.parse(status.started) - started) > 500) tell('');
+    started = Date.parse(status.started);
+    page = clients.page;
+    $('main').hidden = false;
+    showOverview(status, chooseCard);
+    showClients(clients, askToRemove);
+    if (!isSilent()) say('trouble', '');
+    if (status.serving && Date.now() - chartedAt > 15000) await showChart(turn);
   } catch (error) {
-    say('trouble', `The server does not answer, so what you see may be out of date. ${error.message}`);
+    const cause = error instanceof Silence ? 'The server does not answer' : messageOf(error).replace(/\.$/, '');
+    if (turn === latest) say('trouble', `${cause}, so what you see may be out of date.`);
   }
 }
 
-const goTo = number => { page = number; refresh(); };
+function goTo(/** @type {number} */ number) {
+  page = number;
+  return refresh();
+}
+
+async function chooseCard(/** @type {Feature | null} */ feature) {
+  card = feature ? keyOf(feature) : '';
+  say('any-card', feature ? `Only ${feature.name} ${feature.version} · ${feature.vendor}: show all` : '');
+  field('chart-feature').value = feature ? `${feature.vendor}/${feature.name}` : field('chart-feature').value;
+  chartedAt = 0;
+  $('clients-title').focus({ preventScroll: true });
+  await goTo(1);
+  $('holders').scrollIntoView();
+}
+
+function askToRemove(/** @type {ClientRow} */ { feature, kind, client: { user, host, id, count } }) {
+  const what = kind === 'queue' ? `End the wait of ${user} on ${host} for` : `From ${user} on ${host}, take`;
+  $('confirm-text').textContent = `${what} ${count} seat(s) of ${feature}? The application is told, and does not ask again.`;
+  const remove = (/** @type {number | null} */ checkout) => async () => {
+    dialog('confirm').close();
+    await act('remove-user', { user, host, checkout });
+    await refresh();
+  };
+  $('confirm-yes').onclick = remove(id);
+  $('confirm-all').onclick = remove(0);
+  dialog('confirm').showModal();
+}
+
+async function addLicense() {
+  say('license-error', '');
+  try {
+    const body = { text: field('license-text').value };
+    tell(/** @type {{ message: string }} */ (await api('add-license', { body })).message);
+    dialog('license').close();
+    await refresh();
+  } catch (error) {
+    say('license-error', messageOf(error));
+  }
+}
+
+// FileReader follows a byte order mark, which Blob.text does not.
+function readLicenseFile() {
+  const reader = new FileReader(), file = field('license-file').files?.[0];
+  reader.onload = () => { field('license-text').value = String(reader.result); };
+  say('license-error', file && file.size > 1e6 ? 'That file is no license: it has more than 1 MB.' : '');
+  if (file && file.size <= 1e6) reader.readAsText(file);
+}
+
 $('search').oninput = $('kind').onchange = () => goTo(1);
-$('previous').onclick = () => goTo(page - 1);
+$('previous').onclick = () => goTo(Math.max(1, page - 1));
 $('next').onclick = () => goTo(page + 1);
-$('chart-feature').onchange = $('chart-range').onchange = window.onresize = () => { chartedAt = 0; refresh(); };
-$('reload').onclick = () => act('reload');
-$('logout').onclick = () => act('logout');
-$('confirm-no').onclick = () => $('confirm').close();
-$('confirm-yes').onclick = () => { $('confirm').close(); act('remove-user', removal); };
-$('login').onsubmit = async event => {
-  event.preventDefault();
-  const password = $('password').value;
-  $('password').value = '';
-  await act('login', { password });
-  (session.loggedIn ? $('reload') : $('password')).focus();
+$('any-card').onclick = () => chooseCard(null);
+$('all-features').onclick = () => { toggleAllFeatures(); return refresh(); };
+$('chart-feature').onchange = $('chart-range').onchange = window.onresize = () => { chartedAt = 0; return refresh(); };
+$('reload').onclick = async () => { await act('reload'); await refresh(); };
+$('confirm-no').onclick = () => dialog('confirm').close();
+$('license-no').onclick = () => dialog('license').close();
+$('license-yes').onclick = addLicense;
+$('license-file').onchange = readLicenseFile;
+$('add-license').onclick = () => {
+  field('license-text').value = field('license-file').value = '';
+  say('license-error', '');
+  dialog('license').showModal();
 };
 
+void watchSession(refresh);
 for (;;) {
-  if (!document.hidden) await refresh();
   await new Promise(resume => setTimeout(resume, 2000));
+  if (!document.hidden) await refresh();
 }

@@ -9,7 +9,7 @@ using Seatwarden.Server.Loop;
 namespace Seatwarden.Dashboard.Authorization;
 
 /// <summary>Decides whether a request may reach its route, and turns failures into answers.</summary>
-internal sealed class WebAuthorization(LedgerLoop loop, Logins logins, string hostName)
+internal sealed class WebAuthorization(LedgerLoop loop, WebSessions sessions, string hostName)
 {
     private const string ContentPolicy =
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
@@ -31,7 +31,11 @@ internal sealed class WebAuthorization(LedgerLoop loop, Logins logins, string ho
         }
         catch (Exception e) when (e is JsonException or FormatException)
         {
-            await RefuseAsync(context, 400, "The request is malformed.");
+            await RefuseAsync(context, 400, e is FormatException ? e.Message : "The request is malformed.");
+        }
+        catch (BadHttpRequestException e) when (e.StatusCode == StatusCodes.Status413PayloadTooLarge)
+        {
+            await RefuseAsync(context, e.StatusCode, "That is too large. The limit is 1 MB for a license, and 8 KB otherwise.");
         }
     }
 
@@ -40,10 +44,12 @@ internal sealed class WebAuthorization(LedgerLoop loop, Logins logins, string ho
 
     private static bool IsOwnOrigin(HttpRequest request)
     {
-        // A browser sends Origin with every POST, so a POST without it does not come from our page.
+        // A browser sends Origin with every POST, so a POST without it does not come from our page. A script that bears a token
+        // is judged by that alone, and no other site's page can make a browser send one.
         if (request.Headers.Origin is not [{ } origin])
         {
-            return HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method);
+            return HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method)
+                || WebSessions.BearerOf(request) is not null;
         }
 
         return Uri.TryCreate(origin, UriKind.Absolute, out var uri)
@@ -93,7 +99,6 @@ internal sealed class WebAuthorization(LedgerLoop loop, Logins logins, string ho
     {
         Access.Anyone => true,
         Access.Viewer when !loop.Setup.WebNeedsLogin => true,
-        Access.Viewer => await logins.IsAdministratorAsync(context),
-        _ => logins.IsLoggedIn(context),
+        _ => await sessions.CallerOfAsync(context) is not null,
     };
 }

@@ -41,6 +41,7 @@ internal sealed class Metrics(LedgerLoop loop, StatusBuilder status, SetupWarnin
         Add("seatwarden_seats_used", "Seats in use, with borrows and holds.", feature => feature.Used);
         Add("seatwarden_seats_borrowed", "Seats on loan.", feature => feature.Borrowed);
         Add("seatwarden_seats_reserved", "Idle seats kept for reservations and named places.", feature => feature.Reserved);
+        Add("seatwarden_seats_free", "Seats that a newcomer could get.", feature => feature.Free ?? 0);
         Add("seatwarden_queue_length", "Requests waiting in the queue.", feature => feature.Queued);
 
         void Add(string name, string help, Func<FeatureStatus, long> read) =>
@@ -49,8 +50,14 @@ internal sealed class Metrics(LedgerLoop loop, StatusBuilder status, SetupWarnin
 
     private static void AddLicenses(MetricsText text, ServerStatus server)
     {
-        Add("seatwarden_license_expiry_timestamp_seconds", "When a license ends, in Unix time.", MidnightAfterEnd);
+        Add("seatwarden_license_expiry_timestamp_seconds", "When a license ends, in Unix time.", pool => MidnightAfter(pool.End));
         Add("seatwarden_license_renewed", "1 if another license takes its place when it ends.", pool => Bit(pool.Renewed));
+        text.Gauge(
+            "seatwarden_feature_expiry_timestamp_seconds",
+            "When a feature first loses seats, with the renewals that are installed, in Unix time.",
+            from feature in server.Features
+            where feature.LastDay < DateOnly.MaxValue
+            select new Sample(MidnightAfter(feature.LastDay), LabelsOf(feature)));
 
         void Add(string name, string help, Func<PoolStatus, long> read) => text.Gauge(
             name,
@@ -61,8 +68,8 @@ internal sealed class Metrics(LedgerLoop loop, StatusBuilder status, SetupWarnin
             select new Sample(read(pool), [.. LabelsOf(feature), ("license", pool.UniqueId)]));
 
         // Add the day in seconds, since a date after 9999-12-31 would overflow.
-        long MidnightAfterEnd(PoolStatus pool) =>
-            new DateTimeOffset(pool.End.GetValueOrDefault(), default, TimeSpan.Zero).ToUnixTimeSeconds()
+        long MidnightAfter(DateOnly? end) =>
+            new DateTimeOffset(end.GetValueOrDefault(), default, TimeSpan.Zero).ToUnixTimeSeconds()
             + TimeSpan.SecondsPerDay
             - (long)server.Time.Offset.TotalSeconds;
     }

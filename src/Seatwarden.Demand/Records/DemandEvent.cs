@@ -10,7 +10,7 @@ internal enum DemandEventKind : byte
     Use,
     /// <summary>Seats that a checkout gave back before its end.</summary>
     Part,
-    /// <summary>Seats that are kept for somebody: a hold or a reservation.</summary>
+    /// <summary>Seats on hold. In a history of format 1, also those of a reservation.</summary>
     Hold,
     /// <summary>A waiter that left the queue without a seat.</summary>
     GaveUp,
@@ -29,6 +29,12 @@ internal enum DemandEventKind : byte
     Level,
     /// <summary>A correction: seats that the levels count, but that turned out not to be in use.</summary>
     Unused,
+
+    /// <summary>The seats of a scheduler's reservation.</summary>
+    SetAside,
+
+    /// <summary>Use under GRACE, which a client has reported afterwards. It took no seat, but it is billed.</summary>
+    Grace,
 }
 
 /// <summary>One event in a feature's history of demand, such as a checkout or a refusal. Times are in milliseconds.</summary>
@@ -52,6 +58,15 @@ internal readonly record struct DemandEvent(DemandEventKind Kind, long Time, lon
 
     /// <summary>The sharing group, or 0 for none. Uses with the same number share their seats.</summary>
     public int Group { get; init; }
+
+    /// <summary>
+    /// Within a group, the seats of one member add up, and the largest member counts. It is 0 in a history of format 1. For use
+    /// under GRACE it identifies the report, which a client may repeat.
+    /// </summary>
+    public int Member { get; init; }
+
+    /// <summary>The project's id in the <c>users</c> table, or 0 for none.</summary>
+    public int Project { get; init; }
 
     /// <summary>The user's id in the <c>users</c> table. It is valid only within one demand.db.</summary>
     public int User { get; init; }

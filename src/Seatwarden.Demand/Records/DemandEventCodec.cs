@@ -3,17 +3,19 @@ using System.Runtime.CompilerServices;
 namespace Seatwarden.Demand.Records;
 
 /// <summary>
-/// Packs a demand event as one byte of kind and flags, followed by 7-bit encoded numbers. A number with its usual value is left
-/// out.
+/// Packs a demand event as 7-bit encoded numbers, of which the first has the kind and flags. A number with its usual value is
+/// left out.
 /// </summary>
 internal static class DemandEventCodec
 {
-    public const int MaxBytes = 1 + (7 * 10);
+    public const int MaxBytes = 2 + (9 * 10);
 
     private const int KindMask = 0x0F;
     private const int HasWait = 0x10;
     private const int HasGroup = 0x20;
     private const int IsOneSeat = 0x40;
+    private const int HasMember = 0x80;
+    private const int HasProject = 0x100;
 
     /// <param name="target">At least <see cref="MaxBytes"/> long.</param>
     /// <param name="demandEvent">What to write.</param>
@@ -24,9 +26,11 @@ internal static class DemandEventCodec
         var head = (int)demandEvent.Kind
             | (demandEvent.Wait != 0 ? HasWait : 0)
             | (demandEvent.Group != 0 ? HasGroup : 0)
-            | (demandEvent.Seats == 1 ? IsOneSeat : 0);
-        target[0] = (byte)head;
-        var at = 1;
+            | (demandEvent.Seats == 1 ? IsOneSeat : 0)
+            | (demandEvent.Member != 0 ? HasMember : 0)
+            | (demandEvent.Project != 0 ? HasProject : 0);
+        var at = 0;
+        Put(target, ref at, head);
         Put(target, ref at, demandEvent.Time - origin);
         Put(target, ref at, demandEvent.Length);
         Put(target, ref at, demandEvent.Seats, isStored: (head & IsOneSeat) == 0);
@@ -34,6 +38,8 @@ internal static class DemandEventCodec
         Put(target, ref at, (uint)demandEvent.Group, isStored: (head & HasGroup) != 0);
         Put(target, ref at, demandEvent.Id, isStored: demandEvent.Kind != DemandEventKind.Level);
         Put(target, ref at, (uint)demandEvent.User, isStored: demandEvent.Kind != DemandEventKind.Level);
+        Put(target, ref at, (uint)demandEvent.Member, isStored: (head & HasMember) != 0);
+        Put(target, ref at, (uint)demandEvent.Project, isStored: (head & HasProject) != 0);
         return at;
     }
 
@@ -53,6 +59,8 @@ internal static class DemandEventCodec
             Group = (head & HasGroup) != 0 ? (int)Take(bytes, ref at) : 0,
             Id = kind != DemandEventKind.Level ? (int)Take(bytes, ref at) : 0,
             User = kind != DemandEventKind.Level ? (int)Take(bytes, ref at) : 0,
+            Member = (head & HasMember) != 0 ? (int)Take(bytes, ref at) : 0,
+            Project = (head & HasProject) != 0 ? (int)Take(bytes, ref at) : 0,
         };
         bytes = bytes[at..];
         return demandEvent;

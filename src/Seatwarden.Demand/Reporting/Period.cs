@@ -7,6 +7,13 @@ internal sealed record Period(long From, long To, TimeZoneInfo Zone)
 {
     public static double Hours(double milliseconds) => Math.Round(milliseconds / TimeSpan.MillisecondsPerHour, 4);
 
+    /// <summary>When a day begins, in Unix milliseconds.</summary>
+    public static long MidnightOf(DateOnly day, TimeZoneInfo zone)
+    {
+        var midnight = day.ToDateTime(TimeOnly.MinValue);
+        return Math.Max(0, (long)(midnight - DateTime.UnixEpoch - zone.GetUtcOffset(midnight)).TotalMilliseconds);
+    }
+
     public bool Has(long time) => time >= From && time < To;
 
     /// <summary>How many milliseconds between start and end lie within the period.</summary>

@@ -27,7 +27,8 @@ internal sealed class Replay(Period period, int seats, long usualLength)
     {
         foreach (ref readonly var demandEvent in events)
         {
-            if (demandEvent.Kind is DemandEventKind.Retried or DemandEventKind.Barred or DemandEventKind.Unused)
+            if (demandEvent.Kind
+                is DemandEventKind.Retried or DemandEventKind.Barred or DemandEventKind.Unused or DemandEventKind.Grace)
             {
                 continue;
             }

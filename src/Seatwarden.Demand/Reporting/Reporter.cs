@@ -33,13 +33,40 @@ internal sealed class Reporter(SqliteConnection? file, IEnumerable<DemandRecord>
         period.Local(period.To),
         withNames,
         [.. features.Select(feature => Report(feature, seats, withNames))],
-        [.. (file is null ? [] : DemandFile.Gaps(file)).Where(gap => period.Overlap(gap.Since, gap.Until) > 0).Select(Describe)]);
+        [.. Gaps]);
+
+    /// <summary>Notes on the times in the period for which the history has no data.</summary>
+    public IEnumerable<string> Gaps =>
+        (file is null ? [] : DemandFile.Gaps(file)).Where(gap => period.Overlap(gap.Since, gap.Until) > 0).Select(Describe);
+
+    /// <summary>A note if the history begins within the period or after it; otherwise null.</summary>
+    public string? LateBeginning => file is not null && DemandFile.Beginning(file) is var first && first > period.From
+        ? Describe(new Gap(Since: 0, first))
+        : null;
+
+    /// <summary>Returns a feature's use by user and project.</summary>
+    public List<ChargedUse> Charges(string feature)
+    {
+        var charges = new ChargeStatistics(period, scheduler: NumberOf(ChargeStatistics.Scheduler));
+        ReaderOf(feature).ReadRequests(period.From, period.To, charges.Add);
+        return [.. charges.Finish().Select(use => new ChargedUse(
+            NameOf(use.Key.User), use.Key.Project == 0 ? "" : NameOf(use.Key.Project), use.Value.SeatTime, use.Value.Checkouts))];
+    }
+
+    private DemandReader ReaderOf(string feature) => new(
+        file,
+        feature,
+        [
+            .. _unfinished[feature].Select(record => record.DemandEvent with
+            {
+                User = NumberOf(record.User),
+                Project = record.Project.Length == 0 ? 0 : NumberOf(record.Project),
+            }),
+        ]);
 
     private FeatureReport Report(string feature, int? seats, bool withNames)
     {
-        DemandEvent[] others =
-            [.. _unfinished[feature].Select(record => record.DemandEvent with { User = NumberOf(record.User) })];
-        var reader = new DemandReader(file, feature, others);
+        var reader = ReaderOf(feature);
         var levels = new LevelStatistics(period);
         var requests = new RequestStatistics(period);
         reader.ReadRequests(period.From, period.To, events =>

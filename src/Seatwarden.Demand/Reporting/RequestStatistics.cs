@@ -23,7 +23,7 @@ internal sealed class RequestStatistics(Period period)
         foreach (ref readonly var demandEvent in events)
         {
             ref var user = ref CollectionsMarshal.GetValueRefOrAddDefault(_users, demandEvent.User, out _);
-            if (demandEvent.Kind is DemandEventKind.Use or DemandEventKind.Part or DemandEventKind.Hold)
+            if (demandEvent.Kind is DemandEventKind.Use or DemandEventKind.Part or DemandEventKind.Hold or DemandEventKind.SetAside)
             {
                 user.SeatTime += (double)demandEvent.Seats * period.Overlap(demandEvent.Time + demandEvent.Wait, demandEvent.End);
             }

@@ -29,7 +29,7 @@ internal static class DemandFile
     public const string Name = "demand.db";
     public const long BucketMilliseconds = 5 * 60 * 1000;
 
-    public static readonly DatabaseKind Kind = new("history of demand", 0x5357444D, Format: 1, """
+    public static readonly DatabaseKind Kind = new("history of demand", 0x5357444D, Format: 2, """
         CREATE TABLE chunks (
             id INTEGER PRIMARY KEY, feature TEXT NOT NULL COLLATE NOCASE, is_levels INTEGER NOT NULL,
             bucket INTEGER NOT NULL, written INTEGER NOT NULL, happenings BLOB NOT NULL);
@@ -50,6 +50,12 @@ internal static class DemandFile
             // Writes need no sync of their own, since whatever a power cut loses here is still in the server's journal.
             file.Run("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -256");
             file.Run("PRAGMA journal_size_limit = 8000000");
+            if (create && file.Format() < Kind.Format)
+            {
+                // Format 2 only adds kinds of event and fields, so the old events stay as they are.
+                file.Run($"PRAGMA user_version = {Kind.Format}");
+            }
+
             return file;
         }
         catch (SqliteException)
@@ -64,6 +70,10 @@ internal static class DemandFile
 
     public static List<string> Features(SqliteConnection file) =>
         [.. file.Rows("SELECT DISTINCT feature FROM chunks", row => row.GetString(0))];
+
+    /// <summary>When the history that the file still has begins, to within a bucket; 0 if it has none.</summary>
+    public static long Beginning(SqliteConnection file) =>
+        file.Number("SELECT bucket FROM chunks WHERE is_levels = 1 ORDER BY id LIMIT 1") * BucketMilliseconds;
 
     public static string NameOf(SqliteConnection file, int user) =>
         file.Rows("SELECT name FROM users WHERE id = ?1", row => row.GetString(0), user).FirstOrDefault("");

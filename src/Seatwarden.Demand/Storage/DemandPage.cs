@@ -31,7 +31,8 @@ internal sealed record DemandPage(IReadOnlyList<DemandRecord> Records, long Writ
         var lastWritten = 0L;
         foreach (var (id, feature, written, events) in chunks)
         {
-            records.AddRange(events.Select(demandEvent => new DemandRecord(feature, NameOf(demandEvent.User), demandEvent)));
+            records.AddRange(events.Select(one =>
+                new DemandRecord(feature, NameOf(one.User), one) { Project = NameOf(one.Project) }));
             lastWritten = Math.Max(lastWritten, written);
             if (records.Count >= Size)
             {

@@ -41,7 +41,7 @@ internal sealed class DemandReader(SqliteConnection? file, string feature, IEnum
     private static bool AreVersions(in DemandEvent one, in DemandEvent other) =>
         (one.IsRefusal && other.IsRefusal)
         || (IsRequest(one) && IsRequest(other))
-        || (one.Kind == other.Kind && (one.Kind == DemandEventKind.Hold || one == other));
+        || (one.Kind == other.Kind && (one.Kind is DemandEventKind.Hold or DemandEventKind.SetAside || one == other));
 
     private static bool IsRequest(in DemandEvent demandEvent) =>
         demandEvent.Kind is DemandEventKind.Use or DemandEventKind.Waiting or DemandEventKind.GaveUp;

@@ -126,12 +126,17 @@ internal sealed class DemandWriter(string path) : IDisposable
             AND length(happenings) < ?6
             """;
         Dictionary<(string Feature, bool IsLevels, long Bucket), ArrayBufferWriter<byte>?> chunks = [];
-        foreach (var (feature, user, demandEvent) in records)
+        foreach (var record in records)
         {
+            var (feature, user, demandEvent) = record;
             var isLevel = demandEvent.Kind == DemandEventKind.Level;
             var bucket = DemandFile.BucketOf(demandEvent.Time);
             var chunk = CollectionsMarshal.GetValueRefOrAddDefault(chunks, (feature, isLevel, bucket), out _) ??= new();
-            var numbered = demandEvent with { User = isLevel ? 0 : NumberOf(user, written) };
+            var numbered = demandEvent with
+            {
+                User = isLevel ? 0 : NumberOf(user, written),
+                Project = record.Project.Length == 0 ? 0 : NumberOf(record.Project, written),
+            };
             var origin = bucket * DemandFile.BucketMilliseconds;
             chunk.Advance(DemandEventCodec.Write(chunk.GetSpan(DemandEventCodec.MaxBytes), numbered, origin));
         }

@@ -1,7 +1,6 @@
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
-using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Counting;
 
@@ -48,7 +47,7 @@ internal sealed class FeatureCounts(ServedFeature? feature)
     {
         if (!_pools.TryGetValue(key, out var counts))
         {
-            counts = new PoolCounts(_rules);
+            counts = new PoolCounts(_rules.Of(key));
             _pools.Add(key, counts);
         }
 
@@ -65,8 +64,8 @@ internal sealed class FeatureCounts(ServedFeature? feature)
     public IEnumerable<(long OfGroup, long OfMember)> StandingsIn(string pool, string group, Entry client)
     {
         yield return Pool(pool).Seats.StandingOf(pool, group, client.Id.Session);
-        var caps = _rules.Caps(client.Who);
-        foreach (var cap in _rules.Reservation(client.Who) is { } line ? [.. caps, new Cap(line)] : caps)
+        var caps = _rules.Of(pool).Caps(client.Who);
+        foreach (var cap in _rules.Of(pool).Reservation(client.Who) is { } line ? [.. caps, new Cap(line)] : caps)
         {
             yield return _caps.GetValueOrDefault(cap)?.StandingOf(pool, group, client.Id.Session) ?? default;
         }
@@ -92,7 +91,8 @@ internal sealed class FeatureCounts(ServedFeature? feature)
         Used -= pool.Seats.Total;
         pool.Seats.Add(claim, entry.Id.Session, seats);
         Used += pool.Seats.Total;
-        foreach (var cap in _rules.Caps(entry.Who))
+        var rules = _rules.Of(claim.Pool);
+        foreach (var cap in rules.Caps(entry.Who))
         {
             CountOn(cap);
         }
@@ -101,7 +101,7 @@ internal sealed class FeatureCounts(ServedFeature? feature)
         {
             pool.SetAside.Add(reservation, drawn: seats);
         }
-        else if (_rules.Reservation(entry.Who) is { } line)
+        else if (rules.Reservation(entry.Who) is { } line)
         {
             CountOn(new Cap(line));
         }
@@ -146,7 +146,7 @@ internal sealed class FeatureCounts(ServedFeature? feature)
     {
         var capacity = 0L;
         var used = Used;
-        var withheld = IdleOnReserveLines();
+        var withheld = IdleOnReserveLines(today);
         foreach (var pool in feature?.Pools ?? [])
         {
             if (pool.IsToken || !pool.IsLive(today))
@@ -164,23 +164,34 @@ internal sealed class FeatureCounts(ServedFeature? feature)
     }
 
     /// <summary>
-    /// Returns the idle seats that RESERVE rules must keep, less the free seats of this version or higher. A positive result
-    /// means that too few of those are left.
+    /// Returns the idle seats that RESERVE rules must keep in pools like this one, less the free seats there. A positive result
+    /// means that too few are left. A rule for the whole feature keeps its seats in the highest versions.
     /// </summary>
-    public long ReserveShortfall(FeatureVersion version, DateOnly today)
+    public long ReserveShortfall(Pool pool, DateOnly today)
     {
-        var shortfall = IdleOnReserveLines();
-        foreach (var pool in feature?.Pools ?? [])
-        {
-            if (!pool.IsToken && pool.IsLive(today) && pool.License.Version.Covers(version))
-            {
-                var counts = Pool(pool.Key);
-                shortfall -= pool.Bound(today) - counts.Seats.Total - counts.Withheld(pool, today);
-            }
-        }
+        var live = Array.FindAll(feature?.Pools ?? [], one => !one.IsToken && one.IsLive(today));
+        var filtered = Array.FindAll(_rules.Reservations, line => line.Filter is not null);
+        var ofWholeFeature = _rules.Reservations.Where(line => line.Filter is null).Sum(line => IdleOn(line, today));
+        var byVersion = ofWholeFeature + ShortfallIn(one => one.License.Version.Covers(pool.License.Version));
+        return filtered.Where(line => line.AppliesTo(pool)).Select(line => ShortfallIn(line.AppliesTo)).Append(byVersion).Max();
 
-        return shortfall;
+        long ShortfallIn(Func<Pool, bool> isAmong) =>
+            filtered.Where(line => live.Where(line.AppliesTo).All(isAmong)).Sum(line => IdleOn(line, today))
+            - live.Where(isAmong).Sum(one => one.Bound(today) - Pool(one.Key).Seats.Total - Pool(one.Key).Withheld(one, today));
     }
+
+    /// <summary>Returns the idle seats of the RESERVE rules for some licenses, each rule's in the last pool it is for.</summary>
+    public long ReservedIn(Pool pool, DateOnly today) => _rules.Reservations
+        .Where(line => line.Filter is not null && LivePoolsOf(line, today).LastOrDefault() == pool)
+        .Sum(line => IdleOn(line, today));
+
+    /// <summary>Whether a RESERVE rule for some of the licenses keeps idle seats for the client in this pool.</summary>
+    public bool IsReservedFor(Requester who, Pool pool) =>
+        _rules.Of(pool.Key).Reservation(who) is { Filter: not null } line && UsedBy(line) < line.Count;
+
+    public long BorrowedUnder(Rule line) => line.Filter is null
+        ? Borrowed
+        : (feature?.Pools ?? []).Where(line.AppliesTo).Sum(pool => Pool(pool.Key).Borrowed);
 
     public long AboveSoftLimit(DateOnly today)
     {
@@ -193,14 +204,23 @@ internal sealed class FeatureCounts(ServedFeature? feature)
         return above;
     }
 
-    private long IdleOnReserveLines()
+    private long IdleOnReserveLines(DateOnly today)
     {
         var idle = 0L;
         foreach (var line in _rules.Reservations)
         {
-            idle += Math.Max(0, line.Count - UsedBy(line));
+            idle += IdleOn(line, today);
         }
 
         return idle;
     }
+
+    // A rule for licenses that have ended must not keep the seats of the others.
+    private long IdleOn(Rule line, DateOnly today) =>
+        Math.Max(0, (line.Filter is null ? line.Count : Math.Min(line.Count, SeatsFor(line, today))) - UsedBy(line));
+
+    private long SeatsFor(Rule line, DateOnly today) => LivePoolsOf(line, today).Sum(pool => (long)pool.Capacity(today));
+
+    private IEnumerable<Pool> LivePoolsOf(Rule line, DateOnly today) =>
+        (feature?.Pools ?? []).Where(pool => !pool.IsToken && pool.IsLive(today) && line.AppliesTo(pool));
 }

@@ -15,7 +15,7 @@ namespace Seatwarden.Ledger.Counting;
 /// two jobs on one seat.</item>
 /// </list>
 /// </remarks>
-internal sealed class PoolCounts(FeatureRules rules)
+internal sealed class PoolCounts(PoolRules rules)
 {
     private readonly NamedPlaces _users = new(NamedPlaces.OfUser, rules.AssignedUsers);
     private readonly NamedPlaces _hosts = new(NamedPlaces.OfHost, rules.AssignedHosts);

@@ -1,6 +1,7 @@
 using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Queueing;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 
@@ -147,8 +148,11 @@ internal static class Checkouts
 
         var bundle = requests.Length > 1 ? new Bundle(requests[0].Id, requests.Length) : null;
         var until = requests[0].Id.IsReservation ? now + Reserving.WaitWithoutNews : default;
-        return Outcome.Of(Array.ConvertAll(requests, request =>
-            working.Open(request with { Kind = EntryKind.Waiting, Bundle = bundle, Until = until }, now)));
+        var arrival = Math.Max(now.UtcTicks, working.Queues.LastArrival);
+        var headStart = Waiters.HeadStartOf(requests, working.Catalog);
+        return Outcome.Of(Array.ConvertAll(requests, request => working.Open(
+            request with { Kind = EntryKind.Waiting, Bundle = bundle, Until = until, Arrival = arrival, HeadStart = headStart },
+            now)));
     }
 
     private static Outcome EnqueueOne(WorkingState working, Entry request, Refusal shortage)

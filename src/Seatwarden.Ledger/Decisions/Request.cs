@@ -51,6 +51,9 @@ internal abstract record Request
     /// </summary>
     public sealed record Reinstate(EntryId Id, Requester Who, WantedFeature Wanted, int Count, TimeSpan Left) : Request;
 
+    /// <summary>Makes a borrow last so many hours from now, unless it lasts that long already.</summary>
+    public sealed record Extend(EntryId Id, Requester Who, int Hours) : Request;
+
     public sealed record Return(EntryId Id) : Request;
 
     /// <summary>

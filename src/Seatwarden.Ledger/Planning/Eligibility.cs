@@ -2,28 +2,15 @@ using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Planning;
 
 /// <summary>Checks whether a request may use a feature or a pool at all, however many seats are free.</summary>
 internal static class Eligibility
 {
-    public static Refusal? OfClient(ServedFeature feature, Entry request)
-    {
-        // ALLOW and DENY rules are not applied to a reservation, but to its jobs when they check out.
-        if (request.Kind != EntryKind.Reservation && feature.Rules.Denial(request.Who) is { } rule)
-        {
-            return Denied($"A DENY rule keeps {request.Who} from {feature.Name}.", rule);
-        }
-
-        if (request.Kind == EntryKind.Borrow && feature.Rules.BorrowDenial(request.Who) is { } borrowRule)
-        {
-            return Denied($"A DENY_BORROW rule keeps {request.Who} from borrowing {feature.Name}.", borrowRule);
-        }
-
-        return null;
-    }
+    /// <summary>Checks the rules that shut a client out of every pool, which it is told of before any version or date.</summary>
+    public static Refusal? OfClient(ServedFeature feature, Entry request) =>
+        feature.Rules.OfPools is [var only] ? ByRules(feature, only, request) : null;
 
     public static Refusal? OfPool(ServedFeature feature, Pool pool, FeatureVersion version, Entry request)
     {
@@ -46,10 +33,25 @@ internal static class Eligibility
                 $"The client cannot use the license {license.UniqueId} for {license.Name}.");
         }
 
-        return request.Kind == EntryKind.Borrow ? OfBorrow(feature, license, request) : null;
+        var rules = feature.Rules.Of(pool.Key);
+        return (feature.Rules.OfPools.Length > 1 ? ByRules(feature, rules, request) : null)
+            ?? (request.Kind == EntryKind.Borrow ? OfBorrow(rules, license, request) : null);
     }
 
-    private static Refusal? OfBorrow(ServedFeature feature, Feature license, Entry request)
+    private static Refusal? ByRules(ServedFeature feature, PoolRules rules, Entry request)
+    {
+        // ALLOW and DENY rules are not applied to a reservation, but to its jobs when they check out.
+        if (request.Kind != EntryKind.Reservation && rules.Denial(request.Who) is { } rule)
+        {
+            return Denied($"A DENY rule keeps {request.Who} from {rule.NameOf(feature.Name)}.", rule);
+        }
+
+        return request.Kind == EntryKind.Borrow && rules.BorrowDenial(request.Who) is { } borrowRule
+            ? Denied($"A DENY_BORROW rule keeps {request.Who} from borrowing {borrowRule.NameOf(feature.Name)}.", borrowRule)
+            : null;
+    }
+
+    private static Refusal? OfBorrow(PoolRules rules, Feature license, Entry request)
     {
         if (license.BorrowHours is not { } allowed)
         {
@@ -65,17 +67,9 @@ internal static class Eligibility
             return TooLong($"The license lends {license.Name} for {allowed} hour(s) at most.");
         }
 
-        if (feature.Rules.BorrowHours is { } rule && hours > rule.Count)
-        {
-            return TooLong($"A BORROW_LIMIT_HOURS rule lends {license.Name} for {rule.Count} hour(s) at most.", rule);
-        }
-
-        if (request.LastDay > license.End)
-        {
-            return TooLong($"The license for {license.Name} ends on {license.End.Value.Iso()}, before the borrow would.");
-        }
-
-        return null;
+        return rules.BorrowHours is { } rule && hours > rule.Count
+            ? TooLong($"A BORROW_LIMIT_HOURS rule lends {license.Name} for {rule.Count} hour(s) at most.", rule)
+            : null;
     }
 
     private static Refusal Denied(string message, Rule rule) =>

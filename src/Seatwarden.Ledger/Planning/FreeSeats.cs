@@ -28,6 +28,6 @@ internal static class FreeSeats
         int OwnFree(Pool one) => one.IsToken || !one.IsLive(today) || rights?.Pools.Contains(one) == true
             ? 0
             : (int)Math.Max(0, one.Capacity(today) - counts.Pool(one.Key).Seats.Total
-                - counts.Pool(one.Key).Withheld(one, today));
+                - counts.Pool(one.Key).Withheld(one, today) - counts.ReservedIn(one, today));
     }
 }

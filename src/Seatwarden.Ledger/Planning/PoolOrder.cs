@@ -23,6 +23,9 @@ internal static class PoolOrder
 
         // Tokens are alternatives that are tried in file order, so sorting by version does not move them.
         var inOrder = Array.ConvertAll(pools, pool => pool.IsToken ? pool : byVersion.Dequeue());
-        return [.. inOrder.OrderByDescending(pool => counts.Pool(pool.Key).HasSeatsFor(request, pool))];
+        return [.. inOrder.OrderByDescending(HasSeatsForClient)];
+
+        bool HasSeatsForClient(Pool pool) =>
+            counts.Pool(pool.Key).HasSeatsFor(request, pool) || counts.IsReservedFor(request.Who, pool);
     }
 }

@@ -3,7 +3,6 @@ using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Planning;
 
@@ -37,7 +36,7 @@ internal readonly struct SeatCheck
         _pool = pool;
         _counts = counts;
         _request = request;
-        _caps = feature.Rules.Caps(request.Who);
+        _caps = feature.Rules.Of(pool.Key).Caps(request.Who);
         _onCapsBefore = _caps.Length == 0 ? [] : Array.ConvertAll(_caps, counts.UsedBy);
         _before = Measure();
     }
@@ -52,14 +51,13 @@ internal readonly struct SeatCheck
     public Refusal? Judge(Claim claim, long seats, long heldBack, bool othersWait)
     {
         var after = Measure();
-        var byRule = CheckLimits(seats) ?? CheckBorrowLimit(seats);
+        var byRule = CheckBorrowDates(seats) ?? CheckLimits(seats) ?? CheckBorrowLimit(seats);
         if (byRule is not null || _pool.IsToken)
         {
             return byRule;
         }
 
         return CheckCapacity(after, seats)
-            ?? CheckUpgradeDates(seats)
             ?? CheckNamedPlaces(after, claim)
             ?? CheckSetAside(after, seats)
             ?? CheckReservations(after)
@@ -77,7 +75,7 @@ internal readonly struct SeatCheck
                 var whom = line.Kind == RuleKind.LimitEachHost ? "your host" : "you";
                 return Refusal.Shortage(
                     RefusalKind.Limit,
-                    $"A LIMIT rule allows {whom} {line.Count} seat(s) of {_feature.Name}; "
+                    $"A LIMIT rule allows {whom} {line.Count} seat(s) of {line.NameOf(_feature.Name)}; "
                     + $"{_onCapsBefore[i]} in use, {seats} asked for.",
                     line);
             }
@@ -88,7 +86,9 @@ internal readonly struct SeatCheck
 
     private Refusal? CheckBorrowLimit(long seats)
     {
-        if (_request.Kind != EntryKind.Borrow || _feature.Rules.BorrowCount is not { } rule || _counts.Borrowed <= rule.Count)
+        if (_request.Kind != EntryKind.Borrow
+            || _feature.Rules.Of(_pool.Key).BorrowCount is not { } rule
+            || _counts.BorrowedUnder(rule) <= rule.Count)
         {
             return null;
         }
@@ -97,41 +97,12 @@ internal readonly struct SeatCheck
             RefusalKind.Limit,
             ReturnCode.BorrowLimitExceeded,
             $"A BORROW_LIMIT_COUNT rule lends {rule.Count} seat(s) of {_feature.Name} at a time; "
-            + $"{_counts.Borrowed - seats} on loan, {seats} asked for.",
+            + $"{_counts.BorrowedUnder(rule) - seats} on loan, {seats} asked for.",
             rule);
     }
 
-    /// <summary>When an UPGRADE ends, the seats that remain must carry every borrow that is still out.</summary>
-    private Refusal? CheckUpgradeDates(long seats)
-    {
-        if (_request.Kind != EntryKind.Borrow)
-        {
-            return null;
-        }
-
-        foreach (var end in _pool.Upgrades.Select(upgrade => upgrade.End).OfType<DateOnly>().Order())
-        {
-            if (end < _request.Day || end >= _request.LastDay)
-            {
-                continue;
-            }
-
-            var nextDay = end.AddDays(1);
-            var midnight = new DateTimeOffset(nextDay, TimeOnly.MinValue, _request.Until.Offset);
-            var stillOut = _counts.Pool(_pool.Key).BorrowedBeyond(midnight);
-            if (stillOut > _pool.Bound(nextDay))
-            {
-                return new(
-                    RefusalKind.BorrowTerms,
-                    ReturnCode.BorrowTooLong,
-                    $"An UPGRADE of {_feature.Name} ends on {end.Iso()}, before the borrow would. "
-                    + $"{_pool.Capacity(nextDay)} seat(s) last longer, and {stillOut - seats} of those are on loan. "
-                    + "Borrow fewer seats, or for fewer hours.");
-            }
-        }
-
-        return null;
-    }
+    private Refusal? CheckBorrowDates(long seats) =>
+        _request.Kind == EntryKind.Borrow ? new BorrowDates(_feature, _pool, _counts, _request).Check(seats) : null;
 
     private Refusal? CheckCapacity(in Reading after, long seats)
     {
@@ -193,7 +164,7 @@ internal readonly struct SeatCheck
         return Refusal.Shortage(
             RefusalKind.Seats,
             $"The free seats of {_feature.Name} are kept for others by a RESERVE rule.",
-            FirstIdleReservation(_feature, _counts));
+            FirstIdleReservation(_feature, _pool, _counts));
     }
 
     private Refusal? CheckHeldBack(in Reading after, long heldBack)
@@ -223,8 +194,8 @@ internal readonly struct SeatCheck
         return Refusal.OthersWait(_feature.Name);
     }
 
-    private static Rule? FirstIdleReservation(ServedFeature feature, FeatureCounts counts) =>
-        Array.Find(feature.Rules.Reservations, rule => counts.UsedBy(rule) < rule.Count);
+    private static Rule? FirstIdleReservation(ServedFeature feature, Pool pool, FeatureCounts counts) =>
+        feature.Rules.Reservations.Where(rule => counts.UsedBy(rule) < rule.Count).MinBy(rule => !rule.AppliesTo(pool));
 
     private static bool RisesAbove(long before, long after, long bound) => after > before && after > bound;
 
@@ -236,7 +207,7 @@ internal readonly struct SeatCheck
             InPool: pool.Seats.Total,
             IdlePlaces: pool.IdlePlaces(_pool, Capacity),
             SetAside: pool.SetAside.Idle,
-            ReserveShortfall: _feature.ReservesAcrossVersions ? _counts.ReserveShortfall(_pool.License.Version, _request.Day) : 0,
+            ReserveShortfall: _feature.ReservesInSomePools ? _counts.ReserveShortfall(_pool, _request.Day) : 0,
             InFeature: used,
             SpokenFor: used + withheld,
             FeatureCapacity: capacity);

@@ -33,7 +33,7 @@ internal sealed class Catalog
             Unused.AddRange(UnusedLicense.Among(named, pools, day));
             if (pools.Length > 0)
             {
-                var feature = new ServedFeature(pools, new FeatureRules(rules, pools[0].License.Name));
+                var feature = new ServedFeature(pools, new FeatureRules(rules, pools), named);
                 _features.Add(feature.Key, feature);
             }
         }
@@ -44,6 +44,8 @@ internal sealed class Catalog
     }
 
     public DateOnly Day { get; }
+
+    public IReadOnlyList<Rule> Rules => _rules;
 
     /// <summary>Every license in the files, in their order, whether or not it is in force.</summary>
     public IReadOnlyList<Feature> Loaded { get; }
@@ -79,8 +81,8 @@ internal sealed class Catalog
         Licenses.Union(Unused.Where(unused => unused.FirstDay is not null).Select(unused => unused.License));
 
     /// <summary>The licenses whose END will cost the site seats, or already has.</summary>
-    public IReadOnlySet<Feature> Unrenewed => field ??= ByFeature(Loaded)
-        .SelectMany(Renewals.Lacking)
+    public IReadOnlySet<Feature> Unrenewed => field ??= Features
+        .SelectMany(feature => feature.Unrenewed)
         .ExceptBy(SelfRenewing.Where(own => Day <= own.Until).Select(own => own.UniqueId), license => license.UniqueId)
         .ToHashSet();
 

@@ -16,6 +16,9 @@ internal static class PoolBuilder
         return exclusive is null ? [.. further] : [PoolOf(exclusive, licenses), .. further];
     }
 
+    public static Pool[] InForceOn(DateOnly day, IReadOnlyList<Feature> licenses) =>
+        Array.FindAll(Build(licenses, new ExclusiveChoice(licenses).On(day)), pool => pool.IsLive(day));
+
     public static Pool PoolOf(Feature exclusive, IEnumerable<Feature> licenses) =>
         new(exclusive, [.. licenses.Where(license => license.KeyType == KeyType.Upgrade && Upgrades.Fits(license, exclusive))]);
 }

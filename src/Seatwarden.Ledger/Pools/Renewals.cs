@@ -33,8 +33,7 @@ internal static class Renewals
 
     private sealed class Supply(IReadOnlyList<Feature> licenses, DateOnly day)
     {
-        private readonly Pool[] _pools =
-            Array.FindAll(PoolBuilder.Build(licenses, new ExclusiveChoice(licenses).On(day)), pool => pool.IsLive(day));
+        private readonly Pool[] _pools = PoolBuilder.InForceOn(day, licenses);
 
         public IEnumerable<Feature> InForce => _pools.SelectMany(pool => pool.Licenses).Where(part => part.IsWithinDates(day));
 

@@ -5,7 +5,7 @@ using Seatwarden.Licensing;
 namespace Seatwarden.Ledger.Pools;
 
 /// <summary>Everything that a server has under one vendor's feature name: pools in the order they are tried, and rules.</summary>
-internal sealed class ServedFeature(Pool[] pools, FeatureRules rules)
+internal sealed class ServedFeature(Pool[] pools, FeatureRules rules, Feature[] licenses)
 {
     public string Key { get; } = FeatureKeys.Of(pools[0].License.Vendor, pools[0].License.Name);
 
@@ -17,8 +17,24 @@ internal sealed class ServedFeature(Pool[] pools, FeatureRules rules)
 
     public FeatureRules Rules => rules;
 
-    public bool ReservesAcrossVersions { get; } =
-        rules.Reservations.Length > 0 && pools.DistinctBy(pool => pool.License.Version).Count() > 1;
+    /// <summary>All of the feature's licenses in the files, whether or not they are in force.</summary>
+    public Feature[] Licenses => licenses;
+
+    /// <summary>Whether RESERVE rules keep their seats in some of the pools rather than in any.</summary>
+    public bool ReservesInSomePools { get; } = rules.Reservations.Any(rule => rule.Filter is not null)
+        || (rules.Reservations.Length > 0 && pools.DistinctBy(pool => pool.License.Version).Count() > 1);
+
+    /// <summary>The licenses whose end costs seats, since the files have no renewal for them.</summary>
+    public Feature[] Unrenewed => field ??= [.. Renewals.Lacking(licenses)];
+
+    /// <summary>Returns the version that a waiter is shown with: the lowest in force that would serve it.</summary>
+    public FeatureVersion VersionFor(FeatureVersion wanted, DateOnly today) => pools
+        .OrderBy(pool => (!pool.License.Version.Covers(wanted), !pool.IsLive(today)))
+        .ThenBy(pool => (pool.License.Version.Major, pool.License.Version.Minor))
+        .First().License.Version;
+
+    /// <summary>Returns the pools that are in force on another day.</summary>
+    public Pool[] PoolsOn(DateOnly day) => PoolBuilder.InForceOn(day, licenses);
 
     public bool Is(Feature license) => FeatureKeys.Comparer.Equals(Key, FeatureKeys.Of(license.Vendor, license.Name));
 

@@ -102,7 +102,7 @@ internal sealed class DeadlockResolver
 
         var pinned = new Lazy<DeadlockDetector>(() => new(holders, working.Catalog));
         var requests = holders.SelectMany(holder => holder.Requests).DistinctBy(parts => parts[0].Id);
-        foreach (var parts in requests.Where(IsWhole).OrderBy(parts => parts[0].Order))
+        foreach (var parts in requests.Where(IsWhole).OrderBy(parts => parts[0].Rank))
         {
             var plan = JointPlan.Find(working.Catalog, working.Counts, parts, rightsBefore: null);
             if (plan.Refusal is null && working.Queues.HeadsAhead(parts).Any(NeedsPinnedSeats))

@@ -71,7 +71,7 @@ internal sealed class LaneKey
             yield return HolderOf(entry.Who);
         }
 
-        foreach (var name in CapNames(rules, entry.Who))
+        foreach (var name in CapNames(rules.Of(claim.Pool), entry.Who))
         {
             yield return name;
         }
@@ -89,7 +89,7 @@ internal sealed class LaneKey
         foreach (var feature in _reach)
         {
             var featureCounts = counts.Of(feature.Key);
-            var caps = feature.Rules.Caps(waiter.Who);
+            var caps = feature.Rules.OfPools.SelectMany(rules => rules.Caps(waiter.Who));
             lane.Append('|').AppendJoin(',', caps.Where(cap => cap.Name.Length > 0).Select(featureCounts.UsedBy));
             foreach (var pool in feature.Pools)
             {
@@ -117,7 +117,7 @@ internal sealed class LaneKey
         var request = new StringBuilder();
         request.AppendJoin('|', reach[0].Key, wanted.Version, waiter.Count, wanted.Reservation, waiter.Id.IsReservation);
         request.Append('|').AppendJoin(',', wanted.Excluded);
-        foreach (var rules in reach.Select(feature => feature.Rules))
+        foreach (var rules in reach.SelectMany(feature => feature.Rules.OfPools))
         {
             request.Append('|').Append(rules.Denial(waiter.Who)?.Location);
             request.Append('|').AppendJoin('|', rules.Caps(waiter.Who).Select(cap => cap.Line.Location));
@@ -147,7 +147,7 @@ internal sealed class LaneKey
             }
         }
 
-        foreach (var name in CapNames(feature.Rules, waiter.Who))
+        foreach (var name in feature.Rules.OfPools.SelectMany(rules => CapNames(rules, waiter.Who)))
         {
             yield return name;
         }
@@ -162,11 +162,11 @@ internal sealed class LaneKey
 
         if (pool.License.HostBased is not null)
         {
-            yield return NamedPlaces.PlaceOf(NamedPlaces.OfHost, feature.Rules.PlaceNameOf(who));
+            yield return NamedPlaces.PlaceOf(NamedPlaces.OfHost, feature.Rules.Of(pool.Key).PlaceNameOf(who));
         }
     }
 
-    private static IEnumerable<string> CapNames(FeatureRules rules, Requester who) =>
+    private static IEnumerable<string> CapNames(PoolRules rules, Requester who) =>
         rules.Caps(who).Where(cap => cap.Name.Length > 0).Select(cap => $"{cap.Line.Kind} {cap.Name}");
 
     private static string HolderOf(Requester who) => $"hold {who.User.Length}:{who.User}{who.Host}".ToUpperInvariant();

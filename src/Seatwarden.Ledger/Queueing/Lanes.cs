@@ -3,7 +3,7 @@ using Seatwarden.Licensing;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>Sorts the waiter groups of one queue into lanes, and finds the head of each lane in order of arrival.</summary>
+/// <summary>Sorts the waiter groups of one queue into lanes, and finds the head of each lane in order of rank.</summary>
 /// <remarks>
 /// The present counts treat all groups of a lane alike. If the lane's first waiter, its head, cannot be served, nobody behind it
 /// can. Only the ledger's thread may use this class.
@@ -16,18 +16,20 @@ namespace Seatwarden.Ledger.Queueing;
 internal sealed class Lanes
 {
     private static readonly Comparer<WaiterGroup> ByHead =
-        Comparer<WaiterGroup>.Create((a, b) => a.Head.Order.CompareTo(b.Head.Order));
+        Comparer<WaiterGroup>.Create((a, b) => a.Head.Rank.CompareTo(b.Head.Rank));
 
     private readonly Dictionary<string, SortedSet<WaiterGroup>> _lanes = [];
-    private readonly SortedSet<long> _orders = [];
+    private readonly SortedSet<(long Time, long Order)> _ranks = [];
     private readonly Dictionary<long, Entry> _heads = [];
 
-    /// <summary>
-    /// Returns the earliest head of a lane whose <see cref="Entry.Order"/> is greater than the given one, or null.
-    /// </summary>
-    public Entry? HeadAfter(long order) => order < _orders.Max
-        ? _heads[_orders.GetViewBetween(order + 1, long.MaxValue).Min]
-        : null;
+    /// <summary>Returns the first head of a lane that ranks behind a waiter, or null. With no waiter, the first of all.</summary>
+    public Entry? HeadAfter(Entry? waiter)
+    {
+        var (time, order) = waiter?.Rank ?? (long.MinValue, 0);
+        return _ranks.Count > 0 && (time, order).CompareTo(_ranks.Max) < 0
+            ? _heads[_ranks.GetViewBetween((time, order + 1), _ranks.Max).Min.Order]
+            : null;
+    }
 
     public void Add(WaiterGroup waiterGroup)
     {
@@ -60,7 +62,7 @@ internal sealed class Lanes
     {
         if (lane.Min?.Head is { } head)
         {
-            _orders.Remove(head.Order);
+            _ranks.Remove(head.Rank);
             _heads.Remove(head.Order);
         }
     }
@@ -69,7 +71,7 @@ internal sealed class Lanes
     {
         if (lane.Min?.Head is { } head)
         {
-            _orders.Add(head.Order);
+            _ranks.Add(head.Rank);
             _heads.Add(head.Order, head);
         }
     }

@@ -36,7 +36,7 @@ internal sealed class WaitQueue(SeatCounts counts)
     public WaiterGroup? GroupOf(Entry waiter) => _groupOf.GetValueOrDefault(waiter.Id);
 
     /// <inheritdoc cref="Lanes.HeadAfter"/>
-    public Entry? HeadAfter(long order) => _lanes.HeadAfter(order);
+    public Entry? HeadAfter(Entry? waiter) => _lanes.HeadAfter(waiter);
 
     public void Add(Entry waiter, LaneKey laneKey)
     {

@@ -19,11 +19,14 @@ namespace Seatwarden.Ledger.Queueing;
 internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts counts)
 {
     private readonly Dictionary<ServedFeature, WaitQueue> _queues = [];
-    private readonly Dictionary<string, int> _lengths = new(FeatureKeys.Comparer);
+    private readonly Dictionary<string, Dictionary<FeatureVersion, int>> _lengths = new(FeatureKeys.Comparer);
     private readonly List<WaitQueue> _changed = [];
     private readonly Dictionary<Guid, int> _sharedEntriesOf = [];
 
     public int Count { get; private set; }
+
+    /// <summary>The latest <see cref="Entry.Arrival"/> since the queues were last empty.</summary>
+    public long LastArrival { get; private set; }
 
     public WaitingBundles Bundles { get; } = new(counts);
 
@@ -44,7 +47,8 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
         }
     }
 
-    public int LengthOf(string featureKey) => _lengths.GetValueOrDefault(featureKey);
+    /// <summary>Counts a feature's waiters by the version that they ask for.</summary>
+    public IReadOnlyDictionary<FeatureVersion, int> LengthsOf(string featureKey) => _lengths.GetValueOrDefault(featureKey) ?? [];
 
     public WaitQueue? QueueOf(string featureKey) =>
         catalog.Find(featureKey) is { } feature ? _queues.GetValueOrDefault(catalog.FamilyOf(feature)) : null;
@@ -65,7 +69,7 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
     public IEnumerable<Entry> HeadsAhead(Entry[] parts)
     {
         var queues = QueuesOf(parts).ToHashSet();
-        foreach (var head in Bundles.Queue.HeadsOfGroups.Where(IsAhead).OrderByDescending(head => head.Order))
+        foreach (var head in Bundles.Queue.HeadsOfGroups.Where(IsAhead).OrderByDescending(head => head.Rank))
         {
             if (queues.Overlaps(QueuesOf(PartsOf(head))))
             {
@@ -79,7 +83,8 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
             yield return head;
         }
 
-        bool IsAhead(Entry head) => head.Order < parts[0].Order && !Hopeless.Contains(head.Id) && !Stalled.Contains(head.Id);
+        bool IsAhead(Entry head) =>
+            head.Rank.CompareTo(parts[0].Rank) < 0 && !Hopeless.Contains(head.Id) && !Stalled.Contains(head.Id);
 
         IEnumerable<WaitQueue> QueuesOf(Entry[] all) => all.Select(part => QueueOf(part.Wanted.FeatureKey)).OfType<WaitQueue>();
     }
@@ -173,6 +178,11 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
         else if (LaneKeyOf(waiter) is { } key)
         {
             queue?.Add(waiter, key);
+            if (waiter.HeadStart > TimeSpan.Zero)
+            {
+                // The waiter may rank ahead of those for whom free seats are being kept.
+                MarkChanged(waiter.Wanted.FeatureKey);
+            }
         }
     }
 
@@ -275,7 +285,12 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
     private void CountWaiter(Entry waiter, int sign)
     {
         Count += sign;
+        LastArrival = Count == 0 ? 0 : Math.Max(LastArrival, waiter.Arrival);
         Invariants.Check(Count >= 0, "No more waiters leave the queues than have joined them.");
-        _lengths[waiter.Wanted.FeatureKey] = LengthOf(waiter.Wanted.FeatureKey) + sign;
+        var lengths = _lengths.Ensure(waiter.Wanted.FeatureKey);
+        if ((lengths.Remove(waiter.Wanted.Version, out var before) ? before + sign : sign) is > 0 and var length)
+        {
+            lengths.Add(waiter.Wanted.Version, length);
+        }
     }
 }

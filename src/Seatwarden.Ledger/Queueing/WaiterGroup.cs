@@ -10,11 +10,11 @@ namespace Seatwarden.Ledger.Queueing;
 /// <param name="laneKey">What the waiters have in common.</param>
 internal sealed class WaiterGroup(LaneKey laneKey)
 {
-    private static readonly Comparer<Entry> ByOrder = Comparer<Entry>.Create((a, b) => a.Order.CompareTo(b.Order));
+    private static readonly Comparer<Entry> ByRank = Comparer<Entry>.Create((a, b) => a.Rank.CompareTo(b.Rank));
 
     public LaneKey LaneKey => laneKey;
 
-    public SortedSet<Entry> Waiters { get; } = new(ByOrder);
+    public SortedSet<Entry> Waiters { get; } = new(ByRank);
 
     public Entry Head => Waiters.Min ?? throw new InvalidOperationException("The waiter group is empty.");
 

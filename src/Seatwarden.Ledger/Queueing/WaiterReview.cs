@@ -24,6 +24,7 @@ internal sealed record WaiterReview(Catalog? Catalog, HashSet<EntryId> Hopeless,
     {
         var change = new CatalogChange(Catalog, working.Catalog);
         HashSet<EntryId> hopeless = [];
+        FollowPriorities(working, now);
         foreach (var waiter in working.Queues.Count == 0 ? [] : working.State.Waiters())
         {
             var parts = Waiters.RequestsOf(working, waiter, now);
@@ -56,6 +57,18 @@ internal sealed record WaiterReview(Catalog? Catalog, HashSet<EntryId> Hopeless,
         working.Queues.Hopeless = hopeless;
         working.Queues.MarkAllChanged();
         return new(working.Catalog, hopeless, change.IsNewDay ? hopeless : HopelessAtLastMidnight);
+    }
+
+    private static void FollowPriorities(WorkingState working, DateTimeOffset now)
+    {
+        foreach (var waiter in working.Queues.Count == 0 ? [] : working.State.Waiters())
+        {
+            var headStart = Waiters.HeadStartOf(working.Queues.PartsOf(waiter), working.Catalog);
+            if (headStart != waiter.HeadStart)
+            {
+                working.Retime(waiter with { HeadStart = headStart }, now);
+            }
+        }
     }
 
     /// <summary>

@@ -1,11 +1,12 @@
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Ledger.Queueing;
 
-/// <summary>Serves the waiters of each changed queue, in order of arrival.</summary>
+/// <summary>Serves the waiters of each changed queue, in order of rank.</summary>
 /// <remarks>
 /// A pass over a queue works out its awaited pools afresh. A waiter that is short of seats marks the pools that could serve it,
 /// and later waiters may not take their free seats. So a request for many seats is not starved by small ones, unless a rule makes
@@ -38,21 +39,25 @@ internal static class Waiters
     public static Entry[] RequestsOf(WorkingState working, Entry waiter, DateTimeOffset now) =>
         Array.ConvertAll(working.Queues.PartsOf(waiter), part => AsRequest(part, now));
 
+    /// <summary>A bundle has its parts' lowest priority, so that one feature's rule moves nobody up for another.</summary>
+    public static TimeSpan HeadStartOf(Entry[] parts, Catalog catalog) =>
+        parts.Min(part => catalog.Find(part.Wanted.FeatureKey)?.Rules.HeadStartOf(part.Who) ?? part.HeadStart);
+
     public static void Grant(WorkingState working, JointPlan plan) => plan.Grant((request, part) =>
     {
         working.Reduce(request.Id, 0, Cause.Replaced, request.Since);
-        return Checkouts.Grant(working, request with { Bundle = null }, part);
+        return Checkouts.Grant(working, request with { Bundle = null, Arrival = 0, HeadStart = default }, part);
     });
 
     private static void Serve(WorkingState working, WaitQueue[] queues, DateTimeOffset now)
     {
         Array.ForEach(queues, queue => queue.Rights.Clear());
-        for (var waiter = HeadAfter(0); waiter is not null; waiter = HeadAfter(waiter.Order))
+        for (var waiter = HeadAfter(null); waiter is not null; waiter = HeadAfter(waiter))
         {
             TryServe(working, waiter, now);
         }
 
-        Entry? HeadAfter(long order) => queues.Select(queue => queue.HeadAfter(order)).MinBy(head => head?.Order);
+        Entry? HeadAfter(Entry? last) => queues.Select(queue => queue.HeadAfter(last)).MinBy(head => head?.Rank);
     }
 
     // A waiter that is refused for anything but a shortage, such as a missing license, keeps its position and holds nobody up.

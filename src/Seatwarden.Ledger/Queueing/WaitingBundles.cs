@@ -7,7 +7,7 @@ namespace Seatwarden.Ledger.Queueing;
 /// <summary>Keeps track of the waiting bundles: requests for several features, which are served all at once.</summary>
 /// <remarks>
 /// A bundle has one Waiting entry for each feature, and stands in <see cref="Queue"/> by the first of them. That queue is served
-/// in one pass with the queues of all the features that bundles wait for, so the order of arrival holds across them.
+/// in one pass with the queues of all the features that bundles wait for, so the order of rank holds across them.
 /// <list type="bullet">
 /// <item>A bundle keeps nobody from a feature that has never been short for it.</item>
 /// <item>Once a feature has been short, the bundle keeps its right to those seats until it is served. Otherwise small requests

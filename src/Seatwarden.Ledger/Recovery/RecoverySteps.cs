@@ -95,6 +95,12 @@ internal static class RecoverySteps
                 working.Reduce(entry.Id, 0, Cause.Returned, now);
                 own[key] = working.Open(other with { Id = entry.Id }, now);
             }
+            else if (entry.Kind == EntryKind.Borrow && other.Until - other.Since > entry.Until - entry.Since)
+            {
+                // The borrow was extended. Lengths are compared, since a step of the wall clock moves both ends.
+                own[key] = entry with { Until = entry.Since + (other.Until - other.Since) };
+                working.Retime(own[key], now);
+            }
         }
     }
 }

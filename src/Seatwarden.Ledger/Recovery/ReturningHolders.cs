@@ -57,9 +57,14 @@ internal static class ReturningHolders
     {
         if (working.State.FindBorrow(borrow.Id) is { } known)
         {
-            if (known.IsNamelessBorrow)
+            var corrected = known with
             {
-                working.Retime(known with { Who = borrow.Who }, borrow.Since);
+                Who = known.IsNamelessBorrow ? borrow.Who : known.Who,
+                Until = HasLostExtension(known, borrow.Until) ? borrow.Until : known.Until,
+            };
+            if (corrected != known)
+            {
+                working.Retime(corrected, borrow.Since);
             }
 
             return Checkouts.Repeat(known);
@@ -74,6 +79,10 @@ internal static class ReturningHolders
 
         return plan.Refusal is { } refusal ? Outcome.Refused(refusal) : Outcome.Of(Checkouts.Grant(working, borrow, plan));
     }
+
+    /// <summary>Whether a ticket outlasts its borrow by more than the two ends' clocks explain.</summary>
+    public static bool HasLostExtension(Entry known, DateTimeOffset endOfTicket) =>
+        known.Kind == EntryKind.Borrow && endOfTicket - known.Until > TimeSpan.FromMinutes(1);
 
     private static bool Covers(Entry known, Entry request) =>
         request.Count <= known.Count && FeatureKeys.Comparer.Equals(known.Wanted.FeatureKey, request.Wanted.FeatureKey);

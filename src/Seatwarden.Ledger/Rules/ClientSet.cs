@@ -11,6 +11,7 @@ internal enum ClientTraits
     User = 1,
     Host = 2,
     Address = 4,
+    Project = 8,
 }
 
 /// <summary>
@@ -31,7 +32,8 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
     /// <summary>Whether membership depends on the client's address.</summary>
     public bool GoesByAddress => goesBy.HasFlag(ClientTraits.Address) && !IsEveryone;
 
-    public bool GoesByUser => goesBy.HasFlag(ClientTraits.User);
+    /// <summary>Whether membership depends on who sits at a machine, or on what they work on.</summary>
+    public bool GoesByPerson => (goesBy & (ClientTraits.User | ClientTraits.Project)) != 0;
 
     public bool GoesByHost => goesBy.HasFlag(ClientTraits.Host);
 
@@ -43,14 +45,11 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
     /// </summary>
     private ClientSet[] Parts { get; init; } = [];
 
-    public static ClientSet OfUsers(IEnumerable<string> names)
-    {
-        var users = new NameSet(names);
-        var ranges = names.Select(name => new ClientRange(name, Named(NameSet.Shortest(name)), Named(NameSet.Longest(name))));
-        return new(who => users.Contains(who.User), ranges, ClientTraits.User);
+    public static ClientSet OfUsers(IEnumerable<string> names) =>
+        OfNames(names, ClientTraits.User, who => who.User, name => Requester.Unknown with { User = name });
 
-        static Requester Named(string user) => Requester.Unknown with { User = user };
-    }
+    public static ClientSet OfProjects(IEnumerable<string> names) =>
+        OfNames(names, ClientTraits.Project, who => who.Project, name => Requester.Unknown with { Project = name });
 
     /// <summary>
     /// Matches hosts by their short and their full names. An item that is an address, or localhost, matches by address.
@@ -93,6 +92,17 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
     {
         var areComparable = goesBy == other.GoesBy && Enum.IsDefined(goesBy);
         return !areComparable || Touches(other) || other.Touches(this) || (HasPatterns() && other.HasPatterns());
+    }
+
+    private static ClientSet OfNames(
+        IEnumerable<string> names,
+        ClientTraits trait,
+        Func<Requester, string> nameOf,
+        Func<string, Requester> named)
+    {
+        var set = new NameSet(names);
+        var ranges = names.Select(name => new ClientRange(name, named(NameSet.Shortest(name)), named(NameSet.Longest(name))));
+        return new(who => set.Contains(nameOf(who)), ranges, trait);
     }
 
     private static ClientSet OfHostNames(string[] names)

@@ -1,130 +1,69 @@
+using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
-using Seatwarden.Licensing.HostIds;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Ledger.Rules;
 
-/// <summary>The rules for ALL and for one feature, in file order.</summary>
+/// <summary>The rules for one feature: those about its queue, and those of each of its pools.</summary>
 internal sealed class FeatureRules
 {
-    private readonly Rule[] _access;
-    private readonly Rule[] _borrowAccess;
-    private readonly Rule[][] _limitsByKind;
-    private readonly ILookup<string, string> _assignedByShortName;
+    public const int MaxPriority = 1000;
+    public const int MaxPriorityMinutes = 10_080;
 
-    public FeatureRules(IReadOnlyList<Rule> all, string feature)
+    private const int UsualPriorityMinutes = 10;
+
+    private readonly PoolRules _unfiltered;
+    private readonly Dictionary<string, PoolRules>? _ofPool;
+    private readonly Rule[] _priorities;
+    private readonly int _priorityMinutes;
+
+    /// <param name="all">All rules of the configuration, in file order.</param>
+    /// <param name="pools">The feature's pools.</param>
+    public FeatureRules(IReadOnlyList<Rule> all, Pool[] pools)
     {
-        _access = Of(RuleKind.Allow, RuleKind.Deny);
-        _borrowAccess = Of(RuleKind.AllowBorrow, RuleKind.DenyBorrow);
-        Rule[][] limits = [Of(RuleKind.Limit), Of(RuleKind.LimitEachUser), Of(RuleKind.LimitEachHost)];
-        _limitsByKind = Array.FindAll(limits, lines => lines.Length > 0);
+        Lines = pools is [{ License: var license }, ..]
+            ? [.. all.Where(rule => rule.AppliesTo(license.Vendor, license.Name) && pools.Any(rule.AppliesTo))]
+            : [];
+        _unfiltered = new(Array.FindAll(Lines, rule => rule.Filter is null));
+        _ofPool = Array.Exists(Lines, rule => rule.Filter is not null)
+            ? pools.ToDictionary(pool => pool.Key, pool => new PoolRules(Array.FindAll(Lines, rule => rule.AppliesTo(pool))))
+            : null;
+        OfPools = _ofPool is null ? [_unfiltered] : [.. _ofPool.Values];
         Reservations = Of(RuleKind.Reserve);
-        AssignedUsers = NamesOn(RuleKind.AssignUser);
-        AssignedHosts = NamesOn(RuleKind.AssignHost);
-        _assignedByShortName = AssignedHosts.ToLookup(DomainNames.Short, StringComparer.OrdinalIgnoreCase);
-        BorrowCount = MostSpecific(RuleKind.BorrowLimitCount);
-        BorrowHours = MostSpecific(RuleKind.BorrowLimitHours);
-        IdleMinutes = MostSpecific(RuleKind.IdleTimeout)?.Count;
         FastQueue = Of(RuleKind.FastQueue).Length > 0;
-        WithSystemGroups = [.. all.Where(rule => rule.SystemGroups.Count > 0 && rule.AppliesTo(feature))];
+        WithSystemGroups = Array.FindAll(Lines, rule => rule.SystemGroups.Count > 0);
+        _priorities = Of(RuleKind.Priority);
+        _priorityMinutes = Rule.MostSpecific(Of(RuleKind.PriorityMinutes))?.Count ?? UsualPriorityMinutes;
 
-        Rule[] Of(params RuleKind[] kinds) => [.. all.Where(rule => kinds.Contains(rule.Kind) && rule.AppliesTo(feature))];
-
-        HashSet<string> NamesOn(RuleKind kind) =>
-            Of(kind).SelectMany(rule => rule.Names).Select(Accents.Compose).ToHashSet(StringComparer.OrdinalIgnoreCase);
-
-        Rule? MostSpecific(RuleKind kind) => Of(kind).OrderBy(rule => rule.Feature is null).FirstOrDefault();
+        Rule[] Of(RuleKind kind) => Array.FindAll(Lines, rule => rule.Kind == kind);
     }
 
-    public static FeatureRules None { get; } = new([], "");
+    public static FeatureRules None { get; } = new([], []);
+
+    /// <summary>Every rule that holds for any of the feature's pools, in file order.</summary>
+    public Rule[] Lines { get; }
+
+    /// <summary>The rules of each pool. If no rule tells the pools apart, there is only one.</summary>
+    public PoolRules[] OfPools { get; }
 
     public Rule[] Reservations { get; }
-
-    public HashSet<string> AssignedUsers { get; }
-
-    public HashSet<string> AssignedHosts { get; }
-
-    public Rule? BorrowCount { get; }
-
-    public Rule? BorrowHours { get; }
-
-    public int? IdleMinutes { get; }
 
     public bool FastQueue { get; }
 
     /// <summary>The rules that name a group of the operating system.</summary>
     public Rule[] WithSystemGroups { get; }
 
-    /// <summary>Returns the rules that could be this client's first match, depending on its address.</summary>
-    public IEnumerable<Rule> DependingOnAddress(Requester who) =>
-        from list in (Rule[][])[_access, .. _limitsByKind, Reservations]
-        from rule in list.TakeWhile(rule => !rule.Clients.Contains(who with { Address = Requester.Unknown.Address }))
-        where rule.Clients.GoesByAddress
-        select rule;
+    /// <summary>A pool that a reload has removed has the rules that are for the whole feature.</summary>
+    public PoolRules Of(string poolKey) => _ofPool?.GetValueOrDefault(poolKey) ?? _unfiltered;
+
+    /// <summary>Returns the rule that keeps a client out, if it is kept out of every pool.</summary>
+    public Rule? Denial(Requester who) =>
+        _ofPool is null || _ofPool.Values.All(rules => rules.Denial(who) is not null) ? OfPools[0].Denial(who) : null;
+
+    public Rule? Priority(Requester who) => Array.Find(_priorities, rule => rule.Clients.Contains(who));
 
     /// <summary>
-    /// Returns the name of the client's HOSTBASED place: a matching name from an ASSIGN rule, or else its host name.
+    /// Returns the client's priority as a time that it is taken to have waited already. All waiters gain priority at one rate, so
+    /// their order never changes while they wait.
     /// </summary>
-    public string PlaceNameOf(Requester who)
-    {
-        var shortName = DomainNames.Short(who.Host);
-        var knowsDomain = DomainNames.HasDomain(who.LongestHost);
-        return _assignedByShortName[shortName].FirstOrDefault(
-            name => !knowsDomain || Words.Same(name, shortName) || Words.Same(name, who.LongestHost),
-            who.Host);
-    }
-
-    public Rule? Access(Requester who) => FirstMatch(_access, who);
-
-    public Rule? Denial(Requester who) => Access(who) is { Kind: RuleKind.Deny } rule ? rule : null;
-
-    /// <summary>Whether a DENY rule could apply to a client whose host or address may be unknown.</summary>
-    public bool MayDeny(Requester asker)
-    {
-        var lacksAddress = asker.Address.Equals(Requester.Unknown.Address);
-        return Array.Find(_access, rule => rule.Clients.Contains(asker) || (rule.Denies && IsUndecided(rule.Clients)))
-            is { Kind: RuleKind.Deny };
-
-        bool IsUndecided(ClientSet clients) =>
-            (asker.Host.Length == 0 && clients.GoesByHost) || (lacksAddress && clients.GoesByAddress);
-    }
-
-    public bool DeniesEveryUserOn(Requester machine) => Array.Find(
-        _access,
-        rule => rule.Clients.Contains(machine with { User = "" }) || rule is { Kind: RuleKind.Allow, Clients.GoesByUser: true })
-        is { Kind: RuleKind.Deny };
-
-    public Rule? BorrowDenial(Requester who) =>
-        FirstMatch(_borrowAccess, who) is { Kind: RuleKind.DenyBorrow } rule ? rule : null;
-
-    /// <summary>Returns the counts that limit a client: those of its first matching rule of each kind of LIMIT.</summary>
-    public Cap[] Caps(Requester who) => _limitsByKind.Length == 0 ? [] : FindCaps(who);
-
-    public Rule? Reservation(Requester who) => FirstMatch(Reservations, who);
-
-    private static Rule? FirstMatch(Rule[] rules, Requester who)
-    {
-        foreach (var rule in rules)
-        {
-            if (rule.Clients.Contains(who))
-            {
-                return rule;
-            }
-        }
-
-        return null;
-    }
-
-    private Cap[] FindCaps(Requester who) =>
-    [
-        .. from lines in _limitsByKind
-           let line = FirstMatch(lines, who)
-           where line is not null
-           select new Cap(line, line.Kind switch
-           {
-               RuleKind.LimitEachUser => Accents.Compose(who.User).ToUpperInvariant(),
-               RuleKind.LimitEachHost => who.Host.ToUpperInvariant(),
-               _ => "",
-           }),
-    ];
+    public TimeSpan HeadStartOf(Requester who) => TimeSpan.FromMinutes((long)(Priority(who)?.Count ?? 0) * _priorityMinutes);
 }

@@ -136,8 +136,17 @@ internal sealed record Entry(
     Claim[] Claims,
     DateTimeOffset Since)
 {
-    /// <summary>Rises with every new entry, and so orders the queue.</summary>
+    /// <summary>Rises with every new entry.</summary>
     public long Order { get; init; }
+
+    /// <summary>When a waiter joined the queue, in ticks. No earlier waiter's is later, whatever the clock did.</summary>
+    public long Arrival { get; init; }
+
+    /// <summary>A waiter's priority, as the time that it is taken to have waited before its arrival.</summary>
+    public TimeSpan HeadStart { get; init; }
+
+    /// <summary>Orders the queue: the lowest is served first.</summary>
+    public (long Time, long Order) Rank => (Arrival - HeadStart.Ticks, Order);
 
     /// <summary>When the entry expires. Of the waiters, only a scheduler's reservation has such a time.</summary>
     public DateTimeOffset Until { get; init; }

@@ -18,6 +18,7 @@ internal static class EventCodec
     private const int BundleFlag = 8;
     private const int ReservedJobFlag = 16;
     private const int TookOverFlag = 32;
+    private const int ArrivalFlag = 64;
 
     public static void Write(BinaryWriter writer, LedgerEvent change)
     {
@@ -81,6 +82,12 @@ internal static class EventCodec
             WriteId(writer, bundle.First);
             writer.Write7BitEncodedInt(bundle.Size);
         }
+
+        if (HasArrival(entry))
+        {
+            writer.Write(entry.Arrival);
+            writer.Write7BitEncodedInt64(entry.HeadStart.Ticks);
+        }
     }
 
     public static Entry ReadEntry(BinaryReader reader)
@@ -101,6 +108,8 @@ internal static class EventCodec
                 JobPath = (flags & JobPathFlag) != 0 ? reader.ReadString() : "",
             },
             Bundle = (flags & BundleFlag) != 0 ? new(ReadId(reader), reader.Read7BitEncodedInt()) : null,
+            Arrival = (flags & ArrivalFlag) != 0 ? reader.ReadInt64() : 0,
+            HeadStart = (flags & ArrivalFlag) != 0 ? new(reader.Read7BitEncodedInt64()) : default,
             Waited = waited,
             Wanted = entry.Wanted with { Reservation = reservation, IsForReservedJob = (flags & ReservedJobFlag) != 0 },
             IsFrozen = (flags & FrozenFlag) != 0,
@@ -131,12 +140,15 @@ internal static class EventCodec
         Until = reader.ReadTime(),
     };
 
+    private static bool HasArrival(Entry entry) => entry.Rank.Time != 0;
+
     private static byte FlagsOf(Entry entry) => (byte)(
         (entry.IsFrozen ? FrozenFlag : 0)
         | (entry.TookOver ? TookOverFlag : 0)
         | (entry.Who.TidiesUp ? TidiesUpFlag : 0)
         | (entry.Who.JobPath.Length > 0 ? JobPathFlag : 0)
         | (entry.Wanted.IsForReservedJob ? ReservedJobFlag : 0)
+        | (HasArrival(entry) ? ArrivalFlag : 0)
         | (entry.Bundle is null ? 0 : BundleFlag));
 
     private static void WriteId(BinaryWriter writer, EntryId id)

@@ -74,8 +74,8 @@ internal sealed class LedgerState
         return [.. numbers.Select(number => _entries[new(session, number)]).OrderBy(entry => entry.Order)];
     }
 
-    /// <summary>Returns the waiters for all features, in order of arrival. This walks all entries.</summary>
-    public List<Entry> Waiters() => [.. Entries.Where(entry => entry.Kind == EntryKind.Waiting).OrderBy(entry => entry.Order)];
+    /// <summary>Returns the waiters for all features, in the order of the queue. This walks all entries.</summary>
+    public List<Entry> Waiters() => [.. Entries.Where(entry => entry.Kind == EntryKind.Waiting).OrderBy(entry => entry.Rank)];
 
     public (Entry? Before, Entry? After) Apply(LedgerEvent change)
     {

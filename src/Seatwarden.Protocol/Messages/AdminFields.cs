@@ -20,20 +20,56 @@ internal static class AdminFields
     public static GetStatus ReadGetStatus(BinaryReader reader) =>
         reader.HasMore() ? new(User: ReadName(reader), Host: ReadName(reader)) : new();
 
-    public static void WriteAdminister(BinaryWriter writer, Administer administer)
+    public static void WriteLogin(BinaryWriter writer, Login login) => WriteNames(writer, login.Account, login.Client);
+
+    public static Login ReadLogin(BinaryReader reader) => new(Account: ReadName(reader), Client: ReadName(reader));
+
+    public static void WriteCommand(BinaryWriter writer, AdminCommand command)
     {
-        writer.Write((byte)administer.Command.Action);
-        WriteNames(writer, administer.Command.User, administer.Command.Host);
+        writer.Write((byte)command.Action);
+        WriteNames(writer, command.User, command.Host, command.Vendor, command.Feature);
+        writer.Write7BitEncodedInt64(command.CheckoutId);
     }
 
-    public static Administer ReadAdminister(BinaryReader reader) =>
-        new(new AdminCommand((AdminAction)reader.ReadByte(), User: ReadName(reader), Host: ReadName(reader)));
+    public static AdminCommand ReadCommand(BinaryReader reader) =>
+        new((AdminAction)reader.ReadByte(), User: ReadName(reader), Host: ReadName(reader))
+        {
+            Vendor = ReadName(reader),
+            Feature = ReadName(reader),
+            CheckoutId = reader.Read7BitEncodedInt64(),
+        };
+
+    public static void WriteAddAccount(BinaryWriter writer, AdminRequest.AddAccount account)
+    {
+        WriteNames(writer, account.Name);
+        writer.Write((byte)account.Grants);
+        WriteNames(writer, account.TokenHash);
+    }
+
+    public static AdminRequest.AddAccount ReadAddAccount(BinaryReader reader) =>
+        new(Name: ReadName(reader), (AccountRole)reader.ReadByte(), TokenHash: ReadName(reader));
+
+    public static void WriteGetAudit(BinaryWriter writer, AdminRequest.GetAudit question) =>
+        WriteNames(writer, question.From?.Iso() ?? "", question.To?.Iso() ?? "");
+
+    public static AdminRequest.GetAudit ReadGetAudit(BinaryReader reader) => new(From: ReadDay(reader), To: ReadDay(reader));
+
+    public static void WriteGetCharges(BinaryWriter writer, AdminRequest.GetCharges question) =>
+        WriteNames(writer, question.By, question.Vendor, question.Feature, question.From?.Iso() ?? "", question.To?.Iso() ?? "");
+
+    public static AdminRequest.GetCharges ReadGetCharges(BinaryReader reader) => new(
+        By: ReadName(reader),
+        Vendor: ReadName(reader),
+        Feature: ReadName(reader),
+        From: ReadDay(reader),
+        To: ReadDay(reader));
 
     public static void WriteWhy(BinaryWriter writer, AdminRequest.Why why)
     {
         WriteNames(writer, why.Vendor, why.Feature, why.User, why.Host, why.Address);
         writer.Write7BitEncodedInt(why.Count);
         writer.Write(why.Version);
+        WriteNames(writer, why.Project);
     }
 
     public static AdminRequest.Why ReadWhy(BinaryReader reader) => new(
@@ -45,6 +81,7 @@ internal static class AdminFields
         Count: reader.Read7BitEncodedInt())
     {
         Version = reader.ReadVersion(),
+        Project = reader.HasMore() ? ReadName(reader) : "",
     };
 
     public static void WriteReserve(BinaryWriter writer, AdminRequest.Reserve reserve)

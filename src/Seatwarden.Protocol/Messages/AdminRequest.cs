@@ -12,7 +12,7 @@ internal enum StuckKind : byte
 /// <summary>One feature of a reservation. <paramref name="Id"/> is the hash of its token.</summary>
 internal sealed record ReservedSeats(Guid Id, string Feature, int Count);
 
-/// <summary>An administrator's request to the ledger, which needs a login. A string that was not given is empty.</summary>
+/// <summary>A request that needs a login. A string that was not given is empty.</summary>
 internal abstract record AdminRequest : Message
 {
     /// <summary>Asks whether a checkout would be granted, and why.</summary>
@@ -20,6 +20,8 @@ internal abstract record AdminRequest : Message
     {
         /// <summary>The lowest acceptable version.</summary>
         public FeatureVersion Version { get; init; }
+
+        public string Project { get; init; } = "";
     }
 
     /// <summary>
@@ -56,4 +58,29 @@ internal abstract record AdminRequest : Message
     }
 
     public sealed record Free(StuckKind Kind, string Vendor, string Feature, string User, string Host) : AdminRequest;
+
+    /// <summary>The caller makes the token and sends its hash, so that a repeat gives the same account.</summary>
+    public sealed record AddAccount(string Name, AccountRole Grants, string TokenHash) : AdminRequest;
+
+    public sealed record RemoveAccount(string Name) : AdminRequest;
+
+    /// <summary>Adds licenses by their text. Only the dashboard asks for this, so it has no form on the wire.</summary>
+    public sealed record AddLicense(string Text) : AdminRequest;
+
+    /// <summary>A question whose answer is JSON, which is sent like the status.</summary>
+    public abstract record Query : AdminRequest;
+
+    public sealed record GetAccounts : Query;
+
+    public sealed record GetAudit(DateOnly? From, DateOnly? To) : Query
+    {
+        /// <summary>Only entries that contain this text.</summary>
+        public string Search { get; init; } = "";
+
+        /// <summary>Only so many of the latest entries.</summary>
+        public int Limit { get; init; } = int.MaxValue;
+    }
+
+    /// <summary>Asks for a chargeback by "user", "group" or "project".</summary>
+    public sealed record GetCharges(string By, string Vendor, string Feature, DateOnly? From, DateOnly? To) : Query;
 }

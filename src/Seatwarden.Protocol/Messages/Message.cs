@@ -151,6 +151,9 @@ internal abstract record Message
         public bool IsTentative { get; init; }
     }
 
+    /// <summary>Asks that a borrow last so many hours from now. The answer is its new ticket.</summary>
+    public sealed record ExtendBorrow(byte[] Ticket, int Hours) : Message;
+
     public sealed record Lent(byte[] Ticket) : Message;
 
     public sealed record Return(Guid Id) : Message;
@@ -176,21 +179,23 @@ internal abstract record Message
     /// <summary>A piece of the status as JSON. <see cref="Done"/> follows the last.</summary>
     public sealed record StatusPart(ReadOnlyMemory<byte> Json) : Message;
 
-    public sealed record Login : Message;
+    /// <param name="Account">The id of the account whose token follows; empty for REMOTE_ACCESS_PASSWORD.</param>
+    /// <param name="Client">The user and host that the program runs as, for the audit trail.</param>
+    public sealed record Login(string Account = "", string Client = "") : Message;
 
     public sealed record LoginChallenge(byte[] Salt, byte[] PublicKey) : Message;
 
     public sealed record LoginProof(byte[] PublicKey, byte[] Evidence) : Message;
 
-    /// <summary>The server's own proof. From here on the connection is the administrator's.</summary>
+    /// <summary>The server's own proof. With it a password's login is complete, and an account's needs its token.</summary>
     public sealed record LoggedIn(byte[] Evidence) : Message;
+
+    public sealed record ShowToken(string Token) : Message;
 
     /// <summary>
     /// The login of earlier releases. It is refused, since an impostor server could use it to search for the password.
     /// </summary>
     public sealed record OutdatedLogin : Message;
-
-    public sealed record Administer(AdminCommand Command) : Message;
 
     public sealed record Verdict(bool IsGranted, string Explanation) : Message;
 

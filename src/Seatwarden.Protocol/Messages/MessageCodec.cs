@@ -49,11 +49,11 @@ internal static class MessageCodec
         Add<GetReport>(34, WriteGetReport, ReadGetReport);
         Add<CheckoutIfUsable>(35, WriteCheckoutIfUsable, ReadCheckoutIfUsable);
         AddEmpty<AdminRequest.EndWait>(36);
-        AddEmpty<Login>(37);
+        Add<Login>(37, WriteLogin, ReadLogin);
         Add<LoginChallenge>(38, (w, m) => WriteBlobs(w, m.Salt, m.PublicKey), r => new(r.ReadBlob(), r.ReadBlob()));
         Add<LoginProof>(39, (w, m) => WriteBlobs(w, m.PublicKey, m.Evidence), r => new(r.ReadBlob(), r.ReadBlob()));
         Add<LoggedIn>(40, (w, m) => w.WriteBlob(m.Evidence), r => new(r.ReadBlob()));
-        Add<Administer>(41, WriteAdminister, ReadAdminister);
+        Add<AdminCommand>(41, WriteCommand, ReadCommand);
         Add<ReportGrace>(42, WriteReportGrace, ReadReportGrace);
         Add<FindBorrow>(43, (w, m) => w.Write(m.Id), r => new(r.ReadGuid()));
         Add<CheckoutAll>(44, WriteCheckoutAll, ReadCheckoutAll);
@@ -62,6 +62,13 @@ internal static class MessageCodec
         Add<AdminRequest.Prolong>(47, WriteProlong, ReadProlong);
         Add<AdminRequest.Reserve>(48, WriteReserve, ReadReserve);
         Add<Prolonged>(49, WriteProlonged, r => new(r.Read7BitEncodedInt(), r.ReadString()));
+        Add<ShowToken>(50, (w, m) => w.Write(m.Token), r => new(ReadName(r)));
+        Add<AdminRequest.AddAccount>(51, WriteAddAccount, ReadAddAccount);
+        Add<AdminRequest.RemoveAccount>(52, (w, m) => w.Write(Fit(m.Name)), r => new(ReadName(r)));
+        AddEmpty<AdminRequest.GetAccounts>(53);
+        Add<AdminRequest.GetAudit>(54, WriteGetAudit, ReadGetAudit);
+        Add<AdminRequest.GetCharges>(55, WriteGetCharges, ReadGetCharges);
+        Add<ExtendBorrow>(56, WriteExtendBorrow, r => new(r.ReadBlob(), r.Read7BitEncodedInt()));
     }
 
     public static byte[] Encode(Message message) => Encode(message, message.Number);

@@ -222,6 +222,12 @@ internal static class MessageFields
             IsTentative = reader.HasMore() && reader.ReadBoolean(),
         };
 
+    public static void WriteExtendBorrow(BinaryWriter writer, ExtendBorrow extension)
+    {
+        writer.WriteBlob(extension.Ticket);
+        writer.Write7BitEncodedInt(extension.Hours);
+    }
+
     public static void WriteShowTicket(BinaryWriter writer, ShowTicket shown)
     {
         writer.WriteBlob(shown.Ticket);

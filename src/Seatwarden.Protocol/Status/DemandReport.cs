@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Protocol.Status;
 
@@ -65,7 +66,14 @@ internal sealed record RequestReport(
     long OtherRefusals);
 
 /// <summary>Statistics of waiting times. The median and the 95th percentile are accurate to 2%.</summary>
-internal sealed record WaitReport(long Count, double MeanSeconds, double MedianSeconds, double P95Seconds, double LongestSeconds);
+internal sealed record WaitReport(long Count, double MeanSeconds, double MedianSeconds, double P95Seconds, double LongestSeconds)
+{
+    /// <returns>The end of a sentence about those who waited.</returns>
+    public string InWords() => Count == 0
+        ? ""
+        : $": median {Durations.InWords(MedianSeconds)}, 95% within {Durations.InWords(P95Seconds)}, "
+            + $"longest {Durations.InWords(LongestSeconds)}";
+}
 
 internal sealed record UserReport(string Name, long Checkouts, double SeatHours, long Refusals, long Waits, double WaitSeconds);
 
@@ -75,7 +83,19 @@ internal sealed record UserReport(string Name, long Checkouts, double SeatHours,
 /// <param name="Waits">The requests that would have waited.</param>
 /// <param name="NeverServed">The requests for more seats than that number.</param>
 /// <param name="Assumptions">What the replay cannot know, in words.</param>
-internal sealed record ReplayReport(int Seats, long Requests, WaitReport Waits, long NeverServed, string[] Assumptions);
+internal sealed record ReplayReport(int Seats, long Requests, WaitReport Waits, long NeverServed, string[] Assumptions)
+{
+    public string Summary => $"With {Seats} seat(s), " + (Requests, Requests - NeverServed) switch
+    {
+        (0, _) => "nothing would change: nobody asked for any.",
+        (1, 0) => "the one request could not run, as it asks for more.",
+        (2, 0) => "neither could run: both requests ask for more.",
+        (_, 0) => $"none could run: all {Requests} requests ask for more.",
+        _ when NeverServed == 0 => $"{Waits.Count} of {Requests} request(s) would have waited{Waits.InWords()}.",
+        var (_, rest) => $"{NeverServed} of {Requests} requests could not run, as they ask for more. "
+            + $"Of the other {rest}, {Waits.Count} would have waited{Waits.InWords()}.",
+    };
+}
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, WriteIndented = true)]
 [JsonSerializable(typeof(DemandReport))]

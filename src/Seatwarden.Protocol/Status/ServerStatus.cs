@@ -19,7 +19,7 @@ internal sealed record ServerStatus(
     [JsonRequired]
     public string[] Warnings { get; init; } = [];
 
-    /// <summary>Whether the users of some features are left out, because the rules deny the asker those features.</summary>
+    /// <summary>Whether the users of some features are left out, because of NAMES_VIEW or a DENY rule.</summary>
     public bool NamesLeftOut { get; init; }
 
     /// <summary>Set while seats are held back because the state may have lost holders; otherwise null.</summary>
@@ -81,6 +81,15 @@ internal sealed record FeatureStatus(
 {
     /// <summary>The seats that are neither in use, nor kept for anybody, nor awaited. Null from a server before 2.0.</summary>
     public int? Free { get; init; }
+
+    /// <summary>
+    /// Set if a renewal for <c>End</c> is installed: the first day at whose end seats are lost, or 9999-12-31 for never.
+    /// </summary>
+    public DateOnly? RenewedUntil { get; init; }
+
+    /// <summary>The end that monitors are shown, so that none raises an alarm for a license that is renewed.</summary>
+    [JsonIgnore]
+    public DateOnly LastDay => RenewedUntil ?? End ?? DateOnly.MaxValue;
 
     public UnusedLicenseStatus[] UnusedLicenses { get; init; } = [];
 
@@ -150,6 +159,9 @@ internal sealed record ClientStatus(
     /// Whether the client has no connection or misses its heartbeats. It may be dead, but keeps its seats until its lease ends.
     /// </summary>
     public bool OutOfTouch => KeptUntil is not null;
+
+    /// <summary>Names this checkout or wait to -removeuser -checkout.</summary>
+    public long? Id { get; init; }
 
     /// <summary>When the lease of a client that is out of touch runs out.</summary>
     public DateTimeOffset? KeptUntil { get; init; }

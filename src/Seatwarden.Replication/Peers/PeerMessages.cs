@@ -27,6 +27,9 @@ internal enum PeerCall : byte
     Leaving,
     /// <summary>A leader that is stopping asks the peer to stand for election now. Answered like <see cref="Report"/>.</summary>
     StandForElection,
+
+    /// <summary>A request from one server to another, which replication only carries.</summary>
+    Server,
 }
 
 /// <summary>The argument of <see cref="PeerCall.View"/>: whether the caller applies the log as fast as it grows.</summary>
@@ -63,6 +66,9 @@ internal sealed record PeerReport
 
     /// <summary>Whether the member's configuration has an error, so that it would keep the holders but grant nothing.</summary>
     public bool IsClosed { get; init; }
+
+    /// <summary>The hash of the rules in the member's own files.</summary>
+    public string Rules { get; init; } = "";
 
     /// <summary>The id of the member's group; empty while it has none.</summary>
     public Guid Group { get; init; }
@@ -115,6 +121,7 @@ internal sealed record PeerReport
         HadState = reader.ReadBoolean(),
         IsPlaceholder = reader.ReadBoolean(),
         IsClosed = reader.ReadBoolean(),
+        Rules = reader.ReadString(),
         Group = reader.ReadGuid(),
         Last = LogPosition.Read(reader),
         Applied = LogPosition.Read(reader),
@@ -131,6 +138,7 @@ internal sealed record PeerReport
     public void Write(BinaryWriter writer)
     {
         Array.ForEach([IsMember, IsOut, IsServing, HasRoom, HadState, IsPlaceholder, IsClosed], writer.Write);
+        writer.Write(Rules);
         writer.Write(Group);
         Last.Write(writer);
         Applied.Write(writer);

@@ -11,7 +11,7 @@ using Seatwarden.Server.Seats;
 
 namespace Seatwarden.Server.Administration;
 
-/// <summary>Answers the administrator's requests that need the ledger, once the password has been checked.</summary>
+/// <summary>Answers the administrator's requests that need the ledger, once the caller's role has been checked.</summary>
 /// <param name="seats">The ledger's loop and the parts around it.</param>
 /// <param name="startAfresh">Creates an empty state. Null unless this is a single server whose state is missing.</param>
 /// <param name="time">Times the wait for idle seats.</param>
@@ -111,6 +111,8 @@ internal sealed class AdminRequests(SeatService seats, Func<string>? startAfresh
                 AdminRequest.Prolong prolong => Reservations.Prolong(prolong, turn),
                 AdminRequest.Unreserve unreserve => new Message.Done(Reservations.End(unreserve, turn)),
                 AdminRequest.Free free => new Message.Done(new StuckSeats(free, turn, setup).Free()),
+                AdminRequest.AddAccount account => new Message.Done(AccountChanges.Add(account, turn)),
+                AdminRequest.RemoveAccount account => new Message.Done(AccountChanges.Remove(account, turn)),
                 _ => RefusalReplies.Invalid,
             };
         }

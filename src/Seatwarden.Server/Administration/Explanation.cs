@@ -42,8 +42,10 @@ internal sealed class Explanation(AdminRequest.Why question, Turn turn, LedgerLo
         var wanted = new WantedFeature(feature.Key, question.Version, ShareCustom: "", [.. excluded.Select(one => one.UniqueId)]);
         var checkout = new Request.Checkout(new(Guid.NewGuid(), 1), _client.Who, wanted, question.Count, Queue: false);
         var plan = turn.Ledger.PlanFor(checkout, turn.Now);
-        var byAddress = reach.SelectMany(reached => reached.Rules.DependingOnAddress(_client.Who)).FirstOrDefault();
-        var notes = Notes(byAddress, licenses);
+        var byAddress = reach.SelectMany(reached => reached.Rules.OfPools)
+            .SelectMany(rules => rules.DependingOnAddress(_client.Who))
+            .FirstOrDefault();
+        var notes = Notes(feature, byAddress, licenses);
         return plan.Refusal switch
         {
             null or { Rule: not null } when byAddress is not null && !_client.HasAddress => new(
@@ -85,9 +87,8 @@ internal sealed class Explanation(AdminRequest.Why question, Turn turn, LedgerLo
         }
 
         var assignments =
-            from assignment in _setup.Config.Rules
-            where assignment.Kind is RuleKind.AssignUser or RuleKind.AssignHost
-            where refusal.IsShortage && reach.Any(feature => assignment.AppliesTo(feature.Name))
+            from assignment in reach.SelectMany(feature => feature.Rules.Lines)
+            where refusal.IsShortage && assignment.Kind is RuleKind.AssignUser or RuleKind.AssignHost
             select $"Places are assigned by {assignment.Location}.";
         var pools = reach.SelectMany(feature => feature.Pools).Where(pool => !refusal.IsShortage || pool.IsLive(_catalog.Day));
         return pools.Select(pool => DecidedBy(pool.License)).Concat(assignments);
@@ -102,16 +103,17 @@ internal sealed class Explanation(AdminRequest.Why question, Turn turn, LedgerLo
 
         var counts = turn.Ledger.CountsOf(feature.Key);
         var use = pool.IsToken ? "" : $", with {counts.Pool(pool.Key).Seats.Total} of {pool.Capacity(_catalog.Day)} in use";
-        yield return feature.Rules.Access(_client.Who) is { } access
+        var rules = feature.Rules.Of(pool.Key);
+        yield return rules.Access(_client.Who) is { } access
             ? $"Allowed by {access.Location}."
             : $"No ALLOW or DENY line for {feature.Name} matches, which allows.";
         yield return $"Granted by the license of {feature.Name} at {pool.License.Location}{use}.";
-        foreach (var cap in feature.Rules.Caps(_client.Who))
+        foreach (var cap in rules.Caps(_client.Who))
         {
             yield return $"Within {cap.Line.Location}, with {counts.UsedBy(cap)} in use.";
         }
 
-        if (feature.Rules.Reservation(_client.Who) is { } reservation)
+        if (rules.Reservation(_client.Who) is { } reservation)
         {
             yield return $"Seats are kept for them by {reservation.Location}, with {counts.UsedBy(reservation)} in use.";
         }
@@ -127,11 +129,16 @@ internal sealed class Explanation(AdminRequest.Why question, Turn turn, LedgerLo
         }
     }
 
-    private IEnumerable<string> Notes(Rule? byAddress, List<Feature> licenses)
+    private IEnumerable<string> Notes(ServedFeature feature, Rule? byAddress, List<Feature> licenses)
     {
         if (byAddress is not null && question.Address.Length == 0 && _client.HasAddress)
         {
             yield return $"This takes {_client.Who.Address} for that host's address.";
+        }
+
+        if (feature.Rules.Priority(_client.Who) is { } priority)
+        {
+            yield return $"In the queue they have priority {priority.Count}, by {priority.Location}.";
         }
 
         if (licenses.SelectMany(PresumedClient.Unchecked).Distinct().ToList() is [_, ..] terms)

@@ -25,7 +25,7 @@ internal sealed class PresumedClient
 
         // The name may have been copied from the status, which shows names without spaces.
         var user = onHost.Find(entry => UserText.IsNamed(entry.Who.User, question.User))?.Who.User ?? question.User;
-        Who = onKnownHost with { User = user };
+        Who = onKnownHost with { User = user, Project = question.Project };
     }
 
     public Requester Who { get; }

@@ -1,5 +1,6 @@
 using System.Net;
 using Seatwarden.Configuration;
+using Seatwarden.Demand.Reporting;
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
@@ -29,7 +30,7 @@ internal static class Reservations
                 $"A reservation is for 1 to {Message.CheckoutAll.MaxParts} different features, and for 1 seat or more of each.");
         }
 
-        var scheduler = Requester.Unknown with { User = "administrator", Host = "scheduler", Address = from };
+        var scheduler = Requester.Unknown with { User = ChargeStatistics.Scheduler, Host = "scheduler", Address = from };
         var parts = Array.ConvertAll(request.Parts, ToRequest);
         var outcome = turn.Decide(new Request.ReserveAll(parts));
         if (outcome.Refusal is { IsShortage: true } && !parts[0].Queue && recalls?.AskBackFor(turn, parts) == true)
@@ -44,7 +45,7 @@ internal static class Reservations
 
         var seats = entries.Select(entry => $"{entry.Count} seat(s) of {FeatureKeys.NameIn(entry.Wanted.FeatureKey)}");
         return entries[0].Kind == EntryKind.Waiting
-            ? new Message.Queued(PositionOf(entries, turn.Ledger))
+            ? new Message.Queued(entries.Max(turn.Ledger.PositionOf))
             : new Message.Done($"Set {string.Join(" and ", seats)} aside until {entries[0].Until.ToMinute()}.");
 
         Request.Reserve ToRequest(ReservedSeats part)
@@ -104,13 +105,6 @@ internal static class Reservations
         {
             Wanted = checkout.Wanted with { Reservation = fitting.FirstOrDefault(), IsForReservedJob = hasAny },
         };
-    }
-
-    private static int PositionOf(Entry[] parts, SeatLedger ledger)
-    {
-        var ahead = ledger.State.Entries.Where(other => other.Kind == EntryKind.Waiting && other.Order <= parts[^1].Order);
-        var lengths = ahead.CountBy(other => other.Wanted.FeatureKey, FeatureKeys.Comparer).ToDictionary(FeatureKeys.Comparer);
-        return parts.Max(part => lengths[part.Wanted.FeatureKey]);
     }
 
     private static TimeSpan DurationOf(int minutes) => minutes is > 0 and <= AdminRequest.Reserve.MaxMinutes

@@ -25,11 +25,12 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
     private bool _hasSaidHello;
     private bool _isWelcome;
     private bool _hasAskedToLogIn;
-    private bool _isAdministrator;
-    private PendingLogin? _login;
+    private Caller? _caller;
 
     // Null before the Hello, and after one that got no session.
     private GreetedConnection? _client;
+
+    private bool IsLoggedIn => _caller?.Identity.PresentRole() is not null;
 
     /// <summary>Handles requests until the connection ends.</summary>
     public async Task RunAsync()
@@ -60,6 +61,7 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
         or Message.Checkin
         or Message.Idle
         or Message.Borrow
+        or Message.ExtendBorrow
         or Message.Return
         or Message.ShowTicket
         or Message.FindBorrow
@@ -102,26 +104,20 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 connection.Reply(request, handlers.Status.Role());
                 break;
             case Message.GetStatus status:
-                await handlers.Status.SendAsync(connection, status, _isAdministrator);
+                await handlers.Status.SendAsync(connection, status, IsLoggedIn);
                 break;
             case Message.GetReport question:
-                await handlers.Reports.SendAsync(connection, question, withNames: _isAdministrator);
+                await handlers.Reports.SendAsync(connection, question, withNames: IsLoggedIn);
                 break;
             case Message.Login login when !_hasAskedToLogIn:
                 _hasAskedToLogIn = true;
-                _login = await handlers.Admin.ChallengeAsync(connection, login);
-                break;
-            case Message.LoginProof proof when Interlocked.Exchange(ref _login, null) is { } login:
-                _isAdministrator = await handlers.Admin.LogInAsync(connection, proof, login);
+                _caller = await handlers.Admin.LogInAsync(connection, login);
                 break;
             case Message.OutdatedLogin:
                 connection.Reply(request, ToolTooOld());
                 break;
-            case Message.Administer administer when _isAdministrator:
-                await handlers.Admin.AdministerAsync(connection, administer);
-                break;
-            case AdminRequest question when _isAdministrator:
-                await handlers.Admin.AnswerAsync(connection, question);
+            case AdminRequest question when _caller is { } caller:
+                await handlers.Admin.AnswerAsync(connection, question, caller);
                 break;
             case Message.Unknown unknown:
                 connection.Reply(request, NotImplemented(unknown.Tag));
@@ -178,6 +174,9 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
                 break;
             case Message.Borrow borrow:
                 handlers.Seats.Borrow(client, borrow);
+                break;
+            case Message.ExtendBorrow extension:
+                handlers.Tickets.Extend(client, extension);
                 break;
             case Message.Return returned:
                 handlers.Seats.Return(client, returned);

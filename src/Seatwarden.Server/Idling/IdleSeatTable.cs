@@ -46,7 +46,8 @@ internal sealed class IdleSeatTable(LedgerLoop loop, TimeProvider time)
     /// Returns a seat's idle timeout. A token without its own has that of the first feature it draws on that has one.
     /// </summary>
     public TimeSpan? TimeoutOf(Entry seat) => seat.Claims
-        .Select(claim => loop.Ledger.Catalog.Find(claim.FeatureKey)?.Rules.IdleMinutes * TimeSpan.FromMinutes(1))
+        .Select(claim => loop.Ledger.Catalog.Find(claim.FeatureKey)?.Rules.Of(claim.Pool).IdleMinutes)
+        .Select(minutes => minutes * TimeSpan.FromMinutes(1))
         .FirstOrDefault(timeout => timeout is not null);
 
     /// <summary>Lists the seats that may be recalled, longest idle first, and those that have just been recalled.</summary>

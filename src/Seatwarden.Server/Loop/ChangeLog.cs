@@ -24,9 +24,12 @@ internal static class ChangeLog
         var soft = takesSeats && entry.Claims.Any(claim => claim.AboveSoftLimit) ? " above the soft limit" : "";
         log.Write(
             topic,
-            $"{FeatureKeys.NameIn(featureKey)} ({count}) by {entry.Who}{project}{soft}{ending}",
+            $"{FeatureKeys.NameIn(featureKey)} ({count}) by {entry.Who}{project}{soft}{ending}{VendorOf(featureKey)}",
             new LogSubject(entry.Who, featureKey, count));
     }
+
+    /// <summary>The end of a line about a feature. Two vendors may have features of one name.</summary>
+    public static string VendorOf(string featureKey) => $" (vendor {FeatureKeys.VendorIn(featureKey)})";
 
     /// <summary>
     /// Returns the topic and the end of the line, or null for a change that is not logged. A new entry has no cause.

@@ -1,4 +1,5 @@
 using Seatwarden.Configuration;
+using Seatwarden.Demand.Records;
 using Seatwarden.Ledger;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
@@ -52,6 +53,10 @@ internal sealed class Committer(
 
     public SeatRecovery Recovery => recovery;
 
+    /// <summary>The accounts and rules as of the last commit. Any thread may read them.</summary>
+    public SiteSettings Settings { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); } =
+        recovered.Settings;
+
     public UsageCorrections UsageCorrections { get; } = new(recovered);
 
     /// <summary>The warning about a state that may lack commits, if one was logged within the last day.</summary>
@@ -65,7 +70,7 @@ internal sealed class Committer(
         recovered.Id == default || recovered.IsPlaceholder ? null : new(recovered.Id, recovered.Time, recovered.TimeoutSeconds);
 
     public Turn NewTurn(SeatLedger ledger, ClockReading now) =>
-        new(ledger, now, recovery, _wallClock, UsageCorrections.NeverHeld);
+        new(ledger, now, recovery, _wallClock, UsageCorrections.NeverHeld) { Settings = Settings };
 
     public void Begin(Turn turn)
     {
@@ -92,8 +97,9 @@ internal sealed class Committer(
         }
 
         var hasChanges = turn.Ledger.Uncommitted.Count > 0 || recovery.Numbering.MustBeginEpoch || _unsaved is not null;
-        var hasUsage = RecordsUsage(config)
-            && (turn.Usage.Count + turn.GraceUses.Count > 0 || _wallClock.StepBefore(turn.Clock) != TimeSpan.Zero);
+        hasChanges |= turn.Settings.Accounts != Settings.Accounts || (turn.Settings.Rules != Settings.Rules && !isStorageFailing);
+        var hasUsage = (RecordsUsage(config) && (turn.Usage.Count > 0 || _wallClock.StepBefore(turn.Clock) != TimeSpan.Zero))
+            || ((RecordsUsage(config) || RecordsDemand(config)) && turn.GraceUses.Count > 0);
         var leaseGrew = _lease.Seconds > _journaledLeaseSeconds && turn.Ledger.State.Entries.Count > 0;
         var hasRefusals = demand.HasRefusals && turn.MayWriteRefusals;
 
@@ -178,9 +184,17 @@ internal sealed class Committer(
             MayLackHolders = Evidence.SeatsOutIn(turn.Ledger.State) is null,
             ChangesBorrows = changesBorrows,
             Freed = UsageRecords.FreedIn(changes, turn.Now),
-            Demand = RecordsDemand(config) ? demand.RecordsOf(turn.Ledger, turn.Now, UsageCorrections, step) : [],
+            Demand = RecordsDemand(config) ? DemandOf(turn, step) : [],
+            Settings = ReferenceEquals(turn.Settings, Settings) ? null : turn.Settings,
         };
         return _unsaved?.FollowedBy(entry) ?? entry;
+    }
+
+    private List<DemandRecord> DemandOf(Turn turn, TimeSpan clockStep)
+    {
+        var records = demand.RecordsOf(turn.Ledger, turn.Now, UsageCorrections, clockStep);
+        turn.GraceUses.ForEach(use => records.AddRange(DemandRecords.OfGrace(use.Seats, use.When, turn.Now)));
+        return records;
     }
 
     private TimeSpan Write(JournalEntry unnamed)
@@ -190,6 +204,7 @@ internal sealed class Committer(
         journal.Commit(entry);
         recovery.Numbering.NoteCommitted(entry);
         _unsaved = null;
+        Settings = entry.Settings ?? Settings;
         _lastWritten = time.Monotonic();
         _journaledLeaseSeconds = entry.TimeoutSeconds;
         var grants = entry.Events.Any(change => change is LedgerEvent.Opened { Entry.Kind: EntryKind.Seat or EntryKind.Borrow });

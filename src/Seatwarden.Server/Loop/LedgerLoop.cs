@@ -35,6 +35,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         new(ReturnCode.UnknownError, "The server could not decide the request; its log has the details.");
 
     private readonly JobQueue _jobs = new();
+    private readonly RuleKeeper _rules = new(journal);
     private Thread? _thread;
     private volatile string? _storageFailure;
     private volatile TaskCompletionSource _listened = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -57,6 +58,12 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 
     /// <summary>Raised when the date changes, with the setup before and after.</summary>
     public event Action<Setup, Setup>? DayChanged;
+
+    /// <summary>Raised when rules were stored that no reload brought, with the settings before and after.</summary>
+    public event Action<SiteSettings, SiteSettings>? RulesTakenUp;
+
+    /// <summary>The committed accounts and rules. Any thread may read them.</summary>
+    public SiteSettings Settings => _committer?.Settings ?? journal.Settings;
 
     /// <summary>The current serving term's ledger. Only the ledger's thread may use it.</summary>
     public SeatLedger Ledger { get; private set; } = new(new LedgerState(), setup.Catalog);
@@ -141,12 +148,15 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         return task;
     }
 
-    public async Task AdoptAsync(Setup next)
+    /// <param name="next">The new setup.</param>
+    /// <param name="isReload">Whether the configuration was read anew, so that its rules replace a HAL group's.</param>
+    public async Task AdoptAsync(Setup next, bool isReload = false)
     {
         await BetweenTurnsAsync(() =>
         {
             Ledger.Adopt(next.Catalog);
             Setup = next;
+            _rules.IsReloaded |= isReload && ServingTerm != 0;
             return next;
         });
         await TryDecideAsync(turn => turn.Decide(new Request.Tick()));
@@ -220,7 +230,22 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         FollowServingTerm();
         var now = ClockReading.Of(time);
         FollowDate(now.Wall.Day());
-        return _committer is { } committer ? DecideAndCommit(batch, committer, now) : IJournal.NotServing;
+        var storesRules = _committer is not null && _rules.ShouldStore(Setup, Settings);
+        FollowRules(storesRules);
+        return _committer is { } committer ? DecideAndCommit(batch, committer, now, storesRules) : IJournal.NotServing;
+    }
+
+    private void FollowRules(bool storesOwn)
+    {
+        var before = Setup;
+        Setup = RuleKeeper.Enforce(before, Settings, storesOwn);
+        if (!ReferenceEquals(Setup, before))
+        {
+            Ledger.Adopt(Setup.Catalog);
+            var isOwn = Setup.Config.RuleSet == Setup.Config.OwnRules;
+            Action<string> write = isOwn ? log.Info : log.Warn;
+            write(isOwn ? "The rules in this server's files are now the HAL group's." : Setup.RulesDiffer);
+        }
     }
 
     private void FollowDate(DateOnly today)
@@ -265,13 +290,16 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         ServingTerm = 0;
         Ledger = new SeatLedger(new LedgerState(), Setup.Catalog);
         _committer = null;
+        _rules.IsReloaded = false;
         Demand.EndServingTerm();
         ServingTermChanged?.Invoke(null);
     }
 
-    private LicenseError? DecideAndCommit(List<IJob> batch, Committer committer, ClockReading now)
+    private LicenseError? DecideAndCommit(List<IJob> batch, Committer committer, ClockReading now, bool storesRules)
     {
         var turn = committer.NewTurn(Ledger, now);
+        var stored = turn.Settings;
+        turn.Settings = storesRules ? stored.With(Setup.Config.OwnRules) : stored;
         try
         {
             committer.Begin(turn);
@@ -284,6 +312,10 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
             {
                 CommitTimed?.Invoke(duration);
                 NoteStorage(isFailing: false, "The state can be written again.");
+                if (storesRules && !_rules.IsReloaded)
+                {
+                    RulesTakenUp?.Invoke(stored, turn.Settings);
+                }
             }
 
             return null;

@@ -3,6 +3,7 @@ using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Server.Recovery;
+using Seatwarden.Store.Journal;
 using Seatwarden.Usage.Records;
 
 namespace Seatwarden.Server.Loop;
@@ -24,6 +25,9 @@ internal sealed class Turn(
     public SeatRecovery Recovery => recovery;
 
     public DateTimeOffset Now => clock.Wall;
+
+    /// <summary>The accounts and rules. A job may replace them, and they are then committed with the turn.</summary>
+    public required SiteSettings Settings { get; set; }
 
     /// <summary>Records for the usage database, beyond those that the ledger's changes give.</summary>
     public List<UsageRecord> Usage { get; } = [];

@@ -32,7 +32,8 @@ internal sealed class LicenseFileWatch(
     {
         var setup = loop.Setup;
         var deactivations = LicenseFiles.DeactivationsOf(options).Directories.Select(place => new DirectoryInfo(place));
-        var listing = Listing(setup.LicensePaths) + deactivations.Sum(place => place.Exists ? place.LastWriteTimeUtc.Ticks : 0);
+        var listing = Listing([.. setup.LicensePaths, .. AddedLicenses.In(setup.Config)])
+            + deactivations.Sum(place => place.Exists ? place.LastWriteTimeUtc.Ticks : 0);
         var wasUnreadable = setup.Problems.Unserved.Exists(problem => problem.Error.Code == ReturnCode.FileReadError);
         var hasChanged = listing != _seen;
         _looks++;

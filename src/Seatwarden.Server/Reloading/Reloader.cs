@@ -28,17 +28,20 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
     /// </summary>
     public bool WantsRestart { get => Volatile.Read(ref field); private set => Volatile.Write(ref field, value); }
 
-    public async Task<string> ReloadAsync()
+    /// <param name="noteChanges">Is given the setup before and after, if the reload works.</param>
+    public async Task<string> ReloadAsync(Action<Setup, Setup> noteChanges)
     {
         await _oneAtATime.WaitAsync();
         try
         {
+            var before = loop.Setup;
             var next = Setup.Load(options, loop.Setup.Members);
 
             // A restart is needed: after an error in TCP_BIND_ADDRESS, for example, the server listens on all addresses.
             if (loop.Setup.Config.HasErrors && !HasSameStart(next.Config))
             {
                 RefuseFailingStart(next);
+                noteChanges(before, next);
                 WantsRestart = true;
                 return $"The files are mended, and the server starts again on them. {StartupLog.WhatIsKept}";
             }
@@ -51,8 +54,9 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
 
             TakeResources(next);
             warnings.RefusedReload = null;
-            var shown = SetupProblems.Shortened(await AdoptAsync(next))
+            var shown = SetupProblems.Shortened(await AdoptAsync(next, isReload: true))
                 .Select(warning => $"Warning: {UserText.OneLine(warning)}");
+            noteChanges(before, loop.Setup);
             const string Done = $"Reloaded the configuration and licenses. {StartupLog.WhatIsKept}";
             log.Info(Done);
             return string.Join('\n', [Done, .. next.DescribeUnused(worthAWarning: false), .. shown]);
@@ -202,14 +206,14 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
     }
 
     /// <returns>The warnings that were logged.</returns>
-    private async Task<string[]> AdoptAsync(Setup next)
+    private async Task<string[]> AdoptAsync(Setup next, bool isReload = false)
     {
         foreach (var (setting, _) in next.Config.FixedAtStart().Except(_atStart.FixedAtStart()))
         {
             next.Problems.Warnings.Add($"{setting} changes only when the server is stopped and started.");
         }
 
-        await loop.AdoptAsync(next);
+        await loop.AdoptAsync(next, isReload);
         warnings.UnadoptedFiles = null;
         log.Adopt(next.Log);
         Reloaded?.Invoke(next);

@@ -22,7 +22,19 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFol
     private readonly SemaphoreSlim _oneAtATime = new(1);
 
     /// <exception cref="LicensingException">The question makes no sense, or the history is off or cannot be read.</exception>
-    public async Task<DemandReport> ReadAsync(Message.GetReport question, bool withNames)
+    public Task<DemandReport> ReadAsync(Message.GetReport question, bool withNames) => ReadAsync(
+        question,
+        time.LocalTimeZone,
+        (reporter, features, _) => reporter.Report(features, question.Seats, withNames));
+
+    /// <param name="question">The features and days to report on.</param>
+    /// <param name="zone">Whose days those are.</param>
+    /// <param name="report">Is given the history, the keys of the features, and the period.</param>
+    /// <exception cref="LicensingException">The question makes no sense, or the history is off or cannot be read.</exception>
+    public async Task<T> ReadAsync<T>(
+        Message.GetReport question,
+        TimeZoneInfo zone,
+        Func<Reporter, List<string>, Period, T> report)
     {
         if (!follower.IsOn)
         {
@@ -35,7 +47,19 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFol
         {
             var (entries, uncommitted) = await loop.BetweenTurnsAsync(() =>
                 (loop.ServingTerm == 0 ? null : loop.Ledger.State.Entries.ToArray(), loop.Demand.Uncommitted.ToArray()));
-            return await OnOwnThread(() => Make(question, entries, uncommitted, withNames));
+            return await OnOwnThread(() =>
+            {
+                // A HAL member that stands by has no ledger, and reads the entries from its journal.
+                var now = TimeZoneInfo.ConvertTime(time.GetUtcNow(), zone);
+                var open = DemandRecords.OfOpen(entries ?? journal.ReadCommitted()?.State.Entries ?? [], loop.Setup.Catalog, now);
+                var period = PeriodOf(question, now, zone);
+                follower.Flush();
+                return follower.Read(file =>
+                {
+                    var reporter = new Reporter(file, [.. uncommitted, .. open], period);
+                    return report(reporter, Choose([.. reporter.Features], question), period);
+                });
+            });
         }
         catch (Exception e) when (e is not LicensingException && Database.IsFault(e))
         {
@@ -98,12 +122,13 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFol
         var chosen = features.FindAll(feature =>
             (question.Vendor.Length == 0 || Words.Same(FeatureKeys.VendorIn(feature), question.Vendor))
             && (question.Feature.Length == 0 || Words.Same(FeatureKeys.NameIn(feature), question.Feature)));
-        if (chosen.Count == 0 && question.Feature.Length > 0)
+        if (chosen.Count == 0 && question.Feature.Length + question.Vendor.Length > 0)
         {
             var suggestion = question.Vendor.Length > 0
                 ? $" The vendors are {string.Join(", ", features.Select(FeatureKeys.VendorIn).Distinct())}."
                 : Spelling.Suggest(question.Feature, features.Select(FeatureKeys.NameIn));
-            throw new LicensingException(ReturnCode.FeatureNotFound, $"There is no history of {question.Feature}.{suggestion}");
+            var what = question.Feature.Length > 0 ? question.Feature : question.Vendor;
+            throw new LicensingException(ReturnCode.FeatureNotFound, $"There is no history of {what}.{suggestion}");
         }
 
         return chosen;
@@ -126,26 +151,7 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFol
         return true;
     }
 
-    /// <param name="question">The request for the report.</param>
-    /// <param name="entries">
-    /// The ledger's entries. Null on a HAL member that stands by, which reads them from its journal.
-    /// </param>
-    /// <param name="uncommitted">The demand records that are waiting for the next commit.</param>
-    /// <param name="withNames">Whether the asker has shown the password, and so may see users' names.</param>
-    private DemandReport Make(Message.GetReport question, Entry[]? entries, DemandRecord[] uncommitted, bool withNames)
-    {
-        var now = time.GetLocalNow();
-        var open = DemandRecords.OfOpen(entries ?? journal.ReadCommitted()?.State.Entries ?? [], loop.Setup.Catalog, now);
-        var period = PeriodOf(question, now);
-        follower.Flush();
-        return follower.Read(file =>
-        {
-            var reporter = new Reporter(file, [.. uncommitted, .. open], period);
-            return reporter.Report(Choose([.. reporter.Features], question), question.Seats, withNames);
-        });
-    }
-
-    private Period PeriodOf(Message.GetReport question, DateTimeOffset now)
+    private static Period PeriodOf(Message.GetReport question, DateTimeOffset now, TimeZoneInfo zone)
     {
         var last = question.To < now.Day() ? question.To.Value : now.Day();
         var first = question.From ?? DateOnly.FromDayNumber(Math.Max(0, last.DayNumber - UsualDays + 1));
@@ -156,14 +162,7 @@ internal sealed class DemandReports(LedgerLoop loop, IJournal journal, DemandFol
             throw new LicensingException(ReturnCode.InvalidParameter, cause);
         }
 
-        var end = Math.Min(MidnightOf(last.AddDays(1)), now.ToUnixTimeMilliseconds() + 1);
-        return new Period(MidnightOf(first), end, time.LocalTimeZone);
-    }
-
-    private long MidnightOf(DateOnly day)
-    {
-        var midnight = day.ToDateTime(TimeOnly.MinValue);
-        var sinceEpoch = midnight - DateTime.UnixEpoch - time.LocalTimeZone.GetUtcOffset(midnight);
-        return Math.Max(0, (long)sinceEpoch.TotalMilliseconds);
+        var end = Math.Min(Period.MidnightOf(last.AddDays(1), zone), now.ToUnixTimeMilliseconds() + 1);
+        return new Period(Period.MidnightOf(first, zone), end, zone);
     }
 }

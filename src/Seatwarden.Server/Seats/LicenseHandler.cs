@@ -57,7 +57,10 @@ internal sealed class LicenseHandler(SeatService seats, TimeProvider time)
         }
 
         IEnumerable<string> Texts() =>
-            Reach(client, feature).Where(IsShown).SelectMany(served => served.Pools).Select(pool => pool.License.ToString());
+            from served in Reach(client, feature).Where(IsShown)
+            from pool in served.Pools
+            where served.Rules.Of(pool.Key).Denial(client.Who) is null
+            select pool.License.ToString();
 
         bool IsShown(ServedFeature served) =>
             seats.Loop.Setup is { Catalog.Suspension: null } setup

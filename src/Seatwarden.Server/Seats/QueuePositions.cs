@@ -1,3 +1,4 @@
+using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Loop;
@@ -13,6 +14,7 @@ internal sealed class QueuePositions(LedgerLoop loop, SessionTable sessions, Tim
     private readonly Dictionary<EntryId, int> _told = [];
     private bool _queueMoved;
     private long _lastRound;
+    private Catalog? _catalog;
 
     /// <summary>Builds the reply to a waiter's own request, with its position.</summary>
     public Message.Queued Queued(Entry waiter)
@@ -20,7 +22,9 @@ internal sealed class QueuePositions(LedgerLoop loop, SessionTable sessions, Tim
         if (!_told.TryGetValue(waiter.Id, out var position))
         {
             // The queue's length is exact for a single new waiter. Otherwise it is an upper bound, which the next round corrects.
-            position = Math.Max(1, loop.Ledger.QueueLength(waiter.Wanted.FeatureKey));
+            position = waiter.HeadStart > TimeSpan.Zero
+                ? loop.Ledger.PositionOf(waiter)
+                : Math.Max(1, loop.Ledger.QueueLength(waiter.Wanted.FeatureKey));
             _told.Add(waiter.Id, position);
             _queueMoved = true;
         }
@@ -39,6 +43,9 @@ internal sealed class QueuePositions(LedgerLoop loop, SessionTable sessions, Tim
     /// <summary>Pushes the new positions, at most once a second, since it walks the whole queue.</summary>
     public void TellThoseWhoMoved()
     {
+        // Other rules may have changed the priorities.
+        _queueMoved |= _catalog != loop.Ledger.Catalog && _told.Count > 0;
+        _catalog = loop.Ledger.Catalog;
         if (!_queueMoved || time.GetElapsedTime(_lastRound) < Interval)
         {
             return;

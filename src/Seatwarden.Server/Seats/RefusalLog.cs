@@ -33,7 +33,8 @@ internal sealed class RefusalLog(LedgerLoop loop, ServerLog log, TimeProvider ti
 
         var name = FeatureKeys.NameIn(featureKey);
         var byRule = rule is null ? "" : $" Rule: {rule.Location}.";
-        log.Write(LogTopic.Refused, $"{name} ({count}) to {who}: {error}{byRule}", new(who, featureKey, count, error.Code));
+        var line = $"{name} ({count}) to {who}: {error}{byRule}{ChangeLog.VendorOf(featureKey)}";
+        log.Write(LogTopic.Refused, line, new(who, featureKey, count, error.Code));
 
         var reason = ReasonOf(error, rule);
         var counter = (feature?.Key ?? UnknownFeature, reason);

@@ -14,9 +14,9 @@ namespace Seatwarden.Server.Seats;
 internal sealed class SeatHandler(SeatService seats)
 {
     /// <summary>Keeps the date arithmetic from overflowing. A borrow of this length is refused as too long anyway.</summary>
-    private const int MaxBorrowHours = 100_000;
+    public const int MaxBorrowHours = 100_000;
 
-    private static readonly Refusal DoesNotLend = new(
+    public static readonly Refusal DoesNotLend = new(
         RefusalKind.BorrowTerms,
         ReturnCode.ServerNotInUse,
         "HAL server 2 serves while server 1 is away, and does not lend. Borrow when server 1 is back.");

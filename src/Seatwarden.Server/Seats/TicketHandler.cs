@@ -1,8 +1,12 @@
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Pools;
+using Seatwarden.Ledger.Recovery;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Licensing.Time;
+using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Trust;
 using Seatwarden.Server.Loop;
@@ -13,7 +17,7 @@ namespace Seatwarden.Server.Seats;
 
 /// <summary>
 /// Handles what clients report about their work away from the server: counts a forgotten borrow again, voids the ticket of a
-/// borrow that has ended, and records use under GRACE.
+/// borrow that has ended, extends a borrow, and records use under GRACE.
 /// </summary>
 internal sealed class TicketHandler(SeatService seats)
 {
@@ -52,7 +56,43 @@ internal sealed class TicketHandler(SeatService seats)
 
         bool IsForgotten(Turn turn) =>
             turn.Now - ticket.Until < Checkins.TicketTolerance
-            && turn.Ledger.State.FindBorrow(borrow.Id) is null or { IsNamelessBorrow: true };
+            && turn.Ledger.State.FindBorrow(borrow.Id) is var known
+            && (known is null or { IsNamelessBorrow: true }
+                || ReturningHolders.HasLostExtension(known, turn.Now + MonotonicTime.Min(borrow.Left, ticket.Until - turn.Now)));
+    }
+
+    // The old ticket shows that the borrow is this user's on this machine, to which the new one will be bound too.
+    public void Extend(GreetedConnection client, Message.ExtendBorrow request)
+    {
+        if (OpenOwn(client, request.Ticket, TicketKind.Borrow) is not (var ticket, [var license, ..]) || request.Hours < 1)
+        {
+            client.Reply(request, RefusalReplies.Invalid);
+            return;
+        }
+
+        var wanted = new WantedFeature(client.KeyOf(license.Name), license.Version, ShareCustom: "", Excluded: []);
+        var extend = new Request.Extend(new(ticket.Id, 0), client.Who, Math.Min(request.Hours, SeatHandler.MaxBorrowHours));
+        seats.Loop.Submit(new TakeSeatsJob(seats, client, new(Guid.NewGuid(), 0), wanted, Decide, Answer));
+
+        Outcome Decide(Turn turn) => seats.Journal.Lends ? turn.Decide(extend) : Outcome.Refused(SeatHandler.DoesNotLend);
+
+        void Answer(Outcome outcome, LicenseError? failure)
+        {
+            if (failure is not null || outcome.Entry is not { } borrow)
+            {
+                client.Reply(request, failure is null && outcome.Refusal is { } refusal
+                    ? new Message.Refused(refusal.Error)
+                    : seats.Refusals.DoneUnless(failure));
+                return;
+            }
+
+            seats.Log.Write(
+                LogTopic.Borrow,
+                $"{license.Name} ({borrow.Count}) by {client.Who}: extended until {borrow.Until.ToMinute()}"
+                    + ChangeLog.VendorOf(wanted.FeatureKey),
+                new(client.Who, wanted.FeatureKey, borrow.Count));
+            client.Reply(request, GrantReplies.Lent(client, borrow with { Id = extend.Id }, seats.Loop.Ledger.Catalog));
+        }
     }
 
     public void Find(GreetedConnection client, Message.FindBorrow request) => seats.Loop.Submit(new Job<bool>(

@@ -29,7 +29,7 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
 
     private Span<Row> Rows => CollectionsMarshal.AsSpan(_rows);
 
-    public void AddWaiter(Entry entry) => _queue.Add(Describe(entry, entry.Count) with { Position = _queue.Count + 1 });
+    public void AddWaiter(Entry entry, int position) => _queue.Add(Describe(entry, entry.Count) with { Position = position });
 
     public void Add(Entry entry, Claim claim)
     {
@@ -142,6 +142,7 @@ internal sealed class FeatureClients(FeatureSummary summary, ClientStates states
         entry.Who.Project,
         entry.Wanted.ShareCustom)
     {
+        Id = entry.NeedsSession ? entry.Order : null,
         Charged = charged,
         SharedOn = sharedOn,
         KeptUntil = entry.NeedsSession && states.KeptUntil.TryGetValue(entry.Id.Session, out var end) ? Local(end) : null,

@@ -47,19 +47,21 @@ internal static class FeatureSummaries
             DescribePart(pool.License, all.TotalOf(pool), counts.Pool(pool.Key).Seats.Total));
         var upgrades = pools.SelectMany(pool => pool.Upgrades).ToList();
         var inForce = pools.Where(pool => pool.IsLive(today)).DefaultIfEmpty(pools[0]).Select(pool => pool.License).ToList();
+        var end = inForce.Concat(upgrades.Where(upgrade => upgrade.IsWithinDates(today))).Min(part => part.End);
+        var waiters = ledger.QueueLengths(feature.Key).Where(asked => feature.VersionFor(asked.Key, today) == license.Version);
         return new FeatureStatus(
             feature.Name,
             license.Version.ToString(),
             feature.Vendor,
             Start: inForce.Any(part => part.Start is null) ? null : inForce.Min(part => part.Start),
-            End: inForce.Concat(upgrades.Where(upgrade => upgrade.IsWithinDates(today))).Min(part => part.End),
+            End: end,
             KeyType: KeyTypeOf(license),
             Share: license.Terms["SHARE"] ?? "NONE",
             Total: (int)Math.Min(parts.Sum(part => (long)part.Total), Feature.Unlimited),
             Used: parts.Sum(part => part.Used),
             Borrowed: pools.Sum(pool => counts.Pool(pool.Key).Borrowed),
             Reserved: 0,
-            Queued: 0,
+            Queued: waiters.Sum(asked => asked.Value),
             Denied: 0,
             Pools: [.. parts, .. upgrades.Select(upgrade => DescribePart(upgrade, upgrade.Count ?? 0, used: 0))],
             Reservations: [],
@@ -68,6 +70,7 @@ internal static class FeatureSummaries
             Queue: [])
         {
             Free = (int)Math.Min(pools.Sum(pool => (long)free.TotalOf(pool)), Feature.Unlimited),
+            RenewedUntil = RenewedUntil(feature, license.Version, end, today),
             UnusedLicenses = [],
             NamedPlaces = [],
             SetAside = [],
@@ -80,6 +83,16 @@ internal static class FeatureSummaries
             };
     }
 
+    private static DateOnly? RenewedUntil(ServedFeature feature, FeatureVersion version, DateOnly? end, DateOnly today)
+    {
+        // A renewal may have a higher version.
+        var firstLoss = feature.Unrenewed
+            .Where(license => license.End >= today)
+            .Where(license => license.Version == version || (license.Start > today && license.Version.Covers(version)))
+            .Min(license => license.End) ?? DateOnly.MaxValue;
+        return end >= today && firstLoss > end ? firstLoss : null;
+    }
+
     private static FeatureStatus WithUnpooled(FeatureStatus status, SeatLedger ledger, ServedFeature feature, DateOnly today)
     {
         var counts = ledger.CountsOf(feature.Key);
@@ -88,7 +101,6 @@ internal static class FeatureSummaries
         {
             Used = status.Used + fromUnloadedLicenses,
             Reserved = counts.Totals(today).Withheld + counts.HeldBack,
-            Queued = ledger.QueueLength(feature.Key),
             Reservations = Array.ConvertAll(feature.Rules.Reservations, rule =>
                 new ReservationStatus(Rule: rule.Location.Split(' ')[0], rule.Count, counts.UsedBy(rule), rule.Names)),
             UnusedLicenses = [.. UnusedOf(feature, ledger.Catalog, today).Select(Describe)],

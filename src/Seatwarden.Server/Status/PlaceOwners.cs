@@ -26,12 +26,12 @@ internal sealed class PlaceOwners(FeatureSummary summary, TimeZoneInfo zone)
     private static IEnumerable<KeyValuePair<string, NamedPlaceStatus>> Assigned(FeatureSummary summary)
     {
         var rules = summary.Feature.Rules;
-        var users = summary.Pools.Any(pool => pool.License.UserBased > 0) ? rules.AssignedUsers : [];
-        var hosts = summary.Pools.Any(pool => pool.License.HostBased > 0) ? rules.AssignedHosts : [];
+        var users = summary.Pools.Where(pool => pool.License.UserBased > 0).SelectMany(pool => rules.Of(pool.Key).AssignedUsers);
+        var hosts = summary.Pools.Where(pool => pool.License.HostBased > 0).SelectMany(pool => rules.Of(pool.Key).AssignedHosts);
         return [.. Places(NamedPlaces.OfUser, users), .. Places(NamedPlaces.OfHost, hosts)];
 
         static IEnumerable<KeyValuePair<string, NamedPlaceStatus>> Places(char prefix, IEnumerable<string> names) =>
-            from name in names
+            from name in names.Distinct(StringComparer.OrdinalIgnoreCase)
             let status = new NamedPlaceStatus(KindOf(prefix), name, Assigned: true, InUse: false, Until: null)
             select KeyValuePair.Create(prefix + name, status);
     }

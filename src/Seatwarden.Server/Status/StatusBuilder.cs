@@ -49,7 +49,7 @@ internal sealed class StatusBuilder(
         var outOfTouch = withClients ? sessions.OutOfTouch().ToDictionary(left => left.Key, left => now + left.Value) : [];
         var states = new ClientStates(outOfTouch, idle.ToDictionary(seat => seat.Key, seat => now - seat.Value));
         var features = summaries.ConvertAll(summary => new FeatureClients(summary, states, options.Time.LocalTimeZone));
-        Distribute(entries, features.ToLookup(feature => feature.Summary.FeatureKey, FeatureKeys.Comparer));
+        Distribute(entries, features.ToLookup(feature => feature.Summary.FeatureKey, FeatureKeys.Comparer), now.Day());
         var latestRefusals = refusals.Read().Latest;
         FeatureStatus[] described = isServing ? [.. features.Select(Describe)] : [];
         return new ServerStatus(
@@ -94,17 +94,22 @@ internal sealed class StatusBuilder(
         return (status, RecoveryMessages.StatusWarning(recovery.State, recovery.WaitLeft) is { } wait ? [wait, .. ofClock] : ofClock);
     }
 
-    private static void Distribute(Entry[] entries, ILookup<string, FeatureClients> versionsOf)
+    private static void Distribute(Entry[] entries, ILookup<string, FeatureClients> versionsOf, DateOnly today)
     {
+        var waiters = entries.Where(entry => entry.Kind == EntryKind.Waiting).OrderBy(waiter => waiter.Rank);
+        foreach (var queue in waiters.GroupBy(waiter => waiter.Wanted.FeatureKey, FeatureKeys.Comparer))
+        {
+            var feature = versionsOf[queue.Key].FirstOrDefault()?.Summary.Feature;
+            foreach (var (index, waiter) in queue.Index())
+            {
+                var version = feature?.VersionFor(waiter.Wanted.Version, today);
+                VersionWith(queue.Key, pool => pool.License.Version == version)?.AddWaiter(waiter, position: index + 1);
+            }
+        }
+
         Array.Sort(Array.ConvertAll(entries, entry => entry.Order), entries);
         foreach (var entry in entries)
         {
-            if (entry.Kind == EntryKind.Waiting)
-            {
-                var wanted = entry.Wanted;
-                VersionWith(wanted.FeatureKey, pool => pool.License.Version.Covers(wanted.Version))?.AddWaiter(entry);
-            }
-
             foreach (var claim in entry.Kind == EntryKind.Unconfirmed ? [] : entry.Claims)
             {
                 VersionWith(claim.FeatureKey, pool => pool.Key == claim.Pool)?.Add(entry, claim);

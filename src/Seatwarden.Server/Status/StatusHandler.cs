@@ -25,7 +25,7 @@ internal sealed class StatusHandler(StatusBuilder status, SeatService seats, Tim
             seats.Refusals.NotServing().Reason),
     };
 
-    public async Task SendAsync(Connection connection, Message.GetStatus request, bool isAdministrator)
+    public async Task SendAsync(Connection connection, Message.GetStatus request, bool isLoggedIn)
     {
         seats.Log.Write(LogTopic.Status, $"asked by {connection.Address}");
         connection.AllowMoreTime();
@@ -39,7 +39,7 @@ internal sealed class StatusHandler(StatusBuilder status, SeatService seats, Tim
                 var parts = new StatusPartWriter(connection, request.Number);
                 var asker = Requester.Unknown with { User = request.User, Host = request.Host, Address = connection.Address };
                 var whole = await status.ReadAsync();
-                var shown = isAdministrator ? whole : whole.AsSeenBy(asker, seats.Loop.Setup.Catalog);
+                var shown = isLoggedIn ? whole : whole.AsSeenBy(asker, seats.Loop.Setup);
                 await JsonSerializer.SerializeAsync(parts, shown, StatusJson.Default.ServerStatus);
             }
 

@@ -6,6 +6,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Sqlite;
+using Seatwarden.Store.Auditing;
 using Seatwarden.Store.Format1;
 using Seatwarden.Store.Journal;
 
@@ -115,14 +116,19 @@ internal sealed class BackupCommands
         var copy = Path.Combine(directory, Path.GetFileName(file));
         try
         {
-            var kind = Path.GetFileName(file) == OldCharts.Name ? OldCharts.Kind : DemandFile.Kind;
+            var kind = Path.GetFileName(file) switch
+            {
+                OldCharts.Name => OldCharts.Kind,
+                AuditFile.Name => AuditFile.Kind,
+                _ => DemandFile.Kind,
+            };
             using var history = Database.Open(file, kind, create: false);
             history.Run("VACUUM INTO ?1", copy);
             return "";
         }
         catch (Exception e) when (Database.IsDamage(e))
         {
-            // The history is only for reports, so damage to it must not keep the seats from being backed up.
+            // A history is only for reports, so damage to it must not keep the seats from being backed up.
             File.Delete(copy);
             return $" {file} is damaged, and was left out.";
         }
@@ -132,7 +138,9 @@ internal sealed class BackupCommands
     {
         var (snapshot, replaced) = new StateReplacement(_replication).Run(_config.State, backup, _halServer, _time);
         var oldFiles = replaced is null ? "" : $" The files that were there are in {replaced}.";
-        return $"{StateDir}: {Describe(snapshot)}.{oldFiles} {NextStep}";
+        var names = string.Join(", ", snapshot.Settings.Accounts.Select(account => account.Name));
+        var accounts = names.Length == 0 ? "" : $" These accounts work, so remove any that you had revoked: {names}.";
+        return $"{StateDir}: {Describe(snapshot)}.{oldFiles}{accounts} {NextStep}";
     }
 
     private Snapshot CopyJournal(string directory)

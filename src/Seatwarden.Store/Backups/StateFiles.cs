@@ -1,6 +1,8 @@
 using Seatwarden.Configuration.Accounts;
+using Seatwarden.Configuration.Licenses;
 using Seatwarden.Demand.Storage;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Store.Auditing;
 using Seatwarden.Store.Format1;
 using Seatwarden.Store.Journal;
 using Seatwarden.Store.UsageRecording;
@@ -15,9 +17,9 @@ internal static class StateFiles
         [HighWaterMarkFile.Name, $"{BorrowCopy.Name}*", OldState.RaftLogName, $"{JournalReader.Name}*"];
 
     /// <summary>Files that are always replaced as a whole, and so can be copied while the server runs.</summary>
-    public static readonly string[] Small = [ChainHeadFile.Pattern, GroupFile.Name, "*.renewed"];
+    public static readonly string[] Small = [ChainHeadFile.Pattern, GroupFile.Name, "*.renewed", AddedLicenses.Pattern];
 
-    public static readonly string[] Histories = [DemandFile.Name, OldCharts.Name];
+    public static readonly string[] Histories = [DemandFile.Name, OldCharts.Name, AuditFile.Name];
 
     /// <summary>
     /// Makes the state's files private. A directory that is open to all users, as a mount point often is, does not protect them.

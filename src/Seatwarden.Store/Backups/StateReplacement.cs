@@ -2,6 +2,7 @@ using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Sqlite;
+using Seatwarden.Store.Auditing;
 using Seatwarden.Store.Format1;
 using Seatwarden.Store.Journal;
 using Seatwarden.Store.UsageRecording;
@@ -87,9 +88,17 @@ internal sealed class StateReplacement(IReplication replication)
             snapshot = snapshot.AsListening();
         }
 
-        var later = Survivors(state, snapshot).Where(survivor => survivor.Commit.IsAfter(snapshot.Id)).ToList();
+        var survivors = Survivors(state, snapshot).ToList();
+        var later = survivors.Select(one => one.State.AsEvidence(one.Directory))
+            .Where(survivor => survivor.Commit.IsAfter(snapshot.Id))
+            .ToList();
         later.ForEach(snapshot.MergeBorrows);
-        snapshot = snapshot with { StateId = Guid.NewGuid() };
+        snapshot = snapshot with { StateId = Guid.NewGuid(), Settings = LatestSettings(snapshot, survivors) };
+        if (backup is not null)
+        {
+            MergeAuditTrails(incoming, [state.Directory, .. survivors.Select(one => one.Directory)], now);
+        }
+
         using var journal = new JournalFile(incoming);
         journal.Replace(snapshot, keepUpTo: isSameChain ? snapshot.Position.Index : 0);
         Array.ForEach(isSameChain ? [] : StateFiles.In(incoming, ChainHeadFile.Pattern), File.Delete);
@@ -104,9 +113,35 @@ internal sealed class StateReplacement(IReplication replication)
         return snapshot;
     }
 
+    // A restore must not bring back a token that was revoked after the backup.
+    private static SiteSettings LatestSettings(Snapshot restored, List<(string Directory, StoredState State)> survivors) =>
+        survivors.Select(survivor => survivor.State.Snapshot)
+            .Where(other => other is { IsPlaceholder: false, Settings: not { Accounts: [], Rules: null } })
+            .Aggregate(restored, (latest, other) => other.Id.IsAfter(latest.Id) ? other : latest)
+            .Settings;
+
+    // Otherwise restoring a backup would be a way to erase what was done since.
+    private static void MergeAuditTrails(string incoming, string[] directories, DateTimeOffset now)
+    {
+        using var merged = new AuditFile(Path.Combine(incoming, AuditFile.Name), create: true);
+        merged.ForgetPeers();
+        foreach (var path in directories.Distinct().Select(one => Path.Combine(one, AuditFile.Name)).Where(File.Exists))
+        {
+            try
+            {
+                using var other = new AuditFile(path, create: false);
+                merged.Add(other.Read(0, long.MaxValue), now);
+            }
+            catch (Exception e) when (Database.IsDamage(e))
+            {
+                // The damaged file is kept among the replaced ones.
+            }
+        }
+    }
+
     // Finds what is left of the site's earlier state. Sibling directories count too, because administrators often rename a state
     // to state.old or the like before they restore.
-    private IEnumerable<Evidence> Survivors(StateLocation state, Snapshot restored)
+    private IEnumerable<(string Directory, StoredState State)> Survivors(StateLocation state, Snapshot restored)
     {
         var own = new DirectoryInfo(state.Directory);
         var renamed = own.Parent?.GetDirectories($"{own.Name}.*", new EnumerationOptions()) ?? [];
@@ -121,7 +156,7 @@ internal sealed class StateReplacement(IReplication replication)
             var id = survivor.Snapshot.StateId;
             if (directory == own.FullName || id == Guid.Empty || id == restored.StateId || id == state.Marker?.StateId)
             {
-                yield return survivor.AsEvidence(directory);
+                yield return (directory, survivor);
             }
         }
     }

@@ -68,6 +68,16 @@ internal static class DemandRecords
         return records;
     }
 
+    public static IEnumerable<DemandRecord> OfGrace(Entry use, Correction when, DateTimeOffset now) =>
+        from claim in use.Claims
+        let start = now.AddSeconds(-when.SecondsAgo).ToUnixTimeMilliseconds()
+        let demandEvent = new DemandEvent(DemandEventKind.Grace, start, (long)use.Count * claim.PerUnit)
+        {
+            Length = when.Seconds * TimeSpan.MillisecondsPerSecond,
+            Member = HashOf(when.Id),
+        }
+        select new DemandRecord(claim.FeatureKey, use.Who.User, demandEvent) { Project = use.Who.Project };
+
     public static DemandRecord LevelOf(string featureKey, SeatLedger ledger, DateTimeOffset now)
     {
         var counts = ledger.CountsOf(featureKey);
@@ -76,10 +86,13 @@ internal static class DemandRecords
         return new(featureKey, "", new(DemandEventKind.Level, now.ToUnixTimeMilliseconds(), taken) { Length = capacity });
     }
 
+    private static int HashOf(Guid id) => (int)(XxHash32.HashToUInt32(id.ToByteArray()) | 1);
+
     private static DemandEventKind? KindOf(Entry entry, bool isOver) => entry.Kind switch
     {
         EntryKind.Seat or EntryKind.Borrow => DemandEventKind.Use,
-        EntryKind.Hold or EntryKind.Reservation => DemandEventKind.Hold,
+        EntryKind.Hold => DemandEventKind.Hold,
+        EntryKind.Reservation => DemandEventKind.SetAside,
         EntryKind.Waiting => isOver ? DemandEventKind.GaveUp : DemandEventKind.Waiting,
         _ => null,
     };
@@ -97,13 +110,16 @@ internal static class DemandRecords
         var isWaiter = entry.Kind == EntryKind.Waiting;
         foreach (var claim in isWaiter ? Checkouts.ClaimsOnIdleServer(catalog, entry) : entry.Claims)
         {
-            records.Add(new(claim.FeatureKey, entry.Who.User, demandEvent with
+            var group = GroupOf(entry, claim) is { } name ? HashOf(claim.Pool + name) : 0;
+            var ofClaim = demandEvent with
             {
                 Seats = (long)entry.Count * claim.PerUnit,
                 Wait = isWaiter ? waited + age : waited,
                 Length = isWaiter ? 0 : age,
-                Group = GroupOf(entry, claim) is { } group ? HashOf(claim.Pool + group) : 0,
-            }));
+                Group = group,
+                Member = group == 0 || entry.IsOfReservation ? group : HashOf(entry.Id.Session),
+            };
+            records.Add(new(claim.FeatureKey, entry.Who.User, ofClaim) { Project = entry.Who.Project });
         }
     }
 }

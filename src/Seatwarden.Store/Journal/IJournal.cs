@@ -24,6 +24,12 @@ internal interface IJournal : IAsyncDisposable
 
     HalStatus? Hal => null;
 
+    /// <summary>The committed accounts and rules, for a HAL member that does not serve. Any thread may read them.</summary>
+    SiteSettings Settings => SiteSettings.None;
+
+    /// <summary>Whether the files of both other HAL members have the rules with that hash.</summary>
+    bool DoPeersHave(string rulesHash) => false;
+
     /// <summary>
     /// Commits that other files or peers know of, by which recovery finds out whether the journal has lost any.
     /// </summary>

@@ -12,6 +12,15 @@ internal interface IReplicatedJournal : IJournal
     /// <summary>The credential that both ends of a connection between members must show.</summary>
     ServerCredential PeerCredential { get; }
 
+    /// <summary>This member's number.</summary>
+    int Number { get; }
+
+    /// <summary>The numbers of the other members that answer.</summary>
+    int[] PeersInTouch { get; }
+
+    /// <summary>Answers what a peer asks by <see cref="AskPeerAsync"/>. It is given that peer's number.</summary>
+    Func<int, byte[], Task<byte[]>> AnswerPeer { set; }
+
     /// <summary>Raised when this server begins or stops serving.</summary>
     event Action? ServingTermChanged;
 
@@ -20,6 +29,10 @@ internal interface IReplicatedJournal : IJournal
 
     /// <summary>Takes the licenses and the credential of a reload, which members compare with each other.</summary>
     void Adopt(Setup setup);
+
+    /// <summary>Carries a request between two members' servers, outside the log.</summary>
+    /// <exception cref="Protocol.Transport.ConnectionException">The peer did not answer in time.</exception>
+    Task<byte[]> AskPeerAsync(int peer, byte[] request, TimeSpan timeout);
 
     /// <summary>Serves a connection from another member until it closes.</summary>
     Task ServePeerAsync(Stream stream);

@@ -48,6 +48,9 @@ internal sealed record JournalEntry(
     /// <summary>The records for demand.db. The commit carries them, so that every member of a HAL group has them.</summary>
     public IReadOnlyList<DemandRecord> Demand { get; init; } = [];
 
+    /// <summary>The accounts and rules, if the commit changes them. They are read only together with all events.</summary>
+    public SiteSettings? Settings { get; init; }
+
     /// <summary>The borrows, returns and write-offs that the commit opens or retimes.</summary>
     public IEnumerable<Entry> Borrows => Events
         .Select(change => (change as LedgerEvent.Opened)?.Entry ?? (change as LedgerEvent.Retimed)?.Entry)
@@ -75,7 +78,11 @@ internal sealed record JournalEntry(
             Demand = reader.ReadList(DemandRecord.Read),
         };
         return withAllEvents || entry.ChangesBorrows
-            ? entry with { Events = reader.ReadList(from => EventCodec.Read(from, EventCodec.ReadEntry)) }
+            ? entry with
+            {
+                Events = reader.ReadList(from => EventCodec.Read(from, EventCodec.ReadEntry)),
+                Settings = SiteSettings.ReadIfAny(reader),
+            }
             : entry;
     }
 
@@ -85,6 +92,7 @@ internal sealed record JournalEntry(
         Usage = [.. Usage, .. later.Usage],
         Events = [.. Events, .. later.Events],
         Demand = [.. Demand, .. later.Demand],
+        Settings = later.Settings ?? Settings,
         ClockStep = ClockStep + later.ClockStep,
         ChangesBorrows = ChangesBorrows || later.ChangesBorrows,
     };
@@ -107,5 +115,6 @@ internal sealed record JournalEntry(
         writer.WriteList(Freed, FreedSeats.Write);
         writer.WriteList(Demand, DemandRecord.Write);
         writer.WriteList(Events, EventCodec.Write);
+        Settings?.Write(writer);
     }
 }

@@ -33,6 +33,8 @@ internal readonly record struct LogPosition(long Index, long Term, long ServingT
 /// </summary>
 internal sealed record JournalRecord(LogPosition Position, bool HasCommit, byte[] Bytes)
 {
+    private ArraySegment<byte> Content => new(Bytes, 0, Bytes.Length - Checksum.Length);
+
     public static JournalRecord Create(LogPosition position, Action<BinaryWriter>? writeCommit)
     {
         var bytes = Checksum.Encode(writer =>
@@ -47,7 +49,7 @@ internal sealed record JournalRecord(LogPosition Position, bool HasCommit, byte[
     public static JournalRecord Decode(byte[] bytes) =>
         Checksum.Decode(bytes, reader => new JournalRecord(LogPosition.Read(reader), reader.HasMore(), bytes));
 
-    public JournalEntry? ReadCommit(bool withAllEvents = true) => !HasCommit ? null : BinaryFields.Decode(Bytes, reader =>
+    public JournalEntry? ReadCommit(bool withAllEvents = true) => !HasCommit ? null : BinaryFields.Decode(Content, reader =>
     {
         LogPosition.Read(reader);
         return JournalEntry.Read(reader, withAllEvents);

@@ -41,6 +41,8 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
     /// <summary>The id of the HAL group that this state belongs to. Empty if no group has been formed on it.</summary>
     public Guid Group { get; init; }
 
+    public SiteSettings Settings { get; init; } = SiteSettings.None;
+
     /// <summary>The last commit of earlier epochs that this state includes. Any later commit of those epochs is lost.</summary>
     public CommitId Fork { get; init; }
 
@@ -68,7 +70,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
             IsRestored = reader.ReadBoolean(),
         };
         Array.ForEach(reader.ReadList(EventCodec.ReadEntry), entry => snapshot.State.Replace(null, entry));
-        return snapshot;
+        return snapshot with { Settings = SiteSettings.ReadIfAny(reader) ?? SiteSettings.None };
     });
 
     public byte[] Encode() => Checksum.Encode(writer =>
@@ -84,6 +86,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         Fork.Write(writer);
         writer.Write(IsRestored);
         writer.WriteList(State.Entries, EventCodec.WriteEntry);
+        Settings.Write(writer);
     });
 
     /// <summary>Applies a record's commit, if it has one, to <see cref="State"/>.</summary>
@@ -107,6 +110,7 @@ internal sealed record Snapshot(CommitId Id, int TimeoutSeconds, LedgerState Sta
         AliveAgo = commit.AliveAgo,
         Monotonic = commit.Monotonic,
         Fork = commit.Fork ?? Fork,
+        Settings = commit.Settings ?? Settings,
         IsRestored = false,
     };
 

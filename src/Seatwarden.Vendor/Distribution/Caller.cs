@@ -14,7 +14,7 @@ internal static class Caller
         var peer = IPAddresses.Plain(context.Connection.RemoteIpAddress ?? IPAddress.None);
         var isOwnProxy = (options.BehindProxy && IPAddress.IsLoopback(peer))
             || options.Proxies.Any(proxy => proxy.Contains(peer));
-        return (isOwnProxy ? LastIn(context.Request.Headers["X-Forwarded-For"].ToString()) : null) ?? peer;
+        return (isOwnProxy ? ProxyHeaders.LastIn(context.Request.Headers["X-Forwarded-For"].ToString()) : null) ?? peer;
     }
 
     /// <summary>
@@ -26,13 +26,6 @@ internal static class Caller
     /// <summary>Whether a proxy says that the request reached it in plain HTTP from another machine.</summary>
     public static bool CameInTheClear(HttpRequest request) =>
         request.Headers["X-Forwarded-Proto"].ToString().Split(',')[0].Trim() is "http"
-        && LastIn(request.Headers["X-Forwarded-For"].ToString()) is var caller
+        && ProxyHeaders.LastIn(request.Headers["X-Forwarded-For"].ToString()) is var caller
         && (caller is null || !IPAddress.IsLoopback(caller));
-
-    /// <summary>
-    /// The last address in X-Forwarded-For, with or without a port. Our own proxy added that one; the client could have forged
-    /// the others.
-    /// </summary>
-    public static IPAddress? LastIn(string forwardedFor) =>
-        IPEndPoint.TryParse(forwardedFor.Split(',')[^1].Trim(), out var last) ? last.Address : null;
 }

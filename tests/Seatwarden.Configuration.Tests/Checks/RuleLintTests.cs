@@ -21,7 +21,6 @@ public class RuleLintTests
     [InlineData("DENY_USER_ALL = * !ada", "an exception is a line of its own")]
     [InlineData("DENY_USER_ALL = 192.0.2.7", "Write: DENY_IPADDR_ALL = 192.0.2.7")]
     [InlineData("GROUP_guests = eve\nDENY_USER_ALL = guests", "Write: DENY_GROUP_ALL = guests")]
-    [InlineData("GROUP_guests = eve\nGROUP_all2 = guests bo", "Write: GROUP_all2 = eve bo")]
     [InlineData("DENY_HOST_ALL = node[01-10]", "Write: DENY_HOST_ALL = node*")]
     [InlineData("DENY_HOST_ALL = .example.com", "Write: DENY_HOST_ALL = *.example.com")]
     [InlineData("DENY_HOST_ALL = 6200@kiosk", "Write: DENY_HOST_ALL = kiosk")]

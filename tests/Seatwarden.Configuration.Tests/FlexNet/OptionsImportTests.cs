@@ -18,14 +18,20 @@ public class OptionsImportTests
     [InlineData("# a comment \\\r\nHOST_GROUP\tlab a \\\r\n  b # two", "HOSTGROUP_lab = a b")]
     [InlineData("GROUP a x\nGROUP A \"Cy Young\"\nGROUP r&d z", "GROUP_a = x\nGROUP_A_2 = \"Cy Young\"\nGROUP_r_d = z")]
     [InlineData("INCLUDE_BORROW cad USER a", "ALLOW_BORROW_USER_cad = a\nDENY_BORROW_IPADDR_cad = *.*.*.*")]
+    [InlineData("USER_GROUP a x\nMAX 1 cad USER_GROUP a", "GROUP_a = x\n\nLIMIT_GROUP_cad_1 = a")]
+    [InlineData("GROUP admin root\nGROUP users admin", "GROUP_admin_2 = root\nGROUP_users = admin")]
+    [InlineData("RESERVE 2 cad PROJECT \"Cold Start\"", "RESERVE_PROJECT_cad_2 = \"Cold Start\"")]
+    [InlineData("MAX 1 cad:VERSION=2.000 USER eve", "LIMIT_EACH_USER_cad:2.0_1 = eve")]
+    [InlineData("TIMEOUT \"cad VERSION=2.0\" 900", "IDLE_TIMEOUT_cad:2.0 = 15")]
+    [InlineData("EXCLUDE cad:EXPDATE=1-dec-2030 USER eve", "DENY_USER_cad:END:2030-12-01 = eve")]
+    [InlineData("INCLUDE cad:VERSION=2.0 PROJECT x", "ALLOW_PROJECT_cad:2.0 = x\nDENY_IPADDR_cad:2.0 = *.*.*.*")]
     public void A_line_becomes_its_equal(string options, string settings) =>
         Assert.Equal(settings + "\n", Import(options).ToString());
 
     [Theory]
     [InlineData("LINGER cad 60", "HOLD")]
     [InlineData("EXCLUDE cad DISPLAY :0", "no rule goes by DISPLAY")]
-    [InlineData("MAX 1 cad:VERSION=2.0 USER eve", "all licenses of a feature")]
-    [InlineData("TIMEOUT \"cad VERSION=2.0\" 900", "all licenses of a feature")]
+    [InlineData("MAX 1 cad:SIGN=0A1B USER eve", "the new licenses have no such SIGN")]
     [InlineData("EXCLUDE all USER eve", "ALL stands for every feature")]
     [InlineData("EXCLUDE cad.pro USER eve", "not a feature name")]
     [InlineData("EXCLUDE cad USER eve mallory", "its form is EXCLUDE feature type name")]
@@ -46,9 +52,9 @@ public class OptionsImportTests
     }
 
     [Theory]
-    [InlineData("INCLUDE cad PROJECT apollo", "DENY_IPADDR_cad = *.*.*.*")]
-    [InlineData("INCLUDE cad:VERSION=2.0 USER ada", "ALLOW_USER_cad = ada\nDENY_IPADDR_cad = *.*.*.*")]
-    [InlineData("EXCLUDE cad:VERSION=2.0 USER eve", "DENY_USER_cad = eve")]
+    [InlineData("INCLUDE cad DISPLAY :0", "DENY_IPADDR_cad = *.*.*.*")]
+    [InlineData("INCLUDE cad:NOTICE=x USER ada", "ALLOW_USER_cad = ada\nDENY_IPADDR_cad = *.*.*.*")]
+    [InlineData("EXCLUDE cad:NOTICE=x USER eve", "DENY_USER_cad = eve")]
     public void A_line_that_has_no_equal_still_shuts_out_whom_it_did(string line, string settings) =>
         Assert.StartsWith($"{settings}\n\n# Line 1 has no equivalent", Import(line).ToString());
 

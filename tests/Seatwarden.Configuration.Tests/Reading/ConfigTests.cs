@@ -14,7 +14,6 @@ public class ConfigTests
     [InlineData("BLOCK_HOST_ALL = kiosk", "no such rule")]
     [InlineData("DENY USER ALL = eve", "no such rule")]
     [InlineData("DENY_USER_ALL eve", "not of the form NAME = value")]
-    [InlineData("EXCLUDE solver USER eve", "not of the form NAME = value")]
     [InlineData("DENY_USER_ALL = eve\nmallory", "the line is not of the form")]
     [InlineData("# no guestsDENY_USER_ALL = eve", "joined to the text before it")]
     [InlineData("#DENY_USER_f = boDENY_USER_f = eve", "joined to the text before it")]

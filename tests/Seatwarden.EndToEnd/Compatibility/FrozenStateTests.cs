@@ -115,6 +115,22 @@ public sealed class FrozenStateTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Accounts_the_audit_trail_and_the_use_by_project_open()
+    {
+        await InstallAsync(First, "2.0.0", "sample.lic");
+        await ShellAsync(First, "tar -xzf old/accounts.tar.gz");
+        First.Clocks.Step(days: 2);
+
+        await First.StartAsync();
+
+        var charges = await First.HttpAsync("api/v1/charges?by=project", First.Files.Read("finance.token").Trim());
+        Assert.Equal("wing", (string)JsonNode.Parse(charges.Body)["lines"][0]["name"]);
+        var trail = await First.AuditAsync();
+        Assert.Contains(trail, entry => entry is { Action: "addaccount", Who: "(password)", Ok: true });
+        await Wait.Until(async () => (await First.AuditAsync())[^1].Changes is ["- [VENDOR SAMPLE] DENY_USER_ALL = eve"]);
+    }
+
+    [Fact]
     public async Task A_marker_is_read_and_a_newer_one_is_refused_untouched()
     {
         await InstallAsync(First, "2.0.0", "sample.lic");

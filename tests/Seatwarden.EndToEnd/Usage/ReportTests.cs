@@ -26,13 +26,10 @@ public class ReportTests
         await Expect(page.Locator("#week td")).ToHaveCountAsync(168);
         await Expect(page.Locator("#users tr")).ToHaveCountAsync(0);
         await page.Locator("#seats").FillAsync("9");
-        await Expect(page.Locator("#replay")).ToContainTextAsync(FormattableString.Invariant($"{wouldWait:N0} of"));
+        await Expect(page.Locator("#replay")).ToContainTextAsync($"{wouldWait} of");
         await Expect(page.Locator("#assumptions")).ToContainTextAsync("refused and left");
 
-        await page.GetByText("Back to the dashboard").ClickAsync();
-        await page.Locator("#password").PressSequentiallyAsync(SiteFiles.Password + "\n");
-        await Expect(page.Locator("#reload")).ToBeVisibleAsync();
-        await page.Locator("a[href=report]").ClickAsync();
+        await page.LogInAsync();
         await Expect(page.Locator("#users td").First).ToHaveTextAsync("user1");
         await page.ScreenshotAsync(new() { Path = Repository.PathOf(".build/report.png"), FullPage = true });
         await page.SetViewportSizeAsync(360, 740);

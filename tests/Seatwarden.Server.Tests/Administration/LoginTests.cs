@@ -8,7 +8,7 @@ namespace Seatwarden.Server.Tests;
 
 public class LoginTests
 {
-    private static readonly Message.Administer Reload = new(new(AdminAction.Reload));
+    private static readonly AdminCommand Reload = new(AdminAction.Reload);
 
     [Fact]
     public async Task A_command_needs_a_login_on_its_own_connection()

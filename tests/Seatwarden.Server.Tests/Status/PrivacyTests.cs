@@ -100,7 +100,7 @@ public sealed class PrivacyTests : IAsyncLifetime
         var asker = Requester.Unknown with { User = "eve", Host = "kiosk", Address = IPAddress.Parse(address) };
         _site.Configure(rules);
 
-        var shown = whole.AsSeenBy(asker, Setup.Load(_site.StartOptions).Catalog);
+        var shown = whole.AsSeenBy(asker, Setup.Load(_site.StartOptions));
 
         Assert.Equal(isShown, JsonSerializer.Serialize(shown).Contains("zelda-holder"));
     }
@@ -115,7 +115,7 @@ public sealed class PrivacyTests : IAsyncLifetime
         var browser = Requester.Unknown with { Address = IPAddress.Parse("192.0.2.7") };
         _site.Configure(rules);
 
-        var shown = whole.AsSeenBy(browser, Setup.Load(_site.StartOptions).Catalog);
+        var shown = whole.AsSeenBy(browser, Setup.Load(_site.StartOptions));
 
         Assert.Equal(isShown, JsonSerializer.Serialize(shown).Contains("zelda-holder"));
     }

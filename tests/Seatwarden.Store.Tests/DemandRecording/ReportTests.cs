@@ -165,7 +165,7 @@ public sealed class ReportTests : IAsyncLifetime
 
         Assert.Empty(withoutPassword.Features.Single().Users);
         Assert.Equal(ReturnCode.AdminDenied, withWrongPassword);
-        Assert.Contains(@",user,'=cmd()\nPeak: 9,checkouts,1", DemandCsv.Format(named));
+        Assert.Contains(@",user,'=cmd()\nPeak: 9,checkouts,1", ReportCsv.Format(named));
         Assert.DoesNotContain("\nPeak: 9", DemandText.Format(named));
     }
 

@@ -1,5 +1,3 @@
-using Seatwarden.Vendor.Distribution;
-
 namespace Seatwarden.Vendor.Tests;
 
 public class ServiceTests
@@ -11,7 +9,7 @@ public class ServiceTests
     [InlineData("2001:db8::7:80", "2001:db8::7:80")]
     [InlineData("192.0.2.7, unknown", null)]
     public void A_forwarded_address_may_have_a_port(string header, string? address) =>
-        Assert.Equal(address, Caller.LastIn(header)?.ToString());
+        Assert.Equal(address, Hosting.ProxyHeaders.LastIn(header)?.ToString());
 
     [Fact]
     public async Task A_log_that_nobody_reads_holds_nobody_up()

@@ -1,12 +1,36 @@
 using System.Globalization;
 using Seatwarden.Licensing.Text;
-using Seatwarden.Protocol.Status;
 
-namespace Seatwarden.Admin.Reports;
+namespace Seatwarden.Protocol.Status;
 
-/// <summary>Formats the output of -report -csv. Each line has one number, which suits a pivot table.</summary>
-internal static class DemandCsv
+/// <summary>The reports as CSV, for lmxendutil and for the dashboard's downloads.</summary>
+internal static class ReportCsv
 {
+    public static readonly string[] Days = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+
+    public static string Format(ChargeReport report) => CsvTable.Format(
+    [
+        [report.By, "vendor", "feature", "seat_hours", "share", "checkouts", "price", "amount", "currency"],
+        .. report.Lines.Select(line => (string[])
+        [
+            UserText.OneLine(line.Name), line.Vendor, line.Feature, Number(line.SeatHours), Number(line.Share),
+            Number(line.Checkouts), Money(line.Price), Money(line.Amount), line.Amount is null ? "" : report.Currency,
+        ]),
+    ]);
+
+    public static string Format(AuditReport report) => CsvTable.Format(
+    [
+        ["time", "server", "who", "role", "address", "client", "action", "subject", "ok", "result", "changes"],
+        .. report.Entries.Select(entry => Array.ConvertAll(
+            [
+                entry.Time.ToString("yyyy-MM-dd'T'HH:mm:sszzz", CultureInfo.InvariantCulture), Number(entry.Server), entry.Who,
+                entry.Role, entry.Address, entry.Client, entry.Action, entry.Subject, entry.Ok ? "true" : "false", entry.Result,
+                string.Join(" | ", entry.Changes),
+            ],
+            UserText.OneLine)),
+    ]);
+
+    /// <summary>Each line has one number, which suits a pivot table.</summary>
     public static string Format(DemandReport report)
     {
         var rows =
@@ -17,6 +41,10 @@ internal static class DemandCsv
             select (string[])[feature.Vendor, feature.Name, row.Table, UserText.OneLine(row.Item), figure.Name, value];
         return CsvTable.Format(rows.Prepend(["vendor", "feature", "table", "item", "measure", "value"]));
     }
+
+    private static string Number(double number) => number.ToString("0.######", CultureInfo.InvariantCulture);
+
+    private static string Money(decimal? amount) => amount?.ToString("0.00######", CultureInfo.InvariantCulture) ?? "";
 
     private static IEnumerable<Row> RowsOf(FeatureReport feature)
     {
@@ -34,7 +62,7 @@ internal static class DemandCsv
 
         foreach (var (index, hour) in use.Week.Index())
         {
-            yield return new("week", $"{DemandText.Days[index / 24]} {index % 24:00}", ("mean", hour.Mean), ("peak", hour.Peak));
+            yield return new("week", $"{Days[index / 24]} {index % 24:00}", ("mean", hour.Mean), ("peak", hour.Peak));
         }
 
         foreach (var user in feature.Users)
