@@ -12,7 +12,11 @@ public class DocumentationTests
     [Fact]
     public void Every_setting_and_rule_is_documented()
     {
-        AssertMentions("administrators/configuration", Setting.All.Select(setting => $"`{setting.Name}`"));
+        var isOfOpenId = Setting.All.ToLookup(
+            setting => setting.Name.StartsWith("OIDC_", StringComparison.Ordinal),
+            setting => $"`{setting.Name}`");
+        AssertMentions("administrators/configuration", isOfOpenId[false]);
+        AssertMentions("administrators/accounts", isOfOpenId[true]);
         AssertMentions("administrators/rules", RuleReader.Forms.Select(form => form.Prefix));
     }
 
@@ -89,7 +93,10 @@ public class DocumentationTests
     public void Example_configurations_load_without_a_warning() => Assert.All(Manual.Blocks("ini"), config =>
     {
         var problems = new SetupProblems();
-        new ConfigReader("docs.cfg", problems).Read(config);
+        using var files = new Scratch();
+        files.Write("rules/bolt.cfg", "");
+        files.Write("oidc.secret", "secret");
+        new ConfigReader(files["docs.cfg"], problems).Read(config);
         Assert.Empty(problems.Errors.Concat(problems.Warnings));
     });
 

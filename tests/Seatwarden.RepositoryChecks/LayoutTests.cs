@@ -60,7 +60,9 @@ public class LayoutTests
             .SelectMany(directory => Directory.GetFiles(Repository.PathOf(directory), "*.cs", SearchOption.AllDirectories))
             .Where(file => Regex.IsMatch(File.ReadAllText(file), $@"\b({Types})\.[A-Z]|new (SslStream|HttpClient)\("));
 
-        Assert.Equal(["ActivationCall.cs", "CertificateFile.cs", "Sha256Functions.cs"], users.Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["ActivationCall.cs", "CertificateFile.cs", "OpenIdProvider.cs", "Sha256Functions.cs", "Webhook.cs"],
+            users.Select(Path.GetFileName).Order());
     }
 
     [Fact]
