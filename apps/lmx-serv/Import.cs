@@ -12,14 +12,14 @@ internal static class Import
     public static int Run(string file, string? vendor)
     {
         var name = string.Concat(Path.GetFileName(file).Select(c => char.IsLetterOrDigit(c) || c is '.' or '-' ? c : '_'));
-        var section = vendor is null ? new Section(Vendor: null, name) : new Section(Names.Vendor(vendor));
+        var section = new Section(vendor is null ? null : Names.Vendor(vendor), name);
         var text = PlainText.WithoutMailQuoting(TextFile.Read(file));
         if (OptionLine.AllIn(text).FirstOrDefault(line => line.Words.Any(PlainText.IsUndecoded)) is { } undecoded)
         {
             throw TextFile.Undecoded(file, undecoded.Number);
         }
 
-        var import = new OptionsImport(text, isOneOfSeveral: vendor is not null);
+        var import = new OptionsImport(text);
 
         // Begin with a line break, because the file that this is appended to may not end with one.
         var origin = $"# Imported from {UserText.Quote(Path.GetFileName(file))}";

@@ -72,6 +72,6 @@ internal sealed class ServerFlags
     {
         null or "" => null,
         var token when AccountToken.IsOne(token) => token,
-        _ => throw new LicensingException(ReturnCode.AdminDenied, $"{TokenVariable} is not a whole token from -addaccount."),
+        _ => throw new LicensingException(ReturnCode.AdminDenied, $"{TokenVariable} is not a token from -addaccount."),
     };
 }

@@ -75,12 +75,11 @@ internal sealed class ServerConfig
 
     public string? WebCertificateKey { get; set; }
 
-    public bool WebNeedsLogin { get; set; }
+    public bool WebNeedsLogin => RuleSet.WebNeedsLogin || OwnRules.WebNeedsLogin;
 
     public List<string> WebHosts { get; } = [];
 
-    /// <summary>Whether users' names are shown only to those who have logged in, on the license port too.</summary>
-    public bool NamesNeedLogin { get; set; }
+    public bool NamesNeedLogin => RuleSet.NamesNeedLogin || OwnRules.NamesNeedLogin;
 
     public OpenIdSettings OpenId { get; set; } = new();
 
@@ -92,11 +91,6 @@ internal sealed class ServerConfig
     public byte[]? WebhookKey { get; set; }
 
     public int WebhookFullMinutes { get; set; } = 30;
-
-    public string Currency { get; set; } = "";
-
-    /// <summary>The groups that a chargeback goes by. Empty for all of them.</summary>
-    public List<string> ChargeGroups { get; } = [];
 
     /// <summary>Every setting line of the file and of those that it includes.</summary>
     public IReadOnlyList<SettingLine> Lines { get; set; } = [];

@@ -25,7 +25,7 @@ internal sealed record Setup(
 
     public const string RulesDiffer =
         "The rules in this server's files differ from the HAL group's, which are in force. "
-        + "Copy the files from the member that serves, or change them there and reload it.";
+        + "Copy the files from a member without this warning, or edit them on the one that serves and reload it.";
 
     public IReadOnlyList<string> LicensePaths { get; init; } = [];
 

@@ -122,7 +122,7 @@ internal sealed class ServerBuilder(
         var licenses = new LicenseAdding(options, loop, reloader, peers);
         peers?.Answer(audit.Receive, licenses.Store);
         loop.RulesTakenUp += (before, after) => _ = log.WatchAsync(audit.RecordRulesAsync(before, after));
-        var desk = new AdminDesk(loop, audit, log)
+        var desk = new AdminDesk(loop, audit, log, () => seats.Hal)
         {
             Requests = new(seats, storage.Missing is null ? null : StartAfresh, _time),
             Reloader = reloader,

@@ -26,7 +26,7 @@ public sealed class SharedSettingsTests : IAsyncLifetime
     [Fact]
     public async Task Neither_a_failover_nor_an_old_file_opens_what_a_reload_has_shut()
     {
-        Configure(One, "DENY_USER_ALL = eve");
+        Configure(One, "DENY_USER_ALL = eve\nNAMES_VIEW = LOGIN");
         await One.ReloadAsync();
         await Two.UntilLogged("differ from the HAL group's");
         Assert.Contains("differ from the HAL group's", await Two.ReloadAsync());
@@ -34,19 +34,21 @@ public sealed class SharedSettingsTests : IAsyncLifetime
 
         await One.StopAsync();
         await UntilServes(Two, 2);
+        Assert.Contains("differ from the HAL group's", await Two.ReloadAsync());
         Assert.Equal(ReturnCode.NetworkDeny, await Two.Client("eve").CodeAsync());
+        Assert.DoesNotContain("eve", (await Two.HttpAsync("api/v1/status", null)).Body.Replace("never", ""));
         Assert.StartsWith($"{Two.Path}:{One.Path}:", (await ServerQuery.ReadAsync(Two.Address, null, Wait.Deadline)).Path);
 
         Configure(Two, "DENY_USER_ALL = mallory");
-        await Two.ReloadAsync();
+        Assert.Contains("\n- DENY_USER_ALL = eve", await Two.ReloadAsync());
         await One.StartAsync();
         await UntilServes(One, 1);
         Assert.Equal(ReturnCode.NetworkDeny, await One.Client("mallory").CodeAsync());
         Assert.Equal(ReturnCode.Success, await One.Client("eve").CodeAsync());
 
         // Once all three files agree, they are the rules, whichever member was reloaded last.
-        Configure(Two, "DENY_USER_ALL = eve");
-        Configure(_sites[2], "DENY_USER_ALL = eve");
+        Configure(Two, "DENY_USER_ALL = eve\nNAMES_VIEW = LOGIN");
+        Configure(_sites[2], "DENY_USER_ALL = eve\nNAMES_VIEW = LOGIN");
         await Task.WhenAll(Two.ReloadAsync(), _sites[2].ReloadAsync());
         await Wait.Until(async () => await One.Client("mallory").CodeAsync() == ReturnCode.Success, () => One.Log);
     }
@@ -78,6 +80,18 @@ public sealed class SharedSettingsTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_member_that_is_cut_off_takes_no_command_from_an_account_that_may_be_revoked()
+    {
+        var token = await One.AddAccountAsync("boss", AccountRole.Admin);
+        await Two.StopAsync();
+        await _sites[2].StopAsync();
+        await Wait.Until(async () => !(await One.StatusAsync()).Serving);
+
+        Assert.Contains("may have been revoked", (await One.HttpAsync("api/v1/reload", token, new { })).Body);
+        Assert.Equal(200, (await One.HttpAsync("api/v1/reload", SiteFiles.Password, new { })).Status);
+    }
+
+    [Fact]
     public async Task A_license_from_the_dashboard_reaches_all_three_or_none()
     {
         var text = TestVendor.Acme.Issue("mesher COUNT=1 HAL_SERVERS=3");
@@ -90,8 +104,8 @@ public sealed class SharedSettingsTests : IAsyncLifetime
         Assert.Contains("Added 1", (await One.HttpAsync("api/v1/add-license", SiteFiles.Password, new { text })).Body);
 
         await Task.WhenAll(_sites.Select(site => site.UntilLogged("mesher (v1.0)")));
+        await Wait.Until(async () => await One.Client().CodeAsync("mesher") == ReturnCode.Success, () => One.Log);
         await UntilWhole();
-        Assert.Equal(ReturnCode.Success, await One.Client().CodeAsync("mesher"));
     }
 
     private static Task UntilServes(TestSite site, int number) => Wait.Until(

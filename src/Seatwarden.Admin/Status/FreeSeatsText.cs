@@ -21,9 +21,11 @@ internal static class FreeSeatsText
     private static List<(string Name, long Free, long Total)> Sums(IEnumerable<FeatureStatus> features) =>
     [
         .. from feature in features
-           group feature by feature.Name.ToUpperInvariant() into same
-           orderby same.Key
-           select (UserText.AsWord(same.First().Name), Sum(same.Select(FreeOf)), Sum(same.Select(one => one.Total))),
+           group feature by feature.Name.ToUpperInvariant() into namesakes
+           orderby namesakes.Key
+           from same in namesakes.GroupBy(one => one.Vendor)
+           let vendor = namesakes.All(one => one.Vendor == same.Key) ? "" : $"{same.Key}_"
+           select (UserText.AsWord(vendor + same.First().Name), Sum(same.Select(FreeOf)), Sum(same.Select(one => one.Total))),
     ];
 
     private static long Sum(IEnumerable<int> seats) => Math.Min(seats.Sum(count => (long)count), Feature.Unlimited);

@@ -26,7 +26,8 @@ internal sealed class KeptLicenses(string storeDirectory, string vendor, Machine
     [
         .. from file in Files()
            let document = SharedLoads.Load(file)
-           where !document.Features.Any(license => MachineTerms.CheckClientIds(license, machine)?.Code == ReturnCode.BadHostid)
+           let others = document.Features.Count(one => MachineTerms.CheckClientIds(one, machine)?.Code == ReturnCode.BadHostid)
+        where others == 0 || others < document.Features.Count
            select (file, document),
     ];
 

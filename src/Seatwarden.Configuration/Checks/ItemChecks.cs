@@ -30,11 +30,14 @@ internal sealed partial class ItemChecks(SettingLine line, RuleKind? kind, Group
 
     private IEnumerable<string> Run(string clients)
     {
+        var holdsGroups = kind is null && _items.Count < 100 && _items.Exists(groups.IsNested);
         var ofItems = _items.Select(item => clients switch
         {
             "IPADDR" => OfAddress(item),
             "PROJECT" => OfName(item),
             _ when kind is null && groups.IsNested(item) => null,
+            _ when holdsGroups && groups.NearTo(item) is { } meant =>
+                Warning(item, "is taken for a name, since there is no such group", Instead(item, meant)),
             "HOST" => OfAssigned(item) ?? OfGroupName(item, "HOSTGROUP") ?? OfHost(item),
             _ when Groups.IsSystemGroup(item) => OfAssigned(item),
             _ => OfAssigned(item) ?? OfGroupName(item, "GROUP") ?? OfUser(item),

@@ -13,7 +13,7 @@ internal static class ImportedSections
     public static List<Rule> WithVendors(List<Rule> rules, IReadOnlyList<Feature> licenses, SetupProblems problems)
     {
         var vendorOf = rules
-            .Where(rule => rule.Section.ImportedFile is not null)
+            .Where(rule => rule.Section is { ImportedFile: not null, Vendor: null })
             .GroupBy(rule => rule.Section)
             .ToDictionary(section => section.Key, VendorOf);
         return rules.ConvertAll(rule => vendorOf.GetValueOrDefault(rule.Section) is { } vendor ? rule.For(vendor) : rule);
@@ -25,7 +25,9 @@ internal static class ImportedSections
             var features = section.Select(rule => rule.Feature).ToHashSet(StringComparer.OrdinalIgnoreCase);
             var all = VendorsOf(_ => true);
             var ofFeatures = VendorsOf(license => features.Contains(license.Name));
-            List<string>[] guesses = [all, ofFeatures, VendorsOf(license => Words.Same(license.Vendor, fileName))];
+            var ofName = VendorsOf(license => Words.Same(license.Vendor, fileName));
+            var disagree = ofName.Count > 0 && ofFeatures.Count > 0 && !ofFeatures.Contains(ofName[0]);
+            List<string>[] guesses = disagree ? [] : [all, ofName, ofFeatures];
             if (Array.Find(guesses, guess => guess.Count == 1) is [var vendor])
             {
                 return vendor;

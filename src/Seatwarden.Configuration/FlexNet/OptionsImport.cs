@@ -16,9 +16,7 @@ internal sealed class OptionsImport
     private readonly ImportedGroups _groups;
     private readonly CountedRules _counted;
 
-    /// <param name="text">The options file.</param>
-    /// <param name="isOneOfSeveral">Whether the server has other vendors too, whose log the file must not change.</param>
-    public OptionsImport(string text, bool isOneOfSeveral = false)
+    public OptionsImport(string text)
     {
         var isGroup = OptionLine.AllIn(text).ToLookup(line => line.Keyword is "GROUP" or "HOST_GROUP");
         _groups = new(Findings, isGroup[true]);
@@ -31,7 +29,7 @@ internal sealed class OptionsImport
         }
 
         var values = _values.ToLookup(
-            setting => isOneOfSeveral && setting.Key.StartsWith("LOG_", StringComparison.Ordinal),
+            setting => setting.Key.StartsWith("LOG_", StringComparison.Ordinal),
             setting => $"{setting.Key} = {setting.Value}");
         Findings.Notes.AddRange(values[true].Select(line => $"All vendors share one log. To change it for all, write: {line}"));
         Sections = [_groups.Settings, [.. _checkouts.Settings], [.. _borrows.Settings], _counted.Finish(), [.. values[false]]];

@@ -20,15 +20,14 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
         _config.InlineLicenses.AddRange(scanner.Licenses);
 
         _config.Lines = scanner.Settings;
-        var isRule = scanner.Settings.ToLookup(RuleSet.Has);
         foreach (var line in scanner.Settings)
         {
             problems.Warnings.AddRange(ValueChecks.Of(line));
             ValueChecks.FindSecondSetting(line, problems);
         }
 
-        _config.OwnRules = new RuleSet([.. isRule[true]], problems);
-        foreach (var line in isRule[false])
+        _config.OwnRules = new RuleSet([.. scanner.Settings.Where(RuleSet.Has)], problems);
+        foreach (var line in scanner.Settings.Where(line => Setting.Find(line.Name) is not null || !RuleSet.Has(line)))
         {
             problems.Try(line, () => Apply(line));
         }
@@ -79,9 +78,10 @@ internal sealed class ConfigReader(string file, SetupProblems problems)
             return;
         }
 
-        var list = setting.Name.StartsWith("HAL_", StringComparison.Ordinal) ? problems.Errors : problems.Warnings;
         var first = _seen[setting.Name];
         var where = first.File == line.File ? $"on line {first.Line}" : $"at {first.Location}";
-        list.Add($"{line.Location}: {setting.Name} is repeated; it was set {where}.");
+        var why = first.Section == line.Section ? "" : " It holds for the whole server, whichever section it stands in.";
+        var list = why != "" || setting.Name.StartsWith("HAL_", StringComparison.Ordinal) ? problems.Errors : problems.Warnings;
+        list.Add($"{line.Location}: {setting.Name} is repeated; it was set {where}.{why}");
     }
 }

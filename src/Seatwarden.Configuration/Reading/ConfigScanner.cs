@@ -106,6 +106,11 @@ internal sealed partial class ConfigScanner(string text, string file, SetupProbl
             throw new FormatException($"{path} cannot be read. {format}");
         }
 
+        if (string.IsNullOrWhiteSpace(included))
+        {
+            problems.Warnings.Add($"{path} is empty. If that is meant, put a comment into it.");
+        }
+
         Included.Add(path);
         new ConfigScanner(included, path, problems)
         {
@@ -126,6 +131,7 @@ internal sealed partial class ConfigScanner(string text, string file, SetupProbl
             Section = (header.Groups["word"].Value.ToUpperInvariant(), name, header.Groups["end"].Success) switch
             {
                 ("VENDOR", "*", true) => Section.SiteWide,
+                ("VENDOR", _, true) when name.Split(" IMPORTED ") is [var vendor, var from] => new(Names.Vendor(vendor), from),
                 ("VENDOR", _, true) => new(Names.Vendor(name)),
                 ("IMPORTED", [_, ..], true) => new(Vendor: null, ImportedFile: name),
                 _ => throw new FormatException("write [VENDOR name] on a line of its own, or [VENDOR *] for every vendor."),

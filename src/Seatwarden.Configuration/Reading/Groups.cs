@@ -5,7 +5,7 @@ namespace Seatwarden.Configuration.Reading;
 
 /// <summary>
 /// The groups of users, or those of hosts, that one section of the configuration can name: its own, and then the site's.
-/// Several lines for one group add up, and a group may hold groups.
+/// Several lines for one group add up, the site's included, and a group may hold groups.
 /// </summary>
 internal sealed class Groups
 {
@@ -18,7 +18,7 @@ internal sealed class Groups
     private readonly Dictionary<string, Group> _expanded = new(StringComparer.OrdinalIgnoreCase);
 
     /// <param name="prefix"><see cref="UserPrefix"/> or <see cref="HostPrefix"/>.</param>
-    /// <param name="ofSite">Null for the site's own groups.</param>
+    /// <param name="ofSite">Null for the site's own groups, and for an imported file, which stands alone.</param>
     public Groups(string prefix, Groups? ofSite) => (_prefix, _ofSite) = (prefix, ofSite);
 
     /// <summary>The section's own groups in file order, with those that hold no groups first.</summary>
@@ -45,6 +45,11 @@ internal sealed class Groups
 
     /// <summary>Whether an item stands for a group. It does not if that group has a member of its own name.</summary>
     public bool IsNested(string item) => OwnerOf(item)?._items[item].Exists(member => Words.Same(member, item)) == false;
+
+    /// <summary>The group whose name an item misses by a typo, if any.</summary>
+    public string? NearTo(string item) =>
+        _items.Keys.FirstOrDefault(name => name.Length > 4 && Spelling.Distance(name, item) is 1 or 2)
+        ?? _ofSite?.NearTo(item);
 
     /// <returns>Null if there is no such group.</returns>
     public Group? Find(string name)
@@ -73,22 +78,28 @@ internal sealed class Groups
     private List<string> Expand(string name)
     {
         List<string> members = [];
-        HashSet<List<string>> seen = [_items[name]];
-        Queue<(Groups Owner, List<string> Items)> open = new([(this, _items[name])]);
+        HashSet<List<string>> seen = [];
+        Queue<(Groups Owner, List<string> Items)> open = [];
+        Open(this, name);
         while (open.TryDequeue(out var next))
         {
             var isNested = next.Items.ToLookup(next.Owner.IsNested);
             members.AddRange(isNested[false]);
-            foreach (var item in isNested[true])
-            {
-                if (next.Owner.OwnerOf(item) is { } owner && seen.Add(owner._items[item]))
-                {
-                    open.Enqueue((owner, owner._items[item]));
-                }
-            }
+            isNested[true].ToList().ForEach(item => Open(next.Owner, item));
         }
 
         return members;
+
+        void Open(Groups? from, string group)
+        {
+            for (var owner = from?.OwnerOf(group); owner is not null; owner = owner._ofSite?.OwnerOf(group))
+            {
+                if (seen.Add(owner._items[group]))
+                {
+                    open.Enqueue((owner, owner._items[group]));
+                }
+            }
+        }
     }
 }
 

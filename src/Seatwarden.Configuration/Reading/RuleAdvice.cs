@@ -45,6 +45,11 @@ internal static partial class RuleAdvice
     /// <returns>Null unless the line is a rule of a FlexNet options file.</returns>
     public static string? OnFlexNetLine(string line)
     {
+        if (line.Split(' ') is ["INCLUDE", var path])
+        {
+            return $"to include a file, write: {Setting.IncludeName} = {UserText.OneLine(path)}";
+        }
+
         if (!FlexNetRule().IsMatch(line))
         {
             return null;

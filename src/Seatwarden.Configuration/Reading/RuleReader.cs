@@ -75,6 +75,11 @@ internal static partial class RuleReader
 
     public static Rule Read(SettingLine line, RuleSet set)
     {
+        if (line.Name.EndsWith(":VERSION", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new FormatException("write the version right after the colon, as in DENY_USER_cad:2.0 = eve.");
+        }
+
         var (prefix, kind, clients) = FormOf(line.Name);
         var rest = line.Name[prefix.Length..];
         var hasCount = kind is RuleKind.Reserve or RuleKind.Priority || prefix.StartsWith("LIMIT_", StringComparison.Ordinal);
@@ -169,7 +174,9 @@ internal static partial class RuleReader
     private static (string Feature, string Count) SplitCount(string text, string prefix) =>
         FeatureAndCount().Match(text) is { Success: true } match
             ? (match.Groups[1].Value, match.Groups[2].Value)
-            : throw new FormatException($"the count is missing; write {prefix}<feature>_<count>.");
+            : throw new FormatException(prefix.StartsWith("PRIORITY", StringComparison.Ordinal)
+                ? $"the priority is missing; write {prefix}<feature>_<0 to {FeatureRules.MaxPriority}>."
+                : $"the count is missing; write {prefix}<feature>_<count>.");
 
     private static IEnumerable<(string, RuleKind, string?)> Each(string verb, RuleKind kind) =>
         Clients.Select(clients => ($"{verb}_{clients}_", kind, (string?)clients));

@@ -19,7 +19,6 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
 
     public const string PasswordName = "REMOTE_ACCESS_PASSWORD";
     public const string IncludeName = "INCLUDE_FILE";
-    public const string FastQueueName = "FAST_QUEUE";
     public const string WebhookName = "WEBHOOK_URL";
 
     /// <summary>
@@ -54,11 +53,11 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         new("FAST_RELEASE", (config, line) => config.FastRelease = line.OneOf<FastRelease>()),
         new("MIN_USER_REMOVE_TIME", (config, line) => config.MinRemoveSeconds = Numbers.Parse(line.Value, -1, int.MaxValue)),
         new(PasswordName, SetPassword),
-        new(FastQueueName, ReadElsewhere, Repeats: true),
+        new("FAST_QUEUE", ReadElsewhere, Repeats: true),
         new(IncludeName, ReadElsewhere, Repeats: true),
-        new("NAMES_VIEW", (config, line) => config.NamesNeedLogin = line.IsSecondOf("OPEN", "LOGIN")),
-        new("CURRENCY", (config, line) => config.Currency = line.Value),
-        new("CHARGE_GROUPS", AddChargeGroups, Repeats: true),
+        new("NAMES_VIEW", ReadElsewhere),
+        new("CURRENCY", ReadElsewhere),
+        new("CHARGE_GROUPS", ReadElsewhere, Repeats: true),
         new(WebhookName, (config, line) => config.WebhookUrl = line.Url),
         new("WEBHOOK_SECRET_FILE", (config, line) => config.WebhookKey = WebhookKeyIn(line)),
         new("WEBHOOK_FULL_MINUTES", (config, line) => config.WebhookFullMinutes = Numbers.Parse(line.Value, 0, 525_600)),
@@ -82,7 +81,7 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
         new("WEB_LISTEN", (config, line) => config.WebListen = ListenAddress.ParseWithPort(line.Value)),
         new("WEB_CERTIFICATE", (config, line) => config.WebCertificate = line.FullPath),
         new("WEB_CERTIFICATE_KEY", (config, line) => config.WebCertificateKey = line.FullPath),
-        new("WEB_VIEW", (config, line) => config.WebNeedsLogin = line.IsSecondOf("OPEN", "LOGIN")),
+        new("WEB_VIEW", ReadElsewhere),
         new("WEB_HOSTS", (config, line) => config.WebHosts.AddRange(line.Items()), Repeats: true),
     ];
 
@@ -157,15 +156,10 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     private static void SetPassword(ServerConfig config, SettingLine line) =>
         config.Password = line.Text.Length > 0 ? line.Text : null;
 
-    // ConfigScanner follows INCLUDE_FILE, and RuleSet reads FAST_QUEUE.
+    // ConfigScanner follows INCLUDE_FILE, and RuleSet reads the settings that a HAL group shares.
     private static void ReadElsewhere(ServerConfig config, SettingLine line)
     {
     }
-
-    private static void AddChargeGroups(ServerConfig config, SettingLine line) => config.ChargeGroups.AddRange(
-        line.Items().Select(name => config.OwnRules.FindUserGroup(name) is not null
-            ? name
-            : throw new FormatException($"there is no {Groups.UserPrefix}{name} line.")));
 
     private static Uri IssuerIn(SettingLine line) => line.Url is { Scheme: "https" } or { IsLoopback: true }
         ? line.Url

@@ -33,7 +33,7 @@ internal sealed class BorrowDates(ServedFeature feature, Pool pool, FeatureCount
     private Refusal? CheckRenewal(DateOnly day, long seats)
     {
         var license = $"The license for {feature.Name}";
-        var renewals = Array.FindAll(feature.PoolsOn(day), other => CanCarry(other.License));
+        var renewals = Array.FindAll(feature.PoolsOn(day), other => IsNew(other) && CanCarry(other.License));
         if (renewals.Length == 0)
         {
             return TooLong($"{license} ends on {day.AddDays(-1).Iso()}, before the borrow would.");
@@ -53,6 +53,10 @@ internal sealed class BorrowDates(ServedFeature feature, Pool pool, FeatureCount
             + $"{room} seat(s) last longer, and {stillOut - seats} of those are on loan. "
             + "Borrow fewer seats, or for fewer hours.");
     }
+
+    // Another pool that is in force today renews nothing: its seats have holders of their own.
+    private bool IsNew(Pool later) =>
+        later.Key == pool.Key || !feature.Pools.Any(present => present.Key == later.Key && present.IsLive(borrow.Day));
 
     private bool CanCarry(Feature renewal) =>
         renewal.BorrowHours is not null

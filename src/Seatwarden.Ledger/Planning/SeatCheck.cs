@@ -86,9 +86,7 @@ internal readonly struct SeatCheck
 
     private Refusal? CheckBorrowLimit(long seats)
     {
-        if (_request.Kind != EntryKind.Borrow
-            || _feature.Rules.Of(_pool.Key).BorrowCount is not { } rule
-            || _counts.BorrowedUnder(rule) <= rule.Count)
+        if (_request.Kind != EntryKind.Borrow || FirstExceeded(_feature.Rules.Of(_pool.Key), _counts) is not { } rule)
         {
             return null;
         }
@@ -115,7 +113,8 @@ internal readonly struct SeatCheck
 
         var pools = _feature.Pools.Length > 1 ? " One checkout comes from one pool." : "";
         var shown = Math.Min(after.FeatureCapacity, Feature.Unlimited);
-        var advice = seats > after.FeatureCapacity ? "Ask for fewer." : "Try later, or queue.";
+        var day = _request.Day;
+        var advice = seats > _feature.Pools.Max(pool => pool.Capacity(day)) ? "Ask for fewer." : "Try later, or queue.";
         return Refusal.Shortage(
             RefusalKind.Seats,
             $"{seats} seat(s) of {_feature.Name} asked for, "
@@ -193,6 +192,9 @@ internal readonly struct SeatCheck
 
         return Refusal.OthersWait(_feature.Name);
     }
+
+    private static Rule? FirstExceeded(PoolRules rules, FeatureCounts counts) =>
+        Array.Find(rules.BorrowCounts, rule => counts.BorrowedUnder(rule) > rule.Count);
 
     private static Rule? FirstIdleReservation(ServedFeature feature, Pool pool, FeatureCounts counts) =>
         feature.Rules.Reservations.Where(rule => counts.UsedBy(rule) < rule.Count).MinBy(rule => !rule.AppliesTo(pool));

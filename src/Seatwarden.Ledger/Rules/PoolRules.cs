@@ -25,11 +25,14 @@ internal sealed class PoolRules
         AssignedUsers = NamesOn(RuleKind.AssignUser);
         AssignedHosts = NamesOn(RuleKind.AssignHost);
         _assignedByShortName = AssignedHosts.ToLookup(DomainNames.Short, StringComparer.OrdinalIgnoreCase);
-        BorrowCount = Rule.MostSpecific(Of(RuleKind.BorrowLimitCount));
-        BorrowHours = Rule.MostSpecific(Of(RuleKind.BorrowLimitHours));
+        BorrowCounts = OneOfEachList(RuleKind.BorrowLimitCount);
+        BorrowHours = OneOfEachList(RuleKind.BorrowLimitHours).MinBy(rule => rule.Count);
         IdleMinutes = Rule.MostSpecific(Of(RuleKind.IdleTimeout))?.Count;
 
         Rule[] Of(params RuleKind[] kinds) => Array.FindAll(rules, rule => kinds.Contains(rule.Kind));
+
+        Rule[] OneOfEachList(RuleKind kind) =>
+            [.. Lists(Of(kind), rule => (rule.Section, rule.Filter)).Select(Rule.MostSpecific).OfType<Rule>()];
 
         HashSet<string> NamesOn(RuleKind kind) =>
             Of(kind).SelectMany(rule => rule.Names).Select(Accents.Compose).ToHashSet(StringComparer.OrdinalIgnoreCase);
@@ -44,7 +47,7 @@ internal sealed class PoolRules
 
     public HashSet<string> AssignedHosts { get; }
 
-    public Rule? BorrowCount { get; }
+    public Rule[] BorrowCounts { get; }
 
     public Rule? BorrowHours { get; }
 

@@ -17,8 +17,8 @@ internal static class AccountToken
     public static string New() =>
         Prefix + Convert.ToHexStringLower(SecureRandom.GetNextBytes(TlsPolicy.Crypto.SecureRandom, RandomBytes));
 
-    public static bool IsOne(string secret) =>
-        secret.StartsWith(Prefix, StringComparison.Ordinal) && secret.Length == Prefix.Length + (2 * RandomBytes);
+    /// <summary>Whether a secret is a token, or one that was cut short.</summary>
+    public static bool IsOne(string secret) => secret.StartsWith(Prefix, StringComparison.Ordinal);
 
     public static string HashOf(string token) => Convert.ToHexString(Hashes.Sha256(token));
 

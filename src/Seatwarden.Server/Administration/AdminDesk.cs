@@ -14,7 +14,7 @@ namespace Seatwarden.Server.Administration;
 /// The one way in for every request that needs a login, by the license port or the dashboard. It checks the caller's role, has
 /// the request carried out, and records it in the audit trail before the caller hears of the outcome.
 /// </summary>
-internal sealed class AdminDesk(LedgerLoop loop, AuditTrail audit, ServerLog log)
+internal sealed class AdminDesk(LedgerLoop loop, AuditTrail audit, ServerLog log, Func<HalStatus?> hal)
 {
     public required AdminRequests Requests { private get; init; }
 
@@ -85,7 +85,7 @@ internal sealed class AdminDesk(LedgerLoop loop, AuditTrail audit, ServerLog log
         };
     }
 
-    private static void Permit(AdminRequest request, Caller caller)
+    private void Permit(AdminRequest request, Caller caller)
     {
         var (role, needed) = (caller.Identity.PresentRole(), Permissions.RoleFor(request));
         if (role is null || role < needed)
@@ -96,6 +96,18 @@ internal sealed class AdminDesk(LedgerLoop loop, AuditTrail audit, ServerLog log
                     ? "This login has been revoked."
                     : $"That needs the role {needed.Spelling()}, and {caller.Identity.Name} has {role.Value.Spelling()}.");
         }
+
+        // Every other request needs a member that serves, and such a member has the latest accounts.
+        var isLocal = request is AdminRequest.Query or AdminRequest.AddLicense
+            or AdminCommand { Action: not AdminAction.RemoveUser };
+        if (isLocal && caller.Identity.IsAccount && hal() is { } group && !IsCurrent(group))
+        {
+            throw new LicensingException(
+                ReturnCode.ServerBusy,
+                "This server is out of touch with its HAL group, so the account may have been revoked. Use the password.");
+        }
+
+        static bool IsCurrent(HalStatus group) => group.ServingServer is not null && group.Members[group.Self - 1].Up;
     }
 
     private async Task<Message> CarryOutAsync(AdminRequest request, Caller caller, Action<string[]> noteChanges)

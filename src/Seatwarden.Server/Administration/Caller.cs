@@ -11,6 +11,9 @@ namespace Seatwarden.Server.Administration;
 /// </param>
 internal sealed record Identity(string Name, Func<AccountRole?> PresentRole)
 {
+    /// <summary>Whether it is one of the stored accounts.</summary>
+    public bool IsAccount { get; init; }
+
     public static Identity Nobody(string name) => new(name, () => null);
 }
 

@@ -76,7 +76,7 @@ internal sealed class Logins(LedgerLoop loop, AuditTrail audit, ServerLog log, T
     private Identity IdentityOf(Account account)
     {
         var id = AccountToken.IdOf(account.TokenHash);
-        return new(account.Name, () => loop.Settings.AccountsById.GetValueOrDefault(id)?.Role);
+        return new(account.Name, () => loop.Settings.AccountsById.GetValueOrDefault(id)?.Role) { IsAccount = true };
     }
 
     private async Task<LicensingException> RefuseAsync(string name, Origin origin, string why)

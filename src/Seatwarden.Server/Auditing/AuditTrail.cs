@@ -28,11 +28,13 @@ internal sealed class AuditTrail(string? stateDirectory, PeerRequests? peers, Se
     public static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
     private const int MaxWaiting = 10_000;
+    private const int MostInOneAnswer = 50_000;
     private const int LongestResult = 1000;
     private const int EntriesBetweenPrunings = 1000;
 
     private readonly string? _path = stateDirectory is null ? null : Path.Combine(stateDirectory, AuditFile.Name);
     private readonly Lock _gate = new();
+    private readonly Lock _oneReader = new();
     private readonly List<AuditEntry> _waiting = [];
     private readonly ConcurrentDictionary<int, long> _rowOfPeer = [];
     private readonly WarnOnce _warning = new(log);
@@ -91,12 +93,18 @@ internal sealed class AuditTrail(string? stateDirectory, PeerRequests? peers, Se
             : long.MaxValue;
         try
         {
+            using var turn = _oneReader.EnterScope();
+
             // A connection of its own, so that a long answer holds up no command.
             using var file = File.Exists(_path) ? new AuditFile(_path, create: false) : null;
             var unwritten = Waiting().Where(entry => entry.Time.ToUnixTimeMilliseconds() is var at && at >= start && at < end);
             var found = unwritten.Reverse().Concat(file?.Read(start, end) ?? []).DistinctBy(entry => entry.Id).Where(Mentions);
-            var latest = found.Take(Math.Min(question.Limit, int.MaxValue - 1) + 1).ToList();
-            return new([.. latest.Take(question.Limit).Reverse()], HasMore: latest.Count > question.Limit);
+            var latest = found.Take(Math.Min(question.Limit, MostInOneAnswer) + 1).ToList();
+            return Math.Min(latest.Count, question.Limit) <= MostInOneAnswer
+                ? new([.. latest.Take(question.Limit).Reverse()], HasMore: latest.Count > question.Limit)
+                : throw new LicensingException(
+                    ReturnCode.InvalidParameter,
+                    $"That is more than the limit of {MostInOneAnswer} entries. Choose a shorter period.");
         }
         catch (Exception e) when (e is not LicensingException && Database.IsFault(e))
         {

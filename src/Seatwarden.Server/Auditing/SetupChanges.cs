@@ -14,7 +14,7 @@ internal static class SetupChanges
 
     public static string[] Between(Setup before, Setup after) => Limited(
     [
-        .. OfLines(InForce(before), InForce(after)),
+        .. OfLines(LinesOf(before, RulesReplaced(before.Config, after.Config)), LinesOf(after, after.Config.OwnRules)),
         .. OfLicenses("-", before, except: after),
         .. OfLicenses("+", after, except: before),
     ]);
@@ -25,13 +25,17 @@ internal static class SetupChanges
     private static string[] Limited(string[] lines) =>
         lines.Length > MostLines ? [.. lines[..MostLines], $"and {lines.Length - MostLines} more"] : lines;
 
+    // A HAL member whose rules are not the group's afterwards has changed only its own.
+    private static RuleSet RulesReplaced(ServerConfig before, ServerConfig after) =>
+        after.RuleSet.Hash == after.OwnRules.Hash ? before.RuleSet : before.OwnRules;
+
     // An unknown setting is left out, since it has no effect and might be a secret under a wrong name.
-    private static List<SettingLine> InForce(Setup setup) =>
+    private static List<SettingLine> LinesOf(Setup setup, RuleSet rules) =>
     [
         .. from line in setup.Config.Lines
         where Setting.Find(line.Name) is not null && !RuleSet.Has(line)
         select line with { Section = Section.SiteWide },
-        .. setup.Config.RuleSet.Lines,
+        .. rules.Lines,
     ];
 
     private static IEnumerable<string> OfLines(IReadOnlyList<SettingLine> before, IReadOnlyList<SettingLine> after)

@@ -150,16 +150,19 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 
     /// <param name="next">The new setup.</param>
     /// <param name="isReload">Whether the configuration was read anew, so that its rules replace a HAL group's.</param>
-    public async Task AdoptAsync(Setup next, bool isReload = false)
+    /// <returns>False if its rules should have become the HAL group's, and could not be stored.</returns>
+    public async Task<bool> AdoptAsync(Setup next, bool isReload = false)
     {
-        await BetweenTurnsAsync(() =>
+        var replacesRules = await BetweenTurnsAsync(() =>
         {
+            var replaces = isReload && ServingTerm != 0 && RuleKeeper.IsNews(next, Setup, Settings);
             Ledger.Adopt(next.Catalog);
             Setup = next;
-            _rules.IsReloaded |= isReload && ServingTerm != 0;
-            return next;
+            _rules.IsReloaded |= replaces;
+            return replaces;
         });
         await TryDecideAsync(turn => turn.Decide(new Request.Tick()));
+        return !replacesRules || !next.Config.IsHal || Settings.RulesHash == next.Config.OwnRules.Hash;
     }
 
     /// <summary>Finishes the queued jobs, and accepts no more.</summary>

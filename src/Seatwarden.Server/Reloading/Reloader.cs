@@ -6,6 +6,7 @@ using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Logging;
+using Seatwarden.Server.Auditing;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Startup;
 
@@ -18,6 +19,9 @@ namespace Seatwarden.Server.Reloading;
 /// </remarks>
 internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLocks locks, SetupWarnings warnings, ServerLog log)
 {
+    private const string RulesNotStored =
+        "The new rules are NOT in force, since the HAL group could not store them. Reload again when this server serves.";
+
     private readonly SemaphoreSlim _oneAtATime = new(1);
     private readonly ServerConfig _atStart = loop.Setup.Config;
 
@@ -59,9 +63,9 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             noteChanges(before, loop.Setup);
             const string Done = $"Reloaded the configuration and licenses. {StartupLog.WhatIsKept}";
             log.Info(Done);
-            return string.Join('\n', [Done, .. next.DescribeUnused(worthAWarning: false), .. shown]);
+            return string.Join('\n', [Done, .. next.DescribeUnused(worthAWarning: false), .. shown, .. Overwritten(before)]);
         }
-        catch (LicensingException e)
+        catch (LicensingException e) when (e.Error.Message != RulesNotStored)
         {
             var refusal = e.Error with { Message = $"The old configuration and licenses stay in force.\n{e.Error.Message}" };
             warnings.RefusedReload = $"Reload refused. {refusal.Message}";
@@ -152,6 +156,16 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
         }
     }
 
+    // The administrator has edited a file that lacked the group's last change, and may have undone it without knowing.
+    private string[] Overwritten(Setup before)
+    {
+        var (old, present) = (before.Config.RuleSet, loop.Setup.Config);
+        var hasReplaced = old.Hash != before.Config.OwnRules.Hash && present.RuleSet.Hash == present.OwnRules.Hash;
+        return hasReplaced && SetupChanges.Between(old.Lines, present.RuleSet.Lines) is [_, ..] changes
+            ? ["Warning: this server's files differed from the HAL group's rules, and have now replaced them:", .. changes]
+            : [];
+    }
+
     // The holders lose their seats if the server stops and cannot start, or starts where they do not find it.
     private void RefuseFailingStart(Setup next)
     {
@@ -213,14 +227,14 @@ internal sealed class Reloader(StartOptions options, LedgerLoop loop, LicenseLoc
             next.Problems.Warnings.Add($"{setting} changes only when the server is stopped and started.");
         }
 
-        await loop.AdoptAsync(next, isReload);
+        var areRulesStored = await loop.AdoptAsync(next, isReload);
         warnings.UnadoptedFiles = null;
         log.Adopt(next.Log);
         Reloaded?.Invoke(next);
         StartupLog.Features(log, next);
         var standing = await warnings.ReadAsync();
         Array.ForEach(standing, log.Warn);
-        return standing;
+        return areRulesStored ? standing : throw new LicensingException(ReturnCode.ServerNotInUse, RulesNotStored);
     }
 
     // At the start, a bad license is skipped and the others are served. In a reload that would take away a license that is being

@@ -40,7 +40,7 @@ internal sealed class Chargeback(LedgerLoop loop, DemandReports reports, SystemG
         var groupOf = by == "group" ? await GroupsOfAsync([.. users], setup.Config, notes) : [];
         ChargeLine[] lines = [.. uses.SelectMany(ofFeature => LinesOf(ofFeature.Key, ofFeature.Value, NameOf, setup))];
         var (from, to) = (period.Local(period.From), period.Local(period.To));
-        return new(from, to, by, setup.Config.Currency, lines, TotalsOf(lines), [.. notes]);
+        return new(from, to, by, setup.Config.RuleSet.Currency, lines, TotalsOf(lines), [.. notes]);
 
         string NameOf(ChargedUse use) => by switch
         {
@@ -91,9 +91,7 @@ internal sealed class Chargeback(LedgerLoop loop, DemandReports reports, SystemG
     /// <summary>Gives each user the first group that has them, so that nobody is charged twice.</summary>
     private async Task<Dictionary<string, string>> GroupsOfAsync(string[] users, ServerConfig config, List<string> notes)
     {
-        Group[] groups = config.ChargeGroups.Count > 0
-            ? [.. config.ChargeGroups.Select(config.RuleSet.FindUserGroup).OfType<Group>()]
-            : [.. config.RuleSet.UserGroups];
+        var groups = config.RuleSet.ChargeGroups;
         string[] ofSystem = [.. groups.SelectMany(group => group.SystemGroups).Distinct()];
         var listed = await Task.Run(() => systemGroups.MembersOf(ofSystem, DirectoryTimeout));
         var lookups = Array.ConvertAll(users, user => ofSystem.Length == 0

@@ -1,6 +1,7 @@
 using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Machines;
 using Seatwarden.Sqlite;
 using Seatwarden.Store.Auditing;
 using Seatwarden.Store.Format1;
@@ -137,6 +138,10 @@ internal sealed class StateReplacement(IReplication replication)
                 // The damaged file is kept among the replaced ones.
             }
         }
+
+        var client = $"{Machine.Current.User}@{Machine.Current.Host}";
+        const string Result = "Restored a backup. Later entries are missing, unless the old state was still there.";
+        merged.Add([new(Guid.NewGuid(), now, 0, "(files)", "admin", "127.0.0.1", client, "restore", "", true, Result, [])], now);
     }
 
     // Finds what is left of the site's earlier state. Sibling directories count too, because administrators often rename a state

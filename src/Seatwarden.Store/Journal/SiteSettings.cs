@@ -13,9 +13,12 @@ internal sealed record Account(string Name, AccountRole Role, string TokenHash, 
 /// The lines of the rules that were last in force, or null if none were stored yet. A HAL group goes by them. A single server
 /// goes by its files, and keeps them only to tell the audit trail of an edit that a restart took up.
 /// </param>
-internal sealed class SiteSettings(Account[] accounts, IReadOnlyList<SettingLine>? rules)
+/// <param name="formerRules">The hashes of the rules before those, by which an outdated file is recognised.</param>
+internal sealed class SiteSettings(Account[] accounts, IReadOnlyList<SettingLine>? rules, string[] formerRules)
 {
-    public static SiteSettings None { get; } = new([], rules: null);
+    private const int MostFormerRules = 200;
+
+    public static SiteSettings None { get; } = new([], rules: null, formerRules: []);
 
     public Account[] Accounts => accounts;
 
@@ -30,11 +33,15 @@ internal sealed class SiteSettings(Account[] accounts, IReadOnlyList<SettingLine
     /// <summary>Reads the settings, which end a snapshot or a commit if it has any.</summary>
     public static SiteSettings? ReadIfAny(BinaryReader reader) => !reader.HasMore() ? null : new(
         reader.ReadList(from => new Account(from.ReadString(), (AccountRole)from.ReadByte(), from.ReadString(), from.ReadTime())),
-        reader.ReadBoolean() ? reader.ReadList(ReadLine) : null);
+        reader.ReadBoolean() ? reader.ReadList(ReadLine) : null,
+        reader.ReadList(from => from.ReadString()));
 
-    public SiteSettings With(RuleSet others) => new(accounts, others.Lines);
+    public bool HasReplaced(RuleSet others) => formerRules.Contains(others.Hash);
 
-    public SiteSettings With(IEnumerable<Account> others) => new([.. others], rules);
+    public SiteSettings With(RuleSet others) =>
+        new(accounts, others.Lines, [.. formerRules.Append(RulesHash).OfType<string>().Distinct().TakeLast(MostFormerRules)]);
+
+    public SiteSettings With(IEnumerable<Account> others) => new([.. others], rules, formerRules);
 
     public void Write(BinaryWriter writer)
     {
@@ -50,6 +57,8 @@ internal sealed class SiteSettings(Account[] accounts, IReadOnlyList<SettingLine
         {
             writer.WriteList(Rules, WriteLine);
         }
+
+        writer.WriteList(formerRules, (to, hash) => to.Write(hash));
     }
 
     private static void WriteLine(BinaryWriter writer, SettingLine line)

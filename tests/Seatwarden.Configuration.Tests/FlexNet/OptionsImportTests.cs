@@ -13,8 +13,10 @@ public class OptionsImportTests
     [InlineData("MAX 4 cad INTERNET 192.0.2.*", "LIMIT_IPADDR_cad_4 = 192.0.2.*")]
     [InlineData("TIMEOUT cad 901\ntimeoutall 3600", "IDLE_TIMEOUT_cad = 16\nIDLE_TIMEOUT_ALL = 60")]
     [InlineData("MAX_BORROW_HOURS cad 10\nMAX_BORROW_HOURS cad 20", "BORROW_LIMIT_HOURS_cad = 20")]
-    [InlineData("NOLOG IN\nNOLOG OUT", "LOG_EXCLUDE = CHECKIN CHECKOUT")]
-    [InlineData("DEBUGLOG +\"/var/log/acme 1.log\" # the log", "LOG_FILE = \"/var/log/acme 1.log\"")]
+    [InlineData("NOLOG IN\nNOLOG OUT", "# All vendors share one log. To change it for all, write: LOG_EXCLUDE = CHECKIN CHECKOUT")]
+    [InlineData(
+        "DEBUGLOG +\"/var/log/acme 1.log\" # the log",
+        "# All vendors share one log. To change it for all, write: LOG_FILE = \"/var/log/acme 1.log\"")]
     [InlineData("# a comment \\\r\nHOST_GROUP\tlab a \\\r\n  b # two", "HOSTGROUP_lab = a b")]
     [InlineData("GROUP a x\nGROUP A \"Cy Young\"\nGROUP r&d z", "GROUP_a = x\nGROUP_A_2 = \"Cy Young\"\nGROUP_r_d = z")]
     [InlineData("INCLUDE_BORROW cad USER a", "ALLOW_BORROW_USER_cad = a\nDENY_BORROW_IPADDR_cad = *.*.*.*")]

@@ -1,3 +1,5 @@
+using Seatwarden.Ledger.State;
+
 namespace Seatwarden.Configuration.Tests;
 
 public sealed class SectionTests : IAsyncDisposable
@@ -32,6 +34,11 @@ public sealed class SectionTests : IAsyncDisposable
     [InlineData("DENY_GROUP_cad = g\n[VENDOR BOLT]\nGROUP_g = eve", "is only for [VENDOR BOLT]")]
     [InlineData("[IMPORTED site.opt]\nDENY_USER_ALL = eve", "could be for ACME or BOLT")]
     [InlineData("[IMPORTED site.opt]\nDENY_USER_viewer = eve", "could be for ACME or BOLT")]
+    [InlineData("[IMPORTED bolt.opt]\nDENY_USER_ALL = eve\nLIMIT_USER_solver_1 = bo", "could be for ACME or BOLT")]
+    [InlineData("GROUP_g = eve\n[VENDOR ACME IMPORTED acme.opt]\nDENY_GROUP_ALL = g", "there is no GROUP_g line")]
+    [InlineData("CURRENCY = EUR\n[VENDOR BOLT]\nCURRENCY = USD", "holds for the whole server")]
+    [InlineData("CHARGE_GROUPS = g\n[VENDOR BOLT]\nGROUP_g = eve", "outside the vendors' sections")]
+    [InlineData("INCLUDE rules.cfg", "write: INCLUDE_FILE = rules.cfg")]
     [InlineData("DENY_USER_cad:new = eve", "after the colon comes a version")]
     [InlineData("PRIORITY_USER_cad:2.0_1 = eve", "for a whole feature")]
     [InlineData("PRICE_cad = 2,50", "with a point")]
@@ -45,11 +52,23 @@ public sealed class SectionTests : IAsyncDisposable
     [Theory]
     [InlineData("DENY_USER_cad:3.0 = eve", "no such license with VERSION 3.0")]
     [InlineData("[VENDOR ACME]\nLIMIT_USER_cad_1 = eve", "ACME has no feature cad")]
+    [InlineData("GROUP_design = ada\nGROUP_sales = bo\nGROUP_both = desing sales", "Write: GROUP_both = design sales")]
     [InlineData("[VENDOR ZENITH]\nDENY_USER_ALL = eve", "no vendor ZENITH")]
     [InlineData("ALLOW_USER_cad:1.0 = ada", "Write below it: DENY_USER_cad:1.0 = *")]
     [InlineData("PRIORITY_USER_ALL_1 = *\nPRIORITY_USER_cad_5 = ada", "never applies")]
     public void A_rule_without_effect_is_a_warning(string config, string warning) =>
         Assert.Contains(warning, Assert.Single(Read(config).Warnings));
+
+    [Theory]
+    [InlineData("[VENDOR ACME]\nGROUP_g = bo", true)]
+    [InlineData("[VENDOR ACME]\nGROUP_g = g bo", true)]
+    [InlineData("[VENDOR ACME IMPORTED acme.opt]\nGROUP_g = bo", false)]
+    public void A_vendors_group_adds_to_the_sites_and_an_imported_one_stands_alone(string section, bool hasEve)
+    {
+        var rule = Read($"GROUP_g = eve\n{section}\nDENY_GROUP_ALL = g").Catalog.Rules.Single();
+
+        Assert.Equal(hasEve, rule.Clients.Contains(Requester.Unknown with { User = "eve" }));
+    }
 
     [Theory]
     [InlineData("bolt.opt", "DENY_USER_ALL = eve", "BOLT")]

@@ -4,6 +4,7 @@ using Seatwarden.Protocol.Messages;
 namespace Seatwarden.EndToEnd;
 
 /// <summary>The seat of lmxrun covers every process that its command leads to.</summary>
+[Trait("Speed", "Slow")]
 public class ProcessTreeTests
 {
     /// <summary>A launch script whose program has left the session, and whose parent is gone.</summary>

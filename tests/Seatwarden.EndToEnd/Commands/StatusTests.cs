@@ -139,7 +139,9 @@ public class StatusTests
         await site.UntilLogged(
             @"REFUSED solver (1) to bo\n[2030-01-01 00:00:00] forged@ws1 [127.0.0.1]: LMX_NOT_ENOUGH_LICENSES (17): ");
 
-        Assert.Matches(@"^\[\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\] CHECKOUT solver \(1\) by ada@ws1 \[127.0.0.1\]\n.*\n$", site.Log);
+        Assert.Matches(
+            @"^\[\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\] CHECKOUT solver \(1\) by ada@ws1 \[127.0.0.1\] \(vendor ACME\)\n.*\n$",
+            site.Log);
 
         File.Delete(site.Files["server.log"]);
         await seat.DisposeAsync();

@@ -190,7 +190,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     public async Task A_newer_history_of_demand_is_left_untouched_and_stops_nothing()
     {
         File.Move(Files["state-with-demand/demand.db"], Files["state/demand.db"]);
-        await Proc.RunAsync(Files.Root, "sqlite3", "state/demand.db", "PRAGMA user_version = 2").OkAsync();
+        await Proc.RunAsync(Files.Root, "sqlite3", "state/demand.db", "PRAGMA user_version = 3").OkAsync();
         var newer = File.ReadAllBytes(Files["state/demand.db"]);
         await _site.StartAsync();
 

@@ -6,6 +6,7 @@ using Seatwarden.Store.Journal;
 namespace Seatwarden.EndToEnd;
 
 [Collection<Alone>]
+[Trait("Speed", "Slow")]
 public class DurabilityTests
 {
     [Fact]

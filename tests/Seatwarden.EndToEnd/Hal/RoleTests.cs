@@ -1,6 +1,7 @@
 namespace Seatwarden.EndToEnd;
 
 [Collection<Alone>]
+[Trait("Speed", "Slow")]
 public class RoleTests
 {
     [Fact]
@@ -29,7 +30,7 @@ public class RoleTests
         var status = await group.UtilAsync(3, "-licstat");
         Assert.StartsWith("LMX_NOT_ENOUGH_LICENSES (17)", newcomer.Error);
         Assert.Matches(@"^LMX_SERVER_NOT_IN_USE \(37\).*does not lend", borrower.Error);
-        Assert.Contains($"LM-X License Server on {string.Join(':', HalGroup.Paths)}:\n", status.Ok);
+        Assert.Contains($"LM-X License Server on {HalGroup.Paths[1]}:{HalGroup.Paths[0]}:{HalGroup.Paths[2]}:\n", status.Ok);
 
         await group.StartAsync(1);
         await group.UntilWhole();

@@ -6,6 +6,7 @@ using Seatwarden.Protocol.Status;
 namespace Seatwarden.EndToEnd;
 
 [Collection<Alone>]
+[Trait("Speed", "Slow")]
 public class LeaseTests
 {
     private const string LongLease = "CLIENT_TIMEOUT = 3600";

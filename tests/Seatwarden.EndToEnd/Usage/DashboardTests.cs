@@ -48,10 +48,8 @@ public class DashboardTests
         await Expect(page.Locator("#notice")).ToContainTextAsync("Reloaded");
         await page.Locator("#search").PressSequentiallyAsync("BREAK");
         await Expect(page.Locator("#clients tr")).ToHaveCountAsync(1);
-        foreach (var key in new[] { "Tab", "Tab", "Enter", "Tab", "Enter" })
-        {
-            await page.Keyboard.PressAsync(key);
-        }
+        await page.Locator("#clients button").PressAsync("Enter");
+        await page.Locator("#confirm-yes").PressAsync("Enter");
 
         await Wait.Until(() => !seats[2].IsHeld);
         await page.SetViewportSizeAsync(360, 740);

@@ -9,6 +9,7 @@ using Seatwarden.Protocol.Transport;
 
 namespace Seatwarden.EndToEnd;
 
+[Trait("Speed", "Slow")]
 public class UsageTests
 {
     private const string Detailed = "USAGE_DATABASE = usage.db\nUSAGE_LEVEL = DETAILED\nCLIENT_TIMEOUT = 604800";

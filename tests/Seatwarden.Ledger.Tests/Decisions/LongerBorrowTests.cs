@@ -25,6 +25,22 @@ public class LongerBorrowTests
     }
 
     [Fact]
+    public void A_full_pool_that_lasts_longer_is_no_renewal()
+    {
+        var ledger = new LedgerDriver("", "f COUNT=1 BORROW=336", "f COUNT=1 BORROW=336 END=2030-03-16 KEYTYPE=ADDITIVE");
+        ledger.Take("bo");
+
+        Assert.NotEqual(Granted, ledger.Borrow("ada", hours: 120));
+    }
+
+    [Theory]
+    [InlineData("BORROW_LIMIT_COUNT_f = 0\nBORROW_LIMIT_COUNT_f:1.0 = 1")]
+    [InlineData("BORROW_LIMIT_COUNT_f = 0\n[VENDOR ACME]\nBORROW_LIMIT_COUNT_f = 1")]
+    [InlineData("BORROW_LIMIT_HOURS_f = 8\n[VENDOR ACME]\nBORROW_LIMIT_HOURS_f = 500")]
+    public void A_narrower_limit_does_not_lift_a_wider_one(string rules) =>
+        Assert.NotEqual(Granted, new LedgerDriver(rules, "f COUNT=2 BORROW=336").Borrow("ada", hours: 100));
+
+    [Fact]
     public void The_renewal_counts_the_borrow()
     {
         var ledger = new LedgerDriver("", EndsTomorrow, "f COUNT=1 BORROW=336 START=2030-03-17 KEYTYPE=ADDITIVE");

@@ -14,7 +14,6 @@ public class ScopedRuleTests
     [InlineData("ALLOW_USER_ALL = *\n[VENDOR ACME]\nDENY_USER_f = eve", Denied)]
     [InlineData("[VENDOR ACME]\nALLOW_USER_f = eve\n[VENDOR *]\nDENY_USER_ALL = eve", Denied)]
     [InlineData("GROUP_g = eve\n[VENDOR ACME]\nDENY_GROUP_f = g", Denied)]
-    [InlineData("GROUP_g = eve\n[VENDOR ACME]\nGROUP_g = ada\nDENY_GROUP_f = g", Granted)]
     [InlineData("DENY_GROUP_f = g\nGROUP_g = ada\n[VENDOR ACME]\nGROUP_g = eve", Granted)]
     [InlineData("GROUP_all = eng\nGROUP_eng = cfd all\nGROUP_cfd = eve\nDENY_GROUP_f = all", Denied)]
     [InlineData("GROUP_ada = ada eve\nGROUP_g = ada\nDENY_GROUP_f = g", Granted)]

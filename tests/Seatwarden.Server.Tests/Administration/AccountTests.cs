@@ -127,7 +127,9 @@ public sealed class AccountTests : IAsyncLifetime
         _site.Backups.Restore(_site.Files["backup"]);
         await _site.StartAsync();
 
-        Assert.Equal(["addaccount", "addaccount", "removeaccount"], (await _site.AuditAsync()).Select(entry => entry.Action));
+        Assert.Equal(
+            ["addaccount", "addaccount", "removeaccount", "restore"],
+            (await _site.AuditAsync()).Select(entry => entry.Action).Where(action => action != "rules").Order());
         Assert.Equal(200, (await _site.HttpAsync("api/v1/audit", kept)).Status);
         Assert.Equal(403, (await _site.HttpAsync("api/v1/audit", revoked)).Status);
 
@@ -135,7 +137,7 @@ public sealed class AccountTests : IAsyncLifetime
         _site.Files.Remove("state");
         Assert.Contains("remove any that you had revoked: leaver, stayer", _site.Backups.Restore(_site.Files["backup"]));
         await _site.StartAsync();
-        Assert.Equal(2, (await _site.AuditAsync()).Count);
+        Assert.Equal(2, (await _site.AuditAsync()).Count(entry => entry.Action == "addaccount"));
     }
 
     [Fact]
