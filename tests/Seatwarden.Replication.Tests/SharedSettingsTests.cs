@@ -21,7 +21,14 @@ public sealed class SharedSettingsTests : IAsyncLifetime
         await UntilWhole();
     }
 
-    public async ValueTask DisposeAsync() => await Task.WhenAll(_sites.Select(site => site.DisposeAsync().AsTask()));
+    // One at a time, since a client's Goodbye waits for a majority.
+    public async ValueTask DisposeAsync()
+    {
+        foreach (var site in _sites)
+        {
+            await site.DisposeAsync();
+        }
+    }
 
     [Fact]
     public async Task Neither_a_failover_nor_an_old_file_opens_what_a_reload_has_shut()
