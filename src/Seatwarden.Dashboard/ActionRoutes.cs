@@ -1,13 +1,9 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Seatwarden.Dashboard.Authorization;
-using Seatwarden.Ledger.State;
-using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Server.Administration;
 using Seatwarden.Server.Loop;
-using Seatwarden.Server.Reports;
-using Seatwarden.Server.Status;
 
 namespace Seatwarden.Dashboard;
 

@@ -1,14 +1,9 @@
 using Microsoft.AspNetCore.Http;
 using Seatwarden.Dashboard.Authorization;
-using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server;
-using Seatwarden.Server.Loop;
-using Seatwarden.Server.Reloading;
-using Seatwarden.Server.Reports;
-using Seatwarden.Server.Status;
 
 namespace Seatwarden.Dashboard;
 

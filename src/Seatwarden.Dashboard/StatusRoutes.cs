@@ -8,7 +8,6 @@ using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server;
 using Seatwarden.Server.Loop;
-using Seatwarden.Server.Reports;
 using Seatwarden.Server.Status;
 
 namespace Seatwarden.Dashboard;

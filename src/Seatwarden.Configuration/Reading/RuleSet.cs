@@ -1,7 +1,6 @@
 using Seatwarden.Configuration.Checks;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Licensing.Cryptography;
-using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Configuration.Reading;
 

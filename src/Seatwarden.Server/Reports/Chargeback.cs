@@ -1,6 +1,5 @@
 using Seatwarden.Configuration;
 using Seatwarden.Configuration.Accounts;
-using Seatwarden.Configuration.Reading;
 using Seatwarden.Demand.Reporting;
 using Seatwarden.Ledger.Rules;
 using Seatwarden.Ledger.State;
