@@ -94,7 +94,7 @@ public class DocumentationTests
     {
         var problems = new SetupProblems();
         using var files = new Scratch();
-        files.Write("rules/bolt.cfg", "");
+        files.Write("rules/bolt.cfg", "# No rules yet.");
         files.Write("oidc.secret", "secret");
         new ConfigReader(files["docs.cfg"], problems).Read(config);
         Assert.Empty(problems.Errors.Concat(problems.Warnings));

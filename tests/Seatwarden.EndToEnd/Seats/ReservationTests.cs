@@ -41,7 +41,12 @@ public class ReservationTests
     {
         using var group = new LoopbackGroup(feature: "solver COUNT=1");
         await group.StartAsync();
-        var token = await ReserveAsync(group[3], "solver", 1);
+
+        // On a busy machine the group may be electing again.
+        Ran reserved = null;
+        string[] reserve = ["-reserve", "-feature", "solver", "-minutes", "60"];
+        await Wait.Until(async () => (reserved = await AdministerAsync(group[3], reserve)).Code == 0, () => $"{reserved}");
+        var token = reserved.Out.TrimEnd();
 
         group[1].Server.Kill();
         await group[2].UntilLogged("CHECKOUT requests on this server are ALLOWED");
