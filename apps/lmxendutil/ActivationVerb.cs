@@ -37,6 +37,12 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
         HelpName = "file",
     };
 
+    private readonly Option<string> _request = new("-request")
+    {
+        Description = "On a machine with no network: write this file for the vendor's portal. It needs no -url.",
+        HelpName = "file",
+    };
+
     private readonly Option<bool> _allowHttp = new("-allowhttp")
     {
         Description = "Use an http:// URL of another machine, on a network where nobody could read along.",
@@ -70,7 +76,10 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
     protected override Option[] Commands => [_activate, _deactivate, _refresh];
 
     protected override Option[] Options =>
-        [_order, _orderFile, _url, _allowHttp, _output, _force, hostIds, _proxyHost, _proxyPort, _proxyUser, _proxyPassword];
+    [
+        _order, _orderFile, _url, _request, _allowHttp, _output, _force, hostIds,
+        _proxyHost, _proxyPort, _proxyUser, _proxyPassword,
+    ];
 
     protected override async Task<int> RunAsync(Option command, ParseResult result)
     {
@@ -79,9 +88,13 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
             return await RefreshAsync(result);
         }
 
-        var url = Required(_url, command, result);
-        var order = result.GetValue(_order) ?? Secret.OrderId(result.GetValue(_orderFile), "-orderid, -orderidfile");
-        var request = ReadForm(url, order, result).ToRequest();
+        if (result.GetValue(_request) is { } file)
+        {
+            Console.WriteLine(command == _deactivate ? WriteReturn(file, result) : WriteRequest(file, result));
+            return 0;
+        }
+
+        var request = ReadForm(Required(_url, command, result), OrderId(result), result).ToRequest();
         if (command == _deactivate)
         {
             Console.WriteLine(await Deactivation.RunAsync(request, result.GetValue(_output)));
@@ -100,14 +113,28 @@ internal sealed class ActivationVerb(Option<string> hostIds) : Verb
         return 0;
     }
 
+    private static void Refuse(Option[] strays, string beside, ParseResult result)
+    {
+        if (strays.FirstOrDefault(option => result.GetResult(option) is { Implicit: false }) is { } stray)
+        {
+            throw CommandLine.Misuse($"{stray.Name} does not go with {beside}.");
+        }
+    }
+
+    private string OrderId(ParseResult result) =>
+        result.GetValue(_order) ?? Secret.OrderId(result.GetValue(_orderFile), "-orderid, -orderidfile");
+
+    private string WriteRequest(string file, ParseResult result) => ReadForm(url: "", OrderId(result), result).WriteRequest(file);
+
+    private string WriteReturn(string file, ParseResult result)
+    {
+        Refuse([hostIds], "-deactivate -request, which stops this machine's license", result);
+        return Deactivation.WriteReturn(file, result.GetValue(_output));
+    }
+
     private async Task<int> RefreshAsync(ParseResult result)
     {
-        Option[] ofActivation = [_order, _orderFile, _output, _force, hostIds];
-        if (ofActivation.FirstOrDefault(option => result.GetResult(option) is { Implicit: false }) is { } stray)
-        {
-            throw CommandLine.Misuse($"{stray.Name} does not go with {_refresh.Name}.");
-        }
-
+        Refuse([_order, _orderFile, _request, _output, _force, hostIds], _refresh.Name, result);
         var form = ReadForm(result.GetValue(_url) ?? "", orderId: "", result);
         Console.WriteLine(await form.RefreshAsync(result.GetRequiredValue(_refresh)));
         return 0;

@@ -70,7 +70,8 @@ internal static class InitVerb
             throw new LicensingException(ReturnCode.FileSaveError, $"{path} exists already, and is never overwritten.");
         }
 
-        AtomicFile.Write(path, key.Initialise(vendor).ToString(), overwrite: false);
+        var made = key.Initialise(vendor, warning => Console.Error.WriteLine($"Warning: {warning}"));
+        AtomicFile.Write(path, made.ToString(), overwrite: false);
         Console.WriteLine($"The private key is on the token.\nWrote {path}. Embed it in your application.");
     }
 

@@ -44,14 +44,17 @@ internal static class IssueVerb
                 return;
             }
 
-            Save(license, path);
+            CheckMayReplace(path);
+            AtomicFile.Write(path, license, overwrite: true);
             Console.WriteLine($"Wrote {template.Features.Count} feature(s) to {path}.");
         });
         return command;
     }
 
-    // Only a license or an empty file is overwritten, so that a mistyped --out cannot destroy the key or the template.
-    private static void Save(string license, string path)
+    /// <summary>
+    /// Only a license or an empty file is overwritten, so that a mistyped --out cannot destroy the key or the template.
+    /// </summary>
+    public static void CheckMayReplace(string path)
     {
         var isReplaceable = !File.Exists(path) || new FileInfo(path).Length == 0 || Template.LooksSigned(TextFile.Read(path));
         if (!isReplaceable)
@@ -60,7 +63,5 @@ internal static class IssueVerb
                 ReturnCode.FileSaveError,
                 $"{path} exists and is not a license, so it was left as it is.");
         }
-
-        AtomicFile.Write(path, license, overwrite: true);
     }
 }

@@ -34,13 +34,20 @@ internal sealed class KeyFlags
 
     public string? GivenPassphrase(ParseResult result) => Secret.FromFileOrVariable(result.GetValue(PassphraseFile), Variable);
 
-    public HardwareKey InHardware(string uri, ParseResult result) =>
-        new(uri, () => GivenPassphrase(result) ?? AskPassphrase("PIN: "));
-
-    public SigningKey Load(ParseResult result)
+    public HardwareKey InHardware(string uri, ParseResult result)
     {
-        var key = result.GetRequiredValue(Key);
-        var given = result.GetValue(PublicKey) is { } path ? VendorKey.Load(path) : null;
+        var key = new HardwareKey(uri, () => GivenPassphrase(result) ?? AskPassphrase("PIN: "));
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => key.Dispose();
+        return key;
+    }
+
+    public VendorKey? GivenPublicKey(ParseResult result) => result.GetValue(PublicKey) is { } path ? VendorKey.Load(path) : null;
+
+    public SigningKey Load(ParseResult result) => Load(result.GetRequiredValue(Key), result);
+
+    public SigningKey Load(string key, ParseResult result)
+    {
+        var given = GivenPublicKey(result);
         if (HardwareKey.IsUri(key))
         {
             return InHardware(key, result).Load(given, warning => Console.Error.WriteLine($"Warning: {warning}"));

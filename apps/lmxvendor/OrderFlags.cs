@@ -1,12 +1,19 @@
 using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Orders;
+using Seatwarden.Vendor.Storage;
 
 namespace Seatwarden.Apps.LmxVendor;
 
 /// <summary>The options that <c>order add</c> and <c>order change</c> share.</summary>
 internal sealed class OrderFlags
 {
+    private readonly Option<string> _product = new("--product")
+    {
+        Description = "A product, whose template and terms count where no others are given.",
+        HelpName = "name",
+    };
+
     private readonly Option<string> _customer = new("--customer")
     {
         Description = "Whose order it is, in your own words.",
@@ -38,19 +45,53 @@ internal sealed class OrderFlags
 
     public static Option<string> Orders { get; } = new("--orders")
     {
-        Description = "The orders database.",
-        HelpName = "file",
+        Description = "The orders database: a file, or postgres://user@host/name.",
+        HelpName = "database",
         Required = true,
     };
 
-    public Option[] All => [_customer, _activations, _types, _deactivation, _deactivations, _checkInDays];
+    /// <summary>Who runs this command, for the history.</summary>
+    public static string Actor => $"{Environment.UserName}@{Environment.MachineName}";
 
-    public static OrderDatabase Open(ParseResult result, bool create = false) =>
-        new(result.GetRequiredValue(Orders), create, TimeProvider.System);
+    public static Option<bool> Json { get; } = new("--json") { Description = "Print JSON, as the shop's API does." };
+
+    public Option[] All => [_product, _customer, .. Terms];
+
+    /// <summary>The options that a product has too.</summary>
+    public Option[] Terms => [_activations, _types, _deactivation, _deactivations, _checkInDays];
+
+    public static Option<int?> Days() =>
+        CommandLine.Number("--days", "Its licenses end so many days after their activation.", 1, Order.MaxDays);
+
+    public static OrderDatabase Open(ParseResult result, bool create = false)
+    {
+        var place = result.GetRequiredValue(Orders);
+        var isNew = !PostgresEngine.IsUrl(place) && !File.Exists(place);
+        var database = new OrderDatabase(place, create, TimeProvider.System);
+        if (isNew && !Console.IsErrorRedirected)
+        {
+            Console.Error.WriteLine($"Made a new database, {database.Engine.Place}.");
+        }
+
+        return database;
+    }
+
+    /// <summary>Gives a command the option --orders, and an action on that database.</summary>
+    public static Command OnDatabase(Command command, Action<OrderDatabase, ParseResult> act, bool create = false)
+    {
+        command.Add(Orders);
+        command.SetAction(result =>
+        {
+            using var database = Open(result, create);
+            act(database, result);
+        });
+        return command;
+    }
 
     public OrderEdit Read(ParseResult result, string? templatePath) => new()
     {
         Template = templatePath is null ? null : ReadTemplate(templatePath),
+        Product = result.GetValue(_product),
         Customer = result.GetValue(_customer),
         Activations = result.GetValue(_activations),
         HostIdTypes = result.GetValue(_types) is { } names ? [.. Words.Split(names).DefaultIfEmpty("")] : null,

@@ -25,6 +25,7 @@ if (args is [Languages.Flag, _])
     ("verify", UsageVerification.RunAsync),
     ("ledger", LedgerCost.RunAsync),
     ("history", History.RunAsync),
+    ("orders", ManyOrders.RunAsync),
 ];
 if (args.Except(all.Select(benchmark => benchmark.Name)).Any())
 {

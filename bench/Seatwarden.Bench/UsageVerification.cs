@@ -1,4 +1,3 @@
-using Seatwarden.Licensing.Text;
 using Seatwarden.Testing;
 using Seatwarden.Usage;
 using Seatwarden.Usage.Records;
@@ -18,19 +17,12 @@ internal static class UsageVerification
             ["sqlite3", "large.db", "SELECT * FROM usage"],
             [Proc.Tool("lmxendutil"), "-readusagedb", "small.db"],
         ];
-        var runs = await Samples.InTurnsAsync(lines, rounds: 5, line => TimeAsync(files, line));
+        var runs = await Samples.InTurnsAsync(lines, rounds: 5, line => ProcessUse.TimeAsync(files, line));
         var seconds = Array.ConvertAll(runs, rounds => rounds.Select(run => run.Seconds));
         var memory = Array.ConvertAll(runs, rounds => rounds.Select(run => run.Megabytes));
         const string Measure = "Print and verify a million usage rows; baseline: `sqlite3`";
         Figures.Compare(Measure, seconds[0], seconds[1], "s", Goal.AtMost(3));
         Figures.Compare("Its peak memory; baseline: 100,000 rows", memory[0], memory[2], "MB", Goal.AtMost(1.25));
-    }
-
-    private static async Task<(double Seconds, double Megabytes)> TimeAsync(Scratch files, string[] line)
-    {
-        string[] timed = ["sh", "-c", "exec time -f %M -o peak \"$@\" > /dev/null", "sh", .. line];
-        var milliseconds = await Samples.MillisecondsAsync(async () => _ = (await Proc.RunAsync(files.Root, timed)).Ok);
-        return (milliseconds / 1000, Numbers.Parse(files.Read("peak").Trim(), 0, int.MaxValue) / 1024.0);
     }
 
     /// <summary>The worst case for the reader: every checkout is a commit and a second of its own.</summary>

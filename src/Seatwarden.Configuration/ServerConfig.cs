@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Security;
 using Seatwarden.Configuration.Reading;
 using Seatwarden.Configuration.StateMarkers;
 using Seatwarden.Hosting;
@@ -130,6 +129,6 @@ internal sealed class ServerConfig
     ];
 
     /// <exception cref="LicensingException">WEB_CERTIFICATE cannot be used.</exception>
-    public SslStreamCertificateContext? LoadWebCertificate() =>
-        WebCertificate is { } path ? CertificateFile.Load("WEB_CERTIFICATE", path, WebCertificateKey) : null;
+    public RenewingCertificate? LoadWebCertificate(Action<string> warn) =>
+        WebCertificate is { } path ? new("WEB_CERTIFICATE", path, WebCertificateKey, warn) : null;
 }

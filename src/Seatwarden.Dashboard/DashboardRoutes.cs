@@ -1,18 +1,20 @@
 using Microsoft.AspNetCore.Http;
-using Seatwarden.Dashboard.Authorization;
+using Seatwarden.Web;
+using Seatwarden.Web.Logins;
 
 namespace Seatwarden.Dashboard;
 
 /// <summary>Every route of the web server, with the access that it needs.</summary>
 internal static class DashboardRoutes
 {
-    private static readonly string[] Files = ["dashboard.css", "icon.svg", "page.js", "chart.js", "overview.js", "clients.js"];
+    private static readonly Pages Pages = new(typeof(DashboardRoutes).Assembly);
+    private static readonly string[] Files = ["chart.js", "overview.js", "clients.js"];
 
     public static Route[] Of(
         StatusRoutes status,
         RecordRoutes records,
         ActionRoutes actions,
-        OpenIdLogin openId,
+        SessionRoutes sessions,
         RequestDelegate metrics) =>
     [
         Pages.RouteTo("index.html", "/"),
@@ -24,6 +26,7 @@ internal static class DashboardRoutes
         Pages.RouteTo("audit.html", "/audit"),
         Pages.RouteTo("audit.js"),
         .. Files.Select(Pages.RouteTo),
+        .. sessions.All,
         new("GET", "/healthz", Access.Probe, status.HealthAsync),
         new("GET", "/readyz", Access.Probe, status.ReadinessAsync),
         new("OPTIONS", "/", Access.Probe, status.HealthAsync),
@@ -38,11 +41,6 @@ internal static class DashboardRoutes
         new("GET", "/api/v1/charges", Access.Account, records.ChargesAsync),
         new("GET", "/api/v1/audit", Access.Account, records.AuditAsync),
         new("GET", "/api/v1/accounts", Access.Account, records.AccountsAsync),
-        new("GET", "/api/v1/session", Access.Anyone, actions.SessionAsync),
-        new("POST", "/api/v1/login", Access.Anyone, actions.LogInAsync),
-        new("POST", "/api/v1/logout", Access.Anyone, actions.LogOutAsync),
-        new("GET", "/openid-login", Access.Anyone, openId.BeginAsync),
-        new("GET", OpenIdLogin.CallbackPath, Access.Anyone, openId.FinishAsync),
         new("POST", "/api/v1/reload", Access.Account, actions.ReloadAsync),
         new("POST", "/api/v1/remove-user", Access.Account, actions.RemoveAsync),
         new("POST", "/api/v1/add-license", Access.Account, actions.AddLicenseAsync),

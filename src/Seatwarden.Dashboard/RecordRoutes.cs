@@ -1,9 +1,10 @@
 using Microsoft.AspNetCore.Http;
-using Seatwarden.Dashboard.Authorization;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Server;
+using Seatwarden.Web;
+using Seatwarden.Web.Logins;
 
 namespace Seatwarden.Dashboard;
 
@@ -47,18 +48,8 @@ internal sealed class RecordRoutes(AdminParts admin, WebSessions sessions)
     private static int? Number(HttpContext context, string name) =>
         context.Query(name) is [_, ..] number ? Numbers.Parse(number, 1, int.MaxValue) : null;
 
-    private static Task WriteAsync<T>(HttpContext context, string name, T report, Func<T, string> asCsv)
-    {
-        if (context.Query("format") != "csv")
-        {
-            return WebJson.WriteAsync(context, report);
-        }
-
-        // Excel takes a file without a byte order mark for one in the system's old encoding.
-        context.Response.ContentType = "text/csv; charset=utf-8";
-        context.Response.Headers.ContentDisposition = $"attachment; filename={name}.csv";
-        return context.Response.WriteAsync($"\uFEFF{asCsv(report)}");
-    }
+    private static Task WriteAsync<T>(HttpContext context, string name, T report, Func<T, string> asCsv) =>
+        context.Query("format") == "csv" ? context.DownloadCsvAsync(name, asCsv(report)) : WebJson.WriteAsync(context, report);
 
     private async Task<object> ReadAsync(HttpContext context, AdminRequest.Query query) =>
         await admin.Desk.ReadAsync(query, await sessions.RequireCallerAsync(context));

@@ -1,7 +1,6 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
 using Seatwarden.Configuration;
-using Seatwarden.Dashboard.Authorization;
 using Seatwarden.Hosting;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.Text;
@@ -9,6 +8,8 @@ using Seatwarden.Protocol.Status;
 using Seatwarden.Server;
 using Seatwarden.Server.Loop;
 using Seatwarden.Server.Status;
+using Seatwarden.Web;
+using Seatwarden.Web.Logins;
 
 namespace Seatwarden.Dashboard;
 
@@ -47,7 +48,7 @@ internal sealed class StatusRoutes(LedgerLoop loop, Func<HalStatus?> hal, AdminP
 
     private async Task<ServerStatus> AsSeenByAsync(HttpContext context, ServerStatus whole)
     {
-        var peer = Visitor.PeerOf(context);
+        var peer = DashboardLogins.PeerOf(context);
         var isByOtherName = loop.Setup.Config.WebHosts.Any(name => Words.Same(name, context.Request.Host.Host));
         var isProxied = ProxyHeaders.Names.Any(context.Request.Headers.ContainsKey)
             || (IPAddress.IsLoopback(peer) && isByOtherName);

@@ -3,27 +3,13 @@ using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Http;
 using Seatwarden.Demand.Reporting;
 using Seatwarden.Protocol.Status;
+using Seatwarden.Web;
 
 namespace Seatwarden.Dashboard;
-
-internal sealed record Notice(string Message);
-
-internal sealed record LoginRequest(string Password);
 
 internal sealed record RemovalRequest(string User, string Host, long Checkout = 0);
 
 internal sealed record LicenseRequest(string Text);
-
-internal sealed record SessionView(bool LoggedIn, bool MayView, string? WhyNoLogin)
-{
-    public string? Name { get; init; }
-
-    public string? Role { get; init; }
-
-    public bool TakesPasswords { get; init; }
-
-    public bool HasOpenId { get; init; }
-}
 
 internal sealed record ClientRow(string Feature, string Version, string Vendor, string Kind, int? Position, ClientStatus Client);
 
@@ -34,13 +20,11 @@ internal sealed record ClientPage(int Page, int Pages, int Total, ClientRow[] Ro
     RespectNullableAnnotations = true,
     RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(Notice))]
-[JsonSerializable(typeof(LoginRequest))]
 [JsonSerializable(typeof(RemovalRequest))]
 [JsonSerializable(typeof(LicenseRequest))]
 [JsonSerializable(typeof(AuditReport))]
 [JsonSerializable(typeof(AccountList))]
 [JsonSerializable(typeof(ChargeReport))]
-[JsonSerializable(typeof(SessionView))]
 [JsonSerializable(typeof(ClientPage))]
 [JsonSerializable(typeof(Chart))]
 [JsonSerializable(typeof(DemandReport))]

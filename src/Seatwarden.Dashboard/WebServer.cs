@@ -1,17 +1,16 @@
 using System.Net;
-using System.Net.Security;
 using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Seatwarden.Configuration;
-using Seatwarden.Dashboard.Authorization;
 using Seatwarden.Dashboard.Prometheus;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Server;
+using Seatwarden.Web;
+using Seatwarden.Web.Logins;
 
 namespace Seatwarden.Dashboard;
 
@@ -28,21 +27,21 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
         StartOptions options)
     {
         var config = seats.Loop.Setup.Config;
-        var certificate = config.LoadWebCertificate();
-        var sessions = new WebSessions(seats.Loop, admin.Logins, admin.Audit, options.Time);
-        var authorization = new WebAuthorization(seats.Loop, sessions, options.Machine.Host);
+        var certificate = config.LoadWebCertificate(seats.Log.Warn);
+        var site = new DashboardLogins(seats.Loop, admin, options.Machine.Host, certificate);
+        var sessions = new WebSessions(site, new MemorySessions(options.Time));
+        var authorization = new WebAuthorization(sessions);
         var metrics = new Metrics(seats.Loop, admin.Status, admin.Warnings, seats.RefusalLog, config.State.Directory);
         var routes = DashboardRoutes.Of(
             new StatusRoutes(seats.Loop, () => seats.Hal, admin, sessions),
             new RecordRoutes(admin, sessions),
-            new ActionRoutes(seats.Loop, admin.Desk, sessions),
-            new OpenIdLogin(seats.Loop, sessions, admin.Audit, options.Time),
+            new ActionRoutes(admin.Desk, sessions),
+            new SessionRoutes(sessions, options.Time),
             metrics.ScrapeAsync);
         seats.Loop.CommitTimed += metrics.Commits.Record;
 
         var application = Build(address, certificate, new(MaxConnections, "WEB_LISTEN", seats.Log.Warn, options.Time));
-        application.Run(context =>
-            authorization.PassAsync(context, RouteOf(context.Request, routes), certificate?.TargetCertificate));
+        application.Run(context => authorization.PassAsync(context, Route.Find(routes, context.Request)));
         try
         {
             await application.StartAsync();
@@ -64,7 +63,7 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
         await application.DisposeAsync();
     }
 
-    private static WebApplication Build(IPEndPoint address, SslStreamCertificateContext? certificate, ConnectionLimit limit)
+    private static WebApplication Build(IPEndPoint address, RenewingCertificate? certificate, ConnectionLimit limit)
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddSingleton<IHostLifetime, NoSignalsLifetime>();
@@ -77,12 +76,6 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
             kestrel.Listen(address, listen => listen.UseLimit(limit).UseHttpsIfGiven(certificate));
         });
         return builder.Build();
-    }
-
-    private static Route? RouteOf(HttpRequest request, Route[] routes)
-    {
-        var method = HttpMethods.IsHead(request.Method) ? "GET" : request.Method;
-        return Array.Find(routes, route => route.Path == request.Path.Value && route.Method == method);
     }
 
     /// <summary>Keeps the web host from handling signals, which the license server handles itself.</summary>

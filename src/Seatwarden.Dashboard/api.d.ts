@@ -1,10 +1,5 @@
 // The parts of the server's JSON that the pages in Assets read. Only the type checker uses this file.
 
-interface Session {
-  loggedIn: boolean; mayView: boolean; whyNoLogin: string | null; name: string | null; role: string | null;
-  takesPasswords: boolean; hasOpenId: boolean;
-}
-
 interface Pool { end: string | null; keyType: string; renewed: boolean }
 interface UnusedLicense { version: string; count: number | null; firstDay: string | null; reason: string }
 interface Feature {

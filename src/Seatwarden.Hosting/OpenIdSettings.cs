@@ -17,4 +17,9 @@ internal sealed record OpenIdSettings
     public string? Scopes { get; init; }
 
     public string GroupsClaim { get; init; } = "groups";
+
+    /// <exception cref="FormatException">The issuer is not safe.</exception>
+    public static Uri CheckIssuer(Uri issuer) => issuer is { Scheme: "https" } or { IsLoopback: true }
+        ? issuer
+        : throw new FormatException("it needs https, since whoever answers in the provider's place could log in as anybody.");
 }

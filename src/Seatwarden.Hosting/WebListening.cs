@@ -24,12 +24,13 @@ internal static class WebListening
     /// <summary>
     /// Adds HTTPS if there is a certificate. Kestrel's simpler overloads would take the certificate without its chain.
     /// </summary>
-    public static void UseHttpsIfGiven(this ListenOptions listen, SslStreamCertificateContext? certificate)
+    public static void UseHttpsIfGiven(this ListenOptions listen, RenewingCertificate? certificate)
     {
         if (certificate is not null)
         {
-            var tls = new SslServerAuthenticationOptions { ServerCertificateContext = certificate };
-            listen.UseHttps((_, _, _, _) => new(tls), state: certificate);
+            listen.UseHttps(
+                (_, _, _, _) => new(new SslServerAuthenticationOptions { ServerCertificateContext = certificate.Present }),
+                state: certificate);
         }
     }
 }

@@ -1,4 +1,5 @@
 using Seatwarden.Configuration;
+using Seatwarden.Hosting;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;

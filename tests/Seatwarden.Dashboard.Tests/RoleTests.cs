@@ -57,7 +57,8 @@ public class RoleTests
     [Fact]
     public void Every_route_and_command_is_in_the_table()
     {
-        var routes = DashboardRoutes.Of(new(null, null, null, null), new(null, null), new(null, null, null), NoOpenId(), null);
+        var sessions = new Web.Logins.SessionRoutes(null, TimeProvider.System);
+        var routes = DashboardRoutes.Of(new(null, null, null, null), new(null, null), new(null, null), sessions, null);
         var types = typeof(AdminRequest).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(AdminRequest)));
         var asked = Table.Select(row => row.Asked).ToList();
 
@@ -67,8 +68,6 @@ public class RoleTests
         // Only the route /api/v1/add-license can make this one.
         var missing = types.Where(type => !type.IsAbstract).Except(asked.Select(one => one.GetType()));
         Assert.Equal([typeof(AdminRequest.AddLicense)], missing);
-
-        static Authorization.OpenIdLogin NoOpenId() => new(null, null, null, TimeProvider.System);
     }
 
     [Theory]

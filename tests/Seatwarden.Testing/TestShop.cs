@@ -1,9 +1,14 @@
 using System.Net;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Seatwarden.Client;
 using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Vendor.Distribution;
+using Seatwarden.Vendor.Logins;
 using Seatwarden.Vendor.Orders;
+using Seatwarden.Vendor.Storage;
 
 namespace Seatwarden.Testing;
 
@@ -23,8 +28,8 @@ internal sealed class TestShop : IAsyncDisposable
     public TestShop(TimeProvider time, Stream log = null)
     {
         var address = Loopback.NewAddress();
-        Options = new(new IPEndPoint(IPAddress.Parse(address), Loopback.FreePort(address))) { Time = time };
-        Orders = new OrderDatabase(DatabasePath, create: true, time);
+        Options = new(new IPEndPoint(IPAddress.Parse(address), Loopback.FreePort(address)));
+        Orders = NewDatabase(time);
         _log = new ServiceLog(log ?? Stream.Null, time);
     }
 
@@ -32,9 +37,12 @@ internal sealed class TestShop : IAsyncDisposable
 
     public SigningKey Key { get; set; } = TestVendor.Acme.Key;
 
-    public string DatabasePath => _files["orders.db"];
+    public SigningKey[] OldKeys { get; set; } = [];
 
-    public OrderDatabase Orders { get; }
+    /// <summary>A file, or with SEATWARDEN_TEST_DATABASE=postgres a URL, so that the same tests run on both engines.</summary>
+    public string Place { get; private set; }
+
+    public OrderDatabase Orders { get; private set; }
 
     public Sales Sales => new(Orders, "sam");
 
@@ -42,11 +50,13 @@ internal sealed class TestShop : IAsyncDisposable
 
     public string ApiUrl { get; private set; }
 
+    public string ConsoleUrl { get; private set; }
+
     public async Task<TestShop> OpenAsync()
     {
         await CloseAsync();
-        _host = new DistributionHost(Options, Orders, Key, _log);
-        (Url, ApiUrl) = await _host.StartAsync();
+        _host = new DistributionHost(Options, Orders, new([Key, .. OldKeys]), _log);
+        (Url, ApiUrl, ConsoleUrl) = await _host.StartAsync();
         return this;
     }
 
@@ -55,7 +65,43 @@ internal sealed class TestShop : IAsyncDisposable
     public string Sell(NewOrder terms, params string[] features) =>
         Sales.Add(terms with { Template = TestVendor.TemplateOf(features) }).Id;
 
-    public OrderView View(string order) => Orders.InTransaction(() => new OrderView(Orders, Orders.Find(order)));
+    public OrderView View(string order) => OrderView.Of(Orders, Orders.Find(order));
+
+    public string AddAccount(string name, AccountRole role) => new Accounts(Orders, "sam").Add(name, role);
+
+    public string BackUp()
+    {
+        var path = _files[$"{Guid.NewGuid()}.backup"];
+        DatabaseCopies.BackUp(Place, path, Orders.Time);
+        return path;
+    }
+
+    /// <summary>Opens again on a new database that is filled from the backup.</summary>
+    public async Task RestoreAsync(string path)
+    {
+        await CloseAsync();
+        Orders.Dispose();
+        Orders = NewDatabase(Orders.Time);
+        DatabaseCopies.Restore(path, Orders);
+        await OpenAsync();
+    }
+
+    /// <summary>Asks as a script would. A body makes it a POST, and is sent as JSON unless it is the bytes of a file.</summary>
+    public static async Task<(int Status, string Body)> HttpAsync(string url, string token = null, object body = null)
+    {
+        using var http = new HttpClient(new HttpClientHandler { UseProxy = false, AllowAutoRedirect = false });
+        using var request = new HttpRequestMessage(body is null ? HttpMethod.Get : HttpMethod.Post, url);
+        request.Content = body is null ? null : new ByteArrayContent(body as byte[] ?? JsonSerializer.SerializeToUtf8Bytes(body));
+        request.Headers.Authorization = token is null ? null : new("Bearer", token);
+        using var response = await http.SendAsync(request);
+        return ((int)response.StatusCode, await response.Content.ReadAsStringAsync());
+    }
+
+    /// <summary>Makes a request of the API that has to work.</summary>
+    public async Task<JsonNode> ApiAsync(string token, string path, object body = null) =>
+        await HttpAsync($"{ApiUrl}/{path}", token, body) is var (status, text) && status < 300
+            ? JsonNode.Parse(text)
+            : throw new InvalidOperationException(text);
 
     public ActivationRequest Request(string order, string ids = UsualMachine) =>
         new(Url, order) { HostIds = HostId.ParseList(ids), Proxy = new WebProxy(), Timeout = Wait.Deadline };
@@ -72,4 +118,16 @@ internal sealed class TestShop : IAsyncDisposable
         Orders.Dispose();
         _files.Dispose();
     }
+
+    private OrderDatabase NewDatabase(TimeProvider time)
+    {
+        var isPostgres = Environment.GetEnvironmentVariable("SEATWARDEN_TEST_DATABASE") == "postgres";
+        Place = isPostgres ? Postgres.NewDatabase() : _files[$"{Guid.NewGuid()}.db"];
+        return new(Place, create: true, time);
+    }
+}
+
+internal static class OrderListing
+{
+    public static List<Order> All(this OrderDatabase database) => database.Page(customer: null, after: 0, int.MaxValue);
 }

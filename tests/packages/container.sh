@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
-# The Dockerfile, built on a Debian of our own making, and its image run as it describes itself: user, command and health check.
+# The Dockerfiles, built on a Debian of our own making, and each image run as it describes itself: user, command and health check.
 . "$(dirname "$0")/common.sh"
 . "$root/tests/packages/debian-root.sh"
-"$root/scripts/install-tools" buildah iproute2 jq >/dev/null
+"$root/scripts/install-tools" buildah iproute2 jq systemd >/dev/null
 
 debian=$(debian_root)
 buildah=(buildah --root "$work/images" --runroot "$work/run" --storage-driver vfs)
@@ -10,11 +10,16 @@ export BUILDAH_ISOLATION=chroot BUILDAH_FORMAT=docker
 base=$("${buildah[@]}" from scratch)
 "${buildah[@]}" add --quiet "$base" "$debian" /
 "${buildah[@]}" commit --quiet --rm "$base" base >/dev/null
-"${buildah[@]}" build --quiet --pull-never --build-arg BASE=localhost/base --tag seatwarden "$root" >build.log 2>&1 || fail "$(cat build.log)"
 
-described() { "${buildah[@]}" inspect --type image seatwarden | jq -r ".Docker.config | $1 | .[]"; }
-mapfile -t command < <(described '.Entrypoint + .Cmd')
-mapfile -t health < <(described '.Healthcheck.Test[1:]')
+# build_image TAG DOCKERFILE also sets command and health.
+build_image() {
+  "${buildah[@]}" build --quiet --pull-never --build-arg BASE=localhost/base --tag "$1" --file "$root/$2" "$root" \
+    >build.log 2>&1 || fail "$(cat build.log)"
+  "${buildah[@]}" inspect --type image "$1" >image.json
+  mapfile -t command < <(jq -r '.Docker.config | .Entrypoint + .Cmd | .[]' image.json)
+  mapfile -t health < <(jq -r '.Docker.config.Healthcheck.Test[1:] | .[]' image.json)
+}
+build_image seatwarden Dockerfile
 
 unpack linux-x64
 make_site linux-x64/lmxvendor
@@ -47,3 +52,23 @@ done
 [ "$(stat -c %u state/6200/journal.db)" = 6200 ] || fail "It did not run as its own user."
 "${run[@]}" "$container" test -s /etc/ssl/certs/ca-certificates.crt || fail "The image lacks the authorities' certificates."
 expect "Holds a license" "${run[@]}" "$container" /opt/seatwarden/lmxrun --help
+
+build_image lmxvendor packaging/vendor/Dockerfile
+install -d -o 6201 -m 700 secrets orders
+install -o 6201 -m 600 keys/acme.key secrets/vendor.key
+openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=shop -addext subjectAltName=IP:127.0.0.1 \
+  -keyout https.key -out https.crt 2>/dev/null
+cat https.crt https.key >secrets/https.pem
+run=("${network[@]}" "${buildah[@]}" run --volume "$work/secrets:/secrets:ro" --volume "$work/orders:/var/lib/lmxvendor")
+container=$("${buildah[@]}" from --pull-never lmxvendor)
+"${buildah[@]}" config --volume /var/lib/lmxvendor- "$container"
+! "${run[@]}" "$container" "${health[@]}" >/dev/null 2>&1 || fail "The vendor's service is healthy before it runs."
+start vendor.log "${run[@]}" "$container" "${command[@]}"
+wait_until grep -q 'Ready to serve' vendor.log
+"${run[@]}" "$container" "${health[@]}" >/dev/null
+order=$(linux-x64/lmxvendor order add "$root/tests/packages/viewer.template" --orders orders/orders.db)
+expect "The license is in" "${network[@]}" env SSL_CERT_FILE=https.crt no_proxy='*' \
+  linux-x64/lmxendutil -activate -url https://127.0.0.1:8080 -orderid "$order" -hostid LONG=1
+
+sed "s|/opt/seatwarden|$work/linux-x64|" linux-x64/lmxvendor.service >lmxvendor.service
+systemd-analyze verify ./lmxvendor.service

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Testing;
 
 namespace Seatwarden.Bench;
@@ -18,6 +19,14 @@ internal static class ProcessUse
     /// <summary>How often a thread went to sleep, and so had to be woken. Threads that have ended are not counted.</summary>
     public static long Sleeps(Proc process) =>
         Directory.GetDirectories($"/proc/{process.Id}/task").Sum(thread => Field($"{thread}/status", "voluntary_ctxt_switches"));
+
+    /// <summary>Runs a command to its end, and drops its output.</summary>
+    public static async Task<(double Seconds, double Megabytes)> TimeAsync(Scratch files, string[] line)
+    {
+        string[] timed = ["sh", "-c", "exec time -f %M -o peak \"$@\" > /dev/null", "sh", .. line];
+        var milliseconds = await Samples.MillisecondsAsync(async () => _ = (await Proc.RunAsync(files.Root, timed)).Ok);
+        return (milliseconds / 1000, Numbers.Parse(files.Read("peak").Trim(), 0, int.MaxValue) / 1024.0);
+    }
 
     private static long Field(string file, string name)
     {

@@ -26,10 +26,19 @@ internal sealed record ActivationForm(string Url, string OrderId)
     public ActivationRequest ToRequest() => new(Url, OrderId)
     {
         HostIds = string.IsNullOrWhiteSpace(HostIds) ? null : HostId.ParseList(HostIds),
+        ListedHostIds = [.. HostId.ListedIn(HostIds ?? "")],
         Proxy = Proxy(),
         AllowPlainHttp = AllowPlainHttp,
         IsOfTool = true,
     };
+
+    /// <summary>Writes the request of a machine without a network.</summary>
+    /// <returns>A message for the user on what to do next.</returns>
+    public string WriteRequest(string path)
+    {
+        OfflineFiles.Request.Save(path, OfflineFiles.Request.Write(MachineRequest.Of(ToRequest().ToService(), activates: true)));
+        return $"Hand in {path} at the vendor's portal, or send it to the vendor, to get the license. It has the order id in it.";
+    }
 
     /// <summary>Refreshes a license file. If <see cref="Url"/> is empty, the URL in the file is used.</summary>
     /// <returns>A sentence for the user on whether the file changed, and when its licenses end.</returns>

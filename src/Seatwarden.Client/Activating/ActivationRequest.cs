@@ -32,9 +32,13 @@ public sealed record ActivationRequest(string Url, string OrderId)
     /// <summary>Whether a tool asks, which may be activating a license server.</summary>
     internal bool IsOfTool { get; init; }
 
+    /// <inheritdoc cref="ServiceRequest.ListedHostIds"/>
+    internal IReadOnlyList<HostId> ListedHostIds { get; init; } = [];
+
     internal ServiceRequest ToService() => new(Url, OrderId)
     {
         HostIds = HostIds,
+        ListedHostIds = ListedHostIds,
         IsOfApplication = !IsOfTool,
         Proxy = Proxy,
         Vendor = Vendor,

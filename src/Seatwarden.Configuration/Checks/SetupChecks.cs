@@ -122,7 +122,7 @@ internal static class SetupChecks
     {
         try
         {
-            config.LoadWebCertificate();
+            config.LoadWebCertificate(warn: _ => { });
             return null;
         }
         catch (LicensingException e)

@@ -114,10 +114,11 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
 
     private List<(Feature License, int Issue)> ServedFrom(LicenseDocument document)
     {
-        var served = document.Features.Where(MayServe).ToList();
+        var keys = _keys.ConvertAll(known => KeySuccession.Follow(known, document.Origins));
+        var served = document.Features.Where(license => MayServe(license, KeysOf(license.Vendor, keys))).ToList();
         foreach (var origin in document.Origins)
         {
-            if (served.FindAll(origin.Has) is [var first, ..] licenses && KeysOf(first.Vendor) is { } vendor)
+            if (served.FindAll(origin.Has) is [var first, ..] licenses && KeysOf(first.Vendor, keys) is { } vendor)
             {
                 Activated.Add(new(origin, document.File, [.. licenses], vendor));
             }
@@ -128,7 +129,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         int IssueOf(Feature license) => document.Origins.FirstOrDefault(origin => origin.Has(license))?.Issue ?? 0;
     }
 
-    private VendorKey? KeysOf(string vendor) => _keys.Find(key => key.Name == vendor);
+    private static VendorKey? KeysOf(string vendor, List<VendorKey> keys) => keys.Find(key => key.Name == vendor);
 
     private static bool HasNoLicenseFile(string path) => !LicenseDocument.FilesAt(path).Any();
 
@@ -183,7 +184,7 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
                 credentials.Add(credential);
                 _keys.Add(credential.Vendor);
             }
-            else if (KeysOf(first.Vendor.Name) is { } known && !known.HasKeyOf(credential.Vendor.Certificate))
+            else if (KeysOf(first.Vendor.Name, _keys) is { } known && !known.HasKeyOf(credential.Vendor.Certificate))
             {
                 _keys[_keys.IndexOf(known)] = VendorKey.AnyOf([known, credential.Vendor]);
             }
@@ -199,9 +200,8 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         }
     }
 
-    private bool MayServe(Feature license)
+    private bool MayServe(Feature license, VendorKey? vendor)
     {
-        var vendor = KeysOf(license.Vendor);
         var forgery = vendor?.Verify(license);
         if (!license.IsNetwork && forgery is null)
         {

@@ -161,9 +161,7 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
     {
     }
 
-    private static Uri IssuerIn(SettingLine line) => line.Url is { Scheme: "https" } or { IsLoopback: true }
-        ? line.Url
-        : throw new FormatException("it needs https, since whoever answers in the provider's place could log in as anybody.");
+    private static Uri IssuerIn(SettingLine line) => OpenIdSettings.CheckIssuer(line.Url);
 
     private static byte[] WebhookKeyIn(SettingLine line)
     {

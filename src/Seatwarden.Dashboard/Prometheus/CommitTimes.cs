@@ -1,4 +1,5 @@
 using System.Globalization;
+using Seatwarden.Web;
 
 namespace Seatwarden.Dashboard.Prometheus;
 

@@ -7,6 +7,7 @@ using Seatwarden.Server.Loop;
 using Seatwarden.Server.Reloading;
 using Seatwarden.Server.Seats;
 using Seatwarden.Server.Status;
+using Seatwarden.Web;
 using Label = (string Name, string Value);
 
 namespace Seatwarden.Dashboard.Prometheus;

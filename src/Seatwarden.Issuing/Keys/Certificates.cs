@@ -23,6 +23,14 @@ internal static class Certificates
         return Sign(draft, signer);
     }
 
+    /// <summary>Whether a certificate is one that <see cref="OfVendor"/> makes, and so one whose servers are trusted.</summary>
+    public static bool IsOfVendor(Certificate certificate) =>
+        certificate.Structure is var parts
+        && BasicConstraints.FromExtensions(parts.Extensions)?.IsCA() == true
+        && parts.EndDate.ToDateTime() == NotAfter
+        && parts.Subject.GetOidList().Count == 1
+        && parts.Subject.Equivalent(parts.Issuer);
+
     public static Certificate OfServer(
         PrivateKey serverKey,
         string unit,

@@ -37,7 +37,9 @@ internal sealed class SigningKey
         return new SigningKey(key, new VendorKey(Certificates.OfVendor(Names.Vendor(vendor), key.PublicKey, key.Sign).RawData));
     }
 
-    public static SigningKey Load(string path, Func<string> passphrase) => KeyFile.Read(TextFile.Read(path), path, Kind, blocks =>
+    public static SigningKey Load(string path, Func<string> passphrase) => Parse(TextFile.Read(path), path, passphrase);
+
+    public static SigningKey Parse(string text, string path, Func<string> passphrase) => KeyFile.Read(text, path, Kind, blocks =>
     {
         var key = blocks[0].Label == EncryptedKey.Label
             ? EncryptedKey.Open(blocks[0].Data, passphrase())
@@ -63,12 +65,18 @@ internal sealed class SigningKey
                 $"{existing} exists already. A key is never overwritten, since every license issued with it depends on it.");
         }
 
-        var key = _key ?? throw new InvalidOperationException("A key in hardware cannot be saved.");
-        var pem = passphrase is null ? key.ToPem() : EncryptedKey.ToPem(key, passphrase);
-        var privateText = KeyFile.Write(Kind, pem, Public.Certificate.ToPem());
-        AtomicFile.Write(privatePath, privateText, overwrite: false, secret: true);
+        AtomicFile.Write(privatePath, ToText(passphrase), overwrite: false, secret: true);
         AtomicFile.Write(publicPath, Public.ToString(), overwrite: false);
         return (privatePath, publicPath);
+    }
+
+    public string ToText(string? passphrase)
+    {
+        var key = _key ?? throw new InvalidOperationException("A key in hardware cannot be saved.");
+        return KeyFile.Write(
+            Kind,
+            passphrase is null ? key.ToPem() : EncryptedKey.ToPem(key, passphrase),
+            Public.Certificate.ToPem());
     }
 
     /// <param name="terms">What to sign.</param>
@@ -76,7 +84,8 @@ internal sealed class SigningKey
     /// The KEY of the license's previous issue, if any. Its nonce is kept, so that a server recognizes both as one license. If
     /// the terms have not changed, the signature is kept too.
     /// </param>
-    public Feature Sign(FeatureTerms terms, LicenseKey? earlier = null)
+    /// <param name="firstNonce">The nonce for a license without an earlier issue, or null for a random one.</param>
+    public Feature Sign(FeatureTerms terms, LicenseKey? earlier = null, byte[]? firstNonce = null)
     {
         terms = terms.With("VENDOR", Public.Name);
         if (earlier is not null && new Feature(terms, earlier) is var same && Public.Verify(same) is null)
@@ -84,9 +93,14 @@ internal sealed class SigningKey
             return same;
         }
 
-        var nonce = earlier?.Nonce ?? RandomNumberGenerator.GetBytes(LicenseKey.NonceLength);
+        var nonce = earlier?.Nonce ?? firstNonce ?? RandomNumberGenerator.GetBytes(LicenseKey.NonceLength);
         return new Feature(terms, new LicenseKey(nonce, _sign(terms.Canonical(nonce))));
     }
+
+    /// <summary>
+    /// Signs something other than a license. It must begin with a label that no license or certificate begins with.
+    /// </summary>
+    public byte[] SignRecord(byte[] content) => _sign(content);
 
     public ServerCredential IssueCredential(
         int minRemoveSeconds = ServerCredential.DefaultMinRemoveSeconds,

@@ -1,5 +1,6 @@
 using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Terms;
@@ -12,6 +13,9 @@ namespace Seatwarden.Issuing.Templates;
 /// </summary>
 internal sealed record Template(IReadOnlyList<Feature> Features)
 {
+    /// <summary>Says of each token that the template's own features could never serve why that is.</summary>
+    public IReadOnlyList<string> DeadTokens => field ??= [.. new TokenCheck(Features).Faults];
+
     private IReadOnlyList<string> PassedOver { get; init; } = [];
 
     /// <summary>Reads a template's file, and refuses a value that could not be decoded.</summary>
@@ -44,7 +48,7 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
 
     public IEnumerable<string> Warnings(DateOnly today)
     {
-        foreach (var line in PassedOver)
+        foreach (var line in PassedOver.Concat(DeadTokens))
         {
             yield return line;
         }
@@ -79,15 +83,25 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
     /// <param name="earlier">
     /// The licenses that the new ones replace. Features with the same name and KEYTYPE are paired in order.
     /// </param>
-    public string Issue(SigningKey key, IReadOnlyList<Feature>? earlier = null)
+    /// <param name="seed">
+    /// A secret from which new nonces are derived, so that it gives the same ones again. Null for random.
+    /// </param>
+    public string Issue(SigningKey key, IReadOnlyList<Feature>? earlier = null, string? seed = null)
     {
         CheckIsOf(key.Public);
         var unpaired = earlier?.ToList() ?? [];
-        return string.Join('\n', Features.Select(feature => Issue(feature, key, TakeEarlier(feature))));
+        return string.Join('\n', Features.Select((feature, at) => Issue(feature, key, TakeEarlier(feature), NonceOf(at))));
+
+        byte[]? NonceOf(int at)
+        {
+            var place = Features.Take(at).Count(other => IsOfSameKind(other, Features[at]));
+            var purpose = $"nonce {Features[at].Name.ToUpperInvariant()} {Features[at].KeyType} {place}";
+            return seed is null ? null : Hashes.HkdfSha256(Hashes.Sha256(seed), purpose)[..LicenseKey.NonceLength];
+        }
 
         LicenseKey? TakeEarlier(Feature feature)
         {
-            var found = unpaired.Find(other => Words.Same(other.Name, feature.Name) && other.KeyType == feature.KeyType);
+            var found = unpaired.Find(other => IsOfSameKind(other, feature));
             return found is not null && unpaired.Remove(found) ? found.Key : null;
         }
     }
@@ -100,9 +114,12 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
         }
     }
 
-    private static string Issue(Feature feature, SigningKey key, LicenseKey? earlier)
+    private static bool IsOfSameKind(Feature one, Feature other) =>
+        Words.Same(one.Name, other.Name) && one.KeyType == other.KeyType;
+
+    private static string Issue(Feature feature, SigningKey key, LicenseKey? earlier, byte[]? firstNonce)
     {
-        var text = key.Sign(feature.Terms, earlier).ToString();
+        var text = key.Sign(feature.Terms, earlier, firstNonce).ToString();
         // The normalized text can be longer than what was typed, and a license that cannot be read back must never ship.
         var readsBack = LicenseDocument.Parse(text, feature.Location) is { Features: [var read] }
             && key.Public.Verify(read) is null;

@@ -57,9 +57,12 @@ internal static class AtomicFile
         catch (Exception e) when (TextFile.IsFileError(e) || e is ArgumentException)
         {
             var wasInTheWay = !overwrite && File.Exists(path) && File.Exists(temporary);
-            TryDelete(temporary);
             var cause = wasInTheWay ? "it exists already, and was left as it is." : e.Message.Replace(temporary, path);
             throw new LicensingException(ReturnCode.FileSaveError, $"Cannot write {path}: {cause}");
+        }
+        finally
+        {
+            TryDelete(temporary);
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Seatwarden.Licensing.HostIds;
 using Seatwarden.Licensing.Text;
 
@@ -28,16 +29,26 @@ public sealed record HostId
 
     internal bool HasWildcard => Type is HostIdType.Hostname or HostIdType.Ipaddress && Value.Contains('*');
 
-    /// <summary>Reads <c>TYPE=value,TYPE=value</c>.</summary>
+    /// <summary>
+    /// Reads <c>TYPE=value,TYPE=value</c>, or all that <c>lmxendutil -hostid</c> printed on one or more machines.
+    /// </summary>
     /// <exception cref="FormatException">The text is not such a list.</exception>
     public static IReadOnlyList<HostId> ParseList(string text)
     {
-        var parts = text.Split(',').Select(part => part.Trim()).Where(part => part.Length > 0);
-        return [.. parts.DefaultIfEmpty("").Select(Parse)];
+        var parts = (text.Contains(" Hostids of ") || text.Contains("_HOSTID") ? ListInReport(text) : text).Split(',');
+        return [.. parts.Select(part => part.Trim()).Where(part => part.Length > 0).DefaultIfEmpty("").Select(Parse)];
     }
 
     /// <summary>The id as <c>TYPE=value</c>.</summary>
     public override string ToString() => $"{NameOf(Type)}={Value}";
+
+    /// <summary>The other ids that the output of -hostid lists without a warning. Any other text has none.</summary>
+    internal static IEnumerable<HostId> ListedIn(string text) =>
+        from Match line in Regex.Matches(PlainText.Normalise(text), $"# +({string.Join("|", TypeNames)})=([^ ]+) ([^#]*)")
+        where !line.Groups[3].Value.Contains("warning:")
+        let id = TryCreate(ParseType(line.Groups[1].Value), line.Groups[2].Value)
+        where id is not null
+        select id;
 
     internal static string NameOf(HostIdType type) => TypeNames[(int)type];
 
@@ -85,6 +96,17 @@ public sealed record HostId
         || (!DomainNames.HasDomain(host) && DomainNames.Short(Value) == DomainNames.Short(host));
 
     private bool Fits(string found) => Value == found || (HasWildcard && Wildcards.Match(Value, found));
+
+    private static string ListInReport(string text)
+    {
+        var lines = Regex.Matches(
+            PlainText.Normalise(text),
+            "(?<![=\\w])(?:CLIENT|SERVER)_HOSTID\\s*=[\\s>]*[\"“”]?([^\"“”\n]*)");
+        return lines.Count > 0 ? string.Join(',', lines.Cast<Match>().Select(line => line.Groups[1].Value))
+            : text.Contains(" Hostids of ") ? throw new FormatException(
+                "That output of -hostid has no line CLIENT_HOSTID. It is cut short, or no id of that machine would last.")
+            : text;
+    }
 
     private static HostId Parse(string text)
     {

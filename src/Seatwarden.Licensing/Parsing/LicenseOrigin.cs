@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Licensing.Parsing;
@@ -21,6 +22,7 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
 
     private const string Title = "Seatwarden origin, format ";
     private const int PrefixesInLine = 5;
+    private const int DigitsInLine = 52;
 
     public int Format { get; private init; } = CurrentFormat;
 
@@ -36,6 +38,14 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
     /// <summary>A short hash of the vendor's key that signed the licenses.</summary>
     public string? Key { get; init; }
 
+    /// <summary>
+    /// The vendor's signed record of the activation. A refresh shows it, in case the vendor's database has lost it.
+    /// </summary>
+    public string? Proof { get; init; }
+
+    /// <summary>After a change of keys, the <see cref="KeySuccession"/> that leads a server to the new one.</summary>
+    public string? Succession { get; init; }
+
     /// <summary>For a subscription, how many days ahead a refresh extends it, and its current last day. Otherwise null.</summary>
     public (int Days, DateOnly End)? CheckIn { get; init; }
 
@@ -46,6 +56,16 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
 
     /// <summary>Identifies a license across refreshes, since every issue of it has the same nonce.</summary>
     public static string NoncePrefixOf(Feature license) => license.Key is { } key ? Convert.ToHexString(key.Nonce, 0, 4) : "";
+
+    /// <summary>
+    /// The lines that say where a license is refreshed. They have no user and password, since all can read the file.
+    /// </summary>
+    public static string UrlLines(string address, bool allowsPlainHttp)
+    {
+        var url = new UriBuilder(address.Trim()) { UserName = "", Password = "" }.Uri;
+        var isPlain = url.Scheme == Uri.UriSchemeHttp && (allowsPlainHttp || !url.IsLoopback);
+        return UrlLine(url.AbsoluteUri) + (isPlain ? PlainHttpLine : "");
+    }
 
     public static string UrlLine(string url) => $"# origin url {url}\n";
 
@@ -73,7 +93,13 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
         + (Key is null ? "" : $"# origin key {Key}\n")
         + (CheckIn is var (days, end) ? $"# origin check-in {days.Invariant()} {end.Iso()}\n" : "")
         + (OrderEnd is { } lastDay ? $"# origin order-ends {lastDay.Iso()}\n" : "")
+        + Wrapped("proof", Proof)
+        + Wrapped("succession", Succession)
         + (Url is null ? "" : UrlLine(Url));
+
+    // Lines stay short, since a mail program would wrap a long one out of its comment.
+    private static string Wrapped(string name, string? digits) =>
+        string.Concat((digits ?? "").Chunk(DigitsInLine).Select(line => $"# origin {name} {new string(line)}\n"));
 
     private static LicenseOrigin Read(string part)
     {
@@ -83,6 +109,8 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
         {
             Format = NumberIn(part.Split('.')[0]),
             Key = values["key"].FirstOrDefault(),
+            Proof = values.Contains("proof") ? string.Concat(values["proof"]) : null,
+            Succession = values.Contains("succession") ? string.Concat(values["succession"]) : null,
             Url = values["url"].FirstOrDefault(),
             AllowsPlainHttp = values["plain-http"].Any(),
             IsDeactivated = values["state"].Contains("deactivated"),
@@ -102,7 +130,8 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
 
     // Matches only the lines that Seatwarden writes, not a user's comment that happens to begin with "origin".
     private static Regex OwnLine => field ??= new(
-        @"^ *# *origin +(?:(?:token|issue|key|order-ends|url|plain-http|state) +\S*|licenses[0-9A-F ]*|check-in[-0-9 ]*) *$");
+        @"^ *# *origin +(?:(?:token|issue|key|order-ends|url|plain-http|state|proof|succession) +\S*"
+        + "|licenses[0-9A-F ]*|check-in[-0-9 ]*) *$");
 
     private static Regex Line => field ??= new("# *origin +([a-z-]+) +(.*)");
 }

@@ -29,7 +29,13 @@ internal static class KeyFile
         var foundKind = header.Groups[1].Value;
         if (!Words.Same(foundKind, kind))
         {
-            var instead = header.Success ? $", but a {foundKind}" : "";
+            var instead = foundKind switch
+            {
+                "" => "",
+                "origin" => ", but a license",
+                ['a', ..] => $", but an {foundKind}",
+                _ => $", but a {foundKind}",
+            };
             throw new LicensingException(ReturnCode.BadKey, $"{source} is not a Seatwarden {kind}{instead}.");
         }
 

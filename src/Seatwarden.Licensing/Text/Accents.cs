@@ -33,6 +33,11 @@ internal static class Accents
         return composed.ToString();
     }
 
+    /// <summary>Takes the accents off Latin, Greek and Cyrillic letters, for a search.</summary>
+    public static string Strip(string text) => string.Concat(Compose(text).Select(Bare));
+
+    private static char Bare(char letter) => BareLetters.TryGetValue(letter, out var plainer) ? Bare(plainer) : letter;
+
     // A plain loop avoids an allocation, since the names of every checkout pass through here.
     private static bool MayHaveMarks(string text)
     {
@@ -112,4 +117,9 @@ internal static class Accents
         '\u309A' => "はぱひぴふぷへぺほぽハパヒピフプヘペホポ",
         _ => "",
     };
+
+    private static Dictionary<char, char> BareLetters => field ??= Enumerable.Range(FirstMark, 0x32)
+        .SelectMany(mark => PairsFor((char)mark).Chunk(2))
+        .GroupBy(pair => pair[1])
+        .ToDictionary(same => same.Key, same => same.First()[0]);
 }

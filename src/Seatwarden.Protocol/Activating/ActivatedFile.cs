@@ -26,17 +26,17 @@ internal static class ActivatedFile
     }
 
     /// <summary>
-    /// Refuses a license signed with another key. Without the vendor's key, there is no telling whether the application or the
-    /// server would accept it.
+    /// Refuses a license signed with another key. Without the vendor's key, there is no telling whether the application would
+    /// accept it. A server is led to the new key.
     /// </summary>
     public static void CheckHasSameKey(LicenseOrigin before, LicenseDocument present, string path)
     {
-        if (before.Key is not null && present.Origins.Any(origin => origin.Key != before.Key))
+        if (before.Key is not null && present.Origins.Any(origin => origin.Key != before.Key && origin.Succession is null))
         {
             throw new LicensingException(
                 ReturnCode.BadKey,
                 $"The vendor has changed keys, so {path} was left as it is. Update the application, and then activate the "
-                + "order again into this file. That uses up nothing, and brings a server the credential that it needs.");
+                + "order again into this file. That uses up nothing.");
         }
     }
 

@@ -5,6 +5,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Protocol.Activating;
@@ -54,8 +55,11 @@ internal sealed class ActivationCall
     {
         var license = await SendAsync(operation, request, cancellation).ConfigureAwait(false);
         var document = LicenseDocument.Parse(license, "the answer");
+        var vendor = request is { FollowsSuccession: true, Vendor: { } known }
+            ? KeySuccession.Follow(known, document.Origins)
+            : request.Vendor;
         var flaws = document.Problems.Select(problem => problem.Error)
-            .Concat(document.Features.Select(feature => request.Vendor?.Verify(feature)));
+            .Concat(document.Features.Select(feature => vendor?.Verify(feature)));
         if (flaws.FirstOrDefault(error => error is not null) is { } flaw)
         {
             var hint = (operation, flaw.Code) is (ActivationXml.Refresh, ReturnCode.BadKey)
@@ -64,10 +68,7 @@ internal sealed class ActivationCall
             throw Failure("service", $"what it sent is not a valid license. {flaw.Message}{hint}", FailureReason.Other);
         }
 
-        // Strip any user and password from the URL, since everybody can read a license file.
-        var url = new UriBuilder(request.Url.Trim()) { UserName = "", Password = "" }.Uri;
-        var isPlain = url.Scheme == Uri.UriSchemeHttp && (request.AllowPlainHttp || !url.IsLoopback);
-        return license + LicenseOrigin.UrlLine(url.AbsoluteUri) + (isPlain ? LicenseOrigin.PlainHttpLine : "");
+        return license + LicenseOrigin.UrlLines(request.Url, request.AllowPlainHttp);
     }
 
     public static LicensingException Failure(string culprit, string why, FailureReason reason = FailureReason.Unreachable) =>
@@ -232,7 +233,9 @@ internal sealed class ActivationCall
                 $"{_proxy ?? "a gateway"} could not reach the service at {_url.Authority} (HTTP {status}).");
         }
 
-        var moved = response.Headers.Location is { } location ? $" It points to {location}." : "";
+        var moved = response.Headers.Location is { } location ? $" It points to {location}."
+            : _url.AbsolutePath.TrimEnd('/').EndsWith("/portal", StringComparison.Ordinal) ? " Leave /portal/ out."
+            : "";
         return Failure(
             "URL",
             $"{_url.GetLeftPart(UriPartial.Path)} is not a License Distribution Service (HTTP {status}).{moved}");

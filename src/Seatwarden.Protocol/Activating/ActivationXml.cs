@@ -1,7 +1,6 @@
 using System.Xml;
 using System.Xml.Linq;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Protocol.Activating;
@@ -14,7 +13,6 @@ internal static class ActivationXml
     /// <summary>The one operation that takes a token in place of the order's id.</summary>
     public const string Refresh = "Refresh";
 
-    private const int MaxOtherHostIds = 32;
     private static readonly XNamespace Soap = "http://schemas.xmlsoap.org/soap/envelope/";
     private static readonly XNamespace Service = "urn:seatwarden:activation:1";
 
@@ -22,23 +20,14 @@ internal static class ActivationXml
 
     public static string Request(string operation, ServiceRequest request)
     {
-        var orderId = UserText.OneLine((request.OrderId ?? "").ReplaceLineEndings(" ").Replace('\t', ' '));
-        XElement[] arguments = operation == Refresh ? [new(Service + "token", orderId)] :
-        [
-            new(Service + "orderId", orderId),
-            new(Service + "hostIds", string.Join(',', request.HostIds ?? [OwnIdFor(operation, request.Machine)])),
-            new(Service + "otherHostIds", request.HostIds is null ? string.Join(',', OwnIds(request.Machine)) : ""),
-        ];
-        var call = new XElement(Service + operation, arguments);
-        if (operation == Activate && request.HostIds is null)
-        {
-            var machine = ActivatingMachine.Of(request.Machine, request.Time, request.IsOfApplication) with
-            {
-                Keys = request.Vendor?.Fingerprints.ToArray(),
-            };
-            call.Add(new XElement(Service + "machine", machine.ToText()));
-        }
-
+        var arguments = operation == Refresh
+            ? ArgumentsOfRefresh(request)
+            : ArgumentsOf(MachineRequest.Of(request, activates: operation == Activate));
+        var call = new XElement(
+            Service + operation,
+            from argument in arguments
+            where argument.Value.Length > 0
+            select new XElement(Service + argument.Name, UserText.OneLine(argument.Value)));
         return new XElement(Soap + "Envelope", new XElement(Soap + "Body", call)).ToString();
     }
 
@@ -66,21 +55,18 @@ internal static class ActivationXml
         }
     }
 
-    // Any id will do to find an earlier activation, but a new one on an id that changes would be spent for nothing.
-    private static HostId OwnIdFor(string operation, Machine machine) =>
-        machine.LastingIds().FirstOrDefault()
-        ?? (operation == Activate ? null : machine.FindAll().FirstOrDefault()?.Id)
-        ?? throw ActivationCall.Failure(
-            "machine",
-            $"none of its ids lasts, so nothing was activated. {machine.Advice}",
-            FailureReason.WrongMachine);
+    private static (string Name, string Value)[] ArgumentsOfRefresh(ServiceRequest request) =>
+    [
+        ("token", request.OrderId),
+        ("proof", request.Origin?.Proof ?? ""),
+        ("keys", string.Join(',', request.Vendor?.Fingerprints ?? [request.Origin?.Key ?? ""])),
+    ];
 
-    // All of this machine's ids, so that the service still recognises it after a new network card, or if an earlier release
-    // activated it under another id.
-    private static IEnumerable<HostId> OwnIds(Machine machine) => machine.Find(HostIdType.MachineId)
-        .Concat(machine.Find(HostIdType.Ethernet).OrderByDescending(card => card.IsOffered))
-        .Select(found => found.Id)
-        .Union(machine.LastingIds())
-        .Where(id => !CardAddresses.IsShared(id.Value))
-        .Take(MaxOtherHostIds);
+    private static (string Name, string Value)[] ArgumentsOf(MachineRequest request) =>
+    [
+        ("orderId", request.OrderId),
+        ("hostIds", request.HostIds),
+        ("otherHostIds", request.OtherHostIds),
+        ("machine", request.Machine),
+    ];
 }

@@ -2,6 +2,7 @@ using System.Net;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Signing;
 
 namespace Seatwarden.Protocol.Activating;
 
@@ -15,6 +16,9 @@ internal sealed record ServiceRequest(string Url, string OrderId)
 
     public IReadOnlyList<HostId>? HostIds { get; init; }
 
+    /// <summary>More ids of the machine that <see cref="HostIds"/> names.</summary>
+    public IReadOnlyList<HostId> ListedHostIds { get; init; } = [];
+
     /// <summary>The machine that activates itself, unless <see cref="HostIds"/> names another.</summary>
     public Machine Machine { get; init; } = Machine.Current;
 
@@ -27,6 +31,12 @@ internal sealed record ServiceRequest(string Url, string OrderId)
 
     public VendorKey? Vendor { get; init; }
 
+    /// <summary>Whether a server asks, which accepts a later key that a <see cref="KeySuccession"/> leads to.</summary>
+    public bool FollowsSuccession { get; init; }
+
+    /// <summary>The origin of the license to refresh.</summary>
+    public LicenseOrigin? Origin { get; private init; }
+
     public bool AllowPlainHttp { get; init; }
 
     public TimeSpan Timeout { get; init; } = DefaultTimeout;
@@ -38,5 +48,5 @@ internal sealed record ServiceRequest(string Url, string OrderId)
 
     /// <summary>A refresh names no order. It shows the token that the activation left in the license.</summary>
     public static ServiceRequest ToRefresh(LicenseOrigin origin) =>
-        new(origin.Url ?? "", OrderId: origin.Token) { AllowPlainHttp = origin.AllowsPlainHttp };
+        new(origin.Url ?? "", OrderId: origin.Token) { AllowPlainHttp = origin.AllowsPlainHttp, Origin = origin };
 }

@@ -17,6 +17,9 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
 
     public IWebProxy? Proxy { get; init; }
 
+    /// <inheritdoc cref="ServiceRequest.FollowsSuccession"/>
+    public bool FollowsSuccession { get; init; }
+
     /// <summary>
     /// A refresh is due 15% to 35% into the license's days, which leaves more than half for an outage of the service. The jitter
     /// comes from the token, so all members of a HAL group get the same time. It is never due within the first day, when the
@@ -79,6 +82,7 @@ internal sealed class SubscriptionRefresher(RefreshedCopies copies, TimeProvider
         {
             Vendor = vendor,
             Proxy = Proxy,
+            FollowsSuccession = FollowsSuccession,
             OnRetryAfter = wait => PutOff(origin, wait),
         };
         var license = await ActivationCall.FetchAsync(ActivationXml.Refresh, request, cancellation).ConfigureAwait(false);

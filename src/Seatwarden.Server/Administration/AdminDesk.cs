@@ -1,4 +1,5 @@
 using Seatwarden.Configuration;
+using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;

@@ -1,3 +1,4 @@
+using Seatwarden.Hosting;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Seatwarden.Demand.Reporting;
+using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Logging;
 using Seatwarden.Protocol.Messages;

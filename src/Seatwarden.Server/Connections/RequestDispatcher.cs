@@ -1,3 +1,4 @@
+using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Messages;

@@ -1,4 +1,6 @@
+using System.Text.Json;
 using Seatwarden.Configuration.Licenses;
+using Seatwarden.Hosting;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Logging;
@@ -53,7 +55,8 @@ internal sealed class NoticeWatch(SeatService seats, string server, TimeProvider
                 var id = condition.After == TimeSpan.Zero ? condition.Key : $"{condition.Key} {standing.Began.UtcTicks}";
                 var notice = new Notice(
                     condition.Type, time.GetUtcNow(), $"{server}: {condition.Text}", new(condition.Data) { ["server"] = server });
-                standing.IsTold = NoteOutcome(await Webhook.TrySendAsync(_url, config.WebhookKey, id, notice));
+                var body = JsonSerializer.Serialize(notice, NoticeJson.Default.Notice);
+                standing.IsTold = NoteOutcome(await Webhook.TrySendAsync(_url, config.WebhookKey, id, body, notice.Timestamp));
             }
         }
     }

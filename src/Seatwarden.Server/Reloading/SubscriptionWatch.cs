@@ -18,7 +18,10 @@ internal sealed class SubscriptionWatch(
     public static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
     private readonly CancellationTokenSource _stopped = new();
-    private readonly SubscriptionRefresher _refresher = new(LicenseFiles.CopiesOf(loop.Setup.Config), time);
+    private readonly SubscriptionRefresher _refresher = new(LicenseFiles.CopiesOf(loop.Setup.Config), time)
+    {
+        FollowsSuccession = true,
+    };
     private readonly Dictionary<(string Token, int Issue), string> _failures = [];
 
     public async Task LookAsync()

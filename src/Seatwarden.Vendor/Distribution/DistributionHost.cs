@@ -5,49 +5,75 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Seatwarden.Hosting;
-using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
-using Seatwarden.Vendor.Orders;
+using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor.Activating;
+using Seatwarden.Vendor.Browsing;
+using Seatwarden.Vendor.Events;
 using Seatwarden.Vendor.ShopApi;
+using Seatwarden.Vendor.Storage;
+using Seatwarden.Web;
 using SoapCore;
 
 namespace Seatwarden.Vendor.Distribution;
 
-/// <summary>Runs the web servers of <c>lmxvendor serve</c>: the SOAP service for customers, and the shop's API.</summary>
-internal sealed class DistributionHost(DistributionOptions options, OrderDatabase orders, SigningKey key, ServiceLog log)
-    : IAsyncDisposable
+/// <summary>The addresses that the service has started on. Each is that of customers unless it has one of its own.</summary>
+internal sealed record ServiceUrls(string Url, string ApiUrl, string ConsoleUrl);
+
+/// <summary>Runs the web servers of <c>lmxvendor serve</c>, and decides which part of the service each address has.</summary>
+internal sealed class DistributionHost : IAsyncDisposable
 {
     private const int MaxConnections = 1000;
-
+    private readonly DistributionOptions _options;
+    private readonly OrderDatabase _orders;
+    private readonly KeyRing _keys;
+    private readonly ServiceLog _log;
+    private readonly ServiceMetrics _metrics;
+    private readonly ServiceHealth _health;
     private readonly List<WebApplication> _started = [];
+    private Announcer? _announcer;
 
-    private bool ApiSharesAddress => options.Listen.Port != 0 && options.Listen.Equals(options.ApiListen);
+    public DistributionHost(DistributionOptions options, OrderDatabase orders, KeyRing keys, ServiceLog log)
+    {
+        (_options, _orders, _keys, _log) = (options, orders, keys, log);
+        (_metrics, _health) = (new(orders, options.Certificate), new(orders, keys, log));
+    }
 
     /// <summary>
     /// Whether the customers' address is loopback with no proxy configured, so that only this machine reaches it.
     /// </summary>
-    private bool IsPrivate => IPAddress.IsLoopback(options.Listen.Address) && options is { BehindProxy: false, Proxies.Count: 0 };
+    private bool IsPrivate =>
+        IPAddress.IsLoopback(_options.Listen.Address) && _options is { BehindProxy: false, Proxies.Count: 0 };
 
-    /// <returns>The URL for customers, and the root of the API.</returns>
-    public async Task<(string Url, string ApiUrl)> StartAsync()
+    public async Task<ServiceUrls> StartAsync()
     {
         RefusePlainHttp();
-        var api = new ShopApiPipeline(orders, key.Public, LogRequest);
-        var url = await StartAsync(ForCustomers(api), options.Listen);
-        var apiUrl = url;
-        if (options.ApiListen is { } apart && !ApiSharesAddress)
-        {
-            var application = BuilderFor(apart).Build();
-            application.Use(RefuseForwardedPlainHttp);
-            application.Map(ShopApiPipeline.Root, api.Configure);
-            apiUrl = await StartAsync(application, apart);
-        }
-
-        log.Line($"Activating orders of {key.Public.Name} at {url}/ (WSDL at /?wsdl). Ready to serve...");
-        log.Line(options.ApiListen is null && !IsPrivate
+        List<(IPEndPoint Address, string Url)> bound = [];
+        var urls = new ServiceUrls(
+            await UrlOfAsync(_options.Listen) + "/",
+            await UrlOfAsync(_options.ApiListen) + ShopApiPipeline.Root,
+            await UrlOfAsync(_options.ConsoleListen) + $"{VendorConsole.Root}/");
+        _announcer = new(_orders);
+        _log.Line($"Activating orders of {_keys.Public.Name} at {urls.Url} (WSDL at /?wsdl). Ready to serve...");
+        _log.Line($"The customers' portal: {urls.Url}portal/");
+        _log.Line(_options.ConsoleListen is null && !IsPrivate
+            ? "The console is off. Give it an address with --console-listen."
+            : $"The console: {urls.ConsoleUrl}");
+        _log.Line(_options.ApiListen is null && !IsPrivate
             ? "The shop's API is off. Give it an address with --api-listen."
-            : $"The shop's API: {apiUrl}{ShopApiPipeline.Root}/openapi.json");
-        return (url + "/", apiUrl + ShopApiPipeline.Root);
+            : $"The shop's API: {urls.ApiUrl}/openapi.json");
+        return urls;
+
+        async Task<string> UrlOfAsync(IPEndPoint? own)
+        {
+            var address = own ?? _options.Listen;
+            if (!bound.Exists(other => IsSame(other.Address, address)))
+            {
+                bound.Add((address, await StartAsync(Build(address), address)));
+            }
+
+            return bound.Find(other => IsSame(other.Address, address)).Url;
+        }
     }
 
     public Task WaitForSignalAsync() => Task.WhenAll(_started.Select(application => application.WaitForShutdownAsync()));
@@ -58,7 +84,13 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
         {
             await application.DisposeAsync();
         }
+
+        await (_announcer?.DisposeAsync() ?? default);
     }
+
+    // Port 0 asks for any free port, so two such addresses are two.
+    private static bool IsSame(IPEndPoint one, IPEndPoint other) =>
+        ReferenceEquals(one, other) || (one.Port != 0 && one.Equals(other));
 
     private static Task NotFound(HttpContext context)
     {
@@ -66,14 +98,20 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
         return Task.CompletedTask;
     }
 
-    private IPAddress CallerOf(HttpContext? context) => Caller.AddressOf(context, options);
+    private IPAddress CallerOf(HttpContext? context) => Callers.AddressOf(context, _options);
 
-    private void LogRequest(HttpContext context, string what, string outcome) => log.Request(what, CallerOf(context), outcome);
+    private void LogRequest(HttpContext context, string what)
+    {
+        var status = context.Response.StatusCode;
+        _log.Request(what, CallerOf(context), status.Invariant());
+        _metrics.Count("api", status < 400 ? "done" : status < 500 ? "refused" : "failed");
+    }
 
     private void RefusePlainHttp()
     {
-        var open = Array.Find([options.Listen, options.ApiListen], one => one is not null && !IPAddress.IsLoopback(one.Address));
-        if (open is not null && options is { Certificate: null, AllowsPlainHttp: false })
+        IPEndPoint?[] addresses = [_options.Listen, _options.ApiListen, _options.ConsoleListen];
+        var open = Array.Find(addresses, one => one is not null && !IPAddress.IsLoopback(one.Address));
+        if (open is not null && _options is { Certificate: null, AllowsPlainHttp: false })
         {
             throw new LicensingException(
                 ReturnCode.InvalidParameter,
@@ -82,49 +120,71 @@ internal sealed class DistributionHost(DistributionOptions options, OrderDatabas
         }
     }
 
-    private bool HasApi(HttpContext context) =>
-        ApiSharesAddress || (options.ApiListen is null && IsPrivate && !Caller.IsForwarded(context.Request));
-
     // With a proxy on another machine, --allow-http covers only the hop from that proxy. Customers must still use HTTPS.
     private Task RefuseForwardedPlainHttp(HttpContext context, RequestDelegate next) =>
-        options is { AllowsPlainHttp: true, Proxies.Count: 0 } || !Caller.CameInTheClear(context.Request)
+        _options is { AllowsPlainHttp: true, Proxies.Count: 0 } || !Callers.CameInTheClear(context.Request)
             ? next(context)
             : RequestScreen.AnswerAsync(context, StatusCodes.Status403Forbidden, "Use https:// for this service.");
 
-    private WebApplication ForCustomers(ShopApiPipeline api)
+    private WebApplication Build(IPEndPoint address)
     {
-        var builder = BuilderFor(options.Listen);
-        var current = new HttpContextAccessor();
-        var service = new LicenseDistribution(orders, key, options.SiteTerms, CurrentCaller, options.Time, log);
+        var (builder, current) = (BuilderFor(address), new HttpContextAccessor());
+        var desk = new CustomerDesk(_orders, _keys, _log, _metrics);
         builder.Services
             .AddSoapCore()
             .AddSingleton<IHttpContextAccessor>(current)
-            .AddSingleton<ILicenseDistribution>(service);
-
-        var application = builder.Build();
+            .AddSingleton<ILicenseDistribution>(
+                new LicenseDistribution(desk, _options.SiteTerms, () => CallerOf(current.HttpContext)));
+        var (application, api) = (builder.Build(), new ShopApiPipeline(_orders, _keys.Public, LogRequest));
+        application.Map("/healthz", branch => branch.Run(context => RequestScreen.AnswerAsync(context, 200, "alive")));
+        application.Map("/readyz", branch => branch.Run(AnswerReadyAsync));
         application.Use(RefuseForwardedPlainHttp);
-        application.Map(ShopApiPipeline.Root, branch =>
-            api.Configure(branch.Use((context, next) => HasApi(context) ? next(context) : NotFound(context))));
-        application.Use(RequestScreen.RunAsync);
-        ((IApplicationBuilder)application).UseSoapEndpoint<ILicenseDistribution>(
-            "/",
-            new SoapEncoderOptions(),
-            SoapSerializer.DataContractSerializer);
+        MapPrivate("/metrics", _options.ApiListen, branch => branch.Run(ScrapeAsync));
+        MapPrivate(ShopApiPipeline.Root, _options.ApiListen, api.Configure);
+        MapPrivate(VendorConsole.Root, _options.ConsoleListen, new VendorConsole(_options, _orders, _log, api).Configure);
+        if (IsSame(address, _options.Listen))
+        {
+            application.Map(Portal.Root, branch => branch.Run(new Portal(desk, _options.SiteTerms, CallerOf).ServeAsync));
+            application.Use(RequestScreen.RunAsync);
+            ((IApplicationBuilder)application).UseSoapEndpoint<ILicenseDistribution>(
+                "/",
+                new SoapEncoderOptions(),
+                SoapSerializer.DataContractSerializer);
+        }
+
         return application;
 
-        IPAddress CurrentCaller() => CallerOf(current.HttpContext);
+        // A part without an address of its own is at the customers' address only for callers on this machine.
+        void MapPrivate(string path, IPEndPoint? own, Action<IApplicationBuilder> configure) => application.Map(path, branch =>
+            configure(branch.Use((context, next) =>
+                IsSame(own ?? _options.Listen, address)
+                && (own is not null || (IsPrivate && !Callers.IsForwarded(context.Request)))
+                    ? next(context)
+                    : NotFound(context))));
+    }
+
+    private async Task AnswerReadyAsync(HttpContext context)
+    {
+        var why = await _health.WhyNotReadyAsync();
+        await RequestScreen.AnswerAsync(context, why is null ? 200 : StatusCodes.Status503ServiceUnavailable, why ?? "ready");
+    }
+
+    private async Task ScrapeAsync(HttpContext context)
+    {
+        context.Response.ContentType = MetricsText.ContentType;
+        await context.Response.WriteAsync(_metrics.Scrape(isReady: await _health.WhyNotReadyAsync() is null));
     }
 
     private WebApplicationBuilder BuilderFor(IPEndPoint address)
     {
-        var limit = new ConnectionLimit(MaxConnections, "The service", log.Line, TimeProvider.System);
+        var limit = new ConnectionLimit(MaxConnections, "The service", _log.Line, TimeProvider.System);
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         ShopApiPipeline.AddServices(builder.Services);
         builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = RequestScreen.MaxBytes;
-            kestrel.Listen(address, listen => listen.UseLimit(limit).UseHttpsIfGiven(options.Certificate));
+            kestrel.Listen(address, listen => listen.UseLimit(limit).UseHttpsIfGiven(_options.Certificate));
         });
         return builder;
     }

@@ -1,5 +1,6 @@
 using System.Net;
-using System.Net.Security;
+using Seatwarden.Hosting;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Vendor.Kits;
 
 namespace Seatwarden.Vendor.Distribution;
@@ -14,8 +15,15 @@ internal sealed record DistributionOptions(IPEndPoint Listen)
     /// </summary>
     public IPEndPoint? ApiListen { get; init; }
 
+    /// <summary>Where the console is served, by the same rule as for <see cref="ApiListen"/>.</summary>
+    public IPEndPoint? ConsoleListen { get; init; }
+
+    public OpenIdSettings OpenId { get; init; } = new();
+
+    public IReadOnlyList<(string Group, AccountRole Role)> RolesOfGroups { get; init; } = [];
+
     /// <summary>The certificate for HTTPS, or null for plain HTTP.</summary>
-    public SslStreamCertificateContext? Certificate { get; init; }
+    public RenewingCertificate? Certificate { get; init; }
 
     /// <summary>
     /// Whether to trust X-Forwarded-For from a proxy on this machine, so that the log has each customer's address.
@@ -29,6 +37,4 @@ internal sealed record DistributionOptions(IPEndPoint Listen)
     public bool AllowsPlainHttp { get; init; }
 
     public SiteTerms SiteTerms { get; init; } = SiteTerms.Usual;
-
-    public TimeProvider Time { get; init; } = TimeProvider.System;
 }

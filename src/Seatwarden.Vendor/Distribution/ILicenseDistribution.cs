@@ -21,8 +21,12 @@ public interface ILicenseDistribution
 
     /// <summary>Returns the current license text of one activation.</summary>
     /// <param name="token">The token from the <c># origin</c> comments at the end of the license file.</param>
+    /// <param name="proof">
+    /// Optional: the proof from those comments, by which a restored database learns of the activation.
+    /// </param>
+    /// <param name="keys">Optional: the fingerprints of the vendor's keys that the machine accepts.</param>
     [OperationContract]
-    string Refresh(string? token);
+    string Refresh(string? token, string? proof, string? keys);
 
     /// <summary>Returns the text of the server credential for an activation of a network license.</summary>
     /// <inheritdoc cref="Activate" path="/param[@name!='machine']"/>

@@ -10,7 +10,8 @@ internal static class RequestScreen
 
     private const int MaxDepth = 16;
     private const string Greeting =
-        "This is a Seatwarden License Distribution Service. Use lmxendutil -activate with this URL, or see ?wsdl.";
+        "This is a Seatwarden License Distribution Service. Use lmxendutil -activate with this URL, or see ?wsdl. "
+        + "The customers' portal is at portal/.";
 
     public static async Task RunAsync(HttpContext context, RequestDelegate next)
     {

@@ -1,6 +1,7 @@
 using System.Net;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.Distribution;
 
@@ -12,7 +13,7 @@ internal sealed class ServiceLog(Stream output, TimeProvider time) : IDisposable
     public void Line(string text) => _sink.Add(UserText.OneLine(text) + "\n");
 
     public void Request(string what, IPAddress caller, string outcome) =>
-        Line($"[{time.GetLocalNow().ToSecond()}] {what} from {caller}: {outcome}");
+        Line(OrderId.Masked($"[{time.GetLocalNow().ToSecond()}] {what} from {caller}: {outcome}"));
 
     public void Dispose() => _sink.Dispose();
 }

@@ -14,7 +14,7 @@ using static Seatwarden.Vendor.Hardware.TokenSession;
 namespace Seatwarden.Vendor.Hardware;
 
 /// <summary>A vendor's private key on a PKCS#11 token. Messages never quote the URI, since it may contain the PIN.</summary>
-internal sealed class HardwareKey
+internal sealed class HardwareKey : IDisposable
 {
     private const string Scheme = "pkcs11:";
     private const int PointLength = 65;
@@ -49,20 +49,43 @@ internal sealed class HardwareKey
     public SigningKey Load(VendorKey? given, Action<string> warn)
     {
         var vendor = given ?? Use(token => new VendorKey((StoredCertificate(token) ?? CertificateByLabel(token, warn)).RawData));
-        var probe = "Seatwarden key check"u8.ToArray();
-        var signature = Sign(probe);
-        return vendor.Each.FirstOrDefault(key => key.Certificate.Signed(probe, signature)) is { } own
+        return vendor.Each.FirstOrDefault(key => IsOwn(key.Certificate)) is { } own
             ? new SigningKey(Sign, own)
-            : throw Failure($"it does not belong to {(given is null ? "its certificate on the token" : "--vendor-key")}.");
+            : throw Failure("it does not belong to --vendor-key.");
     }
 
-    /// <summary>Makes the key on the token, unless it is there, and stores the vendor's certificate beside it.</summary>
-    public VendorKey Initialise(string vendor)
+    /// <summary>
+    /// Makes the key on the token, unless it is there, and stores the vendor's certificate beside it if it can.
+    /// </summary>
+    /// <param name="vendor">The vendor's name.</param>
+    /// <param name="warn">Is called if the token does not store the certificate.</param>
+    public VendorKey Initialise(string vendor, Action<string> warn)
     {
         var name = Names.Vendor(vendor);
         var label = _uri.Object ?? throw Failure("give the key a label, with object= in the URI.");
-        var certificate = Use(token => FindOrMakeCertificate(token, name, label), SessionType.ReadWrite);
+        var certificate = Use(token => FindOrMakeCertificate(token, name, label, warn), SessionType.ReadWrite);
         return certificate.Name == name ? new VendorKey(certificate.RawData) : throw Failure($"it is {certificate.Name}'s.");
+    }
+
+    public void Dispose()
+    {
+        lock (_gate)
+        {
+            _token?.Dispose();
+            _token = null;
+        }
+    }
+
+    private static Certificate? TryParse(byte[] certificate)
+    {
+        try
+        {
+            return Certificate.Parse(certificate);
+        }
+        catch (CryptographicException)
+        {
+            return null;
+        }
     }
 
     private static IObjectAttribute[] Naming(string label, byte[] id) =>
@@ -75,7 +98,7 @@ internal sealed class HardwareKey
         out _,
         out _);
 
-    private Certificate FindOrMakeCertificate(TokenSession token, string vendor, string label)
+    private Certificate FindOrMakeCertificate(TokenSession token, string vendor, string label, Action<string> warn)
     {
         if (PrivateKeys(token).Count == 0)
         {
@@ -88,41 +111,76 @@ internal sealed class HardwareKey
         }
 
         var made = Certificates.OfVendor(vendor, PublicKey(token), Sign);
-        token.Session.CreateObject(
-        [
-            .. Naming(label, token.Read(PrivateKey(token), CKA.CKA_ID)),
-            Attribute(CKA.CKA_CLASS, CKO.CKO_CERTIFICATE),
-            Attribute(CKA.CKA_CERTIFICATE_TYPE, CKC.CKC_X_509),
-            Attribute(CKA.CKA_SUBJECT, made.Structure.Subject.GetDerEncoded()),
-            Attribute(CKA.CKA_VALUE, made.RawData),
-        ]);
+        if (!IsOwn(made))
+        {
+            throw Failure("the public key beside it on the token is that of another key.");
+        }
+        try
+        {
+            // A smart card has room for one certificate beside a key, and another program may depend on the one that is there.
+            if (Companions(token, CKO.CKO_CERTIFICATE).Count == 0)
+            {
+                Store(token, made, label);
+                return made;
+            }
+        }
+        catch (Pkcs11Exception)
+        {
+            // A key service in a cloud stores keys and nothing else.
+        }
+
+        warn("The token does not store our certificate, so give the .pub file as --vendor-key to each command.");
         return made;
     }
 
-    private Certificate? StoredCertificate(TokenSession token) =>
-        Companion(token, CKO.CKO_CERTIFICATE) is { } found ? Certificate.Parse(token.Read(found, CKA.CKA_VALUE)) : null;
+    private void Store(TokenSession token, Certificate certificate, string label) => token.Session.CreateObject(
+    [
+        .. Naming(label, token.Read(PrivateKey(token), CKA.CKA_ID)),
+        Attribute(CKA.CKA_CLASS, CKO.CKO_CERTIFICATE),
+        Attribute(CKA.CKA_CERTIFICATE_TYPE, CKC.CKC_X_509),
+        Attribute(CKA.CKA_SUBJECT, certificate.Structure.Subject.GetDerEncoded()),
+        Attribute(CKA.CKA_VALUE, certificate.RawData),
+    ]);
+
+    // Another tool's certificate could not sign servers' credentials, and one that is left from an earlier key verifies nothing.
+    private Certificate? StoredCertificate(TokenSession token) => Companions(token, CKO.CKO_CERTIFICATE)
+        .Select(found => TryParse(token.Read(found, CKA.CKA_VALUE)))
+        .FirstOrDefault(certificate => certificate is not null && Certificates.IsOfVendor(certificate) && IsOwn(certificate));
+
+    private bool IsOwn(Certificate certificate)
+    {
+        var probe = "Seatwarden key check"u8.ToArray();
+        return certificate.Signed(probe, Sign(probe));
+    }
 
     private Certificate CertificateByLabel(TokenSession token, Action<string> warn)
     {
         var name = Names.Vendor(Encoding.UTF8.GetString(token.Read(PrivateKey(token), CKA.CKA_LABEL)));
-        warn($"The key has no certificate, so its label is taken for the vendor's name: {name}. Add --vendor-key.");
+        warn($"The key has no certificate of ours, so its label is taken for the vendor's name: {name}. Add --vendor-key.");
         return Certificates.OfVendor(name, PublicKey(token), Sign);
     }
 
     private ECPublicKeyParameters PublicKey(TokenSession token)
     {
-        var found = Companion(token, CKO.CKO_PUBLIC_KEY) ?? throw Failure("the token lacks its public half. Add --vendor-key.");
+        // A smart card may have the public half only in its certificate.
+        if (Companions(token, CKO.CKO_PUBLIC_KEY) is not [var found, ..])
+        {
+            return Companions(token, CKO.CKO_CERTIFICATE).Select(one => TryParse(token.Read(one, CKA.CKA_VALUE)))
+                .FirstOrDefault(certificate => certificate is not null && IsOwn(certificate))?.PublicKey
+                ?? throw Failure("the token lacks its public half. Add --vendor-key.");
+        }
+
         var point = token.Read(found, CKA.CKA_EC_POINT);
         // The point should be wrapped in a DER octet string, but some drivers return it bare.
         point = point.Length == PointLength ? point : Asn1OctetString.GetInstance(point).GetOctets();
         return new(P256.Curve.Curve.DecodePoint(point), P256.Curve);
     }
 
-    private IObjectHandle? Companion(TokenSession token, CKO kind)
+    private List<IObjectHandle> Companions(TokenSession token, CKO kind)
     {
         var key = PrivateKey(token);
         var link = token.Read(key, CKA.CKA_ID).Length > 0 ? CKA.CKA_ID : CKA.CKA_LABEL;
-        return token.Find(kind, Attribute(link, token.Read(key, link))).FirstOrDefault();
+        return token.Find(kind, Attribute(link, token.Read(key, link)));
     }
 
     private List<IObjectHandle> PrivateKeys(TokenSession token)
@@ -144,7 +202,7 @@ internal sealed class HardwareKey
     };
 
     private byte[] Sign(byte[] content) =>
-        Use(token => token.Session.Sign(Mechanism(CKM.CKM_ECDSA), PrivateKey(token), Hashes.Sha256(content)));
+        Use(token => token.Sign(PrivateKey(token), Hashes.Sha256(content), () => _pin.Value));
 
     /// <summary>
     /// Runs work in the token's session. If an open session fails, it retries once in a new one, since the token may have been
@@ -162,12 +220,12 @@ internal sealed class HardwareKey
             }
             catch (Pkcs11Exception e) when (e.RV is CKR.CKR_PIN_INCORRECT or CKR.CKR_PIN_LEN_RANGE or CKR.CKR_PIN_LOCKED)
             {
+                Dispose();
                 throw _refusedPin = Failure($"the token refuses the PIN ({e.RV}).");
             }
             catch (Pkcs11Exception e)
             {
-                _token?.Dispose();
-                _token = null;
+                Dispose();
                 return wasOpen ? Use(work, type) : throw Failure($"its driver answers {e.Method} with {e.RV}.");
             }
             catch (Exception e) when (e is CryptographicException or FormatException)

@@ -75,10 +75,33 @@ internal sealed class TokenSession : IDisposable
     public List<IObjectHandle> Find(CKO kind, params IEnumerable<IObjectAttribute> traits) =>
         Session.FindAllObjects([Attribute(CKA.CKA_CLASS, kind), .. traits]);
 
-    public byte[] Read(IObjectHandle item, CKA name) => Session.GetAttributeValue(item, [name])[0].GetValueAsByteArray() ?? [];
+    /// <returns>Nothing if the token does not have that attribute.</returns>
+    public byte[] Read(IObjectHandle item, CKA name) =>
+        Session.GetAttributeValue(item, [name]) is [{ CannotBeRead: false } value] ? value.GetValueAsByteArray() ?? [] : [];
 
-    /// <summary>Unloads the driver, which also ends the session.</summary>
-    public void Dispose() => _module.Dispose();
+    /// <summary>
+    /// A key with CKA_ALWAYS_AUTHENTICATE, as in a YubiKey's slot for signing, wants the PIN with each signature.
+    /// </summary>
+    public byte[] Sign(IObjectHandle key, byte[] digest, Func<string> pin) =>
+        Read(key, CKA.CKA_ALWAYS_AUTHENTICATE) is [not 0]
+            ? Session.Sign(Mechanism(CKM.CKM_ECDSA), key, pin(), digest)
+            : Session.Sign(Mechanism(CKM.CKM_ECDSA), key, digest);
+
+    /// <summary>Logs out and finalises the driver. Some tokens, such as a TPM, run out of sessions otherwise.</summary>
+    public void Dispose()
+    {
+        Array.ForEach([Session.Logout, Session.Dispose, _module.Dispose], (Action step) =>
+        {
+            try
+            {
+                step();
+            }
+            catch (Pkcs11Exception)
+            {
+                // The token is gone already, and the other steps still free what they can.
+            }
+        });
+    }
 
     private static IPkcs11Library LoadModule(Pkcs11Uri uri)
     {

@@ -15,6 +15,9 @@ internal sealed record NewOrder : OrderEdit
     {
     }
 
+    [Description("Only to enter an order again that a restore has lost. Its machines then come back by themselves.")]
+    public string? Id { get; init; }
+
     [Description("The END of its licenses.")]
     public DateOnly? Expires { get; init; }
 

@@ -1,5 +1,6 @@
 using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 
@@ -29,6 +30,14 @@ internal sealed record Order(string Id, string TemplateText)
     {
     }
 
+    /// <summary>The row's number, or 0 until the order is saved.</summary>
+    public long Number { get; init; }
+
+    public string? Product { get; init; }
+
+    /// <summary>How many of its activations are in use. The database keeps the count.</summary>
+    public int Used { get; init; }
+
     /// <summary>How many machines may be activated at a time.</summary>
     public int Activations { get; init; } = 1;
 
@@ -56,7 +65,13 @@ internal sealed record Order(string Id, string TemplateText)
 
     public bool IsDisabled { get; init; }
 
-    public Template Template => Template.Parse(TemplateText, $"order {Id}");
+    public Template Template => ParsedTemplates.Of(TemplateText);
+
+    /// <summary>A name for the order that is no secret, for addresses, licenses and accounts that only read.</summary>
+    public string Reference => Convert.ToHexStringLower(Hashes.Sha256($"Seatwarden order {Id}"), 0, 8);
+
+    /// <summary>The last day for all of its machines, unless it never ends or each has days of its own.</summary>
+    public DateOnly? Ends => Enumerable.Min([Expires, LastEndOf(Template.Features)]);
 
     public string TypeNames => NamesOf(HostIdTypes);
 
@@ -90,6 +105,7 @@ internal sealed record Order(string Id, string TemplateText)
             { Days: < 1 or > MaxDays } or { CheckInDays: < 1 or > MaxDays } => $"A number of days is from 1 to {MaxDays}.",
             { HostIdTypes: [] } => "An order needs at least one hostid type.",
             { Customer.Length: > MaxCustomerLength } => $"A customer has at most {MaxCustomerLength} characters.",
+            _ when (Customer + TemplateText).Contains('\0') => "A text has a NUL character.",
             _ => null,
         };
         if (mistake is not null)
@@ -97,6 +113,21 @@ internal sealed record Order(string Id, string TemplateText)
             throw Mistake(mistake);
         }
     }
+
+    /// <exception cref="LicensingException">One of its features could never be checked out.</exception>
+    public void CheckCanWork()
+    {
+        var isMixed = Template.Features.Any(feature => feature.IsHal) && Template.Features.Any(one => one is { IsHal: false });
+        var why = Template.DeadTokens is [var dead, ..] ? dead
+            : isMixed ? "It is locked to the three servers of a HAL group, so every feature needs HAL_SERVERS = 3."
+            : null;
+        if (why is not null)
+        {
+            throw new LicensingException(ReturnCode.BadLicfile, why);
+        }
+    }
+
+    public bool Sells(string feature) => Template.Features.Any(own => Words.Same(own.Name, feature));
 
     public void CheckIsOpen(DateOnly today)
     {
@@ -144,8 +175,7 @@ internal sealed record Order(string Id, string TemplateText)
     public DateOnly? EndFrom(DateOnly today) => Days is { } days ? today.AddDays(days) : Expires;
 
     /// <summary>The last day that has been paid for, or null if the activation never ends.</summary>
-    public DateOnly? LastDayOf(OrderActivation activation) =>
-        Enumerable.Min([Days is null ? Expires : activation.End, LastEndOf(Template.Features)]);
+    public DateOnly? LastDayOf(ActivatedMachine machine) => Enumerable.Min([Days is null ? null : machine.LastDay, Ends]);
 
     /// <summary>The template as it is signed for one machine.</summary>
     public Template TemplateFor(IReadOnlyList<HostId> ids, DateOnly? end) =>

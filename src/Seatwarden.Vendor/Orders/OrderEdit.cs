@@ -8,6 +8,9 @@ namespace Seatwarden.Vendor.Orders;
 /// <summary>The terms that can be changed after the sale. Those that are null stay as they are.</summary>
 internal record OrderEdit
 {
+    [Description("A product, whose template and terms count where no others are given.")]
+    public string? Product { get; init; }
+
     [Description("License text without KEY.")]
     public string? Template { get; init; }
 
@@ -32,6 +35,7 @@ internal record OrderEdit
     public Order ApplyTo(Order order) => order with
     {
         TemplateText = Template ?? order.TemplateText,
+        Product = Product ?? order.Product,
         Customer = Customer ?? order.Customer,
         Activations = Activations ?? order.Activations,
         HostIdTypes = HostIdTypes?.Select(name => HostId.ParseType(name ?? "")).Distinct().ToArray() ?? order.HostIdTypes,
@@ -45,6 +49,7 @@ internal record OrderEdit
     {
         (string Name, object? Value)[] terms =
         [
+            ("product", Product),
             ("template", Template is null ? null : Summary(Issuing.Templates.Template.Parse(Template, "the template"))),
             ("customer", Customer),
             ("activations", Activations),

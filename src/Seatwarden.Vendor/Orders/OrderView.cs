@@ -1,30 +1,35 @@
 using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
-using System.Diagnostics.CodeAnalysis;
-using System.Globalization;
-using System.Text.Json;
-using System.Text.Json.Serialization;
+using Seatwarden.Vendor.Storage;
 
 namespace Seatwarden.Vendor.Orders;
 
-/// <summary>An order as JSON, for the API and for --json. It has no token and no credential.</summary>
-internal sealed class OrderView(OrderDatabase database, Order order)
+/// <summary>An order as JSON, for the API, the console and --json. It has no token and no credential.</summary>
+internal sealed class OrderView(
+    Order order,
+    IEnumerable<ActivatedMachine> machines,
+    IEnumerable<OrderEvent> history,
+    DateOnly today)
 {
-    private static readonly JsonSerializerOptions Json = Configure(new() { WriteIndented = true });
+    private const int PageSize = 500;
 
-    private readonly List<OrderActivation> _activations = database.ActivationsOf(order);
+    private bool _hidesId;
 
-    [Description("As good as a license.")]
-    public string Id => order.Id;
+    [Description("As good as a license. A key that only reads gets its first five characters.")]
+    public string Id => _hidesId ? OrderId.ForLog(order.Id) : order.Id;
+
+    [Description("Names the order in this API as its id does, and is no secret.")]
+    public string Reference => order.Reference;
 
     public string Customer => order.Customer;
+
+    public string? Product => order.Product;
 
     [AllowedValues("open", "ended", "disabled")]
     public string State => order switch
     {
         { IsDisabled: true } => "disabled",
-        _ when order.Expires < database.Today || Order.LastEndOf(order.Template.Features) < database.Today => "ended",
-        _ when SlotsThatHaveRunOut >= order.Activations => "ended",
+        _ when order.Ends < today || SlotsThatHaveRunOut >= order.Activations => "ended",
         _ => "open",
     };
 
@@ -34,11 +39,14 @@ internal sealed class OrderView(OrderDatabase database, Order order)
 
     public int Activations => order.Activations;
 
-    public int ActivationsUsed => _activations.Count(activation => activation.IsInUse);
+    public int ActivationsUsed => order.Used;
 
     public string[] HostIdTypes => order.TypeNames.Split(',');
 
     public DateOnly? Expires => order.Expires;
+
+    [Description("The last day for all of its machines, by expires or by the template.")]
+    public DateOnly? Ends => order.Ends;
 
     public int? Days => order.Days;
 
@@ -48,51 +56,96 @@ internal sealed class OrderView(OrderDatabase database, Order order)
 
     public int? Deactivations => order.Deactivations;
 
-    public int DeactivationsUsed => _activations.Count(activation => activation.WasReleasedByCustomer);
+    public int DeactivationsUsed => machines.Count(machine => machine.WasReleasedByCustomer);
 
-    public IEnumerable<MachineView> Machines => _activations.Select(activation => new MachineView(
-        activation.HostIds,
-        InUtc(activation.Activated).Value,
-        activation.LicenseEnd,
-        InUtc(activation.Refreshed),
-        InUtc(activation.Released)));
+    public IEnumerable<MachineView> Machines => machines.Select(machine => new MachineView(
+        machine.HostIds,
+        OrderJson.InUtc(machine.Activated).Value,
+        machine.LicenseEnd,
+        OrderJson.InUtc(machine.Refreshed),
+        OrderJson.InUtc(machine.Released),
+        WorksUntil(machine)));
 
     public IEnumerable<EventView> History =>
-        database.HistoryOf(order).Select(step => new EventView(InUtc(step.Time).Value, step.Actor, step.Action, step.Detail));
+        history.Select(step => new EventView(OrderJson.InUtc(step.Time).Value, step.Actor, step.Action, step.Detail));
 
     [Description("What may not be as it was meant.")]
-    public IEnumerable<string> Warnings => order.Template.Warnings(database.Today).Concat(Sales.Warnings(order, database.Today));
+    public IEnumerable<string> Warnings => order.Template.Warnings(today).Concat(Sales.Warnings(order, today));
 
-    private int SlotsThatHaveRunOut => order.Days is null
-        ? 0
-        : _activations.Where(activation => activation.End < database.Today).DistinctBy(activation => activation.Slot).Count();
+    private int SlotsThatHaveRunOut =>
+        order.Days is null ? 0 : machines.Where(machine => machine.LastDay < today).DistinctBy(machine => machine.Slot).Count();
 
-    public static string Serialize<T>(T value) => JsonSerializer.Serialize(value, Json) + "\n";
+    public static OrderView Of(OrderDatabase database, Order order, bool seesId = true) =>
+        database.Reading(() => OfRun(database, [database.OrderNumbered(order.Number)], seesId)[0]);
 
-    /// <summary>
-    /// Sets the API's JSON options. Reading is strict, since ignoring a misspelt field would sell the wrong terms.
-    /// </summary>
-    public static JsonSerializerOptions Configure(JsonSerializerOptions options)
+    /// <summary>Lists all orders a page at a time, so that neither memory grows nor a slow reader holds the service up.</summary>
+    public static IEnumerable<OrderView> OfAll(OrderDatabase database)
     {
-        options.PropertyNamingPolicy = JsonNamingPolicy.CamelCase;
-        options.PropertyNameCaseInsensitive = false;
-        options.NumberHandling = JsonNumberHandling.Strict;
-        options.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
-        options.RespectRequiredConstructorParameters = true;
-        options.AllowDuplicateProperties = false;
-        return options;
+        for (var page = PageAfter(0); page is [.., var last]; page = PageAfter(last.Number))
+        {
+            foreach (var view in page)
+            {
+                yield return view;
+            }
+        }
+
+        List<OrderView> PageAfter(long number) =>
+            database.Reading(() => OfRun(database, database.Page(customer: null, number, PageSize), seesIds: true));
     }
 
-    [return: NotNullIfNotNull(nameof(stored))]
-    private static DateTime? InUtc(string? stored) =>
-        stored is null ? null : DateTime.SpecifyKind(DateTime.Parse(stored, CultureInfo.InvariantCulture), DateTimeKind.Utc);
+    private long Number => order.Number;
+
+    private static List<OrderView> OfRun(OrderDatabase database, List<Order> run, bool seesIds)
+    {
+        var (first, last) = run is [] ? (0, 0) : (run[0].Number, run[^1].Number);
+        var machines = database.MachinesOf(first, last).ToLookup(machine => machine.OrderNumber);
+        var events = database.HistoryOf(first, last).ToLookup(step => step.OrderNumber);
+        return run.ConvertAll(one => new OrderView(one, machines[one.Number], events[one.Number], database.Today)
+        {
+            _hidesId = !seesIds,
+        });
+    }
+
+    // A license that is out cannot be taken back, and one that may be refreshed lasts as long as it is paid for.
+    private DateOnly? WorksUntil(ActivatedMachine machine) => order.LastDayOf(machine) switch
+    {
+        _ when !machine.IsInUse || order.IsDisabled || machine.LicenseEnd is null => machine.LicenseEnd,
+        var paid => paid < machine.LicenseEnd ? machine.LicenseEnd : paid,
+    };
 
     internal sealed record MachineView(
         string HostIds,
         DateTime Activated,
         [property: Description("Of the last license that it was given.")] DateOnly? End,
         DateTime? Refreshed,
-        DateTime? Released);
+        DateTime? Released,
+        [property: Description("The last day on which it works, if it refreshes. Null for no end.")] DateOnly? WorksUntil);
 
     internal sealed record EventView(DateTime Time, string Actor, string Action, string Detail);
+}
+
+/// <summary>An order as a list shows it.</summary>
+internal sealed record OrderSummary(
+    string Id,
+    string Reference,
+    string Customer,
+    string? Product,
+    IEnumerable<string> Features,
+    int Activations,
+    int ActivationsUsed,
+    DateOnly? Ends,
+    int? Days,
+    bool Disabled)
+{
+    public static OrderSummary Of(Order order, bool seesId) => new(
+        seesId ? order.Id : OrderId.ForLog(order.Id),
+        order.Reference,
+        order.Customer,
+        order.Product,
+        order.Template.Features.Select(feature => feature.Name).Distinct(),
+        order.Activations,
+        order.Used,
+        order.Ends,
+        order.Days,
+        order.IsDisabled);
 }

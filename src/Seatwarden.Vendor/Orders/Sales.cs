@@ -1,5 +1,7 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Activating;
+using Seatwarden.Vendor.Storage;
 
 namespace Seatwarden.Vendor.Orders;
 
@@ -8,20 +10,22 @@ internal sealed class Sales(OrderDatabase database, string actor)
 {
     public Order Add(NewOrder terms) => database.InTransaction(() =>
     {
-        var template = terms.Template ?? throw Order.Mistake("An order needs a template.");
-        var order = terms.ApplyTo(new Order(OrderId.New(), template) { Expires = terms.Expires, Days = terms.Days });
-        order.CheckTerms();
-        return Save(order, "add", terms.Describe());
+        var product = new Products(database, actor).Named(terms.Product);
+        var template = terms.Template ?? product?.Template ?? throw Order.Mistake("An order needs a template or a product.");
+        var order = new Order(terms.Id is { } id ? Unused(id) : OrderId.New(), template)
+        {
+            Expires = terms.Expires,
+            Days = terms.Days ?? (terms.Expires is null ? product?.Days : null),
+        };
+        return Save(Edited(order, terms, product), "add", terms.Describe());
     });
 
     public Order Change(string id, OrderEdit edit) => Update(id, before =>
     {
-        var order = edit.ApplyTo(before);
-        order.CheckTerms();
-        var inUse = database.ActivationsOf(order).Count(activation => activation.IsInUse);
-        if (order.Activations < inUse)
+        var order = Edited(before, edit, new Products(database, actor).Named(edit.Product));
+        if (order.Activations < order.Used)
         {
-            throw Order.Mistake($"{inUse} of its activations are in use. Release some first.");
+            throw Order.Mistake($"{order.Used} of its activations are in use. Release some first.");
         }
 
         return edit.Describe() is { Length: > 0 } what
@@ -44,20 +48,25 @@ internal sealed class Sales(OrderDatabase database, string actor)
     /// <returns>The hostids of the activation that was freed.</returns>
     public string Release(string id, string? hostIds) => Update(id, order =>
     {
-        var inUse = database.ActivationsOf(order).FindAll(activation => activation.IsInUse);
-        if (hostIds is null && inUse.Count != 1)
+        if (hostIds is null && order.Used != 1)
         {
-            throw Order.Mistake($"It has {inUse.Count} machines. Name one by its hostid, as the order shows it.");
+            throw Order.Mistake($"It has {order.Used} machines. Name one by its hostid, as the order shows it.");
         }
 
-        var released = hostIds is null ? inUse[0] : inUse.Find(activation => activation.IsOn(HostId.ParseList(hostIds)))
-            ?? throw Order.Refusal(FailureReason.NotActivated, $"It has no activation for {UserText.Quote(hostIds)}.");
-        database.Save(released with { Released = database.Now });
+        var candidates = hostIds is null
+            ? database.InUseOf(order, 1)
+            : database.ActivationsOn(order, MachineRequest.Typed(id, hostIds).AllIds);
+        var released = candidates.Find(activation => activation.IsInUse)
+            ?? throw Order.Refusal(FailureReason.NotActivated, $"It has no activation for {UserText.Quote(hostIds ?? "")}.");
+        database.Save(order, released with { Released = database.Now });
         database.Record(order, actor, "release", released.HostIds);
         return released.HostIds;
     });
 
-    public Order Require(string id) => database.Find(id) ?? throw Order.Mistake($"There is no order {OrderId.ForLog(id)}");
+    /// <summary>The vendor may name an order by its id or by its reference.</summary>
+    public Order? Find(string id) => database.Find(id) ?? database.FindByReference(id);
+
+    public Order Require(string id) => Find(id) ?? throw Order.Mistake($"There is no order {OrderId.ForLog(id)}");
 
     /// <summary>Warns of terms that are valid but probably not what the vendor meant.</summary>
     public static IEnumerable<string> Warnings(Order order, DateOnly today)
@@ -97,12 +106,36 @@ internal sealed class Sales(OrderDatabase database, string actor)
         bool Moves(Feature feature) => feature.End >= endOfSale && feature.End < expires;
     }
 
+    private static Order Edited(Order before, OrderEdit edit, ProductTerms? product)
+    {
+        var order = edit.ApplyTo(product?.ForOrder().ApplyTo(before) ?? before) with
+        {
+            Product = product?.Name ?? before.Product,
+        };
+        order.CheckTerms();
+
+        // An order from before this check can still be changed in its other terms.
+        if (edit.Template is not null)
+        {
+            order.CheckCanWork();
+        }
+
+        return order;
+    }
+
+    private string Unused(string id) => id switch
+    {
+        _ when !OrderId.IsWhole(id) => throw Order.Mistake("That is not a whole order id. Leave it out to get a new one."),
+        _ when database.Find(id) is not null => throw Order.Mistake("There is an order with that id already."),
+        _ => OrderId.Normalise(id),
+    };
+
     private T Update<T>(string id, Func<Order, T> change) => database.InTransaction(() => change(Require(id)));
 
     private Order Save(Order order, string action, string detail)
     {
-        database.Save(order);
-        database.Record(order, actor, action, detail);
-        return order;
+        var saved = database.Save(order);
+        database.Record(saved, actor, action, detail);
+        return saved;
     }
 }

@@ -14,7 +14,7 @@ internal sealed record Answer(int Status, string Json) : IResult
 
     public bool IsProblem => Status >= 400;
 
-    public static Answer Of<T>(T value, int status = StatusCodes.Status200OK) => new(status, OrderView.Serialize(value));
+    public static Answer Of<T>(T value, int status = StatusCodes.Status200OK) => new(status, OrderJson.Serialize(value));
 
     public static Answer Problem(int status, string detail) =>
         Of(new Problem(status, ReasonPhrases.GetReasonPhrase(status), detail), status);

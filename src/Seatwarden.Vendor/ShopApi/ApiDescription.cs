@@ -1,8 +1,8 @@
 using System.ComponentModel.DataAnnotations;
 using System.Text.Json.Nodes;
-using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
+using Seatwarden.Protocol.Messages;
 using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.ShopApi;
@@ -17,11 +17,16 @@ internal static class ApiDescription
         [typeof(OrderView.MachineView)] = "Machine",
         [typeof(OrderView.EventView)] = "Event",
         [typeof(OrderEdit)] = "OrderChange",
+        [typeof(ProductTerms)] = "Product",
         [typeof(NoFields)] = null,
     };
 
-    private static readonly Type[] Responses =
-        [typeof(OrderView), typeof(OrderView.MachineView), typeof(OrderView.EventView), typeof(OrderPage), typeof(Problem)];
+    private static readonly Type[] Requests =
+    [
+        typeof(NewOrder), typeof(OrderEdit), typeof(Renewal), typeof(Release), typeof(Search), typeof(NoFields),
+        typeof(ProductTerms),
+        typeof(NewWebhook), typeof(NewAccount),
+    ];
 
     public static void Configure(OpenApiOptions options)
     {
@@ -36,17 +41,13 @@ internal static class ApiDescription
     private static Task DescribeSchemaAsync(OpenApiSchema schema, OpenApiSchemaTransformerContext context, CancellationToken _)
     {
         var type = context.JsonTypeInfo.Type;
-        if (Responses.Contains(type))
+        if (type.Assembly == typeof(Order).Assembly && !type.IsArray && !Requests.Contains(type))
         {
             schema.Required = schema.Properties?.Keys.ToHashSet();
 
             // A later release may add fields, which existing clients must ignore.
             schema.AdditionalPropertiesAllowed = true;
             schema.AdditionalProperties = null;
-        }
-        else if (type == typeof(NewOrder))
-        {
-            schema.Required = new HashSet<string> { "template" };
         }
 
         // The generator marks every property without a setter as nullable.
@@ -84,7 +85,19 @@ internal static class ApiDescription
             operation.RequestBody = null;
         }
 
-        if (context.Description.HttpMethod == HttpMethods.Post)
+        var terms = context.Description.ActionDescriptor.EndpointMetadata.OfType<RouteTerms>().Single();
+        operation.Description = $"Needs the role {terms.Role.Spelling()}.";
+        if (terms.TakesFile)
+        {
+            var file = new OpenApiMediaType { Schema = new OpenApiSchema { Type = JsonSchemaType.String, Format = "binary" } };
+            operation.RequestBody = new OpenApiRequestBody
+            {
+                Required = true,
+                Content = new Dictionary<string, OpenApiMediaType> { ["application/octet-stream"] = file },
+            };
+        }
+
+        if (terms.IsRepeatable)
         {
             operation.Parameters = [.. operation.Parameters ?? [], IdempotencyKey()];
         }

@@ -1,8 +1,6 @@
-using Dapper;
 using Microsoft.AspNetCore.Http;
 using Seatwarden.Licensing.Cryptography;
-using Seatwarden.Sqlite;
-using Seatwarden.Vendor.Orders;
+using Seatwarden.Vendor.Storage;
 
 namespace Seatwarden.Vendor.ShopApi;
 
@@ -26,7 +24,7 @@ internal sealed class Idempotency(OrderDatabase database)
 
         var digest = Convert.ToHexString(Hashes.Sha256($"{path.Trim('/')} {Convert.ToHexString(body)}"));
         const string Query = "SELECT digest, status, answer FROM requests WHERE key = @key";
-        var earlier = database.File.QuerySingleOrDefault<(string? Digest, int Status, string Json)>(Query, new { key });
+        var earlier = database.First<(string? Digest, int Status, string Json)>(Query, new { key });
         if (earlier.Digest is not null)
         {
             return earlier.Digest == digest
@@ -37,7 +35,9 @@ internal sealed class Idempotency(OrderDatabase database)
         var answer = work();
         if (!answer.IsProblem)
         {
-            database.File.Run("INSERT INTO requests VALUES (?1, ?2, ?3, ?4)", key, digest, answer.Status, answer.Json);
+            database.Execute(
+                "INSERT INTO requests VALUES (@key, @digest, @Status, @Json)",
+                new { key, digest, answer.Status, answer.Json });
         }
 
         return answer;

@@ -5,8 +5,8 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Seatwarden.Issuing.Templates;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Orders;
+using Seatwarden.Vendor.Storage;
 
 namespace Seatwarden.Vendor.ShopApi;
 
@@ -17,30 +17,30 @@ internal sealed record Release([property: Description("TYPE=value,... Not needed
 /// <summary>The body of a route that takes no fields. Parsing it rejects any field, which a shop would expect to work.</summary>
 internal sealed record NoFields;
 
+internal sealed record Search(
+    [property: Description("Part of a customer, order id or hostid, or a whole license file.")] string Text);
+
+internal sealed record FoundOrders([property: Description("At most 50, the latest first.")] List<OrderSummary> Orders);
+
 internal sealed record OrderPage(List<OrderView> Orders, [property: Description("Null on the last page.")] string? Next);
 
 /// <summary>The routes of the shop's API. Shops have generated clients from them, so their names and fields must stay.</summary>
 internal sealed class OrderRoutes(OrderDatabase database, VendorKey vendor)
 {
-    private const int UsualLimit = 50;
-    private const int MaxLimit = 200;
-
     public void MapTo(IEndpointRouteBuilder api)
     {
-        api.MapGet("/orders", List).WithName("findOrders").WithSummary("Lists orders, oldest first.").Produces<OrderPage>();
-        api.MapPost("/orders", Create)
-            .WithName("createOrder")
-            .WithSummary("Makes an order.")
-            .Produces<OrderView>(StatusCodes.Status201Created);
+        api.MapGet("/orders", List).As("findOrders", RouteTerms.Viewer, "Lists orders, oldest first.").Produces<OrderPage>();
+        api.MapPost("/orders", Create).As("createOrder", RouteTerms.Sale, "Makes an order.").Produces<OrderView>(201);
+        api.MapPost("/orders/search", Find).As("searchOrders", RouteTerms.Viewer, "Finds orders.").Produces<FoundOrders>();
 
         var order = api.MapGroup("/orders/{id}").WithMetadata(
             new ProducesResponseTypeMetadata(StatusCodes.Status200OK, typeof(OrderView), ["application/json"]));
-        order.MapGet("", Show).WithName("getOrder").WithSummary("Shows an order.");
-        order.MapPost("/renew", Renew).WithName("renewOrder").WithSummary("Sets the day on which it ends.");
-        order.MapPost("/change", Change).WithName("changeOrder").WithSummary("Sets the terms that are given.");
-        order.MapPost("/disable", Disable).WithName("disableOrder").WithSummary("Refuses all activations and refreshes.");
-        order.MapPost("/enable", Enable).WithName("enableOrder").WithSummary("Undoes disable.");
-        order.MapPost("/release", ReleaseMachine).WithName("releaseMachine").WithSummary("Frees one machine's activation.");
+        order.MapGet("", Show).As("getOrder", RouteTerms.Viewer, "Shows an order.");
+        order.MapPost("/renew", Renew).As("renewOrder", RouteTerms.Sale, "Sets the day on which it ends.");
+        order.MapPost("/change", Change).As("changeOrder", RouteTerms.Sale, "Sets the terms that are given.");
+        order.MapPost("/disable", Disable).As("disableOrder", RouteTerms.Sale, "Refuses all activations and refreshes.");
+        order.MapPost("/enable", Enable).As("enableOrder", RouteTerms.Sale, "Undoes disable.");
+        order.MapPost("/release", ReleaseMachine).As("releaseMachine", RouteTerms.Sale, "Frees one machine's activation.");
     }
 
     private static Answer Show(string id, ShopCall call) => call.OnOrder(id, _ => { });
@@ -60,8 +60,13 @@ internal sealed class OrderRoutes(OrderDatabase database, VendorKey vendor)
     private Answer Create(NewOrder terms, ShopCall call) => call.Run(() =>
     {
         CheckTemplate(terms);
-        return Answer.Of(new OrderView(database, call.Sales.Add(terms)), StatusCodes.Status201Created);
+        return Answer.Of(call.ViewOf(call.Sales.Add(terms)), StatusCodes.Status201Created);
     });
+
+    // A search is a POST, since what is looked for may be an order id or a whole file.
+    private Answer Find(Search search, ShopCall call) => Answer.Of(new FoundOrders(
+        new OrderSearch(database).Find(search.Text ?? "", call.SeesIds)
+            .ConvertAll(order => OrderSummary.Of(order, call.SeesIds))));
 
     private Answer Change(string id, OrderEdit terms, ShopCall call) => call.OnOrder(id, sales =>
     {
@@ -72,25 +77,15 @@ internal sealed class OrderRoutes(OrderDatabase database, VendorKey vendor)
     private Answer List(
         [Description("The whole field. A to Z ignore case.")] string? customer,
         [Description("The next of the page before.")] string? after,
-        [Description("The default is 50."), Range(1, MaxLimit)] int? limit,
+        [Description("The default is 50."), Range(1, Paging.MaxLimit)] int? limit,
         HttpRequest request,
         ShopCall call) => call.Run(() =>
     {
-        // Ignoring a misspelt filter would return every customer's orders.
-        if (request.Query.Keys.Except([nameof(customer), nameof(after), nameof(limit)]).FirstOrDefault() is { } unknown)
-        {
-            throw Order.Mistake($"There is no parameter {UserText.Quote(unknown)}, only customer, after and limit.");
-        }
-
-        var size = limit ?? UsualLimit;
-        if (size is < 1 or > MaxLimit)
-        {
-            throw Order.Mistake($"The limit must be from 1 to {MaxLimit}.");
-        }
-
-        var found = database.Page(customer, after is null ? null : call.Sales.Require(after), size + 1);
-        var views = found.Take(size).Select(order => new OrderView(database, order));
-        return Answer.Of(new OrderPage([.. views], Next: found.Count > size ? found[size - 1].Id : null));
+        Paging.CheckNames(request, nameof(customer), nameof(after), nameof(limit));
+        var size = Paging.SizeOf(limit);
+        var found = database.Page(customer, after is null ? 0 : call.Sales.Require(after).Number, size + 1);
+        var next = found.Count > size ? found[size - 1].Reference : null;
+        return Answer.Of(new OrderPage([.. found.Take(size).Select(call.ViewOf)], next));
     });
 
     private void CheckTemplate(OrderEdit terms)

@@ -1,29 +1,33 @@
+using System.Data.Common;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
-using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
+using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Vendor.Logins;
 using Seatwarden.Vendor.Orders;
+using Seatwarden.Vendor.Storage;
+using Seatwarden.Web.Logins;
 
 namespace Seatwarden.Vendor.ShopApi;
 
 /// <summary>The middleware in front of the shop's routes. It checks the API key, turns failures into answers, and logs.</summary>
-internal sealed partial class ShopApiPipeline(OrderDatabase database, VendorKey vendor, Action<HttpContext, string, string> log)
+internal sealed partial class ShopApiPipeline(OrderDatabase database, VendorKey vendor, Action<HttpContext, string> log)
 {
     public const string Root = "/api/v1";
 
     private const string DescriptionPath = "/openapi.json";
-    private const int MaxBytes = 1024 * 1024;
 
     public static void AddServices(IServiceCollection services) => services
         .AddRouting()
         .AddOpenApi(ApiDescription.Configure)
-        .ConfigureHttpJsonOptions(json => OrderView.Configure(json.SerializerOptions))
+        .ConfigureHttpJsonOptions(json => OrderJson.Configure(json.SerializerOptions))
         .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true);
 
     /// <param name="branch">Gets the requests under <see cref="Root"/>.</param>
@@ -33,13 +37,21 @@ internal sealed partial class ShopApiPipeline(OrderDatabase database, VendorKey 
         {
             // A shop whose base URL ends in a slash asks for //orders.
             context.Request.Path = $"/{string.Join('/', SegmentsOf(context.Request))}";
-            return context.Request.Path == DescriptionPath ? next(context) : ServeAsync(context, next);
+
+            // A body is read as JSON whatever its Content-Type says, since curl -d labels it a form.
+            context.Request.ContentType = "application/json";
+            return next(context);
         });
-        branch.UseRouting().UseEndpoints(api =>
+        branch.UseRouting().Use((context, next) =>
+            context.Request.Path == DescriptionPath ? next(context) : ServeAsync(context, next));
+        branch.UseEndpoints(api =>
         {
             new OrderRoutes(database, vendor).MapTo(api);
+            new ProductRoutes(database, vendor).MapTo(api);
+            new ReportRoutes(database, vendor).MapTo(api);
+            new AdminRoutes(database).MapTo(api);
             api.MapOpenApi(DescriptionPath);
-            api.MapFallback("{*path}", NoSuchRoute).ExcludeFromDescription();
+            api.MapFallback("{*path}", NoSuchRoute).WithMetadata(RouteTerms.Viewer).ExcludeFromDescription();
         });
     }
 
@@ -49,15 +61,13 @@ internal sealed partial class ShopApiPipeline(OrderDatabase database, VendorKey 
     private static Answer NoSuchRoute(HttpRequest request) =>
         Answer.Problem(StatusCodes.Status404NotFound, $"There is no such route for {request.Method}. See openapi.json.");
 
-    // The body is read as JSON whatever its Content-Type says, since curl -d labels it a form. An empty body counts as {}.
+    // An empty body counts as {}.
     private static async Task<byte[]> BufferBodyAsync(HttpContext context)
     {
-        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MaxBytes;
         using var buffer = new MemoryStream();
         await context.Request.Body.CopyToAsync(buffer);
         var body = buffer.ToArray();
         context.Request.Body = new MemoryStream(body is [] ? "{}"u8.ToArray() : body);
-        context.Request.ContentType = "application/json";
         context.Features.Set<IHttpRequestBodyDetectionFeature>(new AlwaysBody());
         return body;
     }
@@ -75,7 +85,7 @@ internal sealed partial class ShopApiPipeline(OrderDatabase database, VendorKey 
             StatusCodes.Status400BadRequest,
             "The request does not fit openapi.json: its body must be a JSON object, and a limit must be a number."),
         BadHttpRequestException bad => Answer.Problem(bad.StatusCode, e.Message),
-        SqliteException => Answer.Problem(StatusCodes.Status503ServiceUnavailable, $"Nothing was changed. {e.Message}"),
+        DbException => Answer.Problem(StatusCodes.Status503ServiceUnavailable, $"Nothing was changed. {e.Message}"),
         _ => null,
     };
 
@@ -90,40 +100,45 @@ internal sealed partial class ShopApiPipeline(OrderDatabase database, VendorKey 
     private static string PathForLog(HttpRequest request)
     {
         var path = SegmentsOf(request);
-        var shown = path is [var orders, var id, .. var verb] ? [orders, OrderId.ForLog(id), .. verb] : path;
+        var shown = path.Select((part, at) =>
+            (at == 1 && part is not "search") || OrderId.IsWhole(part) ? OrderId.ForLog(part) : part);
         return UserText.Quote(string.Join('/', shown));
     }
 
     private async Task ServeAsync(HttpContext context, RequestDelegate next)
     {
-        string? keyName = null;
+        Identity? who = null;
         context.Response.Headers.CacheControl = "no-store";
         try
         {
-            keyName = KeyNameOf(context.Request);
-            if (keyName is null)
-            {
-                await RefuseAsync(context);
-            }
-            else
-            {
-                context.Features.Set(new ShopCall(database, context.Request, keyName, await BufferBodyAsync(context)));
-                await next(context);
-            }
+            who = context.Features.Get<Identity>()
+                ?? (WebSessions.BearerOf(context.Request) is { } key ? new Accounts(database).WithToken(key) : null);
+            await (who?.PresentRole() is { } role ? PassAsync(context, who, role, next) : RefuseAsync(context));
         }
         catch (Exception e) when (ProblemOf(e) is { } problem)
         {
             await problem.ExecuteAsync(context);
         }
 
-        var request = $"{context.Request.Method} {PathForLog(context.Request)} by {keyName ?? "nobody"}";
-        log(context, request, context.Response.StatusCode.Invariant());
+        log(context, $"{context.Request.Method} {PathForLog(context.Request)} by {who?.Name ?? "nobody"}");
     }
 
-    private string? KeyNameOf(HttpRequest request) =>
-        request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var key] && Words.Same(scheme, "Bearer")
-            ? database.InTransaction(() => new ApiKeys(database).NameOf(key.Trim()))
-            : null;
+    private async Task PassAsync(HttpContext context, Identity who, AccountRole role, RequestDelegate next)
+    {
+        var terms = context.GetEndpoint()?.Metadata.GetMetadata<RouteTerms>() ?? RouteTerms.Admin;
+        if (role < terms.Role)
+        {
+            var why = $"That needs the role {terms.Role.Spelling()}, and {who.Name} has the role {role.Spelling()}.";
+            await Answer.Problem(StatusCodes.Status403Forbidden, why).ExecuteAsync(context);
+            return;
+        }
+
+        var actor = WebSessions.BearerOf(context.Request) is null ? who.Name : $"API key {who.Name}";
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = terms.MaxBytes;
+        context.Features.Set(
+            new ShopCall(database, context.Request, actor, role, terms.TakesFile ? [] : await BufferBodyAsync(context)));
+        await next(context);
+    }
 
     [GeneratedRegex(@"Seatwarden[\w.]*\.(\w+\+)?")]
     private static partial Regex OwnNamespace();

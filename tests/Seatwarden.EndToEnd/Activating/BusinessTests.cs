@@ -29,7 +29,7 @@ public sealed class BusinessTests : IDisposable
         var shown = JsonNode.Parse(await shop.OrderAsync("list", "--json")).AsArray().Single();
         Assert.Equal("Zoë\n\"Ltd\"", (string)shown["customer"]);
         Assert.Equal(
-            ["add", "activate", "renew", "change", "refresh", "disable"],
+            ["add", "activate", "renew", "change", "refresh", "disable", "refuse"],
             shown["history"].AsArray().Select(step => (string)step["action"]));
         Assert.Equal(2, (await shop.OrderAsync("list")).Split('\n').Length);
     }

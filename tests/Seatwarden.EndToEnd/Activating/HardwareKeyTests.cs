@@ -1,3 +1,6 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text.RegularExpressions;
 using Seatwarden.Client;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Cryptography;
@@ -7,7 +10,8 @@ namespace Seatwarden.EndToEnd;
 
 public sealed class HardwareKeyTests : IAsyncLifetime
 {
-    private const string Driver = "module-path=/usr/lib/softhsm/libsofthsm2.so";
+    private const string Library = "/usr/lib/softhsm/libsofthsm2.so";
+    private const string Driver = $"module-path={Library}";
     private const string Uri = $"pkcs11:token=shop;object=signing?{Driver}";
     private const string Pin = "pin-4711";
 
@@ -76,6 +80,76 @@ public sealed class HardwareKeyTests : IAsyncLifetime
         Assert.Contains("does not belong to", mismatched.Error);
     }
 
+    [Fact]
+    public async Task A_key_that_wants_the_pin_at_each_signature_signs_and_its_driver_is_finalised()
+    {
+        await ToolAsync("--keypairgen", "--key-type", "EC:prime256v1", "--always-auth");
+        var spy = Directory.GetFiles(
+            "/usr/lib",
+            "pkcs11-spy.so",
+            new EnumerationOptions { MaxRecursionDepth = 1, RecurseSubdirectories = true })[0];
+        await VendorAsync("init", "BOLT", "--key", Uri, "--dir", "keys").OkAsync();
+
+        var issued = await _site.RunAsync(
+        [
+            $"PKCS11SPY={Library}", "PKCS11SPY_OUTPUT=calls", .. Environment,
+            Proc.Tool("lmxvendor"), "issue", "t", "--key", Uri.Replace(Library, spy),
+        ]);
+
+        Assert.Null(VendorKey.Load(_site.Files["keys/bolt.pub"]).Verify(TestVendor.Parse(issued.Ok).Single()));
+        var calls = Regex.Matches(_site.Files.Read("calls"), @"(?m)^\d+: (C_\w+)").Select(call => call.Groups[1].Value);
+        Assert.Equal(["C_Logout", "C_CloseSession", "C_Finalize"], calls.TakeLast(3));
+    }
+
+    [Theory]
+    [InlineData("of another key")]
+    [InlineData("of another tool")]
+    public async Task A_certificate_that_is_not_ours_and_of_that_key_is_not_used(string kind)
+    {
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        using var placeholder = new CertificateRequest("CN=BOLT", key, HashAlgorithmName.SHA256)
+            .CreateSelfSigned(DateTimeOffset.UtcNow, DateTimeOffset.UtcNow.AddDays(365));
+        _site.Files.Write("key.pem", key.ExportPkcs8PrivateKeyPem());
+        File.WriteAllBytes(
+            _site.Files["c.der"],
+            kind == "of another tool" ? placeholder.RawData : TestVendor.Bolt.Public.Certificate.RawData);
+        await TokenAsync("--import", "key.pem", "--token", "shop", "--label", "signing", "--id", "02");
+        await ToolAsync("--write-object", "c.der", "--type", "cert");
+
+        var made = await VendorAsync("init", "BOLT", "--key", Uri, "--dir", "keys");
+        await VendorAsync("server-kit", "--key", Uri, "--vendor-key", "keys/bolt.pub", "--out", "kit").OkAsync();
+
+        Assert.Contains("--vendor-key", made.Error);
+        Assert.True(
+            VendorKey.Load(_site.Files["keys/bolt.pub"])
+                .Certified(ServerCredential.Load(_site.Files["kit/bolt.credential"]).Certificate));
+    }
+
+    [Fact]
+    public async Task A_token_that_stores_no_certificate_still_gives_a_public_key()
+    {
+        // This is SoftHSM without C_CreateObject, which is the 21st function after the version.
+        _site.Files.Write("driver.c", $$"""
+            #include <dlfcn.h>
+            #include <string.h>
+            static long refuse(void) { return 0x54; /* CKR_FUNCTION_NOT_SUPPORTED */ }
+            long C_GetFunctionList(void **result) {
+                static void *own[69];
+                long status = ((long (*)(void **))dlsym(dlopen("{{Library}}", RTLD_NOW), "C_GetFunctionList"))(result);
+                *result = memcpy(own, *result, sizeof own);
+                own[21] = refuse;
+                return status;
+            }
+            """);
+        await _site.RunAsync("gcc", "-shared", "-fPIC", "driver.c", "-o", "driver.so").OkAsync();
+        var uri = Uri.Replace(Library, _site.Files["driver.so"]);
+
+        await VendorAsync("init", "BOLT", "--key", uri, "--dir", "keys").OkAsync();
+        var license = await VendorAsync("issue", "t", "--key", uri, "--vendor-key", "keys/bolt.pub").OkAsync();
+
+        Assert.Null(VendorKey.Load(_site.Files["keys/bolt.pub"]).Verify(TestVendor.Parse(license).Single()));
+    }
+
     [Theory]
     [InlineData($"{Uri}&pin-value=s3cret", "refuses the PIN")]
     [InlineData("PKCS11:token=shop?pin-value=s3cret", "module-path=")]
@@ -97,4 +171,10 @@ public sealed class HardwareKeyTests : IAsyncLifetime
 
     private async Task TokenAsync(params string[] arguments) =>
         await _site.RunAsync([.. Environment, "softhsm2-util", .. arguments, "--pin", Pin]).OkAsync();
+
+    private Task<string> ToolAsync(params string[] arguments) => _site.RunAsync(
+    [
+        .. Environment, "pkcs11-tool", "--module", Library, "--login", "--pin", Pin, "--label", "signing", "--id", "02",
+        .. arguments,
+    ]).OkAsync();
 }

@@ -90,4 +90,15 @@ public class VendorTests
         Assert.Contains("solver 4: LMX_NOT_ENOUGH_LICENSES (17)", demo);
         Assert.Contains("3 of 3 license(s) used:", demo);
     }
+
+    [Fact]
+    public async Task The_demo_of_the_console_sells_activates_and_is_refused()
+    {
+        string[] line = [$"SEATWARDEN_DIST={Proc.Dist}", Repository.PathOf("scripts/demo"), "--console", "--once"];
+
+        var demo = await Proc.RunAsync(Repository.Root, line).OkAsync();
+
+        Assert.Contains("All 2 of its activations are used", demo);
+        Assert.Matches(@"The console is at http://127.0.0.1:\d+/console/ and its token is swk_", demo);
+    }
 }

@@ -5,7 +5,14 @@ using Seatwarden.Client.Subscribing;
 using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Parsing;
+using Seatwarden.Licensing.Signing;
+using Seatwarden.Protocol.Activating;
+using Seatwarden.Vendor.Activating;
+using Seatwarden.Vendor.Events;
+using Seatwarden.Vendor.Invoicing;
+using Seatwarden.Vendor.Logins;
 using Seatwarden.Vendor.Orders;
+using Seatwarden.Vendor.Storage;
 
 namespace Seatwarden.EndToEnd;
 
@@ -99,17 +106,41 @@ public sealed class FrozenSampleTests : IDisposable
     {
         await UnpackAsync(commit, "orders.tar.gz");
         using var orders = new OrderDatabase(Files["old/orders.db"], create: false, new TestClocks(ShortlyAfterWriting));
-        var activations = new Activations(orders, SigningKey.Load(Files["old/sample.key"], () => "sample"), "test");
+        var activations = new Activations(orders, new(SigningKey.Load(Files["old/sample.key"], () => "sample")), "test");
         var order = orders.All().Single();
 
-        var again = activations.Activate(order, HostId.ParseList("LONG=1"), []);
-        var refusal = Assert.Throws<LicensingException>(() => activations.Activate(order, HostId.ParseList("LONG=2"), []));
+        var again = activations.Activate(order, new(order.Id, "LONG=1"));
+        var refusal = Assert.Throws<LicensingException>(() => activations.Activate(order, new(order.Id, "LONG=2")));
 
         Assert.Contains(order.Id, Files.Read("old/order.txt"));
         Assert.Equal(30, order.Days);
         Assert.True(order.AllowsDeactivation);
         Assert.StartsWith(again.License, Files.Read("old/activated.txt"));
         Assert.Contains("All 1 of its activations are used", refusal.Message);
+    }
+
+    [Fact]
+    public async Task Orders_of_format_3_open_with_their_products_requests_proofs_and_succession()
+    {
+        await UnpackAsync("d2faf8f");
+        await Proc.RunAsync(Files["old"], "tar", "-xzf", Repository.PathOf($"{Samples}/2.0.0/orders.tar.gz")).OkAsync();
+        using var orders = new OrderDatabase(Files["old/orders.db"], create: false, new TestClocks());
+        var request = OfflineFiles.Request.Read(Files.Read("old/machine.request"), "");
+        var license = LicenseDocument.Load(Files["old/renewed.txt"]);
+        var origin = license.Origins.Single();
+
+        var vendor = KeySuccession.Follow(VendorKey.Load(Files["old/sample.pub"]), license.Origins);
+
+        Assert.Null(vendor.Verify(license.Features.Single()));
+        Assert.True(ActivationProof.IsGenuine(origin.Proof, origin.Token, vendor));
+        Assert.Equal(orders.Find(request.OrderId).Reference, ActivationProof.Read(origin.Proof).Reference);
+        Assert.Equal(new(origin.Token), OfflineFiles.Return.Read(Files.Read("old/machine.return"), ""));
+        Assert.Equal(0.4m, new Products(orders, "").Named("metered").PriceOf("solver"));
+        Assert.Equal("viewer", new Accounts(orders).All().Single(account => account.Name == "ada").Role);
+        Assert.Equal(1, new Webhooks(orders).All().Single().Waiting);
+        Assert.Equal(
+            "solver",
+            Invoice.AllOf(orders, vendor, new(2027, 1, 1)).Single().Lines.Single(line => line.Price > 0).Feature);
     }
 
     [Fact]

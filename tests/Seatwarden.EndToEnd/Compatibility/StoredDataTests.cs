@@ -13,9 +13,11 @@ using Seatwarden.Protocol.Activating;
 using Seatwarden.Protocol.Trust;
 using Seatwarden.Store.Format1;
 using Seatwarden.Store.Journal;
+using Seatwarden.Vendor.Activating;
 using Seatwarden.Vendor.Billing;
+using Seatwarden.Vendor.Logins;
 using Seatwarden.Vendor.Orders;
-using Seatwarden.Vendor.ShopApi;
+using Seatwarden.Vendor.Storage;
 
 namespace Seatwarden.EndToEnd;
 
@@ -56,11 +58,11 @@ public sealed class StoredDataTests : IAsyncLifetime
         Assert.Equal("1B5819B77282137207579CE77E24FF41AA024E8E60D68A2E", features[0].UniqueId);
 
         var order = orders.All().Single();
-        var stored = orders.ActivationsOf(order).Single();
-        var again = new Activations(orders, key, "test").Activate(order, HostId.ParseList("LONG=7"), []);
+        var stored = orders.InUseOf(order, limit: 2).Single();
+        var again = new Activations(orders, new(key), "test").Activate(order, new(order.Id, "LONG=7"));
 
         Assert.Equal(stored.License, again.License);
-        Assert.Equal(["add", "activate"], orders.HistoryOf(order).Select(step => step.Action));
+        Assert.Equal(["add", "activate"], OrderView.Of(orders, order).History.Select(step => step.Action));
         Assert.Equal("sample", new ManagedServers(Files.Root, null).Read().Single().Service.Name);
     }
 
@@ -76,8 +78,8 @@ public sealed class StoredDataTests : IAsyncLifetime
         Assert.Equal("Example Labs", order.Customer);
         Assert.Equal(2, order.Deactivations);
         Assert.Equal(14, order.CheckInDays);
-        Assert.Equal(["add", "activate", "credential"], orders.HistoryOf(order).Select(step => step.Action));
-        Assert.Equal("shop", new ApiKeys(orders).All().Single().Name);
+        Assert.Equal(["add", "activate", "credential"], OrderView.Of(orders, order).History.Select(step => step.Action));
+        Assert.Equal(["shop operator"], new Accounts(orders).All().Select(key => $"{key.Name} {key.Role}"));
         Assert.True(origin.IsSubscription);
         Assert.Equal(14, origin.CheckIn?.Days);
         Assert.Equal(new DateOnly(2099, 12, 31), origin.OrderEnd);
@@ -307,7 +309,7 @@ public sealed class StoredDataTests : IAsyncLifetime
     {
         if (name.EndsWith(".db", StringComparison.Ordinal))
         {
-            var format = name == "usage.db" ? 2 : 3;
+            var format = name switch { "usage.db" => 2, "orders.db" => 4, _ => 3 };
             await Proc.RunAsync(Files.Root, "sqlite3", name, $"PRAGMA user_version = {format}").OkAsync();
         }
         else if (name.EndsWith(".head", StringComparison.Ordinal))

@@ -47,11 +47,7 @@ public class OpenIdTests(Browser browser) : IClassFixture<Browser>
         async Task<IPage> LogInAsync(string name)
         {
             var page = await (await browser.OpenAsync()).VisitAsync(site);
-            await page.Locator("#openid").ClickAsync();
-            await page.Locator("[name=login]").FillAsync(name);
-            await page.Locator("[name=password]").FillAsync("any");
-            await page.GetByRole(AriaRole.Button, new() { Name = "Sign-in" }).ClickAsync();
-            await page.GetByRole(AriaRole.Button, new() { Name = "Continue" }).ClickAsync();
+            await page.SignOnAsync(name);
             return page;
         }
     }

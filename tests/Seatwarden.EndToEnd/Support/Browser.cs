@@ -50,6 +50,23 @@ internal static class Pages
         await Assertions.Expect(page.Locator("#logout")).ToBeFocusedAsync();
     }
 
+    /// <summary>Logs in at the provider of tests/openid.</summary>
+    public static async Task SignOnAsync(this IPage page, string name)
+    {
+        await page.Locator("#openid").ClickAsync();
+        await page.Locator("[name=login]").FillAsync(name);
+        await page.Locator("[name=password]").FillAsync("any");
+        await page.GetByRole(AriaRole.Button, new() { Name = "Sign-in" }).ClickAsync();
+        await page.GetByRole(AriaRole.Button, new() { Name = "Continue" }).ClickAsync();
+    }
+
+    /// <summary>Uses a button or a link by keyboard. While a dialog is open, only its own count.</summary>
+    public static async Task PressAsync(this IPage page, AriaRole role, string name)
+    {
+        var target = page.GetByRole(role, new() { Name = name, Exact = true });
+        await target.And(page.Locator("dialog *, body:not(:has(dialog)) *")).PressAsync("Enter");
+    }
+
     public static Task ExpectAsync(this IPage page, string selector, string text) =>
         Assertions.Expect(page.Locator($"{selector}:visible").First).ToContainTextAsync(text);
 

@@ -156,27 +156,58 @@ public sealed class SubscriptionTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task After_a_change_of_keys_a_site_activates_again_and_keeps_its_holders()
+    public async Task After_a_change_of_keys_a_site_is_renewed_unattended_and_keeps_its_holders()
     {
-        var order = await StartWithAsync(new() { CheckInDays = 10 }, "solver COUNT=2");
+        var order = await StartWithAsync(new() { CheckInDays = 10 }, "solver COUNT=3");
         _shop.Key = new TestVendor("ACME").Key;
         var options = _site.Options() with { Vendor = VendorKey.Parse($"{_shop.Key.Public}{TestVendor.Acme.Public}") };
         var seat = await _site.Client(options).CheckoutAsync("solver");
         await _shop.OpenAsync();
-        _site.Clocks.Step(days: 4);
-        await _site.UntilLogged("for a server, activate the order again");
 
-        var license = await _shop.ActivateAsync(order);
-        var path = ActivatedLicenseFile.Save(license, _site.Files["acme.lic"], overwrite: false, default);
-        var serverFiles = await ServerFiles.FetchAsync(_shop.Request(order), license);
-        serverFiles.SaveBeside(path);
+        _site.Clocks.Step(days: 4);
         await _site.UntilLogged(NewIssue);
 
         Assert.True(seat.IsHeld);
-
         var newSeat = await _site.Client(options).CheckoutAsync("solver");
-
         Assert.Equal("2030-03-29", newSeat.Feature.End?.Iso());
+
+        var serverFiles = await ServerFiles.FetchAsync(_shop.Request(order), await _shop.ActivateAsync(order));
+        serverFiles.SaveBeside(_site.Files["acme.lic"]);
+        await _site.ReloadAsync();
+
+        Assert.True(_shop.Key.Public.Certified(serverFiles.Credential.Certificate));
+        Assert.True(seat.IsHeld && newSeat.IsHeld);
+    }
+
+    [Fact]
+    public async Task A_site_stays_with_the_old_key_for_as_long_as_the_service_has_it()
+    {
+        await StartWithAsync(new() { CheckInDays = 10 }, "solver COUNT=1");
+        (_shop.Key, _shop.OldKeys) = (new TestVendor("ACME").Key, [_shop.Key]);
+        await _shop.OpenAsync();
+
+        _site.Clocks.Step(days: 4);
+        await _site.UntilLogged(NewIssue);
+
+        var ofOldApplication = await _site.Client().CheckoutAsync("solver");
+        Assert.Equal("2030-03-29", ofOldApplication.Feature.End?.Iso());
+    }
+
+    [Fact]
+    public async Task A_succession_that_the_vendors_key_does_not_back_leads_nowhere()
+    {
+        await StartWithAsync(new(), "solver COUNT=1");
+        await using var impostor = new TestShop(_site.Clocks) { Key = new TestVendor("ACME").Key };
+        var order = (await impostor.OpenAsync()).Sell(new(), "forged COUNT=100");
+        await impostor.ActivateAsync(order);
+        impostor.Key = new TestVendor("ACME").Key;
+        var forged = await (await impostor.OpenAsync()).ActivateAsync(order);
+
+        _site.Files.Write("forged.lic", forged);
+        await _site.ReloadAsync();
+
+        Assert.Contains("# origin succession", forged);
+        Assert.Equal(["solver"], (await _site.StatusAsync()).Features.Select(feature => feature.Name));
     }
 
     private async Task<string> StartWithAsync(NewOrder terms, params string[] features)

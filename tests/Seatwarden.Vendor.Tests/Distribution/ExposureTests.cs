@@ -123,7 +123,7 @@ public sealed class ExposureTests : IAsyncLifetime
         context.Connection.RemoteIpAddress = IPAddress.Parse("203.0.113.9");
         context.Request.Headers["X-Forwarded-For"] = Forwarded;
 
-        var caller = Distribution.Caller.AddressOf(context, _shop.Options with { BehindProxy = true });
+        var caller = Distribution.Callers.AddressOf(context, _shop.Options with { BehindProxy = true });
 
         Assert.Equal(context.Connection.RemoteIpAddress, caller);
     }

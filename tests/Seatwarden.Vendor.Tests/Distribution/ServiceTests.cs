@@ -1,3 +1,5 @@
+using Seatwarden.Licensing;
+
 namespace Seatwarden.Vendor.Tests;
 
 public class ServiceTests
@@ -34,6 +36,36 @@ public class ServiceTests
         {
             Stuck.TrySetResult();
             Freed.Task.Wait();
+        }
+    }
+
+    [Fact]
+    public async Task It_is_not_ready_while_its_database_or_its_key_cannot_be_used()
+    {
+        var (clocks, isKeyAway) = (new TestClocks(), false);
+        await using var shop = new TestShop(clocks);
+        shop.Key = new(
+            content => isKeyAway
+                ? throw new LicensingException(ReturnCode.BadKey, "No token.")
+                : TestVendor.Acme.Key.SignRecord(content),
+            TestVendor.Acme.Public);
+        await (await shop.OpenAsync()).ActivateAsync(shop.Sell(new(), "solver"));
+        Assert.Equal((200, "ready\n"), await AskAsync("readyz"));
+        Assert.Contains("requests_total{operation=\"activate\",outcome=\"done\"} 1\n", (await AskAsync("metrics")).Body);
+
+        isKeyAway = true;
+        Assert.Equal((503, "The key cannot sign.\n"), await AskAsync("readyz"));
+
+        isKeyAway = false;
+        shop.Orders.Execute("ALTER TABLE orders RENAME TO lost");
+        Assert.Equal((503, "The database cannot be used.\n"), await AskAsync("readyz"));
+        Assert.Contains("seatwarden_vendor_ready 0\n", (await AskAsync("metrics")).Body);
+        Assert.Equal(200, (await AskAsync("healthz")).Status);
+
+        Task<(int Status, string Body)> AskAsync(string path)
+        {
+            clocks.Pass(hours: 1);
+            return TestShop.HttpAsync(shop.Url + path);
         }
     }
 }

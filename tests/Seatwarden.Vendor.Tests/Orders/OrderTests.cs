@@ -95,15 +95,13 @@ public sealed class OrderTests : IAsyncLifetime
     [Fact]
     public async Task Wrong_order_ids_do_not_hold_up_a_right_one_from_the_same_address()
     {
-        var order = _shop.Sell(new(), "solver");
-        await _shop.CloseAsync();
-        _shop.Options = _shop.Options with { Time = _clocks.Stopped() };
-        await _shop.OpenAsync();
+        await using var shop = await new TestShop(_clocks.Stopped()).OpenAsync();
+        var order = shop.Sell(new(), "solver");
 
-        var guesses = await Task.WhenAll(Enumerable.Range(0, 30).Select(guess => _shop.ActivateAsync($"{guess}").ErrorAsync()));
+        var guesses = await Task.WhenAll(Enumerable.Range(0, 30).Select(guess => shop.ActivateAsync($"{guess}").ErrorAsync()));
 
         Assert.Contains(guesses, refusal => refusal.Message.Contains("Too many"));
-        Assert.StartsWith("FEATURE solver", await _shop.ActivateAsync(order));
+        Assert.StartsWith("FEATURE solver", await shop.ActivateAsync(order));
     }
 
     [Fact]
@@ -149,10 +147,10 @@ public sealed class OrderTests : IAsyncLifetime
     {
         var order = _shop.Sell(new() { CheckInDays = 7 }, "solver");
         var license = await _shop.ActivateAsync(order);
-        var backup = _shop.Orders.ActivationsOf(_shop.Orders.Find(order)).Single();
+        var backup = _shop.BackUp();
         _clocks.Pass(days: 2);
         var forgotten = await TestShop.RefreshAsync(license);
-        _shop.Orders.Save(backup);
+        await _shop.RestoreAsync(backup);
         _clocks.Pass(days: 2);
 
         var afterRestore = await TestShop.RefreshAsync(forgotten);
@@ -201,7 +199,10 @@ public sealed class OrderTests : IAsyncLifetime
 
         Assert.Contains("All 1 of its deactivations are used", refusal.Message);
         Assert.Equal(
-            ["sam add", "customer activate", "sam release", "customer activate", "customer deactivate", "customer activate"],
+            [
+                "sam add", "customer activate", "sam release", "customer activate", "customer deactivate", "customer activate",
+                "customer refuse",
+            ],
             _shop.View(order).History.Select(step => $"{step.Actor.Split(' ')[0]} {step.Action}"));
 
         // With the cap lifted, the same deactivation goes through.

@@ -1,6 +1,8 @@
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
+using Seatwarden.Protocol.Messages;
+using Seatwarden.Vendor.Logins;
 using Seatwarden.Vendor.ShopApi;
 
 namespace Seatwarden.Vendor.Tests;
@@ -15,7 +17,7 @@ public sealed class ApiTests : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        _key = new ApiKeys(_shop.Orders).Add("shop");
+        _key = _shop.AddAccount("shop", AccountRole.Operator);
         _http.DefaultRequestHeaders.Authorization = new("Bearer", _key);
         await _shop.OpenAsync();
     }
@@ -81,7 +83,7 @@ public sealed class ApiTests : IAsyncLifetime
 
         var fields = description["components"]["schemas"]["Order"]["properties"].AsObject();
         var nullable = fields.Where(field => field.Value["nullable"] is not null).Select(field => field.Key);
-        Assert.Equal(["expires", "days", "checkInDays", "deactivations"], nullable);
+        Assert.Equal(["product", "expires", "ends", "days", "checkInDays", "deactivations"], nullable);
         Assert.Null(description["paths"]["/orders"]["get"]["tags"]);
     }
 
@@ -132,10 +134,10 @@ public sealed class ApiTests : IAsyncLifetime
     [Fact]
     public async Task It_needs_a_key_of_which_only_the_hash_is_stored()
     {
-        Assert.DoesNotContain(_key[4..], File.ReadAllText(_shop.DatabasePath), StringComparison.OrdinalIgnoreCase);
+        Assert.DoesNotContain(_key[4..], File.ReadAllText(_shop.BackUp()), StringComparison.OrdinalIgnoreCase);
         Assert.Equal(HttpStatusCode.Created, (await PostAsync("orders", Solver)).Status);
 
-        new ApiKeys(_shop.Orders).Remove("shop");
+        new Accounts(_shop.Orders).Remove("shop");
         var withRemovedKey = await PostAsync("orders", Solver);
         _http.DefaultRequestHeaders.Authorization = null;
         using var withoutKey = await _http.GetAsync(_shop.ApiUrl + "/orders");
