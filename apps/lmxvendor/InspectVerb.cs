@@ -23,6 +23,11 @@ internal static class InspectVerb
             var document = LicenseDocument.Load(result.GetRequiredValue(file));
             var inspection = new Inspection(document, vendor, DateTimeOffset.Now.Day());
             CommandLine.Print(result.GetValue(json) ? inspection.ToJson() : inspection.ToText());
+            foreach (var origin in document.Origins.Where(origin => origin.Hosted is not null))
+            {
+                Console.Error.WriteLine($"It leads to the hosted seats of order {UserText.OneLine(origin.Hosted ?? "")}.");
+            }
+
             inspection.Errors.ForEach(error => Console.Error.WriteLine(error));
             return inspection.Errors.Count == 0 ? 0 : 1;
         });

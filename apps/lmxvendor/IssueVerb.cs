@@ -13,9 +13,9 @@ internal static class IssueVerb
         Description = "License text without KEY. VENDOR may be left out.",
     };
 
-    public static void Warn(Template template)
+    public static void Warn(Template template, bool isHosted = false)
     {
-        foreach (var warning in template.Warnings(DateTimeOffset.Now.Day()))
+        foreach (var warning in template.Warnings(DateTimeOffset.Now.Day(), isHosted))
         {
             Console.Error.WriteLine($"Warning: {warning}");
         }

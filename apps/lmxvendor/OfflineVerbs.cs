@@ -28,6 +28,12 @@ internal static class OfflineVerbs
             var activations = new Activations(database, new(keys.Load(result)), OrderFlags.Actor);
             var found = database.Find(request.OrderId)
                 ?? throw Order.Mistake($"There is no order {OrderId.ForLog(request.OrderId)}");
+            if (found.IsHosted)
+            {
+                throw Order.Mistake(
+                    "Its seats are hosted, so the machine must reach your service. It can be activated at the portal.");
+            }
+
             IssueVerb.CheckMayReplace(path);
             var answer = database.Attempt(
                 found,

@@ -43,6 +43,11 @@ internal sealed class OrderFlags
         0,
         Order.MaxDays);
 
+    private readonly Option<bool> _hosted = new("--hosted")
+    {
+        Description = "Keep its floating seats on your service. Up to 1,000 machines may then activate it.",
+    };
+
     public static Option<string> Orders { get; } = new("--orders")
     {
         Description = "The orders database: a file, or postgres://user@host/name.",
@@ -58,7 +63,7 @@ internal sealed class OrderFlags
     public Option[] All => [_product, _customer, .. Terms];
 
     /// <summary>The options that a product has too.</summary>
-    public Option[] Terms => [_activations, _types, _deactivation, _deactivations, _checkInDays];
+    public Option[] Terms => [_activations, _types, _deactivation, _deactivations, _checkInDays, _hosted];
 
     public static Option<int?> Days() =>
         CommandLine.Number("--days", "Its licenses end so many days after their activation.", 1, Order.MaxDays);
@@ -90,7 +95,7 @@ internal sealed class OrderFlags
 
     public OrderEdit Read(ParseResult result, string? templatePath) => new()
     {
-        Template = templatePath is null ? null : ReadTemplate(templatePath),
+        Template = templatePath is null ? null : ReadTemplate(templatePath, result.GetValue(_hosted)),
         Product = result.GetValue(_product),
         Customer = result.GetValue(_customer),
         Activations = result.GetValue(_activations),
@@ -98,12 +103,13 @@ internal sealed class OrderFlags
         AllowDeactivation = result.GetResult(_deactivation) is { Implicit: false } ? result.GetValue(_deactivation) : null,
         Deactivations = result.GetValue(_deactivations),
         CheckInDays = result.GetValue(_checkInDays),
+        Hosted = result.GetValue(_hosted) ? true : null,
     };
 
-    private static string ReadTemplate(string path)
+    private static string ReadTemplate(string path, bool isHosted)
     {
         var (template, text) = Template.Load(path);
-        IssueVerb.Warn(template);
+        IssueVerb.Warn(template, isHosted);
         return text;
     }
 }

@@ -9,8 +9,6 @@ namespace Seatwarden.Apps.LmxVendor;
 /// <summary><c>lmxvendor order</c>: manages the orders that customers activate.</summary>
 internal static class OrderVerb
 {
-    private const string OnRefresh = "Its machines get the new license when they refresh.";
-
     private static readonly Argument<string> Id = new("order")
     {
         Description = $"The order's id or reference, or one of its license files. With -, {Secret.OrderVariable} or a prompt.",
@@ -126,10 +124,13 @@ internal static class OrderVerb
         {
             var day = Dates.Parse(result.GetRequiredValue(expires));
             var renewed = Warned(new Sales(database, OrderFlags.Actor).Renew(order.Id, day), database);
-            var next = renewed.IsDisabled ? "It is still disabled." : OnRefresh;
+            var next = renewed.IsDisabled ? "It is still disabled." : WhenInForce(order);
             Console.WriteLine($"{order.Id} lasts until {day.Iso()}. {next}");
         });
     }
+
+    private static string WhenInForce(Order order) =>
+        order.IsHosted ? "It is in force now." : "Its machines get the new license when they refresh.";
 
     private static Command Change()
     {
@@ -137,7 +138,7 @@ internal static class OrderVerb
         var command = OfOrder(new("change", "Give an order another template, or other terms."), (database, order, result) =>
         {
             Warned(new Sales(database, OrderFlags.Actor).Change(order.Id, flags.Read(result, result.GetValue(source))), database);
-            Console.WriteLine($"Changed {order.Id}. {OnRefresh}");
+            Console.WriteLine($"Changed {order.Id}. {WhenInForce(order)}");
         });
         command.Add(source);
         command.AddOptions(flags.All);

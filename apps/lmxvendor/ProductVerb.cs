@@ -47,6 +47,7 @@ internal static class ProductVerb
                 AllowDeactivation = terms.AllowDeactivation,
                 Deactivations = terms.Deactivations,
                 CheckInDays = terms.CheckInDays,
+                Hosted = terms.Hosted,
                 Prices = result.GetValue(prices) is [_, ..] given ? given.Select(PriceIn).ToDictionary() : null,
                 Currency = result.GetValue(currency),
             });
@@ -70,7 +71,8 @@ internal static class ProductVerb
             ["product", "activations", "days", "check-in", "prices", "features"],
             .. products.Select(product => new[]
             {
-                product.Name, $"{product.Activations ?? 1}", $"{product.Days}",
+                product.Name, $"{product.Activations ?? (product.Hosted == true ? Order.UsualHostedMachines : 1)}",
+                $"{product.Days}",
                 $"{product.CheckInDays}",
                 string.Join(
                     ' ',

@@ -2,6 +2,7 @@ using System.Net;
 using System.Runtime.InteropServices;
 using Seatwarden.Hosting;
 using Seatwarden.Issuing.Keys;
+using Seatwarden.Protocol.Transport;
 using Seatwarden.Vendor.Activating;
 using Seatwarden.Vendor.Distribution;
 using Seatwarden.Vendor.Orders;
@@ -63,6 +64,15 @@ internal sealed class ServeVerb
         HelpName = "address",
     };
 
+    private readonly Option<int?> _hostedTimeout =
+        CommandLine.Number("--hosted-timeout", "The CLIENT_TIMEOUT of hosted seats, in seconds. The default is 120.", 5, 86400);
+
+    private readonly Option<string> _ownUrl = new("--own-url")
+    {
+        Description = "Where other instances reach this one's --listen, if not at its own address and port.",
+        HelpName = "url",
+    };
+
     private readonly Option<bool> _allowHttp = new("--allow-http") { Description = "Serve other machines without HTTPS." };
 
     public static Command Build()
@@ -72,7 +82,7 @@ internal sealed class ServeVerb
         command.AddOptions(
             [.. verb._keys.All, verb._oldKeys, OrderFlags.Orders, verb._listen, verb._apiListen, verb._consoleListen]);
         command.AddOptions(verb._certificate, verb._certificateKey, verb._behindProxy, verb._proxies, verb._allowHttp);
-        command.AddOptions([.. verb._site.All, .. verb._openId.All]);
+        command.AddOptions([verb._hostedTimeout, verb._ownUrl, .. verb._site.All, .. verb._openId.All]);
         command.SetAction((result, _) => verb.RunAsync(result));
         return command;
     }
@@ -116,6 +126,10 @@ internal sealed class ServeVerb
             Proxies = Array.ConvertAll(result.GetValue(_proxies) ?? [], NetworkOf),
             AllowsPlainHttp = result.GetValue(_allowHttp),
             SiteTerms = _site.Read(result),
+            HostedTimeoutSeconds = result.GetValue(_hostedTimeout) ?? DistributionOptions.UsualHostedTimeout,
+            OwnUrl = result.GetValue(_ownUrl) is { } url
+                ? ServerAddress.Parse(url).Url ?? throw CommandLine.Misuse($"{_ownUrl.Name} starts with https:// or http://.")
+                : null,
         };
 
     private KeyRing KeysIn(ParseResult result)

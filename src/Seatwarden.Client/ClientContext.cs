@@ -4,8 +4,11 @@ using Seatwarden.Client.Seats;
 using Seatwarden.Client.Store;
 using Seatwarden.Client.Validation;
 using Seatwarden.Licensing.Files;
+using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Activating;
+using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Client;
 
@@ -45,6 +48,12 @@ internal sealed class ClientContext
     public TimeProvider Time => Options.MonotonicTime;
 
     public DateTimeOffset Now => Time.GetLocalNow();
+
+    /// <summary>Reads the embedded license and the license files, as they are written.</summary>
+    public Func<IEnumerable<LicenseDocument>> Documents { get; set; } = () => [];
+
+    /// <summary>The hosted seats that those lead to.</summary>
+    public List<ServerAddress> HostedServers() => [.. HostedPass.ServersIn(Documents())];
 
     public TimeSpan TimeLeftOf(BorrowRecord borrow) => borrow.TimeLeft(Time, Options.Machine.Boot());
 

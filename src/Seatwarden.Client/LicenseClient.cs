@@ -52,6 +52,7 @@ public sealed class LicenseClient : IAsyncDisposable, IDisposable
         _subscriptions = new Subscriptions(_context);
         _documents = [new EmbeddedSource(_context, _subscriptions), new LocalSource(_context, _subscriptions)];
         Array.ForEach(_documents, source => source.Siblings = _documents);
+        _context.Documents = () => _documents.SelectMany(source => source.Documents(), (_, found) => found.Document);
         var ended = new EndedSubscriptionSource(_context, _subscriptions, _documents);
         var beforeNetwork = new SourceChain([borrowed, .. _documents]);
         var borrowQueue = new BorrowQueueSource(_context, borrowed, _network);

@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.AspNetCore.Http;
 using Seatwarden.Hosting;
+using Seatwarden.Ledger.State;
 using Seatwarden.Licensing.HostIds;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
@@ -60,6 +61,16 @@ internal sealed class DashboardLogins(LedgerLoop loop, AdminParts admin, string 
         };
     }
 
+    /// <summary>
+    /// The address that the rules see of an application. Behind a proxy on this machine that is no TRUSTED_PROXY it is unknown,
+    /// or all the world would count as this machine.
+    /// </summary>
+    public IPAddress ClientOf(HttpContext context) => OriginOf(context) is var origin
+        && IPAddress.IsLoopback(origin.Address)
+        && (origin.Client.Length > 0 || !IsAskedAsLoopback(context.Request.Host.Host))
+            ? Requester.Unknown.Address
+            : origin.Address;
+
     public bool UsesHttps(HttpContext context) => context.Request.IsHttps
         || (IPAddress.IsLoopback(PeerOf(context)) && context.Request.Headers["X-Forwarded-Proto"] == Uri.UriSchemeHttps);
 
@@ -67,4 +78,7 @@ internal sealed class DashboardLogins(LedgerLoop loop, AdminParts admin, string 
 
     public Task RecordLoginAsync(Caller caller, bool isDone, string result) =>
         admin.Audit.RecordAsync(caller, new("login"), isDone, result);
+
+    private static bool IsAskedAsLoopback(string host) =>
+        Words.Same(host, "localhost") || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 }

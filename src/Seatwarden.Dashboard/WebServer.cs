@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Seatwarden.Configuration;
@@ -9,6 +10,7 @@ using Seatwarden.Dashboard.Prometheus;
 using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Server;
+using Seatwarden.Server.Connections;
 using Seatwarden.Web;
 using Seatwarden.Web.Logins;
 
@@ -17,13 +19,14 @@ namespace Seatwarden.Dashboard;
 /// <summary>Runs Kestrel on WEB_LISTEN, with <see cref="WebAuthorization"/> in front of every route.</summary>
 internal sealed class WebServer(WebApplication application) : IAsyncDisposable
 {
-    private const int MaxConnections = 100;
+
 
     /// <summary>Starts the dashboard. This is the library's entry point, a <see cref="DashboardStarter"/>.</summary>
     public static async Task<IAsyncDisposable> StartAsync(
         IPEndPoint address,
         SeatService seats,
         AdminParts admin,
+        Func<Stream, IPAddress, Task> serveSeats,
         StartOptions options)
     {
         var config = seats.Loop.Setup.Config;
@@ -40,8 +43,10 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
             metrics.ScrapeAsync);
         seats.Loop.CommitTimed += metrics.Commits.Record;
 
-        var application = Build(address, certificate, new(MaxConnections, "WEB_LISTEN", seats.Log.Warn, options.Time));
-        application.Run(context => authorization.PassAsync(context, Route.Find(routes, context.Request)));
+        var application = Build(address, certificate, new(Listener.WebVisitors, "WEB_LISTEN", seats.Log.Warn, options.Time));
+        application.Run(context => SeatSockets.IsAskedFor(context.Request)
+            ? ServeSeatsAsync(context, site.ClientOf(context), serveSeats)
+            : authorization.PassAsync(context, Route.Find(routes, context.Request)));
         try
         {
             await application.StartAsync();
@@ -61,6 +66,14 @@ internal sealed class WebServer(WebApplication application) : IAsyncDisposable
     {
         await application.StopAsync(TimeSpan.FromSeconds(1));
         await application.DisposeAsync();
+    }
+
+    private static async Task ServeSeatsAsync(HttpContext context, IPAddress client, Func<Stream, IPAddress, Task> serve)
+    {
+        if (await SeatSockets.AcceptAsync(context) is { } socket)
+        {
+            await serve(socket, client);
+        }
     }
 
     private static WebApplication Build(IPEndPoint address, RenewingCertificate? certificate, ConnectionLimit limit)

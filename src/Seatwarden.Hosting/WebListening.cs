@@ -16,6 +16,7 @@ internal static class WebListening
         {
             var address = (connection.RemoteEndPoint as IPEndPoint)?.Address ?? IPAddress.None;
             using var place = limit.Admit(address, connection.Abort);
+            connection.Features.Set(place);
             await next(connection);
         });
         return listen;

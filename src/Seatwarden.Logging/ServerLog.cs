@@ -20,13 +20,14 @@ internal readonly record struct LogSubject(Requester Who, string FeatureKey, lon
 internal sealed class ServerLog : IDisposable
 {
     private readonly TimeProvider _time;
-    private readonly LogSink _file;
+    private readonly LogSink? _file;
+    private readonly Action<string>? _forward;
     private readonly LogSink? _console;
     private readonly ConcurrentDictionary<string, TimeSpan> _faults = [];
     private readonly LogThrottle _repeats;
     private readonly LogThrottle _onFullDisk;
     private volatile bool _isShortOfRoom;
-    private volatile LogSink[] _sinks;
+    private volatile LogSink[] _sinks = [];
     private volatile LogSettings _settings;
     private Stamp _stamp = new(0, "");
 
@@ -34,17 +35,22 @@ internal sealed class ServerLog : IDisposable
     /// <param name="time">Gives the timestamps.</param>
     /// <param name="console">Gets a copy of the log, if given.</param>
     public ServerLog(LogSettings settings, TimeProvider time, Stream? console = null)
+        : this(forward: null, settings, time)
     {
-        _settings = settings;
-        _time = time;
         LogFile.CheckWritable(settings.File);
-        _repeats = new(linesAMinute: 600, lines => NoteLeftOut(lines, "a client kept asking"), time);
-        _onFullDisk = new(linesAMinute: 60, lines => NoteLeftOut(lines, "the log's disk is nearly full"), time);
         _file = new LogSink(WriteToFile, DescribeLoss);
         _console = console is null ? null : new LogSink(bytes => console.Write(bytes.Span), DescribeLoss);
         _sinks = SinksFor(settings.File);
 
         string DescribeLoss(long lines) => Format(LogTopic.Warning, $"{lines} log line(s) could not be written.", null);
+    }
+
+    /// <summary>A log with neither a file nor a thread, which hands its lines to another.</summary>
+    public ServerLog(Action<string>? forward, LogSettings settings, TimeProvider time)
+    {
+        (_forward, _settings, _time) = (forward, settings, time);
+        _repeats = new(linesAMinute: 600, lines => NoteLeftOut(lines, "a client kept asking"), time);
+        _onFullDisk = new(linesAMinute: 60, lines => NoteLeftOut(lines, "the log's disk is nearly full"), time);
     }
 
     public event Action<string>? Warned;
@@ -133,7 +139,7 @@ internal sealed class ServerLog : IDisposable
     {
         _repeats.EndMinute();
         _onFullDisk.EndMinute();
-        _file.Dispose();
+        _file?.Dispose();
         _console?.Dispose();
     }
 
@@ -151,6 +157,7 @@ internal sealed class ServerLog : IDisposable
 
     private void Add(string line)
     {
+        _forward?.Invoke(line);
         foreach (var sink in _sinks)
         {
             sink.Add(line);
@@ -166,6 +173,7 @@ internal sealed class ServerLog : IDisposable
     // The console may be the log itself, which would then have every line twice.
     private LogSink[] SinksFor(string file) => _console switch
     {
+        _ when _file is null => [],
         null => [_file],
         _ when LogFile.IsOnlyStandardOutput(file) => [_console],
         _ when LogFile.IsStandardOutput(file) => [_file],

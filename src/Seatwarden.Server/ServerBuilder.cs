@@ -13,8 +13,6 @@ using Seatwarden.Server.Notices;
 using Seatwarden.Server.Recovery;
 using Seatwarden.Server.Reloading;
 using Seatwarden.Server.Reports;
-using Seatwarden.Server.Seats;
-using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Startup;
 using Seatwarden.Server.Status;
 using Seatwarden.Store.Backups;
@@ -81,12 +79,13 @@ internal sealed class ServerBuilder(
         Repeat(groups.LookAsync, GroupWatch.Interval);
         Repeat(admin.Audit.TendAsync, AuditTrail.Interval);
         Repeat(new NoticeWatch(seats, $"{listener.Port}@{options.Machine.Host}", _time).LookAsync, NoticeWatch.Interval);
+        var handler = BuildHandler(seats, admin);
         if (_config.WebListen is { } webAddress)
         {
-            await StartWebAsync(webAddress, seats, admin);
+            await StartWebAsync(webAddress, seats, admin, (socket, client) => listener.ServeAsync(socket, client, handler));
         }
 
-        StartListening(listener, seats, admin);
+        StartListening(listener, seats, handler);
         StartDiscovery(listener.Port, seats.Loop);
         StartupLog.Features(log, setup);
         Array.ForEach(await warnings.ReadAsync(), log.Warn);
@@ -139,7 +138,7 @@ internal sealed class ServerBuilder(
 
     private void Repeat(Func<Task> step, TimeSpan interval) => teardown.Own(log.Repeat(step, interval, _time));
 
-    private async Task StartWebAsync(IPEndPoint address, SeatService seats, AdminParts admin)
+    private async Task StartWebAsync(IPEndPoint address, SeatService seats, AdminParts admin, Func<Stream, IPAddress, Task> serve)
     {
         if (modules.StartDashboard is not { } start)
         {
@@ -149,7 +148,7 @@ internal sealed class ServerBuilder(
 
         try
         {
-            teardown.Add((await start(address, seats, admin, options)).DisposeAsync);
+            teardown.Add((await start(address, seats, admin, serve, options)).DisposeAsync);
         }
         catch (LicensingException e) when (seats.Sessions.Count > 0 || setup.Catalog.Suspension is not null)
         {
@@ -157,18 +156,19 @@ internal sealed class ServerBuilder(
         }
     }
 
-    private void StartListening(Listener listener, SeatService seats, AdminParts admin)
+    private ConnectionHandler BuildHandler(SeatService seats, AdminParts admin)
     {
-        var handlers = new RequestHandlers(
-            new SessionHandler(seats),
-            new SeatHandler(seats),
-            new LicenseHandler(seats, _time),
-            new TicketHandler(seats),
-            new StatusHandler(admin.Status, seats, _time),
-            new ReportHandler(admin.Reports),
-            new AdminHandler(admin.Logins, admin.Desk, stopServer: () => stop.TrySetResult(), _time));
-        var peers = seats.Journal as IReplicatedJournal;
-        listener.Start(new ConnectionHandler(seats.Loop, handlers, peers, log, _time));
+        var handlers = RequestHandlers.Of(seats, admin.Status, _time) with
+        {
+            Reports = new(admin.Reports),
+            Admin = new(admin.Logins, admin.Desk, stopServer: () => stop.TrySetResult(), _time),
+        };
+        return new(seats.Loop, handlers, seats.Journal as IReplicatedJournal, log, _time);
+    }
+
+    private void StartListening(Listener listener, SeatService seats, ConnectionHandler handler)
+    {
+        listener.Start(handler);
         teardown.Add(async () =>
         {
             listener.StopAccepting();

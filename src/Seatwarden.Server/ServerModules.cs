@@ -17,13 +17,14 @@ namespace Seatwarden.Server;
 /// <param name="StartDashboard">Null for a server without a dashboard.</param>
 internal sealed record ServerModules(IReplication Replication, DashboardStarter? StartDashboard);
 
-/// <summary>Starts the web server on WEB_LISTEN.</summary>
+/// <summary>Starts the web server on WEB_LISTEN, which hands the clients' WebSockets to <c>serveSeats</c>.</summary>
 /// <returns>An object that stops the web server when it is disposed.</returns>
 /// <exception cref="LicensingException">The address or the certificate cannot be used.</exception>
 internal delegate Task<IAsyncDisposable> DashboardStarter(
     IPEndPoint address,
     SeatService seats,
     AdminParts admin,
+    Func<Stream, IPAddress, Task> serveSeats,
     StartOptions options);
 
 /// <summary>What administrators use, whether they come by the license port or by the dashboard.</summary>

@@ -5,7 +5,7 @@ interface Terms {
   allowDeactivation?: boolean | null; deactivations?: number | null;
 }
 interface Product extends Terms {
-  name: string; days: number | null; prices: Record<string, number> | null; currency: string | null;
+  name: string; days: number | null; prices: Record<string, number> | null; currency: string | null; hosted: boolean | null;
 }
 interface OrderNames { id: string; reference: string; customer: string; product: string | null }
 interface OrderExtent { features: string[]; activations: number; ends: string | null; days: number | null }
@@ -16,6 +16,7 @@ interface Machine {
 }
 interface OrderUse extends OrderExtent {
   state: 'open' | 'ended' | 'disabled'; checkInDays: number | null; allowDeactivation: boolean; machines: Machine[];
+  hosted: boolean;
 }
 interface Order extends OrderNames, OrderUse {
   template: string; activationsUsed: number; hostIdTypes: string[]; deactivations: number | null; deactivationsUsed: number;
@@ -39,3 +40,16 @@ interface Invoice {
 interface Delivery { event: OrderEvent; tries: number; nextTry: string | null; failure: string | null }
 interface Webhook { number: number; url: string; waiting: number; failed: number; latest: Delivery[] }
 interface Settings { webhooks: Webhook[]; accounts: { name: string, role: string, created: string }[]; secret: string | null }
+
+interface SeatRemoval { user: string; host: string; id: number | null }
+interface SeatClient extends SeatRemoval {
+  state: 'holding' | 'borrowed' | 'held' | 'waiting'; feature: string; count: number; since: string; until: string | null;
+}
+interface SeatReport {
+  feature: string; seats: number; peak: number; hours: number; hoursFull: number; checkouts: number; waits: number;
+  refusals: number; replay: string | null; assumptions: string[];
+}
+interface SeatsView {
+  features: { name: string, version: string, total: number, used: number }[]; clients: SeatClient[]; report: SeatReport[];
+  note: string | null;
+}

@@ -2,8 +2,6 @@ using Seatwarden.Configuration;
 using Seatwarden.Logging;
 using Seatwarden.Server;
 using Seatwarden.Server.Connections;
-using Seatwarden.Server.Seats;
-using Seatwarden.Server.Sessions;
 using Seatwarden.Server.Startup;
 using Seatwarden.Server.Status;
 
@@ -34,14 +32,7 @@ internal sealed class MemorySite(string config, params string[] features) : Site
         Storage.Usage.Start(Storage.Journal.ReadCommitted, time);
         Seats = _teardown.Own(new SeatService(Storage.Journal, setup, "boot", log, time));
         Status = new StatusBuilder(Seats.Loop, Storage.Journal, Seats.Sessions, Seats.Idle, Seats.RefusalLog, options, Port);
-        _handlers = new(
-            new SessionHandler(Seats),
-            new SeatHandler(Seats),
-            new LicenseHandler(Seats, time),
-            new TicketHandler(Seats),
-            new StatusHandler(Status, Seats, time),
-            Reports: null,
-            Admin: null);
+        _handlers = RequestHandlers.Of(Seats, Status, time);
         return this;
     }
 

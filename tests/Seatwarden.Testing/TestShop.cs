@@ -26,10 +26,21 @@ internal sealed class TestShop : IAsyncDisposable
     static TestShop() => Environment.SetEnvironmentVariable("no_proxy", "*");
 
     public TestShop(TimeProvider time, Stream log = null)
+        : this(time, log, place: null)
+    {
+    }
+
+    /// <summary>Another instance on the same database.</summary>
+    public TestShop(TestShop first)
+        : this(first.Orders.Time, log: null, first.Place)
+    {
+    }
+
+    private TestShop(TimeProvider time, Stream log, string place)
     {
         var address = Loopback.NewAddress();
         Options = new(new IPEndPoint(IPAddress.Parse(address), Loopback.FreePort(address)));
-        Orders = NewDatabase(time);
+        Orders = place is null ? NewDatabase(time) : new(Place = place, create: false, time);
         _log = new ServiceLog(log ?? Stream.Null, time);
     }
 

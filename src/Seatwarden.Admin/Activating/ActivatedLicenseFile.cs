@@ -52,7 +52,13 @@ internal static class ActivatedLicenseFile
 
     private static bool IsEarlierIssue(LicenseDocument there, string license)
     {
-        var lineages = LicenseDocument.Parse(license, "the license").Features.Select(feature => feature.Lineage).ToHashSet();
+        var present = LicenseDocument.Parse(license, "the license");
+        if (there is { Features.Count: 0, Origins: [{ Hosted: { } hosted }] })
+        {
+            return present.Origins.Any(origin => origin.Hosted == hosted);
+        }
+
+        var lineages = present.Features.Select(feature => feature.Lineage).ToHashSet();
         return there is { Features.Count: > 0, Problems.Count: 0, Strays.Count: 0 }
             && there.Features.All(feature => lineages.Contains(feature.Lineage));
     }

@@ -52,7 +52,8 @@ internal sealed record ActivationForm(string Url, string OrderId)
             .GroupBy(feature => feature.End is { } end ? $"until {end.Iso()}" : "without an end", feature => feature.Name)
             .Select(same => $"{string.Join(", ", same.Distinct())} {same.Key}");
         var paid = LicenseDocument.Load(path).Origins is [{ OrderEnd: { } day }] ? $" It is paid until {day.Iso()}." : "";
-        return $"{path} {(hasChanged ? "now has" : "is up to date, with")} {string.Join("; ", ends)}.{paid}";
+        var contents = string.Join("; ", ends.DefaultIfEmpty("hosted seats"));
+        return $"{path} {(hasChanged ? "now has" : "is up to date, with")} {contents}.{paid}";
     }
 
     private WebProxy? Proxy()

@@ -1,6 +1,8 @@
 using System.Net;
 using Seatwarden.Client.Searching;
+using Seatwarden.Licensing.Parsing;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Admin.Control;
 
@@ -15,21 +17,24 @@ internal static class ServerPath
     {
         ServerAddress[] named = (host, port) switch
         {
-            (null, null) => [.. SearchPath.Parse(usualPath).Select(ServerOf).OfType<ServerAddress>()],
+            (null, null) => [.. SearchPath.Parse(usualPath).SelectMany(ServersOf)],
             (null, _) => [],
             _ when IPAddress.TryParse(host, out _) => [ServerAddress.Parse(host)],
             _ => [.. ServersIn(host)],
         };
         var servers = named.Length > 0 ? named : [ServerAddress.Parse(host ?? "localhost")];
-        return [.. servers.Select(server => new ServerAddress(server.Host, port ?? server.Port)).Distinct()];
+        return [.. servers.Select(server => port is { } own ? server.At(own) : server).Distinct()];
     }
 
     // Here a bare word is a host, although in a search path it would be a file.
     private static IEnumerable<ServerAddress> ServersIn(string path) =>
-        from entry in SearchPath.Parse(path)
-        where !entry.IsFile || !SearchPath.HasFileMark(entry.Text)
-        select ServerOf(entry) ?? ServerAddress.Parse(entry.Text);
+        SearchPath.Parse(path).SelectMany(entry =>
+            entry.IsFile && !SearchPath.HasFileMark(entry.Text) ? [ServerAddress.Parse(entry.Text)] : ServersOf(entry));
 
-    private static ServerAddress? ServerOf(PathEntry entry) =>
-        entry.Mistake is { } mistake ? throw new FormatException(mistake) : entry.Server;
+    private static IEnumerable<ServerAddress> ServersOf(PathEntry entry) => entry switch
+    {
+        { Mistake: { } mistake } => throw new FormatException(mistake),
+        { Server: { } server } => [server],
+        _ => HostedPass.ServersIn(LicenseDocument.FilesAt(entry.Text).Select(LicenseDocument.Load)),
+    };
 }

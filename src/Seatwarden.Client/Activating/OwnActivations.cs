@@ -33,9 +33,12 @@ internal sealed class OwnActivations(ClientContext context, Subscriptions subscr
 
     public async Task DeactivateAsync(string? feature, CancellationToken cancellation)
     {
-        var documents = context.Kept.Load()
-            .Select(kept => kept.Document)
-            .Where(document => feature is null || document.Features.Any(license => Words.Same(license.Name, feature)))
+        // A file for hosted seats names no feature, so it is meant only if there is no other.
+        var kept = context.Kept.Load();
+        var documents = kept
+            .Select(one => one.Document)
+            .Where(document => feature is null || document.Features.Any(license => Words.Same(license.Name, feature))
+                || document.Origins.Any(origin => origin.Hosted is not null && kept.Count == 1))
             .ToList();
         if (documents.Count == 0)
         {
@@ -67,11 +70,12 @@ internal sealed class OwnActivations(ClientContext context, Subscriptions subscr
             throw new LicensingException(error with { Message = which + error.Message });
         }
 
-        bool HasEnded(LicenseDocument document) => document.Features.All(license => license.End < context.Now.Day());
+        bool HasEnded(LicenseDocument document) =>
+            document.Features.Count > 0 && document.Features.All(license => license.End < context.Now.Day());
     }
 
     private static string NamesIn(LicenseDocument document) =>
-        string.Join(", ", document.Features.Select(license => license.Name).Distinct());
+        string.Join(", ", document.Features.Select(license => license.Name).Distinct().DefaultIfEmpty("hosted seats"));
 
     private static async Task<string> ForUserAsync(Task<string> request)
     {

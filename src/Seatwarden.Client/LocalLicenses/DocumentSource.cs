@@ -52,7 +52,7 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
         }
     }
 
-    protected abstract IEnumerable<(string Place, LicenseDocument Document)> Documents();
+    public abstract IEnumerable<(string Place, LicenseDocument Document)> Documents();
 
     /// <summary>Ranks a fault of a whole file, which may have nothing to do with the wanted feature.</summary>
     protected virtual Likelihood LikelihoodOf(string place, LicenseError error) => Likelihood.BadFile;
@@ -93,10 +93,13 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
 
         if (search.Reports.Count == before)
         {
-            search.Pass(
-                source,
-                place,
-                new(ReturnCode.FeatureNotFound, $"There is no feature {search.Wanted.Feature} in {place}."));
+            var why = document.Origins.LastOrDefault(origin => origin.Hosted is not null) switch
+            {
+                null => $"There is no feature {search.Wanted.Feature} in {place}.",
+                { IsDeactivated: true } => $"{place} led to hosted seats, and has been deactivated.",
+                _ => $"{place} leads to hosted seats, and has no license of its own.",
+            };
+            search.Pass(source, place, new(ReturnCode.FeatureNotFound, why));
         }
 
         return null;

@@ -11,7 +11,7 @@ internal sealed class EmbeddedSource(ClientContext context, Subscriptions subscr
 
     private LicenseDocument? _document;
 
-    protected override IEnumerable<(string Place, LicenseDocument Document)> Documents()
+    public override IEnumerable<(string Place, LicenseDocument Document)> Documents()
     {
         if (Context.Options.EmbeddedLicense is not { } text)
         {

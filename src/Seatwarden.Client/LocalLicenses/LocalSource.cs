@@ -13,7 +13,7 @@ namespace Seatwarden.Client.LocalLicenses;
 internal sealed class LocalSource(ClientContext context, Subscriptions subscriptions)
     : DocumentSource(context, subscriptions, LicenseSource.Local, "The search path names no license file.")
 {
-    protected override IEnumerable<(string Place, LicenseDocument Document)> Documents()
+    public override IEnumerable<(string Place, LicenseDocument Document)> Documents()
     {
         foreach (var kept in Context.Kept.Load())
         {

@@ -63,6 +63,7 @@ internal sealed class ServerFinder(ClientContext context)
             .Concat(discovered)
             .Concat(user.Select(entry => entry.Server))
             .OfType<ServerAddress>()
+            .Concat(context.HostedServers())
             .Distinct()
             .ToArray();
         if (context.Settings.RandomizePath)

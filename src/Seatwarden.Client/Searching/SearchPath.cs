@@ -55,9 +55,16 @@ internal static class SearchPath
         var next = (after.IndexOfAny(":,") is >= 0 and var end ? after[..end] : after).ToString().Trim(Padding);
         var isDrive = before.Length == 1 && char.IsAsciiLetter(before[0]) && after is ['\\' or '/', ..];
         var isUrl = before.Length > 1 && before.All(char.IsAsciiLetter) && after.StartsWith("//");
-        var isPort = before.Length > 0 && IsPort(next) && !Path.Exists(next);
+        var isPort = before.Length > 0 && (IsPort(next) || GoesOnUrl(before, next.Split('/')[0])) && !Path.Exists(next);
         return (isDrive || isUrl || isPort) && !Path.Exists(before);
     }
+
+    // A port that is too high, or a password, must be refused with its URL and not be tried as an entry.
+    private static bool GoesOnUrl(string before, string next) =>
+        ServerAddress.IsUrl(before)
+        && before.Split('/').Length == 3
+        && next.Split('@') is [[_, ..] first, ..] parts
+        && first.All(char.IsAsciiDigit) == (parts.Length == 1);
 
     // Also accepts a pasted list of servers: FlexNet separates a triad with commas, and the status a HAL group with colons.
     private static IEnumerable<PathEntry> EntriesIn(string text)
@@ -83,7 +90,7 @@ internal static class SearchPath
 
     private static PathEntry Classify(string text)
     {
-        if (!text.AsSpan().ContainsAny('@', '%') || HasFileMark(text))
+        if (!ServerAddress.IsUrl(text) && (!text.AsSpan().ContainsAny('@', '%') || HasFileMark(text)))
         {
             return new(text);
         }
@@ -94,7 +101,8 @@ internal static class SearchPath
         }
         catch (FormatException e)
         {
-            return new(text, Mistake: e.Message);
+            // A URL that was refused may have a password in it.
+            return new(ServerAddress.IsUrl(text) ? text.Split('@')[^1] : text, Mistake: e.Message);
         }
     }
 }

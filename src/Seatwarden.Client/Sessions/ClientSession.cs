@@ -2,6 +2,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Time;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
 using static Seatwarden.Client.Sessions.SessionState;
 
 namespace Seatwarden.Client.Sessions;
@@ -21,6 +22,7 @@ namespace Seatwarden.Client.Sessions;
 internal sealed class ClientSession : IDialOwner
 {
     private static readonly TimeSpan GroupTimeout = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan AfterRefusal = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan ShortestDial = TimeSpan.FromSeconds(1);
 
     /// <summary>A connection that ends sooner than this is dialled again only after a pause, to avoid a tight loop.</summary>
@@ -234,7 +236,8 @@ internal sealed class ClientSession : IDialOwner
             silent = null;
         }
 
-        _state = new Pausing(_time.Monotonic() + _backoff.Next(_latest?.Lease), silent);
+        var isShutOut = HostedPass.IsRefusal(failure) && _latest?.Lease.IsOver != false;
+        _state = new Pausing(_time.Monotonic() + (isShutOut ? AfterRefusal : _backoff.Next(_latest?.Lease)), silent);
         if (_goodbye is { } pending)
         {
             FinishClosing(pending);
@@ -343,7 +346,7 @@ internal sealed class ClientSession : IDialOwner
     {
         if (_pending.FirstLeaseEnd(_state is Connected) <= _time.Monotonic())
         {
-            ForEachCheckout(checkout => checkout.CheckLease(isUnreachable: _dialFailure is not null, _sleep.HasJustWoken));
+            ForEachCheckout(checkout => checkout.CheckLease(_dialFailure, _sleep.HasJustWoken));
         }
 
         var mayHaveSeats = _latest is { } latest ? !latest.Lease.IsOver : _early.MayStand;

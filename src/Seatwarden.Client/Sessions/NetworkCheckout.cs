@@ -2,6 +2,7 @@ using Seatwarden.Client.Grace;
 using Seatwarden.Client.Seats;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Client.Sessions;
 
@@ -258,11 +259,11 @@ internal sealed class NetworkCheckout(
         }
     }
 
-    /// <param name="isUnreachable">
-    /// Whether a dial has failed. Grace is for a server that cannot be reached, not for a laptop that has only just woken.
+    /// <param name="dialFailure">
+    /// Why the last dial failed. Grace is for a server that cannot be reached, not for a laptop that has only just woken.
     /// </param>
     /// <param name="hasJustWoken">Whether the process has just woken, and so has had no chance to renew the lease.</param>
-    public void CheckLease(bool isUnreachable, bool hasJustWoken)
+    public void CheckLease(LicenseError? dialFailure, bool hasJustWoken)
     {
         if (Lease is not { IsOver: true } || _grant is not { } grant)
         {
@@ -270,12 +271,16 @@ internal sealed class NetworkCheckout(
         }
 
         var why = $"{grant.GrantSource.Place} has been out of touch for so long that it may give the seat away.";
-        if (GraceTicket.Length == 0)
+        if (dialFailure is not null && HostedPass.IsRefusal(dialFailure))
+        {
+            Lose(dialFailure.Message, null);
+        }
+        else if (GraceTicket.Length == 0)
         {
             _secondChance = hasJustWoken ? new(TaskCreationOptions.RunContinuationsAsynchronously) : null;
             Lose(why, _secondChance?.Task);
         }
-        else if (isUnreachable)
+        else if (dialFailure is not null)
         {
             Phase = CheckoutPhase.InGrace;
             BeginGrace(grant, why);

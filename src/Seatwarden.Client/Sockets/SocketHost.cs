@@ -44,10 +44,8 @@ internal sealed class SocketHost : ISessionHost, ITicking
 
     public IServerConnection Dial(ServerAddress server, IConnectionListener listener)
     {
-        var race = new AddressRace(_thread, server.Port);
-        var connection = new SocketConnection(_thread, server, race, _context.Options.Vendor, listener);
+        var connection = new SocketConnection(_thread, server, _context, listener);
         _ = connection.ConnectAsync(_names, _boot);
-        _thread.Post(() => race.Tick());
         return connection;
     }
 

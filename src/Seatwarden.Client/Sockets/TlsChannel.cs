@@ -5,6 +5,7 @@ using Seatwarden.Protocol.Framing;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Tls;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Client.Sockets;
 
@@ -26,6 +27,7 @@ internal sealed class TlsChannel : IPolled
 
     private readonly Socket _socket;
     private readonly ITlsListener _listener;
+    private readonly HostedPass? _pass;
     private readonly ClientHandshake _handshake;
     private readonly TlsEngine _tls;
     private readonly byte[] _received = new byte[4096];
@@ -34,12 +36,13 @@ internal sealed class TlsChannel : IPolled
     private int _sendTo;
     private bool _hasEnded;
 
-    public TlsChannel(Socket socket, VendorKey vendor, ITlsListener listener)
+    public TlsChannel(Socket socket, ServerAddress server, VendorKey vendor, ITlsListener listener)
     {
+        _pass = server.Pass;
         _socket = socket;
         _listener = listener;
         _handshake = ClientHandshake.For(vendor);
-        _tls = TlsEngine.Connect(_handshake);
+        _tls = TlsEngine.Connect(_handshake, server.Url);
         SendWhatFits();
     }
 
@@ -64,7 +67,7 @@ internal sealed class TlsChannel : IPolled
         {
             step();
         }
-        catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException)
+        catch (Exception e) when (Frames.IsConnectionFault(e) || e is InvalidOperationException or ConnectionException)
         {
             _hasEnded = true;
             // Only a failure during the handshake says something about the server. Any later one is just a broken connection.
@@ -86,6 +89,11 @@ internal sealed class TlsChannel : IPolled
         _tls.Receive(_received, error == SocketError.Success && count > 0 ? count : throw new EndOfStreamException());
         if (_tls.IsEstablished && !wasEstablished)
         {
+            if (_pass is not null)
+            {
+                _tls.Write(MessageCodec.Encode(_pass.On(_handshake.ChannelBinding)));
+            }
+
             _listener.OnOpened();
         }
 

@@ -19,7 +19,10 @@ internal static class Refreshing
         var all = subscriptions.All().FindAll(known => known.CanRefresh && tokens.Contains(known.Origin.Token));
         if (all.Count == 0)
         {
-            throw LicensingException.OfService(FailureReason.NotActivated, "There is no activated license to refresh.");
+            // Hosted seats are always as their order is.
+            return context.HostedServers() is []
+                ? throw LicensingException.OfService(FailureReason.NotActivated, "There is no activated license to refresh.")
+                : false;
         }
 
         var before = all.ConvertAll(known => known.Origin.Issue);

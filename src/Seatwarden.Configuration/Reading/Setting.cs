@@ -173,7 +173,9 @@ internal sealed record Setting(string Name, Action<ServerConfig, SettingLine> Ap
 
     private static void SetHalServer(ServerConfig config, int index, SettingLine line)
     {
-        var server = ServerAddress.Parse(line.Value);
+        var server = ServerAddress.IsUrl(line.Value)
+            ? throw new FormatException("the members reach each other on their license ports. Write port@host.")
+            : ServerAddress.Parse(line.Value);
         if (config.HalServers.Contains(server))
         {
             throw new FormatException($"{server} is named twice; a HAL group has three different servers.");

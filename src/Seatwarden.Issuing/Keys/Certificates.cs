@@ -43,6 +43,9 @@ internal static class Certificates
             : new X509Name([X509Name.OU, X509Name.T, X509Name.CN], [unit, title, vendor.Name.ToLowerInvariant()]);
         var draft = Draft(name, issuer: vendor.Structure.Subject, serverKey.PublicKey, KeyUsage.DigitalSignature);
         draft.AddExtension(X509Extensions.BasicConstraints, critical: true, new BasicConstraints(cA: false));
+
+        // So that a key which is derived again gets the same certificate, which names the site.
+        draft.SetSerialNumber(new BigInteger(sign: 1, Hashes.Sha256(serverKey.PublicKey.Q.GetEncoded())[..16]));
         return Sign(draft, signer);
     }
 

@@ -102,11 +102,18 @@ internal sealed class SigningKey
     /// </summary>
     public byte[] SignRecord(byte[] content) => _sign(content);
 
+    /// <param name="minRemoveSeconds">How long a seat is held before it may be removed.</param>
+    /// <param name="allowances">What else the site may do.</param>
+    /// <param name="seed">With a key in a file, whose signatures do not vary, the same seed gives the same credential.</param>
     public ServerCredential IssueCredential(
         int minRemoveSeconds = ServerCredential.DefaultMinRemoveSeconds,
-        Allowances? allowances = null)
+        Allowances? allowances = null,
+        string? seed = null)
     {
-        var serverKey = PrivateKey.Create();
+        // This signature is a secret, and no other content that is signed begins with these words.
+        var serverKey = seed is null
+            ? PrivateKey.Create()
+            : PrivateKey.Derive(_sign([.. "Seatwarden server key\n"u8, .. Hashes.Sha256(seed)]));
         var unit = ServerCredential.UnitFor(minRemoveSeconds);
         var title = allowances == Allowances.None ? null : allowances?.ToTitle();
         var certificate = Certificates.OfServer(serverKey, unit, Public.Certificate, _sign, title);

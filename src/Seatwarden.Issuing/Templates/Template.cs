@@ -46,7 +46,7 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
     public static bool LooksSigned(string text) =>
         new BlockScanner(text, 1).Scan().Any(block => block.Directives.Exists(directive => directive.Name == "KEY"));
 
-    public IEnumerable<string> Warnings(DateOnly today)
+    public IEnumerable<string> Warnings(DateOnly today, bool isHosted = false)
     {
         foreach (var line in PassedOver.Concat(DeadTokens))
         {
@@ -55,7 +55,7 @@ internal sealed record Template(IReadOnlyList<Feature> Features)
 
         foreach (var feature in Features)
         {
-            if (!feature.Share.HasFlag(Sharing.Virtual))
+            if (!feature.Share.HasFlag(Sharing.Virtual) && !isHosted)
             {
                 var what = feature.IsNetwork ? "load on a server" : "run";
                 yield return $"{feature.Location}: {feature.Name} will not {what} in a virtual machine. "

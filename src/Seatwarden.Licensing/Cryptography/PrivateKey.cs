@@ -5,6 +5,7 @@ using Org.BouncyCastle.Asn1.Sec;
 using Org.BouncyCastle.Crypto.Generators;
 using Org.BouncyCastle.Crypto.Parameters;
 using Org.BouncyCastle.Crypto.Signers;
+using Org.BouncyCastle.Math;
 using Org.BouncyCastle.Math.EC.Multiplier;
 using Org.BouncyCastle.Security;
 
@@ -43,15 +44,23 @@ internal sealed class PrivateKey
     {
         var generator = new ECKeyPairGenerator();
         generator.Init(new ECKeyGenerationParameters(P256.Curve, new SecureRandom()));
-        var pair = generator.GenerateKeyPair();
-        var point = new DerBitString(((ECPublicKeyParameters)pair.Public).Q.GetEncoded(compressed: false));
-        var key = new ECPrivateKeyStructure(P256.Curve.N.BitLength, ((ECPrivateKeyParameters)pair.Private).D, point, null);
-        return new(new PrivateKeyInfo(P256.KeyAlgorithm, key).GetDerEncoded());
+        return Of(((ECPrivateKeyParameters)generator.GenerateKeyPair().Private).D);
     }
+
+    /// <summary>The same secret always gives the same key.</summary>
+    public static PrivateKey Derive(byte[] secret) =>
+        Of(new BigInteger(sign: 1, Hashes.HkdfSha256(secret, "Seatwarden key")).Mod(P256.Curve.N));
 
     public bool BelongsTo(Certificate certificate) => PublicKey.Q.Equals(certificate.PublicKey.Q);
 
     public byte[] Sign(byte[] content) => P256.SignerOf(Parameters, PlainDsaEncoding.Instance, content).GenerateSignature();
 
     public string ToPem() => Pem.Write("PRIVATE KEY", Pkcs8);
+
+    private static PrivateKey Of(BigInteger scalar)
+    {
+        var point = new DerBitString(new FixedPointCombMultiplier().Multiply(P256.Curve.G, scalar).GetEncoded(compressed: false));
+        var key = new ECPrivateKeyStructure(P256.Curve.N.BitLength, scalar, point, null);
+        return new(new PrivateKeyInfo(P256.KeyAlgorithm, key).GetDerEncoded());
+    }
 }

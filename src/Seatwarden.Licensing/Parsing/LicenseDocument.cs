@@ -108,11 +108,13 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
             $"{source}:{hidden.Line}: FEATURE {hidden.Name} is part of the comment before it. Begin a new line there.")));
         var outside = isTemplate ? OutsideTemplate(scanner) : OutsideLicense(scanner);
         problems.AddRange(outside.Select(found => FileProblem($"{source}:{found.Line}: {found.Message}")));
-        if (features.Count == 0 && (OtherFormats.Declared(text) ?? OtherFormats.Likely(text)) is { } format)
+        var origins = LicenseOrigin.AllIn(text);
+        var isEmpty = features.Count == 0 && (isTemplate || origins.All(origin => origin.Hosted is null));
+        if (isEmpty && (OtherFormats.Declared(text) ?? OtherFormats.Likely(text)) is { } format)
         {
             problems = [FileProblem($"{source} cannot be read. {format}")];
         }
-        else if (features.Count == 0 && problems.Count == 0)
+        else if (isEmpty && problems.Count == 0)
         {
             var none = $"{source} holds no block of the form FEATURE name {{ ... }}. It must be plain text.";
             problems.Add(FileProblem(passedOver.FirstOrDefault() ?? none));
@@ -120,7 +122,7 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
 
         return new(features, problems)
         {
-            Origins = LicenseOrigin.AllIn(text),
+            Origins = origins,
             Strays = scanner.Strays.ConvertAll(stray => ($"{source}:{stray.Line}", stray.Name)),
             PassedOver = [.. passedOver, .. scanner.Remnants.Select(left => $"{source}:{left.Line}: {Describe(left.Keyword)}")],
         };

@@ -46,6 +46,11 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
     /// <summary>After a change of keys, the <see cref="KeySuccession"/> that leads a server to the new one.</summary>
     public string? Succession { get; init; }
 
+    /// <summary>
+    /// If the order's seats are hosted by the vendor, its reference. The file then has no licenses, only the way there.
+    /// </summary>
+    public string? Hosted { get; init; }
+
     /// <summary>For a subscription, how many days ahead a refresh extends it, and its current last day. Otherwise null.</summary>
     public (int Days, DateOnly End)? CheckIn { get; init; }
 
@@ -86,13 +91,14 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
         (Token.Length > 0 && Token == other.Token) || NoncePrefixes.Intersect(other.NoncePrefixes).Any();
 
     public string ToText() =>
-        $"\n# {Title}{Format}. Keep it, for lmxendutil -refresh.\n"
+        $"\n# {Title}{Format}. {(Hosted is null ? "Keep it, for lmxendutil -refresh." : "It leads to hosted seats.")}\n"
         + $"# origin token {Token}\n"
         + $"# origin issue {Issue.Invariant()}\n"
         + string.Concat(NoncePrefixes.Chunk(PrefixesInLine).Select(line => $"# origin licenses {string.Join(" ", line)}\n"))
         + (Key is null ? "" : $"# origin key {Key}\n")
         + (CheckIn is var (days, end) ? $"# origin check-in {days.Invariant()} {end.Iso()}\n" : "")
         + (OrderEnd is { } lastDay ? $"# origin order-ends {lastDay.Iso()}\n" : "")
+        + Wrapped("hosted", Hosted)
         + Wrapped("proof", Proof)
         + Wrapped("succession", Succession)
         + (Url is null ? "" : UrlLine(Url));
@@ -109,6 +115,7 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
         {
             Format = NumberIn(part.Split('.')[0]),
             Key = values["key"].FirstOrDefault(),
+            Hosted = values["hosted"].FirstOrDefault(),
             Proof = values.Contains("proof") ? string.Concat(values["proof"]) : null,
             Succession = values.Contains("succession") ? string.Concat(values["succession"]) : null,
             Url = values["url"].FirstOrDefault(),
@@ -130,7 +137,7 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
 
     // Matches only the lines that Seatwarden writes, not a user's comment that happens to begin with "origin".
     private static Regex OwnLine => field ??= new(
-        @"^ *# *origin +(?:(?:token|issue|key|order-ends|url|plain-http|state|proof|succession) +\S*"
+        @"^ *# *origin +(?:(?:token|issue|key|order-ends|url|plain-http|state|hosted|proof|succession) +\S*"
         + "|licenses[0-9A-F ]*|check-in[-0-9 ]*) *$");
 
     private static Regex Line => field ??= new("# *origin +([a-z-]+) +(.*)");

@@ -12,6 +12,10 @@ internal static class Proxies
         WebRequest.DefaultWebProxy;
 #endif
 
+    /// <summary>What logs on to the proxy, as in <see cref="HandlerFor"/>.</summary>
+    public static ICredentials? CredentialsOf(IWebProxy? chosen) =>
+        (chosen ?? OfSystem)?.Credentials ?? (OperatingSystem.IsWindows() ? CredentialCache.DefaultCredentials : null);
+
     /// <returns>The proxy that a request goes to first; null if it goes straight.</returns>
     public static Uri? For(Uri url, IWebProxy? chosen)
     {

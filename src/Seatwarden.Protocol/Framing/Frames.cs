@@ -74,6 +74,7 @@ internal static class Frames
         is IOException
         or InvalidDataException
         or SocketException
+        or System.Net.WebSockets.WebSocketException
         or AuthenticationException
         or ObjectDisposedException
         or OperationCanceledException;

@@ -111,6 +111,11 @@ internal abstract record Message
     /// <summary>Asks which group a server belongs to and whether it serves. It needs no Hello, and changes nothing.</summary>
     public sealed record GetRole : Message;
 
+    /// <summary>
+    /// The first message to hosted seats. Only a pass that is no good gets an answer: a refusal, and the close.
+    /// </summary>
+    public sealed record ShowPass(string Proof, byte[] Mac) : Message;
+
     /// <param name="Group">The servers of the HAL group, if there is one.</param>
     /// <param name="Standing">Whether this server or another serves.</param>
     /// <param name="Reason">Why this server does not serve; empty if it does.</param>

@@ -69,6 +69,7 @@ internal static class MessageCodec
         Add<AdminRequest.GetAudit>(54, WriteGetAudit, ReadGetAudit);
         Add<AdminRequest.GetCharges>(55, WriteGetCharges, ReadGetCharges);
         Add<ExtendBorrow>(56, WriteExtendBorrow, r => new(r.ReadBlob(), r.Read7BitEncodedInt()));
+        Add<ShowPass>(57, WriteShowPass, r => new(r.ReadString(), r.ReadBlob()));
     }
 
     public static byte[] Encode(Message message) => Encode(message, message.Number);

@@ -293,4 +293,10 @@ internal static class MessageFields
         Count: reader.Read7BitEncodedInt(),
         ShareCustom: ReadName(reader),
         Excluded: reader.ReadStrings());
+
+    public static void WriteShowPass(BinaryWriter writer, ShowPass pass)
+    {
+        writer.Write(pass.Proof);
+        writer.WriteBlob(pass.Mac);
+    }
 }

@@ -1,34 +1,39 @@
 using System.Security.Authentication;
 using Org.BouncyCastle.Tls;
 using Seatwarden.Protocol.Framing;
+using Seatwarden.Protocol.Tunnelling;
 
 namespace Seatwarden.Protocol.Tls;
 
 /// <summary>One connection's TLS, without a socket: bytes go in and come out. Only one thread at a time may use it.</summary>
 internal sealed class TlsEngine
 {
+    private const int LargestPayload = 16 * 1024;
     private readonly TlsProtocol _protocol;
+    private readonly WebTunnel? _tunnel;
     private int? _frameLength;
 
-    private TlsEngine(TlsProtocol protocol) => _protocol = protocol;
+    private TlsEngine(TlsProtocol protocol, WebTunnel? tunnel = null) => (_protocol, _tunnel) = (protocol, tunnel);
 
     /// <summary>Whether the handshake has ever been completed.</summary>
     public bool IsEstablished { get; private set; }
 
     /// <summary>Whether the other end has said that nothing more will come.</summary>
-    public bool IsClosed => _protocol.IsClosed;
+    public bool IsClosed => _protocol.IsClosed || _tunnel?.IsClosed == true;
 
     public int Readable => _protocol.GetAvailableInputBytes();
 
     public bool IsAmidFrame => _frameLength is not null;
 
-    public int Unsent => _protocol.GetAvailableOutputBytes();
+    public int Unsent => FilledTunnel()?.Unsent ?? _protocol.GetAvailableOutputBytes();
 
-    public static TlsEngine Connect(ClientHandshake handshake)
+    /// <param name="handshake">The client's side.</param>
+    /// <param name="url">Set if the connection leads to a web server, through whose WebSocket the TLS then goes.</param>
+    public static TlsEngine Connect(ClientHandshake handshake, Uri? url = null)
     {
         var protocol = new TlsClientProtocol();
         protocol.Connect(handshake);
-        return new(protocol);
+        return new(protocol, url is null ? null : new(url));
     }
 
     public static TlsEngine Accept(ServerHandshake handshake)
@@ -43,17 +48,14 @@ internal sealed class TlsEngine
     /// <exception cref="IOException">The connection broke after the handshake.</exception>
     public void Receive(byte[] bytes, int count)
     {
-        try
+        if (_tunnel is null)
         {
-            _protocol.OfferInput(bytes, 0, count);
+            Decrypt(bytes, count);
         }
-        catch (Exception e) when (!IsEstablished && e is not OutOfMemoryException)
+        else
         {
-            throw new AuthenticationException(e.Message, e);
+            _tunnel.Receive(bytes, count, payload => Decrypt(payload, payload.Length));
         }
-
-        // A close during the handshake throws. So if the connection closed without an exception, the handshake was complete.
-        IsEstablished |= _protocol.IsConnected || _protocol.IsClosed;
     }
 
     /// <summary>Reads the bytes that have been decrypted so far, which may be none.</summary>
@@ -104,5 +106,32 @@ internal sealed class TlsEngine
 #endif
 
     /// <summary>Takes encrypted bytes that are to be sent to the network.</summary>
-    public int TakeUnsent(byte[] buffer) => _protocol.ReadOutput(buffer, 0, buffer.Length);
+    public int TakeUnsent(byte[] buffer) => FilledTunnel()?.TakeUnsent(buffer) ?? _protocol.ReadOutput(buffer, 0, buffer.Length);
+
+    private void Decrypt(byte[] bytes, int count)
+    {
+        try
+        {
+            _protocol.OfferInput(bytes, 0, count);
+        }
+        catch (Exception e) when (!IsEstablished && e is not OutOfMemoryException)
+        {
+            throw new AuthenticationException(e.Message, e);
+        }
+
+        // A close during the handshake throws. So if the connection closed without an exception, the handshake was complete.
+        IsEstablished |= _protocol.IsConnected || _protocol.IsClosed;
+    }
+
+    private WebTunnel? FilledTunnel()
+    {
+        while (_tunnel is { IsOpen: true, IsClosed: false } && _protocol.GetAvailableOutputBytes() is > 0 and var count)
+        {
+            var payload = new byte[Math.Min(count, LargestPayload)];
+            _protocol.ReadOutput(payload, 0, payload.Length);
+            _tunnel.Send(payload);
+        }
+
+        return _tunnel;
+    }
 }

@@ -28,7 +28,7 @@ internal sealed class ConnectionException(LicenseError error) : Exception(error.
     private static LicenseError Explain(Exception cause) => cause switch
     {
         SocketException { SocketErrorCode: SocketError.ConnectionRefused } =>
-            new(ReturnCode.NoNetworkHost, "The connection was refused. Is lmx-serv running on that port?"),
+            new(ReturnCode.NoNetworkHost, "The connection was refused. Is the server running on that port?"),
         SocketException { SocketErrorCode: SocketError.HostNotFound or SocketError.NoData } =>
             new(ReturnCode.NoNetworkHost, "The host name was not found in DNS."),
         SocketException { SocketErrorCode: SocketError.TryAgain or SocketError.NoRecovery } =>

@@ -1,9 +1,10 @@
 using System.Net;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Protocol.Transport;
 
-/// <summary>A license server, written <c>port@host</c>, <c>@host</c> or <c>host%port</c>.</summary>
+/// <summary>A license server, written <c>port@host</c>, <c>@host</c>, <c>host%port</c> or as a URL.</summary>
 internal sealed record ServerAddress
 {
     public const int DefaultPort = 6200;
@@ -28,12 +29,26 @@ internal sealed record ServerAddress
 
     public int Port { get; }
 
+    /// <summary>Set if the server is reached through a WebSocket. It ends with a slash.</summary>
+    public Uri? Url { get; private init; }
+
+    /// <summary>
+    /// Set for hosted seats. It is no part of the address, so a new pass leads to the same session and borrows.
+    /// </summary>
+    public HostedPass? Pass { get; init; }
+
     public string HostAndPort => $"{BracketedHost}:{Port}";
 
     private string BracketedHost => Host.Contains(':') ? $"[{Host}]" : Host;
 
+    public static bool IsUrl(string text) => text.Trim().ToLowerInvariant().Split(':') is ["http" or "https", ['/', '/', ..], ..];
+
     public static ServerAddress Parse(string text)
     {
+        if (IsUrl(text))
+        {
+            return ParseUrl(text.Trim());
+        }
         if (text.Split('@', 2) is [var port, var host])
         {
             return new(host, port.Trim().Length == 0 ? DefaultPort : ParsePort(port));
@@ -52,9 +67,16 @@ internal sealed record ServerAddress
     /// <summary>Parses the addresses of a HAL group: at most three, skipping any that are malformed.</summary>
     public static IEnumerable<ServerAddress> ParseGroup(string[] group) => group.Take(3).Select(TryParse).OfType<ServerAddress>();
 
-    public override string ToString() => $"{Port}@{BracketedHost}";
+    public ServerAddress At(int port) =>
+        Url is null ? new(Host, port) : ParseUrl(new UriBuilder(Url) { Port = port }.Uri.AbsoluteUri) with { Pass = Pass };
 
-    private static ServerAddress? TryParse(string text)
+    public override string ToString() => Url?.AbsoluteUri ?? $"{Port}@{BracketedHost}";
+
+    public bool Equals(ServerAddress? other) => Host == other?.Host && Port == other.Port && Url == other.Url;
+
+    public override int GetHashCode() => HashCode.Combine(Host, Port, Url);
+
+    public static ServerAddress? TryParse(string text)
     {
         try
         {
@@ -65,6 +87,11 @@ internal sealed record ServerAddress
             return null;
         }
     }
+
+    private static ServerAddress ParseUrl(string text) =>
+        !text.Any(" ,?#@".Contains) && Uri.TryCreate($"{text.TrimEnd('/')}/", UriKind.Absolute, out var url)
+            ? new(url.IdnHost, url.Port) { Url = url }
+            : throw new FormatException("A server's URL has a host, and may have a port and a path: https://lic.example.com/.");
 
     private static bool IsHost(string host)
     {

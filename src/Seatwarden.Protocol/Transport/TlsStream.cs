@@ -6,18 +6,19 @@ using Seatwarden.Protocol.Tls;
 
 namespace Seatwarden.Protocol.Transport;
 
-/// <summary>TLS on a socket that it owns. One read and one write may be under way at a time.</summary>
-internal sealed class TlsStream(Socket socket, TlsEngine engine) : Stream
+/// <summary>TLS on a socket or a stream that it owns. One read and one write may be under way at a time.</summary>
+internal sealed class TlsStream(Stream network, TlsEngine engine) : Stream
 {
     private const int LongestRecord = 16 * 1024;
-
-    private readonly NetworkStream _network = new(socket, ownsSocket: true);
     private readonly Lock _engineLock = new();
 
     // The buffer starts small, since an idle connection keeps it. It doubles whenever a read fills it.
     private byte[] _received = new byte[512];
 
-    public Socket Socket => socket;
+    public TlsStream(Socket socket, TlsEngine engine)
+        : this(new NetworkStream(socket, ownsSocket: true), engine) => Socket = socket;
+
+    public Socket? Socket { get; }
 
     public bool IsAmidFrame => engine.IsAmidFrame;
 
@@ -99,7 +100,7 @@ internal sealed class TlsStream(Socket socket, TlsEngine engine) : Stream
             return false;
         }
 
-        var count = await _network.ReadAsync(_received, cancellation).ConfigureAwait(false);
+        var count = await network.ReadAsync(_received, cancellation).ConfigureAwait(false);
         lock (_engineLock)
         {
             engine.Receive(_received, count);
@@ -137,7 +138,7 @@ internal sealed class TlsStream(Socket socket, TlsEngine engine) : Stream
     {
         if (disposing)
         {
-            _network.Dispose();
+            network.Dispose();
         }
 
         base.Dispose(disposing);
@@ -149,13 +150,13 @@ internal sealed class TlsStream(Socket socket, TlsEngine engine) : Stream
         var unsent = TakeEncrypted();
         if (unsent.Count > 0)
         {
-            await _network.WriteAsync(unsent, cancellation).ConfigureAwait(false);
+            await network.WriteAsync(unsent, cancellation).ConfigureAwait(false);
             ArrayPool<byte>.Shared.Return(unsent.Array ?? []);
         }
     }
 
     // Sends the TLS alert, so that the other end can tell a refusal from a broken connection. It is short, and never blocks.
-    private void SendAlert() => socket.Send(TakeEncrypted(), SocketFlags.None, out _);
+    private void SendAlert() => Socket?.Send(TakeEncrypted(), SocketFlags.None, out _);
 
     private ArraySegment<byte> TakeEncrypted()
     {

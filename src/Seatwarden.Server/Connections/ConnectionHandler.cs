@@ -36,7 +36,7 @@ internal sealed class ConnectionHandler(
 
     public bool IsTrustedProxy(IPAddress address) => loop.Setup.Config.TrustedProxies.Exists(proxy => proxy.Matches(address));
 
-    public async Task ServeAsync(SocketConnection connection)
+    public async Task ServeAsync(TlsConnection connection)
     {
         try
         {

@@ -17,14 +17,14 @@ internal interface IConnectionHandler
     /// <summary>Whether the address is that of a balancer, whose PROXY header is believed.</summary>
     bool IsTrustedProxy(IPAddress address);
 
-    Task ServeAsync(SocketConnection connection);
+    Task ServeAsync(TlsConnection connection);
 }
 
 /// <summary>Accepts connections on the license port, and keeps their number within the limit on open files.</summary>
 internal sealed class Listener : IDisposable
 {
     private const int MaxConnections = 50_000;
-    private const int SpareFiles = 200;
+    private const int SpareFiles = 100;
     private const int Backlog = 4096;
     private static readonly TimeSpan AcceptPause = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan HeaderTimeout = TimeSpan.FromSeconds(10);
@@ -33,7 +33,7 @@ internal sealed class Listener : IDisposable
     private readonly ServerLog _log;
     private readonly TimeProvider _time;
     private readonly CancellationTokenSource _closing = new();
-    private readonly ConcurrentDictionary<SocketConnection, bool> _open = [];
+    private readonly ConcurrentDictionary<TlsConnection, bool> _open = [];
     private readonly ConnectionLimit _limit;
     private readonly string _boot;
 
@@ -43,7 +43,7 @@ internal sealed class Listener : IDisposable
         _time = time;
         _boot = boot;
         // Connections must never use up the files that the journal, the log and each license's lock need.
-        var otherFiles = SpareFiles + licenses;
+        var otherFiles = SpareFiles + WebVisitors + licenses;
         var files = Math.Min(FileLimit.Raise(), MaxConnections + otherFiles);
         var connections = Math.Max(files - otherFiles, Math.Max(1, (files - licenses) / 4));
         _limit = new ConnectionLimit(connections, "The license port", log.Warn, time);
@@ -54,12 +54,19 @@ internal sealed class Listener : IDisposable
         }
     }
 
+    /// <summary>The limit of WEB_LISTEN. Clients count there until they have their WebSockets, and return in crowds.</summary>
+    public static int WebVisitors => Math.Clamp(FileLimit.Raise() / 10, 100, 2000);
+
     public int Port { get; }
 
     public Outbox Outbox { get; } = new();
 
     public void Start(IConnectionHandler handler) =>
         _sockets.ForEach(socket => _log.WatchAsync(Task.Run(() => AcceptAsync(socket, handler))));
+
+    /// <summary>Serves a connection that came to WEB_LISTEN, within the same limit, until it ends.</summary>
+    public Task ServeAsync(Stream webSocket, IPAddress client, IConnectionHandler handler) =>
+        _log.WatchAsync(RunAsync(new WebConnection(webSocket, client, new(handler.IdentityFor), _limit, _time), handler));
 
     public void StopAccepting()
     {
@@ -142,6 +149,11 @@ internal sealed class Listener : IDisposable
             return;
         }
 
+        await RunAsync(connection, handler);
+    }
+
+    private async Task RunAsync(TlsConnection connection, IConnectionHandler handler)
+    {
         _open.TryAdd(connection, true);
         try
         {

@@ -16,9 +16,16 @@ internal sealed record RequestHandlers(
     SeatHandler Seats,
     LicenseHandler Licenses,
     TicketHandler Tickets,
-    StatusHandler Status,
-    ReportHandler Reports,
-    AdminHandler Admin);
+    StatusHandler Status)
+{
+    /// <summary>Null for hosted seats, as <see cref="Admin"/> is. The vendor's portal does both jobs there.</summary>
+    public ReportHandler? Reports { get; init; }
+
+    public AdminHandler? Admin { get; init; }
+
+    public static RequestHandlers Of(SeatService seats, StatusBuilder status, TimeProvider time) =>
+        new(new(seats), new(seats), new(seats, time), new(seats), new(status, seats, time));
+}
 
 /// <summary>Reads one client connection's requests, and hands each to the handler that answers it.</summary>
 internal sealed class RequestDispatcher(Connection connection, ServerCredential credential, RequestHandlers handlers)
@@ -107,18 +114,23 @@ internal sealed class RequestDispatcher(Connection connection, ServerCredential 
             case Message.GetStatus status:
                 await handlers.Status.SendAsync(connection, status, IsLoggedIn);
                 break;
-            case Message.GetReport question:
-                await handlers.Reports.SendAsync(connection, question, withNames: IsLoggedIn);
+            case Message.GetReport question when handlers.Reports is { } reports:
+                await reports.SendAsync(connection, question, withNames: IsLoggedIn);
                 break;
-            case Message.Login login when !_hasAskedToLogIn:
+            case Message.Login login when !_hasAskedToLogIn && handlers.Admin is { } admin:
                 _hasAskedToLogIn = true;
-                _caller = await handlers.Admin.LogInAsync(connection, login);
+                _caller = await admin.LogInAsync(connection, login);
+                break;
+            case Message.GetReport or Message.Login when handlers.Admin is null:
+                connection.Reply(
+                    request,
+                    new Message.Refused(new(ReturnCode.AdminDenied, "For hosted seats, use the vendor's portal.")));
                 break;
             case Message.OutdatedLogin:
                 connection.Reply(request, ToolTooOld());
                 break;
-            case AdminRequest question when _caller is { } caller:
-                await handlers.Admin.AnswerAsync(connection, question, caller);
+            case AdminRequest question when _caller is { } caller && handlers.Admin is { } admin:
+                await admin.AnswerAsync(connection, question, caller);
                 break;
             case Message.Unknown unknown:
                 connection.Reply(request, NotImplemented(unknown.Tag));

@@ -14,7 +14,7 @@ namespace Seatwarden.Server.Connections;
 /// <item>Every frame's callback is called, even after a failure, or its sender would wait for ever.</item>
 /// </list>
 /// </remarks>
-internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
+internal sealed class SendQueue(Stream stream, Outbox? outbox, Action onFault)
 {
     private const int PauseReadingBytes = 64 * 1024;
 
@@ -52,7 +52,14 @@ internal sealed class SendQueue(Stream stream, Outbox outbox, Action onFault)
             _isSending = true;
         }
 
-        outbox.Send(this);
+        if (outbox is null)
+        {
+            _ = DrainAsync();
+        }
+        else
+        {
+            outbox.Send(this);
+        }
     }
 
     /// <summary>

@@ -31,9 +31,10 @@ internal sealed class Housekeeping(
     private PeriodicTimer? _timer;
     private DateTime _levelsRecordedOn = time.GetUtcNow().UtcDateTime.Date;
 
-    public void Start()
+    /// <param name="interval">Another time between sweeps. It must stay well below the stall of <see cref="AwakeClock"/>.</param>
+    public void Start(TimeSpan? interval = null)
     {
-        _timer = new PeriodicTimer(Interval, time);
+        _timer = new PeriodicTimer(interval ?? Interval, time);
         _ = RunAsync(_timer);
     }
 

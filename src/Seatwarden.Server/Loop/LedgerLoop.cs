@@ -37,6 +37,8 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     private readonly JobQueue _jobs = new();
     private readonly RuleKeeper _rules = new(journal);
     private Thread? _thread;
+    private Action<Action>? _schedule;
+    private bool _isScheduled;
     private volatile string? _storageFailure;
     private volatile TaskCompletionSource _listened = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
@@ -113,6 +115,16 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         _thread.Start();
     }
 
+    /// <summary>
+    /// Starts without a thread of its own, for a process with many ledgers. One turn at a time is handed to the scheduler, so a
+    /// busy ledger takes turns with the others. "The ledger's thread" is then whichever runs its turn.
+    /// </summary>
+    public void StartOn(Action<Action> schedule)
+    {
+        FollowServingTerm();
+        _schedule = schedule;
+    }
+
     /// <summary>Runs the waiting jobs on the caller's thread. A simulation calls this instead of <see cref="Start"/>.</summary>
     public void RunWaitingJobs()
     {
@@ -129,6 +141,8 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         {
             job.Finish(IJournal.NotServing);
         }
+
+        ScheduleTurn();
     }
 
     /// <returns>Null once the decisions are durable; otherwise why they were rolled back or not made.</returns>
@@ -184,6 +198,24 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
             {
                 _jobs.Await(target);
             }
+        }
+    }
+
+    private void ScheduleTurn()
+    {
+        if (_schedule is not null && _jobs.Count > 0 && !Interlocked.Exchange(ref _isScheduled, true))
+        {
+            _schedule(() =>
+            {
+                List<IJob> batch = [];
+                if (_jobs.Count > 0 && _jobs.TakeBatch(batch))
+                {
+                    RunTurn(batch);
+                }
+
+                Interlocked.Exchange(ref _isScheduled, false);
+                ScheduleTurn();
+            });
         }
     }
 
@@ -281,7 +313,12 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         var snapshot = journal.Recover(servingTerm);
         Ledger = new SeatLedger(snapshot.State, Setup.Catalog);
         var leaseSeconds = Math.Max(snapshot.TimeoutSeconds, Setup.Config.ClientTimeoutSeconds);
-        var recovery = new SeatRecovery(snapshot, leaseSeconds, isAlone: !Setup.Config.IsHal, AbsentSessions, time);
+        var recovery = new SeatRecovery(
+            snapshot,
+            leaseSeconds,
+            isAlone: !Setup.Config.IsHal && journal.MayBeCopy,
+            AbsentSessions,
+            time);
         _committer = new Committer(journal, snapshot, recovery, Demand, boot, log, time);
         _listened = _listened.Task.IsCompleted ? new(TaskCreationOptions.RunContinuationsAsynchronously) : _listened;
         ServingTermChanged?.Invoke(snapshot);

@@ -22,6 +22,11 @@ internal interface IJournal : IAsyncDisposable
     /// <summary>Whether this server may lend seats while it serves.</summary>
     bool Lends => true;
 
+    /// <summary>
+    /// Whether an old state may be a copy that was put back unnoticed. The server then first listens for holders.
+    /// </summary>
+    bool MayBeCopy => true;
+
     HalStatus? Hal => null;
 
     /// <summary>The committed accounts and rules, for a HAL member that does not serve. Any thread may read them.</summary>

@@ -2,6 +2,7 @@ using Seatwarden.Issuing.Keys;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Binary;
 using Seatwarden.Licensing.Cryptography;
+using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.Activating;
 
@@ -47,9 +48,18 @@ internal sealed record ActivationProof(
         Split(text) is var (content, signature)
             && vendor.Each.Any(key => key.Certificate.Signed(Signed(content, token), signature));
 
-    public string Sign(string token, SigningKey key)
+    public string Sign(string token, SigningKey key) =>
+        Convert.ToBase64String([.. Encode(), .. key.SignRecord(Signed(Encode(), token))]);
+
+    /// <summary>
+    /// The token of a hosted order's machine. It follows from the proof, so that even a database which has lost the machine can
+    /// check its pass.
+    /// </summary>
+    public string TokenFor(Order order) => Convert.ToHexString(Hashes.HmacSha256(Hashes.Sha256(order.Id), Encode()), 0, 16);
+
+    private byte[] Encode()
     {
-        var content = BinaryFields.Encode(writer =>
+        return BinaryFields.Encode(writer =>
         {
             writer.Write(Format);
             writer.WriteBlob(Convert.FromHexString(Reference));
@@ -61,7 +71,6 @@ internal sealed record ActivationProof(
             ];
             Array.ForEach(numbers, writer.Write7BitEncodedInt64);
         });
-        return Convert.ToBase64String([.. content, .. key.SignRecord(Signed(content, token))]);
     }
 
     private static byte[] Signed(byte[] content, string token) =>

@@ -3,6 +3,7 @@ using Seatwarden.Licensing.Machines;
 using Seatwarden.Licensing.Parsing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Protocol.Activating;
+using Seatwarden.Vendor.HostedSeats;
 using Seatwarden.Vendor.Kits;
 using Seatwarden.Vendor.Orders;
 using Seatwarden.Vendor.Storage;
@@ -26,7 +27,7 @@ internal sealed class Activations(OrderDatabase database, KeyRing keys, string a
         var (ids, machine) = (HostId.ParseList(request.HostIds), ActivatingMachine.Parse(request.Machine));
         var own = database.ActivationsOn(order, request.AllIds);
         order.CheckIsOpen(database.Today);
-        if (machine?.WhyUnfitFor(order.Template.Features) is { } why)
+        if (!order.IsHosted && machine?.WhyUnfitFor(order.Template.Features) is { } why)
         {
             throw Order.Refusal(FailureReason.WrongMachine, $"{why} No activation was used.");
         }
@@ -55,6 +56,7 @@ internal sealed class Activations(OrderDatabase database, KeyRing keys, string a
             return deliveries.Deliver(order, earlier);
         }
 
+        order = database.StartHostedDays(order, database.Today);
         var made = database.NewIn(order, database.FreeSlotOf(order), string.Join(',', ids));
         database.Record(order, actor, "activate", made.HostIds);
         return deliveries.Deliver(order, made);
@@ -107,9 +109,9 @@ internal sealed class Activations(OrderDatabase database, KeyRing keys, string a
     {
         order.CheckIsOpen(database.Today);
         var activation = InUseOn(order, ids);
-        if (!order.Template.Features.Any(feature => feature.IsNetwork))
+        if (!order.NeedsServer)
         {
-            throw Order.Refusal(FailureReason.NotAllowed, "It has no network license, so it needs no server.");
+            throw Order.Refusal(FailureReason.NotAllowed, "It has no license for a server of your own, so it needs none.");
         }
 
         var key = keys.For(accepted: null, activation);
@@ -155,6 +157,6 @@ internal sealed class Activations(OrderDatabase database, KeyRing keys, string a
             database.Record(order, actor, "deactivate", activation.HostIds);
         }
 
-        return new(Token: "", activation.Issue, [.. activation.Features.Select(LicenseOrigin.NoncePrefixOf)]);
+        return new(Token: "", activation.Issue, order.NoncePrefixesOf(activation));
     }
 }

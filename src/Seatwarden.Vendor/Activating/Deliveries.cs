@@ -33,6 +33,11 @@ internal sealed class Deliveries(OrderDatabase database, SigningKey key, string 
                 $"{(order.Days is null ? "It ended" : "Its days ran out")} on {lastDay.Value.Iso()}.");
         }
 
+        if (order.IsHosted)
+        {
+            return DeliverPass(order, activation);
+        }
+
         // The nonces are derived, so that a license keeps its identity on a server even if a restore loses its row.
         var end = Enumerable.Min([lastDay, order.CheckInDays is { } days ? database.Today.AddDays(days) : null]);
         var license = order.TemplateFor(HostId.ParseList(activation.HostIds), end)
@@ -59,6 +64,30 @@ internal sealed class Deliveries(OrderDatabase database, SigningKey key, string 
             : new(activation.HostIds, license, origin);
     }
 
+    private Delivery DeliverPass(Order order, OrderActivation activation)
+    {
+        if (activation.Proof is null)
+        {
+            var (now, activated) = (database.Time.GetUtcNow(), OrderJson.InUtc(activation.Activated).Value);
+            var proof = new ActivationProof(order.Reference, activation.Slot, activation.HostIds, activated, now, null, null);
+            while (database.ActivationWith(proof.TokenFor(order)) is not null)
+            {
+                proof = proof with { Issued = proof.Issued.AddSeconds(1) };
+            }
+
+            activation = activation with { Token = proof.TokenFor(order), Proof = proof.Sign(proof.TokenFor(order), key) };
+        }
+
+        activation = activation.Number > 0 ? activation : activation with { Issue = NextIssue(activation) };
+        database.Save(order, activation);
+        var origin = new LicenseOrigin(activation.Token ?? "", activation.Issue, order.NoncePrefixesOf(activation));
+        return new(activation.HostIds, License: "", origin with { Hosted = order.Reference, Proof = activation.Proof });
+    }
+
+    // It is at least the current minute since 1970, so that a restored database does not use a number again.
+    private int NextIssue(OrderActivation activation) =>
+        Math.Max(activation.Issue + 1, (int)(database.Time.GetUtcNow().ToUnixTimeSeconds() / 60));
+
     private OrderActivation Renewed(Order order, OrderActivation activation, string license, string token)
     {
         // The number rises even if the text is the same: for a new activation, since a machine that deactivated it would refuse
@@ -66,9 +95,7 @@ internal sealed class Deliveries(OrderDatabase database, SigningKey key, string 
         var paidUntil = order.Days is null ? order.Expires : activation.LastDay;
         var isNew = IsAlwaysNew || license != activation.License || activation.Number == 0 || paidUntil != activation.LastDay;
 
-        // It is at least the current minute since 1970, so that a restored database does not use a number again.
-        var now = database.Time.GetUtcNow();
-        var issue = isNew ? Math.Max(activation.Issue + 1, (int)(now.ToUnixTimeSeconds() / 60)) : activation.Issue;
+        var (now, issue) = (database.Time.GetUtcNow(), isNew ? NextIssue(activation) : activation.Issue);
         var activated = OrderJson.InUtc(activation.Activated).Value;
         var proof = new ActivationProof(
             order.Reference,

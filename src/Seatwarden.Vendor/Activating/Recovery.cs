@@ -1,5 +1,6 @@
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor.HostedSeats;
 using Seatwarden.Vendor.Orders;
 using Seatwarden.Vendor.Storage;
 
@@ -57,7 +58,9 @@ internal sealed class Recovery(OrderDatabase database, KeyRing keys, string toke
             }
         }
 
-        order = database.OrderNumbered(order.Number);
+        order = database.StartHostedDays(
+            database.OrderNumbered(order.Number),
+            DateOnly.FromDateTime(proof.Activated.UtcDateTime));
         order.CheckIsOpen(database.Today);
         var free = database.FreeSlotOf(order);
         var isOwnFree = proof.Slot <= order.Activations && database.LatestIn(order, proof.Slot) is not { IsInUse: true };
@@ -68,7 +71,7 @@ internal sealed class Recovery(OrderDatabase database, KeyRing keys, string toke
             : database.NewIn(order, free, proof.HostIds) with { License = "", Token = token };
         database.Record(order, Actor, "activate", made.HostIds);
         new Deliveries(database, keys.For(accepted, earlier: null), Actor) { SlotOfNonces = proof.Slot }
-            .Deliver(order, made with { LastDay = proof.LastDay ?? made.LastDay });
+            .Deliver(order, made with { LastDay = proof.LastDay ?? made.LastDay, Proof = order.IsHosted ? text : null });
         return database.ActivationWith(token) ?? made;
     }
 

@@ -62,7 +62,7 @@ export async function invoicesPage(month = monthFrom(new Date().toISOString().sl
       link('Later', `#/invoices/${monthFrom(month, 1)}`),
       ...invoices.length ? [link('Download CSV', `api/v1/${path}&format=csv`)] : [],
       ...maySell() ? [button('Add usage files', () => askForUsage())] : [],
-    ], quiet(invoices.length ? 'Months are in UTC, and prices are those of today.' : 'No usage file covers this month.')),
+    ], quiet(invoices.length ? 'Months are in UTC, and prices are those of today.' : 'No use is known for this month.')),
     ...invoices.map(invoiceOf),
   ];
 }

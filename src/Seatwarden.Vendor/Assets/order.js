@@ -2,12 +2,13 @@
 import { askForUsage } from './invoices.js';
 import { api, make, tell, when } from './page.js';
 import { ask, banner, button, endOf, facts, maySell, quiet, row, section, show, table, termQuestions, termsIn } from './parts.js';
+import { hostedSeats } from './seats.js';
 
 /** @type {Record<string, string>} */
 const ACTIONS = {
   add: 'Sold', activate: 'Activated', refuse: 'Refused', release: 'Released', deactivate: 'Freed by the customer',
   renew: 'Renewed', change: 'Changed', disable: 'Disabled', enable: 'Enabled', refresh: 'Refreshed', ending: 'Ends soon',
-  end: 'Ended', credential: 'Server credential', usage: 'Usage file',
+  end: 'Ended', credential: 'Server credential', usage: 'Usage file', 'remove holder': 'Removed a holder',
 };
 const ON_REFRESH = 'Its machines get the new license when they refresh.';
 const dayOf = (/** @type {Date} */ time) => time.toISOString().slice(0, 10);
@@ -66,10 +67,11 @@ function switchButton(/** @type {Order} */ order) {
 }
 
 function releaseButton(/** @type {Order} */ order, /** @type {Machine} */ { hostIds, end }) {
+  const effect = order.hosted
+    ? 'It gets no more seats, and loses those that it has within minutes.'
+    : `Another machine can then be activated. This one's license keeps working ${end ? `until ${end}` : 'for ever'}.`;
   return button('Release', () => ask(`Release ${hostIds}?`, 'Release', {},
-    () => post(order, 'release', { hostIds }, 'The activation is free again.'),
-    quiet(
-      `Another machine can then be activated. This one's license keeps working ${end ? `until ${end}` : 'for ever'}.`)), hostIds);
+    () => post(order, 'release', { hostIds }, 'The activation is free again.'), quiet(effect)), hostIds);
 }
 
 function summaryOf(/** @type {Order} */ order) {
@@ -79,14 +81,14 @@ function summaryOf(/** @type {Order} */ order) {
     button('Other product', () => changeProduct(order)), switchButton(order),
   ];
   const usage = button('Add usage files', () => askForUsage(order.reference));
-  const isCounted = /\bCOUNT\s*=/i.test(order.template);
+  const isCounted = !order.hosted && /\bCOUNT\s*=/i.test(order.template);
   return section(order.customer || order.reference, maySell() ? [...actions, ...isCounted ? [usage] : []] : [],
     ...order.warnings.map(banner),
     facts({
       'Order id, which the customer types': make('code', '', order.id),
       State: make('strong', order.state === 'open' ? 'good' : 'bad', order.state),
       Product: order.product,
-      Features: order.features.join(', '),
+      Features: order.features.join(', ') + (order.hosted ? ' (hosted)' : ''),
       Machines: `${order.activationsUsed} of ${order.activations}`,
       Ends: endOf(order),
       'Check-in': order.checkInDays ? `Within ${order.checkInDays} days` : null,
@@ -97,9 +99,13 @@ function summaryOf(/** @type {Order} */ order) {
 }
 
 function partsOf(/** @type {Order} */ order) {
+  /** @type {import('./seats.js').AskSeats} */
+  const askSeats = ({ remove, seats }) =>
+    api(`orders/${order.reference}/seats${remove ? '/remove' : seats ? `?seats=${seats}` : ''}`, { body: remove });
   const machines = order.machines.toReversed().toSorted((one, other) => Number(!!one.released) - Number(!!other.released));
   return [
     summaryOf(order),
+    ...order.hosted ? [hostedSeats(askSeats, maySell())] : [],
     section('Machines', [], table(machines, machine => ({
       Hostids: machine.hostIds,
       Activated: when(machine.activated),

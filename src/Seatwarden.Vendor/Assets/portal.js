@@ -1,6 +1,7 @@
 // The customers' portal. The order id is kept only in this script's memory, and goes out only in the body of a request.
 import { $, addMessages, api, field, make, tell, when } from './page.js';
 import { ask, attempt, button, endOf, facts, quiet, row, section, show, table } from './parts.js';
+import { hostedSeats } from './seats.js';
 
 const LARGEST_FILE = 12000;
 
@@ -60,7 +61,10 @@ function handIn() {
 function actionsOf(/** @type {PortalOrder} */ order, /** @type {Machine} */ { hostIds }) {
   const download = button('Get the license', async () => (await send('license', hostIds))(), `of ${hostIds}`);
   const free = button('Free', () => ask(`Free ${hostIds}?`, 'Free', {}, () => send('free', hostIds),
-    quiet('You can then activate another machine. Delete the license from this one.')), hostIds);
+    quiet(
+      order.hosted
+        ? 'It then gets no more seats.'
+        : 'You can then activate another machine. Delete the license from this one.')), hostIds);
   const mayFree = order.allowDeactivation && order.deactivationsLeft !== 0 && order.state !== 'disabled';
   return row(...order.state === 'open' ? [download] : [], ...mayFree ? [free] : []);
 }
@@ -76,16 +80,17 @@ function partsOf(/** @type {PortalOrder} */ order) {
       'Check-in': order.checkInDays ? `Each machine renews its license within ${order.checkInDays} days` : null,
       'Freeing a machine': order.allowDeactivation ? freeing : 'Ask your vendor',
     })),
+    ...order.hosted ? [hostedSeats(question => api('seats', { body: { orderId, ...question } }), true)] : [],
     section('Machines', [], table(order.machines, machine => ({
       Hostids: machine.hostIds,
       Activated: when(machine.activated),
       'Works until': machine.worksUntil ?? 'No end',
       Actions: actionsOf(order, machine),
     }), 'No machine has been activated.')),
-    section('A machine with no network', [button('Hand in a file', handIn)],
+    ...order.hosted ? [] : [section('A machine with no network', [button('Hand in a file', handIn)],
       make('p', '', 'To activate it, run ', make('code', '', 'lmxendutil -activate -request machine.request'), ' there.'),
       make(
-        'p', '', 'To give its activation back, run ', make('code', '', 'lmxendutil -deactivate -request machine.return'), '.')),
+        'p', '', 'To give its activation back, run ', make('code', '', 'lmxendutil -deactivate -request machine.return'), '.'))],
   ];
 }
 

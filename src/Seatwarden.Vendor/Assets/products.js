@@ -2,8 +2,12 @@
 import { api, tell } from './page.js';
 import { ask, button, maySell, numberIn, quiet, row, section, show, table, termQuestions, termsIn } from './parts.js';
 
+const PLACES = ["at the customer's", 'hosted by us'];
+const HOSTED_MACHINES = 1000;
+
 export const productsPage = async () => partsOf(await api('products'));
 
+const machinesOf = (/** @type {Product} */ { activations, hosted }) => activations ?? (hosted ? HOSTED_MACHINES : 1);
 const pricesOf = (/** @type {Product} */ { prices }) => Object.entries(prices ?? {}).map(pair => pair.join('=')).join(' ');
 
 async function post(/** @type {string} */ path, /** @type {object} */ body, /** @type {string} */ done) {
@@ -26,8 +30,9 @@ function pricesIn(/** @type {string} */ text) {
 function edit(/** @type {Product[]} */ all, /** @type {Product | undefined} */ product) {
   ask(product ? `Change ${product.name}` : 'New product', 'Save', {
     ...product ? {} : { name: { label: 'Name', required: true, hint: 'solver-pro' } },
+    hosted: { label: 'Seats are', type: 'select', choices: PLACES, value: PLACES[Number(!!product?.hosted)] },
     days: { label: 'Ends after (days)', type: 'number', value: product?.days, hint: 'Never' },
-    ...termQuestions(product ?? { template: '' }),
+    ...termQuestions({ template: '', ...product, activations: product && machinesOf(product) }),
     prices: { label: 'Pay per use: price of a seat-hour', value: product && pricesOf(product), hint: 'solver=0.50' },
     currency: { label: 'Currency', value: product?.currency, hint: 'EUR' },
   }, async answers => {
@@ -35,14 +40,20 @@ function edit(/** @type {Product[]} */ all, /** @type {Product | undefined} */ p
     const isTaken = all.some(other => other.name.toLowerCase() === name.toLowerCase());
     if (!product && isTaken) throw new Error(`${name} exists already.`);
     const own = { name, days: numberIn(answers.days), prices: pricesIn(answers.prices), currency: answers.currency || null };
-    return post('products', { ...termsIn(answers), ...own }, `Saved ${name}.`);
+    const [terms, hosted] = [termsIn(answers), answers.hosted === PLACES[1]];
+
+    // The form's usual values suit a license that is locked to one machine, and not seats that machines share.
+    if (hosted && terms.activations === 1) Object.assign(terms, { activations: HOSTED_MACHINES });
+    if (hosted && !terms.allowDeactivation) Object.assign(terms, { allowDeactivation: true });
+    return post('products', { ...terms, ...own, hosted }, `Saved ${name}.`);
   }, ...product ? [quiet('Its orders keep their terms, but are invoiced at the new prices.')] : []);
 }
 
-function sell(/** @type {Product} */ { name, activations, days }) {
+function sell(/** @type {Product} */ product) {
+  const { name, days } = product;
   ask(`Sell ${name}`, 'Make the order', {
     customer: { label: 'Customer' },
-    activations: { label: 'Machines', type: 'number', value: activations ?? 1, required: true },
+    activations: { label: 'Machines', type: 'number', value: machinesOf(product), required: true },
     expires: { label: `Last day, if not ${days ? `${days} days after activation` : 'for ever'}`, type: 'date' },
   }, async ({ customer, activations, expires }) => {
     const body = { product: name, customer, activations: Number(activations), expires: expires || null };
@@ -57,7 +68,7 @@ function partsOf(/** @type {{ products: Product[] }} */ { products }) {
   const actions = maySell() ? [button('New product', () => edit(products, undefined))] : [];
   return [section('Products', actions, table(products, product => ({
     Name: product.name,
-    Machines: product.activations ?? 1,
+    Machines: machinesOf(product),
     Lasts: product.days ? `${product.days} days` : 'As sold',
     'Check-in': product.checkInDays ? `${product.checkInDays} days` : '',
     Prices: pricesOf(product) && `${pricesOf(product)} ${product.currency ?? ''}`,

@@ -5,6 +5,7 @@ using Seatwarden.Licensing.Parsing;
 using Seatwarden.Protocol.Activating;
 using Seatwarden.Vendor.Activating;
 using Seatwarden.Vendor.Distribution;
+using Seatwarden.Vendor.HostedSeats;
 using Seatwarden.Vendor.Kits;
 using Seatwarden.Vendor.Orders;
 using Seatwarden.Web;
@@ -14,7 +15,14 @@ namespace Seatwarden.Vendor.Browsing;
 /// <param name="OrderId">The customer's secret. It is in the body of every request, and so in no URL, log or cookie.</param>
 /// <param name="Text">A machine's hostids, a request file or a return file.</param>
 /// <param name="Url">The service's address as the browser reaches it, for the license's origin.</param>
-internal sealed record PortalRequest(string? OrderId = null, string? Text = null, string? Url = null);
+internal sealed record PortalRequest(string? OrderId = null, string? Text = null, string? Url = null)
+{
+    /// <summary>For hosted seats: a holder to remove.</summary>
+    public SeatRemoval? Remove { get; init; }
+
+    /// <summary>For hosted seats: another number of them to try.</summary>
+    public int? Seats { get; init; }
+}
 
 /// <summary>Serves the customers' portal. It keeps no session, and can do only what the order id allows anyway.</summary>
 internal sealed class Portal
@@ -24,7 +32,7 @@ internal sealed class Portal
     private readonly SiteTerms _terms;
     private readonly Route[] _routes;
 
-    public Portal(CustomerDesk desk, SiteTerms terms, Func<HttpContext, IPAddress> callerOf)
+    public Portal(CustomerDesk desk, SeatRoutes hosted, SiteTerms terms, Func<HttpContext, IPAddress> callerOf)
     {
         var pages = new Pages(typeof(Portal).Assembly);
         (_desk, _terms) = (desk, terms);
@@ -34,19 +42,25 @@ internal sealed class Portal
             pages.RouteTo("portal.html", "/"),
             pages.RouteTo("portal.js"),
             pages.RouteTo("parts.js"),
+            pages.RouteTo("seats.js"),
             pages.RouteTo("vendor.css"),
             new("GET", "", Access.Anyone, context => context.RedirectIntoAsync(Root)),
             Post("order", (caller, request) => PortalOrder.Of(desk.Show(caller, request.OrderId ?? ""))),
             Post("license", Download),
             Post("free", Free),
             Post("machine", Take),
+            PostLater("seats", async (caller, request) => await hosted.ViewAsync(
+                desk.Find(caller, request.OrderId ?? ""), request.Remove, request.Seats, CustomerDesk.ActorAt(caller))),
         ];
 
         Route Post(string name, Func<IPAddress, PortalRequest, object> answer) =>
+            PostLater(name, (caller, request) => Task.FromResult(answer(caller, request)));
+
+        Route PostLater(string name, Func<IPAddress, PortalRequest, Task<object>> answer) =>
             new("POST", $"/api/v1/{name}", Access.Anyone, async context =>
             {
                 var request = await JsonSerializer.DeserializeAsync<PortalRequest>(context.Request.Body, OrderJson.Options);
-                await context.Response.WriteAsJsonAsync(answer(callerOf(context), request ?? new()), OrderJson.Options);
+                await context.Response.WriteAsJsonAsync(await answer(callerOf(context), request ?? new()), OrderJson.Options);
             });
     }
 
@@ -99,6 +113,6 @@ internal sealed class Portal
         }
 
         var answer = _desk.Serve(caller, "Activate", machine, (own, order) => OfflineAnswer.To(machine, own, order, _terms));
-        return isFile ? answer : WithUrl(answer, request);
+        return isFile && !answer.IsHosted ? answer : WithUrl(answer, request);
     }
 }

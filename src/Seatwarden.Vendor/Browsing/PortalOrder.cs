@@ -6,6 +6,7 @@ namespace Seatwarden.Vendor.Browsing;
 /// <summary>An order as its customer sees it. It has none of the vendor's own words: no customer, product or history.</summary>
 internal sealed record PortalOrder(
     string State,
+    bool Hosted,
     IEnumerable<string> Features,
     int Activations,
     DateOnly? Ends,
@@ -17,6 +18,7 @@ internal sealed record PortalOrder(
 {
     public static PortalOrder Of(OrderView order) => new(
         order.State,
+        order.Hosted,
         ParsedTemplates.Of(order.Template).Features.Select(feature =>
             $"{feature.Name} {feature.Version}{(feature.Count is { } seats ? $", {seats.Invariant()} seat(s)" : "")}"),
         order.Activations,

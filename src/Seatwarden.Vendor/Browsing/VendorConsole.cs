@@ -14,7 +14,8 @@ internal sealed class VendorConsole(DistributionOptions options, OrderDatabase d
 {
     public const string Root = "/console";
 
-    private static readonly string[] Scripts = ["console", "parts", "orders", "order", "products", "invoices", "settings"];
+    private static readonly string[] Scripts =
+        ["console", "parts", "orders", "order", "seats", "products", "invoices", "settings"];
 
     public void Configure(IApplicationBuilder branch)
     {

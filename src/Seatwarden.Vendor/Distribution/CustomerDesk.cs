@@ -37,6 +37,9 @@ internal sealed class CustomerDesk(OrderDatabase database, KeyRing keys, Service
     public OrderView Show(IPAddress caller, string orderId) => Logged(caller, "Show", () => OrderId.ForLog(orderId), () =>
         OrderView.Of(database, database.Find(orderId) ?? throw Unknown(caller, NoOrder)));
 
+    public Order Find(IPAddress caller, string orderId) =>
+        Logged(caller, "Seats", () => OrderId.ForLog(orderId), () => database.Find(orderId) ?? throw Unknown(caller, NoOrder));
+
     /// <param name="caller">The machine's address.</param>
     /// <param name="token">The secret of its activation.</param>
     /// <param name="proof">The <see cref="ActivationProof"/> that it holds.</param>
@@ -61,7 +64,7 @@ internal sealed class CustomerDesk(OrderDatabase database, KeyRing keys, Service
         });
     }
 
-    private static string ActorAt(IPAddress caller) => $"customer at {caller}";
+    public static string ActorAt(IPAddress caller) => $"customer at {caller}";
 
     private static LicensingException ForCustomer(Exception e) => e switch
     {

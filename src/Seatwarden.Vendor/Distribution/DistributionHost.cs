@@ -10,6 +10,7 @@ using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Activating;
 using Seatwarden.Vendor.Browsing;
 using Seatwarden.Vendor.Events;
+using Seatwarden.Vendor.HostedSeats;
 using Seatwarden.Vendor.ShopApi;
 using Seatwarden.Vendor.Storage;
 using Seatwarden.Web;
@@ -24,12 +25,14 @@ internal sealed record ServiceUrls(string Url, string ApiUrl, string ConsoleUrl)
 internal sealed class DistributionHost : IAsyncDisposable
 {
     private const int MaxConnections = 1000;
+    private const int PoolThreads = 16;
     private readonly DistributionOptions _options;
     private readonly OrderDatabase _orders;
     private readonly KeyRing _keys;
     private readonly ServiceLog _log;
     private readonly ServiceMetrics _metrics;
     private readonly ServiceHealth _health;
+    private readonly SeatRoutes _seats;
     private readonly List<WebApplication> _started = [];
     private Announcer? _announcer;
 
@@ -37,6 +40,7 @@ internal sealed class DistributionHost : IAsyncDisposable
     {
         (_options, _orders, _keys, _log) = (options, orders, keys, log);
         (_metrics, _health) = (new(orders, options.Certificate), new(orders, keys, log));
+        _seats = new(orders, keys, options, log);
     }
 
     /// <summary>
@@ -47,6 +51,8 @@ internal sealed class DistributionHost : IAsyncDisposable
 
     public async Task<ServiceUrls> StartAsync()
     {
+        // Requests wait for the database on the pool's threads, of which .NET would start with only one for each core.
+        ThreadPool.SetMinThreads(Math.Max(PoolThreads, Environment.ProcessorCount), completionPortThreads: 1);
         RefusePlainHttp();
         List<(IPEndPoint Address, string Url)> bound = [];
         var urls = new ServiceUrls(
@@ -54,6 +60,7 @@ internal sealed class DistributionHost : IAsyncDisposable
             await UrlOfAsync(_options.ApiListen) + ShopApiPipeline.Root,
             await UrlOfAsync(_options.ConsoleListen) + $"{VendorConsole.Root}/");
         _announcer = new(_orders);
+        _seats.Ledgers.Url.SetResult(OwnUrlOf(new(urls.Url)));
         _log.Line($"Activating orders of {_keys.Public.Name} at {urls.Url} (WSDL at /?wsdl). Ready to serve...");
         _log.Line($"The customers' portal: {urls.Url}portal/");
         _log.Line(_options.ConsoleListen is null && !IsPrivate
@@ -76,10 +83,18 @@ internal sealed class DistributionHost : IAsyncDisposable
         }
     }
 
-    public Task WaitForSignalAsync() => Task.WhenAll(_started.Select(application => application.WaitForShutdownAsync()));
+    public async Task WaitForSignalAsync()
+    {
+        // A web server waits for its open requests, so the clients' WebSockets must be closed first.
+        await Task.Delay(Timeout.Infinite, _started[0].Lifetime.ApplicationStopping)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(
+            [_seats.DisposeAsync().AsTask(), .. _started.Select(application => application.WaitForShutdownAsync())]);
+    }
 
     public async ValueTask DisposeAsync()
     {
+        await _seats.DisposeAsync();
         foreach (var application in _started)
         {
             await application.DisposeAsync();
@@ -96,6 +111,13 @@ internal sealed class DistributionHost : IAsyncDisposable
     {
         context.Response.StatusCode = StatusCodes.Status404NotFound;
         return Task.CompletedTask;
+    }
+
+    private string OwnUrlOf(Uri listening)
+    {
+        var seen = _orders.Engine is PostgresEngine ? _orders.First<string>("SELECT host(inet_client_addr())") : null;
+        var own = new UriBuilder(listening) { Host = seen ?? $"{IPAddress.Loopback}" }.Uri;
+        return (_options.OwnUrl ?? (ListenAddress.IsAny(_options.Listen.Address) ? own : listening)).AbsoluteUri;
     }
 
     private IPAddress CallerOf(HttpContext? context) => Callers.AddressOf(context, _options);
@@ -135,16 +157,17 @@ internal sealed class DistributionHost : IAsyncDisposable
             .AddSingleton<IHttpContextAccessor>(current)
             .AddSingleton<ILicenseDistribution>(
                 new LicenseDistribution(desk, _options.SiteTerms, () => CallerOf(current.HttpContext)));
-        var (application, api) = (builder.Build(), new ShopApiPipeline(_orders, _keys.Public, LogRequest));
+        var (application, api) = (builder.Build(), new ShopApiPipeline(_orders, _keys.Public, _seats, LogRequest));
         application.Map("/healthz", branch => branch.Run(context => RequestScreen.AnswerAsync(context, 200, "alive")));
         application.Map("/readyz", branch => branch.Run(AnswerReadyAsync));
+        application.Map(SeatRoutes.Root, branch => branch.Run(IsSame(address, _options.Listen) ? _seats.ServeAsync : NotFound));
         application.Use(RefuseForwardedPlainHttp);
         MapPrivate("/metrics", _options.ApiListen, branch => branch.Run(ScrapeAsync));
         MapPrivate(ShopApiPipeline.Root, _options.ApiListen, api.Configure);
         MapPrivate(VendorConsole.Root, _options.ConsoleListen, new VendorConsole(_options, _orders, _log, api).Configure);
         if (IsSame(address, _options.Listen))
         {
-            application.Map(Portal.Root, branch => branch.Run(new Portal(desk, _options.SiteTerms, CallerOf).ServeAsync));
+            application.Map(Portal.Root, branch => branch.Run(new Portal(desk, _seats, _options.SiteTerms, CallerOf).ServeAsync));
             application.Use(RequestScreen.RunAsync);
             ((IApplicationBuilder)application).UseSoapEndpoint<ILicenseDistribution>(
                 "/",
@@ -172,7 +195,7 @@ internal sealed class DistributionHost : IAsyncDisposable
     private async Task ScrapeAsync(HttpContext context)
     {
         context.Response.ContentType = MetricsText.ContentType;
-        await context.Response.WriteAsync(_metrics.Scrape(isReady: await _health.WhyNotReadyAsync() is null));
+        await context.Response.WriteAsync(_metrics.Scrape(await _health.WhyNotReadyAsync() is null, _seats.Ledgers.Count));
     }
 
     private WebApplicationBuilder BuilderFor(IPEndPoint address)

@@ -9,6 +9,7 @@ namespace Seatwarden.Vendor.Distribution;
 /// <param name="Listen">The address and port for customers.</param>
 internal sealed record DistributionOptions(IPEndPoint Listen)
 {
+    public const int UsualHostedTimeout = 120;
     /// <summary>
     /// Where the shop's API is served, which may be <see cref="Listen"/>. If null, the API is served at <see cref="Listen"/> only
     /// if that is a loopback address without a proxy.
@@ -37,4 +38,12 @@ internal sealed record DistributionOptions(IPEndPoint Listen)
     public bool AllowsPlainHttp { get; init; }
 
     public SiteTerms SiteTerms { get; init; } = SiteTerms.Usual;
+
+    /// <summary>The CLIENT_TIMEOUT of hosted seats.</summary>
+    public int HostedTimeoutSeconds { get; init; } = UsualHostedTimeout;
+
+    /// <summary>
+    /// Where other instances reach this one. Null for the address that it listens on, or reaches the database from.
+    /// </summary>
+    public Uri? OwnUrl { get; init; }
 }

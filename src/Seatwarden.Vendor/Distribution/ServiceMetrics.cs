@@ -13,10 +13,11 @@ internal sealed class ServiceMetrics(OrderDatabase database, RenewingCertificate
     public void Count(string operation, string outcome) =>
         _requests.AddOrUpdate((operation, outcome), 1, (_, count) => count + 1);
 
-    public string Scrape(bool isReady)
+    public string Scrape(bool isReady, int ledgers)
     {
         var text = new MetricsText();
         text.Gauge("seatwarden_vendor_ready", "1 if an order could be activated now.", new Sample(isReady ? 1 : 0));
+        text.Gauge("seatwarden_vendor_hosted_orders", "Hosted orders that this instance serves now.", new Sample(ledgers));
         text.Counter(
             "seatwarden_vendor_requests_total",
             "Requests to this instance, by outcome: done, refused or failed.",

@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Globalization;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor.HostedSeats;
 using Seatwarden.Vendor.Orders;
 using Seatwarden.Vendor.Storage;
 
@@ -31,7 +32,10 @@ internal sealed record Invoice(
     public static List<Invoice> AllOf(OrderDatabase database, VendorKey vendor, DateOnly month)
     {
         var (files, products) = (new UsageFiles(database, vendor), new Products(database, actor: "").All());
-        var parts = files.OrdersWithUseIn(month).SelectMany(number => PartsOf(database.OrderNumbered(number), files, month));
+        var hosted = HostedUse.Orders(database).Select(order => HostedPartOf(database, order, month));
+        var parts = files.OrdersWithUseIn(month)
+            .SelectMany(number => PartsOf(database.OrderNumbered(number), files, month))
+            .Concat(hosted.Where(part => part.Use.Count + part.Notes.Count > 0));
         return
         [
             .. from part in parts
@@ -70,6 +74,19 @@ internal sealed record Invoice(
         {
             const string Note = "Nothing is charged, since a file does not verify. After a change of keys, add --vendor-key.";
             return [new(keeper, [], [Note, e.Error.Message])];
+        }
+    }
+
+    private static Part HostedPartOf(OrderDatabase database, Order order, DateOnly month)
+    {
+        try
+        {
+            var use = new HostedUse(database, order);
+            return new(order, use.In(month), use.GapsIn(month));
+        }
+        catch (Exception e) when (e is InvalidDataException or LicensingException)
+        {
+            return new(order, [], [$"Its hosted seats are not charged, since their record is damaged: {e.Message}"]);
         }
     }
 

@@ -8,5 +8,5 @@ internal sealed record SiteTerms(int MinRemoveSeconds, Allowances Allowances)
 {
     public static SiteTerms Usual { get; } = new(ServerCredential.DefaultMinRemoveSeconds, Allowances.None);
 
-    public ServerCredential Issue(SigningKey key) => key.IssueCredential(MinRemoveSeconds, Allowances);
+    public ServerCredential Issue(SigningKey key, string? seed = null) => key.IssueCredential(MinRemoveSeconds, Allowances, seed);
 }

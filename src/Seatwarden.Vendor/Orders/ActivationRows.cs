@@ -2,6 +2,7 @@ using Dapper;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Signing;
 using Seatwarden.Licensing.Text;
+using Seatwarden.Vendor.HostedSeats;
 using Seatwarden.Vendor.Storage;
 
 namespace Seatwarden.Vendor.Orders;
@@ -102,6 +103,11 @@ internal static class ActivationRows
         database.Execute(
             "INSERT INTO nonces VALUES (@nonce, @Number) ON CONFLICT DO NOTHING",
             features.Select(feature => new { nonce = NonceOf(feature), order.Number }).ToList());
+        if (!saved.IsInUse)
+        {
+            database.NoteChange(order);
+        }
+
         if (saved.Credential is { } text)
         {
             database.AssignSite(ServerCredential.SiteOf(ServerCredential.Parse(text, "A credential").Certificate.RawData), order);

@@ -51,8 +51,21 @@ internal static class History
     }
 
     /// <summary>A machine that keeps trying is recorded once a day, unless something has happened to the order since.</summary>
-    public static void RecordRefusal(this OrderDatabase database, Order? order, string actor, string detail) =>
-        database.InTransaction(() =>
+    public static void RecordRefusal(this OrderDatabase database, Order? order, string actor, string detail)
+    {
+        // It is looked up first, so that repeats do not hold up the writers.
+        if (database.Reading(IsNews))
+        {
+            database.InTransaction(() =>
+            {
+                if (IsNews())
+                {
+                    database.Record(order, actor, "refuse", detail);
+                }
+            });
+        }
+
+        bool IsNews()
         {
             var ofOrder = order is null ? "order_number IS NULL" : "order_number = @Number";
             var values = new { order?.Number, since = NumberAt(database.Time.GetUtcNow().AddDays(-1)) };
@@ -60,12 +73,10 @@ internal static class History
                 $"SELECT * FROM events WHERE {ofOrder} AND action = 'refuse' AND number > @since", values);
             var lastChange = database.First<long>(
                 $"SELECT number FROM events WHERE {ofOrder} AND action <> 'refuse' ORDER BY number DESC LIMIT 1", values);
-            var isRepeat = recent.Exists(known => known.Number > lastChange && known.Detail == Plain(detail));
-            if (!isRepeat && recent.Count < MostRefusalsInADay)
-            {
-                database.Record(order, actor, "refuse", detail);
-            }
-        });
+            return recent.Count < MostRefusalsInADay
+                && !recent.Exists(known => known.Number > lastChange && known.Detail == Plain(detail));
+        }
+    }
 
     private static string Plain(string detail) => OrderId.Masked(UserText.OneLine(detail));
 

@@ -14,6 +14,7 @@ internal sealed record Order(string Id, string TemplateText)
     public const int MaxActivations = 1_000_000;
     public const int MaxDays = LicenseOrigin.MaxDays;
     public const int MaxCustomerLength = 500;
+    public const int UsualHostedMachines = 1000;
 
     private const int MaxIds = 8;
     private const int HalServers = 3;
@@ -65,7 +66,15 @@ internal sealed record Order(string Id, string TemplateText)
 
     public bool IsDisabled { get; init; }
 
+    /// <summary>
+    /// Whether its seats are on the vendor's service. An activation is then a machine's pass to them, and no license.
+    /// </summary>
+    public bool IsHosted { get; init; }
+
     public Template Template => ParsedTemplates.Of(TemplateText);
+
+    /// <summary>Whether the customer runs a license server for it.</summary>
+    public bool NeedsServer => !IsHosted && Template.Features.Any(feature => feature.IsNetwork);
 
     /// <summary>A name for the order that is no secret, for addresses, licenses and accounts that only read.</summary>
     public string Reference => Convert.ToHexStringLower(Hashes.Sha256($"Seatwarden order {Id}"), 0, 8);
@@ -105,6 +114,10 @@ internal sealed record Order(string Id, string TemplateText)
             { Days: < 1 or > MaxDays } or { CheckInDays: < 1 or > MaxDays } => $"A number of days is from 1 to {MaxDays}.",
             { HostIdTypes: [] } => "An order needs at least one hostid type.",
             { Customer.Length: > MaxCustomerLength } => $"A customer has at most {MaxCustomerLength} characters.",
+            { IsHosted: true, CheckInDays: not null } => "Hosted seats need no check-in: a change reaches them at once.",
+            { IsHosted: true } when Template.Features.FirstOrDefault(one =>
+                one is { IsNetwork: false } or { IsHal: true }) is { } odd =>
+                $"To be hosted, {odd.Name} must have {(odd.IsHal ? "no HAL_SERVERS" : "a COUNT")}.",
             _ when (Customer + TemplateText).Contains('\0') => "A text has a NUL character.",
             _ => null,
         };
@@ -126,6 +139,12 @@ internal sealed record Order(string Id, string TemplateText)
             throw new LicensingException(ReturnCode.BadLicfile, why);
         }
     }
+
+    /// <summary>
+    /// What an origin knows an activation's licenses by. All passes to one order's hosted seats count as one license.
+    /// </summary>
+    public string[] NoncePrefixesOf(OrderActivation activation) =>
+        IsHosted ? [Reference[..8].ToUpperInvariant()] : [.. activation.Features.Select(LicenseOrigin.NoncePrefixOf)];
 
     public bool Sells(string feature) => Template.Features.Any(own => Words.Same(own.Name, feature));
 

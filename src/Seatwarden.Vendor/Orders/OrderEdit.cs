@@ -32,6 +32,9 @@ internal record OrderEdit
     [Description("Makes it a subscription. 0 for none."), Range(0, Order.MaxDays)]
     public int? CheckInDays { get; init; }
 
+    [Description("Whether its seats are on your service. It cannot be changed after the sale.")]
+    public bool? Hosted { get; init; }
+
     public Order ApplyTo(Order order) => order with
     {
         TemplateText = Template ?? order.TemplateText,
@@ -57,6 +60,7 @@ internal record OrderEdit
             ("deactivation allowed", AllowDeactivation),
             ("deactivations", Deactivations),
             ("check-in days", CheckInDays),
+            ("hosted", Hosted is null ? null : Hosted.Value ? "yes" : "no"),
         ];
         return string.Join("; ", terms.Where(term => term.Value is not null).Select(term => $"{term.Name} {term.Value}"));
     }

@@ -27,6 +27,8 @@ internal sealed record OrderEvent
         ["refresh"] = "machine.refreshed",
         ["credential"] = "machine.credential_issued",
         ["usage"] = "usage.received",
+        ["remove holder"] = "seat.removed",
+        ["restore"] = "order.restored",
         ["save product"] = "product.saved",
         ["remove product"] = "product.removed",
         ["add account"] = "account.added",

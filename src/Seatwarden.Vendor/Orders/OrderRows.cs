@@ -1,4 +1,5 @@
 using Dapper;
+using Seatwarden.Vendor.HostedSeats;
 using Seatwarden.Vendor.Storage;
 
 namespace Seatwarden.Vendor.Orders;
@@ -31,7 +32,8 @@ internal static class OrderRows
     {
         const string Upsert = """
             INSERT INTO orders VALUES (@Number, @Id, @Reference, @TemplateText, @Activations, @TypeNames, @Expires, @Days,
-                @AllowsDeactivation, @Deactivations, @CheckInDays, @IsDisabled, @Customer, @Product, 0, @key, @Ends, @words)
+                @AllowsDeactivation, @Deactivations, @CheckInDays, @IsDisabled, @Customer, @Product, 0, @key,
+                @Ends, @words, @IsHosted)
             ON CONFLICT (number) DO UPDATE SET template_text = @TemplateText, activations = @Activations,
                 host_id_types = @TypeNames, expires = @Expires, days = @Days, allows_deactivation = @AllowsDeactivation,
                 deactivations = @Deactivations, check_in_days = @CheckInDays, is_disabled = @IsDisabled, customer = @Customer,
@@ -41,6 +43,7 @@ internal static class OrderRows
         var values = new DynamicParameters(saved);
         values.AddDynamicParams(new { key = KeyOf(order.Customer), words = SearchWords.Of(order.Customer, order.Id) });
         database.Execute(Upsert, values);
+        database.NoteChange(saved);
         return saved;
     });
 

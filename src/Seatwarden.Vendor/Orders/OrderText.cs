@@ -29,6 +29,7 @@ internal static class OrderText
     private static string Terms(OrderView order) =>
         $"Reference: {order.Reference}\n"
         + (order.Product is { } product ? $"Product: {product}\n" : "")
+        + (order.Hosted ? "Seats: hosted\n" : "")
         + $"Hostid types: {string.Join(',', order.HostIdTypes)}\n"
         + $"Deactivation: {(order.AllowDeactivation ? "allowed" : "off")}\n"
         + (order.Deactivations is { } cap ? $"Deactivations: {order.DeactivationsUsed} of {cap}\n" : "")

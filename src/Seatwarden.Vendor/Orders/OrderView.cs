@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Vendor.Storage;
 
 namespace Seatwarden.Vendor.Orders;
@@ -24,6 +25,8 @@ internal sealed class OrderView(
     public string Customer => order.Customer;
 
     public string? Product => order.Product;
+
+    public bool Hosted => order.IsHosted;
 
     [AllowedValues("open", "ended", "disabled")]
     public string State => order switch
@@ -70,7 +73,7 @@ internal sealed class OrderView(
         history.Select(step => new EventView(OrderJson.InUtc(step.Time).Value, step.Actor, step.Action, step.Detail));
 
     [Description("What may not be as it was meant.")]
-    public IEnumerable<string> Warnings => order.Template.Warnings(today).Concat(Sales.Warnings(order, today));
+    public IEnumerable<string> Warnings => order.Template.Warnings(today, order.IsHosted).Concat(Sales.Warnings(order, today));
 
     private int SlotsThatHaveRunOut =>
         order.Days is null ? 0 : machines.Where(machine => machine.LastDay < today).DistinctBy(machine => machine.Slot).Count();
@@ -109,6 +112,7 @@ internal sealed class OrderView(
     // A license that is out cannot be taken back, and one that may be refreshed lasts as long as it is paid for.
     private DateOnly? WorksUntil(ActivatedMachine machine) => order.LastDayOf(machine) switch
     {
+        var paid when order.IsHosted => machine.Released is { } day ? Dates.Parse(day[..10]) : paid,
         _ when !machine.IsInUse || order.IsDisabled || machine.LicenseEnd is null => machine.LicenseEnd,
         var paid => paid < machine.LicenseEnd ? machine.LicenseEnd : paid,
     };

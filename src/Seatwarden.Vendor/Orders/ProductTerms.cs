@@ -21,6 +21,8 @@ internal sealed record ProductTerms(string Name, [property: Description("License
 
     public int? CheckInDays { get; init; }
 
+    public bool? Hosted { get; init; }
+
     [Description("For pay per use: the price of a seat for an hour, by feature.")]
     public Dictionary<string, decimal>? Prices { get; init; }
 
@@ -34,6 +36,7 @@ internal sealed record ProductTerms(string Name, [property: Description("License
         AllowDeactivation = AllowDeactivation,
         Deactivations = Deactivations,
         CheckInDays = CheckInDays,
+        Hosted = Hosted,
     };
 
     public decimal? PriceOf(string feature) =>

@@ -60,7 +60,8 @@ internal sealed class Products(OrderDatabase database, string actor)
             throw Order.Mistake("A product needs a template, and a name of 1 to 64 letters, digits, _ or -.");
         }
 
-        var sample = product.ForOrder().ApplyTo(new Order("", product.Template) { Days = product.Days });
+        var sample = product.ForOrder().ApplyTo(
+            new Order("", product.Template) { Days = product.Days, IsHosted = product.Hosted == true });
         sample.CheckTerms();
         sample.CheckCanWork();
         var features = sample.Template.Features;

@@ -17,7 +17,17 @@ internal sealed class Sales(OrderDatabase database, string actor)
             Expires = terms.Expires,
             Days = terms.Days ?? (terms.Expires is null ? product?.Days : null),
         };
-        return Save(Edited(order, terms, product), "add", terms.Describe());
+        if ((terms.Hosted ?? product?.Hosted) == true)
+        {
+            // The seats are what is sold, so machines may come and go.
+            order = order with { IsHosted = true, Activations = Order.UsualHostedMachines, AllowsDeactivation = true };
+        }
+
+        var saved = Save(Edited(order, terms, product), "add", terms.Describe());
+        database.Execute(
+            "UPDATE ledgers SET is_restored = TRUE WHERE order_number = @Number AND @isLost",
+            new { saved.Number, isLost = terms.Id is not null });
+        return saved;
     });
 
     public Order Change(string id, OrderEdit edit) => Update(id, before =>
@@ -112,6 +122,12 @@ internal sealed class Sales(OrderDatabase database, string actor)
         {
             Product = product?.Name ?? before.Product,
         };
+        if ((edit.Hosted ?? product?.Hosted) is { } isHosted && isHosted != order.IsHosted)
+        {
+            throw Order.Mistake(
+                "Whether an order is hosted cannot be changed, since its seats would be in two places. Make a new one.");
+        }
+
         order.CheckTerms();
 
         // An order from before this check can still be changed in its other terms.

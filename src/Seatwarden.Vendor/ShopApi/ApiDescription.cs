@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Vendor.HostedSeats;
 using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.ShopApi;
@@ -25,7 +26,7 @@ internal static class ApiDescription
     [
         typeof(NewOrder), typeof(OrderEdit), typeof(Renewal), typeof(Release), typeof(Search), typeof(NoFields),
         typeof(ProductTerms),
-        typeof(NewWebhook), typeof(NewAccount),
+        typeof(NewWebhook), typeof(NewAccount), typeof(SeatRemoval),
     ];
 
     public static void Configure(OpenApiOptions options)

@@ -10,6 +10,7 @@ using Seatwarden.Hosting;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
+using Seatwarden.Vendor.HostedSeats;
 using Seatwarden.Vendor.Logins;
 using Seatwarden.Vendor.Orders;
 using Seatwarden.Vendor.Storage;
@@ -18,7 +19,11 @@ using Seatwarden.Web.Logins;
 namespace Seatwarden.Vendor.ShopApi;
 
 /// <summary>The middleware in front of the shop's routes. It checks the API key, turns failures into answers, and logs.</summary>
-internal sealed partial class ShopApiPipeline(OrderDatabase database, VendorKey vendor, Action<HttpContext, string> log)
+internal sealed partial class ShopApiPipeline(
+    OrderDatabase database,
+    VendorKey vendor,
+    SeatRoutes seats,
+    Action<HttpContext, string> log)
 {
     public const string Root = "/api/v1";
 
@@ -47,6 +52,7 @@ internal sealed partial class ShopApiPipeline(OrderDatabase database, VendorKey 
         branch.UseEndpoints(api =>
         {
             new OrderRoutes(database, vendor).MapTo(api);
+            new HostedRoutes(seats).MapTo(api);
             new ProductRoutes(database, vendor).MapTo(api);
             new ReportRoutes(database, vendor).MapTo(api);
             new AdminRoutes(database).MapTo(api);

@@ -4,6 +4,7 @@ using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Sqlite;
+using Seatwarden.Vendor.HostedSeats;
 using Seatwarden.Vendor.Orders;
 
 namespace Seatwarden.Vendor.Storage;
@@ -51,6 +52,8 @@ internal static class DatabaseCopies
         {
             SqliteEngine.Copy(path, Path.Combine(folder.FullName, "orders.db"));
             using var backup = new OrderDatabase(Path.Combine(folder.FullName, "orders.db"), create: false, target.Time);
+            backup.Execute("UPDATE ledgers SET owner = NULL, is_restored = TRUE");
+            HostedUse.NoteRestore(backup);
             return backup.Reading(() => Fill(target, backup));
         }
         finally

@@ -94,8 +94,8 @@ internal sealed class OrderDatabase : IDisposable
         _current.Dispose();
     }
 
-    // Two databases with the same orders would each give all the activations.
-    private T UnlessMoved<T>(Func<T> work) => First<string>("SELECT value FROM meta WHERE name = 'moved'") is { } place
+    /// <summary>Two databases with the same orders would each give all the activations and seats.</summary>
+    public T UnlessMoved<T>(Func<T> work) => First<string>("SELECT value FROM meta WHERE name = 'moved'") is { } place
         ? throw new StorageException($"The orders have been moved to {place}. Give that as --orders.")
         : work();
 

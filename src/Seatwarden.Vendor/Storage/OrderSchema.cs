@@ -9,7 +9,7 @@ internal static class OrderSchema
     public static readonly string[] Tables =
     [
         "orders", "activations", "nonces", "sites", "events", "notices", "products", "accounts", "sessions", "requests",
-        "webhooks", "deliveries", "usage_files", "statements", "succession",
+        "webhooks", "deliveries", "usage_files", "statements", "succession", "ledgers", "ledger_states", "hosted_use",
     ];
 
     /// <summary>The tables whose column <c>words</c> has an index for searches by any part of it.</summary>
@@ -25,7 +25,7 @@ internal static class OrderSchema
             template_text TEXT NOT NULL, activations INTEGER NOT NULL, host_id_types TEXT NOT NULL, expires TEXT, days INTEGER,
             allows_deactivation BOOLEAN NOT NULL, deactivations INTEGER, check_in_days INTEGER, is_disabled BOOLEAN NOT NULL,
             customer TEXT NOT NULL, product TEXT, used INTEGER NOT NULL, customer_key TEXT NOT NULL, ends TEXT,
-            words TEXT NOT NULL);
+            words TEXT NOT NULL, is_hosted BOOLEAN NOT NULL);
         CREATE INDEX orders_by_customer ON orders (customer_key, number);
         CREATE INDEX orders_by_end ON orders (ends);
         CREATE INDEX orders_by_product ON orders (product);
@@ -66,6 +66,14 @@ internal static class OrderSchema
             tries INTEGER NOT NULL, due TEXT, tried TEXT, failure TEXT, PRIMARY KEY (webhook, event));
         CREATE INDEX deliveries_by_due ON deliveries (webhook, due, event) WHERE due IS NOT NULL;
         CREATE INDEX failed_deliveries ON deliveries (webhook) WHERE failure IS NOT NULL;
+
+        CREATE TABLE ledgers (order_number INTEGER PRIMARY KEY REFERENCES orders, changed INTEGER NOT NULL, term INTEGER NOT NULL,
+            owner TEXT, owner_url TEXT, position INTEGER NOT NULL, is_restored BOOLEAN NOT NULL, license TEXT, credential TEXT);
+        CREATE INDEX ledgers_by_change ON ledgers (changed);
+        CREATE TABLE ledger_states (order_number INTEGER NOT NULL REFERENCES orders, position INTEGER NOT NULL,
+            is_snapshot BOOLEAN NOT NULL, content BLOB NOT NULL, PRIMARY KEY (order_number, position));
+        CREATE TABLE hosted_use (order_number INTEGER NOT NULL REFERENCES orders, time INTEGER NOT NULL,
+            position INTEGER NOT NULL, records BLOB NOT NULL, PRIMARY KEY (order_number, time, position));
 
         CREATE TABLE usage_files (number INTEGER PRIMARY KEY, order_number INTEGER NOT NULL REFERENCES orders,
             name TEXT NOT NULL, site TEXT NOT NULL, first_day TEXT NOT NULL, last_day TEXT NOT NULL, hash TEXT NOT NULL UNIQUE,

@@ -138,9 +138,12 @@ public sealed class FrozenSampleTests : IDisposable
         Assert.Equal(0.4m, new Products(orders, "").Named("metered").PriceOf("solver"));
         Assert.Equal("viewer", new Accounts(orders).All().Single(account => account.Name == "ada").Role);
         Assert.Equal(1, new Webhooks(orders).All().Single().Waiting);
-        Assert.Equal(
-            "solver",
-            Invoice.AllOf(orders, vendor, new(2027, 1, 1)).Single().Lines.Single(line => line.Price > 0).Feature);
+        var invoices = Invoice.AllOf(orders, vendor, new(2027, 1, 1));
+        Assert.Equal("solver", invoices.Single(one => one.Product == "metered").Lines.Single(line => line.Price > 0).Feature);
+
+        var pass = LicenseDocument.Load(Files["old/hosted.txt"]).Origins.Single();
+        Assert.Equal(pass.Token, ActivationProof.Read(pass.Proof).TokenFor(orders.FindByReference(pass.Hosted)));
+        Assert.Equal(5, (double)invoices.Single(one => one.Reference == pass.Hosted).Lines.Single().SeatHours, tolerance: 0.01);
     }
 
     [Fact]

@@ -1,11 +1,42 @@
 using System.Text;
 using Microsoft.Playwright;
 using Seatwarden.Protocol.Activating;
+using Seatwarden.Vendor.Kits;
 
 namespace Seatwarden.EndToEnd;
 
 public class PortalPageTests(Browser browser) : IClassFixture<Browser>
 {
+    [Theory]
+    [InlineData(1280)]
+    [InlineData(375)]
+    public async Task A_customer_sees_who_has_the_hosted_seats_removes_a_holder_and_tries_more_seats(int width)
+    {
+        await using var shop = new TestShop(new TestClocks());
+        shop.Options = shop.Options with { SiteTerms = SiteTerms.Usual with { MinRemoveSeconds = 0 } };
+        await shop.OpenAsync();
+        await using var firm = HostedFirm.Buy(shop, "solver COUNT=1");
+        await (await firm.JoinAsync("<b>ada")).CheckoutAsync("solver");
+        var waiting = (await firm.JoinAsync("bo")).CheckoutAsync("solver", new() { Queue = true });
+        await firm.UntilClients("<b>ada holding, bo waiting");
+        var page = await (await browser.OpenAsync(width)).NewPageAsync();
+        await page.GotoAsync($"{shop.Url}portal");
+        await page.GetByLabel("Order id").FillAsync(firm.Order);
+        await page.Keyboard.PressAsync("Enter");
+
+        await page.ExpectAsync("#view", "Waits");
+        await page.InspectAsync("portal-seats");
+        await page.PressAsync(AriaRole.Button, "Remove <b>ada on <b>ada-pc from solver");
+        await page.PressAsync(AriaRole.Button, "Remove");
+        await waiting.WaitAsync(Wait.Deadline);
+        await page.PressAsync(AriaRole.Button, "Try another number");
+        await page.GetByRole(AriaRole.Spinbutton).FillAsync("2");
+        await page.Keyboard.PressAsync("Enter");
+
+        await page.ExpectAsync("#view", "solver: ");
+        await page.InspectAsync("portal-replay");
+    }
+
     [Theory]
     [InlineData(1280)]
     [InlineData(375)]

@@ -1,6 +1,7 @@
 using System.Net.Sockets;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Server.Connections;
 
 namespace Seatwarden.EndToEnd;
 
@@ -39,8 +40,8 @@ public class AdmissionTests
     {
         await using var site = await TestSite.StartAsync("WEB_LISTEN = 0", "solver COUNT=1");
         var url = new Uri(await site.DashboardAsync());
-        var idle = Enumerable.Range(0, 150).Select(_ => new TcpClient(url.Host, url.Port)).ToList();
-        await site.UntilLogged("WEB_LISTEN is at its limit of 100 connections");
+        var idle = Enumerable.Range(0, Listener.WebVisitors + 50).Select(_ => new TcpClient(url.Host, url.Port)).ToList();
+        await site.UntilLogged("WEB_LISTEN is at its limit of");
         using var http = new HttpClient(new HttpClientHandler { UseProxy = false });
 
         Assert.Contains("solver", await http.GetStringAsync(new Uri(url, "api/v1/status")));

@@ -33,7 +33,7 @@ internal sealed class ServerProcess : SimulatedProcess
         clocks.Process = this;
         _journal = new JournalView(site.Journal);
         _seats = new SeatService(_journal, site.Setup(Today), boot, site.Log, clocks);
-        _handlers = new(new(_seats), new(_seats), new(_seats, clocks), new(_seats), Status: null, Reports: null, Admin: null);
+        _handlers = new(new(_seats), new(_seats), new(_seats, clocks), new(_seats), Status: null);
         _journal.Recovered += NoteServingTerm;
         _journal.Stored += site.Checker.Excuses.NoteStored;
         _seats.Housekeeping.Start();

@@ -16,10 +16,10 @@ public sealed class RoleTests : IAsyncLifetime
     private static Dictionary<string, AccountRole> Table { get; } = new[]
     {
         (AccountRole.Viewer, "get /orders, get /orders/{id}, post /orders/search, get /products, get /events, get /overview"),
-        (AccountRole.Viewer, "get /invoices"),
+        (AccountRole.Viewer, "get /invoices, get /orders/{id}/seats"),
         (AccountRole.Operator, "post /orders, post /orders/{id}/renew, post /orders/{id}/change, post /orders/{id}/disable"),
         (AccountRole.Operator, "post /orders/{id}/enable, post /orders/{id}/release, post /products"),
-        (AccountRole.Operator, "post /products/{name}/remove, post /usage"),
+        (AccountRole.Operator, "post /products/{name}/remove, post /usage, post /orders/{id}/seats/remove"),
         (AccountRole.Admin, "get /settings, post /webhooks, post /webhooks/{number}/remove, post /webhooks/{number}/retry"),
         (AccountRole.Admin, "post /accounts, post /accounts/{name}/remove"),
     }.SelectMany(line => line.Item2.Split(", "), (line, route) => (route, line.Item1)).ToDictionary();
