@@ -26,6 +26,7 @@ if (args is [Languages.Flag, _])
     ("ledger", LedgerCost.RunAsync),
     ("history", History.RunAsync),
     ("orders", ManyOrders.RunAsync),
+    ("https", OverHttps.RunAsync),
 ];
 if (args.Except(all.Select(benchmark => benchmark.Name)).Any())
 {

@@ -15,7 +15,7 @@ internal sealed class LoadGenerator(Target target, Stream stream) : IDisposable
     public static async Task<LoadGenerator> ConnectAsync(Target target)
     {
         var stream = await ShakeHandsAsync(target.Address);
-        PollingThread.ContinueOn(stream.Socket);
+        PollingThread.ContinueOn(stream.Socket ?? throw new InvalidOperationException("A dialled stream has a socket."));
         var generator = new LoadGenerator(target, stream);
         await generator.StepAsync();
         await Task.Yield();
