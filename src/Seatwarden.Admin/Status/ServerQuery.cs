@@ -7,6 +7,7 @@ using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Messages;
 using Seatwarden.Protocol.Status;
 using Seatwarden.Protocol.Transport;
+using Seatwarden.Protocol.Trust;
 
 namespace Seatwarden.Admin.Status;
 
@@ -134,6 +135,10 @@ internal static class ServerQuery
     {
         var request = new Message.GetStatus(Machine.Current.User, Machine.Current.Host);
         var answer = await connection.AskAsync(request, cancellation).ConfigureAwait(false);
+        if (answer is Message.Refused refused && HostedPass.IsRefusal(refused.Error))
+        {
+            throw new ConnectionException(refused.Error);
+        }
 
         // A large status takes long on a slow link, so the deadline does not apply from here on. Only silence times out.
         var parts = JsonParts.ReadAsync(connection, answer, StatusJson.Default.ServerStatus, CancellationToken.None);

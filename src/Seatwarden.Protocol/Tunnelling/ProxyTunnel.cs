@@ -2,7 +2,6 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using Seatwarden.Licensing;
-using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Protocol.Activating;
 using Seatwarden.Protocol.Framing;
@@ -118,7 +117,9 @@ internal sealed class ProxyTunnel(Uri proxy, ServerAddress server, ICredentials?
     private HttpHead Negotiate(Socket socket, System.Net.Security.NegotiateAuthenticationClientOptions options)
     {
         var (head, challenge) = (new HttpHead(407, Array.Empty<string>().ToLookup(name => name)), (string?)null);
-        using var logon = SystemTls.TryLoad() ? new System.Net.Security.NegotiateAuthentication(options) : null;
+        using var logon = Licensing.Cryptography.SystemTls.TryLoad()
+            ? new System.Net.Security.NegotiateAuthentication(options)
+            : null;
         for (var step = 0; step < MostSteps && logon?.GetOutgoingBlob(challenge, out _) is { } answer; step++)
         {
             head = Ask(socket, $"{options.Package} {answer}");

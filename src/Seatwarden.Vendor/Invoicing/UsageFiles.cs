@@ -1,7 +1,7 @@
 using System.IO.Compression;
-using System.Security.Cryptography;
 using Dapper;
 using Seatwarden.Licensing;
+using Seatwarden.Licensing.Cryptography;
 using Seatwarden.Licensing.Text;
 using Seatwarden.Usage;
 using Seatwarden.Vendor.Billing;
@@ -97,15 +97,14 @@ internal sealed class UsageFiles(OrderDatabase database, VendorKey vendor)
 
     private static (string Hash, byte[] Packed) Pack(string path)
     {
-        using var file = File.OpenRead(path);
+        var file = File.ReadAllBytes(path);
         using var packed = new MemoryStream();
         using (var zip = new GZipStream(packed, CompressionLevel.Fastest))
         {
-            file.CopyTo(zip);
+            zip.Write(file);
         }
 
-        file.Position = 0;
-        return (Convert.ToHexString(SHA256.HashData(file)), packed.ToArray());
+        return (Convert.ToHexString(Hashes.Sha256(file)), packed.ToArray());
     }
 
     private string Unpack(long number, string path)
