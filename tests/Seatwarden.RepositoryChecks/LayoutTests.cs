@@ -48,7 +48,7 @@ public class LayoutTests
             where !AssembliesUsedBy(friend).Contains(library.Assembly)
             select $"{friend} does not use {library.Assembly}";
 
-        Assert.Empty(idleFriends);
+        Assert.True(!idleFriends.Any(), string.Join('\n', idleFriends));
     }
 
     // Native builds load OpenSSL only through SystemTls, and would crash on any other use.

@@ -44,6 +44,7 @@ public class DashboardTests
         await Expect(page.Locator("#clients tr")).ToHaveCountAsync(5);
 
         await page.Locator("#password").PressSequentiallyAsync(SiteFiles.Password + "\n");
+        await Expect(page.Locator("#logout")).ToBeFocusedAsync();
         await page.Locator("#reload").PressAsync("Enter");
         await Expect(page.Locator("#notice")).ToContainTextAsync("Reloaded");
         await page.Locator("#search").PressSequentiallyAsync("BREAK");

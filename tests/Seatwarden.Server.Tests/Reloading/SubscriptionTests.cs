@@ -204,9 +204,10 @@ public sealed class SubscriptionTests : IAsyncLifetime
         var forged = await (await impostor.OpenAsync()).ActivateAsync(order);
 
         _site.Files.Write("forged.lic", forged);
-        await _site.ReloadAsync();
+        var refusal = await _site.ReloadAsync().ErrorAsync();
 
         Assert.Contains("# origin succession", forged);
+        Assert.Contains("The KEY of forged does not fit", refusal.Message);
         Assert.Equal(["solver"], (await _site.StatusAsync()).Features.Select(feature => feature.Name));
     }
 
