@@ -35,6 +35,8 @@ public class TransparencyTests
     [InlineData("""script -qec "WRAP sh -c 'test -t 0 && test -t 1 && echo on a terminal > /dev/tty'" /dev/null | od -c""")]
     public async Task A_script_gives_the_same_with_either(string script)
     {
+        // A native library in the test runner may have a file open without close-on-exec just as one of the two runs starts.
+        const string CloseStrays = "for n in /proc/$$/fd/*; do n=${n##*/}; if ((n > 2)); then exec {n}>&-; fi; done\n";
         using var site = await RealSite.StartAsync("", "solver COUNT=1");
 
         var withEnv = await RunWithAsync("env");
@@ -44,7 +46,7 @@ public class TransparencyTests
         Assert.Equal(withEnv, withLmxrun);
 
         Task<Ran> RunWithAsync(string wrapper) =>
-            site.RunAsync("env", "--default-signal", "bash", "-c", script.Replace("WRAP", wrapper));
+            site.RunAsync("env", "--default-signal", "bash", "-c", CloseStrays + script.Replace("WRAP", wrapper));
     }
 
     [Fact]
