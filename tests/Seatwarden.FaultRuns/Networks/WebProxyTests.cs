@@ -59,7 +59,7 @@ public sealed class WebProxyTests : IDisposable
     }
 
     [Fact]
-    public async Task A_group_that_is_reached_only_by_its_web_addresses_fails_over_and_lends()
+    public async Task A_group_that_is_reached_only_by_its_web_addresses_lends_and_fails_over()
     {
         Needs.Root();
         _group = new("WEB_LISTEN = 0.0.0.0:6280\nCLIENT_TIMEOUT = 40", "solver COUNT=2 BORROW=10", members: 3, hosts: 4);
@@ -69,10 +69,11 @@ public sealed class WebProxyTests : IDisposable
         _group.Lan.Run(4, "nft add rule ip out out tcp dport 6200 drop");
         var job = await Start(["--on-lost", "terminate", .. RealSite.Job]).Until("HELD");
 
+        var borrow = await Start(["--borrow", "1"]).FinishAsync();
         _group[1].Kill();
 
         await job.Until("restored");
-        Assert.Contains("borrowed", $"{await Start(["--borrow", "1"]).FinishAsync()}");
+        Assert.Contains("borrowed", $"{borrow}");
         Assert.Equal(0, (await job.FinishAsync()).Code);
 
         Proc Start(string[] flags) => Site.Start(
