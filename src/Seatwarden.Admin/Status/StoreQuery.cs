@@ -14,7 +14,7 @@ namespace Seatwarden.Admin.Status;
 internal sealed class StoreQuery
 {
     private readonly TimeProvider _time;
-    private readonly List<(string Vendor, StoreContent Content)> _stores = [];
+    private readonly List<(string Vendor, StoreContent Content, List<GraceRecord> Graces)> _stores = [];
 
     public StoreQuery(string? vendor, TimeProvider time)
     {
@@ -26,7 +26,9 @@ internal sealed class StoreQuery
         {
             try
             {
-                _stores.Add((name, new ClientStore(directory, name, Machine.Current).Read()));
+                var store = new ClientStore(directory, name, Machine.Current);
+                _stores.Add((name, store.Read(), []));
+                _stores[^1].Graces.AddRange(store.GraceStores.All());
             }
             catch (LicensingException e)
             {
@@ -48,7 +50,7 @@ internal sealed class StoreQuery
     public LocalStatus[] Graces() =>
     [
         .. from store in _stores
-           from record in store.Content.Graces
+           from record in store.Graces
            where record.Ticket.Length > 0
            select Describe(store.Vendor, record),
     ];

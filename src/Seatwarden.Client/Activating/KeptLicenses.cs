@@ -1,4 +1,3 @@
-using Seatwarden.Client.LocalLicenses;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Files;
 using Seatwarden.Licensing.Machines;
@@ -26,8 +25,7 @@ internal sealed class KeptLicenses(string storeDirectory, string vendor, Machine
     [
         .. from file in Files()
            let document = SharedLoads.Load(file)
-           let others = document.Features.Count(one => MachineTerms.CheckClientIds(one, machine)?.Code == ReturnCode.BadHostid)
-        where others == 0 || others < document.Features.Count
+           where document.Features.Count == 0 || document.Features.Any(IsForThisMachine)
            select (file, document),
     ];
 
@@ -69,6 +67,8 @@ internal sealed class KeptLicenses(string storeDirectory, string vendor, Machine
 
     private static int NumberOf(string file) =>
         Numbers.TryParse(Path.GetFileName(file).Split('-')[0], 0, int.MaxValue - 1, out var number) ? number : 0;
+
+    private bool IsForThisMachine(Feature license) => MachineTerms.CheckClientIds(license, machine)?.Code != ReturnCode.BadHostid;
 
     private IEnumerable<string> Files() =>
         Directory.Exists(Own) ? TextFile.FilesAt(Own, "*.lic").OrderByDescending(NumberOf) : [];

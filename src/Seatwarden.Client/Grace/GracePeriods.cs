@@ -11,14 +11,20 @@ namespace Seatwarden.Client.Grace;
 /// <summary>Stores the grace ticket that comes with a network checkout, and begins a grace period on it when needed.</summary>
 internal sealed class GracePeriods(ClientContext context)
 {
-    public bool HasTicket(string feature) => Find(context.Store.ReadOrEmpty(), feature) is { Ticket.Length: > 0 };
+    private GraceStores Stores => context.Store.GraceStores;
+
+    public bool HasTicket(string feature) => Stores.Find(feature) is { Ticket.Length: > 0 };
 
     /// <summary>Starts a grace period, or joins the one that is running.</summary>
     /// <exception cref="LicensingException">No grace period is available.</exception>
     public SeatBasis Begin(WantedSeats wanted, bool dryRun, bool isCheckout)
     {
-        var signed = Find(context.Store.Read(), wanted.Feature)?.Ticket ?? [];
-        var (_, licenses) = TicketValidator.Open(context, signed, TicketKind.Grace, wanted, dryRun);
+        var store = Stores.Of(wanted.Feature);
+        var stored = store.Read();
+        var signed = Stores.RecordIn(stored, wanted.Feature)?.Ticket ?? [];
+
+        // The time in this store counts too, or deleting the main one would hide a clock that was set back into the period.
+        var (_, licenses) = TicketValidator.Open(context, signed, TicketKind.Grace, wanted, dryRun, stored.LatestSeen);
         var now = context.Now;
         foreach (var license in licenses)
         {
@@ -28,9 +34,10 @@ internal sealed class GracePeriods(ClientContext context)
             }
         }
 
-        return context.Store.Change(dryRun, content =>
+        return store.Change(dryRun, content =>
         {
-            var record = Find(content, wanted.Feature)
+            content.See(now);
+            var record = Stores.RecordIn(content, wanted.Feature)
                 ?? throw new LicensingException(ReturnCode.FeatureNotFound, "The grace license is gone.");
             if (record.IsDormant(now))
             {
@@ -47,7 +54,7 @@ internal sealed class GracePeriods(ClientContext context)
             }
 
             var use = new GraceUse(Guid.NewGuid(), signed, wanted.Count, context.Settings.Project, now, isCheckout);
-            return new SeatBasis(LicenseSource.Grace, context.Store.Location, licenses, record.Until)
+            return new SeatBasis(LicenseSource.Grace, store.Location, licenses, record.Until)
             {
                 Meter = new(context.Store.Grace, use, context.Time),
             };
@@ -62,9 +69,10 @@ internal sealed class GracePeriods(ClientContext context)
             return;
         }
 
-        context.Store.TryChange(content =>
+        context.Clock.Check(dryRun: false);
+        Stores.Of(wanted.Feature).TryChange(content =>
         {
-            if (Find(content, wanted.Feature) is not { } record)
+            if (Stores.RecordIn(content, wanted.Feature) is not { } record)
             {
                 record = new GraceRecord { Feature = wanted.Feature };
                 content.Graces.Add(record);
@@ -81,6 +89,11 @@ internal sealed class GracePeriods(ClientContext context)
     {
         if (HasTicket(feature))
         {
+            Stores.Of(feature).TryChange(content => Stores.RecordIn(content, feature)?.Ticket = []);
+        }
+
+        if (Find(context.Store.ReadOrEmpty(), feature) is { Ticket.Length: > 0 })
+        {
             context.Store.TryChange(content => Find(content, feature)?.Ticket = []);
         }
     }
@@ -91,7 +104,7 @@ internal sealed class GracePeriods(ClientContext context)
     // Avoids writing the store at every checkout.
     private bool IsKeptAlready(string feature, byte[] ticket)
     {
-        if (Find(context.Store.ReadOrEmpty(), feature) is not { IsFresh: true } record)
+        if (Stores.Find(feature) is not { IsFresh: true } record)
         {
             return false;
         }

@@ -44,11 +44,13 @@ internal sealed class Subscriptions : IDisposable
     {
         foreach (var origin in document.Origins)
         {
-            Feature[] licenses = [.. document.Features.Where(license => origin.Has(license) && !license.IsNetwork)];
             lock (_known)
             {
                 var known = _known.GetValueOrDefault(origin.Token);
-                if ((known is null || origin.Issue > known.Origin.Issue) && IsGenuine(licenses))
+                Feature[] licenses = known is null || origin.Issue > known.Origin.Issue
+                    ? [.. document.Features.Where(license => !license.IsNetwork && origin.Has(license))]
+                    : [];
+                if (IsGenuine(licenses))
                 {
                     known ??= new(origin, licenses, document.File);
                     _known[origin.Token] = known;

@@ -14,6 +14,20 @@ internal static class TextFile
     /// </summary>
     public static string Read(string path) => PlainText.Decode(ReadBytes(path));
 
+    /// <summary>Reads a file. If it has the expected content, the result is that same array.</summary>
+    public static byte[] ReadBytes(string path, byte[]? expected = null)
+    {
+        try
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            return expected is not null && file.CanSeek && Has(file, expected) ? expected : ReadToEnd(file, path);
+        }
+        catch (Exception e) when (IsFileError(e) || e is ArgumentException)
+        {
+            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read {path}: {WhyUnreadable(path, e)}");
+        }
+    }
+
     /// <summary>Reads the first line of a file that holds a password or a PIN.</summary>
     public static string ReadFirstLine(string path) =>
         Read(path).Split('\n')[0].Trim() is var line && !PlainText.IsUndecoded(line) ? line : throw Undecoded(path, line: 1);
@@ -100,17 +114,22 @@ internal static class TextFile
         }
     }
 
-    private static byte[] ReadBytes(string path)
+    private static bool Has(Stream file, ReadOnlySpan<byte> expected)
     {
-        try
+        Span<byte> chunk = stackalloc byte[32 * 1024];
+        for (var read = file.Read(chunk); read > 0; read = file.Read(chunk))
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            return ReadToEnd(file, path);
+            if (!expected.StartsWith(chunk[..read]))
+            {
+                file.Position = 0;
+                return false;
+            }
+
+            expected = expected[read..];
         }
-        catch (Exception e) when (IsFileError(e) || e is ArgumentException)
-        {
-            throw new LicensingException(ReturnCode.FileReadError, $"Cannot read {path}: {WhyUnreadable(path, e)}");
-        }
+
+        file.Position = 0;
+        return expected.IsEmpty;
     }
 
     private static byte[] ReadToEnd(Stream file, string path)

@@ -29,21 +29,27 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
     /// </summary>
     public string? File { get; private init; }
 
-    public static LicenseDocument Load(string path)
+    public static LicenseDocument Load(string path) => Load(path, before: null).Document;
+
+    /// <summary>Reads a file, and parses it unless it has the same bytes as before.</summary>
+    public static Loaded Load(string path, Loaded? before)
     {
         try
         {
-            return Parse(TextFile.Read(path), path) with { File = path };
+            var bytes = TextFile.ReadBytes(path, expected: before?.Bytes);
+            return bytes == before?.Bytes ? before : new(Parse(PlainText.Decode(bytes), path) with { File = path }, bytes);
         }
         catch (LicensingException e)
         {
-            return new([], [new(null, e.Error)]);
+            return Failed(e.Error);
         }
         catch (OutOfMemoryException)
         {
             // The C library has a small heap, and one oversized file must not keep the others from being read.
-            return new([], [new(null, new(ReturnCode.NoMemory, $"There is not enough memory to read {path}."))]);
+            return Failed(new(ReturnCode.NoMemory, $"There is not enough memory to read {path}."));
         }
+
+        static Loaded Failed(LicenseError error) => new(new([], [new(null, error)]), Bytes: null);
     }
 
     /// <summary>The file itself, or a directory's *.lic files in name order.</summary>
@@ -139,4 +145,7 @@ internal sealed record LicenseDocument(IReadOnlyList<Feature> Features, IReadOnl
         : "this FEATURE line has no block; the file may be cut short.";
 
     private static LicenseProblem FileProblem(string message) => new(null, new(ReturnCode.BadLicfile, message));
+
+    /// <summary>A document with the bytes of its file, which are null if that could not be read.</summary>
+    internal sealed record Loaded(LicenseDocument Document, byte[]? Bytes);
 }

@@ -24,6 +24,11 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
     private const int PrefixesInLine = 5;
     private const int DigitsInLine = 52;
 
+    private readonly HashSet<string> _noncePrefixes = [.. NoncePrefixes];
+
+    // It cannot be set in a copy, which would keep the set above.
+    public string[] NoncePrefixes { get; } = NoncePrefixes;
+
     public int Format { get; private init; } = CurrentFormat;
 
     /// <summary>The service's URL as the customer reached it. The client adds it, since the service cannot know it.</summary>
@@ -84,11 +89,11 @@ internal sealed record LicenseOrigin(string Token, int Issue, string[] NoncePref
 
     public static bool IsLine(string comment) => comment.Contains(Title) || OwnLine.IsMatch(comment);
 
-    public bool Has(Feature license) => NoncePrefixes.Contains(NoncePrefixOf(license));
+    public bool Has(Feature license) => _noncePrefixes.Contains(NoncePrefixOf(license));
 
     /// <summary>Whether both are of one activation, or of two that followed each other in the same slot of an order.</summary>
     public bool IsOfSameSlot(LicenseOrigin other) =>
-        (Token.Length > 0 && Token == other.Token) || NoncePrefixes.Intersect(other.NoncePrefixes).Any();
+        (Token.Length > 0 && Token == other.Token) || _noncePrefixes.Overlaps(other.NoncePrefixes);
 
     public string ToText() =>
         $"\n# {Title}{Format}. {(Hosted is null ? "Keep it, for lmxendutil -refresh." : "It leads to hosted seats.")}\n"

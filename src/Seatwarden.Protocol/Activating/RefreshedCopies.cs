@@ -70,7 +70,7 @@ internal sealed class RefreshedCopies(string directory)
             return unwritten;
         }
 
-        return File.Exists(PathOf(origin)) ? LicenseDocument.Load(PathOf(origin)) : null;
+        return File.Exists(PathOf(origin)) ? SharedLoads.Load(PathOf(origin)) : null;
     }
 
     // The extension is not .lic, or a search of this directory would read the copy as well as the original.

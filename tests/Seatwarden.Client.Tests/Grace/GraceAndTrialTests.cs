@@ -104,7 +104,63 @@ public class GraceAndTrialTests
 
         await site.UntilEvent(SeatEventKind.Restored);
         var store = new ClientStore(site.Options().StoreDirectory, "ACME", TestMachine.Of());
-        Assert.Null(store.Read().Graces.Single().Until);
+        Assert.Null(store.GraceStores.All().Single().Until);
+    }
+
+    [Fact]
+    public async Task A_grace_ticket_is_kept_without_touching_those_of_other_features()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10", "mesher COUNT=1 GRACE=10");
+        var client = site.Client();
+        await (await client.CheckoutAsync("solver")).DisposeAsync();
+        var before = Directory.GetFiles(site.Options().StoreDirectory, "*.store", SearchOption.AllDirectories)
+            .ToDictionary(file => file, File.ReadAllText);
+
+        await (await client.CheckoutAsync("mesher")).DisposeAsync();
+        await site.StopAsync();
+
+        Assert.NotEmpty(before);
+        Assert.All(before, file => Assert.Equal(file.Value, File.ReadAllText(file.Key)));
+        Assert.Equal(LicenseSource.Grace, (await site.Client().CheckoutAsync("solver")).Source);
+        Assert.Equal(LicenseSource.Grace, (await site.Client().CheckoutAsync("mesher")).Source);
+    }
+
+    [Fact]
+    public async Task A_grace_period_in_the_main_store_goes_on_and_does_not_begin_again()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10");
+        await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
+        await site.StopAsync();
+        await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
+        var store = new ClientStore(site.Options().StoreDirectory, "ACME", TestMachine.Of());
+        store.TryChange(content => content.Graces.AddRange([.. store.GraceStores.All()]));
+        File.Delete(store.GraceStores.Of("solver").Location);
+
+        site.Clocks.Pass(hours: 9);
+        var nearItsEnd = await site.Client().CodeAsync();
+        site.Clocks.Pass(hours: 2);
+        var afterItsEnd = await site.Client().CodeAsync();
+
+        Assert.Equal(ReturnCode.Success, nearItsEnd);
+        Assert.Equal(ReturnCode.TooLateDate, afterItsEnd);
+    }
+
+    [Fact]
+    public async Task Deleting_the_main_store_does_not_hide_a_clock_that_was_set_back_into_a_grace_period()
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=100");
+        await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
+        await site.StopAsync();
+        await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
+        site.Clocks.Pass(hours: 99);
+        await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
+
+        site.Clocks.Step(hours: -90);
+        File.Delete(Path.Combine(site.Options().StoreDirectory, "acme.store"));
+
+        Assert.Equal(ReturnCode.BadSystemclock, await site.Client().CodeAsync());
+        Assert.Equal(2, site.Client().ResetClockCheck());
+        Assert.Equal(ReturnCode.TooLateDate, await site.Client().CodeAsync());
     }
 
     [Fact]

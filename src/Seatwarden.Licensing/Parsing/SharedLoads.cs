@@ -1,14 +1,17 @@
 using System.Collections.Concurrent;
-using Seatwarden.Licensing.Parsing;
 
-namespace Seatwarden.Client.LocalLicenses;
+namespace Seatwarden.Licensing.Parsing;
 
 /// <summary>
-/// Lets the threads that want a license file at the same time share one reading of it, so that memory does not grow with their
-/// number. Each still gets a reading that began after it asked, and so sees any change to the file.
+/// Loads the license files that an application reads for each checkout. A file is read each time, so any change is seen, but is
+/// parsed only if its bytes have changed. Threads that want it at the same time share one reading, which began after they asked,
+/// so that memory does not grow with their number.
 /// </summary>
 internal static class SharedLoads
 {
+    /// <summary>A larger file is not kept between readings, since the C library has a small heap.</summary>
+    private const int MostBytesKept = 2 * 1024 * 1024;
+
     private static readonly ConcurrentDictionary<string, Reader> Readers = new();
 
     public static LicenseDocument Load(string path) => Readers.GetOrAdd(path, _ => new()).Load(path);
@@ -16,7 +19,7 @@ internal static class SharedLoads
     private sealed class Reader
     {
         private readonly Lock _gate = new();
-        private LicenseDocument? _last;
+        private LicenseDocument.Loaded? _last;
         private long _readingsBegun;
         private int _callers;
 
@@ -30,18 +33,23 @@ internal static class SharedLoads
                 {
                     if (_readingsBegun == begunBefore || _last is null)
                     {
-                        _last = null;
+                        ForgetIfLarge();
                         Interlocked.Increment(ref _readingsBegun);
-                        _last = LicenseDocument.Load(path);
+                        _last = LicenseDocument.Load(path, _last);
                     }
 
-                    return _last;
+                    return _last.Document;
                 }
                 finally
                 {
-                    _last = Interlocked.Decrement(ref _callers) > 0 ? _last : null;
+                    if (Interlocked.Decrement(ref _callers) == 0)
+                    {
+                        ForgetIfLarge();
+                    }
                 }
             }
         }
+
+        private void ForgetIfLarge() => _last = _last?.Bytes?.Length > MostBytesKept ? null : _last;
     }
 }
