@@ -152,7 +152,7 @@ internal sealed record Setup(
         IReadOnlyList<Feature> licenses,
         SetupProblems problems)
     {
-        var byGroup = members.ByGroup();
+        var byGroup = members.ByGroup().ToDictionary(group => group.Key, group => ClientSet.OfUsers(group.Value));
         return ImportedSections.WithVendors(config.Rules, licenses, problems).ConvertAll(rule => rule.WithMembers(byGroup));
     }
 

@@ -47,17 +47,17 @@ internal sealed class SeatLedger(LedgerState state, Catalog catalog)
     /// <inheritdoc cref="WaitQueues.LengthsOf"/>
     public IReadOnlyDictionary<FeatureVersion, int> QueueLengths(string featureKey) => _working.Queues.LengthsOf(featureKey);
 
-    /// <summary>Returns a waiter's position among those for its feature, from 1. This walks all entries.</summary>
-    public int PositionOf(Entry waiter) => 1 + state.Entries.Count(other =>
-        other.Kind == EntryKind.Waiting
-        && other.Rank.CompareTo(waiter.Rank) < 0
-        && FeatureKeys.Comparer.Equals(other.Wanted.FeatureKey, waiter.Wanted.FeatureKey));
+    /// <inheritdoc cref="WaitQueues.PositionOf"/>
+    public int PositionOf(Entry waiter) => _working.Queues.PositionOf(waiter);
 
     /// <inheritdoc cref="FreeSeats"/>
-    public int FreeIn(Pool pool, DateOnly today) => FreeSeats.In(_working, pool, today);
+    public FreeSeats FreeOn(DateOnly today) => new(_working, today);
 
     /// <summary>Switches to other licenses and rules. Every entry stays, and the counts and queues are rebuilt.</summary>
     public void Adopt(Catalog next) => _working = new WorkingState(state, next, _working.Uncommitted);
+
+    /// <summary>Switches to a catalog under which the entries have been counted beforehand.</summary>
+    public void Adopt(Recount next) => _working = new WorkingState(_working, next);
 
     /// <summary>Puts the licenses of the given day in force. Holders, borrows and waiters are kept.</summary>
     public void SetDay(DateOnly day)

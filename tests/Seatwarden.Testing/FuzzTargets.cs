@@ -60,7 +60,8 @@ internal static class FuzzTargets
 
     private static void Configuration(byte[] input)
     {
-        var rules = new PoolRules([.. new ConfigReader("/f.cfg", new SetupProblems()).Read(PlainText.Decode(input)).Rules]);
+        var lines = new ConfigReader("/f.cfg", new SetupProblems()).Read(PlainText.Decode(input)).Rules;
+        var rules = new PoolRules([.. lines], new(() => new(lines)));
         foreach (var address in new[] { IPAddress.Loopback, IPAddress.IPv6Loopback })
         {
             var who = new Requester("ada", "ws1.example.org", address, "", default);

@@ -16,22 +16,22 @@ internal static class EndedSeats
     {
         var catalog = ledger.Catalog;
         Dictionary<EntryId, string> ended = [];
-        var licensesOf = catalog.Loaded.ToLookup(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer);
+        var overfull = (
+            from feature in catalog.Features
+            from pool in feature.Pools
+            where ledger.CountsOf(feature.Key).Pool(pool.Key).Seats.Total > pool.Bound(catalog.Day)
+            select (pool, feature.Licenses)).ToDictionary();
         var claims =
-            from entry in ledger.State.Entries
+            from entry in overfull.Count == 0 ? [] : ledger.State.Entries
             where entry.Kind is EntryKind.Seat or EntryKind.Borrow
             from claim in entry.Claims
             group (entry, claim) by catalog.FindPool(claim);
         var room = new SpareRoom(ledger);
         foreach (var ofPool in claims)
         {
-            if (ofPool.Key is not { } pool)
-            {
-                continue;
-            }
-
-            var licenses = licensesOf[FeatureKeys.Of(pool.License.Vendor, pool.License.Name)];
-            if (LastTurningDay(licenses, catalog.Day) is not { } changedOn)
+            if (ofPool.Key is not { } pool
+                || !overfull.TryGetValue(pool, out var licenses)
+                || LastTurningDay(licenses, catalog.Day) is not { } changedOn)
             {
                 continue;
             }

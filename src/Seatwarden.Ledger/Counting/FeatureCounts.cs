@@ -20,10 +20,14 @@ internal sealed class FeatureCounts(ServedFeature? feature)
     private readonly FeatureRules _rules = feature?.Rules ?? FeatureRules.None;
     private readonly Dictionary<string, PoolCounts> _pools = [];
     private readonly Dictionary<Cap, SeatCounter> _caps = [];
+    private FeatureTotals? _totals;
 
     public long Used { get; private set; }
 
     public long Borrowed { get; private set; }
+
+    /// <summary>The number of holds that a client may take again.</summary>
+    public int Holds { get; private set; }
 
     /// <summary>Seats, in any pool of the feature, that are kept for holders whose entries the ledger may have lost.</summary>
     public long HeldBack { get; set; }
@@ -74,67 +78,16 @@ internal sealed class FeatureCounts(ServedFeature? feature)
     /// <summary>Adds one claim of an entry to the counts, or removes it if the sign is -1.</summary>
     public void Count(Entry entry, Claim claim, int sign)
     {
-        var pool = Pool(claim.Pool);
-        if (entry.Kind == EntryKind.IdlePlace && claim.NamedPlace is { } idle)
+        var counts = Pool(claim.Pool);
+        if (_totals is null || feature?.FindPool(claim.Pool) is not { } pool)
         {
-            pool.PlacesWith(idle).SetIdle(idle, sign > 0 ? entry.Id : null);
+            CountIn(counts, entry, claim, sign);
             return;
         }
 
-        var seats = (long)entry.Count * claim.PerUnit * sign;
-        if (entry.Kind == EntryKind.Reservation)
-        {
-            pool.SetAside.Add(entry.Id.Session, kept: seats);
-            return;
-        }
-
-        Used -= pool.Seats.Total;
-        pool.Seats.Add(claim, entry.Id.Session, seats);
-        Used += pool.Seats.Total;
-        var rules = _rules.Of(claim.Pool);
-        foreach (var cap in rules.Caps(entry.Who))
-        {
-            CountOn(cap);
-        }
-
-        if (entry.Wanted.Reservation is { } reservation)
-        {
-            pool.SetAside.Add(reservation, drawn: seats);
-        }
-        else if (rules.Reservation(entry.Who) is { } line)
-        {
-            CountOn(new Cap(line));
-        }
-
-        if (claim.SharingGroup is not null)
-        {
-            pool.Machines.Count(entry.Who, claim.SharingGroup, sign);
-        }
-
-        if (claim.NamedPlace is not null)
-        {
-            pool.PlacesWith(claim.NamedPlace).Use(claim.NamedPlace, sign);
-        }
-
-        if (entry.Kind == EntryKind.Borrow)
-        {
-            Borrowed += seats;
-            pool.CountBorrowed(entry.Until, seats);
-        }
-        else if (entry is { Kind: EntryKind.Hold, IsForTidyingUp: false })
-        {
-            pool.TrackHold(entry, sign > 0);
-        }
-
-        void CountOn(Cap cap)
-        {
-            var counter = _caps.Ensure(cap);
-            counter.Add(claim, entry.Id.Session, seats);
-            if (counter.Total == 0 && cap.Name.Length > 0)
-            {
-                _caps.Remove(cap);
-            }
-        }
+        _totals.Count(pool, counts, -1);
+        CountIn(counts, entry, claim, sign);
+        _totals.Count(pool, counts, +1);
     }
 
     /// <summary>
@@ -144,24 +97,11 @@ internal sealed class FeatureCounts(ServedFeature? feature)
     /// </summary>
     public (long Capacity, long Used, long Withheld) Totals(DateOnly today)
     {
-        var capacity = 0L;
-        var used = Used;
-        var withheld = IdleOnReserveLines(today);
-        foreach (var pool in feature?.Pools ?? [])
-        {
-            if (pool.IsToken || !pool.IsLive(today))
-            {
-                used -= Pool(pool.Key).Seats.Total;
-            }
-            else
-            {
-                capacity += pool.Bound(today);
-                withheld += Pool(pool.Key).Withheld(pool, today);
-            }
-        }
-
-        return (capacity, used, withheld);
+        var totals = TotalsOn(today);
+        return (totals.Capacity, Used - totals.UsedElsewhere, totals.Withheld);
     }
+
+    public int LargestPool(DateOnly today) => TotalsOn(today).LargestPool;
 
     /// <summary>
     /// Returns the idle seats that RESERVE rules must keep in pools like this one, less the free seats there. A positive result
@@ -193,26 +133,86 @@ internal sealed class FeatureCounts(ServedFeature? feature)
         ? Borrowed
         : (feature?.Pools ?? []).Where(line.AppliesTo).Sum(pool => Pool(pool.Key).Borrowed);
 
-    public long AboveSoftLimit(DateOnly today)
+    public long AboveSoftLimit(DateOnly today) => TotalsOn(today).AboveSoftLimit;
+
+    private void CountIn(PoolCounts pool, Entry entry, Claim claim, int sign)
     {
-        var above = 0L;
-        foreach (var pool in feature?.Pools ?? [])
+        if (entry.Kind == EntryKind.IdlePlace && claim.NamedPlace is { } idle)
         {
-            above += Math.Max(0, Pool(pool.Key).Seats.Total - pool.SoftLimit(today));
+            pool.PlacesWith(idle).SetIdle(idle, sign > 0 ? entry.Id : null);
+            return;
         }
 
-        return above;
+        var seats = (long)entry.Count * claim.PerUnit * sign;
+        if (entry.Kind == EntryKind.Reservation)
+        {
+            pool.SetAside.Add(entry.Id.Session, kept: seats);
+            return;
+        }
+
+        Used -= pool.Seats.Total;
+        pool.Seats.Add(claim, entry.Id.Session, seats);
+        Used += pool.Seats.Total;
+        var rules = _rules.Of(claim.Pool);
+        foreach (var cap in rules.Caps(entry.Who))
+        {
+            CountOn(cap);
+        }
+
+        if (entry.Wanted.Reservation is { } reservation)
+        {
+            pool.SetAside.Add(reservation, drawn: seats);
+        }
+        else if (rules.Reservation(entry.Who) is { } line)
+        {
+            _totals?.Withheld -= IdleOn(line, _totals.Day);
+            CountOn(new Cap(line));
+            _totals?.Withheld += IdleOn(line, _totals.Day);
+        }
+
+        if (claim.SharingGroup is not null)
+        {
+            pool.Machines.Count(entry.Who, claim.SharingGroup, sign);
+        }
+
+        if (claim.NamedPlace is not null)
+        {
+            pool.PlacesWith(claim.NamedPlace).Use(claim.NamedPlace, sign);
+        }
+
+        if (entry.Kind == EntryKind.Borrow)
+        {
+            Borrowed += seats;
+            pool.CountBorrowed(entry.Until, seats);
+        }
+        else if (entry is { Kind: EntryKind.Hold, IsForTidyingUp: false })
+        {
+            Holds += sign;
+            pool.TrackHold(entry, sign > 0);
+        }
+
+        void CountOn(Cap cap)
+        {
+            var counter = _caps.Ensure(cap);
+            counter.Add(claim, entry.Id.Session, seats);
+            if (counter.Total == 0 && cap.Name.Length > 0)
+            {
+                _caps.Remove(cap);
+            }
+        }
     }
 
-    private long IdleOnReserveLines(DateOnly today)
+    private FeatureTotals TotalsOn(DateOnly today) => _totals?.Day == today ? _totals : _totals = SumUp(today);
+
+    private FeatureTotals SumUp(DateOnly today)
     {
-        var idle = 0L;
-        foreach (var line in _rules.Reservations)
+        var totals = new FeatureTotals(today) { Withheld = _rules.Reservations.Sum(line => IdleOn(line, today)) };
+        foreach (var pool in feature?.Pools ?? [])
         {
-            idle += IdleOn(line, today);
+            totals.AddPool(pool, Pool(pool.Key));
         }
 
-        return idle;
+        return totals;
     }
 
     // A rule for licenses that have ended must not keep the seats of the others.

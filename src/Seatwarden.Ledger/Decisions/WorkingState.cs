@@ -36,6 +36,23 @@ internal sealed class WorkingState
         }
     }
 
+    /// <summary>Goes on under another catalog, and keeps what does not depend on it.</summary>
+    public WorkingState(WorkingState before, Recount recount)
+    {
+        State = before.State;
+        Catalog = recount.Catalog;
+        Counts = recount.CatchUp(State);
+        Queues = new WaitQueues(Catalog, State, Counts);
+        WaitingHolders = before.WaitingHolders;
+        WaitingHolders.AreExamined = false;
+        Limits = before.Limits;
+        _uncommitted = before._uncommitted;
+        foreach (var entry in State.Entries)
+        {
+            Queues.Replace(null, entry);
+        }
+    }
+
     public LedgerState State { get; }
 
     public Catalog Catalog { get; }

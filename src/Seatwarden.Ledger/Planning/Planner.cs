@@ -64,8 +64,12 @@ internal sealed class Planner
         new Planner(catalog, new(counts), request, awaited: null) { IsHolder = true }.Find();
 
     /// <summary>Whether an idle server could meet the request using only this pool of the pool's feature.</summary>
-    public static bool CouldEverUse(Pool pool, Catalog catalog, Entry request) =>
-        new Planner(catalog, new(new(catalog)), request, awaited: null) { OnlyPool = pool }.Find().Refusal is null;
+    /// <param name="pool">The pool.</param>
+    /// <param name="catalog">Licenses and rules.</param>
+    /// <param name="idle">Counts with nothing out. They are unchanged when this method returns.</param>
+    /// <param name="request">The entry that would be opened, still without claims.</param>
+    public static bool CouldEverUse(Pool pool, Catalog catalog, SeatCounts idle, Entry request) =>
+        new Planner(catalog, new(idle), request, awaited: null) { OnlyPool = pool }.Find().Refusal is null;
 
     private Plan Find()
     {
@@ -105,14 +109,11 @@ internal sealed class Planner
             return false;
         }
 
-        var isRestricted = OnlyPool is not null && feature.Is(OnlyPool.License);
-        foreach (var pool in PoolOrder.For(_request, feature, _counts.Of(feature.Key)))
+        var pools = OnlyPool is { } only && feature.Is(only.License)
+            ? [only]
+            : PoolOrder.For(_request, feature, _counts.Of(feature.Key));
+        foreach (var pool in pools)
         {
-            if (isRestricted && pool != OnlyPool)
-            {
-                continue;
-            }
-
             var triedBefore = _trial.Steps.Count;
             var claimsBefore = _claims.Count;
             var poolRefusal = Eligibility.OfPool(feature, pool, need.Version, _request)

@@ -11,21 +11,21 @@ namespace Seatwarden.Ledger.Planning;
 /// </summary>
 internal static class PoolOrder
 {
-    public static Pool[] For(Entry request, ServedFeature feature, FeatureCounts counts) =>
-        feature.Pools.Length == 1 ? feature.Pools : Sort(request, feature.Pools, counts);
-
-    private static Pool[] Sort(Entry request, Pool[] pools, FeatureCounts counts)
+    public static Pool[] For(Entry request, ServedFeature feature, FeatureCounts counts)
     {
-        var direction = request.Kind == EntryKind.Reservation ? -1L : 1L;
-        var byVersion = new Queue<Pool>(pools
-            .Where(pool => !pool.IsToken)
-            .OrderBy(pool => (direction * pool.License.Version.Major, direction * pool.License.Version.Minor)));
+        if (feature.Pools.Length == 1)
+        {
+            return feature.Pools;
+        }
 
-        // Tokens are alternatives that are tried in file order, so sorting by version does not move them.
-        var inOrder = Array.ConvertAll(pools, pool => pool.IsToken ? pool : byVersion.Dequeue());
-        return [.. inOrder.OrderByDescending(HasSeatsForClient)];
-
-        bool HasSeatsForClient(Pool pool) =>
-            counts.Pool(pool.Key).HasSeatsFor(request, pool) || counts.IsReservedFor(request.Who, pool);
+        var byVersion = request.Kind == EntryKind.Reservation ? feature.Descending : feature.Ascending;
+        var mayHaveSeats = feature.KeepsSeatsForClients || counts.Holds > 0 || request.Wanted.Reservation is not null;
+        return mayHaveSeats ? WithSeatsFirst(byVersion, request, counts) : byVersion;
     }
+
+    private static Pool[] WithSeatsFirst(Pool[] pools, Entry request, FeatureCounts counts) =>
+    [
+        .. pools.OrderByDescending(pool =>
+            counts.Pool(pool.Key).HasSeatsFor(request, pool) || counts.IsReservedFor(request.Who, pool)),
+    ];
 }

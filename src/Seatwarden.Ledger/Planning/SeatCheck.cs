@@ -113,8 +113,7 @@ internal readonly struct SeatCheck
 
         var pools = _feature.Pools.Length > 1 ? " One checkout comes from one pool." : "";
         var shown = Math.Min(after.FeatureCapacity, Feature.Unlimited);
-        var day = _request.Day;
-        var advice = seats > _feature.Pools.Max(pool => pool.Capacity(day)) ? "Ask for fewer." : "Try later, or queue.";
+        var advice = seats > _counts.LargestPool(_request.Day) ? "Ask for fewer." : "Try later, or queue.";
         return Refusal.Shortage(
             RefusalKind.Seats,
             $"{seats} seat(s) of {_feature.Name} asked for, "

@@ -15,14 +15,19 @@ internal sealed class Catalog
 
     private readonly Dictionary<string, ServedFeature> _features = new(FeatureKeys.Comparer);
     private readonly Dictionary<string, Feature> _licenses;
-    private readonly IReadOnlyList<Rule> _rules;
+    private readonly RuleBook _rules;
     private readonly Dictionary<ServedFeature, ServedFeature[]> _reach;
-    private readonly Dictionary<ServedFeature, ServedFeature> _families = [];
+    private readonly Dictionary<ServedFeature, List<ServedFeature>> _families = [];
 
     /// <param name="licenses">Network licenses in file order.</param>
     /// <param name="rules">Rules in file order.</param>
     /// <param name="day">Decides which of several exclusive licenses is in force.</param>
     public Catalog(IEnumerable<Feature> licenses, IReadOnlyList<Rule> rules, DateOnly day)
+        : this(licenses, new RuleBook(rules), day)
+    {
+    }
+
+    private Catalog(IEnumerable<Feature> licenses, RuleBook rules, DateOnly day)
     {
         _rules = rules;
         Day = day;
@@ -30,10 +35,11 @@ internal sealed class Catalog
         foreach (var named in ByFeature(Loaded))
         {
             var pools = PoolBuilder.Build(named, new ExclusiveChoice(named).On(day));
-            Unused.AddRange(UnusedLicense.Among(named, pools, day));
+            UnusedLicense[] unused = [.. UnusedLicense.Among(named, pools, day)];
+            Unused.AddRange(unused);
             if (pools.Length > 0)
             {
-                var feature = new ServedFeature(pools, new FeatureRules(rules, pools), named);
+                var feature = new ServedFeature(pools, rules.For(pools), named) { Unused = unused };
                 _features.Add(feature.Key, feature);
             }
         }
@@ -45,7 +51,7 @@ internal sealed class Catalog
 
     public DateOnly Day { get; }
 
-    public IReadOnlyList<Rule> Rules => _rules;
+    public IReadOnlyList<Rule> Rules => _rules.All;
 
     /// <summary>Every license in the files, in their order, whether or not it is in force.</summary>
     public IReadOnlyList<Feature> Loaded { get; }
@@ -93,7 +99,7 @@ internal sealed class Catalog
     /// <summary>Returns the catalog that the same licenses and rules give on another day.</summary>
     public Catalog On(DateOnly day) => day == Day ? this : Copy(_rules, day, Suspension);
 
-    public Catalog With(IReadOnlyList<Rule> rules) => Copy(rules, Day, Suspension);
+    public Catalog With(IReadOnlyList<Rule> rules) => Copy(new(rules), Day, Suspension);
 
     public Catalog SuspendedBy(LicenseError why) => Copy(_rules, Day, why);
 
@@ -112,18 +118,10 @@ internal sealed class Catalog
         Find(wanted.FeatureKey) is { } feature && claims.Any(claim => Reach(feature).Contains(Find(claim.FeatureKey)));
 
     /// <summary>
-    /// Returns the one feature that represents this feature's family: all features that tokens tie together. They compete for
-    /// seats, so they have one queue.
+    /// Returns the feature's family: all features that tokens tie together. They compete for seats, so they have one queue. All
+    /// members give the same object.
     /// </summary>
-    public ServedFeature FamilyOf(ServedFeature feature)
-    {
-        while (_families.TryGetValue(feature, out var parent))
-        {
-            feature = parent;
-        }
-
-        return feature;
-    }
+    public IReadOnlyList<ServedFeature> FamilyOf(ServedFeature feature) => _families[feature];
 
     /// <summary>
     /// Returns the rules of each feature that a request can reach, if they name a group of the operating system.
@@ -132,19 +130,24 @@ internal sealed class Catalog
         ? [.. Reach(feature).Select(reached => reached.Rules).Where(rules => rules.WithSystemGroups.Length > 0)]
         : [];
 
-    private Catalog Copy(IReadOnlyList<Rule> rules, DateOnly day, LicenseError? closure) =>
+    private Catalog Copy(RuleBook rules, DateOnly day, LicenseError? closure) =>
         new(Loaded, rules, day) { SelfRenewing = SelfRenewing, Origins = Origins, Suspension = closure };
 
     private void JoinFamilies()
     {
+        foreach (var feature in Features)
+        {
+            _families.Add(feature, [feature]);
+        }
+
         foreach (var (feature, reach) in _reach)
         {
-            foreach (var other in reach)
+            foreach (var other in reach.Where(other => _families[other] != _families[feature]))
             {
-                if (FamilyOf(other) != FamilyOf(feature))
-                {
-                    _families[FamilyOf(other)] = FamilyOf(feature);
-                }
+                var (one, two) = (_families[feature], _families[other]);
+                var (larger, smaller) = one.Count >= two.Count ? (one, two) : (two, one);
+                larger.AddRange(smaller);
+                smaller.ForEach(member => _families[member] = larger);
             }
         }
     }
@@ -152,6 +155,7 @@ internal sealed class Catalog
     private ServedFeature[] FindReach(ServedFeature start)
     {
         List<ServedFeature> found = [start];
+        HashSet<ServedFeature>? seen = null;
         for (var i = 0; i < found.Count; i++)
         {
             foreach (var (token, dependency) in DependenciesOf(found[i]))
@@ -169,7 +173,7 @@ internal sealed class Catalog
                         $"{token.Location}: token {start.Name} depends on itself through {token.Name}; "
                         + "a request that goes that way is refused.");
                 }
-                else if (next is not null && !found.Contains(next))
+                else if (next is not null && (seen ??= []).Add(next))
                 {
                     found.Add(next);
                 }

@@ -7,6 +7,7 @@ namespace Seatwarden.Ledger.Pools;
 internal sealed class ExclusiveChoice(IReadOnlyList<Feature> licenses)
 {
     private readonly Feature[] _exclusives = [.. licenses.Where(license => license.KeyType == KeyType.Exclusive)];
+    private DateOnly[]? _changeDays;
 
     /// <summary>The days on which any of these licenses begins or ceases to count, in order.</summary>
     public static IEnumerable<DateOnly> ChangeDays(IEnumerable<Feature> licenses) => licenses
@@ -40,7 +41,8 @@ internal sealed class ExclusiveChoice(IReadOnlyList<Feature> licenses)
     /// </summary>
     public DateOnly? FirstDayOf(Feature license, DateOnly today)
     {
-        foreach (var day in ChangeDays(licenses).Where(day => day > today && license.IsWithinDates(day)))
+        _changeDays ??= [.. ChangeDays(licenses)];
+        foreach (var day in _changeDays.Where(day => day > today && license.IsWithinDates(day)))
         {
             var inForce = On(day);
             var counts = license.KeyType switch

@@ -25,7 +25,7 @@ internal sealed class Pool(Feature license, Feature[] upgrades)
 
     public bool IsToken => license.KeyType == KeyType.Token;
 
-    private bool IsShared => !IsToken && (license.Share & (Sharing.Host | Sharing.User | Sharing.Custom)) != 0;
+    public bool IsShared => !IsToken && (license.Share & (Sharing.Host | Sharing.User | Sharing.Custom)) != 0;
 
     public bool IsLive(DateOnly today) => license.IsWithinDates(today);
 

@@ -22,27 +22,40 @@ internal static class Renewals
         var version = lastDay.VersionOf(license);
 
         // A new exclusive license counts as a renewal even if it has fewer seats, since a site may choose to renew fewer.
-        return nextDay.SeatsFor(version) >= lastDay.SeatsFor(version) || nextDay.InForce.Any(IsSuccessor);
-
-        bool IsSuccessor(Feature other) =>
-            other.Start is not null
-            && (other.KeyType, license.KeyType) is (KeyType.Exclusive, KeyType.Exclusive)
-            && !lastDay.Has(other)
-            && nextDay.VersionOf(other).Covers(version);
+        var hasSuccessor = license.KeyType == KeyType.Exclusive
+            && nextDay.Exclusive is { Start: not null } next
+            && !lastDay.Has(next)
+            && next.Version.Covers(version);
+        return hasSuccessor || nextDay.SeatsFor(version) >= lastDay.SeatsFor(version);
     }
 
-    private sealed class Supply(IReadOnlyList<Feature> licenses, DateOnly day)
+    private sealed class Supply
     {
-        private readonly Pool[] _pools = PoolBuilder.InForceOn(day, licenses);
+        private readonly Dictionary<Feature, FeatureVersion> _inForce = [];
+        private readonly Dictionary<FeatureVersion, long> _seats = [];
 
-        public IEnumerable<Feature> InForce => _pools.SelectMany(pool => pool.Licenses).Where(part => part.IsWithinDates(day));
+        public Supply(IReadOnlyList<Feature> licenses, DateOnly day)
+        {
+            foreach (var pool in PoolBuilder.InForceOn(day, licenses))
+            {
+                var version = pool.License.Version;
+                _seats[version] = _seats.GetValueOrDefault(version) + pool.Capacity(day);
+                foreach (var part in pool.Licenses.Where(part => part.IsWithinDates(day)))
+                {
+                    _inForce.Add(part, version);
+                }
 
-        public bool Has(Feature license) => InForce.Contains(license);
+                Exclusive = pool.License.KeyType == KeyType.Exclusive ? pool.License : Exclusive;
+            }
+        }
+
+        public Feature? Exclusive { get; }
+
+        public bool Has(Feature license) => _inForce.ContainsKey(license);
 
         /// <summary>An upgrade's seats have the version of their pool.</summary>
-        public FeatureVersion VersionOf(Feature license) => _pools.First(pool => pool.Licenses.Contains(license)).License.Version;
+        public FeatureVersion VersionOf(Feature license) => _inForce[license];
 
-        public long SeatsFor(FeatureVersion version) =>
-            _pools.Where(pool => pool.License.Version.Covers(version)).Sum(pool => (long)pool.Capacity(day));
+        public long SeatsFor(FeatureVersion version) => _seats.Where(of => of.Key.Covers(version)).Sum(of => of.Value);
     }
 }

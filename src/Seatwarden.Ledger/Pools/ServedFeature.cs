@@ -7,6 +7,8 @@ namespace Seatwarden.Ledger.Pools;
 /// <summary>Everything that a server has under one vendor's feature name: pools in the order they are tried, and rules.</summary>
 internal sealed class ServedFeature(Pool[] pools, FeatureRules rules, Feature[] licenses)
 {
+    private readonly Dictionary<string, Pool>? _byKey = pools.Length > 1 ? pools.ToDictionary(pool => pool.Key) : null;
+
     public string Key { get; } = FeatureKeys.Of(pools[0].License.Vendor, pools[0].License.Name);
 
     public string Name => pools[0].License.Name;
@@ -19,6 +21,18 @@ internal sealed class ServedFeature(Pool[] pools, FeatureRules rules, Feature[] 
 
     /// <summary>All of the feature's licenses in the files, whether or not they are in force.</summary>
     public Feature[] Licenses => licenses;
+
+    /// <summary>Those of them that give no seats on the catalog's day.</summary>
+    public UnusedLicense[] Unused { get; init; } = [];
+
+    /// <summary>The pools from the lowest version up.</summary>
+    public Pool[] Ascending => field ??= ByVersion(direction: 1);
+
+    public Pool[] Descending => field ??= ByVersion(direction: -1);
+
+    /// <summary>Whether a license or a rule can give one client seats in a pool that it would not give another.</summary>
+    public bool KeepsSeatsForClients { get; } = rules.Reservations.Any(rule => rule.Filter is not null)
+        || pools.Any(pool => pool.IsShared || pool.License is { UserBased: not null } or { HostBased: not null });
 
     /// <summary>Whether RESERVE rules keep their seats in some of the pools rather than in any.</summary>
     public bool ReservesInSomePools { get; } = rules.Reservations.Any(rule => rule.Filter is not null)
@@ -38,16 +52,14 @@ internal sealed class ServedFeature(Pool[] pools, FeatureRules rules, Feature[] 
 
     public bool Is(Feature license) => FeatureKeys.Comparer.Equals(Key, FeatureKeys.Of(license.Vendor, license.Name));
 
-    public Pool? FindPool(string key)
-    {
-        foreach (var pool in pools)
-        {
-            if (pool.Key == key)
-            {
-                return pool;
-            }
-        }
+    public Pool? FindPool(string key) => _byKey?.GetValueOrDefault(key) ?? (pools[0].Key == key ? pools[0] : null);
 
-        return null;
+    // Tokens are alternatives that are tried in file order, so sorting by version does not move them.
+    private Pool[] ByVersion(long direction)
+    {
+        var sorted = new Queue<Pool>(pools
+            .Where(pool => !pool.IsToken)
+            .OrderBy(pool => (direction * pool.License.Version.Major, direction * pool.License.Version.Minor)));
+        return Array.ConvertAll(pools, pool => pool.IsToken ? pool : sorted.Dequeue());
     }
 }

@@ -1,5 +1,6 @@
 using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.Planning;
+using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 
@@ -23,6 +24,9 @@ internal sealed class WaitQueue(SeatCounts counts)
     private readonly Dictionary<string, WaiterGroup> _groups = [];
     private readonly Dictionary<EntryId, WaiterGroup> _groupOf = [];
     private readonly Dictionary<string, HashSet<WaiterGroup>> _groupsByName = [];
+
+    /// <summary>The features whose waiters stand here. The queue of bundles has none.</summary>
+    public IReadOnlyList<ServedFeature> Family { get; init; } = [];
 
     public FirstRights Rights { get; } = new();
 

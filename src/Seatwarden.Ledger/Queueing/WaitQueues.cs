@@ -18,8 +18,9 @@ namespace Seatwarden.Ledger.Queueing;
 /// </remarks>
 internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts counts)
 {
-    private readonly Dictionary<ServedFeature, WaitQueue> _queues = [];
+    private readonly Dictionary<IReadOnlyList<ServedFeature>, WaitQueue> _queues = [];
     private readonly Dictionary<string, Dictionary<FeatureVersion, int>> _lengths = new(FeatureKeys.Comparer);
+    private readonly Dictionary<string, SortedSet<(long Time, long Order)>> _ranks = new(FeatureKeys.Comparer);
     private readonly List<WaitQueue> _changed = [];
     private readonly Dictionary<Guid, int> _sharedEntriesOf = [];
 
@@ -49,6 +50,13 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
 
     /// <summary>Counts a feature's waiters by the version that they ask for.</summary>
     public IReadOnlyDictionary<FeatureVersion, int> LengthsOf(string featureKey) => _lengths.GetValueOrDefault(featureKey) ?? [];
+
+    /// <summary>Returns a waiter's position among those for its feature, from 1. This walks the waiters behind it.</summary>
+    public int PositionOf(Entry waiter)
+    {
+        var ranks = _ranks.GetValueOrDefault(waiter.Wanted.FeatureKey) ?? [];
+        return 1 + ranks.Count - ranks.Reverse().TakeWhile(rank => rank.CompareTo(waiter.Rank) >= 0).Count();
+    }
 
     public WaitQueue? QueueOf(string featureKey) =>
         catalog.Find(featureKey) is { } feature ? _queues.GetValueOrDefault(catalog.FamilyOf(feature)) : null;
@@ -166,7 +174,7 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
         var feature = catalog.Find(waiter.Wanted.FeatureKey);
         if (feature is not null && !_queues.ContainsKey(catalog.FamilyOf(feature)))
         {
-            _queues.Add(catalog.FamilyOf(feature), new WaitQueue(counts));
+            _queues.Add(catalog.FamilyOf(feature), new WaitQueue(counts) { Family = catalog.FamilyOf(feature) });
         }
 
         var queue = QueueOf(waiter.Wanted.FeatureKey);
@@ -258,12 +266,13 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
             return [];
         }
 
+        var idle = new SeatCounts(catalog);
         return
         [
             .. from reached in catalog.Reach(feature)
                where !reached.Rules.FastQueue
                from pool in reached.Pools
-               where reached.Pools.Length == 1 || Planner.CouldEverUse(pool, catalog, request)
+               where reached.Pools.Length == 1 || Planner.CouldEverUse(pool, catalog, idle, request)
                select pool,
         ];
     }
@@ -287,6 +296,8 @@ internal sealed class WaitQueues(Catalog catalog, LedgerState state, SeatCounts 
         Count += sign;
         LastArrival = Count == 0 ? 0 : Math.Max(LastArrival, waiter.Arrival);
         Invariants.Check(Count >= 0, "No more waiters leave the queues than have joined them.");
+        var ranks = _ranks.Ensure(waiter.Wanted.FeatureKey);
+        _ = sign > 0 ? ranks.Add(waiter.Rank) : ranks.Remove(waiter.Rank);
         var lengths = _lengths.Ensure(waiter.Wanted.FeatureKey);
         if ((lengths.Remove(waiter.Wanted.Version, out var before) ? before + sign : sign) is > 0 and var length)
         {

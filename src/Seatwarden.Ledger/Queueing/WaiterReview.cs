@@ -24,9 +24,16 @@ internal sealed record WaiterReview(Catalog? Catalog, HashSet<EntryId> Hopeless,
     {
         var change = new CatalogChange(Catalog, working.Catalog);
         HashSet<EntryId> hopeless = [];
+        HashSet<WaiterGroup> hopeful = [];
         FollowPriorities(working, now);
         foreach (var waiter in working.Queues.Count == 0 ? [] : working.State.Waiters())
         {
+            var waiterGroup = waiter.Bundle is null ? working.Queues.GroupOf(waiter) : null;
+            if (waiterGroup is not null && hopeful.Contains(waiterGroup))
+            {
+                continue;
+            }
+
             var parts = Waiters.RequestsOf(working, waiter, now);
             if (parts.Length < (waiter.Bundle?.Size ?? 1))
             {
@@ -35,6 +42,7 @@ internal sealed record WaiterReview(Catalog? Catalog, HashSet<EntryId> Hopeless,
 
             if (Checkouts.WhyNever(working.Catalog, parts) is not { Refusal: { } refusal, RefusedPart: var refusedPart })
             {
+                hopeful.UnionWith(waiterGroup is null ? [] : [waiterGroup]);
                 continue;
             }
 

@@ -2,6 +2,8 @@ using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.State;
+using Seatwarden.Licensing;
+using Seatwarden.Licensing.Text;
 using Seatwarden.Licensing.Time;
 
 namespace Seatwarden.Ledger.Queueing;
@@ -54,14 +56,17 @@ internal static class Waiters
         Array.ForEach(queues, queue => queue.Rights.Clear());
         for (var waiter = HeadAfter(null); waiter is not null; waiter = HeadAfter(waiter))
         {
-            TryServe(working, waiter, now);
+            if (!TryServe(working, waiter, now) && queues is [var only] && IsClosed(working, only, now.Day()))
+            {
+                break;
+            }
         }
 
         Entry? HeadAfter(Entry? last) => queues.Select(queue => queue.HeadAfter(last)).MinBy(head => head?.Rank);
     }
 
     // A waiter that is refused for anything but a shortage, such as a missing license, keeps its position and holds nobody up.
-    private static void TryServe(WorkingState working, Entry waiter, DateTimeOffset now)
+    private static bool TryServe(WorkingState working, Entry waiter, DateTimeOffset now)
     {
         var plan = working.PlanFor(RequestsOf(working, waiter, now));
         if (plan.Refusal is null)
@@ -77,5 +82,26 @@ internal static class Waiters
 
             working.Queues.Await(plan, working.Queues.RightsBefore);
         }
+
+        return plan.Refusal is null;
     }
+
+    /// <summary>
+    /// Whether trying further waiters could neither serve one nor await another pool. Waiters with a LIMIT or RESERVE line each
+    /// stand in a lane each, and would otherwise all be tried for every seat.
+    /// </summary>
+    private static bool IsClosed(WorkingState working, WaitQueue queue, DateOnly today) => queue.Family.All(feature =>
+    {
+        var counts = working.Counts.Of(feature.Key);
+        var keepsIdleSeats = counts.Totals(today).Withheld > 0;
+        return counts.Holds == 0 && feature.Pools.All(pool => pool.IsToken || !pool.IsLive(today) || IsShut(pool));
+
+        bool IsShut(Pool pool)
+        {
+            var isFull = counts.Pool(pool.Key).Seats.Total >= pool.Bound(today);
+            var hasOnlyCommonSeats = !keepsIdleSeats && pool.Capacity(today) != Feature.Unlimited;
+            var isAwaited = queue.Rights.Pools.Contains(pool);
+            return !pool.IsShared && (isAwaited ? isFull || hasOnlyCommonSeats : isFull && feature.Rules.FastQueue);
+        }
+    });
 }

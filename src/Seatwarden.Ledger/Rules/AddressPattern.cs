@@ -15,6 +15,14 @@ internal sealed class AddressPattern(byte[] bits, byte[] mask)
 
     public IPAddress Last => AddressWith(freeBits: 0xFF);
 
+    /// <summary>The /24 or /64 network that all matching addresses are in, or null if they are in several.</summary>
+    public string? Network => IsEveryone || NetworkPart(mask).ContainsAnyExcept(byte.MaxValue) ? null : NetworkOf(bits);
+
+    /// <summary>Returns each <see cref="Network"/> whose patterns may match the address.</summary>
+    public static string[] NetworksOf(IPAddress address) => Plain(address) is var plain && IsLocalhost(plain)
+        ? [NetworkOf(IPAddress.Loopback.GetAddressBytes()), NetworkOf(IPAddress.IPv6Loopback.GetAddressBytes())]
+        : [NetworkOf(plain.GetAddressBytes())];
+
     public static AddressPattern Parse(string text) => TryParse(text) ?? throw new FormatException(
         $"{UserText.Quote(text)} is not an address; write 192.0.2.7, 192.0.*.*, 192.0.2.0/24 or 2001:db8::/32.");
 
@@ -28,12 +36,17 @@ internal sealed class AddressPattern(byte[] bits, byte[] mask)
     /// <summary>
     /// Whether the address matches. 127.0.0.1 and ::1 count as the same, since localhost may resolve to either.
     /// </summary>
-    public bool Matches(IPAddress address)
-    {
-        var plain = address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
-        var isLocalhost = plain.Equals(IPAddress.Loopback) || plain.Equals(IPAddress.IPv6Loopback);
-        return isLocalhost ? HasBitsOf(IPAddress.Loopback) || HasBitsOf(IPAddress.IPv6Loopback) : HasBitsOf(plain);
-    }
+    public bool Matches(IPAddress address) => Plain(address) is var plain && IsLocalhost(plain)
+        ? HasBitsOf(IPAddress.Loopback) || HasBitsOf(IPAddress.IPv6Loopback)
+        : HasBitsOf(plain);
+
+    private static IPAddress Plain(IPAddress address) => address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address;
+
+    private static bool IsLocalhost(IPAddress plain) => plain.Equals(IPAddress.Loopback) || plain.Equals(IPAddress.IPv6Loopback);
+
+    private static ReadOnlySpan<byte> NetworkPart(byte[] bytes) => bytes.AsSpan(0, bytes.Length == 4 ? 3 : 8);
+
+    private static string NetworkOf(byte[] address) => Convert.ToHexString(NetworkPart(address));
 
     private IPAddress AddressWith(byte freeBits) => IsEveryone
         ? Requester.Unknown.Address

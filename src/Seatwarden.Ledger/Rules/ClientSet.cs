@@ -23,7 +23,9 @@ internal sealed record ClientRange(string Item, Requester First, Requester Last)
 /// <summary>The set of clients that one rule of the configuration applies to.</summary>
 internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<ClientRange> ranges, ClientTraits goesBy)
 {
-    public static ClientSet Nobody { get; } = new(_ => false, [], ClientTraits.None);
+    private bool? _hasPatterns;
+
+    public static ClientSet Nobody { get; } = new(_ => false, [], ClientTraits.None) { Keys = [] };
 
     public IEnumerable<ClientRange> Ranges => ranges;
 
@@ -37,13 +39,18 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
 
     public bool GoesByHost => goesBy.HasFlag(ClientTraits.Host);
 
-    private ClientTraits GoesBy => goesBy;
+    public ClientTraits GoesBy => goesBy;
 
     /// <summary>
-    /// The sets that this one is the union of. Covers tests each alone, since a range can have its ends in two parts without
-    /// lying in either.
+    /// The plain sets that this one is the union of. A range is tested against each alone, since it can have its ends in two of
+    /// them without lying in either.
     /// </summary>
-    private ClientSet[] Parts { get; init; } = [];
+    public IEnumerable<ClientSet> Leaves => Parts?.SelectMany(part => part.Leaves) ?? [this];
+
+    /// <summary>For a plain set without patterns, the keys of which each member has at least one. Otherwise null.</summary>
+    public IEnumerable<ClientKey>? Keys { get; private init; }
+
+    private ClientSet[]? Parts { get; init; }
 
     public static ClientSet OfUsers(IEnumerable<string> names) =>
         OfNames(names, ClientTraits.User, who => who.User, name => Requester.Unknown with { User = name });
@@ -65,6 +72,11 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
 
     public static ClientSet AnyOf(ClientSet[] parts)
     {
+        if (parts is [var only])
+        {
+            return only;
+        }
+
         var goesBy = parts.Aggregate(ClientTraits.None, (traits, part) => traits | part.GoesBy);
         return new(Contains, parts.SelectMany(part => part.Ranges), goesBy) { Parts = parts };
 
@@ -84,8 +96,7 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
 
     public bool Contains(Requester who) => contains(who);
 
-    public bool Covers(ClientRange range) =>
-        Parts.Length > 0 ? Parts.Any(part => part.Covers(range)) : contains(range.First) && contains(range.Last);
+    public bool Covers(ClientRange range) => Leaves.Any(leaf => leaf.Contains(range.First) && leaf.Contains(range.Last));
 
     /// <summary>Whether a client might be in both sets. The answer is false only if that is certainly impossible.</summary>
     public bool MayOverlap(ClientSet other)
@@ -102,14 +113,20 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
     {
         var set = new NameSet(names);
         var ranges = names.Select(name => new ClientRange(name, named(NameSet.Shortest(name)), named(NameSet.Longest(name))));
-        return new(who => set.Contains(nameOf(who)), ranges, trait);
+        return new(who => set.Contains(nameOf(who)), ranges, trait)
+        {
+            Keys = set.Exact?.Select(name => new ClientKey(trait, name)),
+        };
     }
 
     private static ClientSet OfHostNames(string[] names)
     {
         var hosts = new NameSet(names);
         var shortNames = new NameSet(names.Select(DomainNames.Short).Where(name => name.Any(char.IsLetterOrDigit)));
-        return new(Contains, names.Select(RangeOf), names.Length > 0 ? ClientTraits.Host : ClientTraits.None);
+        return new(Contains, names.Select(RangeOf), names.Length > 0 ? ClientTraits.Host : ClientTraits.None)
+        {
+            Keys = hosts.Exact?.Select(name => new ClientKey(ClientTraits.Host, DomainNames.Short(name))),
+        };
 
         // A client that does not know its domain is taken to be in the one that the rule names.
         bool Contains(Requester who) =>
@@ -125,12 +142,15 @@ internal sealed class ClientSet(Func<Requester, bool> contains, IEnumerable<Clie
     private static ClientSet OfAddress(string item)
     {
         var pattern = AddressPattern.Parse(item);
-        return new(who => pattern.Matches(who.Address), [new(item, At(pattern.First), At(pattern.Last))], ClientTraits.Address);
+        return new(who => pattern.Matches(who.Address), [new(item, At(pattern.First), At(pattern.Last))], ClientTraits.Address)
+        {
+            Keys = pattern.Network is { } network ? [new(ClientTraits.Address, network)] : null,
+        };
 
         static Requester At(IPAddress address) => Requester.Unknown with { Address = address };
     }
 
     private bool Touches(ClientSet other) => other.Ranges.Any(range => contains(range.First) || contains(range.Last));
 
-    private bool HasPatterns() => ranges.Any(range => NameSet.IsPattern(range.Item));
+    private bool HasPatterns() => _hasPatterns ??= ranges.Any(range => NameSet.IsPattern(range.Item));
 }

@@ -13,36 +13,39 @@ internal sealed class FeatureRules
 
     private readonly PoolRules _unfiltered;
     private readonly Dictionary<string, PoolRules>? _ofPool;
-    private readonly Rule[] _priorities;
+    private readonly RuleList _priorities;
     private readonly int _priorityMinutes;
 
-    /// <param name="all">All rules of the configuration, in file order.</param>
+    /// <param name="lines">The rules that name the feature or ALL, in file order.</param>
     /// <param name="pools">The feature's pools.</param>
-    public FeatureRules(IReadOnlyList<Rule> all, Pool[] pools)
+    /// <param name="index">An index of the configuration's rules.</param>
+    public FeatureRules(Rule[] lines, Pool[] pools, Lazy<ClientIndex> index)
     {
-        Lines = pools is [{ License: var license }, ..]
-            ? [.. all.Where(rule => rule.AppliesTo(license.Vendor, license.Name) && pools.Any(rule.AppliesTo))]
-            : [];
-        _unfiltered = new(Array.FindAll(Lines, rule => rule.Filter is null));
-        _ofPool = Array.Exists(Lines, rule => rule.Filter is not null)
-            ? pools.ToDictionary(pool => pool.Key, pool => new PoolRules(Array.FindAll(Lines, rule => rule.AppliesTo(pool))))
-            : null;
-        OfPools = _ofPool is null ? [_unfiltered] : [.. _ofPool.Values];
+        Lines = Array.FindAll(lines, rule => pools.Any(rule.AppliesTo));
+        _unfiltered = new(Array.FindAll(Lines, rule => rule.Filter is null), index);
+        LicenseFilter[] filters = [.. Lines.Select(rule => rule.Filter).OfType<LicenseFilter>().Distinct()];
+        _ofPool = filters.Length == 0 ? null : (
+            from pool in pools
+            group pool by string.Join('\n', filters.Where(filter => filter.Matches(pool.License))) into alike
+            let rules = new PoolRules(Array.FindAll(Lines, rule => rule.AppliesTo(alike.First())), index)
+            from pool in alike
+            select (pool.Key, rules)).ToDictionary();
+        OfPools = _ofPool is null ? [_unfiltered] : [.. _ofPool.Values.Distinct()];
         Reservations = Of(RuleKind.Reserve);
         FastQueue = Of(RuleKind.FastQueue).Length > 0;
         WithSystemGroups = Array.FindAll(Lines, rule => rule.SystemGroups.Count > 0);
-        _priorities = Of(RuleKind.Priority);
+        _priorities = new(Of(RuleKind.Priority), index);
         _priorityMinutes = Rule.MostSpecific(Of(RuleKind.PriorityMinutes))?.Count ?? UsualPriorityMinutes;
 
         Rule[] Of(RuleKind kind) => Array.FindAll(Lines, rule => rule.Kind == kind);
     }
 
-    public static FeatureRules None { get; } = new([], []);
+    public static FeatureRules None { get; } = new([], [], new(() => new([])));
 
     /// <summary>Every rule that holds for any of the feature's pools, in file order.</summary>
     public Rule[] Lines { get; }
 
-    /// <summary>The rules of each pool. If no rule tells the pools apart, there is only one.</summary>
+    /// <summary>The rules of the pools. Pools that no rule tells apart have one between them.</summary>
     public PoolRules[] OfPools { get; }
 
     public Rule[] Reservations { get; }
@@ -57,9 +60,9 @@ internal sealed class FeatureRules
 
     /// <summary>Returns the rule that keeps a client out, if it is kept out of every pool.</summary>
     public Rule? Denial(Requester who) =>
-        _ofPool is null || _ofPool.Values.All(rules => rules.Denial(who) is not null) ? OfPools[0].Denial(who) : null;
+        _ofPool is null || OfPools.All(rules => rules.Denial(who) is not null) ? OfPools[0].Denial(who) : null;
 
-    public Rule? Priority(Requester who) => Array.Find(_priorities, rule => rule.Clients.Contains(who));
+    public Rule? Priority(Requester who) => _priorities.FirstMatch(who);
 
     /// <summary>
     /// Returns the client's priority as a time that it is taken to have waited already. All waiters gain priority at one rate, so

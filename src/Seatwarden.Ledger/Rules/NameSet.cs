@@ -17,6 +17,9 @@ internal sealed class NameSet
         _patterns = [.. _exact.Where(IsPattern)];
     }
 
+    /// <summary>The names, or null if any is a pattern.</summary>
+    public IEnumerable<string>? Exact => _patterns.Length == 0 ? _exact : null;
+
     // A name of nothing but question marks is no pattern. It is what a wrong encoding has left of a real name.
     public static bool IsPattern(string name) => name.Contains('*') || (name.Contains('?') && name.Trim('?').Length > 0);
 
@@ -34,6 +37,10 @@ internal sealed class NameSet
     /// </summary>
     public bool Contains(string name) =>
         Has(AsTyped(name)) || (UserText.AsWord(name) is var word && word != name && Has(word));
+
+    /// <summary>Returns the spellings of a name that <see cref="Contains"/> looks for.</summary>
+    public static string[] Spellings(string name) =>
+        UserText.AsWord(name) is var word && word != name ? [AsTyped(name), word] : [AsTyped(name)];
 
     private static string AsTyped(string name) =>
         Accents.Compose(name).Replace('’', '\'').Replace('–', '-').Replace('‑', '-');

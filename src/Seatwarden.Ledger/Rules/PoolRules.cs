@@ -10,18 +10,20 @@ namespace Seatwarden.Ledger.Rules;
 /// </summary>
 internal sealed class PoolRules
 {
-    private readonly Rule[][] _access;
-    private readonly Rule[][] _borrowAccess;
-    private readonly Rule[][] _limits;
+    private readonly RuleList[] _access;
+    private readonly RuleList[] _borrowAccess;
+    private readonly RuleList[] _limits;
+    private readonly RuleList _reservations;
     private readonly ILookup<string, string> _assignedByShortName;
 
     /// <param name="rules">The pool's rules, in file order.</param>
-    public PoolRules(Rule[] rules)
+    /// <param name="index">An index of the configuration's rules.</param>
+    public PoolRules(Rule[] rules, Lazy<ClientIndex> index)
     {
         _access = Lists(Of(RuleKind.Allow, RuleKind.Deny), rule => rule.Section);
         _borrowAccess = Lists(Of(RuleKind.AllowBorrow, RuleKind.DenyBorrow), rule => rule.Section);
         _limits = Lists(rules.Where(rule => rule.IsLimit).OrderBy(rule => rule.Kind), one => (one.Kind, one.Section, one.Filter));
-        Reservations = Of(RuleKind.Reserve);
+        _reservations = new(Of(RuleKind.Reserve), index);
         AssignedUsers = NamesOn(RuleKind.AssignUser);
         AssignedHosts = NamesOn(RuleKind.AssignHost);
         _assignedByShortName = AssignedHosts.ToLookup(DomainNames.Short, StringComparer.OrdinalIgnoreCase);
@@ -32,16 +34,14 @@ internal sealed class PoolRules
         Rule[] Of(params RuleKind[] kinds) => Array.FindAll(rules, rule => kinds.Contains(rule.Kind));
 
         Rule[] OneOfEachList(RuleKind kind) =>
-            [.. Lists(Of(kind), rule => (rule.Section, rule.Filter)).Select(Rule.MostSpecific).OfType<Rule>()];
+            [.. Of(kind).GroupBy(rule => (rule.Section, rule.Filter)).Select(Rule.MostSpecific).OfType<Rule>()];
 
         HashSet<string> NamesOn(RuleKind kind) =>
             Of(kind).SelectMany(rule => rule.Names).Select(Accents.Compose).ToHashSet(StringComparer.OrdinalIgnoreCase);
 
-        static Rule[][] Lists<TKey>(IEnumerable<Rule> all, Func<Rule, TKey> listOf) =>
-            [.. all.GroupBy(listOf).Select(list => list.ToArray())];
+        RuleList[] Lists<TKey>(IEnumerable<Rule> all, Func<Rule, TKey> listOf) =>
+            [.. all.GroupBy(listOf).Select(list => new RuleList([.. list], index))];
     }
-
-    public Rule[] Reservations { get; }
 
     public HashSet<string> AssignedUsers { get; }
 
@@ -55,8 +55,9 @@ internal sealed class PoolRules
 
     /// <summary>Returns the rules that could be this client's first match, depending on its address.</summary>
     public IEnumerable<Rule> DependingOnAddress(Requester who) =>
-        from list in (Rule[][])[.. _access, .. _limits, Reservations]
-        from rule in list.TakeWhile(rule => !rule.Clients.Contains(who with { Address = Requester.Unknown.Address }))
+        from list in (RuleList[])[.. _access, .. _limits, _reservations]
+        let anywhere = list.FirstMatch(who with { Address = Requester.Unknown.Address })
+        from rule in list.Rules.TakeWhile(rule => rule != anywhere)
         where rule.Clients.GoesByAddress
         select rule;
 
@@ -95,38 +96,26 @@ internal sealed class PoolRules
     /// <summary>Returns the counts that limit a client: those of its first matching rule in each list of LIMIT rules.</summary>
     public Cap[] Caps(Requester who) => _limits.Length == 0 ? [] : FindCaps(who);
 
-    public Rule? Reservation(Requester who) => FirstMatch(Reservations, who);
+    public Rule? Reservation(Requester who) => _reservations.FirstMatch(who);
 
-    private static Rule? Verdict(Rule[][] lists, Requester who)
+    private static Rule? Verdict(RuleList[] lists, Requester who)
     {
         Rule? verdict = null;
         for (var i = 0; i < lists.Length && verdict is not { Denies: true }; i++)
         {
-            verdict = FirstMatch(lists[i], who) ?? verdict;
+            verdict = lists[i].FirstMatch(who) ?? verdict;
         }
 
         return verdict;
     }
 
-    private static Rule? FirstMatch(Rule[] rules, Requester who)
-    {
-        foreach (var rule in rules)
-        {
-            if (rule.Clients.Contains(who))
-            {
-                return rule;
-            }
-        }
-
-        return null;
-    }
-
-    private bool AnyListDenies(Predicate<Rule> matches) => _access.Any(list => Array.Find(list, matches) is { Denies: true });
+    private bool AnyListDenies(Predicate<Rule> matches) =>
+        _access.Any(list => Array.Find(list.Rules, matches) is { Denies: true });
 
     private Cap[] FindCaps(Requester who) =>
     [
         .. from lines in _limits
-           let line = FirstMatch(lines, who)
+           let line = lines.FirstMatch(who)
            where line is not null
            select new Cap(line, line.Kind switch
            {

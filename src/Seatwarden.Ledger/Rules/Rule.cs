@@ -87,7 +87,7 @@ internal sealed class Rule(RuleKind kind, string? feature, string location)
         return copy;
     }
 
-    public Rule WithMembers(IReadOnlyDictionary<string, string[]> membersOf)
+    public Rule WithMembers(IReadOnlyDictionary<string, ClientSet> membersOf)
     {
         if (SystemGroups.Count == 0)
         {
@@ -95,7 +95,7 @@ internal sealed class Rule(RuleKind kind, string? feature, string location)
         }
 
         var copy = (Rule)MemberwiseClone();
-        copy._clients = ClientSet.AnyOf([Clients, ClientSet.OfUsers([.. SystemGroups.SelectMany(group => membersOf[group])])]);
+        copy._clients = ClientSet.AnyOf([Clients, .. SystemGroups.Select(group => membersOf[group])]);
         return copy;
     }
 }

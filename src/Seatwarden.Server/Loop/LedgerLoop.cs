@@ -1,5 +1,6 @@
 using Seatwarden.Configuration;
 using Seatwarden.Ledger;
+using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.Decisions;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
@@ -36,6 +37,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
 
     private readonly JobQueue _jobs = new();
     private readonly RuleKeeper _rules = new(journal);
+    private readonly Tomorrow _tomorrow = new();
     private Thread? _thread;
     private Action<Action>? _schedule;
     private bool _isScheduled;
@@ -162,15 +164,23 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         return task;
     }
 
+    /// <summary>Counts the entries under the new setup, off the ledger's thread, and then puts it in force.</summary>
+    public async Task<bool> AdoptAsync(Setup next, bool isReload = false)
+    {
+        var entries = await BetweenTurnsAsync(() => Ledger.State.Entries.ToArray());
+        return await AdoptAsync(next, new Recount(next.Catalog, entries), isReload);
+    }
+
     /// <param name="next">The new setup.</param>
+    /// <param name="recount">The entries, counted under its catalog.</param>
     /// <param name="isReload">Whether the configuration was read anew, so that its rules replace a HAL group's.</param>
     /// <returns>False if its rules should have become the HAL group's, and could not be stored.</returns>
-    public async Task<bool> AdoptAsync(Setup next, bool isReload = false)
+    public async Task<bool> AdoptAsync(Setup next, Recount recount, bool isReload = false)
     {
         var replacesRules = await BetweenTurnsAsync(() =>
         {
             var replaces = isReload && ServingTerm != 0 && RuleKeeper.IsNews(next, Setup, Settings);
-            Ledger.Adopt(next.Catalog);
+            Ledger.Adopt(recount);
             Setup = next;
             _rules.IsReloaded |= replaces;
             return replaces;
@@ -264,7 +274,7 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
     {
         FollowServingTerm();
         var now = ClockReading.Of(time);
-        FollowDate(now.Wall.Day());
+        FollowDate(now.Wall);
         var storesRules = _committer is not null && _rules.ShouldStore(Setup, Settings);
         FollowRules(storesRules);
         return _committer is { } committer ? DecideAndCommit(batch, committer, now, storesRules) : IJournal.NotServing;
@@ -283,15 +293,18 @@ internal sealed class LedgerLoop(IJournal journal, Setup setup, string boot, Ser
         }
     }
 
-    private void FollowDate(DateOnly today)
+    private void FollowDate(DateTimeOffset now)
     {
         var before = Setup;
-        if (before.Catalog.Day != today)
+        if (before.Catalog.Day != now.Day())
         {
-            Setup = before with { Catalog = before.Catalog.On(today) };
-            Ledger.Adopt(Setup.Catalog);
+            var today = _tomorrow.Take(before.Catalog, now.Day());
+            Setup = before with { Catalog = today.Catalog };
+            Ledger.Adopt(today);
             DayChanged?.Invoke(before, Setup);
         }
+
+        _tomorrow.PrepareIfNear(Setup.Catalog, Ledger, now);
     }
 
     private void FollowServingTerm()

@@ -88,12 +88,13 @@ internal sealed class NoticeWatch(SeatService seats, string server, TimeProvider
     {
         var (ledger, minutes) = (seats.Loop.Ledger, seats.Loop.Setup.Config.WebhookFullMinutes);
         var today = ledger.Catalog.Day;
+        var free = ledger.FreeOn(today);
         return
         [
             .. from feature in seats.Loop.ServingTerm == 0 ? [] : ledger.Catalog.Features
                let total = feature.Pools.Where(pool => !pool.IsToken).Sum(pool => (long)pool.Capacity(today))
                where total > 0 && ledger.CountsOf(feature.Key).Used > 0
-               where feature.Pools.All(pool => pool.IsToken || ledger.FreeIn(pool, today) == 0)
+               where feature.Pools.All(pool => pool.IsToken || free.In(pool) == 0)
                let waiting = ledger.QueueLength(feature.Key)
                select new Condition(
                    "feature.full",

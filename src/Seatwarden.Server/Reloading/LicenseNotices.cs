@@ -72,6 +72,11 @@ internal sealed class LicenseNotices(LedgerLoop loop, SessionTable sessions, Rec
     /// </returns>
     private static string? NewLicensesOf(Entry seat, Catalog catalog)
     {
+        if (seat.Claims is [var only] && catalog.FindPool(only)?.License.UniqueId == only.UniqueId)
+        {
+            return null;
+        }
+
         var now = seat.Claims.Select(claim => catalog.FindPool(claim)?.License.UniqueId).ToList();
         var hasMoved = !now.SequenceEqual(seat.Claims.Select(claim => claim.UniqueId));
         return hasMoved && IsInForce(seat, catalog) ? string.Join(' ', now) : null;

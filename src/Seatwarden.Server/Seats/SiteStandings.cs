@@ -25,9 +25,6 @@ internal sealed class SiteStandings(Catalog catalog)
 
     private readonly ConcurrentDictionary<(string Feature, FeatureVersion, string Excluded), LicenseStanding?> _kept = [];
 
-    private readonly ILookup<string, Feature> _licenses =
-        catalog.Loaded.ToLookup(license => FeatureKeys.Of(license.Vendor, license.Name), FeatureKeys.Comparer);
-
     private readonly ILookup<string, LicenseOrigin> _origins = catalog.Origins
         .SelectMany(origin => origin.NoncePrefixes, (origin, prefix) => (origin, prefix))
         .ToLookup(pair => pair.prefix, pair => pair.origin);
@@ -103,7 +100,7 @@ internal sealed class SiteStandings(Catalog catalog)
     {
         List<Feature> usable =
         [
-            .. from license in _licenses[wanted.FeatureKey]
+            .. from license in catalog.Find(wanted.FeatureKey)?.Licenses ?? []
                where license.Version.Covers(wanted.Version) && !wanted.Excluded.Contains(license.UniqueId)
                select license,
         ];

@@ -1,4 +1,5 @@
 using Seatwarden.Ledger;
+using Seatwarden.Ledger.Planning;
 using Seatwarden.Ledger.Pools;
 using Seatwarden.Licensing;
 using Seatwarden.Protocol.Status;
@@ -23,12 +24,13 @@ internal static class FeatureSummaries
     public static List<FeatureSummary> Read(SeatLedger ledger, DateOnly today)
     {
         List<FeatureSummary> summaries = [];
+        var freeSeats = ledger.FreeOn(today);
         foreach (var feature in ledger.Catalog.Features)
         {
             foreach (var (index, version) in feature.Pools.GroupBy(pool => pool.License.Version).Index())
             {
                 Pool[] pools = [.. version];
-                var status = DescribePools(ledger, feature, pools, today);
+                var status = DescribePools(ledger, feature, pools, freeSeats, today);
                 var isFirst = index == 0;
                 summaries.Add(new(feature, pools, isFirst, isFirst ? WithUnpooled(status, ledger, feature, today) : status));
             }
@@ -37,12 +39,17 @@ internal static class FeatureSummaries
         return summaries;
     }
 
-    private static FeatureStatus DescribePools(SeatLedger ledger, ServedFeature feature, Pool[] pools, DateOnly today)
+    private static FeatureStatus DescribePools(
+        SeatLedger ledger,
+        ServedFeature feature,
+        Pool[] pools,
+        FreeSeats freeSeats,
+        DateOnly today)
     {
         var counts = ledger.CountsOf(feature.Key);
         var license = pools[0].License;
         var all = new TokenSupply(ledger.Catalog, today, pool => pool.Capacity(today));
-        var free = new TokenSupply(ledger.Catalog, today, pool => ledger.FreeIn(pool, today));
+        var free = new TokenSupply(ledger.Catalog, today, freeSeats.In);
         var parts = Array.ConvertAll(pools, pool =>
             DescribePart(pool.License, all.TotalOf(pool), counts.Pool(pool.Key).Seats.Total));
         var upgrades = pools.SelectMany(pool => pool.Upgrades).ToList();
@@ -103,16 +110,16 @@ internal static class FeatureSummaries
             Reserved = counts.Totals(today).Withheld + counts.HeldBack,
             Reservations = Array.ConvertAll(feature.Rules.Reservations, rule =>
                 new ReservationStatus(Rule: rule.Location.Split(' ')[0], rule.Count, counts.UsedBy(rule), rule.Names)),
-            UnusedLicenses = [.. UnusedOf(feature, ledger.Catalog, today).Select(Describe)],
+            UnusedLicenses = [.. UnusedOf(feature, today).Select(Describe)],
         };
     }
 
     // An exclusive license forms the pool even before its START, if there is no other. It is still listed as unused until then.
-    private static IEnumerable<UnusedLicense> UnusedOf(ServedFeature feature, Catalog catalog, DateOnly today) => feature.Pools
+    private static IEnumerable<UnusedLicense> UnusedOf(ServedFeature feature, DateOnly today) => feature.Pools
         .Select(pool => pool.License)
         .Where(license => license.KeyType == KeyType.Exclusive && license.Start > today)
         .Select(license => new UnusedLicense(license, license.Start, UnusedLicense.BeforeItsStart))
-        .Concat(catalog.Unused.Where(unused => feature.Is(unused.License)));
+        .Concat(feature.Unused);
 
     private static UnusedLicenseStatus Describe(UnusedLicense unused) => new(
         unused.License.UniqueId,

@@ -25,10 +25,11 @@ internal static class Privacy
     public static ServerStatus AsSeenBy(this ServerStatus status, Requester asker, Setup setup)
     {
         var (catalog, needsLogin) = (setup.Catalog, setup.Config.NamesNeedLogin);
+        var shut = catalog.Features.SelectMany(feature => feature.Rules.OfPools).Distinct().Where(IsShutOutBy).ToHashSet();
 
         // If the files have errors, the rules may be meant to deny anybody, so no feature is open.
         var open = catalog.Features
-            .Where(feature => !needsLogin && catalog.Suspension is null && !feature.Rules.OfPools.Any(IsShutOutBy))
+            .Where(feature => !needsLogin && catalog.Suspension is null && !feature.Rules.OfPools.Any(shut.Contains))
             .Select(feature => feature.Key)
             .ToHashSet(FeatureKeys.Comparer);
         var isAllOpen = !needsLogin && open.Count == catalog.Features.Count && (open.Count > 0 || status.Denials.Length == 0);

@@ -1,6 +1,5 @@
 using Seatwarden.Configuration;
 using Seatwarden.Hosting;
-using Seatwarden.Ledger.Pools;
 using Seatwarden.Ledger.Recovery;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
@@ -99,25 +98,32 @@ internal sealed class StatusBuilder(
         var waiters = entries.Where(entry => entry.Kind == EntryKind.Waiting).OrderBy(waiter => waiter.Rank);
         foreach (var queue in waiters.GroupBy(waiter => waiter.Wanted.FeatureKey, FeatureKeys.Comparer))
         {
-            var feature = versionsOf[queue.Key].FirstOrDefault()?.Summary.Feature;
+            Dictionary<FeatureVersion, FeatureClients?> shownWith = [];
             foreach (var (index, waiter) in queue.Index())
             {
-                var version = feature?.VersionFor(waiter.Wanted.Version, today);
-                VersionWith(queue.Key, pool => pool.License.Version == version)?.AddWaiter(waiter, position: index + 1);
+                if (!shownWith.TryGetValue(waiter.Wanted.Version, out var shown))
+                {
+                    var versions = versionsOf[queue.Key];
+                    var version = versions.FirstOrDefault()?.Summary.Feature.VersionFor(waiter.Wanted.Version, today);
+                    shown = versions.FirstOrDefault(one => one.Summary.Pools[0].License.Version == version);
+                    shownWith.Add(waiter.Wanted.Version, shown);
+                }
+
+                shown?.AddWaiter(waiter, position: index + 1);
             }
         }
 
+        var ofPool = versionsOf
+            .SelectMany(versions => versions)
+            .SelectMany(version => version.Summary.Pools, (version, pool) => (pool.Key, version))
+            .ToDictionary();
         Array.Sort(Array.ConvertAll(entries, entry => entry.Order), entries);
         foreach (var entry in entries)
         {
             foreach (var claim in entry.Kind == EntryKind.Unconfirmed ? [] : entry.Claims)
             {
-                VersionWith(claim.FeatureKey, pool => pool.Key == claim.Pool)?.Add(entry, claim);
+                (ofPool.GetValueOrDefault(claim.Pool) ?? versionsOf[claim.FeatureKey].FirstOrDefault())?.Add(entry, claim);
             }
         }
-
-        FeatureClients? VersionWith(string featureKey, Predicate<Pool> fits) =>
-            versionsOf[featureKey].FirstOrDefault(version => Array.Exists(version.Summary.Pools, fits))
-            ?? versionsOf[featureKey].FirstOrDefault();
     }
 }

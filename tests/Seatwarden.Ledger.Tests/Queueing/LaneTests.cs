@@ -16,10 +16,15 @@ public class LaneTests
         { "LIMIT_EACH_USER_f_2 = *", "f COUNT=4" },
         { "LIMIT_EACH_HOST_f_2 = *\nRESERVE_USER_f_1 = user1 user2", "f COUNT=5 SHARE=USER HOLD=1" },
         { "LIMIT_HOST_f_2 = ws0 ws1", "f COUNT=5 SHARE=USER USERBASED=1" },
+        { LineForEachUser, "f COUNT=4" },
+        { $"FAST_QUEUE = f\n{LineForEachUser}", "f COUNT=4" },
     };
+
+    private static string LineForEachUser => string.Concat(Enumerable.Range(0, 1800).Select(n => $"LIMIT_USER_f_2 = user{n}\n"));
 
     [Theory]
     [MemberData(nameof(TermsThatDependOnTheClient))]
+    [InlineData("RESERVE_USER_f_2 = user1\nRESERVE_USER_f_1 = user2\nLIMIT_USER_f_2 = user3", "f COUNT=5")]
     public void No_waiter_who_could_be_served_is_hidden_behind_another(string config, string feature)
     {
         var site = new LedgerDriver(config, feature);

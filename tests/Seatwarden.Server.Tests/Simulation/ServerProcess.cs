@@ -1,4 +1,5 @@
 using System.Net;
+using Seatwarden.Ledger.Counting;
 using Seatwarden.Ledger.State;
 using Seatwarden.Licensing;
 using Seatwarden.Licensing.Text;
@@ -67,7 +68,13 @@ internal sealed class ServerProcess : SimulatedProcess
         _connections.Add((end, new RequestDispatcher(end, _site.Credential, _handlers).RunAsync()));
     }
 
-    public void Reload() => Do(() => _ = _seats.Loop.AdoptAsync(_site.Setup(Today)));
+    public void Reload() => Do(() =>
+    {
+        // Half of the entries stand for those that come between the count and the switch.
+        var next = _site.Setup(Today);
+        var counted = _seats.Loop.Ledger.State.Entries.Where(entry => entry.Order % 2 == 0);
+        _ = _seats.Loop.AdoptAsync(next, new Recount(next.Catalog, [.. counted]));
+    });
 
     /// <returns>The serving term in which it welcomes the client.</returns>
     public long NoteWelcome(Message.Hello hello)
