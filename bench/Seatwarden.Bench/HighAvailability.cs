@@ -19,7 +19,7 @@ internal static class HighAvailability
         using RealSite one = new("", "x"), two = new("", "x"), three = new("", "x");
         RealSite[] group = [one, two, three];
         HalGroup.Join(group, Baselines.SiteConfig, Baselines.SiteFeature);
-        await Task.WhenAll(group.Select(Baselines.StartSiteAsync));
+        await Task.WhenAll(group.Select(member => Baselines.StartSiteAsync(member)));
         await HalGroup.UntilWhole(one);
 
         var waits = await Samples.InTurnsAsync(["TERM", "KILL"], Rounds, signal => LongestWaitAsync(group, signal));

@@ -1,9 +1,9 @@
 using Seatwarden.Bench;
 using Seatwarden.Licensing.Text;
 
-if (args is [Probe.Flag, var server, var seconds])
+if (args is [Probe.Flag, var server, var seconds, var percent])
 {
-    await Probe.PrintAsync(server, Numbers.Parse(seconds, 1, 3600));
+    await Probe.PrintAsync(server, Numbers.Parse(seconds, 1, 3600), Numbers.Parse(percent, 1, 100));
     return 0;
 }
 
@@ -19,6 +19,9 @@ if (args is [Languages.Flag, _])
     ("start", Startup.RunAsync),
     ("languages", Languages.RunAsync),
     ("scale", Scale.RunAsync),
+    ("growth", ServerGrowth.RunAsync),
+    ("features", ClientGrowth.RunAsync),
+    ("stalls", Stalls.RunAsync),
     ("sessions", SessionsInMemory.RunAsync),
     ("churn", Churn.RunAsync),
     ("hal", HighAvailability.RunAsync),

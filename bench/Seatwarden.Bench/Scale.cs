@@ -85,7 +85,7 @@ internal static class Scale
     }
 
     // As a monitor on another machine costs the server, without the cost of parsing it here.
-    private static async Task PollStatusAsync(RealSite site)
+    public static async Task PollStatusAsync(RealSite site)
     {
         using var monitor = await RequestConnection.OpenAsync(site.Address, null, Wait.Deadline, default);
         for (var part = await monitor.AskAsync(new Message.GetStatus(), default); part is Message.StatusPart;)

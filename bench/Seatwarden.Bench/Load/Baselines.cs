@@ -11,10 +11,10 @@ internal static class Baselines
     public const string SiteFeature = "solver COUNT=1000000 BORROW=1";
 
     /// <summary>As a daemon's: the log goes to its file, and not also through a pipe into the load generator.</summary>
-    public static async Task<RealSite> StartSiteAsync(RealSite? site = null)
+    public static async Task<RealSite> StartSiteAsync(RealSite? site = null, params string[] variables)
     {
         site ??= new RealSite(SiteConfig, SiteFeature);
-        site.Wrapper = ["bash", "-c", "exec \"$@\" > >(grep -m1 'Ready to serve')", "bash"];
+        site.Wrapper = [.. variables, "bash", "-c", "exec \"$@\" > >(grep -m1 'Ready to serve')", "bash"];
         return await site.StartAsync();
     }
 

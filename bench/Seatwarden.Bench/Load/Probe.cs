@@ -4,7 +4,7 @@ using Seatwarden.Testing;
 
 namespace Seatwarden.Bench;
 
-/// <summary>Times a checkout every 10 ms, and gives the 99th percentile of each round.</summary>
+/// <summary>Times a checkout every 10 ms, and gives a percentile of each round, by default the 99th.</summary>
 internal static class Probe
 {
     public const string Flag = "--probe";
@@ -12,35 +12,37 @@ internal static class Probe
     private const int WarmUpSeconds = 2;
 
     /// <summary>From a process of its own, which the pauses of this one do not touch.</summary>
-    public static async Task<double[]> RunBesideAsync(RealSite site, int secondsInRound)
+    public static async Task<double[]> RunBesideAsync(RealSite site, int secondsInRound, int percent = 99)
     {
         var patience = TimeSpan.FromSeconds(Rounds * secondsInRound) + Wait.Deadline;
-        var run = await site.Start(Environment.ProcessPath!, Flag, site.Path, $"{secondsInRound}").FinishAsync(patience);
+        var probe = site.Start(Environment.ProcessPath!, Flag, site.Path, $"{secondsInRound}", $"{percent}");
+        var run = await probe.FinishAsync(patience);
         return Array.ConvertAll(run.Ok.Split(' '), text => double.Parse(text, CultureInfo.InvariantCulture));
     }
 
-    public static async Task PrintAsync(string server, int secondsInRound)
+    public static async Task PrintAsync(string server, int secondsInRound, int percent)
     {
         using var generator = await LoadGenerator.ConnectAsync(Target.Seatwarden(ServerAddress.Parse(server)));
-        var rounds = await MeasureAsync(generator.StepAsync, secondsInRound);
+        var rounds = await MeasureAsync(generator.StepAsync, secondsInRound, percent);
         Console.WriteLine(string.Join(' ', rounds.Select(p99 => p99.ToString(CultureInfo.InvariantCulture))));
     }
 
     /// <param name="step">Checks out and in by turns, and gives the milliseconds that it took.</param>
     /// <param name="secondsInRound">The length of each round.</param>
-    public static async Task<List<double>> MeasureAsync(Func<ValueTask<double>> step, int secondsInRound)
+    /// <param name="percent">Which percentile to give.</param>
+    public static async Task<List<double>> MeasureAsync(Func<ValueTask<double>> step, int secondsInRound, int percent = 99)
     {
-        await P99Async(step, WarmUpSeconds);
+        await TimeAsync(step, WarmUpSeconds);
         List<double> rounds = [];
         while (rounds.Count < Rounds)
         {
-            rounds.Add(await P99Async(step, secondsInRound));
+            rounds.Add((await TimeAsync(step, secondsInRound)).Percentile(percent / 100.0));
         }
 
         return rounds;
     }
 
-    private static async Task<double> P99Async(Func<ValueTask<double>> step, int seconds)
+    private static async Task<List<double>> TimeAsync(Func<ValueTask<double>> step, int seconds)
     {
         using var timer = new PeriodicTimer(TimeSpan.FromMilliseconds(10));
         List<double> checkouts = [];
@@ -50,6 +52,6 @@ internal static class Probe
             await step();
         }
 
-        return checkouts.Percentile(0.99);
+        return checkouts;
     }
 }
