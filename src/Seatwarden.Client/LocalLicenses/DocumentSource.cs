@@ -20,7 +20,7 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
     public ValueTask<Seat?> TryAsync(Search search)
     {
         var before = search.Reports.Count;
-        foreach (var (place, document) in Present())
+        foreach (var (place, document) in Present(search.Wanted.Feature))
         {
             subscriptions.Watch(document, mayRefresh: !search.DryRun);
             if (TryDocument(search, place, document) is { } seat)
@@ -32,16 +32,17 @@ internal abstract class DocumentSource(ClientContext context, Subscriptions subs
         return new(search.Reports.Count == before ? search.Skip(source, whenEmpty) : null);
     }
 
-    public IEnumerable<(string Place, LicenseDocument Document)> Present()
+    public IEnumerable<(string Place, LicenseDocument Document)> Present(string? wanted = null)
     {
-        var present = new LocalDocuments(subscriptions, context.Options.Vendor, Siblings.SelectMany(one => one.Documents()));
+        var all = Siblings.SelectMany(one => one.Documents());
+        var present = new LocalDocuments(subscriptions, context.Options.Vendor, all, wanted);
         return Documents().Select(found => (found.Place, present.Present(found.Document)));
     }
 
     /// <param name="name">Null for all features.</param>
     public IEnumerable<Feature> Usable(string? name = null)
     {
-        foreach (var (_, document) in Present())
+        foreach (var (_, document) in Present(name))
         {
             subscriptions.Watch(document, mayRefresh: false);
             var named = document.Features.Where(feature => name is null || Words.Same(feature.Name, name));

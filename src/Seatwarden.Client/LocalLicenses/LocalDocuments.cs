@@ -6,23 +6,25 @@ namespace Seatwarden.Client.LocalLicenses;
 
 /// <summary>
 /// Gives each license text as it stands now: with its refreshes, and without what was deactivated or has a later issue in
-/// another file. One instance serves one pass over the files. It reads the others only if a text came from an activation.
+/// another file. One instance serves one pass over the files. It reads the others only if a text came from an activation. If a
+/// feature is wanted, the result is right for that feature alone.
 /// </summary>
 internal sealed class LocalDocuments(
     Subscriptions subscriptions,
     VendorKey vendor,
-    IEnumerable<(string Place, LicenseDocument Document)> all)
+    IEnumerable<(string Place, LicenseDocument Document)> all,
+    string? wanted = null)
 {
     private List<(string Place, LicenseDocument Document)> Activated => field ??=
     [
         .. from found in all
            where found.Document.Origins.Count > 0
-           select (found.Place, subscriptions.Latest(found.Document)),
+           select (found.Place, subscriptions.Latest(found.Document, wanted)),
     ];
 
     public LicenseDocument Present(LicenseDocument written)
     {
-        var document = subscriptions.Latest(written);
+        var document = subscriptions.Latest(written, wanted);
         foreach (var origin in document.Origins)
         {
             if (Activated.Find(other => Replaces(other.Document, origin)).Place is { } place)

@@ -37,7 +37,9 @@ internal sealed class Subscriptions : IDisposable
     /// <summary>Raised when a refresh has ended, however it went.</summary>
     public event Action? Tried;
 
-    public LicenseDocument Latest(LicenseDocument document) => _context.Deactivations.Apply(_copies.Apply(document));
+    /// <inheritdoc cref="Deactivations.Apply"/>
+    public LicenseDocument Latest(LicenseDocument document, string? wanted = null) =>
+        _context.Deactivations.Apply(_copies.Apply(document), wanted);
 
     /// <summary>Takes note of a document's activations. Unless told not to, it also starts refreshing them when due.</summary>
     public void Watch(LicenseDocument document, bool mayRefresh)

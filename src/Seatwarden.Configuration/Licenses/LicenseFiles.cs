@@ -83,7 +83,8 @@ internal sealed class LicenseFiles(StartOptions options, ServerConfig config, Se
         problems.Warnings.AddRange(_licensePaths.Where(HasNoLicenseFile).Select(path => $"There is no *.lic file in {path}."));
         problems.Warnings.AddRange(documents.Except(config.InlineLicenses).SelectMany(SettingsIn));
         var latest = documents.ConvertAll(CopiesOf(config).Apply);
-        var present = latest.ConvertAll(DeactivationsOf(options).Apply);
+        var deactivations = DeactivationsOf(options);
+        var present = latest.ConvertAll(document => deactivations.Apply(document));
         Deactivated.AddRange(latest.SelectMany(document => document.Features).Except(present.SelectMany(kept => kept.Features)));
         problems.Unserved.AddRange(documents.SelectMany(document => document.Problems).Distinct());
         problems.Warnings.AddRange(Deactivated.Select(license => $"{license.Location}: {license.Name} was deactivated here."));

@@ -50,7 +50,12 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
     }
 
     /// <summary>Returns the document with a problem in place of each deactivated license.</summary>
-    public LicenseDocument Apply(LicenseDocument document)
+    /// <param name="document">The licenses as they are written.</param>
+    /// <param name="wanted">
+    /// If given, the caller uses only this feature. Each license costs a look at the disk, so of the others only the first of
+    /// each origin is checked, which shows whether the origin stands.
+    /// </param>
+    public LicenseDocument Apply(LicenseDocument document, string? wanted = null)
     {
         var directories = Directories.Where(Directory.Exists).ToList();
         if (directories.Count == 0 && !document.Origins.Any(origin => origin.IsDeactivated))
@@ -58,12 +63,16 @@ internal sealed class Deactivations(Machine machine, Func<string, string?> varia
             return document;
         }
 
-        var byState = document.Features.ToLookup(IsVoid);
-        return document with
+        var firsts = document.Origins.Select(origin => document.Features.FirstOrDefault(origin.Has)).ToList();
+        var voided = document.Features
+            .Where(license => wanted is null || Words.Same(license.Name, wanted) || firsts.Contains(license))
+            .Where(IsVoid)
+            .ToList();
+        return voided.Count == 0 ? document : document with
         {
-            Features = [.. byState[false]],
-            Problems = [.. document.Problems, .. byState[true].Select(ProblemOf)],
-            Origins = [.. document.Origins.Where(origin => !byState[true].Any(origin.Has))],
+            Features = [.. document.Features.Except(voided)],
+            Problems = [.. document.Problems, .. voided.Select(ProblemOf)],
+            Origins = [.. document.Origins.Where(origin => !voided.Exists(origin.Has))],
         };
 
         bool IsVoid(Feature license) => document.Origins.FirstOrDefault(origin => origin.Has(license)) is var own
