@@ -34,7 +34,12 @@ internal sealed class ServerHandshake(Func<string, ServerIdentity> choose) : Abs
 
     public override int[] GetSupportedGroups() => TlsPolicy.Groups;
 
-    public override TlsCredentials GetCredentials() => TlsPolicy.Show(Identity.Credential, m_context);
+    public override TlsCredentials GetCredentials() =>
+#if NET
+        TlsPolicy.Show(Identity.Credential, m_context, SystemSigner.OnceBusy(Identity.Credential.Key));
+#else
+        TlsPolicy.Show(Identity.Credential, m_context);
+#endif
 
     public override CertificateRequest? GetCertificateRequest()
     {

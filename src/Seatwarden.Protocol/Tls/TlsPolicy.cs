@@ -22,7 +22,7 @@ internal static class TlsPolicy
     private static readonly int[] ChaChaSuites =
         [CipherSuite.TLS_CHACHA20_POLY1305_SHA256, CipherSuite.TLS_ECDHE_ECDSA_WITH_CHACHA20_POLY1305_SHA256];
 
-    public static BcTlsCrypto Crypto { get; } = new(new SecureRandom(new CryptoApiRandomGenerator()));
+    public static BcTlsCrypto Crypto { get; } = new RecordCrypto(new SecureRandom(new CryptoApiRandomGenerator()));
 
     public static ProtocolVersion[] Versions { get; } = [ProtocolVersion.TLSv13, ProtocolVersion.TLSv12];
 
@@ -39,11 +39,11 @@ internal static class TlsPolicy
     public static SignatureAndHashAlgorithm Signature { get; } =
         SignatureScheme.GetSignatureAndHashAlgorithm(SignatureScheme.ecdsa_secp256r1_sha256);
 
-    public static TlsCredentials Show(ServerCredential credential, TlsContext context)
+    public static TlsCredentials Show(ServerCredential credential, TlsContext context, TlsSigner? signer = null)
     {
         var own = new CertificateEntry(new BcTlsCertificate(Crypto, credential.Certificate.Structure), extensions: null);
         var chain = new Certificate(TlsUtilities.IsTlsV13(context) ? [] : null, [own]);
-        var signer = new BcTlsECDsa13Signer(Crypto, credential.Key.Parameters, SignatureScheme.ecdsa_secp256r1_sha256);
+        signer ??= new BcTlsECDsa13Signer(Crypto, credential.Key.Parameters, SignatureScheme.ecdsa_secp256r1_sha256);
         return new DefaultTlsCredentialedSigner(new TlsCryptoParameters(context), signer, chain, Signature);
     }
 

@@ -1,3 +1,5 @@
+using Seatwarden.Protocol.Tls;
+
 namespace Seatwarden.EndToEnd;
 
 /// <summary>Containers and batch jobs, which lack what a desktop has.</summary>
@@ -18,6 +20,8 @@ public class BareLinuxTests
         site.Wrapper = bare;
         await site.StartAsync();
 
+        // After so many handshakes the server looks for OpenSSL, to sign the next ones with.
+        await Parallel.ForAsync(0, SystemSigner.HandshakesWorthLoading + 10, async (_, _) => await site.StatusAsync());
         var solved = await site.RunAsync([.. bare, "./solver", "acme.pub"]);
         var borrowed = await site.RunAsync(["LMX_BORROW=1", .. bare, .. site.Lmxrun(RealSite.Job)]);
         var reloaded = await site.RunAsync([.. util, "-restartserver", "-host", site.Path, "-password", SiteFiles.Password]);

@@ -62,6 +62,22 @@ public sealed class TlsTests : IDisposable
     }
 
     [Theory]
+    [InlineData(SslProtocols.Tls13)]
+    [InlineData(SslProtocols.Tls12)]
+    public async Task A_busy_server_signs_with_the_systems_library_and_is_still_trusted(SslProtocols version)
+    {
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1");
+        var signers = Enumerable.Range(0, SystemSigner.HandshakesWorthLoading + 1).Select(_ => SystemSigner.OnceBusy(Genuine.Key));
+        Assert.Equal(OperatingSystem.IsLinux(), signers.ToList()[^1] is not null);
+        using var tls = new SslStream(new NetworkStream(await Dialer.ConnectAsync(site.Address, default), ownsSocket: true));
+
+        await tls.AuthenticateAsClientAsync(ClientOptions(version));
+
+        Assert.Equal(version, tls.SslProtocol);
+        Assert.Equal(ReturnCode.Success, await site.Client().CodeAsync());
+    }
+
+    [Theory]
     [MemberData(nameof(Suites))]
     public async Task The_client_speaks_only_AEAD_suites(SslProtocols version, TlsCipherSuite suite, bool isAllowed)
     {
