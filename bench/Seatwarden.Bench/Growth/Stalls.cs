@@ -12,7 +12,7 @@ internal static class Stalls
     private const int Seconds = 3;
 
     /// <summary>Time enough to seat the holders and to measure all else before midnight.</summary>
-    private static readonly TimeSpan UntilMidnight = TimeSpan.FromSeconds(130);
+    private static readonly TimeSpan UntilMidnight = TimeSpan.FromSeconds(140);
 
     public static async Task RunAsync()
     {
@@ -26,6 +26,7 @@ internal static class Stalls
         await holders.GrowToAsync(Many);
         var usual = (await Probe.RunBesideAsync(site, Seconds)).Median();
 
+        await ShowAsync("no such job", () => Task.CompletedTask);
         await ShowAsync("a reload", () => site.AdministerAsync(AdminAction.Reload));
         await ShowAsync("the status", () => Scale.PollStatusAsync(site));
         await ShowAsync("`/metrics`", () => site.HttpAsync("metrics"));
@@ -33,7 +34,7 @@ internal static class Stalls
 
         // Task.Delay throws if midnight is already too near, so that no other time is measured in its place.
         await Task.Delay(midnight - TimeSpan.FromSeconds(20) - DateTimeOffset.UtcNow);
-        Show("midnight", [(await Probe.RunBesideAsync(site, secondsInRound: 4, percent: 100)).Max()]);
+        Show("midnight", await Probe.RunBesideAsync(site, secondsInRound: 4, percent: 100));
 
         async Task ShowAsync(string job, Func<Task> run)
         {
@@ -48,8 +49,8 @@ internal static class Stalls
 
         void Show(string job, double[] longest) => Figures.Compare(
             $"Longest wait of a checkout during {job}; baseline: its usual p99",
-            longest,
-            longest.Select(_ => usual),
+            [longest.Max()],
+            [usual],
             "ms",
             Goal.AtMost(10));
     }

@@ -5,7 +5,7 @@ namespace Seatwarden.Bench;
 /// <summary>Measures one thing at a usual size and at ten times that, and prints the row.</summary>
 internal static class Tenfold
 {
-    private const int Rounds = 5;
+    private const int Rounds = 9;
 
     /// <summary>For work that is ten times as much.</summary>
     public static Goal InProportion { get; } = Goal.AtMost(12);
