@@ -14,7 +14,7 @@ namespace Seatwarden.Admin.Status;
 internal sealed class StoreQuery
 {
     private readonly TimeProvider _time;
-    private readonly List<(string Vendor, StoreContent Content, List<GraceRecord> Graces)> _stores = [];
+    private readonly List<(string Vendor, StoreContent Content, UnusedTickets Tickets)> _stores = [];
 
     public StoreQuery(string? vendor, TimeProvider time)
     {
@@ -27,8 +27,7 @@ internal sealed class StoreQuery
             try
             {
                 var store = new ClientStore(directory, name, Machine.Current);
-                _stores.Add((name, store.Read(), []));
-                _stores[^1].Graces.AddRange(store.GraceStores.All());
+                _stores.Add((name, store.Read(), store.UnusedTickets));
             }
             catch (LicensingException e)
             {
@@ -50,7 +49,7 @@ internal sealed class StoreQuery
     public LocalStatus[] Graces() =>
     [
         .. from store in _stores
-           from record in store.Graces
+           from record in store.Tickets.Beside(store.Content)
            where record.Ticket.Length > 0
            select Describe(store.Vendor, record),
     ];

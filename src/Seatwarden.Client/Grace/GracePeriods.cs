@@ -11,20 +11,16 @@ namespace Seatwarden.Client.Grace;
 /// <summary>Stores the grace ticket that comes with a network checkout, and begins a grace period on it when needed.</summary>
 internal sealed class GracePeriods(ClientContext context)
 {
-    private GraceStores Stores => context.Store.GraceStores;
+    private UnusedTickets Unused => context.Store.UnusedTickets;
 
-    public bool HasTicket(string feature) => Stores.Find(feature) is { Ticket.Length: > 0 };
+    public bool HasTicket(string feature) => Find(context.Store.ReadOrEmpty, feature) is { Ticket.Length: > 0 };
 
     /// <summary>Starts a grace period, or joins the one that is running.</summary>
     /// <exception cref="LicensingException">No grace period is available.</exception>
     public SeatBasis Begin(WantedSeats wanted, bool dryRun, bool isCheckout)
     {
-        var store = Stores.Of(wanted.Feature);
-        var stored = store.Read();
-        var signed = Stores.RecordIn(stored, wanted.Feature)?.Ticket ?? [];
-
-        // The time in this store counts too, or deleting the main one would hide a clock that was set back into the period.
-        var (_, licenses) = TicketValidator.Open(context, signed, TicketKind.Grace, wanted, dryRun, stored.LatestSeen);
+        var signed = Find(context.Store.Read, wanted.Feature)?.Ticket ?? [];
+        var (_, licenses) = TicketValidator.Open(context, signed, TicketKind.Grace, wanted, dryRun);
         var now = context.Now;
         foreach (var license in licenses)
         {
@@ -34,10 +30,14 @@ internal sealed class GracePeriods(ClientContext context)
             }
         }
 
-        return store.Change(dryRun, content =>
+        var basis = context.Store.Change(dryRun, content =>
         {
-            content.See(now);
-            var record = Stores.RecordIn(content, wanted.Feature)
+            if (Find(content, wanted.Feature) is null && Unused.Find(wanted.Feature) is { } unused)
+            {
+                content.Graces.Add(unused);
+            }
+
+            var record = Find(content, wanted.Feature)
                 ?? throw new LicensingException(ReturnCode.FeatureNotFound, "The grace license is gone.");
             if (record.IsDormant(now))
             {
@@ -54,11 +54,17 @@ internal sealed class GracePeriods(ClientContext context)
             }
 
             var use = new GraceUse(Guid.NewGuid(), signed, wanted.Count, context.Settings.Project, now, isCheckout);
-            return new SeatBasis(LicenseSource.Grace, store.Location, licenses, record.Until)
+            return new SeatBasis(LicenseSource.Grace, context.Store.Location, licenses, record.Until)
             {
                 Meter = new(context.Store.Grace, use, context.Time),
             };
         });
+        if (!dryRun)
+        {
+            Unused.Remove(wanted.Feature);
+        }
+
+        return basis;
     }
 
     /// <summary>Stores a grant's ticket. If the store cannot be written, the ticket is lost but the checkout succeeds.</summary>
@@ -69,30 +75,28 @@ internal sealed class GracePeriods(ClientContext context)
             return;
         }
 
+        // This records the time, against which a clock that is set back shows.
         context.Clock.Check(dryRun: false);
-        Stores.Of(wanted.Feature).TryChange(content =>
+        if (Find(context.Store.ReadOrEmpty(), wanted.Feature) is null)
         {
-            if (Stores.RecordIn(content, wanted.Feature) is not { } record)
-            {
-                record = new GraceRecord { Feature = wanted.Feature };
-                content.Graces.Add(record);
-            }
+            Unused.Keep(wanted.Feature, ticket);
+            return;
+        }
 
-            record.Ticket = ticket;
-            record.IsFresh = true;
-            content.See(context.Now);
+        Unused.Remove(wanted.Feature);
+        context.Store.TryChange(content =>
+        {
+            var record = Find(content, wanted.Feature);
+            record?.Ticket = ticket;
+            record?.IsFresh = true;
         });
     }
 
     /// <summary>Erases the ticket, so that a user who was denied or removed cannot get in by unplugging the network.</summary>
     public void Revoke(string feature)
     {
+        Unused.Remove(feature);
         if (HasTicket(feature))
-        {
-            Stores.Of(feature).TryChange(content => Stores.RecordIn(content, feature)?.Ticket = []);
-        }
-
-        if (Find(context.Store.ReadOrEmpty(), feature) is { Ticket.Length: > 0 })
         {
             context.Store.TryChange(content => Find(content, feature)?.Ticket = []);
         }
@@ -101,10 +105,14 @@ internal sealed class GracePeriods(ClientContext context)
     private static GraceRecord? Find(StoreContent content, string feature) =>
         content.Graces.Find(record => Words.Same(record.Feature, feature));
 
+    // Read the store again at the end, since another process may just have moved the ticket there.
+    private GraceRecord? Find(Func<StoreContent> read, string feature) =>
+        Find(read(), feature) ?? Unused.Find(feature) ?? Find(read(), feature);
+
     // Avoids writing the store at every checkout.
     private bool IsKeptAlready(string feature, byte[] ticket)
     {
-        if (Stores.Find(feature) is not { IsFresh: true } record)
+        if (Find(context.Store.ReadOrEmpty, feature) is not { IsFresh: true } record)
         {
             return false;
         }

@@ -9,7 +9,7 @@ using Seatwarden.Licensing.Text;
 
 namespace Seatwarden.Client.Store;
 
-/// <summary>A file in which one user's borrows, trials or grace tickets for one vendor are kept.</summary>
+/// <summary>The file in which one user's borrows, grace tickets and trials for one vendor are kept.</summary>
 /// <remarks>
 /// Any thread or process may use it.
 /// - A change reads, modifies and writes under a file lock, so that no process overwrites another's change.
@@ -18,13 +18,14 @@ namespace Seatwarden.Client.Store;
 ///   work that key out, so the content is still validated.
 /// - Machines that share a home directory each get a file of their own, or each would find the other's damaged.
 /// </remarks>
-internal sealed class ClientStore(string directory, string vendor, Machine machine, string? name = null)
+internal sealed class ClientStore(string directory, string vendor, Machine machine)
 {
     public const string Extension = ".store";
     private const string Header = "Seatwarden client store, format ";
     private const int Format = 1;
 
-    private readonly string _usual = Path.Combine(directory, (name ?? vendor).ToLowerInvariant() + Extension);
+    private readonly Lazy<byte[]> _binding = new(machine.Binding);
+    private readonly string _usual = Path.Combine(directory, vendor.ToLowerInvariant() + Extension);
     private volatile string? _settled;
 
     /// <summary>
@@ -33,24 +34,18 @@ internal sealed class ClientStore(string directory, string vendor, Machine machi
     /// </summary>
     public string Location => _settled ?? FindLocation();
 
-    public GraceStores GraceStores => field ??= new(this, GraceStores.DirectoryOf(directory, vendor));
-
     public GraceLog Grace => new($"{Location}.grace");
 
-    public byte[] Binding => LazyBinding.Value;
+    public UnusedTickets UnusedTickets => field ??= new(directory, $"{vendor.ToLowerInvariant()}.tickets-{OwnerId}");
+
+    public byte[] Binding => _binding.Value;
 
     public SessionDirectory Sessions => field ??= new(directory, vendor, machine);
-
-    private Lazy<byte[]> LazyBinding { get; init; } = new(machine.Binding);
 
     private string OwnerId => Convert.ToHexStringLower(Hashes.Sha256(Binding), 0, 6);
 
     // Names the owner of the store with the usual name. The seal alone cannot tell another machine's store from an edited one.
     private string OwnerFile => $"{_usual}.owner";
-
-    /// <summary>Returns another store of the same vendor, machine and user.</summary>
-    public ClientStore Beside(string otherDirectory, string otherName) =>
-        new(otherDirectory, vendor, machine, otherName) { LazyBinding = LazyBinding };
 
     /// <exception cref="LicensingException">The store is unreadable, edited, somebody else's or too new.</exception>
     public StoreContent Read() => Location is var file && File.Exists(file) ? Parse(ReadText(file)) : new();

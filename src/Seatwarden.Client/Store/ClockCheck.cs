@@ -42,8 +42,7 @@ internal sealed class ClockCheck(ClientStore store, TimeProvider time)
     public int Reset() => store.Change(dryRun: false, content =>
     {
         var now = time.GetUtcNow();
-        var ofGrace = store.GraceStores.Features().Select(store.GraceStores.Of).ToList();
-        if (IsAhead(content) || ofGrace.Exists(other => IsAhead(other.ReadOrEmpty())))
+        if (content.LatestSeen - now > Tolerance)
         {
             if (content.ClockResets >= Resets)
             {
@@ -53,20 +52,12 @@ internal sealed class ClockCheck(ClientStore store, TimeProvider time)
             }
 
             content.ClockResets++;
-            TakeBack(content);
-            ofGrace.ForEach(other => other.TryChange(TakeBack));
+            content.LatestSeen = now;
+            // Trials and grace periods that began under the wrong clock would otherwise last until that future date.
+            content.Trials.FindAll(trial => trial.Started > now).ForEach(trial => trial.Started = now);
+            content.Graces.FindAll(grace => grace.Until > now).ForEach(grace => grace.Until = now);
         }
 
         return Resets - content.ClockResets;
-
-        bool IsAhead(StoreContent one) => one.LatestSeen - now > Tolerance;
-
-        // Trials and grace periods that began under the wrong clock would otherwise last until that future date.
-        void TakeBack(StoreContent one)
-        {
-            one.LatestSeen = now;
-            one.Trials.FindAll(trial => trial.Started > now).ForEach(trial => trial.Started = now);
-            one.Graces.FindAll(grace => grace.Until > now).ForEach(grace => grace.Until = now);
-        }
     });
 }

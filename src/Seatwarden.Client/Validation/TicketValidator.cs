@@ -13,8 +13,7 @@ internal static class TicketValidator
         byte[] signed,
         TicketKind kind,
         WantedSeats wanted,
-        bool dryRun,
-        DateTimeOffset alsoSeen = default)
+        bool dryRun)
     {
         var ticket = Ticket.Read(signed, context.Options.Vendor);
         if (ticket.Kind != kind || !ticket.Binding.SequenceEqual(context.Store.Binding))
@@ -24,7 +23,7 @@ internal static class TicketValidator
 
         var licenses = context.Validator.Accept(ticket.Licenses, wanted);
         if (licenses.Any(license => license.SystemClockCheck)
-            && context.Clock.Check(dryRun, alsoSeen > ticket.Issued ? alsoSeen : ticket.Issued) is { } error)
+            && context.Clock.Check(dryRun, alsoSeen: ticket.Issued) is { } error)
         {
             throw new LicensingException(error);
         }

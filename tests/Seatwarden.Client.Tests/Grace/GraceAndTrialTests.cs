@@ -104,7 +104,7 @@ public class GraceAndTrialTests
 
         await site.UntilEvent(SeatEventKind.Restored);
         var store = new ClientStore(site.Options().StoreDirectory, "ACME", TestMachine.Of());
-        Assert.Null(store.GraceStores.All().Single().Until);
+        Assert.Null(store.UnusedTickets.Beside(store.Read()).Single().Until);
     }
 
     [Fact]
@@ -113,54 +113,53 @@ public class GraceAndTrialTests
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10", "mesher COUNT=1 GRACE=10");
         var client = site.Client();
         await (await client.CheckoutAsync("solver")).DisposeAsync();
-        var before = Directory.GetFiles(site.Options().StoreDirectory, "*.store", SearchOption.AllDirectories)
-            .ToDictionary(file => file, File.ReadAllText);
+        var before = Directory.GetFiles(site.Options().StoreDirectory, "*", SearchOption.AllDirectories)
+            .Where(file => Path.GetExtension(file) is ".store" or ".ticket")
+            .ToDictionary(file => file, File.ReadAllBytes);
 
         await (await client.CheckoutAsync("mesher")).DisposeAsync();
         await site.StopAsync();
 
-        Assert.NotEmpty(before);
-        Assert.All(before, file => Assert.Equal(file.Value, File.ReadAllText(file.Key)));
+        Assert.Equal(2, before.Count);
+        Assert.All(before, file => Assert.Equal(file.Value, File.ReadAllBytes(file.Key)));
         Assert.Equal(LicenseSource.Grace, (await site.Client().CheckoutAsync("solver")).Source);
         Assert.Equal(LicenseSource.Grace, (await site.Client().CheckoutAsync("mesher")).Source);
     }
 
     [Fact]
-    public async Task A_grace_period_in_the_main_store_goes_on_and_does_not_begin_again()
+    public async Task A_grace_period_is_recorded_with_its_ticket_so_that_deleting_the_store_starts_no_other()
     {
         await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10");
         await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
         await site.StopAsync();
-        await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
         var store = new ClientStore(site.Options().StoreDirectory, "ACME", TestMachine.Of());
-        store.TryChange(content => content.Graces.AddRange([.. store.GraceStores.All()]));
-        File.Delete(store.GraceStores.Of("solver").Location);
 
-        site.Clocks.Pass(hours: 9);
-        var nearItsEnd = await site.Client().CodeAsync();
-        site.Clocks.Pass(hours: 2);
-        var afterItsEnd = await site.Client().CodeAsync();
+        await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
+        var record = store.Read().Graces.Single();
+        File.Delete(store.Location);
 
-        Assert.Equal(ReturnCode.Success, nearItsEnd);
-        Assert.Equal(ReturnCode.TooLateDate, afterItsEnd);
+        Assert.NotEmpty(record.Ticket);
+        Assert.NotNull(record.Until);
+        Assert.Equal(ReturnCode.NoNetworkHost, await site.Client().CodeAsync());
     }
 
     [Fact]
-    public async Task Deleting_the_main_store_does_not_hide_a_clock_that_was_set_back_into_a_grace_period()
+    public async Task A_period_or_a_denial_that_another_application_has_recorded_outranks_an_unused_ticket()
     {
-        await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=100");
+        await using var site = await TestSite.StartAsync("", "solver COUNT=1 GRACE=10");
         await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
         await site.StopAsync();
-        await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
-        site.Clocks.Pass(hours: 99);
-        await (await site.Client().CheckoutAsync("solver")).DisposeAsync();
+        var store = new ClientStore(site.Options().StoreDirectory, "ACME", TestMachine.Of());
+        var ticket = store.UnusedTickets.Find("solver").Ticket;
 
-        site.Clocks.Step(hours: -90);
-        File.Delete(Path.Combine(site.Options().StoreDirectory, "acme.store"));
+        var now = site.Time.GetUtcNow();
+        store.TryChange(content => content.Graces = [new() { Feature = "solver", Ticket = ticket, Until = now }]);
+        var afterPeriod = await site.Client().CodeAsync();
+        store.TryChange(content => content.Graces = [new() { Feature = "solver", IsFresh = true }]);
+        var afterDenial = await site.Client().CodeAsync();
 
-        Assert.Equal(ReturnCode.BadSystemclock, await site.Client().CodeAsync());
-        Assert.Equal(2, site.Client().ResetClockCheck());
-        Assert.Equal(ReturnCode.TooLateDate, await site.Client().CodeAsync());
+        Assert.Equal(ReturnCode.TooLateDate, afterPeriod);
+        Assert.Equal(ReturnCode.NoNetworkHost, afterDenial);
     }
 
     [Fact]
